@@ -1,0 +1,106 @@
+//! Expressions, with their names resolved.
+
+use abd_kernel::{Dimension, Rational};
+
+use super::ElementId;
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Number(Rational),
+    Boolean(bool),
+    String(Box<str>),
+    /// A library unit or prefix: one of it is `factor` coherent SI units, counted from `offset`.
+    Unit(Box<Unit>),
+    /// `amount [unit]`. The unit is an expression over library units and the model's own.
+    Quantity(Box<Expr>, Box<Expr>),
+    /// `(a, b, c)`. Empty for `null` and `()`.
+    Sequence(Vec<Expr>),
+    /// A usage or a definition, by a plain or a qualified name.
+    Element(ElementId),
+    /// `self`.
+    This,
+    /// `base.member`.
+    Member(Box<Expr>, ElementId),
+    /// `base#(index)`, counting from 1.
+    Index(Box<Expr>, Box<Expr>),
+    /// An operator or a library function. `xs->f(a)` is `f(xs, a)`, and `xs.?{..}` is `select`.
+    Apply(Function, Vec<Expr>),
+    /// A call of the model's own calculation or constraint, each argument with its parameter.
+    Call(ElementId, Vec<(ElementId, Expr)>),
+    /// `{ in p; body }`: a `Kind::Calculation` element with those parameters and that result.
+    Lambda(ElementId),
+    /// `value istype T`, and `value @ T`.
+    IsType(Box<Expr>, ElementId),
+    /// Valid, and beyond the block model. The text says what it is, for a person.
+    Unsupported(Box<str>),
+    /// Holds an error that is already reported.
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub factor: Rational,
+    /// Where its zero lies, in coherent SI units. Only temperature scales have one.
+    pub offset: Rational,
+    pub dimension: Dimension,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Function {
+    /// Two or more operands, so that a long sum is not a deep tree.
+    Add,
+    Subtract,
+    Negate,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Not,
+    /// Two or more operands.
+    And,
+    /// Two or more operands.
+    Or,
+    Xor,
+    Implies,
+    /// Condition, then, else.
+    If,
+    /// `a ?? b`.
+    Otherwise,
+    /// `a..b`.
+    Range,
+    Abs,
+    /// Of two numbers, or of one sequence.
+    Min,
+    Max,
+    Floor,
+    Round,
+    Sum,
+    Product,
+    Size,
+    IsEmpty,
+    NotEmpty,
+    Includes,
+    Excludes,
+    Head,
+    Last,
+    Collect,
+    Select,
+    Reject,
+    ForAll,
+    Exists,
+    AllTrue,
+    AnyTrue,
+}

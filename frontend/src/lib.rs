@@ -1,0 +1,5 @@
+//! Readers for each input format, the block model they share, its elaboration into ABD, and the
+//! exporters. This crate serves the `abd` package and is not a stable interface.
+
+pub mod blocks;
+pub mod source;
