@@ -3,3 +3,4 @@
 
 pub mod blocks;
 pub mod source;
+pub mod units;
