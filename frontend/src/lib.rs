@@ -2,5 +2,6 @@
 //! exporters. This crate serves the `abd` package and is not a stable interface.
 
 pub mod blocks;
+pub mod input;
 pub mod source;
 pub mod units;

@@ -1,6 +1,9 @@
 //! Input files, places in them, and diagnostics about those places.
 
+use std::path::PathBuf;
 use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
 
 /// An index into `Sources`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,6 +33,8 @@ pub struct SourceFile {
 #[derive(Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    /// The canonical path of each file read, and whether that was as a library.
+    pub(crate) paths_read: FxHashMap<PathBuf, bool>,
 }
 
 impl Sources {
