@@ -23,7 +23,7 @@ fn one() -> Unit {
 }
 
 /// `product * unit ^ power`.
-fn times(product: &Unit, unit: &Unit, power: i8) -> Option<Unit> {
+pub(crate) fn times(product: &Unit, unit: &Unit, power: i8) -> Option<Unit> {
     let dimension = product.dimension.times(unit.dimension.power(power)?)?;
     Some(linear(&product.factor * &unit.factor.power(power.into())?, dimension))
 }

@@ -8,6 +8,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use compound::times;
+
 use abd_kernel::{Dimension, Rational};
 
 use crate::blocks::Unit;
