@@ -24,8 +24,13 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn read_connectors(&mut self) {
         let mut arguments = Arguments::new();
         for (node, owner) in self.declared.clone() {
-            for connector in node.all("ownedConnector") {
-                self.read_connector(connector, owner, &mut arguments);
+            let mut connectors: Vec<Node> = node.all("ownedConnector").collect();
+            connectors.retain(|&connector| !self.read_connector(connector, owner, &mut arguments));
+            if let [first, ..] = connectors.as_slice() {
+                let (name, count) = (self.model.qualified_name(owner), connectors.len());
+                let message = format!("`{name}` has connectors with an end outside it ({count})");
+                let warning = Diagnostic::warning("unsupported", first.span(), message);
+                self.diagnostics.push(warning.with_help("they are left out"));
             }
         }
         for ((constraint, parameter), mut values) in arguments {
@@ -35,7 +40,6 @@ impl<'a> Reader<'a, '_> {
             let value = Some(Box::new(Value { expr: Expr { kind, span }, is_default: false }));
             self.add_member(constraint, span, Element { value, ..self.redefinition(parameter) });
         }
-        self.drop_computed_defaults();
     }
 
     /// A member that redefines a feature and says nothing more.
@@ -53,14 +57,20 @@ impl<'a> Reader<'a, '_> {
             || owners.any(|owner| self.kinds.get(&owner) == Some(&Kind::Constraint))
     }
 
-    fn read_connector(&mut self, connector: Node<'a>, owner: ElementId, arguments: &mut Arguments) {
+    /// False if it is left out.
+    fn read_connector(
+        &mut self,
+        connector: Node<'a>,
+        owner: ElementId,
+        arguments: &mut Arguments,
+    ) -> bool {
         let (span, is_binding) = (connector.span(), self.is_binding(connector));
         let ends: Vec<Option<Path>> =
             connector.all("end").map(|end| self.end(end, owner)).collect();
         let is_constraint = |path: &Path| self.model[path[path.len() - 1]].kind == Kind::Constraint;
         match (ends.into_iter().collect::<Option<Vec<Path>>>(), is_binding) {
             (Some(ends), true) if ends.len() == 2 && !ends.iter().any(is_constraint) => {
-                self.note_computed(&ends);
+                self.note_computed(owner, &ends);
                 if !self.bind_parameter(owner, &ends, span, arguments) {
                     self.add_connector(connector, Kind::Binding, owner, ends);
                 }
@@ -72,11 +82,9 @@ impl<'a> Reader<'a, '_> {
             (Some(ends), false) if ends.len() >= 2 => {
                 self.add_connector(connector, Kind::Connection, owner, ends);
             }
-            (_, false) => {
-                let message = "this connector is left out: an end of it is not in its block";
-                self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
-            }
+            (_, false) => return false,
         }
+        true
     }
 
     fn add_connector(&mut self, node: Node<'a>, kind: Kind, owner: ElementId, ends: Vec<Path>) {
@@ -111,28 +119,11 @@ impl<'a> Reader<'a, '_> {
         false
     }
 
-    /// A block's own value that is bound to the result of an equation is computed too.
-    fn note_computed(&mut self, ends: &[Path]) {
+    /// A value that is bound to the result of an equation is computed too.
+    fn note_computed(&mut self, owner: ElementId, ends: &[Path]) {
         for (near, far) in [(&ends[0], &ends[1]), (&ends[1], &ends[0])] {
-            if let (&[value], [_, parameter]) = (near.as_slice(), far.as_slice())
-                && self.model[*parameter].direction.is_some()
-                && self.computed.contains(parameter)
-            {
-                self.computed.insert(value);
-            }
-        }
-    }
-
-    /// The default of a derived or computed value is only where a simulation starts.
-    fn drop_computed_defaults(&mut self) {
-        for &(node, id) in &self.properties {
-            if node.is("isDerived")
-                || self.model[id].redefines.iter().any(|it| self.computed.contains(it))
-            {
-                self.computed.insert(id);
-            }
-            if self.computed.contains(&id) {
-                self.model[id].value = None;
+            if matches!(far.as_slice(), [_, parameter] if self.results.contains(parameter)) {
+                self.computed.push((owner, near.clone()));
             }
         }
     }

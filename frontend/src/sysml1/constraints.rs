@@ -67,7 +67,10 @@ impl<'a> Reader<'a, '_> {
         };
         match formula::parse(self, host, body, span) {
             Ok(formula) => {
-                self.computed.extend(formula.computed);
+                self.computed.extend(formula.computed.iter().map(|&value| (host, vec![value])));
+                if self.model[host].kind == Kind::Constraint {
+                    self.results.extend(formula.computed);
+                }
                 formula.summed.into_iter().for_each(|summed| self.make_collection(summed));
                 formula.statements
             }

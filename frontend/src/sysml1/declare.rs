@@ -96,8 +96,12 @@ impl<'a> Reader<'a, '_> {
     fn add_property(&mut self, node: Node<'a>, owner: ElementId) -> ElementId {
         let id = self.add(node, Kind::Plain, Some(owner));
         self.properties.push((node, id));
-        if let Some(name) = node.name() {
-            self.named.entry((owner, name)).or_insert(id);
+        if let Some(name) = node.name()
+            && *self.named.entry((owner, name)).or_insert(id) != id
+        {
+            let message = format!("`{}` names two properties", self.model.qualified_name(id));
+            let warning = Diagnostic::warning("duplicate", node.span(), message);
+            self.diagnostics.push(warning.with_help("both count, and the name means the first"));
         }
         id
     }

@@ -59,8 +59,8 @@ impl<'a> Reader<'a, '_> {
             self.add_hole(owner, HoleKind::Unsupported, span, what);
             return None;
         };
-        // A simulation saves its own working state in these.
-        if matches!(self.model[feature].kind, Kind::Constraint | Kind::Port | Kind::Item) {
+        // A simulation saves its own working state here.
+        if self.model[feature].kind == Kind::Constraint {
             return None;
         }
         let member =

@@ -5,6 +5,7 @@
 //! fact is accepted everywhere. Elements are declared first, so that the later passes can link to
 //! anything in any file.
 
+mod computed;
 mod connectors;
 mod constraints;
 mod declare;
@@ -24,7 +25,7 @@ mod xml;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind};
+use crate::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
 use crate::input::{Format, Input};
 use crate::source::{Diagnostic, Sources, Span};
 use stereotypes::Stereotypes;
@@ -64,7 +65,8 @@ pub fn read(
         named: FxHashMap::default(),
         properties: Vec::new(),
         value_types: FxHashMap::default(),
-        computed: FxHashSet::default(),
+        results: FxHashSet::default(),
+        computed: Vec::new(),
         reported: FxHashSet::default(),
     };
     reader.run();
@@ -103,8 +105,10 @@ struct Reader<'a, 'out> {
     named: FxHashMap<(ElementId, &'a str), ElementId>,
     /// What each value property holds, stated or inherited.
     value_types: FxHashMap<ElementId, ValueType>,
-    /// The properties that an equation gives their value.
-    computed: FxHashSet<ElementId>,
+    /// The parameters that stand alone on the left of their constraint's equation.
+    results: FxHashSet<ElementId>,
+    /// Each block with the path to a value that one of its equations computes.
+    computed: Vec<(ElementId, Path)>,
     /// The file and name of each missing element that has had its warning.
     reported: FxHashSet<(&'a str, &'a str)>,
 }
@@ -116,6 +120,7 @@ impl<'a> Reader<'a, '_> {
         self.read_properties();
         self.read_rules();
         self.read_connectors();
+        self.release_computed_values();
         self.read_instances();
         self.read_requirement_links();
     }

@@ -75,3 +75,11 @@ fn currencies_and_degrees_convert_to_nothing() {
     assert_eq!(Some(without_degrees(dimension("degree"))), quantity("AngularMeasureValue"));
     assert_eq!(quantity("MassValue"), Some(Dimension::MASS));
 }
+
+#[test]
+fn every_unit_in_the_manual_exists() {
+    let names = include_str!("../../../docs/units.md").split('`').skip(1).step_by(2);
+    for name in names.filter(|name| *name != "abd") {
+        assert!(unit(name).is_some(), "{name}");
+    }
+}
