@@ -5,4 +5,5 @@ pub mod blocks;
 pub mod input;
 pub mod source;
 pub mod sysml1;
+pub mod sysml2;
 pub mod units;

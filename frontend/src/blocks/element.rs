@@ -42,6 +42,7 @@ pub struct Element {
     /// What a library type or supertype says of its values. Not repeated on what inherits it.
     pub scalar: Option<Scalar>,
     /// As stated, and `None` where the source states none. A v1 reader always states one.
+    /// Of an end, it is how many things at this end are linked to each thing at the others.
     pub multiplicity: Option<Box<Multiplicity>>,
     pub value: Option<Box<Value>>,
     /// The result expression of a constraint or a calculation, or the `by` of a `satisfy`.

@@ -33,6 +33,11 @@ impl BlockModel {
         id
     }
 
+    /// Makes room for this many more elements.
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.elements.reserve(more);
+    }
+
     pub fn ids(&self) -> impl ExactSizeIterator<Item = ElementId> + use<> {
         (0..self.elements.len() as u32).map(ElementId)
     }

@@ -1,0 +1,274 @@
+//! From the syntax tree to the block model. Every link is visited, so this is where each name that
+//! does not resolve is reported, and where what cannot be represented leaves its hole.
+
+mod annotations;
+mod cycles;
+mod expressions;
+mod own_units;
+mod relationships;
+
+use super::lexer::unescape;
+use super::resolve::{Resolver, Target, Want};
+use super::tree::{Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree};
+use crate::blocks::{
+    BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity, Role, Value,
+};
+use crate::source::{Diagnostic, Span};
+use abd_kernel::Rational;
+
+pub(super) struct Lowering<'a, 's> {
+    tree: &'a Tree<'s>,
+    resolver: Resolver<'a, 's>,
+    model: &'a mut BlockModel,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// The declarations before this one mirror elements that the model already has.
+    first: DeclId,
+    /// Each declaration's element, if it has one.
+    elements: Vec<Option<ElementId>>,
+}
+
+impl<'a, 's> Lowering<'a, 's> {
+    pub fn new(
+        tree: &'a Tree<'s>,
+        resolver: Resolver<'a, 's>,
+        model: &'a mut BlockModel,
+        diagnostics: &'a mut Vec<Diagnostic>,
+        first: DeclId,
+    ) -> Self {
+        let mirrored = (0..first).map(|id| id.checked_sub(1).map(|id| ElementId(id as u32)));
+        Self { tree, resolver, model, diagnostics, first, elements: mirrored.collect() }
+    }
+
+    pub fn run(&mut self) {
+        let (tree, first_element) = (self.tree, self.model.ids().len());
+        self.model.reserve(tree.decls.len() - self.first);
+        for id in self.first..tree.decls.len() {
+            let element = self.add_element(id);
+            self.elements.push(element);
+        }
+        for id in self.first..tree.decls.len() {
+            for &link in tree.links_of(id) {
+                self.link(id, link);
+            }
+            if let Some(element) = self.elements[id] {
+                self.complete(id, element);
+            }
+        }
+        self.warn_of_duplicates();
+        cycles::cut(self.model, first_element, self.diagnostics);
+        self.take_names(first_element);
+    }
+
+    /// Adds a declaration's element, as yet without anything that needs a name resolved.
+    fn add_element(&mut self, id: DeclId) -> Option<ElementId> {
+        let decl = &self.tree.decls[id];
+        if matches!(decl.form, Form::File | Form::Alias | Form::Note) {
+            return None;
+        }
+        let owner = decl.owner()?;
+        let owner = match &self.tree.decls[owner] {
+            file @ Decl { form: Form::File, .. } => {
+                file.owner().and_then(|root| self.elements[root])
+            }
+            _ => Some(self.elements[owner]?),
+        };
+        Some(self.model.add(Element {
+            kind: decl.kind,
+            is_definition: decl.is_definition,
+            name: decl.name.map(unescape),
+            short_name: decl.short_name.map(unescape),
+            span: decl.span,
+            owner,
+            role: decl.role,
+            direction: decl.direction,
+            is_abstract: decl.is_abstract,
+            is_variation: decl.is_variation,
+            is_reference: decl.is_reference,
+            is_individual: decl.is_individual,
+            is_negated: decl.is_negated,
+            ..Element::default()
+        }))
+    }
+
+    fn link(&mut self, id: DeclId, link: Link) {
+        let (node, span) = (link.node(), self.tree.span(id, link.node()));
+        match link.kind {
+            LinkKind::Type | LinkKind::Subsets | LinkKind::Redefines | LinkKind::References => {
+                self.specialization(id, link);
+            }
+            LinkKind::Crosses => {
+                self.checked(link);
+                self.hole(id, HoleKind::Unsupported, span, "the crossing of an end".into());
+            }
+            LinkKind::Tag => self.keyword(id, link),
+            LinkKind::About | LinkKind::Import(_) => _ = self.checked(link),
+            LinkKind::Multiplicity | LinkKind::CrossMultiplicity => self.multiplicity(id, link),
+            LinkKind::Value | LinkKind::Default => {
+                let want = if self.is_unit(id) { Want::Unit } else { Want::Value };
+                let value = Value {
+                    expr: self.whole(id, node, want),
+                    is_default: link.kind == LinkKind::Default,
+                };
+                self.edit(id, |element| element.value = Some(Box::new(value)));
+            }
+            LinkKind::Result | LinkKind::By => {
+                if link.kind == LinkKind::By {
+                    self.checked(link);
+                }
+                let result = self.whole(id, node, Want::Value);
+                self.edit(id, |element| element.result = Some(Box::new(result)));
+            }
+            LinkKind::Mention => _ = self.value(id, node),
+            LinkKind::RangesOver => {}
+            LinkKind::Doc => self.documentation(id, node),
+            LinkKind::Foreign => self.foreign_text(id, span),
+            LinkKind::Damage => {
+                self.hole(id, HoleKind::Error, span, "text with a syntax error".into())
+            }
+        }
+    }
+
+    /// An expression of a declaration, unless a syntax error may have cut it short.
+    fn whole(&mut self, id: DeclId, node: NodeId, want: Want) -> Expr {
+        let expr = self.expression(id, node, want);
+        if self.tree.decls[id].is_damaged { Expr { kind: ExprKind::Error, ..expr } } else { expr }
+    }
+
+    fn multiplicity(&mut self, id: DeclId, link: Link) {
+        let tree = self.tree;
+        let scope = tree.decls[id].owner().unwrap_or(id);
+        let mut bounds = tree.operands(link.node()).map(|bound| {
+            (tree.nodes[bound].kind != NodeKind::Infinity).then(|| self.value(scope, bound))
+        });
+        let span = tree.span(id, link.node());
+        let (lower, upper) = match (bounds.next().flatten(), bounds.next()) {
+            (Some(exact), None) => (exact.clone(), Some(exact)),
+            (Some(lower), Some(upper)) => (lower, upper),
+            (None, None | Some(None)) => {
+                (Expr { kind: ExprKind::Number(Rational::ZERO), span }, None)
+            }
+            (None, Some(upper)) => {
+                (Expr { kind: ExprKind::Unsupported("a lower bound of `*`".into()), span }, upper)
+            }
+        };
+        // An end always holds one thing. Any other number there is the older way to write how many
+        // are linked, and that is what the block model keeps.
+        let is_one =
+            |bound: &Expr| matches!(&bound.kind, ExprKind::Number(n) if *n == Rational::ONE);
+        if tree.decls[id].role == Role::End && link.kind == LinkKind::Multiplicity {
+            let is_single = is_one(&lower) && upper.as_ref().is_some_and(is_one);
+            if is_single || tree.find_link(id, LinkKind::CrossMultiplicity).is_some() {
+                return;
+            }
+        }
+        self.edit(id, |element| {
+            element.multiplicity = Some(Box::new(Multiplicity { lower, upper }))
+        });
+    }
+
+    /// Adds what no link says.
+    fn complete(&mut self, id: DeclId, element: ElementId) {
+        let decl = &self.tree.decls[id];
+        self.implicit_relationships(id, element);
+        match decl.kind {
+            Kind::Attribute | Kind::Plain if decl.is_usage() => self.own_unit(id, element),
+            Kind::Other if decl.form == Form::Metadata && decl.is_usage() => self.metadata(id),
+            Kind::Other if decl.form == Form::Behaviour && decl.is_usage() => self.statement(id),
+            _ => {}
+        }
+    }
+
+    /// An action inside a calculation or a constraint can change what it comes to.
+    fn statement(&mut self, id: DeclId) {
+        let decl = &self.tree.decls[id];
+        let computes = |&owner: &DeclId| {
+            matches!(self.tree.decls[owner].kind, Kind::Calculation | Kind::Constraint)
+        };
+        if let Some(owner) = decl.owner().filter(computes).filter(|_| decl.slot.is_none()) {
+            self.spoil_result(owner, decl.span, "a calculation with actions in it");
+        }
+    }
+
+    /// Text in another language is the whole meaning of a constraint that has no expression.
+    fn foreign_text(&mut self, id: DeclId, span: Span) {
+        let computes = matches!(self.tree.decls[id].kind, Kind::Calculation | Kind::Constraint);
+        if computes && self.tree.find_link(id, LinkKind::Result).is_none() {
+            let kind = ExprKind::Unsupported("an expression in another language".into());
+            self.edit(id, |element| element.result = Some(Box::new(Expr { kind, span })));
+        }
+    }
+
+    fn spoil_result(&mut self, id: DeclId, span: Span, what: &str) {
+        self.hole(id, HoleKind::Unsupported, span, what.into());
+        let result = Expr { kind: ExprKind::Unsupported(what.into()), span };
+        self.edit(id, |element| element.result = Some(Box::new(result)));
+    }
+
+    fn warn_of_duplicates(&mut self) {
+        for &id in self
+            .resolver
+            .duplicates()
+            .iter()
+            .filter(|&&id| id >= self.first && !self.tree.decls[id].is_damaged)
+        {
+            let decl = &self.tree.decls[id];
+            let name = decl.name.or(decl.short_name).unwrap_or_default();
+            let message = format!(
+                "`{name}` has the name of an earlier member, and that name means the earlier one"
+            );
+            self.diagnostics.push(Diagnostic::warning("duplicate", decl.span, message));
+        }
+    }
+
+    /// Names each unnamed usage after the feature that it redefines or stands for.
+    fn take_names(&mut self, first_element: usize) {
+        for id in self.model.ids().skip(first_element) {
+            let mut unnamed = Vec::new();
+            let mut next = Some(id);
+            while let Some(current) = next.filter(|&current| self.model[current].label().is_none())
+            {
+                let element = &self.model[current];
+                let referenced = element.references.as_ref().and_then(|path| path.last());
+                let is_end = matches!(element.role, Role::End | Role::Original | Role::Derived);
+                next = element.redefines.first().or(referenced.filter(|_| !is_end)).copied();
+                unnamed.push(current);
+                // An earlier element has had its turn, and found no name.
+                if current < id {
+                    next = None;
+                }
+            }
+            let Some(named) = next else { continue };
+            for current in unnamed {
+                self.model[current].name = self.model[named].name.clone();
+                self.model[current].short_name = self.model[named].short_name.clone();
+            }
+        }
+    }
+
+    fn edit(&mut self, id: DeclId, change: impl FnOnce(&mut Element)) {
+        if let Some(element) = self.elements[id] {
+            change(&mut self.model[element]);
+        }
+    }
+
+    fn hole(&mut self, id: DeclId, kind: HoleKind, span: Span, what: String) {
+        self.edit(id, |element| element.holes.push(Hole { kind, span, what }));
+    }
+
+    /// What a link points to, with any failure reported.
+    fn checked(&mut self, link: Link) -> Target {
+        let target = self.resolver.link_target(link);
+        self.report(target);
+        target
+    }
+
+    fn report(&mut self, target: Target) {
+        let Target::Missing(failure) = target else { return };
+        self.diagnostics.extend(self.resolver.explain(failure, self.diagnostics.len()));
+    }
+
+    /// Whether a declaration is, or is inside, something that no verdict depends on.
+    fn is_out_of_scope(&self, id: DeclId) -> bool {
+        self.tree.outwards(id).any(|outer| self.tree.decls[outer].kind == Kind::Other)
+    }
+}

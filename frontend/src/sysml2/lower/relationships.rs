@@ -1,0 +1,251 @@
+//! Typing, subsetting, redefinition and reference, written or implied.
+
+use super::Lowering;
+use crate::blocks::{ElementId, HoleKind, Kind, Role, Scalar};
+use crate::source::{Diagnostic, Span};
+use crate::sysml2::lexer::unescape;
+use crate::sysml2::library::Meaning;
+use crate::sysml2::resolve::Target;
+use crate::sysml2::tree::{DeclId, Link, LinkKind, NodeKind};
+
+impl Lowering<'_, '_> {
+    pub(super) fn specialization(&mut self, id: DeclId, link: Link) {
+        let target = self.checked(link);
+        let Some(element) = self.elements[id] else { return };
+        let node = &self.tree.nodes[link.node()];
+        let span = self.tree.span(id, link.node());
+        if target.is_error() {
+            let noun = if link.kind == LinkKind::Type { "type" } else { "feature" };
+            self.hole(id, HoleKind::Error, span, format!("the {noun} `{}`", node.text));
+        } else if link.kind == LinkKind::Redefines && node.kind == NodeKind::Dot {
+            self.nested_redefinition(id, element, link);
+        } else if let Target::Decl(other) = target {
+            self.relate(id, element, link, other);
+        } else {
+            self.relate_to_library(id, element, link, target);
+        }
+        if link.kind == LinkKind::Redefines
+            && target.decl().is_none()
+            && self.model[element].label().is_none()
+        {
+            self.model[element].name = Some(unescape(self.tree.last_name(link.node())));
+        }
+    }
+
+    fn relate(&mut self, id: DeclId, element: ElementId, link: Link, other: DeclId) {
+        let (decl, general) = (&self.tree.decls[id], &self.tree.decls[other]);
+        let span = self.tree.span(id, link.node());
+        let text = self.tree.nodes[link.node()].text;
+        let Some(general_element) = self.elements[other].filter(|_| general.is_type()) else {
+            return self.wrong_kind(
+                id,
+                span,
+                format!("`{text}` is neither a definition nor a usage"),
+            );
+        };
+        match (link.kind, general.is_definition) {
+            (LinkKind::Redefines, true) => {
+                self.wrong_kind(
+                    id,
+                    span,
+                    format!("`{text}` is a definition, and only a usage can be redefined"),
+                );
+            }
+            (LinkKind::References, true) if decl.role == Role::End => {
+                self.wrong_kind(
+                    id,
+                    span,
+                    format!("`{text}` is a definition, and only a usage can be connected"),
+                );
+            }
+            // Whichever sign is written, to specialise a definition is to have it as a type.
+            (_, true) => self.model[element].types.push(general_element),
+            (_, false) if decl.is_definition => {
+                self.wrong_kind(
+                    id,
+                    span,
+                    format!(
+                        "`{text}` is a usage, and a definition can only specialise a definition"
+                    ),
+                );
+            }
+            (LinkKind::Redefines, false) => self.redefine(id, element, link, other),
+            (kind, false) => {
+                let path = self.resolver.link_path(link);
+                let steps = path.iter().filter(|step| !matches!(step, Target::This(_)));
+                match steps.map(|step| self.elements[step.decl()?]).collect() {
+                    Some(path) if kind == LinkKind::References => {
+                        self.model[element].references = Some(path)
+                    }
+                    Some(path) => self.model[element].subsets.push(path),
+                    None => {
+                        self.hole(id, HoleKind::Unsupported, span, format!("the path `{text}`"))
+                    }
+                }
+            }
+        }
+    }
+
+    fn redefine(&mut self, id: DeclId, element: ElementId, link: Link, other: DeclId) {
+        let mut redefined = vec![other];
+        if let (NodeKind::Name, Some(owner)) =
+            (self.tree.nodes[link.node()].kind, self.tree.decls[id].owner())
+        {
+            redefined.extend(self.resolver.fellow_redefinitions(
+                owner,
+                self.tree.last_name(link.node()),
+                other,
+            ));
+        }
+        for feature in redefined.into_iter().filter_map(|feature| self.elements[feature]) {
+            if !self.model[element].redefines.contains(&feature) {
+                self.model[element].redefines.push(feature);
+            }
+        }
+    }
+
+    /// `:>> a.b` restricts a feature of a feature, which the block model cannot say.
+    fn nested_redefinition(&mut self, id: DeclId, element: ElementId, link: Link) {
+        let what = format!("the redefinition of the chain `{}`", self.tree.nodes[link.node()].text);
+        if let Some(owner) =
+            self.tree.decls[id].owner().filter(|_| self.model[element].kind != Kind::Other)
+        {
+            self.hole(owner, HoleKind::Unsupported, self.tree.span(id, link.node()), what);
+        }
+        self.model[element].kind = Kind::Other;
+    }
+
+    fn wrong_kind(&mut self, id: DeclId, span: Span, message: String) {
+        if self.is_out_of_scope(id) {
+            return;
+        }
+        self.hole(id, HoleKind::Error, span, "a name of the wrong kind".into());
+        self.diagnostics.push(Diagnostic::error("kind", span, message));
+    }
+
+    fn relate_to_library(&mut self, id: DeclId, element: ElementId, link: Link, target: Target) {
+        let (span, text) = (self.tree.span(id, link.node()), self.tree.nodes[link.node()].text);
+        let scalar = match target {
+            Target::Package(_) => {
+                return self.wrong_kind(id, span, format!("`{text}` is a package"));
+            }
+            Target::Library(member) => match member.meaning() {
+                Meaning::Type(scalar) => scalar,
+                Meaning::Unit => Scalar::Unit,
+                _ => Scalar::Opaque,
+            },
+            _ => Scalar::Opaque,
+        };
+        let kind = self.model[element].kind;
+        let is_condition = matches!(kind, Kind::Constraint | Kind::Calculation);
+        if link.kind == LinkKind::References && kind != Kind::Other {
+            self.hole(id, HoleKind::Unsupported, span, format!("the library feature `{text}`"));
+        } else if is_condition
+            && matches!(target, Target::Library(member) if !is_plain_base(member.package().name()))
+        {
+            self.hole(id, HoleKind::Unsupported, span, format!("the library calculation `{text}`"));
+        } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
+            self.facet_of_quantity(id, element, span);
+        } else if matches!(kind, Kind::Attribute | Kind::Enumeration | Kind::Plain) {
+            self.add_scalar(id, element, scalar, span);
+        }
+    }
+
+    /// A quantity's number and unit are not features of their own in the block model.
+    fn facet_of_quantity(&mut self, id: DeclId, element: ElementId, span: Span) {
+        self.model[element].kind = Kind::Other;
+        if let Some(owner) =
+            self.tree.decls[id].owner().filter(|_| self.tree.value_of(id).is_some())
+        {
+            self.hole(
+                owner,
+                HoleKind::Unsupported,
+                span,
+                "a quantity given by `num` and `mRef`".into(),
+            );
+        }
+    }
+
+    fn add_scalar(&mut self, id: DeclId, element: ElementId, new: Scalar, span: Span) {
+        let old = *self.model[element].scalar.get_or_insert(new);
+        if narrows(new, old) {
+            self.model[element].scalar = Some(new);
+        } else if !narrows(old, new) {
+            self.hole(id, HoleKind::Unsupported, span, "two unrelated library types".into());
+        }
+    }
+
+    pub(super) fn implicit_relationships(&mut self, id: DeclId, element: ElementId) {
+        let decl = &self.tree.decls[id];
+        if decl.slot.is_some() {
+            let redefined = self.resolver.implicit_redefinitions(id);
+            let redefined = redefined.into_iter().filter_map(|other| self.elements[other]);
+            self.model[element].redefines.extend(redefined);
+        }
+        let is_keyed = decl.kind == Kind::Plain && self.tree.find_link(id, LinkKind::Tag).is_some();
+        if (is_keyed || decl.kind == Kind::Connection) && self.resolver.heritage(id).is_derivation {
+            self.model[element].kind = Kind::Derivation;
+        }
+        if decl.role == Role::End {
+            self.derivation_end(id, element);
+        }
+        if decl.is_usage() && decl.name.is_some() && !self.is_out_of_scope(id) {
+            self.warn_of_name(id);
+        }
+    }
+
+    /// An end with no keyword has the role of the one it redefines. Failing that, the first end is
+    /// the original.
+    fn derivation_end(&mut self, id: DeclId, element: ElementId) {
+        let Some(owner) = self.model[element].owner else { return };
+        if self.model[owner].kind != Kind::Derivation || self.model[element].role != Role::End {
+            return;
+        }
+        let is_end = |&&member: &&ElementId| {
+            matches!(self.model[member].role, Role::End | Role::Original | Role::Derived)
+        };
+        let is_first = self.model[owner].members.iter().find(is_end) == Some(&element);
+        let by_place = if is_first { Role::Original } else { Role::Derived };
+        self.model[element].role = self.resolver.heritage(id).derivation_role.unwrap_or(by_place);
+    }
+
+    fn warn_of_name(&mut self, id: DeclId) {
+        let decl = &self.tree.decls[id];
+        let name = decl.name.unwrap_or_default();
+        let warning = if decl.slot.is_some() && self.resolver.is_out_of_place(id) {
+            let message = format!(
+                "`{name}` is matched by its name, but SysML matches by position, and its position differs"
+            );
+            Diagnostic::warning("position", decl.span, message)
+                .with_help(format!("write `:>> {name}`"))
+        } else if self.tree.find_link(id, LinkKind::Redefines).is_none()
+            && self.resolver.hidden_by(id).is_some()
+        {
+            let message =
+                format!("`{name}` is a new feature, beside the inherited one of that name");
+            Diagnostic::warning("duplicate", decl.span, message)
+                .with_help(format!("to redefine it, write `:>> {name}`"))
+        } else {
+            return;
+        };
+        self.diagnostics.push(warning);
+    }
+}
+
+/// Whether a library package's types say no more than the keyword `constraint` or `calc` does.
+fn is_plain_base(package: &str) -> bool {
+    matches!(package, "Constraints" | "Calculations" | "Requirements" | "Performances" | "Base")
+}
+
+/// Whether `special` says at least as much as `general`.
+fn narrows(special: Scalar, general: Scalar) -> bool {
+    use Scalar::{Integer, Natural, Opaque, Positive, Quantity, Real};
+    special == general
+        || matches!(
+            (special, general),
+            (_, Opaque)
+                | (Quantity(_) | Integer | Natural | Positive, Real)
+                | (Natural | Positive, Integer)
+                | (Positive, Natural)
+        )
+}

@@ -1,0 +1,58 @@
+//! The reader for SysML v2 text: tokens, a syntax tree, resolved names, and then the block model.
+
+mod claim;
+mod lexer;
+mod library;
+mod lower;
+mod parser;
+mod resolve;
+#[cfg(test)]
+mod tests;
+mod token;
+mod tree;
+
+use rayon::prelude::*;
+
+use crate::blocks::BlockModel;
+use crate::source::{Diagnostic, FileId, Sources};
+pub use claim::read_claim;
+use lower::Lowering;
+pub use parser::MAX_NESTING;
+use resolve::Resolver;
+use tree::Tree;
+
+/// Reads files as one model, and adds its elements to `model`.
+pub fn read(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let parse = |&file: &FileId| parser::parse_file(&sources.file(file).text, file);
+    let parsed: Vec<_> = files.par_iter().map(parse).collect();
+    let mut tree = Tree::default();
+    let mut found = Vec::new();
+    for (&file, (file_tree, errors)) in files.iter().zip(parsed) {
+        if !(sources.file(file).is_library && is_standard_library(&file_tree)) {
+            tree.append(file_tree);
+            found.extend(errors);
+        }
+    }
+    let resolver = Resolver::new(&tree, sources, false);
+    Lowering::new(&tree, resolver, model, &mut found, 0).run();
+    found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
+    found.sort_by_key(|diagnostic| diagnostic.span);
+    found.dedup();
+    diagnostics.append(&mut found);
+}
+
+/// Whether a file holds only standard packages, for which our own tables are used instead.
+fn is_standard_library(file: &Tree) -> bool {
+    let mut top_level = file.decls.iter().filter(|decl| decl.owner() == Some(0));
+    top_level.all(|decl| decl.is_standard && decl.name.and_then(library::package).is_some())
+}
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}

@@ -1,0 +1,97 @@
+//! Memoising for questions that can come back to themselves.
+//!
+//! An answer that leaned on a name still being resolved is a guess. It is kept only until the next
+//! name is resolved: long enough that no search is exponential, and no longer.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Memos, NodeState, Resolver, Target};
+use crate::sysml2::tree::NodeId;
+use crate::sysml2::with_stack;
+
+pub(super) type Memo<K, V> = FxHashMap<K, (V, Standing)>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Final,
+    /// Being worked out, since this many names were open.
+    Busy(u32),
+    /// Good while this many names are resolved.
+    Guess(u32),
+}
+
+#[derive(Default)]
+pub(super) struct Progress {
+    open_names: u32,
+    resolved_names: u32,
+    pub guesses: usize,
+}
+
+impl Resolver<'_, '_> {
+    /// The remembered answer, or else `compute`'s. Asked again meanwhile, it answers the default.
+    pub(super) fn memoised<K: Copy + Eq + Hash, V: Clone + Default>(
+        &mut self,
+        memo: fn(&mut Memos) -> &mut Memo<K, V>,
+        key: K,
+        compute: impl FnOnce(&mut Self) -> V,
+    ) -> V {
+        let Progress { open_names, resolved_names, guesses } = self.progress;
+        if let Some((answer, standing)) = memo(&mut self.memos).get(&key) {
+            // Coming back with no name opened is a true cycle, which no later answer would mend.
+            let is_guess = match *standing {
+                Standing::Final => Some(false),
+                Standing::Busy(open_then) => Some(open_then != open_names),
+                Standing::Guess(resolved_then) => (resolved_then == resolved_names).then_some(true),
+            };
+            if let Some(is_guess) = is_guess {
+                self.progress.guesses += usize::from(is_guess);
+                return answer.clone();
+            }
+        }
+        memo(&mut self.memos).insert(key, (V::default(), Standing::Busy(open_names)));
+        let answer = with_stack(|| compute(self));
+        let standing = match self.progress.guesses == guesses {
+            true => Standing::Final,
+            false => Standing::Guess(self.progress.resolved_names),
+        };
+        memo(&mut self.memos).insert(key, (answer.clone(), standing));
+        answer
+    }
+
+    /// Resolves a node once, by `compute`. Asked again meanwhile, it answers `None`.
+    pub(super) fn once(
+        &mut self,
+        node: NodeId,
+        compute: impl FnOnce(&mut Self) -> Target,
+    ) -> Option<Target> {
+        match self.nodes[node] {
+            NodeState::Done(target) => return Some(target),
+            NodeState::Busy => {
+                self.progress.guesses += 1;
+                return None;
+            }
+            NodeState::Fresh => self.nodes[node] = NodeState::Busy,
+        }
+        let guesses = self.progress.guesses;
+        self.progress.open_names += 1;
+        let target = with_stack(|| compute(self));
+        self.progress.open_names -= 1;
+        self.progress.resolved_names += 1;
+        self.progress.guesses = guesses;
+        self.nodes[node] = NodeState::Done(target);
+        if let Some(early) = &mut self.early_nodes {
+            early.push(node);
+        }
+        Some(target)
+    }
+
+    /// Drops every answer, because the imports that they rest on have grown.
+    pub(super) fn forget(&mut self) {
+        self.memos = Memos::default();
+        for node in self.early_nodes.iter_mut().flat_map(|early| early.drain(..)) {
+            self.nodes[node] = NodeState::Fresh;
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The names that each scope declares, indexed both by scope and by name.
+//!
+//! The index by name lets a look-up start from the few scopes that declare a name, rather than from
+//! the many that a long chain of supertypes or a long list of imports would offer.
+
+use std::collections::hash_map;
+
+use rustc_hash::FxHashMap;
+
+use super::Target;
+use crate::blocks::Role;
+use crate::sysml2::library;
+use crate::sysml2::tree::{DeclId, Form, LinkKind, NONE, NodeKind, Slot, Tree, Visibility, unpack};
+
+/// An interned name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Symbol(u32);
+
+pub(super) struct SymbolInfo<'s> {
+    pub text: &'s str,
+    /// How many scopes have a member with this name.
+    pub count: u32,
+    /// Some type has such a member, so it might be inherited.
+    pub is_in_type: bool,
+    /// Something other than a file has such a member, so a wildcard might import it.
+    pub is_nested: bool,
+    is_in_library: Option<bool>,
+    newest: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub target: Target,
+    pub visibility: Visibility,
+    pub scope: u32,
+    /// The entry before this one with the same name.
+    older: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Table<'s> {
+    symbols: FxHashMap<&'s str, Symbol>,
+    infos: Vec<SymbolInfo<'s>>,
+    entries: Vec<Entry>,
+    by_scope: FxHashMap<(u32, Symbol), u32>,
+    /// The members of files, each with its file.
+    top_level: FxHashMap<Symbol, Vec<(DeclId, Target)>>,
+    /// For each declaration, whether it has a named member.
+    pub has_names: Vec<bool>,
+    /// The members that redefine by position, in order.
+    pub slots: FxHashMap<(DeclId, Slot), Vec<DeclId>>,
+    /// The members that have no name until they are known to redefine by position.
+    pub nameless: FxHashMap<DeclId, Vec<DeclId>>,
+    pub duplicates: Vec<DeclId>,
+    /// Some type lets its specialisations see what it imports by wildcard.
+    pub types_pass_on_imports: bool,
+}
+
+impl<'s> Table<'s> {
+    pub fn new(tree: &Tree<'s>) -> Self {
+        let mut table = Self { has_names: vec![false; tree.decls.len()], ..Self::default() };
+        table.by_scope.reserve(tree.decls.len());
+        let mut unnamed = Vec::new();
+        for (id, decl) in tree.decls.iter().enumerate() {
+            let Some(owner) = decl.owner() else { continue };
+            let is_positional =
+                |&slot: &Slot| slot != Slot::Parameter || tree.decls[owner].form == Form::Behaviour;
+            if let Some(slot) = decl.slot.filter(is_positional) {
+                table.slots.entry((owner, slot)).or_default().push(id);
+            }
+            if decl.name.is_none() && decl.short_name.is_none() {
+                unnamed.push((id, owner));
+            }
+            let short_name = decl.short_name.filter(|&short| Some(short) != decl.name);
+            for name in decl.name.into_iter().chain(short_name) {
+                if !table.add(tree, owner, name, Target::Decl(id), decl.visibility) {
+                    table.duplicates.push(id);
+                }
+            }
+        }
+        // A declared name wins over a borrowed one, wherever each is written.
+        for (id, owner) in unnamed {
+            let decl = &tree.decls[id];
+            if let Some(name) = borrowed_name(tree, id) {
+                table.add(tree, owner, name, Target::Decl(id), decl.visibility);
+            } else if decl.slot.is_some() && decl.role != Role::End {
+                table.nameless.entry(owner).or_default().push(id);
+            }
+        }
+        table
+    }
+
+    pub fn symbol(&mut self, text: &'s str) -> Symbol {
+        *self.symbols.entry(text).or_insert_with(|| {
+            self.infos.push(SymbolInfo {
+                text,
+                count: 0,
+                is_in_type: false,
+                is_nested: false,
+                is_in_library: None,
+                newest: NONE,
+            });
+            Symbol(self.infos.len() as u32 - 1)
+        })
+    }
+
+    pub fn info(&self, symbol: Symbol) -> &SymbolInfo<'s> {
+        &self.infos[symbol.0 as usize]
+    }
+
+    pub fn is_in_library(&mut self, symbol: Symbol) -> bool {
+        let info = &mut self.infos[symbol.0 as usize];
+        *info.is_in_library.get_or_insert_with(|| library::declares(info.text))
+    }
+
+    /// The names that some scope has.
+    pub fn names(&self) -> impl Iterator<Item = &'s str> {
+        self.infos.iter().filter(|info| info.count > 0).map(|info| info.text)
+    }
+
+    /// Gives a scope a member, unless it has one of that name.
+    pub fn add(
+        &mut self,
+        tree: &Tree,
+        scope: DeclId,
+        name: &'s str,
+        target: Target,
+        visibility: Visibility,
+    ) -> bool {
+        let (symbol, index) = (self.symbol(name), self.entries.len() as u32);
+        match self.by_scope.entry((scope as u32, symbol)) {
+            hash_map::Entry::Vacant(vacant) => vacant.insert(index),
+            hash_map::Entry::Occupied(taken) => {
+                let entry = &mut self.entries[*taken.get() as usize];
+                if entry.target == target {
+                    entry.visibility = entry.visibility.min(visibility);
+                }
+                return false;
+            }
+        };
+        let info = &mut self.infos[symbol.0 as usize];
+        let older = std::mem::replace(&mut info.newest, index);
+        info.count += 1;
+        info.is_in_type |= tree.decls[scope].is_type();
+        match tree.decls[scope].form {
+            Form::File => self.top_level.entry(symbol).or_default().push((scope, target)),
+            _ => info.is_nested = true,
+        }
+        self.entries.push(Entry { target, visibility, scope: scope as u32, older });
+        self.has_names[scope] = true;
+        true
+    }
+
+    /// A scope's own member, if a look-up with this `reach` sees it.
+    pub fn get(&self, scope: DeclId, symbol: Symbol, reach: Visibility) -> Option<Target> {
+        if !self.has_names[scope] {
+            return None;
+        }
+        let entry = self.entries[*self.by_scope.get(&(scope as u32, symbol))? as usize];
+        (entry.visibility <= reach).then_some(entry.target)
+    }
+
+    pub fn top_level(&self, symbol: Symbol) -> &[(DeclId, Target)] {
+        self.top_level.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    /// Every scope's member with this name, the last written first.
+    pub fn entries(&self, symbol: Symbol) -> impl Iterator<Item = Entry> {
+        let entry = |index| unpack(index).map(|index| self.entries[index]);
+        std::iter::successors(entry(self.info(symbol).newest), move |newer| entry(newer.older))
+    }
+}
+
+/// The name that an unnamed usage takes from what it redefines or stands for.
+pub(super) fn borrowed_name<'s>(tree: &Tree<'s>, id: DeclId) -> Option<&'s str> {
+    let redefinition = tree.find_link(id, LinkKind::Redefines);
+    let redefinition = redefinition.filter(|link| tree.nodes[link.node()].kind != NodeKind::Dot);
+    let reference = tree.find_link(id, LinkKind::References);
+    let reference = reference.filter(|_| tree.decls[id].is_named_by_reference);
+    reference.or(redefinition).map(|link| tree.last_name(link.node()))
+}
