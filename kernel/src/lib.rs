@@ -1,7 +1,39 @@
-//! The trusted kernel.
+//! The trusted kernel of `abd`: the only code that makes a `Theorem` or reaches a `Verdict`.
+//!
+//! It knows nothing of files, threads, SysML or search. A `Theory` holds axioms and questions. A
+//! `Proof` checks steps by the `Rule`s, and `Library::check_model` checks a `Model`.
+//! `Library::judge` turns that `Evidence` into a verdict, and a certificate stores all of it.
+//!
+//! Terms mean what they do in ordinary, non-empty set models, in which each individual has finitely
+//! many fillers for a declared property and for its inverse, and `Parts` is well-founded and gives a
+//! part one whole. A model also puts the members of each type in some order, for the dot terms.
+//!
+//! This crate serves the `abd` package. The certificate format is stable, and this interface is not.
 
+pub mod certificate;
 mod dimension;
+mod flaw;
+mod library;
+mod list;
+mod model;
+mod polynomial;
+mod proof;
 mod rational;
+mod rules;
+mod structure;
+mod term;
+mod theory;
+mod verdict;
 
 pub use dimension::Dimension;
+pub use flaw::Flaw;
+pub use library::{Library, ModelId, ReplayedStep, Theorem, TheoremId};
+pub use model::{CheckedModel, Datum, Edge, Entry, Failure, Link, Model, Node, NodeId, Place};
+pub use polynomial::Polynomial;
+pub use proof::{Fact, Proof};
 pub use rational::Rational;
+pub use rules::Rule;
+pub use structure::Diagram;
+pub use term::{Body, Declaration, MAX_DEPTH, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
+pub use theory::{Axiom, AxiomId, Query, Question, Theory, TheoryBuilder};
+pub use verdict::{Bound, Evidence, Example, Judgement, Outcome, Range, Verdict};

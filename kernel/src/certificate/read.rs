@@ -1,0 +1,236 @@
+//! Reads a certificate, through the same checks that made it.
+
+use std::fmt;
+use std::str::SplitAsciiWhitespace;
+
+use super::HEADER;
+use super::words::Word;
+use crate::flaw::require;
+use crate::{
+    Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link, Model, ModelId, Node,
+    NodeId, Place, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem, TheoremId, Theory, TheoryBuilder,
+};
+
+/// What an accepted certificate shows.
+#[derive(Debug)]
+pub struct Verified {
+    pub theory: Theory,
+    /// One for each of the theory's questions.
+    pub judgements: Vec<Judgement>,
+    /// Not checked.
+    pub notes: Vec<Box<str>>,
+    pub steps: usize,
+}
+
+/// Why a certificate is not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    /// Counting from 1.
+    pub line: usize,
+    /// The rule of a step, or else the line's first word.
+    pub at: String,
+    pub flaw: Flaw,
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "line {} (`{}`): {}", self.line, self.at.escape_debug(), self.flaw)
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+/// Checks every proof and model in a certificate, and judges its answers.
+pub fn verify(text: &str) -> Result<Verified, Rejection> {
+    let mut reader = Reader { lines: text.lines(), words: "".split_ascii_whitespace(), line: 0, at: "", steps: 0 };
+    reader.certificate().map_err(|flaw| Rejection { line: reader.line, at: reader.at.chars().take(40).collect(), flaw })
+}
+
+const MALFORMED: Flaw = Flaw::Expected("a line of the certificate format");
+
+struct Reader<'a> {
+    lines: std::str::Lines<'a>,
+    words: SplitAsciiWhitespace<'a>,
+    line: usize,
+    at: &'a str,
+    steps: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// Moves to the next line, and gives its first word.
+    fn keyword(&mut self) -> Result<&'a str, Flaw> {
+        require(self.words.next().is_none(), MALFORMED)?;
+        let line = self.lines.next().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
+        (self.words, self.line) = (line.split_ascii_whitespace(), self.line + 1);
+        self.at = self.tag()?;
+        Ok(self.at)
+    }
+
+    fn tag(&mut self) -> Result<&'a str, Flaw> {
+        self.words.next().ok_or(MALFORMED)
+    }
+
+    fn word<T: Word>(&mut self) -> Result<T, Flaw> {
+        T::read(self.tag()?).ok_or(MALFORMED)
+    }
+
+    /// The words up to a `:` or the end of the line.
+    fn list<T: Word, U>(&mut self, wrap: impl Fn(T) -> U) -> Result<Vec<U>, Flaw> {
+        let words = self.words.by_ref().take_while(|&word| word != ":");
+        words.map(|word| T::read(word).map(&wrap).ok_or(MALFORMED)).collect()
+    }
+
+    fn certificate(&mut self) -> Result<Verified, Flaw> {
+        self.line = 1;
+        self.at = self.lines.next().unwrap_or_default();
+        require(self.at == HEADER, Flaw::Expected("the header of a version 1 certificate"))?;
+        let (theory, notes) = self.statement()?;
+        let (mut library, mut judgements) = (Library::new(&theory), Vec::new());
+        loop {
+            match self.keyword()? {
+                "theorem" => _ = library.add(self.theorem(&library)?)?,
+                "model" => _ = library.add_model(library.check_model(self.model()?).map_err(|all| all[0].flaw)?)?,
+                "answer" => judgements.push(library.judge(judgements.len(), &self.evidence()?)?),
+                "end" => break,
+                _ => return Err(MALFORMED),
+            }
+        }
+        require(judgements.len() == theory.questions().len(), Flaw::Expected("an answer to each question"))?;
+        let is_over = self.words.next().is_none() && self.lines.all(|line| line.trim().is_empty());
+        require(is_over, Flaw::Expected("nothing after the end"))?;
+        Ok(Verified { theory, judgements, notes, steps: self.steps })
+    }
+
+    fn statement(&mut self) -> Result<(Theory, Vec<Box<str>>), Flaw> {
+        let (mut theory, mut notes) = (TheoryBuilder::default(), Vec::new());
+        let (mut terms, mut assumptions) = (0.., 0..);
+        loop {
+            match self.keyword()? {
+                "note" => notes.push(self.word()?),
+                "assumption" => {
+                    let index = theory.assumption(&self.word::<Box<str>>()?)?;
+                    require(Some(index) == assumptions.next(), Flaw::Expected("a new assumption"))?;
+                }
+                "t" => {
+                    let made = theory.try_make(self.word()?, &self.list(Term)?)?;
+                    require(Some(made.0) == terms.next(), Flaw::Expected("a new term"))?;
+                }
+                "declare" => _ = theory.declare(&self.word::<Box<str>>()?, self.symbol_kind()?)?,
+                "axiom" => {
+                    let (name, formula) = (self.word()?, Term(self.word()?));
+                    let assumption = self.word::<Option<u32>>()?.map(u8::try_from).transpose().or(Err(MALFORMED))?;
+                    theory.axiom(Axiom { name, formula, assumption, stage: self.word()? })?;
+                }
+                "ask" => _ = theory.ask(&self.word::<Box<str>>()?, self.query()?)?,
+                "proofs" => return Ok((theory.finish(), notes)),
+                _ => return Err(MALFORMED),
+            }
+        }
+    }
+
+    fn symbol_kind(&mut self) -> Result<SymbolKind, Flaw> {
+        let body = match self.tag()? {
+            "type" => return Ok(SymbolKind::Type(self.word()?)),
+            tag @ ("part" | "property") => {
+                let (domain, range) = (Term(self.word()?), Term(self.word()?));
+                return Ok(SymbolKind::Property { domain, range, is_part: tag == "part" });
+            }
+            "operator" => Body::Free,
+            "opaque" => Body::Opaque,
+            "defined" => Body::Defined(Term(self.word()?)),
+            _ => return Err(MALFORMED),
+        };
+        Ok(SymbolKind::Operator { body, result: self.word()?, parameters: self.list(|sort| sort)?.into() })
+    }
+
+    fn query(&mut self) -> Result<Query, Flaw> {
+        let subject = Term(self.word()?);
+        Ok(match self.tag()? {
+            "instance" => Query::Instance { subject },
+            "diagram" => Query::Diagram { subject },
+            "template" => Query::Template { subject },
+            "ranges" => Query::Ranges { subject, values: self.list(Term)? },
+            "claim" => Query::Claim { subject, assumption: Term(self.word()?), goal: Term(self.word()?), before: self.word()? },
+            _ => return Err(MALFORMED),
+        })
+    }
+
+    fn theorem(&mut self, library: &Library<'_>) -> Result<Theorem, Flaw> {
+        let (proof, mut made, mut last) = (Proof::new(library), Vec::new(), None);
+        loop {
+            // A rule makes terms too, so the text's numbers are not the handles.
+            let term = |number: u32| match number.checked_sub(proof.first_scratch()) {
+                Some(index) => made.get(index as usize).copied().unwrap_or(Term::INVALID),
+                None => Term(number),
+            };
+            match self.keyword()? {
+                "t" => made.push(proof.try_make(self.word()?, &self.list(term)?)?),
+                "s" => {
+                    self.at = self.tag()?;
+                    let rule = match self.at {
+                        "axiom" => Rule::Axiom(AxiomId(self.word()?)),
+                        "theorem" => Rule::Theorem(TheoremId(self.word()?)),
+                        name => Rule::named(name).ok_or(Flaw::Missing("rule"))?,
+                    };
+                    last = Some(proof.apply(rule, &self.list(Fact)?, &self.list(term)?)?);
+                    self.steps += 1;
+                }
+                "qed" => return proof.finish(last.ok_or(Flaw::Missing("step"))?),
+                _ => return Err(MALFORMED),
+            }
+        }
+    }
+
+    fn model(&mut self) -> Result<Model, Flaw> {
+        let mut model = Model::default();
+        loop {
+            match (self.keyword()?, model.nodes.last_mut()) {
+                ("check", _) => return Ok(model),
+                ("entry", _) => {
+                    let (operator, value) = (Symbol(self.word()?), self.word()?);
+                    model.table.push(Entry { operator, value, arguments: self.list(|datum| datum)? });
+                }
+                ("node", _) => model.nodes.push(Node { types: self.list(Symbol)?, ..Node::default() }),
+                ("value", Some(node)) => node.values.push((Symbol(self.word()?), self.word()?)),
+                (keyword @ ("part" | "owns"), Some(node)) => node.edges.push(Edge {
+                    node: NodeId(self.word()?),
+                    count: self.word()?,
+                    properties: self.list(Symbol)?,
+                    is_part: keyword == "part",
+                }),
+                ("link", Some(node)) => {
+                    node.links.push(Link { property: Symbol(self.word()?), target: Place::Node(NodeId(self.word()?)) });
+                }
+                ("path", Some(node)) => node.links.push(Link {
+                    property: Symbol(self.word()?),
+                    target: Place::Path { up: self.word()?, down: self.list(|edge| edge)? },
+                }),
+                _ => return Err(MALFORMED),
+            }
+        }
+    }
+
+    fn example(&mut self) -> Result<Example, Flaw> {
+        Ok(Example { model: ModelId(self.word()?), node: NodeId(self.word()?) })
+    }
+
+    fn evidence(&mut self) -> Result<Evidence, Flaw> {
+        Ok(match self.tag()? {
+            "none" => Evidence::None,
+            "proof" => Evidence::Proof(TheoremId(self.word()?)),
+            "refutation" => Evidence::Refutation(TheoremId(self.word()?)),
+            "vacuity" => Evidence::Vacuity(TheoremId(self.word()?)),
+            "bounds" => Evidence::Bounds(self.list(TheoremId)?),
+            "shapes" => Evidence::Shapes(self.list(TheoremId)?),
+            "example" => Evidence::Example(self.example()?),
+            "difference" => Evidence::Difference(self.example()?, NodeId(self.word()?)),
+            "cycle" => Evidence::Cycle(self.list(|vertex| vertex)?),
+            "ranks" => Evidence::Ranks(self.list(|rank| rank)?, None),
+            "overlap" => {
+                let both = self.example()?;
+                Evidence::Ranks(self.list(|rank| rank)?, Some(both))
+            }
+            _ => return Err(MALFORMED),
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! Why the kernel refuses something.
+
+use std::fmt;
+
+/// The side condition that a term, a step, a model or a witness breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// A term's arguments do not have the sorts or the dimensions that its head takes.
+    IllTyped,
+    /// A term has a variable or a loose index where none may stand.
+    NotClosed,
+    /// An index names no such thing.
+    Missing(&'static str),
+    /// A step has the wrong number of premises or terms.
+    Arity,
+    /// A premise, a term or a witness is not what this describes.
+    Expected(&'static str),
+    /// A variable is generalised or substituted while a hypothesis speaks of it.
+    VariableNotFresh,
+    /// A proof still rests on a hypothesis.
+    Undischarged,
+    /// The premises do not give the goal by this rule.
+    DoesNotFollow,
+    /// A theorem or a model belongs to another library.
+    Foreign,
+    /// The model does not satisfy it.
+    False,
+    /// Its truth rests on a dot term with no member, or on a division by zero.
+    Undefined,
+    /// Its truth could differ between the occurrences of a shared node.
+    Shared,
+    /// Its truth rests on this opaque operator.
+    Opaque(crate::Symbol),
+    /// This is past the kernel's limit.
+    Limit(&'static str),
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::IllTyped => out.write_str("a term is ill-typed"),
+            Self::NotClosed => out.write_str("a term has a variable that nothing binds"),
+            Self::Missing(what) => write!(out, "there is no such {what}"),
+            Self::Arity => out.write_str("the rule takes another number of premises or terms"),
+            Self::Expected(what) => write!(out, "expected {what}"),
+            Self::VariableNotFresh => out.write_str("a hypothesis still speaks of the variable"),
+            Self::Undischarged => out.write_str("a hypothesis is not discharged"),
+            Self::DoesNotFollow => out.write_str("the goal does not follow by this rule"),
+            Self::Foreign => out.write_str("it belongs to another library"),
+            Self::False => out.write_str("it is false in the model"),
+            Self::Undefined => out.write_str("it rests on a missing member or a division by zero"),
+            Self::Shared => out.write_str("it could tell two occurrences of a shared node apart"),
+            Self::Opaque(_) => out.write_str("it rests on something that the theory cannot say"),
+            Self::Limit(what) => write!(out, "{what} is past the limit"),
+        }
+    }
+}
+
+impl std::error::Error for Flaw {}
+
+/// A side condition.
+pub(crate) fn require(holds: bool, otherwise: Flaw) -> Result<(), Flaw> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}

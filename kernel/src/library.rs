@@ -1,0 +1,180 @@
+//! What has been checked about one theory: its theorems and its models.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::flaw::require;
+use crate::list::List;
+use crate::model::{AxiomIndex, CheckedModel};
+use crate::proof::{Exported, reachable};
+use crate::structure::Told;
+use crate::{AxiomId, Fact, Flaw, Model, Proof, Rule, Term, Terms, Theory};
+
+/// An index into a library's theorems.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TheoremId(pub u32);
+
+/// An index into a library's models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModelId(pub u32);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub rule: Rule,
+    pub premises: List<Fact>,
+    pub terms: List<Term>,
+}
+
+/// A proof as data. Its last step states the theorem.
+#[derive(Debug)]
+pub(crate) struct Script {
+    pub terms: Exported,
+    pub steps: Box<[Step]>,
+}
+
+/// A formula that holds in every model of a theory. Only `Proof::finish` makes one.
+#[derive(Debug)]
+pub struct Theorem {
+    library: u64,
+    statement_terms: Exported,
+    statement: Term,
+    pub(crate) script: Script,
+    /// The theorems that it cites.
+    pub(crate) cited: Box<[TheoremId]>,
+    assumptions: u64,
+    stage: u32,
+}
+
+impl Theorem {
+    /// Bit i is set if it rests, however indirectly, on the theory's i-th named assumption.
+    pub fn assumptions(&self) -> u64 {
+        self.assumptions
+    }
+
+    /// The latest stage among the axioms that it rests on.
+    pub fn stage(&self) -> u32 {
+        self.stage
+    }
+}
+
+/// One step of a stored proof, for a person to read.
+#[derive(Clone, Debug)]
+pub struct ReplayedStep {
+    pub rule: Rule,
+    pub premises: Vec<Fact>,
+    pub fact: Fact,
+}
+
+/// The theorems and the models of one theory. Threads can share it while nothing is added.
+#[derive(Debug)]
+pub struct Library<'theory> {
+    theory: &'theory Theory,
+    pub(crate) identity: u64,
+    theorems: Vec<Theorem>,
+    models: Vec<CheckedModel>,
+    pub(crate) axiom_index: OnceLock<AxiomIndex>,
+    pub(crate) told: OnceLock<Told>,
+}
+
+impl<'theory> Library<'theory> {
+    pub fn new(theory: &'theory Theory) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Self {
+            theory,
+            identity: MADE.fetch_add(1, Ordering::Relaxed),
+            theorems: Vec::new(),
+            models: Vec::new(),
+            axiom_index: OnceLock::new(),
+            told: OnceLock::new(),
+        }
+    }
+
+    pub fn theory(&self) -> &'theory Theory {
+        self.theory
+    }
+
+    /// Lets later proofs cite this theorem.
+    pub fn add(&mut self, theorem: Theorem) -> Result<TheoremId, Flaw> {
+        require(theorem.library == self.identity, Flaw::Foreign)?;
+        let id = u32::try_from(self.theorems.len()).or(Err(Flaw::Limit("the theorems")))?;
+        self.theorems.push(theorem);
+        Ok(TheoremId(id))
+    }
+
+    /// Lets evidence point into this model.
+    pub fn add_model(&mut self, model: CheckedModel) -> Result<ModelId, Flaw> {
+        require(model.library == self.identity, Flaw::Foreign)?;
+        let id = u32::try_from(self.models.len()).or(Err(Flaw::Limit("the models")))?;
+        self.models.push(model);
+        Ok(ModelId(id))
+    }
+
+    pub fn theorem(&self, id: TheoremId) -> Result<&Theorem, Flaw> {
+        self.theorems.get(id.0 as usize).ok_or(Flaw::Missing("theorem"))
+    }
+
+    pub fn model(&self, id: ModelId) -> Result<&Model, Flaw> {
+        Ok(self.checked_model(id)?.model())
+    }
+
+    pub(crate) fn checked_model(&self, id: ModelId) -> Result<&CheckedModel, Flaw> {
+        self.models.get(id.0 as usize).ok_or(Flaw::Missing("model"))
+    }
+
+    /// What a theorem states, made in `terms`, which must be over this library's theory.
+    pub fn statement(&self, id: TheoremId, terms: &Terms<'_>) -> Result<Term, Flaw> {
+        let theorem = self.theorem(id)?;
+        Ok(terms.import(&theorem.statement_terms)(&theorem.statement))
+    }
+
+    /// These theorems and all that they cite, in order.
+    pub(crate) fn closure(&self, theorems: Vec<TheoremId>) -> Vec<TheoremId> {
+        reachable(theorems, |id| &self.theorems[id.0 as usize].cited, |id| self.theorem(id).is_ok())
+    }
+
+    /// The axioms that these theorems rest on, however indirectly, in order.
+    pub fn axioms_used(&self, theorems: &[TheoremId]) -> Vec<AxiomId> {
+        let closure = self.closure(theorems.to_vec());
+        let steps = closure.iter().flat_map(|id| &self.theorems[id.0 as usize].script.steps);
+        let axioms = steps.filter_map(|step| match step.rule {
+            Rule::Axiom(axiom) => Some(axiom),
+            _ => None,
+        });
+        reachable(axioms.collect(), |_| &[], |_| true)
+    }
+
+    /// Wraps up what `Proof::finish` has checked.
+    pub(crate) fn theorem_of(&self, statement_terms: Exported, statement: Term, script: Script) -> Theorem {
+        let (mut cited, mut assumptions, mut stage) = (Vec::new(), 0, 0);
+        for step in &script.steps {
+            if let Rule::Axiom(id) = step.rule {
+                let axiom = &self.theory.axioms()[id.0 as usize];
+                assumptions |= axiom.assumption.map_or(0, |index| 1 << index);
+                stage = stage.max(axiom.stage);
+            } else if let Rule::Theorem(id) = step.rule {
+                let theorem = &self.theorems[id.0 as usize];
+                assumptions |= theorem.assumptions;
+                stage = stage.max(theorem.stage);
+                cited.push(id);
+            }
+        }
+        let cited = cited.into();
+        Theorem { library: self.identity, statement_terms, statement, script, cited, assumptions, stage }
+    }
+}
+
+impl Proof<'_> {
+    /// Checks a stored theorem's steps again here, so that each formula can be read.
+    pub fn replay(&self, id: TheoremId) -> Result<Vec<ReplayedStep>, Flaw> {
+        let script = &self.library().theorem(id)?.script;
+        let relocate = self.import(&script.terms);
+        let mut replayed: Vec<ReplayedStep> = Vec::new();
+        for step in &script.steps {
+            let premises: Vec<Fact> = step.premises.iter().map(|at| replayed[at.0 as usize].fact).collect();
+            let terms: Vec<Term> = step.terms.iter().map(&relocate).collect();
+            let fact = self.apply(step.rule, &premises, &terms)?;
+            replayed.push(ReplayedStep { rule: step.rule, premises, fact });
+        }
+        Ok(replayed)
+    }
+}

@@ -1,0 +1,157 @@
+//! Checks a model against every axiom and declaration of a theory.
+
+use std::sync::OnceLock;
+
+use super::evaluate::{Evaluator, Truth, all};
+use super::layout::Layout;
+use super::occurrence::{Occurrence, Occurrences};
+use super::{Datum, Model, NodeId};
+use crate::flaw::require;
+use crate::{AxiomId, Example, Flaw, Library, Op, Sort, Symbol, Term, Terms, Theory};
+
+/// A model in which every axiom of a theory holds. Only `Library::check_model` makes one.
+#[derive(Debug)]
+pub struct CheckedModel {
+    pub(crate) library: u64,
+    layout: Layout,
+    /// A number for the parts tree of each node, worked out when it is first needed.
+    pub(crate) shapes: OnceLock<Vec<usize>>,
+}
+
+impl CheckedModel {
+    pub fn model(&self) -> &Model {
+        &self.layout.model
+    }
+}
+
+/// Where a model falls short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// `None` for an axiom that is not about each individual.
+    pub node: Option<NodeId>,
+    /// `None` for a malformed node, or a property outside its domain or range.
+    pub axiom: Option<AxiomId>,
+    pub flaw: Flaw,
+}
+
+/// The axioms by where they can fail, so that a node is checked only against those of its types.
+#[derive(Debug, Default)]
+pub(crate) struct AxiomIndex {
+    /// For each symbol, the axioms about each instance of it.
+    pub of_type: Vec<Vec<AxiomId>>,
+    /// For each symbol, the disjointness axioms that list it, and at which position.
+    pub apart: Vec<Vec<(AxiomId, usize)>>,
+    of_everything: Vec<AxiomId>,
+    others: Vec<AxiomId>,
+}
+
+impl AxiomIndex {
+    fn of(theory: &Theory) -> Self {
+        let t = theory.terms();
+        let symbols = t.declarations().len();
+        let mut index = Self { of_type: vec![vec![]; symbols], apart: vec![vec![]; symbols], ..Self::default() };
+        for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
+            match t.view(axiom.formula) {
+                (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => match t.as_named(class) {
+                    Some(symbol) => index.of_type[symbol.0 as usize].push(id),
+                    None => index.of_everything.push(id),
+                },
+                (Op::Disjoint, sets) if let Some(listed) = listed_types(&t, sets) => {
+                    for (symbol, position) in listed {
+                        index.apart[symbol.0 as usize].push((id, position));
+                    }
+                }
+                _ => index.others.push(id),
+            }
+        }
+        index
+    }
+}
+
+/// Each declared type with its position, if every set is one or a union of them.
+fn listed_types(t: &Terms<'_>, sets: &[Term]) -> Option<Vec<(Symbol, usize)>> {
+    let each = sets.iter().enumerate().flat_map(|(at, set)| t.operands(&Op::Or, set).iter().map(move |&one| (one, at)));
+    each.map(|(one, at)| Some((t.as_named(one).filter(|_| t.sort(one) == Sort::TYPE)?, at))).collect()
+}
+
+impl Library<'_> {
+    pub(crate) fn axiom_index(&self) -> &AxiomIndex {
+        self.axiom_index.get_or_init(|| AxiomIndex::of(self.theory()))
+    }
+
+    /// Checks a model, or gives the first failure at each node that has one.
+    pub fn check_model(&self, model: Model) -> Result<CheckedModel, Vec<Failure>> {
+        let t = self.theory().terms();
+        let layout = Layout::of(&t, model).map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
+        let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
+        for node in (0..layout.standings.len() as u32).map(NodeId) {
+            evaluator.at = Occurrences::new(&layout);
+            let checked = match evaluator.at.standing_for(node, &mut evaluator.fuel) {
+                Ok(each) => each.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x)),
+                Err(flaw) => Err((None, flaw)),
+            };
+            failures.extend(checked.err().map(|(axiom, flaw)| Failure { node: Some(node), axiom, flaw }));
+        }
+        for &id in &self.axiom_index().others {
+            let checked = is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
+            failures.extend(checked.err().map(|flaw| Failure { node: None, axiom: Some(id), flaw }));
+        }
+        if !failures.is_empty() {
+            return Err(failures);
+        }
+        Ok(CheckedModel { library: self.identity, layout, shapes: OnceLock::new() })
+    }
+
+    fn check_individual(&self, evaluator: &mut Evaluator<'_>, x: Occurrence) -> Result<(), (Option<AxiomId>, Flaw)> {
+        let (t, index) = (evaluator.t, self.axiom_index());
+        let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
+        is_true(properties_are_typed(evaluator, x)).map_err(|flaw| (None, flaw))?;
+
+        let mut listed: Vec<_> = types.iter().flat_map(|class| &index.apart[class.0 as usize]).collect();
+        listed.sort_unstable();
+        if let Some(pair) = listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+            return Err((Some(pair[0].0), Flaw::False));
+        }
+        let own = types.iter().flat_map(|class| &index.of_type[class.0 as usize]);
+        for &id in own.chain(&index.of_everything) {
+            let (op, args) = t.view(self.theory().axioms()[id.0 as usize].formula);
+            let holds = evaluator.contains(args[0], &[x]).and_then(|applies| match op {
+                _ if !applies => Ok(true),
+                Op::Forall => evaluator.with(x, |evaluator| evaluator.holds(args[1])),
+                _ => evaluator.contains(args[1], &[x]),
+            });
+            is_true(holds).map_err(|flaw| (Some(id), flaw))?;
+        }
+        Ok(())
+    }
+
+    /// The value of a body, made in `t`, at every occurrence of an example's node.
+    pub fn evaluate(&self, t: &Terms<'_>, example: Example, body: Term) -> Result<Datum, Flaw> {
+        let mut evaluator = Evaluator::new(t, &self.checked_model(example.model)?.layout);
+        let x = evaluator.at.any_of(example.node)?;
+        let value = evaluator.with(x, |evaluator| evaluator.value(body))?;
+        evaluator.datum(value).ok_or(Flaw::Shared)
+    }
+}
+
+fn is_true(truth: Truth) -> Result<(), Flaw> {
+    require(truth?, Flaw::False)
+}
+
+/// Whether each edge and link of `x` keeps to its property's domain and range.
+fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
+    let (t, node) = (evaluator.t, evaluator.at.layout.node(evaluator.at.node_of(x)));
+    let mut pairs = Vec::new();
+    for (at, edge) in (0..).zip(&node.edges) {
+        let owned = evaluator.at.owned(x, at);
+        let member = evaluator.at.member(owned);
+        pairs.extend(edge.properties.iter().map(|&property| (property, member)));
+    }
+    for link in &node.links {
+        pairs.push((link.property, evaluator.at.follow(x, &link.target)?));
+    }
+    all(pairs, |(property, y)| {
+        let (domain, range, _) = t.typing(t.named(property)).ok_or(Flaw::Missing("property"))?;
+        Ok(evaluator.contains(domain, &[x])? && evaluator.contains(range, &[y])?)
+    })
+}

@@ -1,0 +1,241 @@
+//! The truth of formulas and the values of terms in a model.
+//!
+//! An `Err` is no answer: the result could depend on something that the model leaves unsaid. One
+//! false operand still makes a conjunction false, and one true operand a disjunction true.
+
+use std::sync::Arc;
+
+use super::layout::Layout;
+use super::occurrence::{Occurrence, Occurrences};
+use super::Datum;
+use crate::flaw::require;
+use crate::polynomial::MAX_BITS;
+use crate::{Body, Flaw, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+
+/// How many terms a check may evaluate, beside a share for each node and each term of the theory.
+const BASE_FUEL: u64 = 200_000_000;
+const FUEL_SHARE: u64 = 1_000;
+
+pub(super) type Truth = Result<bool, Flaw>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Truth(bool),
+    Number(Rational),
+    Text(Arc<str>),
+    Individual(Occurrence),
+    Tuple(Vec<Occurrence>),
+}
+
+pub(super) struct Evaluator<'a> {
+    pub t: &'a Terms<'a>,
+    pub at: Occurrences<'a>,
+    pub fuel: u64,
+    /// The individuals of the enclosing binders, the nearest last.
+    bound: Vec<Occurrence>,
+    /// The arguments of the defined operator that is being evaluated.
+    arguments: Vec<Value>,
+}
+
+/// Whether some item gives `wanted`.
+pub(super) fn some_is<T>(wanted: bool, items: impl IntoIterator<Item = T>, mut test: impl FnMut(T) -> Truth) -> Truth {
+    let mut otherwise = Ok(false);
+    for item in items {
+        match test(item) {
+            Ok(found) if found == wanted => return Ok(true),
+            Ok(_) => {}
+            Err(flaw @ Flaw::Limit(_)) => return Err(flaw),
+            Err(flaw) => otherwise = otherwise.and(Err(flaw)),
+        }
+    }
+    otherwise
+}
+
+pub(super) fn any<T>(items: impl IntoIterator<Item = T>, test: impl FnMut(T) -> Truth) -> Truth {
+    some_is(true, items, test)
+}
+
+pub(super) fn all<T>(items: impl IntoIterator<Item = T>, test: impl FnMut(T) -> Truth) -> Truth {
+    some_is(false, items, test).map(|found| !found)
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(t: &'a Terms<'a>, layout: &'a Layout) -> Self {
+        let fuel = BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
+        Self { t, at: Occurrences::new(layout), fuel, bound: Vec::new(), arguments: Vec::new() }
+    }
+
+    pub fn spend(&mut self) -> Result<(), Flaw> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Flaw::Limit("the work of checking a model"))?;
+        Ok(())
+    }
+
+    /// Evaluates with the next binder's individual being `individual`.
+    pub fn with<T>(&mut self, individual: Occurrence, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        self.bound.push(individual);
+        let result = evaluate(self);
+        self.bound.pop();
+        result
+    }
+
+    pub fn holds(&mut self, formula: Term) -> Truth {
+        self.spend()?;
+        match self.t.view(formula) {
+            (Op::True, _) => Ok(true),
+            (Op::False, _) => Ok(false),
+            (Op::Not, &[operand]) => Ok(!self.holds(operand)?),
+            (Op::And, operands) => all(operands, |&operand| self.holds(operand)),
+            (Op::Or, operands) => any(operands, |&operand| self.holds(operand)),
+            (Op::Implies, &[p, q]) => any([(p, false), (q, true)], |(side, wanted)| Ok(self.holds(side)? == wanted)),
+            (Op::Forall, &[class, body]) => self.every(class, &|this, y| this.with(y, |this| this.holds(body))),
+            (Op::Exists, &[class, body]) => {
+                Ok(!self.every(class, &|this, y| Ok(!this.with(y, |this| this.holds(body))?))?)
+            }
+            (Op::In, &[member, set]) => match self.value(member)? {
+                Value::Individual(one) => self.contains(set, &[one]),
+                Value::Tuple(tuple) => self.contains(set, &tuple),
+                _ => Err(Flaw::IllTyped),
+            },
+            (Op::Equal, &[a, b]) if matches!(self.t.sort(a), Sort::Set(_)) => {
+                all([(a, b), (b, a)], |(narrow, wide)| self.includes(narrow, wide))
+            }
+            (Op::Equal, &[a, b]) => match (self.value(a)?, self.value(b)?) {
+                (Value::Truth(a), Value::Truth(b)) => Ok(a == b),
+                (Value::Number(a), Value::Number(b)) => Ok(a == b),
+                (Value::Text(a), Value::Text(b)) => Ok(a == b),
+                (Value::Individual(a), Value::Individual(b)) => self.at.same(a, b),
+                (Value::Tuple(a), Value::Tuple(b)) => all(a.into_iter().zip(b), |(a, b)| self.at.same(a, b)),
+                _ => Err(Flaw::IllTyped),
+            },
+            (Op::AtMost, &[a, b]) => Ok(self.number(a)? <= self.number(b)?),
+            (Op::Less, &[a, b]) => Ok(self.number(a)? < self.number(b)?),
+            (Op::Subtype, &[narrow, wide]) => self.includes(narrow, wide),
+            (Op::Disjoint, sets) => self.are_disjoint(sets),
+            (Op::Symbol(_) | Op::Variable(..) | Op::If, _) => match self.value(formula)? {
+                Value::Truth(truth) => Ok(truth),
+                _ => Err(Flaw::IllTyped),
+            },
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    pub fn number(&mut self, term: Term) -> Result<Rational, Flaw> {
+        match self.value(term)? {
+            Value::Number(number) if number.bits() <= MAX_BITS => Ok(number),
+            Value::Number(_) => Err(Flaw::Limit("the size of a number")),
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    pub fn individual(&mut self, term: Term) -> Result<Occurrence, Flaw> {
+        match self.value(term)? {
+            Value::Individual(individual) => Ok(individual),
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    /// The individuals of a tuple of any width.
+    pub fn components(&mut self, term: Term) -> Result<Vec<Occurrence>, Flaw> {
+        match self.value(term)? {
+            Value::Tuple(tuple) => Ok(tuple),
+            Value::Individual(individual) => Ok(vec![individual]),
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    pub fn value(&mut self, term: Term) -> Result<Value, Flaw> {
+        self.spend()?;
+        Ok(match self.t.view(term) {
+            (Op::Symbol(symbol), args) => self.apply(*symbol, args)?,
+            (Op::Variable(index, _), _) => self.arguments.get(*index as usize).ok_or(Flaw::NotClosed)?.clone(),
+            (Op::Bound(index), _) => {
+                Value::Individual(*self.bound.iter().rev().nth(usize::from(*index)).ok_or(Flaw::NotClosed)?)
+            }
+            (Op::Text(text), _) => Value::Text(text.clone()),
+            (Op::If, &[condition, then, other]) => {
+                let branch = if self.holds(condition)? { then } else { other };
+                self.value(branch)?
+            }
+            (Op::Tuple, each) => Value::Tuple(each.iter().map(|&one| self.individual(one)).collect::<Result<_, _>>()?),
+            (Op::Project(position), &[tuple]) => Value::Individual(self.components(tuple)?[usize::from(*position)]),
+            (Op::Dot, &[class, index]) => Value::Individual(self.nth(class, index)?.ok_or(Flaw::Undefined)?),
+            _ if self.t.sort(term) == Sort::Formula => Value::Truth(self.holds(term)?),
+            (op, args) => Value::Number(self.calculate(op, args)?),
+        })
+    }
+
+    fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, Flaw> {
+        match (op, args) {
+            (Op::Number(number), _) => Ok(number.0.clone()),
+            (Op::Add, _) => args.iter().try_fold(Rational::ZERO, |sum, &arg| Ok(&sum + &self.number(arg)?)),
+            (Op::Multiply, _) => args.iter().try_fold(Rational::ONE, |product, &arg| {
+                require(product.bits() <= MAX_BITS, Flaw::Limit("the size of a number"))?;
+                Ok(&product * &self.number(arg)?)
+            }),
+            (Op::Divide, &[a, b]) => Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(Flaw::Undefined)?),
+            (Op::Floor, &[a]) => Ok(self.number(a)?.floor()),
+            (Op::Size, &[whole]) => {
+                let whole = self.individual(whole)?;
+                Ok(self.at.layout.size(self.at.node_of(whole)).clone())
+            }
+            (Op::Sum, &[class, body]) => self.members(class)?.into_iter().try_fold(Rational::ZERO, |sum, group| {
+                let member = self.at.member(group);
+                Ok(&sum + &(&self.at.weight(group) * &self.with(member, |this| this.number(body))?))
+            }),
+            (Op::Case, [member, types @ ..]) => {
+                let member = self.individual(*member)?;
+                for (position, &class) in (1..).zip(types) {
+                    if self.contains(class, &[member])? {
+                        return Ok(position.into());
+                    }
+                }
+                Ok(Rational::ZERO)
+            }
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    fn apply(&mut self, operator: Symbol, args: &[Term]) -> Result<Value, Flaw> {
+        let Some(SymbolKind::Operator { result, body, .. }) = self.t.declaration(operator).map(|d| &d.kind) else {
+            return Err(Flaw::IllTyped);
+        };
+        require(*body != Body::Opaque, Flaw::Opaque(operator))?;
+        let arguments = args.iter().map(|&arg| self.value(arg)).collect::<Result<Vec<_>, _>>()?;
+        if let Body::Defined(body) = *body {
+            let outer = std::mem::replace(&mut self.arguments, arguments);
+            let value = self.value(body);
+            self.arguments = outer;
+            return value;
+        }
+        let layout = self.at.layout;
+        let stated = if let [Value::Individual(owner)] = arguments[..] {
+            let values = &layout.node(self.at.node_of(owner)).values;
+            values.binary_search_by_key(&operator, |value| value.0).ok().map(|at| &values[at].1)
+        } else {
+            // No entry can name an occurrence of a shared node, or a tuple.
+            let key: Option<Vec<Datum>> = arguments.into_iter().map(|value| self.datum(value)).collect();
+            key.and_then(|key| layout.table.get(&(operator, key)))
+        };
+        match (result, stated) {
+            (Sort::Formula, None) => Ok(Value::Truth(false)),
+            (Sort::Number(_), None) => Ok(Value::Number(Rational::ZERO)),
+            (Sort::Text, None) => Ok(Value::Text("".into())),
+            (_, None) => Err(Flaw::Undefined),
+            (Sort::Formula, Some(Datum::Truth(truth))) => Ok(Value::Truth(*truth)),
+            (Sort::Number(_), Some(Datum::Number(number))) => Ok(Value::Number(number.clone())),
+            (Sort::Text, Some(Datum::Text(text))) => Ok(Value::Text(text.clone())),
+            (Sort::Tuple(1), Some(Datum::Node(node))) => Ok(Value::Individual(self.at.unshared(*node)?)),
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
+    pub fn datum(&self, value: Value) -> Option<Datum> {
+        match value {
+            Value::Truth(truth) => Some(Datum::Truth(truth)),
+            Value::Number(number) => Some(Datum::Number(number)),
+            Value::Text(text) => Some(Datum::Text(text)),
+            Value::Individual(one) => Some(self.at.node_of(one)).filter(|&node| self.at.unshared(node).is_ok()).map(Datum::Node),
+            Value::Tuple(_) => None,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The natural-deduction core, with equality and substitution.
+
+use rustc_hash::FxHashSet;
+
+use super::{Conclusion, all_different, exactly, member_of, membership, sides};
+use crate::flaw::require;
+use crate::{Flaw, Op, Sort, Term, Terms};
+
+pub fn assume(_: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([], [formula]) = (exactly(premises)?, exactly(terms)?);
+    Ok(formula)
+}
+
+pub fn discharge(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([consequence], [hypothesis]) = (exactly(premises)?, exactly(terms)?);
+    Ok(t.implies(hypothesis, consequence))
+}
+
+pub fn apply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([implication, given], []) = (exactly(premises)?, exactly(terms)?);
+    let [condition, consequence] = sides(t, implication, &Op::Implies, "an implication")?;
+    require(condition == given, Flaw::Expected("the implication's condition"))?;
+    Ok(consequence)
+}
+
+/// The argument of `whole` at a position that is given as a pure literal.
+fn argument_at(t: &Terms<'_>, whole: Term, position: Term) -> Conclusion {
+    let literal = t.as_number(position).filter(|_| t.sort(position) == Sort::PURE_NUMBER);
+    let index = literal.and_then(|number| usize::try_from(number.to_i64()?).ok());
+    index.and_then(|index| t.args(whole).get(index).copied()).ok_or(Flaw::Missing("position"))
+}
+
+pub fn conjunct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([conjunction], [position]) = (exactly(premises)?, exactly(terms)?);
+    require(*t.op(conjunction) == Op::And, Flaw::Expected("a conjunction"))?;
+    argument_at(t, conjunction, position)
+}
+
+pub fn pick(t: &Terms<'_>, premises: &[Term], positions: &[Term]) -> Conclusion {
+    let [disjoint] = exactly(premises)?;
+    require(*t.op(disjoint) == Op::Disjoint, Flaw::Expected("a disjointness"))?;
+    require(all_different(positions), Flaw::Expected("different positions"))?;
+    let picked = positions.iter().map(|&position| argument_at(t, disjoint, position));
+    Ok(t.make(Op::Disjoint, &picked.collect::<Result<Vec<_>, _>>()?))
+}
+
+pub fn generalize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([formula], [variable, class]) = (exactly(premises)?, exactly(terms)?);
+    require(matches!(t.op(variable), Op::Variable(..)), Flaw::Expected("a variable"))?;
+    require(!t.mentions(class, variable), Flaw::VariableNotFresh)?;
+    Ok(t.bind(Op::Forall, variable, class, formula))
+}
+
+pub fn instantiate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([universal, member], []) = (exactly(premises)?, exactly(terms)?);
+    let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
+    Ok(t.open(body, member_of(t, member, class)?))
+}
+
+pub fn substitute(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([formula], [variable, value]) = (exactly(premises)?, exactly(terms)?);
+    require(matches!(t.op(variable), Op::Variable(..)), Flaw::Expected("a variable"))?;
+    Ok(t.replace(formula, &[(variable, value)]))
+}
+
+pub fn reflexivity(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([], [term]) = (exactly(premises)?, exactly(terms)?);
+    Ok(t.equal(term, term))
+}
+
+pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ((&formula, equations), [goal]) = (premises.split_first().ok_or(Flaw::Arity)?, exactly(terms)?);
+    // A premise has no loose index, so its sides are equal under any binder too.
+    let mut equal = FxHashSet::default();
+    for &equation in equations {
+        let [left, right] = sides(t, equation, &Op::Equal, "an equation")?;
+        equal.extend([(left, right), (right, left)]);
+    }
+    let mut pending = vec![(formula, goal)];
+    while let Some((old, new)) = pending.pop() {
+        if old != new && equal.insert((old, new)) {
+            let ((old_op, old_args), (new_op, new_args)) = (t.view(old), t.view(new));
+            require(old_op == new_op && old_args.len() == new_args.len(), Flaw::DoesNotFollow)?;
+            pending.extend(old_args.iter().copied().zip(new_args.iter().copied()));
+        }
+    }
+    Ok(goal)
+}
+
+pub fn subsume(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([member, subtype], []) = (exactly(premises)?, exactly(terms)?);
+    let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
+    Ok(t.is(member_of(t, member, narrow)?, wide))
+}
+
+pub fn choose(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([member], []) = (exactly(premises)?, exactly(terms)?);
+    let [_, class] = membership(t, member)?;
+    Ok(t.is(t.first(class), class))
+}

@@ -1,0 +1,62 @@
+//! Whether the unrelated definitions in a diagram are disjoint by the disjointness axioms.
+//!
+//! Two definitions are related if some type, either of them included, specialises both. One axiom
+//! can divide thousands of definitions, so they are split into groups and never all paired.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Diagram;
+use crate::proof::reachable;
+use crate::{AxiomId, Symbol, TypeRole};
+
+/// A definition, and the position of it or of a supertype in each disjointness axiom.
+type Listed = (Symbol, BTreeMap<AxiomId, usize>);
+
+impl Diagram<'_> {
+    /// Two unrelated definitions in the diagram that no axiom lists as disjoint.
+    pub fn undivided(&self) -> Option<[Symbol; 2]> {
+        let blocks = self.vertices.iter().flat_map(|vertex| vertex.blocks.iter().copied()).collect();
+        let definitions = reachable(blocks, |_| &[], |block| self.told.of(block).role == Some(TypeRole::Definition));
+        let apart = &self.library.axiom_index().apart;
+        let positions = |block| self.told.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied();
+        let listed: Vec<Listed> = definitions.into_iter().map(|block| (block, positions(block).collect())).collect();
+
+        let mut groups = vec![Vec::from_iter(&listed)];
+        while let Some(group) = groups.pop() {
+            let axiom = most_dividing(&group);
+            let mut parts: BTreeMap<Option<usize>, Vec<&Listed>> = BTreeMap::new();
+            for &one in &group {
+                parts.entry(axiom.and_then(|axiom| one.1.get(&axiom).copied())).or_default().push(one);
+            }
+            for unlisted in parts.remove(&None).unwrap_or_default() {
+                if let Some(other) = group.iter().find(|other| !self.are_divided_or_related(unlisted, other)) {
+                    return Some([unlisted.0, other.0]);
+                }
+            }
+            groups.extend(parts.into_values().filter(|part| part.len() > 1));
+        }
+        None
+    }
+
+    fn are_divided_or_related(&self, a: &Listed, b: &Listed) -> bool {
+        let specialises = |narrow, wide| self.told.closure(vec![narrow]).contains(&wide);
+        let below = |class| reachable(vec![class], |class| &self.told.of(class).subtypes, |_| true);
+        a.1.iter().any(|(axiom, position)| b.1.get(axiom).is_some_and(|other| other != position))
+            || specialises(a.0, b.0)
+            || specialises(b.0, a.0)
+            || self.told.closure(below(a.0)).contains(&b.0)
+    }
+}
+
+/// The axiom that lists the most of a group, among those that put two of it apart.
+fn most_dividing(group: &[&Listed]) -> Option<AxiomId> {
+    let mut tallies: FxHashMap<AxiomId, (usize, usize, bool)> = FxHashMap::default();
+    for (&axiom, &position) in group.iter().flat_map(|one| &one.1) {
+        let (listed, first, divides) = tallies.entry(axiom).or_insert((0, position, false));
+        *listed += 1;
+        *divides |= position != *first;
+    }
+    tallies.into_iter().filter(|(_, tally)| tally.2).max_by_key(|&(axiom, tally)| (tally.0, axiom)).map(|best| best.0)
+}

@@ -1,0 +1,81 @@
+//! The structural properties of a design, from witnesses.
+//!
+//! Three are facts about the block diagram, which is read off the declarations and the plainest
+//! axioms. The fourth, that all instances have one parts tree, takes theorems or a model.
+
+mod diagram;
+mod division;
+mod template;
+
+pub use diagram::Diagram;
+pub(crate) use diagram::Told;
+
+use rustc_hash::FxHashMap;
+
+use crate::flaw::require;
+use crate::verdict::UNFIT;
+use crate::{Evidence, Flaw, Library, Outcome, Term, Terms, Verdict};
+
+impl Library<'_> {
+    pub(crate) fn judge_diagram(&self, t: &Terms<'_>, root: Term, evidence: &Evidence) -> Result<Outcome, Flaw> {
+        let all = |verdict| Ok(Outcome::Diagram { decomposition: verdict, design: verdict, detailed: verdict });
+        if *evidence == Evidence::None {
+            return all(Verdict::Unknown);
+        }
+        let diagram = self.diagram(t.as_named(root).ok_or(UNFIT)?)?;
+        let overlap = match evidence {
+            Evidence::Cycle(cycle) => {
+                let mut steps = cycle.iter().zip(cycle.iter().cycle().skip(1));
+                let is_cycle = steps.all(|(&from, to)| diagram.successors(from).contains(to));
+                require(is_cycle && !cycle.is_empty(), Flaw::Expected("a cycle"))?;
+                return all(Verdict::Refuted);
+            }
+            Evidence::Ranks(ranks, overlap) => {
+                require(ranks.len() == diagram.vertex_count(), Flaw::Expected("a rank for each vertex"))?;
+                let falls = |(from, &rank)| diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank);
+                require((0..).zip(ranks).all(falls), Flaw::Expected("ranks that fall along each edge"))?;
+                *overlap
+            }
+            _ => return Err(UNFIT),
+        };
+        let decomposition = match (diagram.undivided(), overlap) {
+            (None, _) => Verdict::Proved,
+            (Some(_), None) => Verdict::Unknown,
+            (Some(types), Some(example)) => {
+                let both = t.intersection(&types.map(|class| t.named(class)));
+                require(self.shows(t, example, both, t.truth(true))?, UNFIT)?;
+                Verdict::Refuted
+            }
+        };
+        let design = if diagram.is_tree() { decomposition } else { Verdict::Refuted };
+        let detailed = if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
+        Ok(Outcome::Diagram { decomposition, design, detailed })
+    }
+}
+
+impl Diagram<'_> {
+    /// Whether each block has one parent, and the root's have none.
+    fn is_tree(&self) -> bool {
+        let root = self.vertices[0].blocks.iter().map(|&block| (block, None));
+        let mut parents: FxHashMap<_, _> = root.collect();
+        self.vertices.iter().filter(|whole| !whole.is_choice).all(|whole| {
+            let mut blocks = whole.successors.iter().flat_map(|&part| self.blocks_held(part));
+            blocks.all(|block| *parents.entry(block).or_insert(Some(&whole.blocks)) == Some(&whole.blocks))
+        })
+    }
+
+    /// The blocks of a vertex, and of the variants that it may be.
+    fn blocks_held(&self, vertex: u32) -> Vec<crate::Symbol> {
+        let choices = |at: u32| match &self.vertices[at as usize] {
+            vertex if vertex.is_choice => &vertex.successors[..],
+            _ => &[],
+        };
+        let held = crate::proof::reachable(vec![vertex], choices, |_| true);
+        held.iter().flat_map(|&at| self.vertices[at as usize].blocks.iter().copied()).collect()
+    }
+
+    /// Whether no block specialises, or is specialised by, another definition.
+    fn is_unspecialised(&self) -> bool {
+        self.vertices.iter().flat_map(|vertex| &vertex.blocks).all(|block| !self.told.of(*block).is_in_hierarchy)
+    }
+}

@@ -1,0 +1,93 @@
+//! Opening and closing binders, and substitution.
+//!
+//! Whatever is put into a term has no loose index, so nothing is ever shifted or captured.
+
+use rustc_hash::FxHashMap;
+
+use super::{Op, Sort, Term, Terms};
+use crate::list::List;
+
+/// Below this depth a term is cheaper to walk again than to remember.
+const WORTH_REMEMBERING: u16 = 6;
+
+impl Terms<'_> {
+    /// Rebuilds `term`, taking `replace(subterm, binders above it)` wherever that gives a term.
+    fn rebuild(
+        &self,
+        term: Term,
+        binders: u16,
+        replace: &impl Fn(Term, u16) -> Option<Term>,
+        done: &mut FxHashMap<(Term, u16), Term>,
+    ) -> Term {
+        if let Some(known) = replace(term, binders).or_else(|| done.get(&(term, binders)).copied()) {
+            return known;
+        }
+        let node = self.node(term);
+        let under = |position| u16::from(node.op.binds() && position + 1 == node.args.len());
+        let args: List<Term> = (node.args.iter().enumerate())
+            .map(|(position, &arg)| self.rebuild(arg, binders + under(position), replace, done))
+            .collect();
+        let rebuilt = if *args == *node.args { term } else { self.make(node.op.clone(), &args) };
+        if node.depth >= WORTH_REMEMBERING || node.args.len() > 3 {
+            done.insert((term, binders), rebuilt);
+        }
+        rebuilt
+    }
+
+    /// The body of a whole binder, with `individual` for what it binds.
+    pub fn open(&self, body: Term, individual: Term) -> Term {
+        if self.loose(body) > 1 || self.loose(individual) > 0 || self.sort(individual) != Sort::INDIVIDUAL {
+            return Term::INVALID;
+        }
+        let replace = |term, binders| match self.op(term) {
+            _ if self.loose(term) <= binders => Some(term),
+            Op::Bound(_) => Some(individual),
+            _ => None,
+        };
+        self.rebuild(body, 0, &replace, &mut FxHashMap::default())
+    }
+
+    /// The body that gives `term` when it is opened with `individual`, and does not mention it.
+    pub fn close(&self, term: Term, individual: Term) -> Term {
+        if self.loose(term) > 0 || self.sort(individual) != Sort::INDIVIDUAL {
+            return Term::INVALID;
+        }
+        let replace = |subterm, binders| match subterm == individual {
+            true => Some(self.make(Op::Bound(binders), &[])),
+            false => self.cannot_hold(subterm, individual).then_some(subterm),
+        };
+        self.rebuild(term, 0, &replace, &mut FxHashMap::default())
+    }
+
+    /// `term` with each left side replaced by its right side, all at once.
+    pub fn replace(&self, term: Term, pairs: &[(Term, Term)]) -> Term {
+        let fits = |&(old, new): &(Term, Term)| {
+            self.sort(old) == self.sort(new) && self.loose(old) == 0 && self.loose(new) == 0
+        };
+        if !pairs.iter().all(fits) {
+            return Term::INVALID;
+        }
+        let replace = |subterm, _| match pairs.iter().find(|pair| pair.0 == subterm) {
+            Some(pair) => Some(pair.1),
+            None => pairs.iter().all(|pair| self.cannot_hold(subterm, pair.0)).then_some(subterm),
+        };
+        self.rebuild(term, 0, &replace, &mut FxHashMap::default())
+    }
+
+    /// Whether `part`, which has no loose index, occurs in `term`.
+    pub fn mentions(&self, term: Term, part: Term) -> bool {
+        let found = std::cell::Cell::new(false);
+        let look = |subterm, _| {
+            found.set(found.get() || subterm == part);
+            (found.get() || self.cannot_hold(subterm, part)).then_some(subterm)
+        };
+        self.rebuild(term, 0, &look, &mut FxHashMap::default());
+        found.get()
+    }
+
+    /// A quick test that `part` is no proper subterm of `term`.
+    fn cannot_hold(&self, term: Term, part: Term) -> bool {
+        let (term, part) = (self.node(term), self.node(part));
+        term.depth <= part.depth || part.has_variable && !term.has_variable
+    }
+}
