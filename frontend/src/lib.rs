@@ -3,6 +3,7 @@
 
 pub mod blocks;
 pub mod input;
+pub mod problem;
 pub mod source;
 pub mod sysml1;
 pub mod sysml2;

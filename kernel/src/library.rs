@@ -144,7 +144,12 @@ impl<'theory> Library<'theory> {
     }
 
     /// Wraps up what `Proof::finish` has checked.
-    pub(crate) fn theorem_of(&self, statement_terms: Exported, statement: Term, script: Script) -> Theorem {
+    pub(crate) fn theorem_of(
+        &self,
+        statement_terms: Exported,
+        statement: Term,
+        script: Script,
+    ) -> Theorem {
         let (mut cited, mut assumptions, mut stage) = (Vec::new(), 0, 0);
         for step in &script.steps {
             if let Rule::Axiom(id) = step.rule {
@@ -159,7 +164,15 @@ impl<'theory> Library<'theory> {
             }
         }
         let cited = cited.into();
-        Theorem { library: self.identity, statement_terms, statement, script, cited, assumptions, stage }
+        Theorem {
+            library: self.identity,
+            statement_terms,
+            statement,
+            script,
+            cited,
+            assumptions,
+            stage,
+        }
     }
 }
 
@@ -170,7 +183,8 @@ impl Proof<'_> {
         let relocate = self.import(&script.terms);
         let mut replayed: Vec<ReplayedStep> = Vec::new();
         for step in &script.steps {
-            let premises: Vec<Fact> = step.premises.iter().map(|at| replayed[at.0 as usize].fact).collect();
+            let premises: Vec<Fact> =
+                step.premises.iter().map(|at| replayed[at.0 as usize].fact).collect();
             let terms: Vec<Term> = step.terms.iter().map(&relocate).collect();
             let fact = self.apply(step.rule, &premises, &terms)?;
             replayed.push(ReplayedStep { rule: step.rule, premises, fact });

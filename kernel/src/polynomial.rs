@@ -48,7 +48,13 @@ impl Polynomial {
     }
 
     /// Adds `coefficient * (left - right)`.
-    pub fn add_product(&mut self, t: &Terms<'_>, coefficient: Term, left: Term, right: Term) -> Result<(), Flaw> {
+    pub fn add_product(
+        &mut self,
+        t: &Terms<'_>,
+        coefficient: Term,
+        left: Term,
+        right: Term,
+    ) -> Result<(), Flaw> {
         let known = &mut Known::default();
         match t.as_number(coefficient) {
             Some(scale) => {
@@ -69,14 +75,22 @@ impl Polynomial {
     }
 
     /// Adds `scale * term`.
-    fn add(&mut self, t: &Terms<'_>, term: Term, scale: &Rational, known: &mut Known) -> Result<(), Flaw> {
+    fn add(
+        &mut self,
+        t: &Terms<'_>,
+        term: Term,
+        scale: &Rational,
+        known: &mut Known,
+    ) -> Result<(), Flaw> {
         require(t.dimension(term).is_some(), Flaw::IllTyped)?;
         let compound = match t.view(term) {
             (Op::Number(number), _) => return self.add_monomial(&[], scale, &number.0),
             _ if known.contains_key(&term) => None,
             (Op::Add, operands) => {
                 let mut sum = Self::default();
-                operands.iter().try_for_each(|&operand| sum.add(t, operand, &Rational::ONE, known))?;
+                operands
+                    .iter()
+                    .try_for_each(|&operand| sum.add(t, operand, &Rational::ONE, known))?;
                 Some(sum)
             }
             (Op::Multiply, [first, rest @ ..]) => {
@@ -86,7 +100,9 @@ impl Polynomial {
                 }
                 Some(product)
             }
-            (Op::Divide, &[a, b]) if let Some(inverse) = t.as_number(b).and_then(Rational::inverse) => {
+            (Op::Divide, &[a, b])
+                if let Some(inverse) = t.as_number(b).and_then(Rational::inverse) =>
+            {
                 return self.add(t, a, &(scale * &inverse), known);
             }
             // Taking a factor out of a sum under another binder would need its indexes shifted.
@@ -99,7 +115,9 @@ impl Polynomial {
             _ => return self.add_monomial(&[term], scale, &Rational::ONE),
         };
         known.extend(compound.map(|normal| (term, normal)));
-        known[&term].monomials().try_for_each(|(atoms, factor)| self.add_monomial(atoms, scale, factor))
+        known[&term]
+            .monomials()
+            .try_for_each(|(atoms, factor)| self.add_monomial(atoms, scale, factor))
     }
 
     /// Adds `a * b` times the product of the sorted atoms.
@@ -114,7 +132,10 @@ impl Polynomial {
     }
 
     fn times(&self, other: &Self) -> Result<Self, Flaw> {
-        require(self.0.len().saturating_mul(other.0.len()) <= MAX_PRODUCTS, Flaw::Limit("a product"))?;
+        require(
+            self.0.len().saturating_mul(other.0.len()) <= MAX_PRODUCTS,
+            Flaw::Limit("a product"),
+        )?;
         let mut product = Self::default();
         for (mine, a) in self.monomials() {
             for (theirs, b) in other.monomials() {
@@ -130,7 +151,8 @@ impl Polynomial {
 
 /// The sorted atoms of `sum(class, product of atoms)`, with the factors that do not vary outside.
 fn summed(t: &Terms<'_>, class: Term, atoms: &[Term]) -> Result<Vec<Term>, Flaw> {
-    let (inner, mut outer): (Vec<Term>, Vec<Term>) = atoms.iter().partition(|&&atom| t.loose(atom) > 0);
+    let (inner, mut outer): (Vec<Term>, Vec<Term>) =
+        atoms.iter().partition(|&&atom| t.loose(atom) > 0);
     let body = match inner[..] {
         [] => t.integer(1),
         [only] => only,
@@ -147,6 +169,7 @@ impl Terms<'_> {
         while let (Op::Sum, &[_, body]) = self.view(atom) {
             atom = body;
         }
-        matches!(self.op(atom), Op::Floor | Op::Size) || self.as_number(atom).is_some_and(Rational::is_integer)
+        matches!(self.op(atom), Op::Floor | Op::Size)
+            || self.as_number(atom).is_some_and(Rational::is_integer)
     }
 }

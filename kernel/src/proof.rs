@@ -55,13 +55,18 @@ impl<'library> Proof<'library> {
 
     pub fn hypotheses(&self, fact: Fact) -> impl Deref<Target = [Term]> + use<> {
         let lines = self.lines.borrow();
-        lines.get(fact.0 as usize).map_or_else(|| List::from(&[][..]), |line| line.hypotheses.clone())
+        lines
+            .get(fact.0 as usize)
+            .map_or_else(|| List::from(&[][..]), |line| line.hypotheses.clone())
     }
 
     /// Checks one step. `Rule` says which premises and terms each rule takes.
     pub fn apply(&self, rule: Rule, premises: &[Fact], terms: &[Term]) -> Result<Fact, Flaw> {
         let mut lines = self.lines.borrow_mut();
-        require(premises.iter().all(|fact| (fact.0 as usize) < lines.len()), Flaw::Missing("step"))?;
+        require(
+            premises.iter().all(|fact| (fact.0 as usize) < lines.len()),
+            Flaw::Missing("step"),
+        )?;
         require(terms.iter().all(|&term| self.sort(term) != Sort::Invalid), Flaw::IllTyped)?;
         require(terms.iter().all(|&term| self.loose(term) == 0), Flaw::NotClosed)?;
         let used = || premises.iter().map(|fact| &lines[fact.0 as usize]);
@@ -82,7 +87,12 @@ impl<'library> Proof<'library> {
     }
 
     /// The only place where a hypothesis comes or goes. The rule has already checked `terms`.
-    fn adjust_hypotheses(&self, rule: Rule, terms: &[Term], held: List<Term>) -> Result<List<Term>, Flaw> {
+    fn adjust_hypotheses(
+        &self,
+        rule: Rule,
+        terms: &[Term],
+        held: List<Term>,
+    ) -> Result<List<Term>, Flaw> {
         let without = |gone: Term| held.iter().copied().filter(|&other| other != gone).collect();
         let kept: List<Term> = match rule {
             Rule::Assume => terms.into(),

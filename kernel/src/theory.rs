@@ -113,15 +113,20 @@ impl TheoryBuilder {
                 self.closed(*range, Sort::TYPE, 0)?;
             }
             SymbolKind::Operator { parameters, result, body } => {
-                let is_value = |sort: &Sort| !matches!(sort, Sort::Set(_) | Sort::Tuple(0) | Sort::Invalid);
+                let is_value =
+                    |sort: &Sort| !matches!(sort, Sort::Set(_) | Sort::Tuple(0) | Sort::Invalid);
                 require(parameters.iter().chain([result]).all(is_value), Flaw::IllTyped)?;
                 if let Body::Defined(body) = *body {
                     require(self.sort(body) == *result, Flaw::IllTyped)?;
-                    require(self.loose(body) == 0 && self.uses_only(body, parameters), Flaw::NotClosed)?;
+                    require(
+                        self.loose(body) == 0 && self.uses_only(body, parameters),
+                        Flaw::NotClosed,
+                    )?;
                 }
             }
         }
-        let symbol = u32::try_from(self.terms.declared.len()).or(Err(Flaw::Limit("the signature")))?;
+        let symbol =
+            u32::try_from(self.terms.declared.len()).or(Err(Flaw::Limit("the signature")))?;
         self.terms.declared.push(Declaration { name: name.into(), kind });
         Ok(Symbol(symbol))
     }
@@ -171,7 +176,11 @@ impl TheoryBuilder {
             }
             Query::Ranges { values, .. } => {
                 for &value in values {
-                    self.closed(value, Sort::Number(self.dimension(value).ok_or(Flaw::IllTyped)?), 1)?;
+                    self.closed(
+                        value,
+                        Sort::Number(self.dimension(value).ok_or(Flaw::IllTyped)?),
+                        1,
+                    )?;
                 }
             }
             Query::Diagram { subject } => {
@@ -198,7 +207,7 @@ impl Query {
         | Self::Claim { subject, .. }
         | Self::Ranges { subject, .. }
         | Self::Diagram { subject }
- | Self::Template { subject }) = self;
+        | Self::Template { subject }) = self;
         *subject
     }
 }

@@ -68,7 +68,11 @@ pub enum Outcome {
     /// Of an instance, a claim or a template.
     Verdict(Verdict),
     Ranges(Vec<Range>),
-    Diagram { decomposition: Verdict, design: Verdict, detailed: Verdict },
+    Diagram {
+        decomposition: Verdict,
+        design: Verdict,
+        detailed: Verdict,
+    },
 }
 
 /// The kernel's answer to a question.
@@ -93,7 +97,8 @@ impl Evidence {
 impl Library<'_> {
     /// What the evidence shows about the theory's question with this index.
     pub fn judge(&self, question: usize, evidence: &Evidence) -> Result<Judgement, Flaw> {
-        let query = &self.theory().questions().get(question).ok_or(Flaw::Missing("question"))?.query;
+        let query =
+            &self.theory().questions().get(question).ok_or(Flaw::Missing("question"))?.query;
         let mut assumptions = 0;
         for &id in evidence.theorems() {
             let theorem = self.theorem(id)?;
@@ -108,18 +113,27 @@ impl Library<'_> {
             }
             (&Query::Diagram { subject }, _) => self.judge_diagram(t, subject, evidence)?,
             (_, Evidence::None) => Outcome::Verdict(Verdict::Unknown),
-            (&Query::Template { subject }, _) => Outcome::Verdict(self.judge_template(t, subject, evidence)?),
+            (&Query::Template { subject }, _) => {
+                Outcome::Verdict(self.judge_template(t, subject, evidence)?)
+            }
             _ => Outcome::Verdict(self.judge_claim(t, query, evidence)?),
         };
         Ok(Judgement { outcome, assumptions })
     }
 
     /// Judges a claim, or whether there is an instance.
-    fn judge_claim(&self, t: &Terms<'_>, query: &Query, evidence: &Evidence) -> Result<Verdict, Flaw> {
+    fn judge_claim(
+        &self,
+        t: &Terms<'_>,
+        query: &Query,
+        evidence: &Evidence,
+    ) -> Result<Verdict, Flaw> {
         let subject = query.subject();
         let states = |id, body| Ok(self.body_about(t, id, subject)? == body);
         let (holds, verdict) = match (query, evidence) {
-            (Query::Instance { .. }, &Evidence::Vacuity(id)) => (states(id, t.truth(false))?, Verdict::Refuted),
+            (Query::Instance { .. }, &Evidence::Vacuity(id)) => {
+                (states(id, t.truth(false))?, Verdict::Refuted)
+            }
             (Query::Instance { .. }, &Evidence::Example(example)) => {
                 (self.shows(t, example, subject, t.truth(true))?, Verdict::Proved)
             }
@@ -128,10 +142,13 @@ impl Library<'_> {
                 match *evidence {
                     Evidence::Proof(id) => (states(id, claim)?, Verdict::Proved),
                     Evidence::Refutation(id) => (states(id, t.not(claim))?, Verdict::Refuted),
-                    Evidence::Vacuity(id) => {
-                        (states(id, t.truth(false))? || states(id, t.not(assumption))?, Verdict::Vacuous)
+                    Evidence::Vacuity(id) => (
+                        states(id, t.truth(false))? || states(id, t.not(assumption))?,
+                        Verdict::Vacuous,
+                    ),
+                    Evidence::Example(example) => {
+                        (self.shows(t, example, subject, t.not(claim))?, Verdict::Open)
                     }
-                    Evidence::Example(example) => (self.shows(t, example, subject, t.not(claim))?, Verdict::Open),
                     _ => return Err(UNFIT),
                 }
             }
@@ -150,16 +167,34 @@ impl Library<'_> {
     }
 
     /// Whether an example is an instance of `subject` of which `body` holds.
-    pub(crate) fn shows(&self, t: &Terms<'_>, example: Example, subject: Term, body: Term) -> Result<bool, Flaw> {
-        Ok(self.evaluate(t, example, t.and(&[t.is(t.bound(), subject), body]))? == Datum::Truth(true))
+    pub(crate) fn shows(
+        &self,
+        t: &Terms<'_>,
+        example: Example,
+        subject: Term,
+        body: Term,
+    ) -> Result<bool, Flaw> {
+        Ok(self.evaluate(t, example, t.and(&[t.is(t.bound(), subject), body]))?
+            == Datum::Truth(true))
     }
 
-    fn ranges(&self, t: &Terms<'_>, subject: Term, values: &[Term], theorems: &[TheoremId]) -> Result<Vec<Range>, Flaw> {
+    fn ranges(
+        &self,
+        t: &Terms<'_>,
+        subject: Term,
+        values: &[Term],
+        theorems: &[TheoremId],
+    ) -> Result<Vec<Range>, Flaw> {
         let mut ranges: FxHashMap<Term, Range> = FxHashMap::default();
         for &id in theorems {
             for &conjunct in t.operands(&Op::And, &self.body_about(t, id, subject)?) {
-                let (op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]) = t.view(conjunct) else { continue };
-                let bound = |side| Some(Bound { value: t.as_number(side)?.clone(), is_strict: *op == Op::Less });
+                let (op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]) = t.view(conjunct)
+                else {
+                    continue;
+                };
+                let bound = |side| {
+                    Some(Bound { value: t.as_number(side)?.clone(), is_strict: *op == Op::Less })
+                };
                 let orders = [(left, right), (right, left)];
                 for &(low, high) in &orders[..if *op == Op::Equal { 2 } else { 1 }] {
                     // Any proved bound is true, so the first on each side will do.

@@ -10,5 +10,8 @@ use abd_kernel::{Library, Theory};
 
 /// Answers each of the theory's questions, on the current rayon pool.
 pub fn solve(theory: &Theory) -> Solution<'_> {
-    Solution { library: Library::new(theory), answers: vec![Answer::default(); theory.questions().len()] }
+    Solution {
+        library: Library::new(theory),
+        answers: vec![Answer::default(); theory.questions().len()],
+    }
 }

@@ -7,8 +7,9 @@ use super::HEADER;
 use super::words::Word;
 use crate::flaw::require;
 use crate::{
-    Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link, Model, ModelId, Node,
-    NodeId, Place, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem, TheoremId, Theory, TheoryBuilder,
+    Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link,
+    Model, ModelId, Node, NodeId, Place, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem,
+    TheoremId, Theory, TheoryBuilder,
 };
 
 /// What an accepted certificate shows.
@@ -42,8 +43,18 @@ impl std::error::Error for Rejection {}
 
 /// Checks every proof and model in a certificate, and judges its answers.
 pub fn verify(text: &str) -> Result<Verified, Rejection> {
-    let mut reader = Reader { lines: text.lines(), words: "".split_ascii_whitespace(), line: 0, at: "", steps: 0 };
-    reader.certificate().map_err(|flaw| Rejection { line: reader.line, at: reader.at.chars().take(40).collect(), flaw })
+    let mut reader = Reader {
+        lines: text.lines(),
+        words: "".split_ascii_whitespace(),
+        line: 0,
+        at: "",
+        steps: 0,
+    };
+    reader.certificate().map_err(|flaw| Rejection {
+        line: reader.line,
+        at: reader.at.chars().take(40).collect(),
+        flaw,
+    })
 }
 
 const MALFORMED: Flaw = Flaw::Expected("a line of the certificate format");
@@ -60,7 +71,8 @@ impl<'a> Reader<'a> {
     /// Moves to the next line, and gives its first word.
     fn keyword(&mut self) -> Result<&'a str, Flaw> {
         require(self.words.next().is_none(), MALFORMED)?;
-        let line = self.lines.next().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
+        let line =
+            self.lines.next().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
         (self.words, self.line) = (line.split_ascii_whitespace(), self.line + 1);
         self.at = self.tag()?;
         Ok(self.at)
@@ -89,13 +101,19 @@ impl<'a> Reader<'a> {
         loop {
             match self.keyword()? {
                 "theorem" => _ = library.add(self.theorem(&library)?)?,
-                "model" => _ = library.add_model(library.check_model(self.model()?).map_err(|all| all[0].flaw)?)?,
+                "model" => {
+                    _ = library
+                        .add_model(library.check_model(self.model()?).map_err(|all| all[0].flaw)?)?
+                }
                 "answer" => judgements.push(library.judge(judgements.len(), &self.evidence()?)?),
                 "end" => break,
                 _ => return Err(MALFORMED),
             }
         }
-        require(judgements.len() == theory.questions().len(), Flaw::Expected("an answer to each question"))?;
+        require(
+            judgements.len() == theory.questions().len(),
+            Flaw::Expected("an answer to each question"),
+        )?;
         let is_over = self.words.next().is_none() && self.lines.all(|line| line.trim().is_empty());
         require(is_over, Flaw::Expected("nothing after the end"))?;
         Ok(Verified { theory, judgements, notes, steps: self.steps })
@@ -118,7 +136,11 @@ impl<'a> Reader<'a> {
                 "declare" => _ = theory.declare(&self.word::<Box<str>>()?, self.symbol_kind()?)?,
                 "axiom" => {
                     let (name, formula) = (self.word()?, Term(self.word()?));
-                    let assumption = self.word::<Option<u32>>()?.map(u8::try_from).transpose().or(Err(MALFORMED))?;
+                    let assumption = self
+                        .word::<Option<u32>>()?
+                        .map(u8::try_from)
+                        .transpose()
+                        .or(Err(MALFORMED))?;
                     theory.axiom(Axiom { name, formula, assumption, stage: self.word()? })?;
                 }
                 "ask" => _ = theory.ask(&self.word::<Box<str>>()?, self.query()?)?,
@@ -140,7 +162,11 @@ impl<'a> Reader<'a> {
             "defined" => Body::Defined(Term(self.word()?)),
             _ => return Err(MALFORMED),
         };
-        Ok(SymbolKind::Operator { body, result: self.word()?, parameters: self.list(|sort| sort)?.into() })
+        Ok(SymbolKind::Operator {
+            body,
+            result: self.word()?,
+            parameters: self.list(|sort| sort)?.into(),
+        })
     }
 
     fn query(&mut self) -> Result<Query, Flaw> {
@@ -150,7 +176,12 @@ impl<'a> Reader<'a> {
             "diagram" => Query::Diagram { subject },
             "template" => Query::Template { subject },
             "ranges" => Query::Ranges { subject, values: self.list(Term)? },
-            "claim" => Query::Claim { subject, assumption: Term(self.word()?), goal: Term(self.word()?), before: self.word()? },
+            "claim" => Query::Claim {
+                subject,
+                assumption: Term(self.word()?),
+                goal: Term(self.word()?),
+                before: self.word()?,
+            },
             _ => return Err(MALFORMED),
         })
     }
@@ -188,9 +219,15 @@ impl<'a> Reader<'a> {
                 ("check", _) => return Ok(model),
                 ("entry", _) => {
                     let (operator, value) = (Symbol(self.word()?), self.word()?);
-                    model.table.push(Entry { operator, value, arguments: self.list(|datum| datum)? });
+                    model.table.push(Entry {
+                        operator,
+                        value,
+                        arguments: self.list(|datum| datum)?,
+                    });
                 }
-                ("node", _) => model.nodes.push(Node { types: self.list(Symbol)?, ..Node::default() }),
+                ("node", _) => {
+                    model.nodes.push(Node { types: self.list(Symbol)?, ..Node::default() })
+                }
                 ("value", Some(node)) => node.values.push((Symbol(self.word()?), self.word()?)),
                 (keyword @ ("part" | "owns"), Some(node)) => node.edges.push(Edge {
                     node: NodeId(self.word()?),
@@ -199,7 +236,10 @@ impl<'a> Reader<'a> {
                     is_part: keyword == "part",
                 }),
                 ("link", Some(node)) => {
-                    node.links.push(Link { property: Symbol(self.word()?), target: Place::Node(NodeId(self.word()?)) });
+                    node.links.push(Link {
+                        property: Symbol(self.word()?),
+                        target: Place::Node(NodeId(self.word()?)),
+                    });
                 }
                 ("path", Some(node)) => node.links.push(Link {
                     property: Symbol(self.word()?),

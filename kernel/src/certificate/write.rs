@@ -4,7 +4,10 @@ use std::fmt::{Display, Write};
 
 use super::HEADER;
 use super::words::Written;
-use crate::{Body, Evidence, Library, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term, Theorem, TheoremId, Theory};
+use crate::{
+    Body, Evidence, Library, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term, Theorem,
+    TheoremId, Theory,
+};
 
 /// A certificate with one piece of evidence for each of the theory's questions, in order.
 /// The notes are for people and for other tools, and are not checked.
@@ -31,11 +34,17 @@ pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> 
             Evidence::Vacuity(_) => out.word("vacuity"),
             Evidence::Bounds(_) => out.word("bounds"),
             Evidence::Shapes(_) => out.word("shapes"),
-            Evidence::Example(example) => out.word("example").words([example.model.0, example.node.0]),
-            Evidence::Difference(one, other) => out.word("difference").words([one.model.0, one.node.0, other.0]),
+            Evidence::Example(example) => {
+                out.word("example").words([example.model.0, example.node.0])
+            }
+            Evidence::Difference(one, other) => {
+                out.word("difference").words([one.model.0, one.node.0, other.0])
+            }
             Evidence::Cycle(vertices) => out.word("cycle").words(vertices),
             Evidence::Ranks(ranks, None) => out.word("ranks").words(ranks),
-            Evidence::Ranks(ranks, Some(both)) => out.word("overlap").words([both.model.0, both.node.0]).words(ranks),
+            Evidence::Ranks(ranks, Some(both)) => {
+                out.word("overlap").words([both.model.0, both.node.0]).words(ranks)
+            }
         };
         out.words(answer.theorems().iter().map(number)).end();
     }
@@ -70,7 +79,9 @@ pub fn statement(theory: &Theory) -> String {
             Query::Instance { .. } => out.word("instance"),
             Query::Diagram { .. } => out.word("diagram"),
             Query::Template { .. } => out.word("template"),
-            Query::Ranges { values, .. } => out.word("ranges").words(values.iter().map(|value| value.0)),
+            Query::Ranges { values, .. } => {
+                out.word("ranges").words(values.iter().map(|value| value.0))
+            }
             Query::Claim { assumption, goal, before, .. } => {
                 out.word("claim").words([assumption.0, goal.0]).word(Written(before))
             }
@@ -133,7 +144,10 @@ impl Lines {
             match step.rule {
                 Rule::Axiom(id) => self.word(id.0),
                 Rule::Theorem(id) => self.word(number(&id)),
-                _ => self.words(step.premises.iter().map(|fact| fact.0)).word(":").words(step.terms.iter().map(|t| t.0)),
+                _ => self
+                    .words(step.premises.iter().map(|fact| fact.0))
+                    .word(":")
+                    .words(step.terms.iter().map(|t| t.0)),
             }
             .end();
         }
@@ -152,13 +166,17 @@ impl Lines {
                 self.line("value").word(operator.0).word(Written(value)).end();
             }
             for edge in &node.edges {
-                self.line(if edge.is_part { "part" } else { "owns" }).word(edge.node.0).word(&edge.count);
+                self.line(if edge.is_part { "part" } else { "owns" })
+                    .word(edge.node.0)
+                    .word(&edge.count);
                 self.words(edge.properties.iter().map(|property| property.0)).end();
             }
             for link in &node.links {
                 match &link.target {
                     Place::Node(target) => self.line("link").words([link.property.0, target.0]),
-                    Place::Path { up, down } => self.line("path").words([link.property.0, *up]).words(down),
+                    Place::Path { up, down } => {
+                        self.line("path").words([link.property.0, *up]).words(down)
+                    }
                 }
                 .end();
             }

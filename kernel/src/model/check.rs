@@ -49,13 +49,19 @@ impl AxiomIndex {
     fn of(theory: &Theory) -> Self {
         let t = theory.terms();
         let symbols = t.declarations().len();
-        let mut index = Self { of_type: vec![vec![]; symbols], apart: vec![vec![]; symbols], ..Self::default() };
+        let mut index = Self {
+            of_type: vec![vec![]; symbols],
+            apart: vec![vec![]; symbols],
+            ..Self::default()
+        };
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
             match t.view(axiom.formula) {
-                (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => match t.as_named(class) {
-                    Some(symbol) => index.of_type[symbol.0 as usize].push(id),
-                    None => index.of_everything.push(id),
-                },
+                (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => {
+                    match t.as_named(class) {
+                        Some(symbol) => index.of_type[symbol.0 as usize].push(id),
+                        None => index.of_everything.push(id),
+                    }
+                }
                 (Op::Disjoint, sets) if let Some(listed) = listed_types(&t, sets) => {
                     for (symbol, position) in listed {
                         index.apart[symbol.0 as usize].push((id, position));
@@ -70,8 +76,12 @@ impl AxiomIndex {
 
 /// Each declared type with its position, if every set is one or a union of them.
 fn listed_types(t: &Terms<'_>, sets: &[Term]) -> Option<Vec<(Symbol, usize)>> {
-    let each = sets.iter().enumerate().flat_map(|(at, set)| t.operands(&Op::Or, set).iter().map(move |&one| (one, at)));
-    each.map(|(one, at)| Some((t.as_named(one).filter(|_| t.sort(one) == Sort::TYPE)?, at))).collect()
+    let each = sets
+        .iter()
+        .enumerate()
+        .flat_map(|(at, set)| t.operands(&Op::Or, set).iter().map(move |&one| (one, at)));
+    each.map(|(one, at)| Some((t.as_named(one).filter(|_| t.sort(one) == Sort::TYPE)?, at)))
+        .collect()
 }
 
 impl Library<'_> {
@@ -82,19 +92,30 @@ impl Library<'_> {
     /// Checks a model, or gives the first failure at each node that has one.
     pub fn check_model(&self, model: Model) -> Result<CheckedModel, Vec<Failure>> {
         let t = self.theory().terms();
-        let layout = Layout::of(&t, model).map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
+        let layout = Layout::of(&t, model)
+            .map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
         let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
         for node in (0..layout.standings.len() as u32).map(NodeId) {
             evaluator.at = Occurrences::new(&layout);
             let checked = match evaluator.at.standing_for(node, &mut evaluator.fuel) {
-                Ok(each) => each.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x)),
+                Ok(each) => {
+                    each.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
+                }
                 Err(flaw) => Err((None, flaw)),
             };
-            failures.extend(checked.err().map(|(axiom, flaw)| Failure { node: Some(node), axiom, flaw }));
+            failures.extend(checked.err().map(|(axiom, flaw)| Failure {
+                node: Some(node),
+                axiom,
+                flaw,
+            }));
         }
         for &id in &self.axiom_index().others {
             let checked = is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
-            failures.extend(checked.err().map(|flaw| Failure { node: None, axiom: Some(id), flaw }));
+            failures.extend(checked.err().map(|flaw| Failure {
+                node: None,
+                axiom: Some(id),
+                flaw,
+            }));
         }
         if !failures.is_empty() {
             return Err(failures);
@@ -102,14 +123,21 @@ impl Library<'_> {
         Ok(CheckedModel { library: self.identity, layout, shapes: OnceLock::new() })
     }
 
-    fn check_individual(&self, evaluator: &mut Evaluator<'_>, x: Occurrence) -> Result<(), (Option<AxiomId>, Flaw)> {
+    fn check_individual(
+        &self,
+        evaluator: &mut Evaluator<'_>,
+        x: Occurrence,
+    ) -> Result<(), (Option<AxiomId>, Flaw)> {
         let (t, index) = (evaluator.t, self.axiom_index());
         let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
         is_true(properties_are_typed(evaluator, x)).map_err(|flaw| (None, flaw))?;
 
-        let mut listed: Vec<_> = types.iter().flat_map(|class| &index.apart[class.0 as usize]).collect();
+        let mut listed: Vec<_> =
+            types.iter().flat_map(|class| &index.apart[class.0 as usize]).collect();
         listed.sort_unstable();
-        if let Some(pair) = listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+        if let Some(pair) =
+            listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
+        {
             return Err((Some(pair[0].0), Flaw::False));
         }
         let own = types.iter().flat_map(|class| &index.of_type[class.0 as usize]);

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
+use super::Datum;
 use super::layout::Layout;
 use super::occurrence::{Occurrence, Occurrences};
-use super::Datum;
 use crate::flaw::require;
 use crate::polynomial::MAX_BITS;
 use crate::{Body, Flaw, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
@@ -38,7 +38,11 @@ pub(super) struct Evaluator<'a> {
 }
 
 /// Whether some item gives `wanted`.
-pub(super) fn some_is<T>(wanted: bool, items: impl IntoIterator<Item = T>, mut test: impl FnMut(T) -> Truth) -> Truth {
+pub(super) fn some_is<T>(
+    wanted: bool,
+    items: impl IntoIterator<Item = T>,
+    mut test: impl FnMut(T) -> Truth,
+) -> Truth {
     let mut otherwise = Ok(false);
     for item in items {
         match test(item) {
@@ -61,7 +65,8 @@ pub(super) fn all<T>(items: impl IntoIterator<Item = T>, test: impl FnMut(T) -> 
 
 impl<'a> Evaluator<'a> {
     pub fn new(t: &'a Terms<'a>, layout: &'a Layout) -> Self {
-        let fuel = BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
+        let fuel =
+            BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
         Self { t, at: Occurrences::new(layout), fuel, bound: Vec::new(), arguments: Vec::new() }
     }
 
@@ -86,8 +91,12 @@ impl<'a> Evaluator<'a> {
             (Op::Not, &[operand]) => Ok(!self.holds(operand)?),
             (Op::And, operands) => all(operands, |&operand| self.holds(operand)),
             (Op::Or, operands) => any(operands, |&operand| self.holds(operand)),
-            (Op::Implies, &[p, q]) => any([(p, false), (q, true)], |(side, wanted)| Ok(self.holds(side)? == wanted)),
-            (Op::Forall, &[class, body]) => self.every(class, &|this, y| this.with(y, |this| this.holds(body))),
+            (Op::Implies, &[p, q]) => {
+                any([(p, false), (q, true)], |(side, wanted)| Ok(self.holds(side)? == wanted))
+            }
+            (Op::Forall, &[class, body]) => {
+                self.every(class, &|this, y| this.with(y, |this| this.holds(body)))
+            }
             (Op::Exists, &[class, body]) => {
                 Ok(!self.every(class, &|this, y| Ok(!this.with(y, |this| this.holds(body))?))?)
             }
@@ -104,7 +113,9 @@ impl<'a> Evaluator<'a> {
                 (Value::Number(a), Value::Number(b)) => Ok(a == b),
                 (Value::Text(a), Value::Text(b)) => Ok(a == b),
                 (Value::Individual(a), Value::Individual(b)) => self.at.same(a, b),
-                (Value::Tuple(a), Value::Tuple(b)) => all(a.into_iter().zip(b), |(a, b)| self.at.same(a, b)),
+                (Value::Tuple(a), Value::Tuple(b)) => {
+                    all(a.into_iter().zip(b), |(a, b)| self.at.same(a, b))
+                }
                 _ => Err(Flaw::IllTyped),
             },
             (Op::AtMost, &[a, b]) => Ok(self.number(a)? <= self.number(b)?),
@@ -147,18 +158,26 @@ impl<'a> Evaluator<'a> {
         self.spend()?;
         Ok(match self.t.view(term) {
             (Op::Symbol(symbol), args) => self.apply(*symbol, args)?,
-            (Op::Variable(index, _), _) => self.arguments.get(*index as usize).ok_or(Flaw::NotClosed)?.clone(),
-            (Op::Bound(index), _) => {
-                Value::Individual(*self.bound.iter().rev().nth(usize::from(*index)).ok_or(Flaw::NotClosed)?)
+            (Op::Variable(index, _), _) => {
+                self.arguments.get(*index as usize).ok_or(Flaw::NotClosed)?.clone()
             }
+            (Op::Bound(index), _) => Value::Individual(
+                *self.bound.iter().rev().nth(usize::from(*index)).ok_or(Flaw::NotClosed)?,
+            ),
             (Op::Text(text), _) => Value::Text(text.clone()),
             (Op::If, &[condition, then, other]) => {
                 let branch = if self.holds(condition)? { then } else { other };
                 self.value(branch)?
             }
-            (Op::Tuple, each) => Value::Tuple(each.iter().map(|&one| self.individual(one)).collect::<Result<_, _>>()?),
-            (Op::Project(position), &[tuple]) => Value::Individual(self.components(tuple)?[usize::from(*position)]),
-            (Op::Dot, &[class, index]) => Value::Individual(self.nth(class, index)?.ok_or(Flaw::Undefined)?),
+            (Op::Tuple, each) => Value::Tuple(
+                each.iter().map(|&one| self.individual(one)).collect::<Result<_, _>>()?,
+            ),
+            (Op::Project(position), &[tuple]) => {
+                Value::Individual(self.components(tuple)?[usize::from(*position)])
+            }
+            (Op::Dot, &[class, index]) => {
+                Value::Individual(self.nth(class, index)?.ok_or(Flaw::Undefined)?)
+            }
             _ if self.t.sort(term) == Sort::Formula => Value::Truth(self.holds(term)?),
             (op, args) => Value::Number(self.calculate(op, args)?),
         })
@@ -167,21 +186,29 @@ impl<'a> Evaluator<'a> {
     fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, Flaw> {
         match (op, args) {
             (Op::Number(number), _) => Ok(number.0.clone()),
-            (Op::Add, _) => args.iter().try_fold(Rational::ZERO, |sum, &arg| Ok(&sum + &self.number(arg)?)),
+            (Op::Add, _) => {
+                args.iter().try_fold(Rational::ZERO, |sum, &arg| Ok(&sum + &self.number(arg)?))
+            }
             (Op::Multiply, _) => args.iter().try_fold(Rational::ONE, |product, &arg| {
                 require(product.bits() <= MAX_BITS, Flaw::Limit("the size of a number"))?;
                 Ok(&product * &self.number(arg)?)
             }),
-            (Op::Divide, &[a, b]) => Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(Flaw::Undefined)?),
+            (Op::Divide, &[a, b]) => {
+                Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(Flaw::Undefined)?)
+            }
             (Op::Floor, &[a]) => Ok(self.number(a)?.floor()),
             (Op::Size, &[whole]) => {
                 let whole = self.individual(whole)?;
                 Ok(self.at.layout.size(self.at.node_of(whole)).clone())
             }
-            (Op::Sum, &[class, body]) => self.members(class)?.into_iter().try_fold(Rational::ZERO, |sum, group| {
-                let member = self.at.member(group);
-                Ok(&sum + &(&self.at.weight(group) * &self.with(member, |this| this.number(body))?))
-            }),
+            (Op::Sum, &[class, body]) => {
+                self.members(class)?.into_iter().try_fold(Rational::ZERO, |sum, group| {
+                    let member = self.at.member(group);
+                    Ok(&sum
+                        + &(&self.at.weight(group)
+                            * &self.with(member, |this| this.number(body))?))
+                })
+            }
             (Op::Case, [member, types @ ..]) => {
                 let member = self.individual(*member)?;
                 for (position, &class) in (1..).zip(types) {
@@ -196,7 +223,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn apply(&mut self, operator: Symbol, args: &[Term]) -> Result<Value, Flaw> {
-        let Some(SymbolKind::Operator { result, body, .. }) = self.t.declaration(operator).map(|d| &d.kind) else {
+        let Some(SymbolKind::Operator { result, body, .. }) =
+            self.t.declaration(operator).map(|d| &d.kind)
+        else {
             return Err(Flaw::IllTyped);
         };
         require(*body != Body::Opaque, Flaw::Opaque(operator))?;
@@ -213,7 +242,8 @@ impl<'a> Evaluator<'a> {
             values.binary_search_by_key(&operator, |value| value.0).ok().map(|at| &values[at].1)
         } else {
             // No entry can name an occurrence of a shared node, or a tuple.
-            let key: Option<Vec<Datum>> = arguments.into_iter().map(|value| self.datum(value)).collect();
+            let key: Option<Vec<Datum>> =
+                arguments.into_iter().map(|value| self.datum(value)).collect();
             key.and_then(|key| layout.table.get(&(operator, key)))
         };
         match (result, stated) {
@@ -224,7 +254,9 @@ impl<'a> Evaluator<'a> {
             (Sort::Formula, Some(Datum::Truth(truth))) => Ok(Value::Truth(*truth)),
             (Sort::Number(_), Some(Datum::Number(number))) => Ok(Value::Number(number.clone())),
             (Sort::Text, Some(Datum::Text(text))) => Ok(Value::Text(text.clone())),
-            (Sort::Tuple(1), Some(Datum::Node(node))) => Ok(Value::Individual(self.at.unshared(*node)?)),
+            (Sort::Tuple(1), Some(Datum::Node(node))) => {
+                Ok(Value::Individual(self.at.unshared(*node)?))
+            }
             _ => Err(Flaw::IllTyped),
         }
     }
@@ -234,7 +266,9 @@ impl<'a> Evaluator<'a> {
             Value::Truth(truth) => Some(Datum::Truth(truth)),
             Value::Number(number) => Some(Datum::Number(number)),
             Value::Text(text) => Some(Datum::Text(text)),
-            Value::Individual(one) => Some(self.at.node_of(one)).filter(|&node| self.at.unshared(node).is_ok()).map(Datum::Node),
+            Value::Individual(one) => Some(self.at.node_of(one))
+                .filter(|&node| self.at.unshared(node).is_ok())
+                .map(Datum::Node),
             Value::Tuple(_) => None,
         }
     }

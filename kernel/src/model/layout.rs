@@ -45,11 +45,14 @@ impl Layout {
             for (at, edge) in (0..).zip(&node.edges) {
                 let repeats = standings[id].is_shared || edge.count != Rational::ONE;
                 let owned = &mut standings[edge.node.0 as usize];
-                owned.is_shared |= owned.owner.replace((NodeId(id as u32), at)).is_some() || repeats;
+                owned.is_shared |=
+                    owned.owner.replace((NodeId(id as u32), at)).is_some() || repeats;
             }
         }
-        let entries = model.table.iter().map(|e| ((e.operator, e.arguments.clone()), e.value.clone()));
-        let (table, mut sources, mut unindexed) = (entries.collect(), FxHashMap::default(), FxHashSet::default());
+        let entries =
+            model.table.iter().map(|e| ((e.operator, e.arguments.clone()), e.value.clone()));
+        let (table, mut sources, mut unindexed) =
+            (entries.collect(), FxHashMap::default(), FxHashSet::default());
         for ((id, node), standing) in (0..).map(NodeId).zip(&model.nodes).zip(&standings) {
             if standing.owner.is_none() && standing.reach > 0 {
                 return Err((Some(id), Flaw::Missing("owner for a link to start from")));
@@ -92,23 +95,33 @@ impl Layout {
 /// Sorts a node's lists and checks them, given the standings of the nodes before it.
 fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Standing, Flaw> {
     let is_part = |property| Ok(t.typing(t.named(property)).ok_or(Flaw::Missing("property"))?.2);
-    let is_type = |&symbol: &Symbol| matches!(t.declaration(symbol).map(|d| &d.kind), Some(SymbolKind::Type(_)));
+    let is_type = |&symbol: &Symbol| {
+        matches!(t.declaration(symbol).map(|d| &d.kind), Some(SymbolKind::Type(_)))
+    };
     require(node.types.iter().all(is_type), Flaw::Missing("type"))?;
     node.types.sort_unstable();
     node.types.dedup();
     node.values.sort_by_key(|value| value.0);
-    require(node.values.is_sorted_by(|a, b| a.0 < b.0), Flaw::Expected("one value for each operator"))?;
+    require(
+        node.values.is_sorted_by(|a, b| a.0 < b.0),
+        Flaw::Expected("one value for each operator"),
+    )?;
 
     let mut standing = Standing::default();
     for (at, edge) in (0..).zip(&mut node.edges) {
-        let owned = earlier.get(edge.node.0 as usize).ok_or(Flaw::Expected("an edge to an earlier node"))?;
+        let owned = earlier
+            .get(edge.node.0 as usize)
+            .ok_or(Flaw::Expected("an edge to an earlier node"))?;
         let is_counted = edge.count.is_integer() && edge.count >= Rational::ONE;
         require(is_counted, Flaw::Expected("a whole count from 1 up"))?;
         standing.reach = standing.reach.max(owned.reach.saturating_sub(1));
         edge.properties.sort_unstable();
         edge.properties.dedup();
         for &property in &edge.properties {
-            require(!is_part(property)? || edge.is_part, Flaw::Expected("a part edge for a part property"))?;
+            require(
+                !is_part(property)? || edge.is_part,
+                Flaw::Expected("a part edge for a part property"),
+            )?;
             standing.filled.push((property, at));
         }
     }

@@ -78,7 +78,8 @@ impl<'a> Occurrences<'a> {
     /// The member of an individual's edge, or the bundle if it has several.
     pub fn owned(&mut self, owner: Occurrence, at: u32) -> Occurrence {
         let edge = &self.edges(owner)[at as usize];
-        if let Some(known) = self.unshared(edge.node).ok().or(self.owned.get(&(owner, at)).copied()) {
+        if let Some(known) = self.unshared(edge.node).ok().or(self.owned.get(&(owner, at)).copied())
+        {
             return known;
         }
         let is_bundle = edge.count != Rational::ONE;
@@ -136,7 +137,8 @@ impl<'a> Occurrences<'a> {
             if self.node_of(a) != self.node_of(b) {
                 return Ok(false);
             }
-            let ((a_owner, a_edge), (b_owner, b_edge)) = self.owner(a)?.zip(self.owner(b)?).ok_or(Flaw::Shared)?;
+            let ((a_owner, a_edge), (b_owner, b_edge)) =
+                self.owner(a)?.zip(self.owner(b)?).ok_or(Flaw::Shared)?;
             if a_edge != b_edge {
                 return Ok(false);
             }
@@ -168,9 +170,14 @@ impl<'a> Occurrences<'a> {
 
     /// The member at `index` in the order of a set, which depends on its members alone: by edge if
     /// they have one owner, and otherwise by node.
-    pub fn nth(&self, mut members: Vec<Occurrence>, index: &Rational) -> Result<Option<Occurrence>, Flaw> {
+    pub fn nth(
+        &self,
+        mut members: Vec<Occurrence>,
+        index: &Rational,
+    ) -> Result<Option<Occurrence>, Flaw> {
         if members.len() > 1 {
-            let owners = members.iter().map(|&one| self.owner(one)).collect::<Result<Vec<_>, _>>()?;
+            let owners =
+                members.iter().map(|&one| self.owner(one)).collect::<Result<Vec<_>, _>>()?;
             if owners.iter().all(|owner| owner.zip(owners[0]).is_some_and(|(a, b)| a.0 == b.0)) {
                 members.sort_by_key(|&one| self.owner(one).ok());
             } else {

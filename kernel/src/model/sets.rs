@@ -32,25 +32,38 @@ impl<'a> Evaluator<'a> {
             ((Op::Enumeration, members), _) => any(members, |&member| {
                 all(self.components(member)?.into_iter().zip(tuple), |(a, &b)| self.at.same(a, b))
             }),
-            ((Op::Product, types), _) => all(types.iter().zip(tuple), |(&class, &x)| self.contains(class, &[x])),
-            ((Op::Symbol(class), _), &[x]) => Ok(self.at.layout.node(self.at.node_of(x)).types.binary_search(class).is_ok()),
+            ((Op::Product, types), _) => {
+                all(types.iter().zip(tuple), |(&class, &x)| self.contains(class, &[x]))
+            }
+            ((Op::Symbol(class), _), &[x]) => {
+                Ok(self.at.layout.node(self.at.node_of(x)).types.binary_search(class).is_ok())
+            }
             ((Op::Such, &[body]), &[x]) => self.with(x, |this| this.holds(body)),
             ((Op::Fillers, &[owner, p]), &[x]) => {
                 let owner = self.individual(owner)?;
                 self.contains(p, &[owner, x])
             }
-            ((Op::Slice, &[class, index]), &[x]) => self.nth(class, index)?.map_or(Ok(false), |y| self.at.same(x, y)),
-            ((Op::Only, &[p, c]), &[x]) => self.every_filler(x, p, &|this, y| this.contains(c, &[y])),
-            ((Op::Some, &[p, c]), &[x]) => Ok(!self.every_filler(x, p, &|this, y| Ok(!this.contains(c, &[y])?))?),
+            ((Op::Slice, &[class, index]), &[x]) => {
+                self.nth(class, index)?.map_or(Ok(false), |y| self.at.same(x, y))
+            }
+            ((Op::Only, &[p, c]), &[x]) => {
+                self.every_filler(x, p, &|this, y| this.contains(c, &[y]))
+            }
+            ((Op::Some, &[p, c]), &[x]) => {
+                Ok(!self.every_filler(x, p, &|this, y| Ok(!this.contains(c, &[y])?))?)
+            }
             ((op @ (Op::Min | Op::Max | Op::Exactly), &[k, p, c]), &[x]) => {
                 let (fillers, k) = (self.fillers(x, p, true)?, self.number(k)?);
                 let counted = self.keep(fillers, &|this, y| this.contains(c, &[y]))?;
-                let count = counted.iter().fold(Rational::ZERO, |sum, &one| &sum + &self.at.weight(one));
+                let count =
+                    counted.iter().fold(Rational::ZERO, |sum, &one| &sum + &self.at.weight(one));
                 Ok((*op == Op::Max || count >= k) && (*op == Op::Min || count <= k))
             }
             ((Op::Identity, _), &[a, b]) => self.at.same(a, b),
             ((Op::Inverse, &[p]), &[a, b]) => self.contains(p, &[b, a]),
-            ((Op::Compose, &[p, q]), &[a, c]) => Ok(!self.every_filler(a, p, &|this, b| Ok(!this.contains(q, &[b, c])?))?),
+            ((Op::Compose, &[p, q]), &[a, c]) => {
+                Ok(!self.every_filler(a, p, &|this, b| Ok(!this.contains(q, &[b, c])?))?)
+            }
             ((op @ (Op::Symbol(_) | Op::Parts), _), &[a, b]) => self.is_stated(op, a, b),
             _ => Err(Flaw::IllTyped),
         }
@@ -73,7 +86,8 @@ impl<'a> Evaluator<'a> {
     fn links(&self, source: Occurrence, property: &Op) -> &'a [Link] {
         let Op::Symbol(property) = *property else { return &[] };
         let links = &self.at.layout.node(self.at.node_of(source)).links;
-        &links[links.partition_point(|l| l.property < property)..links.partition_point(|l| l.property <= property)]
+        &links[links.partition_point(|l| l.property < property)
+            ..links.partition_point(|l| l.property <= property)]
     }
 
     /// The members of a finite type.
@@ -102,7 +116,8 @@ impl<'a> Evaluator<'a> {
     /// The fillers of `x` for a finite property, or for its inverse.
     fn fillers(&mut self, x: Occurrence, property: Term, forwards: bool) -> Members {
         self.spend()?;
-        let is_filler = |this: &mut Self, y| this.contains(property, &if forwards { [x, y] } else { [y, x] });
+        let is_filler =
+            |this: &mut Self, y| this.contains(property, &if forwards { [x, y] } else { [y, x] });
         match self.t.view(property) {
             (op @ (Op::Symbol(_) | Op::Parts), _) if forwards => self.stated_fillers(x, op),
             (op @ (Op::Symbol(_) | Op::Parts), _) => self.stated_sources(x, op),
@@ -135,9 +150,15 @@ impl<'a> Evaluator<'a> {
             Op::Symbol(symbol) => {
                 let filled = &self.at.layout.standing(self.at.node_of(x)).filled;
                 let from = filled[filled.partition_point(|entry| entry.0 < symbol)..].iter();
-                from.take_while(|entry| entry.0 == symbol).map(|entry| self.at.owned(x, entry.1)).collect()
+                from.take_while(|entry| entry.0 == symbol)
+                    .map(|entry| self.at.owned(x, entry.1))
+                    .collect()
             }
-            _ => (0..).zip(self.at.edges(x)).filter(|(_, e)| e.is_part).map(|(at, _)| self.at.owned(x, at)).collect(),
+            _ => (0..)
+                .zip(self.at.edges(x))
+                .filter(|(_, e)| e.is_part)
+                .map(|(at, _)| self.at.owned(x, at))
+                .collect(),
         };
         let links = self.links(x, property);
         for link in links {
@@ -147,11 +168,16 @@ impl<'a> Evaluator<'a> {
     }
 
     fn stated_sources(&mut self, x: Occurrence, property: &Op) -> Members {
-        let owner = self.at.owner(x)?.filter(|&(owner, at)| fills(&self.at.edges(owner)[at as usize], property));
+        let owner = self
+            .at
+            .owner(x)?
+            .filter(|&(owner, at)| fills(&self.at.edges(owner)[at as usize], property));
         let mut found = Vec::from_iter(owner.map(|(owner, _)| owner));
         if let Op::Symbol(property) = *property {
             require(!self.at.layout.unindexed.contains(&property), Flaw::Shared)?;
-            for &source in self.at.layout.sources.get(&(property, self.at.node_of(x))).into_iter().flatten() {
+            for &source in
+                self.at.layout.sources.get(&(property, self.at.node_of(x))).into_iter().flatten()
+            {
                 found.push(self.at.unshared(source)?);
             }
         }
@@ -163,7 +189,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The union of what `list` gives for each item.
-    fn gather<T>(&mut self, items: impl IntoIterator<Item = T>, list: impl Fn(&mut Self, T) -> Members) -> Members {
+    fn gather<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        list: impl Fn(&mut Self, T) -> Members,
+    ) -> Members {
         let mut found = Vec::new();
         for item in items {
             found.extend(list(self, item)?);
@@ -226,7 +256,8 @@ impl<'a> Evaluator<'a> {
             Sort::TYPE if t.is_finite(narrow) => {
                 let mut members = self.members(narrow)?;
                 if members.len() > FEW && t.is_finite(wide) {
-                    let listed: FxHashSet<Occurrence> = self.members(wide).into_iter().flatten().collect();
+                    let listed: FxHashSet<Occurrence> =
+                        self.members(wide).into_iter().flatten().collect();
                     members.retain(|member| !listed.contains(member));
                 }
                 self.all_pass(members, &|this, y| this.contains(wide, &[y]))

@@ -18,7 +18,9 @@ fn comparison(t: &Terms<'_>, mut formula: Term, mut holds: bool) -> Result<Compa
         (formula, holds) = (operand, !holds);
     }
     match (t.view(formula), holds) {
-        ((op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]), true) if t.dimension(left).is_some() => {
+        ((op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]), true)
+            if t.dimension(left).is_some() =>
+        {
             Ok(Comparison { left, op: op.clone(), right })
         }
         ((Op::AtMost, &[right, left]), false) => Ok(Comparison { left, op: Op::Less, right }),
@@ -30,7 +32,8 @@ fn comparison(t: &Terms<'_>, mut formula: Term, mut holds: bool) -> Result<Compa
 pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let (goal, coefficients) = terms.split_first().ok_or(Flaw::Arity)?;
     let proves_equation = *t.op(*goal) == Op::Equal;
-    let denied = if proves_equation || *t.op(*goal) == Op::False { &[] } else { t.operands(&Op::Or, goal) };
+    let denied =
+        if proves_equation || *t.op(*goal) == Op::False { &[] } else { t.operands(&Op::Or, goal) };
     require(coefficients.len() == denied.len() + premises.len(), Flaw::Arity)?;
     let stated = denied.iter().map(|&f| (f, false)).chain(premises.iter().map(|&f| (f, true)));
 
@@ -63,7 +66,8 @@ pub fn trichotomy(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusio
 
 pub fn integer(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], [value, bound]) = (exactly(premises)?, exactly(terms)?);
-    let below = t.as_number(bound).filter(|k| k.is_integer()).ok_or(Flaw::Expected("a whole literal"))?;
+    let below =
+        t.as_number(bound).filter(|k| k.is_integer()).ok_or(Flaw::Expected("a whole literal"))?;
     let is_whole = Polynomial::of(t, value)?.monomials().all(|(atoms, coefficient)| {
         coefficient.is_integer() && atoms.iter().all(|&atom| t.is_whole_atom(atom))
     });

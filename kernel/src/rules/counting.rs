@@ -49,7 +49,8 @@ pub fn dot(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
 pub fn slices(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], (&class, indexes)) = (exactly(premises)?, terms.split_first().ok_or(Flaw::Arity)?);
     require(all_different(indexes), Flaw::Expected("different indexes"))?;
-    let slices: Vec<Term> = indexes.iter().map(|&index| t.make(Op::Slice, &[class, index])).collect();
+    let slices: Vec<Term> =
+        indexes.iter().map(|&index| t.make(Op::Slice, &[class, index])).collect();
     Ok(t.make(Op::Disjoint, &slices))
 }
 
@@ -86,8 +87,13 @@ pub fn sum_one(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
 pub fn sum_split(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([covering, disjoint], [sum]) = (exactly(premises)?, exactly(terms)?);
     let [class, body] = sides(t, sum, &Op::Sum, "a sum")?;
-    let (Op::Disjoint, pieces) = t.view(disjoint) else { return Err(Flaw::Expected("a disjointness")) };
-    require(covering == t.equal(class, t.union(pieces)), Flaw::Expected("the pieces to make up the type"))?;
+    let (Op::Disjoint, pieces) = t.view(disjoint) else {
+        return Err(Flaw::Expected("a disjointness"));
+    };
+    require(
+        covering == t.equal(class, t.union(pieces)),
+        Flaw::Expected("the pieces to make up the type"),
+    )?;
     let sums: Vec<Term> = pieces.iter().map(|&piece| t.make(Op::Sum, &[piece, body])).collect();
     Ok(t.equal(sum, t.make(Op::Add, &sums)))
 }

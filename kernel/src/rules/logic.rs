@@ -69,7 +69,8 @@ pub fn reflexivity(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusi
 }
 
 pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ((&formula, equations), [goal]) = (premises.split_first().ok_or(Flaw::Arity)?, exactly(terms)?);
+    let ((&formula, equations), [goal]) =
+        (premises.split_first().ok_or(Flaw::Arity)?, exactly(terms)?);
     // A premise has no loose index, so its sides are equal under any binder too.
     let mut equal = FxHashSet::default();
     for &equation in equations {

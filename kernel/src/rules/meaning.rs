@@ -44,7 +44,8 @@ impl Terms<'_> {
             }
             (Op::Subtype, &[narrow, wide]) => {
                 let Sort::Set(width) = self.sort(narrow) else { return None };
-                let each: Vec<Term> = (0..width).rev().map(|i| self.make(Op::Bound(i.into()), &[])).collect();
+                let each: Vec<Term> =
+                    (0..width).rev().map(|i| self.make(Op::Bound(i.into()), &[])).collect();
                 let tuple = self.make(Op::Tuple, &each);
                 let body = self.implies(self.is(tuple, narrow), self.is(tuple, wide));
                 each.iter().fold(body, |inner, _| self.make(Op::Forall, &[self.thing(), inner]))
@@ -55,7 +56,9 @@ impl Terms<'_> {
                 self.subtype(*first, self.not(self.union(rest))),
                 self.make(Op::Disjoint, rest),
             ]),
-            (Op::Exists, &[class, body]) => self.not(self.make(Op::Forall, &[class, self.not(body)])),
+            (Op::Exists, &[class, body]) => {
+                self.not(self.make(Op::Forall, &[class, self.not(body)]))
+            }
             (Op::Forall, &[class, body]) => self.subtype(class, self.make(Op::Such, &[body])),
             (Op::Equal, &[a, b]) => match self.sort(a) {
                 Sort::Formula => self.and(&[self.implies(a, b), self.implies(b, a)]),
@@ -69,7 +72,10 @@ impl Terms<'_> {
             }
             (Op::Case, [member, types @ ..]) => {
                 (types.iter().enumerate().rev()).fold(self.integer(0), |later, (at, &class)| {
-                    self.make(Op::If, &[self.is(*member, class), self.integer(at as i64 + 1), later])
+                    self.make(
+                        Op::If,
+                        &[self.is(*member, class), self.integer(at as i64 + 1), later],
+                    )
                 })
             }
             (op @ Op::Symbol(_), args) => {
@@ -96,7 +102,9 @@ impl Terms<'_> {
             (Op::Product, types) => self.pairwise(x, types, Op::In),
             (Op::Such, &[body]) => self.open(body, x),
             (Op::Fillers, &[owner, p]) => self.relates(owner, x, p),
-            (Op::Some, &[p, c]) => self.make(Op::Exists, &[self.fillers(x, p), self.is(self.bound(), c)]),
+            (Op::Some, &[p, c]) => {
+                self.make(Op::Exists, &[self.fillers(x, p), self.is(self.bound(), c)])
+            }
             (Op::Only, &[p, c]) => self.subtype(self.fillers(x, p), c),
             (Op::Min, &[k, p, c]) => self.at_most(k, self.count(self.fillers_in(x, p, c))),
             (Op::Max, &[k, p, c]) => self.at_most(self.count(self.fillers_in(x, p, c)), k),
@@ -157,7 +165,9 @@ impl Terms<'_> {
     fn components(&self, tuple: Term) -> Vec<Term> {
         match (self.view(tuple), self.sort(tuple)) {
             ((Op::Tuple, components), _) => components.to_vec(),
-            (_, Sort::Tuple(width)) => (0..width).map(|i| self.make(Op::Project(i), &[tuple])).collect(),
+            (_, Sort::Tuple(width)) => {
+                (0..width).map(|i| self.make(Op::Project(i), &[tuple])).collect()
+            }
             _ => Vec::new(),
         }
     }

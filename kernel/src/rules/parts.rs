@@ -46,7 +46,8 @@ fn part_and_whole(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], Flaw> {
 
 pub fn one_whole(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([first, second], []) = (exactly(premises)?, exactly(terms)?);
-    let ([part, whole], [same_part, other_whole]) = (part_and_whole(t, first)?, part_and_whole(t, second)?);
+    let ([part, whole], [same_part, other_whole]) =
+        (part_and_whole(t, first)?, part_and_whole(t, second)?);
     require(part == same_part, Flaw::Expected("the same part twice"))?;
     Ok(t.equal(whole, other_whole))
 }
@@ -55,6 +56,9 @@ pub fn induction(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion
     let ([step], [class]) = (exactly(premises)?, exactly(terms)?);
     let x = t.bound();
     let inherited = t.implies(t.subtype(t.parts_of(x), class), t.is(x, class));
-    require(step == t.make(Op::Forall, &[t.thing(), inherited]), Flaw::Expected("the induction step"))?;
+    require(
+        step == t.make(Op::Forall, &[t.thing(), inherited]),
+        Flaw::Expected("the induction step"),
+    )?;
     Ok(t.subtype(t.thing(), class))
 }

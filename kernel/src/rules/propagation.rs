@@ -33,7 +33,9 @@ pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
         let literals: Vec<Literal> = sets.iter().map(|&set| clauses.literal(set)).collect();
         match (op, &literals[..]) {
             (Op::Subtype, &[a, b]) => clauses.add([a ^ 1, b]),
-            (Op::Equal, &[a, b]) => [[a ^ 1, b], [a, b ^ 1]].into_iter().for_each(|c| clauses.add(c)),
+            (Op::Equal, &[a, b]) => {
+                [[a ^ 1, b], [a, b ^ 1]].into_iter().for_each(|c| clauses.add(c))
+            }
             (Op::Disjoint, _) => clauses.exclusive.push(literals),
             _ => return Err(wanted),
         }
@@ -88,7 +90,8 @@ impl<'a> Clauses<'a> {
                 // Each is a disjunction, or the negation of one.
                 let negate = |at| usize::from(*op == Op::And || *op == Op::Implies && at == 0);
                 let any = whole ^ usize::from(*op == Op::And);
-                let each: Vec<Literal> = (0..args.len()).map(|at| self.literal(args[at]) ^ negate(at)).collect();
+                let each: Vec<Literal> =
+                    (0..args.len()).map(|at| self.literal(args[at]) ^ negate(at)).collect();
                 each.iter().for_each(|one| self.add([one ^ 1, any]));
                 self.add(each.into_iter().chain([any ^ 1]));
             }
@@ -119,14 +122,17 @@ impl<'a> Clauses<'a> {
             for step in 0..self.ends.len() {
                 let at = if backwards { self.ends.len() - 1 - step } else { step };
                 let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
-                let mut possible = self.literals[start..self.ends[at]].iter().filter(|&l| !holds[l ^ 1]);
+                let mut possible =
+                    self.literals[start..self.ends[at]].iter().filter(|&l| !holds[l ^ 1]);
                 let Some(&first) = possible.next() else { return true };
                 if !holds[first] && possible.all(|&other| other == first) {
                     (holds[first], progressed) = (true, true);
                 }
             }
             for list in &self.exclusive {
-                let Some(chosen) = list.iter().position(|&literal| holds[literal]) else { continue };
+                let Some(chosen) = list.iter().position(|&literal| holds[literal]) else {
+                    continue;
+                };
                 for (_, &other) in list.iter().enumerate().filter(|&(at, _)| at != chosen) {
                     if holds[other] {
                         return true;

@@ -35,7 +35,9 @@ impl Told {
         for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
             match declaration.kind {
                 SymbolKind::Type(role) => told[symbol.0 as usize].role = Some(role),
-                SymbolKind::Property { domain, is_part: true, .. } if let Some(whole) = t.as_named(domain) => {
+                SymbolKind::Property { domain, is_part: true, .. }
+                    if let Some(whole) = t.as_named(domain) =>
+                {
                     told[whole.0 as usize].parts.push(t.named(symbol));
                 }
                 _ => {}
@@ -43,7 +45,9 @@ impl Told {
         }
         for axiom in theory.axioms() {
             let (Op::Subtype, &[narrow, wide]) = t.view(axiom.formula) else { continue };
-            let Some(class) = t.as_named(narrow).filter(|_| t.sort(narrow) == Sort::TYPE) else { continue };
+            let Some(class) = t.as_named(narrow).filter(|_| t.sort(narrow) == Sort::TYPE) else {
+                continue;
+            };
             for &conjunct in t.operands(&Op::And, &wide) {
                 let Some(supertype) = t.as_named(conjunct) else {
                     told[class.0 as usize].restrictions.push(conjunct);
@@ -52,7 +56,8 @@ impl Told {
                 let pair = [class.0 as usize, supertype.0 as usize];
                 told[pair[0]].supertypes.push(supertype);
                 told[pair[1]].subtypes.push(class);
-                let are_definitions = pair.iter().all(|&at| told[at].role == Some(TypeRole::Definition));
+                let are_definitions =
+                    pair.iter().all(|&at| told[at].role == Some(TypeRole::Definition));
                 pair.iter().for_each(|&at| told[at].is_in_hierarchy |= are_definitions);
             }
         }
@@ -70,20 +75,24 @@ impl Told {
 
     /// The variants of the first variation among these sorted types that has none among them.
     pub fn open_choice(&self, types: &[Symbol]) -> Option<Vec<Symbol>> {
-        let variations = types.iter().filter(|&&class| self.of(class).role == Some(TypeRole::Variation));
+        let variations =
+            types.iter().filter(|&&class| self.of(class).role == Some(TypeRole::Variation));
         let mut choices = variations.map(|&class| {
             let subtypes = self.of(class).subtypes.iter().copied();
             subtypes.filter(|&sub| self.of(sub).role == Some(TypeRole::Variant)).collect::<Vec<_>>()
         });
-        choices.find(|variants| variants.iter().all(|variant| types.binary_search(variant).is_err()))
+        choices
+            .find(|variants| variants.iter().all(|variant| types.binary_search(variant).is_err()))
     }
 
     /// The most specific definitions among these sorted types, or else the most specific types.
     fn blocks(&self, types: &[Symbol]) -> Vec<Symbol> {
         let is_definition = |class: &Symbol| self.of(*class).role == Some(TypeRole::Definition);
         let has_definition = types.iter().any(is_definition);
-        let mut blocks: Vec<Symbol> = types.iter().copied().filter(|c| !has_definition || is_definition(c)).collect();
-        let above = self.closure(blocks.iter().flat_map(|&block| self.of(block).supertypes.clone()).collect());
+        let mut blocks: Vec<Symbol> =
+            types.iter().copied().filter(|c| !has_definition || is_definition(c)).collect();
+        let above = self
+            .closure(blocks.iter().flat_map(|&block| self.of(block).supertypes.clone()).collect());
         blocks.retain(|block| above.binary_search(block).is_err());
         blocks
     }
@@ -130,18 +139,27 @@ impl Library<'_> {
             let choice = told.open_choice(&types);
             let is_choice = choice.is_some();
             let held: Vec<Vec<Symbol>> = match choice {
-                Some(variants) => variants.iter().map(|&variant| [&types[..], &[variant]].concat()).collect(),
+                Some(variants) => {
+                    variants.iter().map(|&variant| [&types[..], &[variant]].concat()).collect()
+                }
                 None => {
                     let slots = slots(&t, told, &types);
-                    diagram.is_exact &= slots.iter().all(|slot| slot.most.as_ref() == Some(&slot.least));
-                    slots.into_iter().filter(|slot| slot.most != Some(Rational::ZERO)).map(|slot| slot.types).collect()
+                    diagram.is_exact &=
+                        slots.iter().all(|slot| slot.most.as_ref() == Some(&slot.least));
+                    slots
+                        .into_iter()
+                        .filter(|slot| slot.most != Some(Rational::ZERO))
+                        .map(|slot| slot.types)
+                        .collect()
                 }
             };
             diagram.is_exact &= !is_choice;
-            let number = |types| *numbers.entry(told.closure(types)).or_insert_with_key(|closure| {
-                found.push(closure.clone());
-                found.len() as u32 - 1
-            });
+            let number = |types| {
+                *numbers.entry(told.closure(types)).or_insert_with_key(|closure| {
+                    found.push(closure.clone());
+                    found.len() as u32 - 1
+                })
+            };
             let successors = held.into_iter().map(number).collect();
             diagram.vertices.push(Vertex { blocks: told.blocks(&types), successors, is_choice });
         }
@@ -151,21 +169,28 @@ impl Library<'_> {
 
 /// The part properties of a whole that has all these types.
 fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol]) -> Vec<Slot> {
-    let named = |class: Term| t.operands(&Op::And, &class).iter().filter_map(|&c| t.as_named(c)).collect::<Vec<_>>();
+    let named = |class: Term| {
+        t.operands(&Op::And, &class).iter().filter_map(|&c| t.as_named(c)).collect::<Vec<_>>()
+    };
     let properties = || types.iter().flat_map(|&class| told.of(class).parts.iter().copied());
     let positions: FxHashMap<Term, usize> = properties().zip(0..).collect();
     let ranges = properties().filter_map(|property| t.typing(property)).map(|(_, range, _)| range);
-    let mut slots: Vec<Slot> = ranges.map(|range| Slot { types: named(range), least: Rational::ZERO, most: None }).collect();
+    let mut slots: Vec<Slot> = ranges
+        .map(|range| Slot { types: named(range), least: Rational::ZERO, most: None })
+        .collect();
     for &restriction in types.iter().flat_map(|&class| &told.of(class).restrictions) {
         match t.view(restriction) {
-            (Op::Only, &[property, class]) if let Some(&at) = positions.get(&property) => slots[at].types.extend(named(class)),
+            (Op::Only, &[property, class]) if let Some(&at) = positions.get(&property) => {
+                slots[at].types.extend(named(class))
+            }
             (op @ (Op::Min | Op::Max | Op::Exactly), &[k, property, class]) => {
                 let Some((&at, k)) = positions.get(&property).zip(t.as_number(k)) else { continue };
                 let slot = &mut slots[at];
                 if *op != Op::Max && slot.least < *k {
                     slot.least = k.clone();
                 }
-                let counts_all = *t.op(class) == Op::Thing || t.typing(property).is_some_and(|typing| typing.1 == class);
+                let counts_all = *t.op(class) == Op::Thing
+                    || t.typing(property).is_some_and(|typing| typing.1 == class);
                 if *op != Op::Min && counts_all && slot.most.as_ref().is_none_or(|most| k < most) {
                     slot.most = Some(k.clone());
                 }

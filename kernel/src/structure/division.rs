@@ -17,21 +17,34 @@ type Listed = (Symbol, BTreeMap<AxiomId, usize>);
 impl Diagram<'_> {
     /// Two unrelated definitions in the diagram that no axiom lists as disjoint.
     pub fn undivided(&self) -> Option<[Symbol; 2]> {
-        let blocks = self.vertices.iter().flat_map(|vertex| vertex.blocks.iter().copied()).collect();
-        let definitions = reachable(blocks, |_| &[], |block| self.told.of(block).role == Some(TypeRole::Definition));
+        let blocks =
+            self.vertices.iter().flat_map(|vertex| vertex.blocks.iter().copied()).collect();
+        let definitions = reachable(
+            blocks,
+            |_| &[],
+            |block| self.told.of(block).role == Some(TypeRole::Definition),
+        );
         let apart = &self.library.axiom_index().apart;
-        let positions = |block| self.told.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied();
-        let listed: Vec<Listed> = definitions.into_iter().map(|block| (block, positions(block).collect())).collect();
+        let positions = |block| {
+            self.told.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied()
+        };
+        let listed: Vec<Listed> =
+            definitions.into_iter().map(|block| (block, positions(block).collect())).collect();
 
         let mut groups = vec![Vec::from_iter(&listed)];
         while let Some(group) = groups.pop() {
             let axiom = most_dividing(&group);
             let mut parts: BTreeMap<Option<usize>, Vec<&Listed>> = BTreeMap::new();
             for &one in &group {
-                parts.entry(axiom.and_then(|axiom| one.1.get(&axiom).copied())).or_default().push(one);
+                parts
+                    .entry(axiom.and_then(|axiom| one.1.get(&axiom).copied()))
+                    .or_default()
+                    .push(one);
             }
             for unlisted in parts.remove(&None).unwrap_or_default() {
-                if let Some(other) = group.iter().find(|other| !self.are_divided_or_related(unlisted, other)) {
+                if let Some(other) =
+                    group.iter().find(|other| !self.are_divided_or_related(unlisted, other))
+                {
                     return Some([unlisted.0, other.0]);
                 }
             }
@@ -58,5 +71,9 @@ fn most_dividing(group: &[&Listed]) -> Option<AxiomId> {
         *listed += 1;
         *divides |= position != *first;
     }
-    tallies.into_iter().filter(|(_, tally)| tally.2).max_by_key(|&(axiom, tally)| (tally.0, axiom)).map(|best| best.0)
+    tallies
+        .into_iter()
+        .filter(|(_, tally)| tally.2)
+        .max_by_key(|&(axiom, tally)| (tally.0, axiom))
+        .map(|best| best.0)
 }

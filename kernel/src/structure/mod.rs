@@ -17,8 +17,15 @@ use crate::verdict::UNFIT;
 use crate::{Evidence, Flaw, Library, Outcome, Term, Terms, Verdict};
 
 impl Library<'_> {
-    pub(crate) fn judge_diagram(&self, t: &Terms<'_>, root: Term, evidence: &Evidence) -> Result<Outcome, Flaw> {
-        let all = |verdict| Ok(Outcome::Diagram { decomposition: verdict, design: verdict, detailed: verdict });
+    pub(crate) fn judge_diagram(
+        &self,
+        t: &Terms<'_>,
+        root: Term,
+        evidence: &Evidence,
+    ) -> Result<Outcome, Flaw> {
+        let all = |verdict| {
+            Ok(Outcome::Diagram { decomposition: verdict, design: verdict, detailed: verdict })
+        };
         if *evidence == Evidence::None {
             return all(Verdict::Unknown);
         }
@@ -31,9 +38,17 @@ impl Library<'_> {
                 return all(Verdict::Refuted);
             }
             Evidence::Ranks(ranks, overlap) => {
-                require(ranks.len() == diagram.vertex_count(), Flaw::Expected("a rank for each vertex"))?;
-                let falls = |(from, &rank)| diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank);
-                require((0..).zip(ranks).all(falls), Flaw::Expected("ranks that fall along each edge"))?;
+                require(
+                    ranks.len() == diagram.vertex_count(),
+                    Flaw::Expected("a rank for each vertex"),
+                )?;
+                let falls = |(from, &rank)| {
+                    diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank)
+                };
+                require(
+                    (0..).zip(ranks).all(falls),
+                    Flaw::Expected("ranks that fall along each edge"),
+                )?;
                 *overlap
             }
             _ => return Err(UNFIT),
@@ -48,7 +63,8 @@ impl Library<'_> {
             }
         };
         let design = if diagram.is_tree() { decomposition } else { Verdict::Refuted };
-        let detailed = if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
+        let detailed =
+            if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
         Ok(Outcome::Diagram { decomposition, design, detailed })
     }
 }
@@ -60,7 +76,9 @@ impl Diagram<'_> {
         let mut parents: FxHashMap<_, _> = root.collect();
         self.vertices.iter().filter(|whole| !whole.is_choice).all(|whole| {
             let mut blocks = whole.successors.iter().flat_map(|&part| self.blocks_held(part));
-            blocks.all(|block| *parents.entry(block).or_insert(Some(&whole.blocks)) == Some(&whole.blocks))
+            blocks.all(|block| {
+                *parents.entry(block).or_insert(Some(&whole.blocks)) == Some(&whole.blocks)
+            })
         })
     }
 
@@ -76,6 +94,9 @@ impl Diagram<'_> {
 
     /// Whether no block specialises, or is specialised by, another definition.
     fn is_unspecialised(&self) -> bool {
-        self.vertices.iter().flat_map(|vertex| &vertex.blocks).all(|block| !self.told.of(*block).is_in_hierarchy)
+        self.vertices
+            .iter()
+            .flat_map(|vertex| &vertex.blocks)
+            .all(|block| !self.told.of(*block).is_in_hierarchy)
     }
 }

@@ -7,13 +7,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::flaw::require;
 use crate::verdict::UNFIT;
-use crate::{Evidence, Example, Flaw, Library, Model, Op, Rational, Symbol, Term, Terms, TheoremId, TypeRole, Verdict};
+use crate::{
+    Evidence, Example, Flaw, Library, Model, Op, Rational, Symbol, Term, Terms, TheoremId,
+    TypeRole, Verdict,
+};
 
 impl Terms<'_> {
     /// That the direct parts of `whole` are these disjoint groups, each of a count and a type.
     pub fn shape(&self, whole: Term, groups: &[(Term, Term, Term)]) -> Term {
         let sets: Vec<Term> = groups.iter().map(|group| group.0).collect();
-        let disjoint = if sets.is_empty() { self.truth(true) } else { self.make(Op::Disjoint, &sets) };
+        let disjoint =
+            if sets.is_empty() { self.truth(true) } else { self.make(Op::Disjoint, &sets) };
         let mut conjuncts = vec![self.equal(self.parts_of(whole), self.union(&sets)), disjoint];
         for &(set, count, class) in groups {
             conjuncts.extend([self.equal(self.count(set), count), self.subtype(set, class)]);
@@ -23,7 +27,12 @@ impl Terms<'_> {
 }
 
 impl Library<'_> {
-    pub(crate) fn judge_template(&self, t: &Terms<'_>, subject: Term, evidence: &Evidence) -> Result<Verdict, Flaw> {
+    pub(crate) fn judge_template(
+        &self,
+        t: &Terms<'_>,
+        subject: Term,
+        evidence: &Evidence,
+    ) -> Result<Verdict, Flaw> {
         match *evidence {
             Evidence::Shapes(ref theorems) => {
                 let mut fixed = FxHashSet::from_iter([t.nothing()]);
@@ -35,7 +44,10 @@ impl Library<'_> {
             }
             Evidence::Difference(first, other) => {
                 for node in [first.node, other] {
-                    require(self.shows(t, Example { node, ..first }, subject, t.truth(true))?, UNFIT)?;
+                    require(
+                        self.shows(t, Example { node, ..first }, subject, t.truth(true))?,
+                        UNFIT,
+                    )?;
                 }
                 let model = self.checked_model(first.model)?;
                 let shapes = model.shapes.get_or_init(|| self.shapes(model.model()));
@@ -47,16 +59,29 @@ impl Library<'_> {
     }
 
     /// The type whose parts tree a theorem fixes, given those that are fixed already.
-    fn fixed_by(&self, t: &Terms<'_>, id: TheoremId, fixed: &FxHashSet<Term>) -> Result<Term, Flaw> {
+    fn fixed_by(
+        &self,
+        t: &Terms<'_>,
+        id: TheoremId,
+        fixed: &FxHashSet<Term>,
+    ) -> Result<Term, Flaw> {
         const SHAPE: Flaw = Flaw::Expected("a theorem that fixes the direct parts of a type");
-        let (Op::Forall, &[class, body]) = t.view(self.statement(id, t)?) else { return Err(SHAPE) };
+        let (Op::Forall, &[class, body]) = t.view(self.statement(id, t)?) else {
+            return Err(SHAPE);
+        };
         let group = |pair: &[Term]| match (t.args(pair[0]), t.args(pair[1])) {
-            (&[_, count], &[set, class]) if t.as_number(count).is_some() && fixed.contains(&class) => Ok((set, count, class)),
+            (&[_, count], &[set, class])
+                if t.as_number(count).is_some() && fixed.contains(&class) =>
+            {
+                Ok((set, count, class))
+            }
             _ => Err(SHAPE),
         };
-        let groups = t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
+        let groups =
+            t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
         require(body == t.shape(t.bound(), &groups) && !t.has_variable(class), SHAPE)?;
-        let named = t.operands(&Op::And, &class).iter().filter_map(|&one| t.as_named(one)).collect();
+        let named =
+            t.operands(&Op::And, &class).iter().filter_map(|&one| t.as_named(one)).collect();
         let has_choice = self.told().open_choice(&self.told().closure(named)).is_some();
         require(!has_choice, Flaw::Expected("a type with no variant left to choose"))?;
         Ok(class)
@@ -67,7 +92,8 @@ impl Library<'_> {
         let mut numbers = FxHashMap::default();
         let mut shapes: Vec<usize> = Vec::new();
         for node in &model.nodes {
-            let is_variant = |class: &&Symbol| self.told().of(**class).role == Some(TypeRole::Variant);
+            let is_variant =
+                |class: &&Symbol| self.told().of(**class).role == Some(TypeRole::Variant);
             let variants: Vec<&Symbol> = node.types.iter().filter(is_variant).collect();
             let mut parts: BTreeMap<usize, Rational> = BTreeMap::new();
             for edge in node.edges.iter().filter(|edge| edge.is_part) {

@@ -19,7 +19,8 @@ impl Terms<'_> {
         replace: &impl Fn(Term, u16) -> Option<Term>,
         done: &mut FxHashMap<(Term, u16), Term>,
     ) -> Term {
-        if let Some(known) = replace(term, binders).or_else(|| done.get(&(term, binders)).copied()) {
+        if let Some(known) = replace(term, binders).or_else(|| done.get(&(term, binders)).copied())
+        {
             return known;
         }
         let node = self.node(term);
@@ -36,7 +37,10 @@ impl Terms<'_> {
 
     /// The body of a whole binder, with `individual` for what it binds.
     pub fn open(&self, body: Term, individual: Term) -> Term {
-        if self.loose(body) > 1 || self.loose(individual) > 0 || self.sort(individual) != Sort::INDIVIDUAL {
+        if self.loose(body) > 1
+            || self.loose(individual) > 0
+            || self.sort(individual) != Sort::INDIVIDUAL
+        {
             return Term::INVALID;
         }
         let replace = |term, binders| match self.op(term) {

@@ -166,9 +166,17 @@ pub struct Declaration {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SymbolKind {
     Type(TypeRole),
-    Property { domain: Term, range: Term, is_part: bool },
+    Property {
+        domain: Term,
+        range: Term,
+        is_part: bool,
+    },
     /// A constant has no parameters, and a value property has one individual.
-    Operator { parameters: Box<[Sort]>, result: Sort, body: Body },
+    Operator {
+        parameters: Box<[Sort]>,
+        result: Sort,
+        body: Body,
+    },
 }
 
 /// A type's place in the block diagram. Only the structural properties look at it.

@@ -30,7 +30,15 @@ impl Terms<'_> {
         }
         let sort = self.sort_of(&op, args).ok_or(Flaw::IllTyped)?;
         let is_finite = matches!(sort, Sort::Set(_)) && self.finite(&op, args, sort);
-        Ok(Node { op, args: List::from(args), sort, depth: depth + 1, loose, has_variable, is_finite })
+        Ok(Node {
+            op,
+            args: List::from(args),
+            sort,
+            depth: depth + 1,
+            loose,
+            has_variable,
+            is_finite,
+        })
     }
 
     /// The body of a defined operator.
@@ -78,7 +86,9 @@ impl Terms<'_> {
                     .then_some(Formula)
             }
             (Op::Equal, [_, _]) => shared(args).map(|_| Formula),
-            (Op::AtMost | Op::Less, [_, _]) => matches!(shared(args)?, Number(_)).then_some(Formula),
+            (Op::AtMost | Op::Less, [_, _]) => {
+                matches!(shared(args)?, Number(_)).then_some(Formula)
+            }
             (Op::Subtype, [_, _]) | (Op::Disjoint, _) => {
                 matches!(shared(args)?, Set(_)).then_some(Formula)
             }
@@ -91,7 +101,9 @@ impl Terms<'_> {
             (Op::Such, _) => takes(&[Formula], class),
             (Op::Fillers, _) => takes(&[individual, property], class),
             (Op::Some | Op::Only, _) => takes(&[property, class], class),
-            (Op::Min | Op::Max | Op::Exactly, &[k, p, _]) if at_least(k, 0) && self.is_finite(p) => {
+            (Op::Min | Op::Max | Op::Exactly, &[k, p, _])
+                if at_least(k, 0) && self.is_finite(p) =>
+            {
                 takes(&[Sort::PURE_NUMBER, property, class], class)
             }
             (Op::Parts | Op::Identity, []) => Some(property),
@@ -99,11 +111,14 @@ impl Terms<'_> {
             (Op::Compose, _) => takes(&[property, property], property),
             (Op::Tuple, _) if shared(args)? == individual => width.map(Tuple),
             (Op::Project(position), &[tuple]) => {
-                matches!(self.sort(tuple), Tuple(width @ 2..) if *position < width).then_some(individual)
+                matches!(self.sort(tuple), Tuple(width @ 2..) if *position < width)
+                    .then_some(individual)
             }
             (Op::Dot, &[_, i]) if at_least(i, 1) => takes(&[class, Sort::PURE_NUMBER], individual),
             (Op::Slice, &[_, i]) if at_least(i, 1) => takes(&[class, Sort::PURE_NUMBER], class),
-            (Op::Case, [x, types @ ..]) if self.sort(*x) == individual && shared(types)? == class => {
+            (Op::Case, [x, types @ ..])
+                if self.sort(*x) == individual && shared(types)? == class =>
+            {
                 Some(Sort::PURE_NUMBER)
             }
             (Op::If, &[condition, then, other]) if self.sort(condition) == Formula => {
@@ -113,7 +128,9 @@ impl Terms<'_> {
             (Op::Multiply, [_, ..]) => (args.iter())
                 .try_fold(Dimension::NONE, |product, &arg| product.times(self.dimension(arg)?))
                 .map(Number),
-            (Op::Divide, &[a, b]) => self.dimension(a)?.times(self.dimension(b)?.power(-1)?).map(Number),
+            (Op::Divide, &[a, b]) => {
+                self.dimension(a)?.times(self.dimension(b)?.power(-1)?).map(Number)
+            }
             (Op::Floor, _) => takes(&[Sort::PURE_NUMBER], Sort::PURE_NUMBER),
             (Op::Sum, &[over, body]) if self.sort(over) == class && self.is_finite(over) => {
                 self.dimension(body).map(Number)

@@ -83,8 +83,11 @@ pub(crate) struct Store {
     table: Table,
 }
 
-static EMPTY: Store =
-    Store { nodes: Vec::new(), declarations: Vec::new(), table: Table { slots: Vec::new(), used: 0 } };
+static EMPTY: Store = Store {
+    nodes: Vec::new(),
+    declarations: Vec::new(),
+    table: Table { slots: Vec::new(), used: 0 },
+};
 
 /// The first chunk of a scratch arena holds `2^FIRST_CHUNK` nodes, and each later one twice as many.
 const FIRST_CHUNK: u32 = 6;
@@ -118,7 +121,8 @@ impl Terms<'static> {
     }
 
     pub(crate) fn thaw(store: Store) -> Self {
-        let terms = Self { table: store.table.into(), declared: store.declarations, ..Self::empty() };
+        let terms =
+            Self { table: store.table.into(), declared: store.declarations, ..Self::empty() };
         for node in store.nodes {
             terms.push(node);
         }
@@ -158,7 +162,8 @@ impl<'theory> Terms<'theory> {
     fn push(&self, node: Node) -> Term {
         let index = self.made.replace(self.made.get() + 1);
         let (chunk, offset) = Self::locate(index);
-        let cells = || (0..1usize << (chunk as u32 + FIRST_CHUNK)).map(|_| OnceCell::new()).collect();
+        let cells =
+            || (0..1usize << (chunk as u32 + FIRST_CHUNK)).map(|_| OnceCell::new()).collect();
         self.chunks[chunk].get_or_init(cells)[offset].get_or_init(|| node);
         Term(self.first_scratch() + index)
     }
