@@ -14,7 +14,9 @@ use crate::source::Span;
 /// These bound the depth of the tree. Real bodies are a line or two.
 const MAX_TOKENS: usize = 2000;
 const MAX_NESTING: usize = 64;
+/// These bound the size of a unit's factor.
 const MAX_UNIT_POWER: i8 = 8;
+const MAX_UNIT_BITS: u64 = 4096;
 
 const COMPARISON: u8 = 4;
 const UNARY: u8 = 7;
@@ -304,8 +306,7 @@ impl<'p> Parser<'p, '_, '_> {
             And | Or | Implies => return mismatch(),
             _ if !are_numeric => return mismatch(),
             Multiply | Divide | Power => {
-                let sort =
-                    product(function, &left.1, &right).ok_or("its units are out of range")?;
+                let sort = product(function, &left.1, &right).ok_or("its units do not combine")?;
                 (vec![left.0, right.0], sort)
             }
             Add | Subtract | Min | Max => aligned(left, right)?,
@@ -372,5 +373,7 @@ fn product(function: Function, left: &Sort, (right, right_sort): &Term) -> Optio
             crate::units::times(&unit_of(left), &unit_of(right_sort), power)?
         }
     };
-    Some(Sort::Measured(unit))
+    // A ratio of tonnes to kilograms is one number to a tool, and another to us.
+    let is_mixed = unit.dimension == Dimension::NONE && unit != one;
+    (!is_mixed && unit.factor.bits() <= MAX_UNIT_BITS).then_some(Sort::Measured(unit))
 }

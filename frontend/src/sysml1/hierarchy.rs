@@ -25,7 +25,29 @@ impl<'a> Reader<'a, '_> {
             }
         }
         let declared: Vec<ElementId> = self.declared.iter().map(|&(_, id)| id).collect();
-        self.cut_cycles(&declared);
+        let order = self.cut_cycles(&declared);
+        self.number_descendants(&order);
+    }
+
+    /// Numbers the tree of first supertypes so that each element's descendants are a range. A
+    /// long chain then costs `has_feature` one step. `order` has supertypes first.
+    fn number_descendants(&mut self, order: &[ElementId]) {
+        let mut sizes: FxHashMap<Option<ElementId>, usize> = FxHashMap::default();
+        let general = |id: ElementId| self.model[id].types.first().copied();
+        for &id in order.iter().rev() {
+            let size = sizes.entry(Some(id)).or_default();
+            *size += 1;
+            let size = *size;
+            *sizes.entry(general(id)).or_default() += size;
+        }
+        let mut next_free: FxHashMap<Option<ElementId>, usize> = FxHashMap::default();
+        for &id in order {
+            let next = next_free.entry(general(id)).or_default();
+            let range = *next..*next + sizes[&Some(id)];
+            *next = range.end;
+            next_free.insert(Some(id), range.start + 1);
+            self.descendants.insert(id, range);
+        }
     }
 
     /// Cuts and reports each cycle, and lists the elements with each one after its parents.
@@ -80,7 +102,9 @@ impl<'a> Reader<'a, '_> {
 
     /// Whether a classifier, or a property's type, owns or inherits the feature.
     pub(super) fn has_feature(&self, holder: ElementId, feature: ElementId) -> bool {
-        self.lineage(holder).any(|ancestor| self.model[feature].owner == Some(ancestor))
+        let heirs = self.model[feature].owner.and_then(|owner| self.descendants.get(&owner));
+        let mut ancestors = self.lineage(holder).filter_map(|it| self.descendants.get(&it));
+        heirs.is_some_and(|heirs| ancestors.any(|ancestor| heirs.contains(&ancestor.start)))
     }
 
     /// The properties that it owns or inherits, nearest first.

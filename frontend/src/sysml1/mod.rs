@@ -22,6 +22,8 @@ mod values;
 mod xmi;
 mod xml;
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -62,6 +64,7 @@ pub fn read(
         diagnostics,
         declared: Vec::new(),
         ids: FxHashMap::default(),
+        descendants: FxHashMap::default(),
         named: FxHashMap::default(),
         properties: Vec::new(),
         value_types: FxHashMap::default(),
@@ -101,6 +104,8 @@ struct Reader<'a, 'out> {
     /// Once they are read, each comes after those that it narrows.
     properties: Vec<(Node<'a>, ElementId)>,
     ids: FxHashMap<Node<'a>, ElementId>,
+    /// For each declared element, its own number and those of its heirs by first supertypes.
+    descendants: FxHashMap<ElementId, Range<usize>>,
     /// Each property, by its owner and its name.
     named: FxHashMap<(ElementId, &'a str), ElementId>,
     /// What each value property holds, stated or inherited.

@@ -234,3 +234,33 @@ fn requirements_keep_their_text_and_links() {
     assert_eq!(said("Sub"), (None, Some("Be light.")));
     assert_eq!(said("Q"), (None, Some("Be quick.")));
 }
+
+#[test]
+fn only_an_inherited_property_can_be_redefined() {
+    let heir = |name: &str, generals: &[&str]| {
+        let arrows: String =
+            generals.iter().map(|it| format!("<generalization general='{it}'/>")).collect();
+        class(
+            name,
+            &(arrows
+                + &property(
+                    &name.to_lowercase(),
+                    "redefinedProperty='v'",
+                    "<defaultValue value='1'/>",
+                )),
+        )
+    };
+    let elements = [
+        heir("C", &["B"]),
+        heir("B", &["A"]),
+        class("A", &property("v", "", "<defaultValue value='0'/>")),
+        heir("Stranger", &[]),
+        heir("D", &["Stranger", "C"]),
+    ];
+    read(&elements, "").has(&[
+        "Attribute C.c :>>v [1..1] := 1",
+        "Attribute D.d :>>v [1..1] := 1",
+        "Attribute Stranger.stranger [1..1] := 1",
+        "Warning unsupported: this narrows `M::A::v`, which its owner does not inherit",
+    ]);
+}
