@@ -2,6 +2,7 @@
 //! exporters. This crate serves the `abd` package and is not a stable interface.
 
 pub mod blocks;
+pub mod elaborate;
 pub mod input;
 pub mod problem;
 pub mod source;

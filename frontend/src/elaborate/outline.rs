@@ -1,0 +1,75 @@
+//! What the elaborator tells reports, beside the theory: the parts tree and the roll-ups.
+
+use super::Reading;
+use crate::problem::{QuestionId, ValueName};
+use crate::source::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Elaboration {
+    /// One entry for each as-designed type, so it is a graph, and recursive parts make cycles.
+    pub tree: Vec<TreeEntry>,
+    /// Each design with details, as an index into `Problem::designs`, with its entry in `tree`.
+    pub tree_roots: Vec<(usize, usize)>,
+    /// One for each of `Options::rollups` that any part has a value for.
+    pub rollups: Vec<RollupNote>,
+}
+
+/// A kind of part, as it is designed.
+#[derive(Clone, Debug)]
+pub struct TreeEntry {
+    /// The unqualified names of its most specific types.
+    pub name: String,
+    /// The qualified names of its most specific definitions.
+    pub definitions: Vec<String>,
+    pub span: Span,
+    /// A `Query::Ranges`: the number of parts at every depth, then each of `values`, and then each
+    /// slot's count and remainder.
+    pub ranges: QuestionId,
+    /// The totals of the roll-ups come last.
+    pub values: Vec<ValueName>,
+    pub slots: Vec<TreeSlot>,
+    /// For a variation, each variant's name and entry. It then has no slots of its own.
+    pub variants: Vec<(String, usize)>,
+    pub connections: Vec<TreeConnection>,
+    /// It is abstract or has a missing type, so it may have more parts than are listed.
+    pub is_open: bool,
+}
+
+/// A part usage.
+#[derive(Clone, Debug)]
+pub struct TreeSlot {
+    pub name: String,
+    /// As stated, such as `4..6`, and empty if none is.
+    pub multiplicity: String,
+    pub span: Span,
+    /// The entry of its members that are in no slot that subsets it.
+    pub child: usize,
+    /// The sibling slots that it directly subsets.
+    pub subsets: Vec<usize>,
+    /// Where the entry's `ranges` has the number of its members.
+    pub count: usize,
+    /// Where `ranges` has the number of its members that are in no slot that subsets it.
+    pub remainder: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct TreeConnection {
+    /// Empty if it has none.
+    pub name: String,
+    /// Each end's path, in dot notation.
+    pub ends: Vec<String>,
+    pub span: Span,
+}
+
+/// How a roll-up was read.
+#[derive(Clone, Debug)]
+pub struct RollupNote {
+    pub name: String,
+    /// The name of the total among a design's values.
+    pub total_name: String,
+    pub reading: Reading,
+    /// The assemblies with a value, whose totals depend on the reading.
+    pub assemblies: Vec<(String, Span)>,
+    /// The parts with no parts and no value. Each adds an unknown amount, and never zero.
+    pub without_value: Vec<(String, Span)>,
+}
