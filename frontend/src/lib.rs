@@ -1,6 +1,7 @@
 //! Readers for each input format, the block model they share, its elaboration into ABD, and the
 //! exporters. This crate serves the `abd` package and is not a stable interface.
 
+pub mod abd;
 pub mod blocks;
 pub mod elaborate;
 pub mod input;

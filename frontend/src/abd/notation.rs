@@ -1,0 +1,97 @@
+//! What the printer and the parser must agree on: precedence, reserved words and literals.
+
+use abd_kernel::{Dimension, Rational};
+
+use crate::units;
+
+/// How tightly a construction binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    Binder,
+    Iff,
+    Implies,
+    Or,
+    And,
+    Not,
+    Relation,
+    Restriction,
+    Sum,
+    Product,
+    Prefix,
+    Postfix,
+}
+
+/// Words that are names only in quotes. A word that starts a declaration is free elsewhere.
+const RESERVED: &str = "forall exists if then else iff implies or and not subtype some only min \
+    max exactly o in by true false Thing NoThing parts identity disjoint inverse restrict slice \
+    proj case floor sum count size Number Boolean Text";
+
+pub(super) fn is_reserved(word: &str) -> bool {
+    RESERVED.split(' ').any(|reserved| reserved == word)
+}
+
+pub(super) fn starts_word(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+pub(super) fn continues_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+fn is_word(text: &str) -> bool {
+    text.starts_with(starts_word) && text.chars().all(continues_word)
+}
+
+/// A qualified name, with quotes around each segment that needs them.
+pub(super) fn qualified(name: &str) -> String {
+    let segment = |text: &str| match is_word(text) && !is_reserved(text) {
+        true => text.to_owned(),
+        false => quoted(text, '\''),
+    };
+    name.split("::").map(segment).collect::<Vec<_>>().join("::")
+}
+
+/// The text on one line between two `quote`s, with nothing that a terminal would act on.
+pub(super) fn quoted(text: &str, quote: char) -> String {
+    let mut out = String::from(quote);
+    for c in text.chars() {
+        match c {
+            '\n' => out.push_str("\\n"),
+            _ if c == quote || c == '\\' => out.extend(['\\', c]),
+            _ if c.is_control() => out.extend(c.escape_unicode()),
+            _ => out.push(c),
+        }
+    }
+    out.push(quote);
+    out
+}
+
+/// An exact value in coherent SI units: `413.7 kg`, `2 [m/s^2]`, or `830 kg / 3`.
+pub fn quantity(value: &Rational, dimension: Dimension) -> String {
+    let unit = match units::symbol(dimension) {
+        symbol if symbol.is_empty() => symbol,
+        symbol if is_word(&symbol) => format!(" {symbol}"),
+        symbol => format!(" [{symbol}]"),
+    };
+    let digits = decimal(value).unwrap_or_else(|| value.to_string());
+    match digits.split_once('/') {
+        Some((above, below)) => format!("{above}{unit} / {below}"),
+        None => digits + &unit,
+    }
+}
+
+/// The value in decimal digits, if a few places give it exactly.
+pub(super) fn decimal(value: &Rational) -> Option<String> {
+    const MAX_PLACES: usize = 30;
+    let ten = Rational::from(10);
+    let scaled = std::iter::successors(Some(value.clone()), |value| Some(value * &ten));
+    let (places, whole) = scaled.take(MAX_PLACES).enumerate().find(|(_, v)| v.is_integer())?;
+    let digits = whole.to_string();
+    if places == 0 {
+        return Some(digits);
+    }
+    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
+    let padded = "0".repeat((places + 1).saturating_sub(digits.len())) + digits;
+    let (before, after) = padded.split_at(padded.len() - places);
+    Some(format!("{sign}{before}.{after}"))
+}
