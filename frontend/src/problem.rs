@@ -87,6 +87,9 @@ pub enum ClaimKind {
         has_prose: bool,
         margin: Option<Margin>,
     },
+    /// That this `Query::Claim` does not follow. It is `proved` by a countermodel, which a
+    /// refutation and a model of its subject also make, and `refuted` by a proof or by vacuity.
+    Unprovable(QuestionId),
     /// Prose only.
     Informal,
     /// It could not be stated, for this reason, and is `unknown`.
