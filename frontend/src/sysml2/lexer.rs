@@ -7,13 +7,14 @@ pub(super) fn tokenize(text: &str) -> Vec<Lexeme> {
     let mut lexemes = Vec::with_capacity(text.len() / 6 + 1);
     // A comment is a token only where it is the body of what came before it.
     let mut wants_prose = false;
+    let last_close = text.rfind("*/").unwrap_or(0);
     let mut start = 0;
     while let Some(first) = text.as_bytes().get(start) {
         if first.is_ascii_whitespace() {
             start += 1;
             continue;
         }
-        let (token, length) = scan(&text[start..]);
+        let (token, length) = scan(&text[start..], start < last_close);
         if let Some(token) = token.filter(|&token| token != Token::Prose || wants_prose) {
             wants_prose = match token {
                 Token::Doc | Token::Comment | Token::Language | Token::Locale => true,
@@ -30,7 +31,8 @@ pub(super) fn tokenize(text: &str) -> Vec<Lexeme> {
 }
 
 /// The token that `rest` starts with, or `None` for a note or a space, and its length.
-fn scan(rest: &str) -> (Option<Token>, usize) {
+/// Without `has_close`, no `*/` is left to look for.
+fn scan(rest: &str, has_close: bool) -> (Option<Token>, usize) {
     let (token, length) = match rest.as_bytes() {
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => word(rest),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(rest.as_bytes()),
@@ -38,7 +40,8 @@ fn scan(rest: &str) -> (Option<Token>, usize) {
         [b'"', ..] => quoted(rest.as_bytes(), Token::String),
         [b'/', b'/', tail @ ..] => {
             // A `//*` that nothing closes is a note of one line, such as a row of stars.
-            let block = tail.starts_with(b"*").then(|| rest[3..].find("*/")).flatten();
+            let block =
+                (has_close && tail.starts_with(b"*")).then(|| rest[3..].find("*/")).flatten();
             let line = || rest.find('\n').unwrap_or(rest.len());
             return (None, block.map_or_else(line, |at| at + 5));
         }

@@ -17,7 +17,7 @@ use crate::blocks::BlockModel;
 use crate::source::{Diagnostic, FileId, Sources};
 pub use claim::read_claim;
 use lower::Lowering;
-pub use parser::MAX_NESTING;
+
 use resolve::Resolver;
 use tree::Tree;
 

@@ -46,6 +46,7 @@ pub(super) struct Decl<'s> {
     pub is_negated: bool,
     /// `standard library package`.
     pub is_standard: bool,
+    pub is_view: bool,
     /// Lacking a name, it takes that of what it references, as `perform a.b` does.
     pub is_named_by_reference: bool,
     /// Its own declaration has a syntax error.

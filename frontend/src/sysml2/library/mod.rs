@@ -25,11 +25,16 @@ pub(super) struct Package(u8);
 pub(super) struct Member(u16);
 
 /// Whose features a model's element inherits from the library.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) enum Features {
-    /// Those of parts, items and ports.
+    /// Those of parts, items and ports, which all the others include.
     Structure,
-    /// Also those of actions, connections, constraints and views.
+    /// Those of quantities and units.
+    Quantity,
+    Connection,
+    /// Those of constraints and requirements.
+    Condition,
+    /// Those of actions, states, flows, cases and views.
     Behaviour,
     /// Those of any library type.
     All,
@@ -139,8 +144,15 @@ pub(super) fn declares(name: &str) -> bool {
 
 /// Whether a type in the library has a feature with this name.
 pub(super) fn has_feature(features: Features, name: &str) -> bool {
-    let sections = &[".structure", ".behaviour", ".other"][..=features as usize];
-    listings(name).any(|(package, _)| sections.contains(&package.name()))
+    listings(name).any(|(section, _)| match (features, section.name()) {
+        (Features::All, section) => section.starts_with('.'),
+        (_, ".structure")
+        | (Features::Quantity, ".quantity")
+        | (Features::Connection | Features::Behaviour, ".connection")
+        | (Features::Condition | Features::Behaviour, ".condition")
+        | (Features::Behaviour, ".behaviour") => true,
+        _ => false,
+    })
 }
 
 /// The members with this name, in any package.

@@ -2,6 +2,7 @@
 //! does not resolve is reported, and where what cannot be represented leaves its hole.
 
 mod annotations;
+mod chains;
 mod cycles;
 mod expressions;
 mod own_units;
@@ -25,6 +26,8 @@ pub(super) struct Lowering<'a, 's> {
     first: DeclId,
     /// Each declaration's element, if it has one.
     elements: Vec<Option<ElementId>>,
+    /// The redefinitions of chains, which are left until last.
+    chains: Vec<Link>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -36,7 +39,15 @@ impl<'a, 's> Lowering<'a, 's> {
         first: DeclId,
     ) -> Self {
         let mirrored = (0..first).map(|id| id.checked_sub(1).map(|id| ElementId(id as u32)));
-        Self { tree, resolver, model, diagnostics, first, elements: mirrored.collect() }
+        Self {
+            tree,
+            resolver,
+            model,
+            diagnostics,
+            first,
+            elements: mirrored.collect(),
+            chains: Vec::new(),
+        }
     }
 
     pub fn run(&mut self) {
@@ -54,6 +65,7 @@ impl<'a, 's> Lowering<'a, 's> {
                 self.complete(id, element);
             }
         }
+        self.chains();
         self.warn_of_duplicates();
         cycles::cut(self.model, first_element, self.diagnostics);
         self.take_names(first_element);

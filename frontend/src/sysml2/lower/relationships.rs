@@ -18,7 +18,7 @@ impl Lowering<'_, '_> {
             let noun = if link.kind == LinkKind::Type { "type" } else { "feature" };
             self.hole(id, HoleKind::Error, span, format!("the {noun} `{}`", node.text));
         } else if link.kind == LinkKind::Redefines && node.kind == NodeKind::Dot {
-            self.nested_redefinition(id, element, link);
+            return self.chains.push(link);
         } else if let Target::Decl(other) = target {
             self.relate(id, element, link, other);
         } else {
@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
             return self.wrong_kind(
                 id,
                 span,
-                format!("`{text}` is neither a definition nor a usage"),
+                format!("`{text}` is a package or a comment, and not a definition or a usage"),
             );
         };
         match (link.kind, general.is_definition) {
@@ -102,17 +102,6 @@ impl Lowering<'_, '_> {
                 self.model[element].redefines.push(feature);
             }
         }
-    }
-
-    /// `:>> a.b` restricts a feature of a feature, which the block model cannot say.
-    fn nested_redefinition(&mut self, id: DeclId, element: ElementId, link: Link) {
-        let what = format!("the redefinition of the chain `{}`", self.tree.nodes[link.node()].text);
-        if let Some(owner) =
-            self.tree.decls[id].owner().filter(|_| self.model[element].kind != Kind::Other)
-        {
-            self.hole(owner, HoleKind::Unsupported, self.tree.span(id, link.node()), what);
-        }
-        self.model[element].kind = Kind::Other;
     }
 
     fn wrong_kind(&mut self, id: DeclId, span: Span, message: String) {

@@ -263,6 +263,7 @@ impl Parser<'_> {
     ) -> Parsed {
         self.classify(id, kind, form);
         let keyword = self.bump();
+        self.decl(id).is_view = keyword == View;
         if keyword == Use {
             self.expect(Case)?;
         }

@@ -96,6 +96,7 @@ impl Parser<'_> {
                 self.damage(id, start);
             }
             self.damage(owner, start);
+            self.count_damage();
         }
     }
 

@@ -17,10 +17,10 @@ use crate::source::{Diagnostic, FileId, Span};
 use members::Body;
 
 /// The deepest nesting of bodies and brackets, and the greatest height of an expression.
-pub const MAX_NESTING: usize = 500;
+pub(super) const MAX_NESTING: usize = 500;
 
-/// Past this many syntax errors in one file, the rest would only hide the first.
-const MAX_ERRORS: usize = 50;
+/// The most members of one file that are given up before the file itself is.
+pub(super) const MAX_DAMAGED_MEMBERS: usize = 200;
 
 /// An error is reported, and the member that holds it is given up.
 struct Stop;
@@ -33,6 +33,7 @@ struct Parser<'s> {
     lexemes: Vec<Lexeme>,
     at: usize,
     depth: usize,
+    damaged_members: usize,
     tree: Tree<'s>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -46,7 +47,8 @@ pub(super) fn parse_file(text: &str, file: FileId) -> (Tree<'_>, Vec<Diagnostic>
             return parser.finish();
         }
         parser.fail("this `}` closes nothing");
-        parser.at += 1;
+        parser.bump();
+        parser.count_damage();
     }
 }
 
@@ -66,7 +68,16 @@ impl<'s> Parser<'s> {
         let span = Span { file, start: 0, end: 0 };
         let root = Decl { form: Form::File, owner: NONE, span, ..Decl::default() };
         let tree = Tree { decls: vec![root], ..Tree::default() };
-        Self { text, file, lexemes: tokenize(text), at: 0, depth: 0, tree, diagnostics: Vec::new() }
+        Self {
+            text,
+            file,
+            lexemes: tokenize(text),
+            at: 0,
+            depth: 0,
+            damaged_members: 0,
+            tree,
+            diagnostics: Vec::new(),
+        }
     }
 
     fn finish(mut self) -> (Tree<'s>, Vec<Diagnostic>) {
@@ -164,7 +175,7 @@ impl<'s> Parser<'s> {
 
     fn report(&mut self, diagnostic: Diagnostic) -> Stop {
         let is_repeat = self.diagnostics.last().is_some_and(|last| last.span == diagnostic.span);
-        if !is_repeat && self.diagnostics.len() < MAX_ERRORS {
+        if !is_repeat && self.damaged_members <= MAX_DAMAGED_MEMBERS {
             self.diagnostics.push(diagnostic);
         }
         Stop
@@ -222,6 +233,18 @@ impl<'s> Parser<'s> {
         let parsed = super::with_stack(|| rule(self));
         self.depth -= 1;
         parsed
+    }
+
+    /// Past the limit, skips the rest of the file: it is most likely not SysML at all.
+    fn count_damage(&mut self) {
+        if self.damaged_members == MAX_DAMAGED_MEMBERS {
+            let message = format!(
+                "more than {MAX_DAMAGED_MEMBERS} syntax errors: the rest of this file is not read"
+            );
+            self.report(Diagnostic::error("limit", self.token_span(), message));
+            self.at = self.lexemes.len() - 1;
+        }
+        self.damaged_members += 1;
     }
 
     /// Skips the rest of a damaged member that began at token `first`.

@@ -19,7 +19,10 @@ const FEW: u32 = 8;
 pub(in crate::sysml2) struct Heritage {
     pub(super) has_names: bool,
     pub(super) has_imports: bool,
+    /// It specialises a library type that is not modelled.
     pub(super) has_library_type: bool,
+    /// It is a quantity or a unit.
+    pub(super) is_quantity: bool,
     /// It specialises a library feature, whose own type may be anything.
     pub(super) is_opaque: bool,
     /// Part of it has an error, so no one can say that it lacks a member.
@@ -140,6 +143,7 @@ impl Resolver<'_, '_> {
                 heritage.has_names |= parent.has_names;
                 heritage.has_imports |= parent.has_imports;
                 heritage.has_library_type |= parent.has_library_type;
+                heritage.is_quantity |= parent.is_quantity;
                 heritage.is_opaque |= parent.is_opaque;
                 heritage.is_damaged |= parent.is_damaged;
                 heritage.is_unit |= parent.is_unit;
@@ -150,7 +154,9 @@ impl Resolver<'_, '_> {
             }
             Target::Library(member) => {
                 let meaning = member.meaning();
-                heritage.has_library_type |= member.package().name() != "ScalarValues";
+                let is_value = matches!(meaning, Meaning::Type(_) | Meaning::Unit);
+                heritage.has_library_type |= !is_value;
+                heritage.is_quantity |= is_value && member.package().name() != "ScalarValues";
                 heritage.is_unit |= matches!(meaning, Meaning::Unit | Meaning::Type(Scalar::Unit));
                 heritage.is_dimension_one |= member.name() == "DimensionOneUnit";
                 heritage.is_derivation |= meaning == Meaning::Derivation;
@@ -203,7 +209,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Whether `general` is among the ancestors of `special`.
-    pub(super) fn specialises(&mut self, special: DeclId, general: DeclId) -> bool {
+    pub fn specialises(&mut self, special: DeclId, general: DeclId) -> bool {
         let floor = self.heritage(general).depth;
         let mut seen = FxHashSet::default();
         let mut pending = vec![special];

@@ -144,9 +144,10 @@ impl<'s> Resolver<'_, 's> {
         let heritage = self.heritage(scope);
         let features = match (decl.form, decl.kind) {
             _ if heritage.has_library_type || opens_library => Features::All,
-            (Form::Behaviour | Form::Metadata, _) | (_, Kind::Other | Kind::Connection) => {
-                Features::Behaviour
-            }
+            _ if heritage.is_quantity => Features::Quantity,
+            (_, Kind::Connection | Kind::Binding) => Features::Connection,
+            (_, Kind::Constraint | Kind::Requirement | Kind::Satisfy) => Features::Condition,
+            (Form::Behaviour, _) | (_, Kind::Other) => Features::Behaviour,
             _ => Features::Structure,
         };
         if library::has_feature(features, self.table.info(name).text) {

@@ -61,7 +61,10 @@ impl<'s> Resolver<'_, 's> {
             None => format!("cannot find `{name}`"),
         };
         let help = (earlier < MAX_SUGGESTIONS).then(|| self.help(query, within, name)).flatten();
-        Some(Diagnostic { help, ..Diagnostic::error("unresolved", span, message) })
+        // Tools save their diagrams as views, typed from libraries of their own that no check needs.
+        let is_in_view = self.tree.outwards(decl).any(|outer| self.tree.decls[outer].is_view);
+        let report = if is_in_view { Diagnostic::warning } else { Diagnostic::error };
+        Some(Diagnostic { help, ..report("unresolved", span, message) })
     }
 
     fn label(&mut self, target: Target) -> String {
@@ -90,7 +93,8 @@ impl<'s> Resolver<'_, 's> {
     fn help(&mut self, query: Query, within: Option<Target>, name: &'s str) -> Option<String> {
         let symbol = self.table.symbol(name);
         if let Some(base) = within {
-            let is_hidden = self.member_of(base, symbol, Visibility::Private).is_some();
+            let is_hidden =
+                self.member_of(base, symbol, Visibility::Private).and_then(Target::decl).is_some();
             return is_hidden
                 .then(|| format!("`{name}` is not public"))
                 .or_else(|| self.near_name(query, within, name));
@@ -139,7 +143,7 @@ impl<'s> Resolver<'_, 's> {
 
     /// The most similar name that would have resolved.
     fn near_name(&mut self, query: Query, within: Option<Target>, name: &'s str) -> Option<String> {
-        let limit = name.chars().count().div_ceil(3).min(3);
+        let limit = (name.chars().count() / 3).clamp(1, 3);
         let lowercase = name.to_lowercase();
         let others = self.table.names().chain(library::names().map(|other| -> &'s str { other }));
         let others =
@@ -155,7 +159,9 @@ impl<'s> Resolver<'_, 's> {
                 Some(base) => self.member_of(base, symbol, self.reach_into(query, base)),
                 None => self.find(query, symbol, &[]),
             };
-            found.is_some_and(|target| !target.is_error() && target != Target::Opaque)
+            found.is_some_and(|target| {
+                !target.is_error() && target != Target::Opaque && self.suits(query, target)
+            })
         })?;
         Some(format!("did you mean `{other}`?"))
     }

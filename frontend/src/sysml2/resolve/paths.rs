@@ -258,7 +258,7 @@ impl Resolver<'_, '_> {
         own.or_else(|| self.acquired(scope, name, Visibility::Private).filter(is_other))
     }
 
-    fn suits(&mut self, query: Query, target: Target) -> bool {
+    pub(super) fn suits(&mut self, query: Query, target: Target) -> bool {
         let meaning = match target {
             Target::Decl(id) => return self.decl_suits(query, id),
             Target::Missing(_) => return false,

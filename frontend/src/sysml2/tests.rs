@@ -1,1 +1,0 @@
-//! The reader, from text to diagnostics and elements.
