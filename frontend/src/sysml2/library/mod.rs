@@ -61,8 +61,10 @@ struct Library {
     /// Each package's name, and the packages whose members it shows, itself included.
     packages: Vec<(&'static str, Packages)>,
     members: Vec<Entry>,
-    /// A name's members, each with a package that lists it.
-    by_name: FxHashMap<Cow<'static, str>, Vec<(Package, Member)>>,
+    /// Each member under each of its names, with the place of the one before that has that name.
+    listings: Vec<(Package, Member, Option<u16>)>,
+    /// The place of each name's last listing.
+    by_name: FxHashMap<Cow<'static, str>, u16>,
 }
 
 struct Entry {
@@ -73,10 +75,11 @@ struct Entry {
 
 impl Library {
     fn read(table: &'static str) -> Self {
-        let sections = table.split("\n[").skip(1).filter_map(|section| section.split_once(']'));
+        let sections = table.split("\n\n[").skip(1).filter_map(|section| section.split_once(']'));
         let sections: Vec<(Vec<_>, _)> =
             sections.map(|(head, names)| (head.split(' ').collect(), names)).collect();
         let mut library = Self::default();
+        library.by_name.reserve(table.len() / 12);
         for index in 0..sections.len() {
             let mut shown = Packages::default();
             let mut pending = vec![index];
@@ -97,23 +100,35 @@ impl Library {
 
     fn read_word(&mut self, listed_in: Package, word: &'static str) {
         if let Some(quantity) = word.strip_suffix('+').filter(|stem| !stem.is_empty()) {
-            let stem = quantity[..1].to_ascii_uppercase() + &quantity[1..];
-            for name in [quantity.into(), format!("{stem}Value").into(), (stem + "Unit").into()] {
+            let typed = |suffix| {
+                let mut name = [quantity, suffix].concat();
+                name[..1].make_ascii_uppercase();
+                name.into()
+            };
+            for name in [quantity.into(), typed("Value"), typed("Unit")] {
                 self.add(listed_in, Entry { package: listed_in, name, short_name: None });
             }
             return;
         }
         let (home, word) = word.split_once("::").unwrap_or(("", word));
         let package = if home.is_empty() { None } else { self.package(home) }.unwrap_or(listed_in);
-        let (short_name, name) = word.split_once('=').map_or((None, word), |(a, b)| (Some(a), b));
-        let name = if name.contains('~') { name.replace('~', " ").into() } else { name.into() };
+        let (short_name, name) = word
+            .strip_prefix('<')
+            .and_then(|rest| rest.split_once('>'))
+            .map_or((None, word), |(a, b)| (Some(a), b));
+        let name = if name.len() > 1 && name.contains('~') {
+            name.replace('~', " ").into()
+        } else {
+            name.into()
+        };
         self.add(listed_in, Entry { package, name, short_name });
     }
 
     fn add(&mut self, listed_in: Package, entry: Entry) {
         let member = Member(self.members.len() as u16);
         for name in entry.short_name.map(Cow::from).into_iter().chain([entry.name.clone()]) {
-            self.by_name.entry(name).or_default().push((listed_in, member));
+            let before = self.by_name.insert(name, self.listings.len() as u16);
+            self.listings.push((listed_in, member, before));
         }
         self.members.push(entry);
     }
@@ -135,7 +150,10 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 }
 
 fn listings(name: &str) -> impl Iterator<Item = (Package, Member)> {
-    LIBRARY.by_name.get(name).into_iter().flatten().copied()
+    let listing = |place: u16| LIBRARY.listings[usize::from(place)];
+    let last = LIBRARY.by_name.get(name).copied().map(listing);
+    std::iter::successors(last, move |later| later.2.map(listing))
+        .map(|(package, member, _)| (package, member))
 }
 
 pub(super) fn declares(name: &str) -> bool {

@@ -15,7 +15,7 @@ use crate::units;
 /// The most characters of an expression that a message quotes.
 const QUOTED: usize = 60;
 
-impl Lowering<'_, '_> {
+impl<'s> Lowering<'_, 's> {
     /// An expression that is written in `scope`.
     pub fn value(&mut self, scope: DeclId, node: NodeId) -> Expr {
         self.expression(scope, node, Want::Value)
@@ -114,14 +114,19 @@ impl Lowering<'_, '_> {
                 self.elements[id].map(ExprKind::Element)
             }
             Target::This(_) => Some(ExprKind::This),
-            Target::Unit => unit(self.tree.last_name(node)),
+            Target::Unit => self.unit(self.tree.last_name(node)),
             Target::Library(member) if member.meaning() == Meaning::Unit => {
-                unit(member.name()).or_else(|| unit(member.short_name()?))
+                self.unit(member.name()).or_else(|| self.unit(member.short_name()?))
             }
             Target::Missing(_) | Target::Damaged => Some(ExprKind::Error),
             _ => None,
         };
         known.unwrap_or_else(|| self.unsupported(node))
+    }
+
+    fn unit(&mut self, name: &'s str) -> Option<ExprKind> {
+        let unit = self.units.entry(name).or_insert_with(|| units::unit(name));
+        unit.clone().map(|unit| ExprKind::Unit(Box::new(unit)))
     }
 
     fn member(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
@@ -269,8 +274,4 @@ impl Lowering<'_, '_> {
         });
         ExprKind::Error
     }
-}
-
-fn unit(name: &str) -> Option<ExprKind> {
-    units::unit(name).map(|unit| ExprKind::Unit(Box::new(unit)))
 }

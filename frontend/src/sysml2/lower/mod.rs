@@ -8,14 +8,17 @@ mod expressions;
 mod own_units;
 mod relationships;
 
+use abd_kernel::Rational;
+use rustc_hash::FxHashMap;
+
 use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
 use super::tree::{Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree};
 use crate::blocks::{
-    BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity, Role, Value,
+    BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity, Role, Unit,
+    Value,
 };
 use crate::source::{Diagnostic, Span};
-use abd_kernel::Rational;
 
 pub(super) struct Lowering<'a, 's> {
     tree: &'a Tree<'s>,
@@ -28,6 +31,8 @@ pub(super) struct Lowering<'a, 's> {
     elements: Vec<Option<ElementId>>,
     /// The redefinitions of chains, which are left until last.
     chains: Vec<Link>,
+    /// The library units read so far, by name.
+    units: FxHashMap<&'s str, Option<Unit>>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -47,6 +52,7 @@ impl<'a, 's> Lowering<'a, 's> {
             first,
             elements: mirrored.collect(),
             chains: Vec::new(),
+            units: FxHashMap::default(),
         }
     }
 
@@ -276,7 +282,7 @@ impl<'a, 's> Lowering<'a, 's> {
 
     fn report(&mut self, target: Target) {
         let Target::Missing(failure) = target else { return };
-        self.diagnostics.extend(self.resolver.explain(failure, self.diagnostics.len()));
+        self.diagnostics.extend(self.resolver.explain(failure));
     }
 
     /// Whether a declaration is, or is inside, something that no verdict depends on.

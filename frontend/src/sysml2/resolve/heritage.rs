@@ -4,15 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::memo::Standing;
-use super::table::Symbol;
+use super::memo::{Memo, Standing};
+use super::table::{FEW, Symbol};
 use super::{Resolver, Target, Want};
 use crate::blocks::{Role, Scalar};
 use crate::sysml2::library::Meaning;
 use crate::sysml2::tree::{DeclId, Link, LinkKind, NodeKind, Visibility};
-
-/// With more declarations of a name than this, walking to one is quicker than testing each.
-const FEW: u32 = 8;
 
 /// What holds of a type or of any of its ancestors.
 #[derive(Clone, Copy, Default)]
@@ -112,7 +109,7 @@ impl Resolver<'_, '_> {
         let has_nameless = self.table.nameless.contains_key(&id);
         let has_imports = self.passes_on_imports(id);
         let mut heritage = Heritage {
-            has_names: self.table.has_names[id],
+            has_names: self.table.has_names(id),
             has_imports,
             is_damaged: self.tree.find_link(id, LinkKind::Damage).is_some(),
             origin: id as u32,
@@ -170,7 +167,7 @@ impl Resolver<'_, '_> {
     }
 
     fn settled_run(&self, id: u32) -> Option<Run> {
-        let (heritage, standing) = self.memos.heritage.get(&(id as DeclId))?;
+        let (heritage, standing) = self.memos.heritage.recall(id as DeclId)?;
         (*standing == Standing::Final).then_some(heritage.run)
     }
 

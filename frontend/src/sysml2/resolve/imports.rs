@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::table::Symbol;
+use super::table::{FEW, Symbol};
 use super::{Resolver, Target};
 use crate::sysml2::library::{Meaning, Packages};
 use crate::sysml2::tree::{DeclId, Import, Link, LinkKind, Visibility};
@@ -115,7 +115,7 @@ impl Resolver<'_, '_> {
         for (id, owner) in (root + 1..tree.decls.len()).map_while(owner_within) {
             if reached.contains(&owner) && tree.decls[id].visibility <= reach {
                 reached.insert(id);
-                if self.table.has_names[id] || self.passes_on_imports(id) {
+                if self.table.has_names(id) || self.passes_on_imports(id) {
                     self.add_edge(scope, edge(id));
                 }
             }
@@ -147,6 +147,7 @@ impl Resolver<'_, '_> {
             old.reach = old.reach.max(edge.reach);
             return;
         }
+        self.imported_scopes.insert(edge.scope);
         imports.edges.push(edge);
         imports.onward.extend(is_onward.then_some(place));
     }
@@ -159,7 +160,7 @@ impl Resolver<'_, '_> {
         reach: Visibility,
     ) -> Option<Target> {
         let is_direct = self.imports.get(&scope)?.onward.is_empty();
-        if !self.table.info(name).is_nested && !self.table.is_in_library(name) {
+        if !self.may_be_imported(name) && !self.table.is_in_library(name) {
             return None;
         }
         if is_direct {
@@ -181,6 +182,15 @@ impl Resolver<'_, '_> {
             self.memos.imported.extend(keys.map(|key| (key, found)));
         }
         found
+    }
+
+    /// Whether a wildcard anywhere could bring a member of the model with this name.
+    fn may_be_imported(&self, name: Symbol) -> bool {
+        let info = self.table.info(name);
+        let mut scopes = self.table.entries(name).map(|entry| entry.scope as DeclId);
+        info.is_in_type
+            || info.count > FEW
+            || scopes.any(|scope| self.imported_scopes.contains(&scope))
     }
 
     /// A breadth-first search along edges: its answer, and the scopes that share that answer.
@@ -209,7 +219,7 @@ impl Resolver<'_, '_> {
                 if best.is_none() || !is_library {
                     best = Some((target, next));
                 }
-                if !is_library || !self.table.info(name).is_nested {
+                if !is_library || !self.may_be_imported(name) {
                     break;
                 }
             }

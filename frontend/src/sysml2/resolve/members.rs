@@ -6,6 +6,9 @@ use crate::blocks::Kind;
 use crate::sysml2::library::{self, Features, Meaning};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, Visibility};
 
+/// The depth of inheritance up to which look-ups are not remembered.
+const SHALLOW: u32 = 3;
+
 impl<'s> Resolver<'_, 's> {
     pub(super) fn member(
         &mut self,
@@ -43,25 +46,33 @@ impl<'s> Resolver<'_, 's> {
         if heritage.depth == 0 || !(heritage.has_imports || heritage.has_names && is_in_type) {
             return None;
         }
-        self.memoised(
-            |memos| &mut memos.inherited,
-            (scope, name, reach),
-            |resolver| {
-                let mut best = None;
-                for parent in resolver.supertypes(scope).iter().filter_map(|parent| parent.decl()) {
-                    let found = resolver.member(resolver.skip_to(parent, name), name, reach);
-                    best = match (best, found) {
-                        (Some(Target::Decl(old)), Some(Target::Decl(new)))
-                            if resolver.specialises(new, old) =>
-                        {
-                            found
-                        }
-                        _ => best.or(found),
-                    };
-                }
-                best
-            },
-        )
+        let supertypes = self.supertypes(scope);
+        let search = |resolver: &mut Self| resolver.most_specific(&supertypes, name, reach);
+        // A short way up is quicker to go again than to remember, provided that it does go up.
+        let is_above = |parent: &Target| {
+            parent.decl().is_none_or(|id| self.heritage(id).depth < heritage.depth)
+        };
+        if heritage.depth <= SHALLOW && supertypes.len() <= 2 && supertypes.iter().all(is_above) {
+            return search(self);
+        }
+        self.memoised(|memos| &mut memos.inherited, (scope, name, reach), search)
+    }
+
+    fn most_specific(
+        &mut self,
+        parents: &[Target],
+        name: Symbol,
+        reach: Visibility,
+    ) -> Option<Target> {
+        let mut best: Option<Target> = None;
+        for parent in parents.iter().filter_map(|parent| parent.decl()) {
+            let found = self.member(self.skip_to(parent, name), name, reach);
+            let rivals = found.and_then(Target::decl).zip(best.and_then(Target::decl));
+            if best.is_none() || rivals.is_some_and(|(new, old)| self.specialises(new, old)) {
+                best = found;
+            }
+        }
+        best
     }
 
     /// An inherited feature, or the unnamed member of `scope` that takes its place and its name.

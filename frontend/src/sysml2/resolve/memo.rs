@@ -8,10 +8,40 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::{Memos, NodeState, Resolver, Target};
-use crate::sysml2::tree::NodeId;
+use crate::sysml2::tree::{DeclId, NodeId};
 use crate::sysml2::with_stack;
 
-pub(super) type Memo<K, V> = FxHashMap<K, (V, Standing)>;
+/// Where answers are kept.
+pub(super) trait Memo<K, V> {
+    fn recall(&self, key: K) -> Option<&(V, Standing)>;
+    fn keep(&mut self, key: K, answer: (V, Standing));
+}
+
+pub(super) type Sparse<K, V> = FxHashMap<K, (V, Standing)>;
+
+/// For what is asked of most declarations. Neighbours in the text are neighbours in memory.
+pub(super) type Dense<V> = Vec<Option<(V, Standing)>>;
+
+impl<K: Eq + Hash, V> Memo<K, V> for Sparse<K, V> {
+    fn recall(&self, key: K) -> Option<&(V, Standing)> {
+        self.get(&key)
+    }
+
+    fn keep(&mut self, key: K, answer: (V, Standing)) {
+        self.insert(key, answer);
+    }
+}
+
+impl<V> Memo<DeclId, V> for Dense<V> {
+    fn recall(&self, key: DeclId) -> Option<&(V, Standing)> {
+        self.get(key)?.as_ref()
+    }
+
+    fn keep(&mut self, key: DeclId, answer: (V, Standing)) {
+        self.resize_with(self.len().max(key + 1), || None);
+        self[key] = Some(answer);
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -31,14 +61,14 @@ pub(super) struct Progress {
 
 impl Resolver<'_, '_> {
     /// The remembered answer, or else `compute`'s. Asked again meanwhile, it answers the default.
-    pub(super) fn memoised<K: Copy + Eq + Hash, V: Clone + Default>(
+    pub(super) fn memoised<K: Copy, V: Clone + Default, M: Memo<K, V>>(
         &mut self,
-        memo: fn(&mut Memos) -> &mut Memo<K, V>,
+        memo: fn(&mut Memos) -> &mut M,
         key: K,
         compute: impl FnOnce(&mut Self) -> V,
     ) -> V {
         let Progress { open_names, resolved_names, guesses } = self.progress;
-        if let Some((answer, standing)) = memo(&mut self.memos).get(&key) {
+        if let Some((answer, standing)) = memo(&mut self.memos).recall(key) {
             // Coming back with no name opened is a true cycle, which no later answer would mend.
             let is_guess = match *standing {
                 Standing::Final => Some(false),
@@ -50,13 +80,13 @@ impl Resolver<'_, '_> {
                 return answer.clone();
             }
         }
-        memo(&mut self.memos).insert(key, (V::default(), Standing::Busy(open_names)));
+        memo(&mut self.memos).keep(key, (V::default(), Standing::Busy(open_names)));
         let answer = with_stack(|| compute(self));
         let standing = match self.progress.guesses == guesses {
             true => Standing::Final,
             false => Standing::Guess(self.progress.resolved_names),
         };
-        memo(&mut self.memos).insert(key, (answer.clone(), standing));
+        memo(&mut self.memos).keep(key, (answer.clone(), standing));
         answer
     }
 

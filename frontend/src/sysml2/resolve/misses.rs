@@ -7,8 +7,11 @@ use crate::sysml2::lexer::unquote;
 use crate::sysml2::library::{self, Meaning};
 use crate::sysml2::tree::{DeclId, NodeId, Visibility};
 
-/// Looking for a near name reads every name, so only this many errors get one.
-const MAX_SUGGESTIONS: usize = 100;
+/// Looking for help reads every name, so errors get none once this many names have been read.
+pub(super) const HELP_BUDGET: usize = 1_000_000;
+
+/// The most near names that are tried, to see whether they would resolve.
+const MAX_TRIED: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Miss {
@@ -41,7 +44,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// The error for a failure, the first time that it is asked for.
-    pub fn explain(&mut self, failure: usize, earlier: usize) -> Option<Diagnostic> {
+    pub fn explain(&mut self, failure: usize) -> Option<Diagnostic> {
         let Miss { decl, node, cause, is_reported } = self.misses[failure];
         if is_reported {
             return None;
@@ -60,7 +63,7 @@ impl<'s> Resolver<'_, 's> {
             None if query.is_redefinition => format!("there is no inherited `{name}` to redefine"),
             None => format!("cannot find `{name}`"),
         };
-        let help = (earlier < MAX_SUGGESTIONS).then(|| self.help(query, within, name)).flatten();
+        let help = (self.help_budget > 0).then(|| self.help(query, within, name)).flatten();
         // Tools save their diagrams as views, typed from libraries of their own that no check needs.
         let is_in_view = self.tree.outwards(decl).any(|outer| self.tree.decls[outer].is_view);
         let report = if is_in_view { Diagnostic::warning } else { Diagnostic::error };
@@ -91,6 +94,8 @@ impl<'s> Resolver<'_, 's> {
     }
 
     fn help(&mut self, query: Query, within: Option<Target>, name: &'s str) -> Option<String> {
+        self.help_budget =
+            self.help_budget.saturating_sub(self.table.names().count() + library::names().count());
         let symbol = self.table.symbol(name);
         if let Some(base) = within {
             let is_hidden =
@@ -148,12 +153,20 @@ impl<'s> Resolver<'_, 's> {
         let others = self.table.names().chain(library::names().map(|other| -> &'s str { other }));
         let others =
             others.filter(|other| other.len().abs_diff(name.len()) <= limit && *other != name);
+        // An edit adds at most one letter and removes at most one, and this is quick to rule out.
+        let own_letters = letters(name);
+        let others = others
+            .filter(|other| (letters(other) ^ own_letters).count_ones() as usize <= 2 * limit);
         let mut near: Vec<_> = others
             .map(|other| (strsim::osa_distance(&lowercase, &other.to_lowercase()), other))
             .filter(|&(distance, _)| distance <= limit && distance < name.len())
             .collect();
-        near.sort_by_key(|&(distance, other)| (distance, strsim::osa_distance(name, other), other));
-        let (_, other) = near.into_iter().take(MAX_SUGGESTIONS).find(|&(_, other)| {
+        // Definitions and usages often differ only in their first letter's case.
+        let is_capital = |name: &str| name.starts_with(char::is_uppercase);
+        near.sort_by_key(|&(distance, other)| {
+            (is_capital(other) != is_capital(name), distance, other)
+        });
+        let (_, other) = near.into_iter().take(MAX_TRIED).find(|&(_, other)| {
             let symbol = self.table.symbol(other);
             let found = match within {
                 Some(base) => self.member_of(base, symbol, self.reach_into(query, base)),
@@ -165,4 +178,9 @@ impl<'s> Resolver<'_, 's> {
         })?;
         Some(format!("did you mean `{other}`?"))
     }
+}
+
+/// Roughly, the set of letters in a name, whatever their case.
+fn letters(name: &str) -> u32 {
+    name.bytes().fold(0, |set, byte| set | 1 << (byte % 32))
 }

@@ -15,7 +15,7 @@ mod table;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library;
 use super::tree::{DeclId, NodeId, Slot, Tree, Visibility};
@@ -23,7 +23,7 @@ use crate::blocks::Function;
 use crate::source::Sources;
 use heritage::Heritage;
 use imports::Imports;
-use memo::{Memo, Progress};
+use memo::{Dense, Progress, Sparse};
 use misses::Miss;
 pub(super) use paths::function_of;
 use table::{Symbol, Table};
@@ -74,7 +74,10 @@ pub(super) struct Resolver<'t, 's> {
     sees_everything: bool,
     table: Table<'s>,
     imports: FxHashMap<DeclId, Imports>,
+    /// The scopes that some wildcard imports.
+    imported_scopes: FxHashSet<DeclId>,
     misses: Vec<Miss>,
+    help_budget: usize,
     nodes: Vec<NodeState>,
     /// The nodes that were resolved while the imports were still incomplete.
     early_nodes: Option<Vec<NodeId>>,
@@ -84,11 +87,11 @@ pub(super) struct Resolver<'t, 's> {
 
 #[derive(Default)]
 struct Memos {
-    supertypes: Memo<DeclId, Rc<[Target]>>,
-    heritage: Memo<DeclId, Heritage>,
-    slots: Memo<(DeclId, Slot), Rc<[DeclId]>>,
-    inherited: Memo<MemberKey, Option<Target>>,
-    through_value: Memo<MemberKey, Option<Target>>,
+    supertypes: Dense<Rc<[Target]>>,
+    heritage: Dense<Heritage>,
+    slots: Sparse<(DeclId, Slot), Rc<[DeclId]>>,
+    inherited: Sparse<MemberKey, Option<Target>>,
+    through_value: Sparse<MemberKey, Option<Target>>,
     imported: FxHashMap<MemberKey, Option<Target>>,
     nearest: FxHashMap<(DeclId, Symbol), Option<Target>>,
 }
@@ -101,7 +104,9 @@ impl<'t, 's> Resolver<'t, 's> {
             sees_everything,
             table: Table::new(tree),
             imports: FxHashMap::default(),
+            imported_scopes: FxHashSet::default(),
             misses: Vec::new(),
+            help_budget: misses::HELP_BUDGET,
             nodes: vec![NodeState::Fresh; tree.nodes.len()],
             early_nodes: None,
             progress: Progress::default(),

@@ -3,14 +3,18 @@
 //! The index by name lets a look-up start from the few scopes that declare a name, rather than from
 //! the many that a long chain of supertypes or a long list of imports would offer.
 
-use std::collections::hash_map;
-
 use rustc_hash::FxHashMap;
 
 use super::Target;
 use crate::blocks::Role;
 use crate::sysml2::library;
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NONE, NodeKind, Slot, Tree, Visibility, unpack};
+
+/// The most members of a scope that are searched in turn. Later ones are hashed.
+const LISTED: u32 = 8;
+
+/// With more declarations of a name than this, searching for one is quicker than testing each.
+pub(super) const FEW: u32 = 8;
 
 /// An interned name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,8 +26,7 @@ pub(super) struct SymbolInfo<'s> {
     pub count: u32,
     /// Some type has such a member, so it might be inherited.
     pub is_in_type: bool,
-    /// Something other than a file has such a member, so a wildcard might import it.
-    pub is_nested: bool,
+
     is_in_library: Option<bool>,
     newest: u32,
 }
@@ -35,6 +38,15 @@ pub(super) struct Entry {
     pub scope: u32,
     /// The entry before this one with the same name.
     older: u32,
+    symbol: Symbol,
+    /// The listed entry before this one in the same scope.
+    sibling: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Members {
+    count: u32,
+    last_listed: u32,
 }
 
 #[derive(Default)]
@@ -42,11 +54,11 @@ pub(super) struct Table<'s> {
     symbols: FxHashMap<&'s str, Symbol>,
     infos: Vec<SymbolInfo<'s>>,
     entries: Vec<Entry>,
-    by_scope: FxHashMap<(u32, Symbol), u32>,
+    /// For each declaration, its named members.
+    scopes: Vec<Members>,
+    unlisted: FxHashMap<(u32, Symbol), u32>,
     /// The members of files, each with its file.
     top_level: FxHashMap<Symbol, Vec<(DeclId, Target)>>,
-    /// For each declaration, whether it has a named member.
-    pub has_names: Vec<bool>,
     /// The members that redefine by position, in order.
     pub slots: FxHashMap<(DeclId, Slot), Vec<DeclId>>,
     /// The members that have no name until they are known to redefine by position.
@@ -58,8 +70,10 @@ pub(super) struct Table<'s> {
 
 impl<'s> Table<'s> {
     pub fn new(tree: &Tree<'s>) -> Self {
-        let mut table = Self { has_names: vec![false; tree.decls.len()], ..Self::default() };
-        table.by_scope.reserve(tree.decls.len());
+        let mut table = Self {
+            scopes: vec![Members { count: 0, last_listed: NONE }; tree.decls.len()],
+            ..Self::default()
+        };
         let mut unnamed = Vec::new();
         for (id, decl) in tree.decls.iter().enumerate() {
             let Some(owner) = decl.owner() else { continue };
@@ -96,7 +110,7 @@ impl<'s> Table<'s> {
                 text,
                 count: 0,
                 is_in_type: false,
-                is_nested: false,
+
                 is_in_library: None,
                 newest: NONE,
             });
@@ -128,35 +142,56 @@ impl<'s> Table<'s> {
         visibility: Visibility,
     ) -> bool {
         let (symbol, index) = (self.symbol(name), self.entries.len() as u32);
-        match self.by_scope.entry((scope as u32, symbol)) {
-            hash_map::Entry::Vacant(vacant) => vacant.insert(index),
-            hash_map::Entry::Occupied(taken) => {
-                let entry = &mut self.entries[*taken.get() as usize];
-                if entry.target == target {
-                    entry.visibility = entry.visibility.min(visibility);
-                }
-                return false;
+        if let Some(taken) = self.position(scope, symbol) {
+            let entry = &mut self.entries[taken];
+            if entry.target == target {
+                entry.visibility = entry.visibility.min(visibility);
             }
-        };
+            return false;
+        }
+        let members = &mut self.scopes[scope];
+        let sibling = members.last_listed;
+        members.count += 1;
+        if members.count <= LISTED {
+            members.last_listed = index;
+        } else {
+            self.unlisted.insert((scope as u32, symbol), index);
+        }
         let info = &mut self.infos[symbol.0 as usize];
         let older = std::mem::replace(&mut info.newest, index);
         info.count += 1;
         info.is_in_type |= tree.decls[scope].is_type();
-        match tree.decls[scope].form {
-            Form::File => self.top_level.entry(symbol).or_default().push((scope, target)),
-            _ => info.is_nested = true,
+        if tree.decls[scope].form == Form::File {
+            self.top_level.entry(symbol).or_default().push((scope, target));
         }
-        self.entries.push(Entry { target, visibility, scope: scope as u32, older });
-        self.has_names[scope] = true;
+        self.entries.push(Entry {
+            target,
+            visibility,
+            scope: scope as u32,
+            older,
+            symbol,
+            sibling,
+        });
         true
+    }
+
+    fn position(&self, scope: DeclId, symbol: Symbol) -> Option<usize> {
+        let Members { count, last_listed } = self.scopes[scope];
+        let mut listed =
+            std::iter::successors(unpack(last_listed), |&at| unpack(self.entries[at].sibling));
+        listed.find(|&at| self.entries[at].symbol == symbol).or_else(|| {
+            let is_possible = count > LISTED && self.info(symbol).count > 0;
+            unpack(*is_possible.then(|| self.unlisted.get(&(scope as u32, symbol)))??)
+        })
+    }
+
+    pub fn has_names(&self, scope: DeclId) -> bool {
+        self.scopes[scope].count > 0
     }
 
     /// A scope's own member, if a look-up with this `reach` sees it.
     pub fn get(&self, scope: DeclId, symbol: Symbol, reach: Visibility) -> Option<Target> {
-        if !self.has_names[scope] {
-            return None;
-        }
-        let entry = self.entries[*self.by_scope.get(&(scope as u32, symbol))? as usize];
+        let entry = self.entries[self.position(scope, symbol)?];
         (entry.visibility <= reach).then_some(entry.target)
     }
 
