@@ -32,11 +32,16 @@ pub fn read(
     let parsed: Vec<_> = files.par_iter().map(parse).collect();
     let mut tree = Tree::default();
     let mut found = Vec::new();
-    for (&file, (file_tree, errors)) in files.iter().zip(parsed) {
-        if !(sources.file(file).is_library && is_standard_library(&file_tree)) {
-            tree.append(file_tree);
-            found.extend(errors);
+    for (&file, (mut file_tree, errors)) in files.iter().zip(parsed) {
+        if sources.file(file).is_library {
+            if is_standard_library(&file_tree) {
+                continue;
+            }
+            // Its errors are not reported, so they must not excuse a name that is missing.
+            file_tree.skipped_names.clear();
         }
+        tree.append(file_tree);
+        found.extend(errors);
     }
     let resolver = Resolver::new(&tree, sources, false);
     Lowering::new(&tree, resolver, model, &mut found, 0).run();

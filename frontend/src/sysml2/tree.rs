@@ -22,6 +22,8 @@ pub(super) struct Tree<'s> {
     /// After `seal`, grouped by declaration.
     pub links: Vec<Link>,
     pub nodes: Vec<Node<'s>>,
+    /// The names in text that was skipped after a syntax error, which may have declared them.
+    pub skipped_names: Vec<&'s str>,
 }
 
 #[derive(Clone, Default)]
@@ -267,6 +269,7 @@ impl<'s> Tree<'s> {
             links: decl.links.start + links..decl.links.end + links,
             ..decl
         }));
+        self.skipped_names.extend(other.skipped_names);
         let moved = |link: Link| Link { decl: link.decl + decls, node: link.node + nodes, ..link };
         self.links.extend(other.links.into_iter().map(moved));
         self.nodes.extend(other.nodes.into_iter().map(|node| Node {

@@ -129,10 +129,9 @@ impl<'a, 's> Lowering<'a, 's> {
                 };
                 self.edit(id, |element| element.value = Some(Box::new(value)));
             }
+            // With no `by`, the subject is the owner, which is all that `by that` says.
+            LinkKind::By if self.checked(link) == Target::Opaque && self.names_owner(node) => {}
             LinkKind::Result | LinkKind::By => {
-                if link.kind == LinkKind::By {
-                    self.checked(link);
-                }
                 let result = self.whole(id, node, Want::Value);
                 self.edit(id, |element| element.result = Some(Box::new(result)));
             }
@@ -144,6 +143,10 @@ impl<'a, 's> Lowering<'a, 's> {
                 self.hole(id, HoleKind::Error, span, "text with a syntax error".into())
             }
         }
+    }
+
+    fn names_owner(&self, node: NodeId) -> bool {
+        matches!(self.tree.nodes[node].text, "self" | "that" | "this")
     }
 
     /// An expression of a declaration, unless a syntax error may have cut it short.

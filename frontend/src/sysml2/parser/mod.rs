@@ -10,7 +10,7 @@ mod elements;
 mod expressions;
 mod members;
 
-use super::lexer::tokenize;
+use super::lexer::{tokenize, unquote};
 use super::token::{Lexeme, Token};
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeId, NodeKind, Tree};
 use crate::source::{Diagnostic, FileId, Span};
@@ -256,6 +256,7 @@ impl<'s> Parser<'s> {
                 Token::EndOfFile => return,
                 Token::CloseBrace if depth == 0 => return,
                 _ if is_next_member && self.starts_line() => return,
+                Token::Name => self.tree.skipped_names.push(unquote(self.token_text())),
                 _ => {}
             }
             match self.bump() {

@@ -22,7 +22,7 @@ pub(in crate::sysml2) struct Heritage {
     pub(super) is_quantity: bool,
     /// It specialises a library feature, whose own type may be anything.
     pub(super) is_opaque: bool,
-    /// Part of it has an error, so no one can say that it lacks a member.
+    /// A declaration among them has an error, so no one can say that it lacks a member.
     pub(super) is_damaged: bool,
     pub is_unit: bool,
     pub is_dimension_one: bool,
@@ -111,7 +111,7 @@ impl Resolver<'_, '_> {
         let mut heritage = Heritage {
             has_names: self.table.has_names(id),
             has_imports,
-            is_damaged: self.tree.find_link(id, LinkKind::Damage).is_some(),
+            is_damaged: self.tree.decls[id].is_damaged,
             origin: id as u32,
             run: Run { top: id as u32, length: 0, parent: id as u32, jump: id as u32 },
             ..Heritage::default()

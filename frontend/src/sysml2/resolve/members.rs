@@ -144,13 +144,13 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// A member that a type may have although no declaration shows it: one from the library, or
-    /// one lost to an error.
+    /// one of a supertype that was lost to an error.
     pub(super) fn unseen_member(&mut self, scope: DeclId, name: Symbol) -> Option<Target> {
         let decl = &self.tree.decls[scope];
         let opens_library =
             self.imports.get(&scope).is_some_and(|imports| imports.opens_library_type);
         if !decl.is_type() && !opens_library {
-            return decl.is_damaged.then_some(Target::Damaged);
+            return None;
         }
         let heritage = self.heritage(scope);
         let features = match (decl.form, decl.kind) {

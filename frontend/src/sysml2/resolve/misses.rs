@@ -31,6 +31,10 @@ enum Cause {
 
 impl<'s> Resolver<'_, 's> {
     pub(super) fn missing(&mut self, query: Query, node: NodeId, within: Option<Target>) -> Target {
+        let name = self.symbol_of(node);
+        if self.table.info(name).is_skipped {
+            return Target::Damaged;
+        }
         self.miss(query.except.unwrap_or(query.scope), node, Cause::Unknown(query, within))
     }
 

@@ -261,7 +261,7 @@ impl Resolver<'_, '_> {
     pub(super) fn suits(&mut self, query: Query, target: Target) -> bool {
         let meaning = match target {
             Target::Decl(id) => return self.decl_suits(query, id),
-            Target::Missing(_) => return false,
+            Target::Missing(_) | Target::Damaged => return false,
             Target::Package(_) => return query.want == Want::Anything,
             Target::Library(member) if query.want != Want::Anything => member.meaning(),
             _ => return true,
@@ -310,10 +310,8 @@ impl Resolver<'_, '_> {
             tree.decls[id].is_definition || is_for_usage && !library::declares(text)
         };
         let itself = query.except.filter(is_named_so).filter(means_itself);
-        if query.want == Want::Definition && !text.starts_with(char::is_lowercase) {
-            let is_damaged = |id: DeclId| tree.find_link(id, LinkKind::Damage).is_some();
-            let damaged = tree.outwards(query.scope).any(is_damaged).then_some(Target::Damaged);
-            return itself.map(Target::Decl).or(damaged);
+        if query.want == Want::Definition {
+            return itself.map(Target::Decl);
         }
         let inherited =
             tree.outwards(query.scope).find_map(|scope| self.unseen_member(scope, name));

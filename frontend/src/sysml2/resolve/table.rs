@@ -27,6 +27,8 @@ pub(super) struct SymbolInfo<'s> {
     /// Some type has such a member, so it might be inherited.
     pub is_in_type: bool,
 
+    /// It is in text that has a syntax error.
+    pub is_skipped: bool,
     is_in_library: Option<bool>,
     newest: u32,
 }
@@ -74,6 +76,10 @@ impl<'s> Table<'s> {
             scopes: vec![Members { count: 0, last_listed: NONE }; tree.decls.len()],
             ..Self::default()
         };
+        for name in &tree.skipped_names {
+            let symbol = table.symbol(name);
+            table.infos[symbol.0 as usize].is_skipped = true;
+        }
         let mut unnamed = Vec::new();
         for (id, decl) in tree.decls.iter().enumerate() {
             let Some(owner) = decl.owner() else { continue };
@@ -111,6 +117,7 @@ impl<'s> Table<'s> {
                 count: 0,
                 is_in_type: false,
 
+                is_skipped: false,
                 is_in_library: None,
                 newest: NONE,
             });

@@ -51,6 +51,7 @@ fn declarations_keep_what_they_say() {
         ("requirement r; requirement g { require r; }", "Constraint g::r Required ::> r"),
         ("requirement r; part p; not satisfy r by p;", "Satisfy r not ::> r { p }"),
         ("requirement r { doc /* One\n\t * two. */ }", "Requirement r \"One\\ntwo.\""),
+        ("requirement r; part p { satisfy r by that; }", "Satisfy p::r ::> r"),
         ("part a { timeslice part t; }", "Other a::t"),
     ]);
 }

@@ -109,6 +109,8 @@ fn an_error_costs_its_member_and_the_type_that_owns_it() {
         ("constraint c { 1 < «}", "Constraint c { ! } !Error"),
         ("part a«\npart b;", "Part b"),
         ("part def A «? { part x; } part a : A { part :>> x; }", "Part a::x !Error"),
+        ("part def A { part x[«]; part y : «Typo; attribute z = «typo; }", "Part A::y !Error"),
+        ("package P { «? part def A; } part a : P::A;", "Part a !Error"),
         ("package P «{ part def A { part x; part y; }", "Part P::A !Error"),
     ]);
 }
