@@ -3,6 +3,7 @@
 //! This crate serves the `abd` package and is not a stable interface.
 
 mod answer;
+pub mod equations;
 
 pub use answer::{Answer, Choice, Obstacle, Solution};
 
