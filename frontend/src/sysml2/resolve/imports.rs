@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::table::{FEW, Symbol};
+use super::table::{FEW, Symbol, Table};
 use super::{Resolver, Target};
 use crate::sysml2::library::{Meaning, Packages};
 use crate::sysml2::tree::{DeclId, Import, Link, LinkKind, Visibility};
@@ -27,6 +27,12 @@ struct Edge {
     visibility: Visibility,
     /// The most hidden members that it brings.
     reach: Visibility,
+}
+
+impl Imports {
+    fn places_declaring(&self, table: &Table, name: Symbol) -> impl Iterator<Item = usize> {
+        table.entries(name).filter_map(|entry| self.places.get(&(entry.scope as DeclId)).copied())
+    }
 }
 
 impl Resolver<'_, '_> {
@@ -243,6 +249,19 @@ impl Resolver<'_, '_> {
         (best.map(|(target, _)| target), sharers.filter(|&(scope, _)| leads_on(scope)).collect())
     }
 
+    /// Every directly imported scope's own member with this name, in the order of the imports.
+    pub(super) fn namesakes(&self, scope: DeclId, name: Symbol) -> Vec<Target> {
+        let Some(imports) = self.imports.get(&scope) else { return Vec::new() };
+        let mut places: Vec<usize> =
+            match imports.edges.len() <= self.table.info(name).count as usize {
+                true => (0..imports.edges.len()).collect(),
+                false => imports.places_declaring(&self.table, name).collect(),
+            };
+        places.sort_unstable();
+        let edges = places.into_iter().map(|place| imports.edges[place]);
+        edges.filter_map(|edge| self.table.get(edge.scope, name, edge.reach)).collect()
+    }
+
     /// The own member of the first directly imported scope that has one.
     fn declared_by_edge(&self, scope: DeclId, name: Symbol, reach: Visibility) -> Option<Target> {
         let imports = self.imports.get(&scope)?;
@@ -252,11 +271,8 @@ impl Resolver<'_, '_> {
         if imports.edges.len() <= self.table.info(name).count as usize {
             return imports.edges.iter().find_map(member);
         }
-        let places = self
-            .table
-            .entries(name)
-            .filter_map(|entry| imports.places.get(&(entry.scope as DeclId)));
-        let members = places.filter_map(|&place| Some((place, member(&imports.edges[place])?)));
+        let places = imports.places_declaring(&self.table, name);
+        let members = places.filter_map(|place| Some((place, member(&imports.edges[place])?)));
         members.min_by_key(|&(place, _)| place).map(|(_, target)| target)
     }
 

@@ -9,6 +9,7 @@ mod imports;
 mod members;
 mod memo;
 mod misses;
+mod outwards;
 mod paths;
 mod slots;
 mod table;

@@ -27,7 +27,8 @@ fn imports_bring_names_into_sight() {
             "package V { part def V; part def W; } package P { private import V::*; private import V::W; part v : V, W; }",
             "Part P::v : V::V : V::W",
         ),
-        ("part def A; package P { part def A; part x : $::A; }", "Part P::x : A"),
+        ("package L { package D { part def D; } } private import L::**; part d : D;", "Part d : L::D::D"),
+("part def A; package P { part def A; part x : $::A; }", "Part P::x : A"),
     ]);
 }
 
