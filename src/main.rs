@@ -1,1 +1,5 @@
-fn main() {}
+//! The `abd` command.
+
+fn main() -> std::process::ExitCode {
+    abd::run_command()
+}

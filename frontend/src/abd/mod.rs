@@ -5,4 +5,4 @@ mod notation;
 mod print;
 
 pub use names::Names;
-pub use notation::quantity;
+pub use notation::{decimal, quantity};

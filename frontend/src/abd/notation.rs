@@ -81,8 +81,8 @@ pub fn quantity(value: &Rational, dimension: Dimension) -> String {
 }
 
 /// The value in decimal digits, if a few places give it exactly.
-pub(super) fn decimal(value: &Rational) -> Option<String> {
-    const MAX_PLACES: usize = 30;
+pub fn decimal(value: &Rational) -> Option<String> {
+    const MAX_PLACES: usize = 60;
     let ten = Rational::from(10);
     let scaled = std::iter::successors(Some(value.clone()), |value| Some(value * &ten));
     let (places, whole) = scaled.take(MAX_PLACES).enumerate().find(|(_, v)| v.is_integer())?;

@@ -32,7 +32,7 @@ fn by_extension(path: &Path) -> Option<Format> {
 }
 
 /// Whether a file found in a folder is worth opening.
-pub(super) fn may_be_model(path: &Path) -> bool {
+pub fn may_be_model(path: &Path) -> bool {
     by_extension(path).is_some()
 }
 

@@ -8,7 +8,7 @@ mod format;
 mod tests;
 
 pub use encoding::decode;
-pub use format::Format;
+pub use format::{Format, may_be_model};
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -25,6 +25,7 @@ const MAX_BYTES: u64 = 1 << 30;
 /// One model file. An archive gives a source for each of its model entries.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Input {
+    pub path: PathBuf,
     pub format: Format,
     pub files: Vec<FileId>,
 }
@@ -137,7 +138,7 @@ impl Loader<'_> {
             if !path.is_dir() {
                 // A pipe or a device would block. A dangling link is read, to report it.
                 let is_special = path.exists() && !path.is_file();
-                holds_a_model |= format::may_be_model(&path) && !is_special && self.file(&path);
+                holds_a_model |= may_be_model(&path) && !is_special && self.file(&path);
             } else if visited.insert(identity(&path)) {
                 match entries(&path) {
                     Ok(entries) => pending.extend(entries.into_iter().rev()),
@@ -161,7 +162,8 @@ impl Loader<'_> {
             Ok(None) => return false,
             Ok(Some((format, texts))) => {
                 let add = |(name, text)| self.sources.add(name, text, self.is_library);
-                self.inputs.push(Input { format, files: texts.into_iter().map(add).collect() });
+                let files = texts.into_iter().map(add).collect();
+                self.inputs.push(Input { path: path.to_owned(), format, files });
             }
             Err(problem) => self.report(path, problem),
         }

@@ -51,6 +51,7 @@ struct Read {
 fn read_files(files: &[(&str, &str)]) -> Read {
     let (mut sources, mut model) = (Sources::default(), BlockModel::default());
     let input = |&(name, text): &(&str, &str)| Input {
+        path: name.into(),
         format: Format::SysmlV1,
         files: vec![sources.add(name.into(), text.into(), false)],
     };

@@ -1,0 +1,110 @@
+//! `abd check`: designs and claims, with their verdicts.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::{keep, length};
+use crate::Error;
+use crate::baseline::Baseline;
+use crate::config::Config;
+use crate::notes::Notes;
+use crate::output::{self, Page};
+use crate::pipeline::{Inputs, Posed};
+use crate::report::{self, Report};
+use crate::verdict::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  abd check model/
+  abd check model/ --root Car --claim 'mass <= 1500 [kg]'
+  abd check plant.mdzip --root Pump --rollup mass
+  abd check model/ --certificate car.cert --format junit > report.xml
+  abd check model/ --baseline abd.baseline --write-baseline";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Cut no list short in the text report
+    #[arg(long)]
+    all: bool,
+
+    /// Write the proofs and models here, for `abd verify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+
+    /// Fail only on what is worse than in this file, and print just the changes
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+
+    /// Record this run's verdicts in the baseline file
+    #[arg(long)]
+    write_baseline: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    Junit,
+    Sarif,
+}
+
+pub fn run(arguments: Arguments) -> Result<Status, Error> {
+    let Config { inputs, baseline } = Config::complete(arguments.inputs)?;
+    let baseline = arguments.baseline.or(baseline);
+    if arguments.write_baseline && baseline.is_none() {
+        let help = "name it with --baseline FILE, or as `baseline` in abd.toml";
+        return Err(Error::new("--write-baseline has no file to write").with_help(help));
+    }
+    let (to_write, to_read) =
+        if arguments.write_baseline { (baseline, None) } else { (None, baseline) };
+    to_write
+        .iter()
+        .chain(&arguments.certificate)
+        .try_for_each(|path| output::refuse_model(path))?;
+    let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
+
+    let posed = keep(Posed::load(&inputs)?);
+    let judged = keep(posed.solve());
+    let mut report = Report::new(posed, judged);
+    if let Some(old) = old {
+        report.changes = Some(Baseline::of_run(posed, &report).changes_from(&old, &report));
+    }
+    let report = keep(report);
+
+    // The files come first, so that they are whole by the time that a reader has the report.
+    let certified = arguments.certificate.map_or(Ok(()), |path| {
+        let notes = Notes::of_run(&inputs, &posed.model).write();
+        output::write_file(&path, &judged.certificate(&notes))
+    });
+    let status = match to_write {
+        Some(path) => record(posed, report, &path),
+        None => Ok(report.status()),
+    };
+    output::print(&match arguments.format {
+        Format::Text => report::text(report, length(arguments.all), Page::for_stdout()),
+        Format::Json => output::json(report),
+        Format::Junit => report::junit(report),
+        Format::Sarif => report::sarif(report),
+    })?;
+    certified.and(status)
+}
+
+/// Writes the baseline. The run's failures are then known ones, so it passes.
+fn record(posed: &Posed, report: &Report, path: &std::path::Path) -> Result<Status, Error> {
+    if report.status() == Status::BadInput {
+        // An error may hide claims, and the baseline would forget them.
+        return Err(Error::file("write", path, "the model has errors"));
+    }
+    Baseline::of_run(posed, report).write(path)?;
+    Ok(Status::Passed)
+}

@@ -1,0 +1,107 @@
+//! The command line. Each command is a module with its `Arguments` and a `run`, and has a line in
+//! `Command` and in `Command::run`.
+
+mod check;
+mod parts;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+
+use crate::output::{self, progress};
+use crate::report::Length;
+use crate::verdict::Status;
+use crate::{Error, pipeline};
+
+const MAX_JOBS: i64 = 1024;
+
+const EXAMPLES: &str = "\
+Examples:
+  abd check model/                                  Check every design and claim in a folder
+  abd check model/ --root Car --claim 'm < 2 [t]'   Prove something of your own
+  abd verify car.cert model/                        Check a certificate against its model
+
+Exit codes:
+  0 passed   1 failed   2 bad usage or input   3 open or unknown";
+
+/// A proof checker for system designs: does every implementation meet its requirements?
+#[derive(Parser)]
+#[command(name = "abd", bin_name = "abd", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// The number of threads [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", display_order = 100)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_JOBS))]
+    jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check designs and prove claims
+    Check(check::Arguments),
+    /// Check a certificate with the kernel alone
+    Verify(verify::Arguments),
+    /// Show the parts tree, with counts and rolled-up values
+    Parts(parts::Arguments),
+    /// Print a script that completes abd's arguments in a shell
+    #[command(after_help = "Example:\n  source <(abd completions bash)")]
+    Completions { shell: Shell },
+}
+
+impl Command {
+    fn run(self) -> Result<Status, Error> {
+        match self {
+            Self::Check(arguments) => check::run(arguments),
+            Self::Verify(arguments) => verify::run(&arguments),
+            Self::Parts(arguments) => parts::run(arguments),
+            Self::Completions { shell } => completions(shell),
+        }
+    }
+}
+
+/// The options of a command whose report is text or JSON.
+#[derive(clap::Args)]
+struct Presentation {
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Cut no list short in the text report
+    #[arg(long)]
+    all: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+fn length(all: bool) -> Length {
+    if all { Length::Full } else { Length::Short }
+}
+
+/// Runs the command in the process's arguments.
+pub fn run_command() -> ExitCode {
+    let Cli { command, jobs } = Cli::parse();
+    progress::start();
+    let status = pipeline::on_threads(jobs.map(usize::from), || command.run());
+    ExitCode::from(status.inspect_err(output::print_error).unwrap_or(Status::BadInput).code())
+}
+
+/// Keeps a value until the process ends, which frees a large model faster than dropping it does.
+fn keep<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
+}
+
+fn completions(shell: Shell) -> Result<Status, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "abd", &mut script);
+    output::print(&String::from_utf8_lossy(&script))?;
+    Ok(Status::Passed)
+}

@@ -1,0 +1,147 @@
+//! `abd parts`: the parts tree in dot notation, with counts and rolled-up values.
+
+mod rows;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::{Format, Presentation, keep, length};
+use crate::Error;
+use crate::config::Config;
+use crate::output::{self, BOLD, FAINT, Interval, Page, counted, exact};
+use crate::pipeline::{Inputs, Model, Posed};
+use crate::report::{self, Length, Report};
+use crate::verdict::Status;
+use rows::Row;
+
+const ROWS_SHOWN: usize = 200;
+
+/// A column is aligned up to this width, so that one long cell does not widen every row.
+const MAX_COLUMN_WIDTH: usize = 60;
+
+const EXAMPLES: &str = "\
+Examples:
+  abd parts model/ --root Car
+  abd parts plant.mdzip --root Pump --rollup mass --depth 2";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("claims", |arg| arg.hide(true)), mut_arg("require", |arg| arg.hide(true)))]
+#[command(mut_arg("attach", |arg| arg.hide(true)))]
+pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    /// List parts this many levels down. Counts and values still cover every level
+    #[arg(long, value_name = "N", default_value_t = 32)]
+    depth: usize,
+
+    #[command(flatten)]
+    presentation: Presentation,
+}
+
+#[derive(Serialize)]
+struct Parts<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    trees: Vec<Tree>,
+}
+
+#[derive(Serialize)]
+struct Tree {
+    root: String,
+    rows: Vec<Row>,
+}
+
+pub fn run(arguments: Arguments) -> Result<Status, Error> {
+    let Inputs { claims, require, attach, .. } = &arguments.inputs;
+    if !(claims.is_empty() && require.is_empty() && attach.is_empty()) {
+        return Err(Error::new("`abd parts` proves no claims").with_help("use `abd check`"));
+    }
+    let inputs = Config::complete(arguments.inputs)?.inputs;
+    let inputs = Inputs { claims: Vec::new(), require: Vec::new(), attach: Vec::new(), ..inputs };
+    let mut model = Model::read(&inputs)?;
+    model.options.parts_tree = true;
+    let problem = model.elaborate(&inputs);
+    let posed = keep(Posed::new(model, problem)?);
+    let judged = keep(posed.solve());
+    let report = keep(Report { claims: Vec::new(), ..Report::new(posed, judged) });
+
+    let tree = |&(design, entry): &(usize, usize)| {
+        let design = &posed.problem.designs[design];
+        let is_empty = judged.verdict(design.consistent) == crate::Verdict::Refuted;
+        let rows = || rows::unfold(&posed.model.elaboration.tree, judged, entry, arguments.depth);
+        (!is_empty).then(|| Tree { root: design.name.clone(), rows: rows() })
+    };
+    let trees = posed.model.elaboration.tree_roots.iter().filter_map(tree).collect();
+    let parts = keep(Parts { report, trees });
+    output::print(&match arguments.presentation.format {
+        Format::Text => parts.text(length(arguments.presentation.all)),
+        Format::Json => output::json(parts),
+    })?;
+    Ok(report.status())
+}
+
+impl Parts<'_> {
+    fn text(&self, length: Length) -> String {
+        let mut page = Page::for_stdout();
+        report::write_diagnostics(&mut page, &self.report.diagnostics, length);
+        report::write_troubles(&mut page, self.report, length);
+        self.trees.iter().for_each(|tree| tree.write(&mut page, length));
+        report::write_rollups(&mut page, &self.report.rollups, length);
+        if self.trees.is_empty() {
+            page.gap().styled(BOLD, self.report.summary()).end();
+        }
+        page.finish()
+    }
+}
+
+impl Tree {
+    fn write(&self, page: &mut Page, length: Length) {
+        let (shown, rest) = length.cut(&self.rows, ROWS_SHOWN);
+        let heading =
+            ["part", "type", "count", "in all", "parts", "values of each"].map(String::from);
+        let lines: Vec<[String; 6]> = shown.iter().map(|row| self.cells(row)).collect();
+        let widths: [usize; 5] = std::array::from_fn(|column| {
+            let cells = lines.iter().chain([&heading]).map(|line| line[column].chars().count());
+            cells.max().unwrap_or(0).min(MAX_COLUMN_WIDTH)
+        });
+        let aligned = |[path, kind, count, total, parts, values]: &[String; 6]| {
+            let [a, b, c, d, e] = widths;
+            let line =
+                format!("{path:a$}  {kind:b$}  {count:>c$}  {total:>d$}  {parts:>e$}  {values}");
+            line.trim_end().to_owned()
+        };
+        page.gap().styled(BOLD, aligned(&heading)).end();
+        for (row, line) in shown.iter().zip(&lines) {
+            page.put(aligned(line));
+            for remark in row.remarks() {
+                page.styled(FAINT, format_args!("  ({remark})"));
+            }
+            page.end();
+        }
+        if !rest.is_empty() {
+            Length::left_out(page, counted(rest.len(), "more row"));
+        }
+    }
+
+    fn cells(&self, row: &Row) -> [String; 6] {
+        let known = row.values.iter().filter(|value| !value.range.is_unbounded());
+        let values =
+            known.map(|value| format!("{} {}", value.name, value.range.describe(&value.unit)));
+        [
+            if row.path.is_empty() { &self.root } else { &row.path }.clone(),
+            row.kind.clone(),
+            multiplicity(&row.count),
+            multiplicity(&row.total),
+            multiplicity(&row.parts),
+            values.collect::<Vec<_>>().join(", "),
+        ]
+    }
+}
+
+/// `4`, `4..6` or `0..*`.
+fn multiplicity(count: &Interval) -> String {
+    let [min, max] = [count.min(), count.max()].map(|end| end.map_or("*".to_owned(), exact));
+    if min == max { min } else { format!("{min}..{max}") }
+}

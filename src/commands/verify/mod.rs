@@ -1,0 +1,136 @@
+//! `abd verify`: what a certificate shows, by the kernel alone.
+
+mod differences;
+mod shown;
+
+use std::path::{Path, PathBuf};
+
+use abd_kernel::certificate::{self, Verified};
+use clap::Args;
+use serde::Serialize;
+
+use super::{Format, Presentation, keep, length};
+use crate::Error;
+use crate::notes::Notes;
+use crate::output::{self, BOLD, FAINT, Page, RED, counted, progress};
+use crate::pipeline::{Inputs, Posed};
+use crate::report::{Diagnostic, FORMAT, Length, write_diagnostics};
+use crate::verdict::Status;
+use shown::Shown;
+
+const DIFFERENCES_SHOWN: usize = 10;
+
+const EXAMPLES: &str = "\
+Examples:
+  abd verify car.cert          Are its proofs and models sound?
+  abd verify car.cert model/   And are they about this model?";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A file that `abd check --certificate` wrote
+    #[arg(value_name = "CERT")]
+    certificate: PathBuf,
+
+    /// Also confirm that its axioms and claims are those of these files and folders
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    #[command(flatten)]
+    presentation: Presentation,
+}
+
+#[derive(Default, Serialize)]
+struct Verification {
+    format: u32,
+    accepted: bool,
+    /// Why it is not accepted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rejection: Option<String>,
+    /// Whether it was compared with a model.
+    compared: bool,
+    /// The options that it says it was written with, as JSON.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    options: String,
+    differences: Vec<String>,
+    #[serde(flatten)]
+    shown: Option<Shown>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    progress::stage("verifying");
+    let mut verification = Verification { format: FORMAT, ..Verification::default() };
+    match certificate::verify(&read(&arguments.certificate)?) {
+        Ok(verified) => verification.accept(keep(verified), &arguments.paths)?,
+        Err(rejection) => verification.rejection = Some(rejection.to_string()),
+    }
+    output::print(&match arguments.presentation.format {
+        Format::Text => verification.text(length(arguments.presentation.all)),
+        Format::Json => output::json(&verification),
+    })?;
+    Ok(match verification.accepted {
+        _ if verification.diagnostics.iter().any(Diagnostic::is_error) => Status::BadInput,
+        true => Status::Passed,
+        false => Status::Failed,
+    })
+}
+
+/// Bytes that are not UTF-8 are the kernel's to reject, with their line.
+fn read(path: &Path) -> Result<String, Error> {
+    let bytes = std::fs::read(path).map_err(|error| Error::file("read", path, error))?;
+    Ok(String::from_utf8(bytes)
+        .unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into()))
+}
+
+impl Verification {
+    /// Accepts what the kernel has checked, unless it is about another model than `paths`.
+    fn accept(&mut self, verified: &Verified, paths: &[PathBuf]) -> Result<(), Error> {
+        let notes = Notes::read(&verified.notes);
+        if !paths.is_empty() {
+            let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
+            let posed = keep(Posed::load(&inputs)?);
+            self.compared = true;
+            self.diagnostics = Diagnostic::all(&posed.model);
+            self.diagnostics.retain(Diagnostic::is_error);
+            if certificate::statement(&posed.theory) != certificate::statement(&verified.theory) {
+                let now = Notes::of_run(&inputs, &posed.model);
+                self.differences = differences::between(&verified.theory, &notes, posed, &now);
+                self.rejection = Some("its axioms and claims are not this model's".to_owned());
+            }
+        }
+        self.accepted = self.rejection.is_none();
+        self.shown = self.accepted.then(|| Shown::new(verified));
+        self.options = notes.options;
+        Ok(())
+    }
+
+    fn text(&self, length: Length) -> String {
+        let mut page = Page::for_stdout();
+        write_diagnostics(&mut page, &self.diagnostics, length);
+        if let Some(rejection) = &self.rejection {
+            page.gap().styled(RED, "Rejected").put(": ").put(rejection).end();
+        }
+        let (shown, rest) = length.cut(&self.differences, DIFFERENCES_SHOWN);
+        for difference in shown {
+            page.put("  ").put(difference).end();
+        }
+        if !rest.is_empty() {
+            Length::left_out(page.put("  "), counted(rest.len(), "more difference"));
+        }
+        if let Some(shown) = &self.shown {
+            shown.write(&mut page, length);
+            if !self.compared {
+                let remark =
+                    "Add the model's paths to confirm that these are its axioms and claims.";
+                page.styled(FAINT, remark).end();
+            } else if self.options == "{}" {
+                page.styled(BOLD, "Its axioms and claims are this model's.").end();
+            } else {
+                page.styled(BOLD, "Its axioms and claims are this model's");
+                page.put(", with the options ").put(&self.options).end();
+            }
+        }
+        page.finish()
+    }
+}

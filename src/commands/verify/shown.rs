@@ -1,0 +1,173 @@
+//! An accepted certificate's answers. Everything here comes from the kernel's judgements, and from
+//! the names that the certificate gives to its questions.
+
+use abd_kernel::certificate::Verified;
+use abd_kernel::{Outcome, Query, Question, Range, Term, Terms};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::Verdict;
+use crate::output::{BOLD, FAINT, Interval, Page, counted};
+use crate::pipeline::assumption_names;
+use crate::report::names::{unit_of, value_name};
+use crate::report::wording::{assuming, buildability, tally_claims, tally_designs, title};
+use crate::report::{Length, Structures, Value};
+
+const LINES_SHOWN: usize = 20;
+
+#[derive(Serialize)]
+pub struct Shown {
+    consistent: Verdict,
+    designs: Vec<Design>,
+    claims: Vec<Claim>,
+    axioms: usize,
+    steps: usize,
+}
+
+#[derive(Serialize)]
+struct Design {
+    name: String,
+    consistent: Verdict,
+    #[serde(flatten)]
+    structure: Option<Structures>,
+    values: Vec<Value>,
+}
+
+#[derive(Serialize)]
+struct Claim {
+    name: String,
+    subject: String,
+    verdict: Verdict,
+    assumptions: Vec<String>,
+}
+
+fn verdict(outcome: &Outcome) -> Verdict {
+    match *outcome {
+        Outcome::Verdict(verdict) => Verdict::checked(verdict),
+        _ => Verdict::Unknown,
+    }
+}
+
+impl Shown {
+    pub fn new(verified: &Verified) -> Self {
+        let (theory, t) = (&verified.theory, &verified.theory.terms());
+        let answers = || theory.questions().iter().zip(&verified.judgements);
+        let mut shown = Self {
+            consistent: Verdict::Unknown,
+            designs: Vec::new(),
+            claims: Vec::new(),
+            axioms: theory.axioms().len(),
+            steps: verified.steps,
+        };
+        let mut by_subject: FxHashMap<Term, usize> = FxHashMap::default();
+        let mut by_name: FxHashMap<(Term, &str), usize> = FxHashMap::default();
+        for (question, judgement) in answers() {
+            let Query::Instance { subject } = question.query else { continue };
+            let consistent = verdict(&judgement.outcome);
+            if subject == t.thing() {
+                shown.consistent = consistent;
+                continue;
+            }
+            by_subject.entry(subject).or_insert(shown.designs.len());
+            by_name.insert((subject, &question.name), shown.designs.len());
+            let name = question.name.to_string();
+            shown.designs.push(Design { name, consistent, structure: None, values: Vec::new() });
+        }
+        let mut diagrams = FxHashMap::default();
+        for (Question { name, query }, judgement) in answers() {
+            let own = by_name.get(&(query.subject(), name)).map(|&at| &mut shown.designs[at]);
+            match (query, &judgement.outcome, own) {
+                (_, &Outcome::Diagram { decomposition, design, detailed }, _) => {
+                    diagrams.insert(name, [decomposition, design, detailed].map(Verdict::checked));
+                }
+                (Query::Template { .. }, outcome, Some(own)) => {
+                    let [decomposition, design, detailed] =
+                        diagrams.remove(name).unwrap_or([Verdict::Unknown; 3]);
+                    let template = verdict(outcome);
+                    own.structure = Some(Structures { decomposition, design, detailed, template });
+                }
+                (Query::Ranges { values, .. }, Outcome::Ranges(ranges), Some(own)) => {
+                    own.add_values(t, values, ranges);
+                }
+                (&Query::Claim { subject, before, .. }, outcome, _) => {
+                    let design = by_subject.get(&subject).map(|&at| &shown.designs[at]);
+                    let buildable = design.map_or(shown.consistent, |design| design.consistent);
+                    shown.claims.push(Claim {
+                        name: name.to_string(),
+                        subject: design.map(|design| design.name.clone()).unwrap_or_default(),
+                        verdict: verdict(outcome).of_claim(buildable, before.is_some()),
+                        assumptions: assumption_names(theory, judgement.assumptions),
+                    });
+                }
+                _ => {}
+            }
+        }
+        shown
+    }
+
+    pub fn write(&self, page: &mut Page, length: Length) {
+        // A definition that can be built and was asked nothing else is only counted.
+        let is_notable =
+            |one: &&Design| one.consistent != Verdict::Proved || one.structure.is_some();
+        let mut designs: Vec<&Design> = self.designs.iter().filter(is_notable).collect();
+        designs.sort_by_key(|design| design.consistent.rank());
+        list(page.gap(), length.cut(&designs, LINES_SHOWN), "more design", Design::write);
+        let mut claims: Vec<&Claim> = self.claims.iter().collect();
+        claims.sort_by_key(|claim| claim.verdict.rank());
+        list(page.gap(), length.cut(&claims, LINES_SHOWN), "more claim", Claim::write);
+
+        let [axioms, steps] =
+            [(self.axioms, "axiom"), (self.steps, "step")].map(|(n, noun)| counted(n, noun));
+        page.gap().judged(Verdict::Proved, "Accepted");
+        page.put(format_args!(": {steps} from {axioms}. Consistency: {}.", self.consistent));
+        let designs: Vec<Verdict> = self.designs.iter().map(|design| design.consistent).collect();
+        let claims: Vec<Verdict> = self.claims.iter().map(|claim| claim.verdict).collect();
+        if !designs.is_empty() {
+            page.put(format_args!(" {}.", tally_designs("type", &designs)));
+        }
+        if !claims.is_empty() {
+            page.put(format_args!(" {}.", tally_claims("claim", &claims)));
+        }
+        page.end();
+    }
+}
+
+fn list<T>(page: &mut Page, (shown, rest): (&[&T], &[&T]), noun: &str, write: fn(&T, &mut Page)) {
+    shown.iter().for_each(|item| write(item, page));
+    if !rest.is_empty() {
+        Length::left_out(page, counted(rest.len(), noun));
+    }
+}
+
+impl Design {
+    fn add_values(&mut self, t: &Terms<'_>, values: &[Term], ranges: &[Range]) {
+        let named = values.iter().zip(ranges).filter_map(|(&value, range)| {
+            let (name, range) = (value_name(t, value)?, Interval(range.clone()));
+            Some(Value { name, range, unit: unit_of(t, value) })
+        });
+        let is_buildable = self.consistent != Verdict::Refuted;
+        self.values.extend(named.filter(|value| is_buildable && !value.range.is_unbounded()));
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.styled(BOLD, &self.name).put(" ");
+        page.judged(self.consistent, buildability(self.consistent)).end();
+        for Value { name, range, unit } in &self.values {
+            page.put(format_args!("  {name:9}  {}", range.describe(unit))).end();
+        }
+        if let Some(structure) = self.structure.filter(|_| self.consistent != Verdict::Refuted) {
+            page.put("  structure  ").put(structure.describe()).end();
+        }
+    }
+}
+
+impl Claim {
+    fn write(&self, page: &mut Page) {
+        page.judged(self.verdict, format_args!("{:10}", self.verdict));
+        page.put(title(&self.name, &self.subject));
+        if let Some(assumed) = assuming(&self.assumptions) {
+            page.put("  ").styled(FAINT, assumed);
+        }
+        page.end();
+    }
+}

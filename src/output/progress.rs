@@ -1,0 +1,61 @@
+//! A line on standard error that says what a long run is doing. It shows only on a terminal, and
+//! only once the run has lasted long enough for someone to wonder.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+const TICK: Duration = Duration::from_millis(500);
+
+struct Line {
+    stage: &'static str,
+    /// How many characters are on the screen.
+    width: usize,
+    is_finished: bool,
+}
+
+static LINE: Mutex<Line> = Mutex::new(Line { stage: "starting", width: 0, is_finished: false });
+
+fn line() -> MutexGuard<'static, Line> {
+    LINE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Line {
+    fn show(&mut self, text: &str) {
+        _ = write!(io::stderr(), "\r{:1$}\r{text}", "", self.width);
+        self.width = text.len();
+    }
+}
+
+pub fn start() {
+    if !io::stderr().is_terminal() {
+        return;
+    }
+    let started = Instant::now();
+    // Without a thread there is no progress line, and the run is none the worse.
+    _ = thread::Builder::new().spawn(move || {
+        loop {
+            thread::sleep(TICK);
+            let mut line = line();
+            if line.is_finished {
+                return;
+            }
+            let text = format!("{}... {} s", line.stage, started.elapsed().as_secs());
+            line.show(&text);
+        }
+    });
+}
+
+pub fn stage(stage: &'static str) {
+    line().stage = stage;
+}
+
+/// Clears the line for good.
+pub(super) fn finish() {
+    let mut line = line();
+    line.is_finished = true;
+    if line.width > 0 {
+        line.show("");
+    }
+}

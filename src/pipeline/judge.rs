@@ -1,0 +1,134 @@
+//! Freezes a problem, has the prover answer it, and has the kernel judge every answer.
+//!
+//! `Judged` is the only source of verdicts and bounds in this crate.
+
+use abd_frontend::problem::{Problem, QuestionId};
+use abd_kernel::{Evidence, Flaw, Judgement, Library, Outcome, Query, Range, Theory, certificate};
+use abd_prover::{Answer, Obstacle, Solution};
+use rayon::prelude::*;
+
+use super::{Inputs, Model};
+use crate::output::progress;
+use crate::{Error, Verdict};
+
+/// A model, and the questions that a run asks of it.
+#[derive(Debug)]
+pub struct Posed {
+    pub model: Model,
+    /// Its builder is empty: the theory has moved to `theory`.
+    pub problem: Problem,
+    pub theory: Theory,
+    /// Whether the theory as a whole is consistent.
+    pub consistent: QuestionId,
+}
+
+impl Posed {
+    pub fn load(inputs: &Inputs) -> Result<Self, Error> {
+        let mut model = Model::read(inputs)?;
+        let problem = model.elaborate(inputs);
+        Self::new(model, problem)
+    }
+
+    pub fn new(model: Model, mut problem: Problem) -> Result<Self, Error> {
+        let mut builder = std::mem::take(&mut problem.theory);
+        let subject = builder.thing();
+        let consistent = builder.ask("the model as a whole", Query::Instance { subject })?;
+        Ok(Self { model, problem, theory: builder.finish(), consistent })
+    }
+
+    pub fn solve(&self) -> Judged<'_> {
+        progress::stage("proving");
+        Judged::new(abd_prover::solve(&self.theory))
+    }
+}
+
+impl From<Flaw> for Error {
+    fn from(flaw: Flaw) -> Self {
+        Self::new(format!("the kernel refuses a question: {flaw}"))
+    }
+}
+
+/// The prover's answers, and what the kernel made of each.
+#[derive(Debug)]
+pub struct Judged<'theory> {
+    pub library: Library<'theory>,
+    /// Evidence that the kernel refused is gone from here.
+    pub answers: Vec<Answer>,
+    judgements: Vec<Result<Judgement, Flaw>>,
+}
+
+impl<'theory> Judged<'theory> {
+    pub fn new(Solution { library, mut answers }: Solution<'theory>) -> Self {
+        answers.resize_with(library.theory().questions().len(), Answer::default);
+        let judge = |(question, answer): (usize, &mut Answer)| {
+            library.judge(question, &answer.evidence).inspect_err(|_| *answer = Answer::default())
+        };
+        let judgements = answers.par_iter_mut().enumerate().map(judge).collect();
+        Self { library, answers, judgements }
+    }
+
+    fn outcome(&self, question: QuestionId) -> Option<&Outcome> {
+        self.judgements[question].as_ref().ok().map(|judgement| &judgement.outcome)
+    }
+
+    /// Of an instance, a claim or a template.
+    pub fn verdict(&self, question: QuestionId) -> Verdict {
+        match self.outcome(question) {
+            Some(&Outcome::Verdict(verdict)) => Verdict::checked(verdict),
+            _ => Verdict::Unknown,
+        }
+    }
+
+    /// Whether a diagram is a parts decomposition, a design, and a detailed design.
+    pub fn diagram(&self, question: QuestionId) -> [Verdict; 3] {
+        match self.outcome(question) {
+            Some(&Outcome::Diagram { decomposition, design, detailed }) => {
+                [decomposition, design, detailed].map(Verdict::checked)
+            }
+            _ => [Verdict::Unknown; 3],
+        }
+    }
+
+    /// The bounds on one of the values that a question asks about.
+    pub fn range(&self, question: QuestionId, index: usize) -> Range {
+        match self.outcome(question) {
+            Some(Outcome::Ranges(ranges)) => ranges.get(index).cloned().unwrap_or_default(),
+            _ => Range::default(),
+        }
+    }
+
+    /// The named assumptions that an answer's proofs rest on, sorted.
+    pub fn assumptions(&self, question: QuestionId) -> Vec<String> {
+        let bits = self.judgements[question].as_ref().map_or(0, |judged| judged.assumptions);
+        assumption_names(self.library.theory(), bits)
+    }
+
+    /// Why a question has no answer.
+    pub fn obstacle(&self, question: QuestionId) -> String {
+        let terms = self.library.theory().terms();
+        match (&self.judgements[question], &self.answers[question].obstacle) {
+            (Err(flaw), _) => format!("the kernel refused the prover's answer: {flaw}"),
+            (_, &Some(Obstacle::Opaque(symbol)))
+                if let Some(construct) = terms.declaration(symbol) =>
+            {
+                format!("it rests on something unsupported: {}", construct.name)
+            }
+            (_, Some(obstacle)) => obstacle.to_string(),
+            (_, None) => "the prover found neither a proof nor a model".to_owned(),
+        }
+    }
+
+    pub fn certificate(&self, notes: &[String]) -> String {
+        let evidence: Vec<Evidence> =
+            self.answers.iter().map(|answer| answer.evidence.clone()).collect();
+        certificate::write(&self.library, &evidence, notes)
+    }
+}
+
+/// The names behind the bits of `Judgement::assumptions`, sorted.
+pub fn assumption_names(theory: &Theory, bits: u64) -> Vec<String> {
+    let used = theory.assumptions().iter().enumerate().filter(|(at, _)| bits >> at & 1 == 1);
+    let mut names: Vec<String> = used.map(|(_, name)| name.to_string()).collect();
+    names.sort();
+    names
+}

@@ -1,0 +1,218 @@
+//! From the kernel's judgements to the report.
+
+use abd_frontend::elaborate::{Reading, RollupNote};
+use abd_frontend::problem::{self, ClaimKind, Details, QuestionId, ValueName};
+use abd_frontend::source::Span;
+use abd_frontend::units;
+
+use super::counterexample::counterexample;
+use super::{
+    Claim, Declaration, Design, Diagnostic, FORMAT, Location, Margin, Report, Rollup, Structures,
+    Value,
+};
+use crate::Verdict;
+use crate::output::{Interval, one_line};
+use crate::pipeline::{Judged, Posed};
+
+/// The most characters quoted from one declaration.
+const QUOTE_WIDTH: usize = 100;
+
+/// The most unbuildable designs whose clashes are listed. Each walks its whole proof, so that
+/// listing all of a long chain's would take quadratic time.
+const MAX_CLASHES: usize = 200;
+
+impl Report {
+    pub fn new(posed: &Posed, judged: &Judged<'_>) -> Self {
+        let builder = Builder { posed, judged };
+        let consistent = judged.verdict(posed.consistent);
+        Self {
+            format: FORMAT,
+            consistent,
+            reason: builder.reason(posed.consistent),
+            clash: builder.clash(posed.consistent),
+            designs: builder.designs(),
+            claims: posed.problem.claims.iter().map(|claim| builder.claim(claim)).collect(),
+            rollups: posed
+                .model
+                .elaboration
+                .rollups
+                .iter()
+                .map(|one| builder.rollup(one))
+                .collect(),
+            diagnostics: Diagnostic::all(&posed.model),
+            changes: None,
+        }
+    }
+}
+
+impl Value {
+    /// The values of a `Query::Ranges` that asks first for the number of parts, and then for these.
+    pub fn all(judged: &Judged<'_>, ranges: QuestionId, names: &[ValueName]) -> Vec<Self> {
+        let value = |(value, at): (&ValueName, usize)| Self {
+            name: value.name.clone(),
+            range: Interval(judged.range(ranges, at)),
+            unit: units::symbol(value.dimension),
+        };
+        names.iter().zip(1..).map(value).collect()
+    }
+}
+
+struct Builder<'a> {
+    posed: &'a Posed,
+    judged: &'a Judged<'a>,
+}
+
+impl Builder<'_> {
+    fn designs(&self) -> Vec<Design> {
+        let problem = &self.posed.problem;
+        let is_empty =
+            |design: &problem::Design| self.judged.verdict(design.consistent) == Verdict::Refuted;
+        let mut is_reported: Vec<bool> =
+            problem.designs.iter().map(|one| one.details.is_some() || is_empty(one)).collect();
+        // No proof passes without a model of its subject.
+        for subject in problem.claims.iter().filter_map(|claim| claim.design) {
+            is_reported[subject] = true;
+        }
+        let (mut designs, mut clashes) = (Vec::new(), 0);
+        for (design, _) in problem.designs.iter().zip(is_reported).filter(|(_, is)| *is) {
+            clashes += usize::from(is_empty(design));
+            designs.push(self.design(design, clashes <= MAX_CLASHES));
+        }
+        designs
+    }
+
+    fn design(&self, design: &problem::Design, with_clash: bool) -> Design {
+        let consistent = self.judged.verdict(design.consistent);
+        let totals = design.details.as_ref().filter(|_| consistent != Verdict::Refuted);
+        let rests_on = totals.map_or(design.consistent, |details| details.ranges);
+        Design {
+            name: design.name.clone(),
+            consistent,
+            reason: self.reason(design.consistent),
+            structure: design.details.as_ref().map(|details| self.structures(details)),
+            parts: totals.map(|details| Interval::of_count(&self.judged.range(details.ranges, 0))),
+            values: totals
+                .map_or_else(Vec::new, |of| Value::all(self.judged, of.ranges, &of.values)),
+            assumptions: self.judged.assumptions(rests_on),
+            clash: if with_clash { self.clash(design.consistent) } else { Vec::new() },
+            location: Location::new(&self.posed.model.sources, design.span),
+        }
+    }
+
+    fn structures(&self, details: &Details) -> Structures {
+        let [decomposition, design, detailed] = self.judged.diagram(details.diagram);
+        let template = self.judged.verdict(details.template);
+        Structures { decomposition, design, detailed, template }
+    }
+
+    fn rollup(&self, note: &RollupNote) -> Rollup {
+        let named = |(name, span): &(String, Span)| Declaration {
+            text: name.clone(),
+            location: Location::new(&self.posed.model.sources, *span),
+        };
+        Rollup {
+            name: note.name.clone(),
+            total: note.total_name.clone(),
+            reading: if note.reading == Reading::Own { "own" } else { "total" },
+            assemblies: note.assemblies.iter().map(named).collect(),
+            without_value: note.without_value.iter().map(named).collect(),
+        }
+    }
+
+    fn reason(&self, question: QuestionId) -> Option<String> {
+        (self.judged.verdict(question) == Verdict::Unknown).then(|| self.judged.obstacle(question))
+    }
+
+    /// The declarations behind a proof that a type has no instance, in source order.
+    fn clash(&self, question: QuestionId) -> Vec<Declaration> {
+        let theorems = self.judged.answers[question].evidence.theorems();
+        let axioms = self.judged.library.axioms_used(theorems);
+        let origins = axioms.iter().filter_map(|id| self.posed.problem.origins.get(id.0 as usize));
+        let mut spans: Vec<_> = origins.filter(|at| !at.is_plumbing).map(|at| at.span).collect();
+        spans.sort();
+        spans.dedup_by_key(|span| (span.file, span.start));
+        let sources = &self.posed.model.sources;
+        let quote = |span| Declaration {
+            text: one_line(sources.text(span), QUOTE_WIDTH),
+            location: Location::new(sources, span),
+        };
+        spans.into_iter().map(quote).collect()
+    }
+
+    fn claim(&self, claim: &problem::Claim) -> Claim {
+        let design = claim.design.map(|at| &self.posed.problem.designs[at]);
+        let mut reported = Claim {
+            name: claim.name.clone(),
+            subject: claim.subject.clone(),
+            verdict: Verdict::Unknown,
+            assumptions: Vec::new(),
+            text: claim.text.clone(),
+            reason: None,
+            margin: None,
+            counterexample: None,
+            location: Location::new(&self.posed.model.sources, claim.span),
+        };
+        let buildable = design.map_or(self.posed.consistent, |design| design.consistent);
+        let subject = self.judged.verdict(buildable);
+        let is_asserted = matches!(claim.kind, ClaimKind::Formal { is_asserted: true, .. });
+        if subject == Verdict::Refuted && !is_asserted {
+            reported.verdict = Verdict::Vacuous;
+            reported.assumptions = self.judged.assumptions(buildable);
+            let why =
+                design.map_or("the model contradicts itself", |_| "its subject cannot be built");
+            reported.reason = Some(why.to_owned());
+            return reported;
+        }
+        match &claim.kind {
+            &ClaimKind::Formal { question, has_prose, ref margin, .. } => {
+                reported.verdict = self.judged.verdict(question).of_claim(subject, is_asserted);
+                self.explain(&mut reported, question, has_prose);
+                // The bounds rest on every axiom, and an assertion is judged without itself.
+                let is_measured = !is_asserted && reported.verdict != Verdict::Vacuous;
+                reported.margin =
+                    margin.iter().filter(|_| is_measured).find_map(|m| self.margin(m));
+            }
+            &ClaimKind::Unprovable(question) => {
+                reported.verdict = match self.judged.verdict(question) {
+                    Verdict::Open => Verdict::Proved,
+                    Verdict::Refuted if subject == Verdict::Proved => Verdict::Proved,
+                    Verdict::Proved | Verdict::Vacuous => Verdict::Refuted,
+                    _ => Verdict::Unknown,
+                };
+                self.explain(&mut reported, question, false);
+            }
+            ClaimKind::Informal => reported.verdict = Verdict::Informal,
+            ClaimKind::Unsupported(reason) => reported.reason = Some(reason.clone()),
+            &ClaimKind::Structure(property) => {
+                if let Some(details) = design.and_then(|design| design.details.as_ref()) {
+                    let is_template = property == problem::Structure::Template;
+                    let question = if is_template { details.template } else { details.diagram };
+                    reported.verdict = self.structures(details).get(property);
+                    self.explain(&mut reported, question, false);
+                }
+            }
+        }
+        reported
+    }
+
+    /// Adds what a reader needs beside the verdict.
+    fn explain(&self, claim: &mut Claim, question: QuestionId, has_prose: bool) {
+        claim.assumptions = self.judged.assumptions(question);
+        match claim.verdict {
+            Verdict::Proved if has_prose => {
+                claim.verdict = Verdict::Informal;
+                claim.reason = Some("its formal part is proved, and the rest is prose".to_owned());
+            }
+            Verdict::Vacuous => claim.reason = Some("its assumptions never hold".to_owned()),
+            Verdict::Unknown => claim.reason = Some(self.judged.obstacle(question)),
+            Verdict::Open => claim.counterexample = counterexample(self.judged, question),
+            _ => {}
+        }
+    }
+
+    fn margin(&self, margin: &problem::Margin) -> Option<Margin> {
+        let [slack, limit] = [0, 1].map(|at| Interval(self.judged.range(margin.ranges, at)));
+        let unit = units::symbol(margin.dimension);
+        (!slack.is_unbounded()).then_some(Margin { slack, unit, limit })
+    }
+}
