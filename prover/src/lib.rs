@@ -4,8 +4,10 @@
 
 mod answer;
 pub mod equations;
+mod finding;
 
 pub use answer::{Answer, Choice, Obstacle, Solution};
+pub use finding::Finding;
 
 use abd_kernel::{Library, Theory};
 
