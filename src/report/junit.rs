@@ -1,7 +1,7 @@
 //! The report as JUnit XML, which CI systems show as a list of tests.
 //!
-//! It keeps to the Jenkins schema, which GitLab and GitHub's test reporters read too. It has no
-//! times, so that it is the same on every run.
+//! It keeps to the Jenkins schema, `junit-10.xsd`. It has no times, so that it is the same on
+//! every run.
 
 use std::fmt::Write;
 
@@ -44,10 +44,8 @@ fn case(xml: &mut String, finding: &Finding<'_>, number: usize) {
     let name =
         escape(&finding.name) + &if number > 1 { format!(" ({number})") } else { String::new() };
     _ = write!(xml, "    <testcase classname=\"abd.{}\" name=\"{name}\"", finding.group);
+    // The schema has no attribute for a place, so it leads the text.
     let place = finding.location.filter(|location| !location.is_argument());
-    if let Some(place) = place {
-        _ = write!(xml, " file=\"{}\" line=\"{}\"", escape(&place.file), place.line);
-    }
     let lines = place.iter().map(ToString::to_string).chain(finding.remarks.iter().cloned());
     let body = lines.map(|line| escape(&line)).collect::<Vec<_>>().join("\n");
     let message = format!(" message=\"{}\"", escape(&finding.message));

@@ -1,0 +1,11 @@
+//! End-to-end tests of the `abd` command. They are one binary, because linking is slow.
+
+mod baseline;
+mod check;
+mod config;
+mod docs;
+mod formats;
+mod habits;
+mod parts;
+mod project;
+mod verify;
