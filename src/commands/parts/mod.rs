@@ -2,19 +2,25 @@
 
 mod rows;
 
+use abd_frontend::elaborate::Elaboration;
 use clap::Args;
 use serde::Serialize;
 
 use super::{Format, Presentation, keep, length};
-use crate::Error;
 use crate::config::Config;
 use crate::output::{self, BOLD, FAINT, Interval, Page, counted, exact};
-use crate::pipeline::{Inputs, Model, Posed};
+use crate::pipeline::{Inputs, Judged, Model, Posed};
 use crate::report::{self, Length, Report};
 use crate::verdict::Status;
+use crate::{Error, Verdict};
 use rows::Row;
 
+const TREES_SHOWN: usize = 10;
 const ROWS_SHOWN: usize = 200;
+
+/// Many roots may each list one large assembly, and a row's path is as long as it is deep.
+const MAX_ROWS: usize = 2_000_000;
+const MAX_DEPTH: i64 = 1000;
 
 /// A column is aligned up to this width, so that one long cell does not widen every row.
 const MAX_COLUMN_WIDTH: usize = 60;
@@ -34,7 +40,8 @@ pub struct Arguments {
 
     /// List parts this many levels down. Counts and values still cover every level
     #[arg(long, value_name = "N", default_value_t = 32)]
-    depth: usize,
+    #[arg(value_parser = clap::value_parser!(u16).range(..=MAX_DEPTH))]
+    depth: u16,
 
     #[command(flatten)]
     presentation: Presentation,
@@ -67,13 +74,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let judged = keep(posed.solve());
     let report = keep(Report { claims: Vec::new(), ..Report::new(posed, judged) });
 
-    let tree = |&(design, entry): &(usize, usize)| {
-        let design = &posed.problem.designs[design];
-        let is_empty = judged.verdict(design.consistent) == crate::Verdict::Refuted;
-        let rows = || rows::unfold(&posed.model.elaboration.tree, judged, entry, arguments.depth);
-        (!is_empty).then(|| Tree { root: design.name.clone(), rows: rows() })
-    };
-    let trees = posed.model.elaboration.tree_roots.iter().filter_map(tree).collect();
+    let trees = trees(posed, judged, arguments.depth.into())?;
     let parts = keep(Parts { report, trees });
     output::print(&match arguments.presentation.format {
         Format::Text => parts.text(length(arguments.presentation.all)),
@@ -82,12 +83,37 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     Ok(report.status())
 }
 
+/// The tree of each design that may be buildable.
+fn trees(posed: &Posed, judged: &Judged<'_>, depth: usize) -> Result<Vec<Tree>, Error> {
+    let Elaboration { tree, tree_roots, .. } = &posed.model.elaboration;
+    let (mut trees, mut rows_so_far) = (Vec::new(), 0);
+    for &(design, entry) in tree_roots {
+        let design = &posed.problem.designs[design];
+        if judged.verdict(design.consistent) == Verdict::Refuted {
+            continue;
+        }
+        let rows = rows::unfold(tree, judged, entry, depth);
+        rows_so_far += rows.len();
+        if rows_so_far > MAX_ROWS {
+            let error =
+                Error::new(format!("the trees have more than the limit of {MAX_ROWS} rows"));
+            return Err(error.with_help("choose one with --root, or a smaller --depth"));
+        }
+        trees.push(Tree { root: design.name.clone(), rows });
+    }
+    Ok(trees)
+}
+
 impl Parts<'_> {
     fn text(&self, length: Length) -> String {
         let mut page = Page::for_stdout();
         report::write_diagnostics(&mut page, &self.report.diagnostics, length);
         report::write_troubles(&mut page, self.report, length);
-        self.trees.iter().for_each(|tree| tree.write(&mut page, length));
+        let (shown, rest) = length.cut(&self.trees, TREES_SHOWN);
+        shown.iter().for_each(|tree| tree.write(&mut page, length));
+        if !rest.is_empty() {
+            Length::left_out(page.gap(), counted(rest.len(), "more tree"));
+        }
         report::write_rollups(&mut page, &self.report.rollups, length);
         if self.trees.is_empty() {
             page.gap().styled(BOLD, self.report.summary()).end();

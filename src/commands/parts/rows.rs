@@ -34,6 +34,8 @@ pub struct Row {
     subsets: Vec<String>,
     /// Its type is abstract or missing, so it may have parts that are not listed.
     open: bool,
+    /// It has parts that are below the depth asked for.
+    cut: bool,
     #[serde(skip)]
     entry: usize,
     #[serde(skip)]
@@ -46,6 +48,7 @@ impl Row {
             "" => "parts as for the root".to_owned(),
             _ => format!("parts as for {path}"),
         }));
+        remarks.extend(self.cut.then(|| "parts below --depth".to_owned()));
         remarks
             .extend((!self.subsets.is_empty()).then(|| format!("in {}", self.subsets.join(", "))));
         remarks.extend(self.open.then(|| "may have more parts".to_owned()));
@@ -68,6 +71,8 @@ pub fn unfold(tree: &[TreeEntry], judged: &Judged<'_>, root: usize, depth: usize
             rows[at].children = rows.len()..rows.len() + children.len();
             pending.extend(rows[at].children.clone().map(|child| (child, level + 1)));
             rows.extend(children);
+        } else {
+            rows[at].cut = rows[at].parts.max().is_none_or(|most| !most.is_zero());
         }
     }
     depth_first(rows)
@@ -101,6 +106,7 @@ impl Unfolder<'_> {
             same_as: None,
             subsets: Vec::new(),
             open: *is_open,
+            cut: false,
             entry,
             children: 0..0,
         }
