@@ -1,5 +1,6 @@
 //! Why the kernel refuses something.
 
+use std::cell::Cell;
 use std::fmt;
 
 /// The side condition that a term, a step, a model or a witness breaks.
@@ -57,6 +58,25 @@ impl fmt::Display for Flaw {
 }
 
 impl std::error::Error for Flaw {}
+
+/// The steps that are left to a check whose work could grow faster than its input.
+#[derive(Debug)]
+pub(crate) struct Fuel {
+    left: Cell<u64>,
+    of: &'static str,
+}
+
+impl Fuel {
+    pub fn new(steps: u64, of: &'static str) -> Self {
+        Self { left: Cell::new(steps), of }
+    }
+
+    /// Once it has failed, it always fails.
+    pub fn spend(&self, steps: u64) -> Result<(), Flaw> {
+        self.left.set(self.left.get().saturating_sub(steps));
+        require(self.left.get() > 0, Flaw::Limit(self.of))
+    }
+}
 
 /// A side condition.
 pub(crate) fn require(holds: bool, otherwise: Flaw) -> Result<(), Flaw> {

@@ -8,15 +8,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::require;
+use crate::flaw::{Fuel, require};
 use crate::list::List;
 use crate::{Flaw, Op, Rational, Term, Terms};
 
-/// How many products of two monomials one multiplication may form.
-const MAX_PRODUCTS: usize = 1 << 20;
+/// How many atoms one normalisation may handle, counting each time that it does.
+const MAX_WORK: u64 = 1 << 23;
 const MAX_DEGREE: usize = 64;
-/// How many bits a product of numbers may take.
-pub(crate) const MAX_BITS: u64 = 1 << 22;
 
 /// Sorted atoms, and none for the constant term.
 type Monomial = List<Term>;
@@ -25,13 +23,10 @@ type Monomial = List<Term>;
 #[derive(Clone, Debug, Default)]
 pub struct Polynomial(BTreeMap<Monomial, Rational>);
 
-/// The normal forms of deep subterms, so that sharing cannot make the work exponential.
-type Known = FxHashMap<Term, Polynomial>;
-
 impl Polynomial {
     /// The normal form of a number term.
     pub fn of(t: &Terms<'_>, term: Term) -> Result<Self, Flaw> {
-        Self::normalise(t, term, &mut Known::default())
+        Normaliser::new(t).normalise(term)
     }
 
     /// Each product of atoms with its coefficient. The constant term has no atoms, and is first.
@@ -55,97 +50,107 @@ impl Polynomial {
         left: Term,
         right: Term,
     ) -> Result<(), Flaw> {
-        let known = &mut Known::default();
+        let mut normaliser = Normaliser::new(t);
         match t.as_number(coefficient) {
             Some(scale) => {
-                self.add(t, left, scale, known)?;
-                self.add(t, right, &-scale, known)
+                normaliser.add(self, left, scale)?;
+                normaliser.add(self, right, &-scale)
             }
             None => {
                 let product = t.make(Op::Multiply, &[coefficient, t.difference(left, right)]);
-                self.add(t, product, &Rational::ONE, known)
+                normaliser.add(self, product, &Rational::ONE)
             }
         }
     }
+}
 
-    fn normalise(t: &Terms<'_>, term: Term, known: &mut Known) -> Result<Self, Flaw> {
-        let mut normal = Self::default();
-        normal.add(t, term, &Rational::ONE, known)?;
+struct Normaliser<'a> {
+    t: &'a Terms<'a>,
+    /// The normal forms of sums and products, so that sharing cannot make the work exponential.
+    known: FxHashMap<Term, Polynomial>,
+    fuel: Fuel,
+}
+
+impl<'a> Normaliser<'a> {
+    fn new(t: &'a Terms<'a>) -> Self {
+        Self {
+            t,
+            known: FxHashMap::default(),
+            fuel: Fuel::new(MAX_WORK, "the size of a polynomial"),
+        }
+    }
+
+    fn normalise(&mut self, term: Term) -> Result<Polynomial, Flaw> {
+        let mut normal = Polynomial::default();
+        self.add(&mut normal, term, &Rational::ONE)?;
         Ok(normal)
     }
 
-    /// Adds `scale * term`.
-    fn add(
-        &mut self,
-        t: &Terms<'_>,
-        term: Term,
-        scale: &Rational,
-        known: &mut Known,
-    ) -> Result<(), Flaw> {
+    /// Adds `scale * term` to `total`.
+    fn add(&mut self, total: &mut Polynomial, term: Term, scale: &Rational) -> Result<(), Flaw> {
+        let t = self.t;
         require(t.dimension(term).is_some(), Flaw::IllTyped)?;
-        let compound = match t.view(term) {
-            (Op::Number(number), _) => return self.add_monomial(&[], scale, &number.0),
-            _ if known.contains_key(&term) => None,
-            (Op::Add, operands) => {
-                let mut sum = Self::default();
-                operands
-                    .iter()
-                    .try_for_each(|&operand| sum.add(t, operand, &Rational::ONE, known))?;
-                Some(sum)
-            }
-            (Op::Multiply, [first, rest @ ..]) => {
-                let mut product = Self::normalise(t, *first, known)?;
-                for &factor in rest {
-                    product = product.times(&Self::normalise(t, factor, known)?)?;
+        self.fuel.spend(scale.work()?)?;
+        match t.view(term) {
+            (Op::Number(number), _) => self.add_monomial(total, &[], scale * &number.0),
+            (op @ (Op::Add | Op::Multiply), operands) => {
+                if !self.known.contains_key(&term) {
+                    let normal = self.combine(op, operands)?;
+                    self.known.insert(term, normal);
                 }
-                Some(product)
+                let mut monomials = self.known[&term].monomials();
+                monomials.try_for_each(|(atoms, c)| self.add_monomial(total, atoms, scale * c))
             }
             (Op::Divide, &[a, b])
                 if let Some(inverse) = t.as_number(b).and_then(Rational::inverse) =>
             {
-                return self.add(t, a, &(scale * &inverse), known);
+                self.add(total, a, &(scale * &inverse))
             }
             // Taking a factor out of a sum under another binder would need its indexes shifted.
             (Op::Sum, &[class, body]) if t.loose(term) == 0 => {
-                for (atoms, coefficient) in Self::normalise(t, body, known)?.monomials() {
-                    self.add_monomial(&summed(t, class, atoms)?, scale, coefficient)?;
-                }
-                return Ok(());
+                self.normalise(body)?.monomials().try_for_each(|(atoms, c)| {
+                    self.add_monomial(total, &summed(t, class, atoms)?, scale * c)
+                })
             }
-            _ => return self.add_monomial(&[term], scale, &Rational::ONE),
-        };
-        known.extend(compound.map(|normal| (term, normal)));
-        known[&term]
-            .monomials()
-            .try_for_each(|(atoms, factor)| self.add_monomial(atoms, scale, factor))
+            _ => self.add_monomial(total, &[term], scale.clone()),
+        }
     }
 
-    /// Adds `a * b` times the product of the sorted atoms.
-    fn add_monomial(&mut self, atoms: &[Term], a: &Rational, b: &Rational) -> Result<(), Flaw> {
-        require(a.bits() + b.bits() <= MAX_BITS, Flaw::Limit("the size of a number"))?;
-        let coefficient = self.0.entry(atoms.into()).or_insert(Rational::ZERO);
-        *coefficient = &*coefficient + &(a * b);
+    /// The sum or the product of one or more operands.
+    fn combine(&mut self, op: &Op, operands: &[Term]) -> Result<Polynomial, Flaw> {
+        let mut total = self.normalise(operands[0])?;
+        for &operand in &operands[1..] {
+            if *op == Op::Add {
+                self.add(&mut total, operand, &Rational::ONE)?;
+                continue;
+            }
+            let (left, right) = (std::mem::take(&mut total), self.normalise(operand)?);
+            for (mine, a) in left.monomials() {
+                for (theirs, b) in right.monomials() {
+                    let mut atoms = [mine, theirs].concat();
+                    atoms.sort_unstable();
+                    self.add_monomial(&mut total, &atoms, a * b)?;
+                }
+            }
+        }
+        Ok(total)
+    }
+
+    /// Adds `factor` times the product of the sorted atoms.
+    fn add_monomial(
+        &self,
+        total: &mut Polynomial,
+        atoms: &[Term],
+        factor: Rational,
+    ) -> Result<(), Flaw> {
+        require(atoms.len() <= MAX_DEGREE, Flaw::Limit("the degree of a polynomial"))?;
+        let coefficient = total.0.entry(atoms.into()).or_insert(Rational::ZERO);
+        *coefficient = &*coefficient + &factor;
+        self.fuel.spend(atoms.len() as u64 + factor.work()?.max(coefficient.work()?))?;
         if coefficient.is_zero() {
-            self.0.remove(&List::from(atoms));
+            total.0.remove(&List::from(atoms));
         }
         Ok(())
-    }
-
-    fn times(&self, other: &Self) -> Result<Self, Flaw> {
-        require(
-            self.0.len().saturating_mul(other.0.len()) <= MAX_PRODUCTS,
-            Flaw::Limit("a product"),
-        )?;
-        let mut product = Self::default();
-        for (mine, a) in self.monomials() {
-            for (theirs, b) in other.monomials() {
-                let mut atoms = [mine, theirs].concat();
-                require(atoms.len() <= MAX_DEGREE, Flaw::Limit("the degree of a polynomial"))?;
-                atoms.sort_unstable();
-                product.add_monomial(&atoms, a, b)?;
-            }
-        }
-        Ok(product)
     }
 }
 

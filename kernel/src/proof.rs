@@ -8,6 +8,9 @@ use crate::library::{Script, Step, Theorem};
 use crate::list::List;
 use crate::{Flaw, Library, Op, Rule, Sort, Term, Terms};
 
+/// How many hypotheses a line may rest on. Each line lists its own.
+const MAX_HYPOTHESES: usize = 10_000;
+
 /// A checked line of one `Proof`: a formula that holds under some hypotheses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Fact(pub(crate) u32);
@@ -78,6 +81,7 @@ impl<'library> Proof<'library> {
         let mut hypotheses = List::from(&[][..]);
         for line in used().filter(|line| !line.hypotheses.is_empty()) {
             hypotheses = merged(hypotheses, &line.hypotheses);
+            require(hypotheses.len() <= MAX_HYPOTHESES, Flaw::Limit("the number of hypotheses"))?;
         }
         let hypotheses = self.adjust_hypotheses(rule, terms, hypotheses)?;
         let fact = u32::try_from(lines.len()).or(Err(Flaw::Limit("the length of a proof")))?;

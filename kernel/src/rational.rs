@@ -1,12 +1,17 @@
 //! Exact rationals. Nearly all of them fit a machine word, so those never allocate.
+//!
+//! The large ones are plain pairs of integers: `num-rational` compares and hashes by recursion on a
+//! continued fraction, which a crafted number makes deep enough to overflow the stack.
 
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::Flaw;
+use crate::flaw::require;
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -16,7 +21,7 @@ pub struct Rational(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, i64),
-    Big(Box<BigRational>),
+    Big(Box<(BigInt, BigInt)>),
 }
 
 impl Rational {
@@ -24,6 +29,8 @@ impl Rational {
     pub const ONE: Self = Self(Repr::Small(1, 1));
     /// The most digits that `parse` reads, and the largest decimal exponent.
     pub const MAX_DIGITS: usize = 100_000;
+    /// The most bits that a literal or the result of a calculation may take.
+    pub const MAX_BITS: u64 = 1 << 20;
 
     /// `numerator / denominator`, for a positive denominator.
     fn reduced(numerator: i128, denominator: i128) -> Self {
@@ -37,21 +44,34 @@ impl Rational {
         }
         match (i64::try_from(top), i64::try_from(bottom)) {
             (Ok(top), Ok(bottom)) => Self(Repr::Small(top, bottom)),
-            _ => Self::from_big(BigRational::new_raw(top.into(), bottom.into())),
+            _ => Self::from_lowest(top.into(), bottom.into()),
         }
     }
 
-    fn from_big(value: BigRational) -> Self {
-        match (value.numer().to_i64(), value.denom().to_i64()) {
+    /// The same for large numbers.
+    fn reduced_big(top: BigInt, bottom: BigInt) -> Self {
+        if bottom.is_one() {
+            return Self::from_lowest(top, bottom);
+        }
+        let (mut common, mut rest) = (bottom.clone(), (&top % &bottom).abs());
+        while !rest.is_zero() {
+            common %= &rest;
+            std::mem::swap(&mut common, &mut rest);
+        }
+        Self::from_lowest(top / &common, bottom / &common)
+    }
+
+    fn from_lowest(top: BigInt, bottom: BigInt) -> Self {
+        match (top.to_i64(), bottom.to_i64()) {
             (Some(top), Some(bottom)) => Self(Repr::Small(top, bottom)),
-            _ => Self(Repr::Big(Box::new(value))),
+            _ => Self(Repr::Big(Box::new((top, bottom)))),
         }
     }
 
-    fn big(&self) -> BigRational {
+    fn big(&self) -> (BigInt, BigInt) {
         match &self.0 {
-            Repr::Small(top, bottom) => BigRational::new_raw((*top).into(), (*bottom).into()),
-            Repr::Big(value) => (**value).clone(),
+            Repr::Small(top, bottom) => ((*top).into(), (*bottom).into()),
+            Repr::Big(fraction) => (**fraction).clone(),
         }
     }
 
@@ -74,6 +94,17 @@ impl Rational {
         }
     }
 
+    /// Reads what `Display` writes. It has no exponent, so a short text cannot be a huge number.
+    pub(crate) fn parse_fraction(text: &str) -> Option<Self> {
+        if let Ok(whole) = text.parse::<i64>() {
+            return Some(whole.into());
+        }
+        let short = Some(text).filter(|text| text.len() as u64 <= Self::MAX_BITS / 3)?;
+        let (top, bottom) = short.split_once('/').unwrap_or((short, "1"));
+        let bottom = bottom.parse().ok().filter(BigInt::is_positive)?;
+        Some(Self::reduced_big(top.parse().ok()?, bottom))
+    }
+
     fn decimal(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -85,7 +116,7 @@ impl Rational {
         }
         let size = match digits.parse::<i64>() {
             Ok(small) => small.into(),
-            Err(_) => Self::from_big(digits.parse::<BigInt>().ok()?.into()),
+            Err(_) => Self::from_lowest(digits.parse().ok()?, BigInt::one()),
         };
         let value = &size * &Self::from(10).power(exponent - fraction.len() as i32)?;
         Some(if whole.starts_with('-') { -&value } else { value })
@@ -99,16 +130,16 @@ impl Rational {
                 let sign = i128::from(top.signum());
                 Some(Self::reduced(sign * i128::from(bottom), sign * i128::from(top)))
             }
-            Repr::Big(ref value) => Some(Self::from_big(value.recip())),
+            Repr::Big(ref big) => Some(Self::from_lowest(big.0.signum() * &big.1, big.0.abs())),
         }
     }
 
     /// A whole power, unless it divides by zero. The caller bounds the exponent.
     pub fn power(&self, exponent: i32) -> Option<Self> {
         let base = if exponent < 0 { self.inverse()? } else { self.clone() };
-        Some(match exponent.checked_abs()? {
+        Some(match exponent.unsigned_abs() {
             small @ 0..=18 => (0..small).fold(Self::ONE, |product, _| &product * &base),
-            large => Self::from_big(base.big().pow(large)),
+            large => Self::from_lowest(base.big().0.pow(large), base.big().1.pow(large)),
         })
     }
 
@@ -116,7 +147,10 @@ impl Rational {
     pub fn floor(&self) -> Self {
         match &self.0 {
             Repr::Small(top, bottom) => top.div_euclid(*bottom).into(),
-            Repr::Big(value) => Self::from_big(value.floor()),
+            Repr::Big(big) => {
+                let rounds_up = big.0.is_negative() && !big.1.is_one();
+                Self::from_lowest(&big.0 / &big.1 - u8::from(rounds_up), BigInt::one())
+            }
         }
     }
 
@@ -129,7 +163,7 @@ impl Rational {
     pub fn denominator(&self) -> Self {
         match &self.0 {
             Repr::Small(_, bottom) => (*bottom).into(),
-            Repr::Big(value) => Self::from_big(value.denom().clone().into()),
+            Repr::Big(big) => Self::from_lowest(big.1.clone(), BigInt::one()),
         }
     }
 
@@ -137,7 +171,7 @@ impl Rational {
     pub fn sign(&self) -> Ordering {
         match &self.0 {
             Repr::Small(top, _) => top.cmp(&0),
-            Repr::Big(value) if value.is_negative() => Ordering::Less,
+            Repr::Big(big) if big.0.is_negative() => Ordering::Less,
             Repr::Big(_) => Ordering::Greater,
         }
     }
@@ -149,7 +183,7 @@ impl Rational {
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Repr::Small(_, bottom) => *bottom == 1,
-            Repr::Big(value) => value.is_integer(),
+            Repr::Big(big) => big.1.is_one(),
         }
     }
 
@@ -165,8 +199,17 @@ impl Rational {
     pub fn bits(&self) -> u64 {
         match &self.0 {
             Repr::Small(..) => 128,
-            Repr::Big(value) => value.numer().bits() + value.denom().bits(),
+            Repr::Big(big) => big.0.bits() + big.1.bits(),
         }
+    }
+
+    /// What calculating with it costs, where a small number costs 1, or a flaw if it is too large.
+    pub(crate) fn work(&self) -> Result<u64, Flaw> {
+        require(self.bits() <= Self::MAX_BITS, Flaw::Limit("the size of a number"))?;
+        Ok(match &self.0 {
+            Repr::Small(..) => 1,
+            Repr::Big(big) => 1 + self.bits() / 64 * big.1.bits().div_ceil(64) / 16,
+        })
     }
 }
 
@@ -181,7 +224,10 @@ impl Add for &Rational {
     fn add(self, other: Self) -> Rational {
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * d + c * b, b * d),
-            None => Rational::from_big(self.big() + other.big()),
+            None => {
+                let ((a, b), (c, d)) = (self.big(), other.big());
+                Rational::reduced_big(a * &d + c * &b, b * d)
+            }
         }
     }
 }
@@ -198,7 +244,10 @@ impl Mul for &Rational {
     fn mul(self, other: Self) -> Rational {
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * c, b * d),
-            None => Rational::from_big(self.big() * other.big()),
+            None => {
+                let ((a, b), (c, d)) = (self.big(), other.big());
+                Rational::reduced_big(a * c, b * d)
+            }
         }
     }
 }
@@ -208,7 +257,7 @@ impl Neg for &Rational {
     fn neg(self) -> Rational {
         match self.0 {
             Repr::Small(top, bottom) if top != i64::MIN => Rational(Repr::Small(-top, bottom)),
-            _ => Rational::from_big(-self.big()),
+            _ => Rational::from_lowest(-self.big().0, self.big().1),
         }
     }
 }
@@ -217,7 +266,10 @@ impl Ord for Rational {
     fn cmp(&self, other: &Self) -> Ordering {
         match self.small_pair(other) {
             Some([a, b, c, d]) => (a * d).cmp(&(c * b)),
-            None => self.big().cmp(&other.big()),
+            None => {
+                let ((a, b), (c, d)) = (self.big(), other.big());
+                (a * d).cmp(&(c * b))
+            }
         }
     }
 }
@@ -234,7 +286,8 @@ impl fmt::Display for Rational {
         match &self.0 {
             Repr::Small(whole, 1) => write!(out, "{whole}"),
             Repr::Small(top, bottom) => write!(out, "{top}/{bottom}"),
-            Repr::Big(value) => write!(out, "{value}"),
+            Repr::Big(big) if big.1.is_one() => write!(out, "{}", big.0),
+            Repr::Big(big) => write!(out, "{}/{}", big.0, big.1),
         }
     }
 }

@@ -66,9 +66,8 @@ impl Word for Rational {
         self.fmt(out)
     }
 
-    /// No exponent, so that a short word cannot be a huge number.
     fn read(word: &str) -> Option<Self> {
-        Self::parse(word).filter(|_| !word.contains(['e', 'E']))
+        Self::parse_fraction(word)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::evaluate::{Evaluator, Truth, all};
 use super::layout::Layout;
-use super::occurrence::{Occurrence, Occurrences};
+use super::occurrence::Occurrence;
 use super::{Datum, Model, NodeId};
 use crate::flaw::require;
 use crate::{AxiomId, Example, Flaw, Library, Op, Sort, Symbol, Term, Terms, Theory};
@@ -59,6 +59,8 @@ impl AxiomIndex {
                 (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => {
                     match t.as_named(class) {
                         Some(symbol) => index.of_type[symbol.0 as usize].push(id),
+                        // Its members can be listed, which is quicker and sees their owners.
+                        None if t.is_finite(class) => index.others.push(id),
                         None => index.of_everything.push(id),
                     }
                 }
@@ -96,8 +98,8 @@ impl Library<'_> {
             .map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
         let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
         for node in (0..layout.standings.len() as u32).map(NodeId) {
-            evaluator.at = Occurrences::new(&layout);
-            let checked = match evaluator.at.standing_for(node, &mut evaluator.fuel) {
+            evaluator.at.forget();
+            let checked = match evaluator.at.standing_for(node) {
                 Ok(each) => {
                     each.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
                 }
@@ -110,6 +112,7 @@ impl Library<'_> {
             }));
         }
         for &id in &self.axiom_index().others {
+            evaluator.at.forget();
             let checked = is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
             failures.extend(checked.err().map(|flaw| Failure {
                 node: None,
@@ -134,6 +137,7 @@ impl Library<'_> {
 
         let mut listed: Vec<_> =
             types.iter().flat_map(|class| &index.apart[class.0 as usize]).collect();
+        evaluator.at.spend(listed.len()).map_err(|flaw| (None, flaw))?;
         listed.sort_unstable();
         if let Some(pair) =
             listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)

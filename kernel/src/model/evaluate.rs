@@ -8,9 +8,8 @@ use std::sync::Arc;
 use super::Datum;
 use super::layout::Layout;
 use super::occurrence::{Occurrence, Occurrences};
-use crate::flaw::require;
-use crate::polynomial::MAX_BITS;
-use crate::{Body, Flaw, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+use crate::flaw::{Fuel, require};
+use crate::{Body, Flaw, MAX_DEPTH, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
 
 /// How many terms a check may evaluate, beside a share for each node and each term of the theory.
 const BASE_FUEL: u64 = 200_000_000;
@@ -30,7 +29,6 @@ pub(super) enum Value {
 pub(super) struct Evaluator<'a> {
     pub t: &'a Terms<'a>,
     pub at: Occurrences<'a>,
-    pub fuel: u64,
     /// The individuals of the enclosing binders, the nearest last.
     bound: Vec<Occurrence>,
     /// The arguments of the defined operator that is being evaluated.
@@ -67,12 +65,19 @@ impl<'a> Evaluator<'a> {
     pub fn new(t: &'a Terms<'a>, layout: &'a Layout) -> Self {
         let fuel =
             BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
-        Self { t, at: Occurrences::new(layout), fuel, bound: Vec::new(), arguments: Vec::new() }
+        let at = Occurrences::new(layout, Fuel::new(fuel, "the work of checking a model"));
+        Self { t, at, bound: Vec::new(), arguments: Vec::new() }
     }
 
-    pub fn spend(&mut self) -> Result<(), Flaw> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(Flaw::Limit("the work of checking a model"))?;
-        Ok(())
+    /// Pays for one step. An inclusion of wide tuples opens more binders than its term is deep.
+    pub fn spend(&self) -> Result<(), Flaw> {
+        require(self.bound.len() <= MAX_DEPTH.into(), Flaw::Limit("the depth of a term"))?;
+        self.at.spend(1)
+    }
+
+    /// Pays for the result of a calculation.
+    fn paid(&self, number: Rational) -> Result<Rational, Flaw> {
+        self.at.spend(number.work()? as usize).map(|()| number)
     }
 
     /// Evaluates with the next binder's individual being `individual`.
@@ -132,8 +137,7 @@ impl<'a> Evaluator<'a> {
 
     pub fn number(&mut self, term: Term) -> Result<Rational, Flaw> {
         match self.value(term)? {
-            Value::Number(number) if number.bits() <= MAX_BITS => Ok(number),
-            Value::Number(_) => Err(Flaw::Limit("the size of a number")),
+            Value::Number(number) => self.paid(number),
             _ => Err(Flaw::IllTyped),
         }
     }
@@ -186,27 +190,25 @@ impl<'a> Evaluator<'a> {
     fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, Flaw> {
         match (op, args) {
             (Op::Number(number), _) => Ok(number.0.clone()),
-            (Op::Add, _) => {
-                args.iter().try_fold(Rational::ZERO, |sum, &arg| Ok(&sum + &self.number(arg)?))
+            (Op::Add | Op::Multiply, [first, rest @ ..]) => {
+                rest.iter().try_fold(self.number(*first)?, |total, &arg| {
+                    let next = self.number(arg)?;
+                    self.paid(if *op == Op::Add { &total + &next } else { &total * &next })
+                })
             }
-            (Op::Multiply, _) => args.iter().try_fold(Rational::ONE, |product, &arg| {
-                require(product.bits() <= MAX_BITS, Flaw::Limit("the size of a number"))?;
-                Ok(&product * &self.number(arg)?)
-            }),
             (Op::Divide, &[a, b]) => {
                 Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(Flaw::Undefined)?)
             }
             (Op::Floor, &[a]) => Ok(self.number(a)?.floor()),
             (Op::Size, &[whole]) => {
                 let whole = self.individual(whole)?;
-                Ok(self.at.layout.size(self.at.node_of(whole)).clone())
+                self.at.layout.size(self.at.node_of(whole)).cloned()
             }
             (Op::Sum, &[class, body]) => {
                 self.members(class)?.into_iter().try_fold(Rational::ZERO, |sum, group| {
                     let member = self.at.member(group);
-                    Ok(&sum
-                        + &(&self.at.weight(group)
-                            * &self.with(member, |this| this.number(body))?))
+                    let each = self.with(member, |this| this.number(body))?;
+                    self.paid(&sum + &(&self.at.weight(group) * &each))
                 })
             }
             (Op::Case, [member, types @ ..]) => {

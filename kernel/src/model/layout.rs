@@ -4,9 +4,11 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Datum, Model, Node, NodeId, Place};
+use super::{Datum, Entry, Model, Node, NodeId, Place};
 use crate::flaw::require;
 use crate::{Flaw, Rational, Symbol, SymbolKind, Terms};
+
+const ONE_VALUE: Flaw = Flaw::Expected("one value for each operator");
 
 /// How a node stands in the unfolding.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +31,7 @@ pub(super) struct Layout {
     pub sources: FxHashMap<(Symbol, NodeId), Vec<NodeId>>,
     /// The properties with a link that `sources` does not hold.
     pub unindexed: FxHashSet<Symbol>,
+    /// Up to the first node whose size is too large a number.
     sizes: OnceLock<Vec<Rational>>,
 }
 
@@ -49,10 +52,13 @@ impl Layout {
                     owned.owner.replace((NodeId(id as u32), at)).is_some() || repeats;
             }
         }
-        let entries =
-            model.table.iter().map(|e| ((e.operator, e.arguments.clone()), e.value.clone()));
-        let (table, mut sources, mut unindexed) =
-            (entries.collect(), FxHashMap::default(), FxHashSet::default());
+        let mut table = FxHashMap::default();
+        for Entry { operator, arguments, value } in model.table.iter().cloned() {
+            if *table.entry((operator, arguments)).or_insert_with(|| value.clone()) != value {
+                return Err((None, ONE_VALUE));
+            }
+        }
+        let (mut sources, mut unindexed) = (FxHashMap::default(), FxHashSet::default());
         for ((id, node), standing) in (0..).map(NodeId).zip(&model.nodes).zip(&standings) {
             if standing.owner.is_none() && standing.reach > 0 {
                 return Err((Some(id), Flaw::Missing("owner for a link to start from")));
@@ -78,17 +84,22 @@ impl Layout {
     }
 
     /// How many parts a node has, at every depth.
-    pub fn size(&self, id: NodeId) -> &Rational {
+    pub fn size(&self, id: NodeId) -> Result<&Rational, Flaw> {
         let sizes = self.sizes.get_or_init(|| {
-            self.model.nodes.iter().fold(Vec::new(), |mut sizes, node| {
+            let mut sizes = Vec::new();
+            for node in &self.model.nodes {
                 let parts = node.edges.iter().filter(|edge| edge.is_part);
-                sizes.push(parts.fold(Rational::ZERO, |size, edge| {
+                let size = parts.fold(Rational::ZERO, |size, edge| {
                     &size + &(&edge.count * &(&Rational::ONE + &sizes[edge.node.0 as usize]))
-                }));
-                sizes
-            })
+                });
+                if size.bits() > Rational::MAX_BITS {
+                    break;
+                }
+                sizes.push(size);
+            }
+            sizes
         });
-        &sizes[id.0 as usize]
+        sizes.get(id.0 as usize).ok_or(Flaw::Limit("the size of a number"))
     }
 }
 
@@ -102,10 +113,7 @@ fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Stan
     node.types.sort_unstable();
     node.types.dedup();
     node.values.sort_by_key(|value| value.0);
-    require(
-        node.values.is_sorted_by(|a, b| a.0 < b.0),
-        Flaw::Expected("one value for each operator"),
-    )?;
+    require(node.values.is_sorted_by(|a, b| a.0 < b.0), ONE_VALUE)?;
 
     let mut standing = Standing::default();
     for (at, edge) in (0..).zip(&mut node.edges) {

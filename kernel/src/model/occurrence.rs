@@ -8,8 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use super::{Edge, NodeId, Place};
-use crate::flaw::require;
+use crate::flaw::{Fuel, require};
 use crate::{Flaw, Rational};
+
+/// How many occurrences of shared nodes the check of one node or one axiom may make.
+const MAX_OCCURRENCES: usize = 1 << 23;
 
 /// One individual, or a bundle: all the members of an edge whose count is above 1.
 /// The occurrence of an unshared node has that node's number.
@@ -28,11 +31,22 @@ pub(super) struct Occurrences<'a> {
     pub layout: &'a Layout,
     shared: Vec<Shared>,
     owned: FxHashMap<(Occurrence, u32), Occurrence>,
+    fuel: Fuel,
 }
 
 impl<'a> Occurrences<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, shared: Vec::new(), owned: FxHashMap::default() }
+    pub fn new(layout: &'a Layout, fuel: Fuel) -> Self {
+        Self { layout, shared: Vec::new(), owned: FxHashMap::default(), fuel }
+    }
+
+    /// Makes room. No occurrence from before may be used again.
+    pub fn forget(&mut self) {
+        (self.shared, self.owned) = Default::default();
+    }
+
+    pub fn spend(&self, steps: usize) -> Result<(), Flaw> {
+        require(self.shared.len() <= MAX_OCCURRENCES, Flaw::Limit("the unfolding of a model"))?;
+        self.fuel.spend(steps as u64)
     }
 
     fn shared(&self, occurrence: Occurrence) -> Option<Shared> {
@@ -117,6 +131,7 @@ impl<'a> Occurrences<'a> {
             Place::Node(node) => return self.unshared(*node),
             Place::Path { up, down } => (*up, down),
         };
+        self.spend(1 + up as usize + down.len())?;
         for _ in 0..up {
             from = self.owner(from)?.ok_or(Flaw::Missing("owner"))?.0;
         }
@@ -134,6 +149,7 @@ impl<'a> Occurrences<'a> {
             return Ok(true);
         }
         while a != b {
+            self.spend(1)?;
             if self.node_of(a) != self.node_of(b) {
                 return Ok(false);
             }
@@ -154,6 +170,7 @@ impl<'a> Occurrences<'a> {
             let owner = self.owner(one).ok().flatten();
             (self.node_of(one), owner.map(|(owner, at)| (self.node_of(owner), at)), one)
         };
+        self.spend(all.len())?;
         all.sort_by_cached_key(edge_of);
         all.dedup();
         for alike in all.chunk_by(|&a, &b| self.node_of(a) == self.node_of(b)) {
@@ -195,15 +212,14 @@ impl<'a> Occurrences<'a> {
 
     /// Individuals that together stand for the whole unfolding, starting at `node`. A shared node
     /// that links above itself is met through each of its owners instead.
-    pub fn standing_for(&mut self, node: NodeId, fuel: &mut u64) -> Result<Vec<Occurrence>, Flaw> {
+    pub fn standing_for(&mut self, node: NodeId) -> Result<Vec<Occurrence>, Flaw> {
         let layout = self.layout;
         let needs_owner = |node| layout.standing(node).is_shared && layout.standing(node).reach > 0;
         let mut found = if needs_owner(node) { Vec::new() } else { vec![self.any_of(node)?] };
         let mut next = 0;
         while let Some(&owner) = found.get(next) {
+            self.spend(self.edges(owner).len())?;
             for (at, _) in (0..).zip(self.edges(owner)).filter(|(_, edge)| needs_owner(edge.node)) {
-                // These are kept, so they are charged for their memory too.
-                *fuel = fuel.checked_sub(32).ok_or(Flaw::Limit("the work of checking a model"))?;
                 let owned = self.owned(owner, at);
                 found.push(self.member(owned));
             }

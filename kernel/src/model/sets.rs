@@ -92,6 +92,7 @@ impl<'a> Evaluator<'a> {
 
     /// The members of a finite type.
     pub fn members(&mut self, class: Term) -> Members {
+        self.spend()?;
         match self.t.view(class) {
             (Op::Nothing, _) => Ok(Vec::new()),
             (Op::Fillers, &[owner, p]) => {
@@ -160,6 +161,7 @@ impl<'a> Evaluator<'a> {
                 .map(|(at, _)| self.at.owned(x, at))
                 .collect(),
         };
+        self.at.spend(if *property == Op::Parts { self.at.edges(x).len() } else { found.len() })?;
         let links = self.links(x, property);
         for link in links {
             found.push(self.at.follow(x, &link.target)?);
@@ -226,7 +228,7 @@ impl<'a> Evaluator<'a> {
     /// Whether each individual of the model that passes `applies` passes `test`.
     fn everyone(&mut self, applies: Test<'_, 'a>, test: Test<'_, 'a>) -> Truth {
         all((0..self.at.layout.standings.len() as u32).map(NodeId), |node| {
-            all(self.at.standing_for(node, &mut self.fuel)?, |y| {
+            all(self.at.standing_for(node)?, |y| {
                 any([(applies, false), (test, true)], |(side, wanted)| Ok(side(self, y)? == wanted))
             })
         })
@@ -273,7 +275,10 @@ impl<'a> Evaluator<'a> {
     pub fn are_disjoint(&mut self, sets: &[Term]) -> Truth {
         let t = self.t;
         if t.sort(sets[0]) != Sort::TYPE || !sets.iter().all(|&set| t.is_finite(set)) {
-            return all(1..sets.len(), |at| self.includes(sets[at], t.not(t.union(&sets[..at]))));
+            return all(1..sets.len(), |at| {
+                self.at.spend(at)?;
+                self.includes(sets[at], t.not(t.union(&sets[..at])))
+            });
         }
         let mut found = Vec::new();
         for &set in sets {

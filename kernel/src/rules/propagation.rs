@@ -2,6 +2,9 @@
 //!
 //! The same check serves sets: at one member, each set is a truth value.
 
+use std::iter::successors;
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::{Conclusion, exactly};
@@ -36,7 +39,7 @@ pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
             (Op::Equal, &[a, b]) => {
                 [[a ^ 1, b], [a, b ^ 1]].into_iter().for_each(|c| clauses.add(c))
             }
-            (Op::Disjoint, _) => clauses.exclusive.push(literals),
+            (Op::Disjoint, _) => clauses.push(literals, true),
             _ => return Err(wanted),
         }
     }
@@ -48,26 +51,36 @@ pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
 /// Twice a variable's number, plus one if it is negated.
 type Literal = usize;
 
+/// A run of `Clauses::entries`, of which at least one is true, or at most one if it is exclusive.
+struct Clause {
+    entries: Range<usize>,
+    is_exclusive: bool,
+}
+
 struct Clauses<'a> {
     t: &'a Terms<'a>,
     variables: FxHashMap<Term, Literal>,
-    literals: Vec<Literal>,
-    /// Where each clause ends in `literals`.
-    ends: Vec<usize>,
-    /// Lists in which at most one literal is true.
-    exclusive: Vec<Vec<Literal>>,
+    /// Each literal of each clause, with the index of its clause.
+    entries: Vec<(Literal, usize)>,
+    clauses: Vec<Clause>,
 }
 
 impl<'a> Clauses<'a> {
     fn new(t: &'a Terms<'a>) -> Self {
         let variables = FxHashMap::with_capacity_and_hasher(24, rustc_hash::FxBuildHasher);
-        let (literals, ends) = (Vec::with_capacity(96), Vec::with_capacity(48));
-        Self { t, variables, literals, ends, exclusive: Vec::new() }
+        Self { t, variables, entries: Vec::with_capacity(64), clauses: Vec::with_capacity(32) }
     }
 
-    fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
-        self.literals.extend(clause);
-        self.ends.push(self.literals.len());
+    fn push(&mut self, literals: impl IntoIterator<Item = Literal>, is_exclusive: bool) {
+        let (start, index) = (self.entries.len(), self.clauses.len());
+        self.entries.extend(literals.into_iter().map(|literal| (literal, index)));
+        self.clauses.push(Clause { entries: start..self.entries.len(), is_exclusive });
+    }
+
+    /// Adds a disjunction. A repeated literal would hide that it is the last one left.
+    fn add(&mut self, mut literals: impl AsMut<[Literal]>) {
+        literals.as_mut().sort_unstable();
+        self.push(literals.as_mut().chunk_by(Literal::eq).map(|repeats| repeats[0]), false);
     }
 
     /// The literal for a term, with the clauses that tie it to its operands.
@@ -90,10 +103,11 @@ impl<'a> Clauses<'a> {
                 // Each is a disjunction, or the negation of one.
                 let negate = |at| usize::from(*op == Op::And || *op == Op::Implies && at == 0);
                 let any = whole ^ usize::from(*op == Op::And);
-                let each: Vec<Literal> =
+                let mut each: Vec<Literal> =
                     (0..args.len()).map(|at| self.literal(args[at]) ^ negate(at)).collect();
                 each.iter().for_each(|one| self.add([one ^ 1, any]));
-                self.add(each.into_iter().chain([any ^ 1]));
+                each.push(any ^ 1);
+                self.add(each);
             }
             Op::If | Op::Equal if on_formulas => {
                 // `a = b` is `if a then b else not b`.
@@ -109,41 +123,55 @@ impl<'a> Clauses<'a> {
         whole
     }
 
-    /// Whether propagating these literals makes some clause false.
+    /// Whether propagating these literals ends in a contradiction. It takes linear time.
     fn refute(&self, assumed: &[Literal]) -> bool {
-        let mut holds = vec![false; 2 * self.variables.len()];
-        assumed.iter().for_each(|&literal| holds[literal] = true);
-        if assumed.iter().any(|literal| holds[literal ^ 1]) {
-            return true;
-        }
-        let mut backwards = false;
-        loop {
-            let mut progressed = false;
-            for step in 0..self.ends.len() {
-                let at = if backwards { self.ends.len() - 1 - step } else { step };
-                let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
-                let mut possible =
-                    self.literals[start..self.ends[at]].iter().filter(|&l| !holds[l ^ 1]);
-                let Some(&first) = possible.next() else { return true };
-                if !holds[first] && possible.all(|&other| other == first) {
-                    (holds[first], progressed) = (true, true);
-                }
-            }
-            for list in &self.exclusive {
-                let Some(chosen) = list.iter().position(|&literal| holds[literal]) else {
-                    continue;
-                };
-                for (_, &other) in list.iter().enumerate().filter(|&(at, _)| at != chosen) {
-                    if holds[other] {
-                        return true;
+        // Each literal's last entry, and for each entry the one before it with the same literal.
+        let mut last = vec![None; 2 * self.variables.len()];
+        let earlier: Vec<Option<usize>> =
+            self.entries.iter().zip(0..).map(|(entry, at)| last[entry.0].replace(at)).collect();
+        let entries_of = |literal: Literal| successors(last[literal], |&at| earlier[at]);
+
+        let mut left: Vec<usize> = self.clauses.iter().map(|clause| clause.entries.len()).collect();
+        let mut trail =
+            Trail { holds: vec![false; last.len()], pending: Vec::new(), clashes: false };
+        let units = self.clauses.iter().filter(|c| !c.is_exclusive && c.entries.len() == 1);
+        units.for_each(|unit| trail.assert(self.entries[unit.entries.start].0));
+        assumed.iter().for_each(|&literal| trail.assert(literal));
+        while let Some(literal) = trail.pending.pop().filter(|_| !trail.clashes) {
+            for at in entries_of(literal).chain(entries_of(literal ^ 1)) {
+                let (stated, index) = self.entries[at];
+                let Clause { entries, is_exclusive } = &self.clauses[index];
+                let others = entries.clone().filter(|&other| other != at);
+                let mut others = others.map(|other| self.entries[other].0);
+                if *is_exclusive && stated == literal && !trail.clashes {
+                    others.for_each(|other| trail.assert(other ^ 1));
+                } else if !is_exclusive && stated != literal {
+                    left[index] -= 1;
+                    if left[index] == 1 {
+                        // With none left, asserting the one that is false makes the clash.
+                        let open = others.find(|other| !trail.holds[other ^ 1]);
+                        trail.assert(open.unwrap_or(stated));
                     }
-                    progressed |= !std::mem::replace(&mut holds[other ^ 1], true);
                 }
             }
-            if !progressed {
-                return false;
-            }
-            backwards = !backwards;
+        }
+        trail.clashes
+    }
+}
+
+/// The literals that are known to be true.
+struct Trail {
+    holds: Vec<bool>,
+    /// Those whose clauses are still to be looked at.
+    pending: Vec<Literal>,
+    clashes: bool,
+}
+
+impl Trail {
+    fn assert(&mut self, literal: Literal) {
+        self.clashes |= self.holds[literal ^ 1];
+        if !std::mem::replace(&mut self.holds[literal], true) {
+            self.pending.push(literal);
         }
     }
 }

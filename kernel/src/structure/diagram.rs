@@ -2,15 +2,17 @@
 //!
 //! It reads each part property's domain and range, and the axioms `A subtype B`, `A subtype
 //! (P only B)` and `A subtype (P min, max or exactly k Thing)`, for declared types A and B. A vertex is
-//! all the types that a part is declared to have. Parallel properties make one edge.
+//! all the types that a part is declared to have, and a union gives a vertex for each operand.
+//! Parallel properties make one edge.
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::require;
+use crate::flaw::{Fuel, require};
 use crate::proof::reachable;
 use crate::{Flaw, Library, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory, TypeRole};
 
-const MAX_VERTICES: usize = 1 << 22;
+/// How many types a diagram's vertices may have in all.
+const MAX_WORK: u64 = 1 << 26;
 
 /// What the diagram's axioms say of one type.
 #[derive(Clone, Debug, Default)]
@@ -21,25 +23,30 @@ pub(crate) struct ToldOfType {
     /// It is a definition that specialises another, or that another specialises.
     pub is_in_hierarchy: bool,
     /// The part properties whose domain it is.
-    parts: Vec<Term>,
+    parts: Vec<Symbol>,
     restrictions: Vec<Term>,
 }
 
+/// It outlives the arena that it is read in, so it holds only terms of the theory itself.
 #[derive(Debug)]
-pub(crate) struct Told(Vec<ToldOfType>);
+pub(crate) struct Told {
+    types: Vec<ToldOfType>,
+    /// The part properties whose domain is not a declared type.
+    other_parts: Vec<Symbol>,
+}
 
 impl Told {
     fn read(theory: &Theory) -> Self {
         let t = theory.terms();
         let mut told = vec![ToldOfType::default(); t.declarations().len()];
+        let mut other_parts = Vec::new();
         for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
             match declaration.kind {
                 SymbolKind::Type(role) => told[symbol.0 as usize].role = Some(role),
-                SymbolKind::Property { domain, is_part: true, .. }
-                    if let Some(whole) = t.as_named(domain) =>
-                {
-                    told[whole.0 as usize].parts.push(t.named(symbol));
-                }
+                SymbolKind::Property { domain, is_part: true, .. } => match t.as_named(domain) {
+                    Some(whole) => told[whole.0 as usize].parts.push(symbol),
+                    None => other_parts.push(symbol),
+                },
                 _ => {}
             }
         }
@@ -48,7 +55,7 @@ impl Told {
             let Some(class) = t.as_named(narrow).filter(|_| t.sort(narrow) == Sort::TYPE) else {
                 continue;
             };
-            for &conjunct in t.operands(&Op::And, &wide) {
+            for &conjunct in t.operands(&Op::And, &wide).iter().filter(|&&one| one != narrow) {
                 let Some(supertype) = t.as_named(conjunct) else {
                     told[class.0 as usize].restrictions.push(conjunct);
                     continue;
@@ -61,11 +68,11 @@ impl Told {
                 pair.iter().for_each(|&at| told[at].is_in_hierarchy |= are_definitions);
             }
         }
-        Self(told)
+        Self { types: told, other_parts }
     }
 
     pub fn of(&self, class: Symbol) -> &ToldOfType {
-        &self.0[class.0 as usize]
+        &self.types[class.0 as usize]
     }
 
     /// These types and all that they specialise, sorted.
@@ -73,7 +80,8 @@ impl Told {
         reachable(types, |class| &self.of(class).supertypes, |_| true)
     }
 
-    /// The variants of the first variation among these sorted types that has none among them.
+    /// The variants of the first variation among these sorted types that has some, and none of them
+    /// among these.
     pub fn open_choice(&self, types: &[Symbol]) -> Option<Vec<Symbol>> {
         let variations =
             types.iter().filter(|&&class| self.of(class).role == Some(TypeRole::Variation));
@@ -81,8 +89,8 @@ impl Told {
             let subtypes = self.of(class).subtypes.iter().copied();
             subtypes.filter(|&sub| self.of(sub).role == Some(TypeRole::Variant)).collect::<Vec<_>>()
         });
-        choices
-            .find(|variants| variants.iter().all(|variant| types.binary_search(variant).is_err()))
+        let is_chosen = |variant: &Symbol| types.binary_search(variant).is_ok();
+        choices.find(|variants| !variants.is_empty() && !variants.iter().any(is_chosen))
     }
 
     /// The most specific definitions among these sorted types, or else the most specific types.
@@ -93,7 +101,10 @@ impl Told {
             types.iter().copied().filter(|c| !has_definition || is_definition(c)).collect();
         let above = self
             .closure(blocks.iter().flat_map(|&block| self.of(block).supertypes.clone()).collect());
-        blocks.retain(|block| above.binary_search(block).is_err());
+        let is_lowest = |block: &Symbol| above.binary_search(block).is_err();
+        // Types that specialise each other in a cycle are all above another, and must not vanish.
+        let covered = self.closure(blocks.iter().copied().filter(is_lowest).collect());
+        blocks.retain(|block| is_lowest(block) || covered.binary_search(block).is_err());
         blocks
     }
 }
@@ -118,7 +129,8 @@ pub struct Diagram<'a> {
 
 /// What the types of a whole say of one of its part properties.
 struct Slot {
-    types: Vec<Symbol>,
+    /// The types that each filler has.
+    classes: Vec<Term>,
     least: Rational,
     most: Option<Rational>,
 }
@@ -134,54 +146,87 @@ impl Library<'_> {
         let mut diagram = Diagram { library: self, told, vertices: Vec::new(), is_exact: true };
         let mut found = vec![told.closure(vec![root])];
         let mut numbers = FxHashMap::from_iter([(found[0].clone(), 0)]);
+        let fuel = diagram_fuel();
         while let Some(types) = found.get_mut(diagram.vertices.len()).map(std::mem::take) {
-            require(found.len() <= MAX_VERTICES, Flaw::Limit("the size of a block diagram"))?;
             let choice = told.open_choice(&types);
-            let is_choice = choice.is_some();
-            let held: Vec<Vec<Symbol>> = match choice {
-                Some(variants) => {
-                    variants.iter().map(|&variant| [&types[..], &[variant]].concat()).collect()
+            let (is_choice, mut held) = (choice.is_some(), Vec::new());
+            for variant in choice.unwrap_or_default() {
+                fuel.spend(types.len() as u64)?;
+                held.push([&types[..], &[variant]].concat());
+            }
+            for slot in if is_choice { Vec::new() } else { slots(&t, told, &types, &fuel)? } {
+                diagram.is_exact &= slot.most.as_ref() == Some(&slot.least);
+                if slot.most != Some(Rational::ZERO) {
+                    let each = alternatives(&t, slot.classes, &fuel)?;
+                    diagram.is_exact &= each.len() == 1;
+                    held.extend(each);
                 }
-                None => {
-                    let slots = slots(&t, told, &types);
-                    diagram.is_exact &=
-                        slots.iter().all(|slot| slot.most.as_ref() == Some(&slot.least));
-                    slots
-                        .into_iter()
-                        .filter(|slot| slot.most != Some(Rational::ZERO))
-                        .map(|slot| slot.types)
-                        .collect()
-                }
-            };
+            }
             diagram.is_exact &= !is_choice;
             let number = |types| {
-                *numbers.entry(told.closure(types)).or_insert_with_key(|closure| {
+                let closure = told.closure(types);
+                fuel.spend(1 + closure.len() as u64)?;
+                Ok(*numbers.entry(closure).or_insert_with_key(|closure| {
                     found.push(closure.clone());
                     found.len() as u32 - 1
-                })
+                }))
             };
-            let successors = held.into_iter().map(number).collect();
+            let successors = held.into_iter().map(number).collect::<Result<_, Flaw>>()?;
             diagram.vertices.push(Vertex { blocks: told.blocks(&types), successors, is_choice });
         }
         Ok(diagram)
     }
 }
 
-/// The part properties of a whole that has all these types.
-fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol]) -> Vec<Slot> {
-    let named = |class: Term| {
-        t.operands(&Op::And, &class).iter().filter_map(|&c| t.as_named(c)).collect::<Vec<_>>()
-    };
-    let properties = || types.iter().flat_map(|&class| told.of(class).parts.iter().copied());
-    let positions: FxHashMap<Term, usize> = properties().zip(0..).collect();
-    let ranges = properties().filter_map(|property| t.typing(property)).map(|(_, range, _)| range);
-    let mut slots: Vec<Slot> = ranges
-        .map(|range| Slot { types: named(range), least: Rational::ZERO, most: None })
-        .collect();
+pub(super) fn diagram_fuel() -> Fuel {
+    Fuel::new(MAX_WORK, "the size of a block diagram")
+}
+
+/// The declared types that a member of all these classes has, for each way through their unions.
+pub(super) fn alternatives(
+    t: &Terms<'_>,
+    classes: Vec<Term>,
+    fuel: &Fuel,
+) -> Result<Vec<Vec<Symbol>>, Flaw> {
+    let (mut branches, mut found) = (vec![(Vec::new(), classes)], Vec::new());
+    while let Some((mut types, mut pending)) = branches.pop() {
+        while let Some(class) = pending.pop() {
+            fuel.spend(1 + t.args(class).len() as u64)?;
+            match t.view(class) {
+                (Op::Symbol(symbol), _) => types.push(*symbol),
+                (Op::And, operands) => pending.extend(operands),
+                (Op::Or, [first, others @ ..]) => {
+                    for &other in others {
+                        fuel.spend(16 + (types.len() + pending.len()) as u64)?;
+                        branches.push((types.clone(), [&pending[..], &[other]].concat()));
+                    }
+                    pending.push(*first);
+                }
+                _ => {}
+            }
+        }
+        found.push(types);
+    }
+    Ok(found)
+}
+
+/// The part properties of a whole that has all these sorted types.
+fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Vec<Slot>, Flaw> {
+    let own = types.iter().flat_map(|&class| &told.of(class).parts);
+    let (mut slots, mut positions) = (Vec::new(), FxHashMap::default());
+    for property in own.chain(&told.other_parts).map(|&symbol| t.named(symbol)) {
+        let (domain, range, _) = t.typing(property).ok_or(Flaw::Missing("property"))?;
+        let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());
+        if alternatives(t, vec![domain], fuel)?.iter().any(has_all) {
+            positions.insert(property, slots.len());
+            slots.push(Slot { classes: vec![range], least: Rational::ZERO, most: None });
+        }
+    }
     for &restriction in types.iter().flat_map(|&class| &told.of(class).restrictions) {
+        fuel.spend(1)?;
         match t.view(restriction) {
             (Op::Only, &[property, class]) if let Some(&at) = positions.get(&property) => {
-                slots[at].types.extend(named(class))
+                slots[at].classes.push(class)
             }
             (op @ (Op::Min | Op::Max | Op::Exactly), &[k, property, class]) => {
                 let Some((&at, k)) = positions.get(&property).zip(t.as_number(k)) else { continue };
@@ -198,7 +243,7 @@ fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol]) -> Vec<Slot> {
             _ => {}
         }
     }
-    slots
+    Ok(slots)
 }
 
 impl Diagram<'_> {

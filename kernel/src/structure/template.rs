@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::diagram::{alternatives, diagram_fuel};
 use crate::flaw::require;
 use crate::verdict::UNFIT;
 use crate::{
@@ -80,9 +81,10 @@ impl Library<'_> {
         let groups =
             t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
         require(body == t.shape(t.bound(), &groups) && !t.has_variable(class), SHAPE)?;
-        let named =
-            t.operands(&Op::And, &class).iter().filter_map(|&one| t.as_named(one)).collect();
-        let has_choice = self.told().open_choice(&self.told().closure(named)).is_some();
+        let has_choice = match &alternatives(t, vec![class], &diagram_fuel())?[..] {
+            [types] => self.told().open_choice(&self.told().closure(types.clone())).is_some(),
+            _ => true,
+        };
         require(!has_choice, Flaw::Expected("a type with no variant left to choose"))?;
         Ok(class)
     }

@@ -21,6 +21,7 @@ impl Terms<'_> {
         match op {
             Op::Bound(index) if index < MAX_DEPTH => loose = index + 1,
             Op::Bound(_) => depth = MAX_DEPTH,
+            Op::Number(ref number) => _ = number.0.work()?,
             // An abbreviation is as deep as what it stands for.
             Op::Symbol(_) => depth += self.body_of(&op).map_or(0, |body| self.node(body).depth),
             _ => {}

@@ -91,8 +91,9 @@ static EMPTY: Store = Store {
 
 /// The first chunk of a scratch arena holds `2^FIRST_CHUNK` nodes, and each later one twice as many.
 const FIRST_CHUNK: u32 = 6;
-const CHUNKS: usize = 24;
-const MAX_TERMS: u32 = 1 << 29;
+const CHUNKS: usize = 21;
+/// How many terms a theory may have, and how many more a proof may make.
+const MAX_TERMS: u32 = 1 << 26;
 
 /// Reads a theory's terms, and makes new ones.
 ///
