@@ -1,0 +1,212 @@
+//! Certificates as they are written, cut short, and forged.
+
+use abd_kernel::certificate::{Verified, statement, verify, write};
+use abd_kernel::{Evidence, Judgement, Library, Outcome, Query, Range, Term, Verdict};
+
+use crate::notation::{SIGNATURE, accepted, example, model, prove, table, theory};
+use crate::oracle::{Number, Oracle, Value};
+use crate::truck::{evidence, truck, trucks};
+use crate::world::World;
+
+fn certificate() -> (String, Vec<Judgement>) {
+    let theory = truck();
+    let mut library = Library::new(&theory);
+    // One that nothing cites, so that the others are numbered anew.
+    prove(&mut library, "(by axiom 3)");
+    let evidence = evidence(&mut library);
+    let judgements = (0..).zip(&evidence).map(|(at, one)| library.judge(at, one).unwrap());
+    (write(&library, &evidence, &["a note\non two lines".into()]), judgements.collect())
+}
+
+#[test]
+fn it_reads_back_as_it_was_written() {
+    let (text, judgements) = certificate();
+    assert_eq!(text, certificate().0);
+    for text in [text.clone(), text.replace('\n', "\r\n"), text + "\n\n"] {
+        let verified = verify(&text).unwrap();
+        assert_eq!(verified.judgements, judgements);
+        assert_eq!(statement(&verified.theory), statement(&truck()));
+        assert_eq!(verified.notes, ["a note\non two lines".into()]);
+    }
+}
+
+#[test]
+fn each_rule_and_each_kind_of_line_reads_back() {
+    let theory = theory(&format!("{SIGNATURE} (ask instance A) (ask ranges A)"));
+    let mut library = Library::new(&theory);
+    let nodes = "(node (path r 1 1) (name 'é) (flag true)) (c @1) (gap -1/2 @1 @1)
+                 (node A (part 0 1e30 q) (owns 0 1 r) (link r 1) (next @1))";
+    let instance = example(&mut library, nodes);
+    let mut theorems = Vec::new();
+    for (step, _) in crate::rules::cases().filter(|case| !case.1.starts_with('!')) {
+        let proof = abd_kernel::Proof::new(&library);
+        let mut fact = step.plain().fact(&proof).unwrap();
+        for &hypothesis in proof.hypotheses(fact).iter() {
+            fact = proof.apply(abd_kernel::Rule::Discharge, &[fact], &[hypothesis]).unwrap();
+        }
+        let about_a = ["x", "A"].map(|word| crate::notation::term(&proof, word));
+        let theorem =
+            proof.finish(proof.apply(abd_kernel::Rule::Generalize, &[fact], &about_a).unwrap());
+        drop(proof);
+        theorems.push(library.add(theorem.unwrap()).unwrap());
+    }
+    let text = write(&library, &[Evidence::Example(instance), Evidence::Bounds(theorems)], &[]);
+    let verified = verify(&text).unwrap();
+    assert_eq!(verified.steps, text.lines().filter(|line| line.starts_with("s ")).count());
+    assert_eq!(statement(&verified.theory), statement(&theory));
+    assert_eq!(verified.judgements[0].outcome, Outcome::Verdict(Verdict::Proved));
+}
+
+/// The example in the manual.
+fn documented() -> &'static str {
+    let manual = include_str!("../../../docs/certificates.md");
+    manual.split("```text\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap()
+}
+
+#[test]
+fn the_documented_example_is_accepted() {
+    let outcomes = verify(documented()).unwrap().judgements.into_iter().map(|one| one.outcome);
+    assert!(outcomes.eq([Verdict::Proved, Verdict::Proved].map(Outcome::Verdict)));
+}
+
+#[test]
+fn one_that_is_cut_short_is_rejected() {
+    let text = certificate().0;
+    for end in 0..text.trim_end().len() {
+        assert!(verify(&text[..end]).is_err(), "{end}");
+    }
+    let rejection = verify(text.strip_suffix("end\n").unwrap()).unwrap_err();
+    assert!(rejection.to_string().contains("cut short"));
+}
+
+/// Edits of the documented example, as `OLD / NEW`, with `|` for the end of a line.
+const EDITS: &str = "
+    certificate 1 / certificate 2 => ! version 1
+    t true| / t true|t true| => ! a new term
+    t true| / t true|| => ! a line of
+    t true| / t maybe| => ! a line of
+    t subtype 0 1 / t subtype 0 9 => ! ill-typed
+    proofs| / proofs now| => ! a line of
+    s axiom 0 / s axiom 1 => ! no such axiom
+    s axiom 0 / s theorem 0 => ! no such theorem
+    s axiom 0 / s trust 0 => ! no such rule
+    s subsume 1 0 / s subsume 1 2 => ! no such step
+    s generalize 3 : 7 0| / s discharge 3 : 3| => ! not discharged
+    node 0 1 / node 0 => ! false in the model
+    answer proof 0 / answer refutation 0 => ! answers the question
+    answer example 0 0| / note \"\"| => ! a line of
+    answer example 0 0|end / end => ! an answer to each
+    end| / answer none|end| => ! no such question
+    end| / end|end| => ! nothing after";
+
+#[test]
+fn a_rejection_says_why() {
+    for (case, expected) in table(EDITS) {
+        let edit = case.replace('|', "\n");
+        let (old, new) = edit.split_once(" / ").unwrap();
+        let result = verify(&documented().replacen(old, new, 1));
+        accepted(case, result.map(drop).map_err(|rejection| rejection.flaw), expected);
+    }
+    let rejection = verify(&documented().replace("subsume 1 0", "subsume 0 1")).unwrap_err();
+    assert_eq!(rejection.to_string(), "line 20 (`subsume`): expected a subtype");
+}
+
+/// Each text that differs from a certificate in one line, apart from its declarations.
+fn forgeries(text: &str) -> Vec<String> {
+    let lines: Vec<&str> = text.lines().collect();
+    let mut forged = Vec::new();
+    for (at, line) in lines.iter().enumerate().filter(|(_, line)| !line.starts_with("declare")) {
+        let words: Vec<&str> = line.split(' ').collect();
+        let mut edits = vec![String::new(), format!("{line}\n{line}\n")];
+        for (position, word) in words.iter().enumerate().skip(1) {
+            let with = |new: String| {
+                [&words[..position], &[&*new], &words[position + 1..]].concat().join(" ") + "\n"
+            };
+            edits.extend(near(word).into_iter().map(with));
+        }
+        let (before, after) = (lines[..at].join("\n"), lines[at + 1..].join("\n"));
+        forged.extend(edits.iter().map(|edit| format!("{before}\n{edit}{after}\n")));
+    }
+    forged
+}
+
+/// Words that could stand in the place of this one.
+fn near(word: &str) -> Vec<String> {
+    let (mark, digits) = word.split_at(usize::from(word.starts_with(['#', '@', '^'])));
+    let others = match (word, digits.parse::<i64>()) {
+        (_, Ok(number)) => return [number - 1, number + 1, 0].map(|n| format!("{mark}{n}")).into(),
+        ("<=" | "<" | "=", _) => "<= < =",
+        ("proof" | "refutation" | "vacuity", _) => "proof refutation vacuity bounds shapes",
+        ("none" | "example", _) => "proof,0 proof,1 refutation,2 vacuity,3 example,0,2",
+        ("forall", _) => "exists",
+        _ => "assume propagate rewrite linear substitute :",
+    };
+    others.split(' ').map(|other| other.replace(',', " ")).collect()
+}
+
+/// Checks each verdict against each individual of each world in which the axioms hold.
+fn assert_true_to(worlds: &[World], verified: &Verified, text: &str) {
+    let t = verified.theory.terms();
+    for world in worlds {
+        let mut oracle = Oracle::new(&t, world, 0);
+        if !verified.theory.axioms().iter().all(|axiom| oracle.holds(axiom.formula)) {
+            continue;
+        }
+        for (question, judgement) in verified.theory.questions().iter().zip(&verified.judgements) {
+            for x in 0..world.individuals.len() {
+                oracle.bound = vec![x];
+                let applies = oracle.has(question.query.subject(), &[x]);
+                let is_true =
+                    !applies || is_borne_out(&mut oracle, &question.query, &judgement.outcome);
+                assert!(is_true, "{question:?} is not {judgement:?} in\n{text}");
+            }
+        }
+    }
+}
+
+fn is_borne_out(oracle: &mut Oracle<'_>, query: &Query, outcome: &Outcome) -> bool {
+    match (query, outcome) {
+        (&Query::Claim { assumption, goal, .. }, Outcome::Verdict(verdict)) => match verdict {
+            Verdict::Proved => !oracle.holds(assumption) || oracle.holds(goal),
+            Verdict::Refuted => oracle.holds(assumption) && !oracle.holds(goal),
+            Verdict::Vacuous => !oracle.holds(assumption),
+            _ => true,
+        },
+        (Query::Instance { .. }, _) => *outcome != Outcome::Verdict(Verdict::Refuted),
+        (Query::Ranges { values, .. }, Outcome::Ranges(ranges)) => {
+            values.iter().zip(ranges).all(|(&value, range)| is_within(oracle, value, range))
+        }
+        _ => true,
+    }
+}
+
+fn is_within(oracle: &mut Oracle<'_>, term: Term, range: &Range) -> bool {
+    let Value::Number(value) = oracle.value(term) else { return false };
+    [(&range.lower, 1), (&range.upper, -1)].into_iter().all(|(bound, sign)| {
+        bound.as_ref().is_none_or(|bound| {
+            let margin = (value - bound.value.to_string().parse::<Number>().unwrap()) * sign;
+            margin > 0.into() || margin == 0.into() && !bound.is_strict
+        })
+    })
+}
+
+/// A forgery may change the axioms and the claims too, so the oracle says what is true of it.
+#[test]
+fn no_forgery_is_accepted_for_a_false_verdict() {
+    let (text, judgements) = certificate();
+    let truck = truck();
+    let worlds =
+        Vec::from_iter((3..=6).map(|n| World::unfold(&model(&truck.terms(), &trucks(n))).unwrap()));
+    let (forged, mut passed) = (forgeries(&text), 0);
+    for text in &forged {
+        let Ok(verified) = verify(text) else { continue };
+        assert_true_to(&worlds, &verified, text);
+        if statement(&verified.theory) == statement(&truck) {
+            assert_ne!(verified.judgements[0].outcome, Outcome::Verdict(Verdict::Open), "{text}");
+            assert_eq!(verified.judgements[1].outcome, judgements[1].outcome, "{text}");
+        }
+        passed += 1;
+    }
+    println!("{} forgeries, of which {passed} are accepted and true", forged.len());
+    assert!(forged.len() > 2_000 && passed > 50);
+}

@@ -1,0 +1,16 @@
+//! The evidence that the kernel is sound, through its public interface alone.
+
+mod certificates;
+mod generate;
+mod limits;
+mod models;
+mod notation;
+mod oracle;
+mod pitfalls;
+mod rules;
+mod sorting;
+mod soundness;
+mod structure;
+mod truck;
+mod verdicts;
+mod world;

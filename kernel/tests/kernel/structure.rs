@@ -1,0 +1,158 @@
+//! The witnesses for the structural properties.
+
+use abd_kernel::Verdict::{Proved, Refuted, Unknown};
+use abd_kernel::{Diagram, Evidence, Flaw, Library, NodeId, Outcome, TheoremId, Verdict};
+
+use crate::notation::{accepted, example, prove, symbol, table, theory};
+
+const TYPES: &str = "(definition A B C D) (usage U) (variation V) (variant V1 V2) (ask diagram A)";
+
+/// A rank for each vertex, or else the cycle that a walk from the root runs into.
+fn witness(diagram: &Diagram<'_>) -> Evidence {
+    fn rank(diagram: &Diagram<'_>, path: &[u32]) -> Result<u32, Vec<u32>> {
+        diagram.successors(path[path.len() - 1]).iter().try_fold(0, |most, next| {
+            match path.iter().position(|vertex| vertex == next) {
+                Some(start) => Err(path[start..].to_vec()),
+                None => Ok(most.max(1 + rank(diagram, &[path, &[*next]].concat())?)),
+            }
+        })
+    }
+    let ranks = (0..diagram.vertex_count() as u32).map(|vertex| rank(diagram, &[vertex]));
+    ranks
+        .collect::<Result<_, _>>()
+        .map_or_else(Evidence::Cycle, |ranks| Evidence::Ranks(ranks, None))
+}
+
+fn verdicts(library: &Library<'_>, evidence: &Evidence) -> Result<[Verdict; 3], Flaw> {
+    match library.judge(0, evidence)?.outcome {
+        Outcome::Diagram { decomposition, design, detailed } => {
+            Ok([decomposition, design, detailed])
+        }
+        other => panic!("{other:?}"),
+    }
+}
+
+/// Each with its verdicts on decomposition, design and detailed design.
+const DIAGRAMS: &str = "
+    (part p A B) (axiom (subtype A (exactly 2 p thing))) => [Proved, Proved, Proved]
+    (part p A B) (axiom (subtype A (and (min 2 p B) (max 2 p B)))) => [Proved, Proved, Proved]
+    (part p A B) (axiom (subtype A (min 2 p thing))) => [Proved, Proved, Refuted]
+    (part p A B) (axiom (subtype A (exactly 2 p C))) => [Proved, Proved, Refuted]
+    (part p A B) (part q A B) => [Proved, Proved, Refuted]
+    (part p A B) (part q A C) (part r B C) => [Proved, Refuted, Refuted]
+    (part p A B) (part q B A) => [Refuted, Refuted, Refuted]
+    (part p A A) => [Refuted, Refuted, Refuted]
+    (part p A A) (axiom (subtype A (max 0 p thing))) => [Proved, Proved, Proved]
+    (property p A A) (part q B B) => [Proved, Proved, Proved]
+    (part p A D) => [Unknown, Unknown, Refuted]
+    (axiom (subtype D A)) => [Proved, Proved, Refuted]
+    (axiom (subtype U A)) => [Proved, Proved, Proved]
+    (part p D A) (axiom (subtype A D)) => [Refuted, Refuted, Refuted]
+    (part p A thing) (axiom (subtype A (only p A))) => [Refuted, Refuted, Refuted]
+    (part p A V) (axiom (subtype A (exactly 1 p V))) => [Proved, Proved, Refuted]
+    (part p A V1) (axiom (subtype A (exactly 1 p V1))) => [Proved, Proved, Proved]
+    (part p A V) (part q V2 A) => [Refuted, Refuted, Refuted]
+    ; Nothing hides behind a domain or a range that is not one declared type,
+    (part p thing A) => [Refuted, Refuted, Refuted]
+    (part p (or B A) A) => [Refuted, Refuted, Refuted]
+    (part p (and A D) A) => [Proved, Proved, Proved]
+    (part p A (or B A)) => [Refuted, Refuted, Refuted]
+    (part p A (and U (or B A))) => [Refuted, Refuted, Refuted]
+    (part p A (or B C)) (axiom (subtype A (exactly 1 p thing))) => [Proved, Proved, Refuted]
+    ; or behind a variation with no variant, or types that specialise each other.
+    (variation W) (part p A W) (part q W A) => [Refuted, Refuted, Refuted]
+    (axiom (subtype A D)) (axiom (subtype D A)) => [Proved, Proved, Refuted]
+    (part p A D) (axiom (subtype D D)) => [Unknown, Unknown, Refuted]";
+
+#[test]
+fn a_diagram_has_the_properties_that_its_graph_shows() {
+    for (case, expected) in table(DIAGRAMS) {
+        let axioms = "(axiom (disjoint A B C)) (axiom (subtype V1 V)) (axiom (subtype V2 V))";
+        let theory = theory(&format!("{TYPES} {axioms} {case}"));
+        let library = Library::new(&theory);
+        let evidence = witness(&library.diagram(symbol(&theory.terms(), "A")).unwrap());
+        assert_eq!(format!("{:?}", verdicts(&library, &evidence).unwrap()), expected, "{case}");
+    }
+}
+
+#[test]
+fn a_false_witness_is_refused() {
+    let theory =
+        theory(&format!("{TYPES} (part p A B) (part q B C) (axiom (disjoint A (or B C)))"));
+    let mut library = Library::new(&theory);
+    let [both, one] = ["(node B C)", "(node B)"].map(|nodes| Some(example(&mut library, nodes)));
+    let judge = |evidence| verdicts(&library, &evidence).ok();
+    assert_eq!(judge(Evidence::None), Some([Unknown; 3]));
+    assert_eq!(judge(Evidence::Ranks(vec![2, 1, 0], None)), Some([Unknown, Unknown, Refuted]));
+    assert_eq!(judge(Evidence::Ranks(vec![2, 1, 0], both)), Some([Refuted; 3]));
+    assert_eq!(judge(Evidence::Ranks(vec![2, 1, 0], one)), None);
+    for ranks in [vec![2, 1, 1], vec![0, 1, 2], vec![2, 1], vec![3, 2, 1, 0]] {
+        assert_eq!(judge(Evidence::Ranks(ranks, None)), None);
+    }
+    for cycle in [vec![], vec![0], vec![0, 1], vec![0, 1, 2], vec![7]] {
+        assert_eq!(judge(Evidence::Cycle(cycle)), None);
+    }
+}
+
+/// `LEAF` says that there are no parts. The rest of a case is the axioms that serve as theorems.
+const SHAPES: &str = "
+    A (forall A LEAF) => ok
+    A (forall B LEAF) (forall A (and COVER (= (count ALL) 2) (subtype ALL B))) => ok
+    A (forall A (and COVER (= (count ALL) 2) (subtype ALL B))) (forall B LEAF) => ! fixes the direct parts
+    A (forall A (and COVER (= (count ALL) 1) (subtype ALL A))) => ! fixes the direct parts
+    A (forall B LEAF) (forall A (and COVER (<= (count ALL) 2) (subtype ALL B))) => ! fixes the direct parts
+    A (forall B LEAF) (forall A (and COVER (= (count ALL) (size ^0)) (subtype ALL B))) => ! fixes the direct parts
+    A (forall B LEAF) (forall A (and true true (= (count ALL) 2) (subtype ALL B))) => ! fixes the direct parts
+    A (exists A LEAF) => ! fixes the direct parts
+    A (forall B LEAF) => ! answers the question
+    V1 (forall V1 LEAF) => ok
+    V (forall V LEAF) => ! no variant left
+    A (forall (or V1 V2) LEAF) => ! no variant left";
+
+#[test]
+fn a_template_is_fixed_from_the_leaves_up() {
+    for (case, expected) in table(SHAPES) {
+        let (subject, formulas) = case.split_once(' ').unwrap();
+        let formulas = (formulas.replace("LEAF", "(and (= (fillers ^0 parts) nothing) true)"))
+            .replace("COVER", "(= (fillers ^0 parts) ALL) (disjoint ALL)")
+            .replace("ALL", "(fillers ^0 p)");
+        let formulas = crate::notation::trees(&formulas);
+        let axioms: String =
+            formulas.iter().map(|formula| format!("(axiom {formula:?})")).collect();
+        let variants = "(axiom (subtype V1 V)) (axiom (subtype V2 V))";
+        let theory =
+            theory(&format!("{TYPES} (part p A B) {axioms} {variants} (ask template {subject})"));
+        let mut library = Library::new(&theory);
+        let theorems: Vec<TheoremId> = (0..formulas.len())
+            .map(|at| prove(&mut library, &format!("(by axiom {at})")))
+            .collect();
+        if let Some(judgement) =
+            accepted(case, library.judge(1, &Evidence::Shapes(theorems)), expected)
+        {
+            assert_eq!(judgement.outcome, Outcome::Verdict(Proved));
+        }
+    }
+}
+
+/// Nodes 1 and 2, after a leaf.
+const DIFFERENCES: &str = "
+    (node A (part 0 2)) (node A (part 0 3)) => ok
+    (node A (part 0 1)) (node A (part 1 1)) => ok
+    (node A V1) (node A V2) => ok
+    (node A (part 0 2)) (node A (part 0 1) (part 0 1)) => ! answers the question
+    (node A (owns 0 2)) (node A D) => ! answers the question
+    (node B (part 0 2)) (node A) => ! answers the question
+    (node A (part 0 2)) (node B) => ! answers the question";
+
+#[test]
+fn two_instances_must_differ_in_their_parts() {
+    let theory = theory(&format!("{TYPES} (ask template A)"));
+    let mut library = Library::new(&theory);
+    for (case, expected) in table(DIFFERENCES) {
+        let evidence =
+            Evidence::Difference(example(&mut library, &format!("(node) {case}")), NodeId(1));
+        if let Some(judgement) = accepted(case, library.judge(1, &evidence), expected) {
+            assert_eq!(judgement.outcome, Outcome::Verdict(Refuted));
+        }
+    }
+}
