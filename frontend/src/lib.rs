@@ -5,6 +5,7 @@ pub mod abd;
 pub mod blocks;
 pub mod elaborate;
 pub mod input;
+pub mod owl;
 pub mod problem;
 pub mod source;
 pub mod sysml1;

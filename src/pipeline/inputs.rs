@@ -35,6 +35,11 @@ pub struct Inputs {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub without: Vec<String>,
 
+    /// Claim each axiom of this OWL file
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "lossily")]
+    pub entails: Vec<PathBuf>,
+
     /// Resolve imports here too, without checking what is in it
     #[arg(long = "library", value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "lossily")]
@@ -54,7 +59,11 @@ pub struct Inputs {
 impl Inputs {
     /// Each path, for a caller that must make them relative to another folder.
     pub fn each_path(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.paths.iter_mut().chain(&mut self.libraries).chain(&mut self.attach)
+        self.paths
+            .iter_mut()
+            .chain(&mut self.libraries)
+            .chain(&mut self.attach)
+            .chain(&mut self.entails)
     }
 
     /// These inputs, with each option that they leave out taken from `defaults`.
@@ -72,6 +81,7 @@ impl Inputs {
             claims: or(self.claims, defaults.claims),
             require: or(self.require, defaults.require),
             without: or(self.without, defaults.without),
+            entails: or(self.entails, defaults.entails),
             libraries: or(self.libraries, defaults.libraries),
             rollups: or(self.rollups, defaults.rollups),
             attach: or(self.attach, defaults.attach),

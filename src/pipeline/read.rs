@@ -7,7 +7,7 @@ use abd_frontend::elaborate::{
 use abd_frontend::input::{self, Format, Input};
 use abd_frontend::problem::Problem;
 use abd_frontend::source::{Diagnostic, FileId, Severity, Sources, Span};
-use abd_frontend::{sysml1, sysml2};
+use abd_frontend::{owl, sysml1, sysml2};
 use rustc_hash::FxHashSet;
 
 use super::Inputs;
@@ -22,6 +22,8 @@ const MAX_CANDIDATES: usize = 10;
 pub struct Model {
     pub sources: Sources,
     pub files: Vec<Input>,
+    /// The OWL files whose axioms are claimed.
+    pub conclusions: Vec<FileId>,
     pub blocks: BlockModel,
     pub diagnostics: Vec<Diagnostic>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
@@ -50,10 +52,16 @@ impl Model {
             let found = input::load(paths, is_library, &mut self.sources, &mut self.diagnostics);
             self.files.extend(found);
         }
+        for path in &inputs.entails {
+            match input::load_text(path, &mut self.sources) {
+                Ok(file) => self.conclusions.push(file),
+                Err(fault) => self.diagnostics.push(fault),
+            }
+        }
         let text = self.files_of(Format::SysmlV2);
         sysml2::read(&self.sources, &text, &mut self.blocks, &mut self.diagnostics);
         sysml1::read(&self.sources, &self.files, &mut self.blocks, &mut self.diagnostics);
-        for format in [Format::Abd, Format::Owl, Format::Step] {
+        for format in [Format::Abd, Format::Step] {
             for file in self.files_of(format) {
                 let place = Span { file, start: 0, end: 0 };
                 let message = "this version of abd has no reader for this format";
@@ -79,6 +87,14 @@ impl Model {
                 elaborate::elaborate(blocks, sources, options, &mut problem, diagnostics);
             self.check_rollups();
         }
+        let ontologies = self.files_of(Format::Owl);
+        owl::read(
+            &self.sources,
+            &ontologies,
+            &self.conclusions,
+            &mut problem,
+            &mut self.diagnostics,
+        );
         // A claim on several roots may be wrong in the same way for each.
         let mut seen = FxHashSet::default();
         self.diagnostics.retain(|found| seen.insert((found.span, found.message.clone())));

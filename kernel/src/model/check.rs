@@ -22,6 +22,14 @@ impl CheckedModel {
     pub fn model(&self) -> &Model {
         &self.layout.model
     }
+
+    /// The value of a body, made in `t`, at every occurrence of a node.
+    pub fn evaluate(&self, t: &Terms<'_>, node: NodeId, body: Term) -> Result<Datum, Flaw> {
+        let mut evaluator = Evaluator::new(t, &self.layout);
+        let x = evaluator.at.any_of(node)?;
+        let value = evaluator.with(x, |evaluator| evaluator.value(body))?;
+        evaluator.datum(value).ok_or(Flaw::Shared)
+    }
 }
 
 /// Where a model falls short.
@@ -159,10 +167,7 @@ impl Library<'_> {
 
     /// The value of a body, made in `t`, at every occurrence of an example's node.
     pub fn evaluate(&self, t: &Terms<'_>, example: Example, body: Term) -> Result<Datum, Flaw> {
-        let mut evaluator = Evaluator::new(t, &self.checked_model(example.model)?.layout);
-        let x = evaluator.at.any_of(example.node)?;
-        let value = evaluator.with(x, |evaluator| evaluator.value(body))?;
-        evaluator.datum(value).ok_or(Flaw::Shared)
+        self.checked_model(example.model)?.evaluate(t, example.node, body)
     }
 }
 
