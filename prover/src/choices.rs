@@ -1,0 +1,200 @@
+//! What a counterexample chose: the counts, values and variants that the claim rests on and the
+//! theory does not fix. This is for people, and nothing checks it.
+
+use std::collections::VecDeque;
+
+use abd_kernel::{
+    Datum, Model, Node, NodeId, Op, Rational, Symbol, SymbolKind, Term, Terms, Theory, TypeRole,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Choice;
+
+const MOST_CHOICES: usize = 200;
+const MOST_NODES: usize = 20_000;
+
+/// What the axioms of each type say of its instances' own values and counts.
+#[derive(Default)]
+pub(crate) struct Definitions {
+    /// For a type: each operator with the term that it equals.
+    equations: FxHashMap<Symbol, Vec<(Symbol, Term)>>,
+    /// For a type: each property with a bound on its count, and whether that is a lower and an upper one.
+    counts: FxHashMap<Symbol, Vec<(Symbol, Rational, [bool; 2])>>,
+    /// For a property: those that it is stated to lie within.
+    supersets: FxHashMap<Symbol, Vec<Symbol>>,
+}
+
+/// The operators, properties and types that a claim rests on, and whether it counts all parts.
+#[derive(Default)]
+struct Relevant {
+    symbols: FxHashSet<Symbol>,
+    all_parts: bool,
+    seen: FxHashSet<Term>,
+}
+
+impl Relevant {
+    fn add(&mut self, t: &Terms<'_>, term: Term) {
+        let mut pending = vec![term];
+        while let Some(next) = pending.pop() {
+            match t.op(next) {
+                Op::Symbol(symbol) => _ = self.symbols.insert(*symbol),
+                Op::Parts | Op::Size => self.all_parts = true,
+                _ => {}
+            }
+            pending.extend(t.args(next).iter().filter(|&&arg| self.seen.insert(arg)));
+        }
+    }
+}
+
+impl Definitions {
+    pub fn of(theory: &Theory) -> Self {
+        let (t, mut found) = (theory.terms(), Self::default());
+        let property = |set| {
+            Some(set)
+                .filter(|&set| *t.op(set) == Op::Fillers)
+                .and_then(|set| t.as_named(t.args(set)[1]))
+        };
+        for axiom in theory.axioms() {
+            let (Op::Subtype | Op::Forall, [class, said]) = t.view(axiom.formula) else { continue };
+            let Some(class) = t.as_named(*class) else { continue };
+            for &conjunct in t.operands(&Op::And, said) {
+                match t.view(conjunct) {
+                    (Op::Equal, &[value, definition])
+                        if let (Op::Symbol(operator), &[owner]) = t.view(value)
+                            && owner == t.bound() =>
+                    {
+                        found.equations.entry(class).or_default().push((*operator, definition));
+                    }
+                    (op @ (Op::Min | Op::Max | Op::Exactly), &[k, counted, _])
+                        if let Some((counted, k)) = t.as_named(counted).zip(t.as_number(k)) =>
+                    {
+                        found.counts.entry(class).or_default().push((
+                            counted,
+                            k.clone(),
+                            [*op != Op::Max, *op != Op::Min],
+                        ));
+                    }
+                    (Op::Subtype, &[narrow, wide])
+                        if let Some((narrow, wide)) = property(narrow).zip(property(wide)) =>
+                    {
+                        found.supersets.entry(narrow).or_default().push(wide);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        found
+    }
+
+    /// The choices under an example's node that bear on a claim, the nearest first.
+    pub fn choices(
+        &self,
+        t: &Terms<'_>,
+        model: &Model,
+        root: NodeId,
+        claim: &[Term],
+    ) -> Vec<Choice> {
+        let (mut relevant, mut found) = (Relevant::default(), Vec::new());
+        claim.iter().for_each(|&term| relevant.add(t, term));
+        let (mut pending, mut visits) = (VecDeque::from([(root, Vec::new())]), 0);
+        while let Some((id, path)) =
+            pending.pop_front().filter(|_| found.len() < MOST_CHOICES && visits < MOST_NODES)
+        {
+            let node = &model.nodes[id.0 as usize];
+            let own = self.own_choices(t, node, &mut relevant);
+            found.extend(own.into_iter().map(|(symbol, value)| Choice {
+                path: path.clone(),
+                symbol,
+                value,
+            }));
+            visits += 1 + path.len() / 8;
+            let bears = |edge: &&abd_kernel::Edge| {
+                edge.is_part && relevant.all_parts
+                    || edge.properties.iter().any(|p| relevant.symbols.contains(p))
+            };
+            for edge in node.edges.iter().filter(bears) {
+                let is_wider = |wide: &Symbol| {
+                    edge.properties.iter().any(|narrow| {
+                        self.supersets.get(narrow).is_some_and(|all| all.contains(wide))
+                    })
+                };
+                let narrowest = edge
+                    .properties
+                    .iter()
+                    .find(|property| !is_wider(property))
+                    .or(edge.properties.last());
+                pending.push_back((edge.node, path.iter().chain(narrowest).copied().collect()));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        found.retain(|choice| {
+            seen.insert((choice.path.clone(), choice.symbol, choice.value.clone()))
+        });
+        found
+    }
+
+    fn own_choices(
+        &self,
+        t: &Terms<'_>,
+        node: &Node,
+        relevant: &mut Relevant,
+    ) -> Vec<(Symbol, Datum)> {
+        let mut equations: Vec<(Symbol, Term)> = node
+            .types
+            .iter()
+            .filter_map(|class| self.equations.get(class))
+            .flatten()
+            .copied()
+            .collect();
+        let defined: FxHashSet<Symbol> = equations.iter().map(|equation| equation.0).collect();
+        let mut before = usize::MAX;
+        while std::mem::replace(&mut before, equations.len()) != equations.len() {
+            equations.retain(|&(operator, definition)| {
+                !relevant.symbols.contains(&operator) || {
+                    relevant.add(t, definition);
+                    false
+                }
+            });
+        }
+        let is_variant = |class: &&Symbol| {
+            t.declaration(**class).is_some_and(|d| d.kind == SymbolKind::Type(TypeRole::Variant))
+        };
+        let mut found: Vec<_> = node
+            .types
+            .iter()
+            .filter(is_variant)
+            .map(|&variant| (variant, Datum::Truth(true)))
+            .collect();
+
+        let mut counts: FxHashMap<Symbol, (Rational, [bool; 2])> = FxHashMap::default();
+        for edge in &node.edges {
+            for &property in &edge.properties {
+                let count = &mut counts.entry(property).or_insert((Rational::ZERO, [false; 2])).0;
+                *count = &*count + &edge.count;
+            }
+        }
+        for (property, bound, sides) in
+            node.types.iter().filter_map(|class| self.counts.get(class)).flatten()
+        {
+            let (count, is_tight) =
+                counts.entry(*property).or_insert((Rational::ZERO, [true, false]));
+            (0..2).for_each(|side| is_tight[side] |= sides[side] && bound == count);
+        }
+        let mut free: Vec<_> =
+            counts.into_iter().filter(|(_, (_, is_tight))| *is_tight != [true; 2]).collect();
+        free.sort();
+        let counted = free
+            .into_iter()
+            .filter(|(property, _)| relevant.all_parts || relevant.symbols.contains(property));
+        found.extend(counted.map(|(property, (count, _))| (property, Datum::Number(count))));
+        found.extend(
+            node.values
+                .iter()
+                .filter(|(operator, _)| {
+                    relevant.symbols.contains(operator) && !defined.contains(operator)
+                })
+                .cloned(),
+        );
+        found
+    }
+}

@@ -1,0 +1,297 @@
+//! Builds instances, from the top down.
+//!
+//! The solver gives a whole its counts and its parts' values, staying as close as it can to each
+//! part's sample. A part that must differ is built by the same search, with those values as its
+//! targets. If that fails, the whole's scene looks closer at that part and tries again.
+
+mod assemble;
+mod links;
+mod nodes;
+mod wishes;
+
+use std::cell::Cell;
+
+use abd_kernel::{Datum, Fact, Flaw, Node, NodeId, Proof, Rational, Symbol, Term};
+use rustc_hash::FxHashMap;
+
+pub(super) use assemble::assemble;
+
+use super::scene::{Plan, ROOT, Scene, variable};
+use super::summary::root_plan;
+use super::{Known, REFUSED};
+use crate::Obstacle;
+use crate::smt::Status;
+use crate::steps::{Steps, deep};
+
+/// How many scenes one job may build, beside a few for each class.
+const SCENES: usize = 2_000;
+const SCENES_PER_CLASS: usize = 4;
+/// How often one search may look closer, and how many choices it may rule out each time.
+const CLOSER_LOOKS: usize = 24;
+const BANS: usize = 64;
+/// How deep a class may nest in itself.
+const SELF_NESTING: usize = 4;
+
+/// Nodes, in any order, with the constants that they rely on.
+#[derive(Debug, Default)]
+pub(super) struct Built {
+    /// The number of the first node. Those before it are the stock's.
+    first: u32,
+    nodes: Vec<Node>,
+    sizes: Vec<Rational>,
+    constants: Vec<(Symbol, Datum)>,
+}
+
+/// The nodes that every job may use.
+#[derive(Debug, Default)]
+pub(super) struct Stock(Built);
+
+impl Stock {
+    /// Takes in a job's nodes, and gives each one's new number.
+    pub fn add(&mut self, mut built: Built) -> impl Fn(NodeId) -> NodeId + use<> {
+        let (first, shift) = (built.first, self.0.nodes.len() as u32 - built.first);
+        let relocate =
+            move |node: NodeId| NodeId(if node.0 < first { node.0 } else { node.0 + shift });
+        built
+            .nodes
+            .iter_mut()
+            .flat_map(|node| &mut node.edges)
+            .for_each(|edge| edge.node = relocate(edge.node));
+        self.0.nodes.append(&mut built.nodes);
+        self.0.sizes.append(&mut built.sizes);
+        built.constants.retain(|new| self.0.constants.iter().all(|old| old.0 != new.0));
+        self.0.constants.append(&mut built.constants);
+        relocate
+    }
+}
+
+/// Why there is no instance.
+#[derive(Clone, Debug)]
+pub(super) enum Unbuilt {
+    /// A proof of `false`, under the hypotheses that were given.
+    Impossible(Fact),
+    Stuck(Obstacle),
+}
+
+impl From<Flaw> for Unbuilt {
+    fn from(_: Flaw) -> Self {
+        Self::Stuck(REFUSED)
+    }
+}
+
+/// Why a solution did not become a node.
+enum Trouble {
+    /// This individual's summary allows values that its axioms do not.
+    Unfold(Term),
+    /// The members of a cell cannot all be alike. These circles tell some apart.
+    Split(Vec<Term>),
+    /// Whatever meets this formula cannot be built.
+    Avoid(Term, Obstacle),
+    Fail(Unbuilt),
+}
+
+impl From<Flaw> for Trouble {
+    fn from(flaw: Flaw) -> Self {
+        Self::Fail(flaw.into())
+    }
+}
+
+fn stuck(obstacle: Obstacle) -> Trouble {
+    Trouble::Fail(Unbuilt::Stuck(obstacle))
+}
+
+/// Types, and bodies that must hold.
+type Request = (Vec<Term>, Vec<Term>);
+
+pub(super) struct Builder<'p> {
+    p: &'p Proof<'p>,
+    known: Known<'p>,
+    built: Built,
+    found: FxHashMap<Request, Result<NodeId, Unbuilt>>,
+    /// How many searches for each list of types are under way.
+    active: FxHashMap<Vec<Term>, usize>,
+    scenes_left: usize,
+}
+
+impl<'p> Builder<'p> {
+    pub fn new(p: &'p Proof<'p>, known: Known<'p>) -> Self {
+        let built = Built { first: known.stock.0.nodes.len() as u32, ..Built::default() };
+        let scenes_left = SCENES + SCENES_PER_CLASS * known.summaries.len();
+        Self {
+            p,
+            known,
+            built,
+            found: FxHashMap::default(),
+            active: FxHashMap::default(),
+            scenes_left,
+        }
+    }
+
+    pub fn finish(self) -> Built {
+        self.built
+    }
+
+    /// An instance of all the types, of which the bodies hold. A contradiction comes under the
+    /// hypotheses that `variable(p, 0)` is one.
+    pub fn instance(&mut self, types: &[Term], bodies: &[Term]) -> Result<NodeId, Unbuilt> {
+        let key = (types.to_vec(), bodies.to_vec());
+        if let Some(known) = self.found.get(&key) {
+            return known.clone();
+        }
+        let nesting = self.active.entry(key.0.clone()).or_default();
+        if *nesting >= SELF_NESTING {
+            return Err(Unbuilt::Stuck(Obstacle::Incomplete("this recursive design")));
+        }
+        *nesting += 1;
+        let (p, x) = (self.p, variable(self.p, 0));
+        let formulas = types
+            .iter()
+            .map(|&class| p.is(x, class))
+            .chain(bodies.iter().map(|&body| p.open(body, x)));
+        let facts = formulas.map(|formula| p.assume(formula)).collect::<Result<Vec<_>, _>>();
+        let found = facts
+            .map_err(Unbuilt::from)
+            .and_then(|facts| deep(|| self.search(root_plan(), &facts, None)));
+        self.active.entry(key.0.clone()).and_modify(|nesting| *nesting -= 1);
+        self.found.insert(key, found.clone());
+        found
+    }
+
+    /// An instance for a scene that was made by this plan from these facts.
+    pub fn sample(
+        &mut self,
+        mut scene: Scene<'_>,
+        plan: &Plan,
+        facts: &[Fact],
+    ) -> Result<NodeId, Unbuilt> {
+        self.attempt(&mut scene).or_else(|trouble| self.search(plan.clone(), facts, Some(trouble)))
+    }
+
+    fn search(
+        &mut self,
+        mut plan: Plan,
+        facts: &[Fact],
+        mut trouble: Option<Trouble>,
+    ) -> Result<NodeId, Unbuilt> {
+        for _ in 0..CLOSER_LOOKS {
+            match trouble {
+                None => {}
+                Some(Trouble::Unfold(individual)) if plan.unfolded.contains(&individual) => break,
+                Some(Trouble::Unfold(individual)) => _ = plan.unfolded.insert(individual),
+                Some(Trouble::Split(circles)) => plan.circles.extend(circles),
+                Some(Trouble::Avoid(_, obstacle)) => return Err(Unbuilt::Stuck(obstacle)),
+                Some(Trouble::Fail(unbuilt)) => return Err(unbuilt),
+            }
+            self.scenes_left =
+                self.scenes_left.checked_sub(1).ok_or(Unbuilt::Stuck(Obstacle::Budget))?;
+            let budget = Cell::new(0);
+            let mut scene = Scene::new(
+                self.p,
+                self.known,
+                &plan,
+                &budget,
+                variable(self.p, 0),
+                facts.to_vec(),
+            )?;
+            scene.settle()?;
+            match self.attempt(&mut scene) {
+                Ok(node) => return Ok(node),
+                Err(found) => trouble = Some(found),
+            }
+        }
+        Err(Unbuilt::Stuck(Obstacle::Budget))
+    }
+
+    /// Solves a scene and builds its root, steering round whatever turns out not to be buildable.
+    fn attempt(&mut self, scene: &mut Scene<'_>) -> Result<NodeId, Trouble> {
+        let (mut bans, mut obstacles): (Vec<Term>, Vec<Obstacle>) = Default::default();
+        let mut wishes = self.wishes(scene);
+        while bans.len() <= BANS {
+            if let Some(broken) = solve(scene, &bans, &mut wishes)? {
+                return Err(stuck(obstacles.swap_remove(broken)));
+            }
+            self.note_constants(scene);
+            match self.node_of(scene, ROOT) {
+                Ok(node) => return Ok(self.with_links(scene, node)),
+                Err(Trouble::Avoid(formula, obstacle)) => {
+                    bans.push(self.p.not(formula));
+                    obstacles.push(obstacle);
+                }
+                Err(trouble) => return Err(trouble),
+            }
+        }
+        Err(stuck(Obstacle::Budget))
+    }
+
+    fn constant(&self, symbol: Symbol) -> Option<&Datum> {
+        let mut all = self.known.stock.0.constants.iter().chain(&self.built.constants);
+        all.find(|constant| constant.0 == symbol).map(|constant| &constant.1)
+    }
+
+    fn note_constants(&mut self, scene: &Scene<'_>) {
+        for &leaf in &scene.foreign {
+            if let Some(symbol) =
+                self.p.as_named(leaf).filter(|&symbol| self.constant(symbol).is_none())
+            {
+                self.built.constants.extend(scene.solver.value(leaf).map(|value| (symbol, value)));
+            }
+        }
+    }
+
+    fn holder(&self, node: NodeId) -> (&Built, usize) {
+        let built = if node.0 < self.built.first { &self.known.stock.0 } else { &self.built };
+        (built, (node.0 - built.first) as usize)
+    }
+
+    fn node(&self, node: NodeId) -> &Node {
+        let (built, at) = self.holder(node);
+        &built.nodes[at]
+    }
+
+    pub fn size(&self, node: NodeId) -> &Rational {
+        let (built, at) = self.holder(node);
+        &built.sizes[at]
+    }
+
+    fn add(&mut self, node: Node) -> NodeId {
+        let parts = node.edges.iter().filter(|edge| edge.is_part);
+        let size = parts.fold(Rational::ZERO, |size, edge| {
+            &size + &(&edge.count * &(&Rational::ONE + self.size(edge.node)))
+        });
+        self.built.sizes.push(size);
+        self.built.nodes.push(node);
+        NodeId(self.built.first + self.built.nodes.len() as u32 - 1)
+    }
+}
+
+/// Finds a solution with all the bans and as many of the earlier wishes as it can. Otherwise gives
+/// the position of a ban that cannot be kept.
+fn solve(
+    scene: &mut Scene<'_>,
+    bans: &[Term],
+    wishes: &mut Vec<Term>,
+) -> Result<Option<usize>, Trouble> {
+    for round in 0usize.. {
+        let core = match scene.solver.check(&[bans, wishes].concat())? {
+            Status::Satisfiable => break,
+            Status::Unsatisfiable(core) => core,
+            Status::Undecided if wishes.is_empty() => return Err(stuck(Obstacle::Budget)),
+            Status::Undecided => {
+                wishes.clear();
+                continue;
+            }
+        };
+        let broken: Vec<usize> = core.iter().filter_map(|at| at.checked_sub(bans.len())).collect();
+        if broken.is_empty() {
+            return match scene.solver.contradiction()? {
+                Some(contradiction) => Err(Trouble::Fail(Unbuilt::Impossible(contradiction))),
+                None => Ok(Some(*core.last().ok_or(Flaw::DoesNotFollow)?)),
+            };
+        }
+        // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.
+        let dropped = &broken[broken.len().saturating_sub(1 << (round / 4).min(30))..];
+        let mut positions = 0..;
+        wishes.retain(|_| positions.next().is_some_and(|at| dropped.binary_search(&at).is_err()));
+    }
+    Ok(None)
+}

@@ -1,0 +1,272 @@
+//! Claims and ranges. Each starts from the summaries alone, and looks deeper only while the answer
+//! is neither proved nor shown by an instance.
+
+use std::cell::Cell;
+
+use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Rule, Sort, Term, Terms};
+
+use super::build::{Builder, Unbuilt};
+use super::scene::{Plan, Scene, is_opaque, variable};
+use super::{Known, Reply};
+use crate::smt::Status;
+use crate::steps::{Step, Steps};
+use crate::{Obstacle, equations};
+
+/// The depths that a claim is tried at, and how many sites each try may unfold.
+const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];
+const CLAIM_UNFOLDINGS: usize = 1_500;
+const RANGE_UNFOLDINGS: usize = 200;
+
+pub(super) struct Claim {
+    pub subject: Term,
+    pub assumption: Term,
+    pub goal: Term,
+    pub before: Option<u32>,
+}
+
+/// What is known of a claim so far.
+#[derive(Default)]
+struct Progress {
+    proof: Option<Fact>,
+    counterexample: Option<Result<NodeId, Obstacle>>,
+}
+
+fn is_unsatisfiable(scene: &mut Scene<'_>, formula: Term) -> Result<bool, Flaw> {
+    Ok(matches!(scene.solver.check(&[formula])?, Status::Unsatisfiable(_)))
+}
+
+impl Claim {
+    pub fn answer(
+        &self,
+        p: &Proof<'_>,
+        known: Known<'_>,
+        builder: &mut Builder<'_>,
+    ) -> Result<Reply, Flaw> {
+        let (x, budget) = (variable(p, 0), Cell::new(0));
+        let (member, body) = (p.is(x, self.subject), p.implies(self.assumption, self.goal));
+        let (claim, assumption) = (p.open(body, x), p.open(self.assumption, x));
+        let theorem = |fact| p.finish(p.generalize(fact, member)?);
+        let mut progress = Progress::default();
+        let mut obstacle = Obstacle::Incomplete("this claim");
+        for depth in DEPTHS {
+            let plan =
+                Plan { depth, budget: CLAIM_UNFOLDINGS, before: self.before, ..Plan::default() };
+            let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(member)?])?;
+            scene.watch(claim)?;
+            scene.settle()?;
+            fix_factors(&mut scene)?;
+            if is_unsatisfiable(&mut scene, assumption)? {
+                return Ok(Reply::Theorem(
+                    Evidence::Vacuity,
+                    theorem(scene.solver.proof_of(p.not(assumption))?)?,
+                ));
+            }
+            if progress.proof.is_none() {
+                progress.proof = self.prove(&mut scene, claim)?;
+            }
+            if progress.proof.is_none() && is_unsatisfiable(&mut scene, claim)? {
+                return Ok(Reply::Theorem(
+                    Evidence::Refutation,
+                    theorem(scene.solver.proof_of(p.not(claim))?)?,
+                ));
+            }
+            if let Status::Undecided = scene.solver.check(&[])? {
+                obstacle = Obstacle::Budget;
+            }
+            let could_deepen = scene.could_deepen;
+            drop(scene);
+            if self.before.is_none() && depth == 0 {
+                if let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)? {
+                    return Ok(reply);
+                }
+            } else if progress.proof.is_some() && *p.op(assumption) == Op::True {
+                break;
+            }
+            if !could_deepen {
+                break;
+            }
+        }
+        Ok(match (progress.proof, progress.counterexample) {
+            (Some(proof), _) => Reply::Theorem(Evidence::Proof, theorem(proof)?),
+            (_, Some(Ok(node))) => Reply::Example(node),
+            (_, Some(Err(obstacle))) => Reply::Unknown(obstacle),
+            (None, None) => Reply::Unknown(obstacle),
+        })
+    }
+
+    fn prove(&self, scene: &mut Scene<'_>, claim: Term) -> Result<Option<Fact>, Flaw> {
+        let p = scene.p;
+        if is_unsatisfiable(scene, p.not(claim))? {
+            return scene.solver.proof_of(claim).map(Some);
+        }
+        // The solver has no congruence, so an equation may still follow by rewriting.
+        let (Op::Equal, &[left, right]) = p.view(p.args(claim)[1]) else { return Ok(None) };
+        equations::prove_equal(p, &scene.equations, left, right)
+            .map(|fact| p.propagate(claim, &[fact]))
+            .transpose()
+    }
+
+    /// Looks for the instances that would settle the verdict. A search that fails may end in a proof.
+    fn try_instances(
+        &self,
+        p: &Proof<'_>,
+        builder: &mut Builder<'_>,
+        progress: &mut Progress,
+        theorem: &dyn Fn(Fact) -> Result<abd_kernel::Theorem, Flaw>,
+    ) -> Result<Option<Reply>, Flaw> {
+        let (x, body) = (variable(p, 0), p.implies(self.assumption, self.goal));
+        // An instance of which a body surely holds, or a proof that it never does.
+        let mut seek = |wanted: Term| -> Result<Result<Result<NodeId, Fact>, Obstacle>, Flaw> {
+            let (sure, mut opaque) = (wanted, None);
+            let sure = surely(p, sure, true, &mut opaque);
+            Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
+                (Ok(node), _) => Ok(Ok(node)),
+                (Err(Unbuilt::Impossible(fact)), None) => {
+                    Ok(Err(deny(p, fact, p.open(wanted, x))?))
+                }
+                (Err(Unbuilt::Impossible(_)), Some(symbol)) => Err(Obstacle::Opaque(symbol)),
+                (Err(Unbuilt::Stuck(obstacle)), _) => Err(obstacle),
+            })
+        };
+        if progress.proof.is_none() {
+            match seek(p.not(body))? {
+                Ok(Ok(node)) => progress.counterexample = Some(Ok(node)),
+                Ok(Err(never)) => progress.proof = Some(p.propagate(p.open(body, x), &[never])?),
+                Err(obstacle) => progress.counterexample = Some(Err(obstacle)),
+            }
+        }
+        let Some(proof) = progress.proof else {
+            return Ok(match (seek(body)?, &progress.counterexample) {
+                (Ok(Err(never)), _) => Some(Reply::Theorem(Evidence::Refutation, theorem(never)?)),
+                (Ok(Ok(_)), Some(Ok(node))) => Some(Reply::Example(*node)),
+                _ => None,
+            });
+        };
+        let applies =
+            if *p.op(self.assumption) == Op::True { None } else { Some(seek(self.assumption)?) };
+        Ok(match applies {
+            Some(Ok(Err(never))) => Some(Reply::Theorem(Evidence::Vacuity, theorem(never)?)),
+            Some(Err(_)) => None,
+            _ => Some(Reply::Theorem(Evidence::Proof, theorem(proof)?)),
+        })
+    }
+}
+
+/// `not formula`, from `false` under it.
+fn deny(p: &Proof<'_>, contradiction: Fact, formula: Term) -> Step {
+    p.propagate(p.not(formula), &[p.discharge(contradiction, formula)?])
+}
+
+/// A formula that implies this one (or with `holds` false, that it implies), with nothing opaque.
+fn surely(
+    t: &Terms<'_>,
+    formula: Term,
+    holds: bool,
+    found: &mut Option<abd_kernel::Symbol>,
+) -> Term {
+    let Some(symbol) = opaque_in(t, formula) else { return formula };
+    *found = Some(symbol);
+    match t.view(formula) {
+        (op @ (Op::And | Op::Or | Op::Not | Op::Implies), operands) => {
+            let is_flipped = |at| *op == Op::Not || *op == Op::Implies && at == 0;
+            let each: Vec<Term> = (0..)
+                .zip(operands)
+                .map(|(at, &one)| surely(t, one, holds != is_flipped(at), found))
+                .collect();
+            t.make(op.clone(), &each)
+        }
+        _ => t.truth(!holds),
+    }
+}
+
+fn opaque_in(t: &Terms<'_>, term: Term) -> Option<abd_kernel::Symbol> {
+    let (mut pending, mut seen) = (vec![term], rustc_hash::FxHashSet::default());
+    while let Some(next) = pending.pop() {
+        if let Some(symbol) = is_opaque(t, next) {
+            return Some(symbol);
+        }
+        pending.extend(t.args(next).iter().filter(|&&arg| seen.insert(arg)));
+    }
+    None
+}
+
+/// Makes products linear wherever the equations give a factor a constant value.
+fn fix_factors(scene: &mut Scene<'_>) -> Result<(), Flaw> {
+    let factors = scene.solver.factors();
+    if factors.is_empty() {
+        return Ok(());
+    }
+    let values = equations::constants(scene.p, &scene.equations, &factors);
+    values.into_iter().flatten().try_for_each(|value| scene.solver.assert(value))
+}
+
+/// Bounds on each of the bodies.
+pub(super) fn ranges(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    subject: Term,
+    values: &[Term],
+) -> Result<Reply, Flaw> {
+    let is_own = |&value: &Term| matches!(p.view(value), (Op::Symbol(_) | Op::Size, &[owner]) if owner == p.bound() && !is_defined(p, value));
+    match known.summaries.get(&subject) {
+        Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
+        Some(summary) if !summary.is_loose && values.iter().all(is_own) => {
+            return Ok(Reply::Evidence(Evidence::Bounds(vec![summary.theorem])));
+        }
+        _ => {}
+    }
+    let (x, budget) = (variable(p, 0), Cell::new(0));
+    let (member, terms): (_, Vec<Term>) =
+        (p.is(x, subject), values.iter().map(|&value| p.open(value, x)).collect());
+    let mut facts = Vec::new();
+    for depth in [0, 8] {
+        let plan = Plan { depth, budget: RANGE_UNFOLDINGS, ..Plan::default() };
+        let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(member)?])?;
+        terms.iter().try_for_each(|&term| scene.watch(term))?;
+        scene.settle()?;
+        if depth == 0 && scene.is_loose && scene.could_deepen {
+            continue;
+        }
+        for &term in &terms {
+            facts.extend(scene.solver.bounds(term)?.facts);
+        }
+        break;
+    }
+    let all = p.generalize(
+        p.apply(
+            Rule::Propagate,
+            &facts,
+            &[p.and(&facts.iter().map(|&f| p.formula(f)).collect::<Vec<_>>())],
+        )?,
+        member,
+    )?;
+    Ok(Reply::Theorem(|id| Evidence::Bounds(vec![id]), p.finish(all)?))
+}
+
+fn is_defined(t: &Terms<'_>, value: Term) -> bool {
+    t.meaning(t.open(value, t.variable(0, Sort::INDIVIDUAL))).is_some()
+}
+
+/// A proof of `goal` from facts about one individual, as a step of a written proof.
+pub(super) fn prove_about(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    root: Term,
+    facts: &[Fact],
+    goal: Term,
+) -> Result<Option<Fact>, Flaw> {
+    let budget = Cell::new(0);
+    for depth in DEPTHS {
+        let plan = Plan { depth, budget: CLAIM_UNFOLDINGS, ..Plan::default() };
+        let mut scene = Scene::new(p, known, &plan, &budget, root, facts.to_vec())?;
+        scene.watch(goal)?;
+        scene.settle()?;
+        if is_unsatisfiable(&mut scene, p.not(goal))? {
+            return scene.solver.proof_of(goal).map(Some);
+        }
+        if !scene.could_deepen {
+            break;
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,430 @@
+//! A site's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
+
+use std::collections::hash_map::Entry;
+
+use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term};
+
+use super::leaves::{Way, owner_of, way};
+use super::{Done, ROOT, Scene, SiteId, State};
+use crate::design::index::is_class;
+use crate::design::summary::Summary;
+use crate::steps::{Step, Steps};
+
+/// No site deeper than this is unfolded, which keeps dot terms within the kernel's depth.
+const DEEPEST: usize = 40;
+
+impl<'p> Scene<'p> {
+    pub(super) fn visit(&mut self, site: SiteId) -> Done {
+        if matches!(self.sites[site].state, State::Fresh) {
+            self.introduce(site)?;
+        }
+        if matches!(self.sites[site].state, State::Fresh | State::Summarised(_)) {
+            if self.should_unfold(site)? {
+                self.unfold(site)?;
+            } else {
+                self.summarise(site)?;
+            }
+        }
+        match &self.sites[site].state {
+            State::Choice(variants) => {
+                let variants = variants.clone();
+                for leaf in std::mem::take(&mut self.sites[site].inbox) {
+                    variants.iter().for_each(|&variant| self.deliver(variant, leaf));
+                }
+                Ok(())
+            }
+            State::Unfolded(_) => self.answer_inbox(site),
+            _ => Ok(()),
+        }
+    }
+
+    /// Sorts out a new site's classes, and takes in what else is said of it.
+    fn introduce(&mut self, site: SiteId) -> Done {
+        let (p, term) = (self.p, self.sites[site].term);
+        let mut pending = std::mem::take(&mut self.sites[site].pending);
+        let (mut others, all) = (Vec::new(), pending.clone());
+        while let Some(fact) = pending.pop() {
+            match p.view(p.formula(fact)) {
+                (Op::In, &[member, class]) if member == term && is_class(p, class) => {
+                    _ = self.sites[site].types.insert(class, fact)
+                }
+                (Op::In, &[member, class]) if member == term && *p.op(class) == Op::And => {
+                    pending.push(p.eliminate(fact)?)
+                }
+                (Op::And, conjuncts) => (0..conjuncts.len())
+                    .try_for_each(|at| p.conjunct(fact, at).map(|one| pending.push(one)))?,
+                _ => others.push(fact),
+            }
+        }
+        let stated = self.sites[site]
+            .types
+            .keys()
+            .copied()
+            .filter(|&class| *p.op(class) != Op::Thing)
+            .collect();
+        let mut classes = self.known.index.most_specific(stated);
+        classes.extend(self.known.index.thing.filter(|_| classes.is_empty()));
+        self.sites[site].classes = classes;
+        let choice = self.known.index.choice(p, &self.sites[site].classes);
+        match choice.filter(|choice| {
+            self.is_early(p.library().theory().axioms()[choice.2.0 as usize].stage)
+        }) {
+            Some(choice) => self.choose(site, choice, &all),
+            None => others.into_iter().rev().try_for_each(|fact| self.absorb(site, fact)),
+        }
+    }
+
+    fn choose(
+        &mut self,
+        site: SiteId,
+        (class, union, axiom): (Term, Term, AxiomId),
+        facts: &[Fact],
+    ) -> Done {
+        let (p, term, depth) = (self.p, self.sites[site].term, self.sites[site].depth);
+        self.add_supertypes(site)?;
+        let some = p.eliminate(
+            p.subsume(self.sites[site].types[&class], p.apply(Rule::Axiom(axiom), &[], &[])?)?,
+        )?;
+        self.state(some)?;
+        let mut variants = Vec::new();
+        for &variant in p.args(union) {
+            let guard = p.is(term, variant);
+            variants.push(self.add_site(
+                term,
+                depth,
+                Some(guard),
+                [facts, &[p.assume(guard)?]].concat(),
+            ));
+        }
+        self.sites[site].state = State::Choice(variants);
+        Ok(())
+    }
+
+    /// The proof that a site has one of its classes.
+    fn membership(&mut self, site: SiteId, class: Term) -> Step {
+        let (p, site) = (self.p, &mut self.sites[site]);
+        match site.types.get(&class) {
+            Some(&fact) => Ok(fact),
+            None => {
+                let fact = p.introduce(p.is(site.term, class), p.propagate(p.truth(true), &[])?)?;
+                site.types.insert(class, fact);
+                Ok(fact)
+            }
+        }
+    }
+
+    /// Proves that a site has each supertype of its classes, and gives them all, the nearest first.
+    fn add_supertypes(&mut self, site: SiteId) -> Result<Vec<Term>, Flaw> {
+        let (p, index) = (self.p, self.known.index);
+        let closure = index.closure(&self.sites[site].classes);
+        if std::mem::replace(&mut self.sites[site].has_supertypes, true) {
+            return Ok(closure);
+        }
+        for &class in &closure {
+            let member = self.membership(site, class)?;
+            for &(above, id) in &index.class(class).supertypes {
+                if let Entry::Vacant(unproved) = self.sites[site].types.entry(above) {
+                    let subtype =
+                        p.sets(p.subtype(class, above), &[p.apply(Rule::Axiom(id), &[], &[])?])?;
+                    unproved.insert(p.subsume(member, subtype)?);
+                }
+            }
+        }
+        Ok(closure)
+    }
+
+    pub(super) fn summary(&self, class: Term) -> Option<&'p Summary> {
+        self.known.summaries.get(&class).filter(|summary| self.is_early(summary.stage))
+    }
+
+    fn should_unfold(&mut self, site: SiteId) -> Result<bool, Flaw> {
+        let (p, term, depth) = (self.p, self.sites[site].term, self.sites[site].depth);
+        let summaries: Vec<_> =
+            self.sites[site].classes.iter().map(|&class| self.summary(class)).collect();
+        let is_missing = summaries.iter().any(Option::is_none);
+        if summaries.iter().flatten().any(|summary| summary.is_empty) {
+            return Ok(false);
+        }
+        let is_root = depth == 0 && term == self.sites[ROOT].term;
+        if self.plan.unfolded.contains(&term)
+            || self.plan.opens_root && is_root && (site == ROOT || is_missing)
+        {
+            return Ok(true);
+        }
+        let (mut is_needed, mut open) =
+            (summaries.len() > 1 || !self.sites[site].set_facts.is_empty(), 0);
+        let (mut is_vague, mut is_loose) = (is_missing, false);
+        for leaf in [&self.sites[site].leaves[..], &self.sites[site].inbox].concat() {
+            let value = summaries
+                .iter()
+                .flatten()
+                .find_map(|summary| Some((summary, summary.value(p.op(leaf))?)));
+            match (p.view(leaf), value) {
+                _ if way(p, term, leaf) != Way::Here => is_needed = true,
+                ((Op::In, &[_, class]), _) if is_class(p, class) => {
+                    is_needed |= !self.test_type(site, class)?
+                }
+                ((Op::Sum | Op::In | Op::Equal, _), _) => is_needed = true,
+                (_, Some(_)) if p.dimension(leaf).is_none() => is_needed = true,
+                ((op, _), Some((summary, value))) if value.exact.is_none() => {
+                    open += usize::from(*op != Op::Size);
+                    is_vague |= *op != Op::Size || self.size_matters;
+                    is_loose |= summary.is_loose;
+                }
+                _ => {}
+            }
+        }
+        let is_wanted = is_needed || is_vague && depth < self.plan.depth;
+        if is_wanted
+            && depth < DEEPEST
+            && (self.budget.get() > 0 || is_root || is_needed && depth == 1)
+        {
+            self.budget.set(self.budget.get().saturating_sub(1));
+            return Ok(true);
+        }
+        self.could_deepen |= is_vague && !is_wanted;
+        self.is_loose |= is_needed || is_loose || open > 1;
+        Ok(false)
+    }
+
+    /// Says what the summaries of a site's classes know of the leaves in its inbox.
+    fn summarise(&mut self, site: SiteId) -> Done {
+        let p = self.p;
+        if let State::Fresh = self.sites[site].state {
+            let mut instances = Vec::new();
+            for class in self.sites[site].classes.clone() {
+                let Some(summary) = self.summary(class) else { continue };
+                if summary.is_empty
+                    || !self.sites[site].inbox.is_empty()
+                    || self.sites[site].depth == 0
+                {
+                    instances.push((class, self.instance(site, class, summary)?));
+                }
+            }
+            self.sites[site].state = State::Summarised(instances);
+        }
+        for leaf in std::mem::take(&mut self.sites[site].inbox) {
+            self.sites[site].leaves.push(leaf);
+            if p.args(leaf) == [self.sites[site].term]
+                && !self.bound_by_summaries(site, leaf)?
+                && *p.op(leaf) == Op::Size
+            {
+                self.state(p.conjunct(p.apply(Rule::Characterize, &[], &[leaf])?, 0)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A class's summary, said of a site.
+    fn instance(&mut self, site: SiteId, class: Term, summary: &Summary) -> Step {
+        if let State::Summarised(instances) = &self.sites[site].state
+            && let Some(&(_, instance)) = instances.iter().find(|instance| instance.0 == class)
+        {
+            return Ok(instance);
+        }
+        let premises = [
+            self.p.apply(Rule::Theorem(summary.theorem), &[], &[])?,
+            self.membership(site, class)?,
+        ];
+        let instance = self.p.apply(Rule::Instantiate, &premises, &[])?;
+        if summary.is_empty {
+            self.state(instance)?;
+        }
+        Ok(instance)
+    }
+
+    /// States the bounds that summaries have for one of a site's values, and says if there are any.
+    fn bound_by_summaries(&mut self, site: SiteId, leaf: Term) -> Result<bool, Flaw> {
+        let mut is_bounded = false;
+        for class in self.sites[site].classes.clone() {
+            let Some((summary, value)) =
+                self.summary(class).and_then(|s| Some((s, s.value(self.p.op(leaf))?)))
+            else {
+                continue;
+            };
+            for position in value.conjuncts.clone() {
+                let instance = self.instance(site, class, summary)?;
+                self.state(self.p.conjunct(instance, position)?)?;
+                is_bounded = true;
+            }
+        }
+        Ok(is_bounded)
+    }
+
+    /// Answers for one of an unfolded site's own values.
+    pub(super) fn answer_value(&mut self, site: SiteId, leaf: Term) -> Done {
+        self.sites[site].leaves.push(leaf);
+        // What induction or a case split gave the summary does not follow from one unfolding.
+        if self.sites[site]
+            .classes
+            .iter()
+            .any(|&class| self.summary(class).is_some_and(|summary| summary.is_recursive))
+        {
+            self.bound_by_summaries(site, leaf)?;
+        }
+        if *self.p.op(leaf) != Op::Size {
+            return Ok(());
+        }
+        let mattered = self.size_matters;
+        self.assert(site, self.p.apply(Rule::Characterize, &[], &[leaf])?)?;
+        self.size_matters = mattered;
+        Ok(())
+    }
+
+    fn unfold(&mut self, site: SiteId) -> Done {
+        let p = self.p;
+        let answered = std::mem::take(&mut self.sites[site].leaves);
+        self.sites[site].inbox.extend(answered);
+        let closure = self.add_supertypes(site)?;
+        for &class in &closure {
+            self.absorb_axioms(site, class)?;
+        }
+        let mut listed: Vec<_> = closure
+            .iter()
+            .flat_map(|&c| self.known.index.class(c).apart.iter().map(move |&at| (at, c)))
+            .collect();
+        listed.sort_unstable();
+        if let Some(pair) =
+            listed.windows(2).find(|pair| pair[0].0.0 == pair[1].0.0 && pair[0].0 != pair[1].0)
+            && let Some(outside) = self.exclusion(site, pair[0], pair[1])?
+        {
+            self.state(
+                p.propagate(p.truth(false), &[outside, self.sites[site].types[&pair[1].1]])?,
+            )?;
+        }
+        self.draw_fillers(site)
+    }
+
+    fn absorb_axioms(&mut self, site: SiteId, class: Term) -> Done {
+        let member = self.membership(site, class)?;
+        for &id in &self.known.index.class(class).axioms {
+            let Some(axiom) = self.axiom(id)? else { continue };
+            let said = match self.p.op(self.p.formula(axiom)) {
+                Op::Forall => self.p.apply(Rule::Instantiate, &[axiom, member], &[])?,
+                _ => self.p.subsume(member, axiom)?,
+            };
+            self.absorb(site, said)?;
+        }
+        Ok(())
+    }
+
+    /// Takes a fact apart as far as it is a conjunction, and files each piece.
+    fn absorb(&mut self, site: SiteId, fact: Fact) -> Done {
+        let (p, term) = (self.p, self.sites[site].term);
+        let is_own = |set: &Term| {
+            p.sort(*set) == Sort::TYPE && p.is_finite(*set) && owner_of(p, *set) == Some(term)
+        };
+        match p.view(p.formula(fact)) {
+            (Op::And, conjuncts) => {
+                (0..conjuncts.len()).try_for_each(|at| self.absorb(site, p.conjunct(fact, at)?))
+            }
+            (Op::In, &[member, class]) if member == term => self.absorb_type(site, fact, class),
+            (Op::Forall, [set, _]) if is_own(set) => self.absorb(site, p.eliminate(fact)?),
+            (Op::Equal, [set, _]) if is_own(set) => self.absorb(site, p.eliminate(fact)?),
+            (Op::Subtype | Op::Disjoint, [set, ..]) if is_own(set) => {
+                self.sites[site].set_facts.push(fact);
+                Ok(())
+            }
+            _ => self.assert(site, fact),
+        }
+    }
+
+    fn absorb_type(&mut self, site: SiteId, fact: Fact, class: Term) -> Done {
+        let p = self.p;
+        match p.view(class) {
+            (Op::Thing, _) => Ok(()),
+            _ if Some(class) == self.plan.invariant => {
+                self.absorb_invariant(site, p.eliminate(fact)?)
+            }
+            (Op::Symbol(_), _) => {
+                if self.add_supertypes(site)?.contains(&class) {
+                    return Ok(());
+                }
+                // A type that only a formula gives: its own axioms apply, though not its supertypes'.
+                self.sites[site].types.insert(class, fact);
+                self.sites[site].classes.push(class);
+                self.sites[site].has_supertypes = false;
+                self.absorb_axioms(site, class)
+            }
+            (Op::Min | Op::Max | Op::Exactly, &[k, property, of]) => {
+                let (meaning, count) = (
+                    p.eliminate(fact)?,
+                    p.count(p.fillers_in(self.sites[site].term, property, of)),
+                );
+                let is_exact = *p.op(class) == Op::Exactly;
+                self.sites[site].set_facts.push(meaning);
+                self.assert(
+                    site,
+                    if is_exact { p.introduce(p.equal(k, count), meaning)? } else { meaning },
+                )
+            }
+            _ if p.meaning(p.formula(fact)).is_some() => self.absorb(site, p.eliminate(fact)?),
+            _ => self.assert(site, fact),
+        }
+    }
+
+    /// Takes from `x : A implies p and ..` the conjuncts for the site's classes.
+    fn absorb_invariant(&mut self, site: SiteId, invariant: Fact) -> Done {
+        let (p, formula) = (self.p, self.p.formula(invariant));
+        for (at, &conjunct) in p.operands(&Op::And, &formula).iter().enumerate() {
+            let class = p.args(p.args(conjunct)[0])[1];
+            if self.sites[site].classes.contains(&class) || *p.op(class) == Op::Thing {
+                let premises = [p.conjunct(invariant, at)?, self.membership(site, class)?];
+                self.assert(site, p.apply(Rule::Apply, &premises, &[])?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// States whether a site has a class, if its supertypes and their disjointness settle that.
+    pub(super) fn test_type(&mut self, site: SiteId, class: Term) -> Result<bool, Flaw> {
+        let (p, index) = (self.p, self.known.index);
+        let held = self.add_supertypes(site)?;
+        if let Some(&fact) = self.sites[site].types.get(&class) {
+            return self.state(fact).map(|()| true);
+        }
+        let places = |class: Term| index.class(class).apart.iter().map(move |&at| (at, class));
+        for theirs in index.closure(&[class]).into_iter().flat_map(places) {
+            let mine = held
+                .iter()
+                .flat_map(|&one| places(one))
+                .find(|mine| mine.0.0 == theirs.0.0 && mine.0 != theirs.0);
+            if let Some(outside) =
+                mine.map(|mine| self.exclusion(site, mine, theirs)).transpose()?.flatten()
+            {
+                let (goal, term) =
+                    (p.not(p.is(self.sites[site].term, class)), self.sites[site].term);
+                let implied = p.discharge(
+                    self.supertype_of(p.assume(p.is(term, class))?, class, theirs.1)?,
+                    p.is(term, class),
+                )?;
+                return self.state(p.propagate(goal, &[outside, implied])?).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// From `x : class`, that x has a supertype of it.
+    fn supertype_of(&self, member: Fact, class: Term, above: Term) -> Step {
+        let (p, index) = (self.p, self.known.index);
+        let links =
+            index.closure(&[class]).into_iter().flat_map(|one| &index.class(one).supertypes);
+        let links = links.filter(|link| index.closure(&[link.0]).contains(&above));
+        let axioms = links
+            .map(|link| p.apply(Rule::Axiom(link.1), &[], &[]))
+            .collect::<Result<Vec<_>, _>>()?;
+        p.subsume(member, p.sets(p.subtype(class, above), &axioms)?)
+    }
+
+    /// That a site, which has one class of a disjointness axiom, lacks another.
+    fn exclusion(&self, site: SiteId, mine: Listed, theirs: Listed) -> Result<Option<Fact>, Flaw> {
+        let p = self.p;
+        let Some(axiom) = self.axiom(mine.0.0)? else { return Ok(None) };
+        let apart =
+            p.sets(p.subtype(mine.1, p.not(theirs.1)), &[p.pick(axiom, &[mine.0.1, theirs.0.1])?])?;
+        p.eliminate(p.subsume(self.sites[site].types[&mine.1], apart)?).map(Some)
+    }
+}
+
+/// A place in a disjointness axiom, and the class that stands there.
+type Listed = ((AxiomId, usize), Term);

@@ -1,0 +1,143 @@
+//! Witnesses for the structural properties.
+
+use std::cell::Cell;
+
+use abd_kernel::{Evidence, Flaw, Op, Proof, Term};
+use petgraph::algo::toposort;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
+
+use super::build::Builder;
+use super::scene::{ROOT, Scene, State, variable};
+use super::summary::root_plan;
+use super::{Known, Reply};
+use crate::Obstacle;
+use crate::steps::Steps;
+
+/// How many ways for two instances to differ are tried, and how far down they are sought.
+const MOST_FEATURES: usize = 12;
+const DEEPEST: usize = 20;
+
+/// A rank for each vertex of the diagram, or a cycle.
+pub(super) fn diagram(p: &Proof<'_>, builder: &mut Builder<'_>, root: Term) -> Result<Reply, Flaw> {
+    let diagram = p.library().diagram(p.as_named(root).ok_or(Flaw::Missing("type"))?)?;
+    let vertices = 0..diagram.vertex_count() as u32;
+    let mut graph = DiGraph::<(), ()>::from_edges(
+        vertices.flat_map(|from| diagram.successors(from).iter().map(move |&to| (from, to))),
+    );
+    if graph.node_count() == 0 {
+        graph.add_node(());
+    }
+    let order = match toposort(&graph, None) {
+        Ok(order) => order,
+        Err(cycle) => {
+            let start = cycle.node_id();
+            let way_back =
+                |next| petgraph::algo::astar(&graph, next, |node| node == start, |_| 1, |_| 0);
+            let path = graph.neighbors(start).find_map(way_back).ok_or(Flaw::DoesNotFollow)?.1;
+            return Ok(Reply::Evidence(Evidence::Cycle(
+                path.into_iter().map(|node| node.index() as u32).collect(),
+            )));
+        }
+    };
+    let mut ranks = vec![0; order.len()];
+    for whole in order.into_iter().rev() {
+        ranks[whole.index()] =
+            graph.neighbors(whole).map(|part| ranks[part.index()] + 1).max().unwrap_or(0);
+    }
+    let both = diagram
+        .undivided()
+        .and_then(|types| builder.instance(&types.map(|class| p.named(class)), &[]).ok());
+    Ok(Reply::Ranks(ranks, both))
+}
+
+/// The theorems that fix a subject's parts tree, or two instances whose trees differ.
+pub(super) fn template(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    builder: &mut Builder<'_>,
+    subject: Term,
+) -> Result<Reply, Flaw> {
+    let unknown = Reply::Unknown(Obstacle::Incomplete("whether the parts tree is fixed"));
+    let Some(summary) = known.summaries.get(&subject).filter(|summary| !summary.is_empty) else {
+        return Ok(unknown);
+    };
+    if summary.shape.is_some() {
+        let (mut pending, mut seen, mut theorems) =
+            (vec![subject], FxHashSet::default(), Vec::new());
+        while let Some(class) = pending.pop() {
+            let (theorem, parts) =
+                known.summaries[&class].shape.as_ref().ok_or(Flaw::DoesNotFollow)?;
+            theorems.push(*theorem);
+            pending.extend(parts.iter().filter(|&&part| seen.insert(part)));
+        }
+        // A class was summarised after its parts, so this puts them first.
+        theorems.sort_unstable();
+        return Ok(Reply::Evidence(Evidence::Shapes(theorems)));
+    }
+    let Some(Ok(sample)) = summary.sample else { return Ok(unknown) };
+    if summary.value(&Op::Size).is_none_or(|size| size.exact.is_none()) {
+        let size = p.make(Op::Size, &[p.bound()]);
+        let other_size = p.not(p.equal(size, p.number_like(builder.size(sample).clone(), size)));
+        if let Ok(other) = builder.instance(&[subject], &[other_size]) {
+            return Ok(Reply::Difference(sample, other));
+        }
+    }
+    for feature in features(p, known, subject, 0)? {
+        if let Ok(with) = builder.instance(&[subject], &[feature])
+            && let Ok(without) = builder.instance(&[subject], &[p.not(feature)])
+        {
+            return Ok(Reply::Difference(with, without));
+        }
+    }
+    Ok(unknown)
+}
+
+/// Bodies that may hold of some instances of a class and not of others with another parts tree.
+fn features(p: &Proof<'_>, known: Known<'_>, class: Term, depth: usize) -> Result<Vec<Term>, Flaw> {
+    if let Some((_, union, _)) = known.index.choice(p, &[class]) {
+        return Ok(p
+            .args(union)
+            .iter()
+            .map(|&variant| p.is(p.bound(), variant))
+            .take(MOST_FEATURES)
+            .collect());
+    }
+    let (x, plan, budget) = (variable(p, 0), root_plan(), Cell::new(0));
+    let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(p.is(x, class))?])?;
+    scene.watch_size();
+    scene.settle()?;
+    let State::Unfolded(fillers) = &scene.sites[ROOT].state else { return Ok(Vec::new()) };
+    let cells = fillers.venn.cells_of(p.parts_of(x)).unwrap_or_default();
+    let parts: Vec<_> = cells
+        .into_iter()
+        .map(|cell| (fillers.venn.cells[cell].term, fillers.venn.types_of(cell)))
+        .collect();
+    let mut found = Vec::new();
+    for (set, types) in parts {
+        let bounds = scene.solver.bounds(p.count(set))?;
+        if bounds.exact.is_none() {
+            let least =
+                bounds.facts.first().map_or(Ok([p.integer(0); 2]), |&fact| p.sides(fact))?[0];
+            found.push(p.close(p.at_most(p.count(set), least), x));
+        }
+        let is_open = |class: &Term| {
+            known
+                .summaries
+                .get(class)
+                .is_some_and(|summary| summary.shape.is_none() && !summary.is_recursive)
+        };
+        let classes = known.index.most_specific(types.into_iter().map(|typed| typed.0).collect());
+        if let Some(&part) = classes.iter().find(|class| {
+            is_open(class) && depth < DEEPEST && bounds.exact.as_ref().is_none_or(|n| !n.is_zero())
+        }) {
+            let within = features(p, known, part, depth + 1)?.into_iter();
+            found.extend(within.map(|feature| p.close(p.make(Op::Exists, &[set, feature]), x)));
+        }
+        if found.len() >= MOST_FEATURES {
+            break;
+        }
+    }
+    found.truncate(MOST_FEATURES);
+    Ok(found)
+}

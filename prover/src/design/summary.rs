@@ -1,0 +1,203 @@
+//! One theorem for each class: the bounds on each of its values, or that it has no instance.
+//!
+//! A whole uses its parts' summaries and not their axioms, so the work follows the number of
+//! definitions and not the number of parts. The same scene also gives the class a sample instance.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use abd_kernel::{
+    Fact, Flaw, Library, NodeId, Op, Proof, Rational, Rule, Term, Theorem, TheoremId,
+};
+
+use super::build::{Builder, Built, Stock, Unbuilt};
+use super::index::is_class;
+use super::scene::{Plan, ROOT, Scene, State, prove_empty, variable};
+use super::{Known, REFUSED};
+use crate::Obstacle;
+use crate::smt::Status;
+use crate::steps::Steps;
+
+/// How many sites, beside the root's own fillers, one summary may unfold.
+const UNFOLDINGS: usize = 48;
+
+/// What a summary knows of `Size` or of an operator.
+#[derive(Debug)]
+pub(super) struct Value {
+    pub op: Op,
+    /// The positions of its bounds in the theorem. There are none for a value that is no number.
+    pub conjuncts: Range<usize>,
+    pub exact: Option<Rational>,
+}
+
+#[derive(Debug)]
+pub(super) struct Summary<T = TheoremId> {
+    /// `forall x : class, (bounds)`, or `forall x : class, false`.
+    pub theorem: T,
+    pub is_empty: bool,
+    pub stage: u32,
+    /// Sorted by `key`.
+    pub values: Vec<Value>,
+    /// Its bounds may be wider than they need be, because a part's values are related.
+    pub is_loose: bool,
+    /// It was proved by induction.
+    pub is_recursive: bool,
+    /// The theorem that fixes its direct parts, and their classes, if its parts tree is fixed.
+    pub shape: Option<(T, Vec<Term>)>,
+    pub sample: Option<Result<NodeId, Obstacle>>,
+}
+
+fn key(op: &Op) -> Option<u32> {
+    if let Op::Symbol(symbol) = op { Some(symbol.0) } else { None }
+}
+
+impl<T> Summary<T> {
+    pub fn value(&self, op: &Op) -> Option<&Value> {
+        let at = self.values.binary_search_by_key(&key(op), |value| key(&value.op)).ok()?;
+        Some(&self.values[at]).filter(|value| value.op == *op)
+    }
+}
+
+/// A summary whose theorems and nodes are not yet shared.
+pub(super) struct Draft(Summary<Theorem>, Built);
+
+impl Draft {
+    pub fn publish(self, library: &mut Library<'_>, stock: &mut Stock) -> Result<Summary, Flaw> {
+        let Self(
+            Summary { theorem, is_empty, stage, values, is_loose, is_recursive, shape, sample },
+            built,
+        ) = self;
+        let relocate = stock.add(built);
+        Ok(Summary {
+            theorem: library.add(theorem)?,
+            shape: shape.map(|(shape, parts)| Ok((library.add(shape)?, parts))).transpose()?,
+            sample: sample.map(|sample| sample.map(relocate)),
+            is_empty,
+            stage,
+            values,
+            is_loose,
+            is_recursive,
+        })
+    }
+}
+
+pub(super) fn root_plan() -> Plan {
+    Plan { opens_root: true, budget: UNFOLDINGS, ..Plan::default() }
+}
+
+/// The summary of a class, with the help of some facts about `variable(p, 0)`.
+pub(super) fn summarise(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    class: Term,
+    plan: &Plan,
+    lemmas: &[Fact],
+) -> Result<Draft, Flaw> {
+    let (x, budget) = (variable(p, 0), Cell::new(0));
+    let member = p.is(x, class);
+    let facts = [&[p.assume(member)?], lemmas].concat();
+    let mut scene = Scene::new(p, known, plan, &budget, x, facts.clone())?;
+    scene.watch_size();
+    scene.settle()?;
+    let summary = |fact, values| {
+        let theorem = p.finish(p.generalize(fact, member)?)?;
+        let (stage, is_recursive) = (theorem.stage(), !lemmas.is_empty());
+        let is_empty = *p.op(p.formula(fact)) == Op::False;
+        Ok(Summary {
+            theorem,
+            is_empty,
+            stage,
+            values,
+            is_loose: false,
+            is_recursive,
+            shape: None,
+            sample: None,
+        })
+    };
+    if let Status::Unsatisfiable(_) = scene.solver.check(&[])? {
+        let contradiction = scene.solver.contradiction()?.ok_or(Flaw::DoesNotFollow)?;
+        return Ok(Draft(summary(contradiction, Vec::new())?, Built::default()));
+    }
+
+    let (mut ops, mut values, mut bounds) = (scene.root_values(), Vec::new(), Vec::new());
+    ops.sort_by_key(key);
+    for op in ops {
+        let (leaf, first) = (p.make(op.clone(), &[x]), bounds.len());
+        scene.watch_quietly(leaf)?;
+        let found = if p.dimension(leaf).is_some() {
+            scene.solver.bounds(leaf)?
+        } else {
+            Default::default()
+        };
+        bounds.extend(found.facts);
+        values.push(Value { op, conjuncts: first..bounds.len(), exact: found.exact });
+    }
+    let mut found: Summary<Theorem> = summary(p.conjunction(&bounds)?, values)?;
+    found.is_loose = scene.is_loose;
+    if known.wants_shapes && found.value(&Op::Size).is_some_and(|size| size.exact.is_some()) {
+        found.shape = shape(&mut scene, member)?;
+    }
+    if found.is_recursive {
+        return Ok(Draft(found, Built::default()));
+    }
+    let mut builder = Builder::new(p, known);
+    found.sample = match builder.sample(scene, plan, &facts) {
+        Ok(node) => Some(Ok(node)),
+        Err(Unbuilt::Impossible(contradiction)) => {
+            return Ok(Draft(summary(contradiction, Vec::new())?, Built::default()));
+        }
+        Err(Unbuilt::Stuck(obstacle)) => Some(Err(obstacle)),
+    };
+    Ok(Draft(found, builder.finish()))
+}
+
+/// A sample of a class that is summarised already.
+pub(super) fn late_sample(known: Known<'_>, class: Term) -> (Result<NodeId, Obstacle>, Built) {
+    let p = Proof::new(known.library);
+    let mut builder = Builder::new(&p, known);
+    let sample = builder.instance(&[class], &[]).map_err(|unbuilt| match unbuilt {
+        Unbuilt::Impossible(_) => REFUSED,
+        Unbuilt::Stuck(obstacle) => obstacle,
+    });
+    (sample, builder.finish())
+}
+
+/// The theorem that the root's direct parts are fixed in number, and each of a fixed shape.
+fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Term>)>, Flaw> {
+    let (p, x) = (scene.p, scene.sites[ROOT].term);
+    let State::Unfolded(fillers) = &mut scene.sites[ROOT].state else { return Ok(None) };
+    let Some((covering, disjoint)) = fillers.venn.partition(p.parts_of(x)) else { return Ok(None) };
+    let (mut groups, mut classes, mut premises) = (Vec::new(), Vec::new(), vec![covering]);
+    premises.extend(disjoint);
+    for &set in disjoint.map_or(&[][..], |disjoint| p.args(p.formula(disjoint))) {
+        let bounds = scene.solver.bounds(p.count(set))?;
+        let (Some(count), State::Unfolded(fillers)) = (bounds.exact, &scene.sites[ROOT].state)
+        else {
+            return Ok(None);
+        };
+        let typed = match fillers.venn.cell(set) {
+            _ if count.is_zero() => prove_empty(p, set, bounds.facts[0])?,
+            None => return Ok(None),
+            Some(cell) => {
+                let mut types = scene.member_types(&fillers.venn, cell)?;
+                types.retain(|&fact| is_class(p, p.args(p.formula(fact))[1]));
+                let is_fixed = |fact| {
+                    scene
+                        .known
+                        .summaries
+                        .get(&p.args(p.formula(fact))[1])
+                        .is_some_and(|s| s.shape.is_some())
+                };
+                let Some(typed) = types.into_iter().find(|&fact| is_fixed(fact)) else {
+                    return Ok(None);
+                };
+                classes.push(p.sides(typed)?[1]);
+                typed
+            }
+        };
+        groups.push((set, p.sides(bounds.facts[0])?[1], p.sides(typed)?[1]));
+        premises.extend([bounds.facts[0], typed]);
+    }
+    let fact = p.apply(Rule::Propagate, &premises, &[p.shape(x, &groups)])?;
+    Ok(Some((p.finish(p.generalize(fact, member)?)?, classes)))
+}

@@ -1,0 +1,180 @@
+//! Proves what the diagram shows, by the kernel's `Sets`.
+//!
+//! Each proof is tried with the plainest facts first, so that a verdict lists an assumption only if
+//! the step needs that kind of fact.
+
+use abd_kernel::{Fact, Flaw, Op, Rule, Term};
+use rustc_hash::FxHashSet;
+
+use super::{CellId, CircleId, Venn};
+use crate::steps::{Step, Steps};
+
+/// How many cases a proof that some cells cover a set may split into.
+const MOST_CASES: usize = 2_000;
+
+/// The facts about some circles: plain inclusions, disjointness, and the other inclusions.
+type Facts = [Vec<Fact>; 3];
+
+impl Venn<'_> {
+    fn facts_about(&self, circles: impl IntoIterator<Item = CircleId>) -> Facts {
+        let (mut facts, mut seen) = (Facts::default(), FxHashSet::default());
+        for circle in circles.into_iter().map(|circle| &self.circles[circle]) {
+            facts[0].extend(
+                circle.within.iter().map(|within| within.1).filter(|&fact| seen.insert(fact)),
+            );
+            facts[1].extend(
+                circle
+                    .listed
+                    .iter()
+                    .map(|at| self.disjoint[at.0])
+                    .filter(|&fact| seen.insert(fact)),
+            );
+            facts[2].extend(circle.inclusions.iter().filter(|&&fact| seen.insert(fact)));
+        }
+        facts
+    }
+
+    /// Runs `prove` on ever more of the facts, and at last on all that there are.
+    fn with_few(
+        &self,
+        given: &[Fact],
+        facts: &Facts,
+        mut prove: impl FnMut(&[Fact]) -> Step,
+    ) -> Step {
+        let [within, apart, other] = facts;
+        let choices: [&[&[Fact]]; 5] =
+            [&[], &[within], &[within, other], &[within, apart], &[within, apart, other]];
+        let useful = choices
+            .into_iter()
+            .filter(|lists| lists.iter().skip(1).chain(lists.last()).all(|list| !list.is_empty()));
+        for lists in useful {
+            if let Ok(fact) = prove(&[given, &lists.concat()].concat()) {
+                return Ok(fact);
+            }
+        }
+        prove(&[given, &self.facts_about(0..self.circles.len()).concat()].concat())
+    }
+
+    /// `cell subtype set`, with the help of some further facts.
+    pub fn prove_within(&self, cell: CellId, set: Term, given: &[Fact]) -> Step {
+        let goal = self.p.subtype(self.cells[cell].term, set);
+        if let [stated] = *given
+            && self.p.formula(stated) == goal
+        {
+            return Ok(stated);
+        }
+        self.with_few(given, &self.facts_about(self.cells[cell].circles.iter().copied()), |facts| {
+            self.p.sets(goal, facts)
+        })
+    }
+
+    /// `set = the union of its cells`, and their disjointness if there are any.
+    pub fn partition(&mut self, set: Term) -> Option<(Fact, Option<Fact>)> {
+        if let Some(&known) = self.partitions.get(&set) {
+            return known;
+        }
+        let proved = self.cells_of(set).and_then(|cells| self.prove_partition(set, cells).ok());
+        self.partitions.insert(set, proved);
+        proved
+    }
+
+    fn prove_partition(
+        &self,
+        set: Term,
+        mut cells: Vec<CellId>,
+    ) -> Result<(Fact, Option<Fact>), Flaw> {
+        let mut circles: Vec<CircleId> =
+            cells.iter().flat_map(|&cell| self.cells[cell].circles.iter().copied()).collect();
+        circles.extend(self.entrances(set));
+        circles.sort_unstable();
+        circles.dedup();
+        // A wider circle's own facts say nothing of how this set divides.
+        let is_inner = |circle: &CircleId| {
+            self.circles[*circle].cells.iter().all(|cell| cells.binary_search(cell).is_ok())
+        };
+        let mut facts = self.facts_about(circles.iter().copied());
+        facts[2] =
+            std::mem::take(&mut self.facts_about(circles.iter().copied().filter(is_inner))[2]);
+
+        let disjoint =
+            if cells.is_empty() { None } else { Some(self.prove_disjoint(&mut cells, &facts)?) };
+        let (p, pieces) =
+            (self.p, cells.iter().map(|&cell| self.cells[cell].term).collect::<Vec<_>>());
+        let (whole, mut cases) = (p.union(&pieces), MOST_CASES);
+        let equation = self
+            .with_few(&[], &facts, |facts| p.sets(p.equal(set, whole), facts))
+            .or_else(|_| {
+                let facts = self.facts_about(0..self.circles.len()).concat();
+                let covered =
+                    self.prove_covered(&mut vec![set], whole, &facts, &circles, &mut cases)?;
+                p.sets(p.equal(set, whole), &[&[covered][..], &facts].concat())
+            })?;
+        Ok((equation, disjoint))
+    }
+
+    /// `the intersection of region subtype whole`, by cases on the circles left.
+    fn prove_covered(
+        &self,
+        region: &mut Vec<Term>,
+        whole: Term,
+        facts: &[Fact],
+        left: &[CircleId],
+        cases: &mut usize,
+    ) -> Step {
+        let p = self.p;
+        *cases = cases.checked_sub(1).ok_or(Flaw::DoesNotFollow)?;
+        let goal = p.subtype(p.intersection(region), whole);
+        p.sets(goal, facts).or_else(|flaw| {
+            let (&next, left) = left.split_first().ok_or(flaw)?;
+            let mut halves = Vec::new();
+            for half in [self.circles[next].term, p.not(self.circles[next].term)] {
+                region.push(half);
+                halves.push(self.prove_covered(region, whole, facts, left, cases)?);
+                region.pop();
+            }
+            p.sets(goal, &halves)
+        })
+    }
+
+    /// The disjointness of some cells, which it puts in the order that the fact has them.
+    fn prove_disjoint(&self, cells: &mut [CellId], facts: &Facts) -> Step {
+        let p = self.p;
+        let places = |cell: CellId| {
+            self.circle(self.cells[cell].term)
+                .into_iter()
+                .flat_map(|circle| self.lone_places(circle))
+        };
+        let mut lists: Vec<usize> =
+            cells.iter().flat_map(|&cell| places(cell)).map(|at| at.0).collect();
+        lists.sort_unstable();
+        let longest = lists
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run.len() > 1)
+            .max_by_key(|run| run.len())
+            .map(|run| run[0]);
+        let position = |cell| places(cell).find(|at| Some(at.0) == longest).map(|at| at.1);
+        cells.sort_by_key(|&cell| position(cell));
+        let positions: Vec<usize> = cells.iter().filter_map(|&cell| position(cell)).collect();
+        let pieces: Vec<Term> = cells.iter().map(|&cell| self.cells[cell].term).collect();
+
+        let mut unlisted = cells.len() - positions.len();
+        let mut fact = match longest {
+            Some(list) => p.pick(self.disjoint[list], &positions)?,
+            None => {
+                unlisted -= 1;
+                p.introduce(
+                    p.make(Op::Disjoint, &pieces[unlisted..]),
+                    p.propagate(p.truth(true), &[])?,
+                )?
+            }
+        };
+        for at in (0..unlisted).rev() {
+            let apart = p.subtype(pieces[at], p.not(p.union(&pieces[at + 1..])));
+            let apart = self.with_few(&[], facts, |facts| p.sets(apart, facts))?;
+            let meaning =
+                if at + 2 == pieces.len() { apart } else { p.conjunction(&[apart, fact])? };
+            fact = p.apply(Rule::Introduce, &[meaning], &[p.make(Op::Disjoint, &pieces[at..])])?;
+        }
+        Ok(fact)
+    }
+}

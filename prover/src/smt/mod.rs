@@ -1,0 +1,229 @@
+//! Decides formulas without quantifiers: CDCL over an exact simplex, with branching on whole
+//! numbers, linearised products, and equality of texts.
+//!
+//! It knows nothing of parts. Whatever is not logic or arithmetic is a *leaf*, about which the caller
+//! asserts facts. Kernel steps are made only for the clauses that an answer turns out to need.
+
+mod encode;
+mod optimise;
+mod products;
+mod refine;
+mod replay;
+mod search;
+mod simplex;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BinaryHeap;
+
+use abd_kernel::{Datum, Fact, Flaw, Op, Polynomial, Proof, Rational, Sort, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use encode::leaves;
+use simplex::{Simplex, Unknown};
+
+use crate::steps::Steps;
+
+/// The work that one question to the solver may take, beside a share for each of its variables.
+const WORK: u64 = 3_000_000;
+const WORK_SHARE: u64 = 400;
+
+/// Twice a variable's number, plus one if it is negated.
+type Literal = usize;
+type ClauseId = usize;
+
+/// A comparison as `scale * unknown + constant` against zero.
+#[derive(Debug)]
+struct Comparison {
+    unknown: Unknown,
+    scale: Rational,
+    constant: Rational,
+}
+
+#[derive(Debug)]
+struct Variable {
+    term: Term,
+    comparison: Option<Comparison>,
+    /// Whether some formula needs it to be true, and to be false. Only then does its value bind.
+    matters: [bool; 2],
+    is_compound: bool,
+    value: Option<bool>,
+    last_value: bool,
+    level: usize,
+    reason: Option<ClauseId>,
+    activity: u64,
+    /// The proof of its value, once that is settled and has been asked for.
+    fact: Option<Fact>,
+}
+
+#[derive(Debug)]
+enum Source {
+    Proved(Fact),
+    /// It ties a compound formula to its operands, which the kernel knows by itself.
+    Definition,
+    /// The weights of its literals' negations, and then settled literals with theirs.
+    Farkas(Vec<(Literal, Rational)>, Vec<(Literal, Rational)>),
+    /// The clauses that it was resolved from, and the settled literals that were left out.
+    Learned(Vec<ClauseId>, Vec<Literal>),
+}
+
+#[derive(Debug)]
+struct Clause {
+    literals: Vec<Literal>,
+    source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Satisfiable,
+    /// The positions of some assumptions that cannot all hold. With none, the facts clash.
+    Unsatisfiable(Vec<usize>),
+    /// The budget ran out.
+    Undecided,
+}
+
+pub(crate) struct Solver<'p> {
+    p: &'p Proof<'p>,
+    variables: Vec<Variable>,
+    numbers: FxHashMap<Term, usize>,
+    clauses: Vec<Clause>,
+    watchers: Vec<Vec<ClauseId>>,
+    trail: Vec<Literal>,
+    /// For each decision, the length of the trail and the simplex's mark before it.
+    levels: Vec<(usize, usize)>,
+    /// How much of the trail the clauses have seen, and the simplex.
+    propagated: usize,
+    bounded: usize,
+    undecided: BinaryHeap<(u64, std::cmp::Reverse<usize>)>,
+    /// A clause that is false with no decision made.
+    refuted: Option<ClauseId>,
+    simplex: Simplex,
+    /// The unknown of each product of leaves, and those products in the order they came.
+    unknowns: FxHashMap<Vec<Term>, Unknown>,
+    monomials: Vec<(Vec<Term>, Unknown)>,
+    forms: FxHashMap<Vec<(Unknown, Rational)>, Unknown>,
+    /// The lemmas that have been added, so that none is added twice.
+    lemmas: FxHashSet<Term>,
+    /// How many of the monomials have had their factors' bounds multiplied.
+    enveloped: usize,
+    epsilon: Rational,
+    most_work: u64,
+}
+
+impl<'p> Solver<'p> {
+    pub fn new(p: &'p Proof<'p>) -> Self {
+        Self {
+            p,
+            variables: Vec::new(),
+            numbers: FxHashMap::default(),
+            clauses: Vec::new(),
+            watchers: Vec::new(),
+            trail: Vec::new(),
+            levels: Vec::new(),
+            propagated: 0,
+            bounded: 0,
+            undecided: BinaryHeap::new(),
+            refuted: None,
+            simplex: Simplex::default(),
+            unknowns: FxHashMap::default(),
+            monomials: Vec::new(),
+            forms: FxHashMap::default(),
+            lemmas: FxHashSet::default(),
+            enveloped: 0,
+            epsilon: Rational::ONE,
+            most_work: 0,
+        }
+    }
+
+    pub fn assert(&mut self, fact: Fact) -> Result<(), Flaw> {
+        self.backtrack(0);
+        let literal = self.literal(self.p.formula(fact))?;
+        self.add_clause(vec![literal], Source::Proved(fact));
+        Ok(())
+    }
+
+    /// Whether the facts can hold together with these formulas. If so, `value` reads how.
+    pub fn check(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
+        self.envelop_products()?;
+        self.renew_budget();
+        self.search_under(assumed)
+    }
+
+    fn renew_budget(&mut self) {
+        self.most_work = self.simplex.work + WORK + WORK_SHARE * self.variables.len() as u64;
+    }
+
+    fn search_under(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
+        self.backtrack(0);
+        let literals =
+            assumed.iter().map(|&formula| self.literal(formula)).collect::<Result<Vec<_>, _>>()?;
+        self.search(&literals)
+    }
+
+    /// A proof of `goal`, just after `check` found that its negation alone cannot hold.
+    pub fn proof_of(&mut self, goal: Term) -> Result<Fact, Flaw> {
+        if let Some(contradiction) = self.contradiction()? {
+            return self.p.propagate(goal, &[contradiction]);
+        }
+        self.backtrack(0);
+        let literal = self.literal(goal)?;
+        let settled = self.settled_fact(literal)?;
+        self.p.propagate(goal, &[settled])
+    }
+
+    /// The value of a number in the solution. A leaf that nothing mentions is zero.
+    pub fn number(&self, term: Term) -> Result<Rational, Flaw> {
+        Ok(Polynomial::of(self.p, term)?.monomials().fold(
+            Rational::ZERO,
+            |sum, (leaves, coefficient)| {
+                &sum + &leaves.iter().fold(coefficient.clone(), |product, &leaf| {
+                    &product * &self.monomial_value(&[leaf])
+                })
+            },
+        ))
+    }
+
+    fn monomial_value(&self, leaves: &[Term]) -> Rational {
+        self.unknowns
+            .get(leaves)
+            .map_or(Rational::ZERO, |&unknown| self.simplex.value(unknown).at(&self.epsilon))
+    }
+
+    /// Whether a formula that is a leaf is true in the solution.
+    pub fn is_true(&self, leaf: Term) -> bool {
+        self.numbers.get(&leaf).is_some_and(|&number| self.variables[number].value == Some(true))
+    }
+
+    /// The value of a leaf in the solution, unless it is an individual.
+    pub fn value(&self, leaf: Term) -> Option<Datum> {
+        match self.p.sort(leaf) {
+            Sort::Formula => Some(Datum::Truth(self.is_true(leaf))),
+            Sort::Number(_) => self.number(leaf).ok().map(Datum::Number),
+            Sort::Text => Some(Datum::Text(self.text(leaf))),
+            _ => None,
+        }
+    }
+
+    /// The leaves that stand in products, whose values would make those linear.
+    pub fn factors(&self) -> Vec<Term> {
+        let products = self.monomials.iter().filter(|(leaves, _)| leaves.len() > 1);
+        let mut factors: Vec<Term> =
+            products.flat_map(|(leaves, _)| leaves.iter().copied()).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        factors
+    }
+
+    fn op_of(&self, literal: Literal) -> &'p Op {
+        self.p.op(self.variables[literal / 2].term)
+    }
+
+    fn term_of(&self, literal: Literal) -> Term {
+        let term = self.variables[literal / 2].term;
+        if literal & 1 == 0 { term } else { self.p.not(term) }
+    }
+
+    fn truth(&self, literal: Literal) -> Option<bool> {
+        self.variables[literal / 2].value.map(|value| value == (literal & 1 == 0))
+    }
+}

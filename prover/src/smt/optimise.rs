@@ -1,0 +1,123 @@
+//! The tightest bounds that the facts put on a number, with their proofs.
+
+use abd_kernel::{Fact, Flaw, Op, Polynomial, Rational, Term};
+
+use super::search::Halt;
+use super::simplex::{LOWER, Near, Reason, UPPER};
+use super::{Solver, Status};
+use crate::steps::Steps;
+
+/// How many better solutions are sought for one bound, before the relaxed one has to do.
+const ROUNDS: usize = 200;
+
+/// What is proved of a number: one equation with a literal, or a bound on each side that has one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bounds {
+    pub facts: Vec<Fact>,
+    /// Its value, if it has only one.
+    pub exact: Option<Rational>,
+}
+
+impl Solver<'_> {
+    /// The bounds of a number. They are not meaningful if the facts clash.
+    pub fn bounds(&mut self, term: Term) -> Result<Bounds, Flaw> {
+        self.envelop_products()?;
+        self.renew_budget();
+        let p = self.p;
+        let lowest = self.relaxed_optimum(term, LOWER)?;
+        if let Some((value, reasons)) = &lowest
+            && reasons.iter().all(|reason| *self.op_of(reason.0) == Op::Equal)
+        {
+            // Equations alone fix it, so they sum to the equation that says so.
+            let weighted = reasons.iter().map(|reason| (reason.0, -&self.weight(reason))).collect();
+            let goal = p.equal(term, p.number_like(value.real.clone(), term));
+            return Ok(Bounds {
+                facts: vec![self.by_farkas(goal, Vec::new(), weighted)?],
+                exact: Some(value.real.clone()),
+            });
+        }
+        match [self.bound(term, LOWER)?, self.bound(term, UPPER)?] {
+            [Some((low, lower)), Some((high, upper))] if low == high => {
+                let goal = p.equal(term, p.number_like(low.real.clone(), term));
+                Ok(Bounds {
+                    facts: vec![p.introduce(goal, p.conjunction(&[upper, lower])?)?],
+                    exact: Some(low.real),
+                })
+            }
+            found => Ok(Bounds {
+                facts: found.into_iter().flatten().map(|(_, fact)| fact).collect(),
+                exact: None,
+            }),
+        }
+    }
+
+    /// That `term` does not go past `value` on that side.
+    fn keeps_to(&self, term: Term, value: &Near, side: usize) -> Term {
+        let limit = self.p.number_like(value.real.clone(), term);
+        let op = if value.tiny.is_zero() { Op::AtMost } else { Op::Less };
+        self.p.make(op, &if side == UPPER { [term, limit] } else { [limit, term] })
+    }
+
+    /// The optimum within the bounds that stand now, and those that stop it.
+    fn optimum(&mut self, term: Term, side: usize) -> Result<Option<(Near, Vec<Reason>)>, Flaw> {
+        let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
+        let found = self.simplex.optimise(&form, side, self.most_work);
+        Ok(found.map(|(Near { real, tiny }, reasons)| {
+            (Near { real: &real + &constant, tiny }, reasons)
+        }))
+    }
+
+    /// The optimum within the bounds that hold with no decision made.
+    fn relaxed_optimum(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(Near, Vec<Reason>)>, Flaw> {
+        self.backtrack(0);
+        match self.propagate(true) {
+            Ok(()) => return self.optimum(term, side),
+            Err(Halt::Conflict(id)) => self.learn(id),
+            Err(Halt::Budget) => {}
+        }
+        Ok(None)
+    }
+
+    pub(super) fn relaxed_bound(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(Near, Fact)>, Flaw> {
+        let Some((value, reasons)) = self.relaxed_optimum(term, side)? else { return Ok(None) };
+        let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason))).collect();
+        let fact =
+            self.by_farkas(self.keeps_to(term, &value, side), vec![Rational::ONE], weighted)?;
+        Ok(Some((value, fact)))
+    }
+
+    /// Climbs from solution to better solution, until it is proved that there is none.
+    fn bound(&mut self, term: Term, side: usize) -> Result<Option<(Near, Fact)>, Flaw> {
+        let relaxed = self.relaxed_bound(term, side)?;
+        let mut best: Option<Near> = None;
+        for _ in 0..ROUNDS {
+            let limit = best.as_ref().map(|best| self.keeps_to(term, best, side));
+            match (
+                self.search_under(limit.map(|limit| self.p.not(limit)).as_slice())?,
+                limit.zip(best.clone()),
+            ) {
+                (Status::Satisfiable, _) => {}
+                (Status::Unsatisfiable(_), Some((limit, best))) => {
+                    return Ok(Some((best, self.proof_of(limit)?)));
+                }
+                _ => break,
+            }
+            let Some((value, _)) = self.optimum(term, side)? else { break };
+            if self.refine()? != Some(false) {
+                if relaxed.as_ref().is_some_and(|relaxed| relaxed.0 == value) {
+                    break;
+                }
+                best = Some(value);
+            }
+        }
+        Ok(relaxed)
+    }
+}

@@ -1,0 +1,151 @@
+//! What the simplex does not see: whole numbers, unequal numbers, and equal texts. A solution that
+//! breaks one gets the lemma that rules it out.
+
+use std::sync::Arc;
+
+use abd_kernel::{Fact, Flaw, Op, Rational, Rule, Sort, Term};
+use rustc_hash::FxHashMap;
+
+use super::Solver;
+use crate::steps::{Step, Steps};
+
+/// For each text that is known to equal the first, the one before it and their equation.
+type Reached = FxHashMap<Term, Option<(Term, Term)>>;
+
+impl Solver<'_> {
+    /// Whether the values are a solution. If they are not, lemmas are added, or else it is `None`.
+    pub(super) fn refine(&mut self) -> Result<Option<bool>, Flaw> {
+        self.epsilon = self.simplex.epsilon();
+        let mut lemmas = Vec::from_iter(self.branch().transpose()?);
+        for find in [Self::split_unequal, Self::chain_texts, Self::linearise_products] {
+            if lemmas.is_empty() {
+                lemmas = find(self)?;
+            }
+        }
+        if lemmas.is_empty() {
+            return Ok(Some(true));
+        }
+        lemmas.retain(|&lemma| self.lemmas.insert(self.p.formula(lemma)));
+        lemmas.iter().try_for_each(|&lemma| self.assert(lemma))?;
+        Ok((!lemmas.is_empty()).then_some(false))
+    }
+
+    /// Splits on a leaf that should be whole and is not. Counts go first, as the rest follow them.
+    fn branch(&self) -> Option<Step> {
+        let broken = self.monomials.iter().filter_map(|(leaves, unknown)| {
+            let value = self.simplex.value(*unknown);
+            let is_whole = value.real.is_integer() && value.tiny.is_zero();
+            (!is_whole && leaves.len() == 1 && self.p.is_whole_atom(leaves[0]))
+                .then_some((leaves[0], value))
+        });
+        let is_count = |leaf| matches!(self.p.view(leaf), (Op::Sum, &[_, body]) if self.p.as_number(body).is_some());
+        let (leaf, value) = broken.min_by_key(|&(leaf, _)| !is_count(leaf))?;
+        let below = if value.tiny.sign().is_lt() {
+            &value.real.ceil() - &Rational::ONE
+        } else {
+            value.real.floor()
+        };
+        Some(self.p.apply(Rule::Integer, &[], &[leaf, self.p.number_like(below, leaf)]))
+    }
+
+    /// The equations that must be false, by their literals.
+    fn denied_equations(&self) -> impl Iterator<Item = &super::Variable> {
+        let denied = self
+            .variables
+            .iter()
+            .filter(|variable| variable.matters[1] && variable.value == Some(false));
+        denied.filter(|variable| *self.p.op(variable.term) == Op::Equal)
+    }
+
+    fn split_unequal(&self) -> Result<Vec<Fact>, Flaw> {
+        let met = self.denied_equations().filter(|variable| {
+            variable.comparison.as_ref().is_some_and(|c| {
+                (&(&self.simplex.value(c.unknown).at(&self.epsilon) * &c.scale) + &c.constant)
+                    .is_zero()
+            })
+        });
+        met.map(|variable| self.p.apply(Rule::Trichotomy, &[], self.p.args(variable.term)))
+            .collect()
+    }
+
+    /// The equations between texts that are true.
+    fn text_equations(&self) -> Vec<(Term, [Term; 2])> {
+        let held = self.variables.iter().filter(|variable| variable.value == Some(true));
+        held.filter_map(|variable| match self.p.view(variable.term) {
+            (Op::Equal, &[a, b]) if self.p.sort(a) == Sort::Text => Some((variable.term, [a, b])),
+            _ => None,
+        })
+        .collect()
+    }
+
+    fn chain_texts(&self) -> Result<Vec<Fact>, Flaw> {
+        let equations = self.text_equations();
+        for variable in self.denied_equations() {
+            if let &[a, b] = self.p.args(variable.term)
+                && self.p.sort(a) == Sort::Text
+                && let reached = equals(&equations, a)
+                && reached.contains_key(&b)
+            {
+                return Ok(vec![self.chain(&reached, a, b)?]);
+            }
+        }
+        let is_literal = |text: &Term| matches!(self.p.op(*text), Op::Text(_));
+        let is_known = |&(_, sides): &(Term, [Term; 2])| sides.into_iter().find(is_literal);
+        for a in equations.iter().filter_map(is_known) {
+            let reached = equals(&equations, a);
+            if let Some(b) = reached.keys().copied().filter(|&b| b != a).filter(is_literal).min() {
+                let differ = self.p.apply(Rule::Characterize, &[], &[self.p.equal(a, b)])?;
+                return Ok(vec![self.chain(&reached, a, b)?, differ]);
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// That the equations along the way imply `first = last`.
+    fn chain(&self, reached: &Reached, first: Term, last: Term) -> Step {
+        let (mut fact, mut at) = (self.p.apply(Rule::Reflexivity, &[], &[last])?, last);
+        while let Some((before, equation)) = reached[&at] {
+            fact = self.p.apply(
+                Rule::Rewrite,
+                &[fact, self.p.assume(equation)?],
+                &[self.p.equal(before, last)],
+            )?;
+            at = before;
+        }
+        debug_assert_eq!(at, first);
+        self.p
+            .hypotheses(fact)
+            .iter()
+            .try_fold(fact, |fact, &equation| self.p.discharge(fact, equation))
+    }
+
+    /// The literal that a text equals in the solution, or else a text of its own.
+    pub(super) fn text(&self, leaf: Term) -> Arc<str> {
+        let reached = equals(&self.text_equations(), leaf);
+        let literal = reached.keys().find_map(|&text| match self.p.op(text) {
+            Op::Text(literal) => Some(literal.clone()),
+            _ => None,
+        });
+        let is_compared = |variable: &super::Variable| {
+            self.p.args(variable.term).iter().any(|side| reached.contains_key(side))
+        };
+        literal.unwrap_or_else(|| {
+            format!("(text {})", self.variables.iter().position(is_compared).unwrap_or(0)).into()
+        })
+    }
+}
+
+/// The texts that the equations make equal to `first`.
+fn equals(equations: &[(Term, [Term; 2])], first: Term) -> Reached {
+    let (mut reached, mut pending) = (Reached::from_iter([(first, None)]), vec![first]);
+    while let Some(text) = pending.pop() {
+        for &(equation, [a, b]) in equations.iter().filter(|(_, sides)| sides.contains(&text)) {
+            let other = if a == text { b } else { a };
+            reached.entry(other).or_insert_with(|| {
+                pending.push(other);
+                Some((text, equation))
+            });
+        }
+    }
+    reached
+}

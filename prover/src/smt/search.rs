@@ -1,0 +1,286 @@
+//! Conflict-driven clause learning, with the simplex as its theory.
+
+use std::cmp::Reverse;
+
+use abd_kernel::{Flaw, Op, Rational};
+use rustc_hash::FxHashSet;
+
+use super::simplex::{LOWER, Near, Reason, UPPER};
+use super::{Clause, ClauseId, Literal, Solver, Source, Status};
+
+/// The work charged for a conflict and for a lemma, against one for each entry of a row.
+const CONFLICT_WORK: u64 = 100;
+const LEMMA_WORK: u64 = 10_000;
+
+/// Why the trail cannot be extended.
+pub(super) enum Halt {
+    Conflict(ClauseId),
+    Budget,
+}
+
+impl Solver<'_> {
+    /// Adds a clause while no decision is made.
+    pub(super) fn add_clause(&mut self, mut literals: Vec<Literal>, source: Source) {
+        if literals.iter().any(|&literal| self.truth(literal) == Some(true)) {
+            return;
+        }
+        literals.sort_unstable_by_key(|&literal| (self.truth(literal).is_some(), literal));
+        literals.dedup();
+        let open = literals.iter().take_while(|&&literal| self.truth(literal).is_none()).count();
+        let id = self.store(literals, source);
+        match open {
+            0 => self.refuted = self.refuted.or(Some(id)),
+            1 => self.assign(self.clauses[id].literals[0], Some(id)),
+            _ => self.watch(id),
+        }
+    }
+
+    fn store(&mut self, literals: Vec<Literal>, source: Source) -> ClauseId {
+        self.clauses.push(Clause { literals, source });
+        self.clauses.len() - 1
+    }
+
+    fn watch(&mut self, id: ClauseId) {
+        for &literal in self.clauses[id].literals.iter().take(2) {
+            self.watchers[literal].push(id);
+        }
+    }
+
+    fn assign(&mut self, literal: Literal, reason: Option<ClauseId>) {
+        let variable = &mut self.variables[literal / 2];
+        (variable.value, variable.level, variable.reason) =
+            (Some(literal & 1 == 0), self.levels.len(), reason);
+        self.trail.push(literal);
+    }
+
+    pub(super) fn backtrack(&mut self, level: usize) {
+        let Some(&(length, mark)) = self.levels.get(level) else { return };
+        for literal in self.trail.drain(length..) {
+            let variable = &mut self.variables[literal / 2];
+            variable.last_value = variable.value.take() == Some(true);
+            if !variable.is_compound && variable.matters != [false; 2] {
+                self.undecided.push((variable.activity, Reverse(literal / 2)));
+            }
+        }
+        self.levels.truncate(level);
+        self.simplex.undo(mark);
+        (self.propagated, self.bounded) = (self.propagated.min(length), self.bounded.min(length));
+    }
+
+    fn propagate_clauses(&mut self) -> Result<(), Halt> {
+        while let Some(falsified) = self.trail.get(self.propagated).map(|literal| literal ^ 1) {
+            self.propagated += 1;
+            let (mut watching, mut conflict) =
+                (std::mem::take(&mut self.watchers[falsified]), None);
+            self.simplex.work += watching.len() as u64;
+            watching.retain(|&id| {
+                if conflict.is_some() {
+                    return true;
+                }
+                let mut literals = std::mem::take(&mut self.clauses[id].literals);
+                if literals[0] == falsified {
+                    literals.swap(0, 1);
+                }
+                let other = self.truth(literals[0]);
+                let spare = (2..literals.len())
+                    .find(|&at| other != Some(true) && self.truth(literals[at]) != Some(false));
+                match (spare, other) {
+                    (Some(at), _) => {
+                        literals.swap(1, at);
+                        self.watchers[literals[1]].push(id);
+                    }
+                    (None, None) => self.assign(literals[0], Some(id)),
+                    (None, Some(holds)) => conflict = (!holds).then_some(id),
+                }
+                self.clauses[id].literals = literals;
+                spare.is_none()
+            });
+            self.watchers[falsified] = watching;
+            conflict.map_or(Ok(()), |id| Err(Halt::Conflict(id)))?;
+        }
+        Ok(())
+    }
+
+    /// Hands the simplex the bound of each new literal that matters.
+    fn propagate_bounds(&mut self) -> Result<(), Vec<Reason>> {
+        while let Some(&literal) = self.trail.get(self.bounded) {
+            let (variable, op, holds) =
+                (&self.variables[literal / 2], self.op_of(literal), literal & 1 == 0);
+            if let Some(comparison) =
+                variable.comparison.as_ref().filter(|_| variable.matters[literal & 1])
+            {
+                let real =
+                    -&(&comparison.constant * &comparison.scale.inverse().unwrap_or(Rational::ONE));
+                let side = if comparison.scale.sign().is_gt() == holds { UPPER } else { LOWER };
+                let is_strict = *op != Op::Equal && (*op == Op::Less) == holds;
+                let tiny = Rational::from(if !is_strict {
+                    0
+                } else if side == UPPER {
+                    -1
+                } else {
+                    1
+                });
+                let sides: &[usize] = if *op != Op::Equal {
+                    &[side]
+                } else if holds {
+                    &[LOWER, UPPER]
+                } else {
+                    &[]
+                };
+                for &side in sides {
+                    let value = Near { real: real.clone(), tiny: tiny.clone() };
+                    self.simplex.limit(
+                        comparison.unknown,
+                        side,
+                        value,
+                        literal,
+                        *op == Op::Equal,
+                    )?;
+                }
+            }
+            self.bounded += 1;
+        }
+        Ok(())
+    }
+
+    /// The weight that a reason's literal takes in the kernel's `Linear`.
+    pub(super) fn weight(&self, (literal, side, amount): &Reason) -> Rational {
+        let scale = self.variables[literal / 2].comparison.as_ref().and_then(|c| c.scale.inverse());
+        let weight = amount * &scale.unwrap_or(Rational::ONE);
+        let is_flipped =
+            if *self.op_of(*literal) == Op::Equal { *side == LOWER } else { weight.sign().is_lt() };
+        if is_flipped { -&weight } else { weight }
+    }
+
+    fn farkas_conflict(&mut self, reasons: &[Reason]) -> Halt {
+        let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason)));
+        let (open, settled): (Vec<_>, _) =
+            weighted.partition(|(literal, _)| self.variables[literal / 2].level > 0);
+        Halt::Conflict(self.store(
+            open.iter().map(|(literal, _)| literal ^ 1).collect(),
+            Source::Farkas(open, settled),
+        ))
+    }
+
+    /// Draws every consequence of the trail, and with `solve` finds values within the bounds.
+    pub(super) fn propagate(&mut self, solve: bool) -> Result<(), Halt> {
+        self.refuted.map_or(Ok(()), |id| Err(Halt::Conflict(id)))?;
+        self.propagate_clauses()?;
+        let mut outcome = self.propagate_bounds();
+        if outcome.is_ok() && solve {
+            outcome = self.simplex.check(self.most_work).ok_or(Halt::Budget)?;
+        }
+        outcome.map_err(|reasons| self.farkas_conflict(&reasons))
+    }
+
+    /// Learns the clause at the first unique implication point, and jumps back to where it is unit.
+    pub(super) fn learn(&mut self, conflict: ClauseId) {
+        let level_of = |this: &Self, literal: Literal| this.variables[literal / 2].level;
+        let level =
+            self.clauses[conflict].literals.iter().map(|&l| level_of(self, l)).max().unwrap_or(0);
+        self.backtrack(level);
+        if level == 0 {
+            self.refuted = self.refuted.or(Some(conflict));
+            return;
+        }
+        let (mut learned, mut used, mut settled, mut seen) =
+            (vec![0], Vec::new(), Vec::new(), FxHashSet::default());
+        let (mut next, mut pending, mut at) = (Some(conflict), 0, self.trail.len());
+        while let Some(id) = next {
+            used.push(id);
+            for &literal in
+                self.clauses[id].literals.iter().filter(|&literal| seen.insert(literal / 2))
+            {
+                self.variables[literal / 2].activity = self.clauses.len() as u64;
+                match self.variables[literal / 2].level {
+                    0 => settled.push(literal ^ 1),
+                    earlier if earlier < level => learned.push(literal),
+                    _ => pending += 1,
+                }
+            }
+            at = self.trail[..at]
+                .iter()
+                .rposition(|literal| seen.contains(&(literal / 2)))
+                .unwrap_or(0);
+            (learned[0], pending) = (self.trail[at] ^ 1, pending - 1);
+            next = self.variables[self.trail[at] / 2].reason.filter(|_| pending > 0);
+        }
+        learned[1..].sort_unstable_by_key(|&literal| (Reverse(level_of(self, literal)), literal));
+        self.backtrack(learned.get(1).map_or(0, |&literal| level_of(self, literal)));
+        self.simplex.work += CONFLICT_WORK + seen.len() as u64;
+        let (asserted, is_unit) = (learned[0], learned.len() == 1);
+        let id = self.store(learned, Source::Learned(used, settled));
+        if !is_unit {
+            self.watch(id);
+        }
+        self.assign(asserted, Some(id));
+    }
+
+    /// The next leaf or comparison that matters, as the present values would have it.
+    fn choose(&mut self) -> Option<Literal> {
+        let number = std::iter::from_fn(|| self.undecided.pop())
+            .map(|entry| entry.1.0)
+            .find(|&n| self.variables[n].value.is_none())?;
+        let variable = &self.variables[number];
+        let holds = variable.comparison.as_ref().map_or(variable.last_value, |comparison| {
+            let Near { real, tiny } = self.simplex.value(comparison.unknown);
+            let sign = (&(real * &comparison.scale) + &comparison.constant)
+                .sign()
+                .then((tiny * &comparison.scale).sign());
+            match self.op_of(2 * number) {
+                Op::Equal => sign.is_eq(),
+                Op::Less => sign.is_lt(),
+                _ => sign.is_le(),
+            }
+        });
+        Some(2 * number + usize::from(!holds))
+    }
+
+    fn decide(&mut self, literal: Literal) {
+        self.levels.push((self.trail.len(), self.simplex.mark()));
+        if self.truth(literal).is_none() {
+            self.assign(literal, None);
+        }
+    }
+
+    pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, Flaw> {
+        while self.refuted.is_none() {
+            let next_assumed = assumed.get(self.levels.len()).copied();
+            match self.propagate(next_assumed.is_none() || self.levels.is_empty()) {
+                Err(Halt::Conflict(id)) => self.learn(id),
+                Err(Halt::Budget) => return Ok(Status::Undecided),
+                Ok(()) if self.simplex.work > self.most_work => return Ok(Status::Undecided),
+                Ok(()) => match next_assumed.or_else(|| self.choose()) {
+                    Some(literal) if self.truth(literal) == Some(false) => {
+                        return Ok(Status::Unsatisfiable(self.core(literal)));
+                    }
+                    Some(literal) => self.decide(literal),
+                    None => match self.refine()? {
+                        Some(true) => return Ok(Status::Satisfiable),
+                        Some(false) => self.simplex.work += LEMMA_WORK,
+                        None => return Ok(Status::Undecided),
+                    },
+                },
+            }
+        }
+        Ok(Status::Unsatisfiable(Vec::new()))
+    }
+
+    /// The positions of the assumptions that make the next one false, and its own.
+    fn core(&self, failed: Literal) -> Vec<usize> {
+        let (mut core, mut pending, mut seen) =
+            (vec![self.levels.len()], vec![failed / 2], FxHashSet::default());
+        while let Some(number) = pending.pop() {
+            let variable = &self.variables[number];
+            match variable.reason {
+                _ if variable.level == 0 || !seen.insert(number) => {}
+                Some(id) => {
+                    pending.extend(self.clauses[id].literals.iter().map(|literal| literal / 2))
+                }
+                None => core.push(variable.level - 1),
+            }
+        }
+        core.sort_unstable();
+        core
+    }
+}

@@ -1,0 +1,409 @@
+//! An exact, sparse simplex over bounded variables, after Dutertre and de Moura.
+//!
+//! A strict bound is a bound that is off by an infinitesimal. Every bound has the literal that set
+//! it, so a conflict or an optimum comes with its Farkas coefficients.
+
+use std::collections::BTreeSet;
+
+use abd_kernel::Rational;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Literal;
+
+pub(super) type Unknown = usize;
+pub(super) const LOWER: usize = 0;
+pub(super) const UPPER: usize = 1;
+
+/// After this many pivots in one search, Bland's rule takes over, so that it ends.
+const FREE_PIVOTS: usize = 64;
+/// A row this long is mended by moving its variables, since each pivot would cost its length.
+const LONG_ROW: usize = 16;
+
+/// `real + tiny * epsilon`
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Near {
+    pub real: Rational,
+    pub tiny: Rational,
+}
+
+impl Near {
+    pub const ZERO: Self = Self { real: Rational::ZERO, tiny: Rational::ZERO };
+
+    fn plus(&self, other: &Self, scale: &Rational) -> Self {
+        let tiny = if other.tiny.is_zero() {
+            self.tiny.clone()
+        } else {
+            &self.tiny + &(&other.tiny * scale)
+        };
+        Self { real: &self.real + &(&other.real * scale), tiny }
+    }
+
+    /// `(self - other) / divisor`
+    fn gap(&self, other: &Self, divisor: &Rational) -> Self {
+        let scale = divisor.inverse().unwrap_or(Rational::ZERO);
+        Self {
+            real: &(&self.real - &other.real) * &scale,
+            tiny: &(&self.tiny - &other.tiny) * &scale,
+        }
+    }
+
+    pub fn at(&self, epsilon: &Rational) -> Rational {
+        &self.real + &(&self.tiny * epsilon)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Limit {
+    value: Near,
+    reason: Literal,
+}
+
+/// A bound in an explanation: its literal, its side, and its positive weight.
+pub(super) type Reason = (Literal, usize, Rational);
+
+#[derive(Debug)]
+struct Variable {
+    value: Near,
+    limits: [Option<Limit>; 2],
+    /// Its row, if it is basic.
+    row: Option<usize>,
+    /// The rows that it stands in, if it is not.
+    column: FxHashSet<usize>,
+}
+
+#[derive(Debug)]
+struct Row {
+    basic: Unknown,
+    entries: FxHashMap<Unknown, Rational>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Simplex {
+    variables: Vec<Variable>,
+    rows: Vec<Row>,
+    /// Basic variables that may be out of bounds.
+    suspects: BTreeSet<Unknown>,
+    /// The limits that were replaced, for undoing.
+    replaced: Vec<(Unknown, usize, Option<Limit>)>,
+    /// How many entries have been touched.
+    pub work: u64,
+}
+
+/// The side of a variable that stops `coefficient * variable` from moving towards `side`.
+fn facing(side: usize, coefficient: &Rational) -> usize {
+    side ^ usize::from(coefficient.sign().is_lt())
+}
+
+fn magnitude(number: &Rational) -> Rational {
+    if number.sign().is_lt() { -number } else { number.clone() }
+}
+
+/// Whether `value` lies past `limit` on that side.
+fn is_past(value: &Near, limit: &Near, side: usize) -> bool {
+    if side == UPPER { value > limit } else { value < limit }
+}
+
+impl Simplex {
+    pub fn add_variable(&mut self) -> Unknown {
+        self.variables.push(Variable {
+            value: Near::ZERO,
+            limits: [None, None],
+            row: None,
+            column: FxHashSet::default(),
+        });
+        self.variables.len() - 1
+    }
+
+    /// A new variable that equals a linear form.
+    pub fn add_row(&mut self, form: &[(Unknown, Rational)]) -> Unknown {
+        let (basic, row) = (self.add_variable(), self.rows.len());
+        self.rows.push(Row { basic, entries: FxHashMap::default() });
+        self.variables[basic].row = Some(row);
+        for (unknown, coefficient) in form {
+            self.variables[basic].value = self.value(basic).plus(self.value(*unknown), coefficient);
+            match self.variables[*unknown].row {
+                Some(source) => self.add_multiple(row, source, coefficient),
+                None => self.add_entry(row, *unknown, coefficient.clone()),
+            }
+        }
+        basic
+    }
+
+    fn add_entry(&mut self, row: usize, unknown: Unknown, amount: Rational) {
+        let entry = self.rows[row].entries.entry(unknown).or_insert(Rational::ZERO);
+        *entry = &*entry + &amount;
+        if entry.is_zero() {
+            self.rows[row].entries.remove(&unknown);
+            self.variables[unknown].column.remove(&row);
+        } else {
+            self.variables[unknown].column.insert(row);
+        }
+    }
+
+    fn add_multiple(&mut self, row: usize, source: usize, scale: &Rational) {
+        let entries = std::mem::take(&mut self.rows[source].entries);
+        self.work += entries.len() as u64;
+        for (&unknown, coefficient) in &entries {
+            self.add_entry(row, unknown, coefficient * scale);
+        }
+        self.rows[source].entries = entries;
+    }
+
+    pub fn value(&self, unknown: Unknown) -> &Near {
+        &self.variables[unknown].value
+    }
+
+    pub fn mark(&self) -> usize {
+        self.replaced.len()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        for (unknown, side, limit) in self.replaced.drain(mark..).rev() {
+            self.variables[unknown].limits[side] = limit;
+        }
+    }
+
+    /// Bounds a variable. An equation's bound is kept in favour of an equal one, as it proves more.
+    pub fn limit(
+        &mut self,
+        unknown: Unknown,
+        side: usize,
+        value: Near,
+        reason: Literal,
+        is_equation: bool,
+    ) -> Result<(), Vec<Reason>> {
+        let variable = &mut self.variables[unknown];
+        if let Some(old) = &variable.limits[side]
+            && !is_past(&old.value, &value, side)
+            && !(is_equation && old.value == value)
+        {
+            return Ok(());
+        }
+        if let Some(other) = &variable.limits[side ^ 1]
+            && is_past(&other.value, &value, side)
+        {
+            return Err(vec![
+                (reason, side, Rational::ONE),
+                (other.reason, side ^ 1, Rational::ONE),
+            ]);
+        }
+        let is_out = is_past(&variable.value, &value, side);
+        let old = variable.limits[side].replace(Limit { value: value.clone(), reason });
+        self.replaced.push((unknown, side, old));
+        match variable.row {
+            Some(_) if is_out => _ = self.suspects.insert(unknown),
+            None if is_out => self.shift(unknown, &value.gap(self.value(unknown), &Rational::ONE)),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Moves a non-basic variable, and the basic ones with it.
+    fn shift(&mut self, unknown: Unknown, step: &Near) {
+        self.variables[unknown].value = self.value(unknown).plus(step, &Rational::ONE);
+        let column = std::mem::take(&mut self.variables[unknown].column);
+        self.work += column.len() as u64;
+        for &row in &column {
+            let Row { basic, entries } = &self.rows[row];
+            self.variables[*basic].value =
+                self.variables[*basic].value.plus(step, &entries[&unknown]);
+            if self.breach(*basic).is_some() {
+                self.suspects.insert(*basic);
+            }
+        }
+        self.variables[unknown].column = column;
+    }
+
+    /// The side on which a variable is out of bounds, and that bound.
+    fn breach(&self, unknown: Unknown) -> Option<(usize, &Limit)> {
+        let Variable { value, limits, .. } = &self.variables[unknown];
+        [LOWER, UPPER].into_iter().find_map(|side| {
+            Some((side, limits[side].as_ref().filter(|limit| is_past(value, &limit.value, side))?))
+        })
+    }
+
+    fn can_move(&self, unknown: Unknown, side: usize) -> bool {
+        let variable = &self.variables[unknown];
+        variable.limits[side].as_ref().is_none_or(|limit| limit.value != variable.value)
+    }
+
+    fn pivot(&mut self, row: usize, entering: Unknown) {
+        let leaving = std::mem::replace(&mut self.rows[row].basic, entering);
+        let entries = &mut self.rows[row].entries;
+        let inverse =
+            entries.remove(&entering).and_then(|old| old.inverse()).unwrap_or(Rational::ONE);
+        let scale = -&inverse;
+        entries.values_mut().for_each(|coefficient| *coefficient = &*coefficient * &scale);
+        self.work += entries.len() as u64;
+        self.add_entry(row, leaving, inverse);
+        self.variables[leaving].row = None;
+        self.variables[entering].row = Some(row);
+        for other in std::mem::take(&mut self.variables[entering].column) {
+            if let Some(coefficient) = self.rows[other].entries.remove(&entering) {
+                self.add_multiple(other, row, &coefficient);
+            }
+        }
+        self.suspects.insert(entering);
+    }
+
+    /// The bounds that stop a row from moving towards `side`.
+    fn blockers(&self, row: usize, side: usize) -> Vec<Reason> {
+        let reason = |(&unknown, coefficient): (&Unknown, &Rational)| {
+            let side = facing(side, coefficient);
+            Some((
+                self.variables[unknown].limits[side].as_ref()?.reason,
+                side,
+                magnitude(coefficient),
+            ))
+        };
+        let mut reasons: Vec<Reason> = self.rows[row].entries.iter().filter_map(reason).collect();
+        reasons.sort_unstable();
+        reasons
+    }
+
+    /// The variables that can move a row towards `side`.
+    fn movers(&self, row: usize, side: usize) -> impl Iterator<Item = Unknown> {
+        let entries = self.rows[row].entries.iter();
+        entries
+            .filter(move |&(&unknown, c)| self.can_move(unknown, facing(side, c)))
+            .map(|(&unknown, _)| unknown)
+    }
+
+    /// Finds values within all the bounds, or the bounds that clash. `None` if the work runs out.
+    pub fn check(&mut self, most_work: u64) -> Option<Result<(), Vec<Reason>>> {
+        let (mut pivots, mut swept) = (0, FxHashSet::default());
+        while let Some(basic) = self.suspects.pop_first() {
+            let (Some(row), Some((side, limit))) = (self.variables[basic].row, self.breach(basic))
+            else {
+                continue;
+            };
+            let (target, reason) = (limit.value.clone(), limit.reason);
+            self.suspects.insert(basic);
+            if self.work > most_work {
+                return None;
+            }
+            self.work += self.rows[row].entries.len() as u64;
+            let is_bland = pivots > FREE_PIVOTS + 2 * self.rows.len();
+            let cost = |&unknown: &Unknown| {
+                let Variable { limits, column, .. } = &self.variables[unknown];
+                (
+                    if is_bland { (0, 0) } else { (limits.iter().flatten().count(), column.len()) },
+                    unknown,
+                )
+            };
+            let Some(entering) = self.movers(row, side ^ 1).min_by_key(cost) else {
+                let mut reasons = self.blockers(row, side ^ 1);
+                reasons.push((reason, side, Rational::ONE));
+                return Some(Err(reasons));
+            };
+            let is_bounded = self.variables[entering].limits.iter().any(Option::is_some);
+            if is_bounded && self.rows[row].entries.len() > LONG_ROW && swept.insert(row) {
+                self.sweep(row, side ^ 1, &target);
+                continue;
+            }
+            self.shift(
+                entering,
+                &target.gap(self.value(basic), &self.rows[row].entries[&entering]),
+            );
+            self.pivot(row, entering);
+            pivots += 1;
+        }
+        Some(Ok(()))
+    }
+
+    /// Moves a row's variables within their own bounds until it reaches `target`.
+    fn sweep(&mut self, row: usize, side: usize, target: &Near) {
+        let mut movers: Vec<Unknown> = self.movers(row, side).collect();
+        movers.sort_unstable();
+        for unknown in movers {
+            let coefficient = &self.rows[row].entries[&unknown];
+            let (towards, mut step) = (
+                facing(side, coefficient),
+                target.gap(self.value(self.rows[row].basic), coefficient),
+            );
+            if let Some(limit) = &self.variables[unknown].limits[towards] {
+                let room = limit.value.gap(self.value(unknown), &Rational::ONE);
+                step = if is_past(&step, &room, towards) { room } else { step };
+            }
+            self.shift(unknown, &step);
+        }
+    }
+
+    /// From values within the bounds, pushes a form as far as it goes towards `side`. Gives that
+    /// value and the bounds that stop it, or `None` if nothing does, or the work runs out.
+    pub fn optimise(
+        &mut self,
+        form: &[(Unknown, Rational)],
+        side: usize,
+        most_work: u64,
+    ) -> Option<(Near, Vec<Reason>)> {
+        let (goal, row) = (self.add_row(form), self.rows.len() - 1);
+        let found = self
+            .push_row(row, side, most_work)
+            .map(|()| (self.value(goal).clone(), self.blockers(row, side)));
+        for unknown in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
+            self.variables[unknown].column.remove(&row);
+        }
+        self.variables.pop();
+        found
+    }
+
+    fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {
+        for round in 0.. {
+            self.work += self.rows[row].entries.len() as u64;
+            let mut movers: Vec<Unknown> = self.movers(row, side).collect();
+            movers.sort_unstable();
+            movers.truncate(if round > FREE_PIVOTS { 1 } else { usize::MAX });
+            if movers.is_empty() {
+                break;
+            }
+            for unknown in movers {
+                let Some(coefficient) = self.rows[row].entries.get(&unknown) else { continue };
+                let (step, blocker) = self
+                    .room(unknown, facing(side, coefficient))
+                    .filter(|_| self.work <= most_work)?;
+                self.shift(unknown, &step);
+                if let Some(blocking_row) = self.variables[blocker].row {
+                    self.pivot(blocking_row, unknown);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// How far a non-basic variable can move towards `side`, and the variable whose bound stops it.
+    fn room(&self, unknown: Unknown, side: usize) -> Option<(Near, Unknown)> {
+        let moved = self.variables[unknown]
+            .column
+            .iter()
+            .map(|&row| (self.rows[row].basic, &self.rows[row].entries[&unknown]));
+        let stops = moved.chain([(unknown, &Rational::ONE)]).filter_map(|(other, coefficient)| {
+            let limit = self.variables[other].limits[facing(side, coefficient)].as_ref()?;
+            Some((limit.value.gap(self.value(other), coefficient), other))
+        });
+        stops.min_by(|a, b| {
+            if side == UPPER { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) }.then(a.1.cmp(&b.1))
+        })
+    }
+
+    /// The largest size up to 1 that the infinitesimal can take with every bound still met.
+    pub fn epsilon(&self) -> Rational {
+        let mut epsilon = Rational::ONE;
+        for Variable { value, limits: [lower, upper], .. } in &self.variables {
+            let pairs = [
+                lower.as_ref().map(|l| (&l.value, value)),
+                upper.as_ref().map(|u| (value, &u.value)),
+            ];
+            for (low, high) in
+                pairs.into_iter().flatten().filter(|(low, high)| low.tiny > high.tiny)
+            {
+                let room = (&low.tiny - &high.tiny)
+                    .inverse()
+                    .map(|inverse| &(&high.real - &low.real) * &inverse);
+                epsilon =
+                    room.filter(|room| room.sign().is_gt() && *room < epsilon).unwrap_or(epsilon);
+            }
+        }
+        epsilon
+    }
+}

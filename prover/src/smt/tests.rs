@@ -1,0 +1,170 @@
+//! The solver against brute force, on formulas over three small counts and a flag.
+
+use abd_kernel::{
+    Body, Datum, Library, Op, Proof, Rational, Sort, SymbolKind, Term, Theory, TheoryBuilder,
+};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::{Solver, Status};
+use crate::steps::Steps;
+
+const LARGEST: i64 = 3;
+
+#[derive(Clone, Debug)]
+enum Formula {
+    /// The coefficients of a, b, c and a * b, against a constant.
+    Compare([i64; 4], Op, i64),
+    Flag,
+    Connect(Op, Vec<Formula>),
+}
+
+fn formulas() -> impl Strategy<Value = Formula> {
+    let product = prop_oneof![6 => Just(0i64), 1 => -1..2i64];
+    let compare = prop_oneof![Just(Op::AtMost), Just(Op::Less), Just(Op::Equal)];
+    let comparison = ([-3..4i64, -3..4, -3..4], product, compare, -4..9i64);
+    let leaf = prop_oneof![
+        6 => comparison.prop_map(|([a, b, c], ab, op, k)| Formula::Compare([a, b, c, ab], op, k)),
+        1 => Just(Formula::Flag),
+    ];
+    leaf.prop_recursive(3, 12, 3, |inner| {
+        let heads = [
+            (Op::And, 3),
+            (Op::Or, 3),
+            (Op::Not, 1),
+            (Op::Implies, 2),
+            (Op::Equal, 2),
+            (Op::If, 3),
+        ];
+        (proptest::sample::select(heads.to_vec()), [inner.clone(), inner.clone(), inner])
+            .prop_map(|((op, arity), operands)| Formula::Connect(op, operands[..arity].to_vec()))
+    })
+}
+
+fn weigh(weights: [i64; 4], [a, b, c, _]: [i64; 4]) -> i64 {
+    weights[0] * a + weights[1] * b + weights[2] * c + weights[3] * a * b
+}
+
+fn holds(formula: &Formula, point: [i64; 4]) -> bool {
+    match formula {
+        Formula::Compare(weights, Op::AtMost, k) => weigh(*weights, point) <= *k,
+        Formula::Compare(weights, Op::Less, k) => weigh(*weights, point) < *k,
+        Formula::Compare(weights, _, k) => weigh(*weights, point) == *k,
+        Formula::Flag => point[3] == 1,
+        Formula::Connect(op, operands) => {
+            let each: Vec<bool> = operands.iter().map(|one| holds(one, point)).collect();
+            match op {
+                Op::And => each.iter().all(|&one| one),
+                Op::Or => each.contains(&true),
+                Op::Not => !each[0],
+                Op::Implies => !each[0] || each[1],
+                Op::Equal => each[0] == each[1],
+                _ => each[if each[0] { 1 } else { 2 }],
+            }
+        }
+    }
+}
+
+fn theory(sorts: &[Sort]) -> (Theory, Vec<Term>) {
+    let mut builder = TheoryBuilder::default();
+    let mut declare = |&result: &Sort| {
+        let symbol = builder.declare(
+            "value",
+            SymbolKind::Operator { parameters: [].into(), result, body: Body::Free },
+        );
+        builder.named(symbol.unwrap())
+    };
+    let constants = sorts.iter().map(&mut declare).collect();
+    (builder.finish(), constants)
+}
+
+fn sum(p: &Proof<'_>, leaves: &[Term], weights: [i64; 4]) -> Term {
+    let factors = [leaves[0], leaves[1], leaves[2], p.make(Op::Multiply, &leaves[..2])];
+    let terms: Vec<Term> = factors
+        .iter()
+        .zip(weights)
+        .map(|(&f, w)| p.make(Op::Multiply, &[p.integer(w), f]))
+        .collect();
+    p.make(Op::Add, &terms)
+}
+
+fn term(p: &Proof<'_>, leaves: &[Term], formula: &Formula) -> Term {
+    match formula {
+        Formula::Compare(weights, op, k) => {
+            p.make(op.clone(), &[sum(p, leaves, *weights), p.integer(*k)])
+        }
+        Formula::Flag => leaves[3],
+        Formula::Connect(op, operands) => {
+            p.make(op.clone(), &operands.iter().map(|one| term(p, leaves, one)).collect::<Vec<_>>())
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn agrees_with_brute_force(facts in proptest::collection::vec(formulas(), 1..4), goal in [-3..4i64, -3..4, -3..4]) {
+        let (theory, constants) = theory(&[Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Formula]);
+        let library = Library::new(&theory);
+        let p = &Proof::new(&library);
+        let mut leaves: Vec<Term> = constants[..3].iter().map(|&value| p.make(Op::Floor, &[value])).collect();
+        let mut solver = Solver::new(p);
+        let bounds = leaves.iter().flat_map(|&leaf| [p.at_most(p.integer(0), leaf), p.at_most(leaf, p.integer(LARGEST))]);
+        let bounds: Vec<Term> = bounds.collect();
+        leaves.push(constants[3]);
+        for formula in bounds.into_iter().chain(facts.iter().map(|fact| term(p, &leaves, fact))) {
+            solver.assert(p.assume(formula).unwrap()).unwrap();
+        }
+        let side = LARGEST + 1;
+        let points = (0..2 * side.pow(3)).map(|n| [n % side, n / side % side, n / side.pow(2) % side, n / side.pow(3)]);
+        let solutions: Vec<[i64; 4]> = points.filter(|&point| facts.iter().all(|fact| holds(fact, point))).collect();
+
+        let status = solver.check(&[]).unwrap();
+        if solutions.is_empty() {
+            prop_assert_eq!(p.formula(solver.contradiction().unwrap().unwrap()), p.truth(false));
+            return Ok(());
+        }
+        prop_assert_eq!(status, Status::Satisfiable);
+        let whole = |leaf| solver.number(leaf).unwrap().to_i64().unwrap();
+        prop_assert!(solutions.contains(&[whole(leaves[0]), whole(leaves[1]), whole(leaves[2]), solver.is_true(leaves[3]).into()]));
+
+        let weights = [goal[0], goal[1], goal[2], 0];
+        let (objective, reached) = (sum(p, &leaves, weights), solutions.iter().map(|&point| weigh(weights, point)));
+        let (least, most) = (p.integer(reached.clone().min().unwrap()), p.integer(reached.max().unwrap()));
+        let expected = if least == most { vec![p.equal(objective, least)] } else { vec![p.at_most(least, objective), p.at_most(objective, most)] };
+        let found: Vec<Term> = solver.bounds(objective).unwrap().facts.iter().map(|&fact| p.formula(fact)).collect();
+        prop_assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn a_strict_bound_is_met_and_reported_as_strict() {
+    let (theory, constants) = theory(&[Sort::PURE_NUMBER]);
+    let library = Library::new(&theory);
+    let (p, value) = (&Proof::new(&library), constants[0]);
+    let bounds = [p.less(p.integer(0), value), p.less(value, p.integer(1))];
+    let mut solver = Solver::new(p);
+    bounds.iter().for_each(|&bound| solver.assert(p.assume(bound).unwrap()).unwrap());
+    assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
+    assert_eq!(solver.number(value).ok(), Rational::parse("0.5"));
+    assert!(solver.bounds(value).unwrap().facts.iter().map(|&fact| p.formula(fact)).eq(bounds));
+}
+
+#[test]
+fn equal_texts_are_chained() {
+    let (theory, constants) = theory(&[Sort::Text, Sort::Text]);
+    let library = Library::new(&theory);
+    let (p, [a, b]) = (&Proof::new(&library), [constants[0], constants[1]]);
+    let [red, blue] = ["red", "blue"].map(|colour| p.make(Op::Text(colour.into()), &[]));
+    let mut solver = Solver::new(p);
+    [p.equal(a, b), p.equal(red, a)]
+        .iter()
+        .for_each(|&fact| solver.assert(p.assume(fact).unwrap()).unwrap());
+    assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
+    assert_eq!(solver.value(b), Some(Datum::Text("red".into())));
+    for goal in [p.equal(b, red), p.not(p.equal(b, blue))] {
+        assert_eq!(solver.check(&[p.not(goal)]), Ok(Status::Unsatisfiable(vec![0])));
+        assert_eq!(p.formula(solver.proof_of(goal).unwrap()), goal);
+    }
+}

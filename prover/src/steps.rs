@@ -1,0 +1,106 @@
+//! Short names for kernel steps, and a few derived rules.
+
+use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Term};
+
+pub(crate) type Step = Result<Fact, Flaw>;
+
+/// Runs deep recursion on a stack that grows.
+pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, work)
+}
+
+pub(crate) trait Steps {
+    fn assume(&self, formula: Term) -> Step;
+    fn discharge(&self, fact: Fact, hypothesis: Term) -> Step;
+    fn propagate(&self, goal: Term, premises: &[Fact]) -> Step;
+    fn sets(&self, goal: Term, premises: &[Fact]) -> Step;
+    fn subsume(&self, member: Fact, subtype: Fact) -> Step;
+    fn eliminate(&self, fact: Fact) -> Step;
+    fn introduce(&self, goal: Term, meaning: Fact) -> Step;
+    fn conjunct(&self, conjunction: Fact, position: usize) -> Step;
+    fn conjunction(&self, facts: &[Fact]) -> Step;
+    fn pick(&self, disjoint: Fact, positions: &[usize]) -> Step;
+    /// `forall y : A, ..` from a fact under the hypothesis `member`, which is `y : A`.
+    fn generalize(&self, fact: Fact, member: Term) -> Step;
+    /// The goal, as the negation of its comparisons and then the premises sum with these weights.
+    fn linear(&self, goal: Term, premises: &[Fact], weights: &[Rational]) -> Step;
+    /// `term = term with one side of the equation replaced by the other`
+    fn congruence(&self, term: Term, equation: Fact, from: Term, to: Term) -> Step;
+    /// The two arguments of a fact's formula.
+    fn sides(&self, fact: Fact) -> Result<[Term; 2], Flaw>;
+}
+
+impl Steps for Proof<'_> {
+    fn assume(&self, formula: Term) -> Step {
+        self.apply(Rule::Assume, &[], &[formula])
+    }
+
+    fn discharge(&self, fact: Fact, hypothesis: Term) -> Step {
+        self.apply(Rule::Discharge, &[fact], &[hypothesis])
+    }
+
+    fn propagate(&self, goal: Term, premises: &[Fact]) -> Step {
+        match premises.iter().find(|&&premise| self.formula(premise) == goal) {
+            Some(&stated) => Ok(stated),
+            None => self.apply(Rule::Propagate, premises, &[goal]),
+        }
+    }
+
+    fn sets(&self, goal: Term, premises: &[Fact]) -> Step {
+        match premises.iter().find(|&&premise| self.formula(premise) == goal) {
+            Some(&stated) => Ok(stated),
+            None => self.apply(Rule::Sets, premises, &[goal]),
+        }
+    }
+
+    fn subsume(&self, member: Fact, subtype: Fact) -> Step {
+        self.apply(Rule::Subsume, &[member, subtype], &[])
+    }
+
+    fn eliminate(&self, fact: Fact) -> Step {
+        self.apply(Rule::Eliminate, &[fact], &[])
+    }
+
+    fn introduce(&self, goal: Term, meaning: Fact) -> Step {
+        self.apply(Rule::Introduce, &[meaning], &[goal])
+    }
+
+    fn conjunct(&self, conjunction: Fact, position: usize) -> Step {
+        match self.op(self.formula(conjunction)) {
+            Op::And => self.apply(Rule::Conjunct, &[conjunction], &[self.integer(position as i64)]),
+            _ => Ok(conjunction),
+        }
+    }
+
+    fn conjunction(&self, facts: &[Fact]) -> Step {
+        let formulas: Vec<Term> = facts.iter().map(|&fact| self.formula(fact)).collect();
+        self.propagate(self.and(&formulas), facts)
+    }
+
+    fn pick(&self, disjoint: Fact, positions: &[usize]) -> Step {
+        if positions.iter().copied().eq(0..self.args(self.formula(disjoint)).len()) {
+            return Ok(disjoint);
+        }
+        let positions: Vec<Term> = positions.iter().map(|&at| self.integer(at as i64)).collect();
+        self.apply(Rule::Pick, &[disjoint], &positions)
+    }
+
+    fn generalize(&self, fact: Fact, member: Term) -> Step {
+        self.apply(Rule::Generalize, &[fact], self.args(member))
+    }
+
+    fn linear(&self, goal: Term, premises: &[Fact], weights: &[Rational]) -> Step {
+        let literals = weights.iter().map(|weight| self.number(weight.clone(), Default::default()));
+        self.apply(Rule::Linear, premises, &[goal].into_iter().chain(literals).collect::<Vec<_>>())
+    }
+
+    fn congruence(&self, term: Term, equation: Fact, from: Term, to: Term) -> Step {
+        let same = self.apply(Rule::Reflexivity, &[], &[term])?;
+        let goal = self.equal(term, self.replace(term, &[(from, to)]));
+        self.apply(Rule::Rewrite, &[same, equation], &[goal])
+    }
+
+    fn sides(&self, fact: Fact) -> Result<[Term; 2], Flaw> {
+        self.args(self.formula(fact)).try_into().or(Err(Flaw::Arity))
+    }
+}
