@@ -24,6 +24,7 @@ mod output;
 mod pipeline;
 mod report;
 mod verdict;
+mod written;
 
 pub use api::{Claim, Options, Report, check};
 #[doc(hidden)]

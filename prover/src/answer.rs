@@ -30,12 +30,15 @@ pub enum Obstacle {
     Budget,
     /// The search ended with neither a proof nor a model. The text says what it could not handle.
     Incomplete(&'static str),
+    /// A theory spells out a proof of it, and a step of that fails.
+    WrittenProof,
 }
 
 impl fmt::Display for Obstacle {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Opaque(_) => out.write_str("a construct is unsupported"),
+            Self::WrittenProof => out.write_str("its written proof fails"),
             Self::Budget => out.write_str("the search ran out of its budget of steps"),
             Self::Incomplete(what) => write!(out, "the prover does not decide {what}"),
         }

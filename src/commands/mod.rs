@@ -2,6 +2,8 @@
 //! `Command` and in `Command::run`.
 
 mod check;
+mod explain;
+mod export;
 mod parts;
 mod verify;
 
@@ -47,6 +49,10 @@ enum Command {
     Verify(verify::Arguments),
     /// Show the parts tree, with counts and rolled-up values
     Parts(parts::Arguments),
+    /// Show the proof or the counterexample behind one verdict
+    Explain(explain::Arguments),
+    /// Write the model in another form
+    Export(export::Arguments),
     /// Print a script that completes abd's arguments in a shell
     #[command(after_help = "Example:\n  source <(abd completions bash)")]
     Completions { shell: Shell },
@@ -58,6 +64,8 @@ impl Command {
             Self::Check(arguments) => check::run(arguments),
             Self::Verify(arguments) => verify::run(&arguments),
             Self::Parts(arguments) => parts::run(arguments),
+            Self::Explain(arguments) => explain::run(arguments),
+            Self::Export(arguments) => export::run(arguments),
             Self::Completions { shell } => completions(shell),
         }
     }

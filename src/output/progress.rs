@@ -52,7 +52,7 @@ pub fn stage(stage: &'static str) {
 }
 
 /// Clears the line for good.
-pub(super) fn finish() {
+pub fn finish() {
     let mut line = line();
     line.is_finished = true;
     if line.width > 0 {

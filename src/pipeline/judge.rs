@@ -3,13 +3,14 @@
 //! `Judged` is the only source of verdicts and bounds in this crate.
 
 use abd_frontend::problem::{Problem, QuestionId};
+use abd_frontend::source::Diagnostic;
 use abd_kernel::{Evidence, Flaw, Judgement, Library, Outcome, Query, Range, Theory, certificate};
 use abd_prover::{Answer, Obstacle, Solution};
 use rayon::prelude::*;
 
 use super::{Inputs, Model};
 use crate::output::progress;
-use crate::{Error, Verdict};
+use crate::{Error, Verdict, written};
 
 /// A model, and the questions that a run asks of it.
 #[derive(Debug)]
@@ -38,7 +39,9 @@ impl Posed {
 
     pub fn solve(&self) -> Judged<'_> {
         progress::stage("proving");
-        Judged::new(abd_prover::solve(&self.theory))
+        let (mut solution, model) = (abd_prover::solve(&self.theory), &self.model);
+        let diagnostics = written::run(&model.written.proofs, model.is_weakened, &mut solution);
+        Judged { diagnostics, ..Judged::new(solution) }
     }
 }
 
@@ -54,6 +57,8 @@ pub struct Judged<'theory> {
     pub library: Library<'theory>,
     /// Evidence that the kernel refused is gone from here.
     pub answers: Vec<Answer>,
+    /// The written proofs that fail.
+    pub diagnostics: Vec<Diagnostic>,
     judgements: Vec<Result<Judgement, Flaw>>,
 }
 
@@ -64,7 +69,7 @@ impl<'theory> Judged<'theory> {
             library.judge(question, &answer.evidence).inspect_err(|_| *answer = Answer::default())
         };
         let judgements = answers.par_iter_mut().enumerate().map(judge).collect();
-        Self { library, answers, judgements }
+        Self { library, answers, diagnostics: Vec::new(), judgements }
     }
 
     fn outcome(&self, question: QuestionId) -> Option<&Outcome> {

@@ -7,10 +7,11 @@ mod attach;
 mod inputs;
 mod judge;
 mod read;
+mod theories;
 
 pub use inputs::Inputs;
 pub use judge::{Judged, Posed, assumption_names};
-pub use read::Model;
+pub use read::{Model, choose_from};
 
 use crate::Error;
 

@@ -1,5 +1,6 @@
 //! From paths and options to a block model, and from that to a problem.
 
+use abd_frontend::abd::{self, Theories};
 use abd_frontend::blocks::{BlockModel, ElementId, Expr};
 use abd_frontend::elaborate::{
     self, Assumption, CommandClaim, Elaboration, NotFound, Options, Rollup,
@@ -30,6 +31,13 @@ pub struct Model {
     pub options: Options,
     /// Empty until `elaborate`.
     pub elaboration: Elaboration,
+    pub(super) theories: Theories,
+    /// The roots that no SysML model has, and a theory may.
+    pub(super) theory_roots: Vec<String>,
+    /// Empty until `elaborate`.
+    pub(super) written: abd::Reading,
+    /// Whether the run leaves any assumption out.
+    pub(super) is_weakened: bool,
 }
 
 impl Model {
@@ -41,6 +49,7 @@ impl Model {
         let mut model = Self { options: plain_options(inputs)?, ..Self::default() };
         progress::stage("reading");
         model.read_files(inputs);
+        model.check_assumptions(inputs)?;
         model.resolve_roots(inputs)?;
         model.read_claims(inputs);
         inputs.attach.iter().try_for_each(|path| model.attach(path))?;
@@ -52,6 +61,7 @@ impl Model {
             let found = input::load(paths, is_library, &mut self.sources, &mut self.diagnostics);
             self.files.extend(found);
         }
+        self.theories = Theories::parse(&mut self.files, &mut self.sources, &mut self.diagnostics);
         for path in &inputs.entails {
             match input::load_text(path, &mut self.sources) {
                 Ok(file) => self.conclusions.push(file),
@@ -61,12 +71,10 @@ impl Model {
         let text = self.files_of(Format::SysmlV2);
         sysml2::read(&self.sources, &text, &mut self.blocks, &mut self.diagnostics);
         sysml1::read(&self.sources, &self.files, &mut self.blocks, &mut self.diagnostics);
-        for format in [Format::Abd, Format::Step] {
-            for file in self.files_of(format) {
-                let place = Span { file, start: 0, end: 0 };
-                let message = "this version of abd has no reader for this format";
-                self.diagnostics.push(Diagnostic::error("input", place, message));
-            }
+        for file in self.files_of(Format::Step) {
+            let place = Span { file, start: 0, end: 0 };
+            let message = "this version of abd has no reader for this format";
+            self.diagnostics.push(Diagnostic::error("input", place, message));
         }
     }
 
@@ -81,11 +89,17 @@ impl Model {
         let mut problem = Problem::default();
         // With no root the whole model would be checked, and that is not what was asked.
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
-        if !has_lost_its_roots {
+        if !has_lost_its_roots || !self.theories.is_empty() {
             let Self { blocks, sources, options, diagnostics, .. } = self;
             self.elaboration =
                 elaborate::elaborate(blocks, sources, options, &mut problem, diagnostics);
             self.check_rollups();
+        }
+        if has_lost_its_roots {
+            // A theory needs the symbols of the models that it imports, and no more was asked.
+            problem.designs.clear();
+            problem.claims.clear();
+            self.elaboration.tree_roots.clear();
         }
         let ontologies = self.files_of(Format::Owl);
         owl::read(
@@ -95,6 +109,7 @@ impl Model {
             &mut problem,
             &mut self.diagnostics,
         );
+        self.read_theories(inputs, &mut problem);
         // A claim on several roots may be wrong in the same way for each.
         let mut seen = FxHashSet::default();
         self.diagnostics.retain(|found| seen.insert((found.span, found.message.clone())));
@@ -139,6 +154,9 @@ impl Model {
 
     fn resolve_roots(&mut self, inputs: &Inputs) -> Result<(), Error> {
         for name in &inputs.roots {
+            if self.leaves_to_theories(name, inputs) {
+                continue;
+            }
             let place = self.argument("--root", name);
             let root = self.find(name, place).filter(|root| !self.options.roots.contains(root));
             self.options.roots.extend(root);
@@ -205,24 +223,18 @@ fn wants_roots(inputs: &Inputs) -> bool {
 
 /// The options that need no model to be understood.
 fn plain_options(inputs: &Inputs) -> Result<Options, Error> {
-    let assumption = |name: &String| {
-        Assumption::from_name(name).ok_or_else(|| {
-            let names = Assumption::ALL.iter().map(|known| known.name().to_owned());
-            Error::new(format!("no assumption is named `{name}`")).with_help(choose_from(names))
-        })
-    };
     let rollup = |text: &String| {
         Rollup::parse(text).map_err(|why| Error::new(format!("--rollup {text}: {why}")))
     };
     Ok(Options {
         require: inputs.require.iter().map(|&property| property.into()).collect(),
-        without: inputs.without.iter().map(assumption).collect::<Result<_, _>>()?,
+        without: inputs.without.iter().filter_map(|name| Assumption::from_name(name)).collect(),
         rollups: inputs.rollups.iter().map(rollup).collect::<Result<_, _>>()?,
         ..Options::default()
     })
 }
 
-fn choose_from(names: impl ExactSizeIterator<Item = String>) -> String {
+pub fn choose_from(names: impl ExactSizeIterator<Item = String>) -> String {
     let more = names.len().saturating_sub(MAX_CANDIDATES);
     let listed = names.take(MAX_CANDIDATES).collect::<Vec<_>>().join(", ");
     format!(

@@ -25,6 +25,9 @@ impl Report {
     pub fn new(posed: &Posed, judged: &Judged<'_>) -> Self {
         let builder = Builder { posed, judged };
         let consistent = judged.verdict(posed.consistent);
+        let mut diagnostics = Diagnostic::all(&posed.model);
+        let of_proofs = judged.diagnostics.iter();
+        diagnostics.extend(of_proofs.map(|found| Diagnostic::new(&posed.model.sources, found)));
         Self {
             format: FORMAT,
             consistent,
@@ -39,7 +42,7 @@ impl Report {
                 .iter()
                 .map(|one| builder.rollup(one))
                 .collect(),
-            diagnostics: Diagnostic::all(&posed.model),
+            diagnostics,
             changes: None,
         }
     }
@@ -180,6 +183,11 @@ impl Builder<'_> {
                     _ => Verdict::Unknown,
                 };
                 self.explain(&mut reported, question, false);
+                reported.reason = match reported.verdict {
+                    Verdict::Proved => Some("as expected, it has a countermodel".to_owned()),
+                    Verdict::Refuted => Some("it was expected to fail, and it follows".to_owned()),
+                    _ => reported.reason,
+                };
             }
             ClaimKind::Informal => reported.verdict = Verdict::Informal,
             ClaimKind::Unsupported(reason) => reported.reason = Some(reason.clone()),

@@ -39,7 +39,7 @@ impl Diagnostic {
         model.diagnostics.iter().map(|found| Self::new(&model.sources, found)).collect()
     }
 
-    fn new(sources: &Sources, found: &source::Diagnostic) -> Self {
+    pub(super) fn new(sources: &Sources, found: &source::Diagnostic) -> Self {
         let (excerpt, marked) = excerpt(sources, found.span);
         Self {
             severity: if found.severity == Severity::Error { "error" } else { "warning" },
@@ -67,8 +67,13 @@ impl Diagnostic {
         } else {
             self.draw(page, colour);
         }
-        if let Some(help) = &self.help {
-            page.styled(BOLD, "  help: ").put(help).end();
+        match &self.help {
+            // The state of a failed proof has a line for each formula, which holds no line break.
+            Some(state) if self.code == "proof" => {
+                state.lines().for_each(|line| _ = page.put("  ").put(line).end());
+            }
+            Some(help) => _ = page.styled(BOLD, "  help: ").put(help).end(),
+            None => {}
         }
     }
 

@@ -1,8 +1,32 @@
 //! The `.abd` theory language: its notation for terms, its reader and its writer.
+//!
+//! Reading takes two steps, as a theory may import a SysML model. `Theories::parse` finds every
+//! file, and `Theories::read` adds the theories to a problem that already holds the models.
 
+mod files;
+mod lexer;
+mod lower;
 mod names;
 mod notation;
+mod parser;
 mod print;
+pub mod proof;
+mod syntax;
+mod tails;
+#[cfg(test)]
+mod tests;
+mod write;
 
+pub use files::Theories;
+pub use lower::{Options, Reading};
 pub use names::Names;
 pub use notation::{decimal, quantity};
+pub use write::{TooLarge, write};
+
+/// The version of the language, which a file may state as `abd 1`.
+const VERSION: u32 = 1;
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 8 << 20, step)
+}

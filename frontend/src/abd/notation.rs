@@ -23,7 +23,7 @@ pub(super) enum Level {
 
 /// Words that are names only in quotes. A word that starts a declaration is free elsewhere.
 const RESERVED: &str = "forall exists if then else iff implies or and not subtype some only min \
-    max exactly o in by true false Thing NoThing parts identity disjoint inverse restrict slice \
+    max exactly o in by where true false Thing NoThing parts identity disjoint inverse restrict slice \
     proj case floor sum count size Number Boolean Text";
 
 pub(super) fn is_reserved(word: &str) -> bool {
@@ -49,6 +49,11 @@ pub(super) fn qualified(name: &str) -> String {
         false => quoted(text, '\''),
     };
     name.split("::").map(segment).collect::<Vec<_>>().join("::")
+}
+
+/// The name of an assumption, which needs no quotes for its hyphens.
+pub(super) fn hyphenated(name: &str) -> String {
+    if name.split('-').all(is_word) { name.to_owned() } else { quoted(name, '\'') }
 }
 
 /// The text on one line between two `quote`s, with nothing that a terminal would act on.
@@ -94,4 +99,20 @@ pub fn decimal(value: &Rational) -> Option<String> {
     let padded = "0".repeat((places + 1).saturating_sub(digits.len())) + digits;
     let (before, after) = padded.split_at(padded.len() - places);
     Some(format!("{sign}{before}.{after}"))
+}
+
+/// A hint at the candidate that `word` is most likely a slip for.
+pub(super) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
+    const MAX_NAME_BYTES: usize = 200;
+    let (wanted, slips) = (word.to_lowercase(), word.len().div_ceil(4));
+    let alike = candidates.into_iter().filter(|other| {
+        *other != word && other.len().abs_diff(word.len()) <= slips && other.len() <= MAX_NAME_BYTES
+    });
+    let scored = alike.map(|other| (strsim::osa_distance(&wanted, &other.to_lowercase()), other));
+    let (_, near) =
+        scored.filter(|&(distance, _)| distance <= slips && distance < word.len()).min()?;
+    Some(format!("did you mean `{near}`?"))
 }

@@ -17,7 +17,7 @@ impl Names {
 
     /// Likewise, with these names for these terms, such as free variables.
     pub fn print_with(&self, terms: &Terms<'_>, term: Term, labels: &[(Term, String)]) -> String {
-        let mut text = self.print_within(terms, term, labels, MAX_SHOWN_BYTES);
+        let mut text = self.print_within(terms, term, labels, Level::Binder, MAX_SHOWN_BYTES);
         if text.len() > MAX_SHOWN_BYTES {
             text.truncate(text.floor_char_boundary(MAX_SHOWN_BYTES));
             text.push_str(" ...");
@@ -31,6 +31,7 @@ impl Names {
         terms: &Terms<'_>,
         term: Term,
         labels: &[(Term, String)],
+        least: Level,
         limit: usize,
     ) -> String {
         let mut printer =
@@ -38,7 +39,7 @@ impl Names {
         for _ in 0..terms.loose(term) {
             printer.bind();
         }
-        printer.term(term, Level::Binder);
+        printer.term(term, least);
         printer.out
     }
 
@@ -46,7 +47,7 @@ impl Names {
     pub fn variable_names(&self) -> impl Iterator<Item = String> {
         let numbered = (1..).map(|number: usize| format!("x{number}"));
         let all = ["x", "y", "z"].map(String::from).into_iter().chain(numbered);
-        all.filter(|name| self.ending_in(name).is_empty())
+        all.filter(|name| self.index.ending_in(name).is_empty())
     }
 }
 
@@ -95,8 +96,16 @@ impl Printer<'_> {
             {
                 self.term(class, least)
             }
+            (Op::Tuple, members) => self.text("(").individuals(members).text(")"),
             _ => self.term(term, least),
         }
+    }
+
+    fn individuals(&mut self, members: &[Term]) -> &mut Self {
+        for (position, &member) in members.iter().enumerate() {
+            self.text(if position == 0 { "" } else { ", " }).individual(member, Level::Iff);
+        }
+        self
     }
 
     fn level(&self, term: Term) -> Level {
@@ -148,9 +157,7 @@ impl Printer<'_> {
             (Op::AtMost, sides) => self.joined(sides, " <= ", Restriction),
             (Op::Less, sides) => self.joined(sides, " < ", Restriction),
             (Op::Subtype, sides) => self.joined(sides, " subtype ", Restriction),
-            (Op::Enumeration, members) => {
-                self.text("{").joined(members, ", ", Level::Iff).text("}")
-            }
+            (Op::Enumeration, members) => self.text("{").individuals(members).text("}"),
             (Op::Such, &[body]) => {
                 let variable = self.bind();
                 self.text("{").text(&variable).text(" | ").body(body).text("}")

@@ -1,0 +1,100 @@
+//! `abd export`: the model in another form. Each form has a line in `Form` and one in `Form::write`.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use abd_frontend::abd;
+use clap::{Args, ValueEnum};
+
+use super::keep;
+use crate::Error;
+use crate::config::Config;
+use crate::output::{self, Page};
+use crate::pipeline::{Inputs, Posed};
+use crate::report::{self, Diagnostic, Length};
+use crate::verdict::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  abd export model/ --to abd
+  abd export model/ --root Car --to abd --output car.abd";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+
+    /// The form to write
+    #[arg(long, value_enum, value_name = "FORM")]
+    to: Form,
+
+    /// Write to this file [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    /// A theory that reads back with the same verdicts
+    Abd,
+}
+
+impl Form {
+    /// A file with one of these extensions may be an earlier export, and so may be replaced.
+    fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Abd => &["abd"],
+        }
+    }
+
+    fn write(self, Posed { theory, problem, .. }: &Posed) -> Result<String, Error> {
+        match self {
+            Self::Abd => abd::write(theory, &problem.origins, &problem.designs, &problem.claims)
+                .map_err(|fault| Error::new(format!("cannot export: {fault}"))),
+        }
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<Status, Error> {
+    let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
+    let diagnostics = Diagnostic::all(&posed.model);
+    let mut page = Page::for_stream(&io::stderr());
+    report::write_diagnostics(&mut page, &diagnostics, Length::Short);
+    output::progress::finish();
+    // The export does not depend on anyone's reading these.
+    _ = io::stderr().write_all(page.finish().as_bytes());
+
+    let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+    let text = arguments.to.write(posed)?;
+    match &arguments.output {
+        Some(path) => {
+            protect(path, arguments.to, posed, has_errors)?;
+            output::write_file(path, &text)?;
+        }
+        None => output::print(&text)?,
+    }
+    Ok(if has_errors { Status::BadInput } else { Status::Passed })
+}
+
+/// Refuses to replace a file that the user could not get back.
+fn protect(path: &Path, form: Form, posed: &Posed, has_errors: bool) -> Result<(), Error> {
+    let Some(target) = fs::canonicalize(path).ok().filter(|target| target.is_file()) else {
+        return Ok(());
+    };
+    if posed
+        .model
+        .files
+        .iter()
+        .any(|input| fs::canonicalize(&input.path).is_ok_and(|read| read == target))
+    {
+        return Err(Error::file("write", path, "it is one of the files being exported"));
+    }
+    if has_errors {
+        return Err(Error::file("write", path, "it exists, and the model has errors"));
+    }
+    let is_of_form =
+        path.extension().is_some_and(|own| form.extensions().iter().any(|one| own == *one));
+    if is_of_form { Ok(()) } else { output::refuse_model(path) }
+}

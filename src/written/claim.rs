@@ -1,0 +1,53 @@
+//! Between a theorem as it is written and the kernel's form of a claim, which is
+//! `forall x : S, (true implies goal)`.
+
+use abd_frontend::abd::proof::Stated;
+use abd_kernel::{Evidence, Fact, Op, Query, Rule, Term};
+
+use super::logic::Logic;
+use super::{Outcome, Stuck};
+
+impl Logic<'_> {
+    fn subject_and_goal(&self, theorem: Stated) -> Outcome<(Term, Term)> {
+        match self.library().theory().questions()[theorem.question].query {
+            Query::Claim { subject, goal, .. } => Ok((subject, goal)),
+            _ => Err(Stuck::Needs("a claim")),
+        }
+    }
+
+    /// The claim, from a proof of the statement.
+    pub(super) fn claim_from(&self, statement: Fact, theorem: Stated) -> Outcome {
+        let ((subject, goal), x) = (self.subject_and_goal(theorem)?, self.fresh());
+        let member = self.assume(self.is(x, subject))?;
+        let of_one = match self.op(theorem.statement) {
+            _ if goal == theorem.statement => statement,
+            Op::Forall => self.by(Rule::Instantiate, &[statement, member], &[])?,
+            _ => self.by(Rule::Subsume, &[member, statement], &[])?,
+        };
+        let implication = self.by(Rule::Discharge, &[of_one], &[self.truth(true)])?;
+        self.by(Rule::Generalize, &[implication], &[x, subject])
+    }
+
+    /// The statement, from whatever proved the claim or showed its subject to be empty.
+    pub(super) fn statement_from(&self, evidence: &Evidence, theorem: Stated) -> Outcome {
+        let (&Evidence::Proof(id) | &Evidence::Vacuity(id)) = evidence else {
+            return Err(Stuck::Needs("that theorem to be proved, and it is not"));
+        };
+        let (claim, (subject, goal)) =
+            (self.by(Rule::Theorem(id), &[], &[])?, self.subject_and_goal(theorem)?);
+        let of = |x, member| {
+            let instance = self.by(Rule::Instantiate, &[claim, member], &[])?;
+            self.by(Rule::Propagate, &[instance], &[self.open(goal, x)])
+        };
+        let x = self.fresh();
+        if goal == theorem.statement {
+            return of(x, self.unpack(&[], self.is(x, subject))?);
+        }
+        let each =
+            self.by(Rule::Generalize, &[of(x, self.assume(self.is(x, subject))?)?], &[x, subject])?;
+        match self.op(theorem.statement) {
+            Op::Forall => Ok(each),
+            _ => self.by(Rule::Introduce, &[each], &[theorem.statement]),
+        }
+    }
+}
