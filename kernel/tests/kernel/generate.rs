@@ -32,9 +32,19 @@ pub struct Dice(Cell<u64>);
 /// Each kind of term: its letter, its leaves, and its compounds.
 ///
 /// `%k` is a term of kind `k`, and `^k` one under a binder. Kinds: `i` individual, `f` formula, `n`
-/// number, `t` type, `p` property, `T` and `P` the finite ones, `k` index, `j` count.
+/// number, `t` type, `p` property, `T` and `P` the finite ones, `k` index, `j` count, `O` what owns or
+/// links, and `a` to `c` formulas that try to tell the occurrences of a node apart.
 const GRAMMAR: &[(char, &str, &str)] = &[
     ('k', "1|1|2|3", ""),
+    ('O', "parts|parts|q|r|(or q r)", ""),
+    ('a', "(forall (fillers %i %O) ^b)|(exists (fillers %i %O) ^b)|(exists thing ^b)", ""),
+    ('b', "(forall (fillers %i %O) ^c)|(exists (fillers %i %O) ^c)|(exists thing ^c)|%c", ""),
+    (
+        'c',
+        "(= %i %i)|(= %i %i)|(in (tuple %i %i) %O)|(disjoint %T %T)\
+         |(<= 3 (count (or (enum %i) (fillers %i %O))))",
+        "",
+    ),
     ('j', "0|1|1|2|3", ""),
     ('i', "c", "(next %i)|(dot %T %k)|(dot (fillers %i %P) 1)|(if %f %i %i)|(.1 (tuple %i %i))"),
     (

@@ -1,4 +1,4 @@
-//! Both sides of each limit, and inputs built to take too much time or stack.
+//! Both sides of the limits, and inputs built to take too much time or stack.
 
 use abd_kernel::certificate::verify;
 use abd_kernel::{

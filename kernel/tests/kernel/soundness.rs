@@ -131,8 +131,8 @@ fn a_value_in_a_model_is_its_value_at_each_occurrence() {
         assert_eq!(checked.is_ok(), world.is_some(), "{model:?}");
         let (Ok(checked), Some(world)) = (checked, world) else { return };
         let id = library.add_model(checked).unwrap();
-        for _ in 0..40 {
-            let kind = *dice.pick(&['f', 'f', 'n', 'n', 'i']);
+        for _ in 0..60 {
+            let kind = *dice.pick(&['f', 'f', 'n', 'n', 'i', 'a', 'a']);
             let text = dice.term(kind, 1 + dice.below(3), Scope { binders: 1, ..CLOSED });
             let (body, x) = (term(&t, &text), dice.below(world.individuals.len()));
             let node = NodeId(world.individuals[x].node as u32);
@@ -159,7 +159,7 @@ fn a_value_in_a_model_is_its_value_at_each_occurrence() {
 }
 
 /// The checker finds these forms of axiom through an index, each in its own way.
-const AXIOMS: &str = "%f|(forall A ^f)|(forall %t ^f)|(subtype B %t)|(subtype %t %t)|(subtype %P %p)\
+const AXIOMS: &str = "%f|%a|(forall B ^a)|(forall A ^f)|(forall %t ^f)|(subtype B %t)|(subtype %t %t)|(subtype %P %p)\
                       |(disjoint A B)|(disjoint (or A B) C)|(disjoint C (or A C))";
 
 #[test]

@@ -231,3 +231,69 @@ fn a_long_chain_takes_steps_in_proportion() {
         assert!(found.iter().all(Option::is_some) && t.steps() < 20 * LENGTH as usize);
     });
 }
+
+/// Numbers from a fixed sequence.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, limit: u32) -> u32 {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.0 >> 33) as u32 % limit
+    }
+
+    fn term(&mut self, t: &Proof<'_>, sort: Sort, depth: u32) -> Term {
+        let (x, p, f) = (Sort::INDIVIDUAL, Sort::PROPERTY, Sort::Formula);
+        let (op, sorts): (Op, &[Sort]) = match (sort, self.below(8)) {
+            (NUMBER, choice @ 0..4) if depth == 0 => return t.integer(choice.into()),
+            _ if depth == 0 => return t.variable(self.below(3), sort),
+            (NUMBER, 0 | 1) => (Op::Add, &[NUMBER, NUMBER]),
+            (NUMBER, 2) => (Op::Multiply, &[NUMBER, NUMBER]),
+            (NUMBER, 3) => (Op::Divide, &[NUMBER, NUMBER]),
+            (NUMBER, 4) => (Op::Floor, &[NUMBER]),
+            (NUMBER, 5) => (Op::If, &[f, NUMBER, NUMBER]),
+            (NUMBER, 6) => (Op::Symbol(TWICE), &[x]),
+            (NUMBER, _) => {
+                let body = t.make(Op::Divide, &[of(t, TWICE, t.bound()), self.term(t, NUMBER, 0)]);
+                return t.make(Op::Sum, &[t.parts_of(self.term(t, x, depth - 1)), body]);
+            }
+            (Sort::Formula, 0..3) => (Op::Less, &[NUMBER, NUMBER]),
+            (Sort::Formula, 3..6) => (Op::Equal, &[NUMBER, NUMBER]),
+            (Sort::Formula, _) => (Op::Implies, &[f, f]),
+            (Sort::PROPERTY, 0..2) => (Op::Inverse, &[p]),
+            (Sort::PROPERTY, 2..4) => (Op::Compose, &[p, p]),
+            (Sort::PROPERTY, 4..6) => (Op::Or, &[p, p]),
+            (Sort::PROPERTY, 6) => (Op::And, &[p, p]),
+            (Sort::PROPERTY, _) => (Op::Identity, &[]),
+            _ => (Op::Symbol(NEXT), &[x]),
+        };
+        let mut argument = |&sort: &Sort| {
+            let depth = self.below(depth);
+            self.term(t, sort, depth)
+        };
+        t.make(op, &sorts.iter().map(&mut argument).collect::<Vec<_>>())
+    }
+}
+
+#[test]
+fn whatever_the_graph_merges_is_replayed() {
+    let mut replayed = 0;
+    for seed in 0..60 {
+        with_proof(|t| {
+            let mut dice = Dice(seed);
+            let sorts = [NUMBER, NUMBER, NUMBER, Sort::INDIVIDUAL, Sort::PROPERTY];
+            let goals = sorts.map(|sort| dice.term(t, sort, 4));
+            let given = sorts.map(|sort| t.equal(dice.term(t, sort, 0), dice.term(t, sort, 2)));
+            let is_large = |graph: &super::Graph<'_>| graph.whole_terms().len() > 200;
+            let mut graph = super::saturate(t, &assume(t, &given), &goals, is_large);
+            let terms = graph.whole_terms().into_iter();
+            let merged: Vec<(Term, Term)> = terms.map(|term| (term, graph.leader(term))).collect();
+            let mut replay = super::Replay::new(&mut graph);
+            for (term, leader) in merged.into_iter().filter(|pair| pair.0 != pair.1) {
+                let fact = replay.equate(term, leader).unwrap_or_else(|| panic!("seed {seed}"));
+                assert_eq!(t.formula(fact), t.equal(term, leader));
+                replayed += 1;
+            }
+        });
+    }
+    assert!(replayed > 1_000, "{replayed}");
+}
