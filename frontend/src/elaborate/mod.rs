@@ -1,24 +1,156 @@
 //! From the block model to an ABD theory with questions.
+//!
+//! This is trusted to say what a model means, and the kernel cannot check it. `docs/meaning.md`
+//! states the reading. The work is driven by demand: a question names a type, which queues the
+//! axioms of that type, which name more types.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `catalog` | What each element is and inherits, with no terms |
+//! | `evaluate` | Expressions, constraints and requirements as terms |
+//! | `axioms` | What each declaration says of every instance |
+//! | `designed` | What the named assumptions add, on as-designed subtypes |
+//! | `questions` | Designs, claims and the parts tree |
 
+mod axioms;
+mod catalog;
+mod designed;
+mod evaluate;
 mod find;
+mod messages;
 mod options;
 mod outline;
+mod questions;
+mod symbols;
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use abd_kernel::Terms;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
 pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
 pub use outline::{Elaboration, RollupNote, TreeConnection, TreeEntry, TreeSlot};
+pub use questions::Statement;
 
-use crate::blocks::BlockModel;
+use crate::blocks::{BlockModel, ElementId};
 use crate::problem::Problem;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, Span};
+use catalog::{Catalog, Sorts};
+use evaluate::{Context, Outcome, Value};
 
 /// Adds what the model means to `problem`, with the designs and claims that `options` ask for.
 pub fn elaborate(
-    _model: &BlockModel,
-    _sources: &Sources,
-    _options: &Options,
-    _problem: &mut Problem,
-    _diagnostics: &mut Vec<Diagnostic>,
+    model: &BlockModel,
+    sources: &Sources,
+    options: &Options,
+    problem: &mut Problem,
+    diagnostics: &mut Vec<Diagnostic>,
 ) -> Elaboration {
-    Elaboration::default()
+    let mut elaborator = Elaborator::new(model, sources, options, problem, diagnostics);
+    elaborator.ask_options();
+    elaborator.finish()
+}
+
+/// Elaborates what it is asked for. The theory is whole only after `finish`.
+pub struct Elaborator<'a> {
+    model: &'a BlockModel,
+    sources: &'a Sources,
+    options: &'a Options,
+    problem: &'a mut Problem,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    reported: FxHashSet<(&'static str, Span)>,
+    catalog: Rc<Catalog<'a>>,
+    sorts: Sorts,
+    symbols: symbols::Symbols,
+    stated: axioms::Stated,
+    designed: designed::Registry,
+    asked: questions::Asked,
+    context: Context,
+    /// The values in packages that are worked out. `None` is one being worked out.
+    constants: FxHashMap<ElementId, Option<Outcome<Value>>>,
+    /// The types that some expression tests for.
+    tested: BTreeSet<ElementId>,
+    /// The indices into `Options::attached`, by requirement.
+    attached: FxHashMap<ElementId, Vec<usize>>,
+    /// Those that a `satisfy` has made a claim of.
+    used_attachments: FxHashSet<usize>,
+    /// How much has been inlined, over what each declaration may inline freely.
+    inlined: usize,
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn new(
+        model: &'a BlockModel,
+        sources: &'a Sources,
+        options: &'a Options,
+        problem: &'a mut Problem,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        let catalog = Rc::new(Catalog::new(model, options));
+        let mut attached: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (index, one) in options.attached.iter().enumerate() {
+            attached.entry(one.requirement).or_default().push(index);
+        }
+        let mut elaborator = Self {
+            model,
+            sources,
+            options,
+            problem,
+            diagnostics,
+            reported: FxHashSet::default(),
+            sorts: Sorts::infer(&catalog, options),
+            stated: axioms::Stated::new(&catalog),
+            catalog,
+            symbols: Default::default(),
+            designed: Default::default(),
+            asked: Default::default(),
+            context: Context::default(),
+            constants: FxHashMap::default(),
+            tested: BTreeSet::new(),
+            attached,
+            used_attachments: FxHashSet::default(),
+            inlined: 0,
+        };
+        elaborator.declare_totals();
+        elaborator
+    }
+
+    /// States the axioms of all that has been named, and asks the questions.
+    pub fn finish(mut self) -> Elaboration {
+        self.settle();
+        self.state_exclusions();
+        self.state_nonnegative_masses();
+        self.state_disjoint_blocks();
+        let rollups = self.state_totals();
+        let doubts = self.close_gaps();
+        let mut elaboration = self.ask_questions(&doubts);
+        elaboration.rollups = rollups;
+        elaboration
+    }
+
+    pub fn terms(&self) -> &Terms<'static> {
+        &self.problem.theory
+    }
+
+    /// Empties the queues of types whose axioms are not yet stated.
+    fn settle(&mut self) {
+        loop {
+            if let Some(class) = self.symbols.unstated.pop_front() {
+                self.state_class(class);
+            } else if !self.state_next_designed() {
+                return;
+            }
+        }
+    }
+
+    fn assumes(&self, assumption: Assumption) -> bool {
+        !self.options.without.contains(&assumption)
+    }
+}
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, step)
 }

@@ -1,0 +1,111 @@
+//! Asserted constraints, and which masses their equations may define.
+
+use abd_kernel::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Formula, Site};
+use crate::blocks::ElementId;
+use crate::elaborate::Elaborator;
+use crate::elaborate::catalog::paths::{expressions, mentions, subtree};
+use crate::elaborate::catalog::{Classes, Feature};
+use crate::elaborate::evaluate::{Failure, Lean};
+use crate::elaborate::symbols::Source;
+
+/// How many redefinitions are searched for a value before one is taken to exist.
+const MAX_REDEFINITIONS: usize = 1000;
+
+/// What an asserted constraint came to.
+#[derive(Clone)]
+pub enum Assertion {
+    Formal { formula: Formula, stage: u32, limits: FxHashMap<Term, Term> },
+    Prose(ElementId),
+    Failed(ElementId, Failure),
+}
+
+impl Elaborator<'_> {
+    pub(super) fn state_assertion(&mut self, site: &Site, id: ElementId) {
+        let span = self.model[id].span;
+        let stage =
+            self.catalog.survey.asserted.partition_point(|&earlier| earlier < id) as u32 + 1;
+        let source = Source { stage, ..Source::declaration(span) };
+        let mut is_prose = false;
+        let outcome = self.formulate(site, false, &mut |this, holder| {
+            let frame = this.open_frame(&[id].into(), Some(holder), span)?;
+            let formula = this.condition(&frame, Lean::Positive, span)?;
+            is_prose = formula.is_none();
+            Ok(formula.unwrap_or(this.terms().truth(true)))
+        });
+        if outcome.is_err() || self.context.has_opaque {
+            self.equate_all_mentioned(site, id);
+        }
+        let assertion = match outcome {
+            Ok(_) if is_prose => Assertion::Prose(site.owner),
+            Ok(formula) => {
+                self.note_equated_masses();
+                self.commit(site, formula, source, None);
+                Assertion::Formal {
+                    formula,
+                    stage,
+                    limits: std::mem::take(&mut self.context.limits),
+                }
+            }
+            Err(failure) => {
+                self.always_opaque(site.about, &failure, source);
+                Assertion::Failed(site.owner, failure)
+            }
+        };
+        self.stated.assertions.insert(id, assertion);
+    }
+
+    /// An equation defines a mass that stands alone on one side and has no other value. If none
+    /// does, it may define any mass in it, as `m + margin == limit` defines the margin.
+    pub(super) fn note_equated_masses(&mut self) {
+        let masses = std::mem::take(&mut self.context.masses);
+        let equations = std::mem::take(&mut self.context.mass_equations);
+        let sides: FxHashSet<Term> = equations.iter().flatten().copied().collect();
+        let is_free = |read: &&(Term, Classes, Feature)| {
+            sides.contains(&read.0) && !self.may_have_value(&read.1, &read.2)
+        };
+        let alone: FxHashSet<Term> = masses.iter().filter(is_free).map(|read| read.0).collect();
+        let is_explicit =
+            equations.iter().all(|sides| sides.iter().any(|side| alone.contains(side)));
+        for (term, classes, feature) in masses {
+            if !is_explicit || alone.contains(&term) {
+                self.note_equated(feature.family, classes);
+            }
+        }
+    }
+
+    fn may_have_value(&self, classes: &[ElementId], feature: &Feature) -> bool {
+        let later = self.catalog.survey.redefinitions_of(feature.family);
+        let gives_value = |&id: &ElementId| {
+            let element = &self.model[id];
+            element.value.is_some()
+                && element.owner.is_some_and(|owner| self.catalog.implies(&[owner], classes))
+        };
+        self.catalog.has_value(feature)
+            || later.len() > MAX_REDEFINITIONS
+            || later.iter().any(gives_value)
+    }
+
+    /// What could not be read may define any mass that it names, and any of its owner's.
+    pub(super) fn equate_all_mentioned(&mut self, site: &Site, id: ElementId) {
+        let inner = subtree(self.model, id);
+        let named = inner.iter().flat_map(|&it| expressions(self.model, it)).flat_map(mentions);
+        let ends = self.catalog.ends(id).into_iter().flatten().copied();
+        for named in named.chain(ends).collect::<Vec<_>>() {
+            let holder = self.model[named]
+                .owner
+                .filter(|&owner| !self.catalog.any_is_a(&site.classes, owner));
+            let classes = holder.map_or(site.classes.clone(), |holder| [holder].into());
+            self.note_equated(self.catalog[named].family, classes);
+        }
+    }
+
+    fn note_equated(&mut self, family: ElementId, classes: Classes) {
+        let known = self.stated.equated.entry(family).or_default();
+        if known.last() != Some(&classes) {
+            known.push(classes);
+        }
+    }
+}

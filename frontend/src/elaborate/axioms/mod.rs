@@ -1,0 +1,230 @@
+//! What the declarations of a class say of every instance of it, with no assumption but
+//! `single-valued`.
+//!
+//! A declaration that speaks of an owner further out is stated of that owner, along the path down.
+
+mod assertions;
+mod connectors;
+mod gaps;
+mod objects;
+mod values;
+
+use std::rc::Rc;
+
+use abd_kernel::{Op, Symbol, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use assertions::Assertion;
+pub(super) use gaps::Doubts;
+
+use super::Elaborator;
+use super::catalog::paths::{enclosing, is_outermost};
+use super::catalog::{Catalog, Classes, Nature};
+use super::evaluate::{Failure, Fold, Instance, Outcome, Step, Value, unsupported};
+use super::symbols::Source;
+use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::source::Span;
+
+/// What is remembered of the axioms, for what is decided once they are all stated.
+#[derive(Default)]
+pub(super) struct Stated {
+    pub assertions: FxHashMap<ElementId, Assertion>,
+    /// The asserted constraints in packages, by the usage that each restricts.
+    adopted: FxHashMap<ElementId, Vec<ElementId>>,
+    gaps: Vec<gaps::Gap>,
+    /// Each formula about values, with the operator that it does no more than define.
+    uses: Vec<(Term, Option<Symbol>)>,
+    /// For each family of masses, the classes in which an equation may define it.
+    pub equated: FxHashMap<ElementId, Vec<Classes>>,
+    facts: FxHashSet<(Term, Term)>,
+}
+
+impl Stated {
+    pub fn new(catalog: &Catalog<'_>) -> Self {
+        let mut stated = Self::default();
+        for &id in catalog.survey.asserted.iter().filter(|&&id| is_outermost(catalog.model, id)) {
+            if let Some(anchor) = catalog.anchor(id) {
+                stated.adopted.entry(anchor).or_default().push(id);
+            }
+        }
+        stated
+    }
+}
+
+/// The instances that a declaration is stated of: those of its owner, or of a subtype of it.
+#[derive(Clone)]
+pub(super) struct Site {
+    pub owner: ElementId,
+    pub about: Term,
+    pub classes: Classes,
+}
+
+/// A formula about the subject, which is an instance of `root`.
+#[derive(Clone, Copy)]
+pub(super) struct Formula {
+    pub root: ElementId,
+    pub about: Term,
+    pub body: Term,
+}
+
+/// Makes a formula of an instance.
+pub(super) type Build<'f, 'a> = dyn FnMut(&mut Elaborator<'a>, &Rc<Instance>) -> Outcome<Term> + 'f;
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn site(&mut self, owner: ElementId) -> Site {
+        Site { owner, about: self.class(owner), classes: [owner].into() }
+    }
+
+    pub(super) fn state_class(&mut self, id: ElementId) {
+        let (element, catalog) = (&self.model[id], self.catalog.clone());
+        let (site, source) = (self.site(id), Source::declaration(element.span));
+        let objects = catalog.generals(id).iter().filter(|&&it| catalog[it].nature.is_object());
+        let variation = element.owner.filter(|_| element.role == Role::Variant);
+        let mut generals =
+            catalog.merge(objects.map(|&general| &catalog[general].classes)).to_vec();
+        generals.extend(variation.filter(|it| !generals.contains(it)));
+        for general in generals {
+            let wide = self.class(general);
+            self.subtype(site.about, wide, source);
+        }
+        let variants: Vec<_> = catalog.variants(id).map(|variant| self.class(variant)).collect();
+        self.state_partition(site.about, &variants, source);
+        for hole in element.holes.iter().filter(|hole| hole.kind != HoleKind::MissingType) {
+            self.always_opaque(site.about, &Self::failure_of(hole), Source::declaration(hole.span));
+        }
+        let is_package_value = is_outermost(self.model, id) || element.role == Role::Variant;
+        let is_named =
+            |path: Vec<ElementId>| path.last().is_some_and(|&last| catalog.is_a(id, last));
+        if let Some(value) = element.value.as_ref().filter(|_| is_package_value)
+            && !super::catalog::paths::path_of(&value.expr).is_some_and(is_named)
+        {
+            let failure = Failure::Unsupported("this value for an object".into(), value.expr.span);
+            self.always_opaque(site.about, &failure, source);
+        }
+        for &member in element.members.iter().filter(|&&member| catalog.is_feature(member)) {
+            self.state_member(&site, member);
+        }
+        for assertion in self.stated.adopted.remove(&id).unwrap_or_default() {
+            self.state_assertion(&site, assertion);
+        }
+    }
+
+    /// That a type is the disjoint union of these, if there are any.
+    pub(super) fn state_partition(&mut self, whole: Term, cases: &[Term], source: Source) {
+        if !cases.is_empty() {
+            self.subtype(whole, self.terms().union(cases), source);
+        }
+        if cases.len() > 1 {
+            self.axiom(self.terms().make(Op::Disjoint, cases), source);
+        }
+    }
+
+    fn state_member(&mut self, site: &Site, id: ElementId) {
+        let traits = &self.catalog[id];
+        match (traits.nature, traits.kind) {
+            (Nature::Scalar, _) => self.state_attribute(site, id),
+            (Nature::Block | Nature::Holder, _) => self.state_object(site, id),
+            (_, Kind::Constraint) if traits.role == Role::Asserted => {
+                self.state_assertion(site, id)
+            }
+            (_, Kind::Binding) => self.state_binding(site, id),
+            (_, Kind::Connection) => self.state_connection(site, id),
+            _ => {}
+        }
+    }
+
+    /// Builds a formula about the site's instances, or about the outermost owner that it speaks of.
+    pub(super) fn formulate(
+        &mut self,
+        site: &Site,
+        is_claim: bool,
+        build: &mut Build<'_, 'a>,
+    ) -> Outcome<Formula> {
+        let instance = self.begin(site.owner, site.classes.clone(), is_claim);
+        let (mut root, mut about, mut outcome) = (site.owner, site.about, build(self, &instance));
+        let span = self.model[site.owner].span;
+        while let Err(Failure::Outer(outer)) = outcome {
+            if !self.catalog[outer].nature.is_object() {
+                return unsupported(format!("a value of `{}`", self.name(outer)), span);
+            }
+            (root, about) = (outer, self.class(outer));
+            let is_narrowed = !is_claim && site.about != self.class(site.owner);
+            let instance = self.begin(outer, [outer].into(), is_claim);
+            outcome = self.inside(&instance, outer, site.owner, &mut |this, inner| {
+                let body = build(this, inner)?;
+                let is_meant =
+                    inner.term().filter(|_| is_narrowed).map(|it| this.terms().is(it, site.about));
+                Ok(is_meant.map_or(body, |is_meant| this.implies(is_meant, body)))
+            });
+        }
+        outcome.map(|body| Formula { root, about, body })
+    }
+
+    /// A formula of each instance of the usage `inner` that is in an instance of `outer`.
+    pub(super) fn inside(
+        &mut self,
+        instance: &Rc<Instance>,
+        outer: ElementId,
+        inner: ElementId,
+        build: &mut Build<'_, 'a>,
+    ) -> Outcome<Term> {
+        let span = self.model[inner].span;
+        let outwards = std::iter::once(inner).chain(enclosing(self.model, inner));
+        let mut path: Vec<_> = outwards.take_while(|&step| step != outer).collect();
+        let mut value = Value::Instance(instance.clone());
+        while let Some(step) = path.pop() {
+            let is_variant = self.model[step].role == Role::Variant;
+            value = self.map(
+                &value,
+                &if is_variant { Step::Variant(step) } else { Step::Member(step, span) },
+            )?;
+        }
+        self.fold(&value, Fold::All, span, &mut |this, item| match item {
+            Value::Instance(it) if it.term().is_some() => build(this, it),
+            _ => {
+                unsupported("a declaration in what is bound to something outside the subject", span)
+            }
+        })
+    }
+
+    /// States a formula, with what must hold of the operators that it brought in. `defined` is the
+    /// operator that it only gives a value.
+    pub(super) fn commit(
+        &mut self,
+        site: &Site,
+        formula: Formula,
+        source: Source,
+        defined: Option<Symbol>,
+    ) {
+        self.always(formula.about, formula.body, source);
+        self.commit_facts(formula.about);
+        let lost = std::mem::take(&mut self.context.lost);
+        if lost.is_empty() {
+            self.stated.uses.push((formula.body, defined));
+        }
+        for property in lost {
+            let what = "a binding between collections or deep structures of two owners";
+            let failure = Failure::Unsupported(what.into(), source.origin.span);
+            let symbol = self.terms().as_named(property);
+            self.leave_gap(site, symbol, failure, source);
+        }
+    }
+
+    pub(super) fn commit_facts(&mut self, about: Term) {
+        for (fact, span) in std::mem::take(&mut self.context.facts) {
+            let is_open = self.terms().has_variable(self.terms().close(fact, self.subject()));
+            if !is_open && self.stated.facts.insert((about, fact)) {
+                self.always(about, fact, Source::declaration(span));
+            }
+        }
+    }
+
+    /// States a restriction, or an opaque axiom if it cannot be read.
+    pub(super) fn restrict(&mut self, site: &Site, span: Span, build: &mut Build<'_, 'a>) {
+        let source = Source::declaration(span);
+        match self.formulate(site, false, build) {
+            Ok(formula) => self.commit(site, formula, source, None),
+            Err(failure) => self.always_opaque(site.about, &failure, source),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! The features that a class has, its own and those it inherits.
+//!
+//! Looking up one feature never lists the others, so a long chain of specialisations costs a list
+//! only for the classes whose instances are asked about.
+
+use std::rc::Rc;
+
+use super::paths::holder;
+use super::{Catalog, Classes};
+use crate::blocks::ElementId;
+use crate::elaborate::with_stack;
+
+/// The most features that all the lists together may hold.
+const MAX_LISTED: usize = 20_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Feature {
+    pub family: ElementId,
+    /// Its most specific declarations in this class. There are several only in a diamond.
+    pub declarations: Classes,
+}
+
+impl Feature {
+    /// A declaration to name it by.
+    pub fn id(&self) -> ElementId {
+        self.declarations[0]
+    }
+}
+
+impl Catalog<'_> {
+    /// The feature of these classes that is `id` or redefines it.
+    pub fn feature(&self, classes: &[ElementId], id: ElementId) -> Option<Feature> {
+        let owner = holder(self.model, id).filter(|_| self.is_feature(id))?;
+        let family = self[id].family;
+        let declarations = if self.survey.is_redefined(family) {
+            let each: Vec<_> = classes.iter().map(|&it| self.declared(it, family)).collect();
+            self.merge(&each)
+        } else {
+            self.any_is_a(classes, owner).then(|| Rc::from([id]))?
+        };
+        (!declarations.is_empty()).then_some(Feature { family, declarations })
+    }
+
+    fn declared(&self, class: ElementId, family: ElementId) -> Classes {
+        let own = self.survey.redefinitions.get(&(class, family));
+        if let Some(own) = own {
+            return own.clone();
+        }
+        match self.model[family].owner {
+            Some(first) if first == class => return Rc::from([family]),
+            Some(first) if self.depth(first) < self.depth(class) => {}
+            _ => return Classes::default(),
+        }
+        if let Some(known) = self.declarations.borrow().get(&(class, family)) {
+            return known.clone();
+        }
+        let inherit = |&general: &ElementId| with_stack(|| self.declared(general, family));
+        let found = self.merge(&self.generals(class).iter().map(inherit).collect::<Vec<_>>());
+        self.declarations.borrow_mut().insert((class, family), found.clone());
+        found
+    }
+
+    /// All the features of these classes, in source order, or `None` if too many have been listed.
+    pub fn features(&self, classes: &Classes) -> Option<Rc<[Feature]>> {
+        let mut tables = self.tables.borrow_mut();
+        if let Some(known) = tables.get(classes) {
+            return Some(known.clone());
+        }
+        if self.work.get() > MAX_LISTED {
+            return None;
+        }
+        let mut listed = Vec::new();
+        let unlisted = self.ancestry(classes, |class| {
+            tables.get(&[class][..]).map(|table| listed.push(table.clone())).is_none()
+        });
+        let members = unlisted.iter().flat_map(|&class| &self.model[class].members).copied();
+        let mut all: Vec<(ElementId, ElementId)> = (members.filter(|&it| self.is_feature(it)))
+            .flat_map(|id| self.families(id).map(move |family| (family, id)))
+            .collect();
+        let table = if all.is_empty() && listed.len() == 1 {
+            listed.remove(0)
+        } else {
+            for feature in listed.iter().flat_map(|table| table.iter()) {
+                all.extend(feature.declarations.iter().map(|&id| (feature.family, id)));
+            }
+            all.sort_unstable();
+            let feature = |group: &[(ElementId, ElementId)]| Feature {
+                family: group[0].0,
+                declarations: self.most_specific(group.iter().map(|pair| pair.1).collect()),
+            };
+            all.chunk_by(|a, b| a.0 == b.0).map(feature).collect()
+        };
+        self.work.set(self.work.get() + unlisted.len() + table.len());
+        tables.insert(classes.clone(), table.clone());
+        Some(table)
+    }
+
+    /// The most specific classes of a feature's members.
+    pub fn classes_of(&self, feature: &Feature) -> Classes {
+        self.merge(feature.declarations.iter().map(|&id| &self[id].classes))
+    }
+
+    /// The declaration whose `=` holds of a feature.
+    pub fn binding(&self, feature: &Feature) -> Option<ElementId> {
+        let bindings = feature.declarations.iter().filter_map(|&id| self[id].binding);
+        bindings.max_by_key(|&id| self.depth(id))
+    }
+
+    /// The declaration whose default holds of a feature: the most specific, if one is.
+    pub fn default(&self, feature: &Feature) -> Option<ElementId> {
+        let givers = self.merge(feature.declarations.iter().map(|&id| &self[id].givers));
+        let [only] = givers[..] else { return None };
+        // A default of the attribute itself says that there is none.
+        let expr = &self.model[only].value.as_ref()?.expr;
+        let is_void = matches!(expr.kind, crate::blocks::ExprKind::Element(it) if it == only);
+        (self.binding(feature).is_none() && !is_void).then_some(only)
+    }
+
+    pub fn has_value(&self, feature: &Feature) -> bool {
+        feature.declarations.iter().any(|&id| !self[id].givers.is_empty())
+    }
+}

@@ -1,0 +1,300 @@
+//! What each element of the block model is, and what it inherits. Nothing here makes a term.
+//!
+//! A *class* is an element that gets a type, or would if it were an object. A *family* is a usage
+//! with all its redefinitions, which share one symbol, and is named by that first usage.
+
+mod bounds;
+mod features;
+mod lineage;
+mod nature;
+pub mod paths;
+mod sorts;
+mod survey;
+mod ties;
+
+use std::cell::{Cell, RefCell};
+use std::ops::{Deref, Index};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use bounds::{Bounds, Count};
+pub use features::Feature;
+pub use lineage::Classes;
+use lineage::Lineage;
+pub use nature::Nature;
+pub use sorts::{Sorts, own_unit};
+use survey::Survey;
+pub use ties::{Place, Tie};
+
+use super::{Assumption, Options};
+use crate::blocks::{BlockModel, ElementId, HoleKind, Kind, Role, Scalar};
+use paths::{holder, is_outermost};
+
+/// How an owner holds the fillers of a usage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tenure {
+    Part,
+    /// Its own, and no part: a port, an item or a structured value.
+    Owned,
+    #[default]
+    Reference,
+}
+
+/// What an element is, with all that it inherits.
+#[derive(Clone, Debug)]
+pub struct Traits {
+    pub nature: Nature,
+    /// Its keyword, or that of what it specialises.
+    pub kind: Kind,
+    pub role: Role,
+    pub scalar: Option<Scalar>,
+    pub family: ElementId,
+    pub tenure: Tenure,
+    /// The most specific classes that its instances have.
+    pub classes: Classes,
+    /// The most specific definitions among those, or above them.
+    pub definitions: Classes,
+    /// The most specific classes, seen through variations and usages that declare no features.
+    pub grounds: Classes,
+    /// The siblings that it, or what it redefines, subsets.
+    pub supersets: Rc<[ElementId]>,
+    /// The nearest `=` among itself and what it redefines.
+    pub binding: Option<ElementId>,
+    /// The nearest values of either kind.
+    pub givers: Classes,
+    /// The variations and the variants among itself and what it specialises.
+    pub choices: Rc<[ElementId]>,
+    /// The nearest element, among itself and what it specialises, with a hole.
+    pub holed: Option<ElementId>,
+}
+
+pub struct Catalog<'a> {
+    pub model: &'a BlockModel,
+    lineage: Lineage,
+    traits: Vec<Traits>,
+    pub survey: Survey,
+    /// The families, other than its own, that a usage joins by redefining several.
+    joined: FxHashMap<ElementId, Vec<ElementId>>,
+    assumes_single_values: bool,
+    bounds: RefCell<Vec<Option<Bounds>>>,
+    tables: RefCell<FxHashMap<Classes, Rc<[Feature]>>>,
+    declarations: RefCell<FxHashMap<(ElementId, ElementId), Classes>>,
+    /// How many features have been listed.
+    work: Cell<usize>,
+}
+
+impl Deref for Catalog<'_> {
+    type Target = Lineage;
+    fn deref(&self) -> &Lineage {
+        &self.lineage
+    }
+}
+
+impl Index<ElementId> for Catalog<'_> {
+    type Output = Traits;
+    fn index(&self, id: ElementId) -> &Traits {
+        &self.traits[id.0 as usize]
+    }
+}
+
+impl<'a> Catalog<'a> {
+    pub fn new(model: &'a BlockModel, options: &Options) -> Self {
+        let lineage = Lineage::new(model);
+        let traits = nature::classify(model, &lineage, options);
+        let mut catalog = Self {
+            model,
+            lineage,
+            traits,
+            survey: Survey::default(),
+            joined: FxHashMap::default(),
+            assumes_single_values: !options.without.contains(&Assumption::SingleValued),
+            bounds: RefCell::new(vec![None; model.ids().len()]),
+            tables: RefCell::default(),
+            declarations: RefCell::default(),
+            work: Cell::new(0),
+        };
+        let aliases = catalog.bound_by_connectors();
+        for index in 0..catalog.order.len() {
+            let id = catalog.order[index];
+            catalog.join_family(id, aliases.contains(&id));
+            catalog.inherit(id, options.roots.contains(&id));
+        }
+        catalog.survey = Survey::of(&catalog, options);
+        catalog
+    }
+
+    /// Whether it is a usage that its owner's instances have.
+    pub fn is_feature(&self, id: ElementId) -> bool {
+        let element = &self.model[id];
+        let is_lambda = element.kind == Kind::Calculation
+            && element.label().is_none()
+            && self.generals(id).is_empty();
+        !is_outermost(self.model, id)
+            && element.role != Role::Variant
+            && self[id].nature != Nature::Ignored
+            && !is_lambda
+    }
+
+    /// The usages that it redefines and that its owner inherits. Any other only gives it types.
+    pub fn redefined(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        let owner = holder(self.model, id).filter(|_| self.is_feature(id));
+        let is_in_frame = owner.is_some_and(|owner| self[owner].nature == Nature::Frame);
+        self.model[id].redefines.iter().copied().filter(move |&other| {
+            let owners = owner.zip(holder(self.model, other));
+            let is_alike = self[id].nature.is_like(self[other].nature) || is_in_frame;
+            owners
+                .is_some_and(|(special, general)| special != general && self.is_a(special, general))
+                && self.depth(other) < self.depth(id)
+                && self.is_feature(other)
+                && is_alike
+        })
+    }
+
+    /// The families that a usage is in: its own, and then those that it makes equal to that.
+    pub fn families(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        std::iter::once(self[id].family).chain(self.joined.get(&id).into_iter().flatten().copied())
+    }
+
+    fn join_family(&mut self, id: ElementId, is_alias: bool) {
+        let own = if is_alias { Tenure::Reference } else { self.stated_tenure(id) };
+        let redefined: Vec<_> = self.redefined(id).collect();
+        // A property is a part property everywhere or nowhere, so a part cannot join any other.
+        let parts = redefined.iter().find(|&&other| self[other].tenure == Tenure::Part);
+        let first = parts.or(redefined.first().filter(|_| own != Tenure::Part));
+        let (family, tenure) = first.map_or((id, own), |&it| (self[it].family, self[it].tenure));
+        let mut others: Vec<_> = redefined.iter().flat_map(|&it| self.families(it)).collect();
+        others.retain(|&other| other != family);
+        others.sort_unstable();
+        others.dedup();
+        if !others.is_empty() {
+            self.joined.insert(id, others);
+        }
+        let value = self.model[id].value.as_deref();
+        let binding = (value.is_some_and(|value| !value.is_default).then_some(id))
+            .or_else(|| redefined.iter().find_map(|&other| self[other].binding));
+        let givers = match value {
+            Some(_) => Rc::from([id]),
+            None => self.merge(redefined.iter().map(|&other| &self[other].givers)),
+        };
+        let inherited = redefined.iter().flat_map(|&other| self[other].supersets.iter().copied());
+        let mut supersets: Vec<_> = inherited.chain(self.sibling_supersets(id)).collect();
+        supersets.sort_unstable();
+        supersets.dedup();
+        let traits = &mut self.traits[id.0 as usize];
+        if !supersets.is_empty() {
+            traits.supersets = supersets.into();
+        }
+        (traits.family, traits.tenure, traits.binding, traits.givers) =
+            (family, tenure, binding, givers);
+    }
+
+    fn stated_tenure(&self, id: ElementId) -> Tenure {
+        let element = &self.model[id];
+        let is_elsewhere = || {
+            self.foreign_supersets(id).next().is_some()
+                || self[id].nature.is_object()
+                    && element.value.as_ref().is_some_and(|value| !value.is_default)
+                    && self.tie(id) == Tie::Foreign
+        };
+        match (self[id].nature, element.kind) {
+            _ if element.is_reference || element.role != Role::Member || is_elsewhere() => {
+                Tenure::Reference
+            }
+            (Nature::Block, Kind::Part | Kind::Occurrence) if element.direction.is_none() => {
+                Tenure::Part
+            }
+            (Nature::Holder, _) => Tenure::Owned,
+            _ => Tenure::Reference,
+        }
+    }
+
+    fn inherit(&mut self, id: ElementId, is_root: bool) {
+        let (element, nature) = (&self.model[id], self[id].nature);
+        let generals = || {
+            let all = self.generals(id).iter().map(|&general| &self[general]);
+            all.filter(move |general| general.nature.is_like(nature))
+        };
+        let is_class = is_root
+            || !nature.is_object()
+            || !self.is_feature(id)
+            || self.declares_features(id)
+            || self.variants(id).next().is_some()
+            || !element.holes.is_empty();
+        let own = || Classes::from([id]);
+        let classes = if is_class { own() } else { self.merge(generals().map(|it| &it.classes)) };
+        let definitions = match element.is_definition {
+            true => classes.clone(),
+            false => self.merge(generals().map(|general| &general.definitions)),
+        };
+        let is_seen_through = self.variants(id).next().is_some()
+            || !element.is_definition && !self.declares_features(id);
+        let grounds = match is_seen_through {
+            true => self.merge(generals().map(|general| &general.grounds)),
+            false => classes.clone(),
+        };
+        let is_choice = element.role == Role::Variant || self.variants(id).next().is_some();
+        let inherited: Vec<_> =
+            generals().map(|general| &general.choices).filter(|it| !it.is_empty()).collect();
+        let choices = match inherited[..] {
+            [] if !is_choice => Rc::default(),
+            [only] if !is_choice => only.clone(),
+            _ => {
+                let all = inherited.iter().flat_map(|it| it.iter().copied());
+                let mut all: Vec<_> = all.chain(is_choice.then_some(id)).collect();
+                all.sort_unstable();
+                all.dedup();
+                all.into()
+            }
+        };
+        // What spoils the meaning of an element outranks a missing type.
+        let holed = (!element.holes.is_empty()).then_some(id).into_iter();
+        let holed = (holed.chain(generals().filter_map(|general| general.holed)))
+            .min_by_key(|&it| self.model[it].holes.iter().all(|h| h.kind == HoleKind::MissingType));
+        let traits = &mut self.traits[id.0 as usize];
+        traits.grounds = grounds;
+        (traits.classes, traits.definitions, traits.choices, traits.holed) =
+            (classes, definitions, choices, holed);
+    }
+
+    pub fn declares_features(&self, id: ElementId) -> bool {
+        let counts =
+            |&member: &ElementId| self.is_feature(member) && self[member].kind != Kind::Calculation;
+        self.model[id].members.iter().any(counts)
+    }
+
+    /// The variants of a variation, or the literals of an enumeration.
+    pub fn variants(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        let element = &self.model[id];
+        let is_choice = element.is_variation || element.kind == Kind::Enumeration;
+        let members = if is_choice { &element.members[..] } else { &[] };
+        members.iter().copied().filter(|&member| self.model[member].role == Role::Variant)
+    }
+
+    /// Whether it is an object whose owners are all objects, and not, say, a part in an action.
+    pub fn is_structure(&self, id: ElementId) -> bool {
+        let owner = |&inner: &ElementId| {
+            holder(self.model, inner).filter(|_| !self.model[inner].is_definition)
+        };
+        std::iter::successors(Some(id), owner).all(|link| self[link].nature.is_object())
+    }
+
+    /// The first usage of objects in a package that an element, or anything in it, speaks of.
+    pub fn anchor(&self, id: ElementId) -> Option<ElementId> {
+        let inner = paths::subtree(self.model, id).into_iter();
+        let named =
+            inner.flat_map(|it| paths::expressions(self.model, it)).flat_map(paths::mentions);
+        let is_anchor = |&it: &ElementId| {
+            self[it].nature.is_object()
+                && !self.model[it].is_definition
+                && holder(self.model, it).is_none()
+        };
+        named.into_iter().find(is_anchor)
+    }
+
+    /// The definition, or the usage in a package, that holds an element, or else is it.
+    pub fn outermost(&self, id: ElementId) -> ElementId {
+        let mut outwards = std::iter::once(id).chain(paths::enclosing(self.model, id));
+        outwards.find(|&outer| is_outermost(self.model, outer)).unwrap_or(id)
+    }
+}

@@ -1,0 +1,360 @@
+//! The sort of each family of values. Models put kilograms in `Real`, so a dimension that is not
+//! declared is inferred: first from literal values, then from other values, and last from use.
+//!
+//! Nothing is reported here. A wrong guess can only make an expression fail when it is evaluated.
+
+use abd_kernel::{Dimension, Sort};
+use rustc_hash::FxHashSet;
+
+use super::paths::{holder, mentions};
+use super::{Catalog, Nature};
+use crate::blocks::{Element, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, Unit};
+use crate::elaborate::{Options, with_stack};
+use crate::units;
+
+/// How often the products of unknown dimensions are gone over.
+const ROUNDS: usize = 4;
+
+/// What is known of the sort of an expression.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Unknown,
+    Known(Sort),
+    /// The sort of this root, times a dimension.
+    Like(usize, Dimension),
+}
+
+/// A union-find over the families, in which each link multiplies by a dimension.
+pub struct Sorts {
+    links: Vec<(u32, Dimension)>,
+    sizes: Vec<u32>,
+    sorts: Vec<Option<Sort>>,
+    /// The families whose values disagree, or whose sort nothing gave.
+    guessed: FxHashSet<ElementId>,
+    /// The expression being read has a product of two unknown dimensions.
+    is_incomplete: bool,
+}
+
+type Equation<'e> = (Option<ElementId>, &'e Expr);
+
+impl Sorts {
+    pub fn infer(catalog: &Catalog<'_>, options: &Options) -> Self {
+        let (model, count) = (catalog.model, catalog.model.ids().len());
+        let mut sorts = Self {
+            links: (0..count as u32).map(|index| (index, Dimension::NONE)).collect(),
+            sizes: vec![1; count],
+            sorts: vec![None; count],
+            guessed: FxHashSet::default(),
+            is_incomplete: false,
+        };
+        let scalars: Vec<_> =
+            model.ids().filter(|&id| catalog[id].nature == Nature::Scalar).collect();
+        for &id in &scalars {
+            sorts.declare(catalog, id);
+        }
+        let mut pending = sorts.read_literals(catalog, &scalars);
+        for id in model.ids() {
+            sorts.read_links(catalog, id);
+            let is_calculation = catalog[id].kind == Kind::Calculation;
+            pending
+                .extend(model[id].result.as_deref().map(|it| (is_calculation.then_some(id), it)));
+        }
+        pending.extend(options.claims.iter().map(|claim| (None, &claim.expr)));
+        pending.extend(options.attached.iter().map(|attached| (None, &attached.expr)));
+        sorts.solve(catalog, &mut pending);
+        for &id in &scalars {
+            if let Some(Scalar::Quantity(dimension)) = catalog[id].scalar {
+                sorts.settle_angle(catalog[id].family, dimension);
+            }
+        }
+        // What has no value is a pure number before what is computed from it.
+        for is_last in [false, true] {
+            sorts.solve(catalog, &mut pending);
+            for &id in scalars.iter().filter(|&&id| catalog[id].scalar != Some(Scalar::Opaque)) {
+                if is_last || catalog[id].givers.is_empty() {
+                    sorts.guess(catalog[id].family);
+                }
+            }
+        }
+        sorts
+    }
+
+    pub fn of(&self, family: ElementId) -> Option<Sort> {
+        match self.shape(family) {
+            Shape::Known(sort) => Some(sort),
+            _ => None,
+        }
+    }
+
+    pub fn is_guessed(&self, family: ElementId) -> bool {
+        self.guessed.contains(&family)
+    }
+
+    fn guess(&mut self, family: ElementId) {
+        if self.of(family).is_none() {
+            self.guessed.insert(family);
+            self.unify(self.shape(family), Shape::Known(Sort::PURE_NUMBER));
+        }
+    }
+
+    fn declare(&mut self, catalog: &Catalog<'_>, id: ElementId) {
+        let (element, family) = (&catalog.model[id], catalog[id].family);
+        let sort = match catalog[id].scalar {
+            Some(Scalar::Boolean) => Sort::Formula,
+            Some(Scalar::String) => Sort::Text,
+            Some(Scalar::Quantity(dimension)) if !may_be_angular(dimension) => {
+                Sort::Number(dimension)
+            }
+            Some(Scalar::Unit) if let Some(unit) = own_unit(element) => {
+                Sort::Number(unit.dimension)
+            }
+            _ if element.role == Role::Variant
+                && element.value.is_none()
+                && element.references.is_none() =>
+            {
+                Sort::Text
+            }
+            _ => return,
+        };
+        if !self.unify(self.shape(family), Shape::Known(sort)) {
+            self.guessed.insert(family);
+        }
+    }
+
+    /// Gives an angle or a rate its declared dimension, with degrees if its values have them.
+    fn settle_angle(&mut self, family: ElementId, declared: Dimension) {
+        let sort = Sort::Number(declared);
+        self.unify(self.shape(family), Shape::Known(sort));
+        let fits = |it| matches!(it, Sort::Number(it) if units::without_degrees(it) == declared);
+        if may_be_angular(declared) && !self.of(family).is_some_and(fits) {
+            let alone = self.links.len();
+            self.links.push((alone as u32, Dimension::NONE));
+            self.sizes.push(1);
+            self.sorts.push(Some(sort));
+            self.links[family.0 as usize] = (alone as u32, Dimension::NONE);
+        }
+    }
+
+    /// Reads the values that name nothing but units, and gives back the rest.
+    fn read_literals<'e>(&mut self, catalog: &Catalog<'e>, ids: &[ElementId]) -> Vec<Equation<'e>> {
+        let is_unit = |&id: &ElementId| catalog[id].scalar == Some(Scalar::Unit);
+        let valued =
+            ids.iter().filter_map(|&id| Some((id, &catalog.model[id].value.as_ref()?.expr)));
+        let (units, others): (Vec<_>, Vec<_>) = valued.partition(|(id, _)| is_unit(id));
+        let mut rest = Vec::new();
+        for (id, expr) in units.into_iter().chain(others) {
+            if !mentions(expr).iter().all(is_unit) {
+                rest.push((Some(id), expr));
+                continue;
+            }
+            let shape = self.read(catalog, expr);
+            let is_declared =
+                matches!(catalog[catalog[id].family].scalar, Some(Scalar::Quantity(_)));
+            if !self.unify(self.shape(catalog[id].family), shape) && !is_declared {
+                self.guessed.insert(catalog[id].family);
+            }
+        }
+        rest
+    }
+
+    /// What the model makes one with no expression: enumerations, results, and bound ends.
+    fn read_links(&mut self, catalog: &Catalog<'_>, id: ElementId) {
+        let traits = &catalog[id];
+        let mut linked: Vec<_> = catalog.families(id).collect();
+        match traits.nature {
+            Nature::Scalar => {
+                let has_values = |it: &&ElementId| {
+                    !catalog[**it].choices.is_empty() || catalog.model[id].role == Role::Variant
+                };
+                let is_quantity = |it: &&ElementId| {
+                    !catalog.model[**it].is_definition && traits.scalar == Some(Scalar::Opaque)
+                };
+                let generals = catalog.generals(id).iter();
+                linked.extend(
+                    generals
+                        .filter(|it| has_values(it) || is_quantity(it) && self.of(**it).is_some()),
+                );
+                linked.extend(holder(catalog.model, id).filter(|_| traits.role == Role::Return));
+            }
+            Nature::Frame if traits.kind == Kind::Binding => {
+                linked = catalog.ends(id).iter().filter_map(|path| path.last().copied()).collect();
+            }
+            Nature::Frame if traits.kind == Kind::Calculation => {
+                linked.extend(catalog.generals(id))
+            }
+            _ => return,
+        }
+        for pair in linked.windows(2) {
+            self.unify(self.shape(catalog[pair[0]].family), self.shape(catalog[pair[1]].family));
+        }
+    }
+
+    fn solve(&mut self, catalog: &Catalog<'_>, pending: &mut Vec<Equation<'_>>) {
+        for _ in 0..ROUNDS {
+            pending.retain(|&(target, expr)| {
+                self.is_incomplete = false;
+                let shape = self.read(catalog, expr);
+                let wanted = target.map(|id| self.shape(catalog[id].family));
+                self.unify(wanted.unwrap_or(Shape::Known(Sort::Formula)), shape);
+                self.is_incomplete
+            });
+        }
+    }
+
+    fn shape(&self, family: ElementId) -> Shape {
+        self.refresh(Shape::Like(family.0 as usize, Dimension::NONE))
+    }
+
+    fn refresh(&self, shape: Shape) -> Shape {
+        let Shape::Like(mut at, mut factor) = shape else { return shape };
+        while self.links[at].0 as usize != at {
+            let Some(product) = factor.times(self.links[at].1) else { return Shape::Unknown };
+            (at, factor) = (self.links[at].0 as usize, product);
+        }
+        self.sorts[at].map_or(Shape::Like(at, factor), |sort| scale(Shape::Known(sort), factor))
+    }
+
+    /// Makes two shapes one, and tells whether they could be.
+    fn unify(&mut self, a: Shape, b: Shape) -> bool {
+        let inverse = |dimension: Dimension| dimension.power(-1).unwrap_or_default();
+        match (self.refresh(a), self.refresh(b)) {
+            (Shape::Known(a), Shape::Known(b)) => return a == b,
+            (Shape::Like(root, factor), known @ Shape::Known(_))
+            | (known @ Shape::Known(_), Shape::Like(root, factor)) => {
+                if let Shape::Known(sort) = scale(known, inverse(factor)) {
+                    self.sorts[root] = Some(sort);
+                }
+            }
+            (Shape::Like(a, of_a), Shape::Like(b, of_b)) if a != b => {
+                let mut pair = [(a, of_a), (b, of_b)];
+                pair.sort_by_key(|side| self.sizes[side.0]);
+                let [(small, of_small), (large, of_large)] = pair;
+                let factor = of_large.times(inverse(of_small)).unwrap_or_default();
+                self.links[small] = (large as u32, factor);
+                self.sizes[large] += self.sizes[small];
+            }
+            _ => {}
+        }
+        true
+    }
+
+    fn read(&mut self, catalog: &Catalog<'_>, expr: &Expr) -> Shape {
+        with_stack(|| match &expr.kind {
+            ExprKind::Number(number) if number.is_zero() => Shape::Unknown,
+            ExprKind::Number(_) => Shape::Known(Sort::PURE_NUMBER),
+            ExprKind::Boolean(_) | ExprKind::IsType(..) => Shape::Known(Sort::Formula),
+            ExprKind::String(_) => Shape::Known(Sort::Text),
+            ExprKind::Unit(unit) => Shape::Known(Sort::Number(unit.dimension)),
+            ExprKind::Quantity(_, unit) => self.read(catalog, unit),
+            ExprKind::Sequence(items) => self.read_alike(catalog, items),
+            ExprKind::Index(base, _) => self.read(catalog, base),
+            ExprKind::Element(id) | ExprKind::Member(_, id) | ExprKind::Lambda(id) => {
+                self.shape(catalog[*id].family)
+            }
+            ExprKind::Call(callee, arguments) => {
+                for (parameter, argument) in arguments {
+                    let shape = self.read(catalog, argument);
+                    self.unify(self.shape(catalog[*parameter].family), shape);
+                }
+                self.shape(catalog[*callee].family)
+            }
+            ExprKind::Apply(function, operands) => self.read_function(catalog, *function, operands),
+            _ => Shape::Unknown,
+        })
+    }
+
+    fn read_alike(&mut self, catalog: &Catalog<'_>, all: &[Expr]) -> Shape {
+        all.iter().fold(Shape::Unknown, |so_far, expr| {
+            let shape = self.read(catalog, expr);
+            self.unify(so_far, shape);
+            if so_far == Shape::Unknown { shape } else { so_far }
+        })
+    }
+
+    fn read_function(&mut self, catalog: &Catalog<'_>, function: Function, all: &[Expr]) -> Shape {
+        use Function::*;
+        let formula = Shape::Known(Sort::Formula);
+        match (function, all) {
+            (Add | Subtract | Negate | Abs | Min | Max | Sum | Head | Last | Otherwise, _) => {
+                self.read_alike(catalog, all)
+            }
+            (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, _) => {
+                self.read_alike(catalog, all);
+                formula
+            }
+            (Not | And | Or | Xor | Implies | AllTrue | AnyTrue, _) => {
+                for operand in all {
+                    let shape = self.read(catalog, operand);
+                    self.unify(formula, shape);
+                }
+                formula
+            }
+            (If, [condition, branches @ ..]) => {
+                self.read_function(catalog, Not, std::slice::from_ref(condition));
+                self.read_alike(catalog, branches)
+            }
+            (Multiply | Divide | Power, [a, b]) => self.read_product(catalog, function, a, b),
+            (Select | Reject, [items, _]) | (Collect, [_, items]) => self.read(catalog, items),
+            (Size | Floor | Round | Remainder | Range, _) => Shape::Known(Sort::PURE_NUMBER),
+            (IsEmpty | NotEmpty | Includes | Excludes | ForAll | Exists, _) => formula,
+            _ => Shape::Unknown,
+        }
+    }
+
+    fn read_product(&mut self, catalog: &Catalog<'_>, op: Function, a: &Expr, b: &Expr) -> Shape {
+        let (left, right) = (self.read(catalog, a), self.read(catalog, b));
+        let (left, right) = (self.refresh(left), self.refresh(right));
+        let raised = |dimension: Dimension, exponent: Option<i64>| {
+            dimension.power(i8::try_from(exponent?).ok()?)
+        };
+        let product = match (op, left, right) {
+            (Function::Multiply, Shape::Known(Sort::Number(factor)), other)
+            | (Function::Multiply, other, Shape::Known(Sort::Number(factor))) => {
+                Some(scale(other, factor))
+            }
+            (Function::Divide, other, Shape::Known(Sort::Number(divisor))) => {
+                raised(divisor, Some(-1)).map(|factor| scale(other, factor))
+            }
+            (Function::Power, Shape::Known(Sort::PURE_NUMBER), _) => Some(left),
+            (Function::Power, Shape::Known(Sort::Number(base)), _) => {
+                raised(base, literal_integer(b)).map(|power| Shape::Known(Sort::Number(power)))
+            }
+            _ => None,
+        };
+        self.is_incomplete |= product.is_none();
+        product.unwrap_or(Shape::Unknown)
+    }
+}
+
+fn literal_integer(expr: &Expr) -> Option<i64> {
+    match &expr.kind {
+        ExprKind::Number(number) => number.to_i64(),
+        ExprKind::Apply(Function::Negate, operands) => {
+            literal_integer(operands.first()?)?.checked_neg()
+        }
+        _ => None,
+    }
+}
+
+fn scale(shape: Shape, factor: Dimension) -> Shape {
+    let scaled = match shape {
+        Shape::Known(Sort::Number(own)) => own.times(factor).map(Sort::Number).map(Shape::Known),
+        Shape::Like(root, own) => own.times(factor).map(|product| Shape::Like(root, product)),
+        other => Some(other),
+    };
+    scaled.unwrap_or(Shape::Unknown)
+}
+
+/// ISQ gives an angle no dimension, while a degree is a base of its own.
+fn may_be_angular(dimension: Dimension) -> bool {
+    let time = Dimension::base(2);
+    (-2..=0).any(|exponent| time.power(exponent) == Some(dimension))
+}
+
+/// What a unit is that the model names and does not define, such as `<'$'> dollar`. A short name
+/// of letters could mean anything, so only a sign or the full name is looked up.
+pub fn own_unit(element: &Element) -> Option<Unit> {
+    let sign = element.short_name.as_deref().filter(|it| !it.chars().all(char::is_alphabetic));
+    let names = element.name.as_deref().filter(|name| name.len() > 2).into_iter().chain(sign);
+    names.filter(|_| element.value.is_none()).find_map(units::unit)
+}

@@ -1,0 +1,166 @@
+//! Facts about the model as a whole, which decide what the assumptions may say of one part of it.
+//! They do not depend on the roots, so neither does a verdict.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::paths::{enclosing, expressions, is_outermost, mentions, path_of, walk};
+use super::{Catalog, Classes, Nature, Tie};
+use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Role};
+use crate::elaborate::Options;
+
+#[derive(Default)]
+pub struct Survey {
+    /// What each class declares of each family, other than the family's first usage.
+    pub(super) redefinitions: FxHashMap<(ElementId, ElementId), Classes>,
+    /// The redefinitions in each family that has any.
+    members: FxHashMap<ElementId, Vec<ElementId>>,
+    /// The usages that something redefines.
+    pub overridden: FxHashSet<ElementId>,
+    /// The `=` values that meet another `=` value, and so restrict each other.
+    pub rebound: FxHashSet<ElementId>,
+    /// The families that the model treats as collections, whatever their first usage states.
+    pub widened: FxHashSet<ElementId>,
+    /// The families whose members are picked by position.
+    pub indexed: FxHashSet<ElementId>,
+    /// The families that are bound to a usage of other types, which may override their defaults.
+    pub shared: FxHashSet<ElementId>,
+    /// The values in packages that something other than a requirement uses.
+    pub constants: FxHashSet<ElementId>,
+    /// The types that a constraint on a structure tests for.
+    pub sought: Vec<ElementId>,
+    /// The asserted constraints, in source order.
+    pub asserted: Vec<ElementId>,
+}
+
+impl Survey {
+    pub(super) fn of(catalog: &Catalog<'_>, options: &Options) -> Self {
+        let (mut survey, model) = (Self::default(), catalog.model);
+        let mut subsetters: FxHashMap<ElementId, ElementId> = FxHashMap::default();
+        for id in model.ids() {
+            survey.note_redefinition(catalog, id);
+            if catalog[id].nature.is_object() && catalog.is_feature(id) {
+                survey.note_object(catalog, id, &mut subsetters);
+            }
+            let stated = model[id].multiplicity.as_ref().filter(|_| catalog.is_feature(id));
+            if stated.is_some_and(|stated| !catalog.stated_bounds(stated).is_single()) {
+                survey.widened.insert(catalog[id].family);
+            }
+            match catalog[id].kind {
+                Kind::Binding => survey.note_binding(catalog, id),
+                Kind::Constraint if catalog[id].role == Role::Asserted => survey.asserted.push(id),
+                _ => {}
+            }
+            expressions(model, id).for_each(|expr| survey.note_expression(catalog, id, expr));
+        }
+        let claims = options.claims.iter().map(|claim| &claim.expr);
+        for expr in claims.chain(options.attached.iter().map(|attached| &attached.expr)) {
+            walk(expr, &mut |inner| survey.note_index(catalog, inner));
+        }
+        survey.sought.sort_unstable();
+        survey.sought.dedup();
+        survey
+    }
+
+    pub(super) fn is_redefined(&self, family: ElementId) -> bool {
+        self.members.contains_key(&family)
+    }
+
+    /// A family's usages, other than the first.
+    pub fn redefinitions_of(&self, family: ElementId) -> &[ElementId] {
+        self.members.get(&family).map_or(&[], Vec::as_slice)
+    }
+
+    fn note_redefinition(&mut self, catalog: &Catalog<'_>, id: ElementId) {
+        let Some(owner) = catalog.model[id].owner else { return };
+        for family in catalog.families(id).filter(|&family| family != id) {
+            self.members.entry(family).or_default().push(id);
+            let own = self.redefinitions.entry((owner, family)).or_default();
+            *own = own.iter().copied().chain([id]).collect();
+        }
+        for other in catalog.redefined(id) {
+            self.overridden.insert(other);
+            if let (Some(own), Some(inherited)) = (catalog[id].binding, catalog[other].binding)
+                && own != inherited
+            {
+                self.rebound.extend([own, inherited]);
+            }
+        }
+    }
+
+    fn note_object(
+        &mut self,
+        catalog: &Catalog<'_>,
+        id: ElementId,
+        subsetters: &mut FxHashMap<ElementId, ElementId>,
+    ) {
+        let (element, family) = (&catalog.model[id], catalog[id].family);
+        let tie = element.value.as_ref().map(|_| catalog.tie(id));
+        let is_plural = match (&element.multiplicity, &tie) {
+            (Some(stated), _) => !catalog.stated_bounds(stated).is_single(),
+            (None, Some(Tie::Named(all))) => all.len() != 1,
+            (None, Some(Tie::Siblings(_) | Tie::Foreign)) => true,
+            (None, _) => false,
+        };
+        if is_plural {
+            self.widened.insert(family);
+        }
+        for superset in catalog.sibling_supersets(id).map(|it| catalog[it].family) {
+            if is_plural || *subsetters.entry(superset).or_insert(family) != family {
+                self.widened.insert(superset);
+            }
+        }
+        let value = element.value.as_ref().filter(|_| tie == Some(Tie::Foreign));
+        let targets = value.map(|value| mentions(&value.expr)).unwrap_or_default();
+        let supersets = catalog.foreign_supersets(id).filter_map(|path| path.last().copied());
+        for target in targets.first().copied().into_iter().chain(supersets) {
+            if !catalog.implies(&catalog[target].classes, &catalog[id].classes) {
+                self.shared.extend([family, catalog[target].family]);
+            }
+        }
+    }
+
+    fn note_binding(&mut self, catalog: &Catalog<'_>, id: ElementId) {
+        let ends: Vec<_> = catalog.ends(id).iter().filter_map(|path| path.last()).collect();
+        if let [&first, &second] = ends[..]
+            && catalog[first].classes != catalog[second].classes
+            && catalog.bound_siblings(id).is_none()
+        {
+            self.shared.extend([catalog[first].family, catalog[second].family]);
+        }
+    }
+
+    fn note_expression(&mut self, catalog: &Catalog<'_>, id: ElementId, expr: &Expr) {
+        let model = catalog.model;
+        let is_in = |is_wanted: fn(Kind) -> bool| {
+            std::iter::once(id).chain(enclosing(model, id)).any(|it| is_wanted(catalog[it].kind))
+        };
+        let is_axiom =
+            || !is_in(|kind| matches!(kind, Kind::Requirement | Kind::Satisfy | Kind::Other));
+        walk(expr, &mut |inner| {
+            self.note_index(catalog, inner);
+            match inner.kind {
+                ExprKind::Element(value)
+                    if catalog[value].nature == Nature::Scalar
+                        && is_outermost(model, value)
+                        && is_axiom() =>
+                {
+                    self.constants.insert(value);
+                }
+                ExprKind::IsType(_, class) if is_axiom() && is_in(|it| it == Kind::Constraint) => {
+                    self.sought.push(class);
+                }
+                _ => {}
+            }
+        });
+    }
+
+    fn note_index(&mut self, catalog: &Catalog<'_>, expr: &Expr) {
+        let base = match &expr.kind {
+            ExprKind::Index(base, _) => Some(&**base),
+            ExprKind::Apply(Function::Head | Function::Last, operands) => operands.first(),
+            _ => None,
+        };
+        let path = base.and_then(path_of).unwrap_or_default();
+        self.indexed.extend(path.into_iter().map(|step| catalog[step].family));
+    }
+}

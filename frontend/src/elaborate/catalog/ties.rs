@@ -1,0 +1,175 @@
+//! Whom a usage is tied to by its value or by subsetting: a sibling, a named type, or something
+//! that another owner holds. That decides whether it is a part, and what it may overlap.
+
+use rustc_hash::FxHashSet;
+
+use super::paths::{enclosing, holder, is_outermost, items, mentions, path_of};
+use super::{Catalog, Nature};
+use crate::blocks::{ElementId, Expr, ExprKind, Kind, Path, Role};
+
+/// Where a path leads, seen from inside an owner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// One of the owner's own features.
+    Sibling(ElementId),
+    /// A variant, or a usage that is not in the owner or around it. It stands for its type.
+    Named(ElementId),
+    /// The owner itself, something deeper in it, or something of an owner further out.
+    Foreign,
+}
+
+/// What the value of a usage of objects says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tie {
+    /// It holds just these siblings, and nothing if there are none.
+    Siblings(Vec<ElementId>),
+    /// It is that member of a sibling, counting from 1.
+    Indexed(ElementId, i64),
+    /// It holds one of each of these types, in order. A single type is that of all its members.
+    Named(Vec<ElementId>),
+    /// It stands for objects that are held elsewhere.
+    Foreign,
+    Unread,
+}
+
+impl Catalog<'_> {
+    pub fn place(&self, owner: ElementId, path: &[ElementId]) -> Place {
+        let has = |class: ElementId, feature: ElementId| {
+            !self.model[feature].is_definition
+                && holder(self.model, feature).is_some_and(|holder| self.is_a(class, holder))
+        };
+        let is_named = |class: ElementId, name: ElementId| {
+            class == name || self.model[name].is_definition && self.is_a(class, name)
+        };
+        let path = match path {
+            [first, rest @ ..] if is_named(owner, *first) && !has(owner, *first) => rest,
+            _ => path,
+        };
+        let around = || std::iter::once(owner).chain(enclosing(self.model, owner));
+        match *path {
+            [] => Place::Foreign,
+            [.., last] if self.model[last].role == Role::Variant => Place::Named(last),
+            [only] if has(owner, only) => Place::Sibling(only),
+            [first, ..] if around().any(|it| is_named(it, first) || has(it, first)) => {
+                Place::Foreign
+            }
+            [.., last] => Place::Named(last),
+        }
+    }
+
+    /// What the element's own value says.
+    pub fn tie(&self, id: ElementId) -> Tie {
+        let (Some(owner), Some(value)) = (self.model[id].owner, &self.model[id].value) else {
+            return Tie::Unread;
+        };
+        let place = |expr: &Expr| {
+            let path = path_of(expr)?;
+            match self.place(owner, &path) {
+                Place::Sibling(it) | Place::Named(it) if !self[it].nature.is_object() => None,
+                // `= car.engine` is that car's own engine.
+                Place::Named(it) if self.is_feature(it) => Some(Place::Foreign),
+                place => Some(place),
+            }
+        };
+        if let ExprKind::Index(base, index) = &value.expr.kind
+            && let (Some(Place::Sibling(all)), ExprKind::Number(index)) = (place(base), &index.kind)
+            && let Some(index) = index.to_i64().filter(|&index| index > 0)
+        {
+            return Tie::Indexed(all, index);
+        }
+        let (mut siblings, mut named) = (Vec::new(), Vec::new());
+        let mut families = FxHashSet::default();
+        for item in items(&value.expr) {
+            match place(item) {
+                Some(Place::Sibling(it)) if !self.model[it].is_reference && families.insert(it) => {
+                    siblings.push(it)
+                }
+                Some(Place::Named(it)) => named.push(it),
+                Some(_) => return Tie::Foreign,
+                None => return self.tie_by_mentions(&value.expr),
+            }
+        }
+        match (siblings.is_empty(), named.is_empty()) {
+            (_, true) => Tie::Siblings(siblings),
+            (true, false) => Tie::Named(named),
+            (false, false) => Tie::Unread,
+        }
+    }
+
+    fn tie_by_mentions(&self, expr: &Expr) -> Tie {
+        let is_held = |&it: &ElementId| self.is_feature(it) && self[it].nature.is_object();
+        let is_type = |&it: &ElementId| !self.is_feature(it) && self[it].nature.is_object();
+        let all = mentions(expr);
+        if all.iter().any(is_held) && !all.iter().any(is_type) { Tie::Foreign } else { Tie::Unread }
+    }
+
+    fn supersets(&self, id: ElementId) -> impl Iterator<Item = (&Path, Place)> {
+        let element = &self.model[id];
+        let owner = element.owner.filter(|_| !is_outermost(self.model, id));
+        let owner = owner.filter(|_| element.role == Role::Member);
+        (element.subsets.iter().chain(&element.references))
+            .filter(|path| path.last().is_some_and(|&last| self[last].nature.is_object()))
+            .filter_map(move |path| Some((path, self.place(owner?, path))))
+    }
+
+    /// The siblings that the element itself says it subsets.
+    pub fn sibling_supersets(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        self.supersets(id).filter_map(|(_, place)| match place {
+            Place::Sibling(sibling) => Some(sibling),
+            _ => None,
+        })
+    }
+
+    /// The paths to what it subsets among the features of other owners.
+    pub fn foreign_supersets(&self, id: ElementId) -> impl Iterator<Item = &Path> {
+        // To subset the usage around it is to have its type: nothing is a part of itself.
+        let is_around = move |path: &Path| matches!(path[..], [only] if enclosing(self.model, id).any(|outer| outer == only));
+        let foreign = self.supersets(id).filter(|(_, place)| *place == Place::Foreign);
+        foreign.map(|(path, _)| path).filter(move |path| !is_around(path))
+    }
+
+    /// The paths of a connector's own ends.
+    pub fn ends(&self, connector: ElementId) -> Vec<&Path> {
+        let members = self.model[connector].members.iter().map(|&member| &self.model[member]);
+        members
+            .filter(|it| it.role == Role::End)
+            .filter_map(|end| end.references.as_ref())
+            .collect()
+    }
+
+    /// The two sibling objects that a `bind` makes one.
+    pub fn bound_siblings(&self, binding: ElementId) -> Option<[ElementId; 2]> {
+        let owner = self.model[binding].owner.filter(|_| self[binding].kind == Kind::Binding)?;
+        let [first, second] = self.ends(binding)[..] else { return None };
+        match [first, second].map(|path| self.place(owner, path)) {
+            [Place::Sibling(a), Place::Sibling(b)]
+                if self[a].nature.is_object() && self[b].nature.is_object() =>
+            {
+                Some([a, b])
+            }
+            _ => None,
+        }
+    }
+
+    /// The parts that their owner binds to a part of another owner, and that so are none of its own.
+    pub(super) fn bound_by_connectors(&self) -> FxHashSet<ElementId> {
+        let alias = |binding: ElementId| {
+            let owner = self.model[binding].owner?;
+            let [first, second] = self.ends(binding)[..] else { return None };
+            match [first, second].map(|path| self.place(owner, path)) {
+                [Place::Sibling(own), Place::Foreign] | [Place::Foreign, Place::Sibling(own)] => {
+                    let is_part = |path: &Path| {
+                        path.last()
+                            .is_none_or(|&last| self.stated_tenure(last) == super::Tenure::Part)
+                    };
+                    (self.model[own].owner == Some(owner) && is_part(first) && is_part(second))
+                        .then_some(own)
+                }
+                _ => None,
+            }
+        };
+        let is_binding =
+            |&id: &ElementId| self[id].kind == Kind::Binding && self[id].nature == Nature::Frame;
+        self.model.ids().filter(is_binding).filter_map(alias).collect()
+    }
+}

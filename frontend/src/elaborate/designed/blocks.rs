@@ -1,0 +1,117 @@
+//! The assumptions that wait until every type is known: `disjoint-blocks`, `nonnegative-mass`, and
+//! that an as-designed part has no type that is only tested for.
+
+use abd_kernel::{Dimension, Rational, Sort, Term};
+use rustc_hash::FxHashSet;
+
+use super::Designed;
+use super::overlap::Graph;
+use crate::blocks::ElementId;
+use crate::elaborate::catalog::{Classes, Feature, Nature};
+use crate::elaborate::symbols::Source;
+use crate::elaborate::{Assumption, Elaborator};
+
+/// The most pairs of an as-designed type and a tested type that are gone through.
+const MAX_EXCLUSIONS: usize = 5_000_000;
+/// How many equations are searched for one that defines a mass, before one is taken to.
+const MAX_EQUATIONS: usize = 1000;
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn state_exclusions(&mut self) {
+        let count = self.designed.all.len();
+        for tested in
+            std::mem::take(&mut self.tested).into_iter().take(MAX_EXCLUSIONS / count.max(1))
+        {
+            let excluded = self.class(tested);
+            for index in 0..count {
+                let Designed { ref classes, term, span, is_part, is_open, is_final, .. } =
+                    self.designed.all[index];
+                let is_alike = is_part == (self.catalog[tested].nature == Nature::Block);
+                if is_final && !is_open && is_alike && !self.catalog.any_is_a(classes, tested) {
+                    self.subtype(
+                        term,
+                        self.terms().not(excluded),
+                        Source::assumed(Assumption::AsDesigned, span),
+                    );
+                }
+            }
+        }
+    }
+
+    pub(in crate::elaborate) fn state_nonnegative_masses(&mut self) {
+        for index in 0..self.designed.all.len() {
+            let Designed { ref classes, term, ref variants, .. } = self.designed.all[index];
+            let is_object = classes.iter().all(|&class| self.catalog[class].nature.is_object());
+            let Some(features) =
+                self.catalog.features(classes).filter(|_| variants.is_empty() && is_object)
+            else {
+                continue;
+            };
+            let is_free_mass = |it: &&Feature| {
+                self.catalog[it.id()].nature == Nature::Scalar
+                    && self.sorts.of(it.family) == Some(Sort::Number(Dimension::MASS))
+                    && !self.is_defined(classes, it)
+            };
+            for mass in features.iter().filter(is_free_mass).collect::<Vec<_>>() {
+                let Some(operator) = self.operator(mass.family) else { continue };
+                self.state_nonnegative(
+                    term,
+                    self.applied(operator, self.subject()),
+                    self.model[mass.id()].span,
+                );
+            }
+        }
+    }
+
+    pub(super) fn state_nonnegative(&mut self, about: Term, mass: Term, span: crate::source::Span) {
+        let body = self.terms().at_most(self.terms().number_like(Rational::ZERO, mass), mass);
+        self.always(about, body, Source::assumed(Assumption::NonnegativeMass, span));
+    }
+
+    /// Whether a binding, a default or an equation may say what an attribute of these classes is.
+    pub(super) fn is_defined(&self, classes: &[ElementId], feature: &Feature) -> bool {
+        let equated = self.stated.equated.get(&feature.family).map_or(&[][..], Vec::as_slice);
+        self.catalog.has_value(feature)
+            || self.hole_in(&feature.declarations).is_some()
+            || equated.len() > MAX_EQUATIONS
+            || equated.iter().any(|holder| self.catalog.implies(classes, holder))
+    }
+
+    pub(in crate::elaborate) fn state_disjoint_blocks(&mut self) {
+        let (catalog, model) = (self.catalog.clone(), self.model);
+        let is_block =
+            |&id: &ElementId| model[id].is_definition && catalog[id].nature == Nature::Block;
+        let blocks: Vec<_> = model.ids().filter(is_block).collect();
+        let place = |id: &ElementId| blocks.binary_search(id).ok();
+        let mut edges: Vec<_> = (blocks.iter().enumerate())
+            .flat_map(|(at, &block)| {
+                catalog.generals(block).iter().filter_map(place).map(move |wide| (at, wide))
+            })
+            .collect();
+        let mut sets: Vec<_> = blocks
+            .iter()
+            .map(|it| self.symbols.classes.get(it).copied().unwrap_or(Term::INVALID))
+            .collect();
+        // Whatever has two definitions is a node under both, with no name of its own.
+        let usages = model
+            .ids()
+            .filter(|&id| catalog[id].nature.is_object())
+            .map(|id| catalog[id].definitions.clone());
+        let designed =
+            self.designed.all.iter().map(|it| {
+                catalog.merge(it.classes.iter().map(|&class| &catalog[class].definitions))
+            });
+        let mut seen = FxHashSet::<Classes>::default();
+        for both in usages.chain(designed).filter(|it| it.len() > 1 && seen.insert(it.clone())) {
+            edges.extend(both.iter().filter_map(place).map(|wide| (sets.len(), wide)));
+            sets.push(Term::INVALID);
+        }
+        let is_silent: Vec<_> = sets.iter().map(|&set| set == Term::INVALID).collect();
+        for unions in Graph::new(sets.len(), edges).separations(&is_silent) {
+            let source =
+                Source::assumed(Assumption::DisjointBlocks, model[blocks[unions[0][0]]].span);
+            let source = Source { origin: Source::plumbing(source.origin.span).origin, ..source };
+            self.axiom(self.disjoint(&unions, &sets), source);
+        }
+    }
+}

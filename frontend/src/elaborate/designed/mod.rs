@@ -1,0 +1,297 @@
+//! As-designed types, which carry the named assumptions.
+//!
+//! There is one for each set of most specific classes that a root or an owned usage has. It is a
+//! subtype that nothing specialises, so a default or a closed list of parts can hold of it and
+//! still be overridden in the classes' other subtypes.
+
+mod blocks;
+mod omissions;
+mod overlap;
+mod parts;
+mod siblings;
+mod totals;
+
+use abd_kernel::{Term, TypeRole};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use siblings::Siblings;
+
+use super::axioms::Site;
+use super::catalog::{Classes, Nature, Tenure};
+use super::symbols::Source;
+use super::{Assumption, Elaborator};
+use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::source::Span;
+
+/// What may differ from the declarations, in an object and in all that it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Doubt {
+    None,
+    /// Something that is not elaborated may override its defaults.
+    Values,
+    /// It may be of any specialisation, with other values and more parts.
+    All,
+}
+
+pub(super) struct Designed {
+    pub classes: Classes,
+    pub term: Term,
+    pub span: Span,
+    doubt: Doubt,
+    pub is_part: bool,
+    /// It may have parts that are not declared.
+    pub is_open: bool,
+    /// It is of no type but its classes.
+    is_final: bool,
+    pub siblings: Siblings,
+    /// Each variant that it may be, with its as-designed type.
+    pub variants: Vec<(ElementId, usize)>,
+    /// The as-designed types of its owned objects or of its variants.
+    pub children: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Registry {
+    pub all: Vec<Designed>,
+    indices: FxHashMap<(Classes, Doubt, bool), usize>,
+    /// How many have their axioms.
+    stated: usize,
+    /// How many steps have gone into finding the slots that overlap.
+    steps: usize,
+    /// The operator of each roll-up, if any attribute has its name.
+    pub totals: Vec<Option<abd_kernel::Symbol>>,
+}
+
+impl Elaborator<'_> {
+    /// The type of the instances of a definition or a usage, as they are designed.
+    pub fn as_designed(&mut self, id: ElementId) -> Term {
+        let index = self.design_of(id);
+        self.designed.all[index].term
+    }
+
+    /// As `as_designed`, but with no default, and open to any specialisation at any depth.
+    pub fn as_specified(&mut self, id: ElementId) -> Term {
+        let index = self.design_with(id, Doubt::All);
+        self.designed.all[index].term
+    }
+
+    pub(super) fn design_of(&mut self, id: ElementId) -> usize {
+        self.design_with(id, Doubt::None)
+    }
+
+    fn design_with(&mut self, id: ElementId, doubt: Doubt) -> usize {
+        let (classes, is_part) =
+            (self.catalog[id].classes.clone(), self.catalog[id].nature == Nature::Block);
+        self.designed(classes, doubt, is_part, self.model[id].span)
+    }
+
+    /// `span` is that of a usage that has it, and stands in if it has no class.
+    fn designed(&mut self, classes: Classes, doubt: Doubt, is_part: bool, span: Span) -> usize {
+        let key = (classes.clone(), doubt, is_part);
+        if let Some(&known) = self.designed.indices.get(&key) {
+            return known;
+        }
+        let span = classes.first().map_or(span, |&class| self.model[class].span);
+        let names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
+        let manner = match doubt {
+            Doubt::None => "as designed",
+            Doubt::Values => "without defaults",
+            Doubt::All => "as specified",
+        };
+        let name = if names.is_empty() { self.describe(&[]) } else { names.join(" & ") };
+        let term = self.declare_type(&format!("{name} ({manner})"), TypeRole::Auxiliary, span);
+        let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
+        let (is_open, is_final) = (true, false);
+        self.designed.indices.insert(key, self.designed.all.len());
+        self.designed.all.push(Designed {
+            classes,
+            term,
+            span,
+            doubt,
+            is_part,
+            is_open,
+            is_final,
+            siblings,
+            variants,
+            children,
+        });
+        self.designed.all.len() - 1
+    }
+
+    /// States the axioms of one more as-designed type, if one is waiting.
+    pub(super) fn state_next_designed(&mut self) -> bool {
+        let index = self.designed.stated;
+        let Some(&Designed { ref classes, term, span, .. }) = self.designed.all.get(index) else {
+            return false;
+        };
+        self.designed.stated += 1;
+        let classes = classes.clone();
+        for &class in classes.iter() {
+            let wide = self.class(class);
+            self.subtype(term, wide, Source::plumbing(span));
+        }
+        if classes.iter().all(|&class| self.catalog[class].nature.is_object())
+            && !self.state_variants(index)
+        {
+            self.state_design(index, &classes);
+        }
+        true
+    }
+
+    /// Splits a type on the first variation that it leaves undecided, and tells if there was one.
+    fn state_variants(&mut self, index: usize) -> bool {
+        let catalog = self.catalog.clone();
+        let Designed { ref classes, term, span, doubt, is_part, .. } = self.designed.all[index];
+        let classes = classes.clone();
+        let choices: Vec<_> =
+            classes.iter().flat_map(|&class| catalog[class].choices.iter().copied()).collect();
+        let is_variant = |&&it: &&ElementId| self.model[it].role == Role::Variant;
+        let decided: FxHashSet<_> =
+            choices.iter().filter(is_variant).map(|&it| self.model[it].owner).collect();
+        let is_undecided = |&&it: &&ElementId| {
+            catalog.variants(it).next().is_some() && !decided.contains(&Some(it))
+        };
+        let Some(&variation) = choices.iter().find(is_undecided) else { return false };
+        let mut variants: Vec<_> = catalog.variants(variation).collect();
+        // To have all that a variant is typed by is to have chosen it.
+        let is_matched = |&variant: &ElementId| {
+            let own: Vec<_> = catalog
+                .generals(variant)
+                .iter()
+                .filter(|&&it| !catalog.is_a(variation, it))
+                .collect();
+            !own.is_empty()
+                && own.iter().all(|&&it| catalog.implies(&classes, &catalog[it].classes))
+        };
+        let mut source = Source::plumbing(span);
+        if self.assumes(Assumption::AsDesigned) && variants.iter().any(is_matched) {
+            variants.retain(is_matched);
+            source = Source::assumed(Assumption::AsDesigned, span);
+        }
+        let choose = |variant| {
+            let classes = catalog.most_specific([&classes[..], &[variant]].concat());
+            (variant, self.designed(classes, doubt, is_part, span))
+        };
+        let variants: Vec<_> = variants.into_iter().map(choose).collect();
+        let cases: Vec<_> = variants.iter().map(|case| self.designed.all[case.1].term).collect();
+        self.state_partition(term, &cases, source);
+        let own = &mut self.designed.all[index];
+        (own.children, own.is_open) = (variants.iter().map(|case| case.1).collect(), false);
+        own.variants = variants;
+        true
+    }
+
+    fn state_design(&mut self, index: usize, classes: &Classes) {
+        let Designed { term, span, doubt, .. } = self.designed.all[index];
+        let features = match self.features(classes, span) {
+            Ok(features) => features,
+            Err(failure) => return self.always_opaque(term, &failure, Source::plumbing(span)),
+        };
+        let catalog = self.catalog.clone();
+        let doubt = doubt.max(self.doubt_of(classes));
+        let holed: Vec<_> = classes.iter().filter_map(|&class| catalog[class].holed).collect();
+        let is_open = doubt == Doubt::All || !holed.is_empty();
+        let grounds = classes.iter().flat_map(|&class| catalog[class].grounds.iter());
+        let is_product_line = classes.iter().chain(grounds).any(|&it| {
+            self.model[it].is_abstract
+                && !self.model[it].is_definition
+                && !self.model[it].is_variation
+        });
+        let is_final = doubt == Doubt::None
+            && !is_product_line
+            && !holed.iter().any(|it| classes.contains(it));
+        let has_defaults = is_final && self.assumes(Assumption::AsDesigned);
+        let defaults =
+            features.iter().filter(|_| has_defaults).filter_map(|it| catalog.default(it));
+        for default in defaults.filter(|&it| catalog[it].nature != Nature::Frame) {
+            let Some(owner) = self.model[default].owner else { continue };
+            let site = Site { owner, about: term, classes: classes.clone() };
+            let source = Source::assumed(Assumption::AsDesigned, self.model[default].span);
+            match catalog[default].nature {
+                Nature::Scalar => self.state_value(&site, default, source),
+                _ => self.state_tie(&site, default, source),
+            }
+        }
+        (self.designed.all[index].is_open, self.designed.all[index].is_final) = (is_open, is_final);
+        let mut siblings = Siblings::new(&catalog, &features, has_defaults);
+        self.state_parts(index, &mut siblings, doubt);
+        if !is_open {
+            self.warn_of_omissions(classes, &features, &siblings);
+        }
+        self.designed.all[index].siblings = siblings;
+    }
+
+    /// How far classes leave open what their instances, and all that those hold, are like.
+    fn doubt_of(&self, classes: &Classes) -> Doubt {
+        let (catalog, model) = (&self.catalog, self.model);
+        let grounds = catalog.merge(classes.iter().map(|&class| &catalog[class].grounds));
+        let is_abstract = |&it: &ElementId| {
+            model[it].is_definition && (model[it].is_abstract || model[it].is_variation)
+        };
+        // A constraint that asks for a specialisation means to allow it.
+        let definitions = catalog.merge(classes.iter().map(|&class| &catalog[class].definitions));
+        let is_sought = |&it: &ElementId| {
+            !definitions.is_empty()
+                && catalog.implies(&[it], &definitions)
+                && !catalog.any_is_a(classes, it)
+        };
+        if grounds.iter().any(is_abstract) || catalog.survey.sought.iter().any(is_sought) {
+            return Doubt::All;
+        }
+        let of_hole = |holed: ElementId| {
+            let has = |kind| model[holed].holes.iter().any(|hole| hole.kind == kind);
+            // A declaration that was set aside may have redefined a part.
+            let has_lost_member =
+                model[holed].members.iter().any(|&it| model[it].kind == Kind::Other);
+            match has(HoleKind::Unsupported) {
+                _ if has(HoleKind::Error) => Doubt::All,
+                true if has_lost_member => Doubt::All,
+                true => Doubt::Values,
+                false => Doubt::None,
+            }
+        };
+        classes
+            .iter()
+            .filter_map(|&class| catalog[class].holed)
+            .map(of_hole)
+            .max()
+            .unwrap_or(Doubt::None)
+    }
+
+    /// For each as-designed type, whether it may hold, at any depth, an instance of one of `classes`.
+    pub(super) fn designs_holding(&self, classes: &FxHashSet<ElementId>) -> Vec<bool> {
+        let mut is_under = vec![false; self.model.ids().len()];
+        for &id in &self.catalog.order {
+            let inherits =
+                self.catalog.generals(id).iter().any(|general| is_under[general.0 as usize]);
+            is_under[id.0 as usize] = inherits || classes.contains(&id);
+        }
+        let all = &self.designed.all;
+        let edges = all
+            .iter()
+            .enumerate()
+            .flat_map(|(whole, it)| it.children.iter().map(move |&part| (part, whole)));
+        let graph = overlap::Graph::new(all.len(), edges.collect());
+        let holds = |&index: &usize| {
+            // What a reference or an unread usage holds has no as-designed type to look into.
+            let is_untraced =
+                |slot: &siblings::Slot| slot.tenure == Tenure::Reference || slot.is_unread;
+            all[index].classes.iter().any(|class| is_under[class.0 as usize])
+                || all[index].siblings.slots.iter().any(is_untraced)
+        };
+        let mut found = vec![false; all.len()];
+        overlap::reach(&graph.above, &(0..all.len()).filter(holds).collect::<Vec<_>>())
+            .into_iter()
+            .for_each(|it| found[it] = true);
+        found
+    }
+
+    /// These as-designed types, and those of all their parts and variants.
+    pub(super) fn parts_under(&self, roots: &[usize]) -> Vec<usize> {
+        let all = &self.designed.all;
+        let parts = |whole: &Designed| {
+            whole.children.iter().copied().filter(|&it| all[it].is_part).collect()
+        };
+        overlap::reach(&all.iter().map(parts).collect::<Vec<_>>(), roots)
+    }
+}

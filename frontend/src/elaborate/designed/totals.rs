@@ -1,0 +1,137 @@
+//! Roll-ups that the model never wrote: one operator for each, defined on each as-designed part.
+//!
+//! A part with no parts and no value adds an unknown amount. An assembly with no such attribute
+//! adds nothing of its own.
+
+use abd_kernel::{Body, Dimension, Op, Sort, Symbol};
+
+use super::Designed;
+use crate::blocks::ElementId;
+use crate::elaborate::catalog::{Feature, Nature};
+use crate::elaborate::symbols::Source;
+use crate::elaborate::{Elaborator, Reading, Rollup, RollupNote};
+
+/// What one as-designed part brings to a total.
+struct Share {
+    index: usize,
+    attribute: Option<Feature>,
+    has_value: bool,
+    has_parts: bool,
+}
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn declare_totals(&mut self) {
+        for rollup in &self.options.rollups {
+            let is_owned = |id| {
+                self.model[id].owner.is_some_and(|it| self.catalog[it].nature == Nature::Block)
+            };
+            let named = self.model.ids().filter(|&id| self.is_summand(id, rollup) && is_owned(id));
+            let sorted = named.filter_map(|id| Some((id, self.sorts.of(self.catalog[id].family)?)));
+            let numbers = sorted.filter(|(_, sort)| matches!(sort, Sort::Number(_)));
+            // Where attributes of that name disagree, one with a value and a dimension decides.
+            let best = numbers.min_by_key(|&(id, sort)| {
+                (self.model[id].value.is_none(), sort == Sort::PURE_NUMBER)
+            });
+            let total = best.map(|(id, sort)| {
+                self.declare_value(&rollup.total_name(), sort, Body::Free, self.model[id].span)
+            });
+            self.designed.totals.push(total);
+        }
+    }
+
+    fn is_summand(&self, id: ElementId, rollup: &Rollup) -> bool {
+        self.catalog[id].nature == Nature::Scalar && self.model[id].label() == Some(&rollup.name)
+    }
+
+    /// The total that an attribute added by `Rollup::declare` stands for.
+    pub(in crate::elaborate) fn total_named(&self, id: ElementId) -> Option<Symbol> {
+        self.designed.totals[self.options.rollups.iter().position(|it| it.totals.contains(&id))?]
+    }
+
+    pub(in crate::elaborate) fn state_totals(&mut self) -> Vec<RollupNote> {
+        let totals = self.designed.totals.clone();
+        let all = self.options.rollups.iter().zip(totals);
+        all.filter_map(|(rollup, total)| self.state_total(rollup, total?)).collect()
+    }
+
+    fn state_total(&mut self, rollup: &Rollup, total: Symbol) -> Option<RollupNote> {
+        let own = self.applied(total, self.subject());
+        let sort = self.terms().sort(own);
+        let shares: Vec<_> =
+            (0..self.designed.all.len()).filter_map(|it| self.share(it, rollup, sort)).collect();
+        shares.iter().find(|share| share.attribute.is_some())?;
+        let is_summed = shares.iter().any(|share| self.is_computed_from_parts(share));
+        let reading =
+            rollup.reading.unwrap_or(if is_summed { Reading::Total } else { Reading::Own });
+        let (name, total_name) = (rollup.name.clone(), rollup.total_name());
+        let mut note = RollupNote {
+            name,
+            total_name,
+            reading,
+            assemblies: Vec::new(),
+            without_value: Vec::new(),
+        };
+        let t = self.terms();
+        let of_parts =
+            t.make(Op::Sum, &[t.parts_of(self.subject()), self.applied(total, t.bound())]);
+        for Share { index, attribute, has_value, has_parts } in shares {
+            let Designed { ref classes, term, span, is_open, .. } = self.designed.all[index];
+            let named = (self.describe(classes), span);
+            let operator = attribute.and_then(|it| self.operator(it.family));
+            let value = match (operator.map(|it| self.applied(it, self.subject())), reading) {
+                (Some(stated), Reading::Own) if has_parts || is_open => {
+                    Some(self.terms().make(Op::Add, &[stated, of_parts]))
+                }
+                (Some(stated), _) if has_value || !has_parts => Some(stated),
+                _ => has_parts.then_some(of_parts),
+            };
+            match value {
+                Some(value) => {
+                    self.always(term, self.terms().equal(own, value), Source::plumbing(span))
+                }
+                None if sort == Sort::Number(Dimension::MASS) => {
+                    self.state_nonnegative(term, own, span)
+                }
+                None => {}
+            }
+            if has_value && has_parts {
+                note.assemblies.push(named);
+            } else if !has_value && value != Some(of_parts) {
+                note.without_value.push(named);
+            }
+        }
+        Some(note)
+    }
+
+    fn share(&self, index: usize, rollup: &Rollup, sort: Sort) -> Option<Share> {
+        let designed =
+            Some(&self.designed.all[index]).filter(|it| it.is_part && it.variants.is_empty())?;
+        let features = self.catalog.features(&designed.classes)?;
+        let fits = |it: &&Feature| {
+            let is_named =
+                it.declarations.iter().chain([&it.family]).any(|&id| self.is_summand(id, rollup));
+            is_named && self.sorts.of(it.family) == Some(sort)
+        };
+        let is_defined = |it: &Feature| self.is_defined(&designed.classes, it);
+        let attribute = features.iter().filter(fits).max_by_key(|it| is_defined(it)).cloned();
+        let has_value = attribute.as_ref().is_some_and(is_defined);
+        let may_hold = |slot: &super::siblings::Slot| {
+            slot.bounds.most != Some(0) && !self.is_empty_pattern(index, slot)
+        };
+        let has_parts = designed.siblings.parts().any(|(_, slot)| may_hold(slot));
+        Some(Share { index, attribute, has_value, has_parts })
+    }
+
+    /// Whether an assembly's value is worked out from its parts, or left to an equation.
+    fn is_computed_from_parts(&self, share: &Share) -> bool {
+        let designed = &self.designed.all[share.index];
+        let Some(attribute) =
+            share.attribute.as_ref().filter(|_| share.has_parts && share.has_value)
+        else {
+            return false;
+        };
+        let named = self.named_in(&designed.classes, attribute);
+        self.value_of(attribute).is_none()
+            || designed.siblings.parts().any(|(_, slot)| named.contains(&slot.feature.family))
+    }
+}

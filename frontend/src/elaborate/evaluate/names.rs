@@ -1,0 +1,409 @@
+//! Which instance a name belongs to, and what its feature holds.
+//!
+//! A name belongs to the innermost element around the expression that has the feature. That is
+//! decided where the expression is written, so inheriting it never changes whom it speaks of.
+
+use std::rc::Rc;
+
+use abd_kernel::{Dimension, Term};
+
+use super::value::Many;
+use super::{Body, Failure, Instance, Outcome, Scope, Step, Value, unsupported};
+use crate::blocks::{ElementId, HoleKind, Role, Scalar};
+use crate::elaborate::catalog::paths::{enclosing, holder, is_outermost};
+use crate::elaborate::catalog::{Feature, Nature, Tenure, Tie, own_unit};
+use crate::elaborate::{Elaborator, with_stack};
+use crate::source::Span;
+
+impl Elaborator<'_> {
+    /// False for a variant or a definition, which is the same whoever holds it.
+    pub(super) fn is_read_from_holder(&self, id: ElementId) -> bool {
+        !is_outermost(self.model, id) && self.model[id].role != Role::Variant
+    }
+
+    pub(in crate::elaborate) fn follow(
+        &mut self,
+        path: &[ElementId],
+        scope: &Scope,
+        span: Span,
+    ) -> Outcome<Value> {
+        let [first, rest @ ..] = path else { return self.this(scope, span) };
+        let start = self.resolve(*first, scope, span)?;
+        rest.iter().try_fold(start, |base, &member| match self.is_read_from_holder(member) {
+            true => self.map(&base, &Step::Member(member, span)),
+            false => self.resolve(member, scope, span),
+        })
+    }
+
+    pub(super) fn resolve(&mut self, id: ElementId, scope: &Scope, span: Span) -> Outcome<Value> {
+        let owner = holder(self.model, id).filter(|_| self.is_read_from_holder(id));
+        let has = |level: ElementId| owner.is_some_and(|owner| self.catalog.is_a(level, owner));
+        if let Some(outside) = scope.instance.frame().and_then(|frame| frame.closure.as_ref())
+            && !has(scope.home)
+        {
+            return self.resolve(id, outside, span);
+        }
+        let is_named = |level: ElementId| match self.model[id].is_definition {
+            true => self.catalog[id].nature.is_object() && self.catalog.is_a(level, id),
+            false => {
+                level == id
+                    && !matches!(scope.instance.body, Body::Unplaced if self.catalog[id].nature == Nature::Scalar)
+            }
+        };
+        let mut levels = std::iter::once(scope.home).chain(enclosing(self.model, scope.home));
+        let Some(level) = levels.find(|&level| has(level) || is_named(level)) else {
+            return self.resolve_elsewhere(id, scope, span);
+        };
+        let is_feature = has(level);
+        let instance = self.climb(scope, level, span)?;
+        if is_feature { self.read(&instance, id, span) } else { Ok(itself(instance)) }
+    }
+
+    /// `self`: the nearest thing around that is no constraint, calculation or requirement.
+    pub(super) fn this(&mut self, scope: &Scope, span: Span) -> Outcome<Value> {
+        if let Some(outside) = scope.instance.frame().and_then(|frame| frame.closure.as_ref()) {
+            return self.this(outside, span);
+        }
+        let mut levels = std::iter::once(scope.home).chain(enclosing(self.model, scope.home));
+        match levels.find(|&level| self.catalog[level].nature != Nature::Frame) {
+            Some(level) => self.climb(scope, level, span).map(itself),
+            None => unsupported("`self` outside any definition", span),
+        }
+    }
+
+    fn climb(&mut self, scope: &Scope, level: ElementId, span: Span) -> Outcome<Rc<Instance>> {
+        let Scope { mut home, mut instance } = scope.clone();
+        while let Some(outer) = holder(self.model, home).filter(|_| home != level) {
+            instance = self.outer_instance(&instance, home, outer, span)?;
+            home = outer;
+        }
+        Ok(instance)
+    }
+
+    /// The instance of `outer` that holds `inner`, which is an instance of its member `from`.
+    fn outer_instance(
+        &mut self,
+        inner: &Rc<Instance>,
+        from: ElementId,
+        outer: ElementId,
+        span: Span,
+    ) -> Outcome<Rc<Instance>> {
+        let catalog = self.catalog.clone();
+        let fits = |it: &&Rc<Instance>| catalog.any_is_a(&it.classes, outer);
+        let referent = inner.frame().and_then(|frame| frame.referent.as_ref());
+        let found = match &inner.body {
+            _ if self.model[from].role == Role::Variant => Some(inner).filter(fits),
+            _ if let Some((_, holder)) = referent.filter(|it| catalog.is_a(it.0, from)) => {
+                Some(holder).filter(fits)
+            }
+            Body::Frame(_) => inner.outwards().skip(1).find(fits),
+            _ => inner.parent.as_ref().filter(fits),
+        };
+        if let Some(found) = found {
+            return Ok(found.clone());
+        }
+        let root = self.context.root.as_ref().map(|root| root.0);
+        let is_around_root = root.is_some_and(|root| {
+            !is_outermost(self.model, root) && enclosing(self.model, root).any(|it| it == outer)
+        });
+        if is_around_root && inner.outwards().last().is_some_and(|it| it.term().is_some()) {
+            return Err(Failure::Outer(outer));
+        }
+        match catalog[outer].nature {
+            Nature::Frame => Ok(self.frame_around(inner, outer)),
+            Nature::Ignored => unsupported(format!("a value of `{}`", self.name(outer)), span),
+            _ => Ok(Instance::unplaced(catalog[outer].classes.clone(), None)),
+        }
+    }
+
+    /// A name that nothing around the expression has.
+    fn resolve_elsewhere(&mut self, id: ElementId, scope: &Scope, span: Span) -> Outcome<Value> {
+        let owner = holder(self.model, id).filter(|_| self.is_read_from_holder(id));
+        let class = owner.unwrap_or(id);
+        if self.catalog[class].nature.is_object() && self.model[id].role != Role::Variant {
+            self.context.contextual_reads += 1;
+            let root = self.context.root.clone().filter(|root| root.0 == class).map(|root| root.1);
+            let may_be_subject = owner.is_some() || self.model[id].is_definition;
+            let subject = may_be_subject.then(|| self.subject_with(class, scope)).flatten();
+            if let Some(instance) = subject.or(root) {
+                return match owner {
+                    Some(_) => self.read(&instance, id, span),
+                    None => Ok(Value::Instance(instance)),
+                };
+            }
+        }
+        if let Some(owner) = owner {
+            let base = with_stack(|| self.resolve(owner, scope, span))?;
+            return self.map(&base, &Step::Member(id, span));
+        }
+        match self.catalog[id].nature {
+            Nature::Scalar => self.named_value(id, span),
+            Nature::Frame => {
+                self.open_frame(&[id].into(), Some(&scope.instance), span).map(Value::Instance)
+            }
+            Nature::Ignored => {
+                unsupported(format!("`{}`, which is no structure", self.name(id)), span)
+            }
+            _ => Ok(Value::Instance(Instance::unplaced([id].into(), None))),
+        }
+    }
+
+    /// The subject of the requirement around an expression, if it has this class.
+    fn subject_with(&mut self, class: ElementId, scope: &Scope) -> Option<Rc<Instance>> {
+        match self.subject_of(&scope.instance)? {
+            Ok(Value::Instance(it)) if self.catalog.any_is_a(&it.classes, class) => Some(it),
+            _ => None,
+        }
+    }
+
+    /// A value in a package, or a variant of a value. It is remembered if it is the same everywhere.
+    pub(in crate::elaborate) fn named_value(
+        &mut self,
+        id: ElementId,
+        span: Span,
+    ) -> Outcome<Value> {
+        match self.constants.get(&id) {
+            Some(Some(known)) => return known.clone(),
+            Some(None) => {
+                return unsupported(format!("`{}`, whose value uses itself", self.name(id)), span);
+            }
+            None => self.constants.insert(id, None),
+        };
+        let reads = self.context.contextual_reads;
+        let outcome = with_stack(|| self.work_out_named_value(id, span));
+        if reads == self.context.contextual_reads {
+            self.constants.insert(id, Some(outcome.clone()));
+        } else {
+            self.constants.remove(&id);
+            self.spend(1, span)?;
+        }
+        outcome
+    }
+
+    fn work_out_named_value(&mut self, id: ElementId, span: Span) -> Outcome<Value> {
+        let element = &self.model[id];
+        let scope = Scope { home: id, instance: Instance::unplaced([id].into(), None) };
+        if let Some(hole) = element.holes.iter().find(|hole| hole.kind != HoleKind::MissingType) {
+            return Err(Self::failure_of(hole));
+        }
+        if let Some(value) = &element.value {
+            let given = self.evaluate(&value.expr, &scope)?;
+            return self.suit(given, id, value.expr.span);
+        }
+        match (&element.references, self.catalog[id].scalar) {
+            (Some(path), _) => self.follow(path, &scope, span),
+            _ if element.is_definition => {
+                unsupported(format!("`{}` as a value", self.name(id)), span)
+            }
+            (_, Some(Scalar::Unit)) => match own_unit(element) {
+                Some(unit) => self.unit(&unit, span),
+                None => unsupported(
+                    format!("the unit `{}`, which has no definition", self.name(id)),
+                    span,
+                ),
+            },
+            _ if element.role == Role::Variant => Ok(self.text(&self.model.qualified_name(id))),
+            _ => {
+                self.context.contextual_reads += 1;
+                let holder = (!self.catalog.survey.constants.contains(&id)).then(|| self.subject());
+                self.unknown_value(
+                    vec![id],
+                    &Feature { family: id, declarations: [id].into() },
+                    holder,
+                    span,
+                )
+            }
+        }
+    }
+
+    pub(in crate::elaborate) fn read(
+        &mut self,
+        holder: &Rc<Instance>,
+        id: ElementId,
+        span: Span,
+    ) -> Outcome<Value> {
+        if let (Some(total), Some(term)) = (self.total_named(id), holder.term()) {
+            return Ok(Value::Scalar(self.applied(total, term)));
+        }
+        let Some(feature) = self.catalog.feature(&holder.classes, id) else {
+            if let Body::Object { original: Some(original), .. } = &holder.body {
+                return self.read(original, id, span);
+            }
+            let (name, of) = (self.name(id), self.describe(&holder.classes));
+            return match self.catalog.is_feature(id) {
+                true => unsupported(format!("`{name}`, which `{of}` does not have"), span),
+                false => unsupported(format!("`{name}`, which is no structure"), span),
+            };
+        };
+        match (&holder.body, self.catalog[feature.id()].nature) {
+            (Body::Frame(_), _) => self.read_in_frame(holder, &feature, span),
+            (_, Nature::Frame) => {
+                self.open_frame(&feature.declarations, Some(holder), span).map(Value::Instance)
+            }
+            (&Body::Object { term, .. }, Nature::Scalar) => {
+                self.read_scalar(holder, term, &feature, span)
+            }
+            (Body::Object { .. }, _) => self.read_objects(holder, &feature, span),
+            _ => self.read_unplaced(holder, &feature, span),
+        }
+    }
+
+    /// The value that a declaration gives, for the instance that has its feature.
+    pub(in crate::elaborate) fn given_by(
+        &mut self,
+        giver: ElementId,
+        holder: &Rc<Instance>,
+        span: Span,
+    ) -> Outcome<Value> {
+        let element = &self.model[giver];
+        let (Some(home), Some(value)) = (element.owner, &element.value) else {
+            return Err(Failure::Error(span));
+        };
+        let scope = Scope { home, instance: holder.clone() };
+        let given = self.inline(span, |this| this.evaluate(&value.expr, &scope))?;
+        self.suit(given, giver, value.expr.span)
+    }
+
+    fn read_unplaced(
+        &mut self,
+        holder: &Rc<Instance>,
+        feature: &Feature,
+        span: Span,
+    ) -> Outcome<Value> {
+        let is_object = self.catalog[feature.id()].nature.is_object();
+        match self.catalog.binding(feature) {
+            Some(binding) if !is_object => self.given_by(binding, holder, span),
+            None if is_object && self.catalog.bounds_of(feature).is_single() => {
+                let classes = self.catalog.classes_of(feature);
+                Ok(Value::Instance(Instance::unplaced(classes, Some(holder.clone()))))
+            }
+            _ => {
+                let (name, of) = (self.name(feature.id()), self.describe(&holder.classes));
+                unsupported(
+                    format!("`{name}` of `{of}`, which is not fixed and not in the subject"),
+                    span,
+                )
+            }
+        }
+    }
+
+    fn read_scalar(
+        &mut self,
+        holder: &Rc<Instance>,
+        term: Term,
+        feature: &Feature,
+        span: Span,
+    ) -> Outcome<Value> {
+        let bounds = self.catalog.bounds_of(feature);
+        if let Some(binding) = self.catalog.binding(feature).filter(|_| !bounds.is_single()) {
+            return self.given_by(binding, holder, span);
+        }
+        let value = self.stored_value(term, feature, span)?;
+        if let Value::Scalar(read) = value
+            && self.terms().dimension(read) == Some(Dimension::MASS)
+        {
+            self.context.masses.push((read, holder.classes.clone(), feature.clone()));
+        }
+        Ok(value)
+    }
+
+    /// An attribute as its operators hold it.
+    pub(in crate::elaborate) fn stored_value(
+        &mut self,
+        holder: Term,
+        feature: &Feature,
+        span: Span,
+    ) -> Outcome<Value> {
+        let Some(operator) = self.operator(feature.family) else {
+            let name = self.name(feature.id());
+            return unsupported(format!("`{name}`, which is no number, truth value or text"), span);
+        };
+        self.context.has_guess |= self.sorts.is_guessed(feature.family);
+        let (total, bounds) = (self.applied(operator, holder), self.catalog.bounds_of(feature));
+        if bounds.is_single() {
+            return Ok(Value::Scalar(total));
+        }
+        let size = self.size_operator(feature.family);
+        let size = self.applied(size, holder);
+        Ok(match bounds.is_optional() {
+            true => {
+                self.when(self.terms().at_most(self.terms().integer(1), size), Value::Scalar(total))
+            }
+            false => Value::Bag { total, size, bounds },
+        })
+    }
+
+    /// A usage that is bound to others is read as them.
+    fn read_objects(
+        &mut self,
+        holder: &Rc<Instance>,
+        feature: &Feature,
+        span: Span,
+    ) -> Outcome<Value> {
+        let catalog = self.catalog.clone();
+        let classes = catalog.classes_of(feature);
+        match catalog.binding(feature).map(|binding| (binding, catalog.tie(binding))) {
+            Some((binding, Tie::Siblings(_) | Tie::Indexed(..))) => {
+                let given = self.given_by(binding, holder, span)?;
+                self.map(&given, &Step::Narrow(classes))
+            }
+            Some((binding, Tie::Foreign)) => {
+                let given = self.given_by(binding, holder, span)?;
+                if self.all_have(&given, &classes, span)? {
+                    return Ok(given);
+                }
+                // What its own types add is known only of its copy.
+                match (self.fillers(holder, feature), given) {
+                    (Value::Instance(mut copy), Value::Instance(given)) => {
+                        if let Body::Object { original, .. } = &mut Rc::make_mut(&mut copy).body {
+                            *original = Some(given);
+                        }
+                        Ok(Value::Instance(copy))
+                    }
+                    (copy, _) => Ok(copy),
+                }
+            }
+            _ => Ok(self.fillers(holder, feature)),
+        }
+    }
+
+    /// A usage as its property holds it.
+    pub(in crate::elaborate) fn fillers(
+        &mut self,
+        owner: &Rc<Instance>,
+        feature: &Feature,
+    ) -> Value {
+        let property = self.property(feature.family);
+        let set = self.terms().fillers(owner.term().unwrap_or(Term::INVALID), property);
+        let (mut bounds, classes) =
+            (self.catalog.bounds_of(feature), self.catalog.classes_of(feature));
+        if !bounds.is_stated && self.is_bound_to_one(feature) {
+            bounds = crate::elaborate::catalog::Bounds::ONE;
+        }
+        let is_owned = owner.is_owned() && self.catalog[feature.family].tenure != Tenure::Reference;
+        if bounds.is_single() {
+            let term = self.terms().first(set);
+            return Value::Instance(Instance::object(classes, Some(owner.clone()), term, is_owned));
+        }
+        let (owner, steps) = (owner.clone(), Vec::new());
+        Value::Many(Rc::new(Many { owner, set, bounds, classes, is_owned, steps }))
+    }
+
+    fn is_bound_to_one(&self, feature: &Feature) -> bool {
+        let value = self.catalog.binding(feature).and_then(|it| self.model[it].value.as_ref());
+        let path = value.and_then(|value| crate::elaborate::catalog::paths::path_of(&value.expr));
+        let is_one = |&step: &ElementId| {
+            !self.catalog.is_feature(step) || self.catalog.bounds(step).is_single()
+        };
+        path.is_some_and(|path| {
+            path.iter().all(is_one) && path.iter().any(|&it| self.catalog.is_feature(it))
+        })
+    }
+}
+
+fn itself(instance: Rc<Instance>) -> Value {
+    match instance.body {
+        Body::Scalar(term) => Value::Scalar(term),
+        _ => Value::Instance(instance),
+    }
+}

@@ -1,0 +1,124 @@
+//! Names, quotations and diagnostics. Each diagnostic is given once, however often its place is inlined.
+
+use std::rc::Rc;
+
+use super::Elaborator;
+use super::catalog::{Classes, Feature};
+use super::evaluate::{Failure, Outcome};
+use crate::blocks::{ElementId, Hole, HoleKind};
+use crate::source::{Diagnostic, Span};
+
+/// The most characters of the source that a message quotes.
+const QUOTED: usize = 200;
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn name(&self, id: ElementId) -> &'a str {
+        self.model[id].label().unwrap_or("(unnamed)")
+    }
+
+    pub(super) fn describe(&self, classes: &[ElementId]) -> String {
+        let names: Vec<_> = classes.iter().map(|&class| self.name(class)).collect();
+        if names.is_empty() { "(untyped)".into() } else { names.join(" & ") }
+    }
+
+    /// The source's words, on one line.
+    pub(super) fn quote(&self, span: Span) -> String {
+        let words = self.sources.text(span).split_whitespace();
+        let mut characters =
+            words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+        let quoted: String = characters.by_ref().take(QUOTED).collect();
+        if characters.next().is_some() { quoted + "..." } else { quoted }
+    }
+
+    pub(super) fn is_in_library(&self, id: ElementId) -> bool {
+        self.sources.file(self.model[id].span.file).is_library
+    }
+
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        let is_shown = !self.sources.file(diagnostic.span.file).is_library;
+        if is_shown && self.reported.insert((diagnostic.code, diagnostic.span)) {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub(super) fn error(&mut self, code: &'static str, span: Span, message: String) -> Failure {
+        self.report(Diagnostic::error(code, span, message));
+        Failure::Error(span)
+    }
+
+    /// Warns of a failure, and says what and where it is. The file is named without its folder, so
+    /// that a certificate does not depend on where it was made.
+    pub(super) fn explain(&mut self, failure: &Failure) -> String {
+        let (what, span) = match *failure {
+            Failure::Unsupported(ref what, span) => {
+                let warning =
+                    Diagnostic::warning("unsupported", span, format!("not supported: {what}"));
+                self.report(warning.with_help("what depends on it is `unknown`"));
+                (&**what, span)
+            }
+            Failure::Error(span) => ("an error", span),
+            Failure::Outer(owner) => {
+                ("a value of an owner that is not in the subject", self.model[owner].span)
+            }
+        };
+        let path = &self.sources.file(span.file).name;
+        let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        format!("{what} ({file}:{})", self.sources.position(span).0)
+    }
+
+    pub(super) fn failure_of(hole: &Hole) -> Failure {
+        match hole.kind {
+            HoleKind::Error => Failure::Error(hole.span),
+            _ => Failure::Unsupported(hole.what.as_str().into(), hole.span),
+        }
+    }
+
+    /// What was lost from one of these elements, or from one that they specialise.
+    pub(super) fn hole_in(&self, ids: &[ElementId]) -> Option<Failure> {
+        let holed = ids.iter().find_map(|&id| self.catalog[id].holed)?;
+        self.model[holed].holes.first().map(Self::failure_of)
+    }
+
+    pub(super) fn features(&mut self, classes: &Classes, span: Span) -> Outcome<Rc<[Feature]>> {
+        self.catalog.features(classes).ok_or_else(|| self.too_large(span))
+    }
+
+    /// The error for a model past a limit on the whole, which is given for the first place only.
+    pub(super) fn too_large(&mut self, span: Span) -> Failure {
+        if self.reported.insert(("limit", Span::default())) {
+            let message = "the model's definitions inherit or overlap too much to be listed";
+            self.diagnostics.push(
+                Diagnostic::error("limit", span, message)
+                    .with_help("check one design with `--root`"),
+            );
+        }
+        Failure::Error(span)
+    }
+
+    /// Warns if a declaration gives a value where it inherits another by `=`.
+    pub(super) fn warn_of_override(&mut self, id: ElementId) {
+        let (element, catalog) = (&self.model[id], self.catalog.clone());
+        let earlier =
+            catalog.redefined(id).find_map(|it| self.model[catalog[it].binding?].value.as_ref());
+        let (Some(own), Some(earlier)) = (&element.value, earlier) else { return };
+        let (text, earlier) = (self.quote(own.expr.span), earlier.expr.span);
+        if text == self.quote(earlier) {
+            return;
+        }
+        let line = self.sources.position(earlier).0;
+        let message = format!(
+            "`{}` is given a value, but inherits `= {}` from line {line}",
+            self.name(id),
+            self.quote(earlier)
+        );
+        let help = match own.is_default {
+            true => {
+                "the `=` holds and this default does not; write `default` there to allow an override"
+            }
+            false => {
+                "both hold, so nothing can be built if they differ; write `default` there to allow an override"
+            }
+        };
+        self.report(Diagnostic::warning("overridden", element.span, message).with_help(help));
+    }
+}

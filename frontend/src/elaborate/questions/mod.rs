@@ -1,0 +1,251 @@
+//! The questions: which designs and claims a run has, and the queries behind them.
+//!
+//! They are drafted first and asked last, once it is known what the unread values leave in doubt.
+
+mod claims;
+mod satisfy;
+mod tree;
+
+use std::collections::BTreeMap;
+
+use abd_kernel::{Query, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use claims::Statement;
+
+use super::axioms::Doubts;
+use super::catalog::paths::{holder, is_outermost};
+use super::catalog::{Feature, Nature, Tenure};
+use super::{Elaboration, Elaborator};
+use crate::blocks::{ElementId, Kind, Role};
+use crate::problem::{Claim, ClaimKind, Design, Details, QuestionId, Structure, ValueName};
+
+#[derive(Default)]
+pub(super) struct Asked {
+    /// Each design, and whether it is reported in detail.
+    designs: BTreeMap<ElementId, bool>,
+    /// The designs that `--require` speaks of.
+    assemblies: Vec<ElementId>,
+    claims: Vec<claims::Draft>,
+}
+
+/// The classes that the roots' parts have.
+#[derive(Default)]
+struct Reached {
+    classes: FxHashSet<ElementId>,
+    definitions: FxHashSet<ElementId>,
+}
+
+impl Elaborator<'_> {
+    /// Drafts the designs and the claims that the options ask for.
+    pub fn ask_options(&mut self) {
+        let (options, model) = (self.options, self.model);
+        if options.roots.is_empty() {
+            self.want_all();
+        } else {
+            self.asked.assemblies.clone_from(&options.roots);
+        }
+        for id in self.asked.assemblies.clone() {
+            self.want_design(id, true);
+        }
+        self.settle();
+        let reached = self.reached();
+        for id in model.ids() {
+            match (model[id].kind, self.catalog[id].role) {
+                _ if model[id].is_definition || self.is_in_library(id) => {}
+                (Kind::Satisfy, _) => self.draft_satisfy(id, &reached),
+                (_, Role::Asserted) => self.draft_assertion(id, &reached),
+                _ => {}
+            }
+        }
+        self.draft_attached();
+        options.claims.iter().for_each(|claim| {
+            self.draft_expression(claim.root, claim.text.clone(), &claim.text, &claim.expr)
+        });
+    }
+
+    fn want_design(&mut self, id: ElementId, has_details: bool) {
+        *self.asked.designs.entry(id).or_default() |=
+            has_details && self.catalog[id].nature.is_object();
+        self.design_of(id);
+    }
+
+    /// Wants every definition and every usage in a package, and finds the top-level assemblies.
+    fn want_all(&mut self) {
+        let (catalog, model) = (self.catalog.clone(), self.model);
+        let mut is_part = vec![false; model.ids().len()];
+        for id in model
+            .ids()
+            .filter(|&id| catalog[id].tenure == Tenure::Part || model[id].role == Role::Variant)
+        {
+            let owner =
+                holder(model, id).filter(|_| !model[id].is_definition && catalog.is_structure(id));
+            let is_held = |owner| {
+                model[id].role != Role::Variant
+                    && !catalog.implies(&[catalog.outermost(owner)], &catalog[id].definitions)
+            };
+            is_part[id.0 as usize] = owner.is_some_and(|owner| {
+                is_held(owner)
+                    || catalog[id].definitions.is_empty()
+                    || holder(model, owner).is_some()
+            });
+        }
+        for &id in catalog.order.iter().rev() {
+            if is_part[id.0 as usize] {
+                let variants =
+                    catalog.variants(id).flat_map(|it| catalog.ancestry(&[it], |up| up != id));
+                catalog
+                    .generals(id)
+                    .iter()
+                    .copied()
+                    .chain(variants)
+                    .for_each(|it| is_part[it.0 as usize] = true);
+            }
+        }
+        let mut has_parts = vec![false; model.ids().len()];
+        for &id in &catalog.order {
+            let holds =
+                |&it: &ElementId| catalog.is_feature(it) && catalog[it].tenure == Tenure::Part;
+            let inherits = catalog.generals(id).iter().any(|general| has_parts[general.0 as usize]);
+            has_parts[id.0 as usize] = inherits || model[id].members.iter().any(holds);
+            if !is_outermost(model, id) || self.is_in_library(id) {
+                continue;
+            }
+            match catalog[id].nature {
+                Nature::Block => {
+                    // Listed in this order, each class finds those that it specialises listed.
+                    catalog.features(&catalog[id].classes);
+                    let is_assembly = has_parts[id.0 as usize] && !is_part[id.0 as usize];
+                    self.asked.assemblies.extend(is_assembly.then_some(id));
+                    self.want_design(id, false);
+                }
+                Nature::Holder => _ = self.class(id),
+                Nature::Scalar if model[id].value.is_some() => {
+                    // Only its errors matter here. What is unsupported is reported where it is used.
+                    self.begin(id, [id].into(), false);
+                    _ = self.named_value(id, model[id].span);
+                }
+                _ => {}
+            }
+        }
+        self.asked.assemblies.sort_unstable();
+    }
+
+    fn reached(&mut self) -> Reached {
+        let roots: Vec<_> = self.options.roots.iter().map(|&root| self.design_of(root)).collect();
+        let mut reached = Reached::default();
+        for index in self.parts_under(&roots).into_iter().filter(|index| !roots.contains(index)) {
+            for &class in self.designed.all[index].classes.iter() {
+                reached.classes.insert(class);
+                reached.definitions.extend(self.catalog[class].definitions.iter());
+            }
+        }
+        reached
+    }
+
+    /// The designs that a claim about the instances of `class` is made of. `is_inherited` says
+    /// whether it holds of the specialisations too, and `is_part` whether a root has such a part.
+    fn subjects(&self, class: ElementId, is_inherited: bool, is_part: bool) -> Vec<ElementId> {
+        let fits =
+            |&root: &ElementId| root == class || is_inherited && self.catalog.is_a(root, class);
+        let roots: Vec<_> = self.options.roots.iter().copied().filter(fits).collect();
+        if roots.is_empty() && (is_part || self.options.roots.is_empty()) {
+            vec![class]
+        } else {
+            roots
+        }
+    }
+
+    fn ask(&mut self, name: &str, query: Query) -> QuestionId {
+        let subject = query.subject();
+        let theory = &mut self.problem.theory;
+        theory
+            .ask(name, query)
+            .or_else(|_| theory.ask(name, Query::Ranges { subject, values: Vec::new() }))
+            .unwrap_or_default()
+    }
+
+    pub(super) fn ask_questions(&mut self, doubts: &Doubts) -> Elaboration {
+        let mut wanted = std::mem::take(&mut self.asked.designs);
+        let roots: Vec<_> =
+            self.options.roots.iter().filter_map(|root| wanted.remove_entry(root)).collect();
+        let (mut indices, mut detailed) = (FxHashMap::default(), Vec::new());
+        for (id, has_details) in roots.into_iter().chain(wanted) {
+            indices.insert(id, self.problem.designs.len());
+            detailed.extend(has_details.then(|| (self.problem.designs.len(), self.design_of(id))));
+            let design = self.ask_design(id, has_details);
+            self.problem.designs.push(design);
+        }
+        for draft in std::mem::take(&mut self.asked.claims) {
+            let claim = self.ask_claim(draft, &indices, doubts);
+            self.problem.claims.push(claim);
+        }
+        for id in std::mem::take(&mut self.asked.assemblies) {
+            for &structure in &self.options.require {
+                let name = match structure {
+                    Structure::Decomposition => "decomposition",
+                    Structure::Design => "design",
+                    Structure::Detailed => "detailed",
+                    Structure::Template => "template",
+                };
+                let (subject, design) = (self.qualified(id), indices.get(&id).copied());
+                let kind = match self.catalog[id].nature.is_object() {
+                    true => ClaimKind::Structure(structure),
+                    false => ClaimKind::Unsupported(format!("`{subject}` is no structure")),
+                };
+                let (name, text) = (name.to_owned(), name.to_owned());
+                self.problem.claims.push(Claim {
+                    name,
+                    span: self.model[id].span,
+                    subject,
+                    design,
+                    text,
+                    kind,
+                });
+            }
+        }
+        if self.options.parts_tree { self.ask_tree(&detailed) } else { Elaboration::default() }
+    }
+
+    fn ask_design(&mut self, id: ElementId, has_details: bool) -> Design {
+        let (name, index) = (self.qualified(id), self.design_of(id));
+        let (root, subject) = (self.class(id), self.designed.all[index].term);
+        let consistent = self.ask(&name, Query::Instance { subject });
+        let details = has_details.then(|| {
+            let diagram = self.ask(&name, Query::Diagram { subject: root });
+            let template = self.ask(&name, Query::Template { subject });
+            let (values, bodies) = self.values_of(index);
+            let ranges = self.ask(&name, Query::Ranges { subject, values: bodies });
+            Details { diagram, template, ranges, values }
+        });
+        Design { name, span: self.model[id].span, root, subject, consistent, details }
+    }
+
+    /// The names of a design's numbers, and the bodies of its size and then of each of them.
+    fn values_of(&mut self, index: usize) -> (Vec<ValueName>, Vec<Term>) {
+        let (catalog, is_part) = (self.catalog.clone(), self.designed.all[index].is_part);
+        let features = catalog.features(&self.designed.all[index].classes).unwrap_or_default();
+        let is_shown = |it: &&Feature| {
+            let is_own =
+                catalog[it.id()].family == it.family && catalog[it.id()].nature == Nature::Scalar;
+            is_own && catalog.bounds_of(it).is_single()
+        };
+        let attributes = features.iter().filter(is_shown);
+        let mut all: Vec<_> = attributes
+            .filter_map(|it| Some((self.name(it.id()).to_owned(), self.operator(it.family)?)))
+            .collect();
+        let totals = self.options.rollups.iter().zip(&self.designed.totals).filter(|_| is_part);
+        all.extend(totals.filter_map(|(rollup, total)| Some((rollup.total_name(), (*total)?))));
+        let t = self.terms();
+        let (mut names, mut bodies) =
+            (Vec::new(), vec![t.make(abd_kernel::Op::Size, &[t.bound()])]);
+        for (name, operator) in all {
+            let body = self.applied(operator, t.bound());
+            if let Some(dimension) = t.dimension(body) {
+                names.push(ValueName { name, dimension });
+                bodies.push(body);
+            }
+        }
+        (names, bodies)
+    }
+}
