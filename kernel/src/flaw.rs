@@ -32,6 +32,8 @@ pub enum Flaw {
     Shared,
     /// Its truth rests on this opaque operator.
     Opaque(crate::Symbol),
+    /// Its truth rests on this value of a unit, which is neither stated nor derived.
+    Unstated(crate::NodeId, crate::Symbol),
     /// This is past the kernel's limit.
     Limit(&'static str),
 }
@@ -52,6 +54,7 @@ impl fmt::Display for Flaw {
             Self::Undefined => out.write_str("it rests on a missing member or a division by zero"),
             Self::Shared => out.write_str("it could tell two occurrences of a shared node apart"),
             Self::Opaque(_) => out.write_str("it rests on something that the theory cannot say"),
+            Self::Unstated(..) => out.write_str("it rests on a value that is not stated"),
             Self::Limit(what) => write!(out, "{what} is past the limit"),
         }
     }

@@ -28,7 +28,9 @@ mod verdict;
 pub use dimension::Dimension;
 pub use flaw::Flaw;
 pub use library::{Library, ModelId, ReplayedStep, Theorem, TheoremId};
-pub use model::{CheckedModel, Datum, Edge, Entry, Failure, Link, Model, Node, NodeId, Place};
+pub use model::{
+    CheckedModel, Datum, Edge, Entry, Failure, Inspection, Link, Model, Node, NodeId, Place,
+};
 pub use polynomial::Polynomial;
 pub use proof::{Fact, Proof};
 pub use rational::Rational;

@@ -72,6 +72,11 @@ impl Theory {
         &self.questions
     }
 
+    /// Starts another theory with the same declarations and terms. Every handle stays valid.
+    pub fn signature(&self) -> TheoryBuilder {
+        TheoryBuilder { terms: Terms::thaw(self.store.clone()), theory: Self::default() }
+    }
+
     /// Goes on building. Every handle stays valid.
     pub fn reopen(mut self) -> TheoryBuilder {
         TheoryBuilder { terms: Terms::thaw(std::mem::take(&mut self.store)), theory: self }

@@ -8,7 +8,7 @@ mod words;
 mod write;
 
 pub use read::{Rejection, Verified, verify};
-pub use write::{statement, write};
+pub use write::{statement, unit, write};
 
 /// The first line of a certificate, with the version of the format.
 const HEADER: &str = "abd-certificate 1";

@@ -9,7 +9,7 @@ use crate::flaw::require;
 use crate::{
     Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link,
     Model, ModelId, Node, NodeId, Place, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem,
-    TheoremId, Theory, TheoryBuilder,
+    TheoremId, Theory, TheoryBuilder, Verdict,
 };
 
 /// What an accepted certificate shows.
@@ -18,6 +18,8 @@ pub struct Verified {
     pub theory: Theory,
     /// One for each of the theory's questions.
     pub judgements: Vec<Judgement>,
+    /// The name of each built unit, the type that it is to have, and whether it conforms.
+    pub units: Vec<(Box<str>, Term, Verdict)>,
     /// Not checked.
     pub notes: Vec<Box<str>>,
     pub steps: usize,
@@ -98,12 +100,17 @@ impl<'a> Reader<'a> {
         require(self.at == HEADER, Flaw::Expected("the header of a version 1 certificate"))?;
         let (theory, notes) = self.statement()?;
         let (mut library, mut judgements) = (Library::new(&theory), Vec::new());
+        let mut units = Vec::new();
         loop {
             match self.keyword()? {
                 "theorem" => _ = library.add(self.theorem(&library)?)?,
                 "model" => {
                     _ = library
                         .add_model(library.check_model(self.model()?).map_err(|all| all[0].flaw)?)?
+                }
+                "unit" => {
+                    let (name, subject) = (self.word()?, Term(self.word()?));
+                    units.push((name, subject, library.inspect(subject, self.model()?)?.verdict()));
                 }
                 "answer" => judgements.push(library.judge(judgements.len(), &self.evidence()?)?),
                 "end" => break,
@@ -116,7 +123,7 @@ impl<'a> Reader<'a> {
         )?;
         let is_over = self.words.next().is_none() && self.lines.all(|line| line.trim().is_empty());
         require(is_over, Flaw::Expected("nothing after the end"))?;
-        Ok(Verified { theory, judgements, notes, steps: self.steps })
+        Ok(Verified { theory, judgements, units, notes, steps: self.steps })
     }
 
     fn statement(&mut self) -> Result<(Theory, Vec<Box<str>>), Flaw> {

@@ -24,7 +24,10 @@ pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> 
     for theorem in theorems.iter().filter_map(|&id| library.theorem(id).ok()) {
         out.theorem(theorem, number);
     }
-    (0..).map_while(|id| library.model(ModelId(id)).ok()).for_each(|model| out.model(model));
+    (0..).map_while(|id| library.model(ModelId(id)).ok()).for_each(|model| {
+        out.line("model").end();
+        out.model(model);
+    });
     for answer in evidence {
         out.line("answer");
         match answer {
@@ -49,6 +52,14 @@ pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> 
         out.words(answer.theorems().iter().map(number)).end();
     }
     out.line("end").end();
+    out.0
+}
+
+/// The lines for one built unit, which go before a certificate's `end`.
+pub fn unit(name: &str, subject: Term, model: &Model) -> String {
+    let mut out = Lines(String::new());
+    out.line("unit").word(Written(&Box::from(name))).word(subject.0).end();
+    out.model(model);
     out.0
 }
 
@@ -155,7 +166,6 @@ impl Lines {
     }
 
     fn model(&mut self, model: &Model) {
-        self.line("model").end();
         for entry in &model.table {
             self.line("entry").word(entry.operator.0).word(Written(&entry.value));
             self.words(entry.arguments.iter().map(Written)).end();

@@ -50,7 +50,7 @@ pub(crate) struct AxiomIndex {
     /// For each symbol, the disjointness axioms that list it, and at which position.
     pub apart: Vec<Vec<(AxiomId, usize)>>,
     of_everything: Vec<AxiomId>,
-    others: Vec<AxiomId>,
+    pub others: Vec<AxiomId>,
 }
 
 impl AxiomIndex {
@@ -81,6 +81,27 @@ impl AxiomIndex {
             }
         }
         index
+    }
+
+    /// The axioms about each instance that can apply to a node of these types.
+    pub(super) fn about(&self, types: &[Symbol]) -> impl Iterator<Item = &AxiomId> {
+        types.iter().flat_map(|class| &self.of_type[class.0 as usize]).chain(&self.of_everything)
+    }
+
+    /// Checks that no two of a node's types are listed as disjoint.
+    pub(super) fn keeps_apart(
+        &self,
+        evaluator: &Evaluator<'_>,
+        types: &[Symbol],
+    ) -> Result<(), (Option<AxiomId>, Flaw)> {
+        let mut listed: Vec<_> =
+            types.iter().flat_map(|class| &self.apart[class.0 as usize]).collect();
+        evaluator.at.spend(listed.len()).map_err(|flaw| (None, flaw))?;
+        listed.sort_unstable();
+        match listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+            Some(pair) => Err((Some(pair[0].0), Flaw::False)),
+            None => Ok(()),
+        }
     }
 }
 
@@ -143,17 +164,8 @@ impl Library<'_> {
         let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
         is_true(properties_are_typed(evaluator, x)).map_err(|flaw| (None, flaw))?;
 
-        let mut listed: Vec<_> =
-            types.iter().flat_map(|class| &index.apart[class.0 as usize]).collect();
-        evaluator.at.spend(listed.len()).map_err(|flaw| (None, flaw))?;
-        listed.sort_unstable();
-        if let Some(pair) =
-            listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
-        {
-            return Err((Some(pair[0].0), Flaw::False));
-        }
-        let own = types.iter().flat_map(|class| &index.of_type[class.0 as usize]);
-        for &id in own.chain(&index.of_everything) {
+        index.keeps_apart(evaluator, types)?;
+        for &id in index.about(types) {
             let (op, args) = t.view(self.theory().axioms()[id.0 as usize].formula);
             let holds = evaluator.contains(args[0], &[x]).and_then(|applies| match op {
                 _ if !applies => Ok(true),
@@ -171,12 +183,12 @@ impl Library<'_> {
     }
 }
 
-fn is_true(truth: Truth) -> Result<(), Flaw> {
+pub(super) fn is_true(truth: Truth) -> Result<(), Flaw> {
     require(truth?, Flaw::False)
 }
 
 /// Whether each edge and link of `x` keeps to its property's domain and range.
-fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
+pub(super) fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
     let (t, node) = (evaluator.t, evaluator.at.layout.node(evaluator.at.node_of(x)));
     let mut pairs = Vec::new();
     for (at, edge) in (0..).zip(&node.edges) {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::Datum;
 use super::layout::Layout;
 use super::occurrence::{Occurrence, Occurrences};
+use super::unit::Derived;
 use crate::flaw::{Fuel, require};
 use crate::{Body, Flaw, MAX_DEPTH, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
 
@@ -33,6 +34,8 @@ pub(super) struct Evaluator<'a> {
     bound: Vec<Occurrence>,
     /// The arguments of the defined operator that is being evaluated.
     arguments: Vec<Value>,
+    /// Only a unit has these, and none of its values is zero for want of being stated.
+    pub derived: Option<Derived>,
 }
 
 /// Whether some item gives `wanted`.
@@ -66,7 +69,7 @@ impl<'a> Evaluator<'a> {
         let fuel =
             BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
         let at = Occurrences::new(layout, Fuel::new(fuel, "the work of checking a model"));
-        Self { t, at, bound: Vec::new(), arguments: Vec::new() }
+        Self { t, at, bound: Vec::new(), arguments: Vec::new(), derived: None }
     }
 
     /// Pays for one step. An inclusion of wide tuples opens more binders than its term is deep.
@@ -240,8 +243,14 @@ impl<'a> Evaluator<'a> {
         }
         let layout = self.at.layout;
         let stated = if let [Value::Individual(owner)] = arguments[..] {
-            let values = &layout.node(self.at.node_of(owner)).values;
-            values.binary_search_by_key(&operator, |value| value.0).ok().map(|at| &values[at].1)
+            let node = self.at.node_of(owner);
+            let values = &layout.node(node).values;
+            match (values.binary_search_by_key(&operator, |value| value.0), &self.derived) {
+                (Err(_), Some(derived)) => {
+                    Some(derived.get(&(node, operator)).ok_or(Flaw::Unstated(node, operator))?)
+                }
+                (at, _) => at.ok().map(|at| &values[at].1),
+            }
         } else {
             // No entry can name an occurrence of a shared node, or a tuple.
             let key: Option<Vec<Datum>> =
@@ -249,6 +258,7 @@ impl<'a> Evaluator<'a> {
             key.and_then(|key| layout.table.get(&(operator, key)))
         };
         match (result, stated) {
+            (_, None) if self.derived.is_some() => Err(Flaw::Undefined),
             (Sort::Formula, None) => Ok(Value::Truth(false)),
             (Sort::Number(_), None) => Ok(Value::Number(Rational::ZERO)),
             (Sort::Text, None) => Ok(Value::Text("".into())),

@@ -10,11 +10,13 @@ mod evaluate;
 mod layout;
 mod occurrence;
 mod sets;
+mod unit;
 
 use std::sync::Arc;
 
 pub(crate) use check::AxiomIndex;
 pub use check::{CheckedModel, Failure};
+pub use unit::Inspection;
 
 use crate::{Rational, Symbol};
 

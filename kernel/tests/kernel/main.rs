@@ -12,5 +12,6 @@ mod sorting;
 mod soundness;
 mod structure;
 mod truck;
+mod units;
 mod verdicts;
 mod world;

@@ -1,0 +1,145 @@
+//! Inspects a built unit: a model that states only the values that were measured.
+//!
+//! An unstated value is never read as zero. It is worked out if an equation among the axioms of
+//! stage 0 forces it, and otherwise whatever rests on it is undecided. So an axiom found true or
+//! false is so for every way of filling in the rest that keeps to those equations.
+
+use rustc_hash::FxHashMap;
+
+use super::check::{is_true, properties_are_typed};
+use super::evaluate::{Evaluator, Truth, Value, all};
+use super::layout::Layout;
+use super::{Datum, Failure, Model, NodeId};
+use crate::flaw::require;
+use crate::{AxiomId, Flaw, Library, Op, Sort, Symbol, Term, Terms, Verdict};
+
+/// The values that equations have forced.
+pub(super) type Derived = FxHashMap<(NodeId, Symbol), Datum>;
+
+/// What the axioms make of a unit. Only `Library::inspect` makes one.
+#[derive(Debug)]
+pub struct Inspection {
+    layout: Layout,
+    derived: Option<Derived>,
+    failures: Vec<Failure>,
+}
+
+impl Inspection {
+    /// `Proved` if every axiom is true of the unit, and `Refuted` if one is false.
+    pub fn verdict(&self) -> Verdict {
+        match &self.failures[..] {
+            [] => Verdict::Proved,
+            some if some.iter().any(|failure| failure.flaw == Flaw::False) => Verdict::Refuted,
+            _ => Verdict::Unknown,
+        }
+    }
+
+    /// Each axiom that is false or undecided, at each node.
+    pub fn failures(&self) -> &[Failure] {
+        &self.failures
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.layout.model
+    }
+
+    /// The value of a body, made in `t`, at a node.
+    pub fn evaluate(&mut self, t: &Terms<'_>, node: NodeId, body: Term) -> Result<Datum, Flaw> {
+        let mut evaluator = Evaluator::new(t, &self.layout);
+        let x = evaluator.at.unshared(node)?;
+        evaluator.derived = self.derived.take();
+        let value = evaluator.with(x, |evaluator| evaluator.value(body));
+        self.derived = evaluator.derived.take();
+        evaluator.datum(value?).ok_or(Flaw::Shared)
+    }
+}
+
+impl Library<'_> {
+    /// Holds a unit to every axiom, and its last node to `subject`. It may share no node.
+    pub fn inspect(&self, subject: Term, model: Model) -> Result<Inspection, Flaw> {
+        let (t, index) = (self.theory().terms(), self.axiom_index());
+        require(t.sort(subject) == Sort::TYPE, Flaw::IllTyped)?;
+        let layout = Layout::of(&t, model).map_err(|(_, flaw)| flaw)?;
+        let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
+        evaluator.derived = Some(Derived::default());
+        let mut note = |node, axiom, checked: Result<(), Flaw>| {
+            failures.extend(checked.err().map(|flaw| Failure { node, axiom, flaw }));
+        };
+        let (mut pending, mut last) = (Vec::with_capacity(4 * layout.standings.len()), None);
+        for (id, node) in (0..).map(NodeId).zip(&layout.model.nodes) {
+            let x = *last.insert(evaluator.at.unshared(id)?);
+            note(Some(id), None, is_true(properties_are_typed(&mut evaluator, x)));
+            if let Err((axiom, flaw)) = index.keeps_apart(&evaluator, &node.types) {
+                note(Some(id), axiom, Err(flaw));
+            }
+            pending.extend(index.about(&node.types).map(|&axiom| (Some(id), axiom, Flaw::False)));
+        }
+        note(None, None, is_true(evaluator.contains(subject, last.as_slice())));
+        pending.extend(index.others.iter().map(|&axiom| (None, axiom, Flaw::False)));
+
+        let mut known = None;
+        while known != evaluator.derived.as_ref().map(Derived::len) {
+            known = evaluator.derived.as_ref().map(Derived::len);
+            pending.retain_mut(|(node, axiom, flaw)| {
+                let truth = self.meets(&mut evaluator, *node, *axiom);
+                match truth {
+                    Ok(_) => note(*node, Some(*axiom), is_true(truth)),
+                    Err(undecided) => *flaw = undecided,
+                }
+                truth.is_err()
+            });
+            // Totals flow up and settings flow down, so the passes take turns.
+            pending.reverse();
+        }
+        pending.into_iter().for_each(|(node, axiom, flaw)| note(node, Some(axiom), Err(flaw)));
+        let derived = evaluator.derived.take();
+        Ok(Inspection { layout, derived, failures })
+    }
+
+    /// Whether an axiom holds of one node, or with `None` of the unit as a whole.
+    fn meets(&self, evaluator: &mut Evaluator<'_>, node: Option<NodeId>, id: AxiomId) -> Truth {
+        let axiom = &self.theory().axioms()[id.0 as usize];
+        let Some(node) = node else { return evaluator.holds(axiom.formula) };
+        let (x, (op, args)) = (evaluator.at.unshared(node)?, evaluator.t.view(axiom.formula));
+        match op {
+            _ if !evaluator.contains(args[0], &[x])? => Ok(true),
+            Op::Forall if axiom.stage == 0 => evaluator.with(x, |this| this.enforce(args[1])),
+            Op::Forall => evaluator.with(x, |this| this.holds(args[1])),
+            _ => evaluator.contains(args[1], &[x]),
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// As `holds`, for a formula that has to: its equations give unstated values theirs.
+    fn enforce(&mut self, formula: Term) -> Truth {
+        self.spend()?;
+        match self.t.view(formula) {
+            (Op::And, each) => all(each, |&conjunct| self.enforce(conjunct)),
+            (Op::Implies, &[p, q]) if self.holds(p) == Ok(true) => self.enforce(q),
+            (Op::Forall, &[class, body]) if self.t.is_finite(class) => {
+                self.every(class, &|this, y| this.with(y, |this| this.enforce(body)))
+            }
+            (Op::Equal, &[a, b]) if !matches!(self.t.sort(a), Sort::Set(_) | Sort::Tuple(_)) => {
+                match (self.value(a), self.value(b)) {
+                    (Ok(a), Ok(b)) => Ok(self.datum(a) == self.datum(b)),
+                    (Err(flaw), Ok(value)) => self.derive(a, flaw, value),
+                    (Ok(value), Err(flaw)) => self.derive(b, flaw, value),
+                    (Err(_), Err(flaw)) => Err(flaw),
+                }
+            }
+            _ => self.holds(formula),
+        }
+    }
+
+    /// Gives `term` a value, if `flaw` says that it is itself an unstated one.
+    fn derive(&mut self, term: Term, flaw: Flaw, value: Value) -> Truth {
+        let (&Op::Symbol(operator), &[owner]) = self.t.view(term) else { return Err(flaw) };
+        let owner = self.individual(owner).or(Err(flaw))?;
+        let node = self.at.node_of(owner);
+        require(flaw == Flaw::Unstated(node, operator), flaw)?;
+        let datum = self.datum(value).ok_or(flaw)?;
+        self.derived.as_mut().ok_or(flaw)?.insert((node, operator), datum);
+        Ok(true)
+    }
+}

@@ -1,0 +1,65 @@
+//! What the kernel makes of a built unit, whose unstated values are never zero.
+
+use abd_kernel::{Library, Verdict, certificate};
+
+use crate::notation::{SIGNATURE, model, table, term, theory};
+
+/// The verdict, which a certificate must give again.
+fn inspect(axioms: &str, nodes: &str) -> Option<Verdict> {
+    let theory = theory(&format!("{SIGNATURE} {axioms}"));
+    let (library, t) = (Library::new(&theory), theory.terms());
+    let (subject, unit) = (term(&t, "A"), model(&t, nodes));
+    let verdict = library.inspect(subject, unit.clone()).ok().map(|found| found.verdict());
+    let lines = certificate::unit("u", subject, &unit) + "end\n";
+    let verified =
+        certificate::verify(&certificate::write(&library, &[], &[]).replace("end\n", &lines));
+    assert_eq!(verified.ok().map(|verified| verified.units[0].2), verdict, "{nodes}");
+    verdict
+}
+
+const TOTAL: &str = "(axiom (forall A (= (m ^0) (sum (fillers ^0 p) (m ^0)))))
+                     (staged (forall A (<= (m ^0) 5)) 1)";
+
+const UNITS: &str = "
+    (node B (m 2)) (node B (m 3)) (node A (part 0 1 p) (part 1 1 p)) => Proved
+    (node B (m 2)) (node B (m 4)) (node A (part 0 1 p) (part 1 1 p)) => Refuted
+    (node B (m 2)) (node B) (node A (part 0 1 p) (part 1 1 p)) => Unknown
+    (node B (m 2)) (node A (m 2) (part 0 1 p)) => Proved
+    (node B (m 2)) (node A (m 3) (part 0 1 p)) => Refuted
+    (node B) (node A (m 6) (part 0 1 p)) => Refuted
+    (node C (m 2)) (node A (part 0 1 p)) => Refuted
+    (node B) => Refuted";
+
+const AXIOMS: &str = "
+    (axiom (forall B (= (m ^0) 0))) => Proved
+    (staged (forall B (= (m ^0) 0)) 1) => Unknown
+    (axiom (forall B (<= (m ^0) 0))) => Unknown
+    (axiom (forall B (not (flag ^0)))) => Unknown
+    (axiom (forall B (= (m ^0) (m ^0)))) => Unknown
+    (axiom (forall B (or (= (m ^0) 1) (= (m ^0) 2)))) => Unknown
+    (axiom (forall B (implies (flag ^0) (= (m ^0) 1)))) (axiom (forall B (< (m ^0) 1))) => Unknown
+    (axiom (forall A (forall (such (flag ^0)) (= (m ^0) 1)))) (axiom (forall B (< (m ^0) 1))) => Unknown
+    (axiom (forall B (= (twice ^0) 4))) => Unknown
+    (axiom (forall B (= (gap ^0 ^0) 0))) => Unknown
+    (axiom (forall B (= (m ^0) 1))) (axiom (forall B (= (m ^0) 2))) => Refuted
+    (axiom (forall A (forall (fillers ^0 p) (= (m ^1) (m ^0))))) (axiom (forall B (< 6 (m ^0)))) => Proved
+    (axiom (forall B hidden)) => Unknown
+    (axiom (forall B hidden)) (axiom (subtype B C)) => Refuted
+    (axiom (disjoint A (or B C) B)) => Refuted
+    (axiom (subtype p q)) => Refuted";
+
+#[test]
+fn a_total_is_derived_and_a_missing_value_decides_nothing() {
+    for (nodes, expected) in table(UNITS) {
+        assert_eq!(format!("{:?}", inspect(TOTAL, nodes).unwrap()), expected, "{nodes}");
+    }
+    assert_eq!(inspect(TOTAL, "(node B (m 2)) (node A (part 0 2 p))"), None);
+}
+
+#[test]
+fn only_an_equation_that_has_to_hold_gives_a_value() {
+    for (axioms, expected) in table(AXIOMS) {
+        let verdict = inspect(axioms, "(node B) (node A (m 7) (part 0 1 p))").unwrap();
+        assert_eq!(format!("{verdict:?}"), expected, "{axioms}");
+    }
+}
