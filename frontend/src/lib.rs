@@ -6,6 +6,7 @@ pub mod blocks;
 pub mod elaborate;
 pub mod input;
 pub mod owl;
+pub mod parts_list;
 pub mod problem;
 pub mod source;
 pub mod sysml1;
