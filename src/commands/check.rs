@@ -32,7 +32,7 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
-    /// Cut no list short in the text report
+    /// Shorten no list, name or path in the text report
     #[arg(long)]
     all: bool,
 

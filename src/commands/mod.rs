@@ -78,7 +78,7 @@ struct Presentation {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
-    /// Cut no list short in the text report
+    /// Shorten no list, name or path in the text report
     #[arg(long)]
     all: bool,
 }

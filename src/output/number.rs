@@ -12,16 +12,28 @@ pub fn exact(value: &Rational) -> String {
     decimal(value).unwrap_or_else(|| value.to_string())
 }
 
-/// `413.7 kg`. A fraction is followed by a decimal near it: `830/3 (≈276.667) kg`.
+/// `413.7 kg` or `400 kJ`. A fraction is followed by a decimal near it: `830/3 (≈276.667) kg`.
 pub fn quantity(value: &Rational, unit: &str) -> String {
-    let mut text = exact(value);
+    let (value, unit) = prefixed(value, unit);
+    let mut text = exact(&value);
     if text.contains('/') {
-        text += &format!(" (≈{})", exact(&rounded(value)));
+        text += &format!(" (≈{})", exact(&rounded(&value)));
     }
     if !unit.is_empty() {
         text += &format!(" {unit}");
     }
     text
+}
+
+/// A large value in the multiple of its unit that an engineer would use.
+fn prefixed(value: &Rational, unit: &str) -> (Rational, String) {
+    let prefixes = [("G", 1_000_000_000), ("M", 1_000_000), ("k", 1000)];
+    let fits = |&(_, size): &(&str, i64)| {
+        ["J", "W", "N", "Pa", "V", "Ω"].contains(&unit) && value.clone().max(-value) >= size.into()
+    };
+    let (prefix, size) = prefixes.into_iter().find(fits).unwrap_or(("", 1));
+    let factor = Rational::from(size).inverse().unwrap_or(Rational::ONE);
+    (value * &factor, format!("{prefix}{unit}"))
 }
 
 /// To six significant digits, or to a whole number if that has more.
@@ -99,7 +111,9 @@ impl Interval {
             }
             (Some(low), Some(high)) if low == high => quantity(&low.value, unit),
             (Some(low), Some(high)) => {
-                format!("{} to {}", quantity(&low.value, ""), quantity(&high.value, unit))
+                let [from, to] = [low, high].map(|bound| quantity(&bound.value, unit));
+                let shared = format!(" {}", prefixed(&high.value, unit).1);
+                format!("{} to {to}", from.strip_suffix(&shared).unwrap_or(&from))
             }
         }
     }

@@ -32,6 +32,11 @@ fn intervals_read_aloud_and_keep_their_strict_ends() {
     let bound = |text, is_strict| Some(Bound { value: number(text), is_strict });
     let closed = Interval(Range { lower: bound("40", false), upper: bound("60", false) });
     assert_eq!(closed.describe("kg"), "40 to 60 kg");
+    let wide = |low| Interval(Range { lower: bound(low, false), upper: bound("6e5", false) });
+    assert_eq!(
+        ["4e5", "-20"].map(|low| wide(low).describe("J")),
+        ["400 to 600 kJ", "-20 J to 600 kJ"]
+    );
     let half_open = Interval(Range { lower: bound("0.5", true), upper: None });
     assert_eq!(half_open.describe("m"), "over 0.5 m");
     let written = serde_json::to_string(&half_open).unwrap();

@@ -174,6 +174,11 @@ impl Builder<'_> {
                 let is_measured = !is_asserted && reported.verdict != Verdict::Vacuous;
                 reported.margin =
                     margin.iter().filter(|_| is_measured).find_map(|m| self.margin(m));
+                if reported.verdict == Verdict::Refuted && reported.margin.is_none() {
+                    // It shows which member of a group fails.
+                    let example = counterexample(self.judged, question, buildable);
+                    reported.counterexample = example.filter(|shown| !shown.values.is_empty());
+                }
             }
             &ClaimKind::Unprovable(question) => {
                 reported.verdict = match self.judged.verdict(question) {
@@ -213,7 +218,7 @@ impl Builder<'_> {
             }
             Verdict::Vacuous => claim.reason = Some("its assumptions never hold".to_owned()),
             Verdict::Unknown => claim.reason = Some(self.judged.obstacle(question)),
-            Verdict::Open => claim.counterexample = counterexample(self.judged, question),
+            Verdict::Open => claim.counterexample = counterexample(self.judged, question, question),
             _ => {}
         }
     }

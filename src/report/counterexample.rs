@@ -16,13 +16,22 @@ const MAX_FORMULAS: usize = 1000;
 /// The most values shown of the comparisons that fail.
 const MAX_VALUES: usize = 8;
 
-pub(super) fn counterexample(judged: &Judged<'_>, question: QuestionId) -> Option<Counterexample> {
-    let (library, answer) = (&judged.library, &judged.answers[question]);
-    let (&Evidence::Example(example), &Query::Claim { goal, .. }) =
-        (&answer.evidence, &library.theory().questions()[question].query)
+/// What the example in the answer to `shown_by` makes of a claim. That is the claim's own
+/// countermodel, or for a refuted claim any instance of its subject.
+pub(super) fn counterexample(
+    judged: &Judged<'_>,
+    claim: QuestionId,
+    shown_by: QuestionId,
+) -> Option<Counterexample> {
+    let (library, answer) = (&judged.library, &judged.answers[shown_by]);
+    let [query, other] = [claim, shown_by].map(|at| &library.theory().questions()[at].query);
+    let (&Evidence::Example(example), &Query::Claim { goal, .. }) = (&answer.evidence, query)
     else {
         return None;
     };
+    if query.subject() != other.subject() {
+        return None;
+    }
     let t = &library.theory().terms();
     let choices: Vec<Setting> = answer.choices.iter().filter_map(|one| choice(t, one)).collect();
     let mut values = Blame { library, t, example }.values(goal);
@@ -101,7 +110,11 @@ impl Blame<'_> {
         if self.t.loose(side) == 0 || values.len() == MAX_VALUES {
             return;
         }
-        let name = value_name(self.t, side).unwrap_or_else(|| fallback.to_owned());
+        let has_several = |class| {
+            let is_several = self.t.less(self.t.integer(1), self.t.count(class));
+            self.evaluate(is_several) == Some(Datum::Truth(true))
+        };
+        let name = value_name(self.t, side, &has_several).unwrap_or_else(|| fallback.to_owned());
         let value = self.evaluate(side);
         let shown = value.and_then(|value| setting(name, &value, &unit_of(self.t, side)));
         values.extend(shown.filter(|shown| !values.contains(shown)));

@@ -24,13 +24,15 @@ pub fn dotted(owner: &str, member: &str) -> String {
     if owner.is_empty() { member.to_owned() } else { format!("{owner}.{member}") }
 }
 
-/// How the model would write a value of the subject, if it is plain enough.
-pub fn value_name(t: &Terms<'_>, body: Term) -> Option<String> {
-    Namer { t, paths: vec![String::new()], budget: MAX_TERMS }.name(body)
+/// How the model would write a value of the subject, if it is plain enough. The first member of a
+/// collection has its index only where `has_several` holds of the collection.
+pub fn value_name(t: &Terms<'_>, body: Term, has_several: &dyn Fn(Term) -> bool) -> Option<String> {
+    Namer { t, has_several, paths: vec![String::new()], budget: MAX_TERMS }.name(body)
 }
 
 struct Namer<'a> {
     t: &'a Terms<'a>,
+    has_several: &'a dyn Fn(Term) -> bool,
     /// The path of each bound individual, innermost last.
     paths: Vec<String>,
     budget: usize,
@@ -46,7 +48,10 @@ impl Namer<'_> {
             (&Op::Symbol(symbol), []) => short_name(t, symbol).to_owned(),
             (&Op::Symbol(symbol), &[owner]) => dotted(&self.name(owner)?, short_name(t, symbol)),
             (Op::Fillers, &[owner, property]) => dotted(&self.name(owner)?, &self.name(property)?),
-            (Op::Dot, &[class, at]) if t.as_number(at) == Some(&Rational::ONE) => {
+            (Op::Dot, &[class, at])
+                if t.as_number(at) == Some(&Rational::ONE)
+                    && (self.paths.len() > 1 || !(self.has_several)(class)) =>
+            {
                 self.name(class)?
             }
             (Op::Dot, &[class, at]) => format!("{}#({})", self.name(class)?, self.name(at)?),

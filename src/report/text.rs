@@ -1,12 +1,13 @@
 //! The report for a person: one screen for a small model, and failures first for a large one.
 
+use std::cmp::Reverse;
 use std::fmt::Display;
 
-use super::wording::{WHOLE, assuming, buildability, causes, tally_claims, tally_designs};
+use super::wording::{WHOLE, assuming, buildability, tally_claims, tally_designs};
 use super::{Claim, Declaration, Design, Location, Report, Rollup, write_diagnostics};
 use crate::Verdict;
 use crate::baseline::write_changes;
-use crate::output::{BOLD, FAINT, Page, counted};
+use crate::output::{BOLD, FAINT, Interval, Page, counted};
 
 /// How many of each a short report shows.
 const DESIGNS_SHOWN: usize = 10;
@@ -15,6 +16,10 @@ const LINES_SHOWN: usize = 10;
 
 /// Labels are aligned up to this width, so that one long name does not push every value away.
 const MAX_LABEL_WIDTH: usize = 28;
+
+/// A short report shortens a name or a path that is longer than this.
+const MAX_NAME_WIDTH: usize = 48;
+const MAX_SEGMENTS: usize = 4;
 
 /// Whether long lists are cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +35,13 @@ impl Length {
         items.split_at(if is_cut { most } else { items.len() })
     }
 
+    /// `a, b, 12 more`
+    fn list<T>(self, items: &[T], name: impl Fn(&T) -> &String) -> String {
+        let (shown, rest) = self.cut(items, LINES_SHOWN);
+        let more = (!rest.is_empty()).then(|| format!("{} more", rest.len()));
+        shown.iter().map(name).cloned().chain(more).collect::<Vec<_>>().join(", ")
+    }
+
     pub fn left_out(page: &mut Page, what: impl Display) {
         page.styled(FAINT, format_args!("… and {what} (--all shows them)")).end();
     }
@@ -40,8 +52,8 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     if let Some(changes) = &report.changes {
         write_changes(&mut page, changes, length);
     } else {
-        let mut writer = Writer { page: &mut page, length };
-        writer.whole(report);
+        let mut writer = Writer { page: &mut page, report, length };
+        writer.whole();
         writer.designs(report.designs.iter().collect());
         write_rollups(writer.page, &report.rollups, length);
         writer.claims(&report.claims);
@@ -52,17 +64,13 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
 
 /// Writes only the designs that are not known to be buildable.
 pub fn write_troubles(page: &mut Page, report: &Report, length: Length) {
-    let mut writer = Writer { page, length };
-    writer.whole(report);
+    let mut writer = Writer { page, report, length };
+    writer.whole();
     writer.designs(report.designs.iter().filter(|one| one.consistent != Verdict::Proved).collect());
 }
 
 pub fn write_rollups(page: &mut Page, rollups: &[Rollup], length: Length) {
-    let names = |all: &[Declaration]| {
-        let (shown, rest) = length.cut(all, LINES_SHOWN);
-        let more = (!rest.is_empty()).then(|| format!("{} more", rest.len()));
-        shown.iter().map(|one| one.text.clone()).chain(more).collect::<Vec<_>>().join(", ")
-    };
+    let names = |all: &[Declaration]| length.list(all, |one| &one.text);
     for Rollup { name, total, reading, assemblies, without_value } in rollups {
         page.gap()
             .styled(BOLD, total)
@@ -89,22 +97,27 @@ pub fn write_rollups(page: &mut Page, rollups: &[Rollup], length: Length) {
 
 struct Writer<'a> {
     page: &'a mut Page,
+    report: &'a Report,
     length: Length,
 }
 
 impl Writer<'_> {
-    fn whole(&mut self, report: &Report) {
+    fn whole(&mut self) {
+        let report = self.report;
         let (verdict, words) = match report.whole() {
             Some(verdict @ Verdict::Refuted) => (verdict, "contradicts itself"),
             Some(verdict @ Verdict::Unknown) => (verdict, "is not known to be consistent"),
             _ => return,
         };
         self.page.gap().styled(BOLD, WHOLE).put(" ").judged(verdict, words).end();
-        let lines: Vec<String> = causes(report.reason.as_ref(), &report.clash).collect();
-        self.lines(&lines, "more declaration");
+        self.causes(report.reason.as_ref(), &report.clash);
     }
 
     fn designs(&mut self, mut sorted: Vec<&Design>) {
+        if self.length == Length::Short && sorted.len() > DESIGNS_SHOWN {
+            // Of many designs, the largest are the ones that a reader came for.
+            sorted.sort_by_key(|design| Reverse(design.parts.as_ref().and_then(Interval::min)));
+        }
         sorted.sort_by_key(|design| design.consistent.rank());
         let (shown, rest) = self.length.cut(&sorted, DESIGNS_SHOWN);
         shown.iter().for_each(|design| self.design(design));
@@ -115,11 +128,11 @@ impl Writer<'_> {
     }
 
     fn design(&mut self, design: &Design) {
-        self.page.gap().styled(BOLD, &design.name).put(" ");
+        let name = self.tail(&design.name);
+        self.page.gap().styled(BOLD, name).put(" ");
         self.page.judged(design.consistent, buildability(design.consistent));
         self.place(&design.location);
-        let lines: Vec<String> = causes(design.reason.as_ref(), &design.clash).collect();
-        self.lines(&lines, "more declaration");
+        self.causes(design.reason.as_ref(), &design.clash);
         if design.consistent != Verdict::Refuted {
             self.totals(design);
         }
@@ -130,11 +143,14 @@ impl Writer<'_> {
 
     fn totals(&mut self, design: &Design) {
         let (Some(parts), Some(structure)) = (&design.parts, &design.structure) else { return };
-        let mut values: Vec<_> = design.values.iter().collect();
-        values.sort_by_key(|value| value.range.is_unbounded());
+        let (unbounded, values): (Vec<_>, Vec<_>) =
+            design.values.iter().partition(|value| value.range.is_unbounded());
         let (shown, rest) = self.length.cut(&values, LINES_SHOWN);
         let mut rows = vec![("parts", parts.describe(""))];
         rows.extend(shown.iter().map(|value| (&*value.name, value.range.describe(&value.unit))));
+        if !unbounded.is_empty() {
+            rows.push(("no bounds", self.length.list(&unbounded, |value| &value.name)));
+        }
         let widest = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
         let width = widest.clamp("structure".len(), MAX_LABEL_WIDTH);
         for (label, value) in rows {
@@ -146,13 +162,23 @@ impl Writer<'_> {
         self.page.put(format_args!("  {:width$}  {}", "structure", structure.describe())).end();
     }
 
-    fn lines(&mut self, lines: &[String], noun: &str) {
-        let (shown, rest) = self.length.cut(lines, LINES_SHOWN);
-        for line in shown {
-            self.page.put("  ").put(line).end();
+    /// Why something is not `proved`: a reason, or the declarations that clash.
+    fn causes(&mut self, reason: Option<&String>, clash: &[Declaration]) {
+        if let Some(reason) = reason {
+            self.page.put("  ").put(reason).end();
+        }
+        let (shown, rest) = self.length.cut(clash, LINES_SHOWN);
+        let places: Vec<String> = shown.iter().map(|one| self.brief(&one.location)).collect();
+        let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
+        let width = width.min(MAX_NAME_WIDTH);
+        for (place, declaration) in places.iter().zip(shown) {
+            self.page
+                .styled(FAINT, format_args!("  {place:width$}  "))
+                .put(&declaration.text)
+                .end();
         }
         if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), noun));
+            Length::left_out(self.page.put("  "), counted(rest.len(), "more declaration"));
         }
     }
 
@@ -172,9 +198,12 @@ impl Writer<'_> {
 
     fn claim(&mut self, claim: &Claim) {
         self.page.judged(claim.verdict, format_args!("{:10}", claim.verdict));
-        self.page.styled(BOLD, &claim.name);
+        // A claim with no name of its own is called by its text.
+        let name = if claim.name == claim.text { &claim.name } else { self.tail(&claim.name) };
+        self.page.styled(BOLD, name);
         if !claim.subject.is_empty() {
-            self.page.put(" for ").put(&claim.subject);
+            let subject = self.tail(&claim.subject);
+            self.page.put(" for ").put(subject);
         }
         self.place(&claim.location);
         for remark in claim.remarks() {
@@ -185,8 +214,34 @@ impl Writer<'_> {
     /// Ends a heading with its place.
     fn place(&mut self, location: &Location) {
         if !location.is_argument() {
-            self.page.put("  ").styled(FAINT, location);
+            let place = self.brief(location);
+            self.page.put("  ").styled(FAINT, place);
         }
         self.page.end();
+    }
+
+    /// A place, with a long path cut to its file's name.
+    fn brief(&self, location: &Location) -> String {
+        match location.file.rsplit_once(['/', '\\']) {
+            Some((_, name)) if self.is_too_long(&location.file) => {
+                format!("…/{name}:{}", location.line)
+            }
+            _ => location.to_string(),
+        }
+    }
+
+    /// A long qualified name, cut to the fewest of its last segments that tell it from the others.
+    fn tail<'n>(&self, name: &'n str) -> &'n str {
+        let designs = || self.report.designs.iter().map(|design| &design.name);
+        let all = || designs().chain(self.report.claims.iter().map(|claim| &claim.name));
+        let is_unique =
+            |&at: &usize| all().all(|other| other == name || !other.ends_with(&name[at..]));
+        let mut starts = name.rmatch_indices("::").map(|(at, _)| at).skip(1).take(MAX_SEGMENTS);
+        let start = self.is_too_long(name).then(|| starts.find(is_unique)).flatten();
+        start.map_or(name, |at| &name[at + "::".len()..])
+    }
+
+    fn is_too_long(&self, text: &str) -> bool {
+        self.length == Length::Short && text.chars().count() > MAX_NAME_WIDTH
     }
 }

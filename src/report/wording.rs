@@ -28,8 +28,8 @@ impl Claim {
         let has_own_text = !self.text.trim().is_empty() && self.text != self.name;
         let mut lines = Vec::from_iter(has_own_text.then(|| one_line(&self.text, TEXT_WIDTH)));
         lines.extend(self.reason.clone());
-        lines.extend(self.counterexample.iter().map(Counterexample::describe));
-        lines.extend(self.margin.iter().map(Margin::describe));
+        lines.extend(self.counterexample.iter().map(|example| example.describe(self.verdict)));
+        lines.extend(self.margin.iter().filter_map(|margin| margin.describe(self.verdict)));
         lines.extend(assuming(&self.assumptions));
         lines
     }
@@ -85,7 +85,8 @@ impl Structures {
 }
 
 impl Margin {
-    fn describe(&self) -> String {
+    /// Nothing where the bounds add nothing to the verdict.
+    fn describe(&self, verdict: Verdict) -> Option<String> {
         let amount = |slack: &Rational| {
             let size = quantity(&slack.clone().max(-slack), &self.unit);
             let share = self.limit.only().and_then(|limit| percentage(slack, limit));
@@ -95,22 +96,29 @@ impl Margin {
             }
         };
         let at_least = if self.slack.only().is_some() { "" } else { "at least " };
-        match (self.slack.min(), self.slack.max()) {
-            (Some(worst), _) if worst.sign() != Ordering::Less => {
-                format!("margin {at_least}{}", amount(worst))
-            }
-            (_, Some(best)) if best.sign() == Ordering::Less => {
+        Some(match (self.slack.min(), self.slack.max(), verdict) {
+            (_, Some(best), _) if best.sign() == Ordering::Less => {
                 format!("misses by {at_least}{}", amount(best))
             }
+            (Some(worst), _, Verdict::Open | Verdict::Refuted)
+                if worst.sign() == Ordering::Less =>
+            {
+                format!("misses by up to {}", amount(worst))
+            }
+            (_, _, Verdict::Open | Verdict::Refuted) => return None,
+            (Some(worst), ..) if worst.sign() != Ordering::Less => {
+                format!("margin {at_least}{}", amount(worst))
+            }
             _ => format!("margin {}", self.slack.describe(&self.unit)),
-        }
+        })
     }
 }
 
 impl Counterexample {
     /// `fails when size(wheels) = 6, which gives m = 60 kg`
-    fn describe(&self) -> String {
+    fn describe(&self, verdict: Verdict) -> String {
         match (list(&self.choices), list(&self.values)) {
+            (_, Some(values)) if verdict == Verdict::Refuted => format!("for example, {values}"),
             (None, None) => "some implementation fails it".to_owned(),
             (Some(settings), None) | (None, Some(settings)) => format!("fails when {settings}"),
             (Some(choices), Some(values)) => format!("fails when {choices}, which gives {values}"),
@@ -131,8 +139,13 @@ fn list(settings: &[Setting]) -> Option<String> {
     Some(if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) })
 }
 
-/// `3 claims: 1 open, 2 proved`, where `word` names each verdict.
+/// `3 claims: 1 open, 2 proved` or `2 claims proved`, where `word` names each verdict.
 pub fn tally(noun: &str, verdicts: &[Verdict], word: impl Fn(Verdict) -> String) -> String {
+    if let [first, rest @ ..] = verdicts
+        && rest.iter().all(|other| other == first)
+    {
+        return format!("{} {}", counted(verdicts.len(), noun), word(*first));
+    }
     let count = |verdict| {
         let count = verdicts.iter().filter(|&&other| other == verdict).count();
         (count > 0).then(|| format!("{count} {}", word(verdict)))

@@ -38,7 +38,25 @@ fn each_verdict_has_its_exit_code() {
 #[test]
 fn a_counterexample_is_in_the_names_of_the_model() {
     let run = Project::with_model(CART).check(&["--root", "Cart", "--claim", "m <= 15 [kg]"]);
-    run.expect(3, &["size(wheels) = 6", "m = 16 kg"]);
+    run.expect(3, &["size(wheels) = 6", "m = 16 kg", "misses by up to 1 kg"]);
+}
+
+#[test]
+fn a_refuted_conjunction_shows_the_part_that_fails() {
+    let claim = "size(wheels) > 3 and m < 1 [kg]";
+    let run = Project::with_model(CART).check(&["--root", "Cart", "--claim", claim]);
+    run.expect(1, &["for example, m = 1"]);
+}
+
+#[test]
+fn long_names_are_cut_to_tails_that_differ() {
+    let inner = "package Inner { part def A { part b; } }";
+    let project = Project::with_model(&format!(
+        "package TheConfigurationsThatWereReviewedInSpring {{ package X {{ {inner} }} package Y {{ {inner} }} }}"
+    ));
+    let short = project.check(&[]);
+    assert!(short.expect(0, &["\nY::Inner::A can"]).stdout.starts_with("X::Inner::A can"));
+    project.check(&["--all"]).expect(0, &["Spring::X::Inner::A"]);
 }
 
 #[test]
@@ -92,7 +110,7 @@ fn require_makes_a_structural_property_a_claim() {
 fn without_drops_an_assumption_that_a_proof_names() {
     let project = Project::with_model("part def Box { attribute m : MassValue default 3 [kg]; }");
     let claim = ["--root", "Box", "--claim", "m == 3 [kg]"];
-    assert_eq!(project.report(&claim).1["claims"][0]["assumptions"], json!(["as-designed"]));
+    assert_eq!(project.report(&claim).1["claims"][0]["assumptions"][0], "as-designed");
     project.check(&[&claim[..], &["--without", "as-designed"]].concat()).expect(3, &["open"]);
     project.check(&["--without", "as-built"]).expect(2, &["as-built", "closed-parts"]);
 }

@@ -29,9 +29,9 @@ fn rows_have_paths_counts_and_values() {
 #[test]
 fn a_part_in_a_collection_is_counted_once() {
     let all =
-        rows("part def W; part def A { part all : W[4]; part one : W :> all; }", &["--root", "A"]);
+        rows("part def W; part def A { part set : W[4]; part one : W :> set; }", &["--root", "A"]);
     assert_eq!([&all[1]["count"]["max"], &all[2]["count"]["max"]], ["3", "1"]);
-    assert_eq!(all[2]["subsets"], json!(["all"]));
+    assert_eq!(all[2]["subsets"], json!(["set"]));
 }
 
 #[test]

@@ -95,10 +95,11 @@ struct Unfolder<'a> {
 
 impl Unfolder<'_> {
     fn row(&self, entry: usize, path: String, count: Interval, owners: &Interval) -> Row {
-        let TreeEntry { name, ranges, values, is_open, .. } = &self.tree[entry];
+        let TreeEntry { name, definitions, ranges, values, is_open, .. } = &self.tree[entry];
+        let types: Vec<&str> = definitions.iter().filter_map(|of| of.rsplit("::").next()).collect();
         Row {
             path,
-            kind: name.clone(),
+            kind: if types.is_empty() { name.clone() } else { types.join(", ") },
             total: product(owners, &count),
             count,
             parts: Interval::of_count(&self.judged.range(*ranges, 0)),

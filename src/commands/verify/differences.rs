@@ -52,9 +52,7 @@ pub fn between(certified: &Theory, then: &Notes, posed: &Posed, now: &Notes) -> 
 fn files(then: &Notes, now: &Notes) -> Vec<String> {
     let known: FxHashSet<&String> = then.files.iter().map(|(hash, _)| hash).collect();
     let changed = now.files.iter().filter(|(hash, _)| !known.contains(hash));
-    changed
-        .map(|(_, path)| format!("{path} is not among the files that it was written from"))
-        .collect()
+    changed.map(|(_, path)| format!("{path} has changed, or is new")).collect()
 }
 
 struct Contents {

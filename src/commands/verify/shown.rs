@@ -142,7 +142,7 @@ fn list<T>(page: &mut Page, (shown, rest): (&[&T], &[&T]), noun: &str, write: fn
 impl Design {
     fn add_values(&mut self, t: &Terms<'_>, values: &[Term], ranges: &[Range]) {
         let named = values.iter().zip(ranges).filter_map(|(&value, range)| {
-            let (name, range) = (value_name(t, value)?, Interval(range.clone()));
+            let (name, range) = (value_name(t, value, &|_| false)?, Interval(range.clone()));
             Some(Value { name, range, unit: unit_of(t, value) })
         });
         let is_buildable = self.consistent != Verdict::Refuted;
