@@ -16,7 +16,7 @@ use crate::config::parse_toml;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SideFile {
-    #[serde(default)]
+    /// Required, so that a file emptied by accident does not drop its claims in silence.
     requirement: Vec<Attachment>,
 }
 

@@ -182,6 +182,8 @@ fn a_side_file_makes_a_prose_requirement_formal() {
     attach("id = 'R-1'\nclaim = 'mm < 1'").expect(2, &["claims.toml:3:10"]);
     attach("id = 'Cart'\nclaim = 'true'").expect(2, &["not a requirement"]);
     attach("id = 'R-1'\nclam = 'true'").expect(2, &["claims.toml:3", "clam"]);
+    project.write("claims.toml", "");
+    project.check(&["--attach", "claims.toml"]).expect(2, &["missing field `requirement`"]);
 }
 
 #[test]

@@ -50,6 +50,14 @@ fn a_damaged_certificate_is_rejected_with_its_line() {
 }
 
 #[test]
+fn a_certificate_survives_being_saved_on_windows() {
+    let project = certified(&[]);
+    let text = format!("\u{feff}{}", project.read("cert").replace('\n', "\r\n"));
+    project.write("utf16", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    project.abd(&["verify", "utf16", "model.sysml"]).expect(0, &["Accepted"]);
+}
+
+#[test]
 fn the_notes_hold_the_version_and_the_hash_of_each_file() {
     let project = Project::empty();
     project.write("empty.sysml", "");

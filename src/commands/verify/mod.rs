@@ -5,6 +5,7 @@ mod shown;
 
 use std::path::{Path, PathBuf};
 
+use abd_frontend::input;
 use abd_kernel::certificate::{self, Verified};
 use clap::Args;
 use serde::Serialize;
@@ -76,11 +77,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     })
 }
 
-/// Bytes that are not UTF-8 are the kernel's to reject, with their line.
+/// Decoded as a model is, since an editor or a shell may have saved it in another encoding.
 fn read(path: &Path) -> Result<String, Error> {
     let bytes = std::fs::read(path).map_err(|error| Error::file("read", path, error))?;
-    Ok(String::from_utf8(bytes)
-        .unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into()))
+    Ok(input::decode(&bytes))
 }
 
 impl Verification {
