@@ -59,6 +59,7 @@ impl Logic<'_> {
                 self.unpack(premises, stated()?)
             }
             Derived::CaseIntro => self.case_intro(premises, stated()?),
+            Derived::EnumCount => self.enum_count(premises, stated()?),
             Derived::DisjointElim => {
                 self.disjoint_elim(premise_with(Op::Disjoint)?, &premises[1..], stated()?)
             }

@@ -58,17 +58,31 @@ impl Logic<'_> {
         let pool = self.with_ranges(premises)?;
         let pairs = premises.iter().filter_map(|&premise| self.pair(self.formula(premise)));
         let members: Vec<Term> = pairs.map(|pair| pair.filler).collect();
-        let memberships =
-            members.iter().map(|&member| self.unpack(&pool, self.is(member, counted)));
+        let bound = self.count_distinct(&members, counted, &pool)?;
+        self.bounded(bound, goal).or(Err(Stuck::Needs("as many different fillers as the count")))
+    }
+
+    /// That a type has at least these members, from a pool that puts them in it and apart.
+    fn count_distinct(&self, members: &[Term], class: Term, pool: &[Fact]) -> Outcome {
+        let memberships = members.iter().map(|&member| self.unpack(pool, self.is(member, class)));
         let mut facts = memberships.collect::<Outcome<Vec<Fact>>>()?;
         for (at, &a) in members.iter().enumerate() {
             for &b in &members[at + 1..] {
-                let differ = |a, b| self.unpack(&pool, self.not(self.equal(a, b)));
+                let differ = |a, b| self.unpack(pool, self.not(self.equal(a, b)));
                 facts.push(differ(b, a).or_else(|_| differ(a, b))?);
             }
         }
-        let bound = self.by(Rule::CountDistinct, &facts, &[])?;
-        self.bounded(bound, goal).or(Err(Stuck::Needs("as many different fillers as the count")))
+        self.by(Rule::CountDistinct, &facts, &[])
+    }
+
+    /// `count({a1, ..., an}) = n`, from premises that say that each two differ.
+    pub(super) fn enum_count(&self, premises: &[Fact], goal: Term) -> Outcome {
+        let counted = self.args(goal).iter().find_map(|&side| self.args(side).first().copied());
+        let listed = counted.filter(|&class| *self.op(class) == Op::Enumeration);
+        let listed = listed.ok_or(Stuck::Needs("a goal about the count of an enumeration"))?;
+        let least = self.count_distinct(self.args(listed), listed, premises)?;
+        let covering = self.by(Rule::Sets, &[], &[self.subtype(listed, listed)])?;
+        self.unpack(&[least, self.by(Rule::CountCovered, &[covering], &[])?], goal)
     }
 
     pub(super) fn max_intro(&self, covering: Fact, goal: Term) -> Outcome {

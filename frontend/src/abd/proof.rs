@@ -114,6 +114,7 @@ pub enum Derived {
     Elim(Construction),
     Cases,
     CaseIntro,
+    EnumCount,
     DisjointElim,
     ExistsIntro,
     SomeIntro,
@@ -130,7 +131,7 @@ pub enum Derived {
 }
 
 impl Derived {
-    pub const NAMED: [(&str, Self); 39] = [
+    pub const NAMED: [(&str, Self); 40] = [
         ("thing_intro", Self::Intro(Construction::Thing)),
         ("nothing_elim", Self::Elim(Construction::Nothing)),
         ("and_intro", Self::Intro(Construction::And)),
@@ -143,6 +144,7 @@ impl Derived {
         ("not_elim", Self::Elim(Construction::Not)),
         ("enum_intro", Self::Intro(Construction::Enumeration)),
         ("enum_elim", Self::Elim(Construction::Enumeration)),
+        ("enum_count", Self::EnumCount),
         ("tuple_intro", Self::Intro(Construction::Product)),
         ("tuple_elim", Self::Elim(Construction::Product)),
         ("such_intro", Self::Intro(Construction::Such)),

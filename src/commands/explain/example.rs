@@ -18,6 +18,8 @@ const MAX_INDENT: usize = 40;
 
 struct Row {
     depth: usize,
+    /// The row of its owner.
+    owner: Option<usize>,
     /// How its owner holds it.
     role: String,
     node: NodeId,
@@ -51,7 +53,7 @@ impl Tree<'_> {
     }
 
     fn grow(&mut self, role: String, node: NodeId) {
-        let mut pending = vec![Row { depth: 0, role, node, is_repeat: false }];
+        let mut pending = vec![Row { depth: 0, owner: None, role, node, is_repeat: false }];
         while let Some(mut row) = pending.pop() {
             let node = &self.model.nodes[row.node.0 as usize];
             let is_new = self.seen.insert(row.node);
@@ -69,6 +71,7 @@ impl Tree<'_> {
                 };
                 pending.push(Row {
                     depth: row.depth + 1,
+                    owner: Some(self.rows.len()),
                     role: role + &times,
                     node: edge.node,
                     is_repeat: false,
@@ -131,23 +134,29 @@ impl Tree<'_> {
         format!("{}{call} = {}", short_name(self.t, operator), self.datum(value, result))
     }
 
+    /// A link's path, from the role of the owner where it turns to go down.
+    fn path(&self, from: &Row, up: u32, down: &[u32]) -> Option<String> {
+        let top = (0..up).try_fold(from, |row, _| self.rows.get(row.owner?))?;
+        let (mut node, mut steps) =
+            (top.node, Vec::from_iter(top.role.split(' ').next().map(String::from)));
+        for &position in down {
+            let edge = self.model.nodes[node.0 as usize].edges.get(position as usize)?;
+            steps.push(self.listed(edge.properties.get(..1)?));
+            node = edge.node;
+        }
+        Some(steps.join(".").trim_start_matches('.').to_owned())
+    }
+
     /// Its values and its links.
-    fn facts(&self, node: NodeId) -> Vec<String> {
-        let node = &self.model.nodes[node.0 as usize];
+    fn facts(&self, row: &Row) -> Vec<String> {
+        let node = &self.model.nodes[row.node.0 as usize];
         let values =
             node.values.iter().map(|(operator, value)| self.setting(*operator, &[], value));
         let links = node.links.iter().map(|link| {
             let target = match &link.target {
                 &Place::Node(target) => number(target),
                 Place::Path { up, down } => {
-                    let owners = (0..*up).map(|_| "owner".to_owned());
-                    let steps = down.iter().map(|edge| format!("part {}", edge + 1));
-                    ["self".to_owned()]
-                        .into_iter()
-                        .chain(owners)
-                        .chain(steps)
-                        .collect::<Vec<_>>()
-                        .join(".")
+                    self.path(row, *up, down).unwrap_or_else(|| "another".to_owned())
                 }
             };
             format!("{} → {target}", short_name(self.t, link.property))
@@ -199,14 +208,14 @@ impl Explainer<'_> {
 
     fn rows(&mut self, tree: &Tree<'_>) {
         let (shown, rest) = self.length.cut(&tree.rows, ROWS_SHOWN);
-        for &Row { depth, ref role, node, is_repeat } in shown {
+        for row @ &Row { depth, ref role, node, is_repeat, .. } in shown {
             let label = match tree.named.contains(&node) || role.is_empty() {
                 true => format!("{role} {}", number(node)).trim_start().to_owned(),
                 false => role.clone(),
             };
             let indent = "  ".repeat(1 + depth.min(MAX_INDENT));
             self.page.put(indent).put(label).put(" : ").put(tree.types(node));
-            match tree.facts(node) {
+            match tree.facts(row) {
                 _ if is_repeat => _ = self.page.styled(FAINT, "   (as above)"),
                 facts if facts.is_empty() => {}
                 facts => _ = self.page.put("   ").put(facts.join(", ")),

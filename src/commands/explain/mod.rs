@@ -3,6 +3,7 @@
 mod example;
 mod proof;
 mod steps;
+mod summary;
 
 use abd_frontend::abd::Names;
 use abd_frontend::problem::{self, ClaimKind, QuestionId, Structure};
@@ -32,7 +33,7 @@ pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
 
-    /// Cut no list short
+    /// Cut no list short, and show the steps under suppositions too
     #[arg(long)]
     all: bool,
 }

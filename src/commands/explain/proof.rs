@@ -3,14 +3,15 @@
 use abd_kernel::{AxiomId, Op, Proof, Rule, Term, TheoremId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Explainer;
-use super::steps::{self, Ground, Line};
+use super::steps::{self, Ground, Line, plain};
+use super::{Explainer, summary};
 use crate::output::{BOLD, FAINT, counted};
 use crate::report::{Length, Location};
 
-/// What a short explanation shows: the lemmas nearest the verdict, and the last steps of each.
+/// What a short explanation shows. Its lemmas are those nearest the verdict.
 const LEMMAS_SHOWN: usize = 12;
-const LINES_SHOWN: usize = 40;
+const AXIOMS_SHOWN: usize = 40;
+const GROUNDS_SHOWN: usize = 16;
 
 /// Everything that an explanation refers to by a number.
 #[derive(Default)]
@@ -31,7 +32,11 @@ impl Outline {
         while let Some(&id) = outline.lemmas.get(outline.proofs.len())
             && (length == Length::Full || outline.proofs.len() < LEMMAS_SHOWN)
         {
-            let lines = steps::lines(proof, &proof.replay(id).unwrap_or_default());
+            let steps = proof.replay(id).unwrap_or_default();
+            let lines = match length {
+                Length::Full => steps::lines(proof, &steps),
+                Length::Short => summary::lines(proof, &steps),
+            };
             lines.iter().flat_map(|line| &line.grounds).for_each(|&ground| outline.note(ground));
             outline.proofs.push(lines);
         }
@@ -60,31 +65,20 @@ impl Outline {
         }
     }
 
-    /// `by arithmetic: A1, 3; supposing 2`
-    fn reason(&self, line: &Line) -> String {
-        let mut reason = steps::wording(line.rule).unwrap_or("by definition").to_owned();
-        let grounds: Vec<String> = line.grounds.iter().map(|&one| self.reference(one)).collect();
-        if !grounds.is_empty() {
-            reason += &format!(": {}", grounds.join(", "));
-        }
+    /// `by arithmetic, from A1, 3, supposing 2`
+    fn reason(&self, line: &Line, length: Length) -> String {
+        let (shown, rest) = length.cut(&line.grounds, GROUNDS_SHOWN);
+        let more = (!rest.is_empty()).then(|| format!("and {} more", rest.len()));
+        let grounds: Vec<String> =
+            shown.iter().map(|&one| self.reference(one)).chain(more).collect();
         let supposing: Vec<String> = line.supposing.iter().map(usize::to_string).collect();
-        if !supposing.is_empty() {
-            reason += &format!("; supposing {}", supposing.join(", "));
-        }
-        reason
-    }
-}
-
-/// A claim with no assumption is `forall x : S, (true implies goal)`, which reads better without.
-fn plain(proof: &Proof<'_>, formula: Term) -> Term {
-    match proof.view(formula) {
-        (Op::Implies, &[condition, goal]) if condition == proof.truth(true) => goal,
-        (Op::Not, &[denied]) => proof.not(plain(proof, denied)),
-        (Op::Forall, &[class, body]) => match plain(proof, body) {
-            closed if class == proof.thing() && proof.loose(closed) == 0 => closed,
-            body => proof.make(Op::Forall, &[class, body]),
-        },
-        _ => formula,
+        let clauses = [
+            ("by", line.methods.join(" and ")),
+            ("from", grounds.join(", ")),
+            ("supposing", supposing.join(", ")),
+        ];
+        let present = clauses.iter().filter(|(_, listed)| !listed.is_empty());
+        present.map(|(word, listed)| format!("{word} {listed}")).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -140,7 +134,7 @@ impl Explainer<'_> {
     }
 
     fn axioms(&mut self, proof: &Proof<'_>, axioms: &[AxiomId]) {
-        let (shown, rest) = self.length.cut(axioms, LINES_SHOWN);
+        let (shown, rest) = self.length.cut(axioms, AXIOMS_SHOWN);
         if !shown.is_empty() {
             self.section("From the model");
         }
@@ -165,21 +159,16 @@ impl Explainer<'_> {
     }
 
     fn lines(&mut self, proof: &Proof<'_>, outline: &Outline, lines: &[Line]) {
-        let (_, hidden) = self.length.cut(lines, LINES_SHOWN);
-        if !hidden.is_empty() {
-            Length::left_out(self.page.put("  "), counted(hidden.len(), "earlier step"));
-        }
-        let shown = &lines[hidden.len()..];
         let labels: Vec<(Term, String)> =
-            variables(proof, shown).into_iter().zip(self.names.variable_names()).collect();
-        for (number, line) in (hidden.len() + 1..).zip(shown) {
+            variables(proof, lines).into_iter().zip(self.names.variable_names()).collect();
+        for (number, line) in (1..).zip(lines) {
             let text = self.names.print_with(proof, plain(proof, line.formula), &labels);
             let (text, note) = match line.rule {
                 Rule::Assume if steps::is_typing(proof, line.formula) => {
                     (format!("take {text}"), String::new())
                 }
                 Rule::Assume => (format!("suppose {text}"), String::new()),
-                _ => (text, outline.reason(line)),
+                _ => (text, outline.reason(line, self.length)),
             };
             self.entry(&number.to_string(), &text, &note);
         }

@@ -1,5 +1,5 @@
-//! A theorem's kernel steps as the lines that a person would write. A step that only rearranges
-//! what is known is folded into those that use it.
+//! A theorem's kernel steps as numbered lines, in full. A step that only rearranges what is known
+//! is folded into those that use it.
 
 use abd_kernel::{AxiomId, Fact, Op, Proof, ReplayedStep, Rule, Term, TheoremId};
 use rustc_hash::FxHashMap;
@@ -19,29 +19,20 @@ pub enum Ground {
 pub struct Line {
     pub formula: Term,
     pub rule: Rule,
+    pub methods: Vec<&'static str>,
     pub grounds: Vec<Ground>,
     /// The lines of the suppositions that it depends on, other than a variable's type.
     pub supposing: Vec<usize>,
 }
 
-/// What a step does, or `None` for one that is only bookkeeping.
-pub fn wording(rule: Rule) -> Option<&'static str> {
+/// The kind of reasoning in a step, or `None` for plain logic.
+pub fn method(rule: Rule) -> Option<&'static str> {
     Some(match rule {
-        Rule::Assume => "supposed",
-        Rule::Generalize => "as it was any instance",
-        Rule::Instantiate | Rule::Subsume => "applying",
-        Rule::Propagate => "by logic",
-        Rule::Rewrite => "by substituting equals",
-        Rule::Sets => "by the algebra of sets",
-        Rule::Choose | Rule::Dot => "as there is such a member",
-        Rule::OneWhole => "as a part has one whole",
-        Rule::Induction => "by induction over parts",
-        Rule::CountDistinct | Rule::CountCovered | Rule::CountSubtype => "by counting",
-        Rule::Unique => "as there is at most one",
-        Rule::SumOne => "as a sum of one member",
-        Rule::SumSplit => "by splitting the sum",
-        Rule::SumCompare => "by summing over the members",
-        Rule::Linear | Rule::Multiply => "by arithmetic",
+        Rule::OneWhole => "a part's having one whole",
+        Rule::Induction => "induction over parts",
+        Rule::CountDistinct | Rule::CountCovered | Rule::CountSubtype | Rule::Unique => "counting",
+        Rule::SumOne | Rule::SumSplit | Rule::SumCompare => "summing",
+        Rule::Linear | Rule::Multiply => "arithmetic",
         _ => return None,
     })
 }
@@ -68,7 +59,13 @@ pub fn lines(proof: &Proof<'_>, steps: &[ReplayedStep]) -> Vec<Line> {
             let mut supposing: Vec<usize> =
                 supposed.filter_map(|one| suppositions.get(one).copied()).collect();
             supposing.sort_unstable();
-            lines.push(Line { formula, rule, grounds, supposing });
+            lines.push(Line {
+                formula,
+                rule,
+                methods: Vec::from_iter(method(rule)),
+                grounds,
+                supposing,
+            });
             grounds = vec![Ground::Line(lines.len())];
             suppositions.extend((rule == Rule::Assume).then_some((formula, lines.len())));
         }
@@ -82,11 +79,27 @@ fn deserves_a_line(rule: Rule, grounds: usize) -> bool {
         Rule::Assume => grounds == 0,
         // From one thing, these only say it in other words.
         Rule::Propagate | Rule::Rewrite | Rule::Sets | Rule::Linear => grounds > 1,
-        _ => grounds > MAX_FOLDED_GROUNDS || wording(rule).is_some() && grounds > 0,
+        Rule::Generalize | Rule::Instantiate | Rule::Subsume | Rule::Choose | Rule::Dot => {
+            grounds > 0
+        }
+        _ => grounds > MAX_FOLDED_GROUNDS || method(rule).is_some() && grounds > 0,
     }
 }
 
 /// Whether a formula is `x : A`, for a variable.
 pub fn is_typing(proof: &Proof<'_>, formula: Term) -> bool {
     matches!(proof.view(formula), (Op::In, &[member, _]) if matches!(proof.op(member), Op::Variable(..)))
+}
+
+/// A claim with no assumption is `forall x : S, (true implies goal)`, which reads better without.
+pub fn plain(proof: &Proof<'_>, formula: Term) -> Term {
+    match proof.view(formula) {
+        (Op::Implies, &[condition, goal]) if condition == proof.truth(true) => goal,
+        (Op::Not, &[denied]) => proof.not(plain(proof, denied)),
+        (Op::Forall, &[class, body]) => match plain(proof, body) {
+            closed if class == proof.thing() && proof.loose(closed) == 0 => closed,
+            body => proof.make(Op::Forall, &[class, body]),
+        },
+        _ => formula,
+    }
 }
