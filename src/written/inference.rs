@@ -2,7 +2,6 @@
 
 use abd_frontend::abd::proof::{Inference, Source};
 use abd_kernel::{AxiomId, Fact, Op, Rule, Term};
-use abd_prover::general;
 
 use super::logic::Logic;
 use super::{Checked, Failure, Outcome, Runner, Stuck, at};
@@ -47,7 +46,7 @@ impl Runner<'_> {
         let known: Vec<Fact> =
             self.facts.iter().map(|&(_, fact)| fact).chain(premises.iter().copied()).collect();
         let plainly = self.logic.unpack(&known, goal).ok();
-        let found = plainly.or_else(|| general::prove(&self.logic, &known, goal));
+        let found = plainly.or_else(|| abd_prover::prove(&self.logic, &known, goal));
         found.ok_or(Stuck::Needs("a proof, and the prover found none"))
     }
 }

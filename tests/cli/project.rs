@@ -125,3 +125,14 @@ pub fn named<'a>(list: &'a Value, name: &str) -> &'a Value {
     let found = list.as_array().and_then(|all| all.iter().find(|one| one["name"] == name));
     found.unwrap_or_else(|| panic!("nothing is named {name} in {list:#}"))
 }
+
+/// The files with this extension in a folder of the repository, sorted.
+pub fn bundled(folder: &str, extension: &str) -> Vec<String> {
+    let entries = fs::read_dir(Path::new(REPOSITORY).join(folder)).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    let wanted = paths.filter(|path| path.extension().is_some_and(|own| own == extension));
+    let mut found: Vec<String> = wanted.map(|path| path.display().to_string()).collect();
+    found.sort();
+    assert!(!found.is_empty(), "{folder} has no .{extension} file");
+    found
+}

@@ -61,7 +61,7 @@ fn by_first_word(text: &str) -> Option<Format> {
     Some(match line.split([' ', '\t', '(', ';']).next()? {
         "ISO-10303-21" => Format::Step,
         "Prefix" | "Ontology" => Format::Owl,
-        "theory" => Format::Abd,
+        "abd" | "theory" => Format::Abd,
         "package" | "part" => Format::SysmlV2,
         _ => return None,
     })

@@ -72,11 +72,15 @@ impl Outline {
         let grounds: Vec<String> =
             shown.iter().map(|&one| self.reference(one)).chain(more).collect();
         let supposing: Vec<String> = line.supposing.iter().map(usize::to_string).collect();
-        let clauses = [
-            ("by", line.methods.join(" and ")),
-            ("from", grounds.join(", ")),
-            ("supposing", supposing.join(", ")),
-        ];
+        let methods = match &line.methods[..] {
+            [] if grounds.is_empty() => "definition".to_owned(),
+            [others @ .., last] if !others.is_empty() => {
+                format!("{} and {last}", others.join(", "))
+            }
+            one => one.concat(),
+        };
+        let clauses =
+            [("by", methods), ("from", grounds.join(", ")), ("supposing", supposing.join(", "))];
         let present = clauses.iter().filter(|(_, listed)| !listed.is_empty());
         present.map(|(word, listed)| format!("{word} {listed}")).collect::<Vec<_>>().join(", ")
     }

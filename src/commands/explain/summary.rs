@@ -26,10 +26,19 @@ pub fn lines(proof: &Proof<'_>, steps: &[ReplayedStep]) -> Vec<Line> {
         if !is_restatement {
             let formula = proof.formula(step.fact);
             lines.push(Line { formula, rule: step.rule, methods, grounds, supposing: Vec::new() });
-            numbers.insert(formula, lines.len());
+            numbers.insert(content(proof, step.fact), lines.len());
         }
     }
     lines
+}
+
+/// What a step says, and the types of the variables that it says it of.
+type Content = (Term, Vec<Term>);
+
+fn content(proof: &Proof<'_>, fact: Fact) -> Content {
+    let typings =
+        proof.hypotheses(fact).iter().copied().filter(|&one| is_typing(proof, one)).collect();
+    (plain(proof, proof.formula(fact)), typings)
 }
 
 /// The steps that get a line: the last, the statements before it, and what those take as given.
@@ -41,12 +50,10 @@ fn statements(proof: &Proof<'_>, steps: &[ReplayedStep], theorem: Term) -> FxHas
         proof.hypotheses(fact).iter().all(|one| is_typing(proof, *one) || known.contains(one))
     };
 
-    let mut seen = FxHashSet::from_iter([plain(proof, theorem)]);
+    let mut seen = FxHashSet::from_iter([(plain(proof, theorem), Vec::new())]);
     let worthy = steps.iter().filter(|step| says_something(proof, step) && holds(step.fact));
-    let new: Vec<Fact> = worthy
-        .map(|step| step.fact)
-        .filter(|&fact| seen.insert(plain(proof, proof.formula(fact))))
-        .collect();
+    let new: Vec<Fact> =
+        worthy.map(|step| step.fact).filter(|&fact| seen.insert(content(proof, fact))).collect();
     let mut kept: FxHashSet<Fact> = new.into_iter().rev().take(MAX_STATEMENTS).collect();
 
     let mut taken: FxHashSet<Term> =
@@ -66,6 +73,7 @@ fn says_something(proof: &Proof<'_>, step: &ReplayedStep) -> bool {
         _ => is_statement(proof, formula),
     };
     match step.rule {
+        _ if proof.hypotheses(step.fact).contains(&formula) => false,
         // It is the model's own statement, whatever its form.
         Rule::Instantiate if !matches!(proof.op(formula), Op::Not) => is_readable(proof, formula),
         Rule::Subsume | Rule::Generalize | Rule::Propagate | Rule::Rewrite | Rule::Sets => {
@@ -82,6 +90,7 @@ fn is_statement(proof: &Proof<'_>, formula: Term) -> bool {
             !matches!(proof.op(set), Op::Thing | Op::Nothing)
                 && proof.args(member).first() != Some(&set)
         }
+        (Op::Equal, [a, b]) if a == b => false,
         (Op::Equal | Op::AtMost | Op::Less, sides) => {
             sides.iter().any(|&side| proof.as_number(side).is_none())
         }
@@ -109,13 +118,14 @@ fn reasons(
     proof: &Proof<'_>,
     step: &ReplayedStep,
     by_fact: &FxHashMap<Fact, &ReplayedStep>,
-    numbers: &FxHashMap<Term, usize>,
+    numbers: &FxHashMap<Content, usize>,
 ) -> (Vec<Ground>, Vec<&'static str>) {
     let (mut grounds, mut methods) = (Vec::new(), Vec::new());
     let (mut pending, mut seen) = (vec![step], FxHashSet::default());
     while let Some(step) = pending.pop() {
-        match (step.rule, numbers.get(&proof.formula(step.fact))) {
-            (Rule::Assume, _) => {}
+        match (step.rule, numbers.get(&content(proof, step.fact))) {
+            // Everything rests on the first line, which takes the instance.
+            (Rule::Assume, None | Some(1)) => {}
             (Rule::Axiom(id), _) => grounds.push(Ground::Axiom(id)),
             (Rule::Theorem(id), _) => grounds.push(Ground::Lemma(id)),
             (_, Some(&number)) => grounds.push(Ground::Line(number)),

@@ -1,0 +1,35 @@
+//! `abd explain`.
+
+use crate::project::{CART, CROWDED, Project, Run};
+
+fn explain(body: &str, arguments: &[&str]) -> Run {
+    Project::with_model(body).abd(&[&["explain", "model.sysml"], arguments].concat())
+}
+
+#[test]
+fn a_proof_has_its_outline_its_axioms_and_then_its_steps() {
+    let run = explain(CART, &["limit"]);
+    let sections = ["Outline", "From the model", "Proof of L1"];
+    run.expect(0, &sections).expect(0, &["model.sysml:2", "<= 20 kg", "by arithmetic"]);
+    assert!(sections.map(|title| run.stdout.find(title)).is_sorted());
+    let in_full = explain(CART, &["limit", "--all"]);
+    assert!(!run.stdout.contains("suppos") && in_full.stdout.contains("supposing"));
+}
+
+#[test]
+fn a_counterexample_is_a_tree() {
+    let claim = "m <= 15 [kg]";
+    let run = explain(CART, &[claim, "--root", "cart", "--claim", claim]);
+    run.expect(3, &["Counterexample", "m = 16 kg", "    wheels × 6 : Wheel   m = 2 kg"]);
+}
+
+#[test]
+fn a_design_that_cannot_be_built_shows_why() {
+    let run = explain(&format!("{CART}{CROWDED}"), &["Crowded"]);
+    run.expect(1, &["P::Crowded cannot be built", "x.front subtype x.seats", "false"]);
+}
+
+#[test]
+fn a_wrong_name_gets_the_choices() {
+    explain(CART, &["imit"]).expect(2, &["no claim or design is named `imit`", "P::limit"]);
+}
