@@ -136,6 +136,9 @@ impl Logic<'_> {
         index: Term,
     ) -> Outcome {
         let Some(least) = restriction.count else {
+            if index != self.integer(1) {
+                return Err(Stuck::Needs("a count that reaches the index"));
+            }
             let witness = self.witness(self.by(Rule::Eliminate, &[premise], &[])?, self.fresh())?;
             let member =
                 self.unpack(&[witness.member, witness.body], self.is(witness.variable, class))?;

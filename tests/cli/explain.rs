@@ -1,6 +1,6 @@
 //! `abd explain`.
 
-use crate::project::{CART, CROWDED, Project, Run};
+use crate::project::{CART, CROWDED, Project, REPOSITORY, Run};
 
 fn explain(body: &str, arguments: &[&str]) -> Run {
     Project::with_model(body).abd(&[&["explain", "model.sysml"], arguments].concat())
@@ -12,8 +12,15 @@ fn a_proof_has_its_outline_its_axioms_and_then_its_steps() {
     let sections = ["Outline", "From the model", "Proof of L1"];
     run.expect(0, &sections).expect(0, &["model.sysml:2", "<= 20 kg", "by arithmetic"]);
     assert!(sections.map(|title| run.stdout.find(title)).is_sorted());
-    let in_full = explain(CART, &["limit", "--all"]);
-    assert!(!run.stdout.contains("suppos") && in_full.stdout.contains("supposing"));
+}
+
+#[test]
+fn steps_under_a_supposition_are_folded_away_unless_all_are_asked_for() {
+    let path = format!("{REPOSITORY}/proofs/induction.abd");
+    let explain =
+        |more: &[&str]| Project::empty().abd(&[&["explain", &path, "nonnegative"], more].concat());
+    assert!(!explain(&[]).expect(0, &["induction over parts"]).stdout.contains("suppos"));
+    explain(&["--all"]).expect(0, &["suppose x.parts subtype", "supposing 2"]);
 }
 
 #[test]

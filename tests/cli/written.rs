@@ -28,7 +28,7 @@ const WRONG: [(&str, &str, &str); 20] = [
     ("a : P min 2", "by min_intro(ab, ab)", "do not give `b != b`"),
     ("a : P exactly 1", "by exactly_intro(ab)", "do not give"),
     ("a.P : C", "by dot_elim(any)", "do not give `a.P : C`"),
-    ("a.P[2] : B", "by dot_elim(any)", "do not give `a.P[2] : B`"),
+    ("a.P[2] : B", "by dot_elim(any)", "a count that reaches the index"),
     ("count({b, c}) = 2", "by enum_count", "do not give `b != c`"),
     ("B subtype C", "proof fix x : C show x : C by x qed", "`fix` fails"),
     ("b : C", "proof assume h : b : C show b : C by h qed", "`assume` fails"),

@@ -1,6 +1,6 @@
 //! Kernel terms in the notation of `.abd` files, so that what is printed reads back.
 
-use abd_kernel::{Op, Sort, Term, Terms};
+use abd_kernel::{Op, Sort, Symbol, Term, Terms};
 
 use super::names::Names;
 use super::notation::{Level, decimal, quantity, quoted};
@@ -134,7 +134,7 @@ impl Printer<'_> {
     fn bare(&mut self, term: Term) -> &mut Self {
         use Level::{And, Implies, Not, Or, Postfix, Prefix, Restriction};
         match self.t.view(term) {
-            (&Op::Symbol(symbol), args) => self.application(&self.names.short(symbol), args),
+            (&Op::Symbol(symbol), args) => self.application(symbol, args),
             (Op::Variable(number, _), _) => self.text(&format!("?{number}")),
             (&Op::Bound(index), _) => {
                 let name = self.bound[self.bound.len() - 1 - usize::from(index)].clone();
@@ -200,20 +200,22 @@ impl Printer<'_> {
         self.text(name).text("(").joined(args, ", ", Level::Iff).text(")")
     }
 
-    fn application(&mut self, name: &str, args: &[Term]) -> &mut Self {
+    fn application(&mut self, symbol: Symbol, args: &[Term]) -> &mut Self {
+        let names = self.names;
         match *args {
-            [] => self.text(name),
+            [] => self.text(&names.short(symbol)),
             [x] if self.t.sort(x) == Sort::INDIVIDUAL => {
-                self.individual(x, Level::Postfix).text(".").text(name)
+                self.individual(x, Level::Postfix).text(".").text(&names.member(symbol))
             }
-            _ => self.call(name, args),
+            _ => self.call(&names.short(symbol), args),
         }
     }
 
     fn fillers(&mut self, owner: Term, property: Term) -> &mut Self {
         self.individual(owner, Level::Postfix).text(".");
-        match self.t.args(property) {
-            [] => self.term(property, Level::Postfix),
+        match self.t.view(property) {
+            (&Op::Symbol(symbol), _) => self.text(&self.names.member(symbol)),
+            (_, []) => self.term(property, Level::Postfix),
             _ => self.text("(").term(property, Level::Binder).text(")"),
         }
     }

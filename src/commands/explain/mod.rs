@@ -43,7 +43,7 @@ pub fn run(mut arguments: Arguments) -> Result<Status, Error> {
     let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
     let judged = keep(posed.solve());
     let report = keep(Report::new(posed, judged));
-    let names = Names::new(posed.theory.terms().declarations());
+    let names = Names::new(posed.theory.terms().declarations()).with_plain_members();
     let length = length(arguments.all);
     let mut explainer = Explainer { posed, judged, names, length, page: Page::for_stdout() };
     report::write_diagnostics(&mut explainer.page, &report.diagnostics, length);
