@@ -28,7 +28,10 @@ fn verdicts(report: &Value) -> Vec<&str> {
 fn each_bundled_theory_passes_and_its_certificate_is_accepted() {
     [bundled("theories", "abd"), bundled("proofs", "abd")].concat().par_iter().for_each(|path| {
         let project = Project::empty();
-        project.abd(&["check", path, "--certificate", "c"]).expect(0, &["proved"]);
+        // The drone's model has a requirement that fails, for the README to show.
+        let (code, summary) =
+            if path.ends_with("drone.abd") { (3, "1 open, 6 proved") } else { (0, "proved") };
+        project.abd(&["check", path, "--certificate", "c"]).expect(code, &[summary]);
         project.abd(&["verify", "c", path]).expect(0, &[]);
     });
 }
