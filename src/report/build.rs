@@ -189,7 +189,7 @@ impl Builder<'_> {
                 };
                 self.explain(&mut reported, question, false);
                 reported.reason = match reported.verdict {
-                    Verdict::Proved => Some("as expected, it has a countermodel".to_owned()),
+                    Verdict::Proved => Some("it has a countermodel".to_owned()),
                     Verdict::Refuted => Some("it was expected to fail, and it follows".to_owned()),
                     _ => reported.reason,
                 };

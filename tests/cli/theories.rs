@@ -118,7 +118,7 @@ fn imports_are_read_first_and_once_and_win_over_namesakes() {
         "import \"c.abd\"\nimport \"./c.abd\"\ntheorem t : Base::T subtype T by sets",
     );
     project.write("c.abd", "theory Base\ntype T");
-    project.abd(&["check", "."]).expect(0, &["1 claim: 1 proved"]);
+    project.abd(&["check", "."]).expect(0, &["1 claim proved"]);
     project.write("c.abd", "theory Base\nimport \"b.abd\"\ntype T");
     project.abd(&["check", "b.abd"]).expect(2, &["imported by way of itself"]);
 }

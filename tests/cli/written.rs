@@ -68,5 +68,5 @@ theorem later : a : C implies a : (A and C) by true_anyway(a)
 ";
     project.write("t.abd", format!("{SIGNATURE}{theorems}"));
     let state = "  the goal is x : (A and C)\n  given x : A\n  given also : x : C\n";
-    project.abd(&["check", "t.abd"]).expect(2, &["t.abd:12:25", state, "2 claims: 2 unknown"]);
+    project.abd(&["check", "t.abd"]).expect(2, &["t.abd:12:25", state, "2 claims unknown"]);
 }

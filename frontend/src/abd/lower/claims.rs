@@ -80,6 +80,8 @@ impl Reader<'_> {
             }
         };
         let text = self.sources.text(text).split_whitespace().collect::<Vec<_>>().join(" ");
+        let text =
+            if is_expected_to_fail { format!("it does not follow that {text}") } else { text };
         self.add_claim(whole, span, design, text, kind);
         Some(Stated { statement, question })
     }

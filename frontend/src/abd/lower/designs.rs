@@ -56,7 +56,14 @@ impl Reader<'_> {
             Some(symbol) => t.declaration(symbol)?.name.to_string(),
             None => self.sources.text(span).to_owned(),
         };
-        self.add_design(name, span, subject, subject)
+        // A model's design of this name is about the type as designed, which is narrower.
+        let is_taken = !self.designs.by_name.index.exactly(&name).is_empty();
+        self.add_design(
+            if is_taken { name + " (as declared)" } else { name },
+            span,
+            subject,
+            subject,
+        )
     }
 
     /// The latest design with this name, or else that of the type with it.
