@@ -8,6 +8,7 @@ mod explain;
 mod export;
 mod formats;
 mod habits;
+mod meaning;
 mod parts;
 mod project;
 mod theories;

@@ -123,6 +123,7 @@ impl<'a> Elaborator<'a> {
         self.state_exclusions();
         self.state_nonnegative_masses();
         self.state_disjoint_blocks();
+        self.state_specialisations();
         let rollups = self.state_totals();
         let doubts = self.close_gaps();
         let mut elaboration = self.ask_questions(&doubts);

@@ -42,6 +42,11 @@ impl Source {
         Self { origin: Origin { span, is_plumbing: true }, ..Self::declaration(span) }
     }
 
+    /// An assumption about a whole type, which no one declaration stands for.
+    pub fn presumed(assumption: Assumption, span: Span) -> Self {
+        Self { assumption: Some(assumption), ..Self::plumbing(span) }
+    }
+
     pub fn assumed(assumption: Assumption, span: Span) -> Self {
         Self { assumption: Some(assumption), ..Self::declaration(span) }
     }

@@ -27,7 +27,8 @@ impl Elaborator<'_> {
         let span = self.model[id].span;
         let stage =
             self.catalog.survey.asserted.partition_point(|&earlier| earlier < id) as u32 + 1;
-        let source = Source { stage, ..Source::declaration(span) };
+        let place = self.model[id].result.as_ref().map_or(span, |result| result.span);
+        let source = Source { stage, ..Source::declaration(place) };
         let mut is_prose = false;
         let outcome = self.formulate(site, false, &mut |this, holder| {
             let frame = this.open_frame(&[id].into(), Some(holder), span)?;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use abd_kernel::{Op, Term};
 
 use super::Site;
-use crate::blocks::{ElementId, Kind, Role};
+use crate::blocks::{ElementId, HoleKind, Kind, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::{Bounds, Feature, Nature, Tenure};
 use crate::elaborate::evaluate::{Failure, Instance, Lean, Outcome, Scope, Value, unsupported};
@@ -21,6 +21,13 @@ const EQUATED_DEPTH: u32 = 3;
 impl Elaborator<'_> {
     pub(super) fn state_binding(&mut self, site: &Site, id: ElementId) {
         let source = Source::declaration(self.model[id].span);
+        // An end that is a library feature is not modelled, so nothing can tell what it is bound to.
+        let is_in_library = |&end: &ElementId| {
+            self.model[end].holes.iter().any(|hole| hole.kind == HoleKind::Unsupported)
+        };
+        if self.catalog.filling(id).is_some() || self.model[id].members.iter().any(is_in_library) {
+            return;
+        }
         if let Some([a, b]) = self.catalog.bound_siblings(id) {
             let (a, b) = (self.own_fillers(a), self.own_fillers(b));
             return self.always(site.about, self.terms().equal(a, b), source);

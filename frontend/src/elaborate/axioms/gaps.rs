@@ -42,7 +42,7 @@ impl Doubts {
 }
 
 impl Elaborator<'_> {
-    /// Notes that something is not known of a symbol at a site.
+    /// As `note_gap`, with a warning even if nothing comes to depend on it.
     pub(super) fn leave_gap(
         &mut self,
         site: &Site,
@@ -51,6 +51,17 @@ impl Elaborator<'_> {
         source: Source,
     ) {
         self.explain(&failure);
+        self.note_gap(site, symbol, failure, source);
+    }
+
+    /// Notes that something is not known of a symbol at a site.
+    pub(super) fn note_gap(
+        &mut self,
+        site: &Site,
+        symbol: Option<Symbol>,
+        failure: Failure,
+        source: Source,
+    ) {
         self.stated.gaps.extend(symbol.map(|symbol| Gap {
             symbol,
             site: site.clone(),

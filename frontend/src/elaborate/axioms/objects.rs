@@ -60,17 +60,15 @@ impl Elaborator<'_> {
                 Ok(this.terms().at_most(sizes[0], sizes[1]))
             });
         }
-        let is_sized = |&it: &ElementId| {
-            self.model[it].multiplicity.is_some() && !catalog.bounds(it).is_single()
-        };
-        if let Some(variant) =
-            catalog[id].choices.iter().flat_map(|&it| catalog.variants(it)).find(is_sized)
-        {
-            let failure = Failure::Unsupported(
-                "a variant with a multiplicity".into(),
-                self.model[variant].span,
-            );
-            self.always_opaque(site.about, &failure, source);
+        let is_new = |it: &ElementId| catalog.redefined(id).all(|other| !catalog.is_a(other, *it));
+        if let Some(variation) = catalog.sized_variation(id).filter(is_new) {
+            self.restrict(site, element.span, &mut |this, holder| {
+                let value = this.fillers(holder, &Feature::of(&catalog, id));
+                let cases =
+                    catalog.variants(variation).map(|it| this.is_chosen(&value, it, element.span));
+                let cases = cases.collect::<Outcome<_>>()?;
+                Ok(this.any(cases))
+            });
         }
         self.warn_of_override(id);
         if catalog[id].binding == Some(id) {
@@ -162,6 +160,11 @@ impl Elaborator<'_> {
         let (own, span) = (self.own_fillers(id), self.model[id].span);
         match self.catalog.tie(id) {
             Tie::Siblings(siblings) => self.state_sequence(site, id, &siblings, source),
+            Tie::Indexed(all, index)
+                if let Some(same) = self.catalog.listed(&site.classes, all, index) =>
+            {
+                self.state_sequence(site, id, &[same], source);
+            }
             Tie::Indexed(all, index) => {
                 let is_there = self.catalog.bounds(all).least >= index as u64
                     && self.catalog.bounds(id).is_single();
@@ -180,6 +183,14 @@ impl Elaborator<'_> {
                 self.always(site.about, body, source);
             }
             Tie::Named(types) if let [class] = types[..] => {
+                let bounds = self.catalog.chosen_bounds(class);
+                let least =
+                    Some(bounds.least).filter(|_| !matches!(self.catalog.count(id), Count::One));
+                for (op, count) in [(Op::Min, least.filter(|&it| it > 0)), (Op::Max, bounds.most)] {
+                    if let Some(count) = count.and_then(|count| i64::try_from(count).ok()) {
+                        self.state_count(site.about, op, count.into(), id, source);
+                    }
+                }
                 if !self.catalog.is_a(id, class) {
                     let (property, class) =
                         (self.property(self.catalog[id].family), self.class(class));
@@ -255,7 +266,7 @@ impl Elaborator<'_> {
         source: Source,
         mirror: &mut impl FnMut(&mut Self, &Rc<Instance>, &Value) -> Outcome<Term>,
     ) {
-        let feature = Feature { family: self.catalog[id].family, declarations: [id].into() };
+        let feature = Feature::of(&self.catalog, id);
         let outcome = self.formulate(site, false, &mut |this, holder| {
             let copy = this.fillers(holder, &feature);
             mirror(this, holder, &copy)

@@ -109,7 +109,13 @@ impl Elaborator<'_> {
         if lineage.iter().all(is_plain) {
             return;
         }
-        let feature = Feature { family: catalog[id].family, declarations: [id].into() };
+        let feature = Feature::of(&catalog, id);
+        // A value that is not read is taken to be of its type, unless a constraint says more.
+        let has_constraint = |&it: &ElementId| {
+            self.model[it].members.iter().any(|&it| catalog[it].role == Role::Asserted)
+        };
+        let is_constrained = lineage.iter().any(has_constraint);
+        let defined = self.operator(feature.family).filter(|_| !is_constrained);
         let outcome = self.formulate(site, false, &mut |this, holder| {
             let value =
                 this.stored_value(holder.term().unwrap_or(Term::INVALID), &feature, span)?;
@@ -121,7 +127,7 @@ impl Elaborator<'_> {
             Ok(this.implies(guard, this.all(facts.into_iter().map(|fact| fact.0).collect())))
         });
         match outcome {
-            Ok(formula) => self.commit(site, formula, Source::declaration(span), None),
+            Ok(formula) => self.commit(site, formula, Source::declaration(span), defined),
             Err(failure) => {
                 let symbol = self.operator(feature.family);
                 self.leave_gap(site, symbol, failure, Source::declaration(span));

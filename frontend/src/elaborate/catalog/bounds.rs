@@ -72,10 +72,7 @@ impl<'a> Catalog<'a> {
 
     fn implied_count(&self, id: ElementId) -> Count<'a> {
         let element = &self.model[id];
-        let is_sized = |variant| {
-            self.model[variant].multiplicity.is_some() && !self.bounds(variant).is_single()
-        };
-        if self[id].choices.iter().flat_map(|&it| self.variants(it)).any(is_sized) {
+        if self.sized_variation(id).is_some() {
             return Count::Free;
         }
         if element.value.as_ref().is_some_and(|value| !value.is_default) {
@@ -120,11 +117,38 @@ impl<'a> Catalog<'a> {
                     Count::One | Count::Assumed => Bounds::ONE,
                     Count::Free => Bounds::ANY,
                 };
-                self.redefined(id).map(|other| self.bounds(other)).fold(own, Bounds::meet)
+                let is_bound = self[id].nature.is_object() && self[id].binding == Some(id);
+                let chosen = match is_bound.then(|| self.tie(id)) {
+                    Some(Tie::Named(types)) if let [only] = types[..] => {
+                        Some(self.chosen_bounds(only))
+                    }
+                    _ => None,
+                };
+                self.redefined(id)
+                    .map(|other| self.bounds(other))
+                    .chain(chosen)
+                    .fold(own, Bounds::meet)
             });
             self.bounds.borrow_mut()[id.0 as usize] = Some(bounds);
             bounds
         })
+    }
+
+    /// The variation, among a usage's types, whose variants say how many members it has.
+    pub fn sized_variation(&self, id: ElementId) -> Option<ElementId> {
+        self[id].choices.iter().copied().find(|variation| self.survey.sized.contains(variation))
+    }
+
+    /// The size of a usage that is bound to this variant, or to this usage in a package.
+    pub fn chosen_bounds(&self, choice: ElementId) -> Bounds {
+        let element = &self.model[choice];
+        let is_sized = element.role == Role::Variant
+            && element.owner.is_some_and(|it| self.survey.sized.contains(&it));
+        match &element.multiplicity {
+            Some(stated) if is_sized => self.stated_bounds(stated),
+            None if is_sized => Bounds::ONE,
+            _ => Bounds { least: 1, ..Bounds::ANY },
+        }
     }
 
     pub fn bounds_of(&self, feature: &Feature) -> Bounds {

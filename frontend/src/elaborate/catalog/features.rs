@@ -6,12 +6,12 @@
 use std::rc::Rc;
 
 use super::paths::holder;
-use super::{Catalog, Classes};
-use crate::blocks::ElementId;
+use super::{Catalog, Classes, Tie};
+use crate::blocks::{ElementId, ExprKind};
 use crate::elaborate::with_stack;
 
 /// The most features that all the lists together may hold.
-const MAX_LISTED: usize = 20_000_000;
+const MAX_LISTED: usize = 10_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Feature {
@@ -21,6 +21,11 @@ pub struct Feature {
 }
 
 impl Feature {
+    /// A usage as its own owner has it.
+    pub fn of(catalog: &Catalog<'_>, id: ElementId) -> Self {
+        Self { family: catalog[id].family, declarations: [id].into() }
+    }
+
     /// A declaration to name it by.
     pub fn id(&self) -> ElementId {
         self.declarations[0]
@@ -74,21 +79,22 @@ impl Catalog<'_> {
             tables.get(&[class][..]).map(|table| listed.push(table.clone())).is_none()
         });
         let members = unlisted.iter().flat_map(|&class| &self.model[class].members).copied();
-        let mut all: Vec<(ElementId, ElementId)> = (members.filter(|&it| self.is_feature(it)))
-            .flat_map(|id| self.families(id).map(move |family| (family, id)))
-            .collect();
+        let own =
+            |id| self.families(id).map(move |family| Feature { family, declarations: [id].into() });
+        let mut all: Vec<_> = members.filter(|&it| self.is_feature(it)).flat_map(own).collect();
         let table = if all.is_empty() && listed.len() == 1 {
             listed.remove(0)
         } else {
-            for feature in listed.iter().flat_map(|table| table.iter()) {
-                all.extend(feature.declarations.iter().map(|&id| (feature.family, id)));
-            }
-            all.sort_unstable();
-            let feature = |group: &[(ElementId, ElementId)]| Feature {
-                family: group[0].0,
-                declarations: self.most_specific(group.iter().map(|pair| pair.1).collect()),
+            all.extend(listed.iter().flat_map(|table| table.iter().cloned()));
+            all.sort_by_key(|feature| feature.family);
+            let merged = |group: &[Feature]| match group {
+                [only] => only.clone(),
+                _ => Feature {
+                    family: group[0].family,
+                    declarations: self.merge(group.iter().map(|it| &it.declarations)),
+                },
             };
-            all.chunk_by(|a, b| a.0 == b.0).map(feature).collect()
+            all.chunk_by(|a, b| a.family == b.family).map(merged).collect()
         };
         self.work.set(self.work.get() + unlisted.len() + table.len());
         tables.insert(classes.clone(), table.clone());
@@ -112,8 +118,22 @@ impl Catalog<'_> {
         let [only] = givers[..] else { return None };
         // A default of the attribute itself says that there is none.
         let expr = &self.model[only].value.as_ref()?.expr;
-        let is_void = matches!(expr.kind, crate::blocks::ExprKind::Element(it) if it == only);
+        let is_void = matches!(expr.kind, ExprKind::Element(it) if it == only);
         (self.binding(feature).is_none() && !is_void).then_some(only)
+    }
+
+    /// The sibling at a position of a collection that is bound to a list of single siblings.
+    pub fn listed(
+        &self,
+        classes: &[ElementId],
+        all: ElementId,
+        position: i64,
+    ) -> Option<ElementId> {
+        let Tie::Siblings(listed) = self.tie(self.binding(&self.feature(classes, all)?)?) else {
+            return None;
+        };
+        let first = listed.get(..position as usize)?;
+        first.last().copied().filter(|_| first.iter().all(|&it| self.bounds(it).is_single()))
     }
 
     pub fn has_value(&self, feature: &Feature) -> bool {

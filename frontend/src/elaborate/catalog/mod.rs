@@ -16,7 +16,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::{Deref, Index};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use bounds::{Bounds, Count};
 pub use features::Feature;
@@ -271,6 +271,14 @@ impl<'a> Catalog<'a> {
         members.iter().copied().filter(|&member| self.model[member].role == Role::Variant)
     }
 
+    /// The first variation among these classes' that they have no variant of.
+    pub fn undecided(&self, classes: &[ElementId]) -> Option<ElementId> {
+        let mut choices = classes.iter().flat_map(|&class| self[class].choices.iter().copied());
+        let variants = choices.clone().filter(|&it| self.model[it].role == Role::Variant);
+        let decided: FxHashSet<_> = variants.filter_map(|it| self.model[it].owner).collect();
+        choices.find(|it| self.variants(*it).next().is_some() && !decided.contains(it))
+    }
+
     /// Whether it is an object whose owners are all objects, and not, say, a part in an action.
     pub fn is_structure(&self, id: ElementId) -> bool {
         let owner = |&inner: &ElementId| {
@@ -279,9 +287,12 @@ impl<'a> Catalog<'a> {
         std::iter::successors(Some(id), owner).all(|link| self[link].nature.is_object())
     }
 
-    /// The first usage of objects in a package that an element, or anything in it, speaks of.
+    /// The first usage of objects in a package that an element, or what it has or inherits, speaks of.
     pub fn anchor(&self, id: ElementId) -> Option<ElementId> {
-        let inner = paths::subtree(self.model, id).into_iter();
+        let inner = self
+            .ancestry(&[id], |_| true)
+            .into_iter()
+            .flat_map(|it| paths::subtree(self.model, it));
         let named =
             inner.flat_map(|it| paths::expressions(self.model, it)).flat_map(paths::mentions);
         let is_anchor = |&it: &ElementId| {

@@ -6,7 +6,7 @@
 use abd_kernel::{Dimension, Sort};
 use rustc_hash::FxHashSet;
 
-use super::paths::{holder, mentions};
+use super::paths::{enclosing, holder, mentions};
 use super::{Catalog, Nature};
 use crate::blocks::{Element, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, Unit};
 use crate::elaborate::{Options, with_stack};
@@ -169,11 +169,25 @@ impl Sorts {
                 let is_quantity = |it: &&ElementId| {
                     !catalog.model[**it].is_definition && traits.scalar == Some(Scalar::Opaque)
                 };
+                // The constraints of a type of angle decide whether its values are in degrees.
+                let is_angle = |it: &&ElementId| {
+                    matches!(catalog[**it].scalar, Some(Scalar::Quantity(own)) if may_be_angular(own))
+                        && !catalog.model[**it].members.is_empty()
+                };
+                if catalog.model[id]
+                    .value
+                    .as_ref()
+                    .is_some_and(|it| matches!(it.expr.kind, ExprKind::This))
+                {
+                    linked.extend(
+                        enclosing(catalog.model, id)
+                            .find(|&it| catalog[it].nature == Nature::Scalar),
+                    );
+                }
                 let generals = catalog.generals(id).iter();
-                linked.extend(
-                    generals
-                        .filter(|it| has_values(it) || is_quantity(it) && self.of(**it).is_some()),
-                );
+                linked.extend(generals.filter(|it| {
+                    has_values(it) || is_angle(it) || is_quantity(it) && self.of(**it).is_some()
+                }));
                 linked.extend(holder(catalog.model, id).filter(|_| traits.role == Role::Return));
             }
             Nature::Frame if traits.kind == Kind::Binding => {

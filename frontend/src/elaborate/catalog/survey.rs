@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths::{enclosing, expressions, is_outermost, mentions, path_of, walk};
 use super::{Catalog, Classes, Nature, Tie};
-use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Role};
+use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
 use crate::elaborate::Options;
 
 #[derive(Default)]
@@ -20,6 +20,10 @@ pub struct Survey {
     pub rebound: FxHashSet<ElementId>,
     /// The families that the model treats as collections, whatever their first usage states.
     pub widened: FxHashSet<ElementId>,
+    /// The variations with a variant that is not just one thing.
+    pub sized: FxHashSet<ElementId>,
+    /// The paths that are bound to each collection among the parameters of each constraint.
+    pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
     /// The families whose members are picked by position.
     pub indexed: FxHashSet<ElementId>,
     /// The families that are bound to a usage of other types, which may override their defaults.
@@ -41,9 +45,13 @@ impl Survey {
             if catalog[id].nature.is_object() && catalog.is_feature(id) {
                 survey.note_object(catalog, id, &mut subsetters);
             }
-            let stated = model[id].multiplicity.as_ref().filter(|_| catalog.is_feature(id));
-            if stated.is_some_and(|stated| !catalog.stated_bounds(stated).is_single()) {
-                survey.widened.insert(catalog[id].family);
+            if model[id]
+                .multiplicity
+                .as_ref()
+                .is_some_and(|it| !catalog.stated_bounds(it).is_single())
+            {
+                survey.widened.extend(catalog.is_feature(id).then_some(catalog[id].family));
+                survey.sized.extend(model[id].owner.filter(|_| model[id].role == Role::Variant));
             }
             match catalog[id].kind {
                 Kind::Binding => survey.note_binding(catalog, id),
@@ -120,6 +128,9 @@ impl Survey {
     }
 
     fn note_binding(&mut self, catalog: &Catalog<'_>, id: ElementId) {
+        if let Some((parameter, filling)) = catalog.filling(id) {
+            self.fillings.entry(parameter).or_default().push((id, filling.clone()));
+        }
         let ends: Vec<_> = catalog.ends(id).iter().filter_map(|path| path.last()).collect();
         if let [&first, &second] = ends[..]
             && catalog[first].classes != catalog[second].classes
@@ -161,6 +172,8 @@ impl Survey {
             _ => None,
         };
         let path = base.and_then(path_of).unwrap_or_default();
-        self.indexed.extend(path.into_iter().map(|step| catalog[step].family));
+        // A usage that is bound is read as its value, and so needs no order of its own.
+        let unbound = path.into_iter().filter(|&step| catalog[step].binding.is_none());
+        self.indexed.extend(unbound.map(|step| catalog[step].family));
     }
 }

@@ -137,6 +137,25 @@ impl Catalog<'_> {
             .collect()
     }
 
+    /// The constraint and the family of its parameter, if a `bind` puts this path into a collection
+    /// of values that has none otherwise. Several such bindings fill it together.
+    pub fn filling(&self, binding: ElementId) -> Option<([ElementId; 2], &Path)> {
+        let [first, second] = self.ends(binding)[..] else { return None };
+        [(first, second), (second, first)].into_iter().find_map(|(near, far)| {
+            let [constraint, parameter] = near[..] else { return None };
+            let (family, is_own) =
+                (self[parameter].family, self.model[constraint].owner == self.model[binding].owner);
+            let stated = [parameter, family]
+                .into_iter()
+                .find_map(|it| self.model[it].multiplicity.as_ref())?;
+            let is_open =
+                self[parameter].givers.is_empty() && !self.stated_bounds(stated).is_optional();
+            let is_value = self[constraint].kind == Kind::Constraint
+                && self[parameter].nature == Nature::Scalar;
+            (is_own && is_open && is_value).then_some(([constraint, family], far))
+        })
+    }
+
     /// The two sibling objects that a `bind` makes one.
     pub fn bound_siblings(&self, binding: ElementId) -> Option<[ElementId; 2]> {
         let owner = self.model[binding].owner.filter(|_| self[binding].kind == Kind::Binding)?;

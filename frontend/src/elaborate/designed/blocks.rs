@@ -1,7 +1,7 @@
 //! The assumptions that wait until every type is known: `disjoint-blocks`, `nonnegative-mass`, and
 //! that an as-designed part has no type that is only tested for.
 
-use abd_kernel::{Dimension, Rational, Sort, Term};
+use abd_kernel::{Dimension, Rational, Sort, Term, TypeRole};
 use rustc_hash::FxHashSet;
 
 use super::Designed;
@@ -10,6 +10,7 @@ use crate::blocks::ElementId;
 use crate::elaborate::catalog::{Classes, Feature, Nature};
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator};
+use crate::source::Span;
 
 /// The most pairs of an as-designed type and a tested type that are gone through.
 const MAX_EXCLUSIONS: usize = 5_000_000;
@@ -63,7 +64,7 @@ impl Elaborator<'_> {
         }
     }
 
-    pub(super) fn state_nonnegative(&mut self, about: Term, mass: Term, span: crate::source::Span) {
+    pub(super) fn state_nonnegative(&mut self, about: Term, mass: Term, span: Span) {
         let body = self.terms().at_most(self.terms().number_like(Rational::ZERO, mass), mass);
         self.always(about, body, Source::assumed(Assumption::NonnegativeMass, span));
     }
@@ -75,6 +76,33 @@ impl Elaborator<'_> {
             || self.hole_in(&feature.declarations).is_some()
             || equated.len() > MAX_EQUATIONS
             || equated.iter().any(|holder| self.catalog.implies(classes, holder))
+    }
+
+    /// Whether a design is detailed depends on what specialises its types, so one such definition of
+    /// each is declared even if no root reaches it.
+    pub(in crate::elaborate) fn state_specialisations(&mut self) {
+        let (catalog, model) = (self.catalog.clone(), self.model);
+        let is_plain = |id: ElementId| {
+            model[id].is_definition
+                && !model[id].is_variation
+                && catalog[id].nature == Nature::Block
+        };
+        let mut shown = FxHashSet::default();
+        for id in model.ids().filter(|&id| is_plain(id)) {
+            for general in catalog.generals(id).iter().filter(|&&general| is_plain(general)) {
+                let known = |id| self.symbols.classes.get(id).copied();
+                if let (None, Some(wide)) = (known(&id), known(general))
+                    && shown.insert(general)
+                {
+                    let narrow = self.declare_type(
+                        &self.qualified(id),
+                        TypeRole::Definition,
+                        model[id].span,
+                    );
+                    self.subtype(narrow, wide, Source::declaration(model[id].span));
+                }
+            }
+        }
     }
 
     pub(in crate::elaborate) fn state_disjoint_blocks(&mut self) {
@@ -109,8 +137,7 @@ impl Elaborator<'_> {
         let is_silent: Vec<_> = sets.iter().map(|&set| set == Term::INVALID).collect();
         for unions in Graph::new(sets.len(), edges).separations(&is_silent) {
             let source =
-                Source::assumed(Assumption::DisjointBlocks, model[blocks[unions[0][0]]].span);
-            let source = Source { origin: Source::plumbing(source.origin.span).origin, ..source };
+                Source::presumed(Assumption::DisjointBlocks, model[blocks[unions[0][0]]].span);
             self.axiom(self.disjoint(&unions, &sets), source);
         }
     }

@@ -20,7 +20,7 @@ use super::axioms::Site;
 use super::catalog::{Classes, Nature, Tenure};
 use super::symbols::Source;
 use super::{Assumption, Elaborator};
-use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::blocks::{ElementId, HoleKind, Kind};
 use crate::source::Span;
 
 /// What may differ from the declarations, in an object and in all that it holds.
@@ -143,15 +143,7 @@ impl Elaborator<'_> {
         let catalog = self.catalog.clone();
         let Designed { ref classes, term, span, doubt, is_part, .. } = self.designed.all[index];
         let classes = classes.clone();
-        let choices: Vec<_> =
-            classes.iter().flat_map(|&class| catalog[class].choices.iter().copied()).collect();
-        let is_variant = |&&it: &&ElementId| self.model[it].role == Role::Variant;
-        let decided: FxHashSet<_> =
-            choices.iter().filter(is_variant).map(|&it| self.model[it].owner).collect();
-        let is_undecided = |&&it: &&ElementId| {
-            catalog.variants(it).next().is_some() && !decided.contains(&Some(it))
-        };
-        let Some(&variation) = choices.iter().find(is_undecided) else { return false };
+        let Some(variation) = catalog.undecided(&classes) else { return false };
         let mut variants: Vec<_> = catalog.variants(variation).collect();
         // To have all that a variant is typed by is to have chosen it.
         let is_matched = |&variant: &ElementId| {

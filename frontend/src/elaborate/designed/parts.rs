@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::overlap::reach;
 use super::siblings::{Siblings, Slot};
 use super::{Designed, Doubt};
-use crate::elaborate::catalog::{Count, Tenure};
+use crate::blocks::ElementId;
+use crate::elaborate::catalog::{Count, Tenure, Tie};
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator};
 
@@ -98,10 +99,11 @@ impl Elaborator<'_> {
     fn state_child(&mut self, index: usize, slot: &Slot, set: Term, rivals: &[Term], doubt: Doubt) {
         let Some(child) = slot.child.filter(|_| !slot.is_listed) else { return };
         let (about, span) = (self.designed.all[index].term, self.model[slot.feature.id()].span);
-        let source = if slot.is_defaulted {
-            Source::assumed(Assumption::AsDesigned, span)
-        } else {
-            Source::plumbing(span)
+        // A clash between choices has to show the declarations that made them.
+        let source = match self.model[slot.feature.id()].value {
+            _ if slot.is_defaulted => Source::assumed(Assumption::AsDesigned, span),
+            Some(_) => Source::declaration(span),
+            None => Source::plumbing(span),
         };
         let Designed { term: class, is_part, .. } = self.designed.all[child];
         if !slot.members.is_empty() {
@@ -165,7 +167,7 @@ impl Elaborator<'_> {
         });
         for unions in (leaves.len() > 1).then_some(leaves).into_iter().chain(separations) {
             let body = self.disjoint(&unions, sets);
-            self.always(term, body, Source::assumed(Assumption::DistinctParts, span));
+            self.always(term, body, Source::presumed(Assumption::DistinctParts, span));
         }
     }
 
@@ -182,7 +184,7 @@ impl Elaborator<'_> {
         if is_part || !parts.is_empty() {
             let t = self.terms();
             let body = t.subtype(t.parts_of(self.subject()), t.union(&parts));
-            self.always(term, body, Source::assumed(Assumption::ClosedParts, span));
+            self.always(term, body, Source::presumed(Assumption::ClosedParts, span));
         }
         for (at, slot) in siblings.parts() {
             let is_given =
@@ -208,9 +210,7 @@ impl Elaborator<'_> {
     /// Whether a slot only names the member at some position, and so adds none.
     fn is_picked(&self, slot: &Slot) -> bool {
         let binding = self.catalog.binding(&slot.feature);
-        binding.is_some_and(|it| {
-            matches!(self.catalog.tie(it), crate::elaborate::catalog::Tie::Indexed(..))
-        })
+        binding.is_some_and(|it| matches!(self.catalog.tie(it), Tie::Indexed(..)))
     }
 
     /// That a collection holds its subsetters, and only as many more as its lower bound needs.
@@ -235,7 +235,7 @@ impl Elaborator<'_> {
     /// The roll-up pattern: an inherited `[0..*]` that is typed by its owner, or by a supertype of it.
     pub(super) fn is_empty_pattern(&self, index: usize, slot: &Slot) -> bool {
         let classes = &self.designed.all[index].classes;
-        let is_pattern = |&id: &crate::blocks::ElementId| {
+        let is_pattern = |&id: &ElementId| {
             self.model[id].owner.is_some_and(|owner| {
                 !classes.contains(&owner) && self.catalog.implies(&[owner], &slot.classes)
             })

@@ -95,6 +95,12 @@ impl Elaborator<'_> {
     ) -> Outcome<Value> {
         let (_, amount) = self.number(amount, span)?;
         if self.terms().dimension(amount) != Some(Dimension::NONE) {
+            // `(a + b) [mm]` only says what unit to show a length in.
+            if self.terms().sort(amount) == self.terms().sort(size)
+                && self.terms().as_number(offset).is_some_and(Rational::is_zero)
+            {
+                return Ok(Value::Scalar(amount));
+            }
             return unsupported("a unit on a value that has a dimension already", span);
         }
         let scaled = self.multiply(vec![amount, size], span)?;

@@ -167,6 +167,18 @@ impl Elaborator<'_> {
         if let Some(binding) = catalog.binding(feature) {
             return self.bound_in_frame(binding, holder, span);
         }
+        if let Some(fillings) = catalog.survey.fillings.get(&[holder.classes[0], feature.family]) {
+            let (Some(home), Some(instance)) =
+                (self.model[holder.classes[0]].owner, holder.parent.clone())
+            else {
+                return Err(Failure::Error(span));
+            };
+            let scope = Scope { home, instance };
+            let each = fillings.iter().map(|(binding, path)| {
+                self.inline(span, |this| this.follow(path, &scope, this.model[*binding].span))
+            });
+            return each.collect::<Outcome<_>>().map(Value::sequence);
+        }
         let is_kept = |it: &ElementId| catalog[*it].family == feature.family;
         let declarations = catalog.ancestry(&feature.declarations, |it| is_kept(&it));
         let end =
@@ -314,11 +326,8 @@ impl Elaborator<'_> {
         }
         let mut lineage = self.catalog.ancestry(&instance.classes, |_| true);
         self.spend(lineage.len() / 8, span)?;
-        if lineage.iter().any(|&it| self.model[it].is_variation) {
-            return unsupported(
-                "a variation of a requirement, a constraint or a calculation",
-                span,
-            );
+        if self.catalog.undecided(&instance.classes).is_some() {
+            return unsupported("a variation of a constraint or a calculation", span);
         }
         lineage
             .retain(|&it| self.model[it].result.is_some() && self.model[it].kind != Kind::Satisfy);
@@ -352,11 +361,16 @@ impl Elaborator<'_> {
         lean: Lean,
         span: Span,
     ) -> Outcome<Option<Term>> {
-        if self.is_frame_of(instance, Kind::Requirement) {
-            let reading = self.inline(span, |this| this.read_requirement(instance, span))?;
-            return Ok(reading.formula(self).filter(|_| !reading.has_prose));
-        }
         let is_negated = self.model[instance.classes[0]].is_negated;
+        if self.is_requirement(instance.classes[0]) {
+            let reading = self.inline(span, |this| this.read_requirement(instance, span))?;
+            return match reading.formula(self) {
+                Some(_) if reading.has_prose => {
+                    unsupported("a requirement with prose, as a constraint", span)
+                }
+                formula => Ok(formula.map(|it| if is_negated { self.not(it) } else { it })),
+            };
+        }
         let lean = if is_negated { lean.flipped() } else { lean };
         let mut all = Vec::new();
         for home in self.results(instance, span)? {

@@ -4,6 +4,8 @@ use abd_kernel::{Dimension, Op, Sort, Term};
 
 use super::{Body, Failure, Fold, Outcome, Scope, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Role};
+use crate::elaborate::catalog::Nature;
+use crate::elaborate::catalog::paths::{is_outermost, path_of};
 use crate::elaborate::{Elaborator, with_stack};
 use crate::source::Span;
 
@@ -143,10 +145,22 @@ impl Elaborator<'_> {
         lean: Lean,
         span: Span,
     ) -> Outcome<Term> {
-        let is_variant = |expr: &Expr| matches!(expr.kind, ExprKind::Element(it) | ExprKind::Member(_, it) if self.model[it].role == Role::Variant);
-        let [a, b] = if is_variant(sides[0]) { [sides[1], sides[0]] } else { sides };
-        let is_choice = is_variant(b);
+        let variant =
+            |expr: &Expr| path_of(expr)?.pop().filter(|&it| self.model[it].role == Role::Variant);
+        let [a, b] = if variant(sides[0]).is_some() { [sides[1], sides[0]] } else { sides };
+        let choice = variant(b);
         let (a, b) = (self.evaluate(a, scope)?, self.evaluate(b, scope)?);
+        match (&a, choice) {
+            (Value::Instance(it), Some(variant))
+                if it.frame().is_some() && self.catalog[variant].nature == Nature::Frame =>
+            {
+                return self.has_variant(it, variant, span);
+            }
+            (_, Some(variant)) if self.catalog[variant].nature.is_object() => {
+                return self.is_chosen(&a, variant, span);
+            }
+            _ => {}
+        }
         if a.is_null() || b.is_null() {
             let other = if a.is_null() { &b } else { &a };
             return self.is_inhabited(other, span).map(|inhabited| self.not(inhabited));
@@ -156,9 +170,9 @@ impl Elaborator<'_> {
         {
             let (inhabited, all) =
                 (self.is_inhabited(value, span)?, self.all_are(value, class, span)?);
-            return Ok(self.guarded(inhabited, all, if is_choice { Lean::Neither } else { lean }));
+            return Ok(self.guarded(inhabited, all, lean));
         }
-        if is_choice && !matches!(a, Value::Scalar(_)) {
+        if choice.is_some() && !matches!(a, Value::Scalar(_)) {
             let inhabited = self.is_inhabited(&a, span)?;
             let all = self.fold(&a, Fold::All, span, &mut |this, item| {
                 this.equal_values(item, &b, lean, span)
@@ -262,9 +276,7 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) -> Outcome<Term> {
         let tested = self.evaluate(value, scope)?;
-        if !self.catalog[class].nature.is_object()
-            || !crate::elaborate::catalog::paths::is_outermost(self.model, class)
-        {
+        if !self.catalog[class].nature.is_object() || !is_outermost(self.model, class) {
             return unsupported(format!("a test for the type `{}`", self.name(class)), value.span);
         }
         self.all_are(&tested, class, value.span)

@@ -4,6 +4,7 @@
 //! collection symbolic until a sum, a quantifier or a comparison says what is wanted of it.
 
 mod arithmetic;
+mod choices;
 mod frames;
 mod logic;
 mod names;
@@ -112,7 +113,7 @@ impl Elaborator<'_> {
         let value = with_stack(|| match &expr.kind {
             ExprKind::Number(number) => self.constant(number.clone(), Default::default(), span),
             ExprKind::Boolean(truth) => Ok(Value::Scalar(self.terms().truth(*truth))),
-            ExprKind::String(text) => Ok(self.text(text)),
+            ExprKind::String(text) => Ok(Value::Scalar(self.text(text))),
             ExprKind::Unit(unit) => self.unit(unit, span),
             ExprKind::Quantity(amount, unit) => self.quantity(amount, unit, scope),
             ExprKind::Sequence(items) => {
@@ -157,8 +158,8 @@ impl Elaborator<'_> {
         }
     }
 
-    pub(super) fn text(&self, text: &str) -> Value {
-        Value::Scalar(self.terms().make(Op::Text(text.into()), &[]))
+    pub(super) fn text(&self, text: &str) -> Term {
+        self.terms().make(Op::Text(text.into()), &[])
     }
 
     /// Runs one step of inlining, within the limits that stop recursion and blow-up.

@@ -202,7 +202,7 @@ impl Elaborator<'_> {
                     span,
                 ),
             },
-            _ if element.role == Role::Variant => Ok(self.text(&self.model.qualified_name(id))),
+            _ if element.role == Role::Variant => Ok(Value::Scalar(self.text(&self.qualified(id)))),
             _ => {
                 self.context.contextual_reads += 1;
                 let holder = (!self.catalog.survey.constants.contains(&id)).then(|| self.subject());

@@ -51,6 +51,9 @@ impl Elaborator<'_> {
         instance: &Rc<Instance>,
         span: Span,
     ) -> Outcome<Reading> {
+        if let Some(variation) = self.catalog.undecided(&instance.classes) {
+            return self.read_variants(instance, variation, span);
+        }
         let mut reading = Reading::default();
         let mut assumptions = Vec::new();
         for home in self.results(instance, span)? {

@@ -3,7 +3,7 @@
 use abd_kernel::Rational;
 
 use super::Lowering;
-use crate::blocks::{Direction, Expr, ExprKind, Function, Kind};
+use crate::blocks::{Direction, Element, ElementId, Expr, ExprKind, Function, Kind, Role};
 use crate::source::Diagnostic;
 use crate::sysml2::lexer::{unescape, unquote};
 use crate::sysml2::library::Meaning;
@@ -31,6 +31,7 @@ impl<'s> Lowering<'_, 's> {
         let node = tree.nodes[id];
         let mut operand = |node, want| Box::new(self.expression(scope, node, want));
         match node.kind {
+            NodeKind::Qualified if want == Want::Value => self.qualified(scope, id),
             NodeKind::Name | NodeKind::Qualified => self.name(scope, id, want),
             NodeKind::Dot => self.member(scope, id),
             NodeKind::Number => self.number(scope, id),
@@ -114,6 +115,9 @@ impl<'s> Lowering<'_, 's> {
                 self.elements[id].map(ExprKind::Element)
             }
             Target::This(_) => Some(ExprKind::This),
+            Target::Opaque if self.names_owner(node) && self.constrains_value(scope) => {
+                Some(ExprKind::This)
+            }
             Target::Unit => self.unit(self.tree.last_name(node)),
             Target::Library(member) if member.meaning() == Meaning::Unit => {
                 self.unit(member.name()).or_else(|| self.unit(member.short_name()?))
@@ -122,6 +126,38 @@ impl<'s> Lowering<'_, 's> {
             _ => None,
         };
         known.unwrap_or_else(|| self.unsupported(node))
+    }
+
+    /// `car::m` is the car's own `m`. If that is inherited, the feature alone does not say whose it is.
+    fn qualified(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
+        let named = self.name(scope, node, Want::Value);
+        let ExprKind::Element(last) = named else { return named };
+        let is_feature = |it: &Element| {
+            !it.is_definition
+                && it.role != Role::Variant
+                && it.owner.is_some_and(|owner| self.model[owner].kind != Kind::Package)
+        };
+        if !is_feature(&self.model[last]) {
+            return named;
+        }
+        let qualifiers = self.resolver.qualifiers(scope, node).into_iter();
+        let mut path: Vec<_> =
+            qualifiers.filter_map(|it| self.elements[it.decl()?]).chain([last]).collect();
+        let is_inherited = |pair: &[ElementId]| {
+            is_feature(&self.model[pair[1]])
+                && self.model[pair[0]].kind != Kind::Package
+                && self.model[pair[1]].owner != Some(pair[0])
+        };
+        let Some(first) = path.windows(2).position(is_inherited) else { return named };
+        let (members, span) = (path.split_off(first + 1), self.tree.span(scope, node));
+        let member = |kind, member| ExprKind::Member(Box::new(Expr { kind, span }), member);
+        members.into_iter().fold(ExprKind::Element(path[first]), member)
+    }
+
+    /// Whether an expression is in a constraint of an attribute, where `self` and `that` are its value.
+    fn constrains_value(&self, scope: DeclId) -> bool {
+        let kinds = self.tree.outwards(scope).map(|id| self.tree.decls[id].kind);
+        kinds.skip_while(|&kind| kind != Kind::Constraint).nth(1) == Some(Kind::Attribute)
     }
 
     fn unit(&mut self, name: &'s str) -> Option<ExprKind> {

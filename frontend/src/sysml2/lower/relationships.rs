@@ -1,7 +1,7 @@
 //! Typing, subsetting, redefinition and reference, written or implied.
 
 use super::Lowering;
-use crate::blocks::{ElementId, HoleKind, Kind, Role, Scalar};
+use crate::blocks::{ElementId, Expr, ExprKind, HoleKind, Kind, Role, Scalar, Value};
 use crate::source::{Diagnostic, Span};
 use crate::sysml2::lexer::unescape;
 use crate::sysml2::library::Meaning;
@@ -133,6 +133,9 @@ impl Lowering<'_, '_> {
             && matches!(target, Target::Library(member) if !is_plain_base(member.package().name()))
         {
             self.hole(id, HoleKind::Unsupported, span, format!("the library calculation `{text}`"));
+        } else if link.kind == LinkKind::Redefines && text == "self" && kind == Kind::Attribute {
+            let value = Value { expr: Expr { kind: ExprKind::This, span }, is_default: false };
+            self.model[element].value.get_or_insert(Box::new(value));
         } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
             self.facet_of_quantity(id, element, span);
         } else if matches!(kind, Kind::Attribute | Kind::Enumeration | Kind::Plain) {

@@ -42,6 +42,14 @@ impl Resolver<'_, '_> {
         self.resolve(Query::new(scope, want), node).unwrap_or(Target::Opaque)
     }
 
+    /// What each qualifier of a qualified name stands for, outermost first.
+    pub fn qualifiers(&mut self, scope: DeclId, node: NodeId) -> Vec<Target> {
+        let (segments, query): (Vec<_>, _) =
+            (self.tree.operands(node).collect(), Query::new(scope, Want::Anything));
+        let prefix = |end| self.look_outwards(query, segments[0], &segments[1..end]);
+        (1..segments.len()).map(prefix).collect()
+    }
+
     /// What each step of a link's path stands for.
     pub fn link_path(&mut self, link: Link) -> Vec<Target> {
         let (tree, query) = (self.tree, self.query_of(link));

@@ -1,0 +1,103 @@
+//! What SysML means, as data. Each file in `tests/meaning` is a model whose comments say what
+//! `abd check` must find in it.
+//!
+//! | Comment | Says |
+//! |---|---|
+//! | `//> ARGUMENTS` | Starts a run with these arguments |
+//! | `//= VERDICT: EXPRESSION` | The verdict of a `--claim` in that run |
+//! | `//= consistent: VERDICT`, `//= parts: MIN..MAX` | What it says of the first design |
+//! | `//~ WORDS` after code | The verdicts and diagnostic codes on this line, in a run on the whole file |
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+fn report(path: &Path, arguments: &[&str]) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_abd"));
+    let output = command.arg("check").arg(path).args(["--format", "json"]).args(arguments).output();
+    let output = output.expect("abd runs");
+    let errors = String::from_utf8_lossy(&output.stderr);
+    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{arguments:?}: {errors}"))
+}
+
+fn list<'r>(report: &'r Value, field: &str) -> &'r [Value] {
+    report[field].as_array().map_or(&[], Vec::as_slice)
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or("(nothing)")
+}
+
+/// How one run differs from what is expected of it.
+fn faults_of_run(path: &Path, run: &str) -> Vec<String> {
+    let heading = run.lines().next().unwrap_or_default();
+    let expected: Vec<_> =
+        run.lines().filter_map(|it| it.trim().strip_prefix("//= ")?.split_once(": ")).collect();
+    let claims = expected.iter().filter(|pair| !matches!(pair.0, "consistent" | "parts"));
+    let arguments: Vec<_> =
+        heading.split(' ').chain(claims.flat_map(|pair| ["--claim", pair.1])).collect();
+    let report = report(path, &arguments);
+    let design = &report["designs"][0];
+    let fault = |&(key, rest): &(&str, &str)| {
+        let claim = list(&report, "claims").iter().find(|claim| claim["name"] == rest);
+        let (wanted, found) = match key {
+            "consistent" => (rest, text(&design[key]).to_owned()),
+            "parts" => {
+                (rest, format!("{}..{}", text(&design[key]["min"]), text(&design[key]["max"])))
+            }
+            _ => (key, text(&claim.unwrap_or(&Value::Null)["verdict"]).to_owned()),
+        };
+        (wanted != found).then(|| format!("{heading}: `{key}: {rest}` is {found}"))
+    };
+    expected.iter().filter_map(fault).collect()
+}
+
+/// How the verdicts and the diagnostics of the whole file differ from those marked in it.
+fn faults_of_lines(path: &Path, source: &str) -> Vec<String> {
+    let report = report(path, &[]);
+    let mut found: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
+    for (field, word) in [("claims", "verdict"), ("diagnostics", "code")] {
+        for item in list(&report, field) {
+            found.entry(item["line"].as_u64().unwrap_or(0)).or_default().push(text(&item[word]));
+        }
+    }
+    let fault = |(number, line): (u64, &str)| {
+        let wanted = line.split_once("//~ ").map_or("", |halves| halves.1);
+        let found = found.get(&number).map(|words| words.join(" ")).unwrap_or_default();
+        (wanted != found).then(|| format!("line {number}: expected `{wanted}`, found `{found}`"))
+    };
+    (1..).zip(source.lines()).filter_map(fault).collect()
+}
+
+fn check(name: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/meaning/{name}.sysml"));
+    let source = std::fs::read_to_string(&path).expect("the model is there");
+    assert!(source.contains("//= "), "{name} expects nothing");
+    let mut faults = faults_of_lines(&path, &source);
+    faults.extend(source.split("//> ").skip(1).flat_map(|run| faults_of_run(&path, run)));
+    assert!(faults.is_empty(), "in {name}.sysml:\n{}", faults.join("\n"));
+}
+
+macro_rules! models {
+    ($($name:ident),*) => {
+        $(#[test]
+        fn $name() {
+            check(stringify!($name));
+        })*
+    };
+}
+
+models!(
+    assumptions,
+    collections,
+    constraints,
+    gaps,
+    links,
+    requirements,
+    scopes,
+    totals,
+    values,
+    variations
+);

@@ -1,0 +1,97 @@
+// Asserted constraints, and the constraints and calculations that are inlined.
+package Constraints {
+    private import ISQ::*;
+    private import SI::*;
+    private import ScalarValues::*;
+    private import NumericalFunctions::*;
+    private import SequenceFunctions::*;
+    private import ControlFunctions::*;
+
+    constraint def AtMost { in actual : MassValue; in limit : MassValue default 20 [kg]; actual <= limit }
+    constraint def Sums { in total : MassValue; in parts : MassValue[0..*]; total == sum(parts) }
+    calc def Double { in x : Real; return : Real = 2 * x; }
+    calc def Factorial { in n : Integer; if n <= 1 ? 1 else n * Factorial(n - 1) }
+    calc def Forever { in n : Real; Forever(n + 1) } //~ unsupported
+
+    part def Box {
+        attribute a : MassValue = 4 [kg];
+        attribute b : MassValue = 5 [kg];
+        attribute m : MassValue;
+        assert constraint adds : Sums { in total = m; in parts = (a, b); } //~ given
+        assert constraint light : AtMost { in actual = m; } //~ proved
+        assert not constraint tiny : AtMost { in actual = m; in limit = 1 [kg]; } //~ proved
+        constraint unasserted { m > 100 [kg] }
+        assert constraint prose { doc /* It looks good. */ } //~ informal
+    }
+    //> --root Box
+    //= consistent: proved
+    //= proved: m == 9 [kg]
+    //= refuted: unasserted
+    //= proved: AtMost(m, 9 [kg])
+    //= proved: Double(m) == 18 [kg]
+    //= proved: Factorial(5) == 120
+
+    part def Broken {
+        attribute m : MassValue = 30 [kg];
+        assert constraint light : AtMost { in actual = m; } //~ refuted
+    }
+    //> --root Broken
+    //= consistent: refuted
+
+    // Each is judged without itself and those after it.
+    part def Ordered {
+        attribute x : Real;
+        assert constraint { x > 1 } //~ given
+        assert constraint { x > 2 } //~ given
+        assert constraint { x > 0 } //~ proved
+    }
+
+    part def Bound {
+        attribute m : MassValue;
+        assert constraint light : AtMost { in :>> actual; } //~ given
+        bind light.actual = m;
+    }
+    //> --root Bound
+    //= proved: m <= 20 [kg]
+    //= open: m <= 19 [kg]
+
+    part def Endless { attribute x : Real = Forever(0); }
+    //> --root Endless
+    //= consistent: proved
+    //= unknown: x > 0
+
+    part def Cycle { attribute x : Real = y + 1; attribute y : Real = 3 - x; }
+    //> --root Cycle
+    //= proved: x == 2
+
+    attribute def Share :> Real { assert constraint { self >= 0 and self <= 1 } }
+    part def Pump { attribute efficiency : Share; }
+    //> --root Pump
+    //= proved: efficiency <= 1
+
+    part drone { attribute m : MassValue; }
+    assert constraint { drone.m <= 2 [kg] } //~ given
+    //> --root drone
+    //= proved: m <= 2 [kg]
+
+    part def Filled {
+        attribute a : MassValue = 1 [kg];
+        attribute m : MassValue;
+        part box : Box;
+        assert constraint adds : Sums; //~ given
+        bind adds.total = m;
+        bind adds.parts = a;
+        bind adds.parts = box.m;
+    }
+    //> --root Filled
+    //= proved: m == 10 [kg]
+
+    attribute def Tilt :> AngularMeasureValue {
+        attribute angle : Tilt :>> self;
+        assert constraint { angle <= 80 ['°'] }
+    }
+    part def Knob { attribute tilt : Tilt; }
+    //> --root Knob
+    //= consistent: proved
+    //= proved: tilt < 90 ['°']
+}

@@ -1,0 +1,63 @@
+// What cannot be read is never silently dropped, and costs only what depends on it.
+package Gaps {
+    private import ISQ::*;
+    private import SI::*;
+    private import ScalarValues::*;
+    private import NumericalFunctions::*;
+    private import SequenceFunctions::*;
+    private import ControlFunctions::*;
+
+    private import RealFunctions::sqrt;
+
+    part def Plate {
+        attribute area : Real = 4;
+        attribute side : Real = sqrt(area); //~ unsupported
+        attribute perimeter : Real = 4 * side;
+        attribute free : Real;
+    }
+    //> --root Plate
+    //= consistent: proved
+    //= unknown: perimeter == 8
+    //= proved: perimeter == side * 4
+    //= open: free > 0
+    //= proved: area == 4 or sqrt(area) == 7
+    //= refuted: area == 5 and sqrt(area) == 2
+
+    part def Checked {
+        attribute depth : Real = sqrt(2); //~ unsupported
+        attribute width : Real = 3;
+        assert constraint { depth > 5 } //~ given
+    }
+    //> --root Checked
+    //= consistent: unknown
+    //= proved: width == 3
+
+    part def Rod {
+        attribute m : MassValue = 3 [kg] + 2 [s]; //~ dimension
+        attribute n : MassValue = 3; //~ dimension
+        attribute zero : MassValue = 0;
+        attribute l : LengthValue = 2 [SI::m];
+    }
+    //> --root Rod
+    //= proved: l == 200 [cm] and zero == 0 [g]
+    //= unknown: m == 3 [kg]
+
+    part def Fixed { attribute m : MassValue = 1 [kg]; }
+    part def Overridden :> Fixed { attribute :>> m = 2 [kg]; } //~ overridden
+    //> --root Overridden
+    //= consistent: refuted
+
+    part def Forgetful {
+        part a : Fixed;
+        part b : Fixed;
+        part c : Fixed; //~ rollup
+        attribute m : MassValue = a.m + b.m;
+    }
+
+    // A redefinition that is set aside may override any default below it.
+    part def Soft { attribute m : MassValue default 1 [kg]; }
+    part def Holder { part soft : Soft; }
+    part def Chained :> Holder { attribute :>> soft.m = 2 * k; attribute k : MassValue = 1 [kg]; } //~ unsupported
+    //> --root Chained
+    //= unknown: soft.m == 1 [kg]
+}
