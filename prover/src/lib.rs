@@ -17,13 +17,29 @@ pub use finding::Finding;
 use abd_kernel::{Evidence, Fact, Library, Proof, Query, Sort, SymbolKind, Term, Theory};
 use rayon::prelude::*;
 
+/// With values and more axioms than this, a theory is beyond what the general prover could add to.
+const MOST_AXIOMS_WITH_VALUES: usize = 300;
+
 /// Answers each of the theory's questions, on the current rayon pool.
 pub fn solve(theory: &Theory) -> Solution<'_> {
-    let mut library = Library::new(theory);
-    let mut answers = design::answer_all(&mut library);
-    answer_the_rest(&mut library, &mut answers);
-    explain_counterexamples(&library, &mut answers);
-    Solution { library, answers }
+    let answers = vec![Answer::default(); theory.questions().len()];
+    let mut solution = Solution { library: Library::new(theory), answers };
+    let terms = theory.terms();
+    let declares =
+        |test: fn(&SymbolKind) -> bool| terms.declarations().iter().any(|d| test(&d.kind));
+    let has_values =
+        declares(|kind| matches!(kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
+    if has_values || declares(|kind| matches!(kind, SymbolKind::Property { is_part: true, .. })) {
+        solution.try_designs();
+        if !has_values || theory.axioms().len() <= MOST_AXIOMS_WITH_VALUES {
+            solution.try_general(has_values);
+        }
+    } else {
+        solution.try_general(false);
+        solution.try_designs();
+    }
+    explain_counterexamples(&solution.library, &mut solution.answers);
+    solution
 }
 
 /// Proves one goal from the theory's axioms and some facts, as a step of a written proof.
@@ -31,28 +47,47 @@ pub fn prove(proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact>
     design::prove(proof, hypotheses, goal).or_else(|| general::prove(proof, hypotheses, goal))
 }
 
-/// Gives the general prover whatever the prover for designs left, and it could add to.
-fn answer_the_rest(library: &mut Library<'_>, answers: &mut [Answer]) {
-    let theory = library.theory();
-    let has_values = theory.terms().declarations().iter().any(|declaration| {
-        matches!(declaration.kind, SymbolKind::Operator { result: Sort::Number(_), .. })
-    });
-    let is_left =
-        |&index: &usize| match (&theory.questions()[index].query, &answers[index].obstacle) {
-            (_, None) | (Query::Claim { before: Some(_), .. }, _) => false,
-            (_, Some(Obstacle::Opaque(_))) if has_values => false,
-            (query, _) => matches!(query, Query::Instance { .. } | Query::Claim { .. }),
-        };
-    let (left, prover): (Vec<usize>, _) =
-        ((0..answers.len()).filter(is_left).collect(), general::Prover::new(theory));
-    let findings: Vec<Finding> = left
-        .par_iter()
-        .map(|&index| prover.answer(library, &theory.questions()[index].query))
-        .collect();
-    for (index, finding) in left.into_iter().zip(findings) {
-        // With values, the first obstacle says more: the general prover does no arithmetic on them.
-        if !(has_values && matches!(finding, Finding::Unknown(_))) {
-            answers[index] = finding.record(library);
+impl Solution<'_> {
+    fn unanswered(&self) -> Vec<usize> {
+        (0..self.answers.len())
+            .filter(|&index| self.answers[index].evidence == Evidence::None)
+            .collect()
+    }
+
+    /// Takes an answer, unless it is as empty as an earlier one that says why.
+    fn take(&mut self, index: usize, answer: Answer) {
+        if answer.evidence != Evidence::None || self.answers[index].obstacle.is_none() {
+            self.answers[index] = answer;
+        }
+    }
+
+    fn try_designs(&mut self) {
+        let left = self.unanswered();
+        if !left.is_empty() {
+            let answers = design::answer(&mut self.library, &left);
+            left.into_iter().zip(answers).for_each(|(index, answer)| self.take(index, answer));
+        }
+    }
+
+    /// An assertion that is left is `given`, and an opaque value stops this prover as it did the other.
+    fn try_general(&mut self, has_values: bool) {
+        let (theory, mut left) = (self.library.theory(), self.unanswered());
+        left.retain(|&index| {
+            match (&theory.questions()[index].query, &self.answers[index].obstacle) {
+                (Query::Claim { before: Some(_), .. }, _) | (_, Some(Obstacle::Opaque(_)))
+                    if has_values =>
+                {
+                    false
+                }
+                (query, _) => matches!(query, Query::Instance { .. } | Query::Claim { .. }),
+            }
+        });
+        let prover = general::Prover::new(theory);
+        let find = |&index: &usize| prover.answer(&self.library, &theory.questions()[index].query);
+        let findings: Vec<Finding> = left.par_iter().map(find).collect();
+        for (index, finding) in left.into_iter().zip(findings) {
+            let answer = finding.record(&mut self.library);
+            self.take(index, answer);
         }
     }
 }

@@ -139,6 +139,7 @@ impl<'a> Reader<'a, '_> {
             let step = self.follow("property", link)?;
             path.extend(self.route(path.last().copied().unwrap_or(owner), step)?);
         }
+        self.connected.extend(&path);
         Some(path)
     }
 

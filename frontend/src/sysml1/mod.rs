@@ -70,6 +70,7 @@ pub fn read(
         value_types: FxHashMap::default(),
         results: FxHashSet::default(),
         computed: Vec::new(),
+        connected: Default::default(),
         reported: FxHashSet::default(),
     };
     reader.run();
@@ -114,6 +115,8 @@ struct Reader<'a, 'out> {
     results: FxHashSet<ElementId>,
     /// Each block with the path to a value that one of its equations computes.
     computed: Vec<(ElementId, Path)>,
+    /// The properties that the end of some connector passes through.
+    connected: rustc_hash::FxHashSet<ElementId>,
     /// The file and name of each missing element that has had its warning.
     reported: FxHashSet<(&'a str, &'a str)>,
 }
@@ -125,6 +128,7 @@ impl<'a> Reader<'a, '_> {
         self.read_properties();
         self.read_rules();
         self.read_connectors();
+        self.release_idle_references();
         self.release_computed_values();
         self.read_instances();
         self.read_requirement_links();

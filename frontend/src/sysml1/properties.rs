@@ -214,6 +214,25 @@ impl<'a> Reader<'a, '_> {
         self.model[id].multiplicity = Some(Box::new(multiplicity));
     }
 
+    /// An association is often drawn with no thought for its multiplicity, which UML then takes as 1.
+    /// Read so, one broken block would empty every block that can be reached from it. So a reference
+    /// with no stated bounds is optional, unless a connector relies on it.
+    pub(super) fn release_idle_references(&mut self) {
+        for &(node, id) in &self.properties {
+            let element = &mut self.model[id];
+            let is_unstated =
+                ["lowerValue", "upperValue"].iter().all(|&tag| node.all(tag).next().is_none());
+            if let Some(multiplicity) = &mut element.multiplicity
+                && is_unstated
+                && element.is_reference
+                && element.kind == Kind::Part
+                && !self.connected.contains(&id)
+            {
+                multiplicity.lower = count(0, node.span());
+            }
+        }
+    }
+
     /// Modellers often mean a part by shared aggregation, so say once a file that it is not one.
     fn report_shared(&mut self) {
         let mut warned = FxHashSet::default();

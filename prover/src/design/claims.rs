@@ -211,7 +211,7 @@ pub(super) fn ranges(
     match known.summaries.get(&subject) {
         Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
         Some(summary) if !summary.is_loose && values.iter().all(is_own) => {
-            return Ok(Reply::Evidence(Evidence::Bounds(vec![summary.theorem])));
+            return Ok(Reply::Evidence(Evidence::Bounds(summary.theorems.clone())));
         }
         _ => {}
     }

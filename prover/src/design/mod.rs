@@ -77,16 +77,17 @@ fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> V
     }
 }
 
-/// Answers each of the theory's questions, as far as it can.
-pub(crate) fn answer_all(library: &mut Library<'_>) -> Vec<Answer> {
+/// Answers the questions with these indexes, as far as it can.
+pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> {
     let theory = library.theory();
-    let (t, questions) = (theory.terms(), theory.questions());
+    let t = theory.terms();
+    let questions: Vec<_> = asked.iter().map(|&index| &theory.questions()[index]).collect();
     let wants_shapes =
         questions.iter().any(|question| matches!(question.query, Query::Template { .. }));
     let mut designs = Designs { index: Index::of(theory), wants_shapes, ..Designs::default() };
-    let asked =
+    let summarised =
         questions.iter().filter(|question| !matches!(question.query, Query::Diagram { .. }));
-    let subjects: Vec<Term> = asked.map(|question| question.query.subject()).collect();
+    let subjects: Vec<Term> = summarised.map(|question| question.query.subject()).collect();
     let mut roots: Vec<Term> =
         subjects.iter().flat_map(|subject| t.operands(&Op::And, subject)).copied().collect();
     roots.extend(designs.index.individuals.iter().map(|individual| individual.1));
@@ -97,14 +98,14 @@ pub(crate) fn answer_all(library: &mut Library<'_>) -> Vec<Answer> {
     waves.iter().for_each(|wave| designs.summarise(library, wave));
 
     let known = designs.known(library);
-    let replies = each(questions, |question| reply(known, &question.query));
+    let replies = each(&questions, |question| reply(known, &question.query));
     let replies = replies.into_iter().map(|(mut reply, built)| {
         let relocate = designs.stock.add(built);
         reply.nodes().into_iter().for_each(|node| *node = relocate(*node));
         reply
     });
     let replies = replies.collect();
-    designs.publish(library, replies)
+    designs.publish(library, asked, replies)
 }
 
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
@@ -166,7 +167,12 @@ impl Designs {
     }
 
     /// Has the kernel check the nodes that the replies need, and turns them into answers.
-    fn publish(&self, library: &mut Library<'_>, mut replies: Vec<Reply>) -> Vec<Answer> {
+    fn publish(
+        &self,
+        library: &mut Library<'_>,
+        asked: &[usize],
+        mut replies: Vec<Reply>,
+    ) -> Vec<Answer> {
         let wanted: Vec<NodeId> =
             replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
         let assembly = build::assemble(self.known(library), &wanted);
@@ -207,7 +213,7 @@ impl Designs {
                 |evidence| Answer { evidence, ..Answer::default() },
             )
         };
-        found.into_iter().enumerate().map(answer).collect()
+        asked.iter().copied().zip(found).map(answer).collect()
     }
 }
 
@@ -230,10 +236,10 @@ fn reply(known: Known<'_>, query: &Query) -> (Reply, Built) {
     };
     let reply = match *query {
         Query::Instance { .. } if let Some(empty) = empty(None) => {
-            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorem)))
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
         }
         Query::Claim { before, .. } if let Some(empty) = empty(before) => {
-            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorem)))
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
         }
         Query::Instance { .. }
             if let Some(sample) = summary.and_then(|summary| summary.sample.clone()) =>
@@ -261,7 +267,7 @@ fn instance(
     let impossible = known.index.individuals.iter().find_map(|&(member, class)| {
         Some((
             p.is(member, class),
-            known.summaries.get(&class).filter(|summary| summary.is_empty)?.theorem,
+            known.summaries.get(&class).filter(|summary| summary.is_empty)?.theorems[0],
         ))
     });
     let contradiction = match (impossible, builder.instance(&[subject], &[])) {

@@ -1,4 +1,4 @@
-//! One theorem for each class: the bounds on each of its values, or that it has no instance.
+//! Theorems for each class: the bounds on each of its values, or that it has no instance.
 //!
 //! A whole uses its parts' summaries and not their axioms, so the work follows the number of
 //! definitions and not the number of parts. The same scene also gives the class a sample instance.
@@ -21,20 +21,27 @@ use crate::steps::Steps;
 /// How many sites, beside the root's own fillers, one summary may unfold.
 const UNFOLDINGS: usize = 48;
 
+/// Each bound is a theorem of its own, so that a verdict rests only on the assumptions that it
+/// needs. Past this many, bounds share theorems, since their proofs would repeat each other.
+const MOST_THEOREMS: usize = 32;
+
 /// What a summary knows of `Size` or of an operator.
 #[derive(Debug)]
 pub(super) struct Value {
     pub op: Op,
-    /// The positions of its bounds in the theorem. There are none for a value that is no number.
-    pub conjuncts: Range<usize>,
+    /// The numbers of its bounds. There are none for a value that is no number.
+    pub bounds: Range<usize>,
     pub exact: Option<Rational>,
 }
 
 #[derive(Debug)]
 pub(super) struct Summary<T = TheoremId> {
-    /// `forall x : class, (bounds)`, or `forall x : class, false`.
-    pub theorem: T,
+    /// Each is `forall x : class, (bounds)`, or the only one is `forall x : class, false`.
+    pub theorems: Vec<T>,
+    /// How many bounds each theorem holds.
+    per_theorem: usize,
     pub is_empty: bool,
+    /// The latest stage that any of them rests on.
     pub stage: u32,
     /// Sorted by `key`.
     pub values: Vec<Value>,
@@ -51,6 +58,13 @@ fn key(op: &Op) -> Option<u32> {
     if let Op::Symbol(symbol) = op { Some(symbol.0) } else { None }
 }
 
+impl<T: Copy> Summary<T> {
+    /// The theorem that holds a bound, and its position there.
+    pub fn bound(&self, number: usize) -> (T, usize) {
+        (self.theorems[number / self.per_theorem], number % self.per_theorem)
+    }
+}
+
 impl<T> Summary<T> {
     pub fn value(&self, op: &Op) -> Option<&Value> {
         let at = self.values.binary_search_by_key(&key(op), |value| key(&value.op)).ok()?;
@@ -63,20 +77,18 @@ pub(super) struct Draft(Summary<Theorem>, Built);
 
 impl Draft {
     pub fn publish(self, library: &mut Library<'_>, stock: &mut Stock) -> Result<Summary, Flaw> {
-        let Self(
-            Summary { theorem, is_empty, stage, values, is_loose, is_recursive, shape, sample },
-            built,
-        ) = self;
+        let (Self(summary, built), mut add) = (self, |theorem| library.add(theorem));
         let relocate = stock.add(built);
         Ok(Summary {
-            theorem: library.add(theorem)?,
-            shape: shape.map(|(shape, parts)| Ok((library.add(shape)?, parts))).transpose()?,
-            sample: sample.map(|sample| sample.map(relocate)),
-            is_empty,
-            stage,
-            values,
-            is_loose,
-            is_recursive,
+            theorems: summary.theorems.into_iter().map(&mut add).collect::<Result<_, _>>()?,
+            shape: summary.shape.map(|(shape, parts)| Ok((add(shape)?, parts))).transpose()?,
+            sample: summary.sample.map(|sample| sample.map(relocate)),
+            per_theorem: summary.per_theorem,
+            is_empty: summary.is_empty,
+            stage: summary.stage,
+            values: summary.values,
+            is_loose: summary.is_loose,
+            is_recursive: summary.is_recursive,
         })
     }
 }
@@ -99,24 +111,25 @@ pub(super) fn summarise(
     let mut scene = Scene::new(p, known, plan, &budget, x, facts.clone())?;
     scene.watch_size();
     scene.settle()?;
-    let summary = |fact, values| {
-        let theorem = p.finish(p.generalize(fact, member)?)?;
-        let (stage, is_recursive) = (theorem.stage(), !lemmas.is_empty());
-        let is_empty = *p.op(p.formula(fact)) == Op::False;
+    let summary = |facts: &[Fact], values| {
+        let per_theorem = facts.len().div_ceil(MOST_THEOREMS).max(1);
+        let prove = |some| p.finish(p.generalize(p.conjunction(some)?, member)?);
+        let theorems = facts.chunks(per_theorem).map(prove).collect::<Result<Vec<_>, Flaw>>()?;
         Ok(Summary {
-            theorem,
-            is_empty,
-            stage,
+            stage: theorems.iter().map(Theorem::stage).max().unwrap_or(0),
+            is_empty: facts.iter().any(|&fact| *p.op(p.formula(fact)) == Op::False),
+            is_recursive: !lemmas.is_empty(),
+            theorems,
+            per_theorem,
             values,
             is_loose: false,
-            is_recursive,
             shape: None,
             sample: None,
         })
     };
     if let Status::Unsatisfiable(_) = scene.solver.check(&[])? {
         let contradiction = scene.solver.contradiction()?.ok_or(Flaw::DoesNotFollow)?;
-        return Ok(Draft(summary(contradiction, Vec::new())?, Built::default()));
+        return Ok(Draft(summary(&[contradiction], Vec::new())?, Built::default()));
     }
 
     let (mut ops, mut values, mut bounds) = (scene.root_values(), Vec::new(), Vec::new());
@@ -130,9 +143,9 @@ pub(super) fn summarise(
             Default::default()
         };
         bounds.extend(found.facts);
-        values.push(Value { op, conjuncts: first..bounds.len(), exact: found.exact });
+        values.push(Value { op, bounds: first..bounds.len(), exact: found.exact });
     }
-    let mut found: Summary<Theorem> = summary(p.conjunction(&bounds)?, values)?;
+    let mut found: Summary<Theorem> = summary(&bounds, values)?;
     found.is_loose = scene.is_loose;
     if known.wants_shapes && found.value(&Op::Size).is_some_and(|size| size.exact.is_some()) {
         found.shape = shape(&mut scene, member)?;
@@ -144,7 +157,7 @@ pub(super) fn summarise(
     found.sample = match builder.sample(scene, plan, &facts) {
         Ok(node) => Some(Ok(node)),
         Err(Unbuilt::Impossible(contradiction)) => {
-            return Ok(Draft(summary(contradiction, Vec::new())?, Built::default()));
+            return Ok(Draft(summary(&[contradiction], Vec::new())?, Built::default()));
         }
         Err(Unbuilt::Stuck(obstacle)) => Some(Err(obstacle)),
     };

@@ -27,6 +27,9 @@ use crate::steps::Steps;
 /// The work that one question to the solver may take, beside a share for each of its variables.
 const WORK: u64 = 3_000_000;
 const WORK_SHARE: u64 = 400;
+/// How often products may be linearised anew in one check, and in one search for bounds.
+const CHECK_PLANES: usize = 16;
+const BOUND_PLANES: usize = 4;
 
 /// Twice a variable's number, plus one if it is negated.
 type Literal = usize;
@@ -108,6 +111,7 @@ pub(crate) struct Solver<'p> {
     enveloped: usize,
     epsilon: Rational,
     most_work: u64,
+    planes_left: usize,
 }
 
 impl<'p> Solver<'p> {
@@ -132,6 +136,7 @@ impl<'p> Solver<'p> {
             enveloped: 0,
             epsilon: Rational::ONE,
             most_work: 0,
+            planes_left: 0,
         }
     }
 
@@ -145,11 +150,12 @@ impl<'p> Solver<'p> {
     /// Whether the facts can hold together with these formulas. If so, `value` reads how.
     pub fn check(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
         self.envelop_products()?;
-        self.renew_budget();
+        self.renew_budget(CHECK_PLANES);
         self.search_under(assumed)
     }
 
-    fn renew_budget(&mut self) {
+    fn renew_budget(&mut self, planes: usize) {
+        self.planes_left = planes;
         self.most_work = self.simplex.work + WORK + WORK_SHARE * self.variables.len() as u64;
     }
 

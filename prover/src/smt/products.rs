@@ -8,7 +8,7 @@ use super::simplex::{LOWER, UPPER};
 use crate::steps::{Step, Steps};
 
 /// Planes through points with longer fractions than this only slow the search down.
-const MOST_BITS: u64 = 512;
+const MOST_BITS: u64 = 256;
 
 impl Solver<'_> {
     /// A monomial as its first leaf, and the product of the rest.
@@ -25,7 +25,7 @@ impl Solver<'_> {
         while let Some((leaves, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
             let Some(factors) = self.factors_of(leaves) else { continue };
-            self.renew_budget();
+            self.renew_budget(0);
             let mut bounds = [Vec::new(), Vec::new()];
             for (factor, found) in factors.into_iter().zip(&mut bounds) {
                 for side in [LOWER, UPPER] {
@@ -50,8 +50,9 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Lemmas against each product whose value is not that of its factors.
-    pub(super) fn linearise_products(&self) -> Result<Vec<Fact>, Flaw> {
+    /// Lemmas against each product whose value is not that of its factors, unless there are such
+    /// products and the budget for them is spent.
+    pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, Flaw> {
         let mut lemmas = Vec::new();
         for (leaves, _) in &self.monomials {
             let Some(factors) = self.factors_of(leaves) else { continue };
@@ -59,9 +60,8 @@ impl Solver<'_> {
             if &values[0] * &values[1] == self.monomial_value(leaves) {
                 continue;
             }
-            if values.iter().any(|value| value.bits() > MOST_BITS) {
-                // A lemma that is known already, which tells the search to give up.
-                return self.planes(factors, [Rational::ZERO, Rational::ZERO]);
+            if self.planes_left == 0 || values.iter().any(|value| value.bits() > MOST_BITS) {
+                return Ok(None);
             }
             for (&factor, value) in factors.iter().zip(&values) {
                 lemmas.push(self.pin(
@@ -72,7 +72,8 @@ impl Solver<'_> {
             }
             lemmas.extend(self.planes(factors, values)?);
         }
-        Ok(lemmas)
+        self.planes_left -= usize::from(!lemmas.is_empty());
+        Ok(Some(lemmas))
     }
 
     /// `factor = value implies product = value * the other factor`

@@ -17,13 +17,16 @@ impl Solver<'_> {
     pub(super) fn refine(&mut self) -> Result<Option<bool>, Flaw> {
         self.epsilon = self.simplex.epsilon();
         let mut lemmas = Vec::from_iter(self.branch().transpose()?);
-        for find in [Self::split_unequal, Self::chain_texts, Self::linearise_products] {
+        for find in [Self::split_unequal, Self::chain_texts] {
             if lemmas.is_empty() {
                 lemmas = find(self)?;
             }
         }
         if lemmas.is_empty() {
-            return Ok(Some(true));
+            match self.linearise_products()? {
+                Some(planes) if !planes.is_empty() => lemmas = planes,
+                other => return Ok(other.map(|_| true)),
+            }
         }
         lemmas.retain(|&lemma| self.lemmas.insert(self.p.formula(lemma)));
         lemmas.iter().try_for_each(|&lemma| self.assert(lemma))?;

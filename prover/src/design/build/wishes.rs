@@ -46,7 +46,7 @@ impl Builder<'_> {
                             .map(|&test| self.p.not(test)),
                     );
                 }
-                State::Summarised(_) => self.wish_for_site(scene, site, &mut wishes),
+                State::Summarised => self.wish_for_site(scene, site, &mut wishes),
                 _ => {}
             }
             if site.opaque.is_some() {

@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term};
+use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term, TheoremId};
 
 use super::leaves::{Way, owner_of, way};
 use super::{Done, ROOT, Scene, SiteId, State};
@@ -18,7 +18,7 @@ impl<'p> Scene<'p> {
         if matches!(self.sites[site].state, State::Fresh) {
             self.introduce(site)?;
         }
-        if matches!(self.sites[site].state, State::Fresh | State::Summarised(_)) {
+        if matches!(self.sites[site].state, State::Fresh | State::Summarised) {
             if self.should_unfold(site)? {
                 self.unfold(site)?;
             } else {
@@ -190,18 +190,13 @@ impl<'p> Scene<'p> {
     /// Says what the summaries of a site's classes know of the leaves in its inbox.
     fn summarise(&mut self, site: SiteId) -> Done {
         let p = self.p;
-        if let State::Fresh = self.sites[site].state {
-            let mut instances = Vec::new();
+        if let State::Fresh = std::mem::replace(&mut self.sites[site].state, State::Summarised) {
             for class in self.sites[site].classes.clone() {
-                let Some(summary) = self.summary(class) else { continue };
-                if summary.is_empty
-                    || !self.sites[site].inbox.is_empty()
-                    || self.sites[site].depth == 0
-                {
-                    instances.push((class, self.instance(site, class, summary)?));
+                if let Some(summary) = self.summary(class).filter(|summary| summary.is_empty) {
+                    let contradiction = self.instance(site, class, summary.theorems[0])?;
+                    self.state(contradiction)?;
                 }
             }
-            self.sites[site].state = State::Summarised(instances);
         }
         for leaf in std::mem::take(&mut self.sites[site].inbox) {
             self.sites[site].leaves.push(leaf);
@@ -215,22 +210,11 @@ impl<'p> Scene<'p> {
         Ok(())
     }
 
-    /// A class's summary, said of a site.
-    fn instance(&mut self, site: SiteId, class: Term, summary: &Summary) -> Step {
-        if let State::Summarised(instances) = &self.sites[site].state
-            && let Some(&(_, instance)) = instances.iter().find(|instance| instance.0 == class)
-        {
-            return Ok(instance);
-        }
-        let premises = [
-            self.p.apply(Rule::Theorem(summary.theorem), &[], &[])?,
-            self.membership(site, class)?,
-        ];
-        let instance = self.p.apply(Rule::Instantiate, &premises, &[])?;
-        if summary.is_empty {
-            self.state(instance)?;
-        }
-        Ok(instance)
+    /// A theorem about a class, said of a site.
+    fn instance(&mut self, site: SiteId, class: Term, theorem: TheoremId) -> Step {
+        let premises =
+            [self.p.apply(Rule::Theorem(theorem), &[], &[])?, self.membership(site, class)?];
+        self.p.apply(Rule::Instantiate, &premises, &[])
     }
 
     /// States the bounds that summaries have for one of a site's values, and says if there are any.
@@ -242,8 +226,8 @@ impl<'p> Scene<'p> {
             else {
                 continue;
             };
-            for position in value.conjuncts.clone() {
-                let instance = self.instance(site, class, summary)?;
+            for (theorem, position) in value.bounds.clone().map(|number| summary.bound(number)) {
+                let instance = self.instance(site, class, theorem)?;
                 self.state(self.p.conjunct(instance, position)?)?;
                 is_bounded = true;
             }

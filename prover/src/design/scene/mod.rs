@@ -50,8 +50,8 @@ pub(super) struct Plan {
 
 pub(super) enum State<'p> {
     Fresh,
-    /// Known by these instances of its classes' summaries.
-    Summarised(Vec<(Term, Fact)>),
+    /// Known by its classes' summaries.
+    Summarised,
     /// It is of one of several types, each a site with the same term.
     Choice(Vec<SiteId>),
     Unfolded(Box<Fillers<'p>>),
@@ -277,9 +277,9 @@ impl<'p> Scene<'p> {
                     .filter(|&&leaf| self.p.args(leaf) == [site.term])
                     .map(|&leaf| self.p.op(leaf).clone()),
             );
-            if let State::Summarised(instances) = &site.state {
+            if let State::Summarised = site.state {
                 let summaries =
-                    instances.iter().filter_map(|(class, _)| self.known.summaries.get(class));
+                    site.classes.iter().filter_map(|class| self.known.summaries.get(class));
                 values.extend(
                     summaries
                         .flat_map(|summary| summary.values.iter().map(|value| value.op.clone())),

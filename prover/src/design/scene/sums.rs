@@ -151,7 +151,7 @@ impl<'p> Scene<'p> {
 
     /// Whether the scene holds more than a bound on each of its root's values.
     fn relates_values(&self) -> bool {
-        !matches!(self.sites[ROOT].state, State::Summarised(_))
+        !matches!(self.sites[ROOT].state, State::Summarised)
             || self.sites[ROOT].leaves.len() > 1 && self.plan.depth > 0
     }
 }

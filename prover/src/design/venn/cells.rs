@@ -11,6 +11,8 @@ use crate::steps::Steps;
 
 /// A diagram may have this many cells, beside two for each circle.
 const SPARE_CELLS: usize = 300;
+/// With more parts than this that nothing keeps apart, their overlaps are too many to draw.
+const MOST_LOOSE_PARTS: usize = 4;
 /// How many regions may be looked at for each cell that is allowed.
 const TRIES_PER_CELL: usize = 40;
 
@@ -35,10 +37,21 @@ impl Venn<'_> {
             diagrams.entry(self.diagram_of(circle)).or_default().push(circle);
         }
         for circles in diagrams.into_values() {
-            if !self.draw_diagram(circles.clone()) {
+            if self.loose_parts(&circles) > MOST_LOOSE_PARTS || !self.draw_diagram(circles.clone())
+            {
                 self.draw_apart(circles);
             }
         }
+    }
+
+    /// How many circles lie directly within all the parts, and in no disjointness.
+    fn loose_parts(&self, circles: &[CircleId]) -> usize {
+        let parts = self.circle(self.p.parts_of(self.owner));
+        let is_loose = |circle: &&super::Circle| {
+            circle.listed.is_empty()
+                && matches!(circle.within[..], [(wide, _)] if Some(wide) == parts)
+        };
+        circles.iter().map(|&circle| &self.circles[circle]).filter(is_loose).count()
     }
 
     /// With too many overlaps, gives up on the count of all parts, which is what ties unrelated

@@ -4,7 +4,7 @@
 //! the step needs that kind of fact.
 
 use abd_kernel::{Fact, Flaw, Op, Rule, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CellId, CircleId, Venn};
 use crate::steps::{Step, Steps};
@@ -16,12 +16,23 @@ const MOST_CASES: usize = 2_000;
 type Facts = [Vec<Fact>; 3];
 
 impl Venn<'_> {
+    /// The facts about these circles and all that they lie within. An inclusion that leads back to a
+    /// circle met already, as a closed collection's does, is not among the plain ones.
     fn facts_about(&self, circles: impl IntoIterator<Item = CircleId>) -> Facts {
         let (mut facts, mut seen) = (Facts::default(), FxHashSet::default());
-        for circle in circles.into_iter().map(|circle| &self.circles[circle]) {
-            facts[0].extend(
-                circle.within.iter().map(|within| within.1).filter(|&fact| seen.insert(fact)),
-            );
+        let mut pending: Vec<(CircleId, usize)> =
+            circles.into_iter().map(|circle| (circle, 0)).collect();
+        let mut heights: FxHashMap<CircleId, usize> = pending.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&(id, height)) = pending.get(next) {
+            let circle = &self.circles[id];
+            for &(wide, fact) in circle.within.iter().filter(|within| seen.insert(within.1)) {
+                let met = *heights.entry(wide).or_insert_with(|| {
+                    pending.push((wide, height + 1));
+                    height + 1
+                });
+                facts[if met < height { 2 } else { 0 }].push(fact);
+            }
             facts[1].extend(
                 circle
                     .listed
@@ -30,8 +41,20 @@ impl Venn<'_> {
                     .filter(|&fact| seen.insert(fact)),
             );
             facts[2].extend(circle.inclusions.iter().filter(|&&fact| seen.insert(fact)));
+            next += 1;
         }
         facts
+    }
+
+    /// The circles that a cell's term says it lies in.
+    fn narrowest(&self, cell: CellId) -> impl Iterator<Item = CircleId> {
+        let term = &self.cells[cell].term;
+        let operands = if self.circle(*term).is_some() {
+            std::slice::from_ref(term)
+        } else {
+            self.p.operands(&Op::And, term)
+        };
+        operands.iter().filter_map(|&one| self.circle(one))
     }
 
     /// Runs `prove` on ever more of the facts, and at last on all that there are.
@@ -63,7 +86,7 @@ impl Venn<'_> {
         {
             return Ok(stated);
         }
-        self.with_few(given, &self.facts_about(self.cells[cell].circles.iter().copied()), |facts| {
+        self.with_few(given, &self.facts_about(self.narrowest(cell)), |facts| {
             self.p.sets(goal, facts)
         })
     }
