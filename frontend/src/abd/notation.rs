@@ -22,12 +22,14 @@ pub(super) enum Level {
 }
 
 /// Words that are names only in quotes. A word that starts a declaration is free elsewhere.
-const RESERVED: &str = "forall exists if then else iff implies or and not subtype some only min \
-    max exactly o in by where true false Thing NoThing parts identity disjoint inverse restrict slice \
-    proj case floor sum count size Number Boolean Text";
-
 pub(super) fn is_reserved(word: &str) -> bool {
-    RESERVED.split(' ').any(|reserved| reserved == word)
+    const RESERVED: [&str; 39] = [
+        "forall", "exists", "if", "then", "else", "iff", "implies", "or", "and", "not", "subtype",
+        "some", "only", "min", "max", "exactly", "o", "in", "by", "where", "true", "false",
+        "Thing", "NoThing", "parts", "identity", "disjoint", "inverse", "restrict", "slice",
+        "proj", "case", "floor", "sum", "count", "size", "Number", "Boolean", "Text",
+    ];
+    RESERVED.contains(&word)
 }
 
 pub(super) fn starts_word(c: char) -> bool {

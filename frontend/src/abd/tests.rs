@@ -262,6 +262,15 @@ fn nesting_is_limited_and_width_is_not() {
 }
 
 #[test]
+fn abbreviations_that_double_meet_a_limit() {
+    let doubling = |at| format!("let f{}(n : Number) = f{at}(n + 1) + f{at}(n * 2)\n", at + 1);
+    let found = faults(
+        &("let f0(n : Number) = n\n".to_owned() + &(0..40).map(doubling).collect::<String>()),
+    );
+    assert!(found[0].starts_with("limit") && found[0].contains("`let` expands"), "{found:?}");
+}
+
+#[test]
 fn no_prefix_of_a_theory_upsets_the_reader() {
     let text = include_str!("../../../proofs/rules.abd");
     let broken = (0..text.len()).step_by(7).filter(|&end| !faults(&text[..end]).is_empty());

@@ -1,6 +1,7 @@
 //! Declarations of symbols, and the axioms that they and `axiom` make.
 
 use abd_kernel::{Axiom, Body, Op, Sort, SymbolKind, Term, TypeRole};
+use rustc_hash::FxHashSet;
 
 use super::Reader;
 use super::proofs::Citation;
@@ -262,7 +263,13 @@ impl Reader<'_> {
         let parameters = self.parameters(&abbreviation.parameters)?.iter().map(|p| p.0).collect();
         let body = self.term(&abbreviation.body)?;
         self.locals.truncate(outside);
-        Some(Meaning::Abbreviation { parameters, body })
+        let (t, mut pending, mut varying) = (self.terms(), vec![body], FxHashSet::default());
+        while let Some(term) = pending.pop().filter(|_| !abbreviation.parameters.is_empty()) {
+            if t.has_variable(term) && varying.insert(term) {
+                pending.extend(t.args(term));
+            }
+        }
+        Some(Meaning::Abbreviation { parameters, body, cost: varying.len() })
     }
 
     pub(super) fn global_abbreviation(&mut self, abbreviation: &Let) -> Option<()> {

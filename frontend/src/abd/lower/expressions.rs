@@ -9,6 +9,9 @@ use crate::abd::syntax::{Expr, Head, Name};
 use crate::abd::with_stack;
 use crate::source::Span;
 
+/// The most terms that abbreviations may make in one run. Each can double the one before it.
+const MAX_EXPANDED: usize = 1_000_000;
+
 impl Reader<'_> {
     pub(super) fn term(&mut self, expr: &Expr) -> Option<Term> {
         with_stack(|| self.construct(expr))
@@ -126,11 +129,16 @@ impl Reader<'_> {
         let args: Vec<Term> = fitted.collect::<Option<_>>()?;
         match meaning {
             Meaning::Symbol(symbol) => self.make(name.span, Op::Symbol(symbol), &args),
-            Meaning::Abbreviation { parameters, body } => self.substituted(
-                name.span,
-                body,
-                &parameters.into_iter().zip(args).collect::<Vec<_>>(),
-            ),
+            Meaning::Abbreviation { cost, .. } if self.expanded + cost > MAX_EXPANDED => {
+                let message =
+                    format!("`let` expands to more than the limit of {MAX_EXPANDED} terms");
+                self.error("limit", name.span, message)
+            }
+            Meaning::Abbreviation { parameters, body, cost } => {
+                self.expanded += cost;
+                let pairs: Vec<(Term, Term)> = parameters.into_iter().zip(args).collect();
+                self.substituted(name.span, body, &pairs)
+            }
             Meaning::Variable(variable, _) => Some(variable),
             Meaning::Broken => None,
         }

@@ -97,6 +97,8 @@ struct Reader<'a> {
     told_axioms: usize,
     /// How many more unresolved names get a search for a near one.
     hints_left: usize,
+    /// How many terms abbreviations have made.
+    expanded: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -134,6 +136,7 @@ impl<'a> Reader<'a> {
             told: FxHashMap::default(),
             told_axioms: 0,
             hints_left: MAX_HINTS,
+            expanded: 0,
         }
     }
 

@@ -14,9 +14,11 @@ pub(super) enum Meaning {
     Symbol(Symbol),
     /// With the type that it ranges over, if it is an individual that has one.
     Variable(Term, Option<Term>),
+    /// With the number of terms that each use makes anew.
     Abbreviation {
         parameters: Vec<Term>,
         body: Term,
+        cost: usize,
     },
     /// Its declaration has an error, which has been reported.
     Broken,
