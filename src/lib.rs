@@ -17,6 +17,7 @@ mod api;
 mod baseline;
 mod commands;
 mod config;
+mod conform;
 mod error;
 mod fingerprint;
 mod notes;

@@ -4,13 +4,16 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+use clap::ValueEnum;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
+use crate::conform::Decimal;
 use crate::pipeline::{Inputs, Model};
 
 const TOOL: &str = "tool ";
 const OPTIONS: &str = "options ";
+const FLEET: &str = "fleet ";
 const INPUT: &str = "sha256 ";
 
 #[derive(Debug, Default)]
@@ -19,6 +22,8 @@ pub struct Notes {
     pub tool: String,
     /// The `Inputs` other than the paths, as JSON.
     pub options: String,
+    /// For a fleet: the `--decimal` that its list was read with.
+    pub fleet: Option<String>,
     /// Each input file's SHA-256, and its path.
     pub files: Vec<(String, String)>,
 }
@@ -30,14 +35,27 @@ impl Notes {
         Self {
             tool: concat!("abd ", env!("CARGO_PKG_VERSION")).to_owned(),
             options: serde_json::to_string(inputs).expect("options are lists of strings"),
+            fleet: None,
             files: hashed.collect(),
         }
+    }
+
+    pub fn of_fleet(
+        inputs: &Inputs,
+        model: &Model,
+        table: Option<&Path>,
+        decimal: Decimal,
+    ) -> Self {
+        let mut notes = Self::of_run(inputs, model);
+        notes.files.extend(table.and_then(|it| Some((sha256(it)?, it.display().to_string()))));
+        Self { fleet: decimal.to_possible_value().map(|it| it.get_name().to_owned()), ..notes }
     }
 
     pub fn write(&self) -> Vec<String> {
         let files = self.files.iter().map(|(hash, path)| format!("{INPUT}{hash} {path}"));
         let first = [format!("{TOOL}{}", self.tool), format!("{OPTIONS}{}", self.options)];
-        first.into_iter().chain(files).collect()
+        let fleet = self.fleet.iter().map(|decimal| format!("{FLEET}{decimal}"));
+        first.into_iter().chain(fleet).chain(files).collect()
     }
 
     /// Other tools may add notes of their own, which are passed over.
@@ -47,6 +65,7 @@ impl Notes {
         Self {
             tool: all(TOOL).next().unwrap_or_default().to_owned(),
             options: all(OPTIONS).next().unwrap_or("{}").to_owned(),
+            fleet: all(FLEET).next().map(str::to_owned),
             files: files.map(|(hash, path)| (hash.to_owned(), path.to_owned())).collect(),
         }
     }

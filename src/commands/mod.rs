@@ -2,6 +2,8 @@
 //! `Command` and in `Command::run`.
 
 mod check;
+mod conform;
+mod diff;
 mod explain;
 mod export;
 mod parts;
@@ -49,6 +51,10 @@ enum Command {
     Verify(verify::Arguments),
     /// Show the parts tree, with counts and rolled-up values
     Parts(parts::Arguments),
+    /// Check built units against their design
+    Conform(conform::Arguments),
+    /// Show what a change does to parts, totals and verdicts
+    Diff(diff::Arguments),
     /// Show the proof or the counterexample behind one verdict
     Explain(explain::Arguments),
     /// Write the model in another form
@@ -63,6 +69,8 @@ impl Command {
         match self {
             Self::Check(arguments) => check::run(arguments),
             Self::Verify(arguments) => verify::run(&arguments),
+            Self::Conform(arguments) => conform::run(arguments),
+            Self::Diff(arguments) => diff::run(arguments),
             Self::Parts(arguments) => parts::run(arguments),
             Self::Explain(arguments) => explain::run(arguments),
             Self::Export(arguments) => export::run(arguments),

@@ -78,6 +78,21 @@ impl Interval {
         Self(Range { lower: range.lower.clone().or(Some(zero)), upper: range.upper.clone() })
     }
 
+    pub fn closed(min: Option<Rational>, max: Option<Rational>) -> Self {
+        let bound = |value| Bound { value, is_strict: false };
+        Self(Range { lower: min.map(bound), upper: max.map(bound) })
+    }
+
+    pub fn between(min: i64, max: i64) -> Self {
+        Self::closed(Some(min.into()), Some(max.into()))
+    }
+
+    /// `4`, `4..6` or `0..*`.
+    pub fn multiplicity(&self) -> String {
+        let [min, max] = [self.min(), self.max()].map(|end| end.map_or("*".to_owned(), exact));
+        if min == max { min } else { format!("{min}..{max}") }
+    }
+
     pub fn min(&self) -> Option<&Rational> {
         self.0.lower.as_ref().map(|bound| &bound.value)
     }

@@ -6,16 +6,20 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+const BAR_WIDTH: usize = 30;
 const TICK: Duration = Duration::from_millis(500);
 
 struct Line {
     stage: &'static str,
+    /// How many of the stage's jobs are done, and how many it has if that is known.
+    jobs: [usize; 2],
     /// How many characters are on the screen.
     width: usize,
     is_finished: bool,
 }
 
-static LINE: Mutex<Line> = Mutex::new(Line { stage: "starting", width: 0, is_finished: false });
+static LINE: Mutex<Line> =
+    Mutex::new(Line { stage: "starting", jobs: [0, 0], width: 0, is_finished: false });
 
 fn line() -> MutexGuard<'static, Line> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -41,14 +45,30 @@ pub fn start() {
             if line.is_finished {
                 return;
             }
-            let text = format!("{}... {} s", line.stage, started.elapsed().as_secs());
+            let text =
+                format!("{}...{} {} s", line.stage, bar(line.jobs), started.elapsed().as_secs());
             line.show(&text);
         }
     });
 }
 
 pub fn stage(stage: &'static str) {
-    line().stage = stage;
+    measured_stage(stage, 0);
+}
+
+/// Starts a stage of this many jobs, which has a bar.
+pub fn measured_stage(stage: &'static str, jobs: usize) {
+    let mut line = line();
+    (line.stage, line.jobs) = (stage, [0, jobs]);
+}
+
+pub fn advance(jobs: usize) {
+    line().jobs[0] += jobs;
+}
+
+fn bar([done, all]: [usize; 2]) -> String {
+    let filled = (done * BAR_WIDTH).checked_div(all).map(|width| "#".repeat(width));
+    filled.map(|filled| format!(" [{filled:BAR_WIDTH$}] {done}/{all}")).unwrap_or_default()
 }
 
 /// Clears the line for good.

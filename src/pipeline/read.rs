@@ -117,6 +117,13 @@ impl Model {
         problem
     }
 
+    /// As `elaborate`, for the whole model whatever the roots. Claims keep theirs.
+    pub fn elaborate_all(&mut self, inputs: &Inputs) -> Problem {
+        self.options.roots.clear();
+        self.theory_roots.clear();
+        self.elaborate(&Inputs { roots: Vec::new(), claims: Vec::new(), ..inputs.clone() })
+    }
+
     /// Adds the text of an argument as a source, so that a diagnostic can point into it.
     pub fn argument(&mut self, flag: &str, text: &str) -> Span {
         let file = self.sources.add(flag.to_owned(), text.to_owned(), false);

@@ -2,7 +2,7 @@
 
 use abd_frontend::problem::QuestionId;
 use abd_frontend::units;
-use abd_kernel::{Datum, Evidence, Example, Library, Op, Query, Sort, SymbolKind, Term, Terms};
+use abd_kernel::{Datum, Evidence, Op, Query, Sort, SymbolKind, Term, Terms};
 use abd_prover::Choice;
 
 use super::names::{dotted, short_name, unit_of, value_name};
@@ -34,7 +34,7 @@ pub(super) fn counterexample(
     }
     let t = &library.theory().terms();
     let choices: Vec<Setting> = answer.choices.iter().filter_map(|one| choice(t, one)).collect();
-    let mut values = Blame { library, t, example }.values(goal);
+    let mut values = blame(t, goal, &|body| library.evaluate(t, example, body).ok());
     values.retain(|value| !choices.contains(value));
     Some(Counterexample { choices, values })
 }
@@ -67,11 +67,14 @@ fn setting(name: String, value: &Datum, unit: &str) -> Option<Setting> {
     Some(Setting { name, value, unit: unit.to_owned() })
 }
 
-/// Finds the comparisons that make a formula false of an example. The kernel does the evaluating.
+/// What is compared by the comparisons that make a formula false. `evaluate` is the kernel's.
+pub fn blame(t: &Terms<'_>, goal: Term, evaluate: &dyn Fn(Term) -> Option<Datum>) -> Vec<Setting> {
+    Blame { t, evaluate }.values(goal)
+}
+
 struct Blame<'a> {
-    library: &'a Library<'a>,
     t: &'a Terms<'a>,
-    example: Example,
+    evaluate: &'a dyn Fn(Term) -> Option<Datum>,
 }
 
 impl Blame<'_> {
@@ -79,7 +82,7 @@ impl Blame<'_> {
         let (mut pending, mut values) = (vec![(goal, true)], Vec::new());
         for _ in 0..MAX_FORMULAS {
             let Some((formula, wanted)) = pending.pop() else { break };
-            if self.evaluate(formula) != Some(Datum::Truth(!wanted)) {
+            if (self.evaluate)(formula) != Some(Datum::Truth(!wanted)) {
                 continue;
             }
             match self.t.view(formula) {
@@ -101,10 +104,6 @@ impl Blame<'_> {
         values
     }
 
-    fn evaluate(&self, body: Term) -> Option<Datum> {
-        self.library.evaluate(self.t, self.example, body).ok()
-    }
-
     fn show(&self, side: Term, fallback: &str, values: &mut Vec<Setting>) {
         // A side that does not speak of the subject is in the claim's own text.
         if self.t.loose(side) == 0 || values.len() == MAX_VALUES {
@@ -112,10 +111,10 @@ impl Blame<'_> {
         }
         let has_several = |class| {
             let is_several = self.t.less(self.t.integer(1), self.t.count(class));
-            self.evaluate(is_several) == Some(Datum::Truth(true))
+            (self.evaluate)(is_several) == Some(Datum::Truth(true))
         };
         let name = value_name(self.t, side, &has_several).unwrap_or_else(|| fallback.to_owned());
-        let value = self.evaluate(side);
+        let value = (self.evaluate)(side);
         let shown = value.and_then(|value| setting(name, &value, &unit_of(self.t, side)));
         values.extend(shown.filter(|shown| !values.contains(shown)));
     }

@@ -11,6 +11,7 @@ mod sarif;
 mod text;
 pub mod wording;
 
+pub use counterexample::blame;
 pub use diagnostic::{Diagnostic, write_diagnostics};
 pub use junit::junit;
 pub use sarif::sarif;

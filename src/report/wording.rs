@@ -158,6 +158,19 @@ pub fn tally_claims(noun: &str, verdicts: &[Verdict]) -> String {
     tally(noun, verdicts, |verdict| verdict.to_string())
 }
 
+/// `3 units: 1 not conforming, 2 conforming, against Cart.`
+pub fn tally_units(root: &str, verdicts: &[Verdict]) -> String {
+    let word = |verdict| match verdict {
+        Verdict::Proved => "conforming".to_owned(),
+        Verdict::Refuted => "not conforming".to_owned(),
+        other => other.to_string(),
+    };
+    match verdicts {
+        [] => "No unit is checked.".to_owned(),
+        _ => format!("{}, against {root}.", tally("unit", verdicts, word)),
+    }
+}
+
 pub fn tally_designs(noun: &str, verdicts: &[Verdict]) -> String {
     let word =
         |verdict| if verdict == Verdict::Unknown { "unknown" } else { buildability(verdict) };

@@ -3,6 +3,8 @@
 mod baseline;
 mod check;
 mod config;
+mod conform;
+mod diff;
 mod docs;
 mod explain;
 mod export;

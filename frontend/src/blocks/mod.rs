@@ -6,11 +6,15 @@
 
 mod element;
 mod expr;
+mod retype;
 
 pub use element::*;
 pub use expr::*;
+pub use retype::Lost;
 
 use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashSet;
 
 /// An index into a `BlockModel`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,6 +44,28 @@ impl BlockModel {
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = ElementId> + use<> {
         (0..self.elements.len() as u32).map(ElementId)
+    }
+
+    /// What an element is typed by, specialises, subsets or redefines.
+    fn direct_generals(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        let subsetted = self[id].subsets.iter().filter_map(|path| path.last());
+        self[id].types.iter().chain(subsetted).chain(&self[id].redefines).copied()
+    }
+
+    /// An element and all that it specialises, nearest first.
+    pub fn generals(&self, id: ElementId) -> Vec<ElementId> {
+        let (mut found, mut seen, mut next) = (vec![id], FxHashSet::from_iter([id]), 0);
+        while let Some(&special) = found.get(next) {
+            found.extend(self.direct_generals(special).filter(|&general| seen.insert(general)));
+            next += 1;
+        }
+        found
+    }
+
+    /// The first member of any of these that has this name.
+    pub fn member_named(&self, owners: &[ElementId], name: &str) -> Option<ElementId> {
+        let mut members = owners.iter().flat_map(|&owner| &self[owner].members).copied();
+        members.find(|&member| self[member].label() == Some(name))
     }
 
     /// The names from the outermost package down, joined by `::`. Unnamed owners are skipped.

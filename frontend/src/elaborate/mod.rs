@@ -31,7 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
 pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
-pub use outline::{Elaboration, RollupNote, TreeConnection, TreeEntry, TreeSlot};
+pub use outline::{Elaboration, Member, RollupNote, TreeConnection, TreeEntry, TreeSlot};
 pub use questions::Statement;
 
 use crate::blocks::{BlockModel, ElementId};
@@ -128,6 +128,8 @@ impl<'a> Elaborator<'a> {
         let doubts = self.close_gaps();
         let mut elaboration = self.ask_questions(&doubts);
         elaboration.rollups = rollups;
+        elaboration.as_designed = self.designed.all.iter().map(|it| it.term).collect();
+        elaboration.members = self.model.ids().filter_map(|id| self.as_member(id)).collect();
         elaboration
     }
 

@@ -1,6 +1,9 @@
 //! What the elaborator tells reports, beside the theory: the parts tree and the roll-ups.
 
+use abd_kernel::{Symbol, Term};
+
 use super::Reading;
+use crate::blocks::ElementId;
 use crate::problem::{QuestionId, ValueName};
 use crate::source::Span;
 
@@ -12,6 +15,20 @@ pub struct Elaboration {
     pub tree_roots: Vec<(usize, usize)>,
     /// One for each of `Options::rollups` that any part has a value for.
     pub rollups: Vec<RollupNote>,
+    /// The types that carry the named assumptions, and that no built part has.
+    pub as_designed: Vec<Term>,
+    /// Each usage that has a symbol.
+    pub members: Vec<Member>,
+}
+
+/// A usage of a type. Its redefinitions have the same symbol, and may have other names.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub element: ElementId,
+    pub owner: Term,
+    pub symbol: Symbol,
+    /// The operator that counts its values, if it is an attribute that may not have one.
+    pub size: Option<Symbol>,
 }
 
 /// A kind of part, as it is designed.

@@ -131,6 +131,14 @@ impl Elaborator<'_> {
         }
     }
 
+    /// A usage with the symbols that it has been given so far.
+    pub(super) fn as_member(&self, element: ElementId) -> Option<super::Member> {
+        let (symbols, family) = (&self.symbols, &self.catalog[element].family);
+        let symbol = *symbols.features.get(family)?;
+        let owner = *symbols.classes.get(&self.model[element].owner?)?;
+        Some(super::Member { element, owner, symbol, size: symbols.sizes.get(family).copied() })
+    }
+
     pub(super) fn property(&mut self, family: ElementId) -> Term {
         if let Some(&known) = self.symbols.features.get(&family) {
             return self.terms().named(known);

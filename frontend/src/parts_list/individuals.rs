@@ -4,15 +4,15 @@
 //! literal values that it gives. A SysML v1 slot names another instance, which stands for the part.
 
 use abd_kernel::Rational;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Column, FIELDS, Field, Mark, PartsList};
+use super::PartsList;
+use super::sheet::{Sheet, quantity};
 use crate::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Kind, Unit};
-use crate::source::{Diagnostic, Sources, Span};
-use crate::{abd, units};
+use crate::source::{Diagnostic, Sources};
+use crate::units;
 
-/// More rows than this come only of instances that hold each other over and over.
-const MAX_ROWS: usize = 2_000_000;
+const VALUES: [Kind; 2] = [Kind::Attribute, Kind::Enumeration];
 
 /// The list of the individuals that are of the same definitions as `root`.
 pub fn individuals(
@@ -33,30 +33,19 @@ pub fn individuals(
         is_candidate
             && !held.contains(&id)
             && !sources.file(model[id].span.file).is_library
-            && wanted.iter().all(|class| generals(model, id).contains(class))
+            && wanted.iter().all(|class| model.generals(id).contains(class))
     };
-    let mut lister = Lister::new(model, diagnostics);
+    let mut lister =
+        Lister { model, sheet: Sheet::new(diagnostics), unfolded: FxHashSet::default() };
     for unit in model.ids().filter(is_unit) {
         lister.unit(unit);
     }
-    lister.list
-}
-
-/// What an element specialises, however indirectly, starting with itself.
-fn generals(model: &BlockModel, id: ElementId) -> Vec<ElementId> {
-    let (mut found, mut seen, mut next) = (vec![id], FxHashSet::from_iter([id]), 0);
-    while let Some(element) = found.get(next).map(|&id| &model[id]) {
-        let subsetted = element.subsets.iter().filter_map(|path| path.last());
-        let direct = element.types.iter().chain(subsetted).chain(&element.redefines);
-        found.extend(direct.filter(|&&general| seen.insert(general)));
-        next += 1;
-    }
-    found
+    lister.sheet.list
 }
 
 /// The definitions that an element is or specialises, nearest first.
 fn definitions(model: &BlockModel, id: ElementId) -> Vec<ElementId> {
-    generals(model, id).into_iter().filter(|&general| model[general].is_definition).collect()
+    model.generals(id).into_iter().filter(|&general| model[general].is_definition).collect()
 }
 
 /// The individuals in packages that a usage holds, by subsetting or by its value.
@@ -82,30 +71,17 @@ struct Pending {
 
 struct Lister<'a> {
     model: &'a BlockModel,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    list: PartsList,
-    columns: FxHashMap<&'a str, usize>,
+    sheet: Sheet<'a>,
     /// The elements whose parts are listed. A second row for one is a duplicate serial number.
     unfolded: FxHashSet<ElementId>,
 }
 
-impl<'a> Lister<'a> {
-    fn new(model: &'a BlockModel, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        let unnamed = Column { name: String::new(), unit: String::new(), span: Span::default() };
-        let list = PartsList {
-            columns: vec![unnamed; FIELDS],
-            fields: std::array::from_fn(Some),
-            usual_mark: Some(Mark::Point),
-            ..PartsList::default()
-        };
-        Self { model, diagnostics, list, columns: Default::default(), unfolded: Default::default() }
-    }
-
+impl Lister<'_> {
     fn unit(&mut self, element: ElementId) {
         let serial = self.model.qualified_name(element);
         let mut pending = vec![Pending { element, serial, parent: "".into(), slot: "".into() }];
         while let Some(part) = pending.pop() {
-            if self.list.rows.len() < MAX_ROWS && self.unfolded.insert(part.element) {
+            if self.unfolded.insert(part.element) {
                 let members = self.model[part.element].members.iter().rev();
                 pending.extend(members.flat_map(|&member| self.parts(member, &part.serial)));
             }
@@ -116,8 +92,7 @@ impl<'a> Lister<'a> {
     /// The parts that a member of an individual stands for.
     fn parts(&self, member: ElementId, parent: &str) -> Vec<Pending> {
         let (model, element) = (self.model, &self.model[member]);
-        let is_part = generals(model, member).iter().any(|&it| model[it].kind == Kind::Part);
-        if element.is_definition || !is_part {
+        if !is_of_kind(model, member, &[Kind::Part]) {
             return Vec::new();
         }
         let held = instances(model, member);
@@ -133,55 +108,38 @@ impl<'a> Lister<'a> {
     }
 
     fn row(&mut self, Pending { element, serial, parent, slot }: Pending) {
-        let model = self.model;
-        let own_type = definitions(model, element).into_iter().find(|&it| !model[it].is_individual);
-        let mut cells = vec![serial, parent, slot];
-        cells.push(own_type.map(|class| model.qualified_name(class)).unwrap_or_default());
-        cells.resize(Field::Connections as usize + 1, String::new());
+        let (model, span) = (self.model, self.model[element].span);
         let is_many = model[element]
             .multiplicity
             .as_ref()
             .is_some_and(|bounds| bounds.upper.as_ref().and_then(literal).as_deref() != Some("1"));
         if is_many {
-            self.refuse(model[element].span, "this usage may stand for several parts");
+            self.sheet.refuse(span, "this usage may stand for several parts");
         }
-        for member in model[element].members.iter().map(|&member| &model[member]) {
-            let (Some(name), Some(value)) = (member.label(), &member.value) else { continue };
-            let is_value = matches!(member.kind, Kind::Attribute | Kind::Plain | Kind::Enumeration);
-            let cell = match &value.expr.kind {
-                _ if !is_value => continue,
-                &ExprKind::Element(it) if is_literal_of_enumeration(model, it) => {
+        for &id in model[element].members.iter().filter(|&&id| is_of_kind(model, id, &VALUES)) {
+            let (Some(name), Some(value)) = (model[id].label(), &model[id].value) else { continue };
+            let cell = match value.expr.kind {
+                ExprKind::Element(it) if is_literal_of_enumeration(model, it) => {
                     model[it].label().map(str::to_owned)
-                }
-                ExprKind::Element(_) | ExprKind::Sequence(_) if member.kind == Kind::Plain => {
-                    continue;
                 }
                 _ => literal(&value.expr),
             };
-            let Some(cell) = cell else {
-                self.refuse(value.expr.span, "this is no literal value");
-                continue;
-            };
-            let column = *self.columns.entry(name).or_insert_with(|| {
-                self.list.columns.push(Column {
-                    name: name.into(),
-                    unit: "".into(),
-                    span: member.span,
-                });
-                self.list.columns.len() - 1
-            });
-            cells.resize(cells.len().max(column + 1), String::new());
-            cells[column] = cell;
+            match cell {
+                Some(cell) => self.sheet.set(name, &cell, model[id].span),
+                None => self.sheet.refuse(value.expr.span, "this is no literal value"),
+            }
         }
-        self.list.push(model[element].span, cells.iter().map(String::as_str));
+        let class = definitions(model, element).into_iter().find(|&it| !model[it].is_individual);
+        let class = class.map(|class| model.qualified_name(class)).unwrap_or_default();
+        self.sheet.end_row([&serial, &parent, &slot, &class], span);
     }
+}
 
-    /// Leaves the next row's unit unknown.
-    fn refuse(&mut self, span: Span, why: &str) {
-        let message = format!("{why}, so its individual is not checked");
-        self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
-        self.list.flawed.push(self.list.rows().end);
-    }
+/// Whether it is a usage of one of these kinds, by its keyword or by what it specialises.
+fn is_of_kind(model: &BlockModel, id: ElementId, kinds: &[Kind]) -> bool {
+    let mut all = model.generals(id).into_iter().map(|general| model[general].kind);
+    let kind = all.find(|&kind| !matches!(kind, Kind::Plain | Kind::Occurrence));
+    !model[id].is_definition && kinds.contains(&kind.unwrap_or(Kind::Attribute))
 }
 
 fn is_literal_of_enumeration(model: &BlockModel, id: ElementId) -> bool {
@@ -193,13 +151,7 @@ fn literal(expr: &Expr) -> Option<String> {
     match &expr.kind {
         ExprKind::Boolean(truth) => Some(truth.to_string()),
         ExprKind::String(text) => Some(text.to_string()),
-        _ => {
-            let Unit { factor, dimension, .. } = amount(expr)?;
-            // With a fourth place, no point can be taken for one between thousands.
-            let number = abd::decimal(&factor)?;
-            let padding = if number.contains('.') { "000" } else { "" };
-            Some(format!("{number}{padding} {}", units::symbol(dimension)).trim_end().to_owned())
-        }
+        _ => amount(expr).and_then(|it| quantity(&it.factor, it.dimension)),
     }
 }
 

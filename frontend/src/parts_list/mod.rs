@@ -3,14 +3,17 @@
 //! A list may have millions of rows, so all its cells share one string. They stay text, because
 //! only the design knows which columns hold numbers.
 
+mod constants;
 mod forest;
 mod header;
 mod individuals;
 mod number;
+mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
 
+pub use constants::constants;
 pub use forest::Forest;
 pub use header::letters;
 pub use individuals::individuals;
@@ -56,6 +59,8 @@ struct Row {
 #[derive(Debug, Default)]
 pub struct PartsList {
     pub columns: Vec<Column>,
+    /// Its decimal mark, where that is known for sure.
+    pub mark: Option<Mark>,
     /// The decimal mark that goes with the list's separator, if one does.
     pub usual_mark: Option<Mark>,
     /// The column of each `Field`.

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{Format, Presentation, keep, length};
 use crate::config::Config;
-use crate::output::{self, BOLD, FAINT, Interval, Page, counted, exact};
+use crate::output::{self, BOLD, FAINT, Page, counted};
 use crate::pipeline::{Inputs, Judged, Model, Posed};
 use crate::report::{self, Length, Report};
 use crate::verdict::Status;
@@ -158,16 +158,10 @@ impl Tree {
         [
             if row.path.is_empty() { &self.root } else { &row.path }.clone(),
             row.kind.clone(),
-            multiplicity(&row.count),
-            multiplicity(&row.total),
-            multiplicity(&row.parts),
+            row.count.multiplicity(),
+            row.total.multiplicity(),
+            row.parts.multiplicity(),
             values.collect::<Vec<_>>().join(", "),
         ]
     }
-}
-
-/// `4`, `4..6` or `0..*`.
-fn multiplicity(count: &Interval) -> String {
-    let [min, max] = [count.min(), count.max()].map(|end| end.map_or("*".to_owned(), exact));
-    if min == max { min } else { format!("{min}..{max}") }
 }

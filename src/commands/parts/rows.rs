@@ -4,7 +4,6 @@
 use std::collections::VecDeque;
 
 use abd_frontend::elaborate::TreeEntry;
-use abd_kernel::{Bound, Range, Rational};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -59,7 +58,8 @@ impl Row {
 /// The rows under an entry of `tree`, each owner before its parts.
 pub fn unfold(tree: &[TreeEntry], judged: &Judged<'_>, root: usize, depth: usize) -> Vec<Row> {
     let unfolder = Unfolder { tree, judged };
-    let mut rows = vec![unfolder.row(root, String::new(), between(1, 1), &between(1, 1))];
+    let mut rows =
+        vec![unfolder.row(root, String::new(), Interval::between(1, 1), &Interval::between(1, 1))];
     let mut unfolded_at: FxHashMap<usize, usize> = FxHashMap::default();
     let mut pending = VecDeque::from([(0, 0)]);
     while let Some((at, level)) = pending.pop_front() {
@@ -116,7 +116,12 @@ impl Unfolder<'_> {
     fn children(&self, owner: &Row) -> Vec<Row> {
         let entry = &self.tree[owner.entry];
         let variants = entry.variants.iter().map(|(name, variant)| {
-            self.row(*variant, format!("{}::{name}", owner.path), between(0, 1), &owner.total)
+            self.row(
+                *variant,
+                format!("{}::{name}", owner.path),
+                Interval::between(0, 1),
+                &owner.total,
+            )
         });
         let slots = entry.slots.iter().filter_map(|slot| {
             let count = Interval::of_count(&self.judged.range(entry.ranges, slot.remainder));
@@ -129,16 +134,10 @@ impl Unfolder<'_> {
     }
 }
 
-fn closed(min: Option<Rational>, max: Option<Rational>) -> Interval {
-    let bound = |value| Bound { value, is_strict: false };
-    Interval(Range { lower: min.map(bound), upper: max.map(bound) })
-}
-
-fn between(min: i64, max: i64) -> Interval {
-    closed(Some(min.into()), Some(max.into()))
-}
-
 /// Of two counts, neither of which is surely zero.
 fn product(a: &Interval, b: &Interval) -> Interval {
-    closed(a.min().zip(b.min()).map(|(a, b)| a * b), a.max().zip(b.max()).map(|(a, b)| a * b))
+    Interval::closed(
+        a.min().zip(b.min()).map(|(a, b)| a * b),
+        a.max().zip(b.max()).map(|(a, b)| a * b),
+    )
 }

@@ -1,6 +1,7 @@
 //! `abd verify`: what a certificate shows, by the kernel alone.
 
 mod differences;
+mod fleet;
 mod shown;
 
 use std::path::{Path, PathBuf};
@@ -29,13 +30,17 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A file that `abd check --certificate` wrote
+    /// A file that `abd check` or `abd conform` wrote with --certificate
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
 
     /// Also confirm that its axioms and claims are those of these files and folders
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+
+    /// For a fleet: also confirm that its units are those of this parts list
+    #[arg(long, value_name = "FILE", requires = "paths")]
+    instances: Option<PathBuf>,
 
     #[command(flatten)]
     presentation: Presentation,
@@ -56,13 +61,19 @@ struct Verification {
     differences: Vec<String>,
     #[serde(flatten)]
     shown: Option<Shown>,
+    #[serde(flatten)]
+    fleet: Option<fleet::Units>,
     diagnostics: Vec<Diagnostic>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     progress::stage("verifying");
     let mut verification = Verification { format: FORMAT, ..Verification::default() };
-    match certificate::verify(&read(&arguments.certificate)?) {
+    let text = read(&arguments.certificate)?;
+    match certificate::verify(&text) {
+        Ok(verified) if fleet::is_fleet(&verified, arguments) => {
+            verification.accept_fleet(keep(verified), &text, arguments)?;
+        }
         Ok(verified) => verification.accept(keep(verified), &arguments.paths)?,
         Err(rejection) => verification.rejection = Some(rejection.to_string()),
     }
@@ -118,6 +129,7 @@ impl Verification {
         if !rest.is_empty() {
             Length::left_out(page.put("  "), counted(rest.len(), "more difference"));
         }
+        self.fleet.iter().for_each(|units| units.write(page.gap(), length, self.compared));
         if let Some(shown) = &self.shown {
             shown.write(&mut page, length);
             if !self.compared {

@@ -14,7 +14,7 @@ impl Elaborator<'_> {
         let entries: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
         let tree = order.iter().map(|&index| self.entry(index, &entries)).collect();
         let tree_roots = designs.iter().map(|(design, index)| (*design, entries[index])).collect();
-        Elaboration { tree, tree_roots, rollups: Vec::new() }
+        Elaboration { tree, tree_roots, ..Elaboration::default() }
     }
 
     fn entry(&mut self, index: usize, entries: &FxHashMap<usize, usize>) -> TreeEntry {

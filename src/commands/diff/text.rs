@@ -1,0 +1,114 @@
+//! A comparison for a person: what moved, and only a count of what did not.
+
+use super::parts::{Connection, Fate, Filling, Part};
+use super::{Comparison, Diff};
+use crate::Verdict;
+use crate::baseline::Change;
+use crate::output::{BOLD, FAINT, Page, counted};
+use crate::report::{Length, write_diagnostics};
+
+const DESIGNS_SHOWN: usize = 10;
+const LINES_SHOWN: usize = 30;
+
+impl Diff {
+    pub fn text(&self, length: Length) -> String {
+        let mut page = Page::for_stdout();
+        write_diagnostics(&mut page, &self.diagnostics, length);
+        let is_listed =
+            |it: &&Comparison| length == Length::Full || it.differs() || self.designs.len() == 1;
+        let designs: Vec<&Comparison> = self.designs.iter().filter(is_listed).collect();
+        list(&mut page, length.cut(&designs, DESIGNS_SHOWN), "more design", |design, page| {
+            design.write(page.gap(), length);
+        });
+        list(page.gap(), length.cut(&self.changes, LINES_SHOWN), "more verdict", write_change);
+        let changed = self.designs.iter().filter(|design| design.differs()).count();
+        let [designs, verdicts] =
+            [counted(changed, "design"), counted(self.changes.len(), "verdict")];
+        page.gap().styled(BOLD, format_args!("{designs} and {verdicts} changed.")).end();
+        if let Some(verdict) = self.replaceable {
+            let each = self.replacements.iter().map(|it| format!("{} as {}", it.class, it.usage));
+            let answer = match verdict {
+                Verdict::Proved => "it can be built, and all that was proved still is",
+                Verdict::Refuted => "it cannot be built, or fails what was proved",
+                _ => "it is not known whether it can be built and keeps to all that was proved",
+            };
+            page.judged(verdict, format_args!("{verdict:10}"));
+            page.put(format_args!("With {}, {answer}.", each.collect::<Vec<_>>().join(" and ")))
+                .end();
+        }
+        page.finish()
+    }
+}
+
+fn list<T>(
+    page: &mut Page,
+    (shown, rest): (&[T], &[T]),
+    noun: &str,
+    write: impl Fn(&T, &mut Page),
+) {
+    shown.iter().for_each(|item| write(item, page));
+    if !rest.is_empty() {
+        Length::left_out(page, counted(rest.len(), noun));
+    }
+}
+
+fn write_change(change: &Change, page: &mut Page) {
+    let word = change.after.map_or("gone".to_owned(), |after| after.to_string());
+    page.judged(change.after.unwrap_or(Verdict::Unknown), format_args!("{word:10}"));
+    page.styled(BOLD, change.title()).put(" ").put(&change.what).end();
+    for remark in change.remarks.iter().filter(|_| change.is_regression) {
+        page.put(format_args!("{:10}{remark}", "")).end();
+    }
+}
+
+fn label<'a>(page: &'a mut Page, word: &str) -> &'a mut Page {
+    page.put(format_args!("  {:10}", word.to_lowercase()))
+}
+
+impl Comparison {
+    fn write(&self, page: &mut Page, length: Length) {
+        match (&self.before, &self.after) {
+            (Some(before), Some(after)) if before != after => {
+                page.styled(BOLD, format_args!("{before} → {after}"))
+            }
+            (Some(_), Some(name)) => page.styled(BOLD, name),
+            (Some(name), None) => page.styled(BOLD, name).put(" is no longer a top-level design"),
+            (None, name) => page.styled(BOLD, name.as_deref().unwrap_or_default()).put(" is new"),
+        }
+        .end();
+        let (parts, types) = (&self.differences.parts, &self.differences.types);
+        let is_listed = |part: &&Part| length == Length::Full || part.change != Fate::Shared;
+        let listed: Vec<&Part> = parts.iter().filter(is_listed).collect();
+        list(page, length.cut(&listed, LINES_SHOWN), "more part", |part, page| part.write(page));
+        let connections = length.cut(&self.differences.connections, LINES_SHOWN);
+        list(page, connections, "more connection", |Connection { change, ends }, page| {
+            label(page, &format!("{change:?}")).put("connection ").put(ends.join(" to ")).end();
+        });
+        list(page, length.cut(&self.totals, LINES_SHOWN), "more total", |total, page| {
+            let line = format!("{} {}", total.name, total.describe());
+            label(page, "total");
+            if total.has_moved() { page.put(line) } else { page.styled(FAINT, line) }.end();
+        });
+        if !types.shared.is_empty() {
+            let (shown, rest) = length.cut(&types.shared, LINES_SHOWN);
+            let more =
+                if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+            label(page, "in both").put(shown.join(", ")).put(more).end();
+        }
+    }
+}
+
+impl Part {
+    fn write(&self, page: &mut Page) {
+        let describe =
+            |Filling { kind, count }: &Filling| format!("{kind}[{}]", count.multiplicity());
+        let mut sides: Vec<String> = self.before.iter().chain(&self.after).map(describe).collect();
+        sides.dedup();
+        label(page, &format!("{:?}", self.change)).styled(BOLD, &self.path);
+        page.put(" : ").put(sides.join(" → "));
+        for value in &self.values {
+            page.put(format_args!(", {} {}", value.name, value.describe()));
+        }
+        page.end();
+    }
+}

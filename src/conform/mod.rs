@@ -1,0 +1,229 @@
+//! Holds built units to their design. Each unit becomes a finite model, and the kernel inspects it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `schema` | The design's names, and what its axioms say of types and slots |
+//! | `rules`, `guards` | The theory that units are held to |
+//! | `kinds`, `cells`, `assemble` | From a unit's rows to its model |
+//! | `findings` | From the kernel's failures to what a person reads |
+//!
+//! The way from rows to a model is trusted, as the elaborator is. No search takes part.
+
+mod assemble;
+mod cells;
+mod findings;
+mod guards;
+mod kinds;
+mod rules;
+mod schema;
+
+use std::path::Path;
+
+use abd_frontend::blocks::ElementId;
+use abd_frontend::input;
+use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
+use abd_frontend::problem::Problem;
+use abd_frontend::source::Diagnostic;
+use abd_kernel::{Library, Symbol, Term, certificate};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use crate::output::progress;
+use crate::pipeline::{Inputs, Model};
+use crate::report::{Declaration, Location};
+use crate::{Error, Verdict};
+use assemble::Assembler;
+use cells::Cells;
+pub use findings::Finding;
+use rules::Rules;
+use schema::Schema;
+
+/// How many units a thread takes at a time.
+const BATCH: usize = 256;
+
+/// The last line of a certificate.
+const END: &str = "end\n";
+
+/// How numbers are written in a parts list.
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+pub enum Decimal {
+    #[default]
+    Auto,
+    Point,
+    Comma,
+}
+
+/// A design, and the list of the units that are to conform to it.
+pub struct Fleet {
+    pub model: Model,
+    /// The qualified name of the design.
+    pub root: String,
+    schema: Schema,
+    rules: Rules,
+    list: PartsList,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Instance {
+    pub name: String,
+    pub conforms: Verdict,
+    pub row: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
+}
+
+/// What came of some units.
+#[derive(Default)]
+pub struct Checked {
+    pub instances: Vec<Instance>,
+    /// The lines of a certificate for those that the kernel inspected, if they were asked for.
+    pub lines: String,
+    faults: Vec<Diagnostic>,
+}
+
+impl Fleet {
+    /// With no `table`, the units are the model's individuals. If the root is not found there are
+    /// none, and the model has the diagnostic.
+    pub fn load(inputs: &Inputs, table: Option<&Path>) -> Result<Self, Error> {
+        let [name] = &inputs.roots[..] else {
+            return Err(Error::new("name the one design that the units are built to, with --root"));
+        };
+        let mut model = Model::read(inputs)?;
+        let element = model.options.roots.first().copied();
+        let problem = model.elaborate_all(inputs);
+        let schema = Schema::new(&model, &problem);
+        let root = schema.root(&mut model, &problem, name, element);
+        let list = match root {
+            Some(root) => {
+                let is_root = |class| schema.closure([class]).contains(&root);
+                units(&mut model, &problem, table, element, is_root)
+            }
+            None => PartsList::default(),
+        };
+        let rules = Rules::new(&model, problem, &schema, root)?;
+        let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
+        Ok(Self { model, root, schema, rules, list })
+    }
+
+    /// Has the kernel inspect each unit. What is wrong with the list joins the model's diagnostics.
+    pub fn check(&mut self, decimal: Decimal, is_certified: bool) -> Checked {
+        let mut diagnostics = std::mem::take(&mut self.model.diagnostics);
+        let forest = Forest::new(&self.list, &self.model.sources, &mut diagnostics);
+        let mark = match decimal {
+            Decimal::Auto => None,
+            Decimal::Point => Some(Mark::Point),
+            Decimal::Comma => Some(Mark::Comma),
+        };
+        let cells = Cells::new(self, self.list.mark.or(mark), &mut diagnostics);
+        let library = Library::new(&self.rules.theory);
+        progress::measured_stage("checking units", forest.units.len());
+        let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
+            .map_init(
+                || Assembler::new(self, &forest, &cells),
+                |assembler, units| {
+                    let mut checked = Checked::default();
+                    for &unit in units {
+                        self.check_unit(&library, assembler, unit, is_certified, &mut checked);
+                    }
+                    progress::advance(units.len());
+                    checked
+                },
+            )
+            .collect();
+        let mut all = Checked::default();
+        all.instances.reserve(forest.units.len());
+        for batch in batches {
+            all.instances.extend(batch.instances);
+            all.lines += &batch.lines;
+            all.faults.extend(batch.faults);
+        }
+        let mut seen = FxHashSet::default();
+        let is_new = |fault: &Diagnostic| seen.insert((fault.span, fault.message.clone()));
+        parts_list::report_some(all.faults.drain(..).filter(is_new), &mut diagnostics);
+        diagnostics.sort_by_key(|found| (found.severity, found.span));
+        self.model.diagnostics = diagnostics;
+        all
+    }
+
+    fn check_unit(
+        &self,
+        library: &Library<'_>,
+        assembler: &mut Assembler<'_>,
+        unit: u32,
+        is_certified: bool,
+        checked: &mut Checked,
+    ) {
+        let name = self.list.field(unit, Field::Serial);
+        let inspected = assembler.assemble(unit, &mut checked.faults).and_then(|model| {
+            let inspection = library.inspect(self.rules.subject, model);
+            inspection.map_err(|flaw| findings::of_flaw(assembler, flaw))
+        });
+        let (conforms, findings) = match inspected {
+            Ok(inspection) => {
+                if is_certified {
+                    checked.lines +=
+                        &certificate::unit(name, self.rules.subject, inspection.model());
+                }
+                (Verdict::checked(inspection.verdict()), findings::of(assembler, inspection))
+            }
+            Err(finding) => (Verdict::Unknown, vec![*finding]),
+        };
+        let row = self.line(unit);
+        checked.instances.push(Instance { name: name.to_owned(), conforms, row, findings });
+    }
+
+    fn line(&self, row: u32) -> usize {
+        self.model.sources.position(self.list.span(row)).0
+    }
+
+    /// The root's requirements that are prose, in whole or in part.
+    pub fn informal(&self) -> Vec<Declaration> {
+        let sources = &self.model.sources;
+        let quote = |(text, span): &(String, _)| Declaration {
+            text: text.clone(),
+            location: Location::new(sources, *span),
+        };
+        self.rules.prose.iter().map(quote).collect()
+    }
+
+    /// Whether a certificate's statement, and the type that its units have, are this fleet's.
+    pub fn is_stated_by(&self, statement: &str, subject: Option<Term>) -> bool {
+        statement == certificate::statement(&self.rules.theory)
+            && subject.is_none_or(|subject| subject == self.rules.subject)
+    }
+
+    pub fn certificate(&self, checked: &Checked, notes: &[String]) -> String {
+        let empty = certificate::write(&Library::new(&self.rules.theory), &[], notes);
+        [empty.strip_suffix(END).unwrap_or(&empty), &checked.lines, END].concat()
+    }
+}
+
+impl Checked {
+    /// Whether a certificate that the kernel has accepted holds these units and no others.
+    pub fn is_all_of(&self, certificate: &str) -> bool {
+        let rest = certificate.lines().skip_while(|&line| line != "proofs").skip(1);
+        rest.filter(|line| !line.trim().is_empty()).eq(self.lines.lines().chain(END.lines()))
+    }
+}
+
+/// The rows of a table, or else those of the individuals of a SysML root or of a theory's type.
+fn units(
+    model: &mut Model,
+    problem: &Problem,
+    table: Option<&Path>,
+    root: Option<ElementId>,
+    is_root: impl Fn(Symbol) -> bool,
+) -> PartsList {
+    let Model { blocks, sources, diagnostics, .. } = model;
+    progress::stage("reading units");
+    match (table.map(|path| input::load_text(path, sources)), root) {
+        (Some(Ok(file)), _) => parts_list::read(sources, file, diagnostics),
+        (Some(Err(fault)), _) => {
+            diagnostics.push(fault);
+            PartsList::default()
+        }
+        (None, Some(element)) => parts_list::individuals(blocks, sources, element, diagnostics),
+        (None, None) => parts_list::constants(problem, is_root, diagnostics),
+    }
+}
