@@ -24,6 +24,7 @@ mod notes;
 mod output;
 mod pipeline;
 mod report;
+mod requirements;
 mod verdict;
 mod written;
 

@@ -12,6 +12,7 @@ use crate::conform::Decimal;
 use crate::pipeline::{Inputs, Model};
 
 const TOOL: &str = "tool ";
+const COMMAND: &str = "command ";
 const OPTIONS: &str = "options ";
 const FLEET: &str = "fleet ";
 const INPUT: &str = "sha256 ";
@@ -20,6 +21,8 @@ const INPUT: &str = "sha256 ";
 pub struct Notes {
     /// The tool's name and version.
     pub tool: String,
+    /// The command that asked the questions, unless that is `check`.
+    pub command: Option<String>,
     /// The `Inputs` other than the paths, as JSON.
     pub options: String,
     /// For a fleet: the `--decimal` that its list was read with.
@@ -34,6 +37,7 @@ impl Notes {
         let hashed = paths.filter_map(|path| Some((sha256(path)?, path.display().to_string())));
         Self {
             tool: concat!("abd ", env!("CARGO_PKG_VERSION")).to_owned(),
+            command: None,
             options: serde_json::to_string(inputs).expect("options are lists of strings"),
             fleet: None,
             files: hashed.collect(),
@@ -54,8 +58,9 @@ impl Notes {
     pub fn write(&self) -> Vec<String> {
         let files = self.files.iter().map(|(hash, path)| format!("{INPUT}{hash} {path}"));
         let first = [format!("{TOOL}{}", self.tool), format!("{OPTIONS}{}", self.options)];
+        let command = self.command.iter().map(|command| format!("{COMMAND}{command}"));
         let fleet = self.fleet.iter().map(|decimal| format!("{FLEET}{decimal}"));
-        first.into_iter().chain(fleet).chain(files).collect()
+        first.into_iter().chain(command).chain(fleet).chain(files).collect()
     }
 
     /// Other tools may add notes of their own, which are passed over.
@@ -64,6 +69,7 @@ impl Notes {
         let files = all(INPUT).filter_map(|note| note.split_once(' '));
         Self {
             tool: all(TOOL).next().unwrap_or_default().to_owned(),
+            command: all(COMMAND).next().map(str::to_owned),
             options: all(OPTIONS).next().unwrap_or("{}").to_owned(),
             fleet: all(FLEET).next().map(str::to_owned),
             files: files.map(|(hash, path)| (hash.to_owned(), path.to_owned())).collect(),

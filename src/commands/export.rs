@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use abd_frontend::abd;
 use clap::{Args, ValueEnum};
 
-use super::keep;
+use super::{keep, plcs};
 use crate::Error;
 use crate::config::Config;
 use crate::output::{self, Page};
@@ -39,6 +39,8 @@ pub struct Arguments {
 enum Form {
     /// A theory that reads back with the same verdicts
     Abd,
+    /// Requirements and parts as PLCS (ISO 10303-239) in Part 21
+    Step,
 }
 
 impl Form {
@@ -46,19 +48,25 @@ impl Form {
     fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Abd => &["abd"],
+            Self::Step => &["stp", "step", "p21"],
         }
     }
 
-    fn write(self, Posed { theory, problem, .. }: &Posed) -> Result<String, Error> {
+    fn load(self, inputs: &Inputs) -> Result<Posed, Error> {
+        if matches!(self, Self::Step) { plcs::load(inputs) } else { Posed::load(inputs) }
+    }
+
+    fn write(self, posed @ Posed { theory, problem, .. }: &Posed) -> Result<String, Error> {
         match self {
-            Self::Abd => abd::write(theory, &problem.origins, &problem.designs, &problem.claims)
-                .map_err(|fault| Error::new(format!("cannot export: {fault}"))),
+            Self::Abd => abd::write(theory, &problem.origins, &problem.designs, &problem.claims),
+            Self::Step => plcs::write(posed),
         }
+        .map_err(|fault| Error::new(format!("cannot export: {fault}")))
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<Status, Error> {
-    let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
+    let posed = keep(arguments.to.load(&Config::complete(arguments.inputs)?.inputs)?);
     let diagnostics = Diagnostic::all(&posed.model);
     let mut page = Page::for_stream(&io::stderr());
     report::write_diagnostics(&mut page, &diagnostics, Length::Short);

@@ -7,6 +7,8 @@ mod diff;
 mod explain;
 mod export;
 mod parts;
+mod plcs;
+mod requirements;
 mod verify;
 
 use std::process::ExitCode;
@@ -51,6 +53,8 @@ enum Command {
     Verify(verify::Arguments),
     /// Show the parts tree, with counts and rolled-up values
     Parts(parts::Arguments),
+    /// Prove the flow-down of requirements, find conflicts, and trace them
+    Requirements(requirements::Arguments),
     /// Check built units against their design
     Conform(conform::Arguments),
     /// Show what a change does to parts, totals and verdicts
@@ -72,6 +76,7 @@ impl Command {
             Self::Conform(arguments) => conform::run(arguments),
             Self::Diff(arguments) => diff::run(arguments),
             Self::Parts(arguments) => parts::run(arguments),
+            Self::Requirements(arguments) => requirements::run(arguments),
             Self::Explain(arguments) => explain::run(arguments),
             Self::Export(arguments) => export::run(arguments),
             Self::Completions { shell } => completions(shell),

@@ -7,11 +7,13 @@ mod attach;
 mod inputs;
 mod judge;
 mod read;
+mod requirements;
 mod theories;
 
 pub use inputs::Inputs;
 pub use judge::{Judged, Posed, assumption_names};
 pub use read::{Model, choose_from};
+pub use requirements::Gathered;
 
 use crate::Error;
 

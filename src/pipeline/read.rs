@@ -7,8 +7,9 @@ use abd_frontend::elaborate::{
 };
 use abd_frontend::input::{self, Format, Input};
 use abd_frontend::problem::Problem;
+use abd_frontend::requirements::Register;
 use abd_frontend::source::{Diagnostic, FileId, Severity, Sources, Span};
-use abd_frontend::{owl, sysml1, sysml2};
+use abd_frontend::{owl, step, sysml1, sysml2};
 use rustc_hash::FxHashSet;
 
 use super::Inputs;
@@ -26,6 +27,8 @@ pub struct Model {
     /// The OWL files whose axioms are claimed.
     pub conclusions: Vec<FileId>,
     pub blocks: BlockModel,
+    /// Has only the requirements of STEP files until `elaborate_requirements`.
+    pub register: Register,
     pub diagnostics: Vec<Diagnostic>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
     pub options: Options,
@@ -72,9 +75,8 @@ impl Model {
         sysml2::read(&self.sources, &text, &mut self.blocks, &mut self.diagnostics);
         sysml1::read(&self.sources, &self.files, &mut self.blocks, &mut self.diagnostics);
         for file in self.files_of(Format::Step) {
-            let place = Span { file, start: 0, end: 0 };
-            let message = "this version of abd has no reader for this format";
-            self.diagnostics.push(Diagnostic::error("input", place, message));
+            let Self { sources, blocks, register, theories, diagnostics, .. } = self;
+            step::read(file, sources, blocks, register, theories, diagnostics);
         }
     }
 

@@ -18,7 +18,7 @@ const MAX_VALUES: usize = 8;
 
 /// What the example in the answer to `shown_by` makes of a claim. That is the claim's own
 /// countermodel, or for a refuted claim any instance of its subject.
-pub(super) fn counterexample(
+pub fn counterexample(
     judged: &Judged<'_>,
     claim: QuestionId,
     shown_by: QuestionId,

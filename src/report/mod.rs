@@ -11,7 +11,7 @@ mod sarif;
 mod text;
 pub mod wording;
 
-pub use counterexample::blame;
+pub use counterexample::{blame, counterexample};
 pub use diagnostic::{Diagnostic, write_diagnostics};
 pub use junit::junit;
 pub use sarif::sarif;
@@ -102,7 +102,7 @@ pub struct Value {
     pub unit: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Claim {
     pub name: String,
     pub subject: String,
@@ -122,7 +122,7 @@ pub struct Claim {
 }
 
 /// How far a comparison is from failing.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Margin {
     /// Negative where the claim fails.
     #[serde(flatten)]
@@ -132,7 +132,7 @@ pub struct Margin {
 }
 
 /// An implementation that fails a claim.
-#[derive(Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Counterexample {
     /// What it fixes that the model leaves open.
     pub choices: Vec<Setting>,
@@ -140,7 +140,7 @@ pub struct Counterexample {
     pub values: Vec<Setting>,
 }
 
-#[derive(Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Setting {
     pub name: String,
     pub value: String,

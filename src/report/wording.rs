@@ -86,7 +86,7 @@ impl Structures {
 
 impl Margin {
     /// Nothing where the bounds add nothing to the verdict.
-    fn describe(&self, verdict: Verdict) -> Option<String> {
+    pub fn describe(&self, verdict: Verdict) -> Option<String> {
         let amount = |slack: &Rational| {
             let size = quantity(&slack.clone().max(-slack), &self.unit);
             let share = self.limit.only().and_then(|limit| percentage(slack, limit));
@@ -117,11 +117,18 @@ impl Margin {
 impl Counterexample {
     /// `fails when size(wheels) = 6, which gives m = 60 kg`
     fn describe(&self, verdict: Verdict) -> String {
-        match (list(&self.choices), list(&self.values)) {
+        match (self.settings(), list(&self.values)) {
             (_, Some(values)) if verdict == Verdict::Refuted => format!("for example, {values}"),
-            (None, None) => "some implementation fails it".to_owned(),
-            (Some(settings), None) | (None, Some(settings)) => format!("fails when {settings}"),
-            (Some(choices), Some(values)) => format!("fails when {choices}, which gives {values}"),
+            (None, _) => "some implementation fails it".to_owned(),
+            (Some(settings), _) => format!("fails when {settings}"),
+        }
+    }
+
+    /// `size(wheels) = 6, which gives m = 60 kg`
+    pub fn settings(&self) -> Option<String> {
+        match (list(&self.choices), list(&self.values)) {
+            (Some(choices), Some(values)) => Some(format!("{choices}, which gives {values}")),
+            (choices, values) => choices.or(values),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod check;
+mod competency;
 mod config;
 mod conform;
 mod diff;
@@ -12,7 +13,9 @@ mod formats;
 mod habits;
 mod meaning;
 mod parts;
+mod plcs;
 mod project;
+mod requirements;
 mod theories;
 mod verify;
 mod written;

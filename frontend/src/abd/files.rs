@@ -41,6 +41,21 @@ impl Theories {
         Self { files: finder.found.finished }
     }
 
+    /// Adds a theory that a file of another format carries. It stands alone, and imports nothing.
+    pub(crate) fn add_carried(
+        &mut self,
+        id: FileId,
+        sources: &Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let file = parse(&sources.file(id).text, id, diagnostics);
+        let refused = |import: &Name| {
+            Diagnostic::error("input", import.span, "this theory cannot import another")
+        };
+        diagnostics.extend(file.imports.iter().map(refused));
+        self.files.push((id, file));
+    }
+
     pub fn is_empty(&self) -> bool {
         self.files.is_empty()
     }

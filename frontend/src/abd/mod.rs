@@ -20,8 +20,9 @@ mod write;
 pub use files::Theories;
 pub use lower::{Options, Reading};
 pub use names::Names;
+pub(crate) use notation::qualified;
 pub use notation::{decimal, quantity};
-pub use write::{TooLarge, write};
+pub use write::{TooLarge, write, write_statements};
 
 /// The version of the language, which a file may state as `abd 1`.
 const VERSION: u32 = 1;

@@ -45,7 +45,7 @@ fn is_word(text: &str) -> bool {
 }
 
 /// A qualified name, with quotes around each segment that needs them.
-pub(super) fn qualified(name: &str) -> String {
+pub(crate) fn qualified(name: &str) -> String {
     let segment = |text: &str| match is_word(text) && !is_reserved(text) {
         true => text.to_owned(),
         false => quoted(text, '\''),

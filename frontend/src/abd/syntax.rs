@@ -4,6 +4,7 @@ use abd_kernel::{Dimension, Op, Rational, Sort, TypeRole};
 
 use super::tails::Scope;
 use crate::problem::Structure;
+use crate::requirements::{self, LinkKind};
 use crate::source::Span;
 
 /// Qualified with `::`, without quotes.
@@ -78,6 +79,9 @@ pub(super) enum Declaration {
     Design(Design),
     Require(Structure, Name),
     Claim(Box<Claim>),
+    Requirement(Box<Requirement>),
+    /// A value, with the choices that it has if they are listed.
+    Parameter(Operator, Vec<Expr>),
     /// One with a syntax error, and the name it would have declared.
     Broken {
         role: Role,
@@ -177,6 +181,26 @@ pub(super) enum Content {
 }
 
 #[derive(Debug)]
+pub(super) struct Requirement {
+    pub name: Name,
+    /// All that its clauses say without naming anything.
+    pub record: requirements::Requirement,
+    pub links: Vec<(LinkKind, Name)>,
+    /// What it is assigned to.
+    pub designs: Vec<Name>,
+    pub formal: Option<Formal>,
+}
+
+/// What a requirement says of its subject.
+#[derive(Debug)]
+pub(super) struct Formal {
+    pub subject: Subject,
+    pub assumption: Option<Expr>,
+    pub goal: Expr,
+    pub has_prose: bool,
+}
+
+#[derive(Debug)]
 pub(super) enum Reason {
     By(Inference),
     /// With the place of `qed`.
@@ -225,7 +249,9 @@ pub(super) fn word_for<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &
 impl Declaration {
     pub fn role(&self) -> Role {
         match self {
-            Self::Theorem(_) | Self::Require(..) | Self::Claim(_) => Role::Claims,
+            Self::Theorem(_) | Self::Require(..) | Self::Claim(_) | Self::Requirement(_) => {
+                Role::Claims
+            }
             Self::Let(_) | Self::Design(_) => Role::Informs,
             Self::Broken { role, .. } => *role,
             _ => Role::Restricts,
@@ -238,11 +264,13 @@ impl Declaration {
             Self::Types { names, .. } | Self::Individuals { names, .. } => names,
             Self::Property(Property { name, .. })
             | Self::Operator(Operator { name, .. })
+            | Self::Parameter(Operator { name, .. }, _)
             | Self::Let(Let { name, .. })
             | Self::Theorem(Theorem { name, .. })
             | Self::Design(Design { name, .. })
             | Self::Require(_, name) => std::slice::from_ref(name),
             Self::Claim(claim) => std::slice::from_ref(&claim.name),
+            Self::Requirement(requirement) => std::slice::from_ref(&requirement.name),
             Self::Axiom(Axiom { name, .. }) | Self::Broken { name, .. } => name.as_slice(),
         }
     }

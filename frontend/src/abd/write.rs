@@ -8,6 +8,7 @@ use super::notation::{Level, hyphenated, qualified, quoted};
 use super::syntax::{ROLES, STRUCTURES, word_for};
 use super::{Names, VERSION};
 use crate::problem::{Claim, ClaimKind, Design, Origin, QuestionId};
+use crate::requirements::Statement;
 use crate::units;
 
 /// The longest term that is written. A shared subterm is written at each use.
@@ -30,9 +31,7 @@ type Written = Result<String, TooLarge>;
 /// The text of a theory with these designs and claims. It has no written proofs.
 pub fn write(theory: &Theory, origins: &[Origin], designs: &[Design], claims: &[Claim]) -> Written {
     let t = theory.terms();
-    let names = Names::new(t.declarations());
-    let subject = names.variable_names().next().unwrap_or_default();
-    let writer = Writer { theory, t: &t, names, subject };
+    let writer = Writer::new(theory, &t);
     let symbols = (0..t.declarations().len() as u32).map(|at| writer.symbol(Symbol(at)));
     let sections: [Vec<String>; 4] = [
         symbols.collect::<Result<_, _>>()?,
@@ -49,6 +48,19 @@ pub fn write(theory: &Theory, origins: &[Origin], designs: &[Design], claims: &[
         section.iter().for_each(|item| out.extend([item, "\n"]));
     }
     Ok(out)
+}
+
+/// For each statement, what follows the name of a `requirement` that makes it in that text.
+pub fn write_statements(
+    theory: &Theory,
+    statements: impl Iterator<Item = Option<Statement>>,
+) -> Result<Vec<Option<String>>, TooLarge> {
+    let t = theory.terms();
+    let writer = Writer::new(theory, &t);
+    let clauses = |Statement { subject, assumption, goal, has_prose }| {
+        Ok(marks([flag("prose", has_prose)]) + &writer.statement(subject, assumption, goal)?)
+    };
+    statements.map(|statement| statement.map(clauses).transpose()).collect()
 }
 
 struct Writer<'a> {
@@ -80,7 +92,21 @@ fn flag(word: &str, is_set: bool) -> Option<String> {
     is_set.then(|| word.to_owned())
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(theory: &'a Theory, t: &'a Terms<'a>) -> Self {
+        let names = Names::new(t.declarations());
+        let subject = names.variable_names().next().unwrap_or_default();
+        Self { theory, t, names, subject }
+    }
+
+    fn statement(&self, subject: Term, assumption: Term, goal: Term) -> Written {
+        let mut out = self.subject(subject)?;
+        if assumption != self.t.truth(true) {
+            out += &format!("\n  assuming {}", self.term(assumption)?);
+        }
+        Ok(out + &format!("\n  shows {}", self.term(goal)?))
+    }
+
     fn print(&self, term: Term, labels: &[(Term, String)], least: Level) -> Written {
         let text = self.names.print_within(self.t, term, labels, least, MAX_TERM_BYTES);
         if text.len() > MAX_TERM_BYTES { Err(TooLarge) } else { Ok(text) }
@@ -214,11 +240,7 @@ impl Writer<'_> {
         let mut out = String::new();
         if let &Query::Claim { subject, assumption, goal, before } = self.query(question) {
             flags.push(before.map(|stage| format!("before {stage}")));
-            out += &self.subject(subject)?;
-            if assumption != self.t.truth(true) {
-                out += &format!("\n  assuming {}", self.term(assumption)?);
-            }
-            out += &format!("\n  shows {}", self.term(goal)?);
+            out += &self.statement(subject, assumption, goal)?;
         }
         if let Some(Query::Ranges { values, .. }) = margin.map(|margin| self.query(margin.ranges)) {
             let values: Vec<String> = values

@@ -31,7 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
 pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
-pub use outline::{Elaboration, Member, RollupNote, TreeConnection, TreeEntry, TreeSlot};
+pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
 pub use questions::Statement;
 
 use crate::blocks::{BlockModel, ElementId};

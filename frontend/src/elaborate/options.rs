@@ -13,6 +13,8 @@ pub struct Options {
     pub without: Vec<Assumption>,
     pub rollups: Vec<Rollup>,
     pub attached: Vec<Attached>,
+    /// The requirements to state in `Elaboration::requirements`.
+    pub requirements: Vec<ElementId>,
     /// Whether to fill `Elaboration::tree`.
     pub parts_tree: bool,
 }

@@ -5,6 +5,7 @@ use abd_kernel::{Symbol, Term};
 use super::Reading;
 use crate::blocks::ElementId;
 use crate::problem::{QuestionId, ValueName};
+use crate::requirements::Statement;
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -19,6 +20,17 @@ pub struct Elaboration {
     pub as_designed: Vec<Term>,
     /// Each usage that has a symbol.
     pub members: Vec<Member>,
+    /// What each of `Options::requirements` says.
+    pub requirements: Vec<Stated>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Stated {
+    /// On the subject of one of the problem's designs, and in the source's words.
+    Formal(Statement, String),
+    Prose,
+    /// It cannot be stated, for this reason.
+    Unsupported(String),
 }
 
 /// A usage of a type. Its redefinitions have the same symbol, and may have other names.

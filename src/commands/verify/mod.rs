@@ -17,6 +17,7 @@ use crate::notes::Notes;
 use crate::output::{self, BOLD, FAINT, Page, RED, counted, progress};
 use crate::pipeline::{Inputs, Posed};
 use crate::report::{Diagnostic, FORMAT, Length, write_diagnostics};
+use crate::requirements;
 use crate::verdict::Status;
 use shown::Shown;
 
@@ -100,7 +101,10 @@ impl Verification {
         let notes = Notes::read(&verified.notes);
         if !paths.is_empty() {
             let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
-            let posed = keep(Posed::load(&inputs)?);
+            let posed = keep(match notes.command.as_deref() {
+                Some(requirements::COMMAND) => requirements::pose(&inputs)?.0,
+                _ => Posed::load(&inputs)?,
+            });
             self.compared = true;
             self.diagnostics = Diagnostic::all(&posed.model);
             self.diagnostics.retain(Diagnostic::is_error);

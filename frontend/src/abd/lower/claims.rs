@@ -184,7 +184,7 @@ impl Reader<'_> {
         Some((self.variable(name, Sort::INDIVIDUAL, Some(class)), class))
     }
 
-    fn body(&mut self, formula: &Expr, variable: Term) -> Option<Term> {
+    pub(super) fn body(&mut self, formula: &Expr, variable: Term) -> Option<Term> {
         let formula = self.formula(formula)?;
         Some(self.terms().close(formula, variable))
     }

@@ -64,7 +64,7 @@ impl Reader<'_> {
     }
 
     /// What a declaration says of its symbol, under the symbol's name.
-    fn implied_axiom(&mut self, span: Span, name: &Name, formula: Term) -> Option<()> {
+    pub(super) fn implied_axiom(&mut self, span: Span, name: &Name, formula: Term) -> Option<()> {
         self.axiom(span, Some(name), &Marks::default(), formula)
     }
 
@@ -160,7 +160,7 @@ impl Reader<'_> {
     }
 
     /// Brings parameters into scope.
-    fn parameters(&mut self, parameters: &Parameters) -> Option<Vec<Parameter>> {
+    pub(super) fn parameters(&mut self, parameters: &Parameters) -> Option<Vec<Parameter>> {
         let declare = |(name, domain): &(Name, Domain)| {
             let (sort, class) = self.domain(domain)?;
             Some((self.variable(name, sort, class), class))
@@ -169,7 +169,12 @@ impl Reader<'_> {
     }
 
     /// `formula` for every value of the parameters. Only individuals can be quantified over.
-    fn for_all(&mut self, name: &Name, parameters: &[Parameter], formula: Term) -> Option<Term> {
+    pub(super) fn for_all(
+        &mut self,
+        name: &Name,
+        parameters: &[Parameter],
+        formula: Term,
+    ) -> Option<Term> {
         parameters.iter().rev().try_fold(formula, |body, &(variable, class)| {
             let t = self.terms();
             if t.sort(variable) != Sort::INDIVIDUAL {

@@ -9,17 +9,19 @@ mod designs;
 mod expressions;
 mod members;
 mod proofs;
+mod requirements;
 mod scope;
 mod sorts;
 
 use abd_kernel::{Flaw, Symbol, Term, TheoryBuilder};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{Source, WrittenProof};
 use super::syntax::{Declaration, Name, Role};
 use super::tails::Scope;
 use super::{Names, Theories};
 use crate::problem::{Problem, Structure};
+use crate::requirements::Register;
 use crate::source::{Diagnostic, Sources, Span};
 use designs::Designs;
 use proofs::Citation;
@@ -40,6 +42,7 @@ pub struct Options {
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub proofs: Vec<WrittenProof>,
+    pub register: Register,
     /// Those of `Options::without` that some axiom is under.
     pub dropped: Vec<String>,
     /// Those of `Options::roots` that name a design or a type.
@@ -92,6 +95,7 @@ struct Reader<'a> {
     /// Whether that proof cites an axiom that the run leaves out.
     cites_dropped: bool,
     designs: Designs,
+    requirement_names: FxHashSet<String>,
     /// The types that the first `told_axioms` axioms give each declared type or individual.
     told: FxHashMap<Term, Vec<Term>>,
     told_axioms: usize,
@@ -133,6 +137,7 @@ impl<'a> Reader<'a> {
             citations,
             facts: Stack::default(),
             cites_dropped: false,
+            requirement_names: FxHashSet::default(),
             told: FxHashMap::default(),
             told_axioms: 0,
             hints_left: MAX_HINTS,
@@ -159,6 +164,8 @@ impl<'a> Reader<'a> {
             Declaration::Design(design) => self.design(design),
             Declaration::Require(structure, name) => self.require(span, *structure, name),
             Declaration::Claim(claim) => self.claim(claim),
+            Declaration::Requirement(requirement) => self.requirement(requirement),
+            Declaration::Parameter(value, choices) => self.parameter(span, value, choices),
             Declaration::Broken { .. } => None,
         };
         self.locals.truncate(0);

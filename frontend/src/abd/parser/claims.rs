@@ -20,7 +20,7 @@ impl Parser<'_> {
         found.map(|&(_, structure)| structure).ok_or_else(|| self.expected(wanted))
     }
 
-    fn subject(&mut self) -> Parsed<Subject> {
+    pub(super) fn subject(&mut self) -> Parsed<Subject> {
         let variable = self.name()?;
         self.expect(":")?;
         Ok((variable, self.class()?))

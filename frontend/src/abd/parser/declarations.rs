@@ -12,7 +12,7 @@ use crate::abd::syntax::{
 };
 use crate::source::Diagnostic;
 
-pub(super) const KEYWORDS: [&str; 22] = [
+pub(super) const KEYWORDS: [&str; 25] = [
     "abd",
     "theory",
     "import",
@@ -35,6 +35,9 @@ pub(super) const KEYWORDS: [&str; 22] = [
     "design",
     "require",
     "claim",
+    "requirement",
+    "feature",
+    "parameter",
 ];
 
 impl Parser<'_> {
@@ -94,7 +97,7 @@ impl Parser<'_> {
     fn recover(&mut self, start: usize) -> Declaration {
         (self.at, self.takes_index) = (start, true);
         let role = match self.advance() {
-            "theorem" | "nontheorem" | "claim" | "require" => Role::Claims,
+            "theorem" | "nontheorem" | "claim" | "require" | "requirement" => Role::Claims,
             "design" | "let" | "theory" => Role::Informs,
             _ => Role::Restricts,
         };
@@ -129,7 +132,9 @@ impl Parser<'_> {
                 let formula = self.op(first, Op::Disjoint, sets)?;
                 Declaration::Axiom(Axiom { name: None, marks, formula })
             }
-            "part" | "property" => Declaration::Property(self.property(keyword == "part")?),
+            "part" | "property" | "feature" => {
+                Declaration::Property(self.property(keyword == "part")?)
+            }
             "value" => Declaration::Operator(self.value()?),
             "operator" => Declaration::Operator(self.operator(false)?),
             "opaque" => Declaration::Operator(self.operator(true)?),
@@ -147,6 +152,8 @@ impl Parser<'_> {
             "theorem" | "nontheorem" => Declaration::Theorem(self.theorem(keyword != "theorem")?),
             "design" => Declaration::Design(self.design()?),
             "require" => Declaration::Require(self.structure()?, self.name()?),
+            "requirement" => Declaration::Requirement(Box::new(self.requirement()?)),
+            "parameter" => self.parameter()?,
             "claim" => Declaration::Claim(Box::new(self.claim()?)),
             _ => {
                 return Err(syntax_error(
@@ -207,7 +214,7 @@ impl Parser<'_> {
     }
 
     /// `own : Thing -> Mass`, or with no arrow a constant.
-    fn value(&mut self) -> Parsed<Operator> {
+    pub(super) fn value(&mut self) -> Parsed<Operator> {
         let name = self.name()?;
         self.expect(":")?;
         let first = self.domain()?;

@@ -6,6 +6,7 @@ mod declarations;
 mod expressions;
 mod literals;
 mod proofs;
+mod requirements;
 
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::notation::is_reserved;

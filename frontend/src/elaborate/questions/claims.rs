@@ -231,6 +231,21 @@ impl Elaborator<'_> {
         ))
     }
 
+    /// The assumption of a claim on a design, with whatever was not read and could matter to it.
+    pub(super) fn with_doubts(
+        &mut self,
+        design: usize,
+        bodies: [Term; 2],
+        doubts: &Doubts,
+    ) -> Term {
+        let Some(gap) = doubts.of(self.terms(), design, &bodies) else { return bodies[0] };
+        // A tautology costs a proof nothing, and no model can be checked against an opaque one.
+        let opaque = self.opaque(gap);
+        let t = self.terms();
+        let either = t.close(t.or(&[opaque, t.not(opaque)]), self.subject());
+        self.all(vec![either, bodies[0]])
+    }
+
     pub(super) fn ask_claim(
         &mut self,
         draft: Draft,
@@ -243,16 +258,9 @@ impl Elaborator<'_> {
         let kind = match statement {
             Statement::Informal => ClaimKind::Informal,
             Statement::Unsupported(reason) => ClaimKind::Unsupported(reason),
-            Statement::Formal { mut assumption, goal, has_prose, margin } => {
-                // A tautology costs a proof nothing, and no model can be checked against an opaque one.
-                if let Some(gap) =
-                    index.and_then(|index| doubts.of(self.terms(), index, &[assumption, goal]))
-                {
-                    let opaque = self.opaque(gap);
-                    let t = self.terms();
-                    let either = t.close(t.or(&[opaque, t.not(opaque)]), self.subject());
-                    assumption = self.all(vec![either, assumption]);
-                }
+            Statement::Formal { assumption, goal, has_prose, margin } => {
+                let assumption =
+                    index.map_or(assumption, |it| self.with_doubts(it, [assumption, goal], doubts));
                 let question = self.ask(&name, Query::Claim { subject, assumption, goal, before });
                 let margin = margin.and_then(|values| {
                     let dimension = self.terms().dimension(values[0])?;

@@ -4,6 +4,7 @@
 
 mod claims;
 mod satisfy;
+mod statements;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -27,6 +28,7 @@ pub(super) struct Asked {
     /// The designs that `--require` speaks of.
     assemblies: Vec<ElementId>,
     claims: Vec<claims::Draft>,
+    requirements: Vec<statements::Unasked>,
 }
 
 /// The classes that the roots' parts have.
@@ -59,6 +61,8 @@ impl Elaborator<'_> {
             }
         }
         self.draft_attached();
+        self.asked.requirements =
+            options.requirements.iter().map(|&id| self.draft_requirement(id)).collect();
         options.claims.iter().for_each(|claim| {
             self.draft_expression(claim.root, claim.text.clone(), &claim.text, &claim.expr)
         });
@@ -204,7 +208,10 @@ impl Elaborator<'_> {
                 });
             }
         }
-        if self.options.parts_tree { self.ask_tree(&detailed) } else { Elaboration::default() }
+        let unasked = std::mem::take(&mut self.asked.requirements).into_iter();
+        let requirements = unasked.map(|one| self.state(one, &indices, doubts)).collect();
+        let outline = self.options.parts_tree.then(|| self.ask_tree(&detailed));
+        Elaboration { requirements, ..outline.unwrap_or_default() }
     }
 
     fn ask_design(&mut self, id: ElementId, has_details: bool) -> Design {

@@ -25,31 +25,14 @@ struct Setting {
 
 /// What was read of a requirement, for the last of its subjects.
 #[derive(Default)]
-struct Summary {
+pub(super) struct Summary {
     /// The formula, and its assumption and goal.
-    split: Option<[Term; 3]>,
+    pub split: Option<[Term; 3]>,
     has_prose: bool,
-    texts: Vec<String>,
+    pub texts: Vec<String>,
 }
 
 impl Elaborator<'_> {
-    /// What a requirement says of the instances of `subject`, whether or not the model claims it.
-    /// The facts about its unbound values are stated of `about`, the type that it is to be asked of.
-    pub fn state_requirement(
-        &mut self,
-        requirement: ElementId,
-        subject: ElementId,
-        about: Term,
-    ) -> Statement {
-        let instance = self.begin(subject, self.catalog[subject].classes.clone(), true);
-        let (mut summary, span) = (Summary::default(), self.model[requirement].span);
-        let given = Some(Ok(Value::Instance(instance.clone())));
-        let body = self
-            .read_requirement_of(requirement, &instance, given)
-            .map(|it| self.summarise(it, &mut summary));
-        self.conclude(body, &summary, about, span)
-    }
-
     pub(super) fn draft_satisfy(&mut self, id: ElementId, reached: &Reached) {
         let (element, path) = (&self.model[id], self.subject_path(id));
         let setting = self.setting(id, &path);
@@ -241,7 +224,7 @@ impl Elaborator<'_> {
         Ok(self.summarise(reading, summary))
     }
 
-    fn summarise(&self, reading: Reading, summary: &mut Summary) -> Term {
+    pub(super) fn summarise(&self, reading: Reading, summary: &mut Summary) -> Term {
         let formula = reading.formula(self);
         let [assumption, goal] = [reading.assumed, reading.required].map(|all| self.all(all));
         let split = formula.map(|formula| [formula, assumption, goal]);
@@ -249,7 +232,7 @@ impl Elaborator<'_> {
         formula.unwrap_or(self.terms().truth(true))
     }
 
-    fn conclude(
+    pub(super) fn conclude(
         &mut self,
         body: Outcome<Term>,
         summary: &Summary,

@@ -1,0 +1,154 @@
+//! PLCS (ISO 10303-239) in Part 21 files: requirements and the parts that they are assigned to.
+//!
+//! AP239 has no place for a formula. An export carries the model's theory and each requirement's
+//! statement as string properties in the `.abd` notation, and reading makes a theory of those.
+
+mod data;
+mod links;
+mod parts;
+mod requirements;
+mod schema;
+mod strings;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use write::{Component, Export, Part};
+
+use std::path::Path;
+
+use crate::abd::{self, Theories};
+use crate::blocks::{BlockModel, Hole, HoleKind};
+use crate::requirements::{Register, RequirementId};
+use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
+use data::Data;
+
+const SCHEMA: &str = "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF";
+const STANDARD_LIBRARY: &str = "urn:plcs:rdl:std";
+const OWN_LIBRARY: &str = "urn:abd:rdl";
+
+/// The classes of `OWN_LIBRARY`, and the properties that an export adds.
+mod own {
+    pub const NAME: &str = "Qualified_name";
+    pub const ID: &str = "Local_id";
+    pub const NAME_AS_ID: &str = "Identified_by_name";
+    pub const EXTERNAL: &str = "External_requirement";
+    pub const INTERNAL: &str = "Internal_requirement";
+    pub const OPEN: &str = "Open_part";
+    pub const EXPRESSION: &str = "abd:expression";
+    pub const STATEMENT: &str = "abd:statement";
+    pub const THEORY: &str = "abd:theory";
+    pub const MULTIPLICITY: &str = "abd:multiplicity";
+}
+
+/// How the name of a file's theory ends. It has a name, so that its types are not the file's parts.
+const THEORY_MARK: &str = " (STEP)";
+
+/// The name that something in a file's theory had before it was exported.
+pub fn original_name(mut name: &str) -> &str {
+    while let Some((_, rest)) = name.split_once("::").filter(|it| it.0.ends_with(THEORY_MARK)) {
+        name = rest;
+    }
+    name
+}
+
+/// Adds a file's parts to `model`, its requirements to `register`, and its theory to `theories`.
+pub fn read(
+    file: FileId,
+    sources: &mut Sources,
+    model: &mut BlockModel,
+    register: &mut Register,
+    theories: &mut Theories,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let parsed = syntax::parse(&sources.file(file).text, file);
+    if let Some(error) = foreign_schema(&parsed.schemas) {
+        return diagnostics.push(error);
+    }
+    let mut found = parsed.errors;
+    let data = Data::new(parsed.instances, &mut found);
+    let first = model.ids().len();
+    let parts = parts::read(&data, model, &mut found);
+    // An instance with an error may have been a usage in any of the parts.
+    if let Some(error) = found.iter().find(|it| it.severity == Severity::Error) {
+        let hole = Hole {
+            kind: HoleKind::Error,
+            span: error.span,
+            what: "an instance with an error".into(),
+        };
+        for id in model.ids().skip(first) {
+            let is_part = model[id].is_definition;
+            model[id].holes.extend(is_part.then(|| hole.clone()));
+        }
+    }
+    let mut records = requirements::read(&data, &mut found);
+    records.read_links(&data, &mut found);
+    records.name_versions();
+    records.read_references(&data, &parts, model, &mut found);
+
+    let theory = data.all("DIGITAL_DOCUMENT_DEFINITION").find_map(|it| it.property(own::THEORY));
+    let is_library = sources.file(file).is_library;
+    let statements = if is_library { &[][..] } else { &records.statements };
+    if theory.is_some() || !statements.is_empty() {
+        let name = &sources.file(file).name;
+        let text =
+            theory_text(name, &theory.unwrap_or_default(), statements, register.requirements.len());
+        let source = sources.add(format!("{name} (its theory)"), text, is_library);
+        theories.add_carried(source, sources, &mut found);
+    }
+    if !is_library {
+        register.append(records.register);
+    }
+    diagnostics.append(&mut found);
+}
+
+fn foreign_schema(schemas: &[(String, Span)]) -> Option<Diagnostic> {
+    let is_plcs =
+        |name: &str| ["AP239", "PRODUCT_LIFE_CYCLE", "PLCS"].iter().any(|it| name.contains(it));
+    let (name, span) =
+        schemas.first().filter(|_| !schemas.iter().any(|it| is_plcs(&it.0.to_uppercase())))?;
+    let error = Diagnostic::error("input", *span, format!("this file's schema is `{name}`"));
+    Some(error.with_help(format!("abd reads PLCS files, whose schema is {SCHEMA}")))
+}
+
+/// A file's theory under its name, with a requirement for each statement that is named by the
+/// place of its record in the register.
+fn theory_text(
+    file: &str,
+    theory: &str,
+    statements: &[(RequirementId, String)],
+    first: usize,
+) -> String {
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().replace(':', "");
+    let (version, body) =
+        theory.split_once('\n').filter(|it| it.0.starts_with("abd ")).unwrap_or(("", theory));
+    let mut text =
+        format!("{version}\ntheory {}\n{body}\n", abd::qualified(&format!("{stem}{THEORY_MARK}")));
+    text.extend(
+        statements
+            .iter()
+            .map(|(at, statement)| format!("requirement '{}'{statement}\n", first + at)),
+    );
+    text
+}
+
+impl Register {
+    /// Adds the requirements of theories. Those of a STEP file's theory only complete its records.
+    pub fn append_written(&mut self, mut written: Self) {
+        let record = |name: &str| {
+            original_name(name)
+                .parse::<RequirementId>()
+                .ok()
+                .filter(|_| original_name(name) != name)
+        };
+        // A carried theory is read after the others, so its requirements come last.
+        while let Some(at) = written.requirements.last().and_then(|last| record(&last.name)) {
+            let statement = written.requirements.pop().and_then(|last| last.statement);
+            self.requirements.get_mut(at).into_iter().for_each(|it| it.statement = statement);
+        }
+        let count = written.requirements.len();
+        written.named_links.retain(|link| link.0 < count);
+        self.append(written);
+    }
+}
