@@ -222,10 +222,8 @@ impl<'a> Reader<'a, '_> {
             }
             ("EquivalentProperties", [_, _, ..]) => {
                 let all = self.each(operands, property)?;
-                return Ok(all[1..]
-                    .iter()
-                    .map(|&other| self.make(Op::Equal, &[all[0], other]))
-                    .collect());
+                let both = all[1..].iter().flat_map(|&other| [[all[0], other], [other, all[0]]]);
+                return Ok(both.map(|sets| self.make(Op::Subtype, &sets)).collect());
             }
             ("DisjointProperties", [_, _, ..]) => {
                 let all = self.each(operands, property)?;
@@ -233,7 +231,8 @@ impl<'a> Reader<'a, '_> {
             }
             ("InverseProperties", [p, q]) => {
                 let (p, q) = (property(self, p)?, property(self, q)?);
-                self.make(Op::Equal, &[p, self.make(Op::Inverse, &[q])])
+                let reversed = |p, q| self.make(Op::Subtype, &[p, self.make(Op::Inverse, &[q])]);
+                return Ok(vec![reversed(p, q), reversed(q, p)]);
             }
             ("PropertyDomain" | "PropertyRange", [p, class]) => {
                 let (p, is_domain) = (property(self, p)?, form == "PropertyDomain");

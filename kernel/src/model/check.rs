@@ -45,11 +45,13 @@ pub struct Failure {
 /// The axioms by where they can fail, so that a node is checked only against those of its types.
 #[derive(Debug, Default)]
 pub(crate) struct AxiomIndex {
-    /// For each symbol, the axioms about each instance of it.
+    /// For each symbol, the axioms about each instance of it, or each pair in it.
     pub of_type: Vec<Vec<AxiomId>>,
     /// For each symbol, the disjointness axioms that list it, and at which position.
     pub apart: Vec<Vec<(AxiomId, usize)>>,
     of_everything: Vec<AxiomId>,
+    /// Those in `of_type` that are about pairs.
+    pub subproperties: Vec<AxiomId>,
     pub others: Vec<AxiomId>,
 }
 
@@ -71,6 +73,10 @@ impl AxiomIndex {
                         None if t.is_finite(class) => index.others.push(id),
                         None => index.of_everything.push(id),
                     }
+                }
+                (Op::Subtype, &[narrow, _]) if let Some(property) = t.as_named(narrow) => {
+                    index.of_type[property.0 as usize].push(id);
+                    index.subproperties.push(id);
                 }
                 (Op::Disjoint, sets) if let Some(listed) = listed_types(&t, sets) => {
                     for (symbol, position) in listed {
@@ -163,6 +169,14 @@ impl Library<'_> {
         let (t, index) = (evaluator.t, self.axiom_index());
         let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
         is_true(properties_are_typed(evaluator, x)).map_err(|flaw| (None, flaw))?;
+        if !index.subproperties.is_empty() {
+            for (property, y) in pairs_from(evaluator, x).map_err(|flaw| (None, flaw))? {
+                for &id in &index.of_type[property.0 as usize] {
+                    let wide = t.args(self.theory().axioms()[id.0 as usize].formula)[1];
+                    is_true(evaluator.contains(wide, &[x, y])).map_err(|flaw| (Some(id), flaw))?;
+                }
+            }
+        }
 
         index.keeps_apart(evaluator, types)?;
         for &id in index.about(types) {
@@ -187,9 +201,9 @@ pub(super) fn is_true(truth: Truth) -> Result<(), Flaw> {
     require(truth?, Flaw::False)
 }
 
-/// Whether each edge and link of `x` keeps to its property's domain and range.
-pub(super) fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
-    let (t, node) = (evaluator.t, evaluator.at.layout.node(evaluator.at.node_of(x)));
+/// Each declared property with each filler that `x` has for it, by an edge or a link.
+fn pairs_from(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Result<Vec<(Symbol, Occurrence)>, Flaw> {
+    let node = evaluator.at.layout.node(evaluator.at.node_of(x));
     let mut pairs = Vec::new();
     for (at, edge) in (0..).zip(&node.edges) {
         let owned = evaluator.at.owned(x, at);
@@ -199,7 +213,13 @@ pub(super) fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence)
     for link in &node.links {
         pairs.push((link.property, evaluator.at.follow(x, &link.target)?));
     }
-    all(pairs, |(property, y)| {
+    Ok(pairs)
+}
+
+/// Whether each edge and link of `x` keeps to its property's domain and range.
+pub(super) fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
+    let t = evaluator.t;
+    all(pairs_from(evaluator, x)?, |(property, y)| {
         let (domain, range, _) = t.typing(t.named(property)).ok_or(Flaw::Missing("property"))?;
         Ok(evaluator.contains(domain, &[x])? && evaluator.contains(range, &[y])?)
     })

@@ -75,7 +75,8 @@ impl Library<'_> {
             pending.extend(index.about(&node.types).map(|&axiom| (Some(id), axiom, Flaw::False)));
         }
         note(None, None, is_true(evaluator.contains(subject, last.as_slice())));
-        pending.extend(index.others.iter().map(|&axiom| (None, axiom, Flaw::False)));
+        let of_the_whole = index.others.iter().chain(&index.subproperties);
+        pending.extend(of_the_whole.map(|&axiom| (None, axiom, Flaw::False)));
 
         let mut known = None;
         while known != evaluator.derived.as_ref().map(Derived::len) {

@@ -3,7 +3,10 @@
 //! Large counts are never listed. Where the numbers clash, a lemma says that the sets must lie
 //! otherwise than the branch has them. That calls for one new witness, whatever the numbers are.
 
-use abd_kernel::{Rational, Term};
+use std::cmp::Reverse;
+
+use abd_kernel::{Op, Rational, Sort, Term, Terms};
+use rustc_hash::FxHashSet;
 
 use super::clauses::Var;
 use super::graph::NodeId;
@@ -29,7 +32,22 @@ impl Tableau<'_> {
 
     /// Whether nothing keeps an individual out of what a restriction counts.
     pub fn may_count(&mut self, var: Var, node: NodeId) -> bool {
-        !self.is_presumed((self.t.is(self.term(node), self.counted(var)), false))
+        !self.lacks_class(var, node)
+            && !self.is_presumed((self.t.is(self.term(node), self.counted(var)), false))
+    }
+
+    /// A quick test that an individual does not have the declared type that a restriction counts.
+    pub fn lacks_class(&mut self, var: Var, node: NodeId) -> bool {
+        let Kind::Label(_, restriction) = self.statements[var].kind else { return false };
+        let (&[.., class], labels) = (self.t.args(restriction), &self.graph.nodes[node].labels)
+        else {
+            return false;
+        };
+        self.clauses.steps += 1;
+        labels.len() < SEARCHED_LABELS
+            && labels.iter().all(|label| label.0 != class)
+            && self.t.as_named(class).is_some()
+            && !self.index.definitions.contains_key(&class)
     }
 
     /// Enforces a denied `min`. Says whether it added a lemma.
@@ -37,6 +55,7 @@ impl Tableau<'_> {
         let (t, too_many) = (self.t, self.needed(limit));
         let mut fillers = self.candidates(limit, usize::MAX);
         self.clauses.steps += fillers.len() as u64;
+        fillers.retain(|&node| !self.lacks_class(limit, node));
         if too_many > FEW && self.check_packing(limit, &fillers) {
             return true;
         }
@@ -65,32 +84,53 @@ impl Tableau<'_> {
         let served = fillers.iter().filter_map(|&node| self.duties.served.get(&(owner, node)));
         let mut demands: Vec<Var> = served.flatten().copied().collect();
         demands.extend(fillers.iter().filter_map(|node| self.duties.multiplied.get(node)));
-        demands.retain(|&var| self.statements[var].is_handled);
-        demands.sort_by_cached_key(|&var| (std::cmp::Reverse(self.least(var)), var));
+        demands.retain(|&var| self.statements[var].is_handled && self.needed(var) > 1);
+        demands.sort_by_cached_key(|&var| (Reverse(self.least(var)), var));
         demands.dedup();
-        let sum = demands.iter().fold(Rational::ZERO, |sum, &var| &sum + &self.least(var));
-        if sum < self.least(limit) {
+        demands.truncate(MAX_SETS);
+        let singles = Rational::from(fillers.len() as i64);
+        let most = demands.iter().fold(singles, |sum, &var| &sum + &self.least(var));
+        if demands.is_empty() || most < self.least(limit) {
             return false;
         }
-        let (mut packed, mut taken, mut total) = (Vec::new(), Vec::new(), Rational::ZERO);
-        for var in demands.into_iter().take(MAX_SETS) {
-            let members = self.members(var, usize::MAX);
-            let fits =
-                members.iter().all(|&node| !taken.contains(&node) && self.may_count(limit, node));
-            if fits && total < self.least(limit) && self.t.is_finite(self.counted(var)) {
-                total = &total + &self.least(var);
-                taken.extend(members);
-                packed.push(var);
+        let mut demands: Vec<_> =
+            demands.into_iter().map(|var| (var, self.members(var, usize::MAX))).collect();
+        demands.retain(|(_, members)| members.iter().all(|&node| self.may_count(limit, node)));
+        // The largest sets first, and then those that overlap the fewest others.
+        self.pack(limit, &demands, fillers) || {
+            demands.sort_by_key(|(_, members)| members.len());
+            self.pack(limit, &demands, fillers)
+        }
+    }
+
+    /// Takes each set that shares no member with those before it, and then the fillers that are left.
+    fn pack(&mut self, limit: Var, demands: &[(Var, Vec<NodeId>)], fillers: &[NodeId]) -> bool {
+        let (mut guards, mut pieces, mut taken) = (vec![limit], Vec::new(), FxHashSet::default());
+        let mut room = self.least(limit);
+        for (var, members) in demands {
+            if room.sign().is_gt() && members.iter().all(|node| !taken.contains(node)) {
+                room = &room - &self.least(*var);
+                taken.extend(members.iter().copied());
+                guards.push(*var);
+                pieces.push(self.statements[*var].formula);
             }
         }
-        if total < self.least(limit) {
+        for &node in fillers.iter().filter(|node| !taken.contains(node)) {
+            if room.sign().is_gt() && pieces.len() < MAX_SETS && self.may_count(limit, node) {
+                room = &room - &Rational::ONE;
+                pieces.push(self.term(node));
+            }
+        }
+        if room.sign().is_gt() || guards.len() == 1 {
             return false;
         }
         let (t, whole) = (self.t, self.counted(limit));
-        let sets: Vec<Term> = packed.iter().map(|&var| self.counted(var)).collect();
+        let sets: Vec<Term> = pieces.iter().map(|&piece| piece_set(t, piece)).collect();
         let inside = sets.iter().map(|&set| t.subtype(set, whole));
         let apart = pairs(&sets).map(|(a, b)| t.subtype(a, t.not(b)));
-        self.count_lemma(limit, packed, inside.chain(apart).collect(), Reason::Packing)
+        let disjuncts: Vec<Signed> = inside.chain(apart).map(|one| (one, false)).collect();
+        pieces.insert(0, self.statements[limit].formula);
+        self.new_lemma(&guards, &disjuncts, Reason::Packing(pieces.into()))
     }
 
     /// If bounded sets that seem to cover a restriction's members allow too few, then it has a member
@@ -123,21 +163,18 @@ impl Tableau<'_> {
         }
         let sets: Vec<Term> = cover.iter().map(|&var| self.counted(var)).collect();
         let covered = self.t.subtype(self.counted(demand), self.t.union(&sets));
-        self.count_lemma(demand, cover, vec![covered], Reason::Covering)
+        cover.insert(0, demand);
+        let reason =
+            Reason::Covering(cover.iter().map(|&var| self.statements[var].formula).collect());
+        self.new_lemma(&cover, &[(covered, false)], reason)
     }
+}
 
-    /// The lemma that, with these restrictions, one of the inclusions fails.
-    fn count_lemma(
-        &mut self,
-        whole: Var,
-        pieces: Vec<Var>,
-        inclusions: Vec<Term>,
-        reason: fn(Box<[Term]>) -> Reason,
-    ) -> bool {
-        let guards = [vec![whole], pieces].concat();
-        let reason = reason(guards.iter().map(|&var| self.statements[var].formula).collect());
-        let disjuncts: Vec<Signed> = inclusions.into_iter().map(|one| (one, false)).collect();
-        self.new_lemma(&guards, &disjuncts, reason)
+/// The set that a `min` counts, or that of just one individual.
+pub(super) fn piece_set(t: &Terms<'_>, piece: Term) -> Term {
+    match t.sort(piece) {
+        Sort::INDIVIDUAL => t.make(Op::Enumeration, &[piece]),
+        _ => demanded(t, piece),
     }
 }
 

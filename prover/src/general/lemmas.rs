@@ -1,11 +1,12 @@
 //! Why each lemma holds. The search notes only a reason, and a proof is made if a refutation needs it.
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Rational, Rule, Term};
+use abd_kernel::{AxiomId, Fact, Flaw, Op, Rational, Rule, Sort, Term};
 
-use super::counting::pairs;
+use super::counting::{pairs, piece_set};
 use super::derive::{Derive, Derived, Facts};
 use super::index::Inclusion;
 use super::normal::{Restriction, demanded, whole_number};
+use crate::smt::Solver;
 
 /// An index, and the dot term that has it or the variable that stands for that.
 type Witness = (i64, Term);
@@ -41,10 +42,12 @@ pub(super) enum Reason {
     Distinct(Term, Box<[Witness; 2]>),
     /// This `min`, by these members.
     Gathered(Term, Box<[Term]>),
-    /// The first `min`, by the others, which count disjoint subtypes.
+    /// The first `min`, by the pieces that follow, which are disjoint subtypes. See `piece_set`.
     Packing(Box<[Term]>),
     /// One of the other `min`s, by the first, whose type theirs cover.
     Covering(Box<[Term]>),
+    /// These comparisons clash.
+    Arithmetic(Box<[Term]>),
 }
 
 impl Derive<'_> {
@@ -96,6 +99,12 @@ impl Derive<'_> {
             Reason::Distinct(formula, ref witnesses) => self.distinct(formula, **witnesses)?,
             Reason::Gathered(formula, ref members) => self.gathered(formula, members)?,
             Reason::Packing(ref formulas) => self.packing(formulas[0], &formulas[1..])?,
+            Reason::Arithmetic(ref formulas) => self.supposing_all(formulas, |facts| {
+                let mut solver = Solver::new(self.0);
+                facts.into_iter().try_for_each(|fact| solver.assert(fact))?;
+                solver.check(&[])?;
+                solver.proof_of(self.truth(false))
+            })?,
             Reason::Covering(ref formulas) => return self.covering(formulas[0], &formulas[1..]),
         };
         Ok(vec![fact])
@@ -207,17 +216,27 @@ impl Derive<'_> {
         self.apply(Rule::Rewrite, &[split, split], &[goal])
     }
 
+    /// That a set is inhabited, if it is just this individual.
+    fn count_one(self, individual: Term) -> Derived {
+        let member = self.is(individual, piece_set(&self, individual));
+        let member =
+            self.apply(Rule::Introduce, &[self.state(Rule::Reflexivity, individual)?], &[member])?;
+        self.apply(Rule::CountDistinct, &[member], &[])
+    }
+
     fn packing(self, whole: Term, pieces: &[Term]) -> Derived {
         let class = demanded(&self, whole);
-        let sets: Vec<Term> = pieces.iter().map(|&piece| demanded(&self, piece)).collect();
-        let inside = sets.iter().map(|&set| self.subtype(set, class));
-        let apart = pairs(&sets).map(|(a, b)| self.subtype(a, self.not(b)));
-        let hypotheses: Vec<Term> = pieces.iter().copied().chain(inside).chain(apart).collect();
+        let sets: Vec<Term> = pieces.iter().map(|&piece| piece_set(&self, piece)).collect();
+        let (single, mut hypotheses): (Vec<Term>, Vec<Term>) =
+            pieces.iter().partition(|&&piece| self.sort(piece) == Sort::INDIVIDUAL);
+        hypotheses.extend(sets.iter().map(|&set| self.subtype(set, class)));
+        hypotheses.extend(pairs(&sets).map(|(a, b)| self.subtype(a, self.not(b))));
         self.supposing_all(&hypotheses, |facts| {
-            let (least, rest) = facts.split_at(sets.len());
+            let (least, rest) = facts.split_at(pieces.len() - single.len());
             let (inside, apart) = rest.split_at(sets.len());
             let least = least.iter().map(|&fact| self.apply(Rule::Eliminate, &[fact], &[]));
-            let mut bounds = least.collect::<Facts>()?;
+            let ones = single.iter().map(|&individual| self.count_one(individual));
+            let mut bounds = least.chain(ones).collect::<Facts>()?;
             let within =
                 self.apply(Rule::Sets, inside, &[self.subtype(self.union(&sets), class)])?;
             bounds.push(self.apply(Rule::CountSubtype, &[within], &[])?);

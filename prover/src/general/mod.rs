@@ -3,6 +3,7 @@
 //! It searches without proofs. A closed tableau is replayed in the kernel, and a saturated one is
 //! handed to the kernel as a model.
 
+mod arithmetic;
 mod clauses;
 mod counting;
 mod derive;

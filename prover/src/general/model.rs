@@ -222,7 +222,12 @@ impl Reader<'_, '_> {
                 matches!(statement.kind, Kind::Atom) && clauses.is_true(var)
             })
             .map(|(_, statement)| (statement.formula, Some(Datum::Truth(true))));
-        for (term, value) in individuals.chain(truths) {
+        // What is said of a merged individual is said of the older one too, and more besides.
+        let is_merged = |arg| graph.by_term.get(arg).is_some_and(|&node| graph.is_merged(node));
+        let values = (self.tableau.arithmetic.values.iter())
+            .filter(|(term, _)| !t.args(*term).iter().any(is_merged))
+            .map(|(term, value)| (*term, Some(value.clone())));
+        for (term, value) in individuals.chain(truths).chain(values) {
             let ((&Op::Symbol(operator), args), Some(value)) = (t.view(term), value) else {
                 continue;
             };

@@ -91,7 +91,7 @@ pub(super) fn whole_number(t: &Terms<'_>, value: Rational) -> Term {
 }
 
 /// The type that a term counts.
-fn counted_by(t: &Terms<'_>, term: Term) -> Option<Term> {
+pub(super) fn counted_by(t: &Terms<'_>, term: Term) -> Option<Term> {
     match t.view(term) {
         (Op::Sum, &[class, body]) if body == t.integer(1) => Some(class),
         _ => None,

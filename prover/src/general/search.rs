@@ -14,7 +14,7 @@ use crate::Obstacle;
 const FIRST_TURN: u64 = 4_000_000;
 const SHARE: u64 = 10_000;
 /// How many more steps it has in its second turn.
-const SECOND_TURN: u64 = 150_000_000;
+const SECOND_TURN: u64 = 100_000_000;
 /// The sizes of the small models that are looked for, and the steps for each.
 const POOLS: [u32; 8] = [0, 1, 2, 3, 5, 8, 12, 20];
 const POOL_TURN: u64 = 4_000_000;

@@ -7,6 +7,7 @@
 use abd_kernel::{AxiomId, Op, Proof, Sort, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::arithmetic::Arithmetic;
 use super::clauses::{ClauseId, Clauses, Lit, Origin, Var};
 use super::graph::{Graph, NodeId};
 use super::index::{Index, is_constant};
@@ -37,7 +38,7 @@ pub(super) enum Kind {
     Same(NodeId, NodeId),
     /// A connective or an inclusion of types.
     Compound,
-    /// Something that the tableau cannot take apart.
+    /// A comparison of values, or something else that the tableau cannot take apart.
     Atom,
 }
 
@@ -88,6 +89,7 @@ pub(super) struct Tableau<'a> {
     pub occupied: FxHashMap<(NodeId, AxiomId), (Var, u32)>,
     pub graph: Graph,
     pub duties: Duties,
+    pub arithmetic: Arithmetic,
 }
 
 impl<'a> Tableau<'a> {
@@ -107,6 +109,7 @@ impl<'a> Tableau<'a> {
             occupied: FxHashMap::default(),
             graph: Graph::default(),
             duties: Duties::default(),
+            arithmetic: Arithmetic::default(),
         };
         tableau.start();
         tableau
@@ -161,7 +164,7 @@ impl<'a> Tableau<'a> {
                 self.handle(var);
             } else if let Some(lit) = self.clauses.choice() {
                 self.decide(lit);
-            } else if !self.do_duty() {
+            } else if !self.do_duty() && !self.check_comparisons() {
                 return Progress::Saturated;
             }
         }
@@ -191,7 +194,23 @@ impl<'a> Tableau<'a> {
         literals.map(|literals| self.add(literals, disjuncts, reason)).is_some()
     }
 
-    pub fn add(&mut self, mut literals: Vec<Lit>, disjuncts: &[Signed], reason: Reason) {
+    /// Adds the lemma that not all of these are true, each of which is a single statement. Denying
+    /// them would instead call for their opposites. Says whether it is new.
+    pub fn forbid(&mut self, formulas: &[Term], reason: Reason) -> bool {
+        let said: Vec<Signed> = formulas.iter().map(|&formula| (formula, true)).collect();
+        let flat: Vec<Signed> =
+            said.iter().filter_map(|&one| self.flattened(&[one])).flatten().collect();
+        let mut literals: Vec<Lit> = flat.into_iter().map(|one| !self.literal(one)).collect();
+        literals.sort_unstable();
+        literals.dedup();
+        let is_new = self.grouped.insert(literals.clone());
+        if is_new {
+            self.add(literals, &said, reason);
+        }
+        is_new
+    }
+
+    fn add(&mut self, mut literals: Vec<Lit>, disjuncts: &[Signed], reason: Reason) {
         let start = self.disjuncts.len();
         self.disjuncts.extend_from_slice(disjuncts);
         self.lemmas.push(Lemma { disjuncts: start..self.disjuncts.len(), reason });
@@ -254,8 +273,8 @@ impl<'a> Tableau<'a> {
                 Op::Some | Op::Min => self.index.recognises(set),
                 _ => !self.index.definitions.contains_key(&set),
             },
-            (Op::Equal, &[a, _]) => t.sort(a) != Sort::Formula,
-            (Op::And | Op::Or | Op::Implies | Op::If | Op::Subtype, _) => false,
+            (Op::Equal, &[a, _]) => t.sort(a) == Sort::INDIVIDUAL,
+            (Op::And | Op::Or | Op::Implies | Op::If | Op::Subtype | Op::AtMost, _) => false,
             _ => true,
         }
     }
@@ -275,7 +294,8 @@ impl<'a> Tableau<'a> {
             (Op::Equal, &[a, b]) if t.sort(a) == Sort::INDIVIDUAL => {
                 Kind::Same(self.node(a), self.node(b))
             }
-            _ if is_atomic => Kind::Atom,
+            (Op::Equal, &[a, _]) if t.sort(a) == Sort::Text => Kind::Atom,
+            (op, _) if is_atomic || *op == Op::AtMost => Kind::Atom,
             _ => Kind::Compound,
         };
         let cost = match kind {

@@ -19,7 +19,9 @@ use super::tableau::{Kind, Statement, Tableau};
 /// A witness holds its owner's term, so at every so many generations a variable stands in for it.
 const GENERATIONS: u32 = 32;
 /// How many of a wide star's fillers are looked at, beside those that are needed, for a member.
-const SEARCHED_FILLERS: usize = 256;
+const SEARCHED_FILLERS: usize = 64;
+/// The steps that looking at one duty counts for.
+const DUTY_STEPS: u64 = 30;
 
 /// What has been put forward for a statement that calls for members.
 #[derive(Default)]
@@ -104,7 +106,7 @@ impl Tableau<'_> {
         }
         let (var, is_started) = self.duties.queue[head];
         let Statement { holds, kind, .. } = self.statements[var];
-        self.clauses.steps += 4;
+        self.clauses.steps += DUTY_STEPS;
         let has_acted = match kind {
             _ if !self.is_in_force(var) => false,
             Kind::Label(..) if !holds => self.check_limit(var),
@@ -165,6 +167,7 @@ impl Tableau<'_> {
             let representative = self.graph.representative(node);
             if found.len() < enough
                 && !found.contains(&representative)
+                && !self.lacks_class(var, representative)
                 && self.is_stated(self.membership(var, node))
             {
                 found.insert(representative);
