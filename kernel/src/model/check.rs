@@ -202,7 +202,10 @@ pub(super) fn is_true(truth: Truth) -> Result<(), Flaw> {
 }
 
 /// Each declared property with each filler that `x` has for it, by an edge or a link.
-fn pairs_from(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Result<Vec<(Symbol, Occurrence)>, Flaw> {
+fn pairs_from(
+    evaluator: &mut Evaluator<'_>,
+    x: Occurrence,
+) -> Result<Vec<(Symbol, Occurrence)>, Flaw> {
     let node = evaluator.at.layout.node(evaluator.at.node_of(x));
     let mut pairs = Vec::new();
     for (at, edge) in (0..).zip(&node.edges) {

@@ -45,7 +45,7 @@ impl Tableau<'_> {
         found.sort_unstable();
         found.dedup();
         let counts: Vec<Term> =
-            found.iter().copied().filter(|&leaf| self.restricts(leaf).is_some()).collect();
+            found.iter().copied().filter(|&leaf| counted_by(t, leaf).is_some()).collect();
         if counts.iter().fold(false, |is_new, &count| self.adopt_thresholds(count) | is_new) {
             return true;
         }
@@ -87,7 +87,9 @@ impl Tableau<'_> {
 
     /// Takes the bounds that an owner already has on a count. Says whether one is new.
     fn adopt_thresholds(&mut self, count: Term) -> bool {
-        let Some(counted) = self.restricts(count) else { return false };
+        let Some(counted) = self.restricts(count) else {
+            return self.add_threshold(count, Rational::ZERO);
+        };
         let owner = self.node(counted.owner);
         let labels = self.graph.nodes[owner].labels.iter();
         let bounds =

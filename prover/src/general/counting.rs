@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::clauses::Var;
 use super::graph::NodeId;
 use super::lemmas::Reason;
-use super::normal::{Restriction, Signed, demanded};
+use super::normal::{Restriction, Signed, demanded, lower_bound};
 use super::tableau::{Kind, Tableau};
 
 /// Below this many fillers, trying which are equal is cheaper than arithmetic.
@@ -27,7 +27,9 @@ impl Tableau<'_> {
     }
 
     pub fn least(&self, var: Var) -> Rational {
-        Restriction::of(self.t, self.statements[var].formula).map_or(Rational::ONE, |r| r.least)
+        let (t, formula) = (self.t, self.statements[var].formula);
+        let least = lower_bound(t, formula).map(|bound| bound.0.clone());
+        least.or_else(|| Some(Restriction::of(t, formula)?.least)).unwrap_or(Rational::ONE)
     }
 
     /// Whether nothing keeps an individual out of what a restriction counts.
@@ -131,6 +133,18 @@ impl Tableau<'_> {
         let disjuncts: Vec<Signed> = inside.chain(apart).map(|one| (one, false)).collect();
         pieces.insert(0, self.statements[limit].formula);
         self.new_lemma(&guards, &disjuncts, Reason::Packing(pieces.into()))
+    }
+
+    /// A type has no more members than an enumeration that it is part of.
+    pub fn check_enumeration(&mut self, demand: Var) {
+        let (t, class) = (self.t, self.counted(demand));
+        let is_short = |&&set: &&Term| {
+            *t.op(set) == Op::Enumeration && t.args(set).len() < self.needed(demand)
+        };
+        if let Some(&enumeration) = t.operands(&Op::And, &class).iter().find(is_short) {
+            let formula = self.statements[demand].formula;
+            self.lemma(&[demand], &[], Reason::Enumerated(formula, enumeration));
+        }
     }
 
     /// If bounded sets that seem to cover a restriction's members allow too few, then it has a member

@@ -129,14 +129,23 @@ impl Derive<'_> {
         Ok(facts)
     }
 
+    /// A `min` as a bound on a count, unless it is one already.
+    pub fn as_count(self, bound: Fact) -> Derived {
+        if *self.op(self.formula(bound)) == Op::In {
+            self.apply(Rule::Eliminate, &[bound], &[])
+        } else {
+            Ok(bound)
+        }
+    }
+
     /// That where a statement calls for members, the dot term with this index is one.
     pub fn witness(self, formula: Term, index: i64) -> Facts {
         let class = demanded(&self, formula);
-        if *self.op(formula) != Op::In || *self.op(self.args(formula)[1]) != Op::Min {
+        if *self.op(formula) == Op::Subtype || *self.op(self.args(formula)[1]) == Op::Some {
             return self.first_example(formula, class);
         }
         Ok(vec![self.supposing(formula, |restriction| {
-            let enough = self.apply(Rule::Eliminate, &[restriction], &[])?;
+            let enough = self.as_count(restriction)?;
             self.apply(Rule::Dot, &[enough], &[class, self.integer(index)])
         })?])
     }
@@ -148,7 +157,11 @@ impl Derive<'_> {
         let differ = pairs(members).map(|(a, b)| self.not(self.equal(a, b)));
         self.supposing_all(&each.chain(differ).collect::<Vec<_>>(), |facts| {
             let enough = self.apply(Rule::CountDistinct, &facts, &[])?;
-            self.apply(Rule::Introduce, &[enough], &[formula])
+            if self.formula(enough) == formula {
+                Ok(enough)
+            } else {
+                self.apply(Rule::Introduce, &[enough], &[formula])
+            }
         })
     }
 

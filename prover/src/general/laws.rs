@@ -32,14 +32,15 @@ impl Derive<'_> {
                 .map(|&f| unfold(f))
                 .collect::<Facts>()?,
             Law::Max => {
-                let more = self.args(simpler)[0];
-                let [within, beyond] =
-                    [formula, more].map(|f| self.meaning(f).unwrap_or(Term::INVALID));
+                let both = [formula, self.args(simpler)[0]];
+                let [within, beyond] = both.map(|bound| self.meaning(bound).unwrap_or(bound));
                 let either = self.apply(Rule::Integer, &[], self.args(within))?;
-                vec![unfold(formula)?, unfold(more)?, either, self.not_both(within, beyond)?]
+                let unfolded = both.into_iter().filter_map(|bound| unfold(bound).ok());
+                unfolded.chain([either, self.not_both(within, beyond)?]).collect()
             }
             Law::MinZero => {
-                vec![unfold(formula)?, self.state(Rule::Count, demanded(&self, formula))?]
+                let count = self.state(Rule::Count, demanded(&self, formula))?;
+                unfold(formula).into_iter().chain([count]).collect()
             }
             Law::MinOne => self.min_one(formula, simpler)?,
             Law::Compose => self.compose(formula, simpler)?,

@@ -46,6 +46,8 @@ pub(super) enum Reason {
     Packing(Box<[Term]>),
     /// One of the other `min`s, by the first, whose type theirs cover.
     Covering(Box<[Term]>),
+    /// This lower bound fails, for a type within this enumeration.
+    Enumerated(Term, Term),
     /// These comparisons clash.
     Arithmetic(Box<[Term]>),
 }
@@ -105,6 +107,12 @@ impl Derive<'_> {
                 solver.check(&[])?;
                 solver.proof_of(self.truth(false))
             })?,
+            Reason::Enumerated(formula, enumeration) => {
+                let within = self.subtype(demanded(&self, formula), enumeration);
+                let covered =
+                    self.apply(Rule::CountCovered, &[self.state(Rule::Sets, within)?], &[])?;
+                self.adding(&[covered], self.not(formula))?
+            }
             Reason::Covering(ref formulas) => return self.covering(formulas[0], &formulas[1..]),
         };
         Ok(vec![fact])
@@ -173,7 +181,7 @@ impl Derive<'_> {
             (self.alias(class, a)?, self.alias(class, b)?);
         let (same, other) = (self.equal(a.1, b.1), self.make(Op::Slice, &[class, j]));
         self.supposing(formula, |restriction| {
-            let enough = self.apply(Rule::Eliminate, &[restriction], &[])?;
+            let enough = self.as_count(restriction)?;
             let apart = self.apply(Rule::Slices, &[], &[class, i, j])?;
             let mut facts = self.opened(first, self.not(other), 1)?;
             facts.push(self.subsuming(self.apply(Rule::Eliminate, &[apart], &[])?, first)?);
@@ -234,7 +242,7 @@ impl Derive<'_> {
         self.supposing_all(&hypotheses, |facts| {
             let (least, rest) = facts.split_at(pieces.len() - single.len());
             let (inside, apart) = rest.split_at(sets.len());
-            let least = least.iter().map(|&fact| self.apply(Rule::Eliminate, &[fact], &[]));
+            let least = least.iter().map(|&fact| self.as_count(fact));
             let ones = single.iter().map(|&individual| self.count_one(individual));
             let mut bounds = least.chain(ones).collect::<Facts>()?;
             let within =

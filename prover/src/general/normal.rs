@@ -66,9 +66,16 @@ impl Restriction {
     }
 }
 
-/// The type that must have members, if a restriction holds or an inclusion fails.
+/// The `k` and the `S` of `k <= count(S)`, with k a whole number.
+pub(super) fn lower_bound<'t>(t: &'t Terms<'_>, formula: Term) -> Option<(&'t Rational, Term)> {
+    let (Op::AtMost, &[low, high]) = t.view(formula) else { return None };
+    Some((t.as_number(low).filter(|k| k.is_integer() && k.sign().is_ge())?, counted_by(t, high)?))
+}
+
+/// The type that must have members, if a lower bound holds or an inclusion fails.
 pub(super) fn demanded(t: &Terms<'_>, formula: Term) -> Term {
     match (Restriction::of(t, formula), t.args(formula)) {
+        _ if let Some((_, class)) = lower_bound(t, formula) => class,
         (Some(restriction), _) => restriction.counted(t),
         (None, &[narrow, wide]) if *t.op(wide) == Op::Nothing => narrow,
         (None, &[narrow, wide]) => t.make(Op::And, &[narrow, t.not(wide)]),
@@ -163,11 +170,21 @@ fn simplify(t: &Terms<'_>, index: &Index, formula: Term) -> Option<(Term, Law)> 
         (Op::AtMost, &[low, high]) => (counted_by(t, high))
             .and_then(|counted| bounded(t, Op::Min, low, counted))
             .or_else(|| bounded(t, Op::Max, high, counted_by(t, low)?))
-            .map(|restriction| (restriction, Law::Fold)),
+            .map(|restriction| (restriction, Law::Fold))
+            .or_else(|| simplify_count(t, low, high)),
         (Op::Less, &[a, b]) => Some((t.not(t.at_most(b, a)), Law::Less)),
         _ => unfolded(),
     };
     simpler.filter(|&(simpler, _)| simpler != Term::INVALID)
+}
+
+/// Bounds on the count of any other finite type take the forms that restrictions do.
+fn simplify_count(t: &Terms<'_>, low: Term, high: Term) -> Option<(Term, Law)> {
+    if counted_by(t, high).is_some() && low == t.integer(0) {
+        return Some((t.truth(true), Law::MinZero));
+    }
+    let more = whole_number(t, lower_bound(t, t.at_most(high, low))?.0 + &Rational::ONE);
+    Some((t.not(t.at_most(more, low)), Law::Max))
 }
 
 fn simplify_membership(t: &Terms<'_>, member: Term, set: Term) -> Option<(Term, Law)> {

@@ -47,7 +47,11 @@ impl Tableau<'_> {
         };
         match (op, args) {
             (Op::Subtype, _) if holds => self.add_universal(var),
-            (Op::Subtype, _) => self.duties.push(var),
+            (Op::AtMost, _) if holds && self.is_new(var) => {
+                self.check_enumeration(var);
+                self.duties.push(var);
+            }
+            (Op::Subtype | Op::AtMost, _) => self.duties.push(var),
             _ if !self.is_new(var) => {}
             (Op::Implies, &[p, q]) => {
                 conclude(self, &[(p, true)]);

@@ -51,7 +51,7 @@ impl<'a> Search<'a> {
         let theory = self.proof.library().theory();
         let size = (theory.axioms().len() + self.proof.declarations().len()) as u64;
         let first_turn = FIRST_TURN + SHARE * size;
-        let mut tableau = self.tableau(facts, LISTED[0], None);
+        let mut tableau = self.tableau(facts, aim, LISTED[0], None);
         let mut outcome = self.turn(&mut tableau, facts, first_turn, aim);
         let is_open = |outcome: &Outcome| {
             matches!(outcome, Outcome::Unknown(Obstacle::Budget | Obstacle::Incomplete(_)))
@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
             return outcome;
         }
         for pool in POOLS.into_iter().filter(|_| aim != Aim::Refutation) {
-            let mut small = self.tableau(facts, usize::MAX, Some(pool));
+            let mut small = self.tableau(facts, aim, usize::MAX, Some(pool));
             if let found @ Outcome::Model(..) = self.turn(&mut small, facts, POOL_TURN, aim) {
                 return found;
             }
@@ -70,14 +70,15 @@ impl<'a> Search<'a> {
         }
         if matches!(outcome, Outcome::Unknown(Obstacle::Incomplete(_))) && tableau.has_large_count()
         {
-            tableau = self.tableau(facts, LISTED[1], None);
+            tableau = self.tableau(facts, aim, LISTED[1], None);
             outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
         }
         outcome
     }
 
-    fn tableau(&self, facts: &[Fact], listed: usize, pool: Option<u32>) -> Tableau<'a> {
-        let plan = Plan { before: self.before, listed, pool };
+    fn tableau(&self, facts: &[Fact], aim: Aim, listed: usize, pool: Option<u32>) -> Tableau<'a> {
+        let subject = if let Aim::Either(subject) = aim { Some(subject) } else { None };
+        let plan = Plan { before: self.before, listed, pool, subject };
         let mut tableau = Tableau::new(self.proof, self.index, plan);
         for &fact in facts {
             tableau.lemma(&[], &[(self.proof.formula(fact), true)], Reason::Given(fact));
@@ -91,9 +92,6 @@ impl<'a> Search<'a> {
     }
 
     fn turn(&self, tableau: &mut Tableau<'_>, facts: &[Fact], budget: u64, aim: Aim) -> Outcome {
-        if let Aim::Either(subject) = aim {
-            tableau.node(subject);
-        }
         let undecided = Outcome::Unknown(UNDECIDED);
         match (tableau.run(budget), aim) {
             (Progress::Paused, _) => Outcome::Unknown(Obstacle::Budget),

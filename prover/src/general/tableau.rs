@@ -12,7 +12,7 @@ use super::clauses::{ClauseId, Clauses, Lit, Origin, Var};
 use super::graph::{Graph, NodeId};
 use super::index::{Index, is_constant};
 use super::lemmas::Reason;
-use super::normal::{Signed, flatten};
+use super::normal::{Signed, flatten, lower_bound};
 use super::witnesses::Duties;
 
 /// The steps that making one statement or one lemma counts for.
@@ -27,6 +27,8 @@ pub(super) struct Plan {
     pub listed: usize,
     /// Look only for models with this many individuals beside the named ones. It proves nothing.
     pub pool: Option<u32>,
+    /// An individual that a model must have.
+    pub subject: Option<Term>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,7 +127,7 @@ impl<'a> Tableau<'a> {
         let named = symbols.filter(is_individual).map(|symbol| t.named(symbol));
         let constants: Vec<Term> = named.filter(|&term| is_constant(t, term)).collect();
         let pool: Vec<Term> = (0..self.plan.pool.unwrap_or(0)).map(|_| self.fresh()).collect();
-        for individual in constants.into_iter().chain(pool) {
+        for individual in constants.into_iter().chain(self.plan.subject).chain(pool) {
             self.node(individual);
         }
         for &class in &self.index.enumerations {
@@ -295,6 +297,7 @@ impl<'a> Tableau<'a> {
                 Kind::Same(self.node(a), self.node(b))
             }
             (Op::Equal, &[a, _]) if t.sort(a) == Sort::Text => Kind::Atom,
+            (Op::AtMost, _) if lower_bound(t, formula).is_some() => Kind::Compound,
             (op, _) if is_atomic || *op == Op::AtMost => Kind::Atom,
             _ => Kind::Compound,
         };

@@ -13,7 +13,7 @@ use super::clauses::{Lit, Var};
 use super::graph::NodeId;
 use super::index::{covering_roles, role};
 use super::lemmas::Reason;
-use super::normal::{Restriction, Signed, demanded};
+use super::normal::{Restriction, Signed, demanded, lower_bound};
 use super::tableau::{Kind, Statement, Tableau};
 
 /// A witness holds its owner's term, so at every so many generations a variable stands in for it.
@@ -105,11 +105,11 @@ impl Tableau<'_> {
             return true;
         }
         let (var, is_started) = self.duties.queue[head];
-        let Statement { holds, kind, .. } = self.statements[var];
+        let Statement { formula, holds, .. } = self.statements[var];
         self.clauses.steps += DUTY_STEPS;
-        let has_acted = match kind {
+        let has_acted = match self.t.op(formula) {
             _ if !self.is_in_force(var) => false,
-            Kind::Label(..) if !holds => self.check_limit(var),
+            Op::In | Op::AtMost if !holds => self.check_limit(var),
             _ => self.serve(var, is_started),
         };
         self.duties.is_stale |= has_acted;
@@ -126,16 +126,21 @@ impl Tableau<'_> {
 
     /// How many members a statement calls for.
     pub fn needed(&self, var: Var) -> usize {
-        let least = Restriction::of(self.t, self.statements[var].formula).map(|r| r.least.to_i64());
-        least.map_or(1, |least| least.map_or(usize::MAX, |least| least as usize))
+        self.least(var).to_i64().map_or(usize::MAX, |least| least as usize)
     }
 
     /// The individuals that could be fillers, the newest first. `most` bounds those of each role.
     pub fn candidates(&self, var: Var, most: usize) -> Vec<NodeId> {
-        let Kind::Label(owner, class) = self.statements[var].kind else { return Vec::new() };
-        let &[.., property, _] = self.t.args(class) else { return Vec::new() };
-        let mut found: Vec<NodeId> = match covering_roles(self.t, property) {
-            Some(roles) => (roles.into_iter())
+        let (t, Statement { formula, kind, .. }) = (self.t, self.statements[var]);
+        let stars = match kind {
+            Kind::Label(owner, class) if let &[.., property, _] = t.args(class) => {
+                covering_roles(t, property).map(|roles| (owner, roles))
+            }
+            _ if lower_bound(t, formula).is_some() => None,
+            _ => return Vec::new(),
+        };
+        let mut found: Vec<NodeId> = match stars {
+            Some((owner, roles)) => (roles.into_iter())
                 .flat_map(|role| self.graph.star(owner, role).fillers.iter().rev().take(most))
                 .map(|filler| filler.0)
                 .collect(),
@@ -149,8 +154,10 @@ impl Tableau<'_> {
 
     /// That an individual is one of the members that a statement calls for, as a single statement.
     fn membership(&self, var: Var, node: NodeId) -> Signed {
-        let member = self.t.is(self.term(node), demanded(self.t, self.statements[var].formula));
-        (self.t.make(Op::And, &[member]), true)
+        let (t, class) = (self.t, demanded(self.t, self.statements[var].formula));
+        let member = t.is(self.term(node), class);
+        let is_single = *t.op(class) == Op::And && !self.index.recognises(class);
+        (if is_single { member } else { t.make(Op::And, &[member]) }, true)
     }
 
     /// Different members that a statement has, in order. The search stops at `enough`.
@@ -255,9 +262,10 @@ impl Tableau<'_> {
         self.literal(self.membership(var, node))
     }
 
-    /// Tries one of the blocker's members.
+    /// Tries one of the blocker's members. Failing those it tries the owner, which can close a chain.
     fn borrow(&mut self, var: Var, blocker: Var, members: &[NodeId]) -> bool {
-        for node in self.members(blocker, self.needed(var)) {
+        let Kind::Label(owner, _) = self.statements[var].kind else { return false };
+        for node in self.members(blocker, self.needed(var)).into_iter().chain([owner]) {
             if !members.contains(&node) {
                 let lit = self.offer(var, node);
                 if !self.clauses.holds(!lit) {
