@@ -156,8 +156,8 @@ impl Tableau<'_> {
     fn membership(&self, var: Var, node: NodeId) -> Signed {
         let (t, class) = (self.t, demanded(self.t, self.statements[var].formula));
         let member = t.is(self.term(node), class);
-        let is_single = *t.op(class) == Op::And && !self.index.recognises(class);
-        (if is_single { member } else { t.make(Op::And, &[member]) }, true)
+        let conjunction = t.meaning(member).filter(|_| *t.op(class) == Op::And);
+        (conjunction.unwrap_or_else(|| t.make(Op::And, &[member])), true)
     }
 
     /// Different members that a statement has, in order. The search stops at `enough`.
