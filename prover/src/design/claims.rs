@@ -76,6 +76,7 @@ impl Claim {
             let could_deepen = scene.could_deepen;
             drop(scene);
             if self.before.is_none() && depth == 0 {
+                builder.allow_splits(false);
                 if let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)? {
                     return Ok(reply);
                 }
@@ -85,6 +86,13 @@ impl Claim {
             if !could_deepen {
                 break;
             }
+        }
+        builder.allow_splits(true);
+        if self.before.is_none()
+            && progress.proof.is_none()
+            && let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)?
+        {
+            return Ok(reply);
         }
         Ok(match (progress.proof, progress.counterexample) {
             (Some(proof), _) => Reply::Theorem(Evidence::Proof, theorem(proof)?),

@@ -27,9 +27,8 @@ use crate::steps::Steps;
 /// The work that one question to the solver may take, beside a share for each of its variables.
 const WORK: u64 = 3_000_000;
 const WORK_SHARE: u64 = 400;
-/// How often products may be linearised anew in one check, and in one search for bounds.
+/// How often products may be linearised anew in one check.
 const CHECK_PLANES: usize = 16;
-const BOUND_PLANES: usize = 4;
 
 /// Twice a variable's number, plus one if it is negated.
 type Literal = usize;
@@ -111,7 +110,13 @@ pub(crate) struct Solver<'p> {
     enveloped: usize,
     epsilon: Rational,
     most_work: u64,
-    planes_left: usize,
+    /// `None` while bounds are sought, which hold whatever the products are.
+    planes_left: Option<usize>,
+    /// The equation that gives each leaf as another, or as a product.
+    aliases: FxHashMap<Term, Fact>,
+    substitutions: usize,
+    /// Formulas that the search tries first, while they are undecided.
+    hints: Vec<Term>,
 }
 
 impl<'p> Solver<'p> {
@@ -136,13 +141,24 @@ impl<'p> Solver<'p> {
             enveloped: 0,
             epsilon: Rational::ONE,
             most_work: 0,
-            planes_left: 0,
+            planes_left: None,
+            aliases: FxHashMap::default(),
+            substitutions: 0,
+            hints: Vec::new(),
         }
     }
 
     pub fn assert(&mut self, fact: Fact) -> Result<(), Flaw> {
         self.backtrack(0);
         let literal = self.literal(self.p.formula(fact))?;
+        if let (Op::Equal, &[leaf, other]) = self.p.view(self.p.formula(fact))
+            && matches!(
+                (self.p.op(leaf), self.p.op(other)),
+                (Op::Symbol(_), Op::Symbol(_) | Op::Multiply | Op::Divide)
+            )
+        {
+            self.aliases.entry(leaf).or_insert(fact);
+        }
         self.add_clause(vec![literal], Source::Proved(fact));
         Ok(())
     }
@@ -150,12 +166,13 @@ impl<'p> Solver<'p> {
     /// Whether the facts can hold together with these formulas. If so, `value` reads how.
     pub fn check(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
         self.envelop_products()?;
-        self.renew_budget(CHECK_PLANES);
+        self.renew_budget(Some(CHECK_PLANES));
         self.search_under(assumed)
     }
 
-    fn renew_budget(&mut self, planes: usize) {
+    fn renew_budget(&mut self, planes: Option<usize>) {
         self.planes_left = planes;
+        self.hints.clear();
         self.most_work = self.simplex.work + WORK + WORK_SHARE * self.variables.len() as u64;
     }
 

@@ -4,7 +4,7 @@ use abd_kernel::{Fact, Flaw, Op, Polynomial, Rational, Term};
 
 use super::search::Halt;
 use super::simplex::{LOWER, Near, Reason, UPPER};
-use super::{BOUND_PLANES, Solver, Status};
+use super::{Solver, Status};
 use crate::steps::Steps;
 
 /// How many better solutions are sought for one bound, before the relaxed one has to do.
@@ -22,7 +22,7 @@ impl Solver<'_> {
     /// The bounds of a number. They are not meaningful if the facts clash.
     pub fn bounds(&mut self, term: Term) -> Result<Bounds, Flaw> {
         self.envelop_products()?;
-        self.renew_budget(BOUND_PLANES);
+        self.renew_budget(None);
         let p = self.p;
         let lowest = self.relaxed_optimum(term, LOWER)?;
         if let Some((value, reasons)) = &lowest

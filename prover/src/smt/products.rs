@@ -1,6 +1,8 @@
 //! Products of unknowns, by linear lemmas. Each product is an unknown of its own, which is fenced
 //! in by its factors' bounds, and then by the planes through each solution that gets it wrong.
 
+use std::collections::BTreeSet;
+
 use abd_kernel::{Fact, Flaw, Op, Rational, Rule, Term};
 
 use super::Solver;
@@ -9,6 +11,8 @@ use crate::steps::{Step, Steps};
 
 /// Planes through points with longer fractions than this only slow the search down.
 const MOST_BITS: u64 = 256;
+/// Each substitution makes a further product, so there are only a few.
+const MOST_SUBSTITUTIONS: usize = 6;
 
 impl Solver<'_> {
     /// A monomial as its first leaf, and the product of the rest.
@@ -24,8 +28,13 @@ impl Solver<'_> {
     pub(super) fn envelop_products(&mut self) -> Result<(), Flaw> {
         while let Some((leaves, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
-            let Some(factors) = self.factors_of(leaves) else { continue };
-            self.renew_budget(0);
+            let (first, factors) = (leaves[0], self.factors_of(leaves));
+            self.renew_budget(None);
+            let Some(factors) = factors else {
+                self.envelop_quotient(first)?;
+                continue;
+            };
+            self.substitute_aliases(factors)?;
             let mut bounds = [Vec::new(), Vec::new()];
             for (factor, found) in factors.into_iter().zip(&mut bounds) {
                 for side in [LOWER, UPPER] {
@@ -54,26 +63,92 @@ impl Solver<'_> {
     /// products and the budget for them is spent.
     pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, Flaw> {
         let mut lemmas = Vec::new();
+        let Some(left) = self.planes_left else { return Ok(Some(lemmas)) };
         for (leaves, _) in &self.monomials {
             let Some(factors) = self.factors_of(leaves) else { continue };
             let values = [self.monomial_value(&leaves[..1]), self.monomial_value(&leaves[1..])];
-            if &values[0] * &values[1] == self.monomial_value(leaves) {
-                continue;
+            if &values[0] * &values[1] != self.monomial_value(leaves) {
+                if left == 0 || values.iter().any(|value| value.bits() > MOST_BITS) {
+                    return Ok(None);
+                }
+                lemmas.extend(self.planes(factors, values)?);
             }
-            if self.planes_left == 0 || values.iter().any(|value| value.bits() > MOST_BITS) {
-                return Ok(None);
-            }
-            for (&factor, value) in factors.iter().zip(&values) {
-                lemmas.push(self.pin(
-                    factor,
-                    self.p.number_like(value.clone(), factor),
-                    factors,
-                )?);
-            }
-            lemmas.extend(self.planes(factors, values)?);
         }
-        self.planes_left -= usize::from(!lemmas.is_empty());
+        if !lemmas.is_empty() {
+            self.planes_left = Some(left - 1);
+            lemmas.extend(self.pin_factors(left / 2)?);
+        }
         Ok(Some(lemmas))
+    }
+
+    /// Has the search try next with all factors but one of each product held at their values, which
+    /// makes everything linear. A quotient is left free, and otherwise the factors take turns.
+    fn pin_factors(&mut self, turn: usize) -> Result<Vec<Fact>, Flaw> {
+        let (p, mut pinned, mut lemmas) = (self.p, BTreeSet::new(), Vec::new());
+        for (leaves, _) in self.monomials.iter().rev().filter(|(leaves, _)| leaves.len() > 1) {
+            let mut free: Vec<Term> =
+                leaves.iter().copied().filter(|leaf| !pinned.contains(leaf)).collect();
+            let turn = turn % free.len().max(1);
+            free.rotate_left(turn);
+            free.sort_by_key(|&leaf| *p.op(leaf) != Op::Divide);
+            pinned.extend(free.into_iter().skip(1));
+        }
+        for (leaves, _) in &self.monomials {
+            let Some(factors) = self.factors_of(leaves) else { continue };
+            let factor = factors[usize::from(!pinned.contains(&leaves[0]))];
+            lemmas.push(self.pin(factor, p.number_like(self.number(factor)?, factor), factors)?);
+        }
+        let held = pinned
+            .into_iter()
+            .map(|leaf| p.equal(leaf, p.number_like(self.monomial_value(&[leaf]), leaf)));
+        self.hints = held.collect();
+        Ok(lemmas)
+    }
+
+    /// Multiplies an equation for one factor by the other, so that equal products are seen to be.
+    fn substitute_aliases(&mut self, [a, b]: [Term; 2]) -> Result<(), Flaw> {
+        let p = self.p;
+        for (factor, other) in [(a, b), (b, a)] {
+            if let Some(&equation) =
+                self.aliases.get(&factor).filter(|_| self.substitutions < MOST_SUBSTITUTIONS)
+            {
+                self.substitutions += 1;
+                let [left, right] =
+                    p.sides(equation)?.map(|side| p.make(Op::Multiply, &[side, other]));
+                self.assert(p.apply(Rule::Linear, &[equation], &[p.equal(left, right), other])?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A quotient's divisor is not zero if its bounds say so, and then the quotient lies between
+    /// those of the bounds.
+    fn envelop_quotient(&mut self, quotient: Term) -> Result<(), Flaw> {
+        let (p, (Op::Divide, &[dividend, divisor])) = (self.p, self.p.view(quotient)) else {
+            return Ok(());
+        };
+        let is_zero = p.equal(divisor, p.number_like(Rational::ZERO, divisor));
+        for (side, sign) in [(LOWER, 1), (UPPER, -1)] {
+            let Some((bottom, fact)) = self.relaxed_bound(divisor, side)? else { continue };
+            if let Ok(is_not_zero) =
+                p.linear(p.not(is_zero), &[fact], &[sign.into(), Rational::ONE])
+            {
+                self.assert(is_not_zero)?;
+            }
+            for top_side in [LOWER, UPPER] {
+                let Some(((top, _), inverse)) =
+                    self.relaxed_bound(dividend, top_side)?.zip(bottom.real.inverse())
+                else {
+                    continue;
+                };
+                for plane in
+                    self.planes([quotient, divisor], [&top.real * &inverse, bottom.real.clone()])?
+                {
+                    self.assert(plane)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `factor = value implies product = value * the other factor`

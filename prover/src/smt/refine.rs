@@ -16,6 +16,7 @@ impl Solver<'_> {
     /// Whether the values are a solution. If they are not, lemmas are added, or else it is `None`.
     pub(super) fn refine(&mut self) -> Result<Option<bool>, Flaw> {
         self.epsilon = self.simplex.epsilon();
+        let planes_before = self.planes_left;
         let mut lemmas = Vec::from_iter(self.branch().transpose()?);
         for find in [Self::split_unequal, Self::chain_texts] {
             if lemmas.is_empty() {
@@ -30,7 +31,10 @@ impl Solver<'_> {
         }
         lemmas.retain(|&lemma| self.lemmas.insert(self.p.formula(lemma)));
         lemmas.iter().try_for_each(|&lemma| self.assert(lemma))?;
-        Ok((!lemmas.is_empty()).then_some(false))
+        self.backtrack(0);
+        self.hints.clone().into_iter().try_for_each(|hint| self.literal(hint).map(drop))?;
+        // The budget for products bounds the tries with new hints.
+        Ok((!lemmas.is_empty() || self.planes_left < planes_before).then_some(false))
     }
 
     /// Splits on a leaf that should be whole and is not. Counts go first, as the rest follow them.

@@ -218,6 +218,10 @@ impl Solver<'_> {
 
     /// The next leaf or comparison that matters, as the present values would have it.
     fn choose(&mut self) -> Option<Literal> {
+        let mut hinted = self.hints.iter().filter_map(|hint| self.numbers.get(hint));
+        if let Some(number) = hinted.find(|&&number| self.variables[number].value.is_none()) {
+            return Some(2 * number);
+        }
         let number = std::iter::from_fn(|| self.undecided.pop())
             .map(|entry| entry.1.0)
             .find(|&n| self.variables[n].value.is_none())?;

@@ -168,3 +168,33 @@ fn equal_texts_are_chained() {
         assert_eq!(p.formula(solver.proof_of(goal).unwrap()), goal);
     }
 }
+
+#[test]
+fn products_and_quotients_are_solved_and_bounded() {
+    let (theory, constants) = theory(&[Sort::PURE_NUMBER; 4]);
+    let library = Library::new(&theory);
+    let (p, [length, width, area, ratio]) =
+        (&Proof::new(&library), constants[..].try_into().unwrap());
+    let quotient = p.make(Op::Divide, &[length, width]);
+    let mut solver = Solver::new(p);
+    solver.assert(p.apply(abd_kernel::Rule::Characterize, &[], &[quotient]).unwrap()).unwrap();
+    let within =
+        |low, value, high| [p.at_most(p.integer(low), value), p.at_most(value, p.integer(high))];
+    let equations =
+        [p.equal(area, p.make(Op::Multiply, &[length, width])), p.equal(ratio, quotient)];
+    for formula in [within(1, length, 2), within(4, width, 5), equations].concat() {
+        solver.assert(p.assume(formula).unwrap()).unwrap();
+    }
+    assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
+    assert_eq!(
+        &solver.number(ratio).unwrap() * &solver.number(width).unwrap(),
+        solver.number(length).unwrap()
+    );
+    let mut bounds = |value| {
+        solver.bounds(value).unwrap().facts.iter().map(|&fact| p.formula(fact)).collect::<Vec<_>>()
+    };
+    assert_eq!(bounds(area), within(4, area, 10));
+    let [least, most] =
+        ["0.2", "0.5"].map(|text| p.number_like(Rational::parse(text).unwrap(), ratio));
+    assert_eq!(bounds(ratio), [p.at_most(least, ratio), p.at_most(ratio, most)]);
+}

@@ -29,6 +29,8 @@ const SCENES_PER_CLASS: usize = 4;
 /// How often one search may look closer, and how many choices it may rule out each time.
 const CLOSER_LOOKS: usize = 24;
 const BANS: usize = 64;
+/// How many circles one search may add, as each multiplies the cells.
+const MOST_CIRCLES: usize = 8;
 /// How deep a class may nest in itself.
 const SELF_NESTING: usize = 4;
 
@@ -111,6 +113,7 @@ pub(super) struct Builder<'p> {
     /// How many searches for each list of types are under way.
     active: FxHashMap<Vec<Term>, usize>,
     scenes_left: usize,
+    most_circles: usize,
 }
 
 impl<'p> Builder<'p> {
@@ -124,7 +127,14 @@ impl<'p> Builder<'p> {
             found: FxHashMap::default(),
             active: FxHashMap::default(),
             scenes_left,
+            most_circles: MOST_CIRCLES,
         }
+    }
+
+    /// Whether searches may tell the members of a collection apart, which is slow when it fails.
+    pub fn allow_splits(&mut self, is_allowed: bool) {
+        self.most_circles = if is_allowed { MOST_CIRCLES } else { 0 };
+        self.found.retain(|_, found| !matches!(found, Err(Unbuilt::Stuck(_))));
     }
 
     pub fn finish(self) -> Built {
@@ -178,6 +188,7 @@ impl<'p> Builder<'p> {
                 None => {}
                 Some(Trouble::Unfold(individual)) if plan.unfolded.contains(&individual) => break,
                 Some(Trouble::Unfold(individual)) => _ = plan.unfolded.insert(individual),
+                Some(Trouble::Split(_)) if plan.circles.len() >= self.most_circles => break,
                 Some(Trouble::Split(circles)) => plan.circles.extend(circles),
                 Some(Trouble::Avoid(_, obstacle)) => return Err(Unbuilt::Stuck(obstacle)),
                 Some(Trouble::Fail(unbuilt)) => return Err(unbuilt),

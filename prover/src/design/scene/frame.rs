@@ -167,7 +167,7 @@ impl<'p> Scene<'p> {
                 ((Op::Sum | Op::In | Op::Equal, _), _) => is_needed = true,
                 (_, Some(_)) if p.dimension(leaf).is_none() => is_needed = true,
                 ((op, _), Some((summary, value))) if value.exact.is_none() => {
-                    open += usize::from(*op != Op::Size);
+                    open += 1;
                     is_vague |= *op != Op::Size || self.size_matters;
                     is_loose |= summary.is_loose;
                 }

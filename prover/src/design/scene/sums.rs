@@ -1,11 +1,25 @@
 //! Sums and counts: split over cells, and then bounded by what holds of any one member.
 
-use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Sort, Term};
+use abd_kernel::{Fact, Flaw, Op, Polynomial, Proof, Rational, Rule, Sort, Term};
 
 use super::{Done, Fillers, Members, ROOT, Scene, SiteId, State, variable};
 use crate::design::venn::CellId;
 use crate::smt::Status;
 use crate::steps::{Step, Steps, deep};
+
+/// The differences between this many of a member's values are bounded, each against each.
+const MOST_PAIRED: usize = 5;
+
+/// A number as the sum of its monomials.
+fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, Flaw> {
+    let mut terms = vec![p.number_like(Rational::ZERO, number)];
+    for (leaves, coefficient) in Polynomial::of(p, number)?.monomials() {
+        let product = p.make(Op::Multiply, &[&[p.integer(1)], leaves].concat());
+        let scale = p.number_like(coefficient.clone(), p.make(Op::Divide, &[number, product]));
+        terms.push(p.make(Op::Multiply, &[&[scale], leaves].concat()));
+    }
+    Ok(p.make(Op::Add, &terms))
+}
 
 /// A variable that stands in no hypothesis for longer than one derived rule.
 fn passing(p: &Proof<'_>) -> Term {
@@ -140,18 +154,38 @@ impl<'p> Scene<'p> {
         }
         // What relates each member's values to each other, or to the owner's, relates their sums.
         if has_open_value && (!foreign.is_empty() || any.relates_values()) {
-            for fact in any.solver.settled_comparisons()? {
-                if p.mentions(p.formula(fact), y) {
-                    self.state(sum_up(fact)?)?;
-                }
+            for fact in any.relations(&terms)? {
+                self.state(sum_up(fact)?)?;
             }
         }
         Ok(())
     }
 
+    /// Comparisons that hold of the root, in normal form, since the kernel does not take a sum apart
+    /// once it is inside another.
+    fn relations(&mut self, terms: &[Term]) -> Result<Vec<Fact>, Flaw> {
+        let (p, root) = (self.p, self.sites[ROOT].term);
+        let mut found = self.solver.settled_comparisons()?;
+        for (at, &term) in terms.iter().enumerate().take(MOST_PAIRED) {
+            for &other in terms[..at].iter().filter(|&&other| p.sort(other) == p.sort(term)) {
+                found.extend(self.solver.bounds(p.difference(term, other))?.facts);
+            }
+        }
+        found.retain(|&fact| p.mentions(p.formula(fact), root));
+        for fact in &mut found {
+            let (op, [left, right]) = (p.op(p.formula(*fact)), p.sides(*fact)?);
+            let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
+            let weights = &[Rational::ONE; 2][usize::from(*op == Op::Equal)..];
+            *fact = p.linear(goal, &[*fact], weights)?;
+        }
+        for &term in terms {
+            found.push(p.linear(p.equal(term, normal_form(p, term)?), &[], &[])?);
+        }
+        Ok(found)
+    }
+
     /// Whether the scene holds more than a bound on each of its root's values.
     fn relates_values(&self) -> bool {
-        !matches!(self.sites[ROOT].state, State::Summarised)
-            || self.sites[ROOT].leaves.len() > 1 && self.plan.depth > 0
+        !matches!(self.sites[ROOT].state, State::Summarised) || self.plan.depth > 0
     }
 }
