@@ -192,7 +192,7 @@ fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Ter
             _ if count.is_zero() => prove_empty(p, set, bounds.facts[0])?,
             None => return Ok(None),
             Some(cell) => {
-                let mut types = scene.member_types(&fillers.venn, cell)?;
+                let mut types = scene.member_types(&fillers.venn, cell);
                 types.retain(|&fact| is_class(p, p.args(p.formula(fact))[1]));
                 let is_fixed = |fact| {
                     scene

@@ -87,6 +87,8 @@ enum Trouble {
     Unfold(Term),
     /// The members of a cell cannot all be alike. These circles tell some apart.
     Split(Vec<Term>),
+    /// Too many properties could overlap.
+    Crowded,
     /// Whatever meets this formula cannot be built.
     Avoid(Term, Obstacle),
     Fail(Unbuilt),
@@ -191,6 +193,8 @@ impl<'p> Builder<'p> {
                 Some(Trouble::Split(_)) if plan.circles.len() >= self.most_circles => break,
                 Some(Trouble::Split(circles)) => plan.circles.extend(circles),
                 Some(Trouble::Avoid(_, obstacle)) => return Err(Unbuilt::Stuck(obstacle)),
+                Some(Trouble::Crowded) => plan.keeps_apart = true,
+                Some(Trouble::Fail(Unbuilt::Impossible(_))) if plan.keeps_apart => break,
                 Some(Trouble::Fail(unbuilt)) => return Err(unbuilt),
             }
             self.scenes_left =
@@ -215,6 +219,10 @@ impl<'p> Builder<'p> {
 
     /// Solves a scene and builds its root, steering round whatever turns out not to be buildable.
     fn attempt(&mut self, scene: &mut Scene<'_>) -> Result<NodeId, Trouble> {
+        if scene.could_keep_apart() && !matches!(scene.solver.check(&[])?, Status::Unsatisfiable(_))
+        {
+            return Err(Trouble::Crowded);
+        }
         let (mut bans, mut obstacles): (Vec<Term>, Vec<Obstacle>) = Default::default();
         let mut wishes = self.wishes(scene);
         while bans.len() <= BANS {

@@ -76,7 +76,13 @@ impl<'p> Scene<'p> {
             }
         }
         self.describe_slices(site, &mut fillers)?;
-        fillers.venn.draw_cells();
+        if self.plan.keeps_apart
+            && let innermost @ [_, _, ..] = &fillers.venn.innermost()[..]
+        {
+            self.given.push(p.make(Op::Disjoint, innermost));
+            fillers.venn.add_disjoint(p.assume(p.make(Op::Disjoint, innermost))?)?;
+        }
+        self.is_crowded |= !fillers.venn.draw_cells();
         for cell in 0..fillers.venn.cells.len() {
             let members = self.populate(site, &fillers, cell)?;
             fillers.members.push(members);
@@ -158,15 +164,24 @@ impl<'p> Scene<'p> {
     }
 
     /// The facts `cell subtype type` that say the most of a cell's members.
-    pub fn member_types(&self, venn: &Venn<'p>, cell: CellId) -> Result<Vec<Fact>, Flaw> {
+    pub fn member_types(&self, venn: &Venn<'p>, cell: CellId) -> Vec<Fact> {
         let mut types = venn.types_of(cell);
-        let classes =
-            types.iter().map(|one| one.0).filter(|&class| is_class(self.p, class)).collect();
-        let specific = self.known.index.most_specific(classes);
-        types.retain(|(class, _)| !is_class(self.p, *class) || specific.contains(class));
         types.sort_by_key(|one| one.0);
         types.dedup_by_key(|one| one.0);
-        types.into_iter().map(|(class, typing)| venn.prove_type(cell, class, typing)).collect()
+        loop {
+            let classes = types.iter().map(|one| one.0).filter(|&class| is_class(self.p, class));
+            let specific = self.known.index.most_specific(classes.collect());
+            let telling = types
+                .iter()
+                .filter(|(class, _)| !is_class(self.p, *class) || specific.contains(class));
+            let proved =
+                telling.map(|&(class, typing)| venn.prove_type(cell, class, typing).or(Err(class)));
+            match proved.collect() {
+                Ok(facts) => return facts,
+                // Where a diagram is too crowded to draw, a cell may overlap more than it shows.
+                Err(unproved) => types.retain(|one| one.0 != unproved),
+            }
+        }
     }
 
     fn populate(
@@ -204,7 +219,7 @@ impl<'p> Scene<'p> {
         let enough = least.map_or_else(|| p.assume(p.inhabited(set)), |least| Ok(least.1))?;
         let member = p.apply(Rule::Dot, &[enough], &[set, p.integer(1)])?;
         let mut facts = vec![member];
-        for subtype in self.member_types(venn, cell)? {
+        for subtype in self.member_types(venn, cell) {
             facts.push(p.subsume(member, subtype)?);
         }
         let site =

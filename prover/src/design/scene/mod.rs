@@ -42,6 +42,8 @@ pub(super) struct Plan {
     pub unfolded: FxHashSet<Term>,
     /// Further circles for the diagram of their owner.
     pub circles: Vec<Term>,
+    /// Assumes that properties share no fillers, which will do for an instance but not for a proof.
+    pub keeps_apart: bool,
     /// Only axioms of earlier stages are used.
     pub before: Option<u32>,
     /// A type of the form `such(x : A implies p and ..)`, whose conjuncts apply class by class.
@@ -105,6 +107,8 @@ pub(super) struct Scene<'p> {
     pub is_loose: bool,
     /// Some formula, other than the definition of size, speaks of a size.
     pub size_matters: bool,
+    /// Some diagram has too many overlaps to draw.
+    is_crowded: bool,
 }
 
 /// The variable for an individual at this depth. Written proofs number theirs from 0.
@@ -156,6 +160,7 @@ impl<'p> Scene<'p> {
             could_deepen: false,
             is_loose: false,
             size_matters: false,
+            is_crowded: false,
         };
         scene.add_site(root, depth, None, facts);
         scene
@@ -202,6 +207,11 @@ impl<'p> Scene<'p> {
     pub fn watch_quietly(&mut self, leaf: Term) -> Done {
         self.route(ROOT, leaf);
         self.settle()
+    }
+
+    /// Whether `Plan::keeps_apart` could make a crowded scene whole.
+    pub fn could_keep_apart(&self) -> bool {
+        self.is_crowded && !self.plan.keeps_apart
     }
 
     /// Whether a circle is only the plan's, so that no formula can see it.

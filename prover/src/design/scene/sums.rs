@@ -107,7 +107,7 @@ impl<'p> Scene<'p> {
         if bounded.replace(sums.len()) == Some(sums.len()) {
             return Ok(());
         }
-        let (y, types) = (variable(p, depth), self.member_types(&fillers.venn, cell)?);
+        let (y, types) = (variable(p, depth), self.member_types(&fillers.venn, cell));
         let (member, terms) =
             (p.is(y, set), sums.iter().map(|&sum| p.open(p.args(sum)[1], y)).collect::<Vec<_>>());
         let inside = p.assume(member)?;

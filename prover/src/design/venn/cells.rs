@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, CircleId, Venn};
 use crate::steps::Steps;
@@ -30,8 +30,10 @@ struct Search<'a> {
 }
 
 impl Venn<'_> {
-    pub fn draw_cells(&mut self) {
+    /// Draws the cells, and says whether every overlap is shown.
+    pub fn draw_cells(&mut self) -> bool {
         self.is_drawn = true;
+        let mut is_whole = true;
         let mut diagrams: BTreeMap<CircleId, Vec<CircleId>> = BTreeMap::new();
         for circle in 0..self.circles.len() {
             diagrams.entry(self.diagram_of(circle)).or_default().push(circle);
@@ -40,8 +42,27 @@ impl Venn<'_> {
             if self.loose_parts(&circles) > MOST_LOOSE_PARTS || !self.draw_diagram(circles.clone())
             {
                 self.draw_apart(circles);
+                is_whole = false;
             }
         }
+        is_whole
+    }
+
+    /// The fillers of the properties that have no others within them, one from any that are equal.
+    pub fn innermost(&self) -> Vec<Term> {
+        let is_named = |circle: CircleId| matches!(self.p.view(self.circles[circle].term), (Op::Fillers, &[_, property]) if self.p.as_named(property).is_some());
+        let mut circles: Vec<_> = (0..self.circles.len())
+            .filter(|&circle| is_named(circle))
+            .map(|circle| (circle, self.closed(Vec::new(), circle)))
+            .collect();
+        circles.sort_by_key(|(_, within)| std::cmp::Reverse(within.len()));
+        let mut outer = FxHashSet::default();
+        circles.retain(|(circle, within)| {
+            let is_innermost = !outer.contains(circle);
+            outer.extend(within.iter().copied());
+            is_innermost
+        });
+        circles.into_iter().map(|(circle, _)| self.circles[circle].term).collect()
     }
 
     /// How many circles lie directly within all the parts, and in no disjointness.
