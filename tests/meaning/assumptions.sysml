@@ -18,6 +18,11 @@ package Assumptions {
     abstract part def Family { part engine : Engine; }
     //> --root Family
     //= open: engine.m == 100 [kg]
+    //= parts: 1..1
+
+    abstract part def Platform { part engine : Engine; }
+    part def Twin :> Platform { part second : Engine; }
+    //> --root Platform
     //= parts: 1..*
 
     abstract part line { attribute seats : Integer default 4; part engine : Engine; }

@@ -60,4 +60,14 @@ package Gaps {
     part def Chained :> Holder { attribute :>> soft.m = 2 * k; attribute k : MassValue = 1 [kg]; } //~ unsupported
     //> --root Chained
     //= unknown: soft.m == 1 [kg]
+
+    // Nothing uses these, and their errors are found all the same.
+    constraint def Unused { in mass : MassValue; mass < 2 [s] } //~ dimension
+    requirement unsatisfied { subject f : Fixed; require constraint { f.m < 2 } } //~ dimension
+
+    part def Mounted { part soft : Soft; }
+    part def Borrowing :> Mounted { part holder : Holder; part :>> soft = holder.soft; } //~ unsupported
+    //> --root Borrowing
+    //= consistent: unknown
+    //= parts: 0..*
 }

@@ -58,4 +58,10 @@ package Links {
     //> --root Crate
     //= parts: 0..0
     //= proved: size1.h + other.h == 10
+
+    part def Watched { part pack : Pack; ref part watched : Battery = pack.battery; }
+    //> --root Watched
+    //= consistent: proved
+    //= parts: 2..2
+    //= proved: watched.out1.volts == 12
 }

@@ -1,4 +1,5 @@
-//! Names, quotations and diagnostics. Each diagnostic is given once, however often its place is inlined.
+//! Names, quotations and diagnostics. Each diagnostic is given once, however often its place is
+//! inlined.
 
 use std::rc::Rc;
 
@@ -8,9 +9,6 @@ use super::evaluate::{Failure, Outcome};
 use crate::blocks::{ElementId, Hole, HoleKind};
 use crate::source::{Diagnostic, Span};
 
-/// The most characters of the source that a message quotes.
-const QUOTED: usize = 200;
-
 impl<'a> Elaborator<'a> {
     pub(super) fn name(&self, id: ElementId) -> &'a str {
         self.model[id].label().unwrap_or("(unnamed)")
@@ -19,15 +17,6 @@ impl<'a> Elaborator<'a> {
     pub(super) fn describe(&self, classes: &[ElementId]) -> String {
         let names: Vec<_> = classes.iter().map(|&class| self.name(class)).collect();
         if names.is_empty() { "(untyped)".into() } else { names.join(" & ") }
-    }
-
-    /// The source's words, on one line.
-    pub(super) fn quote(&self, span: Span) -> String {
-        let words = self.sources.text(span).split_whitespace();
-        let mut characters =
-            words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
-        let quoted: String = characters.by_ref().take(QUOTED).collect();
-        if characters.next().is_some() { quoted + "..." } else { quoted }
     }
 
     pub(super) fn is_in_library(&self, id: ElementId) -> bool {
@@ -101,15 +90,15 @@ impl<'a> Elaborator<'a> {
         let earlier =
             catalog.redefined(id).find_map(|it| self.model[catalog[it].binding?].value.as_ref());
         let (Some(own), Some(earlier)) = (&element.value, earlier) else { return };
-        let (text, earlier) = (self.quote(own.expr.span), earlier.expr.span);
-        if text == self.quote(earlier) {
+        let (text, earlier) = (self.quote(&earlier.expr), earlier.expr.span);
+        if text == self.quote(&own.expr) {
             return;
         }
         let line = self.sources.position(earlier).0;
         let message = format!(
             "`{}` is given a value, but inherits `= {}` from line {line}",
             self.name(id),
-            self.quote(earlier)
+            text
         );
         let help = match own.is_default {
             true => {

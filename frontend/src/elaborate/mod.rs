@@ -22,6 +22,7 @@ mod options;
 mod outline;
 mod questions;
 mod symbols;
+mod wording;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -130,6 +131,9 @@ impl<'a> Elaborator<'a> {
         elaboration.rollups = rollups;
         elaboration.as_designed = self.designed.all.iter().map(|it| it.term).collect();
         elaboration.members = self.model.ids().filter_map(|id| self.as_member(id)).collect();
+        if self.options.roots.is_empty() {
+            self.check_unused();
+        }
         elaboration
     }
 

@@ -221,7 +221,8 @@ impl Elaborator<'_> {
         self.applied(symbol, self.subject())
     }
 
-    /// Adds a closed formula, unless its assumption is left out, and tells whether it was well formed.
+    /// Adds a closed formula, unless its assumption is left out, and tells whether it was well
+    /// formed.
     pub(super) fn axiom(&mut self, formula: Term, source: Source) -> bool {
         let assumption = match source.assumption {
             Some(assumption) if !self.assumes(assumption) => return true,

@@ -104,9 +104,8 @@ impl Elaborator<'_> {
     }
 
     fn note_equated(&mut self, family: ElementId, classes: Classes) {
-        let known = self.stated.equated.entry(family).or_default();
-        if known.last() != Some(&classes) {
-            known.push(classes);
-        }
+        // Any one of the classes covers them all, and the owner covers an instance with none.
+        let class = classes.first().copied().or(self.model[family].owner);
+        self.stated.equated.entry(family).or_default().extend(class);
     }
 }

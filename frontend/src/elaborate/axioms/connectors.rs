@@ -21,7 +21,8 @@ const EQUATED_DEPTH: u32 = 3;
 impl Elaborator<'_> {
     pub(super) fn state_binding(&mut self, site: &Site, id: ElementId) {
         let source = Source::declaration(self.model[id].span);
-        // An end that is a library feature is not modelled, so nothing can tell what it is bound to.
+        // An end that is a library feature is not modelled, so nothing can tell what it is bound
+        // to.
         let is_in_library = |&end: &ElementId| {
             self.model[end].holes.iter().any(|hole| hole.kind == HoleKind::Unsupported)
         };

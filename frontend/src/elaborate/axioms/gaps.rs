@@ -24,8 +24,8 @@ pub(super) struct Gap {
 pub struct Doubts {
     /// The symbols whose values depend on a gap, each with the nearest.
     symbols: FxHashMap<Symbol, Failure>,
-    /// Whether each as-designed type may hold an instance with a gap.
-    designs: Vec<bool>,
+    /// The as-designed types that may hold an instance with a gap.
+    designs: FxHashSet<usize>,
 }
 
 impl Doubts {
@@ -36,7 +36,7 @@ impl Doubts {
         design: usize,
         formulas: &[Term],
     ) -> Option<&Failure> {
-        self.designs.get(design).filter(|&&has_gap| has_gap)?;
+        self.designs.get(&design)?;
         formulas.iter().flat_map(|&it| symbols_in(terms, it)).find_map(|it| self.symbols.get(&it))
     }
 }

@@ -35,7 +35,7 @@ pub(super) struct Stated {
     /// Each formula about values, with the operator that it does no more than define.
     uses: Vec<(Term, Option<Symbol>)>,
     /// For each family of masses, the classes in which an equation may define it.
-    pub equated: FxHashMap<ElementId, Vec<Classes>>,
+    pub equated: FxHashMap<ElementId, FxHashSet<ElementId>>,
     facts: FxHashSet<(Term, Term)>,
 }
 

@@ -94,19 +94,9 @@ impl Elaborator<'_> {
     fn state_facts(&mut self, site: &Site, id: ElementId) {
         let (catalog, span) = (self.catalog.clone(), self.model[id].span);
         let redefined: Vec<_> = catalog.redefined(id).collect();
-        let lineage = catalog.ancestry(&[id], |it| !catalog.any_is_a(&redefined, it));
-        let is_plain = |&it: &ElementId| {
-            let is_whole = matches!(
-                self.model[it].scalar,
-                Some(Scalar::Integer | Scalar::Natural | Scalar::Positive)
-            );
-            let element = &self.model[it];
-            !is_whole
-                && element.members.is_empty()
-                && element.holes.is_empty()
-                && element.role != Role::Variant
-        };
-        if lineage.iter().all(is_plain) {
+        let is_new = |it: ElementId| catalog[it].is_restricted && !catalog.any_is_a(&redefined, it);
+        let lineage = catalog.ancestry(&[id], is_new);
+        if lineage.is_empty() {
             return;
         }
         let feature = Feature::of(&catalog, id);

@@ -94,7 +94,8 @@ impl Lineage {
         generals.iter().all(|&general| self.any_is_a(specials, general))
     }
 
-    /// These elements and all that they specialise, without going past one that `is_wanted` refuses.
+    /// These elements and all that they specialise, without going past one that `is_wanted`
+    /// refuses.
     pub fn ancestry(
         &self,
         of: &[ElementId],

@@ -65,6 +65,8 @@ pub struct Traits {
     pub givers: Classes,
     /// The variations and the variants among itself and what it specialises.
     pub choices: Rc<[ElementId]>,
+    /// It, or what it specialises, may say more of a value than its sort.
+    pub is_restricted: bool,
     /// The nearest element, among itself and what it specialises, with a hole.
     pub holed: Option<ElementId>,
 }
@@ -251,8 +253,13 @@ impl<'a> Catalog<'a> {
         let holed = (!element.holes.is_empty()).then_some(id).into_iter();
         let holed = (holed.chain(generals().filter_map(|general| general.holed)))
             .min_by_key(|&it| self.model[it].holes.iter().all(|h| h.kind == HoleKind::MissingType));
+        let is_restricted =
+            matches!(element.scalar, Some(Scalar::Integer | Scalar::Natural | Scalar::Positive))
+                || !element.members.is_empty()
+                || !element.holes.is_empty()
+                || generals().any(|general| general.is_restricted);
         let traits = &mut self.traits[id.0 as usize];
-        traits.grounds = grounds;
+        (traits.grounds, traits.is_restricted) = (grounds, is_restricted);
         (traits.classes, traits.definitions, traits.choices, traits.holed) =
             (classes, definitions, choices, holed);
     }
@@ -287,7 +294,8 @@ impl<'a> Catalog<'a> {
         std::iter::successors(Some(id), owner).all(|link| self[link].nature.is_object())
     }
 
-    /// The first usage of objects in a package that an element, or what it has or inherits, speaks of.
+    /// The first usage of objects in a package that an element, or what it has or inherits, speaks
+    /// of.
     pub fn anchor(&self, id: ElementId) -> Option<ElementId> {
         let inner = self
             .ancestry(&[id], |_| true)

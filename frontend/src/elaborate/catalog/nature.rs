@@ -1,4 +1,5 @@
-//! Whether an element is an object, a value or something to inline. Its keyword does not always say.
+//! Whether an element is an object, a value or something to inline. Its keyword does not always
+//! say.
 
 use std::rc::Rc;
 
@@ -48,6 +49,7 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
         binding: None,
         givers: Classes::default(),
         choices: Rc::default(),
+        is_restricted: false,
         holed: None,
     };
     let mut traits: Vec<_> = model.ids().map(blank).collect();

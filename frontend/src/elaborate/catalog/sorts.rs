@@ -171,8 +171,8 @@ impl Sorts {
                 };
                 // The constraints of a type of angle decide whether its values are in degrees.
                 let is_angle = |it: &&ElementId| {
-                    matches!(catalog[**it].scalar, Some(Scalar::Quantity(own)) if may_be_angular(own))
-                        && !catalog.model[**it].members.is_empty()
+                    let Some(Scalar::Quantity(own)) = catalog[**it].scalar else { return false };
+                    may_be_angular(own) && !catalog.model[**it].members.is_empty()
                 };
                 if catalog.model[id]
                     .value

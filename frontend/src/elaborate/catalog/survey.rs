@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths::{enclosing, expressions, is_outermost, mentions, path_of, walk};
-use super::{Catalog, Classes, Nature, Tie};
+use super::{Catalog, Classes, Nature, Tenure, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
 use crate::elaborate::Options;
 
@@ -32,6 +32,10 @@ pub struct Survey {
     pub constants: FxHashSet<ElementId>,
     /// The types that a constraint on a structure tests for.
     pub sought: Vec<ElementId>,
+    /// The elements that declare or inherit a part.
+    pub assemblies: FxHashSet<ElementId>,
+    /// The elements with a specialisation that may have other parts than they have.
+    pub extended: FxHashSet<ElementId>,
     /// The asserted constraints, in source order.
     pub asserted: Vec<ElementId>,
 }
@@ -64,6 +68,7 @@ impl Survey {
         for expr in claims.chain(options.attached.iter().map(|attached| &attached.expr)) {
             walk(expr, &mut |inner| survey.note_index(catalog, inner));
         }
+        survey.note_parts(catalog);
         survey.sought.sort_unstable();
         survey.sought.dedup();
         survey
@@ -76,6 +81,32 @@ impl Survey {
     /// A family's usages, other than the first.
     pub fn redefinitions_of(&self, family: ElementId) -> &[ElementId] {
         self.members.get(&family).map_or(&[], Vec::as_slice)
+    }
+
+    fn note_parts(&mut self, catalog: &Catalog<'_>) {
+        let is_part =
+            |&it: &ElementId| catalog.is_feature(it) && catalog[it].tenure == Tenure::Part;
+        let declares_part = |id: ElementId| catalog.model[id].members.iter().any(is_part);
+        let objects = || catalog.order.iter().copied().filter(|&id| catalog[id].nature.is_object());
+        for id in objects() {
+            if declares_part(id)
+                || catalog.generals(id).iter().any(|it| self.assemblies.contains(it))
+            {
+                self.assemblies.insert(id);
+            }
+        }
+        for id in objects().rev() {
+            let generals =
+                catalog.merge(catalog.generals(id).iter().map(|&it| &catalog[it].classes));
+            let with_parts = generals.iter().filter(|it| self.assemblies.contains(it)).count();
+            let adds_parts = self.extended.contains(&id)
+                || declares_part(id)
+                || !catalog.model[id].holes.is_empty();
+            let gains_parts = |it: &&ElementId| {
+                adds_parts || with_parts > usize::from(self.assemblies.contains(it))
+            };
+            self.extended.extend(generals.iter().filter(gains_parts));
+        }
     }
 
     fn note_redefinition(&mut self, catalog: &Catalog<'_>, id: ElementId) {

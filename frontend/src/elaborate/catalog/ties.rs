@@ -170,7 +170,8 @@ impl Catalog<'_> {
         }
     }
 
-    /// The parts that their owner binds to a part of another owner, and that so are none of its own.
+    /// The parts that their owner binds to a part of another owner, and that so are none of its
+    /// own.
     pub(super) fn bound_by_connectors(&self) -> FxHashSet<ElementId> {
         let alias = |binding: ElementId| {
             let owner = self.model[binding].owner?;

@@ -14,8 +14,8 @@ use crate::source::Span;
 
 /// The most pairs of an as-designed type and a tested type that are gone through.
 const MAX_EXCLUSIONS: usize = 5_000_000;
-/// How many equations are searched for one that defines a mass, before one is taken to.
-const MAX_EQUATIONS: usize = 1000;
+/// Up to this many classes with equations are tried in turn, and more are looked up.
+const FEW_EQUATIONS: usize = 16;
 
 impl Elaborator<'_> {
     pub(in crate::elaborate) fn state_exclusions(&mut self) {
@@ -71,15 +71,19 @@ impl Elaborator<'_> {
 
     /// Whether a binding, a default or an equation may say what an attribute of these classes is.
     pub(super) fn is_defined(&self, classes: &[ElementId], feature: &Feature) -> bool {
-        let equated = self.stated.equated.get(&feature.family).map_or(&[][..], Vec::as_slice);
+        let is_equated = |holders: &FxHashSet<ElementId>| match holders.len() <= FEW_EQUATIONS {
+            true => holders.iter().any(|&holder| self.catalog.any_is_a(classes, holder)),
+            false => {
+                self.catalog.ancestry(classes, |_| true).iter().any(|class| holders.contains(class))
+            }
+        };
         self.catalog.has_value(feature)
             || self.hole_in(&feature.declarations).is_some()
-            || equated.len() > MAX_EQUATIONS
-            || equated.iter().any(|holder| self.catalog.implies(classes, holder))
+            || self.stated.equated.get(&feature.family).is_some_and(is_equated)
     }
 
-    /// Whether a design is detailed depends on what specialises its types, so one such definition of
-    /// each is declared even if no root reaches it.
+    /// Whether a design is detailed depends on what specialises its types, so one such definition
+    /// of each is declared even if no root reaches it.
     pub(in crate::elaborate) fn state_specialisations(&mut self) {
         let (catalog, model) = (self.catalog.clone(), self.model);
         let is_plain = |id: ElementId| {

@@ -15,9 +15,10 @@ use abd_kernel::{Term, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use siblings::Siblings;
+use siblings::Slot;
 
 use super::axioms::Site;
-use super::catalog::{Classes, Nature, Tenure};
+use super::catalog::{Classes, Nature, Tenure, Tie};
 use super::symbols::Source;
 use super::{Assumption, Elaborator};
 use crate::blocks::{ElementId, HoleKind, Kind};
@@ -27,7 +28,7 @@ use crate::source::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Doubt {
     None,
-    /// Something that is not elaborated may override its defaults.
+    /// A specialisation, or something that is not elaborated, may override its defaults.
     Values,
     /// It may be of any specialisation, with other values and more parts.
     All,
@@ -227,7 +228,8 @@ impl Elaborator<'_> {
                 && catalog.implies(&[it], &definitions)
                 && !catalog.any_is_a(classes, it)
         };
-        if grounds.iter().any(is_abstract) || catalog.survey.sought.iter().any(is_sought) {
+        let is_extended = |it: &ElementId| is_abstract(it) && catalog.survey.extended.contains(it);
+        if grounds.iter().any(is_extended) || catalog.survey.sought.iter().any(is_sought) {
             return Doubt::All;
         }
         let of_hole = |holed: ElementId| {
@@ -242,40 +244,53 @@ impl Elaborator<'_> {
                 false => Doubt::None,
             }
         };
+        let least = if grounds.iter().any(is_abstract) { Doubt::Values } else { Doubt::None };
         classes
             .iter()
             .filter_map(|&class| catalog[class].holed)
             .map(of_hole)
-            .max()
-            .unwrap_or(Doubt::None)
+            .fold(least, Doubt::max)
     }
 
-    /// For each as-designed type, whether it may hold, at any depth, an instance of one of `classes`.
-    pub(super) fn designs_holding(&self, classes: &FxHashSet<ElementId>) -> Vec<bool> {
+    /// The as-designed types that may hold, at any depth, an instance of one of `classes`.
+    pub(super) fn designs_holding(&self, classes: &FxHashSet<ElementId>) -> FxHashSet<usize> {
         let mut is_under = vec![false; self.model.ids().len()];
         for &id in &self.catalog.order {
             let inherits =
                 self.catalog.generals(id).iter().any(|general| is_under[general.0 as usize]);
             is_under[id.0 as usize] = inherits || classes.contains(&id);
         }
+        // What a reference or an unread usage holds has no as-designed type to look into.
+        let is_untraced = |slot: &Slot| slot.tenure == Tenure::Reference || slot.is_unread;
+        self.holders_of(|it| {
+            it.classes.iter().any(|class| is_under[class.0 as usize])
+                || it.siblings.slots.iter().any(is_untraced)
+        })
+    }
+
+    /// The as-designed types with a part, at any depth, that is bound to something held elsewhere.
+    pub(super) fn designs_with_copies(&self) -> FxHashSet<usize> {
+        let is_copy = |slot: &Slot| {
+            let giver = self.catalog.binding(&slot.feature).or(self.catalog.default(&slot.feature));
+            slot.is_unread && giver.is_some_and(|it| self.catalog.tie(it) == Tie::Foreign)
+        };
+        self.holders_of(|it| it.siblings.parts().any(|(_, slot)| is_copy(slot)))
+    }
+
+    /// The as-designed types that pass a test, or hold at any depth one that does.
+    fn holders_of(&self, passes: impl Fn(&Designed) -> bool) -> FxHashSet<usize> {
         let all = &self.designed.all;
+        let starts: Vec<_> = (0..all.len()).filter(|&index| passes(&all[index])).collect();
+        if starts.is_empty() {
+            return FxHashSet::default();
+        }
         let edges = all
             .iter()
             .enumerate()
             .flat_map(|(whole, it)| it.children.iter().map(move |&part| (part, whole)));
-        let graph = overlap::Graph::new(all.len(), edges.collect());
-        let holds = |&index: &usize| {
-            // What a reference or an unread usage holds has no as-designed type to look into.
-            let is_untraced =
-                |slot: &siblings::Slot| slot.tenure == Tenure::Reference || slot.is_unread;
-            all[index].classes.iter().any(|class| is_under[class.0 as usize])
-                || all[index].siblings.slots.iter().any(is_untraced)
-        };
-        let mut found = vec![false; all.len()];
-        overlap::reach(&graph.above, &(0..all.len()).filter(holds).collect::<Vec<_>>())
+        overlap::reach(&overlap::Graph::new(all.len(), edges.collect()).above, &starts)
             .into_iter()
-            .for_each(|it| found[it] = true);
-        found
+            .collect()
     }
 
     /// These as-designed types, and those of all their parts and variants.

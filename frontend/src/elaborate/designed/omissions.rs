@@ -1,4 +1,5 @@
-//! The warning for a roll-up that leaves out some of its owner's parts, and so spoils a budget silently.
+//! The warning for a roll-up that leaves out some of its owner's parts, and so spoils a budget
+//! silently.
 
 use rustc_hash::FxHashSet;
 

@@ -28,7 +28,9 @@ impl Elaborator<'_> {
             .filter(|&at| siblings.slots[at].is_loose && siblings.slots[at].child.is_some())
             .collect();
         for at in 0..sets.len() {
-            if self.designed.steps > MAX_OVERLAP_STEPS && !siblings.graph.is_isolated(at) {
+            let is_alone =
+                self.assumes(Assumption::DistinctParts) && siblings.graph.is_isolated(at);
+            if self.designed.steps > MAX_OVERLAP_STEPS && !is_alone {
                 let failure = self.too_large(span);
                 return self.always_opaque(term, &failure, Source::plumbing(span));
             }
@@ -232,7 +234,8 @@ impl Elaborator<'_> {
         t.or(&[has_no_more, t.at_most(t.count(sets[at]), t.integer(least(&at) as i64))])
     }
 
-    /// The roll-up pattern: an inherited `[0..*]` that is typed by its owner, or by a supertype of it.
+    /// The roll-up pattern: an inherited `[0..*]` that is typed by its owner, or by a supertype of
+    /// it.
     pub(super) fn is_empty_pattern(&self, index: usize, slot: &Slot) -> bool {
         let classes = &self.designed.all[index].classes;
         let is_pattern = |&id: &ElementId| {

@@ -126,7 +126,7 @@ impl Elaborator<'_> {
         };
         match self.terms().sort(formula) {
             Sort::Formula => Ok(self.guarded(guard, formula, lean)),
-            _ => unsupported(format!("`{}` as a truth value", self.quote(span)), span),
+            _ => unsupported(format!("what is not a truth value{}", self.within_words(span)), span),
         }
     }
 

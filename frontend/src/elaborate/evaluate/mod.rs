@@ -5,7 +5,11 @@
 
 mod arithmetic;
 mod choices;
+mod conditions;
+mod dimensions;
+mod features;
 mod frames;
+mod library;
 mod logic;
 mod names;
 mod requirements;

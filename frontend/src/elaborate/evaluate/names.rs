@@ -1,17 +1,14 @@
-//! Which instance a name belongs to, and what its feature holds.
+//! Which instance a name belongs to.
 //!
 //! A name belongs to the innermost element around the expression that has the feature. That is
 //! decided where the expression is written, so inheriting it never changes whom it speaks of.
 
 use std::rc::Rc;
 
-use abd_kernel::{Dimension, Term};
-
-use super::value::Many;
 use super::{Body, Failure, Instance, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, HoleKind, Role, Scalar};
 use crate::elaborate::catalog::paths::{enclosing, holder, is_outermost};
-use crate::elaborate::catalog::{Feature, Nature, Tenure, Tie, own_unit};
+use crate::elaborate::catalog::{Feature, Nature, own_unit};
 use crate::elaborate::{Elaborator, with_stack};
 use crate::source::Span;
 
@@ -43,12 +40,10 @@ impl Elaborator<'_> {
         {
             return self.resolve(id, outside, span);
         }
+        let is_placed = !matches!(scope.instance.body, Body::Unplaced);
         let is_named = |level: ElementId| match self.model[id].is_definition {
             true => self.catalog[id].nature.is_object() && self.catalog.is_a(level, id),
-            false => {
-                level == id
-                    && !matches!(scope.instance.body, Body::Unplaced if self.catalog[id].nature == Nature::Scalar)
-            }
+            false => level == id && (is_placed || self.catalog[id].nature != Nature::Scalar),
         };
         let mut levels = std::iter::once(scope.home).chain(enclosing(self.model, scope.home));
         let Some(level) = levels.find(|&level| has(level) || is_named(level)) else {
@@ -156,7 +151,8 @@ impl Elaborator<'_> {
         }
     }
 
-    /// A value in a package, or a variant of a value. It is remembered if it is the same everywhere.
+    /// A value in a package, or a variant of a value. It is remembered if it is the same
+    /// everywhere.
     pub(in crate::elaborate) fn named_value(
         &mut self,
         id: ElementId,
@@ -214,190 +210,6 @@ impl Elaborator<'_> {
                 )
             }
         }
-    }
-
-    pub(in crate::elaborate) fn read(
-        &mut self,
-        holder: &Rc<Instance>,
-        id: ElementId,
-        span: Span,
-    ) -> Outcome<Value> {
-        if let (Some(total), Some(term)) = (self.total_named(id), holder.term()) {
-            return Ok(Value::Scalar(self.applied(total, term)));
-        }
-        let Some(feature) = self.catalog.feature(&holder.classes, id) else {
-            if let Body::Object { original: Some(original), .. } = &holder.body {
-                return self.read(original, id, span);
-            }
-            let (name, of) = (self.name(id), self.describe(&holder.classes));
-            return match self.catalog.is_feature(id) {
-                true => unsupported(format!("`{name}`, which `{of}` does not have"), span),
-                false => unsupported(format!("`{name}`, which is no structure"), span),
-            };
-        };
-        match (&holder.body, self.catalog[feature.id()].nature) {
-            (Body::Frame(_), _) => self.read_in_frame(holder, &feature, span),
-            (_, Nature::Frame) => {
-                self.open_frame(&feature.declarations, Some(holder), span).map(Value::Instance)
-            }
-            (&Body::Object { term, .. }, Nature::Scalar) => {
-                self.read_scalar(holder, term, &feature, span)
-            }
-            (Body::Object { .. }, _) => self.read_objects(holder, &feature, span),
-            _ => self.read_unplaced(holder, &feature, span),
-        }
-    }
-
-    /// The value that a declaration gives, for the instance that has its feature.
-    pub(in crate::elaborate) fn given_by(
-        &mut self,
-        giver: ElementId,
-        holder: &Rc<Instance>,
-        span: Span,
-    ) -> Outcome<Value> {
-        let element = &self.model[giver];
-        let (Some(home), Some(value)) = (element.owner, &element.value) else {
-            return Err(Failure::Error(span));
-        };
-        let scope = Scope { home, instance: holder.clone() };
-        let given = self.inline(span, |this| this.evaluate(&value.expr, &scope))?;
-        self.suit(given, giver, value.expr.span)
-    }
-
-    fn read_unplaced(
-        &mut self,
-        holder: &Rc<Instance>,
-        feature: &Feature,
-        span: Span,
-    ) -> Outcome<Value> {
-        let is_object = self.catalog[feature.id()].nature.is_object();
-        match self.catalog.binding(feature) {
-            Some(binding) if !is_object => self.given_by(binding, holder, span),
-            None if is_object && self.catalog.bounds_of(feature).is_single() => {
-                let classes = self.catalog.classes_of(feature);
-                Ok(Value::Instance(Instance::unplaced(classes, Some(holder.clone()))))
-            }
-            _ => {
-                let (name, of) = (self.name(feature.id()), self.describe(&holder.classes));
-                unsupported(
-                    format!("`{name}` of `{of}`, which is not fixed and not in the subject"),
-                    span,
-                )
-            }
-        }
-    }
-
-    fn read_scalar(
-        &mut self,
-        holder: &Rc<Instance>,
-        term: Term,
-        feature: &Feature,
-        span: Span,
-    ) -> Outcome<Value> {
-        let bounds = self.catalog.bounds_of(feature);
-        if let Some(binding) = self.catalog.binding(feature).filter(|_| !bounds.is_single()) {
-            return self.given_by(binding, holder, span);
-        }
-        let value = self.stored_value(term, feature, span)?;
-        if let Value::Scalar(read) = value
-            && self.terms().dimension(read) == Some(Dimension::MASS)
-        {
-            self.context.masses.push((read, holder.classes.clone(), feature.clone()));
-        }
-        Ok(value)
-    }
-
-    /// An attribute as its operators hold it.
-    pub(in crate::elaborate) fn stored_value(
-        &mut self,
-        holder: Term,
-        feature: &Feature,
-        span: Span,
-    ) -> Outcome<Value> {
-        let Some(operator) = self.operator(feature.family) else {
-            let name = self.name(feature.id());
-            return unsupported(format!("`{name}`, which is no number, truth value or text"), span);
-        };
-        self.context.has_guess |= self.sorts.is_guessed(feature.family);
-        let (total, bounds) = (self.applied(operator, holder), self.catalog.bounds_of(feature));
-        if bounds.is_single() {
-            return Ok(Value::Scalar(total));
-        }
-        let size = self.size_operator(feature.family);
-        let size = self.applied(size, holder);
-        Ok(match bounds.is_optional() {
-            true => {
-                self.when(self.terms().at_most(self.terms().integer(1), size), Value::Scalar(total))
-            }
-            false => Value::Bag { total, size, bounds },
-        })
-    }
-
-    /// A usage that is bound to others is read as them.
-    fn read_objects(
-        &mut self,
-        holder: &Rc<Instance>,
-        feature: &Feature,
-        span: Span,
-    ) -> Outcome<Value> {
-        let catalog = self.catalog.clone();
-        let classes = catalog.classes_of(feature);
-        match catalog.binding(feature).map(|binding| (binding, catalog.tie(binding))) {
-            Some((binding, Tie::Siblings(_) | Tie::Indexed(..))) => {
-                let given = self.given_by(binding, holder, span)?;
-                self.map(&given, &Step::Narrow(classes))
-            }
-            Some((binding, Tie::Foreign)) => {
-                let given = self.given_by(binding, holder, span)?;
-                if self.all_have(&given, &classes, span)? {
-                    return Ok(given);
-                }
-                // What its own types add is known only of its copy.
-                match (self.fillers(holder, feature), given) {
-                    (Value::Instance(mut copy), Value::Instance(given)) => {
-                        if let Body::Object { original, .. } = &mut Rc::make_mut(&mut copy).body {
-                            *original = Some(given);
-                        }
-                        Ok(Value::Instance(copy))
-                    }
-                    (copy, _) => Ok(copy),
-                }
-            }
-            _ => Ok(self.fillers(holder, feature)),
-        }
-    }
-
-    /// A usage as its property holds it.
-    pub(in crate::elaborate) fn fillers(
-        &mut self,
-        owner: &Rc<Instance>,
-        feature: &Feature,
-    ) -> Value {
-        let property = self.property(feature.family);
-        let set = self.terms().fillers(owner.term().unwrap_or(Term::INVALID), property);
-        let (mut bounds, classes) =
-            (self.catalog.bounds_of(feature), self.catalog.classes_of(feature));
-        if !bounds.is_stated && self.is_bound_to_one(feature) {
-            bounds = crate::elaborate::catalog::Bounds::ONE;
-        }
-        let is_owned = owner.is_owned() && self.catalog[feature.family].tenure != Tenure::Reference;
-        if bounds.is_single() {
-            let term = self.terms().first(set);
-            return Value::Instance(Instance::object(classes, Some(owner.clone()), term, is_owned));
-        }
-        let (owner, steps) = (owner.clone(), Vec::new());
-        Value::Many(Rc::new(Many { owner, set, bounds, classes, is_owned, steps }))
-    }
-
-    fn is_bound_to_one(&self, feature: &Feature) -> bool {
-        let value = self.catalog.binding(feature).and_then(|it| self.model[it].value.as_ref());
-        let path = value.and_then(|value| crate::elaborate::catalog::paths::path_of(&value.expr));
-        let is_one = |&step: &ElementId| {
-            !self.catalog.is_feature(step) || self.catalog.bounds(step).is_single()
-        };
-        path.is_some_and(|path| {
-            path.iter().all(is_one) && path.iter().any(|&it| self.catalog.is_feature(it))
-        })
     }
 }
 

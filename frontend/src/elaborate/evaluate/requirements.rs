@@ -60,7 +60,7 @@ impl Elaborator<'_> {
             let scope = Scope { home, instance: instance.clone() };
             if let Some(result) = &self.model[home].result {
                 reading.required.push(self.formula_or_opaque(result, &scope, Lean::Neither)?);
-                reading.texts.push(self.quote(result.span));
+                reading.texts.push(self.quote(result));
             }
         }
         for feature in self.features(&instance.classes, span)?.iter() {
@@ -119,7 +119,8 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// An assumption that cannot be read weakens the goal, which can then only be proved without it.
+    /// An assumption that cannot be read weakens the goal, which can then only be proved without
+    /// it.
     fn assume(
         &mut self,
         group: &Rc<Instance>,
@@ -196,7 +197,7 @@ impl Elaborator<'_> {
     pub(in crate::elaborate) fn constraint_text(&self, id: ElementId) -> String {
         let lineage = self.catalog.ancestry(&[id], |_| true);
         let results = lineage.iter().filter_map(|&it| self.model[it].result.as_ref());
-        let texts: Vec<_> = results.map(|result| self.quote(result.span)).collect();
+        let texts: Vec<_> = results.map(|result| self.quote(result)).collect();
         if texts.is_empty() { self.name(id).to_owned() } else { texts.join(" and ") }
     }
 }

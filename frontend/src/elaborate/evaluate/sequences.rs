@@ -4,17 +4,11 @@ use std::rc::Rc;
 
 use abd_kernel::{Op, Rational, Sort, Term};
 
-use super::logic::named_type;
 use super::value::Many;
 use super::{Instance, Lean, Outcome, Scope, Step, Value, unsupported};
-use crate::blocks::{ElementId, Expr, ExprKind, Function};
+use crate::blocks::{ElementId, Expr, ExprKind};
 use crate::elaborate::Elaborator;
 use crate::source::Span;
-
-/// The most numbers that `a..b` is written out to.
-const MAX_RANGE: i64 = 10_000;
-/// The most values whose least or greatest is written out as a choice.
-const MAX_CHOICES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fold {
@@ -103,7 +97,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// What one member of a collection comes to.
-    fn member(&mut self, many: &Many, term: Term) -> Outcome<Value> {
+    pub(super) fn member(&mut self, many: &Many, term: Term) -> Outcome<Value> {
         let object =
             Instance::object(many.classes.clone(), Some(many.owner.clone()), term, many.is_owned);
         many.steps.iter().try_fold(Value::Instance(object), |value, step| self.map(&value, step))
@@ -230,7 +224,7 @@ impl<'a> Elaborator<'a> {
             }
             _ => {
                 return unsupported(
-                    format!("a collection as one value in `{}`", self.quote(span)),
+                    format!("a collection as one value{}", self.within_words(span)),
                     span,
                 );
             }
@@ -238,193 +232,8 @@ impl<'a> Elaborator<'a> {
         let (more, only) = self.inline(span, |this| this.optional(&inner, span))?;
         Ok((self.all(vec![guard, more]), only))
     }
-
-    pub(super) fn index(&mut self, base: &Expr, index: &Expr, scope: &Scope) -> Outcome<Value> {
-        let (base, position) = (self.evaluate(base, scope)?, self.evaluate(index, scope)?);
-        match self.whole_number(&position) {
-            Some(position) => self.nth(&base, position, index.span),
-            None => unsupported("an index that is not a constant", index.span),
-        }
-    }
-
-    fn whole_number(&self, value: &Value) -> Option<i64> {
-        let &Value::Scalar(term) = value else { return None };
-        self.terms()
-            .as_number(term)
-            .filter(|_| self.terms().sort(term) == Sort::PURE_NUMBER)?
-            .to_i64()
-    }
-
-    fn nth(&mut self, value: &Value, position: i64, span: Span) -> Outcome<Value> {
-        let nothing = Value::sequence(Vec::new());
-        match value {
-            _ if position < 1 => Ok(nothing),
-            Value::When(condition, inner) => {
-                self.nth(inner, position, span).map(|it| self.when(*condition, it))
-            }
-            Value::Many(many) => {
-                let t = self.terms();
-                let is_there = match many.bounds.least >= position as u64 {
-                    true => t.truth(true),
-                    false => t.at_most(t.integer(position), t.count(many.set)),
-                };
-                match self.member(many, t.make(Op::Dot, &[many.set, t.integer(position)]))? {
-                    only @ (Value::Scalar(_) | Value::Instance(_)) => Ok(self.when(is_there, only)),
-                    _ => unsupported("an index into a collection of collections", span),
-                }
-            }
-            _ => match singles(value) {
-                Some(items) => Ok(items.get(position as usize - 1).cloned().unwrap_or(nothing)),
-                None => unsupported("an index into a sequence of no fixed length", span),
-            },
-        }
-    }
-
-    pub(super) fn on_sequence(
-        &mut self,
-        op: Function,
-        operands: &[Expr],
-        scope: &Scope,
-        span: Span,
-    ) -> Outcome<Value> {
-        use Function::*;
-        let Some((first, rest)) = operands.split_first() else {
-            return unsupported("a call with no operand", span);
-        };
-        let value = self.evaluate(first, scope)?;
-        let term = match (op, rest) {
-            (Sum, []) => self.sum(&value, span)?,
-            (Size, []) => self.size(&value, span)?,
-            (NotEmpty, []) => self.is_inhabited(&value, span)?,
-            (IsEmpty, []) => self.is_inhabited(&value, span).map(|it| self.not(it))?,
-            (AllTrue | AnyTrue, []) => {
-                let fold = if op == AllTrue { Fold::All } else { Fold::Any };
-                self.fold(&value, fold, span, &mut |this, item| {
-                    this.truth(item, Lean::Neither, span)
-                })?
-            }
-            (Product, []) if let Some(items) = singles(&value) => {
-                let factors = items.iter().map(|item| self.number(item, span).map(|it| it.1));
-                let factors = factors.collect::<Outcome<_>>()?;
-                self.multiply(factors, span)?
-            }
-            (Includes | Excludes, [wanted]) => {
-                let wanted = self.evaluate(wanted, scope)?;
-                self.includes(&value, &wanted, op == Includes, span)?
-            }
-            (Min | Max, []) => return self.extreme_of(op, &value, span),
-            (Head, []) => return self.nth(&value, 1, span),
-            (Last, []) if let Some(length) = fixed_length(&value) => {
-                return self.nth(&value, length, span);
-            }
-            (Collect, [body]) => {
-                return self.map(&value, &Step::Collect(Self::lambda(body)?, scope.clone()));
-            }
-            (Select | Reject, [body]) => {
-                return self
-                    .map(&value, &Step::Select(Self::lambda(body)?, scope.clone(), op == Select));
-            }
-            (Otherwise, [other]) => {
-                let (inhabited, other) =
-                    (self.is_inhabited(&value, span)?, self.evaluate(other, scope)?);
-                let value = self.optional(&value, span).map_or(value, |(_, only)| only);
-                return self.either(inhabited, [value, other], span);
-            }
-            (Range, [last]) => {
-                let last = self.evaluate(last, scope)?;
-                return self.range(&value, &last, span);
-            }
-            _ => {
-                return unsupported(
-                    format!("`{}` on a sequence of no fixed length", self.quote(span)),
-                    span,
-                );
-            }
-        };
-        Ok(Value::Scalar(term))
-    }
-
-    fn range(&mut self, first: &Value, last: &Value, span: Span) -> Outcome<Value> {
-        match self.whole_number(first).zip(self.whole_number(last)) {
-            Some((first, last)) if last.saturating_sub(first) < MAX_RANGE => {
-                self.spend(last.saturating_sub(first).max(0) as usize, span)?;
-                Ok(Value::sequence(
-                    (first..=last).map(|it| Value::Scalar(self.terms().integer(it))).collect(),
-                ))
-            }
-            _ => unsupported("a range that is long, or not between constants", span),
-        }
-    }
-
-    /// Whether all of `wanted` is in a sequence, or else whether none of it is.
-    fn includes(&mut self, all: &Value, wanted: &Value, is_in: bool, span: Span) -> Outcome<Term> {
-        self.fold(wanted, Fold::All, span, &mut |this, one| {
-            let found =
-                this.fold(all, Fold::Any, span, &mut |this, item| match named_type(one) {
-                    Some(class) => this.all_are(item, class, span),
-                    None => this.equal_values(item, one, Lean::Neither, span),
-                })?;
-            Ok(if is_in { found } else { this.not(found) })
-        })
-    }
-
-    /// The least or the greatest value. Of a collection it is a fresh operator, which is one of the
-    /// values and bounds them all.
-    fn extreme_of(&mut self, op: Function, value: &Value, span: Span) -> Outcome<Value> {
-        let is_constant = |it: &Value| matches!(it, &Value::Scalar(term) if self.terms().as_number(term).is_some());
-        if let Some(items) =
-            singles(value).filter(|it| it.len() <= MAX_CHOICES || it.iter().all(is_constant))
-        {
-            let mut best = None;
-            for item in &items {
-                let (_, term) = self.number(item, span)?;
-                best = Some(best.map_or(Ok(term), |best| self.extreme(op, [best, term], span))?);
-            }
-            return Ok(Value::sequence(best.map(Value::Scalar).into_iter().collect()));
-        }
-        if !self.context.binders.is_empty() {
-            return unsupported(
-                "the least or greatest of a collection, for each member of another",
-                span,
-            );
-        }
-        let (total, inhabited) = (self.sum(value, span)?, self.is_inhabited(value, span)?);
-        let extreme = self.fresh_value(&self.quote(span), self.terms().sort(total), span);
-        let mut relate = |fold, relation: Op| {
-            self.fold(value, fold, span, &mut |this, item| {
-                let mut pair = [this.number(item, span)?.1, extreme];
-                this.align(&mut pair, span)?;
-                pair.rotate_left(usize::from(op == Function::Min));
-                Ok(this.terms().make(relation.clone(), &pair))
-            })
-        };
-        let (bounds_all, is_one) = (relate(Fold::All, Op::AtMost)?, relate(Fold::Any, Op::Equal)?);
-        self.context.contextual_reads += 1;
-        self.context.facts.extend([(bounds_all, span), (self.implies(inhabited, is_one), span)]);
-        Ok(self.when(inhabited, Value::Scalar(extreme)))
-    }
 }
 
 fn members_of_bag<T>(span: Span) -> Outcome<T> {
     unsupported("each of the values of an attribute that nothing binds", span)
-}
-
-/// The scalars and instances of a sequence that has nothing else.
-fn singles(value: &Value) -> Option<Vec<Value>> {
-    match value {
-        Value::Scalar(_) | Value::Instance(_) => Some(vec![value.clone()]),
-        Value::Sequence(items) => {
-            Some(items.iter().map(singles).collect::<Option<Vec<_>>>()?.concat())
-        }
-        _ => None,
-    }
-}
-
-fn fixed_length(value: &Value) -> Option<i64> {
-    match value {
-        Value::Many(many) if many.bounds.most == Some(many.bounds.least) => {
-            many.bounds.least.try_into().ok()
-        }
-        _ => singles(value)?.len().try_into().ok(),
-    }
 }

@@ -1,4 +1,5 @@
-//! Claims: asserted constraints, expressions from outside the model, and the query behind any claim.
+//! Claims: asserted constraints, expressions from outside the model, and the query behind any
+//! claim.
 
 use abd_kernel::{Body, Op, Query, SymbolKind, Term};
 use rustc_hash::FxHashMap;
@@ -137,7 +138,8 @@ impl Elaborator<'_> {
         }
     }
 
-    /// An asserted constraint in a package that speaks of no object. It is decided if its values are fixed.
+    /// An asserted constraint in a package that speaks of no object. It is decided if its values
+    /// are fixed.
     fn draft_closed(&mut self, id: ElementId) {
         let span = self.model[id].span;
         let instance = self.begin(id, [id].into(), true);

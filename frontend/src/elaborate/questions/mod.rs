@@ -6,16 +6,17 @@ mod claims;
 mod satisfy;
 mod statements;
 mod tree;
+mod unused;
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{Query, Term};
+use abd_kernel::{Op, Query, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use claims::Statement;
 
 use super::axioms::Doubts;
-use super::catalog::paths::{holder, is_outermost};
+use super::catalog::paths::is_outermost;
 use super::catalog::{Feature, Nature, Tenure};
 use super::{Elaboration, Elaborator};
 use crate::blocks::{ElementId, Kind, Role};
@@ -29,6 +30,8 @@ pub(super) struct Asked {
     assemblies: Vec<ElementId>,
     claims: Vec<claims::Draft>,
     requirements: Vec<statements::Unasked>,
+    /// The as-designed types that hold, at some depth, a part that may be another owner's.
+    overcounted: FxHashSet<usize>,
 }
 
 /// The classes that the roots' parts have.
@@ -78,21 +81,13 @@ impl Elaborator<'_> {
     fn want_all(&mut self) {
         let (catalog, model) = (self.catalog.clone(), self.model);
         let mut is_part = vec![false; model.ids().len()];
-        for id in model
-            .ids()
-            .filter(|&id| catalog[id].tenure == Tenure::Part || model[id].role == Role::Variant)
+        for id in
+            model.ids().filter(|&id| catalog.is_feature(id) && catalog[id].tenure == Tenure::Part)
         {
-            let owner =
-                holder(model, id).filter(|_| !model[id].is_definition && catalog.is_structure(id));
-            let is_held = |owner| {
-                model[id].role != Role::Variant
-                    && !catalog.implies(&[catalog.outermost(owner)], &catalog[id].definitions)
-            };
-            is_part[id.0 as usize] = owner.is_some_and(|owner| {
-                is_held(owner)
-                    || catalog[id].definitions.is_empty()
-                    || holder(model, owner).is_some()
-            });
+            // To hold parts of its own kind does not make a definition the part of another.
+            let (whole, definitions) = (catalog.outermost(id), &catalog[id].definitions);
+            let is_recursive = !definitions.is_empty() && catalog.implies(&[whole], definitions);
+            is_part[id.0 as usize] = !is_recursive && catalog.is_structure(id);
         }
         for &id in catalog.order.iter().rev() {
             if is_part[id.0 as usize] {
@@ -106,12 +101,8 @@ impl Elaborator<'_> {
                     .for_each(|it| is_part[it.0 as usize] = true);
             }
         }
-        let mut has_parts = vec![false; model.ids().len()];
+
         for &id in &catalog.order {
-            let holds =
-                |&it: &ElementId| catalog.is_feature(it) && catalog[it].tenure == Tenure::Part;
-            let inherits = catalog.generals(id).iter().any(|general| has_parts[general.0 as usize]);
-            has_parts[id.0 as usize] = inherits || model[id].members.iter().any(holds);
             if !is_outermost(model, id) || self.is_in_library(id) {
                 continue;
             }
@@ -119,13 +110,15 @@ impl Elaborator<'_> {
                 Nature::Block => {
                     // Listed in this order, each class finds those that it specialises listed.
                     catalog.features(&catalog[id].classes);
-                    let is_assembly = has_parts[id.0 as usize] && !is_part[id.0 as usize];
+                    let is_assembly =
+                        catalog.survey.assemblies.contains(&id) && !is_part[id.0 as usize];
                     self.asked.assemblies.extend(is_assembly.then_some(id));
                     self.want_design(id, false);
                 }
                 Nature::Holder => _ = self.class(id),
                 Nature::Scalar if model[id].value.is_some() => {
-                    // Only its errors matter here. What is unsupported is reported where it is used.
+                    // Only its errors matter here. What is unsupported is reported where it is
+                    // used.
                     self.begin(id, [id].into(), false);
                     _ = self.named_value(id, model[id].span);
                 }
@@ -170,6 +163,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn ask_questions(&mut self, doubts: &Doubts) -> Elaboration {
+        self.asked.overcounted = self.designs_with_copies();
         let mut wanted = std::mem::take(&mut self.asked.designs);
         let roots: Vec<_> =
             self.options.roots.iter().filter_map(|root| wanted.remove_entry(root)).collect();
@@ -228,6 +222,22 @@ impl Elaborator<'_> {
         Design { name, span: self.model[id].span, root, subject, consistent, details }
     }
 
+    /// The body that counts a design's parts. A copy of another owner's part would be counted too,
+    /// so where there may be one, the count is only known to be no more than that.
+    fn size_of(&mut self, index: usize) -> Term {
+        let size = self.terms().make(Op::Size, &[self.terms().bound()]);
+        if !self.asked.overcounted.contains(&index) {
+            return size;
+        }
+        let is_exact = self.fresh_value(
+            "no part is counted twice",
+            Sort::Formula,
+            self.designed.all[index].span,
+        );
+        let t = self.terms();
+        t.make(Op::If, &[t.close(is_exact, self.subject()), size, t.integer(0)])
+    }
+
     /// The names of a design's numbers, and the bodies of its size and then of each of them.
     fn values_of(&mut self, index: usize) -> (Vec<ValueName>, Vec<Term>) {
         let (catalog, is_part) = (self.catalog.clone(), self.designed.all[index].is_part);
@@ -243,9 +253,8 @@ impl Elaborator<'_> {
             .collect();
         let totals = self.options.rollups.iter().zip(&self.designed.totals).filter(|_| is_part);
         all.extend(totals.filter_map(|(rollup, total)| Some((rollup.total_name(), (*total)?))));
+        let (mut names, mut bodies) = (Vec::new(), vec![self.size_of(index)]);
         let t = self.terms();
-        let (mut names, mut bodies) =
-            (Vec::new(), vec![t.make(abd_kernel::Op::Size, &[t.bound()])]);
         for (name, operator) in all {
             let body = self.applied(operator, t.bound());
             if let Some(dimension) = t.dimension(body) {

@@ -91,7 +91,7 @@ impl Elaborator<'_> {
         };
         let text = |bound: &Expr| match &bound.kind {
             ExprKind::Number(number) => number.to_string(),
-            _ => self.quote(bound.span),
+            _ => self.quote(bound),
         };
         match (text(&stated.lower), stated.upper.as_ref().map_or("*".to_owned(), text)) {
             (lower, upper) if lower == upper => lower,

@@ -1,0 +1,106 @@
+//! Expressions in words. SysML v2 has its own text, while the place of a v1 expression holds only
+//! an XML tag, so that is written out from the block model.
+
+use abd_kernel::Rational;
+
+use super::{Elaborator, with_stack};
+use crate::blocks::{Expr, ExprKind, Function};
+use crate::source::Span;
+use crate::units;
+
+/// The most characters of an expression that are quoted.
+const QUOTED: usize = 200;
+
+impl Elaborator<'_> {
+    /// An expression on one line.
+    pub(super) fn quote(&self, expr: &Expr) -> String {
+        match self.source_text(expr.span) {
+            Some(text) => text,
+            None => shorten(&self.spell(expr)),
+        }
+    }
+
+    /// "in `a + b`", for a message about what is at this place, or nothing if it has no text.
+    pub(super) fn within_words(&self, span: Span) -> String {
+        self.source_text(span).map_or(String::new(), |text| format!(" in `{text}`"))
+    }
+
+    fn source_text(&self, span: Span) -> Option<String> {
+        let text = self.sources.text(span);
+        let is_xml = self.sources.file(span.file).text.trim_start().starts_with('<');
+        (!is_xml).then(|| shorten(text))
+    }
+
+    fn spell(&self, expr: &Expr) -> String {
+        let list =
+            |all: &[Expr]| all.iter().map(|it| self.spell(it)).collect::<Vec<_>>().join(", ");
+        with_stack(|| match &expr.kind {
+            ExprKind::Number(number) => number.to_string(),
+            ExprKind::Boolean(truth) => truth.to_string(),
+            ExprKind::String(text) => format!("{text:?}"),
+            ExprKind::Unit(unit) if unit.factor == Rational::ONE => units::symbol(unit.dimension),
+            ExprKind::Unit(unit) => format!("{} * {}", unit.factor, units::symbol(unit.dimension)),
+            ExprKind::Quantity(amount, unit) => {
+                format!("{} [{}]", self.operand(amount, u8::MAX), self.spell(unit))
+            }
+            ExprKind::Sequence(items) => format!("({})", list(items)),
+            &ExprKind::Element(id) => self.name(id).to_owned(),
+            ExprKind::This => "self".to_owned(),
+            ExprKind::Member(base, id) => format!("{}.{}", self.spell(base), self.name(*id)),
+            ExprKind::Apply(function, operands) => match (sign(*function), &operands[..]) {
+                (Some((sign, _)), [only]) => format!("{sign}{}", self.operand(only, u8::MAX)),
+                (Some((sign, rank)), _) => {
+                    let all = operands
+                        .iter()
+                        .enumerate()
+                        .map(|(at, it)| self.operand(it, rank + u8::from(at > 0)));
+                    all.collect::<Vec<_>>().join(&format!(" {sign} "))
+                }
+                (None, _) => {
+                    format!("{}({})", format!("{function:?}").to_lowercase(), list(operands))
+                }
+            },
+            ExprKind::Unsupported(what) => what.to_string(),
+            _ => "...".to_owned(),
+        })
+    }
+
+    /// In parentheses if it binds less tightly than `rank`.
+    fn operand(&self, expr: &Expr, rank: u8) -> String {
+        match expr.kind {
+            ExprKind::Apply(function, _) if sign(function).is_some_and(|own| own.1 < rank) => {
+                format!("({})", self.spell(expr))
+            }
+            _ => self.spell(expr),
+        }
+    }
+}
+
+/// An operator's sign, and how tightly it binds.
+fn sign(function: Function) -> Option<(&'static str, u8)> {
+    Some(match function {
+        Function::Implies => ("implies", 0),
+        Function::Or => ("or", 1),
+        Function::And => ("and", 2),
+        Function::Equal => ("==", 3),
+        Function::NotEqual => ("!=", 3),
+        Function::Less => ("<", 4),
+        Function::LessOrEqual => ("<=", 4),
+        Function::Greater => (">", 4),
+        Function::GreaterOrEqual => (">=", 4),
+        Function::Add => ("+", 5),
+        Function::Subtract => ("-", 5),
+        Function::Multiply => ("*", 6),
+        Function::Divide => ("/", 6),
+        Function::Negate => ("-", 7),
+        Function::Not => ("not ", 7),
+        _ => return None,
+    })
+}
+
+fn shorten(text: &str) -> String {
+    let words = text.split_whitespace();
+    let mut characters = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+    let quoted: String = characters.by_ref().take(QUOTED).collect();
+    if characters.next().is_some() { quoted + "..." } else { quoted }
+}
