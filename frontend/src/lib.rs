@@ -4,10 +4,12 @@
 pub mod abd;
 pub mod blocks;
 pub mod elaborate;
+pub mod export;
 pub mod input;
 pub mod owl;
 pub mod parts_list;
 pub mod problem;
+pub mod product;
 pub mod requirements;
 pub mod source;
 pub mod step;

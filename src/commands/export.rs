@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use abd_frontend::abd;
+use abd_frontend::export::{owl, smtlib};
 use clap::{Args, ValueEnum};
 
 use super::{keep, plcs};
 use crate::Error;
 use crate::config::Config;
-use crate::output::{self, Page};
+use crate::output::{self, Page, counted};
 use crate::pipeline::{Inputs, Posed};
 use crate::report::{self, Diagnostic, Length};
 use crate::verdict::Status;
@@ -41,6 +42,10 @@ enum Form {
     Abd,
     /// Requirements and parts as PLCS (ISO 10303-239) in Part 21
     Step,
+    /// An OWL 2 DL ontology in functional syntax, with a list of what OWL cannot say
+    Owl,
+    /// A first-order script for SMT solvers, with a check for each question
+    Smtlib,
 }
 
 impl Form {
@@ -49,6 +54,8 @@ impl Form {
         match self {
             Self::Abd => &["abd"],
             Self::Step => &["stp", "step", "p21"],
+            Self::Owl => &["ofn"],
+            Self::Smtlib => &["smt2"],
         }
     }
 
@@ -60,9 +67,20 @@ impl Form {
         match self {
             Self::Abd => abd::write(theory, &problem.origins, &problem.designs, &problem.claims),
             Self::Step => plcs::write(posed),
+            Self::Owl => Ok(with_omissions_noted(owl::write(theory))),
+            Self::Smtlib => smtlib::write(theory),
         }
         .map_err(|fault| Error::new(format!("cannot export: {fault}")))
     }
+}
+
+fn with_omissions_noted(owl::Ontology { text, left_out, not_asked }: owl::Ontology) -> String {
+    if left_out + not_asked > 0 {
+        let [axioms, questions] = [counted(left_out, "axiom"), counted(not_asked, "question")];
+        let note = format!("OWL cannot say {axioms} and {questions}. The export lists them first.");
+        _ = writeln!(io::stderr(), "{note}");
+    }
+    text
 }
 
 pub fn run(arguments: Arguments) -> Result<Status, Error> {

@@ -8,6 +8,7 @@ mod explain;
 mod export;
 mod parts;
 mod plcs;
+mod query;
 mod requirements;
 mod verify;
 
@@ -59,6 +60,8 @@ enum Command {
     Conform(conform::Arguments),
     /// Show what a change does to parts, totals and verdicts
     Diff(diff::Arguments),
+    /// Ask about product structure: components, features, uses, views and likeness
+    Query(Box<query::Arguments>),
     /// Show the proof or the counterexample behind one verdict
     Explain(explain::Arguments),
     /// Write the model in another form
@@ -77,6 +80,7 @@ impl Command {
             Self::Diff(arguments) => diff::run(arguments),
             Self::Parts(arguments) => parts::run(arguments),
             Self::Requirements(arguments) => requirements::run(arguments),
+            Self::Query(arguments) => query::run(&arguments),
             Self::Explain(arguments) => explain::run(arguments),
             Self::Export(arguments) => export::run(arguments),
             Self::Completions { shell } => completions(shell),

@@ -38,7 +38,7 @@ pub struct Model {
     /// The roots that no SysML model has, and a theory may.
     pub(super) theory_roots: Vec<String>,
     /// Empty until `elaborate`.
-    pub(super) written: abd::Reading,
+    pub written: abd::Reading,
     /// Whether the run leaves any assumption out.
     pub(super) is_weakened: bool,
 }

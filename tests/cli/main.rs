@@ -17,6 +17,7 @@ mod owl;
 mod parts;
 mod plcs;
 mod project;
+mod query;
 mod requirements;
 mod theories;
 mod verify;

@@ -14,14 +14,15 @@ pub mod proof;
 mod syntax;
 mod tails;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod write;
 
 pub use files::Theories;
-pub use lower::{Options, Reading};
+pub use lower::{Options, Reading, read_predicate};
 pub use names::Names;
 pub(crate) use notation::qualified;
 pub use notation::{decimal, quantity};
+pub(crate) use write::MAX_TERM_BYTES;
 pub use write::{TooLarge, write, write_statements};
 
 /// The version of the language, which a file may state as `abd 1`.

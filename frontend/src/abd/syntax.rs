@@ -102,6 +102,7 @@ pub(super) enum Role {
 pub(super) struct Property {
     pub name: Name,
     pub is_part: bool,
+    pub is_feature: bool,
     pub domain: Expr,
     pub range: Expr,
     pub least: Rational,

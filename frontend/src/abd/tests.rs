@@ -32,7 +32,7 @@ fn read_into(
     (problem, diagnostics, sources)
 }
 
-fn read(text: &str) -> Problem {
+pub(crate) fn read(text: &str) -> Problem {
     let (problem, diagnostics, _) = read_into(Problem::default(), text, &Options::default());
     assert_eq!(diagnostics, [], "{text}");
     problem

@@ -12,7 +12,7 @@ use crate::requirements::Statement;
 use crate::units;
 
 /// The longest term that is written. A shared subterm is written at each use.
-const MAX_TERM_BYTES: usize = 1 << 26;
+pub(crate) const MAX_TERM_BYTES: usize = 1 << 26;
 
 /// A term whose text would pass the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

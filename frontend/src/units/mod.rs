@@ -54,6 +54,17 @@ pub fn without_degrees(mut dimension: Dimension) -> Dimension {
     dimension
 }
 
+/// The dimension as AIM-D tells metrics apart: each currency is a cost, and an angle a length.
+pub(crate) fn as_metric(mut dimension: Dimension) -> Dimension {
+    const DOLLAR: usize = 7;
+    for base in DOLLAR + 1..=DEGREE {
+        let (power, into) =
+            (std::mem::take(&mut dimension.0[base]), if base == DEGREE { 0 } else { DOLLAR });
+        dimension.0[into] = dimension.0[into].saturating_add(power);
+    }
+    dimension
+}
+
 /// The coherent SI unit of a dimension: `kg`, `W`, `m/s^2`, and nothing for a pure number.
 pub fn symbol(dimension: Dimension) -> String {
     const NAMED: [&str; 11] = ["N", "Pa", "J", "W", "C", "V", "F", "Ω", "Wb", "T", "H"];

@@ -12,6 +12,7 @@ use crate::abd::syntax::{
 };
 use crate::abd::tails::last_segment;
 use crate::problem::Origin;
+use crate::product::Metric;
 use crate::source::Span;
 use crate::units;
 
@@ -114,6 +115,7 @@ impl Reader<'_> {
         let (domain, range, is_part) = (domain?, range?, property.is_part);
         let symbol =
             self.declare(&property.name, SymbolKind::Property { domain, range, is_part })?;
+        self.reading.features.extend(property.is_feature.then_some(symbol));
         let t = self.terms();
         let bounds = match (&property.least, &property.most) {
             (least, Some(most)) if least == most => vec![(Op::Exactly, least)],
@@ -143,6 +145,7 @@ impl Reader<'_> {
         if let (Head::Name(name), []) = (&expr.head, &expr.args[..])
             && self.symbols.index.meanings(self.scope, &name.text).is_empty()
             && let Some(dimension) = units::quantity(&format!("{}Value", name.text))
+                .or_else(|| Metric::primitive(&name.text))
         {
             return Some((Sort::Number(dimension), None));
         }
@@ -208,7 +211,12 @@ impl Reader<'_> {
         }
         let symbol =
             self.declare(name, SymbolKind::Operator { parameters: sorts, result, body })?;
-        if class.is_none() && equation.is_none() {
+        if let [(_, Some(owner))] = parameters[..] {
+            self.reading.owners.push((symbol, owner));
+        }
+        let whole =
+            self.wholeness(&operator.result, self.terms().make(Op::Symbol(symbol), &variables));
+        if class.is_none() && equation.is_none() && whole.is_none() {
             return Some(());
         }
         let applied = self.make(span, Op::Symbol(symbol), &variables)?;
@@ -218,8 +226,11 @@ impl Reader<'_> {
             let formula = self.for_all(name, &parameters, equal)?;
             self.implied_axiom(span, name, formula)?;
         }
-        let Some(class) = class else { return Some(()) };
-        let member = self.make(span, Op::In, &[applied, class])?;
+        let member = match (class, whole) {
+            (Some(class), _) => self.make(span, Op::In, &[applied, class])?,
+            (_, Some(whole)) => whole,
+            _ => return Some(()),
+        };
         let typing = self.for_all(name, &parameters, member)?;
         match operator.body {
             // A body either has the type or not, so that is to be proved and not assumed.

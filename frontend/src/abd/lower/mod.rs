@@ -8,6 +8,7 @@ mod declarations;
 mod designs;
 mod expressions;
 mod members;
+mod products;
 mod proofs;
 mod requirements;
 mod scope;
@@ -24,6 +25,7 @@ use crate::problem::{Problem, Structure};
 use crate::requirements::Register;
 use crate::source::{Diagnostic, Sources, Span};
 use designs::Designs;
+pub use products::read_predicate;
 use proofs::Citation;
 use scope::{Meaning, Stack, Table};
 
@@ -43,6 +45,10 @@ pub struct Options {
 pub struct Reading {
     pub proofs: Vec<WrittenProof>,
     pub register: Register,
+    /// Each value that is declared on a type, with that type, which the kernel does not keep.
+    pub owners: Vec<(Symbol, Term)>,
+    /// The properties that are declared as features.
+    pub features: Vec<Symbol>,
     /// Those of `Options::without` that some axiom is under.
     pub dropped: Vec<String>,
     /// Those of `Options::roots` that name a design or a type.

@@ -12,7 +12,7 @@ use crate::abd::syntax::{
 };
 use crate::source::Diagnostic;
 
-pub(super) const KEYWORDS: [&str; 25] = [
+pub(super) const KEYWORDS: [&str; 29] = [
     "abd",
     "theory",
     "import",
@@ -29,6 +29,10 @@ pub(super) const KEYWORDS: [&str; 25] = [
     "opaque",
     "individual",
     "let",
+    "view",
+    "system",
+    "subassembly",
+    "cover",
     "axiom",
     "theorem",
     "nontheorem",
@@ -99,6 +103,8 @@ impl Parser<'_> {
         let role = match self.advance() {
             "theorem" | "nontheorem" | "claim" | "require" | "requirement" => Role::Claims,
             "design" | "let" | "theory" => Role::Informs,
+            "view" | "system" | "subassembly" => Role::Informs,
+            "cover" => Role::Claims,
             _ => Role::Restricts,
         };
         let name = self.name().ok();
@@ -132,9 +138,7 @@ impl Parser<'_> {
                 let formula = self.op(first, Op::Disjoint, sets)?;
                 Declaration::Axiom(Axiom { name: None, marks, formula })
             }
-            "part" | "property" | "feature" => {
-                Declaration::Property(self.property(keyword == "part")?)
-            }
+            "part" | "property" | "feature" => Declaration::Property(self.property(keyword)?),
             "value" => Declaration::Operator(self.value()?),
             "operator" => Declaration::Operator(self.operator(false)?),
             "opaque" => Declaration::Operator(self.operator(true)?),
@@ -143,6 +147,8 @@ impl Parser<'_> {
                 Declaration::Individuals { names, domain: self.annotation()? }
             }
             "let" => Declaration::Let(self.abbreviation()?),
+            "view" | "system" | "subassembly" => self.view()?,
+            "cover" => self.cover()?,
             "axiom" => {
                 let name = (!matches!(self.peek(), ":" | "[")).then(|| self.name()).transpose()?;
                 let marks = self.marks(&["under", "stage", "plumbing"])?;
@@ -189,7 +195,7 @@ impl Parser<'_> {
         Ok(marks)
     }
 
-    fn property(&mut self, is_part: bool) -> Parsed<Property> {
+    fn property(&mut self, keyword: &str) -> Parsed<Property> {
         let name = self.name()?;
         self.expect(":")?;
         let domain = self.operand(Level::Or)?;
@@ -198,7 +204,8 @@ impl Parser<'_> {
         let range = self.operand(Level::Or)?;
         self.takes_index = true;
         let (least, most) = self.clause("[", Self::multiplicity)?.unwrap_or((Rational::ZERO, None));
-        Ok(Property { name, is_part, domain, range, least, most })
+        let (is_part, is_feature) = (keyword == "part", keyword == "feature");
+        Ok(Property { name, is_part, is_feature, domain, range, least, most })
     }
 
     fn multiplicity(&mut self) -> Parsed<(Rational, Option<Rational>)> {

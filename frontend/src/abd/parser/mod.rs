@@ -7,6 +7,9 @@ mod expressions;
 mod literals;
 mod proofs;
 mod requirements;
+mod views;
+
+pub(super) use views::parse_expression;
 
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::notation::is_reserved;
