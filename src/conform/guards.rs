@@ -13,6 +13,8 @@ use super::schema::{Says, Schema, last_name};
 #[derive(Debug, Default)]
 pub struct Reads {
     pub values: Vec<Symbol>,
+    /// Those of them that are a side of an equation.
+    pub equated: Vec<Symbol>,
     pub has_constant: bool,
     /// The properties that are no part properties, where a path goes through them.
     pub followed: Vec<Symbol>,
@@ -42,6 +44,11 @@ impl Reads {
                     SymbolKind::Operator { .. } => reads.values.push(symbol),
                     _ => reads.loose.extend(unlisted(t, term)),
                 },
+                (Op::Equal, sides) => {
+                    let value =
+                        |&side| if let Op::Symbol(it) = *t.op(side) { Some(it) } else { None };
+                    reads.equated.extend(sides.iter().filter_map(value));
+                }
                 _ => {}
             }
             pending.extend(args.iter().map(|&arg| (arg, is_inlined)));

@@ -71,8 +71,8 @@ struct Builder<'a> {
     connected: Symbol,
     followed: FxHashSet<Symbol>,
     derived: FxHashSet<(Term, Symbol)>,
-    /// The values that something other than their own type speaks of.
-    used: FxHashSet<Symbol>,
+    /// The values that some equation may give.
+    equated: FxHashSet<Symbol>,
     /// What its type says of a value, by the place of its declaration.
     typings: Vec<(Term, Term, Span, Symbol)>,
     attributes: FxHashMap<Span, &'a Member>,
@@ -97,7 +97,7 @@ impl Rules {
         let subject = root.map_or(t.nothing(), |root| t.named(root));
         let members = model.elaboration.members.iter();
         let attributes = members.clone().map(|it| (model.blocks[it.element].span, it));
-        let (all, followed, derived, used, typings) = Default::default();
+        let (all, followed, derived, equated, typings) = Default::default();
         let (guards, attributes) = (Guards::new(t, schema), attributes.collect());
         let design = &design;
         let mut builder = Builder {
@@ -108,7 +108,7 @@ impl Rules {
             connected,
             followed,
             derived,
-            used,
+            equated,
             typings,
             attributes,
             assertions: problem.claims.iter().map(|claim| (claim.span, &*claim.text)).collect(),
@@ -202,7 +202,6 @@ impl Builder<'_> {
         {
             return Ok(());
         }
-        self.used.extend(reads.values);
         let rule = self.rule(span, formula);
         if *t.op(formula) == Op::Disjoint {
             return self.add(formula, rule);
@@ -239,7 +238,7 @@ impl Builder<'_> {
             return Ok(());
         }
         self.derived.extend(defined.map(|value| (about, value)));
-        self.used.extend(&reads.values);
+        self.equated.extend(&reads.equated);
         // What only counts or types ports and references binds where the list gives them.
         let mut needed = reads.loose;
         if reads.values.is_empty() {
@@ -266,13 +265,13 @@ impl Builder<'_> {
         self.add(t.make(Op::Forall, &[about, body]), rule)
     }
 
-    /// A value is of its type whether or not it is measured. So one that nothing else speaks of is
+    /// A value is of its type whether or not it is measured. So one that no equation may give is
     /// checked only where it is given.
     fn state_typings(&mut self) -> Result<(), Flaw> {
         for (about, body, span, value) in std::mem::take(&mut self.typings) {
-            let is_used =
-                Reads::of(&self.guards.t, body).values.iter().any(|it| self.used.contains(it));
-            let needed = Some(value).filter(|_| !is_used);
+            let is_equated =
+                Reads::of(&self.guards.t, body).values.iter().any(|it| self.equated.contains(it));
+            let needed = Some(value).filter(|_| !is_equated);
             self.state_if_given(about, body, needed.as_slice(), self.rule(span, body))?;
         }
         Ok(())
@@ -337,7 +336,6 @@ impl Builder<'_> {
         let body =
             reads.loose.iter().try_fold(body, |body, &it| self.guards.where_given(x, it, body))?;
         self.followed.extend(reads.followed);
-        self.used.extend(reads.values);
         let (text, requirement) = (one_line(&claim.text, QUOTE_WIDTH), Some(claim.name.clone()));
         let rule = Rule { text, requirement, ..self.rule(claim.span, plain) };
         self.add(self.guards.t.make(Op::Forall, &[about, body]), rule)

@@ -22,6 +22,13 @@ pub struct Feature {
     pub symbol: Symbol,
 }
 
+impl Feature {
+    /// What namesakes are sorted by, since every definition may have a `mass`.
+    fn owner(&self) -> Option<Symbol> {
+        self.owners.first().copied()
+    }
+}
+
 /// What a type says of one of its slots.
 #[derive(Clone, Debug)]
 pub enum Says {
@@ -111,6 +118,9 @@ impl Schema {
         for member in &model.elaboration.members {
             let Some(name) = model.blocks[member.element].label() else { continue };
             schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
+        }
+        for namesakes in schema.slots.values_mut().chain(schema.values.values_mut()) {
+            namesakes.sort_by_key(Feature::owner);
         }
         problem.theory.axioms().iter().for_each(|axiom| schema.note_axiom(t, axiom.formula));
         schema
@@ -325,7 +335,12 @@ fn is_optional(t: &Terms<'_>, formula: Term) -> bool {
 pub fn features_of(named: &[Feature], name: &str, types: &[Symbol]) -> Vec<Symbol> {
     let is_had =
         |feature: &&Feature| feature.owners.iter().all(|it| types.binary_search(it).is_ok());
-    let mut had: Vec<&Feature> = named.iter().filter(is_had).collect();
+    let of_owner = |owner: Option<Symbol>| {
+        let from = named[named.partition_point(|feature| feature.owner() < owner)..].iter();
+        from.take_while(move |feature| feature.owner() == owner)
+    };
+    let owners = types.iter().copied().map(Some).chain([None]);
+    let mut had: Vec<&Feature> = owners.flat_map(of_owner).filter(is_had).collect();
     if had.iter().any(|feature| *feature.name == *name) {
         had.retain(|feature| *feature.name == *name);
     } else if had.iter().any(|feature| feature.name != had[0].name) {

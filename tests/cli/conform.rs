@@ -233,6 +233,13 @@ fn a_models_own_individuals_are_units() {
     run.expect(1, &["P::heavy breaks P::limit, with m = 16.001 kg", "1 conforming"]);
     project.abd(&["conform", "model.sysml", "--root", "Wheel"]).expect(2, &["no individual"]);
 
+    let built = "individual part def B7 :> Bed { :>> m = 15 [kg]; }
+        individual part def C1 :> Cart { part :>> bed : B7; part a : Caster :> wheels; part b : Caster :> wheels; }
+        individual part def C2 :> Cart { part :>> wheels { :>> m = 1 [kg]; } }";
+    project.set_model(&format!("{CART}{built}"));
+    let run = project.abd(&["conform", "model.sysml", "--root", "cart"]);
+    run.expect(1, &["P::C1 breaks P::limit, with m = 17 kg", "several parts", "unknown   P::C2"]);
+
     let theory = "abd 1\ntype Cart, Wheel\npart wheels : Cart -> Wheel [1]\nvalue m : Thing -> Mass
         theorem light : forall c : Cart, c.wheels.m <= 2 kg
         individual c, d, e : Cart\nindividual v, w : Wheel

@@ -21,17 +21,24 @@ pub fn individuals(
     root: ElementId,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> PartsList {
-    let is_outer = |id: ElementId| model[id].owner.is_none_or(|it| model[it].kind == Kind::Package);
     let is_individual = |id: ElementId| {
-        model[id].is_individual || model[id].types.iter().any(|&class| model[class].is_individual)
+        // SysML v1 has no usage in a package but an instance specification.
+        let is_instance = model[id].external_id.is_some() && !model[id].is_definition;
+        is_instance || model[id].is_individual || identity(model, id) != id
     };
-    let held: FxHashSet<ElementId> =
-        model.ids().filter(|&id| !is_outer(id)).flat_map(|id| instances(model, id)).collect();
+    let mut stood_for = FxHashSet::default();
+    for id in model.ids() {
+        stood_for.extend(Some(identity(model, id)).filter(|&it| it != id));
+        let held = instances(model, id);
+        if !held.is_empty() && !is_outer(model, id) && is_part(model, id) {
+            stood_for.extend(held);
+        }
+    }
     let wanted = definitions(model, root);
     let is_unit = |&id: &ElementId| {
-        let is_candidate = !model[id].is_definition && is_outer(id) && is_individual(id);
-        is_candidate
-            && !held.contains(&id)
+        is_outer(model, id)
+            && is_individual(id)
+            && !stood_for.contains(&id)
             && !sources.file(model[id].span.file).is_library
             && wanted.iter().all(|class| model.generals(id).contains(class))
     };
@@ -41,6 +48,28 @@ pub fn individuals(
         lister.unit(unit);
     }
     lister.sheet.list
+}
+
+fn is_outer(model: &BlockModel, id: ElementId) -> bool {
+    model[id].owner.is_none_or(|owner| model[owner].kind == Kind::Package)
+}
+
+fn is_part(model: &BlockModel, id: ElementId) -> bool {
+    !model[id].is_reference && is_of_kind(model, id, &[Kind::Part])
+}
+
+/// The individual definition that an element is typed by, or else the element.
+fn identity(model: &BlockModel, id: ElementId) -> ElementId {
+    model[id].types.iter().copied().find(|&class| model[class].is_individual).unwrap_or(id)
+}
+
+/// What an individual states of itself, in its own body and in its individual definition's.
+fn members(model: &BlockModel, id: ElementId) -> Vec<ElementId> {
+    let own = &model[id].members;
+    let redefined: FxHashSet<_> = own.iter().flat_map(|&it| &model[it].redefines).collect();
+    let inherited = Some(identity(model, id)).filter(|&it| it != id);
+    let inherited = inherited.iter().flat_map(|&it| &model[it].members);
+    own.iter().chain(inherited.filter(|it| !redefined.contains(it))).copied().collect()
 }
 
 /// The definitions that an element is or specialises, nearest first.
@@ -56,9 +85,7 @@ fn instances(model: &BlockModel, id: ElementId) -> Vec<ElementId> {
     };
     let named = |item: &Expr| if let ExprKind::Element(id) = item.kind { Some(id) } else { None };
     let subsetted = model[id].subsets.iter().filter_map(|path| path.last().copied());
-    let is_outer =
-        |id: &ElementId| model[*id].owner.is_some_and(|it| model[it].kind == Kind::Package);
-    items.iter().filter_map(named).chain(subsetted).filter(is_outer).collect()
+    items.iter().filter_map(named).chain(subsetted).filter(|&it| is_outer(model, it)).collect()
 }
 
 /// A part that is yet to be listed.
@@ -72,7 +99,7 @@ struct Pending {
 struct Lister<'a> {
     model: &'a BlockModel,
     sheet: Sheet<'a>,
-    /// The elements whose parts are listed. A second row for one is a duplicate serial number.
+    /// The individuals whose parts are listed.
     unfolded: FxHashSet<ElementId>,
 }
 
@@ -81,9 +108,18 @@ impl Lister<'_> {
         let serial = self.model.qualified_name(element);
         let mut pending = vec![Pending { element, serial, parent: "".into(), slot: "".into() }];
         while let Some(part) = pending.pop() {
-            if self.unfolded.insert(part.element) {
-                let members = self.model[part.element].members.iter().rev();
-                pending.extend(members.flat_map(|&member| self.parts(member, &part.serial)));
+            let model = self.model;
+            if self.unfolded.insert(identity(model, part.element)) {
+                let mut members = members(model, part.element);
+                // A collection is no part itself, where its members are stated one by one.
+                let wide: FxHashSet<_> =
+                    members.iter().flat_map(|&it| &model[it].subsets).flatten().collect();
+                members.retain(|&it| {
+                    is_part(model, it) && !(wide.contains(&it) && instances(model, it).is_empty())
+                });
+                pending.extend(members.iter().rev().flat_map(|&it| self.parts(it, &part.serial)));
+            } else {
+                self.sheet.refuse(model[part.element].span, "this individual is in two places");
             }
             self.row(part);
         }
@@ -92,9 +128,6 @@ impl Lister<'_> {
     /// The parts that a member of an individual stands for.
     fn parts(&self, member: ElementId, parent: &str) -> Vec<Pending> {
         let (model, element) = (self.model, &self.model[member]);
-        if !is_of_kind(model, member, &[Kind::Part]) {
-            return Vec::new();
-        }
         let held = instances(model, member);
         let subsetted = element.subsets.iter().filter_map(|path| path.last());
         let filled = element.redefines.iter().chain(subsetted).find(|it| !held.contains(it));
@@ -102,21 +135,26 @@ impl Lister<'_> {
         let part =
             |element, serial| Pending { element, serial, parent: parent.into(), slot: slot.into() };
         if held.is_empty() {
-            return vec![part(member, format!("{parent}.{}", element.label().unwrap_or(slot)))];
+            let serial = match identity(model, member) {
+                own if own == member => format!("{parent}.{}", element.label().unwrap_or(slot)),
+                individual => model.qualified_name(individual),
+            };
+            return vec![part(member, serial)];
         }
         held.into_iter().rev().map(|it| part(it, model.qualified_name(it))).collect()
     }
 
     fn row(&mut self, Pending { element, serial, parent, slot }: Pending) {
         let (model, span) = (self.model, self.model[element].span);
-        let is_many = model[element]
-            .multiplicity
-            .as_ref()
+        let mut redefined =
+            std::iter::successors(Some(element), |&it| model[it].redefines.first().copied());
+        let is_many = redefined
+            .find_map(|it| model[it].multiplicity.as_ref())
             .is_some_and(|bounds| bounds.upper.as_ref().and_then(literal).as_deref() != Some("1"));
         if is_many {
             self.sheet.refuse(span, "this usage may stand for several parts");
         }
-        for &id in model[element].members.iter().filter(|&&id| is_of_kind(model, id, &VALUES)) {
+        for id in members(model, element).into_iter().filter(|&id| is_of_kind(model, id, &VALUES)) {
             let (Some(name), Some(value)) = (model[id].label(), &model[id].value) else { continue };
             let cell = match value.expr.kind {
                 ExprKind::Element(it) if is_literal_of_enumeration(model, it) => {
