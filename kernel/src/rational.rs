@@ -34,6 +34,15 @@ impl Rational {
 
     /// `numerator / denominator`, for a positive denominator.
     fn reduced(numerator: i128, denominator: i128) -> Self {
+        // Dividing wide integers is slow, and measurements are all short fractions.
+        if let (Ok(top), Ok(bottom @ 2..)) = (i64::try_from(numerator), i64::try_from(denominator))
+        {
+            let (mut common, mut rest) = (bottom, (top % bottom).abs());
+            while rest != 0 {
+                (common, rest) = (rest, common % rest);
+            }
+            return Self(Repr::Small(top / common, bottom / common));
+        }
         let (mut top, mut bottom) = (numerator, denominator);
         if bottom != 1 {
             let (mut common, mut rest) = (bottom, (top % bottom).abs());
