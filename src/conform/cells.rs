@@ -128,6 +128,12 @@ impl<'a> Cells<'a> {
                 Datum::Text(literal)
             }
             _ if is_blank(cell) => return Ok(None),
+            Sort::Number(dimension) if self.list.is_exact => {
+                let (number, unit) = cell.split_once(' ').unwrap_or((cell, ""));
+                let number = Rational::parse(number)
+                    .ok_or_else(|| self.fault(row, target, "is no number"))?;
+                Datum::Number(self.convert(row, target, (number, unit), dimension, known)?)
+            }
             Sort::Number(dimension) => {
                 let amount =
                     Amount::split(cell).ok_or_else(|| self.fault(row, target, "is no number"))?;

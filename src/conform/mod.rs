@@ -115,7 +115,7 @@ impl Fleet {
             Decimal::Point => Some(Mark::Point),
             Decimal::Comma => Some(Mark::Comma),
         };
-        let cells = Cells::new(self, self.list.mark.or(mark), &mut diagnostics);
+        let cells = Cells::new(self, mark, &mut diagnostics);
         let library = Library::new(&self.rules.theory);
         progress::measured_stage("checking units", forest.units.len());
         let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))

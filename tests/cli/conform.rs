@@ -227,7 +227,7 @@ fn a_models_own_individuals_are_units() {
                 part a : Caster :> wheels; part b :> wheels {{ attribute :>> m = 1500 [g]; }} }}\n"
         )
     };
-    let units = [unit("light", "13.5 [kg]"), unit("heavy", "13.501 [kg]")].concat();
+    let units = [unit("light", "27 [kg] / 7"), unit("heavy", "13.501 [kg]")].concat();
     let project = Project::with_model(&format!("{CART}{units}"));
     let run = project.abd(&["conform", "model.sysml", "--root", "cart"]);
     run.expect(1, &["P::heavy breaks P::limit, with m = 16.001 kg", "1 conforming"]);

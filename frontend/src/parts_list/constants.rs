@@ -78,7 +78,7 @@ fn note(t: &Terms<'_>, fact: Term, facts: &mut FxHashMap<Symbol, Facts>) -> Opti
             return Some(());
         }
         (Op::Equal, &[value, literal]) => match t.op(literal) {
-            Op::Number(number) => (value, quantity(&number.0, number.1)?),
+            Op::Number(number) => (value, quantity(&number.0, number.1)),
             Op::Text(text) => (value, text.to_string()),
             op @ (Op::True | Op::False) => (value, (*op == Op::True).to_string()),
             _ => return None,

@@ -189,7 +189,7 @@ fn literal(expr: &Expr) -> Option<String> {
     match &expr.kind {
         ExprKind::Boolean(truth) => Some(truth.to_string()),
         ExprKind::String(text) => Some(text.to_string()),
-        _ => amount(expr).and_then(|it| quantity(&it.factor, it.dimension)),
+        _ => amount(expr).map(|it| quantity(&it.factor, it.dimension)),
     }
 }
 

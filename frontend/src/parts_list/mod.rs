@@ -59,8 +59,8 @@ struct Row {
 #[derive(Debug, Default)]
 pub struct PartsList {
     pub columns: Vec<Column>,
-    /// Its decimal mark, where that is known for sure.
-    pub mark: Option<Mark>,
+    /// It is made from a model, and each number is a fraction in coherent SI units: `1/3 kg`.
+    pub is_exact: bool,
     /// The decimal mark that goes with the list's separator, if one does.
     pub usual_mark: Option<Mark>,
     /// The column of each `Field`.

@@ -3,9 +3,9 @@
 use abd_kernel::{Dimension, Rational};
 use rustc_hash::FxHashMap;
 
-use super::{Column, FIELDS, Mark, PartsList};
+use super::{Column, FIELDS, PartsList};
 use crate::source::{Diagnostic, Span};
-use crate::{abd, units};
+use crate::units;
 
 pub struct Sheet<'a> {
     pub list: PartsList,
@@ -19,7 +19,7 @@ impl<'a> Sheet<'a> {
     pub fn new(diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let unnamed = Column { name: String::new(), unit: String::new(), span: Span::default() };
         let (columns, fields) = (vec![unnamed; FIELDS], std::array::from_fn(Some));
-        let list = PartsList { columns, fields, mark: Some(Mark::Point), ..PartsList::default() };
+        let list = PartsList { columns, fields, is_exact: true, ..PartsList::default() };
         Self { list, diagnostics, columns: FxHashMap::default(), cells: Vec::new() }
     }
 
@@ -50,7 +50,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// A quantity as a cell would have it, if a decimal is exact.
-pub fn quantity(value: &Rational, dimension: Dimension) -> Option<String> {
-    Some(format!("{} {}", abd::decimal(value)?, units::symbol(dimension)).trim_end().to_owned())
+/// A quantity as an exact list has it.
+pub fn quantity(value: &Rational, dimension: Dimension) -> String {
+    format!("{value} {}", units::symbol(dimension)).trim_end().to_owned()
 }
