@@ -143,6 +143,19 @@ struct Limit {
     slack: (Rational, bool),
 }
 
+/// The limits on one side of a subject's values, in batches. Those can usually all fail at once,
+/// and then one question shows that none of them follows from the laws.
+pub fn one_sided(t: &Terms<'_>, demands: &[Demand]) -> Vec<(usize, Set)> {
+    let side = |(at, demand): (usize, &Demand)| {
+        let (_, is_upper, _) = limit(t, at, demand.said.body).filter(|_| !demand.is_borrowed)?;
+        Some(((demand.said.design, is_upper), at))
+    };
+    let mut limits: Vec<_> = demands.iter().enumerate().filter_map(side).collect();
+    limits.sort_unstable();
+    let batches = limits.chunk_by(|a, b| a.0 == b.0).flat_map(|side| side.chunks(FEW));
+    batches.map(|batch| (batch[0].0.0, batch.iter().map(|it| it.1).collect())).collect()
+}
+
 /// The value that a body limits, whether from above, and the limit.
 fn limit(t: &Terms<'_>, demand: usize, body: Term) -> Option<(Term, bool, Limit)> {
     let (op @ (Op::AtMost | Op::Less), &[low, high]) = t.view(body) else { return None };

@@ -18,6 +18,8 @@ use crate::pipeline::Judged;
 pub enum Ask {
     /// Can they hold together?
     Together { design: usize, set: Set },
+    /// Can they all fail at once?
+    Failing { design: usize, set: Set },
     /// Does this one follow from that one, or with `None` from nothing?
     Follows { weaker: usize, stronger: Option<usize> },
 }
@@ -43,8 +45,10 @@ impl Wording {
 
     pub fn query(&self, t: &Terms<'_>, ask: &Ask) -> Query {
         match *ask {
-            Ask::Together { design, ref set } => {
-                let bodies: Vec<Term> = set.iter().map(|&demand| self.bodies[demand].1).collect();
+            Ask::Together { design, ref set } | Ask::Failing { design, ref set } => {
+                let wanted =
+                    |body| if matches!(ask, Ask::Failing { .. }) { t.not(body) } else { body };
+                let bodies: Vec<Term> = set.iter().map(|&it| wanted(self.bodies[it].1)).collect();
                 let such = (!set.is_empty()).then(|| t.make(Op::Such, &[t.and(&bodies)]));
                 let all: Vec<Term> = [self.subjects[&design]].into_iter().chain(such).collect();
                 Query::Instance { subject: t.intersection(&all) }

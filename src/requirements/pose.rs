@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflicts::{self, Found, MAX_MEMBERS, without};
 use super::demands::{Demand, Demands, Split};
-use super::groups::{self, Group};
+use super::groups::{self, Group, Set};
 use super::oracle::{Ask, Bench, Oracle, Wording};
 use crate::output::progress;
 use crate::pipeline::{Gathered, Inputs, Model, Posed};
@@ -37,6 +37,8 @@ pub(super) struct Answers {
     pub satisfiable: FxHashMap<RequirementId, Vec<[QuestionId; 2]>>,
     /// That it follows from the laws alone.
     pub trivial: FxHashMap<RequirementId, QuestionId>,
+    /// For one with no claim: whether the design can fail it, among others.
+    pub failing: FxHashMap<RequirementId, QuestionId>,
     pub conflicts: Vec<AskedConflict>,
     /// The stronger, the weaker, their design, and the question.
     pub subsumptions: Vec<(RequirementId, RequirementId, usize, QuestionId)>,
@@ -69,20 +71,25 @@ pub fn pose(inputs: &Inputs) -> Result<(Posed, Asked), Error> {
     let parents = all().filter(|&at| !gathered.hierarchy.children[at].is_empty());
     let splits: Vec<_> = parents.filter_map(|at| Some((at, stated.split(at)?))).collect();
     let (demands, has_all_demands) = stated.by_subject();
-    let (claims, is_assigned) = stated.claim_the_rest()?;
     let said: Vec<_> = all().map(|at| stated.said(at).to_vec()).collect();
 
     progress::stage("comparing");
-    let theory = std::mem::take(&mut problem.theory).finish();
-    let subjects: Vec<Term> = problem.designs.iter().map(|design| design.subject).collect();
+    let (theory, subjects, is_assigned) =
+        (stated.theory(), stated.subjects(), stated.are_assigned());
     let groups = groups::groups(&theory, &demands);
     let mut oracle = Oracle::default();
-    let echoes = echoes(&groups, &demands, &gathered);
-    echoes.iter().for_each(|ask| _ = oracle.ask(ask.clone()));
     let bench = Bench::new(&theory, &model.options.without, &subjects, &demands)?;
+    let mut failing = failing(&theory, &demands, &bench);
+    let mut echoes = maybe_trivial(&demands, &failing);
+    echoes.extend(pairs(&groups, &demands, &gathered));
+    echoes.iter().for_each(|ask| _ = oracle.ask(ask.clone()));
     let found = conflicts::search(&groups, &mut oracle, |asks| bench.answer(asks));
 
-    problem.theory = theory.clone().reopen();
+    // With no value chosen, the design fails whatever the laws let fail, so those need no claims.
+    failing.truncate(if Laws::are_all_of(&theory) { usize::MAX } else { 0 });
+    let unclaimed = failing.iter().flat_map(|(_, set)| set).map(|&at| demands[at].requirement);
+    let settled: FxHashSet<_> = unclaimed.filter(|&at| !is_assigned[at]).collect();
+    let claims = stated.claims(|at| settled.contains(&at))?;
     let mut poser = Poser::new(&theory, &mut problem, &model, &subjects, &demands)?;
     poser.answers.has_all_conflicts =
         has_all_demands && found.iter().all(|found| found.is_complete);
@@ -92,6 +99,7 @@ pub fn pose(inputs: &Inputs) -> Result<(Posed, Asked), Error> {
     poser.conflicts(&found)?;
     groups.iter().try_for_each(|group| poser.satisfiable(group, &oracle))?;
     poser.redundancy(&echoes, &oracle)?;
+    failing.into_iter().try_for_each(|(design, set)| poser.failing(design, set, &settled))?;
     let answers = poser.answers;
 
     let t = theory.terms();
@@ -105,21 +113,33 @@ pub fn pose(inputs: &Inputs) -> Result<(Posed, Asked), Error> {
     Ok((Posed::new(model, problem)?, asked))
 }
 
+/// Sets of demands that are seen to be able to fail all at once, each with its design.
+fn failing(theory: &Theory, demands: &[Demand], bench: &Bench) -> Vec<(usize, Set)> {
+    let batches = groups::one_sided(&theory.terms(), demands);
+    let ask = |(design, set): &(usize, Set)| Ask::Failing { design: *design, set: set.clone() };
+    let verdicts = bench.answer(&Vec::from_iter(batches.iter().map(ask)));
+    batches.into_iter().zip(verdicts).filter(|it| it.1 == Verdict::Proved).map(|it| it.0).collect()
+}
+
+/// For each demand that is not seen to be able to fail: does it follow from the laws?
+fn maybe_trivial(demands: &[Demand], failing: &[(usize, Set)]) -> Vec<Ask> {
+    let can_fail: FxHashSet<&usize> = failing.iter().flat_map(|(_, set)| set).collect();
+    let rest = (0..demands.len()).filter(|at| !demands[*at].is_borrowed && !can_fail.contains(at));
+    rest.map(|weaker| Ask::Follows { weaker, stronger: None }).collect()
+}
+
 /// What could make a demand redundant. A parent and its child are meant to imply one another.
-fn echoes(groups: &[Group], demands: &[Demand], gathered: &Gathered) -> Vec<Ask> {
+fn pairs(groups: &[Group], demands: &[Demand], gathered: &Gathered) -> Vec<Ask> {
     let parents = &gathered.hierarchy.parents;
     let is_news = |&&[stronger, weaker]: &&[usize; 2]| {
         let (a, b) = (demands[stronger].requirement, demands[weaker].requirement);
-        !demands[weaker].is_borrowed
+        !(demands[weaker].is_borrowed && demands[stronger].is_borrowed)
             && a != b
             && !parents[a].contains(&b)
             && !parents[b].contains(&a)
     };
     let pairs = groups.iter().flat_map(|it| &it.clusters).flat_map(|it| &it.echoes).filter(is_news);
-    let alone =
-        (0..demands.len()).filter(|&at| !demands[at].is_borrowed).map(|weaker| (weaker, None));
-    let all = alone.chain(pairs.map(|&[stronger, weaker]| (weaker, Some(stronger))));
-    all.map(|(weaker, stronger)| Ask::Follows { weaker, stronger }).collect()
+    pairs.map(|&[stronger, weaker]| Ask::Follows { weaker, stronger: Some(stronger) }).collect()
 }
 
 struct Poser<'a> {
@@ -194,14 +214,15 @@ impl<'a> Poser<'a> {
         }
         let (design, name) = match ask {
             Ask::Together { design, ref set } if set.is_empty() => return self.instance(design),
-            Ask::Together { design, ref set } => {
+            Ask::Together { design, ref set } | Ask::Failing { design, ref set } => {
+                let verb = if matches!(ask, Ask::Failing { .. }) { "failing" } else { "meeting" };
                 let mut names: Vec<String> =
                     set.iter().take(MAX_NAMED).map(|&it| self.name(it).into()).collect();
                 names.extend(
                     (set.len() > MAX_NAMED).then(|| format!("and {} more", set.len() - MAX_NAMED)),
                 );
                 let subject = original_name(&self.problem.designs[design].name);
-                (design, format!("{subject} meeting {}", names.join(", ")))
+                (design, format!("{subject} {verb} {}", names.join(", ")))
             }
             Ask::Follows { weaker, stronger } => {
                 let premise = stronger.map_or("the laws", |stronger| self.name(stronger));
@@ -282,6 +303,21 @@ impl<'a> Poser<'a> {
                     .or_default()
                     .push([own, whole]);
             }
+        }
+        Ok(())
+    }
+
+    fn failing(
+        &mut self,
+        design: usize,
+        set: Set,
+        settled: &FxHashSet<RequirementId>,
+    ) -> Result<(), Flaw> {
+        let mut shown: Vec<_> = set.iter().map(|&at| self.demands[at].requirement).collect();
+        shown.retain(|at| settled.contains(at));
+        if !shown.is_empty() {
+            let question = self.ask(Ask::Failing { design, set })?;
+            self.answers.failing.extend(shown.into_iter().map(|at| (at, question)));
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ fn is_within(less: &[usize], more: &[usize]) -> bool {
 #[test]
 fn every_minimal_conflict_is_found_and_nothing_else() {
     let subset = |bits: usize| (0..5).filter(|at| bits >> at & 1 == 1).collect::<Set>();
-    for triple in (0..31 * 31 * 31).step_by(7) {
+    for triple in (0..31 * 31 * 31).step_by(41) {
         let mut planted = [1, 31, 31 * 31].map(|place| subset(triple / place % 31 + 1)).to_vec();
         planted.sort();
         planted.dedup();

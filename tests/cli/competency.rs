@@ -1,5 +1,6 @@
 //! The competency questions of "A Requirement Ontology for Engineering Design", section 3.1, put to
 //! the desk lamp. Where its section 6 prints an answer, that is the answer expected here.
+//! `query.rs` has the other questions on product structure: 1, 2, 5 and 6.
 
 use serde_json::{Value, json};
 

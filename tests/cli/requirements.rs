@@ -136,13 +136,47 @@ satisfy spec by lamp;\n"
 }
 
 #[test]
+fn the_members_of_a_group_are_about_what_it_is_assigned_to() {
+    let group = |name: &str, constraint: &str| {
+        let member =
+            |name, text| format!("requirement {name} {{ require constraint {{ {text} }} }}");
+        format!(
+            "requirement {name} {{ subject s : Piece; {} {} }}",
+            member("m", constraint),
+            member("sane", "s.m < 9 [kg]")
+        )
+    };
+    let groups = group("heavy", "s.m >= 2 [kg]") + &group("light", "s.m <= 1 [kg]");
+    let assigned =
+        |to| format!("part lamp : Lamp; satisfy heavy by lamp.base; satisfy light by lamp.{to};");
+    assert_eq!(conflicts(&report(&lamp(&[groups.clone(), assigned("arms")])).1), json!([]));
+    assert_eq!(
+        conflicts(&report(&lamp(&[groups, assigned("base")])).1),
+        json!([["heavy::m", "light::m"]])
+    );
+}
+
+#[test]
+fn a_satisfy_or_a_require_that_binds_values_is_a_requirement_of_its_own() {
+    let (_, report) = report(&lamp(&["\
+requirement def Light { subject p : Piece; attribute most : MassValue; require constraint { p.m <= most } }
+requirement any : Light;
+requirement spec { subject l : Lamp; require any { subject p = l.base; attribute :>> most = 2 [kg]; } }
+part lamp : Lamp;
+satisfy requirement tight : Light by lamp.base { attribute :>> most = 1 [kg]; }\n".to_owned()]));
+    assert_eq!(named(&report["requirements"], "spec")["faithful"], "proved");
+    assert_eq!(named(&report["requirements"], "spec::any")["parameters"][0]["name"], "Lamp.base.m");
+    assert_eq!(named(&report["requirements"], "tight")["assigned_to"], json!(["lamp::base"]));
+}
+
+#[test]
 fn metadata_gives_the_class_the_poster_and_the_versions() {
     let (_, report) = report(&lamp(&[r#"
 metadata def Info { attribute category : String; attribute customer : String; attribute version : String;
     attribute created : String; attribute risk : String; }
 requirement <'R1'> newer { @Info { version = "B"; created = "2026-02-01"; category = "cost"; customer = "Acme"; risk = "high"; } }
 requirement older { @Info { version = "A"; } }
-package Old { requirement <'R1'> first { @Info { version = "A"; created = "2026-01-31T23:00:00Z"; } } }
+package Old { requirement <'R1'> early { @Info { version = "A"; created = "2026-01-31T23:00:00Z"; } } }
 "#.to_owned()]));
     let newer = named(&report["requirements"], "newer");
     assert_eq!(
@@ -150,7 +184,7 @@ package Old { requirement <'R1'> first { @Info { version = "A"; created = "2026-
         ["Acme", "external", "cost"]
     );
     assert_eq!(newer["notes"], json!([["Info.risk", "high"]]));
-    assert_eq!(newer["supersedes"], json!(["Old::first"]));
+    assert_eq!(newer["supersedes"], json!(["Old::early"]));
     assert_eq!(named(&report["requirements"], "older")["latest"], true);
 }
 

@@ -48,7 +48,8 @@ impl Theories {
         sources: &Sources,
         diagnostics: &mut Vec<Diagnostic>,
     ) {
-        let file = parse(&sources.file(id).text, id, diagnostics);
+        let mut file = parse(&sources.file(id).text, id, diagnostics);
+        file.scope.is_sealed = true;
         let refused = |import: &Name| {
             Diagnostic::error("input", import.span, "this theory cannot import another")
         };

@@ -8,11 +8,14 @@ pub(super) struct Scope {
     pub prefix: String,
     /// The prefixes of the theories that it imports.
     pub imported: Vec<String>,
+    /// It sees no name but its own.
+    pub is_sealed: bool,
 }
 
 impl Scope {
     /// That of a name on the command line.
-    pub const OUTSIDE: &Self = &Self { prefix: String::new(), imported: Vec::new() };
+    pub const OUTSIDE: &Self =
+        &Self { prefix: String::new(), imported: Vec::new(), is_sealed: false };
 }
 
 /// The names that end in the same segments.
@@ -77,6 +80,12 @@ impl Tails {
     /// ends so. Among several of those, one from a theory that it imports wins.
     pub fn meanings(&self, scope: &Scope, name: &str) -> &[usize] {
         let within = |prefix: &String| self.exactly(&format!("{prefix}{name}"));
+        if scope.is_sealed && within(&scope.prefix).is_empty() {
+            // The theory being read has added the last names.
+            let found = self.ending_in(name);
+            return &found
+                [found.partition_point(|&at| !self.names[at].starts_with(&scope.prefix))..];
+        }
         let ranked = [within(&scope.prefix), self.exactly(name)];
         if let Some(found) = ranked.into_iter().find(|found| !found.is_empty()) {
             return found;

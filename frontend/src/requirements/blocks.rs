@@ -1,6 +1,6 @@
 //! The requirements of a block model, with its groups, derivations and `satisfy` links.
 //!
-//! A definition that usages fill in is a pattern, and lends them its text and its tags. Any other
+//! A definition that others fill in is a pattern, and lends them its text and its tags. Any other
 //! definition is a requirement in its own right.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,7 +21,7 @@ impl Register {
         let own = |&id: &ElementId| !sources.file(model[id].span.file).is_library;
         let patterns = patterns(model);
         for id in model.ids().filter(own) {
-            if is_declared(&model[id]) && !patterns.contains(&id) && !known.contains(&id) {
+            if is_declared(model, id) && !patterns.contains(&id) && !known.contains(&id) {
                 reader.record(id);
             }
         }
@@ -38,19 +38,37 @@ impl Register {
     }
 }
 
-/// Whether it declares a requirement, as opposed to standing for one or assuming one.
-fn is_declared(element: &Element) -> bool {
-    element.kind == Kind::Requirement
-        && matches!(element.role, Role::Member | Role::Required | Role::Variant)
-        && element.references.is_none()
-        && element.direction.is_none()
-        && !element.is_reference
+/// Whether it declares a requirement, as opposed to assuming one or only standing for one. One that
+/// stands for another and binds its subject or its values says something of its own.
+fn is_declared(model: &BlockModel, id: ElementId) -> bool {
+    let element = &model[id];
+    let stands_for_another = element.references.is_some();
+    match element.kind {
+        Kind::Satisfy => element.label().is_some() && !stands_for_another && !element.is_negated,
+        _ if !stands_for_another => is_member(element),
+        _ => {
+            let is_requirement = |other: ElementId| model[other].kind == Kind::Requirement;
+            is_member(element)
+                && !element.members.is_empty()
+                && target(element).is_some_and(is_requirement)
+        }
+    }
+}
+
+/// Whether it would be one of the requirements of a group that owned it.
+fn is_member(element: &Element) -> bool {
+    let fits = match element.kind {
+        Kind::Requirement => matches!(element.role, Role::Member | Role::Required | Role::Variant),
+        Kind::Constraint => element.role == Role::Required && element.references.is_some(),
+        _ => false,
+    };
+    fits && element.direction.is_none() && !element.is_reference
 }
 
 fn patterns(model: &BlockModel) -> FxHashSet<ElementId> {
-    let all = || model.ids().filter(|&id| is_declared(&model[id]));
-    let used = all().filter(|&id| !model[id].is_definition).flat_map(|id| &model[id].types);
-    let is_group = |id: ElementId| model[id].members.iter().any(|&it| is_declared(&model[it]));
+    let all = || model.ids().filter(|&id| is_declared(model, id));
+    let used = all().flat_map(|id| &model[id].types);
+    let is_group = |id: ElementId| model[id].members.iter().any(|&it| is_declared(model, it));
     let definitions = used.copied().filter(|&id| model[id].is_definition);
     let mut found: FxHashSet<_> =
         definitions.chain(all().filter(|&id| model[id].is_abstract)).collect();
@@ -113,14 +131,14 @@ impl<'a> Reader<'a> {
 
     /// The requirement that a link's end, a `require` or a `satisfy` stands for.
     fn meant(&mut self, id: ElementId) -> Option<RequirementId> {
-        let found = self.lineage(id).find(|&it| is_declared(&self.model[it]))?;
+        let found = self.lineage(id).find(|&it| is_declared(self.model, it))?;
         Some(self.record(found))
     }
 
     fn membership(&mut self, id: ElementId) {
         let element = &self.model[id];
         let Some(&group) = element.owner.and_then(|owner| self.ids.get(&owner)) else { return };
-        if (is_declared(element) || element.role == Role::Required)
+        if is_member(element)
             && let Some(member) = self.meant(id)
         {
             self.register.link(member, LinkKind::MemberOf, group, element.span);

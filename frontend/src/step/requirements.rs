@@ -24,39 +24,30 @@ pub(super) struct Records {
 }
 
 pub(super) fn read(data: &Data, diagnostics: &mut Vec<Diagnostic>) -> Records {
-    let mut records = Records::default();
     let mut versions = data.by_owner("REQUIREMENT_VERSION", 2);
     let mut views = data.by_owner("REQUIREMENT_VIEW_DEFINITION", 5);
     let products: Vec<Item<'_>> = data.all("REQUIREMENT").collect();
     unique(&products, "id", identity, diagnostics);
-    let mut add = |product, version: Option<Item<'_>>, diagnostics: &mut _| {
-        let views = version.and_then(|it| views.remove(&Some(it.number))).unwrap_or_default();
-        unique(
-            &views,
-            "version and context",
-            |view| Some((identity(view), settings(view.follow(3)?))),
-            diagnostics,
-        );
-        records.add(product, version, &views, diagnostics);
-    };
+    let mut pairs = Vec::new();
     for &product in &products {
         let own = versions.remove(&Some(product.number)).unwrap_or_default();
         unique(&own, "requirement and version id", identity, diagnostics);
-        if own.is_empty() {
-            add(Some(product), None, diagnostics);
-        }
-        own.into_iter().for_each(|version| add(Some(product), Some(version), diagnostics));
+        pairs.extend(own.is_empty().then_some((Some(product), None)));
+        pairs.extend(own.into_iter().map(|version| (Some(product), Some(version))));
     }
-    let in_order = |mut items: Vec<_>| {
-        items.sort_by_key(|item: &Item<'_>| item.span);
-        items
-    };
-    for version in in_order(versions.into_values().flatten().collect()) {
-        add(None, Some(version), diagnostics);
+    // The templates' listings leave owners unset, and an owner with an error is as good as none.
+    pairs.extend(versions.into_values().flatten().map(|version| (None, Some(version))));
+    pairs.sort_by_key(|&(product, version)| version.or(product).map(|item| item.span));
+    let mut records = Records::default();
+    for (product, version) in pairs {
+        let views = version.and_then(|it| views.remove(&Some(it.number))).unwrap_or_default();
+        let key = |view| Some((identity(view), settings(view.follow(3)?)));
+        unique(&views, "version and context", key, diagnostics);
+        records.add(product, version, &views, diagnostics);
     }
-    for view in in_order(views.into_values().flatten().collect()) {
-        records.add(None, None, &[view], diagnostics);
-    }
+    let mut strays: Vec<Item<'_>> = views.into_values().flatten().collect();
+    strays.sort_by_key(|view| view.span);
+    strays.into_iter().for_each(|view| records.add(None, None, &[view], diagnostics));
     records
 }
 

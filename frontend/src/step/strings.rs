@@ -75,8 +75,8 @@ pub(super) fn encode(text: &str) -> String {
         _ = match c {
             '\'' | '\\' => write!(out, "{c}{c}"),
             ' '..='~' => write!(out, "{c}"),
-            ..='\u{ff}' => write!(out, "\\X\\{:02X}", u32::from(c)),
-            '\u{100}'..='\u{ffff}' => write!(out, "\\X2\\{:04X}\\X0\\", u32::from(c)),
+            // `\X\` would be shorter for Latin-1, but not every reader knows it.
+            _ if c <= '\u{ffff}' => write!(out, "\\X2\\{:04X}\\X0\\", u32::from(c)),
             _ => write!(out, "\\X4\\{:08X}\\X0\\", u32::from(c)),
         };
     }

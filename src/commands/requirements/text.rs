@@ -31,7 +31,7 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length) -> String {
     }
     let mut splits: Vec<_> =
         current.iter().filter_map(|&it| Some((it, it.decomposition.as_ref()?))).collect();
-    splits.sort_by_key(|(_, split)| (split.is_prose, split.sufficient.rank()));
+    splits.sort_by_key(|(_, split)| split.verdict().rank());
     writer.section("Decompositions", &splits, Writer::decomposition);
     let weaker: Vec<_> = findings.subsumptions.chunk_by(|a, b| a.weaker == b.weaker).collect();
     let trivial = current.iter().filter(|it| it.trivial).map(|it| (&it.record.name, &[][..]));
@@ -65,7 +65,7 @@ fn summary(
     redundant: usize,
 ) -> String {
     let satisfied: Vec<Verdict> = current.iter().map(|entry| entry.satisfied).collect();
-    let sufficient: Vec<Verdict> = splits.iter().map(|it| it.1.sufficient).collect();
+    let sufficient: Vec<Verdict> = splits.iter().map(|it| it.1.verdict()).collect();
     let errors = findings.report.diagnostics.iter().filter(|found| found.is_error()).count();
     let sentences = [
         Some(if current.is_empty() {
@@ -86,6 +86,7 @@ fn sufficiency(sufficient: Verdict) -> &'static str {
     match sufficient {
         Proved => "sufficient",
         Refuted => "insufficient",
+        Verdict::Informal => "informal",
         _ => "unknown",
     }
 }
@@ -169,7 +170,7 @@ impl Writer<'_> {
         let remarks =
             finding.into_iter().chain(split.reason.clone()).chain(assuming(&split.assumptions));
         self.item(
-            split.sufficient,
+            split.verdict(),
             format_args!("{} follows from {children}", self.short(&entry.record.name)),
             remarks,
         );
@@ -193,7 +194,8 @@ impl Writer<'_> {
 
     fn satisfaction(&mut self, entry: &&Entry) {
         let name = self.short(&entry.record.name);
-        let text = entry.record.text.iter().map(|text| one_line(text, TEXT_WIDTH));
+        let words = entry.record.expression.as_ref().or(entry.record.text.as_ref());
+        let text = words.into_iter().map(|text| one_line(text, TEXT_WIDTH));
         for claim in &entry.satisfaction {
             // That a design leaves open what nobody claims of it needs no example.
             let lines =

@@ -104,8 +104,14 @@ impl Builder<'_> {
         let satisfaction: Vec<Claim> =
             self.asked.claims[at].iter().map(|&it| claims[it].clone()).collect();
         let unsupported = record.obstacle.clone().filter(|_| !self.asked.is_formal[at]);
-        let unstated = if unsupported.is_some() { Unknown } else { Informal };
         let compared = answers.satisfiable.get(&at);
+        let satisfiable = compared.map(|all| self.all(all.iter().map(|it| it[0])));
+        let unstated = match answers.failing.get(&at).map(|&it| self.judged.verdict(it)) {
+            Some(Proved) if satisfiable == Some(Refuted) => Refuted,
+            Some(Proved) => Open,
+            None if unsupported.is_none() => Informal,
+            _ => Unknown,
+        };
         let keeps_consistent =
             |all: &Vec<[QuestionId; 2]>| match self.all(all.iter().map(|it| it[1])) {
                 _ if in_conflict.contains(&at) => Refuted,
@@ -125,7 +131,7 @@ impl Builder<'_> {
             source: None,
             explicit: Proved,
             decomposition: (!hierarchy.children[at].is_empty()).then(|| self.decomposition(at)),
-            satisfiable: compared.map(|all| self.all(all.iter().map(|it| it[0]))),
+            satisfiable,
             keeps_consistent: compared
                 .filter(|_| !hierarchy.predecessors[at].is_empty())
                 .map(keeps_consistent),

@@ -168,10 +168,21 @@ pub struct Fault {
     pub left_out: usize,
 }
 
+impl Decomposition {
+    /// Whether it is sufficient, and `informal` if prose leaves that open.
+    pub fn verdict(&self) -> Verdict {
+        if self.is_prose && self.sufficient == Verdict::Unknown {
+            Verdict::Informal
+        } else {
+            self.sufficient
+        }
+    }
+}
+
 impl Entry {
     /// An unfaithful decomposition is a design decision, and what is not assigned is not claimed.
     fn status(&self) -> Status {
-        let checked = self.decomposition.iter().filter(|it| !it.is_prose).map(|it| it.sufficient);
+        let checked = self.decomposition.iter().map(Decomposition::verdict);
         let claimed = self.assigned.then_some(self.satisfied);
         let unread = self.unsupported.as_ref().map(|_| Verdict::Unknown);
         let verdicts = checked.chain(claimed).chain(self.satisfiable).chain(unread);

@@ -72,8 +72,10 @@ impl Elaborator<'_> {
     }
 
     fn want_design(&mut self, id: ElementId, has_details: bool) {
+        // A report on requirements shows no totals.
+        let are_shown = self.options.requirements.is_empty() || self.options.parts_tree;
         *self.asked.designs.entry(id).or_default() |=
-            has_details && self.catalog[id].nature.is_object();
+            has_details && are_shown && self.catalog[id].nature.is_object();
         self.design_of(id);
     }
 

@@ -4,15 +4,18 @@
 //! not clash when they are for different parts. Any other is about every instance of its subject.
 //! Either is also a demand on each whole that has such a part.
 
+mod claims;
+mod membership;
+
 use std::collections::hash_map::Entry;
 
-use abd_frontend::problem::{Claim, ClaimKind, Design, Problem};
+use abd_frontend::abd;
+use abd_frontend::problem::{Design, Problem};
 use abd_frontend::requirements::{
-    LinkKind, Parameter, Places, Register, RequirementId, Statement, Types, parameters,
+    Parameter, Places, Register, RequirementId, Statement, Types, parameters,
 };
-use abd_frontend::{abd, step};
-use abd_kernel::{Flaw, Op, Query, Term, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
+use abd_kernel::{Flaw, Query, Term, Terms};
+use rustc_hash::FxHashMap;
 
 use crate::pipeline::Gathered;
 
@@ -68,11 +71,14 @@ impl<'a> Demands<'a> {
         register: &'a Register,
         gathered: &'a Gathered,
     ) -> Result<Self, Flaw> {
-        let assigned = claimed(problem, gathered);
+        let assigned = claims::claimed(problem, gathered);
         let designs =
             (0..problem.designs.len()).rev().map(|at| (problem.designs[at].subject, at)).collect();
-        let (types, places, members) =
-            (Types::of(&problem.theory), FxHashMap::default(), members(register, gathered));
+        let (types, places, members) = (
+            Types::of(&problem.theory),
+            FxHashMap::default(),
+            membership::members(register, gathered),
+        );
         let mut demands = Self {
             problem,
             register,
@@ -90,8 +96,10 @@ impl<'a> Demands<'a> {
         for &group in gathered.hierarchy.top_down.iter().rev() {
             if demands.said(group).is_empty() && register.requirements[group].obstacle.is_none() {
                 demands.own[group] = demands.conjunction(group);
+                demands.reassign(group);
             }
         }
+        gathered.hierarchy.top_down.iter().for_each(|&group| demands.pass_on(group));
         Ok(demands)
     }
 
@@ -126,27 +134,6 @@ impl<'a> Demands<'a> {
         if self.assigned[at].is_empty() { self.own[at].as_slice() } else { &self.assigned[at] }
     }
 
-    /// A group with no formula of its own means all its members, on a subject that has them all.
-    fn conjunction(&mut self, group: RequirementId) -> Option<Said> {
-        let members = self.members[group].clone();
-        let all: Vec<Said> =
-            members.iter().flat_map(|&member| self.said(member)).copied().collect();
-        let has_prose =
-            all.iter().any(|it| it.has_prose) || members.iter().any(|&it| self.said(it).is_empty());
-        let mut seen = FxHashSet::default();
-        all.iter().map(|said| said.design).filter(|&design| seen.insert(design)).find_map(
-            |design| {
-                let bodies: Vec<Term> =
-                    all.iter().map(|&said| self.lift(said, design)).collect::<Option<_>>()?;
-                let t = &self.problem.theory;
-                let body = t.and(&Vec::from_iter(
-                    bodies.iter().flat_map(|it| t.operands(&Op::And, it)).copied(),
-                ));
-                has_room(t, body).then_some(Said { design, body, has_prose })
-            },
-        )
-    }
-
     fn places(&mut self, design: usize) -> Option<&Places> {
         if !self.places.contains_key(&design) && self.borrowed < MAX_BORROWING {
             let places =
@@ -171,7 +158,13 @@ impl<'a> Demands<'a> {
     pub fn split(&mut self, parent: RequirementId) -> Option<Split> {
         let children = &self.gathered.hierarchy.children[parent];
         let is_on_parts = children.iter().any(|&child| !self.assigned[child].is_empty());
-        let assigned = self.assigned[parent].first().copied();
+        let assigned = self.assigned[parent].first().map(|&first| {
+            let alike = self.assigned[parent].iter().filter(|it| it.design == first.design);
+            Said {
+                body: self.problem.theory.and(&Vec::from_iter(alike.map(|it| it.body))),
+                ..first
+            }
+        });
         let whole = assigned.filter(|_| is_on_parts).or(self.own[parent]).or(assigned)?;
         let (mut shares, mut left_out) = (Vec::new(), None);
         for &child in children {
@@ -192,24 +185,10 @@ impl<'a> Demands<'a> {
         })
     }
 
-    /// Whether a group says no more than its members, which then stand for it in comparisons.
-    fn is_aggregate(&self, group: RequirementId) -> bool {
-        let (t, members) = (&self.problem.theory, &self.members[group]);
-        let Some(own) = self.own[group].filter(|_| !members.is_empty()) else { return false };
-        let theirs: FxHashSet<Term> = members
-            .iter()
-            .filter_map(|&it| self.own[it])
-            .flat_map(|it| conjuncts(t, it.body))
-            .collect();
-        self.register.requirements[group].statement.is_none()
-            || conjuncts(t, own.body).iter().all(|it| theirs.contains(it))
-    }
-
     /// The demands of the latest versions on each subject, and whether none had to be left out.
     pub fn by_subject(&mut self) -> (Vec<Demand>, bool) {
-        let is_compared =
-            |&at: &RequirementId| self.gathered.hierarchy.is_latest(at) && !self.is_aggregate(at);
-        let compared = (0..self.own.len()).filter(is_compared);
+        let is_compared = self.compared();
+        let compared = (0..self.own.len()).filter(|&at| is_compared[at]);
         let mut all: Vec<_> = compared
             .flat_map(|at| self.said(at).iter().map(move |&said| (at, said, false)))
             .collect();
@@ -243,112 +222,6 @@ impl<'a> Demands<'a> {
         };
         (all.into_iter().map(demand).collect(), self.borrowed < MAX_BORROWING)
     }
-
-    /// Claims each formal requirement that has no claim: of what its group is assigned to, or else
-    /// of its own subject. Gives each one's claims, and whether it is assigned.
-    pub fn claim_the_rest(&mut self) -> Result<(Vec<Vec<usize>>, Vec<bool>), Flaw> {
-        let (mut claims, records) = (self.gathered.claims.clone(), &self.register.requirements);
-        let mut is_assigned: Vec<bool> =
-            records.iter().map(|it| !it.assignments.is_empty()).collect();
-        let mut inherited: Vec<Vec<usize>> = vec![Vec::new(); records.len()];
-        for &at in &self.gathered.hierarchy.top_down {
-            let mut designs: Vec<usize> =
-                self.assigned[at].iter().map(|said| said.design).collect();
-            if let (Some(own), []) = (self.own[at], &claims[at][..]) {
-                let lifted =
-                    |&design: &usize| Some(Said { design, body: self.lift(own, design)?, ..own });
-                let mut all: Vec<Said> = inherited[at].iter().filter_map(lifted).collect();
-                designs.extend(all.iter().map(|said| said.design));
-                all.extend(all.is_empty().then_some(own));
-                claims[at] =
-                    all.into_iter().map(|said| self.claim(at, said)).collect::<Result<_, _>>()?;
-            }
-            for &member in &self.members[at] {
-                is_assigned[member] |= is_assigned[at];
-                inherited[member].extend(&designs);
-                inherited[member].sort_unstable();
-                inherited[member].dedup();
-            }
-        }
-        Ok((claims, is_assigned))
-    }
-
-    fn claim(
-        &mut self,
-        at: RequirementId,
-        Said { design, body, has_prose }: Said,
-    ) -> Result<usize, Flaw> {
-        let (record, Problem { theory, designs, claims, .. }) =
-            (&self.register.requirements[at], &mut *self.problem);
-        let (name, subject) = (record.name.clone(), designs[design].subject);
-        let (assumption, goal) = match record.statement.filter(|it| it.body(theory) == body) {
-            Some(statement) => (statement.assumption, statement.goal),
-            None => (theory.truth(true), body),
-        };
-        let question =
-            theory.ask(&name, Query::Claim { subject, assumption, goal, before: None })?;
-        let margin = Statement { subject, assumption, goal, has_prose }.ask_margin(theory, &name);
-        claims.push(Claim {
-            name,
-            span: record.span,
-            subject: step::original_name(&designs[design].name).to_owned(),
-            design: Some(design),
-            text: record.expression.clone().unwrap_or_default(),
-            kind: ClaimKind::Formal { question, is_asserted: false, has_prose, margin },
-        });
-        Ok(claims.len() - 1)
-    }
-}
-
-/// What the formal claims of each requirement say.
-fn claimed(problem: &mut Problem, gathered: &Gathered) -> Vec<Vec<Said>> {
-    let theory = std::mem::take(&mut problem.theory).finish();
-    let said = |&claim: &usize| {
-        let Claim { design, kind: ClaimKind::Formal { question, has_prose, .. }, .. } =
-            problem.claims[claim]
-        else {
-            return None;
-        };
-        let Query::Claim { subject, assumption, goal, .. } = theory.questions()[question].query
-        else {
-            return None;
-        };
-        Some(Said {
-            design: design?,
-            body: Statement { subject, assumption, goal, has_prose }.body(&theory.terms()),
-            has_prose,
-        })
-    };
-    let all =
-        gathered.claims.iter().map(|claims| claims.iter().filter_map(said).collect()).collect();
-    problem.theory = theory.reopen();
-    all
-}
-
-fn members(register: &Register, gathered: &Gathered) -> Vec<Vec<RequirementId>> {
-    let hierarchy = &gathered.hierarchy;
-    let links = register.links.iter().filter(|link| link.kind == LinkKind::MemberOf);
-    let pairs: FxHashSet<_> =
-        links.map(|link| (hierarchy.latest[link.from], hierarchy.latest[link.to])).collect();
-    let of = |(group, children): (usize, &Vec<RequirementId>)| {
-        children
-            .iter()
-            .copied()
-            .filter(|&child| pairs.contains(&(child, hierarchy.latest[group])))
-            .collect()
-    };
-    hierarchy.children.iter().enumerate().map(of).collect()
-}
-
-fn conjuncts(t: &Terms<'_>, body: Term) -> Vec<Term> {
-    let (mut pending, mut seen, mut found) = (vec![body], FxHashSet::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        match t.view(term) {
-            (Op::And, all) => pending.extend(all.iter().filter(|&&it| seen.insert(it))),
-            _ => found.push(term),
-        }
-    }
-    found
 }
 
 /// Whether a body leaves room for all that a question and its proof put around it.

@@ -1,0 +1,114 @@
+//! The claims that a design satisfies a requirement: those that the model makes, and the rest.
+
+use abd_frontend::problem::{Claim, ClaimKind, Problem};
+use abd_frontend::requirements::{RequirementId, Statement};
+use abd_frontend::step;
+use abd_kernel::{Flaw, Query, Term, Theory};
+
+use super::{Demands, Said};
+use crate::pipeline::Gathered;
+
+impl Demands<'_> {
+    /// A group with no formula is claimed as prose. Once it has its members', it says that instead.
+    pub(super) fn reassign(&mut self, group: RequirementId) {
+        for &claim in &self.gathered.claims[group] {
+            if let (Some(design), Some(own)) = (self.problem.claims[claim].design, self.own[group])
+            {
+                let said = self.lift(own, design).map(|body| Said { design, body, ..own });
+                self.assigned[group].extend(said);
+            }
+        }
+    }
+
+    /// Each requirement's claims, with one for all that it says where the model makes none,
+    /// unless it `is_settled`.
+    pub fn claims(
+        &mut self,
+        is_settled: impl Fn(RequirementId) -> bool,
+    ) -> Result<Vec<Vec<usize>>, Flaw> {
+        let mut all = self.gathered.claims.clone();
+        for (at, claims) in all.iter_mut().enumerate() {
+            let said = self.said(at).to_vec();
+            let is_prose =
+                |&claim: &usize| matches!(self.problem.claims[claim].kind, ClaimKind::Informal);
+            if !said.is_empty() && !is_settled(at) && claims.iter().all(is_prose) {
+                *claims =
+                    said.into_iter().map(|said| self.claim(at, said)).collect::<Result<_, _>>()?;
+            }
+        }
+        Ok(all)
+    }
+
+    /// The theory so far. Its terms stay valid in the problem's, which goes on growing.
+    pub fn theory(&mut self) -> Theory {
+        let theory = std::mem::take(&mut self.problem.theory).finish();
+        self.problem.theory = theory.clone().reopen();
+        theory
+    }
+
+    /// The subject of each design.
+    pub fn subjects(&self) -> Vec<Term> {
+        self.problem.designs.iter().map(|design| design.subject).collect()
+    }
+
+    /// Whether each requirement, or a group that it is in, is assigned to something.
+    pub fn are_assigned(&self) -> Vec<bool> {
+        let mut all: Vec<bool> =
+            self.register.requirements.iter().map(|it| !it.assignments.is_empty()).collect();
+        for &group in &self.gathered.hierarchy.top_down {
+            self.members[group].iter().for_each(|&member| all[member] |= all[group]);
+        }
+        all
+    }
+
+    fn claim(
+        &mut self,
+        at: RequirementId,
+        Said { design, body, has_prose }: Said,
+    ) -> Result<usize, Flaw> {
+        let (record, Problem { theory, designs, claims, .. }) =
+            (&self.register.requirements[at], &mut *self.problem);
+        let (name, subject) = (record.name.clone(), designs[design].subject);
+        let (assumption, goal) = match record.statement.filter(|it| it.body(theory) == body) {
+            Some(statement) => (statement.assumption, statement.goal),
+            None => (theory.truth(true), body),
+        };
+        let question =
+            theory.ask(&name, Query::Claim { subject, assumption, goal, before: None })?;
+        let margin = Statement { subject, assumption, goal, has_prose }.ask_margin(theory, &name);
+        claims.push(Claim {
+            name,
+            span: record.span,
+            subject: step::original_name(&designs[design].name).to_owned(),
+            design: Some(design),
+            text: record.expression.clone().unwrap_or_default(),
+            kind: ClaimKind::Formal { question, is_asserted: false, has_prose, margin },
+        });
+        Ok(claims.len() - 1)
+    }
+}
+
+/// What the formal claims of each requirement say.
+pub(super) fn claimed(problem: &mut Problem, gathered: &Gathered) -> Vec<Vec<Said>> {
+    let theory = std::mem::take(&mut problem.theory).finish();
+    let said = |&claim: &usize| {
+        let Claim { design, kind: ClaimKind::Formal { question, has_prose, .. }, .. } =
+            problem.claims[claim]
+        else {
+            return None;
+        };
+        let Query::Claim { subject, assumption, goal, .. } = theory.questions()[question].query
+        else {
+            return None;
+        };
+        Some(Said {
+            design: design?,
+            body: Statement { subject, assumption, goal, has_prose }.body(&theory.terms()),
+            has_prose,
+        })
+    };
+    let all =
+        gathered.claims.iter().map(|claims| claims.iter().filter_map(said).collect()).collect();
+    problem.theory = theory.reopen();
+    all
+}
