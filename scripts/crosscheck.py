@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Have HermiT and z3 read abd's exports, and fail if they disagree with abd.
+"""Have HermiT, z3 and steputils read abd's exports, and fail if they disagree with abd.
 
 Each question is whether some individual exists. An export says no more than its model, so a peer's
 "no" is always binding. Its "yes" is binding only where the export left nothing out.
 """
 
 import argparse
+import importlib
 import json
 import os
 import re
@@ -23,7 +24,7 @@ from typing import Any
 REPOSITORY = Path(__file__).resolve().parent.parent
 BUNDLED = ["theories", "proofs", "tests/models"]
 SUFFIXES = {".abd", ".sysml", ".ofn"}
-PACKAGES = ["owlready2", "z3-solver"]
+PACKAGES = ["owlready2", "steputils", "z3-solver"]
 OUTCOMES = ["agree", "beyond the export", "undecided", "DISAGREE"]
 AGREE, BEYOND, UNDECIDED, DISAGREE = OUTCOMES
 # After running out of time this often on a model, a peer is spared the rest of that search.
@@ -221,9 +222,37 @@ def check_with_hermit(run: Run, model: Path, expected: dict[str, Expectation]) -
         yield compare(ours.exists, theirs, is_exact), ours.name
 
 
+def check_with_steputils(run: Run, model: Path, _: dict[str, Expectation]) -> Results:
+    """It must find each version of a requirement, with its text and its assignments."""
+    if str(run.peers) not in sys.path:
+        sys.path.append(str(run.peers))
+    p21 = importlib.import_module("steputils.p21")
+    instances = p21.loads(run.export(model, "step")).data[0].instances
+
+    def parameters(entity: str) -> dict[str, Any]:
+        return {key: it.entity.params for key, it in instances.items() if it.entity.name == entity}
+
+    products, views = parameters("REQUIREMENT"), parameters("REQUIREMENT_VIEW_DEFINITION")
+    assigned = Counter(views[one[2]][5] for one in parameters("REQUIREMENT_ASSIGNMENT").values())
+    report = output([run.abd, "requirements", model, "--format", "json"], {0, 1, 2, 3})
+    ours, versions = json.loads(report)["requirements"], parameters("REQUIREMENT_VERSION")
+    if len(ours) != len(versions):
+        yield DISAGREE, "the number of requirements"
+    for requirement, (key, (version, own, product)) in zip(ours, versions.items()):
+        texts = [it for it in (own, products[product][2]) if not p21.is_unset_parameter(it)]
+        theirs = (version, texts[0] if texts else None, assigned[key])
+        wanted = (
+            requirement["version"] or "/IGNORE",
+            requirement["text"],
+            len(requirement["assigned_to"]),
+        )
+        yield AGREE if theirs == wanted else DISAGREE, requirement["name"]
+
+
 CHECKS: dict[str, Callable[[Run, Path, dict[str, Expectation]], Results]] = {
     "HermiT": check_with_hermit,
     "z3": check_with_z3,
+    "steputils": check_with_steputils,
 }
 
 
