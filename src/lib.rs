@@ -20,6 +20,7 @@ mod config;
 mod conform;
 mod error;
 mod fingerprint;
+mod html;
 mod notes;
 mod output;
 mod pipeline;

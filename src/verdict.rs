@@ -86,7 +86,8 @@ impl fmt::Display for Verdict {
 }
 
 /// How a run ends. Of several, the greatest applies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Status {
     Passed,
     Undecided,

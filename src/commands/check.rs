@@ -8,6 +8,7 @@ use super::{keep, length};
 use crate::Error;
 use crate::baseline::Baseline;
 use crate::config::Config;
+use crate::html::{self, Record};
 use crate::notes::Notes;
 use crate::output::{self, Page};
 use crate::pipeline::{Inputs, Posed};
@@ -20,6 +21,7 @@ Examples:
   abd check model/ --root Car --claim 'mass <= 1500 [kg]'
   abd check plant.mdzip --root Pump --rollup mass
   abd check model/ --certificate car.cert --format junit > report.xml
+  abd check model/ --html review.html
   abd check model/ --baseline abd.baseline --write-baseline";
 
 #[derive(Args)]
@@ -39,6 +41,10 @@ pub struct Arguments {
     /// Write the proofs and models here, for `abd verify`
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
+
+    /// Write a page for a design review here: one file, which needs no network
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 
     /// Fail only on what is worse than in this file, and print just the changes
     #[arg(long, value_name = "FILE")]
@@ -60,6 +66,7 @@ enum Format {
 
 pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let Config { inputs, baseline } = Config::complete(arguments.inputs)?;
+    let inputs = Inputs { parts_tree: inputs.parts_tree || arguments.html.is_some(), ..inputs };
     let baseline = arguments.baseline.or(baseline);
     if arguments.write_baseline && baseline.is_none() {
         let help = "name it with --baseline FILE, or as `baseline` in abd.toml";
@@ -70,6 +77,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     to_write
         .iter()
         .chain(&arguments.certificate)
+        .chain(&arguments.html)
         .try_for_each(|path| output::refuse_model(path))?;
     let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
 
@@ -82,9 +90,14 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let report = keep(report);
 
     // The files come first, so that they are whole by the time that a reader has the report.
-    let certified = arguments.certificate.map_or(Ok(()), |path| {
-        let notes = Notes::of_run(&inputs, &posed.model).write();
-        output::write_file(&path, &judged.certificate(&notes))
+    let notes = || Notes::of_run(&inputs, &posed.model);
+    let certificate =
+        arguments.certificate.as_deref().map(|path| (path, judged.certificate(&notes().write())));
+    let certificate = certificate.as_ref().map(|(path, text)| (*path, text.as_str()));
+    let certified = certificate.map_or(Ok(()), |(path, text)| output::write_file(path, text));
+    let drawn = arguments.html.map_or(Ok(()), |path| {
+        let record = Record::new(&inputs, notes(), certificate.filter(|_| certified.is_ok()));
+        output::write_file(&path, &html::page(&inputs, posed, judged, report, record)?)
     });
     let status = match to_write {
         Some(path) => record(posed, report, &path),
@@ -96,7 +109,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         Format::Junit => report::junit(report),
         Format::Sarif => report::sarif(report),
     })?;
-    certified.and(status)
+    certified.and(drawn).and(status)
 }
 
 /// Writes the baseline. The run's failures are then known ones, so it passes.

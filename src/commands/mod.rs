@@ -17,6 +17,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
+pub use explain::Explainer;
+
 use crate::output::{self, progress};
 use crate::report::Length;
 use crate::verdict::Status;

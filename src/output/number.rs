@@ -93,6 +93,13 @@ impl Interval {
         if min == max { min } else { format!("{min}..{max}") }
     }
 
+    /// Bounds on the product of two amounts, neither of which can be negative.
+    pub fn times(&self, other: &Self) -> Self {
+        let ends = [self.min().zip(other.min()), self.max().zip(other.max())];
+        let [min, max] = ends.map(|end| end.map(|(a, b)| a * b));
+        Self::closed(min, max)
+    }
+
     pub fn min(&self) -> Option<&Rational> {
         self.0.lower.as_ref().map(|bound| &bound.value)
     }

@@ -54,6 +54,11 @@ pub struct Inputs {
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "lossily")]
     pub attach: Vec<PathBuf>,
+
+    /// Also bound the counts and values of each kind of part, for a report that shows them.
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub parts_tree: bool,
 }
 
 impl Inputs {
@@ -85,6 +90,7 @@ impl Inputs {
             libraries: or(self.libraries, defaults.libraries),
             rollups: or(self.rollups, defaults.rollups),
             attach: or(self.attach, defaults.attach),
+            parts_tree: self.parts_tree || defaults.parts_tree,
         }
     }
 }

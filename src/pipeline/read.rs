@@ -239,6 +239,7 @@ fn plain_options(inputs: &Inputs) -> Result<Options, Error> {
         require: inputs.require.iter().map(|&property| property.into()).collect(),
         without: inputs.without.iter().filter_map(|name| Assumption::from_name(name)).collect(),
         rollups: inputs.rollups.iter().map(rollup).collect::<Result<_, _>>()?,
+        parts_tree: inputs.parts_tree,
         ..Options::default()
     })
 }

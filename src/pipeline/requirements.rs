@@ -18,6 +18,13 @@ pub struct Gathered {
 }
 
 impl Model {
+    /// Whether any format that was read has a requirement.
+    pub fn has_requirements(&self) -> bool {
+        let is_one = |id| matches!(self.blocks[id].kind, Kind::Requirement | Kind::Satisfy);
+        let registers = [&self.register, &self.written.register];
+        self.blocks.ids().any(is_one) || registers.iter().any(|it| !it.requirements.is_empty())
+    }
+
     /// As `elaborate`, and afterwards `register` has every requirement with its statement.
     pub fn elaborate_requirements(&mut self, inputs: &Inputs) -> (Problem, Gathered) {
         self.register.read_blocks(&self.blocks, &self.sources);

@@ -60,6 +60,16 @@ impl Value {
     }
 }
 
+/// The declarations behind a proof that a type has no instance, in source order.
+pub fn clashing(posed: &Posed, judged: &Judged<'_>, question: QuestionId) -> Vec<Span> {
+    let axioms = judged.library.axioms_used(judged.answers[question].evidence.theorems());
+    let origins = axioms.iter().filter_map(|id| posed.problem.origins.get(id.0 as usize));
+    let mut spans: Vec<_> = origins.filter(|at| !at.is_plumbing).map(|at| at.span).collect();
+    spans.sort();
+    spans.dedup_by_key(|span| (span.file, span.start));
+    spans
+}
+
 struct Builder<'a> {
     posed: &'a Posed,
     judged: &'a Judged<'a>,
@@ -126,20 +136,13 @@ impl Builder<'_> {
         (self.judged.verdict(question) == Verdict::Unknown).then(|| self.judged.obstacle(question))
     }
 
-    /// The declarations behind a proof that a type has no instance, in source order.
     fn clash(&self, question: QuestionId) -> Vec<Declaration> {
-        let theorems = self.judged.answers[question].evidence.theorems();
-        let axioms = self.judged.library.axioms_used(theorems);
-        let origins = axioms.iter().filter_map(|id| self.posed.problem.origins.get(id.0 as usize));
-        let mut spans: Vec<_> = origins.filter(|at| !at.is_plumbing).map(|at| at.span).collect();
-        spans.sort();
-        spans.dedup_by_key(|span| (span.file, span.start));
         let sources = &self.posed.model.sources;
         let quote = |span| Declaration {
             text: one_line(sources.text(span), QUOTE_WIDTH),
             location: Location::new(sources, span),
         };
-        spans.into_iter().map(quote).collect()
+        clashing(self.posed, self.judged, question).into_iter().map(quote).collect()
     }
 
     fn claim(&self, claim: &problem::Claim) -> Claim {

@@ -11,6 +11,7 @@ mod sarif;
 mod text;
 pub mod wording;
 
+pub use build::clashing;
 pub use counterexample::{blame, counterexample};
 pub use diagnostic::{Diagnostic, write_diagnostics};
 pub use junit::junit;
@@ -196,12 +197,16 @@ impl fmt::Display for Location {
 
 impl Report {
     pub fn status(&self) -> Status {
+        match (self.status_without_baseline(), &self.changes) {
+            (status @ Status::BadInput, _) | (status, None) => status,
+            (_, Some(changes)) if changes.iter().any(|it| it.is_regression) => Status::Failed,
+            (_, Some(_)) => Status::Passed,
+        }
+    }
+
+    pub fn status_without_baseline(&self) -> Status {
         if self.diagnostics.iter().any(Diagnostic::is_error) {
             return Status::BadInput;
-        }
-        if let Some(changes) = &self.changes {
-            let has_regressed = changes.iter().any(|change| change.is_regression);
-            return if has_regressed { Status::Failed } else { Status::Passed };
         }
         let designs = self.designs.iter().map(|design| design.consistent);
         let claims = self.claims.iter().map(|claim| claim.verdict);

@@ -116,7 +116,7 @@ impl Margin {
 
 impl Counterexample {
     /// `fails when size(wheels) = 6, which gives m = 60 kg`
-    fn describe(&self, verdict: Verdict) -> String {
+    pub fn describe(&self, verdict: Verdict) -> String {
         match (self.settings(), list(&self.values)) {
             (_, Some(values)) if verdict == Verdict::Refuted => format!("for example, {values}"),
             (None, _) => "some implementation fails it".to_owned(),

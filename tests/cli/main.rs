@@ -12,6 +12,7 @@ mod export;
 mod formats;
 mod general;
 mod habits;
+mod html;
 mod meaning;
 mod owl;
 mod parts;

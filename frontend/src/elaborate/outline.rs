@@ -2,6 +2,8 @@
 
 use abd_kernel::{Symbol, Term};
 
+use std::collections::BTreeMap;
+
 use super::Reading;
 use crate::blocks::ElementId;
 use crate::problem::{QuestionId, ValueName};
@@ -14,6 +16,8 @@ pub struct Elaboration {
     pub tree: Vec<TreeEntry>,
     /// Each design with details, as an index into `Problem::designs`, with its entry in `tree`.
     pub tree_roots: Vec<(usize, usize)>,
+    /// The same of every design that is a structure, as any of them may turn out unbuildable.
+    pub design_entries: BTreeMap<usize, usize>,
     /// One for each of `Options::rollups` that any part has a value for.
     pub rollups: Vec<RollupNote>,
     /// The types that carry the named assumptions, and that no built part has.
@@ -62,6 +66,15 @@ pub struct TreeEntry {
     pub connections: Vec<TreeConnection>,
     /// It is abstract or has a missing type, so it may have more parts than are listed.
     pub is_open: bool,
+}
+
+impl TreeEntry {
+    /// The unqualified names of its definitions, or else its own name.
+    pub fn type_name(&self) -> String {
+        let names = self.definitions.iter().filter_map(|name| name.rsplit("::").next());
+        let names: Vec<&str> = names.collect();
+        if names.is_empty() { self.name.clone() } else { names.join(", ") }
+    }
 }
 
 /// A part usage.

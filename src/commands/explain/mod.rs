@@ -43,9 +43,8 @@ pub fn run(mut arguments: Arguments) -> Result<Status, Error> {
     let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
     let judged = keep(posed.solve());
     let report = keep(Report::new(posed, judged));
-    let names = Names::new(posed.theory.terms().declarations()).with_plain_members();
     let length = length(arguments.all);
-    let mut explainer = Explainer { posed, judged, names, length, page: Page::for_stdout() };
+    let mut explainer = Explainer::new(posed, judged, length, Page::for_stdout());
     report::write_diagnostics(&mut explainer.page, &report.diagnostics, length);
 
     let verdicts = explainer.named(&name, report);
@@ -73,7 +72,7 @@ fn answers_to(qualified: &str, name: &str) -> bool {
     ends_so(name) || ends_so(&name.replace('\'', ""))
 }
 
-struct Explainer<'a> {
+pub struct Explainer<'a> {
     posed: &'a Posed,
     judged: &'a Judged<'a>,
     names: Names,
@@ -81,7 +80,17 @@ struct Explainer<'a> {
     page: Page,
 }
 
-impl Explainer<'_> {
+impl<'a> Explainer<'a> {
+    pub fn new(posed: &'a Posed, judged: &'a Judged<'a>, length: Length, page: Page) -> Self {
+        let names = Names::new(posed.theory.terms().declarations()).with_plain_members();
+        Self { posed, judged, names, length, page }
+    }
+
+    /// What has been written so far. The rest goes on a plain page.
+    pub fn take_text(&mut self) -> String {
+        std::mem::replace(&mut self.page, Page::plain()).finish()
+    }
+
     /// Explains each claim with this name, or else each design, and gives their verdicts.
     fn named(&mut self, name: &str, report: &Report) -> Vec<Verdict> {
         let problem = &self.posed.problem;
@@ -109,11 +118,16 @@ impl Explainer<'_> {
 
     fn claim(&mut self, claim: &problem::Claim, reported: &report::Claim) -> Verdict {
         self.heading(reported.verdict, &reported.title(), &reported.remarks());
+        self.claim_evidence(claim, reported.verdict);
+        reported.verdict
+    }
+
+    pub fn claim_evidence(&mut self, claim: &problem::Claim, verdict: Verdict) {
         let design = claim.design.map(|at| &self.posed.problem.designs[at]);
         let buildable = design.map_or(self.posed.consistent, |design| design.consistent);
         let is_empty = self.judged.verdict(buildable) == Verdict::Refuted;
         match (&claim.kind, design.and_then(|design| design.details.as_ref())) {
-            _ if is_empty && reported.verdict == Verdict::Vacuous => self.evidence(buildable),
+            _ if is_empty && verdict == Verdict::Vacuous => self.evidence(buildable),
             (&ClaimKind::Formal { question, .. }, _) => self.evidence(question),
             (&ClaimKind::Unprovable(question), _) => {
                 self.evidence(question);
@@ -128,7 +142,6 @@ impl Explainer<'_> {
             (ClaimKind::Structure(_), Some(details)) => self.evidence(details.diagram),
             _ => {}
         }
-        reported.verdict
     }
 
     fn design(&mut self, design: &problem::Design) -> Verdict {
@@ -143,7 +156,7 @@ impl Explainer<'_> {
         verdict
     }
 
-    fn evidence(&mut self, question: QuestionId) {
+    pub fn evidence(&mut self, question: QuestionId) {
         let query = &self.posed.theory.questions()[question].query;
         let is_closed = *self.posed.theory.terms().op(query.subject()) == Op::Thing;
         match self.judged.answers[question].evidence {

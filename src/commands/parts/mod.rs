@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::{Format, Presentation, keep, length};
 use crate::config::Config;
 use crate::output::{self, BOLD, FAINT, Page, counted};
-use crate::pipeline::{Inputs, Judged, Model, Posed};
+use crate::pipeline::{Inputs, Judged, Posed};
 use crate::report::{self, Length, Report};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
@@ -67,10 +67,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     }
     let inputs = Config::complete(arguments.inputs)?.inputs;
     let inputs = Inputs { claims: Vec::new(), require: Vec::new(), attach: Vec::new(), ..inputs };
-    let mut model = Model::read(&inputs)?;
-    model.options.parts_tree = true;
-    let problem = model.elaborate(&inputs);
-    let posed = keep(Posed::new(model, problem)?);
+    let posed = keep(Posed::load(&Inputs { parts_tree: true, ..inputs })?);
     let judged = keep(posed.solve());
     let report = keep(Report { claims: Vec::new(), ..Report::new(posed, judged) });
 

@@ -95,12 +95,11 @@ struct Unfolder<'a> {
 
 impl Unfolder<'_> {
     fn row(&self, entry: usize, path: String, count: Interval, owners: &Interval) -> Row {
-        let TreeEntry { name, definitions, ranges, values, is_open, .. } = &self.tree[entry];
-        let types: Vec<&str> = definitions.iter().filter_map(|of| of.rsplit("::").next()).collect();
+        let TreeEntry { ranges, values, is_open, .. } = &self.tree[entry];
         Row {
             path,
-            kind: if types.is_empty() { name.clone() } else { types.join(", ") },
-            total: product(owners, &count),
+            kind: self.tree[entry].type_name(),
+            total: owners.times(&count),
             count,
             parts: Interval::of_count(&self.judged.range(*ranges, 0)),
             values: Value::all(self.judged, *ranges, values),
@@ -132,12 +131,4 @@ impl Unfolder<'_> {
         });
         variants.chain(slots).collect()
     }
-}
-
-/// Of two counts, neither of which is surely zero.
-fn product(a: &Interval, b: &Interval) -> Interval {
-    Interval::closed(
-        a.min().zip(b.min()).map(|(a, b)| a * b),
-        a.max().zip(b.max()).map(|(a, b)| a * b),
-    )
 }

@@ -158,17 +158,8 @@ impl Writer<'_> {
     }
 
     fn decomposition(&mut self, &(entry, split): &(&Entry, &Decomposition)) {
-        let values = split.counterexample.as_ref().and_then(|it| it.settings());
-        let when = values.map(|values| format!(" when {values}")).unwrap_or_default();
-        let finding = match (split.sufficient, split.faithful) {
-            (_, Proved) => Some("faithful: they ask no more than it does".to_owned()),
-            (Refuted, _) => Some(format!("they hold and it fails{when}")),
-            (_, Refuted) => Some(format!("not faithful: it holds and they fail{when}")),
-            _ => None,
-        };
         let children = self.list(&entry.children);
-        let remarks =
-            finding.into_iter().chain(split.reason.clone()).chain(assuming(&split.assumptions));
+        let remarks = split.remarks();
         self.item(
             split.verdict(),
             format_args!("{} follows from {children}", self.short(&entry.record.name)),

@@ -10,6 +10,7 @@ use serde::Serialize;
 pub use lookup::Lookup;
 
 use crate::Verdict;
+use crate::report::wording::assuming;
 use crate::report::{Claim, Counterexample, Location, Report};
 use crate::verdict::Status;
 
@@ -176,6 +177,19 @@ impl Decomposition {
         } else {
             self.sufficient
         }
+    }
+
+    /// Everything beside whether it is sufficient, a line for each.
+    pub fn remarks(&self) -> Vec<String> {
+        let values = self.counterexample.as_ref().and_then(|it| it.settings());
+        let when = values.map(|values| format!(" when {values}")).unwrap_or_default();
+        let finding = match (self.sufficient, self.faithful) {
+            (_, Verdict::Proved) => Some("faithful: they ask no more than it does".to_owned()),
+            (Verdict::Refuted, _) => Some(format!("they hold and it fails{when}")),
+            (_, Verdict::Refuted) => Some(format!("not faithful: it holds and they fail{when}")),
+            _ => None,
+        };
+        finding.into_iter().chain(self.reason.clone()).chain(assuming(&self.assumptions)).collect()
     }
 }
 

@@ -169,10 +169,12 @@ impl Elaborator<'_> {
         let mut wanted = std::mem::take(&mut self.asked.designs);
         let roots: Vec<_> =
             self.options.roots.iter().filter_map(|root| wanted.remove_entry(root)).collect();
-        let (mut indices, mut detailed) = (FxHashMap::default(), Vec::new());
+        let (mut indices, mut structures) = (FxHashMap::default(), Vec::new());
         for (id, has_details) in roots.into_iter().chain(wanted) {
             indices.insert(id, self.problem.designs.len());
-            detailed.extend(has_details.then(|| (self.problem.designs.len(), self.design_of(id))));
+            if self.catalog[id].nature.is_object() {
+                structures.push((self.problem.designs.len(), self.design_of(id)));
+            }
             let design = self.ask_design(id, has_details);
             self.problem.designs.push(design);
         }
@@ -206,7 +208,7 @@ impl Elaborator<'_> {
         }
         let unasked = std::mem::take(&mut self.asked.requirements).into_iter();
         let requirements = unasked.map(|one| self.state(one, &indices, doubts)).collect();
-        let outline = self.options.parts_tree.then(|| self.ask_tree(&detailed));
+        let outline = self.options.parts_tree.then(|| self.ask_tree(&structures));
         Elaboration { requirements, ..outline.unwrap_or_default() }
     }
 

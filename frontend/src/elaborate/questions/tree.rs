@@ -13,8 +13,10 @@ impl Elaborator<'_> {
         let order = self.parts_under(&designs.iter().map(|design| design.1).collect::<Vec<_>>());
         let entries: FxHashMap<usize, usize> = order.iter().copied().zip(0..).collect();
         let tree = order.iter().map(|&index| self.entry(index, &entries)).collect();
-        let tree_roots = designs.iter().map(|(design, index)| (*design, entries[index])).collect();
-        Elaboration { tree, tree_roots, ..Elaboration::default() }
+        let all = designs.iter().map(|(design, index)| (*design, entries[index]));
+        let has_details = |it: &(usize, usize)| self.problem.designs[it.0].details.is_some();
+        let tree_roots = all.clone().filter(has_details).collect();
+        Elaboration { tree, tree_roots, design_entries: all.collect(), ..Elaboration::default() }
     }
 
     fn entry(&mut self, index: usize, entries: &FxHashMap<usize, usize>) -> TreeEntry {

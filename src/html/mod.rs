@@ -1,0 +1,99 @@
+//! The review page: one file that needs no network, for a reader who never runs the tool.
+//!
+//! Every verdict and figure is settled here, from the kernel's judgements, and goes into the page
+//! as JSON. The script in `page/` only arranges it, and builds each piece when it is opened. It
+//! makes text nodes and never parses markup, so no name in a model can become part of the page.
+
+mod diagram;
+mod kinds;
+mod layout;
+mod record;
+mod requirements;
+mod shares;
+mod verdicts;
+
+use serde::Serialize;
+
+pub use record::Record;
+
+use crate::Error;
+use crate::output::{Page, is_unsafe, progress};
+use crate::pipeline::{Inputs, Judged, Posed};
+use crate::report::{self, Diagnostic, Length, Report, Rollup};
+use diagram::Drawer;
+use requirements::Requirements;
+
+const HEAD: &str = include_str!("page/head.html");
+const STYLE: &str = include_str!("page/style.css");
+const SCRIPT: &str = concat!(
+    include_str!("page/elements.js"),
+    include_str!("page/diagrams.js"),
+    include_str!("page/designs.js"),
+    include_str!("page/claims.js"),
+    include_str!("page/main.js"),
+);
+
+#[derive(Serialize)]
+struct Contents<'a> {
+    #[serde(flatten)]
+    verdicts: verdicts::Verdicts<'a>,
+    kinds: Vec<kinds::Kind<'a>>,
+    layouts: Vec<layout::Layout>,
+    requirements: Option<Requirements<'a>>,
+    rollups: &'a [Rollup],
+    diagnostics: &'a [Diagnostic],
+    record: Record,
+}
+
+/// The page of a run whose inputs asked for the parts tree.
+pub fn page(
+    inputs: &Inputs,
+    posed: &Posed,
+    judged: &Judged<'_>,
+    report: &Report,
+    record: Record,
+) -> Result<String, Error> {
+    let findings = requirements::find(inputs, &posed.model)?;
+    progress::stage("drawing");
+    let mut kinds = kinds::all(posed, judged);
+    let mut drawer = Drawer::new(&posed.model);
+    // The designs come first, as they have the first call on the budget for layouts.
+    let verdicts = verdicts::all(posed, judged, report, &mut drawer);
+    for (at, kind) in kinds.iter_mut().enumerate() {
+        (kind.blocks, kind.links) = (drawer.assembly(at), drawer.connections(at));
+    }
+    let (rollups, diagnostics) = (&report.rollups[..], &report.diagnostics[..]);
+    let contents = Contents {
+        verdicts,
+        kinds,
+        layouts: drawer.finish(),
+        requirements: findings.as_ref().map(Requirements::new),
+        rollups,
+        diagnostics,
+        record,
+    };
+    let plain = report::text(report, Length::Short, Page::plain());
+    Ok(format!(
+        "{HEAD}<style>\n{STYLE}</style>\n<body>\n\
+        <noscript><p>Scripts are off, so this is the report in brief.</p><pre>{}</pre></noscript>\n\
+        <script type=\"application/json\" id=\"contents\">{}</script>\n\
+        <script>\n{SCRIPT}</script>\n",
+        quick_xml::escape::escape(&plain),
+        embedded(&contents),
+    ))
+}
+
+/// JSON that cannot end the element it is in. A character that would reorder or hide the text
+/// around it is spelt out, as it is on a terminal.
+fn embedded(contents: &Contents<'_>) -> String {
+    let json = serde_json::to_string(contents).expect("the page's keys are all strings");
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        match c {
+            '<' => safe += "\\u003c",
+            c if is_unsafe(c) => safe += &format!("\\{}", c.escape_unicode()),
+            c => safe.push(c),
+        }
+    }
+    safe
+}

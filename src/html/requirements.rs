@@ -1,0 +1,85 @@
+//! The requirements as a tree, with what `abd requirements` finds of each.
+//!
+//! Its questions go to a theory of their own, so that asking for the page changes no verdict of
+//! the check, and nothing in its exit code.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::verdicts::Claim;
+use crate::pipeline::{Inputs, Model};
+use crate::requirements::pose;
+use crate::requirements::report::{Conflict, Entry, Findings};
+use crate::verdict::Status;
+use crate::{Error, Verdict};
+
+#[derive(Serialize)]
+pub struct Requirements<'a> {
+    status: Status,
+    all: Vec<Requirement<'a>>,
+    conflicts: &'a [Conflict],
+    all_conflicts_found: bool,
+}
+
+#[derive(Serialize)]
+struct Requirement<'a> {
+    name: &'a str,
+    id: Option<&'a str>,
+    text: Option<&'a str>,
+    place: String,
+    verdict: Verdict,
+    unsupported: Option<&'a str>,
+    is_assigned: bool,
+    is_top: bool,
+    claims: Vec<Claim<'a>>,
+    children: Vec<usize>,
+    /// Whether its children imply it, and what more there is to say of that.
+    decomposition: Option<(Verdict, Vec<String>)>,
+}
+
+/// Nothing for a model with no requirement, or one from a pipe, which cannot be read again.
+pub fn find(inputs: &Inputs, model: &Model) -> Result<Option<Findings>, Error> {
+    let mut paths = inputs.paths.iter().chain(&inputs.libraries).chain(&inputs.attach);
+    if !model.has_requirements() || !paths.all(|path| path.is_file() || path.is_dir()) {
+        return Ok(None);
+    }
+    let (claims, require) = Default::default();
+    let (posed, asked) = pose(&Inputs { claims, require, parts_tree: false, ..inputs.clone() })?;
+    let findings = Findings::new(&posed, &asked, &posed.solve());
+    Ok(Some(findings).filter(|found| !found.requirements.is_empty()))
+}
+
+impl<'a> Requirements<'a> {
+    /// Only the latest version of each.
+    pub fn new(findings: &'a Findings) -> Self {
+        let current = || findings.requirements.iter().filter(|entry| entry.latest);
+        let indices: FxHashMap<&String, usize> =
+            current().map(|entry| &entry.record.name).zip(0..).collect();
+        let listed = |names: &[String]| -> Vec<usize> {
+            names.iter().filter_map(|name| indices.get(name).copied()).collect()
+        };
+        let view = |entry: &'a Entry| Requirement {
+            name: &entry.record.name,
+            id: entry.record.id.as_deref(),
+            text: entry.record.text.as_deref(),
+            place: entry.location.to_string(),
+            verdict: entry.satisfied,
+            unsupported: entry.unsupported.as_deref(),
+            is_assigned: entry.assigned,
+            is_top: listed(&entry.parents).is_empty(),
+            claims: entry.satisfaction.iter().map(Claim::new).collect(),
+            children: listed(&entry.children),
+            decomposition: (entry
+                .decomposition
+                .iter()
+                .find(|it| it.verdict() != Verdict::Informal))
+            .map(|split| (split.sufficient, split.remarks())),
+        };
+        Self {
+            status: findings.status,
+            all: current().map(view).collect(),
+            conflicts: &findings.conflicts,
+            all_conflicts_found: findings.all_conflicts_found,
+        }
+    }
+}
