@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::verdicts::Claim;
 use crate::pipeline::{Inputs, Model};
 use crate::requirements::pose;
-use crate::requirements::report::{Conflict, Entry, Findings};
+use crate::requirements::report::{Conflict, Decomposition, Entry, Findings};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
 
@@ -58,6 +58,9 @@ impl<'a> Requirements<'a> {
         let listed = |names: &[String]| -> Vec<usize> {
             names.iter().filter_map(|name| indices.get(name).copied()).collect()
         };
+        let formal = |split: &Decomposition| {
+            (split.verdict() != Verdict::Informal).then(|| (split.sufficient, split.remarks()))
+        };
         let view = |entry: &'a Entry| Requirement {
             name: &entry.record.name,
             id: entry.record.id.as_deref(),
@@ -69,11 +72,7 @@ impl<'a> Requirements<'a> {
             is_top: listed(&entry.parents).is_empty(),
             claims: entry.satisfaction.iter().map(Claim::new).collect(),
             children: listed(&entry.children),
-            decomposition: (entry
-                .decomposition
-                .iter()
-                .find(|it| it.verdict() != Verdict::Informal))
-            .map(|split| (split.sufficient, split.remarks())),
+            decomposition: entry.decomposition.as_ref().and_then(formal),
         };
         Self {
             status: findings.status,
