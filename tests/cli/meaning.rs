@@ -95,6 +95,7 @@ models!(
     constraints,
     gaps,
     links,
+    overrides,
     requirements,
     scopes,
     totals,

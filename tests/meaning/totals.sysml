@@ -22,6 +22,13 @@ package Totals {
     //> --root Summed --rollup weight:own
     //= proved: total_weight == 6 [kg]
 
+    // Only an unbounded collection of its owner's own type is taken to be empty.
+    part def Stud :> Bolt { part nut : Bolt[0..1]; }
+    part stud : Stud;
+    //> --root stud --rollup weight:own
+    //= open: total_weight == 1 [kg]
+    //= proved: total_weight <= 2 [kg]
+
     part def Sticker;
     part def Labelled { part bolt : Bolt; part sticker : Sticker; }
     //> --root Labelled --rollup weight

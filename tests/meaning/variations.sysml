@@ -69,7 +69,7 @@ package Variations {
             variant requirement strict { attribute :>> most = 100 [kg]; }
             variant requirement lax { attribute :>> most = 150 [kg]; }
         }
-        satisfy rating by engine; //~ open
+        satisfy rating by engine; //~ open proved
     }
     part def Matched :> Rated {
         assert constraint { rating == rating::strict implies engine == engine::four } //~ given

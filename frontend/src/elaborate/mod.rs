@@ -27,7 +27,7 @@ mod wording;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use abd_kernel::Terms;
+use abd_kernel::{Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
@@ -79,6 +79,8 @@ pub struct Elaborator<'a> {
     used_attachments: FxHashSet<usize>,
     /// How much has been inlined, over what each declaration may inline freely.
     inlined: usize,
+    /// The size of each term that was measured, with its shared subterms written out.
+    sizes: FxHashMap<Term, usize>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -113,6 +115,7 @@ impl<'a> Elaborator<'a> {
             attached,
             used_attachments: FxHashSet::default(),
             inlined: 0,
+            sizes: FxHashMap::default(),
         };
         elaborator.declare_totals();
         elaborator

@@ -46,6 +46,16 @@ pub fn load(
             loader.report(path, Problem::not_a_model("this is not a model that abd can read"));
         }
     }
+    let is_blank = |input: &Input| {
+        input.files.iter().all(|&file| loader.sources.file(file).text.trim().is_empty())
+    };
+    if let Some(first) = loader.inputs.first().filter(|_| !is_library)
+        && loader.inputs.iter().all(is_blank)
+    {
+        let path = first.path.clone();
+        loader
+            .report(&path, Problem::not_a_model("this is empty, and no other file holds a model"));
+    }
     loader.inputs
 }
 

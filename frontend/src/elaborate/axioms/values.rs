@@ -8,7 +8,9 @@ use super::Site;
 use crate::blocks::{ElementId, HoleKind, Kind, Role, Scalar};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::{Feature, Nature};
-use crate::elaborate::evaluate::{Body, Failure, Instance, Lean, Outcome, Value};
+use crate::elaborate::evaluate::{
+    Body, Failure, Fold, Instance, Lean, Outcome, Value, unsupported,
+};
 use crate::elaborate::symbols::Source;
 use crate::source::Span;
 
@@ -109,9 +111,8 @@ impl Elaborator<'_> {
         let outcome = self.formulate(site, false, &mut |this, holder| {
             let value =
                 this.stored_value(holder.term().unwrap_or(Term::INVALID), &feature, span)?;
-            // Of several values only the sum is known, and their type says nothing simple of that.
             let Ok((guard, term)) = this.scalar(&value, span) else {
-                return Ok(this.terms().truth(true));
+                return this.facts_of_collection(id, &lineage, &value, holder, is_constrained);
             };
             let facts = this.facts_of_value(id, &lineage, term, Some(holder))?;
             Ok(this.implies(guard, this.all(facts.into_iter().map(|fact| fact.0).collect())))
@@ -166,6 +167,44 @@ impl Elaborator<'_> {
             }
         }
         Ok(facts)
+    }
+
+    /// What the elements of `lineage` say of each value of a collection, if its values are listed.
+    fn facts_of_collection(
+        &mut self,
+        id: ElementId,
+        lineage: &[ElementId],
+        stored: &Value,
+        holder: &Rc<Instance>,
+        is_constrained: bool,
+    ) -> Outcome<Term> {
+        let span = self.model[id].span;
+        let given = self.catalog[id].binding.map(|it| self.given_by(it, holder, span));
+        if let Some(Ok(listed @ Value::Sequence(_))) = given {
+            return self.fold(&listed, Fold::All, span, &mut |this, item| {
+                let (guard, term) = this.scalar(item, span)?;
+                let facts = this.facts_of_value(id, lineage, term, Some(holder))?;
+                Ok(this.implies(guard, this.all(facts.into_iter().map(|fact| fact.0).collect())))
+            });
+        }
+        let is_numeric = matches!(self.sorts.of(self.catalog[id].family), Some(Sort::Number(_)));
+        let has_variants = |&it: &ElementId| self.catalog.variants(it).next().is_some();
+        if is_constrained || is_numeric && lineage.iter().any(has_variants) {
+            return unsupported("what a type says of each value of a collection", span);
+        }
+        Ok(self.facts_of_sum(id, stored))
+    }
+
+    /// Of several values only the sum is known, which is whole if they are, and no less than they.
+    fn facts_of_sum(&self, id: ElementId, value: &Value) -> Term {
+        let (t, scalar) = (self.terms(), self.catalog[id].scalar);
+        let &Value::Bag { total, size, .. } = value else { return t.truth(true) };
+        match scalar {
+            Some(Scalar::Positive) if t.sort(total) == Sort::PURE_NUMBER => {
+                self.all(self.wholeness(Some(Scalar::Natural), t.difference(total, size)))
+            }
+            _ => self.all(self.wholeness(scalar, total)),
+        }
     }
 
     fn wholeness(&self, scalar: Option<Scalar>, term: Term) -> Vec<Term> {

@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths::{enclosing, expressions, is_outermost, mentions, path_of, walk};
+use super::releases::Release;
 use super::{Catalog, Classes, Nature, Tenure, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
 use crate::elaborate::Options;
@@ -26,8 +27,11 @@ pub struct Survey {
     pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
     /// The families whose members are picked by position.
     pub indexed: FxHashSet<ElementId>,
-    /// The families that are bound to a usage of other types, which may override their defaults.
+    /// The families that are bound to a usage of other types, which may override their defaults,
+    /// along a path that cannot be followed down.
     pub shared: FxHashSet<ElementId>,
+    /// The defaults that bindings may override, by the first family on the way to each.
+    pub(super) releases: FxHashMap<ElementId, Vec<Release>>,
     /// The values in packages that something other than a requirement uses.
     pub constants: FxHashSet<ElementId>,
     /// The types that a constraint on a structure tests for.
@@ -149,12 +153,39 @@ impl Survey {
             }
         }
         let value = element.value.as_ref().filter(|_| tie == Some(Tie::Foreign));
-        let targets = value.map(|value| mentions(&value.expr)).unwrap_or_default();
-        let supersets = catalog.foreign_supersets(id).filter_map(|path| path.last().copied());
-        for target in targets.first().copied().into_iter().chain(supersets) {
-            if !catalog.implies(&catalog[target].classes, &catalog[id].classes) {
-                self.shared.extend([family, catalog[target].family]);
+        let target = value.and_then(|value| path_of(&value.expr));
+        let named = value.filter(|_| target.is_none()).map(|value| mentions(&value.expr));
+        let differs =
+            |it: &ElementId| !catalog.implies(&catalog[*it].classes, &catalog[id].classes);
+        if let Some(first) = named.and_then(|all| all.first().copied()).filter(differs) {
+            self.shared.extend([family, catalog[first].family]);
+        }
+        for path in target.iter().chain(catalog.foreign_supersets(id)) {
+            if path.last().is_some_and(differs) {
+                self.shared.insert(family);
+                self.note_release(catalog, id, path, None);
             }
+        }
+    }
+
+    /// Notes that the declaration `id` may override the defaults at the end of a path.
+    fn note_release(
+        &mut self,
+        catalog: &Catalog<'_>,
+        id: ElementId,
+        path: &Path,
+        source: Option<Path>,
+    ) {
+        let owner = catalog.model[id].owner.filter(|&it| catalog[it].nature.is_object());
+        match owner.and_then(|owner| Some((owner, catalog.way_down(owner, path)?))) {
+            Some((owner, families)) => {
+                let all = self.releases.entry(families[0]).or_default();
+                all.push(Release { owner, families, source });
+            }
+            None if source.is_none() => {
+                self.shared.extend(path.last().map(|&it| catalog[it].family));
+            }
+            None => {}
         }
     }
 
@@ -162,12 +193,16 @@ impl Survey {
         if let Some((parameter, filling)) = catalog.filling(id) {
             self.fillings.entry(parameter).or_default().push((id, filling.clone()));
         }
-        let ends: Vec<_> = catalog.ends(id).iter().filter_map(|path| path.last()).collect();
-        if let [&first, &second] = ends[..]
-            && catalog[first].classes != catalog[second].classes
-            && catalog.bound_siblings(id).is_none()
-        {
-            self.shared.extend([catalog[first].family, catalog[second].family]);
+        let [first, second] = catalog.ends(id)[..] else { return };
+        for (near, far) in [(first, second), (second, first)] {
+            let (Some(&own), Some(&other)) = (near.last(), far.last()) else { return };
+            if catalog[own].nature == Nature::Scalar {
+                self.note_release(catalog, id, near, Some(far.clone()));
+            } else if catalog[own].classes != catalog[other].classes
+                && catalog.bound_siblings(id).is_none()
+            {
+                self.note_release(catalog, id, near, None);
+            }
         }
     }
 

@@ -18,11 +18,14 @@ pub(super) use siblings::Siblings;
 use siblings::Slot;
 
 use super::axioms::Site;
-use super::catalog::{Classes, Nature, Tenure, Tie};
+use super::catalog::{Classes, Nature, Released, Tenure, Tie, released_under};
 use super::symbols::Source;
 use super::{Assumption, Elaborator};
-use crate::blocks::{ElementId, HoleKind, Kind};
+use crate::blocks::{ElementId, HoleKind, Kind, Role};
 use crate::source::Span;
+
+/// The most as-designed types that are of variants of two or more variations at once.
+const MAX_COMBINATIONS: usize = 2_000;
 
 /// What may differ from the declarations, in an object and in all that it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,6 +42,8 @@ pub(super) struct Designed {
     pub term: Term,
     pub span: Span,
     doubt: Doubt,
+    /// The defaults in it that its owners' bindings override.
+    released: Released,
     pub is_part: bool,
     /// It may have parts that are not declared.
     pub is_open: bool,
@@ -54,11 +59,12 @@ pub(super) struct Designed {
 #[derive(Default)]
 pub(super) struct Registry {
     pub all: Vec<Designed>,
-    indices: FxHashMap<(Classes, Doubt, bool), usize>,
+    indices: FxHashMap<(Classes, Doubt, Released, bool), usize>,
     /// How many have their axioms.
     stated: usize,
     /// How many steps have gone into finding the slots that overlap.
     steps: usize,
+    combinations: usize,
     /// The operator of each roll-up, if any attribute has its name.
     pub totals: Vec<Option<abd_kernel::Symbol>>,
 }
@@ -83,19 +89,27 @@ impl Elaborator<'_> {
     fn design_with(&mut self, id: ElementId, doubt: Doubt) -> usize {
         let (classes, is_part) =
             (self.catalog[id].classes.clone(), self.catalog[id].nature == Nature::Block);
-        self.designed(classes, doubt, is_part, self.model[id].span)
+        self.designed(classes, doubt, Released::default(), is_part, self.model[id].span)
     }
 
     /// `span` is that of a usage that has it, and stands in if it has no class.
-    fn designed(&mut self, classes: Classes, doubt: Doubt, is_part: bool, span: Span) -> usize {
-        let key = (classes.clone(), doubt, is_part);
+    fn designed(
+        &mut self,
+        classes: Classes,
+        doubt: Doubt,
+        released: Released,
+        is_part: bool,
+        span: Span,
+    ) -> usize {
+        let key = (classes.clone(), doubt, released.clone(), is_part);
         if let Some(&known) = self.designed.indices.get(&key) {
             return known;
         }
         let span = classes.first().map_or(span, |&class| self.model[class].span);
         let names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
         let manner = match doubt {
-            Doubt::None => "as designed",
+            Doubt::None if released.is_empty() => "as designed",
+            Doubt::None => "as bound",
             Doubt::Values => "without defaults",
             Doubt::All => "as specified",
         };
@@ -109,6 +123,7 @@ impl Elaborator<'_> {
             term,
             span,
             doubt,
+            released,
             is_part,
             is_open,
             is_final,
@@ -143,27 +158,32 @@ impl Elaborator<'_> {
     fn state_variants(&mut self, index: usize) -> bool {
         let catalog = self.catalog.clone();
         let Designed { ref classes, term, span, doubt, is_part, .. } = self.designed.all[index];
-        let classes = classes.clone();
+        let (classes, released) = (classes.clone(), self.designed.all[index].released.clone());
         let Some(variation) = catalog.undecided(&classes) else { return false };
         let mut variants: Vec<_> = catalog.variants(variation).collect();
-        // To have all that a variant is typed by is to have chosen it.
-        let is_matched = |&variant: &ElementId| {
-            let own: Vec<_> = catalog
-                .generals(variant)
-                .iter()
-                .filter(|&&it| !catalog.is_a(variation, it))
-                .collect();
-            !own.is_empty()
-                && own.iter().all(|&&it| catalog.implies(&classes, &catalog[it].classes))
+        if classes.len() > 1 && classes.iter().any(|&it| self.model[it].role == Role::Variant) {
+            self.designed.combinations += variants.len();
+            if self.designed.combinations > MAX_COMBINATIONS {
+                let failure = self.too_large(span);
+                self.always_opaque(term, &failure, Source::plumbing(span));
+                return true;
+            }
+        }
+        // To have all that a variant is typed by is to have chosen among the variants of that type.
+        let matched_types = |&variant: &ElementId| {
+            let own = catalog.generals(variant).iter().filter(|&&it| !catalog.is_a(variation, it));
+            let types = catalog.merge(own.map(|&it| &catalog[it].classes));
+            (!types.is_empty() && catalog.implies(&classes, &types)).then_some(types)
         };
+        let matched: Vec<_> = variants.iter().filter_map(matched_types).collect();
         let mut source = Source::plumbing(span);
-        if self.assumes(Assumption::AsDesigned) && variants.iter().any(is_matched) {
-            variants.retain(is_matched);
+        if self.assumes(Assumption::AsDesigned) && !matched.is_empty() {
+            variants.retain(|&it| matched.iter().any(|types| catalog.implies(&[it], types)));
             source = Source::assumed(Assumption::AsDesigned, span);
         }
         let choose = |variant| {
             let classes = catalog.most_specific([&classes[..], &[variant]].concat());
-            (variant, self.designed(classes, doubt, is_part, span))
+            (variant, self.designed(classes, doubt, released.clone(), is_part, span))
         };
         let variants: Vec<_> = variants.into_iter().map(choose).collect();
         let cases: Vec<_> = variants.iter().map(|case| self.designed.all[case.1].term).collect();
@@ -194,8 +214,12 @@ impl Elaborator<'_> {
             && !is_product_line
             && !holed.iter().any(|it| classes.contains(it));
         let has_defaults = is_final && self.assumes(Assumption::AsDesigned);
-        let defaults =
-            features.iter().filter(|_| has_defaults).filter_map(|it| catalog.default(it));
+        let released = catalog.released(classes, &features, &self.designed.all[index].released);
+        let kept = features.iter().filter(|it| {
+            let is_released = released_under(&released, it.family).any(|rest| rest.is_empty());
+            has_defaults && !(is_released && catalog[it.id()].nature == Nature::Scalar)
+        });
+        let defaults = kept.filter_map(|it| catalog.default(it));
         for default in defaults.filter(|&it| catalog[it].nature != Nature::Frame) {
             let Some(owner) = self.model[default].owner else { continue };
             let site = Site { owner, about: term, classes: classes.clone() };
@@ -206,7 +230,7 @@ impl Elaborator<'_> {
             }
         }
         (self.designed.all[index].is_open, self.designed.all[index].is_final) = (is_open, is_final);
-        let mut siblings = Siblings::new(&catalog, &features, has_defaults);
+        let mut siblings = Siblings::new(&catalog, &features, &released, has_defaults);
         self.state_parts(index, &mut siblings, doubt);
         if !is_open {
             self.warn_of_omissions(classes, &features, &siblings);

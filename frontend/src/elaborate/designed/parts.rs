@@ -64,8 +64,8 @@ impl Elaborator<'_> {
         let is_part =
             slot.tenure == Tenure::Part || above().any(|wide| wide.tenure == Tenure::Part);
         let span = self.model[slot.feature.id()].span;
-        has_own_type
-            .then(|| self.designed(slot.classes.clone(), doubt.max(slot.doubt), is_part, span))
+        let (doubt, released) = (doubt.max(slot.doubt), slot.released.as_slice().into());
+        has_own_type.then(|| self.designed(slot.classes.clone(), doubt, released, is_part, span))
     }
 
     /// The slots that may give a member of this one another as-designed type.
@@ -112,7 +112,8 @@ impl Elaborator<'_> {
             let mut types = Vec::new();
             for &member in slot.members.iter().filter(|_| rivals.is_empty()) {
                 let classes = self.catalog.most_specific([&slot.classes[..], &[member]].concat());
-                let child = self.designed(classes, doubt.max(slot.doubt), is_part, span);
+                let released = slot.released.as_slice().into();
+                let child = self.designed(classes, doubt.max(slot.doubt), released, is_part, span);
                 self.designed.all[index].children.push(child);
                 types.push(self.designed.all[child].term);
             }
@@ -189,9 +190,7 @@ impl Elaborator<'_> {
             self.always(term, body, Source::presumed(Assumption::ClosedParts, span));
         }
         for (at, slot) in siblings.parts() {
-            let is_given =
-                slot.is_listed || slot.is_unread || slot.is_loose || !slot.members.is_empty();
-            if slot.bounds.most.is_some() || slot.bounds.is_vague || is_given {
+            if !slot.is_unbounded() {
                 continue;
             }
             let source =
@@ -203,7 +202,7 @@ impl Elaborator<'_> {
             {
                 let body = self.closure(siblings, at, sets);
                 self.always(term, body, source);
-            } else if below.is_empty() && self.is_empty_pattern(index, slot) {
+            } else if self.is_empty_pattern(index, siblings, at) {
                 self.state_count(term, Op::Max, Rational::ZERO, slot.feature.family, source);
             }
         }
@@ -236,14 +235,16 @@ impl Elaborator<'_> {
 
     /// The roll-up pattern: an inherited `[0..*]` that is typed by its owner, or by a supertype of
     /// it.
-    pub(super) fn is_empty_pattern(&self, index: usize, slot: &Slot) -> bool {
-        let classes = &self.designed.all[index].classes;
+    pub(super) fn is_empty_pattern(&self, index: usize, siblings: &Siblings, at: usize) -> bool {
+        let (classes, slot) = (&self.designed.all[index].classes, &siblings.slots[at]);
         let is_pattern = |&id: &ElementId| {
             self.model[id].owner.is_some_and(|owner| {
                 !classes.contains(&owner) && self.catalog.implies(&[owner], &slot.classes)
             })
         };
-        slot.bounds.least == 0
+        slot.is_unbounded()
+            && siblings.graph.below[at].is_empty()
+            && slot.bounds.least == 0
             && slot.bounds.is_stated
             && !slot.classes.is_empty()
             && slot.feature.declarations.iter().all(is_pattern)

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Doubt;
 use super::overlap::{Graph, reach};
-use crate::blocks::ElementId;
-use crate::elaborate::catalog::{Bounds, Catalog, Classes, Feature, Tenure, Tie};
+use crate::blocks::{ElementId, Path};
+use crate::elaborate::catalog::{Bounds, Catalog, Classes, Feature, Tenure, Tie, released_under};
 
 /// A usage, together with those that are bound to just the same members.
 pub struct Slot {
@@ -15,6 +15,8 @@ pub struct Slot {
     /// The classes of its members, with those of the slots that it subsets.
     pub classes: Classes,
     pub doubt: Doubt,
+    /// The paths, from each of its members, to the defaults that a binding overrides.
+    pub released: Vec<Path>,
     /// Its value lists its members, so it has none but those.
     pub is_listed: bool,
     /// The named types of its members, if its value gives each its own.
@@ -45,7 +47,12 @@ struct Links {
 }
 
 impl Siblings {
-    pub fn new(catalog: &Catalog<'_>, features: &[Feature], has_defaults: bool) -> Self {
+    pub fn new(
+        catalog: &Catalog<'_>,
+        features: &[Feature],
+        released: &[Path],
+        has_defaults: bool,
+    ) -> Self {
         let objects: Vec<_> =
             features.iter().filter(|it| catalog[it.id()].nature.is_object()).collect();
         let giver =
@@ -64,6 +71,7 @@ impl Siblings {
                 slots.push(Slot::of(
                     catalog,
                     group.iter().map(|&it| (objects[it], &ties[it])).collect(),
+                    released,
                 ));
             }
         }
@@ -103,10 +111,14 @@ impl Siblings {
                 .max();
             let most = above().map(|it| it.bounds.most).chain([slot.bounds.most]).flatten().min();
             let is_defaulted = slot.is_defaulted || above().any(|it| it.is_defaulted);
+            let mut released: Vec<_> =
+                above().chain([slot]).flat_map(|it| it.released.clone()).collect();
+            released.sort_unstable();
+            released.dedup();
             let slot = &mut self.slots[index];
             (slot.is_loose, slot.classes, slot.doubt) =
                 (is_loose, classes, doubt.unwrap_or(Doubt::None));
-            (slot.bounds.most, slot.is_defaulted) = (most, is_defaulted);
+            (slot.bounds.most, slot.is_defaulted, slot.released) = (most, is_defaulted, released);
         }
         for (slot, is_reached) in self.slots.iter_mut().zip(is_reached) {
             slot.is_unread |= !is_reached;
@@ -128,7 +140,14 @@ impl Siblings {
 }
 
 impl Slot {
-    fn of(catalog: &Catalog<'_>, group: Vec<(&Feature, &Option<Tie>)>) -> Self {
+    /// Whether neither an upper bound nor a value says how many members it has.
+    pub fn is_unbounded(&self) -> bool {
+        let is_given =
+            self.is_listed || self.is_unread || self.is_loose || !self.members.is_empty();
+        self.bounds.most.is_none() && !self.bounds.is_vague && !is_given
+    }
+
+    fn of(catalog: &Catalog<'_>, group: Vec<(&Feature, &Option<Tie>)>, released: &[Path]) -> Self {
         let rank = |(feature, tie): &&(&Feature, &Option<Tie>)| {
             (
                 catalog[feature.family].tenure as u8,
@@ -147,6 +166,7 @@ impl Slot {
             bounds,
             classes,
             doubt,
+            released: Vec::new(),
             is_listed,
             members,
             is_unread,
@@ -159,6 +179,12 @@ impl Slot {
             slot.classes = catalog.merge([&slot.classes, &catalog.classes_of(feature)]);
             if catalog.survey.shared.contains(&feature.family) {
                 slot.doubt = Doubt::Values;
+            }
+            for rest in released_under(released, feature.family) {
+                match rest {
+                    [] => slot.doubt = Doubt::Values,
+                    _ => slot.released.push(rest.to_vec()),
+                }
             }
             match tie {
                 Some(Tie::Siblings(all)) => slot.is_listed |= all.len() != 1,

@@ -9,7 +9,7 @@ use super::Designed;
 use crate::blocks::ElementId;
 use crate::elaborate::catalog::{Feature, Nature};
 use crate::elaborate::symbols::Source;
-use crate::elaborate::{Elaborator, Reading, Rollup, RollupNote};
+use crate::elaborate::{Assumption, Elaborator, Reading, Rollup, RollupNote};
 
 /// What one as-designed part brings to a total.
 struct Share {
@@ -76,6 +76,7 @@ impl Elaborator<'_> {
             t.make(Op::Sum, &[t.parts_of(self.subject()), self.applied(total, t.bound())]);
         for Share { index, attribute, has_value, has_parts } in shares {
             let Designed { ref classes, term, span, is_open, .. } = self.designed.all[index];
+            let is_open = is_open || !self.assumes(Assumption::ClosedParts);
             let named = (self.describe(classes), span);
             let operator = attribute.and_then(|it| self.operator(it.family));
             let value = match (operator.map(|it| self.applied(it, self.subject())), reading) {
@@ -115,10 +116,9 @@ impl Elaborator<'_> {
         let is_defined = |it: &Feature| self.is_defined(&designed.classes, it);
         let attribute = features.iter().filter(fits).max_by_key(|it| is_defined(it)).cloned();
         let has_value = attribute.as_ref().is_some_and(is_defined);
-        let may_hold = |slot: &super::siblings::Slot| {
-            slot.bounds.most != Some(0) && !self.is_empty_pattern(index, slot)
-        };
-        let has_parts = designed.siblings.parts().any(|(_, slot)| may_hold(slot));
+        let has_parts = designed.siblings.parts().any(|(at, slot)| {
+            slot.bounds.most != Some(0) && !self.is_empty_pattern(index, &designed.siblings, at)
+        });
         Some(Share { index, attribute, has_value, has_parts })
     }
 

@@ -65,6 +65,7 @@ impl Elaborator<'_> {
         let Some((first, rest)) = operands.split_first() else {
             return unsupported("a call with no operand", span);
         };
+        self.check_countable(first, scope)?;
         let value = self.evaluate(first, scope)?;
         let term = match (op, rest) {
             (Sum, []) => self.sum(&value, span)?,

@@ -1,6 +1,6 @@
 //! Formulas: the connectives, comparisons and tests of type.
 
-use abd_kernel::{Dimension, Op, Sort, Term};
+use abd_kernel::{Dimension, Op, Rational, Sort, Term};
 
 use super::{Body, Failure, Fold, Outcome, Scope, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Role};
@@ -35,10 +35,8 @@ impl Elaborator<'_> {
         scope: &Scope,
         lean: Lean,
     ) -> Outcome<Term> {
-        match with_stack(|| self.work_out_formula(expr, scope, lean))? {
-            Term::INVALID => Err(self.too_deep(expr.span)),
-            formula => Ok(formula),
-        }
+        let formula = with_stack(|| self.work_out_formula(expr, scope, lean))?;
+        self.within_limits(formula, expr.span)
     }
 
     /// As `formula`, but what is around an unsupported part can still be decided without it.
@@ -82,6 +80,15 @@ impl Elaborator<'_> {
                 let condition = self.formula_or_opaque(condition, scope, lean.flipped())?;
                 let consequence = self.formula_or_opaque(consequence, scope, lean)?;
                 Ok(self.implies(condition, consequence))
+            }
+            (Some(If), [condition, then, otherwise]) if lean != Lean::Neither => {
+                let condition = self.formula(condition, scope, Lean::Neither)?;
+                if let Some(truth) = self.decide(condition) {
+                    return self.formula(if truth { then } else { otherwise }, scope, lean);
+                }
+                let then = self.formula(then, scope, lean)?;
+                let otherwise = self.formula(otherwise, scope, lean)?;
+                Ok(self.conditional(condition, [then, otherwise]))
             }
             (Some(Xor), [a, b]) => {
                 let (a, b) = (
@@ -238,6 +245,14 @@ impl Elaborator<'_> {
             let ((has_a, a), (has_b, b)) = (this.number(a, span)?, this.number(b, span)?);
             let mut terms = [a, b];
             this.align(&mut terms, span)?;
+            // To hold a mass to a negative limit is to mean that it may be negative.
+            let is_negative =
+                |&it: &Term| this.terms().as_number(it).is_some_and(|it| *it < Rational::ZERO);
+            if this.terms().dimension(terms[0]) == Some(Dimension::MASS)
+                && terms.iter().any(is_negative)
+            {
+                this.context.mass_equations.push(terms);
+            }
             let limit = terms[1];
             if !is_rising {
                 terms.reverse();

@@ -38,6 +38,8 @@ const MAX_INLINED: usize = 500_000;
 /// How many all the declarations together may inline, beyond `FREE_INLINED` each.
 const MAX_INLINED_IN_ALL: usize = 5_000_000;
 const FREE_INLINED: usize = 200;
+/// How large a term may be with its shared subterms written out. Each `abs` doubles its operand.
+const MAX_UNFOLDED: usize = 4_000_000;
 
 /// Why an expression has no term.
 #[derive(Clone, Debug)]
@@ -122,7 +124,8 @@ impl Elaborator<'_> {
             ExprKind::Quantity(amount, unit) => self.quantity(amount, unit, scope),
             ExprKind::Sequence(items) => {
                 let items = items.iter().map(|item| self.evaluate(item, scope));
-                Ok(Value::sequence(items.collect::<Outcome<_>>()?))
+                let items = items.collect::<Outcome<_>>()?;
+                self.concatenate(items, span)
             }
             ExprKind::Element(id) => self.resolve(*id, scope, span),
             ExprKind::This => self.this(scope, span),
@@ -142,9 +145,49 @@ impl Elaborator<'_> {
             ExprKind::Error => Err(Failure::Error(span)),
         })?;
         match value {
-            Value::Scalar(Term::INVALID) => Err(self.too_deep(span)),
+            Value::Scalar(term) => self.within_limits(term, span).map(Value::Scalar),
             value => Ok(value),
         }
+    }
+
+    /// Sequences do not nest, so one that is named twice in another is paid for twice.
+    fn concatenate(&mut self, items: Vec<Value>, span: Span) -> Outcome<Value> {
+        let mut all = Vec::new();
+        for item in items {
+            match item {
+                Value::Sequence(inner) => {
+                    self.spend(inner.len(), span)?;
+                    all.extend(inner.iter().cloned());
+                }
+                one => all.push(one),
+            }
+        }
+        Ok(Value::sequence(all))
+    }
+
+    fn within_limits(&mut self, term: Term, span: Span) -> Outcome<Term> {
+        if term == Term::INVALID {
+            return Err(self.too_deep(span));
+        }
+        if self.unfolded_size(term) > MAX_UNFOLDED {
+            return Err(self.too_long(span));
+        }
+        Ok(term)
+    }
+
+    fn unfolded_size(&mut self, term: Term) -> usize {
+        if let Some(&known) = self.sizes.get(&term) {
+            return known;
+        }
+        let arguments = self.terms().view(term).1.to_vec();
+        let sizes = arguments.into_iter().map(|it| self.unfolded_size(it));
+        let size = sizes.fold(1, usize::saturating_add);
+        self.sizes.insert(term, size);
+        size
+    }
+
+    fn too_long(&mut self, span: Span) -> Failure {
+        self.error("limit", span, "this expands to too large an expression".into())
     }
 
     fn apply(&mut self, expr: &Expr, op: Function, all: &[Expr], scope: &Scope) -> Outcome<Value> {
@@ -187,9 +230,7 @@ impl Elaborator<'_> {
         }
         self.inlined += steps;
         match self.context.inlined > MAX_INLINED || self.inlined > MAX_INLINED_IN_ALL {
-            true => {
-                Err(self.error("limit", span, "this expands to too large an expression".into()))
-            }
+            true => Err(self.too_long(span)),
             false => Ok(()),
         }
     }

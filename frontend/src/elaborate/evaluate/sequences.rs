@@ -8,6 +8,7 @@ use super::value::Many;
 use super::{Instance, Lean, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind};
 use crate::elaborate::Elaborator;
+use crate::elaborate::catalog::paths::{enclosing, holder, items, path_of};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -231,6 +232,26 @@ impl<'a> Elaborator<'a> {
         };
         let (more, only) = self.inline(span, |this| this.optional(&inner, span))?;
         Ok((self.all(vec![guard, more]), only))
+    }
+
+    /// A usage in a package stands for any one of its members, so they cannot be taken together.
+    pub(in crate::elaborate) fn check_countable(&self, all: &Expr, scope: &Scope) -> Outcome<()> {
+        let is_plural = |&it: &ElementId| {
+            let stated = self.model[it].multiplicity.as_ref();
+            holder(self.model, it).is_none()
+                && self.catalog[it].nature.is_object()
+                && stated.is_some_and(|stated| !self.catalog.stated_bounds(stated).is_single())
+                && it != scope.home
+                && enclosing(self.model, scope.home).all(|outer| outer != it)
+        };
+        let mut starts = items(all).iter().filter_map(|item| path_of(item)?.first().copied());
+        match starts.find(is_plural) {
+            Some(it) => {
+                let what = format!("all the members of `{}`, a usage in a package", self.name(it));
+                unsupported(what, all.span)
+            }
+            None => Ok(()),
+        }
     }
 }
 

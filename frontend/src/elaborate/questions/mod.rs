@@ -39,6 +39,8 @@ pub(super) struct Asked {
 struct Reached {
     classes: FxHashSet<ElementId>,
     definitions: FxHashSet<ElementId>,
+    /// What directly specialises each object in the model, whether or not it is reached.
+    specials: FxHashMap<ElementId, Vec<ElementId>>,
 }
 
 impl Elaborator<'_> {
@@ -137,6 +139,11 @@ impl Elaborator<'_> {
             for &class in self.designed.all[index].classes.iter() {
                 reached.classes.insert(class);
                 reached.definitions.extend(self.catalog[class].definitions.iter());
+            }
+        }
+        for id in self.model.ids().filter(|&id| self.catalog[id].nature.is_object()) {
+            for &general in self.catalog.generals(id) {
+                reached.specials.entry(general).or_default().push(id);
             }
         }
         reached

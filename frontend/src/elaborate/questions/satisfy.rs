@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use abd_kernel::Term;
+use rustc_hash::FxHashSet;
 
 use super::Reached;
 use super::claims::{Draft, Statement};
 use crate::blocks::{ElementId, ExprKind, Kind, Path, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::paths::{enclosing, holder, items, path_of};
-use crate::elaborate::catalog::{Nature, Place};
+use crate::elaborate::catalog::{Nature, Place, Tenure};
 use crate::elaborate::evaluate::{
     Failure, Fold, Instance, Outcome, Reading, Scope, Value, unsupported,
 };
@@ -21,6 +22,8 @@ struct Setting {
     context: ElementId,
     /// The `satisfy` is written inside it.
     is_around: bool,
+    /// The nested usage that inherits it from `context`, if it is asked of one.
+    heir: Option<ElementId>,
 }
 
 /// What was read of a requirement, for the last of its subjects.
@@ -45,13 +48,21 @@ impl Elaborator<'_> {
         let requirement = *requirement
             .or(element.types.first().filter(|_| element.label().is_none()))
             .unwrap_or(&id);
-        for design in self.subjects(setting.context, setting.is_around, is_part || is_about_root) {
+        let designs = self.subjects(setting.context, setting.is_around, is_part || is_about_root);
+        let mut cases: Vec<_> = designs.into_iter().map(|design| (setting, design)).collect();
+        let own = cases.len();
+        cases.extend(self.heirs(id, setting, reached));
+        for (index, (setting, design)) in cases.into_iter().enumerate() {
             let mut summary = Summary::default();
             let body = self
                 .check_sides(id, requirement, &path)
                 .and_then(|()| self.read_satisfy(id, setting, design, &mut summary));
             let about = self.as_designed(design);
             let statement = self.conclude(body, &summary, about, element.span);
+            // What cannot be checked is said once.
+            if own > 0 && index >= own && !matches!(statement, Statement::Formal { .. }) {
+                break;
+            }
             let prose = || self.model[requirement].text.as_deref().unwrap_or_default().to_owned();
             let text = if summary.texts.is_empty() { prose() } else { summary.texts.join(" and ") };
             let (name, subject) =
@@ -66,6 +77,43 @@ impl Elaborator<'_> {
                 before: None,
             });
         }
+    }
+
+    /// Whatever inherits a `satisfy` and changes the design may break it, so it is asked again there.
+    fn heirs(
+        &self,
+        id: ElementId,
+        setting: Setting,
+        reached: &Reached,
+    ) -> Vec<(Setting, ElementId)> {
+        let (catalog, roots) = (&self.catalog, &self.options.roots);
+        let mut pending = Vec::from_iter(setting.is_around.then_some(setting.context));
+        let mut seen = FxHashSet::default();
+        while let Some(general) = pending.pop() {
+            let specials = reached.specials.get(&general).into_iter().flatten();
+            pending.extend(specials.filter(|&&it| seen.insert(it)));
+        }
+        let is_asked = |&it: &ElementId| {
+            let is_kept = catalog.feature(&[it], id).is_none_or(|own| own.id() == id);
+            let is_held = !catalog.is_feature(it) || catalog[it].tenure != Tenure::Reference;
+            let is_wanted = match roots.is_empty() {
+                true => !self.is_in_library(it),
+                false => reached.classes.contains(&it) && !roots.contains(&it),
+            };
+            let is_changed = catalog.declares_features(it)
+                || self.model[it].is_definition && catalog.generals(it).len() > 1;
+            is_kept && is_held && is_wanted && is_changed && catalog.is_structure(it)
+        };
+        let mut heirs: Vec<_> = seen.into_iter().filter(is_asked).collect();
+        heirs.sort_unstable();
+        let cases = |heir: ElementId| match catalog.outermost(heir) {
+            outer if outer == heir => vec![(setting, heir)],
+            outer => {
+                let designs = self.subjects(outer, true, true).into_iter();
+                designs.map(|design| (Setting { heir: Some(heir), ..setting }, design)).collect()
+            }
+        };
+        heirs.into_iter().flat_map(cases).collect()
     }
 
     /// The path to its subject: the `by`, or else the value that its body gives the subject.
@@ -90,10 +138,14 @@ impl Elaborator<'_> {
             owner.filter(|&owner| is_inside(owner)),
             path.first().copied().or_else(|| catalog.anchor(id)),
         ) {
-            (Some(owner), _) => Setting { context: catalog.outermost(owner), is_around: true },
-            (None, first) => {
-                Setting { context: catalog.outermost(first.unwrap_or(id)), is_around: false }
+            (Some(owner), _) => {
+                Setting { context: catalog.outermost(owner), is_around: true, heir: None }
             }
+            (None, first) => Setting {
+                context: catalog.outermost(first.unwrap_or(id)),
+                is_around: false,
+                heir: None,
+            },
         }
     }
 
@@ -108,6 +160,10 @@ impl Elaborator<'_> {
         let is_inherited = setting.is_around
             && self.model[first].owner.is_some_and(|it| self.catalog.is_a(design, it));
         let start = match first == setting.context {
+            is_whole if let Some(heir) = setting.heir => {
+                let name = self.qualified(heir);
+                if is_whole { name } else { name + "::" + self.name(first) }
+            }
             true => self.qualified(design),
             false if is_inherited => format!("{}::{}", self.qualified(design), self.name(first)),
             false => self.qualified(first),
@@ -150,12 +206,16 @@ impl Elaborator<'_> {
         summary: &mut Summary,
     ) -> Outcome<Term> {
         let (owner, span) = (holder(self.model, id), self.model[id].span);
-        let instance = self.begin(setting.context, self.catalog[design].classes.clone(), true);
+        let outermost = setting.heir.map_or(setting.context, |it| self.catalog.outermost(it));
+        let instance = self.begin(outermost, self.catalog[design].classes.clone(), true);
         let is_structure = self.catalog[setting.context].nature.is_object();
         match owner {
             Some(owner) if setting.is_around && self.catalog.is_structure(owner) => {
-                self.inside(&instance, setting.context, owner, &mut |this, holder| {
-                    this.read_for_subjects(id, holder, summary)
+                let heir = setting.heir.unwrap_or(outermost);
+                self.inside(&instance, outermost, heir, &mut |this, whole| {
+                    this.inside(whole, setting.context, owner, &mut |this, holder| {
+                        this.read_for_subjects(id, holder, summary)
+                    })
                 })
             }
             _ if is_structure && !setting.is_around || setting.context == id => {
@@ -190,6 +250,9 @@ impl Elaborator<'_> {
             it.declarations.iter().any(|&it| self.model[it].multiplicity.is_some())
                 && !catalog.bounds_of(&it).is_optional()
         });
+        if let Some(by) = element.result.as_ref().filter(|_| takes_many) {
+            self.check_countable(by, &scope)?;
+        }
         match subject {
             Some(Ok(many @ (Value::Many(_) | Value::Sequence(_) | Value::When(..))))
                 if !takes_many =>

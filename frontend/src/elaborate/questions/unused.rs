@@ -14,7 +14,7 @@ impl Elaborator<'_> {
     /// Call it last: the symbols are forgotten.
     pub(in crate::elaborate) fn check_unused(&mut self) {
         let (problem, known) = (take(self.problem), self.diagnostics.len());
-        (self.symbols, self.constants, self.attached) = Default::default();
+        (self.symbols, self.constants, self.attached, self.sizes) = Default::default();
         for id in self.model.ids() {
             let has_expression = || {
                 subtree(self.model, id)

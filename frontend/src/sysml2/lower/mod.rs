@@ -239,6 +239,12 @@ impl<'a, 's> Lowering<'a, 's> {
             );
             self.diagnostics.push(Diagnostic::warning("duplicate", decl.span, message));
         }
+        for (&node, &scope) in self.resolver.ambiguous.iter().filter(|it| *it.1 >= self.first) {
+            let name = self.tree.last_name(node);
+            let message = format!("two imports bring a `{name}`, and this means the first one's");
+            let warning = Diagnostic::warning("ambiguous", self.tree.span(scope, node), message);
+            self.diagnostics.push(warning.with_help("qualify it with its package"));
+        }
     }
 
     /// Names each unnamed usage after the feature that it redefines or stands for.

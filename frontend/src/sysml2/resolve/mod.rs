@@ -14,6 +14,7 @@ mod paths;
 mod slots;
 mod table;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -78,6 +79,8 @@ pub(super) struct Resolver<'t, 's> {
     /// The scopes that some wildcard imports.
     imported_scopes: FxHashSet<DeclId>,
     misses: Vec<Miss>,
+    /// Each name that two wildcard imports bring, with the scope that it is written in.
+    pub ambiguous: BTreeMap<NodeId, DeclId>,
     help_budget: usize,
     nodes: Vec<NodeState>,
     /// The nodes that were resolved while the imports were still incomplete.
@@ -107,6 +110,7 @@ impl<'t, 's> Resolver<'t, 's> {
             imports: FxHashMap::default(),
             imported_scopes: FxHashSet::default(),
             misses: Vec::new(),
+            ambiguous: BTreeMap::new(),
             help_budget: misses::HELP_BUDGET,
             nodes: vec![NodeState::Fresh; tree.nodes.len()],
             early_nodes: None,

@@ -17,7 +17,34 @@ impl Resolver<'_, '_> {
             return self.look_outwards(Query { scope: file, ..query }, rest[0], &rest[1..]);
         }
         let name = self.symbol_of(first);
-        self.find(query, name, rest).unwrap_or_else(|| self.missing(query, first, None))
+        let found =
+            self.find(query, name, rest).unwrap_or_else(|| self.missing(query, first, None));
+        if rest.is_empty() && self.has_rival(query.scope, name, found) {
+            self.ambiguous.insert(first, query.scope);
+        }
+        found
+    }
+
+    /// Whether a scope around `start` imports both `found` and another of its name and its sort.
+    fn has_rival(&self, start: DeclId, name: Symbol, found: Target) -> bool {
+        let Some(id) = found.decl().filter(|_| self.table.info(name).count > 1) else {
+            return false;
+        };
+        let sort = |id: DeclId| {
+            let decl = &self.tree.decls[id];
+            (decl.kind, decl.is_definition, decl.is_type())
+        };
+        let is_rival = |it: &Target| it.decl().is_some_and(|it| it != id && sort(it) == sort(id));
+        let is_undeclared =
+            |&scope: &DeclId| self.table.get(scope, name, Visibility::Private).is_none();
+        let mut scopes = self.tree.outwards(start).take_while(is_undeclared);
+        let is_feature =
+            self.tree.decls[id].owner().is_some_and(|it| self.tree.decls[it].is_type());
+        !is_feature
+            && scopes.any(|scope| {
+                let all = self.namesakes(scope, name);
+                all.contains(&found) && all.iter().any(is_rival)
+            })
     }
 
     /// Tries each element called `name`, from the nearest, until `rest` leads to what is wanted.

@@ -1,0 +1,69 @@
+//! The defaults that a binding overrides.
+//!
+//! `bind wheel.m = x` gives this wheel its value, and leaves every other wheel its default. So a
+//! release belongs to the owner that states it, and is handed down along its path.
+
+use std::rc::Rc;
+
+use super::paths::holder;
+use super::{Catalog, Classes, Feature, Nature, Place, Tenure};
+use crate::blocks::{ElementId, Path};
+
+/// Sorted paths of families. Each leads to a value that loses its default, or to an object whose
+/// values all do.
+pub type Released = Rc<[Path]>;
+
+pub struct Release {
+    pub owner: ElementId,
+    pub families: Path,
+    /// For a value, the other end of its binding. It releases the default where `=` fixes it.
+    pub source: Option<Path>,
+}
+
+impl Catalog<'_> {
+    /// The families along a path that leads down from an owner, through objects that it holds.
+    pub(super) fn way_down(&self, owner: ElementId, path: &[ElementId]) -> Option<Path> {
+        let (_, through) = path.split_last()?;
+        let is_held =
+            |&it: &ElementId| self[it].tenure != Tenure::Reference && self[it].binding.is_none();
+        let leads_down = matches!(self.place(owner, &path[..1]), Place::Sibling(_))
+            && through.iter().all(is_held)
+            && path.iter().all(|&it| self.is_feature(it));
+        leads_down.then(|| path.iter().map(|&it| self[it].family).collect())
+    }
+
+    /// What the bindings of these classes release, and what their owners `handed` down.
+    pub fn released(&self, classes: &Classes, features: &[Feature], handed: &[Path]) -> Vec<Path> {
+        let stated = features.iter().filter_map(|it| self.survey.releases.get(&it.family));
+        let applies = |it: &&Release| {
+            self.any_is_a(classes, it.owner)
+                && it.source.as_ref().is_none_or(|source| self.is_fixed(classes, source))
+        };
+        let own = stated.flatten().filter(applies).map(|it| &it.families);
+        let mut all: Vec<_> = own.chain(handed).cloned().collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// Whether a path from an instance of these classes ends at a value that is given by `=`.
+    fn is_fixed(&self, classes: &Classes, path: &[ElementId]) -> bool {
+        let Some((&last, through)) = path.split_last() else { return false };
+        if holder(self.model, last).is_some_and(|it| self[it].nature == Nature::Frame) {
+            return false;
+        }
+        let holders = through.iter().try_fold(classes.clone(), |classes, &step| {
+            self.feature(&classes, step).map(|it| self.classes_of(&it))
+        });
+        match holders.and_then(|classes| self.feature(&classes, last)) {
+            Some(feature) => self.binding(&feature).is_some(),
+            None => self[last].binding.is_some(),
+        }
+    }
+}
+
+/// What is left of each of these sorted paths that starts at a family.
+pub fn released_under(all: &[Path], family: ElementId) -> impl Iterator<Item = &[ElementId]> {
+    let first = all.partition_point(|path| path[0] < family);
+    all[first..].iter().take_while(move |path| path[0] == family).map(|path| &path[1..])
+}
