@@ -1,6 +1,7 @@
 //! End-to-end tests of the `abd` command. They are one binary, because linking is slow.
 
 mod baseline;
+mod brute;
 mod check;
 mod competency;
 mod config;
@@ -13,6 +14,7 @@ mod formats;
 mod general;
 mod habits;
 mod html;
+mod limits;
 mod meaning;
 mod owl;
 mod parts;
