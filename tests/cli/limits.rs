@@ -117,8 +117,12 @@ fn what_doubles_at_each_step_meets_a_limit() {
     };
     let absolutes = |count| with_value("", &nested("abs(", "x", count));
     let shapes: [&dyn Fn(usize) -> String; 4] = [&sequences, &calls, &variations, &absolutes];
+    let project = Project::empty();
     for shape in shapes {
-        ends_at(0, "limit", "a.sysml", |is_large| shape([3, 60][is_large]));
+        for (count, code, texts) in [(3, 0, &[][..]), (30, 2, &["[limit]"])] {
+            project.write("a.sysml", shape(count));
+            project.abd(&["export", "a.sysml", "--to", "abd"]).expect(code, texts);
+        }
     }
 }
 

@@ -171,7 +171,7 @@ fn every_verdict_and_bound_agrees_with_a_list_of_the_implementations() {
         score.try_seed(seed);
         score
     };
-    let scores = (first.parse().unwrap()..end.parse().unwrap()).into_par_iter().map(score);
+    let scores = (first.parse::<u64>().unwrap()..end.parse().unwrap()).into_par_iter().map(score);
     let Score { right, weak, wrong } = scores.reduce(Score::default, Score::plus);
     eprintln!("{}\n{} weak, {} wrong, right: {right:?}", weak.join("\n"), weak.len(), wrong.len());
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
