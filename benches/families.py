@@ -133,12 +133,17 @@ def wide_assembly(size: int) -> str:
     leaves = (f"part def D{n} {{ attribute m : MassValue = 1 [kg]; }}" for n in range(size))
     usages = "\n".join(f"part p{n} : D{n};" for n in range(size))
     total = " + ".join(f"p{n}.m" for n in range(size))
-    return package(iter([*leaves, f"part def All {{ {usages} attribute m : MassValue = {total}; }}"]))
+    return package(
+        iter([*leaves, f"part def All {{ {usages} attribute m : MassValue = {total}; }}"])
+    )
 
 
 def specialisation_chain(size: int) -> str:
     links = (f"part def D{n + 1} :> D{n};" for n in range(size))
-    ends = ["part def D0 { attribute m : MassValue = 1 [kg]; }", f"part def All {{ part p : D{size}; }}"]
+    ends = [
+        "part def D0 { attribute m : MassValue = 1 [kg]; }",
+        f"part def All {{ part p : D{size}; }}",
+    ]
     return package(iter([*ends, *links]))
 
 

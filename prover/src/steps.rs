@@ -20,6 +20,14 @@ pub(crate) trait Steps {
     fn conjunct(&self, conjunction: Fact, position: usize) -> Step;
     fn conjunction(&self, facts: &[Fact]) -> Step;
     fn pick(&self, disjoint: Fact, positions: &[usize]) -> Step;
+    /// The disjointness of sets, given that of the last few, and a way to prove that each earlier one
+    /// is outside the union of those after it.
+    fn disjoint_by_each(
+        &self,
+        sets: &[Term],
+        last: Option<Fact>,
+        prove: impl Fn(Term) -> Step,
+    ) -> Step;
     /// `forall y : A, ..` from a fact under the hypothesis `member`, which is `y : A`.
     fn generalize(&self, fact: Fact, member: Term) -> Step;
     /// The goal, as the negation of its comparisons and then the premises sum with these weights.
@@ -83,6 +91,29 @@ impl Steps for Proof<'_> {
         }
         let positions: Vec<Term> = positions.iter().map(|&at| self.integer(at as i64)).collect();
         self.apply(Rule::Pick, &[disjoint], &positions)
+    }
+
+    fn disjoint_by_each(
+        &self,
+        sets: &[Term],
+        last: Option<Fact>,
+        prove: impl Fn(Term) -> Step,
+    ) -> Step {
+        let from = |at: usize| self.make(Op::Disjoint, &sets[at..]);
+        let mut fact = match last {
+            Some(fact) => fact,
+            None => self.introduce(
+                from(sets.len().saturating_sub(1)),
+                self.propagate(self.truth(true), &[])?,
+            )?,
+        };
+        for at in (0..sets.len() - self.args(self.formula(fact)).len()).rev() {
+            let apart = prove(self.subtype(sets[at], self.not(self.union(&sets[at + 1..]))))?;
+            let meaning =
+                if at + 2 == sets.len() { apart } else { self.conjunction(&[apart, fact])? };
+            fact = self.introduce(from(at), meaning)?;
+        }
+        Ok(fact)
     }
 
     fn generalize(&self, fact: Fact, member: Term) -> Step {

@@ -51,6 +51,11 @@ pub fn read(
     diagnostics.append(&mut found);
 }
 
+/// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.
+pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
+    parser::parse_file(&sources.file(file).text, file).1.len()
+}
+
 /// Whether a file holds only standard packages, for which our own tables are used instead.
 fn is_standard_library(file: &Tree) -> bool {
     let mut top_level = file.decls.iter().filter(|decl| decl.owner() == Some(0));

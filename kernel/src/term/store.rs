@@ -138,16 +138,19 @@ impl<'theory> Terms<'theory> {
     }
 
     /// The chunk and the offset of the scratch node at `index`.
+    #[inline]
     fn locate(index: u32) -> (usize, usize) {
         let shifted = index + (1 << FIRST_CHUNK);
         ((shifted.ilog2() - FIRST_CHUNK) as usize, (shifted - (1 << shifted.ilog2())) as usize)
     }
 
     /// The first handle that is not the theory's.
+    #[inline]
     pub(crate) fn first_scratch(&self) -> u32 {
         self.base.nodes.len() as u32
     }
 
+    #[inline]
     pub(crate) fn node(&self, term: Term) -> &Node {
         if let Some(node) = self.base.nodes.get(term.0 as usize) {
             return node;
@@ -195,25 +198,30 @@ impl<'theory> Terms<'theory> {
         self.try_make(op, args).unwrap_or(Term::INVALID)
     }
 
+    #[inline]
     pub fn op(&self, term: Term) -> &Op {
         &self.node(term).op
     }
 
+    #[inline]
     pub fn args(&self, term: Term) -> &[Term] {
         &self.node(term).args
     }
 
     /// The head and the arguments, for matching on.
+    #[inline]
     pub fn view(&self, term: Term) -> (&Op, &[Term]) {
         let node = self.node(term);
         (&node.op, &node.args)
     }
 
+    #[inline]
     pub fn sort(&self, term: Term) -> Sort {
         self.node(term).sort
     }
 
     /// How many binders it needs around it: 0 for a whole term, and at most 1 for a binder's body.
+    #[inline]
     pub fn loose(&self, term: Term) -> u16 {
         self.node(term).loose
     }

@@ -48,7 +48,8 @@ impl Claim {
         let theorem = |fact| p.finish(p.generalize(fact, member)?);
         let mut progress = Progress::default();
         let mut obstacle = Obstacle::Incomplete("this claim");
-        for depth in DEPTHS {
+        // An assertion's own subject has no summary without it.
+        for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
             let plan =
                 Plan { depth, budget: CLAIM_UNFOLDINGS, before: self.before, ..Plan::default() };
             let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(member)?])?;
@@ -70,7 +71,7 @@ impl Claim {
                     theorem(scene.solver.proof_of(p.not(claim))?)?,
                 ));
             }
-            if let Status::Undecided = scene.solver.check(&[])? {
+            if scene.solver.has_run_out {
                 obstacle = Obstacle::Budget;
             }
             let could_deepen = scene.could_deepen;
@@ -109,6 +110,9 @@ impl Claim {
         }
         // The solver has no congruence, so an equation may still follow by rewriting.
         let (Op::Equal, &[left, right]) = p.view(p.args(claim)[1]) else { return Ok(None) };
+        if scene.could_deepen || self.before.is_some() {
+            return Ok(None);
+        }
         equations::prove_equal(p, &scene.equations, left, right)
             .map(|fact| p.propagate(claim, &[fact]))
             .transpose()

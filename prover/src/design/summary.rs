@@ -201,9 +201,11 @@ fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Ter
                         .get(&p.args(p.formula(fact))[1])
                         .is_some_and(|s| s.shape.is_some())
                 };
-                let Some(typed) = types.into_iter().find(|&fact| is_fixed(fact)) else {
+                // With a further class, the members could differ by its variants.
+                let &[typed] = &types[..] else { return Ok(None) };
+                if !is_fixed(typed) {
                     return Ok(None);
-                };
+                }
                 classes.push(p.sides(typed)?[1]);
                 typed
             }

@@ -110,6 +110,8 @@ pub(crate) struct Solver<'p> {
     enveloped: usize,
     epsilon: Rational,
     most_work: u64,
+    /// Some check was left undecided.
+    pub has_run_out: bool,
     /// `None` while bounds are sought, which hold whatever the products are.
     planes_left: Option<usize>,
     /// The equation that gives each leaf as another, or as a product.
@@ -141,6 +143,7 @@ impl<'p> Solver<'p> {
             enveloped: 0,
             epsilon: Rational::ONE,
             most_work: 0,
+            has_run_out: false,
             planes_left: None,
             aliases: FxHashMap::default(),
             substitutions: 0,
@@ -167,7 +170,9 @@ impl<'p> Solver<'p> {
     pub fn check(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
-        self.search_under(assumed)
+        let status = self.search_under(assumed)?;
+        self.has_run_out |= status == Status::Undecided;
+        Ok(status)
     }
 
     fn renew_budget(&mut self, planes: Option<usize>) {

@@ -360,7 +360,7 @@ impl Simplex {
             for unknown in movers {
                 let Some(coefficient) = self.rows[row].entries.get(&unknown) else { continue };
                 let (step, blocker) = self
-                    .room(unknown, facing(side, coefficient))
+                    .room(unknown, facing(side, coefficient), round > FREE_PIVOTS)
                     .filter(|_| self.work <= most_work)?;
                 self.shift(unknown, &step);
                 if let Some(blocking_row) = self.variables[blocker].row {
@@ -372,7 +372,8 @@ impl Simplex {
     }
 
     /// How far a non-basic variable can move towards `side`, and the variable whose bound stops it.
-    fn room(&self, unknown: Unknown, side: usize) -> Option<(Near, Unknown)> {
+    /// A tie goes to the shortest row, which is the cheapest to pivot, unless Bland's rule is on.
+    fn room(&self, unknown: Unknown, side: usize, is_bland: bool) -> Option<(Near, Unknown)> {
         let moved = self.variables[unknown]
             .column
             .iter()
@@ -381,8 +382,18 @@ impl Simplex {
             let limit = self.variables[other].limits[facing(side, coefficient)].as_ref()?;
             Some((limit.value.gap(self.value(other), coefficient), other))
         });
+        let cost = |stop: Unknown| {
+            (
+                self.variables[stop]
+                    .row
+                    .filter(|_| !is_bland)
+                    .map(|row| self.rows[row].entries.len()),
+                stop,
+            )
+        };
         stops.min_by(|a, b| {
-            if side == UPPER { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) }.then(a.1.cmp(&b.1))
+            if side == UPPER { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) }
+                .then_with(|| cost(a.1).cmp(&cost(b.1)))
         })
     }
 

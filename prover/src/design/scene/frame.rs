@@ -1,7 +1,5 @@
 //! A site's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
 
-use std::collections::hash_map::Entry;
-
 use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term, TheoremId};
 
 use super::leaves::{Way, owner_of, way};
@@ -98,39 +96,6 @@ impl<'p> Scene<'p> {
         }
         self.sites[site].state = State::Choice(variants);
         Ok(())
-    }
-
-    /// The proof that a site has one of its classes.
-    fn membership(&mut self, site: SiteId, class: Term) -> Step {
-        let (p, site) = (self.p, &mut self.sites[site]);
-        match site.types.get(&class) {
-            Some(&fact) => Ok(fact),
-            None => {
-                let fact = p.introduce(p.is(site.term, class), p.propagate(p.truth(true), &[])?)?;
-                site.types.insert(class, fact);
-                Ok(fact)
-            }
-        }
-    }
-
-    /// Proves that a site has each supertype of its classes, and gives them all, the nearest first.
-    fn add_supertypes(&mut self, site: SiteId) -> Result<Vec<Term>, Flaw> {
-        let (p, index) = (self.p, self.known.index);
-        let closure = index.closure(&self.sites[site].classes);
-        if std::mem::replace(&mut self.sites[site].has_supertypes, true) {
-            return Ok(closure);
-        }
-        for &class in &closure {
-            let member = self.membership(site, class)?;
-            for &(above, id) in &index.class(class).supertypes {
-                if let Entry::Vacant(unproved) = self.sites[site].types.entry(above) {
-                    let subtype =
-                        p.sets(p.subtype(class, above), &[p.apply(Rule::Axiom(id), &[], &[])?])?;
-                    unproved.insert(p.subsume(member, subtype)?);
-                }
-            }
-        }
-        Ok(closure)
     }
 
     pub(super) fn summary(&self, class: Term) -> Option<&'p Summary> {
@@ -256,26 +221,13 @@ impl<'p> Scene<'p> {
     }
 
     fn unfold(&mut self, site: SiteId) -> Done {
-        let p = self.p;
         let answered = std::mem::take(&mut self.sites[site].leaves);
         self.sites[site].inbox.extend(answered);
         let closure = self.add_supertypes(site)?;
         for &class in &closure {
             self.absorb_axioms(site, class)?;
         }
-        let mut listed: Vec<_> = closure
-            .iter()
-            .flat_map(|&c| self.known.index.class(c).apart.iter().map(move |&at| (at, c)))
-            .collect();
-        listed.sort_unstable();
-        if let Some(pair) =
-            listed.windows(2).find(|pair| pair[0].0.0 == pair[1].0.0 && pair[0].0 != pair[1].0)
-            && let Some(outside) = self.exclusion(site, pair[0], pair[1])?
-        {
-            self.state(
-                p.propagate(p.truth(false), &[outside, self.sites[site].types[&pair[1].1]])?,
-            )?;
-        }
+        self.refute_clash(site, &closure)?;
         self.draw_fillers(site)
     }
 
@@ -359,56 +311,4 @@ impl<'p> Scene<'p> {
         }
         Ok(())
     }
-
-    /// States whether a site has a class, if its supertypes and their disjointness settle that.
-    pub(super) fn test_type(&mut self, site: SiteId, class: Term) -> Result<bool, Flaw> {
-        let (p, index) = (self.p, self.known.index);
-        let held = self.add_supertypes(site)?;
-        if let Some(&fact) = self.sites[site].types.get(&class) {
-            return self.state(fact).map(|()| true);
-        }
-        let places = |class: Term| index.class(class).apart.iter().map(move |&at| (at, class));
-        for theirs in index.closure(&[class]).into_iter().flat_map(places) {
-            let mine = held
-                .iter()
-                .flat_map(|&one| places(one))
-                .find(|mine| mine.0.0 == theirs.0.0 && mine.0 != theirs.0);
-            if let Some(outside) =
-                mine.map(|mine| self.exclusion(site, mine, theirs)).transpose()?.flatten()
-            {
-                let (goal, term) =
-                    (p.not(p.is(self.sites[site].term, class)), self.sites[site].term);
-                let implied = p.discharge(
-                    self.supertype_of(p.assume(p.is(term, class))?, class, theirs.1)?,
-                    p.is(term, class),
-                )?;
-                return self.state(p.propagate(goal, &[outside, implied])?).map(|()| true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// From `x : class`, that x has a supertype of it.
-    fn supertype_of(&self, member: Fact, class: Term, above: Term) -> Step {
-        let (p, index) = (self.p, self.known.index);
-        let links =
-            index.closure(&[class]).into_iter().flat_map(|one| &index.class(one).supertypes);
-        let links = links.filter(|link| index.closure(&[link.0]).contains(&above));
-        let axioms = links
-            .map(|link| p.apply(Rule::Axiom(link.1), &[], &[]))
-            .collect::<Result<Vec<_>, _>>()?;
-        p.subsume(member, p.sets(p.subtype(class, above), &axioms)?)
-    }
-
-    /// That a site, which has one class of a disjointness axiom, lacks another.
-    fn exclusion(&self, site: SiteId, mine: Listed, theirs: Listed) -> Result<Option<Fact>, Flaw> {
-        let p = self.p;
-        let Some(axiom) = self.axiom(mine.0.0)? else { return Ok(None) };
-        let apart =
-            p.sets(p.subtype(mine.1, p.not(theirs.1)), &[p.pick(axiom, &[mine.0.1, theirs.0.1])?])?;
-        p.eliminate(p.subsume(self.sites[site].types[&mine.1], apart)?).map(Some)
-    }
 }
-
-/// A place in a disjointness axiom, and the class that stands there.
-type Listed = ((AxiomId, usize), Term);

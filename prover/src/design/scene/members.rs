@@ -76,6 +76,7 @@ impl<'p> Scene<'p> {
             }
         }
         self.describe_slices(site, &mut fillers)?;
+        self.part_by_ranges(&mut fillers.venn)?;
         if self.plan.keeps_apart
             && let innermost @ [_, _, ..] = &fillers.venn.innermost()[..]
         {

@@ -10,6 +10,7 @@ mod frame;
 mod leaves;
 mod members;
 mod sums;
+mod types;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;

@@ -213,6 +213,19 @@ impl<'p> Venn<'p> {
         Ok(())
     }
 
+    /// The fillers of declared properties that no disjointness lists, each with its range.
+    pub fn unlisted(&self) -> Vec<(Term, Term)> {
+        let ranged = |circle: &Circle| match self.p.view(circle.term) {
+            (Op::Fillers, &[_, property])
+                if circle.listed.is_empty() && !circle.within.is_empty() =>
+            {
+                Some((circle.term, self.p.typing(property)?.1))
+            }
+            _ => None,
+        };
+        self.circles.iter().filter_map(ranged).collect()
+    }
+
     /// Takes in the disjointness of own sets.
     pub fn add_disjoint(&mut self, fact: Fact) -> Result<(), Flaw> {
         for (position, set) in self.p.args(self.p.formula(fact)).iter().enumerate() {

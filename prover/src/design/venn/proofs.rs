@@ -3,7 +3,7 @@
 //! Each proof is tried with the plainest facts first, so that a verdict lists an assumption only if
 //! the step needs that kind of fact.
 
-use abd_kernel::{Fact, Flaw, Op, Rule, Term};
+use abd_kernel::{Fact, Flaw, Op, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CellId, CircleId, Venn};
@@ -130,7 +130,11 @@ impl Venn<'_> {
                 let facts = self.facts_about(0..self.circles.len()).concat();
                 let covered =
                     self.prove_covered(&mut vec![set], whole, &facts, &circles, &mut cases)?;
-                p.sets(p.equal(set, whole), &[&[covered][..], &facts].concat())
+                let inside = cells.iter().map(|&cell| self.prove_within(cell, set, &[]));
+                p.sets(
+                    p.equal(set, whole),
+                    &inside.chain([Ok(covered)]).collect::<Result<Vec<_>, _>>()?,
+                )
             })?;
         Ok((equation, disjoint))
     }
@@ -180,24 +184,9 @@ impl Venn<'_> {
         let positions: Vec<usize> = cells.iter().filter_map(|&cell| position(cell)).collect();
         let pieces: Vec<Term> = cells.iter().map(|&cell| self.cells[cell].term).collect();
 
-        let mut unlisted = cells.len() - positions.len();
-        let mut fact = match longest {
-            Some(list) => p.pick(self.disjoint[list], &positions)?,
-            None => {
-                unlisted -= 1;
-                p.introduce(
-                    p.make(Op::Disjoint, &pieces[unlisted..]),
-                    p.propagate(p.truth(true), &[])?,
-                )?
-            }
-        };
-        for at in (0..unlisted).rev() {
-            let apart = p.subtype(pieces[at], p.not(p.union(&pieces[at + 1..])));
-            let apart = self.with_few(&[], facts, |facts| p.sets(apart, facts))?;
-            let meaning =
-                if at + 2 == pieces.len() { apart } else { p.conjunction(&[apart, fact])? };
-            fact = p.apply(Rule::Introduce, &[meaning], &[p.make(Op::Disjoint, &pieces[at..])])?;
-        }
-        Ok(fact)
+        let listed = longest.map(|list| p.pick(self.disjoint[list], &positions)).transpose()?;
+        p.disjoint_by_each(&pieces, listed, |apart| {
+            self.with_few(&[], facts, |facts| p.sets(apart, facts))
+        })
     }
 }
