@@ -16,3 +16,8 @@ pub mod step;
 pub mod sysml1;
 pub mod sysml2;
 pub mod units;
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 8 << 20, step)
+}

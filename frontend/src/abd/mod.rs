@@ -27,8 +27,3 @@ pub use write::{TooLarge, write, write_statements};
 
 /// The version of the language, which a file may state as `abd 1`.
 const VERSION: u32 = 1;
-
-/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
-fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 8 << 20, step)
-}

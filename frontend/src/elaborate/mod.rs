@@ -38,6 +38,7 @@ pub use questions::Statement;
 use crate::blocks::{BlockModel, ElementId};
 use crate::problem::Problem;
 use crate::source::{Diagnostic, Sources, Span};
+use crate::with_stack;
 use catalog::{Catalog, Sorts};
 use evaluate::{Context, Outcome, Value};
 
@@ -158,9 +159,4 @@ impl<'a> Elaborator<'a> {
     fn assumes(&self, assumption: Assumption) -> bool {
         !self.options.without.contains(&assumption)
     }
-}
-
-/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
-fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, step)
 }

@@ -110,12 +110,6 @@ impl Elaborator<'_> {
         self.terms().intersection(&types)
     }
 
-    /// The type of the instances of a definition or a usage, and `None` if they are no objects.
-    pub fn type_of(&mut self, id: ElementId) -> Option<Term> {
-        let classes = self.catalog[id].classes.clone();
-        self.catalog[id].nature.is_object().then(|| self.intersection(&classes))
-    }
-
     /// The property or the operator of a usage in a definition, which its redefinitions share.
     pub fn symbol_of(&mut self, id: ElementId) -> Option<Symbol> {
         let family = self.catalog[id].family;

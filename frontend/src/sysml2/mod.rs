@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 use crate::blocks::BlockModel;
 use crate::source::{Diagnostic, FileId, Sources};
+use crate::with_stack;
 pub use claim::read_claim;
 use lower::Lowering;
 
@@ -60,9 +61,4 @@ pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
 fn is_standard_library(file: &Tree) -> bool {
     let mut top_level = file.decls.iter().filter(|decl| decl.owner() == Some(0));
     top_level.all(|decl| decl.is_standard && decl.name.and_then(library::package).is_some())
-}
-
-/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
-fn with_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
 }

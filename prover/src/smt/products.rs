@@ -11,6 +11,8 @@ use crate::steps::{Step, Steps};
 
 /// Planes through points with longer fractions than this only slow the search down.
 const MOST_BITS: u64 = 256;
+/// Bounds longer than this are not multiplied, or repeated squaring would never end.
+const MOST_FACTOR_BITS: u64 = 8_192;
 /// Each substitution makes a further product, so there are only a few.
 const MOST_SUBSTITUTIONS: usize = 6;
 
@@ -38,7 +40,12 @@ impl Solver<'_> {
             let mut bounds = [Vec::new(), Vec::new()];
             for (factor, found) in factors.into_iter().zip(&mut bounds) {
                 for side in [LOWER, UPPER] {
-                    found.extend(self.relaxed_bound(factor, side)?.map(|(_, fact)| fact));
+                    let bound = self.relaxed_bound(factor, side)?;
+                    found.extend(
+                        bound
+                            .filter(|(value, _)| value.real.bits() <= MOST_FACTOR_BITS)
+                            .map(|(_, fact)| fact),
+                    );
                 }
                 if let [lower, upper] = found[..]
                     && let ([value, _], [_, other]) = (self.p.sides(lower)?, self.p.sides(upper)?)

@@ -6,8 +6,8 @@ use super::Reader;
 use super::scope::Meaning;
 use super::sorts::{as_member, fit_together};
 use crate::abd::syntax::{Expr, Head, Name};
-use crate::abd::with_stack;
 use crate::source::Span;
+use crate::with_stack;
 
 /// The most terms that abbreviations may make in one run. Each can double the one before it.
 const MAX_EXPANDED: usize = 1_000_000;

@@ -7,8 +7,8 @@ use super::scope::ambiguous;
 use crate::abd::proof::{Block, Derived, Inference, Reason, Source, Step, Variable};
 use crate::abd::syntax::{self, Name};
 use crate::abd::tails::last_segment;
-use crate::abd::with_stack;
 use crate::source::{Diagnostic, Span};
+use crate::with_stack;
 
 /// What a proof finds under a name that the theory declares.
 #[derive(Clone, Copy, Debug)]

@@ -14,8 +14,8 @@ pub(super) use views::parse_expression;
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::notation::is_reserved;
 use super::syntax::{File, Name};
-use super::with_stack;
 use crate::source::{Diagnostic, FileId, Span};
+use crate::with_stack;
 
 /// How deep expressions and proofs may nest. It is over twice the depth of the kernel's deepest
 /// term, as each level of a printed term may be in brackets.

@@ -76,12 +76,6 @@ impl Elaborator<'_> {
         self.designed.all[index].term
     }
 
-    /// As `as_designed`, but with no default, and open to any specialisation at any depth.
-    pub fn as_specified(&mut self, id: ElementId) -> Term {
-        let index = self.design_with(id, Doubt::All);
-        self.designed.all[index].term
-    }
-
     pub(super) fn design_of(&mut self, id: ElementId) -> usize {
         self.design_with(id, Doubt::None)
     }

@@ -13,6 +13,8 @@ use crate::steps::Steps;
 const SPARE_CELLS: usize = 300;
 /// With more parts than this that nothing keeps apart, their overlaps are too many to draw.
 const MOST_LOOSE_PARTS: usize = 4;
+/// A circle may lie within this many others, as the search is cubic in that.
+const MOST_NESTED: usize = 100;
 /// How many regions may be looked at for each cell that is allowed.
 const TRIES_PER_CELL: usize = 40;
 
@@ -106,6 +108,9 @@ impl Venn<'_> {
     }
 
     fn draw_diagram(&mut self, mut circles: Vec<CircleId>) -> bool {
+        if circles.iter().any(|&circle| self.closed(Vec::new(), circle).len() > MOST_NESTED) {
+            return false;
+        }
         circles
             .sort_by_cached_key(|&circle| std::cmp::Reverse(self.closed(Vec::new(), circle).len()));
         let mut tallies: BTreeMap<usize, usize> = BTreeMap::new();
@@ -153,10 +158,12 @@ impl Venn<'_> {
         self.cells.push(Cell { term, circles });
     }
 
-    /// `inside` with one more circle and all that it lies within, sorted.
+    /// `inside` with one more circle and all that it lies within, sorted. It stops once that is too
+    /// many to draw.
     fn closed(&self, mut inside: Vec<CircleId>, circle: CircleId) -> Vec<CircleId> {
         let mut pending = vec![circle];
-        while let Some(next) = pending.pop() {
+        let most = inside.len() + MOST_NESTED;
+        while let Some(next) = pending.pop().filter(|_| inside.len() <= most) {
             if let Err(at) = inside.binary_search(&next) {
                 inside.insert(at, next);
                 pending.extend(self.circles[next].within.iter().map(|within| within.0));
