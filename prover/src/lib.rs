@@ -17,8 +17,8 @@ pub use finding::Finding;
 use abd_kernel::{Evidence, Fact, Library, Proof, Query, Sort, SymbolKind, Term, Theory};
 use rayon::prelude::*;
 
-/// With values and more axioms than this, a theory is beyond what the general prover could add to.
-const MOST_AXIOMS_WITH_VALUES: usize = 300;
+/// With parts or values, and more axioms than this, a theory is beyond what the general prover could add to.
+const MOST_AXIOMS_OF_DESIGNS: usize = 300;
 
 /// Answers each of the theory's questions, on the current rayon pool.
 pub fn solve(theory: &Theory) -> Solution<'_> {
@@ -31,7 +31,7 @@ pub fn solve(theory: &Theory) -> Solution<'_> {
         declares(|kind| matches!(kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
     if has_values || declares(|kind| matches!(kind, SymbolKind::Property { is_part: true, .. })) {
         solution.try_designs();
-        if !has_values || theory.axioms().len() <= MOST_AXIOMS_WITH_VALUES {
+        if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
             solution.try_general(has_values);
         }
     } else {

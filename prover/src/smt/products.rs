@@ -142,6 +142,9 @@ impl Solver<'_> {
             {
                 self.assert(is_not_zero)?;
             }
+            for plane in self.planes([quotient, divisor], [Rational::ZERO, bottom.real.clone()])? {
+                self.assert(plane)?;
+            }
             for top_side in [LOWER, UPPER] {
                 let Some(((top, _), inverse)) =
                     self.relaxed_bound(dividend, top_side)?.zip(bottom.real.inverse())

@@ -38,7 +38,7 @@ fn the_type_decides_what_a_composite_property_is() {
         "Port A.port [1..1]",
         "Item A.user ref [1..1]",
         "Port A.old :B [1..1]",
-        "Part A.lent ref :B [1..1]",
+        "Part A.lent ref :B [0..1]",
         "Warning shared: shared properties, such as this one, are not counted as parts",
     ]);
 }

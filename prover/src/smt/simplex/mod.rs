@@ -3,6 +3,8 @@
 //! A strict bound is a bound that is off by an infinitesimal. Every bound has the literal that set
 //! it, so a conflict or an optimum comes with its Farkas coefficients.
 
+mod optimum;
+
 use std::collections::BTreeSet;
 
 use abd_kernel::Rational;
@@ -83,6 +85,8 @@ pub(super) struct Simplex {
     rows: Vec<Row>,
     /// Basic variables that may be out of bounds.
     suspects: BTreeSet<Unknown>,
+    /// Basic variables that an equation has fixed since the last check.
+    fixed: Vec<(Unknown, Near)>,
     /// The limits that were replaced, for undoing.
     replaced: Vec<(Unknown, usize, Option<Limit>)>,
     /// How many entries have been touched.
@@ -158,6 +162,7 @@ impl Simplex {
     }
 
     pub fn undo(&mut self, mark: usize) {
+        self.fixed.clear();
         for (unknown, side, limit) in self.replaced.drain(mark..).rev() {
             self.variables[unknown].limits[side] = limit;
         }
@@ -190,6 +195,9 @@ impl Simplex {
         let is_out = is_past(&variable.value, &value, side);
         let old = variable.limits[side].replace(Limit { value: value.clone(), reason });
         self.replaced.push((unknown, side, old));
+        if is_equation && side == UPPER && variable.row.is_some() {
+            self.fixed.push((unknown, value.clone()));
+        }
         match variable.row {
             Some(_) if is_out => _ = self.suspects.insert(unknown),
             None if is_out => self.shift(unknown, &value.gap(self.value(unknown), &Rational::ONE)),
@@ -269,8 +277,34 @@ impl Simplex {
             .map(|(&unknown, _)| unknown)
     }
 
+    /// Solves each new equation for a variable that has no bounds, the shortest first. Left outside
+    /// the basis, such variables pass a long row's breach from one to the next, at a pivot each.
+    fn solve_equations(&mut self) {
+        let mut fixed = std::mem::take(&mut self.fixed);
+        fixed.sort_by_key(|(basic, _)| {
+            self.variables[*basic].row.map(|row| self.rows[row].entries.len())
+        });
+        for (basic, value) in fixed {
+            let Some(row) = self.variables[basic].row else { continue };
+            let free = self.rows[row]
+                .entries
+                .keys()
+                .copied()
+                .filter(|&one| self.variables[one].limits.iter().all(Option::is_none));
+            if let Some(entering) = free.min_by_key(|&one| (self.variables[one].column.len(), one))
+            {
+                self.shift(
+                    entering,
+                    &value.gap(self.value(basic), &self.rows[row].entries[&entering]),
+                );
+                self.pivot(row, entering);
+            }
+        }
+    }
+
     /// Finds values within all the bounds, or the bounds that clash. `None` if the work runs out.
     pub fn check(&mut self, most_work: u64) -> Option<Result<(), Vec<Reason>>> {
+        self.solve_equations();
         let (mut pivots, mut swept) = (0, FxHashSet::default());
         while let Some(basic) = self.suspects.pop_first() {
             let (Some(row), Some((side, limit))) = (self.variables[basic].row, self.breach(basic))
@@ -327,74 +361,6 @@ impl Simplex {
             }
             self.shift(unknown, &step);
         }
-    }
-
-    /// From values within the bounds, pushes a form as far as it goes towards `side`. Gives that
-    /// value and the bounds that stop it, or `None` if nothing does, or the work runs out.
-    pub fn optimise(
-        &mut self,
-        form: &[(Unknown, Rational)],
-        side: usize,
-        most_work: u64,
-    ) -> Option<(Near, Vec<Reason>)> {
-        let (goal, row) = (self.add_row(form), self.rows.len() - 1);
-        let found = self
-            .push_row(row, side, most_work)
-            .map(|()| (self.value(goal).clone(), self.blockers(row, side)));
-        for unknown in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
-            self.variables[unknown].column.remove(&row);
-        }
-        self.variables.pop();
-        found
-    }
-
-    fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {
-        for round in 0.. {
-            self.work += self.rows[row].entries.len() as u64;
-            let mut movers: Vec<Unknown> = self.movers(row, side).collect();
-            movers.sort_unstable();
-            movers.truncate(if round > FREE_PIVOTS { 1 } else { usize::MAX });
-            if movers.is_empty() {
-                break;
-            }
-            for unknown in movers {
-                let Some(coefficient) = self.rows[row].entries.get(&unknown) else { continue };
-                let (step, blocker) = self
-                    .room(unknown, facing(side, coefficient), round > FREE_PIVOTS)
-                    .filter(|_| self.work <= most_work)?;
-                self.shift(unknown, &step);
-                if let Some(blocking_row) = self.variables[blocker].row {
-                    self.pivot(blocking_row, unknown);
-                }
-            }
-        }
-        Some(())
-    }
-
-    /// How far a non-basic variable can move towards `side`, and the variable whose bound stops it.
-    /// A tie goes to the shortest row, which is the cheapest to pivot, unless Bland's rule is on.
-    fn room(&self, unknown: Unknown, side: usize, is_bland: bool) -> Option<(Near, Unknown)> {
-        let moved = self.variables[unknown]
-            .column
-            .iter()
-            .map(|&row| (self.rows[row].basic, &self.rows[row].entries[&unknown]));
-        let stops = moved.chain([(unknown, &Rational::ONE)]).filter_map(|(other, coefficient)| {
-            let limit = self.variables[other].limits[facing(side, coefficient)].as_ref()?;
-            Some((limit.value.gap(self.value(other), coefficient), other))
-        });
-        let cost = |stop: Unknown| {
-            (
-                self.variables[stop]
-                    .row
-                    .filter(|_| !is_bland)
-                    .map(|row| self.rows[row].entries.len()),
-                stop,
-            )
-        };
-        stops.min_by(|a, b| {
-            if side == UPPER { a.0.cmp(&b.0) } else { b.0.cmp(&a.0) }
-                .then_with(|| cost(a.1).cmp(&cost(b.1)))
-        })
     }
 
     /// The largest size up to 1 that the infinitesimal can take with every bound still met.
