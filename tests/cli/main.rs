@@ -22,6 +22,7 @@ mod plcs;
 mod project;
 mod query;
 mod requirements;
+mod temperatures;
 mod theories;
 mod verify;
 mod written;

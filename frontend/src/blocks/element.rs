@@ -41,6 +41,8 @@ pub struct Element {
     pub references: Option<Path>,
     /// What a library type or supertype says of its values. Not repeated on what inherits it.
     pub scalar: Option<Scalar>,
+    /// That library type is a temperature difference, which `scalar` cannot tell from a temperature.
+    pub is_temperature_difference: bool,
     /// As stated, and `None` where the source states none. A v1 reader always states one.
     /// Of an end, it is how many things at this end are linked to each thing at the others.
     pub multiplicity: Option<Box<Multiplicity>>,

@@ -47,7 +47,7 @@ impl BlockModel {
     }
 
     /// What an element is typed by, specialises, subsets or redefines.
-    fn direct_generals(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+    pub(crate) fn direct_generals(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
         let subsetted = self[id].subsets.iter().filter_map(|path| path.last());
         self[id].types.iter().chain(subsetted).chain(&self[id].redefines).copied()
     }

@@ -39,7 +39,9 @@ pub fn read_claim(
     let resolver = Resolver::new(&tree, sources, true);
     let mut lowering = Lowering::new(&tree, resolver, model, diagnostics, holder);
     lowering.run();
-    lowering.value(holder, expression)
+    let claim = lowering.value(holder, expression);
+    lowering.warn_of_temperatures(names.len(), Some(&claim));
+    claim
 }
 
 type Names = [Option<Box<str>>; 2];

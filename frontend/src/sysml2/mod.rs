@@ -45,7 +45,10 @@ pub fn read(
         found.extend(errors);
     }
     let resolver = Resolver::new(&tree, sources, false);
-    Lowering::new(&tree, resolver, model, &mut found, 0).run();
+    let first = model.ids().len();
+    let mut lowering = Lowering::new(&tree, resolver, model, &mut found, 0);
+    lowering.run();
+    lowering.warn_of_temperatures(first, None);
     found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
     found.sort_by_key(|diagnostic| diagnostic.span);
     found.dedup();

@@ -13,6 +13,7 @@ pub(crate) use compound::times;
 use abd_kernel::{Dimension, Rational};
 
 use crate::blocks::Unit;
+use crate::source::{Diagnostic, Span};
 
 /// The symbol of each base dimension. Currencies have no fixed rate and a degree is an irrational
 /// number of radians, so each is a base of its own.
@@ -30,6 +31,22 @@ pub fn unit(name: &str) -> Option<Unit> {
 /// Whether this is a real unit that `unit` refuses, because it has no exact rational factor.
 pub fn is_inexact(name: &str) -> bool {
     table::INEXACT.contains(&name)
+}
+
+/// `°C` or `°F`, if this names that unit: the step of a temperature scale, and not the scale.
+pub(crate) fn difference_symbol(name: &str) -> Option<&'static str> {
+    let mut steps = table::SCALES.iter().map(|&(_, step, _)| step);
+    let names_step = |names: &[&str], step: &str| names[0] == step && names.contains(&name);
+    // Most units are no degree, and are spared the search.
+    let is_degree = name.starts_with('°') || name.starts_with("degree");
+    steps.find(|&step| is_degree && table::PLAIN.iter().any(|(names, _)| names_step(names, step)))
+}
+
+/// For an amount in such a unit that stands where a temperature may be meant.
+pub(crate) fn difference_warning(span: Span, symbol: &str) -> Diagnostic {
+    let message = format!("`{symbol}` is a temperature difference, so 0 {symbol} is read as 0 K");
+    let help = format!("for a temperature use the scale `{symbol}_abs`, and for a difference `K`");
+    Diagnostic::warning("temperature", span, message).with_help(help)
 }
 
 /// The dimension of an ISQ scalar type such as `MassValue`, or of a quantity such as `mass`.

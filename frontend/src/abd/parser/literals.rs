@@ -34,19 +34,27 @@ impl Parser<'_> {
         Ok(number)
     }
 
-    /// A number in coherent SI units. The sign comes before a scale's offset, as in `-5 [°C]`.
+    /// A number in coherent SI units. The sign comes before a scale's offset, as in `-5 [°C_abs]`.
     pub(super) fn quantity(&mut self) -> Parsed<(Rational, Dimension)> {
+        let before = self.at.checked_sub(1).map(|at| self.spelling(self.tokens[at]));
+        let first = self.span();
         let is_negative = self.eat("-");
         let size = self.number()?;
         let value = if is_negative { -&size } else { size };
         let is_unit_word = self.token().kind == Kind::Word
             && (!is_reserved(self.peek()) || matches!(self.peek(), "in" | "min"));
+        let unit_start = self.span();
         let unit = match self.peek() {
             _ if self.token().starts_line => return Ok((value, Dimension::NONE)),
             "[" => self.bracketed_unit()?,
             _ if is_unit_word => self.bare_unit()?,
             _ => return Ok((value, Dimension::NONE)),
         };
+        // A theory has no type of differences, so only a sum or a difference shows that one is meant.
+        let name = self.text_at(self.since(unit_start)).trim_matches(['[', ']', ' ']);
+        let alone = units::difference_symbol(name).filter(|_| !matches!(before, Some("+" | "-")));
+        let span = self.since(first);
+        self.warnings.extend(alone.map(|symbol| units::difference_warning(span, symbol)));
         Ok((&(&value * &unit.factor) + &unit.offset, unit.dimension))
     }
 
@@ -74,8 +82,12 @@ impl Parser<'_> {
         self.unit(self.since(first))
     }
 
+    fn text_at(&self, span: Span) -> &str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
     fn unit(&self, span: Span) -> Parsed<Unit> {
-        let name = &self.text[span.start as usize..span.end as usize];
+        let name = self.text_at(span);
         units::unit(name).ok_or_else(|| {
             let message = match units::is_inexact(name) {
                 true => format!("the unit `{name}` has no exact factor"),

@@ -28,8 +28,10 @@ const STEP_WORDS: [&str; 9] =
 type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub(super) fn parse(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> File {
-    let tokens = tokens(text);
-    Parser { text, file, tokens, at: 0, nesting: 0, takes_index: true }.file(diagnostics)
+    let mut parser = Parser::new(text, file);
+    let parsed = parser.file(diagnostics);
+    diagnostics.append(&mut parser.warnings);
+    parsed
 }
 
 struct Parser<'a> {
@@ -40,9 +42,15 @@ struct Parser<'a> {
     nesting: usize,
     /// False where square brackets hold a multiplicity.
     takes_index: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, file: FileId) -> Self {
+        let tokens = tokens(text);
+        Self { text, file, tokens, at: 0, nesting: 0, takes_index: true, warnings: Vec::new() }
+    }
+
     fn token(&self) -> Token {
         self.tokens[self.at]
     }

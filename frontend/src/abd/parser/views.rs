@@ -4,7 +4,7 @@
 use abd_kernel::{Op, Sort};
 
 use super::{Parsed, Parser};
-use crate::abd::lexer::{Kind, tokens};
+use crate::abd::lexer::Kind;
 use crate::abd::syntax::{Declaration, Domain, Expr, Head, Let, Name, Theorem};
 use crate::source::{FileId, Span};
 
@@ -65,8 +65,7 @@ impl Parser<'_> {
 
 /// A whole text as one expression.
 pub(in crate::abd) fn parse_expression(text: &str, file: FileId) -> Parsed<Expr> {
-    let mut parser =
-        Parser { text, file, tokens: tokens(text), at: 0, nesting: 0, takes_index: true };
+    let mut parser = Parser::new(text, file);
     let expr = parser.expression()?;
     if parser.token().kind == Kind::End { Ok(expr) } else { Err(parser.expected("nothing more")) }
 }

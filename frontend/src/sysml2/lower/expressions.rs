@@ -118,9 +118,10 @@ impl<'s> Lowering<'_, 's> {
             Target::Opaque if self.names_owner(node) && self.constrains_value(scope) => {
                 Some(ExprKind::This)
             }
-            Target::Unit => self.unit(self.tree.last_name(node)),
+            Target::Unit => self.unit(scope, node, self.tree.last_name(node)),
             Target::Library(member) if member.meaning() == Meaning::Unit => {
-                self.unit(member.name()).or_else(|| self.unit(member.short_name()?))
+                let named = self.unit(scope, node, member.name());
+                named.or_else(|| self.unit(scope, node, member.short_name()?))
             }
             Target::Missing(_) | Target::Damaged => Some(ExprKind::Error),
             _ => None,
@@ -160,7 +161,10 @@ impl<'s> Lowering<'_, 's> {
         kinds.skip_while(|&kind| kind != Kind::Constraint).nth(1) == Some(Kind::Attribute)
     }
 
-    fn unit(&mut self, name: &'s str) -> Option<ExprKind> {
+    fn unit(&mut self, scope: DeclId, node: NodeId, name: &'s str) -> Option<ExprKind> {
+        if let Some(symbol) = units::difference_symbol(name) {
+            self.difference_units.insert(self.tree.span(scope, node), symbol);
+        }
         let unit = self.units.entry(name).or_insert_with(|| units::unit(name));
         unit.clone().map(|unit| ExprKind::Unit(Box::new(unit)))
     }

@@ -7,6 +7,7 @@ mod cycles;
 mod expressions;
 mod own_units;
 mod relationships;
+mod temperatures;
 
 use abd_kernel::Rational;
 use rustc_hash::FxHashMap;
@@ -33,6 +34,8 @@ pub(super) struct Lowering<'a, 's> {
     chains: Vec<Link>,
     /// The library units read so far, by name.
     units: FxHashMap<&'s str, Option<Unit>>,
+    /// Each place that names `°C` or `°F`, with that symbol.
+    difference_units: FxHashMap<Span, &'static str>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -53,6 +56,7 @@ impl<'a, 's> Lowering<'a, 's> {
             elements: mirrored.collect(),
             chains: Vec::new(),
             units: FxHashMap::default(),
+            difference_units: FxHashMap::default(),
         }
     }
 

@@ -125,6 +125,8 @@ impl Lowering<'_, '_> {
             },
             _ => Scalar::Opaque,
         };
+        self.model[element].is_temperature_difference |= matches!(target, Target::Library(member)
+            if matches!(member.name(), "TemperatureDifferenceValue" | "temperatureDifference"));
         let kind = self.model[element].kind;
         let is_condition = matches!(kind, Kind::Constraint | Kind::Calculation);
         if link.kind == LinkKind::References && kind != Kind::Other {
