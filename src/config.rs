@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
@@ -9,6 +10,8 @@ use crate::output::read_text;
 use crate::pipeline::Inputs;
 
 const FILE_NAME: &str = "abd.toml";
+/// The version of `abd.toml` and of an `--attach` file, which either may state as `format = 1`.
+const FORMAT: i64 = 1;
 
 #[derive(Debug, Default)]
 pub struct Config {
@@ -35,6 +38,7 @@ impl Config {
         let path = folder.join(FILE_NAME);
         let fault = |what: &str| Error::new(format!("{}: {what}", path.display()));
         let mut table: toml::Table = parse_toml(&path, &read_text(&path)?)?;
+        table.remove("format");
         let baseline = match table.remove("baseline") {
             None => None,
             Some(toml::Value::String(name)) => Some(folder.join(name)),
@@ -58,8 +62,23 @@ fn nearest_folder() -> Option<PathBuf> {
     Some(std::iter::repeat_n("..", levels).collect())
 }
 
-/// Reads TOML, with the line of any fault.
+/// Reads one of abd's TOML files. The version comes first, as a later one may have other keys.
 pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: Option<i64>,
+    }
+    match deserialize::<Versioned>(path, text)?.format {
+        None | Some(FORMAT) => deserialize(path, text),
+        Some(other) => Err(Error::new(format!(
+            "{}: this file is in version {other} of its format, and abd reads {FORMAT}",
+            path.display()
+        ))),
+    }
+}
+
+/// With the line of any fault.
+fn deserialize<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
     toml::from_str(text).map_err(|error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         let line = before.matches('\n').count() + 1;

@@ -19,7 +19,9 @@ use crate::report::Report;
 use crate::report::wording::WHOLE;
 use crate::{Error, Verdict};
 
-const HEADER: &str = "abd-baseline 1";
+/// The first line is this, and then the version of the format.
+const HEADER: &str = "abd-baseline ";
+const VERSION: u32 = 1;
 
 #[derive(Debug)]
 pub struct Baseline(Vec<Entry>);
@@ -72,8 +74,17 @@ impl Baseline {
         let text = read_text(path).map_err(|error| error.with_help(help))?;
         let fault = |line, what: &str| Error::new(format!("{}:{line}: {what}", path.display()));
         let mut lines = text.lines().zip(1..);
-        if lines.next().map(|(line, _)| line.trim_end()) != Some(HEADER) {
-            return Err(fault(1, &format!("a baseline starts with `{HEADER}`")).with_help(help));
+        let version = lines.next().and_then(|(line, _)| line.trim_end().strip_prefix(HEADER));
+        match version.and_then(|version| version.parse().ok()) {
+            Some(VERSION) => {}
+            Some(other) => {
+                let what = format!("this baseline is in version {other} of its format");
+                return Err(fault(1, &format!("{what}, and abd reads {VERSION}")));
+            }
+            None => {
+                let what = format!("a baseline starts with `{HEADER}{VERSION}`");
+                return Err(fault(1, &what).with_help(help));
+            }
         }
         let entries = lines.filter(|(line, _)| !line.trim().is_empty()).map(|(line, number)| {
             serde_json::from_str(line).map_err(|_| fault(number, "this is no line of a baseline"))
@@ -84,7 +95,7 @@ impl Baseline {
     pub fn write(&self, path: &Path) -> Result<(), Error> {
         let mut lines: Vec<String> = self.0.iter().map(Entry::line).collect();
         lines.sort();
-        write_file(path, &format!("{HEADER}\n{}", lines.concat()))
+        write_file(path, &format!("{HEADER}{VERSION}\n{}", lines.concat()))
     }
 }
 

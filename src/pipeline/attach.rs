@@ -16,6 +16,9 @@ use crate::config::parse_toml;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SideFile {
+    /// `parse_toml` has checked it.
+    #[serde(rename = "format")]
+    _format: Option<i64>,
     /// Required, so that a file emptied by accident does not drop its claims in silence.
     requirement: Vec<Attachment>,
 }

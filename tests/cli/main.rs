@@ -3,6 +3,7 @@
 mod baseline;
 mod brute;
 mod check;
+mod compatibility;
 mod competency;
 mod config;
 mod conform;

@@ -27,6 +27,9 @@ use data::Data;
 const SCHEMA: &str = "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF";
 const STANDARD_LIBRARY: &str = "urn:plcs:rdl:std";
 const OWN_LIBRARY: &str = "urn:abd:rdl";
+/// An export's description has this and then `VERSION`, the version of what it adds to AP239.
+const EXPORT_MARK: &str = "abd-export ";
+const VERSION: u32 = 1;
 
 /// The classes of `OWN_LIBRARY`, and the properties that an export adds.
 mod own {
@@ -63,7 +66,9 @@ pub fn read(
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     let parsed = syntax::parse(&sources.file(file).text, file);
-    if let Some(error) = foreign_schema(&parsed.schemas) {
+    if let Some(error) =
+        foreign_schema(&parsed.schemas).or_else(|| other_version(&parsed.description))
+    {
         return diagnostics.push(error);
     }
     let mut found = parsed.errors;
@@ -110,6 +115,16 @@ fn foreign_schema(schemas: &[(String, Span)]) -> Option<Diagnostic> {
         schemas.first().filter(|_| !schemas.iter().any(|it| is_plcs(&it.0.to_uppercase())))?;
     let error = Diagnostic::error("input", *span, format!("this file's schema is `{name}`"));
     Some(error.with_help(format!("abd reads PLCS files, whose schema is {SCHEMA}")))
+}
+
+fn other_version(description: &[(String, Span)]) -> Option<Diagnostic> {
+    description.iter().find_map(|(line, span)| {
+        let other =
+            line.strip_prefix(EXPORT_MARK)?.parse::<u32>().ok().filter(|&it| it != VERSION)?;
+        let message =
+            format!("this export is in version {other} of its format, and abd reads {VERSION}");
+        Some(Diagnostic::error("input", *span, message))
+    })
 }
 
 /// A file's theory under its name, with a requirement for each statement that is named by the

@@ -40,6 +40,8 @@ pub(super) struct Parsed {
     pub instances: Vec<Instance>,
     /// The schemas that the header names.
     pub schemas: Vec<(String, Span)>,
+    /// The lines of the header's description.
+    pub description: Vec<(String, Span)>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -166,13 +168,17 @@ impl<'a> Parser<'a> {
         let keyword = self.keyword("an instance or a section")?;
         let values = if self.peek() == Some('(') { self.list(0)? } else { Vec::new() };
         self.expect(';')?;
+        let span = self.since(start);
+        let placed = |text: &Value| Some((text.as_text()?.to_owned(), span));
         match (keyword.as_str(), &values[..]) {
             ("ISO-10303-21", []) => self.has_begun = true,
             ("END-ISO-10303-21", []) => self.has_ended = true,
             ("HEADER" | "ENDSEC", []) | ("DATA", _) => {}
             ("FILE_SCHEMA", [Value::List(names)]) => {
-                let named = |name: &Value| Some((name.as_text()?.to_owned(), self.since(start)));
-                parsed.schemas.extend(names.iter().filter_map(named));
+                parsed.schemas.extend(names.iter().filter_map(placed));
+            }
+            ("FILE_DESCRIPTION", [Value::List(lines), ..]) => {
+                parsed.description.extend(lines.iter().filter_map(placed));
             }
             (_, [_, ..]) if self.has_begun && parsed.instances.is_empty() => {}
             _ => {

@@ -9,7 +9,7 @@ use abd_kernel::Rational;
 use rustc_hash::FxHashMap;
 
 use super::strings::encode;
-use super::{OWN_LIBRARY, SCHEMA, STANDARD_LIBRARY, own};
+use super::{EXPORT_MARK, OWN_LIBRARY, SCHEMA, STANDARD_LIBRARY, VERSION, own};
 use crate::requirements::{Class, Identifier, Register};
 
 /// The most characters in one string of a property. At 16 bytes for the widest, that keeps within
@@ -61,7 +61,8 @@ impl Export<'_> {
         let tool = concat!("abd ", env!("CARGO_PKG_VERSION"));
         // A real time stamp would make two exports of one model differ.
         format!(
-            "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('Requirements and parts'),'2;1');\n\
+            "ISO-10303-21;\nHEADER;\n\
+            FILE_DESCRIPTION(('Requirements and parts','{EXPORT_MARK}{VERSION}'),'2;1');\n\
             FILE_NAME('','1970-01-01T00:00:00',(''),(''),'{tool}','','');\n\
             FILE_SCHEMA(('{SCHEMA}'));\nENDSEC;\nDATA;\n{}ENDSEC;\nEND-ISO-10303-21;\n",
             writer.data
