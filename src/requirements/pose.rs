@@ -133,10 +133,9 @@ fn pairs(groups: &[Group], demands: &[Demand], gathered: &Gathered) -> Vec<Ask> 
     let parents = &gathered.hierarchy.parents;
     let is_news = |&&[stronger, weaker]: &&[usize; 2]| {
         let (a, b) = (demands[stronger].requirement, demands[weaker].requirement);
-        !(demands[weaker].is_borrowed && demands[stronger].is_borrowed)
-            && a != b
-            && !parents[a].contains(&b)
-            && !parents[b].contains(&a)
+        let are_borrowed = demands[weaker].is_borrowed && demands[stronger].is_borrowed;
+        let are_kin = a == b || parents[a].contains(&b) || parents[b].contains(&a);
+        !are_borrowed && !are_kin
     };
     let pairs = groups.iter().flat_map(|it| &it.clusters).flat_map(|it| &it.echoes).filter(is_news);
     pairs.map(|&[stronger, weaker]| Ask::Follows { weaker, stronger: Some(stronger) }).collect()

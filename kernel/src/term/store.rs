@@ -183,6 +183,8 @@ impl<'theory> Terms<'theory> {
         if args.iter().all(|arg| arg.0 < self.first_scratch())
             && let Some(known) = self.base.table.find(hash, matches)
         {
+            // The theory's table is too large for the cache, and this one is not.
+            self.table.borrow_mut().insert(hash, known);
             return Ok(known);
         }
         if self.made.get() >= MAX_TERMS {

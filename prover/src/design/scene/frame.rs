@@ -10,6 +10,7 @@ use crate::steps::{Step, Steps};
 
 /// No site deeper than this is unfolded, which keeps dot terms within the kernel's depth.
 const DEEPEST: usize = 40;
+const DEEPEST_RECURSIVE: usize = 3;
 
 impl<'p> Scene<'p> {
     pub(super) fn visit(&mut self, site: SiteId) -> Done {
@@ -138,6 +139,12 @@ impl<'p> Scene<'p> {
                 }
                 _ => {}
             }
+        }
+        // A recursive class is the same at every depth, so a few levels show what there is to see.
+        if depth >= DEEPEST_RECURSIVE
+            && summaries.iter().flatten().any(|summary| summary.is_recursive)
+        {
+            is_vague = false;
         }
         let is_wanted = is_needed || is_vague && depth < self.plan.depth;
         if is_wanted

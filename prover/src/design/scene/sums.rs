@@ -9,6 +9,8 @@ use crate::steps::{Step, Steps, deep};
 
 /// The differences between this many of a member's values are bounded, each against each.
 const MOST_PAIRED: usize = 5;
+/// How many comparisons are carried from a member to the sums. Each level adds those of the last.
+const MOST_RELATIONS: usize = 400;
 
 /// A number as the sum of its monomials.
 fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, Flaw> {
@@ -153,7 +155,11 @@ impl<'p> Scene<'p> {
             bounds.facts.into_iter().try_for_each(|fact| self.state(sum_up(fact)?))?;
         }
         // What relates each member's values to each other, or to the owner's, relates their sums.
-        if has_open_value && (!foreign.is_empty() || any.relates_values()) {
+        let is_unfolded = !matches!(any.sites[ROOT].state, State::Summarised);
+        if has_open_value && self.plan.depth == 0 && foreign.is_empty() {
+            self.could_deepen |= is_unfolded;
+            self.is_loose |= is_unfolded;
+        } else if has_open_value {
             for fact in any.relations(&terms)? {
                 self.state(sum_up(fact)?)?;
             }
@@ -172,6 +178,7 @@ impl<'p> Scene<'p> {
             }
         }
         found.retain(|&fact| p.mentions(p.formula(fact), root));
+        found.truncate(MOST_RELATIONS);
         for fact in &mut found {
             let (op, [left, right]) = (p.op(p.formula(*fact)), p.sides(*fact)?);
             let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
@@ -182,10 +189,5 @@ impl<'p> Scene<'p> {
             found.push(p.linear(p.equal(term, normal_form(p, term)?), &[], &[])?);
         }
         Ok(found)
-    }
-
-    /// Whether the scene holds more than a bound on each of its root's values.
-    fn relates_values(&self) -> bool {
-        !matches!(self.sites[ROOT].state, State::Summarised) || self.plan.depth > 0
     }
 }
