@@ -34,6 +34,9 @@ pub fn solve(theory: &Theory) -> Solution<'_> {
         if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
             solution.try_general(has_values);
         }
+    } else if design::is_plain_tree(theory) {
+        solution.try_designs();
+        solution.try_general(false);
     } else {
         solution.try_general(false);
         solution.try_designs();

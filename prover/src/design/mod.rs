@@ -24,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::steps::Steps;
 use crate::{Answer, Obstacle};
 use build::{Builder, Built, Stock, Unbuilt};
+pub(crate) use index::is_plain_tree;
 use index::{Index, is_class};
 use schedule::Group;
 use summary::{Draft, Summary};

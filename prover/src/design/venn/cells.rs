@@ -1,6 +1,7 @@
 //! Finds the cells of a diagram. Most circles are in one long disjointness, and only the few outside
 //! it can overlap them, so the work grows with the cells and not with the pairs of circles.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, Term};
@@ -57,7 +58,7 @@ impl Venn<'_> {
             .filter(|&circle| is_named(circle))
             .map(|circle| (circle, self.closed(Vec::new(), circle)))
             .collect();
-        circles.sort_by_key(|(_, within)| std::cmp::Reverse(within.len()));
+        circles.sort_by_key(|(_, within)| Reverse(within.len()));
         let mut outer = FxHashSet::default();
         circles.retain(|(circle, within)| {
             let is_innermost = !outer.contains(circle);
@@ -111,8 +112,7 @@ impl Venn<'_> {
         if circles.iter().any(|&circle| self.closed(Vec::new(), circle).len() > MOST_NESTED) {
             return false;
         }
-        circles
-            .sort_by_cached_key(|&circle| std::cmp::Reverse(self.closed(Vec::new(), circle).len()));
+        circles.sort_by_cached_key(|&circle| Reverse(self.closed(Vec::new(), circle).len()));
         let mut tallies: BTreeMap<usize, usize> = BTreeMap::new();
         circles
             .iter()
@@ -235,7 +235,17 @@ impl Venn<'_> {
     /// Its narrowest circles, less those that could overlap it. Most often that is one circle.
     fn cell_term(&self, search: &Search<'_>, inside: &[CircleId]) -> Term {
         let mut ordered = inside.to_vec();
-        ordered.sort_by_key(|circle| search.places[circle]);
+        // Of circles that a closure makes equal, the property declared last is the one that names the
+        // members, and a proof about them then needs no closure.
+        let declared = |circle: CircleId| {
+            self.p
+                .args(self.circles[circle].term)
+                .last()
+                .and_then(|&property| self.p.as_named(property))
+        };
+        ordered.sort_by_cached_key(|&circle| {
+            Reverse((self.closed(Vec::new(), circle).len(), declared(circle)))
+        });
         let (mut operands, mut implied) = (Vec::new(), Vec::new());
         for circle in ordered {
             if implied.binary_search(&circle).is_err() {
