@@ -4,7 +4,8 @@
 use std::collections::VecDeque;
 
 use abd_kernel::{
-    Datum, Model, Node, NodeId, Op, Rational, Symbol, SymbolKind, Term, Terms, Theory, TypeRole,
+    Datum, Edge, Model, Node, NodeId, Op, Rational, Symbol, SymbolKind, Term, Terms, Theory,
+    TypeRole,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -108,20 +109,15 @@ impl Definitions {
                 value,
             }));
             visits += 1 + path.len() / 8;
-            let bears = |edge: &&abd_kernel::Edge| {
+            let bears = |edge: &&Edge| {
                 edge.is_part && relevant.all_parts
                     || edge.properties.iter().any(|p| relevant.symbols.contains(p))
             };
             for edge in node.edges.iter().filter(bears) {
-                let is_wider = |wide: &Symbol| {
-                    edge.properties.iter().any(|narrow| {
-                        self.supersets.get(narrow).is_some_and(|all| all.contains(wide))
-                    })
-                };
                 let narrowest = edge
                     .properties
                     .iter()
-                    .find(|property| !is_wider(property))
+                    .find(|&&property| !self.has_narrower(edge, property))
                     .or(edge.properties.last());
                 pending.push_back((edge.node, path.iter().chain(narrowest).copied().collect()));
             }
@@ -131,6 +127,14 @@ impl Definitions {
             seen.insert((choice.path.clone(), choice.symbol, choice.value.clone()))
         });
         found
+    }
+
+    /// Whether an edge also fills a property that lies within this one.
+    fn has_narrower(&self, edge: &Edge, wide: Symbol) -> bool {
+        edge.properties
+            .iter()
+            .filter_map(|narrow| self.supersets.get(narrow))
+            .any(|all| all.contains(&wide))
     }
 
     fn own_choices(
@@ -168,6 +172,10 @@ impl Definitions {
 
         let mut counts: FxHashMap<Symbol, (Rational, [bool; 2])> = FxHashMap::default();
         for edge in &node.edges {
+            // Whatever a relevant collection holds is relevant under its own name too.
+            if edge.properties.iter().any(|property| relevant.symbols.contains(property)) {
+                relevant.symbols.extend(&edge.properties);
+            }
             for &property in &edge.properties {
                 let count = &mut counts.entry(property).or_insert((Rational::ZERO, [false; 2])).0;
                 *count = &*count + &edge.count;
@@ -182,6 +190,12 @@ impl Definitions {
         }
         let mut free: Vec<_> =
             counts.into_iter().filter(|(_, (_, is_tight))| *is_tight != [true; 2]).collect();
+        // A count that is only the total of narrower ones adds nothing to them.
+        free.retain(|&(property, _)| {
+            let mut holding =
+                node.edges.iter().filter(|edge| edge.properties.contains(&property)).peekable();
+            holding.peek().is_none() || holding.any(|edge| !self.has_narrower(edge, property))
+        });
         free.sort();
         let counted = free
             .into_iter()

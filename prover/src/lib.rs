@@ -20,6 +20,10 @@ use rayon::prelude::*;
 /// With parts or values, and more axioms than this, a theory is beyond what the general prover could add to.
 const MOST_AXIOMS_OF_DESIGNS: usize = 300;
 
+/// What is left of a design goes to the general prover this many questions at a time, until as many
+/// have spent their budgets. One cause most often stops them all.
+const FALLBACK_BATCH: usize = 4;
+
 /// Answers each of the theory's questions, on the current rayon pool.
 pub fn solve(theory: &Theory) -> Solution<'_> {
     let answers = vec![Answer::default(); theory.questions().len()];
@@ -32,13 +36,13 @@ pub fn solve(theory: &Theory) -> Solution<'_> {
     if has_values || declares(|kind| matches!(kind, SymbolKind::Property { is_part: true, .. })) {
         solution.try_designs();
         if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
-            solution.try_general(has_values);
+            solution.try_general(has_values, true);
         }
     } else if design::is_plain_tree(theory) {
         solution.try_designs();
-        solution.try_general(false);
+        solution.try_general(false, false);
     } else {
-        solution.try_general(false);
+        solution.try_general(false, false);
         solution.try_designs();
     }
     explain_counterexamples(&solution.library, &mut solution.answers);
@@ -73,7 +77,7 @@ impl Solution<'_> {
     }
 
     /// An assertion that is left is `given`, and an opaque value stops this prover as it did the other.
-    fn try_general(&mut self, has_values: bool) {
+    fn try_general(&mut self, has_values: bool, is_fallback: bool) {
         let (theory, mut left) = (self.library.theory(), self.unanswered());
         left.retain(|&index| {
             match (&theory.questions()[index].query, &self.answers[index].obstacle) {
@@ -86,11 +90,19 @@ impl Solution<'_> {
             }
         });
         let prover = general::Prover::new(theory);
-        let find = |&index: &usize| prover.answer(&self.library, &theory.questions()[index].query);
-        let findings: Vec<Finding> = left.par_iter().map(find).collect();
-        for (index, finding) in left.into_iter().zip(findings) {
-            let answer = finding.record(&mut self.library);
-            self.take(index, answer);
+        let mut spent = 0;
+        for batch in left.chunks(if is_fallback { FALLBACK_BATCH } else { usize::MAX }) {
+            let find =
+                |&index: &usize| prover.answer(&self.library, &theory.questions()[index].query);
+            let findings: Vec<Finding> = batch.par_iter().map(find).collect();
+            for (&index, finding) in batch.iter().zip(findings) {
+                spent += usize::from(matches!(finding, Finding::Unknown(Obstacle::Budget)));
+                let answer = finding.record(&mut self.library);
+                self.take(index, answer);
+            }
+            if spent >= FALLBACK_BATCH {
+                break;
+            }
         }
     }
 }
