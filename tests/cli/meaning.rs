@@ -95,6 +95,7 @@ models!(
     constraints,
     gaps,
     links,
+    reasoning,
     overrides,
     requirements,
     scopes,

@@ -5,7 +5,7 @@ use abd_kernel::{Edge, Link, Node, NodeId, Op, Place, Rational, Symbol, Term};
 use rustc_hash::FxHashSet;
 
 use super::Builder;
-use crate::design::scene::{ROOT, Scene};
+use crate::design::scene::Scene;
 
 /// One dot of a path: the member at this index among the fillers that have this type.
 pub(super) struct Step<'p> {
@@ -67,9 +67,9 @@ impl<'p> Builder<'p> {
         steps.iter().map(take).collect()
     }
 
-    /// A copy of a scene's root node with each link that the solution has.
-    pub(super) fn with_links(&mut self, scene: &Scene<'_>, root: NodeId) -> NodeId {
-        let (p, term) = (self.p, scene.sites[ROOT].term);
+    /// A copy of the node of `term`, with each link of the solution that plain paths from it lead to.
+    pub(super) fn with_links(&mut self, scene: &Scene<'_>, term: Term, root: NodeId) -> NodeId {
+        let p = self.p;
         let held =
             scene.links.iter().filter(|&&link| scene.solver.is_true(link)).filter_map(|&link| {
                 let (ends, property) = (p.args(p.args(link)[0]), p.as_named(p.args(link)[1])?);

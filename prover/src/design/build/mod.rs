@@ -231,7 +231,7 @@ impl<'p> Builder<'p> {
             }
             self.note_constants(scene);
             match self.node_of(scene, ROOT) {
-                Ok(node) => return Ok(self.with_links(scene, node)),
+                Ok(node) => return Ok(self.with_links(scene, scene.sites[ROOT].term, node)),
                 Err(Trouble::Avoid(formula, obstacle)) => {
                     bans.push(self.p.not(formula));
                     obstacles.push(obstacle);

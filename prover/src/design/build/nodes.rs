@@ -5,7 +5,7 @@ use abd_kernel::{Datum, Edge, Flaw, Link, Node, NodeId, Op, Rational, Term};
 use super::assemble::exemplar;
 use super::{Builder, Trouble, Unbuilt, stuck};
 use crate::Obstacle;
-use crate::design::scene::{Fillers, Members, Scene, SiteId, State};
+use crate::design::scene::{Fillers, Members, ROOT, Scene, SiteId, State};
 use crate::design::venn::{CellId, Venn};
 
 /// The most fillers of one cell that are linked to shared examples of a class.
@@ -23,7 +23,13 @@ impl Builder<'_> {
         let site = &scene.sites[id];
         let found = match &site.state {
             _ if let Some(symbol) = site.opaque => Err(stuck(Obstacle::Opaque(symbol))),
-            State::Unfolded(fillers) => self.unfolded(scene, id, fillers),
+            State::Unfolded(fillers) => self.unfolded(scene, id, fillers).map(|node| {
+                // The root adds the links that it has a path to, and the member of a cell may have none.
+                match self.steps(scene.sites[ROOT].term, site.term) {
+                    Some(_) => node,
+                    None => self.with_links(scene, site.term, node),
+                }
+            }),
             State::Choice(variants) => {
                 let is_chosen = |&&variant: &&SiteId| {
                     scene.sites[variant].guard.is_some_and(|guard| scene.solver.is_true(guard))
