@@ -28,7 +28,7 @@ package Reasoning {
     //= proved: size(t.wheels) <= 600
     //= proved: m == 10 [kg] * size(t.wheels)
 
-    part def Cell { attribute m : MassValue; attribute e : Real; attribute dry : MassValue = m - 5 [g]; assert constraint { m >= 45 [g] and m <= 48 [g] } }
+    part def Cell { attribute m : MassValue; attribute e : Real; attribute dry : MassValue = m - 5 [g]; assert constraint { m >= 45 [g] and m <= 48 [g] } } //~ given
     part def Pack { part cells : Cell[7000]; attribute lim : MassValue = 50 [g]; attribute m : MassValue = sum(cells.m); attribute dry : MassValue = sum(cells.dry); }
     //> --root Pack
     //= consistent: proved
@@ -47,7 +47,7 @@ package Reasoning {
     //= proved: m / size(cells) <= 48 [g]
 
     part def Plate { attribute l : LengthValue; attribute w : LengthValue; attribute a : AreaValue = l*w; attribute r : Real = l / w;
-        assert constraint { l >= 1 [m] and l <= 2 [m] and w >= 3 [m] and w <= 4 [m] } }
+        assert constraint { l >= 1 [m] and l <= 2 [m] and w >= 3 [m] and w <= 4 [m] } } //~ given
     //> --root Plate
     //= consistent: proved
     //= proved: a <= 8 [m**2]
@@ -70,7 +70,7 @@ package Reasoning {
     part def E { attribute m : MassValue; attribute cost : Real; }
     variation part def EC :> E { variant part small : E { :>> m = 100 [kg]; :>> cost = 5; } variant part big : E { :>> m = 200 [kg]; :>> cost = 3; part turbo; } }
     part def Car { part e : EC; part roof : Wheel[0..1]; attribute m : MassValue = e.m + sum(roof.m); attribute cost : Real = e.cost;
-        assert constraint { e == EC::big implies size(roof) == 0 } }
+        assert constraint { e == EC::big implies size(roof) == 0 } } //~ given
     //> --root Car
     //= consistent: proved
     //= proved: m <= 200 [kg]
@@ -111,16 +111,16 @@ package Reasoning {
     //= open: size(both) >= 2
     //= proved: m == 100 [kg]
 
-    part def Exact { part t : Truck; assert constraint { t.m == 45 [kg] } }
+    part def Exact { part t : Truck; assert constraint { t.m == 45 [kg] } } //~ refuted
     //> --root Exact
     //= consistent: refuted
 
-    part def Exact2 { part t : Truck[3]; assert constraint { sum(t.m) == 130 [kg] } }
+    part def Exact2 { part t : Truck[3]; assert constraint { sum(t.m) == 130 [kg] } } //~ given
     //> --root Exact2
     //= consistent: proved
     //= proved: t->exists{in x; x.m == 50 [kg]}
 
-    part def N { attribute n : Integer; assert constraint { n >= 2 and n <= 5 } part w : Wheel[n]; attribute m : MassValue = sum(w.m); }
+    part def N { attribute n : Integer; assert constraint { n >= 2 and n <= 5 } part w : Wheel[n]; attribute m : MassValue = sum(w.m); } //~ given
     //> --root N
     //= consistent: proved
     //= proved: m <= 50 [kg]
