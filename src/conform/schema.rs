@@ -7,6 +7,7 @@ use abd_frontend::blocks::{ElementId, Hole};
 use abd_frontend::input::Format;
 use abd_frontend::parts_list::letters;
 use abd_frontend::problem::Problem;
+pub use abd_frontend::product::last_name;
 use abd_frontend::source::Diagnostic;
 use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -76,10 +77,6 @@ impl std::ops::Index<Symbol> for Schema {
     fn index(&self, symbol: Symbol) -> &Entry {
         &self.entries[symbol.0 as usize]
     }
-}
-
-pub fn last_name(name: &str) -> &str {
-    name.rsplit("::").next().unwrap_or(name)
 }
 
 /// The declared types in a type or in an intersection.

@@ -65,8 +65,7 @@ impl<'a> Comparer<'a> {
         self.trail.push(pair);
         self.alike.insert(pair);
         self.open.insert(pair, false);
-        let misfit =
-            stacker::maybe_grow(256 << 10, 8 << 20, || self.misfit(likeness, kind, exemplar))?;
+        let misfit = crate::with_stack(|| self.misfit(likeness, kind, exemplar))?;
         let was_relied_on = self.open.remove(&pair) == Some(true);
         if misfit.is_some() {
             self.alike.remove(&pair);

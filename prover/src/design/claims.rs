@@ -1,9 +1,7 @@
 //! Claims and ranges. Each starts from the summaries alone, and looks deeper only while the answer
 //! is neither proved nor shown by an instance.
 
-use std::cell::Cell;
-
-use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Rule, Sort, Term, Terms};
+use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Sort, Term, Terms};
 
 use super::build::{Builder, Unbuilt};
 use super::scene::{Plan, Scene, is_opaque, variable};
@@ -42,7 +40,7 @@ impl Claim {
         known: Known<'_>,
         builder: &mut Builder<'_>,
     ) -> Result<Reply, Flaw> {
-        let (x, budget) = (variable(p, 0), Cell::new(0));
+        let x = variable(p, 0);
         let (member, body) = (p.is(x, self.subject), p.implies(self.assumption, self.goal));
         let (claim, assumption) = (p.open(body, x), p.open(self.assumption, x));
         let theorem = |fact| p.finish(p.generalize(fact, member)?);
@@ -52,7 +50,7 @@ impl Claim {
         for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
             let plan =
                 Plan { depth, budget: CLAIM_UNFOLDINGS, before: self.before, ..Plan::default() };
-            let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(member)?])?;
+            let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(member)?])?;
             scene.watch(claim)?;
             scene.settle()?;
             fix_factors(&mut scene)?;
@@ -129,8 +127,8 @@ impl Claim {
         let (x, body) = (variable(p, 0), p.implies(self.assumption, self.goal));
         // An instance of which a body surely holds, or a proof that it never does.
         let mut seek = |wanted: Term| -> Result<Result<Result<NodeId, Fact>, Obstacle>, Flaw> {
-            let (sure, mut opaque) = (wanted, None);
-            let sure = surely(p, sure, true, &mut opaque);
+            let mut opaque = None;
+            let sure = surely(p, wanted, true, &mut opaque);
             Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
                 (Ok(node), _) => Ok(Ok(node)),
                 (Err(Unbuilt::Impossible(fact)), None) => {
@@ -227,13 +225,13 @@ pub(super) fn ranges(
         }
         _ => {}
     }
-    let (x, budget) = (variable(p, 0), Cell::new(0));
+    let x = variable(p, 0);
     let (member, terms): (_, Vec<Term>) =
         (p.is(x, subject), values.iter().map(|&value| p.open(value, x)).collect());
     let mut facts = Vec::new();
     for depth in [0, 8] {
         let plan = Plan { depth, budget: RANGE_UNFOLDINGS, ..Plan::default() };
-        let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(member)?])?;
+        let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(member)?])?;
         terms.iter().try_for_each(|&term| scene.watch(term))?;
         scene.settle()?;
         if depth == 0 && scene.is_loose && scene.could_deepen {
@@ -244,14 +242,7 @@ pub(super) fn ranges(
         }
         break;
     }
-    let all = p.generalize(
-        p.apply(
-            Rule::Propagate,
-            &facts,
-            &[p.and(&facts.iter().map(|&f| p.formula(f)).collect::<Vec<_>>())],
-        )?,
-        member,
-    )?;
+    let all = p.generalize(p.conjunction(&facts)?, member)?;
     Ok(Reply::Theorem(|id| Evidence::Bounds(vec![id]), p.finish(all)?))
 }
 
@@ -267,10 +258,9 @@ pub(super) fn prove_about(
     facts: &[Fact],
     goal: Term,
 ) -> Result<Option<Fact>, Flaw> {
-    let budget = Cell::new(0);
     for depth in DEPTHS {
         let plan = Plan { depth, budget: CLAIM_UNFOLDINGS, ..Plan::default() };
-        let mut scene = Scene::new(p, known, &plan, &budget, root, facts.to_vec())?;
+        let mut scene = Scene::new(p, known, &plan, root, facts.to_vec())?;
         scene.watch(goal)?;
         scene.settle()?;
         if is_unsatisfiable(&mut scene, p.not(goal))? {

@@ -3,8 +3,6 @@
 //! The candidates are that a class is empty, and that each of its values is at least zero. Those
 //! that do not follow from all of them holding of the parts are dropped, until the rest do.
 
-use std::cell::Cell;
-
 use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Term};
 
 use super::Known;
@@ -41,10 +39,10 @@ fn invariant(
     known: Known<'_>,
     classes: &[Term],
 ) -> Result<(Option<Term>, Fact), Flaw> {
-    let (x, budget, plan) = (variable(p, 0), Cell::new(0), root_plan());
+    let (x, plan) = (variable(p, 0), root_plan());
     let mut candidates: Vec<Candidate> = Vec::new();
     for &class in classes.iter().filter(|_| classes.len() <= MOST_CLASSES) {
-        let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(p.is(x, class))?])?;
+        let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(p.is(x, class))?])?;
         scene.settle()?;
         let values = scene
             .root_values()
@@ -80,13 +78,12 @@ fn inherit(
     candidates: &[Candidate],
     all: Term,
 ) -> Result<Vec<(Candidate, Fact)>, Flaw> {
-    let (x, budget, plan) =
-        (variable(p, 0), Cell::new(0), Plan { invariant: Some(all), ..root_plan() });
+    let (x, plan) = (variable(p, 0), Plan { invariant: Some(all), ..root_plan() });
     let mut proved = Vec::new();
     for of_class in candidates.chunk_by(|a, b| a.0 == b.0) {
         let member = p.is(x, of_class[0].0);
         let facts = vec![p.assume(member)?, p.assume(p.subtype(p.parts_of(x), all))?];
-        let mut scene = Scene::new(p, known, &plan, &budget, x, facts)?;
+        let mut scene = Scene::new(p, known, &plan, x, facts)?;
         of_class.iter().try_for_each(|candidate| scene.watch(candidate.1))?;
         scene.settle()?;
         for &candidate in of_class {

@@ -1,7 +1,5 @@
 //! Witnesses for the structural properties.
 
-use std::cell::Cell;
-
 use abd_kernel::{Evidence, Flaw, Op, Proof, Term};
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
@@ -103,8 +101,8 @@ fn features(p: &Proof<'_>, known: Known<'_>, class: Term, depth: usize) -> Resul
             .take(MOST_FEATURES)
             .collect());
     }
-    let (x, plan, budget) = (variable(p, 0), root_plan(), Cell::new(0));
-    let mut scene = Scene::new(p, known, &plan, &budget, x, vec![p.assume(p.is(x, class))?])?;
+    let (x, plan) = (variable(p, 0), root_plan());
+    let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(p.is(x, class))?])?;
     scene.watch_size();
     scene.settle()?;
     let State::Unfolded(fillers) = &scene.sites[ROOT].state else { return Ok(Vec::new()) };

@@ -3,7 +3,6 @@
 //! A whole uses its parts' summaries and not their axioms, so the work follows the number of
 //! definitions and not the number of parts. The same scene also gives the class a sample instance.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use abd_kernel::{
@@ -105,10 +104,10 @@ pub(super) fn summarise(
     plan: &Plan,
     lemmas: &[Fact],
 ) -> Result<Draft, Flaw> {
-    let (x, budget) = (variable(p, 0), Cell::new(0));
+    let x = variable(p, 0);
     let member = p.is(x, class);
     let facts = [&[p.assume(member)?], lemmas].concat();
-    let mut scene = Scene::new(p, known, plan, &budget, x, facts.clone())?;
+    let mut scene = Scene::new(p, known, plan, x, facts.clone())?;
     scene.watch_size();
     scene.settle()?;
     let summary = |facts: &[Fact], values| {

@@ -102,7 +102,7 @@ impl<'g, 'p> Replay<'g, 'p> {
         link: impl FnOnce(&mut Self) -> Option<Vec<Fact>>,
     ) -> Option<()> {
         if to != start && !self.proved.contains_key(&(start, to)) {
-            let equations = stacker::maybe_grow(256 << 10, 4 << 20, || link(self))?;
+            let equations = crate::steps::deep(|| link(self))?;
             let fact = match self.proved.get(&(start, from)) {
                 Some(&so_far) => self.rewrite(so_far, &equations, self.t.equal(start, to)),
                 None => self.restate(&equations, start, to),

@@ -6,6 +6,7 @@ use abd_kernel::{Fact, Flaw, Op, Proof, Rule, Sort, Term};
 
 use super::counting::pairs;
 use super::normal::demanded;
+use crate::steps::Steps;
 
 pub(super) type Derived = Result<Fact, Flaw>;
 pub(super) type Facts = Result<Vec<Fact>, Flaw>;
@@ -37,22 +38,21 @@ impl Derive<'_> {
 
     /// `hypothesis implies` whatever is derived from it.
     pub fn supposing(self, hypothesis: Term, derive: impl FnOnce(Fact) -> Derived) -> Derived {
-        let consequence = derive(self.state(Rule::Assume, hypothesis)?)?;
-        self.apply(Rule::Discharge, &[consequence], &[hypothesis])
+        let consequence = derive(self.assume(hypothesis)?)?;
+        self.discharge(consequence, hypothesis)
     }
 
     /// Likewise, for several hypotheses.
     pub fn supposing_all(self, all: &[Term], derive: impl FnOnce(Vec<Fact>) -> Derived) -> Derived {
         self.supposing(self.make(Op::And, all), |whole| {
-            let conjunct = |at| self.apply(Rule::Conjunct, &[whole], &[self.integer(at)]);
-            derive((0..all.len() as i64).map(conjunct).collect::<Facts>()?)
+            derive((0..all.len()).map(|at| self.conjunct(whole, at)).collect::<Facts>()?)
         })
     }
 
     /// `forall y : class`, whatever is derived from `y : class`.
     pub fn for_any(self, class: Term, derive: impl FnOnce(Fact) -> Derived) -> Derived {
-        let about = derive(self.state(Rule::Assume, self.is(self.anyone(), class))?)?;
-        self.apply(Rule::Generalize, &[about], &[self.anyone(), class])
+        let member = self.is(self.anyone(), class);
+        self.generalize(derive(self.assume(member)?)?, member)
     }
 
     /// What `member : set` means, through the connectives at the top of the set.
@@ -72,9 +72,7 @@ impl Derive<'_> {
     /// `member : A implies member : B`, from `A subtype B`.
     pub fn subsuming(self, inclusion: Fact, member: Term) -> Derived {
         let narrow = self.args(self.formula(inclusion))[0];
-        self.supposing(self.is(member, narrow), |is| {
-            self.apply(Rule::Subsume, &[is, inclusion], &[])
-        })
+        self.supposing(self.is(member, narrow), |is| self.subsume(is, inclusion))
     }
 
     /// `from = to`, where they differ by these equations.
@@ -131,11 +129,7 @@ impl Derive<'_> {
 
     /// A `min` as a bound on a count, unless it is one already.
     pub fn as_count(self, bound: Fact) -> Derived {
-        if *self.op(self.formula(bound)) == Op::In {
-            self.apply(Rule::Eliminate, &[bound], &[])
-        } else {
-            Ok(bound)
-        }
+        if *self.op(self.formula(bound)) == Op::In { self.eliminate(bound) } else { Ok(bound) }
     }
 
     /// That where a statement calls for members, the dot term with this index is one.
@@ -160,7 +154,7 @@ impl Derive<'_> {
             if self.formula(enough) == formula {
                 Ok(enough)
             } else {
-                self.apply(Rule::Introduce, &[enough], &[formula])
+                self.introduce(formula, enough)
             }
         })
     }

@@ -320,7 +320,7 @@ impl Definer<'_> {
         }
         self.visits.insert(class, false);
         let t = self.t;
-        let is_plain = stacker::maybe_grow(1 << 16, 1 << 20, || match t.view(class) {
+        let is_plain = crate::steps::deep(|| match t.view(class) {
             (Op::Symbol(_), _) => {
                 if let Some(&(body, inclusions)) = self.candidates.get(&class)
                     && self.visit(index, body)

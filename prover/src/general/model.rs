@@ -129,7 +129,7 @@ impl Reader<'_, '_> {
         for (filler, _, is_part) in self.fillers(vertex.0) {
             let has_copies = self.copies.contains_key(&(vertex.0, filler));
             for owned in is_part.then_some(vertex.1).into_iter().chain(has_copies.then_some(true)) {
-                stacker::maybe_grow(1 << 16, 1 << 20, || self.place((filler, owned)))?;
+                crate::steps::deep(|| self.place((filler, owned)))?;
             }
         }
         self.placed.insert(vertex, Some(ModelNode(self.order.len() as u32)));
@@ -190,7 +190,7 @@ impl Reader<'_, '_> {
             _ if let Some(&known) = self.defined.get(&(node, class)) => known,
             _ if let Some([inclusion, _]) = index.definitions.get(&class) => {
                 let [_, body] = inclusion.sets(t, t.library().theory());
-                let has = stacker::maybe_grow(1 << 16, 1 << 20, || self.has_type(node, body));
+                let has = crate::steps::deep(|| self.has_type(node, body));
                 self.defined.insert((node, class), has);
                 has
             }

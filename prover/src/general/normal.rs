@@ -126,7 +126,7 @@ pub(super) fn flatten(
             statements.push(signed);
             return false;
         }
-        stacker::maybe_grow(1 << 16, 1 << 20, || flatten((t, index), signed, statements, used))
+        crate::steps::deep(|| flatten((t, index), signed, statements, used))
     };
     match (t.view(formula), holds) {
         ((Op::True, _), _) => holds,

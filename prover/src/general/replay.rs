@@ -68,11 +68,10 @@ impl Replay<'_> {
             return Ok(known);
         }
         let tableau = self.tableau;
-        let premises =
-            stacker::maybe_grow(1 << 17, 1 << 21, || match tableau.clauses.origin(clause) {
-                Origin::Lemma(lemma) => self.lemma_premises(*lemma),
-                Origin::Learned { from, settled } => self.learned_premises(from, *settled),
-            })?;
+        let premises = crate::steps::deep(|| match tableau.clauses.origin(clause) {
+            Origin::Lemma(lemma) => self.lemma_premises(*lemma),
+            Origin::Learned { from, settled } => self.learned_premises(from, *settled),
+        })?;
         let literals = tableau.clauses.literals(clause).iter().map(|&lit| tableau.formula(lit));
         let fact = self.derive.follow(&premises, tableau.t.or(&literals.collect::<Vec<_>>()))?;
         self.clauses.insert(clause, fact);

@@ -77,13 +77,9 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn design_of(&mut self, id: ElementId) -> usize {
-        self.design_with(id, Doubt::None)
-    }
-
-    fn design_with(&mut self, id: ElementId, doubt: Doubt) -> usize {
         let (classes, is_part) =
             (self.catalog[id].classes.clone(), self.catalog[id].nature == Nature::Block);
-        self.designed(classes, doubt, Released::default(), is_part, self.model[id].span)
+        self.designed(classes, Doubt::None, Released::default(), is_part, self.model[id].span)
     }
 
     /// `span` is that of a usage that has it, and stands in if it has no class.

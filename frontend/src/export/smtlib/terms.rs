@@ -41,7 +41,7 @@ impl Script<'_> {
     }
 
     fn term(&mut self, term: Term) -> Written {
-        let text = stacker::maybe_grow(256 << 10, 4 << 20, || self.translate(term))?;
+        let text = crate::with_stack(|| self.translate(term))?;
         // A shared subterm is written at each use, and each takes several bytes.
         self.steps += 1;
         if text.len().max(self.steps * 8) > MAX_TERM_BYTES { Err(TooLarge) } else { Ok(text) }

@@ -9,8 +9,6 @@ mod links;
 mod nodes;
 mod wishes;
 
-use std::cell::Cell;
-
 use abd_kernel::{Datum, Fact, Flaw, Node, NodeId, Proof, Rational, Symbol, Term};
 use rustc_hash::FxHashMap;
 
@@ -199,15 +197,8 @@ impl<'p> Builder<'p> {
             }
             self.scenes_left =
                 self.scenes_left.checked_sub(1).ok_or(Unbuilt::Stuck(Obstacle::Budget))?;
-            let budget = Cell::new(0);
-            let mut scene = Scene::new(
-                self.p,
-                self.known,
-                &plan,
-                &budget,
-                variable(self.p, 0),
-                facts.to_vec(),
-            )?;
+            let mut scene =
+                Scene::new(self.p, self.known, &plan, variable(self.p, 0), facts.to_vec())?;
             scene.settle()?;
             match self.attempt(&mut scene) {
                 Ok(node) => return Ok(node),

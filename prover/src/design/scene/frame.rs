@@ -147,11 +147,8 @@ impl<'p> Scene<'p> {
             is_vague = false;
         }
         let is_wanted = is_needed || is_vague && depth < self.plan.depth;
-        if is_wanted
-            && depth < DEEPEST
-            && (self.budget.get() > 0 || is_root || is_needed && depth == 1)
-        {
-            self.budget.set(self.budget.get().saturating_sub(1));
+        if is_wanted && depth < DEEPEST && (self.budget > 0 || is_root || is_needed && depth == 1) {
+            self.budget = self.budget.saturating_sub(1);
             return Ok(true);
         }
         self.could_deepen |= is_vague && !is_wanted;
@@ -221,10 +218,7 @@ impl<'p> Scene<'p> {
         if *self.p.op(leaf) != Op::Size {
             return Ok(());
         }
-        let mattered = self.size_matters;
-        self.assert(site, self.p.apply(Rule::Characterize, &[], &[leaf])?)?;
-        self.size_matters = mattered;
-        Ok(())
+        self.restate(site, self.p.apply(Rule::Characterize, &[], &[leaf])?)
     }
 
     fn unfold(&mut self, site: SiteId) -> Done {

@@ -282,9 +282,7 @@ impl<'p> Scene<'p> {
                 &[at_most_one, self.dot_within(dot, set, inside)?, inside],
                 &[],
             )?;
-            let mattered = self.size_matters;
-            self.assert(site, p.congruence(leaf, same, dot, self.sites[child].term)?)?;
-            self.size_matters = mattered;
+            self.restate(site, p.congruence(leaf, same, dot, self.sites[child].term)?)?;
         }
         Ok(())
     }

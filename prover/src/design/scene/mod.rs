@@ -12,7 +12,6 @@ mod members;
 mod sums;
 mod types;
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use abd_kernel::{AxiomId, Fact, Flaw, Op, Proof, Rule, Sort, Symbol, Term};
@@ -87,8 +86,8 @@ pub(super) struct Scene<'p> {
     pub p: &'p Proof<'p>,
     pub known: Known<'p>,
     plan: &'p Plan,
-    /// Shared with the scenes of members.
-    budget: &'p Cell<usize>,
+    /// How many more sites may be unfolded. The scenes of members draw on it too.
+    budget: usize,
     pub solver: Solver<'p>,
     pub sites: Vec<Site<'p>>,
     waiting: BTreeSet<SiteId>,
@@ -123,12 +122,10 @@ impl<'p> Scene<'p> {
         p: &'p Proof<'p>,
         known: Known<'p>,
         plan: &'p Plan,
-        budget: &'p Cell<usize>,
         root: Term,
         facts: Vec<Fact>,
     ) -> Result<Self, Flaw> {
-        budget.set(plan.budget);
-        let mut scene = Self::at_depth(p, known, plan, budget, (root, 0), facts);
+        let mut scene = Self::at_depth(p, known, plan, plan.budget, (root, 0), facts);
         for &id in &known.index.ground {
             if let Some(fact) = scene.axiom(id)? {
                 scene.assert(ROOT, fact)?;
@@ -141,7 +138,7 @@ impl<'p> Scene<'p> {
         p: &'p Proof<'p>,
         known: Known<'p>,
         plan: &'p Plan,
-        budget: &'p Cell<usize>,
+        budget: usize,
         (root, depth): (Term, usize),
         facts: Vec<Fact>,
     ) -> Self {
@@ -242,6 +239,14 @@ impl<'p> Scene<'p> {
     fn assert(&mut self, site: SiteId, fact: Fact) -> Done {
         self.state(fact)?;
         self.mention(site, self.p.formula(fact))
+    }
+
+    /// As `assert`, for a fact that only restates a leaf, and so is no reason for sizes to matter.
+    fn restate(&mut self, site: SiteId, fact: Fact) -> Done {
+        let mattered = self.size_matters;
+        self.assert(site, fact)?;
+        self.size_matters = mattered;
+        Ok(())
     }
 
     /// Gives the solver a fact whose leaves need nothing more.

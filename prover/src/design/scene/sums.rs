@@ -57,21 +57,21 @@ impl<'p> Scene<'p> {
         fillers: &mut Fillers<'p>,
         sum: Term,
     ) -> Done {
-        let (p, mattered) = (self.p, self.size_matters);
+        let p = self.p;
         let (set, is_count) = (p.args(sum)[0], p.as_number(p.args(sum)[1]).is_some());
         let when_empty = || p.apply(Rule::SumEmpty, &[], &[sum]);
         match fillers.venn.cell(set).map(|cell| &mut fillers.members[cell]) {
             Some(_) if is_count => {}
             Some(Members::Many { sums, .. }) => sums.push(sum),
             Some(&mut Members::One { site: child, at_most_one, member }) => {
-                self.assert(site, p.apply(Rule::SumOne, &[at_most_one, member], &[sum])?)?;
+                self.restate(site, p.apply(Rule::SumOne, &[at_most_one, member], &[sum])?)?;
                 if self.sites[child].guard.is_some() {
                     self.state(when_empty()?)?;
                 }
             }
             None => match fillers.venn.partition(set) {
                 Some((covering, Some(disjoint))) => {
-                    self.assert(site, p.apply(Rule::SumSplit, &[covering, disjoint], &[sum])?)?
+                    self.restate(site, p.apply(Rule::SumSplit, &[covering, disjoint], &[sum])?)?
                 }
                 Some((covering, None)) => {
                     let none =
@@ -83,7 +83,6 @@ impl<'p> Scene<'p> {
                 None => self.bound_unknown_sum(sum)?,
             },
         }
-        self.size_matters = mattered;
         Ok(())
     }
 
@@ -121,6 +120,7 @@ impl<'p> Scene<'p> {
         terms.iter().try_for_each(|&term| any.watch(term))?;
         any.size_matters = self.size_matters;
         deep(|| any.settle())?;
+        self.budget = any.budget;
         (self.could_deepen, self.is_loose) =
             (self.could_deepen || any.could_deepen, self.is_loose || any.is_loose);
         self.size_matters |= any.size_matters;

@@ -37,11 +37,7 @@ impl Venn<'_> {
     pub fn draw_cells(&mut self) -> bool {
         self.is_drawn = true;
         let mut is_whole = true;
-        let mut diagrams: BTreeMap<CircleId, Vec<CircleId>> = BTreeMap::new();
-        for circle in 0..self.circles.len() {
-            diagrams.entry(self.diagram_of(circle)).or_default().push(circle);
-        }
-        for circles in diagrams.into_values() {
+        for circles in self.diagrams(0..self.circles.len()) {
             if self.loose_parts(&circles) > MOST_LOOSE_PARTS || !self.draw_diagram(circles.clone())
             {
                 self.draw_apart(circles);
@@ -49,6 +45,15 @@ impl Venn<'_> {
             }
         }
         is_whole
+    }
+
+    /// These circles, in groups that share a diagram.
+    fn diagrams(&mut self, circles: impl IntoIterator<Item = CircleId>) -> Vec<Vec<CircleId>> {
+        let mut diagrams: BTreeMap<CircleId, Vec<CircleId>> = BTreeMap::new();
+        for circle in circles {
+            diagrams.entry(self.diagram_of(circle)).or_default().push(circle);
+        }
+        diagrams.into_values().collect()
     }
 
     /// The fillers of the properties that have no others within them, one from any that are equal.
@@ -95,11 +100,7 @@ impl Venn<'_> {
             }
         }
         self.is_drawn = true;
-        let mut diagrams: BTreeMap<CircleId, Vec<CircleId>> = BTreeMap::new();
-        circles
-            .into_iter()
-            .for_each(|circle| diagrams.entry(self.diagram_of(circle)).or_default().push(circle));
-        for circles in diagrams.into_values() {
+        for circles in self.diagrams(circles) {
             if !self.draw_diagram(circles.clone()) {
                 circles
                     .into_iter()
@@ -109,10 +110,11 @@ impl Venn<'_> {
     }
 
     fn draw_diagram(&mut self, mut circles: Vec<CircleId>) -> bool {
-        if circles.iter().any(|&circle| self.closed(Vec::new(), circle).len() > MOST_NESTED) {
+        let nesting = |circle| self.closed(Vec::new(), circle).len();
+        circles.sort_by_cached_key(|&circle| Reverse(nesting(circle)));
+        if circles.first().is_some_and(|&deepest| nesting(deepest) > MOST_NESTED) {
             return false;
         }
-        circles.sort_by_cached_key(|&circle| Reverse(self.closed(Vec::new(), circle).len()));
         let mut tallies: BTreeMap<usize, usize> = BTreeMap::new();
         circles
             .iter()
