@@ -29,6 +29,15 @@ pub struct Target {
     unit: Option<Result<Unit, String>>,
 }
 
+/// A column that names a reference of some type.
+pub struct Reference {
+    pub column: usize,
+    /// Each property of that name.
+    pub slots: Vec<Symbol>,
+    /// Some other type has a value of that name.
+    pub is_a_value_too: bool,
+}
+
 /// The units that cells have named.
 pub type KnownUnits<'a> = FxHashMap<(&'a str, Dimension), Result<Unit, String>>;
 
@@ -37,8 +46,7 @@ pub struct Cells<'a> {
     list: &'a PartsList,
     /// The columns that name a value of some type.
     values: Vec<usize>,
-    /// The columns that name a reference, with each property of that name.
-    pub references: Vec<(usize, Vec<Symbol>)>,
+    pub references: Vec<Reference>,
     /// The columns that say how many parts a row stands for.
     pub quantities: Vec<usize>,
     asked_mark: Option<Mark>,
@@ -64,10 +72,12 @@ impl<'a> Cells<'a> {
             let (name, span) = (&list.columns[at].name, list.columns[at].span);
             let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
             let slots: Vec<Symbol> = slots.filter(|&slot| !schema[slot].is_part).collect();
-            if !schema.values_named(last_step(name)).is_empty() {
-                cells.values.push(at);
-            } else if !slots.is_empty() {
-                cells.references.push((at, slots));
+            let is_value = !schema.values_named(last_step(name)).is_empty();
+            cells.values.extend(is_value.then_some(at));
+            if !slots.is_empty() {
+                cells.references.push(Reference { column: at, slots, is_a_value_too: is_value });
+            } else if is_value {
+                continue;
             } else if ["quantity", "qty"].contains(&&*letters(name)) {
                 cells.quantities.push(at);
             } else if list.rows().any(|row| !list.cell(row, at).is_empty()) {
@@ -105,6 +115,18 @@ impl<'a> Cells<'a> {
         (targets, foreign)
     }
 
+    /// The reference that each column is, in a row of these types. One that they do not have is
+    /// kept, for the kernel to refute.
+    pub fn references_of(&self, types: &[Symbol]) -> Vec<(usize, Symbol)> {
+        let slot = |reference: &Reference| {
+            let name = &self.list.columns[reference.column].name;
+            let own = features_of(self.fleet.schema.slots_named(name), name, types);
+            let own = own.into_iter().find(|&slot| !self.fleet.schema[slot].is_part);
+            own.or((!reference.is_a_value_too).then_some(reference.slots[0]))
+        };
+        self.references.iter().filter_map(|it| Some((it.column, slot(it)?))).collect()
+    }
+
     fn sort(&self, symbol: Symbol) -> Sort {
         match self.fleet.rules.theory.terms().declaration(symbol).map(|it| &it.kind) {
             Some(&SymbolKind::Operator { result, .. }) => result,
@@ -128,7 +150,7 @@ impl<'a> Cells<'a> {
                 Datum::Text(literal)
             }
             _ if is_blank(cell) => return Ok(None),
-            Sort::Number(dimension) if self.list.is_exact => {
+            Sort::Number(dimension) if self.list.is_from_model => {
                 let (number, unit) = cell.split_once(' ').unwrap_or((cell, ""));
                 let number = Rational::parse(number)
                     .ok_or_else(|| self.fault(row, target, "is no number"))?;

@@ -176,7 +176,8 @@ impl Finder<'_> {
 
     fn breach(&self, node: NodeId, rule: &Rule) -> String {
         let t = self.t;
-        let has_several = |set| self.evaluate(node, t.count(set)) != Some(Datum::Number(1.into()));
+        let is_single = |count| [0, 1].map(|it| Datum::Number(it.into())).contains(&count);
+        let has_several = |set| !self.evaluate(node, t.count(set)).is_some_and(is_single);
         if let Some([Some(from), Some(to)]) =
             rule.ends.map(|ends| ends.map(|end| value_name(t, end, &has_several)))
         {
@@ -187,12 +188,10 @@ impl Finder<'_> {
             && let Some(Datum::Number(count)) =
                 self.evaluate(node, t.count(t.fillers_in(x, slot, class)))
         {
-            let bound = if *op == Op::Min {
-                "at least "
-            } else if *op == Op::Max {
-                "at most "
-            } else {
-                ""
+            let bound = match op {
+                Op::Min => "at least ",
+                Op::Max => "at most ",
+                _ => "",
             };
             let [limit, slot] =
                 [limit, slot].map(|term| value_name(t, term, &has_several).unwrap_or_default());

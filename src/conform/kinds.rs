@@ -25,6 +25,8 @@ pub struct Kind {
     pub types: Vec<Symbol>,
     /// Where the cells of its row go.
     pub targets: Vec<Target>,
+    /// The reference that each column of serial numbers is.
+    pub references: Vec<(usize, Symbol)>,
     /// The columns with values of other types alone.
     pub foreign: Vec<usize>,
     /// What it has exactly so many of, that is no part and that some value is read through.
@@ -97,7 +99,7 @@ impl<'a> Kinds<'a> {
             let (message, help) = (format!("no type is named `{class}`"), "name a part definition");
             return Err(Misfit { code: "unresolved", message, help: help.to_owned() });
         }
-        let (name, place) = slot_and_place(cell);
+        let ((name, place), is_unit) = (slot_and_place(cell), owner.is_none());
         let (slots, owner) = match owner {
             None => (Vec::new(), &[][..]),
             Some(owner) if name.is_empty() => (self.slot_for(owner, &named, class)?, &*owner.types),
@@ -118,10 +120,7 @@ impl<'a> Kinds<'a> {
             places.extend(if let Says::Place(all, at) = *says { Some((all, at)) } else { None });
         }
         let root = self.fleet.rules.theory.terms().as_named(self.fleet.rules.subject);
-        let wanted = match owner {
-            [] => Vec::from_iter(root),
-            _ => self.wanted(owner, &slots),
-        };
+        let wanted = if is_unit { Vec::from_iter(root) } else { self.wanted(owner, &slots) };
         let declared = self.choose(named, &wanted, class)?;
         let types = self.types(declared, &wanted)?;
         Ok(Placement { kind: self.kind(types, String::new(), 0), slots, places })
@@ -271,11 +270,14 @@ impl<'a> Kinds<'a> {
                 implied.extend(self.imply(types, slot, path, depth));
             }
         }
-        let (targets, foreign) = self.cells.targets(types, path);
+        let (targets, mut foreign) = self.cells.targets(types, path);
+        let references = self.cells.references_of(types);
+        foreign.retain(|&column| references.iter().all(|it| it.0 != column));
         let kind = Rc::new(Kind {
             index: self.kinds.len(),
             types: types.clone(),
             targets,
+            references,
             foreign,
             implied,
         });

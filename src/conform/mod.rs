@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `schema` | The design's names, and what its axioms say of types and slots |
-//! | `rules`, `guards` | The theory that units are held to |
+//! | `rules`, `guards`, `wiring` | The theory that units are held to |
 //! | `kinds`, `cells`, `assemble` | From a unit's rows to its model |
 //! | `findings` | From the kernel's failures to what a person reads |
 //!
@@ -16,6 +16,7 @@ mod guards;
 mod kinds;
 mod rules;
 mod schema;
+mod wiring;
 
 use std::path::Path;
 
@@ -217,13 +218,12 @@ fn units(
 ) -> PartsList {
     let Model { blocks, sources, diagnostics, .. } = model;
     progress::stage("reading units");
-    match (table.map(|path| input::load_text(path, sources)), root) {
-        (Some(Ok(file)), _) => parts_list::read(sources, file, diagnostics),
-        (Some(Err(fault)), _) => {
+    match table.map(|path| input::load_text(path, sources)) {
+        Some(Ok(file)) => parts_list::read(sources, file, diagnostics),
+        Some(Err(fault)) => {
             diagnostics.push(fault);
             PartsList::default()
         }
-        (None, Some(element)) => parts_list::individuals(blocks, sources, element, diagnostics),
-        (None, None) => parts_list::constants(problem, is_root, diagnostics),
+        None => PartsList::of_individuals((blocks, sources, root), problem, is_root, diagnostics),
     }
 }

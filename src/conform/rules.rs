@@ -10,8 +10,9 @@ use abd_frontend::source::Span;
 use abd_kernel::{Axiom, Flaw, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::guards::{Guards, Marks, Reads, unlisted};
+use super::guards::{Guards, Marks, Reads};
 use super::schema::Schema;
+use super::wiring::{Wire, Wiring};
 use crate::output::one_line;
 use crate::pipeline::Model;
 
@@ -26,7 +27,7 @@ pub struct Rule {
     pub text: String,
     /// The name of its requirement.
     pub requirement: Option<String>,
-    /// It says that the two parts at these paths are connected.
+    /// It says that the two things at these paths are connected.
     pub ends: Option<[Term; 2]>,
     /// What it says of one instance, without the guards.
     pub body: Term,
@@ -47,8 +48,7 @@ pub struct Rules {
     /// One for each axiom.
     pub all: Vec<Rule>,
     pub marks: Marks,
-    /// Joins two parts that the list says are connected, both ways.
-    pub connected: Symbol,
+    pub wiring: Wiring,
     /// Holds the parts that fill no slot. Nothing may have one, unless parts are left open.
     pub stray: Symbol,
     /// The ports and the like that some value is read through.
@@ -68,7 +68,7 @@ struct Builder<'a> {
     design: &'a Theory,
     guards: Guards<'a>,
     all: Vec<Rule>,
-    connected: Symbol,
+    wiring: Wiring,
     followed: FxHashSet<Symbol>,
     derived: FxHashSet<(Term, Symbol)>,
     /// The values that some equation may give.
@@ -92,8 +92,7 @@ impl Rules {
         let is_closed = !model.options.without.contains(&Assumption::ClosedParts);
         let (range, domain) = (t.thing(), if is_closed { t.nothing() } else { t.thing() });
         let stray = t.declare("(stray)", SymbolKind::Property { domain, range, is_part: true })?;
-        let link = SymbolKind::Property { domain: range, range, is_part: false };
-        let connected = t.declare("(connected)", link)?;
+        let wiring = Wiring::new(&mut t)?;
         let subject = root.map_or(t.nothing(), |root| t.named(root));
         let members = model.elaboration.members.iter();
         let attributes = members.clone().map(|it| (model.blocks[it.element].span, it));
@@ -105,7 +104,7 @@ impl Rules {
             design,
             guards,
             all,
-            connected,
+            wiring,
             followed,
             derived,
             equated,
@@ -118,7 +117,8 @@ impl Rules {
         builder.state_typings()?;
         builder.state_missing_types(schema)?;
 
-        let Builder { guards: Guards { t, marks, .. }, all, followed, derived, .. } = builder;
+        let Builder { guards: Guards { t, marks, .. }, all, wiring, followed, derived, .. } =
+            builder;
         let sizes = members.filter_map(|member| Some((member.symbol, member.size?))).collect();
         let own = schema.closure(root);
         let is_own =
@@ -135,7 +135,7 @@ impl Rules {
             subject,
             all,
             marks,
-            connected,
+            wiring,
             stray,
             followed,
             derived,
@@ -225,7 +225,14 @@ impl Builder<'_> {
     }
 
     fn state_one(&mut self, about: Term, body: Term, span: Span) -> Result<(), Flaw> {
-        self.state_connection(about, body, span)?;
+        if let Some(Wire { body, ends }) = self.wiring.rule(&mut self.guards, body)? {
+            self.state_if_given(
+                about,
+                body,
+                &[],
+                Rule { ends: Some(ends), ..self.rule(span, body) },
+            )?;
+        }
         let (t, reads) = (&self.guards.t, Reads::of(&self.guards.t, body));
         let defined = defined_by(t, body);
         if let Some(&attribute) = self.attributes.get(&span)
@@ -291,25 +298,6 @@ impl Builder<'_> {
             }
         }
         Ok(())
-    }
-
-    /// A list connects parts, so a connection between ports is one between the parts that own them.
-    fn state_connection(&mut self, about: Term, body: Term, span: Span) -> Result<(), Flaw> {
-        let t = &self.guards.t;
-        let (conditions, link) = match t.view(body) {
-            (Op::Implies, &[condition, then]) => (Some(condition), then),
-            _ => (None, body),
-        };
-        let (Op::In, &[pair, property]) = t.view(link) else { return Ok(()) };
-        let (Op::Tuple, &[from, to]) = t.view(pair) else { return Ok(()) };
-        let ends = [from, to].map(|end| part_of(t, end));
-        if unlisted(t, property).is_none() || ends.contains(&t.bound()) || ends[0] == ends[1] {
-            return Ok(());
-        }
-        let link = t.relates(ends[0], ends[1], t.named(self.connected));
-        let body = conditions.map_or(link, |condition| t.implies(condition, link));
-        let rule = Rule { ends: Some(ends), ..self.rule(span, body) };
-        self.state_if_given(about, body, &[self.connected], rule)
     }
 
     fn state_claim(&mut self, problem: &Problem, claim: &Claim) -> Result<(), Flaw> {
@@ -378,15 +366,4 @@ fn has_path(t: &Terms<'_>, formula: Term) -> bool {
         pending.extend(t.args(term).iter().filter(|&&arg| seen.insert(arg)));
     }
     false
-}
-
-/// The last part along a path, which may go on into ports.
-fn part_of(t: &Terms<'_>, mut end: Term) -> Term {
-    while let (Op::Dot, &[set, _]) = t.view(end)
-        && let (Op::Fillers, &[owner, slot]) = t.view(set)
-        && unlisted(t, slot).is_some()
-    {
-        end = owner;
-    }
-    end
 }

@@ -143,7 +143,7 @@ fn ports_references_and_connections_count_where_they_are_given() {
         list,
         &[
             ("5,t,t", "5,,t", 0, "1 unit conforming"),
-            ("5,t,t", "5,s,t", 1, "does not connect tank to pump"),
+            ("5,t,t", "5,s,t", 1, "does not connect tank.outlet to pump.inlet"),
             ("5,t,t", "5,t,", 1, "has 0 in source"),
             ("5,t,t", "5,t,p", 1, "source takes Tank"),
             ("5,t,t", "5,q,t", 2, "no part of this unit has the serial number `q`"),

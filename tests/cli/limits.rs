@@ -1,7 +1,7 @@
 //! The limits in `docs/limits.md` from both sides, where no reader's own tests stand there, and what
 //! a failed run leaves behind.
 
-use crate::project::{CART, Project, Run};
+use crate::project::{CART, Project, Run, xmi};
 
 /// Asserts that a file of size `most` is read without remark, and one of the next size is not.
 #[track_caller]
@@ -38,13 +38,6 @@ fn value_ends_at(most: usize, code: &str, value: impl Fn(usize) -> String) {
 /// Declarations that each name the one before twice.
 fn doubling(count: usize, declare: impl Fn(usize, usize) -> String) -> String {
     (0..count).map(|earlier| declare(earlier + 1, earlier)).collect()
-}
-
-fn xmi(elements: &str) -> String {
-    format!(
-        "<xmi:XMI xmlns:xmi='http://www.omg.org/spec/XMI/20131001' xmlns:uml='uml'>\
-         <uml:Model name='M'>{elements}</uml:Model></xmi:XMI>"
-    )
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod formats;
 mod general;
 mod habits;
 mod html;
+mod individuals;
 mod limits;
 mod meaning;
 mod owl;

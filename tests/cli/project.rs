@@ -119,6 +119,14 @@ impl Run {
     }
 }
 
+/// A SysML v1 file, in which these are the elements of the model `M`.
+pub fn xmi(elements: &str) -> String {
+    format!(
+        "<xmi:XMI xmlns:xmi='http://www.omg.org/spec/XMI/20131001' xmlns:uml='uml'>\
+         <uml:Model name='M'>{elements}</uml:Model></xmi:XMI>"
+    )
+}
+
 /// The element of a JSON list that has this name.
 #[track_caller]
 pub fn named<'a>(list: &'a Value, name: &str) -> &'a Value {

@@ -13,17 +13,22 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use constants::constants;
 pub use forest::Forest;
 pub use header::letters;
-pub use individuals::individuals;
 pub use number::{Amount, Mark, is_blank, unit_named};
 pub use table::read;
 
-use crate::source::{Diagnostic, Span};
+use abd_kernel::Symbol;
+
+use crate::blocks::{BlockModel, ElementId};
+use crate::problem::Problem;
+use crate::source::{Diagnostic, Sources, Span};
 
 /// The most faults of one kind that are reported for one list.
 const MAX_FAULTS: usize = 1000;
+
+/// Follows each serial number in a cell of a model's list, where any other character may be in one.
+const SERIAL_END: char = '\0';
 
 /// What a column says of a row's part, where that is not one of its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,8 +64,9 @@ struct Row {
 #[derive(Debug, Default)]
 pub struct PartsList {
     pub columns: Vec<Column>,
-    /// It is made from a model, and each number is a fraction in coherent SI units: `1/3 kg`.
-    pub is_exact: bool,
+    /// It is made from a model's individuals, so each number is a fraction in coherent SI units, as
+    /// in `1/3 kg`, and an empty cell says nothing.
+    pub is_from_model: bool,
     /// The decimal mark that goes with the list's separator, if one does.
     pub usual_mark: Option<Mark>,
     /// The column of each `Field`.
@@ -74,6 +80,22 @@ pub struct PartsList {
 }
 
 impl PartsList {
+    /// The individuals of a root: those of the SysML `element`'s definitions, and a theory's that
+    /// have a type that `is_root`.
+    pub fn of_individuals(
+        (model, sources, element): (&BlockModel, &Sources, Option<ElementId>),
+        problem: &Problem,
+        is_root: impl Fn(Symbol) -> bool,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let mut sheet = sheet::Sheet::new(diagnostics);
+        if let Some(element) = element {
+            individuals::list(model, sources, element, &mut sheet);
+        }
+        constants::list(problem, is_root, &mut sheet);
+        sheet.finish()
+    }
+
     pub fn rows(&self) -> std::ops::Range<u32> {
         0..self.rows.len() as u32
     }
@@ -91,6 +113,13 @@ impl PartsList {
 
     pub fn field(&self, row: u32, field: Field) -> &str {
         self.fields[field as usize].map_or("", |column| self.cell(row, column))
+    }
+
+    /// The serial numbers in a cell that may hold several.
+    pub fn serials<'a>(&self, cell: &'a str) -> impl Iterator<Item = &'a str> {
+        let separators: &[char] =
+            if self.is_from_model { &[SERIAL_END] } else { &[',', ';', '|', ' ', '\n'] };
+        cell.split(separators).filter(|it| !(it.is_empty() || !self.is_from_model && is_blank(it)))
     }
 
     /// The columns that are no `Field`.

@@ -1,11 +1,14 @@
 //! Instance specifications: each is a usage in its package, and each slot redefines a feature.
+//! A link is a connection between them.
 
 use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::properties::count;
 use super::xmi::{Link, Node};
-use crate::blocks::{Element, ElementId, Expr, ExprKind, HoleKind, Kind, Multiplicity, Value};
+use crate::blocks::{
+    Element, ElementId, Expr, ExprKind, HoleKind, Kind, Multiplicity, Role, Value,
+};
 use crate::source::Span;
 
 /// A slot that holds instances: the member for it, and those instances.
@@ -44,6 +47,35 @@ impl<'a> Reader<'a, '_> {
         for (node, id) in instances {
             let holdings = node.all("slot").filter_map(|slot| self.read_slot(slot, id)).collect();
             self.place_instances(id, holdings);
+        }
+        let xmi = self.xmi;
+        let all = xmi.nodes.iter().filter(|node| node.metaclass() == "InstanceSpecification");
+        all.for_each(|&node| self.read_link(node));
+    }
+
+    /// An instance of an association, or of nothing, with instances in its slots. That of a
+    /// composition only says again what the whole's slot does.
+    fn read_link(&mut self, link: Node<'a>) {
+        let xmi = self.xmi;
+        let is_plain_association = |it: Node<'a>| {
+            let mut ends = xmi.targets(it, "memberEnd").chain(it.all("ownedEnd"));
+            it.metaclass().starts_with("Association") && !ends.any(Node::is_composite)
+        };
+        let is_association = |it: Link<'a>| it.found().is_some_and(is_plain_association);
+        let values = link.all("slot").flat_map(|slot| slot.all("value"));
+        let ends: Vec<_> = values.filter_map(|value| self.instance_value(value)).collect();
+        if ends.is_empty() || !xmi.links(link, "classifier").into_iter().all(is_association) {
+            return;
+        }
+        let owner = link.parent().and_then(|package| self.ids.get(&package)).copied();
+        let id = self.model.add(Element { owner, ..self.describe(link, Kind::Connection) });
+        for end in ends {
+            let references = Some(vec![end]);
+            self.add_member(
+                id,
+                link.span(),
+                Element { role: Role::End, references, ..Element::default() },
+            );
         }
     }
 

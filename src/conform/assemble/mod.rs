@@ -3,12 +3,14 @@
 //! The rows are walked breadth first, with no recursion, and the nodes are made in the opposite
 //! order, since an edge leads to an earlier node.
 
+mod links;
+
 use std::ops::Range;
 use std::rc::Rc;
 
 use abd_frontend::parts_list::{Field, Forest, PartsList, is_blank};
 use abd_frontend::source::Diagnostic;
-use abd_kernel::{Datum, Edge, Link, Model, Node, NodeId, Place, Rational, Symbol};
+use abd_kernel::{Datum, Edge, Model, Node, NodeId, Rational, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::cells::{Cells, KnownUnits};
@@ -38,6 +40,8 @@ pub struct Assembler<'a> {
     /// For each node, its part, or for a port or the like the part that has it.
     pub owners: Vec<usize>,
     nodes: Vec<Node>,
+    /// Those that the unit gives.
+    references: Vec<Symbol>,
     faults: Vec<Diagnostic>,
     /// The first row that has an error.
     spoilt: Option<u32>,
@@ -46,7 +50,7 @@ pub struct Assembler<'a> {
 
 impl<'a> Assembler<'a> {
     pub fn new(fleet: &'a Fleet, forest: &'a Forest<'a>, cells: &'a Cells<'a>) -> Self {
-        let (units, parts, owners, nodes, faults, spoilt, unit) = Default::default();
+        let (units, parts, owners, nodes, references, faults, spoilt, unit) = Default::default();
         let (list, kinds) = (&fleet.list, Kinds::new(fleet, cells));
         Self {
             fleet,
@@ -58,6 +62,7 @@ impl<'a> Assembler<'a> {
             parts,
             owners,
             nodes,
+            references,
             faults,
             spoilt,
             unit,
@@ -84,6 +89,7 @@ impl<'a> Assembler<'a> {
             self.parts[next].parts = first..self.parts.len();
             next += 1;
         }
+        self.references = self.given_references();
         self.nodes = Vec::with_capacity(self.parts.len());
         (0..self.parts.len()).rev().for_each(|part| self.make_part(part));
         self.link();
@@ -132,17 +138,21 @@ impl<'a> Assembler<'a> {
         let listed = parts.iter().filter_map(|part| part.placement.slots.first());
         let mut listed: Vec<Symbol> =
             listed.copied().filter(|&it| !fleet.schema[it].is_part).collect();
-        listed.extend(self.cells.references.iter().flat_map(|column| &column.1));
+        listed.extend(&self.references);
         listed.iter().for_each(|&slot| self.mark(&mut node, slot));
         self.parts[at].node = self.finish(node, at, &kind, &listed);
     }
 
     fn edge(&self, node: NodeId, placement: &Placement) -> Edge {
-        let is_stray = placement.slots.is_empty();
+        let slots = &placement.slots;
         let properties =
-            if is_stray { vec![self.fleet.rules.stray] } else { placement.slots.clone() };
-        let is_part = is_stray || properties.iter().any(|&slot| self.fleet.schema[slot].is_part);
-        Edge { node, count: Rational::ONE, properties, is_part }
+            if slots.is_empty() { vec![self.fleet.rules.stray] } else { slots.clone() };
+        Edge { node, count: Rational::ONE, properties, is_part: self.are_parts(slots) }
+    }
+
+    /// Whether the members of these slots are parts, as is whatever fills none.
+    fn are_parts(&self, slots: &[Symbol]) -> bool {
+        slots.is_empty() || slots.iter().any(|&slot| self.fleet.schema[slot].is_part)
     }
 
     /// For each collection whose order matters, how many of its first members are in their places.
@@ -210,65 +220,15 @@ impl<'a> Assembler<'a> {
             self.mark(node, target.symbol);
         }
         for &column in kind.foreign.iter().filter(|&&column| !is_blank(list.cell(row, column))) {
-            let (column, class) = (&list.columns[column], list.field(row, Field::Type));
+            let column = &list.columns[column];
+            let owner = match list.field(row, Field::Type) {
+                "" => list.field(row, Field::Slot),
+                class => class,
+            };
             let message =
-                format!("`{class}` has no `{}`, so that value is passed over", column.name);
+                format!("`{owner}` has no `{}`, so that value is passed over", column.name);
             self.faults.push(Diagnostic::warning("unresolved", column.span, message));
         }
-    }
-
-    /// Adds the references and the connections that the rows give.
-    fn link(&mut self) {
-        let (list, cells, connected) = (self.list, self.cells, self.fleet.rules.connected);
-        let is_wired =
-            self.parts.iter().any(|part| !list.field(part.row, Field::Connections).is_empty());
-        if !is_wired && cells.references.is_empty() {
-            return;
-        }
-        let nodes: FxHashMap<u32, NodeId> = self.parts.iter().map(|it| (it.row, it.node)).collect();
-        for at in 0..self.parts.len() {
-            let Part { row, node, .. } = self.parts[at];
-            for other in self.named(row, list.field(row, Field::Connections), &nodes) {
-                self.join(node, connected, other);
-                self.join(other, connected, node);
-            }
-            for (column, slots) in &cells.references {
-                let types = &self.parts[at].placement.kind.types;
-                let is_own = |&&slot: &&Symbol| {
-                    self.fleet.schema[slot].domain.iter().all(|it| types.contains(it))
-                };
-                let slot = *slots.iter().find(is_own).unwrap_or(&slots[0]);
-                for other in self.named(row, list.cell(row, *column), &nodes) {
-                    self.join(node, slot, other);
-                }
-            }
-            let mark = self.fleet.rules.marks.given.get(&connected).filter(|_| is_wired);
-            self.nodes[node.0 as usize].types.extend(mark);
-        }
-    }
-
-    fn join(&mut self, from: NodeId, property: Symbol, to: NodeId) {
-        self.nodes[from.0 as usize].links.push(Link { property, target: Place::Node(to) });
-    }
-
-    /// The nodes of the serial numbers in a cell.
-    fn named(&mut self, row: u32, cell: &str, nodes: &FxHashMap<u32, NodeId>) -> Vec<NodeId> {
-        let forest = self.forest;
-        let node_of = |serial: &str| nodes.get(&forest.row_of(serial)?).copied();
-        if let Some(only) = Some(cell).filter(|cell| !cell.is_empty()).and_then(node_of) {
-            return vec![only];
-        }
-        let mut found = Vec::new();
-        for serial in cell.split([',', ';', '|', ' ']).filter(|serial| !is_blank(serial)) {
-            match node_of(serial) {
-                Some(node) => found.push(node),
-                None => {
-                    let message = format!("no part of this unit has the serial number `{serial}`");
-                    self.refuse(row, Diagnostic::error("unresolved", self.list.span(row), message));
-                }
-            }
-        }
-        found
     }
 
     /// The name of the slot that a part is in, as its row has it or else as it was worked out.

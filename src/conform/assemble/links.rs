@@ -1,0 +1,120 @@
+//! The references and the connections in a unit's rows, as links between its nodes.
+
+use abd_frontend::parts_list::Field;
+use abd_frontend::source::Diagnostic;
+use abd_kernel::{Link, MAX_DEPTH, Place, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Assembler, Part};
+
+/// Each row's index among the unit's parts.
+type Indices = FxHashMap<u32, usize>;
+
+impl Assembler<'_> {
+    /// The references that this unit gives. A table gives each that it has a column for.
+    pub(super) fn given_references(&self) -> Vec<Symbol> {
+        if self.cells.references.is_empty() {
+            return Vec::new();
+        }
+        let filled = self.parts.iter().flat_map(|part| self.filled_references(part));
+        let filled: FxHashSet<usize> = filled.map(|(column, _)| column).collect();
+        let columns = self.cells.references.iter().filter(|it| {
+            filled.contains(&it.column) || !(self.list.is_from_model || it.is_a_value_too)
+        });
+        columns.flat_map(|it| &it.slots).copied().collect()
+    }
+
+    /// The columns in which a part's row names something, each with its reference.
+    fn filled_references(&self, part: &Part) -> impl Iterator<Item = (usize, Symbol)> {
+        let all = part.placement.kind.references.iter().copied();
+        all.filter(|&(column, _)| !self.list.cell(part.row, column).is_empty())
+    }
+
+    pub(super) fn link(&mut self) {
+        let (list, wiring) = (self.list, &self.fleet.rules.wiring);
+        let connections = |part: &Part| list.field(part.row, Field::Connections);
+        // A theory has no way to connect two individuals but by the design's own property.
+        let is_wired = self.parts.iter().any(|part| !connections(part).is_empty())
+            || list.is_from_model && self.references.iter().any(|it| wiring.named.contains(it));
+        if !is_wired && self.references.is_empty() {
+            return;
+        }
+        let indices: Indices = self.parts.iter().zip(0..).map(|(it, at)| (it.row, at)).collect();
+        for at in 0..self.parts.len() {
+            let row = self.parts[at].row;
+            for other in self.named(row, connections(&self.parts[at]), &indices) {
+                self.connect(at, other);
+            }
+            for (column, slot) in Vec::from_iter(self.filled_references(&self.parts[at])) {
+                for other in self.named(row, list.cell(row, column), &indices) {
+                    self.join(at, slot, other);
+                }
+            }
+            if is_wired {
+                self.give_type(at, wiring.wired);
+            }
+        }
+    }
+
+    fn connect(&mut self, a: usize, b: usize) {
+        let (wiring, a, b) = (&self.fleet.rules.wiring, self.end(a), self.end(b));
+        for ((from, near), (to, far)) in [(&a, &b), (&b, &a)] {
+            wiring.between(near, far).into_iter().for_each(|it| self.join(*from, it, *to));
+        }
+        let (outer, inner) = (a.0.min(b.0), a.0.max(b.0));
+        if self.outwards(inner).any(|whole| whole == outer) {
+            self.give_type(outer, wiring.wired_inside);
+        }
+    }
+
+    /// A part and its wholes, as far as any path in a rule can reach.
+    fn outwards(&self, part: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(part), |&it| self.parts[it].whole).take(MAX_DEPTH.into())
+    }
+
+    /// The part that a row is or is a port of, and the ports on the way from there.
+    fn end(&self, at: usize) -> (usize, Vec<Symbol>) {
+        let port = |at: usize| {
+            let slots = &self.parts[at].placement.slots;
+            slots.first().copied().filter(|_| !self.are_parts(slots))
+        };
+        let mut ports: Vec<Symbol> = self.outwards(at).map_while(port).collect();
+        ports.reverse();
+        (self.outwards(at).nth(ports.len()).unwrap_or(at), ports)
+    }
+
+    fn give_type(&mut self, part: usize, class: Symbol) {
+        let types = &mut self.nodes[self.parts[part].node.0 as usize].types;
+        types.extend(Some(class).filter(|class| !types.contains(class)));
+    }
+
+    fn join(&mut self, from: usize, property: Symbol, to: usize) {
+        let [from, to] = [from, to].map(|part| self.parts[part].node);
+        self.nodes[from.0 as usize].links.push(Link { property, target: Place::Node(to) });
+    }
+
+    /// The parts with the serial numbers in a cell.
+    fn named(&mut self, row: u32, cell: &str, indices: &Indices) -> Vec<usize> {
+        let (list, forest) = (self.list, self.forest);
+        let part_of = |serial: &str| indices.get(&forest.row_of(serial)?).copied();
+        if let Some(only) = Some(cell).filter(|cell| !cell.is_empty()).and_then(part_of) {
+            return vec![only];
+        }
+        let mut found = Vec::new();
+        for serial in list.serials(cell) {
+            let span = list.span(row);
+            match part_of(serial) {
+                Some(part) => found.push(part),
+                None if list.is_from_model => {
+                    let message = format!("`{serial}` is outside this unit, so it is not checked");
+                    self.refuse(row, Diagnostic::warning("unsupported", span, message));
+                }
+                None => {
+                    let message = format!("no part of this unit has the serial number `{serial}`");
+                    self.refuse(row, Diagnostic::error("unresolved", span, message));
+                }
+            }
+        }
+        found
+    }
+}
