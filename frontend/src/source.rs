@@ -27,6 +27,33 @@ pub struct SourceFile {
     /// Read only to resolve names: nothing in it is checked or reported.
     pub is_library: bool,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters come before each block of the text.
+    block_starts: OnceLock<Vec<usize>>,
+}
+
+/// A whole model may be on one line, so a column further on than this is not counted out.
+const BLOCK_BYTES: usize = 4096;
+
+impl SourceFile {
+    /// How many characters there are between two offsets.
+    fn distance(&self, start: usize, end: usize) -> usize {
+        // The later bytes of a character are all 0b10xxxxxx.
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte >> 6 != 0b10).count();
+        let bytes = self.text.as_bytes();
+        if end - start <= BLOCK_BYTES {
+            return count(&bytes[start..end]);
+        }
+        let blocks = self.block_starts.get_or_init(|| {
+            let totals = bytes.chunks(BLOCK_BYTES).scan(0, |total, block| {
+                *total += count(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(totals).collect()
+        });
+        let before =
+            |at: usize| blocks[at / BLOCK_BYTES] + count(&bytes[at - at % BLOCK_BYTES..at]);
+        before(end) - before(start)
+    }
 }
 
 /// Every input of a run.
@@ -39,7 +66,8 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String, is_library: bool) -> FileId {
-        self.files.push(SourceFile { name, text, is_library, line_starts: OnceLock::new() });
+        let (line_starts, block_starts) = Default::default();
+        self.files.push(SourceFile { name, text, is_library, line_starts, block_starts });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -59,8 +87,8 @@ impl Sources {
             std::iter::once(0).chain(after_breaks).collect()
         });
         let line = starts.partition_point(|&start| start <= span.start);
-        let before = file.text.get(starts[line - 1] as usize..span.start as usize);
-        (line, before.map_or(0, |text| text.chars().count()) + 1)
+        let end = file.text.len().min(span.start as usize);
+        (line, file.distance(starts[line - 1] as usize, end) + 1)
     }
 }
 
@@ -94,5 +122,20 @@ impl Diagnostic {
     #[must_use]
     pub fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_counts_characters_on_a_line_of_any_length() {
+        let mut sources = Sources::default();
+        let file = sources.add("a".into(), format!("é\n{}", "€".repeat(5000)), false);
+        for before in [0, 1, 1365, 1366, 4095, 4096, 5000] {
+            let start = 3 + 3 * before as u32;
+            assert_eq!(sources.position(Span { file, start, end: start }), (2, before + 1));
+        }
     }
 }

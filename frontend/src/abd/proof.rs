@@ -131,7 +131,7 @@ pub enum Derived {
 }
 
 impl Derived {
-    pub const NAMED: [(&str, Self); 40] = [
+    pub(super) const NAMED: [(&str, Self); 40] = [
         ("thing_intro", Self::Intro(Construction::Thing)),
         ("nothing_elim", Self::Elim(Construction::Nothing)),
         ("and_intro", Self::Intro(Construction::And)),

@@ -267,7 +267,39 @@ fn abbreviations_that_double_meet_a_limit() {
     let found = faults(
         &("let f0(n : Number) = n\n".to_owned() + &(0..40).map(doubling).collect::<String>()),
     );
-    assert!(found[0].starts_with("limit") && found[0].contains("`let` expands"), "{found:?}");
+    assert!(found[0].starts_with("limit") && found[0].contains("expands"), "{found:?}");
+}
+
+#[test]
+fn abbreviations_and_substitutions_make_a_million_terms_and_no_more() {
+    // With `n` and the sum itself, this is a thousand terms.
+    let sum = (2..1000).map(|factor| format!("n * {factor}")).collect::<Vec<_>>().join(" + ");
+    let million = format!(
+        "value v : Number\nlet f(n : Number) = {sum}\nlet g = f(0){}\n",
+        " + f(0)".repeat(999)
+    );
+    let found = faults(&(million + "let by_call = f(1)\nlet by_substitution = v[1/v]"));
+    let limit = "this expands the theory past the limit of 1000000 terms ";
+    assert_eq!(found, ["f", "v[1/v]"].map(|place| format!("limit at {place}: {limit}")));
+}
+
+#[test]
+fn a_number_is_read_up_to_the_limit_on_digits_and_on_its_exponent() {
+    let shapes: [fn(usize) -> String; 2] = [|size| "9".repeat(size), |size| format!("1e{size}")];
+    for shape in shapes {
+        let [within, beyond] =
+            [100_000, 100_001].map(|size| faults(&format!("let n = {}", shape(size))));
+        assert!(within.is_empty() && beyond[0].starts_with("limit"), "{}", shape(3));
+    }
+}
+
+#[test]
+fn an_individual_among_its_own_fillers_still_has_members() {
+    let problem = read(
+        "type A, B\nproperty P : A -> A\nvalue A::m : A -> Mass\nvalue B::m : B -> Mass\n\
+         individual a\naxiom : a : a.P\naxiom : a.m >= 1 kg",
+    );
+    assert_eq!(axioms(&problem)[1], "1 kg <= a.A::m");
 }
 
 #[test]

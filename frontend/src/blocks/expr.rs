@@ -52,6 +52,15 @@ pub struct Unit {
     pub dimension: Dimension,
 }
 
+impl Unit {
+    pub(crate) const ONE: Self = Self::linear(Rational::ONE, Dimension::NONE);
+
+    /// A unit that counts from zero.
+    pub(crate) const fn linear(factor: Rational, dimension: Dimension) -> Self {
+        Self { factor, offset: Rational::ZERO, dimension }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Function {
     /// Two or more operands, so that a long sum is not a deep tree.

@@ -14,8 +14,6 @@ pub use retype::Lost;
 
 use std::ops::{Index, IndexMut};
 
-use rustc_hash::FxHashSet;
-
 /// An index into a `BlockModel`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ElementId(pub u32);
@@ -54,12 +52,7 @@ impl BlockModel {
 
     /// An element and all that it specialises, nearest first.
     pub fn generals(&self, id: ElementId) -> Vec<ElementId> {
-        let (mut found, mut seen, mut next) = (vec![id], FxHashSet::from_iter([id]), 0);
-        while let Some(&special) = found.get(next) {
-            found.extend(self.direct_generals(special).filter(|&general| seen.insert(general)));
-            next += 1;
-        }
-        found
+        crate::reachable(vec![id], |special| self.direct_generals(special))
     }
 
     /// The first member of any of these that has this name.

@@ -4,7 +4,7 @@ use abd_kernel::{Declaration, Symbol};
 use rustc_hash::FxHashMap;
 
 /// No two are equal, whatever the symbols are named.
-pub struct Identifiers(Vec<String>);
+pub(super) struct Identifiers(Vec<String>);
 
 impl Identifiers {
     pub fn new(declarations: &[Declaration]) -> Self {

@@ -3,7 +3,7 @@
 use abd_kernel::{Op, Query, Term, Terms, Theory};
 
 /// Is there an instance of `subject` of which the body `condition` holds?
-pub struct Probe<'a> {
+pub(super) struct Probe<'a> {
     /// Such as `claim3.fails`. Designs and claims are each numbered in order, from 1.
     pub id: String,
     pub name: &'a str,
@@ -17,7 +17,7 @@ pub struct Probe<'a> {
 
 /// The block diagram's shape and the number of parts are facts about the signature and about whole
 /// trees, so they have no probe.
-pub fn probes<'a>(theory: &'a Theory, t: &'a Terms<'_>) -> Vec<Probe<'a>> {
+pub(super) fn probes<'a>(theory: &'a Theory, t: &'a Terms<'_>) -> Vec<Probe<'a>> {
     let (mut probes, mut claims) = (Vec::new(), 0);
     let mut designs = rustc_hash::FxHashMap::default();
     let mut design_count = 0;

@@ -102,3 +102,14 @@ fn every_encoding_gives_the_same_text() {
     assert!(decode(b"<?xml version='1.0' encoding='windows-1251'?>\xe6").ends_with('ж'));
     assert!(decode("<?xml version='1.0' encoding='UTF-16'?>é".as_bytes()).ends_with('é'));
 }
+
+#[test]
+fn a_file_is_read_up_to_the_limit_whatever_size_it_states() {
+    for stated_size in [0, 9] {
+        assert_eq!(read_within(&[1; 9][..], stated_size, 9).unwrap(), [1; 9]);
+        assert_eq!(read_within(&[1; 10][..], stated_size, 9).unwrap_err().code, "limit");
+    }
+    let root = folder(&[]);
+    File::create(root.path().join("a.sysml")).unwrap().set_len(MAX_BYTES + 1).unwrap();
+    assert_eq!(loaded(root.path(), &["a.sysml"]), ["a.sysml limit"]);
+}

@@ -90,12 +90,7 @@ impl Hierarchy {
 
     /// Whatever `edges` lead to from `start`, nearest first.
     pub fn reach(edges: &[Vec<RequirementId>], start: RequirementId) -> Vec<RequirementId> {
-        let (mut found, mut seen, mut next) = (vec![start], FxHashSet::default(), 0);
-        while let Some(&from) = found.get(next) {
-            found.extend(edges[from].iter().filter(|&&to| seen.insert(to)));
-            next += 1;
-        }
-        found.split_off(1)
+        crate::reachable(vec![start], |from| edges[from].iter().copied()).split_off(1)
     }
 }
 

@@ -19,7 +19,8 @@ pub use laws::Laws;
 pub(crate) use naming::UniqueNames;
 pub use naming::is_tail;
 pub use parameters::{Parameter, parameters};
-pub use time::{Clock, Time};
+pub(crate) use time::Clock;
+pub use time::Time;
 pub use types::{Places, Types};
 
 use abd_kernel::{Op, Query, Term, Terms, TheoryBuilder};
@@ -111,7 +112,7 @@ pub struct Class {
 }
 
 impl Class {
-    pub fn named(name: impl Into<String>) -> Self {
+    pub(crate) fn named(name: impl Into<String>) -> Self {
         Self { name: name.into(), library: None }
     }
 }
@@ -180,13 +181,13 @@ pub enum LinkKind {
 }
 
 impl Register {
-    pub fn add(&mut self, requirement: Requirement) -> RequirementId {
+    pub(crate) fn add(&mut self, requirement: Requirement) -> RequirementId {
         self.requirements.push(requirement);
         self.requirements.len() - 1
     }
 
     /// Adds the requirements of another register, with their links.
-    pub fn append(&mut self, other: Self) {
+    pub(crate) fn append(&mut self, other: Self) {
         let first = self.requirements.len();
         self.requirements.extend(other.requirements);
         let moved = |link: Link| Link { from: link.from + first, to: link.to + first, ..link };

@@ -3,14 +3,10 @@
 
 use super::{Class, LinkKind, Origin, Reference, Register, RequirementId, Time};
 use crate::blocks::Tag;
+use crate::parts_list::letters;
 
 const CLASSES: [&str; 6] =
     ["physical", "structural", "performance", "functional", "cost", "interface"];
-
-/// Lower case, without what only parts words.
-fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
 
 fn origin(word: &str) -> Option<Origin> {
     match word {
@@ -22,7 +18,7 @@ fn origin(word: &str) -> Option<Origin> {
 
 impl Register {
     pub(super) fn read_tag(&mut self, at: RequirementId, tag: &Tag) {
-        let (name, requirement) = (plain(&tag.name), &mut self.requirements[at]);
+        let (name, requirement) = (letters(&tag.name), &mut self.requirements[at]);
         let word = name.strip_suffix("requirement").unwrap_or(&name);
         if let Some(origin) = origin(word) {
             requirement.origin = Some(origin);
@@ -32,7 +28,7 @@ impl Register {
             requirement.classes.push(Class::named(&*tag.name));
         }
         for (key, value) in tag.values.iter().filter(|(_, value)| !value.is_empty()) {
-            if self.read_value(at, &plain(key), value).is_none() {
+            if self.read_value(at, &letters(key), value).is_none() {
                 self.requirements[at]
                     .notes
                     .push((format!("{}.{key}", tag.name), value.to_string()));
@@ -57,7 +53,7 @@ impl Register {
                 fill(&mut requirement.posted_by, value.to_owned())?;
                 requirement.origin = origin(key);
             }
-            "origin" => fill(&mut requirement.origin, origin(&plain(value))?)?,
+            "origin" => fill(&mut requirement.origin, origin(&letters(value))?)?,
             "source" => requirement.sources.push(Reference::to(value, requirement.span)),
             "version" | "revision" => fill(&mut requirement.version, value.to_owned())?,
             "created" | "date" => fill(&mut requirement.created, Time::parse(value)?)?,

@@ -4,14 +4,14 @@ use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Time {
-    pub year: i64,
-    pub month: i64,
-    pub day: i64,
-    pub clock: Option<Clock>,
+    pub(crate) year: i64,
+    pub(crate) month: i64,
+    pub(crate) day: i64,
+    pub(crate) clock: Option<Clock>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Clock {
+pub(crate) struct Clock {
     pub hour: i64,
     pub minute: i64,
     pub second: i64,
@@ -61,7 +61,7 @@ impl Clock {
 
 impl Time {
     /// Reads `2026-03-01` or `2026-03-01T09:30:00+01:00`. A time with no zone is in UTC.
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let (date, clock) = match text.split_once(['T', ' ']) {
             Some((date, clock)) => (date, Some(Clock::parse(clock)?)),
             None => (text, None),
@@ -71,7 +71,7 @@ impl Time {
     }
 
     /// Itself, if there is such a time.
-    pub fn checked(self) -> Option<Self> {
+    pub(crate) fn checked(self) -> Option<Self> {
         let is_leap = self.year % 4 == 0 && (self.year % 100 != 0 || self.year % 400 == 0);
         let days = match self.month {
             2 => 28 + i64::from(is_leap),
@@ -84,7 +84,7 @@ impl Time {
     }
 
     /// Seconds since a fixed moment. A date stands for its start in UTC.
-    pub fn instant(&self) -> i64 {
+    pub(crate) fn instant(&self) -> i64 {
         // With years that start in March, a leap day is the last of its year.
         let (year, month) = (self.year + 400 - i64::from(self.month < 3), (self.month + 9) % 12);
         let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5;

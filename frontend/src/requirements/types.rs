@@ -50,14 +50,8 @@ impl Types {
 
     /// A type's conjuncts and all their supertypes.
     pub fn lineage(&self, t: &Terms<'_>, class: Term) -> Vec<Term> {
-        let mut found = [t.operands(&Op::And, &class), &[t.thing()]].concat();
-        let (mut seen, mut next): (FxHashSet<Term>, _) = (found.iter().copied().collect(), 0);
-        while let Some(class) = found.get(next) {
-            let above = self.supertypes.get(class).into_iter().flatten();
-            found.extend(above.filter(|&&above| seen.insert(above)));
-            next += 1;
-        }
-        found
+        let own = [t.operands(&Op::And, &class), &[t.thing()]].concat();
+        crate::reachable(own, |class| self.supertypes.get(&class).into_iter().flatten().copied())
     }
 
     /// Lists where the instances of each type are in a `whole`: itself, and its parts at any depth.

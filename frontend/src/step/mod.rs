@@ -1,8 +1,6 @@
 //! PLCS (ISO 10303-239) in Part 21 files: requirements and the parts that they are assigned to.
-//!
-//! AP239 has no place for a formula. An export carries the model's theory and each requirement's
-//! statement as string properties in the `.abd` notation, and reading makes a theory of those.
 
+mod carried;
 mod data;
 mod links;
 mod parts;
@@ -14,14 +12,14 @@ mod syntax;
 mod tests;
 mod write;
 
+pub use carried::original_name;
 pub use write::{Component, Export, Part};
 
-use std::path::Path;
-
-use crate::abd::{self, Theories};
+use crate::abd::Theories;
 use crate::blocks::{BlockModel, Hole, HoleKind};
-use crate::requirements::{Register, RequirementId};
+use crate::requirements::Register;
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
+use carried::theory_text;
 use data::Data;
 
 const SCHEMA: &str = "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF";
@@ -33,27 +31,16 @@ const VERSION: u32 = 1;
 
 /// The classes of `OWN_LIBRARY`, and the properties that an export adds.
 mod own {
-    pub const NAME: &str = "Qualified_name";
-    pub const ID: &str = "Local_id";
-    pub const NAME_AS_ID: &str = "Identified_by_name";
-    pub const EXTERNAL: &str = "External_requirement";
-    pub const INTERNAL: &str = "Internal_requirement";
-    pub const OPEN: &str = "Open_part";
-    pub const EXPRESSION: &str = "abd:expression";
-    pub const STATEMENT: &str = "abd:statement";
-    pub const THEORY: &str = "abd:theory";
-    pub const MULTIPLICITY: &str = "abd:multiplicity";
-}
-
-/// How the name of a file's theory ends. It has a name, so that its types are not the file's parts.
-const THEORY_MARK: &str = " (STEP)";
-
-/// The name that something in a file's theory had before it was exported.
-pub fn original_name(mut name: &str) -> &str {
-    while let Some((_, rest)) = name.split_once("::").filter(|it| it.0.ends_with(THEORY_MARK)) {
-        name = rest;
-    }
-    name
+    pub(super) const NAME: &str = "Qualified_name";
+    pub(super) const ID: &str = "Local_id";
+    pub(super) const NAME_AS_ID: &str = "Identified_by_name";
+    pub(super) const EXTERNAL: &str = "External_requirement";
+    pub(super) const INTERNAL: &str = "Internal_requirement";
+    pub(super) const OPEN: &str = "Open_part";
+    pub(super) const EXPRESSION: &str = "abd:expression";
+    pub(super) const STATEMENT: &str = "abd:statement";
+    pub(super) const THEORY: &str = "abd:theory";
+    pub(super) const MULTIPLICITY: &str = "abd:multiplicity";
 }
 
 /// Adds a file's parts to `model`, its requirements to `register`, and its theory to `theories`.
@@ -125,45 +112,4 @@ fn other_version(description: &[(String, Span)]) -> Option<Diagnostic> {
             format!("this export is in version {other} of its format, and abd reads {VERSION}");
         Some(Diagnostic::error("input", *span, message))
     })
-}
-
-/// A file's theory under its name, with a requirement for each statement that is named by the
-/// place of its record in the register.
-fn theory_text(
-    file: &str,
-    theory: &str,
-    statements: &[(RequirementId, String)],
-    first: usize,
-) -> String {
-    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().replace(':', "");
-    let (version, body) =
-        theory.split_once('\n').filter(|it| it.0.starts_with("abd ")).unwrap_or(("", theory));
-    let mut text =
-        format!("{version}\ntheory {}\n{body}\n", abd::qualified(&format!("{stem}{THEORY_MARK}")));
-    text.extend(
-        statements
-            .iter()
-            .map(|(at, statement)| format!("requirement '{}'{statement}\n", first + at)),
-    );
-    text
-}
-
-impl Register {
-    /// Adds the requirements of theories. Those of a STEP file's theory only complete its records.
-    pub fn append_written(&mut self, mut written: Self) {
-        let record = |name: &str| {
-            original_name(name)
-                .parse::<RequirementId>()
-                .ok()
-                .filter(|_| original_name(name) != name)
-        };
-        // A carried theory is read after the others, so its requirements come last.
-        while let Some(at) = written.requirements.last().and_then(|last| record(&last.name)) {
-            let statement = written.requirements.pop().and_then(|last| last.statement);
-            self.requirements.get_mut(at).into_iter().for_each(|it| it.statement = statement);
-        }
-        let count = written.requirements.len();
-        written.named_links.retain(|link| link.0 < count);
-        self.append(written);
-    }
 }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::Reader;
 use super::constraints::is_collection;
+use super::values::bound_to;
 use super::xmi::Node;
-use crate::blocks::{Element, ElementId, Expr, ExprKind, HoleKind, Kind, Path, Role, Value};
+use crate::blocks::{Element, ElementId, Expr, ExprKind, HoleKind, Kind, Path, Role};
 use crate::source::{Diagnostic, Span};
 
-/// How many properties are looked at to find the route to an end that states none.
+/// How many properties are looked at to follow the route to an end, or to find it.
 const MAX_ROUTES: usize = 2000;
 
 /// The values bound to each parameter of each constraint property.
@@ -33,11 +34,9 @@ impl<'a> Reader<'a, '_> {
                 self.diagnostics.push(warning.with_help("they are left out"));
             }
         }
-        for ((constraint, parameter), mut values) in arguments {
+        for ((constraint, parameter), values) in arguments {
             let span = values[0].span;
-            let kind =
-                if values.len() == 1 { values.remove(0).kind } else { ExprKind::Sequence(values) };
-            let value = Some(Box::new(Value { expr: Expr { kind, span }, is_default: false }));
+            let value = bound_to(values, span);
             self.add_member(constraint, span, Element { value, ..self.redefinition(parameter) });
         }
     }
@@ -134,6 +133,9 @@ impl<'a> Reader<'a, '_> {
         let nested = nested.into_iter().find(|links| !links.is_empty());
         let mut links = nested.unwrap_or_else(|| self.xmi.links(end, "partWithPort"));
         links.push(self.xmi.link(end, "role")?);
+        if links.len() > MAX_ROUTES {
+            return None;
+        }
         let mut path = Path::new();
         for link in links {
             let step = self.follow("property", link)?;

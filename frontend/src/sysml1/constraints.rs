@@ -8,6 +8,11 @@ use crate::blocks::{Element, ElementId, Expr, ExprKind, Function, Kind, Multipli
 /// How much of a refused body a message quotes.
 const QUOTED_CHARACTERS: usize = 60;
 
+/// A package may hold a constraint as one of its elements, too.
+fn is_rule(node: Node) -> bool {
+    node.tag() == "ownedRule" || node.metaclass() == "Constraint"
+}
+
 fn conjunction(mut all: Vec<Expr>) -> Option<Box<Expr>> {
     match all.as_slice() {
         [first, _, ..] => {
@@ -20,7 +25,7 @@ fn conjunction(mut all: Vec<Expr>) -> Option<Box<Expr>> {
 impl<'a> Reader<'a, '_> {
     pub(super) fn read_rules(&mut self) {
         for (node, id) in self.declared.clone() {
-            for rule in node.all("ownedRule") {
+            for rule in node.children().filter(|&child| is_rule(child)) {
                 for host in self.hosts(rule, id) {
                     self.read_rule(rule, host);
                 }
@@ -75,7 +80,7 @@ impl<'a> Reader<'a, '_> {
                 formula.statements
             }
             Err(why) => {
-                let words = body.split_whitespace().collect::<Vec<_>>().join(" ");
+                let words = crate::single_spaced(body);
                 let quoted: String = words.chars().take(QUOTED_CHARACTERS).collect();
                 let cut = if quoted.len() < words.len() { "..." } else { "" };
                 refused(format!("the constraint `{quoted}{cut}` ({why})"))

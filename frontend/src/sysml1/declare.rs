@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
-use super::requirements::plain_text;
+use super::prose::plain_text;
 use super::stereotypes::{features, is_declaration};
 use super::xmi::Node;
 use crate::blocks::{Element, ElementId, HoleKind, Kind, Role, Tag};

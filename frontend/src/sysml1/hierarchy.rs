@@ -7,14 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reader;
 use super::stereotypes::generals;
 use super::xmi::Link;
-use crate::blocks::{Element, ElementId, HoleKind, Kind};
+use crate::blocks::{ElementId, HoleKind, Kind};
 use crate::source::Diagnostic;
-
-/// What an element specialises, subsets or redefines.
-fn parents(element: &Element) -> Vec<ElementId> {
-    let subsets = element.subsets.iter().flatten();
-    element.types.iter().chain(subsets).chain(&element.redefines).copied().collect()
-}
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn link_generals(&mut self) {
@@ -58,7 +52,7 @@ impl<'a> Reader<'a, '_> {
                 continue;
             }
             is_done.insert(start, false);
-            let mut stack = vec![(start, parents(&self.model[start]))];
+            let mut stack = vec![(start, self.parents(start))];
             while let Some((id, pending)) = stack.last_mut() {
                 let id = *id;
                 match pending.pop().map(|parent| (parent, is_done.get(&parent))) {
@@ -66,7 +60,7 @@ impl<'a> Reader<'a, '_> {
                     Some((parent, Some(false))) => self.cut(id, parent),
                     Some((parent, None)) => {
                         is_done.insert(parent, false);
-                        stack.push((parent, parents(&self.model[parent])));
+                        stack.push((parent, self.parents(parent)));
                     }
                     None => {
                         is_done.insert(id, true);
@@ -77,6 +71,10 @@ impl<'a> Reader<'a, '_> {
             }
         }
         order
+    }
+
+    fn parents(&self, id: ElementId) -> Vec<ElementId> {
+        self.model.direct_generals(id).collect()
     }
 
     fn cut(&mut self, id: ElementId, parent: ElementId) {
@@ -95,7 +93,7 @@ impl<'a> Reader<'a, '_> {
         let (mut pending, mut seen) = (VecDeque::from([id]), FxHashSet::default());
         std::iter::from_fn(move || {
             let next = pending.pop_front()?;
-            pending.extend(parents(&self.model[next]).into_iter().filter(|&it| seen.insert(it)));
+            pending.extend(self.model.direct_generals(next).filter(|&it| seen.insert(it)));
             Some(next)
         })
     }

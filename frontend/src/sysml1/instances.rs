@@ -5,10 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::properties::count;
+use super::values::bound_to;
 use super::xmi::{Link, Node};
-use crate::blocks::{
-    Element, ElementId, Expr, ExprKind, HoleKind, Kind, Multiplicity, Role, Value,
-};
+use crate::blocks::{Element, ElementId, HoleKind, Kind, Multiplicity, Role};
 use crate::source::Span;
 
 /// A slot that holds instances: the member for it, and those instances.
@@ -100,11 +99,8 @@ impl<'a> Reader<'a, '_> {
         if let Some(held) = values.iter().map(|&value| self.instance_value(value)).collect() {
             return Some((self.add_member(owner, span, member), held));
         }
-        let mut exprs: Vec<Expr> =
-            values.iter().map(|&it| self.value(it, feature)).collect::<Option<_>>()?;
-        let kind = if exprs.len() == 1 { exprs.remove(0).kind } else { ExprKind::Sequence(exprs) };
-        let value = Some(Box::new(Value { expr: Expr { kind, span }, is_default: false }));
-        self.add_member(owner, span, Element { value, ..member });
+        let exprs = values.iter().map(|&it| self.value(it, feature)).collect::<Option<_>>()?;
+        self.add_member(owner, span, Element { value: bound_to(exprs, span), ..member });
         None
     }
 

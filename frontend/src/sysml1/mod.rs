@@ -13,6 +13,7 @@ mod formula;
 mod hierarchy;
 mod instances;
 mod properties;
+mod prose;
 mod requirements;
 mod rollup;
 mod stereotypes;
@@ -22,6 +23,7 @@ mod values;
 mod xmi;
 mod xml;
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -31,7 +33,7 @@ use crate::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
 use crate::input::{Format, Input};
 use crate::source::{Diagnostic, Sources, Span};
 use stereotypes::Stereotypes;
-use values::ValueType;
+use values::{DataType, ValueType};
 use xmi::{Missing, Node, Project, Xmi};
 
 /// Adds the SysML v1 inputs to the model. Files given together resolve each other's links.
@@ -67,10 +69,11 @@ pub fn read(
         descendants: FxHashMap::default(),
         named: FxHashMap::default(),
         properties: Vec::new(),
+        data_types: RefCell::default(),
         value_types: FxHashMap::default(),
         results: FxHashSet::default(),
         computed: Vec::new(),
-        connected: Default::default(),
+        connected: FxHashSet::default(),
         reported: FxHashSet::default(),
     };
     reader.run();
@@ -109,6 +112,8 @@ struct Reader<'a, 'out> {
     descendants: FxHashMap<ElementId, Range<usize>>,
     /// Each property, by its owner and its name.
     named: FxHashMap<(ElementId, &'a str), ElementId>,
+    /// The types that have been looked at, so that a chain of them is followed once.
+    data_types: RefCell<FxHashMap<Node<'a>, DataType>>,
     /// What each value property holds, stated or inherited.
     value_types: FxHashMap<ElementId, ValueType>,
     /// The parameters that stand alone on the left of their constraint's equation.
@@ -116,7 +121,7 @@ struct Reader<'a, 'out> {
     /// Each block with the path to a value that one of its equations computes.
     computed: Vec<(ElementId, Path)>,
     /// The properties that the end of some connector passes through.
-    connected: rustc_hash::FxHashSet<ElementId>,
+    connected: FxHashSet<ElementId>,
     /// The file and name of each missing element that has had its warning.
     reported: FxHashSet<(&'a str, &'a str)>,
 }

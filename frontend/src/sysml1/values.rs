@@ -1,20 +1,28 @@
 //! Value types, their units, and literal values.
 
 use abd_kernel::{Dimension, Rational};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::properties::narrowed;
 use super::stereotypes::{features, generals};
 use super::xmi::{Link, Node, after_last};
 use crate::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar, Unit, Value};
-use crate::units;
+use crate::source::Span;
+use crate::{units, with_stack};
 
 #[derive(Clone)]
 pub(super) struct ValueType {
     pub scalar: Scalar,
     /// The unit in which its bare numbers are written.
     pub unit: Option<Unit>,
+}
+
+/// What a type and its supertypes say of its values.
+#[derive(Clone)]
+pub(super) struct DataType {
+    value: Option<ValueType>,
+    has_features: bool,
 }
 
 impl ValueType {
@@ -77,6 +85,12 @@ pub(super) fn quantity(amount: Expr, unit: Option<&Unit>) -> Expr {
     Expr { kind: ExprKind::Quantity(Box::new(amount), Box::new(unit)), span }
 }
 
+/// What binds a member to one value, or to a sequence of several.
+pub(super) fn bound_to(mut values: Vec<Expr>, span: Span) -> Option<Box<Value>> {
+    let kind = if values.len() == 1 { values.remove(0).kind } else { ExprKind::Sequence(values) };
+    Some(Box::new(Value { expr: Expr { kind, span }, is_default: false }))
+}
+
 /// The text of a literal, with UML's default where it has none.
 fn literal_text(value: Node<'_>) -> Option<&str> {
     value.literal().or_else(|| match value.metaclass() {
@@ -105,34 +119,43 @@ fn number(text: &str, held: &ValueType, value: Node) -> Option<ExprKind> {
 }
 
 impl<'a> Reader<'a, '_> {
-    /// A type and its supertypes, nearest first.
-    fn supertypes(&self, start: Link<'a>) -> impl Iterator<Item = Link<'a>> {
-        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            if let Some(node) = next.found().filter(|&node| seen.insert(node)) {
-                pending.extend(generals(self.xmi, node));
-            }
-            Some(next)
-        })
-    }
-
     /// Whether a data type is a record, as opposed to one number or string.
     pub(super) fn is_structured(&self, node: Node<'a>) -> bool {
-        let mut types = self.supertypes(Link::Found(node)).filter_map(Link::found);
-        types.any(|it| features(it).next().is_some())
-            && self.value_type(Link::Found(node)).is_none()
+        let DataType { value, has_features } = self.data_type(Link::Found(node));
+        has_features && value.is_none()
     }
 
     pub(super) fn value_type(&self, link: Link<'a>) -> Option<ValueType> {
-        self.supertypes(link).find_map(|link| {
-            let application = link.found().and_then(|it| self.stereotypes.find(it, "valuetype"));
-            let unit = application.and_then(|application| self.xmi.link(application, "unit"));
-            let stated = unit.and_then(Link::name).and_then(ValueType::of_unit);
-            // A unit that we do not know must not give way to a supertype's.
-            let unknown = || unit.map(|_| ValueType::plain(Scalar::Real));
-            stated.or_else(|| ValueType::named(link.name()?)).or_else(unknown)
-        })
+        self.data_type(link).value
+    }
+
+    fn data_type(&self, link: Link<'a>) -> DataType {
+        let Some(node) = link.found() else {
+            return DataType { value: link.name().and_then(ValueType::named), has_features: false };
+        };
+        if let Some(known) = self.data_types.borrow().get(&node) {
+            return known.clone();
+        }
+        let has_features = features(node).next().is_some();
+        let mut found = DataType { value: self.own_value_type(node), has_features };
+        // A cycle of supertypes ends here.
+        self.data_types.borrow_mut().insert(node, found.clone());
+        for general in generals(self.xmi, node).collect::<Vec<_>>().into_iter().rev() {
+            let inherited = with_stack(|| self.data_type(general));
+            found.value = found.value.or(inherited.value);
+            found.has_features |= inherited.has_features;
+        }
+        self.data_types.borrow_mut().insert(node, found.clone());
+        found
+    }
+
+    fn own_value_type(&self, node: Node<'a>) -> Option<ValueType> {
+        let application = self.stereotypes.find(node, "valuetype");
+        let unit = application.and_then(|application| self.xmi.link(application, "unit"));
+        let stated = unit.and_then(Link::name).and_then(ValueType::of_unit);
+        // A unit that we do not know must not give way to a supertype's.
+        let unknown = || unit.map(|_| ValueType::plain(Scalar::Real));
+        stated.or_else(|| ValueType::named(node.name()?)).or_else(unknown)
     }
 
     /// Gives each value with no known type that of the property it narrows, or else the type that

@@ -18,7 +18,6 @@ use crate::source::{Diagnostic, FileId, Sources};
 use crate::with_stack;
 pub use claim::read_claim;
 use lower::Lowering;
-
 use resolve::Resolver;
 use tree::Tree;
 

@@ -1,13 +1,13 @@
 //! Products and quotients of units, written in symbols (`J/(kg⋅K)`) or in words (`joule per
 //! kilogram kelvin`).
 
-use abd_kernel::{Dimension, Rational};
-
-use super::{linear, simple};
+use super::simple;
 use crate::blocks::Unit;
 
-/// Longer than any real name. It bounds the work, the nesting and the size of the factor.
+/// Longer than any real name. It bounds the work and the nesting.
 const MAX_NAME_BYTES: usize = 200;
+/// Far larger than any real factor. A power of a power would otherwise take minutes to work out.
+const MAX_FACTOR_BITS: u64 = 1 << 16;
 const TIMES: [char; 3] = ['*', '⋅', '·'];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
@@ -18,19 +18,20 @@ pub(super) fn parse(name: &str) -> Option<Unit> {
     simple(name).or_else(|| if name.contains(' ') { words(name) } else { symbols(name) })
 }
 
-fn one() -> Unit {
-    linear(Rational::ONE, Dimension::NONE)
-}
-
-/// `product * unit ^ power`.
+/// `product * unit ^ power`, unless its dimension or its factor would be too large.
 pub(crate) fn times(product: &Unit, unit: &Unit, power: i8) -> Option<Unit> {
+    if product.factor.bits() + unit.factor.bits() * u64::from(power.unsigned_abs())
+        > MAX_FACTOR_BITS
+    {
+        return None;
+    }
     let dimension = product.dimension.times(unit.dimension.power(power)?)?;
-    Some(linear(&product.factor * &unit.factor.power(power.into())?, dimension))
+    Some(Unit::linear(&product.factor * &unit.factor.power(power.into())?, dimension))
 }
 
 /// Factors from left to right, as in an expression. Brackets do not nest.
 fn symbols(mut rest: &str) -> Option<Unit> {
-    let (mut product, mut sign) = (one(), 1);
+    let (mut product, mut sign) = (Unit::ONE, 1);
     loop {
         let (unit, after) = match rest.strip_prefix('(') {
             Some(inner) => {
@@ -40,7 +41,7 @@ fn symbols(mut rest: &str) -> Option<Unit> {
             None => {
                 let ends = |c| TIMES.contains(&c) || "/^".contains(c) || SUPERSCRIPTS.contains(c);
                 let (name, after) = rest.split_at(rest.find(ends).unwrap_or(rest.len()));
-                (if name == "1" { one() } else { simple(name)? }, after)
+                (if name == "1" { Unit::ONE } else { simple(name)? }, after)
             }
         };
         let end = after.find(|c| c == '/' || TIMES.contains(&c)).unwrap_or(after.len());
@@ -67,7 +68,7 @@ fn exponent(text: &str) -> Option<i8> {
 /// Everything after a `per` divides.
 fn words(name: &str) -> Option<Unit> {
     let all: Vec<&str> = name.split(' ').collect();
-    let (mut rest, mut product, mut sign) = (all.as_slice(), one(), 1);
+    let (mut rest, mut product, mut sign) = (all.as_slice(), Unit::ONE, 1);
     while !rest.is_empty() {
         if let ["per", after @ ..] = rest {
             (rest, sign) = (after, -1);

@@ -29,7 +29,7 @@ pub fn unit(name: &str) -> Option<Unit> {
 }
 
 /// Whether this is a real unit that `unit` refuses, because it has no exact rational factor.
-pub fn is_inexact(name: &str) -> bool {
+pub(crate) fn is_inexact(name: &str) -> bool {
     table::INEXACT.contains(&name)
 }
 
@@ -66,7 +66,7 @@ pub fn quantity(name: &str) -> Option<Dimension> {
 
 /// The dimension with degrees of arc taken out. ISQ gives angles no dimension, so this is what
 /// to compare when asking whether a value suits its declared type.
-pub fn without_degrees(mut dimension: Dimension) -> Dimension {
+pub(crate) fn without_degrees(mut dimension: Dimension) -> Dimension {
     dimension.0[DEGREE] = 0;
     dimension
 }
@@ -112,10 +112,6 @@ pub fn symbol(dimension: Dimension) -> String {
     }
 }
 
-fn linear(factor: Rational, dimension: Dimension) -> Unit {
-    Unit { factor, offset: Rational::ZERO, dimension }
-}
-
 /// A temperature scale whose zero is not absolute zero.
 fn scale(name: &str) -> Option<Unit> {
     let (_, step, zero) = table::SCALES.iter().find(|(names, ..)| names.contains(&name))?;
@@ -124,13 +120,13 @@ fn scale(name: &str) -> Option<Unit> {
 
 fn prefix(name: &str) -> Option<Unit> {
     let &(.., base, power) = table::PREFIXES.iter().find(|(long, ..)| *long == name)?;
-    Some(linear(Rational::from(base).power(power)?, Dimension::NONE))
+    Some(Unit::linear(Rational::from(base).power(power)?, Dimension::NONE))
 }
 
 /// One named unit, with or without a prefix. A whole name wins: `min` is no milli-inch.
 fn simple(name: &str) -> Option<Unit> {
     if let Some(base) = BASES.iter().position(|symbol| *symbol == name) {
-        return Some(linear(Rational::ONE, Dimension::base(base)));
+        return Some(Unit::linear(Rational::ONE, Dimension::base(base)));
     }
     let plain = || table::PLAIN.iter().find(|(names, _)| names.contains(&name));
     let metric = || table::METRIC.iter().find(|(names, _)| names.contains(&name));
@@ -150,7 +146,7 @@ fn prefixed(name: &str) -> Option<Unit> {
             after_symbol == Some(names[0]) || after_long.is_some_and(|rest| names.contains(&rest))
         })?;
         let unit = defined(definition)?;
-        Some(linear(&unit.factor * &Rational::from(base).power(power)?, unit.dimension))
+        Some(Unit::linear(&unit.factor * &Rational::from(base).power(power)?, unit.dimension))
     })
 }
 
@@ -158,5 +154,5 @@ fn prefixed(name: &str) -> Option<Unit> {
 fn defined(definition: &str) -> Option<Unit> {
     let (amount, symbols) = definition.split_once(' ')?;
     let unit = compound::parse(symbols)?;
-    Some(linear(&Rational::parse(amount)? * &unit.factor, unit.dimension))
+    Some(Unit::linear(&Rational::parse(amount)? * &unit.factor, unit.dimension))
 }

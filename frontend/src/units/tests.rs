@@ -83,3 +83,10 @@ fn every_unit_in_the_manual_exists() {
         assert!(unit(name).is_some(), "{name}");
     }
 }
+
+#[test]
+fn a_power_of_a_power_is_refused_before_it_is_worked_out() {
+    assert_eq!(unit("(km^11)^11"), unit("km^121"));
+    assert!(unit("Qm^127").is_some());
+    assert_eq!(unit(&format!("({}B)^127", "QB^127*".repeat(25))), None);
+}

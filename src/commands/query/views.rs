@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::answer::{Answer, Basis, Row};
 use super::asker::{Asker, Plan};
 use super::survey::{Reach, Survey};
-use crate::pipeline::Judged;
+use crate::pipeline::{Judged, Model};
 use crate::{Error, Verdict};
 
 /// The claim that a kind is in the union of the views, and whether all of them could be read for it.
@@ -26,13 +26,10 @@ fn ask_memberships(
     let mut bodies = vec![Vec::new(); kinds.len()];
     for predicate in predicates {
         let file = asker.model.argument("--view", predicate).file;
-        match abd::read_predicate(&asker.model.sources, file, &classes, asker.problem) {
-            Ok(read) => bodies.iter_mut().zip(read).for_each(|(all, body)| all.extend(body)),
-            Err(faults) => {
-                asker.model.diagnostics.extend(faults);
-                return Err(Error::new("a view cannot be read"));
-            }
-        }
+        let Model { sources, diagnostics, .. } = asker.model;
+        let read = abd::read_predicate(sources, file, &classes, asker.problem, diagnostics);
+        let read = read.ok_or_else(|| Error::new("a view cannot be read"))?;
+        bodies.iter_mut().zip(read).for_each(|(all, body)| all.extend(body));
     }
     let ask = |(&kind, bodies): (&KindId, Vec<Term>)| {
         let union = asker.problem.theory.or(&bodies);

@@ -79,7 +79,7 @@ impl Reader<'_> {
                 ClaimKind::Formal { question, is_asserted: false, has_prose: false, margin: None }
             }
         };
-        let text = self.sources.text(text).split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = crate::single_spaced(self.sources.text(text));
         let text =
             if is_expected_to_fail { format!("it does not follow that {text}") } else { text };
         self.add_claim(whole, span, design, text, kind);

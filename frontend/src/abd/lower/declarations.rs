@@ -1,9 +1,9 @@
 //! Declarations of symbols, and the axioms that they and `axiom` make.
 
 use abd_kernel::{Axiom, Body, Op, Sort, SymbolKind, Term, TypeRole};
-use rustc_hash::FxHashSet;
 
 use super::Reader;
+use super::expressions::count_subterms;
 use super::proofs::Citation;
 use super::scope::Meaning;
 use crate::abd::proof::Source;
@@ -242,6 +242,16 @@ impl Reader<'_> {
         }
     }
 
+    /// That a value whose metric is `Count` is a whole number, and not negative.
+    fn wholeness(&self, result: &Domain, value: Term) -> Option<Term> {
+        let t = self.terms();
+        let is_count = matches!(result, Domain::Set(expr)
+            if matches!(&expr.head, Head::Name(name) if name.text == "Count"));
+        let facts =
+            || [t.equal(t.make(Op::Floor, &[value]), value), t.at_most(t.integer(0), value)];
+        (is_count && t.sort(value) == Sort::PURE_NUMBER).then(|| t.and(&facts()))
+    }
+
     fn is_recursive(&self, name: &Name, body: &Expr) -> bool {
         let whole = self.whole(name);
         // Another theory's operator may end in the same word, and is then named in full.
@@ -279,13 +289,9 @@ impl Reader<'_> {
         let parameters = self.parameters(&abbreviation.parameters)?.iter().map(|p| p.0).collect();
         let body = self.term(&abbreviation.body)?;
         self.locals.truncate(outside);
-        let (t, mut pending, mut varying) = (self.terms(), vec![body], FxHashSet::default());
-        while let Some(term) = pending.pop().filter(|_| !abbreviation.parameters.is_empty()) {
-            if t.has_variable(term) && varying.insert(term) {
-                pending.extend(t.args(term));
-            }
-        }
-        Some(Meaning::Abbreviation { parameters, body, cost: varying.len() })
+        let t = self.terms();
+        let varies = |term| !abbreviation.parameters.is_empty() && t.has_variable(term);
+        Some(Meaning::Abbreviation { parameters, body, cost: count_subterms(t, body, varies) })
     }
 
     pub(super) fn global_abbreviation(&mut self, abbreviation: &Let) -> Option<()> {

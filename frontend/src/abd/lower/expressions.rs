@@ -1,6 +1,6 @@
 //! From expressions to kernel terms.
 
-use abd_kernel::{Op, Sort, SymbolKind, Term};
+use abd_kernel::{Op, Sort, SymbolKind, Term, Terms};
 
 use super::Reader;
 use super::scope::Meaning;
@@ -9,8 +9,15 @@ use crate::abd::syntax::{Expr, Head, Name};
 use crate::source::Span;
 use crate::with_stack;
 
-/// The most terms that abbreviations may make in one run. Each can double the one before it.
+/// The most terms that abbreviations and substitutions may make in one run. Each can double the
+/// one before it.
 const MAX_EXPANDED: usize = 1_000_000;
+
+/// How many different subterms a term has, itself included, without going past any that is not wanted.
+pub(super) fn count_subterms(t: &Terms<'_>, term: Term, is_wanted: impl Fn(Term) -> bool) -> usize {
+    let wanted_in = |term| t.args(term).iter().copied().filter(|&arg| is_wanted(arg));
+    if is_wanted(term) { crate::reachable(vec![term], wanted_in).len() } else { 0 }
+}
 
 impl Reader<'_> {
     pub(super) fn term(&mut self, expr: &Expr) -> Option<Term> {
@@ -129,22 +136,28 @@ impl Reader<'_> {
         let args: Vec<Term> = fitted.collect::<Option<_>>()?;
         match meaning {
             Meaning::Symbol(symbol) => self.make(name.span, Op::Symbol(symbol), &args),
-            Meaning::Abbreviation { cost, .. } if self.expanded + cost > MAX_EXPANDED => {
-                let message =
-                    format!("`let` expands to more than the limit of {MAX_EXPANDED} terms");
-                self.error("limit", name.span, message)
-            }
             Meaning::Abbreviation { parameters, body, cost } => {
-                self.expanded += cost;
                 let pairs: Vec<(Term, Term)> = parameters.into_iter().zip(args).collect();
-                self.substituted(name.span, body, &pairs)
+                self.substituted(name.span, body, &pairs, cost)
             }
             Meaning::Variable(variable, _) => Some(variable),
             Meaning::Broken => None,
         }
     }
 
-    fn substituted(&mut self, span: Span, term: Term, pairs: &[(Term, Term)]) -> Option<Term> {
+    /// `cost` is the most terms that this can make.
+    fn substituted(
+        &mut self,
+        span: Span,
+        term: Term,
+        pairs: &[(Term, Term)],
+        cost: usize,
+    ) -> Option<Term> {
+        if self.expanded + cost > MAX_EXPANDED {
+            let message = format!("this expands the theory past the limit of {MAX_EXPANDED} terms");
+            return self.error("limit", span, message);
+        }
+        self.expanded += cost;
         match self.terms().replace(term, pairs) {
             Term::INVALID => {
                 self.error("type", span, "with these in place, the term is ill-typed or too deep")
@@ -201,7 +214,7 @@ impl Reader<'_> {
                 }
             }
         }
-        self.substituted(span, indexed, &pairs)
+        self.substituted(span, indexed, &pairs, count_subterms(self.terms(), indexed, |_| true))
     }
 
     fn binder(

@@ -2,11 +2,12 @@
 //! choose among them.
 
 use abd_kernel::{Op, Sort, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use super::scope::Meaning;
 use crate::abd::syntax::Name;
+use crate::with_stack;
 
 impl Reader<'_> {
     pub(super) fn resolve_member(&mut self, owner: Term, name: &Name) -> Option<Meaning> {
@@ -14,7 +15,8 @@ impl Reader<'_> {
         if is_shared && self.locals.position(&name.text).is_none() {
             self.read_new_axioms();
             let t = self.terms();
-            let owners = self.types_of(owner).into_iter().filter_map(|class| t.as_named(class));
+            let types = self.types_of(owner, &mut FxHashMap::default());
+            let owners = types.into_iter().filter_map(|class| t.as_named(class));
             let mut found = (owners.filter_map(|symbol| t.declaration(symbol))).flat_map(|class| {
                 self.symbols.index.exactly(&format!("{}::{}", class.name, name.text))
             });
@@ -36,7 +38,12 @@ impl Reader<'_> {
     }
 
     /// The types that an individual plainly has, by its binder or its path, and their supertypes.
-    fn types_of(&self, individual: Term) -> Vec<Term> {
+    /// An axiom may put it among the fillers of itself, so `known` has each one that was met.
+    fn types_of(&self, individual: Term, known: &mut FxHashMap<Term, Vec<Term>>) -> Vec<Term> {
+        if let Some(types) = known.get(&individual) {
+            return types.clone();
+        }
+        known.insert(individual, Vec::new());
         let (t, mut pending) = (self.terms(), vec![individual]);
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
@@ -61,11 +68,13 @@ impl Reader<'_> {
                         (Op::Only, &[restricted, to]) if restricted == property => Some(to),
                         _ => None,
                     };
-                    pending.extend(self.types_of(whole).into_iter().filter_map(narrowed));
+                    let types = with_stack(|| self.types_of(whole, known));
+                    pending.extend(types.into_iter().filter_map(narrowed));
                 }
                 _ => {}
             }
         }
+        known.insert(individual, found.clone());
         found
     }
 }

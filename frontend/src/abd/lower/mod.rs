@@ -8,7 +8,7 @@ mod declarations;
 mod designs;
 mod expressions;
 mod members;
-mod products;
+mod predicates;
 mod proofs;
 mod requirements;
 mod scope;
@@ -25,7 +25,7 @@ use crate::problem::{Problem, Structure};
 use crate::requirements::Register;
 use crate::source::{Diagnostic, Sources, Span};
 use designs::Designs;
-pub use products::read_predicate;
+pub use predicates::read_predicate;
 use proofs::Citation;
 use scope::{Meaning, Stack, Table};
 
@@ -107,7 +107,7 @@ struct Reader<'a> {
     told_axioms: usize,
     /// How many more unresolved names get a search for a near one.
     hints_left: usize,
-    /// How many terms abbreviations have made.
+    /// How many terms abbreviations and substitutions have made.
     expanded: usize,
 }
 

@@ -1,6 +1,6 @@
 //! Requirements, into the register, and parameters with their domains.
 
-use abd_kernel::{Op, Query, Sort, Symbol, Term};
+use abd_kernel::{Op, Query, Symbol, Term};
 
 use super::Reader;
 use crate::abd::syntax::{Expr, Formal, Name, Operator, Requirement};
@@ -19,16 +19,14 @@ impl Reader<'_> {
         (record.name, record.span) = (name, span);
         if let Some(formal) = &requirement.formal {
             let start = formal.assumption.as_ref().unwrap_or(&formal.goal).span;
-            let words =
-                self.sources.text(Span { end: formal.goal.span.end, ..start }).split_whitespace();
+            let words = self.sources.text(Span { end: formal.goal.span.end, ..start });
             let opening = if formal.assumption.is_some() { "assuming " } else { "" };
-            record.expression = Some(opening.to_owned() + &words.collect::<Vec<_>>().join(" "));
+            record.expression = Some(opening.to_owned() + &crate::single_spaced(words));
             record.statement = self.statement(formal);
             record.obstacle = record.statement.is_none().then(|| "it has an error".to_owned());
         }
-        for design in
-            requirement.designs.iter().filter(|_| record.obstacle.is_none()).collect::<Vec<_>>()
-        {
+        let can_be_claimed = record.obstacle.is_none();
+        for design in requirement.designs.iter().filter(|_| can_be_claimed) {
             let assigned = self.assign(&record, design);
             record.assignments.extend(assigned);
         }
@@ -88,7 +86,7 @@ impl Reader<'_> {
         let parameters = self.parameters(&value.parameters)?;
         let variables: Vec<Term> = parameters.iter().map(|parameter| parameter.0).collect();
         let applied = self.make(span, Op::Symbol(symbol), &variables)?;
-        let sort: Sort = self.terms().sort(applied);
+        let sort = self.terms().sort(applied);
         let mut equations = Vec::new();
         for choice in choices {
             let sides = [applied, self.of_sort(choice, sort)?];

@@ -101,10 +101,10 @@ impl Parser<'_> {
     fn recover(&mut self, start: usize) -> Declaration {
         (self.at, self.takes_index) = (start, true);
         let role = match self.advance() {
-            "theorem" | "nontheorem" | "claim" | "require" | "requirement" => Role::Claims,
-            "design" | "let" | "theory" => Role::Informs,
-            "view" | "system" | "subassembly" => Role::Informs,
-            "cover" => Role::Claims,
+            "theorem" | "nontheorem" | "claim" | "require" | "requirement" | "cover" => {
+                Role::Claims
+            }
+            "design" | "let" | "theory" | "view" | "system" | "subassembly" => Role::Informs,
             _ => Role::Restricts,
         };
         let name = self.name().ok();

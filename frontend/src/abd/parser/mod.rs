@@ -9,11 +9,9 @@ mod proofs;
 mod requirements;
 mod views;
 
-pub(super) use views::parse_expression;
-
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::notation::is_reserved;
-use super::syntax::{File, Name};
+use super::syntax::{Expr, File, Name};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::with_stack;
 
@@ -32,6 +30,21 @@ pub(super) fn parse(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>)
     let parsed = parser.file(diagnostics);
     diagnostics.append(&mut parser.warnings);
     parsed
+}
+
+/// A whole text as one expression.
+pub(super) fn parse_expression(
+    text: &str,
+    file: FileId,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Expr> {
+    let mut parser = Parser::new(text, file);
+    let parsed = parser.expression().and_then(|expr| match parser.token().kind {
+        Kind::End => Ok(expr),
+        _ => Err(parser.expected("nothing more")),
+    });
+    diagnostics.append(&mut parser.warnings);
+    parsed.map_err(|error| diagnostics.push(*error)).ok()
 }
 
 struct Parser<'a> {

@@ -4,9 +4,8 @@
 use abd_kernel::{Op, Sort};
 
 use super::{Parsed, Parser};
-use crate::abd::lexer::Kind;
 use crate::abd::syntax::{Declaration, Domain, Expr, Head, Let, Name, Theorem};
-use crate::source::{FileId, Span};
+use crate::source::Span;
 
 impl Parser<'_> {
     /// `drive(x : Linkage) = SET`, which is `x.parts and SET`.
@@ -61,11 +60,4 @@ impl Parser<'_> {
         let args = vec![self.mention(first, whole)?, self.op(first, Op::Parts, Vec::new())?];
         self.op(first, Op::Fillers, args)
     }
-}
-
-/// A whole text as one expression.
-pub(in crate::abd) fn parse_expression(text: &str, file: FileId) -> Parsed<Expr> {
-    let mut parser = Parser::new(text, file);
-    let expr = parser.expression()?;
-    if parser.token().kind == Kind::End { Ok(expr) } else { Err(parser.expected("nothing more")) }
 }

@@ -1,6 +1,7 @@
 //! The parts structure: one version and one view of each part, and a usage for each component.
 
 use super::{Component, Id, Part, Writer, class_in, set};
+use crate::product::last_name;
 use crate::requirements::UniqueNames;
 use crate::step::strings::encode;
 use crate::step::{OWN_LIBRARY, own};
@@ -21,7 +22,7 @@ impl Writer {
 
     /// Writes a part, and gives its view.
     pub(super) fn part(&mut self, name: &str, is_open: bool) -> Id {
-        let short = name.rsplit("::").next().unwrap_or(name);
+        let short = last_name(name);
         let part = self.add(format!("PART({},{},$)", encode(name), encode(short)));
         self.label(part, own::NAME, name);
         if is_open {

@@ -126,3 +126,10 @@ fn magicdraws_roll_up_pattern_needs_no_library() {
     ])
     .lacks("Warning");
 }
+
+#[test]
+fn a_constraint_that_is_an_element_of_a_package_is_a_rule_too() {
+    let body = "<constrainedElement xmi:idref='A'/><specification body='v > 1'/>";
+    read(&[class("A", &value("v", 2)), named("Constraint", "k", body), types()], "")
+        .has(&["Constraint A.k is Greater(v, 1)"]);
+}

@@ -264,3 +264,28 @@ fn only_an_inherited_property_can_be_redefined() {
         "Warning unsupported: this narrows `M::A::v`, which its owner does not inherit",
     ]);
 }
+
+#[test]
+fn a_long_chain_of_value_types_is_followed_once() {
+    let length = 20_000;
+    let link = |at| {
+        named("DataType", &format!("T{at}"), &format!("<generalization general='T{}'/>", at + 1))
+    };
+    let last = named("DataType", &format!("T{length}"), "<generalization general='tonne'/>");
+    let block = class("A", &property("v", "type='T0'", "<defaultValue value='2'/>"));
+    read(&[(0..length).map(link).collect(), last, named("DataType", "tonne", ""), block], "")
+        .has(&["Attribute A.v [1..1] := 2[1000 kg]"]);
+}
+
+#[test]
+fn an_end_that_is_nested_without_end_is_left_out() {
+    let connector =
+        "<ownedConnector name='wire'><end xmi:id='e' role='a'/><end role='a'/></ownedConnector>";
+    let elements = [class("A", &(property("a", "type='A'", "") + connector))];
+    let nested = |depth| {
+        let path = "a ".repeat(depth);
+        read(&elements, &format!("<s:NestedConnectorEnd base_Element='e' propertyPath='{path}'/>"))
+    };
+    nested(1999).has(&["Connection A.wire"]);
+    nested(2000).has(&["Warning unsupported: `M::A` has connectors with an end outside it (1)"]);
+}

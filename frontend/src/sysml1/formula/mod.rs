@@ -1,97 +1,20 @@
 //! The bodies of constraints. The stated language says little, so one grammar covers what models
 //! use of JavaScript, OCL and plain arithmetic, and anything else is refused.
-//!
-//! Tools evaluate a body on bare numbers, and we on quantities. The two agree as long as a number
-//! beside a quantity takes its unit, and different units never meet. The parser sees to both.
 
-use abd_kernel::{Dimension, Rational};
+mod sorts;
+mod tokens;
+
+use abd_kernel::Rational;
 
 use super::Reader;
-use super::values::quantity;
-use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar, Unit};
+use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar};
 use crate::source::Span;
+use sorts::{Sort, Term, aligned, product};
+use tokens::{COMPARISON, UNARY, operator, tokens};
 
 /// These bound the depth of the tree. Real bodies are a line or two.
 const MAX_TOKENS: usize = 2000;
 const MAX_NESTING: usize = 64;
-/// These bound the size of a unit's factor.
-const MAX_UNIT_POWER: i8 = 8;
-const MAX_UNIT_BITS: u64 = 4096;
-
-const COMPARISON: u8 = 4;
-const UNARY: u8 = 7;
-
-fn operator(token: &str) -> Option<(u8, Function)> {
-    Some(match token {
-        "implies" => (1, Function::Implies),
-        "or" | "||" | "|" => (2, Function::Or),
-        "and" | "&&" | "&" => (3, Function::And),
-        "=" | "==" => (COMPARISON, Function::Equal),
-        "!=" | "<>" | "≠" => (COMPARISON, Function::NotEqual),
-        "<" => (COMPARISON, Function::Less),
-        "<=" | "≤" => (COMPARISON, Function::LessOrEqual),
-        ">" => (COMPARISON, Function::Greater),
-        ">=" | "≥" => (COMPARISON, Function::GreaterOrEqual),
-        "+" => (5, Function::Add),
-        "-" => (5, Function::Subtract),
-        "*" => (6, Function::Multiply),
-        "/" => (6, Function::Divide),
-        "^" | "**" => (UNARY + 1, Function::Power),
-        _ => return None,
-    })
-}
-
-/// Words, numbers and operators. A line break is `;` between a finished operand and a word.
-fn tokens(body: &str) -> Vec<&str> {
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut tokens, mut rest) = (Vec::<&str>::new(), body.trim());
-    while let Some(first) = rest.chars().next() {
-        let pairs = ["==", "!=", "<>", "<=", ">=", "&&", "||", "**", "->"];
-        let length = if first.is_ascii_digit() {
-            number_length(rest)
-        } else if is_word(first) {
-            rest.find(|c| !is_word(c)).unwrap_or(rest.len())
-        } else if pairs.iter().any(|pair| rest.starts_with(pair)) {
-            2
-        } else {
-            first.len_utf8()
-        };
-        let (token, after) = rest.split_at(length);
-        rest = after.trim_start();
-        tokens.push(token);
-        let next_word = rest.split(|c| !is_word(c)).next().unwrap_or_default();
-        let ends_operand = token == ")" || is_word(first) && operator(token).is_none();
-        let ends_line = after[..after.len() - rest.len()].contains('\n');
-        if ends_line && ends_operand && !next_word.is_empty() && operator(next_word).is_none() {
-            tokens.push(";");
-        }
-    }
-    tokens
-}
-
-fn number_length(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let continues = |at: usize| match bytes[at] {
-        b'0'..=b'9' | b'.' | b'e' | b'E' => true,
-        b'+' | b'-' => bytes[at - 1].eq_ignore_ascii_case(&b'e'),
-        _ => false,
-    };
-    (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())
-}
-
-/// What is known of a term's values.
-#[derive(Clone, PartialEq)]
-enum Sort {
-    Truth,
-    /// Made of numerals alone.
-    Numeral,
-    Measured(Unit),
-    /// A number whose type gives no unit.
-    Number,
-    Other,
-}
-
-type Term = (Expr, Sort);
 
 /// Why a body is refused.
 type Parsed<T> = Result<T, String>;
@@ -330,50 +253,4 @@ fn function(name: &str) -> Parsed<Function> {
         "pow" => Function::Power,
         _ => return Err(format!("the function `{name}` is not supported")),
     })
-}
-
-/// Two numbers that are added or compared, in one unit.
-fn aligned((left, left_sort): Term, (right, right_sort): Term) -> Parsed<(Vec<Expr>, Sort)> {
-    Ok(match (left_sort, right_sort) {
-        (Sort::Measured(one), Sort::Measured(other)) if one != other => {
-            return Err("it mixes different units".to_owned());
-        }
-        (Sort::Measured(unit), Sort::Numeral) => {
-            (vec![left, quantity(right, Some(&unit))], Sort::Measured(unit))
-        }
-        (Sort::Numeral, Sort::Measured(unit)) => {
-            (vec![quantity(left, Some(&unit)), right], Sort::Measured(unit))
-        }
-        (sort @ Sort::Measured(_), _) | (Sort::Numeral, sort) | (_, sort @ Sort::Measured(_)) => {
-            (vec![left, right], sort)
-        }
-        _ => (vec![left, right], Sort::Number),
-    })
-}
-
-/// The sort of a product, a quotient or a power.
-fn product(function: Function, left: &Sort, (right, right_sort): &Term) -> Option<Sort> {
-    let one = Unit { factor: Rational::ONE, offset: Rational::ZERO, dimension: Dimension::NONE };
-    let unit = match (function, left, right_sort, &right.kind) {
-        (_, Sort::Numeral, Sort::Numeral, _) => return Some(Sort::Numeral),
-        (Function::Power, Sort::Measured(base), _, ExprKind::Number(power)) => {
-            let power = i8::try_from(power.to_i64()?).ok().filter(|it| *it <= MAX_UNIT_POWER)?;
-            crate::units::times(&one, base, power)?
-        }
-        (Function::Power, Sort::Measured(_), ..) => return None,
-        (Function::Power, ..) | (_, Sort::Number, ..) | (_, _, Sort::Number, _) => {
-            return Some(Sort::Number);
-        }
-        _ => {
-            let unit_of = |sort: &Sort| match sort {
-                Sort::Measured(unit) => unit.clone(),
-                _ => one.clone(),
-            };
-            let power = if function == Function::Divide { -1 } else { 1 };
-            crate::units::times(&unit_of(left), &unit_of(right_sort), power)?
-        }
-    };
-    // A ratio of tonnes to kilograms is one number to a tool, and another to us.
-    let is_mixed = unit.dimension == Dimension::NONE && unit != one;
-    (!is_mixed && unit.factor.bits() <= MAX_UNIT_BITS).then_some(Sort::Measured(unit))
 }

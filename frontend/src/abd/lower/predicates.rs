@@ -1,24 +1,12 @@
-//! What product models add to a theory: counts, and predicates that select parts.
+//! A predicate that selects parts, given apart from any theory, such as on the command line.
 
-use abd_kernel::{Op, Sort, Term};
+use abd_kernel::{Sort, Term};
 
 use super::{Options, Reader};
 use crate::abd::parser::parse_expression;
-use crate::abd::syntax::{Domain, Head, Name};
+use crate::abd::syntax::Name;
 use crate::problem::Problem;
 use crate::source::{Diagnostic, FileId, Sources};
-
-impl Reader<'_> {
-    /// That a value whose metric is `Count` is a whole number, and not negative.
-    pub(super) fn wholeness(&self, result: &Domain, value: Term) -> Option<Term> {
-        let t = self.terms();
-        let is_count = matches!(result, Domain::Set(expr)
-            if matches!(&expr.head, Head::Name(name) if name.text == "Count"));
-        let facts =
-            || [t.equal(t.make(Op::Floor, &[value]), value), t.at_most(t.integer(0), value)];
-        (is_count && t.sort(value) == Sort::PURE_NUMBER).then(|| t.and(&facts()))
-    }
-}
 
 /// Reads a whole source as a formula about `p`, once for a `p` of each of these types, as the type
 /// decides what a name after a dot means. Each is a body. An error counts if no type is without one.
@@ -27,8 +15,9 @@ pub fn read_predicate(
     file: FileId,
     classes: &[Term],
     problem: &mut Problem,
-) -> Result<Vec<Option<Term>>, Vec<Diagnostic>> {
-    let expr = parse_expression(&sources.file(file).text, file).map_err(|error| vec![*error])?;
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Vec<Option<Term>>> {
+    let expr = parse_expression(&sources.file(file).text, file, diagnostics)?;
     let (options, mut faults) = (Options::default(), Vec::new());
     let mut reader = Reader::new(sources, &options, problem, &mut faults);
     let (name, mut first_faults) = (Name { text: "p".into(), span: expr.span }, Vec::new());
@@ -43,8 +32,8 @@ pub fn read_predicate(
         }
     }
     if first_faults.is_empty() || bodies.iter().any(Option::is_some) {
-        Ok(bodies)
-    } else {
-        Err(first_faults)
+        return Some(bodies);
     }
+    diagnostics.extend(first_faults);
+    None
 }
