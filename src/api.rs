@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::output::{Page, json};
+use crate::output::{Length, Page, json};
 use crate::pipeline::{self, Inputs, Posed};
-use crate::report::{self, Length};
+use crate::report::{self};
 use crate::{Error, Verdict};
 
 /// What to check. Each method is the `abd check` option of the same name.

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
-use crate::output::read_text;
+use crate::output::{one_line, read_text};
 use crate::pipeline::Inputs;
 
 const FILE_NAME: &str = "abd.toml";
@@ -44,14 +44,23 @@ impl Config {
             Some(toml::Value::String(name)) => Some(folder.join(name)),
             Some(_) => return Err(fault("`baseline` must be the name of a file")),
         };
-        let mut inputs: Inputs = table.try_into().map_err(|error: toml::de::Error| {
-            fault(&crate::output::one_line(&error.to_string(), usize::MAX))
-        })?;
+        let mut inputs: Inputs = table
+            .try_into()
+            .map_err(|error: toml::de::Error| fault(&one_line(&error.to_string(), usize::MAX)))?;
         if inputs.paths.is_empty() {
             return Err(fault("there are no `paths`").with_help("add a line: paths = [\".\"]"));
         }
         inputs.each_path().for_each(|path| *path = folder.join(&path));
         Ok(Self { inputs, baseline })
+    }
+}
+
+impl Inputs {
+    /// What a run reads by name, and so must not replace. This folder's `abd.toml` counts.
+    pub fn named_files(&self) -> impl Iterator<Item = &Path> {
+        let named =
+            [&self.paths, &self.libraries, &self.attach, &self.entails].into_iter().flatten();
+        named.map(PathBuf::as_path).chain([Path::new(FILE_NAME)])
     }
 }
 

@@ -19,6 +19,7 @@ mod commands;
 mod config;
 mod conform;
 mod error;
+mod explain;
 mod fingerprint;
 mod html;
 mod notes;

@@ -17,6 +17,9 @@ const OPTIONS: &str = "options ";
 const FLEET: &str = "fleet ";
 const INPUT: &str = "sha256 ";
 
+/// Stands for the decimal mark of a fleet that has no list.
+pub const INDIVIDUALS: &str = "individuals";
+
 #[derive(Debug, Default)]
 pub struct Notes {
     /// The tool's name and version.
@@ -25,7 +28,7 @@ pub struct Notes {
     pub command: Option<String>,
     /// The `Inputs` other than the paths, as JSON.
     pub options: String,
-    /// For a fleet: the `--decimal` that its list was read with.
+    /// For a fleet: the `--decimal` that its list was read with, or `INDIVIDUALS`.
     pub fleet: Option<String>,
     /// Each input file's SHA-256, and its path.
     pub files: Vec<(String, String)>,
@@ -52,7 +55,11 @@ impl Notes {
     ) -> Self {
         let mut notes = Self::of_run(inputs, model);
         notes.files.extend(table.and_then(|it| Some((sha256(it)?, it.display().to_string()))));
-        Self { fleet: decimal.to_possible_value().map(|it| it.get_name().to_owned()), ..notes }
+        let mark = table.and(decimal.to_possible_value());
+        Self {
+            fleet: Some(mark.as_ref().map_or(INDIVIDUALS, |it| it.get_name()).to_owned()),
+            ..notes
+        }
     }
 
     pub fn write(&self) -> Vec<String> {

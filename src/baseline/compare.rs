@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::{Baseline, Entry, Kind};
 use crate::Verdict;
-use crate::output::{BOLD, FAINT, Page, RED, counted};
+use crate::output::{BOLD, FAINT, Length, Page, RED, counted};
 use crate::report::wording::title;
-use crate::report::{Length, Location, Report};
+use crate::report::{Location, Report};
 use crate::verdict::Status;
 
 const CHANGES_SHOWN: usize = 30;
@@ -159,9 +159,7 @@ pub fn write_changes(page: &mut Page, changes: &[Change], length: Length) {
             page.put(format_args!("{:11}{remark}", "")).end();
         }
     }
-    if !rest.is_empty() {
-        Length::left_out(page, counted(rest.len(), "more change"));
-    }
+    page.count_rest(0, rest, "change");
     let regressions = changes.iter().filter(|change| change.is_regression).count();
     let summary = match changes.len() {
         0 => "No change from the baseline.".to_owned(),

@@ -1,16 +1,16 @@
 //! `abd check`: designs and claims, with their verdicts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::{keep, length};
+use super::keep;
 use crate::Error;
 use crate::baseline::Baseline;
 use crate::config::Config;
 use crate::html::{self, Record};
 use crate::notes::Notes;
-use crate::output::{self, Page};
+use crate::output::{self, Length, Page};
 use crate::pipeline::{Inputs, Posed};
 use crate::report::{self, Report};
 use crate::verdict::Status;
@@ -74,11 +74,11 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     }
     let (to_write, to_read) =
         if arguments.write_baseline { (baseline, None) } else { (None, baseline) };
-    to_write
-        .iter()
-        .chain(&arguments.certificate)
-        .chain(&arguments.html)
-        .try_for_each(|path| output::refuse_model(path))?;
+    let outputs = [&to_write, &arguments.certificate, &arguments.html].into_iter().flatten();
+    output::refuse_outputs(
+        outputs.map(PathBuf::as_path),
+        inputs.named_files().chain(to_read.as_deref()),
+    )?;
     let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
 
     let posed = keep(Posed::load(&inputs)?);
@@ -104,7 +104,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         None => Ok(report.status()),
     };
     output::print(&match arguments.format {
-        Format::Text => report::text(report, length(arguments.all), Page::for_stdout()),
+        Format::Text => report::text(report, Length::of(arguments.all), Page::for_stdout()),
         Format::Json => output::json(report),
         Format::Junit => report::junit(report),
         Format::Sarif => report::sarif(report),
@@ -113,7 +113,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
 }
 
 /// Writes the baseline. The run's failures are then known ones, so it passes.
-fn record(posed: &Posed, report: &Report, path: &std::path::Path) -> Result<Status, Error> {
+fn record(posed: &Posed, report: &Report, path: &Path) -> Result<Status, Error> {
     if report.status() == Status::BadInput {
         // An error may hide claims, and the baseline would forget them.
         return Err(Error::file("write", path, "the model has errors"));

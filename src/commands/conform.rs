@@ -5,18 +5,18 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::config::Config;
 use crate::conform::{Decimal, Finding, Fleet, Instance};
 use crate::notes::Notes;
-use crate::output::{self, BOLD, FAINT, Page, counted};
+use crate::output::{self, BOLD, FAINT, Length, Page, VERDICT_WIDTH};
 use crate::pipeline::Inputs;
 use crate::report::wording::tally_units;
-use crate::report::{Declaration, Diagnostic, FORMAT, Length, write_diagnostics};
+use crate::report::{Declaration, Diagnostic, FORMAT, write_diagnostics};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
 
-const UNITS_SHOWN: usize = 20;
+pub(super) const UNITS_SHOWN: usize = 20;
 const FINDINGS_SHOWN: usize = 5;
 
 const EXAMPLES: &str = "\
@@ -75,7 +75,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let inputs = Config::complete(arguments.inputs)?.inputs;
     let inputs = Inputs { require: Vec::new(), entails: Vec::new(), rollups: Vec::new(), ..inputs };
     let (table, certificate) = (arguments.instances.as_deref(), arguments.certificate.as_deref());
-    certificate.into_iter().try_for_each(|path| refuse_input(path, table))?;
+    output::refuse_outputs(certificate, inputs.named_files().chain(table))?;
 
     let mut fleet = Fleet::load(&inputs, table)?;
     let checked = keep(fleet.check(arguments.decimal, certificate.is_some()));
@@ -99,38 +99,21 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         let notes = Notes::of_fleet(&inputs, &fleet.model, table, arguments.decimal).write();
         output::write_file(path, &fleet.certificate(checked, &notes))
     });
-    output::print(&match arguments.presentation.format {
-        Format::Text => report.text(length(arguments.presentation.all)),
-        Format::Json => output::json(&report),
-    })?;
+    arguments.presentation.print(&report, |length| report.text(length))?;
     let worst = report.instances.iter().map(|unit| unit.conforms.status()).max();
     certified.and(Ok(worst.filter(|_| !has_errors).unwrap_or(Status::BadInput)))
-}
-
-fn refuse_input(path: &std::path::Path, table: Option<&std::path::Path>) -> Result<(), Error> {
-    let identity = |path| std::fs::canonicalize(path).ok();
-    if table.and_then(identity).is_some_and(|table| Some(table) == identity(path)) {
-        return Err(Error::file("write", path, "it would replace the parts list"));
-    }
-    output::refuse_model(path)
 }
 
 impl Conformance<'_> {
     fn text(&self, length: Length) -> String {
         let mut page = Page::for_stdout();
         write_diagnostics(&mut page, &self.diagnostics, length);
-        let is_listed =
-            |unit: &&Instance| length == Length::Full || unit.conforms != Verdict::Proved;
-        let mut listed: Vec<&Instance> = self.instances.iter().filter(is_listed).collect();
-        listed.sort_by_key(|unit| unit.conforms.rank());
-        let (shown, rest) = length.cut(&listed, UNITS_SHOWN);
-        page.gap();
-        shown.iter().for_each(|unit| write_unit(&mut page, unit, length));
-        if !rest.is_empty() {
-            Length::left_out(&mut page, counted(rest.len(), "more unit"));
-        }
+        let listed = notable_units(self.instances, length, |unit| unit.conforms);
+        page.gap().list(length.cut(&listed, UNITS_SHOWN), "unit", |unit, page| {
+            write_unit(page, unit, length)
+        });
         for Declaration { text, location } in length.cut(&self.informal, UNITS_SHOWN).0 {
-            page.judged(Verdict::Informal, format_args!("{:10}", Verdict::Informal));
+            page.verdict(Verdict::Informal);
             page.put(format_args!("the prose of {text} is not checked  "))
                 .styled(FAINT, location)
                 .end();
@@ -141,11 +124,19 @@ impl Conformance<'_> {
     }
 }
 
+/// The units that a text report lists, failures first.
+pub(super) fn notable_units<T>(units: &[T], length: Length, verdict: fn(&T) -> Verdict) -> Vec<&T> {
+    let is_listed = |unit: &&T| length == Length::Full || verdict(unit) != Verdict::Proved;
+    let mut listed: Vec<&T> = units.iter().filter(is_listed).collect();
+    listed.sort_by_key(|unit| verdict(unit).rank());
+    listed
+}
+
 fn write_unit(page: &mut Page, unit: &Instance, length: Length) {
-    page.judged(unit.conforms, format_args!("{:10}", unit.conforms)).styled(BOLD, &unit.name).end();
+    page.verdict(unit.conforms).styled(BOLD, &unit.name).end();
     let (shown, rest) = length.cut(&unit.findings, FINDINGS_SHOWN);
     for Finding { path, serial, row, message, rule, .. } in shown {
-        page.put(format_args!("{:10}row {row}: ", ""));
+        page.put(format_args!("{:VERDICT_WIDTH$}row {row}: ", ""));
         match (path.as_str(), serial.as_str()) {
             ("", _) => page.put(serial),
             (_, "") => page.put(path),
@@ -158,7 +149,5 @@ fn write_unit(page: &mut Page, unit: &Instance, length: Length) {
             page.styled(FAINT, format_args!("{:12}{place}  {text}", "")).end();
         }
     }
-    if !rest.is_empty() {
-        Length::left_out(page.put(format_args!("{:10}", "")), counted(rest.len(), "more finding"));
-    }
+    page.count_rest(VERDICT_WIDTH, rest, "finding");
 }

@@ -1,19 +1,19 @@
 //! `abd export`: the model in another form. Each form has a line in `Form` and one in `Form::write`.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use abd_frontend::abd;
+use abd_frontend::abd::{self, proof::WrittenProof};
 use abd_frontend::export::{owl, smtlib};
+use abd_frontend::source;
 use clap::{Args, ValueEnum};
 
 use super::{keep, plcs};
 use crate::Error;
 use crate::config::Config;
-use crate::output::{self, Page, counted};
+use crate::output::{self, Length, Page, counted};
 use crate::pipeline::{Inputs, Posed};
-use crate::report::{self, Diagnostic, Length};
+use crate::report::{self, Diagnostic};
 use crate::verdict::Status;
 
 const EXAMPLES: &str = "\
@@ -83,8 +83,18 @@ fn with_omissions_noted(owl::Ontology { text, left_out, not_asked }: owl::Ontolo
     text
 }
 
+/// No form has a place for written proofs, and a theorem may be `unknown` without its own.
+fn lost_proofs(proofs: &[WrittenProof]) -> Option<source::Diagnostic> {
+    let message = format!("the export leaves out {}", counted(proofs.len(), "written proof"));
+    let warning = source::Diagnostic::warning("unsupported", proofs.first()?.span, message);
+    Some(warning.with_help("each theorem is kept as a claim, which a prover must then decide"))
+}
+
 pub fn run(arguments: Arguments) -> Result<Status, Error> {
-    let posed = keep(arguments.to.load(&Config::complete(arguments.inputs)?.inputs)?);
+    let inputs = Config::complete(arguments.inputs)?.inputs;
+    let mut posed = arguments.to.load(&inputs)?;
+    posed.model.diagnostics.extend(lost_proofs(&posed.model.written.proofs));
+    let posed = keep(posed);
     let diagnostics = Diagnostic::all(&posed.model);
     let mut page = Page::for_stream(&io::stderr());
     report::write_diagnostics(&mut page, &diagnostics, Length::Short);
@@ -96,7 +106,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let text = arguments.to.write(posed)?;
     match &arguments.output {
         Some(path) => {
-            protect(path, arguments.to, posed, has_errors)?;
+            protect(path, arguments.to, &inputs, posed, has_errors)?;
             output::write_file(path, &text)?;
         }
         None => output::print(&text)?,
@@ -105,22 +115,22 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
 }
 
 /// Refuses to replace a file that the user could not get back.
-fn protect(path: &Path, form: Form, posed: &Posed, has_errors: bool) -> Result<(), Error> {
-    let Some(target) = fs::canonicalize(path).ok().filter(|target| target.is_file()) else {
+fn protect(
+    path: &Path,
+    form: Form,
+    inputs: &Inputs,
+    posed: &Posed,
+    has_errors: bool,
+) -> Result<(), Error> {
+    if !path.is_file() {
         return Ok(());
-    };
-    if posed
-        .model
-        .files
-        .iter()
-        .any(|input| fs::canonicalize(&input.path).is_ok_and(|read| read == target))
-    {
-        return Err(Error::file("write", path, "it is one of the files being exported"));
     }
+    let models = posed.model.files.iter().map(|input| &*input.path);
+    output::refuse_inputs(path, models.chain(inputs.named_files()))?;
     if has_errors {
         return Err(Error::file("write", path, "it exists, and the model has errors"));
     }
     let is_of_form =
         path.extension().is_some_and(|own| form.extensions().iter().any(|one| own == *one));
-    if is_of_form { Ok(()) } else { output::refuse_model(path) }
+    if is_of_form { Ok(()) } else { output::refuse_outputs([path], []) }
 }

@@ -16,11 +16,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
+use serde::Serialize;
 
-pub use explain::Explainer;
-
-use crate::output::{self, progress};
-use crate::report::Length;
+use crate::output::{self, Length, progress};
 use crate::verdict::Status;
 use crate::{Error, pipeline};
 
@@ -109,8 +107,18 @@ enum Format {
     Json,
 }
 
-fn length(all: bool) -> Length {
-    if all { Length::Full } else { Length::Short }
+impl Presentation {
+    /// Prints a report as its `text`, or as JSON.
+    fn print(
+        &self,
+        report: &impl Serialize,
+        text: impl FnOnce(Length) -> String,
+    ) -> Result<(), Error> {
+        output::print(&match self.format {
+            Format::Text => text(Length::of(self.all)),
+            Format::Json => output::json(report),
+        })
+    }
 }
 
 /// Runs the command in the process's arguments.

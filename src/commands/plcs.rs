@@ -3,6 +3,7 @@
 use abd_frontend::abd;
 use abd_frontend::elaborate::TreeEntry;
 use abd_frontend::problem::{Claim, ClaimKind};
+use abd_frontend::product::last_name;
 use abd_frontend::step::{Component, Export, Part};
 use abd_kernel::Rational;
 
@@ -61,7 +62,7 @@ fn part(entry: &TreeEntry, judged: &Judged<'_>) -> Part {
         })
     });
     let name = match &entry.definitions[..] {
-        [only] if only.rsplit("::").next() == Some(&entry.name) => only,
+        [only] if last_name(only) == entry.name => only,
         _ => &entry.name,
     };
     Part {

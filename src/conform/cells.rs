@@ -3,6 +3,7 @@
 //! `1,234` is two numbers. It is read as the list's unambiguous numbers are written, or else as its
 //! separator suggests, and is otherwise an error.
 
+use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use abd_frontend::blocks::Unit;
@@ -68,6 +69,7 @@ impl<'a> Cells<'a> {
         let (list, schema) = (&fleet.list, &fleet.schema);
         let (values, references, quantities, evidence) = Default::default();
         let mut cells = Self { fleet, list, values, references, quantities, asked_mark, evidence };
+        let filled = LazyCell::new(|| list.filled_columns());
         for at in list.value_columns() {
             let (name, span) = (&list.columns[at].name, list.columns[at].span);
             let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
@@ -80,7 +82,7 @@ impl<'a> Cells<'a> {
                 continue;
             } else if ["quantity", "qty"].contains(&&*letters(name)) {
                 cells.quantities.push(at);
-            } else if list.rows().any(|row| !list.cell(row, at).is_empty()) {
+            } else if filled[at] {
                 let message =
                     format!("no attribute is named `{name}`, so this column is passed over");
                 diagnostics.push(Diagnostic::warning("unresolved", span, message));
@@ -194,6 +196,12 @@ impl<'a> Cells<'a> {
         amount: &Amount<'_>,
         faults: &mut Vec<Diagnostic>,
     ) -> Result<Rational, Diagnostic> {
+        if amount.is_too_large() {
+            let (name, most) = (&self.list.columns[target.column].name, Amount::MAX_DIGITS);
+            let message =
+                format!("the digits or the exponent under `{name}` pass the limit of {most}");
+            return Err(Diagnostic::error("limit", self.list.span(row), message));
+        }
         let no_number = || self.fault(row, target, "is no number");
         if let Some(mark) = self.asked_mark {
             return amount.value(mark).ok_or_else(no_number);

@@ -12,10 +12,9 @@ use serde::Serialize;
 
 use super::assemble::Assembler;
 use super::rules::Rule;
-use super::schema::last_name;
 use crate::Verdict;
 use crate::output::exact;
-use crate::report::names::{dotted, value_name};
+use crate::report::names::{dotted, short_name, value_name};
 use crate::report::{Declaration, Location, blame};
 
 /// The most findings kept for one unit, and the most steps shown of one path.
@@ -35,12 +34,18 @@ pub struct Finding {
     pub rule: Option<Declaration>,
 }
 
+impl Finding {
+    /// `part` is the row's place among the unit's parts, unless it could not be given one.
+    fn new(unit: &Assembler<'_>, row: u32, part: Option<usize>, message: String) -> Self {
+        let path = part.map(|part| path(unit, part)).unwrap_or_default();
+        let (serial, row) =
+            (unit.fleet.list.field(row, Field::Serial).to_owned(), unit.fleet.line(row));
+        Self { verdict: Verdict::Unknown, path, serial, row, message, rule: None }
+    }
+}
+
 fn undecided(unit: &Assembler<'_>, row: u32, message: String) -> Box<Finding> {
-    let part = unit.parts.iter().position(|part| part.row == row);
-    let path = part.map(|part| path(unit, part)).unwrap_or_default();
-    let (serial, row) =
-        (unit.fleet.list.field(row, Field::Serial).to_owned(), unit.fleet.line(row));
-    Box::new(Finding { verdict: Verdict::Unknown, path, serial, row, message, rule: None })
+    Box::new(Finding::new(unit, row, unit.parts.iter().position(|part| part.row == row), message))
 }
 
 pub fn of_error(unit: &Assembler<'_>, row: u32) -> Box<Finding> {
@@ -129,9 +134,11 @@ impl Finder<'_> {
             text: rule.text.clone(),
             location: Location::new(&fleet.model.sources, rule.span),
         };
-        let (path, serial) =
-            (path(self.unit, part), fleet.list.field(row, Field::Serial).to_owned());
-        Finding { verdict, path, serial, row: fleet.line(row), message, rule: rule.map(quote) }
+        Finding {
+            verdict,
+            rule: rule.map(quote),
+            ..Finding::new(self.unit, row, Some(part), message)
+        }
     }
 
     fn explain(&self, failure: &Failure) -> Vec<Finding> {
@@ -144,7 +151,7 @@ impl Finder<'_> {
             (Flaw::False, None) if node.is_some() => return self.misfits(at),
             (Flaw::False, None) => format!("is not of type {}", self.class_name(rules.subject)),
             (Flaw::Unstated(node, value), _) => {
-                let name = dotted(&self.port_path(node), last_name(self.name(value)));
+                let name = dotted(&self.port_path(node), short_name(self.t, value));
                 return unknown(node, format!("has no measurement of {name}"));
             }
             (Flaw::Opaque(symbol), _) => {
@@ -162,7 +169,7 @@ impl Finder<'_> {
         for owner in (node.0 + 1..=part.0).map(NodeId) {
             let edges = &inspection.model().nodes[owner.0 as usize].edges;
             if let Some(edge) = edges.iter().find(|edge| edge.node == node) {
-                steps.insert(0, last_name(self.name(edge.properties[0])));
+                steps.insert(0, short_name(self.t, edge.properties[0]));
                 node = owner;
             }
         }
@@ -171,7 +178,7 @@ impl Finder<'_> {
 
     fn class_name(&self, class: Term) -> String {
         let named = self.t.operands(&Op::And, &class).iter().filter_map(|&it| self.t.as_named(it));
-        named.map(|it| last_name(self.name(it))).collect::<Vec<_>>().join(" and ")
+        named.map(|it| short_name(self.t, it)).collect::<Vec<_>>().join(" and ")
     }
 
     fn breach(&self, node: NodeId, rule: &Rule) -> String {
@@ -218,7 +225,7 @@ impl Finder<'_> {
             let SymbolKind::Property { domain, range, .. } = self.t.declaration(slot)?.kind else {
                 return None;
             };
-            let (fleet, name) = (self.unit.fleet, last_name(self.name(slot)));
+            let (fleet, name) = (self.unit.fleet, short_name(self.t, slot));
             let message = match () {
                 () if self.lacks(node, domain) => "is in no slot that its whole has".to_owned(),
                 () if self.lacks(member, range) => {

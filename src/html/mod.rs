@@ -17,9 +17,9 @@ use serde::Serialize;
 pub use record::Record;
 
 use crate::Error;
-use crate::output::{Page, is_unsafe, progress};
+use crate::output::{Length, Page, is_unsafe, progress};
 use crate::pipeline::{Inputs, Judged, Posed};
-use crate::report::{self, Diagnostic, Length, Report, Rollup};
+use crate::report::{self, Diagnostic, Report, Rollup};
 use diagram::Drawer;
 use requirements::Requirements;
 

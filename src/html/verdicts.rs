@@ -11,11 +11,11 @@ use super::diagram::{Blocks, Drawer};
 use super::kinds::described;
 use crate::Verdict;
 use crate::baseline::Change;
-use crate::commands::Explainer;
-use crate::output::{Interval, Page, one_line};
+use crate::explain::Explainer;
+use crate::output::{Interval, Length, Page, one_line};
 use crate::pipeline::{Judged, Posed};
 use crate::report::wording::{WHOLE, buildability, causes};
-use crate::report::{self, Declaration, Length, Location, Margin, Report, clashing};
+use crate::report::{self, Declaration, Location, Margin, Report, clashing};
 use crate::verdict::Status;
 
 /// The most claims, and the most designs, whose evidence the page holds. Failures come first.

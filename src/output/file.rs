@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use abd_frontend::input;
 use abd_frontend::source::Sources;
@@ -18,12 +18,52 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     }
 }
 
-/// Guards against `--certificate *.sysml`, which would replace the first model file.
-pub fn refuse_model(path: &Path) -> Result<(), Error> {
-    if path.is_file() && input::may_be_model(path) {
-        return Err(Error::file("write", path, "it would replace what looks like a model file"));
+/// Fails if writing these files would lose something. `--certificate *.sysml` would replace the
+/// first model file, and one path for two outputs would keep only the second.
+pub fn refuse_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    let (inputs, mut earlier) = (Vec::from_iter(inputs), Vec::new());
+    for path in outputs {
+        if path.is_file() && input::may_be_model(path) {
+            return Err(Error::file(
+                "write",
+                path,
+                "it would replace what looks like a model file",
+            ));
+        }
+        refuse_inputs(path, inputs.iter().copied())?;
+        let own = target(path).ok().filter(|_| !is_special(path));
+        if own.as_ref().is_some_and(|own| earlier.contains(own)) {
+            return Err(Error::file("write", path, "it is named for two outputs"));
+        }
+        earlier.extend(own);
     }
     Ok(())
+}
+
+pub fn refuse_inputs<'a>(
+    output: &Path,
+    mut inputs: impl Iterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    let Some(own) = fs::canonicalize(output).ok().filter(|own| own.is_file()) else {
+        return Ok(());
+    };
+    if inputs.any(|input| fs::canonicalize(input).is_ok_and(|read| read == own)) {
+        return Err(Error::file("write", output, "it is one of the files being read"));
+    }
+    Ok(())
+}
+
+/// Whether it is a pipe or a device, which must be written to and not replaced.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|old| !old.is_file())
+}
+
+/// The file that a write to this path replaces. A symbolic link stays one.
+fn target(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }
 
 /// Replaces a file in one step, so that it holds either the old contents or the new.
@@ -32,18 +72,15 @@ pub fn write_file(path: &Path, contents: &str) -> Result<(), Error> {
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A pipe or a device must be written to, and not replaced.
+    if is_special(path) {
         return fs::write(path, contents);
     }
-    // A symbolic link stays one.
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let target = target(path)?;
     let folder = target.parent().unwrap_or(&target);
     // Made as any other file is, so that the user's umask decides who may read it.
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(contents)?;
-    if let Some(old) = old {
+    if let Ok(old) = fs::metadata(path) {
         file.as_file().set_permissions(old.permissions())?;
     }
     file.persist(target)?;

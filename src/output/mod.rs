@@ -2,15 +2,17 @@
 //! left half written.
 
 mod file;
+mod length;
 mod number;
 mod page;
 pub mod progress;
 #[cfg(test)]
 mod tests;
 
-pub use file::{read_text, refuse_model, write_file};
+pub use file::{read_text, refuse_inputs, refuse_outputs, write_file};
+pub use length::Length;
 pub use number::{Interval, counted, exact, percentage, quantity};
-pub use page::{BOLD, FAINT, Page, RED, YELLOW, is_unsafe, one_line};
+pub use page::{BOLD, FAINT, Page, RED, VERDICT_WIDTH, YELLOW, escaped, is_unsafe, one_line};
 
 use std::io::{self, ErrorKind, Write};
 

@@ -14,6 +14,9 @@ pub const RED: Style = AnsiColor::Red.on_default().bold();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const GREEN: Style = AnsiColor::Green.on_default().bold();
 
+/// The width of the column that verdicts stand in.
+pub const VERDICT_WIDTH: usize = 10;
+
 #[derive(Debug)]
 pub struct Page {
     text: String,
@@ -67,6 +70,23 @@ impl Page {
         self.styled(style, text)
     }
 
+    /// Starts a line with a verdict, in its column.
+    pub fn verdict(&mut self, verdict: Verdict) -> &mut Self {
+        self.labelled(verdict, verdict)
+    }
+
+    /// The same with another word for the verdict.
+    pub fn labelled(&mut self, verdict: Verdict, word: impl Display) -> &mut Self {
+        self.judged(verdict, format_args!("{word:VERDICT_WIDTH$}"))
+    }
+
+    /// A line for each, beside the column of verdicts.
+    pub fn remarks(&mut self, remarks: impl IntoIterator<Item = impl Display>) {
+        for remark in remarks {
+            self.put(format_args!("{:VERDICT_WIDTH$}{remark}", "")).end();
+        }
+    }
+
     /// Ends the line.
     pub fn end(&mut self) -> &mut Self {
         self.text.push('\n');
@@ -86,6 +106,13 @@ impl Page {
 /// Whether a terminal or a viewer would act on this character instead of showing it.
 pub fn is_unsafe(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Text as a page would show it.
+pub fn escaped(text: &str) -> String {
+    let mut page = Page::plain();
+    page.put(text);
+    page.finish()
 }
 
 /// Source text on one line, cut to at most `width` characters.

@@ -8,8 +8,8 @@ use codespan_reporting::files::{self, Files};
 use codespan_reporting::term;
 use serde::Serialize;
 
-use super::{Length, Location};
-use crate::output::{BOLD, FAINT, Page, RED, YELLOW, counted, is_unsafe};
+use super::Location;
+use crate::output::{BOLD, FAINT, Length, Page, RED, YELLOW, escaped, is_unsafe};
 use crate::pipeline::Model;
 
 /// How many errors, and how many warnings, a short report shows.
@@ -121,9 +121,7 @@ impl<'a> Files<'a> for Diagnostic {
     type Source = &'a str;
 
     fn name(&'a self, (): ()) -> Result<String, files::Error> {
-        let mut name = Page::plain();
-        name.put(&self.location.file);
-        Ok(name.finish())
+        Ok(escaped(&self.location.file))
     }
 
     fn source(&'a self, (): ()) -> Result<&'a str, files::Error> {
@@ -154,7 +152,7 @@ pub fn write_diagnostics(page: &mut Page, diagnostics: &[Diagnostic], length: Le
         let (shown, rest) = length.cut(&all, most);
         shown.iter().for_each(|diagnostic| diagnostic.write(page));
         if !rest.is_empty() {
-            Length::left_out(page.gap(), counted(rest.len(), &format!("more {severity}")));
+            page.gap().count_rest(0, rest, severity);
         }
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Report;
 use super::finding::{Finding, Grade};
-use crate::output::Page;
+use crate::output::escaped;
 
 pub fn junit(report: &Report) -> String {
     let findings = report.findings();
@@ -61,8 +61,6 @@ fn case(xml: &mut String, finding: &Finding<'_>, number: usize) {
 
 /// XML has no way to hold most control characters, so they are spelt out as on a terminal.
 fn escape(text: &str) -> String {
-    let mut page = Page::plain();
-    page.put(text);
-    let shown = page.finish().replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let shown = escaped(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     quick_xml::escape::escape(shown).into_owned()
 }

@@ -16,7 +16,7 @@ pub use counterexample::{blame, counterexample};
 pub use diagnostic::{Diagnostic, write_diagnostics};
 pub use junit::junit;
 pub use sarif::sarif;
-pub use text::{Length, text, write_rollups, write_troubles};
+pub use text::{text, write_rollups, write_troubles};
 
 use std::fmt;
 

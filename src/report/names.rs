@@ -1,5 +1,6 @@
 //! Values of a theory in the notation of the model: `engine.m`, `size(wheels)`, `sum(cells.m)`.
 
+use abd_frontend::product::last_name;
 use abd_frontend::units;
 use abd_kernel::{Op, Rational, Symbol, Term, Terms};
 
@@ -10,8 +11,12 @@ const MAX_TERMS: usize = 40;
 
 /// A symbol's name without its owners.
 pub fn short_name<'a>(t: &'a Terms<'_>, symbol: Symbol) -> &'a str {
-    let name = t.declaration(symbol).map_or("", |declaration| &declaration.name);
-    name.rsplit("::").next().unwrap_or(name)
+    last_name(t.declaration(symbol).map_or("", |declaration| &declaration.name))
+}
+
+/// Whether a qualified name ends in these whole segments.
+pub fn ends_in(name: &str, tail: &str) -> bool {
+    name.strip_suffix(tail).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
 }
 
 /// The unit of a term's values, and nothing for what is not a number.

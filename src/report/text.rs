@@ -1,13 +1,12 @@
 //! The report for a person: one screen for a small model, and failures first for a large one.
 
 use std::cmp::Reverse;
-use std::fmt::Display;
 
 use super::wording::{WHOLE, assuming, buildability, tally_claims, tally_designs};
 use super::{Claim, Declaration, Design, Location, Report, Rollup, write_diagnostics};
 use crate::Verdict;
 use crate::baseline::write_changes;
-use crate::output::{BOLD, FAINT, Interval, Page, counted};
+use crate::output::{BOLD, FAINT, Interval, Length, Page};
 
 /// How many of each a short report shows.
 const DESIGNS_SHOWN: usize = 10;
@@ -20,32 +19,6 @@ const MAX_LABEL_WIDTH: usize = 28;
 /// A short report shortens a name or a path that is longer than this.
 const MAX_NAME_WIDTH: usize = 48;
 const MAX_SEGMENTS: usize = 4;
-
-/// Whether long lists are cut.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Length {
-    Short,
-    Full,
-}
-
-impl Length {
-    /// The items to show, and the rest. One more item takes no more room than saying so.
-    pub fn cut<T>(self, items: &[T], most: usize) -> (&[T], &[T]) {
-        let is_cut = self == Self::Short && items.len() > most + 1;
-        items.split_at(if is_cut { most } else { items.len() })
-    }
-
-    /// `a, b, 12 more`
-    fn list<T>(self, items: &[T], name: impl Fn(&T) -> &String) -> String {
-        let (shown, rest) = self.cut(items, LINES_SHOWN);
-        let more = (!rest.is_empty()).then(|| format!("{} more", rest.len()));
-        shown.iter().map(name).cloned().chain(more).collect::<Vec<_>>().join(", ")
-    }
-
-    pub fn left_out(page: &mut Page, what: impl Display) {
-        page.styled(FAINT, format_args!("… and {what} (--all shows them)")).end();
-    }
-}
 
 pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     write_diagnostics(&mut page, &report.diagnostics, length);
@@ -70,7 +43,7 @@ pub fn write_troubles(page: &mut Page, report: &Report, length: Length) {
 }
 
 pub fn write_rollups(page: &mut Page, rollups: &[Rollup], length: Length) {
-    let names = |all: &[Declaration]| length.list(all, |one| &one.text);
+    let names = |all: &[Declaration]| length.join(all, LINES_SHOWN, |one| &one.text);
     for Rollup { name, total, reading, assemblies, without_value } in rollups {
         page.gap()
             .styled(BOLD, total)
@@ -123,7 +96,7 @@ impl Writer<'_> {
         shown.iter().for_each(|design| self.design(design));
         if !rest.is_empty() {
             let verdicts: Vec<Verdict> = rest.iter().map(|design| design.consistent).collect();
-            Length::left_out(self.page.gap(), tally_designs("more design", &verdicts));
+            self.page.gap().left_out(tally_designs("more design", &verdicts));
         }
     }
 
@@ -149,16 +122,17 @@ impl Writer<'_> {
         let mut rows = vec![("parts", parts.describe(""))];
         rows.extend(shown.iter().map(|value| (&*value.name, value.range.describe(&value.unit))));
         if !unbounded.is_empty() {
-            rows.push(("no bounds", self.length.list(&unbounded, |value| &value.name)));
+            rows.push((
+                "no bounds",
+                self.length.join(&unbounded, LINES_SHOWN, |value| &value.name),
+            ));
         }
         let widest = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
         let width = widest.clamp("structure".len(), MAX_LABEL_WIDTH);
         for (label, value) in rows {
             self.page.put(format_args!("  {label:width$}  {value}")).end();
         }
-        if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), "more value"));
-        }
+        self.page.count_rest(2, rest, "value");
         self.page.put(format_args!("  {:width$}  {}", "structure", structure.describe())).end();
     }
 
@@ -177,9 +151,7 @@ impl Writer<'_> {
                 .put(&declaration.text)
                 .end();
         }
-        if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), "more declaration"));
-        }
+        self.page.count_rest(2, rest, "declaration");
     }
 
     fn claims(&mut self, claims: &[Claim]) {
@@ -192,12 +164,12 @@ impl Writer<'_> {
         shown.iter().for_each(|claim| self.claim(claim));
         if !rest.is_empty() {
             let verdicts: Vec<Verdict> = rest.iter().map(|claim| claim.verdict).collect();
-            Length::left_out(self.page.gap(), tally_claims("more claim", &verdicts));
+            self.page.gap().left_out(tally_claims("more claim", &verdicts));
         }
     }
 
     fn claim(&mut self, claim: &Claim) {
-        self.page.judged(claim.verdict, format_args!("{:10}", claim.verdict));
+        self.page.verdict(claim.verdict);
         // A claim with no name of its own is called by its text.
         let name = if claim.name == claim.text { &claim.name } else { self.tail(&claim.name) };
         self.page.styled(BOLD, name);
@@ -206,9 +178,7 @@ impl Writer<'_> {
             self.page.put(" for ").put(subject);
         }
         self.place(&claim.location);
-        for remark in claim.remarks() {
-            self.page.put(format_args!("{:10}{remark}", "")).end();
-        }
+        self.page.remarks(claim.remarks());
     }
 
     /// Ends a heading with its place.

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::demands::Demand;
 
 /// A subject with no more demands than this has them all tested together.
-const FEW: usize = 32;
+pub const FEW: usize = 32;
 
 /// The most demands on one parameter that are compared each with each.
 const MAX_COMPARED: usize = 16;

@@ -8,7 +8,8 @@
 //! | `demands` | What each requirement demands, and of which subject |
 //! | `groups` | Which demands are worth comparing |
 //! | `oracle`, `conflicts` | The search for minimal conflicts |
-//! | `pose` | The final questions |
+//! | `poser` | The final questions |
+//! | `pose` | All of those in turn |
 //! | `report` | Their answers |
 
 mod conflicts;
@@ -16,6 +17,7 @@ mod demands;
 mod groups;
 mod oracle;
 mod pose;
+mod poser;
 pub mod report;
 #[cfg(test)]
 mod tests;

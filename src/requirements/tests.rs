@@ -1,3 +1,5 @@
+use std::cell::Cell;
+
 use super::conflicts::search;
 use super::groups::{Cluster, Group, Set};
 use super::oracle::{Ask, Oracle};
@@ -5,6 +7,10 @@ use crate::Verdict;
 
 /// What the search finds among that many demands, if a set fails when it has one of `planted`.
 fn found(count: usize, planted: &[Set]) -> (Vec<Set>, bool) {
+    found_in_rounds(count, planted, &Cell::new(0))
+}
+
+fn found_in_rounds(count: usize, planted: &[Set], rounds: &Cell<usize>) -> (Vec<Set>, bool) {
     let all: Set = (0..count).collect();
     let clusters = vec![Cluster { all: all.clone(), ..Cluster::default() }];
     let verdict = |ask: &Ask| match ask {
@@ -13,7 +19,10 @@ fn found(count: usize, planted: &[Set]) -> (Vec<Set>, bool) {
         }
         _ => Verdict::Proved,
     };
-    let answer = |asks: &[Ask]| asks.iter().map(verdict).collect();
+    let answer = |asks: &[Ask]| {
+        rounds.update(|it| it + 1);
+        asks.iter().map(verdict).collect()
+    };
     let mut found =
         search(&[Group { design: 0, all, clusters }], &mut Oracle::default(), answer).remove(0);
     found.conflicts.sort();
@@ -48,7 +57,9 @@ fn a_small_conflict_is_found_in_a_large_set() {
 #[test]
 fn a_search_that_is_cut_short_says_so() {
     let planted: Vec<Set> = (0..200).map(|at| vec![2 * at, 2 * at + 1]).collect();
-    let (conflicts, is_complete) = found(400, &planted);
+    let rounds = Cell::new(0);
+    let (conflicts, is_complete) = found_in_rounds(400, &planted, &rounds);
+    assert_eq!(rounds.get(), 120);
     assert!(
         !is_complete && !conflicts.is_empty() && conflicts.iter().all(|it| planted.contains(it))
     );

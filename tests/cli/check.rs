@@ -207,3 +207,19 @@ fn the_library_reports_what_the_command_does() {
     assert!(report.claims().any(|claim| claim.verdict == abd::Verdict::Open));
     assert!(abd::check(&abd::Options::new([&path]).without("gravity")).is_err());
 }
+
+#[test]
+fn an_output_replaces_no_input_and_no_other_output() {
+    let project = Project::with_model(CART);
+    project.write("claims.toml", "format = 1\n");
+    project.check(&["--baseline", "known", "--write-baseline"]).expect(0, &[]);
+    let before = ["claims.toml", "known"].map(|name| project.read(name));
+    for (arguments, why) in [
+        (["--attach", "claims.toml", "--certificate", "./claims.toml"], "being read"),
+        (["--baseline", "known", "--html", "known"], "being read"),
+        (["--certificate", "out", "--html", "./out"], "two outputs"),
+    ] {
+        project.check(&arguments).expect(2, &[why]);
+    }
+    assert_eq!(["claims.toml", "known"].map(|name| project.read(name)), before);
+}

@@ -254,7 +254,7 @@ fn a_certificate_gives_each_verdict_again_and_is_tied_to_its_sources() {
     let list = format!("{HEADER}{GOOD}d,,,Cart\n,d,bed,Bed,1\n");
     let project = listing(CART, &list);
     conform(&project, "cart", &["--certificate", "units.csv"])
-        .expect(2, &["replace the parts list"]);
+        .expect(2, &["one of the files being read"]);
     conform(&project, "cart", &["--certificate", "f.cert"]).expect(1, &[]);
     let verify = |more: &[&str]| project.abd(&[&["verify", "f.cert"], more].concat());
     let sources = ["model.sysml", "--instances", "units.csv"];

@@ -10,7 +10,7 @@ use std::{env, fs};
 
 use rayon::prelude::*;
 
-use crate::project::{ABD, Project, REPOSITORY, Run};
+use crate::project::{ABD, CART, Project, REPOSITORY, Run};
 
 const BUNDLED: [&str; 3] = ["theories", "proofs", "tests/models"];
 
@@ -98,4 +98,25 @@ fn a_stale_example_is_noticed() {
         )
     };
     assert_eq!(rerun(&page("old")), (page("new"), 2));
+}
+
+#[test]
+fn each_ci_snippet_is_a_gate_and_writes_the_files_that_it_names() {
+    let page = fs::read_to_string(Path::new(REPOSITORY).join("docs/ci.md")).unwrap();
+    let snippets = page.split("```yaml").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    let snippets: Vec<&str> = snippets.collect();
+    assert_eq!(snippets.len(), 3);
+    for snippet in snippets {
+        let line = snippet.lines().rfind(|line| line.contains(" abd check")).unwrap();
+        let command = &line[line.find("abd check").unwrap()..];
+        for (limit, code) in [("20 [kg]", 0), ("10 [kg]", 1)] {
+            let project = Project::with_model(&CART.replace("20 [kg]", limit));
+            project.write("abd.toml", "paths = ['.']");
+            shell(&project, command, 0).expect(code, &[]);
+            for (file, start) in [("abd.sarif", "{"), ("abd.xml", "<?xml"), ("design.cert", "abd-")]
+            {
+                assert!(!snippet.contains(file) || project.read(file).starts_with(start), "{file}");
+            }
+        }
+    }
 }

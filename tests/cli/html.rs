@@ -9,9 +9,14 @@ use crate::project::{CART, CROWDED, Project, named};
 /// Writes the page, and gives the exit code and the contents that its script shows.
 fn review(project: &Project, arguments: &[&str]) -> (i32, Value) {
     let run = project.check(&[arguments, &["--html", "page.html"]].concat());
+    (run.code, contents(project))
+}
+
+/// What the script of `page.html` shows.
+pub fn contents(project: &Project) -> Value {
     let page = project.read("page.html");
     let (_, rest) = page.split_once(r#"id="contents">"#).unwrap();
-    (run.code, serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap())
+    serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
 }
 
 fn kind_of<'a>(contents: &'a Value, design: &str) -> &'a Value {

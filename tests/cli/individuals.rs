@@ -279,3 +279,14 @@ fn v1_instances_are_connected_by_links() {
     ];
     edits(&elements.concat(), run, &cases);
 }
+
+#[test]
+fn a_certificate_is_tied_to_the_individuals() {
+    let theory = "type A\nvalue m : A -> Number\nindividual a : A\naxiom : a.m = 1\n";
+    let project = Project::empty();
+    project.write("a.abd", theory);
+    project.abd(&["conform", "a.abd", "--root", "A", "--certificate", "a.cert"]).expect(0, &[]);
+    project.abd(&["verify", "a.cert", "a.abd"]).expect(0, &["its units are those of these files"]);
+    project.write("a.cert", project.read("a.cert").replace("value 1 1", "value 1 2"));
+    project.abd(&["verify", "a.cert", "a.abd"]).expect(1, &["not this model's individuals"]);
+}

@@ -15,7 +15,7 @@ part def Lamp {
 }
 ";
 
-fn limit(name: &str, subject: &str, constraint: &str) -> String {
+pub fn limit(name: &str, subject: &str, constraint: &str) -> String {
     format!(
         "requirement {name} {{ subject s : {subject}; require constraint {{ {constraint} }} }}\n"
     )

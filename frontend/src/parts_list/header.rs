@@ -5,8 +5,8 @@ use super::table::{Records, tidy};
 use super::{Column, FIELDS, Field, Mark, PartsList};
 use crate::source::{Diagnostic, FileId, Span};
 
-/// How many lines may stand above the header, and how long it may be.
-const MAX_LINES_ABOVE: usize = 1000;
+/// How many lines are searched for the header, and how long it may be.
+const MAX_LINES: usize = 1000;
 const MAX_HEADER_BYTES: usize = 1 << 20;
 
 /// Each separator, with the decimal mark that spreadsheets use beside it.
@@ -32,14 +32,18 @@ pub struct Header {
 
 pub fn find(file: FileId, text: &str) -> Result<Header, Diagnostic> {
     let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1));
-    let found = starts.take(MAX_LINES_ABOVE).find_map(|start| {
+    let found = starts.take(MAX_LINES).find_map(|start| {
         let head = &text[..text.floor_char_boundary(start + MAX_HEADER_BYTES)];
         SEPARATORS.iter().find_map(|&separator| header_at(file, head, start, separator))
     });
     let header = found.ok_or_else(|| {
         let help = "a parts list starts with a row such as: id,parent,slot,type,mass [kg]";
-        let message = "no row names the columns `id`, and `parent` or `type`";
-        Diagnostic::error("input", Span { file, start: 0, end: 0 }, message).with_help(help)
+        let (code, rows) = match text.lines().nth(MAX_LINES) {
+            Some(_) => ("limit", format!("none of the first {MAX_LINES} rows")),
+            None => ("input", "no row".to_owned()),
+        };
+        let message = format!("{rows} names the columns `id`, and `parent` or `type`");
+        Diagnostic::error(code, Span { file, start: 0, end: 0 }, message).with_help(help)
     })?;
     let columns = &header.list.columns;
     let is_twin = |at: &usize| {

@@ -122,6 +122,18 @@ impl PartsList {
         cell.split(separators).filter(|it| !(it.is_empty() || !self.is_from_model && is_blank(it)))
     }
 
+    /// Whether each column has a cell that is not empty.
+    pub fn filled_columns(&self) -> Vec<bool> {
+        let mut filled = vec![false; self.columns.len()];
+        for (row, Row { cells: [first, after], .. }) in self.rows().zip(&self.rows) {
+            for (column, is_filled) in filled.iter_mut().enumerate().take((after - first) as usize)
+            {
+                *is_filled = *is_filled || !self.cell(row, column).is_empty();
+            }
+        }
+        filled
+    }
+
     /// The columns that are no `Field`.
     pub fn value_columns(&self) -> impl Iterator<Item = usize> {
         (0..self.columns.len()).filter(|&column| !self.fields.contains(&Some(column)))

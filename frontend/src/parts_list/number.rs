@@ -1,13 +1,12 @@
 //! Numbers and units as people type them. A number is read under each decimal mark in turn, so
 //! that one which both can read, differently, is known to be ambiguous.
 
+use std::num::IntErrorKind::{NegOverflow, PosOverflow};
+
 use abd_kernel::{Dimension, Rational};
 
 use crate::blocks::Unit;
 use crate::units;
-
-/// The largest power of ten in a cell, and the most digits.
-const MAX_EXPONENT: u32 = 1000;
 
 /// The longest unit that is tried in every letter case.
 const MAX_RECASED: usize = 8;
@@ -47,6 +46,9 @@ pub struct Amount<'a> {
 }
 
 impl<'a> Amount<'a> {
+    /// The most digits in a cell, and the largest power of ten.
+    pub const MAX_DIGITS: usize = 1000;
+
     pub fn split(cell: &'a str) -> Option<Self> {
         let negated = (cell.strip_prefix(['-', '−', '–']))
             .or_else(|| cell.strip_prefix('(')?.strip_suffix(')'));
@@ -63,13 +65,14 @@ impl<'a> Amount<'a> {
             "" => currency(after).unwrap_or(after),
             _ => currency(before).filter(|_| after.is_empty())?,
         };
-        let is_bounded = exponent.unsigned_abs().max(digits.len() as u32) <= MAX_EXPONENT;
-        is_bounded.then(|| Self {
-            is_negative: negated.is_some(),
-            digits: digits.trim(),
-            exponent,
-            unit,
-        })
+        Some(Self { is_negative: negated.is_some(), digits: digits.trim(), exponent, unit })
+    }
+
+    /// Whether it has too many digits, or too large an exponent, to have a value.
+    pub fn is_too_large(&self) -> bool {
+        let digits = || self.digits.bytes().filter(u8::is_ascii_digit).count();
+        self.exponent.unsigned_abs() as usize > Self::MAX_DIGITS
+            || self.digits.len() > Self::MAX_DIGITS && digits() > Self::MAX_DIGITS
     }
 
     /// Whether it has this mark, as a decimal mark or between its thousands.
@@ -81,7 +84,9 @@ impl<'a> Amount<'a> {
     pub fn value(&self, mark: Mark) -> Option<Rational> {
         let (whole, fraction) =
             self.digits.split_once(mark.character()).unwrap_or((self.digits, ""));
-        if !(are_digits(fraction) && (are_digits(whole) || is_grouped(whole))) {
+        if self.is_too_large()
+            || !(are_digits(fraction) && (are_digits(whole) || is_grouped(whole)))
+        {
             return None;
         }
         let mut digits = self.digits.bytes().filter(u8::is_ascii_digit).peekable();
@@ -104,7 +109,12 @@ fn exponent(text: &str) -> Option<(i32, &str)> {
     let rest = text.strip_prefix(['e', 'E'])?;
     let after =
         rest.trim_start_matches(['-', '+']).trim_start_matches(|c: char| c.is_ascii_digit());
-    Some((rest[..rest.len() - after.len()].parse().ok()?, after))
+    match rest[..rest.len() - after.len()].parse::<i32>() {
+        Ok(exponent) => Some((exponent, after)),
+        Err(error) => {
+            matches!(error.kind(), PosOverflow | NegOverflow).then_some((i32::MAX, after))
+        }
+    }
 }
 
 fn are_digits(text: &str) -> bool {

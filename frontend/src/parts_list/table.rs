@@ -9,11 +9,31 @@ use super::header::{self, Header};
 use super::{Field, PartsList, report_some};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
+/// The most rows in a list, with its titles, its header and its empty rows.
+const MAX_ROWS: usize = 10_000_000;
+
 const PIECE_BYTES: usize = 1 << 18;
 
-/// Reads a decoded file. It has no rows if it has no header.
+/// Reads a decoded file. It has no rows if it has too many, or no header.
 pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> PartsList {
-    read_in_pieces(&sources.file(file).text, file, PIECE_BYTES, diagnostics)
+    let text = &sources.file(file).text;
+    if let Some(start) = past_the_last_row(text) {
+        let message = format!("this list has more than the limit of {MAX_ROWS} rows");
+        let fault = Diagnostic::error("limit", Span { file, start, end: start }, message);
+        diagnostics.push(fault.with_help("split it into several lists, each of whole units"));
+        return PartsList::default();
+    }
+    read_in_pieces(text, file, PIECE_BYTES, diagnostics)
+}
+
+/// Where the first line starts that is one too many.
+fn past_the_last_row(text: &str) -> Option<u32> {
+    // Counting is many times faster than finding, and is all that nearly any list needs.
+    if text.len() <= MAX_ROWS || text.bytes().filter(|&byte| byte == b'\n').count() < MAX_ROWS {
+        return None;
+    }
+    let start = text.match_indices('\n').nth(MAX_ROWS - 1)?.0 + 1;
+    (start < text.len()).then_some(start as u32)
 }
 
 pub(super) fn read_in_pieces(

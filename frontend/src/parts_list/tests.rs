@@ -105,7 +105,7 @@ fn a_number_is_read_under_each_mark() {
         let expected = ([point, comma].map(Rational::parse), unit);
         assert_eq!((Mark::BOTH.map(|mark| amount.value(mark)), amount.unit), expected, "{cell}");
     }
-    assert!(["heavy", "<2", "1e99999"].iter().all(|cell| Amount::split(cell).is_none()));
+    assert!(["heavy", "<2"].iter().all(|cell| Amount::split(cell).is_none()));
 }
 
 #[test]

@@ -9,9 +9,8 @@ mod totals;
 use clap::Args;
 use serde::Serialize;
 
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::baseline::{Baseline, Change};
-use crate::output;
 use crate::pipeline::{Inputs, Judged, Model, Posed};
 use crate::report::{Design, Diagnostic, FORMAT, Report};
 use crate::verdict::Status;
@@ -95,10 +94,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let after = Inputs { paths: vec![new.clone()], roots, ..inputs.clone() };
     let sides = (Side::check(&before, &[])?, Side::check(&after, &replace)?);
     let diff = keep(Diff::new(sides.0, sides.1, old == new, inputs.roots.len()));
-    output::print(&match presentation.format {
-        Format::Text => diff.text(length(presentation.all)),
-        Format::Json => output::json(diff),
-    })?;
+    presentation.print(diff, |length| diff.text(length))?;
     Ok(diff.status())
 }
 

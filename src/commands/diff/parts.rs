@@ -4,6 +4,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use abd_frontend::elaborate::TreeEntry;
+use abd_frontend::product::last_name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -101,7 +102,7 @@ impl Tree<'_> {
     fn definitions(&self, entry: usize) -> impl Iterator<Item = &str> {
         self.entries[entry].definitions.iter().map(|name| match self.is_qualified {
             true => name,
-            false => name.rsplit("::").next().unwrap_or(name),
+            false => last_name(name),
         })
     }
 

@@ -4,8 +4,8 @@ use super::parts::{Connection, Fate, Filling, Part};
 use super::{Comparison, Diff};
 use crate::Verdict;
 use crate::baseline::Change;
-use crate::output::{BOLD, FAINT, Page, counted};
-use crate::report::{Length, write_diagnostics};
+use crate::output::{BOLD, FAINT, Length, Page, counted};
+use crate::report::write_diagnostics;
 
 const DESIGNS_SHOWN: usize = 10;
 const LINES_SHOWN: usize = 30;
@@ -17,10 +17,10 @@ impl Diff {
         let is_listed =
             |it: &&Comparison| length == Length::Full || it.differs() || self.designs.len() == 1;
         let designs: Vec<&Comparison> = self.designs.iter().filter(is_listed).collect();
-        list(&mut page, length.cut(&designs, DESIGNS_SHOWN), "more design", |design, page| {
+        page.list(length.cut(&designs, DESIGNS_SHOWN), "design", |design, page| {
             design.write(page.gap(), length);
         });
-        list(page.gap(), length.cut(&self.changes, LINES_SHOWN), "more verdict", write_change);
+        page.gap().list(length.cut(&self.changes, LINES_SHOWN), "verdict", write_change);
         let changed = self.designs.iter().filter(|design| design.differs()).count();
         let [designs, verdicts] =
             [counted(changed, "design"), counted(self.changes.len(), "verdict")];
@@ -32,7 +32,7 @@ impl Diff {
                 Verdict::Refuted => "it cannot be built, or fails what was proved",
                 _ => "it is not known whether it can be built and keeps to all that was proved",
             };
-            page.judged(verdict, format_args!("{verdict:10}"));
+            page.verdict(verdict);
             page.put(format_args!("With {}, {answer}.", each.collect::<Vec<_>>().join(" and ")))
                 .end();
         }
@@ -40,25 +40,11 @@ impl Diff {
     }
 }
 
-fn list<T>(
-    page: &mut Page,
-    (shown, rest): (&[T], &[T]),
-    noun: &str,
-    write: impl Fn(&T, &mut Page),
-) {
-    shown.iter().for_each(|item| write(item, page));
-    if !rest.is_empty() {
-        Length::left_out(page, counted(rest.len(), noun));
-    }
-}
-
 fn write_change(change: &Change, page: &mut Page) {
     let word = change.after.map_or("gone".to_owned(), |after| after.to_string());
-    page.judged(change.after.unwrap_or(Verdict::Unknown), format_args!("{word:10}"));
+    page.labelled(change.after.unwrap_or(Verdict::Unknown), word);
     page.styled(BOLD, change.title()).put(" ").put(&change.what).end();
-    for remark in change.remarks.iter().filter(|_| change.is_regression) {
-        page.put(format_args!("{:10}{remark}", "")).end();
-    }
+    page.remarks(change.remarks.iter().filter(|_| change.is_regression));
 }
 
 fn label<'a>(page: &'a mut Page, word: &str) -> &'a mut Page {
@@ -79,21 +65,18 @@ impl Comparison {
         let (parts, types) = (&self.differences.parts, &self.differences.types);
         let is_listed = |part: &&Part| length == Length::Full || part.change != Fate::Shared;
         let listed: Vec<&Part> = parts.iter().filter(is_listed).collect();
-        list(page, length.cut(&listed, LINES_SHOWN), "more part", |part, page| part.write(page));
+        page.list(length.cut(&listed, LINES_SHOWN), "part", |part, page| part.write(page));
         let connections = length.cut(&self.differences.connections, LINES_SHOWN);
-        list(page, connections, "more connection", |Connection { change, ends }, page| {
+        page.list(connections, "connection", |Connection { change, ends }, page| {
             label(page, &format!("{change:?}")).put("connection ").put(ends.join(" to ")).end();
         });
-        list(page, length.cut(&self.totals, LINES_SHOWN), "more total", |total, page| {
+        page.list(length.cut(&self.totals, LINES_SHOWN), "total", |total, page| {
             let line = format!("{} {}", total.name, total.describe());
             label(page, "total");
             if total.has_moved() { page.put(line) } else { page.styled(FAINT, line) }.end();
         });
         if !types.shared.is_empty() {
-            let (shown, rest) = length.cut(&types.shared, LINES_SHOWN);
-            let more =
-                if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
-            label(page, "in both").put(shown.join(", ")).put(more).end();
+            label(page, "in both").put(length.join(&types.shared, LINES_SHOWN, |it| it)).end();
         }
     }
 }

@@ -6,11 +6,11 @@ use abd_frontend::elaborate::Elaboration;
 use clap::Args;
 use serde::Serialize;
 
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::config::Config;
-use crate::output::{self, BOLD, FAINT, Page, counted};
+use crate::output::{BOLD, FAINT, Length, Page};
 use crate::pipeline::{Inputs, Judged, Posed};
-use crate::report::{self, Length, Report};
+use crate::report::{self, Report};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
 use rows::Row;
@@ -73,10 +73,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
 
     let trees = trees(posed, judged, arguments.depth.into())?;
     let parts = keep(Parts { report, trees });
-    output::print(&match arguments.presentation.format {
-        Format::Text => parts.text(length(arguments.presentation.all)),
-        Format::Json => output::json(parts),
-    })?;
+    arguments.presentation.print(parts, |length| parts.text(length))?;
     Ok(report.status())
 }
 
@@ -109,7 +106,7 @@ impl Parts<'_> {
         let (shown, rest) = length.cut(&self.trees, TREES_SHOWN);
         shown.iter().for_each(|tree| tree.write(&mut page, length));
         if !rest.is_empty() {
-            Length::left_out(page.gap(), counted(rest.len(), "more tree"));
+            page.gap().count_rest(0, rest, "tree");
         }
         report::write_rollups(&mut page, &self.report.rollups, length);
         if self.trees.is_empty() {
@@ -143,9 +140,7 @@ impl Tree {
             }
             page.end();
         }
-        if !rest.is_empty() {
-            Length::left_out(page, counted(rest.len(), "more row"));
-        }
+        page.count_rest(0, rest, "row");
     }
 
     fn cells(&self, row: &Row) -> [String; 6] {

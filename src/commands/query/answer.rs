@@ -4,9 +4,9 @@ use abd_frontend::product::last_name;
 use serde::Serialize;
 
 use crate::Verdict;
-use crate::output::{BOLD, FAINT, Interval, Page, counted};
+use crate::output::{BOLD, FAINT, Interval, Length, Page};
 use crate::report::wording::{assuming, buildability};
-use crate::report::{self, Diagnostic, Length};
+use crate::report::{self, Diagnostic};
 use crate::verdict::Status;
 
 const ROWS_SHOWN: usize = 200;
@@ -127,9 +127,7 @@ impl Reply {
         }
         let (shown, rest) = length.cut(rows, ROWS_SHOWN);
         write_rows(&mut page, shown);
-        if !rest.is_empty() {
-            Length::left_out(page.put("  "), counted(rest.len(), "more row"));
-        }
+        page.count_rest(2, rest, "row");
         page.finish()
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::answer::Answer;
 use crate::Error;
 use crate::pipeline::{Inputs, Judged, Model, choose_from};
+use crate::report::names::ends_in;
 
 /// An answer, or the way to one once the questions that it added to the theory are judged.
 pub enum Plan {
@@ -27,11 +28,6 @@ pub struct Asker<'a> {
     pub model: &'a mut Model,
     pub problem: &'a mut Problem,
     pub outline: Outline,
-}
-
-/// Whether a qualified name ends in these whole segments.
-pub fn ends_in(name: &str, tail: &str) -> bool {
-    name.strip_suffix(tail).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
 }
 
 impl<'a> Asker<'a> {

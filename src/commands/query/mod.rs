@@ -18,7 +18,7 @@ use clap::Args;
 use self::answer::Reply;
 use self::asker::{Asker, Plan};
 use self::survey::Reach;
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::Error;
 use crate::config::Config;
 use crate::output;
@@ -207,9 +207,6 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         Err(error) => return Err(error),
     };
     let reply = Reply::new(answer, diagnostics);
-    output::print(&match arguments.presentation.format {
-        Format::Text => reply.text(length(arguments.presentation.all)),
-        Format::Json => output::json(&reply),
-    })?;
+    arguments.presentation.print(&reply, |length| reply.text(length))?;
     Ok(reply.status())
 }

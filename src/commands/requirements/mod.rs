@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::Error;
 use crate::config::Config;
 use crate::notes::Notes;
@@ -56,7 +56,10 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     }
     let inputs =
         Inputs { claims: Vec::new(), require: Vec::new(), ..Config::complete(inputs)?.inputs };
-    certificate.iter().chain(&matrix).try_for_each(|path| output::refuse_model(path))?;
+    output::refuse_outputs(
+        certificate.iter().chain(&matrix).map(PathBuf::as_path),
+        inputs.named_files(),
+    )?;
     let (posed, asked) = keep(pose(&inputs)?);
     let judged = keep(posed.solve());
     let mut findings = Findings::new(posed, asked, judged);
@@ -71,9 +74,6 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         output::write_file(&path, &judged.certificate(&notes.write()))
     });
     let traced = matrix.map_or(Ok(()), |path| output::write_file(&path, &matrix::csv(findings)));
-    output::print(&match presentation.format {
-        Format::Text => text::text(findings, !lookup.is_empty(), length(presentation.all)),
-        Format::Json => output::json(findings),
-    })?;
+    presentation.print(findings, |length| text::text(findings, !lookup.is_empty(), length))?;
     certified.and(traced).and(Ok(findings.status))
 }

@@ -4,9 +4,9 @@ use std::fmt::Display;
 
 use super::card;
 use crate::Verdict::{self, Proved, Refuted, Unknown};
-use crate::output::{BOLD, FAINT, Page, counted, one_line};
+use crate::output::{BOLD, FAINT, Length, Page, counted, one_line};
 use crate::report::wording::{assuming, tally, title};
-use crate::report::{self, Length};
+use crate::report::{self};
 use crate::requirements::report::{Conflict, Decomposition, Entry, Findings, Subsumption};
 
 /// How many items of a section, and how many names of a list, a short report shows.
@@ -120,15 +120,12 @@ impl Writer<'_> {
         let (shown, rest) = self.length.cut(items, SHOWN);
         shown.iter().for_each(|item| write(self, item));
         if !rest.is_empty() {
-            Length::left_out(&mut self.page, format_args!("{} more", rest.len()));
+            self.page.left_out(format_args!("{} more", rest.len()));
         }
     }
 
     fn list(&self, names: &[impl AsRef<str>]) -> String {
-        let (shown, rest) = self.length.cut(names, NAMES_SHOWN);
-        let more = (!rest.is_empty()).then(|| format!("{} more", rest.len()));
-        let names = shown.iter().map(|name| self.short(name.as_ref()));
-        names.chain(more.as_deref()).collect::<Vec<_>>().join(", ")
+        self.length.join(names, NAMES_SHOWN, |name| self.short(name.as_ref()))
     }
 
     /// A line that starts with a verdict, and its remarks.
@@ -138,14 +135,8 @@ impl Writer<'_> {
         line: impl Display,
         remarks: impl IntoIterator<Item = String>,
     ) {
-        self.page.judged(verdict, format_args!("{verdict:10}")).put(line).end();
-        self.remarks(remarks);
-    }
-
-    fn remarks(&mut self, remarks: impl IntoIterator<Item = String>) {
-        remarks
-            .into_iter()
-            .for_each(|remark| _ = self.page.put(format_args!("{:10}{remark}", "")).end());
+        self.page.verdict(verdict).put(line).end();
+        self.page.remarks(remarks);
     }
 
     fn conflict(&mut self, conflict: &Conflict) {
@@ -153,8 +144,8 @@ impl Writer<'_> {
         let doubt =
             (conflict.minimal != Proved).then(|| "fewer of them may conflict too".to_owned());
         let line = format!("no {} can meet {names}", self.short(&conflict.subject));
-        self.page.judged(Refuted, format_args!("{:10}", "conflict")).put(line).end();
-        self.remarks(doubt.into_iter().chain(assuming(&conflict.assumptions)));
+        self.page.labelled(Refuted, "conflict").put(line).end();
+        self.page.remarks(doubt.into_iter().chain(assuming(&conflict.assumptions)));
     }
 
     fn decomposition(&mut self, &(entry, split): &(&Entry, &Decomposition)) {

@@ -6,15 +6,14 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use super::{Arguments, Verification};
+use crate::commands::conform::{UNITS_SHOWN, notable_units};
 use crate::conform::{Decimal, Fleet};
-use crate::notes::Notes;
-use crate::output::{BOLD, FAINT, Page, counted};
+use crate::notes::{INDIVIDUALS, Notes};
+use crate::output::{BOLD, FAINT, Length, Page};
 use crate::pipeline::Inputs;
+use crate::report::Diagnostic;
 use crate::report::wording::tally_units;
-use crate::report::{Diagnostic, Length};
 use crate::{Error, Verdict};
-
-const UNITS_SHOWN: usize = 20;
 
 #[derive(Serialize)]
 pub struct Units {
@@ -61,6 +60,8 @@ impl Verification {
                 self.rejection = Some("its rules are not this model's".to_owned());
             } else if instances.is_some() && !is_same_list {
                 self.rejection = Some("its units are not this list's".to_owned());
+            } else if notes.fleet.as_deref() == Some(INDIVIDUALS) && !is_same_list {
+                self.rejection = Some("its units are not this model's individuals".to_owned());
             }
         }
         self.accepted = self.rejection.is_none();
@@ -81,16 +82,10 @@ impl Verification {
 
 impl Units {
     pub fn write(&self, page: &mut Page, length: Length, rules_compared: bool) {
-        let is_listed = |unit: &&Unit| length == Length::Full || unit.conforms != Verdict::Proved;
-        let mut listed: Vec<&Unit> = self.instances.iter().filter(is_listed).collect();
-        listed.sort_by_key(|unit| unit.conforms.rank());
-        let (shown, rest) = length.cut(&listed, UNITS_SHOWN);
-        for Unit { name, conforms } in shown {
-            page.judged(*conforms, format_args!("{conforms:10}")).put(name).end();
-        }
-        if !rest.is_empty() {
-            Length::left_out(page, counted(rest.len(), "more unit"));
-        }
+        let listed = notable_units(&self.instances, length, |unit| unit.conforms);
+        page.list(length.cut(&listed, UNITS_SHOWN), "unit", |unit, page| {
+            page.verdict(unit.conforms).put(&unit.name).end();
+        });
         let verdicts: Vec<Verdict> = self.instances.iter().map(|unit| unit.conforms).collect();
         page.gap().judged(Verdict::Proved, "Accepted").put(": ");
         page.put(tally_units(&self.root, &verdicts)).end();

@@ -11,12 +11,12 @@ use abd_kernel::certificate::{self, Verified};
 use clap::Args;
 use serde::Serialize;
 
-use super::{Format, Presentation, keep, length};
+use super::{Presentation, keep};
 use crate::Error;
 use crate::notes::Notes;
-use crate::output::{self, BOLD, FAINT, Page, RED, counted, progress};
+use crate::output::{BOLD, FAINT, Length, Page, RED, progress};
 use crate::pipeline::{Inputs, Posed};
-use crate::report::{Diagnostic, FORMAT, Length, write_diagnostics};
+use crate::report::{Diagnostic, FORMAT, write_diagnostics};
 use crate::requirements;
 use crate::verdict::Status;
 use shown::Shown;
@@ -78,10 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         Ok(verified) => verification.accept(keep(verified), &arguments.paths)?,
         Err(rejection) => verification.rejection = Some(rejection.to_string()),
     }
-    output::print(&match arguments.presentation.format {
-        Format::Text => verification.text(length(arguments.presentation.all)),
-        Format::Json => output::json(&verification),
-    })?;
+    arguments.presentation.print(&verification, |length| verification.text(length))?;
     Ok(match verification.accepted {
         _ if verification.diagnostics.iter().any(Diagnostic::is_error) => Status::BadInput,
         true => Status::Passed,
@@ -130,9 +127,7 @@ impl Verification {
         for difference in shown {
             page.put("  ").put(difference).end();
         }
-        if !rest.is_empty() {
-            Length::left_out(page.put("  "), counted(rest.len(), "more difference"));
-        }
+        page.count_rest(2, rest, "difference");
         self.fleet.iter().for_each(|units| units.write(page.gap(), length, self.compared));
         if let Some(shown) = &self.shown {
             shown.write(&mut page, length);

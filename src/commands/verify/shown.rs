@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::Verdict;
-use crate::output::{BOLD, FAINT, Interval, Page, counted};
+use crate::output::{BOLD, FAINT, Interval, Length, Page, counted};
 use crate::pipeline::assumption_names;
 use crate::report::names::{unit_of, value_name};
 use crate::report::wording::{assuming, buildability, tally_claims, tally_designs, title};
-use crate::report::{Length, Structures, Value};
+use crate::report::{Structures, Value};
 
 const LINES_SHOWN: usize = 20;
 
@@ -111,10 +111,10 @@ impl Shown {
             |one: &&Design| one.consistent != Verdict::Proved || one.structure.is_some();
         let mut designs: Vec<&Design> = self.designs.iter().filter(is_notable).collect();
         designs.sort_by_key(|design| design.consistent.rank());
-        list(page.gap(), length.cut(&designs, LINES_SHOWN), "more design", Design::write);
+        page.gap().list(length.cut(&designs, LINES_SHOWN), "design", |it, page| it.write(page));
         let mut claims: Vec<&Claim> = self.claims.iter().collect();
         claims.sort_by_key(|claim| claim.verdict.rank());
-        list(page.gap(), length.cut(&claims, LINES_SHOWN), "more claim", Claim::write);
+        page.gap().list(length.cut(&claims, LINES_SHOWN), "claim", |it, page| it.write(page));
 
         let [axioms, steps] =
             [(self.axioms, "axiom"), (self.steps, "step")].map(|(n, noun)| counted(n, noun));
@@ -129,13 +129,6 @@ impl Shown {
             page.put(format_args!(" {}.", tally_claims("claim", &claims)));
         }
         page.end();
-    }
-}
-
-fn list<T>(page: &mut Page, (shown, rest): (&[&T], &[&T]), noun: &str, write: fn(&T, &mut Page)) {
-    shown.iter().for_each(|item| write(item, page));
-    if !rest.is_empty() {
-        Length::left_out(page, counted(rest.len(), noun));
     }
 }
 
@@ -163,7 +156,7 @@ impl Design {
 
 impl Claim {
     fn write(&self, page: &mut Page) {
-        page.judged(self.verdict, format_args!("{:10}", self.verdict));
+        page.verdict(self.verdict);
         page.put(title(&self.name, &self.subject));
         if let Some(assumed) = assuming(&self.assumptions) {
             page.put("  ").styled(FAINT, assumed);

@@ -13,7 +13,7 @@ use crate::Verdict::{self, Informal, Open, Proved, Refuted, Unknown, Vacuous};
 use crate::pipeline::{Judged, Posed};
 use crate::report::{Claim, Location, Report, counterexample};
 use crate::requirements::Asked;
-use crate::requirements::pose::AskedSplit;
+use crate::requirements::poser::{AskedConflict, AskedSplit};
 use crate::verdict::Status;
 
 impl Findings {
@@ -45,7 +45,7 @@ impl Findings {
         };
         let status =
             requirements.iter().map(Entry::status).fold(report.status().max(compared), Status::max);
-        let conflict = |it: &&crate::requirements::pose::AskedConflict| Conflict {
+        let conflict = |it: &&AskedConflict| Conflict {
             between: builder.names(&it.between),
             subject: builder.subject(it.design),
             minimal: if it.rests.is_empty() {

@@ -1,4 +1,5 @@
-//! `abd explain`: what the kernel checked for one verdict, for a person to read.
+//! What the kernel checked for one verdict, for a person to read, in `abd explain` and on the
+//! review page.
 
 mod example;
 mod proof;
@@ -7,69 +8,17 @@ mod summary;
 
 use abd_frontend::abd::Names;
 use abd_frontend::problem::{self, ClaimKind, QuestionId, Structure};
-use abd_kernel::{Evidence, Example, Op};
-use clap::Args;
+use abd_kernel::{Evidence, Example, Op, Query};
 
-use super::{keep, length};
-use crate::Error;
-use crate::config::Config;
-use crate::output::{self, BOLD, Page, counted};
-use crate::pipeline::{Inputs, Judged, Posed, choose_from};
-use crate::report::{self, Length, Report, wording};
-use crate::verdict::{Status, Verdict};
+use crate::Verdict;
+use crate::output::{BOLD, Length, Page, counted};
+use crate::pipeline::{Judged, Posed};
+use crate::report::names::ends_in;
+use crate::report::{self, Report, wording};
 
-const EXAMPLES: &str = "\
-Examples:
-  abd explain model/ massLimit
-  abd explain model/ Car                          Why it can be built, and its totals
-  abd explain model/ --root Car --claim 'm < 2 [t]' 'm < 2 [t]'";
-
-#[derive(Args)]
-#[command(after_help = EXAMPLES, override_usage = "abd explain [OPTIONS] [PATH]... <NAME>")]
-#[command(mut_arg("paths", |arg| arg.required(true).help(
-    "Files and folders [default: the paths in abd.toml], and then the claim or design to explain"
-)))]
-pub struct Arguments {
-    #[command(flatten)]
-    inputs: Inputs,
-
-    /// Cut no list short, and show the steps under suppositions too
-    #[arg(long)]
-    all: bool,
-}
-
-pub fn run(mut arguments: Arguments) -> Result<Status, Error> {
-    let name = arguments.inputs.paths.pop().unwrap_or_default().to_string_lossy().into_owned();
-    let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
-    let judged = keep(posed.solve());
-    let report = keep(Report::new(posed, judged));
-    let length = length(arguments.all);
-    let mut explainer = Explainer::new(posed, judged, length, Page::for_stdout());
-    report::write_diagnostics(&mut explainer.page, &report.diagnostics, length);
-
-    let verdicts = explainer.named(&name, report);
-    output::print(&explainer.page.finish())?;
-    if verdicts.is_empty() {
-        return Err(no_such(&name, report));
-    }
-    let worst = verdicts.into_iter().map(Verdict::status).max().unwrap_or(Status::Passed);
-    Ok(if report.status() == Status::BadInput { Status::BadInput } else { worst })
-}
-
-fn no_such(name: &str, report: &Report) -> Error {
-    let claims = report.claims.iter().map(|claim| claim.name.clone());
-    let all: Vec<String> =
-        claims.chain(report.designs.iter().map(|one| one.name.clone())).collect();
-    let error = Error::new(format!("no claim or design is named `{name}`"));
-    if all.is_empty() { error } else { error.with_help(choose_from(all.into_iter())) }
-}
-
-/// Whether `name` is a qualified name, or a tail of it.
+/// Whether `name` is a qualified name or a tail of it, with or without its quotes.
 fn answers_to(qualified: &str, name: &str) -> bool {
-    let ends_so = |tail: &str| {
-        qualified.strip_suffix(tail).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
-    };
-    ends_so(name) || ends_so(&name.replace('\'', ""))
+    ends_in(qualified, name) || ends_in(qualified, &name.replace('\'', ""))
 }
 
 pub struct Explainer<'a> {
@@ -92,7 +41,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// Explains each claim with this name, or else each design, and gives their verdicts.
-    fn named(&mut self, name: &str, report: &Report) -> Vec<Verdict> {
+    pub fn named(&mut self, name: &str, report: &Report) -> Vec<Verdict> {
         let problem = &self.posed.problem;
         let claims = problem.claims.iter().zip(&report.claims);
         let claims = claims.filter(|(claim, _)| answers_to(&claim.name, name));
@@ -106,10 +55,8 @@ impl<'a> Explainer<'a> {
     }
 
     fn heading(&mut self, verdict: Verdict, title: &str, remarks: &[String]) {
-        self.page.gap().judged(verdict, format_args!("{verdict:10}")).styled(BOLD, title).end();
-        for remark in remarks {
-            self.page.put(format_args!("{:10}{remark}", "")).end();
-        }
+        self.page.gap().verdict(verdict).styled(BOLD, title).end();
+        self.page.remarks(remarks);
     }
 
     fn section(&mut self, title: &str) {
@@ -161,7 +108,7 @@ impl<'a> Explainer<'a> {
         let is_closed = *self.posed.theory.terms().op(query.subject()) == Op::Thing;
         match self.judged.answers[question].evidence {
             Evidence::Example(example) => {
-                let is_claim = matches!(query, abd_kernel::Query::Claim { .. });
+                let is_claim = matches!(query, Query::Claim { .. });
                 self.example(
                     if is_claim { "Counterexample" } else { "An instance" },
                     example,

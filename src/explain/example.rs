@@ -7,8 +7,7 @@ use abd_kernel::{
 use rustc_hash::FxHashSet;
 
 use super::Explainer;
-use crate::output::{FAINT, counted};
-use crate::report::Length;
+use crate::output::FAINT;
 use crate::report::names::short_name;
 
 const ROWS_SHOWN: usize = 60;
@@ -201,9 +200,7 @@ impl Explainer<'_> {
                 .put(tree.setting(entry.operator, &entry.arguments, &entry.value))
                 .end();
         }
-        if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), "more value"));
-        }
+        self.page.count_rest(2, rest, "value");
     }
 
     fn rows(&mut self, tree: &Tree<'_>) {
@@ -222,8 +219,6 @@ impl Explainer<'_> {
             }
             self.page.end();
         }
-        if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), "more row"));
-        }
+        self.page.count_rest(2, rest, "row");
     }
 }

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::steps::{self, Ground, Line, plain};
 use super::{Explainer, summary};
-use crate::output::{BOLD, FAINT, counted};
-use crate::report::{Length, Location};
+use crate::output::{BOLD, FAINT, Length};
+use crate::report::Location;
 
 /// What a short explanation shows. Its lemmas are those nearest the verdict.
 const LEMMAS_SHOWN: usize = 12;
@@ -117,10 +117,7 @@ impl Explainer<'_> {
             );
         }
         if !rest.is_empty() {
-            Length::left_out(
-                self.page.put("  "),
-                format_args!("the lemmas from L{} on", shown.len() + 1),
-            );
+            self.page.put("  ").left_out(format_args!("the lemmas from L{} on", shown.len() + 1));
         }
         self.axioms(proof, &outline.axioms);
         for (number, lines) in (1..).zip(&outline.proofs) {
@@ -157,9 +154,7 @@ impl Explainer<'_> {
                 &note.join(", "),
             );
         }
-        if !rest.is_empty() {
-            Length::left_out(self.page.put("  "), counted(rest.len(), "more axiom"));
-        }
+        self.page.count_rest(2, rest, "axiom");
     }
 
     fn lines(&mut self, proof: &Proof<'_>, outline: &Outline, lines: &[Line]) {
