@@ -73,7 +73,9 @@ impl<'a> Cells<'a> {
         for at in list.value_columns() {
             let (name, span) = (&list.columns[at].name, list.columns[at].span);
             let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
-            let slots: Vec<Symbol> = slots.filter(|&slot| !schema[slot].is_part).collect();
+            let mut slots: Vec<Symbol> = slots.filter(|&slot| !schema[slot].is_part).collect();
+            slots.sort_unstable();
+            slots.dedup();
             let is_value = !schema.values_named(last_step(name)).is_empty();
             cells.values.extend(is_value.then_some(at));
             if !slots.is_empty() {

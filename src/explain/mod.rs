@@ -8,13 +8,15 @@ mod summary;
 
 use abd_frontend::abd::Names;
 use abd_frontend::problem::{self, ClaimKind, QuestionId, Structure};
-use abd_kernel::{Evidence, Example, Op, Query};
+use abd_kernel::{Evidence, Example, Op, Query, Term};
 
 use crate::Verdict;
 use crate::output::{BOLD, Length, Page, counted};
 use crate::pipeline::{Judged, Posed};
 use crate::report::names::ends_in;
 use crate::report::{self, Report, wording};
+
+const STEPS_SHOWN: usize = 40;
 
 /// Whether `name` is a qualified name or a tail of it, with or without its quotes.
 fn answers_to(qualified: &str, name: &str) -> bool {
@@ -133,9 +135,28 @@ impl<'a> Explainer<'a> {
                     question,
                     &format!("has a cycle of {}", counted(cycle.len(), "block")),
                 );
+                self.cycle(query.subject(), cycle);
             }
             ref evidence => self.proof(evidence.theorems()),
         }
+    }
+
+    /// Each block on a cycle of the root's diagram, with the next.
+    fn cycle(&mut self, root: Term, cycle: &[u32]) {
+        let t = &self.posed.theory.terms();
+        let diagram = t.as_named(root).and_then(|root| self.judged.library.diagram(root).ok());
+        let Some(diagram) = diagram else { return };
+        let name = |&vertex: &u32| {
+            let names = diagram.blocks(vertex).iter().map(|&it| self.names.print(t, t.named(it)));
+            names.collect::<Vec<_>>().join(" and ")
+        };
+        let steps = cycle.iter().zip(cycle.iter().cycle().skip(1));
+        let steps: Vec<_> =
+            steps.map(|(from, to)| format!("  {} → {}", name(from), name(to))).collect();
+        self.section("The cycle, from whole to part");
+        self.page.list(self.length.cut(&steps, STEPS_SHOWN), "step", |step, page| {
+            _ = page.put(step).end()
+        });
     }
 
     fn diagram(&mut self, question: QuestionId, shape: &str) {

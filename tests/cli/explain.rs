@@ -40,3 +40,11 @@ fn a_design_that_cannot_be_built_shows_why() {
 fn a_wrong_name_gets_the_choices() {
     explain(CART, &["imit"]).expect(2, &["no claim or design is named `imit`", "P::limit"]);
 }
+
+#[test]
+fn a_cycle_of_blocks_is_named() {
+    let model = "part def Top { part box : Box; } part def Box { part trays : Tray[2]; }
+        part def Tray { part inner : Box[0..1]; }";
+    let run = explain(model, &["decomposition", "--root", "Top", "--require", "decomposition"]);
+    run.expect(1, &["a cycle of 2 blocks", "  Box → Tray\n", "  Tray → Box\n"]);
+}

@@ -2,13 +2,31 @@
 
 use abd_kernel::{Dimension, Rational};
 
-use super::ElementId;
+use super::{ElementId, Path};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
+}
+
+impl Expr {
+    /// The elements that `a.b.c` names. `self` adds none.
+    pub(crate) fn path(&self) -> Option<Path> {
+        let (mut path, mut expr) = (Path::new(), self);
+        while let ExprKind::Member(base, member) = &expr.kind {
+            path.push(*member);
+            expr = base;
+        }
+        match expr.kind {
+            ExprKind::Element(first) => path.push(first),
+            ExprKind::This => {}
+            _ => return None,
+        }
+        path.reverse();
+        Some(path)
+    }
 }
 
 #[derive(Clone, Debug)]

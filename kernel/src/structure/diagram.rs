@@ -251,6 +251,11 @@ impl Diagram<'_> {
         self.vertices.len()
     }
 
+    /// The most specific definitions of a vertex.
+    pub fn blocks(&self, vertex: u32) -> &[Symbol] {
+        self.vertices.get(vertex as usize).map_or(&[], |vertex| &vertex.blocks)
+    }
+
     /// The vertices that `vertex` has an edge to.
     pub fn successors(&self, vertex: u32) -> &[u32] {
         self.vertices.get(vertex as usize).map_or(&[], |vertex| &vertex.successors)

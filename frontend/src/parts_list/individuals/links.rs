@@ -3,9 +3,9 @@
 //! Each names things by a path, which is followed from row to row. To name a single part or port
 //! is to state it, so one that has no row yet gets one.
 
-use super::stated::{Subject, path};
+use super::stated::Subject;
 use super::{Lister, Thing, literal};
-use crate::blocks::{ElementId, Kind, Path, Role};
+use crate::blocks::{ElementId, Expr, Kind, Path, Role};
 use crate::parts_list::sheet::RowId;
 
 const NOT_FOLLOWED: &str = "this names something that is no one part or port of a unit";
@@ -49,7 +49,7 @@ impl Lister<'_, '_> {
     fn speaks_of(&self, id: ElementId) -> Vec<RowId> {
         let paths = match self.model[id].kind {
             Kind::Connection | Kind::Binding => self.ends(id),
-            Kind::Satisfy => vec![self.model[id].result.as_deref().and_then(path)],
+            Kind::Satisfy => vec![self.model[id].result.as_deref().and_then(Expr::path)],
             _ => Vec::new(),
         };
         let heads = paths.iter().flatten().filter_map(|path| path.first());

@@ -126,7 +126,7 @@ impl<'a> Stated<'a> {
         let subsetted = element.subsets.iter().filter(|path| self.as_outer(path).is_some());
         items
             .iter()
-            .map(path)
+            .map(Expr::path)
             .chain(subsetted.chain(&element.references).cloned().map(Some))
             .collect()
     }
@@ -174,20 +174,4 @@ impl<'a> Stated<'a> {
         }
         false
     }
-}
-
-/// The usages along `a.b.c`. That of `self` is empty.
-pub fn path(mut expr: &Expr) -> Option<Path> {
-    let mut steps = Path::new();
-    while let ExprKind::Member(base, member) = &expr.kind {
-        steps.push(*member);
-        expr = base;
-    }
-    match expr.kind {
-        ExprKind::Element(first) => steps.push(first),
-        ExprKind::This => {}
-        _ => return None,
-    }
-    steps.reverse();
-    Some(steps)
 }
