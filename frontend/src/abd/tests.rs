@@ -463,3 +463,13 @@ fn a_term_that_would_print_for_ever_is_cut_short() {
     let doubled = (0..150).fold(t.named(symbol), |term, _| t.implies(term, term));
     assert!(Names::new(t.declarations()).print(&t, doubled).ends_with(" ..."));
 }
+
+#[test]
+fn a_predicate_is_warned_of_as_a_theory_is() {
+    let (mut problem, mut found, mut sources) =
+        read_into(Problem::default(), "", &Options::default());
+    let file = sources.add("--view".into(), "20 [°C] > 0 K".into(), false);
+    let classes = [problem.theory.thing()];
+    assert!(super::read_predicate(&sources, file, &classes, &mut problem, &mut found).is_some());
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.code)), ["temperature"]);
+}

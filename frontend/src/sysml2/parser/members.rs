@@ -74,8 +74,9 @@ impl Parser<'_> {
         if self.eat(CloseBrace) {
             return Ok(());
         }
-        // The brace may be missing from any member that ends where this body does.
-        let last = self.tree.decls.len() - 1;
+        // The brace may be missing from any member that ends where this body does. A body within
+        // this one has already marked its own.
+        let last = self.unclosed.replace(id).unwrap_or(self.tree.decls.len() - 1);
         let suspects: Vec<_> = self.tree.outwards(last).take_while(|&inner| inner > id).collect();
         for suspect in suspects {
             self.damage(suspect, brace.start);

@@ -34,6 +34,8 @@ struct Parser<'s> {
     at: usize,
     depth: usize,
     damaged_members: usize,
+    /// The outermost body so far that the file ends in.
+    unclosed: Option<DeclId>,
     tree: Tree<'s>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -75,6 +77,7 @@ impl<'s> Parser<'s> {
             at: 0,
             depth: 0,
             damaged_members: 0,
+            unclosed: None,
             tree,
             diagnostics: Vec::new(),
         }

@@ -141,3 +141,11 @@ fn a_file_is_given_up_past_the_limit_on_errors() {
     let beyond = read(&text(MAX_DAMAGED_MEMBERS + 1));
     assert_eq!(beyond.diagnostics.last().unwrap().code, "limit");
 }
+
+#[test]
+fn bodies_that_are_never_closed_leave_a_few_holes_each() {
+    let read = read(&"part def A {".repeat(100));
+    let holes = || read.model.ids().map(|id| read.model[id].holes.len());
+    assert_eq!(holes().count(), 100);
+    assert!(holes().all(|count| (1..=4).contains(&count)), "{:?}", Vec::from_iter(holes()));
+}
