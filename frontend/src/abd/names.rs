@@ -16,7 +16,7 @@ pub struct Names {
 
 impl Names {
     /// A usage can be both a property and a type, and then the type is `name (type)`. Any other
-    /// name that is taken gets `#2`, `#3` and so on.
+    /// name that is taken gets `#2`, `#3` and so on, and an empty one is `(unnamed)`.
     pub fn new(declarations: &[Declaration]) -> Self {
         let is_type = |declaration: &Declaration| matches!(declaration.kind, SymbolKind::Type(_));
         let features: FxHashSet<&str> =
@@ -24,7 +24,8 @@ impl Names {
         let (mut index, mut repeats) = (Tails::default(), FxHashMap::default());
         for declaration in declarations {
             let is_both = is_type(declaration) && features.contains(&*declaration.name);
-            let stem = format!("{}{}", declaration.name, if is_both { " (type)" } else { "" });
+            let own = if declaration.name.is_empty() { "(unnamed)" } else { &declaration.name };
+            let stem = format!("{own}{}", if is_both { " (type)" } else { "" });
             let mut name = stem.clone();
             while !index.exactly(&name).is_empty() {
                 let repeat = repeats.entry(stem.clone()).or_insert(1_usize);

@@ -473,3 +473,14 @@ fn a_predicate_is_warned_of_as_a_theory_is() {
     assert!(super::read_predicate(&sources, file, &classes, &mut problem, &mut found).is_some());
     assert_eq!(Vec::from_iter(found.iter().map(|it| it.code)), ["temperature"]);
 }
+
+#[test]
+fn a_type_and_a_design_with_empty_names_read_back() {
+    let mut problem = Problem::default();
+    problem.theory.declare("", SymbolKind::Type(TypeRole::Definition)).unwrap();
+    let text = "design '' for x : '(unnamed)'\nclaim c on '' informal";
+    let (problem, found, _) = read_into(problem, text, &Options::default());
+    assert_eq!(found, []);
+    let export = exported(problem);
+    assert_eq!(exported(read(&export)), export);
+}

@@ -97,7 +97,8 @@ pub fn symbol(dimension: Dimension) -> String {
     }
     let side = |sign: i16| -> Vec<String> {
         let written = |(base, power): (&str, i16)| match power * sign {
-            ..=0 => None,
+            // No unit has a power of 128, so the lowest one is written above the line.
+            -127..=0 | 128 => None,
             1 => Some(base.to_owned()),
             size => Some(format!("{base}^{size}")),
         };

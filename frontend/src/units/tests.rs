@@ -23,6 +23,7 @@ fn factors_are_exact() {
         ("J/(kg⋅K)", "1 m^2/(s^2*K)"),
         ("watt per square metre kelvin", "1 kg/(s^3*K)"),
         ("kilogram metre to the power minus 3", "1 kg/m^3"),
+        ("m*s^-128/K", "1 m*s^-128/K"),
         ("arcmin", "1/60 °"),
         ("USD/kg", "1 USD/kg"),
     ] {

@@ -42,7 +42,7 @@ impl Reader<'_> {
                 if !self.reading.dropped.contains(&under.text) {
                     self.reading.dropped.push(under.text.clone());
                 }
-                self.citations.add(&name, Citation::Dropped);
+                self.citations.add_if_named(&name, Citation::Dropped);
                 return Some(());
             }
             Some(under) => {
@@ -60,7 +60,7 @@ impl Reader<'_> {
         });
         let id = self.accepted(span, added)?;
         self.problem.origins.push(Origin { span, is_plumbing: marks.flags.contains(&"plumbing") });
-        self.citations.add(&name, Citation::Of(Source::Axiom(id)));
+        self.citations.add_if_named(&name, Citation::Of(Source::Axiom(id)));
         Some(())
     }
 

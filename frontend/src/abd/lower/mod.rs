@@ -126,7 +126,7 @@ impl<'a> Reader<'a> {
         };
         let mut citations = Table::default();
         for (id, axiom) in (0..).map(abd_kernel::AxiomId).zip(problem.theory.axioms()) {
-            citations.add(&axiom.name, Citation::Of(Source::Axiom(id)));
+            citations.add_if_named(&axiom.name, Citation::Of(Source::Axiom(id)));
         }
         Self {
             designs: Designs::of(problem),

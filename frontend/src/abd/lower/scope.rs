@@ -38,11 +38,15 @@ impl<T> Default for Table<T> {
 }
 
 impl<T> Table<T> {
-    /// What has no name cannot be looked up, so it is left out.
     pub fn add(&mut self, name: &str, item: T) {
+        self.index.add(name);
+        self.items.push(item);
+    }
+
+    /// Most axioms have no name, and cannot be cited.
+    pub fn add_if_named(&mut self, name: &str, item: T) {
         if !name.is_empty() {
-            self.index.add(name);
-            self.items.push(item);
+            self.add(name, item);
         }
     }
 }
