@@ -60,7 +60,7 @@ fn stages(criterion: &mut Criterion) {
     let file = sources.add("tree.sysml".to_owned(), mass_tree(), false);
     let model = read(&sources, file);
     let theory = theory_of(&model, &sources);
-    let solution = abd_prover::solve(&theory);
+    let solution = abd_prover::solve(Library::new(&theory));
     let evidence: Vec<Evidence> =
         solution.answers.iter().map(|answer| answer.evidence.clone()).collect();
     let written = certificate::write(&solution.library, &evidence, &[]);
@@ -74,7 +74,7 @@ fn stages(criterion: &mut Criterion) {
     group.bench_function("parse", |b| b.iter(|| sysml2::count_syntax_errors(&sources, file)));
     group.bench_function("parse and resolve", |b| b.iter(|| read(&sources, file)));
     group.bench_function("elaborate", |b| b.iter(|| theory_of(&model, &sources)));
-    group.bench_function("prove", |b| b.iter(|| abd_prover::solve(&theory)));
+    group.bench_function("prove", |b| b.iter(|| abd_prover::solve(Library::new(&theory))));
     group.bench_function("kernel", |b| b.iter(|| check_again(&solution.library)));
     group.bench_function("verify", |b| b.iter(|| certificate::verify(&written)));
 }

@@ -75,6 +75,7 @@ impl Fuel {
     }
 
     /// Once it has failed, it always fails.
+    #[inline]
     pub fn spend(&self, steps: u64) -> Result<(), Flaw> {
         self.left.set(self.left.get().saturating_sub(steps));
         require(self.left.get() > 0, Flaw::Limit(self.of))
@@ -82,6 +83,7 @@ impl Fuel {
 }
 
 /// A side condition.
+#[inline]
 pub(crate) fn require(holds: bool, otherwise: Flaw) -> Result<(), Flaw> {
     if holds { Ok(()) } else { Err(otherwise) }
 }

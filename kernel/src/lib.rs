@@ -13,6 +13,7 @@
 pub mod certificate;
 mod dimension;
 mod flaw;
+mod jobs;
 mod library;
 mod list;
 mod model;
@@ -27,6 +28,7 @@ mod verdict;
 
 pub use dimension::Dimension;
 pub use flaw::Flaw;
+pub use jobs::Runner;
 pub use library::{Library, ModelId, ReplayedStep, Theorem, TheoremId};
 pub use model::{
     CheckedModel, Datum, Edge, Entry, Failure, Inspection, Link, Model, Node, NodeId, Place,

@@ -38,9 +38,11 @@ pub struct Theorem {
     library: u64,
     statement_terms: Exported,
     statement: Term,
-    pub(crate) script: Script,
-    /// The theorems that it cites.
-    pub(crate) cited: Box<[TheoremId]>,
+    /// `None` in a library that keeps no proofs.
+    pub(crate) script: Option<Box<Script>>,
+    /// The axioms and the theorems that it cites.
+    axioms: Vec<AxiomId>,
+    cited: Vec<TheoremId>,
     assumptions: u64,
     stage: u32,
 }
@@ -70,6 +72,7 @@ pub struct ReplayedStep {
 pub struct Library<'theory> {
     theory: &'theory Theory,
     pub(crate) identity: u64,
+    pub(crate) keeps_proofs: bool,
     theorems: Vec<Theorem>,
     models: Vec<CheckedModel>,
     pub(crate) axiom_index: OnceLock<AxiomIndex>,
@@ -82,11 +85,17 @@ impl<'theory> Library<'theory> {
         Self {
             theory,
             identity: MADE.fetch_add(1, Ordering::Relaxed),
+            keeps_proofs: true,
             theorems: Vec::new(),
             models: Vec::new(),
             axiom_index: OnceLock::new(),
             told: OnceLock::new(),
         }
+    }
+
+    /// Every step is checked as before, and then forgotten, so no certificate can be written.
+    pub fn without_proofs(theory: &'theory Theory) -> Self {
+        Self { keeps_proofs: false, ..Self::new(theory) }
     }
 
     pub fn theory(&self) -> &'theory Theory {
@@ -135,51 +144,40 @@ impl<'theory> Library<'theory> {
     /// The axioms that these theorems rest on, however indirectly, in order.
     pub fn axioms_used(&self, theorems: &[TheoremId]) -> Vec<AxiomId> {
         let closure = self.closure(theorems.to_vec());
-        let steps = closure.iter().flat_map(|id| &self.theorems[id.0 as usize].script.steps);
-        let axioms = steps.filter_map(|step| match step.rule {
-            Rule::Axiom(axiom) => Some(axiom),
-            _ => None,
-        });
-        reachable(axioms.collect(), |_| &[], |_| true)
+        let axioms = closure.iter().flat_map(|id| &self.theorems[id.0 as usize].axioms);
+        reachable(axioms.copied().collect(), |_| &[], |_| true)
     }
 
-    /// Wraps up what `Proof::finish` has checked.
+    /// Wraps up what `Proof::finish` has checked, by these rules.
     pub(crate) fn theorem_of(
         &self,
-        statement_terms: Exported,
-        statement: Term,
-        script: Script,
+        (statement_terms, statement): (Exported, Term),
+        rules: impl Iterator<Item = Rule>,
+        script: Option<Box<Script>>,
     ) -> Theorem {
-        let (mut cited, mut assumptions, mut stage) = (Vec::new(), 0, 0);
-        for step in &script.steps {
-            if let Rule::Axiom(id) = step.rule {
+        let (mut axioms, mut cited, mut assumptions, mut stage) = (Vec::new(), Vec::new(), 0, 0);
+        for rule in rules {
+            if let Rule::Axiom(id) = rule {
                 let axiom = &self.theory.axioms()[id.0 as usize];
                 assumptions |= axiom.assumption.map_or(0, |index| 1 << index);
                 stage = stage.max(axiom.stage);
-            } else if let Rule::Theorem(id) = step.rule {
+                axioms.push(id);
+            } else if let Rule::Theorem(id) = rule {
                 let theorem = &self.theorems[id.0 as usize];
                 assumptions |= theorem.assumptions;
                 stage = stage.max(theorem.stage);
                 cited.push(id);
             }
         }
-        let cited = cited.into();
-        Theorem {
-            library: self.identity,
-            statement_terms,
-            statement,
-            script,
-            cited,
-            assumptions,
-            stage,
-        }
+        let library = self.identity;
+        Theorem { library, statement_terms, statement, script, axioms, cited, assumptions, stage }
     }
 }
 
 impl Proof<'_> {
     /// Checks a stored theorem's steps again here, so that each formula can be read.
     pub fn replay(&self, id: TheoremId) -> Result<Vec<ReplayedStep>, Flaw> {
-        let script = &self.library().theorem(id)?.script;
+        let script = self.library().theorem(id)?.script.as_ref().ok_or(Flaw::Missing("proof"))?;
         let relocate = self.import(&script.terms);
         let mut replayed: Vec<ReplayedStep> = Vec::new();
         for step in &script.steps {

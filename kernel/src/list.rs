@@ -9,19 +9,19 @@ pub(crate) enum List<T> {
 }
 
 impl<T: Copy + Default> From<&[T]> for List<T> {
+    #[inline]
     fn from(items: &[T]) -> Self {
-        let mut few = [T::default(); 5];
-        match few.get_mut(..items.len()) {
-            Some(used) => {
-                used.copy_from_slice(items);
-                Self::Few(items.len() as u8, few)
-            }
-            None => Self::Many(items.into()),
+        let few: [T; 5] = std::array::from_fn(|at| items.get(at).copied().unwrap_or_default());
+        if items.len() <= few.len() {
+            Self::Few(items.len() as u8, few)
+        } else {
+            Self::Many(items.into())
         }
     }
 }
 
 impl<T: Copy + Default> FromIterator<T> for List<T> {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let (mut items, mut few) = (items.into_iter(), [T::default(); 5]);
         for used in 0..few.len() {
@@ -36,6 +36,7 @@ impl<T: Copy + Default> FromIterator<T> for List<T> {
 
 impl<T> Deref for List<T> {
     type Target = [T];
+    #[inline]
     fn deref(&self) -> &[T] {
         match self {
             Self::Few(used, few) => &few[..usize::from(*used)],

@@ -4,13 +4,13 @@
 //! bodies are taken apart too: `sum(S, 2 * f + c)` is `2 * sum(S, f) + c * count(S)`.
 //! Dimensions play no part, because every number is in coherent SI units.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use rustc_hash::FxHashMap;
 
 use crate::flaw::{Fuel, require};
 use crate::list::List;
-use crate::{Flaw, Op, Rational, Term, Terms};
+use crate::{Flaw, Op, Rational, Sort, Term, Terms};
 
 /// How many atoms one normalisation may handle, counting each time that it does.
 const MAX_WORK: u64 = 1 << 23;
@@ -93,6 +93,13 @@ impl<'a> Normaliser<'a> {
         self.fuel.spend(scale.work()?)?;
         match t.view(term) {
             (Op::Number(number), _) => self.add_monomial(total, &[], scale * &number.0),
+            // Neither of these two can repeat work on a shared operand.
+            (Op::Add, operands) if operands.iter().all(|&one| !is_arithmetic(t.op(one))) => {
+                operands.iter().try_for_each(|&operand| self.add(total, operand, scale))
+            }
+            (Op::Multiply, &[a, b]) if let Some(factor) = t.as_number(a) => {
+                self.add(total, b, &(scale * factor))
+            }
             (op @ (Op::Add | Op::Multiply), operands) => {
                 if !self.known.contains_key(&term) {
                     let normal = self.combine(op, operands)?;
@@ -107,7 +114,7 @@ impl<'a> Normaliser<'a> {
                 self.add(total, a, &(scale * &inverse))
             }
             // Taking a factor out of a sum under another binder would need its indexes shifted.
-            (Op::Sum, &[class, body]) if t.loose(term) == 0 => {
+            (Op::Sum, &[class, body]) if t.loose(term) == 0 && !is_plain(t, body) => {
                 self.normalise(body)?.monomials().try_for_each(|(atoms, c)| {
                     self.add_monomial(total, &summed(t, class, atoms)?, scale * c)
                 })
@@ -144,14 +151,28 @@ impl<'a> Normaliser<'a> {
         factor: Rational,
     ) -> Result<(), Flaw> {
         require(atoms.len() <= MAX_DEGREE, Flaw::Limit("the degree of a polynomial"))?;
-        let coefficient = total.0.entry(atoms.into()).or_insert(Rational::ZERO);
-        *coefficient = &*coefficient + &factor;
-        self.fuel.spend(atoms.len() as u64 + factor.work()?.max(coefficient.work()?))?;
-        if coefficient.is_zero() {
-            total.0.remove(&List::from(atoms));
+        self.fuel.spend(atoms.len() as u64 + factor.work()?)?;
+        match total.0.entry(atoms.into()) {
+            Entry::Vacant(_) if factor.is_zero() => {}
+            Entry::Vacant(place) => _ = place.insert(factor),
+            Entry::Occupied(mut held) => {
+                let sum = held.get() + &factor;
+                self.fuel.spend(sum.work()? - 1)?;
+                _ = if sum.is_zero() { held.remove() } else { held.insert(sum) };
+            }
         }
         Ok(())
     }
+}
+
+fn is_arithmetic(op: &Op) -> bool {
+    matches!(op, Op::Add | Op::Multiply | Op::Divide | Op::Sum)
+}
+
+/// Whether a sum of this body is in normal form: it is a count, or sums an atom of each member.
+fn is_plain(t: &Terms<'_>, body: Term) -> bool {
+    let is_one = t.as_number(body) == Some(&Rational::ONE) && t.sort(body) == Sort::PURE_NUMBER;
+    is_one || t.loose(body) > 0 && !is_arithmetic(t.op(body))
 }
 
 /// The sorted atoms of `sum(class, product of atoms)`, with the factors that do not vary outside.

@@ -29,6 +29,8 @@ pub struct Proof<'library> {
     library: &'library Library<'library>,
     terms: Terms<'library>,
     lines: RefCell<Vec<Line>>,
+    /// Room for `finish` to number lines and terms in.
+    numberings: RefCell<(Numbering, Numbering)>,
 }
 
 impl<'library> Deref for Proof<'library> {
@@ -40,7 +42,8 @@ impl<'library> Deref for Proof<'library> {
 
 impl<'library> Proof<'library> {
     pub fn new(library: &'library Library<'library>) -> Self {
-        Self { library, terms: library.theory().terms(), lines: RefCell::default() }
+        let (lines, numberings) = Default::default();
+        Self { library, terms: library.theory().terms(), lines, numberings }
     }
 
     pub fn library(&self) -> &'library Library<'library> {
@@ -86,6 +89,9 @@ impl<'library> Proof<'library> {
         let hypotheses = self.adjust_hypotheses(rule, terms, hypotheses)?;
         let fact = u32::try_from(lines.len()).or(Err(Flaw::Limit("the length of a proof")))?;
         let step = Step { rule, premises: premises.into(), terms: terms.into() };
+        if lines.is_empty() {
+            lines.reserve(32);
+        }
         lines.push(Line { step, formula, hypotheses });
         Ok(Fact(fact))
     }
@@ -115,20 +121,61 @@ impl<'library> Proof<'library> {
         let lines = self.lines.borrow();
         let last = lines.get(fact.0 as usize).ok_or(Flaw::Missing("step"))?;
         require(last.hypotheses.is_empty(), Flaw::Undischarged)?;
-        let needed = reachable(vec![fact], |fact| &lines[fact.0 as usize].step.premises, |_| true);
-        let needed_steps = || needed.iter().map(|fact| &lines[fact.0 as usize].step);
-        let renumber = |fact: &Fact| Fact(needed.partition_point(|other| other < fact) as u32);
-
-        let mentioned = needed_steps().flat_map(|step| step.terms.iter().copied()).collect();
-        let (terms, relocate) = self.export(mentioned);
-        let steps = needed_steps().map(|step| Step {
-            rule: step.rule,
-            premises: step.premises.iter().map(renumber).collect(),
-            terms: step.terms.iter().map(&relocate).collect(),
+        let (facts, terms) = &mut *self.numberings.borrow_mut();
+        let needed = facts.renew(lines.len(), [fact.0].into_iter(), |at| {
+            lines[at as usize].step.premises.iter().map(|premise| premise.0)
         });
-        let script = Script { terms, steps: steps.collect() };
-        let (statement_terms, relocate) = self.export(vec![last.formula]);
-        Ok(self.library.theorem_of(statement_terms, relocate(&last.formula), script))
+        let needed_steps = || needed.iter().map(|&at| &lines[at as usize].step);
+
+        let script = self.library.keeps_proofs.then(|| {
+            let mentioned = needed_steps().flat_map(|step| step.terms.iter().copied());
+            let exported = self.export(terms, mentioned);
+            let steps = needed_steps().map(|step| Step {
+                rule: step.rule,
+                premises: step.premises.iter().map(|premise| Fact(facts.of(premise.0))).collect(),
+                terms: step.terms.iter().map(|&term| self.relocated(terms, term)).collect(),
+            });
+            Box::new(Script { terms: exported, steps: steps.collect() })
+        });
+        let statement =
+            (self.export(terms, [last.formula].into_iter()), self.relocated(terms, last.formula));
+        Ok(self.library.theorem_of(statement, needed_steps().map(|step| step.rule), script))
+    }
+}
+
+/// New numbers for some of a proof's lines, or of its scratch terms.
+#[derive(Debug, Default)]
+struct Numbering(Vec<u32>);
+
+impl Numbering {
+    /// Numbers in order what `roots` lead to, among items below `limit`, and lists those items.
+    /// An old number does no harm, so the work follows their count and not the limit.
+    fn renew<I: Iterator<Item = u32>>(
+        &mut self,
+        limit: usize,
+        roots: impl Iterator<Item = u32>,
+        next: impl Fn(u32) -> I,
+    ) -> Vec<u32> {
+        self.0.resize(limit, 0);
+        let (mut found, mut done) = (Vec::with_capacity(limit.min(1_024)), 0);
+        let mut add = |found: &mut Vec<u32>, item: u32| {
+            if found.get(self.of(item) as usize) != Some(&item) {
+                self.0[item as usize] = found.len() as u32;
+                found.push(item);
+            }
+        };
+        roots.for_each(|root| add(&mut found, root));
+        while let Some(&item) = found.get(done) {
+            next(item).for_each(|item| add(&mut found, item));
+            done += 1;
+        }
+        found.sort_unstable();
+        (0..).zip(&found).for_each(|(number, &item)| self.0[item as usize] = number);
+        found
+    }
+
+    fn of(&self, item: u32) -> u32 {
+        self.0[item as usize]
     }
 }
 
@@ -136,17 +183,25 @@ impl<'library> Proof<'library> {
 pub(crate) type Exported = Box<[(Op, List<Term>)]>;
 
 impl Terms<'_> {
-    /// The scratch terms that `roots` need, and the new handle of each.
-    fn export(&self, roots: Vec<Term>) -> (Exported, impl Fn(&Term) -> Term + use<>) {
+    /// The scratch terms that `roots` need, which `numbering` then numbers.
+    fn export(&self, numbering: &mut Numbering, roots: impl Iterator<Item = Term>) -> Exported {
         let first = self.first_scratch();
-        let kept = reachable(roots, |term| self.args(term), |term| term.0 >= first);
-        let position = move |kept: &[Term], term: &Term| match kept.binary_search(term) {
-            Ok(index) => Term(first + index as u32),
-            Err(_) => *term,
-        };
-        let relocated = |term| self.args(term).iter().map(|arg| position(&kept, arg)).collect();
-        let exported = kept.iter().map(|&term| (self.op(term).clone(), relocated(term))).collect();
-        (exported, move |term| position(&kept, term))
+        let index = move |term: Term| term.0.checked_sub(first);
+        let made = (self.next_handle() - first) as usize;
+        let kept = numbering.renew(made, roots.filter_map(index), |at| {
+            self.args(Term(first + at)).iter().copied().filter_map(index)
+        });
+        let exported = kept.into_iter().map(|at| {
+            let (op, args) = self.view(Term(first + at));
+            (op.clone(), args.iter().map(|&arg| self.relocated(numbering, arg)).collect())
+        });
+        exported.collect()
+    }
+
+    /// The handle that a term has among those that were last exported.
+    fn relocated(&self, numbering: &Numbering, term: Term) -> Term {
+        let first = self.first_scratch();
+        term.0.checked_sub(first).map_or(term, |index| Term(first + numbering.of(index)))
     }
 
     /// Makes exported terms here, and gives the handle that each has now.
@@ -184,13 +239,16 @@ pub(crate) fn reachable<'a, T: Copy + Ord + std::hash::Hash + 'a>(
     next: impl Fn(T) -> &'a [T],
     wanted: impl Fn(T) -> bool,
 ) -> Vec<T> {
-    let mut seen = rustc_hash::FxHashSet::default();
+    // Most searches find a few items, and those are quicker to scan than to hash.
+    const FEW: usize = 16;
+    let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
     while let Some(item) = pending.pop() {
-        if wanted(item) && seen.insert(item) {
+        let is_early = found[..found.len().min(FEW)].contains(&item);
+        if wanted(item) && !is_early && (found.len() < FEW || seen.insert(item)) {
+            found.push(item);
             pending.extend(next(item));
         }
     }
-    let mut found: Vec<T> = seen.into_iter().collect();
     found.sort_unstable();
     found
 }

@@ -35,22 +35,11 @@ impl Rational {
     /// `numerator / denominator`, for a positive denominator.
     fn reduced(numerator: i128, denominator: i128) -> Self {
         // Dividing wide integers is slow, and measurements are all short fractions.
-        if let (Ok(top), Ok(bottom @ 2..)) = (i64::try_from(numerator), i64::try_from(denominator))
-        {
-            let (mut common, mut rest) = (bottom, (top % bottom).abs());
-            while rest != 0 {
-                (common, rest) = (rest, common % rest);
-            }
-            return Self(Repr::Small(top / common, bottom / common));
+        if let (Ok(top), Ok(bottom)) = (i64::try_from(numerator), i64::try_from(denominator)) {
+            let (top, bottom) = lowest_terms(top, bottom);
+            return Self(Repr::Small(top, bottom));
         }
-        let (mut top, mut bottom) = (numerator, denominator);
-        if bottom != 1 {
-            let (mut common, mut rest) = (bottom, (top % bottom).abs());
-            while rest != 0 {
-                (common, rest) = (rest, common % rest);
-            }
-            (top, bottom) = (top / common, bottom / common);
-        }
+        let (top, bottom) = lowest_terms(numerator, denominator);
         match (i64::try_from(top), i64::try_from(bottom)) {
             (Ok(top), Ok(bottom)) => Self(Repr::Small(top, bottom)),
             _ => Self::from_lowest(top.into(), bottom.into()),
@@ -213,13 +202,21 @@ impl Rational {
     }
 
     /// What calculating with it costs, where a small number costs 1, or a flaw if it is too large.
+    #[inline]
     pub(crate) fn work(&self) -> Result<u64, Flaw> {
+        let Repr::Big(big) = &self.0 else { return Ok(1) };
         require(self.bits() <= Self::MAX_BITS, Flaw::Limit("the size of a number"))?;
-        Ok(match &self.0 {
-            Repr::Small(..) => 1,
-            Repr::Big(big) => 1 + self.bits() / 64 * big.1.bits().div_ceil(64) / 16,
-        })
+        Ok(1 + self.bits() / 64 * big.1.bits().div_ceil(64) / 16)
     }
+}
+
+/// A fraction with a positive denominator, by Euclid's algorithm.
+fn lowest_terms<T: Signed + Copy>(top: T, bottom: T) -> (T, T) {
+    let (mut common, mut rest) = (bottom, (top % bottom).abs());
+    while !rest.is_zero() {
+        (common, rest) = (rest, common % rest);
+    }
+    (top / common, bottom / common)
 }
 
 impl From<i64> for Rational {
@@ -231,6 +228,9 @@ impl From<i64> for Rational {
 impl Add for &Rational {
     type Output = Rational;
     fn add(self, other: Self) -> Rational {
+        if let Some(sum) = self.to_i64().zip(other.to_i64()).and_then(|(a, b)| a.checked_add(b)) {
+            return sum.into();
+        }
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * d + c * b, b * d),
             None => {
@@ -251,6 +251,10 @@ impl Sub for &Rational {
 impl Mul for &Rational {
     type Output = Rational;
     fn mul(self, other: Self) -> Rational {
+        if let Some(product) = self.to_i64().zip(other.to_i64()).and_then(|(a, b)| a.checked_mul(b))
+        {
+            return product.into();
+        }
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * c, b * d),
             None => {

@@ -1,5 +1,6 @@
 //! A theory: its declarations, its axioms, and the questions that are asked of it.
 
+use std::borrow::Cow;
 use std::ops::Deref;
 
 use crate::flaw::require;
@@ -56,7 +57,7 @@ pub struct Theory {
 impl Theory {
     /// A scratch arena over the theory's terms. It allocates nothing until a term is made.
     pub fn terms(&self) -> Terms<'_> {
-        Terms::over(&self.store)
+        Terms::over(Cow::Borrowed(&self.store))
     }
 
     /// The names of the assumptions.
@@ -74,12 +75,13 @@ impl Theory {
 
     /// Starts another theory with the same declarations and terms. Every handle stays valid.
     pub fn signature(&self) -> TheoryBuilder {
-        TheoryBuilder { terms: Terms::thaw(self.store.clone()), theory: Self::default() }
+        Self { store: self.store.clone(), ..Self::default() }.reopen()
     }
 
     /// Goes on building. Every handle stays valid.
     pub fn reopen(mut self) -> TheoryBuilder {
-        TheoryBuilder { terms: Terms::thaw(std::mem::take(&mut self.store)), theory: self }
+        let terms = Terms::over(Cow::Owned(std::mem::take(&mut self.store)));
+        TheoryBuilder { terms, theory: self }
     }
 }
 
@@ -92,7 +94,7 @@ pub struct TheoryBuilder {
 
 impl Default for TheoryBuilder {
     fn default() -> Self {
-        Self { terms: Terms::empty(), theory: Theory::default() }
+        Theory::default().reopen()
     }
 }
 
@@ -130,24 +132,18 @@ impl TheoryBuilder {
                 }
             }
         }
-        let symbol =
-            u32::try_from(self.terms.declared.len()).or(Err(Flaw::Limit("the signature")))?;
-        self.terms.declared.push(Declaration { name: name.into(), kind });
+        let declarations = &mut self.terms.store().declarations;
+        let symbol = u32::try_from(declarations.len()).or(Err(Flaw::Limit("the signature")))?;
+        declarations.push(Declaration { name: name.into(), kind });
         Ok(Symbol(symbol))
     }
 
     /// Whether every variable in `body` is one of the parameters.
     fn uses_only(&self, body: Term, parameters: &[Sort]) -> bool {
-        let (mut pending, mut seen) = (vec![body], rustc_hash::FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            match self.view(term) {
-                (Op::Variable(index, sort), _) if parameters.get(*index as usize) != Some(sort) => {
-                    return false;
-                }
-                (_, args) => pending.extend(args.iter().filter(|&&arg| seen.insert(arg))),
-            }
-        }
-        true
+        self.subterms(body).all(|term| match self.op(term) {
+            Op::Variable(index, sort) => parameters.get(*index as usize) == Some(sort),
+            _ => true,
+        })
     }
 
     /// The index of the assumption with this name, which is added if it is new.
@@ -167,6 +163,7 @@ impl TheoryBuilder {
         require(axiom.assumption.is_none_or(is_named), Flaw::Missing("assumption"))?;
         let id = u32::try_from(self.theory.axioms.len()).or(Err(Flaw::Limit("the axioms")))?;
         self.theory.axioms.push(axiom);
+        self.terms.store();
         Ok(AxiomId(id))
     }
 
@@ -201,8 +198,13 @@ impl TheoryBuilder {
         &self.theory.axioms
     }
 
-    pub fn finish(self) -> Theory {
-        Theory { store: self.terms.freeze(), ..self.theory }
+    /// Makes room for about this many more terms, which spares a large theory some copying.
+    pub fn reserve(&mut self, terms: usize) {
+        self.terms.store().nodes.reserve(terms);
+    }
+
+    pub fn finish(mut self) -> Theory {
+        Theory { store: std::mem::take(self.terms.settle()), ..self.theory }
     }
 }
 

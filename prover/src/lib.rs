@@ -3,6 +3,7 @@
 //! This crate serves the `abd` package and is not a stable interface.
 
 mod answer;
+mod asserted;
 mod choices;
 mod design;
 mod equations;
@@ -14,7 +15,7 @@ mod steps;
 pub use answer::{Answer, Choice, Obstacle, Solution};
 pub use finding::Finding;
 
-use abd_kernel::{Evidence, Fact, Library, Proof, Query, Sort, SymbolKind, Term, Theory};
+use abd_kernel::{Evidence, Fact, Library, NodeId, Proof, Query, Sort, SymbolKind, Term};
 use rayon::prelude::*;
 
 /// With parts or values, and more axioms than this, a theory is beyond what the general prover could add to.
@@ -24,10 +25,11 @@ const MOST_AXIOMS_OF_DESIGNS: usize = 300;
 /// have spent their budgets. One cause most often stops them all.
 const FALLBACK_BATCH: usize = 4;
 
-/// Answers each of the theory's questions, on the current rayon pool.
-pub fn solve(theory: &Theory) -> Solution<'_> {
+/// Answers each question of the library's theory, on the current rayon pool.
+pub fn solve(library: Library<'_>) -> Solution<'_> {
+    let theory = library.theory();
     let answers = vec![Answer::default(); theory.questions().len()];
-    let mut solution = Solution { library: Library::new(theory), answers };
+    let mut solution = Solution { library, answers };
     let terms = theory.terms();
     let declares =
         |test: fn(&SymbolKind) -> bool| terms.declarations().iter().any(|d| test(&d.kind));
@@ -42,11 +44,17 @@ pub fn solve(theory: &Theory) -> Solution<'_> {
         solution.try_designs();
         solution.try_general(false, false);
     } else {
+        solution.try_assertions();
         solution.try_general(false, false);
         solution.try_designs();
     }
     explain_counterexamples(&solution.library, &mut solution.answers);
     solution
+}
+
+/// Runs the kernel's independent checks on the current rayon pool.
+pub fn on_pool(count: usize, job: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(job);
 }
 
 /// Proves one goal from the theory's axioms and some facts, as a step of a written proof.
@@ -65,6 +73,16 @@ impl Solution<'_> {
     fn take(&mut self, index: usize, answer: Answer) {
         if answer.evidence != Evidence::None || self.answers[index].obstacle.is_none() {
             self.answers[index] = answer;
+        }
+    }
+
+    fn try_assertions(&mut self) {
+        let (theory, t) = (self.library.theory(), self.library.theory().terms());
+        let is_consistency = |query: &Query| *query == Query::Instance { subject: t.thing() };
+        if let Some(index) = theory.questions().iter().position(|it| is_consistency(&it.query))
+            && let Some(model) = asserted::model(&self.library)
+        {
+            self.answers[index] = Finding::Example(model, NodeId(0)).record(&mut self.library);
         }
     }
 

@@ -1,5 +1,7 @@
 //! Short names for kernel steps, and a few derived rules.
 
+use std::iter::repeat_n;
+
 use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Term};
 
 pub(crate) type Step = Result<Fact, Flaw>;
@@ -121,7 +123,10 @@ impl Steps for Proof<'_> {
     }
 
     fn linear(&self, goal: Term, premises: &[Fact], weights: &[Rational]) -> Step {
-        let literals = weights.iter().map(|weight| self.number(weight.clone(), Default::default()));
+        // Most weights are 1, and the same as the one before.
+        let runs = weights.chunk_by(Rational::eq);
+        let literals = runs
+            .flat_map(|run| repeat_n(self.number(run[0].clone(), Default::default()), run.len()));
         self.apply(Rule::Linear, premises, &[goal].into_iter().chain(literals).collect::<Vec<_>>())
     }
 

@@ -82,7 +82,8 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
 
     let posed = keep(Posed::load(&inputs)?);
-    let judged = keep(posed.solve());
+    let shows_proofs = arguments.certificate.is_some() || arguments.html.is_some();
+    let judged = keep(if shows_proofs { posed.solve_with_proofs() } else { posed.solve() });
     let mut report = Report::new(posed, judged);
     if let Some(old) = old {
         report.changes = Some(Baseline::of_run(posed, &report).changes_from(&old, &report));

@@ -34,7 +34,7 @@ pub struct Arguments {
 pub fn run(mut arguments: Arguments) -> Result<Status, Error> {
     let name = arguments.inputs.paths.pop().unwrap_or_default().to_string_lossy().into_owned();
     let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs)?);
-    let judged = keep(posed.solve());
+    let judged = keep(posed.solve_with_proofs());
     let report = keep(Report::new(posed, judged));
     let length = Length::of(arguments.all);
     let mut page = Page::for_stdout();

@@ -358,12 +358,5 @@ fn defined_by(t: &Terms<'_>, body: Term) -> Option<Symbol> {
 
 /// Whether a formula speaks of any individual but its subject.
 fn has_path(t: &Terms<'_>, formula: Term) -> bool {
-    let (mut pending, mut seen) = (vec![formula], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        if *t.op(term) == Op::Fillers {
-            return true;
-        }
-        pending.extend(t.args(term).iter().filter(|&&arg| seen.insert(arg)));
-    }
-    false
+    t.subterms(formula).any(|term| *t.op(term) == Op::Fillers)
 }

@@ -37,9 +37,19 @@ impl Posed {
         Ok(Self { model, problem, theory: builder.finish(), consistent })
     }
 
+    /// The verdicts, and no more of their proofs than what each rests on.
     pub fn solve(&self) -> Judged<'_> {
+        self.solve_in(Library::without_proofs(&self.theory))
+    }
+
+    /// The verdicts with their proofs, for a certificate or an explanation.
+    pub fn solve_with_proofs(&self) -> Judged<'_> {
+        self.solve_in(Library::new(&self.theory))
+    }
+
+    fn solve_in<'a>(&self, library: Library<'a>) -> Judged<'a> {
         progress::stage("proving");
-        let (mut solution, model) = (abd_prover::solve(&self.theory), &self.model);
+        let (mut solution, model) = (abd_prover::solve(library), &self.model);
         let diagnostics = written::run(&model.written.proofs, model.is_weakened, &mut solution);
         Judged { diagnostics, ..Judged::new(solution) }
     }
@@ -123,6 +133,7 @@ impl<'theory> Judged<'theory> {
         }
     }
 
+    /// Only after `Posed::solve_with_proofs`.
     pub fn certificate(&self, notes: &[String]) -> String {
         let evidence: Vec<Evidence> =
             self.answers.iter().map(|answer| answer.evidence.clone()).collect();

@@ -86,7 +86,7 @@ impl Bench {
         let mut ask = |ask| builder.ask("", self.wording.query(&builder, ask)).ok();
         let questions: Vec<_> = asks.iter().map(&mut ask).collect();
         let theory = builder.finish();
-        let judged = Judged::new(abd_prover::solve(&theory));
+        let judged = Judged::new(abd_prover::solve(abd_kernel::Library::without_proofs(&theory)));
         questions
             .iter()
             .map(|asked| asked.map_or(Verdict::Unknown, |it| judged.verdict(it)))

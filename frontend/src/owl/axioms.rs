@@ -33,19 +33,27 @@ pub(super) fn is_remark(item: &Tree<'_>) -> bool {
     )
 }
 
+pub(super) fn is_about_data(keyword: &str) -> bool {
+    keyword.as_bytes().windows(4).any(|word| word == b"Data")
+}
+
 fn entity_of(keyword: &str) -> Entity {
-    if keyword.contains("Data") { Entity::DataProperty } else { Entity::ObjectProperty }
+    if is_about_data(keyword) { Entity::DataProperty } else { Entity::ObjectProperty }
 }
 
 impl<'a> Reader<'a, '_> {
     /// Notes what must be known before any axiom is read.
     pub(super) fn preview(&mut self, item: &'a Tree<'a>) {
+        // Most items of a large ontology are assertions, and their operands need not be fetched.
+        if matches!(item.form, Form::List(keyword, _) if keyword.ends_with("Assertion")) {
+            return;
+        }
         let (keyword, [Tree { form: Form::Name(name), .. }, other]) = parts(item) else { return };
         let end = match keyword {
             "ObjectPropertyDomain" | "DataPropertyDomain" => 0,
             "ObjectPropertyRange" => 1,
             "DatatypeDefinition" => {
-                self.datatypes.entry(name.clone()).or_insert(other);
+                self.datatypes.entry(name.full).or_insert(other);
                 return;
             }
             _ => return,
@@ -54,7 +62,7 @@ impl<'a> Reader<'a, '_> {
             && !class.starts_with(OWL)
         {
             let class = self.entity(Entity::Class, class, other.span);
-            self.typings.entry((entity_of(keyword), name.clone())).or_default()[end]
+            self.typings.entry((entity_of(keyword), name.full)).or_default()[end]
                 .get_or_insert(class);
         }
     }
@@ -67,7 +75,7 @@ impl<'a> Reader<'a, '_> {
             _ if is_remark(item) => Ok(Vec::new()),
             ("Declaration", [entity]) => self.declaration(entity).map(|()| Vec::new()),
             ("Import", [Tree { form: Form::Name(name), .. }]) => {
-                match self.ontologies.contains(name) {
+                match self.ontologies.contains(name.full) {
                     true => Ok(Vec::new()),
                     false => unsupported("an import that is not among the files"),
                 }
@@ -77,7 +85,7 @@ impl<'a> Reader<'a, '_> {
             }
             ("DatatypeDefinition", [Tree { form: Form::Name(name), .. }, range]) => {
                 self.data_range(range)?;
-                match self.datatypes.get(name) {
+                match self.datatypes.get(name.full) {
                     Some(&first) if std::ptr::eq(first, range) && self.is_own_datatype(name) => {
                         Ok(Vec::new())
                     }

@@ -30,7 +30,8 @@ struct Group<'a> {
 }
 
 fn groups<'a>(document: &'a Document<'a>) -> Vec<Group<'a>> {
-    let items: Vec<&Tree<'_>> = document.items.iter().filter(|item| !is_remark(item)).collect();
+    let items: Vec<&Tree<'_>> =
+        document.items.iter().copied().filter(|item| !is_remark(item)).collect();
     let (mut blanks, mut users) =
         (vec![Vec::new(); items.len()], FxHashMap::<_, Vec<_>>::default());
     for (at, item) in items.iter().enumerate() {

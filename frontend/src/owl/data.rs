@@ -10,9 +10,9 @@ use std::ops::Bound::{Excluded, Included};
 use abd_kernel::{Dimension, Op, Rational, SymbolKind, Term, TypeRole};
 use rustc_hash::FxHashMap;
 
-use super::axioms::{is_remark, parts};
+use super::axioms::{is_about_data, is_remark, parts};
 use super::expressions::short;
-use super::syntax::{Form, Iri, OWL, RDF, RDFS, Tree, XSD};
+use super::syntax::{Form, OWL, RDF, RDFS, Tree, XSD};
 use super::values::{Family, Grade, Interval, Value};
 use super::{Fault, Read, Reader, expected, misfit};
 use crate::source::Span;
@@ -24,7 +24,7 @@ const MAX_DEFINITIONS: usize = 16;
 const RANGE_KEYWORDS: &str =
     "DataIntersectionOf DataUnionOf DataComplementOf DataOneOf DatatypeRestriction";
 
-pub(super) struct Data {
+pub(super) struct Data<'a> {
     pub objects: Term,
     pub values: Term,
     /// The first axiom that speaks of data.
@@ -33,7 +33,7 @@ pub(super) struct Data {
     constants: BTreeMap<(Family, Rational), Term>,
     texts: FxHashMap<String, i64>,
     /// Defined datatypes that have been read. `None` is one that is under way or has failed.
-    defined: FxHashMap<Iri, Option<Term>>,
+    defined: FxHashMap<&'a str, Option<Term>>,
     nesting: usize,
 }
 
@@ -49,10 +49,10 @@ struct Cell {
 /// Whether an axiom says something of data.
 pub(super) fn is_used_in(tree: &Tree<'_>) -> bool {
     match parts(tree) {
-        ("Declaration", _) => false,
+        ("Declaration", _) | ("", []) => false,
         ("HasKey", [.., values]) if !parts(values).1.is_empty() => true,
         (keyword, operands) => {
-            !is_remark(tree) && (keyword.contains("Data") || operands.iter().any(is_used_in))
+            (is_about_data(keyword) || operands.iter().any(is_used_in)) && !is_remark(tree)
         }
     }
 }
@@ -68,14 +68,14 @@ impl<'a> Reader<'a, '_> {
         self.add_plumbing(self.make(Op::Exists, &[objects, self.problem.theory.truth(true)]), span);
     }
 
-    fn data(&mut self, span: Span) -> Read<&mut Data> {
+    fn data(&mut self, span: Span) -> Read<&mut Data<'a>> {
         self.data.as_mut().ok_or(Fault::Unsupported("data in this place".into(), span))
     }
 
     fn value(&mut self, tree: &Tree<'_>) -> Read<(Family, Rational)> {
         let Form::Literal(literal) = &tree.form else { return expected("a literal", tree) };
-        let datatype = literal.datatype.as_deref();
-        match Value::of(&literal.text, datatype, literal.language) {
+        let datatype = literal.datatype;
+        match Value::of(literal.text, datatype, literal.language) {
             Some(Value::Point(family, point)) => Ok((family, point)),
             Some(Value::Text(family, text)) => {
                 let texts = &mut self.data(tree.span)?.texts;
@@ -107,7 +107,7 @@ impl<'a> Reader<'a, '_> {
     /// A data range, as it applies to values.
     pub(super) fn data_range(&mut self, tree: &'a Tree<'a>) -> Read<Term> {
         if let Form::Name(name) = &tree.form {
-            return self.datatype(name, tree.span);
+            return self.datatype(name.full, tree.span);
         }
         let (op, args) = match parts(tree) {
             ("DataIntersectionOf", all @ [_, ..]) => (Op::And, self.each(all, Self::data_range)?),
@@ -147,7 +147,7 @@ impl<'a> Reader<'a, '_> {
         )
     }
 
-    fn datatype(&mut self, name: &Iri, span: Span) -> Read<Term> {
+    fn datatype(&mut self, name: &'a str, span: Span) -> Read<Term> {
         let unsupported = || Fault::Unsupported(format!("the datatype `{}`", short(name)), span);
         if name.strip_prefix(RDFS) == Some("Literal") {
             return Ok(self.problem.theory.thing());
@@ -165,14 +165,14 @@ impl<'a> Reader<'a, '_> {
         if data.nesting >= MAX_DEFINITIONS || data.defined.contains_key(name) {
             return data.defined.get(name).copied().flatten().ok_or_else(unsupported);
         }
-        data.defined.insert(name.clone(), None);
+        data.defined.insert(name, None);
         data.nesting += 1;
         let range = self.data_range(definition).ok();
         // A name for it keeps the terms of definitions that rest on each other small.
         let named = range.map(|range| self.name_range(short(name), range, span));
         let data = self.data(span)?;
         data.nesting -= 1;
-        data.defined.insert(name.clone(), named);
+        data.defined.insert(name, named);
         named.ok_or_else(unsupported)
     }
 
@@ -254,7 +254,7 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-impl Data {
+impl Data<'_> {
     /// The intervals that hold a point, taken to be of this grade.
     fn holders(&self, family: Family, point: &Rational, grade: Grade) -> Vec<usize> {
         let holds = |interval: &Interval| interval.family == family && interval.holds(point, grade);

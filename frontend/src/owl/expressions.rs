@@ -13,7 +13,8 @@ const CLASS_KEYWORDS: &str = "ObjectIntersectionOf ObjectUnionOf ObjectComplemen
 
 /// The last segment of a name, which is what people call it.
 pub(super) fn short(name: &str) -> &str {
-    name.rsplit(['#', '/']).next().filter(|last| !last.is_empty()).unwrap_or(name)
+    let start = name.bytes().rposition(|byte| matches!(byte, b'#' | b'/')).map_or(0, |at| at + 1);
+    if start < name.len() { &name[start..] } else { name }
 }
 
 /// Whether a keyword is about objects or about data, with the rest of it.
@@ -36,8 +37,16 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    pub(super) fn entity(&mut self, entity: Entity, name: &Iri, span: Span) -> Term {
-        let key = (entity, name.clone());
+    pub(super) fn entity(&mut self, entity: Entity, name: &Iri<'a>, span: Span) -> Term {
+        match *name.entity.get_or_init(|| (entity, self.look_up(entity, name.full, span))) {
+            (first, term) if first == entity => term,
+            _ => self.look_up(entity, name.full, span),
+        }
+    }
+
+    /// An entity, which is declared if it is new.
+    fn look_up(&mut self, entity: Entity, name: &'a str, span: Span) -> Term {
+        let key = (entity, name);
         if let Some(&known) = self.entities.get(&key) {
             return known;
         }
@@ -74,7 +83,7 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn individual(&mut self, tree: &'a Tree<'a>) -> Read<Term> {
         match tree.form {
-            Form::Name(ref name) => Ok(self.entity(Entity::Individual, name, tree.span)),
+            Form::Name(name) => Ok(self.entity(Entity::Individual, name, tree.span)),
             Form::Blank(name) if let Some(&known) = self.blanks.get(&(tree.span.file, name)) => {
                 Ok(known)
             }

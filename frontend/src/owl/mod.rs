@@ -11,10 +11,11 @@ mod syntax;
 mod values;
 
 use abd_kernel::{Axiom, Body, Op, Sort, SymbolKind, Term, TypeRole};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::data::Data;
-use self::syntax::{Document, Form, Iri, Tree};
+use self::syntax::{Arenas, Document, Form, Tree};
 use crate::problem::{Origin, Problem};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -26,35 +27,43 @@ pub fn read(
     problem: &mut Problem,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut parse = |files: &[FileId]| -> Vec<Document<'_>> {
-        files
-            .iter()
-            .map(|&file| syntax::parse(&sources.file(file).text, file, diagnostics))
-            .collect()
-    };
-    let (premises, conclusions) = (parse(ontologies), parse(conclusions));
+    let files = || ontologies.iter().chain(conclusions);
+    let mut arenas: Vec<Arenas> = files().map(|_| Arenas::default()).collect();
+    let parse =
+        |(&file, arenas)| syntax::parse(&sources.file(file).text, file, arenas, diagnostics);
+    let documents: Vec<Document<'_>> = files().zip(&mut arenas).map(parse).collect();
+    let (premises, conclusions) = documents.split_at(ontologies.len());
+    let items: usize = premises.iter().map(|document| document.items.len()).sum();
+    problem.theory.reserve(3 * items);
     let mut reader = Reader {
         sources,
         problem,
         diagnostics,
-        entities: FxHashMap::default(),
+        entities: FxHashMap::with_capacity_and_hasher(items / 2, Default::default()),
         blanks: FxHashMap::default(),
         typings: FxHashMap::default(),
-        ontologies: premises.iter().flat_map(|document| document.names.iter().cloned()).collect(),
+        ontologies: premises.iter().flat_map(|document| document.names.iter().copied()).collect(),
         individuals: Vec::new(),
         data: None,
         datatypes: FxHashMap::default(),
     };
-    let axioms = || premises.iter().flat_map(|document| &document.items);
-    let claimed = conclusions.iter().flat_map(|document| &document.items);
-    if let Some(first) = axioms().chain(claimed).find(|item| data::is_used_in(item)) {
-        reader.start_data(first.span);
+    let first_with_data = |document: &Document<'_>| {
+        document.items.par_iter().find_first(|item| data::is_used_in(item)).map(|item| item.span)
+    };
+    if let Some(span) = documents.iter().find_map(first_with_data) {
+        reader.start_data(span);
     }
+    let axioms = || premises.iter().flat_map(|document| &document.items);
     axioms().for_each(|item| reader.preview(item));
     // A key speaks of all the named individuals, so it waits until they have been seen.
-    let (keys, others): (Vec<_>, Vec<_>) =
-        axioms().partition(|item| matches!(item.form, Form::List("HasKey", _)));
-    others.into_iter().chain(keys).for_each(|item| reader.state(item));
+    let mut keys = Vec::new();
+    for item in axioms() {
+        match item.form {
+            Form::List("HasKey", _) => keys.push(item),
+            _ => reader.state(item),
+        }
+    }
+    keys.into_iter().for_each(|item| reader.state(item));
     for span in premises.iter().filter_map(|document| document.broken) {
         reader.state_opaque(UNREAD, span);
     }
@@ -112,18 +121,18 @@ struct Reader<'a, 'p> {
     sources: &'a Sources,
     problem: &'p mut Problem,
     diagnostics: &'p mut Vec<Diagnostic>,
-    entities: FxHashMap<(Entity, Iri), Term>,
+    entities: FxHashMap<(Entity, &'a str), Term>,
     blanks: FxHashMap<(FileId, &'a str), Term>,
     /// The named domain and range that go into a property's declaration.
-    typings: FxHashMap<(Entity, Iri), [Option<Term>; 2]>,
+    typings: FxHashMap<(Entity, &'a str), [Option<Term>; 2]>,
     /// The names of the ontologies that are being read, which may import each other.
-    ontologies: FxHashSet<Iri>,
+    ontologies: FxHashSet<&'a str>,
     /// The named individuals so far.
     individuals: Vec<Term>,
     /// `None` if nothing speaks of data.
-    data: Option<Data>,
+    data: Option<Data<'a>>,
     /// What each defined datatype stands for.
-    datatypes: FxHashMap<Iri, &'a Tree<'a>>,
+    datatypes: FxHashMap<&'a str, &'a Tree<'a>>,
 }
 
 impl<'a> Reader<'a, '_> {

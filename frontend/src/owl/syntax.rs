@@ -1,9 +1,15 @@
 //! Functional syntax as trees. It knows brackets, names and literals, and no keyword but `Prefix`
 //! and `Ontology`, so that one bad axiom does not hide the next.
 
-use std::rc::Rc;
+use std::ops::Deref;
+use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use abd_kernel::Term;
+use bumpalo::Bump;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Entity;
 
 use crate::source::{Diagnostic, FileId, Span};
 
@@ -15,70 +21,165 @@ pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
-/// A name in full.
-pub(super) type Iri = Rc<str>;
+/// A long text is parsed in up to this many pieces at once, each of at least so many bytes.
+const MOST_PIECES: usize = 16;
+const LEAST_PIECE: usize = 1 << 17;
 
+/// A name in full. Within one piece of a text, each spelling has one.
+pub(super) struct Iri<'a> {
+    pub full: &'a str,
+    /// The first entity that it was found to name, which spares most look-ups.
+    pub entity: OnceLock<(Entity, Term)>,
+}
+
+impl Deref for Iri<'_> {
+    type Target = str;
+    fn deref(&self) -> &str {
+        self.full
+    }
+}
+
+/// Where the trees of one text are kept: an arena for each piece.
+pub(super) type Arenas = [Bump; MOST_PIECES];
+
+#[derive(Clone, Copy)]
 pub(super) struct Tree<'a> {
     pub span: Span,
     pub form: Form<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Form<'a> {
     /// A keyword with its operands. The lists in `HasKey` have an empty keyword.
-    List(&'a str, Vec<Tree<'a>>),
-    Name(Iri),
+    List(&'a str, &'a [Tree<'a>]),
+    Name(&'a Iri<'a>),
     /// An anonymous individual.
     Blank(&'a str),
     Number(&'a str),
-    Literal(Box<Literal<'a>>),
+    Literal(&'a Literal<'a>),
     /// A name whose prefix is not declared, which has been reported.
     Unresolved,
 }
 
 pub(super) struct Literal<'a> {
-    pub text: String,
-    pub datatype: Option<Iri>,
+    pub text: &'a str,
+    pub datatype: Option<&'a str>,
     pub language: &'a str,
 }
 
 #[derive(Default)]
 pub(super) struct Document<'a> {
     /// The ontology's name, and its version's.
-    pub names: Vec<Iri>,
+    pub names: Vec<&'a str>,
     /// Its imports, annotations and axioms.
-    pub items: Vec<Tree<'a>>,
+    pub items: Vec<&'a Tree<'a>>,
     /// Where the text stopped making sense, if it did.
     pub broken: Option<Span>,
 }
 
-struct Parser<'a, 'd> {
+struct Parser<'a> {
     text: &'a str,
     file: FileId,
     at: usize,
+    arena: &'a Bump,
     prefixes: FxHashMap<&'a str, &'a str>,
     /// Each name as it is written, with what it stands for.
-    names: FxHashMap<&'a str, Option<Iri>>,
-    diagnostics: &'d mut Vec<Diagnostic>,
+    names: FxHashMap<&'a str, Option<&'a Iri<'a>>>,
+    /// The operands so far of the lists that are open.
+    open: Vec<Tree<'a>>,
+    unresolved: Vec<Diagnostic>,
 }
 
 type Parsed<T> = Result<T, Diagnostic>;
 
+/// The items of an ontology from one place on.
+struct Piece<'a> {
+    start: usize,
+    items: Vec<&'a Tree<'a>>,
+    unresolved: Vec<Diagnostic>,
+    /// Where the next item starts, or `None` after the end of the ontology.
+    next: Parsed<Option<usize>>,
+}
+
 pub(super) fn parse<'a>(
     text: &'a str,
     file: FileId,
+    arenas: &'a mut Arenas,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Document<'a> {
-    let (prefixes, names) = Default::default();
-    let mut parser = Parser { text, file, at: 0, prefixes, names, diagnostics };
+    let [first, others @ ..] = arenas;
+    let mut parser = Parser::new(text, file, first, FxHashMap::default());
     let mut document = Document::default();
-    if let Err(error) = parser.document(&mut document) {
+    let mut next = parser.heading().map(|()| Some(parser.at));
+    let starts = likely_starts(text, parser.at);
+    let end_after =
+        |at: usize| starts.iter().copied().find(|&start| start > at).unwrap_or(usize::MAX);
+    let prefixes = &parser.prefixes.clone();
+    let guess = |(arena, &start): (&'a mut Bump, &usize)| {
+        Parser::new(text, file, arena, prefixes.clone()).piece(start, end_after(start))
+    };
+    let mut guesses: Vec<Piece<'a>> = others.par_iter_mut().zip(&starts).map(guess).collect();
+    let mut reported = FxHashSet::default();
+    while let Ok(Some(at)) = next {
+        // A guess counts only if it starts where the item before it ends.
+        let piece = match guesses.iter().position(|piece| piece.start == at) {
+            Some(right) => guesses.swap_remove(right),
+            None => parser.piece(at, end_after(at)),
+        };
+        document.items.extend(piece.items);
+        let unresolved = piece.unresolved.into_iter();
+        diagnostics.extend(unresolved.filter(|it| reported.insert(it.message.clone())));
+        next = piece.next;
+    }
+    let names = document.items.iter().take(2).map_while(|item| match item.form {
+        Form::Name(name) => Some(name.full),
+        _ => None,
+    });
+    document.names = names.collect();
+    document.items.drain(..document.names.len());
+    if let Err(error) = next {
         document.broken = Some(error.span);
         diagnostics.push(error);
     }
     document
 }
 
-impl<'a> Parser<'a, '_> {
+/// `first`, and some later places that are likely to start an item, as most lines do.
+fn likely_starts(text: &str, first: usize) -> Vec<usize> {
+    let size = text.len().div_ceil(MOST_PIECES - 1).max(LEAST_PIECE);
+    let next_line = |&earlier: &usize| {
+        let from = text.ceil_char_boundary(earlier + size);
+        let line = &text[from + text[from..].find('\n')?..];
+        Some(text.len() - line.trim_start().len())
+    };
+    std::iter::successors(Some(first), next_line).collect()
+}
+
+fn ends_word(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '(' | ')' | '<' | '>' | '"' | '=' | '^' | '@' | '#')
+}
+
+/// The bytes that can be taken into a word with no decoding.
+const IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'_' | b'-');
+        byte += 1;
+    }
+    table
+};
+
+impl<'a> Parser<'a> {
+    fn new(
+        text: &'a str,
+        file: FileId,
+        arena: &'a Bump,
+        prefixes: FxHashMap<&'a str, &'a str>,
+    ) -> Self {
+        let (names, open, unresolved) = Default::default();
+        Self { text, file, at: 0, arena, prefixes, names, open, unresolved }
+    }
+
     fn span(&self, start: usize) -> Span {
         Span { file: self.file, start: start as u32, end: self.at as u32 }
     }
@@ -88,7 +189,18 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Skips spaces and comments, and gives the next character.
+    #[inline]
     fn peek(&mut self) -> Option<char> {
+        loop {
+            match self.text.as_bytes().get(self.at) {
+                Some(b' ' | b'\n') => self.at += 1,
+                Some(&byte) if byte > b'#' && byte.is_ascii() => return Some(byte.into()),
+                _ => return self.peek_past_comments(),
+            }
+        }
+    }
+
+    fn peek_past_comments(&mut self) -> Option<char> {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
             match self.rest().chars().next() {
@@ -124,10 +236,8 @@ impl<'a> Parser<'a, '_> {
 
     fn word(&mut self) -> &'a str {
         let rest = self.rest();
-        let ends = |c: char| {
-            c.is_whitespace() || matches!(c, '(' | ')' | '<' | '>' | '"' | '=' | '^' | '@' | '#')
-        };
-        let word = &rest[..rest.find(ends).unwrap_or(rest.len())];
+        let plain = rest.bytes().take_while(|&byte| IS_PLAIN[usize::from(byte)]).count();
+        let word = &rest[..rest[plain..].find(ends_word).map_or(rest.len(), |more| plain + more)];
         self.at += word.len();
         word
     }
@@ -141,7 +251,8 @@ impl<'a> Parser<'a, '_> {
         is_next
     }
 
-    fn document(&mut self, document: &mut Document<'a>) -> Parsed<()> {
+    /// Reads up to the first item.
+    fn heading(&mut self) -> Parsed<()> {
         while self.opens("Prefix") {
             self.prefix()?;
         }
@@ -151,20 +262,28 @@ impl<'a> Parser<'a, '_> {
         if !self.opens("Ontology") {
             return Err(self.expected("`Prefix(` or `Ontology(`"));
         }
+        Ok(())
+    }
+
+    /// The items that start from `start` on, and before `end`.
+    fn piece(&mut self, start: usize, end: usize) -> Piece<'a> {
+        let mut items = Vec::new();
+        self.at = start;
+        let next = self.items(end, &mut items);
+        Piece { start, items, unresolved: std::mem::take(&mut self.unresolved), next }
+    }
+
+    fn items(&mut self, end: usize, items: &mut Vec<&'a Tree<'a>>) -> Parsed<Option<usize>> {
         while !self.eat(')') {
-            match self.tree(0)? {
-                Tree { form: Form::Name(name), .. }
-                    if document.items.is_empty() && document.names.len() < 2 =>
-                {
-                    document.names.push(name);
-                }
-                item => document.items.push(item),
+            if self.at >= end {
+                return Ok(Some(self.at));
             }
+            items.push(self.arena.alloc(self.tree(0)?));
         }
         if self.peek().is_some() {
             Err(self.expected("nothing after the ontology"))
         } else {
-            Ok(())
+            Ok(None)
         }
     }
 
@@ -209,9 +328,8 @@ impl<'a> Parser<'a, '_> {
             Some('<') => self.name()?.map_or(Form::Unresolved, Form::Name),
             _ => match self.word() {
                 word if word.starts_with("_:") => Form::Blank(word),
-                word if word.contains(':') => {
-                    self.at = start;
-                    self.name()?.map_or(Form::Unresolved, Form::Name)
+                word if word.bytes().any(|byte| byte == b':') => {
+                    self.written(word, start)?.map_or(Form::Unresolved, Form::Name)
                 }
                 word if !word.is_empty() && word.bytes().all(|b| b.is_ascii_digit()) => {
                     Form::Number(word)
@@ -226,44 +344,60 @@ impl<'a> Parser<'a, '_> {
         Ok(Tree { span: self.span(start), form })
     }
 
-    fn operands(&mut self, start: usize, depth: usize) -> Parsed<Vec<Tree<'a>>> {
+    fn operands(&mut self, start: usize, depth: usize) -> Parsed<&'a [Tree<'a>]> {
         let opening = self.span(start);
         if depth >= MAX_NESTING {
             let message = format!("expressions nest more than {MAX_NESTING} deep");
             return Err(Diagnostic::error("limit", opening, message));
         }
-        let mut operands = Vec::with_capacity(2);
+        let first = self.open.len();
         while !self.eat(')') {
             if self.peek().is_none() {
                 return Err(Diagnostic::error("syntax", opening, "this `(` is never closed"));
             }
-            operands.push(self.tree(depth + 1)?);
+            let operand = self.tree(depth + 1)?;
+            self.open.push(operand);
         }
+        let operands = self.arena.alloc_slice_copy(&self.open[first..]);
+        self.open.truncate(first);
         Ok(operands)
     }
 
     /// `None` if its prefix is not declared.
-    fn name(&mut self) -> Parsed<Option<Iri>> {
+    fn name(&mut self) -> Parsed<Option<&'a Iri<'a>>> {
         let (is_full, start) = (self.peek() == Some('<'), self.at);
         let written = if is_full { self.bracketed()? } else { self.word() };
-        if let Some(known) = self.names.get(written) {
-            return Ok(known.clone());
+        self.written(written, start)
+    }
+
+    /// The name that has just been read from `start`.
+    fn written(&mut self, written: &'a str, start: usize) -> Parsed<Option<&'a Iri<'a>>> {
+        if let Some(&known) = self.names.get(written) {
+            return Ok(known);
         }
-        let name = match written.split_once(':') {
-            _ if is_full => Some(written[1..written.len() - 1].into()),
-            Some((prefix, local)) => {
-                self.prefixes.get(prefix).map(|full| [full, local].concat().into())
-            }
+        let full = match written.bytes().position(|byte| byte == b':') {
+            _ if written.starts_with('<') => Some(&written[1..written.len() - 1]),
+            Some(colon) => self.prefixes.get(&written[..colon]).map(|prefix| {
+                let local = &written[colon + 1..];
+                let mut full = bumpalo::collections::String::with_capacity_in(
+                    prefix.len() + local.len(),
+                    self.arena,
+                );
+                full.push_str(prefix);
+                full.push_str(local);
+                full.into_bump_str()
+            }),
             None => {
                 self.at = start;
                 return Err(self.expected("a name"));
             }
         };
-        if name.is_none() {
+        if full.is_none() {
             let message = format!("the prefix of `{written}` is not declared");
-            self.diagnostics.push(Diagnostic::error("unresolved", self.span(start), message));
+            self.unresolved.push(Diagnostic::error("unresolved", self.span(start), message));
         }
-        self.names.insert(written, name.clone());
+        let name = full.map(|full| &*self.arena.alloc(Iri { full, entity: OnceLock::new() }));
+        self.names.insert(written, name);
         Ok(name)
     }
 
@@ -286,16 +420,17 @@ impl<'a> Parser<'a, '_> {
                 _ => text.push('\\'),
             }
         }
-        let (end, mut literal) = (self.at, Literal { text, datatype: None, language: "" });
+        let (end, mut literal) =
+            (self.at, Literal { text: self.arena.alloc_str(&text), datatype: None, language: "" });
         if self.eat('@') {
             literal.language = self.word();
         } else if self.eat('^') {
             self.expect('^')?;
             let Some(datatype) = self.name()? else { return Ok(Form::Unresolved) };
-            literal.datatype = Some(datatype);
+            literal.datatype = Some(datatype.full);
         } else {
             self.at = end;
         }
-        Ok(Form::Literal(Box::new(literal)))
+        Ok(Form::Literal(self.arena.alloc(literal)))
     }
 }

@@ -8,7 +8,7 @@ use abd_kernel::{
     Axiom, Body, Dimension, Flaw, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory,
     TheoryBuilder,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::elaborate::Assumption;
 use crate::units;
@@ -156,14 +156,7 @@ fn is_parameter(t: &Terms<'_>, term: Term) -> bool {
 
 /// A literal, a declared constant, or arithmetic on those.
 fn is_constant(t: &Terms<'_>, term: Term) -> bool {
-    let (mut pending, mut seen) = (vec![term], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        if !matches!(t.sort(term), Sort::Number(_) | Sort::Text | Sort::Formula) {
-            return false;
-        }
-        pending.extend(t.args(term).iter().filter(|&&arg| seen.insert(arg)));
-    }
-    true
+    t.subterms(term).all(|it| matches!(t.sort(it), Sort::Number(_) | Sort::Text | Sort::Formula))
 }
 
 /// Whether a condition only says that a path leads somewhere. A value under any other is a law.

@@ -7,7 +7,7 @@ mod read;
 mod words;
 mod write;
 
-pub use read::{Rejection, Verified, verify};
+pub use read::{Rejection, Verified, verify, verify_by};
 pub use write::{statement, unit, write};
 
 /// The first line of a certificate, with the version of the format.

@@ -1,15 +1,18 @@
 //! Reads a certificate, through the same checks that made it.
 
 use std::fmt;
+use std::iter::successors;
 use std::str::SplitAsciiWhitespace;
 
 use super::HEADER;
 use super::words::Word;
 use crate::flaw::require;
+use crate::jobs::{Runner, each, in_turn};
+use crate::list::List;
 use crate::{
     Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link,
-    Model, ModelId, Node, NodeId, Place, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem,
-    TheoremId, Theory, TheoryBuilder, Verdict,
+    Model, ModelId, Node, NodeId, Place, Proof, Query, Rule, Sort, Symbol, SymbolKind, Term,
+    Theorem, TheoremId, Theory, TheoryBuilder, Verdict,
 };
 
 /// What an accepted certificate shows.
@@ -45,14 +48,13 @@ impl std::error::Error for Rejection {}
 
 /// Checks every proof and model in a certificate, and judges its answers.
 pub fn verify(text: &str) -> Result<Verified, Rejection> {
-    let mut reader = Reader {
-        lines: text.lines(),
-        words: "".split_ascii_whitespace(),
-        line: 0,
-        at: "",
-        steps: 0,
-    };
-    reader.certificate().map_err(|flaw| Rejection {
+    verify_by(text, &in_turn)
+}
+
+/// The same, with independent checks run by `runner`.
+pub fn verify_by(text: &str, runner: Runner<'_>) -> Result<Verified, Rejection> {
+    let mut reader = Reader::new(text);
+    reader.certificate(runner).map_err(|flaw| Rejection {
         line: reader.line,
         at: reader.at.chars().take(40).collect(),
         flaw,
@@ -61,8 +63,14 @@ pub fn verify(text: &str) -> Result<Verified, Rejection> {
 
 const MALFORMED: Flaw = Flaw::Expected("a line of the certificate format");
 
+/// Theorems are read ahead in this many stretches at once, each of about so many bytes.
+const STRETCHES: usize = 16;
+const STRETCH_BYTES: usize = 1 << 15;
+
+#[derive(Clone)]
 struct Reader<'a> {
-    lines: std::str::Lines<'a>,
+    /// The lines after this one.
+    rest: &'a str,
     words: SplitAsciiWhitespace<'a>,
     line: usize,
     at: &'a str,
@@ -70,11 +78,22 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn new(rest: &'a str) -> Self {
+        Self { rest, words: "".split_ascii_whitespace(), line: 0, at: "", steps: 0 }
+    }
+
+    fn next_line(&mut self) -> Option<&'a str> {
+        let end = self.rest.bytes().position(|byte| byte == b'\n');
+        let line;
+        (line, self.rest) = self.rest.split_at(end.map_or(self.rest.len(), |end| end + 1));
+        Some(line).filter(|line| !line.is_empty())
+    }
+
     /// Moves to the next line, and gives its first word.
     fn keyword(&mut self) -> Result<&'a str, Flaw> {
         require(self.words.next().is_none(), MALFORMED)?;
         let line =
-            self.lines.next().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
+            self.next_line().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
         (self.words, self.line) = (line.split_ascii_whitespace(), self.line + 1);
         self.at = self.tag()?;
         Ok(self.at)
@@ -89,24 +108,33 @@ impl<'a> Reader<'a> {
     }
 
     /// The words up to a `:` or the end of the line.
-    fn list<T: Word, U>(&mut self, wrap: impl Fn(T) -> U) -> Result<Vec<U>, Flaw> {
+    fn list<T: Word, U, L: FromIterator<U>>(&mut self, wrap: impl Fn(T) -> U) -> Result<L, Flaw> {
         let words = self.words.by_ref().take_while(|&word| word != ":");
         words.map(|word| T::read(word).map(&wrap).ok_or(MALFORMED)).collect()
     }
 
-    fn certificate(&mut self) -> Result<Verified, Flaw> {
+    fn certificate(&mut self, runner: Runner<'_>) -> Result<Verified, Flaw> {
         self.line = 1;
-        self.at = self.lines.next().unwrap_or_default();
+        self.at = self.next_line().and_then(|line| line.lines().next()).unwrap_or_default();
         require(self.at == HEADER, Flaw::Expected("the header of a version 1 certificate"))?;
         let (theory, notes) = self.statement()?;
         let (mut library, mut judgements) = (Library::new(&theory), Vec::new());
-        let mut units = Vec::new();
+        let (mut units, mut resume) = (Vec::new(), 0);
         loop {
             match self.keyword()? {
-                "theorem" => _ = library.add(self.theorem(&library)?)?,
+                "theorem" => {
+                    library.add(self.theorem(&library)?)?;
+                    if self.line >= resume && self.words.clone().next().is_none() {
+                        // Where each theorem cites the last, reading ahead only wastes time.
+                        let before = self.line;
+                        self.read_ahead(&mut library, runner)?;
+                        resume = if self.line < before + 1_000 { self.line + 10_000 } else { 0 };
+                    }
+                }
                 "model" => {
-                    _ = library
-                        .add_model(library.check_model(self.model()?).map_err(|all| all[0].flaw)?)?
+                    _ = library.add_model(
+                        library.check_model_by(self.model()?, runner).map_err(|all| all[0].flaw)?,
+                    )?
                 }
                 "unit" => {
                     let (name, subject) = (self.word()?, Term(self.word()?));
@@ -121,7 +149,7 @@ impl<'a> Reader<'a> {
             judgements.len() == theory.questions().len(),
             Flaw::Expected("an answer to each question"),
         )?;
-        let is_over = self.words.next().is_none() && self.lines.all(|line| line.trim().is_empty());
+        let is_over = self.words.next().is_none() && self.rest.trim().is_empty();
         require(is_over, Flaw::Expected("nothing after the end"))?;
         Ok(Verified { theory, judgements, units, notes, steps: self.steps })
     }
@@ -137,7 +165,7 @@ impl<'a> Reader<'a> {
                     require(Some(index) == assumptions.next(), Flaw::Expected("a new assumption"))?;
                 }
                 "t" => {
-                    let made = theory.try_make(self.word()?, &self.list(Term)?)?;
+                    let made = theory.try_make(self.word()?, &self.list::<_, _, List<_>>(Term)?)?;
                     require(Some(made.0) == terms.next(), Flaw::Expected("a new term"))?;
                 }
                 "declare" => _ = theory.declare(&self.word::<Box<str>>()?, self.symbol_kind()?)?,
@@ -172,7 +200,7 @@ impl<'a> Reader<'a> {
         Ok(SymbolKind::Operator {
             body,
             result: self.word()?,
-            parameters: self.list(|sort| sort)?.into(),
+            parameters: self.list(|sort: Sort| sort)?,
         })
     }
 
@@ -193,6 +221,38 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Checks stretches of theorems at once, and takes them for as long as each starts where the last
+    /// ended. One that fails, if only for citing another of them, is left to be read in its turn.
+    fn read_ahead(&mut self, library: &mut Library<'_>, runner: Runner<'_>) -> Result<(), Flaw> {
+        let next = |&rest: &&'a str| {
+            let later = rest.get(STRETCH_BYTES..)?;
+            Some(&later[later.get(..STRETCH_BYTES)?.find("\ntheorem\n")? + 1..])
+        };
+        let starts: Vec<&str> = successors(Some(self.rest), next).take(STRETCHES + 1).collect();
+        let stretches = each(runner, starts.len() - 1, |at| {
+            let (mut reader, mut theorems) = (Self::new(starts[at]), Vec::new());
+            while reader.rest.len() > starts[at + 1].len()
+                && let mut ahead = reader.clone()
+                && ahead.keyword() == Ok("theorem")
+                && let Ok(theorem) = ahead.theorem(library)
+                && ahead.words.next().is_none()
+            {
+                theorems.push(theorem);
+                reader = ahead;
+            }
+            (theorems, reader)
+        });
+        for (start, (theorems, reader)) in starts.iter().zip(stretches) {
+            if start.len() == self.rest.len() {
+                theorems.into_iter().try_for_each(|theorem| library.add(theorem).map(drop))?;
+                self.rest = reader.rest;
+                self.line += reader.line;
+                self.steps += reader.steps;
+            }
+        }
+        Ok(())
+    }
+
     fn theorem(&mut self, library: &Library<'_>) -> Result<Theorem, Flaw> {
         let (proof, mut made, mut last) = (Proof::new(library), Vec::new(), None);
         loop {
@@ -202,7 +262,7 @@ impl<'a> Reader<'a> {
                 None => Term(number),
             };
             match self.keyword()? {
-                "t" => made.push(proof.try_make(self.word()?, &self.list(term)?)?),
+                "t" => made.push(proof.try_make(self.word()?, &self.list::<_, _, List<_>>(term)?)?),
                 "s" => {
                     self.at = self.tag()?;
                     let rule = match self.at {
@@ -210,7 +270,9 @@ impl<'a> Reader<'a> {
                         "theorem" => Rule::Theorem(TheoremId(self.word()?)),
                         name => Rule::named(name).ok_or(Flaw::Missing("rule"))?,
                     };
-                    last = Some(proof.apply(rule, &self.list(Fact)?, &self.list(term)?)?);
+                    let (premises, terms): (List<_>, List<_>) =
+                        (self.list(Fact)?, self.list(term)?);
+                    last = Some(proof.apply(rule, &premises, &terms)?);
                     self.steps += 1;
                 }
                 "qed" => return proof.finish(last.ok_or(Flaw::Missing("step"))?),

@@ -4,9 +4,10 @@ use std::fmt::{Display, Write};
 
 use super::HEADER;
 use super::words::Written;
+use crate::library::Script;
 use crate::{
-    Body, Evidence, Library, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term, Theorem,
-    TheoremId, Theory,
+    Body, Evidence, Library, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term, TheoremId,
+    Theory,
 };
 
 /// A certificate with one piece of evidence for each of the theory's questions, in order.
@@ -21,8 +22,8 @@ pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> 
 
     let theorems = library.closure(evidence.iter().flat_map(Evidence::theorems).copied().collect());
     let number = |id: &TheoremId| theorems.partition_point(|other| other < id);
-    for theorem in theorems.iter().filter_map(|&id| library.theorem(id).ok()) {
-        out.theorem(theorem, number);
+    for script in theorems.iter().filter_map(|&id| library.theorem(id).ok()?.script.as_ref()) {
+        out.theorem(script, number);
     }
     (0..).map_while(|id| library.model(ModelId(id)).ok()).for_each(|model| {
         out.line("model").end();
@@ -147,10 +148,10 @@ impl Lines {
         .end();
     }
 
-    fn theorem(&mut self, theorem: &Theorem, number: impl Fn(&TheoremId) -> usize) {
+    fn theorem(&mut self, script: &Script, number: impl Fn(&TheoremId) -> usize) {
         self.line("theorem").end();
-        theorem.script.terms.iter().for_each(|(op, args)| self.term(op, args));
-        for step in &theorem.script.steps {
+        script.terms.iter().for_each(|(op, args)| self.term(op, args));
+        for step in &script.steps {
             self.line("s").word(step.rule.name());
             match step.rule {
                 Rule::Axiom(id) => self.word(id.0),

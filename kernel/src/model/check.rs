@@ -1,5 +1,6 @@
 //! Checks a model against every axiom and declaration of a theory.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::evaluate::{Evaluator, Truth, all};
@@ -7,7 +8,12 @@ use super::layout::Layout;
 use super::occurrence::Occurrence;
 use super::{Datum, Model, NodeId};
 use crate::flaw::require;
+use crate::jobs::{Runner, each, in_turn};
 use crate::{AxiomId, Example, Flaw, Library, Op, Sort, Symbol, Term, Terms, Theory};
+
+/// How the checks of a model's nodes and axioms are shared out. Each share has its own budget.
+const MOST_SHARES: usize = 16;
+const LEAST_SHARE: usize = 2_000;
 
 /// A model in which every axiom of a theory holds. Only `Library::check_model` makes one.
 #[derive(Debug)]
@@ -128,37 +134,49 @@ impl Library<'_> {
 
     /// Checks a model, or gives the first failure at each node that has one.
     pub fn check_model(&self, model: Model) -> Result<CheckedModel, Vec<Failure>> {
-        let t = self.theory().terms();
-        let layout = Layout::of(&t, model)
+        self.check_model_by(model, &in_turn)
+    }
+
+    /// The same, with a large model's shares of the work run by `runner`.
+    pub fn check_model_by(
+        &self,
+        model: Model,
+        runner: Runner<'_>,
+    ) -> Result<CheckedModel, Vec<Failure>> {
+        let layout = Layout::of(&self.theory().terms(), model)
             .map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
-        let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
-        for node in (0..layout.standings.len() as u32).map(NodeId) {
-            evaluator.at.forget();
-            let checked = match evaluator.at.standing_for(node) {
-                Ok(each) => {
-                    each.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
-                }
-                Err(flaw) => Err((None, flaw)),
-            };
-            failures.extend(checked.err().map(|(axiom, flaw)| Failure {
-                node: Some(node),
-                axiom,
-                flaw,
-            }));
-        }
-        for &id in &self.axiom_index().others {
-            evaluator.at.forget();
-            let checked = is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
-            failures.extend(checked.err().map(|flaw| Failure {
-                node: None,
-                axiom: Some(id),
-                flaw,
-            }));
-        }
+        let checks = layout.standings.len() + self.axiom_index().others.len();
+        let share = checks.div_ceil(MOST_SHARES).max(LEAST_SHARE);
+        let check = |at: usize| self.check_share(&layout, at * share..checks.min((at + 1) * share));
+        let failures = each(runner, checks.div_ceil(share), check).concat();
         if !failures.is_empty() {
             return Err(failures);
         }
         Ok(CheckedModel { library: self.identity, layout, shapes: OnceLock::new() })
+    }
+
+    /// Some of the checks of a model: one for each node, and then one for each other axiom.
+    fn check_share(&self, layout: &Layout, checks: Range<usize>) -> Vec<Failure> {
+        let t = self.theory().terms();
+        let mut evaluator = Evaluator::new(&t, layout);
+        let failure = |check: usize| {
+            evaluator.at.forget();
+            if let Some(other) = check.checked_sub(layout.standings.len()) {
+                let id = self.axiom_index().others[other];
+                let checked =
+                    is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
+                return checked.err().map(|flaw| Failure { node: None, axiom: Some(id), flaw });
+            }
+            let node = NodeId(check as u32);
+            let checked = match evaluator.at.standing_for(node) {
+                Ok(all) => {
+                    all.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
+                }
+                Err(flaw) => Err((None, flaw)),
+            };
+            checked.err().map(|(axiom, flaw)| Failure { node: Some(node), axiom, flaw })
+        };
+        checks.filter_map(failure).collect()
     }
 
     fn check_individual(

@@ -73,6 +73,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Pays for one step. An inclusion of wide tuples opens more binders than its term is deep.
+    #[inline]
     pub fn spend(&self) -> Result<(), Flaw> {
         require(self.bound.len() <= MAX_DEPTH.into(), Flaw::Limit("the depth of a term"))?;
         self.at.spend(1)
@@ -107,6 +108,10 @@ impl<'a> Evaluator<'a> {
             }
             (Op::Exists, &[class, body]) => {
                 Ok(!self.every(class, &|this, y| Ok(!this.with(y, |this| this.holds(body))?))?)
+            }
+            (Op::In, &[pair, set]) if let (Op::Tuple, &[a, b]) = self.t.view(pair) => {
+                let pair = [self.individual(a)?, self.individual(b)?];
+                self.contains(set, &pair)
             }
             (Op::In, &[member, set]) => match self.value(member)? {
                 Value::Individual(one) => self.contains(set, &[one]),
@@ -234,7 +239,10 @@ impl<'a> Evaluator<'a> {
             return Err(Flaw::IllTyped);
         };
         require(*body != Body::Opaque, Flaw::Opaque(operator))?;
-        let arguments = args.iter().map(|&arg| self.value(arg)).collect::<Result<Vec<_>, _>>()?;
+        let mut arguments = Vec::with_capacity(args.len());
+        for &arg in args {
+            arguments.push(self.value(arg)?);
+        }
         if let Body::Defined(body) = *body {
             let outer = std::mem::replace(&mut self.arguments, arguments);
             let value = self.value(body);
@@ -255,7 +263,7 @@ impl<'a> Evaluator<'a> {
             // No entry can name an occurrence of a shared node, or a tuple.
             let key: Option<Vec<Datum>> =
                 arguments.into_iter().map(|value| self.datum(value)).collect();
-            key.and_then(|key| layout.table.get(&(operator, key)))
+            key.and_then(|key| layout.entry(operator, key))
         };
         match (result, stated) {
             (_, None) if self.derived.is_some() => Err(Flaw::Undefined),

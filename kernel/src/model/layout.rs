@@ -26,13 +26,21 @@ pub(super) struct Standing {
 pub(super) struct Layout {
     pub model: Model,
     pub standings: Vec<Standing>,
-    pub table: FxHashMap<(Symbol, Vec<Datum>), Datum>,
-    /// The unshared sources of the links to each node.
-    pub sources: FxHashMap<(Symbol, NodeId), Vec<NodeId>>,
-    /// The properties with a link that `sources` does not hold.
-    pub unindexed: FxHashSet<Symbol>,
+    /// Where `Model::table` has each constant, by its symbol, and each other value.
+    constants: Vec<Option<u32>>,
+    applications: FxHashMap<(Symbol, Vec<Datum>), u32>,
+    sources: OnceLock<Sources>,
     /// Up to the first node whose size is too large a number.
     sizes: OnceLock<Vec<Rational>>,
+}
+
+/// The links, from their far ends. Few theories ask for them.
+#[derive(Debug, Default)]
+pub(super) struct Sources {
+    /// The unshared sources of the links to each node.
+    pub of: FxHashMap<(Symbol, NodeId), Vec<NodeId>>,
+    /// The properties with a link that `of` does not hold.
+    pub unindexed: FxHashSet<Symbol>,
 }
 
 impl Layout {
@@ -52,27 +60,49 @@ impl Layout {
                     owned.owner.replace((NodeId(id as u32), at)).is_some() || repeats;
             }
         }
-        let mut table = FxHashMap::default();
-        for Entry { operator, arguments, value } in model.table.iter().cloned() {
-            if *table.entry((operator, arguments)).or_insert_with(|| value.clone()) != value {
+        let (mut constants, mut applications) = (Vec::new(), FxHashMap::default());
+        for (at, Entry { operator, arguments, value }) in (0..).zip(&model.table) {
+            let first = if arguments.is_empty() && t.declaration(*operator).is_some() {
+                constants.resize(constants.len().max(operator.0 as usize + 1), None);
+                *constants[operator.0 as usize].get_or_insert(at)
+            } else {
+                *applications.entry((*operator, arguments.clone())).or_insert(at)
+            };
+            if model.table[first as usize].value != *value {
                 return Err((None, ONE_VALUE));
             }
         }
-        let (mut sources, mut unindexed) = (FxHashMap::default(), FxHashSet::default());
-        for ((id, node), standing) in (0..).map(NodeId).zip(&model.nodes).zip(&standings) {
-            if standing.owner.is_none() && standing.reach > 0 {
-                return Err((Some(id), Flaw::Missing("owner for a link to start from")));
-            }
-            for link in &node.links {
-                match link.target {
-                    Place::Node(target) if !standing.is_shared => {
-                        Vec::push(sources.entry((link.property, target)).or_default(), id);
+        if let Some(at) = standings.iter().position(|one| one.owner.is_none() && one.reach > 0) {
+            return Err((Some(NodeId(at as u32)), Flaw::Missing("owner for a link to start from")));
+        }
+        let (sources, sizes) = Default::default();
+        Ok(Self { model, standings, constants, applications, sources, sizes })
+    }
+
+    /// What the table gives an operator at these arguments.
+    pub fn entry(&self, operator: Symbol, arguments: Vec<Datum>) -> Option<&Datum> {
+        let at = match arguments.is_empty() {
+            true => (*self.constants.get(operator.0 as usize)?)?,
+            false => *self.applications.get(&(operator, arguments))?,
+        };
+        Some(&self.model.table[at as usize].value)
+    }
+
+    pub fn sources(&self) -> &Sources {
+        self.sources.get_or_init(|| {
+            let mut sources = Sources::default();
+            for (id, node) in (0..).map(NodeId).zip(&self.model.nodes) {
+                for link in &node.links {
+                    match link.target {
+                        Place::Node(target) if !self.standing(id).is_shared => {
+                            sources.of.entry((link.property, target)).or_default().push(id);
+                        }
+                        _ => _ = sources.unindexed.insert(link.property),
                     }
-                    _ => _ = unindexed.insert(link.property),
                 }
             }
-        }
-        Ok(Self { model, standings, table, sources, unindexed, sizes: OnceLock::new() })
+            sources
+        })
     }
 
     pub fn node(&self, id: NodeId) -> &Node {
@@ -105,7 +135,10 @@ impl Layout {
 
 /// Sorts a node's lists and checks them, given the standings of the nodes before it.
 fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Standing, Flaw> {
-    let is_part = |property| Ok(t.typing(t.named(property)).ok_or(Flaw::Missing("property"))?.2);
+    let is_part = |property| match t.declaration(property).map(|d| &d.kind) {
+        Some(&SymbolKind::Property { is_part, .. }) => Ok(is_part),
+        _ => Err(Flaw::Missing("property")),
+    };
     let is_type = |&symbol: &Symbol| {
         matches!(t.declaration(symbol).map(|d| &d.kind), Some(SymbolKind::Type(_)))
     };

@@ -41,9 +41,16 @@ impl<'a> Occurrences<'a> {
 
     /// Makes room. No occurrence from before may be used again.
     pub fn forget(&mut self) {
-        (self.shared, self.owned) = Default::default();
+        self.shared.clear();
+        // Clearing takes as long as the most that it has held.
+        if self.owned.capacity() > 64 {
+            self.owned = FxHashMap::default()
+        } else {
+            self.owned.clear()
+        }
     }
 
+    #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Flaw> {
         require(self.shared.len() <= MAX_OCCURRENCES, Flaw::Limit("the unfolding of a model"))?;
         self.fuel.spend(steps as u64)

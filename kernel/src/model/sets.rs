@@ -166,7 +166,7 @@ impl<'a> Evaluator<'a> {
         for link in links {
             found.push(self.at.follow(x, &link.target)?);
         }
-        if links.is_empty() { Ok(found) } else { self.at.distinct(found) }
+        if links.is_empty() || found.len() == 1 { Ok(found) } else { self.at.distinct(found) }
     }
 
     fn stated_sources(&mut self, x: Occurrence, property: &Op) -> Members {
@@ -176,10 +176,9 @@ impl<'a> Evaluator<'a> {
             .filter(|&(owner, at)| fills(&self.at.edges(owner)[at as usize], property));
         let mut found = Vec::from_iter(owner.map(|(owner, _)| owner));
         if let Op::Symbol(property) = *property {
-            require(!self.at.layout.unindexed.contains(&property), Flaw::Shared)?;
-            for &source in
-                self.at.layout.sources.get(&(property, self.at.node_of(x))).into_iter().flatten()
-            {
+            let sources = self.at.layout.sources();
+            require(!sources.unindexed.contains(&property), Flaw::Shared)?;
+            for &source in sources.of.get(&(property, self.at.node_of(x))).into_iter().flatten() {
                 found.push(self.at.unshared(source)?);
             }
         }

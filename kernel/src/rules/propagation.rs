@@ -13,6 +13,10 @@ use crate::{Flaw, Op, Sort, Term, Terms};
 
 pub fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let [goal] = exactly(terms)?;
+    // The commonest step of all, which needs no clauses.
+    if t.view(goal) == (&Op::And, premises) {
+        return Ok(goal);
+    }
     let mut clauses = Clauses::new(t);
     let denied = clauses.literal(goal) ^ 1;
     for &premise in premises {

@@ -2,7 +2,9 @@
 //!
 //! Whatever is put into a term has no loose index, so nothing is ever shifted or captured.
 
-use rustc_hash::FxHashMap;
+use std::cell::{Cell, OnceCell};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Op, Sort, Term, Terms};
 use crate::list::List;
@@ -19,17 +21,20 @@ impl Terms<'_> {
         replace: &impl Fn(Term, u16) -> Option<Term>,
         done: &mut FxHashMap<(Term, u16), Term>,
     ) -> Term {
-        if let Some(known) = replace(term, binders).or_else(|| done.get(&(term, binders)).copied())
-        {
-            return known;
+        if let Some(replaced) = replace(term, binders) {
+            return replaced;
         }
         let node = self.node(term);
+        let is_remembered = node.depth >= WORTH_REMEMBERING || node.args.len() > 5;
+        if is_remembered && let Some(&known) = done.get(&(term, binders)) {
+            return known;
+        }
         let under = |position| u16::from(node.op.binds() && position + 1 == node.args.len());
         let args: List<Term> = (node.args.iter().enumerate())
             .map(|(position, &arg)| self.rebuild(arg, binders + under(position), replace, done))
             .collect();
         let rebuilt = if *args == *node.args { term } else { self.make(node.op.clone(), &args) };
-        if node.depth >= WORTH_REMEMBERING || node.args.len() > 3 {
+        if is_remembered {
             done.insert((term, binders), rebuilt);
         }
         rebuilt
@@ -56,7 +61,9 @@ impl Terms<'_> {
         if self.loose(term) > 0 || self.sort(individual) != Sort::INDIVIDUAL {
             return Term::INVALID;
         }
+        let nearest = OnceCell::new();
         let replace = |subterm, binders| match subterm == individual {
+            true if binders == 0 => Some(*nearest.get_or_init(|| self.bound())),
             true => Some(self.make(Op::Bound(binders), &[])),
             false => self.cannot_hold(subterm, individual).then_some(subterm),
         };
@@ -80,7 +87,7 @@ impl Terms<'_> {
 
     /// Whether `part`, which has no loose index, occurs in `term`.
     pub fn mentions(&self, term: Term, part: Term) -> bool {
-        let found = std::cell::Cell::new(false);
+        let found = Cell::new(false);
         let look = |subterm, _| {
             found.set(found.get() || subterm == part);
             (found.get() || self.cannot_hold(subterm, part)).then_some(subterm)
@@ -89,7 +96,18 @@ impl Terms<'_> {
         found.get()
     }
 
+    /// The term and each different term in it.
+    pub fn subterms(&self, term: Term) -> impl Iterator<Item = Term> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(self.args(next).iter().filter(|&&arg| seen.insert(arg)));
+            Some(next)
+        })
+    }
+
     /// A quick test that `part` is no proper subterm of `term`.
+    #[inline]
     fn cannot_hold(&self, term: Term, part: Term) -> bool {
         let (term, part) = (self.node(term), self.node(part));
         term.depth <= part.depth || part.has_variable && !term.has_variable

@@ -1,7 +1,5 @@
 //! Shorthands for making and reading common terms. Each is a plain call of `make` or `view`.
 
-use std::sync::Arc;
-
 use super::{Op, Sort, Symbol, Term, Terms};
 use crate::{Dimension, Rational};
 
@@ -30,10 +28,6 @@ impl Terms<'_> {
 
     pub fn nothing(&self) -> Term {
         self.make(Op::Nothing, &[])
-    }
-
-    pub fn number(&self, value: Rational, dimension: Dimension) -> Term {
-        self.make(Op::Number(Arc::new((value, dimension))), &[])
     }
 
     /// A pure number.
@@ -143,6 +137,7 @@ impl Terms<'_> {
         self.make(binder, &[class, self.close(body, variable)])
     }
 
+    #[inline]
     pub fn dimension(&self, term: Term) -> Option<Dimension> {
         match self.sort(term) {
             Sort::Number(dimension) => Some(dimension),
@@ -151,6 +146,7 @@ impl Terms<'_> {
     }
 
     /// The value of a literal number.
+    #[inline]
     pub fn as_number(&self, term: Term) -> Option<&Rational> {
         match self.op(term) {
             Op::Number(number) => Some(&number.0),
@@ -159,6 +155,7 @@ impl Terms<'_> {
     }
 
     /// The symbol of a declared type, property or constant.
+    #[inline]
     pub fn as_named(&self, term: Term) -> Option<Symbol> {
         match self.view(term) {
             (Op::Symbol(symbol), []) => Some(*symbol),
@@ -167,6 +164,7 @@ impl Terms<'_> {
     }
 
     /// The operands of `op`, or the term alone if it has another head.
+    #[inline]
     pub fn operands<'a>(&'a self, op: &Op, term: &'a Term) -> &'a [Term] {
         if self.op(*term) == op { self.args(*term) } else { std::slice::from_ref(term) }
     }

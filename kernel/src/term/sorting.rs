@@ -6,13 +6,20 @@ use crate::list::List;
 use crate::{Dimension, Flaw, Rational};
 
 impl Terms<'_> {
+    #[inline]
     pub(super) fn check(&self, op: Op, args: &[Term]) -> Result<Node, Flaw> {
         let (mut depth, mut loose, mut has_variable) = (0, 0, matches!(op, Op::Variable(..)));
+        let (mut few, mut many) = ([Sort::Invalid; 3], Vec::new());
+        let sorts = few.get_mut(..args.len()).unwrap_or_else(|| {
+            many.resize(args.len(), Sort::Invalid);
+            &mut many
+        });
         for (position, &arg) in args.iter().enumerate() {
             let node = self.node(arg);
-            if node.sort == Sort::Invalid {
+            if matches!(node.sort, Sort::Invalid) {
                 return Err(Flaw::IllTyped);
             }
+            sorts[position] = node.sort;
             let bound_here = u16::from(op.binds() && position + 1 == args.len());
             loose = loose.max(node.loose.saturating_sub(bound_here));
             depth = depth.max(node.depth);
@@ -29,7 +36,7 @@ impl Terms<'_> {
         if depth >= MAX_DEPTH {
             return Err(Flaw::Limit("the depth of a term"));
         }
-        let sort = self.sort_of(&op, args).ok_or(Flaw::IllTyped)?;
+        let sort = self.sort_of(&op, args, sorts).ok_or(Flaw::IllTyped)?;
         let is_finite = matches!(sort, Sort::Set(_)) && self.finite(&op, args, sort);
         Ok(Node {
             op,
@@ -51,94 +58,69 @@ impl Terms<'_> {
         }
     }
 
-    fn sort_of(&self, op: &Op, args: &[Term]) -> Option<Sort> {
+    /// The sort of a term whose arguments have these sorts.
+    #[inline]
+    fn sort_of(&self, op: &Op, args: &[Term], sorts: &[Sort]) -> Option<Sort> {
         use Sort::{Formula, Number, Set, Tuple};
-        let (individual, class, property) = (Sort::INDIVIDUAL, Sort::TYPE, Sort::PROPERTY);
-        let takes = |wanted: &[Sort], result| {
-            args.iter().map(|&arg| self.sort(arg)).eq(wanted.iter().copied()).then_some(result)
-        };
-        let shared = |args: &[Term]| {
-            let sort = self.sort(*args.first()?);
-            args.iter().all(|&arg| self.sort(arg) == sort).then_some(sort)
-        };
-        let width = u8::try_from(args.len()).ok().filter(|&width| width > 1);
+        const INDIVIDUAL: Sort = Sort::INDIVIDUAL;
+        const TYPE: Sort = Sort::TYPE;
+        const PROPERTY: Sort = Sort::PROPERTY;
+        const PURE: Sort = Sort::PURE_NUMBER;
+        let are_alike = || sorts.windows(2).all(|pair| pair[0] == pair[1]);
         let at_least = |number: Term, least: i64| {
             self.as_number(number).is_some_and(|k| k.is_integer() && *k >= Rational::from(least))
         };
-        match (op, args) {
+        Some(match (op, sorts) {
             (Op::Symbol(symbol), _) => match &self.declaration(*symbol)?.kind {
-                SymbolKind::Type(_) => takes(&[], class),
-                SymbolKind::Property { .. } => takes(&[], property),
-                SymbolKind::Operator { parameters, result, .. } => takes(parameters, *result),
+                SymbolKind::Type(_) if sorts.is_empty() => TYPE,
+                SymbolKind::Property { .. } if sorts.is_empty() => PROPERTY,
+                SymbolKind::Operator { parameters, result, .. } if **parameters == *sorts => {
+                    *result
+                }
+                _ => return None,
             },
-            (Op::Variable(_, Tuple(0) | Set(0) | Sort::Invalid), _) => None,
-            (Op::Variable(_, sort), []) => Some(*sort),
-            (Op::Bound(_), []) => Some(individual),
-            (Op::Number(number), []) => Some(Number(number.1)),
-            (Op::Text(_), []) => Some(Sort::Text),
-            (Op::True | Op::False, []) => Some(Formula),
-            (Op::And | Op::Or, _) | (Op::Not, [_]) => {
-                shared(args).filter(|sort| matches!(sort, Formula | Set(_)))
+            (Op::Variable(_, Tuple(0) | Set(0) | Sort::Invalid), _) => return None,
+            (Op::Variable(_, sort), []) => *sort,
+            (Op::Bound(_), []) => INDIVIDUAL,
+            (Op::Number(number), []) => Number(number.1),
+            (Op::Text(_), []) => Sort::Text,
+            (Op::True | Op::False, []) => Formula,
+            (Op::And | Op::Or, &[sort @ (Formula | Set(_)), ..]) if are_alike() => sort,
+            (Op::Not, &[sort @ (Formula | Set(_))]) => sort,
+            (Op::Implies, [Formula, Formula]) | (Op::Forall | Op::Exists, [TYPE, Formula]) => {
+                Formula
             }
-            (Op::Implies, _) => takes(&[Formula, Formula], Formula),
-            (Op::Forall | Op::Exists, _) => takes(&[class, Formula], Formula),
-            (Op::In, &[member, set]) => {
-                matches!((self.sort(member), self.sort(set)), (Tuple(n), Set(m)) if n == m)
-                    .then_some(Formula)
-            }
-            (Op::Equal, [_, _]) => shared(args).map(|_| Formula),
-            (Op::AtMost | Op::Less, [_, _]) => {
-                matches!(shared(args)?, Number(_)).then_some(Formula)
-            }
-            (Op::Subtype, [_, _]) | (Op::Disjoint, _) => {
-                matches!(shared(args)?, Set(_)).then_some(Formula)
-            }
-            (Op::Thing | Op::Nothing, []) => Some(class),
-            (Op::Enumeration, _) => match shared(args)? {
-                Tuple(width) => Some(Set(width)),
-                _ => None,
-            },
-            (Op::Product, _) if shared(args)? == class => width.map(Set),
-            (Op::Such, _) => takes(&[Formula], class),
-            (Op::Fillers, _) => takes(&[individual, property], class),
-            (Op::Some | Op::Only, _) => takes(&[property, class], class),
-            (Op::Min | Op::Max | Op::Exactly, &[k, p, _])
-                if at_least(k, 0) && self.is_finite(p) =>
+            (Op::In, [Tuple(n), Set(m)]) if n == m => Formula,
+            (Op::Equal, [a, b]) | (Op::AtMost | Op::Less, [a @ Number(_), b]) if a == b => Formula,
+            (Op::Subtype, [Set(_), _]) | (Op::Disjoint, [Set(_), ..]) if are_alike() => Formula,
+            (Op::Thing | Op::Nothing, []) | (Op::Such, [Formula]) => TYPE,
+            (Op::Enumeration, &[Tuple(width), ..]) if are_alike() => Set(width),
+            (Op::Product, [TYPE, _, ..]) if are_alike() => Set(sorts.len().try_into().ok()?),
+            (Op::Fillers, [INDIVIDUAL, PROPERTY]) | (Op::Some | Op::Only, [PROPERTY, TYPE]) => TYPE,
+            (Op::Min | Op::Max | Op::Exactly, [PURE, PROPERTY, TYPE])
+                if at_least(args[0], 0) && self.is_finite(args[1]) =>
             {
-                takes(&[Sort::PURE_NUMBER, property, class], class)
+                TYPE
             }
-            (Op::Parts | Op::Identity, []) => Some(property),
-            (Op::Inverse, _) => takes(&[property], property),
-            (Op::Compose, _) => takes(&[property, property], property),
-            (Op::Tuple, _) if shared(args)? == individual => width.map(Tuple),
-            (Op::Project(position), &[tuple]) => {
-                matches!(self.sort(tuple), Tuple(width @ 2..) if *position < width)
-                    .then_some(individual)
+            (Op::Parts | Op::Identity, []) => PROPERTY,
+            (Op::Inverse, [PROPERTY]) | (Op::Compose, [PROPERTY, PROPERTY]) => PROPERTY,
+            (Op::Tuple, [INDIVIDUAL, _, ..]) if are_alike() => Tuple(sorts.len().try_into().ok()?),
+            (Op::Project(position), [Tuple(width @ 2..)]) if position < width => INDIVIDUAL,
+            (Op::Dot, [TYPE, PURE]) if at_least(args[1], 1) => INDIVIDUAL,
+            (Op::Slice, [TYPE, PURE]) if at_least(args[1], 1) => TYPE,
+            (Op::Case, [INDIVIDUAL, TYPE, more @ ..]) if more.iter().all(|&it| it == TYPE) => PURE,
+            (Op::If, &[Formula, then, other]) if then == other => then,
+            (Op::Add, &[sort @ Number(_), ..]) if are_alike() => sort,
+            (Op::Multiply, [_, ..]) => {
+                Number((args.iter()).try_fold(Dimension::NONE, |product, &arg| {
+                    product.times(self.dimension(arg)?)
+                })?)
             }
-            (Op::Dot, &[_, i]) if at_least(i, 1) => takes(&[class, Sort::PURE_NUMBER], individual),
-            (Op::Slice, &[_, i]) if at_least(i, 1) => takes(&[class, Sort::PURE_NUMBER], class),
-            (Op::Case, [x, types @ ..])
-                if self.sort(*x) == individual && shared(types)? == class =>
-            {
-                Some(Sort::PURE_NUMBER)
-            }
-            (Op::If, &[condition, then, other]) if self.sort(condition) == Formula => {
-                shared(&[then, other])
-            }
-            (Op::Add, _) => shared(args).filter(|sort| matches!(sort, Number(_))),
-            (Op::Multiply, [_, ..]) => (args.iter())
-                .try_fold(Dimension::NONE, |product, &arg| product.times(self.dimension(arg)?))
-                .map(Number),
-            (Op::Divide, &[a, b]) => {
-                self.dimension(a)?.times(self.dimension(b)?.power(-1)?).map(Number)
-            }
-            (Op::Floor, _) => takes(&[Sort::PURE_NUMBER], Sort::PURE_NUMBER),
-            (Op::Sum, &[over, body]) if self.sort(over) == class && self.is_finite(over) => {
-                self.dimension(body).map(Number)
-            }
-            (Op::Size, _) => takes(&[individual], Sort::PURE_NUMBER),
-            _ => None,
-        }
+            (Op::Divide, &[Number(a), Number(b)]) => Number(a.times(b.power(-1)?)?),
+            (Op::Floor, [PURE]) | (Op::Size, [INDIVIDUAL]) => PURE,
+            (Op::Sum, &[TYPE, sort @ Number(_)]) if self.is_finite(args[0]) => sort,
+            _ => return None,
+        })
     }
 
     fn finite(&self, op: &Op, args: &[Term], sort: Sort) -> bool {

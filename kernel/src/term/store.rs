@@ -1,13 +1,16 @@
 //! The hash-consed arenas: a theory's lasting one, and a scratch one on top of it for each check.
 
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 use super::{Declaration, Op, Sort, Symbol, Term};
-use crate::Flaw;
+use crate::flaw::require;
 use crate::list::List;
+use crate::{Dimension, Flaw, Rational};
 
 /// A term, with what is worked out once when it is made.
 #[derive(Clone, Debug)]
@@ -34,6 +37,15 @@ static INVALID: Node = Node {
     is_finite: false,
 };
 
+#[inline]
+fn hash_of(head: &impl Hash, args: &[Term]) -> u32 {
+    let mut hasher = FxHasher::default();
+    head.hash(&mut hasher);
+    args.iter().for_each(|arg| hasher.write_u32(arg.0));
+    let wide = hasher.finish();
+    (wide >> 32) as u32 ^ wide as u32
+}
+
 /// An open-addressed table of hashes and terms, at most half full.
 #[derive(Clone, Debug, Default)]
 struct Table {
@@ -43,6 +55,7 @@ struct Table {
 
 impl Table {
     /// The slot that holds a match, or else the free one where it belongs.
+    #[inline(always)]
     fn probe(&self, hash: u32, matches: impl Fn(Term) -> bool) -> usize {
         let mut at = hash as usize & (self.slots.len() - 1);
         while let (held, term) = self.slots[at]
@@ -54,94 +67,104 @@ impl Table {
         at
     }
 
+    #[inline(always)]
     fn find(&self, hash: u32, matches: impl Fn(Term) -> bool) -> Option<Term> {
         let found = (self.used > 0).then(|| self.slots[self.probe(hash, matches)].1);
         found.filter(|&term| term != Term::INVALID)
     }
 
+    #[inline]
     fn insert(&mut self, hash: u32, term: Term) {
         self.used += 1;
         if self.used * 2 > self.slots.len() {
-            let wider = vec![(0, Term::INVALID); (self.slots.len() * 2).max(256)];
-            for entry in std::mem::replace(&mut self.slots, wider) {
-                if entry.1 != Term::INVALID {
-                    let free = self.probe(entry.0, |_| false);
-                    self.slots[free] = entry;
-                }
-            }
+            self.grow();
         }
-        let free = self.probe(hash, |_| false);
-        self.slots[free] = (hash, term);
+        self.place((hash, term));
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let factor = if self.slots.len() < 1 << 16 { 4 } else { 2 };
+        let wider = vec![(0, Term::INVALID); (self.slots.len() * factor).max(128)];
+        let entries = std::mem::replace(&mut self.slots, wider).into_iter();
+        entries.filter(|entry| entry.1 != Term::INVALID).for_each(|entry| self.place(entry));
+    }
+
+    #[inline]
+    fn place(&mut self, entry: (u32, Term)) {
+        let free = self.probe(entry.0, |_| false);
+        self.slots[free] = entry;
     }
 }
 
-/// A theory's terms and declarations, frozen so that threads can share them.
+/// A theory's terms and declarations, which threads can share.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     pub nodes: Vec<Node>,
     pub declarations: Vec<Declaration>,
+    /// Each symbol as a term with no arguments, or `Term::INVALID`. `table` has the other terms.
+    named: Vec<Term>,
     table: Table,
 }
 
-static EMPTY: Store = Store {
-    nodes: Vec::new(),
-    declarations: Vec::new(),
-    table: Table { slots: Vec::new(), used: 0 },
-};
-
 /// The first chunk of a scratch arena holds `2^FIRST_CHUNK` nodes, and each later one twice as many.
-const FIRST_CHUNK: u32 = 6;
-const CHUNKS: usize = 21;
+const FIRST_CHUNK: u32 = 5;
+const CHUNKS: usize = 22;
 /// How many terms a theory may have, and how many more a proof may make.
 const MAX_TERMS: u32 = 1 << 26;
+/// A theory under construction keeps about this many terms in its scratch arena.
+const RECENT: usize = 2_000;
 
 /// Reads a theory's terms, and makes new ones.
 ///
 /// Chunks never move, so terms can be made while others are borrowed.
 #[derive(Debug)]
 pub struct Terms<'theory> {
-    base: &'theory Store,
+    /// Only a theory under construction owns it.
+    base: Cow<'theory, Store>,
     chunks: [OnceCell<Box<[OnceCell<Node>]>>; CHUNKS],
     made: Cell<u32>,
     table: RefCell<Table>,
-    /// Only a theory under construction, whose base is empty, has these.
-    pub(crate) declared: Vec<Declaration>,
 }
 
 impl Terms<'static> {
-    pub(crate) fn empty() -> Self {
-        Self::over(&EMPTY)
+    /// The store, with the scratch terms moved into it. Every handle stays the same.
+    pub(crate) fn settle(&mut self) -> &mut Store {
+        let (first, store) = (self.first_scratch(), self.base.to_mut());
+        let cells = self.chunks.iter_mut().filter_map(OnceCell::get_mut).flatten();
+        store.nodes.extend(cells.map_while(OnceCell::take));
+        store.named.resize(store.declarations.len(), Term::INVALID);
+        for (hash, term) in self.table.take().slots {
+            match store.nodes.get(term.0 as usize).filter(|_| term.0 >= first) {
+                Some(Node { op: Op::Symbol(symbol), args, .. }) if args.is_empty() => {
+                    store.named[symbol.0 as usize] = term;
+                }
+                Some(_) => store.table.insert(hash, term),
+                None => {}
+            }
+        }
+        self.made.set(0);
+        store
     }
 
-    pub(crate) fn freeze(self) -> Store {
-        let mut nodes = Vec::with_capacity(self.made.get() as usize);
-        for chunk in self.chunks.into_iter().filter_map(OnceCell::into_inner) {
-            nodes.extend(chunk.into_iter().filter_map(OnceCell::into_inner));
-        }
-        Store { nodes, declarations: self.declared, table: self.table.into_inner() }
-    }
-
-    pub(crate) fn thaw(store: Store) -> Self {
-        let terms =
-            Self { table: store.table.into(), declared: store.declarations, ..Self::empty() };
-        for node in store.nodes {
-            terms.push(node);
-        }
-        terms
+    /// The store, to add to. A small scratch table stays in the processor's cache, and most terms
+    /// are built on recent ones, so they are never sought in the large table.
+    pub(crate) fn store(&mut self) -> &mut Store {
+        if self.table.get_mut().used > RECENT { self.settle() } else { self.base.to_mut() }
     }
 }
 
 impl<'theory> Terms<'theory> {
-    pub(crate) fn over(base: &'theory Store) -> Self {
+    pub(crate) fn over(base: Cow<'theory, Store>) -> Self {
         let chunks = [const { OnceCell::new() }; CHUNKS];
-        Self { base, chunks, made: Cell::new(0), table: RefCell::default(), declared: Vec::new() }
+        Self { base, chunks, made: Cell::new(0), table: RefCell::default() }
     }
 
     /// The chunk and the offset of the scratch node at `index`.
     #[inline]
     fn locate(index: u32) -> (usize, usize) {
-        let shifted = index + (1 << FIRST_CHUNK);
-        ((shifted.ilog2() - FIRST_CHUNK) as usize, (shifted - (1 << shifted.ilog2())) as usize)
+        let shifted = u64::from(index) + (1 << FIRST_CHUNK);
+        ((shifted >> FIRST_CHUNK).ilog2() as usize, (shifted ^ 1 << shifted.ilog2()) as usize)
     }
 
     /// The first handle that is not the theory's.
@@ -150,19 +173,22 @@ impl<'theory> Terms<'theory> {
         self.base.nodes.len() as u32
     }
 
+    /// The first handle that is no term's yet.
+    pub(crate) fn next_handle(&self) -> u32 {
+        self.first_scratch() + self.made.get()
+    }
+
     #[inline]
     pub(crate) fn node(&self, term: Term) -> &Node {
         if let Some(node) = self.base.nodes.get(term.0 as usize) {
             return node;
         }
-        let index = term.0 - self.first_scratch();
-        if index >= self.made.get() {
-            return &INVALID;
-        }
-        let (chunk, offset) = Self::locate(index);
-        self.chunks[chunk].get().and_then(|nodes| nodes[offset].get()).unwrap_or(&INVALID)
+        let (chunk, offset) = Self::locate(term.0 - self.first_scratch());
+        let nodes = self.chunks.get(chunk).and_then(OnceCell::get);
+        nodes.and_then(|nodes| nodes.get(offset)?.get()).unwrap_or(&INVALID)
     }
 
+    #[inline]
     fn push(&self, node: Node) -> Term {
         let index = self.made.replace(self.made.get() + 1);
         let (chunk, offset) = Self::locate(index);
@@ -172,27 +198,52 @@ impl<'theory> Terms<'theory> {
         Term(self.first_scratch() + index)
     }
 
+    /// The term with this hash and these arguments whose head passes a test, if there is one.
+    #[inline(always)]
+    fn find(&self, hash: u32, args: &[Term], has_head: impl Fn(&Op) -> bool) -> Option<Term> {
+        let matches =
+            |term| matches!(self.view(term), (op, its) if its.iter().eq(args) && has_head(op));
+        let known = self.table.borrow().find(hash, matches);
+        if known.is_some() || args.iter().any(|arg| arg.0 >= self.first_scratch()) {
+            return known;
+        }
+        // The theory's table is too large for the cache, and this one is not.
+        let known = self.base.table.find(hash, matches)?;
+        self.table.borrow_mut().insert(hash, known);
+        Some(known)
+    }
+
     /// The term with this head and these arguments, or why there is none.
     pub fn try_make(&self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
-        let wide_hash = FxBuildHasher.hash_one((&op, args));
-        let hash = (wide_hash >> 32) as u32 ^ wide_hash as u32;
-        let matches = |term| self.node(term).op == op && *self.node(term).args == *args;
-        if let Some(known) = self.table.borrow().find(hash, matches) {
+        let hash = match &op {
+            Op::Number(number) => hash_of(&**number, args),
+            Op::Symbol(Symbol(number)) | Op::Variable(number, _) => hash_of(number, args),
+            Op::Text(_) | Op::Bound(_) | Op::Project(_) => hash_of(&op, args),
+            _ => hash_of(&(u32::MAX, std::mem::discriminant(&op)), args),
+        };
+        let known = match (&op, args) {
+            (Op::Symbol(symbol), []) => (self.base.named.get(symbol.0 as usize).copied())
+                .filter(|&term| term != Term::INVALID)
+                .or_else(|| self.table.borrow().find(hash, |term| self.view(term) == (&op, args))),
+            _ => self.find(hash, args, |head| *head == op),
+        };
+        if let Some(known) = known {
             return Ok(known);
         }
-        if args.iter().all(|arg| arg.0 < self.first_scratch())
-            && let Some(known) = self.base.table.find(hash, matches)
-        {
-            // The theory's table is too large for the cache, and this one is not.
-            self.table.borrow_mut().insert(hash, known);
-            return Ok(known);
-        }
-        if self.made.get() >= MAX_TERMS {
-            return Err(Flaw::Limit("the number of terms"));
-        }
+        let is_theory = matches!(self.base, Cow::Owned(_));
+        let made = if is_theory { self.next_handle() } else { self.made.get() };
+        require(made < MAX_TERMS, Flaw::Limit("the number of terms"))?;
         let term = self.push(self.check(op, args)?);
         self.table.borrow_mut().insert(hash, term);
         Ok(term)
+    }
+
+    /// A literal. Most are there already, and finding one allocates nothing.
+    pub fn number(&self, value: Rational, dimension: Dimension) -> Term {
+        let number = (value, dimension);
+        let is_it = |op: &Op| matches!(op, Op::Number(other) if **other == number);
+        self.find(hash_of(&number, &[]), &[], is_it)
+            .unwrap_or_else(|| self.make(Op::Number(Arc::new(number)), &[]))
     }
 
     /// The term with this head and these arguments, or `Term::INVALID`.
@@ -238,10 +289,12 @@ impl<'theory> Terms<'theory> {
     }
 
     /// Every declaration, indexed by `Symbol`.
+    #[inline]
     pub fn declarations(&self) -> &[Declaration] {
-        if self.declared.is_empty() { &self.base.declarations } else { &self.declared }
+        &self.base.declarations
     }
 
+    #[inline]
     pub fn declaration(&self, symbol: Symbol) -> Option<&Declaration> {
         self.declarations().get(symbol.0 as usize)
     }

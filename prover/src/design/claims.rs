@@ -190,14 +190,7 @@ fn surely(
 }
 
 fn opaque_in(t: &Terms<'_>, term: Term) -> Option<abd_kernel::Symbol> {
-    let (mut pending, mut seen) = (vec![term], rustc_hash::FxHashSet::default());
-    while let Some(next) = pending.pop() {
-        if let Some(symbol) = is_opaque(t, next) {
-            return Some(symbol);
-        }
-        pending.extend(t.args(next).iter().filter(|&&arg| seen.insert(arg)));
-    }
-    None
+    t.subterms(term).find_map(|it| is_opaque(t, it))
 }
 
 /// Makes products linear wherever the equations give a factor a constant value.

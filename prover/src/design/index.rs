@@ -18,6 +18,14 @@ pub(super) struct Class {
     pub apart: Vec<(AxiomId, usize)>,
 }
 
+/// A class in a lineage.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ancestor {
+    pub class: Term,
+    /// An earlier class that specialises it, with the axiom that says so.
+    pub through: Option<(usize, AxiomId)>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Index {
     classes: FxHashMap<Term, Class>,
@@ -82,18 +90,24 @@ impl Index {
 
     /// These classes and all their supertypes, the nearest first.
     pub fn closure(&self, classes: &[Term]) -> Vec<Term> {
-        let mut seen = FxHashSet::default();
-        let mut found: Vec<Term> =
-            classes.iter().chain(&self.thing).copied().filter(|&c| seen.insert(c)).collect();
-        let mut next = 0;
-        while let Some(&class) = found.get(next) {
-            found.extend(
-                self.class(class)
-                    .supertypes
-                    .iter()
-                    .map(|above| above.0)
-                    .filter(|&c| seen.insert(c)),
-            );
+        self.lineage(classes).into_iter().map(|ancestor| ancestor.class).collect()
+    }
+
+    /// The same, each with the way that it is reached.
+    pub fn lineage(&self, classes: &[Term]) -> Vec<Ancestor> {
+        const FEW: usize = 8;
+        let (mut found, mut seen, mut next) = (Vec::new(), FxHashSet::default(), 0);
+        let mut add = |found: &mut Vec<Ancestor>, class, through| {
+            let is_early = found.iter().take(FEW).any(|known| known.class == class);
+            if !is_early && (found.len() < FEW || seen.insert(class)) {
+                found.push(Ancestor { class, through });
+            }
+        };
+        classes.iter().chain(&self.thing).for_each(|&class| add(&mut found, class, None));
+        while let Some(&Ancestor { class, .. }) = found.get(next) {
+            for &(above, axiom) in &self.class(class).supertypes {
+                add(&mut found, above, Some((next, axiom)));
+            }
             next += 1;
         }
         found
@@ -151,12 +165,5 @@ pub(crate) fn is_plain_tree(theory: &Theory) -> bool {
 
 /// Whether a formula is built from constant values alone.
 fn is_about_constants(t: &Terms<'_>, formula: Term) -> bool {
-    let (mut pending, mut seen) = (vec![formula], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        if matches!(t.sort(term), Sort::Set(_) | Sort::Tuple(_)) {
-            return false;
-        }
-        pending.extend(t.args(term).iter().filter(|&&arg| seen.insert(arg)));
-    }
-    true
+    t.subterms(formula).all(|term| !matches!(t.sort(term), Sort::Set(_) | Sort::Tuple(_)))
 }

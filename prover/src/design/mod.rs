@@ -8,6 +8,7 @@ mod build;
 mod claims;
 mod index;
 mod recursion;
+mod rollup;
 mod scene;
 mod schedule;
 mod shapes;
@@ -15,8 +16,8 @@ mod summary;
 mod venn;
 
 use abd_kernel::{
-    Evidence, Example, Fact, Flaw, Library, NodeId, Op, Proof, Query, Rule, Term, Theorem,
-    TheoremId,
+    Evidence, Example, Fact, Flaw, Library, NodeId, Op, Proof, Query, Rule, SymbolKind, Term,
+    Theorem, TheoremId, Theory, TypeRole,
 };
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,11 +27,16 @@ use crate::{Answer, Obstacle};
 use build::{Builder, Built, Stock, Unbuilt};
 pub(crate) use index::is_plain_tree;
 use index::{Index, is_class};
+use rollup::{Lemmas, Rollup};
 use schedule::Group;
+use shapes::Drawn;
 use summary::{Draft, Summary};
 
 /// What a step that the kernel refuses comes to. It is a limit of the kernel, or a fault here.
 const REFUSED: Obstacle = Obstacle::Incomplete("a problem of this form");
+
+/// A wave is run this many groups at a time, so that its drafts are not all held at once.
+const BATCH: usize = 4_096;
 
 /// What the jobs of one wave share.
 #[derive(Clone, Copy)]
@@ -41,6 +47,9 @@ struct Known<'a> {
     stock: &'a Stock,
     scheduled: &'a FxHashSet<Term>,
     wants_shapes: bool,
+    /// Whether anything can have parts, or is asked about them.
+    counts_parts: bool,
+    lemmas: Option<Lemmas>,
 }
 
 impl Known<'_> {
@@ -60,6 +69,13 @@ enum Reply {
     Unknown(Obstacle),
 }
 
+/// What the job for a group gives.
+enum Summarised {
+    Each(Vec<Draft>),
+    /// Of a class whose bounds nothing needs.
+    Sample(NodeId, Built),
+}
+
 #[derive(Default)]
 struct Designs {
     index: Index,
@@ -67,6 +83,12 @@ struct Designs {
     stock: Stock,
     scheduled: FxHashSet<Term>,
     wants_shapes: bool,
+    counts_parts: bool,
+    lemmas: Option<Lemmas>,
+    /// The classes whose bounds a question may need.
+    measured: FxHashSet<Term>,
+    /// An instance of each class that needs no more, and so has no summary.
+    samples: FxHashMap<Term, NodeId>,
 }
 
 /// Runs a job for each item, on the pool if there are enough to pay for it.
@@ -81,25 +103,22 @@ fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> V
 /// Answers the questions with these indexes, as far as it can.
 pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> {
     let theory = library.theory();
-    let t = theory.terms();
-    let questions: Vec<_> = asked.iter().map(|&index| &theory.questions()[index]).collect();
-    let wants_shapes =
-        questions.iter().any(|question| matches!(question.query, Query::Template { .. }));
-    let mut designs = Designs { index: Index::of(theory), wants_shapes, ..Designs::default() };
-    let summarised =
-        questions.iter().filter(|question| !matches!(question.query, Query::Diagram { .. }));
-    let subjects: Vec<Term> = summarised.map(|question| question.query.subject()).collect();
-    let mut roots: Vec<Term> =
-        subjects.iter().flat_map(|subject| t.operands(&Op::And, subject)).copied().collect();
-    roots.extend(designs.index.individuals.iter().map(|individual| individual.1));
-    roots.retain(|&class| t.as_named(class).is_some());
-    let waves = schedule::waves(theory, &designs.index, &roots);
-    designs.scheduled =
-        waves.iter().flatten().flat_map(|group| group.classes.iter().copied()).collect();
-    waves.iter().for_each(|wave| designs.summarise(library, wave));
+    let queries: Vec<_> = asked.iter().map(|&index| &theory.questions()[index].query).collect();
+    // Neither of these has much work to share out, so they run side by side.
+    let (diagrams, (mut designs, waves)) =
+        rayon::join(|| draw(library, &queries), || Designs::plan(theory, &queries));
+    let lemmas = rollup::lemmas(designs.known(library));
+    designs.lemmas = lemmas.and_then(|theorems| Lemmas::add(library, theorems)).ok();
+    waves.iter().flat_map(|wave| wave.chunks(BATCH)).for_each(|it| designs.summarise(library, it));
 
     let known = designs.known(library);
-    let replies = each(&questions, |question| reply(known, &question.query));
+    let reply = |&query: &&Query| match query {
+        Query::Instance { subject } if let Some(&sample) = designs.samples.get(subject) => {
+            (Reply::Example(sample), known.stock.job())
+        }
+        query => reply(known, query, &diagrams),
+    };
+    let replies: Vec<_> = queries.par_iter().map(reply).collect();
     let replies = replies.into_iter().map(|(mut reply, built)| {
         let relocate = designs.stock.add(built);
         reply.nodes().into_iter().for_each(|node| *node = relocate(*node));
@@ -107,6 +126,15 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
     });
     let replies = replies.collect();
     designs.publish(library, asked, replies)
+}
+
+/// The diagram under each type that has one asked of it.
+fn draw(library: &Library<'_>, queries: &[&Query]) -> FxHashMap<Term, Drawn> {
+    let diagram = |query: &&Query| match **query {
+        Query::Diagram { subject } => Some((subject, shapes::diagram(library, subject).ok()?)),
+        _ => None,
+    };
+    queries.par_iter().filter_map(diagram).collect()
 }
 
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
@@ -130,27 +158,78 @@ pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
 }
 
 impl Designs {
+    /// What is needed before the first summary, and the waves of classes to summarise.
+    fn plan(theory: &Theory, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+        let t = theory.terms();
+        let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
+        let is_part = |kind: &_| matches!(kind, SymbolKind::Property { is_part: true, .. });
+        let counts_parts = wants_shapes || t.declarations().iter().any(|it| is_part(&it.kind));
+        let (index, mut roots, mut measured) =
+            (Index::of(theory), Vec::new(), FxHashSet::default());
+        for query in queries.iter().filter(|query| !matches!(query, Query::Diagram { .. })) {
+            let subject = query.subject();
+            let classes = t.operands(&Op::And, &subject);
+            roots.extend(classes);
+            if !matches!(query, Query::Instance { .. }) || classes != [subject] {
+                measured.extend(classes);
+            }
+        }
+        roots.extend(index.individuals.iter().map(|individual| individual.1));
+        measured.extend(index.individuals.iter().map(|individual| individual.1));
+        roots.retain(|&class| t.as_named(class).is_some());
+        let waves = schedule::waves(theory, &index, &roots);
+        let classes = waves.iter().flatten().flat_map(|group| &group.classes);
+        let scheduled: FxHashSet<Term> = classes.copied().collect();
+        let summaries = FxHashMap::with_capacity_and_hasher(scheduled.len(), Default::default());
+        let designs = Self {
+            index,
+            summaries,
+            scheduled,
+            wants_shapes,
+            counts_parts,
+            measured,
+            ..Self::default()
+        };
+        (designs, waves)
+    }
+
     fn known<'a>(&'a self, library: &'a Library<'a>) -> Known<'a> {
-        let Self { index, summaries, stock, scheduled, wants_shapes } = self;
-        Known { library, index, summaries, stock, scheduled, wants_shapes: *wants_shapes }
+        let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
+        let Self { index, summaries, stock, scheduled, .. } = self;
+        Known { library, index, summaries, stock, scheduled, wants_shapes, counts_parts, lemmas }
+    }
+
+    fn summarise_group(&self, known: Known<'_>, group: &Group) -> Result<Summarised, Flaw> {
+        if group.is_recursive {
+            return recursion::summarise_together(known, &group.classes).map(Summarised::Each);
+        }
+        let (p, class) = (&Proof::new(known.library), group.classes[0]);
+        if let Some(rollup) = Rollup::of(p, known, class) {
+            if !group.is_needed && !self.measured.contains(&class) {
+                let (sample, built) = rollup.sample(p);
+                return Ok(Summarised::Sample(sample, built));
+            }
+            if let Ok(draft) = rollup.summarise(p) {
+                return Ok(Summarised::Each(vec![draft]));
+            }
+        }
+        let draft = summary::summarise(p, known, class, &summary::root_plan(), &[])?;
+        Ok(Summarised::Each(vec![draft]))
     }
 
     fn summarise(&mut self, library: &mut Library<'_>, wave: &[Group]) {
         let known = self.known(library);
-        let drafts = each(wave, |group| -> Result<Vec<Draft>, Flaw> {
-            if group.is_recursive {
-                return recursion::summarise_together(known, &group.classes);
-            }
-            Ok(vec![summary::summarise(
-                &Proof::new(known.library),
-                known,
-                group.classes[0],
-                &summary::root_plan(),
-                &[],
-            )?])
-        });
-        for (group, drafts) in wave.iter().zip(drafts) {
-            for (&class, draft) in group.classes.iter().zip(drafts.unwrap_or_default()) {
+        let found = each(wave, |group| self.summarise_group(known, group));
+        for (group, found) in wave.iter().zip(found) {
+            let drafts = match found {
+                Ok(Summarised::Each(drafts)) => drafts,
+                Ok(Summarised::Sample(sample, built)) => {
+                    self.samples.insert(group.classes[0], self.stock.add(built)(sample));
+                    continue;
+                }
+                Err(_) => continue,
+            };
+            for (&class, draft) in group.classes.iter().zip(drafts) {
                 self.summaries.extend(
                     draft.publish(library, &mut self.stock).map(|summary| (class, summary)),
                 );
@@ -197,9 +276,13 @@ impl Designs {
             Reply::Unknown(obstacle) => Err(obstacle),
         };
         let found: Vec<Result<Evidence, Obstacle>> = replies.into_iter().map(evidence).collect();
-        let answer = |(question, found): (usize, Result<Evidence, Obstacle>)| {
+        let (library, t) = (&*library, library.theory().terms());
+        let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
+        let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
+        let answer = |(&question, found): (&usize, Result<Evidence, Obstacle>)| {
             // The builder's reading of a body can differ from the kernel's, which is the one that counts.
             let checked = found.and_then(|evidence| match evidence {
+                Evidence::Shapes(_) if !has_variations => Ok(evidence),
                 Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
                     match library.judge(question, &evidence) {
                         Ok(_) => Ok(evidence),
@@ -214,7 +297,7 @@ impl Designs {
                 |evidence| Answer { evidence, ..Answer::default() },
             )
         };
-        asked.iter().copied().zip(found).map(answer).collect()
+        asked.par_iter().zip(found).map(answer).collect()
     }
 }
 
@@ -228,7 +311,7 @@ impl Reply {
     }
 }
 
-fn reply(known: Known<'_>, query: &Query) -> (Reply, Built) {
+fn reply(known: Known<'_>, query: &Query, diagrams: &FxHashMap<Term, Drawn>) -> (Reply, Built) {
     let p = &Proof::new(known.library);
     let mut builder = Builder::new(p, known);
     let summary = known.summaries.get(&query.subject());
@@ -252,7 +335,10 @@ fn reply(known: Known<'_>, query: &Query) -> (Reply, Built) {
             claims::Claim { subject, assumption, goal, before }.answer(p, known, &mut builder)
         }
         Query::Ranges { subject, ref values } => claims::ranges(p, known, subject, values),
-        Query::Diagram { subject } => shapes::diagram(p, &mut builder, subject),
+        Query::Diagram { subject } => diagrams
+            .get(&subject)
+            .map(|it| it.reply(p, &mut builder))
+            .ok_or(Flaw::Missing("diagram")),
         Query::Template { subject } => shapes::template(p, known, &mut builder, subject),
     };
     (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())

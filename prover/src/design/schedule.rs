@@ -19,6 +19,8 @@ pub(super) struct Group {
     pub classes: Vec<Term>,
     /// They hold each other as parts.
     pub is_recursive: bool,
+    /// Another group needs them.
+    pub is_needed: bool,
 }
 
 /// Waves of groups. A group needs only groups of earlier waves.
@@ -46,6 +48,9 @@ pub(super) fn waves(theory: &Theory, index: &Index, roots: &[Term]) -> Vec<Vec<G
         }
     }
 
+    let mut is_needed = vec![false; graph.node_count()];
+    graph.raw_edges().iter().for_each(|edge| is_needed[edge.target().index()] = true);
+
     // References may form cycles, which no order can respect and no induction can use.
     let mut component = vec![0; graph.node_count()];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
@@ -71,6 +76,7 @@ pub(super) fn waves(theory: &Theory, index: &Index, roots: &[Term]) -> Vec<Vec<G
         waves[wave].push(Group {
             classes: members.iter().map(|&node| graph[node]).collect(),
             is_recursive,
+            is_needed: members.iter().any(|node| is_needed[node.index()]),
         });
     }
     waves

@@ -1,6 +1,6 @@
 //! Witnesses for the structural properties.
 
-use abd_kernel::{Evidence, Flaw, Op, Proof, Term};
+use abd_kernel::{Evidence, Flaw, Library, Op, Proof, Symbol, Term};
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
@@ -16,9 +16,28 @@ use crate::steps::Steps;
 const MOST_FEATURES: usize = 12;
 const DEEPEST: usize = 20;
 
-/// A rank for each vertex of the diagram, or a cycle.
-pub(super) fn diagram(p: &Proof<'_>, builder: &mut Builder<'_>, root: Term) -> Result<Reply, Flaw> {
-    let diagram = p.library().diagram(p.as_named(root).ok_or(Flaw::Missing("type"))?)?;
+/// What can be said of a diagram before there is any instance.
+pub(super) enum Drawn {
+    Cycle(Vec<u32>),
+    /// A rank for each vertex, and two definitions that are not known to be disjoint.
+    Ranks(Vec<u32>, Option<[Symbol; 2]>),
+}
+
+impl Drawn {
+    pub fn reply(&self, p: &Proof<'_>, builder: &mut Builder<'_>) -> Reply {
+        match self {
+            Self::Cycle(cycle) => Reply::Evidence(Evidence::Cycle(cycle.clone())),
+            Self::Ranks(ranks, undivided) => {
+                let types = undivided.map(|types| types.map(|class| p.named(class)));
+                Reply::Ranks(ranks.clone(), types.and_then(|it| builder.instance(&it, &[]).ok()))
+            }
+        }
+    }
+}
+
+pub(super) fn diagram(library: &Library<'_>, root: Term) -> Result<Drawn, Flaw> {
+    let root = library.theory().terms().as_named(root).ok_or(Flaw::Missing("type"))?;
+    let diagram = library.diagram(root)?;
     let vertices = 0..diagram.vertex_count() as u32;
     let mut graph = DiGraph::<(), ()>::from_edges(
         vertices.flat_map(|from| diagram.successors(from).iter().map(move |&to| (from, to))),
@@ -33,9 +52,7 @@ pub(super) fn diagram(p: &Proof<'_>, builder: &mut Builder<'_>, root: Term) -> R
             let way_back =
                 |next| petgraph::algo::astar(&graph, next, |node| node == start, |_| 1, |_| 0);
             let path = graph.neighbors(start).find_map(way_back).ok_or(Flaw::DoesNotFollow)?.1;
-            return Ok(Reply::Evidence(Evidence::Cycle(
-                path.into_iter().map(|node| node.index() as u32).collect(),
-            )));
+            return Ok(Drawn::Cycle(path.into_iter().map(|node| node.index() as u32).collect()));
         }
     };
     let mut ranks = vec![0; order.len()];
@@ -43,10 +60,7 @@ pub(super) fn diagram(p: &Proof<'_>, builder: &mut Builder<'_>, root: Term) -> R
         ranks[whole.index()] =
             graph.neighbors(whole).map(|part| ranks[part.index()] + 1).max().unwrap_or(0);
     }
-    let both = diagram
-        .undivided()
-        .and_then(|types| builder.instance(&types.map(|class| p.named(class)), &[]).ok());
-    Ok(Reply::Ranks(ranks, both))
+    Ok(Drawn::Ranks(ranks, diagram.undivided()))
 }
 
 /// The theorems that fix a subject's parts tree, or two instances whose trees differ.
@@ -74,7 +88,7 @@ pub(super) fn template(
         return Ok(Reply::Evidence(Evidence::Shapes(theorems)));
     }
     let Some(Ok(sample)) = summary.sample else { return Ok(unknown) };
-    if summary.value(&Op::Size).is_none_or(|size| size.exact.is_none()) {
+    if summary.value(&Op::Size).is_none_or(|size| !size.is_exact()) {
         let size = p.make(Op::Size, &[p.bound()]);
         let other_size = p.not(p.equal(size, p.number_like(builder.size(sample).clone(), size)));
         if let Ok(other) = builder.instance(&[subject], &[other_size]) {

@@ -3,11 +3,7 @@
 //! A whole uses its parts' summaries and not their axioms, so the work follows the number of
 //! definitions and not the number of parts. The same scene also gives the class a sample instance.
 
-use std::ops::Range;
-
-use abd_kernel::{
-    Fact, Flaw, Library, NodeId, Op, Proof, Rational, Rule, Term, Theorem, TheoremId,
-};
+use abd_kernel::{Bound, Fact, Flaw, Library, NodeId, Op, Proof, Rule, Term, Theorem, TheoremId};
 
 use super::build::{Builder, Built, Stock, Unbuilt};
 use super::index::is_class;
@@ -22,23 +18,46 @@ const UNFOLDINGS: usize = 48;
 
 /// Each bound is a theorem of its own, so that a verdict rests only on the assumptions that it
 /// needs. Past this many, bounds share theorems, since their proofs would repeat each other.
-const MOST_THEOREMS: usize = 32;
+pub(super) const MOST_THEOREMS: usize = 32;
+
+pub(super) const LOWER: usize = 0;
+pub(super) const UPPER: usize = 1;
+
+/// A bound, with the summary's theorem that holds it and its position there.
+#[derive(Clone, Debug)]
+pub(super) struct Limit {
+    pub bound: Bound,
+    pub theorem: usize,
+    pub position: usize,
+}
 
 /// What a summary knows of `Size` or of an operator.
 #[derive(Debug)]
 pub(super) struct Value {
     pub op: Op,
-    /// The numbers of its bounds. There are none for a value that is no number.
-    pub bounds: Range<usize>,
-    pub exact: Option<Rational>,
+    /// The lower and the upper. An equation is both, and a value that is no number has neither.
+    pub limits: [Option<Limit>; 2],
+}
+
+impl Value {
+    pub fn interval(&self) -> [Option<Bound>; 2] {
+        self.limits.each_ref().map(|limit| limit.as_ref().map(|limit| limit.bound.clone()))
+    }
+
+    pub fn is_exact(&self) -> bool {
+        matches!(&self.limits, [Some(lower), Some(upper)] if lower.bound.value == upper.bound.value)
+    }
+
+    /// Its different bounds.
+    pub fn bounds(&self) -> impl Iterator<Item = &Limit> {
+        self.limits.iter().flatten().skip(usize::from(self.is_exact()))
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct Summary<T = TheoremId> {
     /// Each is `forall x : class, (bounds)`, or the only one is `forall x : class, false`.
     pub theorems: Vec<T>,
-    /// How many bounds each theorem holds.
-    per_theorem: usize,
     pub is_empty: bool,
     /// The latest stage that any of them rests on.
     pub stage: u32,
@@ -53,15 +72,16 @@ pub(super) struct Summary<T = TheoremId> {
     pub sample: Option<Result<NodeId, Obstacle>>,
 }
 
-fn key(op: &Op) -> Option<u32> {
-    if let Op::Symbol(symbol) = op { Some(symbol.0) } else { None }
+impl<T> Default for Summary<T> {
+    fn default() -> Self {
+        let (theorems, values, shape, sample) = Default::default();
+        let (is_empty, stage, is_loose, is_recursive) = Default::default();
+        Self { theorems, is_empty, stage, values, is_loose, is_recursive, shape, sample }
+    }
 }
 
-impl<T: Copy> Summary<T> {
-    /// The theorem that holds a bound, and its position there.
-    pub fn bound(&self, number: usize) -> (T, usize) {
-        (self.theorems[number / self.per_theorem], number % self.per_theorem)
-    }
+pub(super) fn key(op: &Op) -> Option<u32> {
+    if let Op::Symbol(symbol) = op { Some(symbol.0) } else { None }
 }
 
 impl<T> Summary<T> {
@@ -72,17 +92,20 @@ impl<T> Summary<T> {
 }
 
 /// A summary whose theorems and nodes are not yet shared.
-pub(super) struct Draft(Summary<Theorem>, Built);
+pub(super) struct Draft(pub Summary<Theorem>, pub Built);
 
 impl Draft {
     pub fn publish(self, library: &mut Library<'_>, stock: &mut Stock) -> Result<Summary, Flaw> {
         let (Self(summary, built), mut add) = (self, |theorem| library.add(theorem));
         let relocate = stock.add(built);
+        let mut theorems = Vec::with_capacity(summary.theorems.len());
+        for theorem in summary.theorems {
+            theorems.push(add(theorem)?);
+        }
         Ok(Summary {
-            theorems: summary.theorems.into_iter().map(&mut add).collect::<Result<_, _>>()?,
+            theorems,
             shape: summary.shape.map(|(shape, parts)| Ok((add(shape)?, parts))).transpose()?,
             sample: summary.sample.map(|sample| sample.map(relocate)),
-            per_theorem: summary.per_theorem,
             is_empty: summary.is_empty,
             stage: summary.stage,
             values: summary.values,
@@ -111,7 +134,7 @@ pub(super) fn summarise(
     scene.watch_size();
     scene.settle()?;
     let summary = |facts: &[Fact], values| {
-        let per_theorem = facts.len().div_ceil(MOST_THEOREMS).max(1);
+        let per_theorem = per_theorem(facts);
         let prove = |some| p.finish(p.generalize(p.conjunction(some)?, member)?);
         let theorems = facts.chunks(per_theorem).map(prove).collect::<Result<Vec<_>, Flaw>>()?;
         Ok(Summary {
@@ -119,11 +142,8 @@ pub(super) fn summarise(
             is_empty: facts.iter().any(|&fact| *p.op(p.formula(fact)) == Op::False),
             is_recursive: !lemmas.is_empty(),
             theorems,
-            per_theorem,
             values,
-            is_loose: false,
-            shape: None,
-            sample: None,
+            ..Summary::default()
         })
     };
     if let Status::Unsatisfiable(_) = scene.solver.check(&[])? {
@@ -142,11 +162,12 @@ pub(super) fn summarise(
             Default::default()
         };
         bounds.extend(found.facts);
-        values.push(Value { op, bounds: first..bounds.len(), exact: found.exact });
+        values.push((op, first..bounds.len()));
     }
-    let mut found: Summary<Theorem> = summary(&bounds, values)?;
+    let values = values.into_iter().map(|(op, own)| Value { op, limits: limits(p, &bounds, own) });
+    let mut found: Summary<Theorem> = summary(&bounds, values.collect())?;
     found.is_loose = scene.is_loose;
-    if known.wants_shapes && found.value(&Op::Size).is_some_and(|size| size.exact.is_some()) {
+    if known.wants_shapes && found.value(&Op::Size).is_some_and(Value::is_exact) {
         found.shape = shape(&mut scene, member)?;
     }
     if found.is_recursive {
@@ -161,6 +182,26 @@ pub(super) fn summarise(
         Err(Unbuilt::Stuck(obstacle)) => Some(Err(obstacle)),
     };
     Ok(Draft(found, builder.finish()))
+}
+
+fn per_theorem(bounds: &[Fact]) -> usize {
+    bounds.len().div_ceil(MOST_THEOREMS).max(1)
+}
+
+/// The limits of one value, whose bounds are those at `own`.
+fn limits(p: &Proof<'_>, bounds: &[Fact], own: std::ops::Range<usize>) -> [Option<Limit>; 2] {
+    let mut limits = [None, None];
+    for at in own {
+        let (op, sides) = p.view(p.formula(bounds[at]));
+        let (theorem, position) = (at / per_theorem(bounds), at % per_theorem(bounds));
+        for side in [LOWER, UPPER] {
+            if let Some(value) = p.as_number(sides[if *op == Op::Equal { UPPER } else { side }]) {
+                let bound = Bound { value: value.clone(), is_strict: *op == Op::Less };
+                limits[side] = Some(Limit { bound, theorem, position });
+            }
+        }
+    }
+    limits
 }
 
 /// A sample of a class that is summarised already.

@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
     fn check(&self, model: Model, node: NodeId, facts: &[Fact], subject: Term) -> Outcome {
         let t = self.proof;
         let formulas: Vec<Term> = facts.iter().map(|&fact| t.formula(fact)).collect();
-        let flaws = match t.library().check_model(model) {
+        let flaws = match t.library().check_model_by(model, &crate::on_pool) {
             Ok(checked) => match checked.evaluate(t, node, t.close(t.and(&formulas), subject)) {
                 Ok(Datum::Truth(true)) => return Outcome::Model(Box::new(checked), node),
                 other => Vec::from_iter(other.err()),

@@ -61,7 +61,8 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         inputs.named_files(),
     )?;
     let (posed, asked) = keep(pose(&inputs)?);
-    let judged = keep(posed.solve());
+    let judged =
+        keep(if certificate.is_some() { posed.solve_with_proofs() } else { posed.solve() });
     let mut findings = Findings::new(posed, asked, judged);
     if !lookup.is_empty() {
         lookup.apply(&mut findings, asked)?;

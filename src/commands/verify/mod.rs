@@ -71,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     progress::stage("verifying");
     let mut verification = Verification { format: FORMAT, ..Verification::default() };
     let text = read(&arguments.certificate)?;
-    match certificate::verify(&text) {
+    match certificate::verify_by(&text, &abd_prover::on_pool) {
         Ok(verified) if fleet::is_fleet(&verified, arguments) => {
             verification.accept_fleet(keep(verified), &text, arguments)?;
         }

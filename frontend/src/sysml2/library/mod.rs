@@ -3,7 +3,7 @@
 //! Knowing the names is what tells a typo from a library element that is merely not modelled.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use abd_kernel::Dimension;
 use rustc_hash::FxHashMap;
@@ -71,6 +71,7 @@ struct Entry {
     package: Package,
     name: Cow<'static, str>,
     short_name: Option<&'static str>,
+    meaning: OnceLock<Meaning>,
 }
 
 impl Library {
@@ -106,7 +107,7 @@ impl Library {
                 name.into()
             };
             for name in [quantity.into(), typed("Value"), typed("Unit")] {
-                self.add(listed_in, Entry { package: listed_in, name, short_name: None });
+                self.add(listed_in, listed_in, name, None);
             }
             return;
         }
@@ -121,10 +122,17 @@ impl Library {
         } else {
             name.into()
         };
-        self.add(listed_in, Entry { package, name, short_name });
+        self.add(listed_in, package, name, short_name);
     }
 
-    fn add(&mut self, listed_in: Package, entry: Entry) {
+    fn add(
+        &mut self,
+        listed_in: Package,
+        package: Package,
+        name: Cow<'static, str>,
+        short_name: Option<&'static str>,
+    ) {
+        let entry = Entry { package, name, short_name, meaning: OnceLock::new() };
         let member = Member(self.members.len() as u16);
         for name in entry.short_name.map(Cow::from).into_iter().chain([entry.name.clone()]) {
             let before = self.by_name.insert(name, self.listings.len() as u16);
@@ -225,6 +233,10 @@ impl Member {
     }
 
     pub fn meaning(self) -> Meaning {
+        *self.entry().meaning.get_or_init(|| self.work_out_meaning())
+    }
+
+    fn work_out_meaning(self) -> Meaning {
         let (package, name) = (self.package().name(), self.name());
         match (package, name) {
             ("ScalarValues", _) => Meaning::Type(scalar(name)),

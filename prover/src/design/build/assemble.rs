@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{CheckedModel, Datum, Entry, Flaw, Model, Node, NodeId, Place, Symbol};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::Obstacle;
 use crate::design::{Known, REFUSED};
+use crate::{Obstacle, on_pool};
 
 /// Each try leaves out every node that failed, so a second nearly always passes.
 const TRIES: usize = 4;
@@ -51,7 +52,7 @@ pub(in crate::design) fn assemble(known: Known<'_>, wanted: &[NodeId]) -> Assemb
     for _ in 0..TRIES {
         assembler.spread_spoilage();
         let Some((model, origins)) = assembler.model(wanted) else { break };
-        let failures = match known.library.check_model(model) {
+        let failures = match known.library.check_model_by(model, &on_pool) {
             Ok(model) => {
                 let mut places = assembler.places(&fatal);
                 origins
@@ -99,6 +100,9 @@ impl Assembler<'_> {
 
     /// Spoils each node that owns, or links to, one that is spoilt or missing.
     fn spread_spoilage(&mut self) {
+        if self.spoilt.is_empty() && self.nodes.iter().all(|node| node.links.is_empty()) {
+            return;
+        }
         let mut users: Vec<Vec<NodeId>> = vec![Vec::new(); self.nodes.len()];
         for (id, node) in (0..).map(NodeId).zip(self.nodes) {
             node.edges.iter().for_each(|edge| users[edge.node.0 as usize].push(id));
@@ -136,8 +140,10 @@ impl Assembler<'_> {
         for sample in exemplars.values_mut() {
             origins.push(std::mem::replace(sample, NodeId(origins.len() as u32)));
         }
-        let mut nodes: Vec<Node> =
-            origins.iter().map(|id| self.nodes[id.0 as usize].clone()).collect();
+        let mut nodes: Vec<Node> = {
+            let all = self.nodes;
+            origins.par_iter().with_min_len(1_000).map(|id| all[id.0 as usize].clone()).collect()
+        };
         for node in &mut nodes {
             node.edges.iter_mut().for_each(|edge| edge.node = numbers[&edge.node]);
             for link in &mut node.links {

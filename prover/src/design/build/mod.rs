@@ -46,7 +46,38 @@ pub(super) struct Built {
 #[derive(Debug, Default)]
 pub(super) struct Stock(Built);
 
+/// How many parts a node has, given that for the nodes that it owns.
+fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
+    let parts = node.edges.iter().filter(|edge| edge.is_part);
+    parts.fold(Rational::ZERO, |sum, edge| {
+        &sum + &(&edge.count * &(&Rational::ONE + size(edge.node)))
+    })
+}
+
 impl Stock {
+    /// A job with no nodes yet.
+    pub fn job(&self) -> Built {
+        Built { first: self.0.nodes.len() as u32, ..Built::default() }
+    }
+
+    /// A job of one node, which owns only nodes of the stock.
+    pub fn with(&self, node: Node) -> (NodeId, Built) {
+        let built = Built {
+            sizes: vec![size_of(&node, |part| self.size(part))],
+            nodes: vec![node],
+            ..self.job()
+        };
+        (NodeId(built.first), built)
+    }
+
+    pub fn size(&self, node: NodeId) -> &Rational {
+        &self.0.sizes[node.0 as usize]
+    }
+
+    pub fn value(&self, node: NodeId, operator: Symbol) -> Option<&Datum> {
+        let mut values = self.0.nodes[node.0 as usize].values.iter();
+        values.find(|value| value.0 == operator).map(|value| &value.1)
+    }
     /// Takes in a job's nodes, and gives each one's new number.
     pub fn add(&mut self, mut built: Built) -> impl Fn(NodeId) -> NodeId + use<> {
         let (first, shift) = (built.first, self.0.nodes.len() as u32 - built.first);
@@ -118,7 +149,7 @@ pub(super) struct Builder<'p> {
 
 impl<'p> Builder<'p> {
     pub fn new(p: &'p Proof<'p>, known: Known<'p>) -> Self {
-        let built = Built { first: known.stock.0.nodes.len() as u32, ..Built::default() };
+        let built = known.stock.job();
         let scenes_left = SCENES + SCENES_PER_CLASS * known.summaries.len();
         Self {
             p,
@@ -264,10 +295,7 @@ impl<'p> Builder<'p> {
     }
 
     fn add(&mut self, node: Node) -> NodeId {
-        let parts = node.edges.iter().filter(|edge| edge.is_part);
-        let size = parts.fold(Rational::ZERO, |size, edge| {
-            &size + &(&edge.count * &(&Rational::ONE + self.size(edge.node)))
-        });
+        let size = size_of(&node, |part| self.size(part));
         self.built.sizes.push(size);
         self.built.nodes.push(node);
         NodeId(self.built.first + self.built.nodes.len() as u32 - 1)

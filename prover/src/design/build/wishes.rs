@@ -67,7 +67,7 @@ impl Builder<'_> {
         let value = classes
             .first()
             .and_then(|class| self.known.summaries.get(class)?.value(self.p.op(leaf)));
-        self.p.args(leaf) == [owner] && value.is_some_and(|value| value.exact.is_some())
+        self.p.args(leaf) == [owner] && value.is_some_and(|value| value.is_exact())
     }
 
     fn wish_for_site(&self, scene: &Scene<'_>, site: &Site<'_>, wishes: &mut Wishes) {

@@ -132,7 +132,7 @@ impl<'p> Scene<'p> {
                 }
                 ((Op::Sum | Op::In | Op::Equal, _), _) => is_needed = true,
                 (_, Some(_)) if p.dimension(leaf).is_none() => is_needed = true,
-                ((op, _), Some((summary, value))) if value.exact.is_none() => {
+                ((op, _), Some((summary, value))) if !value.is_exact() => {
                     open += 1;
                     is_vague |= *op != Op::Size || self.size_matters;
                     is_loose |= summary.is_loose;
@@ -195,9 +195,9 @@ impl<'p> Scene<'p> {
             else {
                 continue;
             };
-            for (theorem, position) in value.bounds.clone().map(|number| summary.bound(number)) {
-                let instance = self.instance(site, class, theorem)?;
-                self.state(self.p.conjunct(instance, position)?)?;
+            for limit in value.bounds() {
+                let instance = self.instance(site, class, summary.theorems[limit.theorem])?;
+                self.state(self.p.conjunct(instance, limit.position)?)?;
                 is_bounded = true;
             }
         }

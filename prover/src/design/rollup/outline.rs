@@ -1,0 +1,228 @@
+//! A class's axioms, sorted by what they say. It makes no term and proves nothing.
+
+use abd_kernel::{AxiomId, Body, NodeId, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+
+use crate::design::Known;
+use crate::design::index::Ancestor;
+use crate::design::summary::Summary;
+
+/// One conjunct of an axiom about a class of the lineage.
+#[derive(Clone, Copy)]
+pub(super) struct Said {
+    pub ancestor: usize,
+    pub axiom: AxiomId,
+    pub position: usize,
+    /// A type that each instance has, or a body that holds of each.
+    pub conjunct: Term,
+}
+
+/// A property, with all that is said of its fillers.
+pub(super) struct Slot<'a> {
+    pub property: Term,
+    pub is_part: bool,
+    pub least: Rational,
+    /// That it has exactly `least` fillers in all.
+    pub exactly: Option<Said>,
+    /// `None` if it need have none.
+    pub member: Option<Member<'a>>,
+}
+
+/// The most specific class of a slot's fillers.
+pub(super) struct Member<'a> {
+    pub class: Term,
+    pub summary: &'a Summary,
+    pub sample: NodeId,
+    /// The `only` that gives the class, where the property's range does not.
+    pub only: Option<Said>,
+    /// Every filler has the class, and not just those that are counted.
+    pub is_of_all: bool,
+}
+
+/// That the direct parts are just the fillers of the part slots, which share none.
+pub(super) struct Partition {
+    pub covering: Said,
+    /// The disjointness, with the position of each part slot in it. One slot needs none.
+    pub disjoint: Option<(Said, Vec<usize>)>,
+}
+
+pub(super) struct Outline<'a> {
+    pub lineage: Vec<Ancestor>,
+    /// Sorted by property.
+    pub slots: Vec<Slot<'a>>,
+    pub partition: Option<Partition>,
+    /// The equations and inequalities between numbers.
+    pub comparisons: Vec<Said>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn read(t: &Terms<'_>, known: Known<'a>, class: Term) -> Option<Self> {
+        let (index, axioms) = (known.index, known.library.theory().axioms());
+        if index.thing.is_some() || !index.ground.is_empty() {
+            return None;
+        }
+        let lineage = index.lineage(&[class]);
+        let (mut restrictions, mut comparisons) = (Vec::new(), Vec::new());
+        let (mut coverings, mut disjoints, mut apart) = (Vec::new(), Vec::new(), Vec::new());
+        for (ancestor, one) in lineage.iter().enumerate() {
+            let stated = Some(index.class(one.class)).filter(|stated| stated.choices.is_empty())?;
+            apart.extend_from_slice(&stated.apart);
+            for &axiom in &stated.axioms {
+                let all = &t.args(axioms[axiom.0 as usize].formula)[1];
+                for (position, &conjunct) in t.operands(&Op::And, all).iter().enumerate() {
+                    let said = Said { ancestor, axiom, position, conjunct };
+                    match t.view(conjunct) {
+                        (Op::Symbol(_), []) if t.sort(conjunct) == Sort::TYPE => {}
+                        (Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
+                            restrictions.push((property, said));
+                        }
+                        (Op::Equal | Op::AtMost | Op::Less, &[a, _])
+                            if t.dimension(a).is_some() =>
+                        {
+                            comparisons.push(said);
+                        }
+                        (Op::Subtype, &[set, _]) if *t.op(own_property(t, set)?) == Op::Parts => {
+                            coverings.push(said);
+                        }
+                        (Op::Disjoint, _) => disjoints.push(said),
+                        _ => return None,
+                    }
+                }
+            }
+        }
+        apart.sort_unstable();
+        if apart.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+            return None;
+        }
+        restrictions.sort_by_key(|restriction| restriction.0);
+        let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
+        let slots = groups.map(|group| slot(t, known, &lineage, group)).collect::<Option<_>>()?;
+        let mut outline = Self { lineage, slots, partition: None, comparisons };
+        let disjoint = outline.separation(t, &disjoints)?;
+        outline.partition = match coverings[..] {
+            [] if !known.counts_parts => None,
+            [covering] if outline.is_covered_by(t, covering) => {
+                let is_divided = disjoint.is_some() || outline.parts().count() < 2;
+                is_divided.then_some(Some(Partition { covering, disjoint }))?
+            }
+            _ => return None,
+        };
+        Some(outline)
+    }
+
+    /// The part slots, with their indexes.
+    pub fn parts(&self) -> impl Iterator<Item = (usize, &Slot<'a>)> {
+        self.slots.iter().enumerate().filter(|(_, slot)| slot.is_part)
+    }
+
+    /// The index of the slot whose fillers a set is.
+    pub fn slot_of(&self, t: &Terms<'_>, set: Term) -> Option<usize> {
+        let property = own_property(t, set)?;
+        self.slots.binary_search_by_key(&property, |slot| slot.property).ok()
+    }
+
+    /// The slots that some sets are, sorted, each with its position. None may stand twice.
+    fn listed(&self, t: &Terms<'_>, sets: &[Term]) -> Option<Vec<(usize, usize)>> {
+        let each = sets.iter().zip(0..).map(|(&set, at)| Some((self.slot_of(t, set)?, at)));
+        let mut listed: Vec<(usize, usize)> = each.collect::<Option<_>>()?;
+        listed.sort_unstable();
+        listed.is_sorted_by(|a, b| a.0 < b.0).then_some(listed)
+    }
+
+    /// The disjointness that has all the part slots, if one does. Each must hold of the sample.
+    fn separation(&self, t: &Terms<'_>, all: &[Said]) -> Option<Option<(Said, Vec<usize>)>> {
+        let (mut found, parts) = (None, self.parts().count());
+        for &said in all {
+            let listed = self.listed(t, t.args(said.conjunct))?.into_iter();
+            let positions: Vec<usize> =
+                listed.filter(|&(slot, _)| self.slots[slot].is_part).map(|(_, at)| at).collect();
+            found = found.or((parts > 1 && positions.len() == parts).then_some((said, positions)));
+        }
+        Some(found)
+    }
+
+    fn is_covered_by(&self, t: &Terms<'_>, covering: Said) -> bool {
+        let union = &t.args(covering.conjunct)[1];
+        let sets = if *t.op(*union) == Op::Nothing { &[] } else { t.operands(&Op::Or, union) };
+        self.listed(t, sets).is_some_and(|listed| {
+            listed.iter().map(|one| one.0).eq(self.parts().map(|part| part.0))
+        })
+    }
+}
+
+impl<'a> Slot<'a> {
+    /// Its fillers' class, if it has a fixed number of them and they all have it.
+    pub fn fixed(&self) -> Option<&Member<'a>> {
+        self.member.as_ref().filter(|member| member.is_of_all && self.exactly.is_some())
+    }
+}
+
+/// What the restrictions on one property come to.
+fn slot<'a>(
+    t: &Terms<'_>,
+    known: Known<'a>,
+    lineage: &[Ancestor],
+    restrictions: &[(Term, Said)],
+) -> Option<Slot<'a>> {
+    let property = restrictions[0].0;
+    let (domain, range, is_part) = t.typing(property)?;
+    let is_thing = |class: Term| *t.op(class) == Op::Thing;
+    if !is_thing(domain) && lineage.iter().all(|one| one.class != domain) {
+        return None;
+    }
+    let (mut least, mut most, mut exactly) = (&Rational::ZERO, None, None);
+    let mut classes = t.operands(&Op::And, &range).to_vec();
+    for &(_, said) in restrictions {
+        let (op, args) = t.view(said.conjunct);
+        let class = args[args.len() - 1];
+        classes.push(class);
+        if *op != Op::Only {
+            // Counts of different classes could clash in ways that take a diagram to see.
+            let count =
+                t.as_number(args[0]).filter(|_| is_thing(class) || restrictions.len() == 1)?;
+            least = if *op == Op::Max { least } else { least.max(count) };
+            most = if *op == Op::Min { most } else { Some(most.unwrap_or(count).min(count)) };
+            exactly = exactly.or((*op == Op::Exactly && is_thing(class)).then_some(said));
+        }
+    }
+    if most.is_some_and(|most| most < least) {
+        return None;
+    }
+    classes.retain(|&class| !is_thing(class));
+    let member = match least.is_zero() {
+        true => None,
+        false => Some(member(t, known, classes, range, restrictions)?),
+    };
+    let slot = Slot { property, is_part, least: least.clone(), exactly, member };
+    (!is_part || slot.fixed().is_some()).then_some(slot)
+}
+
+fn member<'a>(
+    t: &Terms<'_>,
+    known: Known<'a>,
+    classes: Vec<Term>,
+    range: Term,
+    restrictions: &[(Term, Said)],
+) -> Option<Member<'a>> {
+    let [class] = known.index.most_specific(classes)[..] else { return None };
+    let summary = known.summaries.get(&class).filter(|summary| !summary.is_recursive)?;
+    let &Some(Ok(sample)) = &summary.sample else { return None };
+    let gives = |said: &Said| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]);
+    let only = restrictions.iter().map(|one| one.1).find(gives).filter(|_| class != range);
+    Some(Member { class, summary, sample, only, is_of_all: class == range || only.is_some() })
+}
+
+/// The property of a set of the subject's own fillers.
+fn own_property(t: &Terms<'_>, set: Term) -> Option<Term> {
+    match t.view(set) {
+        (Op::Fillers, &[owner, property]) if *t.op(owner) == Op::Bound(0) => Some(property),
+        _ => None,
+    }
+}
+
+/// The operator and the individual of a value that each model is free to choose.
+pub(super) fn free_value(t: &Terms<'_>, term: Term) -> Option<(Symbol, Term)> {
+    let (&Op::Symbol(operator), &[owner]) = t.view(term) else { return None };
+    let is_free =
+        matches!(t.declaration(operator)?.kind, SymbolKind::Operator { body: Body::Free, .. });
+    is_free.then_some((operator, owner))
+}
