@@ -16,6 +16,7 @@ mod general;
 mod habits;
 mod html;
 mod individuals;
+mod large;
 mod limits;
 mod meaning;
 mod owl;

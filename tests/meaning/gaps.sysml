@@ -70,4 +70,27 @@ package Gaps {
     //> --root Borrowing
     //= consistent: unknown
     //= parts: 0..*
+
+    // What a usage says of the collection that it mirrors is lost to both, and to nothing beside.
+    part def Rack { part softs : Soft[2]; part lone : Soft; attribute m : MassValue = sum(softs.m) + lone.m; }
+    part def Picking { part rack : Rack; part one :> rack.softs { attribute :>> m = 3 [kg]; } }
+    //> --root Picking
+    //= unknown: rack.m >= 4 [kg]
+    //= proved: rack.lone.m == 1 [kg]
+    part def Mirroring { part rack : Rack; ref part both[2] = rack.softs { attribute :>> m = 3 [kg]; } }
+    //> --root Mirroring
+    //= unknown: rack.m == 7 [kg]
+
+    // A part of another owner comes with what that owner says of it, which is not read.
+    part def Tuned { attribute k : MassValue = 3 [kg]; part bound : Soft; bind bound.m = k; }
+    part def Reading { attribute k : MassValue = 3 [kg]; part own : Soft { attribute :>> m = k; } }
+    part tuned : Tuned;
+    part reading : Reading;
+    part plain : Holder;
+    part def Lending { part a :> tuned.bound; part b :> reading.own; part c :> plain.soft; }
+    //> --root Lending
+    //= unknown: a.m == 1 [kg]
+    //= unknown: a.m == 3 [kg]
+    //= unknown: b.m == 3 [kg]
+    //= proved: c.m == 1 [kg]
 }

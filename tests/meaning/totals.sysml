@@ -34,4 +34,11 @@ package Totals {
     //> --root Labelled --rollup weight
     //= open: total_weight == 1 [kg]
     //= proved: total_weight >= 1 [kg]
+
+    // A part that is both of these has no as-designed type to give it a total.
+    part def Paired { part bolt : Bolt; part stud : Stud; }
+    //> --root Paired --rollup weight:own --without distinct-parts
+    //= unknown: total_weight <= 3 [kg]
+    //> --root Paired --rollup weight:own
+    //= proved: total_weight <= 3 [kg]
 }

@@ -42,6 +42,9 @@ use crate::with_stack;
 use catalog::{Catalog, Sorts};
 use evaluate::{Context, Outcome, Value};
 
+/// About how many terms a plain design makes.
+const TERMS_PER_ELEMENT: usize = 8;
+
 /// Adds what the model means to `problem`, with the designs and claims that `options` ask for.
 pub fn elaborate(
     model: &BlockModel,
@@ -92,6 +95,7 @@ impl<'a> Elaborator<'a> {
         problem: &'a mut Problem,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
+        problem.theory.reserve(TERMS_PER_ELEMENT * model.ids().len());
         let catalog = Rc::new(Catalog::new(model, options));
         let mut attached: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (index, one) in options.attached.iter().enumerate() {

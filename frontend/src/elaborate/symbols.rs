@@ -1,5 +1,6 @@
 //! The theory's symbols, each declared when it is first named, and the one way in for axioms.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 use abd_kernel::{Axiom, Body, Op, Sort, Symbol, SymbolKind, Term, TypeRole};
@@ -14,6 +15,7 @@ use crate::source::Span;
 
 #[derive(Default)]
 pub(super) struct Symbols {
+    pub subject: OnceCell<Term>,
     pub classes: FxHashMap<ElementId, Term>,
     /// The classes whose axioms are still to be stated.
     pub unstated: VecDeque<ElementId>,

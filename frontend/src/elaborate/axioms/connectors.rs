@@ -176,7 +176,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn lose(&mut self, families: &[ElementId]) {
+    pub(super) fn lose(&mut self, families: &[ElementId]) {
         for &family in families {
             let property = self.property(family);
             if !self.context.lost.contains(&property) {

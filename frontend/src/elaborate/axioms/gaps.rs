@@ -55,7 +55,7 @@ impl Elaborator<'_> {
     }
 
     /// Notes that something is not known of a symbol at a site.
-    pub(super) fn note_gap(
+    pub(in crate::elaborate) fn note_gap(
         &mut self,
         site: &Site,
         symbol: Option<Symbol>,
@@ -121,13 +121,6 @@ fn spread(mut pending: Vec<(Symbol, usize)>, edges: &Edges) -> FxHashMap<Symbol,
 }
 
 fn symbols_in(terms: &Terms<'_>, formula: Term) -> Vec<Symbol> {
-    let (mut pending, mut seen, mut found) = (vec![formula], FxHashSet::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        let (op, arguments) = terms.view(term);
-        if let Op::Symbol(symbol) = op {
-            found.push(*symbol);
-        }
-        pending.extend(arguments.iter().filter(|&&argument| seen.insert(argument)));
-    }
-    found
+    let symbol = |term| if let Op::Symbol(symbol) = terms.op(term) { Some(*symbol) } else { None };
+    terms.subterms(formula).filter_map(symbol).collect()
 }

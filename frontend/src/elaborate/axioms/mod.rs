@@ -18,7 +18,7 @@ pub(super) use assertions::Assertion;
 pub(super) use gaps::Doubts;
 
 use super::Elaborator;
-use super::catalog::paths::{enclosing, is_outermost, path_of};
+use super::catalog::paths::{enclosing, is_outermost};
 use super::catalog::{Catalog, Classes, Nature};
 use super::evaluate::{Failure, Fold, Instance, Outcome, Step, Value, unsupported};
 use super::symbols::Source;
@@ -96,7 +96,7 @@ impl<'a> Elaborator<'a> {
         let is_named =
             |path: Vec<ElementId>| path.last().is_some_and(|&last| catalog.is_a(id, last));
         if let Some(value) = element.value.as_ref().filter(|_| is_package_value)
-            && !path_of(&value.expr).is_some_and(is_named)
+            && !value.expr.path().is_some_and(is_named)
         {
             let failure = Failure::Unsupported("this value for an object".into(), value.expr.span);
             self.always_opaque(site.about, &failure, source);
@@ -128,7 +128,7 @@ impl<'a> Elaborator<'a> {
                 self.state_assertion(site, id)
             }
             (_, Kind::Requirement) if let Some(value) = &self.model[id].value => {
-                let variant = path_of(&value.expr).and_then(|mut path| path.pop());
+                let variant = value.expr.path().and_then(|mut path| path.pop());
                 if let Some(variant) = variant.filter(|&it| self.model[it].role == Role::Variant) {
                     self.restrict(site, value.expr.span, &mut |this, holder| {
                         this.has_variant(holder, variant, value.expr.span)

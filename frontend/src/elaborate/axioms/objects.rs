@@ -52,13 +52,19 @@ impl Elaborator<'_> {
             self.state_foreign(site, id, source, &mut |this, holder, copy| {
                 let scope = Scope { home: site.owner, instance: holder.clone() };
                 let wide = this.follow(path, &scope, element.span)?;
+                let families = this.catalog.families_narrowed_by(id);
                 if let (Value::Instance(_), Value::Instance(_)) = (copy, &wide) {
-                    return this.equate_objects([copy, &wide], &[family], element.span);
+                    return this.equate_objects([copy, &wide], &families, element.span);
                 }
-                this.context.lost.push(property);
+                this.lose(&families);
                 let sizes = [this.size(copy, element.span)?, this.size(&wide, element.span)?];
                 Ok(this.terms().at_most(sizes[0], sizes[1]))
             });
+        }
+        if catalog.survey.borrowed.contains(&id) {
+            let what = "a subset of a part that its own owner restricts";
+            let failure = Failure::Unsupported(what.into(), element.span);
+            self.note_gap(site, self.terms().as_named(property), failure, source);
         }
         let is_new = |it: &ElementId| catalog.redefined(id).all(|other| !catalog.is_a(other, *it));
         if let Some(variation) = catalog.sized_variation(id).filter(is_new) {
@@ -208,7 +214,7 @@ impl Elaborator<'_> {
             }
             Tie::Foreign => self.state_foreign(site, id, source, &mut |this, holder, copy| {
                 let given = this.given_by(id, holder, span)?;
-                this.equate_objects([copy, &given], &[this.catalog[id].family], span)
+                this.equate_objects([copy, &given], &this.catalog.families_narrowed_by(id), span)
             }),
             Tie::Unread => self.state_foreign(site, id, source, &mut |this, holder, _| {
                 this.given_by(id, holder, span)?;
@@ -280,8 +286,10 @@ impl Elaborator<'_> {
             }
             Ok(formula) => self.commit(site, formula, source, None),
             Err(failure) => {
-                let symbol = self.symbol_of(id);
-                self.leave_gap(site, symbol, failure, source);
+                for family in self.catalog.families_narrowed_by(id) {
+                    let symbol = self.symbol_of(family);
+                    self.leave_gap(site, symbol, failure.clone(), source);
+                }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! How many values a usage has, as far as its declarations say.
 
-use super::paths::{is_outermost, path_of};
+use super::paths::is_outermost;
 use super::{Catalog, Feature, Nature, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, HoleKind, Kind, Multiplicity, Role};
 use crate::elaborate::with_stack;
@@ -78,7 +78,7 @@ impl<'a> Catalog<'a> {
         if let Some(value) = element.value.as_ref().filter(|value| !value.is_default) {
             return match self.tie(id) {
                 Tie::Named(types) if types.len() == 1 => Count::One,
-                Tie::Foreign if path_of(&value.expr).is_some() && !self.is_plural(&value.expr) => {
+                Tie::Foreign if value.expr.path().is_some() && !self.is_plural(&value.expr) => {
                     Count::One
                 }
                 Tie::Indexed(all, index) if self.bounds(all).least >= index as u64 => Count::One,

@@ -54,7 +54,7 @@ impl Catalog<'_> {
         match self.model[family].owner {
             Some(first) if first == class => return Rc::from([family]),
             Some(first) if self.depth(first) < self.depth(class) => {}
-            _ => return Classes::default(),
+            _ => return self.none.clone(),
         }
         if let Some(known) = self.declarations.borrow().get(&(class, family)) {
             return known.clone();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::paths::{enclosing, is_outermost, path_of};
+use super::paths::{enclosing, is_outermost};
 use crate::blocks::{BlockModel, ElementId, Role};
 
 /// Up to this many elements are compared in pairs, and more by marking their ancestors.
@@ -21,16 +21,20 @@ pub struct Lineage {
     /// Every element, after all that it specialises.
     pub order: Vec<ElementId>,
     answers: RefCell<FxHashMap<(ElementId, ElementId), bool>>,
+    /// The empty set, which most sets are. Sharing it spares each an allocation.
+    pub none: Classes,
 }
 
 impl Lineage {
     pub fn new(model: &BlockModel) -> Self {
         let generals = model.ids().map(|id| stated_generals(model, id)).collect();
         let depths = vec![0; model.ids().len()];
-        let mut lineage = Self { generals, depths, order: Vec::new(), answers: RefCell::default() };
+        let (order, answers, none) = Default::default();
+        let mut lineage = Self { generals, depths, order, answers, none };
         let mut is_entered = vec![false; model.ids().len()];
+        let mut path = Vec::new();
         for start in model.ids() {
-            let mut path = vec![(start, 0)];
+            path.push((start, 0));
             while let Some((id, next)) = path.pop() {
                 if next == 0 && std::mem::replace(&mut is_entered[id.0 as usize], true) {
                     continue;
@@ -127,12 +131,11 @@ impl Lineage {
 
     /// The most specific of several sets, shared with one of them where that is all there is.
     pub fn merge<'s>(&self, sets: impl IntoIterator<Item = &'s Classes>) -> Classes {
-        let sets: Vec<_> = sets.into_iter().filter(|set| !set.is_empty()).collect();
-        match sets[..] {
-            [] => Classes::default(),
-            [only] => only.clone(),
-            _ => self.most_specific(sets.iter().flat_map(|set| set.iter().copied()).collect()),
-        }
+        let mut sets = sets.into_iter().filter(|set| !set.is_empty());
+        let Some(first) = sets.next() else { return self.none.clone() };
+        let Some(second) = sets.next() else { return first.clone() };
+        let all = [first, second].into_iter().chain(sets);
+        self.most_specific(all.flat_map(|set| set.iter().copied()).collect())
     }
 }
 
@@ -151,7 +154,7 @@ fn stated_generals(model: &BlockModel, id: ElementId) -> Box<[ElementId]> {
 /// type, so the element has that type.
 fn named_value(model: &BlockModel, id: ElementId) -> Option<ElementId> {
     use crate::blocks::Kind::{Item, Occurrence, Part, Port};
-    let path = path_of(&model[id].value.as_ref().filter(|value| !value.is_default)?.expr)?;
+    let path = model[id].value.as_ref().filter(|value| !value.is_default)?.expr.path()?;
     let (first, last) = (*path.first()?, *path.last()?);
     let is_named = model[last].role == Role::Variant
         || is_outermost(model, first) && enclosing(model, id).all(|outer| outer != first);

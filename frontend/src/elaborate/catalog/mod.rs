@@ -241,7 +241,7 @@ impl<'a> Catalog<'a> {
         let inherited: Vec<_> =
             generals().map(|general| &general.choices).filter(|it| !it.is_empty()).collect();
         let choices = match inherited[..] {
-            [] if !is_choice => Rc::default(),
+            [] if !is_choice => self.none.clone(),
             [only] if !is_choice => only.clone(),
             _ => {
                 let all = inherited.iter().flat_map(|it| it.iter().copied());

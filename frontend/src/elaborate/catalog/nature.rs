@@ -1,11 +1,9 @@
 //! Whether an element is an object, a value or something to inline. Its keyword does not always
 //! say.
 
-use std::rc::Rc;
-
 use super::lineage::Lineage;
-use super::paths::{items, path_of};
-use super::{Classes, Tenure, Traits};
+use super::paths::items;
+use super::{Tenure, Traits};
 use crate::blocks::{BlockModel, ElementId, ExprKind, Function, Kind, Role, Scalar};
 use crate::elaborate::{Options, with_stack};
 
@@ -42,13 +40,13 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
         scalar: model[id].scalar,
         family: id,
         tenure: Tenure::default(),
-        classes: Classes::default(),
-        definitions: Classes::default(),
-        grounds: Classes::default(),
-        supersets: Rc::default(),
+        classes: lineage.none.clone(),
+        definitions: lineage.none.clone(),
+        grounds: lineage.none.clone(),
+        supersets: lineage.none.clone(),
         binding: None,
-        givers: Classes::default(),
-        choices: Rc::default(),
+        givers: lineage.none.clone(),
+        choices: lineage.none.clone(),
         is_restricted: false,
         holed: None,
     };
@@ -178,7 +176,7 @@ impl Natures<'_> {
                 ExprKind::Apply(Function::Select | Function::Reject, operands) => {
                     operands.first()?
                 }
-                _ => return path_of(expr)?.pop(),
+                _ => return expr.path()?.pop(),
             };
         }
     }

@@ -1,23 +1,7 @@
 //! What can be read from the block model's shape alone.
 
-use crate::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind, Path};
+use crate::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind};
 use crate::elaborate::with_stack;
-
-/// The elements that `a.b.c` names. `self` adds none.
-pub fn path_of(mut expr: &Expr) -> Option<Path> {
-    let mut path = Vec::new();
-    while let ExprKind::Member(base, member) = &expr.kind {
-        path.push(*member);
-        expr = base;
-    }
-    match expr.kind {
-        ExprKind::Element(first) => path.push(first),
-        ExprKind::This => {}
-        _ => return None,
-    }
-    path.reverse();
-    Some(path)
-}
 
 /// The owner, unless that is a package.
 pub fn holder(model: &BlockModel, id: ElementId) -> Option<ElementId> {

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::paths::{enclosing, expressions, is_outermost, mentions, path_of, walk};
+use super::paths::{enclosing, expressions, holder, is_outermost, mentions, walk};
 use super::releases::Release;
 use super::{Catalog, Classes, Nature, Tenure, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
@@ -30,6 +30,11 @@ pub struct Survey {
     /// The families that are bound to a usage of other types, which may override their defaults,
     /// along a path that cannot be followed down.
     pub shared: FxHashSet<ElementId>,
+    /// The owners that say more of their parts than each part's own type does: by a binding, an
+    /// assertion, or a value that a part reads from them.
+    entangled: FxHashSet<ElementId>,
+    /// The usages that subset a part of such an owner, and have only that part's type.
+    pub borrowed: FxHashSet<ElementId>,
     /// The defaults that bindings may override, by the first family on the way to each.
     pub(super) releases: FxHashMap<ElementId, Vec<Release>>,
     /// The values in packages that something other than a requirement uses.
@@ -72,6 +77,7 @@ impl Survey {
         for expr in claims.chain(options.attached.iter().map(|attached| &attached.expr)) {
             walk(expr, &mut |inner| survey.note_index(catalog, inner));
         }
+        survey.note_borrowed(catalog);
         survey.note_parts(catalog);
         survey.sought.sort_unstable();
         survey.sought.dedup();
@@ -85,6 +91,36 @@ impl Survey {
     /// A family's usages, other than the first.
     pub fn redefinitions_of(&self, family: ElementId) -> &[ElementId] {
         self.members.get(&family).map_or(&[], Vec::as_slice)
+    }
+
+    fn note_borrowed(&mut self, catalog: &Catalog<'_>) {
+        let model = catalog.model;
+        let far_paths = |id| catalog.named_supersets(id).map(move |path| (id, path));
+        let borrowings: Vec<_> = model.ids().flat_map(far_paths).collect();
+        if borrowings.is_empty() {
+            return;
+        }
+        for id in model.ids() {
+            let owners = || enclosing(model, id).filter(|&it| catalog[it].nature.is_object());
+            let owner = owners().next();
+            if catalog[id].kind == Kind::Binding || catalog[id].role == Role::Asserted {
+                self.entangled.extend(owner.or_else(|| catalog.anchor(id)));
+            }
+            let read = expressions(model, id).flat_map(mentions).filter_map(|it| holder(model, it));
+            let reader = |holder| owners().find(|&it| catalog.is_a(it, holder));
+            self.entangled.extend(read.filter_map(reader).filter(|&it| Some(it) != owner));
+        }
+        for (id, path) in borrowings {
+            let owners: Vec<_> = path
+                .iter()
+                .filter_map(|&it| holder(model, it))
+                .chain(path.iter().rev().skip(1).copied())
+                .collect();
+            if catalog.ancestry(&owners, |_| true).iter().any(|it| self.entangled.contains(it)) {
+                self.borrowed.insert(id);
+                self.shared.insert(catalog[id].family);
+            }
+        }
     }
 
     fn note_parts(&mut self, catalog: &Catalog<'_>) {
@@ -153,7 +189,7 @@ impl Survey {
             }
         }
         let value = element.value.as_ref().filter(|_| tie == Some(Tie::Foreign));
-        let target = value.and_then(|value| path_of(&value.expr));
+        let target = value.and_then(|value| value.expr.path());
         let named = value.filter(|_| target.is_none()).map(|value| mentions(&value.expr));
         let differs =
             |it: &ElementId| !catalog.implies(&catalog[*it].classes, &catalog[id].classes);
@@ -237,7 +273,7 @@ impl Survey {
             ExprKind::Apply(Function::Head | Function::Last, operands) => operands.first(),
             _ => None,
         };
-        let path = base.and_then(path_of).unwrap_or_default();
+        let path = base.and_then(Expr::path).unwrap_or_default();
         // A usage that is bound is read as its value, and so needs no order of its own.
         let unbound = path.into_iter().filter(|&step| catalog[step].binding.is_none());
         self.indexed.extend(unbound.map(|step| catalog[step].family));

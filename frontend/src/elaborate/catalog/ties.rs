@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::paths::{enclosing, holder, is_outermost, items, mentions, path_of};
+use super::paths::{enclosing, holder, is_outermost, items, mentions};
 use super::{Catalog, Nature};
 use crate::blocks::{ElementId, Expr, ExprKind, Kind, Path, Role};
 
@@ -63,7 +63,7 @@ impl Catalog<'_> {
             return Tie::Unread;
         };
         let place = |expr: &Expr| {
-            let path = path_of(expr)?;
+            let path = expr.path()?;
             match self.place(owner, &path) {
                 Place::Sibling(it) | Place::Named(it) if !self[it].nature.is_object() => None,
                 // `= car.engine` is that car's own engine.
@@ -126,6 +126,29 @@ impl Catalog<'_> {
         let is_around = move |path: &Path| matches!(path[..], [only] if enclosing(self.model, id).any(|outer| outer == only));
         let foreign = self.supersets(id).filter(|(_, place)| *place == Place::Foreign);
         foreign.map(|(path, _)| path).filter(move |path| !is_around(path))
+    }
+
+    /// The paths to what it subsets among the features of owners that it is not in.
+    pub fn named_supersets(&self, id: ElementId) -> impl Iterator<Item = &Path> {
+        let is_feature = |place| matches!(place, Place::Named(it) if self.is_feature(it));
+        self.supersets(id).filter(move |&(_, place)| is_feature(place)).map(|(path, _)| path)
+    }
+
+    /// The family of a usage, and those of other owners' usages that it gives a narrower type.
+    pub fn families_narrowed_by(&self, id: ElementId) -> Vec<ElementId> {
+        let value = self.model[id].value.as_ref().map(|value| &value.expr);
+        let bound = value.map(|expr| match expr.path() {
+            Some(path) => Vec::from_iter(path.last().copied()),
+            None => mentions(expr),
+        });
+        let subsetted = self.foreign_supersets(id).filter_map(|path| path.last().copied());
+        let is_narrowed = |&it: &ElementId| {
+            self.is_feature(it)
+                && self[it].nature.is_object()
+                && !self.implies(&self[it].classes, &self[id].classes)
+        };
+        let others = bound.into_iter().flatten().chain(subsetted).filter(is_narrowed);
+        std::iter::once(id).chain(others).map(|it| self[it].family).collect()
     }
 
     /// The paths of a connector's own ends.

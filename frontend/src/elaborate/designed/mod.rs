@@ -96,15 +96,20 @@ impl Elaborator<'_> {
             return known;
         }
         let span = classes.first().map_or(span, |&class| self.model[class].span);
-        let names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
+        let mut names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
         let manner = match doubt {
             Doubt::None if released.is_empty() => "as designed",
             Doubt::None => "as bound",
             Doubt::Values => "without defaults",
             Doubt::All => "as specified",
         };
-        let name = if names.is_empty() { self.describe(&[]) } else { names.join(" & ") };
-        let term = self.declare_type(&format!("{name} ({manner})"), TypeRole::Auxiliary, span);
+        let name = match names.len() {
+            0 => self.describe(&[]),
+            1 => names.remove(0),
+            _ => names.join(" & "),
+        };
+        let term =
+            self.declare_type(&[&name, " (", manner, ")"].concat(), TypeRole::Auxiliary, span);
         let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
         let (is_open, is_final) = (true, false);
         self.designed.indices.insert(key, self.designed.all.len());

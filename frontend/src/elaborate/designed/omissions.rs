@@ -7,7 +7,7 @@ use super::overlap::reach;
 use super::siblings::Siblings;
 use crate::blocks::{ElementId, Expr, ExprKind, Function};
 use crate::elaborate::Elaborator;
-use crate::elaborate::catalog::paths::{mentions, path_of, walk};
+use crate::elaborate::catalog::paths::{mentions, walk};
 use crate::elaborate::catalog::{Classes, Feature, Nature};
 use crate::source::Diagnostic;
 
@@ -91,7 +91,7 @@ impl<'a> Elaborator<'a> {
             walk(expr, &mut |inner| {
                 if let ExprKind::Member(base, member) = &inner.kind
                     && self.model[*member].label() == self.model[total.id()].label()
-                    && path_of(base).is_some()
+                    && base.path().is_some()
                 {
                     found = Some(*member);
                 }

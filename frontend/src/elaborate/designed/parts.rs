@@ -34,11 +34,9 @@ impl Elaborator<'_> {
                 let failure = self.too_large(span);
                 return self.always_opaque(term, &failure, Source::plumbing(span));
             }
-            let rivals = self
-                .rivals(siblings, at, &loose)
-                .into_iter()
-                .map(|rival| sets[rival])
-                .collect::<Vec<_>>();
+            let rivals = self.rivals(siblings, at, &loose);
+            self.doubt_totals(index, siblings, at, &rivals);
+            let rivals: Vec<_> = rivals.into_iter().map(|rival| sets[rival]).collect();
             self.state_child(index, &siblings.slots[at], sets[at], &rivals, doubt);
             self.state_single_value(term, siblings, at);
         }

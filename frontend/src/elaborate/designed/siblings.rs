@@ -55,6 +55,9 @@ impl Siblings {
     ) -> Self {
         let objects: Vec<_> =
             features.iter().filter(|it| catalog[it.id()].nature.is_object()).collect();
+        if objects.is_empty() {
+            return Self::default();
+        }
         let giver =
             |it: &Feature| catalog.binding(it).or(catalog.default(it).filter(|_| has_defaults));
         let ties: Vec<_> =

@@ -4,10 +4,14 @@
 //! adds nothing of its own.
 
 use abd_kernel::{Body, Dimension, Op, Sort, Symbol};
+use rustc_hash::FxHashSet;
 
-use super::Designed;
+use super::overlap::reach;
+use super::{Designed, Siblings};
 use crate::blocks::ElementId;
+use crate::elaborate::axioms::Site;
 use crate::elaborate::catalog::{Feature, Nature};
+use crate::elaborate::evaluate::Failure;
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator, Reading, Rollup, RollupNote};
 
@@ -102,6 +106,33 @@ impl Elaborator<'_> {
             }
         }
         Some(note)
+    }
+
+    /// A part that fills two rival slots has the as-designed type of neither, and so no total.
+    pub(super) fn doubt_totals(
+        &mut self,
+        index: usize,
+        siblings: &Siblings,
+        at: usize,
+        rivals: &[usize],
+    ) {
+        let Designed { ref classes, term: about, .. } = self.designed.all[index];
+        let Some(&owner) = classes.first().filter(|_| !rivals.is_empty()) else { return };
+        let site = Site { owner, about, classes: classes.clone() };
+        let span = self.model[siblings.slots[at].feature.id()].span;
+        for total in self.designed.totals.clone() {
+            let subsets = FxHashSet::from_iter(reach(&siblings.graph.below, &[at]));
+            let is_beside = |it: &usize| !subsets.contains(it) && !siblings.is_silent(*it);
+            if !siblings.is_silent(at) && rivals.iter().any(is_beside) {
+                let what = "a roll-up over parts of different types that may be one part";
+                self.note_gap(
+                    &site,
+                    total,
+                    Failure::Unsupported(what.into(), span),
+                    Source::plumbing(span),
+                );
+            }
+        }
     }
 
     fn share(&self, index: usize, rollup: &Rollup, sort: Sort) -> Option<Share> {

@@ -10,7 +10,7 @@ use crate::elaborate::Elaborator;
 use crate::source::Span;
 
 /// The most bits in a constant that is worked out.
-const MAX_BITS: u64 = 1 << 20;
+const MAX_BITS: u64 = Rational::MAX_BITS;
 /// The highest power of a value that is not a constant.
 const MAX_EXPONENT: u64 = 32;
 

@@ -42,6 +42,11 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn quantity(&mut self, amount: &Expr, unit: &Expr, scope: &Scope) -> Outcome<Value> {
+        // The usual case, which need not leave its amount and its unit in the theory as terms.
+        if let (ExprKind::Number(number), ExprKind::Unit(unit)) = (&amount.kind, &unit.kind) {
+            let value = &(number * &unit.factor) + &unit.offset;
+            return self.constant(value, unit.dimension, amount.span);
+        }
         let value = self.evaluate(amount, scope)?;
         let measure = match self.scale(unit) {
             Some(unit) => {

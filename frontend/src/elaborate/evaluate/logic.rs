@@ -5,7 +5,7 @@ use abd_kernel::{Dimension, Op, Rational, Sort, Term};
 use super::{Body, Failure, Fold, Outcome, Scope, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Role};
 use crate::elaborate::catalog::Nature;
-use crate::elaborate::catalog::paths::{is_outermost, path_of};
+use crate::elaborate::catalog::paths::is_outermost;
 use crate::elaborate::{Elaborator, with_stack};
 use crate::source::Span;
 
@@ -153,7 +153,7 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Outcome<Term> {
         let variant =
-            |expr: &Expr| path_of(expr)?.pop().filter(|&it| self.model[it].role == Role::Variant);
+            |expr: &Expr| expr.path()?.pop().filter(|&it| self.model[it].role == Role::Variant);
         let [a, b] = if variant(sides[0]).is_some() { [sides[1], sides[0]] } else { sides };
         let choice = variant(b);
         let (a, b) = (self.evaluate(a, scope)?, self.evaluate(b, scope)?);

@@ -18,7 +18,7 @@ mod value;
 
 use std::rc::Rc;
 
-use abd_kernel::{Op, Sort, Term};
+use abd_kernel::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
 pub(super) use logic::Lean;
@@ -88,7 +88,7 @@ pub(super) struct Context {
 impl Elaborator<'_> {
     /// The instance that an axiom or a claim speaks of.
     pub(super) fn subject(&self) -> Term {
-        self.terms().variable(0, Sort::INDIVIDUAL)
+        *self.symbols.subject.get_or_init(|| self.terms().variable(0, Sort::INDIVIDUAL))
     }
 
     /// Starts an axiom or a claim about an instance of `root`.
@@ -169,21 +169,10 @@ impl Elaborator<'_> {
         if term == Term::INVALID {
             return Err(self.too_deep(span));
         }
-        if self.unfolded_size(term) > MAX_UNFOLDED {
+        if unfolded_size(&self.problem.theory, term, &mut self.sizes) > MAX_UNFOLDED {
             return Err(self.too_long(span));
         }
         Ok(term)
-    }
-
-    fn unfolded_size(&mut self, term: Term) -> usize {
-        if let Some(&known) = self.sizes.get(&term) {
-            return known;
-        }
-        let arguments = self.terms().view(term).1.to_vec();
-        let sizes = arguments.into_iter().map(|it| self.unfolded_size(it));
-        let size = sizes.fold(1, usize::saturating_add);
-        self.sizes.insert(term, size);
-        size
     }
 
     fn too_long(&mut self, span: Span) -> Failure {
@@ -239,4 +228,16 @@ impl Elaborator<'_> {
         let limit = abd_kernel::MAX_DEPTH;
         self.error("limit", span, format!("this expands to a term that nests over {limit} deep"))
     }
+}
+
+/// The size of a term with its shared subterms written out. Only large ones are worth remembering.
+fn unfolded_size(t: &Terms<'_>, term: Term, known: &mut FxHashMap<Term, usize>) -> usize {
+    const SMALL: usize = 32;
+    if let Some(&size) = known.get(&term) {
+        return size;
+    }
+    let sizes = t.args(term).iter().map(|&it| unfolded_size(t, it, known));
+    let size = sizes.fold(1, usize::saturating_add);
+    known.extend((size > SMALL).then_some((term, size)));
+    size
 }

@@ -8,7 +8,7 @@ use super::value::Many;
 use super::{Instance, Lean, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind};
 use crate::elaborate::Elaborator;
-use crate::elaborate::catalog::paths::{enclosing, holder, items, path_of};
+use crate::elaborate::catalog::paths::{enclosing, holder, items};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -244,7 +244,7 @@ impl<'a> Elaborator<'a> {
                 && it != scope.home
                 && enclosing(self.model, scope.home).all(|outer| outer != it)
         };
-        let mut starts = items(all).iter().filter_map(|item| path_of(item)?.first().copied());
+        let mut starts = items(all).iter().filter_map(|item| item.path()?.first().copied());
         match starts.find(is_plural) {
             Some(it) => {
                 let what = format!("all the members of `{}`, a usage in a package", self.name(it));

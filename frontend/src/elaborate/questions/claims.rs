@@ -4,7 +4,6 @@
 use abd_kernel::{Body, Op, Query, SymbolKind, Term};
 use rustc_hash::FxHashMap;
 
-use super::Reached;
 use crate::blocks::{ElementId, Expr};
 use crate::elaborate::Elaborator;
 use crate::elaborate::axioms::{Assertion, Doubts, Site};
@@ -99,31 +98,33 @@ impl Elaborator<'_> {
         found
     }
 
-    pub(super) fn draft_assertion(&mut self, id: ElementId, reached: &Reached) {
-        let (element, catalog) = (&self.model[id], self.catalog.clone());
-        let assertion = match self.stated.assertions.get(&id) {
-            Some(assertion) => assertion.clone(),
+    /// An assertion on a root's part restricts that root, and is no claim about it.
+    pub(super) fn draft_assertion(&mut self, id: ElementId) {
+        let element = &self.model[id];
+        let class = match self.stated.assertions.get(&id) {
+            Some(Assertion::Formal { formula, .. }) => formula.root,
+            Some(Assertion::Prose(owner) | Assertion::Failed(owner, _)) => *owner,
             None if is_outermost(self.model, id) && self.options.roots.is_empty() => {
                 return self.draft_closed(id);
             }
             None => return,
         };
-        let (class, statement, before) = match assertion {
-            Assertion::Formal { formula, stage, limits } => {
-                self.context.limits = limits;
-                let statement =
-                    self.statement([self.terms().truth(true), formula.body], false, element.span);
-                (formula.root, statement, Some(stage))
-            }
-            Assertion::Prose(owner) => (owner, Statement::Informal, None),
-            Assertion::Failed(owner, failure) => (owner, self.failed(&failure), None),
-        };
-        if !catalog.is_structure(class) {
+        let designs = self.subjects(class, true, false);
+        if designs.is_empty() || !self.catalog.is_structure(class) {
             return;
         }
+        let (statement, before) = match self.stated.assertions[&id].clone() {
+            Assertion::Formal { formula, stage, limits } => {
+                self.context.limits = limits;
+                let bodies = [self.terms().truth(true), formula.body];
+                (self.statement(bodies, false, element.span), Some(stage))
+            }
+            Assertion::Prose(_) => (Statement::Informal, None),
+            Assertion::Failed(_, failure) => (self.failed(&failure), None),
+        };
         let text = self.constraint_text(id);
         let name = if element.label().is_some() { self.qualified(id) } else { text.clone() };
-        for design in self.subjects(class, true, reached.classes.contains(&class)) {
+        for design in designs {
             let (name, text, statement) = (name.clone(), text.clone(), statement.clone());
             let subject = self.qualified(design);
             self.draft(Draft {

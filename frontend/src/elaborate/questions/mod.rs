@@ -61,7 +61,7 @@ impl Elaborator<'_> {
             match (model[id].kind, self.catalog[id].role) {
                 _ if model[id].is_definition || self.is_in_library(id) => {}
                 (Kind::Satisfy, _) => self.draft_satisfy(id, &reached),
-                (_, Role::Asserted) => self.draft_assertion(id, &reached),
+                (_, Role::Asserted) => self.draft_assertion(id),
                 _ => {}
             }
         }

@@ -9,7 +9,7 @@ use super::Reached;
 use super::claims::{Draft, Statement};
 use crate::blocks::{ElementId, ExprKind, Kind, Path, Role};
 use crate::elaborate::Elaborator;
-use crate::elaborate::catalog::paths::{enclosing, holder, items, path_of};
+use crate::elaborate::catalog::paths::{enclosing, holder, items};
 use crate::elaborate::catalog::{Nature, Place, Tenure};
 use crate::elaborate::evaluate::{
     Failure, Fold, Instance, Outcome, Reading, Scope, Value, unsupported,
@@ -126,7 +126,7 @@ impl Elaborator<'_> {
         while let Some(ExprKind::Index(base, _)) = expr.map(|expr| &expr.kind) {
             expr = Some(base);
         }
-        expr.and_then(|expr| path_of(items(expr).first()?)).unwrap_or_default()
+        expr.and_then(|expr| items(expr).first()?.path()).unwrap_or_default()
     }
 
     fn setting(&self, id: ElementId, path: &Path) -> Setting {

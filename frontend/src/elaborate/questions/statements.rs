@@ -9,7 +9,7 @@ use super::claims::Statement;
 use super::satisfy::Summary;
 use crate::blocks::{ElementId, Kind, Role};
 use crate::elaborate::axioms::Doubts;
-use crate::elaborate::catalog::paths::{enclosing, holder, items, path_of};
+use crate::elaborate::catalog::paths::{enclosing, holder, items};
 use crate::elaborate::evaluate::{Body, Instance, Outcome, Value};
 use crate::elaborate::{Elaborator, Stated};
 use crate::requirements;
@@ -76,7 +76,7 @@ impl Elaborator<'_> {
             };
             let giver = catalog.binding(&subject).or(catalog.default(&subject));
             let value = giver.and_then(|giver| self.model[giver].value.as_ref());
-            let first = value.and_then(|it| path_of(items(&it.expr).first()?)?.first().copied());
+            let first = value.and_then(|it| items(&it.expr).first()?.path()?.first().copied());
             match (first, &catalog[subject.id()].classes[..]) {
                 (Some(first), _) if catalog.is_structure(first) => {
                     named = Some(first);

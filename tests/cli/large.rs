@@ -1,0 +1,169 @@
+//! The short cuts that large models take give the answers of the long way round.
+
+use std::fmt::Write;
+
+use serde_json::Value;
+
+use crate::project::{Project, named};
+
+/// A small generator, so that each seed is the same design on every machine.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (self.0 >> 33) as usize % limit
+    }
+
+    fn pick<'a>(&mut self, from: &[&'a str]) -> &'a str {
+        from[self.below(from.len())]
+    }
+}
+
+/// Definitions with fixed parts, whose `a` and `b` are limited, free, or linear in their parts'.
+fn linear_design(dice: &mut Dice) -> String {
+    let mut model = String::new();
+    for level in 0..5 {
+        let (mut body, mut terms) = (String::new(), vec!["3".to_owned()]);
+        for part in 0..if level == 0 { 0 } else { dice.below(4) } {
+            let count = [1, 1, 2, 7][dice.below(4)];
+            _ = write!(body, "part p{part} : D{}[{count}]; ", dice.below(level));
+            let read = |value| match count {
+                1 => format!("p{part}.{value}"),
+                _ => format!("sum(p{part}.{value})"),
+            };
+            terms.extend([read("a"), read("a"), read("b"), format!("size(p{part})")]);
+        }
+        for value in ["a", "b"] {
+            let term = |dice: &mut Dice| {
+                let factor = dice.pick(&["", "", "2 * ", "-1 * ", "0.5 * "]);
+                format!("{factor}{}", terms[dice.below(terms.len())])
+            };
+            let sum: Vec<String> = (0..=dice.below(3)).map(|_| term(dice)).collect();
+            let is_defined = terms.len() > 1 && dice.below(5) > 0;
+            let definition = if is_defined { format!("= {}", sum.join(" + ")) } else { "".into() };
+            _ = write!(body, "attribute {value} : Real {definition}; ");
+            for limits in [[">= 1", "> -2", ">= -900"], ["<= 5", "< 4", "<= 900"]] {
+                if dice.below(if is_defined { 8 } else { 1 }) == 0 && dice.below(6) > 0 {
+                    _ = write!(body, "assert constraint {{ {value} {} }} ", dice.pick(&limits));
+                }
+            }
+            terms.push(value.to_owned());
+        }
+        _ = writeln!(model, "part def D{level} {{ {body}}}");
+    }
+    model
+}
+
+/// What a report says of each design and claim, apart from the instances that it happens to show.
+fn answers(report: &Value) -> Vec<Value> {
+    let fields = ["name", "consistent", "template", "parts", "values", "verdict", "margin"];
+    let all = ["designs", "claims"].into_iter().flat_map(|list| report[list].as_array().unwrap());
+    all.map(|one| fields.iter().map(|&field| one[field].clone()).collect()).collect()
+}
+
+#[test]
+fn a_roll_up_has_the_bounds_that_the_solver_finds() {
+    let mut rolled_up = 0;
+    for seed in 0..24 {
+        let model = linear_design(&mut Dice(seed));
+        let project =
+            Project::with_model(&format!("private import SequenceFunctions::*;\n{model}"));
+        // Beside an axiom about constants, every class is left to the solver.
+        project.write("ground.abd", "axiom : 1 <= 2\n");
+        let [direct, solved] = [&[][..], &["ground.abd"]].map(|more| {
+            let roots = ["--root", "D2", "--root", "D3", "--root", "D4"];
+            let options = [more, &roots, &["--claim", "a <= 12", "--certificate", "cert"]].concat();
+            let (code, report) = project.report(&options);
+            assert_ne!(code, 2, "{model}{report:#}");
+            // Only a roll-up cites the lemmas about whatever is such that it has no parts.
+            (answers(&report), project.read("cert").contains("\nt such "))
+        });
+        assert_eq!(direct.0, solved.0, "{model}");
+        assert!(!solved.1, "{model}");
+        rolled_up += usize::from(direct.1);
+    }
+    assert!(rolled_up > 12, "only {rolled_up} designs took the short cut");
+}
+
+#[test]
+fn the_assertions_of_a_roots_parts_bind_it_and_are_not_its_claims() {
+    let project = Project::with_model(
+        "part def Cell { attribute v : Real; assert constraint rated { v <= 4 } }
+        part def Pack { part cells : Cell[3]; attribute v : Real = sum(cells.v);
+            assert constraint safe { v <= 12 } }\n",
+    );
+    let (code, report) = project.report(&["--root", "Pack"]);
+    assert_eq!((code, report["claims"].as_array().unwrap().len()), (0, 1));
+    assert_eq!(named(&report["claims"], "P::Pack::safe")["verdict"], "proved");
+    assert_eq!(named(&project.report(&[]).1["claims"], "P::Cell::rated")["verdict"], "given");
+}
+
+#[test]
+fn a_long_certificate_is_checked_whole_and_a_fault_has_its_line() {
+    let leaves = (0..1_500).map(|n| format!("part def L{n} {{ attribute v : Real = {n}; }}\n"));
+    let parts: String = (0..1_500).map(|n| format!("part p{n} : L{n};\n")).collect();
+    let project =
+        Project::with_model(&format!("{}part def All {{ {parts} }}\n", leaves.collect::<String>()));
+    project.check(&["--certificate", "cert"]).expect(0, &[]);
+    let good = project.read("cert");
+    let steps = good.lines().filter(|line| line.starts_with("s ")).count();
+    let shown = project.abd(&["verify", "cert", "--format", "json"]).json();
+    assert_eq!(shown["steps"], steps);
+
+    let lines: Vec<&str> = good.lines().collect();
+    let ends: Vec<usize> = (0..lines.len()).filter(|&at| lines[at] == "qed").collect();
+    for end in [1, ends.len() / 3, ends.len() / 2, ends.len() - 1].map(|nth| ends[nth]) {
+        for (at, forged) in [(end - 1, "s apply 0 0 :"), (end, "qed and more")] {
+            project.write("bad", [&lines[..at], &[forged], &lines[at + 1..]].concat().join("\n"));
+            project.abd(&["verify", "bad"]).expect(1, &[&format!("Rejected: line {} ", at + 1)]);
+        }
+    }
+}
+
+/// An ontology of some 700 kB, with `middle` half way through its assertions.
+fn long_ontology(middle: &str) -> Project {
+    let units = |range: std::ops::Range<usize>| -> String {
+        let unit = |n| {
+            format!("ClassAssertion(:Cart :c{n})\nObjectPropertyAssertion(\n:has :c{n} :w{n})\n")
+        };
+        range.map(unit).collect()
+    };
+    let axioms = "ObjectPropertyRange(:has :Wheel) SubClassOf(:Cart :Vehicle)
+        SubClassOf(:Vehicle ObjectExactCardinality(1 :has :Wheel)) DisjointClasses(:Cart :Wheel)";
+    let (first, second) = (units(0..5_000), units(5_000..10_000));
+    let project = Project::empty();
+    let text = format!("Prefix(:=<urn:t#>) Ontology({axioms}\n{first}{middle}\n{second})\n");
+    project.write("long.ofn", text);
+    project
+}
+
+#[test]
+fn a_long_ontology_is_read_as_one_text() {
+    let check = |middle: &str| long_ontology(middle).abd(&["check", "long.ofn"]);
+    check("").expect(0, &["consistent"]);
+    // Lines that look like axioms, in a text that is longer than a piece of the file.
+    let quoted = "ClassAssertion(:Wheel :c1)\n".repeat(12_000);
+    check(&format!("AnnotationAssertion(rdfs:comment :c1 \"\n{quoted}\")"))
+        .expect(0, &["consistent"]);
+    check("ClassAssertion(:Cart ^)").expect(2, &["long.ofn:15003:22"]);
+    let run = check(&"Declaration(Class(no:Such))\n".repeat(12_000));
+    assert_eq!(format!("{}{}", run.stdout, run.stderr).matches("is not declared").count(), 1);
+}
+
+#[test]
+fn assertions_that_are_no_model_are_left_to_the_search() {
+    let check = |more: &str| {
+        let project = Project::empty();
+        let axioms = "SubClassOf(:Cart ObjectExactCardinality(1 :has :Wheel))
+            DisjointClasses(:Cart :Wheel) ClassAssertion(:Cart :c)";
+        project.write("cart.ofn", format!("Prefix(:=<urn:t#>) Ontology({axioms} {more})"));
+        project.abd(&["check", "cart.ofn", "--format", "json"]).json()["consistent"].clone()
+    };
+    let wheel =
+        |name| format!("ObjectPropertyAssertion(:has :c :{name}) ClassAssertion(:Wheel :{name})");
+    assert_eq!(check("ClassAssertion(:Spare :c)"), "proved");
+    assert_eq!(check(&(wheel("a") + &wheel("b"))), "proved");
+    assert_eq!(check(&(wheel("a") + &wheel("b") + "DifferentIndividuals(:a :b)")), "refuted");
+    assert_eq!(check(&(wheel("a") + "ClassAssertion(:Cart :a)")), "refuted");
+}
