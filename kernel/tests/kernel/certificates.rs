@@ -1,7 +1,7 @@
 //! Certificates as they are written, cut short, and forged.
 
 use abd_kernel::certificate::{Verified, statement, verify, write};
-use abd_kernel::{Evidence, Judgement, Library, Outcome, Query, Range, Term, Verdict};
+use abd_kernel::{Evidence, Flaw, Judgement, Library, Outcome, Query, Range, Term, Verdict};
 
 use crate::notation::{SIGNATURE, accepted, example, model, prove, table, theory};
 use crate::oracle::{Number, Oracle, Value};
@@ -57,6 +57,91 @@ fn each_rule_and_each_kind_of_line_reads_back() {
     assert_eq!(verified.judgements[0].outcome, Outcome::Verdict(Verdict::Proved));
 }
 
+/// Whatever is read here is written again in the same words.
+const STATEMENT: &str = r#"assumption "closed"
+assumption "distinct"
+declare "A" type definition
+t @0
+declare "U" type usage
+declare "V" type variation
+declare "W" type variant
+declare "X" type auxiliary
+declare "p" part 0 0
+declare "r" property 0 0
+declare "f" operator number,0,1 tuple,1 text formula
+declare "o" opaque tuple,2
+t @8
+t .1 1
+t ?0:number,-1
+t ?1:set,2
+t #-1/2,1,0,-2
+t "50%25;%20;%1;é"
+t true
+t ^0
+declare "d" defined 3 number,-1 number,-1
+axiom "a" 7 1 3
+ask "c" 0 claim 7 7 2
+ask "r" 0 ranges 5
+ask "d" 0 diagram
+ask "t" 0 template
+"#;
+
+#[test]
+fn each_kind_of_declaration_and_term_has_one_spelling() {
+    let answers = "answer none\n".repeat(4);
+    let read = |lines: &str| verify(&format!("abd-certificate 1\n{lines}proofs\n{answers}end\n"));
+    assert_eq!(statement(&read(STATEMENT).unwrap().theory), STATEMENT);
+    let misspelt = "usage => use
+                    opaque => hidden
+                    text formula => texts formula
+                    text formula => text formulas
+                    text formula => text formula,1
+                    set,2 => set,256
+                    set,2 => set
+                    number,0,1 => number0,1
+                    number,0,1 => number,0,0,0,0,0,0,0,0,0,0,0,0,1
+                    %25; => %25
+                    %25; => %d800;
+                    7 1 3 => 7 257 3
+                    7 1 3 => 7 2 3
+                    distinct => closed
+                    template => tree";
+    for (old, new) in table(misspelt) {
+        assert!(read(&STATEMENT.replacen(old, new, 1)).is_err(), "{new}");
+    }
+}
+
+#[test]
+fn each_value_and_link_of_a_model_reads_back() {
+    let facts = "(and (flag c) (not (flag (next c))) (= (name c) 'é) (= (gap c (next c)) -1/2)
+                      (= (size c) 2) (in (tuple c c) r) (in (tuple (next c) c) r)
+                      (= (count (fillers c r)) 2))";
+    let theory = theory(&format!("{SIGNATURE} (axiom {facts})"));
+    let mut library = Library::new(&theory);
+    example(
+        &mut library,
+        "(node) (node (flag false) (path r 1)) (c @2) (gap -1/2 @2 @1)
+         (node (flag true) (name 'é) (next @1) (part 0 2 q) (owns 1 1 r) (link r 2))",
+    );
+    let text = write(&library, &[], &[]);
+    assert!(verify(&text).is_ok());
+    let said = text.lines().skip_while(|line| *line != "model").skip(1);
+    for line in said.filter(|line| !line.ends_with("false")) {
+        assert!(verify(&text.replacen(&format!("\n{line}\n"), "\n", 1)).is_err(), "{line}");
+    }
+}
+
+/// Judges evidence, and checks that a certificate of it gives the same judgement or flaw.
+pub fn judge_last(library: &Library<'_>, evidence: &Evidence) -> Result<Outcome, Flaw> {
+    let last = library.theory().questions().len() - 1;
+    let judged = library.judge(last, evidence);
+    let mut answers = vec![Evidence::None; last];
+    answers.push(evidence.clone());
+    let read = verify(&write(library, &answers, &[])).map_err(|rejection| rejection.flaw);
+    assert_eq!(read.map(|mut verified| verified.judgements.remove(last)), judged);
+    judged.map(|judgement| judgement.outcome)
+}
+
 /// The example in the manual.
 fn documented() -> &'static str {
     let manual = include_str!("../../../docs/certificates.md");
@@ -97,6 +182,7 @@ const EDITS: &str = "
     answer example 0 0| / note \"\"| => ! a line of
     answer example 0 0|end / end => ! an answer to each
     end| / answer none|end| => ! no such question
+    end| / end now| => ! nothing after
     end| / end|end| => ! nothing after";
 
 #[test]

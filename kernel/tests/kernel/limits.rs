@@ -2,11 +2,11 @@
 
 use abd_kernel::certificate::verify;
 use abd_kernel::{
-    Dimension, Flaw, Library, MAX_DEPTH, Op, Polynomial, Proof, Rational, Rule, Sort, Term,
-    TheoryBuilder,
+    Datum, Dimension, Flaw, Library, MAX_DEPTH, NodeId, Op, Polynomial, Proof, Rational, Rule,
+    Sort, Term, Terms, TheoryBuilder,
 };
 
-use crate::notation::{SIGNATURE, example, symbol, term, theory, try_theory};
+use crate::notation::{SIGNATURE, example, model, symbol, term, theory, try_theory};
 
 fn is_limit<T>(result: Result<T, Flaw>) -> bool {
     matches!(result, Err(Flaw::Limit(_)))
@@ -29,6 +29,9 @@ fn the_depth_of_a_term() {
         |depth| format!("{}declare \"d\" defined {} formula\nt @0\n", nested(depth), depth - 1);
     assert_eq!(read(&defined(MAX_DEPTH - 1)), Ok(()));
     assert!(is_limit(read(&defined(MAX_DEPTH))));
+    // No term is deep enough to bind a larger index.
+    assert_eq!(read("t ^199\n"), Ok(()));
+    assert!(is_limit(read("t ^200\n")) && is_limit(read("t ^65535\n")));
 }
 
 #[test]
@@ -56,6 +59,28 @@ fn the_deepest_terms_fit_a_thread_of_the_usual_size() {
 }
 
 #[test]
+fn the_width_of_a_tuple() {
+    let t = TheoryBuilder::default();
+    let sorts = |op: Op, each| [255, 256, 258].map(|n| t.sort(t.make(op.clone(), &vec![each; n])));
+    assert_eq!(sorts(Op::Tuple, t.bound()), [Sort::Tuple(255), Sort::Invalid, Sort::Invalid]);
+    assert_eq!(sorts(Op::Product, t.thing()), [Sort::Set(255), Sort::Invalid, Sort::Invalid]);
+}
+
+#[test]
+fn the_exponents_of_a_dimension() {
+    let t = TheoryBuilder::default();
+    let power = |exponent| t.number(Rational::ONE, Dimension::MASS.power(exponent).unwrap());
+    let sort = |op, a, b| t.sort(t.make(op, &[power(a), power(b)]));
+    assert_eq!(sort(Op::Multiply, 126, 1), t.sort(power(127)));
+    assert_eq!(sort(Op::Divide, -127, 1), t.sort(power(-128)));
+    for (op, a, b) in [(Op::Multiply, 127, 1), (Op::Divide, -128, 1), (Op::Divide, 0, -128)] {
+        assert_eq!(sort(op, a, b), Sort::Invalid, "{a}, {b}");
+    }
+    assert_eq!(read("t #1,127,-128\n"), Ok(()));
+    assert!(read("t #1,128\n").is_err() && read("t #1,-129\n").is_err());
+}
+
+#[test]
 fn the_number_of_named_assumptions() {
     let named = |count| (0..count).map(|at| format!("assumption \"{at}\"\n")).collect::<String>();
     assert_eq!(read(&named(64)), Ok(()));
@@ -77,10 +102,26 @@ fn the_size_of_a_number() {
     let largest = literal(Rational::MAX_BITS).unwrap();
     assert!(is_limit(literal(Rational::MAX_BITS + 1)));
     assert!(is_limit(Polynomial::of(&t, t.make(Op::Add, &[largest, largest]))));
-    assert!(read(&format!("t #{}\n", "9".repeat(400_000))).is_err());
+    // A longer text is refused unread.
+    let padded = |length: u64| read(&format!("t #{}/2\n", "0".repeat(length as usize - 2)));
+    assert!(padded(Rational::MAX_BITS / 3).is_ok() && padded(Rational::MAX_BITS / 3 + 1).is_err());
     assert!(read("t #1e9\n").is_err() && read("t #1/0\n").is_err() && read("t #1/-2\n").is_err());
     let power = |exponent| Rational::parse(&format!("1e{exponent}"));
     assert!(power(Rational::MAX_DIGITS).is_some() && power(Rational::MAX_DIGITS + 1).is_none());
+}
+
+#[test]
+fn the_size_of_a_count_of_parts() {
+    let theory = theory(SIGNATURE);
+    let t = theory.terms();
+    let is_sized = |bits: u64| {
+        let mut model = model(&t, "(node) (node (part 0 1 q))");
+        model.nodes[1].edges[0].count = Rational::from(2).power(bits as i32 - 2).unwrap();
+        let checked = Library::new(&theory).check_model(model).unwrap();
+        checked.evaluate(&t, NodeId(1), term(&t, "(size ^0)")).map(drop)
+    };
+    assert_eq!(is_sized(Rational::MAX_BITS), Ok(()));
+    assert!(is_limit(is_sized(Rational::MAX_BITS + 1)));
 }
 
 /// The continued fraction of two neighbouring Fibonacci numbers is as long as any can be.
@@ -103,8 +144,8 @@ fn the_degree_and_the_size_of_a_polynomial() {
     // Each operand is small enough, and it is their number that makes the work.
     let monomials = (0..50).map(|number| t.make(Op::Multiply, &[variable(number); 64]));
     let heavy = t.make(Op::Add, &monomials.collect::<Vec<_>>());
-    assert!(normal(Op::Add, &[heavy; 100]).is_ok());
-    assert!(is_limit(normal(Op::Add, &[heavy; 3_000])));
+    assert!(normal(Op::Add, &[heavy; 2_500]).is_ok());
+    assert!(is_limit(normal(Op::Add, &[heavy; 2_600])));
     let doubled = (0..150).fold(variable(0), |half, _| t.make(Op::Add, &[half, half]));
     assert_eq!(Polynomial::of(&t, doubled).unwrap().monomials().len(), 1);
 }
@@ -139,27 +180,61 @@ fn propagation_follows_a_long_chain_in_any_order() {
     assert_eq!(follows(LENGTH, 0), Err(Flaw::DoesNotFollow));
 }
 
+/// Reading this value costs a million steps, and takes next to no time.
 #[test]
 fn the_work_of_checking_a_model() {
-    let theory = theory(SIGNATURE);
-    let (mut library, t) = (Library::new(&theory), theory.terms());
-    // A large number costs much fuel in little time.
-    let leaf = example(&mut library, "(node (m 1e90000))");
-    let doubled = |levels| {
-        let test = term(&t, "(<= 0 (m ^0))");
-        (0..levels).fold(test, |half, _| t.and(&[half, half]))
+    let costly = Datum::Number(Rational::from(2).power(-255_999).unwrap());
+    let evaluate = |readings: usize, nodes: usize, terms: usize| {
+        let padding: String = (0..terms).map(|at| format!("(defined e{at} {at})")).collect();
+        let theory = theory(&format!("(operator m number individual) {padding}"));
+        let t = theory.terms();
+        let mut model = model(&t, &"(node)".repeat(nodes));
+        model.nodes[0].values.push((symbol(&t, "m"), costly.clone()));
+        let body = t.and(&vec![term(&t, "(<= 0 (m ^0))"); readings]);
+        Library::new(&theory).check_model(model).unwrap().evaluate(&t, NodeId(0), body)
     };
-    assert!(library.evaluate(&t, leaf, doubled(8)).is_ok());
-    assert!(is_limit(library.evaluate(&t, leaf, doubled(100))));
+    for (most, nodes, terms) in [(199, 1, 0), (200, 1_000, 0), (201, 1_000, 1_000)] {
+        assert_eq!(evaluate(most, nodes, terms), Ok(Datum::Truth(true)));
+        assert!(is_limit(evaluate(most + 1, nodes, terms)), "{most}");
+    }
+}
+
+/// Twelve unions make 4,096 ways through the domain, and each is as long as the rest of it.
+#[test]
+fn the_size_of_a_diagram() {
+    let vertices = |others: usize| {
+        let domain = format!("(and {} {})", "(or A B) ".repeat(12), "C ".repeat(others));
+        let theory = theory(&format!("(definition Root A B C) (part p {domain} A)"));
+        Library::new(&theory).diagram(symbol(&theory.terms(), "Root")).map(|d| d.vertex_count())
+    };
+    assert_eq!(vertices(16_300), Ok(1));
+    assert!(is_limit(vertices(16_400)));
 }
 
 #[test]
-fn the_size_of_a_diagram() {
-    let unions = |count: usize| {
-        let range = format!("(and {} {})", "(or A B) ".repeat(count), "C ".repeat(20_000));
-        let theory = theory(&format!("(definition Root A B C) (part p Root {range})"));
-        Library::new(&theory).diagram(symbol(&theory.terms(), "Root")).map(|d| d.vertex_count())
+#[ignore = "takes half a minute"]
+fn the_individuals_of_shared_nodes() {
+    let theory = theory(SIGNATURE);
+    let (mut library, t) = (Library::new(&theory), theory.terms());
+    // With n edges, this looks at n bundles, a member of each, and n more for each of those.
+    let each_pair = term(&t, "(forall (fillers ^0 q) (forall (fillers ^1 q) true))");
+    let mut evaluate = |edges| {
+        let whole =
+            example(&mut library, &format!("(node) (node {})", "(part 0 2 q)".repeat(edges)));
+        library.evaluate(&t, whole, each_pair)
     };
-    assert_eq!(unions(2), Ok(4));
-    assert!(is_limit(unions(100)));
+    assert_eq!(evaluate(2_895), Ok(Datum::Truth(true)));
+    assert_eq!(evaluate(2_896), Err(Flaw::Limit("the unfolding of a model")));
+}
+
+#[test]
+#[ignore = "takes minutes, and 6 GB"]
+fn the_number_of_terms() {
+    let fill = |t: &Terms<'_>| {
+        let make = |number| t.try_make(Op::Variable(number, Sort::Formula), &[]);
+        assert!((0..1 << 26).all(|number| make(number).is_ok()));
+        assert!(is_limit(make(1 << 26)) && make(0).is_ok());
+    };
+    fill(&TheoryBuilder::default());
+    fill(&theory(SIGNATURE).terms());
 }

@@ -1,10 +1,12 @@
 //! The evidence that the kernel is sound, through its public interface alone.
 
+mod binding;
 mod certificates;
 mod generate;
 mod limits;
 mod models;
 mod notation;
+mod numbers;
 mod oracle;
 mod pitfalls;
 mod rules;

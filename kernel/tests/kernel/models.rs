@@ -1,8 +1,8 @@
 //! What the model checker accepts and refuses.
 
-use abd_kernel::{Datum, Flaw, Library, Rational};
+use abd_kernel::{Datum, Flaw, Library, NodeId, Rational};
 
-use crate::notation::{SIGNATURE, accepted, example, model, table, term, theory};
+use crate::notation::{SIGNATURE, accepted, example, model, table, term, theory, trees};
 
 fn check(axiom: &str, nodes: &str) -> Result<(), Flaw> {
     let theory = theory(&format!("{SIGNATURE} (axiom {axiom})"));
@@ -93,4 +93,124 @@ fn a_size_is_exact_however_large() {
     let top = example(&mut library, &format!("(node) {levels}"));
     let size = Rational::parse(&format!("{}0", "1".repeat(30))).unwrap();
     assert_eq!(library.evaluate(&t, top, term(&t, "(size ^0)")), Ok(Datum::Number(size)));
+}
+
+/// A whole, which is `c`. Its parts are nodes 0 and 1 and three of node 3, each with a part of its
+/// own that links back to it. It owns node 4, and node 6 stands apart.
+const ASSEMBLY: &str = "
+    (node B (m 1) (link r 1)) (node B C (m 2) (name 'b) (flag true) (next @0))
+    (node (path r 1)) (node C (m 3) (part 2 1 q)) (node B (m 4) (link r 1))
+    (node A (part 1 1 p q) (part 0 1 p) (part 3 3 q) (owns 4 1 s) (link r 6))
+    (node (m 5) (link s 4) A)
+    (c @5) (gap 7 @5 @1)";
+
+/// Each body with its value at the whole.
+const VALUES: &str = "
+    (size ^0) => 8
+    (+ (* 2 3 4) (/ 1 2) (floor -1/2)) => 47/2
+    (sum (fillers ^0 q) (m ^0)) => 11
+    (twice (dot (fillers ^0 p) 1)) => 4
+    (gap ^0 (dot (fillers ^0 p) 1)) => 7
+    (gap (dot (fillers ^0 p) 1) ^0) => 0
+    (name (dot (fillers ^0 p) 1)) => 'b
+    (name ^0) => '
+    (flag ^0) => false
+    (next (dot (fillers ^0 p) 1)) => @0
+    (case ^0 B A thing) => 2
+    (case ^0 B nothing) => 0
+    (if (flag ^0) 1 2) => 2
+    (.1 (tuple (dot (fillers ^0 s) 1) ^0)) => @5
+    (heavier ^0 ^0) => true
+    (= 'a 'a) => true
+    (= (flag ^0) true) => false
+    (= (tuple ^0 ^0) (tuple c (dot (fillers c p) 1))) => false
+    (< 1 1) => false
+    (implies false hidden) => true
+    (implies true false) => false
+    (exists thing (= (m ^0) 5)) => true
+    ; Members are in order of edge under one owner, and otherwise of node.
+    (dot (fillers ^0 p) 2) => @0
+    (dot (or (fillers ^0 p) (fillers ^0 r)) 1) => @0
+    (dot (enum ^0 (dot (fillers ^0 s) 1)) 1) => @4
+    (dot (or (fillers ^0 q) (fillers ^0 r)) 1) => ! shared
+    (dot (fillers ^0 q) 2) => ! shared
+    (dot (fillers ^0 q) 5) => ! a missing member
+    (dot A 1) => ! a missing member
+    (count (slice (fillers ^0 p) 2)) => 1
+    (count (slice (fillers ^0 p) 3)) => 0
+    (in ^0 (slice (enum c) 1)) => true
+    (in ^0 (slice (enum c) 2)) => false
+    ; Each way to list a set,
+    (count nothing) => 0
+    (count (enum ^0 c)) => 1
+    (count (fillers ^0 parts)) => 5
+    (count (fillers ^0 (or p q s))) => 6
+    (count (fillers ^0 (and q (product A B)))) => 1
+    (count (fillers ^0 (if (flag ^0) p q))) => 4
+    (count (if (flag ^0) nothing (fillers ^0 p))) => 2
+    (count (and C (fillers ^0 q))) => 4
+    (dot (fillers ^0 identity) 1) => @5
+    (dot (fillers ^0 (enum (tuple c (dot (fillers c s) 1)))) 1) => @4
+    (dot (fillers ^0 (compose r s)) 1) => @4
+    (dot (fillers (dot (fillers ^0 s) 1) (inverse (compose (inverse p) s))) 1) => @1
+    (count (fillers (dot (fillers ^0 s) 1) (inverse s))) => 2
+    (count (fillers (dot (fillers ^0 s) 1) (inverse parts))) => 0
+    (count (fillers ^0 (inverse r))) => ! shared
+    (count (fillers ^0 (compose q q))) => ! shared
+    ; and to be in one.
+    (in ^0 (and thing (not nothing) (or B A) (such (= ^0 c)) (enum c))) => true
+    (in ^0 (if (flag ^0) A B)) => false
+    (in ^0 (and (some q B) (only q C) (min 4 q C) (max 4 q C) (min 3 q C) (max 5 q C))) => true
+    (in ^0 (or (some s C) (only p C) (min 5 q C) (max 3 q C) (exactly 3 q C) (exactly 5 q C))) => false
+    (in ^0 (some (product B thing) C)) => false
+    (in ^0 (some (not parts) B)) => true
+    (in (tuple ^0 c) (and identity (product A A) (compose p (inverse p)))) => true
+    (in (tuple ^0 c) (or parts r (product A B) (compose p r))) => false
+    (in (dot (fillers ^0 s) 1) (fillers ^0 parts)) => false
+    (in (dot (fillers ^0 s) 1) (fillers ^0 r)) => false
+    (subtype (fillers ^0 p) (fillers ^0 parts)) => true
+    (= (fillers ^0 p) (fillers ^0 parts)) => false
+    (subtype (product A A A) (product A A thing)) => true
+    (subtype (product A A B) (product A A C)) => false
+    (disjoint A B (and C (not B))) => true
+    (disjoint A (fillers ^0 p) C) => false
+    (disjoint p s) => true
+    (disjoint p q) => false
+    ; Parts of shared parts are told apart by their owners.
+    (forall (fillers ^0 q) (subtype (fillers ^0 (compose q r)) (enum ^0))) => true
+    (forall (fillers ^0 q) (forall (fillers ^1 q) (disjoint (fillers ^0 q) (fillers ^1 q)))) => ! shared";
+
+#[test]
+fn each_head_has_its_value() {
+    assert_values(ASSEMBLY, 5, VALUES);
+}
+
+fn assert_values(nodes: &str, at: u32, values: &str) {
+    let theory = theory(SIGNATURE);
+    let t = theory.terms();
+    let checked = Library::new(&theory).check_model(model(&t, nodes)).unwrap();
+    for (case, expected) in table(values) {
+        let value = checked.evaluate(&t, NodeId(at), term(&t, case));
+        if let Some(value) = accepted(case, value, expected) {
+            assert_eq!(value, trees(expected)[0].datum(), "{case}");
+        }
+    }
+}
+
+/// Each of two `A` has two pairs of `B`, and each of those has a part.
+const TWINS: &str =
+    "(node) (node B (part 0 1 q)) (node A (part 1 2 p) (part 1 2 q)) (node (part 2 2))";
+
+#[test]
+fn occurrences_differ_if_they_lie_along_different_edges() {
+    let values = "
+        (forall (fillers ^0 p) (forall (fillers ^1 q) (= ^0 ^1))) => false
+        (forall (fillers ^0 p) (forall (fillers ^1 q) (disjoint (fillers ^0 q) (fillers ^1 q)))) => true
+        (count (or (fillers ^0 p) (fillers ^0 q))) => 4
+        (exists (fillers ^0 p) (exists B (= ^0 ^1))) => ! shared
+        (exists B (= (count (or (fillers ^1 p) (enum ^0))) 3)) => ! shared
+        (forall B (= (count (enum ^0 ^1)) 2)) => true
+        (count (fillers ^0 (inverse parts))) => ! shared
+        ^0 => ! shared";
+    assert_values(TWINS, 2, values);
 }

@@ -141,7 +141,7 @@ impl Tree {
         }
     }
 
-    fn datum(&self) -> Datum {
+    pub fn datum(&self) -> Datum {
         match self.word.split_at(1) {
             ("@", node) => Datum::Node(NodeId(node.parse().unwrap())),
             ("'", text) => Datum::Text(text.into()),
@@ -157,6 +157,11 @@ pub fn prove(library: &mut Library<'_>, steps: &str) -> TheoremId {
     let theorem = trees(steps)[0].fact(&proof).and_then(|fact| proof.finish(fact));
     drop(proof);
     library.add(theorem.unwrap_or_else(|flaw| panic!("{steps}: {flaw}"))).unwrap()
+}
+
+/// Each of these formulas as an axiom, for `theory`.
+pub fn axioms(formulas: &str) -> String {
+    trees(formulas).iter().map(|formula| format!("(axiom {formula:?})")).collect()
 }
 
 pub fn theory(text: &str) -> Theory {

@@ -1,10 +1,7 @@
 //! Each way in which other proof checkers have been unsound, tried on this one.
 
 use abd_kernel::certificate::{verify, write};
-use abd_kernel::{
-    Dimension, Flaw, Library, Op, Proof, Rational, Rule, Sort, SymbolKind, Term, TheoryBuilder,
-    TypeRole,
-};
+use abd_kernel::{Flaw, Library, Op, Proof, Rule, SymbolKind, TheoryBuilder, TypeRole};
 
 use crate::notation::{SIGNATURE, accepted, model, table, term, theory, trees, try_theory};
 
@@ -29,14 +26,6 @@ fn no_counter_wraps() {
          (by conjunct (and f g) : 4294967296) => ! no such position
          (by slices : A 18446744073709551617 1) => (disjoint (slice A 18446744073709551617) (slice A 1))",
     );
-    let t = TheoryBuilder::default();
-    let power = |exponent| t.number(Rational::ONE, Dimension::MASS.power(exponent).unwrap());
-    assert_eq!(t.sort(t.make(Op::Multiply, &[power(126), power(1)])), t.sort(power(127)));
-    assert_eq!(t.make(Op::Multiply, &[power(127), power(1)]), Term::INVALID);
-    assert_eq!(t.make(Op::Divide, &[power(0), power(-128)]), Term::INVALID);
-    let tuple = |width| t.sort(t.make(Op::Tuple, &vec![t.bound(); width]));
-    assert_eq!([255, 256, 258].map(tuple), [Sort::Tuple(255), Sort::Invalid, Sort::Invalid]);
-    assert_eq!(t.make(Op::Bound(u16::MAX), &[]), Term::INVALID);
 }
 
 #[test]

@@ -1,9 +1,7 @@
 //! Which terms, declarations, axioms and questions are well formed.
 
-use abd_kernel::{Op, Rational, Sort, Symbol, Term};
-use num_rational::Ratio;
+use abd_kernel::{Op, Sort, Symbol, Term};
 
-use crate::generate::for_each_seed;
 use crate::notation::{SIGNATURE, accepted, table, term, theory, try_theory};
 
 /// Each term with one of the same sort, or `!`.
@@ -40,6 +38,7 @@ const TERMS: &str = "
     (product A B) => P
     (product A) => !
     (product A p) => !
+    (product p p) => !
     (such u) => !
     (fillers x A) => !
     (some P X) => X
@@ -57,6 +56,7 @@ const TERMS: &str = "
     (compose p A) => !
     (tuple x) => !
     (tuple x pair) => !
+    (tuple pair pair) => !
     (.1 pair) => x
     (.2 pair) => !
     (.0 x) => !
@@ -64,8 +64,11 @@ const TERMS: &str = "
     (dot A 0) => !
     (dot p 1) => !
     (slice A u) => !
+    (slice A 0) => !
     (case x A B) => u
     (case x) => !
+    (case pair A) => !
+    (case x p) => !
     (case pair p) => !
     (if f A B) => X
     (if u A B) => !
@@ -133,29 +136,8 @@ fn a_theory_is_closed_and_well_typed() {
 fn a_reopened_theory_keeps_its_handles() {
     let theory = theory(&format!("{SIGNATURE} (axiom (subtype A B))"));
     let axiom = theory.axioms()[0].formula;
-    assert_eq!(term(&theory.reopen().finish().terms(), "(subtype A B)"), axiom);
-}
-
-/// Around the size of a machine word, where the representation changes.
-#[test]
-fn arithmetic_agrees_with_another_implementation() {
-    let edges = [0, 1, 6, 1 << 31, i128::from(i64::MAX), 1 << 63, (1 << 63) + 1, 3 << 62];
-    for_each_seed(2_000, |dice| {
-        let fraction = |bottoms: &[i128]| {
-            Ratio::new(dice.pick(&edges) * dice.pick(&[1, -1]), *dice.pick(bottoms))
-        };
-        let (a, b) = (fraction(&edges[1..]), fraction(&edges[1..4]));
-        let b =
-            if a.denom().ilog2() + b.numer().abs().max(1).ilog2() > 100 { b.fract() } else { b };
-        let ours = |value: Ratio<i128>| Rational::parse(&value.to_string()).unwrap();
-        let (x, y) = (ours(a), ours(b));
-        assert_eq!((x.to_string(), x.cmp(&y)), (a.to_string(), a.cmp(&b)));
-        assert_eq!(
-            [&x + &y, &x - &y, -&x, x.floor(), x.ceil()],
-            [a + b, a - b, -a, a.floor(), a.ceil()].map(ours)
-        );
-        if let Some(inverse) = y.inverse() {
-            assert_eq!((inverse.clone(), &(&x * &y) * &inverse), (ours(b.recip()), x));
-        }
-    });
+    for (builder, axioms) in [(theory.signature(), 0), (theory.clone().reopen(), 1)] {
+        assert_eq!(builder.axioms().len(), axioms);
+        assert_eq!(term(&builder.finish().terms(), "(subtype A B)"), axiom);
+    }
 }

@@ -3,7 +3,8 @@
 use abd_kernel::Verdict::{Proved, Refuted, Unknown};
 use abd_kernel::{Diagram, Evidence, Flaw, Library, NodeId, Outcome, TheoremId, Verdict};
 
-use crate::notation::{accepted, example, prove, symbol, table, theory};
+use crate::certificates::judge_last;
+use crate::notation::{accepted, axioms, example, prove, symbol, table, theory, trees};
 
 const TYPES: &str = "(definition A B C D) (usage U) (variation V) (variant V1 V2) (ask diagram A)";
 
@@ -24,7 +25,7 @@ fn witness(diagram: &Diagram<'_>) -> Evidence {
 }
 
 fn verdicts(library: &Library<'_>, evidence: &Evidence) -> Result<[Verdict; 3], Flaw> {
-    match library.judge(0, evidence)?.outcome {
+    match judge_last(library, evidence)? {
         Outcome::Diagram { decomposition, design, detailed } => {
             Ok([decomposition, design, detailed])
         }
@@ -38,6 +39,12 @@ const DIAGRAMS: &str = "
     (part p A B) (axiom (subtype A (and (min 2 p B) (max 2 p B)))) => [Proved, Proved, Proved]
     (part p A B) (axiom (subtype A (min 2 p thing))) => [Proved, Proved, Refuted]
     (part p A B) (axiom (subtype A (exactly 2 p C))) => [Proved, Proved, Refuted]
+    (part p A B) (axiom (subtype A (max 2 p thing))) => [Proved, Proved, Refuted]
+    (part p A B) (axiom (subtype A (and (min 1 p B) (exactly 2 p B) (min 1 p B)))) => [Proved, Proved, Proved]
+    (part p A B) (axiom (subtype A (and (max 3 p B) (exactly 2 p B) (max 3 p B)))) => [Proved, Proved, Proved]
+    (part p A B) (axiom (subtype A (and (min 2 p B) (max 1 p B)))) => [Proved, Proved, Refuted]
+    (part p A A) (axiom (subtype A (max 0 p B))) => [Refuted, Refuted, Refuted]
+    (part p A A) (axiom (subtype A (min 0 p A))) => [Refuted, Refuted, Refuted]
     (part p A B) (part q A B) => [Proved, Proved, Refuted]
     (part p A B) (part q A C) (part r B C) => [Proved, Refuted, Refuted]
     (part p A B) (part q B A) => [Refuted, Refuted, Refuted]
@@ -52,6 +59,11 @@ const DIAGRAMS: &str = "
     (part p A V) (axiom (subtype A (exactly 1 p V))) => [Proved, Proved, Refuted]
     (part p A V1) (axiom (subtype A (exactly 1 p V1))) => [Proved, Proved, Proved]
     (part p A V) (part q V2 A) => [Refuted, Refuted, Refuted]
+    ; A block is the most specific definition of a part, or its most specific type if it has none.
+    (part p A U) (part q A B) (part r B U) => [Proved, Refuted, Refuted]
+    (part p A U) (part q A B) (part r B C) (axiom (subtype U C)) => [Proved, Refuted, Refuted]
+    (part p A B) (part q B C) (axiom (subtype B D)) (axiom (subtype C D)) => [Proved, Proved, Refuted]
+    (part p A V) (part q A B) (part r B C) (axiom (subtype V1 C)) => [Proved, Refuted, Refuted]
     ; Nothing hides behind a domain or a range that is not one declared type,
     (part p thing A) => [Refuted, Refuted, Refuted]
     (part p (or B A) A) => [Refuted, Refuted, Refuted]
@@ -72,6 +84,37 @@ fn a_diagram_has_the_properties_that_its_graph_shows() {
         let library = Library::new(&theory);
         let evidence = witness(&library.diagram(symbol(&theory.terms(), "A")).unwrap());
         assert_eq!(format!("{:?}", verdicts(&library, &evidence).unwrap()), expected, "{case}");
+    }
+}
+
+/// Axioms on a whole `A` with the parts `B`, `C` and `D`, and the pair that they leave undivided.
+const DIVISIONS: &str = "
+    (disjoint A B C D) => none
+    (disjoint A (or B C D)) (disjoint B (or C D)) (disjoint C D) => none
+    (disjoint A B) (disjoint A C) (disjoint A D) (disjoint B C) (disjoint B D) (disjoint C D) => none
+    (disjoint A B C U) (subtype D U) => none
+    (disjoint A B (or C D)) (subtype C D) => none
+    (disjoint A B (or C D)) (subtype D C) => none
+    (disjoint A B (or C D)) (subtype U C) (subtype U D) => none
+    (disjoint A B (or C D)) (subtype C U) (subtype D U) => C D
+    (disjoint A B (or C D)) => C D
+    (disjoint A (or B C D)) (disjoint B (or C D)) => C D
+    (disjoint A (or B C D)) (disjoint B C) (disjoint C D) => B D
+    (disjoint A B C) (disjoint (or A B) D) => C D
+    (disjoint A B C) (disjoint (or A B) D) (disjoint (or C D) U) => C D
+    (disjoint A B C U) (subtype U D) (disjoint (or A B) D) => C D";
+
+#[test]
+fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
+    for (case, expected) in table(DIVISIONS) {
+        let parts = "(part p A B) (part q A C) (part r A D)";
+        let theory = theory(&format!("{TYPES} {parts} {}", axioms(case)));
+        let (library, t) = (Library::new(&theory), theory.terms());
+        let names = library.diagram(symbol(&t, "A")).unwrap().undivided().map(|mut pair| {
+            pair.sort();
+            pair.map(|class| &*t.declarations()[class.0 as usize].name).join(" ")
+        });
+        assert_eq!(names.as_deref().unwrap_or("none"), expected, "{case}");
     }
 }
 
@@ -103,6 +146,7 @@ const SHAPES: &str = "
     A (forall B LEAF) (forall A (and COVER (<= (count ALL) 2) (subtype ALL B))) => ! fixes the direct parts
     A (forall B LEAF) (forall A (and COVER (= (count ALL) (size ^0)) (subtype ALL B))) => ! fixes the direct parts
     A (forall B LEAF) (forall A (and true true (= (count ALL) 2) (subtype ALL B))) => ! fixes the direct parts
+    A (forall A (and COVER (= (count ALL) 0) (subtype ALL nothing))) => ok
     A (exists A LEAF) => ! fixes the direct parts
     A (forall B LEAF) => ! answers the question
     V1 (forall V1 LEAF) => ok
@@ -116,20 +160,18 @@ fn a_template_is_fixed_from_the_leaves_up() {
         let formulas = (formulas.replace("LEAF", "(and (= (fillers ^0 parts) nothing) true)"))
             .replace("COVER", "(= (fillers ^0 parts) ALL) (disjoint ALL)")
             .replace("ALL", "(fillers ^0 p)");
-        let formulas = crate::notation::trees(&formulas);
-        let axioms: String =
-            formulas.iter().map(|formula| format!("(axiom {formula:?})")).collect();
+        let axioms = axioms(&formulas);
         let variants = "(axiom (subtype V1 V)) (axiom (subtype V2 V))";
         let theory =
             theory(&format!("{TYPES} (part p A B) {axioms} {variants} (ask template {subject})"));
         let mut library = Library::new(&theory);
-        let theorems: Vec<TheoremId> = (0..formulas.len())
+        let theorems: Vec<TheoremId> = (0..trees(&formulas).len())
             .map(|at| prove(&mut library, &format!("(by axiom {at})")))
             .collect();
-        if let Some(judgement) =
-            accepted(case, library.judge(1, &Evidence::Shapes(theorems)), expected)
+        if let Some(outcome) =
+            accepted(case, judge_last(&library, &Evidence::Shapes(theorems)), expected)
         {
-            assert_eq!(judgement.outcome, Outcome::Verdict(Proved));
+            assert_eq!(outcome, Outcome::Verdict(Proved));
         }
     }
 }
@@ -151,8 +193,8 @@ fn two_instances_must_differ_in_their_parts() {
     for (case, expected) in table(DIFFERENCES) {
         let evidence =
             Evidence::Difference(example(&mut library, &format!("(node) {case}")), NodeId(1));
-        if let Some(judgement) = accepted(case, library.judge(1, &evidence), expected) {
-            assert_eq!(judgement.outcome, Outcome::Verdict(Refuted));
+        if let Some(outcome) = accepted(case, judge_last(&library, &evidence), expected) {
+            assert_eq!(outcome, Outcome::Verdict(Refuted));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! What the kernel makes of a built unit, whose unstated values are never zero.
 
-use abd_kernel::{Library, Verdict, certificate};
+use abd_kernel::{AxiomId, Datum, Failure, Flaw, Library, NodeId, Verdict, certificate};
 
-use crate::notation::{SIGNATURE, model, table, term, theory};
+use crate::notation::{SIGNATURE, model, symbol, table, term, theory};
 
 /// The verdict, which a certificate must give again.
 fn inspect(axioms: &str, nodes: &str) -> Option<Verdict> {
@@ -43,6 +43,15 @@ const AXIOMS: &str = "
     (axiom (forall B (= (gap ^0 ^0) 0))) => Unknown
     (axiom (forall B (= (m ^0) 1))) (axiom (forall B (= (m ^0) 2))) => Refuted
     (axiom (forall A (forall (fillers ^0 p) (= (m ^1) (m ^0))))) (axiom (forall B (< 6 (m ^0)))) => Proved
+    (axiom (forall B (and (< 0 (m ^0)) (= (m ^0) 1)))) => Proved
+    (axiom (forall B (implies (in ^0 B) (= 1 (m ^0))))) => Proved
+    (axiom (forall B (implies (in ^0 C) (= 1 (m ^0))))) (axiom (forall B (< 1 (m ^0)))) => Unknown
+    (axiom (forall A (forall B (= (m ^0) 1)))) => Unknown
+    (axiom (forall B (= (m (next ^0)) 1))) => Unknown
+    (axiom (forall A (= (fillers ^0 p) B))) => Proved
+    (axiom (forall B (= (tuple ^0 ^0) (tuple ^0 (dot (fillers ^0 (inverse p)) 1))))) => Refuted
+    (axiom (forall (not A) (in ^0 B))) => Proved
+    (axiom (forall (not A) (in ^0 C))) => Refuted
     (axiom (forall B hidden)) => Unknown
     (axiom (forall B hidden)) (axiom (subtype B C)) => Refuted
     (axiom (disjoint A (or B C) B)) => Refuted
@@ -62,4 +71,19 @@ fn only_an_equation_that_has_to_hold_gives_a_value() {
         let verdict = inspect(axioms, "(node B) (node A (m 7) (part 0 1 p))").unwrap();
         assert_eq!(format!("{verdict:?}"), expected, "{axioms}");
     }
+}
+
+#[test]
+fn an_inspection_names_each_failure_and_keeps_what_it_derived() {
+    let theory = theory(&format!("{SIGNATURE} {TOTAL}"));
+    let (library, t) = (Library::new(&theory), theory.terms());
+    let unit = model(&t, "(node B (m 6)) (node A (part 0 1 p))");
+    let mut found = library.inspect(term(&t, "A"), unit.clone()).unwrap();
+    let whole = NodeId(1);
+    let too_heavy = Failure { node: Some(whole), axiom: Some(AxiomId(1)), flaw: Flaw::False };
+    assert_eq!((found.failures(), found.model()), (&[too_heavy][..], &unit));
+    let mut value = |body| found.evaluate(&t, whole, term(&t, body));
+    assert_eq!(value("(kg ^0)"), Err(Flaw::Unstated(whole, symbol(&t, "kg"))));
+    assert_eq!(value("(m ^0)"), Ok(Datum::Number(6.into())));
+    assert_eq!(library.inspect(term(&t, "p"), unit).err(), Some(Flaw::IllTyped));
 }

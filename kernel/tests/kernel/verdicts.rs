@@ -2,9 +2,12 @@
 
 use abd_kernel::Verdict::{Open, Proved, Refuted, Unknown, Vacuous};
 use abd_kernel::{
-    AxiomId, Bound, Evidence, Example, Flaw, Library, ModelId, NodeId, Outcome, Range, TheoremId,
+    AxiomId, Bound, Evidence, Example, Flaw, Library, ModelId, NodeId, Outcome, Proof, Range, Rule,
+    TheoremId,
 };
 
+use crate::certificates::judge_last;
+use crate::notation::{SIGNATURE, prove, table, term, theory, trees};
 use crate::truck::{evidence, truck};
 
 #[test]
@@ -73,4 +76,60 @@ fn no_other_pairing_of_question_and_evidence_is_accepted() {
     assert!(library.judge(6, &Evidence::Bounds(given[5].theorems().to_vec())).is_err());
     assert!(library.judge(0, &given[6]).is_err());
     assert_eq!(library.judge(given.len(), &Evidence::None), Err(Flaw::Missing("question")));
+}
+
+/// The conjuncts of a theorem about each `A`, and the bounds that they give `m`.
+const BOUNDS: &str = "
+    (<= 1 (m ^0)) (< (m ^0) 2) => 1 <= m < 2
+    (= 3 (m ^0)) => 3 <= m <= 3
+    (= (m ^0) 3) (flag ^0) => 3 <= m <= 3
+    (< (size ^0) (m ^0)) (< 1 (m ^0)) (<= 0 (m ^0)) => 1 < m
+    (<= (m ^0) (size ^0)) (<= (size ^0) 1) => m
+    (or (<= (m ^0) 1) (flag ^0)) => m
+    (not (<= (m ^0) 1)) => m";
+
+#[test]
+fn a_bound_is_a_conjunct_that_compares_the_value_with_a_literal() {
+    for (case, expected) in table(BOUNDS) {
+        let theory =
+            theory(&format!("{SIGNATURE} (axiom (forall A (and {case}))) (ask ranges A (m ^0))"));
+        let mut library = Library::new(&theory);
+        let evidence = Evidence::Bounds(vec![prove(&mut library, "(by axiom 0)")]);
+        let Ok(Outcome::Ranges(ranges)) = judge_last(&library, &evidence) else { panic!("{case}") };
+        let sign = |bound: &Bound| if bound.is_strict { "<" } else { "<=" };
+        let lower = ranges[0].lower.iter().map(|bound| format!("{} {} ", bound.value, sign(bound)));
+        let upper = ranges[0].upper.iter().map(|bound| format!(" {} {}", sign(bound), bound.value));
+        assert_eq!(String::from_iter(lower.chain(["m".into()]).chain(upper)), expected, "{case}");
+    }
+}
+
+#[test]
+fn a_verdict_lists_each_assumption_once_however_often_it_is_used() {
+    let axioms = "(assumed (forall A true) a) (assumed (forall B true) b) (assumed true c)";
+    let theory = theory(&format!("{SIGNATURE} {axioms} (ask ranges A)"));
+    let mut library = Library::new(&theory);
+    let mut cite =
+        |steps| prove(&mut library, &format!("(by propagate {steps} : (forall A true))"));
+    let theorems =
+        vec![cite("(by axiom 0) (by axiom 0)"), cite("(by axiom 2) (by axiom 0) (by theorem 0)")];
+    assert_eq!(library.theorem(theorems[0]).unwrap().assumptions(), 0b001);
+    assert_eq!(library.judge(0, &Evidence::Bounds(theorems)).unwrap().assumptions, 0b101);
+}
+
+#[test]
+fn a_stored_proof_has_just_the_steps_that_it_needs_and_can_be_read_again() {
+    let theory = theory(SIGNATURE);
+    let mut library = Library::new(&theory);
+    let proof = Proof::new(&library);
+    let step = |text| trees(text)[0].fact(&proof).unwrap();
+    step("(by reflexivity : (m y))");
+    let theorem = proof.finish(step("(by discharge (flag x) : (flag x))")).unwrap();
+    assert_eq!(proof.steps(), 3);
+    drop(proof);
+    let id = library.add(theorem).unwrap();
+
+    let proof = Proof::new(&library);
+    let [first, last] = &proof.replay(id).unwrap()[..] else { panic!("not two steps") };
+    assert_eq!((last.rule, &last.premises[..]), (Rule::Discharge, &[first.fact][..]));
+    assert_eq!(proof.formula(last.fact), term(&proof, "(implies (flag x) (flag x))"));
 }

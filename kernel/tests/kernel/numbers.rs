@@ -1,0 +1,86 @@
+//! Exact numbers: how they are read, and what is worked out from them.
+
+use abd_kernel::Rational;
+use num_rational::Ratio;
+
+use crate::generate::for_each_seed;
+use crate::notation::table;
+
+/// What a result reads as, or `!` if there is none.
+fn shown(number: Option<Rational>) -> String {
+    number.map_or("!".into(), |number| format!("{number:?}"))
+}
+
+const TEXTS: &str = "
+    -12 => -12
+    830/3 => 830/3
+    -6/4 => -3/2
+    1/-2 => -1/2
+    413.7 => 4137/10
+    -.5 => -1/2
+    +2. => 2
+    1.5e-3 => 3/2000
+    1.25E2 => 125
+    1e20 => 100000000000000000000
+    36893488147419103232/6 => 18446744073709551616/3
+    1/0 => !
+    1/2/3 => !
+    . => !
+    e5 => !
+    1e => !
+    1e1.5 => !
+    --1 => !
+    1.-5 => !
+    1_000 => !
+    0x10 => !";
+
+#[test]
+fn a_number_is_read_exactly_or_not_at_all() {
+    for (text, expected) in table(TEXTS) {
+        assert_eq!(shown(Rational::parse(text)), expected, "{text}");
+    }
+}
+
+const POWERS: &str = "
+    -2/3 3 => -8/27
+    -2/3 -3 => -27/8
+    -3/2 19 => -1162261467/524288
+    2 -64 => 1/18446744073709551616
+    0 0 => 1
+    0 -1 => !";
+
+#[test]
+fn a_power_is_exact() {
+    for (case, expected) in table(POWERS) {
+        let (base, exponent) = case.split_once(' ').unwrap();
+        let power = Rational::parse(base).unwrap().power(exponent.parse().unwrap());
+        assert_eq!(shown(power), expected, "{case}");
+    }
+}
+
+/// Around the size of a machine word, where the representation changes.
+#[test]
+fn arithmetic_agrees_with_another_implementation() {
+    let edges = [0, 1, 6, 1 << 31, i128::from(i64::MAX), 1 << 63, (1 << 63) + 1, 3 << 62];
+    for_each_seed(300, |dice| {
+        let fraction = |bottoms: &[i128]| {
+            Ratio::new(dice.pick(&edges) * dice.pick(&[1, -1]), *dice.pick(bottoms))
+        };
+        let (a, b) = (fraction(&edges[1..]), fraction(&edges[1..4]));
+        let b =
+            if a.denom().ilog2() + b.numer().abs().max(1).ilog2() > 100 { b.fract() } else { b };
+        let ours = |value: Ratio<i128>| Rational::parse(&value.to_string()).unwrap();
+        let (x, y) = (ours(a), ours(b));
+        assert_eq!((x.to_string(), x.cmp(&y)), (a.to_string(), a.cmp(&b)));
+        assert_eq!((x.sign(), x.is_integer()), (a.numer().cmp(&0), a.is_integer()));
+        assert_eq!(x.denominator(), ours((*a.denom()).into()));
+        assert_eq!(x.to_i64(), i64::try_from(*a.numer()).ok().filter(|_| a.is_integer()));
+        assert_eq!(
+            [&x + &y, &x - &y, -&x, x.floor(), x.ceil()],
+            [a + b, a - b, -a, a.floor(), a.ceil()].map(ours)
+        );
+        if let Some(inverse) = y.inverse() {
+            assert_eq!((inverse.clone(), &(&x * &y) * &inverse), (ours(b.recip()), x));
+        }
+    });
+}
