@@ -106,8 +106,10 @@ fn the_size_of_a_number() {
     let padded = |length: u64| read(&format!("t #{}/2\n", "0".repeat(length as usize - 2)));
     assert!(padded(Rational::MAX_BITS / 3).is_ok() && padded(Rational::MAX_BITS / 3 + 1).is_err());
     assert!(read("t #1e9\n").is_err() && read("t #1/0\n").is_err() && read("t #1/-2\n").is_err());
-    let power = |exponent| Rational::parse(&format!("1e{exponent}"));
-    assert!(power(Rational::MAX_DIGITS).is_some() && power(Rational::MAX_DIGITS + 1).is_none());
+    for text in [|size| format!("1e{size}"), |size| format!(".{}", "0".repeat(size))] {
+        assert!(Rational::parse(&text(Rational::MAX_DIGITS)).is_some());
+        assert!(Rational::parse(&text(Rational::MAX_DIGITS + 1)).is_none());
+    }
 }
 
 #[test]

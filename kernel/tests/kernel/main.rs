@@ -2,6 +2,7 @@
 
 mod binding;
 mod certificates;
+mod forgeries;
 mod generate;
 mod limits;
 mod models;

@@ -1,13 +1,12 @@
 //! What the model checker accepts and refuses.
 
-use abd_kernel::{Datum, Flaw, Library, NodeId, Rational};
+use abd_kernel::{AxiomId, Datum, Failure, Library, NodeId, Rational};
 
 use crate::notation::{SIGNATURE, accepted, example, model, table, term, theory, trees};
 
-fn check(axiom: &str, nodes: &str) -> Result<(), Flaw> {
+fn check(axiom: &str, nodes: &str) -> Result<(), Vec<Failure>> {
     let theory = theory(&format!("{SIGNATURE} (axiom {axiom})"));
-    let checked = Library::new(&theory).check_model(model(&theory.terms(), nodes));
-    checked.map(drop).map_err(|failures| failures[0].flaw)
+    Library::new(&theory).check_model(model(&theory.terms(), nodes)).map(drop)
 }
 
 const LAYOUTS: &str = "
@@ -39,7 +38,7 @@ const LAYOUTS: &str = "
 #[test]
 fn a_model_is_well_formed_and_keeps_to_the_declarations() {
     for (case, expected) in table(LAYOUTS) {
-        accepted(case, check("true", case), expected);
+        accepted(case, check("true", case).map_err(|all| all[0].flaw), expected);
     }
 }
 
@@ -81,7 +80,25 @@ const AXIOMS: &str = "
 #[test]
 fn axioms_are_checked_without_unfolding() {
     for (case, expected) in table(AXIOMS) {
-        accepted(case, check(case, RIVETS), expected);
+        accepted(case, check(case, RIVETS).map_err(|all| all[0].flaw), expected);
+    }
+}
+
+/// Each axiom with the nodes at which it fails, where `None` is the model as a whole.
+const PLACES: &str = "
+    (subtype B C) => [Some(0)]
+    (forall (not A) (< (m ^0) 0)) => [Some(0), Some(1)]
+    (disjoint B C) => [Some(1)]
+    (subtype p q) => [Some(2)]
+    (subtype (fillers c p) C) => [None]";
+
+#[test]
+fn a_failure_names_its_node_and_its_axiom() {
+    for (case, expected) in table(PLACES) {
+        let failures = check(case, RIVETS).unwrap_err();
+        assert!(failures.iter().all(|failure| failure.axiom == Some(AxiomId(0))), "{case}");
+        let nodes = Vec::from_iter(failures.iter().map(|failure| failure.node.map(|node| node.0)));
+        assert_eq!(format!("{nodes:?}"), expected, "{case}");
     }
 }
 
@@ -213,4 +230,11 @@ fn occurrences_differ_if_they_lie_along_different_edges() {
         (count (fillers ^0 (inverse parts))) => ! shared
         ^0 => ! shared";
     assert_values(TWINS, 2, values);
+}
+
+#[test]
+fn a_property_is_not_followed_back_if_a_shared_node_links_by_it() {
+    let values = "(count (fillers ^0 (inverse r))) => ! shared
+                  (count (fillers ^0 (inverse s))) => 0";
+    assert_values("(node) (node (link r 0)) (node (part 1 2))", 2, values);
 }

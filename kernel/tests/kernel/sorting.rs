@@ -1,6 +1,6 @@
 //! Which terms, declarations, axioms and questions are well formed.
 
-use abd_kernel::{Op, Sort, Symbol, Term};
+use abd_kernel::{Op, Query, Sort, Symbol, Term, TheoryBuilder};
 
 use crate::notation::{SIGNATURE, accepted, table, term, theory, try_theory};
 
@@ -130,6 +130,13 @@ fn a_theory_is_closed_and_well_typed() {
     for (case, expected) in table(THEORIES) {
         accepted(case, try_theory(&format!("{SIGNATURE} {case}")).map(drop), expected);
     }
+}
+
+#[test]
+fn questions_are_numbered_in_order() {
+    let mut theory = TheoryBuilder::default();
+    let query = Query::Instance { subject: theory.thing() };
+    assert_eq!(["a", "b"].map(|name| theory.ask(name, query.clone())), [Ok(0), Ok(1)]);
 }
 
 #[test]

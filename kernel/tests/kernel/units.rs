@@ -62,7 +62,9 @@ fn a_total_is_derived_and_a_missing_value_decides_nothing() {
     for (nodes, expected) in table(UNITS) {
         assert_eq!(format!("{:?}", inspect(TOTAL, nodes).unwrap()), expected, "{nodes}");
     }
-    assert_eq!(inspect(TOTAL, "(node B (m 2)) (node A (part 0 2 p))"), None);
+    for malformed in ["(node B (m 2)) (node A (part 0 2 p))", "(node A (path r 1))"] {
+        assert_eq!(inspect(TOTAL, malformed), None);
+    }
 }
 
 #[test]
