@@ -227,6 +227,7 @@ fn occurrences_differ_if_they_lie_along_different_edges() {
         (exists (fillers ^0 p) (exists B (= ^0 ^1))) => ! shared
         (exists B (= (count (or (fillers ^1 p) (enum ^0))) 3)) => ! shared
         (forall B (= (count (enum ^0 ^1)) 2)) => true
+        (= (dot (enum ^0) 1) ^0) => true
         (count (fillers ^0 (inverse parts))) => ! shared
         ^0 => ! shared";
     assert_values(TWINS, 2, values);
@@ -237,4 +238,15 @@ fn a_property_is_not_followed_back_if_a_shared_node_links_by_it() {
     let values = "(count (fillers ^0 (inverse r))) => ! shared
                   (count (fillers ^0 (inverse s))) => 0";
     assert_values("(node) (node (link r 0)) (node (part 1 2))", 2, values);
+}
+
+/// Long lists of members are compared in another way than short ones.
+#[test]
+fn one_member_outside_spoils_an_inclusion_of_many() {
+    let edges = "(part 0 2 q r)".repeat(20);
+    let values = "(subtype (fillers ^0 r) (fillers ^0 q)) => true
+                  (subtype (fillers ^0 q) (fillers ^0 r)) => false
+                  (subtype (fillers ^0 q) (or (fillers ^0 r) B)) => true
+                  (subtype (fillers ^0 q) (or (fillers ^0 r) (fillers c r))) => ! a missing member";
+    assert_values(&format!("(node) (node B) (node {edges} (part 1 1 q))"), 2, values);
 }
