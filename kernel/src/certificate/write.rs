@@ -179,7 +179,7 @@ impl Lines {
             for edge in &node.edges {
                 self.line(if edge.is_part { "part" } else { "owns" })
                     .word(edge.node.0)
-                    .word(&edge.count);
+                    .word(Written(&edge.count));
                 self.words(edge.properties.iter().map(|property| property.0)).end();
             }
             for link in &node.links {

@@ -102,11 +102,11 @@ impl<'a> Clauses<'a> {
         let on_formulas = args.last().is_some_and(|&last| self.t.sort(last) == Sort::Formula);
         match op {
             Op::True | Op::Thing => self.add([whole]),
-            Op::False | Op::Nothing => self.add([whole ^ 1]),
+            Op::False | Op::Nothing => self.add([whole + 1]),
             Op::And | Op::Or | Op::Implies => {
                 // Each is a disjunction, or the negation of one.
                 let negate = |at| usize::from(*op == Op::And || *op == Op::Implies && at == 0);
-                let any = whole ^ usize::from(*op == Op::And);
+                let any = whole + usize::from(*op == Op::And);
                 let mut each: Vec<Literal> =
                     (0..args.len()).map(|at| self.literal(args[at]) ^ negate(at)).collect();
                 each.iter().for_each(|one| self.add([one ^ 1, any]));
@@ -118,7 +118,7 @@ impl<'a> Clauses<'a> {
                 let (condition, then) = (self.literal(args[0]), self.literal(args[1]));
                 let other = args.get(2).map_or(then ^ 1, |&other| self.literal(other));
                 for (skipped, branch) in [(condition ^ 1, then), (condition, other)] {
-                    self.add([skipped, whole ^ 1, branch]);
+                    self.add([skipped, whole + 1, branch]);
                     self.add([skipped, whole, branch ^ 1]);
                 }
             }

@@ -231,13 +231,13 @@ fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Ve
             (op @ (Op::Min | Op::Max | Op::Exactly), &[k, property, class]) => {
                 let Some((&at, k)) = positions.get(&property).zip(t.as_number(k)) else { continue };
                 let slot = &mut slots[at];
-                if *op != Op::Max && slot.least < *k {
-                    slot.least = k.clone();
+                if *op != Op::Max {
+                    slot.least = k.max(&slot.least).clone();
                 }
                 let counts_all = *t.op(class) == Op::Thing
                     || t.typing(property).is_some_and(|typing| typing.1 == class);
-                if *op != Op::Min && counts_all && slot.most.as_ref().is_none_or(|most| k < most) {
-                    slot.most = Some(k.clone());
+                if *op != Op::Min && counts_all {
+                    slot.most = Some(k.min(slot.most.as_ref().unwrap_or(k)).clone());
                 }
             }
             _ => {}
