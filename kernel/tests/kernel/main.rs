@@ -4,6 +4,7 @@ mod binding;
 mod certificates;
 mod forgeries;
 mod generate;
+mod jobs;
 mod limits;
 mod models;
 mod notation;

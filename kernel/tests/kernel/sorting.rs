@@ -1,6 +1,6 @@
 //! Which terms, declarations, axioms and questions are well formed.
 
-use abd_kernel::{Op, Query, Sort, Symbol, Term, TheoryBuilder};
+use abd_kernel::{Axiom, Op, Query, Sort, Symbol, Term, Terms, TheoryBuilder};
 
 use crate::notation::{SIGNATURE, accepted, table, term, theory, try_theory};
 
@@ -10,6 +10,7 @@ const TERMS: &str = "
     (m u) => !
     (m x y) => !
     (A x) => !
+    (p x) => !
     (x y) => !
     (and A (not X)) => X
     (or p P) => P
@@ -147,4 +148,23 @@ fn a_reopened_theory_keeps_its_handles() {
         assert_eq!(builder.axioms().len(), axioms);
         assert_eq!(term(&builder.finish().terms(), "(subtype A B)"), axiom);
     }
+}
+
+/// Adding an axiom may move the recent terms into the theory's own store.
+#[test]
+fn a_term_keeps_its_handle_as_its_theory_grows() {
+    let mut builder = theory(SIGNATURE).reopen();
+    let formulas = |t: &Terms<'_>, round: i64| {
+        let (class, size) = (term(t, ["A", "B", "C"][round as usize]), term(t, "(size c)"));
+        let bounds = (0..1_100).map(|at| t.at_most(t.integer(10_000 * round + at), size));
+        t.and(&Vec::from_iter(bounds.chain([t.subtype(class, class)])))
+    };
+    let made = [0, 1, 2].map(|round| {
+        let formula = formulas(&builder, round);
+        builder.axiom(Axiom { name: "".into(), formula, assumption: None, stage: 0 }).unwrap();
+        formula
+    });
+    let theory = builder.finish();
+    assert_eq!([0, 1, 2].map(|round| formulas(&theory.terms(), round)), made);
+    assert_eq!(theory.terms().subterms(made[0]).count(), 2 * 1_100 + 5);
 }

@@ -119,6 +119,16 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
 }
 
 #[test]
+fn a_vertex_has_its_most_specific_definitions_as_blocks() {
+    let theory =
+        theory(&format!("{TYPES} (part p A U) {}", axioms("(subtype U (and B C)) (subtype C D)")));
+    let (library, t) = (Library::new(&theory), theory.terms());
+    let [a, b, c] = ["A", "B", "C"].map(|name| symbol(&t, name));
+    let diagram = library.diagram(a).unwrap();
+    assert_eq!([0, 1, 2].map(|vertex| diagram.blocks(vertex)), [&[a][..], &[b, c], &[]]);
+}
+
+#[test]
 fn a_false_witness_is_refused() {
     let theory =
         theory(&format!("{TYPES} (part p A B) (part q B C) (axiom (disjoint A (or B C)))"));

@@ -133,3 +133,18 @@ fn a_stored_proof_has_just_the_steps_that_it_needs_and_can_be_read_again() {
     assert_eq!((last.rule, &last.premises[..]), (Rule::Discharge, &[first.fact][..]));
     assert_eq!(proof.formula(last.fact), term(&proof, "(implies (flag x) (flag x))"));
 }
+
+#[test]
+fn a_library_that_keeps_no_proofs_gives_the_same_verdicts() {
+    let theory = truck();
+    let [kept, forgotten] =
+        [Library::new(&theory), Library::without_proofs(&theory)].map(|mut library| {
+            let evidence = evidence(&mut library);
+            let judged =
+                Vec::from_iter((0..).zip(&evidence).map(|(at, one)| library.judge(at, one)));
+            let can_replay = Proof::new(&library).replay(TheoremId(0)).is_ok();
+            (judged, library.axioms_used(evidence[0].theorems()), can_replay)
+        });
+    assert_eq!((kept.0, kept.1), (forgotten.0, forgotten.1));
+    assert!(kept.2 && !forgotten.2);
+}
