@@ -4,6 +4,11 @@ from collections.abc import Callable, Iterator
 
 FAN_OUT = 5
 SYSML_IMPORTS = "private import ISQ::*; private import SI::*; private import NumericalFunctions::*;"
+# Each part of a vehicle, with its whole.
+HOLDERS = {
+    **dict.fromkeys(("Engine", "Frame", "FuelSystem"), "Vehicle"),
+    **dict.fromkeys(("Pump", "LeftTank", "RightTank"), "FuelSystem"),
+}
 
 
 def children(node: int, size: int) -> range:
@@ -62,22 +67,35 @@ def count_sysml(count: int) -> str:
 
 def fleet_owl(vehicles: int) -> str:
     """Vehicles of seven parts, every one a named individual."""
-    holders = {"Engine": "Vehicle", "Frame": "Vehicle", "FuelSystem": "Vehicle"}
-    holders |= dict.fromkeys(("Pump", "LeftTank", "RightTank"), "FuelSystem")
 
     def axioms() -> Iterator[str]:
-        yield from (f"Declaration(Class(:{name}))" for name in ("Vehicle", *holders))
-        yield f"DisjointClasses(:Vehicle {' '.join(f':{part}' for part in holders)})"
-        for part, whole in holders.items():
+        yield from (f"Declaration(Class(:{name}))" for name in ("Vehicle", *HOLDERS))
+        yield f"DisjointClasses(:Vehicle {' '.join(f':{part}' for part in HOLDERS)})"
+        for part, whole in HOLDERS.items():
             yield f"Declaration(ObjectProperty(:has{part}))"
             yield f"SubClassOf(:{whole} ObjectExactCardinality(1 :has{part} :{part}))"
         for unit in range(vehicles):
             yield f"ClassAssertion(:Vehicle :Vehicle{unit})"
-            for part, whole in holders.items():
+            for part, whole in HOLDERS.items():
                 yield f"ClassAssertion(:{part} :{part}{unit})"
                 yield f"ObjectPropertyAssertion(:has{part} :{whole}{unit} :{part}{unit})"
 
     return ontology(axioms())
+
+
+def fleet_lisp(vehicles: int) -> str:
+    """The same fleet, as FaCT++ reads it."""
+    lines = [f"(defprimconcept {name})" for name in ("Vehicle", *HOLDERS)]
+    lines.append(f"(disjoint Vehicle {' '.join(HOLDERS)})")
+    for part, whole in HOLDERS.items():
+        exactly = f"(and (atleast 1 has{part} {part}) (atmost 1 has{part} {part}))"
+        lines += [f"(defprimrole has{part})", f"(implies_c {whole} {exactly})"]
+    for unit in range(vehicles):
+        lines.append(f"(instance Vehicle{unit} Vehicle)")
+        for part, whole in HOLDERS.items():
+            lines.append(f"(instance {part}{unit} {part})")
+            lines.append(f"(related {whole}{unit} has{part} {part}{unit})")
+    return "\n".join([*lines, ""])
 
 
 def mass_tree(leaves: int) -> tuple[int, Callable[[int], tuple[int, int]], int]:

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Times `abd` beside its peers, and on shapes that could make a checker quadratic.
 
-It installs Konclude and z3 from their packages, generates the models, checks that all answers
-agree, and prints whole-process time and peak memory. The time of `abd` includes the kernel's check.
+It installs Konclude, FaCT++ and z3 from their packages, generates the models, checks that all
+answers agree, and prints whole-process time and peak memory. The time of `abd` includes the
+kernel's check.
 """
 
 import argparse
@@ -39,11 +40,11 @@ class Run(NamedTuple):
         return f"{over}{self.seconds:.3g} s, {self.megabytes:.0f} MB"
 
 
-def install_peers() -> tuple[str, str]:
-    """The commands of Konclude and z3."""
-    if not shutil.which("Konclude"):
+def install_peers() -> tuple[str, str, str]:
+    """The commands of Konclude, FaCT++ and z3."""
+    if not (shutil.which("Konclude") and shutil.which("FaCT++")):
         subprocess.run(["apt-get", "update", "-qq"], check=True)
-        subprocess.run(["apt-get", "install", "-y", "-qq", "konclude"], check=True)
+        subprocess.run(["apt-get", "install", "-y", "-qq", "konclude", "fact++"], check=True)
     z3 = CACHE / "bin" / "z3"
     if not z3.exists():
         pip = [
@@ -57,7 +58,7 @@ def install_peers() -> tuple[str, str]:
             "--ignore-installed",
         ]
         subprocess.run([*pip, "z3-solver"], check=True)
-    return "Konclude", str(z3)
+    return "Konclude", "FaCT++", str(z3)
 
 
 def abd_answer(code: int, _: str) -> str:
@@ -70,6 +71,10 @@ def konclude_answer(_: int, output: str) -> str:
     )
 
 
+def fact_answer(_: int, output: str) -> str:
+    return "holds" if "concept is satisfiable" in output else output
+
+
 def z3_answer(_: int, output: str) -> str:
     return "holds" if output.strip() == "unsat" else output
 
@@ -77,12 +82,12 @@ def z3_answer(_: int, output: str) -> str:
 class Bench:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options, self.scratch = options, scratch
-        self.konclude, self.z3 = install_peers()
+        self.konclude, self.fact, self.z3 = install_peers()
 
     def once(self, command: list[str], read: Reader) -> Run:
         with tempfile.TemporaryFile("w+") as output:
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+            process = subprocess.Popen(command, stdout=output, stderr=output, cwd=self.scratch)
             timer = threading.Timer(self.options.seconds, process.kill)
             timer.start()
             _, status, usage = os.wait4(process.pid, 0)
@@ -133,10 +138,14 @@ class Bench:
 
     def fleet(self) -> None:
         self.beside_konclude("fleet", families.fleet_owl, 10_000, "holds")
-        row(
-            "fleet 10,000, one thread",
-            self.check(str(self.scratch / "model.ofn"), "holds", "--jobs", "1"),
-        )
+        # With a target, FaCT++ tests consistency and that one class, and does not classify.
+        query = f"TBox = {self.write('fleet.lisp', families.fleet_lisp, 10_000)}\nTarget = Vehicle"
+        settings = self.scratch / "fact.conf"
+        settings.write_text(f"[LeveLogger]\nallowedLevel = 0\n[Tuning]\n[Query]\n{query}\n")
+        peer = self.time([self.fact, str(settings)], fact_answer, "holds")
+        model = str(self.scratch / "model.ofn")
+        row("fleet 10,000", self.check(model), f"FaCT++ {peer}")
+        row("fleet 10,000, one thread", self.check(model, "holds", "--jobs", "1"))
 
     def count(self) -> None:
         for size in (10, 1_000_000_000):
@@ -161,6 +170,8 @@ class Bench:
             "mass 10,000, one thread",
             self.check(model, "holds", "--root", "product", "--jobs", "1"),
         )
+        row("mass 10,000, every design and assertion", self.check(model))
+        row("the same on one thread", self.check(model, "holds", "--jobs", "1"))
         row(
             "mass 10,000, with a certificate",
             self.check(model, "holds", "--root", "product", "--certificate", str(certificate)),
@@ -202,6 +213,9 @@ def main() -> None:
     parser.add_argument("--abd", default=str(REPOSITORY / "target/release/abd"))
     parser.add_argument("--seconds", type=int, default=40, help="how long one run may take")
     options = parser.parse_args()
+    if not (found := shutil.which(options.abd)):
+        parser.error(f"there is no {options.abd}: build it with `cargo build --release`")
+    options.abd = os.path.abspath(found)
     if unknown := set(options.groups) - set(groups):
         parser.error(f"no such group: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
