@@ -8,6 +8,7 @@ mod build;
 mod claims;
 mod index;
 mod recursion;
+mod replies;
 mod rollup;
 mod scene;
 mod schedule;
@@ -15,18 +16,16 @@ mod shapes;
 mod summary;
 mod venn;
 
-use abd_kernel::{
-    Evidence, Example, Fact, Flaw, Library, NodeId, Op, Proof, Query, Rule, SymbolKind, Term,
-    Theorem, TheoremId, Theory, TypeRole,
-};
+use abd_kernel::{Fact, Flaw, Library, NodeId, Op, Proof, Query, SymbolKind, Term, Theory};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::steps::Steps;
 use crate::{Answer, Obstacle};
-use build::{Builder, Built, Stock, Unbuilt};
+use build::{Built, Stock};
 pub(crate) use index::is_plain_tree;
 use index::{Index, is_class};
+use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
 use schedule::Group;
 use shapes::Drawn;
@@ -44,6 +43,7 @@ struct Known<'a> {
     library: &'a Library<'a>,
     index: &'a Index,
     summaries: &'a FxHashMap<Term, Summary>,
+    samples: &'a FxHashMap<Term, NodeId>,
     stock: &'a Stock,
     scheduled: &'a FxHashSet<Term>,
     wants_shapes: bool,
@@ -53,20 +53,16 @@ struct Known<'a> {
 }
 
 impl Known<'_> {
-    /// Whether a class has a summary, or will get one.
+    /// The sample of a class, if it has been tried.
+    fn sample(&self, class: Term) -> Option<Result<NodeId, Obstacle>> {
+        let summarised = self.summaries.get(&class).and_then(|summary| summary.sample.clone());
+        summarised.or_else(|| self.samples.get(&class).copied().map(Ok))
+    }
+
+    /// Whether a class has a sample, or will be tried for one.
     fn is_scheduled(&self, class: Term) -> bool {
         self.scheduled.contains(&class)
     }
-}
-
-/// An answer whose theorem is not yet in the library, and whose nodes are not yet checked.
-enum Reply {
-    Evidence(Evidence),
-    Theorem(fn(TheoremId) -> Evidence, Theorem),
-    Example(NodeId),
-    Difference(NodeId, NodeId),
-    Ranks(Vec<u32>, Option<NodeId>),
-    Unknown(Obstacle),
 }
 
 /// What the job for a group gives.
@@ -112,13 +108,7 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
     waves.iter().flat_map(|wave| wave.chunks(BATCH)).for_each(|it| designs.summarise(library, it));
 
     let known = designs.known(library);
-    let reply = |&query: &&Query| match query {
-        Query::Instance { subject } if let Some(&sample) = designs.samples.get(subject) => {
-            (Reply::Example(sample), known.stock.job())
-        }
-        query => reply(known, query, &diagrams),
-    };
-    let replies: Vec<_> = queries.par_iter().map(reply).collect();
+    let replies: Vec<_> = queries.par_iter().map(|query| reply(known, query, &diagrams)).collect();
     let replies = replies.into_iter().map(|(mut reply, built)| {
         let relocate = designs.stock.add(built);
         reply.nodes().into_iter().for_each(|node| *node = relocate(*node));
@@ -195,8 +185,18 @@ impl Designs {
 
     fn known<'a>(&'a self, library: &'a Library<'a>) -> Known<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
-        let Self { index, summaries, stock, scheduled, .. } = self;
-        Known { library, index, summaries, stock, scheduled, wants_shapes, counts_parts, lemmas }
+        let Self { index, summaries, samples, stock, scheduled, .. } = self;
+        Known {
+            library,
+            index,
+            summaries,
+            samples,
+            stock,
+            scheduled,
+            wants_shapes,
+            counts_parts,
+            lemmas,
+        }
     }
 
     fn summarise_group(&self, known: Known<'_>, group: &Group) -> Result<Summarised, Flaw> {
@@ -245,137 +245,4 @@ impl Designs {
             }
         }
     }
-
-    /// Has the kernel check the nodes that the replies need, and turns them into answers.
-    fn publish(
-        &self,
-        library: &mut Library<'_>,
-        asked: &[usize],
-        mut replies: Vec<Reply>,
-    ) -> Vec<Answer> {
-        let wanted: Vec<NodeId> =
-            replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
-        let assembly = build::assemble(self.known(library), &wanted);
-        let model = assembly.model.and_then(|model| library.add_model(model).ok());
-        let example = |node: NodeId| {
-            Ok(Example {
-                node: assembly.places[node.0 as usize].clone()?,
-                model: model.ok_or(REFUSED)?,
-            })
-        };
-        let evidence = |reply| match reply {
-            Reply::Evidence(evidence) => Ok(evidence),
-            Reply::Theorem(wrap, theorem) => library.add(theorem).map(wrap).or(Err(REFUSED)),
-            Reply::Example(node) => example(node).map(Evidence::Example),
-            Reply::Difference(one, other) => {
-                Ok(Evidence::Difference(example(one)?, example(other)?.node))
-            }
-            Reply::Ranks(ranks, both) => {
-                Ok(Evidence::Ranks(ranks, both.and_then(|node| example(node).ok())))
-            }
-            Reply::Unknown(obstacle) => Err(obstacle),
-        };
-        let found: Vec<Result<Evidence, Obstacle>> = replies.into_iter().map(evidence).collect();
-        let (library, t) = (&*library, library.theory().terms());
-        let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
-        let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
-        let answer = |(&question, found): (&usize, Result<Evidence, Obstacle>)| {
-            // The builder's reading of a body can differ from the kernel's, which is the one that counts.
-            let checked = found.and_then(|evidence| match evidence {
-                Evidence::Shapes(_) if !has_variations => Ok(evidence),
-                Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
-                    match library.judge(question, &evidence) {
-                        Ok(_) => Ok(evidence),
-                        Err(Flaw::Opaque(symbol)) => Err(Obstacle::Opaque(symbol)),
-                        Err(_) => Err(Obstacle::Incomplete("whether an instance fails this")),
-                    }
-                }
-                _ => Ok(evidence),
-            });
-            checked.map_or_else(
-                |obstacle| Answer { obstacle: Some(obstacle), ..Answer::default() },
-                |evidence| Answer { evidence, ..Answer::default() },
-            )
-        };
-        asked.par_iter().zip(found).map(answer).collect()
-    }
-}
-
-impl Reply {
-    fn nodes(&mut self) -> Vec<&mut NodeId> {
-        match self {
-            Self::Example(node) | Self::Ranks(_, Some(node)) => vec![node],
-            Self::Difference(one, other) => vec![one, other],
-            _ => Vec::new(),
-        }
-    }
-}
-
-fn reply(known: Known<'_>, query: &Query, diagrams: &FxHashMap<Term, Drawn>) -> (Reply, Built) {
-    let p = &Proof::new(known.library);
-    let mut builder = Builder::new(p, known);
-    let summary = known.summaries.get(&query.subject());
-    let empty = |before: Option<u32>| {
-        summary.filter(|s| s.is_empty && before.is_none_or(|before| s.stage < before))
-    };
-    let reply = match *query {
-        Query::Instance { .. } if let Some(empty) = empty(None) => {
-            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
-        }
-        Query::Claim { before, .. } if let Some(empty) = empty(before) => {
-            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
-        }
-        Query::Instance { .. }
-            if let Some(sample) = summary.and_then(|summary| summary.sample.clone()) =>
-        {
-            Ok(sample.map_or_else(Reply::Unknown, Reply::Example))
-        }
-        Query::Instance { subject } => instance(p, known, &mut builder, subject),
-        Query::Claim { subject, assumption, goal, before } => {
-            claims::Claim { subject, assumption, goal, before }.answer(p, known, &mut builder)
-        }
-        Query::Ranges { subject, ref values } => claims::ranges(p, known, subject, values),
-        Query::Diagram { subject } => diagrams
-            .get(&subject)
-            .map(|it| it.reply(p, &mut builder))
-            .ok_or(Flaw::Missing("diagram")),
-        Query::Template { subject } => shapes::template(p, known, &mut builder, subject),
-    };
-    (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())
-}
-
-/// An instance of a type that has no summary, or a proof that there is none.
-fn instance(
-    p: &Proof<'_>,
-    known: Known<'_>,
-    builder: &mut Builder<'_>,
-    subject: Term,
-) -> Result<Reply, Flaw> {
-    let impossible = known.index.individuals.iter().find_map(|&(member, class)| {
-        Some((
-            p.is(member, class),
-            known.summaries.get(&class).filter(|summary| summary.is_empty)?.theorems[0],
-        ))
-    });
-    let contradiction = match (impossible, builder.instance(&[subject], &[])) {
-        (Some((stated, empty)), _) => {
-            let id = (0..)
-                .zip(p.library().theory().axioms())
-                .find(|(_, axiom)| axiom.formula == stated)
-                .ok_or(Flaw::Missing("axiom"))?
-                .0;
-            let premises = [
-                p.apply(Rule::Theorem(empty), &[], &[])?,
-                p.apply(Rule::Axiom(abd_kernel::AxiomId(id)), &[], &[])?,
-            ];
-            p.apply(Rule::Instantiate, &premises, &[])?
-        }
-        (_, Ok(node)) => return Ok(Reply::Example(node)),
-        (_, Err(Unbuilt::Stuck(obstacle))) => return Ok(Reply::Unknown(obstacle)),
-        (_, Err(Unbuilt::Impossible(contradiction))) => contradiction,
-    };
-    Ok(Reply::Theorem(
-        Evidence::Vacuity,
-        p.finish(p.generalize(contradiction, p.is(scene::variable(p, 0), subject))?)?,
-    ))
 }

@@ -92,10 +92,8 @@ impl Assembler<'_> {
     }
 
     fn sample(&self, class: Symbol) -> Result<NodeId, Obstacle> {
-        let summary = self.known.summaries.get(&self.known.library.theory().terms().named(class));
-        summary
-            .and_then(|summary| summary.sample.clone())
-            .unwrap_or(Err(Obstacle::Incomplete("a cycle of references")))
+        let sample = self.known.sample(self.known.library.theory().terms().named(class));
+        sample.unwrap_or(Err(Obstacle::Incomplete("a cycle of references")))
     }
 
     /// Spoils each node that owns, or links to, one that is spoilt or missing.

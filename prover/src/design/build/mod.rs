@@ -29,6 +29,8 @@ const CLOSER_LOOKS: usize = 24;
 const BANS: usize = 64;
 /// How many circles one search may add, as each multiplies the cells.
 const MOST_CIRCLES: usize = 8;
+/// For how many rounds a search gives up only the wishes that it has found to clash.
+const PATIENT_ROUNDS: usize = 200;
 /// How deep a class may nest in itself.
 const SELF_NESTING: usize = 4;
 
@@ -56,7 +58,7 @@ fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
 
 impl Stock {
     /// A job with no nodes yet.
-    pub fn job(&self) -> Built {
+    fn job(&self) -> Built {
         Built { first: self.0.nodes.len() as u32, ..Built::default() }
     }
 
@@ -328,8 +330,13 @@ fn solve(
         }
         // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.
         let dropped = &broken[broken.len().saturating_sub(1 << (round / 4).min(30))..];
+        // Each round costs as much as all the wishes, so after many the next ones go untried.
+        let untried = round.checked_sub(PATIENT_ROUNDS).map_or(0, |late| 1 << (late / 2).min(30));
+        let last = broken[broken.len() - 1];
+        let is_kept =
+            |at| dropped.binary_search(&at).is_err() && !(last..=last + untried).contains(&at);
         let mut positions = 0..;
-        wishes.retain(|_| positions.next().is_some_and(|at| dropped.binary_search(&at).is_err()));
+        wishes.retain(|_| positions.next().is_some_and(is_kept));
     }
     Ok(None)
 }

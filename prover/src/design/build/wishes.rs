@@ -59,7 +59,7 @@ impl Builder<'_> {
     /// The sample of a class, if it has been tried.
     pub(super) fn sample_of(&self, classes: &[Term]) -> Option<Result<NodeId, Obstacle>> {
         let [class] = classes else { return None };
-        self.known.summaries.get(class)?.sample.clone()
+        self.known.sample(*class)
     }
 
     /// Whether a leaf is a value of `owner` that its class fixes.

@@ -1,0 +1,161 @@
+//! The answer to each question, from the summaries: first as a reply, and then as evidence.
+
+use abd_kernel::{
+    AxiomId, Evidence, Example, Flaw, Library, NodeId, Proof, Query, Rule, SymbolKind, Term,
+    Theorem, TheoremId, TypeRole,
+};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::build::{self, Builder, Built, Unbuilt};
+use super::shapes::{self, Drawn};
+use super::{Designs, Known, REFUSED, claims, scene};
+use crate::steps::Steps;
+use crate::{Answer, Obstacle};
+
+/// An answer whose theorem is not yet in the library, and whose nodes are not yet checked.
+pub(super) enum Reply {
+    Evidence(Evidence),
+    Theorem(fn(TheoremId) -> Evidence, Theorem),
+    Example(NodeId),
+    Difference(NodeId, NodeId),
+    Ranks(Vec<u32>, Option<NodeId>),
+    Unknown(Obstacle),
+}
+
+impl Reply {
+    pub fn nodes(&mut self) -> Vec<&mut NodeId> {
+        match self {
+            Self::Example(node) | Self::Ranks(_, Some(node)) => vec![node],
+            Self::Difference(one, other) => vec![one, other],
+            _ => Vec::new(),
+        }
+    }
+}
+
+pub(super) fn reply(
+    known: Known<'_>,
+    query: &Query,
+    diagrams: &FxHashMap<Term, Drawn>,
+) -> (Reply, Built) {
+    let p = &Proof::new(known.library);
+    let mut builder = Builder::new(p, known);
+    let summary = known.summaries.get(&query.subject());
+    let empty = |before: Option<u32>| {
+        summary.filter(|s| s.is_empty && before.is_none_or(|before| s.stage < before))
+    };
+    let reply = match *query {
+        Query::Instance { .. } if let Some(empty) = empty(None) => {
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
+        }
+        Query::Claim { before, .. } if let Some(empty) = empty(before) => {
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
+        }
+        Query::Instance { subject } if let Some(sample) = known.sample(subject) => {
+            Ok(sample.map_or_else(Reply::Unknown, Reply::Example))
+        }
+        Query::Instance { subject } => instance(p, known, &mut builder, subject),
+        Query::Claim { subject, assumption, goal, before } => {
+            claims::Claim { subject, assumption, goal, before }.answer(p, known, &mut builder)
+        }
+        Query::Ranges { subject, ref values } => claims::ranges(p, known, subject, values),
+        Query::Diagram { subject } => diagrams
+            .get(&subject)
+            .map(|it| it.reply(p, &mut builder))
+            .ok_or(Flaw::Missing("diagram")),
+        Query::Template { subject } => shapes::template(p, known, &mut builder, subject),
+    };
+    (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())
+}
+
+/// An instance of a type that has no summary, or a proof that there is none.
+fn instance(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    builder: &mut Builder<'_>,
+    subject: Term,
+) -> Result<Reply, Flaw> {
+    let impossible = known.index.individuals.iter().find_map(|&(member, class)| {
+        Some((
+            p.is(member, class),
+            known.summaries.get(&class).filter(|summary| summary.is_empty)?.theorems[0],
+        ))
+    });
+    let contradiction = match (impossible, builder.instance(&[subject], &[])) {
+        (Some((stated, empty)), _) => {
+            let id = (0..)
+                .zip(p.library().theory().axioms())
+                .find(|(_, axiom)| axiom.formula == stated)
+                .ok_or(Flaw::Missing("axiom"))?
+                .0;
+            let premises = [
+                p.apply(Rule::Theorem(empty), &[], &[])?,
+                p.apply(Rule::Axiom(AxiomId(id)), &[], &[])?,
+            ];
+            p.apply(Rule::Instantiate, &premises, &[])?
+        }
+        (_, Ok(node)) => return Ok(Reply::Example(node)),
+        (_, Err(Unbuilt::Stuck(obstacle))) => return Ok(Reply::Unknown(obstacle)),
+        (_, Err(Unbuilt::Impossible(contradiction))) => contradiction,
+    };
+    Ok(Reply::Theorem(
+        Evidence::Vacuity,
+        p.finish(p.generalize(contradiction, p.is(scene::variable(p, 0), subject))?)?,
+    ))
+}
+
+impl Designs {
+    /// Has the kernel check the nodes that the replies need, and turns them into answers.
+    pub(super) fn publish(
+        &self,
+        library: &mut Library<'_>,
+        asked: &[usize],
+        mut replies: Vec<Reply>,
+    ) -> Vec<Answer> {
+        let wanted: Vec<NodeId> =
+            replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
+        let assembly = build::assemble(self.known(library), &wanted);
+        let model = assembly.model.and_then(|model| library.add_model(model).ok());
+        let example = |node: NodeId| {
+            Ok(Example {
+                node: assembly.places[node.0 as usize].clone()?,
+                model: model.ok_or(REFUSED)?,
+            })
+        };
+        let evidence = |reply| match reply {
+            Reply::Evidence(evidence) => Ok(evidence),
+            Reply::Theorem(wrap, theorem) => library.add(theorem).map(wrap).or(Err(REFUSED)),
+            Reply::Example(node) => example(node).map(Evidence::Example),
+            Reply::Difference(one, other) => {
+                Ok(Evidence::Difference(example(one)?, example(other)?.node))
+            }
+            Reply::Ranks(ranks, both) => {
+                Ok(Evidence::Ranks(ranks, both.and_then(|node| example(node).ok())))
+            }
+            Reply::Unknown(obstacle) => Err(obstacle),
+        };
+        let found: Vec<Result<Evidence, Obstacle>> = replies.into_iter().map(evidence).collect();
+        let (library, t) = (&*library, library.theory().terms());
+        let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
+        let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
+        let answer = |(&question, found): (&usize, Result<Evidence, Obstacle>)| {
+            // The builder's reading of a body can differ from the kernel's, which is the one that counts.
+            let checked = found.and_then(|evidence| match evidence {
+                Evidence::Shapes(_) if !has_variations => Ok(evidence),
+                Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
+                    match library.judge(question, &evidence) {
+                        Ok(_) => Ok(evidence),
+                        Err(Flaw::Opaque(symbol)) => Err(Obstacle::Opaque(symbol)),
+                        Err(_) => Err(Obstacle::Incomplete("whether an instance fails this")),
+                    }
+                }
+                _ => Ok(evidence),
+            });
+            checked.map_or_else(
+                |obstacle| Answer { obstacle: Some(obstacle), ..Answer::default() },
+                |evidence| Answer { evidence, ..Answer::default() },
+            )
+        };
+        asked.par_iter().zip(found).map(answer).collect()
+    }
+}
