@@ -214,7 +214,7 @@ fn the_size_of_a_diagram() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes 25 seconds"]
 fn the_individuals_of_shared_nodes() {
     let theory = theory(SIGNATURE);
     let (mut library, t) = (Library::new(&theory), theory.terms());
@@ -230,7 +230,7 @@ fn the_individuals_of_shared_nodes() {
 }
 
 #[test]
-#[ignore = "takes minutes, and 6 GB"]
+#[ignore = "takes three minutes, and 11 GB"]
 fn the_number_of_terms() {
     let fill = |t: &Terms<'_>| {
         let make = |number| t.try_make(Op::Variable(number, Sort::Formula), &[]);

@@ -70,6 +70,7 @@ const TERMS: &str = "
     (case x) => !
     (case pair A) => !
     (case x p) => !
+    (case x A p) => !
     (case pair p) => !
     (if f A B) => X
     (if u A B) => !

@@ -148,3 +148,14 @@ fn a_library_that_keeps_no_proofs_gives_the_same_verdicts() {
     assert_eq!((kept.0, kept.1), (forgotten.0, forgotten.1));
     assert!(kept.2 && !forgotten.2);
 }
+
+#[test]
+fn each_axiom_that_a_long_chain_of_theorems_rests_on_is_listed_once() {
+    let theory = theory(&"(axiom true)".repeat(41));
+    let mut library = Library::new(&theory);
+    let last = (1..40).fold(prove(&mut library, "(by axiom 0)"), |earlier, at| {
+        let premises = format!("(by axiom {at}) (by axiom {at}) (by theorem {})", earlier.0);
+        prove(&mut library, &format!("(by propagate {premises} : true)"))
+    });
+    assert_eq!(library.axioms_used(&[last]), Vec::from_iter((0..40).map(AxiomId)));
+}
