@@ -3,7 +3,6 @@
 //! This crate serves the `abd` package and is not a stable interface.
 
 mod answer;
-mod asserted;
 mod choices;
 mod design;
 mod equations;
@@ -11,6 +10,7 @@ mod finding;
 pub mod general;
 mod smt;
 mod steps;
+mod told;
 
 pub use answer::{Answer, Choice, Obstacle, Solution};
 pub use finding::Finding;
@@ -40,11 +40,8 @@ pub fn solve(library: Library<'_>) -> Solution<'_> {
         if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
             solution.try_general(has_values, true);
         }
-    } else if design::is_plain_tree(theory) {
-        solution.try_designs();
-        solution.try_general(false, false);
     } else {
-        solution.try_assertions();
+        solution.try_told_model();
         solution.try_general(false, false);
         solution.try_designs();
     }
@@ -76,11 +73,11 @@ impl Solution<'_> {
         }
     }
 
-    fn try_assertions(&mut self) {
+    fn try_told_model(&mut self) {
         let (theory, t) = (self.library.theory(), self.library.theory().terms());
         let is_consistency = |query: &Query| *query == Query::Instance { subject: t.thing() };
         if let Some(index) = theory.questions().iter().position(|it| is_consistency(&it.query))
-            && let Some(model) = asserted::model(&self.library)
+            && let Some(model) = told::model(&self.library)
         {
             self.answers[index] = Finding::Example(model, NodeId(0)).record(&mut self.library);
         }

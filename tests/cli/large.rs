@@ -167,3 +167,22 @@ fn assertions_that_are_no_model_are_left_to_the_search() {
     assert_eq!(check(&(wheel("a") + &wheel("b") + "DifferentIndividuals(:a :b)")), "refuted");
     assert_eq!(check(&(wheel("a") + "ClassAssertion(:Cart :a)")), "refuted");
 }
+
+#[test]
+fn a_deep_tree_of_definitions_has_a_model_of_shared_samples() {
+    let level = |n: usize| {
+        let m = n + 1;
+        format!(
+            "SubClassOf(:C{n} ObjectIntersectionOf(ObjectExactCardinality(7 :p{n} :C{m})
+                ObjectExactCardinality(3 :p{n} :D{m}) ObjectExactCardinality(10 :has)))
+            SubClassOf(:C{n} ObjectAllValuesFrom(:has :Part)) SubObjectPropertyOf(:p{n} :has)
+            SubClassOf(:D{m} :E{m}) DisjointClasses(:C{m} :E{m})\n"
+        )
+    };
+    let facts = "ClassAssertion(:C0 :root) ObjectPropertyAssertion(:p0 :root :one) ClassAssertion(:C1 :one)";
+    let (project, levels) = (Project::empty(), (0..40).map(level).collect::<String>());
+    project.write("tree.ofn", format!("Prefix(:=<urn:t#>) Ontology({levels}{facts})"));
+    project.abd(&["check", "tree.ofn", "--certificate", "cert"]).expect(0, &["consistent"]);
+    // A sample of each of the 80 parts, and the two named individuals.
+    assert_eq!(project.read("cert").lines().filter(|line| line.starts_with("node")).count(), 82);
+}

@@ -145,24 +145,6 @@ impl Index {
     }
 }
 
-/// Whether the axioms only type individuals, keep types apart, and restrict each property once.
-/// Such a theory is a tree of definitions, which summaries check in less memory than a tableau.
-pub(crate) fn is_plain_tree(theory: &Theory) -> bool {
-    let (t, mut seen) = (theory.terms(), FxHashSet::default());
-    let is_named = |term: &Term| t.as_named(*term).is_some();
-    theory.axioms().iter().all(|axiom| match t.view(axiom.formula) {
-        (Op::Disjoint, sets) => sets.iter().all(|set| is_named(set) && is_class(&t, *set)),
-        (Op::In, pair) => pair.iter().all(is_named) && seen.insert(pair[0]),
-        (Op::Subtype, [whole, said]) if is_named(whole) => match t.view(*said) {
-            (Op::Min | Op::Max | Op::Exactly, [_, property, class]) => {
-                is_named(property) && is_named(class) && seen.insert(*property)
-            }
-            _ => false,
-        },
-        _ => false,
-    })
-}
-
 /// Whether a formula is built from constant values alone.
 fn is_about_constants(t: &Terms<'_>, formula: Term) -> bool {
     t.subterms(formula).all(|term| !matches!(t.sort(term), Sort::Set(_) | Sort::Tuple(_)))

@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::steps::Steps;
 use crate::{Answer, Obstacle};
 use build::{Built, Stock};
-pub(crate) use index::is_plain_tree;
+
 use index::{Index, is_class};
 use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
