@@ -50,6 +50,7 @@ fn linear_design(dice: &mut Dice) -> String {
             }
             terms.push(value.to_owned());
         }
+        body += dice.pick(&["", "port plug;", "attribute ok : Boolean = true;"]);
         _ = writeln!(model, "part def D{level} {{ {body}}}");
     }
     model
@@ -185,4 +186,22 @@ fn a_deep_tree_of_definitions_has_a_model_of_shared_samples() {
     project.abd(&["check", "tree.ofn", "--certificate", "cert"]).expect(0, &["consistent"]);
     // A sample of each of the 80 parts, and the two named individuals.
     assert_eq!(project.read("cert").lines().filter(|line| line.starts_with("node")).count(), 82);
+}
+
+#[test]
+fn a_roll_up_keeps_the_texts_and_truth_values_of_its_parts() {
+    let project = Project::with_model(
+        r#"enum def Finish { matt; gloss; }
+        part def Panel { attribute finish : Finish = Finish::gloss; attribute ok : Boolean = true; port plug; }
+        part def Door { part panel : Panel; attribute code : String = "D1"; }
+        "#,
+    );
+    let holds = r#"panel.finish == Finish::gloss and panel.ok and code == "D1""#;
+    let options =
+        ["--root", "Door", "--claim", holds, "--claim", "not panel.ok", "--certificate", "cert"];
+    let report = project.report(&options).1;
+    assert_eq!(named(&report["claims"], holds)["verdict"], "proved");
+    assert_eq!(named(&report["claims"], "not panel.ok")["verdict"], "refuted");
+    assert_eq!(report["designs"][0]["consistent"], "proved");
+    assert!(project.read("cert").contains("\nt such "));
 }

@@ -45,8 +45,18 @@ pub(super) struct Built {
 }
 
 /// The nodes that every job may use.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Stock(Built);
+
+impl Default for Stock {
+    fn default() -> Self {
+        Self(Built {
+            nodes: vec![Node::default()],
+            sizes: vec![Rational::ZERO],
+            ..Built::default()
+        })
+    }
+}
 
 /// How many parts a node has, given that for the nodes that it owns.
 fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
@@ -57,6 +67,9 @@ fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
 }
 
 impl Stock {
+    /// An individual with no type.
+    pub const BLANK: NodeId = NodeId(0);
+
     /// A job with no nodes yet.
     fn job(&self) -> Built {
         Built { first: self.0.nodes.len() as u32, ..Built::default() }

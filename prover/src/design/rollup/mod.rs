@@ -1,5 +1,5 @@
 //! Summaries without a solver, for the classes that most of a large design is made of: fixed
-//! numbers of parts, and values that are given an interval or are linear in the parts' values.
+//! numbers of parts, and values that are literals, have an interval, or are linear in the parts'.
 //!
 //! Interval arithmetic gives the tightest bounds for those, and each proof is one weighted sum.
 //! Every other class, and any that may have no instance, is left to a scene.
@@ -8,13 +8,13 @@ mod outline;
 mod proofs;
 mod values;
 
-use abd_kernel::{Datum, Edge, Flaw, Node, Op, Proof, Term, Terms};
+use abd_kernel::{Datum, Edge, Flaw, Node, NodeId, Op, Proof, Term, Terms};
 
 pub(super) use proofs::{Lemmas, lemmas};
 
 use super::Known;
-use super::build::Built;
-use super::summary::{Draft, Summary};
+use super::build::{Built, Stock};
+use super::summary::{Draft, Summary, Value, key};
 use outline::Outline;
 use values::Values;
 
@@ -34,15 +34,16 @@ impl<'a> Rollup<'a> {
     }
 
     /// An instance whose parts are their classes' samples.
-    pub fn sample(&self, t: &Terms<'_>) -> (abd_kernel::NodeId, Built) {
+    pub fn sample(&self, t: &Terms<'_>) -> (NodeId, Built) {
         let types = self.outline.lineage.iter().filter_map(|one| t.as_named(one.class));
         let values = self.values.all.iter().filter_map(|value| match value.op {
             Op::Symbol(operator) => Some((operator, Datum::Number(value.sample.clone()))),
             _ => None,
         });
-        let edges = self.outline.slots.iter().filter_map(|slot| {
+        let filled = self.outline.slots.iter().filter(|slot| !slot.least.is_zero());
+        let edges = filled.filter_map(|slot| {
             Some(Edge {
-                node: slot.member.as_ref()?.sample,
+                node: slot.member.as_ref().map_or(Stock::BLANK, |member| member.sample),
                 count: slot.least.clone(),
                 properties: vec![t.as_named(slot.property)?],
                 is_part: slot.is_part,
@@ -50,7 +51,7 @@ impl<'a> Rollup<'a> {
         });
         self.known.stock.with(Node {
             types: types.collect(),
-            values: values.collect(),
+            values: values.chain(self.outline.settings.iter().cloned()).collect(),
             edges: edges.collect(),
             links: Vec::new(),
         })
@@ -58,7 +59,11 @@ impl<'a> Rollup<'a> {
 
     pub fn summarise(&self, p: &Proof<'_>) -> Result<Draft, Flaw> {
         let (sample, built) = self.sample(p);
-        let summary = proofs::prove(p, self)?;
+        let mut summary = proofs::prove(p, self)?;
+        // To list a value that is no number is to have a scene unfold the class when it is read.
+        let listed = |it: &(_, _)| Value { op: Op::Symbol(it.0), limits: [None, None] };
+        summary.values.extend(self.outline.settings.iter().map(listed));
+        summary.values.sort_by_key(|value| key(&value.op));
         let is_loose = self.values.is_loose;
         Ok(Draft(Summary { sample: Some(Ok(sample)), is_loose, ..summary }, built))
     }

@@ -1,6 +1,8 @@
 //! A class's axioms, sorted by what they say. It makes no term and proves nothing.
 
-use abd_kernel::{AxiomId, Body, NodeId, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+use abd_kernel::{
+    AxiomId, Body, Datum, NodeId, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms,
+};
 
 use crate::design::Known;
 use crate::design::index::Ancestor;
@@ -23,7 +25,7 @@ pub(super) struct Slot<'a> {
     pub least: Rational,
     /// That it has exactly `least` fillers in all.
     pub exactly: Option<Said>,
-    /// `None` if it need have none.
+    /// `None` if it need have none, or if they need have no class.
     pub member: Option<Member<'a>>,
 }
 
@@ -52,6 +54,8 @@ pub(super) struct Outline<'a> {
     pub partition: Option<Partition>,
     /// The equations and inequalities between numbers.
     pub comparisons: Vec<Said>,
+    /// The texts and truth values that are equated with a literal, sorted.
+    pub settings: Vec<(Symbol, Datum)>,
 }
 
 impl<'a> Outline<'a> {
@@ -62,6 +66,7 @@ impl<'a> Outline<'a> {
         }
         let lineage = index.lineage(&[class]);
         let (mut restrictions, mut comparisons) = (Vec::new(), Vec::new());
+        let (mut settings, mut choices) = (Vec::new(), Vec::new());
         let (mut coverings, mut disjoints, mut apart) = (Vec::new(), Vec::new(), Vec::new());
         for (ancestor, one) in lineage.iter().enumerate() {
             let stated = Some(index.class(one.class)).filter(|stated| stated.choices.is_empty())?;
@@ -84,6 +89,8 @@ impl<'a> Outline<'a> {
                             coverings.push(said);
                         }
                         (Op::Disjoint, _) => disjoints.push(said),
+                        (Op::Equal, _) => settings.push(setting(t, conjunct)?),
+                        (Op::Or, options) => choices.push(options),
                         _ => return None,
                     }
                 }
@@ -93,10 +100,20 @@ impl<'a> Outline<'a> {
         if apart.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
             return None;
         }
+        settings.sort_by_key(|setting| setting.0);
+        let is_set = |&option: &Term| {
+            let wanted = setting(t, option);
+            let at = wanted.as_ref().map(|it| settings.partition_point(|held| held.0 < it.0));
+            at.is_some_and(|at| settings.get(at) == wanted.as_ref())
+        };
+        let is_settled = choices.iter().all(|options| options.iter().any(is_set));
+        if !is_settled || !settings.is_sorted_by(|a, b| a.0 < b.0) {
+            return None;
+        }
         restrictions.sort_by_key(|restriction| restriction.0);
         let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
         let slots = groups.map(|group| slot(t, known, &lineage, group)).collect::<Option<_>>()?;
-        let mut outline = Self { lineage, slots, partition: None, comparisons };
+        let mut outline = Self { lineage, slots, partition: None, comparisons, settings };
         let disjoint = outline.separation(t, &disjoints)?;
         outline.partition = match coverings[..] {
             [] if !known.counts_parts => None,
@@ -188,7 +205,7 @@ fn slot<'a>(
         return None;
     }
     classes.retain(|&class| !is_thing(class));
-    let member = match least.is_zero() {
+    let member = match least.is_zero() || classes.is_empty() {
         true => None,
         false => Some(member(t, known, classes, range, restrictions)?),
     };
@@ -209,6 +226,23 @@ fn member<'a>(
     let gives = |said: &Said| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]);
     let only = restrictions.iter().map(|one| one.1).find(gives).filter(|_| class != range);
     Some(Member { class, summary, sample, only, is_of_all: class == range || only.is_some() })
+}
+
+/// The operator and the literal of an equation that gives the subject a text or a truth value.
+fn setting(t: &Terms<'_>, formula: Term) -> Option<(Symbol, Datum)> {
+    let (Op::Equal, &[value, literal]) = t.view(formula) else { return None };
+    let datum = match t.op(literal) {
+        Op::Text(text) => Datum::Text(text.clone()),
+        op @ (Op::True | Op::False) => Datum::Truth(*op == Op::True),
+        _ => return None,
+    };
+    Some((own_value(t, value)?, datum))
+}
+
+/// The operator of a free value of the subject itself.
+pub(super) fn own_value(t: &Terms<'_>, term: Term) -> Option<Symbol> {
+    let (operator, owner) = free_value(t, term)?;
+    (*t.op(owner) == Op::Bound(0)).then_some(operator)
 }
 
 /// The property of a set of the subject's own fillers.

@@ -101,7 +101,7 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
         prover.values.push((facts, whole.is_some()));
         summary.values.push(summary::Value { op: value.op.clone(), limits });
     }
-    summary.values.sort_by_key(|value| summary::key(&value.op));
+
     summary.stage = summary.theorems.iter().map(Theorem::stage).max().unwrap_or(0);
     let members = || outline.parts().filter_map(|(_, slot)| slot.fixed());
     if rollup.known.wants_shapes

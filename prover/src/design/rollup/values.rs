@@ -2,7 +2,7 @@
 
 use abd_kernel::{Bound, Datum, Op, Rational, Symbol, Term, Terms};
 
-use super::outline::{Outline, Said, free_value};
+use super::outline::{Outline, Said, free_value, own_value};
 use crate::design::Known;
 use crate::design::summary::{LOWER, MOST_THEOREMS, UPPER};
 
@@ -214,7 +214,8 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<Stated>> {
     for &said in &outline.comparisons {
         let (op, &[left, right]) = t.view(said.conjunct) else { return None };
         if *op == Op::Equal {
-            let (at, form) = (place(&mut all, own_value(t, left)?)?, form(t, outline, right)?);
+            let (at, form) =
+                (place(&mut all, Some(own_value(t, left)?))?, form(t, outline, right)?);
             for &(atom, _) in &form {
                 if let Atom::Own(key) = atom {
                     place(&mut all, key)?;
@@ -226,18 +227,13 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<Stated>> {
         let (side, value, limit) =
             if t.as_number(left).is_some() { (LOWER, right, left) } else { (UPPER, left, right) };
         let bound = Bound { value: t.as_number(limit)?.clone(), is_strict: *op == Op::Less };
-        let at = place(&mut all, own_value(t, value)?)?;
+        let at = place(&mut all, Some(own_value(t, value)?))?;
         let held = &mut all[at].limits[side];
         if held.as_ref().is_none_or(|(_, held)| !implies(side, held, &bound)) {
             *held = Some((said, bound));
         }
     }
     Some(all)
-}
-
-fn own_value(t: &Terms<'_>, term: Term) -> Option<Key> {
-    let (operator, owner) = free_value(t, term)?;
-    (*t.op(owner) == Op::Bound(0)).then_some(Some(operator))
 }
 
 /// A number as a form, if it is linear in atoms.
