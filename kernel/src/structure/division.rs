@@ -54,11 +54,10 @@ impl Diagram<'_> {
     }
 
     fn are_divided_or_related(&self, a: &Listed, b: &Listed) -> bool {
-        let specialises = |narrow, wide| self.told.closure(vec![narrow]).contains(&wide);
+        let specialises = |(narrow, wide)| self.told.closure(vec![narrow]).contains(&wide);
         let below = |class| reachable(vec![class], |class| &self.told.of(class).subtypes, |_| true);
         a.1.iter().any(|(axiom, position)| b.1.get(axiom).is_some_and(|other| other != position))
-            || specialises(a.0, b.0)
-            || specialises(b.0, a.0)
+            || [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)
             || self.told.closure(below(a.0)).contains(&b.0)
     }
 }

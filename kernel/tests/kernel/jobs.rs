@@ -1,6 +1,8 @@
 //! Checks that are shared out: whatever a runner does, the result is that of checking in turn.
 
-use abd_kernel::certificate::{verify, verify_by};
+use std::cell::RefCell;
+
+use abd_kernel::certificate::verify_by;
 use abd_kernel::{Library, Runner};
 
 use crate::notation::{model, theory};
@@ -26,49 +28,47 @@ fn each_node_and_axiom_of_a_large_model_is_checked_once() {
     }
 }
 
-const THEOREMS: usize = 40;
-
-/// A certificate of several stretches, in which each theorem takes three lines, and all but one
-/// cite the axiom. Only the last answers the question.
-fn certificate(odd_one: usize, its_lines: &str) -> String {
+/// Theorems of three lines and a kilobyte each, so that 33 make a stretch. The last is the answer.
+fn certificate(theorems: usize, lines: impl Fn(usize) -> String) -> String {
     let statement = "t thing\nt false\nt forall 0 1\naxiom \"\" 2 - 0\nask \"\" 0 instance\n";
-    let theorems = (0..THEOREMS).map(|at| {
-        let lines = if at == odd_one { its_lines } else { "s axiom 0|qed" };
-        format!("theorem\n{}{}\n", " ".repeat(4_000), lines.replace('|', "\n"))
-    });
-    let (theorems, last) = (String::from_iter(theorems), THEOREMS - 1);
-    format!("abd-certificate 1\n{statement}proofs\n{theorems}answer vacuity {last}\nend\n")
+    let theorem = |at| format!("theorem\n{}{}\n", " ".repeat(1_000), lines(at).replace('|', "\n"));
+    let (proofs, last) = (String::from_iter((0..theorems).map(theorem)), theorems - 1);
+    format!("abd-certificate 1\n{statement}proofs\n{proofs}answer vacuity {last}\nend\n")
 }
+
+const BY_AXIOM: &str = "s axiom 0|qed";
 
 #[test]
 fn theorems_that_are_read_ahead_keep_their_numbers_and_their_lines() {
-    // Theorem 0 is read in its turn, and theorem 10 starts the second stretch.
-    for odd_one in [1, 9, 10, 14, THEOREMS - 1] {
-        let line = 3 * odd_one + 9;
-        let cases = [
-            (format!("s theorem {}|qed", odd_one - 1), Ok(THEOREMS)),
-            (format!("s theorem {odd_one}|qed"), Err(line)),
-            ("s axiom 0|qed now".into(), Err(line + 1)),
-        ];
-        for ((lines, expected), runner) in cases.into_iter().zip(RUNNERS) {
-            let read = verify_by(&certificate(odd_one, &lines), runner);
-            let read = read.map(|verified| verified.steps).map_err(|rejection| rejection.line);
-            assert_eq!(read, expected, "{odd_one}: {lines}");
-        }
+    // The steps, or the line that is rejected, when one theorem of 140 is not by the axiom.
+    let read = |odd_one: usize, lines: &str, runner| {
+        let text = certificate(140, |at| if at == odd_one { lines } else { BY_AXIOM }.into());
+        verify_by(&text, runner).map(|verified| verified.steps).map_err(|rejection| rejection.line)
+    };
+    // Theorem 0 is read in its turn, and theorem 34 starts the second stretch.
+    for (at, runner) in [1, 33, 34, 50, 139].into_iter().zip(RUNNERS.into_iter().cycle()) {
+        assert_eq!(read(at, &format!("s theorem {}|qed", at - 1), runner), Ok(140));
+        assert_eq!(read(at, &format!("s theorem {at}|qed"), runner), Err(3 * at + 9));
+        assert_eq!(read(at, "s axiom 0|qed now", runner), Err(3 * at + 10));
     }
-    assert_eq!(verify(&certificate(0, "s axiom 0|qed now")).unwrap_err().line, 10);
-    assert!(verify(&certificate(THEOREMS - 1, "s reflexivity : 0|qed")).is_err());
+    assert_eq!(read(0, "s axiom 0|qed now", RUNNERS[0]), Err(10));
+    assert_eq!(read(139, "s reflexivity : 0|qed", RUNNERS[0]), Err(3 * 140 + 8));
 }
 
 #[test]
 fn a_runner_is_offered_only_work_that_can_be_shared() {
-    let offered = std::cell::RefCell::new(Vec::new());
+    let offered = RefCell::new(Vec::new());
     let runner: Runner<'_> = &|count, _| offered.borrow_mut().push(count);
     let theory = theory("");
-    for nodes in [2_000, 2_001] {
+    for (nodes, shares) in [(2_000, &[][..]), (2_001, &[2])] {
         let model = model(&theory.terms(), &"(node)".repeat(nodes));
         assert!(Library::new(&theory).check_model_by(model, runner).is_ok());
+        assert_eq!(offered.take(), shares);
     }
-    assert!(verify_by(&certificate(THEOREMS, ""), runner).is_ok());
-    assert_eq!(*offered.borrow(), [2, 3]);
+    assert!(verify_by(&certificate(650, |_| BY_AXIOM.into()), runner).is_ok());
+    assert_eq!(offered.take(), [16, 2]);
+    // Where each theorem cites the last, one try is enough.
+    let chained = |at| if at == 0 { BY_AXIOM.into() } else { format!("s theorem {}|qed", at - 1) };
+    assert!(verify_by(&certificate(140, chained), runner).is_ok());
+    assert_eq!(offered.take(), [3]);
 }

@@ -29,6 +29,8 @@ const LAYOUTS: &str = "
     (node (path r 1 1)) (node (part 0 2 q) (part 0 1 q)) => ok
     (node (path r 1 0)) (node (part 0 2 q)) => ! shared
     (node (path r 1 1)) (node (part 0 2 q)) => ! no such edge
+    (node (path r 2)) (node (part 0 2 q)) (node (part 1 1 q)) => ok
+    (node) (node (part 0 1 q)) (node (part 1 1 q) (path r 0 0 0)) => ok
     (node (path r 2)) (node (part 0 2 q)) => ! no such owner
     (node) (node A (part 0 1 p)) => ! false
     (node B) (node (part 0 1 p)) => ! false
@@ -249,4 +251,10 @@ fn one_member_outside_spoils_an_inclusion_of_many() {
                   (subtype (fillers ^0 q) (or (fillers ^0 r) B)) => true
                   (subtype (fillers ^0 q) (or (fillers ^0 r) (fillers c r))) => ! a missing member";
     assert_values(&format!("(node) (node B) (node {edges} (part 1 1 q))"), 2, values);
+}
+
+#[test]
+fn a_filler_counts_once_however_often_it_is_stated() {
+    let nodes = "(node) (node (owns 0 1 r) (link r 0) (link r 0) (path r 0 0))";
+    assert_values(nodes, 1, "(count (fillers ^0 r)) => 1");
 }
