@@ -187,10 +187,12 @@ impl Model {
         let designs: Vec<_> = problem.designs.iter().filter(|one| one.details.is_some()).collect();
         let error = Error::new("--claim needs --root, to say what the claim is about");
         match designs[..] {
-            [only] => Ok(self.blocks.ids().find(|&id| {
-                self.blocks[id].span == only.span && self.blocks.qualified_name(id) == only.name
-            }))
-            .and_then(|root| root.map(Some).ok_or(error)),
+            [only] => {
+                let is_it = |&id: &ElementId| {
+                    self.blocks[id].span == only.span && self.blocks.qualified_name(id) == only.name
+                };
+                self.blocks.ids().find(is_it).map(Some).ok_or(error)
+            }
             [] if self.diagnostics.iter().any(|found| found.severity == Severity::Error) => {
                 Ok(None)
             }
@@ -218,9 +220,7 @@ impl Model {
     fn check_rollups(&mut self) {
         for Rollup { name, .. } in self.options.rollups.clone() {
             if self.elaboration.rollups.iter().all(|note| note.name != name) {
-                let place = self.argument("--rollup", &name);
-                let message = format!("no part has a value named `{name}`");
-                self.diagnostics.push(Diagnostic::error("unresolved", place, message));
+                self.unresolved("--rollup", &name, format!("no part has a value named `{name}`"));
             }
         }
     }

@@ -61,7 +61,7 @@ impl Model {
         }
     }
 
-    fn unresolved(&mut self, flag: &str, name: &str, message: String) {
+    pub(super) fn unresolved(&mut self, flag: &str, name: &str, message: String) {
         let place = self.argument(flag, name);
         self.diagnostics.push(Diagnostic::error("unresolved", place, message));
     }

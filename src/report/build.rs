@@ -184,18 +184,7 @@ impl Builder<'_> {
                 }
             }
             &ClaimKind::Unprovable(question) => {
-                reported.verdict = match self.judged.verdict(question) {
-                    Verdict::Open => Verdict::Proved,
-                    Verdict::Refuted if subject == Verdict::Proved => Verdict::Proved,
-                    Verdict::Proved | Verdict::Vacuous => Verdict::Refuted,
-                    _ => Verdict::Unknown,
-                };
-                self.explain(&mut reported, question, false);
-                reported.reason = match reported.verdict {
-                    Verdict::Proved => Some("it has a countermodel".to_owned()),
-                    Verdict::Refuted => Some("it was expected to fail, and it follows".to_owned()),
-                    _ => reported.reason,
-                };
+                self.judge_unprovable(&mut reported, question, subject)
             }
             ClaimKind::Informal => reported.verdict = Verdict::Informal,
             ClaimKind::Unsupported(reason) => reported.reason = Some(reason.clone()),
@@ -209,6 +198,22 @@ impl Builder<'_> {
             }
         }
         reported
+    }
+
+    /// A claim that a question does not follow. `subject` says whether its subject can be built.
+    fn judge_unprovable(&self, reported: &mut Claim, question: QuestionId, subject: Verdict) {
+        reported.verdict = match self.judged.verdict(question) {
+            Verdict::Open => Verdict::Proved,
+            Verdict::Refuted if subject == Verdict::Proved => Verdict::Proved,
+            Verdict::Proved | Verdict::Vacuous => Verdict::Refuted,
+            _ => Verdict::Unknown,
+        };
+        self.explain(reported, question, false);
+        reported.reason = match reported.verdict {
+            Verdict::Proved => Some("it has a countermodel".to_owned()),
+            Verdict::Refuted => Some("it was expected to fail, and it follows".to_owned()),
+            _ => reported.reason.take(),
+        };
     }
 
     /// Adds what a reader needs beside the verdict.

@@ -97,6 +97,7 @@ models!(
     links,
     reasoning,
     overrides,
+    packages,
     requirements,
     scopes,
     totals,

@@ -83,4 +83,15 @@ package Collections {
     part def Short { part wheels : Wheel[1..4]; part third = wheels#(3); }
     //> --root Short
     //= parts: 1..4
+
+    // A choice between collections is a collection, even of those with no stated bounds.
+    part def Choosing { attribute xs : ScalarValues::Real default (1, 2); attribute flag : ScalarValues::Boolean; }
+    //> --root Choosing
+    //= proved: sum(if flag ? xs else xs) == 3
+    //= proved: size(xs ?? 0) == 2
+
+    part def Pair { attribute xs : ScalarValues::Real[2] = (1, 2); }
+    part def Relisted :> Pair { attribute :>> xs = (0, 3); } //~ overridden
+    //> --root Relisted
+    //= consistent: refuted
 }

@@ -94,4 +94,47 @@ package Constraints {
     //> --root Knob
     //= consistent: proved
     //= proved: tilt < 90 ['°']
+
+    // A redefinition is asserted as what it redefines is.
+    part def Heavy { attribute m : MassValue; assert not constraint light : AtMost { in actual = m; in limit = 20 [kg]; } } //~ given
+    part def Anvil :> Heavy { attribute :>> m = 30 [kg]; constraint :>> light { doc /* Never. */ } } //~ proved
+    //> --root Anvil
+    //= consistent: proved
+
+    // A `bind` overrides a parameter's default, as it does a part's.
+    part def Relaxed {
+        attribute m : MassValue;
+        attribute allowed : MassValue = 30 [kg];
+        assert constraint light : AtMost; //~ given
+        bind light.actual = m;
+        bind light.limit = allowed;
+    }
+    //> --root Relaxed
+    //= consistent: proved
+    //= proved: m <= 30 [kg]
+    //= open: m <= 20 [kg]
+
+    // What is bound in a constraint is bound in whatever stands for it.
+    part def Referring {
+        attribute m : MassValue;
+        constraint light : AtMost;
+        bind light.actual = m;
+        assert light; //~ given
+    }
+    //> --root Referring
+    //= proved: m <= 20 [kg]
+    requirement def Small { attribute x : Real; require constraint { x <= 5 } }
+    part def Meeting { attribute n : Real = 3; requirement small : Small; bind small.x = n; satisfy small; } //~ proved
+
+    // What a type says of an open value holds for each subject.
+    requirement def Counted { subject box : Box; attribute n : Natural; require constraint { n >= 0 } }
+    part def Stack { part boxes : Box[2]; satisfy requirement counted : Counted by boxes; } //~ proved
+
+    part def Solving {
+        calc twice { attribute t : Real; bind t = x; t * 2 } //~ unsupported
+        attribute x : Real = 2;
+        attribute y : Real = twice;
+    }
+    //> --root Solving
+    //= unknown: y == 4
 }

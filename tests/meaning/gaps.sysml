@@ -93,4 +93,28 @@ package Gaps {
     //= unknown: a.m == 3 [kg]
     //= unknown: b.m == 3 [kg]
     //= proved: c.m == 1 [kg]
+    part apart :> reading.own;
+    //> --root apart
+    //= unknown: m == 3 [kg]
+    //> --root Tuned::bound
+    //= unknown: m == 1 [kg]
+    //> --root Holder::soft
+    //= proved: m == 1 [kg]
+
+    // A gap in a usage is one in the siblings that share its members.
+    part def Pooling { part pool : Soft[1]; part a :> reading.own, pool; part b :> a; }
+    //> --root Pooling
+    //= unknown: b.m == 3 [kg]
+    //= unknown: pool.m == 3 [kg]
+
+    part def Softer :> Soft;
+    part def Pointing { part softer : Softer; part inner { ref part target : Soft; } bind inner.target = softer; }
+    //> --root Pointing
+    //= unknown: inner.target istype Softer
+
+    connection def Cable { end a : Soft; end b : Soft; attribute m : MassValue = 2 [kg]; }
+    part def Wired { part a : Soft; part b : Soft; connection cables : Cable[3] connect a to b; }
+    //> --root Wired
+    //= unknown: sum(cables.m) == 2 [kg]
+    //= unknown: size(cables) == 1
 }

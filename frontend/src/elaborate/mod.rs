@@ -33,7 +33,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use find::{NotFound, find};
 pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
 pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
-pub use questions::Statement;
 
 use crate::blocks::{BlockModel, ElementId};
 use crate::problem::Problem;
@@ -59,7 +58,7 @@ pub fn elaborate(
 }
 
 /// Elaborates what it is asked for. The theory is whole only after `finish`.
-pub struct Elaborator<'a> {
+struct Elaborator<'a> {
     model: &'a BlockModel,
     sources: &'a Sources,
     options: &'a Options,
@@ -88,7 +87,7 @@ pub struct Elaborator<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub fn new(
+    fn new(
         model: &'a BlockModel,
         sources: &'a Sources,
         options: &'a Options,
@@ -127,14 +126,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// States the axioms of all that has been named, and asks the questions.
-    pub fn finish(mut self) -> Elaboration {
+    fn finish(mut self) -> Elaboration {
         self.settle();
         self.state_exclusions();
         self.state_nonnegative_masses();
         self.state_disjoint_blocks();
         self.state_specialisations();
         let rollups = self.state_totals();
-        let doubts = self.close_gaps();
+        let doubts = self.doubts();
         let mut elaboration = self.ask_questions(&doubts);
         elaboration.rollups = rollups;
         elaboration.as_designed = self.designed.all.iter().map(|it| it.term).collect();
@@ -145,7 +144,7 @@ impl<'a> Elaborator<'a> {
         elaboration
     }
 
-    pub fn terms(&self) -> &Terms<'static> {
+    fn terms(&self) -> &Terms<'static> {
         &self.problem.theory
     }
 

@@ -113,7 +113,7 @@ impl Elaborator<'_> {
     }
 
     /// The property or the operator of a usage in a definition, which its redefinitions share.
-    pub fn symbol_of(&mut self, id: ElementId) -> Option<Symbol> {
+    pub(super) fn symbol_of(&mut self, id: ElementId) -> Option<Symbol> {
         let family = self.catalog[id].family;
         let owner = self.model[id].owner.filter(|_| self.catalog.is_feature(id))?;
         match self.catalog[id].nature {

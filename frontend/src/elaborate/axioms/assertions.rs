@@ -1,5 +1,7 @@
 //! Asserted constraints, and which masses their equations may define.
 
+use std::rc::Rc;
+
 use abd_kernel::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,7 +10,7 @@ use crate::blocks::ElementId;
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::paths::{expressions, mentions, subtree};
 use crate::elaborate::catalog::{Classes, Feature};
-use crate::elaborate::evaluate::{Failure, Lean};
+use crate::elaborate::evaluate::{Failure, Instance, Lean, Outcome};
 use crate::elaborate::symbols::Source;
 
 /// How many redefinitions are searched for a value before one is taken to exist.
@@ -23,7 +25,18 @@ pub enum Assertion {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn state_assertion(&mut self, site: &Site, id: ElementId) {
+    /// What an asserted constraint says of an instance, or `None` if it is prose.
+    pub(super) fn asserted_formula(
+        &mut self,
+        id: ElementId,
+        holder: &Rc<Instance>,
+    ) -> Outcome<Option<Term>> {
+        let span = self.model[id].span;
+        let frame = self.open_frame(&[id].into(), Some(holder), span)?;
+        self.condition(&frame, Lean::Positive, span)
+    }
+
+    pub(super) fn state_assertion(&mut self, site: &Site, id: ElementId) -> Assertion {
         let span = self.model[id].span;
         let stage =
             self.catalog.survey.asserted.partition_point(|&earlier| earlier < id) as u32 + 1;
@@ -31,15 +44,14 @@ impl Elaborator<'_> {
         let source = Source { stage, ..Source::declaration(place) };
         let mut is_prose = false;
         let outcome = self.formulate(site, false, &mut |this, holder| {
-            let frame = this.open_frame(&[id].into(), Some(holder), span)?;
-            let formula = this.condition(&frame, Lean::Positive, span)?;
+            let formula = this.asserted_formula(id, holder)?;
             is_prose = formula.is_none();
             Ok(formula.unwrap_or(this.terms().truth(true)))
         });
         if outcome.is_err() || self.context.has_opaque {
             self.equate_all_mentioned(site, id);
         }
-        let assertion = match outcome {
+        match outcome {
             Ok(_) if is_prose => Assertion::Prose(site.owner),
             Ok(formula) => {
                 self.note_equated_masses();
@@ -54,8 +66,7 @@ impl Elaborator<'_> {
                 self.always_opaque(site.about, &failure, source);
                 Assertion::Failed(site.owner, failure)
             }
-        };
-        self.stated.assertions.insert(id, assertion);
+        }
     }
 
     /// An equation defines a mass that stands alone on one side and has no other value. If none

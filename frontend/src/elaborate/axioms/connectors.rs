@@ -30,8 +30,7 @@ impl Elaborator<'_> {
             return;
         }
         if let Some([a, b]) = self.catalog.bound_siblings(id) {
-            let (a, b) = (self.own_fillers(a), self.own_fillers(b));
-            return self.always(site.about, self.terms().equal(a, b), source);
+            return self.state_same(site, [a, b], source);
         }
         match self.formulate(site, false, &mut |this, holder| this.binding_formula(id, holder)) {
             Ok(formula) => {
@@ -112,6 +111,10 @@ impl Elaborator<'_> {
         families: &[ElementId],
         span: Span,
     ) -> Outcome<Term> {
+        for &family in families {
+            let property = self.property(family);
+            self.stated.mirrors.extend(self.terms().as_named(property).map(|it| (it, span)));
+        }
         self.equate_to_depth(pair, families, EQUATED_DEPTH, span)
     }
 
@@ -206,8 +209,7 @@ impl Elaborator<'_> {
         };
         if features.iter().any(restricts) {
             self.restrict(site, span, &mut |this, holder| {
-                let frame = this.open_frame(&[id].into(), Some(holder), span)?;
-                let formula = this.condition(&frame, Lean::Positive, span)?;
+                let formula = this.asserted_formula(id, holder)?;
                 this.note_equated_masses();
                 Ok(formula.unwrap_or(this.terms().truth(true)))
             });

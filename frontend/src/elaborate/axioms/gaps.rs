@@ -12,6 +12,8 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::evaluate::Failure;
 use crate::elaborate::symbols::Source;
 
+pub(super) const BORROWED: &str = "a part without the owner that restricts it";
+
 pub(super) struct Gap {
     symbol: Symbol,
     site: Site,
@@ -26,6 +28,10 @@ pub struct Doubts {
     symbols: FxHashMap<Symbol, Failure>,
     /// The as-designed types that may hold an instance with a gap.
     designs: FxHashSet<usize>,
+    /// The as-designed types of which nothing may be taken to be known in full.
+    borrowed: FxHashMap<usize, Failure>,
+    /// The properties whose fillers have the values of other objects, and not their types.
+    mirrors: FxHashMap<Symbol, Failure>,
 }
 
 impl Doubts {
@@ -36,8 +42,15 @@ impl Doubts {
         design: usize,
         formulas: &[Term],
     ) -> Option<&Failure> {
-        self.designs.get(&design)?;
-        formulas.iter().flat_map(|&it| symbols_in(terms, it)).find_map(|it| self.symbols.get(&it))
+        let symbols = || formulas.iter().flat_map(|&it| symbols_in(terms, it));
+        let of_type = || {
+            let mut all = formulas.iter().flat_map(|&it| terms.subterms(it));
+            let tests_type = !self.mirrors.is_empty() && all.any(|it| *terms.op(it) == Op::In);
+            tests_type.then(symbols)?.find_map(|it| self.mirrors.get(&it))
+        };
+        let of_value =
+            || self.designs.contains(&design).then(symbols)?.find_map(|it| self.symbols.get(&it));
+        self.borrowed.get(&design).or_else(of_value).or_else(of_type)
     }
 }
 
@@ -70,13 +83,44 @@ impl Elaborator<'_> {
         }));
     }
 
+    /// Notes that the members of one usage are among a sibling's, so that they share their gaps.
+    pub(super) fn note_subset(&mut self, narrow: ElementId, wide: ElementId) {
+        if let [Some(narrow), Some(wide)] = [narrow, wide].map(|it| self.symbol_of(it)) {
+            self.stated.subsets.push([narrow, wide]);
+        }
+    }
+
+    /// All that is in doubt, once every axiom is stated.
+    pub(in crate::elaborate) fn doubts(&mut self) -> Doubts {
+        let mut doubts = self.close_gaps();
+        for &(symbol, span) in &self.stated.mirrors {
+            let what = "the type of what is bound to another owner's object";
+            doubts.mirrors.entry(symbol).or_insert_with(|| Failure::Unsupported(what.into(), span));
+        }
+        let borrowed = &self.catalog.survey.borrowed;
+        let is_borrowed =
+            |it: &&ElementId| borrowed.usages.contains(it) || borrowed.roots.contains(it);
+        for (index, designed) in self.designed.all.iter().enumerate() {
+            if let Some(&class) = designed.classes.iter().find(is_borrowed) {
+                let failure = Failure::Unsupported(BORROWED.into(), self.model[class].span);
+                doubts.borrowed.insert(index, failure);
+            }
+        }
+        doubts
+    }
+
     /// Makes an opaque axiom of each gap that a restriction can see, and traces the others.
-    pub(in crate::elaborate) fn close_gaps(&mut self) -> Doubts {
+    fn close_gaps(&mut self) -> Doubts {
         let gaps = std::mem::take(&mut self.stated.gaps);
         if gaps.is_empty() {
             return Doubts::default();
         }
         let (mut inputs, mut outputs) = (Edges::default(), Edges::default());
+        let (mut below, mut above) = (Edges::default(), Edges::default());
+        for &[narrow, wide] in &self.stated.subsets {
+            below.entry(wide).or_default().push(narrow);
+            above.entry(narrow).or_default().push(wide);
+        }
         let mut restricted = Vec::new();
         for &(formula, defined) in &self.stated.uses {
             let used = symbols_in(self.terms(), formula);
@@ -87,37 +131,40 @@ impl Elaborator<'_> {
             used.iter().for_each(|&symbol| outputs.entry(symbol).or_default().push(defined));
             inputs.entry(defined).or_default().extend(used);
         }
-        let restricted = spread(restricted, &inputs);
+        // The subsets of these, and the supersets of those, may have members in common with them.
+        let sharers = |marked: Marked| spread(spread(marked, &below), &above);
+        let restricted = sharers(spread(restricted, &inputs));
+        let restricted: FxHashSet<Symbol> = restricted.into_iter().map(|it| it.0).collect();
         let (seen, unseen): (Vec<_>, Vec<_>) =
-            gaps.into_iter().partition(|gap| restricted.contains_key(&gap.symbol));
+            gaps.into_iter().partition(|gap| restricted.contains(&gap.symbol));
         for gap in seen {
             self.always_opaque(gap.site.about, &gap.failure, gap.source);
         }
-        let reached = spread(unseen.iter().map(|gap| gap.symbol).zip(0..).collect(), &outputs);
+        let reached =
+            spread(sharers(unseen.iter().map(|gap| gap.symbol).zip(0..).collect()), &outputs);
+        let failure = |(symbol, gap): (Symbol, usize)| (symbol, unseen[gap].failure.clone());
         let owners: FxHashSet<ElementId> = unseen.iter().map(|gap| gap.site.owner).collect();
         Doubts {
-            symbols: reached
-                .into_iter()
-                .map(|(symbol, gap)| (symbol, unseen[gap].failure.clone()))
-                .collect(),
+            symbols: reached.into_iter().map(failure).collect(),
             designs: self.designs_holding(&owners),
+            ..Doubts::default()
         }
     }
 }
 
 type Edges = FxHashMap<Symbol, Vec<Symbol>>;
+type Marked = Vec<(Symbol, usize)>;
 
-/// Gives each symbol that is reached the mark of the nearest start.
-fn spread(mut pending: Vec<(Symbol, usize)>, edges: &Edges) -> FxHashMap<Symbol, usize> {
-    let (mut marks, mut next) = (FxHashMap::default(), 0);
-    while let Some(&(symbol, mark)) = pending.get(next) {
-        marks.entry(symbol).or_insert_with(|| {
-            pending.extend(edges.get(&symbol).into_iter().flatten().map(|&other| (other, mark)));
-            mark
-        });
+/// These symbols and all that they lead to, each once and with the mark of the nearest start.
+fn spread(mut found: Marked, edges: &Edges) -> Marked {
+    let (mut seen, mut next) = (FxHashSet::default(), 0);
+    found.retain(|it| seen.insert(it.0));
+    while let Some(&(symbol, mark)) = found.get(next) {
+        let others = edges.get(&symbol).into_iter().flatten();
+        found.extend(others.filter(|&&other| seen.insert(other)).map(|&other| (other, mark)));
         next += 1;
     }
-    marks
+    found
 }
 
 fn symbols_in(terms: &Terms<'_>, formula: Term) -> Vec<Symbol> {

@@ -29,9 +29,13 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Stated {
     pub assertions: FxHashMap<ElementId, Assertion>,
-    /// The asserted constraints in packages, by the usage that each restricts.
-    adopted: FxHashMap<ElementId, Vec<ElementId>>,
+    /// The assertions and bindings in packages, by each object that they restrict, with the first.
+    adopted: FxHashMap<ElementId, Vec<(ElementId, ElementId)>>,
     gaps: Vec<gaps::Gap>,
+    /// Pairs of properties, of which the first's fillers are among the second's.
+    subsets: Vec<[Symbol; 2]>,
+    /// The properties whose fillers stand for objects held elsewhere, with where that is said.
+    mirrors: Vec<(Symbol, Span)>,
     /// Each formula about values, with the operator that it does no more than define.
     uses: Vec<(Term, Option<Symbol>)>,
     /// For each family of masses, the classes in which an equation may define it.
@@ -42,9 +46,9 @@ pub(super) struct Stated {
 impl Stated {
     pub fn new(catalog: &Catalog<'_>) -> Self {
         let mut stated = Self::default();
-        for &id in catalog.survey.asserted.iter().filter(|&&id| is_outermost(catalog.model, id)) {
-            if let Some(anchor) = catalog.anchor(id) {
-                stated.adopted.entry(anchor).or_default().push(id);
+        for (id, objects) in &catalog.survey.unowned {
+            for &object in objects {
+                stated.adopted.entry(object).or_default().push((*id, objects[0]));
             }
         }
         stated
@@ -104,9 +108,30 @@ impl<'a> Elaborator<'a> {
         for &member in element.members.iter().filter(|&&member| catalog.is_feature(member)) {
             self.state_member(&site, member);
         }
-        for assertion in self.stated.adopted.remove(&id).unwrap_or_default() {
-            self.state_assertion(&site, assertion);
+        for (restriction, first) in self.stated.adopted.remove(&id).unwrap_or_default() {
+            self.state_adopted(&site, restriction, first);
         }
+    }
+
+    /// States an assertion or a binding in a package. It speaks of the `first` object that it names,
+    /// and where it cannot be read of that one alone, of each other too.
+    fn state_adopted(&mut self, site: &Site, id: ElementId, first: ElementId) {
+        let is_binding = self.catalog[id].kind == Kind::Binding;
+        if site.owner != first {
+            let first = self.site(first);
+            let alone = self.formulate(&first, false, &mut |this, holder| match is_binding {
+                true => this.binding_formula(id, holder),
+                false => Ok(this.asserted_formula(id, holder)?.unwrap_or(this.terms().truth(true))),
+            });
+            if alone.is_ok() && !self.context.has_opaque {
+                return;
+            }
+        }
+        if is_binding {
+            return self.state_binding(site, id);
+        }
+        let assertion = self.state_assertion(site, id);
+        self.stated.assertions.extend((site.owner == first).then_some((id, assertion)));
     }
 
     /// That a type is the disjoint union of these, if there are any.
@@ -125,7 +150,8 @@ impl<'a> Elaborator<'a> {
             (Nature::Scalar, _) => self.state_attribute(site, id),
             (Nature::Block | Nature::Holder, _) => self.state_object(site, id),
             (_, Kind::Constraint) if traits.role == Role::Asserted => {
-                self.state_assertion(site, id)
+                let assertion = self.state_assertion(site, id);
+                self.stated.assertions.insert(id, assertion);
             }
             (_, Kind::Requirement) if let Some(value) = &self.model[id].value => {
                 let variant = value.expr.path().and_then(|mut path| path.pop());
@@ -220,8 +246,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn commit_facts(&mut self, about: Term) {
         for (fact, span) in std::mem::take(&mut self.context.facts) {
-            let is_open = self.terms().has_variable(self.terms().close(fact, self.subject()));
-            if !is_open && self.stated.facts.insert((about, fact)) {
+            if self.stated.facts.insert((about, fact)) {
                 self.always(about, fact, Source::declaration(span));
             }
         }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use abd_kernel::{Dimension, Op, Rational, Sort, Term};
 
 use super::Site;
+use super::gaps::BORROWED;
 use crate::blocks::{ElementId, Expr, Multiplicity};
 use crate::elaborate::catalog::{Count, Feature, Tenure, Tie};
 use crate::elaborate::evaluate::{Failure, Instance, Outcome, Scope, Value, unsupported};
@@ -40,13 +41,13 @@ impl Elaborator<'_> {
             Count::Free => {}
         }
         for other in catalog.redefined(id).filter(|&other| catalog[other].family != family) {
-            let same = self.own_fillers(other);
-            self.always(site.about, self.terms().equal(own, same), source);
+            self.state_same(site, [id, other], source);
         }
         for other in catalog.sibling_supersets(id).filter(|&other| catalog[other].family != family)
         {
             let wide = self.own_fillers(other);
             self.always(site.about, self.terms().subtype(own, wide), source);
+            self.note_subset(id, other);
         }
         for path in catalog.foreign_supersets(id) {
             self.state_foreign(site, id, source, &mut |this, holder, copy| {
@@ -61,9 +62,8 @@ impl Elaborator<'_> {
                 Ok(this.terms().at_most(sizes[0], sizes[1]))
             });
         }
-        if catalog.survey.borrowed.contains(&id) {
-            let what = "a subset of a part that its own owner restricts";
-            let failure = Failure::Unsupported(what.into(), element.span);
+        if catalog.survey.borrowed.usages.contains(&id) {
+            let failure = Failure::Unsupported(BORROWED.into(), element.span);
             self.note_gap(site, self.terms().as_named(property), failure, source);
         }
         let is_new = |it: &ElementId| catalog.redefined(id).all(|other| !catalog.is_a(other, *it));
@@ -80,6 +80,14 @@ impl Elaborator<'_> {
         if catalog[id].binding == Some(id) {
             self.state_tie(site, id, source);
         }
+    }
+
+    /// That two sibling usages have the same members.
+    pub(super) fn state_same(&mut self, site: &Site, [a, b]: [ElementId; 2], source: Source) {
+        let sets = [a, b].map(|it| self.own_fillers(it));
+        self.always(site.about, self.terms().equal(sets[0], sets[1]), source);
+        self.note_subset(a, b);
+        self.note_subset(b, a);
     }
 
     pub(in crate::elaborate) fn state_count(
@@ -174,6 +182,7 @@ impl Elaborator<'_> {
             Tie::Indexed(all, index) => {
                 let is_there = self.catalog.bounds(all).least >= index as u64
                     && self.catalog.bounds(id).is_single();
+                self.note_subset(id, all);
                 let all = self.own_fillers(all);
                 self.always(site.about, self.terms().subtype(own, all), source);
                 let t = self.terms();
@@ -252,6 +261,9 @@ impl Elaborator<'_> {
             siblings.iter().map(|&it| self.own_fillers(it)).collect::<Vec<_>>(),
         );
         self.always(site.about, self.terms().equal(own, self.terms().union(&sets)), source);
+        for &sibling in siblings {
+            self.note_subset(sibling, id);
+        }
         let catalog = self.catalog.clone();
         if !catalog.families(id).any(|family| catalog.survey.indexed.contains(&family)) {
             return;

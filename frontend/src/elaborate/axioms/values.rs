@@ -50,6 +50,25 @@ impl Elaborator<'_> {
         }
         if catalog[id].binding == Some(id) {
             self.state_value(site, id, source);
+            self.state_same_items(site, id);
+        }
+    }
+
+    /// The operators of a collection hold only its sum and its size, so where it is given two
+    /// values by `=`, their items are compared.
+    fn state_same_items(&mut self, site: &Site, id: ElementId) {
+        let (catalog, span) = (self.catalog.clone(), self.model[id].span);
+        for earlier in catalog.redefined(id).filter_map(|it| catalog[it].binding) {
+            let text = |it: ElementId| {
+                self.model[it].value.as_ref().map(|it| self.sources.text(it.expr.span))
+            };
+            if !catalog.bounds(id).is_optional() && text(id) != text(earlier) {
+                self.restrict(site, span, &mut |this, holder| {
+                    let (own, other) =
+                        (this.given_by(id, holder, span)?, this.given_by(earlier, holder, span)?);
+                    this.equal_values(&own, &other, Lean::Positive, span)
+                });
+            }
         }
     }
 

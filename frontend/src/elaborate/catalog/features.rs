@@ -122,6 +122,11 @@ impl Catalog<'_> {
         (self.binding(feature).is_none() && !is_void).then_some(only)
     }
 
+    /// The declaration whose value holds of a feature as it is designed.
+    pub fn giver(&self, feature: &Feature) -> Option<ElementId> {
+        self.binding(feature).or_else(|| self.default(feature))
+    }
+
     /// The sibling at a position of a collection that is bound to a list of single siblings.
     pub fn listed(
         &self,

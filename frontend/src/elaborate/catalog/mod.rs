@@ -3,6 +3,8 @@
 //! A *class* is an element that gets a type, or would if it were an object. A *family* is a usage
 //! with all its redefinitions, which share one symbol, and is named by that first usage.
 
+mod anchors;
+mod borrowed;
 mod bounds;
 mod features;
 mod lineage;
@@ -50,6 +52,8 @@ pub struct Traits {
     /// Its keyword, or that of what it specialises.
     pub kind: Kind,
     pub role: Role,
+    /// It is asserted not to hold, or takes that role from what it redefines.
+    pub is_negated: bool,
     pub scalar: Option<Scalar>,
     pub family: ElementId,
     pub tenure: Tenure,
@@ -294,23 +298,6 @@ impl<'a> Catalog<'a> {
             holder(self.model, inner).filter(|_| !self.model[inner].is_definition)
         };
         std::iter::successors(Some(id), owner).all(|link| self[link].nature.is_object())
-    }
-
-    /// The first usage of objects in a package that an element, or what it has or inherits, speaks
-    /// of.
-    pub fn anchor(&self, id: ElementId) -> Option<ElementId> {
-        let inner = self
-            .ancestry(&[id], |_| true)
-            .into_iter()
-            .flat_map(|it| paths::subtree(self.model, it));
-        let named =
-            inner.flat_map(|it| paths::expressions(self.model, it)).flat_map(paths::mentions);
-        let is_anchor = |&it: &ElementId| {
-            self[it].nature.is_object()
-                && !self.model[it].is_definition
-                && holder(self.model, it).is_none()
-        };
-        named.into_iter().find(is_anchor)
     }
 
     /// The definition, or the usage in a package, that holds an element, or else is it.

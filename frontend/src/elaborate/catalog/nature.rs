@@ -37,6 +37,7 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
         nature: Nature::Ignored,
         kind: model[id].kind,
         role: model[id].role,
+        is_negated: model[id].is_negated,
         scalar: model[id].scalar,
         family: id,
         tenure: Tenure::default(),
@@ -53,13 +54,14 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
     let mut traits: Vec<_> = model.ids().map(blank).collect();
     for &id in &lineage.order {
         for &general in lineage.generals(id) {
-            let Traits { kind, role, scalar, .. } = traits[general.0 as usize];
+            let Traits { kind, role, is_negated, scalar, .. } = traits[general.0 as usize];
             let own = &mut traits[id.0 as usize];
             if own.kind == Kind::Plain {
                 own.kind = kind;
             }
             if own.role == Role::Member && model[id].redefines.contains(&general) {
                 own.role = role;
+                own.is_negated |= is_negated && role == Role::Asserted;
             }
             own.scalar = [scalar, own.scalar].into_iter().flatten().max_by_key(|it| precision(*it));
         }

@@ -46,6 +46,40 @@ impl Catalog<'_> {
         all
     }
 
+    /// Whether a binding overrides the default of a parameter, in an instance of these classes
+    /// that holds its frame. `None` if that depends on what specialises or holds the instance.
+    pub fn is_parameter_released(
+        &self,
+        classes: &Classes,
+        parameter: [ElementId; 2],
+    ) -> Option<bool> {
+        let mut answer = Some(false);
+        for release in self.survey.parameters.get(&parameter).into_iter().flatten() {
+            let Some(source @ &[.., last]) = release.source.as_deref() else { continue };
+            let is_own = release.families.len() == 2 && self.any_is_a(classes, release.owner);
+            if is_own && self.is_fixed(classes, source) {
+                return Some(true);
+            }
+            let mut usages = self.survey.redefinitions_of(self[last].family).iter().chain([&last]);
+            if usages.any(|&it| self[it].binding.is_some()) {
+                answer = None;
+            }
+        }
+        answer
+    }
+
+    /// Whether a design, apart from the owner that it comes from, may have lost an override of its
+    /// defaults.
+    pub fn may_lose_overrides(&self, id: ElementId) -> bool {
+        let (survey, family) = (&self.survey, self[id].family);
+        let is_bound_into = || {
+            let mut releases = survey.releases.values().flatten();
+            survey.shared.contains(&family) || releases.any(|it| it.families.contains(&family))
+        };
+        survey.borrowed.usages.contains(&id)
+            || survey.borrowed.roots.contains(&id) && is_bound_into()
+    }
+
     /// Whether a path from an instance of these classes ends at a value that is given by `=`.
     fn is_fixed(&self, classes: &Classes, path: &[ElementId]) -> bool {
         let Some((&last, through)) = path.split_last() else { return false };

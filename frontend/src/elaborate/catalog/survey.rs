@@ -1,9 +1,10 @@
 //! Facts about the model as a whole, which decide what the assumptions may say of one part of it.
-//! They do not depend on the roots, so neither does a verdict.
+//! None but `Borrowed::roots` depends on the roots, so neither does a verdict.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::paths::{enclosing, expressions, holder, is_outermost, mentions, walk};
+use super::borrowed::Borrowed;
+use super::paths::{enclosing, expressions, is_outermost, mentions, walk};
 use super::releases::Release;
 use super::{Catalog, Classes, Nature, Tenure, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
@@ -30,11 +31,15 @@ pub struct Survey {
     /// The families that are bound to a usage of other types, which may override their defaults,
     /// along a path that cannot be followed down.
     pub shared: FxHashSet<ElementId>,
-    /// The owners that say more of their parts than each part's own type does: by a binding, an
-    /// assertion, or a value that a part reads from them.
-    entangled: FxHashSet<ElementId>,
-    /// The usages that subset a part of such an owner, and have only that part's type.
-    pub borrowed: FxHashSet<ElementId>,
+    pub borrowed: Borrowed,
+    /// The families of the constraints, calculations and requirements that a `bind` leads into.
+    pub bound_frames: FxHashSet<ElementId>,
+    /// The bindings of each parameter that has a default, by the families of its frame and itself.
+    pub(super) parameters: FxHashMap<[ElementId; 2], Vec<Release>>,
+    /// The assertions and the bindings in packages, with the objects that each restricts.
+    pub unowned: Vec<(ElementId, Vec<ElementId>)>,
+    /// The values in packages that those which restrict no object depend on.
+    pub unsolved: FxHashSet<ElementId>,
     /// The defaults that bindings may override, by the first family on the way to each.
     pub(super) releases: FxHashMap<ElementId, Vec<Release>>,
     /// The values in packages that something other than a requirement uses.
@@ -71,13 +76,21 @@ impl Survey {
                 Kind::Constraint if catalog[id].role == Role::Asserted => survey.asserted.push(id),
                 _ => {}
             }
+            let restricts =
+                catalog[id].kind == Kind::Binding || survey.asserted.last() == Some(&id);
+            if restricts && !model[id].is_definition && is_outermost(model, id) {
+                survey.unowned.push((id, catalog.restricted_by(id)));
+            }
             expressions(model, id).for_each(|expr| survey.note_expression(catalog, id, expr));
         }
         let claims = options.claims.iter().map(|claim| &claim.expr);
         for expr in claims.chain(options.attached.iter().map(|attached| &attached.expr)) {
             walk(expr, &mut |inner| survey.note_index(catalog, inner));
         }
-        survey.note_borrowed(catalog);
+        survey.borrowed = catalog.find_borrowed(&options.roots);
+        survey.shared.extend(survey.borrowed.usages.iter().map(|&id| catalog[id].family));
+        let closed = survey.unowned.iter().filter(|it| it.1.is_empty()).map(|it| it.0);
+        survey.unsolved.extend(catalog.constants_under(closed.collect()));
         survey.note_parts(catalog);
         survey.sought.sort_unstable();
         survey.sought.dedup();
@@ -91,36 +104,6 @@ impl Survey {
     /// A family's usages, other than the first.
     pub fn redefinitions_of(&self, family: ElementId) -> &[ElementId] {
         self.members.get(&family).map_or(&[], Vec::as_slice)
-    }
-
-    fn note_borrowed(&mut self, catalog: &Catalog<'_>) {
-        let model = catalog.model;
-        let far_paths = |id| catalog.named_supersets(id).map(move |path| (id, path));
-        let borrowings: Vec<_> = model.ids().flat_map(far_paths).collect();
-        if borrowings.is_empty() {
-            return;
-        }
-        for id in model.ids() {
-            let owners = || enclosing(model, id).filter(|&it| catalog[it].nature.is_object());
-            let owner = owners().next();
-            if catalog[id].kind == Kind::Binding || catalog[id].role == Role::Asserted {
-                self.entangled.extend(owner.or_else(|| catalog.anchor(id)));
-            }
-            let read = expressions(model, id).flat_map(mentions).filter_map(|it| holder(model, it));
-            let reader = |holder| owners().find(|&it| catalog.is_a(it, holder));
-            self.entangled.extend(read.filter_map(reader).filter(|&it| Some(it) != owner));
-        }
-        for (id, path) in borrowings {
-            let owners: Vec<_> = path
-                .iter()
-                .filter_map(|&it| holder(model, it))
-                .chain(path.iter().rev().skip(1).copied())
-                .collect();
-            if catalog.ancestry(&owners, |_| true).iter().any(|it| self.entangled.contains(it)) {
-                self.borrowed.insert(id);
-                self.shared.insert(catalog[id].family);
-            }
-        }
     }
 
     fn note_parts(&mut self, catalog: &Catalog<'_>) {
@@ -232,6 +215,7 @@ impl Survey {
         let [first, second] = catalog.ends(id)[..] else { return };
         for (near, far) in [(first, second), (second, first)] {
             let (Some(&own), Some(&other)) = (near.last(), far.last()) else { return };
+            self.note_parameter(catalog, id, near, far);
             if catalog[own].nature == Nature::Scalar {
                 self.note_release(catalog, id, near, Some(far.clone()));
             } else if catalog[own].classes != catalog[other].classes
@@ -239,6 +223,21 @@ impl Survey {
             {
                 self.note_release(catalog, id, near, None);
             }
+        }
+    }
+
+    /// Notes the end `near` of a binding, if it leads into a frame.
+    fn note_parameter(&mut self, catalog: &Catalog<'_>, id: ElementId, near: &Path, far: &Path) {
+        let [ref way @ .., parameter] = near[..] else { return };
+        let is_frame = |it: &&ElementId| catalog[**it].nature == Nature::Frame;
+        self.bound_frames.extend(way.iter().filter(is_frame).map(|&it| catalog[it].family));
+        if let (Some(&frame), Some(owner)) = (way.last().filter(is_frame), catalog.model[id].owner)
+            && catalog[parameter].binding.is_none()
+            && !catalog[parameter].givers.is_empty()
+        {
+            let families = near.iter().map(|&it| catalog[it].family).collect();
+            let all = self.parameters.entry([frame, parameter].map(|it| catalog[it].family));
+            all.or_default().push(Release { owner, families, source: Some(far.clone()) });
         }
     }
 

@@ -129,7 +129,7 @@ impl Catalog<'_> {
     }
 
     /// The paths to what it subsets among the features of owners that it is not in.
-    pub fn named_supersets(&self, id: ElementId) -> impl Iterator<Item = &Path> {
+    pub(super) fn named_supersets(&self, id: ElementId) -> impl Iterator<Item = &Path> {
         let is_feature = |place| matches!(place, Place::Named(it) if self.is_feature(it));
         self.supersets(id).filter(move |&(_, place)| is_feature(place)).map(|(path, _)| path)
     }

@@ -71,7 +71,7 @@ pub(super) struct Registry {
 
 impl Elaborator<'_> {
     /// The type of the instances of a definition or a usage, as they are designed.
-    pub fn as_designed(&mut self, id: ElementId) -> Term {
+    pub(super) fn as_designed(&mut self, id: ElementId) -> Term {
         let index = self.design_of(id);
         self.designed.all[index].term
     }
@@ -79,7 +79,8 @@ impl Elaborator<'_> {
     pub(super) fn design_of(&mut self, id: ElementId) -> usize {
         let (classes, is_part) =
             (self.catalog[id].classes.clone(), self.catalog[id].nature == Nature::Block);
-        self.designed(classes, Doubt::None, Released::default(), is_part, self.model[id].span)
+        let doubt = if self.catalog.may_lose_overrides(id) { Doubt::Values } else { Doubt::None };
+        self.designed(classes, doubt, Released::default(), is_part, self.model[id].span)
     }
 
     /// `span` is that of a usage that has it, and stands in if it has no class.
@@ -290,7 +291,7 @@ impl Elaborator<'_> {
     /// The as-designed types with a part, at any depth, that is bound to something held elsewhere.
     pub(super) fn designs_with_copies(&self) -> FxHashSet<usize> {
         let is_copy = |slot: &Slot| {
-            let giver = self.catalog.binding(&slot.feature).or(self.catalog.default(&slot.feature));
+            let giver = self.catalog.giver(&slot.feature);
             slot.is_unread && giver.is_some_and(|it| self.catalog.tie(it) == Tie::Foreign)
         };
         self.holders_of(|it| it.siblings.parts().any(|(_, slot)| is_copy(slot)))
@@ -315,9 +316,9 @@ impl Elaborator<'_> {
     /// These as-designed types, and those of all their parts and variants.
     pub(super) fn parts_under(&self, roots: &[usize]) -> Vec<usize> {
         let all = &self.designed.all;
-        let parts = |whole: &Designed| {
-            whole.children.iter().copied().filter(|&it| all[it].is_part).collect()
-        };
-        overlap::reach(&all.iter().map(parts).collect::<Vec<_>>(), roots)
+        let parts =
+            |whole: usize| all[whole].children.iter().copied().filter(|&it| all[it].is_part);
+        let mut seen = FxHashSet::default();
+        crate::reachable(roots.iter().copied().filter(|&it| seen.insert(it)).collect(), parts)
     }
 }

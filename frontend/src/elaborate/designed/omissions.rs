@@ -75,7 +75,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn value_of(&self, feature: &Feature) -> Option<&'a Expr> {
-        let giver = self.catalog.binding(feature).or(self.catalog.default(feature))?;
+        let giver = self.catalog.giver(feature)?;
         let value = self.model[giver]
             .value
             .as_ref()
@@ -109,7 +109,7 @@ impl<'a> Elaborator<'a> {
         let (mut named, mut pending) = (FxHashSet::default(), vec![feature.clone()]);
         for _ in 0..MAX_FOLLOWED {
             let Some(next) = pending.pop() else { break };
-            let giver = self.catalog.binding(&next).or(self.catalog.default(&next));
+            let giver = self.catalog.giver(&next);
             let all =
                 giver.and_then(|it| self.model[it].value.as_ref()).map(|it| mentions(&it.expr));
             let new = all.into_iter().flatten().filter(|&it| named.insert(self.catalog[it].family));

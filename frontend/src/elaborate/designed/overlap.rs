@@ -63,16 +63,9 @@ impl Graph {
     }
 }
 
-/// These nodes and all that the edges lead to.
+/// These nodes, which all differ, and all that the edges lead to.
 pub fn reach(edges: &[Vec<usize>], from: &[usize]) -> Vec<usize> {
-    let mut seen = FxHashSet::default();
-    let mut found: Vec<_> = from.iter().copied().filter(|&node| seen.insert(node)).collect();
-    let mut next = 0;
-    while let Some(&node) = found.get(next) {
-        found.extend(edges[node].iter().filter(|&&other| seen.insert(other)));
-        next += 1;
-    }
-    found
+    crate::reachable(from.to_vec(), |node| edges[node].iter().copied())
 }
 
 struct Peeling<'g> {

@@ -116,22 +116,19 @@ impl Elaborator<'_> {
         at: usize,
         rivals: &[usize],
     ) {
+        if self.designed.totals.is_empty() || rivals.is_empty() || siblings.is_silent(at) {
+            return;
+        }
+        let subsets = FxHashSet::from_iter(reach(&siblings.graph.below, &[at]));
+        let is_beside = |it: &usize| !subsets.contains(it) && !siblings.is_silent(*it);
         let Designed { ref classes, term: about, .. } = self.designed.all[index];
-        let Some(&owner) = classes.first().filter(|_| !rivals.is_empty()) else { return };
+        let Some(&owner) = classes.first().filter(|_| rivals.iter().any(is_beside)) else { return };
         let site = Site { owner, about, classes: classes.clone() };
         let span = self.model[siblings.slots[at].feature.id()].span;
+        let what = "a roll-up over parts of different types that may be one part";
         for total in self.designed.totals.clone() {
-            let subsets = FxHashSet::from_iter(reach(&siblings.graph.below, &[at]));
-            let is_beside = |it: &usize| !subsets.contains(it) && !siblings.is_silent(*it);
-            if !siblings.is_silent(at) && rivals.iter().any(is_beside) {
-                let what = "a roll-up over parts of different types that may be one part";
-                self.note_gap(
-                    &site,
-                    total,
-                    Failure::Unsupported(what.into(), span),
-                    Source::plumbing(span),
-                );
-            }
+            let failure = Failure::Unsupported(what.into(), span);
+            self.note_gap(&site, total, failure, Source::plumbing(span));
         }
     }
 

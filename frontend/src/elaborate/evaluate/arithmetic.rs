@@ -260,8 +260,10 @@ impl Elaborator<'_> {
         [then, otherwise]: [Value; 2],
         span: Span,
     ) -> Outcome<Value> {
-        if let (Ok((has_then, a)), Ok((has_otherwise, b))) =
-            (self.scalar(&then, span), self.scalar(&otherwise, span))
+        if self.is_at_most_one(&then, span)
+            && self.is_at_most_one(&otherwise, span)
+            && let (Ok((has_then, a)), Ok((has_otherwise, b))) =
+                (self.scalar(&then, span), self.scalar(&otherwise, span))
         {
             let mut pair = [a, b];
             self.align(&mut pair, span)?;

@@ -34,8 +34,7 @@ impl Elaborator<'_> {
             return unsupported(format!("`{name}`, which a specialisation redefines"), span);
         }
         let returned = self.feature_with_role(&instance.classes, Role::Return);
-        let giver =
-            returned.as_ref().and_then(|it| self.catalog.binding(it).or(self.catalog.default(it)));
+        let giver = returned.as_ref().and_then(|it| self.catalog.giver(it));
         match (&self.catalog.most_specific(results)[..], giver) {
             (&[home], _) if let Some(result) = &self.model[home].result => {
                 let scope = Scope { home, instance: instance.clone() };
@@ -54,7 +53,7 @@ impl Elaborator<'_> {
         lean: Lean,
         span: Span,
     ) -> Outcome<Option<Term>> {
-        let is_negated = self.model[instance.classes[0]].is_negated;
+        let is_negated = self.catalog[instance.classes[0]].is_negated;
         if self.is_requirement(instance.classes[0]) {
             let reading = self.inline(span, |this| this.read_requirement(instance, span))?;
             return match reading.formula(self) {

@@ -31,6 +31,10 @@ impl Elaborator<'_> {
         };
         match (&holder.body, self.catalog[feature.id()].nature) {
             (Body::Frame(_), _) => self.read_in_frame(holder, &feature, span),
+            (_, Nature::Frame) if self.are_many_connections(&feature.declarations) => unsupported(
+                format!("the members of `{}`, a collection of connections", self.name(id)),
+                span,
+            ),
             (_, Nature::Frame) => {
                 self.open_frame(&feature.declarations, Some(holder), span).map(Value::Instance)
             }

@@ -1,6 +1,6 @@
 //! Indexing, and the library's functions on sequences.
 
-use super::logic::named_type;
+use super::comparisons::named_type;
 use super::{Fold, Lean, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{Expr, Function};
 use crate::elaborate::Elaborator;
@@ -102,7 +102,10 @@ impl Elaborator<'_> {
             (Otherwise, [other]) => {
                 let (inhabited, other) =
                     (self.is_inhabited(&value, span)?, self.evaluate(other, scope)?);
-                let value = self.optional(&value, span).map_or(value, |(_, only)| only);
+                let value = match self.is_at_most_one(&value, span) {
+                    true => self.optional(&value, span)?.1,
+                    false => value,
+                };
                 return self.either(inhabited, [value, other], span);
             }
             (Range, [last]) => {

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod choices;
+mod comparisons;
 mod conditions;
 mod dimensions;
 mod features;
@@ -12,6 +13,7 @@ mod frames;
 mod library;
 mod logic;
 mod names;
+mod parameters;
 mod requirements;
 mod sequences;
 mod value;

@@ -199,6 +199,13 @@ impl Elaborator<'_> {
                 ),
             },
             _ if element.role == Role::Variant => Ok(Value::Scalar(self.text(&self.qualified(id)))),
+            _ if self.catalog.survey.unsolved.contains(&id) => {
+                let what = format!(
+                    "`{}`, which a constraint or a binding in a package restricts",
+                    self.name(id)
+                );
+                unsupported(what, span)
+            }
             _ => {
                 self.context.contextual_reads += 1;
                 let holder = (!self.catalog.survey.constants.contains(&id)).then(|| self.subject());

@@ -149,11 +149,19 @@ impl<'a> Elaborator<'a> {
         let variable =
             self.terms().variable(self.context.binders.len() as u32 + 1, Sort::INDIVIDUAL);
         self.context.binders.push(variable);
+        let known = self.context.facts.len();
         let body = self.inline(span, |this| {
             let value = this.member(many, variable)?;
             this.fold(&value, fold, span, leaf)
         });
         self.context.binders.pop();
+        // What holds of a fresh operator of the member holds for each member.
+        for (fact, _) in &mut self.context.facts[known..] {
+            let t = &self.problem.theory;
+            if t.subterms(*fact).any(|it| it == variable) {
+                *fact = t.bind(Op::Forall, variable, many.set, *fact);
+            }
+        }
         let (body, t) = (body?, self.terms());
         Ok(match (fold, t.op(body)) {
             (Fold::All, Op::True) => body,
@@ -202,6 +210,21 @@ impl<'a> Elaborator<'a> {
             Ok(this.terms().truth(true))
         })?;
         Ok(all_have)
+    }
+
+    /// Whether a value is known never to be several. `optional` also takes a usage with no stated
+    /// bounds, as it is there only where it has just one value.
+    pub(super) fn is_at_most_one(&mut self, value: &Value, span: Span) -> bool {
+        match value {
+            Value::Scalar(_) | Value::Instance(_) => true,
+            Value::When(_, inner) => self.is_at_most_one(inner, span),
+            Value::Many(many) if many.bounds.is_optional() => {
+                let only = self.member(many, self.terms().first(many.set));
+                only.and_then(|it| self.inline(span, |this| Ok(this.is_at_most_one(&it, span))))
+                    .unwrap_or(false)
+            }
+            _ => false,
+        }
     }
 
     /// The one scalar or instance of a value, with the formula that says it is there.

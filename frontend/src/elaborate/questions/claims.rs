@@ -14,7 +14,7 @@ use crate::source::Span;
 
 /// What a claim says. Its bodies speak of the subject as `Bound(0)`.
 #[derive(Clone, Debug)]
-pub enum Statement {
+pub(super) enum Statement {
     Formal {
         assumption: Term,
         goal: Term,

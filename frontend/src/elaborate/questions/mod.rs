@@ -13,8 +13,6 @@ use std::collections::BTreeMap;
 use abd_kernel::{Op, Query, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use claims::Statement;
-
 use super::axioms::Doubts;
 use super::catalog::paths::is_outermost;
 use super::catalog::{Feature, Nature, Tenure};
@@ -45,7 +43,7 @@ struct Reached {
 
 impl Elaborator<'_> {
     /// Drafts the designs and the claims that the options ask for.
-    pub fn ask_options(&mut self) {
+    pub(super) fn ask_options(&mut self) {
         let (options, model) = (self.options, self.model);
         if options.roots.is_empty() {
             self.want_all();

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use abd_kernel::Term;
-use rustc_hash::FxHashSet;
 
 use super::Reached;
 use super::claims::{Draft, Statement};
@@ -14,7 +13,8 @@ use crate::elaborate::catalog::{Nature, Place, Tenure};
 use crate::elaborate::evaluate::{
     Failure, Fold, Instance, Outcome, Reading, Scope, Value, unsupported,
 };
-use crate::source::Diagnostic;
+use crate::reachable;
+use crate::source::{Diagnostic, Span};
 
 /// The outermost thing that a `satisfy` is about.
 #[derive(Clone, Copy)]
@@ -87,12 +87,9 @@ impl Elaborator<'_> {
         reached: &Reached,
     ) -> Vec<(Setting, ElementId)> {
         let (catalog, roots) = (&self.catalog, &self.options.roots);
-        let mut pending = Vec::from_iter(setting.is_around.then_some(setting.context));
-        let mut seen = FxHashSet::default();
-        while let Some(general) = pending.pop() {
-            let specials = reached.specials.get(&general).into_iter().flatten();
-            pending.extend(specials.filter(|&&it| seen.insert(it)));
-        }
+        let specials = |general| reached.specials.get(&general).into_iter().flatten().copied();
+        let lineage =
+            reachable(Vec::from_iter(setting.is_around.then_some(setting.context)), specials);
         let is_asked = |&it: &ElementId| {
             let is_kept = catalog.feature(&[it], id).is_none_or(|own| own.id() == id);
             let is_held = !catalog.is_feature(it) || catalog[it].tenure != Tenure::Reference;
@@ -104,7 +101,7 @@ impl Elaborator<'_> {
                 || self.model[it].is_definition && catalog.generals(it).len() > 1;
             is_kept && is_held && is_wanted && is_changed && catalog.is_structure(it)
         };
-        let mut heirs: Vec<_> = seen.into_iter().filter(is_asked).collect();
+        let mut heirs: Vec<_> = lineage.into_iter().skip(1).filter(is_asked).collect();
         heirs.sort_unstable();
         let cases = |heir: ElementId| match catalog.outermost(heir) {
             outer if outer == heir => vec![(setting, heir)],
@@ -300,7 +297,7 @@ impl Elaborator<'_> {
         body: Outcome<Term>,
         summary: &Summary,
         about: Term,
-        span: crate::source::Span,
+        span: Span,
     ) -> Statement {
         let formulas = match (body, summary.split) {
             (Err(failure), _) => return self.failed(&failure),

@@ -74,7 +74,7 @@ impl Elaborator<'_> {
             let Some(subject) = self.feature_with_role(&[of].into(), Role::Subject) else {
                 continue;
             };
-            let giver = catalog.binding(&subject).or(catalog.default(&subject));
+            let giver = catalog.giver(&subject);
             let value = giver.and_then(|giver| self.model[giver].value.as_ref());
             let first = value.and_then(|it| items(&it.expr).first()?.path()?.first().copied());
             match (first, &catalog[subject.id()].classes[..]) {
