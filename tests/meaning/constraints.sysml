@@ -137,4 +137,16 @@ package Constraints {
     }
     //> --root Solving
     //= unknown: y == 4
+
+    // A `satisfy` is of the requirement as its design redefines it.
+    part def Lax { attribute n : Real = 1; requirement r { require constraint { n > 0 } } satisfy r; } //~ proved refuted
+    part def Strict :> Lax { requirement :>> r { require constraint { n > 5 } } }
+    part def Carrier { part load : Lax; satisfy load.r by load; } //~ proved refuted
+    part def StrictCarrier :> Carrier { part :>> load : Strict; }
+
+    part def Flagged { attribute n : Real = 1; constraint c { n > 0 } attribute flag : Boolean = c; } //~ unsupported
+    part def Reflagged :> Flagged { constraint :>> c { n > 5 } }
+    //> --root Reflagged
+    //= refuted: c
+    //= unknown: flag
 }

@@ -117,4 +117,9 @@ package Gaps {
     //> --root Wired
     //= unknown: sum(cables.m) == 2 [kg]
     //= unknown: size(cables) == 1
+
+    // A reference with no multiplicity may have several members, whose values are not equated.
+    part def Sharing { ref some : Soft; part inner { ref same : Soft; } bind inner.same = some; }
+    //> --root Sharing
+    //= unknown: sum(inner.same.m) == sum(some.m)
 }

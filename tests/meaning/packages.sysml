@@ -38,4 +38,18 @@ package Packages {
     assert constraint { doubled > 10 } //~ unknown
     //> --root Block
     //= unknown: n < least
+
+    part def Soft { attribute m : Real default 1; }
+    part rack { part soft : Soft; part other : Soft; }
+    bind rack.soft.m = five;
+    //> --root rack
+    //= proved: soft.m == 5 and other.m == 1
+
+    port def Pin { attribute v : Real; }
+    interface def Wire { end a : Pin; end b : Pin; assert constraint { a.v == b.v } } //~ unsupported
+    part source { port pin : Pin { attribute :>> v = 2; } }
+    part sink { port pin : Pin; }
+    interface : Wire connect source.pin to sink.pin;
+    //> --root sink
+    //= proved: pin.v == 2
 }

@@ -6,6 +6,9 @@ use abd_kernel::{Op, Rational, Sort, Term, Terms};
 
 use super::index::Index;
 
+/// The most statements that one formula is taken apart into.
+const MAX_DISJUNCTS: usize = 1 << 20;
+
 /// A formula, and whether it is said to hold.
 pub(super) type Signed = (Term, bool);
 
@@ -146,8 +149,6 @@ pub(super) fn flatten(
         }
     }
 }
-
-const MAX_DISJUNCTS: usize = 1 << 20;
 
 fn simplify(t: &Terms<'_>, index: &Index, formula: Term) -> Option<(Term, Law)> {
     let unfolded = || Some((t.meaning(formula)?, Law::Unfold));

@@ -120,11 +120,11 @@ impl<'a> Tableau<'a> {
     fn start(&mut self) {
         let t = self.t;
         let symbols = (0..t.declarations().len() as u32).map(Symbol);
-        let is_individual = |&symbol: &Symbol| {
+        let is_nullary = |&symbol: &Symbol| {
             matches!(&t.declarations()[symbol.0 as usize].kind,
                 abd_kernel::SymbolKind::Operator { parameters, .. } if parameters.is_empty())
         };
-        let named = symbols.filter(is_individual).map(|symbol| t.named(symbol));
+        let named = symbols.filter(is_nullary).map(|symbol| t.named(symbol));
         let constants: Vec<Term> = named.filter(|&term| is_constant(t, term)).collect();
         let pool: Vec<Term> = (0..self.plan.pool.unwrap_or(0)).map(|_| self.fresh()).collect();
         for individual in constants.into_iter().chain(self.plan.subject).chain(pool) {

@@ -99,9 +99,7 @@ impl Solver<'_> {
             _ => self.p.linear(goal, &premises, &weights),
         }
     }
-}
 
-impl Solver<'_> {
     /// Each comparison that holds with no decision made, as `<=`, `<` or `=`.
     pub fn settled_comparisons(&mut self) -> Result<Vec<Fact>, Flaw> {
         self.backtrack(0);

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use abd_kernel::{Op, Term};
 
 use super::Site;
-use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::blocks::{ElementId, HoleKind, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::{Bounds, Feature, Nature, Tenure};
 use crate::elaborate::evaluate::{Failure, Instance, Lean, Outcome, Scope, Value, unsupported};
@@ -126,23 +126,17 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Outcome<Term> {
         let same_size = self.same_size([a, b], span)?;
-        let (Ok((has_a, Value::Instance(a))), Ok((has_b, Value::Instance(b)))) =
-            (self.optional(a, span), self.optional(b, span))
-        else {
-            let has_data = |&family: &ElementId| {
-                let mut usages =
-                    self.catalog.survey.redefinitions_of(family).iter().chain([&family]);
-                usages.any(|&it| {
-                    self.catalog
-                        .features(&self.catalog[it].classes)
-                        .is_none_or(|all| !all.is_empty())
-                })
-            };
-            if families.iter().all(has_data) {
-                self.lose(families);
+        let are_single = self.is_at_most_one(a, span) || self.is_at_most_one(b, span);
+        let only = match (self.optional(a, span), self.optional(b, span)) {
+            (Ok((has_a, Value::Instance(a))), Ok((has_b, Value::Instance(b)))) => {
+                Some((has_a, a, has_b, b))
             }
-            return Ok(same_size);
+            _ => None,
         };
+        if (only.is_none() || !are_single) && families.iter().all(|&it| self.has_data(it)) {
+            self.lose(families);
+        }
+        let Some((has_a, a, has_b, b)) = only else { return Ok(same_size) };
         let mut all = Vec::new();
         for feature in self.features(&a.classes, span)?.iter() {
             if self.catalog.feature(&b.classes, feature.id()).is_none() || a.term() == b.term() {
@@ -155,6 +149,13 @@ impl Elaborator<'_> {
             }
         }
         Ok(self.all(vec![same_size, self.implies(self.all(vec![has_a, has_b]), self.all(all))]))
+    }
+
+    /// Whether the members of some usage of a family may have features.
+    fn has_data(&self, family: ElementId) -> bool {
+        let catalog = &self.catalog;
+        let mut usages = catalog.survey.redefinitions_of(family).iter().chain([&family]);
+        usages.any(|&it| catalog.features(&catalog[it].classes).is_none_or(|all| !all.is_empty()))
     }
 
     fn equate_feature(
@@ -204,16 +205,18 @@ impl Elaborator<'_> {
                 self.always(formula.about, formula.body, Source::declaration(span));
             }
         }
-        let restricts = |it: &Feature| {
-            catalog[it.id()].kind == Kind::Binding || catalog[it.id()].role == Role::Asserted
-        };
-        if features.iter().any(restricts) {
-            self.restrict(site, span, &mut |this, holder| {
-                let formula = this.asserted_formula(id, holder)?;
-                this.note_equated_masses();
-                Ok(formula.unwrap_or(this.terms().truth(true)))
-            });
+        if catalog.restricts(id) {
+            self.state_invariants(site, id);
         }
+    }
+
+    /// States the bindings and the asserted constraints of a connection.
+    pub(super) fn state_invariants(&mut self, site: &Site, id: ElementId) {
+        self.restrict(site, self.model[id].span, &mut |this, holder| {
+            let formula = this.asserted_formula(id, holder)?;
+            this.note_equated_masses();
+            Ok(formula.unwrap_or(this.terms().truth(true)))
+        });
     }
 
     /// That two single ends are linked, or else what the ends' multiplicities say of their sizes.

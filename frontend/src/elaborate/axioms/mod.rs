@@ -29,7 +29,7 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Stated {
     pub assertions: FxHashMap<ElementId, Assertion>,
-    /// The assertions and bindings in packages, by each object that they restrict, with the first.
+    /// The restrictions in packages, by each object that they restrict, with the first.
     adopted: FxHashMap<ElementId, Vec<(ElementId, ElementId)>>,
     gaps: Vec<gaps::Gap>,
     /// Pairs of properties, of which the first's fillers are among the second's.
@@ -113,7 +113,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// States an assertion or a binding in a package. It speaks of the `first` object that it names,
+    /// States a restriction in a package. It speaks of the `first` object that it names,
     /// and where it cannot be read of that one alone, of each other too.
     fn state_adopted(&mut self, site: &Site, id: ElementId, first: ElementId) {
         let is_binding = self.catalog[id].kind == Kind::Binding;
@@ -127,11 +127,14 @@ impl<'a> Elaborator<'a> {
                 return;
             }
         }
-        if is_binding {
-            return self.state_binding(site, id);
+        match self.catalog[id].kind {
+            Kind::Binding => self.state_binding(site, id),
+            Kind::Connection => self.state_invariants(site, id),
+            _ => {
+                let assertion = self.state_assertion(site, id);
+                self.stated.assertions.extend((site.owner == first).then_some((id, assertion)));
+            }
         }
-        let assertion = self.state_assertion(site, id);
-        self.stated.assertions.extend((site.owner == first).then_some((id, assertion)));
     }
 
     /// That a type is the disjoint union of these, if there are any.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Catalog;
 use super::paths::{enclosing, expressions, holder, is_outermost, mentions};
-use crate::blocks::{ElementId, Kind, Path, Role};
+use crate::blocks::{ElementId, Path};
 
 /// The usages and the roots that lose something which an owner says of them.
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Catalog<'_> {
         for id in model.ids() {
             let owners = || enclosing(model, id).filter(|&it| self[it].nature.is_object());
             let owner = owners().next();
-            if self[id].kind == Kind::Binding || self[id].role == Role::Asserted {
+            if self.restricts(id) && !model[id].is_definition {
                 found.extend(owner.map_or_else(|| self.restricted_by(id), |it| vec![it]));
             }
             let read = expressions(model, id).flat_map(mentions).filter_map(|it| holder(model, it));

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::paths::holder;
 use super::{Catalog, Classes, Tie};
-use crate::blocks::{ElementId, ExprKind};
+use crate::blocks::{ElementId, ExprKind, Kind, Role};
 use crate::elaborate::with_stack;
 
 /// The most features that all the lists together may hold.
@@ -139,6 +139,24 @@ impl Catalog<'_> {
         };
         let first = listed.get(..position as usize)?;
         first.last().copied().filter(|_| first.iter().all(|&it| self.bounds(it).is_single()))
+    }
+
+    /// Whether it is a binding, an asserted constraint, or a connection that has either.
+    pub fn restricts(&self, id: ElementId) -> bool {
+        match self[id].kind {
+            Kind::Binding => true,
+            Kind::Constraint => self[id].role == Role::Asserted,
+            Kind::Connection => self.has_invariants(&[id].into()),
+            _ => false,
+        }
+    }
+
+    /// Whether these classes may have a binding or an asserted constraint among their features.
+    pub fn has_invariants(&self, classes: &Classes) -> bool {
+        let is_one = |it: &Feature| {
+            self[it.id()].kind == Kind::Binding || self[it.id()].role == Role::Asserted
+        };
+        self.features(classes).is_none_or(|all| all.iter().any(is_one))
     }
 
     pub fn has_value(&self, feature: &Feature) -> bool {

@@ -36,7 +36,7 @@ pub struct Survey {
     pub bound_frames: FxHashSet<ElementId>,
     /// The bindings of each parameter that has a default, by the families of its frame and itself.
     pub(super) parameters: FxHashMap<[ElementId; 2], Vec<Release>>,
-    /// The assertions and the bindings in packages, with the objects that each restricts.
+    /// What restricts values from a package, with the objects that each restricts.
     pub unowned: Vec<(ElementId, Vec<ElementId>)>,
     /// The values in packages that those which restrict no object depend on.
     pub unsolved: FxHashSet<ElementId>,
@@ -76,9 +76,7 @@ impl Survey {
                 Kind::Constraint if catalog[id].role == Role::Asserted => survey.asserted.push(id),
                 _ => {}
             }
-            let restricts =
-                catalog[id].kind == Kind::Binding || survey.asserted.last() == Some(&id);
-            if restricts && !model[id].is_definition && is_outermost(model, id) {
+            if !model[id].is_definition && is_outermost(model, id) && catalog.restricts(id) {
                 survey.unowned.push((id, catalog.restricted_by(id)));
             }
             expressions(model, id).for_each(|expr| survey.note_expression(catalog, id, expr));
@@ -195,8 +193,12 @@ impl Survey {
         path: &Path,
         source: Option<Path>,
     ) {
-        let owner = catalog.model[id].owner.filter(|&it| catalog[it].nature.is_object());
-        match owner.and_then(|owner| Some((owner, catalog.way_down(owner, path)?))) {
+        let (owner, way) = match path[..] {
+            [first, ref rest @ ..] if is_outermost(catalog.model, id) => (Some(first), rest),
+            _ => (catalog.model[id].owner, &path[..]),
+        };
+        let owner = owner.filter(|&it| catalog[it].nature.is_object());
+        match owner.and_then(|owner| Some((owner, catalog.way_down(owner, way)?))) {
             Some((owner, families)) => {
                 let all = self.releases.entry(families[0]).or_default();
                 all.push(Release { owner, families, source });

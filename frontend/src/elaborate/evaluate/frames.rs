@@ -42,46 +42,70 @@ impl Elaborator<'_> {
             None => frame.holder = (!self.model[id].is_definition).then(|| self.subject()),
         }
         self.context.contextual_reads += usize::from(frame.holder.is_some());
-        if let Some(parent) = parent {
-            self.refer(&mut frame, id, parent, span)?;
-        }
+        let redefinitions =
+            parent.map(|parent| self.refer(&mut frame, id, parent, span)).transpose()?;
+        // The declaration that is used stays first.
+        let classes = &match redefinitions.flatten() {
+            Some(more) => classes.iter().chain(more.iter()).copied().collect(),
+            None => classes.clone(),
+        };
         frame.holder = frame.holder.filter(|_| !self.are_many_connections(classes));
         let body = Body::Frame(Box::new(frame));
         Ok(Rc::new(Instance { classes: classes.clone(), parent: parent.cloned(), body }))
     }
 
     /// Ties the frame of `id` to the usage that it stands for, as in `assert c` or `satisfy a.r`.
+    /// Gives what redefines that usage in its holder, if anything does.
     fn refer(
         &mut self,
         frame: &mut Frame,
         id: ElementId,
         parent: &Rc<Instance>,
         span: Span,
-    ) -> Outcome<()> {
-        let element = &self.model[id];
-        let (Some(path @ [prefix @ .., last]), Some(home)) =
+    ) -> Outcome<Option<Classes>> {
+        let (element, catalog) = (&self.model[id], self.catalog.clone());
+        let (Some(path @ &[ref prefix @ .., last]), Some(home)) =
             (element.references.as_deref(), element.owner)
         else {
-            return Ok(());
+            return Ok(None);
         };
         let scope = Scope { home, instance: parent.clone() };
         if !prefix.is_empty() {
             match self.inline(span, |this| this.follow(prefix, &scope, span))? {
                 Value::Instance(holder) if holder.frame().is_none() => {
-                    frame.referent = Some((*last, holder))
+                    frame.referent = Some((last, holder))
                 }
                 // A group is opened afresh, around the member that is meant.
                 Value::Instance(_) => {}
                 _ => return unsupported("a constraint or a requirement of a collection", span),
             }
         }
+        let is_bound = catalog.survey.bound_frames.contains(&catalog[last].family);
+        if !is_bound && !catalog.survey.overridden.contains(&last) {
+            return Ok(None);
+        }
+        let Value::Instance(meant) = self.inline(span, |this| this.follow(path, &scope, span))?
+        else {
+            return Ok(None);
+        };
+        self.check_settled(&meant, span)?;
         // A `bind` speaks of that usage's own operators, so this frame must have the same.
-        if self.catalog.survey.bound_frames.contains(&self.catalog[*last].family)
-            && let Value::Instance(meant) =
-                self.inline(span, |this| this.follow(path, &scope, span))?
-            && let Some(meant) = meant.frame()
-        {
+        if let Some(meant) = meant.frame().filter(|_| is_bound) {
             (frame.path, frame.holder) = (meant.path.clone(), meant.holder);
+        }
+        if let Some((referent, _)) = &mut frame.referent {
+            *referent = meant.classes[0];
+        }
+        Ok((!catalog.implies(&[id], &meant.classes)).then(|| meant.classes.clone()))
+    }
+
+    /// An axiom holds of specialisations too, so it cannot name a constraint that they redefine.
+    pub(super) fn check_settled(&self, named: &Instance, span: Span) -> Outcome<()> {
+        let is_redefined = named.frame().is_some_and(|frame| frame.is_provisional)
+            && named.classes.iter().any(|it| self.catalog.survey.overridden.contains(it));
+        if is_redefined && !self.context.is_claim {
+            let name = self.describe(&named.classes);
+            return unsupported(format!("`{name}`, which a specialisation redefines"), span);
         }
         Ok(())
     }

@@ -124,6 +124,7 @@ impl Elaborator<'_> {
     pub(super) fn truth(&mut self, value: &Value, lean: Lean, span: Span) -> Outcome<Term> {
         let (guard, formula) = match value {
             Value::Instance(frame) if frame.frame().is_some() => {
+                self.check_settled(frame, span)?;
                 let formula = self.inline(span, |this| this.condition(frame, lean, span))?;
                 return formula.map_or_else(|| unsupported("a constraint in prose", span), Ok);
             }

@@ -105,10 +105,16 @@ impl Elaborator<'_> {
             {
                 self.calculate(holder, span)
             }
-            (_, Nature::Scalar) if self.has_equations(holder) => unsupported(
-                format!("`{name}`, which only its calculation's constraints give"),
-                span,
-            ),
+            // Inlining a result leaves out the equations beside it.
+            (_, Nature::Scalar)
+                if self.is_frame_of(holder, Kind::Calculation)
+                    && catalog.has_invariants(&holder.classes) =>
+            {
+                unsupported(
+                    format!("`{name}`, which only its calculation's constraints give"),
+                    span,
+                )
+            }
             (_, Nature::Scalar) if frame.holder.is_some() && catalog[id].role != Role::End => {
                 let path = frame.path.iter().copied().chain([feature.family]).collect();
                 self.unknown_value(path, feature, frame.holder, span)
@@ -140,16 +146,6 @@ impl Elaborator<'_> {
                 unsupported(format!("`{name}`, whose default a binding may override"), span)
             }
         }
-    }
-
-    /// Whether it is a calculation with bindings or assertions, which inlining its result leaves out.
-    fn has_equations(&self, instance: &Instance) -> bool {
-        let restricts = |it: &Feature| {
-            self.catalog[it.id()].kind == Kind::Binding
-                || self.catalog[it.id()].role == Role::Asserted
-        };
-        self.is_frame_of(instance, Kind::Calculation)
-            && self.catalog.features(&instance.classes).is_none_or(|all| all.iter().any(restricts))
     }
 
     /// A frame has no type to be empty, so a value that meets another must be the same term.

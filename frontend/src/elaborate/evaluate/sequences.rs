@@ -214,7 +214,7 @@ impl<'a> Elaborator<'a> {
 
     /// Whether a value is known never to be several. `optional` also takes a usage with no stated
     /// bounds, as it is there only where it has just one value.
-    pub(super) fn is_at_most_one(&mut self, value: &Value, span: Span) -> bool {
+    pub(in crate::elaborate) fn is_at_most_one(&mut self, value: &Value, span: Span) -> bool {
         match value {
             Value::Scalar(_) | Value::Instance(_) => true,
             Value::When(_, inner) => self.is_at_most_one(inner, span),
