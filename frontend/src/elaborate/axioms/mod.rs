@@ -31,6 +31,8 @@ pub(super) struct Stated {
     pub assertions: FxHashMap<ElementId, Assertion>,
     /// The restrictions in packages, by each object that they restrict, with the first.
     adopted: FxHashMap<ElementId, Vec<(ElementId, ElementId)>>,
+    /// The answers of `is_read_of`, as one restriction may name many objects.
+    is_read: FxHashMap<ElementId, bool>,
     gaps: Vec<gaps::Gap>,
     /// Pairs of properties, of which the first's fillers are among the second's.
     subsets: Vec<[Symbol; 2]>,
@@ -116,16 +118,8 @@ impl<'a> Elaborator<'a> {
     /// States a restriction in a package. It speaks of the `first` object that it names,
     /// and where it cannot be read of that one alone, of each other too.
     fn state_adopted(&mut self, site: &Site, id: ElementId, first: ElementId) {
-        let is_binding = self.catalog[id].kind == Kind::Binding;
-        if site.owner != first {
-            let first = self.site(first);
-            let alone = self.formulate(&first, false, &mut |this, holder| match is_binding {
-                true => this.binding_formula(id, holder),
-                false => Ok(this.asserted_formula(id, holder)?.unwrap_or(this.terms().truth(true))),
-            });
-            if alone.is_ok() && !self.context.has_opaque {
-                return;
-            }
+        if site.owner != first && self.is_read_of(id, first) {
+            return;
         }
         match self.catalog[id].kind {
             Kind::Binding => self.state_binding(site, id),
@@ -135,6 +129,22 @@ impl<'a> Elaborator<'a> {
                 self.stated.assertions.extend((site.owner == first).then_some((id, assertion)));
             }
         }
+    }
+
+    /// Whether a restriction in a package can be read in full of the first object that it names.
+    fn is_read_of(&mut self, id: ElementId, first: ElementId) -> bool {
+        if let Some(&known) = self.stated.is_read.get(&id) {
+            return known;
+        }
+        let site = self.site(first);
+        let outcome =
+            self.formulate(&site, false, &mut |this, holder| match this.catalog[id].kind {
+                Kind::Binding => this.binding_formula(id, holder),
+                _ => Ok(this.asserted_formula(id, holder)?.unwrap_or(this.terms().truth(true))),
+            });
+        let is_read = outcome.is_ok() && !self.context.has_opaque;
+        self.stated.is_read.insert(id, is_read);
+        is_read
     }
 
     /// That a type is the disjoint union of these, if there are any.
