@@ -181,3 +181,22 @@ part truck : Truck;"""
         for n in range(size)
     )
     return package(iter([design, *claims]))
+
+
+def claims_on_parts(size: int) -> str:
+    leaves = (f"part def D{n} {{ attribute m : MassValue = 1 [kg]; }}" for n in range(size))
+    usages = "\n".join(f"part p{n} : D{n};" for n in range(size))
+    claims = (
+        f"requirement r{n} {{ subject s : All; require constraint {{ s.p{n}.m <= 2 [kg] }} }}"
+        f" satisfy r{n} by product;"
+        for n in range(size)
+    )
+    return package(iter([*leaves, f"part def All {{ {usages} }} part product : All;", *claims]))
+
+
+def many_assertions(size: int) -> str:
+    values = (
+        f"attribute v{n} : MassValue; assert constraint {{ v{n} <= {n + 1} [kg] }}"
+        for n in range(size)
+    )
+    return package(iter(["part def All {", *values, "}"]))

@@ -193,6 +193,8 @@ class Bench:
             (families.specialisation_chain, 300),
             (families.wildcard_imports, 1_000),
             (families.many_claims, 1_000),
+            (families.claims_on_parts, 1_000),
+            (families.many_assertions, 1_000),
         ]
         for make, size in sizes:
             for scaled in (size, 10 * size):

@@ -205,3 +205,48 @@ fn a_roll_up_keeps_the_texts_and_truth_values_of_its_parts() {
     assert_eq!(report["designs"][0]["consistent"], "proved");
     assert!(project.read("cert").contains("\nt such "));
 }
+
+#[test]
+fn a_claim_on_one_part_of_many_still_meets_each_axiom_that_bears_on_it() {
+    let parts: String = (0..40).map(|n| format!("part p{n} : Cell;\n")).collect();
+    let project = Project::with_model(&format!(
+        "part def Cell {{ attribute v : Real; assert constraint {{ v >= 1 and v <= 5 }} }}
+        part def Pack {{ {parts}
+            attribute pair : Real = p0.v + p1.v; attribute twice : Real = 2 * pair;
+            assert constraint {{ twice <= 8 }}
+            attribute a : Real = b + p2.v; attribute b : Real = a - 2;
+            attribute idle : Real = p3.v + p4.v;
+            assert constraint {{ p5.v == p6.v + 3 }} }}
+        part def Crate {{ part pack : Pack; }}\n"
+    ));
+    let cases = [
+        ("@p9.v <= 5", "proved", "0"),
+        ("@p9.v <= 4", "open", "-1"),
+        ("@p0.v <= 3", "proved", "0"),
+        ("@p0.v <= 9", "proved", "6"),
+        ("@p2.v <= 2", "proved", "0"),
+        ("@p3.v + @p4.v <= @idle", "proved", "0"),
+        ("@p6.v >= 3", "refuted", "-2"),
+    ];
+    let never = "requirement never { subject s : Pack; assume constraint { s.p0.v > 3 } require constraint { s.p0.v > 2 } }
+        requirement rare { subject s : Pack; assume constraint { s.p9.v > 3 } require constraint { s.p9.v > 2 } }
+        part built : Pack; satisfy never by built; satisfy rare by built;";
+    project.write("more.sysml", format!("private import P::*; {never}"));
+    let report = project.report(&["more.sysml", "--root", "built"]).1;
+    assert_eq!(named(&report["claims"], "never")["verdict"], "vacuous");
+    assert_eq!(named(&report["claims"], "rare")["verdict"], "proved");
+    for (root, path) in [("Pack", ""), ("Crate", "pack.")] {
+        let claims = cases.map(|case| case.0.replace('@', path));
+        let options = claims.iter().flat_map(|claim| ["--claim", claim]);
+        let report =
+            project.report(&["--root", root].into_iter().chain(options).collect::<Vec<_>>()).1;
+        for (claim, (_, verdict, least_margin)) in claims.iter().zip(cases) {
+            let found = named(&report["claims"], claim);
+            assert_eq!(
+                [&found["verdict"], &found["margin"]["min"]],
+                [verdict, least_margin],
+                "{found}"
+            );
+        }
+    }
+}

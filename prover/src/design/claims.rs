@@ -1,7 +1,7 @@
 //! Claims and ranges. Each starts from the summaries alone, and looks deeper only while the answer
 //! is neither proved nor shown by an instance.
 
-use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Sort, Term, Terms};
+use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Sort, Term, Terms, TheoremId};
 
 use super::build::{Builder, Unbuilt};
 use super::scene::{Plan, Scene, is_opaque, variable};
@@ -29,6 +29,11 @@ struct Progress {
     counterexample: Option<Result<NodeId, Obstacle>>,
 }
 
+enum Look {
+    Decided(fn(TheoremId) -> Evidence, Fact),
+    Undecided { could_deepen: bool, has_run_out: bool, is_focused: bool, is_partial: bool },
+}
+
 fn is_unsatisfiable(scene: &mut Scene<'_>, formula: Term) -> Result<bool, Flaw> {
     Ok(matches!(scene.solver.check(&[formula])?, Status::Unsatisfiable(_)))
 }
@@ -41,46 +46,39 @@ impl Claim {
         builder: &mut Builder<'_>,
     ) -> Result<Reply, Flaw> {
         let x = variable(p, 0);
-        let (member, body) = (p.is(x, self.subject), p.implies(self.assumption, self.goal));
-        let (claim, assumption) = (p.open(body, x), p.open(self.assumption, x));
+        let member = p.is(x, self.subject);
         let theorem = |fact| p.finish(p.generalize(fact, member)?);
         let mut progress = Progress::default();
         let mut obstacle = Obstacle::Incomplete("this claim");
         // An assertion's own subject has no summary without it.
         for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
-            let plan =
-                Plan { depth, budget: CLAIM_UNFOLDINGS, before: self.before, ..Plan::default() };
-            let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(member)?])?;
-            scene.watch(claim)?;
-            scene.settle()?;
-            fix_factors(&mut scene)?;
-            if is_unsatisfiable(&mut scene, assumption)? {
-                return Ok(Reply::Theorem(
-                    Evidence::Vacuity,
-                    theorem(scene.solver.proof_of(p.not(assumption))?)?,
-                ));
+            let plan = |is_focused| Plan {
+                depth,
+                is_focused,
+                budget: CLAIM_UNFOLDINGS,
+                before: self.before,
+                ..Plan::default()
+            };
+            let mut look = self.look(p, known, &plan(true), &mut progress)?;
+            if let Look::Undecided { is_partial: true, .. } = look {
+                look = self.look(p, known, &plan(false), &mut progress)?;
             }
-            if progress.proof.is_none() {
-                progress.proof = self.prove(&mut scene, claim)?;
-            }
-            if progress.proof.is_none() && is_unsatisfiable(&mut scene, claim)? {
-                return Ok(Reply::Theorem(
-                    Evidence::Refutation,
-                    theorem(scene.solver.proof_of(p.not(claim))?)?,
-                ));
-            }
-            if scene.solver.has_run_out {
-                obstacle = Obstacle::Budget;
-            }
-            let could_deepen = scene.could_deepen;
-            drop(scene);
-            if self.before.is_none() && depth == 0 {
+            let is_focused = matches!(look, Look::Undecided { is_focused: true, .. });
+            let could_deepen = match look {
+                Look::Decided(evidence, fact) => {
+                    return Ok(Reply::Theorem(evidence, theorem(fact)?));
+                }
+                Look::Undecided { could_deepen, has_run_out, .. } => {
+                    obstacle = if has_run_out { Obstacle::Budget } else { obstacle };
+                    could_deepen
+                }
+            };
+            // An instance of a wide class costs more than a deeper look at a few of its axioms.
+            if self.before.is_none() && depth == 0 && !(is_focused && progress.proof.is_some()) {
                 builder.allow_splits(false);
                 if let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)? {
                     return Ok(reply);
                 }
-            } else if progress.proof.is_some() && *p.op(assumption) == Op::True {
-                break;
             }
             if !could_deepen {
                 break;
@@ -98,6 +96,38 @@ impl Claim {
             (_, Some(Ok(node))) => Reply::Example(node),
             (_, Some(Err(obstacle))) => Reply::Unknown(obstacle),
             (None, None) => Reply::Unknown(obstacle),
+        })
+    }
+
+    /// What one scene shows. A proof under assumptions decides nothing yet, as they may never hold.
+    fn look(
+        &self,
+        p: &Proof<'_>,
+        known: Known<'_>,
+        plan: &Plan,
+        progress: &mut Progress,
+    ) -> Result<Look, Flaw> {
+        let x = variable(p, 0);
+        let claim = p.open(p.implies(self.assumption, self.goal), x);
+        let assumption = p.open(self.assumption, x);
+        let mut scene = Scene::new(p, known, plan, x, vec![p.assume(p.is(x, self.subject))?])?;
+        scene.watch(claim)?;
+        scene.settle()?;
+        fix_factors(&mut scene)?;
+        if is_unsatisfiable(&mut scene, assumption)? {
+            return Ok(Look::Decided(Evidence::Vacuity, scene.solver.proof_of(p.not(assumption))?));
+        }
+        if progress.proof.is_none() {
+            progress.proof = self.prove(&mut scene, claim)?;
+        }
+        if progress.proof.is_none() && is_unsatisfiable(&mut scene, claim)? {
+            return Ok(Look::Decided(Evidence::Refutation, scene.solver.proof_of(p.not(claim))?));
+        }
+        let (could_deepen, has_run_out) = (scene.could_deepen, scene.solver.has_run_out);
+        let (is_focused, is_partial) = (scene.is_focused(), scene.is_partial());
+        Ok(match progress.proof {
+            Some(proof) if *p.op(assumption) == Op::True => Look::Decided(Evidence::Proof, proof),
+            _ => Look::Undecided { could_deepen, has_run_out, is_focused, is_partial },
         })
     }
 
@@ -222,18 +252,20 @@ pub(super) fn ranges(
     let (member, terms): (_, Vec<Term>) =
         (p.is(x, subject), values.iter().map(|&value| p.open(value, x)).collect());
     let mut facts = Vec::new();
-    for depth in [0, 8] {
-        let plan = Plan { depth, budget: RANGE_UNFOLDINGS, ..Plan::default() };
+    for (depth, is_focused) in [(0, true), (8, true), (0, false), (8, false)] {
+        let plan = Plan { depth, is_focused, budget: RANGE_UNFOLDINGS, ..Plan::default() };
         let mut scene = Scene::new(p, known, &plan, x, vec![p.assume(member)?])?;
         terms.iter().try_for_each(|&term| scene.watch(term))?;
         scene.settle()?;
         if depth == 0 && scene.is_loose && scene.could_deepen {
             continue;
         }
-        for &term in &terms {
-            facts.extend(scene.solver.bounds(term)?.facts);
+        let found = terms.iter().map(|&term| scene.solver.bounds(term));
+        let found = found.collect::<Result<Vec<_>, _>>()?;
+        if !scene.is_partial() || found.iter().all(|bounds| bounds.exact.is_some()) {
+            facts.extend(found.into_iter().flat_map(|bounds| bounds.facts));
+            break;
         }
-        break;
     }
     let all = p.generalize(p.conjunction(&facts)?, member)?;
     Ok(Reply::Theorem(|id| Evidence::Bounds(vec![id]), p.finish(all)?))

@@ -3,8 +3,12 @@
 //! A *class* is a declared type or `Thing`. Its axioms are those of the forms `A subtype ..` and
 //! `forall x : A, ..`.
 
+use std::sync::OnceLock;
+
 use abd_kernel::{AxiomId, Op, Sort, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::focus::Topics;
 
 #[derive(Debug, Default)]
 pub(super) struct Class {
@@ -16,6 +20,8 @@ pub(super) struct Class {
     pub axioms: Vec<AxiomId>,
     /// The disjointness axioms that list it, and at which position.
     pub apart: Vec<(AxiomId, usize)>,
+    /// Its axioms and its supertypes' by topic, once a question has needed them.
+    pub topics: OnceLock<Option<Box<Topics>>>,
 }
 
 /// A class in a lineage.

@@ -6,6 +6,7 @@
 
 mod build;
 mod claims;
+mod focus;
 mod index;
 mod recursion;
 mod replies;

@@ -18,7 +18,7 @@ const UNFOLDINGS: usize = 48;
 
 /// Each bound is a theorem of its own, so that a verdict rests only on the assumptions that it
 /// needs. Past this many, bounds share theorems, since their proofs would repeat each other.
-pub(super) const MOST_THEOREMS: usize = 32;
+const MOST_THEOREMS: usize = 32;
 
 pub(super) const LOWER: usize = 0;
 pub(super) const UPPER: usize = 1;
@@ -65,6 +65,8 @@ pub(super) struct Summary<T = TheoremId> {
     pub values: Vec<Value>,
     /// Its bounds may be wider than they need be, because a part's values are related.
     pub is_loose: bool,
+    /// Each limit on a value that it defines follows from the definition, and so restricts no input.
+    pub leaves_parts_free: bool,
     /// It was proved by induction.
     pub is_recursive: bool,
     /// The theorem that fixes its direct parts, and their classes, if its parts tree is fixed.
@@ -75,8 +77,18 @@ pub(super) struct Summary<T = TheoremId> {
 impl<T> Default for Summary<T> {
     fn default() -> Self {
         let (theorems, values, shape, sample) = Default::default();
-        let (is_empty, stage, is_loose, is_recursive) = Default::default();
-        Self { theorems, is_empty, stage, values, is_loose, is_recursive, shape, sample }
+        let (is_empty, stage, is_loose, leaves_parts_free, is_recursive) = Default::default();
+        Self {
+            theorems,
+            is_empty,
+            stage,
+            values,
+            is_loose,
+            leaves_parts_free,
+            is_recursive,
+            shape,
+            sample,
+        }
     }
 }
 
@@ -110,6 +122,7 @@ impl Draft {
             stage: summary.stage,
             values: summary.values,
             is_loose: summary.is_loose,
+            leaves_parts_free: summary.leaves_parts_free,
             is_recursive: summary.is_recursive,
         })
     }

@@ -65,6 +65,9 @@ impl<'a> Rollup<'a> {
         summary.values.extend(self.outline.settings.iter().map(listed));
         summary.values.sort_by_key(|value| key(&value.op));
         let is_loose = self.values.is_loose;
-        Ok(Draft(Summary { sample: Some(Ok(sample)), is_loose, ..summary }, built))
+        Ok(Draft(
+            Summary { sample: Some(Ok(sample)), is_loose, leaves_parts_free: true, ..summary },
+            built,
+        ))
     }
 }

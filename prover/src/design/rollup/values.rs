@@ -1,13 +1,17 @@
 //! The interval of each of a class's values, and its number in the sample.
 
 use abd_kernel::{Bound, Datum, Op, Rational, Symbol, Term, Terms};
+use rustc_hash::FxHashMap;
 
 use super::outline::{Outline, Said, free_value, own_value};
 use crate::design::Known;
-use crate::design::summary::{LOWER, MOST_THEOREMS, UPPER};
+use crate::design::summary::{LOWER, UPPER};
 
 /// How many terms one formula may have, with its shared ones written out.
 const MOST_TERMS: usize = 1 << 20;
+
+/// How many values may be defined from others of the class. Each proof repeats those of its inputs.
+const MOST_DERIVED: usize = 32;
 
 /// The lower bound and the upper.
 pub(super) type Interval = [Option<Bound>; 2];
@@ -49,6 +53,7 @@ pub(super) struct Value {
 pub(super) struct Values {
     /// Each after those that it is defined from.
     pub all: Vec<Value>,
+    places: FxHashMap<Key, usize>,
     pub is_loose: bool,
 }
 
@@ -58,6 +63,16 @@ struct Stated {
     key: Key,
     definition: Option<(Option<Said>, Form)>,
     limits: [Option<(Said, Bound)>; 2],
+}
+
+impl Stated {
+    fn own_inputs(&self) -> impl Iterator<Item = Key> {
+        self.definition.iter().flat_map(|it| own_atoms(&it.1))
+    }
+}
+
+fn own_atoms(form: &Form) -> impl Iterator<Item = Key> {
+    form.iter().filter_map(|it| if let Atom::Own(key) = it.0 { Some(key) } else { None })
 }
 
 pub(super) fn op_of(key: Key) -> Op {
@@ -81,19 +96,23 @@ fn implies(side: usize, tight: &Bound, loose: &Bound) -> bool {
 impl Values {
     /// `None` if an interval could be empty, or wider than the axioms allow.
     pub fn work_out(t: &Terms<'_>, known: Known<'_>, outline: &Outline<'_>) -> Option<Self> {
-        let (mut waiting, mut values) =
-            (stated(t, outline)?, Self { all: Vec::new(), is_loose: false });
+        let mut waiting = stated(t, outline)?;
+        let all = Vec::with_capacity(waiting.len());
+        let mut values = Self { all, places: FxHashMap::default(), is_loose: false };
+        let is_derived = |one: &&Stated| one.own_inputs().next().is_some();
+        if waiting.iter().filter(is_derived).count() > MOST_DERIVED {
+            return None;
+        }
+        waiting.reverse();
         while !waiting.is_empty() {
-            let is_known = |(atom, _): &(Atom, _)| match *atom {
-                Atom::Own(key) => values.own(key).is_some(),
-                _ => true,
-            };
-            let is_ready = |one: &Stated| one.definition.iter().all(|it| it.1.iter().all(is_known));
-            let next = waiting.remove(waiting.iter().position(is_ready)?);
+            let is_ready = |one: &Stated| one.own_inputs().all(|key| values.own(key).is_some());
+            let next = waiting.remove(waiting.iter().rposition(is_ready)?);
+            let key = next.key;
             let value = match next.definition {
                 Some(_) => values.defined(known, outline, next)?,
                 None => undefined(next)?,
             };
+            values.places.insert(key, values.all.len());
             values.all.push(value);
         }
         let mut varying: Vec<Atom> =
@@ -107,7 +126,7 @@ impl Values {
     }
 
     pub fn own(&self, key: Key) -> Option<usize> {
-        self.all.iter().position(|value| value.op == op_of(key))
+        self.places.get(&key).copied()
     }
 
     fn defined(
@@ -200,11 +219,12 @@ fn undefined(Stated { key, limits, .. }: Stated) -> Option<Value> {
 
 /// What is said of each value that the axioms speak of.
 fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<Stated>> {
-    let mut all = Vec::new();
-    let place = |all: &mut Vec<Stated>, key| {
-        let known = all.iter().position(|one| one.key == key);
-        all.extend(known.is_none().then(|| Stated { key, ..Stated::default() }));
-        Some(known.unwrap_or(all.len() - 1)).filter(|&at| at < MOST_THEOREMS)
+    let (mut all, mut places) = (Vec::new(), FxHashMap::default());
+    let mut place = |all: &mut Vec<Stated>, key| {
+        *places.entry(key).or_insert_with(|| {
+            all.push(Stated { key, ..Stated::default() });
+            all.len() - 1
+        })
     };
     if outline.partition.is_some() {
         let each = outline.parts().flat_map(|(at, _)| [Atom::Count(at), Atom::Total(at, None)]);
@@ -214,20 +234,15 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<Stated>> {
     for &said in &outline.comparisons {
         let (op, &[left, right]) = t.view(said.conjunct) else { return None };
         if *op == Op::Equal {
-            let (at, form) =
-                (place(&mut all, Some(own_value(t, left)?))?, form(t, outline, right)?);
-            for &(atom, _) in &form {
-                if let Atom::Own(key) = atom {
-                    place(&mut all, key)?;
-                }
-            }
+            let (at, form) = (place(&mut all, Some(own_value(t, left)?)), form(t, outline, right)?);
+            own_atoms(&form).for_each(|key| _ = place(&mut all, key));
             all[at].definition.replace((Some(said), form)).is_none().then_some(())?;
             continue;
         }
         let (side, value, limit) =
             if t.as_number(left).is_some() { (LOWER, right, left) } else { (UPPER, left, right) };
         let bound = Bound { value: t.as_number(limit)?.clone(), is_strict: *op == Op::Less };
-        let at = place(&mut all, Some(own_value(t, value)?))?;
+        let at = place(&mut all, Some(own_value(t, value)?));
         let held = &mut all[at].limits[side];
         if held.as_ref().is_none_or(|(_, held)| !implies(side, held, &bound)) {
             *held = Some((said, bound));

@@ -4,6 +4,7 @@ use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term, TheoremId};
 
 use super::leaves::{Way, owner_of, way};
 use super::{Done, ROOT, Scene, SiteId, State};
+use crate::design::focus::{Focus, Topics};
 use crate::design::index::is_class;
 use crate::design::summary::Summary;
 use crate::steps::{Step, Steps};
@@ -225,24 +226,60 @@ impl<'p> Scene<'p> {
         let answered = std::mem::take(&mut self.sites[site].leaves);
         self.sites[site].inbox.extend(answered);
         let closure = self.add_supertypes(site)?;
-        for &class in &closure {
-            self.absorb_axioms(site, class)?;
+        match self.focus(site) {
+            Some(focus) => {
+                for (class, id, positions) in &focus.axioms {
+                    self.absorb_axiom(site, *class, *id, positions.as_deref())?;
+                }
+                (self.is_focused, self.is_partial) = (true, self.is_partial || focus.is_partial);
+                self.sites[site].focus = Some(Box::new(focus));
+            }
+            None => closure.iter().try_for_each(|&class| self.absorb_axioms(site, class))?,
         }
         self.refute_clash(site, &closure)?;
         self.draw_fillers(site)
     }
 
-    fn absorb_axioms(&mut self, site: SiteId, class: Term) -> Done {
-        let member = self.membership(site, class)?;
-        for &id in &self.known.index.class(class).axioms {
-            let Some(axiom) = self.axiom(id)? else { continue };
-            let said = match self.p.op(self.p.formula(axiom)) {
-                Op::Forall => self.p.apply(Rule::Instantiate, &[axiom, member], &[])?,
-                _ => self.p.subsume(member, axiom)?,
-            };
-            self.absorb(site, said)?;
+    /// The axioms that bear on a site, if its class is wide and is known to have an instance.
+    fn focus(&self, site: SiteId) -> Option<Focus> {
+        let (p, known, site) = (self.p, self.known, &self.sites[site]);
+        let [class] = site.classes[..] else { return None };
+        let has_instance = || known.sample(class).is_some_and(|sample| sample.is_ok());
+        if !self.plan.is_focused || !has_instance() {
+            return None;
         }
-        Ok(())
+        let read = || Topics::of(p.library().theory(), known.index, class).map(Box::new);
+        let topics = known.index.class(class).topics.get_or_init(read).as_ref()?;
+        let facts = site.set_facts.iter().map(|&fact| p.formula(fact));
+        let terms: Vec<Term> = site.inbox.iter().copied().chain(facts).collect();
+        let mut focus = topics.focus(p, site.term, &terms)?;
+        // An assertion is judged without the later ones, and those may be what leaves the parts free.
+        let is_free = self.plan.before.is_none()
+            && self.summary(class).is_some_and(|it| it.leaves_parts_free);
+        focus.is_partial &= !is_free;
+        Some(focus)
+    }
+
+    fn absorb_axioms(&mut self, site: SiteId, class: Term) -> Done {
+        let mut axioms = self.known.index.class(class).axioms.iter();
+        axioms.try_for_each(|&id| self.absorb_axiom(site, class, id, None))
+    }
+
+    /// Of a disjointness, it may be told to take just the sets at some positions.
+    fn absorb_axiom(
+        &mut self,
+        site: SiteId,
+        class: Term,
+        id: AxiomId,
+        positions: Option<&[usize]>,
+    ) -> Done {
+        let (p, member) = (self.p, self.membership(site, class)?);
+        let Some(axiom) = self.axiom(id)? else { return Ok(()) };
+        let said = match p.op(p.formula(axiom)) {
+            Op::Forall => p.apply(Rule::Instantiate, &[axiom, member], &[])?,
+            _ => p.subsume(member, axiom)?,
+        };
+        self.absorb(site, positions.map_or(Ok(said), |positions| p.pick(said, positions))?)
     }
 
     /// Takes a fact apart as far as it is a conjunction, and files each piece.

@@ -22,6 +22,7 @@ pub(super) use members::{Fillers, Members};
 pub(super) use sums::prove_empty;
 
 use super::Known;
+use super::focus::Focus;
 use crate::smt::{Solver, leaves};
 use crate::steps::{Step, Steps};
 
@@ -44,6 +45,8 @@ pub(super) struct Plan {
     pub circles: Vec<Term>,
     /// Assumes that properties share no fillers, which will do for an instance but not for a proof.
     pub keeps_apart: bool,
+    /// A wide class gives only the axioms that bear on what is asked of it.
+    pub is_focused: bool,
     /// Only axioms of earlier stages are used.
     pub before: Option<u32>,
     /// A type of the form `such(x : A implies p and ..)`, whose conjuncts apply class by class.
@@ -79,6 +82,7 @@ pub(super) struct Site<'p> {
     /// The leaves that end here: its own values and, unless it is unfolded, those of its fillers.
     pub leaves: Vec<Term>,
     pub opaque: Option<Symbol>,
+    focus: Option<Box<Focus>>,
     pub state: State<'p>,
 }
 
@@ -107,6 +111,9 @@ pub(super) struct Scene<'p> {
     pub is_loose: bool,
     /// Some formula, other than the definition of size, speaks of a size.
     pub size_matters: bool,
+    /// Some axioms were left out, and whether those could have told more.
+    is_focused: bool,
+    is_partial: bool,
     /// Some diagram has too many overlaps to draw.
     is_crowded: bool,
 }
@@ -158,6 +165,8 @@ impl<'p> Scene<'p> {
             could_deepen: false,
             is_loose: false,
             size_matters: false,
+            is_focused: false,
+            is_partial: false,
             is_crowded: false,
         };
         scene.add_site(root, depth, None, facts);
@@ -186,6 +195,7 @@ impl<'p> Scene<'p> {
             mentioned: FxHashSet::default(),
             leaves: Vec::new(),
             opaque: None,
+            focus: None,
             state: State::Fresh,
         });
         self.sites.len() - 1
@@ -210,6 +220,16 @@ impl<'p> Scene<'p> {
     /// Whether `Plan::keeps_apart` could make a crowded scene whole.
     pub fn could_keep_apart(&self) -> bool {
         self.is_crowded && !self.plan.keeps_apart
+    }
+
+    /// Whether a plan with no focus would have taken in more.
+    pub fn is_focused(&self) -> bool {
+        self.is_focused
+    }
+
+    /// Whether that could have told more.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial || self.is_focused && !self.links.is_empty()
     }
 
     /// Whether a circle is only the plan's, so that no formula can see it.
@@ -278,6 +298,8 @@ impl<'p> Scene<'p> {
 
     fn deliver(&mut self, site: SiteId, leaf: Term) {
         if self.sites[site].delivered.insert(leaf) {
+            let Site { term, focus, .. } = &self.sites[site];
+            self.is_partial |= focus.as_ref().is_some_and(|it| !it.covers(self.p, *term, leaf));
             self.sites[site].inbox.push(leaf);
             self.waiting.insert(site);
         }

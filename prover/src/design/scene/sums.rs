@@ -124,6 +124,8 @@ impl<'p> Scene<'p> {
         (self.could_deepen, self.is_loose) =
             (self.could_deepen || any.could_deepen, self.is_loose || any.is_loose);
         self.size_matters |= any.size_matters;
+        self.is_focused |= any.is_focused;
+        self.is_partial |= any.is_partial();
         foreign.extend(any.foreign.iter().filter(|&&leaf| !p.mentions(leaf, y)));
         foreign.iter().for_each(|&leaf| self.route(site, leaf));
 
