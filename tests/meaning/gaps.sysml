@@ -122,4 +122,9 @@ package Gaps {
     part def Sharing { ref some : Soft; part inner { ref same : Soft; } bind inner.same = some; }
     //> --root Sharing
     //= unknown: sum(inner.same.m) == sum(some.m)
+
+    // The same part may stand three times in this list.
+    part def Repeating { part softs : Soft[3] nonunique; } //~ unsupported
+    //> --root Repeating
+    //= parts: 0..*
 }

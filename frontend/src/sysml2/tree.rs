@@ -46,6 +46,7 @@ pub(super) struct Decl<'s> {
     pub is_reference: bool,
     pub is_individual: bool,
     pub is_negated: bool,
+    pub is_nonunique: bool,
     /// `standard library package`.
     pub is_standard: bool,
     pub is_view: bool,

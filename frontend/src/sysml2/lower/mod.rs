@@ -166,7 +166,7 @@ impl<'a, 's> Lowering<'a, 's> {
             (tree.nodes[bound].kind != NodeKind::Infinity).then(|| self.value(scope, bound))
         });
         let span = tree.span(id, link.node());
-        let (lower, upper) = match (bounds.next().flatten(), bounds.next()) {
+        let (mut lower, upper) = match (bounds.next().flatten(), bounds.next()) {
             (Some(exact), None) => (exact.clone(), Some(exact)),
             (Some(lower), Some(upper)) => (lower, upper),
             (None, None | Some(None)) => {
@@ -185,6 +185,20 @@ impl<'a, 's> Lowering<'a, 's> {
             if is_single || tree.find_link(id, LinkKind::CrossMultiplicity).is_some() {
                 return;
             }
+        }
+        // One object may be counted several times, so there need not be that many.
+        let decl = &tree.decls[id];
+        let has_objects =
+            matches!(decl.kind, Kind::Part | Kind::Item | Kind::Port | Kind::Occurrence);
+        let is_few = matches!(&lower.kind, ExprKind::Number(n) if *n <= Rational::ONE);
+        if decl.is_nonunique && has_objects && decl.role != Role::End && !is_few {
+            self.hole(
+                id,
+                HoleKind::Unsupported,
+                span,
+                "a number of objects that may repeat".into(),
+            );
+            lower.kind = ExprKind::Number(Rational::ZERO);
         }
         self.edit(id, |element| {
             element.multiplicity = Some(Box::new(Multiplicity { lower, upper }))

@@ -128,15 +128,17 @@ impl<'s> Parser<'s> {
     pub(super) fn specializations(&mut self, id: DeclId) -> Parsed {
         self.relationships(id)?;
         self.multiplicity(id, LinkKind::Multiplicity)?;
-        self.ordering();
+        self.decl(id).is_nonunique = self.ordering();
         self.relationships(id)
     }
 
-    pub(super) fn ordering(&mut self) {
-        let is_ordered = self.eat(Ordered);
-        if self.eat(Nonunique) && !is_ordered {
+    /// Tells whether the values may repeat.
+    pub(super) fn ordering(&mut self) -> bool {
+        let (is_ordered, is_nonunique) = (self.eat(Ordered), self.eat(Nonunique));
+        if is_nonunique && !is_ordered {
             self.eat(Ordered);
         }
+        is_nonunique
     }
 
     fn relationships(&mut self, id: DeclId) -> Parsed {
