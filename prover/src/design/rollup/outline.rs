@@ -58,72 +58,90 @@ pub(super) struct Outline<'a> {
     pub settings: Vec<(Symbol, Datum)>,
 }
 
+/// The conjuncts of a lineage's axioms, by their form.
+#[derive(Default)]
+struct Conjuncts {
+    /// Each with its property.
+    restrictions: Vec<(Term, Said)>,
+    comparisons: Vec<Said>,
+    coverings: Vec<Said>,
+    disjoints: Vec<Said>,
+    settings: Vec<(Symbol, Datum)>,
+    disjunctions: Vec<Term>,
+}
+
+impl Conjuncts {
+    /// `None` for a form that a roll-up does not take.
+    fn add(&mut self, t: &Terms<'_>, said: Said) -> Option<()> {
+        match t.view(said.conjunct) {
+            (Op::Symbol(_), []) if t.sort(said.conjunct) == Sort::TYPE => {}
+            (Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
+                self.restrictions.push((property, said));
+            }
+            (Op::Equal | Op::AtMost | Op::Less, &[a, _]) if t.dimension(a).is_some() => {
+                self.comparisons.push(said);
+            }
+            (Op::Subtype, &[set, _]) if *t.op(own_property(t, set)?) == Op::Parts => {
+                self.coverings.push(said);
+            }
+            (Op::Disjoint, _) => self.disjoints.push(said),
+            (Op::Equal, _) => self.settings.push(setting(t, said.conjunct)?),
+            (Op::Or, _) => self.disjunctions.push(said.conjunct),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Whether no value is set twice, and a setting makes each disjunction true. They must be sorted.
+    fn are_settled(&self, t: &Terms<'_>) -> bool {
+        let is_set = |wanted: (Symbol, Datum)| {
+            let at = self.settings.partition_point(|held| held.0 < wanted.0);
+            self.settings.get(at) == Some(&wanted)
+        };
+        let holds = |&any: &Term| t.args(any).iter().filter_map(|&it| setting(t, it)).any(is_set);
+        self.settings.is_sorted_by(|a, b| a.0 < b.0) && self.disjunctions.iter().all(holds)
+    }
+}
+
 impl<'a> Outline<'a> {
+    /// `None` unless each axiom is of a plain form, and they plainly have an instance.
     pub fn read(t: &Terms<'_>, known: Known<'a>, class: Term) -> Option<Self> {
         let (index, axioms) = (known.index, known.library.theory().axioms());
         if index.thing.is_some() || !index.ground.is_empty() {
             return None;
         }
-        let lineage = index.lineage(&[class]);
-        let (mut restrictions, mut comparisons) = (Vec::new(), Vec::new());
-        let (mut settings, mut choices) = (Vec::new(), Vec::new());
-        let (mut coverings, mut disjoints, mut apart) = (Vec::new(), Vec::new(), Vec::new());
+        let (lineage, mut all, mut apart) =
+            (index.lineage(&[class]), Conjuncts::default(), Vec::new());
         for (ancestor, one) in lineage.iter().enumerate() {
             let stated = Some(index.class(one.class)).filter(|stated| stated.choices.is_empty())?;
             apart.extend_from_slice(&stated.apart);
             for &axiom in &stated.axioms {
-                let all = &t.args(axioms[axiom.0 as usize].formula)[1];
-                for (position, &conjunct) in t.operands(&Op::And, all).iter().enumerate() {
-                    let said = Said { ancestor, axiom, position, conjunct };
-                    match t.view(conjunct) {
-                        (Op::Symbol(_), []) if t.sort(conjunct) == Sort::TYPE => {}
-                        (Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
-                            restrictions.push((property, said));
-                        }
-                        (Op::Equal | Op::AtMost | Op::Less, &[a, _])
-                            if t.dimension(a).is_some() =>
-                        {
-                            comparisons.push(said);
-                        }
-                        (Op::Subtype, &[set, _]) if *t.op(own_property(t, set)?) == Op::Parts => {
-                            coverings.push(said);
-                        }
-                        (Op::Disjoint, _) => disjoints.push(said),
-                        (Op::Equal, _) => settings.push(setting(t, conjunct)?),
-                        (Op::Or, options) => choices.push(options),
-                        _ => return None,
-                    }
+                let whole = &t.args(axioms[axiom.0 as usize].formula)[1];
+                for (position, &conjunct) in t.operands(&Op::And, whole).iter().enumerate() {
+                    all.add(t, Said { ancestor, axiom, position, conjunct })?;
                 }
             }
         }
         apart.sort_unstable();
-        if apart.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
+        all.settings.sort_by_key(|setting| setting.0);
+        all.restrictions.sort_by_key(|restriction| restriction.0);
+        let clashes = apart.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+        if clashes || !all.are_settled(t) {
             return None;
         }
-        settings.sort_by_key(|setting| setting.0);
-        let is_set = |&option: &Term| {
-            let wanted = setting(t, option);
-            let at = wanted.as_ref().map(|it| settings.partition_point(|held| held.0 < it.0));
-            at.is_some_and(|at| settings.get(at) == wanted.as_ref())
-        };
-        let is_settled = choices.iter().all(|options| options.iter().any(is_set));
-        if !is_settled || !settings.is_sorted_by(|a, b| a.0 < b.0) {
-            return None;
-        }
-        restrictions.sort_by_key(|restriction| restriction.0);
+        let Conjuncts { restrictions, comparisons, coverings, disjoints, settings, .. } = all;
         let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
         let slots = groups.map(|group| slot(t, known, &lineage, group)).collect::<Option<_>>()?;
-        let mut outline = Self { lineage, slots, partition: None, comparisons, settings };
-        let disjoint = outline.separation(t, &disjoints)?;
-        outline.partition = match coverings[..] {
+        let outline = Self { lineage, slots, partition: None, comparisons, settings };
+        let separations =
+            disjoints.into_iter().map(|said| Some((said, outline.parts_in(t, said)?)));
+        let separations: Vec<_> = separations.collect::<Option<_>>()?;
+        let partition = match coverings[..] {
             [] if !known.counts_parts => None,
-            [covering] if outline.is_covered_by(t, covering) => {
-                let is_divided = disjoint.is_some() || outline.parts().count() < 2;
-                is_divided.then_some(Some(Partition { covering, disjoint }))?
-            }
+            [covering] => Some(outline.partition(t, covering, separations)?),
             _ => return None,
         };
-        Some(outline)
+        Some(Self { partition, ..outline })
     }
 
     /// The part slots, with their indexes.
@@ -145,24 +163,28 @@ impl<'a> Outline<'a> {
         listed.is_sorted_by(|a, b| a.0 < b.0).then_some(listed)
     }
 
-    /// The disjointness that has all the part slots, if one does. Each must hold of the sample.
-    fn separation(&self, t: &Terms<'_>, all: &[Said]) -> Option<Option<(Said, Vec<usize>)>> {
-        let (mut found, parts) = (None, self.parts().count());
-        for &said in all {
-            let listed = self.listed(t, t.args(said.conjunct))?.into_iter();
-            let positions: Vec<usize> =
-                listed.filter(|&(slot, _)| self.slots[slot].is_part).map(|(_, at)| at).collect();
-            found = found.or((parts > 1 && positions.len() == parts).then_some((said, positions)));
-        }
-        Some(found)
+    /// The position of each part slot that a disjointness of slots lists.
+    fn parts_in(&self, t: &Terms<'_>, disjoint: Said) -> Option<Vec<usize>> {
+        let listed = self.listed(t, t.args(disjoint.conjunct))?.into_iter();
+        Some(listed.filter(|&(slot, _)| self.slots[slot].is_part).map(|(_, at)| at).collect())
     }
 
-    fn is_covered_by(&self, t: &Terms<'_>, covering: Said) -> bool {
+    fn partition(
+        &self,
+        t: &Terms<'_>,
+        covering: Said,
+        separations: Vec<(Said, Vec<usize>)>,
+    ) -> Option<Partition> {
         let union = &t.args(covering.conjunct)[1];
         let sets = if *t.op(*union) == Op::Nothing { &[] } else { t.operands(&Op::Or, union) };
-        self.listed(t, sets).is_some_and(|listed| {
-            listed.iter().map(|one| one.0).eq(self.parts().map(|part| part.0))
-        })
+        if !self.listed(t, sets)?.iter().map(|one| one.0).eq(self.parts().map(|part| part.0)) {
+            return None;
+        }
+        let disjoint = match sets.len() {
+            0 | 1 => None,
+            parts => Some(separations.into_iter().find(|it| it.1.len() == parts)?),
+        };
+        Some(Partition { covering, disjoint })
     }
 }
 

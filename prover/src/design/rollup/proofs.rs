@@ -68,7 +68,8 @@ struct Prover<'p, 'a> {
     partition: Option<[Fact; 2]>,
     /// The fact on each side of each value so far, and whether the two rest on the same axioms.
     values: Vec<([Option<Fact>; 2], bool)>,
-    /// What the latest value's proof took from the summaries of parts.
+    /// What the latest value's proof took from the summaries of parts: at most one theorem a slot,
+    /// in the order of the slots, so that its other side can use it again.
     instances: Vec<(usize, TheoremId, Fact)>,
 }
 

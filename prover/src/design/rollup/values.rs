@@ -54,6 +54,7 @@ pub(super) struct Values {
     /// Each after those that it is defined from.
     pub all: Vec<Value>,
     places: FxHashMap<Key, usize>,
+    /// Two open values of one part come in, and may be related, or one comes from a loose summary.
     pub is_loose: bool,
 }
 
