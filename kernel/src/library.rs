@@ -159,7 +159,7 @@ impl<'theory> Library<'theory> {
         for rule in rules {
             if let Rule::Axiom(id) = rule {
                 let axiom = &self.theory.axioms()[id.0 as usize];
-                assumptions |= axiom.assumption.map_or(0, |index| 1 << index);
+                assumptions |= axiom.assumptions();
                 stage = stage.max(axiom.stage);
                 axioms.push(id);
             } else if let Rule::Theorem(id) = rule {

@@ -22,6 +22,13 @@ pub struct Axiom {
     pub stage: u32,
 }
 
+impl Axiom {
+    /// Its named assumption as a set, in which bit i is the theory's i-th.
+    pub(crate) fn assumptions(&self) -> u64 {
+        self.assumption.map_or(0, |index| 1 << index)
+    }
+}
+
 /// What is asked. Each `subject` is a type, and each body speaks of its instance as `Bound(0)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Query {

@@ -79,7 +79,7 @@ pub enum Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Judgement {
     pub outcome: Outcome,
-    /// Bit i is set if its theorems rest on the theory's i-th named assumption.
+    /// Bit i is set if its theorems, or its diagram, rest on the theory's i-th named assumption.
     pub assumptions: u64,
 }
 
@@ -111,7 +111,7 @@ impl Library<'_> {
             (Query::Ranges { values, .. }, Evidence::Bounds(_) | Evidence::None) => {
                 Outcome::Ranges(self.ranges(t, query.subject(), values, evidence.theorems())?)
             }
-            (&Query::Diagram { subject }, _) => self.judge_diagram(t, subject, evidence)?,
+            (&Query::Diagram { subject }, _) => return self.judge_diagram(t, subject, evidence),
             (_, Evidence::None) => Outcome::Verdict(Verdict::Unknown),
             (&Query::Template { subject }, _) => {
                 Outcome::Verdict(self.judge_template(t, subject, evidence)?)

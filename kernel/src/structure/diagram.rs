@@ -24,7 +24,10 @@ pub(crate) struct ToldOfType {
     pub is_in_hierarchy: bool,
     /// The part properties whose domain it is.
     parts: Vec<Symbol>,
-    restrictions: Vec<Term>,
+    /// Each with the named assumptions of its axiom.
+    restrictions: Vec<(Term, u64)>,
+    /// Those of the axioms that give it supertypes.
+    assumptions: u64,
 }
 
 /// It outlives the arena that it is read in, so it holds only terms of the theory itself.
@@ -57,11 +60,12 @@ impl Told {
             };
             for &conjunct in t.operands(&Op::And, &wide).iter().filter(|&&one| one != narrow) {
                 let Some(supertype) = t.as_named(conjunct) else {
-                    told[class.0 as usize].restrictions.push(conjunct);
+                    told[class.0 as usize].restrictions.push((conjunct, axiom.assumptions()));
                     continue;
                 };
                 let pair = [class.0 as usize, supertype.0 as usize];
                 told[pair[0]].supertypes.push(supertype);
+                told[pair[0]].assumptions |= axiom.assumptions();
                 told[pair[1]].subtypes.push(class);
                 let are_definitions =
                     pair.iter().all(|&at| told[at].role == Some(TypeRole::Definition));
@@ -125,6 +129,8 @@ pub struct Diagram<'a> {
     pub(super) vertices: Vec<Vertex>,
     /// Every multiplicity is exact, and no variant is left to choose.
     pub(super) is_exact: bool,
+    /// The named assumptions of the axioms that its vertices and edges were read from.
+    pub(super) assumptions: u64,
 }
 
 /// What the types of a whole say of one of its part properties.
@@ -133,6 +139,7 @@ struct Slot {
     classes: Vec<Term>,
     least: Rational,
     most: Option<Rational>,
+    assumptions: u64,
 }
 
 impl Library<'_> {
@@ -143,11 +150,13 @@ impl Library<'_> {
     pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, Flaw> {
         let (t, told) = (self.theory().terms(), self.told());
         require(t.sort(t.named(root)) == Sort::TYPE, Flaw::Missing("type"))?;
-        let mut diagram = Diagram { library: self, told, vertices: Vec::new(), is_exact: true };
+        let mut diagram =
+            Diagram { library: self, told, vertices: Vec::new(), is_exact: true, assumptions: 0 };
         let mut found = vec![told.closure(vec![root])];
         let mut numbers = FxHashMap::from_iter([(found[0].clone(), 0)]);
         let fuel = diagram_fuel();
         while let Some(types) = found.get_mut(diagram.vertices.len()).map(std::mem::take) {
+            types.iter().for_each(|&class| diagram.assumptions |= told.of(class).assumptions);
             let choice = told.open_choice(&types);
             let (is_choice, mut held) = (choice.is_some(), Vec::new());
             for variant in choice.unwrap_or_default() {
@@ -155,6 +164,7 @@ impl Library<'_> {
                 held.push([&types[..], &[variant]].concat());
             }
             for slot in if is_choice { Vec::new() } else { slots(&t, told, &types, &fuel)? } {
+                diagram.assumptions |= slot.assumptions;
                 diagram.is_exact &= slot.most.as_ref() == Some(&slot.least);
                 if slot.most != Some(Rational::ZERO) {
                     let each = alternatives(&t, slot.classes, &fuel)?;
@@ -219,18 +229,26 @@ fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Ve
         let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());
         if alternatives(t, vec![domain], fuel)?.iter().any(has_all) {
             positions.insert(property, slots.len());
-            slots.push(Slot { classes: vec![range], least: Rational::ZERO, most: None });
+            slots.push(Slot {
+                classes: vec![range],
+                least: Rational::ZERO,
+                most: None,
+                assumptions: 0,
+            });
         }
     }
-    for &restriction in types.iter().flat_map(|&class| &told.of(class).restrictions) {
+    for &(restriction, assumptions) in types.iter().flat_map(|&class| &told.of(class).restrictions)
+    {
         fuel.spend(1)?;
         match t.view(restriction) {
             (Op::Only, &[property, class]) if let Some(&at) = positions.get(&property) => {
-                slots[at].classes.push(class)
+                slots[at].classes.push(class);
+                slots[at].assumptions |= assumptions;
             }
             (op @ (Op::Min | Op::Max | Op::Exactly), &[k, property, class]) => {
                 let Some((&at, k)) = positions.get(&property).zip(t.as_number(k)) else { continue };
                 let slot = &mut slots[at];
+                slot.assumptions |= assumptions;
                 if *op != Op::Max {
                     slot.least = k.max(&slot.least).clone();
                 }

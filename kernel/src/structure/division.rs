@@ -15,8 +15,8 @@ use crate::{AxiomId, Symbol, TypeRole};
 type Listed = (Symbol, BTreeMap<AxiomId, usize>);
 
 impl Diagram<'_> {
-    /// Two unrelated definitions in the diagram that no axiom lists as disjoint.
-    pub fn undivided(&self) -> Option<[Symbol; 2]> {
+    /// The definitions in the diagram, with where the disjointness axioms list them.
+    fn listed(&self) -> Vec<Listed> {
         let blocks =
             self.vertices.iter().flat_map(|vertex| vertex.blocks.iter().copied()).collect();
         let definitions = reachable(
@@ -28,9 +28,25 @@ impl Diagram<'_> {
         let positions = |block| {
             self.told.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied()
         };
-        let listed: Vec<Listed> =
-            definitions.into_iter().map(|block| (block, positions(block).collect())).collect();
 
+        definitions.into_iter().map(|block| (block, positions(block).collect())).collect()
+    }
+
+    /// The named assumptions of the disjointness axioms that list two of its definitions apart.
+    pub(super) fn dividing_assumptions(&self) -> u64 {
+        let (axioms, mut first) = (self.library.theory().axioms(), FxHashMap::default());
+        let mut assumptions = 0;
+        for (axiom, position) in self.listed().into_iter().flat_map(|one| one.1) {
+            if *first.entry(axiom).or_insert(position) != position {
+                assumptions |= axioms[axiom.0 as usize].assumptions();
+            }
+        }
+        assumptions
+    }
+
+    /// Two unrelated definitions in the diagram that no axiom lists as disjoint.
+    pub fn undivided(&self) -> Option<[Symbol; 2]> {
+        let listed = self.listed();
         let mut groups = vec![Vec::from_iter(&listed)];
         while let Some(group) = groups.pop() {
             let axiom = most_dividing(&group);

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::flaw::require;
 use crate::verdict::UNFIT;
-use crate::{Evidence, Flaw, Library, Outcome, Term, Terms, Verdict};
+use crate::{Evidence, Flaw, Judgement, Library, Outcome, Term, Terms, Verdict};
 
 impl Library<'_> {
     pub(crate) fn judge_diagram(
@@ -22,12 +22,15 @@ impl Library<'_> {
         t: &Terms<'_>,
         root: Term,
         evidence: &Evidence,
-    ) -> Result<Outcome, Flaw> {
-        let all = |verdict| {
-            Ok(Outcome::Diagram { decomposition: verdict, design: verdict, detailed: verdict })
+    ) -> Result<Judgement, Flaw> {
+        let judged = |[decomposition, design, detailed]: [Verdict; 3], assumptions| {
+            Ok(Judgement {
+                outcome: Outcome::Diagram { decomposition, design, detailed },
+                assumptions,
+            })
         };
         if *evidence == Evidence::None {
-            return all(Verdict::Unknown);
+            return judged([Verdict::Unknown; 3], 0);
         }
         let diagram = self.diagram(t.as_named(root).ok_or(UNFIT)?)?;
         let overlap = match evidence {
@@ -35,7 +38,7 @@ impl Library<'_> {
                 let mut steps = cycle.iter().zip(cycle.iter().cycle().skip(1));
                 let is_cycle = steps.all(|(&from, to)| diagram.successors(from).contains(to));
                 require(is_cycle && !cycle.is_empty(), Flaw::Expected("a cycle"))?;
-                return all(Verdict::Refuted);
+                return judged([Verdict::Refuted; 3], diagram.assumptions);
             }
             Evidence::Ranks(ranks, overlap) => {
                 require(
@@ -65,7 +68,10 @@ impl Library<'_> {
         let design = if diagram.is_tree() { decomposition } else { Verdict::Refuted };
         let detailed =
             if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
-        Ok(Outcome::Diagram { decomposition, design, detailed })
+        judged(
+            [decomposition, design, detailed],
+            diagram.assumptions | diagram.dividing_assumptions(),
+        )
     }
 }
 

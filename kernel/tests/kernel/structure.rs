@@ -128,6 +128,35 @@ fn a_vertex_has_its_most_specific_definitions_as_blocks() {
     assert_eq!([0, 1, 2].map(|vertex| diagram.blocks(vertex)), [&[a][..], &[b, c], &[]]);
 }
 
+/// Formulas under one assumption, and whether the diagram of an `A` with a part `B` rests on it.
+const ASSUMED: &str = "
+    (disjoint A B) => true
+    (disjoint A C B) (disjoint B A) => true
+    (subtype A (max 1 p thing)) (subtype A (min 1 p thing)) => true
+    (subtype A (only p C)) (subtype A (only p D)) => true
+    (subtype A (only p A)) => true
+    (subtype B U) (subtype B C) (subtype A U) => true
+    (disjoint A B) (subtype B U) => true
+    (disjoint A C) => false
+    (disjoint (or A B) C) => false
+    (subtype C (max 1 p thing)) => false
+    (subtype A (max 1 r thing)) => false
+    (subtype C D) => false";
+
+#[test]
+fn a_diagram_lists_the_assumptions_of_the_axioms_that_it_reads() {
+    for (case, expected) in table(ASSUMED) {
+        let assumed =
+            trees(case).into_iter().map(|formula| format!("(assumed {formula:?} second)"));
+        let declared = "(part p A B) (property r A B) (assumed true first)";
+        let theory = theory(&format!("{TYPES} {declared} {}", String::from_iter(assumed)));
+        let library = Library::new(&theory);
+        let evidence = witness(&library.diagram(symbol(&theory.terms(), "A")).unwrap());
+        let wanted = if expected == "true" { 0b10 } else { 0 };
+        assert_eq!(library.judge(0, &evidence).unwrap().assumptions, wanted, "{case}");
+    }
+}
+
 #[test]
 fn a_false_witness_is_refused() {
     let theory =
