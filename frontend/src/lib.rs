@@ -15,6 +15,7 @@ pub mod source;
 pub mod step;
 pub mod sysml1;
 pub mod sysml2;
+mod threads;
 pub mod units;
 
 use std::hash::Hash;

@@ -19,6 +19,15 @@ pub struct Problem {
     pub claims: Vec<Claim>,
 }
 
+impl Problem {
+    /// Makes room for about this much more, which spares a large problem some copying.
+    pub(crate) fn reserve(&mut self, terms: usize, symbols: usize, axioms: usize) {
+        self.theory.reserve(terms, symbols, axioms);
+        self.symbol_spans.reserve(symbols);
+        self.origins.reserve(axioms);
+    }
+}
+
 /// The declaration behind an axiom.
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {

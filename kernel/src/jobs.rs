@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 pub type Runner<'a> = &'a dyn Fn(usize, &(dyn Fn(usize) + Sync));
 
 /// The runner that leaves every job to the kernel.
-pub(crate) fn in_turn(_: usize, _: &(dyn Fn(usize) + Sync)) {}
+pub(crate) fn leave_all(_: usize, _: &(dyn Fn(usize) + Sync)) {}
 
 /// The result of `job` for each number below `count`, in order.
 pub(crate) fn each<T: Send + Sync>(

@@ -139,10 +139,15 @@ impl TheoryBuilder {
                 }
             }
         }
-        let declarations = &mut self.terms.store().declarations;
-        let symbol = u32::try_from(declarations.len()).or(Err(Flaw::Limit("the signature")))?;
-        declarations.push(Declaration { name: name.into(), kind });
+        let symbol =
+            u32::try_from(self.declarations().len()).or(Err(Flaw::Limit("the signature")))?;
+        self.terms.store().declare(Declaration { name: name.into(), kind });
         Ok(Symbol(symbol))
+    }
+
+    /// As `make`, and quicker for a long run of terms.
+    pub fn add(&mut self, op: Op, args: &[Term]) -> Term {
+        self.terms.try_add(op, args).unwrap_or(Term::INVALID)
     }
 
     /// Whether every variable in `body` is one of the parameters.
@@ -205,9 +210,10 @@ impl TheoryBuilder {
         &self.theory.axioms
     }
 
-    /// Makes room for about this many more terms, which spares a large theory some copying.
-    pub fn reserve(&mut self, terms: usize) {
-        self.terms.store().nodes.reserve(terms);
+    /// Makes room for about this much more, which spares a large theory some copying.
+    pub fn reserve(&mut self, terms: usize, symbols: usize, axioms: usize) {
+        self.terms.store().reserve(terms, symbols);
+        self.theory.axioms.reserve(axioms);
     }
 
     pub fn finish(mut self) -> Theory {

@@ -78,7 +78,8 @@ impl<'theory> Judged<'theory> {
         let judge = |(question, answer): (usize, &mut Answer)| {
             library.judge(question, &answer.evidence).inspect_err(|_| *answer = Answer::default())
         };
-        let judgements = answers.par_iter_mut().enumerate().map(judge).collect();
+        // Two neighbours, a design's diagram and its template, are often most of the work.
+        let judgements = answers.par_iter_mut().with_max_len(1).enumerate().map(judge).collect();
         Self { library, answers, diagnostics: Vec::new(), judgements }
     }
 

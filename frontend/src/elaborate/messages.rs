@@ -1,7 +1,7 @@
 //! Names, quotations and diagnostics. Each diagnostic is given once, however often its place is
 //! inlined.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Elaborator;
 use super::catalog::{Classes, Feature};
@@ -68,7 +68,7 @@ impl<'a> Elaborator<'a> {
         self.model[holed].holes.first().map(Self::failure_of)
     }
 
-    pub(super) fn features(&mut self, classes: &Classes, span: Span) -> Outcome<Rc<[Feature]>> {
+    pub(super) fn features(&mut self, classes: &Classes, span: Span) -> Outcome<Arc<[Feature]>> {
         self.catalog.features(classes).ok_or_else(|| self.too_large(span))
     }
 

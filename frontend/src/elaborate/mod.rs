@@ -10,6 +10,7 @@
 //! | `evaluate` | Expressions, constraints and requirements as terms |
 //! | `axioms` | What each declaration says of every instance |
 //! | `designed` | What the named assumptions add, on as-designed subtypes |
+//! | `pieces` | The axioms of many types at once, on all threads |
 //! | `questions` | Designs, claims and the parts tree |
 
 mod axioms;
@@ -20,14 +21,16 @@ mod find;
 mod messages;
 mod options;
 mod outline;
+mod pieces;
 mod questions;
 mod symbols;
 mod wording;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use abd_kernel::{Term, Terms};
+use abd_kernel::{Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
@@ -41,8 +44,8 @@ use crate::with_stack;
 use catalog::{Catalog, Sorts};
 use evaluate::{Context, Outcome, Value};
 
-/// About how many terms a plain design makes.
-const TERMS_PER_ELEMENT: usize = 8;
+/// About how many terms, symbols and axioms a plain design makes for each element.
+const PER_ELEMENT: [usize; 3] = [8, 2, 2];
 
 /// Adds what the model means to `problem`, with the designs and claims that `options` ask for.
 pub fn elaborate(
@@ -52,12 +55,39 @@ pub fn elaborate(
     problem: &mut Problem,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Elaboration {
-    let mut elaborator = Elaborator::new(model, sources, options, problem, diagnostics);
-    elaborator.ask_options();
-    elaborator.finish()
+    in_pieces(model, sources, options, problem, diagnostics, pieces::LEAST_PIECE)
 }
 
-/// Elaborates what it is asked for. The theory is whole only after `finish`.
+pub(crate) fn in_pieces(
+    model: &BlockModel,
+    sources: &Sources,
+    options: &Options,
+    problem: &mut Problem,
+    diagnostics: &mut Vec<Diagnostic>,
+    least_piece: usize,
+) -> Elaboration {
+    let elaborator =
+        Elaborator::new(Groundwork::of(model, options), sources, options, problem, diagnostics);
+    Elaborator { least_piece, ..elaborator }.run()
+}
+
+/// What is worked out once, and before any term is made.
+struct Groundwork<'a> {
+    catalog: Catalog<'a>,
+    sorts: Arc<Sorts>,
+    summands: Vec<Option<(ElementId, Sort)>>,
+}
+
+impl<'a> Groundwork<'a> {
+    fn of(model: &'a BlockModel, options: &Options) -> Self {
+        let (catalog, sorts) = Catalog::of(model, options);
+        let summands =
+            options.rollups.iter().map(|it| designed::first_summand(&catalog, &sorts, it));
+        Self { summands: summands.collect(), catalog, sorts: sorts.into() }
+    }
+}
+
+/// Elaborates what it is asked for.
 struct Elaborator<'a> {
     model: &'a BlockModel,
     sources: &'a Sources,
@@ -66,7 +96,9 @@ struct Elaborator<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     reported: FxHashSet<(&'static str, Span)>,
     catalog: Rc<Catalog<'a>>,
-    sorts: Sorts,
+    sorts: Arc<Sorts>,
+    /// The attribute that gives each roll-up its sort.
+    summands: Vec<Option<(ElementId, Sort)>>,
     symbols: symbols::Symbols,
     stated: axioms::Stated,
     designed: designed::Registry,
@@ -84,32 +116,35 @@ struct Elaborator<'a> {
     inlined: usize,
     /// The size of each term that was measured, with its shared subterms written out.
     sizes: FxHashMap<Term, usize>,
+    /// The fewest types that are worth a piece, or `usize::MAX` if there are to be none.
+    least_piece: usize,
+    /// How many features the elaborators of pieces have listed.
+    listed_in_pieces: usize,
 }
 
 impl<'a> Elaborator<'a> {
     fn new(
-        model: &'a BlockModel,
+        Groundwork { catalog, sorts, summands }: Groundwork<'a>,
         sources: &'a Sources,
         options: &'a Options,
         problem: &'a mut Problem,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        problem.theory.reserve(TERMS_PER_ELEMENT * model.ids().len());
-        let catalog = Rc::new(Catalog::new(model, options));
         let mut attached: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (index, one) in options.attached.iter().enumerate() {
             attached.entry(one.requirement).or_default().push(index);
         }
         let mut elaborator = Self {
-            model,
+            model: catalog.model,
             sources,
             options,
             problem,
             diagnostics,
             reported: FxHashSet::default(),
-            sorts: Sorts::infer(&catalog, options),
-            stated: axioms::Stated::new(&catalog),
-            catalog,
+            catalog: Rc::new(catalog),
+            sorts,
+            summands,
+            stated: Default::default(),
             symbols: Default::default(),
             designed: Default::default(),
             asked: Default::default(),
@@ -120,13 +155,24 @@ impl<'a> Elaborator<'a> {
             used_attachments: FxHashSet::default(),
             inlined: 0,
             sizes: FxHashMap::default(),
+            least_piece: usize::MAX,
+            listed_in_pieces: 0,
         };
         elaborator.declare_totals();
         elaborator
     }
 
-    /// States the axioms of all that has been named, and asks the questions.
-    fn finish(mut self) -> Elaboration {
+    /// The same groundwork, for another thread.
+    fn groundwork(&self) -> Groundwork<'a> {
+        let (sorts, summands) = (self.sorts.clone(), self.summands.clone());
+        Groundwork { catalog: self.catalog.fork(), sorts, summands }
+    }
+
+    /// Drafts the questions, states the axioms of all that they name, and then asks them.
+    fn run(mut self) -> Elaboration {
+        let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * self.model.ids().len());
+        self.problem.reserve(terms, symbols, axioms);
+        self.ask_options();
         self.settle();
         self.state_exclusions();
         self.state_nonnegative_masses();
@@ -141,6 +187,7 @@ impl<'a> Elaborator<'a> {
         if self.options.roots.is_empty() {
             self.check_unused();
         }
+        crate::threads::discard((self.symbols, self.stated, self.designed));
         elaboration
     }
 
@@ -151,6 +198,9 @@ impl<'a> Elaborator<'a> {
     /// Empties the queues of types whose axioms are not yet stated.
     fn settle(&mut self) {
         loop {
+            if self.state_in_pieces() {
+                continue;
+            }
             if let Some(class) = self.symbols.unstated.pop_front() {
                 self.state_class(class);
             } else if !self.state_next_designed() {

@@ -20,11 +20,11 @@ pub(super) struct Symbols {
     /// The classes whose axioms are still to be stated.
     pub unstated: VecDeque<ElementId>,
     /// Each family's property or operator.
-    features: FxHashMap<ElementId, Symbol>,
+    pub features: FxHashMap<ElementId, Symbol>,
     /// The operator that counts the values of each family of attributes that may not have one.
-    sizes: FxHashMap<ElementId, Symbol>,
+    pub sizes: FxHashMap<ElementId, Symbol>,
     /// The operators of the values that nothing binds, by their paths.
-    unknowns: FxHashMap<Vec<ElementId>, Symbol>,
+    pub unknowns: FxHashMap<Vec<ElementId>, Symbol>,
 }
 
 /// Where an axiom comes from.
@@ -242,12 +242,22 @@ impl Elaborator<'_> {
 
     /// States a formula about the subject of each instance of a type. One that the kernel refuses
     /// is an error, and stays in the theory as an opaque axiom.
-    pub(super) fn always(&mut self, about: Term, body: Term, source: Source) {
-        let closed = |this: &Self, body| this.terms().bind(Op::Forall, this.subject(), about, body);
-        if *self.terms().op(body) != Op::True && !self.axiom(closed(self, body), source) {
+    pub(super) fn always(&mut self, about: Term, formula: Term, source: Source) {
+        self.state_body(about, self.body_of(formula), source);
+    }
+
+    /// A formula or a value, with the nearest binder's individual for the subject.
+    pub(super) fn body_of(&self, term: Term) -> Term {
+        self.terms().close(term, self.subject())
+    }
+
+    /// As `always`, for a body.
+    pub(super) fn state_body(&mut self, about: Term, body: Term, source: Source) {
+        let each = |this: &Self, body| this.terms().make(Op::Forall, &[about, body]);
+        if *self.terms().op(body) != Op::True && !self.axiom(each(self, body), source) {
             let failure = self.too_deep(source.origin.span);
             let opaque = self.opaque(&failure);
-            self.axiom(closed(self, opaque), source);
+            self.axiom(each(self, self.body_of(opaque)), source);
         }
     }
 

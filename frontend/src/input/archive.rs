@@ -40,7 +40,7 @@ pub(super) fn models(
         let size = entry.size();
         let bytes = read_within(entry, size, limit)?;
         limit -= bytes.len() as u64;
-        models.push((format!("{archive_name}!{name}"), decode(&bytes)));
+        models.push((format!("{archive_name}!{name}"), decode(bytes)));
     }
     Ok(models)
 }

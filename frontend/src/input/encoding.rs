@@ -7,14 +7,16 @@ const HEAD_BYTES: usize = 256;
 
 /// Decodes by the byte-order mark, the zero bytes of UTF-16, or an XML declaration; otherwise as
 /// UTF-8 if it is valid, and as Windows-1252 if not. Every line ending becomes `\n`.
-pub fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
+    let bytes = bytes.into();
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
-    let encoding = utf16(head)
-        .or_else(|| declared(head))
-        .unwrap_or_else(|| if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
-    // A byte-order mark overrides the encoding given here.
-    let (text, ..) = encoding.decode(bytes);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
+    let text = match marked.or_else(|| utf16(head)).or_else(|| declared(head)) {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 /// Models are mostly ASCII, so in UTF-16 every other byte is mostly zero.

@@ -62,7 +62,7 @@ pub fn load(
 /// Reads and decodes a file that is not a model, such as a table or a list of claims.
 pub fn load_text(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
     match read_file(path) {
-        Ok(bytes) => Ok(sources.add(path.display().to_string(), decode(&bytes), false)),
+        Ok(bytes) => Ok(sources.add(path.display().to_string(), decode(bytes), false)),
         Err(problem) => Err(problem.at(path, sources)),
     }
 }
@@ -125,7 +125,7 @@ fn contents(path: &Path) -> Result<Option<Contents>, Problem> {
     if archive::is_archive(path, &bytes) {
         return Ok(Some((Format::SysmlV1, archive::models(&name, &bytes, MAX_BYTES)?)));
     }
-    let text = decode(&bytes);
+    let text = decode(bytes);
     Ok(format::recognise(path, &text)?.map(|format| (format, vec![(name, text)])))
 }
 

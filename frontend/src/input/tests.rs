@@ -97,7 +97,7 @@ fn every_encoding_gives_the_same_text() {
         utf16("café\n€\n", u16::to_be_bytes),
         utf16("\u{feff}café\n€\n", u16::to_be_bytes),
     ] {
-        assert_eq!(decode(&bytes), "café\n€\n", "{bytes:?}");
+        assert_eq!(decode(&bytes[..]), "café\n€\n", "{bytes:?}");
     }
     assert!(decode(b"<?xml version='1.0' encoding='windows-1251'?>\xe6").ends_with('ж'));
     assert!(decode("<?xml version='1.0' encoding='UTF-16'?>é".as_bytes()).ends_with('é'));

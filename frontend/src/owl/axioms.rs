@@ -44,10 +44,6 @@ fn entity_of(keyword: &str) -> Entity {
 impl<'a> Reader<'a, '_> {
     /// Notes what must be known before any axiom is read.
     pub(super) fn preview(&mut self, item: &'a Tree<'a>) {
-        // Most items of a large ontology are assertions, and their operands need not be fetched.
-        if matches!(item.form, Form::List(keyword, _) if keyword.ends_with("Assertion")) {
-            return;
-        }
         let (keyword, [Tree { form: Form::Name(name), .. }, other]) = parts(item) else { return };
         let end = match keyword {
             "ObjectPropertyDomain" | "DataPropertyDomain" => 0,

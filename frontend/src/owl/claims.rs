@@ -7,8 +7,9 @@ use abd_kernel::{Op, Query, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axioms::{is_remark, parts};
+use super::document::Document;
 use super::expressions::short;
-use super::syntax::{Document, Form, Tree};
+use super::syntax::{Form, Tree};
 use super::{Fault, Read, Reader, UNREAD};
 use crate::problem::{Claim, ClaimKind};
 use crate::source::Span;
@@ -29,9 +30,8 @@ struct Group<'a> {
     blanks: Vec<&'a str>,
 }
 
-fn groups<'a>(document: &'a Document<'a>) -> Vec<Group<'a>> {
-    let items: Vec<&Tree<'_>> =
-        document.items.iter().copied().filter(|item| !is_remark(item)).collect();
+fn groups<'a>(document: &Document<'a>) -> Vec<Group<'a>> {
+    let items: Vec<&Tree<'_>> = document.trees().filter(|item| !is_remark(item)).collect();
     let (mut blanks, mut users) =
         (vec![Vec::new(); items.len()], FxHashMap::<_, Vec<_>>::default());
     for (at, item) in items.iter().enumerate() {
@@ -58,7 +58,7 @@ fn groups<'a>(document: &'a Document<'a>) -> Vec<Group<'a>> {
 }
 
 impl<'a> Reader<'a, '_> {
-    pub(super) fn claim_all(&mut self, document: &'a Document<'a>) {
+    pub(super) fn claim_all(&mut self, document: &mut Document<'a>) {
         for group in groups(document) {
             let span = group.items[0].span;
             let Some(goal) = self.goal(&group).transpose() else { continue };
@@ -69,7 +69,7 @@ impl<'a> Reader<'a, '_> {
                 group.items.iter().map(|item| self.sources.text(item.span)).collect();
             self.add_claim(name, texts.join("\n"), span, kind);
         }
-        if let Some(span) = document.broken {
+        if let Some(span) = document.report(self.diagnostics) {
             let kind = ClaimKind::Unsupported(UNREAD.to_owned());
             self.add_claim(UNREAD.to_owned(), String::new(), span, kind);
         }

@@ -11,6 +11,7 @@ use abd_kernel::{Dimension, Op, Rational, SymbolKind, Term, TypeRole};
 use rustc_hash::FxHashMap;
 
 use super::axioms::{is_about_data, is_remark, parts};
+use super::document::Document;
 use super::expressions::short;
 use super::syntax::{Form, OWL, RDF, RDFS, Tree, XSD};
 use super::values::{Family, Grade, Interval, Value};
@@ -46,8 +47,18 @@ struct Cell {
     constants: Vec<Term>,
 }
 
-/// Whether an axiom says something of data.
-pub(super) fn is_used_in(tree: &Tree<'_>) -> bool {
+/// The first axiom that says something of data. It parses as far as it must to find one.
+pub(super) fn first_use(document: &mut Document<'_>) -> Option<Span> {
+    let first =
+        |document: &Document<'_>| document.trees().find(|it| is_used_in(it)).map(|it| it.span);
+    first(document).or_else(|| {
+        let seen = document.items.len();
+        document.parse_past(&["Data", "HasKey"]);
+        (document.items.len() > seen).then(|| first(document))?
+    })
+}
+
+fn is_used_in(tree: &Tree<'_>) -> bool {
     match parts(tree) {
         ("Declaration", _) | ("", []) => false,
         ("HasKey", [.., values]) if !parts(values).1.is_empty() => true,

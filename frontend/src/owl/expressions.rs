@@ -37,6 +37,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    #[inline]
     pub(super) fn entity(&mut self, entity: Entity, name: &Iri<'a>, span: Span) -> Term {
         match *name.entity.get_or_init(|| (entity, self.look_up(entity, name.full, span))) {
             (first, term) if first == entity => term,

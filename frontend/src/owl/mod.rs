@@ -6,16 +6,17 @@
 mod axioms;
 mod claims;
 mod data;
+mod document;
 mod expressions;
 mod syntax;
 mod values;
 
 use abd_kernel::{Axiom, Body, Op, Sort, SymbolKind, Term, TypeRole};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::data::Data;
-use self::syntax::{Arenas, Document, Form, Tree};
+use self::document::{Document, LEAST_PIECE, arenas};
+use self::syntax::{Form, ITEM_BYTES, Item, Tree};
 use crate::problem::{Origin, Problem};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
@@ -27,14 +28,34 @@ pub fn read(
     problem: &mut Problem,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let files = || ontologies.iter().chain(conclusions);
-    let mut arenas: Vec<Arenas> = files().map(|_| Arenas::default()).collect();
-    let parse =
-        |(&file, arenas)| syntax::parse(&sources.file(file).text, file, arenas, diagnostics);
-    let documents: Vec<Document<'_>> = files().zip(&mut arenas).map(parse).collect();
-    let (premises, conclusions) = documents.split_at(ontologies.len());
-    let items: usize = premises.iter().map(|document| document.items.len()).sum();
-    problem.theory.reserve(3 * items);
+    read_in_pieces(sources, [ontologies, conclusions], problem, diagnostics, LEAST_PIECE);
+}
+
+pub(crate) fn read_in_pieces(
+    sources: &Sources,
+    [ontologies, conclusions]: [&[FileId]; 2],
+    problem: &mut Problem,
+    diagnostics: &mut Vec<Diagnostic>,
+    least_piece: usize,
+) {
+    let (files, text) =
+        (ontologies.iter().chain(conclusions), |file: FileId| &sources.file(file).text);
+    let mut arenas: Vec<_> = files.clone().map(|&file| arenas(text(file), least_piece)).collect();
+    let mut documents: Vec<Document<'_>> = (files.zip(&mut arenas).enumerate())
+        .filter_map(|(at, (&file, arenas))| {
+            Document::open(text(file), file, arenas, at >= ontologies.len())
+        })
+        .collect();
+    documents[ontologies.len()..].iter_mut().for_each(|it| it.parse_up_to(usize::MAX));
+    // Only what must be known before any axiom is read is parsed before the first one is.
+    documents[..ontologies.len()].iter_mut().for_each(|it| it.parse_past(&["Domain", "Range"]));
+    let first_with_data = documents.iter_mut().find_map(data::first_use);
+    let (premises, conclusions) = documents.split_at_mut(ontologies.len());
+    if first_with_data.is_some() {
+        premises.iter_mut().for_each(|it| it.parse_past(&["DatatypeDefinition"]));
+    }
+    let items = ontologies.iter().map(|&file| text(file).len()).sum::<usize>() / ITEM_BYTES;
+    problem.reserve(3 * items, items, items);
     let mut reader = Reader {
         sources,
         problem,
@@ -44,30 +65,23 @@ pub fn read(
         typings: FxHashMap::default(),
         ontologies: premises.iter().flat_map(|document| document.names.iter().copied()).collect(),
         individuals: Vec::new(),
+        keys: Vec::new(),
         data: None,
         datatypes: FxHashMap::default(),
     };
-    let first_with_data = |document: &Document<'_>| {
-        document.items.par_iter().find_first(|item| data::is_used_in(item)).map(|item| item.span)
-    };
-    if let Some(span) = documents.iter().find_map(first_with_data) {
-        reader.start_data(span);
+    first_with_data.into_iter().for_each(|span| reader.start_data(span));
+    premises.iter().flat_map(Document::trees).for_each(|item| reader.preview(item));
+    for document in premises.iter_mut() {
+        document.hand_on(|items| items.into_iter().for_each(|item| reader.take(item)));
     }
-    let axioms = || premises.iter().flat_map(|document| &document.items);
-    axioms().for_each(|item| reader.preview(item));
-    // A key speaks of all the named individuals, so it waits until they have been seen.
-    let mut keys = Vec::new();
-    for item in axioms() {
-        match item.form {
-            Form::List("HasKey", _) => keys.push(item),
-            _ => reader.state(item),
-        }
+    std::mem::take(&mut reader.keys).into_iter().for_each(|key| reader.state(key));
+    for document in premises {
+        document
+            .report(reader.diagnostics)
+            .into_iter()
+            .for_each(|it| reader.state_opaque(UNREAD, it));
     }
-    keys.into_iter().for_each(|item| reader.state(item));
-    for span in premises.iter().filter_map(|document| document.broken) {
-        reader.state_opaque(UNREAD, span);
-    }
-    conclusions.iter().for_each(|document| reader.claim_all(document));
+    conclusions.iter_mut().for_each(|document| reader.claim_all(document));
     reader.finish_data();
 }
 
@@ -129,6 +143,8 @@ struct Reader<'a, 'p> {
     ontologies: FxHashSet<&'a str>,
     /// The named individuals so far.
     individuals: Vec<Term>,
+    /// A key speaks of all the named individuals, so it waits until they have been seen.
+    keys: Vec<&'a Tree<'a>>,
     /// `None` if nothing speaks of data.
     data: Option<Data<'a>>,
     /// What each defined datatype stands for.
@@ -144,7 +160,7 @@ impl<'a> Reader<'a, '_> {
     fn declare(&mut self, name: &str, kind: SymbolKind, args: &[Term], span: Span) -> Term {
         let Ok(symbol) = self.problem.theory.declare(name, kind) else { return Term::INVALID };
         self.problem.symbol_spans.push(span);
-        self.make(Op::Symbol(symbol), args)
+        self.problem.theory.add(Op::Symbol(symbol), args)
     }
 
     fn declare_type(&mut self, name: &str, role: TypeRole, span: Span) -> Term {
@@ -182,6 +198,32 @@ impl<'a> Reader<'a, '_> {
         if formula != Term::INVALID {
             self.add_axiom(formula, Origin { span, is_plumbing: false });
         }
+    }
+
+    fn take(&mut self, item: Item<'a>) {
+        use Entity::{Class, Individual, ObjectProperty};
+        let mut named = |entity, (name, span)| self.entity(entity, name, span);
+        let (span, sides) = match item {
+            Item::Tree(key @ Tree { form: Form::List("HasKey", _), .. }) => {
+                return self.keys.push(key);
+            }
+            Item::Tree(tree) => return self.state(tree),
+            Item::Individual(name) => {
+                named(Individual, name);
+                return;
+            }
+            Item::Member(span, [class, member]) => {
+                let class = named(Class, class);
+                (span, [named(Individual, member), class])
+            }
+            Item::Pair(span, [property, from, to]) => {
+                let property = named(ObjectProperty, property);
+                let pair = [named(Individual, from), named(Individual, to)];
+                (span, [self.problem.theory.add(Op::Tuple, &pair), property])
+            }
+        };
+        let formula = self.problem.theory.add(Op::In, &sides);
+        self.add_axiom(formula, Origin { span, is_plumbing: false });
     }
 
     fn state(&mut self, item: &'a Tree<'a>) {

@@ -6,8 +6,7 @@ use std::sync::OnceLock;
 
 use abd_kernel::Term;
 use bumpalo::Bump;
-use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Entity;
 
@@ -20,10 +19,6 @@ pub(super) const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-
-/// A long text is parsed in up to this many pieces at once, each of at least so many bytes.
-const MOST_PIECES: usize = 16;
-const LEAST_PIECE: usize = 1 << 17;
 
 /// A name in full. Within one piece of a text, each spelling has one.
 pub(super) struct Iri<'a> {
@@ -38,9 +33,6 @@ impl Deref for Iri<'_> {
         self.full
     }
 }
-
-/// Where the trees of one text are kept: an arena for each piece.
-pub(super) type Arenas = [Bump; MOST_PIECES];
 
 #[derive(Clone, Copy)]
 pub(super) struct Tree<'a> {
@@ -67,21 +59,32 @@ pub(super) struct Literal<'a> {
     pub language: &'a str,
 }
 
-#[derive(Default)]
-pub(super) struct Document<'a> {
-    /// The ontology's name, and its version's.
-    pub names: Vec<&'a str>,
-    /// Its imports, annotations and axioms.
-    pub items: Vec<&'a Tree<'a>>,
-    /// Where the text stopped making sense, if it did.
-    pub broken: Option<Span>,
+/// A name that is not one of OWL's own, with its place.
+pub(super) type Placed<'a> = (&'a Iri<'a>, Span);
+
+/// What an ontology lists. Most of a large one is of the first three forms, which need no tree.
+pub(super) enum Item<'a> {
+    /// `Declaration(NamedIndividual(a))`
+    Individual(Placed<'a>),
+    /// `ClassAssertion(C a)`
+    Member(Span, [Placed<'a>; 2]),
+    /// `ObjectPropertyAssertion(P a b)`
+    Pair(Span, [Placed<'a>; 3]),
+    Tree(&'a Tree<'a>),
 }
 
-struct Parser<'a> {
+impl<'a> Item<'a> {
+    pub fn tree(&self) -> Option<&'a Tree<'a>> {
+        if let Self::Tree(tree) = self { Some(tree) } else { None }
+    }
+}
+
+pub(super) struct Parser<'a> {
     text: &'a str,
     file: FileId,
     at: usize,
     arena: &'a Bump,
+    wants_trees: bool,
     prefixes: FxHashMap<&'a str, &'a str>,
     /// Each name as it is written, with what it stands for.
     names: FxHashMap<&'a str, Option<&'a Iri<'a>>>,
@@ -90,70 +93,18 @@ struct Parser<'a> {
     unresolved: Vec<Diagnostic>,
 }
 
-type Parsed<T> = Result<T, Diagnostic>;
+pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
 /// The items of an ontology from one place on.
-struct Piece<'a> {
-    start: usize,
-    items: Vec<&'a Tree<'a>>,
-    unresolved: Vec<Diagnostic>,
+pub(super) struct Piece<'a> {
+    pub items: Vec<Item<'a>>,
+    pub unresolved: Vec<Diagnostic>,
     /// Where the next item starts, or `None` after the end of the ontology.
-    next: Parsed<Option<usize>>,
+    pub next: Parsed<Option<usize>>,
 }
 
-pub(super) fn parse<'a>(
-    text: &'a str,
-    file: FileId,
-    arenas: &'a mut Arenas,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Document<'a> {
-    let [first, others @ ..] = arenas;
-    let mut parser = Parser::new(text, file, first, FxHashMap::default());
-    let mut document = Document::default();
-    let mut next = parser.heading().map(|()| Some(parser.at));
-    let starts = likely_starts(text, parser.at);
-    let end_after =
-        |at: usize| starts.iter().copied().find(|&start| start > at).unwrap_or(usize::MAX);
-    let prefixes = &parser.prefixes.clone();
-    let guess = |(arena, &start): (&'a mut Bump, &usize)| {
-        Parser::new(text, file, arena, prefixes.clone()).piece(start, end_after(start))
-    };
-    let mut guesses: Vec<Piece<'a>> = others.par_iter_mut().zip(&starts).map(guess).collect();
-    let mut reported = FxHashSet::default();
-    while let Ok(Some(at)) = next {
-        // A guess counts only if it starts where the item before it ends.
-        let piece = match guesses.iter().position(|piece| piece.start == at) {
-            Some(right) => guesses.swap_remove(right),
-            None => parser.piece(at, end_after(at)),
-        };
-        document.items.extend(piece.items);
-        let unresolved = piece.unresolved.into_iter();
-        diagnostics.extend(unresolved.filter(|it| reported.insert(it.message.clone())));
-        next = piece.next;
-    }
-    let names = document.items.iter().take(2).map_while(|item| match item.form {
-        Form::Name(name) => Some(name.full),
-        _ => None,
-    });
-    document.names = names.collect();
-    document.items.drain(..document.names.len());
-    if let Err(error) = next {
-        document.broken = Some(error.span);
-        diagnostics.push(error);
-    }
-    document
-}
-
-/// `first`, and some later places that are likely to start an item, as most lines do.
-fn likely_starts(text: &str, first: usize) -> Vec<usize> {
-    let size = text.len().div_ceil(MOST_PIECES - 1).max(LEAST_PIECE);
-    let next_line = |&earlier: &usize| {
-        let from = text.ceil_char_boundary(earlier + size);
-        let line = &text[from + text[from..].find('\n')?..];
-        Some(text.len() - line.trim_start().len())
-    };
-    std::iter::successors(Some(first), next_line).collect()
-}
+/// About how many bytes a plain item takes.
+pub(super) const ITEM_BYTES: usize = 48;
 
 fn ends_word(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '(' | ')' | '<' | '>' | '"' | '=' | '^' | '@' | '#')
@@ -170,14 +121,18 @@ const IS_PLAIN: [bool; 256] = {
 };
 
 impl<'a> Parser<'a> {
-    fn new(
-        text: &'a str,
-        file: FileId,
-        arena: &'a Bump,
-        prefixes: FxHashMap<&'a str, &'a str>,
-    ) -> Self {
-        let (names, open, unresolved) = Default::default();
-        Self { text, file, at: 0, arena, prefixes, names, open, unresolved }
+    pub fn new(text: &'a str, file: FileId, arena: &'a Bump, wants_trees: bool) -> Self {
+        let (prefixes, names, open, unresolved) = Default::default();
+        Self { text, file, at: 0, arena, wants_trees, prefixes, names, open, unresolved }
+    }
+
+    /// Makes parsers of the same text for other threads.
+    pub fn fork(&self) -> impl Fn(&'a Bump) -> Self + use<'a> {
+        let (&Self { text, file, wants_trees, .. }, prefixes) = (self, self.prefixes.clone());
+        move |arena| Self {
+            prefixes: prefixes.clone(),
+            ..Self::new(text, file, arena, wants_trees)
+        }
     }
 
     fn span(&self, start: usize) -> Span {
@@ -224,6 +179,7 @@ impl<'a> Parser<'a> {
         Diagnostic::error("syntax", self.span(start), format!("expected {what}, found {found}"))
     }
 
+    #[inline]
     fn eat(&mut self, wanted: char) -> bool {
         let is_next = self.peek() == Some(wanted);
         self.at += usize::from(is_next);
@@ -234,10 +190,14 @@ impl<'a> Parser<'a> {
         if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
     }
 
+    #[inline]
     fn word(&mut self) -> &'a str {
         let rest = self.rest();
         let plain = rest.bytes().take_while(|&byte| IS_PLAIN[usize::from(byte)]).count();
-        let word = &rest[..rest[plain..].find(ends_word).map_or(rest.len(), |more| plain + more)];
+        let word = match rest.as_bytes().get(plain) {
+            Some(b' ' | b'(' | b')') => &rest[..plain],
+            _ => &rest[..rest[plain..].find(ends_word).map_or(rest.len(), |more| plain + more)],
+        };
         self.at += word.len();
         word
     }
@@ -251,8 +211,8 @@ impl<'a> Parser<'a> {
         is_next
     }
 
-    /// Reads up to the first item.
-    fn heading(&mut self) -> Parsed<()> {
+    /// Reads up to the first item, and tells where that is.
+    pub fn heading(&mut self) -> Parsed<usize> {
         while self.opens("Prefix") {
             self.prefix()?;
         }
@@ -262,29 +222,75 @@ impl<'a> Parser<'a> {
         if !self.opens("Ontology") {
             return Err(self.expected("`Prefix(` or `Ontology(`"));
         }
-        Ok(())
+        Ok(self.at)
     }
 
     /// The items that start from `start` on, and before `end`.
-    fn piece(&mut self, start: usize, end: usize) -> Piece<'a> {
-        let mut items = Vec::new();
+    pub fn piece(&mut self, start: usize, end: usize) -> Piece<'a> {
+        let mut items = Vec::with_capacity((end.min(self.text.len()) - start) / ITEM_BYTES);
+        self.names.reserve(items.capacity() / 2);
         self.at = start;
         let next = self.items(end, &mut items);
-        Piece { start, items, unresolved: std::mem::take(&mut self.unresolved), next }
+        Piece { items, unresolved: std::mem::take(&mut self.unresolved), next }
     }
 
-    fn items(&mut self, end: usize, items: &mut Vec<&'a Tree<'a>>) -> Parsed<Option<usize>> {
+    fn items(&mut self, end: usize, items: &mut Vec<Item<'a>>) -> Parsed<Option<usize>> {
         while !self.eat(')') {
             if self.at >= end {
                 return Ok(Some(self.at));
             }
-            items.push(self.arena.alloc(self.tree(0)?));
+            let start = self.at;
+            items.push(match self.plain_item() {
+                Some(plain) => plain,
+                None => {
+                    self.at = start;
+                    Item::Tree(self.arena.alloc(self.tree(0)?))
+                }
+            });
         }
         if self.peek().is_some() {
             Err(self.expected("nothing after the ontology"))
         } else {
             Ok(None)
         }
+    }
+
+    /// An item that needs no tree, as it is usually written. With `None`, it must be read again.
+    fn plain_item(&mut self) -> Option<Item<'a>> {
+        let start = self.at;
+        if self.wants_trees {
+            None
+        } else if self.skip("ClassAssertion(") {
+            let names = [self.plain_name()?, self.plain_name()?];
+            self.eat(')').then(|| Item::Member(self.span(start), names))
+        } else if self.skip("ObjectPropertyAssertion(") {
+            let names = [self.plain_name()?, self.plain_name()?, self.plain_name()?];
+            self.eat(')').then(|| Item::Pair(self.span(start), names))
+        } else if self.skip("Declaration(")
+            && self.peek().is_some()
+            && self.skip("NamedIndividual(")
+        {
+            let name = self.plain_name()?;
+            self.skip("))").then_some(Item::Individual(name))
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn skip(&mut self, text: &str) -> bool {
+        let is_next = self.text.as_bytes()[self.at..].starts_with(text.as_bytes());
+        self.at += if is_next { text.len() } else { 0 };
+        is_next
+    }
+
+    fn plain_name(&mut self) -> Option<Placed<'a>> {
+        let (is_full, start) = (self.peek()? == '<', self.at);
+        let written = if is_full { self.bracketed().ok()? } else { self.word() };
+        let is_name =
+            is_full || written.bytes().any(|byte| byte == b':') && !written.starts_with("_:");
+        let name = if is_name { self.written(written, start).ok()?? } else { return None };
+        (!name.starts_with(OWL)).then(|| (name, self.span(start)))
     }
 
     fn prefix(&mut self) -> Parsed<()> {

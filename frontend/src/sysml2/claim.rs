@@ -5,7 +5,6 @@
 
 use super::lower::Lowering;
 use super::parser::parse_expression;
-use super::resolve::Resolver;
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeKind, Slot, Tree};
 use crate::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind, Role, Scalar};
 use crate::source::{Diagnostic, FileId, Sources, Span};
@@ -36,9 +35,8 @@ pub fn read_claim(
     tree.append(claim);
     tree.decls[holder].owner = decl_of(root) as u32;
 
-    let resolver = Resolver::new(&tree, sources, true);
-    let mut lowering = Lowering::new(&tree, resolver, model, diagnostics, holder);
-    lowering.run();
+    let mut lowering = Lowering::new(&tree, sources, model, diagnostics, holder);
+    lowering.run(names.len(), usize::MAX);
     let claim = lowering.value(holder, expression);
     lowering.warn_of_temperatures(names.len(), Some(&claim));
     claim

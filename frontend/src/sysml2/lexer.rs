@@ -4,10 +4,10 @@ use super::token::{Lexeme, Token};
 
 /// The tokens of `text`, ending with `Token::EndOfFile`. The text is shorter than 4 GB.
 pub(super) fn tokenize(text: &str) -> Vec<Lexeme> {
-    let mut lexemes = Vec::with_capacity(text.len() / 6 + 1);
+    let mut lexemes = Vec::with_capacity(text.len() / 3 + 1);
     // A comment is a token only where it is the body of what came before it.
     let mut wants_prose = false;
-    let last_close = text.rfind("*/").unwrap_or(0);
+    let last_close = memchr::memmem::find_iter(text.as_bytes(), "*/").last().unwrap_or(0);
     let mut start = 0;
     while let Some(first) = text.as_bytes().get(start) {
         if first.is_ascii_whitespace() {
@@ -32,6 +32,7 @@ pub(super) fn tokenize(text: &str) -> Vec<Lexeme> {
 
 /// The token that `rest` starts with, or `None` for a note or a space, and its length.
 /// Without `has_close`, no `*/` is left to look for.
+#[inline]
 fn scan(rest: &str, has_close: bool) -> (Option<Token>, usize) {
     let (token, length) = match rest.as_bytes() {
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => word(rest),
@@ -62,11 +63,13 @@ fn scan(rest: &str, has_close: bool) -> (Option<Token>, usize) {
 
 fn word(rest: &str) -> (Token, usize) {
     let lowercase = rest.bytes().take_while(u8::is_ascii_lowercase).count();
-    let tail = &rest[lowercase..];
-    match tail.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(tail.len()) {
-        0 => (Token::of_word(&rest[..lowercase]), lowercase),
-        more => (Token::Name, lowercase + more),
+    let is_plain = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+    let mut length = lowercase + rest.as_bytes()[lowercase..].iter().take_while(is_plain).count();
+    if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+        let tail = &rest[length..];
+        length += tail.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(tail.len());
     }
+    (if length == lowercase { Token::of_word(&rest[..length]) } else { Token::Name }, length)
 }
 
 fn number(bytes: &[u8]) -> (Token, usize) {

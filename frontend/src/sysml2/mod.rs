@@ -18,8 +18,10 @@ use crate::source::{Diagnostic, FileId, Sources};
 use crate::with_stack;
 pub use claim::read_claim;
 use lower::Lowering;
-use resolve::Resolver;
 use tree::Tree;
+
+/// The fewest tokens that are worth parsing on another thread, and declarations worth resolving.
+const LEAST_PIECES: [usize; 2] = [8_192, 512];
 
 /// Reads files as one model, and adds its elements to `model`.
 pub fn read(
@@ -28,7 +30,17 @@ pub fn read(
     model: &mut BlockModel,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let parse = |&file: &FileId| parser::parse_file(&sources.file(file).text, file);
+    read_in_pieces(sources, files, model, diagnostics, LEAST_PIECES);
+}
+
+pub(crate) fn read_in_pieces(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+    [tokens, declarations]: [usize; 2],
+) {
+    let parse = |&file: &FileId| parser::parse_file(&sources.file(file).text, file, tokens);
     let parsed: Vec<_> = files.par_iter().map(parse).collect();
     let mut tree = Tree::default();
     let mut found = Vec::new();
@@ -43,10 +55,10 @@ pub fn read(
         tree.append(file_tree);
         found.extend(errors);
     }
-    let resolver = Resolver::new(&tree, sources, false);
+
     let first = model.ids().len();
-    let mut lowering = Lowering::new(&tree, resolver, model, &mut found, 0);
-    lowering.run();
+    let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
+    lowering.run(first, declarations);
     lowering.warn_of_temperatures(first, None);
     found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
     found.sort_by_key(|diagnostic| diagnostic.span);
@@ -56,7 +68,7 @@ pub fn read(
 
 /// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.
 pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
-    parser::parse_file(&sources.file(file).text, file).1.len()
+    parser::parse_file(&sources.file(file).text, file, LEAST_PIECES[0]).1.len()
 }
 
 /// Whether a file holds only standard packages, for which our own tables are used instead.

@@ -257,24 +257,47 @@ impl<'s> Tree<'s> {
         }
     }
 
+    /// Makes room for what about this many tokens say.
+    pub fn reserve(&mut self, tokens: usize) {
+        self.decls.reserve(tokens / 8);
+        self.links.reserve(tokens / 8);
+        self.nodes.reserve(tokens / 2);
+    }
+
     /// Adds another sealed tree's tables to these.
     pub fn append(&mut self, other: Self) {
         if self.decls.is_empty() {
             *self = other;
             return;
         }
-        let [decls, links, nodes] =
-            [self.decls.len(), self.links.len(), self.nodes.len()].map(|length| length as u32);
-        self.decls.extend(other.decls.into_iter().map(|decl| Decl {
-            owner: decl.owner.saturating_add(decls),
+        let first = self.decls.len() as u32;
+        self.extend(other, 0, |decl| decl + first);
+    }
+
+    /// Adds a tree whose first declaration stands for `owner`. Neither is sealed.
+    pub fn graft(&mut self, other: Self, owner: DeclId) {
+        let last = self.decls.len() as u32 - 1;
+        self.extend(other, 1, |decl| if decl == 0 { owner as u32 } else { decl + last });
+    }
+
+    /// Adds a tree but for its first few declarations, given the new number of each.
+    fn extend(&mut self, other: Self, skipped: usize, number: impl Fn(u32) -> u32) {
+        let [links, nodes] = [self.links.len(), self.nodes.len()].map(|length| length as u32);
+        let moved = |decl| if decl == NONE { NONE } else { number(decl) };
+        self.decls.extend(other.decls.into_iter().skip(skipped).map(|decl| Decl {
+            owner: moved(decl.owner),
             links: decl.links.start + links..decl.links.end + links,
             ..decl
         }));
         self.skipped_names.extend(other.skipped_names);
-        let moved = |link: Link| Link { decl: link.decl + decls, node: link.node + nodes, ..link };
-        self.links.extend(other.links.into_iter().map(moved));
+        let link = |link: Link| Link { decl: moved(link.decl), node: link.node + nodes, ..link };
+        self.links.extend(other.links.into_iter().map(link));
         self.nodes.extend(other.nodes.into_iter().map(|node| Node {
-            first: node.first.saturating_add(if node.holds_decl() { decls } else { nodes }),
+            first: if node.holds_decl() {
+                moved(node.first)
+            } else {
+                node.first.saturating_add(nodes)
+            },
             next: node.next.saturating_add(nodes),
             ..node
         }));

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::occurrence::Occurrence;
 use super::{Datum, Model, NodeId};
 use crate::flaw::require;
-use crate::jobs::{Runner, each, in_turn};
+use crate::jobs::{Runner, each, leave_all};
 use crate::{AxiomId, Example, Flaw, Library, Op, Sort, Symbol, Term, Terms, Theory};
 
 /// How the checks of a model's nodes and axioms are shared out. Each share has its own budget.
@@ -132,9 +132,14 @@ impl Library<'_> {
         self.axiom_index.get_or_init(|| AxiomIndex::of(self.theory()))
     }
 
+    /// Does now what the first check of a model or a diagram would have to do first.
+    pub fn index_axioms(&self) {
+        self.axiom_index();
+    }
+
     /// Checks a model, or gives the first failure at each node that has one.
     pub fn check_model(&self, model: Model) -> Result<CheckedModel, Vec<Failure>> {
-        self.check_model_by(model, &in_turn)
+        self.check_model_by(model, &leave_all)
     }
 
     /// The same, with a large model's shares of the work run by `runner`.

@@ -113,11 +113,14 @@ impl<'a> Evaluator<'a> {
                 let pair = [self.individual(a)?, self.individual(b)?];
                 self.contains(set, &pair)
             }
-            (Op::In, &[member, set]) => match self.value(member)? {
-                Value::Individual(one) => self.contains(set, &[one]),
-                Value::Tuple(tuple) => self.contains(set, &tuple),
-                _ => Err(Flaw::IllTyped),
-            },
+            (Op::In, &[member, set]) if self.t.sort(member) == Sort::INDIVIDUAL => {
+                let member = self.individual(member)?;
+                self.contains(set, &[member])
+            }
+            (Op::In, &[tuple, set]) => {
+                let tuple = self.components(tuple)?;
+                self.contains(set, &tuple)
+            }
             (Op::Equal, &[a, b]) if matches!(self.t.sort(a), Sort::Set(_)) => {
                 all([(a, b), (b, a)], |(narrow, wide)| self.includes(narrow, wide))
             }
@@ -151,6 +154,14 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn individual(&mut self, term: Term) -> Result<Occurrence, Flaw> {
+        // Most of the work for a list of named individuals, which needs no `Value`.
+        if let Some(constant) = self.t.as_named(term)
+            && let (_, Body::Free) = self.operator(constant)?
+            && let Some(&Datum::Node(node)) = self.at.layout.entry(constant, Vec::new())
+            && self.t.sort(term) == Sort::INDIVIDUAL
+        {
+            return self.spend().and_then(|()| self.at.unshared(node));
+        }
         match self.value(term)? {
             Value::Individual(individual) => Ok(individual),
             _ => Err(Flaw::IllTyped),
@@ -232,12 +243,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The sort of an operator's result, and its body.
+    #[inline]
+    fn operator(&self, symbol: Symbol) -> Result<(&'a Sort, &'a Body), Flaw> {
+        match self.t.declaration(symbol).map(|d| &d.kind) {
+            Some(SymbolKind::Operator { result, body, .. }) => Ok((result, body)),
+            _ => Err(Flaw::IllTyped),
+        }
+    }
+
     fn apply(&mut self, operator: Symbol, args: &[Term]) -> Result<Value, Flaw> {
-        let Some(SymbolKind::Operator { result, body, .. }) =
-            self.t.declaration(operator).map(|d| &d.kind)
-        else {
-            return Err(Flaw::IllTyped);
-        };
+        let (result, body) = self.operator(operator)?;
         require(*body != Body::Opaque, Flaw::Opaque(operator))?;
         let mut arguments = Vec::with_capacity(args.len());
         for &arg in args {

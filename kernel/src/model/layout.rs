@@ -80,6 +80,7 @@ impl Layout {
     }
 
     /// What the table gives an operator at these arguments.
+    #[inline]
     pub fn entry(&self, operator: Symbol, arguments: Vec<Datum>) -> Option<&Datum> {
         let at = match arguments.is_empty() {
             true => (*self.constants.get(operator.0 as usize)?)?,

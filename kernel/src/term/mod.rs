@@ -26,6 +26,11 @@ pub struct Term(pub(crate) u32);
 impl Term {
     /// What building an ill-typed term gives.
     pub const INVALID: Self = Self(u32::MAX);
+
+    /// Terms are numbered from 0 as they are made, so each comes after its arguments.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// An index into a theory's declarations.

@@ -27,6 +27,13 @@ pub(crate) struct Node {
     pub is_finite: bool,
 }
 
+impl Node {
+    #[inline(always)]
+    fn is(&self, op: &Op, args: &[Term]) -> bool {
+        self.args.iter().eq(args) && self.op == *op
+    }
+}
+
 static INVALID: Node = Node {
     op: Op::Invalid,
     args: List::Few(0, [Term::INVALID; 5]),
@@ -44,6 +51,16 @@ fn hash_of(head: &impl Hash, args: &[Term]) -> u32 {
     args.iter().for_each(|arg| hasher.write_u32(arg.0));
     let wide = hasher.finish();
     (wide >> 32) as u32 ^ wide as u32
+}
+
+#[inline]
+fn hash_of_term(op: &Op, args: &[Term]) -> u32 {
+    match op {
+        Op::Number(number) => hash_of(&**number, args),
+        Op::Symbol(Symbol(number)) | Op::Variable(number, _) => hash_of(number, args),
+        Op::Text(_) | Op::Bound(_) | Op::Project(_) => hash_of(op, args),
+        _ => hash_of(&(u32::MAX, std::mem::discriminant(op)), args),
+    }
 }
 
 /// An open-addressed table of hashes and terms, at most half full.
@@ -98,13 +115,70 @@ impl Table {
 }
 
 /// A theory's terms and declarations, which threads can share.
+///
+/// A table of all its terms would be too large for the processor's cache. So a term is filed with
+/// its newest argument, which is at hand, and goes into the table only if that has no room left.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     pub nodes: Vec<Node>,
     pub declarations: Vec<Declaration>,
-    /// Each symbol as a term with no arguments, or `Term::INVALID`. `table` has the other terms.
+    /// Each symbol as a term with no arguments, or `Term::INVALID`.
     named: Vec<Term>,
+    /// For each term, the first two whose newest argument it is, and then `Term::INVALID`.
+    users: Vec<[Term; 2]>,
     table: Table,
+}
+
+impl Store {
+    /// `args` must be its own terms.
+    #[inline(always)]
+    fn find(&self, op: &Op, args: &[Term]) -> Option<Term> {
+        let matches = |term: Term| self.nodes[term.0 as usize].is(op, args);
+        let filed = match (op, args.iter().max()) {
+            (Op::Symbol(symbol), None) => {
+                return self
+                    .named
+                    .get(symbol.0 as usize)
+                    .copied()
+                    .filter(|&it| it != Term::INVALID);
+            }
+            (_, Some(newest)) => &self.users[newest.0 as usize][..],
+            _ => &[],
+        };
+        match filed.iter().find(|&&term| term == Term::INVALID || matches(term)) {
+            Some(&term) => Some(term).filter(|&term| term != Term::INVALID),
+            None => self.table.find(hash_of_term(op, args), matches),
+        }
+    }
+
+    /// Adds a term that is not there yet.
+    #[inline]
+    fn push(&mut self, node: Node) -> Term {
+        let term = Term(self.nodes.len() as u32);
+        let places = match (&node.op, node.args.iter().max()) {
+            (Op::Symbol(symbol), None) => std::slice::from_mut(&mut self.named[symbol.0 as usize]),
+            (_, Some(newest)) => &mut self.users[newest.0 as usize][..],
+            _ => &mut [],
+        };
+        match places.iter_mut().find(|place| **place == Term::INVALID) {
+            Some(free) => *free = term,
+            None => self.table.insert(hash_of_term(&node.op, &node.args), term),
+        }
+        self.nodes.push(node);
+        self.users.push([Term::INVALID; 2]);
+        term
+    }
+
+    pub fn declare(&mut self, declaration: Declaration) {
+        self.declarations.push(declaration);
+        self.named.push(Term::INVALID);
+    }
+
+    pub fn reserve(&mut self, terms: usize, symbols: usize) {
+        self.nodes.reserve(terms);
+        self.users.reserve(terms);
+        self.declarations.reserve(symbols);
+    }
 }
 
 /// The first chunk of a scratch arena holds `2^FIRST_CHUNK` nodes, and each later one twice as many.
@@ -113,7 +187,7 @@ const CHUNKS: usize = 22;
 /// How many terms a theory may have, and how many more a proof may make.
 const MAX_TERMS: u32 = 1 << 26;
 /// A theory under construction keeps about this many terms in its scratch arena.
-const RECENT: usize = 2_000;
+const RECENT: u32 = 2_000;
 
 /// Reads a theory's terms, and makes new ones.
 ///
@@ -129,28 +203,32 @@ pub struct Terms<'theory> {
 
 impl Terms<'static> {
     /// The store, with the scratch terms moved into it. Every handle stays the same.
+    #[inline]
     pub(crate) fn settle(&mut self) -> &mut Store {
-        let (first, store) = (self.first_scratch(), self.base.to_mut());
-        let cells = self.chunks.iter_mut().filter_map(OnceCell::get_mut).flatten();
-        store.nodes.extend(cells.map_while(OnceCell::take));
-        store.named.resize(store.declarations.len(), Term::INVALID);
-        for (hash, term) in self.table.take().slots {
-            match store.nodes.get(term.0 as usize).filter(|_| term.0 >= first) {
-                Some(Node { op: Op::Symbol(symbol), args, .. }) if args.is_empty() => {
-                    store.named[symbol.0 as usize] = term;
-                }
-                Some(_) => store.table.insert(hash, term),
-                None => {}
-            }
+        let store = self.base.to_mut();
+        if self.made.replace(0) > 0 {
+            let cells = self.chunks.iter_mut().filter_map(OnceCell::get_mut).flatten();
+            cells.map_while(OnceCell::take).for_each(|node| _ = store.push(node));
+            self.table.take();
         }
-        self.made.set(0);
         store
     }
 
-    /// The store, to add to. A small scratch table stays in the processor's cache, and most terms
-    /// are built on recent ones, so they are never sought in the large table.
+    /// The store, to add to. A small scratch table stays in the processor's cache.
     pub(crate) fn store(&mut self) -> &mut Store {
-        if self.table.get_mut().used > RECENT { self.settle() } else { self.base.to_mut() }
+        if self.made.get() > RECENT { self.settle() } else { self.base.to_mut() }
+    }
+
+    /// As `try_make`, but straight into the store.
+    #[inline]
+    pub(crate) fn try_add(&mut self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
+        self.settle();
+        require(self.are_in_base(args), Flaw::IllTyped)?;
+        if let Some(known) = self.base.find(&op, args) {
+            return Ok(known);
+        }
+        let node = self.new_node(op, args)?;
+        Ok(self.base.to_mut().push(node))
     }
 }
 
@@ -198,42 +276,31 @@ impl<'theory> Terms<'theory> {
         Term(self.first_scratch() + index)
     }
 
-    /// The term with this hash and these arguments whose head passes a test, if there is one.
-    #[inline(always)]
-    fn find(&self, hash: u32, args: &[Term], has_head: impl Fn(&Op) -> bool) -> Option<Term> {
-        let matches =
-            |term| matches!(self.view(term), (op, its) if its.iter().eq(args) && has_head(op));
-        let known = self.table.borrow().find(hash, matches);
-        if known.is_some() || args.iter().any(|arg| arg.0 >= self.first_scratch()) {
-            return known;
-        }
-        // The theory's table is too large for the cache, and this one is not.
-        let known = self.base.table.find(hash, matches)?;
-        self.table.borrow_mut().insert(hash, known);
-        Some(known)
+    #[inline]
+    fn are_in_base(&self, terms: &[Term]) -> bool {
+        terms.iter().all(|term| term.0 < self.first_scratch())
+    }
+
+    #[inline]
+    fn new_node(&self, op: Op, args: &[Term]) -> Result<Node, Flaw> {
+        let is_theory = matches!(self.base, Cow::Owned(_));
+        let made = if is_theory { self.next_handle() } else { self.made.get() };
+        require(made < MAX_TERMS, Flaw::Limit("the number of terms"))?;
+        self.check(op, args)
     }
 
     /// The term with this head and these arguments, or why there is none.
     pub fn try_make(&self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
-        let hash = match &op {
-            Op::Number(number) => hash_of(&**number, args),
-            Op::Symbol(Symbol(number)) | Op::Variable(number, _) => hash_of(number, args),
-            Op::Text(_) | Op::Bound(_) | Op::Project(_) => hash_of(&op, args),
-            _ => hash_of(&(u32::MAX, std::mem::discriminant(&op)), args),
-        };
-        let known = match (&op, args) {
-            (Op::Symbol(symbol), []) => (self.base.named.get(symbol.0 as usize).copied())
-                .filter(|&term| term != Term::INVALID)
-                .or_else(|| self.table.borrow().find(hash, |term| self.view(term) == (&op, args))),
-            _ => self.find(hash, args, |head| *head == op),
-        };
-        if let Some(known) = known {
+        if self.are_in_base(args)
+            && let Some(known) = self.base.find(&op, args)
+        {
             return Ok(known);
         }
-        let is_theory = matches!(self.base, Cow::Owned(_));
-        let made = if is_theory { self.next_handle() } else { self.made.get() };
-        require(made < MAX_TERMS, Flaw::Limit("the number of terms"))?;
-        let term = self.push(self.check(op, args)?);
+        let hash = hash_of_term(&op, args);
+        if let Some(known) = self.table.borrow().find(hash, |term| self.node(term).is(&op, args)) {
+            return Ok(known);
+        }
+        let term = self.push(self.new_node(op, args)?);
         self.table.borrow_mut().insert(hash, term);
         Ok(term)
     }
@@ -241,8 +308,10 @@ impl<'theory> Terms<'theory> {
     /// A literal. Most are there already, and finding one allocates nothing.
     pub fn number(&self, value: Rational, dimension: Dimension) -> Term {
         let number = (value, dimension);
-        let is_it = |op: &Op| matches!(op, Op::Number(other) if **other == number);
-        self.find(hash_of(&number, &[]), &[], is_it)
+        let hash = hash_of(&number, &[]);
+        let is_it = |term| matches!(self.op(term), Op::Number(other) if **other == number);
+        let known = self.base.table.find(hash, is_it);
+        (known.or_else(|| self.table.borrow().find(hash, is_it)))
             .unwrap_or_else(|| self.make(Op::Number(Arc::new(number)), &[]))
     }
 

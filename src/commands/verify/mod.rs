@@ -89,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 /// Decoded as a model is, since an editor or a shell may have saved it in another encoding.
 fn read(path: &Path) -> Result<String, Error> {
     let bytes = std::fs::read(path).map_err(|error| Error::file("read", path, error))?;
-    Ok(input::decode(&bytes))
+    Ok(input::decode(bytes))
 }
 
 impl Verification {

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use abd_kernel::Term;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Formula, Site};
+use super::Site;
 use crate::blocks::ElementId;
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::paths::{expressions, mentions, subtree};
@@ -19,7 +19,12 @@ const MAX_REDEFINITIONS: usize = 1000;
 /// What an asserted constraint came to.
 #[derive(Clone)]
 pub enum Assertion {
-    Formal { formula: Formula, stage: u32, limits: FxHashMap<Term, Term> },
+    /// A body that holds of each instance of `root`.
+    Formal {
+        root: ElementId,
+        body: Term,
+        stage: u32,
+    },
     Prose(ElementId),
     Failed(ElementId, Failure),
 }
@@ -56,11 +61,7 @@ impl Elaborator<'_> {
             Ok(formula) => {
                 self.note_equated_masses();
                 self.commit(site, formula, source, None);
-                Assertion::Formal {
-                    formula,
-                    stage,
-                    limits: std::mem::take(&mut self.context.limits),
-                }
+                Assertion::Formal { root: formula.root, body: self.body_of(formula.body), stage }
             }
             Err(failure) => {
                 self.always_opaque(site.about, &failure, source);

@@ -15,8 +15,8 @@ use crate::elaborate::symbols::Source;
 pub(super) const BORROWED: &str = "a part without the owner that restricts it";
 
 pub(super) struct Gap {
-    symbol: Symbol,
-    site: Site,
+    pub symbol: Symbol,
+    pub site: Site,
     failure: Failure,
     source: Source,
 }

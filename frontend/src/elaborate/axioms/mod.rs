@@ -11,7 +11,7 @@ mod values;
 
 use std::rc::Rc;
 
-use abd_kernel::{Op, Symbol, Term};
+use abd_kernel::{Op, Symbol, Term, TheoryBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use assertions::Assertion;
@@ -19,8 +19,9 @@ pub(super) use gaps::Doubts;
 
 use super::Elaborator;
 use super::catalog::paths::{enclosing, is_outermost};
-use super::catalog::{Catalog, Classes, Nature};
+use super::catalog::{Classes, Nature};
 use super::evaluate::{Failure, Fold, Instance, Outcome, Step, Value, unsupported};
+use super::pieces::Copier;
 use super::symbols::Source;
 use crate::blocks::{ElementId, HoleKind, Kind, Role};
 use crate::source::Span;
@@ -29,8 +30,7 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Stated {
     pub assertions: FxHashMap<ElementId, Assertion>,
-    /// The restrictions in packages, by each object that they restrict, with the first.
-    adopted: FxHashMap<ElementId, Vec<(ElementId, ElementId)>>,
+
     /// The answers of `is_read_of`, as one restriction may name many objects.
     is_read: FxHashMap<ElementId, bool>,
     gaps: Vec<gaps::Gap>,
@@ -38,7 +38,7 @@ pub(super) struct Stated {
     subsets: Vec<[Symbol; 2]>,
     /// The properties whose fillers stand for objects held elsewhere, with where that is said.
     mirrors: Vec<(Symbol, Span)>,
-    /// Each formula about values, with the operator that it does no more than define.
+    /// Each body about values, with the operator that it does no more than define.
     uses: Vec<(Term, Option<Symbol>)>,
     /// For each family of masses, the classes in which an equation may define it.
     pub equated: FxHashMap<ElementId, FxHashSet<ElementId>>,
@@ -46,14 +46,30 @@ pub(super) struct Stated {
 }
 
 impl Stated {
-    pub fn new(catalog: &Catalog<'_>) -> Self {
-        let mut stated = Self::default();
-        for (id, objects) in &catalog.survey.unowned {
-            for &object in objects {
-                stated.adopted.entry(object).or_default().push((*id, objects[0]));
+    /// Adds what the elaborator of a piece has remembered.
+    pub fn take_in(&mut self, piece: Self, copier: &mut Copier<'_>, theory: &mut TheoryBuilder) {
+        // The last two only spare an elaborator from repeating itself.
+        let Self { assertions, gaps, subsets, mirrors, uses, equated, is_read: _, facts: _ } =
+            piece;
+        for (id, mut assertion) in assertions {
+            if let Assertion::Formal { body, .. } = &mut assertion {
+                *body = copier.term(theory, *body);
             }
+            self.assertions.insert(id, assertion);
         }
-        stated
+        for mut gap in gaps {
+            gap.symbol = copier.symbol(gap.symbol);
+            gap.site.about = copier.term(theory, gap.site.about);
+            self.gaps.push(gap);
+        }
+        self.subsets.extend(subsets.into_iter().map(|pair| pair.map(|it| copier.symbol(it))));
+        self.mirrors.extend(mirrors.into_iter().map(|(it, span)| (copier.symbol(it), span)));
+        for (body, defined) in uses {
+            self.uses.push((copier.term(theory, body), defined.map(|it| copier.symbol(it))));
+        }
+        for (family, classes) in equated {
+            self.equated.entry(family).or_default().extend(classes);
+        }
     }
 }
 
@@ -110,7 +126,7 @@ impl<'a> Elaborator<'a> {
         for &member in element.members.iter().filter(|&&member| catalog.is_feature(member)) {
             self.state_member(&site, member);
         }
-        for (restriction, first) in self.stated.adopted.remove(&id).unwrap_or_default() {
+        for &(restriction, first) in catalog.survey.adopted.get(&id).into_iter().flatten() {
             self.state_adopted(&site, restriction, first);
         }
     }
@@ -243,11 +259,12 @@ impl<'a> Elaborator<'a> {
         source: Source,
         defined: Option<Symbol>,
     ) {
-        self.always(formula.about, formula.body, source);
+        let body = self.body_of(formula.body);
+        self.state_body(formula.about, body, source);
         self.commit_facts(formula.about);
         let lost = std::mem::take(&mut self.context.lost);
         if lost.is_empty() {
-            self.stated.uses.push((formula.body, defined));
+            self.stated.uses.push((body, defined));
         }
         for property in lost {
             let what = "a binding between collections or deep structures of two owners";

@@ -35,7 +35,7 @@ impl Catalog<'_> {
         };
         let lossy = borrowings.into_iter().filter(|(_, path)| says_more(owners_along(path)));
         let mut usages: FxHashSet<_> = lossy.map(|(id, _)| id).collect();
-        for &id in &self.order {
+        for &id in self.order.iter() {
             if self.generals(id).iter().any(|general| usages.contains(general)) {
                 usages.insert(id);
             }

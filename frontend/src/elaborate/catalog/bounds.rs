@@ -1,5 +1,7 @@
 //! How many values a usage has, as far as its declarations say.
 
+use std::sync::Arc;
+
 use super::paths::is_outermost;
 use super::{Catalog, Feature, Nature, Tie};
 use crate::blocks::{ElementId, Expr, ExprKind, Function, HoleKind, Kind, Multiplicity, Role};
@@ -108,12 +110,17 @@ impl<'a> Catalog<'a> {
         subsets && element.multiplicity.is_none() && self[id].binding.is_none()
     }
 
+    pub(super) fn fix_bounds(&mut self) {
+        self.bounds = Arc::new(vec![None; self.model.ids().len()]).into();
+        self.order.iter().for_each(|&id| _ = self.bounds(id));
+    }
+
     /// The bounds that a declaration states, inherits or is given by default.
     pub fn bounds(&self, id: ElementId) -> Bounds {
         // A value that leads back to its own usage says nothing of its size.
         let known = self.bounds.borrow()[id.0 as usize];
         known.unwrap_or_else(|| {
-            self.bounds.borrow_mut()[id.0 as usize] = Some(Bounds::ONE);
+            Arc::make_mut(&mut self.bounds.borrow_mut())[id.0 as usize] = Some(Bounds::ONE);
             let bounds = with_stack(|| {
                 let own = match self.count(id) {
                     Count::Stated(stated) => self.stated_bounds(stated),
@@ -132,7 +139,7 @@ impl<'a> Catalog<'a> {
                     .chain(chosen)
                     .fold(own, Bounds::meet)
             });
-            self.bounds.borrow_mut()[id.0 as usize] = Some(bounds);
+            Arc::make_mut(&mut self.bounds.borrow_mut())[id.0 as usize] = Some(bounds);
             bounds
         })
     }

@@ -3,7 +3,7 @@
 //! Looking up one feature never lists the others, so a long chain of specialisations costs a list
 //! only for the classes whose instances are asked about.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::paths::holder;
 use super::{Catalog, Classes, Tie};
@@ -41,7 +41,7 @@ impl Catalog<'_> {
             let each: Vec<_> = classes.iter().map(|&it| self.declared(it, family)).collect();
             self.merge(&each)
         } else {
-            self.any_is_a(classes, owner).then(|| Rc::from([id]))?
+            self.any_is_a(classes, owner).then(|| Classes::from([id]))?
         };
         (!declarations.is_empty()).then_some(Feature { family, declarations })
     }
@@ -52,9 +52,9 @@ impl Catalog<'_> {
             return own.clone();
         }
         match self.model[family].owner {
-            Some(first) if first == class => return Rc::from([family]),
+            Some(first) if first == class => return Classes::from([family]),
             Some(first) if self.depth(first) < self.depth(class) => {}
-            _ => return self.none.clone(),
+            _ => return Classes::default(),
         }
         if let Some(known) = self.declarations.borrow().get(&(class, family)) {
             return known.clone();
@@ -66,17 +66,19 @@ impl Catalog<'_> {
     }
 
     /// All the features of these classes, in source order, or `None` if too many have been listed.
-    pub fn features(&self, classes: &Classes) -> Option<Rc<[Feature]>> {
+    pub fn features(&self, classes: &Classes) -> Option<Arc<[Feature]>> {
         let mut tables = self.tables.borrow_mut();
-        if let Some(known) = tables.get(classes) {
+        let known =
+            |classes: &[ElementId]| tables.get(classes).or(self.earlier_tables.get(classes));
+        if let Some(known) = known(classes) {
             return Some(known.clone());
         }
-        if self.work.get() > MAX_LISTED {
+        if !self.can_list(0) {
             return None;
         }
         let mut listed = Vec::new();
         let unlisted = self.ancestry(classes, |class| {
-            tables.get(&[class][..]).map(|table| listed.push(table.clone())).is_none()
+            known(&[class]).map(|table| listed.push(table.clone())).is_none()
         });
         let members = unlisted.iter().flat_map(|&class| &self.model[class].members).copied();
         let own =
@@ -97,8 +99,16 @@ impl Catalog<'_> {
             all.chunk_by(|a, b| a.family == b.family).map(merged).collect()
         };
         self.work.set(self.work.get() + unlisted.len() + table.len());
-        tables.insert(classes.clone(), table.clone());
+        Arc::make_mut(&mut tables).insert(classes.clone(), table.clone());
         Some(table)
+    }
+
+    pub fn listed_so_far(&self) -> usize {
+        self.work.get()
+    }
+
+    pub fn can_list(&self, more: usize) -> bool {
+        self.work.get() + more <= MAX_LISTED
     }
 
     /// The most specific classes of a feature's members.

@@ -1,10 +1,11 @@
 //! Which elements specialise which, by any of typing, subsetting, redefinition and reference.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Ids;
 use super::paths::{enclosing, is_outermost};
 use crate::blocks::{BlockModel, ElementId, Role};
 
@@ -12,51 +13,54 @@ use crate::blocks::{BlockModel, ElementId, Role};
 const FEW: usize = 8;
 
 /// Sorted elements, none of which specialises another.
-pub type Classes = Rc<[ElementId]>;
+pub type Classes = Ids;
 
 pub struct Lineage {
-    generals: Vec<Box<[ElementId]>>,
+    generals: Arc<[Ids]>,
     /// The longest way up. An element is deeper than all that it specialises, which cuts searches.
-    depths: Vec<u32>,
+    depths: Arc<[u32]>,
     /// Every element, after all that it specialises.
-    pub order: Vec<ElementId>,
+    pub order: Arc<[ElementId]>,
     answers: RefCell<FxHashMap<(ElementId, ElementId), bool>>,
-    /// The empty set, which most sets are. Sharing it spares each an allocation.
-    pub none: Classes,
 }
 
 impl Lineage {
     pub fn new(model: &BlockModel) -> Self {
-        let generals = model.ids().map(|id| stated_generals(model, id)).collect();
-        let depths = vec![0; model.ids().len()];
-        let (order, answers, none) = Default::default();
-        let mut lineage = Self { generals, depths, order, answers, none };
-        let mut is_entered = vec![false; model.ids().len()];
-        let mut path = Vec::new();
+        let mut all: Arc<[Ids]> = model.ids().map(|id| stated_generals(model, id)).collect();
+        let (generals, count) = (Arc::make_mut(&mut all), model.ids().len());
+        let (mut depths, mut is_entered) = (vec![0; count], vec![false; count]);
+        let (mut order, mut path) = (Vec::with_capacity(count), Vec::new());
         for start in model.ids() {
             path.push((start, 0));
             while let Some((id, next)) = path.pop() {
                 if next == 0 && std::mem::replace(&mut is_entered[id.0 as usize], true) {
                     continue;
                 }
-                match lineage.generals(id).get(next) {
-                    Some(&general) => path.extend([(id, next + 1), (general, 0)]),
-                    None => lineage.place(id),
+                let own = &mut generals[id.0 as usize];
+                if let Some(&general) = own.get(next) {
+                    path.extend([(id, next + 1), (general, 0)]);
+                    continue;
                 }
+                // One that is not yet placed closes a cycle, through a variant or a value.
+                let depth = |general: &ElementId| depths[general.0 as usize];
+                *own = own.iter().copied().filter(|general| depth(general) > 0).collect();
+                depths[id.0 as usize] = own.iter().map(depth).max().unwrap_or(0) + 1;
+                order.push(id);
             }
         }
-        lineage
+        Self {
+            generals: all,
+            depths: depths.into(),
+            order: order.into(),
+            answers: RefCell::default(),
+        }
     }
 
-    /// Puts an element after its generals. One that is not yet placed closes a cycle, through a
-    /// variant or a value, and is dropped.
-    fn place(&mut self, id: ElementId) {
-        let mut generals = std::mem::take(&mut self.generals[id.0 as usize]).into_vec();
-        generals.retain(|&general| self.depth(general) > 0);
-        let above = generals.iter().map(|&general| self.depth(general)).max();
-        self.depths[id.0 as usize] = above.unwrap_or(0) + 1;
-        self.generals[id.0 as usize] = generals.into();
-        self.order.push(id);
+    /// The same, for another thread.
+    pub fn fork(&self) -> Self {
+        let (generals, depths, order) =
+            (self.generals.clone(), self.depths.clone(), self.order.clone());
+        Self { generals, depths, order, answers: RefCell::default() }
     }
 
     pub fn depth(&self, id: ElementId) -> u32 {
@@ -132,14 +136,14 @@ impl Lineage {
     /// The most specific of several sets, shared with one of them where that is all there is.
     pub fn merge<'s>(&self, sets: impl IntoIterator<Item = &'s Classes>) -> Classes {
         let mut sets = sets.into_iter().filter(|set| !set.is_empty());
-        let Some(first) = sets.next() else { return self.none.clone() };
+        let Some(first) = sets.next() else { return Classes::default() };
         let Some(second) = sets.next() else { return first.clone() };
         let all = [first, second].into_iter().chain(sets);
         self.most_specific(all.flat_map(|set| set.iter().copied()).collect())
     }
 }
 
-fn stated_generals(model: &BlockModel, id: ElementId) -> Box<[ElementId]> {
+fn stated_generals(model: &BlockModel, id: ElementId) -> Ids {
     let element = &model[id];
     let paths = element.subsets.iter().chain(&element.references);
     let variation = element.owner.filter(|_| element.role == Role::Variant);

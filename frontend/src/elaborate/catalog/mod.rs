@@ -7,6 +7,7 @@ mod anchors;
 mod borrowed;
 mod bounds;
 mod features;
+mod ids;
 mod lineage;
 mod nature;
 pub mod paths;
@@ -17,12 +18,13 @@ mod ties;
 
 use std::cell::{Cell, RefCell};
 use std::ops::{Deref, Index};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use bounds::{Bounds, Count};
 pub use features::Feature;
+use ids::Ids;
 pub use lineage::Classes;
 use lineage::Lineage;
 pub use nature::Nature;
@@ -64,29 +66,35 @@ pub struct Traits {
     /// The most specific classes, seen through variations and usages that declare no features.
     pub grounds: Classes,
     /// The siblings that it, or what it redefines, subsets.
-    pub supersets: Rc<[ElementId]>,
+    pub supersets: Ids,
     /// The nearest `=` among itself and what it redefines.
     pub binding: Option<ElementId>,
     /// The nearest values of either kind.
     pub givers: Classes,
     /// The variations and the variants among itself and what it specialises.
-    pub choices: Rc<[ElementId]>,
+    pub choices: Ids,
     /// It, or what it specialises, may say more of a value than its sort.
     pub is_restricted: bool,
     /// The nearest element, among itself and what it specialises, with a hole.
     pub holed: Option<ElementId>,
 }
 
+type Tables = Arc<FxHashMap<Classes, Arc<[Feature]>>>;
+
+/// Threads share what is fixed, and each remembers its own answers.
 pub struct Catalog<'a> {
     pub model: &'a BlockModel,
     lineage: Lineage,
-    traits: Vec<Traits>,
-    pub survey: Survey,
+    traits: Arc<Vec<Traits>>,
+    pub survey: Arc<Survey>,
     /// The families, other than its own, that a usage joins by redefining several.
-    joined: FxHashMap<ElementId, Vec<ElementId>>,
+    joined: Arc<FxHashMap<ElementId, Vec<ElementId>>>,
     assumes_single_values: bool,
-    bounds: RefCell<Vec<Option<Bounds>>>,
-    tables: RefCell<FxHashMap<Classes, Rc<[Feature]>>>,
+    /// In a cycle of values they depend on which is asked for first, so all are fixed at the start.
+    bounds: RefCell<Arc<Vec<Option<Bounds>>>>,
+    tables: RefCell<Tables>,
+    /// Those of the catalog that it was forked from.
+    earlier_tables: Tables,
     declarations: RefCell<FxHashMap<(ElementId, ElementId), Classes>>,
     /// How many features have been listed.
     work: Cell<usize>,
@@ -107,29 +115,55 @@ impl Index<ElementId> for Catalog<'_> {
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(model: &'a BlockModel, options: &Options) -> Self {
+    /// What each element is, and the sort of each value.
+    pub fn of(model: &'a BlockModel, options: &Options) -> (Self, Sorts) {
         let lineage = Lineage::new(model);
-        let traits = nature::classify(model, &lineage, options);
+        let traits = nature::classify(model, &lineage, options).into();
+        let (survey, joined, bounds, tables, earlier_tables, declarations, work) =
+            Default::default();
         let mut catalog = Self {
             model,
             lineage,
             traits,
-            survey: Survey::default(),
-            joined: FxHashMap::default(),
+            survey,
+            joined,
             assumes_single_values: !options.without.contains(&Assumption::SingleValued),
-            bounds: RefCell::new(vec![None; model.ids().len()]),
-            tables: RefCell::default(),
-            declarations: RefCell::default(),
-            work: Cell::new(0),
+            bounds,
+            tables,
+            earlier_tables,
+            declarations,
+            work,
         };
         let aliases = catalog.bound_by_connectors();
-        for index in 0..catalog.order.len() {
-            let id = catalog.order[index];
+        for &id in catalog.order.clone().iter() {
             catalog.join_family(id, aliases.contains(&id));
             catalog.inherit(id, options.roots.contains(&id));
         }
-        catalog.survey = Survey::of(&catalog, options);
-        catalog
+        let fork = catalog.fork();
+        let survey = move || {
+            catalog.survey = Survey::of(&catalog, options).into();
+            catalog.fix_bounds();
+            catalog
+        };
+        rayon::join(survey, move || Sorts::infer(&fork, options))
+    }
+
+    /// The same, for another thread.
+    pub fn fork(&self) -> Self {
+        let (tables, declarations, work) = Default::default();
+        Self {
+            model: self.model,
+            lineage: self.lineage.fork(),
+            traits: self.traits.clone(),
+            survey: self.survey.clone(),
+            joined: self.joined.clone(),
+            assumes_single_values: self.assumes_single_values,
+            bounds: self.bounds.clone(),
+            tables,
+            earlier_tables: self.tables.borrow().clone(),
+            declarations,
+            work,
+        }
     }
 
     /// Whether it is a usage that its owner's instances have.
@@ -176,22 +210,22 @@ impl<'a> Catalog<'a> {
         others.sort_unstable();
         others.dedup();
         if !others.is_empty() {
-            self.joined.insert(id, others);
+            Arc::make_mut(&mut self.joined).insert(id, others);
         }
         let value = self.model[id].value.as_deref();
         let binding = (value.is_some_and(|value| !value.is_default).then_some(id))
             .or_else(|| redefined.iter().find_map(|&other| self[other].binding));
         let givers = match value {
-            Some(_) => Rc::from([id]),
+            Some(_) => Classes::from([id]),
             None => self.merge(redefined.iter().map(|&other| &self[other].givers)),
         };
         let inherited = redefined.iter().flat_map(|&other| self[other].supersets.iter().copied());
         let mut supersets: Vec<_> = inherited.chain(self.sibling_supersets(id)).collect();
         supersets.sort_unstable();
         supersets.dedup();
-        let traits = &mut self.traits[id.0 as usize];
+        let traits = &mut Arc::make_mut(&mut self.traits)[id.0 as usize];
         if !supersets.is_empty() {
-            traits.supersets = supersets.into();
+            traits.supersets = supersets.into_iter().collect();
         }
         (traits.family, traits.tenure, traits.binding, traits.givers) =
             (family, tenure, binding, givers);
@@ -245,14 +279,14 @@ impl<'a> Catalog<'a> {
         let inherited: Vec<_> =
             generals().map(|general| &general.choices).filter(|it| !it.is_empty()).collect();
         let choices = match inherited[..] {
-            [] if !is_choice => self.none.clone(),
+            [] if !is_choice => Ids::default(),
             [only] if !is_choice => only.clone(),
             _ => {
                 let all = inherited.iter().flat_map(|it| it.iter().copied());
                 let mut all: Vec<_> = all.chain(is_choice.then_some(id)).collect();
                 all.sort_unstable();
                 all.dedup();
-                all.into()
+                all.into_iter().collect()
             }
         };
         // What spoils the meaning of an element outranks a missing type.
@@ -264,7 +298,7 @@ impl<'a> Catalog<'a> {
                 || !element.members.is_empty()
                 || !element.holes.is_empty()
                 || generals().any(|general| general.is_restricted);
-        let traits = &mut self.traits[id.0 as usize];
+        let traits = &mut Arc::make_mut(&mut self.traits)[id.0 as usize];
         (traits.grounds, traits.is_restricted) = (grounds, is_restricted);
         (traits.classes, traits.definitions, traits.choices, traits.holed) =
             (classes, definitions, choices, holed);

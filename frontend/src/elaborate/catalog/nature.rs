@@ -3,7 +3,7 @@
 
 use super::lineage::Lineage;
 use super::paths::items;
-use super::{Tenure, Traits};
+use super::{Ids, Tenure, Traits};
 use crate::blocks::{BlockModel, ElementId, ExprKind, Function, Kind, Role, Scalar};
 use crate::elaborate::{Options, with_stack};
 
@@ -41,18 +41,18 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
         scalar: model[id].scalar,
         family: id,
         tenure: Tenure::default(),
-        classes: lineage.none.clone(),
-        definitions: lineage.none.clone(),
-        grounds: lineage.none.clone(),
-        supersets: lineage.none.clone(),
+        classes: Ids::default(),
+        definitions: Ids::default(),
+        grounds: Ids::default(),
+        supersets: Ids::default(),
         binding: None,
-        givers: lineage.none.clone(),
-        choices: lineage.none.clone(),
+        givers: Ids::default(),
+        choices: Ids::default(),
         is_restricted: false,
         holed: None,
     };
     let mut traits: Vec<_> = model.ids().map(blank).collect();
-    for &id in &lineage.order {
+    for &id in lineage.order.iter() {
         for &general in lineage.generals(id) {
             let Traits { kind, role, is_negated, scalar, .. } = traits[general.0 as usize];
             let own = &mut traits[id.0 as usize];

@@ -3,15 +3,13 @@
 //! `bind wheel.m = x` gives this wheel its value, and leaves every other wheel its default. So a
 //! release belongs to the owner that states it, and is handed down along its path.
 
-use std::rc::Rc;
-
 use super::paths::holder;
 use super::{Catalog, Classes, Feature, Nature, Place, Tenure};
 use crate::blocks::{ElementId, Path};
 
 /// Sorted paths of families. Each leads to a value that loses its default, or to an object whose
 /// values all do.
-pub type Released = Rc<[Path]>;
+pub type Released = Vec<Path>;
 
 pub struct Release {
     pub owner: ElementId,

@@ -36,9 +36,9 @@ pub struct Survey {
     pub bound_frames: FxHashSet<ElementId>,
     /// The bindings of each parameter that has a default, by the families of its frame and itself.
     pub(super) parameters: FxHashMap<[ElementId; 2], Vec<Release>>,
-    /// What restricts values from a package, with the objects that each restricts.
-    pub unowned: Vec<(ElementId, Vec<ElementId>)>,
-    /// The values in packages that those which restrict no object depend on.
+    /// The restrictions in packages, by each object that they restrict, with the first.
+    pub adopted: FxHashMap<ElementId, Vec<(ElementId, ElementId)>>,
+    /// The values in packages that the restrictions of no object depend on.
     pub unsolved: FxHashSet<ElementId>,
     /// The defaults that bindings may override, by the first family on the way to each.
     pub(super) releases: FxHashMap<ElementId, Vec<Release>>,
@@ -56,7 +56,7 @@ pub struct Survey {
 
 impl Survey {
     pub(super) fn of(catalog: &Catalog<'_>, options: &Options) -> Self {
-        let (mut survey, model) = (Self::default(), catalog.model);
+        let (mut survey, model, mut closed) = (Self::default(), catalog.model, Vec::new());
         let mut subsetters: FxHashMap<ElementId, ElementId> = FxHashMap::default();
         for id in model.ids() {
             survey.note_redefinition(catalog, id);
@@ -77,7 +77,11 @@ impl Survey {
                 _ => {}
             }
             if !model[id].is_definition && is_outermost(model, id) && catalog.restricts(id) {
-                survey.unowned.push((id, catalog.restricted_by(id)));
+                let objects = catalog.restricted_by(id);
+                for &object in &objects {
+                    survey.adopted.entry(object).or_default().push((id, objects[0]));
+                }
+                closed.extend(objects.is_empty().then_some(id));
             }
             expressions(model, id).for_each(|expr| survey.note_expression(catalog, id, expr));
         }
@@ -87,8 +91,8 @@ impl Survey {
         }
         survey.borrowed = catalog.find_borrowed(&options.roots);
         survey.shared.extend(survey.borrowed.usages.iter().map(|&id| catalog[id].family));
-        let closed = survey.unowned.iter().filter(|it| it.1.is_empty()).map(|it| it.0);
-        survey.unsolved.extend(catalog.constants_under(closed.collect()));
+
+        survey.unsolved.extend(catalog.constants_under(closed));
         survey.note_parts(catalog);
         survey.sought.sort_unstable();
         survey.sought.dedup();

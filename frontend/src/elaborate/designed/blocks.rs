@@ -1,7 +1,7 @@
 //! The assumptions that wait until every type is known: `disjoint-blocks`, `nonnegative-mass`, and
 //! that an as-designed part has no type that is only tested for.
 
-use abd_kernel::{Dimension, Rational, Sort, Term, TypeRole};
+use abd_kernel::{Dimension, Rational, Sort, Symbol, Term, TypeRole};
 use rustc_hash::FxHashSet;
 
 use super::Designed;
@@ -41,32 +41,23 @@ impl Elaborator<'_> {
 
     pub(in crate::elaborate) fn state_nonnegative_masses(&mut self) {
         for index in 0..self.designed.all.len() {
-            let Designed { ref classes, term, ref variants, .. } = self.designed.all[index];
-            let is_object = classes.iter().all(|&class| self.catalog[class].nature.is_object());
-            let Some(features) =
-                self.catalog.features(classes).filter(|_| variants.is_empty() && is_object)
-            else {
-                continue;
-            };
+            let Designed { ref classes, term, ref features, .. } = self.designed.all[index];
             let is_free_mass = |it: &&Feature| {
                 self.catalog[it.id()].nature == Nature::Scalar
                     && self.sorts.of(it.family) == Some(Sort::Number(Dimension::MASS))
                     && !self.is_defined(classes, it)
             };
-            for mass in features.iter().filter(is_free_mass).collect::<Vec<_>>() {
+            for mass in features.iter().filter(is_free_mass).cloned().collect::<Vec<_>>() {
                 let Some(operator) = self.operator(mass.family) else { continue };
-                self.state_nonnegative(
-                    term,
-                    self.applied(operator, self.subject()),
-                    self.model[mass.id()].span,
-                );
+                self.state_nonnegative(term, operator, self.model[mass.id()].span);
             }
         }
     }
 
-    pub(super) fn state_nonnegative(&mut self, about: Term, mass: Term, span: Span) {
-        let body = self.terms().at_most(self.terms().number_like(Rational::ZERO, mass), mass);
-        self.always(about, body, Source::assumed(Assumption::NonnegativeMass, span));
+    pub(super) fn state_nonnegative(&mut self, about: Term, operator: Symbol, span: Span) {
+        let (t, mass) = (self.terms(), self.applied(operator, self.terms().bound()));
+        let body = t.at_most(t.number_like(Rational::ZERO, mass), mass);
+        self.state_body(about, body, Source::assumed(Assumption::NonnegativeMass, span));
     }
 
     /// Whether a binding, a default or an equation may say what an attribute of these classes is.

@@ -11,14 +11,17 @@ mod parts;
 mod siblings;
 mod totals;
 
+use std::sync::Arc;
+
 use abd_kernel::{Term, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use siblings::Siblings;
 use siblings::Slot;
+pub(super) use totals::first_summand;
 
 use super::axioms::Site;
-use super::catalog::{Classes, Nature, Released, Tenure, Tie, released_under};
+use super::catalog::{Classes, Feature, Nature, Released, Tenure, Tie, released_under};
 use super::symbols::Source;
 use super::{Assumption, Elaborator};
 use crate::blocks::{ElementId, HoleKind, Kind, Role};
@@ -37,6 +40,19 @@ pub(super) enum Doubt {
     All,
 }
 
+/// What tells an as-designed type from the others.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    classes: Classes,
+    doubt: Doubt,
+    released: Released,
+    is_part: bool,
+}
+
+/// An as-designed type, with the place of a usage that has it, which stands in if it has no class.
+#[derive(Clone)]
+pub(super) struct Wanted(Key, Span);
+
 pub(super) struct Designed {
     pub classes: Classes,
     pub term: Term,
@@ -49,6 +65,8 @@ pub(super) struct Designed {
     pub is_open: bool,
     /// It is of no type but its classes.
     is_final: bool,
+    /// Empty if it is no object, or is split into variants.
+    features: Arc<[Feature]>,
     pub siblings: Siblings,
     /// Each variant that it may be, with its as-designed type.
     pub variants: Vec<(ElementId, usize)>,
@@ -59,7 +77,7 @@ pub(super) struct Designed {
 #[derive(Default)]
 pub(super) struct Registry {
     pub all: Vec<Designed>,
-    indices: FxHashMap<(Classes, Doubt, Released, bool), usize>,
+    indices: FxHashMap<Key, usize>,
     /// How many have their axioms.
     stated: usize,
     /// How many steps have gone into finding the slots that overlap.
@@ -67,6 +85,39 @@ pub(super) struct Registry {
     combinations: usize,
     /// The operator of each roll-up, if any attribute has its name.
     pub totals: Vec<Option<abd_kernel::Symbol>>,
+}
+
+impl Designed {
+    pub fn wanted(&self) -> Wanted {
+        let &Self { ref classes, doubt, ref released, is_part, span, .. } = self;
+        Wanted(Key { classes: classes.clone(), doubt, released: released.clone(), is_part }, span)
+    }
+}
+
+impl Registry {
+    /// Those that have no axioms yet.
+    pub fn waiting(&self) -> &[Designed] {
+        &self.all[self.stated..]
+    }
+
+    pub fn can_afford(&self, piece: &Self) -> bool {
+        self.steps + piece.steps <= parts::MAX_OVERLAP_STEPS
+            && self.combinations + piece.combinations <= MAX_COMBINATIONS
+    }
+
+    /// Takes those that a piece has stated, which are the next here. `indices` has the index here
+    /// of each one there.
+    pub fn take_in(&mut self, piece: Self, indices: &[usize]) {
+        for (mut designed, &index) in piece.all.into_iter().take(piece.stated).zip(indices) {
+            let slots = designed.siblings.slots.iter_mut().filter_map(|slot| slot.child.as_mut());
+            let variants = designed.variants.iter_mut().map(|variant| &mut variant.1);
+            slots.chain(variants).chain(&mut designed.children).for_each(|it| *it = indices[*it]);
+            self.all[index] = Designed { term: self.all[index].term, ..designed };
+        }
+        self.stated += piece.stated;
+        self.steps += piece.steps;
+        self.combinations += piece.combinations;
+    }
 }
 
 impl Elaborator<'_> {
@@ -80,22 +131,15 @@ impl Elaborator<'_> {
         let (classes, is_part) =
             (self.catalog[id].classes.clone(), self.catalog[id].nature == Nature::Block);
         let doubt = if self.catalog.may_lose_overrides(id) { Doubt::Values } else { Doubt::None };
-        self.designed(classes, doubt, Released::default(), is_part, self.model[id].span)
+        let key = Key { classes, doubt, released: Released::default(), is_part };
+        self.designed(Wanted(key, self.model[id].span))
     }
 
-    /// `span` is that of a usage that has it, and stands in if it has no class.
-    fn designed(
-        &mut self,
-        classes: Classes,
-        doubt: Doubt,
-        released: Released,
-        is_part: bool,
-        span: Span,
-    ) -> usize {
-        let key = (classes.clone(), doubt, released.clone(), is_part);
+    pub(super) fn designed(&mut self, Wanted(key, span): Wanted) -> usize {
         if let Some(&known) = self.designed.indices.get(&key) {
             return known;
         }
+        let Key { classes, doubt, released, is_part } = key.clone();
         let span = classes.first().map_or(span, |&class| self.model[class].span);
         let mut names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
         let manner = match doubt {
@@ -123,6 +167,7 @@ impl Elaborator<'_> {
             is_part,
             is_open,
             is_final,
+            features: Arc::default(),
             siblings,
             variants,
             children,
@@ -179,7 +224,8 @@ impl Elaborator<'_> {
         }
         let choose = |variant| {
             let classes = catalog.most_specific([&classes[..], &[variant]].concat());
-            (variant, self.designed(classes, doubt, released.clone(), is_part, span))
+            let key = Key { classes, doubt, released: released.clone(), is_part };
+            (variant, self.designed(Wanted(key, span)))
         };
         let variants: Vec<_> = variants.into_iter().map(choose).collect();
         let cases: Vec<_> = variants.iter().map(|case| self.designed.all[case.1].term).collect();
@@ -231,7 +277,8 @@ impl Elaborator<'_> {
         if !is_open {
             self.warn_of_omissions(classes, &features, &siblings);
         }
-        self.designed.all[index].siblings = siblings;
+        let own = &mut self.designed.all[index];
+        (own.features, own.siblings) = (features, siblings);
     }
 
     /// How far classes leave open what their instances, and all that those hold, are like.
@@ -275,7 +322,7 @@ impl Elaborator<'_> {
     /// The as-designed types that may hold, at any depth, an instance of one of `classes`.
     pub(super) fn designs_holding(&self, classes: &FxHashSet<ElementId>) -> FxHashSet<usize> {
         let mut is_under = vec![false; self.model.ids().len()];
-        for &id in &self.catalog.order {
+        for &id in self.catalog.order.iter() {
             let inherits =
                 self.catalog.generals(id).iter().any(|general| is_under[general.0 as usize]);
             is_under[id.0 as usize] = inherits || classes.contains(&id);

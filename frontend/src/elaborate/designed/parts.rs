@@ -6,14 +6,21 @@ use rustc_hash::FxHashSet;
 
 use super::overlap::reach;
 use super::siblings::{Siblings, Slot};
-use super::{Designed, Doubt};
+use super::{Designed, Doubt, Key, Wanted};
 use crate::blocks::ElementId;
-use crate::elaborate::catalog::{Count, Tenure, Tie};
+use crate::elaborate::catalog::{Classes, Count, Tenure, Tie};
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator};
 
 /// The most steps spent, in all, on finding the slots that overlap.
-const MAX_OVERLAP_STEPS: usize = 50_000_000;
+pub(super) const MAX_OVERLAP_STEPS: usize = 50_000_000;
+
+impl Slot {
+    /// The as-designed type of its members that have these classes, given their owner's doubt.
+    fn key(&self, classes: Classes, doubt: Doubt, is_part: bool) -> Key {
+        Key { classes, doubt: doubt.max(self.doubt), released: self.released.clone(), is_part }
+    }
+}
 
 impl Elaborator<'_> {
     pub(super) fn state_parts(&mut self, index: usize, siblings: &mut Siblings, doubt: Doubt) {
@@ -62,8 +69,8 @@ impl Elaborator<'_> {
         let is_part =
             slot.tenure == Tenure::Part || above().any(|wide| wide.tenure == Tenure::Part);
         let span = self.model[slot.feature.id()].span;
-        let (doubt, released) = (doubt.max(slot.doubt), slot.released.as_slice().into());
-        has_own_type.then(|| self.designed(slot.classes.clone(), doubt, released, is_part, span))
+        has_own_type
+            .then(|| self.designed(Wanted(slot.key(slot.classes.clone(), doubt, is_part), span)))
     }
 
     /// The slots that may give a member of this one another as-designed type.
@@ -110,8 +117,7 @@ impl Elaborator<'_> {
             let mut types = Vec::new();
             for &member in slot.members.iter().filter(|_| rivals.is_empty()) {
                 let classes = self.catalog.most_specific([&slot.classes[..], &[member]].concat());
-                let released = slot.released.as_slice().into();
-                let child = self.designed(classes, doubt.max(slot.doubt), released, is_part, span);
+                let child = self.designed(Wanted(slot.key(classes, doubt, is_part), span));
                 self.designed.all[index].children.push(child);
                 types.push(self.designed.all[child].term);
             }

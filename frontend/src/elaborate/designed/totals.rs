@@ -10,7 +10,7 @@ use super::overlap::reach;
 use super::{Designed, Siblings};
 use crate::blocks::ElementId;
 use crate::elaborate::axioms::Site;
-use crate::elaborate::catalog::{Feature, Nature};
+use crate::elaborate::catalog::{Catalog, Feature, Nature, Sorts};
 use crate::elaborate::evaluate::Failure;
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator, Reading, Rollup, RollupNote};
@@ -23,28 +23,33 @@ struct Share {
     has_parts: bool,
 }
 
+/// The attribute that gives a roll-up its sort and its place, if any has its name.
+pub(in crate::elaborate) fn first_summand(
+    catalog: &Catalog<'_>,
+    sorts: &Sorts,
+    rollup: &Rollup,
+) -> Option<(ElementId, Sort)> {
+    let model = catalog.model;
+    let is_owned = |id| model[id].owner.is_some_and(|it| catalog[it].nature == Nature::Block);
+    let named = model.ids().filter(|&id| is_summand(catalog, id, rollup) && is_owned(id));
+    let sorted = named.filter_map(|id| Some((id, sorts.of(catalog[id].family)?)));
+    let numbers = sorted.filter(|(_, sort)| matches!(sort, Sort::Number(_)));
+    // Where attributes of that name disagree, one with a value and a dimension decides.
+    numbers.min_by_key(|&(id, sort)| (model[id].value.is_none(), sort == Sort::PURE_NUMBER))
+}
+
+fn is_summand(catalog: &Catalog<'_>, id: ElementId, rollup: &Rollup) -> bool {
+    catalog[id].nature == Nature::Scalar && catalog.model[id].label() == Some(&rollup.name)
+}
+
 impl Elaborator<'_> {
     pub(in crate::elaborate) fn declare_totals(&mut self) {
-        for rollup in &self.options.rollups {
-            let is_owned = |id| {
-                self.model[id].owner.is_some_and(|it| self.catalog[it].nature == Nature::Block)
-            };
-            let named = self.model.ids().filter(|&id| self.is_summand(id, rollup) && is_owned(id));
-            let sorted = named.filter_map(|id| Some((id, self.sorts.of(self.catalog[id].family)?)));
-            let numbers = sorted.filter(|(_, sort)| matches!(sort, Sort::Number(_)));
-            // Where attributes of that name disagree, one with a value and a dimension decides.
-            let best = numbers.min_by_key(|&(id, sort)| {
-                (self.model[id].value.is_none(), sort == Sort::PURE_NUMBER)
-            });
-            let total = best.map(|(id, sort)| {
+        for (rollup, summand) in self.options.rollups.iter().zip(self.summands.clone()) {
+            let total = summand.map(|(id, sort)| {
                 self.declare_value(&rollup.total_name(), sort, Body::Free, self.model[id].span)
             });
             self.designed.totals.push(total);
         }
-    }
-
-    fn is_summand(&self, id: ElementId, rollup: &Rollup) -> bool {
-        self.catalog[id].nature == Nature::Scalar && self.model[id].label() == Some(&rollup.name)
     }
 
     /// The total that an attribute added by `Rollup::declare` stands for.
@@ -95,7 +100,7 @@ impl Elaborator<'_> {
                     self.always(term, self.terms().equal(own, value), Source::plumbing(span))
                 }
                 None if sort == Sort::Number(Dimension::MASS) => {
-                    self.state_nonnegative(term, own, span)
+                    self.state_nonnegative(term, total, span)
                 }
                 None => {}
             }
@@ -137,8 +142,11 @@ impl Elaborator<'_> {
             Some(&self.designed.all[index]).filter(|it| it.is_part && it.variants.is_empty())?;
         let features = self.catalog.features(&designed.classes)?;
         let fits = |it: &&Feature| {
-            let is_named =
-                it.declarations.iter().chain([&it.family]).any(|&id| self.is_summand(id, rollup));
+            let is_named = it
+                .declarations
+                .iter()
+                .chain([&it.family])
+                .any(|&id| is_summand(&self.catalog, id, rollup));
             is_named && self.sorts.of(it.family) == Some(sort)
         };
         let is_defined = |it: &Feature| self.is_defined(&designed.classes, it);

@@ -19,6 +19,7 @@ mod sequences;
 mod value;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use abd_kernel::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -47,7 +48,7 @@ const MAX_UNFOLDED: usize = 4_000_000;
 #[derive(Clone, Debug)]
 pub(super) enum Failure {
     /// The theory cannot say this.
-    Unsupported(Rc<str>, Span),
+    Unsupported(Arc<str>, Span),
     /// An error here is already reported.
     Error(Span),
     /// It speaks of this owner further out, so it must be stated of that one.
@@ -56,7 +57,7 @@ pub(super) enum Failure {
 
 pub(super) type Outcome<T> = Result<T, Failure>;
 
-pub(super) fn unsupported<T>(what: impl Into<Rc<str>>, span: Span) -> Outcome<T> {
+pub(super) fn unsupported<T>(what: impl Into<Arc<str>>, span: Span) -> Outcome<T> {
     Err(Failure::Unsupported(what.into(), span))
 }
 
@@ -220,10 +221,14 @@ impl Elaborator<'_> {
             return Ok(());
         }
         self.inlined += steps;
-        match self.context.inlined > MAX_INLINED || self.inlined > MAX_INLINED_IN_ALL {
-            true => Err(self.too_long(span)),
-            false => Ok(()),
+        match self.context.inlined <= MAX_INLINED && self.can_inline(0) {
+            true => Ok(()),
+            false => Err(self.too_long(span)),
         }
+    }
+
+    pub(super) fn can_inline(&self, more: usize) -> bool {
+        self.inlined + more <= MAX_INLINED_IN_ALL
     }
 
     pub(in crate::elaborate) fn too_deep(&mut self, span: Span) -> Failure {

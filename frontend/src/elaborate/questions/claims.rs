@@ -48,8 +48,20 @@ impl Elaborator<'_> {
     /// The statement of two formulas about the subject.
     pub(super) fn statement(
         &mut self,
+        formulas: [Term; 2],
+        has_prose: bool,
+        span: Span,
+    ) -> Statement {
+        let margin = self.margin(formulas[1]).map(|terms| terms.map(|it| self.body_of(it)));
+        let margin = margin.filter(|terms| !terms.contains(&Term::INVALID));
+        self.statement_of_bodies(formulas.map(|it| self.body_of(it)), has_prose, margin, span)
+    }
+
+    fn statement_of_bodies(
+        &mut self,
         [assumption, goal]: [Term; 2],
         has_prose: bool,
+        margin: Option<[Term; 2]>,
         span: Span,
     ) -> Statement {
         let t = self.terms();
@@ -59,22 +71,12 @@ impl Elaborator<'_> {
         {
             return Statement::Unsupported(declaration.name.to_string());
         }
-        let close = |term| t.close(term, self.subject());
-        let margin = self.margin(goal).map(|terms| terms.map(close));
-        let margin = margin.filter(|terms| !terms.contains(&Term::INVALID));
-        match [assumption, goal].map(close) {
-            // A body needs room for the binder and the connectives that the kernel puts round it.
-            [assumption, goal]
-                if t.make(Op::Forall, &[t.thing(), t.not(t.implies(assumption, goal))])
-                    != Term::INVALID =>
-            {
-                Statement::Formal { assumption, goal, has_prose, margin }
-            }
-            _ => {
-                let failure = self.too_deep(span);
-                self.failed(&failure)
-            }
+        // A body needs room for the binder and the connectives that the kernel puts round it.
+        if t.make(Op::Forall, &[t.thing(), t.not(t.implies(assumption, goal))]) == Term::INVALID {
+            let failure = self.too_deep(span);
+            return self.failed(&failure);
         }
+        Statement::Formal { assumption, goal, has_prose, margin }
     }
 
     pub(super) fn failed(&mut self, failure: &Failure) -> Statement {
@@ -102,8 +104,11 @@ impl Elaborator<'_> {
     pub(super) fn draft_assertion(&mut self, id: ElementId) {
         let element = &self.model[id];
         let class = match self.stated.assertions.get(&id) {
-            Some(Assertion::Formal { formula, .. }) => formula.root,
-            Some(Assertion::Prose(owner) | Assertion::Failed(owner, _)) => *owner,
+            Some(
+                Assertion::Formal { root, .. }
+                | Assertion::Prose(root)
+                | Assertion::Failed(root, _),
+            ) => *root,
             None if is_outermost(self.model, id) && self.options.roots.is_empty() => {
                 return self.draft_closed(id);
             }
@@ -114,10 +119,9 @@ impl Elaborator<'_> {
             return;
         }
         let (statement, before) = match self.stated.assertions[&id].clone() {
-            Assertion::Formal { formula, stage, limits } => {
-                self.context.limits = limits;
-                let bodies = [self.terms().truth(true), formula.body];
-                (self.statement(bodies, false, element.span), Some(stage))
+            Assertion::Formal { body, stage, .. } => {
+                let bodies = [self.terms().truth(true), body];
+                (self.statement_of_bodies(bodies, false, None, element.span), Some(stage))
             }
             Assertion::Prose(_) => (Statement::Informal, None),
             Assertion::Failed(_, failure) => (self.failed(&failure), None),

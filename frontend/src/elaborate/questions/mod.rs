@@ -104,7 +104,7 @@ impl Elaborator<'_> {
             }
         }
 
-        for &id in &catalog.order {
+        for &id in catalog.order.iter() {
             if !is_outermost(model, id) || self.is_in_library(id) {
                 continue;
             }

@@ -3,12 +3,12 @@
 use abd_kernel::Rational;
 
 use super::Lowering;
-use crate::blocks::{Direction, Element, ElementId, Expr, ExprKind, Function, Kind, Role};
+use crate::blocks::{Direction, ElementId, Expr, ExprKind, Function, Kind, Role};
 use crate::source::Diagnostic;
 use crate::sysml2::lexer::{unescape, unquote};
 use crate::sysml2::library::Meaning;
 use crate::sysml2::resolve::{Target, Want, function_of};
-use crate::sysml2::tree::{DeclId, NodeId, NodeKind, Slot};
+use crate::sysml2::tree::{DeclId, Form, NodeId, NodeKind, Slot};
 use crate::sysml2::with_stack;
 use crate::units;
 
@@ -132,27 +132,29 @@ impl<'s> Lowering<'_, 's> {
     /// `car::m` is the car's own `m`. If that is inherited, the feature alone does not say whose it is.
     fn qualified(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
         let named = self.name(scope, node, Want::Value);
-        let ExprKind::Element(last) = named else { return named };
-        let is_feature = |it: &Element| {
-            !it.is_definition
-                && it.role != Role::Variant
-                && it.owner.is_some_and(|owner| self.model[owner].kind != Kind::Package)
+        let (decls, last) =
+            (&self.tree.decls, self.resolver.expression_target(scope, node, Want::Value));
+        let (ExprKind::Element(_), Target::Decl(last)) = (&named, last) else { return named };
+        let is_type = |id: DeclId| decls[id].form != Form::File && decls[id].kind != Kind::Package;
+        let is_feature = |id: DeclId| {
+            !decls[id].is_definition
+                && decls[id].role != Role::Variant
+                && decls[id].owner().is_some_and(is_type)
         };
-        if !is_feature(&self.model[last]) {
+        if !is_feature(last) {
             return named;
         }
-        let qualifiers = self.resolver.qualifiers(scope, node).into_iter();
-        let mut path: Vec<_> =
-            qualifiers.filter_map(|it| self.elements[it.decl()?]).chain([last]).collect();
-        let is_inherited = |pair: &[ElementId]| {
-            is_feature(&self.model[pair[1]])
-                && self.model[pair[0]].kind != Kind::Package
-                && self.model[pair[1]].owner != Some(pair[0])
+        let qualifiers = self.resolver.qualifiers(scope, node).into_iter().filter_map(Target::decl);
+        let path: Vec<_> =
+            qualifiers.chain([last]).filter_map(|id| Some((id, self.elements[id]?))).collect();
+        let is_inherited = |pair: &[(DeclId, ElementId)]| {
+            let (outer, inner) = (pair[0].0, pair[1].0);
+            is_feature(inner) && is_type(outer) && decls[inner].owner() != Some(outer)
         };
         let Some(first) = path.windows(2).position(is_inherited) else { return named };
-        let (members, span) = (path.split_off(first + 1), self.tree.span(scope, node));
+        let span = self.tree.span(scope, node);
         let member = |kind, member| ExprKind::Member(Box::new(Expr { kind, span }), member);
-        members.into_iter().fold(ExprKind::Element(path[first]), member)
+        path[first + 1..].iter().map(|step| step.1).fold(ExprKind::Element(path[first].1), member)
     }
 
     /// Whether an expression is in a constraint of an attribute, where `self` and `that` are its value.

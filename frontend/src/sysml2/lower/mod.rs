@@ -1,6 +1,7 @@
 //! From the syntax tree to the block model. Every link is visited, so this is where each name that
 //! does not resolve is reported, and where what cannot be represented leaves its hole.
 
+mod ahead;
 mod annotations;
 mod chains;
 mod cycles;
@@ -8,6 +9,9 @@ mod expressions;
 mod own_units;
 mod relationships;
 mod temperatures;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use abd_kernel::Rational;
 use rustc_hash::FxHashMap;
@@ -19,7 +23,8 @@ use crate::blocks::{
     BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity, Role, Unit,
     Value,
 };
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Sources, Span};
+use ahead::Ahead;
 
 pub(super) struct Lowering<'a, 's> {
     tree: &'a Tree<'s>,
@@ -29,7 +34,11 @@ pub(super) struct Lowering<'a, 's> {
     /// The declarations before this one mirror elements that the model already has.
     first: DeclId,
     /// Each declaration's element, if it has one.
-    elements: Vec<Option<ElementId>>,
+    elements: Arc<[Option<ElementId>]>,
+    /// What another thread has found of the declaration at hand.
+    ahead: Option<Ahead>,
+    /// The expressions of that declaration, and then of the later ones in its piece.
+    expressions_ahead: VecDeque<Expr>,
     /// The redefinitions of chains, which are left until last.
     chains: Vec<Link>,
     /// The library units read so far, by name.
@@ -39,77 +48,70 @@ pub(super) struct Lowering<'a, 's> {
 }
 
 impl<'a, 's> Lowering<'a, 's> {
+    /// Adds the elements of the declarations from `first` on.
     pub fn new(
+        tree: &'a Tree<'s>,
+        sources: &'s Sources,
+        model: &'a mut BlockModel,
+        diagnostics: &'a mut Vec<Diagnostic>,
+        first: DeclId,
+    ) -> Self {
+        let add_elements = || {
+            let mirrored = (0..first).map(|id| id.checked_sub(1).map(|id| ElementId(id as u32)));
+            let mut elements: Vec<_> = mirrored.collect();
+            model.reserve(tree.decls.len() - first);
+            for id in first..tree.decls.len() {
+                elements.push(add_element(tree, id, &elements, model));
+            }
+            elements.into()
+        };
+        let is_claim = first > 0;
+        let (elements, resolver) =
+            rayon::join(add_elements, || Resolver::new(tree, sources, is_claim));
+        Self::with_elements(tree, resolver, model, diagnostics, first, elements)
+    }
+
+    fn with_elements(
         tree: &'a Tree<'s>,
         resolver: Resolver<'a, 's>,
         model: &'a mut BlockModel,
         diagnostics: &'a mut Vec<Diagnostic>,
         first: DeclId,
+        elements: Arc<[Option<ElementId>]>,
     ) -> Self {
-        let mirrored = (0..first).map(|id| id.checked_sub(1).map(|id| ElementId(id as u32)));
+        let (ahead, expressions_ahead, chains, units, difference_units) = Default::default();
         Self {
             tree,
             resolver,
             model,
             diagnostics,
             first,
-            elements: mirrored.collect(),
-            chains: Vec::new(),
-            units: FxHashMap::default(),
-            difference_units: FxHashMap::default(),
+            elements,
+            ahead,
+            expressions_ahead,
+            chains,
+            units,
+            difference_units,
         }
     }
 
-    pub fn run(&mut self) {
-        let (tree, first_element) = (self.tree, self.model.ids().len());
-        self.model.reserve(tree.decls.len() - self.first);
-        for id in self.first..tree.decls.len() {
-            let element = self.add_element(id);
-            self.elements.push(element);
-        }
-        for id in self.first..tree.decls.len() {
-            for &link in tree.links_of(id) {
-                self.link(id, link);
-            }
-            if let Some(element) = self.elements[id] {
-                self.complete(id, element);
-            }
-        }
+    /// Says all that the declarations say of the elements from `first_element` on. With twice
+    /// `least_piece` of them, it works on all threads.
+    pub fn run(&mut self, first_element: usize, least_piece: usize) {
+        self.link_all(self.first..self.tree.decls.len(), least_piece);
         self.chains();
         self.warn_of_duplicates();
         cycles::cut(self.model, first_element, self.diagnostics);
         self.take_names(first_element);
     }
 
-    /// Adds a declaration's element, as yet without anything that needs a name resolved.
-    fn add_element(&mut self, id: DeclId) -> Option<ElementId> {
-        let decl = &self.tree.decls[id];
-        if matches!(decl.form, Form::File | Form::Alias | Form::Note) {
-            return None;
+    fn link_decl(&mut self, id: DeclId) {
+        for &link in self.tree.links_of(id) {
+            self.link(id, link);
         }
-        let owner = decl.owner()?;
-        let owner = match &self.tree.decls[owner] {
-            file @ Decl { form: Form::File, .. } => {
-                file.owner().and_then(|root| self.elements[root])
-            }
-            _ => Some(self.elements[owner]?),
-        };
-        Some(self.model.add(Element {
-            kind: decl.kind,
-            is_definition: decl.is_definition,
-            name: decl.name.map(unescape),
-            short_name: decl.short_name.map(unescape),
-            span: decl.span,
-            owner,
-            role: decl.role,
-            direction: decl.direction,
-            is_abstract: decl.is_abstract,
-            is_variation: decl.is_variation,
-            is_reference: decl.is_reference,
-            is_individual: decl.is_individual,
-            is_negated: decl.is_negated,
-            ..Element::default()
-        }))
+        if let Some(element) = self.elements[id] {
+            self.complete(id, element);
+        }
     }
 
     fn link(&mut self, id: DeclId, link: Link) {
@@ -126,9 +128,8 @@ impl<'a, 's> Lowering<'a, 's> {
             LinkKind::About | LinkKind::Import(_) => _ = self.checked(link),
             LinkKind::Multiplicity | LinkKind::CrossMultiplicity => self.multiplicity(id, link),
             LinkKind::Value | LinkKind::Default => {
-                let want = if self.is_unit(id) { Want::Unit } else { Want::Value };
                 let value = Value {
-                    expr: self.whole(id, node, want),
+                    expr: self.whole(id, link),
                     is_default: link.kind == LinkKind::Default,
                 };
                 self.edit(id, |element| element.value = Some(Box::new(value)));
@@ -136,7 +137,7 @@ impl<'a, 's> Lowering<'a, 's> {
             // With no `by`, the subject is the owner, which is all that `by that` says.
             LinkKind::By if self.checked(link) == Target::Opaque && self.names_owner(node) => {}
             LinkKind::Result | LinkKind::By => {
-                let result = self.whole(id, node, Want::Value);
+                let result = self.whole(id, link);
                 self.edit(id, |element| element.result = Some(Box::new(result)));
             }
             LinkKind::Mention => _ = self.value(id, node),
@@ -154,8 +155,16 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     /// An expression of a declaration, unless a syntax error may have cut it short.
-    fn whole(&mut self, id: DeclId, node: NodeId, want: Want) -> Expr {
-        let expr = self.expression(id, node, want);
+    fn whole(&mut self, id: DeclId, link: Link) -> Expr {
+        if self.ahead.is_some()
+            && link.kind != LinkKind::By
+            && let Some(expr) = self.expressions_ahead.pop_front()
+        {
+            return expr;
+        }
+        let is_value = matches!(link.kind, LinkKind::Value | LinkKind::Default);
+        let want = if is_value && self.is_unit(id) { Want::Unit } else { Want::Value };
+        let expr = self.expression(id, link.node(), want);
         if self.tree.decls[id].is_damaged { Expr { kind: ExprKind::Error, ..expr } } else { expr }
     }
 
@@ -316,4 +325,38 @@ impl<'a, 's> Lowering<'a, 's> {
     fn is_out_of_scope(&self, id: DeclId) -> bool {
         self.tree.outwards(id).any(|outer| self.tree.decls[outer].kind == Kind::Other)
     }
+}
+
+/// Adds a declaration's element, as yet without anything that needs a name resolved.
+fn add_element(
+    tree: &Tree<'_>,
+    id: DeclId,
+    elements: &[Option<ElementId>],
+    model: &mut BlockModel,
+) -> Option<ElementId> {
+    let decl = &tree.decls[id];
+    if matches!(decl.form, Form::File | Form::Alias | Form::Note) {
+        return None;
+    }
+    let owner = decl.owner()?;
+    let owner = match &tree.decls[owner] {
+        file @ Decl { form: Form::File, .. } => file.owner().and_then(|root| elements[root]),
+        _ => Some(elements[owner]?),
+    };
+    Some(model.add(Element {
+        kind: decl.kind,
+        is_definition: decl.is_definition,
+        name: decl.name.map(unescape),
+        short_name: decl.short_name.map(unescape),
+        span: decl.span,
+        owner,
+        role: decl.role,
+        direction: decl.direction,
+        is_abstract: decl.is_abstract,
+        is_variation: decl.is_variation,
+        is_reference: decl.is_reference,
+        is_individual: decl.is_individual,
+        is_negated: decl.is_negated,
+        ..Element::default()
+    }))
 }

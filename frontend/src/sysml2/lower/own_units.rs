@@ -31,6 +31,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn is_unit(&mut self, id: DeclId) -> bool {
+        if let Some(ahead) = &self.ahead {
+            return ahead.is_unit;
+        }
         let is_typed =
             self.tree.find_link(id, LinkKind::Type).or(self.tree.find_link(id, LinkKind::Subsets));
         is_typed.is_some() && self.tree.decls[id].is_usage() && self.resolver.heritage(id).is_unit

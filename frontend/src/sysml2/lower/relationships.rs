@@ -183,8 +183,9 @@ impl Lowering<'_, '_> {
         if decl.role == Role::End {
             self.derivation_end(id, element);
         }
-        if decl.is_usage() && decl.name.is_some() && !self.is_out_of_scope(id) {
-            self.warn_of_name(id);
+        if self.ahead.as_ref().is_none_or(|ahead| !ahead.has_fit_name) {
+            let warning = self.name_warning(id);
+            self.diagnostics.extend(warning);
         }
     }
 
@@ -203,9 +204,9 @@ impl Lowering<'_, '_> {
         self.model[element].role = self.resolver.heritage(id).derivation_role.unwrap_or(by_place);
     }
 
-    fn warn_of_name(&mut self, id: DeclId) {
+    pub(super) fn name_warning(&mut self, id: DeclId) -> Option<Diagnostic> {
         let decl = &self.tree.decls[id];
-        let name = decl.name.unwrap_or_default();
+        let name = decl.name.filter(|_| decl.is_usage() && !self.is_out_of_scope(id))?;
         let warning = if decl.slot.is_some() && self.resolver.is_out_of_place(id) {
             let message = format!(
                 "`{name}` is matched by its name, but SysML matches by position, and its position differs"
@@ -220,9 +221,9 @@ impl Lowering<'_, '_> {
             Diagnostic::warning("duplicate", decl.span, message)
                 .with_help(format!("to redefine it, write `:>> {name}`"))
         } else {
-            return;
+            return None;
         };
-        self.diagnostics.push(warning);
+        Some(warning)
     }
 }
 

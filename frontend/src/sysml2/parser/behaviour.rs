@@ -6,7 +6,7 @@ use crate::blocks::Kind;
 use crate::sysml2::token::Token::*;
 use crate::sysml2::tree::{DeclId, Form, LinkKind};
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// What follows an action's declaration, if it has one.
     pub(super) fn action(&mut self, id: DeclId, within: Body) -> Parsed {
         self.classify(id, Kind::Other, Form::Behaviour);

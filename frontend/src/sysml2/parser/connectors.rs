@@ -7,7 +7,7 @@ use crate::blocks::{Kind, Role};
 use crate::sysml2::token::Token::{self, *};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NodeKind, Slot};
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// A usage that starts with `connect`, `allocate`, `bind`, `binding` or `message`.
     pub(super) fn connector(&mut self, id: DeclId) -> Parsed {
         let keyword = self.bump();

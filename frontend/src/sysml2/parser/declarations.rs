@@ -7,7 +7,7 @@ use crate::sysml2::lexer::unquote;
 use crate::sysml2::token::Token::{self, *};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NodeId, NodeKind};
 
-impl<'s> Parser<'s> {
+impl<'s> Parser<'s, '_> {
     pub(super) fn classify(&mut self, id: DeclId, kind: Kind, form: Form) {
         let decl = self.decl(id);
         (decl.kind, decl.form) = (kind, form);

@@ -41,7 +41,7 @@ struct Prefix {
     is_empty: bool,
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// A member of a body of the kind `within`, after its visibility.
     pub(super) fn element(&mut self, id: DeclId, within: Body) -> Parsed {
         if self.is(Then) {

@@ -36,7 +36,7 @@ fn infix(token: Token) -> Option<(u8, NodeKind)> {
     Some((level, NodeKind::Apply(function)))
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     pub(super) fn expression(&mut self, owner: DeclId) -> Parsed<NodeId> {
         self.nested(|parser| parser.binary(owner, 0))
     }

@@ -53,7 +53,7 @@ impl Body {
     }
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// `;`, or members in braces.
     pub(super) fn body(&mut self, id: DeclId, body: Body) -> Parsed {
         self.close(id);
@@ -85,6 +85,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn members(&mut self, owner: DeclId, body: Body) {
+        // After an error, a body may start again and again at a stray brace.
+        if body == Body::Package && self.damaged_members == 0 {
+            self.members_in_pieces(owner);
+        }
         while !matches!(self.peek(), CloseBrace | EndOfFile) {
             let (first, start, id) = (self.at, self.start(), self.tree.decls.len());
             if self.member(owner, body).is_ok() {
@@ -109,7 +113,7 @@ impl Parser<'_> {
         }
     }
 
-    fn member(&mut self, owner: DeclId, body: Body) -> Parsed {
+    pub(super) fn member(&mut self, owner: DeclId, body: Body) -> Parsed {
         let visibility = self.visibility();
         self.check_allowed(body)?;
         match self.peek() {

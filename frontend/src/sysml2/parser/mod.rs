@@ -9,6 +9,7 @@ mod declarations;
 mod elements;
 mod expressions;
 mod members;
+mod pieces;
 
 use super::lexer::{tokenize, unquote};
 use super::token::{Lexeme, Token};
@@ -27,10 +28,12 @@ struct Stop;
 
 type Parsed<T = ()> = Result<T, Stop>;
 
-struct Parser<'s> {
+struct Parser<'s, 'l> {
     text: &'s str,
     file: FileId,
-    lexemes: Vec<Lexeme>,
+    lexemes: &'l [Lexeme],
+    /// The fewest tokens that are worth a piece.
+    least_piece: usize,
     at: usize,
     depth: usize,
     damaged_members: usize,
@@ -41,8 +44,14 @@ struct Parser<'s> {
 }
 
 /// Parses a file. The tree's first declaration is the file itself.
-pub(super) fn parse_file(text: &str, file: FileId) -> (Tree<'_>, Vec<Diagnostic>) {
-    let mut parser = Parser::new(text, file);
+pub(super) fn parse_file(
+    text: &str,
+    file: FileId,
+    least_piece: usize,
+) -> (Tree<'_>, Vec<Diagnostic>) {
+    let lexemes = tokenize(text);
+    let mut parser = Parser::new(text, file, &lexemes, least_piece);
+    parser.tree.reserve(lexemes.len());
     loop {
         parser.members(0, Body::Package);
         if parser.is(Token::EndOfFile) {
@@ -56,7 +65,8 @@ pub(super) fn parse_file(text: &str, file: FileId) -> (Tree<'_>, Vec<Diagnostic>
 
 /// Parses a text that is one expression: the result of the tree's first declaration.
 pub(super) fn parse_expression(text: &str, file: FileId) -> (Tree<'_>, Vec<Diagnostic>) {
-    let mut parser = Parser::new(text, file);
+    let lexemes = tokenize(text);
+    let mut parser = Parser::new(text, file, &lexemes, usize::MAX);
     if let Ok(expression) = parser.expression(0)
         && parser.expect(Token::EndOfFile).is_ok()
     {
@@ -65,15 +75,16 @@ pub(super) fn parse_expression(text: &str, file: FileId) -> (Tree<'_>, Vec<Diagn
     parser.finish()
 }
 
-impl<'s> Parser<'s> {
-    fn new(text: &'s str, file: FileId) -> Self {
+impl<'s, 'l> Parser<'s, 'l> {
+    fn new(text: &'s str, file: FileId, lexemes: &'l [Lexeme], least_piece: usize) -> Self {
         let span = Span { file, start: 0, end: 0 };
         let root = Decl { form: Form::File, owner: NONE, span, ..Decl::default() };
         let tree = Tree { decls: vec![root], ..Tree::default() };
         Self {
             text,
             file,
-            lexemes: tokenize(text),
+            lexemes,
+            least_piece,
             at: 0,
             depth: 0,
             damaged_members: 0,

@@ -1,6 +1,6 @@
 //! Supertypes, and a summary of each type's ancestry that spares most look-ups the walk through it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -54,7 +54,7 @@ impl Heritage {
 
 impl Resolver<'_, '_> {
     /// Everything whose members a type has, as written or as implied.
-    pub(super) fn supertypes(&mut self, id: DeclId) -> Rc<[Target]> {
+    pub(super) fn supertypes(&mut self, id: DeclId) -> Arc<[Target]> {
         self.memoised(
             |memos| &mut memos.supertypes,
             id,

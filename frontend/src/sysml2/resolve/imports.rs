@@ -1,5 +1,7 @@
 //! Imports. A membership import becomes an entry in the table, and a wildcard an edge to follow.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::{FEW, Symbol, Table};
@@ -8,7 +10,7 @@ use crate::sysml2::library::{Meaning, Packages};
 use crate::sysml2::tree::{DeclId, Import, Link, LinkKind, Visibility};
 
 /// A scope's wildcard imports.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Imports {
     edges: Vec<Edge>,
     /// Each imported scope's place in `edges`.
@@ -66,7 +68,13 @@ impl Resolver<'_, '_> {
         for ((link, import), failure) in pending.into_iter().zip(failures) {
             if !import.is_wildcard {
                 let name = self.tree.last_name(link.node());
-                self.table.add(self.tree, link.decl as DeclId, name, failure, import.visibility);
+                self.table.declared().add(
+                    self.tree,
+                    link.decl as DeclId,
+                    name,
+                    failure,
+                    import.visibility,
+                );
             }
         }
         self.early_nodes = None;
@@ -85,13 +93,13 @@ impl Resolver<'_, '_> {
             // An alias brings its own name alone.
             let others = names.into_iter().flatten().filter(|_| names.contains(&Some(written)));
             for name in others.chain([written]) {
-                self.table.add(self.tree, scope, name, target, import.visibility);
+                self.table.declared().add(self.tree, scope, name, target, import.visibility);
             }
         }
         if !import.is_wildcard && !import.is_recursive {
             return;
         }
-        self.table.types_pass_on_imports |=
+        self.table.declared().types_pass_on_imports |=
             self.tree.decls[scope].is_type() && import.visibility < Visibility::Private;
         let package = match target {
             Target::Decl(id) => return self.add_edges(scope, id, import),
@@ -101,7 +109,7 @@ impl Resolver<'_, '_> {
             }
             _ => None,
         };
-        let imports = self.imports.entry(scope).or_default();
+        let imports = Arc::make_mut(&mut self.imports).entry(scope).or_default();
         imports.opens_library_type |= package.is_none() || import.is_recursive;
         for packages in &mut imports.library[import.visibility as usize..] {
             package.into_iter().for_each(|package| packages.insert(package));
@@ -146,14 +154,14 @@ impl Resolver<'_, '_> {
         let is_onward = edge.reach == Visibility::Private
             || self.passes_on_imports(edge.scope)
             || self.tree.links_of(edge.scope).iter().any(specialises);
-        let imports = self.imports.entry(scope).or_default();
+        let imports = Arc::make_mut(&mut self.imports).entry(scope).or_default();
         let place = *imports.places.entry(edge.scope).or_insert(imports.edges.len());
         if let Some(old) = imports.edges.get_mut(place) {
             old.visibility = old.visibility.min(edge.visibility);
             old.reach = old.reach.max(edge.reach);
             return;
         }
-        self.imported_scopes.insert(edge.scope);
+        Arc::make_mut(&mut self.imported_scopes).insert(edge.scope);
         imports.edges.push(edge);
         imports.onward.extend(is_onward.then_some(place));
     }

@@ -7,6 +7,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
+use super::paged::Paged;
 use super::{Memos, NodeState, Resolver, Target};
 use crate::sysml2::tree::{DeclId, NodeId};
 use crate::sysml2::with_stack;
@@ -20,7 +21,7 @@ pub(super) trait Memo<K, V> {
 pub(super) type Sparse<K, V> = FxHashMap<K, (V, Standing)>;
 
 /// For what is asked of most declarations. Neighbours in the text are neighbours in memory.
-pub(super) type Dense<V> = Vec<Option<(V, Standing)>>;
+pub(super) type Dense<V> = Paged<(V, Standing)>;
 
 impl<K: Eq + Hash, V> Memo<K, V> for Sparse<K, V> {
     fn recall(&self, key: K) -> Option<&(V, Standing)> {
@@ -34,12 +35,11 @@ impl<K: Eq + Hash, V> Memo<K, V> for Sparse<K, V> {
 
 impl<V> Memo<DeclId, V> for Dense<V> {
     fn recall(&self, key: DeclId) -> Option<&(V, Standing)> {
-        self.get(key)?.as_ref()
+        self.get(key)
     }
 
     fn keep(&mut self, key: DeclId, answer: (V, Standing)) {
-        self.resize_with(self.len().max(key + 1), || None);
-        self[key] = Some(answer);
+        *self.slot(key) = Some(answer);
     }
 }
 
@@ -57,6 +57,8 @@ pub(super) struct Progress {
     open_names: u32,
     resolved_names: u32,
     pub guesses: usize,
+    /// Some question has come back to itself, so answers may depend on the order of asking.
+    pub has_met_cycle: bool,
 }
 
 impl Resolver<'_, '_> {
@@ -67,8 +69,9 @@ impl Resolver<'_, '_> {
         key: K,
         compute: impl FnOnce(&mut Self) -> V,
     ) -> V {
-        let Progress { open_names, resolved_names, guesses } = self.progress;
+        let Progress { open_names, resolved_names, guesses, .. } = self.progress;
         if let Some((answer, standing)) = memo(&mut self.memos).recall(key) {
+            self.progress.has_met_cycle |= *standing != Standing::Final;
             // Coming back with no name opened is a true cycle, which no later answer would mend.
             let is_guess = match *standing {
                 Standing::Final => Some(false),
@@ -96,13 +99,14 @@ impl Resolver<'_, '_> {
         node: NodeId,
         compute: impl FnOnce(&mut Self) -> Target,
     ) -> Option<Target> {
-        match self.nodes[node] {
-            NodeState::Done(target) => return Some(target),
-            NodeState::Busy => {
+        match self.nodes.slot(node) {
+            &mut Some(NodeState::Done(target)) => return Some(target),
+            Some(NodeState::Busy) => {
+                self.progress.has_met_cycle = true;
                 self.progress.guesses += 1;
                 return None;
             }
-            NodeState::Fresh => self.nodes[node] = NodeState::Busy,
+            fresh => *fresh = Some(NodeState::Busy),
         }
         let guesses = self.progress.guesses;
         self.progress.open_names += 1;
@@ -110,7 +114,7 @@ impl Resolver<'_, '_> {
         self.progress.open_names -= 1;
         self.progress.resolved_names += 1;
         self.progress.guesses = guesses;
-        self.nodes[node] = NodeState::Done(target);
+        *self.nodes.slot(node) = Some(NodeState::Done(target));
         if let Some(early) = &mut self.early_nodes {
             early.push(node);
         }
@@ -121,7 +125,7 @@ impl Resolver<'_, '_> {
     pub(super) fn forget(&mut self) {
         self.memos = Memos::default();
         for node in self.early_nodes.iter_mut().flat_map(|early| early.drain(..)) {
-            self.nodes[node] = NodeState::Fresh;
+            *self.nodes.slot(node) = None;
         }
     }
 }

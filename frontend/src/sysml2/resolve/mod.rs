@@ -10,23 +10,25 @@ mod members;
 mod memo;
 mod misses;
 mod outwards;
+mod paged;
 mod paths;
 mod slots;
 mod table;
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library;
-use super::tree::{DeclId, NodeId, Slot, Tree, Visibility};
+use super::tree::{DeclId, Link, NodeId, Slot, Tree, Visibility};
 use crate::blocks::Function;
 use crate::source::Sources;
 use heritage::Heritage;
 use imports::Imports;
 use memo::{Dense, Progress, Sparse};
 use misses::Miss;
+use paged::Paged;
 pub(super) use paths::function_of;
 use table::{Symbol, Table};
 
@@ -62,7 +64,6 @@ pub(super) enum Want {
 
 #[derive(Clone, Copy)]
 enum NodeState {
-    Fresh,
     Busy,
     Done(Target),
 }
@@ -75,14 +76,16 @@ pub(super) struct Resolver<'t, 's> {
     /// For a claim, which has no imports: the library and every element are within reach.
     sees_everything: bool,
     table: Table<'s>,
-    imports: FxHashMap<DeclId, Imports>,
+    imports: Arc<FxHashMap<DeclId, Imports>>,
     /// The scopes that some wildcard imports.
-    imported_scopes: FxHashSet<DeclId>,
+    imported_scopes: Arc<FxHashSet<DeclId>>,
     misses: Vec<Miss>,
     /// Each name that two wildcard imports bring, with the scope that it is written in.
     pub ambiguous: BTreeMap<NodeId, DeclId>,
+    /// A failure has been asked about since `has_nothing_to_report`.
+    has_explained: bool,
     help_budget: usize,
-    nodes: Vec<NodeState>,
+    nodes: Paged<NodeState>,
     /// The nodes that were resolved while the imports were still incomplete.
     early_nodes: Option<Vec<NodeId>>,
     progress: Progress,
@@ -91,9 +94,9 @@ pub(super) struct Resolver<'t, 's> {
 
 #[derive(Default)]
 struct Memos {
-    supertypes: Dense<Rc<[Target]>>,
+    supertypes: Dense<Arc<[Target]>>,
     heritage: Dense<Heritage>,
-    slots: Sparse<(DeclId, Slot), Rc<[DeclId]>>,
+    slots: Sparse<(DeclId, Slot), Arc<[DeclId]>>,
     inherited: Sparse<MemberKey, Option<Target>>,
     through_value: Sparse<MemberKey, Option<Target>>,
     imported: FxHashMap<MemberKey, Option<Target>>,
@@ -107,18 +110,52 @@ impl<'t, 's> Resolver<'t, 's> {
             sources,
             sees_everything,
             table: Table::new(tree),
-            imports: FxHashMap::default(),
-            imported_scopes: FxHashSet::default(),
+            imports: Arc::default(),
+            imported_scopes: Arc::default(),
             misses: Vec::new(),
             ambiguous: BTreeMap::new(),
+            has_explained: false,
             help_budget: misses::HELP_BUDGET,
-            nodes: vec![NodeState::Fresh; tree.nodes.len()],
+            nodes: Paged::default(),
             early_nodes: None,
             progress: Progress::default(),
             memos: Memos::default(),
         };
         resolver.settle_imports();
         resolver
+    }
+
+    /// A resolver for another thread, with the same names and imports. It gives no help.
+    pub fn fork(&self) -> Self {
+        let (ambiguous, has_explained, help_budget, nodes, early_nodes, progress, memos) =
+            Default::default();
+        Self {
+            table: self.table.fork(),
+            imports: self.imports.clone(),
+            imported_scopes: self.imported_scopes.clone(),
+            misses: self.misses.clone(),
+            ambiguous,
+            has_explained,
+            help_budget,
+            nodes,
+            early_nodes,
+            progress,
+            memos,
+            ..*self
+        }
+    }
+
+    /// Whether the answers since it was last asked are sure to be those of any other resolver, and
+    /// need no diagnostic. A name is resolved once, so a doubt stays with all that come after it.
+    pub fn has_nothing_to_report(&mut self) -> bool {
+        !std::mem::take(&mut self.has_explained)
+            && self.ambiguous.is_empty()
+            && !self.progress.has_met_cycle
+    }
+
+    /// Takes a fork's answer, unless there is one already.
+    pub fn learn(&mut self, link: Link, target: Target) {
+        self.nodes.slot(link.node()).get_or_insert(NodeState::Done(target));
     }
 
     /// Each declaration whose name an earlier member of its owner already has.

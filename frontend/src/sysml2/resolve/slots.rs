@@ -1,6 +1,6 @@
 //! Redefinition by position: parameters, results, subjects, objectives, actors and ends.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,7 +9,7 @@ use crate::sysml2::tree::{DeclId, LinkKind, Slot, Visibility};
 
 impl Resolver<'_, '_> {
     /// A type's members of one kind, own and inherited, in order.
-    pub fn slots(&mut self, owner: DeclId, slot: Slot) -> Rc<[DeclId]> {
+    pub fn slots(&mut self, owner: DeclId, slot: Slot) -> Arc<[DeclId]> {
         self.memoised(
             |memos| &mut memos.slots,
             (owner, slot),
@@ -34,7 +34,7 @@ impl Resolver<'_, '_> {
         )
     }
 
-    fn inherited_slots(&mut self, owner: DeclId, slot: Slot) -> Vec<(DeclId, Rc<[DeclId]>)> {
+    fn inherited_slots(&mut self, owner: DeclId, slot: Slot) -> Vec<(DeclId, Arc<[DeclId]>)> {
         let supertypes = self.supertypes(owner);
         let parents = supertypes.iter().filter_map(|supertype| supertype.decl());
         parents.map(|parent| (parent, self.slots(parent, slot))).collect()

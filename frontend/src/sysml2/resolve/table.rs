@@ -3,6 +3,9 @@
 //! The index by name lets a look-up start from the few scopes that declare a name, rather than from
 //! the many that a long chain of supertypes or a long list of imports would offer.
 
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::FxHashMap;
 
 use super::Target;
@@ -20,6 +23,10 @@ pub(super) const FEW: u32 = 8;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Symbol(u32);
 
+/// The first symbol of a name that nothing declares.
+const UNDECLARED: u32 = 1 << 31;
+
+#[derive(Clone)]
 pub(super) struct SymbolInfo<'s> {
     pub text: &'s str,
     /// How many scopes have a member with this name.
@@ -29,7 +36,7 @@ pub(super) struct SymbolInfo<'s> {
 
     /// It is in text that has a syntax error.
     pub is_skipped: bool,
-    is_in_library: Option<bool>,
+    is_in_library: OnceLock<bool>,
     newest: u32,
 }
 
@@ -51,10 +58,45 @@ struct Members {
     last_listed: u32,
 }
 
-#[derive(Default)]
-pub(super) struct Table<'s> {
-    symbols: FxHashMap<&'s str, Symbol>,
+#[derive(Clone, Default)]
+struct Names<'s> {
+    numbers: FxHashMap<&'s str, u32>,
     infos: Vec<SymbolInfo<'s>>,
+}
+
+impl<'s> Names<'s> {
+    fn number(&mut self, text: &'s str) -> u32 {
+        *self.numbers.entry(text).or_insert_with(|| {
+            let (count, is_in_type, is_skipped, is_in_library) = Default::default();
+            self.infos.push(SymbolInfo {
+                text,
+                count,
+                is_in_type,
+                is_skipped,
+                is_in_library,
+                newest: NONE,
+            });
+            self.infos.len() as u32 - 1
+        })
+    }
+}
+
+/// What is declared, which threads share, and the other names that one resolver has met.
+pub(super) struct Table<'s> {
+    declared: Arc<Declared<'s>>,
+    undeclared: Names<'s>,
+}
+
+impl<'s> Deref for Table<'s> {
+    type Target = Declared<'s>;
+    fn deref(&self) -> &Declared<'s> {
+        &self.declared
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Declared<'s> {
+    names: Names<'s>,
     entries: Vec<Entry>,
     /// For each declaration, its named members.
     scopes: Vec<Members>,
@@ -70,15 +112,18 @@ pub(super) struct Table<'s> {
     pub types_pass_on_imports: bool,
 }
 
-impl<'s> Table<'s> {
-    pub fn new(tree: &Tree<'s>) -> Self {
+impl<'s> Declared<'s> {
+    fn new(tree: &Tree<'s>) -> Self {
         let mut table = Self {
             scopes: vec![Members { count: 0, last_listed: NONE }; tree.decls.len()],
             ..Self::default()
         };
+        table.entries.reserve(tree.decls.len());
+        table.names.infos.reserve(tree.decls.len());
+        table.names.numbers.reserve(tree.decls.len() / 2);
         for name in &tree.skipped_names {
-            let symbol = table.symbol(name);
-            table.infos[symbol.0 as usize].is_skipped = true;
+            let number = table.names.number(name);
+            table.names.infos[number as usize].is_skipped = true;
         }
         let mut unnamed = Vec::new();
         for (id, decl) in tree.decls.iter().enumerate() {
@@ -110,33 +155,9 @@ impl<'s> Table<'s> {
         table
     }
 
-    pub fn symbol(&mut self, text: &'s str) -> Symbol {
-        *self.symbols.entry(text).or_insert_with(|| {
-            self.infos.push(SymbolInfo {
-                text,
-                count: 0,
-                is_in_type: false,
-
-                is_skipped: false,
-                is_in_library: None,
-                newest: NONE,
-            });
-            Symbol(self.infos.len() as u32 - 1)
-        })
-    }
-
-    pub fn info(&self, symbol: Symbol) -> &SymbolInfo<'s> {
-        &self.infos[symbol.0 as usize]
-    }
-
-    pub fn is_in_library(&mut self, symbol: Symbol) -> bool {
-        let info = &mut self.infos[symbol.0 as usize];
-        *info.is_in_library.get_or_insert_with(|| library::declares(info.text))
-    }
-
     /// The names that some scope has.
     pub fn names(&self) -> impl Iterator<Item = &'s str> {
-        self.infos.iter().filter(|info| info.count > 0).map(|info| info.text)
+        self.names.infos.iter().filter(|info| info.count > 0).map(|info| info.text)
     }
 
     /// Gives a scope a member, unless it has one of that name.
@@ -148,7 +169,7 @@ impl<'s> Table<'s> {
         target: Target,
         visibility: Visibility,
     ) -> bool {
-        let (symbol, index) = (self.symbol(name), self.entries.len() as u32);
+        let (symbol, index) = (Symbol(self.names.number(name)), self.entries.len() as u32);
         if let Some(taken) = self.position(scope, symbol) {
             let entry = &mut self.entries[taken];
             if entry.target == target {
@@ -164,7 +185,7 @@ impl<'s> Table<'s> {
         } else {
             self.unlisted.insert((scope as u32, symbol), index);
         }
-        let info = &mut self.infos[symbol.0 as usize];
+        let info = &mut self.names.infos[symbol.0 as usize];
         let older = std::mem::replace(&mut info.newest, index);
         info.count += 1;
         info.is_in_type |= tree.decls[scope].is_type();
@@ -187,7 +208,7 @@ impl<'s> Table<'s> {
         let mut listed =
             std::iter::successors(unpack(last_listed), |&at| unpack(self.entries[at].sibling));
         listed.find(|&at| self.entries[at].symbol == symbol).or_else(|| {
-            let is_possible = count > LISTED && self.info(symbol).count > 0;
+            let is_possible = count > LISTED && symbol.0 < UNDECLARED;
             unpack(*is_possible.then(|| self.unlisted.get(&(scope as u32, symbol)))??)
         })
     }
@@ -205,10 +226,42 @@ impl<'s> Table<'s> {
     pub fn top_level(&self, symbol: Symbol) -> &[(DeclId, Target)] {
         self.top_level.get(&symbol).map_or(&[], Vec::as_slice)
     }
+}
+
+impl<'s> Table<'s> {
+    pub fn new(tree: &Tree<'s>) -> Self {
+        Self { declared: Declared::new(tree).into(), undeclared: Names::default() }
+    }
+
+    pub fn fork(&self) -> Self {
+        Self { declared: self.declared.clone(), undeclared: Names::default() }
+    }
+
+    /// To add to. A name that is added has a new symbol from then on.
+    pub fn declared(&mut self) -> &mut Declared<'s> {
+        Arc::make_mut(&mut self.declared)
+    }
+
+    pub fn symbol(&mut self, text: &'s str) -> Symbol {
+        let declared = self.declared.names.numbers.get(text).copied();
+        Symbol(declared.unwrap_or_else(|| UNDECLARED + self.undeclared.number(text)))
+    }
+
+    pub fn info(&self, symbol: Symbol) -> &SymbolInfo<'s> {
+        match symbol.0.checked_sub(UNDECLARED) {
+            Some(number) => &self.undeclared.infos[number as usize],
+            None => &self.declared.names.infos[symbol.0 as usize],
+        }
+    }
+
+    pub fn is_in_library(&self, symbol: Symbol) -> bool {
+        let info = self.info(symbol);
+        *info.is_in_library.get_or_init(|| library::declares(info.text))
+    }
 
     /// Every scope's member with this name, the last written first.
     pub fn entries(&self, symbol: Symbol) -> impl Iterator<Item = Entry> {
-        let entry = |index| unpack(index).map(|index| self.entries[index]);
+        let entry = |index| unpack(index).map(|index| self.declared.entries[index]);
         std::iter::successors(entry(self.info(symbol).newest), move |newer| entry(newer.older))
     }
 }
