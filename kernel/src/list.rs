@@ -9,7 +9,7 @@ pub(crate) enum List<T> {
 }
 
 impl<T: Copy + Default> From<&[T]> for List<T> {
-    #[inline]
+    #[inline(always)]
     fn from(items: &[T]) -> Self {
         let few: [T; 5] = std::array::from_fn(|at| items.get(at).copied().unwrap_or_default());
         if items.len() <= few.len() {

@@ -69,24 +69,26 @@ impl<'library> Proof<'library> {
     /// Checks one step. `Rule` says which premises and terms each rule takes.
     pub fn apply(&self, rule: Rule, premises: &[Fact], terms: &[Term]) -> Result<Fact, Flaw> {
         let mut lines = self.lines.borrow_mut();
-        require(
-            premises.iter().all(|fact| (fact.0 as usize) < lines.len()),
-            Flaw::Missing("step"),
-        )?;
-        require(terms.iter().all(|&term| self.sort(term) != Sort::Invalid), Flaw::IllTyped)?;
-        require(terms.iter().all(|&term| self.loose(term) == 0), Flaw::NotClosed)?;
-        let used = || premises.iter().map(|fact| &lines[fact.0 as usize]);
+        let line = |fact: &Fact| lines.get(fact.0 as usize);
+        require(premises.iter().all(|fact| line(fact).is_some()), Flaw::Missing("step"))?;
+        for &term in terms {
+            let node = self.node(term);
+            require(!matches!(node.sort, Sort::Invalid), Flaw::IllTyped)?;
+            require(node.loose == 0, Flaw::NotClosed)?;
+        }
+        let used = || premises.iter().filter_map(line);
         let formulas: List<Term> = used().map(|line| line.formula).collect();
         let formula = rule.conclude(self.library, self, &formulas, terms)?;
-        require(self.sort(formula) == Sort::Formula, Flaw::IllTyped)?;
-        require(self.loose(formula) == 0, Flaw::NotClosed)?;
+        let node = self.node(formula);
+        require(matches!(node.sort, Sort::Formula), Flaw::IllTyped)?;
+        require(node.loose == 0, Flaw::NotClosed)?;
 
         let mut hypotheses = List::from(&[][..]);
         for line in used().filter(|line| !line.hypotheses.is_empty()) {
-            hypotheses = merged(hypotheses, &line.hypotheses);
+            merge(&mut hypotheses, &line.hypotheses);
             require(hypotheses.len() <= MAX_HYPOTHESES, Flaw::Limit("the number of hypotheses"))?;
         }
-        let hypotheses = self.adjust_hypotheses(rule, terms, hypotheses)?;
+        self.adjust_hypotheses(rule, terms, &mut hypotheses)?;
         let fact = u32::try_from(lines.len()).or(Err(Flaw::Limit("the length of a proof")))?;
         let step = Step { rule, premises: premises.into(), terms: terms.into() };
         if lines.is_empty() {
@@ -97,23 +99,23 @@ impl<'library> Proof<'library> {
     }
 
     /// The only place where a hypothesis comes or goes. The rule has already checked `terms`.
+    #[inline]
     fn adjust_hypotheses(
         &self,
         rule: Rule,
         terms: &[Term],
-        held: List<Term>,
-    ) -> Result<List<Term>, Flaw> {
+        held: &mut List<Term>,
+    ) -> Result<(), Flaw> {
         let without = |gone: Term| held.iter().copied().filter(|&other| other != gone).collect();
-        let kept: List<Term> = match rule {
-            Rule::Assume => terms.into(),
-            Rule::Discharge => without(terms[0]),
-            Rule::Generalize => without(self.is(terms[0], terms[1])),
-            _ => held,
-        };
+        match rule {
+            Rule::Assume => *held = terms.into(),
+            Rule::Discharge => *held = without(terms[0]),
+            Rule::Generalize => *held = without(self.is(terms[0], terms[1])),
+            _ => {}
+        }
         let binds_variable = matches!(rule, Rule::Generalize | Rule::Substitute);
-        let is_caught = binds_variable && kept.iter().any(|&other| self.mentions(other, terms[0]));
-        require(!is_caught, Flaw::VariableNotFresh)?;
-        Ok(kept)
+        let is_caught = binds_variable && held.iter().any(|&other| self.mentions(other, terms[0]));
+        require(!is_caught, Flaw::VariableNotFresh)
     }
 
     /// The theorem that `fact` states, with just the steps and the terms that it needs.
@@ -122,9 +124,12 @@ impl<'library> Proof<'library> {
         let last = lines.get(fact.0 as usize).ok_or(Flaw::Missing("step"))?;
         require(last.hypotheses.is_empty(), Flaw::Undischarged)?;
         let (facts, terms) = &mut *self.numberings.borrow_mut();
-        let needed = facts.renew(lines.len(), [fact.0].into_iter(), |at| {
+        let mut needed = facts.reach(lines.len(), [fact.0].into_iter(), |at| {
             lines[at as usize].step.premises.iter().map(|premise| premise.0)
         });
+        if self.library.keeps_proofs {
+            facts.put_in_order(&mut needed);
+        }
         let needed_steps = || needed.iter().map(|&at| &lines[at as usize].step);
 
         let script = self.library.keeps_proofs.then(|| {
@@ -148,9 +153,9 @@ impl<'library> Proof<'library> {
 struct Numbering(Vec<u32>);
 
 impl Numbering {
-    /// Numbers in order what `roots` lead to, among items below `limit`, and lists those items.
+    /// Numbers what `roots` lead to, among items below `limit`, and lists those items.
     /// An old number does no harm, so the work follows their count and not the limit.
-    fn renew<I: Iterator<Item = u32>>(
+    fn reach<I: Iterator<Item = u32>>(
         &mut self,
         limit: usize,
         roots: impl Iterator<Item = u32>,
@@ -169,9 +174,13 @@ impl Numbering {
             next(item).for_each(|item| add(&mut found, item));
             done += 1;
         }
-        found.sort_unstable();
-        (0..).zip(&found).for_each(|(number, &item)| self.0[item as usize] = number);
         found
+    }
+
+    /// Sorts what `reach` has listed, and numbers it in that order.
+    fn put_in_order(&mut self, found: &mut [u32]) {
+        found.sort_unstable();
+        (0..).zip(found).for_each(|(number, item)| self.0[*item as usize] = number);
     }
 
     fn of(&self, item: u32) -> u32 {
@@ -188,9 +197,10 @@ impl Terms<'_> {
         let first = self.first_scratch();
         let index = move |term: Term| term.0.checked_sub(first);
         let made = (self.next_handle() - first) as usize;
-        let kept = numbering.renew(made, roots.filter_map(index), |at| {
+        let mut kept = numbering.reach(made, roots.filter_map(index), |at| {
             self.args(Term(first + at)).iter().copied().filter_map(index)
         });
+        numbering.put_in_order(&mut kept);
         let exported = kept.into_iter().map(|at| {
             let (op, args) = self.view(Term(first + at));
             (op.clone(), args.iter().map(|&arg| self.relocated(numbering, arg)).collect())
@@ -214,23 +224,22 @@ impl Terms<'_> {
         let mut made = Vec::with_capacity(exported.len());
         for (op, args) in exported {
             let args: List<Term> = args.iter().map(|arg| position(&made, arg)).collect();
-            made.push(self.make(op.clone(), &args));
+            made.push(self.make_like(op, &args));
         }
         move |term| position(&made, term)
     }
 }
 
-fn merged(held: List<Term>, more: &[Term]) -> List<Term> {
+#[inline]
+fn merge(held: &mut List<Term>, more: &List<Term>) {
     if held.is_empty() {
-        return more.into();
+        *held = more.clone();
+    } else if !more.iter().all(|term| held.binary_search(term).is_ok()) {
+        let mut all = [&held[..], more].concat();
+        all.sort_unstable();
+        all.dedup();
+        *held = all[..].into();
     }
-    if more.iter().all(|term| held.binary_search(term).is_ok()) {
-        return held;
-    }
-    let mut all = [&held, more].concat();
-    all.sort_unstable();
-    all.dedup();
-    all[..].into()
 }
 
 /// What `pending` leads to through `wanted` items, in order.

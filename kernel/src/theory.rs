@@ -114,9 +114,11 @@ impl Deref for TheoryBuilder {
 
 impl TheoryBuilder {
     /// `term` has this sort, no variable, and needs at most `binders` around it.
+    #[inline]
     fn closed(&self, term: Term, sort: Sort, binders: u16) -> Result<(), Flaw> {
-        require(self.sort(term) == sort && sort != Sort::Invalid, Flaw::IllTyped)?;
-        require(self.loose(term) <= binders && !self.has_variable(term), Flaw::NotClosed)
+        let node = self.node(term);
+        require(node.sort == sort && sort != Sort::Invalid, Flaw::IllTyped)?;
+        require(node.loose <= binders && !node.has_variable, Flaw::NotClosed)
     }
 
     pub fn declare(&mut self, name: &str, kind: SymbolKind) -> Result<Symbol, Flaw> {
@@ -146,8 +148,8 @@ impl TheoryBuilder {
     }
 
     /// As `make`, and quicker for a long run of terms.
-    pub fn add(&mut self, op: Op, args: &[Term]) -> Term {
-        self.terms.try_add(op, args).unwrap_or(Term::INVALID)
+    pub fn add(&mut self, op: &Op, args: &[Term]) -> Term {
+        self.terms.add(op, args)
     }
 
     /// Whether every variable in `body` is one of the parameters.
@@ -203,6 +205,11 @@ impl TheoryBuilder {
         }
         self.theory.questions.push(Question { name: name.into(), query });
         Ok(self.theory.questions.len() - 1)
+    }
+
+    /// The names of the assumptions so far.
+    pub fn assumptions(&self) -> &[Box<str>] {
+        &self.theory.assumptions
     }
 
     /// The axioms so far.

@@ -79,9 +79,12 @@ fn deserves_a_line(rule: Rule, grounds: usize) -> bool {
         Rule::Assume => grounds == 0,
         // From one thing, these only say it in other words.
         Rule::Propagate | Rule::Rewrite | Rule::Sets | Rule::Linear => grounds > 1,
-        Rule::Generalize | Rule::Instantiate | Rule::Subsume | Rule::Choose | Rule::Dot => {
-            grounds > 0
-        }
+        Rule::Generalize
+        | Rule::Instantiate
+        | Rule::ForallSubtype
+        | Rule::Subsume
+        | Rule::Choose
+        | Rule::Dot => grounds > 0,
         _ => grounds > MAX_FOLDED_GROUNDS || method(rule).is_some() && grounds > 0,
     }
 }

@@ -64,9 +64,15 @@ impl BlockModel {
     /// The names from the outermost package down, joined by `::`. Unnamed owners are skipped.
     pub fn qualified_name(&self, id: ElementId) -> String {
         let chain = std::iter::successors(Some(id), |&inner| self[inner].owner);
-        let mut names: Vec<&str> = chain.filter_map(|link| self[link].label()).collect();
-        names.reverse();
-        names.join("::")
+        let names = chain.filter_map(|link| self[link].label());
+        // It is filled from its end, since the names come innermost first.
+        let mut end = names.clone().map(|name| name.len() + 2).sum::<usize>().saturating_sub(2);
+        let mut joined = vec![b':'; end];
+        for name in names {
+            joined[end - name.len()..end].copy_from_slice(name.as_bytes());
+            end = (end - name.len()).saturating_sub(2);
+        }
+        String::from_utf8(joined).unwrap_or_default()
     }
 }
 

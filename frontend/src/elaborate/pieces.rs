@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use abd_kernel::{Op, Symbol, SymbolKind, Term, Theory, TheoryBuilder};
+use abd_kernel::{Op, Symbol, SymbolKind, Term, Terms, TheoryBuilder};
 use rustc_hash::FxHashSet;
 
 use super::axioms::Stated;
@@ -34,7 +34,7 @@ enum Share {
 /// What an elaborator has made of a share.
 struct Piece {
     share: Share,
-    theory: Theory,
+    theory: TheoryBuilder,
     origins: Vec<Origin>,
     /// Each symbol of its theory, with its place.
     symbols: Vec<(Named, Span)>,
@@ -62,7 +62,7 @@ enum Named {
 
 /// Copies a piece's terms into the main theory.
 pub(super) struct Copier<'p> {
-    from: abd_kernel::Terms<'p>,
+    from: &'p Terms<'p>,
     /// The main theory's symbol for each of the piece's.
     symbols: Vec<Symbol>,
     terms: Vec<Option<Term>>,
@@ -75,25 +75,29 @@ impl Copier<'_> {
         self.symbols.get(symbol.0 as usize).copied().unwrap_or(symbol)
     }
 
+    #[inline]
     pub fn term(&mut self, into: &mut TheoryBuilder, term: Term) -> Term {
-        if term == Term::INVALID {
-            return term;
+        match self.terms.get(term.index()) {
+            Some(&Some(copy)) => copy,
+            _ => self.new_term(into, term),
         }
-        if let Some(&Some(copy)) = self.terms.get(term.index()) {
-            return copy;
-        }
-        let first = self.open.len();
-        for at in 0..self.from.args(term).len() {
-            let copy = self.term(into, self.from.args(term)[at]);
+    }
+
+    fn new_term(&mut self, into: &mut TheoryBuilder, term: Term) -> Term {
+        let (first, (op, args)) = (self.open.len(), self.from.view(term));
+        for &arg in args {
+            let copy = self.term(into, arg);
             self.open.push(copy);
         }
-        let op = match self.from.op(term) {
-            &Op::Symbol(symbol) => Op::Symbol(self.symbol(symbol)),
-            op => op.clone(),
+        let copy = match *op {
+            Op::Invalid => return Term::INVALID,
+            Op::Symbol(symbol) => into.add(&Op::Symbol(self.symbol(symbol)), &self.open[first..]),
+            _ => into.add(op, &self.open[first..]),
         };
-        let copy = into.add(op, &self.open[first..]);
         self.open.truncate(first);
-        self.terms.resize(self.terms.len().max(term.index() + 1), None);
+        if self.terms.len() <= term.index() {
+            self.terms.resize(2 * term.index() + 1, None);
+        }
         *self.terms[term.index()].insert(copy)
     }
 }
@@ -135,6 +139,13 @@ impl Elaborator<'_> {
     }
 
     fn state_share(mut self, share: Share) -> Piece {
+        self.symbols.are_nameless = true;
+        let count = match &share {
+            Share::Classes(all) => all.len(),
+            Share::Designed(all) => all.len(),
+        };
+        self.problem.reserve(0, 4 * count, 4 * count);
+        self.symbols.classes.reserve(count);
         match &share {
             Share::Classes(classes) => classes.iter().for_each(|&class| self.state_class(class)),
             Share::Designed(wanted) => {
@@ -146,7 +157,7 @@ impl Elaborator<'_> {
         let Problem { theory, origins, .. } = std::mem::take(self.problem);
         Piece {
             share,
-            theory: theory.finish(),
+            theory,
             origins,
             symbols,
             diagnostics: std::mem::take(self.diagnostics),
@@ -161,7 +172,15 @@ impl Elaborator<'_> {
 
     /// What each symbol stands for.
     fn named(&self) -> Vec<Named> {
-        let Symbols { classes, features, sizes, unknowns, subject: _, unstated: _ } = &self.symbols;
+        let Symbols {
+            classes,
+            features,
+            sizes,
+            unknowns,
+            subject: _,
+            unstated: _,
+            are_nameless: _,
+        } = &self.symbols;
         let (t, mut all) = (self.terms(), vec![Named::Fresh; self.terms().declarations().len()]);
         let mut note = |symbol: Option<Symbol>, named| {
             symbol.and_then(|it| all.get_mut(it.0 as usize)).map(|place| *place = named)
@@ -185,10 +204,10 @@ impl Elaborator<'_> {
     }
 
     fn take_in(&mut self, piece: Piece) {
-        let from = piece.theory.terms();
+        let from = &*piece.theory;
         let mut copier = Copier { from, symbols: Vec::new(), terms: Vec::new(), open: Vec::new() };
         let mut designed = Vec::with_capacity(piece.designed.all.len());
-        for ((named, span), declared) in piece.symbols.into_iter().zip(copier.from.declarations()) {
+        for ((named, span), declared) in piece.symbols.into_iter().zip(from.declarations()) {
             let again = |this: &mut Self| this.declare(&declared.name, declared.kind.clone(), span);
             let of_term = |this: &Self, term| this.terms().as_named(term);
             let symbol = match named {

@@ -16,6 +16,8 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Symbols {
     pub subject: OnceCell<Term>,
+    /// In a piece, what the main theory will declare again needs no name.
+    pub are_nameless: bool,
     pub classes: FxHashMap<ElementId, Term>,
     /// The classes whose axioms are still to be stated.
     pub unstated: VecDeque<ElementId>,
@@ -91,10 +93,14 @@ impl Elaborator<'_> {
             Nature::Block => TypeRole::Usage,
             _ => TypeRole::Auxiliary,
         };
-        let term = self.declare_type(&self.qualified(id), role, element.span);
+        let term = self.declare_type(&self.symbol_name(id), role, element.span);
         self.symbols.classes.insert(id, term);
         self.symbols.unstated.extend(nature.is_object().then_some(id));
         term
+    }
+
+    pub(super) fn symbol_name(&self, id: ElementId) -> String {
+        if self.symbols.are_nameless { String::new() } else { self.qualified(id) }
     }
 
     /// The qualified name, with a last name of its own even if the element has none.
@@ -108,6 +114,9 @@ impl Elaborator<'_> {
 
     /// The type of what has all these classes.
     pub(super) fn intersection(&mut self, classes: &[ElementId]) -> Term {
+        if let [only] = *classes {
+            return self.class(only);
+        }
         let types: Vec<_> = classes.iter().map(|&class| self.class(class)).collect();
         self.terms().intersection(&types)
     }
@@ -145,7 +154,7 @@ impl Elaborator<'_> {
         let range = self.intersection(if owner.is_some() { &traits.classes } else { &[] });
         let is_part = owner.is_some() && traits.tenure == Tenure::Part;
         let symbol = self.declare(
-            &self.qualified(family),
+            &self.symbol_name(family),
             SymbolKind::Property { domain, range, is_part },
             element.span,
         );
@@ -159,8 +168,12 @@ impl Elaborator<'_> {
             return Some(known);
         }
         let sort = self.sorts.of(family)?;
-        let symbol =
-            self.declare_value(&self.qualified(family), sort, Body::Free, self.model[family].span);
+        let symbol = self.declare_value(
+            &self.symbol_name(family),
+            sort,
+            Body::Free,
+            self.model[family].span,
+        );
         self.symbols.features.insert(family, symbol);
         Some(symbol)
     }

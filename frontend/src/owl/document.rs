@@ -1,9 +1,12 @@
 //! A file's items, parsed in pieces on all threads and handed on in order.
 
+use std::sync::Arc;
+
 use bumpalo::Bump;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::names::Names;
 use super::syntax::{Form, Item, Parsed, Parser, Piece, Tree};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::threads::make_and_take;
@@ -39,10 +42,11 @@ impl<'a> Document<'a> {
         text: &'a str,
         file: FileId,
         arenas: &'a mut [Bump],
+        all_names: Arc<Names<'a>>,
         wants_trees: bool,
     ) -> Option<Self> {
         let (first, others) = arenas.split_first_mut()?;
-        let mut parser = Parser::new(text, file, first, wants_trees);
+        let mut parser = Parser::new(text, file, first, all_names, wants_trees);
         let next = parser.heading();
         let size = text.len().div_ceil(others.len());
         let next_line = |&earlier: &usize| {

@@ -2,7 +2,8 @@
 
 use abd_kernel::{Dimension, Op, Rational, SymbolKind, Term, TypeRole};
 
-use super::syntax::{Form, Iri, OWL, Tree};
+use super::names::Iri;
+use super::syntax::{Form, OWL, Tree};
 use super::{Entity, Fault, Read, Reader, expected, misfit};
 use crate::source::{Diagnostic, Span};
 
@@ -39,23 +40,26 @@ impl<'a> Reader<'a, '_> {
 
     #[inline]
     pub(super) fn entity(&mut self, entity: Entity, name: &Iri<'a>, span: Span) -> Term {
-        match *name.entity.get_or_init(|| (entity, self.look_up(entity, name.full, span))) {
+        match *name.entity.get_or_init(|| (entity, self.declare_entity(entity, name.full, span))) {
             (first, term) if first == entity => term,
-            _ => self.look_up(entity, name.full, span),
+            _ => self.pun(entity, name.full, span),
         }
     }
 
-    /// An entity, which is declared if it is new.
-    fn look_up(&mut self, entity: Entity, name: &'a str, span: Span) -> Term {
-        let key = (entity, name);
-        if let Some(&known) = self.entities.get(&key) {
-            return known;
-        }
+    fn pun(&mut self, entity: Entity, name: &'a str, span: Span) -> Term {
+        let known = self.puns.get(&(entity, name)).copied();
+        let term = known.unwrap_or_else(|| self.declare_entity(entity, name, span));
+        self.puns.insert((entity, name), term);
+        term
+    }
+
+    fn declare_entity(&mut self, entity: Entity, name: &'a str, span: Span) -> Term {
         let term = match entity {
             Entity::Class => self.declare_type(short(name), TypeRole::Definition, span),
             Entity::Individual => self.declare_object(short(name), span),
             Entity::ObjectProperty | Entity::DataProperty => {
-                let [domain, range] = self.typings.get(&key).copied().unwrap_or_default();
+                let [domain, range] =
+                    self.typings.get(&(entity, name)).copied().unwrap_or_default();
                 let (domain, range) =
                     (domain.unwrap_or(self.objects()), range.unwrap_or(self.fillers(entity)));
                 self.declare(
@@ -70,7 +74,7 @@ impl<'a> Reader<'a, '_> {
             self.add_plumbing(self.make(Op::Subtype, &[term, self.objects()]), span);
         }
         self.individuals.extend((entity == Entity::Individual).then_some(term));
-        self.entities.insert(key, term);
+
         term
     }
 

@@ -8,14 +8,18 @@ mod claims;
 mod data;
 mod document;
 mod expressions;
+mod names;
 mod syntax;
 mod values;
+
+use std::sync::Arc;
 
 use abd_kernel::{Axiom, Body, Op, Sort, SymbolKind, Term, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::data::Data;
 use self::document::{Document, LEAST_PIECE, arenas};
+use self::names::Names;
 use self::syntax::{Form, ITEM_BYTES, Item, Tree};
 use crate::problem::{Origin, Problem};
 use crate::source::{Diagnostic, FileId, Sources, Span};
@@ -41,9 +45,11 @@ pub(crate) fn read_in_pieces(
     let (files, text) =
         (ontologies.iter().chain(conclusions), |file: FileId| &sources.file(file).text);
     let mut arenas: Vec<_> = files.clone().map(|&file| arenas(text(file), least_piece)).collect();
+    let items = ontologies.iter().map(|&file| text(file).len()).sum::<usize>() / ITEM_BYTES;
+    let names = Arc::new(Names::with_room_for(items * 2 / 3));
     let mut documents: Vec<Document<'_>> = (files.zip(&mut arenas).enumerate())
         .filter_map(|(at, (&file, arenas))| {
-            Document::open(text(file), file, arenas, at >= ontologies.len())
+            Document::open(text(file), file, arenas, names.clone(), at >= ontologies.len())
         })
         .collect();
     documents[ontologies.len()..].iter_mut().for_each(|it| it.parse_up_to(usize::MAX));
@@ -54,13 +60,13 @@ pub(crate) fn read_in_pieces(
     if first_with_data.is_some() {
         premises.iter_mut().for_each(|it| it.parse_past(&["DatatypeDefinition"]));
     }
-    let items = ontologies.iter().map(|&file| text(file).len()).sum::<usize>() / ITEM_BYTES;
+
     problem.reserve(3 * items, items, items);
     let mut reader = Reader {
         sources,
         problem,
         diagnostics,
-        entities: FxHashMap::with_capacity_and_hasher(items / 2, Default::default()),
+        puns: FxHashMap::default(),
         blanks: FxHashMap::default(),
         typings: FxHashMap::default(),
         ontologies: premises.iter().flat_map(|document| document.names.iter().copied()).collect(),
@@ -135,7 +141,8 @@ struct Reader<'a, 'p> {
     sources: &'a Sources,
     problem: &'p mut Problem,
     diagnostics: &'p mut Vec<Diagnostic>,
-    entities: FxHashMap<(Entity, &'a str), Term>,
+    /// What the names stand for that are also another kind of entity.
+    puns: FxHashMap<(Entity, &'a str), Term>,
     blanks: FxHashMap<(FileId, &'a str), Term>,
     /// The named domain and range that go into a property's declaration.
     typings: FxHashMap<(Entity, &'a str), [Option<Term>; 2]>,
@@ -160,7 +167,7 @@ impl<'a> Reader<'a, '_> {
     fn declare(&mut self, name: &str, kind: SymbolKind, args: &[Term], span: Span) -> Term {
         let Ok(symbol) = self.problem.theory.declare(name, kind) else { return Term::INVALID };
         self.problem.symbol_spans.push(span);
-        self.problem.theory.add(Op::Symbol(symbol), args)
+        self.problem.theory.add(&Op::Symbol(symbol), args)
     }
 
     fn declare_type(&mut self, name: &str, role: TypeRole, span: Span) -> Term {
@@ -219,10 +226,10 @@ impl<'a> Reader<'a, '_> {
             Item::Pair(span, [property, from, to]) => {
                 let property = named(ObjectProperty, property);
                 let pair = [named(Individual, from), named(Individual, to)];
-                (span, [self.problem.theory.add(Op::Tuple, &pair), property])
+                (span, [self.problem.theory.add(&Op::Tuple, &pair), property])
             }
         };
-        let formula = self.problem.theory.add(Op::In, &sides);
+        let formula = self.problem.theory.add(&Op::In, &sides);
         self.add_axiom(formula, Origin { span, is_plumbing: false });
     }
 

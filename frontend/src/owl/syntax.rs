@@ -1,15 +1,12 @@
 //! Functional syntax as trees. It knows brackets, names and literals, and no keyword but `Prefix`
 //! and `Ontology`, so that one bad axiom does not hide the next.
 
-use std::ops::Deref;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use abd_kernel::Term;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::Entity;
-
+use super::names::{Iri, Names};
 use crate::source::{Diagnostic, FileId, Span};
 
 /// How deep expressions may nest. The kernel's limit on terms leaves room for proofs about them.
@@ -19,20 +16,6 @@ pub(super) const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-
-/// A name in full. Within one piece of a text, each spelling has one.
-pub(super) struct Iri<'a> {
-    pub full: &'a str,
-    /// The first entity that it was found to name, which spares most look-ups.
-    pub entity: OnceLock<(Entity, Term)>,
-}
-
-impl Deref for Iri<'_> {
-    type Target = str;
-    fn deref(&self) -> &str {
-        self.full
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Tree<'a> {
@@ -84,6 +67,7 @@ pub(super) struct Parser<'a> {
     file: FileId,
     at: usize,
     arena: &'a Bump,
+    all_names: Arc<Names<'a>>,
     wants_trees: bool,
     prefixes: FxHashMap<&'a str, &'a str>,
     /// Each name as it is written, with what it stands for.
@@ -121,17 +105,24 @@ const IS_PLAIN: [bool; 256] = {
 };
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, file: FileId, arena: &'a Bump, wants_trees: bool) -> Self {
+    pub fn new(
+        text: &'a str,
+        file: FileId,
+        arena: &'a Bump,
+        all_names: Arc<Names<'a>>,
+        wants_trees: bool,
+    ) -> Self {
         let (prefixes, names, open, unresolved) = Default::default();
-        Self { text, file, at: 0, arena, wants_trees, prefixes, names, open, unresolved }
+        Self { text, file, at: 0, arena, all_names, wants_trees, prefixes, names, open, unresolved }
     }
 
     /// Makes parsers of the same text for other threads.
     pub fn fork(&self) -> impl Fn(&'a Bump) -> Self + use<'a> {
-        let (&Self { text, file, wants_trees, .. }, prefixes) = (self, self.prefixes.clone());
+        let Self { text, file, wants_trees, .. } = *self;
+        let (all_names, prefixes) = (self.all_names.clone(), self.prefixes.clone());
         move |arena| Self {
             prefixes: prefixes.clone(),
-            ..Self::new(text, file, arena, wants_trees)
+            ..Self::new(text, file, arena, all_names.clone(), wants_trees)
         }
     }
 
@@ -402,7 +393,7 @@ impl<'a> Parser<'a> {
             let message = format!("the prefix of `{written}` is not declared");
             self.unresolved.push(Diagnostic::error("unresolved", self.span(start), message));
         }
-        let name = full.map(|full| &*self.arena.alloc(Iri { full, entity: OnceLock::new() }));
+        let name = full.map(|full| self.all_names.of(full, self.arena));
         self.names.insert(written, name);
         Ok(name)
     }

@@ -57,6 +57,14 @@ pub fn instantiate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusi
     Ok(t.open(body, member_of(t, member, class)?))
 }
 
+pub fn forall_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let ([universal, subtype], []) = (exactly(premises)?, exactly(terms)?);
+    let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
+    let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
+    require(wide == class, Flaw::Expected("a subtype of the same type"))?;
+    Ok(t.make(Op::Forall, &[narrow, body]))
+}
+
 pub fn substitute(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([formula], [variable, value]) = (exactly(premises)?, exactly(terms)?);
     require(matches!(t.op(variable), Op::Variable(..)), Flaw::Expected("a variable"))?;

@@ -82,6 +82,8 @@ rules! {
     Generalize "generalize" logic::generalize,
     /// `forall y : A, p(y), a : A |- p(a)`
     Instantiate "instantiate" logic::instantiate,
+    /// `forall y : B, p(y), A subtype B |- forall y : A, p(y)`
+    ForallSubtype "forall-subtype" logic::forall_subtype,
     /// `p(x) [x, t] |- p(t)`, for a variable `x` of any sort that is in no hypothesis.
     Substitute "substitute" logic::substitute,
     /// `[t] |- t = t`

@@ -103,6 +103,9 @@ impl Told {
         let has_definition = types.iter().any(is_definition);
         let mut blocks: Vec<Symbol> =
             types.iter().copied().filter(|c| !has_definition || is_definition(c)).collect();
+        if blocks.len() == 1 {
+            return blocks;
+        }
         let above = self
             .closure(blocks.iter().flat_map(|&block| self.of(block).supertypes.clone()).collect());
         let is_lowest = |block: &Symbol| above.binary_search(block).is_err();
@@ -198,8 +201,9 @@ pub(super) fn alternatives(
     classes: Vec<Term>,
     fuel: &Fuel,
 ) -> Result<Vec<Vec<Symbol>>, Flaw> {
-    let (mut branches, mut found) = (vec![(Vec::new(), classes)], Vec::new());
-    while let Some((mut types, mut pending)) = branches.pop() {
+    let (mut first, mut branches, mut found) =
+        (Some((Vec::new(), classes)), Vec::new(), Vec::new());
+    while let Some((mut types, mut pending)) = first.take().or_else(|| branches.pop()) {
         while let Some(class) = pending.pop() {
             fuel.spend(1 + t.args(class).len() as u64)?;
             match t.view(class) {
@@ -227,7 +231,11 @@ fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Ve
     for property in own.chain(&told.other_parts).map(|&symbol| t.named(symbol)) {
         let (domain, range, _) = t.typing(property).ok_or(Flaw::Missing("property"))?;
         let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());
-        if alternatives(t, vec![domain], fuel)?.iter().any(has_all) {
+        let applies = match t.as_named(domain) {
+            Some(_) => fuel.spend(1).map(|()| true)?,
+            None => alternatives(t, vec![domain], fuel)?.iter().any(has_all),
+        };
+        if applies {
             positions.insert(property, slots.len());
             slots.push(Slot {
                 classes: vec![range],

@@ -12,11 +12,11 @@ use crate::proof::reachable;
 use crate::{AxiomId, Symbol, TypeRole};
 
 /// A definition, and the position of it or of a supertype in each disjointness axiom.
-type Listed = (Symbol, BTreeMap<AxiomId, usize>);
+pub(super) type Listed = (Symbol, BTreeMap<AxiomId, usize>);
 
 impl Diagram<'_> {
     /// The definitions in the diagram, with where the disjointness axioms list them.
-    fn listed(&self) -> Vec<Listed> {
+    pub(super) fn listed(&self) -> Vec<Listed> {
         let blocks =
             self.vertices.iter().flat_map(|vertex| vertex.blocks.iter().copied()).collect();
         let definitions = reachable(
@@ -33,10 +33,10 @@ impl Diagram<'_> {
     }
 
     /// The named assumptions of the disjointness axioms that list two of its definitions apart.
-    pub(super) fn dividing_assumptions(&self) -> u64 {
+    pub(super) fn dividing_assumptions(&self, listed: &[Listed]) -> u64 {
         let (axioms, mut first) = (self.library.theory().axioms(), FxHashMap::default());
         let mut assumptions = 0;
-        for (axiom, position) in self.listed().into_iter().flat_map(|one| one.1) {
+        for (&axiom, &position) in listed.iter().flat_map(|one| &one.1) {
             if *first.entry(axiom).or_insert(position) != position {
                 assumptions |= axioms[axiom.0 as usize].assumptions();
             }
@@ -46,25 +46,29 @@ impl Diagram<'_> {
 
     /// Two unrelated definitions in the diagram that no axiom lists as disjoint.
     pub fn undivided(&self) -> Option<[Symbol; 2]> {
-        let listed = self.listed();
-        let mut groups = vec![Vec::from_iter(&listed)];
+        self.undivided_among(&self.listed())
+    }
+
+    pub(super) fn undivided_among(&self, listed: &[Listed]) -> Option<[Symbol; 2]> {
+        let mut groups = vec![Vec::from_iter(listed)];
         while let Some(group) = groups.pop() {
             let axiom = most_dividing(&group);
-            let mut parts: BTreeMap<Option<usize>, Vec<&Listed>> = BTreeMap::new();
-            for &one in &group {
-                parts
-                    .entry(axiom.and_then(|axiom| one.1.get(&axiom).copied()))
-                    .or_default()
-                    .push(one);
-            }
-            for unlisted in parts.remove(&None).unwrap_or_default() {
-                if let Some(other) =
-                    group.iter().find(|other| !self.are_divided_or_related(unlisted, other))
-                {
-                    return Some([unlisted.0, other.0]);
+            let position = |one: &&Listed| axiom.and_then(|axiom| one.1.get(&axiom).copied());
+            let mut sorted = group.clone();
+            sorted.sort_by_key(position);
+            for part in sorted.chunk_by(|a, b| position(a) == position(b)) {
+                if position(&part[0]).is_some() {
+                    groups.extend((part.len() > 1).then(|| part.to_vec()));
+                    continue;
+                }
+                for unlisted in part {
+                    if let Some(other) =
+                        group.iter().find(|other| !self.are_divided_or_related(unlisted, other))
+                    {
+                        return Some([unlisted.0, other.0]);
+                    }
                 }
             }
-            groups.extend(parts.into_values().filter(|part| part.len() > 1));
         }
         None
     }

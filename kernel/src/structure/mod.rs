@@ -56,7 +56,8 @@ impl Library<'_> {
             }
             _ => return Err(UNFIT),
         };
-        let decomposition = match (diagram.undivided(), overlap) {
+        let listed = diagram.listed();
+        let decomposition = match (diagram.undivided_among(&listed), overlap) {
             (None, _) => Verdict::Proved,
             (Some(_), None) => Verdict::Unknown,
             (Some(types), Some(example)) => {
@@ -70,7 +71,7 @@ impl Library<'_> {
             if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
         judged(
             [decomposition, design, detailed],
-            diagram.assumptions | diagram.dividing_assumptions(),
+            diagram.assumptions | diagram.dividing_assumptions(&listed),
         )
     }
 }

@@ -36,11 +36,15 @@ impl Library<'_> {
     ) -> Result<Verdict, Flaw> {
         match *evidence {
             Evidence::Shapes(ref theorems) => {
-                let mut fixed = FxHashSet::from_iter([t.nothing()]);
-                for &id in theorems {
-                    fixed.insert(self.fixed_by(t, id, &fixed)?);
+                let mut fixed = FxHashSet::default();
+                // One arena for all the theorems of a large design would outgrow the cache.
+                for some in theorems.chunks(32) {
+                    let t = &self.theory().terms();
+                    for &id in some {
+                        fixed.insert(self.fixed_by(t, id, &fixed)?);
+                    }
                 }
-                require(fixed.contains(&subject), UNFIT)?;
+                require(is_fixed(t, &fixed, subject), UNFIT)?;
                 Ok(Verdict::Proved)
             }
             Evidence::Difference(first, other) => {
@@ -72,7 +76,7 @@ impl Library<'_> {
         };
         let group = |pair: &[Term]| match (t.args(pair[0]), t.args(pair[1])) {
             (&[_, count], &[set, class])
-                if t.as_number(count).is_some() && fixed.contains(&class) =>
+                if t.as_number(count).is_some() && is_fixed(t, fixed, class) =>
             {
                 Ok((set, count, class))
             }
@@ -81,6 +85,8 @@ impl Library<'_> {
         let groups =
             t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
         require(body == t.shape(t.bound(), &groups) && !t.has_variable(class), SHAPE)?;
+        // Only such a term is the same in the next arena.
+        require(class.0 < t.first_scratch(), Flaw::Expected("a type that the theory speaks of"))?;
         let has_choice = match &alternatives(t, vec![class], &diagram_fuel())?[..] {
             [types] => self.told().open_choice(&self.told().closure(types.clone())).is_some(),
             _ => true,
@@ -107,4 +113,8 @@ impl Library<'_> {
         }
         shapes
     }
+}
+
+fn is_fixed(t: &Terms<'_>, fixed: &FxHashSet<Term>, class: Term) -> bool {
+    *t.op(class) == Op::Nothing || fixed.contains(&class)
 }

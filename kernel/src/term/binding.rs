@@ -33,7 +33,7 @@ impl Terms<'_> {
         let args: List<Term> = (node.args.iter().enumerate())
             .map(|(position, &arg)| self.rebuild(arg, binders + under(position), replace, done))
             .collect();
-        let rebuilt = if *args == *node.args { term } else { self.make(node.op.clone(), &args) };
+        let rebuilt = if *args == *node.args { term } else { self.make_like(&node.op, &args) };
         if is_remembered {
             done.insert((term, binders), rebuilt);
         }

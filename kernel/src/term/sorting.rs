@@ -6,8 +6,8 @@ use crate::list::List;
 use crate::{Dimension, Flaw, Rational};
 
 impl Terms<'_> {
-    #[inline]
-    pub(super) fn check(&self, op: Op, args: &[Term]) -> Result<Node, Flaw> {
+    #[inline(always)]
+    pub(super) fn check(&self, op: &Op, args: &[Term]) -> Result<Node, Flaw> {
         let (mut depth, mut loose, mut has_variable) = (0, 0, matches!(op, Op::Variable(..)));
         let (mut few, mut many) = ([Sort::Invalid; 3], Vec::new());
         let sorts = few.get_mut(..args.len()).unwrap_or_else(|| {
@@ -25,21 +25,21 @@ impl Terms<'_> {
             depth = depth.max(node.depth);
             has_variable |= node.has_variable;
         }
-        match op {
+        match *op {
             Op::Bound(index) if index < MAX_DEPTH => loose = index + 1,
             Op::Bound(_) => depth = MAX_DEPTH,
             Op::Number(ref number) => _ = number.0.work()?,
             // An abbreviation is as deep as what it stands for.
-            Op::Symbol(_) => depth += self.body_of(&op).map_or(0, |body| self.node(body).depth),
+            Op::Symbol(_) => depth += self.body_of(op).map_or(0, |body| self.node(body).depth),
             _ => {}
         }
         if depth >= MAX_DEPTH {
             return Err(Flaw::Limit("the depth of a term"));
         }
-        let sort = self.sort_of(&op, args, sorts).ok_or(Flaw::IllTyped)?;
-        let is_finite = matches!(sort, Sort::Set(_)) && self.finite(&op, args, sort);
+        let sort = self.sort_of(op, args, sorts).ok_or(Flaw::IllTyped)?;
+        let is_finite = matches!(sort, Sort::Set(_)) && self.finite(op, args, sort);
         Ok(Node {
-            op,
+            op: op.clone(),
             args: List::from(args),
             sort,
             depth: depth + 1,

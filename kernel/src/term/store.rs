@@ -30,7 +30,8 @@ pub(crate) struct Node {
 impl Node {
     #[inline(always)]
     fn is(&self, op: &Op, args: &[Term]) -> bool {
-        self.args.iter().eq(args) && self.op == *op
+        let own = &*self.args;
+        own.len() == args.len() && args.iter().zip(own).all(|(a, b)| a == b) && self.op == *op
     }
 }
 
@@ -44,7 +45,7 @@ static INVALID: Node = Node {
     is_finite: false,
 };
 
-#[inline]
+#[inline(always)]
 fn hash_of(head: &impl Hash, args: &[Term]) -> u32 {
     let mut hasher = FxHasher::default();
     head.hash(&mut hasher);
@@ -53,12 +54,14 @@ fn hash_of(head: &impl Hash, args: &[Term]) -> u32 {
     (wide >> 32) as u32 ^ wide as u32
 }
 
-#[inline]
+#[inline(always)]
 fn hash_of_term(op: &Op, args: &[Term]) -> u32 {
     match op {
-        Op::Number(number) => hash_of(&**number, args),
+        Op::Number(number) => hash_of(&**number, &[]),
+        Op::Text(text) => hash_of(text, &[]),
         Op::Symbol(Symbol(number)) | Op::Variable(number, _) => hash_of(number, args),
-        Op::Text(_) | Op::Bound(_) | Op::Project(_) => hash_of(op, args),
+        &Op::Bound(index) => hash_of(&!u32::from(index), args),
+        &Op::Project(position) => hash_of(&!u32::from(position), args),
         _ => hash_of(&(u32::MAX, std::mem::discriminant(op)), args),
     }
 }
@@ -90,13 +93,26 @@ impl Table {
         found.filter(|&term| term != Term::INVALID)
     }
 
-    #[inline]
-    fn insert(&mut self, hash: u32, term: Term) {
-        self.used += 1;
-        if self.used * 2 > self.slots.len() {
+    /// The match, or else the free slot for one, for `fill`.
+    #[inline(always)]
+    fn entry(&mut self, hash: u32, matches: impl Fn(Term) -> bool) -> Result<Term, usize> {
+        if self.used * 2 >= self.slots.len() {
             self.grow();
         }
-        self.place((hash, term));
+        let at = self.probe(hash, matches);
+        Some(self.slots[at].1).filter(|&term| term != Term::INVALID).ok_or(at)
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, free: usize, hash: u32, term: Term) {
+        self.used += 1;
+        self.slots[free] = (hash, term);
+    }
+
+    fn insert(&mut self, hash: u32, term: Term) {
+        if let Err(free) = self.entry(hash, |_| false) {
+            self.fill(free, hash, term);
+        }
     }
 
     #[cold]
@@ -104,14 +120,32 @@ impl Table {
         let factor = if self.slots.len() < 1 << 16 { 4 } else { 2 };
         let wider = vec![(0, Term::INVALID); (self.slots.len() * factor).max(128)];
         let entries = std::mem::replace(&mut self.slots, wider).into_iter();
-        entries.filter(|entry| entry.1 != Term::INVALID).for_each(|entry| self.place(entry));
+        for entry in entries.filter(|entry| entry.1 != Term::INVALID) {
+            let free = self.probe(entry.0, |_| false);
+            self.slots[free] = entry;
+        }
     }
+}
 
-    #[inline]
-    fn place(&mut self, entry: (u32, Term)) {
-        let free = self.probe(entry.0, |_| false);
-        self.slots[free] = entry;
-    }
+/// Evaluates `$body` with `$args` of a known length where that is short, which unrolls its loops.
+macro_rules! unrolled {
+    ($args:ident, $body:expr) => {
+        match *$args {
+            [] => {
+                let $args: &[Term] = &[];
+                $body
+            }
+            [a] => {
+                let $args: &[Term] = &[a];
+                $body
+            }
+            [a, b] => {
+                let $args: &[Term] = &[a, b];
+                $body
+            }
+            _ => $body,
+        }
+    };
 }
 
 /// A theory's terms and declarations, which threads can share.
@@ -130,11 +164,10 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// `args` must be its own terms.
     #[inline(always)]
     fn find(&self, op: &Op, args: &[Term]) -> Option<Term> {
         let matches = |term: Term| self.nodes[term.0 as usize].is(op, args);
-        let filed = match (op, args.iter().max()) {
+        let filed = match (op, args.iter().copied().max()) {
             (Op::Symbol(symbol), None) => {
                 return self
                     .named
@@ -142,17 +175,19 @@ impl Store {
                     .copied()
                     .filter(|&it| it != Term::INVALID);
             }
-            (_, Some(newest)) => &self.users[newest.0 as usize][..],
+            (_, Some(newest)) => &self.users.get(newest.0 as usize)?[..],
             _ => &[],
         };
-        match filed.iter().find(|&&term| term == Term::INVALID || matches(term)) {
-            Some(&term) => Some(term).filter(|&term| term != Term::INVALID),
-            None => self.table.find(hash_of_term(op, args), matches),
+        for &term in filed {
+            if term == Term::INVALID || matches(term) {
+                return Some(term).filter(|&term| term != Term::INVALID);
+            }
         }
+        self.table.find(hash_of_term(op, args), matches)
     }
 
     /// Adds a term that is not there yet.
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, node: Node) -> Term {
         let term = Term(self.nodes.len() as u32);
         let places = match (&node.op, node.args.iter().max()) {
@@ -187,7 +222,7 @@ const CHUNKS: usize = 22;
 /// How many terms a theory may have, and how many more a proof may make.
 const MAX_TERMS: u32 = 1 << 26;
 /// A theory under construction keeps about this many terms in its scratch arena.
-const RECENT: u32 = 2_000;
+const RECENT: u32 = 1 << 14;
 
 /// Reads a theory's terms, and makes new ones.
 ///
@@ -219,16 +254,17 @@ impl Terms<'static> {
         if self.made.get() > RECENT { self.settle() } else { self.base.to_mut() }
     }
 
-    /// As `try_make`, but straight into the store.
-    #[inline]
-    pub(crate) fn try_add(&mut self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
+    /// As `make`, but straight into the store.
+    pub(crate) fn add(&mut self, op: &Op, args: &[Term]) -> Term {
         self.settle();
-        require(self.are_in_base(args), Flaw::IllTyped)?;
-        if let Some(known) = self.base.find(&op, args) {
-            return Ok(known);
-        }
-        let node = self.new_node(op, args)?;
-        Ok(self.base.to_mut().push(node))
+        unrolled!(
+            args,
+            match self.base.find(op, args) {
+                Some(known) => known,
+                None =>
+                    self.new_node(op, args).map_or(Term::INVALID, |it| self.base.to_mut().push(it)),
+            }
+        )
     }
 }
 
@@ -266,43 +302,51 @@ impl<'theory> Terms<'theory> {
         nodes.and_then(|nodes| nodes.get(offset)?.get()).unwrap_or(&INVALID)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&self, node: Node) -> Term {
         let index = self.made.replace(self.made.get() + 1);
         let (chunk, offset) = Self::locate(index);
         let cells =
             || (0..1usize << (chunk as u32 + FIRST_CHUNK)).map(|_| OnceCell::new()).collect();
-        self.chunks[chunk].get_or_init(cells)[offset].get_or_init(|| node);
+        _ = self.chunks[chunk].get_or_init(cells)[offset].set(node);
         Term(self.first_scratch() + index)
     }
 
-    #[inline]
-    fn are_in_base(&self, terms: &[Term]) -> bool {
-        terms.iter().all(|term| term.0 < self.first_scratch())
-    }
-
-    #[inline]
-    fn new_node(&self, op: Op, args: &[Term]) -> Result<Node, Flaw> {
+    #[inline(always)]
+    fn new_node(&self, op: &Op, args: &[Term]) -> Result<Node, Flaw> {
         let is_theory = matches!(self.base, Cow::Owned(_));
         let made = if is_theory { self.next_handle() } else { self.made.get() };
         require(made < MAX_TERMS, Flaw::Limit("the number of terms"))?;
         self.check(op, args)
     }
 
+    /// As `make`, with the head borrowed. It is copied only into a new term.
+    pub(crate) fn make_like(&self, op: &Op, args: &[Term]) -> Term {
+        unrolled!(args, self.find_or_make(op, args))
+    }
+
+    #[inline(always)]
+    fn find_or_make(&self, op: &Op, args: &[Term]) -> Term {
+        if let Some(known) = self.base.find(op, args) {
+            return known;
+        }
+        let (hash, mut table) = (hash_of_term(op, args), self.table.borrow_mut());
+        let free = match table.entry(hash, |term| self.node(term).is(op, args)) {
+            Ok(known) => return known,
+            Err(free) => free,
+        };
+        let Ok(node) = self.new_node(op, args) else { return Term::INVALID };
+        let term = self.push(node);
+        table.fill(free, hash, term);
+        term
+    }
+
     /// The term with this head and these arguments, or why there is none.
     pub fn try_make(&self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
-        if self.are_in_base(args)
-            && let Some(known) = self.base.find(&op, args)
-        {
-            return Ok(known);
+        match self.make_like(&op, args) {
+            Term::INVALID => self.new_node(&op, args).and(Err(Flaw::IllTyped)),
+            term => Ok(term),
         }
-        let hash = hash_of_term(&op, args);
-        if let Some(known) = self.table.borrow().find(hash, |term| self.node(term).is(&op, args)) {
-            return Ok(known);
-        }
-        let term = self.push(self.new_node(op, args)?);
-        self.table.borrow_mut().insert(hash, term);
-        Ok(term)
     }
 
     /// A literal. Most are there already, and finding one allocates nothing.
@@ -316,8 +360,9 @@ impl<'theory> Terms<'theory> {
     }
 
     /// The term with this head and these arguments, or `Term::INVALID`.
+    #[inline(always)]
     pub fn make(&self, op: Op, args: &[Term]) -> Term {
-        self.try_make(op, args).unwrap_or(Term::INVALID)
+        self.make_like(&op, args)
     }
 
     #[inline]

@@ -60,8 +60,8 @@ impl Elaborator<'_> {
             Ok(_) if is_prose => Assertion::Prose(site.owner),
             Ok(formula) => {
                 self.note_equated_masses();
-                self.commit(site, formula, source, None);
-                Assertion::Formal { root: formula.root, body: self.body_of(formula.body), stage }
+                let body = self.commit(site, formula, source, None);
+                Assertion::Formal { root: formula.root, body, stage }
             }
             Err(failure) => {
                 self.always_opaque(site.about, &failure, source);
@@ -75,6 +75,9 @@ impl Elaborator<'_> {
     pub(super) fn note_equated_masses(&mut self) {
         let masses = std::mem::take(&mut self.context.masses);
         let equations = std::mem::take(&mut self.context.mass_equations);
+        if equations.is_empty() {
+            return;
+        }
         let sides: FxHashSet<Term> = equations.iter().flatten().copied().collect();
         let is_free = |read: &&(Term, Classes, Feature)| {
             sides.contains(&read.0) && !self.may_have_value(&read.1, &read.2)

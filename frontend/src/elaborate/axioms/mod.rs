@@ -251,14 +251,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// States a formula, with what must hold of the operators that it brought in. `defined` is the
-    /// operator that it only gives a value.
+    /// operator that it only gives a value. Gives the formula as a body.
     pub(super) fn commit(
         &mut self,
         site: &Site,
         formula: Formula,
         source: Source,
         defined: Option<Symbol>,
-    ) {
+    ) -> Term {
         let body = self.body_of(formula.body);
         self.state_body(formula.about, body, source);
         self.commit_facts(formula.about);
@@ -272,6 +272,7 @@ impl<'a> Elaborator<'a> {
             let symbol = self.terms().as_named(property);
             self.note_gap(site, symbol, failure, source);
         }
+        body
     }
 
     pub(super) fn commit_facts(&mut self, about: Term) {
@@ -286,7 +287,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn restrict(&mut self, site: &Site, span: Span, build: &mut Build<'_, 'a>) {
         let source = Source::declaration(span);
         match self.formulate(site, false, build) {
-            Ok(formula) => self.commit(site, formula, source, None),
+            Ok(formula) => _ = self.commit(site, formula, source, None),
             Err(failure) => self.always_opaque(site.about, &failure, source),
         }
     }

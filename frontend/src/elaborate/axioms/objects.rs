@@ -296,7 +296,7 @@ impl Elaborator<'_> {
                     outcome.err().unwrap_or(Failure::Unsupported(what.into(), source.origin.span));
                 self.always_opaque(site.about, &failure, source);
             }
-            Ok(formula) => self.commit(site, formula, source, None),
+            Ok(formula) => _ = self.commit(site, formula, source, None),
             Err(failure) => {
                 for family in self.catalog.families_narrowed_by(id) {
                     let symbol = self.symbol_of(family);

@@ -137,7 +137,7 @@ impl Elaborator<'_> {
             Ok(this.implies(guard, this.all(facts.into_iter().map(|fact| fact.0).collect())))
         });
         match outcome {
-            Ok(formula) => self.commit(site, formula, Source::declaration(span), defined),
+            Ok(formula) => _ = self.commit(site, formula, Source::declaration(span), defined),
             Err(failure) => {
                 let symbol = self.operator(feature.family);
                 self.leave_gap(site, symbol, failure, Source::declaration(span));
@@ -246,7 +246,9 @@ impl Elaborator<'_> {
         let Some(operator) = self.operator(family) else { return };
         let is_rebound = self.catalog.survey.rebound.contains(&id);
         match self.formulate(site, false, &mut |this, holder| this.value_formula(id, holder)) {
-            Ok(formula) => self.commit(site, formula, source, (!is_rebound).then_some(operator)),
+            Ok(formula) => {
+                _ = self.commit(site, formula, source, (!is_rebound).then_some(operator))
+            }
             Err(failure) if is_rebound => self.always_opaque(site.about, &failure, source),
             Err(failure) => {
                 if !self.catalog.bounds(id).is_single() {

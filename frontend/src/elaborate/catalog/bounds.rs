@@ -110,23 +110,32 @@ impl<'a> Catalog<'a> {
         subsets && element.multiplicity.is_none() && self[id].binding.is_none()
     }
 
-    pub(super) fn fix_bounds(&mut self) {
-        self.bounds = Arc::new(vec![None; self.model.ids().len()]).into();
-        self.order.iter().for_each(|&id| _ = self.bounds(id));
+    pub(super) fn fix_bounds(&self) {
+        let leads_on = |id: &ElementId| self.rests_on_others(*id);
+        self.order.iter().copied().filter(leads_on).for_each(|id| _ = self.bounds(id));
+    }
+
+    fn rests_on_others(&self, id: ElementId) -> bool {
+        self.model[id].value.is_some() || !self.model[id].redefines.is_empty()
     }
 
     /// The bounds that a declaration states, inherits or is given by default.
     pub fn bounds(&self, id: ElementId) -> Bounds {
-        // A value that leads back to its own usage says nothing of its size.
-        let known = self.bounds.borrow()[id.0 as usize];
+        let own = || match self.count(id) {
+            Count::Stated(stated) => self.stated_bounds(stated),
+            Count::One | Count::Assumed => Bounds::ONE,
+            Count::Free => Bounds::ANY,
+        };
+        if !self.rests_on_others(id) {
+            return own();
+        }
+        let known = self.bounds.borrow().get(&id).copied();
+        let note = |bounds| Arc::make_mut(&mut self.bounds.borrow_mut()).insert(id, bounds);
         known.unwrap_or_else(|| {
-            Arc::make_mut(&mut self.bounds.borrow_mut())[id.0 as usize] = Some(Bounds::ONE);
+            // A value that leads back to its own usage says nothing of its size.
+            note(Bounds::ONE);
             let bounds = with_stack(|| {
-                let own = match self.count(id) {
-                    Count::Stated(stated) => self.stated_bounds(stated),
-                    Count::One | Count::Assumed => Bounds::ONE,
-                    Count::Free => Bounds::ANY,
-                };
+                let own = own();
                 let is_bound = self[id].nature.is_object() && self[id].binding == Some(id);
                 let chosen = match is_bound.then(|| self.tie(id)) {
                     Some(Tie::Named(types)) if let [only] = types[..] => {
@@ -139,7 +148,7 @@ impl<'a> Catalog<'a> {
                     .chain(chosen)
                     .fold(own, Bounds::meet)
             });
-            Arc::make_mut(&mut self.bounds.borrow_mut())[id.0 as usize] = Some(bounds);
+            note(bounds);
             bounds
         })
     }

@@ -67,6 +67,11 @@ impl Catalog<'_> {
 
     /// All the features of these classes, in source order, or `None` if too many have been listed.
     pub fn features(&self, classes: &Classes) -> Option<Arc<[Feature]>> {
+        let is_bare =
+            |&it: &ElementId| self.model[it].members.is_empty() && self.generals(it).is_empty();
+        if classes.iter().all(is_bare) {
+            return Some(Arc::default());
+        }
         let mut tables = self.tables.borrow_mut();
         let known =
             |classes: &[ElementId]| tables.get(classes).or(self.earlier_tables.get(classes));

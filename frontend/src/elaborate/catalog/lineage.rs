@@ -109,6 +109,11 @@ impl Lineage {
         of: &[ElementId],
         mut is_wanted: impl FnMut(ElementId) -> bool,
     ) -> Vec<ElementId> {
+        if let [only] = *of
+            && self.generals(only).is_empty()
+        {
+            return Vec::from_iter(is_wanted(only).then_some(only));
+        }
         let mut seen = FxHashSet::default();
         let mut is_new = |id: &ElementId| seen.insert(*id) && is_wanted(*id);
         let mut found: Vec<_> = of.iter().copied().filter(&mut is_new).collect();

@@ -51,6 +51,7 @@ pub enum Tenure {
 #[derive(Clone, Debug)]
 pub struct Traits {
     pub nature: Nature,
+    is_feature: bool,
     /// Its keyword, or that of what it specialises.
     pub kind: Kind,
     pub role: Role,
@@ -90,8 +91,9 @@ pub struct Catalog<'a> {
     /// The families, other than its own, that a usage joins by redefining several.
     joined: Arc<FxHashMap<ElementId, Vec<ElementId>>>,
     assumes_single_values: bool,
-    /// In a cycle of values they depend on which is asked for first, so all are fixed at the start.
-    bounds: RefCell<Arc<Vec<Option<Bounds>>>>,
+    /// Those that rest on others. In a cycle of values they depend on which is asked for first, so
+    /// all are fixed at the start.
+    bounds: RefCell<Arc<FxHashMap<ElementId, Bounds>>>,
     tables: RefCell<Tables>,
     /// Those of the catalog that it was forked from.
     earlier_tables: Tables,
@@ -168,23 +170,16 @@ impl<'a> Catalog<'a> {
 
     /// Whether it is a usage that its owner's instances have.
     pub fn is_feature(&self, id: ElementId) -> bool {
-        let element = &self.model[id];
-        let is_lambda = element.kind == Kind::Calculation
-            && element.label().is_none()
-            && self.generals(id).is_empty();
-        !is_outermost(self.model, id)
-            && element.role != Role::Variant
-            && self[id].nature != Nature::Ignored
-            && !is_lambda
+        self[id].is_feature
     }
 
     /// The usages that it redefines and that its owner inherits. Any other only gives it types.
     pub fn redefined(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
-        let owner = holder(self.model, id).filter(|_| self.is_feature(id));
-        let is_in_frame = owner.is_some_and(|owner| self[owner].nature == Nature::Frame);
+        let owner = self.model[id].owner.filter(|_| self.is_feature(id));
+        let is_in_frame = move || owner.is_some_and(|owner| self[owner].nature == Nature::Frame);
         self.model[id].redefines.iter().copied().filter(move |&other| {
             let owners = owner.zip(holder(self.model, other));
-            let is_alike = self[id].nature.is_like(self[other].nature) || is_in_frame;
+            let is_alike = self[id].nature.is_like(self[other].nature) || is_in_frame();
             owners
                 .is_some_and(|(special, general)| special != general && self.is_a(special, general))
                 && self.depth(other) < self.depth(id)

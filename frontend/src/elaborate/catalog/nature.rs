@@ -2,7 +2,7 @@
 //! say.
 
 use super::lineage::Lineage;
-use super::paths::items;
+use super::paths::{is_outermost, items};
 use super::{Ids, Tenure, Traits};
 use crate::blocks::{BlockModel, ElementId, ExprKind, Function, Kind, Role, Scalar};
 use crate::elaborate::{Options, with_stack};
@@ -31,10 +31,11 @@ impl Nature {
     }
 }
 
-/// The traits of each element, with only its nature, kind, role and scalar type filled in.
+/// The traits of each element, with only the first few filled in, up to its scalar type.
 pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec<Traits> {
     let blank = |id: ElementId| Traits {
         nature: Nature::Ignored,
+        is_feature: false,
         kind: model[id].kind,
         role: model[id].role,
         is_negated: model[id].is_negated,
@@ -71,7 +72,15 @@ pub fn classify(model: &BlockModel, lineage: &Lineage, options: &Options) -> Vec
         natures.known[total.0 as usize] = Some(Nature::Ignored);
     }
     let natures: Vec<_> = lineage.order.iter().map(|&id| (id, natures.of(id))).collect();
-    natures.into_iter().for_each(|(id, nature)| traits[id.0 as usize].nature = nature);
+    for (id, nature) in natures {
+        let (element, own) = (&model[id], &mut traits[id.0 as usize]);
+        let is_lambda = element.kind == Kind::Calculation
+            && element.label().is_none()
+            && lineage.generals(id).is_empty();
+        let is_owned = !is_outermost(model, id) && element.role != Role::Variant;
+        (own.nature, own.is_feature) =
+            (nature, is_owned && nature != Nature::Ignored && !is_lambda);
+    }
     traits
 }
 

@@ -141,20 +141,21 @@ impl Elaborator<'_> {
         }
         let Key { classes, doubt, released, is_part } = key.clone();
         let span = classes.first().map_or(span, |&class| self.model[class].span);
-        let mut names: Vec<_> = classes.iter().map(|&class| self.qualified(class)).collect();
         let manner = match doubt {
             Doubt::None if released.is_empty() => "as designed",
             Doubt::None => "as bound",
             Doubt::Values => "without defaults",
             Doubt::All => "as specified",
         };
-        let name = match names.len() {
-            0 => self.describe(&[]),
-            1 => names.remove(0),
-            _ => names.join(" & "),
+        let mut name = match classes[..] {
+            [] => self.describe(&[]),
+            [only] => self.symbol_name(only),
+            _ => classes.iter().map(|&it| self.symbol_name(it)).collect::<Vec<_>>().join(" & "),
         };
-        let term =
-            self.declare_type(&[&name, " (", manner, ")"].concat(), TypeRole::Auxiliary, span);
+        if !self.symbols.are_nameless {
+            name = [&name, " (", manner, ")"].concat();
+        }
+        let term = self.declare_type(&name, TypeRole::Auxiliary, span);
         let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
         let (is_open, is_final) = (true, false);
         self.designed.indices.insert(key, self.designed.all.len());

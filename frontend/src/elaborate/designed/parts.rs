@@ -25,8 +25,12 @@ impl Slot {
 impl Elaborator<'_> {
     pub(super) fn state_parts(&mut self, index: usize, siblings: &mut Siblings, doubt: Doubt) {
         let Designed { term, span, is_open, .. } = self.designed.all[index];
-        let sets: Vec<_> =
-            siblings.slots.iter().map(|slot| self.own_fillers(slot.feature.family)).collect();
+        // These speak of the subject as a body does.
+        let fillers = |slot: &Slot| {
+            let property = self.property(self.catalog[slot.feature.family].family);
+            self.terms().fillers(self.terms().bound(), property)
+        };
+        let sets: Vec<_> = siblings.slots.iter().map(fillers).collect();
         for at in 0..sets.len() {
             siblings.slots[at].child = self.child_of(siblings, at, doubt);
             self.designed.all[index].children.extend(siblings.slots[at].child);
@@ -121,12 +125,13 @@ impl Elaborator<'_> {
                 self.designed.all[index].children.push(child);
                 types.push(self.designed.all[child].term);
             }
+            let set = self.own_fillers(slot.feature.family);
             return self.state_members(about, set, &types, source);
         }
         let (property, t) = (self.property(slot.feature.family), self.terms());
         match rivals {
             [] => self.subtype(about, t.make(Op::Only, &[property, class]), source),
-            _ => self.always(about, t.subtype(self.remainder(set, rivals), class), source),
+            _ => self.state_body(about, t.subtype(self.remainder(set, rivals), class), source),
         }
     }
 
@@ -174,7 +179,7 @@ impl Elaborator<'_> {
         });
         for unions in (leaves.len() > 1).then_some(leaves).into_iter().chain(separations) {
             let body = self.disjoint(&unions, sets);
-            self.always(term, body, Source::presumed(Assumption::DistinctParts, span));
+            self.state_body(term, body, Source::presumed(Assumption::DistinctParts, span));
         }
     }
 
@@ -190,8 +195,8 @@ impl Elaborator<'_> {
         let parts: Vec<_> = siblings.parts().map(|(at, _)| sets[at]).collect();
         if is_part || !parts.is_empty() {
             let t = self.terms();
-            let body = t.subtype(t.parts_of(self.subject()), t.union(&parts));
-            self.always(term, body, Source::presumed(Assumption::ClosedParts, span));
+            let body = t.subtype(t.parts_of(t.bound()), t.union(&parts));
+            self.state_body(term, body, Source::presumed(Assumption::ClosedParts, span));
         }
         for (at, slot) in siblings.parts() {
             if !slot.is_unbounded() {
@@ -205,7 +210,7 @@ impl Elaborator<'_> {
                 .any(|&it| !siblings.slots[it].is_loose && !self.is_picked(&siblings.slots[it]))
             {
                 let body = self.closure(siblings, at, sets);
-                self.always(term, body, source);
+                self.state_body(term, body, source);
             } else if self.is_empty_pattern(index, siblings, at) {
                 self.state_count(term, Op::Max, Rational::ZERO, slot.feature.family, source);
             }

@@ -41,8 +41,8 @@ pub(in crate::design) fn lemmas(known: Known<'_>) -> Result<[Theorem; 2], Flaw> 
 /// What is proved of one slot so far.
 #[derive(Clone, Copy, Default)]
 struct SlotFacts {
-    /// `k <= count and count <= k`
-    bounds: Option<Fact>,
+    /// `k <= count`, and `count <= k`
+    bounds: Option<[Fact; 2]>,
     /// `count = k`
     count: Option<Fact>,
     /// `fillers subtype class`
@@ -79,23 +79,31 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
         return Ok(summary);
     }
     let x = variable(p, 0);
-    let member = p.is(x, outline.lineage[0].class);
-    let mut types = vec![None; outline.lineage.len()];
-    types[0] = Some(p.assume(member)?);
+    let types = vec![None; outline.lineage.len()];
     let slots = vec![SlotFacts::default(); outline.slots.len()];
     let (partition, values, instances) = Default::default();
     let mut prover = Prover { p, rollup, x, types, slots, partition, values, instances };
-    let theorem = |fact| p.finish(p.generalize(fact, member)?);
+    let of_each = |fact| p.generalize(fact, p.is(x, outline.lineage[0].class));
+    let has_derived = rollup.values.all.iter().any(Value::is_derived);
     for value in &rollup.values.all {
-        let (facts, whole) = prover.value(value)?;
         let is_exact = only_number(&value.interval).is_some();
+        // A value that another is derived from is needed of `x` anyway.
+        let (facts, whole) = match (!has_derived).then(|| prover.restated(value)).flatten() {
+            Some(whole) => ([None; 2], Some(whole?)),
+            None => {
+                let (facts, whole) = prover.value(value)?;
+                (facts, whole.map(of_each).transpose()?)
+            }
+        };
         let mut limits = [None, None];
-        summary.theorems.extend(whole.map(theorem).transpose()?);
+        summary.theorems.extend(whole.map(|fact| p.finish(fact)).transpose()?);
         for side in [LOWER, UPPER] {
-            let Some((fact, bound)) = facts[side].zip(value.interval[side].clone()) else {
-                continue;
-            };
-            summary.theorems.extend(whole.is_none().then(|| theorem(fact)).transpose()?);
+            let Some(bound) = value.interval[side].clone() else { continue };
+            if whole.is_none() {
+                summary
+                    .theorems
+                    .push(p.finish(of_each(facts[side].ok_or(Flaw::Missing("bound"))?)?)?);
+            }
             let position = if whole.is_some() && !is_exact { side } else { 0 };
             limits[side] = Some(Limit { bound, theorem: summary.theorems.len() - 1, position });
         }
@@ -109,7 +117,10 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
         && outline.partition.is_some()
         && members().all(|member| member.summary.shape.is_some())
     {
-        summary.shape = Some((theorem(prover.shape()?)?, members().map(|it| it.class).collect()));
+        let shape = prover
+            .restated_lemma(|lemmas| lemmas.shape)
+            .unwrap_or_else(|| of_each(prover.shape()?))?;
+        summary.shape = Some((p.finish(shape)?, members().map(|it| it.class).collect()));
     }
     Ok(summary)
 }
@@ -122,6 +133,52 @@ impl Sum {
 }
 
 impl<'p, 'a> Prover<'p, 'a> {
+    /// Both bounds on a value of each instance, if an axiom or a lemma states just those. Most
+    /// classes are leaves, and this spares them the round trip through `x`.
+    fn restated(&self, value: &Value) -> Option<Step> {
+        match value.ground {
+            Ground::Limits([Some(lower), Some(upper)]) => {
+                self.narrowed(lower, &[lower.conjunct, upper.conjunct])
+            }
+            Ground::Definition(Some(said), _)
+                if self.p.as_number(self.p.args(said.conjunct)[1]).is_some() =>
+            {
+                self.narrowed(said, &[said.conjunct])
+            }
+            Ground::Definition(None, _) => self.restated_lemma(|lemmas| lemmas.size),
+            _ => None,
+        }
+    }
+
+    /// A lemma, said of each instance of a class that plainly has no parts.
+    fn restated_lemma(&self, lemma: fn(Lemmas) -> TheoremId) -> Option<Step> {
+        let (p, outline) = (self.p, &self.rollup.outline);
+        let covering =
+            outline.partition.as_ref().filter(|_| outline.parts().next().is_none())?.covering;
+        let lemma = Rule::Theorem(lemma(self.rollup.known.lemmas?));
+        let narrow = |none| {
+            p.apply(Rule::ForallSubtype, &[p.apply(lemma, &[], &[])?, p.eliminate(none)?], &[])
+        };
+        Some(self.narrowed(covering, &[covering.conjunct])?.and_then(narrow))
+    }
+
+    /// An axiom, said of the class, if it has just these conjuncts and is about the class or the one above.
+    fn narrowed(&self, said: Said, conjuncts: &[Term]) -> Option<Step> {
+        let (p, lineage) = (self.p, &self.rollup.outline.lineage);
+        let view = |id: AxiomId| p.view(p.library().theory().axioms()[id.0 as usize].formula);
+        let cite = |id| p.apply(Rule::Axiom(id), &[], &[]);
+        let (Op::Forall, [above, body]) = view(said.axiom) else { return None };
+        match lineage[said.ancestor].through {
+            _ if p.operands(&Op::And, body) != conjuncts => None,
+            None if said.ancestor == 0 => Some(cite(said.axiom)),
+            Some((0, link)) if view(link) == (&Op::Subtype, &[lineage[0].class, *above]) => Some(
+                cite(said.axiom)
+                    .and_then(|axiom| p.apply(Rule::ForallSubtype, &[axiom, cite(link)?], &[])),
+            ),
+            _ => None,
+        }
+    }
+
     /// The fact on each side of a value, and one that says both if they rest on the same axioms.
     fn value(&mut self, value: &Value) -> Result<([Option<Fact>; 2], Option<Fact>), Flaw> {
         let p = self.p;
@@ -221,7 +278,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             Atom::Member(at, key) => self.of_first(at, key, side)?,
             Atom::Total(at, key) if self.rollup.outline.slots[at].least == Rational::ONE => {
                 let total = p.make(Op::Sum, &[self.fillers(at), p.make(op_of(key), &[p.bound()])]);
-                let premises = [p.conjunct(self.bounds(at)?, 1)?, self.first(at)?[0]];
+                let premises = [self.bounds(at)?[UPPER], self.first(at)?[0]];
                 sum.add(p.apply(Rule::SumOne, &premises, &[total])?, factor.clone());
                 self.of_first(at, key, side)?
             }
@@ -309,12 +366,13 @@ impl<'p, 'a> Prover<'p, 'a> {
         self.p.fillers(self.x, self.rollup.outline.slots[at].property)
     }
 
-    fn bounds(&mut self, at: usize) -> Step {
+    fn bounds(&mut self, at: usize) -> Result<[Fact; 2], Flaw> {
         if let Some(known) = self.slots[at].bounds {
             return Ok(known);
         }
         let exactly = self.rollup.outline.slots[at].exactly.ok_or(Flaw::Missing("count"))?;
-        let bounds = self.p.eliminate(self.said(exactly)?)?;
+        let both = self.p.eliminate(self.said(exactly)?)?;
+        let bounds = [self.p.conjunct(both, LOWER)?, self.p.conjunct(both, UPPER)?];
         Ok(*self.slots[at].bounds.insert(bounds))
     }
 
@@ -322,8 +380,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         if let Some(known) = self.slots[at].count {
             return Ok(known);
         }
-        let (p, bounds) = (self.p, self.bounds(at)?);
-        let (lower, upper) = (p.conjunct(bounds, 0)?, p.conjunct(bounds, 1)?);
+        let (p, [lower, upper]) = (self.p, self.bounds(at)?);
         let goal = p.make(Op::Equal, &p.sides(upper)?);
         let count = p.introduce(goal, p.conjunction(&[upper, lower])?)?;
         Ok(*self.slots[at].count.insert(count))
@@ -345,7 +402,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             return Ok(known);
         }
         let p = self.p;
-        let enough = p.conjunct(self.bounds(at)?, 0)?;
+        let enough = self.bounds(at)?[LOWER];
         let filler = p.apply(Rule::Dot, &[enough], &[self.fillers(at), p.integer(1)])?;
         let typed = p.subsume(filler, self.typed(at)?)?;
         Ok(*self.slots[at].first.insert([filler, typed]))
@@ -368,7 +425,10 @@ impl<'p, 'a> Prover<'p, 'a> {
         while let (None, Some((below, axiom))) = (self.types[at], lineage[at].through) {
             unproved.push((std::mem::replace(&mut at, below), axiom));
         }
-        let mut member = self.types[at].ok_or(Flaw::Missing("type"))?;
+        let mut member = match self.types[at] {
+            Some(known) => known,
+            None => *self.types[at].insert(p.assume(p.is(self.x, lineage[at].class))?),
+        };
         for (at, axiom) in unproved.into_iter().rev() {
             let goal = p.is(self.x, lineage[at].class);
             member = p.propagate(goal, &[apply(p, axiom, member)?])?;

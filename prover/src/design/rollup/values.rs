@@ -50,6 +50,13 @@ pub(super) struct Value {
     varying: Vec<Atom>,
 }
 
+impl Value {
+    /// Whether it is defined from another value of the class.
+    pub fn is_derived(&self) -> bool {
+        matches!(&self.ground, Ground::Definition(_, form) if own_atoms(form).next().is_some())
+    }
+}
+
 pub(super) struct Values {
     /// Each after those that it is defined from.
     pub all: Vec<Value>,
