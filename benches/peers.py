@@ -22,21 +22,26 @@ import families
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "abd-peers"
+LEAVES = (10_000, 100_000)
 
 
 # From an exit code and the output to an answer.
 Reader = Callable[[int, str], str]
 
 
-class Run(NamedTuple):
-    """`answer` is None if the time ran out."""
+class Job(NamedTuple):
+    command: list[str]
+    read: Reader
+    expected: str = "holds"
 
+
+class Run(NamedTuple):
     seconds: float
     megabytes: float
-    answer: str | None
+    is_stopped: bool
 
     def __str__(self) -> str:
-        over = "over " if self.answer is None else ""
+        over = "over " if self.is_stopped else ""
         return f"{over}{self.seconds:.3g} s, {self.megabytes:.0f} MB"
 
 
@@ -84,32 +89,30 @@ class Bench:
         self.options, self.scratch = options, scratch
         self.konclude, self.fact, self.z3 = install_peers()
 
-    def once(self, command: list[str], read: Reader) -> Run:
+    def once(self, job: Job) -> Run:
         with tempfile.TemporaryFile("w+") as output:
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=output, cwd=self.scratch)
+            process = subprocess.Popen(job.command, stdout=output, stderr=output, cwd=self.scratch)
             timer = threading.Timer(self.options.seconds, process.kill)
             timer.start()
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             timer.cancel()
             output.seek(0)
-            is_stopped = seconds >= self.options.seconds
-            answer = (
-                None
-                if is_stopped
-                else read(os.waitstatus_to_exitcode(status), output.read(1 << 20))
-            )
-            return Run(seconds, usage.ru_maxrss / 1024, answer)
+            answer = job.read(os.waitstatus_to_exitcode(status), output.read(1 << 20))
+        is_stopped = seconds >= self.options.seconds
+        if answer != job.expected and not is_stopped:
+            sys.exit(f"{' '.join(job.command)}: expected {job.expected}, got {answer}")
+        return Run(seconds, usage.ru_maxrss / 1024, is_stopped)
 
-    def time(self, command: list[str], read: Reader, expected: str) -> Run:
-        """The fastest of a few runs, or one run if it is long."""
-        runs = [self.once(command, read)]
-        while len(runs) < 5 and sum(run.seconds for run in runs) < 2:
-            runs.append(self.once(command, read))
-        if runs[0].answer not in (expected, None):
-            sys.exit(f"{' '.join(command)}: expected {expected}, got {runs[0].answer}")
-        return min(runs, key=lambda run: run.seconds)
+    def race(self, *jobs: Job) -> list[Run]:
+        """The fastest run of each. They take turns, so that a busy spell slows them all."""
+        runs = [[self.once(job)] for job in jobs]
+        for _ in range(1, self.options.rounds):
+            for job, own in zip(jobs, runs, strict=True):
+                if not own[0].is_stopped:
+                    own.append(self.once(job))
+        return [min(own) for own in runs]
 
     def write(self, name: str, make: Callable[[int], str], size: int) -> str:
         """Generates in a child, since a peak of this process would count for those that it starts."""
@@ -120,71 +123,66 @@ class Bench:
         os.wait()
         return str(path)
 
-    def check(self, path: str, expected: str = "holds", *more: str) -> Run:
-        return self.time([self.options.abd, "check", path, *more], abd_answer, expected)
+    def check(self, *arguments: str, expected: str = "holds") -> Job:
+        return Job([self.options.abd, "check", *arguments], abd_answer, expected)
 
-    def beside_konclude(
-        self, label: str, make: Callable[[int], str], size: int, expected: str
-    ) -> None:
-        path = self.write("model.ofn", make, size)
-        peer = self.time(
-            [self.konclude, "consistency", "-w", "2", "-i", path], konclude_answer, expected
-        )
-        row(f"{label} {size:,}", self.check(path, expected), f"Konclude {peer}")
+    def konclude_on(self, path: str) -> Job:
+        return Job([self.konclude, "consistency", "-w", "2", "-i", path], konclude_answer)
 
     def tree(self) -> None:
         for size in (30_000, 100_000):
-            self.beside_konclude("tree", families.tree_owl, size, "holds")
+            model = self.write("tree.ofn", families.tree_owl, size)
+            ours, peer = self.race(self.check(model), self.konclude_on(model))
+            row(f"tree {size:,}", ours, "Konclude", peer)
 
     def fleet(self) -> None:
-        self.beside_konclude("fleet", families.fleet_owl, 10_000, "holds")
+        model = self.write("fleet.ofn", families.fleet_owl, 10_000)
         # With a target, FaCT++ tests consistency and that one class, and does not classify.
         query = f"TBox = {self.write('fleet.lisp', families.fleet_lisp, 10_000)}\nTarget = Vehicle"
         settings = self.scratch / "fact.conf"
         settings.write_text(f"[LeveLogger]\nallowedLevel = 0\n[Tuning]\n[Query]\n{query}\n")
-        peer = self.time([self.fact, str(settings)], fact_answer, "holds")
-        model = str(self.scratch / "model.ofn")
-        row("fleet 10,000", self.check(model), f"FaCT++ {peer}")
-        row("fleet 10,000, one thread", self.check(model, "holds", "--jobs", "1"))
+        ours, alone, fact, konclude = self.race(
+            self.check(model),
+            self.check(model, "--jobs", "1"),
+            Job([self.fact, str(settings)], fact_answer),
+            self.konclude_on(model),
+        )
+        for name, other in [("FaCT++", fact), ("Konclude", konclude), ("one thread", alone)]:
+            row("fleet 10,000", ours, name, other)
 
     def count(self) -> None:
-        for size in (10, 1_000_000_000):
-            row(
-                f"count {size:,}, SysML",
-                self.check(self.write("count.sysml", families.count_sysml, size), "fails"),
-            )
-            row(
-                f"count {size:,}, OWL",
-                self.check(self.write("count.ofn", families.count_owl, size), "fails"),
-            )
+        for name, make in [
+            ("count.sysml", families.count_sysml),
+            ("count.ofn", families.count_owl),
+        ]:
+            models = [self.write(f"{size}-{name}", make, size) for size in (10, 1_000_000_000)]
+            few, many = self.race(*(self.check(model, expected="fails") for model in models))
+            row(f"{name}, 10", few, "10^9", many)
 
     def mass(self) -> None:
-        for leaves in (100_000, 10_000):
-            model = self.write("mass.sysml", families.mass_sysml, leaves)
-            peer = self.time(
-                [self.z3, self.write("mass.smt2", families.mass_smtlib, leaves)], z3_answer, "holds"
-            )
-            row(f"mass {leaves:,}", self.check(model, "holds", "--root", "product"), f"z3 {peer}")
-        certificate = self.scratch / "mass.certificate"
-        row(
-            "mass 10,000, one thread",
-            self.check(model, "holds", "--root", "product", "--jobs", "1"),
+        model, large = (
+            self.write(f"{leaves}.sysml", families.mass_sysml, leaves) for leaves in LEAVES
         )
-        row("mass 10,000, every design and assertion", self.check(model))
-        row("the same on one thread", self.check(model, "holds", "--jobs", "1"))
-        row(
-            "mass 10,000, with a certificate",
-            self.check(model, "holds", "--root", "product", "--certificate", str(certificate)),
-        )
-        verified = self.time([self.options.abd, "verify", str(certificate)], abd_answer, "holds")
-        row(
-            "mass 10,000, verify",
-            verified,
-            f"{certificate.stat().st_size / Path(model).stat().st_size:.1f} times the model's bytes",
-        )
+        sums = [self.write(f"{leaves}.smt2", families.mass_smtlib, leaves) for leaves in LEAVES]
+        root, certificate = ["--root", "product"], self.scratch / "mass.certificate"
+        others = {
+            "z3": Job([self.z3, sums[0]], z3_answer),
+            "one thread": self.check(model, *root, "--jobs", "1"),
+            "every design and assertion": self.check(model),
+            "with a certificate": self.check(model, *root, "--certificate", str(certificate)),
+            "verify": Job([self.options.abd, "verify", str(certificate)], abd_answer),
+            "100,000": self.check(large, *root),
+            "z3 on 100,000": Job([self.z3, sums[1]], z3_answer),
+        }
+        ours, *runs = self.race(self.check(model, *root), *others.values())
+        for name, other in zip(others, runs, strict=True):
+            row("mass 10,000", ours, name, other)
+        ratio = certificate.stat().st_size / Path(model).stat().st_size
+        print(f"| its certificate | {ratio:.1f} times the model's bytes | | | |")
 
     def small(self) -> None:
-        row("a small model", self.check(str(REPOSITORY / "tests/models/vehicle.sysml")))
+        (ours,) = self.race(self.check(str(REPOSITORY / "tests/models/vehicle.sysml")))
+        print(f"| a small model | {ours} | | | |")
 
     def shapes(self) -> None:
         sizes = [
@@ -197,15 +195,14 @@ class Bench:
             (families.many_assertions, 1_000),
         ]
         for make, size in sizes:
-            for scaled in (size, 10 * size):
-                row(
-                    f"{make.__name__.replace('_', ' ')} {scaled:,}",
-                    self.check(self.write("shape.sysml", make, scaled)),
-                )
+            models = [self.write(f"{scaled}.sysml", make, scaled) for scaled in (size, 10 * size)]
+            small, large = self.race(*map(self.check, models))
+            row(f"{make.__name__.replace('_', ' ')} {size:,}", small, f"{10 * size:,}", large)
 
 
-def row(work: str, ours: Run, beside: str = "") -> None:
-    print(f"| {work} | {ours} | {beside} |", flush=True)
+def row(work: str, ours: Run, name: str, other: Run) -> None:
+    slower, larger = other.seconds / ours.seconds, other.megabytes / ours.megabytes
+    print(f"| {work} | {ours} | {name}: {other} | {slower:.2f} | {larger:.2f} |", flush=True)
 
 
 def main() -> None:
@@ -214,6 +211,7 @@ def main() -> None:
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of: {', '.join(groups)}")
     parser.add_argument("--abd", default=str(REPOSITORY / "target/release/abd"))
     parser.add_argument("--seconds", type=int, default=40, help="how long one run may take")
+    parser.add_argument("--rounds", type=int, default=5, help="how often each command is run")
     options = parser.parse_args()
     if not (found := shutil.which(options.abd)):
         parser.error(f"there is no {options.abd}: build it with `cargo build --release`")
@@ -222,7 +220,7 @@ def main() -> None:
         parser.error(f"no such group: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options, Path(scratch))
-        print("| Work | abd | Beside it |\n|---|---|---|")
+        print("| Work | abd | Beside it | Ratio of times | Of memory |\n|---|---|---|---|---|")
         for group in options.groups or groups:
             getattr(bench, group)()
 

@@ -7,6 +7,7 @@ pub mod elaborate;
 pub mod export;
 pub mod input;
 pub mod owl;
+mod paged;
 pub mod parts_list;
 pub mod problem;
 pub mod product;
@@ -17,6 +18,8 @@ pub mod sysml1;
 pub mod sysml2;
 mod threads;
 pub mod units;
+
+pub use threads::discard;
 
 use std::hash::Hash;
 

@@ -102,6 +102,11 @@ impl<'theory> Library<'theory> {
         self.theory
     }
 
+    /// Makes room for about this many more theorems.
+    pub fn reserve(&mut self, theorems: usize) {
+        self.theorems.reserve(theorems);
+    }
+
     /// Lets later proofs cite this theorem.
     pub fn add(&mut self, theorem: Theorem) -> Result<TheoremId, Flaw> {
         require(theorem.library == self.identity, Flaw::Foreign)?;

@@ -81,7 +81,12 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     )?;
     let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
 
-    let posed = keep(Posed::load(&inputs)?);
+    let mut posed = Posed::load(&inputs)?;
+    if arguments.html.is_none() {
+        // Only the page reads the blocks again, and the proofs can use their memory.
+        abd_frontend::discard(std::mem::take(&mut posed.model.blocks));
+    }
+    let posed = keep(posed);
     let shows_proofs = arguments.certificate.is_some() || arguments.html.is_some();
     let judged = keep(if shows_proofs { posed.solve_with_proofs() } else { posed.solve() });
     let mut report = Report::new(posed, judged);

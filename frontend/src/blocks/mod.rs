@@ -18,6 +18,12 @@ use std::ops::{Index, IndexMut};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ElementId(pub u32);
 
+impl From<ElementId> for usize {
+    fn from(id: ElementId) -> Self {
+        id.0 as Self
+    }
+}
+
 /// Every element of the model, in source order, each owner before its members.
 #[derive(Clone, Debug, Default)]
 pub struct BlockModel {

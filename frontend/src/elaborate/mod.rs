@@ -172,6 +172,7 @@ impl<'a> Elaborator<'a> {
     fn run(mut self) -> Elaboration {
         let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * self.model.ids().len());
         self.problem.reserve(terms, symbols, axioms);
+        self.designed.all.reserve(self.model.ids().len() / 2);
         self.ask_options();
         self.settle();
         self.state_exclusions();

@@ -145,7 +145,7 @@ impl Elaborator<'_> {
             Share::Designed(all) => all.len(),
         };
         self.problem.reserve(0, 4 * count, 4 * count);
-        self.symbols.classes.reserve(count);
+
         match &share {
             Share::Classes(classes) => classes.iter().for_each(|&class| self.state_class(class)),
             Share::Designed(wanted) => {
@@ -185,8 +185,9 @@ impl Elaborator<'_> {
         let mut note = |symbol: Option<Symbol>, named| {
             symbol.and_then(|it| all.get_mut(it.0 as usize)).map(|place| *place = named)
         };
-        classes.iter().for_each(|(&id, &class)| _ = note(t.as_named(class), Named::Class(id)));
-        features.iter().for_each(|(&id, &symbol)| _ = note(Some(symbol), Named::Feature(id)));
+        let id = |at: usize| ElementId(at as u32);
+        classes.iter().for_each(|(at, &class)| _ = note(t.as_named(class), Named::Class(id(at))));
+        features.iter().for_each(|(at, &symbol)| _ = note(Some(symbol), Named::Feature(id(at))));
         sizes.iter().for_each(|(&id, &symbol)| _ = note(Some(symbol), Named::Size(id)));
         unknowns.iter().for_each(|(path, &it)| _ = note(Some(it), Named::Unknown(path.clone())));
         for (at, designed) in self.designed.all.iter().enumerate() {

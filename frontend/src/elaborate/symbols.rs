@@ -10,6 +10,7 @@ use super::catalog::{Nature, Tenure};
 use super::evaluate::Failure;
 use super::{Assumption, Elaborator};
 use crate::blocks::{ElementId, Role};
+use crate::paged::Paged;
 use crate::problem::Origin;
 use crate::source::Span;
 
@@ -18,11 +19,11 @@ pub(super) struct Symbols {
     pub subject: OnceCell<Term>,
     /// In a piece, what the main theory will declare again needs no name.
     pub are_nameless: bool,
-    pub classes: FxHashMap<ElementId, Term>,
+    pub classes: Paged<Term>,
     /// The classes whose axioms are still to be stated.
     pub unstated: VecDeque<ElementId>,
     /// Each family's property or operator.
-    pub features: FxHashMap<ElementId, Symbol>,
+    pub features: Paged<Symbol>,
     /// The operator that counts the values of each family of attributes that may not have one.
     pub sizes: FxHashMap<ElementId, Symbol>,
     /// The operators of the values that nothing binds, by their paths.
@@ -82,7 +83,7 @@ impl Elaborator<'_> {
 
     /// The declared type of a definition, a usage in a package, or a usage that declares features.
     pub(super) fn class(&mut self, id: ElementId) -> Term {
-        if let Some(&known) = self.symbols.classes.get(&id) {
+        if let Some(&known) = self.symbols.classes.get(id) {
             return known;
         }
         let (element, nature) = (&self.model[id], self.catalog[id].nature);
@@ -94,7 +95,7 @@ impl Elaborator<'_> {
             _ => TypeRole::Auxiliary,
         };
         let term = self.declare_type(&self.symbol_name(id), role, element.span);
-        self.symbols.classes.insert(id, term);
+        *self.symbols.classes.slot(id) = Some(term);
         self.symbols.unstated.extend(nature.is_object().then_some(id));
         term
     }
@@ -138,14 +139,14 @@ impl Elaborator<'_> {
 
     /// A usage with the symbols that it has been given so far.
     pub(super) fn as_member(&self, element: ElementId) -> Option<super::Member> {
-        let (symbols, family) = (&self.symbols, &self.catalog[element].family);
+        let (symbols, family) = (&self.symbols, self.catalog[element].family);
         let symbol = *symbols.features.get(family)?;
-        let owner = *symbols.classes.get(&self.model[element].owner?)?;
-        Some(super::Member { element, owner, symbol, size: symbols.sizes.get(family).copied() })
+        let owner = *symbols.classes.get(self.model[element].owner?)?;
+        Some(super::Member { element, owner, symbol, size: symbols.sizes.get(&family).copied() })
     }
 
     pub(super) fn property(&mut self, family: ElementId) -> Term {
-        if let Some(&known) = self.symbols.features.get(&family) {
+        if let Some(&known) = self.symbols.features.get(family) {
             return self.terms().named(known);
         }
         let (element, traits) = (&self.model[family], self.catalog[family].clone());
@@ -158,13 +159,13 @@ impl Elaborator<'_> {
             SymbolKind::Property { domain, range, is_part },
             element.span,
         );
-        self.symbols.features.insert(family, symbol);
+        *self.symbols.features.slot(family) = Some(symbol);
         self.terms().named(symbol)
     }
 
     /// The operator of an attribute, which is the sum of its values if it has several.
     pub(super) fn operator(&mut self, family: ElementId) -> Option<Symbol> {
-        if let Some(&known) = self.symbols.features.get(&family) {
+        if let Some(&known) = self.symbols.features.get(family) {
             return Some(known);
         }
         let sort = self.sorts.of(family)?;
@@ -174,7 +175,7 @@ impl Elaborator<'_> {
             Body::Free,
             self.model[family].span,
         );
-        self.symbols.features.insert(family, symbol);
+        *self.symbols.features.slot(family) = Some(symbol);
         Some(symbol)
     }
 

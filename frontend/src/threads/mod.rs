@@ -40,7 +40,7 @@ pub(crate) fn make_and_take<I: Send, T: Send>(
 }
 
 /// Frees a large value on another thread, if one is idle.
-pub(crate) fn discard(value: impl Send + 'static) {
+pub fn discard(value: impl Send + 'static) {
     if rayon::current_num_threads() > 1 {
         rayon::spawn(move || drop(value));
     }

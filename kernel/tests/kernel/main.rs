@@ -1,5 +1,6 @@
 //! The evidence that the kernel is sound, through its public interface alone.
 
+mod arenas;
 mod binding;
 mod certificates;
 mod forgeries;

@@ -215,6 +215,21 @@ fn a_template_is_fixed_from_the_leaves_up() {
     }
 }
 
+/// The handle of a type made for one theorem may be that of another type in the next.
+#[test]
+fn a_template_fixes_only_types_of_the_theory() {
+    let leaf = "(forall A (and (= (fillers ^0 parts) nothing) true))";
+    let theory = theory(&format!("{TYPES} (axiom {leaf}) (ask template A)"));
+    let mut library = Library::new(&theory);
+    let narrowed = "(by forall-subtype (by axiom 0) (by sets : (subtype (and A B) A)))";
+    let theorems = ["(by axiom 0)", narrowed].map(|steps| prove(&mut library, steps));
+    assert!(judge_last(&library, &Evidence::Shapes(theorems[..1].to_vec())).is_ok());
+    assert_eq!(
+        judge_last(&library, &Evidence::Shapes(theorems.to_vec())),
+        Err(Flaw::Expected("a type that the theory speaks of"))
+    );
+}
+
 /// Nodes 1 and 2, after a leaf.
 const DIFFERENCES: &str = "
     (node A (part 0 2)) (node A (part 0 3)) => ok

@@ -241,7 +241,7 @@ pub(super) fn ranges(
     values: &[Term],
 ) -> Result<Reply, Flaw> {
     let is_own = |&value: &Term| matches!(p.view(value), (Op::Symbol(_) | Op::Size, &[owner]) if owner == p.bound() && !is_defined(p, value));
-    match known.summaries.get(&subject) {
+    match known.summaries.get(subject) {
         Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
         Some(summary) if !summary.is_loose && values.iter().all(is_own) => {
             return Ok(Reply::Evidence(Evidence::Bounds(summary.theorems.clone())));

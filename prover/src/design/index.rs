@@ -5,21 +5,23 @@
 
 use std::sync::OnceLock;
 
-use abd_kernel::{AxiomId, Op, Sort, Term, Terms, Theory};
-use rustc_hash::{FxHashMap, FxHashSet};
+use abd_kernel::{AxiomId, Op, Sort, SymbolKind, Term, Terms, Theory};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
+use super::by_class::ByClass;
 use super::focus::Topics;
 
 #[derive(Debug, Default)]
 pub(super) struct Class {
     /// Each declared supertype, with the axiom that says so.
-    pub supertypes: Vec<(Term, AxiomId)>,
+    pub supertypes: SmallVec<[(Term, AxiomId); 2]>,
     /// The axioms that make it a subtype of a union of declared types, with that union.
     pub choices: Vec<(Term, AxiomId)>,
     /// Its other axioms.
-    pub axioms: Vec<AxiomId>,
+    pub axioms: SmallVec<[AxiomId; 4]>,
     /// The disjointness axioms that list it, and at which position.
-    pub apart: Vec<(AxiomId, usize)>,
+    pub apart: SmallVec<[(AxiomId, usize); 1]>,
     /// Its axioms and its supertypes' by topic, once a question has needed them.
     pub topics: OnceLock<Option<Box<Topics>>>,
 }
@@ -34,7 +36,7 @@ pub(super) struct Ancestor {
 
 #[derive(Debug, Default)]
 pub(super) struct Index {
-    classes: FxHashMap<Term, Class>,
+    classes: ByClass<Class>,
     none: Class,
     /// `Thing`, if some axiom is about everything.
     pub thing: Option<Term>,
@@ -52,14 +54,18 @@ pub(super) fn is_class(t: &Terms<'_>, term: Term) -> bool {
 
 impl Index {
     pub fn of(theory: &Theory) -> Self {
-        let (t, mut index) = (theory.terms(), Self::default());
+        let t = theory.terms();
+        let types = t.declarations().iter().filter(|it| matches!(it.kind, SymbolKind::Type(_)));
+        let mut index = Self { classes: ByClass::with_capacity(types.count()), ..Self::default() };
         let is_named = |term: &Term| t.sort(*term) == Sort::TYPE && t.as_named(*term).is_some();
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
             match t.view(axiom.formula) {
                 (op @ (Op::Subtype | Op::Forall), &[class, said]) if is_class(&t, class) => {
                     index.thing = index.thing.or(Some(class).filter(|class| !is_named(class)));
-                    let (entry, conjuncts) =
-                        (index.classes.entry(class).or_default(), t.operands(&Op::And, &said));
+                    let (entry, conjuncts) = (
+                        index.classes.or_insert_with(class, Class::default),
+                        t.operands(&Op::And, &said),
+                    );
                     let is_choice = *t.op(said) == Op::Or && t.args(said).iter().all(is_named);
                     entry
                         .supertypes
@@ -76,7 +82,11 @@ impl Index {
                         for &class in
                             t.operands(&Op::Or, set).iter().filter(|class| is_named(class))
                         {
-                            index.classes.entry(class).or_default().apart.push((id, position));
+                            index
+                                .classes
+                                .or_insert_with(class, Class::default)
+                                .apart
+                                .push((id, position));
                         }
                     }
                 }
@@ -91,7 +101,7 @@ impl Index {
     }
 
     pub fn class(&self, class: Term) -> &Class {
-        self.classes.get(&class).unwrap_or(&self.none)
+        self.classes.get(class).unwrap_or(&self.none)
     }
 
     /// These classes and all their supertypes, the nearest first.

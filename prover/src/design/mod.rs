@@ -5,6 +5,7 @@
 //! taken in a fixed order, so the outcome is the same on any number of threads.
 
 mod build;
+mod by_class;
 mod claims;
 mod focus;
 mod index;
@@ -24,7 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::steps::Steps;
 use crate::{Answer, Obstacle};
 use build::{Built, Stock};
-
+use by_class::ByClass;
 use index::{Index, is_class};
 use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
@@ -38,15 +39,18 @@ const REFUSED: Obstacle = Obstacle::Incomplete("a problem of this form");
 /// A wave is run this many groups at a time, so that its drafts are not all held at once.
 const BATCH: usize = 4_096;
 
+/// A plain class has one for its size, its shape and its mass.
+const THEOREMS_PER_CLASS: usize = 3;
+
 /// What the jobs of one wave share.
 #[derive(Clone, Copy)]
 struct Known<'a> {
     library: &'a Library<'a>,
     index: &'a Index,
-    summaries: &'a FxHashMap<Term, Summary>,
-    samples: &'a FxHashMap<Term, NodeId>,
+    summaries: &'a ByClass<Summary>,
+    samples: &'a ByClass<NodeId>,
     stock: &'a Stock,
-    scheduled: &'a FxHashSet<Term>,
+    scheduled: &'a ByClass<()>,
     wants_shapes: bool,
     /// Whether anything can have parts, or is asked about them.
     counts_parts: bool,
@@ -56,13 +60,13 @@ struct Known<'a> {
 impl Known<'_> {
     /// The sample of a class, if it has been tried.
     fn sample(&self, class: Term) -> Option<Result<NodeId, Obstacle>> {
-        let summarised = self.summaries.get(&class).and_then(|summary| summary.sample.clone());
-        summarised.or_else(|| self.samples.get(&class).copied().map(Ok))
+        let summarised = self.summaries.get(class).and_then(|summary| summary.sample.clone());
+        summarised.or_else(|| self.samples.get(class).copied().map(Ok))
     }
 
     /// Whether a class has a sample, or will be tried for one.
     fn is_scheduled(&self, class: Term) -> bool {
-        self.scheduled.contains(&class)
+        self.scheduled.get(class).is_some()
     }
 }
 
@@ -76,16 +80,16 @@ enum Summarised {
 #[derive(Default)]
 struct Designs {
     index: Index,
-    summaries: FxHashMap<Term, Summary>,
+    summaries: ByClass<Summary>,
     stock: Stock,
-    scheduled: FxHashSet<Term>,
+    scheduled: ByClass<()>,
     wants_shapes: bool,
     counts_parts: bool,
     lemmas: Option<Lemmas>,
     /// The classes whose bounds a question may need.
     measured: FxHashSet<Term>,
     /// An instance of each class that needs no more, and so has no summary.
-    samples: FxHashMap<Term, NodeId>,
+    samples: ByClass<NodeId>,
 }
 
 /// Runs a job for each item, on the pool if there are enough to pay for it.
@@ -106,6 +110,8 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
         rayon::join(|| draw(library, &queries), || Designs::plan(theory, &queries));
     let lemmas = rollup::lemmas(designs.known(library));
     designs.lemmas = lemmas.and_then(|theorems| Lemmas::add(library, theorems)).ok();
+    library.reserve(THEOREMS_PER_CLASS * designs.scheduled.len());
+    designs.stock.reserve(designs.scheduled.len());
     waves.iter().flat_map(|wave| wave.chunks(BATCH)).for_each(|it| designs.summarise(library, it));
 
     let known = designs.known(library);
@@ -116,7 +122,12 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
         reply
     });
     let replies = replies.collect();
-    designs.publish(library, asked, replies)
+    let answers = designs.publish(library, asked, replies);
+    if designs.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
+        // Freeing them takes long enough to leave to an idle thread.
+        rayon::spawn(move || drop(designs));
+    }
+    answers
 }
 
 /// The diagram under each type that has one asked of it.
@@ -170,8 +181,9 @@ impl Designs {
         roots.retain(|&class| t.as_named(class).is_some());
         let waves = schedule::waves(theory, &index, &roots);
         let classes = waves.iter().flatten().flat_map(|group| &group.classes);
-        let scheduled: FxHashSet<Term> = classes.copied().collect();
-        let summaries = FxHashMap::with_capacity_and_hasher(scheduled.len(), Default::default());
+        let mut scheduled = ByClass::default();
+        classes.for_each(|&class| _ = scheduled.or_insert_with(class, || ()));
+        let summaries = ByClass::with_capacity(scheduled.len());
         let designs = Self {
             index,
             summaries,
@@ -225,23 +237,23 @@ impl Designs {
             let drafts = match found {
                 Ok(Summarised::Each(drafts)) => drafts,
                 Ok(Summarised::Sample(sample, built)) => {
-                    self.samples.insert(group.classes[0], self.stock.add(built)(sample));
+                    self.samples.or_insert_with(group.classes[0], || self.stock.add(built)(sample));
                     continue;
                 }
                 Err(_) => continue,
             };
             for (&class, draft) in group.classes.iter().zip(drafts) {
-                self.summaries.extend(
-                    draft.publish(library, &mut self.stock).map(|summary| (class, summary)),
-                );
+                if let Ok(summary) = draft.publish(library, &mut self.stock) {
+                    self.summaries.or_insert_with(class, || summary);
+                }
             }
-            for class in group.classes.iter().filter(|_| group.is_recursive) {
+            for &class in group.classes.iter().filter(|_| group.is_recursive) {
                 if self.summaries.get(class).is_some_and(|summary| !summary.is_empty) {
-                    let (sample, built) = summary::late_sample(self.known(library), *class);
+                    let (sample, built) = summary::late_sample(self.known(library), class);
                     let sample = sample.map(self.stock.add(built));
-                    self.summaries
-                        .entry(*class)
-                        .and_modify(|summary| summary.sample = Some(sample));
+                    if let Some(summary) = self.summaries.get_mut(class) {
+                        summary.sample = Some(sample);
+                    }
                 }
             }
         }

@@ -40,7 +40,7 @@ pub(super) fn reply(
 ) -> (Reply, Built) {
     let p = &Proof::new(known.library);
     let mut builder = Builder::new(p, known);
-    let summary = known.summaries.get(&query.subject());
+    let summary = known.summaries.get(query.subject());
     let empty = |before: Option<u32>| {
         summary.filter(|s| s.is_empty && before.is_none_or(|before| s.stage < before))
     };
@@ -78,7 +78,7 @@ fn instance(
     let impossible = known.index.individuals.iter().find_map(|&(member, class)| {
         Some((
             p.is(member, class),
-            known.summaries.get(&class).filter(|summary| summary.is_empty)?.theorems[0],
+            known.summaries.get(class).filter(|summary| summary.is_empty)?.theorems[0],
         ))
     });
     let contradiction = match (impossible, builder.instance(&[subject], &[])) {

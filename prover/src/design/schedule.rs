@@ -9,8 +9,8 @@ use abd_kernel::{Op, Term, Terms, Theory};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::by_class::ByClass;
 use super::index::{Index, is_class};
 
 /// Classes that are summarised together.
@@ -26,10 +26,9 @@ pub(super) struct Group {
 /// Waves of groups. A group needs only groups of earlier waves.
 pub(super) fn waves(theory: &Theory, index: &Index, roots: &[Term]) -> Vec<Vec<Group>> {
     let mut graph = DiGraph::<Term, bool>::new();
-    let mut nodes: FxHashMap<Term, NodeIndex> = FxHashMap::default();
-    let mut node_of = |graph: &mut DiGraph<_, _>, class| {
-        *nodes.entry(class).or_insert_with(|| graph.add_node(class))
-    };
+    let mut nodes = ByClass::default();
+    let mut node_of =
+        |graph: &mut DiGraph<_, _>, class| *nodes.or_insert_with(class, || graph.add_node(class));
     roots.iter().chain(&index.thing).for_each(|&root| _ = node_of(&mut graph, root));
     let mut done = 0;
     while done < graph.node_count() {

@@ -71,15 +71,18 @@ pub(super) fn template(
     subject: Term,
 ) -> Result<Reply, Flaw> {
     let unknown = Reply::Unknown(Obstacle::Incomplete("whether the parts tree is fixed"));
-    let Some(summary) = known.summaries.get(&subject).filter(|summary| !summary.is_empty) else {
+    let Some(summary) = known.summaries.get(subject).filter(|summary| !summary.is_empty) else {
         return Ok(unknown);
     };
     if summary.shape.is_some() {
         let (mut pending, mut seen, mut theorems) =
             (vec![subject], FxHashSet::default(), Vec::new());
         while let Some(class) = pending.pop() {
-            let (theorem, parts) =
-                known.summaries[&class].shape.as_ref().ok_or(Flaw::DoesNotFollow)?;
+            let (theorem, parts) = known
+                .summaries
+                .get(class)
+                .and_then(|it| it.shape.as_ref())
+                .ok_or(Flaw::DoesNotFollow)?;
             theorems.push(*theorem);
             pending.extend(parts.iter().filter(|&&part| seen.insert(part)));
         }
@@ -133,7 +136,7 @@ fn features(p: &Proof<'_>, known: Known<'_>, class: Term, depth: usize) -> Resul
                 bounds.facts.first().map_or(Ok([p.integer(0); 2]), |&fact| p.sides(fact))?[0];
             found.push(p.close(p.at_most(p.count(set), least), x));
         }
-        let is_open = |class: &Term| {
+        let is_open = |&class: &Term| {
             known
                 .summaries
                 .get(class)

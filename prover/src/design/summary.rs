@@ -251,7 +251,7 @@ fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Ter
                     scene
                         .known
                         .summaries
-                        .get(&p.args(p.formula(fact))[1])
+                        .get(p.args(p.formula(fact))[1])
                         .is_some_and(|s| s.shape.is_some())
                 };
                 // With a further class, the members could differ by its variants.

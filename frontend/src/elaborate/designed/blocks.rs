@@ -85,7 +85,7 @@ impl Elaborator<'_> {
         let mut shown = FxHashSet::default();
         for id in model.ids().filter(|&id| is_plain(id)) {
             for general in catalog.generals(id).iter().filter(|&&general| is_plain(general)) {
-                let known = |id| self.symbols.classes.get(id).copied();
+                let known = |&id| self.symbols.classes.get(id).copied();
                 if let (None, Some(wide)) = (known(&id), known(general))
                     && shown.insert(general)
                 {
@@ -113,7 +113,7 @@ impl Elaborator<'_> {
             .collect();
         let mut sets: Vec<_> = blocks
             .iter()
-            .map(|it| self.symbols.classes.get(it).copied().unwrap_or(Term::INVALID))
+            .map(|&it| self.symbols.classes.get(it).copied().unwrap_or(Term::INVALID))
             .collect();
         // Whatever has two definitions is a node under both, with no name of its own.
         let usages = model

@@ -25,6 +25,7 @@ use super::catalog::{Classes, Feature, Nature, Released, Tenure, Tie, released_u
 use super::symbols::Source;
 use super::{Assumption, Elaborator};
 use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::paged::Paged;
 use crate::source::Span;
 
 /// The most as-designed types that are of variants of two or more variations at once.
@@ -74,10 +75,29 @@ pub(super) struct Designed {
     pub children: Vec<usize>,
 }
 
+/// The index of each as-designed type.
+#[derive(Default)]
+struct Indices {
+    /// Nearly all are of a part with one class and nothing in doubt.
+    plain: Paged<usize>,
+    others: FxHashMap<Key, Option<usize>>,
+}
+
+impl Indices {
+    fn slot(&mut self, key: &Key) -> &mut Option<usize> {
+        match (&key.classes[..], key.doubt) {
+            (&[class], Doubt::None) if key.is_part && key.released.is_empty() => {
+                self.plain.slot(class)
+            }
+            _ => self.others.entry(key.clone()).or_default(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Registry {
     pub all: Vec<Designed>,
-    indices: FxHashMap<Key, usize>,
+    indices: Indices,
     /// How many have their axioms.
     stated: usize,
     /// How many steps have gone into finding the slots that overlap.
@@ -136,10 +156,12 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn designed(&mut self, Wanted(key, span): Wanted) -> usize {
-        if let Some(&known) = self.designed.indices.get(&key) {
-            return known;
+        let next = self.designed.all.len();
+        let index = *self.designed.indices.slot(&key).get_or_insert(next);
+        if index < next {
+            return index;
         }
-        let Key { classes, doubt, released, is_part } = key.clone();
+        let Key { classes, doubt, released, is_part } = key;
         let span = classes.first().map_or(span, |&class| self.model[class].span);
         let manner = match doubt {
             Doubt::None if released.is_empty() => "as designed",
@@ -158,7 +180,7 @@ impl Elaborator<'_> {
         let term = self.declare_type(&name, TypeRole::Auxiliary, span);
         let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
         let (is_open, is_final) = (true, false);
-        self.designed.indices.insert(key, self.designed.all.len());
+
         self.designed.all.push(Designed {
             classes,
             term,
@@ -173,7 +195,7 @@ impl Elaborator<'_> {
             variants,
             children,
         });
-        self.designed.all.len() - 1
+        index
     }
 
     /// States the axioms of one more as-designed type, if one is waiting.

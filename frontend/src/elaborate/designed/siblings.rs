@@ -65,7 +65,8 @@ impl Siblings {
         let links = Links::of(catalog, features, &objects, &ties);
         let pairs = links.equal.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
         let same = Graph::new(objects.len(), pairs).above;
-        let (mut slots, mut places) = (Vec::<Slot>::new(), vec![usize::MAX; objects.len()]);
+        let (mut slots, mut places) =
+            (Vec::with_capacity(objects.len()), vec![usize::MAX; objects.len()]);
         for first in 0..objects.len() {
             if places[first] == usize::MAX {
                 let group =

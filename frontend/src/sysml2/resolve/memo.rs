@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::paged::Paged;
 use super::{Memos, NodeState, Resolver, Target};
+use crate::paged::Paged;
 use crate::sysml2::tree::{DeclId, NodeId};
 use crate::sysml2::with_stack;
 

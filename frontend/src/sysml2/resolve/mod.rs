@@ -10,7 +10,7 @@ mod members;
 mod memo;
 mod misses;
 mod outwards;
-mod paged;
+
 mod paths;
 mod slots;
 mod table;
@@ -23,12 +23,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::library;
 use super::tree::{DeclId, Link, NodeId, Slot, Tree, Visibility};
 use crate::blocks::Function;
+use crate::paged::Paged;
 use crate::source::Sources;
 use heritage::Heritage;
 use imports::Imports;
 use memo::{Dense, Progress, Sparse};
 use misses::Miss;
-use paged::Paged;
+
 pub(super) use paths::function_of;
 use table::{Symbol, Table};
 

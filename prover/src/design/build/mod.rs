@@ -70,6 +70,11 @@ impl Stock {
     /// An individual with no type.
     pub const BLANK: NodeId = NodeId(0);
 
+    pub fn reserve(&mut self, nodes: usize) {
+        self.0.nodes.reserve(nodes);
+        self.0.sizes.reserve(nodes);
+    }
+
     /// A job with no nodes yet.
     fn job(&self) -> Built {
         Built { first: self.0.nodes.len() as u32, ..Built::default() }

@@ -66,7 +66,7 @@ impl Builder<'_> {
     fn is_exact(&self, classes: &[Term], owner: Term, leaf: Term) -> bool {
         let value = classes
             .first()
-            .and_then(|class| self.known.summaries.get(class)?.value(self.p.op(leaf)));
+            .and_then(|&class| self.known.summaries.get(class)?.value(self.p.op(leaf)));
         self.p.args(leaf) == [owner] && value.is_some_and(|value| value.is_exact())
     }
 

@@ -243,7 +243,7 @@ fn member<'a>(
     restrictions: &[(Term, Said)],
 ) -> Option<Member<'a>> {
     let [class] = known.index.most_specific(classes)[..] else { return None };
-    let summary = known.summaries.get(&class).filter(|summary| !summary.is_recursive)?;
+    let summary = known.summaries.get(class).filter(|summary| !summary.is_recursive)?;
     let &Some(Ok(sample)) = &summary.sample else { return None };
     let gives = |said: &Said| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]);
     let only = restrictions.iter().map(|one| one.1).find(gives).filter(|_| class != range);

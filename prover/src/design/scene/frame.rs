@@ -101,7 +101,7 @@ impl<'p> Scene<'p> {
     }
 
     pub(super) fn summary(&self, class: Term) -> Option<&'p Summary> {
-        self.known.summaries.get(&class).filter(|summary| self.is_early(summary.stage))
+        self.known.summaries.get(class).filter(|summary| self.is_early(summary.stage))
     }
 
     fn should_unfold(&mut self, site: SiteId) -> Result<bool, Flaw> {

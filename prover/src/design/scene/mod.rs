@@ -317,7 +317,7 @@ impl<'p> Scene<'p> {
             );
             if let State::Summarised = site.state {
                 let summaries =
-                    site.classes.iter().filter_map(|class| self.known.summaries.get(class));
+                    site.classes.iter().filter_map(|&class| self.known.summaries.get(class));
                 values.extend(
                     summaries
                         .flat_map(|summary| summary.values.iter().map(|value| value.op.clone())),
