@@ -8,6 +8,7 @@ mod design;
 mod equations;
 mod finding;
 pub mod general;
+mod heirs;
 mod smt;
 mod steps;
 mod told;
@@ -30,20 +31,13 @@ pub fn solve(library: Library<'_>) -> Solution<'_> {
     let theory = library.theory();
     let answers = vec![Answer::default(); theory.questions().len()];
     let mut solution = Solution { library, answers };
-    let terms = theory.terms();
-    let declares =
-        |test: fn(&SymbolKind) -> bool| terms.declarations().iter().any(|d| test(&d.kind));
-    let has_values =
-        declares(|kind| matches!(kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
-    if has_values || declares(|kind| matches!(kind, SymbolKind::Property { is_part: true, .. })) {
-        solution.try_designs();
-        if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
-            solution.try_general(has_values, true);
-        }
-    } else {
-        solution.try_told_model();
-        solution.try_general(false, false);
-        solution.try_designs();
+    let (chains, mut is_put_off) = (heirs::chains(theory), vec![false; theory.questions().len()]);
+    chains.iter().flat_map(|chain| &chain.earlier).for_each(|link| is_put_off[link.0] = true);
+    let (later, first): (Vec<_>, Vec<_>) = (0..is_put_off.len()).partition(|&at| is_put_off[at]);
+    solution.try_all(&first);
+    solution.share_instances(&chains);
+    if let left @ [_, ..] = &solution.unanswered(&later)[..] {
+        solution.try_all(left);
     }
     explain_counterexamples(&solution.library, &mut solution.answers);
     solution
@@ -60,8 +54,31 @@ pub fn prove(proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact>
 }
 
 impl Solution<'_> {
-    fn unanswered(&self) -> Vec<usize> {
-        (0..self.answers.len())
+    /// Gives these questions to each prover that suits the theory.
+    fn try_all(&mut self, asked: &[usize]) {
+        let theory = self.library.theory();
+        let terms = theory.terms();
+        let declares =
+            |test: fn(&SymbolKind) -> bool| terms.declarations().iter().any(|d| test(&d.kind));
+        let has_values =
+            declares(|kind| matches!(kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
+        if has_values || declares(|kind| matches!(kind, SymbolKind::Property { is_part: true, .. }))
+        {
+            self.try_designs(asked);
+            if theory.axioms().len() <= MOST_AXIOMS_OF_DESIGNS {
+                self.try_general(asked, has_values, true);
+            }
+        } else {
+            self.try_told_model(asked);
+            self.try_general(asked, false, false);
+            self.try_designs(asked);
+        }
+    }
+
+    fn unanswered(&self, asked: &[usize]) -> Vec<usize> {
+        asked
+            .iter()
+            .copied()
             .filter(|&index| self.answers[index].evidence == Evidence::None)
             .collect()
     }
@@ -73,18 +90,19 @@ impl Solution<'_> {
         }
     }
 
-    fn try_told_model(&mut self) {
+    fn try_told_model(&mut self, asked: &[usize]) {
         let (theory, t) = (self.library.theory(), self.library.theory().terms());
         let is_consistency = |query: &Query| *query == Query::Instance { subject: t.thing() };
-        if let Some(index) = theory.questions().iter().position(|it| is_consistency(&it.query))
+        if let Some(&index) =
+            asked.iter().find(|&&at| is_consistency(&theory.questions()[at].query))
             && let Some(model) = told::model(&self.library)
         {
             self.answers[index] = Finding::Example(model, NodeId(0)).record(&mut self.library);
         }
     }
 
-    fn try_designs(&mut self) {
-        let left = self.unanswered();
+    fn try_designs(&mut self, asked: &[usize]) {
+        let left = self.unanswered(asked);
         if !left.is_empty() {
             let answers = design::answer(&mut self.library, &left);
             left.into_iter().zip(answers).for_each(|(index, answer)| self.take(index, answer));
@@ -92,8 +110,8 @@ impl Solution<'_> {
     }
 
     /// An assertion that is left is `given`, and an opaque value stops this prover as it did the other.
-    fn try_general(&mut self, has_values: bool, is_fallback: bool) {
-        let (theory, mut left) = (self.library.theory(), self.unanswered());
+    fn try_general(&mut self, asked: &[usize], has_values: bool, is_fallback: bool) {
+        let (theory, mut left) = (self.library.theory(), self.unanswered(asked));
         left.retain(|&index| {
             match (&theory.questions()[index].query, &self.answers[index].obstacle) {
                 (Query::Claim { before: Some(_), .. }, _) | (_, Some(Obstacle::Opaque(_)))

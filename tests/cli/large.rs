@@ -250,3 +250,38 @@ fn a_claim_on_one_part_of_many_still_meets_each_axiom_that_bears_on_it() {
         }
     }
 }
+
+/// Definitions `D0` to `D{links}`, each of which specialises the one before and has this body.
+fn chain(links: usize, body: impl Fn(usize) -> &'static str) -> Project {
+    let link = |n: usize| format!("part def D{n} :> D{} {{ {} }}\n", n - 1, body(n));
+    let rest: String = (1..=links).map(link).collect();
+    Project::with_model(&format!("part def Wheel; part def D0 {{ {} }} {rest}", body(0)))
+}
+
+#[test]
+fn the_certificate_of_a_chain_of_specialisations_is_linear() {
+    for base in ["", "attribute m : Real = 1; part wheel : Wheel;"] {
+        let [short, long] = [200, 400].map(|links| {
+            let project = chain(links, |n| if n == 0 { base } else { "" });
+            project.check(&["--certificate", "all.cert"]).expect(0, &[]);
+            let built = format!("{} types can be built", links + 2);
+            project.abd(&["verify", "all.cert"]).expect(0, &[&built]);
+            project.read("all.cert").len()
+        });
+        assert!(long * 10 < short * 23, "{short} bytes, and then {long}");
+    }
+}
+
+#[test]
+fn a_chain_can_be_built_up_to_its_first_contradiction() {
+    let project = chain(150, |n| match n {
+        0 => "attribute m : Real = 1;",
+        100 => "assert constraint { m > 2 }",
+        _ => "",
+    });
+    let report = project.report(&[]).1;
+    for n in 0..=150 {
+        let expected = if n < 100 { "proved" } else { "refuted" };
+        assert_eq!(named(&report["designs"], &format!("P::D{n}"))["consistent"], expected, "D{n}");
+    }
+}

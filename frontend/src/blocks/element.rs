@@ -1,5 +1,7 @@
 //! Packages, definitions and usages.
 
+use std::ops::{Deref, DerefMut};
+
 use abd_kernel::Dimension;
 
 use super::{ElementId, Expr};
@@ -13,10 +15,6 @@ pub struct Element {
     pub is_definition: bool,
     /// The declared name, or that of the feature an unnamed usage redefines or references.
     pub name: Option<Box<str>>,
-    /// The v2 short name, or a v1 requirement's id.
-    pub short_name: Option<Box<str>>,
-    /// The XMI id.
-    pub external_id: Option<Box<str>>,
     pub span: Span,
     pub owner: Option<ElementId>,
     pub members: Vec<ElementId>,
@@ -33,12 +31,6 @@ pub struct Element {
     pub is_negated: bool,
     /// What a definition specialises, or the definitions that type a usage.
     pub types: Vec<ElementId>,
-    /// The usages it subsets. A chain `a.b` is a path, and a plain name a path of one.
-    pub subsets: Vec<Path>,
-    /// The usages it redefines, implicit ones included: parameters, subjects and ends.
-    pub redefines: Vec<ElementId>,
-    /// The usage it stands for: `::>`, an end's target, `variant v;`, `require r;`, `satisfy r`.
-    pub references: Option<Path>,
     /// What a library type or supertype says of its values. Not repeated on what inherits it.
     pub scalar: Option<Scalar>,
     /// That library type is a temperature difference, which `scalar` cannot tell from a temperature.
@@ -49,12 +41,63 @@ pub struct Element {
     pub value: Option<Box<Value>>,
     /// The result expression of a constraint or a calculation, or the `by` of a `satisfy`.
     pub result: Option<Box<Expr>>,
+    /// Its fields are read and written as the element's own.
+    pub extras: Option<Box<Extras>>,
+}
+
+/// What most elements of a large model lack. Held apart, it halves their size.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// The v2 short name, or a v1 requirement's id.
+    pub short_name: Option<Box<str>>,
+    /// The XMI id.
+    pub external_id: Option<Box<str>>,
+    /// The usages it subsets. A chain `a.b` is a path, and a plain name a path of one.
+    pub subsets: Vec<Path>,
+    /// The usages it redefines, implicit ones included: parameters, subjects and ends.
+    pub redefines: Vec<ElementId>,
+    /// The usage it stands for: `::>`, an end's target, `variant v;`, `require r;`, `satisfy r`.
+    pub references: Option<Path>,
     /// Documentation, or a requirement's text.
     pub text: Option<Box<str>>,
     /// What was lost from its declaration or its body.
     pub holes: Vec<Hole>,
     /// The metadata and stereotypes applied to it.
     pub tags: Vec<Tag>,
+}
+
+impl Deref for Element {
+    type Target = Extras;
+    fn deref(&self) -> &Extras {
+        static NONE: Extras = Extras {
+            short_name: None,
+            external_id: None,
+            subsets: Vec::new(),
+            redefines: Vec::new(),
+            references: None,
+            text: None,
+            holes: Vec::new(),
+            tags: Vec::new(),
+        };
+        self.extras.as_deref().unwrap_or(&NONE)
+    }
+}
+
+impl DerefMut for Element {
+    fn deref_mut(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+}
+
+impl Extras {
+    pub fn boxed(self) -> Option<Box<Self>> {
+        Some(Box::new(self))
+    }
+
+    /// Those of a usage that only stands for another.
+    pub fn referencing(path: Path) -> Option<Box<Self>> {
+        Self { references: Some(path), ..Self::default() }.boxed()
+    }
 }
 
 impl Element {

@@ -90,7 +90,8 @@ impl Binder<'_> {
 
     fn element(&mut self, id: ElementId) {
         let mut element = self.model[id].clone();
-        let paths = element.subsets.iter_mut().chain(&mut element.references);
+        let extras = element.extras.iter_mut();
+        let paths = extras.flat_map(|it| it.subsets.iter_mut().chain(&mut it.references));
         for path in paths {
             let mut base = None;
             for (at, step) in path.iter_mut().enumerate() {

@@ -3,7 +3,7 @@
 use super::data::{Data, Item};
 use super::parts::{Elements, label};
 use super::requirements::Records;
-use crate::blocks::{BlockModel, Element, Expr, ExprKind, Kind};
+use crate::blocks::{BlockModel, Element, Expr, ExprKind, Extras, Kind};
 use crate::requirements::{LinkKind, Reference, RequirementId};
 use crate::source::Diagnostic;
 
@@ -63,14 +63,20 @@ impl Records {
         let mut is_prose = vec![true; self.register.requirements.len()];
         self.statements.iter().for_each(|&(at, _)| is_prose[at] = false);
         for (record, _) in self.register.requirements.iter_mut().zip(is_prose).filter(|it| it.1) {
-            record.element = Some(model.add(Element {
-                kind: Kind::Requirement,
-                name: Some(record.name.as_str().into()),
-                short_name: record.id.as_deref().map(Into::into),
-                text: record.text.as_deref().map(Into::into),
-                span: record.span,
-                ..Element::default()
-            }));
+            record.element = Some(
+                model.add(Element {
+                    kind: Kind::Requirement,
+                    name: Some(record.name.as_str().into()),
+                    extras: Extras {
+                        short_name: record.id.as_deref().map(Into::into),
+                        text: record.text.as_deref().map(Into::into),
+                        ..Extras::default()
+                    }
+                    .boxed(),
+                    span: record.span,
+                    ..Element::default()
+                }),
+            );
         }
         for (entity, requirement, other) in
             [("REQUIREMENT_SOURCE", 3, 2), ("REQUIREMENT_ASSIGNMENT", 2, 3)]
@@ -103,7 +109,7 @@ impl Records {
                     model.add(Element {
                         kind: Kind::Satisfy,
                         owner: if is_usage { model[by].owner } else { Some(by) },
-                        references: Some(vec![*requirement]),
+                        extras: Extras::referencing(vec![*requirement]),
                         result,
                         span: item.span,
                         ..Element::default()

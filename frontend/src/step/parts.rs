@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::data::{Data, Item};
 use super::own;
 use crate::blocks::{
-    BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity,
+    BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind, Multiplicity,
 };
 use crate::requirements::UniqueNames;
 use crate::source::{Diagnostic, Span};
@@ -99,8 +99,12 @@ impl Reader<'_> {
             is_definition: true,
             is_abstract: first.has_own_class(own::OPEN),
             name: own_name,
-            short_name: first.id().filter(|_| is_alone && exported.is_none()).map(Into::into),
-            text: first.text(2).map(Into::into),
+            extras: Extras {
+                short_name: first.id().filter(|_| is_alone && exported.is_none()).map(Into::into),
+                text: first.text(2).map(Into::into),
+                ..Extras::default()
+            }
+            .boxed(),
             span,
             owner,
             ..Element::default()

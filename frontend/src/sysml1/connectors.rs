@@ -6,7 +6,7 @@ use super::Reader;
 use super::constraints::is_collection;
 use super::values::bound_to;
 use super::xmi::Node;
-use crate::blocks::{Element, ElementId, Expr, ExprKind, HoleKind, Kind, Path, Role};
+use crate::blocks::{Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Path, Role};
 use crate::source::{Diagnostic, Span};
 
 /// How many properties are looked at to follow the route to an end, or to find it.
@@ -44,8 +44,8 @@ impl<'a> Reader<'a, '_> {
     /// A member that redefines a feature and says nothing more.
     pub(super) fn redefinition(&self, feature: ElementId) -> Element {
         let Element { kind, direction, is_reference, ref name, .. } = self.model[feature];
-        let (name, redefines) = (name.clone(), vec![feature]);
-        Element { kind, direction, is_reference, name, redefines, ..Element::default() }
+        let extras = Extras { redefines: vec![feature], ..Extras::default() }.boxed();
+        Element { kind, direction, is_reference, name: name.clone(), extras, ..Element::default() }
     }
 
     /// Parametric connectors often lack the stereotype.
@@ -89,7 +89,8 @@ impl<'a> Reader<'a, '_> {
     fn add_connector(&mut self, node: Node<'a>, kind: Kind, owner: ElementId, ends: Vec<Path>) {
         let id = self.add(node, kind, Some(owner));
         for (end, path) in node.all("end").zip(ends) {
-            let element = Element { role: Role::End, references: Some(path), ..Element::default() };
+            let extras = Extras::referencing(path);
+            let element = Element { role: Role::End, extras, ..Element::default() };
             self.add_member(id, end.span(), element);
         }
     }

@@ -6,7 +6,7 @@ use super::Reader;
 use super::prose::plain_text;
 use super::stereotypes::{features, is_declaration};
 use super::xmi::Node;
-use crate::blocks::{Element, ElementId, HoleKind, Kind, Role, Tag};
+use crate::blocks::{Element, ElementId, Extras, HoleKind, Kind, Role, Tag};
 use crate::source::Diagnostic;
 
 const MEMBER_TAGS: [&str; 5] =
@@ -74,10 +74,14 @@ impl<'a> Reader<'a, '_> {
         Element {
             kind,
             name: node.name().map(Into::into),
-            external_id: node.attribute("xmi:id").map(Into::into),
             span: node.span(),
-            text: self.xmi.note(node).or(comment).map(plain_text),
-            tags: self.stereotypes.applied(node).map(tag).collect(),
+            extras: Extras {
+                external_id: node.attribute("xmi:id").map(Into::into),
+                text: self.xmi.note(node).or(comment).map(plain_text),
+                tags: self.stereotypes.applied(node).map(tag).collect(),
+                ..Extras::default()
+            }
+            .boxed(),
             ..Element::default()
         }
     }

@@ -7,7 +7,7 @@ use super::Reader;
 use super::properties::count;
 use super::values::bound_to;
 use super::xmi::{Link, Node};
-use crate::blocks::{Element, ElementId, HoleKind, Kind, Multiplicity, Role};
+use crate::blocks::{Element, ElementId, Extras, HoleKind, Kind, Multiplicity, Role};
 use crate::source::Span;
 
 /// A slot that holds instances: the member for it, and those instances.
@@ -69,11 +69,11 @@ impl<'a> Reader<'a, '_> {
         let owner = link.parent().and_then(|package| self.ids.get(&package)).copied();
         let id = self.model.add(Element { owner, ..self.describe(link, Kind::Connection) });
         for end in ends {
-            let references = Some(vec![end]);
+            let extras = Extras::referencing(vec![end]);
             self.add_member(
                 id,
                 link.span(),
-                Element { role: Role::End, references, ..Element::default() },
+                Element { role: Role::End, extras, ..Element::default() },
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::xmi::{Link, Node};
-use crate::blocks::{Element, ElementId, Expr, ExprKind, Kind, Role};
+use crate::blocks::{Element, ElementId, Expr, ExprKind, Extras, Kind, Role};
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn read_requirement_links(&mut self) {
@@ -57,13 +57,15 @@ impl<'a> Reader<'a, '_> {
             None => (Some(subject), None),
         };
         let references = Some(vec![requirement]);
-        self.model.add(Element { owner, result, references, ..self.describe(link, Kind::Satisfy) });
+        let id = self.model.add(Element { owner, result, ..self.describe(link, Kind::Satisfy) });
+        self.model[id].references = references;
     }
 
     fn add_derivation(&mut self, link: Node<'a>, original: ElementId, derived: ElementId) {
         let id = self.add(link, Kind::Derivation, self.enclosing(link));
         for (role, requirement) in [(Role::Original, original), (Role::Derived, derived)] {
-            let end = Element { role, references: Some(vec![requirement]), ..Element::default() };
+            let extras = Extras::referencing(vec![requirement]);
+            let end = Element { role, extras, ..Element::default() };
             self.add_member(id, link.span(), end);
         }
     }

@@ -7,7 +7,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, HoleKind, Kind, Role, Scalar};
+use crate::blocks::{
+    BlockModel, Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Role, Scalar,
+};
 use crate::sysml2::tree::{DeclId, Link};
 
 impl Lowering<'_, '_> {
@@ -59,7 +61,7 @@ impl Lowering<'_, '_> {
         let redefinition = |owner, feature| Element {
             span,
             owner: Some(owner),
-            redefines: vec![feature],
+            extras: Extras { redefines: vec![feature], ..Extras::default() }.boxed(),
             ..Element::default()
         };
         for &step in way {

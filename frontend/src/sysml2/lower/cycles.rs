@@ -87,6 +87,6 @@ fn detach(element: &mut Element, general: ElementId) {
     element.redefines.retain(|&other| other != general);
     element.subsets.retain(|path| path.last() != Some(&general));
     element.references.take_if(|path| path.last() == Some(&general));
-    let what = "a cycle of specialisations".into();
-    element.holes.push(Hole { kind, span: element.span, what });
+    let (span, what) = (element.span, "a cycle of specialisations".into());
+    element.holes.push(Hole { kind, span, what });
 }

@@ -20,8 +20,8 @@ use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
 use super::tree::{Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree};
 use crate::blocks::{
-    BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity, Role, Unit,
-    Value,
+    BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind, Multiplicity,
+    Role, Unit, Value,
 };
 use crate::source::{Diagnostic, Sources, Span};
 use ahead::Ahead;
@@ -347,7 +347,9 @@ fn add_element(
         kind: decl.kind,
         is_definition: decl.is_definition,
         name: decl.name.map(unescape),
-        short_name: decl.short_name.map(unescape),
+        extras: decl.short_name.and_then(|name| {
+            Extras { short_name: Some(unescape(name)), ..Extras::default() }.boxed()
+        }),
         span: decl.span,
         owner,
         role: decl.role,

@@ -3,6 +3,7 @@
 use abd_kernel::{
     AxiomId, Body, Datum, NodeId, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms,
 };
+use smallvec::SmallVec;
 
 use crate::design::Known;
 use crate::design::index::Ancestor;
@@ -130,8 +131,10 @@ impl<'a> Outline<'a> {
             return None;
         }
         let Conjuncts { restrictions, comparisons, coverings, disjoints, settings, .. } = all;
+        let mut held: SmallVec<[Term; 4]> = lineage.iter().map(|one| one.class).collect();
+        held.sort_unstable();
         let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
-        let slots = groups.map(|group| slot(t, known, &lineage, group)).collect::<Option<_>>()?;
+        let slots = groups.map(|group| slot(t, known, &held, group)).collect::<Option<_>>()?;
         let outline = Self { lineage, slots, partition: None, comparisons, settings };
         let separations =
             disjoints.into_iter().map(|said| Some((said, outline.parts_in(t, said)?)));
@@ -195,17 +198,17 @@ impl<'a> Slot<'a> {
     }
 }
 
-/// What the restrictions on one property come to.
+/// What the restrictions on one property come to, for an instance of these sorted classes.
 fn slot<'a>(
     t: &Terms<'_>,
     known: Known<'a>,
-    lineage: &[Ancestor],
+    held: &[Term],
     restrictions: &[(Term, Said)],
 ) -> Option<Slot<'a>> {
     let property = restrictions[0].0;
     let (domain, range, is_part) = t.typing(property)?;
     let is_thing = |class: Term| *t.op(class) == Op::Thing;
-    if !is_thing(domain) && lineage.iter().all(|one| one.class != domain) {
+    if !is_thing(domain) && held.binary_search(&domain).is_err() {
         return None;
     }
     let (mut least, mut most, mut exactly) = (&Rational::ZERO, None, None);
