@@ -7,7 +7,6 @@ use std::hint::black_box;
 
 use abd_frontend::blocks::BlockModel;
 use abd_frontend::elaborate::{Options, elaborate};
-use abd_frontend::problem::Problem;
 use abd_frontend::source::{FileId, Sources};
 use abd_frontend::sysml2;
 use abd_kernel::{Evidence, Library, Proof, TheoremId, Theory, certificate};
@@ -42,8 +41,7 @@ fn read(sources: &Sources, file: FileId) -> BlockModel {
 }
 
 fn theory_of(model: &BlockModel, sources: &Sources) -> Theory {
-    let mut problem = Problem::default();
-    elaborate(model, sources, &Options::default(), &mut problem, &mut Vec::new());
+    let (problem, _) = elaborate(model, sources, &Options::default(), &mut Vec::new());
     problem.theory.finish()
 }
 

@@ -69,10 +69,9 @@ impl Run {
     /// States the axioms, the claims and the requirements.
     pub fn elaborate(&mut self) -> Problem {
         let Self { sources, blocks, options, diagnostics, register, theories, ontologies } = self;
-        let mut problem = Problem::default();
         register.read_blocks(blocks, sources);
         options.requirements = register.requirements.iter().filter_map(|it| it.element).collect();
-        elaborate::elaborate(blocks, sources, options, &mut problem, diagnostics);
+        let (mut problem, _) = elaborate::elaborate(blocks, sources, options, diagnostics);
         owl::read(sources, ontologies, ontologies, &mut problem, diagnostics);
         let written = theories.read(sources, &abd::Options::default(), &mut problem, diagnostics);
         register.append_written(written.register);

@@ -93,8 +93,8 @@ impl Model {
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
         if !has_lost_its_roots || !self.theories.is_empty() {
             let Self { blocks, sources, options, diagnostics, .. } = self;
-            self.elaboration =
-                elaborate::elaborate(blocks, sources, options, &mut problem, diagnostics);
+            (problem, self.elaboration) =
+                elaborate::elaborate(blocks, sources, options, diagnostics);
             self.check_rollups();
         }
         if has_lost_its_roots {
@@ -182,8 +182,8 @@ impl Model {
     /// What a `--claim` with no `--root` is about. An error in the model may be why there is no
     /// such design, and is then the thing to report.
     fn only_design(&self) -> Result<Option<ElementId>, Error> {
-        let (mut problem, options) = (Problem::default(), Options::default());
-        elaborate::elaborate(&self.blocks, &self.sources, &options, &mut problem, &mut Vec::new());
+        let (problem, _) =
+            elaborate::elaborate(&self.blocks, &self.sources, &Options::default(), &mut Vec::new());
         let designs: Vec<_> = problem.designs.iter().filter(|one| one.details.is_some()).collect();
         let error = Error::new("--claim needs --root, to say what the claim is about");
         match designs[..] {

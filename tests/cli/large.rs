@@ -255,16 +255,16 @@ fn a_claim_on_one_part_of_many_still_meets_each_axiom_that_bears_on_it() {
 fn chain(links: usize, body: impl Fn(usize) -> &'static str) -> Project {
     let link = |n: usize| format!("part def D{n} :> D{} {{ {} }}\n", n - 1, body(n));
     let rest: String = (1..=links).map(link).collect();
-    Project::with_model(&format!("part def Wheel; part def D0 {{ {} }} {rest}", body(0)))
+    Project::with_model(&format!("part def D0 {{ {} }} {rest}", body(0)))
 }
 
 #[test]
 fn the_certificate_of_a_chain_of_specialisations_is_linear() {
-    for base in ["", "attribute m : Real = 1; part wheel : Wheel;"] {
+    for base in ["", "attribute m : Real = 1;"] {
         let [short, long] = [200, 400].map(|links| {
             let project = chain(links, |n| if n == 0 { base } else { "" });
             project.check(&["--certificate", "all.cert"]).expect(0, &[]);
-            let built = format!("{} types can be built", links + 2);
+            let built = format!("{} types can be built", links + 1);
             project.abd(&["verify", "all.cert"]).expect(0, &[&built]);
             project.read("all.cert").len()
         });
@@ -280,8 +280,8 @@ fn a_chain_can_be_built_up_to_its_first_contradiction() {
         _ => "",
     });
     let report = project.report(&[]).1;
-    for n in 0..=150 {
-        let expected = if n < 100 { "proved" } else { "refuted" };
-        assert_eq!(named(&report["designs"], &format!("P::D{n}"))["consistent"], expected, "D{n}");
-    }
+    // A design with no parts is listed only if it is not shown to be buildable.
+    let listed = report["designs"].as_array().unwrap().iter();
+    let listed: Vec<_> = listed.map(|it| format!("{} {}", it["name"], it["consistent"])).collect();
+    assert_eq!(listed, Vec::from_iter((100..=150).map(|n| format!(r#""P::D{n}" "refuted""#))));
 }

@@ -47,28 +47,32 @@ use evaluate::{Context, Outcome, Value};
 /// About how many terms, symbols and axioms a plain design makes for each element.
 const PER_ELEMENT: [usize; 3] = [8, 2, 2];
 
-/// Adds what the model means to `problem`, with the designs and claims that `options` ask for.
+/// What the model means, with the designs and claims that `options` ask for.
 pub fn elaborate(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
-    problem: &mut Problem,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Elaboration {
-    in_pieces(model, sources, options, problem, diagnostics, pieces::LEAST_PIECE)
+) -> (Problem, Elaboration) {
+    in_pieces(model, sources, options, diagnostics, pieces::LEAST_PIECE)
 }
 
 pub(crate) fn in_pieces(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
-    problem: &mut Problem,
     diagnostics: &mut Vec<Diagnostic>,
     least_piece: usize,
-) -> Elaboration {
+) -> (Problem, Elaboration) {
+    let (mut problem, mut found) = Default::default();
     let elaborator =
-        Elaborator::new(Groundwork::of(model, options), sources, options, problem, diagnostics);
-    Elaborator { least_piece, ..elaborator }.run()
+        Elaborator::new(Groundwork::of(model, options), sources, options, &mut problem, &mut found);
+    let Some(elaboration) = Elaborator { least_piece, ..elaborator }.run() else {
+        drop(problem);
+        return in_pieces(model, sources, options, diagnostics, usize::MAX);
+    };
+    diagnostics.append(&mut found);
+    (problem, elaboration)
 }
 
 /// What is worked out once, and before any term is made.
@@ -118,8 +122,8 @@ struct Elaborator<'a> {
     sizes: FxHashMap<Term, usize>,
     /// The fewest types that are worth a piece, or `usize::MAX` if there are to be none.
     least_piece: usize,
-    /// How many features the elaborators of pieces have listed.
-    listed_in_pieces: usize,
+    /// How many features the elaborators of pieces have listed, once there has been one.
+    listed_in_pieces: Option<usize>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -156,7 +160,7 @@ impl<'a> Elaborator<'a> {
             inlined: 0,
             sizes: FxHashMap::default(),
             least_piece: usize::MAX,
-            listed_in_pieces: 0,
+            listed_in_pieces: None,
         };
         elaborator.declare_totals();
         elaborator
@@ -169,7 +173,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Drafts the questions, states the axioms of all that they name, and then asks them.
-    fn run(mut self) -> Elaboration {
+    /// With `None`, it must all be done again with no pieces.
+    fn run(mut self) -> Option<Elaboration> {
         let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * self.model.ids().len());
         self.problem.reserve(terms, symbols, axioms);
         self.designed.all.reserve(self.model.ids().len() / 2);
@@ -188,8 +193,9 @@ impl<'a> Elaborator<'a> {
         if self.options.roots.is_empty() {
             self.check_unused();
         }
+        let stands = !self.pieces_may_matter();
         crate::threads::discard((self.symbols, self.stated, self.designed));
-        elaboration
+        stands.then_some(elaboration)
     }
 
     fn terms(&self) -> &Terms<'static> {

@@ -201,7 +201,15 @@ impl Elaborator<'_> {
         self.least_piece != usize::MAX
             && self.can_inline(piece.inlined)
             && self.designed.can_afford(&piece.designed)
-            && self.catalog.can_list(self.listed_in_pieces + piece.listed)
+            && self.catalog.can_list(self.listed_in_pieces.unwrap_or(0) + piece.listed)
+    }
+
+    /// Whether a run with pieces has met a limit. They repeat some work and keep none of their
+    /// tables, so a run without them would meet it elsewhere, or not at all.
+    pub(super) fn pieces_may_matter(&self) -> bool {
+        self.listed_in_pieces.is_some_and(|listed| {
+            !self.catalog.can_list(listed) || self.diagnostics.iter().any(|it| it.code == "limit")
+        })
     }
 
     fn take_in(&mut self, piece: Piece) {
@@ -255,6 +263,6 @@ impl Elaborator<'_> {
         self.tested.extend(piece.tested);
         self.used_attachments.extend(piece.used_attachments);
         self.inlined += piece.inlined;
-        self.listed_in_pieces += piece.listed;
+        *self.listed_in_pieces.get_or_insert(0) += piece.listed;
     }
 }

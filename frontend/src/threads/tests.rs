@@ -173,15 +173,9 @@ fn a_model_means_the_same_in_pieces() {
         let model = blocks(&sources, &files, [IN_TURN; 2]).0;
         for options in &all {
             let [whole, pieced] = [IN_TURN, 1].map(|least_piece| {
-                let (mut problem, mut found) = Default::default();
-                elaborate::in_pieces(
-                    &model,
-                    &sources,
-                    options,
-                    &mut problem,
-                    &mut found,
-                    least_piece,
-                );
+                let mut found = Vec::new();
+                let (problem, _) =
+                    elaborate::in_pieces(&model, &sources, options, &mut found, least_piece);
                 contents(problem, &found)
             });
             assert_same(&whole, &pieced, &sources.file(files[0]).name);

@@ -1,6 +1,7 @@
 //! How much a SysML model may expand to.
 
 use super::{each, ends_at, ends_between, nested};
+use crate::project::Project;
 
 const EXPORT: &str = "export a.sysml --to abd -o a.abd";
 
@@ -60,6 +61,37 @@ fn the_features_of_all_designs() {
     ends_between(EXPORT, [990, 1010], |heirs| {
         base.clone() + &each(heirs, |at| format!("part def D{at} :> B {{ attribute own; }}"))
     });
+}
+
+#[test]
+#[ignore = "it lists ten million features three times"]
+fn a_total_is_not_guessed_past_that_limit() {
+    let heir = |at| match at {
+        2415 => "part def T2415 { part leaf : Leaf; attribute m : Real = leaf.m; }".into(),
+        _ => format!("part def T{at} :> Base {{ attribute own : Real; }}"),
+    };
+    for (features, code, verdict) in [(4, 1, "refuted"), (4_000, 2, "unknown")] {
+        let project = Project::with_model(&format!(
+            "part def Leaf {{ attribute m : Real = 1; }}
+            part def Box {{ attribute m : Real = 5; part leaf : Leaf; item store : Store; }}
+            part def Base {{ attribute m : Real = 1; {} }} {} item def Store {{ {} }}",
+            each(features, |at| format!("attribute a{at} : Real;")),
+            each(2_700, heir),
+            each(2_700, |at| format!("part p{at} : T{at};"))
+        ));
+        let (found, report) =
+            project.report(&["--root", "Box", "--rollup", "m", "--claim", "total_m == 6"]);
+        assert_eq!((found, &report["claims"][0]["verdict"]), (code, &verdict.into()));
+    }
+}
+
+#[test]
+#[ignore = "it inlines over five million values"]
+fn a_constant_counts_once_however_many_types_use_it() {
+    let constants = each(40, |at| format!("attribute c{at} : Real = {};", [SUM; 4].join(" + ")));
+    let uses = each(40, |at| format!("attribute w{at} : Real = c{at};"));
+    let types = each(1_000, |at| format!("part def T{at} {{ {uses} }}"));
+    Project::with_model(&(constants + &types)).check(&[]).expect(0, &[]);
 }
 
 #[test]

@@ -68,7 +68,10 @@ impl Elaborator<'_> {
         let sort = self.terms().sort(own);
         let shares: Vec<_> =
             (0..self.designed.all.len()).filter_map(|it| self.share(it, rollup, sort)).collect();
-        shares.iter().find(|share| share.attribute.is_some())?;
+        let first = shares.iter().find(|share| share.attribute.is_some())?.index;
+        // A type that is past the limit has no share, and might have decided the reading.
+        let is_partial = rollup.reading.is_none() && !self.catalog.can_list(0);
+        let failure = is_partial.then(|| self.too_large(self.designed.all[first].span));
         let is_summed = shares.iter().any(|share| self.is_computed_from_parts(share));
         let reading =
             rollup.reading.unwrap_or(if is_summed { Reading::Total } else { Reading::Own });
@@ -96,6 +99,9 @@ impl Elaborator<'_> {
                 _ => has_parts.then_some(of_parts),
             };
             match value {
+                _ if let Some(failure) = &failure => {
+                    self.always_opaque(term, failure, Source::plumbing(span))
+                }
                 Some(value) => {
                     self.always(term, self.terms().equal(own, value), Source::plumbing(span))
                 }
