@@ -106,12 +106,16 @@ class Bench:
         return Run(seconds, usage.ru_maxrss / 1024, is_stopped)
 
     def race(self, *jobs: Job) -> list[Run]:
-        """The fastest run of each. They take turns, so that a busy spell slows them all."""
-        runs = [[self.once(job)] for job in jobs]
-        for _ in range(1, self.options.rounds):
+        """The fastest run of each. They take turns, so that a busy spell slows them all.
+
+        A turn is two runs, since a virtual machine may be slow to give the first one its memory.
+        """
+        runs: list[list[Run]] = [[] for _ in jobs]
+        for _ in range(self.options.rounds):
             for job, own in zip(jobs, runs, strict=True):
-                if not own[0].is_stopped:
-                    own.append(self.once(job))
+                for _ in range(2):
+                    if not any(run.is_stopped for run in own):
+                        own.append(self.once(job))
         return [min(own) for own in runs]
 
     def write(self, name: str, make: Callable[[int], str], size: int) -> str:
@@ -188,7 +192,7 @@ class Bench:
         sizes = [
             (families.deep_chain, 10_000),
             (families.wide_assembly, 10_000),
-            (families.specialisation_chain, 300),
+            (families.specialisation_chain, 10_000),
             (families.wildcard_imports, 1_000),
             (families.many_claims, 1_000),
             (families.claims_on_parts, 1_000),
@@ -211,7 +215,7 @@ def main() -> None:
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of: {', '.join(groups)}")
     parser.add_argument("--abd", default=str(REPOSITORY / "target/release/abd"))
     parser.add_argument("--seconds", type=int, default=40, help="how long one run may take")
-    parser.add_argument("--rounds", type=int, default=5, help="how often each command is run")
+    parser.add_argument("--rounds", type=int, default=3, help="how many turns each command gets")
     options = parser.parse_args()
     if not (found := shutil.which(options.abd)):
         parser.error(f"there is no {options.abd}: build it with `cargo build --release`")

@@ -24,7 +24,7 @@ pub(super) fn parts<'a>(item: &'a Tree<'a>) -> (&'a str, &'a [Tree<'a>]) {
 }
 
 /// Whether an item is only for people.
-pub(super) fn is_remark(item: &Tree<'_>) -> bool {
+pub(super) fn is_remark<'a>(item: &'a Tree<'a>) -> bool {
     matches!(
         parts(item),
         ("Annotation" | "SubAnnotationPropertyOf", [_, _])

@@ -58,7 +58,7 @@ pub(super) fn first_use(document: &mut Document<'_>) -> Option<Span> {
     })
 }
 
-fn is_used_in(tree: &Tree<'_>) -> bool {
+fn is_used_in<'a>(tree: &'a Tree<'a>) -> bool {
     match parts(tree) {
         ("Declaration", _) | ("", []) => false,
         ("HasKey", [.., values]) if !parts(values).1.is_empty() => true,

@@ -40,7 +40,8 @@ impl<'a> Reader<'a, '_> {
 
     #[inline]
     pub(super) fn entity(&mut self, entity: Entity, name: &Iri<'a>, span: Span) -> Term {
-        match *name.entity.get_or_init(|| (entity, self.declare_entity(entity, name.full, span))) {
+        match *name.entity().get_or_init(|| (entity, self.declare_entity(entity, name.full, span)))
+        {
             (first, term) if first == entity => term,
             _ => self.pun(entity, name.full, span),
         }

@@ -1,4 +1,4 @@
-//! One record for each name, whichever files, pieces and spellings it comes in.
+//! One entity for each name, whichever files, pieces and spellings it comes in.
 //!
 //! The threads that parse also look the names up, so the one that builds the theory need not.
 
@@ -7,20 +7,30 @@ use std::ops::Deref;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use abd_kernel::Term;
-use bumpalo::Bump;
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
 use super::Entity;
 
-/// Threads wait for each other only within one of so many tables.
-const TABLES: usize = 64;
-
-/// A name in full.
+/// A name in full, for one spelling of it in one piece.
 pub(super) struct Iri<'a> {
     pub full: &'a str,
+    /// An earlier record of the same name, whose entity is the one that counts.
+    earlier: OnceLock<&'a Iri<'a>>,
+    entity: OnceLock<(Entity, Term)>,
+}
+
+impl<'a> Iri<'a> {
+    pub fn new(full: &'a str) -> Self {
+        Self { full, earlier: OnceLock::new(), entity: OnceLock::new() }
+    }
+
     /// The first entity that it was found to name. Few name a second.
-    pub entity: OnceLock<(Entity, Term)>,
+    #[inline]
+    pub fn entity(&self) -> &OnceLock<(Entity, Term)> {
+        &self.earlier.get().map_or(self, |earlier| earlier).entity
+    }
 }
 
 impl Deref for Iri<'_> {
@@ -30,20 +40,24 @@ impl Deref for Iri<'_> {
     }
 }
 
-pub(super) struct Names<'a>([Mutex<HashTable<&'a Iri<'a>>>; TABLES]);
+pub(super) struct Names<'a>(Mutex<HashTable<&'a Iri<'a>>>);
 
 impl<'a> Names<'a> {
     pub fn with_room_for(names: usize) -> Self {
-        Self(std::array::from_fn(|_| HashTable::with_capacity(names / TABLES).into()))
+        Self(HashTable::with_capacity(names).into())
     }
 
-    /// The record of a name. A new one goes into `arena`.
-    pub fn of(&self, full: &'a str, arena: &'a Bump) -> &'a Iri<'a> {
-        let hash = FxBuildHasher.hash_one(full);
-        // The tables themselves use the lowest bits and the highest.
-        let table = &self.0[(hash >> 40) as usize % TABLES];
-        let mut table = table.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = table.entry(hash, |it| it.full == full, |it| FxBuildHasher.hash_one(it.full));
-        entry.or_insert_with(|| arena.alloc(Iri { full, entity: OnceLock::new() })).get()
+    /// Ties each of a piece's records to the first of its name. A lock for each would cost more
+    /// than parsing it.
+    pub fn register(&self, records: &[&'a Iri<'a>]) {
+        let hash = |record: &&Iri<'_>| FxBuildHasher.hash_one(record.full);
+        let hashes: Vec<u64> = records.iter().map(hash).collect();
+        let mut table = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        for (&record, own) in records.iter().zip(hashes) {
+            match table.entry(own, |it| it.full == record.full, hash) {
+                Entry::Occupied(first) => _ = record.earlier.set(first.get()),
+                Entry::Vacant(free) => _ = free.insert(record),
+            }
+        }
     }
 }

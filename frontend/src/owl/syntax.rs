@@ -72,6 +72,8 @@ pub(super) struct Parser<'a> {
     prefixes: FxHashMap<&'a str, &'a str>,
     /// Each name as it is written, with what it stands for.
     names: FxHashMap<&'a str, Option<&'a Iri<'a>>>,
+    /// Those that `all_names` does not have yet.
+    unregistered: Vec<&'a Iri<'a>>,
     /// The operands so far of the lists that are open.
     open: Vec<Tree<'a>>,
     unresolved: Vec<Diagnostic>,
@@ -112,8 +114,20 @@ impl<'a> Parser<'a> {
         all_names: Arc<Names<'a>>,
         wants_trees: bool,
     ) -> Self {
-        let (prefixes, names, open, unresolved) = Default::default();
-        Self { text, file, at: 0, arena, all_names, wants_trees, prefixes, names, open, unresolved }
+        let (prefixes, names, unregistered, open, unresolved) = Default::default();
+        Self {
+            text,
+            file,
+            at: 0,
+            arena,
+            all_names,
+            wants_trees,
+            prefixes,
+            names,
+            unregistered,
+            open,
+            unresolved,
+        }
     }
 
     /// Makes parsers of the same text for other threads.
@@ -222,6 +236,7 @@ impl<'a> Parser<'a> {
         self.names.reserve(items.capacity() / 2);
         self.at = start;
         let next = self.items(end, &mut items);
+        self.all_names.register(&std::mem::take(&mut self.unregistered));
         Piece { items, unresolved: std::mem::take(&mut self.unresolved), next }
     }
 
@@ -393,7 +408,8 @@ impl<'a> Parser<'a> {
             let message = format!("the prefix of `{written}` is not declared");
             self.unresolved.push(Diagnostic::error("unresolved", self.span(start), message));
         }
-        let name = full.map(|full| self.all_names.of(full, self.arena));
+        let name = full.map(|full| &*self.arena.alloc(Iri::new(full)));
+        self.unregistered.extend(name);
         self.names.insert(written, name);
         Ok(name)
     }
