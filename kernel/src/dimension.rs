@@ -8,7 +8,6 @@ const BASES: usize = 12;
 /// The bases, in order: length, mass, time, current, temperature, amount, luminous intensity, and
 /// five that a theory may give to quantities of its own, such as currencies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[repr(align(4))] // Every term has a sort, and an aligned one is quicker to copy.
 pub struct Dimension(pub [i8; BASES]);
 
 impl Dimension {

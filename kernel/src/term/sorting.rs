@@ -59,7 +59,7 @@ impl Terms<'_> {
     }
 
     /// The sort of a term whose arguments have these sorts.
-    #[inline]
+    #[inline(always)]
     fn sort_of(&self, op: &Op, args: &[Term], sorts: &[Sort]) -> Option<Sort> {
         use Sort::{Formula, Number, Set, Tuple};
         const INDIVIDUAL: Sort = Sort::INDIVIDUAL;
