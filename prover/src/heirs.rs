@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{Evidence, Example, ModelId, Op, Query, Sort, Symbol, Term, Theory};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Solution, on_pool};
 
@@ -69,11 +69,17 @@ pub(crate) fn chains(theory: &Theory) -> Vec<Chain> {
     let next: Vec<Option<usize>> = asked.iter().map(|&(_, class)| follower(class)).collect();
     let mut is_first = vec![true; asked.len()];
     next.iter().flatten().for_each(|&at| is_first[at] = false);
+    // A type that is asked more about gets an instance of its own in any case.
+    let others = theory.questions().iter().filter(|it| !matches!(it.query, Query::Instance { .. }));
+    let studied: FxHashSet<Symbol> =
+        others.filter_map(|it| t.as_named(it.query.subject())).collect();
     let chain = |first: usize| {
         let links = std::iter::successors(Some(first), |&at| next[at]);
         links.clone().nth(LEAST_LINKS - 1)?;
         let mut earlier: Vec<_> = links.map(|at| asked[at]).collect();
-        Some(Chain { heir: earlier.pop()?.0, earlier })
+        let heir = earlier.pop()?.0;
+        earlier.retain(|link| !studied.contains(&link.1));
+        (!earlier.is_empty()).then_some(Chain { earlier, heir })
     };
     (0..asked.len()).filter(|&at| is_first[at]).filter_map(chain).collect()
 }

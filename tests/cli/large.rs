@@ -273,6 +273,12 @@ fn the_certificate_of_a_chain_of_specialisations_is_linear() {
 }
 
 #[test]
+fn an_assembly_in_a_long_chain_is_shown_by_an_instance_of_its_own() {
+    let project = chain(70, |n| if n == 0 { "part wheel;" } else { "" });
+    project.abd(&["explain", "model.sysml", "D2"]).expect(0, &["self : D0, D1, D2\n"]);
+}
+
+#[test]
 fn a_chain_can_be_built_up_to_its_first_contradiction() {
     let project = chain(150, |n| match n {
         0 => "attribute m : Real = 1;",

@@ -145,7 +145,6 @@ impl Elaborator<'_> {
             Share::Designed(all) => all.len(),
         };
         self.problem.reserve(0, 4 * count, 4 * count);
-
         match &share {
             Share::Classes(classes) => classes.iter().for_each(|&class| self.state_class(class)),
             Share::Designed(wanted) => {

@@ -180,7 +180,6 @@ impl Elaborator<'_> {
         let term = self.declare_type(&name, TypeRole::Auxiliary, span);
         let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
         let (is_open, is_final) = (true, false);
-
         self.designed.all.push(Designed {
             classes,
             term,
