@@ -2,6 +2,7 @@
 
 mod differences;
 mod fleet;
+mod same;
 mod shown;
 
 use std::path::{Path, PathBuf};
@@ -105,7 +106,7 @@ impl Verification {
             self.compared = true;
             self.diagnostics = Diagnostic::all(&posed.model);
             self.diagnostics.retain(Diagnostic::is_error);
-            if certificate::statement(&posed.theory) != certificate::statement(&verified.theory) {
+            if !same::are_same(&posed.theory, &verified.theory) {
                 let now = Notes::of_run(&inputs, &posed.model);
                 self.differences = differences::between(&verified.theory, &notes, posed, &now);
                 self.rejection = Some("its axioms and claims are not this model's".to_owned());
