@@ -169,3 +169,10 @@ fn a_term_keeps_its_handle_as_its_theory_grows() {
     assert_eq!([0, 1, 2].map(|round| formulas(&theory.terms(), round)), made);
     assert_eq!(theory.terms().subterms(made[0]).count(), 2 * 1_100 + 5);
 }
+
+#[test]
+fn a_builder_lists_each_assumption_once() {
+    let mut builder = TheoryBuilder::default();
+    let indexes = ["a", "b", "a"].map(|name| builder.assumption(name).unwrap());
+    assert_eq!((indexes, builder.assumptions()), ([0, 1, 0], &["a".into(), "b".into()][..]));
+}

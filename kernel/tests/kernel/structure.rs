@@ -221,9 +221,9 @@ fn a_template_fixes_only_types_of_the_theory() {
     let leaf = "(forall A (and (= (fillers ^0 parts) nothing) true))";
     let theory = theory(&format!("{TYPES} (axiom {leaf}) (ask template A)"));
     let mut library = Library::new(&theory);
-    let narrowed = "(by forall-subtype (by axiom 0) (by sets : (subtype (and A B) A)))";
-    let theorems = ["(by axiom 0)", narrowed].map(|steps| prove(&mut library, steps));
-    assert!(judge_last(&library, &Evidence::Shapes(theorems[..1].to_vec())).is_ok());
+    let narrowed = "(by forall-subtype (by axiom 0) (by sets : (subtype (and A A) A)))";
+    let theorems = [narrowed, "(by axiom 0)"].map(|steps| prove(&mut library, steps));
+    assert!(judge_last(&library, &Evidence::Shapes(theorems[1..].to_vec())).is_ok());
     assert_eq!(
         judge_last(&library, &Evidence::Shapes(theorems.to_vec())),
         Err(Flaw::Expected("a type that the theory speaks of"))
