@@ -91,7 +91,9 @@ fn a_constant_counts_once_however_many_types_use_it() {
     let constants = each(40, |at| format!("attribute c{at} : Real = {};", [SUM; 4].join(" + ")));
     let uses = each(40, |at| format!("attribute w{at} : Real = c{at};"));
     let types = each(1_000, |at| format!("part def T{at} {{ {uses} }}"));
-    Project::with_model(&(constants + &types)).check(&[]).expect(0, &[]);
+    let parts = each(1_000, |at| format!("part p{at} : T{at};"));
+    let project = Project::with_model(&format!("{constants} {types} part def Top {{ {parts} }}"));
+    project.check(&["--root", "Top"]).expect(0, &["1 design can be built."]);
 }
 
 #[test]
