@@ -96,10 +96,7 @@ impl Solution<'_> {
         for (model, heirs) in by_model {
             let Ok(mut model) = self.library.model(model).cloned() else { continue };
             for &(node, earlier) in &heirs {
-                let types = &mut model.nodes[node.0 as usize].types;
-                types.extend(earlier.iter().map(|link| link.1));
-                types.sort_unstable();
-                types.dedup();
+                model.nodes[node.0 as usize].types.extend(earlier.iter().map(|link| link.1));
             }
             let Ok(checked) = self.library.check_model_by(model, &on_pool) else { continue };
             let Ok(model) = self.library.add_model(checked) else { continue };
