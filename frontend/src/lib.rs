@@ -6,6 +6,7 @@ pub mod blocks;
 pub mod elaborate;
 pub mod export;
 pub mod input;
+pub mod ledger;
 pub mod owl;
 mod paged;
 pub mod parts_list;

@@ -9,7 +9,7 @@ use abd_frontend::input::{self, Format, Input};
 use abd_frontend::problem::Problem;
 use abd_frontend::requirements::Register;
 use abd_frontend::source::{Diagnostic, FileId, Severity, Sources, Span};
-use abd_frontend::{owl, step, sysml1, sysml2};
+use abd_frontend::{ledger, owl, step, sysml1, sysml2};
 use rustc_hash::FxHashSet;
 
 use super::Inputs;
@@ -30,6 +30,8 @@ pub struct Model {
     /// Has only the requirements of STEP files until `elaborate_requirements`.
     pub register: Register,
     pub diagnostics: Vec<Diagnostic>,
+    /// What was read and is not checked.
+    pub not_checked: Vec<ledger::Entry>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
     pub options: Options,
     /// Empty until `elaborate`.

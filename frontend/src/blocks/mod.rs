@@ -14,6 +14,10 @@ pub use retype::Lost;
 
 use std::ops::{Index, IndexMut};
 
+use rustc_hash::FxHashMap;
+
+use crate::ledger::Construct;
+
 /// An index into a `BlockModel`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ElementId(pub u32);
@@ -28,6 +32,16 @@ impl From<ElementId> for usize {
 #[derive(Clone, Debug, Default)]
 pub struct BlockModel {
     elements: Vec<Element>,
+    constructs: FxHashMap<ElementId, Construct>,
+    assignments: Vec<Assignment>,
+}
+
+/// A place where behaviour may write a value, such as `assign tank.level := 3`.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// The action, in whose scope the target is named.
+    pub action: ElementId,
+    pub target: Path,
 }
 
 impl BlockModel {
@@ -39,6 +53,23 @@ impl BlockModel {
         }
         self.elements.push(element);
         id
+    }
+
+    /// What an element is, where its `Kind` does not say: a state machine, a flow or an objective.
+    pub fn construct(&self, id: ElementId) -> Option<Construct> {
+        self.constructs.get(&id).copied()
+    }
+
+    pub(crate) fn set_construct(&mut self, id: ElementId, construct: Construct) {
+        self.constructs.insert(id, construct);
+    }
+
+    pub fn assignments(&self) -> &[Assignment] {
+        &self.assignments
+    }
+
+    pub(crate) fn add_assignment(&mut self, assignment: Assignment) {
+        self.assignments.push(assignment);
     }
 
     /// Makes room for this many more elements.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::lexer::unquote;
 use crate::blocks::{Direction, Function, Kind, Role};
+use crate::ledger::Construct;
 use crate::source::{FileId, Span};
 
 pub(super) type DeclId = usize;
@@ -36,6 +37,7 @@ pub(super) struct Decl<'s> {
     pub links: Range<u32>,
     pub form: Form,
     pub kind: Kind,
+    pub construct: Option<Construct>,
     pub role: Role,
     pub slot: Option<Slot>,
     pub direction: Option<Direction>,
@@ -124,6 +126,8 @@ pub(super) enum LinkKind {
     RangesOver,
     /// An expression that is resolved and otherwise out of scope, such as a guard.
     Mention,
+    /// The feature that an `assign` writes.
+    Assigned,
     Doc,
     /// A representation in another language.
     Foreign,

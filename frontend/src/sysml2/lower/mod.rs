@@ -20,9 +20,10 @@ use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
 use super::tree::{Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree};
 use crate::blocks::{
-    BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind, Multiplicity,
-    Role, Unit, Value,
+    Assignment, BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind,
+    Multiplicity, Path, Role, Unit, Value,
 };
+use crate::ledger::Construct;
 use crate::source::{Diagnostic, Sources, Span};
 use ahead::Ahead;
 
@@ -141,12 +142,34 @@ impl<'a, 's> Lowering<'a, 's> {
                 self.edit(id, |element| element.result = Some(Box::new(result)));
             }
             LinkKind::Mention => _ = self.value(id, node),
+            LinkKind::Assigned => self.assignment(id, node),
             LinkKind::RangesOver => {}
             LinkKind::Doc => self.documentation(id, node),
             LinkKind::Foreign => self.foreign_text(id, span),
             LinkKind::Damage => {
                 self.hole(id, HoleKind::Error, span, "text with a syntax error".into())
             }
+        }
+    }
+
+    /// `assign a.b := ..` writes `b`, and so does `assign a#(1).b := ..`.
+    fn assignment(&mut self, id: DeclId, target: NodeId) {
+        let mut expr = self.value(id, target);
+        let mut target = Path::new();
+        loop {
+            expr = match expr.kind {
+                ExprKind::Member(base, member) => {
+                    target.push(member);
+                    *base
+                }
+                ExprKind::Index(base, _) => *base,
+                ExprKind::Element(first) => break target.push(first),
+                _ => break,
+            };
+        }
+        target.reverse();
+        if let Some(action) = self.elements[id].filter(|_| !target.is_empty()) {
+            self.model.add_assignment(Assignment { action, target });
         }
     }
 
@@ -343,7 +366,7 @@ fn add_element(
         file @ Decl { form: Form::File, .. } => file.owner().and_then(|root| elements[root]),
         _ => Some(elements[owner]?),
     };
-    Some(model.add(Element {
+    let element = model.add(Element {
         kind: decl.kind,
         is_definition: decl.is_definition,
         name: decl.name.map(unescape),
@@ -360,5 +383,10 @@ fn add_element(
         is_individual: decl.is_individual,
         is_negated: decl.is_negated,
         ..Element::default()
-    }))
+    });
+    let is_action = decl.kind == Kind::Other && decl.form == Form::Behaviour;
+    if let Some(construct) = decl.construct.or(is_action.then_some(Construct::Action)) {
+        model.set_construct(element, construct);
+    }
+    Some(element)
 }

@@ -37,7 +37,7 @@ impl Parser<'_, '_> {
             Send => self.optional_operand(id)?,
             _ => {
                 let target = self.primary(id)?;
-                self.tree.link(id, LinkKind::Mention, target);
+                self.tree.link(id, LinkKind::Assigned, target);
                 self.expect(Becomes)?;
                 return self.mention(id);
             }

@@ -1,9 +1,10 @@
 //! Whatever has ends: connections, interfaces, allocations, bindings, flows and successions.
 
-use super::elements::classify;
+use super::elements::{classify, construct};
 use super::members::{Body, specialization};
 use super::{Parsed, Parser};
 use crate::blocks::{Kind, Role};
+use crate::ledger::Construct;
 use crate::sysml2::token::Token::{self, *};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NodeKind, Slot};
 
@@ -16,6 +17,7 @@ impl Parser<'_, '_> {
             Bind | Binding => Kind::Binding,
             _ => Kind::Other,
         };
+        self.decl(id).construct = construct(keyword);
         if keyword == Binding {
             self.declaration(id)?;
             self.expect(Bind)?;
@@ -88,8 +90,10 @@ impl Parser<'_, '_> {
     /// A usage that starts with `succession` or `first`.
     pub(super) fn succession(&mut self, id: DeclId, within: Body) -> Parsed {
         self.decl(id).kind = Kind::Other;
+        self.decl(id).construct = Some(Construct::Succession);
         if self.eat(Succession) {
             if self.eat(Flow) {
+                self.decl(id).construct = Some(Construct::Flow);
                 return self.flow(id);
             }
             self.declaration(id)?;

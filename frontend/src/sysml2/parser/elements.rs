@@ -3,6 +3,7 @@
 use super::members::{Body, specialization};
 use super::{Parsed, Parser};
 use crate::blocks::{Direction, Kind, Role};
+use crate::ledger::Construct;
 use crate::sysml2::token::Token::{self, *};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, Slot};
 
@@ -27,6 +28,24 @@ pub(super) fn classify(keyword: Token) -> Option<(Kind, Form, Body)> {
         Action => behaviour(Kind::Other, Body::Action),
         State => behaviour(Kind::Other, Body::State),
         Case | Analysis | Verification | Use => behaviour(Kind::Other, Body::Case),
+        _ => return None,
+    })
+}
+
+/// What a keyword declares, if its `Kind` does not say.
+pub(super) fn construct(keyword: Token) -> Option<Construct> {
+    Some(match keyword {
+        State => Construct::StateMachine,
+        Action => Construct::Action,
+        Flow => Construct::Flow,
+        Message => Construct::Message,
+        Analysis => Construct::Analysis,
+        Verification => Construct::Verification,
+        Use => Construct::UseCase,
+        Case => Construct::Case,
+        Allocation | Allocate => Construct::Allocation,
+        View | Rendering => Construct::View,
+        Metadata => Construct::Metadata,
         _ => return None,
     })
 }
@@ -65,13 +84,17 @@ impl Parser<'_, '_> {
             Objective => {
                 self.take_role(id, Role::Member, Some(Slot::Objective));
                 self.classify(id, Kind::Requirement, Form::Behaviour);
+                self.decl(id).construct = Some(Construct::Objective);
                 self.tags(id)?;
                 self.usage(id, Body::Requirement)
             }
             Assume => self.requirement_part(id, Role::Assumed, Kind::Constraint, Constraint),
             Require => self.requirement_part(id, Role::Required, Kind::Constraint, Constraint),
             Frame => self.requirement_part(id, Role::Required, Kind::Requirement, Concern),
-            Verify => self.requirement_part(id, Role::Member, Kind::Other, Requirement),
+            Verify => {
+                self.decl(id).construct = Some(Construct::Verify);
+                self.requirement_part(id, Role::Member, Kind::Other, Requirement)
+            }
             Render => self.stand_in(id, Rendering, Body::Definition),
             Entry | Do | Exit => self.state_action(id),
             Transition => self.transition(id),
@@ -123,6 +146,7 @@ impl Parser<'_, '_> {
         self.bump();
         let form = if body == Body::Definition { Form::Structure } else { Form::Behaviour };
         self.classify(id, Kind::Other, form);
+        self.decl(id).construct = construct(keyword).or(Some(Construct::Event));
         self.decl(id).is_named_by_reference = true;
         self.reference_or_declaration(id, keyword)?;
         self.value(id)?;
@@ -188,6 +212,7 @@ impl Parser<'_, '_> {
         };
         if prefix.is_portion {
             self.decl(id).kind = Kind::Other;
+            self.decl(id).construct = Some(Construct::Portion);
         }
         parsed
     }
@@ -264,6 +289,7 @@ impl Parser<'_, '_> {
         self.classify(id, kind, form);
         let keyword = self.bump();
         self.decl(id).is_view = keyword == View;
+        self.decl(id).construct = construct(keyword);
         if keyword == Use {
             self.expect(Case)?;
         }
@@ -315,6 +341,7 @@ impl Parser<'_, '_> {
     fn metadata(&mut self, id: DeclId) -> Parsed {
         self.bump();
         self.classify(id, Kind::Other, Form::Metadata);
+        self.decl(id).construct = Some(Construct::Metadata);
         let is_typed =
             |parser: &Self| matches!(parser.peek(), Colon | Defined) || parser.is_word("typed");
         if self.is(Less) || is_typed(self) || matches!(self.ahead(1), Colon | Defined | Name) {
