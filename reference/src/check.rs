@@ -1,0 +1,376 @@
+//! Whether an instance keeps each declaration of its objects' types.
+
+use std::rc::Rc;
+
+use abd_frontend::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar};
+use abd_kernel::Rational;
+
+use crate::expression::whole;
+use crate::instance::{Outcome, objects, unsupported};
+use crate::schema::{Slot, Sort};
+use crate::world::{Frame, NodeId, Place, World};
+use crate::{Assumption, Failure, ObjectId, Rule, Value, Violation};
+
+/// How many values one declaration allows.
+pub struct Bounds {
+    pub lower: usize,
+    pub upper: Option<usize>,
+    pub rule: Rule,
+    pub declaration: ElementId,
+}
+
+/// A violation outweighs whatever is unsupported, so checking goes on past the latter.
+#[derive(Default)]
+struct Findings {
+    unsupported: Option<Failure>,
+}
+
+impl Findings {
+    fn add(&mut self, outcome: Outcome<()>) -> Outcome<()> {
+        let Err(failure @ Failure::Unsupported(_)) = outcome else { return outcome };
+        self.unsupported.get_or_insert(failure);
+        Ok(())
+    }
+}
+
+impl World<'_> {
+    pub fn check(&mut self) -> Outcome<()> {
+        let mut findings = Findings::default();
+        if let Some(failure) = self.unread_binding.clone() {
+            // It may have overridden any default, so nothing else can be said.
+            return Err(failure);
+        }
+        if !self.schema.fixing(&self.schema.slot_of(vec![self.root])).is_empty() {
+            return unsupported("a root that is bound to something");
+        }
+        for binding in 0..self.bindings.len() {
+            findings.add(self.check_binding(binding))?;
+        }
+        for object in self.reached.clone() {
+            for slot in self.statements(object) {
+                findings.add(self.check_slot(object, &slot))?;
+            }
+        }
+        for object in self.reached.clone() {
+            findings.add(self.check_types(object))?;
+            findings.add(self.check_assumptions(object))?;
+        }
+        findings.unsupported.map_or(Ok(()), Err)
+    }
+
+    fn check_types(&mut self, object: ObjectId) -> Outcome<()> {
+        let schema = self.schema;
+        let stated = schema.closure(self.instance.objects[object].types.iter().copied());
+        let types = &self.nodes[object].types;
+        for &id in types {
+            let element = &schema.model[id];
+            self.require(!element.is_definition || stated.contains(&id), Rule::Type, id, object)?;
+            if !element.holes.is_empty() {
+                return unsupported("a type with a hole");
+            }
+            if element.is_variation {
+                let variants = schema.variants(id);
+                if variants.is_empty() || self.has_counted_variants(id) {
+                    return unsupported("a variation with no variants, or with counted ones");
+                }
+                let chosen = variants.iter().filter(|variant| types.contains(variant));
+                self.require(chosen.count() == 1, Rule::Variation, id, object)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn has_counted_variants(&self, id: ElementId) -> bool {
+        let variants = self.schema.variants(id);
+        variants.iter().any(|&variant| self.schema.model[variant].multiplicity.is_some())
+    }
+
+    fn check_slot(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
+        match slot.sort {
+            Sort::Data | Sort::Objects => self.check_feature(object, slot),
+            _ if self.schema.has_role(slot, Role::Asserted) => self.check_assertion(object, slot),
+            Sort::Computed(Kind::Connection) => self.check_connection(object, slot),
+            Sort::Behaviour | Sort::Computed(Kind::Calculation)
+                if slot.types.iter().any(|&id| self.has_assertions(id)) =>
+            {
+                unsupported("an assertion in behaviour, or in a calculation's usage")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn has_assertions(&self, id: ElementId) -> bool {
+        let model = self.schema.model;
+        let mut members = model[id].members.iter();
+        members.any(|&member| model[member].role == Role::Asserted || self.has_assertions(member))
+    }
+
+    fn check_feature(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
+        let schema = self.schema;
+        if slot.types.iter().any(|&id| self.has_counted_variants(id)) {
+            return unsupported("a variant with a multiplicity");
+        }
+        let values = self.values(object, slot)?;
+        for stated in self.stated(object, slot) {
+            self.require_same(&values, &stated, Rule::Redefinition, slot.key(), object)?;
+        }
+        for id in schema.fixing(slot) {
+            let given = self.given(object, id)?;
+            self.require_same(&values, &given, Rule::Value, id, object)?;
+        }
+        if let Some(id) = self.default_in_force(Place { node: object, key: slot.key() }) {
+            let given = self.given(object, id)?;
+            self.require_same(&values, &given, Rule::Default, id, object)?;
+        }
+        let mut distinct = values.clone();
+        if slot.sort == Sort::Objects {
+            distinct.sort();
+            distinct.dedup();
+        }
+        for Bounds { lower, upper, rule, declaration } in self.bounds(object, slot)? {
+            let fits = lower <= distinct.len() && upper.is_none_or(|most| distinct.len() <= most);
+            self.require(fits, rule, declaration, object)?;
+        }
+        for (id, superset) in self.supersets(object, slot)? {
+            let all = self.values_at(&superset)?;
+            self.require(values.iter().all(|it| all.contains(it)), Rule::Subsetting, id, object)?;
+        }
+        if slot.sort == Sort::Data {
+            self.check_data(object, slot, &values)?;
+        } else if objects(&values).iter().any(|&node| !self.is_object(node)) {
+            return unsupported("a link to something in a package");
+        } else {
+            self.require(objects(&values).len() == values.len(), Rule::Type, slot.key(), object)?;
+        }
+        if slot.declarations.iter().any(|&id| !schema.model[id].holes.is_empty()) {
+            return unsupported("a feature with a hole");
+        }
+        Ok(())
+    }
+
+    /// Values are compared in order, and objects as sets.
+    fn require_same(
+        &mut self,
+        ours: &[Value],
+        theirs: &[Value],
+        rule: Rule,
+        declaration: ElementId,
+        object: ObjectId,
+    ) -> Outcome<()> {
+        if let [variant @ Value::Literal(_)] = theirs
+            && objects(ours).len() == ours.len()
+        {
+            if ours.is_empty() {
+                return unsupported("a variant that is given to a usage with no member");
+            }
+            for member in ours {
+                self.require(self.are_equal(member, variant)?, rule, declaration, object)?;
+            }
+            return Ok(());
+        }
+        let mut ours = ours.to_vec();
+        let mut theirs = theirs.to_vec();
+        if objects(&ours).iter().any(|&node| self.has_identity(node)) {
+            let shared: Vec<_> = ours.iter().filter(|it| theirs.contains(it)).cloned().collect();
+            ours.retain(|it| !shared.contains(it));
+            theirs.retain(|it| !shared.contains(it));
+        }
+        self.require(ours.len() == theirs.len(), rule, declaration, object)?;
+        for pair in ours.iter().zip(&theirs) {
+            match pair {
+                (&Value::Object(a), &Value::Object(b))
+                    if a != b && self.is_object(a) && self.is_object(b) =>
+                {
+                    let apart = Some([a, b]);
+                    return Err(Failure::Violation(Violation { rule, declaration, object, apart }));
+                }
+                (a, b) => self.require(self.are_equal(a, b)?, rule, declaration, object)?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn bounds(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<Vec<Bounds>> {
+        let schema = self.schema;
+        let mut all = Vec::new();
+        for &declaration in &slot.declarations {
+            let element = &schema.model[declaration];
+            let rule = Rule::Multiplicity;
+            let one = Bounds { lower: 1, upper: Some(1), rule, declaration };
+            if let Some(stated) = &element.multiplicity {
+                let frame = self.frame_of(node, declaration);
+                let lower = self.count(frame, &stated.lower)?;
+                let upper = stated.upper.as_ref().map(|it| self.count(frame, it)).transpose()?;
+                all.push(Bounds { lower, upper, ..one });
+            } else if element.redefines.iter().any(|id| slot.declarations.contains(id))
+                || element.kind == Kind::Plain && element.is_reference
+                || self.takes_size_of_value(slot, declaration)
+            {
+                continue;
+            } else if element.subsets.is_empty() || slot.sort == Sort::Data {
+                all.push(one);
+            } else if self.is_single_valued(node, slot) {
+                all.push(Bounds { rule: Rule::Assumption(Assumption::SingleValued), ..one });
+            }
+        }
+        Ok(all)
+    }
+
+    fn takes_size_of_value(&self, slot: &Slot, declaration: ElementId) -> bool {
+        let model = self.schema.model;
+        match model[declaration].value.as_ref().map(|value| &value.expr.kind) {
+            Some(&(ExprKind::Element(id) | ExprKind::Member(_, id))) if slot.sort != Sort::Data => {
+                model[id].role != Role::Variant && !self.schema.is_in_package(id)
+            }
+            Some(_) => true,
+            None => model[declaration].references.is_some(),
+        }
+    }
+
+    fn count(&mut self, frame: Frame, bound: &Expr) -> Outcome<usize> {
+        match &self.values_of(frame, bound)?[..] {
+            [Value::Number(count)] if whole(count)? >= 0 => Ok(whole(count)? as usize),
+            _ => unsupported("a bound that is not a natural number"),
+        }
+    }
+
+    /// The features that each declaration subsets. Of any other usage it takes only the type.
+    pub fn supersets(
+        &mut self,
+        node: NodeId,
+        slot: &Slot,
+    ) -> Outcome<Vec<(ElementId, Vec<Place>)>> {
+        let schema = self.schema;
+        let mut found = Vec::new();
+        for &id in &slot.declarations {
+            for path in &schema.model[id].subsets {
+                let is_single = !path.iter().any(|&step| schema.is_collection(&[step]));
+                let is_type = matches!(path[..], [only] if schema.is_in_package(only));
+                if is_type || slot.sort == Sort::Data && is_single {
+                    continue;
+                }
+                found.push((id, self.places(self.frame_of(node, id), path)?));
+            }
+        }
+        Ok(found)
+    }
+
+    pub fn has_restricted_type(&self, slot: &Slot) -> bool {
+        slot.types.iter().any(|&id| {
+            let scalar = self.schema.model[id].scalar;
+            matches!(scalar, Some(Scalar::Integer | Scalar::Natural | Scalar::Positive))
+                || self.has_assertions(id)
+                || !self.schema.variants(id).is_empty()
+        })
+    }
+
+    /// The types of an attribute hold of each of its values.
+    pub fn check_data(&mut self, node: NodeId, slot: &Rc<Slot>, values: &[Value]) -> Outcome<()> {
+        let schema = self.schema;
+        if !objects(values).is_empty() && !self.has_restricted_type(slot) {
+            return Ok(());
+        }
+        for value in values {
+            for &id in &slot.types {
+                if let Some(scalar) = schema.model[id].scalar {
+                    self.require(fits(value, scalar)?, Rule::Type, slot.key(), node)?;
+                }
+                let mut choices = Vec::new();
+                for variant in schema.variants(id) {
+                    let frame = self.frame_of(node, slot.key());
+                    choices.extend(self.variant_value(Some(frame), variant)?);
+                }
+                let is_chosen = choices.is_empty() || choices.contains(value);
+                self.require(is_chosen, Rule::Variation, id, node)?;
+            }
+            if slot.types.iter().any(|&id| self.has_assertions(id)) {
+                let holder = self.use_of(Some(node), slot)?;
+                self.nodes[holder].this = Some(value.clone());
+                self.check_assertions(holder)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_binding(&mut self, index: usize) -> Outcome<()> {
+        let binding = &self.bindings[index];
+        let declaration = binding.declaration;
+        let owner = binding.owner;
+        let mut ends = binding.ends.clone();
+        for side in 0..2 {
+            if let [place] = ends[side][..]
+                && let Some(fillers) = self.fillers(place)
+            {
+                ends[1 - side] = fillers;
+                break;
+            }
+        }
+        let left = self.values_at(&ends[0])?;
+        let right = self.values_at(&ends[1])?;
+        let is_computed = |node: &NodeId| self.computes(*node);
+        if objects(&left).iter().chain(&objects(&right)).any(is_computed) {
+            return unsupported("a binding of a computation");
+        }
+        if left.len() != right.len() && left.len().min(right.len()) <= 1 {
+            return unsupported("a binding of one value to none or to several");
+        }
+        self.require_same(&left, &right, Rule::Binding, declaration, owner)
+    }
+
+    fn check_connection(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
+        let schema = self.schema;
+        // One that may be absent restricts nothing, since no instance says that it is there.
+        let bounds = self.bounds(object, slot)?;
+        if bounds.iter().all(|it| it.lower == 0) && !bounds.is_empty() {
+            return Ok(());
+        }
+        let [node] = objects(&self.values(object, slot)?)[..] else { return Ok(()) };
+        let has_rules = slot.types.iter().any(|&id| self.has_assertions(id));
+        for end in self.nodes[node].slots.clone() {
+            if !schema.has_role(&end, Role::End) || schema.fixing(&end).is_empty() {
+                continue;
+            }
+            let is_counted =
+                end.declarations.iter().any(|&id| schema.model[id].multiplicity.is_some());
+            let is_typed = end.types.iter().any(|&id| schema.model[id].is_definition);
+            if !has_rules && !is_counted && !is_typed {
+                continue;
+            }
+            let members = self.values(node, &end)?;
+            if is_counted && (members.len() != 1 || !self.allows_one(node, &end)?) {
+                return unsupported("what the multiplicities of ends say of counts");
+            }
+            if members.is_empty() {
+                return Ok(());
+            }
+            if has_rules && members.len() > 1 {
+                return unsupported("the assertions of a connection between collections");
+            }
+            for member in objects(&members) {
+                let mut lacking = end.types.difference(&self.nodes[member].types);
+                if lacking.any(|&id| schema.model[id].is_definition) {
+                    return unsupported("an end whose type is not that of what it connects");
+                }
+            }
+        }
+        self.check_use(node)?;
+        self.check_assertions(node)
+    }
+
+    fn allows_one(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<bool> {
+        Ok(self.bounds(node, slot)?.iter().all(|it| it.lower <= 1 && it.upper != Some(0)))
+    }
+}
+
+fn fits(value: &Value, scalar: Scalar) -> Outcome<bool> {
+    Ok(match (scalar, value) {
+        (Scalar::Opaque, _)
+        | (Scalar::Boolean, Value::Boolean(_))
+        | (Scalar::String, Value::Text(_))
+        | (Scalar::Real | Scalar::Quantity(_) | Scalar::Unit, Value::Number(_)) => true,
+        (Scalar::Integer, Value::Number(n)) => n.is_integer(),
+        (Scalar::Natural, Value::Number(n)) => n.is_integer() && *n >= Rational::ZERO,
+        (Scalar::Positive, Value::Number(n)) => n.is_integer() && *n >= Rational::ONE,
+        _ => return unsupported("a value of another sort than its attribute"),
+    })
+}

@@ -1,0 +1,386 @@
+//! Expressions. Each has a sequence of values, and a missing value is the empty sequence.
+
+use abd_frontend::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
+use abd_kernel::Rational;
+
+use crate::instance::{Outcome, objects, unsupported};
+use crate::world::{Frame, World};
+use crate::{Failure, Value};
+
+const MAX_DEPTH: usize = 2_000;
+const MAX_BITS: u64 = 100_000;
+const MAX_RANGE: i64 = 10_000;
+
+/// What a comparison with a missing value comes to. In an assertion it is whichever answer
+/// restricts nothing. In a claim it is `None`, and the comparison is false.
+pub type Missing = Option<bool>;
+
+fn opposite(missing: Missing) -> Missing {
+    missing.map(|answer| !answer)
+}
+
+impl World<'_> {
+    pub fn evaluate(&mut self, expr: &Expr) -> Outcome<Vec<Value>> {
+        let values = as_claim(self.values_of(Frame { node: 0, scope: self.root }, expr))?;
+        if objects(&values).iter().any(|&node| !self.is_object(node)) {
+            return unsupported("a value that is outside the instance");
+        }
+        Ok(values)
+    }
+
+    pub fn values_of(&mut self, frame: Frame, expr: &Expr) -> Outcome<Vec<Value>> {
+        self.read(frame, expr, None)
+    }
+
+    pub fn truth(&mut self, frame: Frame, expr: &Expr, missing: Missing) -> Outcome<bool> {
+        as_truth(&self.read(frame, expr, missing)?, missing)
+    }
+
+    pub fn read(&mut self, frame: Frame, expr: &Expr, missing: Missing) -> Outcome<Vec<Value>> {
+        let mut values = Vec::new();
+        for value in self.unevaluated(frame, expr, missing)? {
+            match value {
+                Value::Object(node) if self.computes(node) => {
+                    values.extend(self.nested(|world| world.result(node, missing))?);
+                }
+                _ => values.push(value),
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth > MAX_DEPTH {
+            return unsupported("a recursion that is too deep");
+        }
+        self.depth += 1;
+        let outcome = stacker::maybe_grow(256 << 10, 8 << 20, || step(self));
+        self.depth -= 1;
+        outcome
+    }
+
+    /// As `read`, but a constraint or a calculation stays a node, whose features can be named.
+    fn unevaluated(&mut self, frame: Frame, expr: &Expr, missing: Missing) -> Outcome<Vec<Value>> {
+        self.nested(|world| world.step(frame, expr, missing))
+    }
+
+    fn step(&mut self, frame: Frame, expr: &Expr, missing: Missing) -> Outcome<Vec<Value>> {
+        match &expr.kind {
+            ExprKind::Number(number) => Ok(vec![Value::Number(number.clone())]),
+            ExprKind::Boolean(truth) => Ok(vec![Value::Boolean(*truth)]),
+            ExprKind::String(text) => Ok(vec![Value::Text(text.to_string())]),
+            ExprKind::Unit(unit) if unit.offset.is_zero() => {
+                Ok(vec![Value::Number(unit.factor.clone())])
+            }
+            ExprKind::Quantity(amount, unit) => {
+                let amounts = numbers(&self.values_of(frame, amount)?)?;
+                self.quantities(frame, &amounts, unit)
+            }
+            ExprKind::Sequence(items) => {
+                let mut values = Vec::new();
+                for item in items {
+                    values.extend(self.values_of(frame, item)?);
+                }
+                Ok(values)
+            }
+            ExprKind::Element(name) if self.is_undefined_unit(*name) => {
+                unsupported("a unit with no definition")
+            }
+            ExprKind::Element(name) => self.follow(frame, &[*name]),
+            ExprKind::This => self.follow(frame, &[]),
+            ExprKind::Member(base, feature) => {
+                let owners = self.unevaluated(frame, base, None)?;
+                self.member(&owners, *feature)
+            }
+            ExprKind::Index(base, indices) => {
+                let values = self.values_of(frame, base)?;
+                let mut chosen = Vec::new();
+                for index in numbers(&self.values_of(frame, indices)?)? {
+                    let at = usize::try_from(whole(&index)? - 1).ok();
+                    chosen.extend(at.and_then(|at| values.get(at)).cloned());
+                }
+                Ok(chosen)
+            }
+            ExprKind::Apply(function, operands) => self.apply(frame, *function, operands, missing),
+            ExprKind::Call(callee, arguments) => {
+                Ok(vec![Value::Object(self.call(frame, *callee, arguments)?)])
+            }
+            ExprKind::IsType(value, class) => {
+                let values = self.values_of(frame, value)?;
+                let mut all = true;
+                for value in &values {
+                    all &= self.has_type(value, *class)?;
+                }
+                Ok(vec![Value::Boolean(all)])
+            }
+            _ => unsupported("an expression that is not modelled"),
+        }
+    }
+
+    fn is_undefined_unit(&self, id: ElementId) -> bool {
+        let element = &self.schema.model[id];
+        element.scalar == Some(Scalar::Unit) && element.value.is_none()
+    }
+
+    fn has_type(&self, value: &Value, class: ElementId) -> Outcome<bool> {
+        match *value {
+            Value::Object(node) if self.is_object(node) => {
+                Ok(self.nodes[node].types.contains(&class))
+            }
+            Value::Literal(id) => Ok(self.schema.generals(id).contains(&class)),
+            _ => unsupported("the type of a plain value"),
+        }
+    }
+
+    fn quantities(
+        &mut self,
+        frame: Frame,
+        amounts: &[Rational],
+        unit: &Expr,
+    ) -> Outcome<Vec<Value>> {
+        let (factor, offset) = match &unit.kind {
+            ExprKind::Unit(unit) => (unit.factor.clone(), unit.offset.clone()),
+            _ => match &numbers(&self.values_of(frame, unit)?)?[..] {
+                [factor] => (factor.clone(), Rational::ZERO),
+                _ => return unsupported("a unit that is not one number"),
+            },
+        };
+        Ok(amounts.iter().map(|amount| Value::Number(&(amount * &factor) + &offset)).collect())
+    }
+
+    fn apply(
+        &mut self,
+        frame: Frame,
+        function: Function,
+        operands: &[Expr],
+        missing: Missing,
+    ) -> Outcome<Vec<Value>> {
+        use Function::*;
+        let truth = match (function, operands) {
+            (Not, [p]) => !self.truth(frame, p, opposite(missing))?,
+            (And | Or, _) => {
+                let decisive = function == Or;
+                for operand in operands {
+                    if self.truth(frame, operand, missing)? == decisive {
+                        return Ok(vec![Value::Boolean(decisive)]);
+                    }
+                }
+                !decisive
+            }
+            (Implies, [p, q]) => {
+                !self.truth(frame, p, opposite(missing))? || self.truth(frame, q, missing)?
+            }
+            (Xor, [p, q]) => self.truth(frame, p, None)? != self.truth(frame, q, None)?,
+            (If, [condition, then, otherwise]) => {
+                let branch = if self.truth(frame, condition, None)? { then } else { otherwise };
+                return self.read(frame, branch, missing);
+            }
+            (Otherwise, [first, second]) => {
+                let values = self.values_of(frame, first)?;
+                return if values.is_empty() { self.values_of(frame, second) } else { Ok(values) };
+            }
+            (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, [a, b]) => {
+                self.compare(frame, function, [a, b], missing)?
+            }
+            (Collect | Select | Reject | ForAll | Exists, [items, body]) => {
+                return self.iterate(frame, function, items, body, missing);
+            }
+            // The sign of `-60 ['°C_abs']` belongs to the amount.
+            (Negate, [Expr { kind: ExprKind::Quantity(amount, unit), .. }]) => {
+                let amounts = numbers(&self.values_of(frame, amount)?)?;
+                let negated: Vec<_> = amounts.iter().map(|amount| -amount).collect();
+                return self.quantities(frame, &negated, unit);
+            }
+            _ => {
+                let mut arguments = Vec::new();
+                for operand in operands {
+                    arguments.push(self.values_of(frame, operand)?);
+                }
+                return self.on_sequences(function, &arguments);
+            }
+        };
+        Ok(vec![Value::Boolean(truth)])
+    }
+
+    fn compare(
+        &mut self,
+        frame: Frame,
+        function: Function,
+        sides: [&Expr; 2],
+        missing: Missing,
+    ) -> Outcome<bool> {
+        let left = self.values_of(frame, sides[0])?;
+        let right = self.values_of(frame, sides[1])?;
+        let is_null = |side: &&Expr| matches!(&side.kind, ExprKind::Sequence(it) if it.is_empty());
+        let is_unequal = function == Function::NotEqual;
+        if (left.is_empty() || right.is_empty()) && !sides.iter().any(is_null) {
+            return Ok(missing.unwrap_or(is_unequal));
+        }
+        if is_unequal || function == Function::Equal {
+            if left.len() != right.len() && left.len().min(right.len()) == 1 {
+                return unsupported("a comparison of a collection with one value");
+            }
+            let mut is_equal = left.len() == right.len();
+            for (a, b) in left.iter().zip(&right) {
+                is_equal &= self.are_equal(a, b)?;
+            }
+            return Ok(is_equal != is_unequal);
+        }
+        let ([Value::Number(a)], [Value::Number(b)]) = (&left[..], &right[..]) else {
+            return unsupported("an order on something other than two numbers");
+        };
+        Ok(match function {
+            Function::Less => a < b,
+            Function::LessOrEqual => a <= b,
+            Function::Greater => a > b,
+            _ => a >= b,
+        })
+    }
+
+    pub fn are_equal(&self, a: &Value, b: &Value) -> Outcome<bool> {
+        match (a, b) {
+            _ if a == b => Ok(true),
+            (object @ Value::Object(_), Value::Literal(variant))
+            | (Value::Literal(variant), object @ Value::Object(_)) => {
+                self.has_type(object, *variant)
+            }
+            (&Value::Object(a), &Value::Object(b)) => {
+                if self.has_identity(a) && self.has_identity(b) {
+                    return Ok(false);
+                }
+                unsupported("the equality of structured values, or with a usage in a package")
+            }
+            _ if std::mem::discriminant(a) == std::mem::discriminant(b) => Ok(false),
+            _ => unsupported("a comparison of values of two sorts"),
+        }
+    }
+
+    fn iterate(
+        &mut self,
+        frame: Frame,
+        function: Function,
+        items: &Expr,
+        body: &Expr,
+        missing: Missing,
+    ) -> Outcome<Vec<Value>> {
+        let ExprKind::Lambda(lambda) = body.kind else {
+            return unsupported("a function that is passed by name");
+        };
+        let is_quantifier = matches!(function, Function::ForAll | Function::Exists);
+        let missing = missing.filter(|_| is_quantifier);
+        let mut kept = Vec::new();
+        for item in self.values_of(frame, items)? {
+            let node = self.apply_lambda(frame, lambda, item.clone())?;
+            let result = self.result(node, missing)?;
+            if function == Function::Collect {
+                kept.extend(result);
+            } else if as_truth(&result, missing)?
+                == matches!(function, Function::Select | Function::Exists)
+            {
+                kept.push(item);
+            }
+        }
+        Ok(match function {
+            Function::ForAll => vec![Value::Boolean(kept.is_empty())],
+            Function::Exists => vec![Value::Boolean(!kept.is_empty())],
+            _ => kept,
+        })
+    }
+
+    fn on_sequences(&self, function: Function, arguments: &[Vec<Value>]) -> Outcome<Vec<Value>> {
+        use Function::*;
+        let value = match (function, arguments) {
+            (Size, [items]) => Some(Value::Number(Rational::from(items.len() as i64))),
+            (IsEmpty, [items]) => Some(Value::Boolean(items.is_empty())),
+            (NotEmpty, [items]) => Some(Value::Boolean(!items.is_empty())),
+            (Head, [items]) => items.first().cloned(),
+            (Last, [items]) => items.last().cloned(),
+            (AllTrue, [items]) => Some(Value::Boolean(!items.contains(&Value::Boolean(false)))),
+            (AnyTrue, [items]) => Some(Value::Boolean(items.contains(&Value::Boolean(true)))),
+            (Includes | Excludes, [items, sought]) => {
+                let mut holds = true;
+                for one in sought {
+                    let mut is_found = false;
+                    for item in items {
+                        is_found |= self.are_equal(item, one)?;
+                    }
+                    holds &= is_found == (function == Includes);
+                }
+                Some(Value::Boolean(holds))
+            }
+            (Sum, [items]) => Some(Value::Number(arithmetic(Add, &numbers(items)?)?)),
+            (Product, [items]) => Some(Value::Number(arithmetic(Multiply, &numbers(items)?)?)),
+            _ if arguments.iter().any(Vec::is_empty) => None,
+            (Min | Max, [items]) => Some(Value::Number(arithmetic(function, &numbers(items)?)?)),
+            _ if arguments.iter().any(|it| it.len() > 1) => {
+                return unsupported("arithmetic on a collection");
+            }
+            (Range, _) => return range(&numbers(&arguments.concat())?),
+            _ => Some(Value::Number(arithmetic(function, &numbers(&arguments.concat())?)?)),
+        };
+        Ok(value.into_iter().collect())
+    }
+}
+
+fn arithmetic(function: Function, operands: &[Rational]) -> Outcome<Rational> {
+    use Function::*;
+    if operands.iter().any(|operand| operand.bits() > MAX_BITS) {
+        return unsupported("a number that is too long");
+    }
+    let result = match (function, operands) {
+        (Add, _) => Some(operands.iter().fold(Rational::ZERO, |sum, next| &sum + next)),
+        (Multiply, _) => Some(operands.iter().fold(Rational::ONE, |product, next| &product * next)),
+        (Subtract, [a, b]) => Some(a - b),
+        (Negate, [a]) => Some(-a),
+        (Divide, [a, b]) => b.inverse().map(|inverse| a * &inverse),
+        (Remainder, [a, b]) if whole(a)? >= 0 && whole(b)? > 0 => {
+            Some(Rational::from(whole(a)? % whole(b)?))
+        }
+        (Power, [a, b]) => i8::try_from(whole(b)?).ok().and_then(|n| a.power(n.into())),
+        (Abs, [a]) => Some(a.clone().max(-a)),
+        (Min, _) => operands.iter().min().cloned(),
+        (Max, _) => operands.iter().max().cloned(),
+        (Floor, [a]) => Some(a.floor()),
+        (Round, [a]) => Rational::from(2).inverse().map(|half| (a + &half).floor()),
+        _ => None,
+    };
+    result.map_or_else(|| unsupported("arithmetic with no defined result"), Ok)
+}
+
+fn range(ends: &[Rational]) -> Outcome<Vec<Value>> {
+    match ends {
+        [first, last] if whole(&(last - first))? < MAX_RANGE => {
+            Ok((whole(first)?..=whole(last)?).map(|n| Value::Number(n.into())).collect())
+        }
+        _ => unsupported("a range that is too long"),
+    }
+}
+
+pub fn whole(number: &Rational) -> Outcome<i64> {
+    let fits = number.to_i64().filter(|&n| n > i64::MIN);
+    fits.map_or_else(|| unsupported("a number that is not a small whole one"), Ok)
+}
+
+fn numbers(values: &[Value]) -> Outcome<Vec<Rational>> {
+    let number = |value: &Value| match value {
+        Value::Number(number) => Ok(number.clone()),
+        _ => unsupported("arithmetic on something other than a number"),
+    };
+    values.iter().map(number).collect()
+}
+
+pub fn as_truth(values: &[Value], missing: Missing) -> Outcome<bool> {
+    match *values {
+        [] => Ok(missing.unwrap_or(false)),
+        [Value::Boolean(truth)] => Ok(truth),
+        _ => unsupported("a condition that is not one truth value"),
+    }
+}
+
+/// A claim restricts nothing, so an assertion that fails inside one leaves it with no meaning.
+pub fn as_claim<T>(outcome: Outcome<T>) -> Outcome<T> {
+    match outcome {
+        Err(Failure::Violation(_)) => unsupported("a claim that breaks a calculation's assertion"),
+        other => other,
+    }
+}
