@@ -48,6 +48,11 @@ pub enum Construct {
 }
 
 impl Construct {
+    /// Whether it is a case of any kind, which has a subject and an objective.
+    pub(crate) fn is_case(self) -> bool {
+        matches!(self, Self::Analysis | Self::Verification | Self::UseCase | Self::Case)
+    }
+
     /// What reports call one of them, and several.
     pub fn nouns(self) -> [&'static str; 2] {
         match self {

@@ -17,12 +17,6 @@ impl<T> Paged<T> {
         self.0.get(at / PAGE)?.as_ref()?[at % PAGE].as_ref()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
-        let pages = self.0.iter().enumerate().filter_map(|(at, page)| Some((at, page.as_ref()?)));
-        let slots = pages.flat_map(|(at, page)| (at * PAGE..).zip(page.iter()));
-        slots.filter_map(|(at, slot)| Some((at, slot.as_ref()?)))
-    }
-
     pub fn slot(&mut self, at: impl Into<usize>) -> &mut Option<T> {
         let at = at.into();
         if self.0.len() <= at / PAGE {

@@ -41,6 +41,7 @@ struct Contents<'a> {
     layouts: Vec<layout::Layout>,
     requirements: Option<Requirements<'a>>,
     rollups: &'a [Rollup],
+    not_checked: &'a [report::NotChecked],
     diagnostics: &'a [Diagnostic],
     record: Record,
 }
@@ -69,6 +70,7 @@ pub fn page(
         layouts: drawer.finish(),
         requirements: findings.as_ref().map(Requirements::new),
         rollups,
+        not_checked: &report.not_checked,
         diagnostics,
         record,
     };

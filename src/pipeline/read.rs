@@ -95,8 +95,10 @@ impl Model {
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
         if !has_lost_its_roots || !self.theories.is_empty() {
             let Self { blocks, sources, options, diagnostics, .. } = self;
-            (problem, self.elaboration) =
-                elaborate::elaborate(blocks, sources, options, diagnostics);
+            let translation = elaborate::translate(blocks, sources, options, diagnostics);
+            problem = translation.problem;
+            self.elaboration = translation.elaboration;
+            self.not_checked.extend(translation.not_checked);
             self.check_rollups();
         }
         if has_lost_its_roots {

@@ -42,6 +42,7 @@ impl Report {
                 .iter()
                 .map(|one| builder.rollup(one))
                 .collect(),
+            not_checked: super::NotChecked::all(&posed.model),
             diagnostics,
             changes: None,
         }

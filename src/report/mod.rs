@@ -6,6 +6,7 @@ mod counterexample;
 mod diagnostic;
 mod finding;
 mod junit;
+mod ledger;
 pub mod names;
 mod sarif;
 mod text;
@@ -15,6 +16,7 @@ pub use build::clashing;
 pub use counterexample::{blame, counterexample};
 pub use diagnostic::{Diagnostic, write_diagnostics};
 pub use junit::junit;
+pub use ledger::{NotChecked, write_not_checked};
 pub use sarif::sarif;
 pub use text::{text, write_rollups, write_troubles};
 
@@ -48,6 +50,7 @@ pub struct Report {
     pub claims: Vec<Claim>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub rollups: Vec<Rollup>,
+    pub not_checked: Vec<NotChecked>,
     pub diagnostics: Vec<Diagnostic>,
     /// How the run differs from its baseline, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -23,6 +23,7 @@ const MAX_SEGMENTS: usize = 4;
 pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     write_diagnostics(&mut page, &report.diagnostics, length);
     if let Some(changes) = &report.changes {
+        super::write_not_checked(&mut page, &report.not_checked, length);
         write_changes(&mut page, changes, length);
     } else {
         let mut writer = Writer { page: &mut page, report, length };
@@ -30,6 +31,7 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
         writer.designs(report.designs.iter().collect());
         write_rollups(writer.page, &report.rollups, length);
         writer.claims(&report.claims);
+        super::write_not_checked(&mut page, &report.not_checked, length);
         page.gap().styled(BOLD, report.summary()).end();
     }
     page.finish()

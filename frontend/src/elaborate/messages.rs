@@ -7,6 +7,7 @@ use super::Elaborator;
 use super::catalog::{Classes, Feature};
 use super::evaluate::{Failure, Outcome};
 use crate::blocks::{ElementId, Hole, HoleKind};
+use crate::ledger::Construct;
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Elaborator<'a> {
@@ -35,16 +36,22 @@ impl<'a> Elaborator<'a> {
         Failure::Error(span)
     }
 
-    /// Warns of a failure, and says what and where it is. The file is named without its folder, so
-    /// that a certificate does not depend on where it was made.
+    /// Warns of a failure, and says what and where it is.
     pub(super) fn explain(&mut self, failure: &Failure) -> String {
+        if let Failure::Unsupported(what, span) = failure {
+            let warning =
+                Diagnostic::warning("unsupported", *span, format!("not supported: {what}"));
+            self.report(warning.with_help("what depends on it is `unknown`"));
+            self.leave_aside(Construct::Unsupported, what.to_string(), *span);
+        }
+        self.place_of(failure)
+    }
+
+    /// What and where a failure is. The file is named without its folder, so that a certificate
+    /// does not depend on where it was made.
+    pub(super) fn place_of(&self, failure: &Failure) -> String {
         let (what, span) = match *failure {
-            Failure::Unsupported(ref what, span) => {
-                let warning =
-                    Diagnostic::warning("unsupported", span, format!("not supported: {what}"));
-                self.report(warning.with_help("what depends on it is `unknown`"));
-                (&**what, span)
-            }
+            Failure::Unsupported(ref what, span) => (&**what, span),
             Failure::Error(span) => ("an error", span),
             Failure::Outer(owner) => {
                 ("a value of an owner that is not in the subject", self.model[owner].span)
@@ -76,6 +83,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn too_large(&mut self, span: Span) -> Failure {
         if self.reported.insert(("limit", Span::default())) {
             let message = "the model's definitions inherit or overlap too much to be listed";
+            self.leave_aside(Construct::Limit, message.to_owned(), span);
             self.diagnostics.push(
                 Diagnostic::error("limit", span, message)
                     .with_help("check one design with `--root`"),

@@ -10,7 +10,6 @@
 //! | `evaluate` | Expressions, constraints and requirements as terms |
 //! | `axioms` | What each declaration says of every instance |
 //! | `designed` | What the named assumptions add, on as-designed subtypes |
-//! | `pieces` | The axioms of many types at once, on all threads |
 //! | `questions` | Designs, claims and the parts tree |
 
 mod axioms;
@@ -18,15 +17,15 @@ mod catalog;
 mod designed;
 mod evaluate;
 mod find;
+mod ledger;
 mod messages;
 mod options;
 mod outline;
-mod pieces;
 mod questions;
 mod symbols;
 mod wording;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -38,6 +37,7 @@ pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
 pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
 
 use crate::blocks::{BlockModel, ElementId};
+use crate::ledger::Entry;
 use crate::problem::Problem;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::with_stack;
@@ -54,41 +54,32 @@ pub fn elaborate(
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Problem, Elaboration) {
-    in_pieces(model, sources, options, diagnostics, pieces::LEAST_PIECE)
+    let Translation { problem, elaboration, .. } = translate(model, sources, options, diagnostics);
+    (problem, elaboration)
 }
 
-pub(crate) fn in_pieces(
+/// All that comes of a model.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Translation {
+    pub problem: Problem,
+    pub elaboration: Elaboration,
+    /// What the model says and the problem does not.
+    pub not_checked: Vec<Entry>,
+}
+
+/// As `elaborate`, with the ledger.
+pub fn translate(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
-    least_piece: usize,
-) -> (Problem, Elaboration) {
+) -> Translation {
     let (mut problem, mut found) = Default::default();
-    let elaborator =
-        Elaborator::new(Groundwork::of(model, options), sources, options, &mut problem, &mut found);
-    let Some(elaboration) = Elaborator { least_piece, ..elaborator }.run() else {
-        drop(problem);
-        return in_pieces(model, sources, options, diagnostics, usize::MAX);
-    };
+    let (elaboration, not_checked) =
+        Elaborator::new(model, sources, options, &mut problem, &mut found).run();
     diagnostics.append(&mut found);
-    (problem, elaboration)
-}
-
-/// What is worked out once, and before any term is made.
-struct Groundwork<'a> {
-    catalog: Catalog<'a>,
-    sorts: Arc<Sorts>,
-    summands: Vec<Option<(ElementId, Sort)>>,
-}
-
-impl<'a> Groundwork<'a> {
-    fn of(model: &'a BlockModel, options: &Options) -> Self {
-        let (catalog, sorts) = Catalog::of(model, options);
-        let summands =
-            options.rollups.iter().map(|it| designed::first_summand(&catalog, &sorts, it));
-        Self { summands: summands.collect(), catalog, sorts: sorts.into() }
-    }
+    Translation { problem, elaboration, not_checked }
 }
 
 /// Elaborates what it is asked for.
@@ -110,8 +101,13 @@ struct Elaborator<'a> {
     context: Context,
     /// The values in packages that are worked out. `None` is one being worked out.
     constants: FxHashMap<ElementId, Option<Outcome<Value>>>,
-    /// The types that some expression tests for.
-    tested: BTreeSet<ElementId>,
+    /// The types that expressions test for, by each class of what they test. `None` is no class.
+    tested: BTreeMap<Option<ElementId>, BTreeSet<ElementId>>,
+    /// The properties whose fillers some expression picks by position.
+    indexed: FxHashSet<abd_kernel::Symbol>,
+    /// The asserted constraints that some axiom or claim has read.
+    read_assertions: FxHashSet<ElementId>,
+    not_checked: Vec<Entry>,
     /// The indices into `Options::attached`, by requirement.
     attached: FxHashMap<ElementId, Vec<usize>>,
     /// Those that a `satisfy` has made a claim of.
@@ -120,20 +116,22 @@ struct Elaborator<'a> {
     inlined: usize,
     /// The size of each term that was measured, with its shared subterms written out.
     sizes: FxHashMap<Term, usize>,
-    /// The fewest types that are worth a piece, or `usize::MAX` if there are to be none.
-    least_piece: usize,
-    /// How many features the elaborators of pieces have listed, once there has been one.
-    listed_in_pieces: Option<usize>,
 }
 
 impl<'a> Elaborator<'a> {
     fn new(
-        Groundwork { catalog, sorts, summands }: Groundwork<'a>,
+        model: &'a BlockModel,
         sources: &'a Sources,
         options: &'a Options,
         problem: &'a mut Problem,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
+        let (catalog, sorts) = Catalog::of(model, options);
+        let summands = options
+            .rollups
+            .iter()
+            .map(|it| designed::first_summand(&catalog, &sorts, it))
+            .collect();
         let mut attached: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (index, one) in options.attached.iter().enumerate() {
             attached.entry(one.requirement).or_default().push(index);
@@ -146,7 +144,7 @@ impl<'a> Elaborator<'a> {
             diagnostics,
             reported: FxHashSet::default(),
             catalog: Rc::new(catalog),
-            sorts,
+            sorts: sorts.into(),
             summands,
             stated: Default::default(),
             symbols: Default::default(),
@@ -154,32 +152,27 @@ impl<'a> Elaborator<'a> {
             asked: Default::default(),
             context: Context::default(),
             constants: FxHashMap::default(),
-            tested: BTreeSet::new(),
+            tested: BTreeMap::new(),
+            indexed: FxHashSet::default(),
+            read_assertions: FxHashSet::default(),
+            not_checked: Vec::new(),
             attached,
             used_attachments: FxHashSet::default(),
             inlined: 0,
             sizes: FxHashMap::default(),
-            least_piece: usize::MAX,
-            listed_in_pieces: None,
         };
         elaborator.declare_totals();
         elaborator
     }
 
-    /// The same groundwork, for another thread.
-    fn groundwork(&self) -> Groundwork<'a> {
-        let (sorts, summands) = (self.sorts.clone(), self.summands.clone());
-        Groundwork { catalog: self.catalog.fork(), sorts, summands }
-    }
-
     /// Drafts the questions, states the axioms of all that they name, and then asks them.
-    /// With `None`, it must all be done again with no pieces.
-    fn run(mut self) -> Option<Elaboration> {
+    fn run(mut self) -> (Elaboration, Vec<Entry>) {
         let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * self.model.ids().len());
         self.problem.reserve(terms, symbols, axioms);
         self.designed.all.reserve(self.model.ids().len() / 2);
         self.ask_options();
         self.settle();
+        self.state_orders();
         self.state_exclusions();
         self.state_nonnegative_masses();
         self.state_disjoint_blocks();
@@ -190,12 +183,12 @@ impl<'a> Elaborator<'a> {
         elaboration.rollups = rollups;
         elaboration.as_designed = self.designed.all.iter().map(|it| it.term).collect();
         elaboration.members = self.model.ids().filter_map(|id| self.as_member(id)).collect();
+        let not_checked = self.ledger();
         if self.options.roots.is_empty() {
             self.check_unused();
         }
-        let stands = !self.pieces_may_matter();
         crate::threads::discard((self.symbols, self.stated, self.designed));
-        stands.then_some(elaboration)
+        (elaboration, not_checked)
     }
 
     fn terms(&self) -> &Terms<'static> {
@@ -205,9 +198,6 @@ impl<'a> Elaborator<'a> {
     /// Empties the queues of types whose axioms are not yet stated.
     fn settle(&mut self) {
         loop {
-            if self.state_in_pieces() {
-                continue;
-            }
             if let Some(class) = self.symbols.unstated.pop_front() {
                 self.state_class(class);
             } else if !self.state_next_designed() {

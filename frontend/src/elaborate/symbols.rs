@@ -17,8 +17,6 @@ use crate::source::Span;
 #[derive(Default)]
 pub(super) struct Symbols {
     pub subject: OnceCell<Term>,
-    /// In a piece, what the main theory will declare again needs no name.
-    pub are_nameless: bool,
     pub classes: Paged<Term>,
     /// The classes whose axioms are still to be stated.
     pub unstated: VecDeque<ElementId>,
@@ -101,7 +99,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn symbol_name(&self, id: ElementId) -> String {
-        if self.symbols.are_nameless { String::new() } else { self.qualified(id) }
+        self.qualified(id)
     }
 
     /// The qualified name, with a last name of its own even if the element has none.

@@ -11,6 +11,45 @@ use crate::units;
 /// The most characters of an expression that are quoted.
 const QUOTED: usize = 200;
 
+/// The words of a constraint.
+#[derive(Clone, PartialEq)]
+pub struct Quote {
+    text: String,
+    /// It binds less tightly than `and`.
+    is_loose: bool,
+}
+
+impl Quote {
+    pub fn of(text: String, expr: &Expr) -> Self {
+        use Function::{If, Implies, Or, Otherwise, Xor};
+        let is_loose = matches!(expr.kind, ExprKind::Apply(Or | Xor | Implies | If | Otherwise, _));
+        Self { is_loose: is_loose && !is_bracketed(&text), text }
+    }
+
+    pub fn plain(text: String) -> Self {
+        Self { text, is_loose: false }
+    }
+}
+
+/// Whether one pair of brackets is around all of a text.
+fn is_bracketed(text: &str) -> bool {
+    let mut depth = 0;
+    let closed_at = text.bytes().position(|byte| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth <= 0
+    });
+    text.starts_with('(') && closed_at == Some(text.len() - 1)
+}
+
+/// The words of several constraints that all hold.
+pub fn conjunction(quotes: &[Quote]) -> String {
+    let operand = |quote: &Quote| match quote.is_loose && quotes.len() > 1 {
+        true => format!("({})", quote.text),
+        false => quote.text.clone(),
+    };
+    quotes.iter().map(operand).collect::<Vec<_>>().join(" and ")
+}
+
 impl Elaborator<'_> {
     /// An expression on one line.
     pub(super) fn quote(&self, expr: &Expr) -> String {

@@ -7,7 +7,6 @@ use abd_kernel::{Op, Query, SymbolKind, Term, Terms};
 
 use super::make_and_take;
 use crate::blocks::BlockModel;
-use crate::elaborate::{self, Assumption, Options, Rollup};
 use crate::problem::Problem;
 use crate::source::{Diagnostic, FileId, Sources};
 use crate::{input, owl, sysml2};
@@ -161,26 +160,6 @@ fn contents(problem: Problem, diagnostics: &[Diagnostic]) -> BTreeSet<String> {
 fn assert_same(whole: &BTreeSet<String>, pieced: &BTreeSet<String>, name: &str) {
     let differences: Vec<_> = whole.symmetric_difference(pieced).take(6).collect();
     assert!(differences.is_empty(), "{name}: {differences:#?}");
-}
-
-#[test]
-fn a_model_means_the_same_in_pieces() {
-    let rollups = vec![Rollup::parse("mass").unwrap(), Rollup::parse("m").unwrap()];
-    let without = [Assumption::DistinctParts, Assumption::AsDesigned].into_iter().collect();
-    let all =
-        [Options::default(), Options { rollups, without, parts_tree: true, ..Options::default() }];
-    for (sources, files) in models() {
-        let model = blocks(&sources, &files, [IN_TURN; 2]).0;
-        for options in &all {
-            let [whole, pieced] = [IN_TURN, 1].map(|least_piece| {
-                let mut found = Vec::new();
-                let (problem, _) =
-                    elaborate::in_pieces(&model, &sources, options, &mut found, least_piece);
-                contents(problem, &found)
-            });
-            assert_same(&whole, &pieced, &sources.file(files[0]).name);
-        }
-    }
 }
 
 #[test]

@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::{Presentation, keep};
 use crate::baseline::{Baseline, Change};
 use crate::pipeline::{Inputs, Judged, Model, Posed};
-use crate::report::{Design, Diagnostic, FORMAT, Report};
+use crate::report::{Design, Diagnostic, FORMAT, NotChecked, Report};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
 use parts::{Differences, Fate, Tree, paired};
@@ -55,6 +55,8 @@ struct Diff {
     /// Whether the new design can be built, with all that was proved still proved.
     #[serde(skip_serializing_if = "Option::is_none")]
     replaceable: Option<Verdict>,
+    /// Of the new model.
+    not_checked: Vec<NotChecked>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -172,6 +174,7 @@ impl Diff {
             changes,
             replacements: new.replacements,
             replaceable,
+            not_checked: new.report.not_checked,
             diagnostics,
         }
     }

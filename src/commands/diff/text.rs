@@ -5,7 +5,7 @@ use super::{Comparison, Diff};
 use crate::Verdict;
 use crate::baseline::Change;
 use crate::output::{BOLD, FAINT, Length, Page, counted};
-use crate::report::write_diagnostics;
+use crate::report::{write_diagnostics, write_not_checked};
 
 const DESIGNS_SHOWN: usize = 10;
 const LINES_SHOWN: usize = 30;
@@ -21,6 +21,7 @@ impl Diff {
             design.write(page.gap(), length);
         });
         page.gap().list(length.cut(&self.changes, LINES_SHOWN), "verdict", write_change);
+        write_not_checked(&mut page, &self.not_checked, length);
         let changed = self.designs.iter().filter(|design| design.differs()).count();
         let [designs, verdicts] =
             [counted(changed, "design"), counted(self.changes.len(), "verdict")];

@@ -109,6 +109,7 @@ impl Parts<'_> {
             page.gap().count_rest(0, rest, "tree");
         }
         report::write_rollups(&mut page, &self.report.rollups, length);
+        report::write_not_checked(&mut page, &self.report.not_checked, length);
         if self.trees.is_empty() {
             page.gap().styled(BOLD, self.report.summary()).end();
         }

@@ -76,6 +76,7 @@ pub struct Reply {
     format: u32,
     #[serde(flatten)]
     answer: Answer,
+    not_checked: Vec<report::NotChecked>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -85,8 +86,12 @@ pub fn brief(names: &str) -> String {
 }
 
 impl Reply {
-    pub fn new(answer: Answer, diagnostics: Vec<Diagnostic>) -> Self {
-        Self { format: report::FORMAT, answer, diagnostics }
+    pub fn new(
+        answer: Answer,
+        not_checked: Vec<report::NotChecked>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Self {
+        Self { format: report::FORMAT, answer, not_checked, diagnostics }
     }
 
     pub fn status(&self) -> Status {
@@ -106,6 +111,7 @@ impl Reply {
             &self.answer;
         let mut page = Page::for_stdout();
         report::write_diagnostics(&mut page, &self.diagnostics, length);
+        report::write_not_checked(&mut page, &self.not_checked, length);
         if question.is_empty() {
             return page.finish();
         }

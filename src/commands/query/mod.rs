@@ -206,7 +206,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         }
         Err(error) => return Err(error),
     };
-    let reply = Reply::new(answer, diagnostics);
+    let reply = Reply::new(answer, crate::report::NotChecked::all(&posed.model), diagnostics);
     arguments.presentation.print(&reply, |length| reply.text(length))?;
     Ok(reply.status())
 }

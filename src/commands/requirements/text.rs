@@ -54,6 +54,7 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length) -> String {
         entries.sort_by_key(|entry| entry.satisfied.rank());
         writer.section(heading, &entries, Writer::satisfaction);
     }
+    report::write_not_checked(&mut writer.page, &findings.report.not_checked, length);
     writer.page.gap().styled(BOLD, summary(findings, &current, &splits, redundant.len())).end();
     writer.page.finish()
 }

@@ -56,6 +56,10 @@ function messageRow({ severity, message, help, file, line }) {
     html("div", message, html("p.note", dotted(place(`${file}:${line}`), help))));
 }
 
+function asideRow({ kind, name, file, line }) {
+  return html("li", html("span.badge.plain", kind), html("div", name, html("p.note", place(`${file}:${line}`))));
+}
+
 function changeList(changes) {
   const row = ([isRegression, text]) => html("li",
     html(`span.badge.${isRegression ? "bad" : "plain"}`, isRegression ? "regressed" : "changed"), html("div", text));
@@ -104,9 +108,10 @@ function sections(search) {
   const kinds = words.length ? narrowed(contents.kinds, (one) => [one.name, one.type, ...one.members.map((it) => it.name)]) : [];
   const messages = narrowed(contents.diagnostics, (one) => [one.severity, one.message, one.file]);
   const [errors, warnings] = ["error", "warning"].map((severity) => messages.filter((one) => one.severity === severity));
+  const asides = narrowed(contents.not_checked, (one) => [one.kind, one.name, one.file]);
   const listed = (items, id, title, build) => items.length > 0 && section(id, title, build(items));
   const messageList = (items) => batched(html("ul.messages"), items, messageRow, 10);
-  const found = [claims, requirements, designs, kinds, messages].reduce((sum, items) => sum + items.length, 0);
+  const found = [claims, requirements, designs, kinds, messages, asides].reduce((sum, items) => sum + items.length, 0);
   return [
     words.length > 0 && html("p.found", `${counted(found, "result")} for “${search.trim()}”`),
     listed(errors, "errors", "Errors", messageList),
@@ -115,6 +120,7 @@ function sections(search) {
     listed(designs, "designs", "Designs", designList),
     listed(kinds, "parts", "Parts", (items) => batched(html("div"), items, (kind) => kindCard(kind, isFound))),
     listed(requirements, "requirements", "Requirements", (items) => requirementsTree(items, words.length > 0)),
+    listed(asides, "not-checked", "Not checked", (items) => batched(html("ul.messages"), items, asideRow, 10)),
     listed(warnings, "warnings", "Warnings", messageList),
     !words.length && provenance(),
   ].filter(Boolean);

@@ -91,24 +91,20 @@ impl Demands<'_> {
 /// What the formal claims of each requirement say.
 pub(super) fn claimed(problem: &mut Problem, gathered: &Gathered) -> Vec<Vec<Said>> {
     let theory = std::mem::take(&mut problem.theory).finish();
+    let questions = theory.questions().to_vec();
+    // The bodies must be made in the theory itself: a scratch arena's handles die with it.
+    problem.theory = theory.reopen();
     let said = |&claim: &usize| {
         let Claim { design, kind: ClaimKind::Formal { question, has_prose, .. }, .. } =
             problem.claims[claim]
         else {
             return None;
         };
-        let Query::Claim { subject, assumption, goal, .. } = theory.questions()[question].query
-        else {
+        let Query::Claim { subject, assumption, goal, .. } = questions[question].query else {
             return None;
         };
-        Some(Said {
-            design: design?,
-            body: Statement { subject, assumption, goal, has_prose }.body(&theory.terms()),
-            has_prose,
-        })
+        let body = Statement { subject, assumption, goal, has_prose }.body(&problem.theory);
+        Some(Said { design: design?, body, has_prose })
     };
-    let all =
-        gathered.claims.iter().map(|claims| claims.iter().filter_map(said).collect()).collect();
-    problem.theory = theory.reopen();
-    all
+    gathered.claims.iter().map(|claims| claims.iter().filter_map(said).collect()).collect()
 }

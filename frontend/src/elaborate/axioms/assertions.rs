@@ -13,9 +13,6 @@ use crate::elaborate::catalog::{Classes, Feature};
 use crate::elaborate::evaluate::{Failure, Instance, Lean, Outcome};
 use crate::elaborate::symbols::Source;
 
-/// How many redefinitions are searched for a value before one is taken to exist.
-const MAX_REDEFINITIONS: usize = 1000;
-
 /// What an asserted constraint came to.
 #[derive(Clone)]
 pub enum Assertion {
@@ -99,9 +96,7 @@ impl Elaborator<'_> {
             element.value.is_some()
                 && element.owner.is_some_and(|owner| self.catalog.implies(&[owner], classes))
         };
-        self.catalog.has_value(feature)
-            || later.len() > MAX_REDEFINITIONS
-            || later.iter().any(gives_value)
+        self.catalog.has_value(feature) || later.iter().any(gives_value)
     }
 
     /// What could not be read may define any mass that it names, and any of its owner's.

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use abd_kernel::{Op, Term};
+use rustc_hash::FxHashSet;
 
 use super::Site;
 use crate::blocks::{ElementId, HoleKind, Role};
@@ -28,6 +29,15 @@ impl Elaborator<'_> {
         };
         if self.catalog.filling(id).is_some() || self.model[id].members.iter().any(is_in_library) {
             return;
+        }
+        let is_partial = |&it: &ElementId| {
+            let stated = self.model[it].multiplicity.as_ref();
+            stated.is_some_and(|it| self.catalog.stated_bounds(it).least == 0)
+        };
+        if self.model[id].members.iter().chain([&id]).any(is_partial) {
+            let what = "a binding that need not join all of its ends";
+            let failure = Failure::Unsupported(what.into(), source.origin.span);
+            return self.always_opaque(site.about, &failure, source);
         }
         if let Some([a, b]) = self.catalog.bound_siblings(id) {
             return self.state_same(site, [a, b], source);
@@ -137,6 +147,9 @@ impl Elaborator<'_> {
             self.lose(families);
         }
         let Some((has_a, a, has_b, b)) = only else { return Ok(same_size) };
+        if a.term() != b.term() && self.may_share_more([&a, &b], families) {
+            self.lose(families);
+        }
         let mut all = Vec::new();
         for feature in self.features(&a.classes, span)?.iter() {
             if self.catalog.feature(&b.classes, feature.id()).is_none() || a.term() == b.term() {
@@ -149,6 +162,29 @@ impl Elaborator<'_> {
             }
         }
         Ok(self.all(vec![same_size, self.implies(self.all(vec![has_a, has_b]), self.all(all))]))
+    }
+
+    /// Whether redefinitions may give two bound objects a feature in common that these lack.
+    fn may_share_more(&self, [a, b]: [&Rc<Instance>; 2], families: &[ElementId]) -> bool {
+        let catalog = &self.catalog;
+        let extras = |family: ElementId| {
+            let usages = catalog.survey.redefinitions_of(family).iter();
+            let tables = usages.filter_map(|&it| catalog.features(&catalog[it].classes));
+            let mut extras = FxHashSet::default();
+            for feature in tables.flat_map(|table| table.to_vec()) {
+                let has = |it: &Instance| catalog.feature(&it.classes, feature.id()).is_some();
+                if catalog[feature.id()].nature != Nature::Frame && !(has(a) && has(b)) {
+                    extras.insert(feature.id());
+                }
+            }
+            extras
+        };
+        let (Some(&near), Some(&far)) = (families.first(), families.last()) else { return false };
+        let (near, far) = (extras(near), extras(far));
+        let is_on = |it: &Instance, id: ElementId| catalog.feature(&it.classes, id).is_some();
+        let far_families: FxHashSet<_> = far.iter().map(|&it| catalog[it].family).collect();
+        near.iter().any(|&it| far_families.contains(&catalog[it].family) || is_on(b, it))
+            || far.iter().any(|&it| is_on(a, it))
     }
 
     /// Whether the members of some usage of a family may have features.
@@ -194,8 +230,14 @@ impl Elaborator<'_> {
         let Some(features) = catalog.features(&[id].into()) else { return };
         let ends: Vec<_> =
             features.iter().map(Feature::id).filter(|&it| catalog[it].role == Role::End).collect();
-        if catalog.ends(id).is_empty() && ends.iter().all(|&end| catalog[end].binding.is_none()) {
+        // A connection's rules hold only where it exists.
+        if !catalog.must_connect(id) {
             return;
+        }
+        for variant in catalog.variants(id).filter(|&it| catalog.restricts(it)) {
+            let failure =
+                Failure::Unsupported("a variant of a connection".into(), self.model[variant].span);
+            self.always_opaque(site.about, &failure, Source::declaration(span));
         }
         if let [first, second] = ends[..] {
             let outcome = self
@@ -229,11 +271,8 @@ impl Elaborator<'_> {
         let span = self.model[id].span;
         let frame = self.open_frame(&[id].into(), Some(holder), span)?;
         let values = [self.read(&frame, ends[0], span)?, self.read(&frame, ends[1], span)?];
-        let is_optional =
-            self.model[id].multiplicity.is_some() && self.catalog.bounds(id).least == 0;
         if let [Value::Instance(a), Value::Instance(b)] = &values {
-            let terms =
-                a.term().zip(b.term()).filter(|_| a.is_owned() && b.is_owned() && !is_optional);
+            let terms = a.term().zip(b.term()).filter(|_| a.is_owned() && b.is_owned());
             let Some((a, b)) = terms else { return Ok(self.terms().truth(true)) };
             let property = self.property(self.catalog[id].family);
             return Ok(self.terms().relates(a, b, property));

@@ -56,7 +56,7 @@ impl Doubts {
 
 impl Elaborator<'_> {
     /// As `note_gap`, with a warning even if nothing comes to depend on it.
-    pub(super) fn leave_gap(
+    pub(in crate::elaborate) fn leave_gap(
         &mut self,
         site: &Site,
         symbol: Option<Symbol>,
@@ -98,8 +98,11 @@ impl Elaborator<'_> {
             doubts.mirrors.entry(symbol).or_insert_with(|| Failure::Unsupported(what.into(), span));
         }
         let borrowed = &self.catalog.survey.borrowed;
-        let is_borrowed =
-            |it: &&ElementId| borrowed.usages.contains(it) || borrowed.roots.contains(it);
+        let is_borrowed = |it: &&ElementId| {
+            borrowed.usages.contains(it)
+                || borrowed.sharers.contains(it) && !self.catalog.is_feature(**it)
+                || borrowed.roots.contains(it)
+        };
         for (index, designed) in self.designed.all.iter().enumerate() {
             if let Some(&class) = designed.classes.iter().find(is_borrowed) {
                 let failure = Failure::Unsupported(BORROWED.into(), self.model[class].span);

@@ -11,7 +11,7 @@ mod values;
 
 use std::rc::Rc;
 
-use abd_kernel::{Op, Symbol, Term, TheoryBuilder};
+use abd_kernel::{Op, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use assertions::Assertion;
@@ -21,9 +21,8 @@ use super::Elaborator;
 use super::catalog::paths::{enclosing, is_outermost};
 use super::catalog::{Classes, Nature};
 use super::evaluate::{Failure, Fold, Instance, Outcome, Step, Value, unsupported};
-use super::pieces::Copier;
 use super::symbols::Source;
-use crate::blocks::{ElementId, HoleKind, Kind, Role};
+use crate::blocks::{Direction, ElementId, HoleKind, Kind, Role};
 use crate::source::Span;
 
 /// What is remembered of the axioms, for what is decided once they are all stated.
@@ -34,6 +33,7 @@ pub(super) struct Stated {
     /// The answers of `is_read_of`, as one restriction may name many objects.
     is_read: FxHashMap<ElementId, bool>,
     gaps: Vec<gaps::Gap>,
+    lists: Vec<objects::List>,
     /// Pairs of properties, of which the first's fillers are among the second's.
     subsets: Vec<[Symbol; 2]>,
     /// The properties whose fillers stand for objects held elsewhere, with where that is said.
@@ -43,34 +43,6 @@ pub(super) struct Stated {
     /// For each family of masses, the classes in which an equation may define it.
     pub equated: FxHashMap<ElementId, FxHashSet<ElementId>>,
     facts: FxHashSet<(Term, Term)>,
-}
-
-impl Stated {
-    /// Adds what the elaborator of a piece has remembered.
-    pub fn take_in(&mut self, piece: Self, copier: &mut Copier<'_>, theory: &mut TheoryBuilder) {
-        // The last two only spare an elaborator from repeating itself.
-        let Self { assertions, gaps, subsets, mirrors, uses, equated, is_read: _, facts: _ } =
-            piece;
-        for (id, mut assertion) in assertions {
-            if let Assertion::Formal { body, .. } = &mut assertion {
-                *body = copier.term(theory, *body);
-            }
-            self.assertions.insert(id, assertion);
-        }
-        for mut gap in gaps {
-            gap.symbol = copier.symbol(gap.symbol);
-            gap.site.about = copier.term(theory, gap.site.about);
-            self.gaps.push(gap);
-        }
-        self.subsets.extend(subsets.into_iter().map(|pair| pair.map(|it| copier.symbol(it))));
-        self.mirrors.extend(mirrors.into_iter().map(|(it, span)| (copier.symbol(it), span)));
-        for (body, defined) in uses {
-            self.uses.push((copier.term(theory, body), defined.map(|it| copier.symbol(it))));
-        }
-        for (family, classes) in equated {
-            self.equated.entry(family).or_default().extend(classes);
-        }
-    }
 }
 
 /// The instances that a declaration is stated of: those of its owner, or of a subtype of it.
@@ -126,6 +98,29 @@ impl<'a> Elaborator<'a> {
         for &member in element.members.iter().filter(|&&member| catalog.is_feature(member)) {
             self.state_member(&site, member);
         }
+        for effect in catalog.survey.effects.get(&id).into_iter().flatten() {
+            let span = self.model[effect.origin].span;
+            let failure = Failure::Unsupported(effect.what.into(), span);
+            match effect.target {
+                Some(target) => {
+                    let symbol = self.symbol_of(target);
+                    self.note_gap(&site, symbol, failure, Source::declaration(span));
+                }
+                None => self.always_opaque(site.about, &failure, Source::declaration(span)),
+            }
+        }
+        let is_lost = |&&it: &&ElementId| {
+            !catalog[it].nature.is_object()
+                && catalog.features(&[it].into()).is_none_or(|all| !all.is_empty())
+        };
+        if let Some(&general) = element.types.iter().find(is_lost) {
+            let what = format!("what an object inherits from `{}`", self.name(general));
+            self.always_opaque(
+                site.about,
+                &Failure::Unsupported(what.into(), element.span),
+                source,
+            );
+        }
         for &(restriction, first) in catalog.survey.adopted.get(&id).into_iter().flatten() {
             self.state_adopted(&site, restriction, first);
         }
@@ -139,7 +134,8 @@ impl<'a> Elaborator<'a> {
         }
         match self.catalog[id].kind {
             Kind::Binding => self.state_binding(site, id),
-            Kind::Connection => self.state_invariants(site, id),
+            Kind::Connection if self.catalog.must_connect(id) => self.state_invariants(site, id),
+            Kind::Connection => {}
             _ => {
                 let assertion = self.state_assertion(site, id);
                 self.stated.assertions.extend((site.owner == first).then_some((id, assertion)));
@@ -187,6 +183,19 @@ impl<'a> Elaborator<'a> {
                 if let Some(variant) = variant.filter(|&it| self.model[it].role == Role::Variant) {
                     self.restrict(site, value.expr.span, &mut |this, holder| {
                         this.has_variant(holder, variant, value.expr.span)
+                    });
+                }
+            }
+            (_, Kind::Calculation) if self.catalog.survey.unread_rules.contains_key(&id) => {
+                let is_given = |&it: &ElementId| {
+                    self.model[it].direction == Some(Direction::In)
+                        && self.model[it].value.is_some()
+                };
+                if self.model[id].members.iter().any(is_given) {
+                    let span = self.model[id].span;
+                    self.restrict(site, span, &mut |this, holder| {
+                        this.open_frame(&[id].into(), Some(holder), span)?;
+                        Ok(this.terms().truth(true))
                     });
                 }
             }
@@ -262,6 +271,9 @@ impl<'a> Elaborator<'a> {
         let body = self.body_of(formula.body);
         self.state_body(formula.about, body, source);
         self.commit_facts(formula.about);
+        for caveat in self.take_caveats() {
+            self.always_opaque(formula.about, &caveat, source);
+        }
         let lost = std::mem::take(&mut self.context.lost);
         if lost.is_empty() {
             self.stated.uses.push((body, defined));
@@ -273,6 +285,14 @@ impl<'a> Elaborator<'a> {
             self.note_gap(site, symbol, failure, source);
         }
         body
+    }
+
+    /// The caveats of the formula at hand, one for each place.
+    pub(super) fn take_caveats(&mut self) -> Vec<Failure> {
+        let mut caveats = std::mem::take(&mut self.context.caveats);
+        let mut seen = FxHashSet::default();
+        caveats.retain(|it| !matches!(it, Failure::Unsupported(_, span) if !seen.insert(*span)));
+        caveats
     }
 
     pub(super) fn commit_facts(&mut self, about: Term) {

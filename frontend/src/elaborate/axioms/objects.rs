@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use abd_kernel::{Dimension, Op, Rational, Sort, Term};
+use abd_kernel::{Dimension, Op, Rational, Sort, Symbol, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Site;
 use super::gaps::BORROWED;
@@ -11,6 +12,15 @@ use crate::elaborate::catalog::{Count, Feature, Tenure, Tie};
 use crate::elaborate::evaluate::{Failure, Instance, Outcome, Scope, Value, unsupported};
 use crate::elaborate::symbols::Source;
 use crate::elaborate::{Assumption, Elaborator};
+use crate::reachable;
+
+/// A usage that is bound to a list of its siblings.
+pub(super) struct List {
+    site: Site,
+    id: ElementId,
+    siblings: Vec<ElementId>,
+    source: Source,
+}
 
 impl Elaborator<'_> {
     /// The subject's fillers of a usage.
@@ -62,7 +72,9 @@ impl Elaborator<'_> {
                 Ok(this.terms().at_most(sizes[0], sizes[1]))
             });
         }
-        if catalog.survey.borrowed.usages.contains(&id) {
+        if catalog.survey.borrowed.usages.contains(&id)
+            || catalog.survey.borrowed.sharers.contains(&id)
+        {
             let failure = Failure::Unsupported(BORROWED.into(), element.span);
             self.note_gap(site, self.terms().as_named(property), failure, source);
         }
@@ -184,6 +196,7 @@ impl Elaborator<'_> {
                     && self.catalog.bounds(id).is_single();
                 self.note_subset(id, all);
                 let all = self.own_fillers(all);
+                self.note_indexed(all);
                 self.always(site.about, self.terms().subtype(own, all), source);
                 let t = self.terms();
                 let is_member = t.equal(t.first(own), t.make(Op::Dot, &[all, t.integer(index)]));
@@ -264,15 +277,40 @@ impl Elaborator<'_> {
         for &sibling in siblings {
             self.note_subset(sibling, id);
         }
-        let catalog = self.catalog.clone();
-        if !catalog.families(id).any(|family| catalog.survey.indexed.contains(&family)) {
+        let siblings = siblings.to_vec();
+        self.stated.lists.push(List { site: site.clone(), id, siblings, source });
+    }
+
+    /// States the order of each list whose members something picks by position.
+    pub(in crate::elaborate) fn state_orders(&mut self) {
+        if self.indexed.is_empty() {
             return;
         }
-        let singles = siblings.iter().take_while(|&&it| catalog.bounds(it).is_single());
-        for (index, (_, &set)) in (1..).zip(singles.zip(&sets)) {
-            let t = self.terms();
-            let body = t.equal(t.make(Op::Dot, &[own, t.integer(index)]), t.first(set));
-            self.always(site.about, body, source);
+        let mut same: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+        for &[narrow, wide] in &self.stated.subsets {
+            same.entry(narrow).or_default().push(wide);
+            same.entry(wide).or_default().push(narrow);
+        }
+        let next = |symbol| same.get(&symbol).into_iter().flatten().copied();
+        let indexed = FxHashSet::from_iter(reachable(self.indexed.iter().copied().collect(), next));
+        for List { site, id, siblings, source } in std::mem::take(&mut self.stated.lists) {
+            let symbol = self.symbol_of(id);
+            if siblings.len() < 2 || !symbol.is_some_and(|it| indexed.contains(&it)) {
+                continue;
+            }
+            let own = self.own_fillers(id);
+            for (index, &sibling) in (1..).zip(&siblings) {
+                if !self.catalog.bounds(sibling).is_single() {
+                    let what = "a position in a list of collections";
+                    let failure = Failure::Unsupported(what.into(), source.origin.span);
+                    self.note_gap(&site, symbol, failure, source);
+                    break;
+                }
+                let set = self.own_fillers(sibling);
+                let t = self.terms();
+                let body = t.equal(t.make(Op::Dot, &[own, t.integer(index)]), t.first(set));
+                self.always(site.about, body, source);
+            }
         }
     }
 

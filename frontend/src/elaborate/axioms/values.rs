@@ -260,6 +260,28 @@ impl Elaborator<'_> {
         }
     }
 
+    /// What the types of a collection say of each of the values that `id` gives it.
+    fn facts_of_members(
+        &mut self,
+        id: ElementId,
+        given: &Value,
+        holder: &Rc<Instance>,
+        span: Span,
+    ) -> Outcome<Term> {
+        let catalog = self.catalog.clone();
+        let feature = catalog.feature(&holder.classes, id).unwrap_or(Feature::of(&catalog, id));
+        let lineage = catalog.ancestry(&feature.declarations, |it| catalog[it].is_restricted);
+        let is_listed = !matches!(given, Value::Bag { .. });
+        if lineage.is_empty() || !is_listed || catalog.bounds(id).is_optional() {
+            return Ok(self.terms().truth(true));
+        }
+        self.fold(given, Fold::All, span, &mut |this, item| {
+            let (guard, term) = this.scalar(item, span)?;
+            let facts = this.facts_of_value(id, &lineage, term, Some(holder))?;
+            Ok(this.implies(guard, this.all(facts.into_iter().map(|fact| fact.0).collect())))
+        })
+    }
+
     fn value_formula(&mut self, id: ElementId, holder: &Rc<Instance>) -> Outcome<Term> {
         let (element, family) = (&self.model[id], self.catalog[id].family);
         let span = element.value.as_ref().map_or(element.span, |value| value.expr.span);
@@ -284,6 +306,7 @@ impl Elaborator<'_> {
         if !is_single {
             let (size, count) = (self.size_operator(family), self.size(&given, span)?);
             all.push(self.terms().equal(self.applied(size, owner), count));
+            all.push(self.facts_of_members(id, &given, holder, span)?);
         }
         Ok(self.all(all))
     }

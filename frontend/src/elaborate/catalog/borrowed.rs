@@ -15,6 +15,8 @@ pub struct Borrowed {
     /// Those that subset such a part, and all that specialise them.
     pub usages: FxHashSet<ElementId>,
     pub roots: FxHashSet<ElementId>,
+    /// All that subset another owner's part. Their members are shared in a way that is not stated.
+    pub sharers: FxHashSet<ElementId>,
 }
 
 impl Catalog<'_> {
@@ -33,6 +35,7 @@ impl Catalog<'_> {
             let holders = path.iter().filter_map(|&it| holder(model, it));
             holders.chain(path.iter().rev().skip(1).copied()).collect()
         };
+        let sharers = borrowings.iter().map(|it| it.0).collect();
         let lossy = borrowings.into_iter().filter(|(_, path)| says_more(owners_along(path)));
         let mut usages: FxHashSet<_> = lossy.map(|(id, _)| id).collect();
         for &id in self.order.iter() {
@@ -43,7 +46,7 @@ impl Catalog<'_> {
         let is_lossy = |&root: &ElementId| {
             self.is_feature(root) && says_more(enclosing(model, root).collect())
         };
-        Borrowed { usages, roots: roots.iter().copied().filter(is_lossy).collect() }
+        Borrowed { usages, sharers, roots: roots.iter().copied().filter(is_lossy).collect() }
     }
 
     /// The paths to the objects that a usage subsets among the features of owners it is not in.

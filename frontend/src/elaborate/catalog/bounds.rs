@@ -79,7 +79,12 @@ impl<'a> Catalog<'a> {
         }
         if let Some(value) = element.value.as_ref().filter(|value| !value.is_default) {
             return match self.tie(id) {
-                Tie::Named(types) if types.len() == 1 => Count::One,
+                Tie::Named(types)
+                    if let [only] = types[..]
+                        && !self.is_plural_in_package(only) =>
+                {
+                    Count::One
+                }
                 Tie::Foreign if value.expr.path().is_some() && !self.is_plural(&value.expr) => {
                     Count::One
                 }
@@ -164,10 +169,32 @@ impl<'a> Catalog<'a> {
         let is_sized = element.role == Role::Variant
             && element.owner.is_some_and(|it| self.survey.sized.contains(&it));
         match &element.multiplicity {
-            Some(stated) if is_sized => self.stated_bounds(stated),
+            Some(stated) if is_sized || self.is_plural_in_package(choice) => {
+                self.stated_bounds(stated)
+            }
             None if is_sized => Bounds::ONE,
             _ => Bounds { least: 1, ..Bounds::ANY },
         }
+    }
+
+    /// Whether it is a feature that may have several values.
+    pub fn is_collection(&self, id: ElementId) -> bool {
+        if !self.is_feature(id) || self[id].nature == Nature::Frame {
+            return false;
+        }
+        let bounds = self.bounds(id);
+        !bounds.is_optional()
+            && (bounds.is_stated || self.survey.widened.contains(&self[id].family))
+    }
+
+    /// Whether it is a usage of objects in a package that is not just one object.
+    pub fn is_plural_in_package(&self, id: ElementId) -> bool {
+        let element = &self.model[id];
+        let is_usage = !element.is_definition && is_outermost(self.model, id);
+        let is_plural = |stated: &Multiplicity| !self.stated_bounds(stated).is_single();
+        is_usage
+            && self[id].nature.is_object()
+            && element.multiplicity.as_deref().is_some_and(is_plural)
     }
 
     pub fn bounds_of(&self, feature: &Feature) -> Bounds {
@@ -200,7 +227,7 @@ impl<'a> Catalog<'a> {
         let has_several = |id: ElementId| {
             let is_sized = self.is_feature(id)
                 || !self[id].nature.is_object() && self.model[id].value.is_some();
-            is_sized && !self.bounds(id).is_single()
+            is_sized && !self.bounds(id).is_single() || self.is_plural_in_package(id)
         };
         with_stack(|| match &expr.kind {
             ExprKind::Sequence(items) => items.len() != 1 || self.is_plural(&items[0]),

@@ -13,7 +13,7 @@ use crate::elaborate::with_stack;
 /// The most features that all the lists together may hold.
 const MAX_LISTED: usize = 10_000_000;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Feature {
     pub family: ElementId,
     /// Its most specific declarations in this class. There are several only in a diamond.
@@ -108,10 +108,6 @@ impl Catalog<'_> {
         Some(table)
     }
 
-    pub fn listed_so_far(&self) -> usize {
-        self.work.get()
-    }
-
     pub fn can_list(&self, more: usize) -> bool {
         self.work.get() + more <= MAX_LISTED
     }
@@ -130,11 +126,22 @@ impl Catalog<'_> {
     /// The declaration whose default holds of a feature: the most specific, if one is.
     pub fn default(&self, feature: &Feature) -> Option<ElementId> {
         let givers = self.merge(feature.declarations.iter().map(|&id| &self[id].givers));
-        let [only] = givers[..] else { return None };
+        // A redefinition overrides all that its owner inherits, whichever of them it names.
+        let owners = || givers.iter().filter_map(|&it| self.model[it].owner);
+        let is_overridden = |&&giver: &&ElementId| {
+            self.model[giver]
+                .owner
+                .is_some_and(|own| owners().any(|it| it != own && self.is_a(it, own)))
+        };
+        let mut kept = givers.iter().filter(|it| !is_overridden(it));
+        let (Some(&only), None) = (kept.next(), kept.next()) else { return None };
         // A default of the attribute itself says that there is none.
         let expr = &self.model[only].value.as_ref()?.expr;
         let is_void = matches!(expr.kind, ExprKind::Element(it) if it == only);
-        (self.binding(feature).is_none() && !is_void).then_some(only)
+        (self.binding(feature).is_none()
+            && !is_void
+            && !self.survey.written.contains(&feature.family))
+        .then_some(only)
     }
 
     /// The declaration whose value holds of a feature as it is designed.

@@ -6,6 +6,7 @@
 mod anchors;
 mod borrowed;
 mod bounds;
+mod effects;
 mod features;
 mod ids;
 mod lineage;
@@ -30,7 +31,7 @@ use lineage::Lineage;
 pub use nature::Nature;
 pub use releases::{Released, released_under};
 pub use sorts::{Sorts, own_unit};
-use survey::Survey;
+pub use survey::Survey;
 pub use ties::{Place, Tie};
 
 use super::{Assumption, Options};
@@ -91,6 +92,8 @@ pub struct Catalog<'a> {
     /// The families, other than its own, that a usage joins by redefining several.
     joined: Arc<FxHashMap<ElementId, Vec<ElementId>>>,
     assumes_single_values: bool,
+    /// The usages that a value, a subsetting or a binding may tie to other objects.
+    tied: Arc<FxHashSet<ElementId>>,
     /// Those that rest on others. In a cycle of values they depend on which is asked for first, so
     /// all are fixed at the start.
     bounds: RefCell<Arc<FxHashMap<ElementId, Bounds>>>,
@@ -130,12 +133,14 @@ impl<'a> Catalog<'a> {
             survey,
             joined,
             assumes_single_values: !options.without.contains(&Assumption::SingleValued),
+            tied: Arc::default(),
             bounds,
             tables,
             earlier_tables,
             declarations,
             work,
         };
+        catalog.tied = catalog.tied_usages().into();
         let aliases = catalog.bound_by_connectors();
         for &id in catalog.order.clone().iter() {
             catalog.join_family(id, aliases.contains(&id));
@@ -160,6 +165,7 @@ impl<'a> Catalog<'a> {
             survey: self.survey.clone(),
             joined: self.joined.clone(),
             assumes_single_values: self.assumes_single_values,
+            tied: self.tied.clone(),
             bounds: self.bounds.clone(),
             tables,
             earlier_tables: self.tables.borrow().clone(),
@@ -229,9 +235,11 @@ impl<'a> Catalog<'a> {
     fn stated_tenure(&self, id: ElementId) -> Tenure {
         let element = &self.model[id];
         let is_elsewhere = || {
-            self.foreign_supersets(id).next().is_some()
+            let is_held = |path: &Vec<ElementId>| !self.is_free_reference(path);
+            let binding = element.value.as_ref().filter(|value| !value.is_default);
+            self.foreign_supersets(id).any(is_held)
                 || self[id].nature.is_object()
-                    && element.value.as_ref().is_some_and(|value| !value.is_default)
+                    && binding.is_some_and(|it| it.expr.path().as_ref().is_none_or(is_held))
                     && self.tie(id) == Tie::Foreign
         };
         match (self[id].nature, element.kind) {

@@ -6,6 +6,7 @@ use super::paths::{is_outermost, items};
 use super::{Ids, Tenure, Traits};
 use crate::blocks::{BlockModel, ElementId, ExprKind, Function, Kind, Role, Scalar};
 use crate::elaborate::{Options, with_stack};
+use crate::ledger::Construct;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Nature {
@@ -116,7 +117,9 @@ impl Natures<'_> {
 
     fn work_out(&mut self, id: ElementId) -> Nature {
         let element = &self.model[id];
+        let is_portion = |&it: &ElementId| self.model.construct(it) == Some(Construct::Portion);
         match element.kind {
+            _ if element.redefines.iter().any(is_portion) => Nature::Ignored,
             Kind::Package | Kind::Other | Kind::Derivation => Nature::Ignored,
             Kind::Part => Nature::Block,
             Kind::Item | Kind::Port => Nature::Holder,

@@ -3,9 +3,14 @@
 //! `bind wheel.m = x` gives this wheel its value, and leaves every other wheel its default. So a
 //! release belongs to the owner that states it, and is handed down along its path.
 
+use rustc_hash::FxHashSet;
+
 use super::paths::holder;
 use super::{Catalog, Classes, Feature, Nature, Place, Tenure};
 use crate::blocks::{ElementId, Path};
+
+/// A chain of bindings through a recursive structure is followed this deep, which no term is.
+const MAX_BOUND_PATH: usize = abd_kernel::MAX_DEPTH as usize;
 
 /// Sorted paths of families. Each leads to a value that loses its default, or to an object whose
 /// values all do.
@@ -14,8 +19,16 @@ pub type Released = Vec<Path>;
 pub struct Release {
     pub owner: ElementId,
     pub families: Path,
-    /// For a value, the other end of its binding. It releases the default where `=` fixes it.
-    pub source: Option<Path>,
+    pub condition: Condition,
+}
+
+/// When a release applies.
+pub enum Condition {
+    Always,
+    /// `=` fixes the value at this other end of a binding.
+    Fixed(Path),
+    /// The objects at these two ends of a binding have different classes.
+    Unlike([Path; 2]),
 }
 
 impl Catalog<'_> {
@@ -35,7 +48,14 @@ impl Catalog<'_> {
         let stated = features.iter().filter_map(|it| self.survey.releases.get(&it.family));
         let applies = |it: &&Release| {
             self.any_is_a(classes, it.owner)
-                && it.source.as_ref().is_none_or(|source| self.is_fixed(classes, source))
+                && match &it.condition {
+                    Condition::Always => true,
+                    Condition::Fixed(source) => self.is_fixed(classes, source, handed),
+                    Condition::Unlike(ends) => {
+                        let [near, far] = ends.each_ref().map(|end| self.classes_at(classes, end));
+                        near != far
+                    }
+                }
         };
         let own = stated.flatten().filter(applies).map(|it| &it.families);
         let mut all: Vec<_> = own.chain(handed).cloned().collect();
@@ -53,9 +73,10 @@ impl Catalog<'_> {
     ) -> Option<bool> {
         let mut answer = Some(false);
         for release in self.survey.parameters.get(&parameter).into_iter().flatten() {
-            let Some(source @ &[.., last]) = release.source.as_deref() else { continue };
+            let Condition::Fixed(source) = &release.condition else { continue };
+            let Some(&last) = source.last() else { continue };
             let is_own = release.families.len() == 2 && self.any_is_a(classes, release.owner);
-            if is_own && self.is_fixed(classes, source) {
+            if is_own && self.is_fixed(classes, source, &[]) {
                 return Some(true);
             }
             let mut usages = self.survey.redefinitions_of(self[last].family).iter().chain([&last]);
@@ -78,8 +99,48 @@ impl Catalog<'_> {
             || survey.borrowed.roots.contains(&id) && is_bound_into()
     }
 
+    /// The classes of what is at the end of a path from an instance of these classes.
+    fn classes_at(&self, classes: &Classes, path: &[ElementId]) -> Classes {
+        path.iter().fold(classes.clone(), |classes, &step| match self.feature(&classes, step) {
+            Some(feature) => self.classes_of(&feature),
+            None => self[step].classes.clone(),
+        })
+    }
+
+    /// Whether `=` gives the value at the end of a path, or one that bindings make equal to it.
+    /// The owners of the instance have fixed the values at the paths `handed`.
+    fn is_fixed(&self, classes: &Classes, start: &Path, handed: &[Path]) -> bool {
+        let families =
+            |path: &[ElementId]| path.iter().map(|&it| self[it].family).collect::<Path>();
+        let mut seen = FxHashSet::from_iter([families(start)]);
+        let mut pending = vec![start.clone()];
+        while let Some(path) = pending.pop() {
+            let key = families(&path);
+            if self.is_given(classes, &path) || handed.binary_search(&key).is_ok() {
+                return true;
+            }
+            // A binding at any level of the path may name the rest of it.
+            for level in 0..path.len() {
+                let holders = self.classes_at(classes, &path[..level]);
+                for release in self.survey.releases.get(&key[level]).into_iter().flatten() {
+                    if let Condition::Fixed(far) = &release.condition
+                        && release.families == key[level..]
+                        && self.any_is_a(&holders, release.owner)
+                    {
+                        let far = far.strip_prefix(&[release.owner]).unwrap_or(far);
+                        let other = [&path[..level], far].concat();
+                        if other.len() <= MAX_BOUND_PATH && seen.insert(families(&other)) {
+                            pending.push(other);
+                        }
+                    }
+                }
+            }
+        }
+        false
+    }
+
     /// Whether a path from an instance of these classes ends at a value that is given by `=`.
-    fn is_fixed(&self, classes: &Classes, path: &[ElementId]) -> bool {
+    fn is_given(&self, classes: &Classes, path: &[ElementId]) -> bool {
         let Some((&last, through)) = path.split_last() else { return false };
         if holder(self.model, last).is_some_and(|it| self[it].nature == Nature::Frame) {
             return false;

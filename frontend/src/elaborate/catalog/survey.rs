@@ -4,10 +4,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borrowed::Borrowed;
+use super::effects::{Effect, Effects};
 use super::paths::{enclosing, expressions, is_outermost, mentions, walk};
-use super::releases::Release;
+use super::releases::{Condition, Release};
 use super::{Catalog, Classes, Nature, Tenure, Tie};
-use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Path, Role};
+use crate::blocks::{ElementId, Expr, ExprKind, Kind, Path, Role};
 use crate::elaborate::Options;
 
 #[derive(Default)]
@@ -26,8 +27,6 @@ pub struct Survey {
     pub sized: FxHashSet<ElementId>,
     /// The paths that are bound to each collection among the parameters of each constraint.
     pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
-    /// The families whose members are picked by position.
-    pub indexed: FxHashSet<ElementId>,
     /// The families that are bound to a usage of other types, which may override their defaults,
     /// along a path that cannot be followed down.
     pub shared: FxHashSet<ElementId>,
@@ -52,6 +51,16 @@ pub struct Survey {
     pub extended: FxHashSet<ElementId>,
     /// The asserted constraints, in source order.
     pub asserted: Vec<ElementId>,
+    /// What untranslated constructs may do to the instances of each class.
+    pub effects: FxHashMap<ElementId, Vec<Effect>>,
+    /// The families, and the values in packages, that behaviour may write in any instance.
+    pub written: FxHashSet<ElementId>,
+    /// The ends of connections whose types are not known of what they join.
+    pub end_types: Vec<ElementId>,
+    /// For each calculation, constraint or connection, a rule in it that its uses do not state.
+    pub unread_rules: FxHashMap<ElementId, ElementId>,
+    /// The types that any expression tests for.
+    pub tested: FxHashSet<ElementId>,
 }
 
 impl Survey {
@@ -85,9 +94,14 @@ impl Survey {
             }
             expressions(model, id).for_each(|expr| survey.note_expression(catalog, id, expr));
         }
-        let claims = options.claims.iter().map(|claim| &claim.expr);
-        for expr in claims.chain(options.attached.iter().map(|attached| &attached.expr)) {
-            walk(expr, &mut |inner| survey.note_index(catalog, inner));
+        Effects { catalog, survey: &mut survey }.note_all();
+        for &id in catalog.order.iter().filter(|&&id| catalog[id].nature == Nature::Frame) {
+            let is_inherited = |it: &&ElementId| catalog[**it].kind != Kind::Connection;
+            let mut generals = catalog.generals(id).iter().filter(is_inherited);
+            let inherited = generals.find_map(|it| survey.unread_rules.get(it).copied());
+            if let Some(rule) = catalog.unread_rule(id).or(inherited) {
+                survey.unread_rules.insert(id, rule);
+            }
         }
         survey.borrowed = catalog.find_borrowed(&options.roots);
         survey.shared.extend(survey.borrowed.usages.iter().map(|&id| catalog[id].family));
@@ -97,6 +111,10 @@ impl Survey {
         survey.sought.sort_unstable();
         survey.sought.dedup();
         survey
+    }
+
+    pub(super) fn add_release(&mut self, release: Release) {
+        self.releases.entry(release.families[0]).or_default().push(release);
     }
 
     pub(super) fn is_redefined(&self, family: ElementId) -> bool {
@@ -184,7 +202,7 @@ impl Survey {
         for path in target.iter().chain(catalog.foreign_supersets(id)) {
             if path.last().is_some_and(differs) {
                 self.shared.insert(family);
-                self.note_release(catalog, id, path, None);
+                self.note_release(catalog, id, path, Condition::Always);
             }
         }
     }
@@ -195,7 +213,7 @@ impl Survey {
         catalog: &Catalog<'_>,
         id: ElementId,
         path: &Path,
-        source: Option<Path>,
+        condition: Condition,
     ) {
         let (owner, way) = match path[..] {
             [first, ref rest @ ..] if is_outermost(catalog.model, id) => (Some(first), rest),
@@ -203,14 +221,20 @@ impl Survey {
         };
         let owner = owner.filter(|&it| catalog[it].nature.is_object());
         match owner.and_then(|owner| Some((owner, catalog.way_down(owner, way)?))) {
-            Some((owner, families)) => {
-                let all = self.releases.entry(families[0]).or_default();
-                all.push(Release { owner, families, source });
+            Some((owner, families)) => self.add_release(Release { owner, families, condition }),
+            None => {
+                let may_differ = match condition {
+                    Condition::Always => true,
+                    Condition::Fixed(_) => false,
+                    Condition::Unlike(ends) => {
+                        let [near, far] =
+                            ends.map(|end| end.last().map(|&it| &catalog[it].classes));
+                        near != far
+                    }
+                };
+                self.shared
+                    .extend(path.last().filter(|_| may_differ).map(|&it| catalog[it].family));
             }
-            None if source.is_none() => {
-                self.shared.extend(path.last().map(|&it| catalog[it].family));
-            }
-            None => {}
         }
     }
 
@@ -220,14 +244,17 @@ impl Survey {
         }
         let [first, second] = catalog.ends(id)[..] else { return };
         for (near, far) in [(first, second), (second, first)] {
-            let (Some(&own), Some(&other)) = (near.last(), far.last()) else { return };
+            let (Some(&own), Some(_)) = (near.last(), far.last()) else { return };
             self.note_parameter(catalog, id, near, far);
             if catalog[own].nature == Nature::Scalar {
-                self.note_release(catalog, id, near, Some(far.clone()));
-            } else if catalog[own].classes != catalog[other].classes
-                && catalog.bound_siblings(id).is_none()
-            {
-                self.note_release(catalog, id, near, None);
+                self.note_release(catalog, id, near, Condition::Fixed(far.clone()));
+            } else if catalog.bound_siblings(id).is_none() {
+                self.note_release(
+                    catalog,
+                    id,
+                    near,
+                    Condition::Unlike([near.clone(), far.clone()]),
+                );
             }
         }
     }
@@ -243,7 +270,11 @@ impl Survey {
         {
             let families = near.iter().map(|&it| catalog[it].family).collect();
             let all = self.parameters.entry([frame, parameter].map(|it| catalog[it].family));
-            all.or_default().push(Release { owner, families, source: Some(far.clone()) });
+            all.or_default().push(Release {
+                owner,
+                families,
+                condition: Condition::Fixed(far.clone()),
+            });
         }
     }
 
@@ -255,7 +286,9 @@ impl Survey {
         let is_axiom =
             || !is_in(|kind| matches!(kind, Kind::Requirement | Kind::Satisfy | Kind::Other));
         walk(expr, &mut |inner| {
-            self.note_index(catalog, inner);
+            if let ExprKind::IsType(_, class) = inner.kind {
+                self.tested.insert(class);
+            }
             match inner.kind {
                 ExprKind::Element(value)
                     if catalog[value].nature == Nature::Scalar
@@ -270,17 +303,5 @@ impl Survey {
                 _ => {}
             }
         });
-    }
-
-    fn note_index(&mut self, catalog: &Catalog<'_>, expr: &Expr) {
-        let base = match &expr.kind {
-            ExprKind::Index(base, _) => Some(&**base),
-            ExprKind::Apply(Function::Head | Function::Last, operands) => operands.first(),
-            _ => None,
-        };
-        let path = base.and_then(Expr::path).unwrap_or_default();
-        // A usage that is bound is read as its value, and so needs no order of its own.
-        let unbound = path.into_iter().filter(|&step| catalog[step].binding.is_none());
-        self.indexed.extend(unbound.map(|step| catalog[step].family));
     }
 }

@@ -91,9 +91,19 @@ impl Catalog<'_> {
         }
         match (siblings.is_empty(), named.is_empty()) {
             (_, true) => Tie::Siblings(siblings),
+            (true, false) if named.iter().any(|&it| self.is_uncounted(it, named.len())) => {
+                Tie::Unread
+            }
             (true, false) => Tie::Named(named),
             (false, false) => Tie::Unread,
         }
+    }
+
+    /// Whether the size of a usage in a package, as one of so many items of a list, cannot be said.
+    fn is_uncounted(&self, named: ElementId, items: usize) -> bool {
+        let bounds = self.chosen_bounds(named);
+        let is_computed = bounds.is_vague || bounds.most == Some(u64::MAX);
+        self.is_plural_in_package(named) && (items > 1 || is_computed)
     }
 
     fn tie_by_mentions(&self, expr: &Expr) -> Tie {
@@ -149,6 +159,39 @@ impl Catalog<'_> {
         };
         let others = bound.into_iter().flatten().chain(subsetted).filter(is_narrowed);
         std::iter::once(id).chain(others).map(|it| self[it].family).collect()
+    }
+
+    /// Whether a path ends at a `ref` usage that nothing ties to a part.
+    pub(super) fn is_free_reference(&self, path: &[ElementId]) -> bool {
+        let is_free = |it: ElementId| {
+            self.model[it].is_reference
+                && self.model[it].role == Role::Member
+                && !self.tied.contains(&it)
+        };
+        path.len() > 1
+            && path.last().is_some_and(|&last| {
+                crate::reachable(vec![last], |it| self.model[it].redefines.clone())
+                    .into_iter()
+                    .all(is_free)
+            })
+    }
+
+    pub(super) fn tied_usages(&self) -> FxHashSet<ElementId> {
+        let model = self.model;
+        let mut tied = Vec::new();
+        for id in model.ids() {
+            let element = &model[id];
+            let has_tie = element.value.is_some()
+                || !element.subsets.is_empty()
+                || element.references.is_some();
+            if has_tie && self[id].nature.is_object() {
+                tied.push(id);
+            }
+            if element.kind == Kind::Binding {
+                tied.extend(self.ends(id).into_iter().filter_map(|path| path.last()));
+            }
+        }
+        crate::reachable(tied, |it| model[it].redefines.iter().copied()).into_iter().collect()
     }
 
     /// The paths of a connector's own ends.

@@ -1,11 +1,13 @@
 //! The assumptions that wait until every type is known: `disjoint-blocks`, `nonnegative-mass`, and
 //! that an as-designed part has no type that is only tested for.
 
+use std::collections::BTreeSet;
+
 use abd_kernel::{Dimension, Rational, Sort, Symbol, Term, TypeRole};
 use rustc_hash::FxHashSet;
 
 use super::Designed;
-use super::overlap::Graph;
+use super::overlap::{Graph, Separations};
 use crate::blocks::ElementId;
 use crate::elaborate::catalog::{Classes, Feature, Nature};
 use crate::elaborate::symbols::Source;
@@ -19,21 +21,34 @@ const FEW_EQUATIONS: usize = 16;
 
 impl Elaborator<'_> {
     pub(in crate::elaborate) fn state_exclusions(&mut self) {
-        let count = self.designed.all.len();
-        for tested in
-            std::mem::take(&mut self.tested).into_iter().take(MAX_EXCLUSIONS / count.max(1))
-        {
-            let excluded = self.class(tested);
-            for index in 0..count {
-                let Designed { ref classes, term, span, is_part, is_open, is_final, .. } =
-                    self.designed.all[index];
-                let is_alike = is_part == (self.catalog[tested].nature == Nature::Block);
-                if is_final && !is_open && is_alike && !self.catalog.any_is_a(classes, tested) {
-                    self.subtype(
-                        term,
-                        self.terms().not(excluded),
-                        Source::assumed(Assumption::AsDesigned, span),
-                    );
+        let tested = std::mem::take(&mut self.tested);
+        if tested.is_empty() {
+            return;
+        }
+        let mut steps = 0;
+        for index in 0..self.designed.all.len() {
+            let Designed { ref classes, term, span, is_part, is_open, is_final, .. } =
+                self.designed.all[index];
+            if !is_final || is_open {
+                continue;
+            }
+            if steps > MAX_EXCLUSIONS {
+                let failure = self.too_large(span);
+                self.always_opaque(term, &failure, Source::plumbing(span));
+                continue;
+            }
+            let own = self.catalog.ancestry(classes, |_| true);
+            let keys = own.iter().copied().map(Some).chain([None]);
+            let mut others: BTreeSet<_> = keys.filter_map(|it| tested.get(&it)).flatten().collect();
+            steps += others.len() + own.len() / 16;
+            for class in &own {
+                others.remove(class);
+            }
+            for &other in others {
+                if is_part == (self.catalog[other].nature == Nature::Block) {
+                    let excluded = self.class(other);
+                    let source = Source::assumed(Assumption::AsDesigned, span);
+                    self.subtype(term, self.terms().not(excluded), source);
                 }
             }
         }
@@ -102,9 +117,12 @@ impl Elaborator<'_> {
 
     pub(in crate::elaborate) fn state_disjoint_blocks(&mut self) {
         let (catalog, model) = (self.catalog.clone(), self.model);
-        let is_block =
-            |&id: &ElementId| model[id].is_definition && catalog[id].nature == Nature::Block;
-        let blocks: Vec<_> = model.ids().filter(is_block).collect();
+        let is_block = |id: ElementId| catalog[id].nature == Nature::Block;
+        // Any other definition is a silent node, as it may stand between two blocks.
+        let is_node = |&id: &ElementId| {
+            model[id].is_definition && (is_block(id) || !catalog.generals(id).is_empty())
+        };
+        let blocks: Vec<_> = model.ids().filter(is_node).collect();
         let place = |id: &ElementId| blocks.binary_search(id).ok();
         let mut edges: Vec<_> = (blocks.iter().enumerate())
             .flat_map(|(at, &block)| {
@@ -113,7 +131,14 @@ impl Elaborator<'_> {
             .collect();
         let mut sets: Vec<_> = blocks
             .iter()
-            .map(|&it| self.symbols.classes.get(it).copied().unwrap_or(Term::INVALID))
+            .map(|&it| {
+                self.symbols
+                    .classes
+                    .get(it)
+                    .copied()
+                    .filter(|_| is_block(it))
+                    .unwrap_or(Term::INVALID)
+            })
             .collect();
         // Whatever has two definitions is a node under both, with no name of its own.
         let usages = model
@@ -130,7 +155,18 @@ impl Elaborator<'_> {
             sets.push(Term::INVALID);
         }
         let is_silent: Vec<_> = sets.iter().map(|&set| set == Term::INVALID).collect();
-        for unions in Graph::new(sets.len(), edges).separations(&is_silent) {
+        let Separations { found, unfinished } =
+            Graph::new(sets.len(), edges).separations(&is_silent);
+        for node in unfinished.into_iter().filter(|&node| !is_silent[node]) {
+            let span = model[blocks[node]].span;
+            let failure = self.too_large(span);
+            self.always_opaque(
+                sets[node],
+                &failure,
+                Source::presumed(Assumption::DisjointBlocks, span),
+            );
+        }
+        for unions in found {
             let source =
                 Source::presumed(Assumption::DisjointBlocks, model[blocks[unions[0][0]]].span);
             self.axiom(self.disjoint(&unions, &sets), source);

@@ -73,6 +73,36 @@ pub(super) struct Designed {
     pub variants: Vec<(ElementId, usize)>,
     /// The as-designed types of its owned objects or of its variants.
     pub children: Vec<usize>,
+    pub edges: Vec<Edge>,
+}
+
+/// A way from an as-designed type down to another.
+#[derive(Clone)]
+pub(super) struct Edge {
+    pub child: usize,
+    /// The usage that holds the child, and `None` if the child is a variant of the whole itself.
+    pub usage: Option<ElementId>,
+    /// The variant, or the usage in a package, that tells the child from other members.
+    pub choice: Option<ElementId>,
+    /// All that the edge leads to has just the child's classes.
+    pub is_exact: bool,
+}
+
+impl Edge {
+    pub fn step(&self) -> ElementId {
+        self.usage.or(self.choice).unwrap_or(ElementId(0))
+    }
+}
+
+/// Two as-designed types with the same likeness have the same implementations.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Likeness {
+    features: Arc<[Feature]>,
+    /// The classes that say something without a feature, or that an expression can tell apart.
+    marked: Vec<ElementId>,
+    released: Released,
+    flags: [bool; 2],
+    doubt: Doubt,
 }
 
 /// The index of each as-designed type.
@@ -107,39 +137,6 @@ pub(super) struct Registry {
     pub totals: Vec<Option<abd_kernel::Symbol>>,
 }
 
-impl Designed {
-    pub fn wanted(&self) -> Wanted {
-        let &Self { ref classes, doubt, ref released, is_part, span, .. } = self;
-        Wanted(Key { classes: classes.clone(), doubt, released: released.clone(), is_part }, span)
-    }
-}
-
-impl Registry {
-    /// Those that have no axioms yet.
-    pub fn waiting(&self) -> &[Designed] {
-        &self.all[self.stated..]
-    }
-
-    pub fn can_afford(&self, piece: &Self) -> bool {
-        self.steps + piece.steps <= parts::MAX_OVERLAP_STEPS
-            && self.combinations + piece.combinations <= MAX_COMBINATIONS
-    }
-
-    /// Takes those that a piece has stated, which are the next here. `indices` has the index here
-    /// of each one there.
-    pub fn take_in(&mut self, piece: Self, indices: &[usize]) {
-        for (mut designed, &index) in piece.all.into_iter().take(piece.stated).zip(indices) {
-            let slots = designed.siblings.slots.iter_mut().filter_map(|slot| slot.child.as_mut());
-            let variants = designed.variants.iter_mut().map(|variant| &mut variant.1);
-            slots.chain(variants).chain(&mut designed.children).for_each(|it| *it = indices[*it]);
-            self.all[index] = Designed { term: self.all[index].term, ..designed };
-        }
-        self.stated += piece.stated;
-        self.steps += piece.steps;
-        self.combinations += piece.combinations;
-    }
-}
-
 impl Elaborator<'_> {
     /// The type of the instances of a definition or a usage, as they are designed.
     pub(super) fn as_designed(&mut self, id: ElementId) -> Term {
@@ -153,6 +150,50 @@ impl Elaborator<'_> {
         let doubt = if self.catalog.may_lose_overrides(id) { Doubt::Values } else { Doubt::None };
         let key = Key { classes, doubt, released: Released::default(), is_part };
         self.designed(Wanted(key, self.model[id].span))
+    }
+
+    pub(super) fn is_design_of(&self, index: usize, id: ElementId) -> bool {
+        let own = &self.designed.all[index];
+        let doubt = if self.catalog.may_lose_overrides(id) { Doubt::Values } else { Doubt::None };
+        own.doubt == doubt
+            && own.released.is_empty()
+            && own.is_part == (self.catalog[id].nature == Nature::Block)
+    }
+
+    pub(super) fn likeness(&self, index: usize) -> Likeness {
+        let (own, catalog) = (&self.designed.all[index], &self.catalog);
+        let survey = &catalog.survey;
+        let is_marked = |it: &ElementId| {
+            survey.adopted.contains_key(it)
+                || survey.tested.contains(it)
+                || survey.effects.contains_key(it)
+        };
+        let has_marks =
+            !(survey.adopted.is_empty() && survey.tested.is_empty() && survey.effects.is_empty());
+        let mut marked = catalog.ancestry(&own.classes, |_| has_marks);
+        marked.retain(is_marked);
+        for &class in own.classes.iter() {
+            marked.extend(catalog[class].holed);
+            marked.extend(catalog.undecided(&own.classes).map(|_| class));
+        }
+        marked.sort_unstable();
+        let doubt = own.doubt.max(self.doubt_of(&own.classes));
+        Likeness {
+            features: catalog.features(&own.classes).unwrap_or_default(),
+            marked,
+            released: own.released.clone(),
+            flags: [own.is_part, self.is_product_line(&own.classes)],
+            doubt,
+        }
+    }
+
+    /// Whether it is, or is of, an abstract usage.
+    fn is_product_line(&self, classes: &Classes) -> bool {
+        let grounds = classes.iter().flat_map(|&class| self.catalog[class].grounds.iter());
+        classes.iter().chain(grounds).any(|&it| {
+            let element = &self.model[it];
+            element.is_abstract && !element.is_definition && !element.is_variation
+        })
     }
 
     pub(super) fn designed(&mut self, Wanted(key, span): Wanted) -> usize {
@@ -174,9 +215,7 @@ impl Elaborator<'_> {
             [only] => self.symbol_name(only),
             _ => classes.iter().map(|&it| self.symbol_name(it)).collect::<Vec<_>>().join(" & "),
         };
-        if !self.symbols.are_nameless {
-            name = [&name, " (", manner, ")"].concat();
-        }
+        name = [&name, " (", manner, ")"].concat();
         let term = self.declare_type(&name, TypeRole::Auxiliary, span);
         let (siblings, variants, children) = (Siblings::default(), Vec::new(), Vec::new());
         let (is_open, is_final) = (true, false);
@@ -193,6 +232,7 @@ impl Elaborator<'_> {
             siblings,
             variants,
             children,
+            edges: Vec::new(),
         });
         index
     }
@@ -254,6 +294,9 @@ impl Elaborator<'_> {
         self.state_partition(term, &cases, source);
         let own = &mut self.designed.all[index];
         (own.children, own.is_open) = (variants.iter().map(|case| case.1).collect(), false);
+        let edge =
+            |&(variant, child)| Edge { child, usage: None, choice: Some(variant), is_exact: true };
+        own.edges = variants.iter().map(edge).collect();
         own.variants = variants;
         true
     }
@@ -268,12 +311,7 @@ impl Elaborator<'_> {
         let doubt = doubt.max(self.doubt_of(classes));
         let holed: Vec<_> = classes.iter().filter_map(|&class| catalog[class].holed).collect();
         let is_open = doubt == Doubt::All || !holed.is_empty();
-        let grounds = classes.iter().flat_map(|&class| catalog[class].grounds.iter());
-        let is_product_line = classes.iter().chain(grounds).any(|&it| {
-            self.model[it].is_abstract
-                && !self.model[it].is_definition
-                && !self.model[it].is_variation
-        });
+        let is_product_line = self.is_product_line(classes);
         let is_final = doubt == Doubt::None
             && !is_product_line
             && !holed.iter().any(|it| classes.contains(it));
@@ -380,6 +418,11 @@ impl Elaborator<'_> {
         overlap::reach(&overlap::Graph::new(all.len(), edges.collect()).above, &starts)
             .into_iter()
             .collect()
+    }
+
+    /// These as-designed types, and those of all that they hold.
+    pub(super) fn held_by(&self, roots: &[usize]) -> Vec<usize> {
+        crate::reachable(roots.to_vec(), |whole| self.designed.all[whole].children.iter().copied())
     }
 
     /// These as-designed types, and those of all their parts and variants.

@@ -11,8 +11,6 @@ use crate::elaborate::catalog::paths::{mentions, walk};
 use crate::elaborate::catalog::{Classes, Feature, Nature};
 use crate::source::Diagnostic;
 
-/// How many of the owner's other values are searched for the parts that a total takes in.
-const MAX_FOLLOWED: usize = 20;
 /// How many totals of one owner are looked at.
 const MAX_TOTALS: usize = 50;
 /// How many parts the warning names.
@@ -107,8 +105,7 @@ impl<'a> Elaborator<'a> {
         feature: &Feature,
     ) -> FxHashSet<ElementId> {
         let (mut named, mut pending) = (FxHashSet::default(), vec![feature.clone()]);
-        for _ in 0..MAX_FOLLOWED {
-            let Some(next) = pending.pop() else { break };
+        while let Some(next) = pending.pop() {
             let giver = self.catalog.giver(&next);
             let all =
                 giver.and_then(|it| self.model[it].value.as_ref()).map(|it| mentions(&it.expr));

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-/// The most steps spent on a hierarchy. Past it, fewer nodes are said to be disjoint.
+/// The most steps spent on a hierarchy.
 const MAX_STEPS: usize = 20_000_000;
 
 #[derive(Default)]
@@ -16,6 +16,14 @@ pub struct Graph {
 
 /// Unions of nodes, no two of which share a member.
 pub type Separation = Vec<Vec<usize>>;
+
+/// What is disjoint in a hierarchy.
+#[derive(Default)]
+pub struct Separations {
+    pub found: Vec<Separation>,
+    /// The nodes of which more may be disjoint, as the steps ran out.
+    pub unfinished: Vec<usize>,
+}
 
 impl Graph {
     /// The graph of these pairs of a narrow node and a wide one.
@@ -50,16 +58,21 @@ impl Graph {
     }
 
     /// What is disjoint. A silent node is in no list, but what is under it or over it overlaps.
-    pub fn separations(&self, is_silent: &[bool]) -> Vec<Separation> {
+    pub fn separations(&self, is_silent: &[bool]) -> Separations {
         let waiting = self.above.iter().map(Vec::len).collect();
         let is_gone = vec![false; is_silent.len()];
         let mut peeling =
             Peeling { graph: self, is_silent, waiting, is_gone, found: Vec::new(), steps: 0 };
-        let mut pending = vec![(0..is_silent.len()).collect()];
-        while let Some(group) = pending.pop().filter(|_| peeling.steps < MAX_STEPS) {
-            pending.extend(peeling.split(group));
+        let mut pending: Vec<Vec<usize>> = vec![(0..is_silent.len()).collect()];
+        let mut unfinished = Vec::new();
+        while let Some(group) = pending.pop() {
+            let rest = (peeling.steps < MAX_STEPS).then(|| peeling.split(&group));
+            match rest {
+                Some(rest) if peeling.steps < MAX_STEPS => pending.extend(rest),
+                _ => unfinished.extend(group),
+            }
         }
-        peeling.found
+        Separations { found: peeling.found, unfinished }
     }
 }
 
@@ -80,12 +93,11 @@ struct Peeling<'g> {
 
 impl Peeling<'_> {
     /// Separates the connected parts of a group, and gives what is left of each without its tops.
-    fn split(&mut self, group: Vec<usize>) -> Vec<Vec<usize>> {
+    fn split(&mut self, group: &[usize]) -> Vec<Vec<usize>> {
         self.steps += group.len();
-        let silent_tops =
-            self.tops(&group).into_iter().filter(|&top| self.is_silent[top]).collect();
+        let silent_tops = self.tops(group).into_iter().filter(|&top| self.is_silent[top]).collect();
         self.remove(silent_tops);
-        let components = self.components(&group);
+        let components = self.components(group);
         self.separate(components.iter().map(|component| self.tops(component)).collect());
         let mut rest = Vec::new();
         for component in components.into_iter().filter(|component| component.len() > 1) {

@@ -4,9 +4,9 @@
 use abd_kernel::{Op, Rational, Term};
 use rustc_hash::FxHashSet;
 
-use super::overlap::reach;
+use super::overlap::{Separations, reach};
 use super::siblings::{Siblings, Slot};
-use super::{Designed, Doubt, Key, Wanted};
+use super::{Designed, Doubt, Edge, Key, Wanted};
 use crate::blocks::ElementId;
 use crate::elaborate::catalog::{Classes, Count, Tenure, Tie};
 use crate::elaborate::symbols::Source;
@@ -34,6 +34,12 @@ impl Elaborator<'_> {
         for at in 0..sets.len() {
             siblings.slots[at].child = self.child_of(siblings, at, doubt);
             self.designed.all[index].children.extend(siblings.slots[at].child);
+            let slot = &siblings.slots[at];
+            if let Some(child) = slot.child.filter(|_| slot.members.is_empty()) {
+                let is_exact = siblings.graph.below[at].is_empty();
+                let edge = Edge { child, usage: Some(slot.feature.id()), choice: None, is_exact };
+                self.designed.all[index].edges.push(edge);
+            }
         }
         let loose: Vec<_> = (0..sets.len())
             .filter(|&at| siblings.slots[at].is_loose && siblings.slots[at].child.is_some())
@@ -123,6 +129,13 @@ impl Elaborator<'_> {
                 let classes = self.catalog.most_specific([&slot.classes[..], &[member]].concat());
                 let child = self.designed(Wanted(slot.key(classes, doubt, is_part), span));
                 self.designed.all[index].children.push(child);
+                let edge = Edge {
+                    child,
+                    usage: Some(slot.feature.id()),
+                    choice: Some(member),
+                    is_exact: false,
+                };
+                self.designed.all[index].edges.push(edge);
                 types.push(self.designed.all[child].term);
             }
             let set = self.own_fillers(slot.feature.family);
@@ -170,10 +183,15 @@ impl Elaborator<'_> {
         let is_silent: Vec<_> = (0..sets.len()).map(|at| siblings.is_silent(at)).collect();
         let is_leaf = |&at: &usize| !is_silent[at] && siblings.graph.below[at].is_empty();
         let leaves: Vec<_> = (0..sets.len()).filter(is_leaf).map(|leaf| vec![leaf]).collect();
-        let mut separations = match leaves.len() == is_silent.iter().filter(|&&it| !it).count() {
-            true => Vec::new(),
-            false => siblings.graph.separations(&is_silent),
-        };
+        let Separations { found: mut separations, unfinished } =
+            match leaves.len() == is_silent.iter().filter(|&&it| !it).count() {
+                true => Separations::default(),
+                false => siblings.graph.separations(&is_silent),
+            };
+        if !unfinished.is_empty() {
+            let failure = self.too_large(span);
+            self.always_opaque(term, &failure, Source::plumbing(span));
+        }
         separations.retain(|unions| {
             !unions.iter().all(|union| matches!(union[..], [only] if is_leaf(&only)))
         });

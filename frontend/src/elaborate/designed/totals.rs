@@ -21,6 +21,8 @@ struct Share {
     attribute: Option<Feature>,
     has_value: bool,
     has_parts: bool,
+    /// An attribute of the roll-up's name that cannot be added, as it has another sort.
+    misfit: Option<ElementId>,
 }
 
 /// The attribute that gives a roll-up its sort and its place, if any has its name.
@@ -86,10 +88,19 @@ impl Elaborator<'_> {
         let t = self.terms();
         let of_parts =
             t.make(Op::Sum, &[t.parts_of(self.subject()), self.applied(total, t.bound())]);
-        for Share { index, attribute, has_value, has_parts } in shares {
+        for Share { index, attribute, has_value, has_parts, misfit } in shares {
             let Designed { ref classes, term, span, is_open, .. } = self.designed.all[index];
             let is_open = is_open || !self.assumes(Assumption::ClosedParts);
             let named = (self.describe(classes), span);
+            if let (Some(misfit), Some(&owner)) = (misfit, classes.first()) {
+                let site = Site { owner, about: term, classes: classes.clone() };
+                let what =
+                    format!("a `{}` of another unit than the others in its total", rollup.name);
+                let failure = Failure::Unsupported(what.into(), self.model[misfit].span);
+                self.leave_gap(&site, Some(total), failure, Source::plumbing(span));
+                note.without_value.push(named);
+                continue;
+            }
             let operator = attribute.and_then(|it| self.operator(it.family));
             let value = match (operator.map(|it| self.applied(it, self.subject())), reading) {
                 (Some(stated), Reading::Own) if has_parts || is_open => {
@@ -147,13 +158,17 @@ impl Elaborator<'_> {
         let designed =
             Some(&self.designed.all[index]).filter(|it| it.is_part && it.variants.is_empty())?;
         let features = self.catalog.features(&designed.classes)?;
+        let is_named = |it: &&Feature| {
+            let mut usages = it.declarations.iter().chain([&it.family]);
+            usages.any(|&id| {
+                self.model[id].label() == Some(&rollup.name)
+                    && self.catalog[id].nature != Nature::Frame
+            })
+        };
         let fits = |it: &&Feature| {
-            let is_named = it
-                .declarations
-                .iter()
-                .chain([&it.family])
-                .any(|&id| is_summand(&self.catalog, id, rollup));
-            is_named && self.sorts.of(it.family) == Some(sort)
+            is_named(it)
+                && self.catalog[it.id()].nature == Nature::Scalar
+                && self.sorts.of(it.family) == Some(sort)
         };
         let is_defined = |it: &Feature| self.is_defined(&designed.classes, it);
         let attribute = features.iter().filter(fits).max_by_key(|it| is_defined(it)).cloned();
@@ -161,7 +176,8 @@ impl Elaborator<'_> {
         let has_parts = designed.siblings.parts().any(|(at, slot)| {
             slot.bounds.most != Some(0) && !self.is_empty_pattern(index, &designed.siblings, at)
         });
-        Some(Share { index, attribute, has_value, has_parts })
+        let misfit = features.iter().filter(is_named).find(|it| !fits(it) && !has_value);
+        Some(Share { index, attribute, has_value, has_parts, misfit: misfit.map(Feature::id) })
     }
 
     /// Whether an assembly's value is worked out from its parts, or left to an equation.

@@ -162,16 +162,31 @@ impl Elaborator<'_> {
         self.all_are(&tested, class, value.span)
     }
 
+    /// Notes that something with these classes is tested for another.
+    fn note_tested(&mut self, classes: &[ElementId], wanted: ElementId) {
+        if self.model[wanted].role == Role::Variant {
+            return;
+        }
+        let definitions =
+            self.catalog.merge(classes.iter().map(|&it| &self.catalog[it].definitions));
+        if definitions.is_empty() {
+            self.tested.entry(None).or_default().insert(wanted);
+        }
+        for &definition in definitions.iter() {
+            self.tested.entry(Some(definition)).or_default().insert(wanted);
+        }
+    }
+
     pub(super) fn all_are(&mut self, value: &Value, class: ElementId, span: Span) -> Outcome<Term> {
         let wanted = self.class(class);
-        if self.model[class].role != Role::Variant {
-            self.tested.insert(class);
-        }
         self.fold(value, Fold::All, span, &mut |this, item| match item {
             Value::Instance(it) if this.catalog.any_is_a(&it.classes, class) => {
                 Ok(this.terms().truth(true))
             }
-            Value::Instance(it) if let Some(term) = it.term() => Ok(this.terms().is(term, wanted)),
+            Value::Instance(it) if let Some(term) = it.term() => {
+                this.note_tested(&it.classes, class);
+                Ok(this.terms().is(term, wanted))
+            }
             _ => unsupported("a test of the type of what is not in the subject", span),
         })
     }
@@ -179,6 +194,9 @@ impl Elaborator<'_> {
 
 /// The variant, or the usage in a package, that a value just names.
 pub(super) fn named_type(value: &Value) -> Option<ElementId> {
+    if let Value::AnyOf(_, one) = value {
+        return named_type(one);
+    }
     let Value::Instance(instance) = value else { return None };
     match (&instance.body, &instance.parent, &instance.classes[..]) {
         (Body::Unplaced, None, &[class]) => Some(class),

@@ -1,13 +1,13 @@
 //! The results of calculations and constraints, once their frames are open.
 
 use super::{Instance, Lean, Outcome, Scope, Value, unsupported};
-use crate::blocks::{ElementId, Kind, Role};
+use crate::blocks::{ElementId, Expr, Kind, Role};
 use crate::elaborate::Elaborator;
 use crate::source::Span;
 use abd_kernel::Term;
 use std::rc::Rc;
 
-impl Elaborator<'_> {
+impl<'a> Elaborator<'a> {
     /// The elements that give a frame a result expression, or why one of them cannot be read.
     pub(super) fn results(&mut self, instance: &Instance, span: Span) -> Outcome<Vec<ElementId>> {
         if let Some(failure) = self.hole_in(&instance.classes) {
@@ -28,6 +28,17 @@ impl Elaborator<'_> {
         instance: &Rc<Instance>,
         span: Span,
     ) -> Outcome<Value> {
+        let (result, scope, returned) = self.result_of(instance, span)?;
+        let value = self.inline(span, |this| this.evaluate(result, &scope))?;
+        returned.map_or(Ok(value.clone()), |it| self.suit(value, it, result.span))
+    }
+
+    /// The expression that a calculation comes to, its scope, and the parameter that returns it.
+    pub(super) fn result_of(
+        &mut self,
+        instance: &Rc<Instance>,
+        span: Span,
+    ) -> Outcome<(&'a Expr, Scope, Option<ElementId>)> {
         let results = self.results(instance, span)?;
         let name = self.describe(&instance.classes);
         if instance.frame().is_some_and(|frame| frame.is_provisional) {
@@ -35,13 +46,17 @@ impl Elaborator<'_> {
         }
         let returned = self.feature_with_role(&instance.classes, Role::Return);
         let giver = returned.as_ref().and_then(|it| self.catalog.giver(it));
+        let scope = |home| Scope { home, instance: instance.clone() };
+        let model = self.model;
         match (&self.catalog.most_specific(results)[..], giver) {
-            (&[home], _) if let Some(result) = &self.model[home].result => {
-                let scope = Scope { home, instance: instance.clone() };
-                let value = self.inline(span, |this| this.evaluate(result, &scope))?;
-                returned.map_or(Ok(value.clone()), |it| self.suit(value, it.id(), result.span))
+            (&[home], _) if let Some(result) = &model[home].result => {
+                Ok((result, scope(home), returned.map(|it| it.id())))
             }
-            ([], Some(giver)) => self.given_by(giver, instance, span),
+            ([], Some(giver))
+                if let (Some(home), Some(value)) = (model[giver].owner, &model[giver].value) =>
+            {
+                Ok((&value.expr, scope(home), Some(giver)))
+            }
             _ => unsupported(format!("the calculation `{name}`, which has no one result"), span),
         }
     }
@@ -54,6 +69,9 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Outcome<Option<Term>> {
         let is_negated = self.catalog[instance.classes[0]].is_negated;
+        if self.catalog[instance.classes[0]].role == Role::Asserted {
+            self.read_assertions.extend(self.catalog.ancestry(&instance.classes, |_| true));
+        }
         if self.is_requirement(instance.classes[0]) {
             let reading = self.inline(span, |this| this.read_requirement(instance, span))?;
             return match reading.formula(self) {
@@ -81,6 +99,15 @@ impl Elaborator<'_> {
                 (Kind::Binding, _) if is_axiom => all.push(self.binding_formula(id, instance)?),
                 (Kind::Binding, _) => {
                     return unsupported("a binding in a constraint", self.model[id].span);
+                }
+                (_, Role::Return)
+                    if let Some(binding) = self.catalog.binding(feature)
+                        && !self.catalog.survey.rebound.contains(&binding)
+                        && let (Some(home), Some(value)) =
+                            (self.model[binding].owner, &self.model[binding].value) =>
+                {
+                    let scope = Scope { home, instance: instance.clone() };
+                    all.push(self.inline(span, |this| this.formula(&value.expr, &scope, lean))?);
                 }
                 (_, Role::Return) if self.catalog.has_value(feature) => {
                     let value = self.read_in_frame(instance, feature, span)?;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::value::Frame;
-use super::{Body, Instance, Outcome, Scope, Value, unsupported};
+use super::{Body, Failure, Instance, Outcome, Scope, Value, unsupported};
 use crate::blocks::{ElementId, Expr, Kind, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::{Classes, Feature};
@@ -33,7 +33,9 @@ impl Elaborator<'_> {
                 (frame.holder, frame.is_provisional) = (outer.holder, outer.is_provisional);
             }
             Some(&Body::Object { term, .. }) => {
-                let is_subject = self.context.is_claim && term == self.subject();
+                let is_decided = parent.is_some_and(|it| catalog.undecided(&it.classes).is_none());
+                let is_exact = term == self.subject() || Some(term) == self.context.exact;
+                let is_subject = self.context.is_claim && is_exact && is_decided;
                 frame.holder = Some(term);
                 frame.is_provisional =
                     !is_subject && classes.iter().any(|it| catalog.survey.overridden.contains(it));
@@ -49,6 +51,15 @@ impl Elaborator<'_> {
             Some(more) => classes.iter().chain(more.iter()).copied().collect(),
             None => classes.clone(),
         };
+        if let Some(&unread) = classes.iter().find_map(|it| catalog.survey.unread_rules.get(it)) {
+            let what = format!("what `{}` says inside `{}`", self.name(unread), self.name(id));
+            let what = match self.model[unread].label() {
+                Some(_) => what,
+                None => format!("an assertion inside `{}`", self.name(id)),
+            };
+            self.context.contextual_reads += 1;
+            self.context.caveats.push(Failure::Unsupported(what.into(), self.model[unread].span));
+        }
         frame.holder = frame.holder.filter(|_| !self.are_many_connections(classes));
         let body = Body::Frame(Box::new(frame));
         Ok(Rc::new(Instance { classes: classes.clone(), parent: parent.cloned(), body }))

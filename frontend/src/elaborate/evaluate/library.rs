@@ -21,6 +21,14 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Notes that the order of a property's fillers matters.
+    pub(in crate::elaborate) fn note_indexed(&mut self, fillers: Term) {
+        if let [_, property] = *self.terms().args(fillers) {
+            let symbol = self.terms().as_named(property);
+            self.indexed.extend(symbol);
+        }
+    }
+
     fn whole_number(&self, value: &Value) -> Option<i64> {
         let &Value::Scalar(term) = value else { return None };
         self.terms()
@@ -37,6 +45,7 @@ impl Elaborator<'_> {
                 self.nth(inner, position, span).map(|it| self.when(*condition, it))
             }
             Value::Many(many) => {
+                self.note_indexed(many.set);
                 let t = self.terms();
                 let is_there = match many.bounds.least >= position as u64 {
                     true => t.truth(true),
@@ -65,7 +74,6 @@ impl Elaborator<'_> {
         let Some((first, rest)) = operands.split_first() else {
             return unsupported("a call with no operand", span);
         };
-        self.check_countable(first, scope)?;
         let value = self.evaluate(first, scope)?;
         let term = match (op, rest) {
             (Sum, []) => self.sum(&value, span)?,

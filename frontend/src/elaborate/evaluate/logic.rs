@@ -3,7 +3,7 @@
 use abd_kernel::{Op, Sort, Term};
 
 use super::{Failure, Fold, Outcome, Scope, Value, unsupported};
-use crate::blocks::{Expr, ExprKind, Function};
+use crate::blocks::{Expr, ExprKind, Function, Kind};
 use crate::elaborate::{Elaborator, with_stack};
 use crate::source::Span;
 
@@ -115,7 +115,7 @@ impl Elaborator<'_> {
                 unsupported("an operator with that many operands", span)
             }
             _ => {
-                let value = self.evaluate(expr, scope)?;
+                let value = self.locate(expr, scope)?;
                 self.truth(&value, lean, span)
             }
         }
@@ -123,6 +123,10 @@ impl Elaborator<'_> {
 
     pub(super) fn truth(&mut self, value: &Value, lean: Lean, span: Span) -> Outcome<Term> {
         let (guard, formula) = match value {
+            Value::Instance(call) if self.is_frame_of(call, Kind::Calculation) => {
+                let (result, scope, _) = self.result_of(call, span)?;
+                return self.inline(span, |this| this.formula(result, &scope, lean));
+            }
             Value::Instance(frame) if frame.frame().is_some() => {
                 self.check_settled(frame, span)?;
                 let formula = self.inline(span, |this| this.condition(frame, lean, span))?;

@@ -80,6 +80,10 @@ pub(super) struct Context {
     /// The right-hand side of each of its inequalities, as they were written.
     pub limits: FxHashMap<Term, Term>,
     pub has_opaque: bool,
+    /// What restricts the values that it read, and was not read with them.
+    pub caveats: Vec<Failure>,
+    /// An instance that is known to have no classes but its own, other than the subject.
+    pub exact: Option<Term>,
     /// It read a value whose dimension was guessed, so a mismatch may be no fault of the model.
     pub has_guess: bool,
     /// How often it read something that depends on where it is.
@@ -117,7 +121,7 @@ impl Elaborator<'_> {
     }
 
     /// As `evaluate`, but a calculation stands for itself and not for its result.
-    fn locate(&mut self, expr: &Expr, scope: &Scope) -> Outcome<Value> {
+    pub(super) fn locate(&mut self, expr: &Expr, scope: &Scope) -> Outcome<Value> {
         let span = expr.span;
         let value = with_stack(|| match &expr.kind {
             ExprKind::Number(number) => self.constant(number.clone(), Default::default(), span),
@@ -227,7 +231,7 @@ impl Elaborator<'_> {
         }
     }
 
-    pub(super) fn can_inline(&self, more: usize) -> bool {
+    fn can_inline(&self, more: usize) -> bool {
         self.inlined + more <= MAX_INLINED_IN_ALL
     }
 

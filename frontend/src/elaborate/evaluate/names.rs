@@ -43,6 +43,8 @@ impl Elaborator<'_> {
         let is_placed = !matches!(scope.instance.body, Body::Unplaced);
         let is_named = |level: ElementId| match self.model[id].is_definition {
             true => self.catalog[id].nature.is_object() && self.catalog.is_a(level, id),
+            // Inside a collection, its name means all of it, and that is a feature of its owner.
+            false if self.catalog.is_collection(id) => false,
             false => level == id && (is_placed || self.catalog[id].nature != Nature::Scalar),
         };
         let mut levels = std::iter::once(scope.home).chain(enclosing(self.model, scope.home));
@@ -51,7 +53,7 @@ impl Elaborator<'_> {
         };
         let is_feature = has(level);
         let instance = self.climb(scope, level, span)?;
-        if is_feature { self.read(&instance, id, span) } else { Ok(itself(instance)) }
+        if is_feature { self.read(&instance, id, span) } else { Ok(self.stand_for(id, instance)) }
     }
 
     /// `self`: the nearest thing around that is no constraint, calculation or requirement.
@@ -123,7 +125,7 @@ impl Elaborator<'_> {
             if let Some(instance) = subject.or(root) {
                 return match owner {
                     Some(_) => self.read(&instance, id, span),
-                    None => Ok(Value::Instance(instance)),
+                    None => Ok(self.stand_for(id, instance)),
                 };
             }
         }
@@ -139,7 +141,15 @@ impl Elaborator<'_> {
             Nature::Ignored => {
                 unsupported(format!("`{}`, which is no structure", self.name(id)), span)
             }
-            _ => Ok(Value::Instance(Instance::unplaced([id].into(), None))),
+            _ => Ok(self.stand_for(id, Instance::unplaced([id].into(), None))),
+        }
+    }
+
+    /// The value of the name `id`, given an instance that it stands for.
+    fn stand_for(&self, id: ElementId, instance: Rc<Instance>) -> Value {
+        match self.catalog.is_plural_in_package(id) {
+            true => Value::AnyOf(id, Rc::new(itself(instance))),
+            false => itself(instance),
         }
     }
 
@@ -181,6 +191,9 @@ impl Elaborator<'_> {
         let scope = Scope { home: id, instance: Instance::unplaced([id].into(), None) };
         if let Some(hole) = element.holes.iter().find(|hole| hole.kind != HoleKind::MissingType) {
             return Err(Self::failure_of(hole));
+        }
+        if self.catalog.survey.written.contains(&id) {
+            return unsupported(format!("`{}`, which changes over time", self.name(id)), span);
         }
         if let Some(value) = &element.value {
             let given = self.evaluate(&value.expr, &scope)?;

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use abd_kernel::Term;
 
-use super::{Body, Instance, Lean, Outcome, Scope, Value, unsupported};
+use super::{Body, Failure, Instance, Lean, Outcome, Scope, Value, unsupported};
 use crate::blocks::{ElementId, Kind, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::Feature;
+use crate::elaborate::wording::{Quote, conjunction};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -18,7 +19,7 @@ pub struct Reading {
     /// Some of what it requires is prose.
     pub has_prose: bool,
     /// Its required constraints, in the source's words.
-    pub texts: Vec<String>,
+    pub texts: Vec<Quote>,
 }
 
 impl Reading {
@@ -38,7 +39,15 @@ impl Elaborator<'_> {
         subject: Option<Outcome<Value>>,
     ) -> Outcome<Reading> {
         let span = self.model[id].span;
-        let mut instance = self.open_frame(&[id].into(), Some(parent), span)?;
+        // A requirement that redefines a `satisfy` adds to what is claimed.
+        let own = self
+            .catalog
+            .feature(&parent.classes, id)
+            .filter(|_| self.model[id].kind == Kind::Satisfy);
+        let later = own.iter().flat_map(|it| it.declarations.iter().copied());
+        let later = later.filter(|&it| self.model[it].kind != Kind::Satisfy);
+        let classes = std::iter::once(id).chain(later).collect();
+        let mut instance = self.open_frame(&classes, Some(parent), span)?;
         if let Body::Frame(frame) = &mut Rc::make_mut(&mut instance).body {
             frame.subject = subject;
             frame.holder = frame.holder.or(Some(self.subject()));
@@ -60,7 +69,7 @@ impl Elaborator<'_> {
             let scope = Scope { home, instance: instance.clone() };
             if let Some(result) = &self.model[home].result {
                 reading.required.push(self.formula_or_opaque(result, &scope, Lean::Neither)?);
-                reading.texts.push(self.quote(result));
+                reading.texts.push(Quote::of(self.quote(result), result));
             }
         }
         for feature in self.features(&instance.classes, span)?.iter() {
@@ -79,6 +88,11 @@ impl Elaborator<'_> {
                 }
                 _ => {}
             }
+        }
+        if let Some(unread) = self.catalog.subject_rule(&instance.classes) {
+            let what = "what a requirement says inside its subject";
+            let failure = Failure::Unsupported(what.into(), self.model[unread].span);
+            reading.required.push(self.absorb(failure)?);
         }
         let is_attached = self.read_attached(instance, &mut reading)?;
         reading.has_prose = !is_attached && reading.has_prose || reading.required.is_empty();
@@ -102,7 +116,7 @@ impl Elaborator<'_> {
             if this.catalog[id].kind == Kind::Constraint && !this.is_requirement(id) {
                 let formula = this.condition(&instance, Lean::Neither, span);
                 if !matches!(formula, Ok(None)) {
-                    reading.texts.push(this.constraint_text(id));
+                    reading.texts.append(&mut this.constraint_texts(id));
                 }
                 return formula;
             }
@@ -180,7 +194,7 @@ impl Elaborator<'_> {
                 Some(_) => continue,
             };
             reading.required.push(self.formula_or_opaque(&attached.expr, &scope, Lean::Neither)?);
-            reading.texts.push(attached.text.clone());
+            reading.texts.push(Quote::of(attached.text.clone(), &attached.expr));
             if self
                 .context
                 .root
@@ -195,9 +209,22 @@ impl Elaborator<'_> {
 
     /// A constraint's expressions, or failing that its declaration.
     pub(in crate::elaborate) fn constraint_text(&self, id: ElementId) -> String {
+        conjunction(&self.constraint_texts(id))
+    }
+
+    fn constraint_texts(&self, id: ElementId) -> Vec<Quote> {
         let lineage = self.catalog.ancestry(&[id], |_| true);
         let results = lineage.iter().filter_map(|&it| self.model[it].result.as_ref());
-        let texts: Vec<_> = results.map(|result| self.quote(result)).collect();
-        if texts.is_empty() { self.name(id).to_owned() } else { texts.join(" and ") }
+        let texts: Vec<_> = results.map(|result| Quote::of(self.quote(result), result)).collect();
+        match (texts.is_empty(), self.catalog[id].is_negated && !self.is_own_claim(id)) {
+            (true, _) => vec![Quote::plain(self.name(id).to_owned())],
+            (false, true) => vec![Quote::plain(format!("not ({})", conjunction(&texts)))],
+            (false, false) => texts,
+        }
+    }
+
+    /// Whether an assertion is reported by itself, and not as a member of a requirement.
+    fn is_own_claim(&self, id: ElementId) -> bool {
+        self.model[id].owner.is_none_or(|owner| self.catalog[owner].kind != Kind::Requirement)
     }
 }

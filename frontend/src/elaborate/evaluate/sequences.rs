@@ -8,7 +8,6 @@ use super::value::Many;
 use super::{Instance, Lean, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind};
 use crate::elaborate::Elaborator;
-use crate::elaborate::catalog::paths::{enclosing, holder, items};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +37,9 @@ impl<'a> Elaborator<'a> {
             }
             (Value::When(condition, inner), _) => {
                 self.map(inner, step).map(|inner| self.when(*condition, inner))
+            }
+            (Value::AnyOf(usage, one), _) => {
+                Ok(Value::AnyOf(*usage, Rc::new(self.map(one, step)?)))
             }
             (Value::Many(many), _) => {
                 let mut many = Many::clone(many);
@@ -134,6 +136,10 @@ impl<'a> Elaborator<'a> {
                 })
             }
             Value::Many(many) => self.fold_members(many, fold, span, leaf),
+            &Value::AnyOf(usage, _) => {
+                let name = self.name(usage);
+                unsupported(format!("all the members of `{name}`, a usage in a package"), span)
+            }
             Value::Bag { .. } if fold != Fold::Sum => members_of_bag(span),
             _ => leaf(self, value),
         }
@@ -236,6 +242,7 @@ impl<'a> Elaborator<'a> {
         let t = self.terms();
         let (guard, inner) = match value {
             Value::Scalar(_) | Value::Instance(_) => return Ok((t.truth(true), value.clone())),
+            Value::AnyOf(_, one) => (t.truth(true), Value::clone(one)),
             Value::When(condition, inner) => (*condition, Value::clone(inner)),
             Value::Many(many) if many.bounds.is_optional() => {
                 (t.inhabited(many.set), self.member(many, t.first(many.set))?)
@@ -255,26 +262,6 @@ impl<'a> Elaborator<'a> {
         };
         let (more, only) = self.inline(span, |this| this.optional(&inner, span))?;
         Ok((self.all(vec![guard, more]), only))
-    }
-
-    /// A usage in a package stands for any one of its members, so they cannot be taken together.
-    pub(in crate::elaborate) fn check_countable(&self, all: &Expr, scope: &Scope) -> Outcome<()> {
-        let is_plural = |&it: &ElementId| {
-            let stated = self.model[it].multiplicity.as_ref();
-            holder(self.model, it).is_none()
-                && self.catalog[it].nature.is_object()
-                && stated.is_some_and(|stated| !self.catalog.stated_bounds(stated).is_single())
-                && it != scope.home
-                && enclosing(self.model, scope.home).all(|outer| outer != it)
-        };
-        let mut starts = items(all).iter().filter_map(|item| item.path()?.first().copied());
-        match starts.find(is_plural) {
-            Some(it) => {
-                let what = format!("all the members of `{}`, a usage in a package", self.name(it));
-                unsupported(what, all.span)
-            }
-            None => Ok(()),
-        }
     }
 }
 

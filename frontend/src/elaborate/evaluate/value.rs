@@ -20,6 +20,8 @@ pub enum Value {
     /// This value where the formula holds, and nothing elsewhere.
     When(Term, Rc<Value>),
     Many(Rc<Many>),
+    /// What any one member of this usage in a package comes to. They cannot be taken together.
+    AnyOf(ElementId, Rc<Value>),
     /// Numbers of which only the sum and the count are known.
     Bag {
         total: Term,

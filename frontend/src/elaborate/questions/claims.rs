@@ -52,6 +52,11 @@ impl Elaborator<'_> {
         has_prose: bool,
         span: Span,
     ) -> Statement {
+        let mut formulas = formulas;
+        if let Some(caveat) = self.take_caveats().first() {
+            let doubt = self.tautology(caveat);
+            formulas[0] = self.all(vec![doubt, formulas[0]]);
+        }
         let margin = self.margin(formulas[1]).map(|terms| terms.map(|it| self.body_of(it)));
         let margin = margin.filter(|terms| !terms.contains(&Term::INVALID));
         self.statement_of_bodies(formulas.map(|it| self.body_of(it)), has_prose, margin, span)
@@ -246,11 +251,14 @@ impl Elaborator<'_> {
         doubts: &Doubts,
     ) -> Term {
         let Some(gap) = doubts.of(self.terms(), design, &bodies) else { return bodies[0] };
-        // A tautology costs a proof nothing, and no model can be checked against an opaque one.
-        let opaque = self.opaque(gap);
-        let t = self.terms();
-        let either = t.close(t.or(&[opaque, t.not(opaque)]), self.subject());
-        self.all(vec![either, bodies[0]])
+        let doubt = self.tautology(gap);
+        self.all(vec![self.body_of(doubt), bodies[0]])
+    }
+
+    /// A formula that costs a proof nothing, and against which no model can be checked.
+    fn tautology(&mut self, failure: &Failure) -> Term {
+        let opaque = self.opaque(failure);
+        self.terms().or(&[opaque, self.terms().not(opaque)])
     }
 
     pub(super) fn ask_claim(

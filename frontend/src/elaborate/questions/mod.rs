@@ -2,7 +2,9 @@
 //!
 //! They are drafted first and asked last, once it is known what the unread values leave in doubt.
 
+mod cases;
 mod claims;
+mod heirs;
 mod satisfy;
 mod statements;
 mod tree;
@@ -18,6 +20,7 @@ use super::catalog::paths::is_outermost;
 use super::catalog::{Feature, Nature, Tenure};
 use super::{Elaboration, Elaborator};
 use crate::blocks::{ElementId, Kind, Role};
+use crate::ledger::Construct;
 use crate::problem::{Claim, ClaimKind, Design, Details, QuestionId, Structure, ValueName};
 
 #[derive(Default)]
@@ -37,8 +40,6 @@ pub(super) struct Asked {
 struct Reached {
     classes: FxHashSet<ElementId>,
     definitions: FxHashSet<ElementId>,
-    /// What directly specialises each object in the model, whether or not it is reached.
-    specials: FxHashMap<ElementId, Vec<ElementId>>,
 }
 
 impl Elaborator<'_> {
@@ -55,11 +56,19 @@ impl Elaborator<'_> {
         }
         self.settle();
         let reached = self.reached();
+        let holders = self.holders();
         for id in model.ids() {
             match (model[id].kind, self.catalog[id].role) {
-                _ if model[id].is_definition || self.is_in_library(id) => {}
-                (Kind::Satisfy, _) => self.draft_satisfy(id, &reached),
-                (_, Role::Asserted) => self.draft_assertion(id),
+                (Kind::Satisfy, _) if !model[id].is_definition => {
+                    self.draft_satisfy(id, &reached, &holders)
+                }
+                _ if self.is_in_library(id) => {}
+                _ if model.construct(id).is_some_and(Construct::is_case) => self.draft_case(id),
+                _ if model[id].is_definition => {}
+                (_, Role::Asserted) => match self.behaviour_around(id) {
+                    Some(behaviour) => self.draft_in_behaviour(id, behaviour),
+                    None => self.draft_assertion(id),
+                },
                 _ => {}
             }
         }
@@ -69,6 +78,10 @@ impl Elaborator<'_> {
         options.claims.iter().for_each(|claim| {
             self.draft_expression(claim.root, claim.text.clone(), &claim.text, &claim.expr)
         });
+    }
+
+    pub(super) fn is_claimed(&self, assertion: ElementId) -> bool {
+        self.stated.assertions.contains_key(&assertion)
     }
 
     fn want_design(&mut self, id: ElementId, has_details: bool) {
@@ -117,7 +130,7 @@ impl Elaborator<'_> {
                     self.asked.assemblies.extend(is_assembly.then_some(id));
                     self.want_design(id, false);
                 }
-                Nature::Holder => _ = self.class(id),
+                Nature::Holder => self.want_design(id, false),
                 Nature::Scalar if model[id].value.is_some() => {
                     // Only its errors matter here. What is unsupported is reported where it is
                     // used.
@@ -133,15 +146,10 @@ impl Elaborator<'_> {
     fn reached(&mut self) -> Reached {
         let roots: Vec<_> = self.options.roots.iter().map(|&root| self.design_of(root)).collect();
         let mut reached = Reached::default();
-        for index in self.parts_under(&roots).into_iter().filter(|index| !roots.contains(index)) {
+        for index in self.held_by(&roots).into_iter().filter(|index| !roots.contains(index)) {
             for &class in self.designed.all[index].classes.iter() {
                 reached.classes.insert(class);
                 reached.definitions.extend(self.catalog[class].definitions.iter());
-            }
-        }
-        for id in self.model.ids().filter(|&id| self.catalog[id].nature.is_object()) {
-            for &general in self.catalog.generals(id) {
-                reached.specials.entry(general).or_default().push(id);
             }
         }
         reached

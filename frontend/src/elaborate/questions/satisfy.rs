@@ -6,14 +6,16 @@ use abd_kernel::Term;
 
 use super::Reached;
 use super::claims::{Draft, Statement};
+use super::heirs::{Holders, Places};
 use crate::blocks::{ElementId, ExprKind, Kind, Path, Role};
 use crate::elaborate::Elaborator;
 use crate::elaborate::catalog::paths::{enclosing, holder, items};
-use crate::elaborate::catalog::{Nature, Place, Tenure};
+use crate::elaborate::catalog::{Nature, Place};
+use crate::elaborate::designed::Edge;
 use crate::elaborate::evaluate::{
-    Failure, Fold, Instance, Outcome, Reading, Scope, Value, unsupported,
+    Failure, Fold, Instance, Outcome, Reading, Scope, Step, Value, unsupported,
 };
-use crate::reachable;
+use crate::elaborate::wording::{Quote, conjunction};
 use crate::source::{Diagnostic, Span};
 
 /// The outermost thing that a `satisfy` is about.
@@ -22,8 +24,6 @@ struct Setting {
     context: ElementId,
     /// The `satisfy` is written inside it.
     is_around: bool,
-    /// The nested usage that inherits it from `context`, if it is asked of one.
-    heir: Option<ElementId>,
 }
 
 /// What was read of a requirement, for the last of its subjects.
@@ -32,11 +32,14 @@ pub(super) struct Summary {
     /// The formula, and its assumption and goal.
     pub split: Option<[Term; 3]>,
     has_prose: bool,
-    pub texts: Vec<String>,
+    pub texts: Vec<Quote>,
+    has_assumptions: bool,
+    /// What is wanted is that its assumptions fail, and not that it is met.
+    wants_exemption: bool,
 }
 
 impl Elaborator<'_> {
-    pub(super) fn draft_satisfy(&mut self, id: ElementId, reached: &Reached) {
+    pub(super) fn draft_satisfy(&mut self, id: ElementId, reached: &Reached, holders: &Holders) {
         let (element, path) = (&self.model[id], self.subject_path(id));
         let setting = self.setting(id, &path);
         let is_part =
@@ -48,28 +51,50 @@ impl Elaborator<'_> {
         let requirement = *requirement
             .or(element.types.first().filter(|_| element.label().is_none()))
             .unwrap_or(&id);
-        let designs = self.subjects(setting.context, setting.is_around, is_part || is_about_root);
-        let mut cases: Vec<_> = designs.into_iter().map(|design| (setting, design)).collect();
-        let own = cases.len();
-        cases.extend(self.heirs(id, setting, reached));
-        for (index, (setting, design)) in cases.into_iter().enumerate() {
+        let mut designs =
+            self.subjects(setting.context, setting.is_around, is_part || is_about_root);
+        designs.retain(|_| !self.is_in_library(id));
+        let owner =
+            holder(self.model, id).filter(|&it| setting.is_around && self.catalog.is_structure(it));
+        let others = owner.map_or_else(Places::default, |owner| {
+            let inner = std::iter::once(owner).chain(enclosing(self.model, owner));
+            let mut steps: Path = inner
+                .take_while(|&it| it != setting.context)
+                .map(|it| self.catalog[it].family)
+                .collect();
+            steps.reverse();
+            let asked = designs.iter().map(|&design| (design, steps.clone())).collect();
+            self.inheritors(id, owner, asked, holders)
+        });
+        let own = designs.into_iter().map(|design| (design, None));
+        let inherited = others.found.iter().map(|place| (place.design, Some(&place.path[..])));
+        let name = self.qualified(requirement);
+        let mut first = None;
+        for (design, way) in own.chain(inherited).collect::<Vec<_>>() {
             let mut summary = Summary::default();
-            let body = self
-                .check_sides(id, requirement, &path)
-                .and_then(|()| self.read_satisfy(id, setting, design, &mut summary));
-            let about = self.as_designed(design);
-            let statement = self.conclude(body, &summary, about, element.span);
+            let statement = match self.check_sides(id, requirement, &path) {
+                Ok(()) => self.state_satisfy(id, setting, design, way, &mut summary),
+                Err(failure) => self.failed(&failure),
+            };
             // What cannot be checked is said once.
-            if own > 0 && index >= own && !matches!(statement, Statement::Formal { .. }) {
-                break;
+            let kind = std::mem::discriminant(&statement);
+            let is_repeat = way.is_some() && first == Some(kind);
+            first.get_or_insert(kind);
+            if is_repeat && !matches!(statement, Statement::Formal { .. }) {
+                continue;
             }
             let prose = || self.model[requirement].text.as_deref().unwrap_or_default().to_owned();
-            let text = if summary.texts.is_empty() { prose() } else { summary.texts.join(" and ") };
-            let (name, subject) =
-                (self.qualified(requirement), self.subject_name(id, &path, setting, design));
+            let text = if summary.texts.is_empty() { prose() } else { conjunction(&summary.texts) };
+            let subject = match way {
+                Some(way) if !way.is_empty() || setting.context != owner.unwrap_or(id) => {
+                    self.name_along(design, way, &path)
+                }
+                _ => self.subject_name(id, &path, setting, design),
+            };
+            let (name, span) = (name.clone(), element.span);
             self.draft(Draft {
                 name,
-                span: element.span,
+                span,
                 design: Some(design),
                 subject,
                 text,
@@ -77,40 +102,87 @@ impl Elaborator<'_> {
                 before: None,
             });
         }
+        if others.is_partial && self.catalog.has_formula(requirement) {
+            let what = "a `satisfy` in parts that are held in too many ways to be listed";
+            let statement = self.failed(&Failure::Unsupported(what.into(), element.span));
+            let subject = self.qualified(setting.context);
+            let (text, span) = (String::new(), element.span);
+            self.draft(Draft { name, span, design: None, subject, text, statement, before: None });
+        }
     }
 
-    /// Whatever inherits a `satisfy` and changes the design may break it, so it is asked again there.
-    fn heirs(
-        &self,
+    /// What a `satisfy` claims of a design: where it is written, or else at the end of `way`.
+    fn state_satisfy(
+        &mut self,
         id: ElementId,
         setting: Setting,
-        reached: &Reached,
-    ) -> Vec<(Setting, ElementId)> {
-        let (catalog, roots) = (&self.catalog, &self.options.roots);
-        let specials = |general| reached.specials.get(&general).into_iter().flatten().copied();
-        let lineage =
-            reachable(Vec::from_iter(setting.is_around.then_some(setting.context)), specials);
-        let is_asked = |&it: &ElementId| {
-            let is_kept = catalog.feature(&[it], id).is_none_or(|own| own.id() == id);
-            let is_held = !catalog.is_feature(it) || catalog[it].tenure != Tenure::Reference;
-            let is_wanted = match roots.is_empty() {
-                true => !self.is_in_library(it),
-                false => reached.classes.contains(&it) && !roots.contains(&it),
-            };
-            let is_changed = catalog.declares_features(it)
-                || self.model[it].is_definition && catalog.generals(it).len() > 1;
-            is_kept && is_held && is_wanted && is_changed && catalog.is_structure(it)
+        design: ElementId,
+        way: Option<&[Edge]>,
+        summary: &mut Summary,
+    ) -> Statement {
+        let read = |this: &mut Self, summary: &mut Summary| match way {
+            Some(way) => this.read_along(id, setting, design, way, summary),
+            None => this.read_satisfy(id, setting, design, summary),
         };
-        let mut heirs: Vec<_> = lineage.into_iter().skip(1).filter(is_asked).collect();
-        heirs.sort_unstable();
-        let cases = |heir: ElementId| match catalog.outermost(heir) {
-            outer if outer == heir => vec![(setting, heir)],
-            outer => {
-                let designs = self.subjects(outer, true, true).into_iter();
-                designs.map(|design| (Setting { heir: Some(heir), ..setting }, design)).collect()
+        let body = read(self, summary);
+        let is_of_members =
+            matches!((&body, summary.split), (Ok(body), Some([whole, ..])) if *body != whole);
+        let about = self.as_designed(design);
+        let mut statement = self.conclude(body, summary, about, self.model[id].span);
+        // Asked of several subjects, it is vacuous if none of them ever meets its assumptions.
+        if let Statement::Formal { assumption, .. } = &mut statement
+            && is_of_members
+            && summary.has_assumptions
+            && let Ok(exempt) =
+                read(self, &mut Summary { wants_exemption: true, ..Summary::default() })
+        {
+            self.commit_facts(about);
+            let applies = self.body_of(self.not(exempt));
+            *assumption = self.all(vec![*assumption, applies]);
+        }
+        statement
+    }
+
+    fn read_along(
+        &mut self,
+        id: ElementId,
+        setting: Setting,
+        design: ElementId,
+        way: &[Edge],
+        summary: &mut Summary,
+    ) -> Outcome<Term> {
+        let span = self.model[id].span;
+        let root =
+            if self.catalog.is_a(design, setting.context) { setting.context } else { design };
+        let mut value =
+            Value::Instance(self.begin(root, self.catalog[design].classes.clone(), true));
+        for edge in way {
+            if let Some(usage) = edge.usage {
+                value = self.map(&value, &Step::Member(usage, span))?;
             }
-        };
-        heirs.into_iter().flat_map(cases).collect()
+            if let Some(choice) = edge.choice {
+                value = self.map(&value, &Step::Variant(choice))?;
+            }
+            value =
+                self.map(&value, &Step::Narrow(self.designed.all[edge.child].classes.clone()))?;
+        }
+        let is_exact = way.iter().all(|edge| edge.is_exact);
+        self.fold(&value, Fold::All, span, &mut |this, item| match item {
+            Value::Instance(holder) if holder.term().is_some() => {
+                this.context.exact = holder.term().filter(|_| is_exact);
+                this.read_for_subjects(id, holder, summary)
+            }
+            _ => unsupported("a `satisfy` in what is bound to something outside the subject", span),
+        })
+    }
+
+    /// The name of a `satisfy`'s subject, whose holder is at the end of a way down from a design.
+    fn name_along(&self, design: ElementId, way: &[Edge], path: &Path) -> String {
+        let steps = way
+            .iter()
+            .map(Edge::step)
+            .chain(path.iter().copied().filter(|&it| self.catalog.is_feature(it)));
+        steps.fold(self.qualified(design), |name, step| name + "::" + self.name(step))
     }
 
     /// The path to its subject: the `by`, or else the value that its body gives the subject.
@@ -135,14 +207,10 @@ impl Elaborator<'_> {
             owner.filter(|&owner| is_inside(owner)),
             path.first().copied().or_else(|| catalog.anchor(id)),
         ) {
-            (Some(owner), _) => {
-                Setting { context: catalog.outermost(owner), is_around: true, heir: None }
+            (Some(owner), _) => Setting { context: catalog.outermost(owner), is_around: true },
+            (None, first) => {
+                Setting { context: catalog.outermost(first.unwrap_or(id)), is_around: false }
             }
-            (None, first) => Setting {
-                context: catalog.outermost(first.unwrap_or(id)),
-                is_around: false,
-                heir: None,
-            },
         }
     }
 
@@ -157,10 +225,6 @@ impl Elaborator<'_> {
         let is_inherited = setting.is_around
             && self.model[first].owner.is_some_and(|it| self.catalog.is_a(design, it));
         let start = match first == setting.context {
-            is_whole if let Some(heir) = setting.heir => {
-                let name = self.qualified(heir);
-                if is_whole { name } else { name + "::" + self.name(first) }
-            }
             true => self.qualified(design),
             false if is_inherited => format!("{}::{}", self.qualified(design), self.name(first)),
             false => self.qualified(first),
@@ -203,16 +267,12 @@ impl Elaborator<'_> {
         summary: &mut Summary,
     ) -> Outcome<Term> {
         let (owner, span) = (holder(self.model, id), self.model[id].span);
-        let outermost = setting.heir.map_or(setting.context, |it| self.catalog.outermost(it));
-        let instance = self.begin(outermost, self.catalog[design].classes.clone(), true);
+        let instance = self.begin(setting.context, self.catalog[design].classes.clone(), true);
         let is_structure = self.catalog[setting.context].nature.is_object();
         match owner {
             Some(owner) if setting.is_around && self.catalog.is_structure(owner) => {
-                let heir = setting.heir.unwrap_or(outermost);
-                self.inside(&instance, outermost, heir, &mut |this, whole| {
-                    this.inside(whole, setting.context, owner, &mut |this, holder| {
-                        this.read_for_subjects(id, holder, summary)
-                    })
+                self.inside(&instance, setting.context, owner, &mut |this, holder| {
+                    this.read_for_subjects(id, holder, summary)
                 })
             }
             _ if is_structure && !setting.is_around || setting.context == id => {
@@ -247,9 +307,10 @@ impl Elaborator<'_> {
             it.declarations.iter().any(|&it| self.model[it].multiplicity.is_some())
                 && !catalog.bounds_of(&it).is_optional()
         });
-        if let Some(by) = element.result.as_ref().filter(|_| takes_many) {
-            self.check_countable(by, &scope)?;
-        }
+        let subject = match subject {
+            Some(Ok(Value::AnyOf(_, one))) if !takes_many => Some(Ok(Value::clone(&one))),
+            subject => subject,
+        };
         match subject {
             Some(Ok(many @ (Value::Many(_) | Value::Sequence(_) | Value::When(..))))
                 if !takes_many =>
@@ -278,17 +339,27 @@ impl Elaborator<'_> {
             }
             let required =
                 reading.formula(self).map(|formula| self.not(formula)).into_iter().collect();
-            let texts = vec![format!("not ({})", reading.texts.join(" and "))];
+            let texts = vec![Quote::plain(format!("not ({})", conjunction(&reading.texts)))];
             reading = Reading { required, texts, ..Reading::default() };
         }
         Ok(self.summarise(reading, summary))
     }
 
     pub(super) fn summarise(&self, reading: Reading, summary: &mut Summary) -> Term {
+        if summary.wants_exemption {
+            return self.not(self.all(reading.assumed));
+        }
+        let has_assumptions = summary.has_assumptions || !reading.assumed.is_empty();
         let formula = reading.formula(self);
         let [assumption, goal] = [reading.assumed, reading.required].map(|all| self.all(all));
         let split = formula.map(|formula| [formula, assumption, goal]);
-        *summary = Summary { split, has_prose: reading.has_prose, texts: reading.texts };
+        *summary = Summary {
+            split,
+            has_prose: reading.has_prose,
+            texts: reading.texts,
+            has_assumptions,
+            wants_exemption: false,
+        };
         formula.unwrap_or(self.terms().truth(true))
     }
 

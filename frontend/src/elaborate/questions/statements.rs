@@ -11,11 +11,9 @@ use crate::blocks::{ElementId, Kind, Role};
 use crate::elaborate::axioms::Doubts;
 use crate::elaborate::catalog::paths::{enclosing, holder, items};
 use crate::elaborate::evaluate::{Body, Instance, Outcome, Value};
+use crate::elaborate::wording::conjunction;
 use crate::elaborate::{Elaborator, Stated};
 use crate::requirements;
-
-/// How deep in groups a requirement is still read as a member of all of them.
-const MAX_GROUPS: usize = 100;
 
 /// A requirement as it is read, until it is known what is in doubt about its design.
 pub(super) struct Unasked {
@@ -37,7 +35,7 @@ enum Setting {
 impl Elaborator<'_> {
     pub(super) fn draft_requirement(&mut self, id: ElementId) -> Unasked {
         let is_group = |&it: &ElementId| self.model[it].kind == Kind::Requirement;
-        let groups = enclosing(self.model, id).take_while(is_group).take(MAX_GROUPS);
+        let groups = enclosing(self.model, id).take_while(is_group);
         let nest: Vec<ElementId> = [id].into_iter().chain(groups).collect();
         let setting = self.setting_of(&nest);
         let design = match setting {
@@ -55,7 +53,7 @@ impl Elaborator<'_> {
                 this.read_nested(&nest, holder, None, &mut summary)
             }),
         };
-        let text = summary.texts.join(" and ");
+        let text = conjunction(&summary.texts);
         // Prose has no need of a design.
         if body.is_ok() && summary.split.is_none() {
             return Unasked { design, statement: Statement::Informal, text };

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use crate::blocks::{ElementId, Expr, ExprKind, HoleKind, Kind, Role, Scalar, Value};
+use crate::ledger::Construct;
 use crate::source::{Diagnostic, Span};
 use crate::sysml2::lexer::unescape;
 use crate::sysml2::library::Meaning;
@@ -138,6 +139,16 @@ impl Lowering<'_, '_> {
         } else if link.kind == LinkKind::Redefines && text == "self" && kind == Kind::Attribute {
             let value = Value { expr: Expr { kind: ExprKind::This, span }, is_default: false };
             self.model[element].value.get_or_insert(Box::new(value));
+        } else if link.kind == LinkKind::Redefines
+            && matches!(kind, Kind::Part | Kind::Item | Kind::Occurrence)
+            && matches!(
+                self.tree.last_name(link.node()),
+                "start" | "done" | "startShot" | "endShot"
+            )
+        {
+            // These are snapshots of their owner, whatever their keyword.
+            self.model[element].kind = Kind::Other;
+            self.model.set_construct(element, Construct::Portion);
         } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
             self.facet_of_quantity(id, element, span);
         } else if matches!(kind, Kind::Attribute | Kind::Enumeration | Kind::Plain) {
