@@ -9,7 +9,7 @@ use abd_frontend::blocks::BlockModel;
 use abd_frontend::elaborate::{Options, elaborate};
 use abd_frontend::source::{FileId, Sources};
 use abd_frontend::sysml2;
-use abd_kernel::{Evidence, Library, Proof, TheoremId, Theory, certificate};
+use abd_kernel::{Environment, Evidence, Proof, TheoremId, Theory, certificate};
 use criterion::{Criterion, criterion_group, criterion_main};
 
 const DEFINITIONS: usize = 1_000;
@@ -46,7 +46,7 @@ fn theory_of(model: &BlockModel, sources: &Sources) -> Theory {
 }
 
 /// Checks each of a library's proofs and models again, and counts the proofs.
-fn check_again(library: &Library<'_>) -> usize {
+fn check_again(library: &Environment<'_>) -> usize {
     for model in (0..).map_while(|id| library.model(abd_kernel::ModelId(id)).ok()) {
         assert!(library.check_model(model.clone()).is_ok());
     }
@@ -58,7 +58,7 @@ fn stages(criterion: &mut Criterion) {
     let file = sources.add("tree.sysml".to_owned(), mass_tree(), false);
     let model = read(&sources, file);
     let theory = theory_of(&model, &sources);
-    let solution = abd_prover::solve(Library::new(&theory));
+    let solution = abd_prover::solve(Environment::new(&theory));
     let evidence: Vec<Evidence> =
         solution.answers.iter().map(|answer| answer.evidence.clone()).collect();
     let written = certificate::write(&solution.library, &evidence, &[]);
@@ -72,7 +72,7 @@ fn stages(criterion: &mut Criterion) {
     group.bench_function("parse", |b| b.iter(|| sysml2::count_syntax_errors(&sources, file)));
     group.bench_function("parse and resolve", |b| b.iter(|| read(&sources, file)));
     group.bench_function("elaborate", |b| b.iter(|| theory_of(&model, &sources)));
-    group.bench_function("prove", |b| b.iter(|| abd_prover::solve(Library::new(&theory))));
+    group.bench_function("prove", |b| b.iter(|| abd_prover::solve(Environment::new(&theory))));
     group.bench_function("kernel", |b| b.iter(|| check_again(&solution.library)));
     group.bench_function("verify", |b| b.iter(|| certificate::verify(&written)));
 }

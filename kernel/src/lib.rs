@@ -1,8 +1,8 @@
 //! The trusted kernel of `abd`: the only code that makes a `Theorem` or reaches a `Verdict`.
 //!
 //! It knows nothing of files, threads, SysML or search. A `Theory` holds axioms and questions. A
-//! `Proof` checks steps by the `Rule`s, and `Library::check_model` checks a `Model`.
-//! `Library::judge` turns that `Evidence` into a verdict, and a certificate stores all of it.
+//! `Proof` checks steps by the `Rule`s, and `Environment::check_model` checks a `Model`.
+//! `Environment::judge` turns that `Evidence` into a verdict, and a certificate stores all of it.
 //!
 //! Terms mean what they do in ordinary, non-empty set models, in which each individual has finitely
 //! many fillers for a declared property and for its inverse, and `Parts` is well-founded and gives a
@@ -11,10 +11,11 @@
 //! This crate serves the `abd` package. The certificate format is stable, and this interface is not.
 
 pub mod certificate;
+mod compat;
 mod dimension;
-mod flaw;
+mod environment;
+mod error;
 mod jobs;
-mod library;
 mod list;
 mod model;
 mod polynomial;
@@ -26,10 +27,12 @@ mod term;
 mod theory;
 mod verdict;
 
+#[doc(hidden)]
+pub use compat::{Example, Flaw, Library};
 pub use dimension::Dimension;
-pub use flaw::Flaw;
+pub use environment::{Environment, ModelId, ReplayedStep, Theorem, TheoremId};
+pub use error::KernelError;
 pub use jobs::Runner;
-pub use library::{Library, ModelId, ReplayedStep, Theorem, TheoremId};
 pub use model::{
     CheckedModel, Datum, Edge, Entry, Failure, Inspection, Link, Model, Node, NodeId, Place,
 };
@@ -40,4 +43,4 @@ pub use rules::Rule;
 pub use structure::Diagram;
 pub use term::{Body, Declaration, MAX_DEPTH, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
 pub use theory::{Axiom, AxiomId, Query, Question, Theory, TheoryBuilder};
-pub use verdict::{Bound, Evidence, Example, Judgement, Outcome, Range, Verdict};
+pub use verdict::{Bound, Evidence, Judgement, Outcome, Range, Verdict, Witness};

@@ -8,9 +8,9 @@ use std::collections::btree_map::{BTreeMap, Entry};
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::{Fuel, require};
+use crate::error::{Fuel, require};
 use crate::list::List;
-use crate::{Flaw, Op, Rational, Sort, Term, Terms};
+use crate::{KernelError, Op, Rational, Sort, Term, Terms};
 
 /// How many atoms one normalisation may handle, counting each time that it does.
 const MAX_WORK: u64 = 1 << 23;
@@ -25,7 +25,7 @@ pub struct Polynomial(BTreeMap<Monomial, Rational>);
 
 impl Polynomial {
     /// The normal form of a number term.
-    pub fn of(t: &Terms<'_>, term: Term) -> Result<Self, Flaw> {
+    pub fn of(t: &Terms<'_>, term: Term) -> Result<Self, KernelError> {
         Normaliser::new(t).normalise(term)
     }
 
@@ -49,7 +49,7 @@ impl Polynomial {
         coefficient: Term,
         left: Term,
         right: Term,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let mut normaliser = Normaliser::new(t);
         match t.as_number(coefficient) {
             Some(scale) => {
@@ -80,16 +80,21 @@ impl<'a> Normaliser<'a> {
         }
     }
 
-    fn normalise(&mut self, term: Term) -> Result<Polynomial, Flaw> {
+    fn normalise(&mut self, term: Term) -> Result<Polynomial, KernelError> {
         let mut normal = Polynomial::default();
         self.add(&mut normal, term, &Rational::ONE)?;
         Ok(normal)
     }
 
     /// Adds `scale * term` to `total`.
-    fn add(&mut self, total: &mut Polynomial, term: Term, scale: &Rational) -> Result<(), Flaw> {
+    fn add(
+        &mut self,
+        total: &mut Polynomial,
+        term: Term,
+        scale: &Rational,
+    ) -> Result<(), KernelError> {
         let t = self.t;
-        require(t.dimension(term).is_some(), Flaw::IllTyped)?;
+        require(t.dimension(term).is_some(), KernelError::IllTyped)?;
         self.fuel.spend(scale.work()?)?;
         match t.view(term) {
             (Op::Number(number), _) => self.add_monomial(total, &[], scale * &number.0),
@@ -124,7 +129,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// The sum or the product of one or more operands.
-    fn combine(&mut self, op: &Op, operands: &[Term]) -> Result<Polynomial, Flaw> {
+    fn combine(&mut self, op: &Op, operands: &[Term]) -> Result<Polynomial, KernelError> {
         let mut total = self.normalise(operands[0])?;
         for &operand in &operands[1..] {
             if *op == Op::Add {
@@ -149,8 +154,8 @@ impl<'a> Normaliser<'a> {
         total: &mut Polynomial,
         atoms: &[Term],
         factor: Rational,
-    ) -> Result<(), Flaw> {
-        require(atoms.len() <= MAX_DEGREE, Flaw::Limit("the degree of a polynomial"))?;
+    ) -> Result<(), KernelError> {
+        require(atoms.len() <= MAX_DEGREE, KernelError::Limit("the degree of a polynomial"))?;
         self.fuel.spend(atoms.len() as u64 + factor.work()?)?;
         match total.0.entry(atoms.into()) {
             Entry::Vacant(_) if factor.is_zero() => {}
@@ -176,7 +181,7 @@ fn is_plain(t: &Terms<'_>, body: Term) -> bool {
 }
 
 /// The sorted atoms of `sum(class, product of atoms)`, with the factors that do not vary outside.
-fn summed(t: &Terms<'_>, class: Term, atoms: &[Term]) -> Result<Vec<Term>, Flaw> {
+fn summed(t: &Terms<'_>, class: Term, atoms: &[Term]) -> Result<Vec<Term>, KernelError> {
     let (inner, mut outer): (Vec<Term>, Vec<Term>) =
         atoms.iter().partition(|&&atom| t.loose(atom) > 0);
     let body = match inner[..] {

@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::ops::Deref;
 
-use crate::flaw::require;
-use crate::library::{Script, Step, Theorem};
+use crate::environment::{Script, Step, Theorem};
+use crate::error::require;
 use crate::list::List;
-use crate::{Flaw, Library, Op, Rule, Sort, Term, Terms};
+use crate::{Environment, KernelError, Op, Rule, Sort, Term, Terms};
 
 /// How many hypotheses a line may rest on. Each line lists its own.
 const MAX_HYPOTHESES: usize = 10_000;
@@ -23,31 +23,31 @@ struct Line {
     hypotheses: List<Term>,
 }
 
-/// Checks steps against a library. It makes terms as `Terms` does.
+/// Checks steps against an environment. It makes terms as `Terms` does.
 #[derive(Debug)]
-pub struct Proof<'library> {
-    library: &'library Library<'library>,
-    terms: Terms<'library>,
+pub struct Proof<'environment> {
+    environment: &'environment Environment<'environment>,
+    terms: Terms<'environment>,
     lines: RefCell<Vec<Line>>,
     /// Room for `finish` to number lines and terms in.
     numberings: RefCell<(Numbering, Numbering)>,
 }
 
-impl<'library> Deref for Proof<'library> {
-    type Target = Terms<'library>;
-    fn deref(&self) -> &Terms<'library> {
+impl<'environment> Deref for Proof<'environment> {
+    type Target = Terms<'environment>;
+    fn deref(&self) -> &Terms<'environment> {
         &self.terms
     }
 }
 
-impl<'library> Proof<'library> {
-    pub fn new(library: &'library Library<'library>) -> Self {
+impl<'environment> Proof<'environment> {
+    pub fn new(environment: &'environment Environment<'environment>) -> Self {
         let (lines, numberings) = Default::default();
-        Self { library, terms: library.theory().terms(), lines, numberings }
+        Self { environment, terms: environment.theory().terms(), lines, numberings }
     }
 
-    pub fn library(&self) -> &'library Library<'library> {
-        self.library
+    pub fn environment(&self) -> &'environment Environment<'environment> {
+        self.environment
     }
 
     /// How many steps have been checked.
@@ -67,29 +67,38 @@ impl<'library> Proof<'library> {
     }
 
     /// Checks one step. `Rule` says which premises and terms each rule takes.
-    pub fn apply(&self, rule: Rule, premises: &[Fact], terms: &[Term]) -> Result<Fact, Flaw> {
+    pub fn apply(
+        &self,
+        rule: Rule,
+        premises: &[Fact],
+        terms: &[Term],
+    ) -> Result<Fact, KernelError> {
         let mut lines = self.lines.borrow_mut();
         let line = |fact: &Fact| lines.get(fact.0 as usize);
-        require(premises.iter().all(|fact| line(fact).is_some()), Flaw::Missing("step"))?;
+        require(premises.iter().all(|fact| line(fact).is_some()), KernelError::Missing("step"))?;
         for &term in terms {
             let node = self.node(term);
-            require(!matches!(node.sort, Sort::Invalid), Flaw::IllTyped)?;
-            require(node.loose == 0, Flaw::NotClosed)?;
+            require(!matches!(node.sort, Sort::Invalid), KernelError::IllTyped)?;
+            require(node.loose == 0, KernelError::NotClosed)?;
         }
         let used = || premises.iter().filter_map(line);
         let formulas: List<Term> = used().map(|line| line.formula).collect();
-        let formula = rule.conclude(self.library, self, &formulas, terms)?;
+        let formula = rule.conclude(self.environment, self, &formulas, terms)?;
         let node = self.node(formula);
-        require(matches!(node.sort, Sort::Formula), Flaw::IllTyped)?;
-        require(node.loose == 0, Flaw::NotClosed)?;
+        require(matches!(node.sort, Sort::Formula), KernelError::IllTyped)?;
+        require(node.loose == 0, KernelError::NotClosed)?;
 
         let mut hypotheses = List::from(&[][..]);
         for line in used().filter(|line| !line.hypotheses.is_empty()) {
             merge(&mut hypotheses, &line.hypotheses);
-            require(hypotheses.len() <= MAX_HYPOTHESES, Flaw::Limit("the number of hypotheses"))?;
+            require(
+                hypotheses.len() <= MAX_HYPOTHESES,
+                KernelError::Limit("the number of hypotheses"),
+            )?;
         }
         self.adjust_hypotheses(rule, terms, &mut hypotheses)?;
-        let fact = u32::try_from(lines.len()).or(Err(Flaw::Limit("the length of a proof")))?;
+        let fact =
+            u32::try_from(lines.len()).or(Err(KernelError::Limit("the length of a proof")))?;
         let step = Step { rule, premises: premises.into(), terms: terms.into() };
         if lines.is_empty() {
             lines.reserve(32);
@@ -105,7 +114,7 @@ impl<'library> Proof<'library> {
         rule: Rule,
         terms: &[Term],
         held: &mut List<Term>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let without = |gone: Term| held.iter().copied().filter(|&other| other != gone).collect();
         match rule {
             Rule::Assume => *held = terms.into(),
@@ -115,24 +124,24 @@ impl<'library> Proof<'library> {
         }
         let binds_variable = matches!(rule, Rule::Generalize | Rule::Substitute);
         let is_caught = binds_variable && held.iter().any(|&other| self.mentions(other, terms[0]));
-        require(!is_caught, Flaw::VariableNotFresh)
+        require(!is_caught, KernelError::VariableNotFresh)
     }
 
     /// The theorem that `fact` states, with just the steps and the terms that it needs.
-    pub fn finish(&self, fact: Fact) -> Result<Theorem, Flaw> {
+    pub fn finish(&self, fact: Fact) -> Result<Theorem, KernelError> {
         let lines = self.lines.borrow();
-        let last = lines.get(fact.0 as usize).ok_or(Flaw::Missing("step"))?;
-        require(last.hypotheses.is_empty(), Flaw::Undischarged)?;
+        let last = lines.get(fact.0 as usize).ok_or(KernelError::Missing("step"))?;
+        require(last.hypotheses.is_empty(), KernelError::Undischarged)?;
         let (facts, terms) = &mut *self.numberings.borrow_mut();
         let mut needed = facts.reach(lines.len(), [fact.0].into_iter(), |at| {
             lines[at as usize].step.premises.iter().map(|premise| premise.0)
         });
-        if self.library.keeps_proofs {
+        if self.environment.keeps_proofs {
             facts.put_in_order(&mut needed);
         }
         let needed_steps = || needed.iter().map(|&at| &lines[at as usize].step);
 
-        let script = self.library.keeps_proofs.then(|| {
+        let script = self.environment.keeps_proofs.then(|| {
             let mentioned = needed_steps().flat_map(|step| step.terms.iter().copied());
             let exported = self.export(terms, mentioned);
             let steps = needed_steps().map(|step| Step {
@@ -144,7 +153,7 @@ impl<'library> Proof<'library> {
         });
         let statement =
             (self.export(terms, [last.formula].into_iter()), self.relocated(terms, last.formula));
-        Ok(self.library.theorem_of(statement, needed_steps().map(|step| step.rule), script))
+        Ok(self.environment.theorem_of(statement, needed_steps().map(|step| step.rule), script))
     }
 }
 

@@ -10,8 +10,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use crate::Flaw;
-use crate::flaw::require;
+use crate::KernelError;
+use crate::error::require;
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -201,11 +201,11 @@ impl Rational {
         }
     }
 
-    /// What calculating with it costs, where a small number costs 1, or a flaw if it is too large.
+    /// What calculating with it costs, where a small number costs 1, or an error if it is too large.
     #[inline]
-    pub(crate) fn work(&self) -> Result<u64, Flaw> {
+    pub(crate) fn work(&self) -> Result<u64, KernelError> {
         let Repr::Big(big) = &self.0 else { return Ok(1) };
-        require(self.bits() <= Self::MAX_BITS, Flaw::Limit("the size of a number"))?;
+        require(self.bits() <= Self::MAX_BITS, KernelError::Limit("the size of a number"))?;
         Ok(1 + self.bits() / 64 * big.1.bits().div_ceil(64) / 16)
     }
 }

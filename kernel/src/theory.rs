@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Deref;
 
-use crate::flaw::require;
+use crate::error::require;
 use crate::term::Store;
-use crate::{Body, Declaration, Flaw, Op, Sort, Symbol, SymbolKind, Term, Terms};
+use crate::{Body, Declaration, KernelError, Op, Sort, Symbol, SymbolKind, Term, Terms};
 
 /// An index into a theory's axioms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -115,13 +115,13 @@ impl Deref for TheoryBuilder {
 impl TheoryBuilder {
     /// `term` has this sort, no variable, and needs at most `binders` around it.
     #[inline]
-    fn closed(&self, term: Term, sort: Sort, binders: u16) -> Result<(), Flaw> {
+    fn closed(&self, term: Term, sort: Sort, binders: u16) -> Result<(), KernelError> {
         let node = self.node(term);
-        require(node.sort == sort && sort != Sort::Invalid, Flaw::IllTyped)?;
-        require(node.loose <= binders && !node.has_variable, Flaw::NotClosed)
+        require(node.sort == sort && sort != Sort::Invalid, KernelError::IllTyped)?;
+        require(node.loose <= binders && !node.has_variable, KernelError::NotClosed)
     }
 
-    pub fn declare(&mut self, name: &str, kind: SymbolKind) -> Result<Symbol, Flaw> {
+    pub fn declare(&mut self, name: &str, kind: SymbolKind) -> Result<Symbol, KernelError> {
         match &kind {
             SymbolKind::Type(_) => {}
             SymbolKind::Property { domain, range, .. } => {
@@ -131,18 +131,18 @@ impl TheoryBuilder {
             SymbolKind::Operator { parameters, result, body } => {
                 let is_value =
                     |sort: &Sort| !matches!(sort, Sort::Set(_) | Sort::Tuple(0) | Sort::Invalid);
-                require(parameters.iter().chain([result]).all(is_value), Flaw::IllTyped)?;
+                require(parameters.iter().chain([result]).all(is_value), KernelError::IllTyped)?;
                 if let Body::Defined(body) = *body {
-                    require(self.sort(body) == *result, Flaw::IllTyped)?;
+                    require(self.sort(body) == *result, KernelError::IllTyped)?;
                     require(
                         self.loose(body) == 0 && self.uses_only(body, parameters),
-                        Flaw::NotClosed,
+                        KernelError::NotClosed,
                     )?;
                 }
             }
         }
-        let symbol =
-            u32::try_from(self.declarations().len()).or(Err(Flaw::Limit("the signature")))?;
+        let symbol = u32::try_from(self.declarations().len())
+            .or(Err(KernelError::Limit("the signature")))?;
         self.terms.store().declare(Declaration { name: name.into(), kind });
         Ok(Symbol(symbol))
     }
@@ -161,28 +161,29 @@ impl TheoryBuilder {
     }
 
     /// The index of the assumption with this name, which is added if it is new.
-    pub fn assumption(&mut self, name: &str) -> Result<u8, Flaw> {
+    pub fn assumption(&mut self, name: &str) -> Result<u8, KernelError> {
         let known = &mut self.theory.assumptions;
         let index = known.iter().position(|other| **other == *name).unwrap_or(known.len());
-        require(index < 64, Flaw::Limit("the number of named assumptions"))?;
+        require(index < 64, KernelError::Limit("the number of named assumptions"))?;
         if index == known.len() {
             known.push(name.into());
         }
         Ok(index as u8)
     }
 
-    pub fn axiom(&mut self, axiom: Axiom) -> Result<AxiomId, Flaw> {
+    pub fn axiom(&mut self, axiom: Axiom) -> Result<AxiomId, KernelError> {
         self.closed(axiom.formula, Sort::Formula, 0)?;
         let is_named = |index| usize::from(index) < self.theory.assumptions.len();
-        require(axiom.assumption.is_none_or(is_named), Flaw::Missing("assumption"))?;
-        let id = u32::try_from(self.theory.axioms.len()).or(Err(Flaw::Limit("the axioms")))?;
+        require(axiom.assumption.is_none_or(is_named), KernelError::Missing("assumption"))?;
+        let id =
+            u32::try_from(self.theory.axioms.len()).or(Err(KernelError::Limit("the axioms")))?;
         self.theory.axioms.push(axiom);
         self.terms.store();
         Ok(AxiomId(id))
     }
 
     /// Adds a question, and gives its index.
-    pub fn ask(&mut self, name: &str, query: Query) -> Result<usize, Flaw> {
+    pub fn ask(&mut self, name: &str, query: Query) -> Result<usize, KernelError> {
         self.closed(query.subject(), Sort::TYPE, 0)?;
         match &query {
             Query::Instance { .. } | Query::Template { .. } => {}
@@ -194,13 +195,16 @@ impl TheoryBuilder {
                 for &value in values {
                     self.closed(
                         value,
-                        Sort::Number(self.dimension(value).ok_or(Flaw::IllTyped)?),
+                        Sort::Number(self.dimension(value).ok_or(KernelError::IllTyped)?),
                         1,
                     )?;
                 }
             }
             Query::Diagram { subject } => {
-                require(self.as_named(*subject).is_some(), Flaw::Expected("a declared type"))?;
+                require(
+                    self.as_named(*subject).is_some(),
+                    KernelError::Expected("a declared type"),
+                )?;
             }
         }
         self.theory.questions.push(Question { name: name.into(), query });

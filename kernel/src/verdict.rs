@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::require;
-use crate::{Datum, Flaw, Library, ModelId, NodeId, Op, Query, Rational, Term, Terms, TheoremId};
+use crate::error::require;
+use crate::{
+    Datum, Environment, KernelError, ModelId, NodeId, Op, Query, Rational, Term, Terms, TheoremId,
+};
 
 /// An individual of a checked model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Example {
+pub struct Witness {
     pub model: ModelId,
     pub node: NodeId,
 }
@@ -25,20 +27,20 @@ pub enum Evidence {
     /// `forall x : S, false`, or for a claim `forall x : S, not assumption`.
     Vacuity(TheoremId),
     /// An instance of `S`. For a claim, one that fails it.
-    Example(Example),
+    Example(Witness),
     /// For ranges: theorems `forall x : S, (c1 and ...)`. Those conjuncts count that compare one of
     /// the values with a literal.
     Bounds(Vec<TheoremId>),
     /// For a diagram: a rank for each vertex, which falls along each edge. With it may come an
     /// individual of both the types that `Diagram::undivided` names.
-    Ranks(Vec<u32>, Option<Example>),
+    Ranks(Vec<u32>, Option<Witness>),
     /// For a diagram: vertices that each have an edge to the next, and the last to the first.
     Cycle(Vec<u32>),
     /// For a template: theorems that fix the direct parts of a type, each by earlier ones, the last
     /// about `S`. `Terms::shape` gives their form.
     Shapes(Vec<TheoremId>),
     /// For a template: two instances, in one model, whose parts trees differ.
-    Difference(Example, NodeId),
+    Difference(Witness, NodeId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,16 +96,16 @@ impl Evidence {
     }
 }
 
-impl Library<'_> {
+impl Environment<'_> {
     /// What the evidence shows about the theory's question with this index.
-    pub fn judge(&self, question: usize, evidence: &Evidence) -> Result<Judgement, Flaw> {
+    pub fn judge(&self, question: usize, evidence: &Evidence) -> Result<Judgement, KernelError> {
         let query =
-            &self.theory().questions().get(question).ok_or(Flaw::Missing("question"))?.query;
+            &self.theory().questions().get(question).ok_or(KernelError::Missing("question"))?.query;
         let mut assumptions = 0;
         for &id in evidence.theorems() {
             let theorem = self.theorem(id)?;
             let is_late = matches!(*query, Query::Claim { before: Some(stage), .. } if theorem.stage() >= stage);
-            require(!is_late, Flaw::Expected("a proof from earlier axioms alone"))?;
+            require(!is_late, KernelError::Expected("a proof from earlier axioms alone"))?;
             assumptions |= theorem.assumptions();
         }
         let t = &self.theory().terms();
@@ -127,15 +129,15 @@ impl Library<'_> {
         t: &Terms<'_>,
         query: &Query,
         evidence: &Evidence,
-    ) -> Result<Verdict, Flaw> {
+    ) -> Result<Verdict, KernelError> {
         let subject = query.subject();
         let states = |id, body| Ok(self.body_about(t, id, subject)? == body);
         let (holds, verdict) = match (query, evidence) {
             (Query::Instance { .. }, &Evidence::Vacuity(id)) => {
                 (states(id, t.truth(false))?, Verdict::Refuted)
             }
-            (Query::Instance { .. }, &Evidence::Example(example)) => {
-                (self.shows(t, example, subject, t.truth(true))?, Verdict::Proved)
+            (Query::Instance { .. }, &Evidence::Example(witness)) => {
+                (self.shows(t, witness, subject, t.truth(true))?, Verdict::Proved)
             }
             (&Query::Claim { assumption, goal, .. }, _) => {
                 let claim = t.implies(assumption, goal);
@@ -146,8 +148,8 @@ impl Library<'_> {
                         states(id, t.truth(false))? || states(id, t.not(assumption))?,
                         Verdict::Vacuous,
                     ),
-                    Evidence::Example(example) => {
-                        (self.shows(t, example, subject, t.not(claim))?, Verdict::Open)
+                    Evidence::Example(witness) => {
+                        (self.shows(t, witness, subject, t.not(claim))?, Verdict::Open)
                     }
                     _ => return Err(UNFIT),
                 }
@@ -159,22 +161,22 @@ impl Library<'_> {
     }
 
     /// The body of a theorem that must be `forall x : subject, body`.
-    fn body_about(&self, t: &Terms<'_>, id: TheoremId, subject: Term) -> Result<Term, Flaw> {
+    fn body_about(&self, t: &Terms<'_>, id: TheoremId, subject: Term) -> Result<Term, KernelError> {
         match t.view(self.statement(id, t)?) {
             (Op::Forall, &[class, body]) if class == subject => Ok(body),
-            _ => Err(Flaw::Expected("a theorem about each instance of the subject")),
+            _ => Err(KernelError::Expected("a theorem about each instance of the subject")),
         }
     }
 
-    /// Whether an example is an instance of `subject` of which `body` holds.
+    /// Whether a witness is an instance of `subject` of which `body` holds.
     pub(crate) fn shows(
         &self,
         t: &Terms<'_>,
-        example: Example,
+        witness: Witness,
         subject: Term,
         body: Term,
-    ) -> Result<bool, Flaw> {
-        Ok(self.evaluate(t, example, t.and(&[t.is(t.bound(), subject), body]))?
+    ) -> Result<bool, KernelError> {
+        Ok(self.evaluate(t, witness, t.and(&[t.is(t.bound(), subject), body]))?
             == Datum::Truth(true))
     }
 
@@ -184,7 +186,7 @@ impl Library<'_> {
         subject: Term,
         values: &[Term],
         theorems: &[TheoremId],
-    ) -> Result<Vec<Range>, Flaw> {
+    ) -> Result<Vec<Range>, KernelError> {
         let mut ranges: FxHashMap<Term, Range> = FxHashMap::default();
         for &id in theorems {
             for &conjunct in t.operands(&Op::And, &self.body_about(t, id, subject)?) {
@@ -209,4 +211,4 @@ impl Library<'_> {
     }
 }
 
-pub(crate) const UNFIT: Flaw = Flaw::Expected("evidence that answers the question");
+pub(crate) const UNFIT: KernelError = KernelError::Expected("evidence that answers the question");

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use abd_kernel::{Datum, Evidence, Library, Symbol};
+use abd_kernel::{Datum, Environment, Evidence, Symbol};
 
 /// The theorems and models that were found, and an answer to each of the theory's questions.
 #[derive(Debug)]
 pub struct Solution<'theory> {
-    pub library: Library<'theory>,
+    pub library: Environment<'theory>,
     pub answers: Vec<Answer>,
 }
 
@@ -16,14 +16,14 @@ pub struct Solution<'theory> {
 pub struct Answer {
     pub evidence: Evidence,
     /// Why there is no evidence.
-    pub obstacle: Option<Obstacle>,
+    pub obstacle: Option<UnknownReason>,
     /// For a counterexample: what it chose where the theory leaves a choice that the claim rests on.
     pub choices: Vec<Choice>,
 }
 
 /// What stood in the way of an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Obstacle {
+pub enum UnknownReason {
     /// Every model would need this opaque operator, which stands for an unsupported construct.
     Opaque(Symbol),
     /// A budget of steps ran out.
@@ -34,7 +34,7 @@ pub enum Obstacle {
     WrittenProof,
 }
 
-impl fmt::Display for Obstacle {
+impl fmt::Display for UnknownReason {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Opaque(_) => out.write_str("a construct is unsupported"),

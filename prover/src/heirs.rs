@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{Evidence, Example, ModelId, Op, Query, Sort, Symbol, Term, Theory};
+use abd_kernel::{Evidence, ModelId, Op, Query, Sort, Symbol, Term, Theory, Witness};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Solution, on_pool};
@@ -89,7 +89,7 @@ impl Solution<'_> {
     pub(crate) fn share_instances(&mut self, chains: &[Chain]) {
         let mut by_model: BTreeMap<ModelId, Vec<_>> = BTreeMap::new();
         for chain in chains {
-            if let Evidence::Example(Example { model, node }) = self.answers[chain.heir].evidence {
+            if let Evidence::Example(Witness { model, node }) = self.answers[chain.heir].evidence {
                 by_model.entry(model).or_default().push((node, &chain.earlier));
             }
         }
@@ -102,7 +102,7 @@ impl Solution<'_> {
             let Ok(model) = self.library.add_model(checked) else { continue };
             for (node, earlier) in heirs {
                 for &(question, _) in earlier {
-                    self.answers[question].evidence = Evidence::Example(Example { model, node });
+                    self.answers[question].evidence = Evidence::Example(Witness { model, node });
                 }
             }
         }

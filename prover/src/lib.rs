@@ -4,6 +4,7 @@
 
 mod answer;
 mod choices;
+mod compat;
 mod design;
 mod equations;
 mod finding;
@@ -13,10 +14,12 @@ mod smt;
 mod steps;
 mod told;
 
-pub use answer::{Answer, Choice, Obstacle, Solution};
+pub use answer::{Answer, Choice, Solution, UnknownReason};
+#[doc(hidden)]
+pub use compat::Obstacle;
 pub use finding::Finding;
 
-use abd_kernel::{Evidence, Fact, Library, NodeId, Proof, Query, Sort, SymbolKind, Term};
+use abd_kernel::{Environment, Evidence, Fact, NodeId, Proof, Query, Sort, SymbolKind, Term};
 use rayon::prelude::*;
 
 /// With parts or values, and more axioms than this, a theory is beyond what the general prover could add to.
@@ -26,8 +29,8 @@ const MOST_AXIOMS_OF_DESIGNS: usize = 300;
 /// have spent their budgets. One cause most often stops them all.
 const FALLBACK_BATCH: usize = 4;
 
-/// Answers each question of the library's theory, on the current rayon pool.
-pub fn solve(library: Library<'_>) -> Solution<'_> {
+/// Answers each question of the environment's theory, on the current rayon pool.
+pub fn solve(library: Environment<'_>) -> Solution<'_> {
     let theory = library.theory();
     let answers = vec![Answer::default(); theory.questions().len()];
     let mut solution = Solution { library, answers };
@@ -114,7 +117,7 @@ impl Solution<'_> {
         let (theory, mut left) = (self.library.theory(), self.unanswered(asked));
         left.retain(|&index| {
             match (&theory.questions()[index].query, &self.answers[index].obstacle) {
-                (Query::Claim { before: Some(_), .. }, _) | (_, Some(Obstacle::Opaque(_)))
+                (Query::Claim { before: Some(_), .. }, _) | (_, Some(UnknownReason::Opaque(_)))
                     if has_values =>
                 {
                     false
@@ -129,7 +132,7 @@ impl Solution<'_> {
                 |&index: &usize| prover.answer(&self.library, &theory.questions()[index].query);
             let findings: Vec<Finding> = batch.par_iter().map(find).collect();
             for (&index, finding) in batch.iter().zip(findings) {
-                spent += usize::from(matches!(finding, Finding::Unknown(Obstacle::Budget)));
+                spent += usize::from(matches!(finding, Finding::Unknown(UnknownReason::Budget)));
                 let answer = finding.record(&mut self.library);
                 self.take(index, answer);
             }
@@ -140,7 +143,7 @@ impl Solution<'_> {
     }
 }
 
-fn explain_counterexamples(library: &Library<'_>, answers: &mut [Answer]) {
+fn explain_counterexamples(library: &Environment<'_>, answers: &mut [Answer]) {
     let (theory, mut definitions) = (library.theory(), None);
     for (question, answer) in theory.questions().iter().zip(answers) {
         if let (&Query::Claim { assumption, goal, .. }, &Evidence::Example(example)) =

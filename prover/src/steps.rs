@@ -2,9 +2,9 @@
 
 use std::iter::repeat_n;
 
-use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Term};
+use abd_kernel::{Fact, KernelError, Op, Proof, Rational, Rule, Term};
 
-pub(crate) type Step = Result<Fact, Flaw>;
+pub(crate) type Step = Result<Fact, KernelError>;
 
 /// Runs deep recursion on a stack that grows.
 pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
@@ -37,7 +37,7 @@ pub(crate) trait Steps {
     /// `term = term with one side of the equation replaced by the other`
     fn congruence(&self, term: Term, equation: Fact, from: Term, to: Term) -> Step;
     /// The two arguments of a fact's formula.
-    fn sides(&self, fact: Fact) -> Result<[Term; 2], Flaw>;
+    fn sides(&self, fact: Fact) -> Result<[Term; 2], KernelError>;
 }
 
 impl Steps for Proof<'_> {
@@ -136,7 +136,7 @@ impl Steps for Proof<'_> {
         self.apply(Rule::Rewrite, &[same, equation], &[goal])
     }
 
-    fn sides(&self, fact: Fact) -> Result<[Term; 2], Flaw> {
-        self.args(self.formula(fact)).try_into().or(Err(Flaw::Arity))
+    fn sides(&self, fact: Fact) -> Result<[Term; 2], KernelError> {
+        self.args(self.formula(fact)).try_into().or(Err(KernelError::Arity))
     }
 }

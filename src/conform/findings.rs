@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use abd_frontend::parts_list::Field;
 use abd_kernel::{
-    Datum, Failure, Flaw, Inspection, NodeId, Op, Place, Symbol, SymbolKind, Term, Terms,
+    Datum, Failure, Inspection, KernelError, NodeId, Op, Place, Symbol, SymbolKind, Term, Terms,
 };
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -52,7 +52,7 @@ pub fn of_error(unit: &Assembler<'_>, row: u32) -> Box<Finding> {
     undecided(unit, row, "has a fault on its row, so the unit is not checked".to_owned())
 }
 
-pub fn of_flaw(unit: &Assembler<'_>, flaw: Flaw) -> Box<Finding> {
+pub fn of_flaw(unit: &Assembler<'_>, flaw: KernelError) -> Box<Finding> {
     undecided(unit, unit.unit, format!("is refused by the kernel: {flaw}"))
 }
 
@@ -65,13 +65,13 @@ pub fn of(unit: &Assembler<'_>, inspection: Inspection) -> Vec<Finding> {
     let t = &unit.fleet.rules.theory.terms();
     let finder = Finder { unit, t, inspection: RefCell::new(inspection) };
     let is_cause = |failure: &Failure| !finder.is_derived(failure.flaw);
-    if failures.iter().any(|failure| failure.flaw == Flaw::False) {
-        failures.retain(|failure| failure.flaw == Flaw::False);
+    if failures.iter().any(|failure| failure.flaw == KernelError::False) {
+        failures.retain(|failure| failure.flaw == KernelError::False);
     } else if failures.iter().any(is_cause) {
         failures.retain(is_cause);
     }
     let place = |failure: &Failure| match failure.flaw {
-        Flaw::Unstated(node, _) => Some(node),
+        KernelError::Unstated(node, _) => Some(node),
         _ => failure.node,
     };
     failures.sort_by_key(|it| (place(it).map(|node| unit.owners[node.0 as usize]), it.axiom));
@@ -111,8 +111,8 @@ impl Finder<'_> {
     }
 
     /// Whether it is a missing value that a formula would give, if another were not missing.
-    fn is_derived(&self, flaw: Flaw) -> bool {
-        let Flaw::Unstated(node, value) = flaw else { return false };
+    fn is_derived(&self, flaw: KernelError) -> bool {
+        let KernelError::Unstated(node, value) = flaw else { return false };
         let inspection = self.inspection.borrow();
         let types =
             inspection.model().nodes[node.0 as usize].types.iter().map(|&it| self.t.named(it));
@@ -147,14 +147,16 @@ impl Finder<'_> {
         let at = node.unwrap_or(self.unit.parts[0].node);
         let unknown = |node, message| vec![self.finding(Verdict::Unknown, node, message, rule)];
         let message = match (failure.flaw, rule) {
-            (Flaw::False, Some(rule)) => self.breach(at, rule),
-            (Flaw::False, None) if node.is_some() => return self.misfits(at),
-            (Flaw::False, None) => format!("is not of type {}", self.class_name(rules.subject)),
-            (Flaw::Unstated(node, value), _) => {
+            (KernelError::False, Some(rule)) => self.breach(at, rule),
+            (KernelError::False, None) if node.is_some() => return self.misfits(at),
+            (KernelError::False, None) => {
+                format!("is not of type {}", self.class_name(rules.subject))
+            }
+            (KernelError::Unstated(node, value), _) => {
                 let name = dotted(&self.port_path(node), short_name(self.t, value));
                 return unknown(node, format!("has no measurement of {name}"));
             }
-            (Flaw::Opaque(symbol), _) => {
+            (KernelError::Opaque(symbol), _) => {
                 return unknown(at, format!("has a rule that rests on {}", self.name(symbol)));
             }
             (flaw, _) => return unknown(at, format!("has a rule that cannot be decided: {flaw}")),

@@ -4,7 +4,9 @@
 //! and the kernel would read those off the model as empty or as they happen to lie. So each such
 //! reading is put under a condition that is true where the list gives it, and elsewhere opaque.
 
-use abd_kernel::{Body, Flaw, Op, Sort, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
+use abd_kernel::{
+    Body, KernelError, Op, Sort, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schema::{Says, Schema, last_name};
@@ -89,7 +91,7 @@ impl<'a> Guards<'a> {
     }
 
     /// A formula that nothing decides, named for why.
-    pub fn doubt(&mut self, why: String) -> Result<Term, Flaw> {
+    pub fn doubt(&mut self, why: String) -> Result<Term, KernelError> {
         if !self.doubts.contains_key(&why) {
             let (parameters, result, body) = ([].into(), Sort::Formula, Body::Opaque);
             let symbol = self.t.declare(&why, SymbolKind::Operator { parameters, result, body })?;
@@ -99,7 +101,7 @@ impl<'a> Guards<'a> {
     }
 
     /// That the list gives a property or a value of `owner`.
-    pub fn is_given(&mut self, owner: Term, symbol: Symbol) -> Result<Term, Flaw> {
+    pub fn is_given(&mut self, owner: Term, symbol: Symbol) -> Result<Term, KernelError> {
         if !self.marks.given.contains_key(&symbol) {
             let name = format!("{} (given)", self.t.declarations()[symbol.0 as usize].name);
             let mark = self.t.declare(&name, SymbolKind::Type(TypeRole::Auxiliary))?;
@@ -109,13 +111,18 @@ impl<'a> Guards<'a> {
     }
 
     /// `then` where the list gives a slot of `owner`, and elsewhere undecided.
-    pub fn where_given(&mut self, owner: Term, slot: Symbol, then: Term) -> Result<Term, Flaw> {
+    pub fn where_given(
+        &mut self,
+        owner: Term,
+        slot: Symbol,
+        then: Term,
+    ) -> Result<Term, KernelError> {
         let why = format!("`{}`, which the list does not give", last_name(self.schema.name(slot)));
         let either = [self.is_given(owner, slot)?, self.doubt(why)?];
         Ok(self.t.make(Op::If, &[self.t.or(&either), then, then]))
     }
 
-    pub fn guard(&mut self, term: Term) -> Result<Term, Flaw> {
+    pub fn guard(&mut self, term: Term) -> Result<Term, KernelError> {
         if let Some(&known) = self.guarded.get(&term) {
             return Ok(known);
         }
@@ -135,7 +142,7 @@ impl<'a> Guards<'a> {
     }
 
     /// A set that is indexed, where its order makes no difference or the list gives that place.
-    fn where_placed(&mut self, set: Term, index: Term) -> Result<Term, Flaw> {
+    fn where_placed(&mut self, set: Term, index: Term) -> Result<Term, KernelError> {
         let slot = match self.t.view(set) {
             (Op::Fillers, &[owner, slot]) => self.t.as_named(slot).map(|slot| (owner, slot)),
             _ => None,
@@ -159,7 +166,7 @@ impl<'a> Guards<'a> {
         Ok(self.t.make(Op::If, &[self.t.or(&cases), set, set]))
     }
 
-    fn placed(&mut self, slot: Symbol) -> Result<Symbol, Flaw> {
+    fn placed(&mut self, slot: Symbol) -> Result<Symbol, KernelError> {
         if !self.marks.placed.contains_key(&slot) {
             let (parameters, result) = ([Sort::INDIVIDUAL].into(), Sort::PURE_NUMBER);
             let kind = SymbolKind::Operator { parameters, result, body: Body::Free };

@@ -25,7 +25,7 @@ use abd_frontend::input;
 use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
 use abd_frontend::problem::Problem;
 use abd_frontend::source::Diagnostic;
-use abd_kernel::{Library, Symbol, Term, certificate};
+use abd_kernel::{Environment, Symbol, Term, certificate};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -117,7 +117,7 @@ impl Fleet {
             Decimal::Comma => Some(Mark::Comma),
         };
         let cells = Cells::new(self, mark, &mut diagnostics);
-        let library = Library::new(&self.rules.theory);
+        let library = Environment::new(&self.rules.theory);
         progress::measured_stage("checking units", forest.units.len());
         let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
             .map_init(
@@ -149,7 +149,7 @@ impl Fleet {
 
     fn check_unit(
         &self,
-        library: &Library<'_>,
+        library: &Environment<'_>,
         assembler: &mut Assembler<'_>,
         unit: u32,
         is_certified: bool,
@@ -195,7 +195,7 @@ impl Fleet {
     }
 
     pub fn certificate(&self, checked: &Checked, notes: &[String]) -> String {
-        let empty = certificate::write(&Library::new(&self.rules.theory), &[], notes);
+        let empty = certificate::write(&Environment::new(&self.rules.theory), &[], notes);
         [empty.strip_suffix(END).unwrap_or(&empty), &checked.lines, END].concat()
     }
 }

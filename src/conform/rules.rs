@@ -7,7 +7,7 @@ use abd_frontend::blocks::{Hole, HoleKind};
 use abd_frontend::elaborate::{Assumption, Member};
 use abd_frontend::problem::{Claim, ClaimKind, Problem};
 use abd_frontend::source::Span;
-use abd_kernel::{Axiom, Flaw, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
+use abd_kernel::{Axiom, KernelError, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guards::{Guards, Marks, Reads};
@@ -86,7 +86,7 @@ impl Rules {
         mut problem: Problem,
         schema: &Schema,
         root: Option<Symbol>,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let design = std::mem::take(&mut problem.theory).finish();
         let mut t = design.signature();
         let is_closed = !model.options.without.contains(&Assumption::ClosedParts);
@@ -147,7 +147,7 @@ impl Rules {
 }
 
 impl Builder<'_> {
-    fn state_axioms(&mut self, problem: &Problem) -> Result<(), Flaw> {
+    fn state_axioms(&mut self, problem: &Problem) -> Result<(), KernelError> {
         let (design, t) = (self.design, self.design.terms());
         let as_designed: FxHashSet<_> = self.model.elaboration.as_designed.iter().collect();
         for axiom in design.axioms() {
@@ -193,7 +193,7 @@ impl Builder<'_> {
         formula: Term,
         span: Span,
         skipped: &FxHashSet<&Term>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let (t, reads) = (&self.guards.t, Reads::of(&self.guards.t, formula));
         let is_skipped = t.args(formula).iter().any(|arg| skipped.contains(arg));
         if is_skipped
@@ -212,7 +212,7 @@ impl Builder<'_> {
     }
 
     /// States each conjunct apart, since what one needs of the list another may not.
-    fn state_each(&mut self, about: Term, body: Term, span: Span) -> Result<(), Flaw> {
+    fn state_each(&mut self, about: Term, body: Term, span: Span) -> Result<(), KernelError> {
         let t = &self.guards.t;
         let conjuncts: Vec<Term> = match t.view(body) {
             (Op::And, each) => each.to_vec(),
@@ -224,7 +224,7 @@ impl Builder<'_> {
         conjuncts.into_iter().try_for_each(|one| self.state_each(about, one, span))
     }
 
-    fn state_one(&mut self, about: Term, body: Term, span: Span) -> Result<(), Flaw> {
+    fn state_one(&mut self, about: Term, body: Term, span: Span) -> Result<(), KernelError> {
         if let Some(Wire { body, ends }) = self.wiring.rule(&mut self.guards, body)? {
             self.state_if_given(
                 about,
@@ -262,7 +262,7 @@ impl Builder<'_> {
         body: Term,
         needed: &[Symbol],
         rule: Rule,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let x = self.guards.t.bound();
         let given =
             needed.iter().map(|&it| self.guards.is_given(x, it)).collect::<Result<Vec<_>, _>>()?;
@@ -274,7 +274,7 @@ impl Builder<'_> {
 
     /// A value is of its type whether or not it is measured. So one that no equation may give is
     /// checked only where it is given.
-    fn state_typings(&mut self) -> Result<(), Flaw> {
+    fn state_typings(&mut self) -> Result<(), KernelError> {
         for (about, body, span, value) in std::mem::take(&mut self.typings) {
             let is_equated =
                 Reads::of(&self.guards.t, body).values.iter().any(|it| self.equated.contains(it));
@@ -285,7 +285,7 @@ impl Builder<'_> {
     }
 
     /// A type in a file that was not given may ask anything of its instances.
-    fn state_missing_types(&mut self, schema: &Schema) -> Result<(), Flaw> {
+    fn state_missing_types(&mut self, schema: &Schema) -> Result<(), KernelError> {
         for class in (0..self.design.terms().declarations().len() as u32).map(Symbol) {
             if let Some(Hole { kind: HoleKind::MissingType, span, what }) = &schema[class].hole {
                 let doubt = self.guards.doubt(format!("{what}, which is missing"))?;
@@ -300,7 +300,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn state_claim(&mut self, problem: &Problem, claim: &Claim) -> Result<(), Flaw> {
+    fn state_claim(&mut self, problem: &Problem, claim: &Claim) -> Result<(), KernelError> {
         let t = &self.guards.t;
         let root = claim.design.map(|at| problem.designs[at].root);
         let stated = match claim.kind {
@@ -335,7 +335,7 @@ impl Builder<'_> {
         Rule { text: text.unwrap_or(quoted.text), ..quoted }
     }
 
-    fn add(&mut self, mut formula: Term, rule: Rule) -> Result<(), Flaw> {
+    fn add(&mut self, mut formula: Term, rule: Rule) -> Result<(), KernelError> {
         if formula == Term::INVALID {
             formula = self.guards.doubt("a rule that is nested too deeply".into())?;
         }

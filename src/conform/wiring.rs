@@ -4,7 +4,7 @@
 //! part and neither names a port that the other rules out. Each way to match is a property between
 //! the two parts, so a rule needs no port that the list leaves out.
 
-use abd_kernel::{Flaw, Op, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
+use abd_kernel::{KernelError, Op, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guards::{Guards, unlisted};
@@ -35,7 +35,7 @@ pub struct Wire {
 }
 
 impl Wiring {
-    pub fn new(t: &mut TheoryBuilder) -> Result<Self, Flaw> {
+    pub fn new(t: &mut TheoryBuilder) -> Result<Self, KernelError> {
         let wired = t.declare("(wired)", SymbolKind::Type(TypeRole::Auxiliary))?;
         let wired_inside = t.declare("(wired inside)", SymbolKind::Type(TypeRole::Auxiliary))?;
         Ok(Self {
@@ -47,7 +47,11 @@ impl Wiring {
     }
 
     /// `None` unless the formula says that two things are connected, perhaps under a condition.
-    pub fn rule(&mut self, guards: &mut Guards<'_>, formula: Term) -> Result<Option<Wire>, Flaw> {
+    pub fn rule(
+        &mut self,
+        guards: &mut Guards<'_>,
+        formula: Term,
+    ) -> Result<Option<Wire>, KernelError> {
         let t = &guards.t;
         let (condition, link) = match t.view(formula) {
             (Op::Implies, &[condition, then]) => (Some(condition), then),
@@ -75,7 +79,7 @@ impl Wiring {
         Ok(Some(Wire { body: t.implies(is_given, body), ends }))
     }
 
-    fn property(&mut self, t: &mut TheoryBuilder, ends: [End; 2]) -> Result<Symbol, Flaw> {
+    fn property(&mut self, t: &mut TheoryBuilder, ends: [End; 2]) -> Result<Symbol, KernelError> {
         if let Some(&known) = self.properties.get(&ends) {
             return Ok(known);
         }

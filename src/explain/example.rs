@@ -2,7 +2,7 @@
 
 use abd_frontend::abd::quantity;
 use abd_kernel::{
-    Datum, Example, Model, NodeId, Place, Rational, Sort, Symbol, SymbolKind, Terms, TypeRole,
+    Datum, Model, NodeId, Place, Rational, Sort, Symbol, SymbolKind, Terms, TypeRole, Witness,
 };
 use rustc_hash::FxHashSet;
 
@@ -166,7 +166,7 @@ impl Tree<'_> {
 
 impl Explainer<'_> {
     /// The example, and whatever it refers to. A claim about everything needs the whole model.
-    pub(super) fn example(&mut self, title: &str, example: Example, is_closed: bool) {
+    pub(super) fn example(&mut self, title: &str, example: Witness, is_closed: bool) {
         /// A model this small is shown whole, as the rest may be what the example rests on.
         const FEW_NODES: usize = 8;
         let Ok(model) = self.judged.library.model(example.model) else { return };

@@ -8,7 +8,7 @@ mod summary;
 
 use abd_frontend::abd::Names;
 use abd_frontend::problem::{self, ClaimKind, QuestionId, Structure};
-use abd_kernel::{Evidence, Example, Op, Query, Term};
+use abd_kernel::{Evidence, Op, Query, Term, Witness};
 
 use crate::Verdict;
 use crate::output::{BOLD, Length, Page, counted};
@@ -119,7 +119,7 @@ impl<'a> Explainer<'a> {
             }
             Evidence::Difference(first, node) => {
                 self.example("One instance", first, false);
-                self.example("Another, whose parts tree differs", Example { node, ..first }, false);
+                self.example("Another, whose parts tree differs", Witness { node, ..first }, false);
             }
             Evidence::Ranks(ref ranks, overlap) => {
                 self.diagram(

@@ -4,8 +4,10 @@
 
 use abd_frontend::problem::{Problem, QuestionId};
 use abd_frontend::source::Diagnostic;
-use abd_kernel::{Evidence, Flaw, Judgement, Library, Outcome, Query, Range, Theory, certificate};
-use abd_prover::{Answer, Obstacle, Solution};
+use abd_kernel::{
+    Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
+};
+use abd_prover::{Answer, Solution, UnknownReason};
 use rayon::prelude::*;
 
 use super::{Inputs, Model};
@@ -39,15 +41,15 @@ impl Posed {
 
     /// The verdicts, and no more of their proofs than what each rests on.
     pub fn solve(&self) -> Judged<'_> {
-        self.solve_in(Library::without_proofs(&self.theory))
+        self.solve_in(Environment::without_proofs(&self.theory))
     }
 
     /// The verdicts with their proofs, for a certificate or an explanation.
     pub fn solve_with_proofs(&self) -> Judged<'_> {
-        self.solve_in(Library::new(&self.theory))
+        self.solve_in(Environment::new(&self.theory))
     }
 
-    fn solve_in<'a>(&self, library: Library<'a>) -> Judged<'a> {
+    fn solve_in<'a>(&self, library: Environment<'a>) -> Judged<'a> {
         progress::stage("proving");
         let (mut solution, model) = (abd_prover::solve(library), &self.model);
         let diagnostics = written::run(&model.written.proofs, model.is_weakened, &mut solution);
@@ -55,8 +57,8 @@ impl Posed {
     }
 }
 
-impl From<Flaw> for Error {
-    fn from(flaw: Flaw) -> Self {
+impl From<KernelError> for Error {
+    fn from(flaw: KernelError) -> Self {
         Self::new(format!("the kernel refuses a question: {flaw}"))
     }
 }
@@ -64,12 +66,12 @@ impl From<Flaw> for Error {
 /// The prover's answers, and what the kernel made of each.
 #[derive(Debug)]
 pub struct Judged<'theory> {
-    pub library: Library<'theory>,
+    pub library: Environment<'theory>,
     /// Evidence that the kernel refused is gone from here.
     pub answers: Vec<Answer>,
     /// The written proofs that fail.
     pub diagnostics: Vec<Diagnostic>,
-    judgements: Vec<Result<Judgement, Flaw>>,
+    judgements: Vec<Result<Judgement, KernelError>>,
 }
 
 impl<'theory> Judged<'theory> {
@@ -124,7 +126,7 @@ impl<'theory> Judged<'theory> {
         let terms = self.library.theory().terms();
         match (&self.judgements[question], &self.answers[question].obstacle) {
             (Err(flaw), _) => format!("the kernel refused the prover's answer: {flaw}"),
-            (_, &Some(Obstacle::Opaque(symbol)))
+            (_, &Some(UnknownReason::Opaque(symbol)))
                 if let Some(construct) = terms.declaration(symbol) =>
             {
                 format!("it rests on something unsupported: {}", construct.name)

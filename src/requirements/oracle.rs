@@ -5,7 +5,7 @@
 
 use abd_frontend::elaborate::Assumption;
 use abd_frontend::requirements::Laws;
-use abd_kernel::{Flaw, Op, Query, Term, Terms, Theory, TheoryBuilder};
+use abd_kernel::{KernelError, Op, Query, Term, Terms, Theory, TheoryBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demands::Demand;
@@ -74,7 +74,7 @@ impl Bench {
         without: &[Assumption],
         subjects: &[Term],
         demands: &[Demand],
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let mut builder = TheoryBuilder::default();
         let mut laws = Laws::copy(theory, &mut builder, without)?;
         let wording = Wording::new(subjects, demands, |term| laws.carry(term, &builder));
@@ -86,7 +86,8 @@ impl Bench {
         let mut ask = |ask| builder.ask("", self.wording.query(&builder, ask)).ok();
         let questions: Vec<_> = asks.iter().map(&mut ask).collect();
         let theory = builder.finish();
-        let judged = Judged::new(abd_prover::solve(abd_kernel::Library::without_proofs(&theory)));
+        let judged =
+            Judged::new(abd_prover::solve(abd_kernel::Environment::without_proofs(&theory)));
         questions
             .iter()
             .map(|asked| asked.map_or(Verdict::Unknown, |it| judged.verdict(it)))

@@ -3,7 +3,7 @@
 use abd_frontend::problem::{Problem, QuestionId};
 use abd_frontend::requirements::{Laws, Register, RequirementId};
 use abd_frontend::step::original_name;
-use abd_kernel::{Flaw, Query, Term, Theory};
+use abd_kernel::{KernelError, Query, Term, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflicts::{Found, MAX_MEMBERS, without};
@@ -68,7 +68,7 @@ impl<'a> Poser<'a> {
         model: &'a Model,
         subjects: &[Term],
         demands: &'a [Demand],
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let needs_copy = !Laws::are_all_of(theory) && !demands.is_empty();
         let mut laws = needs_copy
             .then(|| Laws::copy(theory, &mut problem.theory, &model.options.without))
@@ -102,7 +102,7 @@ impl<'a> Poser<'a> {
         &self.register.requirements[self.demands[demand].requirement].name
     }
 
-    fn instance(&mut self, design: usize) -> Result<QuestionId, Flaw> {
+    fn instance(&mut self, design: usize) -> Result<QuestionId, KernelError> {
         let known = self.laws.is_none().then(|| self.problem.designs[design].consistent);
         if let Some(known) = known.or(self.instances.get(&design).copied()) {
             return Ok(known);
@@ -114,7 +114,7 @@ impl<'a> Poser<'a> {
         Ok(question)
     }
 
-    fn ask(&mut self, ask: Ask) -> Result<QuestionId, Flaw> {
+    fn ask(&mut self, ask: Ask) -> Result<QuestionId, KernelError> {
         if let Some(&known) = self.asked.get(&ask) {
             return Ok(known);
         }
@@ -145,7 +145,7 @@ impl<'a> Poser<'a> {
         Ok(question)
     }
 
-    pub fn split(&mut self, parent: RequirementId, split: Split) -> Result<(), Flaw> {
+    pub fn split(&mut self, parent: RequirementId, split: Split) -> Result<(), KernelError> {
         let (name, instance) =
             (&self.register.requirements[parent].name, self.instance(split.whole.design)?);
         let subject = self.problem.designs[split.whole.design].subject;
@@ -164,7 +164,7 @@ impl<'a> Poser<'a> {
     }
 
     /// A conflict among demands on a part is found again in each whole, and is reported once.
-    pub fn conflicts(&mut self, found: &[Found]) -> Result<(), Flaw> {
+    pub fn conflicts(&mut self, found: &[Found]) -> Result<(), KernelError> {
         let mut sets: Vec<_> = found.iter().flat_map(|found| &found.conflicts).collect();
         let is_borrowed = |set: &[usize]| set.iter().all(|&it| self.demands[it].is_borrowed);
         sets.sort_by_key(|&set| (is_borrowed(set), set.len(), set));
@@ -190,7 +190,7 @@ impl<'a> Poser<'a> {
     }
 
     /// One instance shows of a whole set that each of its demands can hold.
-    pub fn satisfiable(&mut self, group: &Group, oracle: &Oracle) -> Result<(), Flaw> {
+    pub fn satisfiable(&mut self, group: &Group, oracle: &Oracle) -> Result<(), KernelError> {
         let together = |set: &[usize]| Ask::Together { design: group.design, set: set.to_vec() };
         let holds = |set: &[usize]| oracle.known(&together(set)) == Some(Verdict::Proved);
         let (all_hold, whole) = (holds(&group.all), self.ask(together(&group.all))?);
@@ -218,7 +218,7 @@ impl<'a> Poser<'a> {
         design: usize,
         set: Set,
         settled: &FxHashSet<RequirementId>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let mut shown: Vec<_> = set.iter().map(|&at| self.demands[at].requirement).collect();
         shown.retain(|at| settled.contains(at));
         if !shown.is_empty() {
@@ -228,7 +228,7 @@ impl<'a> Poser<'a> {
         Ok(())
     }
 
-    pub fn redundancy(&mut self, echoes: &[Ask], oracle: &Oracle) -> Result<(), Flaw> {
+    pub fn redundancy(&mut self, echoes: &[Ask], oracle: &Oracle) -> Result<(), KernelError> {
         let is_proved = |ask: &&Ask| oracle.known(ask) == Some(Verdict::Proved);
         let mut seen = FxHashSet::default();
         for ask in echoes.iter().filter(is_proved) {

@@ -9,7 +9,7 @@ use super::{Outcome, Stuck};
 
 impl Logic<'_> {
     fn subject_and_goal(&self, theorem: Stated) -> Outcome<(Term, Term)> {
-        match self.library().theory().questions()[theorem.question].query {
+        match self.environment().theory().questions()[theorem.question].query {
             Query::Claim { subject, goal, .. } => Ok((subject, goal)),
             _ => Err(Stuck::Needs("a claim")),
         }

@@ -53,7 +53,7 @@ impl Runner<'_> {
 
 impl Logic<'_> {
     fn axiom_stating(&self, goal: Term) -> Outcome {
-        let mut axioms = (0..).map(AxiomId).zip(self.library().theory().axioms());
+        let mut axioms = (0..).map(AxiomId).zip(self.environment().theory().axioms());
         let found = axioms.find(|(_, axiom)| axiom.formula == goal);
         self.by(
             Rule::Axiom(found.ok_or(Stuck::Needs("an axiom that states just this"))?.0),

@@ -11,8 +11,8 @@ mod restrictions;
 use abd_frontend::abd::Names;
 use abd_frontend::abd::proof::WrittenProof;
 use abd_frontend::source::{Diagnostic, Severity, Span};
-use abd_kernel::{Evidence, Fact, Flaw, Proof, Term, Theorem};
-use abd_prover::{Answer, Obstacle, Solution};
+use abd_kernel::{Evidence, Fact, KernelError, Proof, Term, Theorem};
+use abd_prover::{Answer, Solution, UnknownReason};
 
 use crate::output::{counted, one_line};
 use logic::Logic;
@@ -56,7 +56,7 @@ pub fn run(
                 // A counterexample says why the proof had to fail, so it is kept.
                 if matches!(answer.evidence, Evidence::Proof(_) | Evidence::None) {
                     *answer =
-                        Answer { obstacle: Some(Obstacle::WrittenProof), ..Answer::default() };
+                        Answer { obstacle: Some(UnknownReason::WrittenProof), ..Answer::default() };
                 }
             }
         }
@@ -67,7 +67,7 @@ pub fn run(
 /// The side condition that a step breaks.
 #[derive(Debug)]
 enum Stuck {
-    Kernel(Flaw),
+    Kernel(KernelError),
     /// The step is not of the form that this describes.
     Needs(&'static str),
     /// The premises do not give this formula.
@@ -76,8 +76,8 @@ enum Stuck {
     Gives(Term),
 }
 
-impl From<Flaw> for Stuck {
-    fn from(flaw: Flaw) -> Self {
+impl From<KernelError> for Stuck {
+    fn from(flaw: KernelError) -> Self {
         Self::Kernel(flaw)
     }
 }

@@ -5,8 +5,8 @@ use abd_frontend::input::{Format, Input};
 use abd_frontend::owl;
 use abd_frontend::problem::Problem;
 use abd_frontend::source::{Severity, Sources};
-use abd_kernel::{Library, Outcome, Query, Theory, Verdict};
-use abd_prover::Obstacle;
+use abd_kernel::{Environment, Outcome, Query, Theory, Verdict};
+use abd_prover::UnknownReason;
 use abd_prover::general::Prover;
 use rayon::prelude::*;
 
@@ -15,8 +15,8 @@ pub fn ontology(axioms: &str) -> String {
 }
 
 /// The verdict on a question, or what stood in its way.
-fn decide(theory: &Theory, question: usize) -> Result<Verdict, Obstacle> {
-    let mut library = Library::new(theory);
+fn decide(theory: &Theory, question: usize) -> Result<Verdict, UnknownReason> {
+    let mut library = Environment::new(theory);
     let finding = Prover::new(theory).answer(&library, &theory.questions()[question].query);
     let answer = finding.record(&mut library);
     match (library.judge(question, &answer.evidence).unwrap().outcome, answer.obstacle) {
@@ -27,7 +27,7 @@ fn decide(theory: &Theory, question: usize) -> Result<Verdict, Obstacle> {
 }
 
 /// Whether some axioms entail one more, or with none whether they are consistent.
-pub fn ask(axioms: &str, claim: Option<&str>) -> Result<Verdict, Obstacle> {
+pub fn ask(axioms: &str, claim: Option<&str>) -> Result<Verdict, UnknownReason> {
     let (mut sources, mut problem, mut diagnostics) = <(Sources, Problem, Vec<_>)>::default();
     let mut add = |text| sources.add("test".into(), ontology(text), false);
     let (premise, conclusion) = (add(axioms), Vec::from_iter(claim.map(add)));
@@ -168,7 +168,7 @@ fn an_ontology_with_only_infinite_models_is_not_refuted() {
         InverseFunctionalObjectProperty(:next)
         ClassAssertion(ObjectMaxCardinality(0 ObjectInverseOf(:next)) :hub)
         SubClassOf(owl:Thing ObjectHasValue(:points :hub))";
-    assert_eq!(ask(axioms, None), Err(Obstacle::Budget));
+    assert_eq!(ask(axioms, None), Err(UnknownReason::Budget));
 }
 
 /// Writes ontologies from a seed, with a linear congruential generator.
@@ -240,7 +240,7 @@ fn nine_in_ten_random_ontologies_are_decided() {
         let found = [None, Some(&*claim)].map(|claim| ask(&axioms, claim));
         // Any other obstacle would be a proof or a model that the kernel refused.
         assert!(
-            !found.iter().any(|one| matches!(one, Err(Obstacle::Incomplete(_)))),
+            !found.iter().any(|one| matches!(one, Err(UnknownReason::Incomplete(_)))),
             "{axioms}{claim}"
         );
         found

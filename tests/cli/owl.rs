@@ -1,7 +1,7 @@
 //! What the OWL reader makes of each construct, and of bad input.
 
 use abd_kernel::Verdict;
-use abd_prover::Obstacle;
+use abd_prover::UnknownReason;
 
 use crate::general::{ask, ontology};
 use crate::project::Project;
@@ -63,8 +63,11 @@ fn what_cannot_be_said_is_unknown_just_where_it_matters() {
         "Import(<http://other.org/>)",
         "DLSafeRule(Body() Head())",
     ] {
-        assert!(matches!(ask(axioms, None), Err(Obstacle::Opaque(_))), "{axioms}");
-        assert!(matches!(ask(axioms, Some("ClassAssertion(:B :b)")), Err(Obstacle::Opaque(_))));
+        assert!(matches!(ask(axioms, None), Err(UnknownReason::Opaque(_))), "{axioms}");
+        assert!(matches!(
+            ask(axioms, Some("ClassAssertion(:B :b)")),
+            Err(UnknownReason::Opaque(_))
+        ));
         assert_eq!(
             ask(&format!("{axioms} ClassAssertion(owl:Nothing :b)"), None),
             Ok(Verdict::Refuted)

@@ -5,8 +5,8 @@
 //! certificate can hold answers about both.
 
 use abd_kernel::{
-    Axiom, Body, Dimension, Flaw, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory,
-    TheoryBuilder,
+    Axiom, Body, Dimension, KernelError, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms,
+    Theory, TheoryBuilder,
 };
 use rustc_hash::FxHashMap;
 
@@ -43,7 +43,7 @@ impl<'a> Laws<'a> {
         theory: &'a Theory,
         into: &mut TheoryBuilder,
         without: &[Assumption],
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let mass =
             units::quantity("mass").filter(|_| !without.contains(&Assumption::NonnegativeMass));
         let (first, copies) = (into.declarations().len() as u32, FxHashMap::default());

@@ -6,13 +6,13 @@ use std::str::SplitAsciiWhitespace;
 
 use super::HEADER;
 use super::words::Word;
-use crate::flaw::require;
+use crate::error::require;
 use crate::jobs::{Runner, each, leave_all};
 use crate::list::List;
 use crate::{
-    Axiom, AxiomId, Body, Edge, Entry, Evidence, Example, Fact, Flaw, Judgement, Library, Link,
+    Axiom, AxiomId, Body, Edge, Entry, Environment, Evidence, Fact, Judgement, KernelError, Link,
     Model, ModelId, Node, NodeId, Place, Proof, Query, Rule, Sort, Symbol, SymbolKind, Term,
-    Theorem, TheoremId, Theory, TheoryBuilder, Verdict,
+    Theorem, TheoremId, Theory, TheoryBuilder, Verdict, Witness,
 };
 
 /// What an accepted certificate shows.
@@ -35,7 +35,7 @@ pub struct Rejection {
     pub line: usize,
     /// The rule of a step, or else the line's first word.
     pub at: String,
-    pub flaw: Flaw,
+    pub flaw: KernelError,
 }
 
 impl fmt::Display for Rejection {
@@ -54,14 +54,14 @@ pub fn verify(text: &str) -> Result<Verified, Rejection> {
 /// The same, with independent checks run by `runner`.
 pub fn verify_by(text: &str, runner: Runner<'_>) -> Result<Verified, Rejection> {
     let mut reader = Reader::new(text);
-    reader.certificate(runner).map_err(|flaw| Rejection {
+    reader.certificate(runner).map_err(|error| Rejection {
         line: reader.line,
         at: reader.at.chars().take(40).collect(),
-        flaw,
+        flaw: error,
     })
 }
 
-const MALFORMED: Flaw = Flaw::Expected("a line of the certificate format");
+const MALFORMED: KernelError = KernelError::Expected("a line of the certificate format");
 
 /// Theorems are read ahead in this many stretches at once, each of about so many bytes.
 const STRETCHES: usize = 16;
@@ -90,71 +90,83 @@ impl<'a> Reader<'a> {
     }
 
     /// Moves to the next line, and gives its first word.
-    fn keyword(&mut self) -> Result<&'a str, Flaw> {
+    fn keyword(&mut self) -> Result<&'a str, KernelError> {
         require(self.words.next().is_none(), MALFORMED)?;
-        let line =
-            self.next_line().ok_or(Flaw::Expected("more lines: the certificate is cut short"))?;
+        let line = self
+            .next_line()
+            .ok_or(KernelError::Expected("more lines: the certificate is cut short"))?;
         (self.words, self.line) = (line.split_ascii_whitespace(), self.line + 1);
         self.at = self.tag()?;
         Ok(self.at)
     }
 
-    fn tag(&mut self) -> Result<&'a str, Flaw> {
+    fn tag(&mut self) -> Result<&'a str, KernelError> {
         self.words.next().ok_or(MALFORMED)
     }
 
-    fn word<T: Word>(&mut self) -> Result<T, Flaw> {
+    fn word<T: Word>(&mut self) -> Result<T, KernelError> {
         T::read(self.tag()?).ok_or(MALFORMED)
     }
 
     /// The words up to a `:` or the end of the line.
-    fn list<T: Word, U, L: FromIterator<U>>(&mut self, wrap: impl Fn(T) -> U) -> Result<L, Flaw> {
+    fn list<T: Word, U, L: FromIterator<U>>(
+        &mut self,
+        wrap: impl Fn(T) -> U,
+    ) -> Result<L, KernelError> {
         let words = self.words.by_ref().take_while(|&word| word != ":");
         words.map(|word| T::read(word).map(&wrap).ok_or(MALFORMED)).collect()
     }
 
-    fn certificate(&mut self, runner: Runner<'_>) -> Result<Verified, Flaw> {
+    fn certificate(&mut self, runner: Runner<'_>) -> Result<Verified, KernelError> {
         self.line = 1;
         self.at = self.next_line().and_then(|line| line.lines().next()).unwrap_or_default();
-        require(self.at == HEADER, Flaw::Expected("the header of a version 1 certificate"))?;
+        require(self.at == HEADER, KernelError::Expected("the header of a version 1 certificate"))?;
         let (theory, notes) = self.statement()?;
-        let (mut library, mut judgements) = (Library::new(&theory), Vec::new());
+        let (mut environment, mut judgements) = (Environment::new(&theory), Vec::new());
         let (mut units, mut resume) = (Vec::new(), 0);
         loop {
             match self.keyword()? {
                 "theorem" => {
-                    library.add(self.theorem(&library)?)?;
+                    environment.add(self.theorem(&environment)?)?;
                     if self.line >= resume && self.words.clone().next().is_none() {
                         // Where each theorem cites the last, reading ahead only wastes time.
                         let before = self.line;
-                        self.read_ahead(&mut library, runner)?;
+                        self.read_ahead(&mut environment, runner)?;
                         resume = if self.line < before + 1_000 { self.line + 10_000 } else { 0 };
                     }
                 }
                 "model" => {
-                    _ = library.add_model(
-                        library.check_model_by(self.model()?, runner).map_err(|all| all[0].flaw)?,
+                    _ = environment.add_model(
+                        environment
+                            .check_model_by(self.model()?, runner)
+                            .map_err(|all| all[0].flaw)?,
                     )?
                 }
                 "unit" => {
                     let (name, subject) = (self.word()?, Term(self.word()?));
-                    units.push((name, subject, library.inspect(subject, self.model()?)?.verdict()));
+                    units.push((
+                        name,
+                        subject,
+                        environment.inspect(subject, self.model()?)?.verdict(),
+                    ));
                 }
-                "answer" => judgements.push(library.judge(judgements.len(), &self.evidence()?)?),
+                "answer" => {
+                    judgements.push(environment.judge(judgements.len(), &self.evidence()?)?)
+                }
                 "end" => break,
                 _ => return Err(MALFORMED),
             }
         }
         require(
             judgements.len() == theory.questions().len(),
-            Flaw::Expected("an answer to each question"),
+            KernelError::Expected("an answer to each question"),
         )?;
         let is_over = self.words.next().is_none() && self.rest.trim().is_empty();
-        require(is_over, Flaw::Expected("nothing after the end"))?;
+        require(is_over, KernelError::Expected("nothing after the end"))?;
         Ok(Verified { theory, judgements, units, notes, steps: self.steps })
     }
 
-    fn statement(&mut self) -> Result<(Theory, Vec<Box<str>>), Flaw> {
+    fn statement(&mut self) -> Result<(Theory, Vec<Box<str>>), KernelError> {
         let (mut theory, mut notes) = (TheoryBuilder::default(), Vec::new());
         let (mut terms, mut assumptions) = (0.., 0..);
         loop {
@@ -162,11 +174,14 @@ impl<'a> Reader<'a> {
                 "note" => notes.push(self.word()?),
                 "assumption" => {
                     let index = theory.assumption(&self.word::<Box<str>>()?)?;
-                    require(Some(index) == assumptions.next(), Flaw::Expected("a new assumption"))?;
+                    require(
+                        Some(index) == assumptions.next(),
+                        KernelError::Expected("a new assumption"),
+                    )?;
                 }
                 "t" => {
                     let made = theory.try_make(self.word()?, &self.list::<_, _, List<_>>(Term)?)?;
-                    require(Some(made.0) == terms.next(), Flaw::Expected("a new term"))?;
+                    require(Some(made.0) == terms.next(), KernelError::Expected("a new term"))?;
                 }
                 "declare" => _ = theory.declare(&self.word::<Box<str>>()?, self.symbol_kind()?)?,
                 "axiom" => {
@@ -185,7 +200,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn symbol_kind(&mut self) -> Result<SymbolKind, Flaw> {
+    fn symbol_kind(&mut self) -> Result<SymbolKind, KernelError> {
         let body = match self.tag()? {
             "type" => return Ok(SymbolKind::Type(self.word()?)),
             tag @ ("part" | "property") => {
@@ -204,7 +219,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn query(&mut self) -> Result<Query, Flaw> {
+    fn query(&mut self) -> Result<Query, KernelError> {
         let subject = Term(self.word()?);
         Ok(match self.tag()? {
             "instance" => Query::Instance { subject },
@@ -223,7 +238,11 @@ impl<'a> Reader<'a> {
 
     /// Checks stretches of theorems at once, and takes them for as long as each starts where the last
     /// ended. One that fails, if only for citing another of them, is left to be read in its turn.
-    fn read_ahead(&mut self, library: &mut Library<'_>, runner: Runner<'_>) -> Result<(), Flaw> {
+    fn read_ahead(
+        &mut self,
+        environment: &mut Environment<'_>,
+        runner: Runner<'_>,
+    ) -> Result<(), KernelError> {
         let next = |&rest: &&'a str| {
             let later = rest.get(STRETCH_BYTES..)?;
             Some(&later[later.get(..STRETCH_BYTES)?.find("\ntheorem\n")? + 1..])
@@ -234,7 +253,7 @@ impl<'a> Reader<'a> {
             while reader.rest.len() > starts[at + 1].len()
                 && let mut ahead = reader.clone()
                 && ahead.keyword() == Ok("theorem")
-                && let Ok(theorem) = ahead.theorem(library)
+                && let Ok(theorem) = ahead.theorem(environment)
                 && ahead.words.next().is_none()
             {
                 theorems.push(theorem);
@@ -244,7 +263,7 @@ impl<'a> Reader<'a> {
         });
         for (start, (theorems, reader)) in starts.iter().zip(stretches) {
             if start.len() == self.rest.len() {
-                theorems.into_iter().try_for_each(|theorem| library.add(theorem).map(drop))?;
+                theorems.into_iter().try_for_each(|theorem| environment.add(theorem).map(drop))?;
                 self.rest = reader.rest;
                 self.line += reader.line;
                 self.steps += reader.steps;
@@ -253,8 +272,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn theorem(&mut self, library: &Library<'_>) -> Result<Theorem, Flaw> {
-        let (proof, mut made, mut last) = (Proof::new(library), Vec::new(), None);
+    fn theorem(&mut self, environment: &Environment<'_>) -> Result<Theorem, KernelError> {
+        let (proof, mut made, mut last) = (Proof::new(environment), Vec::new(), None);
         loop {
             // A rule makes terms too, so the text's numbers are not the handles.
             let term = |number: u32| match number.checked_sub(proof.first_scratch()) {
@@ -268,20 +287,20 @@ impl<'a> Reader<'a> {
                     let rule = match self.at {
                         "axiom" => Rule::Axiom(AxiomId(self.word()?)),
                         "theorem" => Rule::Theorem(TheoremId(self.word()?)),
-                        name => Rule::named(name).ok_or(Flaw::Missing("rule"))?,
+                        name => Rule::named(name).ok_or(KernelError::Missing("rule"))?,
                     };
                     let (premises, terms): (List<_>, List<_>) =
                         (self.list(Fact)?, self.list(term)?);
                     last = Some(proof.apply(rule, &premises, &terms)?);
                     self.steps += 1;
                 }
-                "qed" => return proof.finish(last.ok_or(Flaw::Missing("step"))?),
+                "qed" => return proof.finish(last.ok_or(KernelError::Missing("step"))?),
                 _ => return Err(MALFORMED),
             }
         }
     }
 
-    fn model(&mut self) -> Result<Model, Flaw> {
+    fn model(&mut self) -> Result<Model, KernelError> {
         let mut model = Model::default();
         loop {
             match (self.keyword()?, model.nodes.last_mut()) {
@@ -319,11 +338,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn example(&mut self) -> Result<Example, Flaw> {
-        Ok(Example { model: ModelId(self.word()?), node: NodeId(self.word()?) })
+    fn witness(&mut self) -> Result<Witness, KernelError> {
+        Ok(Witness { model: ModelId(self.word()?), node: NodeId(self.word()?) })
     }
 
-    fn evidence(&mut self) -> Result<Evidence, Flaw> {
+    fn evidence(&mut self) -> Result<Evidence, KernelError> {
         Ok(match self.tag()? {
             "none" => Evidence::None,
             "proof" => Evidence::Proof(TheoremId(self.word()?)),
@@ -331,12 +350,12 @@ impl<'a> Reader<'a> {
             "vacuity" => Evidence::Vacuity(TheoremId(self.word()?)),
             "bounds" => Evidence::Bounds(self.list(TheoremId)?),
             "shapes" => Evidence::Shapes(self.list(TheoremId)?),
-            "example" => Evidence::Example(self.example()?),
-            "difference" => Evidence::Difference(self.example()?, NodeId(self.word()?)),
+            "example" => Evidence::Example(self.witness()?),
+            "difference" => Evidence::Difference(self.witness()?, NodeId(self.word()?)),
             "cycle" => Evidence::Cycle(self.list(|vertex| vertex)?),
             "ranks" => Evidence::Ranks(self.list(|rank| rank)?, None),
             "overlap" => {
-                let both = self.example()?;
+                let both = self.witness()?;
                 Evidence::Ranks(self.list(|rank| rank)?, Some(both))
             }
             _ => return Err(MALFORMED),

@@ -4,28 +4,29 @@ use std::fmt::{Display, Write};
 
 use super::HEADER;
 use super::words::Written;
-use crate::library::Script;
+use crate::environment::Script;
 use crate::{
-    Body, Evidence, Library, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term, TheoremId,
-    Theory,
+    Body, Environment, Evidence, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term,
+    TheoremId, Theory,
 };
 
 /// A certificate with one piece of evidence for each of the theory's questions, in order.
 /// The notes are for people and for other tools, and are not checked.
-pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> String {
+pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[String]) -> String {
     let mut out = Lines(format!("{HEADER}\n"));
     for note in notes {
         out.line("note").word(Written(&Box::from(&**note))).end();
     }
-    out.0 += &statement(library.theory());
+    out.0 += &statement(environment.theory());
     out.line("proofs").end();
 
-    let theorems = library.closure(evidence.iter().flat_map(Evidence::theorems).copied().collect());
+    let theorems =
+        environment.closure(evidence.iter().flat_map(Evidence::theorems).copied().collect());
     let number = |id: &TheoremId| theorems.partition_point(|other| other < id);
-    for script in theorems.iter().filter_map(|&id| library.theorem(id).ok()?.script.as_ref()) {
+    for script in theorems.iter().filter_map(|&id| environment.theorem(id).ok()?.script.as_ref()) {
         out.theorem(script, number);
     }
-    (0..).map_while(|id| library.model(ModelId(id)).ok()).for_each(|model| {
+    (0..).map_while(|id| environment.model(ModelId(id)).ok()).for_each(|model| {
         out.line("model").end();
         out.model(model);
     });
@@ -38,8 +39,8 @@ pub fn write(library: &Library<'_>, evidence: &[Evidence], notes: &[String]) -> 
             Evidence::Vacuity(_) => out.word("vacuity"),
             Evidence::Bounds(_) => out.word("bounds"),
             Evidence::Shapes(_) => out.word("shapes"),
-            Evidence::Example(example) => {
-                out.word("example").words([example.model.0, example.node.0])
+            Evidence::Example(witness) => {
+                out.word("example").words([witness.model.0, witness.node.0])
             }
             Evidence::Difference(one, other) => {
                 out.word("difference").words([one.model.0, one.node.0, other.0])

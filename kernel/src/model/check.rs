@@ -7,18 +7,18 @@ use super::evaluate::{Evaluator, Truth, all};
 use super::layout::Layout;
 use super::occurrence::Occurrence;
 use super::{Datum, Model, NodeId};
-use crate::flaw::require;
+use crate::error::require;
 use crate::jobs::{Runner, each, leave_all};
-use crate::{AxiomId, Example, Flaw, Library, Op, Sort, Symbol, Term, Terms, Theory};
+use crate::{AxiomId, Environment, KernelError, Op, Sort, Symbol, Term, Terms, Theory, Witness};
 
 /// How the checks of a model's nodes and axioms are shared out. Each share has its own budget.
 const MOST_SHARES: usize = 16;
 const LEAST_SHARE: usize = 2_000;
 
-/// A model in which every axiom of a theory holds. Only `Library::check_model` makes one.
+/// A model in which every axiom of a theory holds. Only `Environment::check_model` makes one.
 #[derive(Debug)]
 pub struct CheckedModel {
-    pub(crate) library: u64,
+    pub(crate) environment: u64,
     layout: Layout,
     /// A number for the parts tree of each node, worked out when it is first needed.
     pub(crate) shapes: OnceLock<Vec<usize>>,
@@ -30,11 +30,11 @@ impl CheckedModel {
     }
 
     /// The value of a body, made in `t`, at every occurrence of a node.
-    pub fn evaluate(&self, t: &Terms<'_>, node: NodeId, body: Term) -> Result<Datum, Flaw> {
+    pub fn evaluate(&self, t: &Terms<'_>, node: NodeId, body: Term) -> Result<Datum, KernelError> {
         let mut evaluator = Evaluator::new(t, &self.layout);
         let x = evaluator.at.any_of(node)?;
         let value = evaluator.with(x, |evaluator| evaluator.value(body))?;
-        evaluator.datum(value).ok_or(Flaw::Shared)
+        evaluator.datum(value).ok_or(KernelError::Shared)
     }
 }
 
@@ -45,7 +45,7 @@ pub struct Failure {
     pub node: Option<NodeId>,
     /// `None` for a malformed node, or a property outside its domain or range.
     pub axiom: Option<AxiomId>,
-    pub flaw: Flaw,
+    pub flaw: KernelError,
 }
 
 /// The axioms by where they can fail, so that a node is checked only against those of its types.
@@ -105,13 +105,13 @@ impl AxiomIndex {
         &self,
         evaluator: &Evaluator<'_>,
         types: &[Symbol],
-    ) -> Result<(), (Option<AxiomId>, Flaw)> {
+    ) -> Result<(), (Option<AxiomId>, KernelError)> {
         let mut listed: Vec<_> =
             types.iter().flat_map(|class| &self.apart[class.0 as usize]).collect();
-        evaluator.at.spend(listed.len()).map_err(|flaw| (None, flaw))?;
+        evaluator.at.spend(listed.len()).map_err(|error| (None, error))?;
         listed.sort_unstable();
         match listed.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1) {
-            Some(pair) => Err((Some(pair[0].0), Flaw::False)),
+            Some(pair) => Err((Some(pair[0].0), KernelError::False)),
             None => Ok(()),
         }
     }
@@ -127,7 +127,7 @@ fn listed_types(t: &Terms<'_>, sets: &[Term]) -> Option<Vec<(Symbol, usize)>> {
         .collect()
 }
 
-impl Library<'_> {
+impl Environment<'_> {
     pub(crate) fn axiom_index(&self) -> &AxiomIndex {
         self.axiom_index.get_or_init(|| AxiomIndex::of(self.theory()))
     }
@@ -149,7 +149,7 @@ impl Library<'_> {
         runner: Runner<'_>,
     ) -> Result<CheckedModel, Vec<Failure>> {
         let layout = Layout::of(&self.theory().terms(), model)
-            .map_err(|(node, flaw)| vec![Failure { node, axiom: None, flaw }])?;
+            .map_err(|(node, error)| vec![Failure { node, axiom: None, flaw: error }])?;
         let checks = layout.standings.len() + self.axiom_index().others.len();
         let share = checks.div_ceil(MOST_SHARES).max(LEAST_SHARE);
         let check = |at: usize| self.check_share(&layout, at * share..checks.min((at + 1) * share));
@@ -157,7 +157,7 @@ impl Library<'_> {
         if !failures.is_empty() {
             return Err(failures);
         }
-        Ok(CheckedModel { library: self.identity, layout, shapes: OnceLock::new() })
+        Ok(CheckedModel { environment: self.identity, layout, shapes: OnceLock::new() })
     }
 
     /// Some of the checks of a model: one for each node, and then one for each other axiom.
@@ -170,16 +170,20 @@ impl Library<'_> {
                 let id = self.axiom_index().others[other];
                 let checked =
                     is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
-                return checked.err().map(|flaw| Failure { node: None, axiom: Some(id), flaw });
+                return checked.err().map(|error| Failure {
+                    node: None,
+                    axiom: Some(id),
+                    flaw: error,
+                });
             }
             let node = NodeId(check as u32);
             let checked = match evaluator.at.standing_for(node) {
                 Ok(all) => {
                     all.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
                 }
-                Err(flaw) => Err((None, flaw)),
+                Err(error) => Err((None, error)),
             };
-            checked.err().map(|(axiom, flaw)| Failure { node: Some(node), axiom, flaw })
+            checked.err().map(|(axiom, error)| Failure { node: Some(node), axiom, flaw: error })
         };
         checks.filter_map(failure).collect()
     }
@@ -188,15 +192,16 @@ impl Library<'_> {
         &self,
         evaluator: &mut Evaluator<'_>,
         x: Occurrence,
-    ) -> Result<(), (Option<AxiomId>, Flaw)> {
+    ) -> Result<(), (Option<AxiomId>, KernelError)> {
         let (t, index) = (evaluator.t, self.axiom_index());
         let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
-        is_true(properties_are_typed(evaluator, x)).map_err(|flaw| (None, flaw))?;
+        is_true(properties_are_typed(evaluator, x)).map_err(|error| (None, error))?;
         if !index.subproperties.is_empty() {
-            for (property, y) in pairs_from(evaluator, x).map_err(|flaw| (None, flaw))? {
+            for (property, y) in pairs_from(evaluator, x).map_err(|error| (None, error))? {
                 for &id in &index.of_type[property.0 as usize] {
                     let wide = t.args(self.theory().axioms()[id.0 as usize].formula)[1];
-                    is_true(evaluator.contains(wide, &[x, y])).map_err(|flaw| (Some(id), flaw))?;
+                    is_true(evaluator.contains(wide, &[x, y]))
+                        .map_err(|error| (Some(id), error))?;
                 }
             }
         }
@@ -209,26 +214,31 @@ impl Library<'_> {
                 Op::Forall => evaluator.with(x, |evaluator| evaluator.holds(args[1])),
                 _ => evaluator.contains(args[1], &[x]),
             });
-            is_true(holds).map_err(|flaw| (Some(id), flaw))?;
+            is_true(holds).map_err(|error| (Some(id), error))?;
         }
         Ok(())
     }
 
-    /// The value of a body, made in `t`, at every occurrence of an example's node.
-    pub fn evaluate(&self, t: &Terms<'_>, example: Example, body: Term) -> Result<Datum, Flaw> {
-        self.checked_model(example.model)?.evaluate(t, example.node, body)
+    /// The value of a body, made in `t`, at every occurrence of a witness's node.
+    pub fn evaluate(
+        &self,
+        t: &Terms<'_>,
+        witness: Witness,
+        body: Term,
+    ) -> Result<Datum, KernelError> {
+        self.checked_model(witness.model)?.evaluate(t, witness.node, body)
     }
 }
 
-pub(super) fn is_true(truth: Truth) -> Result<(), Flaw> {
-    require(truth?, Flaw::False)
+pub(super) fn is_true(truth: Truth) -> Result<(), KernelError> {
+    require(truth?, KernelError::False)
 }
 
 /// Each declared property with each filler that `x` has for it, by an edge or a link.
 fn pairs_from(
     evaluator: &mut Evaluator<'_>,
     x: Occurrence,
-) -> Result<Vec<(Symbol, Occurrence)>, Flaw> {
+) -> Result<Vec<(Symbol, Occurrence)>, KernelError> {
     let node = evaluator.at.layout.node(evaluator.at.node_of(x));
     let mut pairs = Vec::new();
     for (at, edge) in (0..).zip(&node.edges) {
@@ -246,7 +256,8 @@ fn pairs_from(
 pub(super) fn properties_are_typed(evaluator: &mut Evaluator<'_>, x: Occurrence) -> Truth {
     let t = evaluator.t;
     all(pairs_from(evaluator, x)?, |(property, y)| {
-        let (domain, range, _) = t.typing(t.named(property)).ok_or(Flaw::Missing("property"))?;
+        let (domain, range, _) =
+            t.typing(t.named(property)).ok_or(KernelError::Missing("property"))?;
         Ok(evaluator.contains(domain, &[x])? && evaluator.contains(range, &[y])?)
     })
 }

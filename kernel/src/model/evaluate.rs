@@ -9,14 +9,14 @@ use super::Datum;
 use super::layout::Layout;
 use super::occurrence::{Occurrence, Occurrences};
 use super::unit::Derived;
-use crate::flaw::{Fuel, require};
-use crate::{Body, Flaw, MAX_DEPTH, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+use crate::error::{Fuel, require};
+use crate::{Body, KernelError, MAX_DEPTH, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
 
 /// How many terms a check may evaluate, beside a share for each node and each term of the theory.
 const BASE_FUEL: u64 = 200_000_000;
 const FUEL_SHARE: u64 = 1_000;
 
-pub(super) type Truth = Result<bool, Flaw>;
+pub(super) type Truth = Result<bool, KernelError>;
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
@@ -49,8 +49,8 @@ pub(super) fn some_is<T>(
         match test(item) {
             Ok(found) if found == wanted => return Ok(true),
             Ok(_) => {}
-            Err(flaw @ Flaw::Limit(_)) => return Err(flaw),
-            Err(flaw) => otherwise = otherwise.and(Err(flaw)),
+            Err(error @ KernelError::Limit(_)) => return Err(error),
+            Err(error) => otherwise = otherwise.and(Err(error)),
         }
     }
     otherwise
@@ -74,13 +74,13 @@ impl<'a> Evaluator<'a> {
 
     /// Pays for one step. An inclusion of wide tuples opens more binders than its term is deep.
     #[inline]
-    pub fn spend(&self) -> Result<(), Flaw> {
-        require(self.bound.len() <= MAX_DEPTH.into(), Flaw::Limit("the depth of a term"))?;
+    pub fn spend(&self) -> Result<(), KernelError> {
+        require(self.bound.len() <= MAX_DEPTH.into(), KernelError::Limit("the depth of a term"))?;
         self.at.spend(1)
     }
 
     /// Pays for the result of a calculation.
-    fn paid(&self, number: Rational) -> Result<Rational, Flaw> {
+    fn paid(&self, number: Rational) -> Result<Rational, KernelError> {
         self.at.spend(number.work()? as usize).map(|()| number)
     }
 
@@ -132,7 +132,7 @@ impl<'a> Evaluator<'a> {
                 (Value::Tuple(a), Value::Tuple(b)) => {
                     all(a.into_iter().zip(b), |(a, b)| self.at.same(a, b))
                 }
-                _ => Err(Flaw::IllTyped),
+                _ => Err(KernelError::IllTyped),
             },
             (Op::AtMost, &[a, b]) => Ok(self.number(a)? <= self.number(b)?),
             (Op::Less, &[a, b]) => Ok(self.number(a)? < self.number(b)?),
@@ -140,20 +140,20 @@ impl<'a> Evaluator<'a> {
             (Op::Disjoint, sets) => self.are_disjoint(sets),
             (Op::Symbol(_) | Op::Variable(..) | Op::If, _) => match self.value(formula)? {
                 Value::Truth(truth) => Ok(truth),
-                _ => Err(Flaw::IllTyped),
+                _ => Err(KernelError::IllTyped),
             },
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
-    pub fn number(&mut self, term: Term) -> Result<Rational, Flaw> {
+    pub fn number(&mut self, term: Term) -> Result<Rational, KernelError> {
         match self.value(term)? {
             Value::Number(number) => self.paid(number),
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
-    pub fn individual(&mut self, term: Term) -> Result<Occurrence, Flaw> {
+    pub fn individual(&mut self, term: Term) -> Result<Occurrence, KernelError> {
         // Most of the work for a list of named individuals, which needs no `Value`.
         if let Some(constant) = self.t.as_named(term)
             && let (_, Body::Free) = self.operator(constant)?
@@ -164,28 +164,28 @@ impl<'a> Evaluator<'a> {
         }
         match self.value(term)? {
             Value::Individual(individual) => Ok(individual),
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
     /// The individuals of a tuple of any width.
-    pub fn components(&mut self, term: Term) -> Result<Vec<Occurrence>, Flaw> {
+    pub fn components(&mut self, term: Term) -> Result<Vec<Occurrence>, KernelError> {
         match self.value(term)? {
             Value::Tuple(tuple) => Ok(tuple),
             Value::Individual(individual) => Ok(vec![individual]),
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
-    pub fn value(&mut self, term: Term) -> Result<Value, Flaw> {
+    pub fn value(&mut self, term: Term) -> Result<Value, KernelError> {
         self.spend()?;
         Ok(match self.t.view(term) {
             (Op::Symbol(symbol), args) => self.apply(*symbol, args)?,
             (Op::Variable(index, _), _) => {
-                self.arguments.get(*index as usize).ok_or(Flaw::NotClosed)?.clone()
+                self.arguments.get(*index as usize).ok_or(KernelError::NotClosed)?.clone()
             }
             (Op::Bound(index), _) => Value::Individual(
-                *self.bound.iter().rev().nth(usize::from(*index)).ok_or(Flaw::NotClosed)?,
+                *self.bound.iter().rev().nth(usize::from(*index)).ok_or(KernelError::NotClosed)?,
             ),
             (Op::Text(text), _) => Value::Text(text.clone()),
             (Op::If, &[condition, then, other]) => {
@@ -199,14 +199,14 @@ impl<'a> Evaluator<'a> {
                 Value::Individual(self.components(tuple)?[usize::from(*position)])
             }
             (Op::Dot, &[class, index]) => {
-                Value::Individual(self.nth(class, index)?.ok_or(Flaw::Undefined)?)
+                Value::Individual(self.nth(class, index)?.ok_or(KernelError::Undefined)?)
             }
             _ if self.t.sort(term) == Sort::Formula => Value::Truth(self.holds(term)?),
             (op, args) => Value::Number(self.calculate(op, args)?),
         })
     }
 
-    fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, Flaw> {
+    fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, KernelError> {
         match (op, args) {
             (Op::Number(number), _) => Ok(number.0.clone()),
             (Op::Add | Op::Multiply, [first, rest @ ..]) => {
@@ -216,7 +216,7 @@ impl<'a> Evaluator<'a> {
                 })
             }
             (Op::Divide, &[a, b]) => {
-                Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(Flaw::Undefined)?)
+                Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(KernelError::Undefined)?)
             }
             (Op::Floor, &[a]) => Ok(self.number(a)?.floor()),
             (Op::Size, &[whole]) => {
@@ -239,22 +239,22 @@ impl<'a> Evaluator<'a> {
                 }
                 Ok(Rational::ZERO)
             }
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
     /// The sort of an operator's result, and its body.
     #[inline]
-    fn operator(&self, symbol: Symbol) -> Result<(&'a Sort, &'a Body), Flaw> {
+    fn operator(&self, symbol: Symbol) -> Result<(&'a Sort, &'a Body), KernelError> {
         match self.t.declaration(symbol).map(|d| &d.kind) {
             Some(SymbolKind::Operator { result, body, .. }) => Ok((result, body)),
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
-    fn apply(&mut self, operator: Symbol, args: &[Term]) -> Result<Value, Flaw> {
+    fn apply(&mut self, operator: Symbol, args: &[Term]) -> Result<Value, KernelError> {
         let (result, body) = self.operator(operator)?;
-        require(*body != Body::Opaque, Flaw::Opaque(operator))?;
+        require(*body != Body::Opaque, KernelError::Opaque(operator))?;
         let mut arguments = Vec::with_capacity(args.len());
         for &arg in args {
             arguments.push(self.value(arg)?);
@@ -270,9 +270,9 @@ impl<'a> Evaluator<'a> {
             let node = self.at.node_of(owner);
             let values = &layout.node(node).values;
             match (values.binary_search_by_key(&operator, |value| value.0), &self.derived) {
-                (Err(_), Some(derived)) => {
-                    Some(derived.get(&(node, operator)).ok_or(Flaw::Unstated(node, operator))?)
-                }
+                (Err(_), Some(derived)) => Some(
+                    derived.get(&(node, operator)).ok_or(KernelError::Unstated(node, operator))?,
+                ),
                 (at, _) => at.ok().map(|at| &values[at].1),
             }
         } else {
@@ -282,18 +282,18 @@ impl<'a> Evaluator<'a> {
             key.and_then(|key| layout.entry(operator, key))
         };
         match (result, stated) {
-            (_, None) if self.derived.is_some() => Err(Flaw::Undefined),
+            (_, None) if self.derived.is_some() => Err(KernelError::Undefined),
             (Sort::Formula, None) => Ok(Value::Truth(false)),
             (Sort::Number(_), None) => Ok(Value::Number(Rational::ZERO)),
             (Sort::Text, None) => Ok(Value::Text("".into())),
-            (_, None) => Err(Flaw::Undefined),
+            (_, None) => Err(KernelError::Undefined),
             (Sort::Formula, Some(Datum::Truth(truth))) => Ok(Value::Truth(*truth)),
             (Sort::Number(_), Some(Datum::Number(number))) => Ok(Value::Number(number.clone())),
             (Sort::Text, Some(Datum::Text(text))) => Ok(Value::Text(text.clone())),
             (Sort::Tuple(1), Some(Datum::Node(node))) => {
                 Ok(Value::Individual(self.at.unshared(*node)?))
             }
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 

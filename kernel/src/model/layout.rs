@@ -5,10 +5,10 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Datum, Entry, Model, Node, NodeId, Place};
-use crate::flaw::require;
-use crate::{Flaw, Rational, Symbol, SymbolKind, Terms};
+use crate::error::require;
+use crate::{KernelError, Rational, Symbol, SymbolKind, Terms};
 
-const ONE_VALUE: Flaw = Flaw::Expected("one value for each operator");
+const ONE_VALUE: KernelError = KernelError::Expected("one value for each operator");
 
 /// How a node stands in the unfolding.
 #[derive(Clone, Debug, Default)]
@@ -44,13 +44,13 @@ pub(super) struct Sources {
 }
 
 impl Layout {
-    pub fn of(t: &Terms<'_>, mut model: Model) -> Result<Self, (Option<NodeId>, Flaw)> {
+    pub fn of(t: &Terms<'_>, mut model: Model) -> Result<Self, (Option<NodeId>, KernelError)> {
         if !(1..1 << 31).contains(&model.nodes.len()) {
-            return Err((None, Flaw::Expected("a model with at least one node")));
+            return Err((None, KernelError::Expected("a model with at least one node")));
         }
         let mut standings = Vec::with_capacity(model.nodes.len());
         for (id, node) in (0..).map(NodeId).zip(&mut model.nodes) {
-            standings.push(standing(t, node, &standings).map_err(|flaw| (Some(id), flaw))?);
+            standings.push(standing(t, node, &standings).map_err(|error| (Some(id), error))?);
         }
         for (id, node) in model.nodes.iter().enumerate().rev() {
             for (at, edge) in (0..).zip(&node.edges) {
@@ -73,7 +73,10 @@ impl Layout {
             }
         }
         if let Some(at) = standings.iter().position(|one| one.owner.is_none() && one.reach > 0) {
-            return Err((Some(NodeId(at as u32)), Flaw::Missing("owner for a link to start from")));
+            return Err((
+                Some(NodeId(at as u32)),
+                KernelError::Missing("owner for a link to start from"),
+            ));
         }
         let (sources, sizes) = Default::default();
         Ok(Self { model, standings, constants, applications, sources, sizes })
@@ -115,7 +118,7 @@ impl Layout {
     }
 
     /// How many parts a node has, at every depth.
-    pub fn size(&self, id: NodeId) -> Result<&Rational, Flaw> {
+    pub fn size(&self, id: NodeId) -> Result<&Rational, KernelError> {
         let sizes = self.sizes.get_or_init(|| {
             let mut sizes = Vec::new();
             for node in &self.model.nodes {
@@ -130,20 +133,20 @@ impl Layout {
             }
             sizes
         });
-        sizes.get(id.0 as usize).ok_or(Flaw::Limit("the size of a number"))
+        sizes.get(id.0 as usize).ok_or(KernelError::Limit("the size of a number"))
     }
 }
 
 /// Sorts a node's lists and checks them, given the standings of the nodes before it.
-fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Standing, Flaw> {
+fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Standing, KernelError> {
     let is_part = |property| match t.declaration(property).map(|d| &d.kind) {
         Some(&SymbolKind::Property { is_part, .. }) => Ok(is_part),
-        _ => Err(Flaw::Missing("property")),
+        _ => Err(KernelError::Missing("property")),
     };
     let is_type = |&symbol: &Symbol| {
         matches!(t.declaration(symbol).map(|d| &d.kind), Some(SymbolKind::Type(_)))
     };
-    require(node.types.iter().all(is_type), Flaw::Missing("type"))?;
+    require(node.types.iter().all(is_type), KernelError::Missing("type"))?;
     node.types.sort_unstable();
     node.types.dedup();
     node.values.sort_by_key(|value| value.0);
@@ -153,16 +156,16 @@ fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Stan
     for (at, edge) in (0..).zip(&mut node.edges) {
         let owned = earlier
             .get(edge.node.0 as usize)
-            .ok_or(Flaw::Expected("an edge to an earlier node"))?;
+            .ok_or(KernelError::Expected("an edge to an earlier node"))?;
         let is_counted = edge.count.is_integer() && edge.count >= Rational::ONE;
-        require(is_counted, Flaw::Expected("a whole count from 1 up"))?;
+        require(is_counted, KernelError::Expected("a whole count from 1 up"))?;
         standing.reach = standing.reach.max(owned.reach.saturating_sub(1));
         edge.properties.sort_unstable();
         edge.properties.dedup();
         for &property in &edge.properties {
             require(
                 !is_part(property)? || edge.is_part,
-                Flaw::Expected("a part edge for a part property"),
+                KernelError::Expected("a part edge for a part property"),
             )?;
             standing.filled.push((property, at));
         }
@@ -170,7 +173,10 @@ fn standing(t: &Terms<'_>, node: &mut Node, earlier: &[Standing]) -> Result<Stan
     standing.filled.sort_unstable();
     node.links.sort_by_key(|link| link.property);
     for link in &node.links {
-        require(!is_part(link.property)?, Flaw::Expected("a part edge for a part property"))?;
+        require(
+            !is_part(link.property)?,
+            KernelError::Expected("a part edge for a part property"),
+        )?;
         if let Place::Path { up, .. } = link.target {
             standing.reach = standing.reach.max(up);
         }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use super::{Edge, NodeId, Place};
-use crate::flaw::{Fuel, require};
-use crate::{Flaw, Rational};
+use crate::error::{Fuel, require};
+use crate::{KernelError, Rational};
 
 /// How many occurrences of shared nodes the check of one node or one axiom may make.
 const MAX_OCCURRENCES: usize = 1 << 23;
@@ -51,8 +51,11 @@ impl<'a> Occurrences<'a> {
     }
 
     #[inline]
-    pub fn spend(&self, steps: usize) -> Result<(), Flaw> {
-        require(self.shared.len() <= MAX_OCCURRENCES, Flaw::Limit("the unfolding of a model"))?;
+    pub fn spend(&self, steps: usize) -> Result<(), KernelError> {
+        require(
+            self.shared.len() <= MAX_OCCURRENCES,
+            KernelError::Limit("the unfolding of a model"),
+        )?;
         self.fuel.spend(steps as u64)
     }
 
@@ -65,16 +68,19 @@ impl<'a> Occurrences<'a> {
         Occurrence(self.layout.standings.len() + self.shared.len() - 1)
     }
 
-    pub fn unshared(&self, node: NodeId) -> Result<Occurrence, Flaw> {
-        let standing = self.layout.standings.get(node.0 as usize).ok_or(Flaw::Missing("node"))?;
-        require(!standing.is_shared, Flaw::Shared)?;
+    pub fn unshared(&self, node: NodeId) -> Result<Occurrence, KernelError> {
+        let standing =
+            self.layout.standings.get(node.0 as usize).ok_or(KernelError::Missing("node"))?;
+        require(!standing.is_shared, KernelError::Shared)?;
         Ok(Occurrence(node.0 as usize))
     }
 
     /// An occurrence of a node that could be any of them.
-    pub fn any_of(&mut self, node: NodeId) -> Result<Occurrence, Flaw> {
+    pub fn any_of(&mut self, node: NodeId) -> Result<Occurrence, KernelError> {
         match self.unshared(node) {
-            Err(Flaw::Shared) => Ok(self.add(Shared { node, owner: None, is_bundle: false })),
+            Err(KernelError::Shared) => {
+                Ok(self.add(Shared { node, owner: None, is_bundle: false }))
+            }
             other => other,
         }
     }
@@ -84,12 +90,12 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Its owner and the owner's edge, or `None` if it has no owner.
-    pub fn owner(&self, occurrence: Occurrence) -> Result<Option<(Occurrence, u32)>, Flaw> {
+    pub fn owner(&self, occurrence: Occurrence) -> Result<Option<(Occurrence, u32)>, KernelError> {
         let Some(shared) = self.shared(occurrence) else {
             let owner = self.layout.standings[occurrence.0].owner;
             return Ok(owner.map(|(node, edge)| (Occurrence(node.0 as usize), edge)));
         };
-        shared.owner.map(Some).ok_or(Flaw::Shared)
+        shared.owner.map(Some).ok_or(KernelError::Shared)
     }
 
     pub fn edges(&self, owner: Occurrence) -> &'a [Edge] {
@@ -128,22 +134,26 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Refuses a bundle where one particular individual is needed.
-    pub fn single(&self, occurrence: Occurrence) -> Result<Occurrence, Flaw> {
-        require(self.weight(occurrence) == Rational::ONE, Flaw::Shared)?;
+    pub fn single(&self, occurrence: Occurrence) -> Result<Occurrence, KernelError> {
+        require(self.weight(occurrence) == Rational::ONE, KernelError::Shared)?;
         Ok(occurrence)
     }
 
-    pub fn follow(&mut self, mut from: Occurrence, place: &Place) -> Result<Occurrence, Flaw> {
+    pub fn follow(
+        &mut self,
+        mut from: Occurrence,
+        place: &Place,
+    ) -> Result<Occurrence, KernelError> {
         let (up, down) = match place {
             Place::Node(node) => return self.unshared(*node),
             Place::Path { up, down } => (*up, down),
         };
         self.spend(1 + up as usize + down.len())?;
         for _ in 0..up {
-            from = self.owner(from)?.ok_or(Flaw::Missing("owner"))?.0;
+            from = self.owner(from)?.ok_or(KernelError::Missing("owner"))?.0;
         }
         for &at in down {
-            require((at as usize) < self.edges(from).len(), Flaw::Missing("edge"))?;
+            require((at as usize) < self.edges(from).len(), KernelError::Missing("edge"))?;
             let owned = self.owned(from, at);
             from = self.single(owned)?;
         }
@@ -151,7 +161,7 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Whether two are the same. `false` means that they share no individual.
-    pub fn same(&self, mut a: Occurrence, mut b: Occurrence) -> Result<bool, Flaw> {
+    pub fn same(&self, mut a: Occurrence, mut b: Occurrence) -> Result<bool, KernelError> {
         if a == b {
             return Ok(true);
         }
@@ -161,18 +171,18 @@ impl<'a> Occurrences<'a> {
                 return Ok(false);
             }
             let ((a_owner, a_edge), (b_owner, b_edge)) =
-                self.owner(a)?.zip(self.owner(b)?).ok_or(Flaw::Shared)?;
+                self.owner(a)?.zip(self.owner(b)?).ok_or(KernelError::Shared)?;
             if a_edge != b_edge {
                 return Ok(false);
             }
             (a, b) = (a_owner, b_owner);
         }
         // They lie along the same edges, through members that may or may not coincide.
-        Err(Flaw::Shared)
+        Err(KernelError::Shared)
     }
 
     /// Drops repeats, and refuses if two that are left could overlap.
-    pub fn distinct(&self, mut all: Vec<Occurrence>) -> Result<Vec<Occurrence>, Flaw> {
+    pub fn distinct(&self, mut all: Vec<Occurrence>) -> Result<Vec<Occurrence>, KernelError> {
         let edge_of = |&one: &Occurrence| {
             let owner = self.owner(one).ok().flatten();
             (self.node_of(one), owner.map(|(owner, at)| (self.node_of(owner), at)), one)
@@ -182,7 +192,7 @@ impl<'a> Occurrences<'a> {
         all.dedup();
         for alike in all.chunk_by(|&a, &b| self.node_of(a) == self.node_of(b)) {
             // One with no known owner sorts first, and could be any of the others.
-            require(alike.len() == 1 || self.owner(alike[0]).is_ok(), Flaw::Shared)?;
+            require(alike.len() == 1 || self.owner(alike[0]).is_ok(), KernelError::Shared)?;
             for along in alike.chunk_by(|a, b| edge_of(a).1 == edge_of(b).1) {
                 for (at, &a) in along.iter().enumerate() {
                     along[..at].iter().try_for_each(|&b| self.same(a, b).map(drop))?;
@@ -198,14 +208,17 @@ impl<'a> Occurrences<'a> {
         &self,
         mut members: Vec<Occurrence>,
         index: &Rational,
-    ) -> Result<Option<Occurrence>, Flaw> {
+    ) -> Result<Option<Occurrence>, KernelError> {
         if members.len() > 1 {
             let owners =
                 members.iter().map(|&one| self.owner(one)).collect::<Result<Vec<_>, _>>()?;
             if owners.iter().all(|owner| owner.zip(owners[0]).is_some_and(|(a, b)| a.0 == b.0)) {
                 members.sort_by_key(|&one| self.owner(one).ok());
             } else {
-                require(members.iter().all(|&one| self.shared(one).is_none()), Flaw::Shared)?;
+                require(
+                    members.iter().all(|&one| self.shared(one).is_none()),
+                    KernelError::Shared,
+                )?;
                 members.sort_unstable();
             }
         }
@@ -219,7 +232,7 @@ impl<'a> Occurrences<'a> {
 
     /// Individuals that together stand for the whole unfolding, starting at `node`. A shared node
     /// that links above itself is met through each of its owners instead.
-    pub fn standing_for(&mut self, node: NodeId) -> Result<Vec<Occurrence>, Flaw> {
+    pub fn standing_for(&mut self, node: NodeId) -> Result<Vec<Occurrence>, KernelError> {
         let layout = self.layout;
         let needs_owner = |node| layout.standing(node).is_shared && layout.standing(node).reach > 0;
         let mut found = if needs_owner(node) { Vec::new() } else { vec![self.any_of(node)?] };

@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use super::evaluate::{Evaluator, Truth, all, any};
 use super::occurrence::Occurrence;
 use super::{Edge, Link, NodeId};
-use crate::flaw::require;
-use crate::{Flaw, Op, Rational, Sort, Term};
+use crate::error::require;
+use crate::{KernelError, Op, Rational, Sort, Term};
 
 /// Individuals and bundles, no two of which overlap.
-type Members = Result<Vec<Occurrence>, Flaw>;
+type Members = Result<Vec<Occurrence>, KernelError>;
 type Test<'t, 'a> = &'t dyn Fn(&mut Evaluator<'a>, Occurrence) -> Truth;
 
 /// Up to this many members, testing each against a union is cheaper than listing the union.
@@ -65,7 +65,7 @@ impl<'a> Evaluator<'a> {
                 Ok(!self.every_filler(a, p, &|this, b| Ok(!this.contains(q, &[b, c])?))?)
             }
             ((op @ (Op::Symbol(_) | Op::Parts), _), &[a, b]) => self.is_stated(op, a, b),
-            _ => Err(Flaw::IllTyped),
+            _ => Err(KernelError::IllTyped),
         }
     }
 
@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
                 let branch = if self.holds(condition)? { then } else { other };
                 self.members(branch)
             }
-            _ => Err(Flaw::Undefined),
+            _ => Err(KernelError::Undefined),
         }
     }
 
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
                 let candidates = self.gather(pairs, |this, &pair| this.components(pair))?;
                 self.keep(candidates, &is_filler)
             }
-            _ => Err(Flaw::Undefined),
+            _ => Err(KernelError::Undefined),
         }
     }
 
@@ -177,7 +177,7 @@ impl<'a> Evaluator<'a> {
         let mut found = Vec::from_iter(owner.map(|(owner, _)| owner));
         if let Op::Symbol(property) = *property {
             let sources = self.at.layout.sources();
-            require(!sources.unindexed.contains(&property), Flaw::Shared)?;
+            require(!sources.unindexed.contains(&property), KernelError::Shared)?;
             for &source in sources.of.get(&(property, self.at.node_of(x))).into_iter().flatten() {
                 found.push(self.at.unshared(source)?);
             }
@@ -185,8 +185,8 @@ impl<'a> Evaluator<'a> {
         self.at.distinct(found)
     }
 
-    fn finite_operand(&self, sets: &[Term]) -> Result<Term, Flaw> {
-        sets.iter().copied().find(|&set| self.t.is_finite(set)).ok_or(Flaw::Undefined)
+    fn finite_operand(&self, sets: &[Term]) -> Result<Term, KernelError> {
+        sets.iter().copied().find(|&set| self.t.is_finite(set)).ok_or(KernelError::Undefined)
     }
 
     /// The union of what `list` gives for each item.
@@ -212,7 +212,7 @@ impl<'a> Evaluator<'a> {
         Ok(kept)
     }
 
-    pub fn nth(&mut self, class: Term, index: Term) -> Result<Option<Occurrence>, Flaw> {
+    pub fn nth(&mut self, class: Term, index: Term) -> Result<Option<Occurrence>, KernelError> {
         let (members, index) = (self.members(class)?, self.number(index)?);
         self.at.nth(members, &index)
     }
@@ -267,7 +267,7 @@ impl<'a> Evaluator<'a> {
             Sort::PROPERTY => self.everyone(&|_, _| Ok(true), &|this, x| {
                 this.every_filler(x, narrow, &|this, y| this.contains(wide, &[x, y]))
             }),
-            _ => self.holds(t.meaning(t.subtype(narrow, wide)).ok_or(Flaw::Undefined)?),
+            _ => self.holds(t.meaning(t.subtype(narrow, wide)).ok_or(KernelError::Undefined)?),
         }
     }
 

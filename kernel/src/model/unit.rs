@@ -10,13 +10,13 @@ use super::check::{is_true, properties_are_typed};
 use super::evaluate::{Evaluator, Truth, Value, all};
 use super::layout::Layout;
 use super::{Datum, Failure, Model, NodeId};
-use crate::flaw::require;
-use crate::{AxiomId, Flaw, Library, Op, Sort, Symbol, Term, Terms, Verdict};
+use crate::error::require;
+use crate::{AxiomId, Environment, KernelError, Op, Sort, Symbol, Term, Terms, Verdict};
 
 /// The values that equations have forced.
 pub(super) type Derived = FxHashMap<(NodeId, Symbol), Datum>;
 
-/// What the axioms make of a unit. Only `Library::inspect` makes one.
+/// What the axioms make of a unit. Only `Environment::inspect` makes one.
 #[derive(Debug)]
 pub struct Inspection {
     layout: Layout,
@@ -29,7 +29,9 @@ impl Inspection {
     pub fn verdict(&self) -> Verdict {
         match &self.failures[..] {
             [] => Verdict::Proved,
-            some if some.iter().any(|failure| failure.flaw == Flaw::False) => Verdict::Refuted,
+            some if some.iter().any(|failure| failure.flaw == KernelError::False) => {
+                Verdict::Refuted
+            }
             _ => Verdict::Unknown,
         }
     }
@@ -44,55 +46,62 @@ impl Inspection {
     }
 
     /// The value of a body, made in `t`, at a node.
-    pub fn evaluate(&mut self, t: &Terms<'_>, node: NodeId, body: Term) -> Result<Datum, Flaw> {
+    pub fn evaluate(
+        &mut self,
+        t: &Terms<'_>,
+        node: NodeId,
+        body: Term,
+    ) -> Result<Datum, KernelError> {
         let mut evaluator = Evaluator::new(t, &self.layout);
         let x = evaluator.at.unshared(node)?;
         evaluator.derived = self.derived.take();
         let value = evaluator.with(x, |evaluator| evaluator.value(body));
         self.derived = evaluator.derived.take();
-        evaluator.datum(value?).ok_or(Flaw::Shared)
+        evaluator.datum(value?).ok_or(KernelError::Shared)
     }
 }
 
-impl Library<'_> {
+impl Environment<'_> {
     /// Holds a unit to every axiom, and its last node to `subject`. It may share no node.
-    pub fn inspect(&self, subject: Term, model: Model) -> Result<Inspection, Flaw> {
+    pub fn inspect(&self, subject: Term, model: Model) -> Result<Inspection, KernelError> {
         let (t, index) = (self.theory().terms(), self.axiom_index());
-        require(t.sort(subject) == Sort::TYPE, Flaw::IllTyped)?;
-        let layout = Layout::of(&t, model).map_err(|(_, flaw)| flaw)?;
+        require(t.sort(subject) == Sort::TYPE, KernelError::IllTyped)?;
+        let layout = Layout::of(&t, model).map_err(|(_, error)| error)?;
         let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
         evaluator.derived = Some(Derived::default());
-        let mut note = |node, axiom, checked: Result<(), Flaw>| {
-            failures.extend(checked.err().map(|flaw| Failure { node, axiom, flaw }));
+        let mut note = |node, axiom, checked: Result<(), KernelError>| {
+            failures.extend(checked.err().map(|error| Failure { node, axiom, flaw: error }));
         };
         let (mut pending, mut last) = (Vec::with_capacity(4 * layout.standings.len()), None);
         for (id, node) in (0..).map(NodeId).zip(&layout.model.nodes) {
             let x = *last.insert(evaluator.at.unshared(id)?);
             note(Some(id), None, is_true(properties_are_typed(&mut evaluator, x)));
-            if let Err((axiom, flaw)) = index.keeps_apart(&evaluator, &node.types) {
-                note(Some(id), axiom, Err(flaw));
+            if let Err((axiom, error)) = index.keeps_apart(&evaluator, &node.types) {
+                note(Some(id), axiom, Err(error));
             }
-            pending.extend(index.about(&node.types).map(|&axiom| (Some(id), axiom, Flaw::False)));
+            pending.extend(
+                index.about(&node.types).map(|&axiom| (Some(id), axiom, KernelError::False)),
+            );
         }
         note(None, None, is_true(evaluator.contains(subject, last.as_slice())));
         let of_the_whole = index.others.iter().chain(&index.subproperties);
-        pending.extend(of_the_whole.map(|&axiom| (None, axiom, Flaw::False)));
+        pending.extend(of_the_whole.map(|&axiom| (None, axiom, KernelError::False)));
 
         let mut known = None;
         while known != evaluator.derived.as_ref().map(Derived::len) {
             known = evaluator.derived.as_ref().map(Derived::len);
-            pending.retain_mut(|(node, axiom, flaw)| {
+            pending.retain_mut(|(node, axiom, error)| {
                 let truth = self.meets(&mut evaluator, *node, *axiom);
                 match truth {
                     Ok(_) => note(*node, Some(*axiom), is_true(truth)),
-                    Err(undecided) => *flaw = undecided,
+                    Err(undecided) => *error = undecided,
                 }
                 truth.is_err()
             });
             // Totals flow up and settings flow down, so the passes take turns.
             pending.reverse();
         }
-        pending.into_iter().for_each(|(node, axiom, flaw)| note(node, Some(axiom), Err(flaw)));
+        pending.into_iter().for_each(|(node, axiom, error)| note(node, Some(axiom), Err(error)));
         let derived = evaluator.derived.take();
         Ok(Inspection { layout, derived, failures })
     }
@@ -124,23 +133,23 @@ impl Evaluator<'_> {
             (Op::Equal, &[a, b]) if !matches!(self.t.sort(a), Sort::Set(_) | Sort::Tuple(_)) => {
                 match (self.value(a), self.value(b)) {
                     (Ok(a), Ok(b)) => Ok(self.datum(a) == self.datum(b)),
-                    (Err(flaw), Ok(value)) => self.derive(a, flaw, value),
-                    (Ok(value), Err(flaw)) => self.derive(b, flaw, value),
-                    (Err(_), Err(flaw)) => Err(flaw),
+                    (Err(error), Ok(value)) => self.derive(a, error, value),
+                    (Ok(value), Err(error)) => self.derive(b, error, value),
+                    (Err(_), Err(error)) => Err(error),
                 }
             }
             _ => self.holds(formula),
         }
     }
 
-    /// Gives `term` a value, if `flaw` says that it is itself an unstated one.
-    fn derive(&mut self, term: Term, flaw: Flaw, value: Value) -> Truth {
-        let (&Op::Symbol(operator), &[owner]) = self.t.view(term) else { return Err(flaw) };
-        let owner = self.individual(owner).or(Err(flaw))?;
+    /// Gives `term` a value, if `error` says that it is itself an unstated one.
+    fn derive(&mut self, term: Term, error: KernelError, value: Value) -> Truth {
+        let (&Op::Symbol(operator), &[owner]) = self.t.view(term) else { return Err(error) };
+        let owner = self.individual(owner).or(Err(error))?;
         let node = self.at.node_of(owner);
-        require(flaw == Flaw::Unstated(node, operator), flaw)?;
-        let datum = self.datum(value).ok_or(flaw)?;
-        self.derived.as_mut().ok_or(flaw)?.insert((node, operator), datum);
+        require(error == KernelError::Unstated(node, operator), error)?;
+        let datum = self.datum(value).ok_or(error)?;
+        self.derived.as_mut().ok_or(error)?.insert((node, operator), datum);
         Ok(true)
     }
 }

@@ -2,8 +2,8 @@
 //! reals: each rule holds in both.
 
 use super::{Conclusion, exactly};
-use crate::flaw::require;
-use crate::{Flaw, Op, Polynomial, Rational, Term, Terms};
+use crate::error::require;
+use crate::{KernelError, Op, Polynomial, Rational, Term, Terms};
 
 /// `left op right`, with `op` one of `AtMost`, `Less` and `Equal`.
 struct Comparison {
@@ -13,7 +13,11 @@ struct Comparison {
 }
 
 /// The comparison that `formula` states, or that its negation does.
-fn comparison(t: &Terms<'_>, mut formula: Term, mut holds: bool) -> Result<Comparison, Flaw> {
+fn comparison(
+    t: &Terms<'_>,
+    mut formula: Term,
+    mut holds: bool,
+) -> Result<Comparison, KernelError> {
     while let (Op::Not, &[operand]) = t.view(formula) {
         (formula, holds) = (operand, !holds);
     }
@@ -25,16 +29,16 @@ fn comparison(t: &Terms<'_>, mut formula: Term, mut holds: bool) -> Result<Compa
         }
         ((Op::AtMost, &[right, left]), false) => Ok(Comparison { left, op: Op::Less, right }),
         ((Op::Less, &[right, left]), false) => Ok(Comparison { left, op: Op::AtMost, right }),
-        _ => Err(Flaw::Expected("a comparison of numbers")),
+        _ => Err(KernelError::Expected("a comparison of numbers")),
     }
 }
 
 pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let (goal, coefficients) = terms.split_first().ok_or(Flaw::Arity)?;
+    let (goal, coefficients) = terms.split_first().ok_or(KernelError::Arity)?;
     let proves_equation = *t.op(*goal) == Op::Equal;
     let denied =
         if proves_equation || *t.op(*goal) == Op::False { &[] } else { t.operands(&Op::Or, goal) };
-    require(coefficients.len() == denied.len() + premises.len(), Flaw::Arity)?;
+    require(coefficients.len() == denied.len() + premises.len(), KernelError::Arity)?;
     let stated = denied.iter().map(|&f| (f, false)).chain(premises.iter().map(|&f| (f, true)));
 
     // The sum of each `coefficient * (left - right)`, which the comparisons put at or under zero.
@@ -42,8 +46,11 @@ pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     for ((formula, holds), &coefficient) in stated.zip(coefficients) {
         let Comparison { left, op, right } = comparison(t, formula, holds)?;
         let is_positive = t.as_number(coefficient).is_some_and(|c| c.sign().is_gt());
-        require(op == Op::Equal || is_positive, Flaw::Expected("a positive literal coefficient"))?;
-        require(op == Op::Equal || !proves_equation, Flaw::Expected("only equations"))?;
+        require(
+            op == Op::Equal || is_positive,
+            KernelError::Expected("a positive literal coefficient"),
+        )?;
+        require(op == Op::Equal || !proves_equation, KernelError::Expected("only equations"))?;
         is_strict |= op == Op::Less;
         sum.add_product(t, coefficient, left, right)?;
     }
@@ -51,11 +58,11 @@ pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
         let Comparison { left, right, .. } = comparison(t, *goal, true)?;
         sum.add_product(t, t.integer(-1), left, right)?;
     }
-    let follows = match sum.constant().ok_or(Flaw::DoesNotFollow)?.sign() {
+    let follows = match sum.constant().ok_or(KernelError::DoesNotFollow)?.sign() {
         std::cmp::Ordering::Equal => is_strict || proves_equation,
         sign => sign.is_gt() && !proves_equation,
     };
-    require(follows, Flaw::DoesNotFollow)?;
+    require(follows, KernelError::DoesNotFollow)?;
     Ok(*goal)
 }
 
@@ -66,12 +73,14 @@ pub fn trichotomy(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusio
 
 pub fn integer(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], [value, bound]) = (exactly(premises)?, exactly(terms)?);
-    let below =
-        t.as_number(bound).filter(|k| k.is_integer()).ok_or(Flaw::Expected("a whole literal"))?;
+    let below = t
+        .as_number(bound)
+        .filter(|k| k.is_integer())
+        .ok_or(KernelError::Expected("a whole literal"))?;
     let is_whole = Polynomial::of(t, value)?.monomials().all(|(atoms, coefficient)| {
         coefficient.is_integer() && atoms.iter().all(|&atom| t.is_whole_atom(atom))
     });
-    require(is_whole, Flaw::Expected("a whole-valued term"))?;
+    require(is_whole, KernelError::Expected("a whole-valued term"))?;
     let above = t.number_like(below + &Rational::ONE, bound);
     Ok(t.or(&[t.at_most(value, bound), t.at_most(above, value)]))
 }

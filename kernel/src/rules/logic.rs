@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Conclusion, all_different, exactly, member_of, membership, sides};
-use crate::flaw::require;
-use crate::{Flaw, Op, Sort, Term, Terms};
+use crate::error::require;
+use crate::{KernelError, Op, Sort, Term, Terms};
 
 pub fn assume(_: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], [formula]) = (exactly(premises)?, exactly(terms)?);
@@ -19,7 +19,7 @@ pub fn discharge(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion
 pub fn apply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([implication, given], []) = (exactly(premises)?, exactly(terms)?);
     let [condition, consequence] = sides(t, implication, &Op::Implies, "an implication")?;
-    require(condition == given, Flaw::Expected("the implication's condition"))?;
+    require(condition == given, KernelError::Expected("the implication's condition"))?;
     Ok(consequence)
 }
 
@@ -27,27 +27,29 @@ pub fn apply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
 fn argument_at(t: &Terms<'_>, whole: Term, position: Term) -> Conclusion {
     let literal = t.as_number(position).filter(|_| t.sort(position) == Sort::PURE_NUMBER);
     let index = literal.and_then(|number| usize::try_from(number.to_i64()?).ok());
-    index.and_then(|index| t.args(whole).get(index).copied()).ok_or(Flaw::Missing("position"))
+    index
+        .and_then(|index| t.args(whole).get(index).copied())
+        .ok_or(KernelError::Missing("position"))
 }
 
 pub fn conjunct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([conjunction], [position]) = (exactly(premises)?, exactly(terms)?);
-    require(*t.op(conjunction) == Op::And, Flaw::Expected("a conjunction"))?;
+    require(*t.op(conjunction) == Op::And, KernelError::Expected("a conjunction"))?;
     argument_at(t, conjunction, position)
 }
 
 pub fn pick(t: &Terms<'_>, premises: &[Term], positions: &[Term]) -> Conclusion {
     let [disjoint] = exactly(premises)?;
-    require(*t.op(disjoint) == Op::Disjoint, Flaw::Expected("a disjointness"))?;
-    require(all_different(positions), Flaw::Expected("different positions"))?;
+    require(*t.op(disjoint) == Op::Disjoint, KernelError::Expected("a disjointness"))?;
+    require(all_different(positions), KernelError::Expected("different positions"))?;
     let picked = positions.iter().map(|&position| argument_at(t, disjoint, position));
     Ok(t.make(Op::Disjoint, &picked.collect::<Result<Vec<_>, _>>()?))
 }
 
 pub fn generalize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([formula], [variable, class]) = (exactly(premises)?, exactly(terms)?);
-    require(matches!(t.op(variable), Op::Variable(..)), Flaw::Expected("a variable"))?;
-    require(!t.mentions(class, variable), Flaw::VariableNotFresh)?;
+    require(matches!(t.op(variable), Op::Variable(..)), KernelError::Expected("a variable"))?;
+    require(!t.mentions(class, variable), KernelError::VariableNotFresh)?;
     Ok(t.bind(Op::Forall, variable, class, formula))
 }
 
@@ -61,13 +63,13 @@ pub fn forall_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Concl
     let ([universal, subtype], []) = (exactly(premises)?, exactly(terms)?);
     let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
     let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
-    require(wide == class, Flaw::Expected("a subtype of the same type"))?;
+    require(wide == class, KernelError::Expected("a subtype of the same type"))?;
     Ok(t.make(Op::Forall, &[narrow, body]))
 }
 
 pub fn substitute(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([formula], [variable, value]) = (exactly(premises)?, exactly(terms)?);
-    require(matches!(t.op(variable), Op::Variable(..)), Flaw::Expected("a variable"))?;
+    require(matches!(t.op(variable), Op::Variable(..)), KernelError::Expected("a variable"))?;
     Ok(t.replace(formula, &[(variable, value)]))
 }
 
@@ -78,7 +80,7 @@ pub fn reflexivity(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusi
 
 pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ((&formula, equations), [goal]) =
-        (premises.split_first().ok_or(Flaw::Arity)?, exactly(terms)?);
+        (premises.split_first().ok_or(KernelError::Arity)?, exactly(terms)?);
     // A premise has no loose index, so its sides are equal under any binder too.
     let mut equal = FxHashSet::default();
     for &equation in equations {
@@ -89,7 +91,10 @@ pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     while let Some((old, new)) = pending.pop() {
         if old != new && equal.insert((old, new)) {
             let ((old_op, old_args), (new_op, new_args)) = (t.view(old), t.view(new));
-            require(old_op == new_op && old_args.len() == new_args.len(), Flaw::DoesNotFollow)?;
+            require(
+                old_op == new_op && old_args.len() == new_args.len(),
+                KernelError::DoesNotFollow,
+            )?;
             pending.extend(old_args.iter().copied().zip(new_args.iter().copied()));
         }
     }

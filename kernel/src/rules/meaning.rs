@@ -4,12 +4,12 @@
 //! right its elimination rule, so the two cannot disagree.
 
 use super::{Conclusion, exactly};
-use crate::flaw::require;
-use crate::{Flaw, Op, Rational, Sort, Term, Terms};
+use crate::error::require;
+use crate::{KernelError, Op, Rational, Sort, Term, Terms};
 
 pub fn introduce(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([premise], [goal]) = (exactly(premises)?, exactly(terms)?);
-    require(premise == known(t.meaning(goal))?, Flaw::Expected("the goal's meaning"))?;
+    require(premise == known(t.meaning(goal))?, KernelError::Expected("the goal's meaning"))?;
     Ok(goal)
 }
 
@@ -29,7 +29,7 @@ pub fn characterize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclus
 }
 
 fn known(meaning: Option<Term>) -> Conclusion {
-    meaning.ok_or(Flaw::Expected("a construction that this rule knows"))
+    meaning.ok_or(KernelError::Expected("a construction that this rule knows"))
 }
 
 impl Terms<'_> {

@@ -10,7 +10,7 @@ mod meaning;
 mod parts;
 mod propagation;
 
-use crate::{AxiomId, Flaw, Library, Op, Term, Terms, TheoremId};
+use crate::{AxiomId, Environment, KernelError, Op, Term, Terms, TheoremId};
 
 /// Defines `Rule`, with each rule's name in certificates and the function that checks it.
 macro_rules! rules {
@@ -46,18 +46,18 @@ macro_rules! rules {
 
             pub(crate) fn conclude(
                 self,
-                library: &Library<'_>,
+                environment: &Environment<'_>,
                 t: &Terms<'_>,
                 premises: &[Term],
                 terms: &[Term],
             ) -> Conclusion {
                 match self {
-                    Self::Axiom(_) | Self::Theorem(_) if premises.len() + terms.len() > 0 => Err(Flaw::Arity),
+                    Self::Axiom(_) | Self::Theorem(_) if premises.len() + terms.len() > 0 => Err(KernelError::Arity),
                     Self::Axiom(id) => {
-                        let axiom = library.theory().axioms().get(id.0 as usize);
-                        Ok(axiom.ok_or(Flaw::Missing("axiom"))?.formula)
+                        let axiom = environment.theory().axioms().get(id.0 as usize);
+                        Ok(axiom.ok_or(KernelError::Missing("axiom"))?.formula)
                     }
-                    Self::Theorem(id) => library.statement(id, t),
+                    Self::Theorem(id) => environment.statement(id, t),
                     $(Self::$rule => $check(t, premises, terms),)*
                 }
             }
@@ -161,30 +161,35 @@ rules! {
     Multiply "multiply" arithmetic::multiply,
 }
 
-type Conclusion = Result<Term, Flaw>;
+type Conclusion = Result<Term, KernelError>;
 
 /// The premises or the terms of a step that takes exactly `N`.
-fn exactly<const N: usize>(given: &[Term]) -> Result<[Term; N], Flaw> {
-    given.try_into().or(Err(Flaw::Arity))
+fn exactly<const N: usize>(given: &[Term]) -> Result<[Term; N], KernelError> {
+    given.try_into().or(Err(KernelError::Arity))
 }
 
 /// The two arguments of a term that must have the head `op`.
-fn sides(t: &Terms<'_>, term: Term, op: &Op, wanted: &'static str) -> Result<[Term; 2], Flaw> {
+fn sides(
+    t: &Terms<'_>,
+    term: Term,
+    op: &Op,
+    wanted: &'static str,
+) -> Result<[Term; 2], KernelError> {
     match t.view(term) {
         (head, &[left, right]) if head == op => Ok([left, right]),
-        _ => Err(Flaw::Expected(wanted)),
+        _ => Err(KernelError::Expected(wanted)),
     }
 }
 
 /// The member and the set of `a : A`.
-fn membership(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], Flaw> {
+fn membership(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], KernelError> {
     sides(t, formula, &Op::In, "a membership")
 }
 
 /// The `a` of a premise that must be `a : set`.
-fn member_of(t: &Terms<'_>, formula: Term, set: Term) -> Result<Term, Flaw> {
+fn member_of(t: &Terms<'_>, formula: Term, set: Term) -> Result<Term, KernelError> {
     let [member, stated] = membership(t, formula)?;
-    crate::flaw::require(stated == set, Flaw::Expected("a member of the same set"))?;
+    crate::error::require(stated == set, KernelError::Expected("a member of the same set"))?;
     Ok(member)
 }
 

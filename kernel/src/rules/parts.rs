@@ -1,8 +1,8 @@
 //! What declarations say of properties, and what holds of parts.
 
 use super::{Conclusion, exactly, membership, sides};
-use crate::flaw::require;
-use crate::{Flaw, Op, SymbolKind, Term, Terms};
+use crate::error::require;
+use crate::{KernelError, Op, SymbolKind, Term, Terms};
 
 impl Terms<'_> {
     /// The domain and the range of a declared property, and whether it is a part property.
@@ -14,7 +14,7 @@ impl Terms<'_> {
     }
 }
 
-const DECLARED: Flaw = Flaw::Expected("a declared property");
+const DECLARED: KernelError = KernelError::Expected("a declared property");
 
 pub fn domain(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], [property]) = (exactly(premises)?, exactly(terms)?);
@@ -32,15 +32,15 @@ pub fn range(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
 pub fn part(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let ([], [fillers]) = (exactly(premises)?, exactly(terms)?);
     let [whole, property] = sides(t, fillers, &Op::Fillers, "a property's fillers")?;
-    require(t.typing(property).ok_or(DECLARED)?.2, Flaw::Expected("a part property"))?;
+    require(t.typing(property).ok_or(DECLARED)?.2, KernelError::Expected("a part property"))?;
     Ok(t.subtype(fillers, t.parts_of(whole)))
 }
 
 /// The part and the whole of `part : whole.parts`.
-fn part_and_whole(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], Flaw> {
+fn part_and_whole(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], KernelError> {
     let [part, parts] = membership(t, formula)?;
     let [whole, property] = sides(t, parts, &Op::Fillers, "the parts of a whole")?;
-    require(*t.op(property) == Op::Parts, Flaw::Expected("the parts of a whole"))?;
+    require(*t.op(property) == Op::Parts, KernelError::Expected("the parts of a whole"))?;
     Ok([part, whole])
 }
 
@@ -48,7 +48,7 @@ pub fn one_whole(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion
     let ([first, second], []) = (exactly(premises)?, exactly(terms)?);
     let ([part, whole], [same_part, other_whole]) =
         (part_and_whole(t, first)?, part_and_whole(t, second)?);
-    require(part == same_part, Flaw::Expected("the same part twice"))?;
+    require(part == same_part, KernelError::Expected("the same part twice"))?;
     Ok(t.equal(whole, other_whole))
 }
 
@@ -58,7 +58,7 @@ pub fn induction(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion
     let inherited = t.implies(t.subtype(t.parts_of(x), class), t.is(x, class));
     require(
         step == t.make(Op::Forall, &[t.thing(), inherited]),
-        Flaw::Expected("the induction step"),
+        KernelError::Expected("the induction step"),
     )?;
     Ok(t.subtype(t.thing(), class))
 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Conclusion, exactly};
-use crate::flaw::require;
-use crate::{Flaw, Op, Sort, Term, Terms};
+use crate::error::require;
+use crate::{KernelError, Op, Sort, Term, Terms};
 
 pub fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let [goal] = exactly(terms)?;
@@ -23,13 +23,14 @@ pub fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion 
         let literal = clauses.literal(premise);
         clauses.add([literal]);
     }
-    require(clauses.refute(&[denied]), Flaw::DoesNotFollow)?;
+    require(clauses.refute(&[denied]), KernelError::DoesNotFollow)?;
     Ok(goal)
 }
 
 pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let [goal] = exactly(terms)?;
-    let wanted = Flaw::Expected("a subtype, an equation or a disjointness, of sets of one sort");
+    let wanted =
+        KernelError::Expected("a subtype, an equation or a disjointness, of sets of one sort");
     let (op @ (Op::Subtype | Op::Equal), &[left, right]) = t.view(goal) else { return Err(wanted) };
     require(matches!(t.sort(left), Sort::Set(_)), wanted)?;
     let mut clauses = Clauses::new(t);
@@ -47,8 +48,11 @@ pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
             _ => return Err(wanted),
         }
     }
-    require(clauses.refute(&[inside, outside ^ 1]), Flaw::DoesNotFollow)?;
-    require(*op == Op::Subtype || clauses.refute(&[inside ^ 1, outside]), Flaw::DoesNotFollow)?;
+    require(clauses.refute(&[inside, outside ^ 1]), KernelError::DoesNotFollow)?;
+    require(
+        *op == Op::Subtype || clauses.refute(&[inside ^ 1, outside]),
+        KernelError::DoesNotFollow,
+    )?;
     Ok(goal)
 }
 

@@ -7,16 +7,18 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::{Fuel, require};
+use crate::error::{Fuel, require};
 use crate::proof::reachable;
-use crate::{Flaw, Library, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory, TypeRole};
+use crate::{
+    Environment, KernelError, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory, TypeRole,
+};
 
 /// How many types a diagram's vertices may have in all.
 const MAX_WORK: u64 = 1 << 26;
 
 /// What the diagram's axioms say of one type.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct ToldOfType {
+pub(crate) struct TypeAxioms {
     pub role: Option<TypeRole>,
     pub supertypes: Vec<Symbol>,
     pub subtypes: Vec<Symbol>,
@@ -32,22 +34,22 @@ pub(crate) struct ToldOfType {
 
 /// It outlives the arena that it is read in, so it holds only terms of the theory itself.
 #[derive(Debug)]
-pub(crate) struct Told {
-    types: Vec<ToldOfType>,
+pub(crate) struct DiagramAxioms {
+    types: Vec<TypeAxioms>,
     /// The part properties whose domain is not a declared type.
     other_parts: Vec<Symbol>,
 }
 
-impl Told {
+impl DiagramAxioms {
     fn read(theory: &Theory) -> Self {
         let t = theory.terms();
-        let mut told = vec![ToldOfType::default(); t.declarations().len()];
+        let mut axioms = vec![TypeAxioms::default(); t.declarations().len()];
         let mut other_parts = Vec::new();
         for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
             match declaration.kind {
-                SymbolKind::Type(role) => told[symbol.0 as usize].role = Some(role),
+                SymbolKind::Type(role) => axioms[symbol.0 as usize].role = Some(role),
                 SymbolKind::Property { domain, is_part: true, .. } => match t.as_named(domain) {
-                    Some(whole) => told[whole.0 as usize].parts.push(symbol),
+                    Some(whole) => axioms[whole.0 as usize].parts.push(symbol),
                     None => other_parts.push(symbol),
                 },
                 _ => {}
@@ -60,22 +62,22 @@ impl Told {
             };
             for &conjunct in t.operands(&Op::And, &wide).iter().filter(|&&one| one != narrow) {
                 let Some(supertype) = t.as_named(conjunct) else {
-                    told[class.0 as usize].restrictions.push((conjunct, axiom.assumptions()));
+                    axioms[class.0 as usize].restrictions.push((conjunct, axiom.assumptions()));
                     continue;
                 };
                 let pair = [class.0 as usize, supertype.0 as usize];
-                told[pair[0]].supertypes.push(supertype);
-                told[pair[0]].assumptions |= axiom.assumptions();
-                told[pair[1]].subtypes.push(class);
+                axioms[pair[0]].supertypes.push(supertype);
+                axioms[pair[0]].assumptions |= axiom.assumptions();
+                axioms[pair[1]].subtypes.push(class);
                 let are_definitions =
-                    pair.iter().all(|&at| told[at].role == Some(TypeRole::Definition));
-                pair.iter().for_each(|&at| told[at].is_in_hierarchy |= are_definitions);
+                    pair.iter().all(|&at| axioms[at].role == Some(TypeRole::Definition));
+                pair.iter().for_each(|&at| axioms[at].is_in_hierarchy |= are_definitions);
             }
         }
-        Self { types: told, other_parts }
+        Self { types: axioms, other_parts }
     }
 
-    pub fn of(&self, class: Symbol) -> &ToldOfType {
+    pub fn of(&self, class: Symbol) -> &TypeAxioms {
         &self.types[class.0 as usize]
     }
 
@@ -127,8 +129,8 @@ pub(super) struct Vertex {
 /// The graph of the part properties that are reachable from a root, which is vertex 0.
 #[derive(Debug)]
 pub struct Diagram<'a> {
-    pub(super) library: &'a Library<'a>,
-    pub(super) told: &'a Told,
+    pub(super) environment: &'a Environment<'a>,
+    pub(super) axioms: &'a DiagramAxioms,
     pub(super) vertices: Vec<Vertex>,
     /// Every multiplicity is exact, and no variant is left to choose.
     pub(super) is_exact: bool,
@@ -145,28 +147,33 @@ struct Slot {
     assumptions: u64,
 }
 
-impl Library<'_> {
-    pub(crate) fn told(&self) -> &Told {
-        self.told.get_or_init(|| Told::read(self.theory()))
+impl Environment<'_> {
+    pub(crate) fn diagram_axioms(&self) -> &DiagramAxioms {
+        self.diagram_axioms.get_or_init(|| DiagramAxioms::read(self.theory()))
     }
 
-    pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, Flaw> {
-        let (t, told) = (self.theory().terms(), self.told());
-        require(t.sort(t.named(root)) == Sort::TYPE, Flaw::Missing("type"))?;
-        let mut diagram =
-            Diagram { library: self, told, vertices: Vec::new(), is_exact: true, assumptions: 0 };
-        let mut found = vec![told.closure(vec![root])];
+    pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, KernelError> {
+        let (t, axioms) = (self.theory().terms(), self.diagram_axioms());
+        require(t.sort(t.named(root)) == Sort::TYPE, KernelError::Missing("type"))?;
+        let mut diagram = Diagram {
+            environment: self,
+            axioms,
+            vertices: Vec::new(),
+            is_exact: true,
+            assumptions: 0,
+        };
+        let mut found = vec![axioms.closure(vec![root])];
         let mut numbers = FxHashMap::from_iter([(found[0].clone(), 0)]);
         let fuel = diagram_fuel();
         while let Some(types) = found.get_mut(diagram.vertices.len()).map(std::mem::take) {
-            types.iter().for_each(|&class| diagram.assumptions |= told.of(class).assumptions);
-            let choice = told.open_choice(&types);
+            types.iter().for_each(|&class| diagram.assumptions |= axioms.of(class).assumptions);
+            let choice = axioms.open_choice(&types);
             let (is_choice, mut held) = (choice.is_some(), Vec::new());
             for variant in choice.unwrap_or_default() {
                 fuel.spend(types.len() as u64)?;
                 held.push([&types[..], &[variant]].concat());
             }
-            for slot in if is_choice { Vec::new() } else { slots(&t, told, &types, &fuel)? } {
+            for slot in if is_choice { Vec::new() } else { slots(&t, axioms, &types, &fuel)? } {
                 diagram.assumptions |= slot.assumptions;
                 diagram.is_exact &= slot.most.as_ref() == Some(&slot.least);
                 if slot.most != Some(Rational::ZERO) {
@@ -177,15 +184,15 @@ impl Library<'_> {
             }
             diagram.is_exact &= !is_choice;
             let number = |types| {
-                let closure = told.closure(types);
+                let closure = axioms.closure(types);
                 fuel.spend(1 + closure.len() as u64)?;
                 Ok(*numbers.entry(closure).or_insert_with_key(|closure| {
                     found.push(closure.clone());
                     found.len() as u32 - 1
                 }))
             };
-            let successors = held.into_iter().map(number).collect::<Result<_, Flaw>>()?;
-            diagram.vertices.push(Vertex { blocks: told.blocks(&types), successors, is_choice });
+            let successors = held.into_iter().map(number).collect::<Result<_, KernelError>>()?;
+            diagram.vertices.push(Vertex { blocks: axioms.blocks(&types), successors, is_choice });
         }
         Ok(diagram)
     }
@@ -200,7 +207,7 @@ pub(super) fn alternatives(
     t: &Terms<'_>,
     classes: Vec<Term>,
     fuel: &Fuel,
-) -> Result<Vec<Vec<Symbol>>, Flaw> {
+) -> Result<Vec<Vec<Symbol>>, KernelError> {
     let (mut first, mut branches, mut found) =
         (Some((Vec::new(), classes)), Vec::new(), Vec::new());
     while let Some((mut types, mut pending)) = first.take().or_else(|| branches.pop()) {
@@ -225,11 +232,16 @@ pub(super) fn alternatives(
 }
 
 /// The part properties of a whole that has all these sorted types.
-fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Vec<Slot>, Flaw> {
-    let own = types.iter().flat_map(|&class| &told.of(class).parts);
+fn slots(
+    t: &Terms<'_>,
+    axioms: &DiagramAxioms,
+    types: &[Symbol],
+    fuel: &Fuel,
+) -> Result<Vec<Slot>, KernelError> {
+    let own = types.iter().flat_map(|&class| &axioms.of(class).parts);
     let (mut slots, mut positions) = (Vec::new(), FxHashMap::default());
-    for property in own.chain(&told.other_parts).map(|&symbol| t.named(symbol)) {
-        let (domain, range, _) = t.typing(property).ok_or(Flaw::Missing("property"))?;
+    for property in own.chain(&axioms.other_parts).map(|&symbol| t.named(symbol)) {
+        let (domain, range, _) = t.typing(property).ok_or(KernelError::Missing("property"))?;
         let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());
         let applies = match t.as_named(domain) {
             Some(_) => fuel.spend(1).map(|()| true)?,
@@ -245,7 +257,8 @@ fn slots(t: &Terms<'_>, told: &Told, types: &[Symbol], fuel: &Fuel) -> Result<Ve
             });
         }
     }
-    for &(restriction, assumptions) in types.iter().flat_map(|&class| &told.of(class).restrictions)
+    for &(restriction, assumptions) in
+        types.iter().flat_map(|&class| &axioms.of(class).restrictions)
     {
         fuel.spend(1)?;
         match t.view(restriction) {

@@ -22,11 +22,11 @@ impl Diagram<'_> {
         let definitions = reachable(
             blocks,
             |_| &[],
-            |block| self.told.of(block).role == Some(TypeRole::Definition),
+            |block| self.axioms.of(block).role == Some(TypeRole::Definition),
         );
-        let apart = &self.library.axiom_index().apart;
+        let apart = &self.environment.axiom_index().apart;
         let positions = |block| {
-            self.told.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied()
+            self.axioms.closure(vec![block]).into_iter().flat_map(|c| &apart[c.0 as usize]).copied()
         };
 
         definitions.into_iter().map(|block| (block, positions(block).collect())).collect()
@@ -34,7 +34,7 @@ impl Diagram<'_> {
 
     /// The named assumptions of the disjointness axioms that list two of its definitions apart.
     pub(super) fn dividing_assumptions(&self, listed: &[Listed]) -> u64 {
-        let (axioms, mut first) = (self.library.theory().axioms(), FxHashMap::default());
+        let (axioms, mut first) = (self.environment.theory().axioms(), FxHashMap::default());
         let mut assumptions = 0;
         for (&axiom, &position) in listed.iter().flat_map(|one| &one.1) {
             if *first.entry(axiom).or_insert(position) != position {
@@ -74,11 +74,12 @@ impl Diagram<'_> {
     }
 
     fn are_divided_or_related(&self, a: &Listed, b: &Listed) -> bool {
-        let specialises = |(narrow, wide)| self.told.closure(vec![narrow]).contains(&wide);
-        let below = |class| reachable(vec![class], |class| &self.told.of(class).subtypes, |_| true);
+        let specialises = |(narrow, wide)| self.axioms.closure(vec![narrow]).contains(&wide);
+        let below =
+            |class| reachable(vec![class], |class| &self.axioms.of(class).subtypes, |_| true);
         a.1.iter().any(|(axiom, position)| b.1.get(axiom).is_some_and(|other| other != position))
             || [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)
-            || self.told.closure(below(a.0)).contains(&b.0)
+            || self.axioms.closure(below(a.0)).contains(&b.0)
     }
 }
 

@@ -8,21 +8,21 @@ mod division;
 mod template;
 
 pub use diagram::Diagram;
-pub(crate) use diagram::Told;
+pub(crate) use diagram::DiagramAxioms;
 
 use rustc_hash::FxHashMap;
 
-use crate::flaw::require;
+use crate::error::require;
 use crate::verdict::UNFIT;
-use crate::{Evidence, Flaw, Judgement, Library, Outcome, Term, Terms, Verdict};
+use crate::{Environment, Evidence, Judgement, KernelError, Outcome, Term, Terms, Verdict};
 
-impl Library<'_> {
+impl Environment<'_> {
     pub(crate) fn judge_diagram(
         &self,
         t: &Terms<'_>,
         root: Term,
         evidence: &Evidence,
-    ) -> Result<Judgement, Flaw> {
+    ) -> Result<Judgement, KernelError> {
         let judged = |[decomposition, design, detailed]: [Verdict; 3], assumptions| {
             Ok(Judgement {
                 outcome: Outcome::Diagram { decomposition, design, detailed },
@@ -37,20 +37,20 @@ impl Library<'_> {
             Evidence::Cycle(cycle) => {
                 let mut steps = cycle.iter().zip(cycle.iter().cycle().skip(1));
                 let is_cycle = steps.all(|(&from, to)| diagram.successors(from).contains(to));
-                require(is_cycle && !cycle.is_empty(), Flaw::Expected("a cycle"))?;
+                require(is_cycle && !cycle.is_empty(), KernelError::Expected("a cycle"))?;
                 return judged([Verdict::Refuted; 3], diagram.assumptions);
             }
             Evidence::Ranks(ranks, overlap) => {
                 require(
                     ranks.len() == diagram.vertex_count(),
-                    Flaw::Expected("a rank for each vertex"),
+                    KernelError::Expected("a rank for each vertex"),
                 )?;
                 let falls = |(from, &rank)| {
                     diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank)
                 };
                 require(
                     (0..).zip(ranks).all(falls),
-                    Flaw::Expected("ranks that fall along each edge"),
+                    KernelError::Expected("ranks that fall along each edge"),
                 )?;
                 *overlap
             }
@@ -60,9 +60,9 @@ impl Library<'_> {
         let decomposition = match (diagram.undivided_among(&listed), overlap) {
             (None, _) => Verdict::Proved,
             (Some(_), None) => Verdict::Unknown,
-            (Some(types), Some(example)) => {
+            (Some(types), Some(witness)) => {
                 let both = t.intersection(&types.map(|class| t.named(class)));
-                require(self.shows(t, example, both, t.truth(true))?, UNFIT)?;
+                require(self.shows(t, witness, both, t.truth(true))?, UNFIT)?;
                 Verdict::Refuted
             }
         };
@@ -104,6 +104,6 @@ impl Diagram<'_> {
         self.vertices
             .iter()
             .flat_map(|vertex| &vertex.blocks)
-            .all(|block| !self.told.of(*block).is_in_hierarchy)
+            .all(|block| !self.axioms.of(*block).is_in_hierarchy)
     }
 }

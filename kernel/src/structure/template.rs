@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{alternatives, diagram_fuel};
-use crate::flaw::require;
+use crate::error::require;
 use crate::verdict::UNFIT;
 use crate::{
-    Evidence, Example, Flaw, Library, Model, Op, Rational, Symbol, Term, Terms, TheoremId,
-    TypeRole, Verdict,
+    Environment, Evidence, KernelError, Model, Op, Rational, Symbol, Term, Terms, TheoremId,
+    TypeRole, Verdict, Witness,
 };
 
 impl Terms<'_> {
@@ -27,13 +27,13 @@ impl Terms<'_> {
     }
 }
 
-impl Library<'_> {
+impl Environment<'_> {
     pub(crate) fn judge_template(
         &self,
         t: &Terms<'_>,
         subject: Term,
         evidence: &Evidence,
-    ) -> Result<Verdict, Flaw> {
+    ) -> Result<Verdict, KernelError> {
         match *evidence {
             Evidence::Shapes(ref theorems) => {
                 let mut fixed = FxHashSet::default();
@@ -50,7 +50,7 @@ impl Library<'_> {
             Evidence::Difference(first, other) => {
                 for node in [first.node, other] {
                     require(
-                        self.shows(t, Example { node, ..first }, subject, t.truth(true))?,
+                        self.shows(t, Witness { node, ..first }, subject, t.truth(true))?,
                         UNFIT,
                     )?;
                 }
@@ -69,8 +69,9 @@ impl Library<'_> {
         t: &Terms<'_>,
         id: TheoremId,
         fixed: &FxHashSet<Term>,
-    ) -> Result<Term, Flaw> {
-        const SHAPE: Flaw = Flaw::Expected("a theorem that fixes the direct parts of a type");
+    ) -> Result<Term, KernelError> {
+        const SHAPE: KernelError =
+            KernelError::Expected("a theorem that fixes the direct parts of a type");
         let (Op::Forall, &[class, body]) = t.view(self.statement(id, t)?) else {
             return Err(SHAPE);
         };
@@ -86,12 +87,18 @@ impl Library<'_> {
             t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
         require(body == t.shape(t.bound(), &groups) && !t.has_variable(class), SHAPE)?;
         // Only such a term is the same in the next arena.
-        require(class.0 < t.first_scratch(), Flaw::Expected("a type that the theory speaks of"))?;
+        require(
+            class.0 < t.first_scratch(),
+            KernelError::Expected("a type that the theory speaks of"),
+        )?;
         let has_choice = match &alternatives(t, vec![class], &diagram_fuel())?[..] {
-            [types] => self.told().open_choice(&self.told().closure(types.clone())).is_some(),
+            [types] => self
+                .diagram_axioms()
+                .open_choice(&self.diagram_axioms().closure(types.clone()))
+                .is_some(),
             _ => true,
         };
-        require(!has_choice, Flaw::Expected("a type with no variant left to choose"))?;
+        require(!has_choice, KernelError::Expected("a type with no variant left to choose"))?;
         Ok(class)
     }
 
@@ -101,7 +108,7 @@ impl Library<'_> {
         let mut shapes: Vec<usize> = Vec::new();
         for node in &model.nodes {
             let is_variant =
-                |class: &&Symbol| self.told().of(**class).role == Some(TypeRole::Variant);
+                |class: &&Symbol| self.diagram_axioms().of(**class).role == Some(TypeRole::Variant);
             let variants: Vec<&Symbol> = node.types.iter().filter(is_variant).collect();
             let mut parts: BTreeMap<usize, Rational> = BTreeMap::new();
             for edge in node.edges.iter().filter(|edge| edge.is_part) {

@@ -104,7 +104,8 @@ pub enum Op {
     Enumeration,
     /// Two or more types. A property restricted to A and B is its intersection with their product.
     Product,
-    /// `body`: the individuals of which it holds.
+    /// `body`: a set comprehension, the individuals of which the body holds.
+    #[doc(alias = "Comprehension")]
     Such,
     /// `x, P`: the individuals y with `(x, y) : P`.
     Fillers,

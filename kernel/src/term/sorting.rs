@@ -3,11 +3,11 @@
 use super::store::Node;
 use super::{Body, MAX_DEPTH, Op, Sort, SymbolKind, Term, Terms};
 use crate::list::List;
-use crate::{Dimension, Flaw, Rational};
+use crate::{Dimension, KernelError, Rational};
 
 impl Terms<'_> {
     #[inline(always)]
-    pub(super) fn check(&self, op: &Op, args: &[Term]) -> Result<Node, Flaw> {
+    pub(super) fn check(&self, op: &Op, args: &[Term]) -> Result<Node, KernelError> {
         let (mut depth, mut loose, mut has_variable) = (0, 0, matches!(op, Op::Variable(..)));
         let (mut few, mut many) = ([Sort::Invalid; 3], Vec::new());
         let sorts = few.get_mut(..args.len()).unwrap_or_else(|| {
@@ -17,7 +17,7 @@ impl Terms<'_> {
         for (position, &arg) in args.iter().enumerate() {
             let node = self.node(arg);
             if matches!(node.sort, Sort::Invalid) {
-                return Err(Flaw::IllTyped);
+                return Err(KernelError::IllTyped);
             }
             sorts[position] = node.sort;
             let bound_here = u16::from(op.binds() && position + 1 == args.len());
@@ -34,9 +34,9 @@ impl Terms<'_> {
             _ => {}
         }
         if depth >= MAX_DEPTH {
-            return Err(Flaw::Limit("the depth of a term"));
+            return Err(KernelError::Limit("the depth of a term"));
         }
-        let sort = self.sort_of(op, args, sorts).ok_or(Flaw::IllTyped)?;
+        let sort = self.sort_of(op, args, sorts).ok_or(KernelError::IllTyped)?;
         let is_finite = matches!(sort, Sort::Set(_)) && self.finite(op, args, sort);
         Ok(Node {
             op: op.clone(),

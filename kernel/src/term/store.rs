@@ -8,9 +8,9 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use super::{Declaration, Op, Sort, Symbol, Term};
-use crate::flaw::require;
+use crate::error::require;
 use crate::list::List;
-use crate::{Dimension, Flaw, Rational};
+use crate::{Dimension, KernelError, Rational};
 
 /// A term, with what is worked out once when it is made.
 #[derive(Clone, Debug)]
@@ -313,10 +313,10 @@ impl<'theory> Terms<'theory> {
     }
 
     #[inline(always)]
-    fn new_node(&self, op: &Op, args: &[Term]) -> Result<Node, Flaw> {
+    fn new_node(&self, op: &Op, args: &[Term]) -> Result<Node, KernelError> {
         let is_theory = matches!(self.base, Cow::Owned(_));
         let made = if is_theory { self.next_handle() } else { self.made.get() };
-        require(made < MAX_TERMS, Flaw::Limit("the number of terms"))?;
+        require(made < MAX_TERMS, KernelError::Limit("the number of terms"))?;
         self.check(op, args)
     }
 
@@ -342,9 +342,9 @@ impl<'theory> Terms<'theory> {
     }
 
     /// The term with this head and these arguments, or why there is none.
-    pub fn try_make(&self, op: Op, args: &[Term]) -> Result<Term, Flaw> {
+    pub fn try_make(&self, op: Op, args: &[Term]) -> Result<Term, KernelError> {
         match self.make_like(&op, args) {
-            Term::INVALID => self.new_node(&op, args).and(Err(Flaw::IllTyped)),
+            Term::INVALID => self.new_node(&op, args).and(Err(KernelError::IllTyped)),
             term => Ok(term),
         }
     }

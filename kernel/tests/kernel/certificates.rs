@@ -1,7 +1,7 @@
 //! Certificates as they are written and read.
 
 use abd_kernel::certificate::{statement, verify, write};
-use abd_kernel::{Evidence, Flaw, Judgement, Library, Outcome, Verdict};
+use abd_kernel::{Environment, Evidence, Judgement, KernelError, Outcome, Verdict};
 
 use crate::notation::{SIGNATURE, accepted, example, prove, table, theory};
 use crate::truck::{evidence, truck};
@@ -9,12 +9,12 @@ use crate::truck::{evidence, truck};
 /// The truck's certificate, and the judgements that it was written with.
 pub fn certificate() -> (String, Vec<Judgement>) {
     let theory = truck();
-    let mut library = Library::new(&theory);
+    let mut environment = Environment::new(&theory);
     // One that nothing cites, so that the others are numbered anew.
-    prove(&mut library, "(by axiom 3)");
-    let evidence = evidence(&mut library);
-    let judgements = (0..).zip(&evidence).map(|(at, one)| library.judge(at, one).unwrap());
-    (write(&library, &evidence, &["a note\non two lines".into()]), judgements.collect())
+    prove(&mut environment, "(by axiom 3)");
+    let evidence = evidence(&mut environment);
+    let judgements = (0..).zip(&evidence).map(|(at, one)| environment.judge(at, one).unwrap());
+    (write(&environment, &evidence, &["a note\non two lines".into()]), judgements.collect())
 }
 
 #[test]
@@ -32,13 +32,13 @@ fn it_reads_back_as_it_was_written() {
 #[test]
 fn each_rule_and_each_kind_of_line_reads_back() {
     let theory = theory(&format!("{SIGNATURE} (ask instance A) (ask ranges A)"));
-    let mut library = Library::new(&theory);
+    let mut environment = Environment::new(&theory);
     let nodes = "(node (path r 1 1) (name 'é) (flag true)) (c @1) (gap -1/2 @1 @1)
                  (node A (part 0 1e30 q) (owns 0 1 r) (link r 1) (next @1))";
-    let instance = example(&mut library, nodes);
+    let instance = example(&mut environment, nodes);
     let mut theorems = Vec::new();
     for (step, _) in crate::rules::cases().filter(|case| !case.1.starts_with('!')) {
-        let proof = abd_kernel::Proof::new(&library);
+        let proof = abd_kernel::Proof::new(&environment);
         let mut fact = step.plain().fact(&proof).unwrap();
         for &hypothesis in proof.hypotheses(fact).iter() {
             fact = proof.apply(abd_kernel::Rule::Discharge, &[fact], &[hypothesis]).unwrap();
@@ -47,9 +47,9 @@ fn each_rule_and_each_kind_of_line_reads_back() {
         let theorem =
             proof.finish(proof.apply(abd_kernel::Rule::Generalize, &[fact], &about_a).unwrap());
         drop(proof);
-        theorems.push(library.add(theorem.unwrap()).unwrap());
+        theorems.push(environment.add(theorem.unwrap()).unwrap());
     }
-    let text = write(&library, &[Evidence::Example(instance), Evidence::Bounds(theorems)], &[]);
+    let text = write(&environment, &[Evidence::Example(instance), Evidence::Bounds(theorems)], &[]);
     let verified = verify(&text).unwrap();
     assert_eq!(verified.steps, text.lines().filter(|line| line.starts_with("s ")).count());
     assert_eq!(statement(&verified.theory), statement(&theory));
@@ -116,13 +116,13 @@ fn each_value_and_link_of_a_model_reads_back() {
                       (= (size c) 2) (in (tuple c c) r) (in (tuple (next c) c) r)
                       (= (count (fillers c r)) 2))";
     let theory = theory(&format!("{SIGNATURE} (axiom {facts})"));
-    let mut library = Library::new(&theory);
+    let mut environment = Environment::new(&theory);
     example(
-        &mut library,
+        &mut environment,
         "(node) (node (flag false) (path r 1)) (c @2) (gap -1/2 @2 @1)
          (node (flag true) (name 'é) (next @1) (part 0 2 q) (owns 1 1 r) (link r 2))",
     );
-    let text = write(&library, &[], &[]);
+    let text = write(&environment, &[], &[]);
     assert!(verify(&text).is_ok());
     let said = text.lines().skip_while(|line| *line != "model").skip(1);
     for line in said.filter(|line| !line.ends_with("false")) {
@@ -130,13 +130,16 @@ fn each_value_and_link_of_a_model_reads_back() {
     }
 }
 
-/// Judges evidence, and checks that a certificate of it gives the same judgement or flaw.
-pub fn judge_last(library: &Library<'_>, evidence: &Evidence) -> Result<Outcome, Flaw> {
-    let last = library.theory().questions().len() - 1;
-    let judged = library.judge(last, evidence);
+/// Judges evidence, and checks that a certificate of it gives the same judgement or error.
+pub fn judge_last(
+    environment: &Environment<'_>,
+    evidence: &Evidence,
+) -> Result<Outcome, KernelError> {
+    let last = environment.theory().questions().len() - 1;
+    let judged = environment.judge(last, evidence);
     let mut answers = vec![Evidence::None; last];
     answers.push(evidence.clone());
-    let read = verify(&write(library, &answers, &[])).map_err(|rejection| rejection.flaw);
+    let read = verify(&write(environment, &answers, &[])).map_err(|rejection| rejection.flaw);
     assert_eq!(read.map(|mut verified| verified.judgements.remove(last)), judged);
     judged.map(|judgement| judgement.outcome)
 }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use abd_kernel::certificate::verify_by;
-use abd_kernel::{Library, Runner};
+use abd_kernel::{Environment, Runner};
 
 use crate::notation::{model, theory};
 
@@ -22,7 +22,7 @@ fn each_node_and_axiom_of_a_large_model_is_checked_once() {
     let node = |at| model.nodes[usize::from(faulty.contains(&at))].clone();
     model.nodes = (0..3_999).map(node).collect();
     for runner in RUNNERS {
-        let failures = Library::new(&theory).check_model_by(model.clone(), runner).unwrap_err();
+        let failures = Environment::new(&theory).check_model_by(model.clone(), runner).unwrap_err();
         let nodes = Vec::from_iter(failures.iter().map(|failure| failure.node.map(|node| node.0)));
         assert_eq!(nodes, [Some(0), Some(1_999), Some(2_000), Some(3_998), None]);
     }
@@ -62,7 +62,7 @@ fn a_runner_is_offered_only_work_that_can_be_shared() {
     let theory = theory("");
     for (nodes, shares) in [(2_000, &[][..]), (2_001, &[2])] {
         let model = model(&theory.terms(), &"(node)".repeat(nodes));
-        assert!(Library::new(&theory).check_model_by(model, runner).is_ok());
+        assert!(Environment::new(&theory).check_model_by(model, runner).is_ok());
         assert_eq!(offered.take(), shares);
     }
     assert!(verify_by(&certificate(650, |_| BY_AXIOM.into()), runner).is_ok());

@@ -2,18 +2,18 @@
 
 use abd_kernel::certificate::verify;
 use abd_kernel::{
-    Datum, Dimension, Flaw, Library, MAX_DEPTH, NodeId, Op, Polynomial, Proof, Rational, Rule,
-    Sort, Term, Terms, TheoryBuilder,
+    Datum, Dimension, Environment, KernelError, MAX_DEPTH, NodeId, Op, Polynomial, Proof, Rational,
+    Rule, Sort, Term, Terms, TheoryBuilder,
 };
 
 use crate::notation::{SIGNATURE, example, model, symbol, term, theory, try_theory};
 
-fn is_limit<T>(result: Result<T, Flaw>) -> bool {
-    matches!(result, Err(Flaw::Limit(_)))
+fn is_limit<T>(result: Result<T, KernelError>) -> bool {
+    matches!(result, Err(KernelError::Limit(_)))
 }
 
 /// Reads a certificate with these lines as its theory.
-fn read(lines: &str) -> Result<(), Flaw> {
+fn read(lines: &str) -> Result<(), KernelError> {
     verify(&format!("abd-certificate 1\n{lines}proofs\nend\n")).map(drop).map_err(|r| r.flaw)
 }
 
@@ -37,8 +37,8 @@ fn the_depth_of_a_term() {
 #[test]
 fn the_deepest_terms_fit_a_thread_of_the_usual_size() {
     let theory = theory(SIGNATURE);
-    let (mut library, t) = (Library::new(&theory), theory.terms());
-    let one = example(&mut library, "(node A (link r 0))");
+    let (mut environment, t) = (Environment::new(&theory), theory.terms());
+    let one = example(&mut environment, "(node A (link r 0))");
     let forms = [
         "(in ^0 (some r (such #)))",
         "(< 0 (sum (fillers ^0 r) (if # 1 0)))",
@@ -48,14 +48,14 @@ fn the_deepest_terms_fit_a_thread_of_the_usual_size() {
     for form in forms {
         let depth = 190 / form.matches('(').count();
         let text = (0..depth).fold("true".to_owned(), |inner, _| form.replace('#', &inner));
-        assert!(library.evaluate(&t, one, term(&t, &text)).is_ok(), "{form}");
+        assert!(environment.evaluate(&t, one, term(&t, &text)).is_ok(), "{form}");
     }
     // Each inclusion of wide tuples opens many binders, and they can be nested.
     let wide = (0..20).fold(t.truth(true), |inner, _| {
         let set = |class| t.make(Op::Product, &[class; 100]);
         t.subtype(set(t.thing()), set(t.make(Op::Such, &[inner])))
     });
-    assert!(is_limit(library.evaluate(&t, one, wide)));
+    assert!(is_limit(environment.evaluate(&t, one, wide)));
 }
 
 #[test]
@@ -87,9 +87,9 @@ fn the_number_of_named_assumptions() {
     assert!(is_limit(read(&named(65))));
     let axioms: String = (0..64).map(|at| format!("(assumed true a{at})")).collect();
     let theory = try_theory(&axioms).unwrap();
-    let mut library = Library::new(&theory);
-    let last = crate::notation::prove(&mut library, "(by axiom 63)");
-    assert_eq!(library.theorem(last).unwrap().assumptions(), 1 << 63);
+    let mut environment = Environment::new(&theory);
+    let last = crate::notation::prove(&mut environment, "(by axiom 63)");
+    assert_eq!(environment.theorem(last).unwrap().assumptions(), 1 << 63);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn the_size_of_a_count_of_parts() {
     let is_sized = |bits: u64| {
         let mut model = model(&t, "(node) (node (part 0 1 q))");
         model.nodes[1].edges[0].count = Rational::from(2).power(bits as i32 - 2).unwrap();
-        let checked = Library::new(&theory).check_model(model).unwrap();
+        let checked = Environment::new(&theory).check_model(model).unwrap();
         checked.evaluate(&t, NodeId(1), term(&t, "(size ^0)")).map(drop)
     };
     assert_eq!(is_sized(Rational::MAX_BITS), Ok(()));
@@ -155,8 +155,8 @@ fn the_degree_and_the_size_of_a_polynomial() {
 #[test]
 fn the_number_of_hypotheses() {
     let theory = theory("");
-    let library = Library::new(&theory);
-    let proof = Proof::new(&library);
+    let environment = Environment::new(&theory);
+    let proof = Proof::new(&environment);
     let join = |facts: &[_]| proof.apply(Rule::Propagate, facts, &[proof.truth(true)]);
     let assume = |number| proof.apply(Rule::Assume, &[], &[proof.variable(number, Sort::Formula)]);
     let each: Vec<_> = (0..=10_000).map(|number| assume(number).unwrap()).collect();
@@ -169,8 +169,8 @@ fn the_number_of_hypotheses() {
 fn propagation_follows_a_long_chain_in_any_order() {
     const LENGTH: u32 = 50_000;
     let theory = theory("");
-    let library = Library::new(&theory);
-    let proof = Proof::new(&library);
+    let environment = Environment::new(&theory);
+    let proof = Proof::new(&environment);
     let atom = |number| proof.variable(number, Sort::Formula);
     let link = |at: u32| at * 7_919 % LENGTH;
     let links: Vec<Term> =
@@ -179,7 +179,7 @@ fn propagation_follows_a_long_chain_in_any_order() {
     let follows =
         |from, to| proof.apply(Rule::Propagate, &[chain], &[proof.implies(atom(from), atom(to))]);
     assert!(follows(0, LENGTH).is_ok());
-    assert_eq!(follows(LENGTH, 0), Err(Flaw::DoesNotFollow));
+    assert_eq!(follows(LENGTH, 0), Err(KernelError::DoesNotFollow));
 }
 
 /// Reading this value costs a million steps, and takes next to no time.
@@ -193,7 +193,7 @@ fn the_work_of_checking_a_model() {
         let mut model = model(&t, &"(node)".repeat(nodes));
         model.nodes[0].values.push((symbol(&t, "m"), costly.clone()));
         let body = t.and(&vec![term(&t, "(<= 0 (m ^0))"); readings]);
-        Library::new(&theory).check_model(model).unwrap().evaluate(&t, NodeId(0), body)
+        Environment::new(&theory).check_model(model).unwrap().evaluate(&t, NodeId(0), body)
     };
     for (most, nodes, terms) in [(199, 1, 0), (200, 1_000, 0), (201, 1_000, 1_000)] {
         assert_eq!(evaluate(most, nodes, terms), Ok(Datum::Truth(true)));
@@ -207,7 +207,7 @@ fn the_size_of_a_diagram() {
     let vertices = |others: usize| {
         let domain = format!("(and {} {})", "(or A B) ".repeat(12), "C ".repeat(others));
         let theory = theory(&format!("(definition Root A B C) (part p {domain} A)"));
-        Library::new(&theory).diagram(symbol(&theory.terms(), "Root")).map(|d| d.vertex_count())
+        Environment::new(&theory).diagram(symbol(&theory.terms(), "Root")).map(|d| d.vertex_count())
     };
     assert_eq!(vertices(16_300), Ok(1));
     assert!(is_limit(vertices(16_400)));
@@ -217,16 +217,16 @@ fn the_size_of_a_diagram() {
 #[ignore = "takes 25 seconds"]
 fn the_individuals_of_shared_nodes() {
     let theory = theory(SIGNATURE);
-    let (mut library, t) = (Library::new(&theory), theory.terms());
+    let (mut environment, t) = (Environment::new(&theory), theory.terms());
     // With n edges, this looks at n bundles, a member of each, and n more for each of those.
     let each_pair = term(&t, "(forall (fillers ^0 q) (forall (fillers ^1 q) true))");
     let mut evaluate = |edges| {
         let whole =
-            example(&mut library, &format!("(node) (node {})", "(part 0 2 q)".repeat(edges)));
-        library.evaluate(&t, whole, each_pair)
+            example(&mut environment, &format!("(node) (node {})", "(part 0 2 q)".repeat(edges)));
+        environment.evaluate(&t, whole, each_pair)
     };
     assert_eq!(evaluate(2_895), Ok(Datum::Truth(true)));
-    assert_eq!(evaluate(2_896), Err(Flaw::Limit("the unfolding of a model")));
+    assert_eq!(evaluate(2_896), Err(KernelError::Limit("the unfolding of a model")));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod arenas;
 mod binding;
 mod certificates;
+mod compatibility;
 mod forgeries;
 mod generate;
 mod jobs;

@@ -1,12 +1,12 @@
 //! What the model checker accepts and refuses.
 
-use abd_kernel::{AxiomId, Datum, Failure, Library, NodeId, Rational};
+use abd_kernel::{AxiomId, Datum, Environment, Failure, NodeId, Rational};
 
 use crate::notation::{SIGNATURE, accepted, example, model, table, term, theory, trees};
 
 fn check(axiom: &str, nodes: &str) -> Result<(), Vec<Failure>> {
     let theory = theory(&format!("{SIGNATURE} (axiom {axiom})"));
-    Library::new(&theory).check_model(model(&theory.terms(), nodes)).map(drop)
+    Environment::new(&theory).check_model(model(&theory.terms(), nodes)).map(drop)
 }
 
 const LAYOUTS: &str = "
@@ -107,11 +107,11 @@ fn a_failure_names_its_node_and_its_axiom() {
 #[test]
 fn a_size_is_exact_however_large() {
     let theory = theory(SIGNATURE);
-    let (mut library, t) = (Library::new(&theory), theory.terms());
+    let (mut environment, t) = (Environment::new(&theory), theory.terms());
     let levels: String = (0..30).map(|below| format!("(node (part {below} 10 q))")).collect();
-    let top = example(&mut library, &format!("(node) {levels}"));
+    let top = example(&mut environment, &format!("(node) {levels}"));
     let size = Rational::parse(&format!("{}0", "1".repeat(30))).unwrap();
-    assert_eq!(library.evaluate(&t, top, term(&t, "(size ^0)")), Ok(Datum::Number(size)));
+    assert_eq!(environment.evaluate(&t, top, term(&t, "(size ^0)")), Ok(Datum::Number(size)));
 }
 
 /// A whole, which is `c`. Its parts are nodes 0 and 1 and three of node 3, each with a part of its
@@ -207,7 +207,7 @@ fn each_head_has_its_value() {
 fn assert_values(nodes: &str, at: u32, values: &str) {
     let theory = theory(SIGNATURE);
     let t = theory.terms();
-    let checked = Library::new(&theory).check_model(model(&t, nodes)).unwrap();
+    let checked = Environment::new(&theory).check_model(model(&t, nodes)).unwrap();
     for (case, expected) in table(values) {
         let value = checked.evaluate(&t, NodeId(at), term(&t, case));
         if let Some(value) = accepted(case, value, expected) {

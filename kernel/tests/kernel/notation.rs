@@ -109,7 +109,7 @@ impl Tree {
     }
 
     /// `(by RULE PREMISE... : TERM...)` is a step, and any other formula is assumed.
-    pub fn fact(&self, proof: &Proof<'_>) -> Result<Fact, Flaw> {
+    pub fn fact(&self, proof: &Proof<'_>) -> Result<Fact, KernelError> {
         let ("by", [rule, rest @ ..]) = (&*self.word, &self.args[..]) else {
             return proof.apply(Rule::Assume, &[], &[self.term(proof)]);
         };
@@ -152,11 +152,11 @@ impl Tree {
 }
 
 /// Checks a proof, and adds its theorem.
-pub fn prove(library: &mut Library<'_>, steps: &str) -> TheoremId {
-    let proof = Proof::new(library);
+pub fn prove(environment: &mut Environment<'_>, steps: &str) -> TheoremId {
+    let proof = Proof::new(environment);
     let theorem = trees(steps)[0].fact(&proof).and_then(|fact| proof.finish(fact));
     drop(proof);
-    library.add(theorem.unwrap_or_else(|flaw| panic!("{steps}: {flaw}"))).unwrap()
+    environment.add(theorem.unwrap_or_else(|error| panic!("{steps}: {error}"))).unwrap()
 }
 
 /// Each of these formulas as an axiom, for `theory`.
@@ -165,10 +165,10 @@ pub fn axioms(formulas: &str) -> String {
 }
 
 pub fn theory(text: &str) -> Theory {
-    try_theory(text).unwrap_or_else(|flaw| panic!("{text}: {flaw}"))
+    try_theory(text).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
-pub fn try_theory(text: &str) -> Result<Theory, Flaw> {
+pub fn try_theory(text: &str) -> Result<Theory, KernelError> {
     let mut theory = TheoryBuilder::default();
     for Tree { word, args } in trees(text) {
         match &*word {
@@ -265,11 +265,11 @@ pub fn model(t: &Terms<'_>, text: &str) -> Model {
 }
 
 /// Checks a model and adds it, and gives its last node.
-pub fn example(library: &mut Library<'_>, text: &str) -> Example {
-    let model = model(&library.theory().terms(), text);
+pub fn example(environment: &mut Environment<'_>, text: &str) -> Example {
+    let model = model(&environment.theory().terms(), text);
     let node = NodeId(model.nodes.len() as u32 - 1);
-    let checked = library.check_model(model).unwrap_or_else(|all| panic!("{text}: {all:?}"));
-    Example { model: library.add_model(checked).unwrap(), node }
+    let checked = environment.check_model(model).unwrap_or_else(|all| panic!("{text}: {all:?}"));
+    Example { model: environment.add_model(checked).unwrap(), node }
 }
 
 /// The two halves of each `CASE => EXPECTED` line. Blank lines and `;` comments are skipped.
@@ -279,11 +279,11 @@ pub fn table(text: &str) -> impl Iterator<Item = (&str, &str)> {
     lines.map(|line| line.split_once(" => ").unwrap_or_else(|| panic!("no `=>`: {line}")))
 }
 
-/// What `result` holds, or `None` where `expected` is `! WORDS` and its flaw has those words.
-pub fn accepted<T: Debug>(case: &str, result: Result<T, Flaw>, expected: &str) -> Option<T> {
+/// What `result` holds, or `None` where `expected` is `! WORDS` and its error has those words.
+pub fn accepted<T: Debug>(case: &str, result: Result<T, KernelError>, expected: &str) -> Option<T> {
     match (result, expected.strip_prefix("! ")) {
         (Ok(value), None) => Some(value),
-        (Err(flaw), Some(words)) if flaw.to_string().contains(words) => None,
+        (Err(error), Some(words)) if error.to_string().contains(words) => None,
         (result, _) => panic!("{case}\n gave {result:?}, not {expected}"),
     }
 }

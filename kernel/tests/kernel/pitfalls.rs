@@ -1,15 +1,15 @@
 //! Each way in which other proof checkers have been unsound, tried on this one.
 
 use abd_kernel::certificate::{verify, write};
-use abd_kernel::{Flaw, Library, Op, Proof, Rule, SymbolKind, TheoryBuilder, TypeRole};
+use abd_kernel::{Environment, KernelError, Op, Proof, Rule, SymbolKind, TheoryBuilder, TypeRole};
 
 use crate::notation::{SIGNATURE, accepted, model, table, term, theory, trees, try_theory};
 
-/// Checks steps, each with its conclusion or its flaw, in one proof.
+/// Checks steps, each with its conclusion or its error, in one proof.
 fn steps(cases: &str) {
     let theory = theory(SIGNATURE);
-    let library = Library::new(&theory);
-    let proof = Proof::new(&library);
+    let environment = Environment::new(&theory);
+    let proof = Proof::new(&environment);
     for (case, expected) in table(cases) {
         if let Some(fact) = accepted(case, trees(case)[0].fact(&proof), expected) {
             assert_eq!(proof.formula(fact), term(&proof, expected), "{case}");
@@ -51,17 +51,17 @@ fn a_remembered_subterm_is_not_reused_under_another_binder() {
 }
 
 #[test]
-fn what_one_library_checked_is_refused_by_another() {
+fn what_one_environment_checked_is_refused_by_another() {
     let theory = theory(SIGNATURE);
-    let (library, mut other) = (Library::new(&theory), Library::new(&theory));
-    let proof = Proof::new(&library);
+    let (environment, mut other) = (Environment::new(&theory), Environment::new(&theory));
+    let proof = Proof::new(&environment);
     let fact = proof.apply(Rule::Propagate, &[], &[proof.truth(true)]).unwrap();
-    assert_eq!(other.add(proof.finish(fact).unwrap()), Err(Flaw::Foreign));
-    let checked = library.check_model(model(&proof, "(node)")).unwrap();
-    assert_eq!(other.add_model(checked), Err(Flaw::Foreign));
+    assert_eq!(other.add(proof.finish(fact).unwrap()), Err(KernelError::Foreign));
+    let checked = environment.check_model(model(&proof, "(node)")).unwrap();
+    assert_eq!(other.add_model(checked), Err(KernelError::Foreign));
     assert_eq!(
-        Proof::new(&library).apply(Rule::Eliminate, &[fact], &[]),
-        Err(Flaw::Missing("step"))
+        Proof::new(&environment).apply(Rule::Eliminate, &[fact], &[]),
+        Err(KernelError::Missing("step"))
     );
 }
 
@@ -94,15 +94,15 @@ fn nothing_is_compared_with_itself() {
 #[test]
 fn a_contradiction_under_a_hypothesis_is_no_theorem() {
     let theory = theory(SIGNATURE);
-    let library = Library::new(&theory);
-    let proof = Proof::new(&library);
+    let environment = Environment::new(&theory);
+    let proof = Proof::new(&environment);
     let finish = |steps| proof.finish(trees(steps)[0].fact(&proof).unwrap()).map(drop);
-    assert_eq!(finish("(by propagate f (not f) : false)"), Err(Flaw::Undischarged));
+    assert_eq!(finish("(by propagate f (not f) : false)"), Err(KernelError::Undischarged));
     assert_eq!(
         finish("(by discharge (by propagate f (not f) : false) : f)"),
-        Err(Flaw::Undischarged)
+        Err(KernelError::Undischarged)
     );
-    assert_eq!(finish("(by generalize false : x A)"), Err(Flaw::Undischarged));
+    assert_eq!(finish("(by generalize false : x A)"), Err(KernelError::Undischarged));
     assert_eq!(finish("(by discharge false : false)"), Ok(()));
 }
 
@@ -126,7 +126,7 @@ fn different_names_stay_different() {
         theory.make(Op::Text(name.into()), &[]);
     }
     let theory = theory.finish();
-    let read = verify(&write(&Library::new(&theory), &[], &[])).unwrap().theory;
+    let read = verify(&write(&Environment::new(&theory), &[], &[])).unwrap().theory;
     assert_eq!(read.terms().declarations(), theory.terms().declarations());
     steps("(by rewrite (= x x) : (= u u)) => ! does not follow");
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use abd_kernel::{Flaw, Library, Proof, Rule, Term};
+use abd_kernel::{Environment, KernelError, Proof, Rule, Term};
 
 use crate::notation::{SIGNATURE, Tree, accepted, table, theory, trees};
 
@@ -37,9 +37,9 @@ impl Tree {
 #[test]
 fn each_case_has_its_conclusion_or_its_flaw() {
     let theory = theory(SIGNATURE);
-    let library = Library::new(&theory);
+    let environment = Environment::new(&theory);
     for (step, expected) in cases() {
-        let (proof, step, case) = (Proof::new(&library), step.plain(), format!("{step:?}"));
+        let (proof, step, case) = (Proof::new(&environment), step.plain(), format!("{step:?}"));
         let Some(fact) = accepted(&case, step.fact(&proof), expected) else { continue };
         let terms = |text| Vec::from_iter(trees(text).iter().map(|tree| tree.plain().term(&proof)));
         let (hypotheses, conclusion): (BTreeSet<Term>, _) = match expected.split_once("|-") {
@@ -73,9 +73,9 @@ fn each_rule_is_accepted_rejected_and_documented() {
 #[test]
 fn a_spare_premise_or_term_is_refused() {
     let theory = theory(SIGNATURE);
-    let library = Library::new(&theory);
+    let environment = Environment::new(&theory);
     for (step, _) in cases().filter(|case| !case.1.starts_with('!')) {
-        let (proof, mut step) = (Proof::new(&library), step.plain());
+        let (proof, mut step) = (Proof::new(&environment), step.plain());
         let rule = step.args[0].word.clone();
         if step.args.iter().all(|tree| tree.word != ":") {
             step.args.extend(trees(":"));
@@ -88,7 +88,7 @@ fn a_spare_premise_or_term_is_refused() {
         for (at, spare, _) in spares.iter().filter(|spare| !spare.2.contains(&&*rule)) {
             let mut longer = step.clone();
             longer.args.insert(*at, trees(spare).remove(0));
-            assert_eq!(longer.fact(&proof), Err(Flaw::Arity), "{longer:?}");
+            assert_eq!(longer.fact(&proof), Err(KernelError::Arity), "{longer:?}");
         }
     }
 }

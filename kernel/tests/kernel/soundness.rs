@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
-use abd_kernel::{Example, Failure, Flaw, Library, NodeId, Proof, Rule, Terms};
+use abd_kernel::{Environment, Failure, KernelError, NodeId, Proof, Rule, Terms, Witness};
 
 use crate::generate::{Dice, Scope, for_each_seed};
 use crate::notation::{SIGNATURE, Tree, term, theory};
@@ -91,7 +91,7 @@ fn random_world(dice: &Dice, t: &Terms<'_>) -> World {
 #[test]
 fn each_rule_preserves_truth() {
     let theory = theory(SIGNATURE);
-    let library = Library::new(&theory);
+    let environment = Environment::new(&theory);
     let mut tables: BTreeMap<String, [Vec<Tree>; 2]> = BTreeMap::new();
     for (step, expected) in cases() {
         let rejects = usize::from(expected.starts_with('!'));
@@ -99,7 +99,7 @@ fn each_rule_preserves_truth() {
     }
     let tested = RefCell::new(BTreeMap::<&str, usize>::new());
     for_each_seed(400, |dice| {
-        let proof = Proof::new(&library);
+        let proof = Proof::new(&environment);
         let worlds = [(); 4].map(|()| random_world(dice, &proof));
         for name in Rule::ALL.iter().map(|rule| rule.name()) {
             let step = random_step(dice, &tables[name][usize::from(dice.one_in(4))]);
@@ -124,19 +124,19 @@ fn a_value_in_a_model_is_its_value_at_each_occurrence() {
     let theory = theory(SIGNATURE);
     let [at_unshared, at_shared] = [Cell::new(0), Cell::new(0)];
     for_each_seed(600, |dice| {
-        let (mut library, t) = (Library::new(&theory), theory.terms());
+        let (mut environment, t) = (Environment::new(&theory), theory.terms());
         let model = dice.model(&t);
         let world = World::unfold(&model).filter(|world| Oracle::new(&t, world, 0).is_typed());
-        let checked = library.check_model(model.clone());
+        let checked = environment.check_model(model.clone());
         assert_eq!(checked.is_ok(), world.is_some(), "{model:?}");
         let (Ok(checked), Some(world)) = (checked, world) else { return };
-        let id = library.add_model(checked).unwrap();
+        let id = environment.add_model(checked).unwrap();
         for _ in 0..60 {
             let kind = *dice.pick(&['f', 'f', 'n', 'n', 'i', 'a', 'a']);
             let text = dice.term(kind, 1 + dice.below(3), Scope { binders: 1, ..CLOSED });
             let (body, x) = (term(&t, &text), dice.below(world.individuals.len()));
             let node = NodeId(world.individuals[x].node as u32);
-            let Ok(datum) = library.evaluate(&t, Example { model: id, node }, body) else {
+            let Ok(datum) = environment.evaluate(&t, Witness { model: id, node }, body) else {
                 continue;
             };
             let occurrences = (0..world.individuals.len())
@@ -168,15 +168,15 @@ fn a_model_is_accepted_only_if_its_unfolding_satisfies_the_axiom() {
     for_each_seed(600, |dice| {
         let axiom = dice.expand(dice.choose(AXIOMS), dice.below(3), CLOSED);
         let theory = theory(&format!("{SIGNATURE} (axiom {axiom})"));
-        let (library, t) = (Library::new(&theory), theory.terms());
+        let (environment, t) = (Environment::new(&theory), theory.terms());
         for salt in 0..6 {
             let model = dice.model(&t);
             let holds = World::unfold(&model).is_some_and(|world| {
                 let mut oracle = Oracle::new(&t, &world, salt);
                 oracle.is_typed() && oracle.holds(theory.axioms()[0].formula)
             });
-            let is_false = |failure: &Failure| failure.flaw == Flaw::False;
-            let (tally, expected) = match library.check_model(model.clone()) {
+            let is_false = |failure: &Failure| failure.flaw == KernelError::False;
+            let (tally, expected) = match environment.check_model(model.clone()) {
                 Ok(_) => (&accepted, true),
                 Err(failures) if failures.iter().any(is_false) => (&refuted, false),
                 Err(_) => continue,

@@ -1,7 +1,9 @@
 //! The witnesses for the structural properties.
 
 use abd_kernel::Verdict::{Proved, Refuted, Unknown};
-use abd_kernel::{Diagram, Evidence, Flaw, Library, NodeId, Outcome, TheoremId, Verdict};
+use abd_kernel::{
+    Diagram, Environment, Evidence, KernelError, NodeId, Outcome, TheoremId, Verdict,
+};
 
 use crate::certificates::judge_last;
 use crate::notation::{accepted, axioms, example, prove, symbol, table, theory, trees};
@@ -24,8 +26,11 @@ fn witness(diagram: &Diagram<'_>) -> Evidence {
         .map_or_else(Evidence::Cycle, |ranks| Evidence::Ranks(ranks, None))
 }
 
-fn verdicts(library: &Library<'_>, evidence: &Evidence) -> Result<[Verdict; 3], Flaw> {
-    match judge_last(library, evidence)? {
+fn verdicts(
+    environment: &Environment<'_>,
+    evidence: &Evidence,
+) -> Result<[Verdict; 3], KernelError> {
+    match judge_last(environment, evidence)? {
         Outcome::Diagram { decomposition, design, detailed } => {
             Ok([decomposition, design, detailed])
         }
@@ -81,9 +86,9 @@ fn a_diagram_has_the_properties_that_its_graph_shows() {
     for (case, expected) in table(DIAGRAMS) {
         let axioms = "(axiom (disjoint A B C)) (axiom (subtype V1 V)) (axiom (subtype V2 V))";
         let theory = theory(&format!("{TYPES} {axioms} {case}"));
-        let library = Library::new(&theory);
-        let evidence = witness(&library.diagram(symbol(&theory.terms(), "A")).unwrap());
-        assert_eq!(format!("{:?}", verdicts(&library, &evidence).unwrap()), expected, "{case}");
+        let environment = Environment::new(&theory);
+        let evidence = witness(&environment.diagram(symbol(&theory.terms(), "A")).unwrap());
+        assert_eq!(format!("{:?}", verdicts(&environment, &evidence).unwrap()), expected, "{case}");
     }
 }
 
@@ -109,8 +114,8 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
     for (case, expected) in table(DIVISIONS) {
         let parts = "(part p A B) (part q A C) (part r A D)";
         let theory = theory(&format!("{TYPES} {parts} {}", axioms(case)));
-        let (library, t) = (Library::new(&theory), theory.terms());
-        let names = library.diagram(symbol(&t, "A")).unwrap().undivided().map(|mut pair| {
+        let (environment, t) = (Environment::new(&theory), theory.terms());
+        let names = environment.diagram(symbol(&t, "A")).unwrap().undivided().map(|mut pair| {
             pair.sort();
             pair.map(|class| &*t.declarations()[class.0 as usize].name).join(" ")
         });
@@ -122,9 +127,9 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
 fn a_vertex_has_its_most_specific_definitions_as_blocks() {
     let theory =
         theory(&format!("{TYPES} (part p A U) {}", axioms("(subtype U (and B C)) (subtype C D)")));
-    let (library, t) = (Library::new(&theory), theory.terms());
+    let (environment, t) = (Environment::new(&theory), theory.terms());
     let [a, b, c] = ["A", "B", "C"].map(|name| symbol(&t, name));
-    let diagram = library.diagram(a).unwrap();
+    let diagram = environment.diagram(a).unwrap();
     assert_eq!([0, 1, 2].map(|vertex| diagram.blocks(vertex)), [&[a][..], &[b, c], &[]]);
 }
 
@@ -150,10 +155,10 @@ fn a_diagram_lists_the_assumptions_of_the_axioms_that_it_reads() {
             trees(case).into_iter().map(|formula| format!("(assumed {formula:?} second)"));
         let declared = "(part p A B) (property r A B) (assumed true first)";
         let theory = theory(&format!("{TYPES} {declared} {}", String::from_iter(assumed)));
-        let library = Library::new(&theory);
-        let evidence = witness(&library.diagram(symbol(&theory.terms(), "A")).unwrap());
+        let environment = Environment::new(&theory);
+        let evidence = witness(&environment.diagram(symbol(&theory.terms(), "A")).unwrap());
         let wanted = if expected == "true" { 0b10 } else { 0 };
-        assert_eq!(library.judge(0, &evidence).unwrap().assumptions, wanted, "{case}");
+        assert_eq!(environment.judge(0, &evidence).unwrap().assumptions, wanted, "{case}");
     }
 }
 
@@ -161,9 +166,10 @@ fn a_diagram_lists_the_assumptions_of_the_axioms_that_it_reads() {
 fn a_false_witness_is_refused() {
     let theory =
         theory(&format!("{TYPES} (part p A B) (part q B C) (axiom (disjoint A (or B C)))"));
-    let mut library = Library::new(&theory);
-    let [both, one] = ["(node B C)", "(node B)"].map(|nodes| Some(example(&mut library, nodes)));
-    let judge = |evidence| verdicts(&library, &evidence).ok();
+    let mut environment = Environment::new(&theory);
+    let [both, one] =
+        ["(node B C)", "(node B)"].map(|nodes| Some(example(&mut environment, nodes)));
+    let judge = |evidence| verdicts(&environment, &evidence).ok();
     assert_eq!(judge(Evidence::None), Some([Unknown; 3]));
     assert_eq!(judge(Evidence::Ranks(vec![2, 1, 0], None)), Some([Unknown, Unknown, Refuted]));
     assert_eq!(judge(Evidence::Ranks(vec![2, 1, 0], both)), Some([Refuted; 3]));
@@ -203,12 +209,12 @@ fn a_template_is_fixed_from_the_leaves_up() {
         let variants = "(axiom (subtype V1 V)) (axiom (subtype V2 V))";
         let theory =
             theory(&format!("{TYPES} (part p A B) {axioms} {variants} (ask template {subject})"));
-        let mut library = Library::new(&theory);
+        let mut environment = Environment::new(&theory);
         let theorems: Vec<TheoremId> = (0..trees(&formulas).len())
-            .map(|at| prove(&mut library, &format!("(by axiom {at})")))
+            .map(|at| prove(&mut environment, &format!("(by axiom {at})")))
             .collect();
         if let Some(outcome) =
-            accepted(case, judge_last(&library, &Evidence::Shapes(theorems)), expected)
+            accepted(case, judge_last(&environment, &Evidence::Shapes(theorems)), expected)
         {
             assert_eq!(outcome, Outcome::Verdict(Proved));
         }
@@ -220,13 +226,13 @@ fn a_template_is_fixed_from_the_leaves_up() {
 fn a_template_fixes_only_types_of_the_theory() {
     let leaf = "(forall A (and (= (fillers ^0 parts) nothing) true))";
     let theory = theory(&format!("{TYPES} (axiom {leaf}) (ask template A)"));
-    let mut library = Library::new(&theory);
+    let mut environment = Environment::new(&theory);
     let narrowed = "(by forall-subtype (by axiom 0) (by sets : (subtype (and A A) A)))";
-    let theorems = [narrowed, "(by axiom 0)"].map(|steps| prove(&mut library, steps));
-    assert!(judge_last(&library, &Evidence::Shapes(theorems[1..].to_vec())).is_ok());
+    let theorems = [narrowed, "(by axiom 0)"].map(|steps| prove(&mut environment, steps));
+    assert!(judge_last(&environment, &Evidence::Shapes(theorems[1..].to_vec())).is_ok());
     assert_eq!(
-        judge_last(&library, &Evidence::Shapes(theorems.to_vec())),
-        Err(Flaw::Expected("a type that the theory speaks of"))
+        judge_last(&environment, &Evidence::Shapes(theorems.to_vec())),
+        Err(KernelError::Expected("a type that the theory speaks of"))
     );
 }
 
@@ -243,11 +249,11 @@ const DIFFERENCES: &str = "
 #[test]
 fn two_instances_must_differ_in_their_parts() {
     let theory = theory(&format!("{TYPES} (ask template A)"));
-    let mut library = Library::new(&theory);
+    let mut environment = Environment::new(&theory);
     for (case, expected) in table(DIFFERENCES) {
         let evidence =
-            Evidence::Difference(example(&mut library, &format!("(node) {case}")), NodeId(1));
-        if let Some(outcome) = accepted(case, judge_last(&library, &evidence), expected) {
+            Evidence::Difference(example(&mut environment, &format!("(node) {case}")), NodeId(1));
+        if let Some(outcome) = accepted(case, judge_last(&environment, &evidence), expected) {
             assert_eq!(outcome, Outcome::Verdict(Refuted));
         }
     }

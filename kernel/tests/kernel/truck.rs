@@ -1,6 +1,6 @@
 //! A worked example: a truck with 4 to 6 wheels of weight 10.
 
-use abd_kernel::{Evidence, Library, TheoremId, Theory};
+use abd_kernel::{Environment, Evidence, TheoremId, Theory};
 
 use crate::notation::{example, prove, theory};
 
@@ -36,14 +36,14 @@ pub fn trucks(wheels: u32) -> String {
 }
 
 /// A piece of evidence for each question.
-pub fn evidence(library: &mut Library<'_>) -> Vec<Evidence> {
+pub fn evidence(environment: &mut Environment<'_>) -> Vec<Evidence> {
     let (wheels, total) = ("(fillers x wheels)", "(sum (fillers x wheels) (m ^0))");
-    let of_truck = |library: &mut Library<'_>, steps: &str| -> TheoremId {
-        prove(library, &format!("(by generalize {steps} : x Truck)"))
+    let of_truck = |environment: &mut Environment<'_>, steps: &str| -> TheoremId {
+        prove(environment, &format!("(by generalize {steps} : x Truck)"))
     };
     let is_wheel = format!("(by subsume (in y {wheels}) (by range : {wheels}))");
     let each = format!("(by generalize (by instantiate (by axiom 2) {is_wheel}) : y {wheels})");
-    let lemma = of_truck(library, &format!("(by sum-compare {each})")).0;
+    let lemma = of_truck(environment, &format!("(by sum-compare {each})")).0;
     let cite = |what: String| format!("(by instantiate (by {what}) (in x Truck))");
     let (sum, most, least) =
         (cite(format!("theorem {lemma}")), cite("axiom 0".into()), cite("axiom 1".into()));
@@ -51,15 +51,15 @@ pub fn evidence(library: &mut Library<'_>) -> Vec<Evidence> {
     let lower = format!("(by linear {sum} {least} : (< 39 {total}) 1 -1 10)");
     let heavy = format!("(by linear {lower} : (not (<= {total} 39)) 1 1)");
 
-    let proof = of_truck(library, &format!("(by discharge {upper} : true)"));
+    let proof = of_truck(environment, &format!("(by discharge {upper} : true)"));
     let refutation = of_truck(
-        library,
+        environment,
         &format!("(by propagate {heavy} : (not (implies true (<= {total} 39))))"),
     );
-    let vacuity = of_truck(library, &heavy);
-    let empty = prove(library, "(by generalize (by eliminate (in x nothing)) : x nothing)");
-    let bounds = vec![of_truck(library, &upper), of_truck(library, &lower)];
-    let six = example(library, &trucks(6));
+    let vacuity = of_truck(environment, &heavy);
+    let empty = prove(environment, "(by generalize (by eliminate (in x nothing)) : x nothing)");
+    let bounds = vec![of_truck(environment, &upper), of_truck(environment, &lower)];
+    let six = example(environment, &trucks(6));
     vec![
         Evidence::Proof(proof),                           // 0
         Evidence::Example(six),                           // 1

@@ -1,18 +1,18 @@
 //! What the kernel makes of a built unit, whose unstated values are never zero.
 
-use abd_kernel::{AxiomId, Datum, Failure, Flaw, Library, NodeId, Verdict, certificate};
+use abd_kernel::{AxiomId, Datum, Environment, Failure, KernelError, NodeId, Verdict, certificate};
 
 use crate::notation::{SIGNATURE, model, symbol, table, term, theory};
 
 /// The verdict, which a certificate must give again.
 fn inspect(axioms: &str, nodes: &str) -> Option<Verdict> {
     let theory = theory(&format!("{SIGNATURE} {axioms}"));
-    let (library, t) = (Library::new(&theory), theory.terms());
+    let (environment, t) = (Environment::new(&theory), theory.terms());
     let (subject, unit) = (term(&t, "A"), model(&t, nodes));
-    let verdict = library.inspect(subject, unit.clone()).ok().map(|found| found.verdict());
+    let verdict = environment.inspect(subject, unit.clone()).ok().map(|found| found.verdict());
     let lines = certificate::unit("u", subject, &unit) + "end\n";
     let verified =
-        certificate::verify(&certificate::write(&library, &[], &[]).replace("end\n", &lines));
+        certificate::verify(&certificate::write(&environment, &[], &[]).replace("end\n", &lines));
     assert_eq!(verified.ok().map(|verified| verified.units[0].2), verdict, "{nodes}");
     verdict
 }
@@ -78,14 +78,15 @@ fn only_an_equation_that_has_to_hold_gives_a_value() {
 #[test]
 fn an_inspection_names_each_failure_and_keeps_what_it_derived() {
     let theory = theory(&format!("{SIGNATURE} {TOTAL}"));
-    let (library, t) = (Library::new(&theory), theory.terms());
+    let (environment, t) = (Environment::new(&theory), theory.terms());
     let unit = model(&t, "(node B (m 6)) (node A (part 0 1 p))");
-    let mut found = library.inspect(term(&t, "A"), unit.clone()).unwrap();
+    let mut found = environment.inspect(term(&t, "A"), unit.clone()).unwrap();
     let whole = NodeId(1);
-    let too_heavy = Failure { node: Some(whole), axiom: Some(AxiomId(1)), flaw: Flaw::False };
+    let too_heavy =
+        Failure { node: Some(whole), axiom: Some(AxiomId(1)), flaw: KernelError::False };
     assert_eq!((found.failures(), found.model()), (&[too_heavy][..], &unit));
     let mut value = |body| found.evaluate(&t, whole, term(&t, body));
-    assert_eq!(value("(kg ^0)"), Err(Flaw::Unstated(whole, symbol(&t, "kg"))));
+    assert_eq!(value("(kg ^0)"), Err(KernelError::Unstated(whole, symbol(&t, "kg"))));
     assert_eq!(value("(m ^0)"), Ok(Datum::Number(6.into())));
-    assert_eq!(library.inspect(term(&t, "p"), unit).err(), Some(Flaw::IllTyped));
+    assert_eq!(environment.inspect(term(&t, "p"), unit).err(), Some(KernelError::IllTyped));
 }

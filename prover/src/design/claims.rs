@@ -1,14 +1,14 @@
 //! Claims and ranges. Each starts from the summaries alone, and looks deeper only while the answer
 //! is neither proved nor shown by an instance.
 
-use abd_kernel::{Evidence, Fact, Flaw, NodeId, Op, Proof, Sort, Term, Terms, TheoremId};
+use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Terms, TheoremId};
 
 use super::build::{Builder, Unbuilt};
 use super::scene::{Plan, Scene, is_opaque, variable};
 use super::{Known, Reply};
 use crate::smt::Status;
 use crate::steps::{Step, Steps};
-use crate::{Obstacle, equations};
+use crate::{UnknownReason, equations};
 
 /// The depths that a claim is tried at, and how many sites each try may unfold.
 const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];
@@ -26,7 +26,7 @@ pub(super) struct Claim {
 #[derive(Default)]
 struct Progress {
     proof: Option<Fact>,
-    counterexample: Option<Result<NodeId, Obstacle>>,
+    counterexample: Option<Result<NodeId, UnknownReason>>,
 }
 
 enum Look {
@@ -34,7 +34,7 @@ enum Look {
     Undecided { could_deepen: bool, has_run_out: bool, is_focused: bool, is_partial: bool },
 }
 
-fn is_unsatisfiable(scene: &mut Scene<'_>, formula: Term) -> Result<bool, Flaw> {
+fn is_unsatisfiable(scene: &mut Scene<'_>, formula: Term) -> Result<bool, KernelError> {
     Ok(matches!(scene.solver.check(&[formula])?, Status::Unsatisfiable(_)))
 }
 
@@ -44,12 +44,12 @@ impl Claim {
         p: &Proof<'_>,
         known: Known<'_>,
         builder: &mut Builder<'_>,
-    ) -> Result<Reply, Flaw> {
+    ) -> Result<Reply, KernelError> {
         let x = variable(p, 0);
         let member = p.is(x, self.subject);
         let theorem = |fact| p.finish(p.generalize(fact, member)?);
         let mut progress = Progress::default();
-        let mut obstacle = Obstacle::Incomplete("this claim");
+        let mut obstacle = UnknownReason::Incomplete("this claim");
         // An assertion's own subject has no summary without it.
         for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
             let plan = |is_focused| Plan {
@@ -69,7 +69,7 @@ impl Claim {
                     return Ok(Reply::Theorem(evidence, theorem(fact)?));
                 }
                 Look::Undecided { could_deepen, has_run_out, .. } => {
-                    obstacle = if has_run_out { Obstacle::Budget } else { obstacle };
+                    obstacle = if has_run_out { UnknownReason::Budget } else { obstacle };
                     could_deepen
                 }
             };
@@ -106,7 +106,7 @@ impl Claim {
         known: Known<'_>,
         plan: &Plan,
         progress: &mut Progress,
-    ) -> Result<Look, Flaw> {
+    ) -> Result<Look, KernelError> {
         let x = variable(p, 0);
         let claim = p.open(p.implies(self.assumption, self.goal), x);
         let assumption = p.open(self.assumption, x);
@@ -131,7 +131,7 @@ impl Claim {
         })
     }
 
-    fn prove(&self, scene: &mut Scene<'_>, claim: Term) -> Result<Option<Fact>, Flaw> {
+    fn prove(&self, scene: &mut Scene<'_>, claim: Term) -> Result<Option<Fact>, KernelError> {
         let p = scene.p;
         if is_unsatisfiable(scene, p.not(claim))? {
             return scene.solver.proof_of(claim).map(Some);
@@ -152,22 +152,25 @@ impl Claim {
         p: &Proof<'_>,
         builder: &mut Builder<'_>,
         progress: &mut Progress,
-        theorem: &dyn Fn(Fact) -> Result<abd_kernel::Theorem, Flaw>,
-    ) -> Result<Option<Reply>, Flaw> {
+        theorem: &dyn Fn(Fact) -> Result<abd_kernel::Theorem, KernelError>,
+    ) -> Result<Option<Reply>, KernelError> {
         let (x, body) = (variable(p, 0), p.implies(self.assumption, self.goal));
         // An instance of which a body surely holds, or a proof that it never does.
-        let mut seek = |wanted: Term| -> Result<Result<Result<NodeId, Fact>, Obstacle>, Flaw> {
-            let mut opaque = None;
-            let sure = surely(p, wanted, true, &mut opaque);
-            Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
-                (Ok(node), _) => Ok(Ok(node)),
-                (Err(Unbuilt::Impossible(fact)), None) => {
-                    Ok(Err(deny(p, fact, p.open(wanted, x))?))
-                }
-                (Err(Unbuilt::Impossible(_)), Some(symbol)) => Err(Obstacle::Opaque(symbol)),
-                (Err(Unbuilt::Stuck(obstacle)), _) => Err(obstacle),
-            })
-        };
+        let mut seek =
+            |wanted: Term| -> Result<Result<Result<NodeId, Fact>, UnknownReason>, KernelError> {
+                let mut opaque = None;
+                let sure = surely(p, wanted, true, &mut opaque);
+                Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
+                    (Ok(node), _) => Ok(Ok(node)),
+                    (Err(Unbuilt::Impossible(fact)), None) => {
+                        Ok(Err(deny(p, fact, p.open(wanted, x))?))
+                    }
+                    (Err(Unbuilt::Impossible(_)), Some(symbol)) => {
+                        Err(UnknownReason::Opaque(symbol))
+                    }
+                    (Err(Unbuilt::Stuck(obstacle)), _) => Err(obstacle),
+                })
+            };
         if progress.proof.is_none() {
             match seek(p.not(body))? {
                 Ok(Ok(node)) => progress.counterexample = Some(Ok(node)),
@@ -224,7 +227,7 @@ fn opaque_in(t: &Terms<'_>, term: Term) -> Option<abd_kernel::Symbol> {
 }
 
 /// Makes products linear wherever the equations give a factor a constant value.
-fn fix_factors(scene: &mut Scene<'_>) -> Result<(), Flaw> {
+fn fix_factors(scene: &mut Scene<'_>) -> Result<(), KernelError> {
     let factors = scene.solver.factors();
     if factors.is_empty() {
         return Ok(());
@@ -239,7 +242,7 @@ pub(super) fn ranges(
     known: Known<'_>,
     subject: Term,
     values: &[Term],
-) -> Result<Reply, Flaw> {
+) -> Result<Reply, KernelError> {
     let is_own = |&value: &Term| matches!(p.view(value), (Op::Symbol(_) | Op::Size, &[owner]) if owner == p.bound() && !is_defined(p, value));
     match known.summaries.get(subject) {
         Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
@@ -282,7 +285,7 @@ pub(super) fn prove_about(
     root: Term,
     facts: &[Fact],
     goal: Term,
-) -> Result<Option<Fact>, Flaw> {
+) -> Result<Option<Fact>, KernelError> {
     for depth in DEPTHS {
         let plan = Plan { depth, budget: CLAIM_UNFOLDINGS, ..Plan::default() };
         let mut scene = Scene::new(p, known, &plan, root, facts.to_vec())?;

@@ -18,12 +18,14 @@ mod shapes;
 mod summary;
 mod venn;
 
-use abd_kernel::{Fact, Flaw, Library, NodeId, Op, Proof, Query, SymbolKind, Term, Theory};
+use abd_kernel::{
+    Environment, Fact, KernelError, NodeId, Op, Proof, Query, SymbolKind, Term, Theory,
+};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::steps::Steps;
-use crate::{Answer, Obstacle};
+use crate::{Answer, UnknownReason};
 use build::{Built, Stock};
 use by_class::ByClass;
 use index::{Index, is_class};
@@ -34,7 +36,7 @@ use shapes::Drawn;
 use summary::{Draft, Summary};
 
 /// What a step that the kernel refuses comes to. It is a limit of the kernel, or a fault here.
-const REFUSED: Obstacle = Obstacle::Incomplete("a problem of this form");
+const REFUSED: UnknownReason = UnknownReason::Incomplete("a problem of this form");
 
 /// A wave is run this many groups at a time, so that its drafts are not all held at once.
 const BATCH: usize = 4_096;
@@ -45,7 +47,7 @@ const THEOREMS_PER_CLASS: usize = 3;
 /// What the jobs of one wave share.
 #[derive(Clone, Copy)]
 struct Known<'a> {
-    library: &'a Library<'a>,
+    environment: &'a Environment<'a>,
     index: &'a Index,
     summaries: &'a ByClass<Summary>,
     samples: &'a ByClass<NodeId>,
@@ -59,7 +61,7 @@ struct Known<'a> {
 
 impl Known<'_> {
     /// The sample of a class, if it has been tried.
-    fn sample(&self, class: Term) -> Option<Result<NodeId, Obstacle>> {
+    fn sample(&self, class: Term) -> Option<Result<NodeId, UnknownReason>> {
         let summarised = self.summaries.get(class).and_then(|summary| summary.sample.clone());
         summarised.or_else(|| self.samples.get(class).copied().map(Ok))
     }
@@ -102,19 +104,22 @@ fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> V
 }
 
 /// Answers the questions with these indexes, as far as it can.
-pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> {
-    let theory = library.theory();
+pub(crate) fn answer(environment: &mut Environment<'_>, asked: &[usize]) -> Vec<Answer> {
+    let theory = environment.theory();
     let queries: Vec<_> = asked.iter().map(|&index| &theory.questions()[index].query).collect();
     // Neither of these has much work to share out, so they run side by side.
     let (diagrams, (mut designs, waves)) =
-        rayon::join(|| draw(library, &queries), || Designs::plan(theory, &queries));
-    let lemmas = rollup::lemmas(designs.known(library));
-    designs.lemmas = lemmas.and_then(|theorems| Lemmas::add(library, theorems)).ok();
-    library.reserve(THEOREMS_PER_CLASS * designs.scheduled.len());
+        rayon::join(|| draw(environment, &queries), || Designs::plan(theory, &queries));
+    let lemmas = rollup::lemmas(designs.known(environment));
+    designs.lemmas = lemmas.and_then(|theorems| Lemmas::add(environment, theorems)).ok();
+    environment.reserve(THEOREMS_PER_CLASS * designs.scheduled.len());
     designs.stock.reserve(designs.scheduled.len());
-    waves.iter().flat_map(|wave| wave.chunks(BATCH)).for_each(|it| designs.summarise(library, it));
+    waves
+        .iter()
+        .flat_map(|wave| wave.chunks(BATCH))
+        .for_each(|it| designs.summarise(environment, it));
 
-    let known = designs.known(library);
+    let known = designs.known(environment);
     let replies: Vec<_> = queries.par_iter().map(|query| reply(known, query, &diagrams)).collect();
     let replies = replies.into_iter().map(|(mut reply, built)| {
         let relocate = designs.stock.add(built);
@@ -122,7 +127,7 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
         reply
     });
     let replies = replies.collect();
-    let answers = designs.publish(library, asked, replies);
+    let answers = designs.publish(environment, asked, replies);
     if designs.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
         // Freeing them takes long enough to leave to an idle thread.
         rayon::spawn(move || drop(designs));
@@ -131,9 +136,9 @@ pub(crate) fn answer(library: &mut Library<'_>, asked: &[usize]) -> Vec<Answer> 
 }
 
 /// The diagram under each type that has one asked of it.
-fn draw(library: &Library<'_>, queries: &[&Query]) -> FxHashMap<Term, Drawn> {
+fn draw(environment: &Environment<'_>, queries: &[&Query]) -> FxHashMap<Term, Drawn> {
     let diagram = |query: &&Query| match **query {
-        Query::Diagram { subject } => Some((subject, shapes::diagram(library, subject).ok()?)),
+        Query::Diagram { subject } => Some((subject, shapes::diagram(environment, subject).ok()?)),
         _ => None,
     };
     queries.par_iter().filter_map(diagram).collect()
@@ -141,8 +146,8 @@ fn draw(library: &Library<'_>, queries: &[&Query]) -> FxHashMap<Term, Drawn> {
 
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
 pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
-    let designs = Designs { index: Index::of(p.library().theory()), ..Designs::default() };
-    let known = designs.known(p.library());
+    let designs = Designs { index: Index::of(p.environment().theory()), ..Designs::default() };
+    let known = designs.known(p.environment());
     if let (Op::Forall, &[class, body]) = p.view(goal) {
         let x = scene::variable(p, 0);
         let member = p.assume(p.is(x, class)).ok()?;
@@ -196,11 +201,11 @@ impl Designs {
         (designs, waves)
     }
 
-    fn known<'a>(&'a self, library: &'a Library<'a>) -> Known<'a> {
+    fn known<'a>(&'a self, environment: &'a Environment<'a>) -> Known<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
         let Self { index, summaries, samples, stock, scheduled, .. } = self;
         Known {
-            library,
+            environment,
             index,
             summaries,
             samples,
@@ -212,11 +217,11 @@ impl Designs {
         }
     }
 
-    fn summarise_group(&self, known: Known<'_>, group: &Group) -> Result<Summarised, Flaw> {
+    fn summarise_group(&self, known: Known<'_>, group: &Group) -> Result<Summarised, KernelError> {
         if group.is_recursive {
             return recursion::summarise_together(known, &group.classes).map(Summarised::Each);
         }
-        let (p, class) = (&Proof::new(known.library), group.classes[0]);
+        let (p, class) = (&Proof::new(known.environment), group.classes[0]);
         if let Some(rollup) = Rollup::of(p, known, class) {
             if !group.is_needed && !self.measured.contains(&class) {
                 let (sample, built) = rollup.sample(p);
@@ -230,8 +235,8 @@ impl Designs {
         Ok(Summarised::Each(vec![draft]))
     }
 
-    fn summarise(&mut self, library: &mut Library<'_>, wave: &[Group]) {
-        let known = self.known(library);
+    fn summarise(&mut self, environment: &mut Environment<'_>, wave: &[Group]) {
+        let known = self.known(environment);
         let found = each(wave, |group| self.summarise_group(known, group));
         for (group, found) in wave.iter().zip(found) {
             let drafts = match found {
@@ -243,13 +248,13 @@ impl Designs {
                 Err(_) => continue,
             };
             for (&class, draft) in group.classes.iter().zip(drafts) {
-                if let Ok(summary) = draft.publish(library, &mut self.stock) {
+                if let Ok(summary) = draft.publish(environment, &mut self.stock) {
                     self.summaries.or_insert_with(class, || summary);
                 }
             }
             for &class in group.classes.iter().filter(|_| group.is_recursive) {
                 if self.summaries.get(class).is_some_and(|summary| !summary.is_empty) {
-                    let (sample, built) = summary::late_sample(self.known(library), class);
+                    let (sample, built) = summary::late_sample(self.known(environment), class);
                     let sample = sample.map(self.stock.add(built));
                     if let Some(summary) = self.summaries.get_mut(class) {
                         summary.sample = Some(sample);

@@ -3,7 +3,7 @@
 //! The candidates are that a class is empty, and that each of its values is at least zero. Those
 //! that do not follow from all of them holding of the parts are dropped, until the rest do.
 
-use abd_kernel::{Fact, Flaw, Op, Proof, Rational, Rule, Term};
+use abd_kernel::{Fact, KernelError, Op, Proof, Rational, Rule, Term};
 
 use super::Known;
 use super::scene::{Plan, Scene, variable};
@@ -18,8 +18,11 @@ const MOST_ROUNDS: usize = 12;
 /// A class, and a formula about its instance `variable(p, 0)`.
 type Candidate = (Term, Term);
 
-pub(super) fn summarise_together(known: Known<'_>, classes: &[Term]) -> Result<Vec<Draft>, Flaw> {
-    let p = &Proof::new(known.library);
+pub(super) fn summarise_together(
+    known: Known<'_>,
+    classes: &[Term],
+) -> Result<Vec<Draft>, KernelError> {
+    let p = &Proof::new(known.environment);
     let x = variable(p, 0);
     let (invariant, everything) = invariant(p, known, classes)?;
     let plan = Plan { invariant, ..root_plan() };
@@ -38,7 +41,7 @@ fn invariant(
     p: &Proof<'_>,
     known: Known<'_>,
     classes: &[Term],
-) -> Result<(Option<Term>, Fact), Flaw> {
+) -> Result<(Option<Term>, Fact), KernelError> {
     let (x, plan) = (variable(p, 0), root_plan());
     let mut candidates: Vec<Candidate> = Vec::new();
     for &class in classes.iter().filter(|_| classes.len() <= MOST_CLASSES) {
@@ -77,7 +80,7 @@ fn inherit(
     known: Known<'_>,
     candidates: &[Candidate],
     all: Term,
-) -> Result<Vec<(Candidate, Fact)>, Flaw> {
+) -> Result<Vec<(Candidate, Fact)>, KernelError> {
     let (x, plan) = (variable(p, 0), Plan { invariant: Some(all), ..root_plan() });
     let mut proved = Vec::new();
     for of_class in candidates.chunk_by(|a, b| a.0 == b.0) {

@@ -1,8 +1,8 @@
 //! The answer to each question, from the summaries: first as a reply, and then as evidence.
 
 use abd_kernel::{
-    AxiomId, Evidence, Example, Flaw, Library, NodeId, Proof, Query, Rule, SymbolKind, Term,
-    Theorem, TheoremId, TypeRole,
+    AxiomId, Environment, Evidence, KernelError, NodeId, Proof, Query, Rule, SymbolKind, Term,
+    Theorem, TheoremId, TypeRole, Witness,
 };
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -11,16 +11,16 @@ use super::build::{self, Builder, Built, Unbuilt};
 use super::shapes::{self, Drawn};
 use super::{Designs, Known, REFUSED, claims, scene};
 use crate::steps::Steps;
-use crate::{Answer, Obstacle};
+use crate::{Answer, UnknownReason};
 
-/// An answer whose theorem is not yet in the library, and whose nodes are not yet checked.
+/// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
 pub(super) enum Reply {
     Evidence(Evidence),
     Theorem(fn(TheoremId) -> Evidence, Theorem),
     Example(NodeId),
     Difference(NodeId, NodeId),
     Ranks(Vec<u32>, Option<NodeId>),
-    Unknown(Obstacle),
+    Unknown(UnknownReason),
 }
 
 impl Reply {
@@ -38,7 +38,7 @@ pub(super) fn reply(
     query: &Query,
     diagrams: &FxHashMap<Term, Drawn>,
 ) -> (Reply, Built) {
-    let p = &Proof::new(known.library);
+    let p = &Proof::new(known.environment);
     let mut builder = Builder::new(p, known);
     let summary = known.summaries.get(query.subject());
     let empty = |before: Option<u32>| {
@@ -62,7 +62,7 @@ pub(super) fn reply(
         Query::Diagram { subject } => diagrams
             .get(&subject)
             .map(|it| it.reply(p, &mut builder))
-            .ok_or(Flaw::Missing("diagram")),
+            .ok_or(KernelError::Missing("diagram")),
         Query::Template { subject } => shapes::template(p, known, &mut builder, subject),
     };
     (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())
@@ -74,7 +74,7 @@ fn instance(
     known: Known<'_>,
     builder: &mut Builder<'_>,
     subject: Term,
-) -> Result<Reply, Flaw> {
+) -> Result<Reply, KernelError> {
     let impossible = known.index.individuals.iter().find_map(|&(member, class)| {
         Some((
             p.is(member, class),
@@ -84,9 +84,9 @@ fn instance(
     let contradiction = match (impossible, builder.instance(&[subject], &[])) {
         (Some((stated, empty)), _) => {
             let id = (0..)
-                .zip(p.library().theory().axioms())
+                .zip(p.environment().theory().axioms())
                 .find(|(_, axiom)| axiom.formula == stated)
-                .ok_or(Flaw::Missing("axiom"))?
+                .ok_or(KernelError::Missing("axiom"))?
                 .0;
             let premises = [
                 p.apply(Rule::Theorem(empty), &[], &[])?,
@@ -108,23 +108,23 @@ impl Designs {
     /// Has the kernel check the nodes that the replies need, and turns them into answers.
     pub(super) fn publish(
         &self,
-        library: &mut Library<'_>,
+        environment: &mut Environment<'_>,
         asked: &[usize],
         mut replies: Vec<Reply>,
     ) -> Vec<Answer> {
         let wanted: Vec<NodeId> =
             replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
-        let assembly = build::assemble(self.known(library), &wanted);
-        let model = assembly.model.and_then(|model| library.add_model(model).ok());
+        let assembly = build::assemble(self.known(environment), &wanted);
+        let model = assembly.model.and_then(|model| environment.add_model(model).ok());
         let example = |node: NodeId| {
-            Ok(Example {
+            Ok(Witness {
                 node: assembly.places[node.0 as usize].clone()?,
                 model: model.ok_or(REFUSED)?,
             })
         };
         let evidence = |reply| match reply {
             Reply::Evidence(evidence) => Ok(evidence),
-            Reply::Theorem(wrap, theorem) => library.add(theorem).map(wrap).or(Err(REFUSED)),
+            Reply::Theorem(wrap, theorem) => environment.add(theorem).map(wrap).or(Err(REFUSED)),
             Reply::Example(node) => example(node).map(Evidence::Example),
             Reply::Difference(one, other) => {
                 Ok(Evidence::Difference(example(one)?, example(other)?.node))
@@ -134,19 +134,20 @@ impl Designs {
             }
             Reply::Unknown(obstacle) => Err(obstacle),
         };
-        let found: Vec<Result<Evidence, Obstacle>> = replies.into_iter().map(evidence).collect();
-        let (library, t) = (&*library, library.theory().terms());
+        let found: Vec<Result<Evidence, UnknownReason>> =
+            replies.into_iter().map(evidence).collect();
+        let (environment, t) = (&*environment, environment.theory().terms());
         let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
         let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
-        let answer = |(&question, found): (&usize, Result<Evidence, Obstacle>)| {
+        let answer = |(&question, found): (&usize, Result<Evidence, UnknownReason>)| {
             // The builder's reading of a body can differ from the kernel's, which is the one that counts.
             let checked = found.and_then(|evidence| match evidence {
                 Evidence::Shapes(_) if !has_variations => Ok(evidence),
                 Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
-                    match library.judge(question, &evidence) {
+                    match environment.judge(question, &evidence) {
                         Ok(_) => Ok(evidence),
-                        Err(Flaw::Opaque(symbol)) => Err(Obstacle::Opaque(symbol)),
-                        Err(_) => Err(Obstacle::Incomplete("whether an instance fails this")),
+                        Err(KernelError::Opaque(symbol)) => Err(UnknownReason::Opaque(symbol)),
+                        Err(_) => Err(UnknownReason::Incomplete("whether an instance fails this")),
                     }
                 }
                 _ => Ok(evidence),

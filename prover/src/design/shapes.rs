@@ -1,6 +1,6 @@
 //! Witnesses for the structural properties.
 
-use abd_kernel::{Evidence, Flaw, Library, Op, Proof, Symbol, Term};
+use abd_kernel::{Environment, Evidence, KernelError, Op, Proof, Symbol, Term};
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
@@ -9,7 +9,7 @@ use super::build::Builder;
 use super::scene::{ROOT, Scene, State, variable};
 use super::summary::root_plan;
 use super::{Known, Reply};
-use crate::Obstacle;
+use crate::UnknownReason;
 use crate::steps::Steps;
 
 /// How many ways for two instances to differ are tried, and how far down they are sought.
@@ -35,9 +35,9 @@ impl Drawn {
     }
 }
 
-pub(super) fn diagram(library: &Library<'_>, root: Term) -> Result<Drawn, Flaw> {
-    let root = library.theory().terms().as_named(root).ok_or(Flaw::Missing("type"))?;
-    let diagram = library.diagram(root)?;
+pub(super) fn diagram(environment: &Environment<'_>, root: Term) -> Result<Drawn, KernelError> {
+    let root = environment.theory().terms().as_named(root).ok_or(KernelError::Missing("type"))?;
+    let diagram = environment.diagram(root)?;
     let vertices = 0..diagram.vertex_count() as u32;
     let mut graph = DiGraph::<(), ()>::from_edges(
         vertices.flat_map(|from| diagram.successors(from).iter().map(move |&to| (from, to))),
@@ -51,7 +51,8 @@ pub(super) fn diagram(library: &Library<'_>, root: Term) -> Result<Drawn, Flaw> 
             let start = cycle.node_id();
             let way_back =
                 |next| petgraph::algo::astar(&graph, next, |node| node == start, |_| 1, |_| 0);
-            let path = graph.neighbors(start).find_map(way_back).ok_or(Flaw::DoesNotFollow)?.1;
+            let path =
+                graph.neighbors(start).find_map(way_back).ok_or(KernelError::DoesNotFollow)?.1;
             return Ok(Drawn::Cycle(path.into_iter().map(|node| node.index() as u32).collect()));
         }
     };
@@ -69,8 +70,8 @@ pub(super) fn template(
     known: Known<'_>,
     builder: &mut Builder<'_>,
     subject: Term,
-) -> Result<Reply, Flaw> {
-    let unknown = Reply::Unknown(Obstacle::Incomplete("whether the parts tree is fixed"));
+) -> Result<Reply, KernelError> {
+    let unknown = Reply::Unknown(UnknownReason::Incomplete("whether the parts tree is fixed"));
     let Some(summary) = known.summaries.get(subject).filter(|summary| !summary.is_empty) else {
         return Ok(unknown);
     };
@@ -82,7 +83,7 @@ pub(super) fn template(
                 .summaries
                 .get(class)
                 .and_then(|it| it.shape.as_ref())
-                .ok_or(Flaw::DoesNotFollow)?;
+                .ok_or(KernelError::DoesNotFollow)?;
             theorems.push(*theorem);
             pending.extend(parts.iter().filter(|&&part| seen.insert(part)));
         }
@@ -109,7 +110,12 @@ pub(super) fn template(
 }
 
 /// Bodies that may hold of some instances of a class and not of others with another parts tree.
-fn features(p: &Proof<'_>, known: Known<'_>, class: Term, depth: usize) -> Result<Vec<Term>, Flaw> {
+fn features(
+    p: &Proof<'_>,
+    known: Known<'_>,
+    class: Term,
+    depth: usize,
+) -> Result<Vec<Term>, KernelError> {
     if let Some((_, union, _)) = known.index.choice(p, &[class]) {
         return Ok(p
             .args(union)

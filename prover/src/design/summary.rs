@@ -3,13 +3,15 @@
 //! A whole uses its parts' summaries and not their axioms, so the work follows the number of
 //! definitions and not the number of parts. The same scene also gives the class a sample instance.
 
-use abd_kernel::{Bound, Fact, Flaw, Library, NodeId, Op, Proof, Rule, Term, Theorem, TheoremId};
+use abd_kernel::{
+    Bound, Environment, Fact, KernelError, NodeId, Op, Proof, Rule, Term, Theorem, TheoremId,
+};
 
 use super::build::{Builder, Built, Stock, Unbuilt};
 use super::index::is_class;
 use super::scene::{Plan, ROOT, Scene, State, prove_empty, variable};
 use super::{Known, REFUSED};
-use crate::Obstacle;
+use crate::UnknownReason;
 use crate::smt::Status;
 use crate::steps::Steps;
 
@@ -71,7 +73,7 @@ pub(super) struct Summary<T = TheoremId> {
     pub is_recursive: bool,
     /// The theorem that fixes its direct parts, and their classes, if its parts tree is fixed.
     pub shape: Option<(T, Vec<Term>)>,
-    pub sample: Option<Result<NodeId, Obstacle>>,
+    pub sample: Option<Result<NodeId, UnknownReason>>,
 }
 
 impl<T> Default for Summary<T> {
@@ -107,8 +109,12 @@ impl<T> Summary<T> {
 pub(super) struct Draft(pub Summary<Theorem>, pub Built);
 
 impl Draft {
-    pub fn publish(self, library: &mut Library<'_>, stock: &mut Stock) -> Result<Summary, Flaw> {
-        let (Self(summary, built), mut add) = (self, |theorem| library.add(theorem));
+    pub fn publish(
+        self,
+        environment: &mut Environment<'_>,
+        stock: &mut Stock,
+    ) -> Result<Summary, KernelError> {
+        let (Self(summary, built), mut add) = (self, |theorem| environment.add(theorem));
         let relocate = stock.add(built);
         let mut theorems = Vec::with_capacity(summary.theorems.len());
         for theorem in summary.theorems {
@@ -139,7 +145,7 @@ pub(super) fn summarise(
     class: Term,
     plan: &Plan,
     lemmas: &[Fact],
-) -> Result<Draft, Flaw> {
+) -> Result<Draft, KernelError> {
     let x = variable(p, 0);
     let member = p.is(x, class);
     let facts = [&[p.assume(member)?], lemmas].concat();
@@ -149,7 +155,8 @@ pub(super) fn summarise(
     let summary = |facts: &[Fact], values| {
         let per_theorem = per_theorem(facts);
         let prove = |some| p.finish(p.generalize(p.conjunction(some)?, member)?);
-        let theorems = facts.chunks(per_theorem).map(prove).collect::<Result<Vec<_>, Flaw>>()?;
+        let theorems =
+            facts.chunks(per_theorem).map(prove).collect::<Result<Vec<_>, KernelError>>()?;
         Ok(Summary {
             stage: theorems.iter().map(Theorem::stage).max().unwrap_or(0),
             is_empty: facts.iter().any(|&fact| *p.op(p.formula(fact)) == Op::False),
@@ -160,7 +167,7 @@ pub(super) fn summarise(
         })
     };
     if let Status::Unsatisfiable(_) = scene.solver.check(&[])? {
-        let contradiction = scene.solver.contradiction()?.ok_or(Flaw::DoesNotFollow)?;
+        let contradiction = scene.solver.contradiction()?.ok_or(KernelError::DoesNotFollow)?;
         return Ok(Draft(summary(&[contradiction], Vec::new())?, Built::default()));
     }
 
@@ -218,8 +225,8 @@ fn limits(p: &Proof<'_>, bounds: &[Fact], own: std::ops::Range<usize>) -> [Optio
 }
 
 /// A sample of a class that is summarised already.
-pub(super) fn late_sample(known: Known<'_>, class: Term) -> (Result<NodeId, Obstacle>, Built) {
-    let p = Proof::new(known.library);
+pub(super) fn late_sample(known: Known<'_>, class: Term) -> (Result<NodeId, UnknownReason>, Built) {
+    let p = Proof::new(known.environment);
     let mut builder = Builder::new(&p, known);
     let sample = builder.instance(&[class], &[]).map_err(|unbuilt| match unbuilt {
         Unbuilt::Impossible(_) => REFUSED,
@@ -229,7 +236,7 @@ pub(super) fn late_sample(known: Known<'_>, class: Term) -> (Result<NodeId, Obst
 }
 
 /// The theorem that the root's direct parts are fixed in number, and each of a fixed shape.
-fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Term>)>, Flaw> {
+fn shape(scene: &mut Scene<'_>, member: Term) -> Result<Option<(Theorem, Vec<Term>)>, KernelError> {
     let (p, x) = (scene.p, scene.sites[ROOT].term);
     let State::Unfolded(fillers) = &mut scene.sites[ROOT].state else { return Ok(None) };
     let Some((covering, disjoint)) = fillers.venn.partition(p.parts_of(x)) else { return Ok(None) };

@@ -1,5 +1,5 @@
 use abd_kernel::{
-    Body, Dimension, Fact, Library, Op, Proof, Rational, Rule, Sort, Symbol, SymbolKind, Term,
+    Body, Dimension, Environment, Fact, Op, Proof, Rational, Rule, Sort, Symbol, SymbolKind, Term,
     TheoryBuilder, TypeRole,
 };
 
@@ -28,7 +28,7 @@ fn with_proof(test: impl FnOnce(&Proof<'_>)) {
     let twice = theory.make(Op::Multiply, &[theory.integer(2), own]);
     theory.declare("twice", unary(NUMBER, Body::Defined(twice))).unwrap();
     let theory = theory.finish();
-    test(&Proof::new(&Library::new(&theory)));
+    test(&Proof::new(&Environment::new(&theory)));
 }
 
 const NUMBER: Sort = Sort::PURE_NUMBER;
@@ -222,7 +222,7 @@ fn a_long_chain_takes_steps_in_proportion() {
         let link = |at| t.equal(x(at), t.make(Op::Add, &[x(at + 1), t.integer(1)]));
         let given: Vec<Term> =
             (0..LENGTH).map(link).chain([t.equal(x(LENGTH), t.integer(0))]).collect();
-        // One hypothesis stands for them all, as a library's axioms would carry none.
+        // One hypothesis stands for them all, as an environment's axioms would carry none.
         let all = assume(t, &[t.and(&given)]);
         let conjunct = |at| t.apply(Rule::Conjunct, &all, &[t.integer(at)]).unwrap();
         let known: Vec<Fact> = (0..=i64::from(LENGTH)).map(conjunct).collect();

@@ -2,14 +2,14 @@
 //!
 //! Each gives facts with no hypothesis of its own, mostly implications, for unit propagation to use.
 
-use abd_kernel::{Fact, Flaw, Op, Proof, Rule, Sort, Term};
+use abd_kernel::{Fact, KernelError, Op, Proof, Rule, Sort, Term};
 
 use super::counting::pairs;
 use super::normal::demanded;
 use crate::steps::Steps;
 
-pub(super) type Derived = Result<Fact, Flaw>;
-pub(super) type Facts = Result<Vec<Fact>, Flaw>;
+pub(super) type Derived = Result<Fact, KernelError>;
+pub(super) type Facts = Result<Vec<Fact>, KernelError>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Derive<'a>(pub &'a Proof<'a>);
@@ -82,7 +82,7 @@ impl Derive<'_> {
     }
 
     /// The universal formula that a formula unfolds to, or to the negation of, with the unfoldings.
-    pub fn universal(self, mut formula: Term) -> Result<(Term, Vec<Fact>), Flaw> {
+    pub fn universal(self, mut formula: Term) -> Result<(Term, Vec<Fact>), KernelError> {
         let mut facts = Vec::new();
         loop {
             formula = match self.view(formula) {
@@ -114,7 +114,7 @@ impl Derive<'_> {
     /// class holds just the individuals that show it.
     pub fn first_example(self, formula: Term, class: Term) -> Facts {
         let (universal, mut facts) = self.universal(formula)?;
-        let &[over, body] = self.args(universal) else { return Err(Flaw::Arity) };
+        let &[over, body] = self.args(universal) else { return Err(KernelError::Arity) };
         let y = self.anyone();
         let mut premises = self.opened(y, class, 2)?;
         premises

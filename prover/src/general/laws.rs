@@ -1,6 +1,6 @@
 //! The proofs of the laws that put formulas in normal form.
 
-use abd_kernel::{Flaw, Op, Rule, Term};
+use abd_kernel::{KernelError, Op, Rule, Term};
 
 use super::derive::{Derive, Derived, Facts};
 use super::normal::{Law, Restriction, demanded};
@@ -90,7 +90,7 @@ impl Derive<'_> {
     }
 
     /// A restriction's first witness, with what is known of it.
-    fn first_filler(self, some: Term) -> Result<(Term, Vec<abd_kernel::Fact>), Flaw> {
+    fn first_filler(self, some: Term) -> Result<(Term, Vec<abd_kernel::Fact>), KernelError> {
         let class = demanded(&self, some);
         let witness = self.first(class);
         Ok((witness, [self.witness(some, 1)?, self.opened(witness, class, 2)?].concat()))
@@ -98,7 +98,7 @@ impl Derive<'_> {
 
     fn compose(self, whole: Term, nested: Term) -> Facts {
         let [Some(chain), Some(outer)] = [whole, nested].map(|f| Restriction::of(&self, f)) else {
-            return Err(Flaw::IllTyped);
+            return Err(KernelError::IllTyped);
         };
         let (owner, second) = (chain.owner, self.args(chain.property)[1]);
 

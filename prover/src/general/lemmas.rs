@@ -1,6 +1,6 @@
 //! Why each lemma holds. The search notes only a reason, and a proof is made if a refutation needs it.
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Rational, Rule, Sort, Term};
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Rational, Rule, Sort, Term};
 
 use super::counting::{pairs, piece_set};
 use super::derive::{Derive, Derived, Facts};
@@ -120,7 +120,7 @@ impl Derive<'_> {
 
     fn inclusion(self, inclusion: Inclusion) -> Derived {
         let axiom = self.apply(Rule::Axiom(inclusion.axiom), &[], &[])?;
-        let [narrow, wide] = inclusion.sets(&self, self.library().theory());
+        let [narrow, wide] = inclusion.sets(&self, self.environment().theory());
         match self.op(self.formula(axiom)) {
             Op::Subtype => Ok(axiom),
             Op::Forall => self.apply(Rule::Eliminate, &[axiom], &[]),
@@ -144,9 +144,9 @@ impl Derive<'_> {
     }
 
     /// The two individuals of an edge, and its property.
-    fn ends(self, edge: Term) -> Result<[Term; 3], Flaw> {
-        let &[pair, property] = self.args(edge) else { return Err(Flaw::Arity) };
-        let &[from, to] = self.args(pair) else { return Err(Flaw::Arity) };
+    fn ends(self, edge: Term) -> Result<[Term; 3], KernelError> {
+        let &[pair, property] = self.args(edge) else { return Err(KernelError::Arity) };
+        let &[from, to] = self.args(pair) else { return Err(KernelError::Arity) };
         Ok([from, to, property])
     }
 
@@ -165,7 +165,7 @@ impl Derive<'_> {
     }
 
     /// A witness's dot term, and that the witness is it. For a variable, that is a hypothesis.
-    fn alias(self, class: Term, (index, witness): Witness) -> Result<(Term, Fact), Flaw> {
+    fn alias(self, class: Term, (index, witness): Witness) -> Result<(Term, Fact), KernelError> {
         let dot = self.make(Op::Dot, &[class, self.integer(index)]);
         match witness == dot {
             true => Ok((dot, self.state(Rule::Reflexivity, dot)?)),
@@ -205,7 +205,7 @@ impl Derive<'_> {
         let (mut disjoint, mut rest) = (self.follow(&[], self.truth(true))?, apart);
         for at in (0..sets.len()).rev() {
             let goal = self.make(Op::Disjoint, &sets[at..]);
-            let meaning = self.meaning(goal).ok_or(Flaw::IllTyped)?;
+            let meaning = self.meaning(goal).ok_or(KernelError::IllTyped)?;
             let later = sets.len() - at - 1;
             if later > 0 {
                 // The facts come as `pairs` lists them.
@@ -219,7 +219,7 @@ impl Derive<'_> {
         let union = self.union(sets);
         let whole = self.state(Rule::Reflexivity, union)?;
         let split = self.apply(Rule::SumSplit, &[whole, disjoint], &[self.count(union)])?;
-        let &[count, sum] = self.args(self.formula(split)) else { return Err(Flaw::Arity) };
+        let &[count, sum] = self.args(self.formula(split)) else { return Err(KernelError::Arity) };
         let goal = if is_sum_first { self.equal(sum, count) } else { self.equal(count, sum) };
         self.apply(Rule::Rewrite, &[split, split], &[goal])
     }
@@ -249,7 +249,7 @@ impl Derive<'_> {
                 self.apply(Rule::Sets, inside, &[self.subtype(self.union(&sets), class)])?;
             bounds.push(self.apply(Rule::CountSubtype, &[within], &[])?);
             bounds.push(self.count_union(&sets, apart, true)?);
-            let enough = self.adding(&bounds, self.meaning(whole).ok_or(Flaw::IllTyped)?)?;
+            let enough = self.adding(&bounds, self.meaning(whole).ok_or(KernelError::IllTyped)?)?;
             self.apply(Rule::Introduce, &[enough], &[whole])
         })
     }
@@ -264,7 +264,7 @@ impl Derive<'_> {
             (Vec::new(), vec![whole, self.subtype(class, self.union(&sets))]);
         let mut bounds = vec![self.count_union(&disjoint, &[], false)?];
         for ((&piece, &set), &part) in pieces.iter().zip(&sets).zip(&disjoint) {
-            let least = Restriction::of(&self, piece).ok_or(Flaw::IllTyped)?.least;
+            let least = Restriction::of(&self, piece).ok_or(KernelError::IllTyped)?.least;
             let most = whole_number(&self, &least - &Rational::ONE);
             facts.push(self.state(Rule::Unfold, piece)?);
             facts.push(self.apply(Rule::Integer, &[], &[self.count(set), most])?);

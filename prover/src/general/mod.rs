@@ -22,12 +22,12 @@ mod witnesses;
 
 use std::sync::OnceLock;
 
-use abd_kernel::{Fact, Flaw, Library, Proof, Query, Rule, Sort, Term, Theorem, Theory};
+use abd_kernel::{Environment, Fact, KernelError, Proof, Query, Rule, Sort, Term, Theorem, Theory};
 
 use self::derive::Derive;
 use self::index::Index;
 use self::search::{Aim, Outcome, Search};
-use crate::{Finding, Obstacle};
+use crate::{Finding, UnknownReason};
 
 /// Answers questions about one theory. Threads can share it.
 pub struct Prover<'theory> {
@@ -45,9 +45,9 @@ impl<'theory> Prover<'theory> {
         Search { proof, index: self.index.get_or_init(|| Index::of(self.theory)), before }
     }
 
-    /// Answers a `Query::Instance` or a `Query::Claim`, with a library of the same theory.
-    pub fn answer(&self, library: &Library<'_>, query: &Query) -> Finding {
-        let proof = &Proof::new(library);
+    /// Answers a `Query::Instance` or a `Query::Claim`, with an environment of the same theory.
+    pub fn answer(&self, environment: &Environment<'_>, query: &Query) -> Finding {
+        let proof = &Proof::new(environment);
         let inquiry = |before| Inquiry {
             search: self.search(proof, before),
             subject: query.subject(),
@@ -58,9 +58,9 @@ impl<'theory> Prover<'theory> {
             Query::Claim { assumption, goal, before, .. } => {
                 inquiry(before).claim(assumption, goal)
             }
-            _ => Ok(Finding::Unknown(Obstacle::Incomplete("this kind of question"))),
+            _ => Ok(Finding::Unknown(UnknownReason::Incomplete("this kind of question"))),
         };
-        found.unwrap_or(Finding::Unknown(Obstacle::Incomplete("terms that nest this deep")))
+        found.unwrap_or(Finding::Unknown(UnknownReason::Incomplete("terms that nest this deep")))
     }
 
     /// Proves a goal from the axioms and these facts, under the hypotheses of those that it uses.
@@ -69,7 +69,7 @@ impl<'theory> Prover<'theory> {
         let absurd = derive.supposing(proof.not(goal), |denial| {
             match self.search(proof, None).run(&[hypotheses, &[denial]].concat(), Aim::Refutation) {
                 Outcome::Absurd(absurd) => Ok(absurd),
-                _ => Err(Flaw::DoesNotFollow),
+                _ => Err(KernelError::DoesNotFollow),
             }
         });
         derive.follow(&[absurd.ok()?], goal).ok()
@@ -78,7 +78,7 @@ impl<'theory> Prover<'theory> {
 
 /// `Prover::prove`, for a single goal.
 pub fn prove(proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact> {
-    Prover::new(proof.library().theory()).prove(proof, hypotheses, goal)
+    Prover::new(proof.environment().theory()).prove(proof, hypotheses, goal)
 }
 
 /// A question about an arbitrary instance of a subject.
@@ -89,7 +89,7 @@ struct Inquiry<'a> {
 }
 
 impl Inquiry<'_> {
-    fn instance(&self) -> Result<Finding, Flaw> {
+    fn instance(&self) -> Result<Finding, KernelError> {
         let t = self.search.proof;
         Ok(match self.suppose(&[], Aim::Either(self.instance))? {
             Outcome::Absurd(absurd) => {
@@ -100,7 +100,7 @@ impl Inquiry<'_> {
         })
     }
 
-    fn claim(&self, assumption: Term, goal: Term) -> Result<Finding, Flaw> {
+    fn claim(&self, assumption: Term, goal: Term) -> Result<Finding, KernelError> {
         let t = self.search.proof;
         let [assumption, goal] = [assumption, goal].map(|body| t.open(body, self.instance));
         let (claim, failure) = (t.implies(assumption, goal), [assumption, t.not(goal)]);
@@ -121,7 +121,7 @@ impl Inquiry<'_> {
     }
 
     /// Searches for an instance of which these formulas hold.
-    fn suppose(&self, formulas: &[Term], aim: Aim) -> Result<Outcome, Flaw> {
+    fn suppose(&self, formulas: &[Term], aim: Aim) -> Result<Outcome, KernelError> {
         let t = self.search.proof;
         let all = [&[t.is(self.instance, self.subject)], formulas].concat();
         let facts = all.into_iter().map(|formula| t.apply(Rule::Assume, &[], &[formula]));
@@ -129,7 +129,7 @@ impl Inquiry<'_> {
     }
 
     /// That each instance meets a goal, since none meets what was supposed.
-    fn theorem(&self, absurd: Fact, supposed: &[Term], goal: Term) -> Result<Theorem, Flaw> {
+    fn theorem(&self, absurd: Fact, supposed: &[Term], goal: Term) -> Result<Theorem, KernelError> {
         let t = self.search.proof;
         let discharge = |fact, &formula| t.apply(Rule::Discharge, &[fact], &[formula]);
         let fact = Derive(t).follow(&[supposed.iter().try_fold(absurd, discharge)?], goal)?;

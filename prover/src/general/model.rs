@@ -189,7 +189,7 @@ impl Reader<'_, '_> {
             }
             _ if let Some(&known) = self.defined.get(&(node, class)) => known,
             _ if let Some([inclusion, _]) = index.definitions.get(&class) => {
-                let [_, body] = inclusion.sets(t, t.library().theory());
+                let [_, body] = inclusion.sets(t, t.environment().theory());
                 let has = crate::steps::deep(|| self.has_type(node, body));
                 self.defined.insert((node, class), has);
                 has

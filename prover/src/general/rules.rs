@@ -126,7 +126,7 @@ impl Tableau<'_> {
             }
             _ if let Some(both) = self.index.definitions.get(&class) => {
                 let inclusion = both[usize::from(!holds)];
-                let body = inclusion.sets(t, t.library().theory())[usize::from(holds)];
+                let body = inclusion.sets(t, t.environment().theory())[usize::from(holds)];
                 let member = self.term(node);
                 let reason = Reason::Inclusion(inclusion, member);
                 self.lemma(&[var], &[(t.is(member, body), holds)], reason);
@@ -191,7 +191,7 @@ impl Tableau<'_> {
             return;
         }
         let t = self.t;
-        let [narrow, wide] = inclusion.sets(t, t.library().theory());
+        let [narrow, wide] = inclusion.sets(t, t.environment().theory());
         if t.sort(narrow) == Sort::PROPERTY && t.sort(member) == Sort::INDIVIDUAL {
             let fillers = t.subtype(t.fillers(member, narrow), t.fillers(member, wide));
             self.lemma(&[guard], &[(fillers, true)], Reason::Fillers(inclusion, member));

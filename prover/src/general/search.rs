@@ -3,12 +3,12 @@
 //! The tableau comes first, and settles most questions. It can run for ever, or end on a branch that
 //! the kernel refuses, so it takes turns with searches for a model among a few individuals.
 
-use abd_kernel::{CheckedModel, Datum, Fact, Flaw, Model, NodeId, Proof, Term};
+use abd_kernel::{CheckedModel, Datum, Fact, KernelError, Model, NodeId, Proof, Term};
 
 use super::index::Index;
 use super::lemmas::Reason;
 use super::tableau::{Plan, Progress, Tableau};
-use crate::Obstacle;
+use crate::UnknownReason;
 
 /// The steps of the tableau's first turn, beside a share for each axiom and declaration.
 const FIRST_TURN: u64 = 4_000_000;
@@ -21,13 +21,13 @@ const POOL_TURN: u64 = 4_000_000;
 /// How many fillers are listed at first, and then if arithmetic has not settled it.
 const LISTED: [usize; 2] = [8, 200];
 
-const UNDECIDED: Obstacle = Obstacle::Incomplete("this mix of constructs");
+const UNDECIDED: UnknownReason = UnknownReason::Incomplete("this mix of constructs");
 
 pub(super) enum Outcome {
     /// `false`, under the hypotheses of the facts that it used.
     Absurd(Fact),
     Model(Box<CheckedModel>, NodeId),
-    Unknown(Obstacle),
+    Unknown(UnknownReason),
 }
 
 /// What the caller can use.
@@ -48,13 +48,16 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn run(&self, facts: &[Fact], aim: Aim) -> Outcome {
-        let theory = self.proof.library().theory();
+        let theory = self.proof.environment().theory();
         let size = (theory.axioms().len() + self.proof.declarations().len()) as u64;
         let first_turn = FIRST_TURN + SHARE * size;
         let mut tableau = self.tableau(facts, aim, LISTED[0], None);
         let mut outcome = self.turn(&mut tableau, facts, first_turn, aim);
         let is_open = |outcome: &Outcome| {
-            matches!(outcome, Outcome::Unknown(Obstacle::Budget | Obstacle::Incomplete(_)))
+            matches!(
+                outcome,
+                Outcome::Unknown(UnknownReason::Budget | UnknownReason::Incomplete(_))
+            )
         };
         if aim == Aim::Glance || !is_open(&outcome) {
             return outcome;
@@ -65,10 +68,11 @@ impl<'a> Search<'a> {
                 return found;
             }
         }
-        if matches!(outcome, Outcome::Unknown(Obstacle::Budget)) {
+        if matches!(outcome, Outcome::Unknown(UnknownReason::Budget)) {
             outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
         }
-        if matches!(outcome, Outcome::Unknown(Obstacle::Incomplete(_))) && tableau.has_large_count()
+        if matches!(outcome, Outcome::Unknown(UnknownReason::Incomplete(_)))
+            && tableau.has_large_count()
         {
             tableau = self.tableau(facts, aim, LISTED[1], None);
             outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
@@ -94,11 +98,11 @@ impl<'a> Search<'a> {
     fn turn(&self, tableau: &mut Tableau<'_>, facts: &[Fact], budget: u64, aim: Aim) -> Outcome {
         let undecided = Outcome::Unknown(UNDECIDED);
         match (tableau.run(budget), aim) {
-            (Progress::Paused, _) => Outcome::Unknown(Obstacle::Budget),
+            (Progress::Paused, _) => Outcome::Unknown(UnknownReason::Budget),
             (Progress::Closed(_), _) if tableau.plan.pool.is_some() => undecided,
             (Progress::Closed(conflict), _) => match tableau.refutation(conflict) {
                 Ok(absurd) => Outcome::Absurd(absurd),
-                Err(_) => Outcome::Unknown(Obstacle::Incomplete("terms that nest this deep")),
+                Err(_) => Outcome::Unknown(UnknownReason::Incomplete("terms that nest this deep")),
             },
             (Progress::Saturated, Aim::Either(subject)) => match tableau.model(subject) {
                 Some((model, node)) => self.check(model, node, facts, subject),
@@ -112,15 +116,15 @@ impl<'a> Search<'a> {
     fn check(&self, model: Model, node: NodeId, facts: &[Fact], subject: Term) -> Outcome {
         let t = self.proof;
         let formulas: Vec<Term> = facts.iter().map(|&fact| t.formula(fact)).collect();
-        let flaws = match t.library().check_model_by(model, &crate::on_pool) {
+        let errors = match t.environment().check_model_by(model, &crate::on_pool) {
             Ok(checked) => match checked.evaluate(t, node, t.close(t.and(&formulas), subject)) {
                 Ok(Datum::Truth(true)) => return Outcome::Model(Box::new(checked), node),
                 other => Vec::from_iter(other.err()),
             },
             Err(failures) => failures.into_iter().map(|failure| failure.flaw).collect(),
         };
-        let opaque = flaws.into_iter().find_map(|flaw| match flaw {
-            Flaw::Opaque(symbol) => Some(Obstacle::Opaque(symbol)),
+        let opaque = errors.into_iter().find_map(|error| match error {
+            KernelError::Opaque(symbol) => Some(UnknownReason::Opaque(symbol)),
             _ => None,
         });
         Outcome::Unknown(opaque.unwrap_or(UNDECIDED))

@@ -139,14 +139,14 @@ impl<'a> Tableau<'a> {
         }
         for &id in &self.index.ground {
             if self.may_use(id) {
-                let formula = t.library().theory().axioms()[id.0 as usize].formula;
+                let formula = t.environment().theory().axioms()[id.0 as usize].formula;
                 self.lemma(&[], &[(formula, true)], Reason::Axiom(id));
             }
         }
     }
 
     pub fn may_use(&self, axiom: AxiomId) -> bool {
-        let stage = self.t.library().theory().axioms()[axiom.0 as usize].stage;
+        let stage = self.t.environment().theory().axioms()[axiom.0 as usize].stage;
         self.plan.before.is_none_or(|before| stage < before)
     }
 

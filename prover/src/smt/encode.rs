@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use abd_kernel::{Flaw, Op, Polynomial, Rational, Sort, Term, Terms};
+use abd_kernel::{KernelError, Op, Polynomial, Rational, Sort, Term, Terms};
 
 use super::simplex::Unknown;
 use super::{Comparison, Literal, Solver, Source, Variable};
@@ -25,7 +25,7 @@ fn is_comparison(t: &Terms<'_>, formula: Term) -> bool {
 }
 
 /// Adds the leaves of a formula, a number or a text.
-pub(crate) fn leaves(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result<(), Flaw> {
+pub(crate) fn leaves(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result<(), KernelError> {
     let (op, args) = t.view(term);
     let is_text_equation = *op == Op::Equal && t.sort(args[0]) == Sort::Text;
     match op {
@@ -43,13 +43,13 @@ pub(crate) fn leaves(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result
 
 impl Solver<'_> {
     /// The literal of a formula that something may need to be true.
-    pub(super) fn literal(&mut self, formula: Term) -> Result<Literal, Flaw> {
+    pub(super) fn literal(&mut self, formula: Term) -> Result<Literal, KernelError> {
         let literal = self.encode(formula)?;
         self.mark_needed(literal)?;
         Ok(literal)
     }
 
-    fn encode(&mut self, formula: Term) -> Result<Literal, Flaw> {
+    fn encode(&mut self, formula: Term) -> Result<Literal, KernelError> {
         let (op, args) = self.p.view(formula);
         if *op == Op::Not {
             return Ok(self.encode(args[0])? ^ 1);
@@ -58,7 +58,7 @@ impl Solver<'_> {
             return Ok(2 * number);
         }
         if self.p.sort(formula) != Sort::Formula {
-            return Err(Flaw::IllTyped);
+            return Err(KernelError::IllTyped);
         }
         let (whole, is_compound) = (2 * self.variables.len(), is_connective(self.p, formula));
         self.numbers.insert(formula, whole / 2);
@@ -113,7 +113,7 @@ impl Solver<'_> {
         op: &Op,
         left: Term,
         right: Term,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let mut difference = Polynomial::default();
         difference.add_product(self.p, self.p.integer(1), left, right)?;
         let (mut form, constant) = self.form(&difference);
@@ -137,7 +137,7 @@ impl Solver<'_> {
         whole: Literal,
         op: &Op,
         difference: &Rational,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), KernelError> {
         let sign = difference.sign();
         let holds = if sign.is_eq() { *op != Op::Less } else { sign.is_lt() && *op != Op::Equal };
         let literal = whole ^ usize::from(!holds);
@@ -180,7 +180,7 @@ impl Solver<'_> {
     }
 
     /// Notes that a literal may have to hold, and so may those that it is made of.
-    fn mark_needed(&mut self, literal: Literal) -> Result<(), Flaw> {
+    fn mark_needed(&mut self, literal: Literal) -> Result<(), KernelError> {
         let variable = &mut self.variables[literal / 2];
         let was_idle = variable.matters == [false; 2];
         if std::mem::replace(&mut variable.matters[literal & 1], true) {

@@ -16,7 +16,7 @@ mod tests;
 
 use std::collections::BinaryHeap;
 
-use abd_kernel::{Datum, Fact, Flaw, Op, Polynomial, Proof, Rational, Sort, Term};
+use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use encode::leaves;
@@ -151,7 +151,7 @@ impl<'p> Solver<'p> {
         }
     }
 
-    pub fn assert(&mut self, fact: Fact) -> Result<(), Flaw> {
+    pub fn assert(&mut self, fact: Fact) -> Result<(), KernelError> {
         self.backtrack(0);
         let literal = self.literal(self.p.formula(fact))?;
         if let (Op::Equal, &[leaf, other]) = self.p.view(self.p.formula(fact))
@@ -167,7 +167,7 @@ impl<'p> Solver<'p> {
     }
 
     /// Whether the facts can hold together with these formulas. If so, `value` reads how.
-    pub fn check(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
+    pub fn check(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
         let status = self.search_under(assumed)?;
@@ -181,7 +181,7 @@ impl<'p> Solver<'p> {
         self.most_work = self.simplex.work + WORK + WORK_SHARE * self.variables.len() as u64;
     }
 
-    fn search_under(&mut self, assumed: &[Term]) -> Result<Status, Flaw> {
+    fn search_under(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
         self.backtrack(0);
         let literals =
             assumed.iter().map(|&formula| self.literal(formula)).collect::<Result<Vec<_>, _>>()?;
@@ -189,7 +189,7 @@ impl<'p> Solver<'p> {
     }
 
     /// A proof of `goal`, just after `check` found that its negation alone cannot hold.
-    pub fn proof_of(&mut self, goal: Term) -> Result<Fact, Flaw> {
+    pub fn proof_of(&mut self, goal: Term) -> Result<Fact, KernelError> {
         if let Some(contradiction) = self.contradiction()? {
             return self.p.propagate(goal, &[contradiction]);
         }
@@ -200,7 +200,7 @@ impl<'p> Solver<'p> {
     }
 
     /// The value of a number in the solution. A leaf that nothing mentions is zero.
-    pub fn number(&self, term: Term) -> Result<Rational, Flaw> {
+    pub fn number(&self, term: Term) -> Result<Rational, KernelError> {
         Ok(Polynomial::of(self.p, term)?.monomials().fold(
             Rational::ZERO,
             |sum, (leaves, coefficient)| {

@@ -1,6 +1,6 @@
 //! The tightest bounds that the facts put on a number, with their proofs.
 
-use abd_kernel::{Fact, Flaw, Op, Polynomial, Rational, Term};
+use abd_kernel::{Fact, KernelError, Op, Polynomial, Rational, Term};
 
 use super::search::Halt;
 use super::simplex::{LOWER, Near, Reason, UPPER};
@@ -20,7 +20,7 @@ pub(crate) struct Bounds {
 
 impl Solver<'_> {
     /// The bounds of a number. They are not meaningful if the facts clash.
-    pub fn bounds(&mut self, term: Term) -> Result<Bounds, Flaw> {
+    pub fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
         self.envelop_products()?;
         self.renew_budget(None);
         let p = self.p;
@@ -59,7 +59,11 @@ impl Solver<'_> {
     }
 
     /// The optimum within the bounds that stand now, and those that stop it.
-    fn optimum(&mut self, term: Term, side: usize) -> Result<Option<(Near, Vec<Reason>)>, Flaw> {
+    fn optimum(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(Near, Vec<Reason>)>, KernelError> {
         let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
         let found = self.simplex.optimise(&form, side, self.most_work);
         Ok(found.map(|(Near { real, tiny }, reasons)| {
@@ -72,7 +76,7 @@ impl Solver<'_> {
         &mut self,
         term: Term,
         side: usize,
-    ) -> Result<Option<(Near, Vec<Reason>)>, Flaw> {
+    ) -> Result<Option<(Near, Vec<Reason>)>, KernelError> {
         self.backtrack(0);
         match self.propagate(true) {
             Ok(()) => return self.optimum(term, side),
@@ -86,7 +90,7 @@ impl Solver<'_> {
         &mut self,
         term: Term,
         side: usize,
-    ) -> Result<Option<(Near, Fact)>, Flaw> {
+    ) -> Result<Option<(Near, Fact)>, KernelError> {
         let Some((value, reasons)) = self.relaxed_optimum(term, side)? else { return Ok(None) };
         let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason))).collect();
         let fact =
@@ -95,7 +99,7 @@ impl Solver<'_> {
     }
 
     /// Climbs from solution to better solution, until it is proved that there is none.
-    fn bound(&mut self, term: Term, side: usize) -> Result<Option<(Near, Fact)>, Flaw> {
+    fn bound(&mut self, term: Term, side: usize) -> Result<Option<(Near, Fact)>, KernelError> {
         let relaxed = self.relaxed_bound(term, side)?;
         let mut best: Option<Near> = None;
         for _ in 0..ROUNDS {

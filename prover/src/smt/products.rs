@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use abd_kernel::{Fact, Flaw, Op, Rational, Rule, Term};
+use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Term};
 
 use super::Solver;
 use super::simplex::{LOWER, UPPER};
@@ -27,7 +27,7 @@ impl Solver<'_> {
     }
 
     /// Multiplies the bounds of each new product's factors, as McCormick did.
-    pub(super) fn envelop_products(&mut self) -> Result<(), Flaw> {
+    pub(super) fn envelop_products(&mut self) -> Result<(), KernelError> {
         while let Some((leaves, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
             let (first, factors) = (leaves[0], self.factors_of(leaves));
@@ -68,7 +68,7 @@ impl Solver<'_> {
 
     /// Lemmas against each product whose value is not that of its factors, unless there are such
     /// products and the budget for them is spent.
-    pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, Flaw> {
+    pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, KernelError> {
         let mut lemmas = Vec::new();
         let Some(left) = self.planes_left else { return Ok(Some(lemmas)) };
         for (leaves, _) in &self.monomials {
@@ -90,7 +90,7 @@ impl Solver<'_> {
 
     /// Has the search try next with all factors but one of each product held at their values, which
     /// makes everything linear. A quotient is left free, and otherwise the factors take turns.
-    fn pin_factors(&mut self, turn: usize) -> Result<Vec<Fact>, Flaw> {
+    fn pin_factors(&mut self, turn: usize) -> Result<Vec<Fact>, KernelError> {
         let (p, mut pinned, mut lemmas) = (self.p, BTreeSet::new(), Vec::new());
         for (leaves, _) in self.monomials.iter().rev().filter(|(leaves, _)| leaves.len() > 1) {
             let mut free: Vec<Term> =
@@ -113,7 +113,7 @@ impl Solver<'_> {
     }
 
     /// Multiplies an equation for one factor by the other, so that equal products are seen to be.
-    fn substitute_aliases(&mut self, [a, b]: [Term; 2]) -> Result<(), Flaw> {
+    fn substitute_aliases(&mut self, [a, b]: [Term; 2]) -> Result<(), KernelError> {
         let p = self.p;
         for (factor, other) in [(a, b), (b, a)] {
             if let Some(&equation) =
@@ -130,7 +130,7 @@ impl Solver<'_> {
 
     /// A quotient's divisor is not zero if its bounds say so, and then the quotient lies between
     /// those of the bounds.
-    fn envelop_quotient(&mut self, quotient: Term) -> Result<(), Flaw> {
+    fn envelop_quotient(&mut self, quotient: Term) -> Result<(), KernelError> {
         let (p, (Op::Divide, &[dividend, divisor])) = (self.p, self.p.view(quotient)) else {
             return Ok(());
         };
@@ -170,7 +170,7 @@ impl Solver<'_> {
     }
 
     /// The sign of `(a - x) * (b - y)` in each quadrant around the point `(x, y)`.
-    fn planes(&self, factors: [Term; 2], point: [Rational; 2]) -> Result<Vec<Fact>, Flaw> {
+    fn planes(&self, factors: [Term; 2], point: [Rational; 2]) -> Result<Vec<Fact>, KernelError> {
         let p = self.p;
         let halves = |at: usize| {
             let value = p.number_like(point[at].clone(), factors[at]);

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use abd_kernel::{Fact, Flaw, Op, Rational, Rule, Sort, Term};
+use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Sort, Term};
 use rustc_hash::FxHashMap;
 
 use super::Solver;
@@ -14,7 +14,7 @@ type Reached = FxHashMap<Term, Option<(Term, Term)>>;
 
 impl Solver<'_> {
     /// Whether the values are a solution. If they are not, lemmas are added, or else it is `None`.
-    pub(super) fn refine(&mut self) -> Result<Option<bool>, Flaw> {
+    pub(super) fn refine(&mut self) -> Result<Option<bool>, KernelError> {
         self.epsilon = self.simplex.epsilon();
         let planes_before = self.planes_left;
         let mut lemmas = Vec::from_iter(self.branch().transpose()?);
@@ -64,7 +64,7 @@ impl Solver<'_> {
         denied.filter(|variable| *self.p.op(variable.term) == Op::Equal)
     }
 
-    fn split_unequal(&self) -> Result<Vec<Fact>, Flaw> {
+    fn split_unequal(&self) -> Result<Vec<Fact>, KernelError> {
         let met = self.denied_equations().filter(|variable| {
             variable.comparison.as_ref().is_some_and(|c| {
                 (&(&self.simplex.value(c.unknown).at(&self.epsilon) * &c.scale) + &c.constant)
@@ -85,7 +85,7 @@ impl Solver<'_> {
         .collect()
     }
 
-    fn chain_texts(&self) -> Result<Vec<Fact>, Flaw> {
+    fn chain_texts(&self) -> Result<Vec<Fact>, KernelError> {
         let equations = self.text_equations();
         for variable in self.denied_equations() {
             if let &[a, b] = self.p.args(variable.term)

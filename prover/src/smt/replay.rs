@@ -1,13 +1,13 @@
 //! Turns the clauses behind an answer into kernel steps.
 
-use abd_kernel::{Fact, Flaw, Op, Rational, Term};
+use abd_kernel::{Fact, KernelError, Op, Rational, Term};
 
 use super::{ClauseId, Literal, Solver, Source};
 use crate::steps::{Step, Steps, deep};
 
 impl Solver<'_> {
     /// A proof of `false`, if the facts have been found to clash.
-    pub fn contradiction(&mut self) -> Result<Option<Fact>, Flaw> {
+    pub fn contradiction(&mut self) -> Result<Option<Fact>, KernelError> {
         self.refuted.map(|id| self.by_clause(self.p.truth(false), id, None)).transpose()
     }
 
@@ -15,7 +15,7 @@ impl Solver<'_> {
     pub(super) fn settled_fact(&mut self, literal: Literal) -> Step {
         let variable = &self.variables[literal / 2];
         let is_settled = variable.level == 0 && self.truth(literal) == Some(true);
-        let reason = variable.reason.filter(|_| is_settled).ok_or(Flaw::DoesNotFollow)?;
+        let reason = variable.reason.filter(|_| is_settled).ok_or(KernelError::DoesNotFollow)?;
         if let Some(fact) = variable.fact {
             return Ok(fact);
         }
@@ -37,7 +37,7 @@ impl Solver<'_> {
     }
 
     /// The proof of a clause, unless the kernel knows it by itself.
-    fn clause_fact(&mut self, id: ClauseId) -> Result<Option<Fact>, Flaw> {
+    fn clause_fact(&mut self, id: ClauseId) -> Result<Option<Fact>, KernelError> {
         let disjunction = |this: &Self, literals: &mut dyn Iterator<Item = Literal>| {
             this.p.or(&literals.map(|literal| this.term_of(literal)).collect::<Vec<_>>())
         };
@@ -101,7 +101,7 @@ impl Solver<'_> {
     }
 
     /// Each comparison that holds with no decision made, as `<=`, `<` or `=`.
-    pub fn settled_comparisons(&mut self) -> Result<Vec<Fact>, Flaw> {
+    pub fn settled_comparisons(&mut self) -> Result<Vec<Fact>, KernelError> {
         self.backtrack(0);
         let mut found = Vec::new();
         for literal in self.trail.clone() {

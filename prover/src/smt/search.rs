@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use abd_kernel::{Flaw, Op, Rational};
+use abd_kernel::{KernelError, Op, Rational};
 use rustc_hash::FxHashSet;
 
 use super::simplex::{LOWER, Near, Reason, UPPER};
@@ -247,7 +247,7 @@ impl Solver<'_> {
         }
     }
 
-    pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, Flaw> {
+    pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, KernelError> {
         while self.refuted.is_none() {
             let next_assumed = assumed.get(self.levels.len()).copied();
             match self.propagate(next_assumed.is_none() || self.levels.is_empty()) {

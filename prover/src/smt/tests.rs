@@ -1,7 +1,7 @@
 //! The solver against brute force, on formulas over three small counts and a flag.
 
 use abd_kernel::{
-    Body, Datum, Library, Op, Proof, Rational, Sort, SymbolKind, Term, Theory, TheoryBuilder,
+    Body, Datum, Environment, Op, Proof, Rational, Sort, SymbolKind, Term, Theory, TheoryBuilder,
 };
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -106,8 +106,8 @@ proptest! {
     #[test]
     fn agrees_with_brute_force(facts in proptest::collection::vec(formulas(), 1..4), goal in [-3..4i64, -3..4, -3..4]) {
         let (theory, constants) = theory(&[Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Formula]);
-        let library = Library::new(&theory);
-        let p = &Proof::new(&library);
+        let environment = Environment::new(&theory);
+        let p = &Proof::new(&environment);
         let mut leaves: Vec<Term> = constants[..3].iter().map(|&value| p.make(Op::Floor, &[value])).collect();
         let mut solver = Solver::new(p);
         let bounds = leaves.iter().flat_map(|&leaf| [p.at_most(p.integer(0), leaf), p.at_most(leaf, p.integer(LARGEST))]);
@@ -141,8 +141,8 @@ proptest! {
 #[test]
 fn a_strict_bound_is_met_and_reported_as_strict() {
     let (theory, constants) = theory(&[Sort::PURE_NUMBER]);
-    let library = Library::new(&theory);
-    let (p, value) = (&Proof::new(&library), constants[0]);
+    let environment = Environment::new(&theory);
+    let (p, value) = (&Proof::new(&environment), constants[0]);
     let bounds = [p.less(p.integer(0), value), p.less(value, p.integer(1))];
     let mut solver = Solver::new(p);
     bounds.iter().for_each(|&bound| solver.assert(p.assume(bound).unwrap()).unwrap());
@@ -154,8 +154,8 @@ fn a_strict_bound_is_met_and_reported_as_strict() {
 #[test]
 fn equal_texts_are_chained() {
     let (theory, constants) = theory(&[Sort::Text, Sort::Text]);
-    let library = Library::new(&theory);
-    let (p, [a, b]) = (&Proof::new(&library), [constants[0], constants[1]]);
+    let environment = Environment::new(&theory);
+    let (p, [a, b]) = (&Proof::new(&environment), [constants[0], constants[1]]);
     let [red, blue] = ["red", "blue"].map(|colour| p.make(Op::Text(colour.into()), &[]));
     let mut solver = Solver::new(p);
     [p.equal(a, b), p.equal(red, a)]
@@ -172,9 +172,9 @@ fn equal_texts_are_chained() {
 #[test]
 fn products_and_quotients_are_solved_and_bounded() {
     let (theory, constants) = theory(&[Sort::PURE_NUMBER; 4]);
-    let library = Library::new(&theory);
+    let environment = Environment::new(&theory);
     let (p, [length, width, area, ratio]) =
-        (&Proof::new(&library), constants[..].try_into().unwrap());
+        (&Proof::new(&environment), constants[..].try_into().unwrap());
     let quotient = p.make(Op::Divide, &[length, width]);
     let mut solver = Solver::new(p);
     solver.assert(p.apply(abd_kernel::Rule::Characterize, &[], &[quotient]).unwrap()).unwrap();

@@ -10,8 +10,8 @@ mod schema;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use abd_kernel::{
-    CheckedModel, Datum, Edge, Entry, Library, Link, Model, Node, NodeId, Place, Rational, Symbol,
-    SymbolKind, Term, Terms, Theory,
+    CheckedModel, Datum, Edge, Entry, Environment, Link, Model, Node, NodeId, Place, Rational,
+    Symbol, SymbolKind, Term, Terms, Theory,
 };
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -30,9 +30,9 @@ const WORK_SHARE: usize = 200;
 const MOST_CHECKS: usize = 20_000_000;
 
 /// That model, if the kernel accepts it.
-pub(crate) fn model(library: &Library<'_>) -> Option<CheckedModel> {
-    let (model, ()) = rayon::join(|| draft(library.theory()), || library.index_axioms());
-    library.check_model_by(model?, &on_pool).ok()
+pub(crate) fn model(environment: &Environment<'_>) -> Option<CheckedModel> {
+    let (model, ()) = rayon::join(|| draft(environment.theory()), || environment.index_axioms());
+    environment.check_model_by(model?, &on_pool).ok()
 }
 
 /// The work that is left. Only the total counts, so the order of spending does not matter.

@@ -3,7 +3,7 @@
 use abd_frontend::problem::{Claim, ClaimKind, Problem};
 use abd_frontend::requirements::{RequirementId, Statement};
 use abd_frontend::step;
-use abd_kernel::{Flaw, Query, Term, Theory};
+use abd_kernel::{KernelError, Query, Term, Theory};
 
 use super::{Demands, Said};
 use crate::pipeline::Gathered;
@@ -25,7 +25,7 @@ impl Demands<'_> {
     pub fn claims(
         &mut self,
         is_settled: impl Fn(RequirementId) -> bool,
-    ) -> Result<Vec<Vec<usize>>, Flaw> {
+    ) -> Result<Vec<Vec<usize>>, KernelError> {
         let mut all = self.gathered.claims.clone();
         for (at, claims) in all.iter_mut().enumerate() {
             let said = self.said(at).to_vec();
@@ -65,7 +65,7 @@ impl Demands<'_> {
         &mut self,
         at: RequirementId,
         Said { design, body, has_prose }: Said,
-    ) -> Result<usize, Flaw> {
+    ) -> Result<usize, KernelError> {
         let (record, Problem { theory, designs, claims, .. }) =
             (&self.register.requirements[at], &mut *self.problem);
         let (name, subject) = (record.name.clone(), designs[design].subject);

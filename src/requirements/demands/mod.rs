@@ -14,7 +14,7 @@ use abd_frontend::problem::{Design, Problem};
 use abd_frontend::requirements::{
     Parameter, Places, Register, RequirementId, Statement, Types, parameters,
 };
-use abd_kernel::{Flaw, Query, Term, Terms};
+use abd_kernel::{KernelError, Query, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::pipeline::Gathered;
@@ -70,7 +70,7 @@ impl<'a> Demands<'a> {
         problem: &'a mut Problem,
         register: &'a Register,
         gathered: &'a Gathered,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let assigned = claims::claimed(problem, gathered);
         let designs =
             (0..problem.designs.len()).rev().map(|at| (problem.designs[at].subject, at)).collect();
@@ -103,7 +103,7 @@ impl<'a> Demands<'a> {
         Ok(demands)
     }
 
-    fn stated(&mut self, at: RequirementId) -> Result<Option<Said>, Flaw> {
+    fn stated(&mut self, at: RequirementId) -> Result<Option<Said>, KernelError> {
         let record = &self.register.requirements[at];
         let Some(statement @ Statement { subject, has_prose, .. }) = record.statement else {
             return Ok(None);

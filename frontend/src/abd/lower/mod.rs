@@ -14,7 +14,7 @@ mod requirements;
 mod scope;
 mod sorts;
 
-use abd_kernel::{Flaw, Symbol, Term, TheoryBuilder};
+use abd_kernel::{KernelError, Symbol, Term, TheoryBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::proof::{Source, WrittenProof};
@@ -224,10 +224,10 @@ impl<'a> Reader<'a> {
     }
 
     /// What the kernel gave, or an error that says why it refused.
-    fn accepted<T>(&mut self, span: Span, result: Result<T, Flaw>) -> Option<T> {
+    fn accepted<T>(&mut self, span: Span, result: Result<T, KernelError>) -> Option<T> {
         match result {
             Ok(value) => Some(value),
-            Err(flaw @ Flaw::Limit(_)) => self.error("limit", span, flaw.to_string()),
+            Err(flaw @ KernelError::Limit(_)) => self.error("limit", span, flaw.to_string()),
             Err(flaw) => self.error("type", span, flaw.to_string()),
         }
     }

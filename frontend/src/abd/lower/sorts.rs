@@ -3,7 +3,7 @@
 //! Two things adapt to their place. `a.P` is the type of a's fillers, and the first of them where
 //! an individual is needed. A bare 0 has any dimension.
 
-use abd_kernel::{Dimension, Flaw, Op, Rational, Sort, Term, Terms};
+use abd_kernel::{Dimension, KernelError, Op, Rational, Sort, Term, Terms};
 
 use super::Reader;
 use crate::abd::syntax::Expr;
@@ -95,10 +95,10 @@ impl Reader<'_> {
     pub(super) fn make(&mut self, span: Span, op: Op, args: &[Term]) -> Option<Term> {
         let t = self.terms();
         if args.contains(&Term::INVALID) {
-            return self.accepted(span, Err(Flaw::Limit("the depth of a term")));
+            return self.accepted(span, Err(KernelError::Limit("the depth of a term")));
         }
         match t.try_make(op.clone(), args) {
-            Err(Flaw::IllTyped) => {
+            Err(KernelError::IllTyped) => {
                 const MAX_LISTED: usize = 3;
                 let mut sorts: Vec<Sort> = args.iter().map(|&arg| t.sort(arg)).collect();
                 if sorts.len() > MAX_LISTED {
@@ -118,7 +118,7 @@ impl Reader<'_> {
         let fitted = fit(self.terms(), term, sort);
         match self.terms().sort(fitted) {
             found if found == sort => Some(fitted),
-            Sort::Invalid => self.accepted(span, Err(Flaw::Limit("the depth of a term"))),
+            Sort::Invalid => self.accepted(span, Err(KernelError::Limit("the depth of a term"))),
             found => {
                 let message =
                     format!("expected {}, and this is {}", described(sort), described(found));

@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{CheckedModel, Datum, Entry, Flaw, Model, Node, NodeId, Place, Symbol};
+use abd_kernel::{CheckedModel, Datum, Entry, KernelError, Model, Node, NodeId, Place, Symbol};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::design::{Known, REFUSED};
-use crate::{Obstacle, on_pool};
+use crate::{UnknownReason, on_pool};
 
 /// Each try leaves out every node that failed, so a second nearly always passes.
 const TRIES: usize = 4;
@@ -35,14 +35,14 @@ fn as_exemplar(place: &Place) -> Option<Exemplar> {
 /// The checked model, if there is one, and what became of each node of the stock.
 pub(in crate::design) struct Assembly {
     pub model: Option<CheckedModel>,
-    pub places: Vec<Result<NodeId, Obstacle>>,
+    pub places: Vec<Result<NodeId, UnknownReason>>,
 }
 
 struct Assembler<'a> {
     known: Known<'a>,
     nodes: &'a [Node],
     /// Why a node cannot be used.
-    spoilt: FxHashMap<NodeId, Obstacle>,
+    spoilt: FxHashMap<NodeId, UnknownReason>,
 }
 
 pub(in crate::design) fn assemble(known: Known<'_>, wanted: &[NodeId]) -> Assembly {
@@ -52,7 +52,7 @@ pub(in crate::design) fn assemble(known: Known<'_>, wanted: &[NodeId]) -> Assemb
     for _ in 0..TRIES {
         assembler.spread_spoilage();
         let Some((model, origins)) = assembler.model(wanted) else { break };
-        let failures = match known.library.check_model_by(model, &on_pool) {
+        let failures = match known.environment.check_model_by(model, &on_pool) {
             Ok(model) => {
                 let mut places = assembler.places(&fatal);
                 origins
@@ -76,24 +76,26 @@ pub(in crate::design) fn assemble(known: Known<'_>, wanted: &[NodeId]) -> Assemb
     Assembly { model: None, places: assembler.places(&fatal) }
 }
 
-fn obstacle_of(flaw: Flaw) -> Obstacle {
-    match flaw {
-        Flaw::Opaque(symbol) => Obstacle::Opaque(symbol),
-        Flaw::Undefined => Obstacle::Incomplete("a value of a missing part, or a division by zero"),
-        _ => Obstacle::Incomplete("whether an instance meets every axiom"),
+fn obstacle_of(error: KernelError) -> UnknownReason {
+    match error {
+        KernelError::Opaque(symbol) => UnknownReason::Opaque(symbol),
+        KernelError::Undefined => {
+            UnknownReason::Incomplete("a value of a missing part, or a division by zero")
+        }
+        _ => UnknownReason::Incomplete("whether an instance meets every axiom"),
     }
 }
 
 impl Assembler<'_> {
-    fn places(&self, otherwise: &Obstacle) -> Vec<Result<NodeId, Obstacle>> {
+    fn places(&self, otherwise: &UnknownReason) -> Vec<Result<NodeId, UnknownReason>> {
         (0..self.nodes.len() as u32)
             .map(|id| Err(self.spoilt.get(&NodeId(id)).unwrap_or(otherwise).clone()))
             .collect()
     }
 
-    fn sample(&self, class: Symbol) -> Result<NodeId, Obstacle> {
-        let sample = self.known.sample(self.known.library.theory().terms().named(class));
-        sample.unwrap_or(Err(Obstacle::Incomplete("a cycle of references")))
+    fn sample(&self, class: Symbol) -> Result<NodeId, UnknownReason> {
+        let sample = self.known.sample(self.known.environment.theory().terms().named(class));
+        sample.unwrap_or(Err(UnknownReason::Incomplete("a cycle of references")))
     }
 
     /// Spoils each node that owns, or links to, one that is spoilt or missing.
@@ -125,7 +127,7 @@ impl Assembler<'_> {
 
     /// The model of the wanted nodes that are sound, and the stock's node behind each of its own.
     fn model(&self, wanted: &[NodeId]) -> Option<(Model, Vec<NodeId>)> {
-        let t = self.known.library.theory().terms();
+        let t = self.known.environment.theory().terms();
         let mut individuals: BTreeMap<Symbol, Exemplar> = BTreeMap::new();
         for &(member, class) in &self.known.index.individuals {
             let (member, class) = (t.as_named(member)?, t.as_named(class)?);

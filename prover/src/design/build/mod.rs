@@ -9,7 +9,7 @@ mod links;
 mod nodes;
 mod wishes;
 
-use abd_kernel::{Datum, Fact, Flaw, Node, NodeId, Proof, Rational, Symbol, Term};
+use abd_kernel::{Datum, Fact, KernelError, Node, NodeId, Proof, Rational, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 pub(super) use assemble::assemble;
@@ -17,7 +17,7 @@ pub(super) use assemble::assemble;
 use super::scene::{Plan, ROOT, Scene, variable};
 use super::summary::root_plan;
 use super::{Known, REFUSED};
-use crate::Obstacle;
+use crate::UnknownReason;
 use crate::smt::Status;
 use crate::steps::{Steps, deep};
 
@@ -121,11 +121,11 @@ impl Stock {
 pub(super) enum Unbuilt {
     /// A proof of `false`, under the hypotheses that were given.
     Impossible(Fact),
-    Stuck(Obstacle),
+    Stuck(UnknownReason),
 }
 
-impl From<Flaw> for Unbuilt {
-    fn from(_: Flaw) -> Self {
+impl From<KernelError> for Unbuilt {
+    fn from(_: KernelError) -> Self {
         Self::Stuck(REFUSED)
     }
 }
@@ -139,17 +139,17 @@ enum Trouble {
     /// Too many properties could overlap.
     Crowded,
     /// Whatever meets this formula cannot be built.
-    Avoid(Term, Obstacle),
+    Avoid(Term, UnknownReason),
     Fail(Unbuilt),
 }
 
-impl From<Flaw> for Trouble {
-    fn from(flaw: Flaw) -> Self {
-        Self::Fail(flaw.into())
+impl From<KernelError> for Trouble {
+    fn from(error: KernelError) -> Self {
+        Self::Fail(error.into())
     }
 }
 
-fn stuck(obstacle: Obstacle) -> Trouble {
+fn stuck(obstacle: UnknownReason) -> Trouble {
     Trouble::Fail(Unbuilt::Stuck(obstacle))
 }
 
@@ -201,7 +201,7 @@ impl<'p> Builder<'p> {
         }
         let nesting = self.active.entry(key.0.clone()).or_default();
         if *nesting >= SELF_NESTING {
-            return Err(Unbuilt::Stuck(Obstacle::Incomplete("this recursive design")));
+            return Err(Unbuilt::Stuck(UnknownReason::Incomplete("this recursive design")));
         }
         *nesting += 1;
         let (p, x) = (self.p, variable(self.p, 0));
@@ -247,7 +247,7 @@ impl<'p> Builder<'p> {
                 Some(Trouble::Fail(unbuilt)) => return Err(unbuilt),
             }
             self.scenes_left =
-                self.scenes_left.checked_sub(1).ok_or(Unbuilt::Stuck(Obstacle::Budget))?;
+                self.scenes_left.checked_sub(1).ok_or(Unbuilt::Stuck(UnknownReason::Budget))?;
             let mut scene =
                 Scene::new(self.p, self.known, &plan, variable(self.p, 0), facts.to_vec())?;
             scene.settle()?;
@@ -256,7 +256,7 @@ impl<'p> Builder<'p> {
                 Err(found) => trouble = Some(found),
             }
         }
-        Err(Unbuilt::Stuck(Obstacle::Budget))
+        Err(Unbuilt::Stuck(UnknownReason::Budget))
     }
 
     /// Solves a scene and builds its root, steering round whatever turns out not to be buildable.
@@ -265,7 +265,7 @@ impl<'p> Builder<'p> {
         {
             return Err(Trouble::Crowded);
         }
-        let (mut bans, mut obstacles): (Vec<Term>, Vec<Obstacle>) = Default::default();
+        let (mut bans, mut obstacles): (Vec<Term>, Vec<UnknownReason>) = Default::default();
         let mut wishes = self.wishes(scene);
         while bans.len() <= BANS {
             if let Some(broken) = solve(scene, &bans, &mut wishes)? {
@@ -281,7 +281,7 @@ impl<'p> Builder<'p> {
                 Err(trouble) => return Err(trouble),
             }
         }
-        Err(stuck(Obstacle::Budget))
+        Err(stuck(UnknownReason::Budget))
     }
 
     fn constant(&self, symbol: Symbol) -> Option<&Datum> {
@@ -333,7 +333,7 @@ fn solve(
         let core = match scene.solver.check(&[bans, wishes].concat())? {
             Status::Satisfiable => break,
             Status::Unsatisfiable(core) => core,
-            Status::Undecided if wishes.is_empty() => return Err(stuck(Obstacle::Budget)),
+            Status::Undecided if wishes.is_empty() => return Err(stuck(UnknownReason::Budget)),
             Status::Undecided => {
                 wishes.clear();
                 continue;
@@ -343,7 +343,7 @@ fn solve(
         if broken.is_empty() {
             return match scene.solver.contradiction()? {
                 Some(contradiction) => Err(Trouble::Fail(Unbuilt::Impossible(contradiction))),
-                None => Ok(Some(*core.last().ok_or(Flaw::DoesNotFollow)?)),
+                None => Ok(Some(*core.last().ok_or(KernelError::DoesNotFollow)?)),
             };
         }
         // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.

@@ -1,10 +1,10 @@
 //! From a solved scene to nodes.
 
-use abd_kernel::{Datum, Edge, Flaw, Link, Node, NodeId, Op, Rational, Term};
+use abd_kernel::{Datum, Edge, KernelError, Link, Node, NodeId, Op, Rational, Term};
 
 use super::assemble::exemplar;
 use super::{Builder, Trouble, Unbuilt, stuck};
-use crate::Obstacle;
+use crate::UnknownReason;
 use crate::design::scene::{Fillers, Members, ROOT, Scene, SiteId, State};
 use crate::design::venn::{CellId, Venn};
 
@@ -13,7 +13,8 @@ const MOST_LINKS: i64 = 64;
 /// Up to this many members, a cell is looked at member by member.
 const FEW_MEMBERS: i64 = 4;
 
-const NO_MEMBERS: Obstacle = Obstacle::Incomplete("which members a collection could have");
+const NO_MEMBERS: UnknownReason =
+    UnknownReason::Incomplete("which members a collection could have");
 
 /// Bodies with the values that they must have.
 type Targets = Vec<(Term, Datum)>;
@@ -22,7 +23,7 @@ impl Builder<'_> {
     pub(super) fn node_of(&mut self, scene: &Scene<'_>, id: SiteId) -> Result<NodeId, Trouble> {
         let site = &scene.sites[id];
         let found = match &site.state {
-            _ if let Some(symbol) = site.opaque => Err(stuck(Obstacle::Opaque(symbol))),
+            _ if let Some(symbol) = site.opaque => Err(stuck(UnknownReason::Opaque(symbol))),
             State::Unfolded(fillers) => self.unfolded(scene, id, fillers).map(|node| {
                 // The root adds the links that it has a path to, and the member of a cell may have none.
                 match self.steps(scene.sites[ROOT].term, site.term) {
@@ -34,7 +35,10 @@ impl Builder<'_> {
                 let is_chosen = |&&variant: &&SiteId| {
                     scene.sites[variant].guard.is_some_and(|guard| scene.solver.is_true(guard))
                 };
-                self.node_of(scene, *variants.iter().find(is_chosen).ok_or(Flaw::DoesNotFollow)?)
+                self.node_of(
+                    scene,
+                    *variants.iter().find(is_chosen).ok_or(KernelError::DoesNotFollow)?,
+                )
             }
             _ => {
                 let targets = self.targets(scene, id);
@@ -109,7 +113,7 @@ impl Builder<'_> {
                         self.known.index.most_specific([&site.classes[..], &[*class]].concat());
                     let found = self.like_sample(&classes, &[], &self.targets(scene, id));
                     return found.map_err(|_| {
-                        Trouble::Avoid(leaf, Obstacle::Incomplete("a test of types"))
+                        Trouble::Avoid(leaf, UnknownReason::Incomplete("a test of types"))
                     });
                 }
                 _ => {}

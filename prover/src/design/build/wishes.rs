@@ -3,7 +3,7 @@
 use abd_kernel::{Datum, NodeId, Op, Rational, Sort, Term};
 
 use super::Builder;
-use crate::Obstacle;
+use crate::UnknownReason;
 use crate::design::index::is_class;
 use crate::design::scene::{Fillers, Members, Scene, Site, State};
 use crate::design::venn::CellId;
@@ -57,7 +57,7 @@ impl Builder<'_> {
     }
 
     /// The sample of a class, if it has been tried.
-    pub(super) fn sample_of(&self, classes: &[Term]) -> Option<Result<NodeId, Obstacle>> {
+    pub(super) fn sample_of(&self, classes: &[Term]) -> Option<Result<NodeId, UnknownReason>> {
         let [class] = classes else { return None };
         self.known.sample(*class)
     }

@@ -8,7 +8,7 @@ mod outline;
 mod proofs;
 mod values;
 
-use abd_kernel::{Datum, Edge, Flaw, Node, NodeId, Op, Proof, Term, Terms};
+use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Term, Terms};
 
 pub(super) use proofs::{Lemmas, lemmas};
 
@@ -57,7 +57,7 @@ impl<'a> Rollup<'a> {
         })
     }
 
-    pub fn summarise(&self, p: &Proof<'_>) -> Result<Draft, Flaw> {
+    pub fn summarise(&self, p: &Proof<'_>) -> Result<Draft, KernelError> {
         let (sample, built) = self.sample(p);
         let mut summary = proofs::prove(p, self)?;
         // To list a value that is no number is to have a scene unfold the class when it is read.

@@ -107,7 +107,7 @@ impl Conjuncts {
 impl<'a> Outline<'a> {
     /// `None` unless each axiom is of a plain form, and they plainly have an instance.
     pub fn read(t: &Terms<'_>, known: Known<'a>, class: Term) -> Option<Self> {
-        let (index, axioms) = (known.index, known.library.theory().axioms());
+        let (index, axioms) = (known.index, known.environment.theory().axioms());
         if index.thing.is_some() || !index.ground.is_empty() {
             return None;
         }

@@ -1,7 +1,8 @@
 //! The theorems of a roll-up. Each fact is proved when it is first needed, and then kept.
 
 use abd_kernel::{
-    AxiomId, Bound, Fact, Flaw, Library, Op, Proof, Rational, Rule, Term, Theorem, TheoremId,
+    AxiomId, Bound, Environment, Fact, KernelError, Op, Proof, Rational, Rule, Term, Theorem,
+    TheoremId,
 };
 
 use super::Rollup;
@@ -20,19 +21,23 @@ pub(in crate::design) struct Lemmas {
 }
 
 impl Lemmas {
-    pub fn add(library: &mut Library<'_>, [size, shape]: [Theorem; 2]) -> Result<Self, Flaw> {
-        Ok(Self { size: library.add(size)?, shape: library.add(shape)? })
+    pub fn add(
+        environment: &mut Environment<'_>,
+        [size, shape]: [Theorem; 2],
+    ) -> Result<Self, KernelError> {
+        Ok(Self { size: environment.add(size)?, shape: environment.add(shape)? })
     }
 }
 
 /// The theorems for `Lemmas::add`.
-pub(in crate::design) fn lemmas(known: Known<'_>) -> Result<[Theorem; 2], Flaw> {
-    let p = &Proof::new(known.library);
+pub(in crate::design) fn lemmas(known: Known<'_>) -> Result<[Theorem; 2], KernelError> {
+    let p = &Proof::new(known.environment);
     let x = variable(p, 0);
     let member = p.is(x, p.make(Op::Such, &[p.subtype(p.parts_of(p.bound()), p.nothing())]));
     let none = p.eliminate(p.assume(member)?)?;
     let is_zero = p.equal(p.make(Op::Size, &[x]), p.integer(0));
-    let size = claims::prove_about(p, known, x, &[none], is_zero)?.ok_or(Flaw::DoesNotFollow)?;
+    let size =
+        claims::prove_about(p, known, x, &[none], is_zero)?.ok_or(KernelError::DoesNotFollow)?;
     let covering = p.sets(p.equal(p.parts_of(x), p.nothing()), &[none])?;
     let shape = p.propagate(p.shape(x, &[]), &[covering])?;
     Ok([p.finish(p.generalize(size, member)?)?, p.finish(p.generalize(shape, member)?)?])
@@ -73,7 +78,7 @@ struct Prover<'p, 'a> {
     instances: Vec<(usize, TheoremId, Fact)>,
 }
 
-pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theorem>, Flaw> {
+pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theorem>, KernelError> {
     let (outline, mut summary) = (&rollup.outline, Summary::default());
     if rollup.values.all.is_empty() {
         return Ok(summary);
@@ -102,7 +107,7 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
             if whole.is_none() {
                 summary
                     .theorems
-                    .push(p.finish(of_each(facts[side].ok_or(Flaw::Missing("bound"))?)?)?);
+                    .push(p.finish(of_each(facts[side].ok_or(KernelError::Missing("bound"))?)?)?);
             }
             let position = if whole.is_some() && !is_exact { side } else { 0 };
             limits[side] = Some(Limit { bound, theorem: summary.theorems.len() - 1, position });
@@ -165,7 +170,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     /// An axiom, said of the class, if it has just these conjuncts and is about the class or the one above.
     fn narrowed(&self, said: Said, conjuncts: &[Term]) -> Option<Step> {
         let (p, lineage) = (self.p, &self.rollup.outline.lineage);
-        let view = |id: AxiomId| p.view(p.library().theory().axioms()[id.0 as usize].formula);
+        let view = |id: AxiomId| p.view(p.environment().theory().axioms()[id.0 as usize].formula);
         let cite = |id| p.apply(Rule::Axiom(id), &[], &[]);
         let (Op::Forall, [above, body]) = view(said.axiom) else { return None };
         match lineage[said.ancestor].through {
@@ -180,7 +185,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// The fact on each side of a value, and one that says both if they rest on the same axioms.
-    fn value(&mut self, value: &Value) -> Result<([Option<Fact>; 2], Option<Fact>), Flaw> {
+    fn value(&mut self, value: &Value) -> Result<([Option<Fact>; 2], Option<Fact>), KernelError> {
         let p = self.p;
         let (said, form) = match value.ground {
             Ground::Definition(said, ref form) => (said, form),
@@ -240,7 +245,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// Equations whose sum equates a value with its form.
-    fn equations(&mut self, definition: Option<Said>) -> Result<Vec<Fact>, Flaw> {
+    fn equations(&mut self, definition: Option<Said>) -> Result<Vec<Fact>, KernelError> {
         let p = self.p;
         if let Some(said) = definition {
             return Ok(vec![self.said(said)?]);
@@ -266,14 +271,19 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// Adds premises that come to `factor * atom <= a literal`.
-    fn bound_above(&mut self, atom: Atom, factor: Rational, sum: &mut Sum) -> Result<(), Flaw> {
+    fn bound_above(
+        &mut self,
+        atom: Atom,
+        factor: Rational,
+        sum: &mut Sum,
+    ) -> Result<(), KernelError> {
         let (p, side) = (self.p, if factor.sign().is_gt() { UPPER } else { LOWER });
         let fact = match atom {
             Atom::One => return Ok(()),
             Atom::Count(at) => self.count(at)?,
             Atom::Own(key) => {
                 let fact = self.rollup.values.own(key).and_then(|at| self.values[at].0[side]);
-                fact.ok_or(Flaw::Missing("bound"))?
+                fact.ok_or(KernelError::Missing("bound"))?
             }
             Atom::Member(at, key) => self.of_first(at, key, side)?,
             Atom::Total(at, key) if self.rollup.outline.slots[at].least == Rational::ONE => {
@@ -296,15 +306,22 @@ impl<'p, 'a> Prover<'p, 'a> {
         Ok(())
     }
 
-    fn member(&self, at: usize) -> Result<&Member<'a>, Flaw> {
-        self.rollup.outline.slots[at].fixed().ok_or(Flaw::Missing("class"))
+    fn member(&self, at: usize) -> Result<&Member<'a>, KernelError> {
+        self.rollup.outline.slots[at].fixed().ok_or(KernelError::Missing("class"))
     }
 
     /// A bound in the summary of a slot's class, with its theorem.
-    fn limit(&self, at: usize, key: Key, side: usize) -> Result<(TheoremId, &'a Limit), Flaw> {
+    fn limit(
+        &self,
+        at: usize,
+        key: Key,
+        side: usize,
+    ) -> Result<(TheoremId, &'a Limit), KernelError> {
         let summary = self.member(at)?.summary;
         let limit = summary.value(&op_of(key)).and_then(|value| value.limits[side].as_ref());
-        limit.map(|limit| (summary.theorems[limit.theorem], limit)).ok_or(Flaw::Missing("bound"))
+        limit
+            .map(|limit| (summary.theorems[limit.theorem], limit))
+            .ok_or(KernelError::Missing("bound"))
     }
 
     /// That bound, said of the slot's first filler.
@@ -332,18 +349,18 @@ impl<'p, 'a> Prover<'p, 'a> {
         p.conjunction(&facts)
     }
 
-    fn stated_partition(&self) -> Result<&'p Partition, Flaw> {
-        self.rollup.outline.partition.as_ref().ok_or(Flaw::Missing("covering"))
+    fn stated_partition(&self) -> Result<&'p Partition, KernelError> {
+        self.rollup.outline.partition.as_ref().ok_or(KernelError::Missing("covering"))
     }
 
     fn without_parts(&mut self, lemma: fn(Lemmas) -> TheoremId) -> Step {
         let (p, covering) = (self.p, self.stated_partition()?.covering);
-        let lemma = lemma(self.rollup.known.lemmas.ok_or(Flaw::Missing("theorem"))?);
+        let lemma = lemma(self.rollup.known.lemmas.ok_or(KernelError::Missing("theorem"))?);
         let member = p.is(self.x, p.make(Op::Such, &[covering.conjunct]));
         instantiate(p, lemma, p.introduce(member, self.said(covering)?)?)
     }
 
-    fn partition(&mut self) -> Result<[Fact; 2], Flaw> {
+    fn partition(&mut self) -> Result<[Fact; 2], KernelError> {
         if let Some(known) = self.partition {
             return Ok(known);
         }
@@ -356,7 +373,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         }
         let disjoint = match disjoint {
             Some((said, positions)) => p.pick(self.said(*said)?, positions)?,
-            None => p.disjoint_by_each(&sets, None, |_| Err(Flaw::DoesNotFollow))?,
+            None => p.disjoint_by_each(&sets, None, |_| Err(KernelError::DoesNotFollow))?,
         };
         let covering = p.sets(p.equal(p.parts_of(self.x), p.union(&sets)), &premises)?;
         Ok(*self.partition.insert([covering, disjoint]))
@@ -366,11 +383,11 @@ impl<'p, 'a> Prover<'p, 'a> {
         self.p.fillers(self.x, self.rollup.outline.slots[at].property)
     }
 
-    fn bounds(&mut self, at: usize) -> Result<[Fact; 2], Flaw> {
+    fn bounds(&mut self, at: usize) -> Result<[Fact; 2], KernelError> {
         if let Some(known) = self.slots[at].bounds {
             return Ok(known);
         }
-        let exactly = self.rollup.outline.slots[at].exactly.ok_or(Flaw::Missing("count"))?;
+        let exactly = self.rollup.outline.slots[at].exactly.ok_or(KernelError::Missing("count"))?;
         let both = self.p.eliminate(self.said(exactly)?)?;
         let bounds = [self.p.conjunct(both, LOWER)?, self.p.conjunct(both, UPPER)?];
         Ok(*self.slots[at].bounds.insert(bounds))
@@ -397,7 +414,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         Ok(*self.slots[at].typed.insert(typed))
     }
 
-    fn first(&mut self, at: usize) -> Result<[Fact; 2], Flaw> {
+    fn first(&mut self, at: usize) -> Result<[Fact; 2], KernelError> {
         if let Some(known) = self.slots[at].first {
             return Ok(known);
         }

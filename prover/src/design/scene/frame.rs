@@ -1,6 +1,6 @@
 //! A site's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Sort, Term, TheoremId};
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Sort, Term, TheoremId};
 
 use super::leaves::{Way, owner_of, way};
 use super::{Done, ROOT, Scene, SiteId, State};
@@ -67,7 +67,7 @@ impl<'p> Scene<'p> {
         self.sites[site].classes = classes;
         let choice = self.known.index.choice(p, &self.sites[site].classes);
         match choice.filter(|choice| {
-            self.is_early(p.library().theory().axioms()[choice.2.0 as usize].stage)
+            self.is_early(p.environment().theory().axioms()[choice.2.0 as usize].stage)
         }) {
             Some(choice) => self.choose(site, choice, &all),
             None => others.into_iter().rev().try_for_each(|fact| self.absorb(site, fact)),
@@ -104,7 +104,7 @@ impl<'p> Scene<'p> {
         self.known.summaries.get(class).filter(|summary| self.is_early(summary.stage))
     }
 
-    fn should_unfold(&mut self, site: SiteId) -> Result<bool, Flaw> {
+    fn should_unfold(&mut self, site: SiteId) -> Result<bool, KernelError> {
         let (p, term, depth) = (self.p, self.sites[site].term, self.sites[site].depth);
         let summaries: Vec<_> =
             self.sites[site].classes.iter().map(|&class| self.summary(class)).collect();
@@ -188,7 +188,7 @@ impl<'p> Scene<'p> {
     }
 
     /// States the bounds that summaries have for one of a site's values, and says if there are any.
-    fn bound_by_summaries(&mut self, site: SiteId, leaf: Term) -> Result<bool, Flaw> {
+    fn bound_by_summaries(&mut self, site: SiteId, leaf: Term) -> Result<bool, KernelError> {
         let mut is_bounded = false;
         for class in self.sites[site].classes.clone() {
             let Some((summary, value)) =
@@ -248,7 +248,7 @@ impl<'p> Scene<'p> {
         if !self.plan.is_focused || !has_instance() {
             return None;
         }
-        let read = || Topics::of(p.library().theory(), known.index, class).map(Box::new);
+        let read = || Topics::of(p.environment().theory(), known.index, class).map(Box::new);
         let topics = known.index.class(class).topics.get_or_init(read).as_ref()?;
         let facts = site.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = site.inbox.iter().copied().chain(facts).collect();

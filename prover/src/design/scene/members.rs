@@ -1,7 +1,7 @@
 //! An unfolded site's fillers: their diagram, a site for each cell that has at most one member, and
 //! the way from a dot term to those sites.
 
-use abd_kernel::{Fact, Flaw, Op, Rational, Rule, Term};
+use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Term};
 use rustc_hash::FxHashMap;
 
 use super::leaves::{Way, owner_of, way};
@@ -101,7 +101,9 @@ impl<'p> Scene<'p> {
             (Op::AtMost, &[left, right]) => {
                 let (table, count, k) = match p.as_number(left) {
                     Some(k) => (&mut fillers.least, right, k),
-                    None => (&mut fillers.most, left, p.as_number(right).ok_or(Flaw::IllTyped)?),
+                    None => {
+                        (&mut fillers.most, left, p.as_number(right).ok_or(KernelError::IllTyped)?)
+                    }
                 };
                 let entry = table.entry(p.args(count)[0]).or_insert((k.clone(), fact));
                 if if count == right { *k > entry.0 } else { *k < entry.0 } {
@@ -190,7 +192,7 @@ impl<'p> Scene<'p> {
         site: SiteId,
         fillers: &Fillers<'p>,
         cell: CellId,
-    ) -> Result<Members, Flaw> {
+    ) -> Result<Members, KernelError> {
         let (p, venn) = (self.p, &fillers.venn);
         let set = venn.cells[cell].term;
         let least = fillers.least.get(&set).filter(|least| least.0 >= Rational::ONE);
@@ -325,7 +327,7 @@ impl<'p> Scene<'p> {
                 }
                 _ => venn
                     .holds(other, &venn.cells[cell].circles)
-                    .ok_or(Flaw::DoesNotFollow)
+                    .ok_or(KernelError::DoesNotFollow)
                     .and_then(|holds| place(other, holds)),
             };
         // Cells of a diagram that was too large to draw may overlap, and then nothing is known.

@@ -14,7 +14,7 @@ mod types;
 
 use std::collections::BTreeSet;
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Proof, Rule, Sort, Symbol, Term};
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Proof, Rule, Sort, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use leaves::is_opaque;
@@ -28,7 +28,7 @@ use crate::steps::{Step, Steps};
 
 pub(super) type SiteId = usize;
 pub(super) const ROOT: SiteId = 0;
-pub(super) type Done = Result<(), Flaw>;
+pub(super) type Done = Result<(), KernelError>;
 
 /// How far a scene looks into the parts of its root.
 #[derive(Clone, Debug, Default)]
@@ -131,7 +131,7 @@ impl<'p> Scene<'p> {
         plan: &'p Plan,
         root: Term,
         facts: Vec<Fact>,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, KernelError> {
         let mut scene = Self::at_depth(p, known, plan, plan.budget, (root, 0), facts);
         for &id in &known.index.ground {
             if let Some(fact) = scene.axiom(id)? {
@@ -246,8 +246,8 @@ impl<'p> Scene<'p> {
     }
 
     /// An axiom, unless it is too late for the plan.
-    fn axiom(&self, id: AxiomId) -> Result<Option<Fact>, Flaw> {
-        let stage = self.p.library().theory().axioms()[id.0 as usize].stage;
+    fn axiom(&self, id: AxiomId) -> Result<Option<Fact>, KernelError> {
+        let stage = self.p.environment().theory().axioms()[id.0 as usize].stage;
         self.is_early(stage).then(|| self.p.apply(Rule::Axiom(id), &[], &[])).transpose()
     }
 

@@ -1,6 +1,6 @@
 //! Sums and counts: split over cells, and then bounded by what holds of any one member.
 
-use abd_kernel::{Fact, Flaw, Op, Polynomial, Proof, Rational, Rule, Sort, Term};
+use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Sort, Term};
 
 use super::{Done, Fillers, Members, ROOT, Scene, SiteId, State, variable};
 use crate::design::venn::CellId;
@@ -13,7 +13,7 @@ const MOST_PAIRED: usize = 5;
 const MOST_RELATIONS: usize = 400;
 
 /// A number as the sum of its monomials.
-fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, Flaw> {
+fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, KernelError> {
     let mut terms = vec![p.number_like(Rational::ZERO, number)];
     for (leaves, coefficient) in Polynomial::of(p, number)?.monomials() {
         let product = p.make(Op::Multiply, &[&[p.integer(1)], leaves].concat());
@@ -133,7 +133,7 @@ impl<'p> Scene<'p> {
         if matches!(any.solver.check(&[])?, Status::Unsatisfiable(_)) {
             self.state(count_none(
                 p,
-                any.solver.contradiction()?.ok_or(Flaw::DoesNotFollow)?,
+                any.solver.contradiction()?.ok_or(KernelError::DoesNotFollow)?,
                 member,
             )?)?;
             return sums
@@ -171,7 +171,7 @@ impl<'p> Scene<'p> {
 
     /// Comparisons that hold of the root, in normal form, since the kernel does not take a sum apart
     /// once it is inside another.
-    fn relations(&mut self, terms: &[Term]) -> Result<Vec<Fact>, Flaw> {
+    fn relations(&mut self, terms: &[Term]) -> Result<Vec<Fact>, KernelError> {
         let (p, root) = (self.p, self.sites[ROOT].term);
         let mut found = self.solver.settled_comparisons()?;
         for (at, &term) in terms.iter().enumerate().take(MOST_PAIRED) {

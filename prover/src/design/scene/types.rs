@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
-use abd_kernel::{AxiomId, Fact, Flaw, Op, Rule, Term};
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Term};
 
 use super::{Done, Scene, SiteId};
 use crate::design::index::is_class;
@@ -28,7 +28,7 @@ impl Scene<'_> {
     }
 
     /// Proves that a site has each supertype of its classes, and gives them all, the nearest first.
-    pub(super) fn add_supertypes(&mut self, site: SiteId) -> Result<Vec<Term>, Flaw> {
+    pub(super) fn add_supertypes(&mut self, site: SiteId) -> Result<Vec<Term>, KernelError> {
         let (p, index) = (self.p, self.known.index);
         let closure = index.closure(&self.sites[site].classes);
         if std::mem::replace(&mut self.sites[site].has_supertypes, true) {
@@ -48,7 +48,7 @@ impl Scene<'_> {
     }
 
     /// States whether a site has a class, if its supertypes and their disjointness settle that.
-    pub(super) fn test_type(&mut self, site: SiteId, class: Term) -> Result<bool, Flaw> {
+    pub(super) fn test_type(&mut self, site: SiteId, class: Term) -> Result<bool, KernelError> {
         let (p, index) = (self.p, self.known.index);
         let held = self.add_supertypes(site)?;
         if let Some(&fact) = self.sites[site].types.get(&class) {
@@ -150,7 +150,12 @@ impl Scene<'_> {
     }
 
     /// That a site, which has one class of a disjointness axiom, lacks another.
-    fn exclusion(&self, site: SiteId, mine: Listed, theirs: Listed) -> Result<Option<Fact>, Flaw> {
+    fn exclusion(
+        &self,
+        site: SiteId,
+        mine: Listed,
+        theirs: Listed,
+    ) -> Result<Option<Fact>, KernelError> {
         let p = self.p;
         let Some(axiom) = self.axiom(mine.0.0)? else { return Ok(None) };
         let apart =

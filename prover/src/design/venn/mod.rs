@@ -8,7 +8,7 @@
 mod cells;
 mod proofs;
 
-use abd_kernel::{Fact, Flaw, Op, Proof, Rule, Term};
+use abd_kernel::{Fact, KernelError, Op, Proof, Rule, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::steps::{Step, Steps};
@@ -102,7 +102,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Draws the circles of an own set, and lists them.
-    fn draw(&mut self, set: Term, found: &mut Vec<CircleId>) -> Result<(), Flaw> {
+    fn draw(&mut self, set: Term, found: &mut Vec<CircleId>) -> Result<(), KernelError> {
         let (op, args) = self.p.view(set);
         match op {
             _ if let Some(known) = self.circle(set) => found.push(known),
@@ -122,7 +122,7 @@ impl<'p> Venn<'p> {
         Ok(())
     }
 
-    fn add_circle(&mut self, set: Term) -> Result<CircleId, Flaw> {
+    fn add_circle(&mut self, set: Term) -> Result<CircleId, KernelError> {
         let (p, id) = (self.p, self.circles.len());
         self.numbers.insert(set, id);
         self.circles.push(Circle { term: set, joined: id, ..Circle::default() });
@@ -149,7 +149,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Draws own sets, and keeps all their circles in one diagram.
-    pub fn add_sets(&mut self, sets: &[Term]) -> Result<(), Flaw> {
+    pub fn add_sets(&mut self, sets: &[Term]) -> Result<(), KernelError> {
         let mut found = Vec::new();
         if !self.is_drawn {
             sets.iter().try_for_each(|&set| self.draw(set, &mut found))?;
@@ -184,7 +184,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Takes in `own set subtype own set`.
-    pub fn add_inclusion(&mut self, fact: Fact) -> Result<(), Flaw> {
+    pub fn add_inclusion(&mut self, fact: Fact) -> Result<(), KernelError> {
         let [left, right] = self.p.sides(fact)?;
         self.add_sets(&[left, right])?;
         let is_plain = self.circle(left).is_some() || self.unions.contains_key(&left);
@@ -206,7 +206,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Takes in `own set subtype type`.
-    pub fn add_typing(&mut self, fact: Fact) -> Result<(), Flaw> {
+    pub fn add_typing(&mut self, fact: Fact) -> Result<(), KernelError> {
         let [set, _] = self.p.sides(fact)?;
         self.add_sets(&[set])?;
         self.entrances(set).into_iter().for_each(|circle| self.circles[circle].typings.push(fact));
@@ -227,7 +227,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Takes in the disjointness of own sets.
-    pub fn add_disjoint(&mut self, fact: Fact) -> Result<(), Flaw> {
+    pub fn add_disjoint(&mut self, fact: Fact) -> Result<(), KernelError> {
         for (position, set) in self.p.args(self.p.formula(fact)).iter().enumerate() {
             self.draw(*set, &mut Vec::new())?;
             for &member in self.p.operands(&Op::Or, set) {

@@ -3,7 +3,7 @@
 //! Each proof is tried with the plainest facts first, so that a verdict lists an assumption only if
 //! the step needs that kind of fact.
 
-use abd_kernel::{Fact, Flaw, Op, Term};
+use abd_kernel::{Fact, KernelError, Op, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CellId, CircleId, Venn};
@@ -105,7 +105,7 @@ impl Venn<'_> {
         &self,
         set: Term,
         mut cells: Vec<CellId>,
-    ) -> Result<(Fact, Option<Fact>), Flaw> {
+    ) -> Result<(Fact, Option<Fact>), KernelError> {
         let mut circles: Vec<CircleId> =
             cells.iter().flat_map(|&cell| self.cells[cell].circles.iter().copied()).collect();
         circles.extend(self.entrances(set));
@@ -149,10 +149,10 @@ impl Venn<'_> {
         cases: &mut usize,
     ) -> Step {
         let p = self.p;
-        *cases = cases.checked_sub(1).ok_or(Flaw::DoesNotFollow)?;
+        *cases = cases.checked_sub(1).ok_or(KernelError::DoesNotFollow)?;
         let goal = p.subtype(p.intersection(region), whole);
-        p.sets(goal, facts).or_else(|flaw| {
-            let (&next, left) = left.split_first().ok_or(flaw)?;
+        p.sets(goal, facts).or_else(|error| {
+            let (&next, left) = left.split_first().ok_or(error)?;
             let mut halves = Vec::new();
             for half in [self.circles[next].term, p.not(self.circles[next].term)] {
                 region.push(half);

@@ -5,7 +5,7 @@ use std::fmt;
 
 /// The side condition that a term, a step, a model or a witness breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum KernelError {
     /// A term's arguments do not have the sorts or the dimensions that its head takes.
     IllTyped,
     /// A term has a variable or a loose index where none may stand.
@@ -22,7 +22,7 @@ pub enum Flaw {
     Undischarged,
     /// The premises do not give the goal by this rule.
     DoesNotFollow,
-    /// A theorem or a model belongs to another library.
+    /// A theorem or a model belongs to another environment.
     Foreign,
     /// The model does not satisfy it.
     False,
@@ -38,7 +38,7 @@ pub enum Flaw {
     Limit(&'static str),
 }
 
-impl fmt::Display for Flaw {
+impl fmt::Display for KernelError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::IllTyped => out.write_str("a term is ill-typed"),
@@ -49,7 +49,7 @@ impl fmt::Display for Flaw {
             Self::VariableNotFresh => out.write_str("a hypothesis still speaks of the variable"),
             Self::Undischarged => out.write_str("a hypothesis is not discharged"),
             Self::DoesNotFollow => out.write_str("the goal does not follow by this rule"),
-            Self::Foreign => out.write_str("it belongs to another library"),
+            Self::Foreign => out.write_str("it belongs to another environment"),
             Self::False => out.write_str("it is false in the model"),
             Self::Undefined => out.write_str("it rests on a missing member or a division by zero"),
             Self::Shared => out.write_str("it could tell two occurrences of a shared node apart"),
@@ -60,7 +60,7 @@ impl fmt::Display for Flaw {
     }
 }
 
-impl std::error::Error for Flaw {}
+impl std::error::Error for KernelError {}
 
 /// The steps that are left to a check whose work could grow faster than its input.
 #[derive(Debug)]
@@ -76,14 +76,14 @@ impl Fuel {
 
     /// Once it has failed, it always fails.
     #[inline]
-    pub fn spend(&self, steps: u64) -> Result<(), Flaw> {
+    pub fn spend(&self, steps: u64) -> Result<(), KernelError> {
         self.left.set(self.left.get().saturating_sub(steps));
-        require(self.left.get() > 0, Flaw::Limit(self.of))
+        require(self.left.get() > 0, KernelError::Limit(self.of))
     }
 }
 
 /// A side condition.
 #[inline]
-pub(crate) fn require(holds: bool, otherwise: Flaw) -> Result<(), Flaw> {
+pub(crate) fn require(holds: bool, otherwise: KernelError) -> Result<(), KernelError> {
     if holds { Ok(()) } else { Err(otherwise) }
 }

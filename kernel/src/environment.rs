@@ -3,18 +3,18 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::flaw::require;
+use crate::error::require;
 use crate::list::List;
 use crate::model::{AxiomIndex, CheckedModel};
 use crate::proof::{Exported, reachable};
-use crate::structure::Told;
-use crate::{AxiomId, Fact, Flaw, Model, Proof, Rule, Term, Terms, Theory};
+use crate::structure::DiagramAxioms;
+use crate::{AxiomId, Fact, KernelError, Model, Proof, Rule, Term, Terms, Theory};
 
-/// An index into a library's theorems.
+/// An index into an environment's theorems.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TheoremId(pub u32);
 
-/// An index into a library's models.
+/// An index into an environment's models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModelId(pub u32);
 
@@ -35,10 +35,10 @@ pub(crate) struct Script {
 /// A formula that holds in every model of a theory. Only `Proof::finish` makes one.
 #[derive(Debug)]
 pub struct Theorem {
-    library: u64,
+    environment: u64,
     statement_terms: Exported,
     statement: Term,
-    /// `None` in a library that keeps no proofs.
+    /// `None` in an environment that keeps no proofs.
     pub(crate) script: Option<Box<Script>>,
     /// The axioms and the theorems that it cites.
     axioms: Vec<AxiomId>,
@@ -69,17 +69,17 @@ pub struct ReplayedStep {
 
 /// The theorems and the models of one theory. Threads can share it while nothing is added.
 #[derive(Debug)]
-pub struct Library<'theory> {
+pub struct Environment<'theory> {
     theory: &'theory Theory,
     pub(crate) identity: u64,
     pub(crate) keeps_proofs: bool,
     theorems: Vec<Theorem>,
     models: Vec<CheckedModel>,
     pub(crate) axiom_index: OnceLock<AxiomIndex>,
-    pub(crate) told: OnceLock<Told>,
+    pub(crate) diagram_axioms: OnceLock<DiagramAxioms>,
 }
 
-impl<'theory> Library<'theory> {
+impl<'theory> Environment<'theory> {
     pub fn new(theory: &'theory Theory) -> Self {
         static MADE: AtomicU64 = AtomicU64::new(0);
         Self {
@@ -89,7 +89,7 @@ impl<'theory> Library<'theory> {
             theorems: Vec::new(),
             models: Vec::new(),
             axiom_index: OnceLock::new(),
-            told: OnceLock::new(),
+            diagram_axioms: OnceLock::new(),
         }
     }
 
@@ -108,35 +108,35 @@ impl<'theory> Library<'theory> {
     }
 
     /// Lets later proofs cite this theorem.
-    pub fn add(&mut self, theorem: Theorem) -> Result<TheoremId, Flaw> {
-        require(theorem.library == self.identity, Flaw::Foreign)?;
-        let id = u32::try_from(self.theorems.len()).or(Err(Flaw::Limit("the theorems")))?;
+    pub fn add(&mut self, theorem: Theorem) -> Result<TheoremId, KernelError> {
+        require(theorem.environment == self.identity, KernelError::Foreign)?;
+        let id = u32::try_from(self.theorems.len()).or(Err(KernelError::Limit("the theorems")))?;
         self.theorems.push(theorem);
         Ok(TheoremId(id))
     }
 
     /// Lets evidence point into this model.
-    pub fn add_model(&mut self, model: CheckedModel) -> Result<ModelId, Flaw> {
-        require(model.library == self.identity, Flaw::Foreign)?;
-        let id = u32::try_from(self.models.len()).or(Err(Flaw::Limit("the models")))?;
+    pub fn add_model(&mut self, model: CheckedModel) -> Result<ModelId, KernelError> {
+        require(model.environment == self.identity, KernelError::Foreign)?;
+        let id = u32::try_from(self.models.len()).or(Err(KernelError::Limit("the models")))?;
         self.models.push(model);
         Ok(ModelId(id))
     }
 
-    pub fn theorem(&self, id: TheoremId) -> Result<&Theorem, Flaw> {
-        self.theorems.get(id.0 as usize).ok_or(Flaw::Missing("theorem"))
+    pub fn theorem(&self, id: TheoremId) -> Result<&Theorem, KernelError> {
+        self.theorems.get(id.0 as usize).ok_or(KernelError::Missing("theorem"))
     }
 
-    pub fn model(&self, id: ModelId) -> Result<&Model, Flaw> {
+    pub fn model(&self, id: ModelId) -> Result<&Model, KernelError> {
         Ok(self.checked_model(id)?.model())
     }
 
-    pub(crate) fn checked_model(&self, id: ModelId) -> Result<&CheckedModel, Flaw> {
-        self.models.get(id.0 as usize).ok_or(Flaw::Missing("model"))
+    pub(crate) fn checked_model(&self, id: ModelId) -> Result<&CheckedModel, KernelError> {
+        self.models.get(id.0 as usize).ok_or(KernelError::Missing("model"))
     }
 
-    /// What a theorem states, made in `terms`, which must be over this library's theory.
-    pub fn statement(&self, id: TheoremId, terms: &Terms<'_>) -> Result<Term, Flaw> {
+    /// What a theorem states, made in `terms`, which must be over this environment's theory.
+    pub fn statement(&self, id: TheoremId, terms: &Terms<'_>) -> Result<Term, KernelError> {
         let theorem = self.theorem(id)?;
         Ok(terms.import(&theorem.statement_terms)(&theorem.statement))
     }
@@ -174,15 +174,25 @@ impl<'theory> Library<'theory> {
                 cited.push(id);
             }
         }
-        let library = self.identity;
-        Theorem { library, statement_terms, statement, script, axioms, cited, assumptions, stage }
+        let environment = self.identity;
+        Theorem {
+            environment,
+            statement_terms,
+            statement,
+            script,
+            axioms,
+            cited,
+            assumptions,
+            stage,
+        }
     }
 }
 
 impl Proof<'_> {
     /// Checks a stored theorem's steps again here, so that each formula can be read.
-    pub fn replay(&self, id: TheoremId) -> Result<Vec<ReplayedStep>, Flaw> {
-        let script = self.library().theorem(id)?.script.as_ref().ok_or(Flaw::Missing("proof"))?;
+    pub fn replay(&self, id: TheoremId) -> Result<Vec<ReplayedStep>, KernelError> {
+        let script =
+            self.environment().theorem(id)?.script.as_ref().ok_or(KernelError::Missing("proof"))?;
         let relocate = self.import(&script.terms);
         let mut replayed: Vec<ReplayedStep> = Vec::new();
         for step in &script.steps {
