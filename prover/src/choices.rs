@@ -4,19 +4,35 @@
 use std::collections::VecDeque;
 
 use abd_kernel::{
-    Datum, Edge, Model, Node, NodeId, Op, Rational, Symbol, SymbolKind, Term, Terms, Theory,
-    TypeRole,
+    Datum, Edge, Environment, Evidence, Model, Node, NodeId, Op, Query, Rational, Symbol,
+    SymbolKind, Term, Terms, Theory, TypeRole,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Choice;
+use crate::{Answer, Choice};
 
 const MOST_CHOICES: usize = 200;
 const MOST_NODES: usize = 20_000;
 
+/// Adds its choices to each answer that is a counterexample.
+pub(crate) fn explain_counterexamples(environment: &Environment<'_>, answers: &mut [Answer]) {
+    let theory = environment.theory();
+    let mut definitions = None;
+    for (question, answer) in theory.questions().iter().zip(answers) {
+        if let Query::Claim { assumption, goal, .. } = question.query
+            && let Evidence::Example(witness) = answer.evidence
+            && let Ok(model) = environment.model(witness.model)
+        {
+            let definitions = definitions.get_or_insert_with(|| Definitions::of(theory));
+            answer.choices =
+                definitions.choices(&theory.terms(), model, witness.node, &[assumption, goal]);
+        }
+    }
+}
+
 /// What the axioms of each type say of its instances' own values and counts.
 #[derive(Default)]
-pub(crate) struct Definitions {
+struct Definitions {
     /// For a type: each operator with the term that it equals.
     equations: FxHashMap<Symbol, Vec<(Symbol, Term)>>,
     /// For a type: each property with a bound on its count, and whether that is a lower and an upper one.
@@ -48,7 +64,7 @@ impl Relevant {
 }
 
 impl Definitions {
-    pub fn of(theory: &Theory) -> Self {
+    fn of(theory: &Theory) -> Self {
         let (t, mut found) = (theory.terms(), Self::default());
         let property = |set| {
             Some(set)
@@ -88,13 +104,7 @@ impl Definitions {
     }
 
     /// The choices under an example's node that bear on a claim, the nearest first.
-    pub fn choices(
-        &self,
-        t: &Terms<'_>,
-        model: &Model,
-        root: NodeId,
-        claim: &[Term],
-    ) -> Vec<Choice> {
+    fn choices(&self, t: &Terms<'_>, model: &Model, root: NodeId, claim: &[Term]) -> Vec<Choice> {
         let (mut relevant, mut found) = (Relevant::default(), Vec::new());
         claim.iter().for_each(|&term| relevant.add(t, term));
         let (mut pending, mut visits) = (VecDeque::from([(root, Vec::new())]), 0);

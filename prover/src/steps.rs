@@ -6,11 +6,6 @@ use abd_kernel::{Fact, KernelError, Op, Proof, Rational, Rule, Term};
 
 pub(crate) type Step = Result<Fact, KernelError>;
 
-/// Runs deep recursion on a stack that grows.
-pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, work)
-}
-
 pub(crate) trait Steps {
     fn assume(&self, formula: Term) -> Step;
     fn discharge(&self, fact: Fact, hypothesis: Term) -> Step;

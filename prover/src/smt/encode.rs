@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 
 use abd_kernel::{KernelError, Op, Polynomial, Rational, Sort, Term, Terms};
 
-use super::simplex::Unknown;
-use super::{Comparison, Literal, Solver, Source, Variable};
+use super::simplex::Var;
+use super::{Comparison, Literal, Proposition, Solver, Source};
 use crate::steps::Steps;
 
 /// A linear form and its constant.
-pub(super) type Form = (Vec<(Unknown, Rational)>, Rational);
+pub(super) type Form = (Vec<(Var, Rational)>, Rational);
 
 /// Whether the solver takes a formula apart into the formulas that are its arguments.
 fn is_connective(t: &Terms<'_>, formula: Term) -> bool {
@@ -24,17 +24,17 @@ fn is_comparison(t: &Terms<'_>, formula: Term) -> bool {
     matches!(t.view(formula), (Op::AtMost | Op::Less | Op::Equal, [left, _]) if t.dimension(*left).is_some())
 }
 
-/// Adds the leaves of a formula, a number or a text.
-pub(crate) fn leaves(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result<(), KernelError> {
+/// Adds the atoms of a formula, a number or a text.
+pub(crate) fn atoms(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result<(), KernelError> {
     let (op, args) = t.view(term);
     let is_text_equation = *op == Op::Equal && t.sort(args[0]) == Sort::Text;
     match op {
         Op::Number(_) | Op::Text(_) => {}
         _ if is_connective(t, term) || is_comparison(t, term) || is_text_equation => {
-            args.iter().try_for_each(|&arg| leaves(t, arg, found))?;
+            args.iter().try_for_each(|&arg| atoms(t, arg, found))?;
         }
         Op::Add | Op::Multiply | Op::Divide | Op::Sum => {
-            found.extend(Polynomial::of(t, term)?.monomials().flat_map(|(leaves, _)| leaves));
+            found.extend(Polynomial::of(t, term)?.monomials().flat_map(|(atoms, _)| atoms));
         }
         _ => found.push(term),
     }
@@ -60,10 +60,10 @@ impl Solver<'_> {
         if self.p.sort(formula) != Sort::Formula {
             return Err(KernelError::IllTyped);
         }
-        let (whole, is_compound) = (2 * self.variables.len(), is_connective(self.p, formula));
+        let (whole, is_compound) = (2 * self.propositions.len(), is_connective(self.p, formula));
         self.numbers.insert(formula, whole / 2);
         self.watchers.extend([Vec::new(), Vec::new()]);
-        self.variables.push(Variable {
+        self.propositions.push(Proposition {
             term: formula,
             comparison: None,
             matters: [false; 2],
@@ -120,14 +120,14 @@ impl Solver<'_> {
         let Some(scale) = form.first().map(|first| first.1.clone()) else {
             return self.settle_constant(whole, op, &constant);
         };
-        let unknown = if let [(only, _)] = form[..] {
+        let var = if let [(only, _)] = form[..] {
             only
         } else {
             let inverse = scale.inverse().unwrap_or(Rational::ONE);
             form.iter_mut().for_each(|(_, coefficient)| *coefficient = &*coefficient * &inverse);
             *self.forms.entry(form).or_insert_with_key(|form| self.simplex.add_row(form))
         };
-        self.variables[whole / 2].comparison = Some(Comparison { unknown, scale, constant });
+        self.propositions[whole / 2].comparison = Some(Comparison { var, scale, constant });
         Ok(())
     }
 
@@ -154,43 +154,44 @@ impl Solver<'_> {
     pub(super) fn form(&mut self, polynomial: &Polynomial) -> Form {
         let (mut form, mut constant) =
             (Vec::with_capacity(polynomial.monomials().len()), Rational::ZERO);
-        for (leaves, coefficient) in polynomial.monomials() {
-            match leaves {
+        for (atoms, coefficient) in polynomial.monomials() {
+            match atoms {
                 [] => constant = coefficient.clone(),
-                _ => form.push((self.unknown(leaves), coefficient.clone())),
+                _ => form.push((self.var(atoms), coefficient.clone())),
             }
         }
         (form, constant)
     }
 
-    fn unknown(&mut self, leaves: &[Term]) -> Unknown {
-        if let Some(&known) = self.unknowns.get(leaves) {
+    fn var(&mut self, atoms: &[Term]) -> Var {
+        if let Some(&known) = self.vars.get(atoms) {
             return known;
         }
-        if let [first, rest @ ..] = leaves
+        if let [first, rest @ ..] = atoms
             && !rest.is_empty()
         {
-            self.unknown(&[*first]);
-            self.unknown(rest);
+            self.var(&[*first]);
+            self.var(rest);
         }
-        let unknown = self.simplex.add_variable();
-        self.unknowns.insert(leaves.to_vec(), unknown);
-        self.monomials.push((leaves.to_vec(), unknown));
-        unknown
+        let var = self.simplex.add_variable();
+        self.vars.insert(atoms.to_vec(), var);
+        self.monomials.push((atoms.to_vec(), var));
+        var
     }
 
     /// Notes that a literal may have to hold, and so may those that it is made of.
     fn mark_needed(&mut self, literal: Literal) -> Result<(), KernelError> {
-        let variable = &mut self.variables[literal / 2];
-        let was_idle = variable.matters == [false; 2];
-        if std::mem::replace(&mut variable.matters[literal & 1], true) {
+        let proposition = &mut self.propositions[literal / 2];
+        let was_idle = proposition.matters == [false; 2];
+        if std::mem::replace(&mut proposition.matters[literal & 1], true) {
             return Ok(());
         }
-        if !variable.is_compound {
+        if !proposition.is_compound {
             if was_idle {
-                self.undecided.push((variable.activity, Reverse(literal / 2)));
+                self.undecided.push((proposition.activity, Reverse(literal / 2)));
             }
-            if self.truth(literal) == Some(true) && self.variables[literal / 2].comparison.is_some()
+            if self.truth(literal) == Some(true)
+                && self.propositions[literal / 2].comparison.is_some()
             {
                 // Its bound may have been passed over while nothing needed it.
                 self.bounded =
@@ -198,7 +199,7 @@ impl Solver<'_> {
             }
             return Ok(());
         }
-        let (op, args) = self.p.view(variable.term);
+        let (op, args) = self.p.view(proposition.term);
         for (at, &arg) in args.iter().enumerate() {
             let operand =
                 self.encode(arg)? ^ (literal & 1) ^ usize::from(*op == Op::Implies && at == 0);

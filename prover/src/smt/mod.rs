@@ -1,7 +1,7 @@
 //! Decides formulas without quantifiers: CDCL over an exact simplex, with branching on whole
 //! numbers, linearised products, and equality of texts.
 //!
-//! It knows nothing of parts. Whatever is not logic or arithmetic is a *leaf*, about which the caller
+//! It knows nothing of parts. Whatever is not logic or arithmetic is an *atom*, about which the caller
 //! asserts facts. Kernel steps are made only for the clauses that an answer turns out to need.
 
 mod encode;
@@ -19,9 +19,10 @@ use std::collections::BinaryHeap;
 use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use encode::leaves;
-use simplex::{Simplex, Unknown};
+pub(crate) use encode::atoms;
+use simplex::{Simplex, Var};
 
+use crate::options::Cancel;
 use crate::steps::Steps;
 
 /// The work that one question to the solver may take, beside a share for each of its variables.
@@ -34,16 +35,16 @@ const CHECK_PLANES: usize = 16;
 type Literal = usize;
 type ClauseId = usize;
 
-/// A comparison as `scale * unknown + constant` against zero.
+/// A comparison as `scale * var + constant` against zero.
 #[derive(Debug)]
 struct Comparison {
-    unknown: Unknown,
+    var: Var,
     scale: Rational,
     constant: Rational,
 }
 
 #[derive(Debug)]
-struct Variable {
+struct Proposition {
     term: Term,
     comparison: Option<Comparison>,
     /// Whether some formula needs it to be true, and to be false. Only then does its value bind.
@@ -86,7 +87,8 @@ pub(crate) enum Status {
 
 pub(crate) struct Solver<'p> {
     p: &'p Proof<'p>,
-    variables: Vec<Variable>,
+    cancel: Cancel<'p>,
+    propositions: Vec<Proposition>,
     numbers: FxHashMap<Term, usize>,
     clauses: Vec<Clause>,
     watchers: Vec<Vec<ClauseId>>,
@@ -100,10 +102,10 @@ pub(crate) struct Solver<'p> {
     /// A clause that is false with no decision made.
     refuted: Option<ClauseId>,
     simplex: Simplex,
-    /// The unknown of each product of leaves, and those products in the order they came.
-    unknowns: FxHashMap<Vec<Term>, Unknown>,
-    monomials: Vec<(Vec<Term>, Unknown)>,
-    forms: FxHashMap<Vec<(Unknown, Rational)>, Unknown>,
+    /// The variable of each product of atoms, and those products in the order they came.
+    vars: FxHashMap<Vec<Term>, Var>,
+    monomials: Vec<(Vec<Term>, Var)>,
+    forms: FxHashMap<Vec<(Var, Rational)>, Var>,
     /// The lemmas that have been added, so that none is added twice.
     lemmas: FxHashSet<Term>,
     /// How many of the monomials have had their factors' bounds multiplied.
@@ -114,7 +116,7 @@ pub(crate) struct Solver<'p> {
     pub has_run_out: bool,
     /// `None` while bounds are sought, which hold whatever the products are.
     planes_left: Option<usize>,
-    /// The equation that gives each leaf as another, or as a product.
+    /// The equation that gives each atom as another, or as a product.
     aliases: FxHashMap<Term, Fact>,
     substitutions: usize,
     /// Formulas that the search tries first, while they are undecided.
@@ -122,10 +124,11 @@ pub(crate) struct Solver<'p> {
 }
 
 impl<'p> Solver<'p> {
-    pub fn new(p: &'p Proof<'p>) -> Self {
+    pub fn new(p: &'p Proof<'p>, cancel: Cancel<'p>) -> Self {
         Self {
             p,
-            variables: Vec::new(),
+            cancel,
+            propositions: Vec::new(),
             numbers: FxHashMap::default(),
             clauses: Vec::new(),
             watchers: Vec::new(),
@@ -136,7 +139,7 @@ impl<'p> Solver<'p> {
             undecided: BinaryHeap::new(),
             refuted: None,
             simplex: Simplex::default(),
-            unknowns: FxHashMap::default(),
+            vars: FxHashMap::default(),
             monomials: Vec::new(),
             forms: FxHashMap::default(),
             lemmas: FxHashSet::default(),
@@ -154,13 +157,13 @@ impl<'p> Solver<'p> {
     pub fn assert(&mut self, fact: Fact) -> Result<(), KernelError> {
         self.backtrack(0);
         let literal = self.literal(self.p.formula(fact))?;
-        if let (Op::Equal, &[leaf, other]) = self.p.view(self.p.formula(fact))
+        if let (Op::Equal, &[atom, other]) = self.p.view(self.p.formula(fact))
             && matches!(
-                (self.p.op(leaf), self.p.op(other)),
+                (self.p.op(atom), self.p.op(other)),
                 (Op::Symbol(_), Op::Symbol(_) | Op::Multiply | Op::Divide)
             )
         {
-            self.aliases.entry(leaf).or_insert(fact);
+            self.aliases.entry(atom).or_insert(fact);
         }
         self.add_clause(vec![literal], Source::Proved(fact));
         Ok(())
@@ -178,7 +181,7 @@ impl<'p> Solver<'p> {
     fn renew_budget(&mut self, planes: Option<usize>) {
         self.planes_left = planes;
         self.hints.clear();
-        self.most_work = self.simplex.work + WORK + WORK_SHARE * self.variables.len() as u64;
+        self.most_work = self.simplex.work + WORK + WORK_SHARE * self.propositions.len() as u64;
     }
 
     fn search_under(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
@@ -199,59 +202,59 @@ impl<'p> Solver<'p> {
         self.p.propagate(goal, &[settled])
     }
 
-    /// The value of a number in the solution. A leaf that nothing mentions is zero.
+    /// The value of a number in the solution. An atom that nothing mentions is zero.
     pub fn number(&self, term: Term) -> Result<Rational, KernelError> {
         Ok(Polynomial::of(self.p, term)?.monomials().fold(
             Rational::ZERO,
-            |sum, (leaves, coefficient)| {
-                &sum + &leaves.iter().fold(coefficient.clone(), |product, &leaf| {
-                    &product * &self.monomial_value(&[leaf])
+            |sum, (atoms, coefficient)| {
+                &sum + &atoms.iter().fold(coefficient.clone(), |product, &atom| {
+                    &product * &self.monomial_value(&[atom])
                 })
             },
         ))
     }
 
-    fn monomial_value(&self, leaves: &[Term]) -> Rational {
-        self.unknowns
-            .get(leaves)
-            .map_or(Rational::ZERO, |&unknown| self.simplex.value(unknown).at(&self.epsilon))
+    fn monomial_value(&self, atoms: &[Term]) -> Rational {
+        self.vars
+            .get(atoms)
+            .map_or(Rational::ZERO, |&var| self.simplex.value(var).at(&self.epsilon))
     }
 
-    /// Whether a formula that is a leaf is true in the solution.
-    pub fn is_true(&self, leaf: Term) -> bool {
-        self.numbers.get(&leaf).is_some_and(|&number| self.variables[number].value == Some(true))
+    /// Whether a formula that is an atom is true in the solution.
+    pub fn is_true(&self, atom: Term) -> bool {
+        self.numbers.get(&atom).is_some_and(|&number| self.propositions[number].value == Some(true))
     }
 
-    /// The value of a leaf in the solution, unless it is an individual.
-    pub fn value(&self, leaf: Term) -> Option<Datum> {
-        match self.p.sort(leaf) {
-            Sort::Formula => Some(Datum::Truth(self.is_true(leaf))),
-            Sort::Number(_) => self.number(leaf).ok().map(Datum::Number),
-            Sort::Text => Some(Datum::Text(self.text(leaf))),
+    /// The value of an atom in the solution, unless it is an individual.
+    pub fn value(&self, atom: Term) -> Option<Datum> {
+        match self.p.sort(atom) {
+            Sort::Formula => Some(Datum::Truth(self.is_true(atom))),
+            Sort::Number(_) => self.number(atom).ok().map(Datum::Number),
+            Sort::Text => Some(Datum::Text(self.text(atom))),
             _ => None,
         }
     }
 
-    /// The leaves that stand in products, whose values would make those linear.
+    /// The atoms that stand in products, whose values would make those linear.
     pub fn factors(&self) -> Vec<Term> {
-        let products = self.monomials.iter().filter(|(leaves, _)| leaves.len() > 1);
+        let products = self.monomials.iter().filter(|(atoms, _)| atoms.len() > 1);
         let mut factors: Vec<Term> =
-            products.flat_map(|(leaves, _)| leaves.iter().copied()).collect();
+            products.flat_map(|(atoms, _)| atoms.iter().copied()).collect();
         factors.sort_unstable();
         factors.dedup();
         factors
     }
 
     fn op_of(&self, literal: Literal) -> &'p Op {
-        self.p.op(self.variables[literal / 2].term)
+        self.p.op(self.propositions[literal / 2].term)
     }
 
     fn term_of(&self, literal: Literal) -> Term {
-        let term = self.variables[literal / 2].term;
+        let term = self.propositions[literal / 2].term;
         if literal & 1 == 0 { term } else { self.p.not(term) }
     }
 
     fn truth(&self, literal: Literal) -> Option<bool> {
-        self.variables[literal / 2].value.map(|value| value == (literal & 1 == 0))
+        self.propositions[literal / 2].value.map(|value| value == (literal & 1 == 0))
     }
 }

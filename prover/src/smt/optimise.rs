@@ -3,7 +3,7 @@
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Rational, Term};
 
 use super::search::Halt;
-use super::simplex::{LOWER, Near, Reason, UPPER};
+use super::simplex::{DeltaRational, LOWER, Reason, UPPER};
 use super::{Solver, Status};
 use crate::steps::Steps;
 
@@ -52,9 +52,9 @@ impl Solver<'_> {
     }
 
     /// That `term` does not go past `value` on that side.
-    fn keeps_to(&self, term: Term, value: &Near, side: usize) -> Term {
+    fn keeps_to(&self, term: Term, value: &DeltaRational, side: usize) -> Term {
         let limit = self.p.number_like(value.real.clone(), term);
-        let op = if value.tiny.is_zero() { Op::AtMost } else { Op::Less };
+        let op = if value.delta.is_zero() { Op::AtMost } else { Op::Less };
         self.p.make(op, &if side == UPPER { [term, limit] } else { [limit, term] })
     }
 
@@ -63,11 +63,11 @@ impl Solver<'_> {
         &mut self,
         term: Term,
         side: usize,
-    ) -> Result<Option<(Near, Vec<Reason>)>, KernelError> {
+    ) -> Result<Option<(DeltaRational, Vec<Reason>)>, KernelError> {
         let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
         let found = self.simplex.optimise(&form, side, self.most_work);
-        Ok(found.map(|(Near { real, tiny }, reasons)| {
-            (Near { real: &real + &constant, tiny }, reasons)
+        Ok(found.map(|(DeltaRational { real, delta }, reasons)| {
+            (DeltaRational { real: &real + &constant, delta }, reasons)
         }))
     }
 
@@ -76,7 +76,7 @@ impl Solver<'_> {
         &mut self,
         term: Term,
         side: usize,
-    ) -> Result<Option<(Near, Vec<Reason>)>, KernelError> {
+    ) -> Result<Option<(DeltaRational, Vec<Reason>)>, KernelError> {
         self.backtrack(0);
         match self.propagate(true) {
             Ok(()) => return self.optimum(term, side),
@@ -90,7 +90,7 @@ impl Solver<'_> {
         &mut self,
         term: Term,
         side: usize,
-    ) -> Result<Option<(Near, Fact)>, KernelError> {
+    ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
         let Some((value, reasons)) = self.relaxed_optimum(term, side)? else { return Ok(None) };
         let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason))).collect();
         let fact =
@@ -99,9 +99,13 @@ impl Solver<'_> {
     }
 
     /// Climbs from solution to better solution, until it is proved that there is none.
-    fn bound(&mut self, term: Term, side: usize) -> Result<Option<(Near, Fact)>, KernelError> {
+    fn bound(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
         let relaxed = self.relaxed_bound(term, side)?;
-        let mut best: Option<Near> = None;
+        let mut best: Option<DeltaRational> = None;
         for _ in 0..ROUNDS {
             let limit = best.as_ref().map(|best| self.keeps_to(term, best, side));
             match (

@@ -1,4 +1,4 @@
-//! Products of unknowns, by linear lemmas. Each product is an unknown of its own, which is fenced
+//! Products of variables, by linear lemmas. Each product is a variable of its own, which is fenced
 //! in by its factors' bounds, and then by the planes through each solution that gets it wrong.
 
 use std::collections::BTreeSet;
@@ -17,9 +17,9 @@ const MOST_FACTOR_BITS: u64 = 8_192;
 const MOST_SUBSTITUTIONS: usize = 6;
 
 impl Solver<'_> {
-    /// A monomial as its first leaf, and the product of the rest.
-    fn factors_of(&self, leaves: &[Term]) -> Option<[Term; 2]> {
-        match leaves {
+    /// A monomial as its first atom, and the product of the rest.
+    fn factors_of(&self, atoms: &[Term]) -> Option<[Term; 2]> {
+        match atoms {
             [] | [_] => None,
             &[first, second] => Some([first, second]),
             [first, rest @ ..] => Some([*first, self.p.make(Op::Multiply, rest)]),
@@ -28,9 +28,9 @@ impl Solver<'_> {
 
     /// Multiplies the bounds of each new product's factors, as McCormick did.
     pub(super) fn envelop_products(&mut self) -> Result<(), KernelError> {
-        while let Some((leaves, _)) = self.monomials.get(self.enveloped) {
+        while let Some((atoms, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
-            let (first, factors) = (leaves[0], self.factors_of(leaves));
+            let (first, factors) = (atoms[0], self.factors_of(atoms));
             self.renew_budget(None);
             let Some(factors) = factors else {
                 self.envelop_quotient(first)?;
@@ -71,10 +71,10 @@ impl Solver<'_> {
     pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, KernelError> {
         let mut lemmas = Vec::new();
         let Some(left) = self.planes_left else { return Ok(Some(lemmas)) };
-        for (leaves, _) in &self.monomials {
-            let Some(factors) = self.factors_of(leaves) else { continue };
-            let values = [self.monomial_value(&leaves[..1]), self.monomial_value(&leaves[1..])];
-            if &values[0] * &values[1] != self.monomial_value(leaves) {
+        for (atoms, _) in &self.monomials {
+            let Some(factors) = self.factors_of(atoms) else { continue };
+            let values = [self.monomial_value(&atoms[..1]), self.monomial_value(&atoms[1..])];
+            if &values[0] * &values[1] != self.monomial_value(atoms) {
                 if left == 0 || values.iter().any(|value| value.bits() > MOST_BITS) {
                     return Ok(None);
                 }
@@ -92,22 +92,22 @@ impl Solver<'_> {
     /// makes everything linear. A quotient is left free, and otherwise the factors take turns.
     fn pin_factors(&mut self, turn: usize) -> Result<Vec<Fact>, KernelError> {
         let (p, mut pinned, mut lemmas) = (self.p, BTreeSet::new(), Vec::new());
-        for (leaves, _) in self.monomials.iter().rev().filter(|(leaves, _)| leaves.len() > 1) {
+        for (atoms, _) in self.monomials.iter().rev().filter(|(atoms, _)| atoms.len() > 1) {
             let mut free: Vec<Term> =
-                leaves.iter().copied().filter(|leaf| !pinned.contains(leaf)).collect();
+                atoms.iter().copied().filter(|atom| !pinned.contains(atom)).collect();
             let turn = turn % free.len().max(1);
             free.rotate_left(turn);
-            free.sort_by_key(|&leaf| *p.op(leaf) != Op::Divide);
+            free.sort_by_key(|&atom| *p.op(atom) != Op::Divide);
             pinned.extend(free.into_iter().skip(1));
         }
-        for (leaves, _) in &self.monomials {
-            let Some(factors) = self.factors_of(leaves) else { continue };
-            let factor = factors[usize::from(!pinned.contains(&leaves[0]))];
+        for (atoms, _) in &self.monomials {
+            let Some(factors) = self.factors_of(atoms) else { continue };
+            let factor = factors[usize::from(!pinned.contains(&atoms[0]))];
             lemmas.push(self.pin(factor, p.number_like(self.number(factor)?, factor), factors)?);
         }
         let held = pinned
             .into_iter()
-            .map(|leaf| p.equal(leaf, p.number_like(self.monomial_value(&[leaf]), leaf)));
+            .map(|atom| p.equal(atom, p.number_like(self.monomial_value(&[atom]), atom)));
         self.hints = held.collect();
         Ok(lemmas)
     }

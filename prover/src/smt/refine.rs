@@ -37,49 +37,50 @@ impl Solver<'_> {
         Ok((!lemmas.is_empty() || self.planes_left < planes_before).then_some(false))
     }
 
-    /// Splits on a leaf that should be whole and is not. Counts go first, as the rest follow them.
+    /// Splits on an atom that should be whole and is not. Counts go first, as the rest follow them.
     fn branch(&self) -> Option<Step> {
-        let broken = self.monomials.iter().filter_map(|(leaves, unknown)| {
-            let value = self.simplex.value(*unknown);
-            let is_whole = value.real.is_integer() && value.tiny.is_zero();
-            (!is_whole && leaves.len() == 1 && self.p.is_whole_atom(leaves[0]))
-                .then_some((leaves[0], value))
+        let broken = self.monomials.iter().filter_map(|(atoms, var)| {
+            let value = self.simplex.value(*var);
+            let is_whole = value.real.is_integer() && value.delta.is_zero();
+            (!is_whole && atoms.len() == 1 && self.p.is_whole_atom(atoms[0]))
+                .then_some((atoms[0], value))
         });
-        let is_count = |leaf| matches!(self.p.view(leaf), (Op::Sum, &[_, body]) if self.p.as_number(body).is_some());
-        let (leaf, value) = broken.min_by_key(|&(leaf, _)| !is_count(leaf))?;
-        let below = if value.tiny.sign().is_lt() {
+        let is_count = |atom| matches!(self.p.view(atom), (Op::Sum, &[_, body]) if self.p.as_number(body).is_some());
+        let (atom, value) = broken.min_by_key(|&(atom, _)| !is_count(atom))?;
+        let below = if value.delta.sign().is_lt() {
             &value.real.ceil() - &Rational::ONE
         } else {
             value.real.floor()
         };
-        Some(self.p.apply(Rule::Integer, &[], &[leaf, self.p.number_like(below, leaf)]))
+        Some(self.p.apply(Rule::Integer, &[], &[atom, self.p.number_like(below, atom)]))
     }
 
     /// The equations that must be false, by their literals.
-    fn denied_equations(&self) -> impl Iterator<Item = &super::Variable> {
+    fn denied_equations(&self) -> impl Iterator<Item = &super::Proposition> {
         let denied = self
-            .variables
+            .propositions
             .iter()
-            .filter(|variable| variable.matters[1] && variable.value == Some(false));
-        denied.filter(|variable| *self.p.op(variable.term) == Op::Equal)
+            .filter(|proposition| proposition.matters[1] && proposition.value == Some(false));
+        denied.filter(|proposition| *self.p.op(proposition.term) == Op::Equal)
     }
 
     fn split_unequal(&self) -> Result<Vec<Fact>, KernelError> {
-        let met = self.denied_equations().filter(|variable| {
-            variable.comparison.as_ref().is_some_and(|c| {
-                (&(&self.simplex.value(c.unknown).at(&self.epsilon) * &c.scale) + &c.constant)
-                    .is_zero()
+        let met = self.denied_equations().filter(|proposition| {
+            proposition.comparison.as_ref().is_some_and(|c| {
+                (&(&self.simplex.value(c.var).at(&self.epsilon) * &c.scale) + &c.constant).is_zero()
             })
         });
-        met.map(|variable| self.p.apply(Rule::Trichotomy, &[], self.p.args(variable.term)))
+        met.map(|proposition| self.p.apply(Rule::Trichotomy, &[], self.p.args(proposition.term)))
             .collect()
     }
 
     /// The equations between texts that are true.
     fn text_equations(&self) -> Vec<(Term, [Term; 2])> {
-        let held = self.variables.iter().filter(|variable| variable.value == Some(true));
-        held.filter_map(|variable| match self.p.view(variable.term) {
-            (Op::Equal, &[a, b]) if self.p.sort(a) == Sort::Text => Some((variable.term, [a, b])),
+        let held = self.propositions.iter().filter(|proposition| proposition.value == Some(true));
+        held.filter_map(|proposition| match self.p.view(proposition.term) {
+            (Op::Equal, &[a, b]) if self.p.sort(a) == Sort::Text => {
+                Some((proposition.term, [a, b]))
+            }
             _ => None,
         })
         .collect()
@@ -87,8 +88,8 @@ impl Solver<'_> {
 
     fn chain_texts(&self) -> Result<Vec<Fact>, KernelError> {
         let equations = self.text_equations();
-        for variable in self.denied_equations() {
-            if let &[a, b] = self.p.args(variable.term)
+        for proposition in self.denied_equations() {
+            if let &[a, b] = self.p.args(proposition.term)
                 && self.p.sort(a) == Sort::Text
                 && let reached = equals(&equations, a)
                 && reached.contains_key(&b)
@@ -127,17 +128,17 @@ impl Solver<'_> {
     }
 
     /// The literal that a text equals in the solution, or else a text of its own.
-    pub(super) fn text(&self, leaf: Term) -> Arc<str> {
-        let reached = equals(&self.text_equations(), leaf);
+    pub(super) fn text(&self, atom: Term) -> Arc<str> {
+        let reached = equals(&self.text_equations(), atom);
         let literal = reached.keys().find_map(|&text| match self.p.op(text) {
             Op::Text(literal) => Some(literal.clone()),
             _ => None,
         });
-        let is_compared = |variable: &super::Variable| {
-            self.p.args(variable.term).iter().any(|side| reached.contains_key(side))
+        let is_compared = |proposition: &super::Proposition| {
+            self.p.args(proposition.term).iter().any(|side| reached.contains_key(side))
         };
         literal.unwrap_or_else(|| {
-            format!("(text {})", self.variables.iter().position(is_compared).unwrap_or(0)).into()
+            format!("(text {})", self.propositions.iter().position(is_compared).unwrap_or(0)).into()
         })
     }
 }

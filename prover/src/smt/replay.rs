@@ -3,7 +3,8 @@
 use abd_kernel::{Fact, KernelError, Op, Rational, Term};
 
 use super::{ClauseId, Literal, Solver, Source};
-use crate::steps::{Step, Steps, deep};
+use crate::deep;
+use crate::steps::{Step, Steps};
 
 impl Solver<'_> {
     /// A proof of `false`, if the facts have been found to clash.
@@ -13,14 +14,14 @@ impl Solver<'_> {
 
     /// The proof of a literal that holds with no decision made.
     pub(super) fn settled_fact(&mut self, literal: Literal) -> Step {
-        let variable = &self.variables[literal / 2];
-        let is_settled = variable.level == 0 && self.truth(literal) == Some(true);
-        let reason = variable.reason.filter(|_| is_settled).ok_or(KernelError::DoesNotFollow)?;
-        if let Some(fact) = variable.fact {
+        let proposition = &self.propositions[literal / 2];
+        let is_settled = proposition.level == 0 && self.truth(literal) == Some(true);
+        let reason = proposition.reason.filter(|_| is_settled).ok_or(KernelError::DoesNotFollow)?;
+        if let Some(fact) = proposition.fact {
             return Ok(fact);
         }
         let fact = deep(|| self.by_clause(self.term_of(literal), reason, Some(literal)))?;
-        self.variables[literal / 2].fact = Some(fact);
+        self.propositions[literal / 2].fact = Some(fact);
         Ok(fact)
     }
 
@@ -105,9 +106,9 @@ impl Solver<'_> {
         self.backtrack(0);
         let mut found = Vec::new();
         for literal in self.trail.clone() {
-            let (p, variable) = (self.p, &self.variables[literal / 2]);
-            match (p.view(variable.term), literal & 1 == 0) {
-                _ if variable.comparison.is_none() => {}
+            let (p, proposition) = (self.p, &self.propositions[literal / 2]);
+            match (p.view(proposition.term), literal & 1 == 0) {
+                _ if proposition.comparison.is_none() => {}
                 (_, true) => found.push(self.settled_fact(literal)?),
                 ((op @ (Op::AtMost | Op::Less), &[left, right]), false) => {
                     let turned =

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use abd_kernel::{KernelError, Op, Rational};
 use rustc_hash::FxHashSet;
 
-use super::simplex::{LOWER, Near, Reason, UPPER};
+use super::simplex::{DeltaRational, LOWER, Reason, UPPER};
 use super::{Clause, ClauseId, Literal, Solver, Source, Status};
 
 /// The work charged for a conflict and for a lemma, against one for each entry of a row.
@@ -47,8 +47,8 @@ impl Solver<'_> {
     }
 
     fn assign(&mut self, literal: Literal, reason: Option<ClauseId>) {
-        let variable = &mut self.variables[literal / 2];
-        (variable.value, variable.level, variable.reason) =
+        let proposition = &mut self.propositions[literal / 2];
+        (proposition.value, proposition.level, proposition.reason) =
             (Some(literal & 1 == 0), self.levels.len(), reason);
         self.trail.push(literal);
     }
@@ -56,10 +56,10 @@ impl Solver<'_> {
     pub(super) fn backtrack(&mut self, level: usize) {
         let Some(&(length, mark)) = self.levels.get(level) else { return };
         for literal in self.trail.drain(length..) {
-            let variable = &mut self.variables[literal / 2];
-            variable.last_value = variable.value.take() == Some(true);
-            if !variable.is_compound && variable.matters != [false; 2] {
-                self.undecided.push((variable.activity, Reverse(literal / 2)));
+            let proposition = &mut self.propositions[literal / 2];
+            proposition.last_value = proposition.value.take() == Some(true);
+            if !proposition.is_compound && proposition.matters != [false; 2] {
+                self.undecided.push((proposition.activity, Reverse(literal / 2)));
             }
         }
         self.levels.truncate(level);
@@ -104,16 +104,16 @@ impl Solver<'_> {
     /// Hands the simplex the bound of each new literal that matters.
     fn propagate_bounds(&mut self) -> Result<(), Vec<Reason>> {
         while let Some(&literal) = self.trail.get(self.bounded) {
-            let (variable, op, holds) =
-                (&self.variables[literal / 2], self.op_of(literal), literal & 1 == 0);
+            let (proposition, op, holds) =
+                (&self.propositions[literal / 2], self.op_of(literal), literal & 1 == 0);
             if let Some(comparison) =
-                variable.comparison.as_ref().filter(|_| variable.matters[literal & 1])
+                proposition.comparison.as_ref().filter(|_| proposition.matters[literal & 1])
             {
                 let real =
                     -&(&comparison.constant * &comparison.scale.inverse().unwrap_or(Rational::ONE));
                 let side = if comparison.scale.sign().is_gt() == holds { UPPER } else { LOWER };
                 let is_strict = *op != Op::Equal && (*op == Op::Less) == holds;
-                let tiny = Rational::from(if !is_strict {
+                let delta = Rational::from(if !is_strict {
                     0
                 } else if side == UPPER {
                     -1
@@ -128,14 +128,8 @@ impl Solver<'_> {
                     &[]
                 };
                 for &side in sides {
-                    let value = Near { real: real.clone(), tiny: tiny.clone() };
-                    self.simplex.limit(
-                        comparison.unknown,
-                        side,
-                        value,
-                        literal,
-                        *op == Op::Equal,
-                    )?;
+                    let value = DeltaRational { real: real.clone(), delta: delta.clone() };
+                    self.simplex.limit(comparison.var, side, value, literal, *op == Op::Equal)?;
                 }
             }
             self.bounded += 1;
@@ -145,7 +139,8 @@ impl Solver<'_> {
 
     /// The weight that a reason's literal takes in the kernel's `Linear`.
     pub(super) fn weight(&self, (literal, side, amount): &Reason) -> Rational {
-        let scale = self.variables[literal / 2].comparison.as_ref().and_then(|c| c.scale.inverse());
+        let scale =
+            self.propositions[literal / 2].comparison.as_ref().and_then(|c| c.scale.inverse());
         let weight = amount * &scale.unwrap_or(Rational::ONE);
         let is_flipped =
             if *self.op_of(*literal) == Op::Equal { *side == LOWER } else { weight.sign().is_lt() };
@@ -155,7 +150,7 @@ impl Solver<'_> {
     fn farkas_conflict(&mut self, reasons: &[Reason]) -> Halt {
         let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason)));
         let (open, settled): (Vec<_>, _) =
-            weighted.partition(|(literal, _)| self.variables[literal / 2].level > 0);
+            weighted.partition(|(literal, _)| self.propositions[literal / 2].level > 0);
         Halt::Conflict(self.store(
             open.iter().map(|(literal, _)| literal ^ 1).collect(),
             Source::Farkas(open, settled),
@@ -175,7 +170,7 @@ impl Solver<'_> {
 
     /// Learns the clause at the first unique implication point, and jumps back to where it is unit.
     pub(super) fn learn(&mut self, conflict: ClauseId) {
-        let level_of = |this: &Self, literal: Literal| this.variables[literal / 2].level;
+        let level_of = |this: &Self, literal: Literal| this.propositions[literal / 2].level;
         let level =
             self.clauses[conflict].literals.iter().map(|&l| level_of(self, l)).max().unwrap_or(0);
         self.backtrack(level);
@@ -191,8 +186,8 @@ impl Solver<'_> {
             for &literal in
                 self.clauses[id].literals.iter().filter(|&literal| seen.insert(literal / 2))
             {
-                self.variables[literal / 2].activity = self.clauses.len() as u64;
-                match self.variables[literal / 2].level {
+                self.propositions[literal / 2].activity = self.clauses.len() as u64;
+                match self.propositions[literal / 2].level {
                     0 => settled.push(literal ^ 1),
                     earlier if earlier < level => learned.push(literal),
                     _ => pending += 1,
@@ -203,7 +198,7 @@ impl Solver<'_> {
                 .rposition(|literal| seen.contains(&(literal / 2)))
                 .unwrap_or(0);
             (learned[0], pending) = (self.trail[at] ^ 1, pending - 1);
-            next = self.variables[self.trail[at] / 2].reason.filter(|_| pending > 0);
+            next = self.propositions[self.trail[at] / 2].reason.filter(|_| pending > 0);
         }
         learned[1..].sort_unstable_by_key(|&literal| (Reverse(level_of(self, literal)), literal));
         self.backtrack(learned.get(1).map_or(0, |&literal| level_of(self, literal)));
@@ -216,21 +211,21 @@ impl Solver<'_> {
         self.assign(asserted, Some(id));
     }
 
-    /// The next leaf or comparison that matters, as the present values would have it.
+    /// The next atom or comparison that matters, as the present values would have it.
     fn choose(&mut self) -> Option<Literal> {
         let mut hinted = self.hints.iter().filter_map(|hint| self.numbers.get(hint));
-        if let Some(number) = hinted.find(|&&number| self.variables[number].value.is_none()) {
+        if let Some(number) = hinted.find(|&&number| self.propositions[number].value.is_none()) {
             return Some(2 * number);
         }
         let number = std::iter::from_fn(|| self.undecided.pop())
             .map(|entry| entry.1.0)
-            .find(|&n| self.variables[n].value.is_none())?;
-        let variable = &self.variables[number];
-        let holds = variable.comparison.as_ref().map_or(variable.last_value, |comparison| {
-            let Near { real, tiny } = self.simplex.value(comparison.unknown);
+            .find(|&n| self.propositions[n].value.is_none())?;
+        let proposition = &self.propositions[number];
+        let holds = proposition.comparison.as_ref().map_or(proposition.last_value, |comparison| {
+            let DeltaRational { real, delta } = self.simplex.value(comparison.var);
             let sign = (&(real * &comparison.scale) + &comparison.constant)
                 .sign()
-                .then((tiny * &comparison.scale).sign());
+                .then((delta * &comparison.scale).sign());
             match self.op_of(2 * number) {
                 Op::Equal => sign.is_eq(),
                 Op::Less => sign.is_lt(),
@@ -249,6 +244,9 @@ impl Solver<'_> {
 
     pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, KernelError> {
         while self.refuted.is_none() {
+            if self.cancel.is_requested() {
+                return Ok(Status::Undecided);
+            }
             let next_assumed = assumed.get(self.levels.len()).copied();
             match self.propagate(next_assumed.is_none() || self.levels.is_empty()) {
                 Err(Halt::Conflict(id)) => self.learn(id),
@@ -275,13 +273,13 @@ impl Solver<'_> {
         let (mut core, mut pending, mut seen) =
             (vec![self.levels.len()], vec![failed / 2], FxHashSet::default());
         while let Some(number) = pending.pop() {
-            let variable = &self.variables[number];
-            match variable.reason {
-                _ if variable.level == 0 || !seen.insert(number) => {}
+            let proposition = &self.propositions[number];
+            match proposition.reason {
+                _ if proposition.level == 0 || !seen.insert(number) => {}
                 Some(id) => {
                     pending.extend(self.clauses[id].literals.iter().map(|literal| literal / 2))
                 }
-                None => core.push(variable.level - 1),
+                None => core.push(proposition.level - 1),
             }
         }
         core.sort_unstable();

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Solver, Status};
+use crate::options::Cancel;
 use crate::steps::Steps;
 
 const LARGEST: i64 = 3;
@@ -23,11 +24,11 @@ fn formulas() -> impl Strategy<Value = Formula> {
     let product = prop_oneof![6 => Just(0i64), 1 => -1..2i64];
     let compare = prop_oneof![Just(Op::AtMost), Just(Op::Less), Just(Op::Equal)];
     let comparison = ([-3..4i64, -3..4, -3..4], product, compare, -4..9i64);
-    let leaf = prop_oneof![
+    let atom = prop_oneof![
         6 => comparison.prop_map(|([a, b, c], ab, op, k)| Formula::Compare([a, b, c, ab], op, k)),
         1 => Just(Formula::Flag),
     ];
-    leaf.prop_recursive(3, 12, 3, |inner| {
+    atom.prop_recursive(3, 12, 3, |inner| {
         let heads = [
             (Op::And, 3),
             (Op::Or, 3),
@@ -78,8 +79,8 @@ fn theory(sorts: &[Sort]) -> (Theory, Vec<Term>) {
     (builder.finish(), constants)
 }
 
-fn sum(p: &Proof<'_>, leaves: &[Term], weights: [i64; 4]) -> Term {
-    let factors = [leaves[0], leaves[1], leaves[2], p.make(Op::Multiply, &leaves[..2])];
+fn sum(p: &Proof<'_>, atoms: &[Term], weights: [i64; 4]) -> Term {
+    let factors = [atoms[0], atoms[1], atoms[2], p.make(Op::Multiply, &atoms[..2])];
     let terms: Vec<Term> = factors
         .iter()
         .zip(weights)
@@ -88,14 +89,14 @@ fn sum(p: &Proof<'_>, leaves: &[Term], weights: [i64; 4]) -> Term {
     p.make(Op::Add, &terms)
 }
 
-fn term(p: &Proof<'_>, leaves: &[Term], formula: &Formula) -> Term {
+fn term(p: &Proof<'_>, atoms: &[Term], formula: &Formula) -> Term {
     match formula {
         Formula::Compare(weights, op, k) => {
-            p.make(op.clone(), &[sum(p, leaves, *weights), p.integer(*k)])
+            p.make(op.clone(), &[sum(p, atoms, *weights), p.integer(*k)])
         }
-        Formula::Flag => leaves[3],
+        Formula::Flag => atoms[3],
         Formula::Connect(op, operands) => {
-            p.make(op.clone(), &operands.iter().map(|one| term(p, leaves, one)).collect::<Vec<_>>())
+            p.make(op.clone(), &operands.iter().map(|one| term(p, atoms, one)).collect::<Vec<_>>())
         }
     }
 }
@@ -108,12 +109,12 @@ proptest! {
         let (theory, constants) = theory(&[Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Formula]);
         let environment = Environment::new(&theory);
         let p = &Proof::new(&environment);
-        let mut leaves: Vec<Term> = constants[..3].iter().map(|&value| p.make(Op::Floor, &[value])).collect();
-        let mut solver = Solver::new(p);
-        let bounds = leaves.iter().flat_map(|&leaf| [p.at_most(p.integer(0), leaf), p.at_most(leaf, p.integer(LARGEST))]);
+        let mut atoms: Vec<Term> = constants[..3].iter().map(|&value| p.make(Op::Floor, &[value])).collect();
+        let mut solver = Solver::new(p, Cancel::NEVER);
+        let bounds = atoms.iter().flat_map(|&atom| [p.at_most(p.integer(0), atom), p.at_most(atom, p.integer(LARGEST))]);
         let bounds: Vec<Term> = bounds.collect();
-        leaves.push(constants[3]);
-        for formula in bounds.into_iter().chain(facts.iter().map(|fact| term(p, &leaves, fact))) {
+        atoms.push(constants[3]);
+        for formula in bounds.into_iter().chain(facts.iter().map(|fact| term(p, &atoms, fact))) {
             solver.assert(p.assume(formula).unwrap()).unwrap();
         }
         let side = LARGEST + 1;
@@ -126,11 +127,11 @@ proptest! {
             return Ok(());
         }
         prop_assert_eq!(status, Status::Satisfiable);
-        let whole = |leaf| solver.number(leaf).unwrap().to_i64().unwrap();
-        prop_assert!(solutions.contains(&[whole(leaves[0]), whole(leaves[1]), whole(leaves[2]), solver.is_true(leaves[3]).into()]));
+        let whole = |atom| solver.number(atom).unwrap().to_i64().unwrap();
+        prop_assert!(solutions.contains(&[whole(atoms[0]), whole(atoms[1]), whole(atoms[2]), solver.is_true(atoms[3]).into()]));
 
         let weights = [goal[0], goal[1], goal[2], 0];
-        let (objective, reached) = (sum(p, &leaves, weights), solutions.iter().map(|&point| weigh(weights, point)));
+        let (objective, reached) = (sum(p, &atoms, weights), solutions.iter().map(|&point| weigh(weights, point)));
         let (least, most) = (p.integer(reached.clone().min().unwrap()), p.integer(reached.max().unwrap()));
         let expected = if least == most { vec![p.equal(objective, least)] } else { vec![p.at_most(least, objective), p.at_most(objective, most)] };
         let found: Vec<Term> = solver.bounds(objective).unwrap().facts.iter().map(|&fact| p.formula(fact)).collect();
@@ -144,7 +145,7 @@ fn a_strict_bound_is_met_and_reported_as_strict() {
     let environment = Environment::new(&theory);
     let (p, value) = (&Proof::new(&environment), constants[0]);
     let bounds = [p.less(p.integer(0), value), p.less(value, p.integer(1))];
-    let mut solver = Solver::new(p);
+    let mut solver = Solver::new(p, Cancel::NEVER);
     bounds.iter().for_each(|&bound| solver.assert(p.assume(bound).unwrap()).unwrap());
     assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
     assert_eq!(solver.number(value).ok(), Rational::parse("0.5"));
@@ -157,7 +158,7 @@ fn equal_texts_are_chained() {
     let environment = Environment::new(&theory);
     let (p, [a, b]) = (&Proof::new(&environment), [constants[0], constants[1]]);
     let [red, blue] = ["red", "blue"].map(|colour| p.make(Op::Text(colour.into()), &[]));
-    let mut solver = Solver::new(p);
+    let mut solver = Solver::new(p, Cancel::NEVER);
     [p.equal(a, b), p.equal(red, a)]
         .iter()
         .for_each(|&fact| solver.assert(p.assume(fact).unwrap()).unwrap());
@@ -176,7 +177,7 @@ fn products_and_quotients_are_solved_and_bounded() {
     let (p, [length, width, area, ratio]) =
         (&Proof::new(&environment), constants[..].try_into().unwrap());
     let quotient = p.make(Op::Divide, &[length, width]);
-    let mut solver = Solver::new(p);
+    let mut solver = Solver::new(p, Cancel::NEVER);
     solver.assert(p.apply(abd_kernel::Rule::Characterize, &[], &[quotient]).unwrap()).unwrap();
     let within =
         |low, value, high| [p.at_most(p.integer(low), value), p.at_most(value, p.integer(high))];

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Literal;
 
-pub(super) type Unknown = usize;
+pub(super) type Var = usize;
 pub(super) const LOWER: usize = 0;
 pub(super) const UPPER: usize = 1;
 
@@ -21,23 +21,23 @@ const FREE_PIVOTS: usize = 64;
 /// A row this long is mended by moving its variables, since each pivot would cost its length.
 const LONG_ROW: usize = 16;
 
-/// `real + tiny * epsilon`
+/// `real + delta * epsilon`
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Near {
+pub(super) struct DeltaRational {
     pub real: Rational,
-    pub tiny: Rational,
+    pub delta: Rational,
 }
 
-impl Near {
-    pub const ZERO: Self = Self { real: Rational::ZERO, tiny: Rational::ZERO };
+impl DeltaRational {
+    pub const ZERO: Self = Self { real: Rational::ZERO, delta: Rational::ZERO };
 
     fn plus(&self, other: &Self, scale: &Rational) -> Self {
-        let tiny = if other.tiny.is_zero() {
-            self.tiny.clone()
+        let delta = if other.delta.is_zero() {
+            self.delta.clone()
         } else {
-            &self.tiny + &(&other.tiny * scale)
+            &self.delta + &(&other.delta * scale)
         };
-        Self { real: &self.real + &(&other.real * scale), tiny }
+        Self { real: &self.real + &(&other.real * scale), delta }
     }
 
     /// `(self - other) / divisor`
@@ -45,18 +45,18 @@ impl Near {
         let scale = divisor.inverse().unwrap_or(Rational::ZERO);
         Self {
             real: &(&self.real - &other.real) * &scale,
-            tiny: &(&self.tiny - &other.tiny) * &scale,
+            delta: &(&self.delta - &other.delta) * &scale,
         }
     }
 
     pub fn at(&self, epsilon: &Rational) -> Rational {
-        &self.real + &(&self.tiny * epsilon)
+        &self.real + &(&self.delta * epsilon)
     }
 }
 
 #[derive(Clone, Debug)]
 struct Limit {
-    value: Near,
+    value: DeltaRational,
     reason: Literal,
 }
 
@@ -64,8 +64,8 @@ struct Limit {
 pub(super) type Reason = (Literal, usize, Rational);
 
 #[derive(Debug)]
-struct Variable {
-    value: Near,
+struct VarState {
+    value: DeltaRational,
     limits: [Option<Limit>; 2],
     /// Its row, if it is basic.
     row: Option<usize>,
@@ -75,20 +75,20 @@ struct Variable {
 
 #[derive(Debug)]
 struct Row {
-    basic: Unknown,
-    entries: FxHashMap<Unknown, Rational>,
+    basic: Var,
+    entries: FxHashMap<Var, Rational>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Simplex {
-    variables: Vec<Variable>,
+    variables: Vec<VarState>,
     rows: Vec<Row>,
     /// Basic variables that may be out of bounds.
-    suspects: BTreeSet<Unknown>,
+    suspects: BTreeSet<Var>,
     /// Basic variables that an equation has fixed since the last check.
-    fixed: Vec<(Unknown, Near)>,
+    fixed: Vec<(Var, DeltaRational)>,
     /// The limits that were replaced, for undoing.
-    replaced: Vec<(Unknown, usize, Option<Limit>)>,
+    replaced: Vec<(Var, usize, Option<Limit>)>,
     /// How many entries have been touched.
     pub work: u64,
 }
@@ -103,14 +103,14 @@ fn magnitude(number: &Rational) -> Rational {
 }
 
 /// Whether `value` lies past `limit` on that side.
-fn is_past(value: &Near, limit: &Near, side: usize) -> bool {
+fn is_past(value: &DeltaRational, limit: &DeltaRational, side: usize) -> bool {
     if side == UPPER { value > limit } else { value < limit }
 }
 
 impl Simplex {
-    pub fn add_variable(&mut self) -> Unknown {
-        self.variables.push(Variable {
-            value: Near::ZERO,
+    pub fn add_variable(&mut self) -> Var {
+        self.variables.push(VarState {
+            value: DeltaRational::ZERO,
             limits: [None, None],
             row: None,
             column: FxHashSet::default(),
@@ -119,42 +119,42 @@ impl Simplex {
     }
 
     /// A new variable that equals a linear form.
-    pub fn add_row(&mut self, form: &[(Unknown, Rational)]) -> Unknown {
+    pub fn add_row(&mut self, form: &[(Var, Rational)]) -> Var {
         let (basic, row) = (self.add_variable(), self.rows.len());
         self.rows.push(Row { basic, entries: FxHashMap::default() });
         self.variables[basic].row = Some(row);
-        for (unknown, coefficient) in form {
-            self.variables[basic].value = self.value(basic).plus(self.value(*unknown), coefficient);
-            match self.variables[*unknown].row {
+        for (var, coefficient) in form {
+            self.variables[basic].value = self.value(basic).plus(self.value(*var), coefficient);
+            match self.variables[*var].row {
                 Some(source) => self.add_multiple(row, source, coefficient),
-                None => self.add_entry(row, *unknown, coefficient.clone()),
+                None => self.add_entry(row, *var, coefficient.clone()),
             }
         }
         basic
     }
 
-    fn add_entry(&mut self, row: usize, unknown: Unknown, amount: Rational) {
-        let entry = self.rows[row].entries.entry(unknown).or_insert(Rational::ZERO);
+    fn add_entry(&mut self, row: usize, var: Var, amount: Rational) {
+        let entry = self.rows[row].entries.entry(var).or_insert(Rational::ZERO);
         *entry = &*entry + &amount;
         if entry.is_zero() {
-            self.rows[row].entries.remove(&unknown);
-            self.variables[unknown].column.remove(&row);
+            self.rows[row].entries.remove(&var);
+            self.variables[var].column.remove(&row);
         } else {
-            self.variables[unknown].column.insert(row);
+            self.variables[var].column.insert(row);
         }
     }
 
     fn add_multiple(&mut self, row: usize, source: usize, scale: &Rational) {
         let entries = std::mem::take(&mut self.rows[source].entries);
         self.work += entries.len() as u64;
-        for (&unknown, coefficient) in &entries {
-            self.add_entry(row, unknown, coefficient * scale);
+        for (&var, coefficient) in &entries {
+            self.add_entry(row, var, coefficient * scale);
         }
         self.rows[source].entries = entries;
     }
 
-    pub fn value(&self, unknown: Unknown) -> &Near {
-        &self.variables[unknown].value
+    pub fn value(&self, var: Var) -> &DeltaRational {
+        &self.variables[var].value
     }
 
     pub fn mark(&self) -> usize {
@@ -163,21 +163,21 @@ impl Simplex {
 
     pub fn undo(&mut self, mark: usize) {
         self.fixed.clear();
-        for (unknown, side, limit) in self.replaced.drain(mark..).rev() {
-            self.variables[unknown].limits[side] = limit;
+        for (var, side, limit) in self.replaced.drain(mark..).rev() {
+            self.variables[var].limits[side] = limit;
         }
     }
 
     /// Bounds a variable. An equation's bound is kept in favour of an equal one, as it proves more.
     pub fn limit(
         &mut self,
-        unknown: Unknown,
+        var: Var,
         side: usize,
-        value: Near,
+        value: DeltaRational,
         reason: Literal,
         is_equation: bool,
     ) -> Result<(), Vec<Reason>> {
-        let variable = &mut self.variables[unknown];
+        let variable = &mut self.variables[var];
         if let Some(old) = &variable.limits[side]
             && !is_past(&old.value, &value, side)
             && !(is_equation && old.value == value)
@@ -194,48 +194,47 @@ impl Simplex {
         }
         let is_out = is_past(&variable.value, &value, side);
         let old = variable.limits[side].replace(Limit { value: value.clone(), reason });
-        self.replaced.push((unknown, side, old));
+        self.replaced.push((var, side, old));
         if is_equation && side == UPPER && variable.row.is_some() {
-            self.fixed.push((unknown, value.clone()));
+            self.fixed.push((var, value.clone()));
         }
         match variable.row {
-            Some(_) if is_out => _ = self.suspects.insert(unknown),
-            None if is_out => self.shift(unknown, &value.gap(self.value(unknown), &Rational::ONE)),
+            Some(_) if is_out => _ = self.suspects.insert(var),
+            None if is_out => self.shift(var, &value.gap(self.value(var), &Rational::ONE)),
             _ => {}
         }
         Ok(())
     }
 
     /// Moves a non-basic variable, and the basic ones with it.
-    fn shift(&mut self, unknown: Unknown, step: &Near) {
-        self.variables[unknown].value = self.value(unknown).plus(step, &Rational::ONE);
-        let column = std::mem::take(&mut self.variables[unknown].column);
+    fn shift(&mut self, var: Var, step: &DeltaRational) {
+        self.variables[var].value = self.value(var).plus(step, &Rational::ONE);
+        let column = std::mem::take(&mut self.variables[var].column);
         self.work += column.len() as u64;
         for &row in &column {
             let Row { basic, entries } = &self.rows[row];
-            self.variables[*basic].value =
-                self.variables[*basic].value.plus(step, &entries[&unknown]);
+            self.variables[*basic].value = self.variables[*basic].value.plus(step, &entries[&var]);
             if self.breach(*basic).is_some() {
                 self.suspects.insert(*basic);
             }
         }
-        self.variables[unknown].column = column;
+        self.variables[var].column = column;
     }
 
     /// The side on which a variable is out of bounds, and that bound.
-    fn breach(&self, unknown: Unknown) -> Option<(usize, &Limit)> {
-        let Variable { value, limits, .. } = &self.variables[unknown];
+    fn breach(&self, var: Var) -> Option<(usize, &Limit)> {
+        let VarState { value, limits, .. } = &self.variables[var];
         [LOWER, UPPER].into_iter().find_map(|side| {
             Some((side, limits[side].as_ref().filter(|limit| is_past(value, &limit.value, side))?))
         })
     }
 
-    fn can_move(&self, unknown: Unknown, side: usize) -> bool {
-        let variable = &self.variables[unknown];
+    fn can_move(&self, var: Var, side: usize) -> bool {
+        let variable = &self.variables[var];
         variable.limits[side].as_ref().is_none_or(|limit| limit.value != variable.value)
     }
 
-    fn pivot(&mut self, row: usize, entering: Unknown) {
+    fn pivot(&mut self, row: usize, entering: Var) {
         let leaving = std::mem::replace(&mut self.rows[row].basic, entering);
         let entries = &mut self.rows[row].entries;
         let inverse =
@@ -256,13 +255,9 @@ impl Simplex {
 
     /// The bounds that stop a row from moving towards `side`.
     fn blockers(&self, row: usize, side: usize) -> Vec<Reason> {
-        let reason = |(&unknown, coefficient): (&Unknown, &Rational)| {
+        let reason = |(&var, coefficient): (&Var, &Rational)| {
             let side = facing(side, coefficient);
-            Some((
-                self.variables[unknown].limits[side].as_ref()?.reason,
-                side,
-                magnitude(coefficient),
-            ))
+            Some((self.variables[var].limits[side].as_ref()?.reason, side, magnitude(coefficient)))
         };
         let mut reasons: Vec<Reason> = self.rows[row].entries.iter().filter_map(reason).collect();
         reasons.sort_unstable();
@@ -270,11 +265,9 @@ impl Simplex {
     }
 
     /// The variables that can move a row towards `side`.
-    fn movers(&self, row: usize, side: usize) -> impl Iterator<Item = Unknown> {
+    fn movers(&self, row: usize, side: usize) -> impl Iterator<Item = Var> {
         let entries = self.rows[row].entries.iter();
-        entries
-            .filter(move |&(&unknown, c)| self.can_move(unknown, facing(side, c)))
-            .map(|(&unknown, _)| unknown)
+        entries.filter(move |&(&var, c)| self.can_move(var, facing(side, c))).map(|(&var, _)| var)
     }
 
     /// Solves each new equation for a variable that has no bounds, the shortest first. Left outside
@@ -318,11 +311,11 @@ impl Simplex {
             }
             self.work += self.rows[row].entries.len() as u64;
             let is_bland = pivots > FREE_PIVOTS + 2 * self.rows.len();
-            let cost = |&unknown: &Unknown| {
-                let Variable { limits, column, .. } = &self.variables[unknown];
+            let cost = |&var: &Var| {
+                let VarState { limits, column, .. } = &self.variables[var];
                 (
                     if is_bland { (0, 0) } else { (limits.iter().flatten().count(), column.len()) },
-                    unknown,
+                    var,
                 )
             };
             let Some(entering) = self.movers(row, side ^ 1).min_by_key(cost) else {
@@ -346,35 +339,35 @@ impl Simplex {
     }
 
     /// Moves a row's variables within their own bounds until it reaches `target`.
-    fn sweep(&mut self, row: usize, side: usize, target: &Near) {
-        let mut movers: Vec<Unknown> = self.movers(row, side).collect();
+    fn sweep(&mut self, row: usize, side: usize, target: &DeltaRational) {
+        let mut movers: Vec<Var> = self.movers(row, side).collect();
         movers.sort_unstable();
-        for unknown in movers {
-            let coefficient = &self.rows[row].entries[&unknown];
+        for var in movers {
+            let coefficient = &self.rows[row].entries[&var];
             let (towards, mut step) = (
                 facing(side, coefficient),
                 target.gap(self.value(self.rows[row].basic), coefficient),
             );
-            if let Some(limit) = &self.variables[unknown].limits[towards] {
-                let room = limit.value.gap(self.value(unknown), &Rational::ONE);
+            if let Some(limit) = &self.variables[var].limits[towards] {
+                let room = limit.value.gap(self.value(var), &Rational::ONE);
                 step = if is_past(&step, &room, towards) { room } else { step };
             }
-            self.shift(unknown, &step);
+            self.shift(var, &step);
         }
     }
 
     /// The largest size up to 1 that the infinitesimal can take with every bound still met.
     pub fn epsilon(&self) -> Rational {
         let mut epsilon = Rational::ONE;
-        for Variable { value, limits: [lower, upper], .. } in &self.variables {
+        for VarState { value, limits: [lower, upper], .. } in &self.variables {
             let pairs = [
                 lower.as_ref().map(|l| (&l.value, value)),
                 upper.as_ref().map(|u| (value, &u.value)),
             ];
             for (low, high) in
-                pairs.into_iter().flatten().filter(|(low, high)| low.tiny > high.tiny)
+                pairs.into_iter().flatten().filter(|(low, high)| low.delta > high.delta)
             {
-                let room = (&low.tiny - &high.tiny)
+                let room = (&low.delta - &high.delta)
                     .inverse()
                     .map(|inverse| &(&high.real - &low.real) * &inverse);
                 epsilon =

@@ -2,23 +2,23 @@
 
 use abd_kernel::Rational;
 
-use super::{FREE_PIVOTS, Near, Reason, Simplex, UPPER, Unknown, facing};
+use super::{DeltaRational, FREE_PIVOTS, Reason, Simplex, UPPER, Var, facing};
 
 impl Simplex {
     /// From values within the bounds, pushes a form as far as it goes towards `side`. Gives that
     /// value and the bounds that stop it, or `None` if nothing does, or the work runs out.
     pub fn optimise(
         &mut self,
-        form: &[(Unknown, Rational)],
+        form: &[(Var, Rational)],
         side: usize,
         most_work: u64,
-    ) -> Option<(Near, Vec<Reason>)> {
+    ) -> Option<(DeltaRational, Vec<Reason>)> {
         let (goal, row) = (self.add_row(form), self.rows.len() - 1);
         let found = self
             .push_row(row, side, most_work)
             .map(|()| (self.value(goal).clone(), self.blockers(row, side)));
-        for unknown in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
-            self.variables[unknown].column.remove(&row);
+        for var in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
+            self.variables[var].column.remove(&row);
         }
         self.variables.pop();
         found
@@ -27,20 +27,20 @@ impl Simplex {
     fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {
         for round in 0.. {
             self.work += self.rows[row].entries.len() as u64;
-            let mut movers: Vec<Unknown> = self.movers(row, side).collect();
+            let mut movers: Vec<Var> = self.movers(row, side).collect();
             movers.sort_unstable();
             movers.truncate(if round > FREE_PIVOTS { 1 } else { usize::MAX });
             if movers.is_empty() {
                 break;
             }
-            for unknown in movers {
-                let Some(coefficient) = self.rows[row].entries.get(&unknown) else { continue };
+            for var in movers {
+                let Some(coefficient) = self.rows[row].entries.get(&var) else { continue };
                 let (step, blocker) = self
-                    .room(unknown, facing(side, coefficient), round > FREE_PIVOTS)
+                    .room(var, facing(side, coefficient), round > FREE_PIVOTS)
                     .filter(|_| self.work <= most_work)?;
-                self.shift(unknown, &step);
+                self.shift(var, &step);
                 if let Some(blocking_row) = self.variables[blocker].row {
-                    self.pivot(blocking_row, unknown);
+                    self.pivot(blocking_row, var);
                 }
             }
         }
@@ -49,16 +49,16 @@ impl Simplex {
 
     /// How far a non-basic variable can move towards `side`, and the variable whose bound stops it.
     /// A tie goes to the shortest row, which is the cheapest to pivot, unless Bland's rule is on.
-    fn room(&self, unknown: Unknown, side: usize, is_bland: bool) -> Option<(Near, Unknown)> {
-        let moved = self.variables[unknown]
+    fn room(&self, var: Var, side: usize, is_bland: bool) -> Option<(DeltaRational, Var)> {
+        let moved = self.variables[var]
             .column
             .iter()
-            .map(|&row| (self.rows[row].basic, &self.rows[row].entries[&unknown]));
-        let stops = moved.chain([(unknown, &Rational::ONE)]).filter_map(|(other, coefficient)| {
+            .map(|&row| (self.rows[row].basic, &self.rows[row].entries[&var]));
+        let stops = moved.chain([(var, &Rational::ONE)]).filter_map(|(other, coefficient)| {
             let limit = self.variables[other].limits[facing(side, coefficient)].as_ref()?;
             Some((limit.value.gap(self.value(other), coefficient), other))
         });
-        let cost = |stop: Unknown| {
+        let cost = |stop: Var| {
             (
                 self.variables[stop]
                     .row

@@ -1,0 +1,378 @@
+//! Builds instances, from the top down.
+//!
+//! The solver gives a whole its counts and its parts' values, staying as close as it can to each
+//! part's sample. A part that must differ is built by the same search, with those values as its
+//! targets. If that fails, the whole's unfolding looks closer at that part and tries again.
+
+mod assemble;
+mod links;
+mod nodes;
+mod soft_constraints;
+
+use abd_kernel::{Datum, Fact, KernelError, Node, NodeId, Proof, Rational, Symbol, Term};
+use rustc_hash::FxHashMap;
+
+pub(super) use assemble::assemble;
+
+use super::summary::root_plan;
+use super::unfolding::{Plan, ROOT, Unfolding, variable};
+use super::{Context, REFUSED};
+use crate::UnknownReason;
+use crate::deep;
+use crate::smt::Status;
+use crate::steps::Steps;
+
+/// How many unfoldings one job may build, beside a few for each class.
+const MOST_UNFOLDINGS: usize = 2_000;
+const UNFOLDINGS_PER_CLASS: usize = 4;
+/// How often one search may look closer, and how many choices it may rule out each time.
+const MOST_REFINEMENTS: usize = 24;
+const MOST_BLOCKING_CLAUSES: usize = 64;
+/// How many circles one search may add, as each multiplies the cells.
+const MOST_CIRCLES: usize = 8;
+/// For how many rounds a search gives up only the soft constraints that it has found to clash.
+const PATIENT_ROUNDS: usize = 200;
+/// How deep a class may nest in itself.
+const SELF_NESTING: usize = 4;
+
+/// Nodes, in any order, with the constants that they rely on.
+#[derive(Debug, Default)]
+pub(super) struct LocalNodes {
+    /// The number of the first node. Those before it are the pool's.
+    first: u32,
+    nodes: Vec<Node>,
+    sizes: Vec<Rational>,
+    constants: Vec<(Symbol, Datum)>,
+}
+
+/// The nodes that every job may use.
+#[derive(Debug)]
+pub(super) struct NodePool(LocalNodes);
+
+impl Default for NodePool {
+    fn default() -> Self {
+        Self(LocalNodes {
+            nodes: vec![Node::default()],
+            sizes: vec![Rational::ZERO],
+            ..LocalNodes::default()
+        })
+    }
+}
+
+/// How many parts a node has, given that for the nodes that it owns.
+fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
+    let parts = node.edges.iter().filter(|edge| edge.is_part);
+    parts.fold(Rational::ZERO, |sum, edge| {
+        &sum + &(&edge.count * &(&Rational::ONE + size(edge.node)))
+    })
+}
+
+impl NodePool {
+    /// An individual with no type.
+    pub const BLANK: NodeId = NodeId(0);
+
+    pub fn reserve(&mut self, nodes: usize) {
+        self.0.nodes.reserve(nodes);
+        self.0.sizes.reserve(nodes);
+    }
+
+    /// A job with no nodes yet.
+    fn job(&self) -> LocalNodes {
+        LocalNodes { first: self.0.nodes.len() as u32, ..LocalNodes::default() }
+    }
+
+    /// A job of one node, which owns only nodes of the pool.
+    pub fn with(&self, node: Node) -> (NodeId, LocalNodes) {
+        let local_nodes = LocalNodes {
+            sizes: vec![size_of(&node, |part| self.size(part))],
+            nodes: vec![node],
+            ..self.job()
+        };
+        (NodeId(local_nodes.first), local_nodes)
+    }
+
+    pub fn size(&self, node: NodeId) -> &Rational {
+        &self.0.sizes[node.0 as usize]
+    }
+
+    pub fn value(&self, node: NodeId, operator: Symbol) -> Option<&Datum> {
+        let mut values = self.0.nodes[node.0 as usize].values.iter();
+        values.find(|value| value.0 == operator).map(|value| &value.1)
+    }
+    /// Takes in a job's nodes, and gives each one's new number.
+    pub fn add(&mut self, mut local_nodes: LocalNodes) -> impl Fn(NodeId) -> NodeId + use<> {
+        let (first, shift) = (local_nodes.first, self.0.nodes.len() as u32 - local_nodes.first);
+        let relocate =
+            move |node: NodeId| NodeId(if node.0 < first { node.0 } else { node.0 + shift });
+        local_nodes
+            .nodes
+            .iter_mut()
+            .flat_map(|node| &mut node.edges)
+            .for_each(|edge| edge.node = relocate(edge.node));
+        self.0.nodes.append(&mut local_nodes.nodes);
+        self.0.sizes.append(&mut local_nodes.sizes);
+        local_nodes.constants.retain(|new| self.0.constants.iter().all(|old| old.0 != new.0));
+        self.0.constants.append(&mut local_nodes.constants);
+        relocate
+    }
+}
+
+/// Why there is no instance.
+#[derive(Clone, Debug)]
+pub(super) enum BuildFailure {
+    /// A proof of `false`, under the hypotheses that were given.
+    Impossible(Fact),
+    Stuck(UnknownReason),
+}
+
+impl From<KernelError> for BuildFailure {
+    fn from(_: KernelError) -> Self {
+        Self::Stuck(REFUSED)
+    }
+}
+
+/// Why a solution did not become a node.
+enum Refinement {
+    /// This individual's summary allows values that its axioms do not.
+    Unfold(Term),
+    /// The members of a cell cannot all be alike. These circles tell some apart.
+    Split(Vec<Term>),
+    /// Too many properties could overlap.
+    Crowded,
+    /// Whatever meets this formula cannot be built.
+    Avoid(Term, UnknownReason),
+    Fail(BuildFailure),
+}
+
+impl From<KernelError> for Refinement {
+    fn from(error: KernelError) -> Self {
+        Self::Fail(error.into())
+    }
+}
+
+fn stuck(reason: UnknownReason) -> Refinement {
+    Refinement::Fail(BuildFailure::Stuck(reason))
+}
+
+/// Types, and bodies that must hold.
+type Request = (Vec<Term>, Vec<Term>);
+
+pub(super) struct Builder<'p> {
+    p: &'p Proof<'p>,
+    context: Context<'p>,
+    local_nodes: LocalNodes,
+    found: FxHashMap<Request, Result<NodeId, BuildFailure>>,
+    /// How many searches for each list of types are under way.
+    active: FxHashMap<Vec<Term>, usize>,
+    unfoldings_left: usize,
+    most_circles: usize,
+}
+
+impl<'p> Builder<'p> {
+    pub fn new(p: &'p Proof<'p>, context: Context<'p>) -> Self {
+        let local_nodes = context.pool.job();
+        let unfoldings_left = MOST_UNFOLDINGS + UNFOLDINGS_PER_CLASS * context.summaries.len();
+        Self {
+            p,
+            context,
+            local_nodes,
+            found: FxHashMap::default(),
+            active: FxHashMap::default(),
+            unfoldings_left,
+            most_circles: MOST_CIRCLES,
+        }
+    }
+
+    /// Whether searches may tell the members of a collection apart, which is slow when it fails.
+    pub fn allow_splits(&mut self, is_allowed: bool) {
+        self.most_circles = if is_allowed { MOST_CIRCLES } else { 0 };
+        self.found.retain(|_, found| !matches!(found, Err(BuildFailure::Stuck(_))));
+    }
+
+    pub fn finish(self) -> LocalNodes {
+        self.local_nodes
+    }
+
+    /// An instance of all the types, of which the bodies hold. A contradiction comes under the
+    /// hypotheses that `variable(p, 0)` is one.
+    pub fn instance(&mut self, types: &[Term], bodies: &[Term]) -> Result<NodeId, BuildFailure> {
+        let key = (types.to_vec(), bodies.to_vec());
+        if let Some(cached) = self.found.get(&key) {
+            return cached.clone();
+        }
+        let nesting = self.active.entry(key.0.clone()).or_default();
+        if *nesting >= SELF_NESTING {
+            return Err(BuildFailure::Stuck(UnknownReason::Incomplete("this recursive design")));
+        }
+        *nesting += 1;
+        let (p, x) = (self.p, variable(self.p, 0));
+        let formulas = types
+            .iter()
+            .map(|&class| p.is(x, class))
+            .chain(bodies.iter().map(|&body| p.open(body, x)));
+        let facts = formulas.map(|formula| p.assume(formula)).collect::<Result<Vec<_>, _>>();
+        let found = facts
+            .map_err(BuildFailure::from)
+            .and_then(|facts| deep(|| self.search(root_plan(), &facts, None)));
+        self.active.entry(key.0.clone()).and_modify(|nesting| *nesting -= 1);
+        self.found.insert(key, found.clone());
+        found
+    }
+
+    /// An instance for an unfolding that was made by this plan from these facts.
+    pub fn sample(
+        &mut self,
+        mut unfolding: Unfolding<'_>,
+        plan: &Plan,
+        facts: &[Fact],
+    ) -> Result<NodeId, BuildFailure> {
+        self.attempt(&mut unfolding)
+            .or_else(|refinement| self.search(plan.clone(), facts, Some(refinement)))
+    }
+
+    fn search(
+        &mut self,
+        mut plan: Plan,
+        facts: &[Fact],
+        mut refinement: Option<Refinement>,
+    ) -> Result<NodeId, BuildFailure> {
+        for _ in 0..MOST_REFINEMENTS {
+            match refinement {
+                None => {}
+                Some(Refinement::Unfold(individual)) if plan.unfolded.contains(&individual) => {
+                    break;
+                }
+                Some(Refinement::Unfold(individual)) => _ = plan.unfolded.insert(individual),
+                Some(Refinement::Split(_)) if plan.circles.len() >= self.most_circles => break,
+                Some(Refinement::Split(circles)) => plan.circles.extend(circles),
+                Some(Refinement::Avoid(_, reason)) => return Err(BuildFailure::Stuck(reason)),
+                Some(Refinement::Crowded) => plan.keeps_apart = true,
+                Some(Refinement::Fail(BuildFailure::Impossible(_))) if plan.keeps_apart => break,
+                Some(Refinement::Fail(failure)) => return Err(failure),
+            }
+            self.unfoldings_left = self
+                .unfoldings_left
+                .checked_sub(1)
+                .ok_or(BuildFailure::Stuck(UnknownReason::Budget))?;
+            let mut unfolding =
+                Unfolding::new(self.p, self.context, &plan, variable(self.p, 0), facts.to_vec())?;
+            unfolding.settle()?;
+            match self.attempt(&mut unfolding) {
+                Ok(node) => return Ok(node),
+                Err(found) => refinement = Some(found),
+            }
+        }
+        Err(BuildFailure::Stuck(UnknownReason::Budget))
+    }
+
+    /// Solves an unfolding and builds its root, steering round whatever turns out not to be buildable.
+    fn attempt(&mut self, unfolding: &mut Unfolding<'_>) -> Result<NodeId, Refinement> {
+        if unfolding.could_keep_apart()
+            && !matches!(unfolding.solver.check(&[])?, Status::Unsatisfiable(_))
+        {
+            return Err(Refinement::Crowded);
+        }
+        let (mut blocking_clauses, mut reasons): (Vec<Term>, Vec<UnknownReason>) =
+            Default::default();
+        let mut soft_constraints = self.soft_constraints(unfolding);
+        while blocking_clauses.len() <= MOST_BLOCKING_CLAUSES {
+            if let Some(broken) = solve(unfolding, &blocking_clauses, &mut soft_constraints)? {
+                return Err(stuck(reasons.swap_remove(broken)));
+            }
+            self.note_constants(unfolding);
+            match self.node_of(unfolding, ROOT) {
+                Ok(node) => {
+                    return Ok(self.with_links(unfolding, unfolding.individuals[ROOT].term, node));
+                }
+                Err(Refinement::Avoid(formula, reason)) => {
+                    blocking_clauses.push(self.p.not(formula));
+                    reasons.push(reason);
+                }
+                Err(refinement) => return Err(refinement),
+            }
+        }
+        Err(stuck(UnknownReason::Budget))
+    }
+
+    fn constant(&self, symbol: Symbol) -> Option<&Datum> {
+        let mut all = self.context.pool.0.constants.iter().chain(&self.local_nodes.constants);
+        all.find(|constant| constant.0 == symbol).map(|constant| &constant.1)
+    }
+
+    fn note_constants(&mut self, unfolding: &Unfolding<'_>) {
+        for &atom in &unfolding.foreign {
+            if let Some(symbol) =
+                self.p.as_named(atom).filter(|&symbol| self.constant(symbol).is_none())
+            {
+                self.local_nodes
+                    .constants
+                    .extend(unfolding.solver.value(atom).map(|value| (symbol, value)));
+            }
+        }
+    }
+
+    fn holder(&self, node: NodeId) -> (&LocalNodes, usize) {
+        let local_nodes =
+            if node.0 < self.local_nodes.first { &self.context.pool.0 } else { &self.local_nodes };
+        (local_nodes, (node.0 - local_nodes.first) as usize)
+    }
+
+    fn node(&self, node: NodeId) -> &Node {
+        let (local_nodes, at) = self.holder(node);
+        &local_nodes.nodes[at]
+    }
+
+    pub fn size(&self, node: NodeId) -> &Rational {
+        let (local_nodes, at) = self.holder(node);
+        &local_nodes.sizes[at]
+    }
+
+    fn add(&mut self, node: Node) -> NodeId {
+        let size = size_of(&node, |part| self.size(part));
+        self.local_nodes.sizes.push(size);
+        self.local_nodes.nodes.push(node);
+        NodeId(self.local_nodes.first + self.local_nodes.nodes.len() as u32 - 1)
+    }
+}
+
+/// Finds a solution with all the blocking clauses and as many of the earlier soft constraints as it can. Otherwise gives
+/// the position of a blocking clause that cannot be kept.
+fn solve(
+    unfolding: &mut Unfolding<'_>,
+    blocking_clauses: &[Term],
+    soft_constraints: &mut Vec<Term>,
+) -> Result<Option<usize>, Refinement> {
+    for round in 0usize.. {
+        let core = match unfolding.solver.check(&[blocking_clauses, soft_constraints].concat())? {
+            Status::Satisfiable => break,
+            Status::Unsatisfiable(core) => core,
+            Status::Undecided if soft_constraints.is_empty() => {
+                return Err(stuck(UnknownReason::Budget));
+            }
+            Status::Undecided => {
+                soft_constraints.clear();
+                continue;
+            }
+        };
+        let broken: Vec<usize> =
+            core.iter().filter_map(|at| at.checked_sub(blocking_clauses.len())).collect();
+        if broken.is_empty() {
+            return match unfolding.solver.contradiction()? {
+                Some(contradiction) => {
+                    Err(Refinement::Fail(BuildFailure::Impossible(contradiction)))
+                }
+                None => Ok(Some(*core.last().ok_or(KernelError::DoesNotFollow)?)),
+            };
+        }
+        // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.
+        let dropped = &broken[broken.len().saturating_sub(1 << (round / 4).min(30))..];
+        // Each round costs as much as all the soft constraints, so after many the next ones go untried.
+        let untried = round.checked_sub(PATIENT_ROUNDS).map_or(0, |late| 1 << (late / 2).min(30));
+        let last = broken[broken.len() - 1];
+        let is_kept =
+            |at| dropped.binary_search(&at).is_err() && !(last..=last + untried).contains(&at);
+        let mut positions = 0..;
+        soft_constraints.retain(|_| positions.next().is_some_and(is_kept));
+    }
+    Ok(None)
+}

@@ -1,0 +1,245 @@
+//! Which axioms of a wide class bear on a question.
+//!
+//! A claim on one part of an assembly needs few of its axioms. Taking in all of them for each of
+//! thousands of claims would be quadratic. A proof from fewer axioms stands in any case, and where
+//! the rest could have told more, the caller is told so and looks again.
+
+use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::index::Index;
+
+/// A class with no more axioms than this is taken in whole, and so is one if more are needed.
+const FEW: usize = 64;
+
+/// Something of the individual's own that a formula speaks of: a value, a property or a constant.
+/// `Op::Parts` stands for all that it has, and `Op::Thing` for the individual itself.
+type Dependency = Op;
+
+#[derive(Debug)]
+enum Kind {
+    /// It gives this value, and says nothing else.
+    Definition(Dependency),
+    /// It keeps apart the fillers of these properties, each at its position.
+    Separation(FxHashMap<Dependency, usize>),
+    /// It lists the part properties, or links two fillers. Neither restricts a count or a value.
+    Idle,
+    Constraint,
+}
+
+#[derive(Debug)]
+struct Entry {
+    class: Term,
+    id: AxiomId,
+    kind: Kind,
+    dependencies: Vec<Dependency>,
+}
+
+/// The axioms of a class and its supertypes, by what they speak of.
+#[derive(Debug)]
+pub(super) struct DependencyGraph {
+    entries: Vec<Entry>,
+    /// The entries that are needed wherever a dependency is.
+    needed_by: FxHashMap<Dependency, Vec<usize>>,
+    /// The dependencies that a constraint reaches through a definition.
+    constrained: FxHashSet<Dependency>,
+    /// Some constraint speaks of all that an instance has.
+    is_swept: bool,
+}
+
+/// The axioms to take in.
+pub(super) struct ConeOfInfluence {
+    /// Each with its class, and for a disjointness the positions that matter.
+    pub axioms: Vec<(Term, AxiomId, Option<Vec<usize>>)>,
+    dependencies: FxHashSet<Dependency>,
+    /// Those left out may restrict a dependency.
+    pub is_partial: bool,
+}
+
+impl DependencyGraph {
+    /// `None` if the class is not wide.
+    pub fn of(theory: &Theory, index: &Index, class: Term) -> Option<Self> {
+        let (t, closure) = (&theory.terms(), index.closure(&[class]));
+        let axioms = || {
+            let of = |&class: &Term| index.class(class).axioms.iter().map(move |&id| (class, id));
+            closure.iter().flat_map(of)
+        };
+        axioms().nth(FEW)?;
+        let entry = |(class, id): (Term, AxiomId)| {
+            let (kind, dependencies) =
+                classify(t, t.args(theory.axioms()[id.0 as usize].formula)[1]);
+            Entry { class, id, kind, dependencies }
+        };
+        let entries: Vec<Entry> = axioms().map(entry).collect();
+        let mut needed_by: FxHashMap<Dependency, Vec<usize>> = FxHashMap::default();
+        for (at, entry) in entries.iter().enumerate() {
+            let dependencies = match &entry.kind {
+                Kind::Definition(value) => std::slice::from_ref(value),
+                Kind::Idle => &[],
+                _ => &entry.dependencies,
+            };
+            dependencies
+                .iter()
+                .for_each(|dependency| needed_by.entry(dependency.clone()).or_default().push(at));
+        }
+        let constrained = constrained(&entries, &needed_by);
+        let is_sweeping = |&at: &usize| matches!(entries[at].kind, Kind::Constraint);
+        let is_swept = needed_by.get(&Op::Parts).is_some_and(|all| all.iter().any(is_sweeping))
+            || constrained.contains(&Op::Parts);
+        Some(Self { entries, needed_by, constrained, is_swept })
+    }
+
+    /// The axioms that bear on these terms about an individual, unless they are many.
+    pub fn cone(&self, t: &Terms<'_>, individual: Term, terms: &[Term]) -> Option<ConeOfInfluence> {
+        let mut pending = vec![Op::Thing];
+        terms.iter().for_each(|&term| pending.extend(dependencies_of(t, term, Some(individual))));
+        let (mut dependencies, mut needed) = (FxHashSet::default(), Vec::new());
+        while let Some(dependency) = pending.pop() {
+            let entries = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
+            if dependency == Op::Parts || dependencies.len() > FEW || entries.len() > FEW {
+                return None;
+            }
+            for &at in entries.iter().filter(|_| !dependencies.contains(&dependency)) {
+                needed.push(at);
+                if !matches!(self.entries[at].kind, Kind::Separation(_)) {
+                    pending.extend_from_slice(
+                        Some(&self.entries[at].dependencies).filter(|it| it.len() <= FEW)?,
+                    );
+                }
+            }
+            dependencies.insert(dependency);
+        }
+        needed.sort_unstable();
+        needed.dedup();
+        let axiom = |at: usize| {
+            let Entry { class, id, ref kind, .. } = self.entries[at];
+            let Kind::Separation(all) = kind else { return Some((class, id, None)) };
+            let mut positions: Vec<usize> =
+                dependencies.iter().filter_map(|it| all.get(it)).copied().collect();
+            positions.sort_unstable();
+            (positions.len() > 1).then_some((class, id, Some(positions)))
+        };
+        let axioms = needed.into_iter().filter_map(axiom).collect();
+        let is_partial = self.is_swept
+            || dependencies.iter().any(|dependency| self.constrained.contains(dependency));
+        Some(ConeOfInfluence { axioms, dependencies, is_partial })
+    }
+}
+
+impl ConeOfInfluence {
+    /// Whether it was chosen with all that a term speaks of.
+    pub fn covers(&self, t: &Terms<'_>, individual: Term, term: Term) -> bool {
+        dependencies_of(t, term, Some(individual))
+            .iter()
+            .all(|dependency| self.dependencies.contains(dependency))
+    }
+}
+
+/// What the definitions that are not free to hold speak of. One is free if only free ones use its value.
+fn constrained(
+    entries: &[Entry],
+    needed_by: &FxHashMap<Dependency, Vec<usize>>,
+) -> FxHashSet<Dependency> {
+    let mut uses: FxHashMap<&Dependency, usize> = FxHashMap::default();
+    entries
+        .iter()
+        .flat_map(|entry| &entry.dependencies)
+        .for_each(|it| *uses.entry(it).or_default() += 1);
+    let inputs = |at: usize| match &entries[at].kind {
+        Kind::Definition(value) => {
+            Some(entries[at].dependencies.iter().filter(move |it| *it != value))
+        }
+        _ => None,
+    };
+    let mut is_free = vec![false; entries.len()];
+    let mut unused: Vec<&Dependency> =
+        uses.iter().filter(|it| *it.1 == 1).map(|it| *it.0).collect();
+    while let Some(value) = unused.pop() {
+        let Some(&[at]) = needed_by.get(value).map(Vec::as_slice) else { continue };
+        is_free[at] = true;
+        for input in inputs(at).into_iter().flatten() {
+            let left = uses.entry(input).or_default();
+            *left -= 1;
+            unused.extend((*left == 1).then_some(input));
+        }
+    }
+    (0..entries.len()).filter(|&at| !is_free[at]).filter_map(inputs).flatten().cloned().collect()
+}
+
+/// What a type or a body says of each instance.
+fn classify(t: &Terms<'_>, said: Term) -> (Kind, Vec<Dependency>) {
+    let own = |term: Term| match t.view(term) {
+        (Op::Fillers, &[owner, property]) if *t.op(owner) == Op::Bound(0) => Some(t.op(property)),
+        (op @ Op::Symbol(_), &[owner]) if *t.op(owner) == Op::Bound(0) => Some(op),
+        _ => None,
+    };
+    if t.sort(said) == Sort::TYPE {
+        let dependency = |&conjunct: &Term| match t.view(conjunct) {
+            (Op::Only | Op::Some | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
+                own_property(t, property)
+            }
+            (Op::Symbol(_), _) => Op::Thing,
+            (Op::Not, &[class]) if t.as_named(class).is_some() => Op::Thing,
+            _ => Op::Parts,
+        };
+        return (Kind::Constraint, t.operands(&Op::And, &said).iter().map(dependency).collect());
+    }
+    let kind = match t.view(said) {
+        (Op::Equal, &[value, rest])
+            if let (Op::Symbol(_), Some(dependency)) = (t.op(value), own(value)) =>
+        {
+            let is_circular = dependencies_of(t, rest, None).contains(dependency);
+            if is_circular { Kind::Constraint } else { Kind::Definition(dependency.clone()) }
+        }
+        (Op::Disjoint, sets)
+            if let Some(all) =
+                (sets.iter().zip(0..).map(|(&set, at)| Some((own(set)?.clone(), at))))
+                    .collect::<Option<FxHashMap<_, _>>>()
+                    .filter(|all| all.len() == sets.len()) =>
+        {
+            Kind::Separation(all)
+        }
+        (Op::Subtype, &[set, _]) if own(set) == Some(&Op::Parts) => Kind::Idle,
+        (Op::In, &[pair, _]) if *t.op(pair) == Op::Tuple => Kind::Idle,
+        _ => Kind::Constraint,
+    };
+    (kind, dependencies_of(t, said, None))
+}
+
+fn own_property(t: &Terms<'_>, property: Term) -> Dependency {
+    t.as_named(property).map_or(Op::Parts, Op::Symbol)
+}
+
+fn is_defined(t: &Terms<'_>, op: &Op) -> bool {
+    let declared = if let Op::Symbol(symbol) = op { t.declaration(*symbol) } else { None };
+    declared
+        .is_some_and(|it| matches!(it.kind, SymbolKind::Operator { body: Body::Defined(_), .. }))
+}
+
+/// The different dependencies of a term about an individual, or with `None` of a body.
+fn dependencies_of(t: &Terms<'_>, term: Term, individual: Option<Term>) -> Vec<Dependency> {
+    let (mut pending, mut seen) = (vec![(term, 0)], FxHashSet::default());
+    let mut found = FxHashSet::default();
+    while let Some((term, binders)) = pending.pop() {
+        let is_it = |it| individual.map_or(*t.op(it) == Op::Bound(binders), |one| one == it);
+        let (op, args) = t.view(term);
+        let dependency = match (op, args) {
+            _ if is_it(term) => Op::Thing,
+            (Op::Size, &[whole]) if is_it(whole) => Op::Parts,
+            // An abbreviation may speak of anything.
+            (Op::Symbol(_), _) if is_defined(t, op) => Op::Parts,
+            (Op::Symbol(_), &[owner]) if is_it(owner) => op.clone(),
+            (Op::Symbol(_), []) if !matches!(t.sort(term), Sort::Set(_)) => op.clone(),
+            (Op::Fillers, &[owner, property]) if is_it(owner) => own_property(t, property),
+            (Op::In, &[member, set]) if is_it(member) && t.as_named(set).is_none() => Op::Parts,
+            _ => {
+                let under = |at| binders + u16::from(op.binds() && at + 1 == args.len());
+                let inner = args.iter().enumerate().map(|(at, &arg)| (arg, under(at)));
+                pending.extend(inner.filter(|&inner| seen.insert(inner)));
+                continue;
+            }
+        };
+        found.insert(dependency);
+    }
+    found.into_iter().collect()
+}

@@ -1,0 +1,308 @@
+//! The prover for designs: theories whose axioms each speak of one individual and what it holds.
+//!
+//! It first summarises every class that the questions reach, parts before wholes, and then answers
+//! the questions from those summaries. The jobs of each wave are independent, and their results are
+//! taken in a fixed order, so the outcome is the same on any number of threads.
+
+mod build;
+mod by_class;
+mod claims;
+mod cone;
+mod index;
+mod recursion;
+mod replies;
+mod rollup;
+mod schedule;
+mod shapes;
+mod summary;
+mod unfolding;
+mod venn;
+
+use abd_kernel::{
+    Environment, Fact, KernelError, NodeId, Op, Proof, Query, SymbolKind, Term, Theory,
+};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::route::QuestionId;
+use crate::steps::Steps;
+use crate::{Answer, Options, Statistics, UnknownReason};
+use build::{LocalNodes, NodePool};
+use by_class::ByClass;
+use index::{Index, is_class};
+use replies::{Reply, reply};
+use rollup::{Lemmas, Rollup};
+use schedule::Group;
+use shapes::DiagramOrder;
+use summary::{PendingSummary, Summary};
+
+/// What a step that the kernel refuses comes to. It is a limit of the kernel, or a fault here.
+const REFUSED: UnknownReason = UnknownReason::Incomplete("a problem of this form");
+
+/// A wave is run this many groups at a time, so that its pending summaries are not all held at once.
+const BATCH: usize = 4_096;
+
+/// A plain class has one for its size, its shape and its mass.
+const THEOREMS_PER_CLASS: usize = 3;
+
+/// What the jobs of one wave share.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    environment: &'a Environment<'a>,
+    options: Options<'a>,
+    index: &'a Index,
+    summaries: &'a ByClass<Summary>,
+    samples: &'a ByClass<NodeId>,
+    pool: &'a NodePool,
+    scheduled: &'a ByClass<()>,
+    wants_shapes: bool,
+    /// Whether anything can have parts, or is asked about them.
+    counts_parts: bool,
+    lemmas: Option<Lemmas>,
+}
+
+impl Context<'_> {
+    /// The sample of a class, if it has been tried.
+    fn sample(&self, class: Term) -> Option<Result<NodeId, UnknownReason>> {
+        let summarised = self.summaries.get(class).and_then(|summary| summary.sample.clone());
+        summarised.or_else(|| self.samples.get(class).copied().map(Ok))
+    }
+
+    /// Whether a class has a sample, or will be tried for one.
+    fn is_scheduled(&self, class: Term) -> bool {
+        self.scheduled.get(class).is_some()
+    }
+}
+
+/// What the job for a group gives.
+enum Summarised {
+    Unfolded(Vec<PendingSummary>),
+    RolledUp(Box<PendingSummary>),
+    /// Of a class whose bounds nothing needs.
+    Sample(NodeId, LocalNodes),
+}
+
+#[derive(Default)]
+struct Engine {
+    index: Index,
+    summaries: ByClass<Summary>,
+    pool: NodePool,
+    scheduled: ByClass<()>,
+    wants_shapes: bool,
+    counts_parts: bool,
+    lemmas: Option<Lemmas>,
+    /// The classes whose bounds a question may need.
+    measured: FxHashSet<Term>,
+    /// An instance of each class that needs no more, and so has no summary.
+    samples: ByClass<NodeId>,
+}
+
+/// Runs a job for each item, on the pool if there are enough to pay for it.
+fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+    if items.len() < 8 {
+        items.iter().map(job).collect()
+    } else {
+        items.par_iter().map(job).collect()
+    }
+}
+
+/// Answers these questions, as far as it can. A search that is cancelled answers none.
+pub(crate) fn answer(
+    environment: &mut Environment<'_>,
+    asked: &[QuestionId],
+    options: Options<'_>,
+    statistics: &mut Statistics,
+) -> Vec<Answer> {
+    let theory = environment.theory();
+    let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
+    // Neither of these has much work to share out, so they run side by side.
+    let (diagrams, (mut engine, waves)) =
+        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, &queries));
+    let lemmas = rollup::lemmas(engine.context(environment, options));
+    engine.lemmas = lemmas.and_then(|theorems| Lemmas::add(environment, theorems)).ok();
+    environment.reserve(THEOREMS_PER_CLASS * engine.scheduled.len());
+    engine.pool.reserve(engine.scheduled.len());
+    for batch in waves.iter().flat_map(|wave| wave.chunks(BATCH)) {
+        if options.cancel.is_requested() {
+            return Vec::new();
+        }
+        engine.summarise(environment, batch, options, statistics);
+    }
+
+    let context = engine.context(environment, options);
+    let replies: Vec<_> =
+        queries.par_iter().map(|query| reply(context, query, &diagrams)).collect();
+    if options.cancel.is_requested() {
+        return Vec::new();
+    }
+    let replies = replies.into_iter().map(|(mut reply, local_nodes)| {
+        let relocate = engine.pool.add(local_nodes);
+        reply.nodes().into_iter().for_each(|node| *node = relocate(*node));
+        reply
+    });
+    let replies = replies.collect();
+    let answers = engine.publish(environment, options, asked, replies);
+    if engine.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
+        // Freeing them takes long enough to leave to an idle thread.
+        rayon::spawn(move || drop(engine));
+    }
+    answers
+}
+
+/// The diagram under each type that has one asked of it.
+fn draw(environment: &Environment<'_>, queries: &[&Query]) -> FxHashMap<Term, DiagramOrder> {
+    let diagram = |query: &&Query| match **query {
+        Query::Diagram { subject } => Some((subject, shapes::diagram(environment, subject).ok()?)),
+        _ => None,
+    };
+    queries.par_iter().filter_map(diagram).collect()
+}
+
+/// A proof of `goal` from facts about one individual, with no summaries to draw on.
+pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
+    let engine = Engine { index: Index::of(p.environment().theory()), ..Engine::default() };
+    let context = engine.context(p.environment(), Options::default());
+    if let (Op::Forall, &[class, body]) = p.view(goal) {
+        let x = unfolding::variable(p, 0);
+        let member = p.assume(p.is(x, class)).ok()?;
+        let proved =
+            claims::prove_about(p, context, x, &[facts, &[member]].concat(), p.open(body, x))
+                .ok()??;
+        return p.generalize(proved, p.is(x, class)).ok();
+    }
+    let typed = facts.iter().filter_map(|&fact| match p.view(p.formula(fact)) {
+        (Op::In, &[member, class]) if is_class(p, class) => Some(member),
+        _ => None,
+    });
+    let mut roots = typed.chain([unfolding::variable(p, 0)]).take(8);
+    roots.find_map(|root| claims::prove_about(p, context, root, facts, goal).ok()?)
+}
+
+impl Engine {
+    /// What is needed before the first summary, and the waves of classes to summarise.
+    fn plan(theory: &Theory, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+        let t = theory.terms();
+        let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
+        let is_part = |kind: &_| matches!(kind, SymbolKind::Property { is_part: true, .. });
+        let counts_parts = wants_shapes || t.declarations().iter().any(|it| is_part(&it.kind));
+        let (index, mut roots, mut measured) =
+            (Index::of(theory), Vec::new(), FxHashSet::default());
+        for query in queries.iter().filter(|query| !matches!(query, Query::Diagram { .. })) {
+            let subject = query.subject();
+            let classes = t.operands(&Op::And, &subject);
+            roots.extend(classes);
+            if !matches!(query, Query::Instance { .. }) || classes != [subject] {
+                measured.extend(classes);
+            }
+        }
+        roots.extend(index.individuals.iter().map(|individual| individual.1));
+        measured.extend(index.individuals.iter().map(|individual| individual.1));
+        roots.retain(|&class| t.as_named(class).is_some());
+        let waves = schedule::waves(theory, &index, &roots);
+        let classes = waves.iter().flatten().flat_map(|group| &group.classes);
+        let mut scheduled = ByClass::default();
+        classes.for_each(|&class| _ = scheduled.or_insert_with(class, || ()));
+        let summaries = ByClass::with_capacity(scheduled.len());
+        let engine = Self {
+            index,
+            summaries,
+            scheduled,
+            wants_shapes,
+            counts_parts,
+            measured,
+            ..Self::default()
+        };
+        (engine, waves)
+    }
+
+    fn context<'a>(
+        &'a self,
+        environment: &'a Environment<'a>,
+        options: Options<'a>,
+    ) -> Context<'a> {
+        let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
+        let Self { index, summaries, samples, pool, scheduled, .. } = self;
+        Context {
+            environment,
+            options,
+            index,
+            summaries,
+            samples,
+            pool,
+            scheduled,
+            wants_shapes,
+            counts_parts,
+            lemmas,
+        }
+    }
+
+    fn summarise_group(
+        &self,
+        context: Context<'_>,
+        group: &Group,
+    ) -> Result<Summarised, KernelError> {
+        if group.is_recursive {
+            return recursion::summarise_together(context, &group.classes)
+                .map(Summarised::Unfolded);
+        }
+        let (p, class) = (&Proof::new(context.environment), group.classes[0]);
+        if context.options.uses_rollups
+            && let Some(rollup) = Rollup::of(p, context, class)
+        {
+            if !group.is_needed && !self.measured.contains(&class) {
+                let (sample, local_nodes) = rollup.sample(p);
+                return Ok(Summarised::Sample(sample, local_nodes));
+            }
+            if let Ok(pending) = rollup.summarise(p) {
+                return Ok(Summarised::RolledUp(Box::new(pending)));
+            }
+        }
+        let pending = summary::summarise(p, context, class, &summary::root_plan(), &[])?;
+        Ok(Summarised::Unfolded(vec![pending]))
+    }
+
+    fn summarise(
+        &mut self,
+        environment: &mut Environment<'_>,
+        wave: &[Group],
+        options: Options<'_>,
+        statistics: &mut Statistics,
+    ) {
+        let context = self.context(environment, options);
+        let found = each(wave, |group| self.summarise_group(context, group));
+        for (group, found) in wave.iter().zip(found) {
+            let summaries = match found {
+                Ok(Summarised::Unfolded(summaries)) => {
+                    statistics.unfolded_classes += summaries.len();
+                    summaries
+                }
+                Ok(Summarised::RolledUp(summary)) => {
+                    statistics.rolled_up_classes += 1;
+                    vec![*summary]
+                }
+                Ok(Summarised::Sample(sample, local_nodes)) => {
+                    statistics.rolled_up_classes += 1;
+                    self.samples
+                        .or_insert_with(group.classes[0], || self.pool.add(local_nodes)(sample));
+                    continue;
+                }
+                Err(_) => continue,
+            };
+            for (&class, pending) in group.classes.iter().zip(summaries) {
+                if let Ok(summary) = pending.publish(environment, &mut self.pool) {
+                    self.summaries.or_insert_with(class, || summary);
+                }
+            }
+            for &class in group.classes.iter().filter(|_| group.is_recursive) {
+                if self.summaries.get(class).is_some_and(|summary| !summary.is_empty) {
+                    let (sample, local_nodes) =
+                        summary::late_sample(self.context(environment, options), class);
+                    let sample = sample.map(self.pool.add(local_nodes));
+                    if let Some(summary) = self.summaries.get_mut(class) {
+                        summary.sample = Some(sample);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The answer to each question, from the summaries: first as a reply, and then as evidence.
+
+use abd_kernel::{
+    AxiomId, Environment, Evidence, KernelError, NodeId, Proof, Query, Rule, SymbolKind, Term,
+    Theorem, TheoremId, TypeRole, Witness,
+};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::build::{self, BuildFailure, Builder, LocalNodes};
+use super::shapes::{self, DiagramOrder};
+use super::{Context, Engine, REFUSED, claims, unfolding};
+use crate::route::QuestionId;
+use crate::steps::Steps;
+use crate::{Answer, Options, UnknownReason};
+
+/// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
+pub(super) enum Reply {
+    Evidence(Evidence),
+    Theorem(fn(TheoremId) -> Evidence, Theorem),
+    Example(NodeId),
+    Difference(NodeId, NodeId),
+    Ranks(Vec<u32>, Option<NodeId>),
+    Unknown(UnknownReason),
+}
+
+impl Reply {
+    pub fn nodes(&mut self) -> Vec<&mut NodeId> {
+        match self {
+            Self::Example(node) | Self::Ranks(_, Some(node)) => vec![node],
+            Self::Difference(one, other) => vec![one, other],
+            _ => Vec::new(),
+        }
+    }
+}
+
+pub(super) fn reply(
+    context: Context<'_>,
+    query: &Query,
+    diagrams: &FxHashMap<Term, DiagramOrder>,
+) -> (Reply, LocalNodes) {
+    let p = &Proof::new(context.environment);
+    let mut builder = Builder::new(p, context);
+    let summary = context.summaries.get(query.subject());
+    let empty = |before: Option<u32>| {
+        summary.filter(|s| s.is_empty && before.is_none_or(|before| s.stage < before))
+    };
+    let reply = match *query {
+        Query::Instance { .. } if let Some(empty) = empty(None) => {
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
+        }
+        Query::Claim { before, .. } if let Some(empty) = empty(before) => {
+            Ok(Reply::Evidence(Evidence::Vacuity(empty.theorems[0])))
+        }
+        Query::Instance { subject } if let Some(sample) = context.sample(subject) => {
+            Ok(sample.map_or_else(Reply::Unknown, Reply::Example))
+        }
+        Query::Instance { subject } => instance(p, context, &mut builder, subject),
+        Query::Claim { subject, assumption, goal, before } => {
+            claims::Claim { subject, assumption, goal, before }.answer(p, context, &mut builder)
+        }
+        Query::Ranges { subject, ref values } => claims::ranges(p, context, subject, values),
+        Query::Diagram { subject } => diagrams
+            .get(&subject)
+            .map(|it| it.reply(p, &mut builder))
+            .ok_or(KernelError::Missing("diagram")),
+        Query::Template { subject } => shapes::template(p, context, &mut builder, subject),
+    };
+    (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())
+}
+
+/// An instance of a type that has no summary, or a proof that there is none.
+fn instance(
+    p: &Proof<'_>,
+    context: Context<'_>,
+    builder: &mut Builder<'_>,
+    subject: Term,
+) -> Result<Reply, KernelError> {
+    let impossible = context.index.individuals.iter().find_map(|&(member, class)| {
+        Some((
+            p.is(member, class),
+            context.summaries.get(class).filter(|summary| summary.is_empty)?.theorems[0],
+        ))
+    });
+    let contradiction = match (impossible, builder.instance(&[subject], &[])) {
+        (Some((stated, empty)), _) => {
+            let id = (0..)
+                .zip(p.environment().theory().axioms())
+                .find(|(_, axiom)| axiom.formula == stated)
+                .ok_or(KernelError::Missing("axiom"))?
+                .0;
+            let premises = [
+                p.apply(Rule::Theorem(empty), &[], &[])?,
+                p.apply(Rule::Axiom(AxiomId(id)), &[], &[])?,
+            ];
+            p.apply(Rule::Instantiate, &premises, &[])?
+        }
+        (_, Ok(node)) => return Ok(Reply::Example(node)),
+        (_, Err(BuildFailure::Stuck(reason))) => return Ok(Reply::Unknown(reason)),
+        (_, Err(BuildFailure::Impossible(contradiction))) => contradiction,
+    };
+    Ok(Reply::Theorem(
+        Evidence::Vacuity,
+        p.finish(p.generalize(contradiction, p.is(unfolding::variable(p, 0), subject))?)?,
+    ))
+}
+
+impl Engine {
+    /// Has the kernel check the nodes that the replies need, and turns them into answers.
+    pub(super) fn publish(
+        &self,
+        environment: &mut Environment<'_>,
+        options: Options<'_>,
+        asked: &[QuestionId],
+        mut replies: Vec<Reply>,
+    ) -> Vec<Answer> {
+        let wanted: Vec<NodeId> =
+            replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
+        let assembly = build::assemble(self.context(environment, options), &wanted);
+        let model = assembly.model.and_then(|model| environment.add_model(model).ok());
+        let example = |node: NodeId| {
+            Ok(Witness {
+                node: assembly.places[node.0 as usize].clone()?,
+                model: model.ok_or(REFUSED)?,
+            })
+        };
+        let evidence = |reply| match reply {
+            Reply::Evidence(evidence) => Ok(evidence),
+            Reply::Theorem(wrap, theorem) => environment.add(theorem).map(wrap).or(Err(REFUSED)),
+            Reply::Example(node) => example(node).map(Evidence::Example),
+            Reply::Difference(one, other) => {
+                Ok(Evidence::Difference(example(one)?, example(other)?.node))
+            }
+            Reply::Ranks(ranks, both) => {
+                Ok(Evidence::Ranks(ranks, both.and_then(|node| example(node).ok())))
+            }
+            Reply::Unknown(reason) => Err(reason),
+        };
+        let found: Vec<Result<Evidence, UnknownReason>> =
+            replies.into_iter().map(evidence).collect();
+        let (environment, t) = (&*environment, environment.theory().terms());
+        let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
+        let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
+        let answer = |(&question, found): (&QuestionId, Result<Evidence, UnknownReason>)| {
+            // The builder's reading of a body can differ from the kernel's, which is the one that counts.
+            let checked = found.and_then(|evidence| match evidence {
+                Evidence::Shapes(_) if !has_variations => Ok(evidence),
+                Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
+                    match environment.judge(question.0, &evidence) {
+                        Ok(_) => Ok(evidence),
+                        Err(KernelError::Opaque(symbol)) => Err(UnknownReason::Opaque(symbol)),
+                        Err(_) => Err(UnknownReason::Incomplete("whether an instance fails this")),
+                    }
+                }
+                _ => Ok(evidence),
+            });
+            Answer::of(checked)
+        };
+        asked.par_iter().zip(found).map(answer).collect()
+    }
+}

@@ -1,0 +1,73 @@
+//! Summaries without a solver, for the classes that most of a large design is made of: fixed
+//! numbers of parts, and values that are literals, have an interval, or are linear in the parts'.
+//!
+//! Interval arithmetic gives the tightest bounds for those, and each proof is one weighted sum.
+//! Every other class, and any that may have no instance, is left to an unfolding.
+
+mod outline;
+mod proofs;
+mod values;
+
+use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Term, Terms};
+
+pub(super) use proofs::{Lemmas, lemmas};
+
+use super::Context;
+use super::build::{LocalNodes, NodePool};
+use super::summary::{PendingSummary, Summary, Value, key};
+use outline::Outline;
+use values::Values;
+
+/// A class whose values are worked out, and not yet proved.
+pub(super) struct Rollup<'a> {
+    context: Context<'a>,
+    outline: Outline<'a>,
+    values: Values,
+}
+
+impl<'a> Rollup<'a> {
+    /// `None` if the class is not of that kind.
+    pub fn of(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
+        let outline = Outline::read(t, context, class)?;
+        let values = Values::work_out(t, context, &outline)?;
+        Some(Self { context, outline, values })
+    }
+
+    /// An instance whose parts are their classes' samples.
+    pub fn sample(&self, t: &Terms<'_>) -> (NodeId, LocalNodes) {
+        let types = self.outline.lineage.iter().filter_map(|one| t.as_named(one.class));
+        let values = self.values.all.iter().filter_map(|value| match value.op {
+            Op::Symbol(operator) => Some((operator, Datum::Number(value.sample.clone()))),
+            _ => None,
+        });
+        let filled = self.outline.slots.iter().filter(|slot| !slot.least.is_zero());
+        let edges = filled.filter_map(|slot| {
+            Some(Edge {
+                node: slot.member.as_ref().map_or(NodePool::BLANK, |member| member.sample),
+                count: slot.least.clone(),
+                properties: vec![t.as_named(slot.property)?],
+                is_part: slot.is_part,
+            })
+        });
+        self.context.pool.with(Node {
+            types: types.collect(),
+            values: values.chain(self.outline.settings.iter().cloned()).collect(),
+            edges: edges.collect(),
+            links: Vec::new(),
+        })
+    }
+
+    pub fn summarise(&self, p: &Proof<'_>) -> Result<PendingSummary, KernelError> {
+        let (sample, local_nodes) = self.sample(p);
+        let mut summary = proofs::prove(p, self)?;
+        // To list a value that is no number is to have an unfolding unfold the class when it is read.
+        let listed = |it: &(_, _)| Value { op: Op::Symbol(it.0), limits: [None, None] };
+        summary.values.extend(self.outline.settings.iter().map(listed));
+        summary.values.sort_by_key(|value| key(&value.op));
+        let is_loose = self.values.is_loose;
+        Ok(PendingSummary(
+            Summary { sample: Some(Ok(sample)), is_loose, leaves_parts_free: true, ..summary },
+            local_nodes,
+        ))
+    }
+}

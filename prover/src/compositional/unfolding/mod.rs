@@ -1,0 +1,341 @@
+//! Everything that is known about one individual and its surroundings, as a problem for the solver.
+//!
+//! A *individual* is an individual: the root, or the only member of some cell. An individual is either known by
+//! the summary of its class, or *unfolded*, so that its axioms apply and its own fillers get cells
+//! and individuals. Work is driven by the atoms that formulas mention: each is passed down to the individual that
+//! it is about, which says what it knows of it. Facts about an individual that may not exist carry that as a
+//! hypothesis, which becomes a condition when they reach the solver.
+
+mod atoms;
+mod members;
+mod sums;
+mod types;
+mod visit;
+
+use std::collections::BTreeSet;
+
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Proof, Rule, Sort, Symbol, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use atoms::is_opaque;
+pub(super) use members::{Fillers, Members};
+pub(super) use sums::prove_empty;
+
+use super::Context;
+use super::cone::ConeOfInfluence;
+use crate::smt::{Solver, atoms};
+use crate::steps::{Step, Steps};
+
+pub(super) type IndividualId = usize;
+pub(super) const ROOT: IndividualId = 0;
+pub(super) type Done = Result<(), KernelError>;
+
+/// How far an unfolding looks into the parts of its root.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Plan {
+    /// The root is unfolded, whatever is known of its class.
+    pub opens_root: bool,
+    /// Above this depth, an individual is unfolded wherever its summary leaves a value open.
+    pub depth: usize,
+    /// How many more individuals may be unfolded in one unfolding.
+    pub budget: usize,
+    /// Individuals that are unfolded in any case.
+    pub unfolded: FxHashSet<Term>,
+    /// Further circles for the diagram of their owner.
+    pub circles: Vec<Term>,
+    /// Assumes that properties share no fillers, which will do for an instance but not for a proof.
+    pub keeps_apart: bool,
+    /// A wide class gives only the axioms that bear on what is asked of it.
+    pub uses_cone: bool,
+    /// Only axioms of earlier stages are used.
+    pub before: Option<u32>,
+    /// A type of the form `such(x : A implies p and ..)`, whose conjuncts apply class by class.
+    pub invariant: Option<Term>,
+}
+
+pub(super) enum State<'p> {
+    Fresh,
+    /// Known by its classes' summaries.
+    Summarised,
+    /// It is of one of several types, each an individual with the same term.
+    Choice(Vec<IndividualId>),
+    Unfolded(Box<Fillers<'p>>),
+}
+
+pub(super) struct Individual<'p> {
+    pub term: Term,
+    depth: usize,
+    /// What must hold for it to exist, beyond what its owner needs.
+    pub guard: Option<Term>,
+    /// Facts about it that are still to be taken in.
+    pending: Vec<Fact>,
+    /// Its most specific classes.
+    pub classes: Vec<Term>,
+    /// That it has each of its classes and, once they are needed, their supertypes.
+    types: FxHashMap<Term, Fact>,
+    has_supertypes: bool,
+    /// Facts about its own sets, which only unfolding can use.
+    set_facts: Vec<Fact>,
+    inbox: Vec<Term>,
+    delivered: FxHashSet<Term>,
+    mentioned: FxHashSet<Term>,
+    /// The atoms that end here: its own values and, unless it is unfolded, those of its fillers.
+    pub atoms: Vec<Term>,
+    pub opaque: Option<Symbol>,
+    cone: Option<Box<ConeOfInfluence>>,
+    pub state: State<'p>,
+}
+
+pub(super) struct Unfolding<'p> {
+    pub p: &'p Proof<'p>,
+    pub context: Context<'p>,
+    plan: &'p Plan,
+    /// How many more individuals may be unfolded. The unfoldings of members draw on it too.
+    budget: usize,
+    pub solver: Solver<'p>,
+    pub individuals: Vec<Individual<'p>>,
+    waiting: BTreeSet<IndividualId>,
+    /// The hypotheses that hold throughout.
+    given: Vec<Term>,
+    /// Atoms about individuals outside the unfolding, or about none.
+    pub foreign: Vec<Term>,
+    /// Atoms `(a, b) : P`.
+    pub links: Vec<Term>,
+    /// What must hold for the kernel to evaluate the formulas: no divisor is zero.
+    pub defined: Vec<Term>,
+    /// The equations that hold throughout.
+    pub equations: Vec<Fact>,
+    /// A deeper plan could tell more.
+    pub could_deepen: bool,
+    /// Some summary stands for two open values, and may have lost how they are related.
+    pub is_loose: bool,
+    /// Some formula, other than the definition of size, speaks of a size.
+    pub size_matters: bool,
+    /// Some axioms were left out, and whether those could have told more.
+    uses_cone: bool,
+    is_partial: bool,
+    /// Some diagram has too many overlaps to draw.
+    is_crowded: bool,
+}
+
+/// The variable for an individual at this depth. Written proofs number theirs from 0.
+pub(super) fn variable(p: &Proof<'_>, depth: usize) -> Term {
+    p.variable(u32::MAX - depth as u32, Sort::INDIVIDUAL)
+}
+
+impl<'p> Unfolding<'p> {
+    /// An unfolding of the individual `root`, with these facts about it.
+    pub fn new(
+        p: &'p Proof<'p>,
+        context: Context<'p>,
+        plan: &'p Plan,
+        root: Term,
+        facts: Vec<Fact>,
+    ) -> Result<Self, KernelError> {
+        let mut unfolding = Self::at_depth(p, context, plan, plan.budget, (root, 0), facts);
+        for &id in &context.index.ground {
+            if let Some(fact) = unfolding.axiom(id)? {
+                unfolding.assert(ROOT, fact)?;
+            }
+        }
+        Ok(unfolding)
+    }
+
+    fn at_depth(
+        p: &'p Proof<'p>,
+        context: Context<'p>,
+        plan: &'p Plan,
+        budget: usize,
+        (root, depth): (Term, usize),
+        facts: Vec<Fact>,
+    ) -> Self {
+        let mut unfolding = Self {
+            p,
+            context,
+            plan,
+            budget,
+            solver: Solver::new(p, context.options.cancel),
+            individuals: Vec::new(),
+            waiting: BTreeSet::new(),
+            given: facts.iter().flat_map(|&fact| p.hypotheses(fact).to_vec()).collect(),
+            foreign: Vec::new(),
+            links: Vec::new(),
+            defined: Vec::new(),
+            equations: Vec::new(),
+            could_deepen: false,
+            is_loose: false,
+            size_matters: false,
+            uses_cone: false,
+            is_partial: false,
+            is_crowded: false,
+        };
+        unfolding.add_individual(root, depth, None, facts);
+        unfolding
+    }
+
+    fn add_individual(
+        &mut self,
+        term: Term,
+        depth: usize,
+        guard: Option<Term>,
+        pending: Vec<Fact>,
+    ) -> IndividualId {
+        self.waiting.insert(self.individuals.len());
+        self.individuals.push(Individual {
+            term,
+            depth,
+            guard,
+            pending,
+            classes: Vec::new(),
+            types: FxHashMap::default(),
+            has_supertypes: false,
+            set_facts: Vec::new(),
+            inbox: Vec::new(),
+            delivered: FxHashSet::default(),
+            mentioned: FxHashSet::default(),
+            atoms: Vec::new(),
+            opaque: None,
+            cone: None,
+            state: State::Fresh,
+        });
+        self.individuals.len() - 1
+    }
+
+    /// Has the unfolding say what it knows of a formula or a number.
+    pub fn watch(&mut self, term: Term) -> Done {
+        self.mention(ROOT, term)
+    }
+
+    /// Has the unfolding bound the root's size, which puts no demand on an instance.
+    pub fn watch_size(&mut self) {
+        self.route(ROOT, self.p.make(Op::Size, &[self.individuals[ROOT].term]));
+    }
+
+    /// Has the unfolding say at once what it knows of one of the root's own values.
+    pub fn watch_quietly(&mut self, atom: Term) -> Done {
+        self.route(ROOT, atom);
+        self.settle()
+    }
+
+    /// Whether `Plan::keeps_apart` could make a crowded unfolding whole.
+    pub fn could_keep_apart(&self) -> bool {
+        self.is_crowded && !self.plan.keeps_apart
+    }
+
+    /// Whether a plan with no cone of influence would have taken in more.
+    pub fn uses_cone(&self) -> bool {
+        self.uses_cone
+    }
+
+    /// Whether that could have told more.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial || self.uses_cone && !self.links.is_empty()
+    }
+
+    /// Whether a circle is only the plan's, so that no formula can see it.
+    pub fn is_planned(&self, circle: Term) -> bool {
+        self.plan.circles.contains(&circle)
+    }
+
+    /// Works until every atom has reached its individual. Owners go before what they own.
+    pub fn settle(&mut self) -> Done {
+        while let Some(individual) = self.waiting.pop_first() {
+            if self.context.options.cancel.is_requested() {
+                return Err(KernelError::Limit("the search"));
+            }
+            self.visit(individual)?;
+        }
+        Ok(())
+    }
+
+    /// An axiom, unless it is too late for the plan.
+    fn axiom(&self, id: AxiomId) -> Result<Option<Fact>, KernelError> {
+        let stage = self.p.environment().theory().axioms()[id.0 as usize].stage;
+        self.is_early(stage).then(|| self.p.apply(Rule::Axiom(id), &[], &[])).transpose()
+    }
+
+    fn is_early(&self, stage: u32) -> bool {
+        self.plan.before.is_none_or(|before| stage < before)
+    }
+
+    /// Gives the solver a fact that arose at an individual, and follows up its atoms.
+    fn assert(&mut self, individual: IndividualId, fact: Fact) -> Done {
+        self.state(fact)?;
+        self.mention(individual, self.p.formula(fact))
+    }
+
+    /// As `assert`, for a fact that only restates an atom, and so is no reason for sizes to matter.
+    fn restate(&mut self, individual: IndividualId, fact: Fact) -> Done {
+        let mattered = self.size_matters;
+        self.assert(individual, fact)?;
+        self.size_matters = mattered;
+        Ok(())
+    }
+
+    /// Gives the solver a fact whose atoms need nothing more.
+    fn state(&mut self, fact: Fact) -> Done {
+        let fact = self.conditional(fact)?;
+        match self.p.view(self.p.formula(fact)) {
+            (Op::And, conjuncts) => {
+                (0..conjuncts.len()).try_for_each(|at| self.state(self.p.conjunct(fact, at)?))
+            }
+            (op, _) => {
+                self.equations.extend((*op == Op::Equal).then_some(fact));
+                self.solver.assert(fact)
+            }
+        }
+    }
+
+    /// A fact with its further hypotheses turned into conditions.
+    fn conditional(&self, fact: Fact) -> Step {
+        let hypotheses = self.p.hypotheses(fact);
+        let mut further = hypotheses.iter().filter(|hypothesis| !self.given.contains(hypothesis));
+        further.try_fold(fact, |fact, &hypothesis| self.p.discharge(fact, hypothesis))
+    }
+
+    fn mention(&mut self, individual: IndividualId, term: Term) -> Done {
+        let mut found = Vec::new();
+        atoms(self.p, term, &mut found)?;
+        found.into_iter().try_for_each(|atom| self.follow_up(individual, atom))
+    }
+
+    fn deliver(&mut self, individual: IndividualId, atom: Term) {
+        if self.individuals[individual].delivered.insert(atom) {
+            let Individual { term, cone, .. } = &self.individuals[individual];
+            self.is_partial |= cone.as_ref().is_some_and(|it| !it.covers(self.p, *term, atom));
+            self.individuals[individual].inbox.push(atom);
+            self.waiting.insert(individual);
+        }
+    }
+
+    /// The root's own values that the unfolding knows anything of: `Size`, and operators.
+    pub fn root_values(&self) -> Vec<Op> {
+        let mut values = Vec::new();
+        for individual in self
+            .individuals
+            .iter()
+            .filter(|individual| individual.term == self.individuals[ROOT].term)
+        {
+            values.extend(
+                individual
+                    .atoms
+                    .iter()
+                    .filter(|&&atom| self.p.args(atom) == [individual.term])
+                    .map(|&atom| self.p.op(atom).clone()),
+            );
+            if let State::Summarised = individual.state {
+                let summaries = individual
+                    .classes
+                    .iter()
+                    .filter_map(|&class| self.context.summaries.get(class));
+                values.extend(
+                    summaries
+                        .flat_map(|summary| summary.values.iter().map(|value| value.op.clone())),
+                );
+            }
+        }
+        let mut seen = FxHashSet::default();
+        values.retain(|op| seen.insert(op.clone()));
+        values
+    }
+}

@@ -1,0 +1,197 @@
+//! Sums and counts: split over cells, and then bounded by what holds of any one member.
+
+use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Sort, Term};
+
+use super::{Done, Fillers, IndividualId, Members, ROOT, State, Unfolding, variable};
+use crate::compositional::venn::CellId;
+use crate::deep;
+use crate::smt::Status;
+use crate::steps::{Step, Steps};
+
+/// The differences between this many of a member's values are bounded, each against each.
+const MOST_PAIRED: usize = 5;
+/// How many comparisons are carried from a member to the sums. Each level adds those of the last.
+const MOST_RELATIONS: usize = 400;
+
+/// A number as the sum of its monomials.
+fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, KernelError> {
+    let mut terms = vec![p.number_like(Rational::ZERO, number)];
+    for (atoms, coefficient) in Polynomial::of(p, number)?.monomials() {
+        let product = p.make(Op::Multiply, &[&[p.integer(1)], atoms].concat());
+        let scale = p.number_like(coefficient.clone(), p.make(Op::Divide, &[number, product]));
+        terms.push(p.make(Op::Multiply, &[&[scale], atoms].concat()));
+    }
+    Ok(p.make(Op::Add, &terms))
+}
+
+/// A variable that stands in no hypothesis for longer than one derived rule.
+fn passing(p: &Proof<'_>) -> Term {
+    p.variable(u32::MAX / 2, Sort::INDIVIDUAL)
+}
+
+/// From `false` under the hypothesis `y : set`, a comparison that says `count(set) <= 0`.
+fn count_none(p: &Proof<'_>, contradiction: Fact, member: Term) -> Step {
+    let absurd = p.propagate(p.at_most(p.integer(1), p.integer(0)), &[contradiction])?;
+    let summed = p.apply(Rule::SumCompare, &[p.generalize(absurd, member)?], &[])?;
+    p.linear(p.at_most(p.count(p.args(member)[1]), p.integer(0)), &[summed], &[Rational::ONE; 2])
+}
+
+/// From `set subtype Nothing`, `count(set) <= 0`.
+pub(super) fn without_members(p: &Proof<'_>, empty: Fact) -> Step {
+    let member = p.is(passing(p), p.sides(empty)?[0]);
+    count_none(p, p.eliminate(p.subsume(p.assume(member)?, empty)?)?, member)
+}
+
+/// From `count(set) <= 0` or `count(set) = 0`, `set subtype Nothing`.
+pub(in crate::compositional) fn prove_empty(p: &Proof<'_>, set: Term, none: Fact) -> Step {
+    let member = p.is(passing(p), set);
+    let some = p.apply(Rule::CountDistinct, &[p.assume(member)?], &[])?;
+    let absurd = p.linear(p.truth(false), &[some, none], &[Rational::ONE; 2])?;
+    let nowhere = p.introduce(p.is(passing(p), p.nothing()), absurd)?;
+    p.introduce(p.subtype(set, p.nothing()), p.generalize(nowhere, member)?)
+}
+
+impl<'p> Unfolding<'p> {
+    pub(super) fn answer_sum(
+        &mut self,
+        individual: IndividualId,
+        fillers: &mut Fillers<'p>,
+        sum: Term,
+    ) -> Done {
+        let p = self.p;
+        let (set, is_count) = (p.args(sum)[0], p.as_number(p.args(sum)[1]).is_some());
+        let when_empty = || p.apply(Rule::SumEmpty, &[], &[sum]);
+        match fillers.venn.cell(set).map(|cell| &mut fillers.members[cell]) {
+            Some(_) if is_count => {}
+            Some(Members::Many { sums, .. }) => sums.push(sum),
+            Some(&mut Members::One { individual: child, at_most_one, member }) => {
+                self.restate(individual, p.apply(Rule::SumOne, &[at_most_one, member], &[sum])?)?;
+                if self.individuals[child].guard.is_some() {
+                    self.state(when_empty()?)?;
+                }
+            }
+            None => match fillers.venn.partition(set) {
+                Some((covering, Some(disjoint))) => self
+                    .restate(individual, p.apply(Rule::SumSplit, &[covering, disjoint], &[sum])?)?,
+                Some((covering, None)) => {
+                    let none =
+                        without_members(p, p.sets(p.subtype(set, p.nothing()), &[covering])?)?;
+                    let barren = p.linear(p.not(p.inhabited(set)), &[none], &[Rational::ONE; 2])?;
+                    let zero = p.equal(sum, p.number_like(Rational::ZERO, sum));
+                    self.state(p.propagate(zero, &[when_empty()?, barren])?)?;
+                }
+                None => self.bound_unknown_sum(sum)?,
+            },
+        }
+        Ok(())
+    }
+
+    /// The little that holds of a sum over any set.
+    fn bound_unknown_sum(&mut self, sum: Term) -> Done {
+        let (p, set) = (self.p, self.p.args(sum)[0]);
+        self.state(p.apply(Rule::Count, &[], &[set])?)?;
+        self.state(p.apply(Rule::SumEmpty, &[], &[sum])?)
+    }
+
+    /// Bounds the new sums over a cell of many members, through an unfolding of any one of them.
+    pub(super) fn bound_sums(
+        &mut self,
+        individual: IndividualId,
+        fillers: &mut Fillers<'p>,
+        cell: CellId,
+    ) -> Done {
+        let (p, set, depth) =
+            (self.p, fillers.venn.cells[cell].term, self.individuals[individual].depth + 1);
+        let may_be_empty = fillers.multiplicity(set).0 < Rational::ONE;
+        let Members::Many { sums, bounded, foreign, extremes } = &mut fillers.members[cell] else {
+            return Ok(());
+        };
+        if bounded.replace(sums.len()) == Some(sums.len()) {
+            return Ok(());
+        }
+        let (y, types) = (variable(p, depth), self.member_types(&fillers.venn, cell));
+        let (member, terms) =
+            (p.is(y, set), sums.iter().map(|&sum| p.open(p.args(sum)[1], y)).collect::<Vec<_>>());
+        let inside = p.assume(member)?;
+        let facts = types
+            .into_iter()
+            .map(|subtype| p.subsume(inside, subtype))
+            .collect::<Result<_, _>>()?;
+        let mut any =
+            Unfolding::at_depth(p, self.context, self.plan, self.budget, (y, depth), facts);
+        terms.iter().try_for_each(|&term| any.watch(term))?;
+        any.size_matters = self.size_matters;
+        deep(|| any.settle())?;
+        self.budget = any.budget;
+        (self.could_deepen, self.is_loose) =
+            (self.could_deepen || any.could_deepen, self.is_loose || any.is_loose);
+        self.size_matters |= any.size_matters;
+        self.uses_cone |= any.uses_cone;
+        self.is_partial |= any.is_partial();
+        foreign.extend(any.foreign.iter().filter(|&&atom| !p.mentions(atom, y)));
+        foreign.iter().for_each(|&atom| self.route(individual, atom));
+
+        let sum_up = |fact| p.apply(Rule::SumCompare, &[p.generalize(fact, member)?], &[]);
+        if matches!(any.solver.check(&[])?, Status::Unsatisfiable(_)) {
+            self.state(count_none(
+                p,
+                any.solver.contradiction()?.ok_or(KernelError::DoesNotFollow)?,
+                member,
+            )?)?;
+            return sums
+                .iter()
+                .try_for_each(|&sum| self.state(p.apply(Rule::SumEmpty, &[], &[sum])?));
+        }
+        let mut has_open_value = !foreign.is_empty();
+        for (&sum, &term) in sums.iter().zip(&terms) {
+            let bounds = any.solver.bounds(term)?;
+            let formulas = bounds.facts.iter().map(|&fact| p.view(p.formula(fact)));
+            let closed: Vec<_> =
+                formulas.filter(|(op, _)| **op == Op::AtMost).map(|(_, sides)| sides).collect();
+            if may_be_empty && bounds.exact.is_none() && closed.len() < 2 {
+                self.state(p.apply(Rule::SumEmpty, &[], &[sum])?)?;
+            }
+            if extremes.is_empty() && *p.op(term) != Op::Size {
+                extremes
+                    .extend(closed.iter().map(|sides| p.close(p.at_most(sides[1], sides[0]), y)));
+            }
+            has_open_value |= bounds.exact.is_none();
+            bounds.facts.into_iter().try_for_each(|fact| self.state(sum_up(fact)?))?;
+        }
+        // What relates each member's values to each other, or to the owner's, relates their sums.
+        let is_unfolded = !matches!(any.individuals[ROOT].state, State::Summarised);
+        if has_open_value && self.plan.depth == 0 && foreign.is_empty() {
+            self.could_deepen |= is_unfolded;
+            self.is_loose |= is_unfolded;
+        } else if has_open_value {
+            for fact in any.relations(&terms)? {
+                self.state(sum_up(fact)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Comparisons that hold of the root, in normal form, since the kernel does not take a sum apart
+    /// once it is inside another.
+    fn relations(&mut self, terms: &[Term]) -> Result<Vec<Fact>, KernelError> {
+        let (p, root) = (self.p, self.individuals[ROOT].term);
+        let mut found = self.solver.settled_comparisons()?;
+        for (at, &term) in terms.iter().enumerate().take(MOST_PAIRED) {
+            for &other in terms[..at].iter().filter(|&&other| p.sort(other) == p.sort(term)) {
+                found.extend(self.solver.bounds(p.difference(term, other))?.facts);
+            }
+        }
+        found.retain(|&fact| p.mentions(p.formula(fact), root));
+        found.truncate(MOST_RELATIONS);
+        for fact in &mut found {
+            let (op, [left, right]) = (p.op(p.formula(*fact)), p.sides(*fact)?);
+            let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
+            let weights = &[Rational::ONE; 2][usize::from(*op == Op::Equal)..];
+            *fact = p.linear(goal, &[*fact], weights)?;
+        }
+        for &term in terms {
+            found.push(p.linear(p.equal(term, normal_form(p, term)?), &[], &[])?);
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,179 @@
+//! An individual's declared types: their supertypes, and which of them exclude each other.
+
+use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Term};
+
+use super::{Done, IndividualId, Unfolding};
+use crate::compositional::index::is_class;
+use crate::compositional::venn::Venn;
+use crate::steps::{Step, Steps};
+
+/// The most properties that are proved apart by their ranges, as that takes a step for each two.
+const MOST_PARTED: usize = 60;
+
+impl Unfolding<'_> {
+    /// The proof that an individual has one of its classes.
+    pub(super) fn membership(&mut self, individual: IndividualId, class: Term) -> Step {
+        let (p, individual) = (self.p, &mut self.individuals[individual]);
+        match individual.types.get(&class) {
+            Some(&fact) => Ok(fact),
+            None => {
+                let fact =
+                    p.introduce(p.is(individual.term, class), p.propagate(p.truth(true), &[])?)?;
+                individual.types.insert(class, fact);
+                Ok(fact)
+            }
+        }
+    }
+
+    /// Proves that an individual has each supertype of its classes, and gives them all, the nearest first.
+    pub(super) fn add_supertypes(
+        &mut self,
+        individual: IndividualId,
+    ) -> Result<Vec<Term>, KernelError> {
+        let (p, index) = (self.p, self.context.index);
+        let closure = index.closure(&self.individuals[individual].classes);
+        if std::mem::replace(&mut self.individuals[individual].has_supertypes, true) {
+            return Ok(closure);
+        }
+        for &class in &closure {
+            let member = self.membership(individual, class)?;
+            for &(above, id) in &index.class(class).supertypes {
+                if let Entry::Vacant(unproved) = self.individuals[individual].types.entry(above) {
+                    let subtype =
+                        p.sets(p.subtype(class, above), &[p.apply(Rule::Axiom(id), &[], &[])?])?;
+                    unproved.insert(p.subsume(member, subtype)?);
+                }
+            }
+        }
+        Ok(closure)
+    }
+
+    /// States whether an individual has a class, if its supertypes and their disjointness settle that.
+    pub(super) fn test_type(
+        &mut self,
+        individual: IndividualId,
+        class: Term,
+    ) -> Result<bool, KernelError> {
+        let (p, index) = (self.p, self.context.index);
+        let held = self.add_supertypes(individual)?;
+        if let Some(&fact) = self.individuals[individual].types.get(&class) {
+            return self.state(fact).map(|()| true);
+        }
+        let places = |class: Term| index.class(class).apart.iter().map(move |&at| (at, class));
+        for theirs in index.closure(&[class]).into_iter().flat_map(places) {
+            let mine = held
+                .iter()
+                .flat_map(|&one| places(one))
+                .find(|mine| mine.0.0 == theirs.0.0 && mine.0 != theirs.0);
+            if let Some(outside) =
+                mine.map(|mine| self.exclusion(individual, mine, theirs)).transpose()?.flatten()
+            {
+                let (goal, term) = (
+                    p.not(p.is(self.individuals[individual].term, class)),
+                    self.individuals[individual].term,
+                );
+                let implied = p.discharge(
+                    p.subsume(p.assume(p.is(term, class))?, self.ascent(class, theirs.1)?)?,
+                    p.is(term, class),
+                )?;
+                return self.state(p.propagate(goal, &[outside, implied])?).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// `class subtype above`, for one of its supertypes.
+    fn ascent(&self, class: Term, above: Term) -> Step {
+        let (p, index) = (self.p, self.context.index);
+        let links =
+            index.closure(&[class]).into_iter().flat_map(|one| &index.class(one).supertypes);
+        let links = links.filter(|link| index.closure(&[link.0]).contains(&above));
+        let axioms = links
+            .map(|link| p.apply(Rule::Axiom(link.1), &[], &[]))
+            .collect::<Result<Vec<_>, _>>()?;
+        p.sets(p.subtype(class, above), &axioms)
+    }
+
+    /// States `false` if a disjointness axiom lists two of an individual's types apart.
+    pub(super) fn refute_clash(&mut self, individual: IndividualId, closure: &[Term]) -> Done {
+        let p = self.p;
+        let mut listed: Vec<_> = closure
+            .iter()
+            .flat_map(|&c| self.context.index.class(c).apart.iter().map(move |&at| (at, c)))
+            .collect();
+        listed.sort_unstable();
+        if let Some(pair) =
+            listed.windows(2).find(|pair| pair[0].0.0 == pair[1].0.0 && pair[0].0 != pair[1].0)
+            && let Some(outside) = self.exclusion(individual, pair[0], pair[1])?
+        {
+            self.state(p.propagate(
+                p.truth(false),
+                &[outside, self.individuals[individual].types[&pair[1].1]],
+            )?)?;
+        }
+        Ok(())
+    }
+
+    /// Where nothing else keeps properties apart, the disjointness of their ranges may.
+    pub(super) fn part_by_ranges(&self, venn: &mut Venn<'_>) -> Done {
+        let (p, index, unlisted) = (self.p, self.context.index, venn.unlisted());
+        if !(2..=MOST_PARTED).contains(&unlisted.len()) {
+            return Ok(());
+        }
+        let mut listings: BTreeMap<AxiomId, BTreeMap<usize, Vec<[Term; 3]>>> = BTreeMap::new();
+        for (set, range) in unlisted {
+            let Some(&class) =
+                p.operands(&Op::And, &range).first().filter(|&&class| is_class(p, class))
+            else {
+                continue;
+            };
+            let places = index.closure(&[class]).into_iter().flat_map(|above| {
+                index.class(above).apart.iter().map(move |&at| (at.0, (at.1, above)))
+            });
+            for (id, (position, above)) in places.collect::<BTreeMap<_, _>>() {
+                listings
+                    .entry(id)
+                    .or_default()
+                    .entry(position)
+                    .or_default()
+                    .push([set, class, above]);
+            }
+        }
+        for (id, groups) in listings.into_iter().filter(|(_, groups)| groups.len() > 1) {
+            let Some(axiom) = self.axiom(id)? else { continue };
+            let mut facts = vec![p.pick(axiom, &groups.keys().copied().collect::<Vec<_>>())?];
+            for &[set, class, above] in groups.values().flatten() {
+                facts.extend([p.apply(Rule::Range, &[], &[set])?, self.ascent(class, above)?]);
+            }
+            let sets: Vec<Term> = groups
+                .values()
+                .map(|group| p.union(&group.iter().map(|one| one[0]).collect::<Vec<_>>()))
+                .collect();
+            // A union of types may need more than unit propagation, and then nothing is gained.
+            if let Ok(disjoint) = p.disjoint_by_each(&sets, None, |apart| p.sets(apart, &facts)) {
+                venn.add_disjoint(disjoint)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// That an individual, which has one class of a disjointness axiom, lacks another.
+    fn exclusion(
+        &self,
+        individual: IndividualId,
+        mine: Listed,
+        theirs: Listed,
+    ) -> Result<Option<Fact>, KernelError> {
+        let p = self.p;
+        let Some(axiom) = self.axiom(mine.0.0)? else { return Ok(None) };
+        let apart =
+            p.sets(p.subtype(mine.1, p.not(theirs.1)), &[p.pick(axiom, &[mine.0.1, theirs.0.1])?])?;
+        p.eliminate(p.subsume(self.individuals[individual].types[&mine.1], apart)?).map(Some)
+    }
+}
+
+/// A place in a disjointness axiom, and the class that stands there.
+type Listed = ((AxiomId, usize), Term);

@@ -1,0 +1,367 @@
+//! An individual's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
+
+use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Sort, Term, TheoremId};
+
+use super::atoms::{Location, locate, owner_of};
+use super::{Done, IndividualId, ROOT, State, Unfolding};
+use crate::compositional::cone::{ConeOfInfluence, DependencyGraph};
+use crate::compositional::index::is_class;
+use crate::compositional::summary::Summary;
+use crate::steps::{Step, Steps};
+
+/// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
+const DEEPEST: usize = 40;
+const DEEPEST_RECURSIVE: usize = 3;
+
+impl<'p> Unfolding<'p> {
+    pub(super) fn visit(&mut self, individual: IndividualId) -> Done {
+        if matches!(self.individuals[individual].state, State::Fresh) {
+            self.introduce(individual)?;
+        }
+        if matches!(self.individuals[individual].state, State::Fresh | State::Summarised) {
+            if self.should_unfold(individual)? {
+                self.unfold(individual)?;
+            } else {
+                self.summarise(individual)?;
+            }
+        }
+        match &self.individuals[individual].state {
+            State::Choice(variants) => {
+                let variants = variants.clone();
+                for atom in std::mem::take(&mut self.individuals[individual].inbox) {
+                    variants.iter().for_each(|&variant| self.deliver(variant, atom));
+                }
+                Ok(())
+            }
+            State::Unfolded(_) => self.answer_inbox(individual),
+            _ => Ok(()),
+        }
+    }
+
+    /// Sorts out a new individual's classes, and takes in what else is said of it.
+    fn introduce(&mut self, individual: IndividualId) -> Done {
+        let (p, term) = (self.p, self.individuals[individual].term);
+        let mut pending = std::mem::take(&mut self.individuals[individual].pending);
+        let (mut others, all) = (Vec::new(), pending.clone());
+        while let Some(fact) = pending.pop() {
+            match p.view(p.formula(fact)) {
+                (Op::In, &[member, class]) if member == term && is_class(p, class) => {
+                    _ = self.individuals[individual].types.insert(class, fact)
+                }
+                (Op::In, &[member, class]) if member == term && *p.op(class) == Op::And => {
+                    pending.push(p.eliminate(fact)?)
+                }
+                (Op::And, conjuncts) => (0..conjuncts.len())
+                    .try_for_each(|at| p.conjunct(fact, at).map(|one| pending.push(one)))?,
+                _ => others.push(fact),
+            }
+        }
+        let stated = self.individuals[individual]
+            .types
+            .keys()
+            .copied()
+            .filter(|&class| *p.op(class) != Op::Thing)
+            .collect();
+        let mut classes = self.context.index.most_specific(stated);
+        classes.extend(self.context.index.thing.filter(|_| classes.is_empty()));
+        self.individuals[individual].classes = classes;
+        let choice = self.context.index.choice(p, &self.individuals[individual].classes);
+        match choice.filter(|choice| {
+            self.is_early(p.environment().theory().axioms()[choice.2.0 as usize].stage)
+        }) {
+            Some(choice) => self.choose(individual, choice, &all),
+            None => others.into_iter().rev().try_for_each(|fact| self.absorb(individual, fact)),
+        }
+    }
+
+    fn choose(
+        &mut self,
+        individual: IndividualId,
+        (class, union, axiom): (Term, Term, AxiomId),
+        facts: &[Fact],
+    ) -> Done {
+        let (p, term, depth) =
+            (self.p, self.individuals[individual].term, self.individuals[individual].depth);
+        self.add_supertypes(individual)?;
+        let some = p.eliminate(p.subsume(
+            self.individuals[individual].types[&class],
+            p.apply(Rule::Axiom(axiom), &[], &[])?,
+        )?)?;
+        self.state(some)?;
+        let mut variants = Vec::new();
+        for &variant in p.args(union) {
+            let guard = p.is(term, variant);
+            variants.push(self.add_individual(
+                term,
+                depth,
+                Some(guard),
+                [facts, &[p.assume(guard)?]].concat(),
+            ));
+        }
+        self.individuals[individual].state = State::Choice(variants);
+        Ok(())
+    }
+
+    pub(super) fn summary(&self, class: Term) -> Option<&'p Summary> {
+        self.context.summaries.get(class).filter(|summary| self.is_early(summary.stage))
+    }
+
+    fn should_unfold(&mut self, individual: IndividualId) -> Result<bool, KernelError> {
+        let (p, term, depth) =
+            (self.p, self.individuals[individual].term, self.individuals[individual].depth);
+        let summaries: Vec<_> =
+            self.individuals[individual].classes.iter().map(|&class| self.summary(class)).collect();
+        let is_missing = summaries.iter().any(Option::is_none);
+        if summaries.iter().flatten().any(|summary| summary.is_empty) {
+            return Ok(false);
+        }
+        let is_root = depth == 0 && term == self.individuals[ROOT].term;
+        if self.plan.unfolded.contains(&term)
+            || self.plan.opens_root && is_root && (individual == ROOT || is_missing)
+        {
+            return Ok(true);
+        }
+        let (mut is_needed, mut open) =
+            (summaries.len() > 1 || !self.individuals[individual].set_facts.is_empty(), 0);
+        let (mut is_vague, mut is_loose) = (is_missing, false);
+        for atom in
+            [&self.individuals[individual].atoms[..], &self.individuals[individual].inbox].concat()
+        {
+            let value = summaries
+                .iter()
+                .flatten()
+                .find_map(|summary| Some((summary, summary.value(p.op(atom))?)));
+            match (p.view(atom), value) {
+                _ if locate(p, term, atom) != Location::Here => is_needed = true,
+                ((Op::In, &[_, class]), _) if is_class(p, class) => {
+                    is_needed |= !self.test_type(individual, class)?
+                }
+                ((Op::Sum | Op::In | Op::Equal, _), _) => is_needed = true,
+                (_, Some(_)) if p.dimension(atom).is_none() => is_needed = true,
+                ((op, _), Some((summary, value))) if !value.is_exact() => {
+                    open += 1;
+                    is_vague |= *op != Op::Size || self.size_matters;
+                    is_loose |= summary.is_loose;
+                }
+                _ => {}
+            }
+        }
+        // A recursive class is the same at every depth, so a few levels show what there is to see.
+        if depth >= DEEPEST_RECURSIVE
+            && summaries.iter().flatten().any(|summary| summary.is_recursive)
+        {
+            is_vague = false;
+        }
+        let is_wanted = is_needed || is_vague && depth < self.plan.depth;
+        if is_wanted && depth < DEEPEST && (self.budget > 0 || is_root || is_needed && depth == 1) {
+            self.budget = self.budget.saturating_sub(1);
+            return Ok(true);
+        }
+        self.could_deepen |= is_vague && !is_wanted;
+        self.is_loose |= is_needed || is_loose || open > 1;
+        Ok(false)
+    }
+
+    /// Says what the summaries of an individual's classes know of the atoms in its inbox.
+    fn summarise(&mut self, individual: IndividualId) -> Done {
+        let p = self.p;
+        if let State::Fresh =
+            std::mem::replace(&mut self.individuals[individual].state, State::Summarised)
+        {
+            for class in self.individuals[individual].classes.clone() {
+                if let Some(summary) = self.summary(class).filter(|summary| summary.is_empty) {
+                    let contradiction = self.instance(individual, class, summary.theorems[0])?;
+                    self.state(contradiction)?;
+                }
+            }
+        }
+        for atom in std::mem::take(&mut self.individuals[individual].inbox) {
+            self.individuals[individual].atoms.push(atom);
+            if p.args(atom) == [self.individuals[individual].term]
+                && !self.bound_by_summaries(individual, atom)?
+                && *p.op(atom) == Op::Size
+            {
+                self.state(p.conjunct(p.apply(Rule::Characterize, &[], &[atom])?, 0)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A theorem about a class, said of an individual.
+    fn instance(&mut self, individual: IndividualId, class: Term, theorem: TheoremId) -> Step {
+        let premises =
+            [self.p.apply(Rule::Theorem(theorem), &[], &[])?, self.membership(individual, class)?];
+        self.p.apply(Rule::Instantiate, &premises, &[])
+    }
+
+    /// States the bounds that summaries have for one of an individual's values, and says if there are any.
+    fn bound_by_summaries(
+        &mut self,
+        individual: IndividualId,
+        atom: Term,
+    ) -> Result<bool, KernelError> {
+        let mut is_bounded = false;
+        for class in self.individuals[individual].classes.clone() {
+            let Some((summary, value)) =
+                self.summary(class).and_then(|s| Some((s, s.value(self.p.op(atom))?)))
+            else {
+                continue;
+            };
+            for limit in value.bounds() {
+                let instance = self.instance(individual, class, summary.theorems[limit.theorem])?;
+                self.state(self.p.conjunct(instance, limit.position)?)?;
+                is_bounded = true;
+            }
+        }
+        Ok(is_bounded)
+    }
+
+    /// Answers for one of an unfolded individual's own values.
+    pub(super) fn answer_value(&mut self, individual: IndividualId, atom: Term) -> Done {
+        self.individuals[individual].atoms.push(atom);
+        // What induction or a case split gave the summary does not follow from one unfolding.
+        if self.individuals[individual]
+            .classes
+            .iter()
+            .any(|&class| self.summary(class).is_some_and(|summary| summary.is_recursive))
+        {
+            self.bound_by_summaries(individual, atom)?;
+        }
+        if *self.p.op(atom) != Op::Size {
+            return Ok(());
+        }
+        self.restate(individual, self.p.apply(Rule::Characterize, &[], &[atom])?)
+    }
+
+    fn unfold(&mut self, individual: IndividualId) -> Done {
+        let answered = std::mem::take(&mut self.individuals[individual].atoms);
+        self.individuals[individual].inbox.extend(answered);
+        let closure = self.add_supertypes(individual)?;
+        match self.cone(individual) {
+            Some(cone) => {
+                for (class, id, positions) in &cone.axioms {
+                    self.absorb_axiom(individual, *class, *id, positions.as_deref())?;
+                }
+                (self.uses_cone, self.is_partial) = (true, self.is_partial || cone.is_partial);
+                self.individuals[individual].cone = Some(Box::new(cone));
+            }
+            None => closure.iter().try_for_each(|&class| self.absorb_axioms(individual, class))?,
+        }
+        self.refute_clash(individual, &closure)?;
+        self.draw_fillers(individual)
+    }
+
+    /// The axioms that bear on an individual, if its class is wide and is known to have an instance.
+    fn cone(&self, individual: IndividualId) -> Option<ConeOfInfluence> {
+        let (p, context, individual) = (self.p, self.context, &self.individuals[individual]);
+        let [class] = individual.classes[..] else { return None };
+        let has_instance = || context.sample(class).is_some_and(|sample| sample.is_ok());
+        if !self.plan.uses_cone || !has_instance() {
+            return None;
+        }
+        let read =
+            || DependencyGraph::of(p.environment().theory(), context.index, class).map(Box::new);
+        let dependencies = context.index.class(class).dependencies.get_or_init(read).as_ref()?;
+        let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
+        let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
+        let mut cone = dependencies.cone(p, individual.term, &terms)?;
+        // An assertion is judged without the later ones, and those may be what leaves the parts free.
+        let is_free = self.plan.before.is_none()
+            && self.summary(class).is_some_and(|it| it.leaves_parts_free);
+        cone.is_partial &= !is_free;
+        Some(cone)
+    }
+
+    fn absorb_axioms(&mut self, individual: IndividualId, class: Term) -> Done {
+        let mut axioms = self.context.index.class(class).axioms.iter();
+        axioms.try_for_each(|&id| self.absorb_axiom(individual, class, id, None))
+    }
+
+    /// Of a disjointness, it may be told to take just the sets at some positions.
+    fn absorb_axiom(
+        &mut self,
+        individual: IndividualId,
+        class: Term,
+        id: AxiomId,
+        positions: Option<&[usize]>,
+    ) -> Done {
+        let (p, member) = (self.p, self.membership(individual, class)?);
+        let Some(axiom) = self.axiom(id)? else { return Ok(()) };
+        let said = match p.op(p.formula(axiom)) {
+            Op::Forall => p.apply(Rule::Instantiate, &[axiom, member], &[])?,
+            _ => p.subsume(member, axiom)?,
+        };
+        self.absorb(individual, positions.map_or(Ok(said), |positions| p.pick(said, positions))?)
+    }
+
+    /// Takes a fact apart as far as it is a conjunction, and files each piece.
+    fn absorb(&mut self, individual: IndividualId, fact: Fact) -> Done {
+        let (p, term) = (self.p, self.individuals[individual].term);
+        let is_own = |set: &Term| {
+            p.sort(*set) == Sort::TYPE && p.is_finite(*set) && owner_of(p, *set) == Some(term)
+        };
+        match p.view(p.formula(fact)) {
+            (Op::And, conjuncts) => (0..conjuncts.len())
+                .try_for_each(|at| self.absorb(individual, p.conjunct(fact, at)?)),
+            (Op::In, &[member, class]) if member == term => {
+                self.absorb_type(individual, fact, class)
+            }
+            (Op::Forall, [set, _]) if is_own(set) => self.absorb(individual, p.eliminate(fact)?),
+            (Op::Equal, [set, _]) if is_own(set) => self.absorb(individual, p.eliminate(fact)?),
+            (Op::Subtype | Op::Disjoint, [set, ..]) if is_own(set) => {
+                self.individuals[individual].set_facts.push(fact);
+                Ok(())
+            }
+            _ => self.assert(individual, fact),
+        }
+    }
+
+    fn absorb_type(&mut self, individual: IndividualId, fact: Fact, class: Term) -> Done {
+        let p = self.p;
+        match p.view(class) {
+            (Op::Thing, _) => Ok(()),
+            _ if Some(class) == self.plan.invariant => {
+                self.absorb_invariant(individual, p.eliminate(fact)?)
+            }
+            (Op::Symbol(_), _) => {
+                if self.add_supertypes(individual)?.contains(&class) {
+                    return Ok(());
+                }
+                // A type that only a formula gives: its own axioms apply, though not its supertypes'.
+                self.individuals[individual].types.insert(class, fact);
+                self.individuals[individual].classes.push(class);
+                self.individuals[individual].has_supertypes = false;
+                self.absorb_axioms(individual, class)
+            }
+            (Op::Min | Op::Max | Op::Exactly, &[k, property, of]) => {
+                let (meaning, count) = (
+                    p.eliminate(fact)?,
+                    p.count(p.fillers_in(self.individuals[individual].term, property, of)),
+                );
+                let is_exact = *p.op(class) == Op::Exactly;
+                self.individuals[individual].set_facts.push(meaning);
+                self.assert(
+                    individual,
+                    if is_exact { p.introduce(p.equal(k, count), meaning)? } else { meaning },
+                )
+            }
+            _ if p.meaning(p.formula(fact)).is_some() => {
+                self.absorb(individual, p.eliminate(fact)?)
+            }
+            _ => self.assert(individual, fact),
+        }
+    }
+
+    /// Takes from `x : A implies p and ..` the conjuncts for the individual's classes.
+    fn absorb_invariant(&mut self, individual: IndividualId, invariant: Fact) -> Done {
+        let (p, formula) = (self.p, self.p.formula(invariant));
+        for (at, &conjunct) in p.operands(&Op::And, &formula).iter().enumerate() {
+            let class = p.args(p.args(conjunct)[0])[1];
+            if self.individuals[individual].classes.contains(&class) || *p.op(class) == Op::Thing {
+                let premises = [p.conjunct(invariant, at)?, self.membership(individual, class)?];
+                self.assert(individual, p.apply(Rule::Apply, &premises, &[])?)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Turns a closed tableau into a kernel proof, with only the lemmas that the refutation rests on.
+
+use abd_kernel::{Fact, Rule, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::clauses::{ClauseId, Origin};
+use super::derive::{Derive, Derived, Facts};
+use super::normal::flatten;
+use super::state::Tableau;
+
+struct Replay<'a> {
+    tableau: &'a Tableau<'a>,
+    derive: Derive<'a>,
+    clauses: FxHashMap<ClauseId, Fact>,
+    /// The assignments that no choice is behind, by their position.
+    units: FxHashMap<usize, Fact>,
+    laws: FxHashMap<Term, Vec<Fact>>,
+}
+
+impl Tableau<'_> {
+    /// Proves `false` from a clause that is false whatever is chosen.
+    pub fn refutation(&self, conflict: ClauseId) -> Derived {
+        let (t, derive) = (self.t, Derive(self.t));
+        let (clauses, units, laws) = Default::default();
+        let mut replay = Replay { tableau: self, derive, clauses, units, laws };
+        let mut absurd = replay.settle(conflict, t.truth(false))?;
+        let assumed: FxHashSet<Term> = t.hypotheses(absurd).iter().copied().collect();
+        // A later witness may hold an earlier one's variable, so they go in reverse.
+        for &(alias, dot) in self.graph.aliases.iter().rev() {
+            if assumed.contains(&t.equal(alias, dot)) {
+                let unless = t.apply(Rule::Discharge, &[absurd], &[t.equal(alias, dot)])?;
+                let unless = t.apply(Rule::Substitute, &[unless], &[alias, dot])?;
+                absurd =
+                    t.apply(Rule::Apply, &[unless, derive.state(Rule::Reflexivity, dot)?], &[])?;
+            }
+        }
+        Ok(absurd)
+    }
+}
+
+impl Replay<'_> {
+    /// Proves what a clause gives, once the settled assignments behind it have been propagated.
+    fn settle(&mut self, last: ClauseId, goal: Term) -> Derived {
+        let clauses = &self.tableau.clauses;
+        let (mut pending, mut seen, mut behind) = (vec![last], FxHashSet::default(), Vec::new());
+        while let Some(clause) = pending.pop() {
+            for &lit in clauses.literals(clause) {
+                if let Some((position, reason)) = clauses.settled(lit)
+                    && seen.insert(position)
+                {
+                    behind.push((position, reason));
+                    pending.extend((!self.units.contains_key(&position)).then_some(reason));
+                }
+            }
+        }
+        behind.sort_unstable();
+        let mut premises = Vec::new();
+        for (position, reason) in behind {
+            premises
+                .push(self.units.get(&position).copied().map_or_else(|| self.clause(reason), Ok)?);
+        }
+        premises.push(self.clause(last)?);
+        self.derive.follow(&premises, goal)
+    }
+
+    fn clause(&mut self, clause: ClauseId) -> Derived {
+        if let Some(&known) = self.clauses.get(&clause) {
+            return Ok(known);
+        }
+        let tableau = self.tableau;
+        let premises = crate::deep(|| match tableau.clauses.origin(clause) {
+            Origin::Lemma(lemma) => self.lemma_premises(*lemma),
+            Origin::Learned { from, settled } => self.learned_premises(from, *settled),
+        })?;
+        let literals = tableau.clauses.literals(clause).iter().map(|&lit| tableau.formula(lit));
+        let fact = self.derive.follow(&premises, tableau.t.or(&literals.collect::<Vec<_>>()))?;
+        self.clauses.insert(clause, fact);
+        Ok(fact)
+    }
+
+    fn lemma_premises(&mut self, lemma: usize) -> Facts {
+        let Tableau { t, index, lemmas, disjuncts, .. } = self.tableau;
+        let mut used = Vec::new();
+        for &disjunct in &disjuncts[lemmas[lemma].disjuncts.clone()] {
+            flatten((t, index), disjunct, &mut Vec::new(), &mut |a, b, law| used.push((a, b, law)));
+        }
+        let mut premises = self.derive.reason(&lemmas[lemma].reason)?;
+        for (formula, simpler, law) in used {
+            if !self.laws.contains_key(&formula) {
+                self.laws.insert(formula, self.derive.law(formula, simpler, law)?);
+            }
+            premises.extend(&self.laws[&formula]);
+        }
+        Ok(premises)
+    }
+
+    fn learned_premises(&mut self, from: &[ClauseId], settled: usize) -> Facts {
+        let (tableau, mut premises) = (self.tableau, Vec::new());
+        for &clause in from.iter().rev() {
+            for &lit in tableau.clauses.literals(clause) {
+                let Some((position, reason)) = tableau.clauses.settled(lit) else { continue };
+                if position < settled {
+                    if !self.units.contains_key(&position) {
+                        let unit = self.settle(reason, tableau.formula(!lit))?;
+                        self.units.insert(position, unit);
+                    }
+                    premises.push(self.units[&position]);
+                }
+            }
+            premises.push(self.clause(clause)?);
+        }
+        Ok(premises)
+    }
+}

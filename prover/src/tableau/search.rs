@@ -1,0 +1,145 @@
+//! Decides whether some formulas can hold together, by trying one plan after another.
+//!
+//! The tableau comes first, and settles most questions. It can run for ever, or end on a branch that
+//! the kernel refuses, so it takes turns with searches for a model among a few individuals.
+
+use abd_kernel::{CheckedModel, Datum, Fact, KernelError, Model, NodeId, Proof, Term};
+
+use super::index::Index;
+use super::lemmas::Reason;
+use super::state::{Plan, Progress, Tableau};
+use crate::UnknownReason;
+use crate::options::Cancel;
+
+/// The steps of the tableau's first turn, beside a share for each axiom and declaration.
+const FIRST_TURN: u64 = 4_000_000;
+const SHARE: u64 = 10_000;
+/// How many more steps it has in its second turn.
+const SECOND_TURN: u64 = 100_000_000;
+/// The sizes of the small models that are looked for, and the steps for each.
+const POOLS: [u32; 8] = [0, 1, 2, 3, 5, 8, 12, 20];
+const POOL_TURN: u64 = 4_000_000;
+/// How many fillers are listed at first, and then if arithmetic has not settled it.
+const LISTED: [usize; 2] = [8, 200];
+
+const UNDECIDED: UnknownReason = UnknownReason::Incomplete("this mix of constructs");
+
+pub(super) enum SearchResult {
+    /// `false`, under the hypotheses of the facts that it used.
+    Absurd(Fact),
+    Model(Box<CheckedModel>, NodeId),
+    Unknown(UnknownReason),
+}
+
+/// What the caller can use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// A refutation, or a model with this individual in it.
+    Either(Term),
+    Refutation,
+    /// A refutation, if it comes easily.
+    Glance,
+}
+
+pub(super) struct Search<'a> {
+    pub proof: &'a Proof<'a>,
+    pub index: &'a Index,
+    pub before: Option<u32>,
+    pub cancel: Cancel<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn run(&self, facts: &[Fact], aim: Aim) -> SearchResult {
+        if self.cancel.is_requested() {
+            return SearchResult::Unknown(UnknownReason::Budget);
+        }
+        let theory = self.proof.environment().theory();
+        let size = (theory.axioms().len() + self.proof.declarations().len()) as u64;
+        let first_turn = FIRST_TURN + SHARE * size;
+        let mut tableau = self.tableau(facts, aim, LISTED[0], None);
+        let mut outcome = self.turn(&mut tableau, facts, first_turn, aim);
+        let is_open = |outcome: &SearchResult| {
+            matches!(
+                outcome,
+                SearchResult::Unknown(UnknownReason::Budget | UnknownReason::Incomplete(_))
+            )
+        };
+        if aim == Aim::Glance || !is_open(&outcome) || self.cancel.is_requested() {
+            return outcome;
+        }
+        for pool in POOLS.into_iter().filter(|_| aim != Aim::Refutation) {
+            let mut small = self.tableau(facts, aim, usize::MAX, Some(pool));
+            if let found @ SearchResult::Model(..) = self.turn(&mut small, facts, POOL_TURN, aim) {
+                return found;
+            }
+        }
+        if matches!(outcome, SearchResult::Unknown(UnknownReason::Budget)) {
+            outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
+        }
+        if matches!(outcome, SearchResult::Unknown(UnknownReason::Incomplete(_)))
+            && tableau.has_large_count()
+        {
+            tableau = self.tableau(facts, aim, LISTED[1], None);
+            outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
+        }
+        outcome
+    }
+
+    fn tableau(&self, facts: &[Fact], aim: Aim, listed: usize, pool: Option<u32>) -> Tableau<'a> {
+        let subject = if let Aim::Either(subject) = aim { Some(subject) } else { None };
+        let plan = Plan { before: self.before, listed, pool, subject };
+        let mut tableau = Tableau::new(self.proof, self.index, plan, self.cancel);
+        for &fact in facts {
+            tableau.lemma(&[], &[(self.proof.formula(fact), true)], Reason::Given(fact));
+        }
+        // No model is empty.
+        if tableau.graph.nodes.is_empty() {
+            let anyone = tableau.fresh();
+            tableau.node(anyone);
+        }
+        tableau
+    }
+
+    fn turn(
+        &self,
+        tableau: &mut Tableau<'_>,
+        facts: &[Fact],
+        budget: u64,
+        aim: Aim,
+    ) -> SearchResult {
+        let undecided = SearchResult::Unknown(UNDECIDED);
+        match (tableau.run(budget), aim) {
+            (Progress::Paused, _) => SearchResult::Unknown(UnknownReason::Budget),
+            (Progress::Closed(_), _) if tableau.plan.pool.is_some() => undecided,
+            (Progress::Closed(conflict), _) => match tableau.refutation(conflict) {
+                Ok(absurd) => SearchResult::Absurd(absurd),
+                Err(_) => {
+                    SearchResult::Unknown(UnknownReason::Incomplete("terms that nest this deep"))
+                }
+            },
+            (Progress::Saturated, Aim::Either(subject)) => match tableau.model(subject) {
+                Some((model, node)) => self.check(model, node, facts, subject),
+                None => undecided,
+            },
+            (Progress::Saturated, _) => undecided,
+        }
+    }
+
+    /// Has the kernel check a model against the theory, and then against the facts.
+    fn check(&self, model: Model, node: NodeId, facts: &[Fact], subject: Term) -> SearchResult {
+        let t = self.proof;
+        let formulas: Vec<Term> = facts.iter().map(|&fact| t.formula(fact)).collect();
+        let errors = match t.environment().check_model_by(model, &crate::on_pool) {
+            Ok(checked) => match checked.evaluate(t, node, t.close(t.and(&formulas), subject)) {
+                Ok(Datum::Truth(true)) => return SearchResult::Model(Box::new(checked), node),
+                other => Vec::from_iter(other.err()),
+            },
+            Err(failures) => failures.into_iter().map(|failure| failure.flaw).collect(),
+        };
+        let opaque = errors.into_iter().find_map(|error| match error {
+            KernelError::Opaque(symbol) => Some(UnknownReason::Opaque(symbol)),
+            _ => None,
+        });
+        SearchResult::Unknown(opaque.unwrap_or(UNDECIDED))
+    }
+}
