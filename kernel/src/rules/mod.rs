@@ -10,6 +10,8 @@ mod meaning;
 mod parts;
 mod propagation;
 
+pub(crate) use propagation::sets;
+
 use crate::{AxiomId, Environment, KernelError, Op, Term, Terms, TheoremId};
 
 /// Defines `Rule`, with each rule's name in certificates and the function that checks it.

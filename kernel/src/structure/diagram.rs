@@ -28,6 +28,8 @@ pub(crate) struct TypeAxioms {
     parts: Vec<Symbol>,
     /// Each with the named assumptions of its axiom.
     restrictions: Vec<(Term, u64)>,
+    /// Each says of an instance, `Bound(0)`, that some sets are disjoint.
+    pub divisions: Vec<Term>,
     /// Those of the axioms that give it supertypes.
     assumptions: u64,
 }
@@ -38,6 +40,7 @@ pub(crate) struct DiagramAxioms {
     types: Vec<TypeAxioms>,
     /// The part properties whose domain is not a declared type.
     other_parts: Vec<Symbol>,
+    pub has_variants: bool,
 }
 
 impl DiagramAxioms {
@@ -55,7 +58,13 @@ impl DiagramAxioms {
                 _ => {}
             }
         }
+        let has_variants = axioms.iter().any(|class| class.role == Some(TypeRole::Variant));
         for axiom in theory.axioms() {
+            if let (Op::Forall, &[class, body]) = t.view(axiom.formula)
+                && let (Some(class), Op::Disjoint) = (t.as_named(class), t.op(body))
+            {
+                axioms[class.0 as usize].divisions.push(body);
+            }
             let (Op::Subtype, &[narrow, wide]) = t.view(axiom.formula) else { continue };
             let Some(class) = t.as_named(narrow).filter(|_| t.sort(narrow) == Sort::TYPE) else {
                 continue;
@@ -74,7 +83,7 @@ impl DiagramAxioms {
                 pair.iter().for_each(|&at| axioms[at].is_in_hierarchy |= are_definitions);
             }
         }
-        Self { types: axioms, other_parts }
+        Self { types: axioms, other_parts, has_variants }
     }
 
     pub fn of(&self, class: Symbol) -> &TypeAxioms {
@@ -139,11 +148,12 @@ pub struct Diagram<'a> {
 }
 
 /// What the types of a whole say of one of its part properties.
-struct Slot {
+pub(super) struct Slot {
+    pub property: Term,
     /// The types that each filler has.
-    classes: Vec<Term>,
+    pub classes: Vec<Term>,
     least: Rational,
-    most: Option<Rational>,
+    pub most: Option<Rational>,
     assumptions: u64,
 }
 
@@ -232,7 +242,7 @@ pub(super) fn alternatives(
 }
 
 /// The part properties of a whole that has all these sorted types.
-fn slots(
+pub(super) fn slots(
     t: &Terms<'_>,
     axioms: &DiagramAxioms,
     types: &[Symbol],
@@ -250,6 +260,7 @@ fn slots(
         if applies {
             positions.insert(property, slots.len());
             slots.push(Slot {
+                property,
                 classes: vec![range],
                 least: Rational::ZERO,
                 most: None,

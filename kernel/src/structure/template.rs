@@ -5,17 +5,21 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::diagram::{alternatives, diagram_fuel};
-use crate::error::require;
+use super::diagram::{Slot, alternatives, diagram_fuel, slots};
+use crate::error::{Fuel, require};
+use crate::rules::sets;
 use crate::verdict::UNFIT;
 use crate::{
-    Environment, Evidence, KernelError, Model, Op, Rational, Symbol, Term, Terms, TheoremId,
+    Environment, Evidence, KernelError, Model, Op, Rational, Sort, Symbol, Term, Terms, TheoremId,
     TypeRole, Verdict, Witness,
 };
 
+/// Some direct parts: the set of them, their count and their type.
+type Group = (Term, Term, Term);
+
 impl Terms<'_> {
     /// That the direct parts of `whole` are these disjoint groups, each of a count and a type.
-    pub fn shape(&self, whole: Term, groups: &[(Term, Term, Term)]) -> Term {
+    pub fn shape(&self, whole: Term, groups: &[Group]) -> Term {
         let sets: Vec<Term> = groups.iter().map(|group| group.0).collect();
         let disjoint =
             if sets.is_empty() { self.truth(true) } else { self.make(Op::Disjoint, &sets) };
@@ -37,15 +41,19 @@ impl Environment<'_> {
         match *evidence {
             Evidence::Shapes(ref theorems) => {
                 let mut fixed = FxHashSet::default();
+                let mut is_certain = true;
+                let fuel = diagram_fuel();
                 // One arena for all the theorems of a large design would outgrow the cache.
                 for some in theorems.chunks(32) {
                     let t = &self.theory().terms();
                     for &id in some {
-                        fixed.insert(self.fixed_by(t, id, &fixed)?);
+                        let (class, groups) = self.fixed_by(t, id, &fixed)?;
+                        is_certain &= self.hides_no_variant(t, class, &groups, &fuel)?;
+                        fixed.insert(class);
                     }
                 }
                 require(is_fixed(t, &fixed, subject), UNFIT)?;
-                Ok(Verdict::Proved)
+                Ok(if is_certain { Verdict::Proved } else { Verdict::Unknown })
             }
             Evidence::Difference(first, other) => {
                 for node in [first.node, other] {
@@ -63,13 +71,13 @@ impl Environment<'_> {
         }
     }
 
-    /// The type whose parts tree a theorem fixes, given those that are fixed already.
+    /// The type whose parts tree a theorem fixes, and its groups, given the types that are fixed already.
     fn fixed_by(
         &self,
         t: &Terms<'_>,
         id: TheoremId,
         fixed: &FxHashSet<Term>,
-    ) -> Result<Term, KernelError> {
+    ) -> Result<(Term, Vec<Group>), KernelError> {
         const SHAPE: KernelError =
             KernelError::Expected("a theorem that fixes the direct parts of a type");
         let (Op::Forall, &[class, body]) = t.view(self.statement(id, t)?) else {
@@ -99,7 +107,82 @@ impl Environment<'_> {
             _ => true,
         };
         require(!has_choice, KernelError::Expected("a type with no variant left to choose"))?;
-        Ok(class)
+        Ok((class, groups))
+    }
+
+    /// A supertype would hide a part's variations. So each group that may fill a part property with
+    /// a variant under it must have all the types that the property declares.
+    fn hides_no_variant(
+        &self,
+        t: &Terms<'_>,
+        whole: Term,
+        groups: &[Group],
+        fuel: &Fuel,
+    ) -> Result<bool, KernelError> {
+        let axioms = self.diagram_axioms();
+        if !axioms.has_variants {
+            return Ok(true);
+        }
+        let types_of = |class| {
+            let types = axioms.closure(alternatives(t, vec![class], fuel)?.concat());
+            fuel.spend(types.len() as u64).map(|()| types)
+        };
+        let types = types_of(whole)?;
+        let classes: FxHashMap<Term, Term> = groups.iter().map(|it| (it.0, it.2)).collect();
+        let mut divisions = vec![t.args(t.shape(t.bound(), groups))[1]];
+        divisions.extend(types.iter().flat_map(|&class| &axioms.of(class).divisions));
+        divisions.retain(|&it| t.args(it).first().is_some_and(|&set| t.sort(set) == Sort::TYPE));
+        for Slot { property, classes: declared, most, .. } in slots(t, axioms, &types, fuel)? {
+            let declared = alternatives(t, declared, fuel)?;
+            let is_as_declared = |class| {
+                let given = types_of(class)?;
+                let has_all = |all: &Vec<_>| all.iter().all(|it| given.binary_search(it).is_ok());
+                Ok::<_, KernelError>(*t.op(class) == Op::Nothing || declared.iter().any(has_all))
+            };
+            let fillers = t.fillers(t.bound(), property);
+            let own = classes.get(&fillers).map(|&class| is_as_declared(class)).transpose()?;
+            if own == Some(true)
+                || most == Some(Rational::ZERO)
+                || !self.varies(t, &declared, fuel)?
+            {
+                continue;
+            }
+            require(
+                own.is_none(),
+                KernelError::Expected("the types that a part is declared to have"),
+            )?;
+            for &(set, _, class) in groups {
+                fuel.spend(groups.len() as u64)?;
+                let apart = t.subtype(set, t.not(fillers));
+                if !is_as_declared(class)? && sets(t, &divisions, &[apart]).is_err() {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a part that has one of these lists of types, or any part of it, is of a variation.
+    fn varies(
+        &self,
+        t: &Terms<'_>,
+        lists: &[Vec<Symbol>],
+        fuel: &Fuel,
+    ) -> Result<bool, KernelError> {
+        let (axioms, mut pending, mut seen) =
+            (self.diagram_axioms(), lists.to_vec(), FxHashSet::default());
+        while let Some(types) = pending.pop().map(|types| axioms.closure(types)) {
+            fuel.spend(1 + types.len() as u64)?;
+            if types.iter().any(|&class| axioms.of(class).role == Some(TypeRole::Variation)) {
+                return Ok(true);
+            }
+            if seen.insert(types.clone()) {
+                for slot in slots(t, axioms, &types, fuel)? {
+                    pending.extend(alternatives(t, slot.classes, fuel)?);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// A number for each node, the same for two nodes just when their parts trees are.

@@ -221,6 +221,46 @@ fn a_template_is_fixed_from_the_leaves_up() {
     }
 }
 
+/// Axioms on an `A` whose two parts are fixed as `B`s, which have none. `V` specialises `B`.
+const HIDDEN_VARIANTS: &str = "
+    p (part p A B) => Proved
+    p (part p A C) => Proved
+    p (part p A V) => ! declared to have
+    p (part p A B) (axiom (subtype A (only p V))) => ! declared to have
+    p (part p A (or V1 V2)) => ! declared to have
+    p (part p A C) (part q C V) => ! declared to have
+    ; The group need not be named after the property that it fills,
+    parts (part p A V) => Unknown
+    p (part p A B) (part q A V) => Unknown
+    ; and it hides nothing of a property that it cannot fill.
+    p (part p A B) (part q A V) (axiom (subtype A (max 0 q thing))) => Proved
+    p (part p A B) (part q A V) (axiom (forall A (disjoint (fillers ^0 p) (fillers ^0 q)))) => Proved";
+
+#[test]
+fn a_supertype_hides_no_variant_from_a_template() {
+    for (case, expected) in table(HIDDEN_VARIANTS) {
+        let (property, declared) = case.split_once(' ').unwrap();
+        let all = format!("(fillers ^0 {property})");
+        let shapes = axioms(&format!(
+            "(forall B (and (= (fillers ^0 parts) nothing) true))
+             (forall A (and (= (fillers ^0 parts) {all}) (disjoint {all}) (= (count {all}) 2) (subtype {all} B)))"
+        ));
+        let variants = axioms("(subtype V1 V) (subtype V2 V) (subtype V B)");
+        let theory = theory(&format!("{TYPES} {declared} {variants} {shapes} (ask template A)"));
+        let mut environment = Environment::new(&theory);
+        let count = theory.axioms().len();
+        let theorems =
+            (count - 2..count).map(|at| prove(&mut environment, &format!("(by axiom {at})")));
+        let evidence = Evidence::Shapes(theorems.collect());
+        match judge_last(&environment, &evidence) {
+            Ok(outcome) => {
+                assert_eq!(format!("{outcome:?}"), format!("Verdict({expected})"), "{case}")
+            }
+            refused => assert!(accepted(case, refused, expected).is_none()),
+        }
+    }
+}
+
 /// The handle of a type made for one theorem may be that of another type in the next.
 #[test]
 fn a_template_fixes_only_types_of_the_theory() {
