@@ -2,20 +2,26 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use abd_frontend::problem::{ClaimKind, QuestionId};
 use clap::ValueEnum;
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
 use crate::conform::Decimal;
-use crate::pipeline::{Inputs, Model};
+use crate::pipeline::{Inputs, Model, Posed};
 
 const TOOL: &str = "tool ";
 const COMMAND: &str = "command ";
 const OPTIONS: &str = "options ";
 const FLEET: &str = "fleet ";
 const INPUT: &str = "sha256 ";
+const PROSE: &str = "prose ";
+const STATEMENT: &str = "statement ";
+
+const THIS_TOOL: &str = concat!("abd ", env!("CARGO_PKG_VERSION"));
 
 /// Stands for the decimal mark of a fleet that has no list.
 pub const INDIVIDUALS: &str = "individuals";
@@ -32,18 +38,29 @@ pub struct Notes {
     pub fleet: Option<String>,
     /// Each input file's SHA-256, and its path.
     pub files: Vec<(String, String)>,
+    /// The questions that are only the formal part of a claim, whose rest is prose.
+    pub prose: Vec<QuestionId>,
+    /// The digest of the statement as it was written. The first release recorded none.
+    statement: Option<String>,
 }
 
 impl Notes {
-    pub fn of_run(inputs: &Inputs, model: &Model) -> Self {
-        let paths = model.files.iter().map(|input| &input.path).chain(&inputs.attach);
+    pub fn of_run(inputs: &Inputs, posed: &Posed) -> Self {
+        Self { prose: prose_questions(posed), ..Self::of_model(inputs, &posed.model) }
+    }
+
+    pub fn of_command(command: &str, inputs: &Inputs, posed: &Posed) -> Self {
+        Self { command: Some(command.to_owned()), ..Self::of_run(inputs, posed) }
+    }
+
+    fn of_model(inputs: &Inputs, model: &Model) -> Self {
+        let paths = model_paths(inputs, model).chain(inputs.entails.iter().map(PathBuf::as_path));
         let hashed = paths.filter_map(|path| Some((sha256(path)?, path.display().to_string())));
         Self {
-            tool: concat!("abd ", env!("CARGO_PKG_VERSION")).to_owned(),
-            command: None,
+            tool: THIS_TOOL.to_owned(),
             options: serde_json::to_string(inputs).expect("options are lists of strings"),
-            fleet: None,
             files: hashed.collect(),
+            ..Self::default()
         }
     }
 
@@ -53,7 +70,7 @@ impl Notes {
         table: Option<&Path>,
         decimal: Decimal,
     ) -> Self {
-        let mut notes = Self::of_run(inputs, model);
+        let mut notes = Self::of_model(inputs, model);
         notes.files.extend(table.and_then(|it| Some((sha256(it)?, it.display().to_string()))));
         let mark = table.and(decimal.to_possible_value());
         Self {
@@ -62,12 +79,25 @@ impl Notes {
         }
     }
 
-    pub fn write(&self) -> Vec<String> {
+    /// The certificate that `write` makes with these notes, and with the digest of its statement.
+    pub fn certificate(&self, write: impl FnOnce(&[String]) -> String) -> String {
+        // The digest is not known until the text is, so zeros keep its place in the first note.
+        let blank = "0".repeat(2 * Sha256::output_size());
+        let mut text = write(&[vec![format!("{STATEMENT}{blank}")], self.lines()].concat());
+        if let Some(at) = text.find(&blank) {
+            let digest = statement_digest(&text);
+            text.replace_range(at..at + blank.len(), &digest);
+        }
+        text
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let prose = self.prose.iter().map(|question| format!("{PROSE}{question}"));
         let files = self.files.iter().map(|(hash, path)| format!("{INPUT}{hash} {path}"));
         let first = [format!("{TOOL}{}", self.tool), format!("{OPTIONS}{}", self.options)];
         let command = self.command.iter().map(|command| format!("{COMMAND}{command}"));
         let fleet = self.fleet.iter().map(|decimal| format!("{FLEET}{decimal}"));
-        first.into_iter().chain(command).chain(fleet).chain(files).collect()
+        first.into_iter().chain(command).chain(fleet).chain(files).chain(prose).collect()
     }
 
     /// Other tools may add notes of their own, which are passed over.
@@ -80,7 +110,38 @@ impl Notes {
             options: all(OPTIONS).next().unwrap_or("{}").to_owned(),
             fleet: all(FLEET).next().map(str::to_owned),
             files: files.map(|(hash, path)| (hash.to_owned(), path.to_owned())).collect(),
+            prose: all(PROSE).filter_map(|question| question.parse().ok()).collect(),
+            statement: all(STATEMENT).next().map(str::to_owned),
         }
+    }
+
+    /// Whether the statement has changed since this release wrote it. If it has not, and the same
+    /// files now give another, then the translation has changed. Anyone can write a note, so this
+    /// only chooses how a certificate is compared, and no verdict rests on it.
+    pub fn is_edited(&self, certificate: &str) -> bool {
+        let differs = |recorded: &String| *recorded != statement_digest(certificate);
+        self.tool == THIS_TOOL && self.statement.as_ref().is_some_and(differs)
+    }
+
+    /// Whether these are the recorded files, wherever they now lie. `list` is a fleet's.
+    pub fn records(&self, inputs: &Inputs, model: &Model, list: Option<&Path>) -> bool {
+        let hashes = model_paths(inputs, model).chain(list).map(sha256);
+        let Some(mut given) = hashes.collect::<Option<FxHashSet<String>>>() else { return false };
+        let recorded: FxHashSet<String> = self.files.iter().map(|file| file.0.clone()).collect();
+        for hash in inputs.entails.iter().filter_map(|path| sha256(path)) {
+            // The first release did not record these.
+            if self.statement.is_some() || recorded.contains(&hash) {
+                given.insert(hash);
+            }
+        }
+        given == recorded
+    }
+
+    /// A fleet's parts list, if it is unchanged, and where it was or beside the certificate.
+    pub fn find_list(&self, certificate: &Path) -> Option<PathBuf> {
+        let (hash, path) = self.files.last()?;
+        let beside = certificate.with_file_name(Path::new(path).file_name()?);
+        [PathBuf::from(path), beside].into_iter().find(|path| sha256(path).as_ref() == Some(hash))
     }
 
     pub fn inputs(&self) -> Result<Inputs, Error> {
@@ -88,6 +149,32 @@ impl Notes {
             Error::new(format!("cannot follow the options that the certificate records: {error}"))
         })
     }
+}
+
+pub fn prose_questions(posed: &Posed) -> Vec<QuestionId> {
+    let questions = posed.problem.claims.iter().filter_map(|claim| match claim.kind {
+        ClaimKind::Formal { question, has_prose: true, .. } => Some(question),
+        _ => None,
+    });
+    questions.collect()
+}
+
+fn model_paths<'a>(inputs: &'a Inputs, model: &'a Model) -> impl Iterator<Item = &'a Path> {
+    model.files.iter().map(|input| &input.path).chain(&inputs.attach).map(PathBuf::as_path)
+}
+
+/// Of all but the notes, up to the first theorem, model or answer. That takes in a fleet's units.
+fn statement_digest(certificate: &str) -> String {
+    let is_evidence =
+        |line: &str| matches!(line, "theorem" | "model") || line.starts_with("answer ");
+    let mut hasher = Sha256::new();
+    for line in certificate.lines().take_while(|line| !is_evidence(line)) {
+        if !line.starts_with("note ") {
+            hasher.update(line);
+            hasher.update("\n");
+        }
+    }
+    format!("{:x}", hasher.finalize())
 }
 
 /// Of the file's bytes, as `sha256sum` gives it. A pipe cannot be read again, and has none.

@@ -1,14 +1,16 @@
 //! How a run differs from its baseline, and which differences fail it.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{Baseline, Entry, Kind};
+use super::{Baseline, Entry, Kind, NameResolver, assumptions};
 use crate::Verdict;
 use crate::output::{BOLD, FAINT, Length, Page, RED, counted};
-use crate::report::wording::title;
+use crate::pipeline::Posed;
+use crate::report::wording::{bare, last_segment, title};
 use crate::report::{Location, Report};
 use crate::verdict::Status;
 
@@ -36,9 +38,14 @@ impl Change {
         title(&self.name, &self.subject)
     }
 
-    fn between(old: Option<&Entry>, new: Option<&Entry>) -> Option<Self> {
+    /// `is_proved_as_before` says that the old entry's assumptions are still enough.
+    fn between(
+        old: Option<&Entry>,
+        new: Option<&Entry>,
+        is_proved_as_before: bool,
+    ) -> Option<Self> {
         let (is_regression, what) = match (old, new) {
-            (Some(old), Some(new)) => difference(old, new)?,
+            (Some(old), Some(new)) => difference(old, new, is_proved_as_before)?,
             (Some(old), None) if old.kind == Kind::Claim => (true, "is gone".to_owned()),
             // A design is listed only while it is top-level, claimed about or unbuildable.
             (Some(_), None) => (false, "is no longer reported".to_owned()),
@@ -70,22 +77,24 @@ fn state(entry: &Entry) -> String {
     }
 }
 
+/// What the proof of a claim that still passes rests on, and did not.
+fn added_assumptions<'a>(old: &Entry, new: &'a Entry) -> Vec<&'a str> {
+    if old.verdict != new.verdict || new.verdict.status() != Status::Passed {
+        return Vec::new();
+    }
+    new.assumptions.iter().filter(|name| !old.assumptions.contains(name)).map(|n| &**n).collect()
+}
+
 /// Whether it is a regression, and what it is.
-fn difference(old: &Entry, new: &Entry) -> Option<(bool, String)> {
+fn difference(old: &Entry, new: &Entry, is_proved_as_before: bool) -> Option<(bool, String)> {
     let badness = |entry: &Entry| (entry.verdict.status(), entry.verdict != Verdict::Proved);
     let verdicts = format!("was {}, and is now {}", state(old), state(new));
-    let added: Vec<&str> = new
-        .assumptions
-        .iter()
-        .filter(|name| !old.assumptions.contains(name))
-        .map(|n| &**n)
-        .collect();
-    let is_same_proof = old.verdict == new.verdict && new.verdict.status() == Status::Passed;
+    let added = added_assumptions(old, new);
     Some(if badness(new) > badness(old) {
         (true, verdicts)
     } else if old.statement != new.statement {
         (true, format!("says something else, and is {}", state(new)))
-    } else if is_same_proof && !added.is_empty() {
+    } else if !added.is_empty() && !is_proved_as_before {
         (true, format!("now assumes {}", added.join(", ")))
     } else {
         (old.verdict != new.verdict).then_some((false, verdicts))?
@@ -94,42 +103,95 @@ fn difference(old: &Entry, new: &Entry) -> Option<(bool, String)> {
 
 impl Baseline {
     /// The changes from `old` to this baseline of `report`, regressions first.
-    pub fn changes_from(&self, old: &Self, report: &Report) -> Vec<Change> {
-        let mut unpaired: Vec<Option<&Entry>> = old.0.iter().map(Some).collect();
-        let mut partners = vec![None; self.0.len()];
-        // Claims may share a name, so the most alike are paired first.
-        let name = |entry: &Entry| (entry.kind, entry.name.clone(), entry.subject.clone());
-        self.pair(&mut unpaired, &mut partners, Entry::line);
-        self.pair(&mut unpaired, &mut partners, |entry| (name(entry), entry.statement.clone()));
-        self.pair(&mut unpaired, &mut partners, name);
+    pub fn changes_from(&self, old: &Self, posed: &Posed, report: &Report) -> Vec<Change> {
+        let Pairing { partners, unpaired } = self.pair_with(old, posed);
+        let pairs = || {
+            self.entries.iter().zip(&partners).map(|(new, at)| (at.map(|at| &old.entries[at]), new))
+        };
+        let needier = pairs().enumerate().filter_map(|(at, (old, new))| {
+            let old = old.filter(|old| !added_assumptions(old, new).is_empty())?;
+            Some((at, &old.assumptions[..]))
+        });
+        let proved_as_before = assumptions::still_proved(posed, needier);
 
-        let present = self.0.iter().zip(partners).enumerate().filter_map(|(at, (new, old))| {
-            let change = Change::between(old, Some(new))?;
+        let present = pairs().enumerate().filter_map(|(at, (old, new))| {
+            let change = Change::between(old, Some(new), proved_as_before.contains(&at))?;
             let (remarks, location) = particulars(report, at).unzip();
             Some(Change { remarks: remarks.unwrap_or_default(), location, ..change })
         });
-        let gone = unpaired.into_iter().filter_map(|old| Change::between(old, None));
+        let gone = unpaired
+            .into_iter()
+            .filter_map(|at| Change::between(Some(&old.entries[at]), None, false));
         let mut changes: Vec<Change> = present.chain(gone).collect();
         changes.sort_by_key(|change| !change.is_regression);
         changes
     }
 
-    /// Gives each entry without a partner an old one with the same key, if one is left.
-    fn pair<'old, K: Eq + Hash>(
-        &self,
-        unpaired: &mut [Option<&'old Entry>],
-        partners: &mut [Option<&'old Entry>],
-        key: impl Fn(&Entry) -> K,
-    ) {
-        let mut by_key: FxHashMap<K, Vec<usize>> = FxHashMap::default();
-        for (at, old) in unpaired.iter().enumerate().rev() {
-            if let Some(old) = old {
-                by_key.entry(key(old)).or_default().push(at);
+    /// Claims may share a name, so the most alike are paired first.
+    pub(super) fn pair_with(&self, old: &Self, posed: &Posed) -> Pairing {
+        let mut pairing = Pairing {
+            partners: vec![None; self.entries.len()],
+            unpaired: (0..old.entries.len()).collect(),
+        };
+        let sides = [&old.entries[..], &self.entries[..]];
+        let name = |entry: &Entry| (entry.kind, entry.name.clone(), entry.subject.clone());
+        // An unnamed claim goes by its text, which may be spaced or bracketed anew.
+        let words = |entry: &Entry| (entry.kind, bare(&entry.name), entry.subject.clone());
+        pairing.pair(sides, Entry::line);
+        pairing.pair(sides, |entry| (words(entry), entry.statement.clone()));
+        pairing.pair(sides, |entry| (name(entry), entry.verdict));
+        pairing.pair(sides, name);
+        pairing.pair(sides, words);
+        pairing.pair_renamed(sides, &NameResolver::new(&posed.model.blocks));
+        pairing
+    }
+}
+
+/// Which entry of an old baseline each of a new one's is compared with.
+pub(super) struct Pairing {
+    pub partners: Vec<Option<usize>>,
+    unpaired: BTreeSet<usize>,
+}
+
+impl Pairing {
+    /// Pairs each old claim that is left with one whose requirement and subject are only named
+    /// otherwise. Of several such claims, the old one goes with a claim that fails as it did.
+    fn pair_renamed(&mut self, [old, new]: [&[Entry]; 2], names: &NameResolver<'_>) {
+        let mut candidates: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+        for (at, entry) in new.iter().enumerate() {
+            if entry.kind == Kind::Claim && self.partners[at].is_none() {
+                candidates.entry(last_segment(&entry.name)).or_default().push(at);
             }
         }
-        for (new, partner) in self.0.iter().zip(partners).filter(|(_, partner)| partner.is_none()) {
-            let at = by_key.get_mut(&key(new)).and_then(Vec::pop);
-            *partner = at.and_then(|at| unpaired[at].take());
+        for old_at in self.unpaired.clone() {
+            let before = &old[old_at];
+            let Some(namesakes) = candidates.get(&last_segment(&before.name)) else { continue };
+            let renamed = namesakes.iter().copied().filter(|&at| {
+                before.kind == Kind::Claim
+                    && self.partners[at].is_none()
+                    && names.is_renaming(&before.name, &new[at].name)
+                    && names.is_renaming(&before.subject, &new[at].subject)
+            });
+            if let Some(at) = renamed.min_by_key(|&at| new[at].verdict != before.verdict) {
+                self.unpaired.remove(&old_at);
+                self.partners[at] = Some(old_at);
+            }
+        }
+    }
+
+    /// Gives each entry without a partner an old one with the same key, if one is left.
+    fn pair<K: Eq + Hash>(&mut self, [old, new]: [&[Entry]; 2], key: impl Fn(&Entry) -> K) {
+        let mut by_key: FxHashMap<K, Vec<usize>> = FxHashMap::default();
+        for &at in self.unpaired.iter().rev() {
+            by_key.entry(key(&old[at])).or_default().push(at);
+        }
+        for (entry, partner) in new.iter().zip(&mut self.partners) {
+            if partner.is_none()
+                && let Some(at) = by_key.get_mut(&key(entry)).and_then(Vec::pop)
+            {
+                self.unpaired.remove(&at);
+                *partner = Some(at);
+            }
         }
     }
 }

@@ -82,8 +82,8 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let old = to_read.map(|path| Baseline::read(&path)).transpose()?;
 
     let mut posed = Posed::load(&inputs)?;
-    if arguments.html.is_none() {
-        // Only the page reads the blocks again, and the proofs can use their memory.
+    if arguments.html.is_none() && old.is_none() && to_write.is_none() {
+        // Only the page and a baseline read the blocks again, and the proofs can use their memory.
         abd_frontend::discard(std::mem::take(&mut posed.model.blocks));
     }
     let posed = keep(posed);
@@ -91,14 +91,16 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let judged = keep(if shows_proofs { posed.solve_with_proofs() } else { posed.solve() });
     let mut report = Report::new(posed, judged);
     if let Some(old) = old {
-        report.changes = Some(Baseline::of_run(posed, &report).changes_from(&old, &report));
+        old.compare(posed, &mut report);
     }
     let report = keep(report);
 
     // The files come first, so that they are whole by the time that a reader has the report.
-    let notes = || Notes::of_run(&inputs, &posed.model);
-    let certificate =
-        arguments.certificate.as_deref().map(|path| (path, judged.certificate(&notes().write())));
+    let notes = || Notes::of_run(&inputs, posed);
+    let certificate = arguments
+        .certificate
+        .as_deref()
+        .map(|path| (path, notes().certificate(|notes| judged.certificate(notes))));
     let certificate = certificate.as_ref().map(|(path, text)| (*path, text.as_str()));
     let certified = certificate.map_or(Ok(()), |(path, text)| output::write_file(path, text));
     let drawn = arguments.html.map_or(Ok(()), |path| {

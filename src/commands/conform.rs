@@ -96,8 +96,8 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         });
     }
     let certified = certificate.map_or(Ok(()), |path| {
-        let notes = Notes::of_fleet(&inputs, &fleet.model, table, arguments.decimal).write();
-        output::write_file(path, &fleet.certificate(checked, &notes))
+        let notes = Notes::of_fleet(&inputs, &fleet.model, table, arguments.decimal);
+        output::write_file(path, &notes.certificate(|notes| fleet.certificate(checked, notes)))
     });
     arguments.presentation.print(&report, |length| report.text(length))?;
     let worst = report.instances.iter().map(|unit| unit.conforms.status()).max();

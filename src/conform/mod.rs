@@ -25,7 +25,7 @@ use abd_frontend::input;
 use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
 use abd_frontend::problem::Problem;
 use abd_frontend::source::Diagnostic;
-use abd_kernel::{Environment, Symbol, Term, certificate};
+use abd_kernel::{Environment, Symbol, Term, Theory, certificate};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -117,7 +117,7 @@ impl Fleet {
             Decimal::Comma => Some(Mark::Comma),
         };
         let cells = Cells::new(self, mark, &mut diagnostics);
-        let library = Environment::new(&self.rules.theory);
+        let environment = Environment::new(&self.rules.theory);
         progress::measured_stage("checking units", forest.units.len());
         let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
             .map_init(
@@ -125,7 +125,7 @@ impl Fleet {
                 |assembler, units| {
                     let mut checked = Checked::default();
                     for &unit in units {
-                        self.check_unit(&library, assembler, unit, is_certified, &mut checked);
+                        self.check_unit(&environment, assembler, unit, is_certified, &mut checked);
                     }
                     progress::advance(units.len());
                     checked
@@ -149,7 +149,7 @@ impl Fleet {
 
     fn check_unit(
         &self,
-        library: &Environment<'_>,
+        environment: &Environment<'_>,
         assembler: &mut Assembler<'_>,
         unit: u32,
         is_certified: bool,
@@ -157,8 +157,8 @@ impl Fleet {
     ) {
         let name = self.list.field(unit, Field::Serial);
         let inspected = assembler.assemble(unit, &mut checked.faults).and_then(|model| {
-            let inspection = library.inspect(self.rules.subject, model);
-            inspection.map_err(|flaw| findings::of_flaw(assembler, flaw))
+            let inspection = environment.inspect(self.rules.subject, model);
+            inspection.map_err(|error| findings::of_flaw(assembler, error))
         });
         let (conforms, findings) = match inspected {
             Ok(inspection) => {
@@ -186,6 +186,11 @@ impl Fleet {
             location: Location::new(sources, *span),
         };
         self.rules.prose.iter().map(quote).collect()
+    }
+
+    /// The theory that units are held to, and the type that each is to have.
+    pub fn rules(&self) -> (&Theory, Term) {
+        (&self.rules.theory, self.rules.subject)
     }
 
     /// Whether a certificate's statement, and the type that its units have, are this fleet's.

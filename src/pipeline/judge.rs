@@ -85,6 +85,13 @@ impl<'theory> Judged<'theory> {
         Self { library, answers, diagnostics: Vec::new(), judgements }
     }
 
+    /// The kernel's judgement on each question, which is `unknown` where it refused the answer.
+    pub fn judgements(&self) -> Vec<Judgement> {
+        let outcome = Outcome::Verdict(abd_kernel::Verdict::Unknown);
+        let refused = Judgement { outcome, assumptions: 0 };
+        self.judgements.iter().map(|judged| judged.as_ref().unwrap_or(&refused).clone()).collect()
+    }
+
     fn outcome(&self, question: QuestionId) -> Option<&Outcome> {
         self.judgements[question].as_ref().ok().map(|judgement| &judgement.outcome)
     }

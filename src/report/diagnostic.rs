@@ -39,7 +39,7 @@ impl Diagnostic {
         model.diagnostics.iter().map(|found| Self::new(&model.sources, found)).collect()
     }
 
-    pub(super) fn new(sources: &Sources, found: &source::Diagnostic) -> Self {
+    pub fn new(sources: &Sources, found: &source::Diagnostic) -> Self {
         let (excerpt, marked) = excerpt(sources, found.span);
         Self {
             severity: if found.severity == Severity::Error { "error" } else { "warning" },

@@ -39,6 +39,17 @@ pub fn title(name: &str, subject: &str) -> String {
     if subject.is_empty() { name.to_owned() } else { format!("{name} for {subject}") }
 }
 
+/// A name without its spaces and round brackets. An unnamed claim goes by its text, which one
+/// release may bracket otherwise than another.
+pub fn bare(name: &str) -> String {
+    name.replace(|c: char| c.is_whitespace() || c == '(' || c == ')', "")
+}
+
+/// The end of a qualified name, made `bare`.
+pub fn last_segment(name: &str) -> String {
+    bare(name.rsplit("::").next().unwrap_or(name))
+}
+
 pub fn assuming(assumptions: &[String]) -> Option<String> {
     (!assumptions.is_empty()).then(|| format!("assuming {}", assumptions.join(", ")))
 }

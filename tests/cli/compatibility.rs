@@ -1,23 +1,35 @@
 //! What users store must open in every later release, and mean the same.
 //!
-//! The samples, `proofs/*.cert` and `tests/version-1/`, are in version 1 of each format. They are
-//! never written again: if a test here fails, the fault is in the change.
+//! The samples, `proofs/*.cert`, `tests/version-1/` and `tests/stored/`, are never
+//! written again: if a test here fails, the fault is in the change.
 
 use std::fs;
 
 use serde_json::Value;
 
-use crate::project::{Project, REPOSITORY};
+use crate::project::{Project, REPOSITORY, Run};
 
 const DESIGN: &str = "version-1-design.cert";
 const FLEET: &str = "version-1-fleet.cert";
 
-fn samples() -> Project {
+/// The models in `tests/stored/version-1/`, each of which has a certificate and a baseline there.
+const MODELS: [&str; 6] =
+    ["bicycle.sysml", "drone.sysml", "engine.abd", "lamp.sysml", "pump.sysml", "winch.xmi"];
+
+/// A copy of some folders of `tests/`. A file of a later one replaces its namesake.
+fn copy_of(folders: &[&str]) -> Project {
     let project = Project::empty();
-    for entry in fs::read_dir(format!("{REPOSITORY}/tests/version-1")).unwrap() {
-        let entry = entry.unwrap();
-        project.write(entry.file_name(), fs::read(entry.path()).unwrap());
+    for folder in folders {
+        for entry in fs::read_dir(format!("{REPOSITORY}/tests/{folder}")).unwrap() {
+            let entry = entry.unwrap();
+            project.write(entry.file_name(), fs::read(entry.path()).unwrap());
+        }
     }
+    project
+}
+
+fn samples() -> Project {
+    let project = copy_of(&["version-1"]);
     for name in [DESIGN, FLEET] {
         project.write(name, fs::read(format!("{REPOSITORY}/proofs/{name}")).unwrap());
     }
@@ -87,7 +99,6 @@ fn a_later_version_of_each_format_is_refused() {
     for (file, mark, arguments, code, message) in [
         (DESIGN, "abd-certificate ", &["verify", DESIGN][..], 1, "of a version 1 certificate"),
         ("hinge.abd", "abd ", &["check", "hinge.abd"], 2, "in version 2 of the language"),
-        ("abd.baseline", "abd-baseline ", &["check"], 2, later),
         ("abd.toml", "format = ", &["check"], 2, later),
         ("claims.toml", "format = ", &["check"], 2, later),
         ("buggy.stp", "abd-export ", &["requirements", "buggy.stp"], 2, later),
@@ -97,4 +108,75 @@ fn a_later_version_of_each_format_is_refused() {
         project.write(file, text.replacen(&format!("{mark}1"), &format!("{mark}2"), 1));
         project.abd(arguments).expect(code, &[message]);
     }
+    let project = samples();
+    project.write("abd.baseline", project.read("abd.baseline").replace("baseline 1", "baseline 3"));
+    project.abd(&["check"]).expect(2, &["in version 3 of its format, and abd reads 1 and 2"]);
+}
+
+fn against_baseline(project: &Project, model: &str) -> Run {
+    project.abd(&["check", model, "--baseline", &format!("{model}.baseline")])
+}
+
+/// The same after an edit of the model, which is then undone.
+fn edited(project: &Project, model: &str, old: &str, new: &str) -> Run {
+    let text = project.read(model);
+    assert!(text.contains(old), "{old}");
+    project.write(model, text.replace(old, new));
+    let run = against_baseline(project, model);
+    project.write(model, text);
+    run
+}
+
+#[test]
+fn the_first_releases_certificates_and_baselines_pass_with_their_models() {
+    let project = copy_of(&["stored/version-1"]);
+    for model in MODELS {
+        project.abd(&["verify", &format!("{model}.cert"), model]).expect(0, &["Accepted"]);
+        against_baseline(&project, model).expect(0, &[]);
+    }
+    let shown = ["informal  Plant::quiet", "informal  Plant::tidy", "template"];
+    project.abd(&["verify", "pump.sysml.cert", "pump.sysml"]).expect(0, &shown);
+    project.abd(&["verify", "lamp.requirements.cert", "lamp.sysml"]).expect(0, &["Accepted"]);
+    let fleet = ["verify", "bicycle.fleet.cert", "bicycle.sysml", "--instances", "bicycles.csv"];
+    project.abd(&fleet).expect(0, &["Accepted"]);
+    project.abd(&fleet[..3]).expect(0, &["Accepted"]);
+}
+
+#[test]
+fn a_claim_reworded_since_a_baseline_of_version_1_does_not_pass_unmentioned() {
+    let project = copy_of(&["stored/version-1"]);
+    edited(&project, "pump.sysml", "not drip", "seldom drip").expect(1, &["says something else"]);
+    // A moved limit is found only while the claim is translated as the first release did.
+    let run = edited(&project, "pump.sysml", "stages <= 4", "stages <= 40");
+    let rest = if run.code == 1 { "says something else" } else { "is reworded, or only" };
+    assert!(run.stdout.contains(&format!("Plant::quiet for Plant::pump {rest}")), "{run:?}");
+    // Another translation could also give this claim another shape.
+    let run = edited(&project, "pump.sysml", "stages <= 4", "stages <= 4 or p.m > 1 [kg]");
+    run.expect(0, &["warning[baseline]", "Plant::quiet for Plant::pump is reworded, or only"]);
+}
+
+#[test]
+fn a_baseline_of_version_2_identifies_the_same_claims() {
+    let project = copy_of(&["stored/version-1", "stored/version-2"]);
+    for model in ["engine.abd", "pump.sysml", "winch.xmi"] {
+        against_baseline(&project, model).expect(0, &[]);
+    }
+    for (old, new) in
+        [("4000", "5000"), ("= sum(each)", "= 2 * sum(each)"), (r#""w1"/></"#, r#""m"/></"#)]
+    {
+        edited(&project, "winch.xmi", old, new).expect(1, &["regressed"]);
+    }
+    edited(&project, "winch.xmi", "\"tw\"", "\"other\"").expect(0, &[]);
+}
+
+#[test]
+fn an_inherited_subject_may_have_another_name_than_it_had() {
+    let project = copy_of(&["stored/version-1"]);
+    let check = ["check", "rack.sysml", "--root", "Hall", "--baseline", "rack.sysml.baseline"];
+    assert!(project.read("rack.sysml.baseline").contains("Room::Rack::shelf::fan"));
+    project.abd(&check).expect(0, &["No change"]);
+    project.abd(&["verify", "rack.sysml.cert", "rack.sysml"]).expect(0, &["Accepted"]);
+    // Another subject is another claim.
+    project.write("rack.sysml", project.read("rack.sysml").replace("by fan", "by spare"));
+    project.abd(&check).expect(1, &["for Room::Rack::shelf::fan is gone"]);
 }

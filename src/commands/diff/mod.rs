@@ -155,8 +155,8 @@ impl Diff {
             old.rename(before, after);
             is_reworded &= before == after;
         }
-        let [before, after] = [&old, &new].map(|side| Baseline::of_run(side.posed, &side.report));
-        let mut changes = after.changes_from(&before, &new.report);
+        let [before, after] = [&old, &new].map(|side| Baseline::of_terms(side.posed, &side.report));
+        let mut changes = after.changes_from(&before, new.posed, &new.report);
         // Of another subject or type, the same words are another formula.
         changes.retain(|change| is_reworded || change.before != change.after);
 

@@ -70,9 +70,8 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let findings = keep(findings);
 
     let certified = certificate.map_or(Ok(()), |path| {
-        let notes =
-            Notes { command: Some(COMMAND.to_owned()), ..Notes::of_run(&inputs, &posed.model) };
-        output::write_file(&path, &judged.certificate(&notes.write()))
+        let notes = Notes::of_command(COMMAND, &inputs, posed);
+        output::write_file(&path, &notes.certificate(|notes| judged.certificate(notes)))
     });
     let traced = matrix.map_or(Ok(()), |path| output::write_file(&path, &matrix::csv(findings)));
     presentation.print(findings, |length| text::text(findings, !lookup.is_empty(), length))?;

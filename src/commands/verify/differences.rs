@@ -41,7 +41,7 @@ pub fn between(certified: &Theory, then: &Notes, posed: &Posed, now: &Notes) -> 
         lines.push(format!("it was written by `{}`, and this is {}", then.tool, now.tool));
     }
     if lines.is_empty() {
-        lines.push("the declarations differ, or come in another order".to_owned());
+        lines.push("the declarations, or the names or stages of the axioms, differ".to_owned());
     }
     let mut seen = FxHashSet::default();
     lines.retain(|line| seen.insert(line.clone()));

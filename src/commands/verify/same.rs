@@ -1,91 +1,128 @@
 //! Whether a certificate states a model's theory.
 //!
-//! The numbers of the terms are left out of it. They follow the order in which the terms were
-//! made, which may change between releases that mean the same.
+//! Symbols are matched by name, and axioms and questions as sets. The order of each, and the numbers
+//! of the terms, may change between releases that mean the same.
 
-use abd_kernel::{Axiom, Body, Declaration, Query, Question, SymbolKind, Term, Terms, Theory};
-use rustc_hash::FxHashMap;
+use abd_frontend::problem::QuestionId;
+use abd_kernel::{Axiom, Body, Op, Query, Symbol, SymbolKind, Term, Terms, Theory};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The same assumptions, declarations, axioms and questions, each in the same order.
-pub fn are_same(one: &Theory, other: &Theory) -> bool {
-    let (left, right) = (&one.terms(), &other.terms());
-    let mut sides = Sides { left, right, matched: FxHashMap::default() };
-    one.assumptions() == other.assumptions()
-        && pairwise(left.declarations(), right.declarations(), |a, b| sides.declarations(a, b))
-        && pairwise(one.axioms(), other.axioms(), |a, b| sides.axioms(a, b))
-        && pairwise(one.questions(), other.questions(), |a, b| sides.questions(a, b))
+/// A certificate's theory, and a model's with the same declarations and axioms.
+pub struct Likeness<'a> {
+    certified: &'a Theory,
+    model: &'a Theory,
+    from: Terms<'a>,
+    /// The certificate's terms are made again here, so that equal handles are equal terms.
+    to: Terms<'a>,
+    /// The model's symbol for each of the certificate's. No two have the same.
+    symbols: Vec<Symbol>,
+    carried: FxHashMap<Term, Term>,
 }
 
-fn pairwise<T>(one: &[T], other: &[T], mut are_same: impl FnMut(&T, &T) -> bool) -> bool {
-    one.len() == other.len() && one.iter().zip(other).all(|(a, b)| are_same(a, b))
-}
+impl<'a> Likeness<'a> {
+    pub fn of(certified: &'a Theory, model: &'a Theory) -> Option<Self> {
+        let (from, to) = (certified.terms(), model.terms());
+        let symbols = match_symbols(&from, &to)?;
+        let mut same = Self { certified, model, from, to, symbols, carried: FxHashMap::default() };
+        (same.has_declarations() && same.has_axioms()).then_some(same)
+    }
 
-struct Sides<'a> {
-    left: &'a Terms<'a>,
-    right: &'a Terms<'a>,
-    /// The term on the right that each one on the left is found to be.
-    matched: FxHashMap<Term, Term>,
-}
+    /// A term of the certificate as one of the model.
+    pub fn term(&mut self, term: Term) -> Term {
+        if let Some(&known) = self.carried.get(&term) {
+            return known;
+        }
+        let (op, args) = self.from.view(term);
+        let op = match op {
+            Op::Symbol(symbol) => Op::Symbol(self.symbols[symbol.0 as usize]),
+            other => other.clone(),
+        };
+        let mut args = args.to_vec();
+        self.carry(&mut args);
+        let carried = self.to.make(op, &args);
+        self.carried.insert(term, carried);
+        carried
+    }
 
-impl Sides<'_> {
-    fn terms(&mut self, one: &[Term], other: &[Term]) -> bool {
-        pairwise(one, other, |&a, &b| match self.matched.get(&a) {
-            Some(&known) => known == b,
-            None => {
-                let ((head, args), (other_head, others)) = (self.left.view(a), self.right.view(b));
-                let is_same = head == other_head && self.terms(args, others);
-                self.matched.extend(is_same.then_some((a, b)));
-                is_same
+    fn carry<'t>(&mut self, terms: impl IntoIterator<Item = &'t mut Term>) {
+        for term in terms {
+            *term = self.term(*term);
+        }
+    }
+
+    fn has_declarations(&mut self) -> bool {
+        (0..self.symbols.len()).all(|at| {
+            let mut kind = self.from.declarations()[at].kind.clone();
+            match &mut kind {
+                SymbolKind::Property { domain, range, .. } => self.carry([domain, range]),
+                SymbolKind::Operator { body: Body::Defined(body), .. } => self.carry([body]),
+                SymbolKind::Operator { body: Body::Free | Body::Opaque, .. }
+                | SymbolKind::Type(_) => {}
             }
+            self.to.declaration(self.symbols[at]).is_some_and(|other| other.kind == kind)
         })
     }
 
-    fn declarations(&mut self, one: &Declaration, other: &Declaration) -> bool {
-        let split = |declaration: &Declaration| {
-            let mut rest = declaration.clone();
-            let terms = match &mut rest.kind {
-                SymbolKind::Property { domain, range, .. } => take([domain, range]),
-                SymbolKind::Operator { body: Body::Defined(body), .. } => take([body]),
-                SymbolKind::Operator { body: Body::Free | Body::Opaque, .. }
-                | SymbolKind::Type(_) => Vec::new(),
-            };
-            (rest, terms)
-        };
-        let (one, other) = (split(one), split(other));
-        one.0 == other.0 && self.terms(&one.1, &other.1)
+    fn has_axioms(&mut self) -> bool {
+        let (certified, model) = (self.certified, self.model);
+        axiom_set(certified, |term| self.term(term)) == axiom_set(model, |term| term)
     }
 
-    fn axioms(
-        &mut self,
-        Axiom { name, formula, assumption, stage }: &Axiom,
-        other: &Axiom,
-    ) -> bool {
-        (name, assumption, stage) == (&other.name, &other.assumption, &other.stage)
-            && self.terms(&[*formula], &[other.formula])
+    /// The model's question for each of the certificate's, if they ask just the same.
+    pub fn questions(&mut self) -> Option<Vec<QuestionId>> {
+        let (certified, asked) = (self.certified.questions(), self.model.questions());
+        let mut unmatched: FxHashMap<(&str, Term), Vec<QuestionId>> = FxHashMap::default();
+        for (at, question) in asked.iter().enumerate().rev() {
+            unmatched.entry((&question.name, question.query.subject())).or_default().push(at);
+        }
+        let mut matched = Vec::new();
+        for question in certified {
+            let query = self.query(question.query.clone());
+            let namesakes = unmatched.get_mut(&(&*question.name, query.subject()))?;
+            let place = namesakes.iter().rposition(|&at| asked[at].query == query)?;
+            matched.push(namesakes.remove(place));
+        }
+        (matched.len() == asked.len()).then_some(matched)
     }
 
-    fn questions(&mut self, one: &Question, other: &Question) -> bool {
-        let split = |Question { name, query }: &Question| {
-            let mut rest = query.clone();
-            let terms = match &mut rest {
-                Query::Instance { subject }
-                | Query::Diagram { subject }
-                | Query::Template { subject } => take([subject]),
-                Query::Claim { subject, assumption, goal, before: _ } => {
-                    take([subject, assumption, goal])
-                }
-                Query::Ranges { subject, values } => take(values.iter_mut().chain([subject])),
-            };
-            ((name.clone(), rest), terms)
-        };
-        let (one, other) = (split(one), split(other));
-        one.0 == other.0 && self.terms(&one.1, &other.1)
+    fn query(&mut self, mut query: Query) -> Query {
+        match &mut query {
+            Query::Instance { subject }
+            | Query::Diagram { subject }
+            | Query::Template { subject } => {
+                self.carry([subject]);
+            }
+            Query::Claim { subject, assumption, goal, before: _ } => {
+                self.carry([subject, assumption, goal]);
+            }
+            Query::Ranges { subject, values } => self.carry(values.iter_mut().chain([subject])),
+        }
+        query
     }
 }
 
-/// Takes the terms out of their places, so that what is left can be compared as it is.
-fn take<'a>(places: impl IntoIterator<Item = &'a mut Term>) -> Vec<Term> {
-    places.into_iter().map(std::mem::take).collect()
+/// Pairs the symbols one to one. Those that share a name are paired in order.
+fn match_symbols(from: &Terms<'_>, to: &Terms<'_>) -> Option<Vec<Symbol>> {
+    if from.declarations().len() != to.declarations().len() {
+        return None;
+    }
+    let mut unmatched: FxHashMap<&str, Vec<Symbol>> = FxHashMap::default();
+    for (at, declaration) in to.declarations().iter().enumerate().rev() {
+        unmatched.entry(&declaration.name).or_default().push(Symbol(at as u32));
+    }
+    from.declarations().iter().map(|one| unmatched.get_mut(&*one.name)?.pop()).collect()
+}
+
+/// Each axiom's name, formula, named assumption and stage.
+fn axiom_set(
+    theory: &Theory,
+    mut carry: impl FnMut(Term) -> Term,
+) -> FxHashSet<(&str, Term, Option<&str>, u32)> {
+    let axioms = theory.axioms().iter().map(|Axiom { name, formula, assumption, stage }| {
+        let assumption = assumption.map(|at| &*theory.assumptions()[usize::from(at)]);
+        (&**name, carry(*formula), assumption, *stage)
+    });
+    axioms.collect()
 }
 
 #[cfg(test)]
@@ -110,6 +147,33 @@ ask "q" 0 claim 2 3 1
     fn theory(statement: &str) -> Theory {
         let text = format!("abd-certificate 1\n{statement}proofs\nanswer none\nend\n");
         certificate::verify(&text).unwrap_or_else(|fault| panic!("{text}{fault}")).theory
+    }
+
+    fn are_same(one: &Theory, other: &Theory) -> bool {
+        Likeness::of(one, other).and_then(|mut same| same.questions()).is_some()
+    }
+
+    /// Two types with these names, and these axioms on terms 2 (`@0 subtype @1`) to 4.
+    fn two_types([first, second]: [&str; 2], axioms: &[u8]) -> Theory {
+        let axioms = axioms.iter().map(|term| format!("axiom \"\" {term} - 0\n"));
+        theory(&format!(
+            "declare \"{first}\" type definition\ndeclare \"{second}\" type definition\n\
+             t @0\nt @1\nt subtype 0 1\nt subtype 1 0\nt disjoint 0\n{}",
+            String::from_iter(axioms)
+        ))
+    }
+
+    #[test]
+    fn symbols_go_by_name_and_axioms_are_a_set() {
+        let stated = two_types(["A", "B"], &[2, 4]);
+        assert!(are_same(&stated, &two_types(["A", "B"], &[4, 2, 4])));
+        assert!(are_same(&two_types(["A", "B"], &[2]), &two_types(["B", "A"], &[3])));
+        assert!(!are_same(&two_types(["A", "B"], &[2]), &two_types(["B", "A"], &[2])));
+    }
+
+    #[test]
+    fn two_symbols_with_one_name_are_still_two() {
+        assert!(!are_same(&two_types(["A", "A"], &[2, 3]), &two_types(["A", "A"], &[2])));
     }
 
     #[test]

@@ -1,9 +1,9 @@
 //! An accepted certificate's answers. Everything here comes from the kernel's judgements, and from
 //! the names that the certificate gives to its questions.
 
-use abd_kernel::certificate::Verified;
-use abd_kernel::{Outcome, Query, Question, Range, Term, Terms};
-use rustc_hash::FxHashMap;
+use abd_frontend::problem::QuestionId;
+use abd_kernel::{Judgement, Outcome, Query, Question, Range, Term, Terms, Theory};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::Verdict;
@@ -15,30 +15,32 @@ use crate::report::{Structures, Value};
 
 const LINES_SHOWN: usize = 20;
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Shown {
-    consistent: Verdict,
-    designs: Vec<Design>,
-    claims: Vec<Claim>,
-    axioms: usize,
-    steps: usize,
+    pub consistent: Verdict,
+    pub designs: Vec<Design>,
+    pub claims: Vec<Claim>,
+    pub axioms: usize,
+    pub steps: usize,
 }
 
-#[derive(Serialize)]
-struct Design {
-    name: String,
-    consistent: Verdict,
+#[derive(Clone, Serialize)]
+pub struct Design {
+    pub name: String,
+    pub consistent: Verdict,
     #[serde(flatten)]
-    structure: Option<Structures>,
-    values: Vec<Value>,
+    pub structure: Option<Structures>,
+    pub values: Vec<Value>,
 }
 
-#[derive(Serialize)]
-struct Claim {
-    name: String,
-    subject: String,
-    verdict: Verdict,
-    assumptions: Vec<String>,
+#[derive(Clone, Serialize)]
+pub struct Claim {
+    pub name: String,
+    pub subject: String,
+    pub verdict: Verdict,
+    pub assumptions: Vec<String>,
+    #[serde(skip)]
+    pub question: QuestionId,
 }
 
 fn verdict(outcome: &Outcome) -> Verdict {
@@ -49,15 +51,15 @@ fn verdict(outcome: &Outcome) -> Verdict {
 }
 
 impl Shown {
-    pub fn new(verified: &Verified) -> Self {
-        let (theory, t) = (&verified.theory, &verified.theory.terms());
-        let answers = || theory.questions().iter().zip(&verified.judgements);
+    pub fn new(theory: &Theory, judgements: &[Judgement], steps: usize) -> Self {
+        let t = &theory.terms();
+        let answers = || theory.questions().iter().zip(judgements);
         let mut shown = Self {
             consistent: Verdict::Unknown,
             designs: Vec::new(),
             claims: Vec::new(),
             axioms: theory.axioms().len(),
-            steps: verified.steps,
+            steps,
         };
         let mut by_subject: FxHashMap<Term, usize> = FxHashMap::default();
         let mut by_name: FxHashMap<(Term, &str), usize> = FxHashMap::default();
@@ -74,7 +76,7 @@ impl Shown {
             shown.designs.push(Design { name, consistent, structure: None, values: Vec::new() });
         }
         let mut diagrams = FxHashMap::default();
-        for (Question { name, query }, judgement) in answers() {
+        for (question, (Question { name, query }, judgement)) in answers().enumerate() {
             let own = by_name.get(&(query.subject(), name)).map(|&at| &mut shown.designs[at]);
             match (query, &judgement.outcome, own) {
                 (_, &Outcome::Diagram { decomposition, design, detailed }, _) => {
@@ -97,12 +99,23 @@ impl Shown {
                         subject: design.map(|design| design.name.clone()).unwrap_or_default(),
                         verdict: verdict(outcome).of_claim(buildable, before.is_some()),
                         assumptions: assumption_names(theory, judgement.assumptions),
+                        question,
                     });
                 }
                 _ => {}
             }
         }
         shown
+    }
+
+    /// A proof of a claim's formal part does not prove its prose.
+    pub fn mark_prose(&mut self, has_prose: impl IntoIterator<Item = QuestionId>) {
+        let has_prose: FxHashSet<QuestionId> = has_prose.into_iter().collect();
+        for claim in &mut self.claims {
+            if claim.verdict == Verdict::Proved && has_prose.contains(&claim.question) {
+                claim.verdict = Verdict::Informal;
+            }
+        }
     }
 
     pub fn write(&self, page: &mut Page, length: Length) {
@@ -115,7 +128,9 @@ impl Shown {
         let mut claims: Vec<&Claim> = self.claims.iter().collect();
         claims.sort_by_key(|claim| claim.verdict.rank());
         page.gap().list(length.cut(&claims, LINES_SHOWN), "claim", |it, page| it.write(page));
+    }
 
+    pub fn write_summary(&self, page: &mut Page) {
         let [axioms, steps] =
             [(self.axioms, "axiom"), (self.steps, "step")].map(|(n, noun)| counted(n, noun));
         page.gap().judged(Verdict::Proved, "Accepted");
