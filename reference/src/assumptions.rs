@@ -115,7 +115,8 @@ impl World<'_> {
         })
     }
 
-    /// An abstract usage's own defaults do not hold, though those of its parts do.
+    /// An abstract usage's own defaults do not hold, though those of its parts do. Those of
+    /// `p :> car.a` may be overridden by a `car` that is outside the instance.
     pub fn keeps_defaults(&self, object: ObjectId) -> bool {
         let model = self.schema.model;
         let is_abstract = |id: ElementId| model[id].is_abstract && !model[id].is_variation;
@@ -125,7 +126,9 @@ impl World<'_> {
                 usages.extend(self.schema.most_specific(&slot.declarations));
             }
         }
-        self.nodes[object].is_designed && !usages.into_iter().any(is_abstract)
+        let mut supersets = usages.iter().flat_map(|&id| &model[id].subsets);
+        let is_lent = supersets.any(|path| path.len() > 1 && self.schema.is_in_package(path[0]));
+        self.nodes[object].is_designed && !is_lent && !usages.into_iter().any(is_abstract)
     }
 
     /// The features of the same object that subset this one directly.
@@ -153,7 +156,7 @@ impl World<'_> {
                 continue;
             }
             let broken = match assumption {
-                Assumption::AsDesigned => self.type_beyond_design(object),
+                Assumption::AsDesigned => self.type_beyond_design(object)?,
                 Assumption::ClosedParts => self.undeclared_part(object)?,
                 Assumption::DistinctParts => self.shared_part(object),
                 Assumption::SingleValued => None,
@@ -167,10 +170,21 @@ impl World<'_> {
         Ok(())
     }
 
-    fn type_beyond_design(&self, object: ObjectId) -> Option<ElementId> {
+    fn type_beyond_design(&mut self, object: ObjectId) -> Outcome<Option<ElementId>> {
         let node = &self.nodes[object];
         let extra = node.types.difference(&self.designed_types(object)).next().copied();
-        extra.filter(|_| node.is_designed)
+        if extra.is_none() || !node.is_designed {
+            return Ok(None);
+        }
+        for (holder, slot) in node.holders.clone() {
+            for id in self.schema.fixing(&slot) {
+                let given = self.given(holder, id)?;
+                if self.is_outside(&given) {
+                    return unsupported("a link to something in a package");
+                }
+            }
+        }
+        Ok(extra)
     }
 
     /// Whether `closed-parts` applies to an object.

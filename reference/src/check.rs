@@ -7,7 +7,7 @@ use abd_kernel::Rational;
 
 use crate::expression::whole;
 use crate::instance::{Outcome, objects, unsupported};
-use crate::schema::{Slot, Sort};
+use crate::schema::{Slot, Sort, has_identity};
 use crate::world::{Frame, NodeId, Place, World};
 use crate::{Assumption, Failure, ObjectId, Rule, Value, Violation};
 
@@ -43,6 +43,9 @@ impl World<'_> {
         if !self.schema.fixing(&self.schema.slot_of(vec![self.root])).is_empty() {
             return unsupported("a root that is bound to something");
         }
+        if self.is_root_bound_outside() {
+            return unsupported("a root that a binding of its owner names");
+        }
         for binding in 0..self.bindings.len() {
             findings.add(self.check_binding(binding))?;
         }
@@ -58,13 +61,24 @@ impl World<'_> {
         findings.unsupported.map_or(Ok(()), Err)
     }
 
+    fn is_root_bound_outside(&self) -> bool {
+        let model = self.schema.model;
+        !self.schema.is_in_package(self.root)
+            && model
+                .ids()
+                .filter(|&id| model[id].kind == Kind::Binding)
+                .any(|id| self.schema.end_paths(id).iter().any(|path| path.contains(&self.root)))
+    }
+
     fn check_types(&mut self, object: ObjectId) -> Outcome<()> {
         let schema = self.schema;
         let stated = schema.closure(self.instance.objects[object].types.iter().copied());
         let types = &self.nodes[object].types;
         for &id in types {
             let element = &schema.model[id];
-            self.require(!element.is_definition || stated.contains(&id), Rule::Type, id, object)?;
+            if element.is_definition && schema.slot_of(vec![id]).sort != Sort::Data {
+                self.require(stated.contains(&id), Rule::Type, id, object)?;
+            }
             if !element.holes.is_empty() {
                 return unsupported("a type with a hole");
             }
@@ -133,11 +147,11 @@ impl World<'_> {
         }
         for (id, superset) in self.supersets(object, slot)? {
             let all = self.values_at(&superset)?;
-            self.require(values.iter().all(|it| all.contains(it)), Rule::Subsetting, id, object)?;
+            self.require_subset(&values, &all, id, object)?;
         }
         if slot.sort == Sort::Data {
             self.check_data(object, slot, &values)?;
-        } else if objects(&values).iter().any(|&node| !self.is_object(node)) {
+        } else if self.is_outside(&values) {
             return unsupported("a link to something in a package");
         } else {
             self.require(objects(&values).len() == values.len(), Rule::Type, slot.key(), object)?;
@@ -146,6 +160,29 @@ impl World<'_> {
             return unsupported("a feature with a hole");
         }
         Ok(())
+    }
+
+    fn require_subset(
+        &self,
+        values: &[Value],
+        all: &[Value],
+        declaration: ElementId,
+        object: ObjectId,
+    ) -> Outcome<()> {
+        let Some(stray) = values.iter().find(|it| !all.contains(it)) else { return Ok(()) };
+        if self.is_outside(all) {
+            return unsupported("a subset of something in a package");
+        }
+        let apart = match (stray, all.iter().find(|it| !values.contains(it))) {
+            (&Value::Object(a), Some(&Value::Object(b))) if self.is_object(a) => Some([a, b]),
+            _ => None,
+        };
+        Err(Failure::Violation(Violation { rule: Rule::Subsetting, declaration, object, apart }))
+    }
+
+    /// Whether some of these values are objects that the instance does not have.
+    pub fn is_outside(&self, values: &[Value]) -> bool {
+        objects(values).iter().any(|&node| !self.is_object(node))
     }
 
     /// Values are compared in order, and objects as sets.
@@ -167,6 +204,9 @@ impl World<'_> {
                 self.require(self.are_equal(member, variant)?, rule, declaration, object)?;
             }
             return Ok(());
+        }
+        if ours != theirs && self.is_outside(theirs) {
+            return unsupported("a link to something in a package");
         }
         let mut ours = ours.to_vec();
         let mut theirs = theirs.to_vec();
@@ -197,13 +237,17 @@ impl World<'_> {
             let element = &schema.model[declaration];
             let rule = Rule::Multiplicity;
             let one = Bounds { lower: 1, upper: Some(1), rule, declaration };
-            if let Some(stated) = &element.multiplicity {
+            // A usage that is given a collection in a package takes that collection's size.
+            let named = schema.type_given_as_value(declaration).map(|id| &schema.model[id]);
+            if let Some(stated) =
+                element.multiplicity.as_ref().or_else(|| named?.multiplicity.as_ref())
+            {
                 let frame = self.frame_of(node, declaration);
                 let lower = self.count(frame, &stated.lower)?;
                 let upper = stated.upper.as_ref().map(|it| self.count(frame, it)).transpose()?;
                 all.push(Bounds { lower, upper, ..one });
             } else if element.redefines.iter().any(|id| slot.declarations.contains(id))
-                || element.kind == Kind::Plain && element.is_reference
+                || self.has_any_number(slot, declaration)
                 || self.takes_size_of_value(slot, declaration)
             {
                 continue;
@@ -214,6 +258,15 @@ impl World<'_> {
             }
         }
         Ok(all)
+    }
+
+    /// SysML implies one value only for an attribute, an item, a part and a port. What the library
+    /// says of an opaque feature is not known.
+    fn has_any_number(&self, slot: &Slot, declaration: ElementId) -> bool {
+        let element = &self.schema.model[declaration];
+        slot.kind == Kind::Occurrence
+            || element.kind == Kind::Plain && (element.is_reference || has_identity(slot.kind))
+            || slot.sort == Sort::Data && element.scalar == Some(Scalar::Opaque)
     }
 
     fn takes_size_of_value(&self, slot: &Slot, declaration: ElementId) -> bool {

@@ -76,6 +76,9 @@ impl World<'_> {
             }
         }
         for (parameter, argument) in arguments {
+            if node.arguments.iter().any(|it| it.0 == *parameter) {
+                return unsupported("a parameter with two values");
+            }
             node.arguments.push((*parameter, self.values_of(frame, argument)?));
         }
         self.add(node)

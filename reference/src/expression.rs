@@ -3,7 +3,8 @@
 use abd_frontend::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
 use abd_kernel::Rational;
 
-use crate::instance::{Outcome, objects, unsupported};
+use crate::instance::{Outcome, unsupported};
+use crate::schema::subexpressions;
 use crate::world::{Frame, World};
 use crate::{Failure, Value};
 
@@ -22,7 +23,7 @@ fn opposite(missing: Missing) -> Missing {
 impl World<'_> {
     pub fn evaluate(&mut self, expr: &Expr) -> Outcome<Vec<Value>> {
         let values = as_claim(self.values_of(Frame { node: 0, scope: self.root }, expr))?;
-        if objects(&values).iter().any(|&node| !self.is_object(node)) {
+        if self.is_outside(&values) {
             return unsupported("a value that is outside the instance");
         }
         Ok(values)
@@ -72,6 +73,9 @@ impl World<'_> {
             ExprKind::Unit(unit) if unit.offset.is_zero() => {
                 Ok(vec![Value::Number(unit.factor.clone())])
             }
+            ExprKind::Quantity(amount, _) if self.may_have_unit(amount) => {
+                unsupported("a unit on an amount that may already have one")
+            }
             ExprKind::Quantity(amount, unit) => {
                 let amounts = numbers(&self.values_of(frame, amount)?)?;
                 self.quantities(frame, &amounts, unit)
@@ -120,6 +124,22 @@ impl World<'_> {
     fn is_undefined_unit(&self, id: ElementId) -> bool {
         let element = &self.schema.model[id];
         element.scalar == Some(Scalar::Unit) && element.value.is_none()
+    }
+
+    fn may_have_unit(&self, amount: &Expr) -> bool {
+        let schema = self.schema;
+        subexpressions(amount).iter().any(|expr| match expr.kind {
+            ExprKind::Quantity(..) => true,
+            ExprKind::Element(id) | ExprKind::Member(_, id) => {
+                let types = schema.generals(id);
+                types.iter().any(|&it| matches!(schema.model[it].scalar, Some(Scalar::Quantity(_))))
+            }
+            _ => false,
+        })
+    }
+
+    fn is_counted_variant(&self, value: &Value) -> bool {
+        matches!(*value, Value::Literal(id) if self.schema.model[id].multiplicity.is_some())
     }
 
     fn has_type(&self, value: &Value, class: ElementId) -> Outcome<bool> {
@@ -211,6 +231,9 @@ impl World<'_> {
     ) -> Outcome<bool> {
         let left = self.values_of(frame, sides[0])?;
         let right = self.values_of(frame, sides[1])?;
+        if left.iter().chain(&right).any(|it| self.is_counted_variant(it)) {
+            return unsupported("a variant with a multiplicity");
+        }
         let is_null = |side: &&Expr| matches!(&side.kind, ExprKind::Sequence(it) if it.is_empty());
         let is_unequal = function == Function::NotEqual;
         if (left.is_empty() || right.is_empty()) && !sides.iter().any(is_null) {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Kind, Role};
+use abd_frontend::blocks::{ElementId, Role};
 
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Slot, Sort};
@@ -301,7 +301,7 @@ impl World<'_> {
                 return self.values_at(&many);
             }
         }
-        if is_subject {
+        if is_subject && !self.is_object(node) {
             let subject = self.ancestry(node).skip(1).find_map(|it| self.enclosing_subject(it));
             let Some(outer) = subject else { return unsupported("a subject that nothing binds") };
             return outer.map_or_else(|place| self.values_at(&[place]), |value| Ok(vec![value]));
@@ -355,19 +355,13 @@ impl World<'_> {
         let schema = self.schema;
         let slot = self.slot(place);
         let default = schema.default(&slot)?;
-        let is_computation = self.nodes[place.node].types.iter().any(|&id| {
-            matches!(
-                schema.model[id].kind,
-                Kind::Constraint | Kind::Calculation | Kind::Requirement
-            )
-        });
+        let is_computation =
+            self.nodes[place.node].types.iter().any(|&id| schema.is_computation(id));
         let is_designed = !self.is_object(place.node) || self.keeps_defaults(place.node);
         if !is_computation && !(is_designed && schema.assumes(Assumption::AsDesigned)) {
             return None;
         }
-        let holders = self.ancestry(place.node).flat_map(|it| &self.nodes[it].holders);
-        let mut around = holders.map(|it| &it.1).chain([&slot]).flat_map(|it| &it.declarations);
-        if around.any(|id| schema.written.contains(id)) {
+        if self.is_written(place) {
             return None;
         }
         let is_fixed = |&peer: &Place| !schema.fixing(&self.slot(peer)).is_empty();

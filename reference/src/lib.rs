@@ -2,6 +2,18 @@
 //!
 //! It is written from the manual, and shares only the block model with the elaborator. It takes the
 //! model's dimensions to be right. What it does not cover is `Failure::Unsupported`, never a guess.
+//!
+//! | | Covered | Not covered |
+//! |---|---|---|
+//! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the six named assumptions | A variant with a multiplicity, a link to an object in a package, and a declaration with a hole |
+//! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, and the equality of structured values |
+//! | Expressions | Exact arithmetic, logic, sequences, `istype`, and calls of calculations and constraints | Roots, trigonometry, `new`, and a binding inside a calculation |
+//! | Claims | `satisfy`, with groups, assumptions and negation, for each object that has it | Variations of requirements, and a subject that is declared as a collection |
+//! | Connections | Assertions between single ends | What the types and the multiplicities of ends require |
+//! | Behaviour | A value that it may write loses its default | Everything else |
+//!
+//! `is_implementation`, `evaluate` and `satisfactions` judge one instance. `implementations` lists
+//! small instances by brute force, and `replay` judges those that `abd` finds.
 
 mod assumptions;
 mod check;
@@ -10,8 +22,10 @@ mod enumerate;
 mod expression;
 mod feature;
 mod instance;
+pub mod replay;
 mod schema;
 mod world;
+mod writes;
 
 pub use assumptions::Assumption;
 pub use computation::Satisfaction;

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar};
-use abd_frontend::ledger::Construct;
 use abd_kernel::Rational;
 
 use crate::Assumption;
+use crate::writes::Write;
 
 pub type Types = BTreeSet<ElementId>;
 
@@ -19,6 +19,7 @@ pub struct Slot {
     /// The declarations, and all that they specialise.
     pub types: Types,
     pub sort: Sort,
+    pub kind: Kind,
     pub is_reference: bool,
     pub is_part: bool,
 }
@@ -40,15 +41,37 @@ impl Slot {
     }
 }
 
+pub fn has_identity(kind: Kind) -> bool {
+    matches!(kind, Kind::Part | Kind::Item | Kind::Port | Kind::Occurrence)
+}
+
+/// An expression, and every expression inside it.
+pub fn subexpressions(whole: &Expr) -> Vec<&Expr> {
+    let mut found = vec![whole];
+    let mut at = 0;
+    while let Some(&expr) = found.get(at) {
+        match &expr.kind {
+            ExprKind::Quantity(a, b) | ExprKind::Index(a, b) => found.extend([&**a, &**b]),
+            ExprKind::Member(base, _) | ExprKind::IsType(base, _) => found.push(base),
+            ExprKind::Sequence(items) | ExprKind::Apply(_, items) => found.extend(items),
+            ExprKind::Call(_, arguments) => found.extend(arguments.iter().map(|it| &it.1)),
+            _ => {}
+        }
+        at += 1;
+    }
+    found
+}
+
 pub struct Schema<'a> {
     pub model: &'a BlockModel,
     assumed: &'a [Assumption],
     /// What stands in a package and restricts or claims something, with the types that it names.
     pub statements: Vec<(ElementId, Types)>,
-    /// The features that an action assigns or a flow reaches.
-    pub written: Types,
+    pub writes: Vec<Write>,
     /// The types that a constraint tests with `istype`.
     pub tested: Types,
+    /// Every element that an expression names.
+    pub named: Types,
     /// Whether any expression depends on the order of a sequence.
     pub uses_order: bool,
     generals: RefCell<BTreeMap<ElementId, Rc<Types>>>,
@@ -61,13 +84,9 @@ impl<'a> Schema<'a> {
             model,
             assumed,
             statements: Vec::new(),
-            written: model
-                .assignments()
-                .iter()
-                .filter_map(|it| it.target.last())
-                .copied()
-                .collect(),
+            writes: Vec::new(),
             tested: Types::new(),
+            named: Types::new(),
             uses_order: false,
             generals: RefCell::default(),
             slots: RefCell::default(),
@@ -75,6 +94,7 @@ impl<'a> Schema<'a> {
         for id in model.ids() {
             schema.survey(id);
         }
+        schema.writes = schema.find_writes();
         schema
     }
 
@@ -86,14 +106,13 @@ impl<'a> Schema<'a> {
         if is_statement && !element.is_definition && self.is_in_package(id) {
             self.statements.push((id, self.types_named_by(id)));
         }
-        if model.construct(id) == Some(Construct::Flow) {
-            let targets = element.members.iter().filter_map(|&end| model[end].references.as_ref());
-            self.written.extend(targets.last().and_then(|path| path.last()));
-        }
         for expr in self.expressions(id) {
             match expr.kind {
                 ExprKind::IsType(_, class) if element.kind == Kind::Constraint => {
                     self.tested.insert(class);
+                }
+                ExprKind::Element(name) | ExprKind::Member(_, name) => {
+                    self.named.insert(name);
                 }
                 ExprKind::Index(..) | ExprKind::Apply(Function::Head | Function::Last, _) => {
                     self.uses_order = true;
@@ -141,20 +160,23 @@ impl<'a> Schema<'a> {
     /// The value and the result of an element, and every expression inside them.
     pub fn expressions(&self, id: ElementId) -> Vec<&'a Expr> {
         let element = &self.model[id];
-        let mut found: Vec<&Expr> = element.value.iter().map(|value| &value.expr).collect();
-        found.extend(element.result.as_deref());
-        let mut at = 0;
-        while let Some(&expr) = found.get(at) {
-            match &expr.kind {
-                ExprKind::Quantity(a, b) | ExprKind::Index(a, b) => found.extend([&**a, &**b]),
-                ExprKind::Member(base, _) | ExprKind::IsType(base, _) => found.push(base),
-                ExprKind::Sequence(items) | ExprKind::Apply(_, items) => found.extend(items),
-                ExprKind::Call(_, arguments) => found.extend(arguments.iter().map(|it| &it.1)),
-                _ => {}
+        let value = element.value.as_ref().map(|value| &value.expr);
+        value.into_iter().chain(element.result.as_deref()).flat_map(subexpressions).collect()
+    }
+
+    /// A feature, and all that redefine it anywhere in the model.
+    pub fn redefinitions(&self, feature: ElementId) -> Vec<ElementId> {
+        let mut found = vec![feature];
+        for id in self.model.ids() {
+            if self.model[id].redefines.iter().any(|it| found.contains(it)) {
+                found.push(id);
             }
-            at += 1;
         }
         found
+    }
+
+    pub fn is_computation(&self, id: ElementId) -> bool {
+        matches!(self.model[id].kind, Kind::Constraint | Kind::Calculation | Kind::Requirement)
     }
 
     pub fn assumes(&self, assumption: Assumption) -> bool {
@@ -231,6 +253,8 @@ impl<'a> Schema<'a> {
             }
             let mut declarations = vec![id];
             let mut names: Types = member.redefines.iter().copied().chain([id]).collect();
+            // A usage in a package is only a type, so two features may both redefine it.
+            names.retain(|&name| name == id || !self.is_in_package(name));
             for (others, theirs) in std::mem::take(&mut groups) {
                 if theirs.is_disjoint(&names) {
                     groups.push((others, theirs));
@@ -251,12 +275,11 @@ impl<'a> Schema<'a> {
     pub fn slot_of(&self, declarations: Vec<ElementId>) -> Rc<Slot> {
         let model = self.model;
         let types = self.closure(declarations.iter().copied());
-        let mut kinds = declarations.iter().chain(&types).map(|&id| model[id].kind);
-        let kind = kinds.find(|&kind| kind != Kind::Plain).unwrap_or(Kind::Plain);
+        let kind = self.kind_of(&declarations, &types);
         let is_satisfy = declarations.iter().any(|&id| model[id].kind == Kind::Satisfy);
         let sort = match kind {
             _ if is_satisfy => Sort::Computed(Kind::Satisfy),
-            Kind::Part | Kind::Item | Kind::Port | Kind::Occurrence => Sort::Objects,
+            _ if has_identity(kind) => Sort::Objects,
             Kind::Attribute | Kind::Enumeration | Kind::Plain if self.is_structured(&types) => {
                 Sort::Objects
             }
@@ -265,12 +288,32 @@ impl<'a> Schema<'a> {
             _ => Sort::Computed(kind),
         };
         let is_composite = |&id: &ElementId| {
-            let only_redefines = model[id].kind == Kind::Plain && !model[id].redefines.is_empty();
-            !model[id].is_reference && !only_redefines
+            let element = &model[id];
+            // With no keyword, a usage of objects is a reference, as is a part with a direction.
+            let is_implied = match element.kind {
+                Kind::Plain => has_identity(kind) || !element.redefines.is_empty(),
+                Kind::Part => element.direction.is_some(),
+                _ => false,
+            };
+            !element.is_reference && !is_implied
         };
         let is_reference = !declarations.iter().any(is_composite);
         let is_part = kind == Kind::Part && !is_reference;
-        Rc::new(Slot { declarations, types, sort, is_reference, is_part })
+        Rc::new(Slot { declarations, types, sort, kind, is_reference, is_part })
+    }
+
+    /// A usage with no keyword, or with `occurrence`, is whatever it specialises.
+    fn kind_of(&self, declarations: &[ElementId], types: &Types) -> Kind {
+        let mut found = Kind::Plain;
+        for &id in declarations.iter().chain(types) {
+            match (found, self.model[id].kind) {
+                (Kind::Plain, kind) | (Kind::Occurrence, kind @ (Kind::Part | Kind::Item)) => {
+                    found = kind;
+                }
+                _ => {}
+            }
+        }
+        found
     }
 
     fn is_structured(&self, types: &Types) -> bool {

@@ -168,7 +168,9 @@ impl<'a> World<'a> {
         self.unread_binding = None;
         for owner in self.reached.clone() {
             for slot in self.statements(owner) {
-                if slot.sort != Sort::Computed(Kind::Binding) {
+                if slot.sort != Sort::Computed(Kind::Binding)
+                    || self.schema.binds_behaviour(slot.key())
+                {
                     continue;
                 }
                 match self.binding_ends(owner, &slot) {
@@ -206,7 +208,10 @@ impl<'a> World<'a> {
         let node = &self.nodes[object];
         let mut slots = node.slots.clone();
         for (id, named) in &self.schema.statements {
-            if !named.is_disjoint(&node.types) || named.is_empty() && object == 0 {
+            // One that names no object restricts only the open values of packages.
+            let matters = matches!(self.schema.model[*id].kind, Kind::Satisfy | Kind::Binding)
+                || !self.instance.constants.is_empty();
+            if !named.is_disjoint(&node.types) || named.is_empty() && object == 0 && matters {
                 slots.push(self.schema.slot_of(vec![*id]));
             }
         }

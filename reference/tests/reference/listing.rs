@@ -1,23 +1,8 @@
 //! The brute-force list of implementations, on designs that can be counted by hand.
 
-use abd_frontend::blocks::{BlockModel, ElementId};
-use abd_frontend::source::Sources;
-use abd_frontend::sysml2;
 use abd_reference::{Assumption, Limits, implementations, part_count, satisfactions};
 
-fn read(body: &str) -> (BlockModel, ElementId) {
-    let imports = ["ScalarValues", "ISQ", "SI", "NumericalFunctions", "SequenceFunctions"];
-    let imports = imports.map(|name| format!("private import {name}::*;")).concat();
-    let mut sources = Sources::default();
-    let file =
-        sources.add("model.sysml".into(), format!("package P {{ {imports} {body} }}"), false);
-    let mut model = BlockModel::default();
-    let mut diagnostics = Vec::new();
-    sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
-    assert!(diagnostics.is_empty(), "{diagnostics:?}");
-    let root = model.ids().find(|&id| model[id].label() == Some("Root")).unwrap();
-    (model, root)
-}
+use crate::read;
 
 /// The part count of each implementation of `Root`, sorted. The list must be complete.
 fn part_counts(body: &str) -> Vec<usize> {

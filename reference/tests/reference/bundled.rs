@@ -1,0 +1,49 @@
+//! The reference must accept what `abd` finds in each bundled model.
+
+use std::path::{Path, PathBuf};
+
+use abd_reference::replay::{Run, Tally, replay};
+
+/// The designs whose samples `abd` is known to get wrong. Each is a fault to mend and strike off.
+const KNOWN_FAULTS: [&str; 2] = [
+    // A bound part loses its default if the reference at the other end has a more general type.
+    "in the sample of `Gaps::Pointing`, object 1 breaks the rule Default",
+    // An index into a list of collections is given the value of any member.
+    "in the sample of `Indirect::Cluster`, object 0 breaks the rule Value",
+];
+
+fn find_models(folder: &Path, found: &mut Vec<PathBuf>) {
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            find_models(&path, found);
+        } else if path.extension().is_some_and(|it| it == "sysml" || it == "xmi") {
+            found.push(path);
+        }
+    }
+}
+
+/// The counts are pinned, so that skipping is no way to pass. Tighten them when they improve.
+#[test]
+fn bundled_models_are_replayed() {
+    let repository = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let mut models = Vec::new();
+    find_models(&repository.join("theories"), &mut models);
+    find_models(&repository.join("tests"), &mut models);
+    models.sort();
+    let mut tally = Tally::default();
+    for run in models.iter().flat_map(|path| Run::all_of(path)) {
+        replay(&run, &mut tally).unwrap_or_else(|reason| panic!("{run:?}: {reason}"));
+    }
+    println!("{tally:#}");
+    tally.disagreements.retain(|it| !KNOWN_FAULTS.iter().any(|known| it.contains(known)));
+    assert_eq!(tally.disagreements, [""; 0]);
+
+    assert!(tally.accepted >= 452);
+    assert!(tally.verdicts >= 193);
+    assert!(tally.counterexamples >= 42);
+    assert!(tally.ranges >= 538);
+    assert!(tally.skipped_instances.len() <= 77);
+    assert!(tally.skipped_claims.len() <= 27);
+    assert!(tally.skipped_ranges.is_empty());
+}

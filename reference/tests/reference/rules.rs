@@ -1,0 +1,175 @@
+//! Each rule accepts one written-out instance, and rejects another.
+
+use abd_reference::Assumption::{self, *};
+use abd_reference::{Failure, Instance, Object, Rule, Value, is_implementation};
+
+use crate::read;
+
+/// Objects are separated by `;`, the root first. Each lists its types and its features, as in
+/// `Root m=2 wheels=#1,#2`, where `#1` is the next object.
+fn judge(body: &str, assumed: &[Assumption], objects: &str) -> Result<(), Failure> {
+    let (model, root) = read(body);
+    let named = |name| model.ids().find(|&id| model[id].label() == Some(name)).unwrap();
+    let mut instance = Instance::default();
+    for words in objects.split(';') {
+        let mut object = Object::default();
+        for word in words.split_whitespace() {
+            if let Some((name, values)) = word.split_once('=') {
+                let values = values.split_terminator(',').map(value).collect();
+                object.features.insert(vec![named(name)], values);
+            } else {
+                object.types.insert(named(word));
+            }
+        }
+        instance.objects.push(object);
+    }
+    is_implementation(&model, assumed, root, &instance)
+}
+
+fn value(text: &str) -> Value {
+    match text.strip_prefix('#') {
+        Some(object) => Value::Object(object.parse().unwrap()),
+        None => Value::Number(text.parse::<i64>().unwrap().into()),
+    }
+}
+
+/// An instance that breaks an assumption must be accepted without that assumption.
+#[track_caller]
+fn check(rule: Rule, body: &str, good: &str, bad: &str) {
+    assert_eq!(judge(body, &Assumption::ALL, good), Ok(()));
+    match judge(body, &Assumption::ALL, bad) {
+        Err(Failure::Violation(violation)) => assert_eq!(violation.rule, rule),
+        other => panic!("{other:?}"),
+    }
+    if let Rule::Assumption(dropped) = rule {
+        let mut rest = Assumption::ALL.to_vec();
+        rest.retain(|&it| it != dropped);
+        assert_eq!(judge(body, &rest, bad), Ok(()));
+    }
+}
+
+#[test]
+fn types() {
+    check(Rule::Type, "part def A; part def Root { part a : A; }", "Root a=#1; A", "Root a=#1;");
+    check(Rule::Type, "part def Root { attribute n : Natural[2]; }", "Root n=0,1", "Root n=2,-1");
+}
+
+#[test]
+fn multiplicities() {
+    let body = "part def Root { attribute n : Natural; part a[1..n]; }";
+    check(Rule::Multiplicity, body, "Root n=2 a=#1,#2;;", "Root n=1 a=#1,#2;;");
+    check(Rule::Multiplicity, body, "Root n=2 a=#1;", "Root n=2 a=");
+    check(Rule::Multiplicity, "part def Root { part a[2]; }", "Root a=#1,#2;;", "Root a=#1,#1;");
+}
+
+#[test]
+fn a_usage_with_no_keyword_has_any_number_of_objects() {
+    let body = "item def A; part def Root { some : A; item one : A; }";
+    check(Rule::Multiplicity, body, "Root some= one=#1; A", "Root some=#1 one=; A");
+}
+
+#[test]
+fn a_usage_takes_the_size_of_a_collection_in_a_package() {
+    let body = "part pair[2]; part def Root { ref part both = pair; }";
+    check(Rule::Multiplicity, body, "Root both=#1,#2;;", "Root both=#1;");
+}
+
+#[test]
+fn subsetting() {
+    let body = "part def Root { part a[1..2]; part b :> a; }";
+    check(Rule::Subsetting, body, "Root a=#1 b=#1;", "Root a=#1 b=#2;;");
+}
+
+#[test]
+fn redefinition() {
+    let body = "part def Base { part a; } part def Root :> Base { part b :>> a; }";
+    check(Rule::Redefinition, body, "Root a=#1 b=#1;", "Root a=#1 b=#2;;");
+}
+
+#[test]
+fn variations() {
+    let body = "part def Root { variation part a { variant part x; variant part y; } }";
+    check(Rule::Variation, body, "Root a=#1; x", "Root a=#1;");
+    check(Rule::Variation, body, "Root a=#1; y", "Root a=#1; x y");
+}
+
+#[test]
+fn values_and_defaults() {
+    let body = "part def Base { attribute v = 1; attribute d default 2; }
+        part def Root :> Base { attribute :>> d default 3; }";
+    check(Rule::Value, body, "Root v=1", "Root v=2");
+    check(Rule::Default, body, "Root d=3", "Root d=2");
+}
+
+#[test]
+fn bindings() {
+    let body = "part def Root { attribute x; attribute y; bind x = y; }";
+    check(Rule::Binding, body, "Root x=1 y=1", "Root x=1 y=2");
+    let body = "part def Root { attribute x = 7; attribute y; attribute z default 1;
+        bind z = y; bind y = x; }";
+    check(Rule::Binding, body, "Root y=7 z=7", "Root y=7 z=1");
+}
+
+#[test]
+fn an_assertion_restricts_only_what_is_there() {
+    let body = "part def Root { part a[0..1] { attribute m; } assert constraint { a.m > 3 } }";
+    check(Rule::Assertion, body, "Root a=", "Root a=#1; m=3");
+}
+
+#[test]
+fn a_connection_has_rules_only_where_it_exists() {
+    let body = "part def A { attribute v; }
+        connection def Even { end p : A; end q : A; assert constraint { p.v == q.v } }
+        part def Root { part a : A; part b : A[0..1]; connection : Even connect a to b; }";
+    check(Rule::Assertion, body, "Root a=#1 b=; A v=1", "Root a=#1 b=#2; A v=1; A v=2");
+}
+
+#[test]
+fn only_an_assigned_value_loses_its_default() {
+    let body = "part def Tank { attribute level default 0; }
+        part def Root { part a : Tank; part b : Tank; action fill { assign a.level := 5; } }";
+    let good = "Root a=#1 b=#2; Tank level=5; Tank level=0";
+    check(Rule::Default, body, good, "Root a=#1 b=#2; Tank level=5; Tank level=5");
+}
+
+#[test]
+fn as_designed() {
+    let body = "part def A; part def B :> A; part def Root { part a : A; }";
+    check(Rule::Assumption(AsDesigned), body, "Root a=#1; A", "Root a=#1; B");
+}
+
+#[test]
+fn closed_parts() {
+    let body = "part def Root { part a[*]; part b :> a; }";
+    check(Rule::Assumption(ClosedParts), body, "Root a=#1 b=#1;", "Root a=#1,#2 b=#1;;");
+}
+
+#[test]
+fn distinct_parts() {
+    let body = "part def Root { part a; part b; }";
+    check(Rule::Assumption(DistinctParts), body, "Root a=#1 b=#2;;", "Root a=#1 b=#1;");
+}
+
+#[test]
+fn single_valued() {
+    let body = "part def Root { part a[2]; part b :> a; }";
+    check(Rule::Assumption(SingleValued), body, "Root a=#1,#2 b=#1;;", "Root a=#1,#2 b=#1,#2;;");
+}
+
+#[test]
+fn disjoint_blocks() {
+    let body = "part def A; part def B; part def Root { ref part a : A; }";
+    check(Rule::Assumption(DisjointBlocks), body, "Root a=#1; A", "Root a=#1; A B");
+}
+
+#[test]
+fn nonnegative_mass() {
+    let body = "part def Root { attribute m : MassValue; }";
+    check(Rule::Assumption(NonnegativeMass), body, "Root m=0", "Root m=-1");
+}
+
+#[test]
+fn a_value_that_nothing_gives_is_not_guessed() {
+    let outcome = judge("part def Root { attribute m; }", &Assumption::ALL, "Root");
+    assert!(matches!(outcome, Err(Failure::Unstated(_))), "{outcome:?}");
+}
