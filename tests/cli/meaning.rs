@@ -98,6 +98,7 @@ models!(
     indirect,
     unchecked,
     links,
+    reading,
     reasoning,
     overrides,
     packages,

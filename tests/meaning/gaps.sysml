@@ -127,4 +127,12 @@ package Gaps {
     part def Repeating { part softs : Soft[3] nonunique; } //~ unsupported
     //> --root Repeating
     //= parts: 0..*
+    part def Revisiting { part one : Soft; ref visits : Soft[3] nonunique :> one; } //~ unsupported
+    //> --root Revisiting
+    //= parts: 1..*
+
+    // The value of a constraint usage is not the expression that it evaluates.
+    part def Equated { attribute x : Real; assert constraint positive = x > 0; } //~ unknown unsupported
+    //> --root Equated
+    //= unknown: x > 0
 }

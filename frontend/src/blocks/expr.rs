@@ -13,7 +13,7 @@ pub struct Expr {
 
 impl Expr {
     /// The elements that `a.b.c` names. `self` adds none.
-    pub(crate) fn path(&self) -> Option<Path> {
+    pub fn path(&self) -> Option<Path> {
         let (mut path, mut expr) = (Path::new(), self);
         while let ExprKind::Member(base, member) = &expr.kind {
             path.push(*member);
@@ -54,7 +54,7 @@ pub enum ExprKind {
     Call(ElementId, Vec<(ElementId, Expr)>),
     /// `{ in p; body }`: a `Kind::Calculation` element with those parameters and that result.
     Lambda(ElementId),
-    /// `value istype T`, and `value @ T`.
+    /// `value istype T`: every value is a `T`.
     IsType(Box<Expr>, ElementId),
     /// Valid, and beyond the block model. The text says what it is, for a person.
     Unsupported(Box<str>),

@@ -94,7 +94,7 @@ pub(super) enum Visibility {
     Private,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Link {
     pub decl: u32,
     pub node: u32,
@@ -114,6 +114,8 @@ pub(super) enum LinkKind {
     /// What a comment or metadata is about, or what an alias stands for.
     About,
     Import(Import),
+    /// A condition on all that a scope imports.
+    Filter,
     Multiplicity,
     /// The multiplicity written before an end: how many are linked to each of the other ends.
     CrossMultiplicity,
@@ -190,6 +192,10 @@ pub(super) enum NodeKind {
     Lambda,
     /// `value istype T`.
     IsType,
+    /// `@M`, with no value before it.
+    Annotated,
+    /// `-value`, as opposed to a term that is subtracted.
+    Minus,
     /// `value as T`.
     Cast,
     /// `element meta T`.
@@ -339,6 +345,12 @@ impl<'s> Tree<'s> {
             path = last;
         }
         unquote(self.nodes[path].text)
+    }
+
+    /// Where the names in a filter are looked for. One in brackets is written in the importer.
+    pub fn scope_of_filter(&self, filter: Link) -> DeclId {
+        let id = filter.decl as DeclId;
+        self.decls[id].owner().filter(|_| self.decls[id].form == Form::Note).unwrap_or(id)
     }
 
     /// A declaration, then its owners from the inside out.

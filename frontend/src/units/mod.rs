@@ -18,6 +18,7 @@ use crate::source::{Diagnostic, Span};
 /// The symbol of each base dimension. Currencies have no fixed rate and a degree is an irrational
 /// number of radians, so each is a base of its own.
 const BASES: [&str; 12] = ["m", "kg", "s", "A", "K", "mol", "cd", "USD", "EUR", "GBP", "JPY", "°"];
+const DOLLAR: usize = 7;
 const DEGREE: usize = 11;
 
 /// Each line is a coherent unit, a colon, and ISQ quantities that are measured in it.
@@ -71,9 +72,12 @@ pub(crate) fn without_degrees(mut dimension: Dimension) -> Dimension {
     dimension
 }
 
+pub(crate) fn is_currency(dimension: Dimension) -> bool {
+    (DOLLAR..DEGREE).any(|base| dimension == Dimension::base(base))
+}
+
 /// The dimension as AIM-D tells metrics apart: each currency is a cost, and an angle a length.
 pub(crate) fn as_metric(mut dimension: Dimension) -> Dimension {
-    const DOLLAR: usize = 7;
     for base in DOLLAR + 1..=DEGREE {
         let (power, into) =
             (std::mem::take(&mut dimension.0[base]), if base == DEGREE { 0 } else { DOLLAR });

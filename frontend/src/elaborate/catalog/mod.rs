@@ -30,7 +30,7 @@ pub use lineage::Classes;
 use lineage::Lineage;
 pub use nature::Nature;
 pub use releases::{Released, released_under};
-pub use sorts::{Sorts, own_unit};
+pub use sorts::Sorts;
 pub use survey::Survey;
 pub use ties::{Place, Tie};
 

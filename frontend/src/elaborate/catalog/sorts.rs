@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::paths::{enclosing, holder, mentions};
 use super::{Catalog, Nature};
-use crate::blocks::{Element, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, Unit};
+use crate::blocks::{ElementId, Expr, ExprKind, Function, Kind, Role, Scalar};
 use crate::elaborate::{Options, with_stack};
 use crate::units;
 
@@ -104,9 +104,6 @@ impl Sorts {
             Some(Scalar::String) => Sort::Text,
             Some(Scalar::Quantity(dimension)) if !may_be_angular(dimension) => {
                 Sort::Number(dimension)
-            }
-            Some(Scalar::Unit) if let Some(unit) = own_unit(element) => {
-                Sort::Number(unit.dimension)
             }
             _ if element.role == Role::Variant
                 && element.value.is_none()
@@ -363,12 +360,4 @@ fn scale(shape: Shape, factor: Dimension) -> Shape {
 fn may_be_angular(dimension: Dimension) -> bool {
     let time = Dimension::base(2);
     (-2..=0).any(|exponent| time.power(exponent) == Some(dimension))
-}
-
-/// What a unit is that the model names and does not define, such as `<'$'> dollar`. A short name
-/// of letters could mean anything, so only a sign or the full name is looked up.
-pub fn own_unit(element: &Element) -> Option<Unit> {
-    let sign = element.short_name.as_deref().filter(|it| !it.chars().all(char::is_alphabetic));
-    let names = element.name.as_deref().filter(|name| name.len() > 2).into_iter().chain(sign);
-    names.filter(|_| element.value.is_none()).find_map(units::unit)
 }

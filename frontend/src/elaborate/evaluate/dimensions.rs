@@ -3,8 +3,8 @@
 use super::{Failure, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, Expr, ExprKind, Scalar, Unit};
 use crate::elaborate::Elaborator;
+use crate::elaborate::catalog::Nature;
 use crate::elaborate::catalog::paths::is_outermost;
-use crate::elaborate::catalog::{Nature, own_unit};
 use crate::source::Span;
 use crate::units;
 use abd_kernel::{Dimension, Rational, Sort, Term};
@@ -27,13 +27,7 @@ impl Elaborator<'_> {
             expr = match &expr.kind {
                 ExprKind::Unit(unit) => return Some((**unit).clone()),
                 &ExprKind::Element(id) if is_outermost(self.model, id) => {
-                    match &self.model[id].value {
-                        Some(value) => &value.expr,
-                        None => {
-                            return own_unit(&self.model[id])
-                                .filter(|_| self.catalog[id].scalar == Some(Scalar::Unit));
-                        }
-                    }
+                    &self.model[id].value.as_ref()?.expr
                 }
                 _ => return None,
             };

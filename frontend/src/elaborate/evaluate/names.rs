@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::{Body, Failure, Instance, Outcome, Scope, Step, Value, unsupported};
 use crate::blocks::{ElementId, HoleKind, Role, Scalar};
 use crate::elaborate::catalog::paths::{enclosing, holder, is_outermost};
-use crate::elaborate::catalog::{Feature, Nature, own_unit};
+use crate::elaborate::catalog::{Feature, Nature};
 use crate::elaborate::{Elaborator, with_stack};
 use crate::source::Span;
 
@@ -204,13 +204,9 @@ impl Elaborator<'_> {
             _ if element.is_definition => {
                 unsupported(format!("`{}` as a value", self.name(id)), span)
             }
-            (_, Some(Scalar::Unit)) => match own_unit(element) {
-                Some(unit) => self.unit(&unit, span),
-                None => unsupported(
-                    format!("the unit `{}`, which has no definition", self.name(id)),
-                    span,
-                ),
-            },
+            (_, Some(Scalar::Unit)) => {
+                unsupported(format!("the unit `{}`, which has no definition", self.name(id)), span)
+            }
             _ if element.role == Role::Variant => Ok(Value::Scalar(self.text(&self.qualified(id)))),
             _ if self.catalog.survey.unsolved.contains(&id) => {
                 let what = format!(

@@ -1,8 +1,12 @@
 //! Documentation and metadata.
 
+use rustc_hash::FxHashSet;
+
 use super::Lowering;
-use crate::blocks::{HoleKind, Tag};
+use crate::blocks::{HoleKind, Kind, Tag};
+use crate::source::Span;
 use crate::sysml2::lexer::{unescape, unquote};
+use crate::sysml2::library::Meaning;
 use crate::sysml2::resolve::Target;
 use crate::sysml2::tree::{DeclId, Link, LinkKind, NodeId, NodeKind};
 
@@ -24,36 +28,53 @@ impl Lowering<'_, '_> {
         self.edit(id, |element| {
             element.tags.push(Tag { name: unescape(name), values: Vec::new() })
         });
-        if !self.tree.decls[id].is_type() {
-            return;
-        }
-        match if target.is_error() { Some(target) } else { self.resolver.base_of_tag(link) } {
-            Some(Target::Decl(base)) => self.specialise_base(id, base),
-            Some(failed) if failed.is_error() => {
-                self.hole(id, HoleKind::Error, span, format!("the keyword `#{name}`"))
-            }
-            Some(Target::Opaque) => {
-                self.hole(id, HoleKind::Unsupported, span, format!("the base type of `#{name}`"))
-            }
-            _ => {}
+        let base = if target.is_error() { Some(target) } else { self.resolver.base_of_tag(link) };
+        if let Some(base) = base {
+            self.specialise_base(id, base, span, &format!("#{name}"));
         }
     }
 
-    /// A usage subsets a keyword's base usage. A definition specialises that usage's types.
-    fn specialise_base(&mut self, id: DeclId, base: DeclId) {
-        let (tree, Some(element)) = (self.tree, self.elements[id]) else { return };
-        if tree.decls[base].is_definition {
-            self.model[element].types.extend(self.elements[base]);
-        } else if !tree.decls[id].is_definition {
-            self.model[element].subsets.extend(self.elements[base].map(|base| vec![base]));
-        } else {
-            for &link in tree.links_of(base).iter().filter(|link| link.kind == LinkKind::Type) {
-                let general = self.resolver.link_target(link).decl();
-                let general =
-                    general.filter(|&general| general != id && tree.decls[general].is_definition);
-                self.model[element]
-                    .types
-                    .extend(general.and_then(|general| self.elements[general]));
+    /// Semantic metadata in a body, or with `about`, means what its keyword does.
+    pub(super) fn annotated_bases(&mut self, id: DeclId) {
+        for (usage, base) in self.resolver.annotated_bases(id).to_vec() {
+            let class = self.tree.find_link(usage, LinkKind::Type);
+            let name = class.map_or("", |class| self.tree.last_name(class.node()));
+            self.specialise_base(id, base, self.tree.decls[usage].span, &format!("@{name}"));
+        }
+    }
+
+    /// A usage subsets the base usage of semantic metadata. A definition specialises its types.
+    fn specialise_base(&mut self, id: DeclId, base: Target, span: Span, written: &str) {
+        let tree = self.tree;
+        let Some(element) = self.elements[id].filter(|_| tree.decls[id].is_type()) else { return };
+        let mut pending = vec![base];
+        let mut seen = FxHashSet::from_iter([id]);
+        while let Some(general) = pending.pop() {
+            match general {
+                Target::Decl(general) if !seen.insert(general) => {}
+                Target::Decl(general) if tree.decls[general].is_definition => {
+                    self.model[element].types.extend(self.elements[general]);
+                }
+                Target::Decl(general) if tree.decls[id].is_definition => {
+                    pending.extend(self.resolver.supertypes(general).iter().rev());
+                }
+                Target::Decl(general) => {
+                    self.model[element].subsets.extend(self.elements[general].map(|it| vec![it]));
+                }
+                Target::Library(member)
+                    if let Meaning::Type(scalar) = member.meaning()
+                        && matches!(tree.decls[id].kind, Kind::Attribute | Kind::Plain) =>
+                {
+                    self.add_scalar(id, element, scalar, span);
+                }
+                Target::Missing(_) | Target::Damaged => {
+                    self.hole(id, HoleKind::Error, span, format!("the keyword `{written}`"));
+                }
+                Target::Opaque if general == base => {
+                    let what = format!("the base type of `{written}`");
+                    self.hole(id, HoleKind::Unsupported, span, what);
+                }
+                _ => {}
             }
         }
     }
@@ -76,13 +97,13 @@ impl Lowering<'_, '_> {
             Some((unescape(tree.last_name(feature)), text))
         });
         let tag = Tag { name: unescape(tree.last_name(class.node())), values: values.collect() };
-        let about = tree.links_of(id).iter().filter(|link| link.kind == LinkKind::About);
-        let mut bearers: Vec<_> =
-            about.map(|&link| self.resolver.link_target(link).decl()).collect();
-        if bearers.is_empty() {
-            bearers.push(tree.decls[id].owner());
-        }
-        for bearer in bearers.into_iter().flatten() {
+        // Metadata that cannot be found may be semantic, and so add a supertype.
+        let is_missing = self.resolver.link_target(class).is_error();
+        for bearer in self.resolver.bearers(id) {
+            if is_missing && tree.decls[bearer].is_type() && !self.is_out_of_scope(bearer) {
+                let what = format!("the metadata `{}`", tag.name);
+                self.hole(bearer, HoleKind::MissingType, tree.span(id, class.node()), what);
+            }
             self.edit(bearer, |element| element.tags.push(tag.clone()));
         }
     }

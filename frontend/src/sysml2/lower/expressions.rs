@@ -32,13 +32,14 @@ impl<'s> Lowering<'_, 's> {
         let mut operand = |node, want| Box::new(self.expression(scope, node, want));
         match node.kind {
             NodeKind::Qualified if want == Want::Value => self.qualified(scope, id),
-            NodeKind::Name | NodeKind::Qualified => self.name(scope, id, want),
+            NodeKind::Name | NodeKind::Qualified | NodeKind::Known => self.name(scope, id, want),
             NodeKind::Dot => self.member(scope, id),
             NodeKind::Number => self.number(scope, id),
             NodeKind::String => ExprKind::String(unescape(unquote(node.text))),
             NodeKind::Boolean(truth) => ExprKind::Boolean(truth),
             NodeKind::Sequence => ExprKind::Sequence(self.operands(scope, id, want)),
             NodeKind::Apply(function) => ExprKind::Apply(function, self.operands(scope, id, want)),
+            NodeKind::Minus => negated(*operand(node.first as NodeId, want)),
             NodeKind::Quantity => {
                 let (amount, unit) = tree.pair(id);
                 ExprKind::Quantity(operand(amount, Want::Value), operand(unit, Want::Unit))
@@ -223,7 +224,14 @@ impl<'s> Lowering<'_, 's> {
                 let (label, value) = tree.pair(argument);
                 let target = self.resolver.member_target(scope, callee, label);
                 self.report(target);
-                (parameter, argument) = (Some(target), value);
+                parameter = Some(target);
+                argument = value;
+                if target.decl().is_some() && named.contains(&parameter) {
+                    let message = format!("`{}` is given twice", tree.last_name(label));
+                    let error = Diagnostic::error("duplicate", tree.span(scope, label), message);
+                    self.diagnostics.push(error);
+                    return ExprKind::Error;
+                }
             }
             named.push(parameter);
             values.push(self.value(scope, argument));
@@ -315,5 +323,21 @@ impl<'s> Lowering<'_, 's> {
             ..Diagnostic::error("arguments", self.tree.span(scope, node), message)
         });
         ExprKind::Error
+    }
+}
+
+/// The sign of `-60 [unit]` belongs to the amount, which matters on a scale with a zero of its own.
+/// A unit that the model declares may be such a scale.
+fn negated(value: Expr) -> ExprKind {
+    let counts_from_zero =
+        |unit: &Expr| matches!(&unit.kind, ExprKind::Unit(unit) if unit.offset.is_zero());
+    let is_compound = |unit: &Expr| matches!(unit.kind, ExprKind::Apply(..));
+    match value.kind {
+        ExprKind::Quantity(amount, unit) if !counts_from_zero(&unit) && !is_compound(&unit) => {
+            let span = amount.span;
+            let kind = ExprKind::Apply(Function::Negate, vec![*amount]);
+            ExprKind::Quantity(Box::new(Expr { kind, span }), unit)
+        }
+        _ => ExprKind::Apply(Function::Negate, vec![value]),
     }
 }

@@ -142,6 +142,7 @@ impl<'a, 's> Lowering<'a, 's> {
                 self.edit(id, |element| element.result = Some(Box::new(result)));
             }
             LinkKind::Mention => _ = self.value(id, node),
+            LinkKind::Filter => _ = self.value(self.tree.scope_of_filter(link), node),
             LinkKind::Assigned => self.assignment(id, node),
             LinkKind::RangesOver => {}
             LinkKind::Doc => self.documentation(id, node),
@@ -220,10 +221,8 @@ impl<'a, 's> Lowering<'a, 's> {
         }
         // One object may be counted several times, so there need not be that many.
         let decl = &tree.decls[id];
-        let has_objects =
-            matches!(decl.kind, Kind::Part | Kind::Item | Kind::Port | Kind::Occurrence);
         let is_few = matches!(&lower.kind, ExprKind::Number(n) if *n <= Rational::ONE);
-        if decl.is_nonunique && has_objects && decl.role != Role::End && !is_few {
+        if decl.is_nonunique && decl.role != Role::End && !is_few && self.holds_objects(id) {
             self.hole(
                 id,
                 HoleKind::Unsupported,
@@ -237,15 +236,35 @@ impl<'a, 's> Lowering<'a, 's> {
         });
     }
 
+    /// Whether a usage holds objects, by its own keyword or by that of something it specialises.
+    fn holds_objects(&mut self, id: DeclId) -> bool {
+        use Kind::{Connection, Item, Occurrence, Part, Port};
+        let ancestors = self.resolver.ancestors(Target::Decl(id));
+        let mut decls = ancestors.into_iter().filter_map(Target::decl);
+        decls.any(|it| {
+            matches!(self.tree.decls[it].kind, Part | Item | Port | Occurrence | Connection)
+        })
+    }
+
     /// Adds what no link says.
     fn complete(&mut self, id: DeclId, element: ElementId) {
         let decl = &self.tree.decls[id];
+        self.annotated_bases(id);
         self.implicit_relationships(id, element);
         match decl.kind {
             Kind::Attribute | Kind::Plain if decl.is_usage() => self.own_unit(id, element),
             Kind::Other if decl.form == Form::Metadata && decl.is_usage() => self.metadata(id),
             Kind::Other if decl.form == Form::Behaviour && decl.is_usage() => self.statement(id),
+            Kind::Constraint if decl.is_usage() && decl.slot.is_none() => self.bound_constraint(id),
             _ => {}
+        }
+    }
+
+    /// `constraint c = x > 0` binds the usage, and is not the expression that it evaluates.
+    fn bound_constraint(&mut self, id: DeclId) {
+        if let Some(value) = self.tree.value_of(id) {
+            let span = self.tree.span(id, value.node());
+            self.spoil_result(id, span, "a constraint that is given a value");
         }
     }
 

@@ -151,6 +151,12 @@ impl Lowering<'_, '_> {
             self.model.set_construct(element, Construct::Portion);
         } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
             self.facet_of_quantity(id, element, span);
+        } else if link.kind == LinkKind::Redefines
+            && holds_all_of_a_kind(self.tree.last_name(link.node()))
+            && let Some(owner) = self.tree.decls[id].owner()
+        {
+            self.model[element].kind = Kind::Other;
+            self.hole(owner, HoleKind::Unsupported, span, format!("the redefinition of `{text}`"));
         } else if matches!(kind, Kind::Attribute | Kind::Enumeration | Kind::Plain) {
             self.add_scalar(id, element, scalar, span);
         }
@@ -171,7 +177,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn add_scalar(&mut self, id: DeclId, element: ElementId, new: Scalar, span: Span) {
+    pub(super) fn add_scalar(&mut self, id: DeclId, element: ElementId, new: Scalar, span: Span) {
         let old = *self.model[element].scalar.get_or_insert(new);
         if narrows(new, old) {
             self.model[element].scalar = Some(new);
@@ -187,7 +193,9 @@ impl Lowering<'_, '_> {
             let redefined = redefined.into_iter().filter_map(|other| self.elements[other]);
             self.model[element].redefines.extend(redefined);
         }
-        let is_keyed = decl.kind == Kind::Plain && self.tree.find_link(id, LinkKind::Tag).is_some();
+        let is_keyed = decl.kind == Kind::Plain
+            && (self.tree.find_link(id, LinkKind::Tag).is_some()
+                || !self.resolver.annotated_bases(id).is_empty());
         if (is_keyed || decl.kind == Kind::Connection) && self.resolver.heritage(id).is_derivation {
             self.model[element].kind = Kind::Derivation;
         }
@@ -236,6 +244,12 @@ impl Lowering<'_, '_> {
         };
         Some(warning)
     }
+}
+
+/// Whether every part, item or port of an owner is in this library feature, so that what a
+/// redefinition says of the feature is said of them all.
+fn holds_all_of_a_kind(feature: &str) -> bool {
+    matches!(feature, "subparts" | "subitems" | "subobjects" | "ownedPorts" | "subports")
 }
 
 /// Whether a library package's types say no more than the keyword `constraint` or `calc` does.

@@ -2,7 +2,7 @@
 
 use super::members::Body;
 use super::{Parsed, Parser};
-use crate::blocks::{Function, Kind};
+use crate::blocks::{Direction, Function, Kind};
 use crate::sysml2::token::Token::{self, *};
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NodeId, NodeKind, Slot};
 
@@ -47,9 +47,12 @@ impl Parser<'_, '_> {
         let mut left = self.unary(owner)?;
         while let Some((level, kind)) = infix(self.peek()).filter(|&(level, _)| level > floor) {
             let NodeKind::Apply(function) = kind else {
-                self.bump();
+                let operator = self.bump();
                 let class = self.qualified_name()?;
-                left = self.node(kind, start, &[left, class])?;
+                left = match operator {
+                    AtSign => self.any_is(owner, start, left, class)?,
+                    _ => self.node(kind, start, &[left, class])?,
+                };
                 continue;
             };
             left = match function {
@@ -65,6 +68,31 @@ impl Parser<'_, '_> {
             };
         }
         Ok(left)
+    }
+
+    /// `values @ T` is `values->exists { in x; x istype T }`.
+    fn any_is(
+        &mut self,
+        owner: DeclId,
+        start: u32,
+        values: NodeId,
+        class: NodeId,
+    ) -> Parsed<NodeId> {
+        let span = self.tree.nodes[class].span(self.token_span().file);
+        let test = self.open(owner);
+        self.classify(test, Kind::Calculation, Form::Behaviour);
+        self.decl(test).span = span;
+        let parameter = self.open(test);
+        let decl = self.decl(parameter);
+        decl.span = span;
+        decl.direction = Some(Direction::In);
+        decl.slot = Some(Slot::Parameter);
+        let value = self.known(parameter, start);
+        let result = self.node(NodeKind::IsType, start, &[value, class])?;
+        self.tree.link(test, LinkKind::Result, result);
+        let lambda = self.spanning(NodeKind::Lambda, start);
+        self.tree.nodes[lambda].first = test as u32;
+        self.node(NodeKind::Apply(Function::Exists), start, &[values, lambda])
     }
 
     /// A run of operators of one level, as one node, so that a long sum is not a deep tree.
@@ -103,14 +131,18 @@ impl Parser<'_, '_> {
                 let operand = self.nested(|parser| parser.unary(owner))?;
                 let kind = match operator {
                     Plus => return Ok(operand),
-                    Minus => NodeKind::Apply(Function::Negate),
+                    Minus => NodeKind::Minus,
                     Not => NodeKind::Apply(Function::Not),
                     _ => NodeKind::Unsupported,
                 };
                 self.node(kind, start, &[operand])
             }
             All | Istype | Hastype | AtSign | AtAt | As | Meta => {
-                let kind = if self.bump() == As { NodeKind::Cast } else { NodeKind::Unsupported };
+                let kind = match self.bump() {
+                    As => NodeKind::Cast,
+                    AtSign | AtAt => NodeKind::Annotated,
+                    _ => NodeKind::Unsupported,
+                };
                 let class = self.qualified_name()?;
                 self.node(kind, start, &[class])
             }

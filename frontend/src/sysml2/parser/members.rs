@@ -4,7 +4,7 @@ use super::{Parsed, Parser};
 use crate::blocks::Kind;
 use crate::source::Diagnostic;
 use crate::sysml2::token::Token::{self, *};
-use crate::sysml2::tree::{self, DeclId, Form, LinkKind, NodeKind, Visibility};
+use crate::sysml2::tree::{self, DeclId, Form, LinkKind, NodeId, NodeKind, Visibility};
 
 /// The kinds of body. Each allows its own members.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,7 +124,10 @@ impl Parser<'_, '_> {
             }
             Filter => {
                 self.bump();
-                self.mention(owner)?;
+                // A view's filter picks what is drawn, which no name depends on.
+                let kind = if body == Body::View { LinkKind::Mention } else { LinkKind::Filter };
+                let condition = self.expression(owner)?;
+                self.tree.link(owner, kind, condition);
                 self.expect(Semicolon)
             }
             Doc | Comment | Rep | Language | Locale => self.comment(owner),
@@ -212,16 +215,35 @@ impl Parser<'_, '_> {
         let mut suffix = |sign| self.ahead(1) == sign && self.eat(Scope) && self.eat(sign);
         let (is_wildcard, is_recursive) = (suffix(Star), suffix(StarStar));
         let import = tree::Import { visibility, is_wildcard, is_recursive, is_all };
-        self.tree.link(owner, LinkKind::Import(import), name);
+        if self.is(OpenBracket) {
+            self.filtered_import(owner, import, name)?;
+        } else {
+            self.tree.link(owner, LinkKind::Import(import), name);
+        }
         if self.eat(Semicolon) {
             return Ok(());
         }
         let note = self.note(owner);
+        self.body(note, Body::Annotations)
+    }
+
+    /// As in the standard, the owner imports an unnamed scope that has the import and the filters.
+    fn filtered_import(&mut self, owner: DeclId, import: tree::Import, name: NodeId) -> Parsed {
+        let scope = self.note(owner);
+        self.decl(scope).visibility = Visibility::Private;
+        let inner = tree::Import { visibility: Visibility::Public, ..import };
+        self.tree.link(scope, LinkKind::Import(inner), name);
+        let outer =
+            tree::Import { is_wildcard: true, is_recursive: false, is_all: false, ..import };
+        let known = self.known(scope, self.tree.nodes[name].start);
+        self.tree.link(owner, LinkKind::Import(outer), known);
         while self.eat(OpenBracket) {
-            self.mention(note)?;
+            let condition = self.expression(scope)?;
+            self.tree.link(scope, LinkKind::Filter, condition);
             self.expect(CloseBracket)?;
         }
-        self.body(note, Body::Annotations)
+        self.close(scope);
+        Ok(())
     }
 
     fn note(&mut self, owner: DeclId) -> DeclId {

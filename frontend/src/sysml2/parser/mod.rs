@@ -319,6 +319,13 @@ impl<'s, 'l> Parser<'s, 'l> {
         self.tree.add_node(Node::leaf(kind, text, start))
     }
 
+    /// A node that stands for a declaration which the text implies.
+    fn known(&mut self, decl: DeclId, start: u32) -> NodeId {
+        let node = self.spanning(NodeKind::Known, start);
+        self.tree.nodes[node].first = decl as u32;
+        node
+    }
+
     /// A node from `start` to the last token.
     fn node(&mut self, kind: NodeKind, start: u32, operands: &[NodeId]) -> Parsed<NodeId> {
         let (mut next, mut height) = (NONE, 0);

@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::memo::{Memo, Standing};
 use super::table::{FEW, Symbol};
-use super::{Resolver, Target, Want};
+use super::{Resolver, Target};
 use crate::blocks::{Role, Scalar};
 use crate::sysml2::library::Meaning;
-use crate::sysml2::tree::{DeclId, Link, LinkKind, NodeKind, Visibility};
+use crate::sysml2::tree::{DeclId, LinkKind};
 
 /// What holds of a type or of any of its ancestors.
 #[derive(Clone, Copy, Default)]
@@ -54,7 +54,7 @@ impl Heritage {
 
 impl Resolver<'_, '_> {
     /// Everything whose members a type has, as written or as implied.
-    pub(super) fn supertypes(&mut self, id: DeclId) -> Arc<[Target]> {
+    pub fn supertypes(&mut self, id: DeclId) -> Arc<[Target]> {
         self.memoised(
             |memos| &mut memos.supertypes,
             id,
@@ -72,6 +72,7 @@ impl Resolver<'_, '_> {
                         _ => {}
                     }
                 }
+                supertypes.extend(resolver.annotated_bases(id).iter().map(|base| base.1));
                 supertypes
                     .extend(resolver.implicit_redefinitions(id).into_iter().map(Target::Decl));
                 let decl = &resolver.tree.decls[id];
@@ -81,24 +82,6 @@ impl Resolver<'_, '_> {
                 supertypes.into()
             },
         )
-    }
-
-    /// What `#keyword` makes its bearer specialise: the `baseType` of semantic metadata.
-    pub fn base_of_tag(&mut self, tag: Link) -> Option<Target> {
-        let metadata = match self.try_link(tag)? {
-            Target::Decl(metadata) => metadata,
-            library @ Target::Library(_) => return Some(library),
-            _ => return None,
-        };
-        let name = self.table.symbol("baseType");
-        let feature = self.member(metadata, name, Visibility::Private)?.decl()?;
-        let value = self.tree.value_of(feature)?.node();
-        if !matches!(self.tree.nodes[value].kind, NodeKind::Meta | NodeKind::Cast) {
-            return Some(Target::Opaque);
-        }
-        let base = self.tree.operands(value).next()?;
-        let base = self.expression_target(feature, base, Want::Value);
-        Some(base).filter(|&base| base != Target::Decl(tag.decl as DeclId))
     }
 
     pub fn heritage(&mut self, id: DeclId) -> Heritage {

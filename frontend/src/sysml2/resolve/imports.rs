@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::table::{FEW, Symbol, Table};
 use super::{Resolver, Target};
 use crate::sysml2::library::{Meaning, Packages};
-use crate::sysml2::tree::{DeclId, Import, Link, LinkKind, Visibility};
+use crate::sysml2::tree::{DeclId, Import, Link, LinkKind, Tree, Visibility};
 
 /// A scope's wildcard imports.
 #[derive(Clone, Default)]
 pub(super) struct Imports {
-    edges: Vec<Edge>,
+    pub edges: Vec<Edge>,
     /// Each imported scope's place in `edges`.
     places: FxHashMap<DeclId, usize>,
     /// The places of the scopes that have more than their own members to offer.
@@ -21,17 +21,25 @@ pub(super) struct Imports {
     library: [Packages; 3],
     /// It imports the members of a library type, such as an enumeration.
     pub opens_library_type: bool,
+    /// Its membership imports, if they must pass a filter.
+    pub named: Vec<(Link, Target, Visibility)>,
+    /// A filter leaves in doubt what one of its wildcards names.
+    pub doubt: Option<Target>,
 }
 
 #[derive(Clone, Copy)]
-struct Edge {
-    scope: DeclId,
-    visibility: Visibility,
+pub(super) struct Edge {
+    pub scope: DeclId,
+    pub visibility: Visibility,
     /// The most hidden members that it brings.
-    reach: Visibility,
+    pub reach: Visibility,
 }
 
 impl Imports {
+    pub fn onward_edges(&self) -> impl Iterator<Item = Edge> {
+        self.onward.iter().map(|&place| self.edges[place])
+    }
+
     fn places_declaring(&self, table: &Table, name: Symbol) -> impl Iterator<Item = usize> {
         table.entries(name).filter_map(|entry| self.places.get(&(entry.scope as DeclId)).copied())
     }
@@ -66,6 +74,11 @@ impl Resolver<'_, '_> {
         // The name of an import that failed stands for that failure, so it is reported once.
         let failures: Vec<_> = pending.iter().map(|&(link, _)| self.link_target(link)).collect();
         for ((link, import), failure) in pending.into_iter().zip(failures) {
+            if (import.is_wildcard || import.is_recursive) && self.is_undecided(failure) {
+                let imports = Arc::make_mut(&mut self.imports);
+                imports.entry(link.decl as DeclId).or_default().doubt = Some(failure);
+                self.table.declared().has_filtered_names = true;
+            }
             if !import.is_wildcard {
                 let name = self.tree.last_name(link.node());
                 self.table.declared().add(
@@ -83,16 +96,12 @@ impl Resolver<'_, '_> {
 
     fn add_import(&mut self, link: Link, import: Import, target: Target) {
         let scope = link.decl as DeclId;
-        if !import.is_wildcard {
-            let written = self.tree.last_name(link.node());
-            let names = match target {
-                Target::Decl(id) => [self.tree.decls[id].name, self.tree.decls[id].short_name],
-                Target::Library(member) => [Some(member.name()), member.short_name()],
-                _ => [None; 2],
-            };
-            // An alias brings its own name alone.
-            let others = names.into_iter().flatten().filter(|_| names.contains(&Some(written)));
-            for name in others.chain([written]) {
+        if !import.is_wildcard && self.facts.filters.contains_key(&scope) {
+            let imports = Arc::make_mut(&mut self.imports).entry(scope).or_default();
+            imports.named.push((link, target, import.visibility));
+            self.table.declared().has_filtered_names = true;
+        } else if !import.is_wildcard {
+            for name in imported_names(self.tree, link, target) {
                 self.table.declared().add(self.tree, scope, name, target, import.visibility);
             }
         }
@@ -136,11 +145,13 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// Whether others can see what this scope imports by wildcard.
+    /// Whether others can see what this scope imports by wildcard, or through a filter.
     pub(super) fn passes_on_imports(&self, scope: DeclId) -> bool {
         self.tree.links_of(scope).iter().any(|link| match link.kind {
             LinkKind::Import(import) => {
-                (import.is_wildcard || import.is_recursive)
+                (import.is_wildcard
+                    || import.is_recursive
+                    || self.facts.filters.contains_key(&scope))
                     && import.visibility < Visibility::Private
             }
             _ => false,
@@ -153,7 +164,9 @@ impl Resolver<'_, '_> {
             |link: &Link| matches!(link.kind, Type | Subsets | Redefines | References);
         let is_onward = edge.reach == Visibility::Private
             || self.passes_on_imports(edge.scope)
-            || self.tree.links_of(edge.scope).iter().any(specialises);
+            || self.tree.links_of(edge.scope).iter().any(specialises)
+            || !self.annotated_bases(edge.scope).is_empty()
+            || self.tree.find_link(edge.scope, LinkKind::Tag).is_some();
         let imports = Arc::make_mut(&mut self.imports).entry(scope).or_default();
         let place = *imports.places.entry(edge.scope).or_insert(imports.edges.len());
         if let Some(old) = imports.edges.get_mut(place) {
@@ -176,6 +189,9 @@ impl Resolver<'_, '_> {
         let is_direct = self.imports.get(&scope)?.onward.is_empty();
         if !self.may_be_imported(name) && !self.table.is_in_library(name) {
             return None;
+        }
+        if self.is_filtered(scope) {
+            return self.admitted(scope, name, reach).first().copied();
         }
         if is_direct {
             return self
@@ -203,6 +219,7 @@ impl Resolver<'_, '_> {
         let info = self.table.info(name);
         let mut scopes = self.table.entries(name).map(|entry| entry.scope as DeclId);
         info.is_in_type
+            || self.table.has_filtered_names
             || info.count > FEW
             || scopes.any(|scope| self.imported_scopes.contains(&scope))
     }
@@ -226,9 +243,17 @@ impl Resolver<'_, '_> {
                 0 => None,
                 _ => self.inherited(scope, name, Visibility::Public),
             };
-            let found =
-                found.or(known.flatten()).or_else(|| self.declared_by_edge(scope, name, reach));
-            if let Some(target) = found.or_else(|| self.in_library(scope, name, reach)) {
+            let known = match self.is_filtered(scope) {
+                true => Some(self.admitted(scope, name, reach).first().copied()),
+                false => known,
+            };
+            let found = found.or_else(|| match known {
+                Some(known) => known,
+                None => self
+                    .declared_by_edge(scope, name, reach)
+                    .or_else(|| self.in_library(scope, name, reach)),
+            });
+            if let Some(target) = found {
                 let is_library = matches!(target, Target::Library(_));
                 if best.is_none() || !is_library {
                     best = Some((target, next));
@@ -238,7 +263,7 @@ impl Resolver<'_, '_> {
                 }
             }
             if let Some(imports) = self.imports.get(&scope).filter(|_| known.is_none()) {
-                let edges = imports.onward.iter().map(|&place| imports.edges[place]);
+                let edges = imports.onward_edges();
                 let fresh =
                     edges.filter(|edge| edge.visibility <= reach && seen.insert(edge.scope));
                 queue.extend(fresh.map(|edge| (edge.scope, edge.reach, next)));
@@ -258,7 +283,16 @@ impl Resolver<'_, '_> {
     }
 
     /// Every directly imported scope's own member with this name, in the order of the imports.
-    pub(super) fn namesakes(&self, scope: DeclId, name: Symbol) -> Vec<Target> {
+    pub(super) fn namesakes(&mut self, scope: DeclId, name: Symbol) -> Vec<Target> {
+        let mut all =
+            if self.is_filtered(scope) { Vec::new() } else { self.unfiltered(scope, name) };
+        if !self.facts.filters.is_empty() {
+            all.extend(self.filtered_namesakes(scope, name));
+        }
+        all
+    }
+
+    fn unfiltered(&self, scope: DeclId, name: Symbol) -> Vec<Target> {
         let Some(imports) = self.imports.get(&scope) else { return Vec::new() };
         let mut places: Vec<usize> =
             match imports.edges.len() <= self.table.info(name).count as usize {
@@ -284,8 +318,26 @@ impl Resolver<'_, '_> {
         members.min_by_key(|&(place, _)| place).map(|(_, target)| target)
     }
 
-    fn in_library(&self, scope: DeclId, name: Symbol, reach: Visibility) -> Option<Target> {
+    pub(super) fn in_library(
+        &self,
+        scope: DeclId,
+        name: Symbol,
+        reach: Visibility,
+    ) -> Option<Target> {
         let packages = self.imports.get(&scope)?.library[reach as usize];
         packages.member(self.table.info(name).text).map(Target::Library)
     }
+}
+
+/// The names under which a membership import brings its target.
+pub(super) fn imported_names<'s>(tree: &Tree<'s>, link: Link, target: Target) -> Vec<&'s str> {
+    let written = tree.last_name(link.node());
+    let names = match target {
+        Target::Decl(id) => [tree.decls[id].name, tree.decls[id].short_name],
+        Target::Library(member) => [Some(member.name()), member.short_name()],
+        _ => [None; 2],
+    };
+    // An alias brings its own name alone.
+    let others = names.into_iter().flatten().filter(|_| names.contains(&Some(written)));
+    others.chain([written]).collect()
 }

@@ -47,7 +47,7 @@ impl<'s> Resolver<'_, 's> {
             return None;
         }
         let supertypes = self.supertypes(scope);
-        let search = |resolver: &mut Self| resolver.most_specific(&supertypes, name, reach);
+        let search = |resolver: &mut Self| resolver.most_specific(scope, &supertypes, name, reach);
         // A short way up is quicker to go again than to remember, provided that it does go up.
         let is_above = |parent: &Target| {
             parent.decl().is_none_or(|id| self.heritage(id).depth < heritage.depth)
@@ -60,6 +60,7 @@ impl<'s> Resolver<'_, 's> {
 
     fn most_specific(
         &mut self,
+        scope: DeclId,
         parents: &[Target],
         name: Symbol,
         reach: Visibility,
@@ -68,7 +69,12 @@ impl<'s> Resolver<'_, 's> {
         for parent in parents.iter().filter_map(|parent| parent.decl()) {
             let found = self.member(self.skip_to(parent, name), name, reach);
             let rivals = found.and_then(Target::decl).zip(best.and_then(Target::decl));
-            if best.is_none() || rivals.is_some_and(|(new, old)| self.specialises(new, old)) {
+            let is_better = |(new, old)| {
+                self.specialises(new, old)
+                    || self.is_renamed(scope, Target::Decl(old))
+                        && !self.is_renamed(scope, Target::Decl(new))
+            };
+            if best.is_none() || rivals.is_some_and(is_better) {
                 best = found;
             }
         }

@@ -1,11 +1,12 @@
 //! Names that stand for nothing, and what to tell their author.
 
 use super::paths::Query;
+use super::table::Symbol;
 use super::{Resolver, Target, Want};
 use crate::source::Diagnostic;
 use crate::sysml2::lexer::unquote;
 use crate::sysml2::library::{self, Meaning};
-use crate::sysml2::tree::{DeclId, NodeId, Visibility};
+use crate::sysml2::tree::{DeclId, Link, NodeId, Visibility};
 
 /// Looking for help reads every name, so errors get none once this many names have been read.
 pub(super) const HELP_BUDGET: usize = 1_000_000;
@@ -27,6 +28,8 @@ enum Cause {
     /// Looked for in an element, or else outwards.
     Unknown(Query, Option<Target>),
     Circular,
+    /// A filter, which is the node, may or may not let in an element with this name.
+    Undecided(Symbol),
 }
 
 impl<'s> Resolver<'_, 's> {
@@ -42,6 +45,15 @@ impl<'s> Resolver<'_, 's> {
         self.miss(alias, node, Cause::Circular)
     }
 
+    pub(super) fn undecided(&mut self, filter: Link, name: Symbol) -> Target {
+        self.miss(filter.decl as DeclId, filter.node(), Cause::Undecided(name))
+    }
+
+    /// Whether it is what a filter leaves in doubt. No other element may then take the name.
+    pub(super) fn is_undecided(&self, target: Target) -> bool {
+        matches!(target, Target::Missing(at) if matches!(self.misses[at].cause, Cause::Undecided(_)))
+    }
+
     fn miss(&mut self, decl: DeclId, node: NodeId, cause: Cause) -> Target {
         self.misses.push(Miss { decl, node, cause, is_reported: false });
         Target::Missing(self.misses.len() - 1)
@@ -55,6 +67,12 @@ impl<'s> Resolver<'_, 's> {
             return None;
         }
         self.misses[failure].is_reported = true;
+        if let Cause::Undecided(name) = cause {
+            let name = self.table.info(name).text;
+            let message = format!("not supported: this filter, which decides what `{name}` means");
+            let warning = Diagnostic::warning("unsupported", self.tree.span(decl, node), message);
+            return Some(warning.with_help("qualify the name with the package that declares it"));
+        }
         let (span, name) = (self.tree.span(decl, node), unquote(self.tree.nodes[node].text));
         let Cause::Unknown(query, within) = cause else {
             let message = format!(

@@ -4,14 +4,18 @@
 //! name can need a type's supertypes, which are names too. Nothing is reported here: a failure is a
 //! `Target::Missing`, which lowering reports once.
 
+mod annotations;
+mod filtered;
+mod filters;
 mod heritage;
 mod imports;
 mod members;
 mod memo;
+mod metaclasses;
 mod misses;
 mod outwards;
-
 mod paths;
+mod renames;
 mod slots;
 mod table;
 
@@ -25,6 +29,7 @@ use super::tree::{DeclId, Link, NodeId, Slot, Tree, Visibility};
 use crate::blocks::Function;
 use crate::paged::Paged;
 use crate::source::Sources;
+use annotations::Facts;
 use heritage::Heritage;
 use imports::Imports;
 use memo::{Dense, Progress, Sparse};
@@ -32,6 +37,9 @@ use misses::Miss;
 
 pub(super) use paths::function_of;
 use table::{Symbol, Table};
+
+/// How often names are resolved afresh for what metadata says, before that is given up.
+const MAX_ROUNDS: usize = 8;
 
 /// What a name stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,6 +88,9 @@ pub(super) struct Resolver<'t, 's> {
     imports: Arc<FxHashMap<DeclId, Imports>>,
     /// The scopes that some wildcard imports.
     imported_scopes: Arc<FxHashSet<DeclId>>,
+    facts: Arc<Facts<'s>>,
+    /// The scope whose filters let everything in, for the moment.
+    lifted: Option<DeclId>,
     misses: Vec<Miss>,
     /// Each name that two wildcard imports bring, with the scope that it is written in.
     pub ambiguous: BTreeMap<NodeId, DeclId>,
@@ -101,11 +112,33 @@ struct Memos {
     inherited: Sparse<MemberKey, Option<Target>>,
     through_value: Sparse<MemberKey, Option<Target>>,
     imported: FxHashMap<MemberKey, Option<Target>>,
+    admitted: Sparse<MemberKey, Arc<[Target]>>,
+    renamed: Sparse<(DeclId, DeclId), bool>,
     nearest: FxHashMap<(DeclId, Symbol), Option<Target>>,
 }
 
 impl<'t, 's> Resolver<'t, 's> {
     pub fn new(tree: &'t Tree<'s>, sources: &'s Sources, sees_everything: bool) -> Self {
+        let mut resolver = Self::with_facts(tree, sources, sees_everything, Facts::default());
+        for round in 1..=MAX_ROUNDS {
+            let mut facts = resolver.gather_facts();
+            if facts == *resolver.facts {
+                break;
+            }
+            if round == MAX_ROUNDS {
+                facts.doubt();
+            }
+            resolver = Self::with_facts(tree, sources, sees_everything, facts);
+        }
+        resolver
+    }
+
+    fn with_facts(
+        tree: &'t Tree<'s>,
+        sources: &'s Sources,
+        sees_everything: bool,
+        facts: Facts<'s>,
+    ) -> Self {
         let mut resolver = Self {
             tree,
             sources,
@@ -113,6 +146,8 @@ impl<'t, 's> Resolver<'t, 's> {
             table: Table::new(tree),
             imports: Arc::default(),
             imported_scopes: Arc::default(),
+            facts: facts.into(),
+            lifted: None,
             misses: Vec::new(),
             ambiguous: BTreeMap::new(),
             has_explained: false,
@@ -134,6 +169,7 @@ impl<'t, 's> Resolver<'t, 's> {
             table: self.table.fork(),
             imports: self.imports.clone(),
             imported_scopes: self.imported_scopes.clone(),
+            facts: self.facts.clone(),
             misses: self.misses.clone(),
             ambiguous,
             has_explained,

@@ -26,25 +26,29 @@ impl Resolver<'_, '_> {
     }
 
     /// Whether a scope around `start` imports both `found` and another of its name and its sort.
-    fn has_rival(&self, start: DeclId, name: Symbol, found: Target) -> bool {
+    fn has_rival(&mut self, start: DeclId, name: Symbol, found: Target) -> bool {
         let Some(id) = found.decl().filter(|_| self.table.info(name).count > 1) else {
             return false;
         };
+        let tree = self.tree;
         let sort = |id: DeclId| {
-            let decl = &self.tree.decls[id];
+            let decl = &tree.decls[id];
             (decl.kind, decl.is_definition, decl.is_type())
         };
         let is_rival = |it: &Target| it.decl().is_some_and(|it| it != id && sort(it) == sort(id));
-        let is_undeclared =
-            |&scope: &DeclId| self.table.get(scope, name, Visibility::Private).is_none();
-        let mut scopes = self.tree.outwards(start).take_while(is_undeclared);
-        let is_feature =
-            self.tree.decls[id].owner().is_some_and(|it| self.tree.decls[it].is_type());
-        !is_feature
-            && scopes.any(|scope| {
-                let all = self.namesakes(scope, name);
-                all.contains(&found) && all.iter().any(is_rival)
-            })
+        if tree.decls[id].owner().is_some_and(|owner| tree.decls[owner].is_type()) {
+            return false;
+        }
+        for scope in tree.outwards(start) {
+            if self.table.get(scope, name, Visibility::Private).is_some() {
+                break;
+            }
+            let all = self.namesakes(scope, name);
+            if all.contains(&found) && all.iter().any(is_rival) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Tries each element called `name`, from the nearest, until `rest` leads to what is wanted.
@@ -53,7 +57,7 @@ impl Resolver<'_, '_> {
         let mut second_best: Option<Target> = None;
         let mut attempt = |resolver: &mut Self, candidate: Option<Target>| {
             let target = resolver.look_inwards(query, candidate?, rest);
-            if resolver.suits(query, target) {
+            if resolver.suits(query, target) || resolver.is_undecided(target) {
                 return Some(target);
             }
             if second_best.is_none_or(|best| best.is_error() && !target.is_error()) {
@@ -62,9 +66,15 @@ impl Resolver<'_, '_> {
             None
         };
         let mut file = query.scope;
+        let mut renamed = None;
         let found = tree.outwards(query.scope).find_map(|scope| {
             file = scope;
-            let member = self.visible_member(query, scope, name)?;
+            let mut member = self.visible_member(query, scope, name)?;
+            let is_redefined = query.is_redefinition && scope == query.scope;
+            if !is_redefined && self.is_renamed(scope, member) {
+                renamed.get_or_insert(member);
+                member = self.imported(scope, name, Visibility::Private)?;
+            }
             attempt(self, Some(member)).or_else(|| {
                 let others = self.namesakes(scope, name).into_iter();
                 let mut others = others.filter(|other| other.decl() != query.except);
@@ -76,6 +86,8 @@ impl Resolver<'_, '_> {
             attempt(self, nearest)
                 .or_else(|| attempt(self, library::package(text).map(Target::Package)))
         });
+        // An old name that means nothing else can only mean the feature that had it.
+        let found = found.or_else(|| attempt(self, renamed));
         let found = found.or_else(|| self.unique_tail(query, name, rest));
         let is_shadowed = second_best.is_some_and(|best| !best.is_error());
         let is_always_visible = rest.is_empty() && (is_shadowed || self.sees_everything);
@@ -89,16 +101,22 @@ impl Resolver<'_, '_> {
     fn visible_member(&mut self, query: Query, scope: DeclId, name: Symbol) -> Option<Target> {
         let is_other = |target: &Target| query.except.is_none_or(|id| *target != Target::Decl(id));
         let own = self.table.get(scope, name, Visibility::Private).filter(is_other);
-        if query.is_redefinition && scope == query.scope {
-            let inherited = self.inherited(scope, name, Visibility::Protected).filter(is_other);
-            let unseen = |resolver: &mut Self| resolver.unseen_member(scope, name);
-            let bound =
-                |resolver: &mut Self| resolver.through_value(scope, name, Visibility::Public);
-            if let Some(feature) = inherited.or_else(|| unseen(self)).or_else(|| bound(self)) {
-                return Some(feature);
-            }
+        if query.is_redefinition
+            && scope == query.scope
+            && let Some(feature) = self.redefinable(query, name)
+        {
+            return Some(feature);
         }
         own.or_else(|| self.acquired(scope, name, Visibility::Private).filter(is_other))
+    }
+
+    /// The feature with this name that the scope of a query has from elsewhere.
+    pub(super) fn redefinable(&mut self, query: Query, name: Symbol) -> Option<Target> {
+        let inherited = self.inherited(query.scope, name, Visibility::Protected);
+        inherited
+            .filter(|target| query.except.is_none_or(|id| *target != Target::Decl(id)))
+            .or_else(|| self.unseen_member(query.scope, name))
+            .or_else(|| self.through_value(query.scope, name, Visibility::Public))
     }
 
     pub(super) fn suits(&mut self, query: Query, target: Target) -> bool {

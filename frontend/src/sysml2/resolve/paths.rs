@@ -190,10 +190,21 @@ impl Resolver<'_, '_> {
         let mut target = self.unaliased(start);
         for &segment in segments {
             let (name, reach) = (self.symbol_of(segment), self.reach_into(query, target));
-            let member = self.member_of(target, name, reach);
+            let member = self.specialised_member(query, target, name);
+            let member = member.or_else(|| self.member_of(target, name, reach));
             target = member.unwrap_or_else(|| self.missing(query, segment, Some(target)));
         }
         target
+    }
+
+    /// In `:>> owner::x`, or `x :> owner::x`, the `x` is the one that the owner inherits.
+    fn specialised_member(&mut self, query: Query, base: Target, name: Symbol) -> Option<Target> {
+        let itself = Target::Decl(query.except.filter(|_| base == Target::Decl(query.scope))?);
+        let own = self.table.get(query.scope, name, Visibility::Private);
+        if !query.is_redefinition && own != Some(itself) {
+            return None;
+        }
+        self.redefinable(query, name).map(|member| self.unaliased(member))
     }
 
     /// A scope's hidden members are seen only from inside it, or from a specialisation.

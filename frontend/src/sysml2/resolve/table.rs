@@ -6,9 +6,10 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Target;
+use super::renames::old_names;
 use crate::blocks::Role;
 use crate::sysml2::library;
 use crate::sysml2::tree::{DeclId, Form, LinkKind, NONE, NodeKind, Slot, Tree, Visibility, unpack};
@@ -107,6 +108,12 @@ pub(super) struct Declared<'s> {
     pub slots: FxHashMap<(DeclId, Slot), Vec<DeclId>>,
     /// The members that have no name until they are known to redefine by position.
     pub nameless: FxHashMap<DeclId, Vec<DeclId>>,
+    /// The members that redefine a feature under another name, by their owner and the old name.
+    pub renamers: FxHashMap<(DeclId, &'s str), Vec<DeclId>>,
+    /// Those old names.
+    pub renamed: FxHashSet<&'s str>,
+    /// Some scope imports by way of a filter what no wildcard brings.
+    pub has_filtered_names: bool,
     pub duplicates: Vec<DeclId>,
     /// Some type lets its specialisations see what it imports by wildcard.
     pub types_pass_on_imports: bool,
@@ -132,6 +139,10 @@ impl<'s> Declared<'s> {
                 |&slot: &Slot| slot != Slot::Parameter || tree.decls[owner].form == Form::Behaviour;
             if let Some(slot) = decl.slot.filter(is_positional) {
                 table.slots.entry((owner, slot)).or_default().push(id);
+            }
+            for name in old_names(tree, id) {
+                table.renamers.entry((owner, name)).or_default().push(id);
+                table.renamed.insert(name);
             }
             if decl.name.is_none() && decl.short_name.is_none() {
                 unnamed.push((id, owner));

@@ -3,6 +3,7 @@
 //! In a text, `«` marks where a diagnostic must start, and `---path` on a line starts another file.
 
 mod claims;
+mod filters;
 mod lowering;
 mod names;
 mod outline;

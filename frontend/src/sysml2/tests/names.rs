@@ -178,3 +178,9 @@ fn cycles_are_named_and_cut() {
     check("attribute a = b.x; attribute b = a.«x;", &["no member `x`"]);
     check("package P { public import «Q; } package R { public import P::«S; }", &[]);
 }
+
+#[test]
+fn a_parameter_takes_one_argument() {
+    let text = "calc def F { in x; x } attribute y = F(x = 1, «x = 2);";
+    check(text, &["Error duplicate: `x` is given twice"]);
+}
