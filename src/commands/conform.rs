@@ -12,7 +12,9 @@ use crate::notes::Notes;
 use crate::output::{self, BOLD, FAINT, Length, Page, VERDICT_WIDTH};
 use crate::pipeline::Inputs;
 use crate::report::wording::tally_units;
-use crate::report::{Declaration, Diagnostic, FORMAT, write_diagnostics};
+use crate::report::{
+    Declaration, Diagnostic, FORMAT, NotChecked, write_diagnostics, write_not_checked,
+};
 use crate::verdict::Status;
 use crate::{Error, Verdict};
 
@@ -63,6 +65,7 @@ struct Conformance<'a> {
     instances: &'a [Instance],
     /// The root's requirements that are prose, in whole or in part.
     informal: Vec<Declaration>,
+    not_checked: Vec<NotChecked>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -85,6 +88,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         root: &fleet.root,
         instances: &checked.instances,
         informal: fleet.informal(),
+        not_checked: NotChecked::all(&fleet.model),
         diagnostics: Diagnostic::all(&fleet.model),
     };
     let has_errors = report.diagnostics.iter().any(Diagnostic::is_error);
@@ -118,6 +122,7 @@ impl Conformance<'_> {
                 .styled(FAINT, location)
                 .end();
         }
+        write_not_checked(&mut page, &self.not_checked, length);
         let verdicts: Vec<Verdict> = self.instances.iter().map(|unit| unit.conforms).collect();
         page.gap().styled(BOLD, tally_units(self.root, &verdicts)).end();
         page.finish()

@@ -3,17 +3,17 @@
 //! `1,234` is two numbers. It is read as the list's unambiguous numbers are written, or else as its
 //! separator suggests, and is otherwise an error.
 
-use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use abd_frontend::blocks::Unit;
-use abd_frontend::parts_list::{Amount, Mark, PartsList, is_blank, letters, unit_named};
+use abd_frontend::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
 use abd_frontend::source::Diagnostic;
 use abd_frontend::units;
 use abd_kernel::{Datum, Dimension, Rational, Sort, Symbol, SymbolKind};
 use rustc_hash::FxHashMap;
 
 use super::Fleet;
+use super::columns::Columns;
 use super::schema::{features_of, last_name};
 use crate::output::exact;
 
@@ -48,8 +48,7 @@ pub struct Cells<'a> {
     /// The columns that name a value of some type.
     values: Vec<usize>,
     pub references: Vec<Reference>,
-    /// The columns that say how many parts a row stands for.
-    pub quantities: Vec<usize>,
+    pub columns: Columns<'a>,
     asked_mark: Option<Mark>,
     /// Whether some number can be read only with a point, and only with a comma.
     evidence: OnceLock<[bool; 2]>,
@@ -61,42 +60,39 @@ fn last_step(path: &str) -> &str {
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(
-        fleet: &'a Fleet,
-        asked_mark: Option<Mark>,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Self {
+    pub fn new(fleet: &'a Fleet, asked_mark: Option<Mark>) -> Self {
         let (list, schema) = (&fleet.list, &fleet.schema);
-        let (values, references, quantities, evidence) = Default::default();
-        let mut cells = Self { fleet, list, values, references, quantities, asked_mark, evidence };
-        let filled = LazyCell::new(|| list.filled_columns());
+        let (values, references, evidence) = Default::default();
+        let columns = Columns::new(fleet);
+        let mut cells = Self { fleet, list, values, references, columns, asked_mark, evidence };
         for at in list.value_columns() {
-            let (name, span) = (&list.columns[at].name, list.columns[at].span);
+            let name = &list.columns[at].name;
             let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
             let mut slots: Vec<Symbol> = slots.filter(|&slot| !schema[slot].is_part).collect();
             slots.sort_unstable();
             slots.dedup();
             let is_value = !schema.values_named(last_step(name)).is_empty();
-            cells.values.extend(is_value.then_some(at));
+            if is_value {
+                cells.values.push(at);
+            }
             if !slots.is_empty() {
                 cells.references.push(Reference { column: at, slots, is_a_value_too: is_value });
-            } else if is_value {
-                continue;
-            } else if ["quantity", "qty"].contains(&&*letters(name)) {
-                cells.quantities.push(at);
-            } else if filled[at] {
-                let message =
-                    format!("no attribute is named `{name}`, so this column is passed over");
-                diagnostics.push(Diagnostic::warning("unresolved", span, message));
             }
         }
         cells
     }
 
-    /// Where the cells go that name something under `path` of a row, and the columns that do and
-    /// are no value of these types.
-    pub fn targets(&self, types: &[Symbol], path: &str) -> (Vec<Target>, Vec<usize>) {
-        let (mut targets, mut foreign) = (Vec::new(), Vec::new());
+    /// Whether a column with cells in it names a value at or below a path such as `outlet.`.
+    pub fn leads_through(&self, path: &str) -> bool {
+        self.columns.filled.iter().any(|column| {
+            let start = self.list.columns[*column].name.get(..path.len());
+            start.is_some_and(|it| it.eq_ignore_ascii_case(path)) && self.values.contains(column)
+        })
+    }
+
+    /// Where the cells go that name something under `path` of a row.
+    pub fn targets(&self, types: &[Symbol], path: &str) -> Vec<Target> {
+        let mut targets = Vec::new();
         for &column in &self.values {
             let heading = &self.list.columns[column];
             let name = last_step(&heading.name);
@@ -104,7 +100,6 @@ impl<'a> Cells<'a> {
                 continue;
             }
             let symbols = features_of(self.fleet.schema.values_named(name), name, types);
-            foreign.extend(symbols.is_empty().then_some(column));
             for symbol in symbols {
                 let sort = self.sort(symbol);
                 let unit = match sort {
@@ -116,7 +111,7 @@ impl<'a> Cells<'a> {
                 targets.push(Target { column, symbol, sort, unit });
             }
         }
-        (targets, foreign)
+        targets
     }
 
     /// The reference that each column is, in a row of these types. One that they do not have is
@@ -284,6 +279,10 @@ impl<'a> Cells<'a> {
             }
         };
         let scaled = if unit.factor == Rational::ONE { number } else { &number * &unit.factor };
-        Ok(if unit.offset.is_zero() { scaled } else { &scaled + &unit.offset })
+        // `°C` is a step of the scale where the design has a difference.
+        let written = if own.is_empty() { &column.unit } else { own };
+        let is_step =
+            || self.fleet.schema[target.symbol].is_difference && !written.ends_with("_abs");
+        Ok(if unit.offset.is_zero() || is_step() { scaled } else { &scaled + &unit.offset })
     }
 }

@@ -10,7 +10,7 @@ use abd_kernel::{
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::assemble::Assembler;
+use super::assemble::{Assembler, UnreadCell};
 use super::rules::Rule;
 use crate::Verdict;
 use crate::output::exact;
@@ -54,6 +54,15 @@ pub fn of_error(unit: &Assembler<'_>, row: u32) -> Box<Finding> {
 
 pub fn of_flaw(unit: &Assembler<'_>, flaw: KernelError) -> Box<Finding> {
     undecided(unit, unit.unit, format!("is refused by the kernel: {flaw}"))
+}
+
+/// One for each cell that speaks of the design and is not checked.
+pub fn of_unread(unit: &Assembler<'_>) -> Vec<Finding> {
+    let finding = |&UnreadCell { row, column }: &UnreadCell| {
+        let name = &unit.fleet.list.columns[column].name;
+        *undecided(unit, row, format!("has a cell under `{name}` that is not checked"))
+    };
+    unit.unread.iter().rev().take(MAX_FINDINGS).map(finding).collect()
 }
 
 /// The broken rules if there are any, and otherwise what keeps the rest undecided.

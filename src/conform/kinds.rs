@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fleet;
 use super::cells::{Cells, Target};
+use super::columns::Unread;
 use super::schema::{Says, Schema, features_of, last_name};
 use crate::pipeline::choose_from;
 
@@ -27,10 +28,18 @@ pub struct Kind {
     pub targets: Vec<Target>,
     /// The reference that each column of serial numbers is.
     pub references: Vec<(usize, Symbol)>,
-    /// The columns with values of other types alone.
-    pub foreign: Vec<usize>,
+    /// For a row's own part, the columns that neither it nor what it implies reads.
+    pub unread: Vec<(usize, Unread)>,
     /// What it has exactly so many of, that is no part and that some value is read through.
     pub implied: Vec<(i64, Placement)>,
+}
+
+impl Kind {
+    /// The columns that it reads, or that what it implies does.
+    pub fn columns(&self) -> Vec<usize> {
+        let own = self.targets.iter().map(|target| target.column);
+        own.chain(self.implied.iter().flat_map(|(_, inner)| inner.kind.columns())).collect()
+    }
 }
 
 /// A part in its slot.
@@ -259,8 +268,12 @@ impl<'a> Kinds<'a> {
         }
         let (types, path) = &key;
         let slots = types.iter().flat_map(|&class| &self.schema[class].slots);
-        let slots: Vec<Symbol> =
-            slots.copied().filter(|it| self.fleet.rules.followed.contains(it)).collect();
+        let is_read = |&slot: &Symbol| {
+            let name = last_name(self.schema.name(slot));
+            self.fleet.rules.followed.contains(&slot)
+                || !self.schema[slot].is_part && self.cells.leads_through(&format!("{path}{name}."))
+        };
+        let slots: Vec<Symbol> = slots.copied().filter(is_read).collect();
         let mut implied = Vec::new();
         for &slot in slots.iter().filter(|_| depth < MAX_IMPLIED_DEPTH) {
             let is_wide = |&other: &Symbol| {
@@ -270,17 +283,22 @@ impl<'a> Kinds<'a> {
                 implied.extend(self.imply(types, slot, path, depth));
             }
         }
-        let (targets, mut foreign) = self.cells.targets(types, path);
-        let references = self.cells.references_of(types);
-        foreign.retain(|&column| references.iter().all(|it| it.0 != column));
-        let kind = Rc::new(Kind {
+        let mut kind = Kind {
             index: self.kinds.len(),
             types: types.clone(),
-            targets,
-            references,
-            foreign,
+            targets: self.cells.targets(types, path),
+            references: self.cells.references_of(types),
+            unread: Vec::new(),
             implied,
-        });
+        };
+        if path.is_empty() {
+            let mut read = kind.columns();
+            read.extend(kind.references.iter().map(|&(column, _)| column));
+            for &column in self.cells.columns.filled.iter().filter(|it| !read.contains(it)) {
+                kind.unread.push((column, self.cells.columns.unread(types, column)));
+            }
+        }
+        let kind = Rc::new(kind);
         self.kinds.insert(key, kind.clone());
         kind
     }

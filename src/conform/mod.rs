@@ -3,25 +3,30 @@
 //! | Module | Job |
 //! |---|---|
 //! | `schema` | The design's names, and what its axioms say of types and slots |
-//! | `rules`, `guards`, `wiring` | The theory that units are held to |
+//! | `rules`, `guards`, `wiring`, `identities` | The theory that units are held to |
 //! | `kinds`, `cells`, `assemble` | From a unit's rows to its model |
+//! | `columns` | What a cell that nothing reads may mean |
 //! | `findings` | From the kernel's failures to what a person reads |
 //!
 //! The way from rows to a model is trusted, as the elaborator is. No search takes part.
 
 mod assemble;
 mod cells;
+mod columns;
 mod findings;
 mod guards;
+mod identities;
 mod kinds;
 mod rules;
 mod schema;
 mod wiring;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use abd_frontend::blocks::ElementId;
 use abd_frontend::input;
+use abd_frontend::ledger::{Construct, Entry};
 use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
 use abd_frontend::problem::Problem;
 use abd_frontend::source::Diagnostic;
@@ -81,6 +86,8 @@ pub struct Checked {
     /// The lines of a certificate for those that the kernel inspected, if they were asked for.
     pub lines: String,
     faults: Vec<Diagnostic>,
+    /// The columns with a cell that is not checked.
+    passed_over: BTreeSet<usize>,
 }
 
 impl Fleet {
@@ -102,7 +109,7 @@ impl Fleet {
             }
             None => PartsList::default(),
         };
-        let rules = Rules::new(&model, problem, &schema, root)?;
+        let rules = Rules::new(&model, problem, &schema, root, &list)?;
         let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
         Ok(Self { model, root, schema, rules, list })
     }
@@ -116,7 +123,12 @@ impl Fleet {
             Decimal::Point => Some(Mark::Point),
             Decimal::Comma => Some(Mark::Comma),
         };
-        let cells = Cells::new(self, mark, &mut diagnostics);
+        let cells = Cells::new(self, mark);
+        if let Some(fault) = cells.columns.unread_tree() {
+            diagnostics.insert(0, fault);
+            self.model.diagnostics = diagnostics;
+            return Checked::default();
+        }
         let environment = Environment::new(&self.rules.theory);
         progress::measured_stage("checking units", forest.units.len());
         let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
@@ -127,6 +139,7 @@ impl Fleet {
                     for &unit in units {
                         self.check_unit(&environment, assembler, unit, is_certified, &mut checked);
                     }
+                    checked.passed_over.extend(assembler.passed_over.drain(..));
                     progress::advance(units.len());
                     checked
                 },
@@ -138,6 +151,15 @@ impl Fleet {
             all.instances.extend(batch.instances);
             all.lines += &batch.lines;
             all.faults.extend(batch.faults);
+            all.passed_over.extend(batch.passed_over);
+        }
+        for column in all.passed_over.iter().map(|&at| &self.list.columns[at]) {
+            let name = column.name.clone();
+            self.model.not_checked.push(Entry { kind: Construct::Column, name, span: column.span });
+        }
+        for &row in &forest.notes {
+            let (name, span) = (format!("row {}", self.line(row)), self.list.span(row));
+            self.model.not_checked.push(Entry { kind: Construct::Unsupported, name, span });
         }
         let mut seen = FxHashSet::default();
         let is_new = |fault: &Diagnostic| seen.insert((fault.span, fault.message.clone()));
@@ -161,6 +183,9 @@ impl Fleet {
             inspection.map_err(|error| findings::of_flaw(assembler, error))
         });
         let (conforms, findings) = match inspected {
+            Ok(inspection) if inspection.failures().is_empty() && !assembler.unread.is_empty() => {
+                (Verdict::Unknown, findings::of_unread(assembler))
+            }
             Ok(inspection) => {
                 if is_certified {
                     checked.lines +=

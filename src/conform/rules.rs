@@ -5,12 +5,14 @@
 
 use abd_frontend::blocks::{Hole, HoleKind};
 use abd_frontend::elaborate::{Assumption, Member};
+use abd_frontend::parts_list::PartsList;
 use abd_frontend::problem::{Claim, ClaimKind, Problem};
 use abd_frontend::source::Span;
 use abd_kernel::{Axiom, KernelError, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guards::{Guards, Marks, Reads};
+use super::identities::{self, Identity};
 use super::schema::Schema;
 use super::wiring::{Wire, Wiring};
 use crate::output::one_line;
@@ -86,6 +88,7 @@ impl Rules {
         mut problem: Problem,
         schema: &Schema,
         root: Option<Symbol>,
+        list: &PartsList,
     ) -> Result<Self, KernelError> {
         let design = std::mem::take(&mut problem.theory).finish();
         let mut t = design.signature();
@@ -116,6 +119,11 @@ impl Rules {
         problem.claims.iter().try_for_each(|claim| builder.state_claim(&problem, claim))?;
         builder.state_typings()?;
         builder.state_missing_types(schema)?;
+        for identity in
+            identities::find(&builder.guards.t, model, schema, &problem.symbol_spans, list)
+        {
+            builder.state_identity(identity)?;
+        }
 
         let Builder { guards: Guards { t, marks, .. }, all, wiring, followed, derived, .. } =
             builder;
@@ -282,6 +290,15 @@ impl Builder<'_> {
             self.state_if_given(about, body, needed.as_slice(), self.rule(span, body))?;
         }
         Ok(())
+    }
+
+    fn state_identity(&mut self, identity: Identity) -> Result<(), KernelError> {
+        let Identity { about, body, reference, span } = identity;
+        let body = match body {
+            Some(body) => body,
+            None => self.guards.doubt("which object a reference is bound to".into())?,
+        };
+        self.state_if_given(about, body, &[reference], self.rule(span, body))
     }
 
     /// A type in a file that was not given may ask anything of its instances.

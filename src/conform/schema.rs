@@ -3,12 +3,12 @@
 //! All of it is read off the theory, so SysML and `.abd` designs are treated alike. It only guides
 //! how a unit's model is put together: the kernel checks each of these axioms again.
 
-use abd_frontend::blocks::{ElementId, Hole};
+use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Hole};
 use abd_frontend::input::Format;
 use abd_frontend::parts_list::letters;
 use abd_frontend::problem::Problem;
 pub use abd_frontend::product::last_name;
-use abd_frontend::source::Diagnostic;
+use abd_frontend::source::{Diagnostic, Span};
 use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,6 +59,8 @@ pub struct Entry {
     pub is_part: bool,
     /// What a type's declaration has lost, to an error or to a file that was not given.
     pub hole: Option<Hole>,
+    /// An operator is a difference of temperatures, and so no reading on a scale.
+    pub is_difference: bool,
     /// The texts that an operator is compared with.
     pub texts: Vec<std::sync::Arc<str>>,
 }
@@ -115,6 +117,16 @@ impl Schema {
         for member in &model.elaboration.members {
             let Some(name) = model.blocks[member.element].label() else { continue };
             schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
+        }
+        let kelvin = abd_frontend::units::unit("K").map(|unit| Sort::Number(unit.dimension));
+        for member in &model.elaboration.members {
+            if let SymbolKind::Operator { result, .. } =
+                t.declarations()[member.symbol.0 as usize].kind
+                && Some(result) == kelvin
+                && is_difference(&model.blocks, member.element)
+            {
+                schema.entry(member.symbol).is_difference = true;
+            }
         }
         for namesakes in schema.slots.values_mut().chain(schema.values.values_mut()) {
             namesakes.sort_by_key(Feature::owner);
@@ -279,6 +291,13 @@ impl Schema {
         tails.into_iter().map(ending).find(|found| !found.is_empty()).unwrap_or_else(unqualified)
     }
 
+    /// Each type by the place of its declaration, given the places of all symbols.
+    pub fn types_by_place(&self, spans: &[Span]) -> FxHashMap<Span, Symbol> {
+        let all = spans.iter().copied().zip((0..self.entries.len() as u32).map(Symbol));
+        all.filter(|&(_, it)| self[it].role.is_some_and(|role| role != TypeRole::Auxiliary))
+            .collect()
+    }
+
     pub fn slots_named(&self, name: &str) -> &[Feature] {
         self.slots.get(&letters(name)).map_or(&[], Vec::as_slice)
     }
@@ -316,6 +335,23 @@ impl Schema {
         model.diagnostics.push(fault);
         None
     }
+}
+
+/// Whether a temperature is a difference by its type, or as it is one temperature minus another.
+fn is_difference(blocks: &BlockModel, id: ElementId) -> bool {
+    let is_typed_so =
+        |id| blocks.generals(id).iter().any(|&it| blocks[it].is_temperature_difference);
+    let is_temperature = |operand: &Expr| match &operand.kind {
+        ExprKind::Element(id) | ExprKind::Member(_, id) => !is_typed_so(*id),
+        ExprKind::Quantity(_, unit) => {
+            matches!(&unit.kind, ExprKind::Unit(it) if !it.offset.is_zero())
+        }
+        _ => false,
+    };
+    let value = blocks[id].value.as_ref().map(|value| &value.expr.kind);
+    is_typed_so(id)
+        || matches!(value, Some(ExprKind::Apply(Function::Subtract, operands))
+            if operands.iter().all(is_temperature))
 }
 
 fn is_text_test(t: &Terms<'_>, formula: Term) -> bool {

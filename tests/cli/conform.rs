@@ -275,3 +275,112 @@ fn what_the_model_has_lost_refutes_nothing() {
     let project = listing(&CART.replace("part bed :", "part 1bed :"), format!("{HEADER}{GOOD}"));
     conform(&project, "cart", &[]).expect(2, &["1 unit unknown"]);
 }
+
+const TAP: &str = "\
+port def Outlet { attribute bar : Real; assert constraint { bar <= 6 } }
+part def Washer { attribute gap : Real; }
+part def Tap {
+    port outlet : Outlet;
+    port drain : Outlet[0..1];
+    part washer : Washer;
+    attribute <sz> size : Real = 2;
+    attribute m : MassValue = 1 [kg];
+}
+";
+
+#[test]
+fn each_filled_cell_is_checked_or_reported() {
+    for (heading, cell, code, text) in [
+        ("outlet.bar", "4", 0, "1 unit conforming"),
+        ("outlet.bar", "9", 1, "bar = 9"),
+        ("drain.bar", "9", 3, "has a cell under `drain.bar` that is not checked"),
+        ("washer.gap", "9", 3, "`washer.gap` of `Tap` is not checked"),
+        ("outlet bar", "9", 3, "not checked"),
+        ("bar", "9", 3, "not checked"),
+        ("sz", "9", 3, "not checked"),
+        ("m_kg", "9", 3, "not checked"),
+        ("washer", "2", 3, "not checked"),
+        ("drain.bar", "n/a", 0, "1 unit conforming"),
+        ("gap", "9", 0, "`Tap` has no `gap`"),
+        ("Supplier", "Acme", 0, "no attribute is named `Supplier`"),
+        ("Oil level", "3", 0, "passed over"),
+        ("BOM level", "0", 0, "passed over"),
+        ("Qty per", "1.00", 0, "1 unit conforming"),
+        ("Qty per", "2", 2, "`2` under `Qty per`"),
+        ("quantity", "?", 2, "`?` under `quantity`"),
+    ] {
+        let list = format!("id,parent,slot,type,{heading}\nt,,,Tap,{cell}\nw,t,washer,Washer\n");
+        conform(&listing(TAP, list), "Tap", &[]).expect(code, &[text]);
+    }
+    let twice = "id,parent,slot,type,outlet.bar,bar\nt,,,Tap,9\no,t,outlet,,,4\nw,t,washer\n";
+    conform(&listing(TAP, twice), "Tap", &[]).expect(3, &["under `outlet.bar`"]);
+}
+
+#[test]
+fn a_column_that_is_passed_over_is_in_the_ledger() {
+    let list = "id,parent,slot,type,Supplier,Empty\nt,,,Tap,Acme\nw,t,washer,Washer\n";
+    let project = listing(TAP, list);
+    conform(&project, "Tap", &[]).expect(0, &["Not checked: 1 column"]);
+    let report = conform(&project, "Tap", &["--format", "json"]).json();
+    let [entry] = report["not_checked"].as_array().unwrap().as_slice() else { panic!("{report}") };
+    assert_eq!([&entry["kind"], &entry["name"]], ["column", "Supplier"]);
+}
+
+#[test]
+fn a_list_whose_shape_is_not_understood_gets_no_verdict() {
+    for (list, text) in [
+        ("Level,id,type\n0,t,Tap\n1,w,Washer\n", "the column `Level` seems"),
+        ("id,Next higher assembly,type\nt,,Tap\nw,t,Washer\n", "`Next higher assembly`"),
+        ("id,type,m [kg]\nt,Tap,1\nid,type,m [g]\nu,Tap,1\n", "this header differs"),
+    ] {
+        let run = conform(&listing(TAP, list), "Tap", &["--format", "json"]);
+        assert_eq!(run.json()["instances"], serde_json::json!([]));
+        run.expect(2, &[text]);
+    }
+}
+
+#[test]
+fn a_measured_difference_of_temperatures_has_no_offset() {
+    let model = "\
+        attribute def Rise :> TemperatureDifferenceValue;
+        part def Boiler {
+            attribute rise : Rise;
+            attribute hot : TemperatureValue;
+            attribute cold : TemperatureValue;
+            attribute span = hot - cold;
+            assert constraint { rise >= 30 [K] and cold >= 280 [K] }
+        }";
+    edits(
+        model,
+        "Boiler",
+        "id,type,rise [°C],hot [°C],cold [°C],span [°C]\nb,Boiler,35,60,20,40\n",
+        &[
+            ("35", "5", 1, "rise = 5 K"),
+            ("35", "54 °F", 0, "1 unit conforming"),
+            ("35", "45 °F", 1, "rise = 25 K"),
+            ("20,40", "0,60", 1, "cold = 273.15 K"),
+        ],
+    );
+}
+
+#[test]
+fn a_listed_reference_is_the_object_that_the_design_binds_it_to() {
+    let list = "id,parent,slot,type,source\nm,,,Machine\nc,m,clean\nw,m,waste\np,m,pump,,c\n";
+    let model = |rest: &str| {
+        format!(
+            "part def Tank; part def Pump {{ ref part source : Tank; }}
+            part def Machine {{ part clean : Tank; part waste : Tank; part pump : Pump{rest} }}"
+        )
+    };
+    for rest in [
+        "; bind pump.source = clean;",
+        "; bind clean = pump.source;",
+        " { ref :>> source = clean; }",
+        " { ref :>> source :> clean; }",
+        " { bind source = clean; }",
+    ] {
+        edits(&model(rest), "Machine", list, &[(",,c", ",,w", 1, "breaks the design")]);
+    }
+    let several = model("[1..2] { ref :>> source = clean; }");
+    conform(&listing(&several, list), "Machine", &[]).expect(3, &["which object a reference"]);
+}

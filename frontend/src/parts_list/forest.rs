@@ -26,6 +26,8 @@ pub struct Forest<'a> {
     pub list: &'a PartsList,
     /// The rows with no parent.
     pub units: Vec<u32>,
+    /// The rows that are remarks or totals, and are passed over.
+    pub notes: Vec<u32>,
     /// The hash of each serial number with its row, by hash and then by row.
     serials: Vec<(u32, u32)>,
     /// Where each value of a hash's top bits starts in `serials`.
@@ -59,6 +61,7 @@ impl<'a> Forest<'a> {
         report_some(cycles.iter().map(|rows| faults.cycle(rows)), diagnostics);
         report_some(rows_of(Whole::Unknown).map(|row| faults.orphan(row.0)), diagnostics);
         report_some(notes.iter().map(|&row| faults.note(row)), diagnostics);
+        forest.notes = notes;
         forest
     }
 
@@ -68,8 +71,17 @@ impl<'a> Forest<'a> {
         serials.par_sort_unstable_by_key(|&(hash, row)| u64::from(hash) << 32 | u64::from(row));
         let first = |top: u32| serials.partition_point(|entry| entry.0 >> 16 < top) as u32;
         let buckets = (0..=1 << 16).map(first).collect();
-        let (units, starts, parts) = Default::default();
-        Self { list, is_flawed: vec![false; serials.len()], serials, buckets, units, starts, parts }
+        let (units, notes, starts, parts) = Default::default();
+        Self {
+            list,
+            is_flawed: vec![false; serials.len()],
+            serials,
+            buckets,
+            units,
+            notes,
+            starts,
+            parts,
+        }
     }
 
     /// The first row with this serial number.

@@ -16,7 +16,7 @@ const SEPARATORS: [(u8, Option<Mark>); 4] =
 /// The headings of each `Field`, as `letters` gives them. An earlier one wins.
 const HEADINGS: [&[&str]; FIELDS] = [
     &["id", "serial", "serialnumber", "serialno", "sn"],
-    &["parent", "parentid", "parentserial", "parentserialnumber", "parentsn"],
+    &["parent", "parentid", "parentserial", "parentserialnumber", "parentserialno", "parentsn"],
     &["slot", "usage", "position"],
     &["type", "definition", "parttype"],
     &["connectedto", "connections"],
@@ -76,7 +76,7 @@ fn header_at(
 }
 
 /// Reads `mass`, `mass [kg]` or `mass (kg)`.
-fn column(heading: &str, row: Span, text: &str) -> Column {
+pub fn column(heading: &str, row: Span, text: &str) -> Column {
     let bracketed = |[open, close]: [char; 2]| heading.strip_suffix(close)?.split_once(open);
     let (name, unit) = bracketed(['[', ']']).or(bracketed(['(', ')'])).unwrap_or((heading, ""));
     // The search is for the caret alone, so a long header does without it.

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::header::{self, Header};
-use super::{Field, PartsList, report_some};
+use super::{Column, Field, PartsList, letters, report_some};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// The most rows in a list, with its titles, its header and its empty rows.
@@ -62,6 +62,11 @@ pub(super) fn read_in_pieces(
             pieces[at] = piece(pieces[at - 1].end, cuts[at + 1]);
         }
     }
+    if let Some(span) = pieces.iter().find_map(|piece| piece.other_header) {
+        let fault = Diagnostic::error("input", span, "this header differs from the first one");
+        diagnostics.push(fault.with_help("give each list a file of its own, or the same columns"));
+        return PartsList::default();
+    }
     report_some(pieces.iter_mut().flat_map(|piece| piece.faults.drain(..)), diagnostics);
     let mut list = header.list;
     list.rows.reserve(pieces.iter().map(|piece| piece.list.rows.len()).sum());
@@ -74,6 +79,8 @@ pub(super) fn read_in_pieces(
 struct Piece {
     list: PartsList,
     faults: Vec<Diagnostic>,
+    /// The first repeated header under which the cells would mean something else.
+    other_header: Option<Span>,
     /// Where its last row ends.
     end: usize,
 }
@@ -89,10 +96,18 @@ impl Piece {
                 let column = list.fields[field as usize];
                 column.is_none_or(|at| records.cell(at) == list.columns[at].name)
             };
+            if records.cells().all(str::is_empty) {
+                continue;
+            }
             // Lists that were joined, or printed in pages, repeat their header.
-            if records.cells().all(str::is_empty)
-                || [Field::Serial, Field::Parent, Field::Type].into_iter().all(is_heading)
-            {
+            if [Field::Serial, Field::Parent, Field::Type].into_iter().all(is_heading) {
+                let differs = |(cell, first): (&str, &Column)| {
+                    let column = header::column(cell, span, text);
+                    letters(&column.name) != letters(&first.name) || column.unit != first.unit
+                };
+                if records.cells().zip(&list.columns).any(differs) {
+                    piece.other_header.get_or_insert(span);
+                }
                 continue;
             }
             if let Some(fault) = records.fault(header, span) {

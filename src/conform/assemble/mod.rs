@@ -4,19 +4,22 @@
 //! order, since an edge leads to an earlier node.
 
 mod links;
+mod unread;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use abd_frontend::parts_list::{Field, Forest, PartsList, is_blank};
+use abd_frontend::parts_list::{Field, Forest, PartsList};
 use abd_frontend::source::Diagnostic;
 use abd_kernel::{Datum, Edge, Model, Node, NodeId, Rational, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Cells, KnownUnits};
+use super::columns::Unread;
 use super::kinds::{Kind, Kinds, Placement};
 use super::schema::last_name;
 use super::{Finding, Fleet, findings};
+pub use unread::UnreadCell;
 
 /// A row of the unit.
 pub struct Part {
@@ -46,6 +49,12 @@ pub struct Assembler<'a> {
     /// The first row that has an error.
     spoilt: Option<u32>,
     pub unit: u32,
+    /// Those of the last unit.
+    pub unread: Vec<UnreadCell>,
+    /// The columns with a cell that is not checked, since they were last taken.
+    pub passed_over: Vec<usize>,
+    /// Each such column with the type of a row, once it has its warning.
+    reported: FxHashSet<(usize, &'a str)>,
 }
 
 impl<'a> Assembler<'a> {
@@ -66,6 +75,9 @@ impl<'a> Assembler<'a> {
             faults,
             spoilt,
             unit,
+            unread: Vec::new(),
+            passed_over: Vec::new(),
+            reported: FxHashSet::default(),
         }
     }
 
@@ -78,6 +90,7 @@ impl<'a> Assembler<'a> {
         (self.unit, self.spoilt) = (unit, None);
         self.parts.clear();
         self.owners.clear();
+        self.unread.clear();
         self.place(unit, None);
         let mut next = 0;
         while let Some(whole) = self.parts.get(next) {
@@ -109,11 +122,6 @@ impl<'a> Assembler<'a> {
         let (list, span) = (self.list, self.list.span(row));
         if self.forest.is_flawed(row) {
             self.spoilt.get_or_insert(row);
-        }
-        if self.cells.quantities.iter().any(|&column| !["", "1"].contains(&list.cell(row, column)))
-        {
-            let fault = Diagnostic::error("input", span, "this row's quantity is not 1");
-            self.refuse(row, fault.with_help("give each part a row of its own"));
         }
         let owner = whole.map(|whole| &*self.parts[whole].placement.kind);
         match self.kinds.place(owner, list.field(row, Field::Slot), list.field(row, Field::Type)) {
@@ -180,8 +188,15 @@ impl<'a> Assembler<'a> {
 
     /// Adds a node, with its values and the members that the design implies and `listed` leaves out.
     fn finish(&mut self, mut node: Node, part: usize, kind: &Kind, listed: &[Symbol]) -> NodeId {
-        for (count, placement) in kind.implied.iter().filter(|it| !listed.contains(&it.1.slots[0]))
-        {
+        for (count, placement) in &kind.implied {
+            if *count == 0 || listed.contains(&placement.slots[0]) {
+                for column in placement.kind.columns() {
+                    self.account_for(self.parts[part].row, column, Unread::OfTheDesign);
+                }
+            }
+            if listed.contains(&placement.slots[0]) {
+                continue;
+            }
             self.mark(&mut node, placement.slots[0]);
             for _ in 0..*count {
                 let inner = Node { types: placement.kind.types.clone(), ..Node::default() };
@@ -219,15 +234,8 @@ impl<'a> Assembler<'a> {
             node.values.extend(size.map(|&size| (size, Datum::Number(Rational::ONE))));
             self.mark(node, target.symbol);
         }
-        for &column in kind.foreign.iter().filter(|&&column| !is_blank(list.cell(row, column))) {
-            let column = &list.columns[column];
-            let owner = match list.field(row, Field::Type) {
-                "" => list.field(row, Field::Slot),
-                class => class,
-            };
-            let message =
-                format!("`{owner}` has no `{}`, so that value is passed over", column.name);
-            self.faults.push(Diagnostic::warning("unresolved", column.span, message));
+        for &(column, unread) in &kind.unread {
+            self.account_for(row, column, unread);
         }
     }
 

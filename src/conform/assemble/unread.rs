@@ -1,0 +1,64 @@
+//! Accounts for each filled cell of a row that no value and no reference took.
+
+use abd_frontend::parts_list::{Field, is_blank};
+use abd_frontend::source::Diagnostic;
+
+use super::Assembler;
+use crate::conform::columns::{Unread, is_one};
+
+/// A cell that speaks of the design and is not checked, so that its unit cannot be proved.
+pub struct UnreadCell {
+    pub row: u32,
+    pub column: usize,
+}
+
+impl Assembler<'_> {
+    pub(super) fn account_for(&mut self, row: u32, column: usize, unread: Unread) {
+        let list = self.list;
+        let cell = list.cell(row, column);
+        let says_nothing = match unread {
+            Unread::Quantity => cell.is_empty() || is_one(cell),
+            _ => is_blank(cell),
+        };
+        if says_nothing {
+            return;
+        }
+        let heading = &list.columns[column];
+        let name = &heading.name;
+        if unread == Unread::Quantity {
+            let message = format!("this row's quantity is not 1: it has `{cell}` under `{name}`");
+            let fault = Diagnostic::error("input", list.span(row), message);
+            return self.refuse(row, fault.with_help("give each part a row of its own"));
+        }
+        if unread == Unread::OfTheDesign {
+            self.unread.push(UnreadCell { row, column });
+        }
+        let owner = match list.field(row, Field::Type) {
+            _ if unread == Unread::Remark => "",
+            "" => list.field(row, Field::Slot),
+            class => class,
+        };
+        // A million rows may have the same remark.
+        if !self.reported.insert((column, owner)) {
+            return;
+        }
+        self.passed_over.push(column);
+        let warning = |code, message: String| Diagnostic::warning(code, heading.span, message);
+        self.faults.push(match unread {
+            Unread::OfTheDesign => {
+                warning("unsupported", format!("`{name}` of `{owner}` is not checked")).with_help(
+                    "head a value with its attribute's name and its unit in brackets, and put it \
+                     on the row of the part or the port that has it",
+                )
+            }
+            Unread::Foreign => warning(
+                "unresolved",
+                format!("`{owner}` has no `{name}`, so that value is passed over"),
+            ),
+            _ => warning(
+                "unresolved",
+                format!("no attribute is named `{name}`, so this column is passed over"),
+            ),
+        });
+    }
+}
