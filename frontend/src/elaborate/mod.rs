@@ -33,8 +33,11 @@ use abd_kernel::{Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use find::{NotFound, find};
-pub use options::{Assumption, Attached, CommandClaim, Options, Reading, Rollup};
+pub use options::{Attached, CommandClaim, Options, Reading, Rollup};
 pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
+
+#[doc(hidden)]
+pub use crate::model::Assumption;
 
 use crate::blocks::{BlockModel, ElementId};
 use crate::ledger::Entry;

@@ -1,6 +1,7 @@
 //! What a run asks of the elaborator.
 
 use crate::blocks::{BlockModel, Element, ElementId, Expr, Kind};
+use crate::model::Assumption;
 use crate::problem::Structure;
 
 #[derive(Clone, Debug, Default)]
@@ -36,54 +37,6 @@ pub struct Attached {
     pub root: Option<ElementId>,
     pub text: String,
     pub expr: Expr,
-}
-
-/// What bridges SysML's open world and an engineer's closed one. Each is on unless it is left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Assumption {
-    AsDesigned,
-    ClosedParts,
-    DistinctParts,
-    SingleValued,
-    DisjointBlocks,
-    NonnegativeMass,
-}
-
-impl Assumption {
-    pub const ALL: [Self; 6] = [
-        Self::AsDesigned,
-        Self::ClosedParts,
-        Self::DistinctParts,
-        Self::SingleValued,
-        Self::DisjointBlocks,
-        Self::NonnegativeMass,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::AsDesigned => "as-designed",
-            Self::ClosedParts => "closed-parts",
-            Self::DistinctParts => "distinct-parts",
-            Self::SingleValued => "single-valued",
-            Self::DisjointBlocks => "disjoint-blocks",
-            Self::NonnegativeMass => "nonnegative-mass",
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::AsDesigned => "each part has just its declared types, so their defaults hold",
-            Self::ClosedParts => "there are no parts but those declared",
-            Self::DistinctParts => "sibling parts share no member unless the model says so",
-            Self::SingleValued => "a subsetting usage with no multiplicity has one value",
-            Self::DisjointBlocks => "unrelated definitions share no instance",
-            Self::NonnegativeMass => "a mass that nothing defines is at least zero",
-        }
-    }
-
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|assumption| assumption.name() == name)
-    }
 }
 
 /// A total over the parts tree that the model never wrote.

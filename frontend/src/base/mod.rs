@@ -1,0 +1,36 @@
+//! What every other group uses: sources, diagnostics, units and notation.
+//!
+//! Nothing here knows of a model, or of any other group.
+
+pub mod input;
+pub mod notation;
+pub(crate) mod paged;
+pub(crate) mod part21;
+pub mod source;
+pub(crate) mod tails;
+pub mod text;
+#[doc(hidden)]
+pub mod threads;
+pub mod units;
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashSet;
+
+/// Runs a step of a recursion whose depth the input decides, on more stack if need be.
+pub(crate) fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 8 << 20, step)
+}
+
+/// `found`, and then all that `next` leads to from those, nearest first and each once.
+pub(crate) fn reachable<T: Copy + Eq + Hash, Next: IntoIterator<Item = T>>(
+    mut found: Vec<T>,
+    next: impl Fn(T) -> Next,
+) -> Vec<T> {
+    let (mut seen, mut at): (FxHashSet<T>, _) = (found.iter().copied().collect(), 0);
+    while let Some(&from) = found.get(at) {
+        found.extend(next(from).into_iter().filter(|&to| seen.insert(to)));
+        at += 1;
+    }
+    found
+}

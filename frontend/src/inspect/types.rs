@@ -1,0 +1,148 @@
+//! What a theory's axioms plainly say of its types: their supertypes and the types of their parts.
+//!
+//! It decides how a requirement on a part is put to the whole, and so only which question is asked.
+
+use abd_kernel::{Op, SymbolKind, Term, Terms, TheoryBuilder};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How deep in a whole a part may lie for its requirement to count. Terms nest only so far.
+const MAX_DEPTH: usize = 40;
+
+#[derive(Debug, Default)]
+pub struct Types {
+    supertypes: FxHashMap<Term, Vec<Term>>,
+    /// For each type, part properties with a type that all their fillers then have.
+    slots: FxHashMap<Term, Vec<(Term, Term)>>,
+    /// The properties with exactly one filler, with the type that says so.
+    single: FxHashSet<(Term, Term)>,
+}
+
+impl Types {
+    pub fn of(t: &TheoryBuilder) -> Self {
+        let (mut types, mut parts) = (Self::default(), FxHashSet::default());
+        for (symbol, declaration) in (0..).map(abd_kernel::Symbol).zip(t.declarations()) {
+            if let SymbolKind::Property { domain, range, is_part: true } = declaration.kind {
+                parts.insert(t.named(symbol));
+                types.slots.entry(domain).or_default().push((t.named(symbol), range));
+            }
+        }
+        for axiom in t.axioms() {
+            let (Op::Subtype, &[class, said]) = t.view(axiom.formula) else { continue };
+            for &conjunct in t.operands(&Op::And, &said) {
+                match t.view(conjunct) {
+                    (Op::Symbol(_), []) => {
+                        types.supertypes.entry(class).or_default().push(conjunct)
+                    }
+                    (Op::Only, &[property, range]) if parts.contains(&property) => {
+                        types.slots.entry(class).or_default().push((property, range));
+                    }
+                    (Op::Exactly, &[count, property, of])
+                        if count == t.integer(1) && of == t.thing() =>
+                    {
+                        types.single.insert((class, property));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        types
+    }
+
+    /// A type's conjuncts and all their supertypes.
+    pub fn lineage(&self, t: &Terms<'_>, class: Term) -> Vec<Term> {
+        let own = [t.operands(&Op::And, &class), &[t.thing()]].concat();
+        crate::base::reachable(own, |class| {
+            self.supertypes.get(&class).into_iter().flatten().copied()
+        })
+    }
+
+    /// Lists where the instances of each type are in a `whole`: itself, and its parts at any depth.
+    pub fn places(&self, t: &Terms<'_>, whole: Term) -> Places {
+        let mut places = Places::default();
+        let (mut known, mut next) = (FxHashMap::from_iter([(whole, 0)]), 0);
+        let mut pending = vec![(whole, 0)];
+        places.holders.push(Vec::new());
+        while let Some(&(class, depth)) = pending.get(next) {
+            let lineage = self.lineage(t, class);
+            for above in lineage.iter().chain([&class]) {
+                let listed = places.of_type.entry(*above).or_default();
+                listed.extend((listed.last() != Some(&next)).then_some(next));
+            }
+            let mut slots: Vec<(Term, Term)> =
+                lineage.iter().filter_map(|it| self.slots.get(it)).flatten().copied().collect();
+            slots.sort_unstable();
+            for ranges in slots.chunk_by(|a, b| a.0 == b.0).filter(|_| depth < MAX_DEPTH) {
+                let property = ranges[0].0;
+                let types = ranges.iter().flat_map(|slot| t.operands(&Op::And, &slot.1));
+                let range = t.intersection(&types.copied().collect::<Vec<_>>());
+                let part = *known.entry(range).or_insert_with(|| {
+                    pending.push((range, depth + 1));
+                    places.holders.push(Vec::new());
+                    pending.len() - 1
+                });
+                let is_single = lineage.iter().any(|&it| self.single.contains(&(it, property)));
+                places.holders[part].push((next, property, is_single));
+            }
+            next += 1;
+        }
+        places
+    }
+}
+
+/// The kinds of part in a whole, which is the first of them.
+#[derive(Debug, Default)]
+pub struct Places {
+    /// The kinds that have each type.
+    of_type: FxHashMap<Term, Vec<usize>>,
+    /// For each kind, those that hold it: by which property, and whether it has just one filler.
+    holders: Vec<Vec<(usize, Term, bool)>>,
+}
+
+impl Places {
+    /// How many kinds of part there are.
+    pub fn count(&self) -> usize {
+        self.holders.len()
+    }
+
+    /// The types that the whole or one of its parts has.
+    pub fn types(&self) -> impl Iterator<Item = Term> {
+        self.of_type.keys().copied()
+    }
+
+    /// That `body` holds of each instance of `class` in the whole, and `None` if it has none.
+    pub fn lift(&self, t: &Terms<'_>, class: Term, body: Term) -> Option<Term> {
+        let kinds = self.of_type.get(&class)?;
+        if kinds[0] == 0 {
+            return Some(body);
+        }
+        let mut said: FxHashMap<usize, Vec<Term>> =
+            kinds.iter().map(|&kind| (kind, vec![body])).collect();
+        // Each round goes one level up, so a kind that is held at two depths is passed twice.
+        let mut at_the_top = Vec::new();
+        for _ in 0..MAX_DEPTH {
+            let mut level: Vec<_> = said.drain().collect();
+            level.sort_unstable();
+            for (kind, bodies) in level {
+                let body = t.and(&bodies);
+                for &(holder, property, is_single) in &self.holders[kind] {
+                    let fillers = t.fillers(t.bound(), property);
+                    let lifted = match is_single {
+                        true => of_member(t, body, t.first(fillers)),
+                        false => t.make(Op::Forall, &[fillers, body]),
+                    };
+                    let list =
+                        if holder == 0 { &mut at_the_top } else { said.entry(holder).or_default() };
+                    list.push(lifted);
+                }
+            }
+        }
+        // A recursive structure has no last level, and so cannot be spelt out.
+        Some(t.and(&at_the_top)).filter(|&all| all != Term::INVALID && said.is_empty())
+    }
+}
+
+/// A body, said of `member` instead of the subject. `member` may itself speak of the subject.
+fn of_member(t: &Terms<'_>, body: Term, member: Term) -> Term {
+    let subject = t.variable(0, abd_kernel::Sort::INDIVIDUAL);
+    t.close(t.open(body, t.open(member, subject)), subject)
+}

@@ -1,0 +1,129 @@
+//! The block model: what every SysML reader produces, and the elaborator consumes.
+//!
+//! It is one table of elements with every name resolved, and with every relationship that a
+//! format leaves implicit written out. Specialisation, subsetting and redefinition have no cycles:
+//! a reader reports a cycle and cuts it.
+
+mod element;
+mod expr;
+mod retype;
+
+pub use element::{
+    Direction, Element, Extras, Hole, HoleKind, Kind, Multiplicity, Path, Role, Scalar, Tag, Value,
+};
+pub use expr::{Expr, ExprKind, Function};
+pub use retype::Lost;
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+
+use crate::model::ledger::Construct;
+
+/// An index into a `BlockModel`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ElementId(pub u32);
+
+impl From<ElementId> for usize {
+    fn from(id: ElementId) -> Self {
+        id.0 as Self
+    }
+}
+
+/// Every element of the model, in source order, each owner before its members.
+#[derive(Clone, Debug, Default)]
+pub struct BlockModel {
+    elements: Vec<Element>,
+    constructs: FxHashMap<ElementId, Construct>,
+    assignments: Vec<Assignment>,
+}
+
+/// A place where behaviour may write a value, such as `assign tank.level := 3`.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// The action, in whose scope the target is named.
+    pub action: ElementId,
+    pub target: Path,
+}
+
+impl BlockModel {
+    /// Adds an element, and lists it among its owner's members.
+    pub fn add(&mut self, element: Element) -> ElementId {
+        let id = ElementId(self.elements.len() as u32);
+        if let Some(owner) = element.owner {
+            self[owner].members.push(id);
+        }
+        self.elements.push(element);
+        id
+    }
+
+    /// What an element is, where its `Kind` does not say: a state machine, a flow or an objective.
+    pub fn construct(&self, id: ElementId) -> Option<Construct> {
+        self.constructs.get(&id).copied()
+    }
+
+    pub(crate) fn set_construct(&mut self, id: ElementId, construct: Construct) {
+        self.constructs.insert(id, construct);
+    }
+
+    pub fn assignments(&self) -> &[Assignment] {
+        &self.assignments
+    }
+
+    pub(crate) fn add_assignment(&mut self, assignment: Assignment) {
+        self.assignments.push(assignment);
+    }
+
+    /// Makes room for this many more elements.
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.elements.reserve(more);
+    }
+
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = ElementId> + use<> {
+        (0..self.elements.len() as u32).map(ElementId)
+    }
+
+    /// What an element is typed by, specialises, subsets or redefines.
+    pub(crate) fn direct_generals(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        let subsetted = self[id].subsets.iter().filter_map(|path| path.last());
+        self[id].types.iter().chain(subsetted).chain(&self[id].redefines).copied()
+    }
+
+    /// An element and all that it specialises, nearest first.
+    pub fn generals(&self, id: ElementId) -> Vec<ElementId> {
+        crate::base::reachable(vec![id], |special| self.direct_generals(special))
+    }
+
+    /// The first member of any of these that has this name.
+    pub fn member_named(&self, owners: &[ElementId], name: &str) -> Option<ElementId> {
+        let mut members = owners.iter().flat_map(|&owner| &self[owner].members).copied();
+        members.find(|&member| self[member].label() == Some(name))
+    }
+
+    /// The names from the outermost package down, joined by `::`. Unnamed owners are skipped.
+    pub fn qualified_name(&self, id: ElementId) -> String {
+        let chain = std::iter::successors(Some(id), |&inner| self[inner].owner);
+        let names = chain.filter_map(|link| self[link].label());
+        // It is filled from its end, since the names come innermost first.
+        let mut end = names.clone().map(|name| name.len() + 2).sum::<usize>().saturating_sub(2);
+        let mut joined = vec![b':'; end];
+        for name in names {
+            joined[end - name.len()..end].copy_from_slice(name.as_bytes());
+            end = (end - name.len()).saturating_sub(2);
+        }
+        String::from_utf8(joined).unwrap_or_default()
+    }
+}
+
+impl Index<ElementId> for BlockModel {
+    type Output = Element;
+    fn index(&self, id: ElementId) -> &Element {
+        &self.elements[id.0 as usize]
+    }
+}
+
+impl IndexMut<ElementId> for BlockModel {
+    fn index_mut(&mut self, id: ElementId) -> &mut Element {
+        &mut self.elements[id.0 as usize]
+    }
+}

@@ -1,0 +1,256 @@
+//! The bodies of constraints. The stated language says little, so one grammar covers what models
+//! use of JavaScript, OCL and plain arithmetic, and anything else is refused.
+
+mod sorts;
+mod tokens;
+
+use abd_kernel::Rational;
+
+use super::Reader;
+use crate::base::source::Span;
+use crate::model::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar};
+use sorts::{Sort, Term, aligned, product};
+use tokens::{COMPARISON, UNARY, operator, tokens};
+
+/// These bound the depth of the tree. Real bodies are a line or two.
+const MAX_TOKENS: usize = 2000;
+const MAX_NESTING: usize = 64;
+
+/// Why a body is refused.
+type Parsed<T> = Result<T, String>;
+
+pub(super) struct Formula {
+    /// Each must hold.
+    pub statements: Vec<Expr>,
+    /// The properties that stand alone on the left of an equation.
+    pub computed: Vec<ElementId>,
+    /// The properties that are arguments of `sum`.
+    pub summed: Vec<ElementId>,
+}
+
+pub(super) fn parse(reader: &Reader, scope: ElementId, body: &str, span: Span) -> Parsed<Formula> {
+    let tokens = tokens(body.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(body));
+    if tokens.len() > MAX_TOKENS {
+        return Err(format!("it is over {MAX_TOKENS} words long"));
+    }
+    let formula = Formula { statements: Vec::new(), computed: Vec::new(), summed: Vec::new() };
+    let mut parser = Parser { reader, scope, span, rest: &[], nesting: 0, formula };
+    for statement in tokens.split(|token| *token == ";").filter(|tokens| !tokens.is_empty()) {
+        parser.rest = statement;
+        parser.statement()?;
+    }
+    Ok(parser.formula)
+}
+
+struct Parser<'p, 'a, 'out> {
+    reader: &'p Reader<'a, 'out>,
+    scope: ElementId,
+    span: Span,
+    rest: &'p [&'p str],
+    nesting: usize,
+    formula: Formula,
+}
+
+impl<'p> Parser<'p, '_, '_> {
+    fn next(&mut self) -> Parsed<&'p str> {
+        self.rest.split_off_first().copied().ok_or_else(|| "it ends too soon".to_owned())
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest.first() == Some(&token) && self.next().is_ok()
+    }
+
+    fn expect(&mut self, wanted: &str) -> Parsed<()> {
+        match self.next()? {
+            token if token == wanted => Ok(()),
+            token => Err(format!("`{token}` is not understood")),
+        }
+    }
+
+    fn expr(&self, kind: ExprKind) -> Expr {
+        Expr { kind, span: self.span }
+    }
+
+    fn apply(&self, function: Function, operands: Vec<Expr>) -> Expr {
+        self.expr(ExprKind::Apply(function, operands))
+    }
+
+    fn statement(&mut self) -> Parsed<()> {
+        let target = self.assignment_target()?;
+        // `ok = a < b & c < d` defines `ok`, where `x = 1 and y = 2` is two equations.
+        let (expr, sort) = match target.filter(|&target| self.sort_of(target) == Sort::Truth) {
+            Some(_) => {
+                let left = self.operand()?;
+                self.expect("=")?;
+                let right = self.binary(0)?;
+                self.combine(Function::Equal, left, right)?
+            }
+            None => self.binary(0)?,
+        };
+        if let Some(extra) = self.rest.first() {
+            return Err(format!("`{extra}` is not understood"));
+        }
+        if sort != Sort::Truth {
+            return Err("it is not a condition".to_owned());
+        }
+        if matches!(expr.kind, ExprKind::Apply(Function::Equal, _)) {
+            self.formula.computed.extend(target);
+        }
+        self.formula.statements.push(expr);
+        Ok(())
+    }
+
+    /// A script that updates a variable would be a contradiction if read as equations.
+    fn assignment_target(&self) -> Parsed<Option<ElementId>> {
+        let [name, "=", value @ ..] = self.rest else { return Ok(None) };
+        let target = self.reader.feature_named(self.scope, name);
+        let is_logical =
+            value.iter().any(|it| operator(it).is_some_and(|(level, _)| level <= COMPARISON));
+        let reads_itself = self.rest.windows(2).any(|pair| pair[0] != "." && pair[1] == *name);
+        if reads_itself && !is_logical
+            || target.is_some_and(|it| self.formula.computed.contains(&it))
+        {
+            return Err(format!("it updates `{name}`"));
+        }
+        Ok(target)
+    }
+
+    fn binary(&mut self, lowest: u8) -> Parsed<Term> {
+        self.nesting += 1;
+        if self.nesting > MAX_NESTING {
+            return Err(format!("it nests over {MAX_NESTING} deep"));
+        }
+        let mut left = self.operand()?;
+        let next = |rest: &[&str]| operator(rest.first()?).filter(|&(level, _)| level >= lowest);
+        while let Some((level, function)) = next(self.rest) {
+            self.next()?;
+            let right = self.binary(level + u8::from(function != Function::Power))?;
+            left = self.combine(function, left, right)?;
+        }
+        self.nesting -= 1;
+        Ok(left)
+    }
+
+    fn operand(&mut self) -> Parsed<Term> {
+        match self.next()? {
+            "(" => {
+                let inner = self.binary(0)?;
+                self.expect(")").map(|()| inner)
+            }
+            "-" => self.binary(UNARY).and_then(|inner| self.unary(Function::Negate, inner)),
+            "not" | "!" => self.binary(UNARY).and_then(|inner| self.unary(Function::Not, inner)),
+            word @ ("true" | "false") => {
+                Ok((self.expr(ExprKind::Boolean(word == "true")), Sort::Truth))
+            }
+            "Math" if self.eat(".") => self.next().and_then(|name| self.call(name)),
+            "self" | "this" if self.eat(".") => self.next().and_then(|name| self.path(name)),
+            name if self.rest.first() == Some(&"(") => self.call(name),
+            token => {
+                match Rational::parse(token).filter(|_| token.as_bytes()[0].is_ascii_digit()) {
+                    Some(number) => Ok((self.expr(ExprKind::Number(number)), Sort::Numeral)),
+                    None => self.path(token),
+                }
+            }
+        }
+    }
+
+    fn call(&mut self, name: &str) -> Parsed<Term> {
+        let function = function(name)?;
+        self.expect("(")?;
+        let first = self.binary(0)?;
+        let takes_two = matches!(function, Function::Min | Function::Max | Function::Power);
+        let result = match takes_two && self.eat(",") {
+            true => self.binary(0).and_then(|second| self.combine(function, first, second)),
+            false => self.unary(function, first),
+        }?;
+        self.expect(")").map(|()| result)
+    }
+
+    /// `a.b.c`, perhaps followed by OCL's `->sum()`.
+    fn path(&mut self, first: &str) -> Parsed<Term> {
+        let reader = self.reader;
+        let find = |holder, name| {
+            reader.feature_named(holder, name).ok_or_else(|| format!("nothing is named `{name}`"))
+        };
+        let mut last = find(self.scope, first)?;
+        let mut expr = self.expr(ExprKind::Element(last));
+        while self.eat(".") {
+            last = find(last, self.next()?)?;
+            expr = self.expr(ExprKind::Member(Box::new(expr), last));
+        }
+        let term = (expr, self.sort_of(last));
+        if !self.eat("->") {
+            return Ok(term);
+        }
+        let function = function(self.next()?)?;
+        self.expect("(")?;
+        self.expect(")")?;
+        self.unary(function, term)
+    }
+
+    fn sort_of(&self, property: ElementId) -> Sort {
+        let is_value = self.reader.model[property].kind == Kind::Attribute;
+        let Some(held) = self.reader.value_types.get(&property).filter(|_| is_value) else {
+            return Sort::Other;
+        };
+        match held.scalar {
+            Scalar::Boolean => Sort::Truth,
+            Scalar::String => Sort::Other,
+            _ => held.unit.clone().map_or(Sort::Number, Sort::Measured),
+        }
+    }
+
+    fn unary(&mut self, function: Function, (operand, sort): Term) -> Parsed<Term> {
+        let sort = match (function, sort) {
+            (Function::Size, _) => Sort::Number,
+            (Function::Not, Sort::Truth) => Sort::Truth,
+            (Function::Not | Function::Power, _) | (_, Sort::Truth | Sort::Other) => {
+                return mismatch();
+            }
+            (_, sort) => sort,
+        };
+        if let (Function::Sum, ExprKind::Element(collection)) = (function, &operand.kind) {
+            self.formula.summed.push(*collection);
+        }
+        Ok((self.apply(function, vec![operand]), sort))
+    }
+
+    fn combine(&self, function: Function, left: Term, right: Term) -> Parsed<Term> {
+        use Function::*;
+        let is_numeric = |(_, sort): &Term| !matches!(sort, Sort::Truth | Sort::Other);
+        let are_numeric = is_numeric(&left) && is_numeric(&right);
+        let (operands, sort) = match function {
+            And | Or | Implies if left.1 == Sort::Truth && right.1 == Sort::Truth => {
+                (vec![left.0, right.0], Sort::Truth)
+            }
+            Equal | NotEqual if !are_numeric && left.1 == right.1 => {
+                (vec![left.0, right.0], Sort::Truth)
+            }
+            And | Or | Implies => return mismatch(),
+            _ if !are_numeric => return mismatch(),
+            Multiply | Divide | Power => {
+                let sort = product(function, &left.1, &right).ok_or("its units do not combine")?;
+                (vec![left.0, right.0], sort)
+            }
+            Add | Subtract | Min | Max => aligned(left, right)?,
+            _ => (aligned(left, right)?.0, Sort::Truth),
+        };
+        Ok((self.apply(function, operands), sort))
+    }
+}
+
+fn mismatch<T>() -> Parsed<T> {
+    Err("an operand is of the wrong type".to_owned())
+}
+
+fn function(name: &str) -> Parsed<Function> {
+    Ok(match name.to_ascii_lowercase().as_str() {
+        "sum" => Function::Sum,
+        "size" => Function::Size,
+        "abs" => Function::Abs,
+        "min" => Function::Min,
+        "max" => Function::Max,
+        "pow" => Function::Power,
+        _ => return Err(format!("the function `{name}` is not supported")),
+    })
+}

@@ -1,0 +1,172 @@
+//! The SysML v1 reader: XMI, as Cameo, Papyrus, Enterprise Architect and Modelio save it, into
+//! the block model.
+//!
+//! It never asks which tool wrote a file, because files do not reliably say. Every spelling of a
+//! fact is accepted everywhere. Elements are declared first, so that the later passes can link to
+//! anything in any file.
+
+mod computed;
+mod connectors;
+mod constraints;
+mod declare;
+mod formula;
+mod hierarchy;
+mod instances;
+mod properties;
+mod prose;
+mod requirements;
+mod rollup;
+mod stereotypes;
+#[cfg(test)]
+mod tests;
+mod values;
+mod xmi;
+mod xml;
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::input::{Format, Input};
+use crate::base::source::{Diagnostic, Sources, Span};
+use crate::model::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
+use stereotypes::Stereotypes;
+use values::{DataType, ValueType};
+use xmi::{Missing, Node, Project, Xmi};
+
+/// Adds the SysML v1 inputs to the model. Files given together resolve each other's links.
+pub fn read(
+    sources: &Sources,
+    inputs: &[Input],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let inputs: Vec<&Input> = inputs.iter().filter(|one| one.format == Format::SysmlV1).collect();
+    if inputs.is_empty() {
+        return;
+    }
+    let patterns = rollup::used_patterns(sources, &inputs);
+    let parsed: Vec<_> = inputs.par_iter().map(|input| parse(sources, input)).collect();
+    let mut projects = Vec::new();
+    for project in parsed.into_iter().chain(patterns.iter().map(rollup::Pattern::parse)) {
+        match project {
+            Ok(project) => projects.push(project),
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    let xmi = Xmi::new(&projects);
+    let stereotypes = Stereotypes::new(&xmi);
+    let reader = Reader {
+        kinds: stereotypes.classify(&xmi),
+        xmi: &xmi,
+        stereotypes: &stereotypes,
+        model,
+        diagnostics,
+        declared: Vec::new(),
+        ids: FxHashMap::default(),
+        descendants: FxHashMap::default(),
+        named: FxHashMap::default(),
+        properties: Vec::new(),
+        data_types: RefCell::default(),
+        value_types: FxHashMap::default(),
+        results: FxHashSet::default(),
+        computed: Vec::new(),
+        connected: FxHashSet::default(),
+        reported: FxHashSet::default(),
+    };
+    reader.run();
+}
+
+/// A broken file gives nothing: stereotypes come last, so its first part would be misread.
+fn parse<'a>(sources: &'a Sources, input: &Input) -> Result<Project<'a>, Diagnostic> {
+    let (mut path, mut documents) = ("", Vec::new());
+    for &file in &input.files {
+        let source = sources.file(file);
+        let document = xml::parse(&source.text, file)?;
+        let root = &document.elements[0];
+        if root.attribute("xmi.version").is_some() {
+            let error =
+                Diagnostic::error("input", root.span, "this is XMI 1, which predates SysML");
+            return Err(error.with_help("export the model as XMI 2.1 or later"));
+        }
+        path = source.name.rsplit_once('!').map_or(&*source.name, |(archive, _)| archive);
+        documents.push(document);
+    }
+    Ok(Project { path, documents })
+}
+
+struct Reader<'a, 'out> {
+    xmi: &'a Xmi<'a>,
+    stereotypes: &'a Stereotypes<'a>,
+    kinds: FxHashMap<Node<'a>, Kind>,
+    model: &'out mut BlockModel,
+    diagnostics: &'out mut Vec<Diagnostic>,
+    /// The packages, classifiers and instances, in source order.
+    declared: Vec<(Node<'a>, ElementId)>,
+    /// Once they are read, each comes after those that it narrows.
+    properties: Vec<(Node<'a>, ElementId)>,
+    ids: FxHashMap<Node<'a>, ElementId>,
+    /// For each declared element, its own number and those of its heirs by first supertypes.
+    descendants: FxHashMap<ElementId, Range<usize>>,
+    /// Each property, by its owner and its name.
+    named: FxHashMap<(ElementId, &'a str), ElementId>,
+    /// The types that have been looked at, so that a chain of them is followed once.
+    data_types: RefCell<FxHashMap<Node<'a>, DataType>>,
+    /// What each value property holds, stated or inherited.
+    value_types: FxHashMap<ElementId, ValueType>,
+    /// The parameters that stand alone on the left of their constraint's equation.
+    results: FxHashSet<ElementId>,
+    /// Each block with the path to a value that one of its equations computes.
+    computed: Vec<(ElementId, Path)>,
+    /// The properties that the end of some connector passes through.
+    connected: FxHashSet<ElementId>,
+    /// The file and name of each missing element that has had its warning.
+    reported: FxHashSet<(&'a str, &'a str)>,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn run(mut self) {
+        self.declare_all();
+        self.link_generals();
+        self.read_properties();
+        self.read_rules();
+        self.read_connectors();
+        self.release_idle_references();
+        self.release_computed_values();
+        self.read_instances();
+        self.read_requirement_links();
+    }
+
+    /// A member that the source implies but does not name.
+    fn add_member(&mut self, owner: ElementId, span: Span, element: Element) -> ElementId {
+        self.model.add(Element { owner: Some(owner), span, ..element })
+    }
+
+    fn add_hole(&mut self, id: ElementId, kind: HoleKind, span: Span, what: String) {
+        self.model[id].holes.push(Hole { kind, span, what });
+    }
+
+    /// Warns once of each missing element, and describes it.
+    fn report_missing(&mut self, what: &str, missing: Missing<'a>) -> String {
+        let described = format!("the {what} `{}`", missing.name);
+        if self.reported.insert((missing.file, missing.name)) {
+            let message = match missing.file {
+                "" => format!("{described} is not in this file"),
+                file => format!("{described} is in `{file}`, which was not given"),
+            };
+            let warning = Diagnostic::warning("unresolved", missing.span, message);
+            self.diagnostics.push(warning.with_help("add its file, or its folder with --library"));
+        }
+        described
+    }
+
+    /// The element that a link leads to, with a warning if its file is missing.
+    fn follow(&mut self, what: &str, link: xmi::Link<'a>) -> Option<ElementId> {
+        if let xmi::Link::Missing(missing) = link {
+            self.report_missing(what, missing);
+        }
+        self.ids.get(&link.found()?).copied()
+    }
+}

@@ -1,0 +1,132 @@
+//! An expression given apart from any file, such as on the command line.
+//!
+//! Its model may have come from any format, so the block model is mirrored as a syntax tree whose
+//! names are already resolved. The claim is then read just as an expression in a file is.
+
+use super::lower::Lowering;
+use super::parser::parse_expression;
+use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeKind, Slot, Tree};
+use crate::base::source::{Diagnostic, FileId, Sources, Span};
+use crate::model::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind, Role, Scalar};
+
+/// Reads the whole of `file` as one expression in the scope of `root`. Any lambdas in it are added
+/// to the model, as unnamed members of `root`.
+pub fn read_claim(
+    sources: &Sources,
+    file: FileId,
+    root: ElementId,
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Expr {
+    let text = &sources.file(file).text;
+    let (claim, errors) = parse_expression(text, file);
+    let result = claim.find_link(0, LinkKind::Result).filter(|_| errors.is_empty());
+    diagnostics.extend(errors);
+    let Some(result) = result else {
+        return Expr {
+            kind: ExprKind::Error,
+            span: Span { file, start: 0, end: text.len() as u32 },
+        };
+    };
+    // The tree borrows its names, while the model grows.
+    let names: Vec<_> = model.ids().map(|id| names_of(&model[id])).collect();
+    let mut tree = mirror(model, &names);
+    let (holder, expression) = (tree.decls.len(), tree.nodes.len() + result.node());
+    tree.append(claim);
+    tree.decls[holder].owner = decl_of(root) as u32;
+
+    let mut lowering = Lowering::new(&tree, sources, model, diagnostics, holder);
+    lowering.run(names.len(), usize::MAX);
+    let claim = lowering.value(holder, expression);
+    lowering.warn_of_temperatures(names.len(), Some(&claim));
+    claim
+}
+
+type Names = [Option<Box<str>>; 2];
+
+fn names_of(element: &Element) -> Names {
+    // A `satisfy` only borrows its name, and must not hide the requirement.
+    if element.kind == Kind::Satisfy && element.references.is_some() {
+        return [None, None];
+    }
+    [element.name.clone(), element.short_name.clone()]
+}
+
+/// The mirror's first declaration is a file that holds everything.
+fn decl_of(id: ElementId) -> DeclId {
+    id.0 as DeclId + 1
+}
+
+fn mirror<'s>(model: &BlockModel, names: &'s [Names]) -> Tree<'s> {
+    let mut tree = Tree::default();
+    tree.decls.push(Decl { form: Form::File, owner: NONE, ..Decl::default() });
+    for (id, [name, short_name]) in model.ids().zip(names) {
+        let (name, short_name) = (name.as_deref(), short_name.as_deref());
+        tree.decls.push(Decl { name, short_name, ..declaration(&model[id]) });
+        add_links(&mut tree, decl_of(id), &model[id]);
+    }
+    tree.seal();
+    tree
+}
+
+fn declaration<'s>(element: &Element) -> Decl<'s> {
+    let form = match element.kind {
+        Kind::Package => Form::Package,
+        Kind::Calculation | Kind::Constraint | Kind::Requirement | Kind::Satisfy => Form::Behaviour,
+        _ => Form::Structure,
+    };
+    let slot = match element.role {
+        Role::Return => Some(Slot::Return),
+        Role::Subject => Some(Slot::Subject),
+        _ => element.direction.map(|_| Slot::Parameter),
+    };
+    Decl {
+        span: element.span,
+        owner: element.owner.map_or(0, decl_of) as u32,
+        form,
+        slot,
+        kind: element.kind,
+        role: element.role,
+        direction: element.direction,
+        is_definition: element.is_definition,
+        ..Decl::default()
+    }
+}
+
+fn add_links(tree: &mut Tree, decl: DeclId, element: &Element) {
+    let last = |path: &Vec<ElementId>| path.last().copied();
+    let types = element
+        .types
+        .iter()
+        .copied()
+        .chain(element.subsets.iter().chain(&element.references).filter_map(last));
+    let value = element.value.as_ref().and_then(|value| named_by(&value.expr));
+    let links = types
+        .map(|other| (LinkKind::Type, other))
+        .chain(element.redefines.iter().map(|&other| (LinkKind::Redefines, other)))
+        .chain(value.map(|other| (LinkKind::Value, other)));
+    for (kind, other) in links {
+        let known = Node { first: decl_of(other) as u32, ..Node::leaf(NodeKind::Known, "", 0) };
+        let node = tree.add_node(known);
+        tree.link(decl, kind, node);
+    }
+    let library_type = match element.scalar {
+        Some(Scalar::Unit) => "MeasurementUnit",
+        Some(Scalar::Opaque | Scalar::Quantity(_)) => "DataValue",
+        _ => return,
+    };
+    let node = tree.add_node(Node::leaf(NodeKind::LibraryType, library_type, 0));
+    tree.link(decl, LinkKind::Type, node);
+}
+
+/// The element that says which members an expression's values have.
+fn named_by(mut expr: &Expr) -> Option<ElementId> {
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Element(id) | ExprKind::Member(_, id) => return Some(*id),
+            ExprKind::Index(base, _) => base,
+            ExprKind::Sequence(items) => items.first()?,
+            _ => return None,
+        };
+    }
+}

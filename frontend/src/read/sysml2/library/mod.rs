@@ -1,0 +1,317 @@
+//! The standard library, without its files: which names each package has, and what we model of them.
+//!
+//! Knowing the names is what tells a typo from a library element that is merely not modelled.
+
+use std::borrow::Cow;
+use std::sync::{LazyLock, OnceLock};
+
+use abd_kernel::Dimension;
+use rustc_hash::FxHashMap;
+
+use crate::base::units;
+use crate::model::blocks::{Function, Role, Scalar};
+
+static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read(include_str!("names.txt")));
+
+/// A set of library packages, one bit for each.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Packages(u128);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Package(u8);
+
+/// A member of a library package.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Member(u16);
+
+/// Whose features a model's element inherits from the library.
+#[derive(Clone, Copy)]
+pub(super) enum Features {
+    /// Those of parts, items and ports, which all the others include.
+    Structure,
+    /// Those of quantities and units.
+    Quantity,
+    Connection,
+    /// Those of constraints and requirements.
+    Condition,
+    /// Those of actions, states, flows, cases and views.
+    Behaviour,
+    /// Those of any library type.
+    All,
+}
+
+/// What the block model knows of a library member.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Type(Scalar),
+    /// A unit or a prefix, which `units::unit` knows by the same name if it is exact.
+    Unit,
+    Function(Function),
+    /// The type or the keyword of a derivation between requirements.
+    Derivation,
+    /// The keyword of one of a derivation's ends.
+    DerivationEnd(Role),
+    /// A package within a package, which the table merges with its owner.
+    Package(Package),
+    Opaque,
+}
+
+#[derive(Default)]
+struct Library {
+    /// Each package's name, and the packages whose members it shows, itself included.
+    packages: Vec<(&'static str, Packages)>,
+    members: Vec<Entry>,
+    /// Each member under each of its names, with the place of the one before that has that name.
+    listings: Vec<(Package, Member, Option<u16>)>,
+    /// The place of each name's last listing.
+    by_name: FxHashMap<Cow<'static, str>, u16>,
+}
+
+struct Entry {
+    package: Package,
+    name: Cow<'static, str>,
+    short_name: Option<&'static str>,
+    meaning: OnceLock<Meaning>,
+}
+
+impl Library {
+    fn read(table: &'static str) -> Self {
+        let sections = table.split("\n\n[").skip(1).filter_map(|section| section.split_once(']'));
+        let sections: Vec<(Vec<_>, _)> =
+            sections.map(|(head, names)| (head.split(' ').collect(), names)).collect();
+        let mut library = Self::default();
+        library.by_name.reserve(table.len() / 12);
+        for index in 0..sections.len() {
+            let mut shown = Packages::default();
+            let mut pending = vec![index];
+            while let Some(next) = pending.pop() {
+                shown.0 |= 1 << next;
+                let position = |name| sections.iter().position(|(head, _)| head[0] == name);
+                pending.extend(sections[next].0[1..].iter().copied().filter_map(position));
+            }
+            library.packages.push((sections[index].0[0], shown));
+        }
+        for (index, (_, names)) in sections.iter().enumerate() {
+            for word in names.split_ascii_whitespace() {
+                library.read_word(Package(index as u8), word);
+            }
+        }
+        library
+    }
+
+    fn read_word(&mut self, listed_in: Package, word: &'static str) {
+        if let Some(quantity) = word.strip_suffix('+').filter(|stem| !stem.is_empty()) {
+            let typed = |suffix| {
+                let mut name = [quantity, suffix].concat();
+                name[..1].make_ascii_uppercase();
+                name.into()
+            };
+            for name in [quantity.into(), typed("Value"), typed("Unit")] {
+                self.add(listed_in, listed_in, name, None);
+            }
+            return;
+        }
+        let (home, word) = word.split_once("::").unwrap_or(("", word));
+        let package = if home.is_empty() { None } else { self.package(home) }.unwrap_or(listed_in);
+        let (short_name, name) = word
+            .strip_prefix('<')
+            .and_then(|rest| rest.split_once('>'))
+            .map_or((None, word), |(a, b)| (Some(a), b));
+        let name = if name.len() > 1 && name.contains('~') {
+            name.replace('~', " ").into()
+        } else {
+            name.into()
+        };
+        self.add(listed_in, package, name, short_name);
+    }
+
+    fn add(
+        &mut self,
+        listed_in: Package,
+        package: Package,
+        name: Cow<'static, str>,
+        short_name: Option<&'static str>,
+    ) {
+        let entry = Entry { package, name, short_name, meaning: OnceLock::new() };
+        let member = Member(self.members.len() as u16);
+        for name in entry.short_name.map(Cow::from).into_iter().chain([entry.name.clone()]) {
+            let before = self.by_name.insert(name, self.listings.len() as u16);
+            self.listings.push((listed_in, member, before));
+        }
+        self.members.push(entry);
+    }
+
+    fn package(&self, name: &str) -> Option<Package> {
+        self.packages.iter().position(|package| package.0 == name).map(|at| Package(at as u8))
+    }
+}
+
+/// The top-level library package with this name.
+pub(super) fn package(name: &str) -> Option<Package> {
+    LIBRARY.package(name).filter(|_| !name.starts_with('.'))
+}
+
+/// Every name that the library declares, in no order.
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    let packages = LIBRARY.packages.iter().map(|package| package.0);
+    LIBRARY.by_name.keys().map(AsRef::as_ref).chain(packages)
+}
+
+fn listings(name: &str) -> impl Iterator<Item = (Package, Member)> {
+    let listing = |place: u16| LIBRARY.listings[usize::from(place)];
+    let last = LIBRARY.by_name.get(name).copied().map(listing);
+    std::iter::successors(last, move |later| later.2.map(listing))
+        .map(|(package, member, _)| (package, member))
+}
+
+pub(super) fn declares(name: &str) -> bool {
+    LIBRARY.by_name.contains_key(name)
+}
+
+/// Whether a type in the library has a feature with this name.
+pub(super) fn has_feature(features: Features, name: &str) -> bool {
+    listings(name).any(|(section, _)| match (features, section.name()) {
+        (Features::All, section) => section.starts_with('.'),
+        (_, ".structure")
+        | (Features::Quantity, ".quantity")
+        | (Features::Connection | Features::Behaviour, ".connection")
+        | (Features::Condition | Features::Behaviour, ".condition")
+        | (Features::Behaviour, ".behaviour") => true,
+        _ => false,
+    })
+}
+
+/// The members with this name, in any package.
+pub(super) fn members(name: &str) -> impl Iterator<Item = Member> {
+    listings(name).filter(|(package, _)| !package.name().starts_with('.')).map(|(_, member)| member)
+}
+
+impl Packages {
+    pub fn insert(&mut self, package: Package) {
+        self.0 |= package.shown().0;
+    }
+
+    /// The member with this name. Of several, one that is modelled.
+    pub fn member(self, name: &str) -> Option<Member> {
+        if self.0 == 0 {
+            return None;
+        }
+        let mut found = listings(name).filter(|(package, _)| self.0 >> package.0 & 1 == 1);
+        let (_, first) = found.next()?;
+        let is_better = |other: &Member| {
+            first.meaning() == Meaning::Opaque && other.meaning() != Meaning::Opaque
+        };
+        Some(found.map(|(_, member)| member).find(is_better).unwrap_or(first))
+    }
+}
+
+impl Package {
+    pub fn name(self) -> &'static str {
+        LIBRARY.packages[usize::from(self.0)].0
+    }
+
+    pub fn shown(self) -> Packages {
+        LIBRARY.packages[usize::from(self.0)].1
+    }
+}
+
+impl Member {
+    fn entry(self) -> &'static Entry {
+        &LIBRARY.members[usize::from(self.0)]
+    }
+
+    pub fn name(self) -> &'static str {
+        &self.entry().name
+    }
+
+    pub fn short_name(self) -> Option<&'static str> {
+        self.entry().short_name
+    }
+
+    pub fn package(self) -> Package {
+        self.entry().package
+    }
+
+    pub fn meaning(self) -> Meaning {
+        *self.entry().meaning.get_or_init(|| self.work_out_meaning())
+    }
+
+    fn work_out_meaning(self) -> Meaning {
+        let (package, name) = (self.package().name(), self.name());
+        match (package, name) {
+            ("ScalarValues", _) => Meaning::Type(scalar(name)),
+            ("SysML", "Systems") | ("KerML", "Root" | "Core" | "Kernel") => {
+                Meaning::Package(self.package())
+            }
+            ("SI", "si") | ("SI", "ISO/IEC 80000 International System of Units") => Meaning::Opaque,
+            ("SI" | "SIPrefixes" | "USCustomaryUnits", _) | ("MeasurementReferences", "one") => {
+                Meaning::Unit
+            }
+            ("Quantities", "ScalarQuantityValue" | "scalarQuantities") => {
+                Meaning::Type(Scalar::Real)
+            }
+            (
+                "MeasurementReferences",
+                "DimensionOneValue" | "dimensionOneQuantities" | "CountValue" | "countQuantities",
+            ) => Meaning::Type(Scalar::Quantity(Dimension::NONE)),
+            (_, "DerivationMetadata" | "Derivation" | "derivations") => Meaning::Derivation,
+            (_, "OriginalRequirementMetadata") => Meaning::DerivationEnd(Role::Original),
+            (_, "DerivedRequirementMetadata") => Meaning::DerivationEnd(Role::Derived),
+            // These take a collection as one value, or work on what is not a number.
+            ("CollectionFunctions" | "VectorFunctions" | "StringFunctions", _) => Meaning::Opaque,
+            _ if package.ends_with("Functions") || package == "QuantityCalculations" => {
+                function(name).map_or(Meaning::Opaque, Meaning::Function)
+            }
+            _ if package.starts_with("ISQ") || package == "MeasurementReferences" => quantity(name),
+            _ => Meaning::Opaque,
+        }
+    }
+}
+
+fn scalar(name: &str) -> Scalar {
+    match name {
+        "Boolean" => Scalar::Boolean,
+        "String" => Scalar::String,
+        "Real" | "Rational" | "Number" | "NumericalValue" => Scalar::Real,
+        "Integer" => Scalar::Integer,
+        "Natural" => Scalar::Natural,
+        "Positive" => Scalar::Positive,
+        _ => Scalar::Opaque,
+    }
+}
+
+fn quantity(name: &str) -> Meaning {
+    if name.ends_with("Unit") {
+        return Meaning::Type(Scalar::Unit);
+    }
+    units::quantity(name).map_or(Meaning::Opaque, |of| Meaning::Type(Scalar::Quantity(of)))
+}
+
+/// The modelled library function with this name.
+pub(super) fn function(name: &str) -> Option<Function> {
+    Some(match name {
+        "abs" => Function::Abs,
+        "min" => Function::Min,
+        "max" => Function::Max,
+        "floor" => Function::Floor,
+        "round" => Function::Round,
+        "rat" => Function::Divide,
+        "sum" => Function::Sum,
+        "product" => Function::Product,
+        "size" => Function::Size,
+        "isEmpty" => Function::IsEmpty,
+        "notEmpty" => Function::NotEmpty,
+        "includes" => Function::Includes,
+        "excludes" => Function::Excludes,
+        "head" => Function::Head,
+        "last" => Function::Last,
+        "collect" => Function::Collect,
+        "select" => Function::Select,
+        "reject" => Function::Reject,
+        "forAll" => Function::ForAll,
+        "exists" => Function::Exists,
+        "allTrue" => Function::AllTrue,
+        "anyTrue" => Function::AnyTrue,
+        _ => return None,
+    })
+}

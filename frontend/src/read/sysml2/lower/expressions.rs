@@ -1,0 +1,343 @@
+//! Expressions. Even one that is unsupported is walked, so that its names are checked.
+
+use abd_kernel::Rational;
+
+use super::Lowering;
+use crate::base::source::Diagnostic;
+use crate::base::units;
+use crate::model::blocks::{Direction, ElementId, Expr, ExprKind, Function, Kind, Role};
+use crate::read::sysml2::lexer::{unescape, unquote};
+use crate::read::sysml2::library::Meaning;
+use crate::read::sysml2::resolve::{Target, Want, function_of};
+use crate::read::sysml2::tree::{DeclId, Form, NodeId, NodeKind, Slot};
+use crate::read::sysml2::with_stack;
+
+/// The most characters of an expression that a message quotes.
+const QUOTED: usize = 60;
+
+impl<'s> Lowering<'_, 's> {
+    /// An expression that is written in `scope`.
+    pub fn value(&mut self, scope: DeclId, node: NodeId) -> Expr {
+        self.expression(scope, node, Want::Value)
+    }
+
+    pub(super) fn expression(&mut self, scope: DeclId, node: NodeId, want: Want) -> Expr {
+        let kind = with_stack(|| self.expression_kind(scope, node, want));
+        Expr { kind, span: self.tree.span(scope, node) }
+    }
+
+    fn expression_kind(&mut self, scope: DeclId, id: NodeId, want: Want) -> ExprKind {
+        let tree = self.tree;
+        let node = tree.nodes[id];
+        let mut operand = |node, want| Box::new(self.expression(scope, node, want));
+        match node.kind {
+            NodeKind::Qualified if want == Want::Value => self.qualified(scope, id),
+            NodeKind::Name | NodeKind::Qualified | NodeKind::Known => self.name(scope, id, want),
+            NodeKind::Dot => self.member(scope, id),
+            NodeKind::Number => self.number(scope, id),
+            NodeKind::String => ExprKind::String(unescape(unquote(node.text))),
+            NodeKind::Boolean(truth) => ExprKind::Boolean(truth),
+            NodeKind::Sequence => ExprKind::Sequence(self.operands(scope, id, want)),
+            NodeKind::Apply(function) => ExprKind::Apply(function, self.operands(scope, id, want)),
+            NodeKind::Minus => negated(*operand(node.first as NodeId, want)),
+            NodeKind::Quantity => {
+                let (amount, unit) = tree.pair(id);
+                ExprKind::Quantity(operand(amount, Want::Value), operand(unit, Want::Unit))
+            }
+            NodeKind::Index => {
+                let (base, index) = tree.pair(id);
+                ExprKind::Index(operand(base, Want::Value), operand(index, Want::Value))
+            }
+            NodeKind::Call | NodeKind::New => self.call(scope, id),
+            NodeKind::Lambda => match self.elements[node.first as DeclId] {
+                Some(lambda) => ExprKind::Lambda(lambda),
+                None => self.unsupported(id),
+            },
+            NodeKind::IsType => {
+                let (value, class) = tree.pair(id);
+                let value = operand(value, Want::Value);
+                match self.name(scope, class, Want::Definition) {
+                    ExprKind::Element(class) => ExprKind::IsType(value, class),
+                    ExprKind::Error => ExprKind::Error,
+                    _ => self.unsupported(id),
+                }
+            }
+            NodeKind::Text => ExprKind::Error,
+            _ => {
+                let operands = self.operands(scope, id, Want::Anything);
+                self.given_up(id, &operands)
+            }
+        }
+    }
+
+    fn operands(&mut self, scope: DeclId, node: NodeId, want: Want) -> Vec<Expr> {
+        let mut operands = Vec::with_capacity(self.tree.operands(node).count());
+        operands
+            .extend(self.tree.operands(node).map(|operand| self.expression(scope, operand, want)));
+        operands
+    }
+
+    fn unsupported(&self, node: NodeId) -> ExprKind {
+        let text = self.tree.nodes[node].text;
+        let end = text.char_indices().take(QUOTED + 1).find(|&(at, c)| c == '\n' || at >= QUOTED);
+        ExprKind::Unsupported(match end {
+            Some((at, _)) => format!("`{}...`", &text[..at]).into(),
+            None => format!("`{text}`").into(),
+        })
+    }
+
+    /// An unsupported expression, or an error if one of its operands is.
+    fn given_up(&self, node: NodeId, operands: &[Expr]) -> ExprKind {
+        let has_error = operands.iter().any(|operand| matches!(operand.kind, ExprKind::Error));
+        if has_error { ExprKind::Error } else { self.unsupported(node) }
+    }
+
+    fn number(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
+        if let Some(number) = Rational::parse(self.tree.nodes[node].text) {
+            return ExprKind::Number(number);
+        }
+        let message = format!(
+            "a number may have at most {0} digits, and an exponent of at most {0}",
+            Rational::MAX_DIGITS
+        );
+        self.diagnostics.push(Diagnostic::error("limit", self.tree.span(scope, node), message));
+        ExprKind::Error
+    }
+
+    fn resolved(&mut self, scope: DeclId, node: NodeId, want: Want) -> Target {
+        let target = self.resolver.expression_target(scope, node, want);
+        self.report(target);
+        target
+    }
+
+    fn name(&mut self, scope: DeclId, node: NodeId, want: Want) -> ExprKind {
+        let known = match self.resolved(scope, node, want) {
+            Target::Decl(id) if self.tree.decls[id].is_type() => {
+                self.elements[id].map(ExprKind::Element)
+            }
+            Target::This(_) => Some(ExprKind::This),
+            Target::Opaque if self.names_owner(node) && self.constrains_value(scope) => {
+                Some(ExprKind::This)
+            }
+            Target::Unit => self.unit(scope, node, self.tree.last_name(node)),
+            Target::Library(member) if member.meaning() == Meaning::Unit => {
+                let named = self.unit(scope, node, member.name());
+                named.or_else(|| self.unit(scope, node, member.short_name()?))
+            }
+            Target::Missing(_) | Target::Damaged => Some(ExprKind::Error),
+            _ => None,
+        };
+        known.unwrap_or_else(|| self.unsupported(node))
+    }
+
+    /// `car::m` is the car's own `m`. If that is inherited, the feature alone does not say whose it is.
+    fn qualified(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
+        let named = self.name(scope, node, Want::Value);
+        let (decls, last) =
+            (&self.tree.decls, self.resolver.expression_target(scope, node, Want::Value));
+        let (ExprKind::Element(_), Target::Decl(last)) = (&named, last) else { return named };
+        let is_type = |id: DeclId| decls[id].form != Form::File && decls[id].kind != Kind::Package;
+        let is_feature = |id: DeclId| {
+            !decls[id].is_definition
+                && decls[id].role != Role::Variant
+                && decls[id].owner().is_some_and(is_type)
+        };
+        if !is_feature(last) {
+            return named;
+        }
+        let qualifiers = self.resolver.qualifiers(scope, node).into_iter().filter_map(Target::decl);
+        let path: Vec<_> =
+            qualifiers.chain([last]).filter_map(|id| Some((id, self.elements[id]?))).collect();
+        let is_inherited = |pair: &[(DeclId, ElementId)]| {
+            let (outer, inner) = (pair[0].0, pair[1].0);
+            is_feature(inner) && is_type(outer) && decls[inner].owner() != Some(outer)
+        };
+        let Some(first) = path.windows(2).position(is_inherited) else { return named };
+        let span = self.tree.span(scope, node);
+        let member = |kind, member| ExprKind::Member(Box::new(Expr { kind, span }), member);
+        path[first + 1..].iter().map(|step| step.1).fold(ExprKind::Element(path[first].1), member)
+    }
+
+    /// Whether an expression is in a constraint of an attribute, where `self` and `that` are its value.
+    fn constrains_value(&self, scope: DeclId) -> bool {
+        let kinds = self.tree.outwards(scope).map(|id| self.tree.decls[id].kind);
+        kinds.skip_while(|&kind| kind != Kind::Constraint).nth(1) == Some(Kind::Attribute)
+    }
+
+    fn unit(&mut self, scope: DeclId, node: NodeId, name: &'s str) -> Option<ExprKind> {
+        if let Some(symbol) = units::difference_symbol(name) {
+            self.difference_units.insert(self.tree.span(scope, node), symbol);
+        }
+        let unit = self.units.entry(name).or_insert_with(|| units::unit(name));
+        unit.clone().map(|unit| ExprKind::Unit(Box::new(unit)))
+    }
+
+    fn member(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
+        let (base, name) = self.tree.pair(node);
+        if self.tree.nodes[base].kind == NodeKind::Sequence {
+            return self.member_of_each(scope, node, base, name);
+        }
+        let target = self.resolved(scope, node, Want::Value);
+        let base = self.value(scope, base);
+        self.access(node, base, target)
+    }
+
+    /// `(a, b).m` is `(a.m, b.m)`, as each item may have an `m` of its own.
+    fn member_of_each(
+        &mut self,
+        scope: DeclId,
+        node: NodeId,
+        items: NodeId,
+        name: NodeId,
+    ) -> ExprKind {
+        let members = self.tree.operands(items).map(|item| {
+            let base = self.resolver.expression_target(scope, item, Want::Value);
+            let target = self.resolver.member_target(scope, base, name);
+            self.report(target);
+            let base = self.value(scope, item);
+            Expr { span: base.span, kind: self.access(node, base, target) }
+        });
+        ExprKind::Sequence(members.collect())
+    }
+
+    fn access(&self, node: NodeId, base: Expr, member: Target) -> ExprKind {
+        let usage = member.decl().filter(|&id| self.tree.decls[id].is_usage());
+        match usage.and_then(|id| self.elements[id]) {
+            _ if member.is_error() => ExprKind::Error,
+            Some(member) if !matches!(base.kind, ExprKind::Unsupported(_) | ExprKind::Error) => {
+                ExprKind::Member(Box::new(base), member)
+            }
+            _ => self.given_up(node, &[base]),
+        }
+    }
+
+    fn call(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
+        let tree = self.tree;
+        let name = tree.nodes[node].first as NodeId;
+        let is_new = tree.nodes[node].kind == NodeKind::New;
+        let callee =
+            self.resolved(scope, name, if is_new { Want::Definition } else { Want::Function });
+        let (mut named, mut values) = (Vec::new(), Vec::new());
+        for mut argument in tree.operands(node).skip(1) {
+            let mut parameter = None;
+            if tree.nodes[argument].kind == NodeKind::Argument {
+                let (label, value) = tree.pair(argument);
+                let target = self.resolver.member_target(scope, callee, label);
+                self.report(target);
+                parameter = Some(target);
+                argument = value;
+                if target.decl().is_some() && named.contains(&parameter) {
+                    let message = format!("`{}` is given twice", tree.last_name(label));
+                    let error = Diagnostic::error("duplicate", tree.span(scope, label), message);
+                    self.diagnostics.push(error);
+                    return ExprKind::Error;
+                }
+            }
+            named.push(parameter);
+            values.push(self.value(scope, argument));
+        }
+        if callee.is_error() || named.iter().flatten().any(|parameter| parameter.is_error()) {
+            return ExprKind::Error;
+        }
+        let computes = |&id: &DeclId| {
+            matches!(tree.decls[id].kind, Kind::Calculation | Kind::Constraint | Kind::Requirement)
+        };
+        // A calculation reached through a chain works on that chain's instance.
+        let is_plain = !is_new && tree.nodes[name].kind != NodeKind::Dot;
+        match (function_of(callee), callee.decl().filter(computes)) {
+            (Some(function), _) if is_plain && named.iter().all(Option::is_none) => {
+                self.library_call(scope, node, function, values)
+            }
+            (_, Some(callee)) if is_plain => self.own_call(scope, node, callee, &named, values),
+            _ => self.given_up(node, &values),
+        }
+    }
+
+    fn library_call(
+        &mut self,
+        scope: DeclId,
+        node: NodeId,
+        function: Function,
+        values: Vec<Expr>,
+    ) -> ExprKind {
+        use Function::*;
+        let counts = match function {
+            Min | Max => 1..=2,
+            Divide | Includes | Excludes | Collect | Select | Reject | ForAll | Exists => 2..=2,
+            _ => 1..=1,
+        };
+        if counts.contains(&values.len()) {
+            return ExprKind::Apply(function, values);
+        }
+        let is_list = values.len() > 1 && matches!(function, Sum | Product | Size | Min | Max);
+        let help = is_list.then(|| "to pass a sequence, put it in parentheses of its own".into());
+        self.wrong_count(scope, node, *counts.end(), values.len(), help)
+    }
+
+    fn own_call(
+        &mut self,
+        scope: DeclId,
+        node: NodeId,
+        callee: DeclId,
+        named: &[Option<Target>],
+        values: Vec<Expr>,
+    ) -> ExprKind {
+        let slots = [Slot::Subject, Slot::Parameter].map(|slot| self.resolver.slots(callee, slot));
+        let mut parameters = slots.concat();
+        parameters
+            .retain(|&parameter| self.tree.decls[parameter].direction != Some(Direction::Out));
+        let is_positional = named.iter().all(Option::is_none);
+        if is_positional
+            && values.len() > parameters.len()
+            && !self.resolver.heritage(callee).is_open()
+        {
+            return self.wrong_count(scope, node, parameters.len(), values.len(), None);
+        }
+        let parameters = named.iter().enumerate().map(|(place, label)| {
+            self.elements[label.map_or(parameters.get(place).copied(), Target::decl)?]
+        });
+        match (self.elements[callee], parameters.collect::<Option<Vec<_>>>()) {
+            (Some(callee), Some(parameters)) => {
+                ExprKind::Call(callee, parameters.into_iter().zip(values).collect())
+            }
+            _ => self.given_up(node, &values),
+        }
+    }
+
+    fn wrong_count(
+        &mut self,
+        scope: DeclId,
+        node: NodeId,
+        wanted: usize,
+        given: usize,
+        help: Option<String>,
+    ) -> ExprKind {
+        if self.is_out_of_scope(scope) {
+            return self.unsupported(node);
+        }
+        let name = self.tree.last_name(self.tree.nodes[node].first as NodeId);
+        let plural = if wanted == 1 { "" } else { "s" };
+        let message = format!("`{name}` takes {wanted} argument{plural}, and is given {given}");
+        self.diagnostics.push(Diagnostic {
+            help,
+            ..Diagnostic::error("arguments", self.tree.span(scope, node), message)
+        });
+        ExprKind::Error
+    }
+}
+
+/// The sign of `-60 [unit]` belongs to the amount, which matters on a scale with a zero of its own.
+/// A unit that the model declares may be such a scale.
+fn negated(value: Expr) -> ExprKind {
+    let counts_from_zero =
+        |unit: &Expr| matches!(&unit.kind, ExprKind::Unit(unit) if unit.offset.is_zero());
+    let is_compound = |unit: &Expr| matches!(unit.kind, ExprKind::Apply(..));
+    match value.kind {
+        ExprKind::Quantity(amount, unit) if !counts_from_zero(&unit) && !is_compound(&unit) => {
+            let span = amount.span;
+            let kind = ExprKind::Apply(Function::Negate, vec![*amount]);
+            ExprKind::Quantity(Box::new(Expr { kind, span }), unit)
+        }
+        _ => ExprKind::Apply(Function::Negate, vec![value]),
+    }
+}

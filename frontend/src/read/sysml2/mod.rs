@@ -1,0 +1,78 @@
+//! The reader for SysML v2 text: tokens, a syntax tree, resolved names, and then the block model.
+
+mod claim;
+mod lexer;
+mod library;
+mod lower;
+mod parser;
+mod resolve;
+#[cfg(test)]
+mod tests;
+mod token;
+mod tree;
+
+use rayon::prelude::*;
+
+use crate::base::source::{Diagnostic, FileId, Sources};
+use crate::base::with_stack;
+use crate::model::blocks::BlockModel;
+pub use claim::read_claim;
+use lower::Lowering;
+use tree::Tree;
+
+/// The fewest tokens that are worth parsing on another thread, and declarations worth resolving.
+const LEAST_PIECES: [usize; 2] = [8_192, 512];
+
+/// Reads files as one model, and adds its elements to `model`.
+pub fn read(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    read_in_pieces(sources, files, model, diagnostics, LEAST_PIECES);
+}
+
+pub(crate) fn read_in_pieces(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+    [tokens, declarations]: [usize; 2],
+) {
+    let parse = |&file: &FileId| parser::parse_file(&sources.file(file).text, file, tokens);
+    let parsed: Vec<_> = files.par_iter().map(parse).collect();
+    let mut tree = Tree::default();
+    let mut found = Vec::new();
+    for (&file, (mut file_tree, errors)) in files.iter().zip(parsed) {
+        if sources.file(file).is_library {
+            if is_standard_library(&file_tree) {
+                continue;
+            }
+            // Its errors are not reported, so they must not excuse a name that is missing.
+            file_tree.skipped_names.clear();
+        }
+        tree.append(file_tree);
+        found.extend(errors);
+    }
+
+    let first = model.ids().len();
+    let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
+    lowering.run(first, declarations);
+    lowering.warn_of_temperatures(first, None);
+    found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
+    found.sort_by_key(|diagnostic| diagnostic.span);
+    found.dedup();
+    diagnostics.append(&mut found);
+}
+
+/// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.
+pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
+    parser::parse_file(&sources.file(file).text, file, LEAST_PIECES[0]).1.len()
+}
+
+/// Whether a file holds only standard packages, for which our own tables are used instead.
+fn is_standard_library(file: &Tree) -> bool {
+    let mut top_level = file.decls.iter().filter(|decl| decl.owner() == Some(0));
+    top_level.all(|decl| decl.is_standard && decl.name.and_then(library::package).is_some())
+}

@@ -1,0 +1,215 @@
+//! Name resolution: what each name in the tree stands for.
+//!
+//! Imports are settled first. All else is worked out on demand and remembered, because finding a
+//! name can need a type's supertypes, which are names too. Nothing is reported here: a failure is a
+//! `Target::Missing`, which lowering reports once.
+
+mod annotations;
+mod filtered;
+mod filters;
+mod heritage;
+mod imports;
+mod members;
+mod memo;
+mod metaclasses;
+mod misses;
+mod outwards;
+mod paths;
+mod renames;
+mod slots;
+mod table;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::library;
+use super::tree::{DeclId, Link, NodeId, Slot, Tree, Visibility};
+use crate::base::paged::Paged;
+use crate::base::source::Sources;
+use crate::model::blocks::Function;
+use annotations::Facts;
+use heritage::Heritage;
+use imports::Imports;
+use memo::{Dense, Progress, Sparse};
+use misses::Miss;
+
+pub(super) use paths::function_of;
+use table::{Symbol, Table};
+
+/// How often names are resolved afresh for what metadata says, before that is given up.
+const MAX_ROUNDS: usize = 8;
+
+/// What a name stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Decl(DeclId),
+    /// `self`, within this declaration.
+    This(DeclId),
+    Package(library::Package),
+    Library(library::Member),
+    /// A library function that needed no import.
+    Function(Function),
+    /// A unit that needed no import, and that `units::unit` knows by the name as written.
+    Unit,
+    /// A feature of a library type, or what was reached through one.
+    Opaque,
+    /// Nothing. The number identifies the failure.
+    Missing(usize),
+    /// Perhaps something in text that has a syntax error.
+    Damaged,
+}
+
+/// What a name's place calls for. Of several elements with that name, the nearest such one wins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Want {
+    Anything,
+    Definition,
+    Value,
+    Unit,
+    Function,
+}
+
+#[derive(Clone, Copy)]
+enum NodeState {
+    Busy,
+    Done(Target),
+}
+
+type MemberKey = (DeclId, Symbol, Visibility);
+
+pub(super) struct Resolver<'t, 's> {
+    tree: &'t Tree<'s>,
+    sources: &'s Sources,
+    /// For a claim, which has no imports: the library and every element are within reach.
+    sees_everything: bool,
+    table: Table<'s>,
+    imports: Arc<FxHashMap<DeclId, Imports>>,
+    /// The scopes that some wildcard imports.
+    imported_scopes: Arc<FxHashSet<DeclId>>,
+    facts: Arc<Facts<'s>>,
+    /// The scope whose filters let everything in, for the moment.
+    lifted: Option<DeclId>,
+    misses: Vec<Miss>,
+    /// Each name that two wildcard imports bring, with the scope that it is written in.
+    pub ambiguous: BTreeMap<NodeId, DeclId>,
+    /// A failure has been asked about since `has_nothing_to_report`.
+    has_explained: bool,
+    help_budget: usize,
+    nodes: Paged<NodeState>,
+    /// The nodes that were resolved while the imports were still incomplete.
+    early_nodes: Option<Vec<NodeId>>,
+    progress: Progress,
+    memos: Memos,
+}
+
+#[derive(Default)]
+struct Memos {
+    supertypes: Dense<Arc<[Target]>>,
+    heritage: Dense<Heritage>,
+    slots: Sparse<(DeclId, Slot), Arc<[DeclId]>>,
+    inherited: Sparse<MemberKey, Option<Target>>,
+    through_value: Sparse<MemberKey, Option<Target>>,
+    imported: FxHashMap<MemberKey, Option<Target>>,
+    admitted: Sparse<MemberKey, Arc<[Target]>>,
+    renamed: Sparse<(DeclId, DeclId), bool>,
+    nearest: FxHashMap<(DeclId, Symbol), Option<Target>>,
+}
+
+impl<'t, 's> Resolver<'t, 's> {
+    pub fn new(tree: &'t Tree<'s>, sources: &'s Sources, sees_everything: bool) -> Self {
+        let mut resolver = Self::with_facts(tree, sources, sees_everything, Facts::default());
+        for round in 1..=MAX_ROUNDS {
+            let mut facts = resolver.gather_facts();
+            if facts == *resolver.facts {
+                break;
+            }
+            if round == MAX_ROUNDS {
+                facts.doubt();
+            }
+            resolver = Self::with_facts(tree, sources, sees_everything, facts);
+        }
+        resolver
+    }
+
+    fn with_facts(
+        tree: &'t Tree<'s>,
+        sources: &'s Sources,
+        sees_everything: bool,
+        facts: Facts<'s>,
+    ) -> Self {
+        let mut resolver = Self {
+            tree,
+            sources,
+            sees_everything,
+            table: Table::new(tree),
+            imports: Arc::default(),
+            imported_scopes: Arc::default(),
+            facts: facts.into(),
+            lifted: None,
+            misses: Vec::new(),
+            ambiguous: BTreeMap::new(),
+            has_explained: false,
+            help_budget: misses::HELP_BUDGET,
+            nodes: Paged::default(),
+            early_nodes: None,
+            progress: Progress::default(),
+            memos: Memos::default(),
+        };
+        resolver.settle_imports();
+        resolver
+    }
+
+    /// A resolver for another thread, with the same names and imports. It gives no help.
+    pub fn fork(&self) -> Self {
+        let (ambiguous, has_explained, help_budget, nodes, early_nodes, progress, memos) =
+            Default::default();
+        Self {
+            table: self.table.fork(),
+            imports: self.imports.clone(),
+            imported_scopes: self.imported_scopes.clone(),
+            facts: self.facts.clone(),
+            misses: self.misses.clone(),
+            ambiguous,
+            has_explained,
+            help_budget,
+            nodes,
+            early_nodes,
+            progress,
+            memos,
+            ..*self
+        }
+    }
+
+    /// Whether the answers since it was last asked are sure to be those of any other resolver, and
+    /// need no diagnostic. A name is resolved once, so a doubt stays with all that come after it.
+    pub fn has_nothing_to_report(&mut self) -> bool {
+        !std::mem::take(&mut self.has_explained)
+            && self.ambiguous.is_empty()
+            && !self.progress.has_met_cycle
+    }
+
+    /// Takes a fork's answer, unless there is one already.
+    pub fn learn(&mut self, link: Link, target: Target) {
+        self.nodes.slot(link.node()).get_or_insert(NodeState::Done(target));
+    }
+
+    /// Each declaration whose name an earlier member of its owner already has.
+    pub fn duplicates(&self) -> &[DeclId] {
+        &self.table.duplicates
+    }
+}
+
+impl Target {
+    pub fn decl(self) -> Option<DeclId> {
+        match self {
+            Self::Decl(decl) => Some(decl),
+            _ => None,
+        }
+    }
+
+    pub fn is_error(self) -> bool {
+        matches!(self, Self::Missing(_) | Self::Damaged)
+    }
+}

@@ -1,0 +1,54 @@
+//! Expressions read against a finished block model.
+
+use super::{check, outline};
+use crate::read::sysml2::read_claim;
+
+const MODEL: &str = "package P {
+    part def Wheel { private attribute m; }
+    part def Base { part wheels : Wheel[4]; attribute m; }
+    part car : Base { ref spare = wheels#(1); }
+    attribute limit;
+    calc def Twice { in x; 2 * x }
+}
+package Q { enum def Colour { red; } attribute twin; attribute <gr> groat : MeasurementReferences::SimpleUnit; }
+package R { attribute twin; }";
+
+/// A claim's outline, and then its diagnostics.
+fn claim(text: &str) -> String {
+    let mut read = check(MODEL, &[]);
+    let (root, file) =
+        (read.element("P::car"), read.sources.add("claim".into(), text.into(), false));
+    let expr = read_claim(&read.sources, file, root, &mut read.model, &mut read.diagnostics);
+    read.diagnostics.iter().fold(outline::of_expr(&read.model, &expr), |line, found| {
+        assert_eq!(found.span.file, file);
+        format!(
+            "{line} {} at {}: {}",
+            found.code,
+            found.span.start,
+            found.help.as_deref().unwrap_or("-")
+        )
+    })
+}
+
+#[test]
+fn a_claim_sees_the_root_its_owners_unique_tails_and_the_library() {
+    for (text, expected) in [
+        ("m <= limit", "LessOrEqual(P::Base::m, P::limit)"),
+        ("m / 2 [m]", "Divide(P::Base::m, 2 [1 m])"),
+        ("sum(wheels.m)", "Sum(P::Base::wheels.P::Wheel::m)"),
+        ("spare.m", "P::car::spare.P::Wheel::m"),
+        ("wheels->exists { in w; w.m }", "Exists(P::Base::wheels, { P::car::_::w.P::Wheel::m })"),
+        ("Twice(1)", "P::Twice(P::Twice::x = 1)"),
+        ("Colour::red", "Q::Colour::red"),
+        ("1 [gr] + 1 [SI::g]", "Add(1 [Q::groat], 1 [1/1000 kg])"),
+        (
+            "twin",
+            "! unresolved at 0: several elements have this name, such as `Q::twin`, `R::twin`",
+        ),
+        ("1 + wheel", "Add(1, !) unresolved at 4: did you mean `wheels`?"),
+        ("m m", "! syntax at 2: -"),
+        ("", "! syntax at 0: -"),
+    ] {
+        assert_eq!(claim(text), expected);
+    }
+}
