@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of a model, or of any other group.
 
+pub mod files;
 pub mod input;
 pub mod notation;
 pub(crate) mod paged;

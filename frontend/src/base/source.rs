@@ -1,9 +1,11 @@
 //! Input files, places in them, and diagnostics about those places.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+
+use super::files::{DiskFiles, Files};
 
 /// An index into `Sources`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,15 +58,31 @@ impl SourceFile {
     }
 }
 
-/// Every input of a run.
-#[derive(Debug, Default)]
+/// Every input of a run. By default, inputs are read from the disk.
+#[derive(Debug)]
 pub struct Sources {
+    file_system: Arc<dyn Files>,
     files: Vec<SourceFile>,
     /// The canonical path of each file read, and whether that was as a library.
     pub(crate) paths_read: FxHashMap<PathBuf, bool>,
 }
 
+impl Default for Sources {
+    fn default() -> Self {
+        Self::with_file_system(Arc::new(DiskFiles))
+    }
+}
+
 impl Sources {
+    /// No sources yet. Every path, and every import, is looked for in `file_system`.
+    pub fn with_file_system(file_system: Arc<dyn Files>) -> Self {
+        Self { file_system, files: Vec::new(), paths_read: FxHashMap::default() }
+    }
+
+    pub fn file_system(&self) -> &dyn Files {
+        &*self.file_system
+    }
+
     pub fn add(&mut self, name: String, text: String, is_library: bool) -> FileId {
         let (line_starts, block_starts) = Default::default();
         self.files.push(SourceFile { name, text, is_library, line_starts, block_starts });

@@ -7,7 +7,8 @@ use std::path::Path;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::{Problem, decode, format, read_within};
+use super::{FileError, decode, format};
+use crate::base::files::read_within;
 
 const MODEL_ENTRIES: [&str; 2] =
     ["com.nomagic.magicdraw.uml_model.model", "com.nomagic.magicdraw.uml_model.shared_model"];
@@ -25,13 +26,13 @@ pub(super) fn models(
     archive_name: &str,
     bytes: &[u8],
     mut limit: u64,
-) -> Result<Vec<(String, String)>, Problem> {
+) -> Result<Vec<(String, String)>, FileError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let is_model =
         |name: &&str| MODEL_ENTRIES.contains(name) || format::extension(Path::new(name)) == "mdxml";
     let mut names: Vec<String> = archive.file_names().filter(is_model).map(Into::into).collect();
     if names.is_empty() {
-        return Err(Problem::not_a_model("this archive holds no MagicDraw or Cameo model"));
+        return Err(FileError::not_a_model("this archive holds no MagicDraw or Cameo model"));
     }
     names.sort();
     let mut models = Vec::new();
@@ -45,7 +46,7 @@ pub(super) fn models(
     Ok(models)
 }
 
-impl From<ZipError> for Problem {
+impl From<ZipError> for FileError {
     fn from(error: ZipError) -> Self {
         Self { code: "input", message: format!("cannot unzip this: {error}"), help: None }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use super::Problem;
+use super::FileError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -37,14 +37,14 @@ pub fn may_be_model(path: &Path) -> bool {
 }
 
 /// `None` for a file that is something else.
-pub(super) fn recognise(path: &Path, text: &str) -> Result<Option<Format>, Problem> {
+pub(super) fn recognise(path: &Path, text: &str) -> Result<Option<Format>, FileError> {
     let (text, named) = (text.trim_start(), by_extension(path));
     let is_xml = text.starts_with('<');
     if is_xml && is_xmi(text) {
         return Ok(Some(Format::SysmlV1));
     }
     match named {
-        Some(Format::Owl) if is_xml || text.starts_with('@') => Err(Problem {
+        Some(Format::Owl) if is_xml || text.starts_with('@') => Err(FileError {
             code: "input",
             message: "this ontology is not in OWL functional syntax".to_owned(),
             help: Some("save it as OWL Functional Syntax, for example from Protégé"),

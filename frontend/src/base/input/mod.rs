@@ -10,12 +10,12 @@ mod tests;
 pub use encoding::decode;
 pub use format::{Format, may_be_model};
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use crate::base::files::{FileKind, Files};
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 
 /// The most bytes read from one file, or unzipped from one archive. Decoding at most triples
@@ -40,10 +40,10 @@ pub fn load(
 ) -> Vec<Input> {
     let mut loader = Loader { is_library, sources, diagnostics, inputs: Vec::new() };
     for path in paths {
-        if path.is_dir() {
+        if loader.sources.file_system().kind(path) == Some(FileKind::Folder) {
             loader.folder(path);
         } else if !loader.file(path) {
-            loader.report(path, Problem::not_a_model("this is not a model that abd can read"));
+            loader.report(path, FileError::not_a_model("this is not a model that abd can read"));
         }
     }
     let is_blank = |input: &Input| {
@@ -53,29 +53,31 @@ pub fn load(
         && loader.inputs.iter().all(is_blank)
     {
         let path = first.path.clone();
-        loader
-            .report(&path, Problem::not_a_model("this is empty, and no other file holds a model"));
+        loader.report(
+            &path,
+            FileError::not_a_model("this is empty, and no other file holds a model"),
+        );
     }
     loader.inputs
 }
 
 /// Reads and decodes a file that is not a model, such as a table or a list of claims.
 pub fn load_text(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
-    match read_file(path) {
+    match sources.file_system().read(path, MAX_BYTES) {
         Ok(bytes) => Ok(sources.add(path.display().to_string(), decode(bytes), false)),
-        Err(problem) => Err(problem.at(path, sources)),
+        Err(error) => Err(FileError::from(error).at(path, sources)),
     }
 }
 
 /// What is wrong with a whole file.
 #[derive(Debug)]
-struct Problem {
+struct FileError {
     code: &'static str,
     message: String,
     help: Option<&'static str>,
 }
 
-impl Problem {
+impl FileError {
     fn not_a_model(message: &str) -> Self {
         let help = "abd reads SysML v2 (.sysml), SysML v1 (.mdzip, .mdxml, .xmi, .xml, .uml), \
             theories (.abd), OWL functional syntax (.ofn, .owl) and STEP (.stp, .step, .p21)";
@@ -95,33 +97,21 @@ impl Problem {
     }
 }
 
-impl From<io::Error> for Problem {
+impl From<io::Error> for FileError {
     fn from(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::FileTooLarge {
+            return Self::too_large();
+        }
         Self { code: "input", message: format!("cannot read this: {error}"), help: None }
     }
-}
-
-fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    read_within(file, size, MAX_BYTES)
-}
-
-/// The stated size is not trusted: a pipe has none, and an archive may lie.
-fn read_within(reader: impl Read, stated_size: u64, limit: u64) -> Result<Vec<u8>, Problem> {
-    if stated_size > limit {
-        return Err(Problem::too_large());
-    }
-    let mut bytes = Vec::with_capacity(stated_size as usize);
-    reader.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit { Err(Problem::too_large()) } else { Ok(bytes) }
 }
 
 /// A model file's format, and the name and text of each source in it.
 type Contents = (Format, Vec<(String, String)>);
 
-fn contents(path: &Path) -> Result<Option<Contents>, Problem> {
-    let (name, bytes) = (path.display().to_string(), read_file(path)?);
+fn contents(files: &dyn Files, path: &Path) -> Result<Option<Contents>, FileError> {
+    let name = path.display().to_string();
+    let bytes = files.read(path, MAX_BYTES)?;
     if archive::is_archive(path, &bytes) {
         return Ok(Some((Format::SysmlV1, archive::models(&name, &bytes, MAX_BYTES)?)));
     }
@@ -137,65 +127,60 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn report(&mut self, path: &Path, problem: Problem) {
-        self.diagnostics.push(problem.at(path, self.sources));
+    fn report(&mut self, path: &Path, error: FileError) {
+        self.diagnostics.push(error.at(path, self.sources));
     }
 
     fn folder(&mut self, root: &Path) {
         let (mut pending, mut visited) = (vec![root.to_owned()], FxHashSet::default());
         let mut holds_a_model = false;
         while let Some(path) = pending.pop() {
-            if !path.is_dir() {
+            let files = self.sources.file_system();
+            let kind = files.kind(&path);
+            if kind != Some(FileKind::Folder) {
                 // A pipe or a device would block. A dangling link is read, to report it.
-                let is_special = path.exists() && !path.is_file();
+                let is_special = kind == Some(FileKind::Special);
                 holds_a_model |= may_be_model(&path) && !is_special && self.file(&path);
-            } else if visited.insert(identity(&path)) {
-                match entries(&path) {
+            } else if visited.insert(files.canonical(&path)) {
+                match entries(files, &path) {
                     Ok(entries) => pending.extend(entries.into_iter().rev()),
                     Err(error) => self.report(&path, error.into()),
                 }
             }
         }
         if !holds_a_model {
-            self.report(root, Problem::not_a_model("this folder holds no model"));
+            self.report(root, FileError::not_a_model("this folder holds no model"));
         }
     }
 
     /// False if the file is readable and is no model, which only its caller can judge.
     fn file(&mut self, path: &Path) -> bool {
-        let identity = identity(path);
+        let identity = self.sources.file_system().canonical(path);
         let earlier = self.sources.paths_read.get(&identity);
         if earlier.is_some_and(|&was_library| self.is_library || !was_library) {
             return true;
         }
-        match contents(path) {
+        match contents(self.sources.file_system(), path) {
             Ok(None) => return false,
             Ok(Some((format, texts))) => {
                 let add = |(name, text)| self.sources.add(name, text, self.is_library);
                 let files = texts.into_iter().map(add).collect();
                 self.inputs.push(Input { path: path.to_owned(), format, files });
             }
-            Err(problem) => self.report(path, problem),
+            Err(error) => self.report(path, error),
         }
         self.sources.paths_read.insert(identity, self.is_library);
         true
     }
 }
 
-fn identity(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
-}
-
 /// A folder's entries in sorted order, without hidden ones and build output.
-fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let name = entry.file_name();
-        if !name.as_encoded_bytes().starts_with(b".") && name != "target" {
-            paths.push(entry.path());
-        }
-    }
+fn entries(files: &dyn Files, folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = files.list(folder)?;
+    paths.retain(|path| {
+        let name = path.file_name().unwrap_or_default();
+        !name.as_encoded_bytes().starts_with(b".") && name != "target"
+    });
     paths.sort();
     Ok(paths)
 }

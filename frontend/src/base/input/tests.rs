@@ -1,6 +1,8 @@
-use std::io::{Cursor, Write};
+use std::fs::{self, File};
+use std::io::{Cursor, ErrorKind, Write};
 
 use super::*;
+use crate::base::files::read_within;
 
 const XMI: &str = "<?xml version='1.0'?><!-- saved --><xmi:XMI xmlns:xmi='x'/>";
 
@@ -81,7 +83,7 @@ fn an_archive_gives_both_model_entries_within_the_limit() {
     let models = archive::models("a.mdzip", &bytes, 10).unwrap();
     assert_eq!(models.iter().map(|(_, text)| text).collect::<Vec<_>>(), ["main", "shared"]);
     assert_eq!(archive::models("a.mdzip", &bytes, 9).unwrap_err().code, "limit");
-    assert_eq!(read_within(io::repeat(0), 0, 9).unwrap_err().code, "limit");
+    assert_eq!(read_within(io::repeat(0), 0, 9).unwrap_err().kind(), ErrorKind::FileTooLarge);
 }
 
 #[test]
@@ -107,7 +109,10 @@ fn every_encoding_gives_the_same_text() {
 fn a_file_is_read_up_to_the_limit_whatever_size_it_states() {
     for stated_size in [0, 9] {
         assert_eq!(read_within(&[1; 9][..], stated_size, 9).unwrap(), [1; 9]);
-        assert_eq!(read_within(&[1; 10][..], stated_size, 9).unwrap_err().code, "limit");
+        assert_eq!(
+            read_within(&[1; 10][..], stated_size, 9).unwrap_err().kind(),
+            ErrorKind::FileTooLarge
+        );
     }
     let root = folder(&[]);
     File::create(root.path().join("a.sysml")).unwrap().set_len(MAX_BYTES + 1).unwrap();

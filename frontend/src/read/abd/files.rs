@@ -1,12 +1,12 @@
 //! Finds the files that theories import, and puts each theory after those it imports.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
 use super::parser::parse;
 use super::syntax::{Declaration, File, Name, Role};
+use crate::base::files::FileKind;
 use crate::base::input::{self, Format, Input};
 use crate::base::source::{Diagnostic, FileId, Sources};
 
@@ -85,9 +85,9 @@ impl Finder<'_> {
         let new = self.inputs[self.found.inputs..].iter();
         for input in new.filter(|input| input.format == Format::Abd) {
             self.found.theories.extend(&input.files);
-            self.found
-                .by_path
-                .extend(fs::canonicalize(&input.path).ok().zip(input.files.first().copied()));
+            if let Some(&file) = input.files.first() {
+                self.found.by_path.insert(self.sources.file_system().canonical(&input.path), file);
+            }
         }
         self.found.inputs = self.inputs.len();
     }
@@ -141,7 +141,7 @@ impl Finder<'_> {
         let source = self.sources.file(importer);
         let path = Path::new(&source.name).parent().unwrap_or(Path::new("")).join(&import.text);
         // Reading a pipe or a device could block for ever.
-        if !path.is_file() {
+        if self.sources.file_system().kind(&path) != Some(FileKind::File) {
             let message =
                 format!("there is no file `{}`", path.display().to_string().escape_debug());
             self.diagnostics.push(Diagnostic::error("unresolved", import.span, message));
@@ -151,6 +151,6 @@ impl Finder<'_> {
         let paths = [path];
         self.inputs.extend(input::load(&paths, is_library, self.sources, self.diagnostics));
         self.note_theories();
-        fs::canonicalize(&paths[0]).ok().filter(|_| self.diagnostics.len() == errors)
+        (self.diagnostics.len() == errors).then(|| self.sources.file_system().canonical(&paths[0]))
     }
 }
