@@ -51,7 +51,7 @@ impl World<'_> {
             let owners = self.owners(object);
             let is_owned = object == 0 || !owners.is_empty();
             let is_in_design = object == 0 || owners.iter().any(|&it| self.nodes[it].is_designed);
-            let is_shared = owners.iter().any(|&it| self.narrowest_usages(object, it).len() > 1);
+            let is_shared = owners.iter().any(|&it| self.is_shared(object, it));
             let is_designed = is_in_design && !is_shared && !self.may_be_specialised(object);
             self.nodes[object].is_owned = is_owned;
             self.nodes[object].is_designed = is_designed;
@@ -62,6 +62,34 @@ impl World<'_> {
         let holders = self.nodes[object].holders.iter();
         let owning = holders.filter(|it| !it.1.is_reference && self.nodes[it.0].is_owned);
         owning.map(|it| it.0).collect()
+    }
+
+    /// Whether an object is in two sibling usages of different types, that no usage under both
+    /// holds and that no `bind` joins.
+    fn is_shared(&self, object: ObjectId, owner: NodeId) -> bool {
+        let place = |slot: &Rc<Slot>| Place { node: owner, key: slot.key() };
+        let usages = self.narrowest_usages(object, owner);
+        let Some((first, others)) = usages.split_first() else { return false };
+        let mut same = vec![place(first)];
+        let mut at = 0;
+        while let Some(&next) = same.get(at) {
+            for end in self.other_ends(next).concat() {
+                if end.node == owner && !same.contains(&end) {
+                    same.push(end);
+                }
+            }
+            at += 1;
+        }
+        let types = self.declared_types(first);
+        others.iter().any(|it| !same.contains(&place(it)) && self.declared_types(it) != types)
+    }
+
+    /// A usage is a type of its own only if it has a body.
+    fn declared_types(&self, slot: &Slot) -> Types {
+        let model = self.schema.model;
+        let mut types = slot.types.clone();
+        types.retain(|&id| model[id].is_definition || !model[id].members.is_empty());
+        types
     }
 
     /// The usages of one owner that hold an object, and that no other such usage subsets.
@@ -259,7 +287,7 @@ impl World<'_> {
         let definitions = self.narrowest_definitions(&slot.types);
         let is_recursive =
             !definitions.is_empty() && definitions.iter().all(|it| types.contains(it));
-        let is_roll_up = lower == 0 && is_inherited && is_recursive;
+        let is_roll_up = lower == 0 && !bounds.is_empty() && is_inherited && is_recursive;
         Ok((is_roll_up || !self.subsetters(object, slot).is_empty()).then_some(lower))
     }
 

@@ -237,7 +237,10 @@ impl World<'_> {
         let is_null = |side: &&Expr| matches!(&side.kind, ExprKind::Sequence(it) if it.is_empty());
         let is_unequal = function == Function::NotEqual;
         if (left.is_empty() || right.is_empty()) && !sides.iter().any(is_null) {
-            return Ok(missing.unwrap_or(is_unequal));
+            // Two missing values are equal, as `null == null`.
+            let are_both_missing = left.is_empty() && right.is_empty();
+            let in_claim = if are_both_missing { function == Function::Equal } else { is_unequal };
+            return Ok(missing.unwrap_or(in_claim));
         }
         if is_unequal || function == Function::Equal {
             if left.len() != right.len() && left.len().min(right.len()) == 1 {

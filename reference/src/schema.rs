@@ -371,10 +371,13 @@ impl<'a> Schema<'a> {
         let model = self.model;
         let mut valued = slot.declarations.clone();
         valued.retain(|&id| model[id].value.is_some());
+        // A value that `=` gives holds against every default, also a more specific one.
+        if valued.iter().any(|&id| model[id].value.as_ref().is_some_and(|it| !it.is_default)) {
+            return None;
+        }
         let valued = self.most_specific(&valued);
         let owners: Vec<_> = valued.iter().filter_map(|&id| model[id].owner).collect();
         let [owner] = self.most_specific(&owners)[..] else { return None };
-        let id = valued.into_iter().find(|&id| model[id].owner == Some(owner))?;
-        model[id].value.as_ref()?.is_default.then_some(id)
+        valued.into_iter().find(|&id| model[id].owner == Some(owner))
     }
 }
