@@ -1,7 +1,6 @@
 //! End-to-end tests of the `abd` command. They are one binary, because linking is slow.
 
 mod baseline;
-mod brute;
 mod check;
 mod compatibility;
 mod competency;

@@ -1,0 +1,155 @@
+//! The implementations of a design, as the reference evaluator lists them.
+
+use std::collections::BTreeMap;
+
+use abd_frontend::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::source::{FileId, Sources};
+use abd_frontend::sysml2;
+use abd_kernel::Rational;
+use abd_reference::{
+    Assumption, Failure, Instance, Limits, Object, Value, evaluate, implementations, part_count,
+    satisfactions,
+};
+
+/// The ranges of all free numbers are within this one.
+const FREE_NUMBERS: std::ops::RangeInclusive<i64> = -1..=3;
+
+/// Only a number that is not kept to such a range can take one of these.
+const STRAY_NUMBERS: [&str; 2] = ["-50/7", "1000"];
+
+/// A model, as the reference reads it.
+pub struct Reference {
+    sources: Sources,
+    file: FileId,
+    model: BlockModel,
+    assumed: Vec<Assumption>,
+}
+
+pub struct Listing {
+    root: ElementId,
+    instances: Vec<Instance>,
+    pub implementations: Vec<Implementation>,
+    /// If not, these are still implementations, but there may be others.
+    pub is_complete: bool,
+}
+
+pub struct Implementation {
+    /// `parts`, `total_m`, and each number that the root has.
+    pub numbers: BTreeMap<String, Rational>,
+    pub satisfactions: Vec<Satisfaction>,
+}
+
+/// One `satisfy`, asked of one object.
+pub struct Satisfaction {
+    pub label: String,
+    pub belongs_to_root: bool,
+    pub meets_assumptions: bool,
+    pub holds: bool,
+}
+
+fn stray_numbers() -> [Rational; 2] {
+    STRAY_NUMBERS.map(number)
+}
+
+/// A decimal or a fraction.
+pub fn number(text: &str) -> Rational {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let parse = |text: &str| Rational::parse(text).unwrap_or_else(|| panic!("{text} is no number"));
+    &parse(numerator) * &parse(denominator).inverse().unwrap()
+}
+
+impl Reference {
+    /// Gives `None` for a text with errors.
+    pub fn read(text: &str, without: Option<Assumption>) -> Option<Self> {
+        let mut sources = Sources::default();
+        let file = sources.add("model.sysml".into(), text.into(), false);
+        let mut model = BlockModel::default();
+        let mut diagnostics = Vec::new();
+        sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
+        let assumed = Assumption::ALL.into_iter().filter(|&it| Some(it) != without).collect();
+        diagnostics.is_empty().then_some(Self { sources, file, model, assumed })
+    }
+
+    pub fn list(&self, name: &str, max_steps: usize) -> Result<Listing, Failure> {
+        let root = self.model.ids().find(|&id| self.model[id].label() == Some(name));
+        let root = root.ok_or_else(|| Failure::Unsupported(format!("there is no {name}")))?;
+        let numbers = FREE_NUMBERS.map(Rational::from).chain(stray_numbers()).collect();
+        let limits = Limits { numbers, max_steps, ..Limits::default() };
+        let found = implementations(&self.model, &self.assumed, root, &limits)?;
+        let is_complete =
+            found.has_every_structure && !found.instances.iter().any(has_stray_number);
+        let described = found.instances.iter().map(|it| self.describe(root, it));
+        let implementations = described.collect::<Result<_, _>>()?;
+        Ok(Listing { root, instances: found.instances, implementations, is_complete })
+    }
+
+    /// The value of an expression in each implementation.
+    pub fn evaluate(&mut self, listing: &Listing, text: &str) -> Result<Vec<Value>, Failure> {
+        let expr = self.read_claim(listing.root, text)?;
+        let mut all = Vec::new();
+        for instance in &listing.instances {
+            let values = evaluate(&self.model, &self.assumed, listing.root, instance, &expr)?;
+            let [value] = &values[..] else {
+                return Err(Failure::Unsupported(format!("`{text}` has no single value")));
+            };
+            all.push(value.clone());
+        }
+        Ok(all)
+    }
+
+    fn read_claim(&mut self, root: ElementId, text: &str) -> Result<Expr, Failure> {
+        let file = self.sources.add("claim".into(), text.into(), false);
+        let mut errors = Vec::new();
+        let expr = sysml2::read_claim(&self.sources, file, root, &mut self.model, &mut errors);
+        match errors.pop() {
+            Some(error) => Err(Failure::Unsupported(error.message)),
+            None => Ok(expr),
+        }
+    }
+
+    fn describe(&self, root: ElementId, instance: &Instance) -> Result<Implementation, Failure> {
+        let mut numbers = self.numbers(&instance.objects[0]);
+        // Only parts have an `m`.
+        let masses = instance.objects.iter().filter_map(|it| self.numbers(it).remove("m"));
+        numbers.insert("total_m".into(), masses.fold(Rational::ZERO, |sum, it| &sum + &it));
+        let parts = part_count(&self.model, &self.assumed, root, instance)?;
+        numbers.insert("parts".into(), Rational::from(parts as i64));
+        let found = satisfactions(&self.model, &self.assumed, root, instance)?;
+        let satisfactions = found.iter().map(|it| Satisfaction {
+            label: self.label(it.satisfy),
+            belongs_to_root: it.owner == 0,
+            meets_assumptions: it.assumption_holds,
+            holds: it.holds(),
+        });
+        Ok(Implementation { numbers, satisfactions: satisfactions.collect() })
+    }
+
+    fn numbers(&self, object: &Object) -> BTreeMap<String, Rational> {
+        let mut numbers = BTreeMap::new();
+        for (path, values) in &object.features {
+            if let (&[feature], [Value::Number(number)]) = (&path[..], &values[..]) {
+                numbers.insert(self.name(feature).into(), number.clone());
+            }
+        }
+        numbers
+    }
+
+    /// A redefinition has the name of what it redefines.
+    fn name(&self, feature: ElementId) -> &str {
+        let element = &self.model[feature];
+        element.label().unwrap_or_else(|| self.name(element.redefines[0]))
+    }
+
+    /// The comment that ends an element's line.
+    fn label(&self, element: ElementId) -> String {
+        let (line, _) = self.sources.position(self.model[element].span);
+        let line = self.sources.file(self.file).text.lines().nth(line - 1).unwrap();
+        line.split_once(" // ").unwrap().1.into()
+    }
+}
+
+fn has_stray_number(instance: &Instance) -> bool {
+    let stray = stray_numbers().map(Value::Number);
+    let mut values = instance.objects.iter().flat_map(|it| it.features.values().flatten());
+    values.any(|it| stray.contains(it))
+}
