@@ -1,8 +1,6 @@
 //! A file's instances once they are checked, with what is assigned to each: PLCS says most things
 //! by instances that point at their subject.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::schema;
@@ -11,9 +9,6 @@ use crate::base::source::Diagnostic;
 use crate::model::plcs::OWN_LIBRARY;
 use crate::model::plcs::PARTY;
 use crate::model::requirements::{Class, Clock, Identifier, Time};
-
-/// The most entities named by the warning about those that are not read.
-const MAX_NAMED: usize = 8;
 
 /// Each entity that is assigned to others, and which of its parameters has them.
 const ASSIGNMENTS: [(&str, usize); 6] = [
@@ -53,8 +48,8 @@ impl Data {
         }
         for at in broken {
             (instances[at].entity, instances[at].values) = Default::default();
+            instances[at].others.clear();
         }
-        diagnostics.extend(unread(&instances));
         let mut assigned: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         for (at, instance) in instances.iter().enumerate() {
             let mut items = Vec::new();
@@ -64,6 +59,10 @@ impl Data {
             items.into_iter().for_each(|item| assigned.entry(item).or_default().push(at));
         }
         Self { instances, positions, assigned }
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+        self.instances.iter().map(|instance| Item { data: self, instance })
     }
 
     pub fn all<'a>(&'a self, entity: &'a str) -> impl Iterator<Item = Item<'a>> {
@@ -83,17 +82,6 @@ impl Data {
 
 /// Under `None` are those with no owner.
 pub(super) type Owned<'a> = FxHashMap<Option<u64>, Vec<Item<'a>>>;
-
-fn unread(instances: &[Instance]) -> Option<Diagnostic> {
-    let is_unread = |it: &&Instance| !it.entity.is_empty() && !schema::is_known(&it.entity);
-    let first = instances.iter().find(is_unread)?;
-    let entities: BTreeSet<&str> =
-        instances.iter().filter(is_unread).map(|it| &*it.entity).collect();
-    let mut names: Vec<&str> = entities.iter().copied().take(MAX_NAMED).collect();
-    names.extend((entities.len() > MAX_NAMED).then_some("and others"));
-    let message = format!("instances of these entities are not read: {}", names.join(", "));
-    Some(Diagnostic::warning("unsupported", first.span, message))
-}
 
 impl Instance {
     pub fn error(&self, code: &'static str, what: &str) -> Diagnostic {

@@ -1,6 +1,7 @@
 //! PLCS (ISO 10303-239) in Part 21 files: requirements and the parts that they are assigned to.
 
 mod carried;
+mod complex;
 mod data;
 mod links;
 mod parts;
@@ -9,6 +10,7 @@ mod schema;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod unread;
 
 pub use carried::original_name;
 
@@ -51,6 +53,7 @@ pub fn read(
             model[id].holes.extend(is_part.then(|| hole.clone()));
         }
     }
+    unread::account(&data, &parts, model, &mut found);
     let mut records = requirements::read(&data, &mut found);
     records.read_links(&data, &mut found);
     records.name_versions();

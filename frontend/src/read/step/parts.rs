@@ -5,6 +5,7 @@ use abd_kernel::{Dimension, Rational};
 use rustc_hash::FxHashMap;
 
 use super::data::{Data, Item};
+use super::unread;
 use crate::base::source::{Diagnostic, Span};
 use crate::base::units;
 use crate::model::blocks::{
@@ -15,6 +16,10 @@ use crate::model::requirements::UniqueNames;
 
 /// The most packages that a part's qualified name is split into.
 const MAX_PACKAGES: usize = 64;
+
+/// Units of which one is several pieces.
+const BUNDLES: [&str; 9] =
+    ["pair", "pairs", "pr", "dozen", "doz", "dz", "gross", "hundred", "thousand"];
 
 /// The elements that each part, version, view and usage stands for, by its number.
 pub(super) type Elements = FxHashMap<u64, Vec<ElementId>>;
@@ -138,7 +143,16 @@ impl Reader<'_> {
             element.holes.push(Hole { kind: HoleKind::MissingType, span, what });
         }
         let number = |value| Expr { kind: ExprKind::Number(value), span };
-        let (least, most) = self.count(usage).unwrap_or_else(|| {
+        let count = if has_unread_quantity(usage) {
+            let what = format!("the quantity of #{}", usage.number);
+            let message = format!("{what} is not a plain count, so the count is unknown");
+            self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
+            element.holes.push(Hole { kind: HoleKind::Unsupported, span, what });
+            Some((Rational::ZERO, None))
+        } else {
+            self.count(usage)
+        };
+        let (least, most) = count.unwrap_or_else(|| {
             self.diagnostics.push(
                 usage.error("schema", "should have a whole number above zero as its quantity"),
             );
@@ -182,9 +196,23 @@ impl Reader<'_> {
     }
 }
 
+/// Whether something that is not read, such as a unit's conversion factor, may scale the count.
+fn has_unread_quantity(usage: Item<'_>) -> bool {
+    let Some(quantity) = usage.follow(5) else { return false };
+    let is_unread = |it: Item<'_>| unread::entities(&it).next().is_some();
+    let unit = quantity.values.len().checked_sub(2).and_then(|at| quantity.follow(at));
+    let is_bundle = |unit: Item<'_>| BUNDLES.contains(&unit_name(unit).to_lowercase().as_str());
+    is_unread(quantity)
+        || unit.is_some_and(|it| !is_measure(it) && (is_unread(it) || is_bundle(it)))
+}
+
+fn unit_name(unit: Item<'_>) -> String {
+    unit.string(0).or_else(|| Some(unit.classes().next()?.name)).unwrap_or_default()
+}
+
 /// Whether a unit measures a material, as opposed to counting pieces.
 fn is_measure(unit: Item<'_>) -> bool {
-    let name = unit.string(0).or_else(|| Some(unit.classes().next()?.name)).unwrap_or_default();
+    let name = unit_name(unit);
     let lower = name.to_lowercase();
     // Some of these are also symbols: `pc` is the parsec.
     let is_count =

@@ -70,8 +70,7 @@ pub(super) fn fault<'a>(
     instance: &Instance,
     entity_of: &impl Fn(u64) -> Option<&'a str>,
 ) -> Option<(&'static str, String)> {
-    let mut references = Vec::new();
-    instance.values.iter().for_each(|value| value.references(&mut references));
+    let references = instance.references();
     if let Some(missing) = references.into_iter().find(|&number| entity_of(number).is_none()) {
         return Some(("unresolved", format!("refers to #{missing}, which is not in the file")));
     }

@@ -3,6 +3,7 @@
 //! After an error the parser picks up at the next semicolon. A file may be just its instances, as
 //! the listings in the PLCS documents are.
 
+use super::complex;
 use crate::base::part21;
 use crate::base::source::{Diagnostic, FileId, Span};
 
@@ -19,7 +20,7 @@ pub(super) enum Value {
     Word(Box<str>),
     Reference(u64),
     List(Vec<Value>),
-    /// `NAME(..)`: a value with its type, or one entity of a complex instance.
+    /// `NAME(..)`: a value with its type.
     Typed(Vec<Value>),
 }
 
@@ -29,11 +30,32 @@ pub(super) struct Instance {
     /// In capitals. It is empty for an instance with an error.
     pub entity: Box<str>,
     pub values: Vec<Value>,
+    /// What else a complex instance is, each entity with only the parameters that it adds.
+    pub others: Vec<Record>,
     pub span: Span,
 }
 
-/// What a complex instance, which is of several entities at once, goes by.
-const COMPLEX: &str = "(complex)";
+/// An entity's name, in capitals, with parameters.
+#[derive(Debug, Default)]
+pub(super) struct Record {
+    pub entity: Box<str>,
+    pub values: Vec<Value>,
+}
+
+impl Instance {
+    fn new(number: u64, record: Record, others: Vec<Record>, span: Span) -> Self {
+        Self { number, entity: record.entity, values: record.values, others, span }
+    }
+
+    /// The numbers of the instances that it refers to.
+    pub fn references(&self) -> Vec<u64> {
+        let mut found = Vec::new();
+        for value in self.values.iter().chain(self.others.iter().flat_map(|it| &it.values)) {
+            value.references(&mut found);
+        }
+        found
+    }
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Parsed {
@@ -46,7 +68,15 @@ pub(super) struct Parsed {
 }
 
 pub(super) fn parse(text: &str, file: FileId) -> Parsed {
-    let mut parser = Parser { text, file, at: 0, number: None, has_begun: false, has_ended: false };
+    let mut parser = Parser {
+        text,
+        file,
+        at: 0,
+        number: None,
+        has_begun: false,
+        is_in_header: false,
+        has_ended: false,
+    };
     let mut parsed = Parsed::default();
     while parser.peek().is_some() && !parser.has_ended {
         let start = parser.at;
@@ -54,7 +84,7 @@ pub(super) fn parse(text: &str, file: FileId) -> Parsed {
             parsed.errors.push(*error);
             parser.recover(start);
             let span = parser.since(start);
-            let broken = |number| Instance { number, entity: "".into(), values: Vec::new(), span };
+            let broken = |number| Instance::new(number, Record::default(), Vec::new(), span);
             parsed.instances.extend(parser.number.map(broken));
         }
         parser.number = None;
@@ -78,6 +108,7 @@ struct Parser<'a> {
     /// That of the instance being read.
     number: Option<u64>,
     has_begun: bool,
+    is_in_header: bool,
     has_ended: bool,
 }
 
@@ -160,9 +191,9 @@ impl<'a> Parser<'a> {
             let number = self.instance_number()?;
             self.number = Some(number);
             self.expect('=')?;
-            let (entity, values) = self.record()?;
+            let (record, others) = self.records()?;
             self.expect(';')?;
-            parsed.instances.push(Instance { number, entity, values, span: self.since(start) });
+            parsed.instances.push(Instance::new(number, record, others, self.since(start)));
             return Ok(());
         }
         let keyword = self.keyword("an instance or a section")?;
@@ -173,14 +204,15 @@ impl<'a> Parser<'a> {
         match (keyword.as_str(), &values[..]) {
             ("ISO-10303-21", []) => self.has_begun = true,
             ("END-ISO-10303-21", []) => self.has_ended = true,
-            ("HEADER" | "ENDSEC", []) | ("DATA", _) => {}
+            ("HEADER", []) => self.is_in_header = true,
+            ("ENDSEC", []) | ("DATA", _) => self.is_in_header = false,
             ("FILE_SCHEMA", [Value::List(names)]) => {
                 parsed.schemas.extend(names.iter().filter_map(placed));
             }
             ("FILE_DESCRIPTION", [Value::List(lines), ..]) => {
                 parsed.description.extend(lines.iter().filter_map(placed));
             }
-            (_, [_, ..]) if self.has_begun && parsed.instances.is_empty() => {}
+            (_, [_, ..]) if self.is_in_header && parsed.instances.is_empty() => {}
             _ => {
                 return Err(self.error(
                     "syntax",
@@ -202,16 +234,22 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn record(&mut self) -> Outcome<(Box<str>, Vec<Value>)> {
+    /// What an instance is read as, and what else it is.
+    fn records(&mut self) -> Outcome<(Record, Vec<Record>)> {
+        let start = self.at;
         if !self.eat('(') {
-            return Ok((self.keyword("the name of an entity")?.into(), self.list(0)?));
+            return Ok((self.record(0)?, Vec::new()));
         }
-        let mut entities = Vec::new();
+        let mut records = vec![self.record(1)?];
         while !self.eat(')') {
-            self.keyword("the name of an entity")?;
-            entities.push(Value::Typed(self.list(1)?));
+            records.push(self.record(1)?);
         }
-        Ok((COMPLEX.into(), entities))
+        complex::flatten(records).map_err(|message| self.error("schema", start, &message))
+    }
+
+    fn record(&mut self, depth: usize) -> Outcome<Record> {
+        let entity = self.keyword("the name of an entity")?.into();
+        Ok(Record { entity, values: self.list(depth)? })
     }
 
     fn list(&mut self, depth: usize) -> Outcome<Vec<Value>> {

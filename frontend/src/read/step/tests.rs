@@ -74,10 +74,21 @@ fn each_fault_names_its_instance() {
             &format!("#1=A({});", "(".repeat(100_000)),
             "limit: #1: this nests deeper than the limit of 64",
         ),
+        ("#1=(PART());", "schema: #1: this complex instance of PART lacks its supertype PRODUCT"),
+        (
+            "#1=(PART('a')PRODUCT($,$));",
+            "schema: #1: PRODUCT has 2 parameters here, and should have 3",
+        ),
+        ("#1=(PART()PART()PRODUCT($,$,$));", "schema: #1: this complex instance has PART twice"),
+        ("#1=();", "syntax: #1: expected the name of an entity, and found `)`"),
+        (
+            "ISO-10303-21; DATA; PART($,$,$); END-ISO-10303-21;",
+            "syntax: expected an instance, such as `#1=PART(..);`",
+        ),
         ("#99999999999999999999=A();", "limit: this number is too large"),
         (
             "#1=ACTIVITY($); #2=(A()B(#1));",
-            "unsupported: instances of these entities are not read: (complex), ACTIVITY",
+            "unsupported: instances of these entities are not read: A, ACTIVITY, B",
         ),
         (
             "ISO-10303-21; FILE_SCHEMA(('AUTOMOTIVE_DESIGN')); END-ISO-10303-21;",
