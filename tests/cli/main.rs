@@ -28,3 +28,4 @@ mod temperatures;
 mod theories;
 mod verify;
 mod written;
+mod xmi;

@@ -25,7 +25,8 @@ impl Reader<'_, '_> {
             let value = path[path.len() - 1];
             let has_default = |id| self.model[id].value.as_ref().is_some_and(|it| it.is_default);
             if self.lineage(value).any(has_default) {
-                self.override_default(block, &path);
+                let id = path.iter().fold(block, |holder, &step| self.own_member(holder, step));
+                self.override_default(id);
             }
         }
     }
@@ -58,8 +59,7 @@ impl Reader<'_, '_> {
 
     /// A default from a supertype or from a part's type still holds elsewhere. Here it gives way
     /// to one that says nothing: the value itself.
-    fn override_default(&mut self, block: ElementId, path: &[ElementId]) {
-        let id = path.iter().fold(block, |holder, &feature| self.own_member(holder, feature));
+    pub(super) fn override_default(&mut self, id: ElementId) {
         let expr = Expr { kind: ExprKind::Element(id), span: self.model[id].span };
         self.model[id].value.get_or_insert(Box::new(Value { expr, is_default: true }));
     }

@@ -70,8 +70,14 @@ impl<'a> Reader<'a, '_> {
             connector.all("end").map(|end| self.end(end, owner)).collect();
         let is_constraint = |path: &Path| self.model[path[path.len() - 1]].kind == Kind::Constraint;
         match (ends.into_iter().collect::<Option<Vec<Path>>>(), is_binding) {
+            (Some(ends), true) if self.loses_unit(&ends) => {
+                self.note_computed(owner, &ends);
+                let what = "a binding of a bare number to one in a unit such as `MB`".to_owned();
+                self.add_hole(owner, HoleKind::Unsupported, span, what);
+            }
             (Some(ends), true) if ends.len() == 2 && !ends.iter().any(is_constraint) => {
                 self.note_computed(owner, &ends);
+                self.scales.note_binding(&ends);
                 if !self.bind_parameter(owner, &ends, span, arguments) {
                     self.add_connector(connector, Kind::Binding, owner, ends);
                 }
@@ -85,6 +91,7 @@ impl<'a> Reader<'a, '_> {
             }
             (_, false) => return false,
         }
+        self.accounted.insert(connector);
         true
     }
 

@@ -1,18 +1,43 @@
 //! Rules: the body of a constraint block, and the invariants of any other block.
 
-use super::properties::count;
+use super::bounds::count;
+use super::formula::{Formula, Language};
 use super::xmi::Node;
 use super::{Reader, formula};
 use crate::model::blocks::{
     Element, ElementId, Expr, ExprKind, Function, Kind, Multiplicity, Role,
 };
+use crate::model::ledger::Construct;
 
 /// How much of a refused body a message quotes.
 const QUOTED_CHARACTERS: usize = 60;
 
 /// A package may hold a constraint as one of its elements, too.
-fn is_rule(node: Node) -> bool {
+pub(super) fn is_rule(node: Node) -> bool {
     node.tag() == "ownedRule" || node.metaclass() == "Constraint"
+}
+
+/// Whether a rule's specification is missing, or is a text with nothing in it.
+pub(super) fn is_blank(rule: Node) -> bool {
+    rule.all("specification").next().is_none_or(|it| {
+        it.literal().is_none()
+            && matches!(it.metaclass(), "OpaqueExpression" | "LiteralString" | "specification")
+    })
+}
+
+/// Words in a language of people, with no sign that could make them a formula or a script.
+fn is_prose(body: &str, language: Language) -> bool {
+    language == Language::Natural
+        && body.split_whitespace().count() > 2
+        && !body.contains(|c| "=<>≤≥≠&|!".contains(c))
+        && !body.split_whitespace().any(|word| matches!(word, "xor" | "implies"))
+}
+
+fn refusal(body: &str, why: &str) -> String {
+    let words = crate::base::text::single_spaced(body);
+    let quoted: String = words.chars().take(QUOTED_CHARACTERS).collect();
+    let cut = if quoted.len() < words.len() { "..." } else { "" };
+    format!("the constraint `{quoted}{cut}` ({why})")
 }
 
 fn conjunction(mut all: Vec<Expr>) -> Option<Box<Expr>> {
@@ -40,54 +65,69 @@ impl<'a> Reader<'a, '_> {
         if self.model[owner].kind != Kind::Package {
             return vec![owner];
         }
-        let named = self.xmi.targets(rule, "constrainedElement");
+        self.constrained(rule)
+    }
+
+    /// The classifiers that a rule names, or that own what it names.
+    pub(super) fn constrained(&self, rule: Node<'a>) -> Vec<ElementId> {
+        let mut named: Vec<Node> = self.xmi.targets(rule, "constrainedElement").collect();
+        if named.is_empty() {
+            named.extend(self.xmi.targets(rule, "context"));
+        }
         let host = |&id: &ElementId| match self.model[id].multiplicity {
             Some(_) => self.model[id].owner,
             None => Some(id).filter(|&id| self.model[id].kind != Kind::Package),
         };
-        let mut hosts: Vec<_> = named.filter_map(|node| host(self.ids.get(&node)?)).collect();
+        let mut hosts: Vec<_> =
+            named.into_iter().filter_map(|node| host(self.ids.get(&node)?)).collect();
         hosts.dedup();
         hosts
     }
 
     fn read_rule(&mut self, rule: Node<'a>, host: ElementId) {
-        let Some(specification) = rule.all("specification").next() else { return };
-        let mut statements = self.statements(specification, host);
-        if self.model[host].kind == Kind::Constraint {
+        self.accounted.insert(rule);
+        let Some(specification) = rule.all("specification").next().filter(|_| !is_blank(rule))
+        else {
+            return;
+        };
+        let (span, kind) = (specification.span(), self.model[host].kind);
+        let language = Language::named(specification.field("language"));
+        let body = specification.literal();
+        let parsed = match body {
+            Some(body) => {
+                formula::parse(self, host, body, language, span).map_err(|why| refusal(body, &why))
+            }
+            None => Err(format!("a constraint written as a UML {}", specification.metaclass())),
+        };
+        let formula = match parsed {
+            Ok(formula) => formula,
+            Err(_) if kind == Kind::Part && body.is_some_and(|it| is_prose(it, language)) => {
+                self.leave_aside(rule, Some(host), Construct::Assertion);
+                return;
+            }
+            Err(what) => {
+                let refused = Expr { kind: ExprKind::Unsupported(what.into()), span };
+                Formula { statements: vec![refused], ..Formula::default() }
+            }
+        };
+        self.computed.extend(formula.computed.iter().map(|&value| (host, vec![value])));
+        for &summed in &formula.summed {
+            self.make_collection(summed);
+        }
+        let mut statements = formula.statements;
+        let holder = if kind == Kind::Constraint {
+            self.results.extend(formula.computed);
             statements.splice(0..0, self.model[host].result.take().map(|earlier| *earlier));
             self.model[host].result = conjunction(statements);
+            host
         } else if let result @ Some(_) = conjunction(statements) {
-            let is_required = self.model[host].kind == Kind::Requirement;
-            let role = if is_required { Role::Required } else { Role::Asserted };
+            let role = if kind == Kind::Requirement { Role::Required } else { Role::Asserted };
             let element = Element { role, result, ..self.describe(rule, Kind::Constraint) };
-            self.add_member(host, rule.span(), element);
-        }
-    }
-
-    fn statements(&mut self, specification: Node<'a>, host: ElementId) -> Vec<Expr> {
-        let span = specification.span();
-        let refused = |what: String| vec![Expr { kind: ExprKind::Unsupported(what.into()), span }];
-        let body = match (specification.literal(), specification.metaclass()) {
-            (Some(body), _) => body,
-            (None, "OpaqueExpression" | "LiteralString" | "specification") => return Vec::new(),
-            (None, other) => return refused(format!("a constraint written as a UML {other}")),
+            self.add_member(host, rule.span(), element)
+        } else {
+            return;
         };
-        match formula::parse(self, host, body, span) {
-            Ok(formula) => {
-                self.computed.extend(formula.computed.iter().map(|&value| (host, vec![value])));
-                if self.model[host].kind == Kind::Constraint {
-                    self.results.extend(formula.computed);
-                }
-                formula.summed.into_iter().for_each(|summed| self.make_collection(summed));
-                formula.statements
-            }
-            Err(why) => {
-                let words = crate::base::text::single_spaced(body);
-                let quoted: String = words.chars().take(QUOTED_CHARACTERS).collect();
-                let cut = if quoted.len() < words.len() { "..." } else { "" };
-                refused(format!("the constraint `{quoted}{cut}` ({why})"))
-            }
-        }
+        self.scales.note_formula(holder, formula.named, formula.has_product);
     }
 
     /// Tools let a summed parameter take many values, even where it is declared to hold one.

@@ -134,6 +134,7 @@ impl<'a> Reader<'a, '_> {
                     Kind::Constraint => {
                         self.add_hole(id, HoleKind::Unsupported, missing.span, what)
                     }
+                    Kind::Enumeration => self.add_unknown_literal(id, missing, what),
                     _ => {}
                 }
             }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Reader;
-use super::properties::count;
+use super::bounds::count;
 use super::values::bound_to;
 use super::xmi::{Link, Node};
 use crate::base::source::Span;
@@ -68,6 +68,7 @@ impl<'a> Reader<'a, '_> {
         }
         let owner = link.parent().and_then(|package| self.ids.get(&package)).copied();
         let id = self.model.add(Element { owner, ..self.describe(link, Kind::Connection) });
+        self.accounted.insert(link);
         for end in ends {
             let extras = Extras::referencing(vec![end]);
             self.add_member(

@@ -5,17 +5,26 @@
 //! fact is accepted everywhere. Elements are declared first, so that the later passes can link to
 //! anything in any file.
 
+mod behaviour;
+mod bounds;
 mod computed;
 mod connectors;
 mod constraints;
 mod declare;
+mod enumerations;
+mod flows;
 mod formula;
+mod generalisation_sets;
 mod hierarchy;
 mod instances;
+mod ledger;
+mod locate;
 mod properties;
 mod prose;
 mod requirements;
 mod rollup;
+mod scales;
+mod scripts;
 mod stereotypes;
 #[cfg(test)]
 mod tests;
@@ -32,6 +41,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::input::{Format, Input};
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::model::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
+use scales::Scales;
 use stereotypes::Stereotypes;
 use values::{DataType, ValueType};
 use xmi::{Missing, Node, Project, Xmi};
@@ -75,6 +85,8 @@ pub fn read(
         computed: Vec::new(),
         connected: FxHashSet::default(),
         reported: FxHashSet::default(),
+        accounted: FxHashSet::default(),
+        scales: Scales::default(),
     };
     reader.run();
 }
@@ -124,6 +136,9 @@ struct Reader<'a, 'out> {
     connected: FxHashSet<ElementId>,
     /// The file and name of each missing element that has had its warning.
     reported: FxHashSet<(&'a str, &'a str)>,
+    /// What was read or listed, and has no entry in `ids`.
+    accounted: FxHashSet<Node<'a>>,
+    scales: Scales,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -131,12 +146,17 @@ impl<'a> Reader<'a, '_> {
         self.declare_all();
         self.link_generals();
         self.read_properties();
+        self.inherit_literals();
         self.read_rules();
         self.read_connectors();
+        self.refuse_hidden_conversions();
         self.release_idle_references();
         self.release_computed_values();
         self.read_instances();
         self.read_requirement_links();
+        self.read_generalisation_sets();
+        self.read_flows();
+        self.account_for_the_rest();
     }
 
     /// A member that the source implies but does not name.
@@ -154,6 +174,9 @@ impl<'a> Reader<'a, '_> {
         if self.reported.insert((missing.file, missing.name)) {
             let message = match missing.file {
                 "" => format!("{described} is not in this file"),
+                file if missing.is_ambiguous => {
+                    format!("{described} is in `{file}`, which could be any of several files")
+                }
                 file => format!("{described} is in `{file}`, which was not given"),
             };
             let warning = Diagnostic::warning("unresolved", missing.span, message);

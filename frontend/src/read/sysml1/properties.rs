@@ -2,39 +2,16 @@
 //!
 //! Its type decides, because MagicDraw marks nearly everything composite.
 
-use abd_kernel::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
-use super::values::ValueType;
 use super::xmi::{Link, Missing, Node};
-use crate::base::source::{Diagnostic, Span};
-use crate::model::blocks::{
-    Direction, Element, ElementId, Expr, ExprKind, HoleKind, Kind, Multiplicity, Role,
-};
-
-pub(super) fn count(count: usize, span: Span) -> Expr {
-    Expr { kind: ExprKind::Number(Rational::from(count as i64)), span }
-}
+use crate::base::source::Diagnostic;
+use crate::model::blocks::{Direction, Element, ElementId, HoleKind, Kind, Role};
 
 /// The property from which one with no type takes it.
 pub(super) fn narrowed(property: &Element) -> Option<ElementId> {
     property.redefines.iter().chain(property.subsets.iter().flatten()).next().copied()
-}
-
-/// A bound that is absent is 1, and one that is present with no value is 0. `None` is `*`.
-fn bound(property: Node, tag: &'static str) -> Option<Expr> {
-    let Some(node) = property.all(tag).next() else { return Some(count(1, property.span())) };
-    let kind = match node.literal().unwrap_or("0") {
-        "*" | "-1" => return None,
-        digits if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Rational::parse(digits).map(ExprKind::Number)
-        }
-        _ => None,
-    };
-    let text = node.literal().unwrap_or_default();
-    let kind = kind.unwrap_or_else(|| ExprKind::Unsupported(format!("the bound `{text}`").into()));
-    Some(Expr { kind, span: node.span() })
 }
 
 impl<'a> Reader<'a, '_> {
@@ -59,6 +36,7 @@ impl<'a> Reader<'a, '_> {
         for &(node, id) in &properties {
             self.read_default(node, id);
         }
+        self.drop_lone_defaults(&order);
         self.report_shared();
         self.properties = order.iter().map(|id| (nodes[id], *id)).collect();
     }
@@ -154,9 +132,9 @@ impl<'a> Reader<'a, '_> {
         };
         if is_value {
             self.value_types.extend(self.value_type(link).map(|known| (id, known)));
-            if let Some(rule) = link.found().and_then(|found| found.all("ownedRule").next()) {
+            if let Some(rule) = self.rule_of_type(link) {
                 let what = "a constraint on a value type".to_owned();
-                self.add_hole(id, HoleKind::Unsupported, rule.span(), what);
+                self.doubt_owner(id, rule, what);
             }
             return Kind::Attribute;
         }
@@ -173,6 +151,7 @@ impl<'a> Reader<'a, '_> {
 
     fn says_value(&self, node: Node<'a>) -> bool {
         self.stereotypes.has(node, "valueproperty")
+            || node.field("default").is_some()
             || node.all("defaultValue").any(|value| value.metaclass() != "InstanceValue")
     }
 
@@ -193,7 +172,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Only a part's type can bring more parts, and only a constraint's can restrict values.
     fn note_missing_type(&mut self, id: ElementId, missing: Missing<'a>) {
-        if ValueType::named(missing.name).is_some() && self.model[id].kind != Kind::Part {
+        if self.value_type(Link::Missing(missing)).is_some() && self.model[id].kind != Kind::Part {
             return;
         }
         let what = self.report_missing("type", missing);
@@ -201,35 +180,6 @@ impl<'a> Reader<'a, '_> {
             (Kind::Part, false) => self.add_hole(id, HoleKind::MissingType, missing.span, what),
             (Kind::Constraint, _) => self.add_hole(id, HoleKind::Unsupported, missing.span, what),
             _ => {}
-        }
-    }
-
-    /// A part's link back to its whole is optional, so that a block can be checked on its own.
-    fn read_multiplicity(&mut self, node: Node<'a>, id: ElementId) {
-        let leads_to_whole =
-            !node.is_composite() && self.opposite(node).is_some_and(Node::is_composite);
-        let lower = bound(node, "lowerValue").filter(|_| !leads_to_whole);
-        let lower = lower.unwrap_or_else(|| count(0, node.span()));
-        let multiplicity = Multiplicity { lower, upper: bound(node, "upperValue") };
-        self.model[id].multiplicity = Some(Box::new(multiplicity));
-    }
-
-    /// An association is often drawn with no thought for its multiplicity, which UML then takes as 1.
-    /// Read so, one broken block would empty every block that can be reached from it. So a reference
-    /// with no stated bounds is optional, unless a connector relies on it.
-    pub(super) fn release_idle_references(&mut self) {
-        for &(node, id) in &self.properties {
-            let element = &mut self.model[id];
-            let is_unstated =
-                ["lowerValue", "upperValue"].iter().all(|&tag| node.all(tag).next().is_none());
-            if let Some(multiplicity) = &mut element.multiplicity
-                && is_unstated
-                && element.is_reference
-                && element.kind == Kind::Part
-                && !self.connected.contains(&id)
-            {
-                multiplicity.lower = count(0, node.span());
-            }
         }
     }
 

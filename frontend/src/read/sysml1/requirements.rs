@@ -1,14 +1,18 @@
-//! Satisfy and derive links.
+//! Satisfy, derive and verify links.
 
 use super::Reader;
 use super::xmi::{Link, Node};
 use crate::model::blocks::{Element, ElementId, Expr, ExprKind, Extras, Kind, Role};
+use crate::model::ledger::Construct;
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn read_requirement_links(&mut self) {
         for &node in &self.xmi.nodes {
             if !matches!(node.metaclass(), "Abstraction" | "Dependency" | "Realization") {
                 continue;
+            }
+            if self.stereotypes.has(node, "verify") {
+                self.add_verification(node);
             }
             let is_satisfy = self.stereotypes.has(node, "satisfy");
             if !is_satisfy && !self.stereotypes.has(node, "derivereqt") {
@@ -36,7 +40,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The nearest element around a node.
-    fn enclosing(&self, node: Node<'a>) -> Option<ElementId> {
+    pub(super) fn enclosing(&self, node: Node<'a>) -> Option<ElementId> {
         let mut around = std::iter::successors(node.parent(), |inner| inner.parent());
         around.find_map(|outer| self.ids.get(&outer).copied())
     }
@@ -59,6 +63,22 @@ impl<'a> Reader<'a, '_> {
         let references = Some(vec![requirement]);
         let id = self.model.add(Element { owner, result, ..self.describe(link, Kind::Satisfy) });
         self.model[id].references = references;
+        self.accounted.insert(link);
+    }
+
+    /// A verify link asks for a check that is not made, as a v2 verification's objective does.
+    fn add_verification(&mut self, link: Node<'a>) {
+        let case = self.leave_aside(link, self.enclosing(link), Construct::Verification);
+        if self.model[case].name.is_none() {
+            let test = self.xmi.link(link, "client").and_then(Link::name);
+            self.model[case].name = test.map(Into::into);
+        }
+        let objective = self.add_aside(case, link.span(), Construct::Objective);
+        self.model[objective].kind = Kind::Requirement;
+        for requirement in self.requirements(link, "supplier") {
+            let verify = self.add_aside(objective, link.span(), Construct::Verify);
+            self.model[verify].references = Some(vec![requirement]);
+        }
     }
 
     fn add_derivation(&mut self, link: Node<'a>, original: ElementId, derived: ElementId) {

@@ -146,7 +146,15 @@ pub(super) fn features(classifier: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 }
 
 pub(super) fn generals<'a>(xmi: &Xmi<'a>, classifier: Node<'a>) -> impl Iterator<Item = Link<'a>> {
-    classifier.all("generalization").filter_map(|arrow| xmi.link(arrow, "general"))
+    let arrows = classifier.all("generalization").filter_map(|arrow| xmi.link(arrow, "general"));
+    let mut found: Vec<Link> = arrows.collect();
+    // These two are derived from the arrows, and some tools write nothing else.
+    for field in ["general", "superClass"] {
+        if found.is_empty() {
+            found = xmi.links(classifier, field);
+        }
+    }
+    found.into_iter()
 }
 
 /// Profiles are a few stereotypes deep.

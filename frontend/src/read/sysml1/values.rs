@@ -6,11 +6,26 @@ use rustc_hash::FxHashMap;
 use super::Reader;
 use super::properties::narrowed;
 use super::stereotypes::{features, generals};
-use super::xmi::{Link, Node, after_last};
+use super::xmi::{Link, Missing, Node, after_last};
 use crate::base::source::Span;
 use crate::base::units::Unit;
 use crate::base::{units, with_stack};
 use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar, Value};
+
+/// The names that mean a primitive type wherever the type is declared.
+const STANDARD_NAMES: [&str; 7] =
+    ["Real", "Integer", "int", "UnlimitedNatural", "Boolean", "bool", "String"];
+
+/// Parts of the addresses of the libraries of primitive types.
+const LIBRARY_MARKS: [&str; 7] = [
+    "pathmap:",
+    "omg.org",
+    "eclipse.org",
+    "primitive",
+    "standard_profile",
+    "standard profile",
+    "sysml",
+];
 
 #[derive(Clone)]
 pub(super) struct ValueType {
@@ -22,6 +37,8 @@ pub(super) struct ValueType {
 /// What a type and its supertypes say of its values.
 #[derive(Clone)]
 pub(super) struct DataType {
+    /// The place of a rule that restricts them.
+    rule: Option<Span>,
     value: Option<ValueType>,
     has_features: bool,
 }
@@ -31,9 +48,15 @@ impl ValueType {
         Self { scalar, unit: None }
     }
 
-    /// A primitive type or a unit, by any of the names that tools' libraries give it.
-    pub fn named(name: &str) -> Option<Self> {
-        primitive(name).map(Self::plain).or_else(|| Self::of_unit(name))
+    /// A primitive type or a unit, by its name. Only in a tool's library is an everyday word, such
+    /// as `Long`, sure to mean what it does in a programming language.
+    fn named(name: &str, is_from_library: bool) -> Option<Self> {
+        let is_standard = STANDARD_NAMES.iter().any(|it| it.eq_ignore_ascii_case(name));
+        match primitive(name) {
+            Some(scalar) if is_standard || is_from_library => Some(Self::plain(scalar)),
+            Some(_) => None,
+            None => Self::of_unit(name),
+        }
     }
 
     /// A v1 type does not say whether it is a temperature or a difference of two, nor how a
@@ -45,10 +68,26 @@ impl ValueType {
             return Some(Self::plain(Scalar::Real));
         }
         Some(match unit_named(name)? {
-            Unit { dimension: Dimension::NONE, .. } => Self::plain(Scalar::Real),
+            Unit { dimension: Dimension::NONE, factor, .. } if factor <= Rational::ONE => {
+                Self::plain(Scalar::Real)
+            }
+            unit if is_multiple(&unit) => Self { scalar: Scalar::Real, unit: Some(unit) },
             unit => Self { scalar: Scalar::Quantity(unit.dimension), unit: Some(unit) },
         })
     }
+}
+
+/// Whether it is a multiple of a pure number, such as the megabyte. No dimension then tells its
+/// amounts from bare numbers.
+pub(super) fn is_multiple(unit: &Unit) -> bool {
+    unit.dimension == Dimension::NONE && *unit != Unit::ONE
+}
+
+/// Whether a type that is in no file given is one of a tool's or a standard's own.
+fn is_library_type(missing: Missing<'_>) -> bool {
+    missing.metaclass == Some("PrimitiveType")
+        || missing.name.starts_with("EA")
+        || LIBRARY_MARKS.iter().any(|mark| missing.file.to_ascii_lowercase().contains(mark))
 }
 
 fn primitive(name: &str) -> Option<Scalar> {
@@ -57,7 +96,9 @@ fn primitive(name: &str) -> Option<Scalar> {
     let name = if name.starts_with("EA") { after_last(name, "_") } else { name };
     Some(match after_last(after_last(name, "."), "-").to_ascii_lowercase().as_str() {
         "real" | "number" | "float" | "double" | "efloat" | "edouble" => Scalar::Real,
-        "integer" | "int" | "long" | "short" | "eint" | "elong" | "eshort" => Scalar::Integer,
+        "integer" | "int" | "long" | "short" | "byte" | "eint" | "elong" | "eshort" => {
+            Scalar::Integer
+        }
         "natural" | "unlimitednatural" => Scalar::Natural,
         "boolean" | "bool" | "eboolean" => Scalar::Boolean,
         "string" | "char" | "estring" => Scalar::String,
@@ -110,19 +151,22 @@ fn scalar_of_literal(text: &str) -> Scalar {
 }
 
 /// A number in the type's unit, or in one of its own: `40`, `40 kg`.
-fn number(text: &str, held: &ValueType, value: Node) -> Option<ExprKind> {
+fn number(text: &str, held: &ValueType, span: Span) -> Option<ExprKind> {
     let (digits, unit) = match text.split_once(' ') {
         Some((digits, unit)) => (digits, Some(ValueType::of_unit(unit.trim())?.unit?)),
         None => (text, held.unit.clone()),
     };
-    let amount = Expr { kind: ExprKind::Number(Rational::parse(digits)?), span: value.span() };
+    if held.unit.is_none() && unit.as_ref().is_some_and(is_multiple) {
+        return None;
+    }
+    let amount = Expr { kind: ExprKind::Number(Rational::parse(digits)?), span };
     Some(quantity(amount, unit.as_ref()).kind)
 }
 
 impl<'a> Reader<'a, '_> {
     /// Whether a data type is a record, as opposed to one number or string.
     pub(super) fn is_structured(&self, node: Node<'a>) -> bool {
-        let DataType { value, has_features } = self.data_type(Link::Found(node));
+        let DataType { value, has_features, .. } = self.data_type(Link::Found(node));
         has_features && value.is_none()
     }
 
@@ -130,33 +174,66 @@ impl<'a> Reader<'a, '_> {
         self.data_type(link).value
     }
 
+    pub(super) fn rule_of_type(&self, link: Link<'a>) -> Option<Span> {
+        self.data_type(link).rule
+    }
+
     fn data_type(&self, link: Link<'a>) -> DataType {
-        let Some(node) = link.found() else {
-            return DataType { value: link.name().and_then(ValueType::named), has_features: false };
+        let node = match link {
+            Link::Found(node) => node,
+            Link::Missing(missing) => {
+                let value = ValueType::named(missing.name, is_library_type(missing));
+                return DataType { value, has_features: false, rule: None };
+            }
         };
         if let Some(known) = self.data_types.borrow().get(&node) {
             return known.clone();
         }
-        let has_features = features(node).next().is_some();
-        let mut found = DataType { value: self.own_value_type(node), has_features };
+        let mut found = DataType {
+            value: self.stated_value_type(node),
+            has_features: features(node).next().is_some(),
+            rule: node.all("ownedRule").next().map(Node::span),
+        };
         // A cycle of supertypes ends here.
         self.data_types.borrow_mut().insert(node, found.clone());
         for general in generals(self.xmi, node).collect::<Vec<_>>().into_iter().rev() {
             let inherited = with_stack(|| self.data_type(general));
             found.value = found.value.or(inherited.value);
             found.has_features |= inherited.has_features;
+            found.rule = found.rule.or(inherited.rule);
+        }
+        if !found.has_features {
+            found.value = self.primitive_by_name(node, found.value);
         }
         self.data_types.borrow_mut().insert(node, found.clone());
         found
     }
 
-    fn own_value_type(&self, node: Node<'a>) -> Option<ValueType> {
+    /// What its unit says, or its name if that is a unit's.
+    fn stated_value_type(&self, node: Node<'a>) -> Option<ValueType> {
         let application = self.stereotypes.find(node, "valuetype");
         let unit = application.and_then(|application| self.xmi.link(application, "unit"));
         let stated = unit.and_then(Link::name).and_then(ValueType::of_unit);
+        let name = node.name().filter(|name| primitive(name).is_none());
         // A unit that we do not know must not give way to a supertype's.
         let unknown = || unit.map(|_| ValueType::plain(Scalar::Real));
-        stated.or_else(|| ValueType::named(node.name()?)).or_else(unknown)
+        stated.or_else(|| ValueType::of_unit(name?)).or_else(unknown)
+    }
+
+    /// The primitive type that a name suggests, unless the model says what the type holds.
+    fn primitive_by_name(&self, node: Node<'a>, said: Option<ValueType>) -> Option<ValueType> {
+        let name = node.name().unwrap_or_default();
+        let mut packages = std::iter::successors(node.parent(), |inner| inner.parent());
+        let is_from_library = node.metaclass() == "PrimitiveType"
+            && !self.stereotypes.has(node, "valuetype")
+            || packages.any(|package| package.name() == Some("UML Standard Profile"));
+        // SysML's own `Integer` specialises `Number`.
+        let is_sysml_integer = name == "Integer"
+            && generals(self.xmi, node).any(|general| general.name() == Some("Number"));
+        match said {
+            Some(said) if !is_sysml_integer => Some(said),
+            _ => ValueType::named(name, is_from_library),
+        }
     }
 
     /// Gives each value with no known type that of the property it narrows, or else the type that
@@ -169,6 +246,7 @@ impl<'a> Reader<'a, '_> {
         let mut suggested = FxHashMap::default();
         for &id in order.iter().rev() {
             let default = nodes[&id].all("defaultValue").find_map(literal_text);
+            let default = default.or(nodes[&id].field("default"));
             let own =
                 self.value_types.get(&id).map(|known| known.scalar).map(|scalar| match scalar {
                     Scalar::Boolean | Scalar::String => scalar,
@@ -202,8 +280,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn read_default(&mut self, node: Node<'a>, id: ElementId) {
-        let Some(default) = node.all("defaultValue").next() else { return };
-        let expr = self.value(default, id);
+        let expr = match node.all("defaultValue").next() {
+            Some(default) => self.value(default, id),
+            None => node.field("default").map(|text| self.written_value(text, id, node.span())),
+        };
         self.model[id].value = expr.map(|expr| Box::new(Value { expr, is_default: true }));
     }
 
@@ -228,16 +308,20 @@ impl<'a> Reader<'a, '_> {
             }
             (None, other) => other,
         };
+        Some(self.written_value(text, property, span))
+    }
+
+    fn written_value(&self, text: &str, property: ElementId, span: Span) -> Expr {
         let kind = match self.value_types.get(&property) {
             Some(ValueType { scalar: Scalar::String, .. }) => Some(ExprKind::String(text.into())),
             Some(ValueType { scalar: Scalar::Boolean, .. }) => {
                 text.to_ascii_lowercase().parse().ok().map(ExprKind::Boolean)
             }
-            Some(held) => number(text, held, value),
+            Some(held) => number(text, held, span),
             None => self.literal_named(property, text).map(ExprKind::Element),
         };
         let unsupported = || ExprKind::Unsupported(format!("the value `{text}`").into());
-        Some(Expr { kind: kind.unwrap_or_else(unsupported), span })
+        Expr { kind: kind.unwrap_or_else(unsupported), span }
     }
 
     /// The literal of a property's enumeration that has this name.

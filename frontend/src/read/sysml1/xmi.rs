@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
+use super::locate::{Files, Located, decoded};
 use super::xml::{Document, Element};
 use crate::base::source::Span;
 
@@ -102,11 +103,21 @@ impl<'a> Node<'a> {
     }
 
     pub fn is(self, flag: &str) -> bool {
-        self.field(flag) == Some("true")
+        matches!(self.field(flag), Some("true" | "1"))
     }
 
     pub fn is_composite(self) -> bool {
-        self.field("aggregation") == Some("composite")
+        self.field("aggregation").map_or_else(|| self.is("isComposite"), |kind| kind == "composite")
+    }
+
+    /// What it holds at any depth, in document order.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        let mut pending: Vec<Self> = self.children().rev().collect();
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().rev());
+            Some(next)
+        })
     }
 
     /// The text of a literal or of an opaque expression.
@@ -131,6 +142,8 @@ pub(super) struct Missing<'a> {
     /// Its name where the link gives one, and otherwise its id.
     pub name: &'a str,
     pub file: &'a str,
+    /// Several of the files given fit `file` equally well.
+    pub is_ambiguous: bool,
     pub metaclass: Option<&'a str>,
     pub span: Span,
 }
@@ -158,7 +171,7 @@ pub(super) struct Xmi<'a> {
     pub nodes: Vec<Node<'a>>,
     local: FxHashMap<(usize, &'a str), Node<'a>>,
     global: FxHashMap<&'a str, Node<'a>>,
-    projects: FxHashMap<String, usize>,
+    files: Files,
     notes: FxHashMap<(usize, &'a str), &'a str>,
     /// Each element whose id an earlier one in its project has.
     pub repeated: Vec<Node<'a>>,
@@ -168,7 +181,7 @@ impl<'a> Xmi<'a> {
     pub fn new(projects: &'a [Project<'a>]) -> Self {
         let mut xmi = Self::default();
         for (index, project) in projects.iter().enumerate() {
-            xmi.projects.entry(stem(project.path)).or_insert(index);
+            xmi.files.add(project.path);
             project.documents.iter().for_each(|document| xmi.add(index, document));
         }
         xmi
@@ -221,30 +234,36 @@ impl<'a> Xmi<'a> {
     fn resolve(&self, source: Node<'a>, target: &'a str, is_own_element: bool) -> Link<'a> {
         let (file, id) = target.rsplit_once('#').unwrap_or(("", target));
         let hint = |name| source.attribute(name).filter(|_| is_own_element);
-        let within = |project| self.local.get(&(project, id));
-        let found = match file {
-            "" => within(source.project),
-            _ => self.projects.get(&stem(file)).copied().and_then(within).or_else(|| {
-                let is_global = id.len() >= GLOBAL_ID_LENGTH;
-                within(source.project).filter(|_| is_global || file.starts_with("local:"))
-            }),
+        let plain_id = decoded(id);
+        let within = |project| {
+            let found = self.local.get(&(project, id));
+            found.or_else(|| self.local.get(&(project, &*plain_id))).copied()
+        };
+        let anywhere = || {
+            let is_here = id.len() >= GLOBAL_ID_LENGTH || file.starts_with("local:");
+            within(source.project).filter(|_| is_here).or_else(|| self.global.get(id).copied())
+        };
+        let place = match file {
+            "" => Located::Likely(source.project),
+            _ => self.files.locate(source.project, file),
+        };
+        let found = match place {
+            Located::Exact(project) => within(project),
+            Located::Likely(project) => within(project).or_else(anywhere),
+            Located::Nowhere => anywhere(),
+            Located::Ambiguous => None,
         };
         let built_in = || self.global.get(hint("referentPath")?.split_once("rollup patterns::")?.1);
-        let found = found.or_else(|| self.global.get(id)).or_else(built_in);
-        found.copied().map(Link::Found).unwrap_or_else(|| {
+        let found = found.or_else(|| built_in().copied());
+        found.map(Link::Found).unwrap_or_else(|| {
             let metaclass = hint("referentType").or_else(|| hint("xmi:type"));
             Link::Missing(Missing {
                 name: hint("referentPath").map_or(id, |path| after_last(path, "::")),
                 file,
+                is_ambiguous: place == Located::Ambiguous,
                 metaclass: metaclass.map(|name| after_last(name, ":")),
                 span: source.span(),
             })
         })
     }
-}
-
-/// A file's name without its folder or extension: a link to `A.mdzip` is met by `A.xml`.
-fn stem(path: &str) -> String {
-    let name = after_last(after_last(path, "/"), "\\");
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem).replace("%20", " ")
 }

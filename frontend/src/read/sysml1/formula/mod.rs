@@ -1,5 +1,6 @@
-//! The bodies of constraints. The stated language says little, so one grammar covers what models
-//! use of JavaScript, OCL and plain arithmetic, and anything else is refused.
+//! The bodies of constraints. One grammar covers what models use of JavaScript, OCL and plain
+//! arithmetic, and anything else is refused. The stated language settles only the signs on which
+//! they differ.
 
 mod sorts;
 mod tokens;
@@ -10,6 +11,7 @@ use super::Reader;
 use crate::base::source::Span;
 use crate::model::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar};
 use sorts::{Sort, Term, aligned, product};
+pub(super) use tokens::Language;
 use tokens::{COMPARISON, UNARY, operator, tokens};
 
 /// These bound the depth of the tree. Real bodies are a line or two.
@@ -19,6 +21,7 @@ const MAX_NESTING: usize = 64;
 /// Why a body is refused.
 type Parsed<T> = Result<T, String>;
 
+#[derive(Default)]
 pub(super) struct Formula {
     /// Each must hold.
     pub statements: Vec<Expr>,
@@ -26,14 +29,25 @@ pub(super) struct Formula {
     pub computed: Vec<ElementId>,
     /// The properties that are arguments of `sum`.
     pub summed: Vec<ElementId>,
+    /// The properties whose values it reads.
+    pub named: Vec<ElementId>,
+    /// Whether it multiplies or divides, and so could convert between units.
+    pub has_product: bool,
 }
 
-pub(super) fn parse(reader: &Reader, scope: ElementId, body: &str, span: Span) -> Parsed<Formula> {
-    let tokens = tokens(body.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(body));
+pub(super) fn parse(
+    reader: &Reader,
+    scope: ElementId,
+    body: &str,
+    language: Language,
+    span: Span,
+) -> Parsed<Formula> {
+    let body = body.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(body);
+    let tokens = tokens(body, language)?;
     if tokens.len() > MAX_TOKENS {
         return Err(format!("it is over {MAX_TOKENS} words long"));
     }
-    let formula = Formula { statements: Vec::new(), computed: Vec::new(), summed: Vec::new() };
+    let formula = Formula::default();
     let mut parser = Parser { reader, scope, span, rest: &[], nesting: 0, formula };
     for statement in tokens.split(|token| *token == ";").filter(|tokens| !tokens.is_empty()) {
         parser.rest = statement;
@@ -178,6 +192,7 @@ impl<'p> Parser<'p, '_, '_> {
             last = find(last, self.next()?)?;
             expr = self.expr(ExprKind::Member(Box::new(expr), last));
         }
+        self.formula.named.push(last);
         let term = (expr, self.sort_of(last));
         if !self.eat("->") {
             return Ok(term);
@@ -215,7 +230,7 @@ impl<'p> Parser<'p, '_, '_> {
         Ok((self.apply(function, vec![operand]), sort))
     }
 
-    fn combine(&self, function: Function, left: Term, right: Term) -> Parsed<Term> {
+    fn combine(&mut self, function: Function, left: Term, right: Term) -> Parsed<Term> {
         use Function::*;
         let is_numeric = |(_, sort): &Term| !matches!(sort, Sort::Truth | Sort::Other);
         let are_numeric = is_numeric(&left) && is_numeric(&right);
@@ -229,6 +244,7 @@ impl<'p> Parser<'p, '_, '_> {
             And | Or | Implies => return mismatch(),
             _ if !are_numeric => return mismatch(),
             Multiply | Divide | Power => {
+                self.formula.has_product = true;
                 let sort = product(function, &left.1, &right).ok_or("its units do not combine")?;
                 (vec![left.0, right.0], sort)
             }

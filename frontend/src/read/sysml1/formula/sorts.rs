@@ -3,13 +3,11 @@
 //! Tools evaluate a body on bare numbers, and we on quantities. The two agree as long as a number
 //! beside a quantity takes its unit, and different units never meet.
 
-use abd_kernel::Dimension;
-
 use super::Parsed;
 use crate::base::units;
 use crate::base::units::Unit;
 use crate::model::blocks::{Expr, ExprKind, Function};
-use crate::read::sysml1::values::quantity;
+use crate::read::sysml1::values::{is_multiple, quantity};
 
 const MAX_UNIT_POWER: i8 = 8;
 
@@ -36,6 +34,11 @@ pub(super) fn aligned(
         (Sort::Measured(one), Sort::Measured(other)) if one != other => {
             return Err("it mixes different units".to_owned());
         }
+        (Sort::Measured(unit), Sort::Number) | (Sort::Number, Sort::Measured(unit))
+            if is_multiple(&unit) =>
+        {
+            return Err("it mixes a unit with a bare number".to_owned());
+        }
         (Sort::Measured(unit), Sort::Numeral) => {
             (vec![left, quantity(right, Some(&unit))], Sort::Measured(unit))
         }
@@ -58,6 +61,15 @@ pub(super) fn product(function: Function, left: &Sort, (right, right_sort): &Ter
             units::times(&Unit::ONE, base, power)?
         }
         (Function::Power, Sort::Measured(_), ..) => return None,
+        (_, Sort::Measured(unit), Sort::Numeral | Sort::Number, _)
+        | (Function::Multiply, Sort::Numeral | Sort::Number, Sort::Measured(unit), _)
+            if is_multiple(unit) =>
+        {
+            return Some(Sort::Measured(unit.clone()));
+        }
+        (_, Sort::Numeral | Sort::Number, Sort::Measured(unit), _) if is_multiple(unit) => {
+            return None;
+        }
         (Function::Power, ..) | (_, Sort::Number, ..) | (_, _, Sort::Number, _) => {
             return Some(Sort::Number);
         }
@@ -71,6 +83,5 @@ pub(super) fn product(function: Function, left: &Sort, (right, right_sort): &Ter
         }
     };
     // A ratio of tonnes to kilograms is one number to a tool, and another to us.
-    let is_mixed = unit.dimension == Dimension::NONE && unit != Unit::ONE;
-    (!is_mixed).then_some(Sort::Measured(unit))
+    if is_multiple(&unit) { None } else { Some(Sort::Measured(unit)) }
 }

@@ -16,6 +16,33 @@ fn files_given_together_resolve_each_others_links() {
 }
 
 #[test]
+fn a_link_picks_among_files_of_one_name() {
+    // An id this long would otherwise be sought in every file.
+    let id = "_19_0_3_8f90291_1570000";
+    let library = |name| {
+        document(
+            &format!("<packagedElement xmi:type='uml:Class' xmi:id='{id}' name='{name}'/>"),
+            "",
+        )
+    };
+    let (old, new) = (library("Old"), library("New"));
+    for (address, first, second, expected) in [
+        ("b/c.xmi", "a/c.xmi", "b/c.xmi", ":New [1..1]"),
+        ("./a/../c.xmi", "a/c.xmi", "c.xmi", ":New [1..1]"),
+        ("file:/C:/work/b/c.xmi", "a/c.xmi", "lib/b/c.xmi", ":New [1..1]"),
+        ("b\\c.xmi", "a/c.xmi", "b/c.xmi", ":New [1..1]"),
+        ("c.uml", "lib/c.xml", "lib/c.uml", ":New [1..1]"),
+        ("r%C3%A9v%20%282%29.xmi", "other.xmi", "rév (2).xmi", ":New [1..1]"),
+        ("c.xmi", "a/c.xmi", "b/c.xmi", "[1..1] !MissingType"),
+    ] {
+        let link = format!("<type xmi:type='uml:Class' href='{address}#{id}'/>");
+        let main = document(&class("A", &property("b", "", &link)), "");
+        read_files(&[("m.xmi", &main), (first, &old), (second, &new)])
+            .has(&[&format!("Part A.b {expected}")]);
+    }
+}
+
+#[test]
 fn a_missing_supertype_may_bring_parts() {
     let general = "<generalization><general href='far.xmi#B'/></generalization>";
     read(&[class("A", general)], "").has(&["Part M.A !MissingType"]);

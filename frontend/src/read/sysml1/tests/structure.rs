@@ -10,6 +10,11 @@ fn bounds_follow_umls_defaults() {
         ("<lowerValue value='-1'/><upperValue value='-1'/>", "[0..*]"),
         ("<upperValue><value>4</value></upperValue>", "[1..4]"),
         ("<upperValue value='492x3'/>", "[1..?]"),
+        ("<upperValue xmi:type='uml:LiteralString' value=''/>", "[1..1]"),
+        ("<lowerValue xmi:type='uml:OpaqueExpression'/>", "[1..1]"),
+        ("<upperValue xmi:type='uml:LiteralUnlimitedNatural'/><lowerValue/>", "[0..0]"),
+        ("<upperValue xmi:type='uml:Expression' symbol='+'/>", "[1..?]"),
+        ("<lower>2</lower><upper>5</upper>", "[2..5]"),
         ("<xmi:Extension><modelExtension><lowerValue/></modelExtension></xmi:Extension>", "[1..1]"),
     ] {
         read(&[class("A", &property("b", "type='B'", bounds)), class("B", "")], "")
@@ -166,7 +171,7 @@ fn a_nested_end_is_found_with_or_without_its_path() {
     read(&model(&["b"]), "").has(&["Plain wire._ ::>b.c.pin"]);
     read(&model(&["b", "b2"]), "")
         .has(&["Warning unsupported: `M::A` has connectors with an end outside it (1)"])
-        .lacks("wire");
+        .lacks("Connection");
 }
 
 #[test]
