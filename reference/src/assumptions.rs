@@ -205,12 +205,7 @@ impl World<'_> {
             return Ok(None);
         }
         for (holder, slot) in node.holders.clone() {
-            for id in self.schema.fixing(&slot) {
-                let given = self.given(holder, id)?;
-                if self.is_outside(&given) {
-                    return unsupported("a link to something in a package");
-                }
-            }
+            self.require_inside(holder, &slot)?;
         }
         Ok(extra)
     }

@@ -76,7 +76,7 @@ impl World<'_> {
         let types = &self.nodes[object].types;
         for &id in types {
             let element = &schema.model[id];
-            if element.is_definition && schema.slot_of(vec![id]).sort != Sort::Data {
+            if element.is_definition && schema.slot_of(vec![id]).sort == Sort::Objects {
                 self.require(stated.contains(&id), Rule::Type, id, object)?;
             }
             if !element.holes.is_empty() {
@@ -180,6 +180,17 @@ impl World<'_> {
         Err(Failure::Violation(Violation { rule: Rule::Subsetting, declaration, object, apart }))
     }
 
+    /// Refuses a feature that is given objects that the instance does not have.
+    pub fn require_inside(&mut self, node: NodeId, slot: &Slot) -> Outcome<()> {
+        for id in self.schema.fixing(slot) {
+            let given = self.given(node, id)?;
+            if self.is_outside(&given) {
+                return unsupported("a link to something in a package");
+            }
+        }
+        Ok(())
+    }
+
     /// Whether some of these values are objects that the instance does not have.
     pub fn is_outside(&self, values: &[Value]) -> bool {
         objects(values).iter().any(|&node| !self.is_object(node))
@@ -199,6 +210,10 @@ impl World<'_> {
         {
             if ours.is_empty() {
                 return unsupported("a variant that is given to a usage with no member");
+            }
+            if matches!(*variant, Value::Literal(id) if self.schema.slot_of(vec![id]).sort == Sort::Data)
+            {
+                return unsupported("a literal that is given to a usage of objects");
             }
             for member in ours {
                 self.require(self.are_equal(member, variant)?, rule, declaration, object)?;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Expr, Kind, Role};
+use abd_frontend::blocks::{ElementId, Expr, ExprKind, Kind, Role};
 
 use crate::expression::{Missing, as_claim};
 use crate::instance::{Outcome, objects, unsupported};
@@ -287,6 +287,17 @@ impl World<'_> {
         Ok(found)
     }
 
+    fn behaviour_named(&self, expr: &Expr) -> Option<ElementId> {
+        match expr.kind {
+            ExprKind::Element(id) | ExprKind::Member(_, id)
+                if self.schema.model[id].kind == Kind::Other =>
+            {
+                Some(id)
+            }
+            _ => None,
+        }
+    }
+
     fn satisfy(&mut self, owner: ObjectId, slot: &Rc<Slot>) -> Outcome<Vec<Satisfaction>> {
         let schema = self.schema;
         let mut claims = slot.declarations.clone();
@@ -303,6 +314,8 @@ impl World<'_> {
         }
         let bound = declared.filter(|slot| self.is_bound(Place { node: usage, key: slot.key() }));
         let subjects = match (&schema.model[satisfy].result, bound) {
+            // Behaviour has no objects. A literal stands for it, whose features cannot be named.
+            (Some(by), _) if let Some(id) = self.behaviour_named(by) => vec![Value::Literal(id)],
             (Some(by), _) => self.values_of(Frame { node: usage, scope: satisfy }, by)?,
             (None, Some(slot)) => self.values(usage, slot)?,
             (None, None) => vec![Value::Object(owner)],

@@ -284,6 +284,7 @@ impl<'a> World<'a> {
         let mut parts = BTreeSet::from_iter(self.instance.objects[object].other_parts.clone());
         for slot in self.nodes[object].slots.clone() {
             if slot.is_part {
+                self.require_inside(object, &slot)?;
                 parts.extend(objects(&self.values(object, &slot)?));
             }
         }

@@ -39,10 +39,10 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !KNOWN_FAULTS.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 452);
-    assert!(tally.verdicts >= 193);
-    assert!(tally.counterexamples >= 42);
-    assert!(tally.ranges >= 538);
+    assert!(tally.accepted >= 483);
+    assert!(tally.verdicts >= 199);
+    assert!(tally.counterexamples >= 43);
+    assert!(tally.ranges >= 566);
     assert!(tally.skipped_instances.len() <= 77);
     assert!(tally.skipped_claims.len() <= 27);
     assert!(tally.skipped_ranges.is_empty());

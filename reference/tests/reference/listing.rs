@@ -76,6 +76,13 @@ fn a_requirement_holds_for_each_open_value() {
 }
 
 #[test]
+fn a_requirement_on_behaviour_is_judged_by_its_own_attributes() {
+    let requirement = "requirement r { attribute n : Natural; require constraint { n <= 1 } }";
+    let root = "part def Root { action run; satisfy r by run; }";
+    assert_eq!(truths(&format!("{requirement} {root}")), [false, true, true, true]);
+}
+
+#[test]
 fn a_negative_temperature_is_counted_from_its_scale() {
     let claim = "satisfy requirement r { require constraint { -60 ['°C_abs'] == 213.15 [K] } }";
     assert_eq!(truths(&format!("part def Root {{ {claim} }}")), [true]);
