@@ -160,6 +160,14 @@ impl World<'_> {
     ) -> Outcome<Vec<Value>> {
         let (factor, offset) = match &unit.kind {
             ExprKind::Unit(unit) => (unit.factor.clone(), unit.offset.clone()),
+            // The model's own name for a temperature scale keeps that scale's zero.
+            &ExprKind::Element(id)
+                if let Some(value) = &self.schema.model[id].value
+                    && self.schema.is_in_package(id)
+                    && matches!(value.expr.kind, ExprKind::Unit(_)) =>
+            {
+                return self.quantities(frame, amounts, &value.expr);
+            }
             _ => match &numbers(&self.values_of(frame, unit)?)?[..] {
                 [factor] => (factor.clone(), Rational::ZERO),
                 _ => return unsupported("a unit that is not one number"),
@@ -204,12 +212,6 @@ impl World<'_> {
             }
             (Collect | Select | Reject | ForAll | Exists, [items, body]) => {
                 return self.iterate(frame, function, items, body, missing);
-            }
-            // The sign of `-60 ['°C_abs']` belongs to the amount.
-            (Negate, [Expr { kind: ExprKind::Quantity(amount, unit), .. }]) => {
-                let amounts = numbers(&self.values_of(frame, amount)?)?;
-                let negated: Vec<_> = amounts.iter().map(|amount| -amount).collect();
-                return self.quantities(frame, &negated, unit);
             }
             _ => {
                 let mut arguments = Vec::new();

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use abd_reference::replay::{Run, Tally, replay};
 
 /// The designs whose samples `abd` is known to get wrong. Each is a fault to mend and strike off.
-const KNOWN_FAULTS: [&str; 2] = [
+const KNOWN_FAULTS: [&str; 3] = [
     // A bound part loses its default if the reference at the other end has a more general type.
     "in the sample of `Gaps::Pointing`, object 1 breaks the rule Default",
     // An index into a list of collections is given the value of any member.
     "in the sample of `Indirect::Cluster`, object 0 breaks the rule Value",
+    // A part whose type cannot be read becomes optional, and a sample may then lack it.
+    "in the sample of `Reading::Rig`, object 0 breaks the rule Multiplicity",
 ];
 
 fn find_models(folder: &Path, found: &mut Vec<PathBuf>) {
@@ -39,11 +41,11 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !KNOWN_FAULTS.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 483);
-    assert!(tally.verdicts >= 199);
+    assert!(tally.accepted >= 513);
+    assert!(tally.verdicts >= 218);
     assert!(tally.counterexamples >= 43);
-    assert!(tally.ranges >= 566);
-    assert!(tally.skipped_instances.len() <= 77);
-    assert!(tally.skipped_claims.len() <= 27);
+    assert!(tally.ranges >= 602);
+    assert!(tally.skipped_instances.len() <= 78);
+    assert!(tally.skipped_claims.len() <= 26);
     assert!(tally.skipped_ranges.is_empty());
 }

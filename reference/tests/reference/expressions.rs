@@ -58,7 +58,10 @@ fn numbers_are_exact() {
 fn quantities_are_in_coherent_units() {
     assert_eq!(value_of("2 [km]"), Ok(vec![Value::Number(2000.into())]));
     assert_truth(true, &["36 [km / h] == 10 [m / s]"]);
-    assert_truth(true, &["-60 ['°C_abs'] == 213.15 [K]"]);
+    assert_truth(
+        true,
+        &["-60 ['°C_abs'] == 213.15 [K]", "400 [K] - 60 ['°C_abs'] + 1 [K] == 67.85 [K]"],
+    );
 }
 
 #[test]
@@ -81,9 +84,9 @@ fn inside_a_collection_its_name_is_the_whole_collection() {
 }
 
 #[test]
-fn istype_asks_of_all_values() {
-    assert_truth(true, &["big istype Big", "wheels istype Wheel"]);
-    assert_truth(false, &["wheels istype Big"]);
+fn istype_asks_of_all_values_and_at_asks_of_some() {
+    assert_truth(true, &["big istype Big", "wheels istype Wheel", "wheels @ Big"]);
+    assert_truth(false, &["wheels istype Big", "none @ Wheel"]);
 }
 
 #[test]
