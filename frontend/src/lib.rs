@@ -21,5 +21,4 @@ pub mod write;
 #[doc(hidden)]
 pub use compat::*;
 
-use base::{paged, reachable, threads, with_stack};
 pub use model::ledger;

@@ -5,7 +5,7 @@ package Heirs {
     part def Fan {
         attribute supply : Real default 12;
         requirement safe { require constraint { supply <= 24 } }
-        satisfy safe; //~ proved proved refuted refuted refuted refuted
+        satisfy safe; //~ proved proved refuted refuted refuted open
     }
     // These add nothing, so the claim on `Fan` is theirs.
     part def PlainFan :> Fan;

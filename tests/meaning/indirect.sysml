@@ -101,3 +101,44 @@ package Indirect {
     //> --root Yard
     //= unknown: p.thrust == q.thrust
 }
+
+package Replayed {
+    private import ScalarValues::*;
+
+    // A reference of a more general type takes no default away.
+    part def Cushion { attribute m : Real default 1; }
+    part def Pillow :> Cushion;
+    part def Sofa { part pillow : Pillow; part arm { ref part rest : Cushion; } bind arm.rest = pillow; }
+    //> --root Sofa
+    //= proved: pillow.m == 1
+
+    // A binding to one part, in another type, leaves a usage single.
+    part pilot;
+    part def Flight { part captain :> pilot; part mate; }
+    part solo : Flight { :>> captain = mate; }
+    //> --root Flight
+    //= proved: size(captain) == 1
+
+    part def Dial { attribute marks : Real[0..*] = (1, 2); attribute set : Real[1] :> marks = 7; } //~ unsupported
+    //> --root Dial
+    //= consistent: unknown
+    part def Gauge { attribute marks : Real[0..*]; attribute set : Real[1] :> marks; } //~ unsupported
+    //> --root Gauge
+    //= consistent: proved
+    //= proved: size(marks) >= 1
+
+    part def Bench { attribute k : Real = 3; part pad : Cushion; bind pad.m = k; }
+    part bench : Bench;
+    part def Loan { part pad :> bench.pad { attribute :>> m = 4; } } //~ unsupported
+    //> --root Loan
+    //= consistent: unknown
+
+    calc def Doubled { in x : Real; return r : Real = x + 1; x + 5 }
+    part def Relay { part pad : Cushion; ref pads : Cushion[3] nonunique :> pad; } //~ unsupported
+    //> --root Relay
+    //= unknown: size(pads) == 3
+    //= unknown: Doubled(1) == 2
+    part def Fuse { attribute amps : Real; assert constraint rated[0..1] { amps > 0 } } //~ unknown unsupported
+    //> --root Fuse
+    //= unknown: amps > 0
+}

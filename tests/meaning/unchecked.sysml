@@ -80,8 +80,8 @@ package Unchecked {
     satisfy strict by sat; //~ unknown
 
     port def Low :> Dc { out attribute :>> volts = 1; }
-    interface def LowLead { end port a : Low; end port b : Dc; } //~ unsupported
-    part def Panel { port p : Dc; port q : Dc; interface : LowLead connect p to q; }
+    interface def LowLead { end port a : Low; end port b : Dc; }
+    part def Panel { port p : Dc; port q : Dc; interface : LowLead connect p to q; } //~ unsupported
     //> --root Panel
     //= consistent: unknown
     //= unknown: p.volts == 5
@@ -89,4 +89,20 @@ package Unchecked {
     individual part def Log { attribute fuel : Real default 10; snapshot empty { attribute :>> fuel = 0; } }
     //> --root Log
     //= unknown: fuel == 10
+}
+
+package InUsage {
+    private import ScalarValues::*;
+
+    // Behaviour counts where it is the only thing in a usage's body.
+    part def Cask { attribute litres : Real default 1; }
+    part def Cellar {
+        part aged : Cask { timeslice later { :>> litres = 4; } }
+        part tapped : Cask { action draw { assign litres := 0; } }
+        part sealed : Cask;
+    }
+    //> --root Cellar
+    //= unknown: aged.litres == 1
+    //= unknown: tapped.litres == 1
+    //= proved: sealed.litres == 1
 }

@@ -3,6 +3,7 @@
 //! Nothing here knows of a model, or of any other group.
 
 pub mod files;
+pub(crate) mod hierarchy;
 pub mod input;
 pub mod notation;
 pub(crate) mod paged;

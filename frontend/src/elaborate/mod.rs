@@ -1,54 +1,75 @@
-//! From the block model to an ABD theory with questions.
+//! From the block model to an ABD theory with questions, in eight passes.
 //!
-//! This is trusted to say what a model means, and the kernel cannot check it. `docs/meaning.md`
-//! states the reading. The work is driven by demand: a question names a type, which queues the
-//! axioms of that type, which name more types.
+//! The kernel cannot check this translation, so it is trusted, in both directions:
 //!
-//! | Module | Job |
-//! |---|---|
-//! | `catalog` | What each element is and inherits, with no terms |
-//! | `evaluate` | Expressions, constraints and requirements as terms |
-//! | `axioms` | What each declaration says of every instance |
-//! | `designed` | What the named assumptions add, on as-designed subtypes |
-//! | `questions` | Designs, claims and the parts tree |
+//! - `proved` needs a theory that says **no more** than the model.
+//! - `open` and "can be built" need one that says **no less**. The only way to say less is a
+//!   `FactBody::Unsupported`, which makes `unknown` whatever could depend on it.
+//!
+//! | Pass | Output | Holds afterwards |
+//! |---|---|---|
+//! | `core` | `CoreModel` | Each element has a category, an ownership, bounds and a treatment |
+//! | `flatten` | `FlatModel` | Each class has each feature once, with its final type and value |
+//! | `typecheck` | `Sorts` | Each value has a sort and a dimension |
+//! | `configure` | `Configured` | Overrides are pushed down, and each `satisfy` has its places |
+//! | `inline` | `Inlined` | Facts and goals have no calls, constraints or sequences left |
+//! | `assume` | `Assumed` | Each named assumption is a list of facts |
+//! | `encode` | The theory | Each fact is an axiom |
+//! | `ask` | `Translation` | A goal that depends on something unsupported has no counterexample |
+//!
+//! `abd debug --emit PASS` prints each output.
 
-mod axioms;
-mod catalog;
-mod designed;
-mod evaluate;
-mod find;
-mod ledger;
-mod messages;
+mod ask;
+mod assume;
+mod configure;
+mod core;
+mod encode;
+mod fact;
+
+mod flatten;
+mod inline;
 mod options;
 mod outline;
-mod questions;
-mod symbols;
-mod wording;
+mod print;
+mod reason;
+mod reporter;
+mod signature;
+#[cfg(test)]
+mod tests;
+mod typecheck;
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
-use std::sync::Arc;
-
-use abd_kernel::{Sort, Term, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-pub use find::{NotFound, find};
-pub use options::{Attached, CommandClaim, Options, Reading, Rollup};
-pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
+use self::core::CoreModel;
+use crate::base::source::{Diagnostic, Sources};
+use crate::model::blocks::BlockModel;
+use crate::model::ledger::Entry;
+use crate::model::problem::Problem;
+use assume::Assumed;
+use configure::{Configured, Graph, Plan, Survey};
+use flatten::FlatModel;
+use inline::Inlined;
+use reporter::Reporter;
+use signature::Signature;
+use typecheck::Sorts;
 
 #[doc(hidden)]
-pub use crate::model::Assumption;
+pub use crate::model::{
+    Assumption,
+    find::{NotFound, find},
+};
+pub use options::{Attached, CommandClaim, Options, Reading, Rollup};
+pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
+#[doc(hidden)]
+pub use print::{Pass, print_pass};
 
-use crate::blocks::{BlockModel, ElementId};
-use crate::ledger::Entry;
-use crate::problem::Problem;
-use crate::source::{Diagnostic, Sources, Span};
-use crate::with_stack;
-use catalog::{Catalog, Sorts};
-use evaluate::{Context, Outcome, Value};
-
-/// About how many terms, symbols and axioms a plain design makes for each element.
-const PER_ELEMENT: [usize; 3] = [8, 2, 2];
+/// All that comes of a model.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Translation {
+    pub problem: Problem,
+    pub elaboration: Elaboration,
+    /// What the model says and the problem does not.
+    pub not_checked: Vec<Entry>,
+}
 
 /// What the model means, with the designs and claims that `options` ask for.
 pub fn elaborate(
@@ -61,16 +82,6 @@ pub fn elaborate(
     (problem, elaboration)
 }
 
-/// All that comes of a model.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Translation {
-    pub problem: Problem,
-    pub elaboration: Elaboration,
-    /// What the model says and the problem does not.
-    pub not_checked: Vec<Entry>,
-}
-
 /// As `elaborate`, with the ledger.
 pub fn translate(
     model: &BlockModel,
@@ -78,138 +89,62 @@ pub fn translate(
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Translation {
-    let (mut problem, mut found) = Default::default();
-    let (elaboration, not_checked) =
-        Elaborator::new(model, sources, options, &mut problem, &mut found).run();
-    diagnostics.append(&mut found);
-    Translation { problem, elaboration, not_checked }
+    run_passes(model, sources, options, diagnostics, &mut |_, _, _| {})
 }
 
-/// Elaborates what it is asked for.
-struct Elaborator<'a> {
-    model: &'a BlockModel,
-    sources: &'a Sources,
+/// The outputs of the first four passes, which the others only read.
+#[derive(Clone, Copy)]
+struct Resolved<'a> {
     options: &'a Options,
-    problem: &'a mut Problem,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    reported: FxHashSet<(&'static str, Span)>,
-    catalog: Rc<Catalog<'a>>,
-    sorts: Arc<Sorts>,
-    /// The attribute that gives each roll-up its sort.
-    summands: Vec<Option<(ElementId, Sort)>>,
-    symbols: symbols::Symbols,
-    stated: axioms::Stated,
-    designed: designed::Registry,
-    asked: questions::Asked,
-    context: Context,
-    /// The values in packages that are worked out. `None` is one being worked out.
-    constants: FxHashMap<ElementId, Option<Outcome<Value>>>,
-    /// The types that expressions test for, by each class of what they test. `None` is no class.
-    tested: BTreeMap<Option<ElementId>, BTreeSet<ElementId>>,
-    /// The properties whose fillers some expression picks by position.
-    indexed: FxHashSet<abd_kernel::Symbol>,
-    /// The asserted constraints that some axiom or claim has read.
-    read_assertions: FxHashSet<ElementId>,
-    not_checked: Vec<Entry>,
-    /// The indices into `Options::attached`, by requirement.
-    attached: FxHashMap<ElementId, Vec<usize>>,
-    /// Those that a `satisfy` has made a claim of.
-    used_attachments: FxHashSet<usize>,
-    /// How much has been inlined, over what each declaration may inline freely.
-    inlined: usize,
-    /// The size of each term that was measured, with its shared subterms written out.
-    sizes: FxHashMap<Term, usize>,
+    core: &'a CoreModel<'a>,
+    flat: &'a FlatModel<'a>,
+    sorts: &'a Sorts,
+    survey: &'a Survey<'a>,
+    graph: &'a Graph,
+    plan: &'a Plan,
+    reporter: &'a Reporter<'a>,
 }
 
-impl<'a> Elaborator<'a> {
-    fn new(
-        model: &'a BlockModel,
-        sources: &'a Sources,
-        options: &'a Options,
-        problem: &'a mut Problem,
-        diagnostics: &'a mut Vec<Diagnostic>,
-    ) -> Self {
-        let (catalog, sorts) = Catalog::of(model, options);
-        let summands = options
-            .rollups
-            .iter()
-            .map(|it| designed::first_summand(&catalog, &sorts, it))
-            .collect();
-        let mut attached: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (index, one) in options.attached.iter().enumerate() {
-            attached.entry(one.requirement).or_default().push(index);
-        }
-        let mut elaborator = Self {
-            model: catalog.model,
-            sources,
-            options,
-            problem,
-            diagnostics,
-            reported: FxHashSet::default(),
-            catalog: Rc::new(catalog),
-            sorts: sorts.into(),
-            summands,
-            stated: Default::default(),
-            symbols: Default::default(),
-            designed: Default::default(),
-            asked: Default::default(),
-            context: Context::default(),
-            constants: FxHashMap::default(),
-            tested: BTreeMap::new(),
-            indexed: FxHashSet::default(),
-            read_assertions: FxHashSet::default(),
-            not_checked: Vec::new(),
-            attached,
-            used_attachments: FxHashSet::default(),
-            inlined: 0,
-            sizes: FxHashMap::default(),
-        };
-        elaborator.declare_totals();
-        elaborator
-    }
+/// The outputs of the passes that state something.
+enum Output<'o> {
+    Inlined(&'o Inlined),
+    Assumed(&'o Assumed),
+    Encoded,
+}
 
-    /// Drafts the questions, states the axioms of all that they name, and then asks them.
-    fn run(mut self) -> (Elaboration, Vec<Entry>) {
-        let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * self.model.ids().len());
-        self.problem.reserve(terms, symbols, axioms);
-        self.designed.all.reserve(self.model.ids().len() / 2);
-        self.ask_options();
-        self.settle();
-        self.state_orders();
-        self.state_exclusions();
-        self.state_nonnegative_masses();
-        self.state_disjoint_blocks();
-        self.state_specialisations();
-        let rollups = self.state_totals();
-        let doubts = self.doubts();
-        let mut elaboration = self.ask_questions(&doubts);
-        elaboration.rollups = rollups;
-        elaboration.as_designed = self.designed.all.iter().map(|it| it.term).collect();
-        elaboration.members = self.model.ids().filter_map(|id| self.as_member(id)).collect();
-        let not_checked = self.ledger();
-        if self.options.roots.is_empty() {
-            self.check_unused();
-        }
-        crate::threads::discard((self.symbols, self.stated, self.designed));
-        (elaboration, not_checked)
-    }
+/// `observe` sees each output that does not outlive the translation.
+fn run_passes(
+    model: &BlockModel,
+    sources: &Sources,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+    observe: &mut dyn FnMut(Resolved<'_>, &Signature<'_>, Output<'_>),
+) -> Translation {
+    let core = core::classify(model, sources, options);
+    let flat = flatten::flatten(&core);
+    let (Configured { survey, graph, plan }, sorts) =
+        rayon::join(|| configure::configure(&flat, options), || typecheck::infer(&core, options));
+    let reporter = Reporter::new(core.words);
+    let resolved = Resolved {
+        options,
+        core: &core,
+        flat: &flat,
+        sorts: &sorts,
+        survey: &survey,
+        graph: &graph,
+        plan: &plan,
+        reporter: &reporter,
+    };
 
-    fn terms(&self) -> &Terms<'static> {
-        &self.problem.theory
-    }
+    let (mut signature, inlined) = inline::inline(resolved);
+    observe(resolved, &signature, Output::Inlined(&inlined));
+    let assumed = assume::assume(resolved, &signature, &inlined);
+    observe(resolved, &signature, Output::Assumed(&assumed));
+    encode::encode(&mut signature, inlined.facts.iter().chain(&assumed.facts));
+    observe(resolved, &signature, Output::Encoded);
+    let translation = ask::ask(resolved, signature, inlined, assumed);
 
-    /// Empties the queues of types whose axioms are not yet stated.
-    fn settle(&mut self) {
-        loop {
-            if let Some(class) = self.symbols.unstated.pop_front() {
-                self.state_class(class);
-            } else if !self.state_next_designed() {
-                return;
-            }
-        }
-    }
-
-    fn assumes(&self, assumption: Assumption) -> bool {
-        !self.options.without.contains(&assumption)
-    }
+    diagnostics.append(&mut reporter.take_diagnostics());
+    crate::base::threads::discard(graph);
+    translation
 }

@@ -20,6 +20,12 @@ pub struct Options {
     pub parts_tree: bool,
 }
 
+impl Options {
+    pub(crate) fn assumes(&self, assumption: Assumption) -> bool {
+        !self.without.contains(&assumption)
+    }
+}
+
 /// An expression to prove in the scope of a root.
 #[derive(Clone, Debug)]
 pub struct CommandClaim {

@@ -36,6 +36,10 @@ pub enum Construct {
     Event,
     View,
     Metadata,
+    /// A declaration that its reader has put into other elements, such as `:>> a.b`.
+    Restated,
+    /// A `nonunique` usage of objects.
+    Repeating,
     /// The type that a connection asks of what is at one of its ends.
     EndType,
     Assertion,
@@ -51,6 +55,11 @@ impl Construct {
     /// Whether it is a case of any kind, which has a subject and an objective.
     pub(crate) fn is_case(self) -> bool {
         matches!(self, Self::Analysis | Self::Verification | Self::UseCase | Self::Case)
+    }
+
+    /// Whether it can give a value to, or restrict, a feature of its owner.
+    pub(crate) fn may_write(self) -> bool {
+        matches!(self, Self::StateMachine | Self::Action | Self::Flow | Self::Portion)
     }
 
     /// What reports call one of them, and several.
@@ -72,6 +81,7 @@ impl Construct {
             Self::Event => ["event", "events"],
             Self::View => ["view", "views"],
             Self::Metadata => ["annotation", "annotations"],
+            Self::Restated | Self::Repeating => ["declaration", "declarations"],
             Self::EndType => ["end type", "end types"],
             Self::Assertion => ["assertion", "assertions"],
             Self::Unsupported => ["unsupported construct", "unsupported constructs"],

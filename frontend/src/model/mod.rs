@@ -4,11 +4,13 @@
 
 mod assumption;
 pub mod blocks;
+pub mod find;
 pub mod ledger;
 pub(crate) mod plcs;
 pub mod problem;
 pub mod proof;
 pub mod requirements;
 pub mod theory;
+pub(crate) mod wording;
 
 pub use assumption::Assumption;

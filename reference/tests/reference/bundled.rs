@@ -5,13 +5,9 @@ use std::path::{Path, PathBuf};
 use abd_reference::replay::{Run, Tally, replay};
 
 /// The designs whose samples `abd` is known to get wrong. Each is a fault to mend and strike off.
-const KNOWN_FAULTS: [&str; 3] = [
-    // A bound part loses its default if the reference at the other end has a more general type.
-    "in the sample of `Gaps::Pointing`, object 1 breaks the rule Default",
+const KNOWN_FAULTS: [&str; 1] = [
     // An index into a list of collections is given the value of any member.
     "in the sample of `Indirect::Cluster`, object 0 breaks the rule Value",
-    // A part whose type cannot be read becomes optional, and a sample may then lack it.
-    "in the sample of `Reading::Rig`, object 0 breaks the rule Multiplicity",
 ];
 
 fn find_models(folder: &Path, found: &mut Vec<PathBuf>) {

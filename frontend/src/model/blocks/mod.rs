@@ -4,15 +4,21 @@
 //! format leaves implicit written out. Specialisation, subsetting and redefinition have no cycles:
 //! a reader reports a cycle and cuts it.
 
+mod by_id;
 mod element;
 mod expr;
 mod retype;
+mod walk;
 
+pub(crate) use by_id::ById;
 pub use element::{
     Direction, Element, Extras, Hole, HoleKind, Kind, Multiplicity, Path, Role, Scalar, Tag, Value,
 };
 pub use expr::{Expr, ExprKind, Function};
 pub use retype::Lost;
+pub(crate) use walk::{
+    enclosing, expressions, holder, is_outermost, items, mentions, subtree, walk,
+};
 
 use std::ops::{Index, IndexMut};
 
@@ -21,7 +27,7 @@ use rustc_hash::FxHashMap;
 use crate::model::ledger::Construct;
 
 /// An index into a `BlockModel`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ElementId(pub u32);
 
 impl From<ElementId> for usize {

@@ -28,6 +28,9 @@ impl Lowering<'_, '_> {
                 let what = format!("the redefinition of `{}`", self.tree.nodes[link.node()].text);
                 self.hole(owner, HoleKind::Unsupported, self.tree.span(id, link.node()), what);
             }
+            if self.model.construct(element).is_none() {
+                self.model.set_construct(element, crate::ledger::Construct::Restated);
+            }
             self.model[element].kind = Kind::Other;
         }
     }

@@ -224,6 +224,9 @@ impl<'a, 's> Lowering<'a, 's> {
         let decl = &tree.decls[id];
         let is_few = matches!(&lower.kind, ExprKind::Number(n) if *n <= Rational::ONE);
         if decl.is_nonunique && decl.role != Role::End && !is_few && self.holds_objects(id) {
+            if let Some(element) = self.elements[id] {
+                self.model.set_construct(element, Construct::Repeating);
+            }
             self.hole(
                 id,
                 HoleKind::Unsupported,

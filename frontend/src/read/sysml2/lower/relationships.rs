@@ -165,6 +165,7 @@ impl Lowering<'_, '_> {
     /// A quantity's number and unit are not features of their own in the block model.
     fn facet_of_quantity(&mut self, id: DeclId, element: ElementId, span: Span) {
         self.model[element].kind = Kind::Other;
+        self.model.set_construct(element, Construct::Restated);
         if let Some(owner) =
             self.tree.decls[id].owner().filter(|_| self.tree.value_of(id).is_some())
         {

@@ -1,0 +1,207 @@
+//! The other places where a `satisfy` holds: each configuration that has or inherits it.
+//!
+//! `Fan` satisfies a limit on its supply, and `Rack` binds its fan's supply to 48 V. That fan's
+//! values come from its owner, so the claim is asked of `Rack`, along the path `fan`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::builder::Builder;
+use super::graph::Key;
+use super::openness::is_product_line;
+use super::{Configuration, ConfigurationId, Edge, Satisfy, Survey};
+use crate::base::reachable;
+use crate::elaborate::flatten::FlatClass;
+use crate::elaborate::reason::Budget;
+use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, is_outermost};
+
+/// How many steps may go into the paths to one `satisfy`, beyond a few for each configuration.
+const MAX_STEPS: usize = 10_000;
+
+/// Where a `satisfy` is asked: in a design, at the end of a path.
+pub struct Location {
+    pub design: ElementId,
+    pub path: Vec<Edge>,
+}
+
+/// What a search found, and whether that is all.
+#[derive(Default)]
+pub struct Places {
+    pub found: Vec<Location>,
+    pub is_partial: bool,
+}
+
+/// The graph of configurations, read upwards.
+#[derive(Default)]
+pub struct Holders {
+    /// What directly specialises each object in the model.
+    specials: FxHashMap<ElementId, Vec<ElementId>>,
+    by_class: FxHashMap<ElementId, Vec<ConfigurationId>>,
+    owners: FxHashMap<ConfigurationId, Vec<(ConfigurationId, Edge)>>,
+    /// The configurations that are those of a root, a definition or a usage in a package.
+    designs: FxHashMap<ConfigurationId, ElementId>,
+}
+
+/// Two configurations with the same likeness have the same implementations.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    features: FlatClass,
+    /// Its key, with only the classes that say something without a feature, or that an expression
+    /// can tell apart.
+    key: Key,
+    is_product_line: bool,
+}
+
+impl Likeness {
+    fn of(builder: &Builder<'_, '_>, id: ConfigurationId) -> Self {
+        let Survey { flat, rules, mentions, effects, .. } = builder.survey;
+        let core = flat.core;
+        let own = &builder.graph[id].key;
+        let has_marks = !(rules.adopted.is_empty()
+            && mentions.tested.is_empty()
+            && effects.by_class.is_empty());
+        let mut marked = core.ancestry(&own.classes, |_| has_marks);
+        marked.retain(|it| {
+            rules.adopted.contains_key(it)
+                || mentions.tested.contains(it)
+                || effects.by_class.contains_key(it)
+        });
+        marked.extend(own.classes.iter().filter_map(|&class| core[class].holed));
+        if core.undecided(&own.classes).is_some() {
+            marked.extend(&own.classes);
+        }
+        marked.sort_unstable();
+        let openness = builder
+            .survey
+            .opening(&own.classes)
+            .map_or(own.openness, |it| it.openness.max(own.openness));
+        Self {
+            features: flat.features(&own.classes),
+            key: Key { classes: marked.into(), openness, ..own.clone() },
+            is_product_line: is_product_line(core, &own.classes),
+        }
+    }
+}
+
+impl Holders {
+    pub fn of(builder: &Builder<'_, '_>, roots: &[ElementId]) -> Self {
+        let core = builder.survey.flat.core;
+        let mut holders = Self::default();
+        for id in core.model.ids().filter(|&id| core[id].category.is_object()) {
+            for &general in core.generals(id) {
+                holders.specials.entry(general).or_default().push(id);
+            }
+        }
+        for id in builder.graph.ids() {
+            let Configuration { key, edges, .. } = &builder.graph[id];
+            for &class in &key.classes {
+                holders.by_class.entry(class).or_default().push(id);
+            }
+            for edge in edges {
+                holders.owners.entry(edge.child).or_default().push((id, edge.clone()));
+            }
+            if let [class] = key.classes[..]
+                && is_outermost(core.model, class)
+                && builder.key_of(class) == *key
+            {
+                holders.designs.insert(id, class);
+            }
+        }
+        holders.designs.extend(roots.iter().map(|&root| (builder.graph.design_of(root), root)));
+        holders
+    }
+
+    /// The places that have a `satisfy`, apart from those that are like one where it is written.
+    pub fn places(
+        &self,
+        builder: &Builder<'_, '_>,
+        satisfy: &Satisfy,
+        roots: &[ElementId],
+    ) -> Places {
+        let core = builder.survey.flat.core;
+        let mut places = Places::default();
+        let Some(owner) = satisfy.owner(core) else { return places };
+        let inner = std::iter::once(owner).chain(enclosing(core.model, owner));
+        let mut written: Path =
+            inner.take_while(|&it| it != satisfy.context).map(|it| core[it].root_feature).collect();
+        written.reverse();
+        let mut seen = FxHashSet::default();
+        let mut asked = FxHashSet::default();
+        for &design in &satisfy.designs {
+            seen.insert((Likeness::of(builder, builder.graph.design_of(design)), written.clone()));
+            asked.insert((design, written.clone()));
+        }
+
+        let having = self.having(builder, satisfy.id, owner);
+        let mut budget = Budget::new(MAX_STEPS + 8 * having.len());
+        for start in having {
+            if !self.designs.contains_key(&start)
+                && seen.contains(&(Likeness::of(builder, start), Path::new()))
+            {
+                continue;
+            }
+            let mut pending: Vec<(ConfigurationId, Vec<Edge>)> = vec![(start, Vec::new())];
+            while let Some((at, path)) = pending.pop() {
+                if let Some(&design) = self.designs.get(&at) {
+                    let steps: Path = path.iter().map(|it| core[it.step()].root_feature).collect();
+                    let is_new = seen.insert((Likeness::of(builder, at), steps.clone()))
+                        || roots.contains(&design);
+                    if is_new && asked.insert((design, steps)) && !core.is_in_library(design) {
+                        places.found.push(Location { design, path });
+                    }
+                    continue;
+                }
+                for (whole, edge) in self.owners.get(&at).into_iter().flatten() {
+                    if path.is_empty() && is_plain_variant(builder, *whole, edge, owner) {
+                        continue;
+                    }
+                    let is_cycle = *whole == at || path.iter().any(|it| it.child == *whole);
+                    if budget.spend(1, core.model[satisfy.id].span).is_err() || is_cycle {
+                        places.is_partial = true;
+                    } else {
+                        pending.push((*whole, [std::slice::from_ref(edge), &path].concat()));
+                    }
+                }
+            }
+        }
+        places.found.sort_by_key(|it| (it.path.last().map_or(it.design, Edge::step), it.design));
+        places
+    }
+
+    /// The configurations that have the `satisfy` `id` of `owner`, the most general designs first.
+    fn having(
+        &self,
+        builder: &Builder<'_, '_>,
+        id: ElementId,
+        owner: ElementId,
+    ) -> Vec<ConfigurationId> {
+        let flat = builder.survey.flat;
+        let classes =
+            reachable(vec![owner], |it| self.specials.get(&it).into_iter().flatten().copied());
+        let mut having: Vec<_> =
+            classes.iter().filter_map(|it| self.by_class.get(it)).flatten().copied().collect();
+        having.sort_unstable();
+        having.dedup();
+        // A `satisfy` that redefines this one is asked in its own right.
+        having.retain(|&it| {
+            let own = flat.feature(&builder.graph[it].key.classes, id);
+            own.is_none_or(|own| own.id() == id || flat.core.model[own.id()].kind != Kind::Satisfy)
+        });
+        having.sort_by_key(|it| self.designs.get(it).map_or(u32::MAX, |&it| flat.core.depth(it)));
+        having
+    }
+}
+
+/// Whether an edge only picks a variant that adds no feature, of something that has `owner`.
+fn is_plain_variant(
+    builder: &Builder<'_, '_>,
+    whole: ConfigurationId,
+    edge: &Edge,
+    owner: ElementId,
+) -> bool {
+    let flat = builder.survey.flat;
+    let [wide, narrow] = [whole, edge.child].map(|it| &builder.graph[it].key.classes);
+    edge.usage.is_none()
+        && flat.core.model[edge.step()].role == Role::Variant
+        && flat.core.any_is_a(wide, owner)
+        && flat.features(wide) == flat.features(narrow)
+}

@@ -1,0 +1,265 @@
+//! The defaults that a binding overrides.
+//!
+//! `bind wheel.m = x` gives this wheel its value, and leaves every other wheel its default. So an
+//! override belongs to the owner that states it, and is handed down along its path.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::Key;
+use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding};
+use crate::elaborate::flatten::{FlatClass, FlatModel};
+use crate::model::blocks::{ElementId, Kind, Path, holder, is_outermost, mentions};
+
+/// A chain of bindings through a recursive structure is followed this deep, which no term is.
+const MAX_BOUND_PATH: usize = abd_kernel::MAX_DEPTH as usize;
+
+/// Paths of root features. Each leads to a value that loses its default, or to an object whose
+/// values all do.
+pub type OverriddenPaths = im::OrdSet<Path>;
+
+/// What is left of each of these paths that starts at a root feature.
+pub fn paths_under(all: &OverriddenPaths, feature: ElementId) -> Vec<&[ElementId]> {
+    if all.is_empty() {
+        return Vec::new();
+    }
+    all.range(vec![feature]..)
+        .take_while(|path| path[0] == feature)
+        .map(|path| &path[1..])
+        .collect()
+}
+
+struct DefaultOverride {
+    owner: ElementId,
+    /// The root features from the owner down to the default.
+    path: Path,
+    condition: Condition,
+}
+
+/// When an override applies.
+enum Condition {
+    Always,
+    /// `=` fixes the value at this other end of a binding.
+    Fixed(Path),
+    /// The object at the second of these ends of a binding has a class that the first lacks.
+    Unlike([Path; 2]),
+}
+
+pub struct Overrides<'a> {
+    flat: &'a FlatModel<'a>,
+    core: &'a CoreModel<'a>,
+    /// By the first root feature on each path.
+    by_feature: FxHashMap<ElementId, Vec<DefaultOverride>>,
+    /// Those of parameters, by the root features of the constraint and of the parameter.
+    by_parameter: FxHashMap<[ElementId; 2], Vec<DefaultOverride>>,
+    /// The root features whose defaults may be overridden along a path that cannot be followed down.
+    pub(super) shared: FxHashSet<ElementId>,
+}
+
+impl<'a> Overrides<'a> {
+    pub(super) fn of(flat: &'a FlatModel<'a>) -> Self {
+        let core = flat.core;
+        let mut all = Self {
+            flat,
+            core,
+            by_feature: FxHashMap::default(),
+            by_parameter: FxHashMap::default(),
+            shared: FxHashSet::default(),
+        };
+        for id in core.model.ids() {
+            if core[id].category.is_object() && core.is_feature(id) {
+                all.note_usage(id);
+            }
+            if core[id].kind == Kind::Binding
+                && let [first, second] = core.ends(id)[..]
+            {
+                all.note_binding(id, first, second);
+                all.note_binding(id, second, first);
+            }
+        }
+        all
+    }
+
+    /// A usage that stands for another owner's objects gives them its own types.
+    fn note_usage(&mut self, id: ElementId) {
+        let core = self.core;
+        let differs = |it: &ElementId| !core.implies(&core[*it].classes, &core[id].classes);
+        let value = core.model[id]
+            .value
+            .as_ref()
+            .filter(|_| core.object_binding(id) == ObjectBinding::Foreign);
+        let target = value.and_then(|value| value.expr.path());
+        if let (Some(value), None) = (value, &target)
+            && let Some(first) = mentions(&value.expr).first().filter(|it| differs(it))
+        {
+            self.shared.extend([core[id].root_feature, core[*first].root_feature]);
+        }
+        for path in target.iter().chain(core.foreign_supersets(id)) {
+            if path.last().is_some_and(differs) {
+                self.shared.insert(core[id].root_feature);
+                self.note(id, path, Condition::Always);
+            }
+        }
+    }
+
+    fn note_binding(&mut self, id: ElementId, near: &Path, far: &Path) {
+        let core = self.core;
+        let (Some(&own), Some(_)) = (near.last(), far.last()) else { return };
+        if let (&[.., frame, _], Some(owner)) = (&near[..], core.model[id].owner)
+            && core[frame].category == Category::Inlined
+            && core[own].binding.is_none()
+            && !core[own].value_sources.is_empty()
+        {
+            let all =
+                self.by_parameter.entry([frame, own].map(|it| core[it].root_feature)).or_default();
+            all.push(DefaultOverride {
+                owner,
+                path: core.root_path(near),
+                condition: Condition::Fixed(far.clone()),
+            });
+        }
+        if core[own].category == Category::Value {
+            self.note(id, near, Condition::Fixed(far.clone()));
+        } else if core.bound_siblings(id).is_none() {
+            self.note(id, near, Condition::Unlike([near.clone(), far.clone()]));
+        }
+    }
+
+    /// Notes that the declaration `id` may override the defaults at the end of a path.
+    fn note(&mut self, id: ElementId, path: &Path, condition: Condition) {
+        let core = self.core;
+        let (owner, way) = match path[..] {
+            [first, ref rest @ ..] if is_outermost(core.model, id) => (Some(first), rest),
+            _ => (core.model[id].owner, &path[..]),
+        };
+        if let Some(owner) = owner.filter(|&it| core[it].category.is_object())
+            && let Some(path) = core.way_down(owner, way)
+        {
+            return self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
+                owner,
+                path,
+                condition,
+            });
+        }
+        let may_differ = match condition {
+            Condition::Always => true,
+            Condition::Fixed(_) => false,
+            Condition::Unlike([near, far]) => {
+                near.last().map(|&it| &core[it].classes) != far.last().map(|&it| &core[it].classes)
+            }
+        };
+        if may_differ && let Some(&last) = path.last() {
+            self.shared.insert(core[last].root_feature);
+        }
+    }
+
+    /// Takes away, in each instance of `owner`, the defaults at the end of a path of root features.
+    pub(super) fn add(&mut self, owner: ElementId, path: Path) {
+        self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
+            owner,
+            path,
+            condition: Condition::Always,
+        });
+    }
+
+    pub(super) fn leads_through(&self, feature: ElementId) -> bool {
+        self.shared.contains(&feature)
+            || self.by_feature.values().flatten().any(|it| it.path.contains(&feature))
+    }
+
+    /// What the owners of a configuration override in it, and what its own bindings do.
+    pub(super) fn within(&self, key: &Key, features: &FlatClass) -> OverriddenPaths {
+        let mut all = key.overridden.clone();
+        if self.by_feature.is_empty() {
+            return all;
+        }
+        for stated in
+            features.iter().filter_map(|it| self.by_feature.get(&it.root_feature)).flatten()
+        {
+            let applies = self.core.any_is_a(&key.classes, stated.owner)
+                && match &stated.condition {
+                    Condition::Always => true,
+                    Condition::Fixed(source) => {
+                        self.is_fixed(&key.classes, source, &key.overridden)
+                    }
+                    Condition::Unlike([near, far]) => {
+                        let [near, far] =
+                            [near, far].map(|end| self.flat.classes_at(&key.classes, end));
+                        !self.core.implies(&near, &far)
+                    }
+                };
+            if applies {
+                all.insert(stated.path.clone());
+            }
+        }
+        all
+    }
+
+    /// Whether a binding overrides the default of a parameter, in an instance of these classes
+    /// that holds its constraint. `None` if that depends on what specialises or holds the instance.
+    pub fn overrides_parameter(
+        &self,
+        classes: &Classes,
+        parameter: [ElementId; 2],
+    ) -> Option<bool> {
+        let core = self.core;
+        let mut answer = Some(false);
+        for stated in self.by_parameter.get(&parameter).into_iter().flatten() {
+            let Condition::Fixed(source) = &stated.condition else { continue };
+            let Some(&last) = source.last() else { continue };
+            let is_own = stated.path.len() == 2 && core.any_is_a(classes, stated.owner);
+            if is_own && self.is_fixed(classes, source, &OverriddenPaths::new()) {
+                return Some(true);
+            }
+            let mut usages = core.redefinitions_of(core[last].root_feature).iter().chain([&last]);
+            if usages.any(|&it| core[it].binding.is_some()) {
+                answer = None;
+            }
+        }
+        answer
+    }
+
+    /// Whether `=` gives the value at the end of a path, or one that bindings make equal to it.
+    /// The owners of the instance have fixed the values at the paths `handed`.
+    fn is_fixed(&self, classes: &Classes, start: &Path, handed: &OverriddenPaths) -> bool {
+        let core = self.core;
+        let mut seen = FxHashSet::from_iter([core.root_path(start)]);
+        let mut pending = vec![start.clone()];
+        while let Some(path) = pending.pop() {
+            let key = core.root_path(&path);
+            if self.is_given(classes, &path) || handed.contains(&key) {
+                return true;
+            }
+            // A binding at any level of the path may name the rest of it.
+            for level in 0..path.len() {
+                let holders = self.flat.classes_at(classes, &path[..level]);
+                for stated in self.by_feature.get(&key[level]).into_iter().flatten() {
+                    if let Condition::Fixed(far) = &stated.condition
+                        && stated.path == key[level..]
+                        && core.any_is_a(&holders, stated.owner)
+                    {
+                        let far = far.strip_prefix(&[stated.owner]).unwrap_or(far);
+                        let other = [&path[..level], far].concat();
+                        if other.len() <= MAX_BOUND_PATH && seen.insert(core.root_path(&other)) {
+                            pending.push(other);
+                        }
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether a path from an instance of these classes ends at a value that is given by `=`.
+    fn is_given(&self, classes: &Classes, path: &[ElementId]) -> bool {
+        let core = self.core;
+        let Some((&last, through)) = path.split_last() else { return false };
+        if holder(core.model, last).is_some_and(|it| core[it].category == Category::Inlined) {
+            return false;
+        }
+        let holders = through.iter().try_fold(classes.clone(), |classes, &step| {
+            Some(self.flat.feature(&classes, step)?.classes)
+        });
+        let feature = holders.and_then(|classes| self.flat.feature(&classes, last));
+        feature.map_or(core[last].binding, |it| it.binding).is_some()
+    }
+}

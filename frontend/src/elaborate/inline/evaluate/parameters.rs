@@ -1,0 +1,206 @@
+//! The values in a frame: its subject, its arguments, and what is bound or left open.
+//!
+//! A value that nothing binds becomes a fresh operator of the object that holds the frame. An axiom
+//! then says that there is some such value, and a claim speaks of every one.
+
+use std::rc::Rc;
+
+use abd_kernel::Term;
+
+use super::value::Frame;
+use super::{Evaluator, Instance, Scope, Value};
+use crate::base::source::Span;
+use crate::elaborate::core::Category;
+use crate::elaborate::flatten::Feature;
+use crate::elaborate::inline::warnings::warn_of_override;
+use crate::elaborate::reason::{Reason, Result, unsupported};
+use crate::model::blocks::{ElementId, Kind, Role, Scalar};
+
+impl Evaluator<'_> {
+    pub(super) fn read_in_frame(
+        &mut self,
+        holder: &Rc<Instance>,
+        feature: &Feature,
+        span: Span,
+    ) -> Result<Value> {
+        let Some(frame) = holder.frame() else { return Err(Reason::Error(span)) };
+        let known = frame.values.borrow().get(&feature.root_feature).cloned();
+        match known {
+            Some(Some(value)) => return Ok(value),
+            Some(None) => {
+                let name = self.words.name(feature.id());
+                return unsupported(format!("`{name}`, whose value uses itself"), span);
+            }
+            None => frame.values.borrow_mut().insert(feature.root_feature, None),
+        };
+        let outcome = self.work_out_in_frame(holder, frame, feature, span);
+        match &outcome {
+            // Anything else may point back at the frame, and would never be freed.
+            Ok(value @ Value::Scalar(_)) => {
+                frame.values.borrow_mut().insert(feature.root_feature, Some(value.clone()))
+            }
+            _ => frame.values.borrow_mut().remove(&feature.root_feature),
+        };
+        outcome
+    }
+
+    fn work_out_in_frame(
+        &mut self,
+        holder: &Rc<Instance>,
+        frame: &Frame,
+        feature: &Feature,
+        span: Span,
+    ) -> Result<Value> {
+        let core = self.core;
+        let id = feature.id();
+        let name = self.words.name(id);
+        if core[id].role == Role::Subject {
+            let missing =
+                || unsupported(format!("the subject `{name}`, which nothing gives"), span);
+            return self.subject_of(holder).unwrap_or_else(missing);
+        }
+        if let Some(reason) =
+            self.core.hole_in(&feature.declarations).filter(|_| !core[id].category.is_object())
+        {
+            return Err(reason);
+        }
+        if let Some(binding) = feature.binding {
+            return self.bound_in_frame(binding, holder, span);
+        }
+        if let Some(fillings) =
+            self.survey.rules.fillings.get(&[holder.classes[0], feature.root_feature])
+        {
+            let (Some(home), Some(instance)) =
+                (self.model[holder.classes[0]].owner, holder.parent.clone())
+            else {
+                return Err(Reason::Error(span));
+            };
+            let scope = Scope { home, instance };
+            let each = fillings.iter().map(|(binding, path)| {
+                self.inline(span, |this| this.follow(path, &scope, this.model[*binding].span))
+            });
+            return each.collect::<Result<_>>().map(Value::sequence);
+        }
+        let is_kept = |it: &ElementId| core[*it].root_feature == feature.root_feature;
+        let declarations = core.ancestry(&feature.declarations, |it| is_kept(&it));
+        let end =
+            declarations.iter().find_map(|&it| Some((it, self.model[it].references.as_ref()?)));
+        if let Some((end, path)) = end.filter(|_| core[id].role == Role::End) {
+            let home = self.model[end].owner.unwrap_or(end);
+            return self.inline(span, |this| {
+                this.follow(path, &Scope { home, instance: holder.clone() }, span)
+            });
+        }
+        let default = self.default_in_frame(holder, frame, feature, span)?;
+        let is_constraint = self.is_frame_of(holder, Kind::Constraint);
+        if frame.is_provisional && (default.is_some() || !is_constraint) {
+            let what = format!("`{name}`, which a specialisation may give another value");
+            return unsupported(what, span);
+        }
+        let is_record = core[id].kind == Kind::Attribute && feature.bounds.is_single();
+        match (default, core[id].category) {
+            (Some(default), _) => self.given_by(default, holder, span),
+            _ if core[id].role == Role::Return
+                && holder.classes.iter().any(|&it| core[it].kind == Kind::Calculation) =>
+            {
+                self.calculate(holder, span)
+            }
+            // Inlining a result leaves out the equations beside it.
+            (_, Category::Value)
+                if self.is_frame_of(holder, Kind::Calculation)
+                    && self.flat.has_rules(&holder.classes) =>
+            {
+                let what = format!("`{name}`, which only its calculation's constraints give");
+                unsupported(what, span)
+            }
+            (_, Category::Value) if frame.holder.is_some() && core[id].role != Role::End => {
+                let path = frame.path.iter().copied().chain([feature.root_feature]).collect();
+                self.unknown_value(path, feature, frame.holder, span)
+            }
+            (_, category)
+                if category == Category::Inlined || category == Category::Object && is_record =>
+            {
+                self.open_frame(&feature.declarations, Some(holder), span).map(Value::Instance)
+            }
+            _ => unsupported(format!("`{name}`, which nothing binds"), span),
+        }
+    }
+
+    /// The default of a frame's value, unless a `bind` overrides it.
+    fn default_in_frame(
+        &self,
+        instance: &Instance,
+        frame: &Frame,
+        feature: &Feature,
+        span: Span,
+    ) -> Result<Option<ElementId>> {
+        let default = self.survey.default_of(feature);
+        let (Some(_), Some(&own), Some(parent)) = (default, frame.path.last(), &instance.parent)
+        else {
+            return Ok(default);
+        };
+        match self
+            .survey
+            .overrides
+            .overrides_parameter(&parent.classes, [own, feature.root_feature])
+        {
+            Some(is_released) => Ok(default.filter(|_| !is_released)),
+            None => {
+                let name = self.words.name(feature.id());
+                unsupported(format!("`{name}`, whose default a binding may override"), span)
+            }
+        }
+    }
+
+    /// A frame has no type to be empty, so a value that meets another must be the same term.
+    fn bound_in_frame(
+        &mut self,
+        binding: ElementId,
+        holder: &Rc<Instance>,
+        span: Span,
+    ) -> Result<Value> {
+        let value = self.given_by(binding, holder, span)?;
+        let core = self.core;
+        for earlier in core.redefined(binding).filter_map(|it| core[it].binding) {
+            let other = self.inline(span, |this| this.bound_in_frame(earlier, holder, span))?;
+            let is_same = match (&value, other) {
+                (Value::Scalar(own), Value::Scalar(other)) => *own == other,
+                (Value::Instance(own), Value::Instance(other)) => {
+                    own.term().is_some() && own.term() == other.term()
+                }
+                _ => false,
+            };
+            if !is_same {
+                warn_of_override(core, self.reporter, binding);
+                let what = format!("`{}`, which is bound to two values", self.words.name(binding));
+                return unsupported(what, self.model[binding].span);
+            }
+        }
+        Ok(value)
+    }
+
+    /// A fresh operator of `holder`, or with none a constant, for a value that nothing binds.
+    pub(super) fn unknown_value(
+        &mut self,
+        path: Vec<ElementId>,
+        feature: &Feature,
+        holder: Option<Term>,
+        span: Span,
+    ) -> Result<Value> {
+        let id = feature.id();
+        let name = self.words.name(feature.id());
+        let Some(sort) = self.sorts.of(feature.root_feature) else {
+            return unsupported(format!("`{name}`, which is no number, truth value or text"), span);
+        };
+        if !feature.bounds.is_single() {
+            return unsupported(format!("the collection `{name}`, which nothing binds"), span);
+        }
+        self.context.has_guess |= !matches!(self.core[id].scalar, Some(Scalar::Quantity(_)));
+        let term = self.symbols.unknown(path, sort, holder);
+        let lineage = self.core.ancestry(&feature.declarations, |it| self.core[it].is_restricted);
+        let conditions =
+            self.inline(span, |this| this.type_conditions(id, &lineage, term, None))?;
+        self.context.conditions.extend(conditions);
+        Ok(Value::Scalar(term))
+    }
+}

@@ -1,0 +1,182 @@
+//! The facts of an attribute: what its type allows, how many values it has, and its value.
+//!
+//! The theory has no sequences, so a collection of values is held as its sum and its size.
+
+use abd_kernel::{Op, Rational, Symbol, Term};
+
+use super::FactBuilder;
+use crate::elaborate::core::{Category, Ignored};
+use crate::elaborate::fact::{Basis, Purpose};
+use crate::elaborate::inline::evaluate::{Polarity, Site};
+use crate::elaborate::inline::warnings::warn_of_override;
+use crate::elaborate::reason::Reason;
+use crate::model::blocks::{ElementId, Role, Scalar};
+
+impl FactBuilder<'_> {
+    pub(super) fn emit_attribute(&mut self, site: &Site, id: ElementId) {
+        let core = self.core;
+        let element = &self.model[id];
+        let feature = core[id].root_feature;
+        let basis = Basis::declared(element.span);
+        warn_of_override(core, self.eval.reporter, id);
+        // No expression can read an attribute with no sort, so it restricts nothing.
+        let Some(operator) = self.eval.symbols.operator(feature) else {
+            return self.ignored.push((id, Ignored::NoData));
+        };
+        // A redefinition has the operator of what it redefines, so it cannot have another dimension.
+        if let (Some(Scalar::Quantity(own)), Some(Scalar::Quantity(first))) =
+            (core[id].scalar, core[feature].scalar)
+            && own != first
+        {
+            let name = core.words.name(id);
+            let message =
+                format!("`{name}` has another dimension than the attribute that it redefines");
+            self.eval.reporter.error("dimension", element.span, message);
+        }
+        for other in core.redefined(id).map(|it| core[it].root_feature).filter(|&it| it != feature)
+        {
+            let Some(same) = self.eval.symbols.operator(other) else { continue };
+            self.restrict(site, element.span, &mut |eval, _| {
+                let [own, same] =
+                    [operator, same].map(|it| eval.symbols.applied(it, eval.symbols.subject));
+                eval.equation(own, same, element.span)
+            });
+        }
+        if !core[feature].bounds.is_single() {
+            self.emit_size(site, id, operator);
+        }
+        self.emit_type(site, id, operator);
+        for &other in element.subsets.iter().filter_map(|path| path.last()) {
+            if self.model[other].multiplicity.is_some()
+                && core[other].category == Category::Value
+                && core.is_feature(other)
+            {
+                self.emit_subset(site, id, other);
+            }
+        }
+        if core[id].binding == Some(id) {
+            self.emit_value(site, id, basis);
+            self.emit_same_items(site, id);
+        } else {
+            self.ignored.push((id, Ignored::Declaration));
+        }
+    }
+
+    /// The theory cannot say that an attribute's values are among those of `wide`.
+    fn emit_subset(&mut self, site: &Site, id: ElementId, wide: ElementId) {
+        let core = self.core;
+        let basis = Basis::declared(self.model[id].span);
+        let reason = Reason::new("an attribute that subsets another", basis.span);
+        let features = [id, wide].map(|it| core[it].root_feature);
+        let [has_value, wide_has_value] = features.map(|it| {
+            core.redefinitions_of(it).iter().chain([&it]).any(|&it| core.model[it].value.is_some())
+        });
+        if has_value && (wide_has_value || core[wide].bounds.most.is_some()) {
+            self.emit_unsupported(site.about, reason.clone(), basis);
+        }
+        for feature in features {
+            let operator = self.eval.symbols.operator(feature);
+            self.emit_unread(site.about, operator, &reason, basis);
+        }
+        if core[features[1]].bounds.is_single() {
+            return;
+        }
+        let symbols = &mut self.eval.symbols;
+        if core[id].bounds.is_single()
+            && !has_value
+            && self.eval.flat.feature(&site.classes, wide).is_some()
+        {
+            let size = symbols.size(symbols.subject, features[1]);
+            let formula = symbols.terms().at_most(symbols.terms().integer(1), size);
+            self.emit_structure(site.about, formula, basis);
+        } else {
+            let size = symbols.size_operator(features[1]);
+            self.emit_unknown(site.about, size, reason, basis);
+        }
+    }
+
+    /// Where a collection is given two values by `=`, their items are compared.
+    fn emit_same_items(&mut self, site: &Site, id: ElementId) {
+        let core = self.core;
+        let span = self.model[id].span;
+        for earlier in core.redefined(id).filter_map(|it| core[it].binding) {
+            let [own, other] = [id, earlier]
+                .map(|it| Some(core.words.sources.text(core.model[it].value.as_ref()?.expr.span)));
+            if !core[id].bounds.is_optional() && own != other {
+                self.restrict(site, span, &mut |eval, holder| {
+                    let own = eval.given_by(id, holder, span)?;
+                    let other = eval.given_by(earlier, holder, span)?;
+                    eval.equal_values(&own, &other, Polarity::Positive, span)
+                });
+            }
+        }
+    }
+
+    fn emit_size(&mut self, site: &Site, id: ElementId, operator: Symbol) {
+        let element = &self.model[id];
+        let feature = self.core[id].root_feature;
+        let symbols = &mut self.eval.symbols;
+        let size = symbols.size(symbols.subject, feature);
+        if id == feature {
+            let total = symbols.applied(operator, symbols.subject);
+            let t = symbols.terms();
+            let mut formulas =
+                vec![t.equal(t.make(Op::Floor, &[size]), size), t.at_most(t.integer(0), size)];
+            if t.dimension(total).is_some() {
+                let is_zero = t.equal(total, t.number_like(Rational::ZERO, total));
+                formulas.push(t.implies(t.at_most(size, t.integer(0)), is_zero));
+            }
+            for formula in formulas {
+                self.emit_structure(site.about, formula, Basis::plumbing(element.span));
+            }
+        }
+        if let Some(stated) = &element.multiplicity {
+            self.restrict(site, element.span, &mut |eval, holder| {
+                let size = eval.symbols.size(holder.term().unwrap_or(Term::INVALID), feature);
+                eval.within(size, stated, site.owner, holder)
+            });
+        }
+    }
+
+    /// Emits what the types that a declaration brings say of its value.
+    fn emit_type(&mut self, site: &Site, id: ElementId, operator: Symbol) {
+        let core = self.core;
+        let basis = Basis::declared(self.model[id].span);
+        let lineage = core.ancestry(&[id], |it| {
+            core[it].is_restricted && !core.redefined(id).any(|other| core.is_a(other, it))
+        });
+        if lineage.is_empty() {
+            return;
+        }
+        // A value that is not read is taken to be of its type, unless a constraint says more.
+        let mut members = lineage.iter().flat_map(|&it| &core.model[it].members);
+        let is_constrained = members.any(|&it| core[it].role == Role::Asserted);
+        let purpose =
+            if is_constrained { Purpose::Restriction } else { Purpose::Definition(operator) };
+        match self.eval.formulate(site, false, &mut |eval, holder| {
+            eval.type_formula(id, &lineage, holder, is_constrained)
+        }) {
+            Ok(formula) => _ = self.commit(site, formula, basis, purpose),
+            Err(reason) => self.emit_unread(site.about, Some(operator), &reason, basis),
+        }
+    }
+
+    /// Emits the value of an attribute, be it a binding or a default.
+    pub(super) fn emit_value(&mut self, site: &Site, id: ElementId, basis: Basis) {
+        let info = &self.core[id];
+        let Some(operator) = self.eval.symbols.operator(info.root_feature) else { return };
+        let purpose =
+            if info.is_rebound { Purpose::Restriction } else { Purpose::Definition(operator) };
+        match self.eval.formulate(site, false, &mut |eval, holder| eval.value_formula(id, holder)) {
+            Ok(formula) => _ = self.commit(site, formula, basis, purpose),
+            Err(reason) if info.is_rebound => self.emit_unsupported(site.about, reason, basis),
+            Err(reason) => {
+                if !info.bounds.is_single() {
+                    let size = self.eval.symbols.size_operator(info.root_feature);
+                    self.emit_unread(site.about, size, &reason, basis);
+                }
+                self.emit_unread(site.about, Some(operator), &reason, basis);
+            }
+        }
+    }
+}

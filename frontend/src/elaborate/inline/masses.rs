@@ -1,0 +1,96 @@
+//! Which masses an equation may define. `nonnegative-mass` says nothing of those: applied to a
+//! derived margin, it would prove false budgets.
+
+use abd_kernel::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::elaborate::core::{Classes, CoreModel};
+use crate::elaborate::flatten::Feature;
+use crate::model::blocks::{ElementId, expressions, mentions, subtree};
+
+/// Up to this many classes with equations are tried in turn, and more are looked up.
+const FEW_EQUATIONS: usize = 16;
+
+/// The masses in one formula.
+#[derive(Default)]
+pub struct MassUses {
+    /// Each mass that it read, with the classes and the feature that it read it from.
+    pub reads: Vec<(Term, Classes, Feature)>,
+    /// The sides of its equations between masses.
+    pub equations: Vec<[Term; 2]>,
+}
+
+/// For each root feature, the classes in which an equation may define it.
+#[derive(Default)]
+pub struct EquatedMasses(FxHashMap<ElementId, FxHashSet<ElementId>>);
+
+impl EquatedMasses {
+    /// An equation defines a mass that stands alone on one side and has no other value. If none
+    /// does, it may define any mass in it, as `m + margin == limit` defines the margin.
+    pub(super) fn note_formula(
+        &mut self,
+        core: &CoreModel<'_>,
+        MassUses { reads, equations }: MassUses,
+    ) {
+        if equations.is_empty() {
+            return;
+        }
+        let sides: FxHashSet<Term> = equations.iter().flatten().copied().collect();
+        let free = reads.iter().filter(|(term, classes, feature)| {
+            sides.contains(term) && !may_have_value(core, classes, feature)
+        });
+        let alone: FxHashSet<Term> = free.map(|read| read.0).collect();
+        let is_explicit =
+            equations.iter().all(|sides| sides.iter().any(|side| alone.contains(side)));
+        for (term, classes, feature) in reads {
+            if !is_explicit || alone.contains(&term) {
+                self.note(core, feature.root_feature, classes.first().copied());
+            }
+        }
+    }
+
+    /// A rule of these classes that could not be read may define any mass that it names.
+    pub(super) fn note_unread(
+        &mut self,
+        core: &CoreModel<'_>,
+        classes: &[ElementId],
+        rule: ElementId,
+    ) {
+        let inner = subtree(core.model, rule);
+        let named = inner.iter().flat_map(|&it| expressions(core.model, it)).flat_map(mentions);
+        for id in named.chain(core.ends(rule).into_iter().flatten().copied()) {
+            let other = core.model[id].owner.filter(|&owner| !core.any_is_a(classes, owner));
+            self.note(core, core[id].root_feature, other.or(classes.first().copied()));
+        }
+    }
+
+    /// Any one of an instance's classes covers them all, and the owner covers an instance with none.
+    fn note(&mut self, core: &CoreModel<'_>, feature: ElementId, class: Option<ElementId>) {
+        self.0.entry(feature).or_default().extend(class.or(core.model[feature].owner));
+    }
+
+    /// Whether a binding, a default or an equation may say what an attribute of these classes is.
+    pub fn is_defined(
+        &self,
+        core: &CoreModel<'_>,
+        classes: &[ElementId],
+        feature: &Feature,
+    ) -> bool {
+        let is_equated = self.0.get(&feature.root_feature).is_some_and(|holders| {
+            if holders.len() <= FEW_EQUATIONS {
+                holders.iter().any(|&holder| core.any_is_a(classes, holder))
+            } else {
+                core.lineage_of(classes).iter().any(|class| holders.contains(class))
+            }
+        });
+        feature.has_value || is_equated || core.hole_in(&feature.declarations).is_some()
+    }
+}
+
+fn may_have_value(core: &CoreModel<'_>, classes: &[ElementId], feature: &Feature) -> bool {
+    let mut later = core.redefinitions_of(feature.root_feature).iter().map(|&it| &core.model[it]);
+    feature.has_value
+        || later.any(|it| {
+            it.value.is_some() && it.owner.is_some_and(|owner| core.implies(&[owner], classes))
+        })
+}

@@ -1,0 +1,120 @@
+//! Collects diagnostics and ledger entries. Each is given once, however often its place is inlined.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashSet;
+
+use super::reason::Reason;
+use crate::base::source::{Diagnostic, Span};
+use crate::model::ledger::{Construct, Entry};
+use crate::model::wording::Wording;
+
+pub struct Reporter<'a> {
+    pub words: Wording<'a>,
+    seen: RefCell<FxHashSet<(&'static str, Span)>>,
+    diagnostics: RefCell<Vec<Diagnostic>>,
+    entries: RefCell<Vec<Entry>>,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(words: Wording<'a>) -> Self {
+        Self {
+            words,
+            seen: RefCell::default(),
+            diagnostics: RefCell::default(),
+            entries: RefCell::default(),
+        }
+    }
+
+    pub fn take_diagnostics(&self) -> Vec<Diagnostic> {
+        self.diagnostics.take()
+    }
+
+    /// An entry for each reason that was explained.
+    pub fn take_entries(&self) -> Vec<Entry> {
+        self.entries.take()
+    }
+
+    /// Rules out a later diagnostic with this code and place, and tells whether there was none.
+    pub fn reserve(&self, code: &'static str, span: Span) -> bool {
+        self.seen.borrow_mut().insert((code, span))
+    }
+
+    pub fn report(&self, diagnostic: Diagnostic) {
+        if !self.words.is_in_library(diagnostic.span)
+            && self.reserve(diagnostic.code, diagnostic.span)
+        {
+            self.diagnostics.borrow_mut().push(diagnostic);
+        }
+    }
+
+    pub fn error(&self, code: &'static str, span: Span, message: String) -> Reason {
+        self.report(Diagnostic::error(code, span, message));
+        Reason::Error(span)
+    }
+
+    pub fn too_deep(&self, span: Span) -> Reason {
+        let limit = abd_kernel::MAX_DEPTH;
+        self.error("limit", span, format!("this expands to a term that nests over {limit} deep"))
+    }
+
+    pub fn too_long(&self, span: Span) -> Reason {
+        self.error("limit", span, "this expands to too large an expression".into())
+    }
+
+    /// Reports a reason, enters it in the ledger, and says what and where it is.
+    pub fn explain(&self, reason: &Reason) -> String {
+        match *reason {
+            Reason::Unsupported(ref what, span) => {
+                let warning =
+                    Diagnostic::warning("unsupported", span, format!("not supported: {what}"));
+                self.report(warning.with_help("what depends on it is `unknown`"));
+                self.enter(reason);
+            }
+            // Only the first place is reported, as all that follow are past the limit too.
+            Reason::Limit(span) if self.reserve("limit", Span::default()) => {
+                let message = "the model's definitions inherit or overlap too much to be listed";
+                let error = Diagnostic::error("limit", span, message);
+                self.diagnostics
+                    .borrow_mut()
+                    .push(error.with_help("check one design with `--root`"));
+                self.entries.borrow_mut().push(Entry {
+                    kind: Construct::Limit,
+                    name: message.to_owned(),
+                    span,
+                });
+            }
+            Reason::Limit(_) | Reason::Error(_) | Reason::Outer(_) => {}
+        }
+        self.place_of(reason)
+    }
+
+    /// Enters something unsupported in the ledger, with no warning.
+    pub fn enter(&self, reason: &Reason) {
+        if let Reason::Unsupported(ref what, span) = *reason {
+            self.entries.borrow_mut().push(Entry {
+                kind: Construct::Unsupported,
+                name: what.to_string(),
+                span,
+            });
+        }
+    }
+
+    pub fn span_of(&self, reason: &Reason) -> Span {
+        match *reason {
+            Reason::Unsupported(_, span) | Reason::Error(span) | Reason::Limit(span) => span,
+            Reason::Outer(owner) => self.words.model[owner].span,
+        }
+    }
+
+    /// What and where a reason is.
+    pub fn place_of(&self, reason: &Reason) -> String {
+        let what = match reason {
+            Reason::Unsupported(what, _) => what,
+            Reason::Error(_) => "an error",
+            Reason::Limit(_) => "a limit on size",
+            Reason::Outer(_) => "a value of an owner that is not in the subject",
+        };
+        format!("{what} ({})", self.words.place(self.span_of(reason)))
+    }
+}
