@@ -221,6 +221,25 @@ fn a_value_type_is_not_a_primitive_by_an_everyday_name() {
 }
 
 #[test]
+fn instances_that_refer_to_one_another_can_be_built() {
+    let instance = |name, others: [&str; 2]| {
+        let values = others.map(|other| format!("<value instance='{other}'/>")).concat();
+        let slot =
+            format!("<classifier xmi:idref='Node'/><slot definingFeature='next'>{values}</slot>");
+        element("InstanceSpecification", name, &slot)
+    };
+    let elements = [
+        class("Node", &[&property("next", "Node", "lower='2' upper='2'")]),
+        class("Net", &[&property("nodes", "Node", "isComposite='true'")]),
+        instance("A", ["b", "d"]),
+        instance("b", ["A", "c"]),
+        instance("c", ["b", "d"]),
+        instance("d", ["c", "A"]),
+    ];
+    assert_eq!(Model::new(&elements, "").design("A")["consistent"], "proved");
+}
+
+#[test]
 fn a_generalisation_set_parts_and_covers_its_subtypes() {
     let with = |flags: &str, others: &str| {
         let arrow =

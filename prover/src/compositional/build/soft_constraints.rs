@@ -10,6 +10,8 @@ use crate::compositional::venn::CellId;
 
 #[derive(Default)]
 struct SoftConstraints {
+    /// Against one individual that several references share.
+    apart: Vec<Term>,
     /// Against what may not be buildable at all.
     safe: Vec<Term>,
     /// For parts that are like their samples.
@@ -53,11 +55,15 @@ impl Builder<'_> {
                 }
                 _ => {}
             }
+            if individual.is_overlap_of_references(self.p) {
+                soft_constraints.apart.extend(individual.guard.map(|guard| self.p.not(guard)));
+            }
             if individual.opaque.is_some() {
                 soft_constraints.safe.extend(individual.guard.map(|guard| self.p.not(guard)));
             }
         }
         [
+            soft_constraints.apart,
             soft_constraints.safe,
             soft_constraints.alike,
             soft_constraints.few,

@@ -86,6 +86,15 @@ pub(super) struct Individual<'p> {
     pub state: State<'p>,
 }
 
+impl Individual<'_> {
+    /// Whether it need not exist, has several classes, and is reached by a reference. On a cycle of
+    /// references, each of these has more classes and more overlaps than the last.
+    pub fn is_overlap_of_references(&self, p: &Proof<'_>) -> bool {
+        let is_reference = |term| p.typing(term).is_some_and(|(_, _, is_part)| !is_part);
+        self.guard.is_some() && self.classes.len() > 1 && p.subterms(self.term).any(is_reference)
+    }
+}
+
 pub(super) struct Unfolding<'p> {
     pub p: &'p Proof<'p>,
     pub context: Context<'p>,

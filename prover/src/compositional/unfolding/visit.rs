@@ -121,8 +121,10 @@ impl<'p> Unfolding<'p> {
         {
             return Ok(true);
         }
+        let is_mixed =
+            summaries.len() > 1 && !self.individuals[individual].is_overlap_of_references(p);
         let (mut is_needed, mut open) =
-            (summaries.len() > 1 || !self.individuals[individual].set_facts.is_empty(), 0);
+            (is_mixed || !self.individuals[individual].set_facts.is_empty(), 0);
         let (mut is_vague, mut is_loose) = (is_missing, false);
         for atom in
             [&self.individuals[individual].atoms[..], &self.individuals[individual].inbox].concat()
