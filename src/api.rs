@@ -3,10 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::output::{Length, Page, json};
-use crate::pipeline::{self, Inputs, Posed};
-use crate::report::{self};
-use crate::{Error, Verdict};
+use abd_analysis::base::{Error, Host, Length};
+use abd_analysis::pipeline::{self, Inputs};
+use abd_analysis::verdict::Verdict;
+
+use crate::render;
+use crate::render::page::Page;
 
 /// What to check. Each method is the `abd check` option of the same name.
 #[derive(Clone, Debug)]
@@ -55,14 +57,13 @@ impl Options {
 /// the report, whose exit code is then 2.
 pub fn check(options: &Options) -> Result<Report, Error> {
     pipeline::on_threads(None, || {
-        let posed = Posed::load(&options.0)?;
-        Ok(Report(report::Report::new(&posed, &posed.solve())))
+        abd_analysis::check::run(&options.0, &Host::default()).map(Report)
     })
 }
 
 /// What a check found. It displays as the text report, in full and without colour.
 #[derive(Debug)]
-pub struct Report(report::Report);
+pub struct Report(abd_analysis::check::Report);
 
 impl Report {
     /// What `abd check` would exit with: 2 for an error in the input, 1 for a failure, 3 for
@@ -82,13 +83,13 @@ impl Report {
 
     /// Everything in the report, as `abd check --format json` writes it.
     pub fn to_json(&self) -> String {
-        json(&self.0)
+        render::json(&self.0)
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&report::text(&self.0, Length::Full, Page::plain()))
+        out.write_str(&render::check::text(&self.0, Length::Full, Page::plain()))
     }
 }
 

@@ -14,24 +14,15 @@
 //! ```
 
 mod api;
-mod baseline;
-mod commands;
-mod config;
-mod conform;
-mod error;
-mod explain;
-mod fingerprint;
-mod html;
-mod notes;
-mod output;
-mod pipeline;
-mod report;
-mod requirements;
-mod verdict;
-mod written;
+#[cfg(feature = "cli")]
+mod cli;
+// The library alone uses only some of the wording and the styles that the reports share.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+mod render;
 
+pub use abd_analysis::base::Error;
+pub use abd_analysis::verdict::Verdict;
 pub use api::{Claim, Options, Report, check};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use commands::run_command;
-pub use error::Error;
-pub use verdict::Verdict;
+pub use cli::run_command;

@@ -1,0 +1,22 @@
+//! What every analysis shares: its host, errors, places, exact numbers and plain text.
+
+mod error;
+pub(crate) mod fingerprint;
+mod host;
+mod length;
+mod location;
+mod number;
+#[cfg(test)]
+mod tests;
+mod text;
+mod toml;
+
+pub use abd_kernel::Rational;
+
+pub use self::toml::parse_toml;
+pub use error::Error;
+pub use host::{Host, Observer, Stage};
+pub use length::Length;
+pub use location::Location;
+pub use number::{Interval, exact, percentage, quantity};
+pub use text::{choose_from, counted, is_unsafe, one_line};

@@ -1,0 +1,237 @@
+//! From the kernel's judgements to the report.
+
+use abd_frontend::elaborate::{Reading, RollupNote};
+use abd_frontend::problem::{self, ClaimKind, Details, QuestionId, ValueName};
+use abd_frontend::source::Span;
+use abd_frontend::units;
+
+use super::counterexample::counterexample;
+use super::{
+    Claim, Declaration, Design, Diagnostic, FORMAT, Margin, NotChecked, Report, Rollup, Structures,
+    Value,
+};
+use crate::base::{Interval, Location, one_line};
+use crate::pipeline::{Judged, Posed};
+use crate::verdict::{self, Verdict};
+
+/// The most characters quoted from one declaration.
+const QUOTE_WIDTH: usize = 100;
+
+/// The most unbuildable designs whose clashes are listed. Each walks its whole proof, so that
+/// listing all of a long chain's would take quadratic time.
+const MAX_CLASHES: usize = 200;
+
+impl Report {
+    pub fn new(posed: &Posed, judged: &Judged<'_>) -> Self {
+        let builder = Builder { posed, judged };
+        let consistent = judged.verdict(posed.consistent);
+        let mut diagnostics = Diagnostic::all(&posed.model);
+        let of_proofs = judged.diagnostics.iter();
+        diagnostics.extend(of_proofs.map(|found| Diagnostic::new(&posed.model.sources, found)));
+        Self {
+            format: FORMAT,
+            consistent,
+            reason: builder.reason(posed.consistent),
+            clash: builder.clash(posed.consistent),
+            designs: builder.designs(),
+            claims: posed.problem.claims.iter().map(|claim| builder.claim(claim)).collect(),
+            rollups: posed
+                .model
+                .elaboration
+                .rollups
+                .iter()
+                .map(|one| builder.rollup(one))
+                .collect(),
+            not_checked: NotChecked::all(&posed.model),
+            diagnostics,
+            changes: None,
+        }
+    }
+}
+
+impl Value {
+    /// The values of a `Query::Ranges` that asks first for the number of parts, and then for these.
+    pub fn all(judged: &Judged<'_>, ranges: QuestionId, names: &[ValueName]) -> Vec<Self> {
+        let value = |(value, at): (&ValueName, usize)| Self {
+            name: value.name.clone(),
+            range: Interval(judged.range(ranges, at)),
+            unit: units::symbol(value.dimension),
+        };
+        names.iter().zip(1..).map(value).collect()
+    }
+}
+
+/// The declarations behind a proof that a type has no instance, in source order.
+pub fn clashing(posed: &Posed, judged: &Judged<'_>, question: QuestionId) -> Vec<Span> {
+    let axioms = judged.library.axioms_used(judged.answers[question].evidence.theorems());
+    let origins = axioms.iter().filter_map(|id| posed.problem.origins.get(id.0 as usize));
+    let mut spans: Vec<_> = origins.filter(|at| !at.is_plumbing).map(|at| at.span).collect();
+    spans.sort();
+    spans.dedup_by_key(|span| (span.file, span.start));
+    spans
+}
+
+struct Builder<'a> {
+    posed: &'a Posed,
+    judged: &'a Judged<'a>,
+}
+
+impl Builder<'_> {
+    fn designs(&self) -> Vec<Design> {
+        let problem = &self.posed.problem;
+        let is_empty =
+            |design: &problem::Design| self.judged.verdict(design.consistent) == Verdict::Refuted;
+        let mut is_reported: Vec<bool> =
+            problem.designs.iter().map(|one| one.details.is_some() || is_empty(one)).collect();
+        // No proof passes without a model of its subject.
+        for subject in problem.claims.iter().filter_map(|claim| claim.design) {
+            is_reported[subject] = true;
+        }
+        let (mut designs, mut clashes) = (Vec::new(), 0);
+        for (design, _) in problem.designs.iter().zip(is_reported).filter(|(_, is)| *is) {
+            clashes += usize::from(is_empty(design));
+            designs.push(self.design(design, clashes <= MAX_CLASHES));
+        }
+        designs
+    }
+
+    fn design(&self, design: &problem::Design, with_clash: bool) -> Design {
+        let consistent = self.judged.verdict(design.consistent);
+        let totals = design.details.as_ref().filter(|_| consistent != Verdict::Refuted);
+        let rests_on = totals.map_or(design.consistent, |details| details.ranges);
+        Design {
+            name: design.name.clone(),
+            consistent,
+            reason: self.reason(design.consistent),
+            structure: design.details.as_ref().map(|details| self.structures(details)),
+            parts: totals.map(|details| Interval::of_count(&self.judged.range(details.ranges, 0))),
+            values: totals
+                .map_or_else(Vec::new, |of| Value::all(self.judged, of.ranges, &of.values)),
+            assumptions: self.judged.assumptions(rests_on),
+            clash: if with_clash { self.clash(design.consistent) } else { Vec::new() },
+            location: Location::new(&self.posed.model.sources, design.span),
+        }
+    }
+
+    fn structures(&self, details: &Details) -> Structures {
+        let [decomposition, design, detailed] = self.judged.diagram(details.diagram);
+        let template = self.judged.verdict(details.template);
+        Structures { decomposition, design, detailed, template }
+    }
+
+    fn rollup(&self, note: &RollupNote) -> Rollup {
+        let named = |(name, span): &(String, Span)| Declaration {
+            text: name.clone(),
+            location: Location::new(&self.posed.model.sources, *span),
+        };
+        Rollup {
+            name: note.name.clone(),
+            total: note.total_name.clone(),
+            reading: if note.reading == Reading::Own { "own" } else { "total" },
+            assemblies: note.assemblies.iter().map(named).collect(),
+            without_value: note.without_value.iter().map(named).collect(),
+        }
+    }
+
+    fn reason(&self, question: QuestionId) -> Option<String> {
+        (self.judged.verdict(question) == Verdict::Unknown).then(|| self.judged.obstacle(question))
+    }
+
+    fn clash(&self, question: QuestionId) -> Vec<Declaration> {
+        let sources = &self.posed.model.sources;
+        let quote = |span| Declaration {
+            text: one_line(sources.text(span), QUOTE_WIDTH),
+            location: Location::new(sources, span),
+        };
+        clashing(self.posed, self.judged, question).into_iter().map(quote).collect()
+    }
+
+    fn claim(&self, claim: &problem::Claim) -> Claim {
+        let design = claim.design.map(|at| &self.posed.problem.designs[at]);
+        let buildable = design.map_or(self.posed.consistent, |design| design.consistent);
+        let subject = self.judged.verdict(buildable);
+        let answer = self.answer(&claim.kind, design.and_then(|design| design.details.as_ref()));
+        let own_verdict = answer.map_or(Verdict::Unknown, |(_, verdict)| verdict);
+        let mut reported = Claim {
+            name: claim.name.clone(),
+            subject: claim.subject.clone(),
+            verdict: verdict::of_claim(&claim.kind, own_verdict, subject),
+            assumptions: Vec::new(),
+            text: claim.text.clone(),
+            reason: None,
+            margin: None,
+            counterexample: None,
+            location: Location::new(&self.posed.model.sources, claim.span),
+        };
+        let is_asserted = matches!(claim.kind, ClaimKind::Formal { is_asserted: true, .. });
+        if subject == Verdict::Refuted && !is_asserted {
+            reported.assumptions = self.judged.assumptions(buildable);
+            let why =
+                design.map_or("the model contradicts itself", |_| "its subject cannot be built");
+            reported.reason = Some(why.to_owned());
+            return reported;
+        }
+        if let Some((question, _)) = answer {
+            self.explain(&mut reported, &claim.kind, question);
+        }
+        match &claim.kind {
+            ClaimKind::Formal { question, margin, .. } => {
+                // The bounds rest on every axiom, and an assertion is judged without itself.
+                if !is_asserted && reported.verdict != Verdict::Vacuous {
+                    reported.margin = margin.as_ref().and_then(|margin| self.margin(margin));
+                }
+                if reported.verdict == Verdict::Refuted && reported.margin.is_none() {
+                    // It shows which member of a group fails.
+                    let example = counterexample(self.judged, *question, buildable);
+                    reported.counterexample = example.filter(|shown| !shown.values.is_empty());
+                }
+            }
+            ClaimKind::Unsupported(reason) => reported.reason = Some(reason.clone()),
+            ClaimKind::Unprovable(_) | ClaimKind::Informal | ClaimKind::Structure(_) => {}
+        }
+        reported
+    }
+
+    /// The question that decides a claim, and the kernel's verdict on what the claim asks of it.
+    fn answer(&self, kind: &ClaimKind, details: Option<&Details>) -> Option<(QuestionId, Verdict)> {
+        match *kind {
+            ClaimKind::Formal { question, .. } | ClaimKind::Unprovable(question) => {
+                Some((question, self.judged.verdict(question)))
+            }
+            ClaimKind::Structure(property) => {
+                let details = details?;
+                let is_template = property == problem::Structure::Template;
+                let question = if is_template { details.template } else { details.diagram };
+                Some((question, self.structures(details).get(property)))
+            }
+            ClaimKind::Informal | ClaimKind::Unsupported(_) => None,
+        }
+    }
+
+    /// Adds what a reader needs beside the verdict.
+    fn explain(&self, claim: &mut Claim, kind: &ClaimKind, question: QuestionId) {
+        claim.assumptions = self.judged.assumptions(question);
+        let is_nontheorem = matches!(kind, ClaimKind::Unprovable(_));
+        claim.reason = match claim.verdict {
+            Verdict::Proved if is_nontheorem => Some("it has a countermodel".to_owned()),
+            Verdict::Refuted if is_nontheorem => {
+                Some("it was expected to fail, and it follows".to_owned())
+            }
+            Verdict::Informal => {
+                Some("its formal part is proved, and the rest is prose".to_owned())
+            }
+            Verdict::Vacuous => Some("its assumptions never hold".to_owned()),
+            Verdict::Unknown => Some(self.judged.obstacle(question)),
+            _ => None,
+        };
+        if claim.verdict == Verdict::Open {
+            claim.counterexample = counterexample(self.judged, question, question);
+        }
+    }
+
+    fn margin(&self, margin: &problem::Margin) -> Option<Margin> {
+        let [slack, limit] = [0, 1].map(|at| Interval(self.judged.range(margin.ranges, at)));
+        let unit = units::symbol(margin.dimension);
+        (!slack.is_unbounded()).then_some(Margin { slack, unit, limit })
+    }
+}

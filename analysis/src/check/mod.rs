@@ -1,0 +1,209 @@
+//! What a check found, in no particular format. Its serialised form is the JSON report, and the
+//! text, JUnit and SARIF reports are made from the same value, so that they cannot disagree.
+
+mod build;
+mod change;
+mod counterexample;
+mod diagnostic;
+mod ledger;
+pub mod names;
+
+pub use build::clashing;
+pub use change::{Change, EntryKind, Reported};
+pub(crate) use counterexample::{blame, counterexample};
+pub use diagnostic::Diagnostic;
+pub use ledger::NotChecked;
+
+use abd_frontend::problem::Structure;
+use serde::Serialize;
+
+use crate::base::{Error, Host, Interval, Location};
+use crate::pipeline::{Inputs, Posed};
+use crate::verdict::{Status, Verdict};
+use names::title;
+
+/// The version of the JSON reports.
+pub const FORMAT: u32 = 1;
+
+/// Reads a model, and decides each of its designs and claims.
+pub fn run(inputs: &Inputs, host: &Host) -> Result<Report, Error> {
+    let posed = Posed::load(inputs, host)?;
+    Ok(Report::new(&posed, &posed.solve()?))
+}
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub format: u32,
+    /// Of the theory as a whole, with its named individuals.
+    pub consistent: Verdict,
+    /// Why the theory as a whole is not known to be consistent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// What makes the theory as a whole inconsistent.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clash: Vec<Declaration>,
+    pub designs: Vec<Design>,
+    /// In the order of `Problem::claims`.
+    pub claims: Vec<Claim>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rollups: Vec<Rollup>,
+    pub not_checked: Vec<NotChecked>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// How the run differs from its baseline, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Vec<Change>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Design {
+    pub name: String,
+    pub consistent: Verdict,
+    /// Why it is `unknown`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(flatten)]
+    pub structure: Option<Structures>,
+    /// Absent for a design that cannot be built, of which any bound would be true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<Interval>,
+    pub values: Vec<Value>,
+    /// What its totals rest on, or else the proof that it cannot be built.
+    pub assumptions: Vec<String>,
+    /// The declarations that together leave it no instance.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clash: Vec<Declaration>,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Structures {
+    pub decomposition: Verdict,
+    pub design: Verdict,
+    pub detailed: Verdict,
+    pub template: Verdict,
+}
+
+impl Structures {
+    fn get(&self, property: Structure) -> Verdict {
+        match property {
+            Structure::Decomposition => self.decomposition,
+            Structure::Design => self.design,
+            Structure::Detailed => self.detailed,
+            Structure::Template => self.template,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Value {
+    pub name: String,
+    #[serde(flatten)]
+    pub range: Interval,
+    pub unit: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Claim {
+    pub name: String,
+    pub subject: String,
+    pub verdict: Verdict,
+    pub assumptions: Vec<String>,
+    /// What it says, in the source's words.
+    pub text: String,
+    /// Why it is `unknown`, `vacuous` or `informal`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin: Option<Margin>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counterexample: Option<Counterexample>,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+/// How far a comparison is from failing.
+#[derive(Clone, Debug, Serialize)]
+pub struct Margin {
+    /// Negative where the claim fails.
+    #[serde(flatten)]
+    pub slack: Interval,
+    pub unit: String,
+    pub limit: Interval,
+}
+
+/// An implementation that fails a claim.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Counterexample {
+    /// What it fixes that the model leaves open.
+    pub choices: Vec<Setting>,
+    /// What the failing comparisons then compare.
+    pub values: Vec<Setting>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Setting {
+    pub name: String,
+    pub value: String,
+    pub unit: String,
+}
+
+/// How a `--rollup` was read.
+#[derive(Debug, Serialize)]
+pub struct Rollup {
+    pub name: String,
+    /// The name of the total among a design's values.
+    pub total: String,
+    /// `own` or `total`: what the value of a part that has parts stands for.
+    pub reading: &'static str,
+    /// The assemblies with a value, for which the reading matters.
+    pub assemblies: Vec<Declaration>,
+    /// The parts that add an unknown amount.
+    pub without_value: Vec<Declaration>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Declaration {
+    /// Its source text on one line, or its name.
+    pub text: String,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+impl Report {
+    pub fn status(&self) -> Status {
+        match (self.status_without_baseline(), &self.changes) {
+            (status @ Status::BadInput, _) | (status, None) => status,
+            (_, Some(changes)) if changes.iter().any(|it| it.is_regression) => Status::Failed,
+            (_, Some(_)) => Status::Passed,
+        }
+    }
+
+    pub fn status_without_baseline(&self) -> Status {
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            return Status::BadInput;
+        }
+        let designs = self.designs.iter().map(|design| design.consistent);
+        let claims = self.claims.iter().map(|claim| claim.verdict);
+        let verdicts = designs.chain(claims).chain(self.whole());
+        verdicts.map(Verdict::status).max().unwrap_or(Status::Passed)
+    }
+
+    /// The consistency of the whole theory, where the designs do not already tell it.
+    pub fn whole(&self) -> Option<Verdict> {
+        let stands_alone = self.designs.is_empty() || self.claims.iter().any(Claim::is_closed);
+        (stands_alone || self.consistent == Verdict::Refuted).then_some(self.consistent)
+    }
+}
+
+impl Claim {
+    /// Its name and its subject.
+    pub fn title(&self) -> String {
+        title(&self.name, &self.subject)
+    }
+
+    /// Whether it is about the theory as a whole.
+    fn is_closed(&self) -> bool {
+        self.subject.is_empty()
+    }
+}

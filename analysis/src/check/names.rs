@@ -1,0 +1,123 @@
+//! The names in a report. Values are in the notation of the model:
+//! `engine.m`, `size(wheels)`, `sum(cells.m)`.
+
+use abd_frontend::product::last_name;
+use abd_frontend::units;
+use abd_kernel::{Op, Rational, Symbol, Term, Terms};
+
+use crate::base::quantity;
+
+/// The most terms in one name. A longer expression is no help to a reader.
+const MAX_TERMS: usize = 40;
+
+/// A symbol's name without its owners.
+pub fn short_name<'a>(t: &'a Terms<'_>, symbol: Symbol) -> &'a str {
+    last_name(t.declaration(symbol).map_or("", |declaration| &declaration.name))
+}
+
+/// Whether a qualified name ends in these whole segments.
+pub fn ends_in(name: &str, tail: &str) -> bool {
+    name.strip_suffix(tail).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
+}
+
+/// The unit of a term's values, and nothing for what is not a number.
+pub fn unit_of(t: &Terms<'_>, term: Term) -> String {
+    t.dimension(term).map(units::symbol).unwrap_or_default()
+}
+
+/// `owner.member`, where the subject itself has the empty path.
+pub fn dotted(owner: &str, member: &str) -> String {
+    if owner.is_empty() { member.to_owned() } else { format!("{owner}.{member}") }
+}
+
+/// How the model would write a value of the subject, if it is plain enough. The first member of a
+/// collection has its index only where `has_several` holds of the collection.
+pub fn value_name(t: &Terms<'_>, body: Term, has_several: &dyn Fn(Term) -> bool) -> Option<String> {
+    Namer { t, has_several, paths: vec![String::new()], budget: MAX_TERMS }.name(body)
+}
+
+struct Namer<'a> {
+    t: &'a Terms<'a>,
+    has_several: &'a dyn Fn(Term) -> bool,
+    /// The path of each bound individual, innermost last.
+    paths: Vec<String>,
+    budget: usize,
+}
+
+impl Namer<'_> {
+    fn name(&mut self, term: Term) -> Option<String> {
+        let t = self.t;
+        self.budget = self.budget.checked_sub(1)?;
+        Some(match t.view(term) {
+            (&Op::Bound(out), _) => self.paths.iter().rev().nth(out.into())?.clone(),
+            (Op::Number(number), _) => quantity(&number.0, &unit_of(t, term)),
+            (&Op::Symbol(symbol), []) => short_name(t, symbol).to_owned(),
+            (&Op::Symbol(symbol), &[owner]) => dotted(&self.name(owner)?, short_name(t, symbol)),
+            (Op::Fillers, &[owner, property]) => dotted(&self.name(owner)?, &self.name(property)?),
+            (Op::Dot, &[class, at])
+                if t.as_number(at) == Some(&Rational::ONE)
+                    && (self.paths.len() > 1 || !(self.has_several)(class)) =>
+            {
+                self.name(class)?
+            }
+            (Op::Dot, &[class, at]) => format!("{}#({})", self.name(class)?, self.name(at)?),
+            (Op::Size, &[whole]) => dotted(&self.name(whole)?, "parts"),
+            (Op::Sum, _) => self.sum(term)?,
+            (Op::Add, terms) => self.joined(terms, " + ")?.replace("+ -1 * ", "- "),
+            (Op::Multiply, terms) => self.joined(terms, " * ")?,
+            (Op::Divide, &[top, bottom]) => {
+                format!("{} / {}", self.operand(top)?, self.operand(bottom)?)
+            }
+            _ => return None,
+        })
+    }
+
+    /// A sum over a path, or the size of one.
+    fn sum(&mut self, mut term: Term) -> Option<String> {
+        let outer = self.paths.len();
+        while let (Op::Sum, &[class, body]) = self.t.view(term) {
+            let path = self.name(class)?;
+            self.paths.push(path);
+            term = body;
+        }
+        let name = match self.t.op(term) {
+            Op::Number(_) if term == self.t.integer(1) => format!("size({})", self.paths.last()?),
+            Op::Number(_) => return None,
+            _ => format!("sum({})", self.name(term)?),
+        };
+        self.paths.truncate(outer);
+        Some(name)
+    }
+
+    fn joined(&mut self, terms: &[Term], operator: &str) -> Option<String> {
+        let name = |&term| match self.t.op(term) {
+            Op::Multiply => self.name(term),
+            _ => self.operand(term),
+        };
+        Some(terms.iter().map(name).collect::<Option<Vec<_>>>()?.join(operator))
+    }
+
+    fn operand(&mut self, term: Term) -> Option<String> {
+        let name = self.name(term)?;
+        let is_compound = matches!(self.t.op(term), Op::Add | Op::Multiply | Op::Divide);
+        Some(if is_compound { format!("({name})") } else { name })
+    }
+}
+
+/// What the theory as a whole is called where it is listed among the designs.
+pub const WHOLE: &str = "the model as a whole";
+
+pub fn title(name: &str, subject: &str) -> String {
+    if subject.is_empty() { name.to_owned() } else { format!("{name} for {subject}") }
+}
+
+/// A name without its spaces and round brackets. An unnamed claim goes by its text, which one
+/// release may bracket otherwise than another.
+pub fn bare(name: &str) -> String {
+    name.replace(|c: char| c.is_whitespace() || c == '(' || c == ')', "")
+}
+
+/// The end of a qualified name, made `bare`.
+pub fn last_segment(name: &str) -> String {
+    bare(name.rsplit("::").next().unwrap_or(name))
+}

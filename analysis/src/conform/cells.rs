@@ -1,0 +1,288 @@
+//! From a list's columns to the design's values and references.
+//!
+//! `1,234` is two numbers. It is read as the list's unambiguous numbers are written, or else as its
+//! separator suggests, and is otherwise an error.
+
+use std::sync::{Arc, OnceLock};
+
+use abd_frontend::blocks::Unit;
+use abd_frontend::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
+use abd_frontend::source::Diagnostic;
+use abd_frontend::units;
+use abd_kernel::{Datum, Dimension, Rational, Sort, Symbol, SymbolKind};
+use rustc_hash::FxHashMap;
+
+use super::Fleet;
+use super::columns::Columns;
+use super::schema::{features_of, last_name};
+use crate::base::exact;
+
+const TRUE: [&str; 9] = ["true", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "waar"];
+const FALSE: [&str; 8] = ["false", "no", "n", "0", "falsch", "faux", "falso", "onwaar"];
+
+/// A column's value, in parts of one kind.
+#[derive(Debug)]
+pub struct Target {
+    pub column: usize,
+    pub symbol: Symbol,
+    sort: Sort,
+    /// Of the column's heading, or what is wrong with it.
+    unit: Option<Result<Unit, String>>,
+}
+
+/// A column that names a reference of some type.
+pub struct Reference {
+    pub column: usize,
+    /// Each property of that name.
+    pub slots: Vec<Symbol>,
+    /// Some other type has a value of that name.
+    pub is_a_value_too: bool,
+}
+
+/// The units that cells have named.
+pub type KnownUnits<'a> = FxHashMap<(&'a str, Dimension), Result<Unit, String>>;
+
+pub struct Cells<'a> {
+    fleet: &'a Fleet,
+    list: &'a PartsList,
+    /// The columns that name a value of some type.
+    values: Vec<usize>,
+    pub references: Vec<Reference>,
+    pub columns: Columns<'a>,
+    asked_mark: Option<Mark>,
+    /// Whether some number can be read only with a point, and only with a comma.
+    evidence: OnceLock<[bool; 2]>,
+}
+
+/// The last name of a path such as `outlet.pressure`.
+fn last_step(path: &str) -> &str {
+    path.rsplit('.').next().unwrap_or(path)
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(fleet: &'a Fleet, asked_mark: Option<Mark>) -> Self {
+        let (list, schema) = (&fleet.list, &fleet.schema);
+        let (values, references, evidence) = Default::default();
+        let columns = Columns::new(fleet);
+        let mut cells = Self { fleet, list, values, references, columns, asked_mark, evidence };
+        for at in list.value_columns() {
+            let name = &list.columns[at].name;
+            let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
+            let mut slots: Vec<Symbol> = slots.filter(|&slot| !schema[slot].is_part).collect();
+            slots.sort_unstable();
+            slots.dedup();
+            let is_value = !schema.values_named(last_step(name)).is_empty();
+            if is_value {
+                cells.values.push(at);
+            }
+            if !slots.is_empty() {
+                cells.references.push(Reference { column: at, slots, is_a_value_too: is_value });
+            }
+        }
+        cells
+    }
+
+    /// Whether a column with cells in it names a value at or below a path such as `outlet.`.
+    pub fn leads_through(&self, path: &str) -> bool {
+        self.columns.filled.iter().any(|column| {
+            let start = self.list.columns[*column].name.get(..path.len());
+            start.is_some_and(|it| it.eq_ignore_ascii_case(path)) && self.values.contains(column)
+        })
+    }
+
+    /// Where the cells go that name something under `path` of a row.
+    pub fn targets(&self, types: &[Symbol], path: &str) -> Vec<Target> {
+        let mut targets = Vec::new();
+        for &column in &self.values {
+            let heading = &self.list.columns[column];
+            let name = last_step(&heading.name);
+            if !heading.name[..heading.name.len() - name.len()].eq_ignore_ascii_case(path) {
+                continue;
+            }
+            let symbols = features_of(self.fleet.schema.values_named(name), name, types);
+            for symbol in symbols {
+                let sort = self.sort(symbol);
+                let unit = match sort {
+                    Sort::Number(dimension) if !heading.unit.is_empty() => {
+                        Some(unit_named(&heading.unit, dimension))
+                    }
+                    _ => None,
+                };
+                targets.push(Target { column, symbol, sort, unit });
+            }
+        }
+        targets
+    }
+
+    /// The reference that each column is, in a row of these types. One that they do not have is
+    /// kept, for the kernel to refute.
+    pub fn references_of(&self, types: &[Symbol]) -> Vec<(usize, Symbol)> {
+        let slot = |reference: &Reference| {
+            let name = &self.list.columns[reference.column].name;
+            let own = features_of(self.fleet.schema.slots_named(name), name, types);
+            let own = own.into_iter().find(|&slot| !self.fleet.schema[slot].is_part);
+            own.or((!reference.is_a_value_too).then_some(reference.slots[0]))
+        };
+        self.references.iter().filter_map(|it| Some((it.column, slot(it)?))).collect()
+    }
+
+    fn sort(&self, symbol: Symbol) -> Sort {
+        match self.fleet.rules.theory.terms().declaration(symbol).map(|it| &it.kind) {
+            Some(&SymbolKind::Operator { result, .. }) => result,
+            _ => Sort::Invalid,
+        }
+    }
+
+    /// The value in a row, or `None` if it was not measured. A guess is noted among `faults`.
+    pub fn read(
+        &self,
+        row: u32,
+        target: &Target,
+        known: &mut KnownUnits<'a>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Datum>, Diagnostic> {
+        let cell = self.list.cell(row, target.column);
+        let is_one_of = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+        Ok(Some(match target.sort {
+            _ if cell.is_empty() => return Ok(None),
+            Sort::Text if let Some(literal) = self.literal(cell, target.symbol) => {
+                Datum::Text(literal)
+            }
+            _ if is_blank(cell) => return Ok(None),
+            Sort::Number(dimension) if self.list.is_from_model => {
+                let (number, unit) = cell.split_once(' ').unwrap_or((cell, ""));
+                let number = Rational::parse(number)
+                    .ok_or_else(|| self.fault(row, target, "is no number"))?;
+                Datum::Number(self.convert(row, target, (number, unit), dimension, known)?)
+            }
+            Sort::Number(dimension) => {
+                let amount =
+                    Amount::split(cell).ok_or_else(|| self.fault(row, target, "is no number"))?;
+                let number = self.number(row, target, &amount, faults)?;
+                Datum::Number(self.convert(row, target, (number, amount.unit), dimension, known)?)
+            }
+            Sort::Formula if is_one_of(&TRUE) || is_one_of(&FALSE) => {
+                Datum::Truth(is_one_of(&TRUE))
+            }
+            Sort::Formula => return Err(self.fault(row, target, "is neither true nor false")),
+            _ => Datum::Text(cell.into()),
+        }))
+    }
+
+    /// The text that the design has for a value, which for an enumeration is a qualified name.
+    fn literal(&self, cell: &str, value: Symbol) -> Option<Arc<str>> {
+        let texts = &self.fleet.schema[value].texts;
+        let literals = || texts.iter().filter(|text| text.contains("::"));
+        let (name, tail) = (last_name(cell), format!("::{cell}"));
+        let exact = texts.iter().find(|text| ***text == *cell || text.ends_with(&tail));
+        exact
+            .or_else(|| literals().find(|text| last_name(text).eq_ignore_ascii_case(name)))
+            .cloned()
+    }
+
+    fn fault(&self, row: u32, target: &Target, what: &str) -> Diagnostic {
+        let (cell, name) =
+            (self.list.cell(row, target.column), &self.list.columns[target.column].name);
+        Diagnostic::error("input", self.list.span(row), format!("`{cell}` under `{name}` {what}"))
+    }
+
+    fn number(
+        &self,
+        row: u32,
+        target: &Target,
+        amount: &Amount<'_>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Result<Rational, Diagnostic> {
+        if amount.is_too_large() {
+            let (name, most) = (&self.list.columns[target.column].name, Amount::MAX_DIGITS);
+            let message =
+                format!("the digits or the exponent under `{name}` pass the limit of {most}");
+            return Err(Diagnostic::error("limit", self.list.span(row), message));
+        }
+        let no_number = || self.fault(row, target, "is no number");
+        if let Some(mark) = self.asked_mark {
+            return amount.value(mark).ok_or_else(no_number);
+        }
+        let (point, comma) = match Mark::BOTH.map(|mark| amount.value(mark)) {
+            [Some(point), Some(comma)] if point != comma => (point, comma),
+            [point, comma] => return point.or(comma).ok_or_else(no_number),
+        };
+        let help = "say which with --decimal point or --decimal comma";
+        let usual = self.list.usual_mark.filter(|&mark| amount.has(mark));
+        let mark = match self.evidence.get_or_init(|| self.gather_evidence()) {
+            [true, false] => Mark::Point,
+            [false, true] => Mark::Comma,
+            [false, false] if let Some(usual) = usual => usual,
+            _ => {
+                let what =
+                    format!("is ambiguous: it could be {} or {}", exact(&point), exact(&comma));
+                return Err(Diagnostic { code: "ambiguous", ..self.fault(row, target, &what) }
+                    .with_help(help));
+            }
+        };
+        if !amount.has(mark) {
+            let column = &self.list.columns[target.column];
+            let (name, other) = (&column.name, if mark == Mark::Point { ',' } else { '.' });
+            let message = format!(
+                "`1{other}234` is ambiguous. Under `{name}` it is read as 1234, since other numbers have a decimal `{}`",
+                mark.character()
+            );
+            faults.push(Diagnostic::warning("ambiguous", column.span, message).with_help(help));
+        }
+        Ok(if mark == Mark::Point { point } else { comma })
+    }
+
+    fn gather_evidence(&self) -> [bool; 2] {
+        let is_numeric = |&&column: &&usize| {
+            let named = self.fleet.schema.values_named(last_step(&self.list.columns[column].name));
+            named.iter().all(|feature| matches!(self.sort(feature.symbol), Sort::Number(_)))
+        };
+        let columns = self.values.iter().filter(is_numeric);
+        let cells = columns
+            .flat_map(|&column| self.list.rows().map(move |row| self.list.cell(row, column)));
+        cells.filter_map(Amount::split).fold([false; 2], |[point, comma], amount| {
+            let [as_point, as_comma] = Mark::BOTH.map(|mark| amount.value(mark).is_some());
+            [point || as_point && !as_comma, comma || as_comma && !as_point]
+        })
+    }
+
+    /// To coherent SI units, from the cell's own unit or else its column's.
+    fn convert(
+        &self,
+        row: u32,
+        target: &Target,
+        (number, own): (Rational, &'a str),
+        dimension: Dimension,
+        known: &mut KnownUnits<'a>,
+    ) -> Result<Rational, Diagnostic> {
+        let column = &self.list.columns[target.column];
+        let of_column = |why: &String| {
+            Diagnostic::error("dimension", column.span, format!("under `{}`, {why}", column.name))
+        };
+        let unit = match &target.unit {
+            _ if !own.is_empty() => {
+                let unit =
+                    known.entry((own, dimension)).or_insert_with(|| unit_named(own, dimension));
+                &*unit
+                    .as_mut()
+                    .map_err(|why| self.fault(row, target, &format!("cannot be read: {why}")))?
+            }
+            Some(unit) => unit.as_ref().map_err(of_column)?,
+            None if dimension == Dimension::NONE || number.is_zero() => return Ok(number),
+            None => {
+                let help = format!(
+                    "write the heading as `{} [{}]`",
+                    column.name,
+                    units::symbol(dimension)
+                );
+                return Err(of_column(&"the numbers have no unit".to_owned()).with_help(help));
+            }
+        };
+        let scaled = if unit.factor == Rational::ONE { number } else { &number * &unit.factor };
+        // `°C` is a step of the scale where the design has a difference.
+        let written = if own.is_empty() { &column.unit } else { own };
+        let is_step =
+            || self.fleet.schema[target.symbol].is_difference && !written.ends_with("_abs");
+        Ok(if unit.offset.is_zero() || is_step() { scaled } else { &scaled + &unit.offset })
+    }
+}

@@ -1,0 +1,284 @@
+//! Holds built units to their design. Each unit becomes a finite model, and the kernel inspects it.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `schema` | The design's names, and what its axioms say of types and slots |
+//! | `rules`, `guards`, `wiring`, `identities` | The theory that units are held to |
+//! | `kinds`, `cells`, `assemble` | From a unit's rows to its model |
+//! | `columns` | What a cell that nothing reads may mean |
+//! | `findings` | From the kernel's failures to what a person reads |
+//!
+//! The way from rows to a model is trusted, as the elaborator is. No search takes part.
+
+mod assemble;
+mod cells;
+mod columns;
+mod findings;
+mod guards;
+mod identities;
+mod kinds;
+mod report;
+mod rules;
+mod schema;
+mod wiring;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use abd_frontend::blocks::ElementId;
+use abd_frontend::input;
+use abd_frontend::ledger::{Construct, Entry};
+use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
+use abd_frontend::problem::Problem;
+use abd_frontend::source::Diagnostic;
+use abd_kernel::{Environment, Symbol, Term, Theory, certificate};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use crate::base::{Error, Host, Location, Stage};
+use crate::check::Declaration;
+use crate::pipeline::{Inputs, Model, Notes};
+use crate::verdict::{self, Verdict};
+use assemble::Assembler;
+use cells::Cells;
+use rules::Rules;
+use schema::Schema;
+
+pub use findings::Finding;
+pub use report::Conformance;
+
+/// How many units a thread takes at a time.
+const BATCH: usize = 256;
+
+/// The last line of a certificate.
+const END: &str = "end\n";
+
+/// How numbers are written in a parts list.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Decimal {
+    #[default]
+    Auto,
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    /// As a certificate's notes give it.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        [Self::Auto, Self::Point, Self::Comma].into_iter().find(|mark| mark.name() == name)
+    }
+}
+
+/// A design, and the list of the units that are to conform to it.
+pub struct Fleet {
+    pub model: Model,
+    /// The qualified name of the design.
+    pub root: String,
+    schema: Schema,
+    rules: Rules,
+    list: PartsList,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Instance {
+    pub name: String,
+    pub conforms: Verdict,
+    pub row: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
+}
+
+/// What came of some units.
+#[derive(Default)]
+pub struct Checked {
+    pub instances: Vec<Instance>,
+    /// The lines of a certificate for those that the kernel inspected, if they were asked for.
+    pub lines: String,
+    faults: Vec<Diagnostic>,
+    /// The columns with a cell that is not checked.
+    passed_over: BTreeSet<usize>,
+}
+
+impl Fleet {
+    /// With no `table`, the units are the model's individuals. If the root is not found there are
+    /// none, and the model has the diagnostic.
+    pub fn load(inputs: &Inputs, table: Option<&Path>, host: &Host) -> Result<Self, Error> {
+        let [name] = &inputs.roots[..] else {
+            return Err(Error::new("name the one design that the units are built to, with --root"));
+        };
+        let mut model = Model::read(inputs, host)?;
+        let element = model.options.roots.first().copied();
+        let problem = model.elaborate_all(inputs)?;
+        let schema = Schema::new(&model, &problem);
+        let root = schema.root(&mut model, &problem, name, element);
+        let list = match root {
+            Some(root) => {
+                let is_root = |class| schema.closure([class]).contains(&root);
+                units(&mut model, &problem, table, element, is_root)
+            }
+            None => PartsList::default(),
+        };
+        let rules = Rules::new(&model, problem, &schema, root, &list)?;
+        let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
+        Ok(Self { model, root, schema, rules, list })
+    }
+
+    /// Has the kernel inspect each unit. What is wrong with the list joins the model's diagnostics.
+    pub fn check(&mut self, decimal: Decimal, is_certified: bool) -> Result<Checked, Error> {
+        let mut diagnostics = std::mem::take(&mut self.model.diagnostics);
+        let forest = Forest::new(&self.list, &self.model.sources, &mut diagnostics);
+        let mark = match decimal {
+            Decimal::Auto => None,
+            Decimal::Point => Some(Mark::Point),
+            Decimal::Comma => Some(Mark::Comma),
+        };
+        let cells = Cells::new(self, mark);
+        if let Some(fault) = cells.columns.unread_tree() {
+            diagnostics.insert(0, fault);
+            self.model.diagnostics = diagnostics;
+            return Ok(Checked::default());
+        }
+        let environment = Environment::new(&self.rules.theory);
+        let host = &self.model.host;
+        host.begin(Stage::CheckingUnits(forest.units.len()))?;
+        let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
+            .map_init(
+                || Assembler::new(self, &forest, &cells),
+                |assembler, units| {
+                    host.stop_if_cancelled()?;
+                    let mut checked = Checked::default();
+                    for &unit in units {
+                        self.check_unit(&environment, assembler, unit, is_certified, &mut checked);
+                    }
+                    checked.passed_over.extend(assembler.passed_over.drain(..));
+                    host.observer.advance(units.len());
+                    Ok(checked)
+                },
+            )
+            .collect::<Result<_, Error>>()?;
+        let mut all = Checked::default();
+        all.instances.reserve(forest.units.len());
+        for batch in batches {
+            all.instances.extend(batch.instances);
+            all.lines += &batch.lines;
+            all.faults.extend(batch.faults);
+            all.passed_over.extend(batch.passed_over);
+        }
+        for column in all.passed_over.iter().map(|&at| &self.list.columns[at]) {
+            let name = column.name.clone();
+            self.model.not_checked.push(Entry { kind: Construct::Column, name, span: column.span });
+        }
+        for &row in &forest.notes {
+            let (name, span) = (format!("row {}", self.line(row)), self.list.span(row));
+            self.model.not_checked.push(Entry { kind: Construct::Unsupported, name, span });
+        }
+        let mut seen = FxHashSet::default();
+        let is_new = |fault: &Diagnostic| seen.insert((fault.span, fault.message.clone()));
+        parts_list::report_some(all.faults.drain(..).filter(is_new), &mut diagnostics);
+        diagnostics.sort_by_key(|found| (found.severity, found.span));
+        self.model.diagnostics = diagnostics;
+        Ok(all)
+    }
+
+    fn check_unit(
+        &self,
+        environment: &Environment<'_>,
+        assembler: &mut Assembler<'_>,
+        unit: u32,
+        is_certified: bool,
+        checked: &mut Checked,
+    ) {
+        let name = self.list.field(unit, Field::Serial);
+        let inspected = assembler.assemble(unit, &mut checked.faults).and_then(|model| {
+            let inspection = environment.inspect(self.rules.subject, model);
+            inspection.map_err(|error| findings::of_flaw(assembler, error))
+        });
+        let (conforms, findings) = match inspected {
+            Ok(inspection) if inspection.failures().is_empty() && !assembler.unread.is_empty() => {
+                (verdict::of_unit(&inspection, true), findings::of_unread(assembler))
+            }
+            Ok(inspection) => {
+                if is_certified {
+                    checked.lines +=
+                        &certificate::unit(name, self.rules.subject, inspection.model());
+                }
+                (verdict::of_unit(&inspection, false), findings::of(assembler, inspection))
+            }
+            Err(finding) => (Verdict::Unknown, vec![*finding]),
+        };
+        let row = self.line(unit);
+        checked.instances.push(Instance { name: name.to_owned(), conforms, row, findings });
+    }
+
+    fn line(&self, row: u32) -> usize {
+        self.model.sources.position(self.list.span(row)).0
+    }
+
+    /// The root's requirements that are prose, in whole or in part.
+    pub fn informal(&self) -> Vec<Declaration> {
+        let sources = &self.model.sources;
+        let quote = |(text, span): &(String, _)| Declaration {
+            text: text.clone(),
+            location: Location::new(sources, *span),
+        };
+        self.rules.prose.iter().map(quote).collect()
+    }
+
+    /// The theory that units are held to, and the type that each is to have.
+    pub(crate) fn rules(&self) -> (&Theory, Term) {
+        (&self.rules.theory, self.rules.subject)
+    }
+
+    /// Whether a certificate's statement, and the type that its units have, are this fleet's.
+    pub(crate) fn is_stated_by(&self, statement: &str, subject: Option<Term>) -> bool {
+        statement == certificate::statement(&self.rules.theory)
+            && subject.is_none_or(|subject| subject == self.rules.subject)
+    }
+
+    /// What a certificate records of the run. `table` is the one that the fleet was loaded with.
+    pub fn notes(&self, inputs: &Inputs, table: Option<&Path>, decimal: Decimal) -> Notes {
+        Notes::of_fleet(inputs, &self.model, table, decimal.name())
+    }
+
+    pub fn certificate(&self, checked: &Checked, notes: &[String]) -> String {
+        let empty = certificate::write(&Environment::new(&self.rules.theory), &[], notes);
+        [empty.strip_suffix(END).unwrap_or(&empty), &checked.lines, END].concat()
+    }
+}
+
+impl Checked {
+    /// Whether a certificate that the kernel has accepted holds these units and no others.
+    pub fn is_all_of(&self, certificate: &str) -> bool {
+        let rest = certificate.lines().skip_while(|&line| line != "proofs").skip(1);
+        rest.filter(|line| !line.trim().is_empty()).eq(self.lines.lines().chain(END.lines()))
+    }
+}
+
+/// The rows of a table, or else those of the individuals of a SysML root or of a theory's type.
+fn units(
+    model: &mut Model,
+    problem: &Problem,
+    table: Option<&Path>,
+    root: Option<ElementId>,
+    is_root: impl Fn(Symbol) -> bool,
+) -> PartsList {
+    let Model { host, blocks, sources, diagnostics, .. } = model;
+    host.observer.begin(Stage::ReadingUnits);
+    match table.map(|path| input::load_text(path, sources)) {
+        Some(Ok(file)) => parts_list::read(sources, file, diagnostics),
+        Some(Err(fault)) => {
+            diagnostics.push(fault);
+            PartsList::default()
+        }
+        None => PartsList::of_individuals((blocks, sources, root), problem, is_root, diagnostics),
+    }
+}

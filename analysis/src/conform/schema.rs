@@ -1,0 +1,388 @@
+//! What a list's words mean in a design, and what its axioms say of types and slots.
+//!
+//! All of it is read off the theory, so SysML and `.abd` designs are treated alike. It only guides
+//! how a unit's model is put together: the kernel checks each of these axioms again.
+
+use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Hole};
+use abd_frontend::input::Format;
+use abd_frontend::parts_list::letters;
+use abd_frontend::problem::Problem;
+use abd_frontend::source::{Diagnostic, Span};
+use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::choose_from;
+use crate::pipeline::Model;
+
+pub use abd_frontend::product::last_name;
+
+/// A slot or an attribute, under one of its names.
+#[derive(Clone, Debug)]
+pub struct Feature {
+    pub name: Box<str>,
+    /// The types that something must have to have it.
+    pub owners: Vec<Symbol>,
+    pub symbol: Symbol,
+}
+
+impl Feature {
+    /// What namesakes are sorted by, since every definition may have a `mass`.
+    fn owner(&self) -> Option<Symbol> {
+        self.owners.first().copied()
+    }
+}
+
+/// What a type says of one of its slots.
+#[derive(Clone, Debug)]
+pub enum Says {
+    /// Its members have this type.
+    Only(Symbol),
+    AtLeast(i64),
+    AtMost(i64),
+    /// Its members are in this other slot too.
+    Within(Symbol),
+    /// Its one member has this place in that other slot, counting from 1.
+    Place(Symbol, i64),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Entry {
+    name: Box<str>,
+    pub role: Option<TypeRole>,
+    /// A type's direct supertypes, or the types of a property's range.
+    pub generals: Vec<Symbol>,
+    /// The direct subtypes of which each instance has one.
+    pub variants: Vec<Symbol>,
+    /// The properties that a type is the domain of.
+    pub slots: Vec<Symbol>,
+    /// What a type, or for any owner a property, says of each slot.
+    says: FxHashMap<Symbol, Vec<Says>>,
+    pub domain: Vec<Symbol>,
+    pub is_part: bool,
+    /// What a type's declaration has lost, to an error or to a file that was not given.
+    pub hole: Option<Hole>,
+    /// An operator is a difference of temperatures, and so no reading on a scale.
+    pub is_difference: bool,
+    /// The texts that an operator is compared with.
+    pub texts: Vec<std::sync::Arc<str>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Schema {
+    entries: Vec<Entry>,
+    /// Each by the `letters` of its last name.
+    types: FxHashMap<String, Vec<Symbol>>,
+    slots: FxHashMap<String, Vec<Feature>>,
+    values: FxHashMap<String, Vec<Feature>>,
+}
+
+impl std::ops::Index<Symbol> for Schema {
+    type Output = Entry;
+    fn index(&self, symbol: Symbol) -> &Entry {
+        &self.entries[symbol.0 as usize]
+    }
+}
+
+/// The declared types in a type or in an intersection.
+fn named_in(t: &Terms<'_>, class: Term) -> Vec<Symbol> {
+    t.operands(&Op::And, &class).iter().filter_map(|&one| t.as_named(one)).collect()
+}
+
+/// The property `P` of `x.P`, where `x` is the nearest bound individual.
+fn own_slot(t: &Terms<'_>, set: Term) -> Option<Symbol> {
+    match t.view(set) {
+        (Op::Fillers, &[owner, property]) if owner == t.bound() => t.as_named(property),
+        _ => None,
+    }
+}
+
+impl Schema {
+    pub fn new(model: &Model, problem: &Problem) -> Self {
+        let (t, mut schema) = (&*problem.theory, Self::default());
+        schema.entries.resize(t.declarations().len(), Entry::default());
+        let as_designed: FxHashSet<Term> = model.elaboration.as_designed.iter().copied().collect();
+        let theories = model.files_of(Format::Abd);
+        let elements = model.blocks.ids().map(|id| &model.blocks[id]);
+        let holes: FxHashMap<_, _> =
+            elements.filter_map(|it| Some((it.span, it.holes.first()?))).collect();
+        for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
+            schema.entry(symbol).name = declaration.name.clone();
+            let span = problem.symbol_spans.get(symbol.0 as usize);
+            let is_written = span.is_some_and(|span| theories.contains(&span.file));
+            if !as_designed.contains(&t.named(symbol)) {
+                schema.declare(t, symbol, is_written);
+                let hole =
+                    span.filter(|_| schema[symbol].role.is_some()).and_then(|it| holes.get(it));
+                schema.entry(symbol).hole = hole.map(|&hole| hole.clone());
+            }
+        }
+        for member in &model.elaboration.members {
+            let Some(name) = model.blocks[member.element].label() else { continue };
+            schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
+        }
+        let kelvin = abd_frontend::units::unit("K").map(|unit| Sort::Number(unit.dimension));
+        for member in &model.elaboration.members {
+            if let SymbolKind::Operator { result, .. } =
+                t.declarations()[member.symbol.0 as usize].kind
+                && Some(result) == kelvin
+                && is_difference(&model.blocks, member.element)
+            {
+                schema.entry(member.symbol).is_difference = true;
+            }
+        }
+        for namesakes in schema.slots.values_mut().chain(schema.values.values_mut()) {
+            namesakes.sort_by_key(Feature::owner);
+        }
+        problem.theory.axioms().iter().for_each(|axiom| schema.note_axiom(t, axiom.formula));
+        schema
+    }
+
+    fn entry(&mut self, symbol: Symbol) -> &mut Entry {
+        &mut self.entries[symbol.0 as usize]
+    }
+
+    /// The features of a SysML model are named by its usages, and those of a theory here.
+    fn declare(&mut self, t: &Terms<'_>, symbol: Symbol, is_written: bool) {
+        let declaration = &t.declarations()[symbol.0 as usize];
+        let name = last_name(&declaration.name);
+        match declaration.kind {
+            SymbolKind::Type(role) => {
+                self.entry(symbol).role = Some(role);
+                self.types.entry(letters(name)).or_default().push(symbol);
+            }
+            SymbolKind::Property { domain, range, is_part } => {
+                let entry = self.entry(symbol);
+                (entry.domain, entry.generals) = (named_in(t, domain), named_in(t, range));
+                entry.is_part = is_part;
+                named_in(t, domain).into_iter().for_each(|it| self.entry(it).slots.push(symbol));
+            }
+            SymbolKind::Operator { .. } => {}
+        }
+        if is_written {
+            self.name_feature(t, name, self[symbol].domain.clone(), symbol);
+        }
+    }
+
+    fn name_feature(&mut self, t: &Terms<'_>, name: &str, owners: Vec<Symbol>, symbol: Symbol) {
+        let table = match t.declaration(symbol).map(|declaration| &declaration.kind) {
+            Some(SymbolKind::Property { .. }) => &mut self.slots,
+            Some(SymbolKind::Operator { parameters, result, body: Body::Free })
+                if **parameters == [Sort::INDIVIDUAL] && !matches!(result, Sort::Tuple(_)) =>
+            {
+                &mut self.values
+            }
+            _ => return,
+        };
+        table.entry(letters(name)).or_default().push(Feature { name: name.into(), owners, symbol });
+    }
+
+    fn note_axiom(&mut self, t: &Terms<'_>, axiom: Term) {
+        let (op @ (Op::Subtype | Op::Forall), &[about, said]) = t.view(axiom) else { return };
+        let Some(about) = t.as_named(about) else { return };
+        for &part in t.operands(&Op::And, &said) {
+            match op {
+                Op::Forall => self.note_formula(t, about, part),
+                _ => self.note_supertype(t, about, part),
+            }
+        }
+    }
+
+    fn say(&mut self, about: Symbol, slot: Option<Symbol>, says: impl IntoIterator<Item = Says>) {
+        if let Some(slot) = slot {
+            self.entry(about).says.entry(slot).or_default().extend(says);
+        }
+    }
+
+    fn note_supertype(&mut self, t: &Terms<'_>, about: Symbol, wide: Term) {
+        match t.view(wide) {
+            (&Op::Symbol(wide), _) if self[about].role.is_none() => {
+                self.say(about, Some(about), [Says::Within(wide)]);
+            }
+            (&Op::Symbol(wide), _) => self.entry(about).generals.push(wide),
+            (Op::Or, cases) if self[about].role == Some(TypeRole::Variation) => {
+                self.entry(about).variants.extend(cases.iter().filter_map(|&it| t.as_named(it)));
+            }
+            (Op::Only, &[slot, class]) => {
+                self.say(about, t.as_named(slot), named_in(t, class).into_iter().map(Says::Only));
+            }
+            (op @ (Op::Min | Op::Max | Op::Exactly), &[count, slot, class])
+                if let Some(count) = t.as_number(count).and_then(|count| count.to_i64()) =>
+            {
+                let range = t.as_named(slot).map_or(&[][..], |slot| &self[slot].generals);
+                let is_all = class == t.thing() || named_in(t, class) == range;
+                let least = (*op != Op::Max).then_some(Says::AtLeast(count));
+                let most = (*op != Op::Min && is_all).then_some(Says::AtMost(count));
+                self.say(about, t.as_named(slot), least.into_iter().chain(most));
+            }
+            _ => {}
+        }
+    }
+
+    fn note_formula(&mut self, t: &Terms<'_>, about: Symbol, formula: Term) {
+        let place = |member| match t.view(member) {
+            (Op::Dot, &[set, at]) => own_slot(t, set).zip(t.as_number(at)?.to_i64()),
+            _ => None,
+        };
+        match t.view(formula) {
+            (Op::Subtype, &[narrow, wide]) => self.note_subsets(t, about, narrow, wide),
+            (Op::Equal, &[a, b]) if let Some((first, second)) = place(a).zip(place(b)) => {
+                for ((slot, one), (all, at)) in [(first, second), (second, first)] {
+                    self.say(about, Some(slot).filter(|_| one == 1), [Says::Place(all, at)]);
+                }
+            }
+            (Op::Equal, &[a, b]) if t.sort(a) == Sort::TYPE => {
+                self.note_subsets(t, about, a, b);
+                self.note_subsets(t, about, b, a);
+            }
+            (Op::Equal, &[a, b])
+                if let (&Op::Symbol(value), Op::Text(text)) = (t.op(a), t.op(b)) =>
+            {
+                self.entry(value).texts.push(text.clone());
+            }
+            (Op::Or, cases) if cases.iter().all(|&case| is_text_test(t, case)) => {
+                cases.iter().for_each(|&case| self.note_formula(t, about, case));
+            }
+            (Op::Implies, &[_, then]) if t.sort(then) == Sort::Formula && is_optional(t, then) => {
+                self.note_formula(t, about, then);
+            }
+            _ => {}
+        }
+    }
+
+    fn note_subsets(&mut self, t: &Terms<'_>, about: Symbol, narrow: Term, wide: Term) {
+        for &set in t.operands(&Op::Or, &narrow) {
+            self.say(about, own_slot(t, set), own_slot(t, wide).map(Says::Within));
+        }
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self[symbol].name
+    }
+
+    /// These types and all their supertypes, sorted.
+    pub fn closure(&self, types: impl IntoIterator<Item = Symbol>) -> Vec<Symbol> {
+        let (mut pending, mut seen) = (Vec::from_iter(types), FxHashSet::default());
+        while let Some(class) = pending.pop() {
+            if seen.insert(class) {
+                pending.extend(&self[class].generals);
+            }
+        }
+        let mut all = Vec::from_iter(seen);
+        all.sort_unstable();
+        all
+    }
+
+    /// What something of these types has to keep to in a slot.
+    pub fn says(&self, types: &[Symbol], slot: Symbol) -> impl Iterator<Item = &Says> {
+        let speakers = types.iter().copied().chain([slot]);
+        speakers.filter_map(move |about| self[about].says.get(&slot)).flatten()
+    }
+
+    /// The types with this name, or with a qualified name that ends in it. A name that matches as
+    /// it is written wins over those that differ in letter case or punctuation.
+    pub fn types_named(&self, name: &str) -> Vec<Symbol> {
+        let name = name.replace('\'', "");
+        let alike = self.types.get(&letters(last_name(&name))).map_or(&[][..], Vec::as_slice);
+        let tails: [fn(&str) -> String; 2] = [str::to_owned, str::to_lowercase];
+        let ending = |fold: fn(&str) -> String| {
+            let tail = fold(&format!("::{name}"));
+            let fits = |&it: &Symbol| fold(&format!("::{}", self.name(it))).ends_with(&tail);
+            alike.iter().copied().filter(fits).collect::<Vec<_>>()
+        };
+        let unqualified = || if name.contains("::") { Vec::new() } else { alike.to_vec() };
+        tails.into_iter().map(ending).find(|found| !found.is_empty()).unwrap_or_else(unqualified)
+    }
+
+    /// Each type by the place of its declaration, given the places of all symbols.
+    pub fn types_by_place(&self, spans: &[Span]) -> FxHashMap<Span, Symbol> {
+        let all = spans.iter().copied().zip((0..self.entries.len() as u32).map(Symbol));
+        all.filter(|&(_, it)| self[it].role.is_some_and(|role| role != TypeRole::Auxiliary))
+            .collect()
+    }
+
+    pub fn slots_named(&self, name: &str) -> &[Feature] {
+        self.slots.get(&letters(name)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn values_named(&self, name: &str) -> &[Feature] {
+        self.values.get(&letters(name)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The type of the root, which is `element` if SysML declares it, or else a diagnostic.
+    pub fn root(
+        &self,
+        model: &mut Model,
+        problem: &Problem,
+        name: &str,
+        element: Option<ElementId>,
+    ) -> Option<Symbol> {
+        let mut found = self.types_named(name);
+        if let Some(element) = element {
+            let is_own =
+                |it: &Symbol| problem.symbol_spans[it.0 as usize] == model.blocks[element].span;
+            found = self.types_named(&model.blocks.qualified_name(element));
+            found.retain(is_own);
+        } else if model.files_of(Format::Abd).is_empty() {
+            // Looking for the element has said why there is none.
+            return None;
+        }
+        let place = model.argument("--root", name);
+        let fault = match found[..] {
+            [only] => return Some(only),
+            [] => Diagnostic::error("unresolved", place, format!("no type is named `{name}`"))
+                .with_help("name a part definition, or a part in a package"),
+            _ => Diagnostic::error("ambiguous", place, format!("several types are named `{name}`"))
+                .with_help(choose_from(found.iter().map(|&it| self.name(it).to_owned()))),
+        };
+        model.diagnostics.push(fault);
+        None
+    }
+}
+
+/// Whether a temperature is a difference by its type, or as it is one temperature minus another.
+fn is_difference(blocks: &BlockModel, id: ElementId) -> bool {
+    let is_typed_so =
+        |id| blocks.generals(id).iter().any(|&it| blocks[it].is_temperature_difference);
+    let is_temperature = |operand: &Expr| match &operand.kind {
+        ExprKind::Element(id) | ExprKind::Member(_, id) => !is_typed_so(*id),
+        ExprKind::Quantity(_, unit) => {
+            matches!(&unit.kind, ExprKind::Unit(it) if !it.offset.is_zero())
+        }
+        _ => false,
+    };
+    let value = blocks[id].value.as_ref().map(|value| &value.expr.kind);
+    is_typed_so(id)
+        || matches!(value, Some(ExprKind::Apply(Function::Subtract, operands))
+            if operands.iter().all(is_temperature))
+}
+
+fn is_text_test(t: &Terms<'_>, formula: Term) -> bool {
+    matches!(t.view(formula), (Op::Equal, &[a, _]) if t.sort(a) == Sort::Text)
+}
+
+/// Whether a formula is the choice of texts, or the place in a slot, of what may be absent.
+fn is_optional(t: &Terms<'_>, formula: Term) -> bool {
+    let is_place = matches!(t.view(formula), (Op::Equal, &[a, _]) if *t.op(a) == Op::Dot);
+    is_place || t.operands(&Op::Or, &formula).iter().all(|&case| is_text_test(t, case))
+}
+
+/// Those of `named` that something of these sorted types has, by its exact name if there is one.
+pub fn features_of(named: &[Feature], name: &str, types: &[Symbol]) -> Vec<Symbol> {
+    let is_had =
+        |feature: &&Feature| feature.owners.iter().all(|it| types.binary_search(it).is_ok());
+    let of_owner = |owner: Option<Symbol>| {
+        let from = named[named.partition_point(|feature| feature.owner() < owner)..].iter();
+        from.take_while(move |feature| feature.owner() == owner)
+    };
+    let owners = types.iter().copied().map(Some).chain([None]);
+    let mut had: Vec<&Feature> = owners.flat_map(of_owner).filter(is_had).collect();
+    if had.iter().any(|feature| *feature.name == *name) {
+        had.retain(|feature| *feature.name == *name);
+    } else if had.iter().any(|feature| feature.name != had[0].name) {
+        return Vec::new();
+    }
+    let mut symbols: Vec<Symbol> = had.into_iter().map(|feature| feature.symbol).collect();
+    symbols.sort_unstable();
+    symbols.dedup();
+    symbols
+}

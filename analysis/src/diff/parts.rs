@@ -1,0 +1,207 @@
+//! Two parts trees side by side. Slots are matched by name, and each pair of kinds is opened once,
+//! so the work follows the models' text and not their part counts.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use abd_frontend::elaborate::TreeEntry;
+use abd_frontend::product::last_name;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+use super::totals::{Moved, moved};
+use crate::base::Interval;
+use crate::check::Value;
+use crate::check::names::dotted;
+use crate::pipeline::Judged;
+
+/// A path longer than this keeps only its end, so that a deep chain takes linear room.
+const MAX_PATH_BYTES: usize = 400;
+
+/// One design's tree, with what the kernel made of it.
+#[derive(Clone, Copy)]
+pub struct Tree<'a> {
+    pub entries: &'a [TreeEntry],
+    pub judged: &'a Judged<'a>,
+    pub root: usize,
+    /// Whether types are told apart by their packages too. Two versions may rename those.
+    pub is_qualified: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Fate {
+    Added,
+    Removed,
+    /// It has another type.
+    Replaced,
+    /// It has another count, or other values.
+    Changed,
+    Shared,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Part {
+    pub path: String,
+    pub change: Fate,
+    pub before: Option<Filling>,
+    pub after: Option<Filling>,
+    /// The values of each that differ.
+    pub values: Vec<Moved>,
+}
+
+#[derive(Debug, PartialEq, Eq, Serialize)]
+pub struct Filling {
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// How many each owner has.
+    pub count: Interval,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Connection {
+    pub change: Fate,
+    /// The paths of its ends.
+    pub ends: Vec<String>,
+}
+
+/// The definitions that the parts have.
+#[derive(Debug, Default, Serialize)]
+pub struct Types {
+    pub shared: Vec<String>,
+    pub removed: Vec<String>,
+    pub added: Vec<String>,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Differences {
+    pub parts: Vec<Part>,
+    pub connections: Vec<Connection>,
+    pub types: Types,
+}
+
+/// A slot or a variant: its step in a path, its entry and its count.
+type Child = (String, usize, Interval);
+
+impl Tree<'_> {
+    fn children(&self, entry: usize) -> Vec<Child> {
+        let entry = &self.entries[entry];
+        let variants = entry
+            .variants
+            .iter()
+            .map(|(name, at)| (format!("::{name}"), *at, Interval::between(0, 1)));
+        let slots = entry.slots.iter().filter_map(|slot| {
+            let count = Interval::of_count(&self.judged.range(entry.ranges, slot.count));
+            count
+                .max()
+                .is_none_or(|most| !most.is_zero())
+                .then(|| (slot.name.clone(), slot.child, count))
+        });
+        variants.chain(slots).collect()
+    }
+
+    fn definitions(&self, entry: usize) -> impl Iterator<Item = &str> {
+        self.entries[entry].definitions.iter().map(|name| match self.is_qualified {
+            true => name,
+            false => last_name(name),
+        })
+    }
+
+    fn filling(&self, &(_, entry, ref count): &Child) -> Filling {
+        Filling {
+            kind: self.definitions(entry).collect::<Vec<_>>().join(" & "),
+            count: count.clone(),
+        }
+    }
+
+    fn values(&self, entry: usize) -> Vec<Value> {
+        Value::all(self.judged, self.entries[entry].ranges, &self.entries[entry].values)
+    }
+
+    fn connections(&self, entry: usize) -> BTreeSet<&Vec<String>> {
+        self.entries[entry].connections.iter().map(|connection| &connection.ends).collect()
+    }
+
+    fn types(&self) -> BTreeSet<&str> {
+        let (mut pending, mut seen) = (vec![self.root], FxHashSet::default());
+        while let Some(entry) = pending.pop() {
+            pending
+                .extend(self.children(entry).iter().map(|it| it.1).filter(|&it| seen.insert(it)));
+        }
+        seen.into_iter().flat_map(|entry| self.definitions(entry)).collect()
+    }
+}
+
+fn path_to(owner: &str, step: &str) -> String {
+    let path = if step.starts_with("::") { format!("{owner}{step}") } else { dotted(owner, step) };
+    match path.len().checked_sub(MAX_PATH_BYTES) {
+        Some(excess) => format!("…{}", &path[path.ceil_char_boundary(excess)..]),
+        None => path,
+    }
+}
+
+/// Pairs the items of two lists by name: those of the new in order, and then those that are gone.
+pub fn paired<'a, T>(
+    old: &'a [T],
+    new: &'a [T],
+    name: impl Fn(&T) -> &str,
+) -> Vec<[Option<&'a T>; 2]> {
+    let mut places: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+    old.iter().enumerate().rev().for_each(|(at, it)| places.entry(name(it)).or_default().push(at));
+    let mut unpaired: Vec<Option<&T>> = old.iter().map(Some).collect();
+    let mut partner = |it| unpaired[places.get_mut(name(it))?.pop()?].take();
+    let mut pairs: Vec<_> = new.iter().map(|it| [partner(it), Some(it)]).collect();
+    pairs.extend(unpaired.into_iter().flatten().map(|it| [Some(it), None]));
+    pairs
+}
+
+impl Differences {
+    pub(super) fn between(old: Tree<'_>, new: Tree<'_>) -> Self {
+        let mut found = Self::default();
+        let mut pending = VecDeque::from([(String::new(), old.root, new.root)]);
+        let mut opened = FxHashSet::from_iter([(old.root, new.root)]);
+        while let Some((owner, was, is)) = pending.pop_front() {
+            let children = (old.children(was), new.children(is));
+            for [before, after] in paired(&children.0, &children.1, |child| &child.0) {
+                let path = path_to(&owner, after.or(before).map_or("", |child| &child.0));
+                let both = before.zip(after).map(|(before, after)| (before.1, after.1));
+                let next = both.filter(|&pair| opened.insert(pair));
+                pending.extend(next.map(|(was, is)| (path.clone(), was, is)));
+                let values = both.map(|(was, is)| moved(&old.values(was), &new.values(is)));
+                let fillings = (before.map(|it| old.filling(it)), after.map(|it| new.filling(it)));
+                found.parts.push(Part::new(path, fillings, values.unwrap_or_default()));
+            }
+            found.compare_connections(&owner, [old.connections(was), new.connections(is)]);
+        }
+        let (before, after) = (old.types(), new.types());
+        let owned = |names: BTreeSet<&str>| names.into_iter().map(str::to_owned).collect();
+        let [shared, removed, added] =
+            [&before & &after, &before - &after, &after - &before].map(owned);
+        Self { types: Types { shared, removed, added }, ..found }
+    }
+
+    fn compare_connections(&mut self, owner: &str, [old, new]: [BTreeSet<&Vec<String>>; 2]) {
+        for (change, all) in [(Fate::Removed, &old - &new), (Fate::Added, &new - &old)] {
+            let paths = |ends: &Vec<String>| ends.iter().map(|end| path_to(owner, end)).collect();
+            self.connections
+                .extend(all.into_iter().map(|ends| Connection { change, ends: paths(ends) }));
+        }
+    }
+}
+
+impl Part {
+    fn new(
+        path: String,
+        (before, after): (Option<Filling>, Option<Filling>),
+        mut values: Vec<Moved>,
+    ) -> Self {
+        values.retain(Moved::has_moved);
+        let change = match (&before, &after) {
+            (None, _) => Fate::Added,
+            (_, None) => Fate::Removed,
+            (Some(before), Some(after)) if before.kind != after.kind => Fate::Replaced,
+            _ if before == after && values.is_empty() => Fate::Shared,
+            _ => Fate::Changed,
+        };
+        Self { path, change, before, after, values }
+    }
+}

@@ -1,0 +1,55 @@
+//! How the bounds that the kernel checked on one model differ from those on the other.
+
+use abd_kernel::Rational;
+use serde::Serialize;
+
+use super::parts::paired;
+use crate::base::{Interval, exact};
+use crate::check::{Design, Value};
+
+#[derive(Debug, Serialize)]
+pub struct Moved {
+    pub name: String,
+    pub unit: String,
+    pub before: Option<Interval>,
+    pub after: Option<Interval>,
+    /// How far it moves, where both its bounds move alike.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Option<String>,
+}
+
+/// Values are alike only in the same unit.
+pub fn moved(old: &[Value], new: &[Value]) -> Vec<Moved> {
+    let pairs = paired(old, new, |value| &value.name).into_iter().flat_map(|pair| match pair {
+        [Some(old), Some(new)] if old.unit != new.unit => {
+            vec![[Some(old), None], [None, Some(new)]]
+        }
+        _ => vec![pair],
+    });
+    let compare = |[old, new]: [Option<&Value>; 2]| {
+        let Value { name, unit, .. } = new.or(old)?.clone();
+        let [before, after] = [old, new].map(|value| value.map(|value| value.range.clone()));
+        let moved = Moved { name, unit, before, after, by: None };
+        Some(Moved { by: moved.shift().as_ref().map(exact), ..moved })
+    };
+    pairs.filter_map(compare).collect()
+}
+
+/// A design's number of parts, and then its values.
+pub fn totals(design: &Design) -> Vec<Value> {
+    let parts = |range| Value { name: "parts".to_owned(), range, unit: String::new() };
+    design.parts.clone().map(parts).into_iter().chain(design.values.iter().cloned()).collect()
+}
+
+impl Moved {
+    pub fn has_moved(&self) -> bool {
+        self.before != self.after
+    }
+
+    /// How far both its bounds move, if they move alike.
+    pub fn shift(&self) -> Option<Rational> {
+        let (before, after) = self.before.as_ref().zip(self.after.as_ref())?;
+        let (low, high) = (after.min()? - before.min()?, after.max()? - before.max()?);
+        (low == high).then_some(low)
+    }
+}

@@ -1,0 +1,28 @@
+//! Every analysis that `abd` offers, as data in and data out.
+//!
+//! An analysis takes [`pipeline::Inputs`] and a [`base::Host`], and returns a report. The host
+//! supplies the files, hears of progress, and may cancel the run. Nothing here parses arguments,
+//! writes a file or formats a page.
+//!
+//! ```text
+//! base, verdict -> script -> pipeline -> check -> baseline -> diff, verify
+//!                                              -> conform, requirements -> verify
+//!                                              -> explain, export, parts, query
+//! ```
+//!
+//! This crate serves the `abd` package and is not a stable interface.
+
+pub mod base;
+pub mod baseline;
+pub mod check;
+pub mod conform;
+pub mod diff;
+pub mod explain;
+pub mod export;
+pub mod parts;
+pub mod pipeline;
+pub mod query;
+pub mod requirements;
+mod script;
+pub mod verdict;
+pub mod verify;

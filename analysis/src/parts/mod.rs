@@ -1,0 +1,59 @@
+//! The parts tree in dot notation, with counts and rolled-up values.
+
+mod rows;
+pub mod shares;
+
+use abd_frontend::elaborate::Elaboration;
+use serde::Serialize;
+
+use crate::base::Error;
+use crate::check::Report;
+use crate::pipeline::{Judged, Posed};
+use crate::verdict::Verdict;
+
+pub use rows::Row;
+
+/// Many roots may each list one large assembly.
+const MAX_ROWS: usize = 2_000_000;
+
+#[derive(Serialize)]
+pub struct Parts {
+    #[serde(flatten)]
+    pub report: Report,
+    pub trees: Vec<Tree>,
+}
+
+#[derive(Serialize)]
+pub struct Tree {
+    pub root: String,
+    pub rows: Vec<Row>,
+}
+
+impl Parts {
+    /// Lists parts down to `depth` levels. The run's inputs must have asked for the parts tree.
+    pub fn new(posed: &Posed, judged: &Judged<'_>, depth: usize) -> Result<Self, Error> {
+        let report = Report { claims: Vec::new(), ..Report::new(posed, judged) };
+        Ok(Self { report, trees: trees(posed, judged, depth)? })
+    }
+}
+
+/// The tree of each design that may be buildable.
+fn trees(posed: &Posed, judged: &Judged<'_>, depth: usize) -> Result<Vec<Tree>, Error> {
+    let Elaboration { tree, tree_roots, .. } = &posed.model.elaboration;
+    let (mut trees, mut rows_so_far) = (Vec::new(), 0);
+    for &(design, entry) in tree_roots {
+        let design = &posed.problem.designs[design];
+        if judged.verdict(design.consistent) == Verdict::Refuted {
+            continue;
+        }
+        let rows = rows::unfold(tree, judged, entry, depth);
+        rows_so_far += rows.len();
+        if rows_so_far > MAX_ROWS {
+            let error =
+                Error::new(format!("the trees have more than the limit of {MAX_ROWS} rows"));
+            return Err(error.with_help("choose one with --root, or a smaller --depth"));
+        }
+        trees.push(Tree { root: design.name.clone(), rows });
+    }
+    Ok(trees)
+}

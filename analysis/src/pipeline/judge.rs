@@ -1,0 +1,163 @@
+//! Freezes a problem, has the prover answer it, and has the kernel judge every answer.
+//!
+//! `Judged` is the only way to the prover's answers, so none is used unchecked.
+
+use abd_frontend::problem::{Problem, QuestionId};
+use abd_frontend::source::Diagnostic;
+use abd_kernel::{
+    Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
+};
+use abd_prover::{Answer, Options, Solution, UnknownReason};
+use rayon::prelude::*;
+
+use super::{Inputs, Model};
+use crate::base::{Error, Host, Stage};
+use crate::script;
+use crate::verdict::{self, Verdict};
+
+/// A model, and the questions that a run asks of it.
+#[derive(Debug)]
+pub struct Posed {
+    pub model: Model,
+    /// Its builder is empty: the theory has moved to `theory`.
+    pub problem: Problem,
+    pub(crate) theory: Theory,
+    /// Whether the theory as a whole is consistent.
+    pub consistent: QuestionId,
+}
+
+impl Posed {
+    pub fn load(inputs: &Inputs, host: &Host) -> Result<Self, Error> {
+        let mut model = Model::read(inputs, host)?;
+        let problem = model.elaborate(inputs)?;
+        Self::new(model, problem)
+    }
+
+    pub fn new(model: Model, mut problem: Problem) -> Result<Self, Error> {
+        let mut builder = std::mem::take(&mut problem.theory);
+        let subject = builder.thing();
+        let consistent = builder.ask("the model as a whole", Query::Instance { subject })?;
+        Ok(Self { model, problem, theory: builder.finish(), consistent })
+    }
+
+    /// The verdicts, and no more of their proofs than what each rests on.
+    pub fn solve(&self) -> Result<Judged<'_>, Error> {
+        self.solve_in(Environment::without_proofs(&self.theory))
+    }
+
+    /// The verdicts with their proofs, for a certificate or an explanation.
+    pub fn solve_with_proofs(&self) -> Result<Judged<'_>, Error> {
+        self.solve_in(Environment::new(&self.theory))
+    }
+
+    fn solve_in<'a>(&self, environment: Environment<'a>) -> Result<Judged<'a>, Error> {
+        let Model { host, written, is_weakened, .. } = &self.model;
+        host.begin(Stage::Proving)?;
+        let mut solution = search(environment, host)?;
+        let diagnostics = script::run(&written.proofs, *is_weakened, &mut solution, host)?;
+        Ok(Judged { diagnostics, ..Judged::new(solution) })
+    }
+}
+
+fn search<'a>(environment: Environment<'a>, host: &Host) -> Result<Solution<'a>, Error> {
+    let is_cancelled = || host.observer.is_cancelled();
+    match abd_prover::solve_with(environment, Options::default().cancel_when(&is_cancelled)) {
+        Ok(solved) => Ok(solved.solution),
+        Err(abd_prover::Cancelled) => Err(Error::cancelled()),
+    }
+}
+
+impl From<KernelError> for Error {
+    fn from(flaw: KernelError) -> Self {
+        Self::new(format!("the kernel refuses a question: {flaw}"))
+    }
+}
+
+/// The prover's answers, and what the kernel made of each.
+#[derive(Debug)]
+pub struct Judged<'theory> {
+    pub(crate) library: Environment<'theory>,
+    /// Evidence that the kernel refused is gone from here.
+    pub(crate) answers: Vec<Answer>,
+    /// The written proofs that fail.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    judgements: Vec<Result<Judgement, KernelError>>,
+}
+
+impl<'theory> Judged<'theory> {
+    /// Answers a scratch theory's questions, and keeps no proofs.
+    pub(crate) fn of_theory(theory: &'theory Theory, host: &Host) -> Result<Self, Error> {
+        Ok(Self::new(search(Environment::without_proofs(theory), host)?))
+    }
+
+    fn new(Solution { library, mut answers }: Solution<'theory>) -> Self {
+        answers.resize_with(library.theory().questions().len(), Answer::default);
+        let judge = |(question, answer): (usize, &mut Answer)| {
+            library.judge(question, &answer.evidence).inspect_err(|_| *answer = Answer::default())
+        };
+        // Two neighbours, a design's diagram and its template, are often most of the work.
+        let judgements = answers.par_iter_mut().with_max_len(1).enumerate().map(judge).collect();
+        Self { library, answers, diagnostics: Vec::new(), judgements }
+    }
+
+    /// The kernel's judgement on each question, which is `unknown` where it refused the answer.
+    pub(crate) fn judgements(&self) -> Vec<Judgement> {
+        let refused = Judgement { outcome: verdict::REFUSED, assumptions: 0 };
+        self.judgements.iter().map(|judged| judged.as_ref().unwrap_or(&refused).clone()).collect()
+    }
+
+    fn outcome(&self, question: QuestionId) -> &Outcome {
+        self.judgements[question].as_ref().map_or(&verdict::REFUSED, |judgement| &judgement.outcome)
+    }
+
+    /// Of an instance, a claim or a template.
+    pub fn verdict(&self, question: QuestionId) -> Verdict {
+        verdict::of_outcome(self.outcome(question))
+    }
+
+    /// Whether a diagram is a parts decomposition, a design, and a detailed design.
+    pub fn diagram(&self, question: QuestionId) -> [Verdict; 3] {
+        verdict::of_diagram(self.outcome(question))
+    }
+
+    /// The bounds on one of the values that a question asks about.
+    pub fn range(&self, question: QuestionId, index: usize) -> Range {
+        verdict::ranges_of(self.outcome(question)).get(index).cloned().unwrap_or_default()
+    }
+
+    /// The named assumptions that an answer's proofs rest on, sorted.
+    pub fn assumptions(&self, question: QuestionId) -> Vec<String> {
+        let bits = self.judgements[question].as_ref().map_or(0, |judged| judged.assumptions);
+        assumption_names(self.library.theory(), bits)
+    }
+
+    /// Why a question has no answer.
+    pub fn obstacle(&self, question: QuestionId) -> String {
+        let terms = self.library.theory().terms();
+        match (&self.judgements[question], &self.answers[question].obstacle) {
+            (Err(flaw), _) => format!("the kernel refused the prover's answer: {flaw}"),
+            (_, &Some(UnknownReason::Opaque(symbol)))
+                if let Some(construct) = terms.declaration(symbol) =>
+            {
+                format!("it rests on something unsupported: {}", construct.name)
+            }
+            (_, Some(obstacle)) => obstacle.to_string(),
+            (_, None) => "the prover found neither a proof nor a model".to_owned(),
+        }
+    }
+
+    /// Only after `Posed::solve_with_proofs`.
+    pub fn certificate(&self, notes: &[String]) -> String {
+        let evidence: Vec<Evidence> =
+            self.answers.iter().map(|answer| answer.evidence.clone()).collect();
+        certificate::write(&self.library, &evidence, notes)
+    }
+}
+
+/// The names behind the bits of `Judgement::assumptions`, sorted.
+pub fn assumption_names(theory: &Theory, bits: u64) -> Vec<String> {
+    let used = theory.assumptions().iter().enumerate().filter(|(at, _)| bits >> at & 1 == 1);
+    let mut names: Vec<String> = used.map(|(_, name)| name.to_string()).collect();
+    names.sort();
+    names
+}

@@ -1,0 +1,37 @@
+//! The steps that every command shares: read the files, pose the questions, solve and judge them.
+//!
+//! A command with questions of its own calls `Model::read` and `Model::elaborate`, adds to the
+//! `Problem`, and goes on with `Posed::new`. Any other calls `Posed::load`.
+
+mod attach;
+mod inputs;
+mod judge;
+mod notes;
+mod read;
+mod requirements;
+mod theories;
+
+pub use inputs::{Inputs, Property};
+pub(crate) use judge::assumption_names;
+pub use judge::{Judged, Posed};
+pub use notes::Notes;
+pub(crate) use notes::{INDIVIDUALS, prose_questions};
+pub use read::Model;
+pub(crate) use requirements::Gathered;
+
+use crate::base::Error;
+
+/// Address space only: a thread touches as much as it uses.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Runs work on a pool of `jobs` threads, or of one for each core.
+pub fn on_threads<T: Send>(
+    jobs: Option<usize>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0));
+    let pool = pool.stack_size(STACK_BYTES).build().map_err(|error| {
+        Error::new(format!("cannot start threads: {error}")).with_help("ask for fewer with --jobs")
+    })?;
+    pool.install(work)
+}

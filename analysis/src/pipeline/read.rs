@@ -1,0 +1,251 @@
+//! From paths and options to a block model, and from that to a problem.
+
+use abd_frontend::abd::{self, Theories};
+use abd_frontend::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::elaborate::{
+    self, Assumption, CommandClaim, Elaboration, NotFound, Options, Rollup,
+};
+use abd_frontend::input::{self, Format, Input};
+use abd_frontend::problem::Problem;
+use abd_frontend::requirements::Register;
+use abd_frontend::source::{Diagnostic, FileId, Severity, Sources, Span};
+use abd_frontend::{ledger, owl, step, sysml1, sysml2};
+use rustc_hash::FxHashSet;
+
+use super::Inputs;
+use crate::base::{Error, Host, Location, Stage, choose_from};
+
+/// The input files, and what has been made of them.
+#[derive(Debug, Default)]
+pub struct Model {
+    pub host: Host,
+    pub sources: Sources,
+    pub files: Vec<Input>,
+    /// The OWL files whose axioms are claimed.
+    pub conclusions: Vec<FileId>,
+    pub blocks: BlockModel,
+    /// Has only the requirements of STEP files until `elaborate_requirements`.
+    pub register: Register,
+    pub diagnostics: Vec<Diagnostic>,
+    /// What was read and is not checked.
+    pub not_checked: Vec<ledger::Entry>,
+    /// What the elaborator is asked. A command may add to it before `elaborate`.
+    pub options: Options,
+    /// Empty until `elaborate`.
+    pub elaboration: Elaboration,
+    pub(super) theories: Theories,
+    /// The roots that no SysML model has, and a theory may.
+    pub(super) theory_roots: Vec<String>,
+    /// Empty until `elaborate`.
+    pub written: abd::Reading,
+    /// Whether the run leaves any assumption out.
+    pub(super) is_weakened: bool,
+}
+
+impl Model {
+    /// Reads the files, and resolves the names and expressions in the options against them.
+    pub fn read(inputs: &Inputs, host: &Host) -> Result<Self, Error> {
+        if inputs.paths.is_empty() {
+            return Err(Error::new("there is no model to read"));
+        }
+        let mut model = Self {
+            host: host.clone(),
+            sources: Sources::with_file_system(host.files.clone()),
+            options: plain_options(inputs)?,
+            ..Self::default()
+        };
+        host.begin(Stage::Reading)?;
+        model.read_files(inputs);
+        model.check_assumptions(inputs)?;
+        model.resolve_roots(inputs)?;
+        model.read_claims(inputs);
+        inputs.attach.iter().try_for_each(|path| model.attach(path))?;
+        Ok(model)
+    }
+
+    fn read_files(&mut self, inputs: &Inputs) {
+        for (paths, is_library) in [(&inputs.paths, false), (&inputs.libraries, true)] {
+            let found = input::load(paths, is_library, &mut self.sources, &mut self.diagnostics);
+            self.files.extend(found);
+        }
+        self.theories = Theories::parse(&mut self.files, &mut self.sources, &mut self.diagnostics);
+        for path in &inputs.entails {
+            match input::load_text(path, &mut self.sources) {
+                Ok(file) => self.conclusions.push(file),
+                Err(fault) => self.diagnostics.push(fault),
+            }
+        }
+        let text = self.files_of(Format::SysmlV2);
+        sysml2::read(&self.sources, &text, &mut self.blocks, &mut self.diagnostics);
+        sysml1::read(&self.sources, &self.files, &mut self.blocks, &mut self.diagnostics);
+        for file in self.files_of(Format::Step) {
+            let Self { sources, blocks, register, theories, diagnostics, .. } = self;
+            step::read(file, sources, blocks, register, theories, diagnostics);
+        }
+    }
+
+    pub fn files_of(&self, format: Format) -> Vec<FileId> {
+        let inputs = self.files.iter().filter(|input| input.format == format);
+        inputs.flat_map(|input| input.files.iter().copied()).collect()
+    }
+
+    /// Builds the theory, with the designs and claims that the options ask about.
+    pub fn elaborate(&mut self, inputs: &Inputs) -> Result<Problem, Error> {
+        self.host.begin(Stage::Elaborating)?;
+        let mut problem = Problem::default();
+        // With no root the whole model would be checked, and that is not what was asked.
+        let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
+        if !has_lost_its_roots || !self.theories.is_empty() {
+            let Self { blocks, sources, options, diagnostics, .. } = self;
+            let translation = elaborate::translate(blocks, sources, options, diagnostics);
+            problem = translation.problem;
+            self.elaboration = translation.elaboration;
+            self.not_checked.extend(translation.not_checked);
+            self.check_rollups();
+        }
+        if has_lost_its_roots {
+            // A theory needs the symbols of the models that it imports, and no more was asked.
+            problem.designs.clear();
+            problem.claims.clear();
+            self.elaboration.tree_roots.clear();
+        }
+        let ontologies = self.files_of(Format::Owl);
+        owl::read(
+            &self.sources,
+            &ontologies,
+            &self.conclusions,
+            &mut problem,
+            &mut self.diagnostics,
+        );
+        self.read_theories(inputs, &mut problem);
+        // A claim on several roots may be wrong in the same way for each.
+        let mut seen = FxHashSet::default();
+        self.diagnostics.retain(|found| seen.insert((found.span, found.message.clone())));
+        self.diagnostics.sort_by_key(|found| (found.severity, found.span));
+        Ok(problem)
+    }
+
+    /// As `elaborate`, for the whole model whatever the roots. Claims keep theirs.
+    pub fn elaborate_all(&mut self, inputs: &Inputs) -> Result<Problem, Error> {
+        self.options.roots.clear();
+        self.theory_roots.clear();
+        self.elaborate(&Inputs { roots: Vec::new(), claims: Vec::new(), ..inputs.clone() })
+    }
+
+    /// Adds the text of an argument as a source, so that a diagnostic can point into it.
+    pub fn argument(&mut self, flag: &str, text: &str) -> Span {
+        let file = self.sources.add(flag.to_owned(), text.to_owned(), false);
+        Span { file, start: 0, end: text.len() as u32 }
+    }
+
+    /// The element that a user names at `place`, or else a diagnostic.
+    pub fn find(&mut self, name: &str, place: Span) -> Option<ElementId> {
+        let fault = match elaborate::find(&self.blocks, name) {
+            Ok(id) => return Some(id),
+            Err(NotFound::Missing { near }) => Diagnostic {
+                help: near.map(|near| format!("did you mean `{near}`?")),
+                ..Diagnostic::error("unresolved", place, format!("nothing is named `{name}`"))
+            },
+            Err(NotFound::Ambiguous(ids)) => {
+                let message = format!("{} elements are named `{name}`", ids.len());
+                let help = choose_from(ids.iter().map(|&id| self.describe(id)));
+                Diagnostic::error("ambiguous", place, message).with_help(help)
+            }
+        };
+        self.diagnostics.push(fault);
+        None
+    }
+
+    /// Enough to tell an element from its namesakes.
+    fn describe(&self, id: ElementId) -> String {
+        let (element, name) = (&self.blocks[id], self.blocks.qualified_name(id));
+        match &element.external_id {
+            Some(external) => format!("{name} (id {external})"),
+            None => {
+                format!("{name} ({})", Location::new(&self.sources, element.span))
+            }
+        }
+    }
+
+    fn resolve_roots(&mut self, inputs: &Inputs) -> Result<(), Error> {
+        for name in &inputs.roots {
+            if self.leaves_to_theories(name, inputs) {
+                continue;
+            }
+            let place = self.argument("--root", name);
+            let root = self.find(name, place).filter(|root| !self.options.roots.contains(root));
+            self.options.roots.extend(root);
+        }
+        if inputs.roots.is_empty() && wants_roots(inputs) {
+            self.options.roots.extend(self.only_design()?);
+        }
+        for rollup in &mut self.options.rollups {
+            self.options.roots.iter().for_each(|&root| rollup.declare(&mut self.blocks, root));
+        }
+        Ok(())
+    }
+
+    /// What a `--claim` with no `--root` is about. An error in the model may be why there is no
+    /// such design, and is then the thing to report.
+    fn only_design(&self) -> Result<Option<ElementId>, Error> {
+        let (problem, _) =
+            elaborate::elaborate(&self.blocks, &self.sources, &Options::default(), &mut Vec::new());
+        let designs: Vec<_> = problem.designs.iter().filter(|one| one.details.is_some()).collect();
+        let error = Error::new("--claim needs --root, to say what the claim is about");
+        match designs[..] {
+            [only] => {
+                let is_it = |&id: &ElementId| {
+                    self.blocks[id].span == only.span && self.blocks.qualified_name(id) == only.name
+                };
+                self.blocks.ids().find(is_it).map(Some).ok_or(error)
+            }
+            [] if self.diagnostics.iter().any(|found| found.severity == Severity::Error) => {
+                Ok(None)
+            }
+            [] => Err(error),
+            _ => Err(error.with_help(choose_from(designs.iter().map(|one| one.name.clone())))),
+        }
+    }
+
+    fn read_claims(&mut self, inputs: &Inputs) {
+        for text in &inputs.claims {
+            let file = self.argument("--claim", text).file;
+            for root in self.options.roots.clone() {
+                let expr = self.expression(file, root);
+                self.options.claims.push(CommandClaim { root, text: text.clone(), expr });
+            }
+        }
+    }
+
+    /// Reads a whole source as one expression in an element's scope.
+    pub fn expression(&mut self, file: FileId, scope: ElementId) -> Expr {
+        sysml2::read_claim(&self.sources, file, scope, &mut self.blocks, &mut self.diagnostics)
+    }
+
+    /// A roll-up of a misspelt name must not pass in silence.
+    fn check_rollups(&mut self) {
+        for Rollup { name, .. } in self.options.rollups.clone() {
+            if self.elaboration.rollups.iter().all(|note| note.name != name) {
+                self.unresolved("--rollup", &name, format!("no part has a value named `{name}`"));
+            }
+        }
+    }
+}
+
+fn wants_roots(inputs: &Inputs) -> bool {
+    !(inputs.roots.is_empty() && inputs.claims.is_empty())
+}
+
+/// The options that need no model to be understood.
+fn plain_options(inputs: &Inputs) -> Result<Options, Error> {
+    let rollup = |text: &String| {
+        Rollup::parse(text).map_err(|why| Error::new(format!("--rollup {text}: {why}")))
+    };
+    Ok(Options {
+        require: inputs.require.iter().map(|&property| property.into()).collect(),
+        without: inputs.without.iter().filter_map(|name| Assumption::from_name(name)).collect(),
+        rollups: inputs.rollups.iter().map(rollup).collect::<Result<_, _>>()?,
+        parts_tree: inputs.parts_tree,
+        ..Options::default()
+    })
+}

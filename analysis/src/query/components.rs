@@ -1,0 +1,139 @@
+//! What a product is made of: components, features, quantities, and where a type is used.
+
+use abd_frontend::product::KindId;
+use abd_frontend::units;
+use abd_kernel::{Query, Rational};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::answer::{Basis, Row, brief};
+use super::asker::{Asker, Plan};
+use super::survey::{Holding, Reach, Survey};
+use crate::base::{Error, Interval};
+use crate::pipeline::Judged;
+use crate::verdict::Verdict;
+
+/// That a slot is declared is a look-up. How many it holds is a theorem, if any bound is proved.
+fn counted(survey: &Survey, judged: &Judged<'_>, holding: &Holding<'_>) -> Row {
+    let count = survey.count(judged, holding);
+    if count.max().is_none() && count.min().is_none_or(Rational::is_zero) {
+        return survey.row(holding, "any number");
+    }
+    let row = survey.row(holding, count.describe(""));
+    survey.bounded(judged, holding.owner, count, row)
+}
+
+pub fn list(asker: &mut Asker<'_>, reach: Reach) -> Result<Plan, Error> {
+    let roots = asker.roots()?;
+    let survey = Survey::new(asker, roots, reach)?.finish(asker);
+    let noun = match reach {
+        Reach::Parts => "Components",
+        Reach::DirectParts => "Direct components",
+        Reach::Features => "Features",
+    };
+    Ok(Plan::pending(move |judged| {
+        let (met, holdings) = survey.present(judged);
+        let mut rows: Vec<Row> = holdings.iter().map(|one| counted(&survey, judged, one)).collect();
+        let is_met: FxHashSet<&KindId> = met.iter().collect();
+        for variation in met.iter().map(|&kind| &survey.kinds[kind]) {
+            let variants = variation.variants.iter().filter(|variant| is_met.contains(variant));
+            let answer = format!("a variant of {}", brief(&variation.name));
+            rows.extend(variants.map(|&one| Row::look_up(&survey.kinds[one].name, &answer)));
+        }
+        survey.answer(judged, format!("{noun}{}:", survey.of_root()), rows)
+    }))
+}
+
+/// A part is primitive if it has no component, and an assembly if it has two or more.
+pub fn primitive(asker: &mut Asker<'_>) -> Result<Plan, Error> {
+    let roots = asker.roots()?;
+    let survey = Survey::new(asker, roots, Reach::Parts)?.finish(asker);
+    Ok(Plan::pending(move |judged| {
+        let classified = |kind: KindId| {
+            let (size, name) = (survey.size(judged, kind), &survey.kinds[kind].name);
+            let answer = match (size.min(), size.max()) {
+                (_, Some(most)) if most.is_zero() => "primitive",
+                (Some(least), _) if *least > Rational::ONE => "composite, an assembly",
+                (Some(least), _) if !least.is_zero() => "composite",
+                _ if survey.kinds[kind].slots.iter().any(|slot| slot.is_part) => {
+                    return Row::look_up(name, "parts are declared");
+                }
+                _ => return Row::look_up(name, "no part is declared"),
+            };
+            survey.bounded(judged, kind, size, Row::look_up(name, answer))
+        };
+        let rows = survey.present(judged).0.into_iter().map(classified).collect();
+        survey.answer(judged, format!("Primitive and composite parts{}:", survey.of_root()), rows)
+    }))
+}
+
+pub fn quantities(asker: &mut Asker<'_>) -> Result<Plan, Error> {
+    let (roots, mut asked) = (asker.roots()?, Vec::new());
+    for &root in &roots {
+        for quantity in asker.outline.kinds[root].quantities.clone() {
+            let t = &asker.problem.theory;
+            let value = quantity.of(t, t.bound());
+            let unit = t.dimension(value).map(units::symbol);
+            let values = unit.iter().map(|_| value).collect();
+            let ranges = asker.ask(root, |subject| Query::Ranges { subject, values })?;
+            asked.push((root, quantity, unit.unwrap_or_default(), ranges));
+        }
+    }
+    let survey = Survey::new(asker, roots, Reach::DirectParts)?.finish(asker);
+    Ok(Plan::pending(move |judged| {
+        asked.retain(|one| survey.buildable(judged, one.0) != Verdict::Refuted);
+        let rows = asked.into_iter().map(|(root, quantity, unit, ranges)| {
+            let name = format!("{}.{}", survey.kinds[root].name, quantity.name);
+            let row = Row { kind: quantity.metric.to_string(), ..Row::look_up(&name, "") };
+            match Interval(judged.range(ranges, 0)) {
+                range if range.is_unbounded() => row,
+                range => Row {
+                    answer: range.describe(&unit),
+                    basis: Basis::Theorem,
+                    range: Some(range),
+                    assumptions: judged.assumptions(ranges),
+                    ..row
+                },
+            }
+        });
+        survey.answer(judged, format!("Quantities{}:", survey.of_root()), rows.collect())
+    }))
+}
+
+/// The slots that hold the type, and then each slot that leads to one of those.
+pub fn where_used(asker: &mut Asker<'_>, name: &str) -> Result<Plan, Error> {
+    let (class, roots) = (asker.find(name)?, asker.everything()?);
+    let survey = Survey::new(asker, roots, Reach::Parts)?.finish(asker);
+    let question = format!("Where {name} is used:");
+    Ok(Plan::pending(move |judged| {
+        let (met, holdings) = survey.present(judged);
+        let mut holders: FxHashMap<KindId, Vec<&Holding<'_>>> = FxHashMap::default();
+        holdings.iter().for_each(|one| holders.entry(one.slot.kind).or_default().push(one));
+        let mut variations: FxHashMap<KindId, Vec<KindId>> = FxHashMap::default();
+        for &kind in &met {
+            survey.kinds[kind]
+                .variants
+                .iter()
+                .for_each(|&one| variations.entry(one).or_default().push(kind));
+        }
+        let is_it = |&kind: &KindId| class.is_some_and(|it| survey.kinds[kind].types.contains(&it));
+        let mut found: Vec<KindId> = met.into_iter().filter(is_it).collect();
+        let (mut seen, mut rows, mut next) = (FxHashSet::from_iter(found.clone()), Vec::new(), 0);
+        while let Some(&kind) = found.get(next) {
+            next += 1;
+            for holding in holders.get(&kind).into_iter().flatten() {
+                rows.push(match is_it(&kind) {
+                    true => counted(&survey, judged, holding),
+                    false if survey.kinds[kind].variants.is_empty() => {
+                        survey.row(holding, "further down")
+                    }
+                    false => survey.row(holding, "in a variant"),
+                });
+                found.extend(seen.insert(holding.owner).then_some(holding.owner));
+            }
+            found.extend(
+                variations.get(&kind).into_iter().flatten().filter(|&&one| seen.insert(one)),
+            );
+        }
+        survey.answer(judged, question, rows)
+    }))
+}

@@ -1,0 +1,311 @@
+//! From the kernel's judgements to the findings.
+
+use abd_frontend::problem::QuestionId;
+use abd_frontend::requirements::{
+    FaultKind, Hierarchy, LinkKind, Origin, Reference, Requirement, RequirementId,
+};
+use abd_frontend::step::original_name;
+use rustc_hash::FxHashSet;
+
+use super::domain::named;
+use super::{Conflict, Decomposition, Entry, Fault, Findings, Identifier, Record, Subsumption};
+use crate::base::Location;
+use crate::check::{Claim, Report, counterexample};
+use crate::pipeline::{Judged, Posed};
+use crate::requirements::Asked;
+use crate::requirements::poser::{AskedConflict, AskedSplit};
+use crate::verdict::Verdict::{self, Open, Proved, Refuted, Unknown, Vacuous};
+use crate::verdict::{self, Implication, Status};
+
+impl Findings {
+    pub fn new(posed: &Posed, asked: &Asked, judged: &Judged<'_>) -> Self {
+        let records = &posed.model.register.requirements;
+        let builder =
+            Builder { posed, asked, judged, records, hierarchy: &asked.gathered.hierarchy };
+        let mut report = Report::new(posed, judged);
+        let claims = std::mem::take(&mut report.claims);
+        let conflicts: Vec<_> = asked
+            .answers
+            .conflicts
+            .iter()
+            .filter(|it| judged.verdict(it.question) == Refuted)
+            .collect();
+        let in_conflict = conflicts.iter().flat_map(|it| &it.between).copied().collect();
+        let mut requirements: Vec<Entry> =
+            (0..records.len()).map(|at| builder.entry(at, &claims, &in_conflict)).collect();
+        builder.trace(&mut requirements);
+        let claimed = requirements.iter().filter(|entry| entry.assigned && entry.latest);
+        report.claims = claimed.flat_map(|entry| entry.satisfaction.iter().cloned()).collect();
+
+        let all_conflicts_found =
+            asked.answers.has_all_conflicts && conflicts.len() == asked.answers.conflicts.len();
+        let compared = match (conflicts.is_empty(), all_conflicts_found) {
+            (false, _) => Status::Failed,
+            (true, false) => Status::Undecided,
+            (true, true) => Status::Passed,
+        };
+        let status =
+            requirements.iter().map(Entry::status).fold(report.status().max(compared), Status::max);
+        let conflict = |it: &&AskedConflict| Conflict {
+            between: builder.names(&it.between),
+            subject: builder.subject(it.design),
+            minimal: verdict::of_minimality(it.rests.iter().map(|&rest| judged.verdict(rest))),
+            assumptions: judged.assumptions(it.question),
+        };
+        Self {
+            report,
+            conflicts: conflicts.iter().map(conflict).collect(),
+            all_conflicts_found,
+            subsumptions: builder.subsumptions(&requirements),
+            all_pairs_compared: asked.answers.has_all_subsumptions,
+            integrity: builder.integrity(),
+            requirements,
+            status,
+        }
+    }
+}
+
+struct Builder<'a> {
+    posed: &'a Posed,
+    asked: &'a Asked,
+    judged: &'a Judged<'a>,
+    records: &'a [Requirement],
+    hierarchy: &'a Hierarchy,
+}
+
+impl Builder<'_> {
+    fn names(&self, ids: &[RequirementId]) -> Vec<String> {
+        ids.iter().map(|&at| self.records[at].name.clone()).collect()
+    }
+
+    fn subject(&self, design: usize) -> String {
+        original_name(&self.posed.problem.designs[design].name).to_owned()
+    }
+
+    fn all(&self, questions: impl Iterator<Item = QuestionId>) -> Verdict {
+        verdict::of_all(questions.map(|question| self.judged.verdict(question)))
+    }
+
+    fn entry(
+        &self,
+        at: RequirementId,
+        claims: &[Claim],
+        in_conflict: &FxHashSet<RequirementId>,
+    ) -> Entry {
+        let (record, hierarchy, answers) = (&self.records[at], self.hierarchy, &self.asked.answers);
+        let satisfaction: Vec<Claim> =
+            self.asked.claims[at].iter().map(|&it| claims[it].clone()).collect();
+        let unsupported = record.obstacle.clone().filter(|_| !self.asked.is_formal[at]);
+        let compared = answers.satisfiable.get(&at);
+        let satisfiable = compared.map(|all| self.all(all.iter().map(|it| it[0])));
+        let can_fail = answers.failing.get(&at).map(|&question| self.judged.verdict(question));
+        let satisfied = verdict::worst(satisfaction.iter().map(|claim| claim.verdict))
+            .unwrap_or_else(|| {
+                verdict::of_unclaimed_requirement(can_fail, satisfiable, unsupported.is_some())
+            });
+        let keeps_consistent =
+            compared.filter(|_| !hierarchy.predecessors[at].is_empty()).map(|all| {
+                verdict::of_new_version(
+                    in_conflict.contains(&at),
+                    self.all(all.iter().map(|it| it[1])),
+                )
+            });
+        Entry {
+            at,
+            record: Record::of(record),
+            latest: hierarchy.is_latest(at),
+            superseded_by: (!hierarchy.is_latest(at))
+                .then(|| self.records[hierarchy.latest[at]].name.clone()),
+            supersedes: self.names(&hierarchy.predecessors[at]),
+            parents: self.names(&hierarchy.parents[at]),
+            children: self.names(&hierarchy.children[at]),
+            source: None,
+            explicit: Proved,
+            decomposition: (!hierarchy.children[at].is_empty()).then(|| self.decomposition(at)),
+            satisfiable,
+            keeps_consistent,
+            trivial: answers.trivial.get(&at).is_some_and(|&it| self.judged.verdict(it) == Proved),
+            assigned: self.asked.is_assigned[at],
+            satisfied,
+            unsupported,
+            satisfaction,
+            parameters: named(self.posed, &self.asked.parameters[at]),
+            closure: None,
+            location: Location::new(&self.posed.model.sources, record.span),
+        }
+    }
+
+    fn decomposition(&self, parent: RequirementId) -> Decomposition {
+        let Some(AskedSplit { split, questions: [instance, down, up] }) =
+            self.asked.answers.splits.get(&parent)
+        else {
+            let (reason, is_prose) = self.gap(
+                parent,
+                if self.asked.is_formal[parent] {
+                    self.hierarchy.children[parent][0]
+                } else {
+                    parent
+                },
+            );
+            return Decomposition {
+                sufficient: Unknown,
+                faithful: Unknown,
+                reason: Some(reason),
+                is_prose,
+                counterexample: None,
+                assumptions: Vec::new(),
+            };
+        };
+        let has_all_children = split.left_out.is_none();
+        let has_all_parent = !split.whole.has_prose;
+        let subject = self.judged.verdict(*instance);
+        let sufficient = verdict::of_implication(&Implication {
+            answer: self.judged.verdict(*down),
+            subject,
+            is_premise_whole: has_all_children,
+            is_conclusion_whole: has_all_parent,
+        });
+        let necessary = verdict::of_implication(&Implication {
+            answer: self.judged.verdict(*up),
+            subject,
+            is_premise_whole: has_all_parent,
+            is_conclusion_whole: has_all_children,
+        });
+        let faithful = verdict::of_all([sufficient, necessary]);
+        let telling = if sufficient == Proved || sufficient == Unknown && faithful == Refuted {
+            *up
+        } else {
+            *down
+        };
+        let shown_by = if self.judged.verdict(telling) == Open { telling } else { *instance };
+        let undecided =
+            if sufficient == Unknown { Some(*down) } else { (faithful == Unknown).then_some(*up) };
+        let why = undecided.map(|question| match self.judged.verdict(question) {
+            Unknown => (self.judged.obstacle(question), false),
+            Vacuous if question == *down => ("its children cannot hold together".to_owned(), false),
+            Vacuous => ("it can never hold".to_owned(), false),
+            _ if split.left_out.is_none() && has_all_parent => {
+                (self.judged.obstacle(*instance), false)
+            }
+            _ => self.gap(parent, split.left_out.unwrap_or(parent)),
+        });
+        Decomposition {
+            sufficient,
+            faithful,
+            is_prose: why.as_ref().is_some_and(|why| why.1),
+            reason: why.map(|why| why.0),
+            counterexample: counterexample(self.judged, telling, shown_by)
+                .filter(|_| faithful == Refuted),
+            assumptions: self.judged.assumptions(*down),
+        }
+    }
+
+    /// Why a parent or its child does not count in full, and whether that is because of prose.
+    fn gap(&self, parent: RequirementId, at: RequirementId) -> (String, bool) {
+        let (record, is_formal) = (&self.records[at], self.asked.is_formal[at]);
+        let name = if at == parent { "it" } else { &record.name };
+        match (&record.obstacle, record.statement) {
+            (Some(why), _) if !is_formal => (format!("{name} cannot be stated: {why}"), false),
+            _ if !is_formal => (format!("{name} is prose"), true),
+            (_, Some(statement)) if at != parent && !statement.has_prose => {
+                (format!("the subject of {name} is not its subject, nor a part of that"), false)
+            }
+            _ => (format!("{name} is partly prose"), true),
+        }
+    }
+
+    /// Fills in what follows from the links: the source, and whether each is explicit.
+    fn trace(&self, entries: &mut [Entry]) {
+        let Hierarchy { top_down, parents, .. } = self.hierarchy;
+        // A customer's requirement is explicit, and so is all that it decomposes.
+        let mut is_given: Vec<bool> =
+            self.records.iter().map(|it| it.origin == Some(Origin::External)).collect();
+        for &at in top_down.iter().rev() {
+            parents[at].iter().for_each(|&parent| is_given[parent] |= is_given[at]);
+        }
+        for &at in top_down {
+            let Some(&first) = parents[at].first() else { continue };
+            entries[at].source =
+                Some(entries[first].source.as_ref().unwrap_or(&entries[first].record.name).clone());
+            if !is_given[at] {
+                entries[at].explicit =
+                    verdict::of_explicitness(parents[at].iter().map(|&parent| {
+                        let step =
+                            entries[parent].decomposition.as_ref().filter(|_| entries[at].latest);
+                        [entries[parent].explicit, step.map_or(Unknown, |it| it.faithful)]
+                    }));
+            }
+        }
+        for link in self
+            .posed
+            .model
+            .register
+            .links
+            .iter()
+            .filter(|it| matches!(it.kind, LinkKind::Traces(_)))
+        {
+            entries[link.from].record.traced_from.push(self.records[link.to].name.clone());
+        }
+    }
+
+    /// What can never hold implies everything, and is reported as a conflict instead.
+    fn subsumptions(&self, entries: &[Entry]) -> Vec<Subsumption> {
+        let mut found = self.asked.answers.subsumptions.clone();
+        found.retain(|it| {
+            self.judged.verdict(it.3) == Proved && entries[it.0].satisfiable != Some(Refuted)
+        });
+        found.sort_by_key(|&(stronger, weaker, ..)| (weaker, stronger));
+        let described = |(stronger, weaker, design, question): (usize, usize, _, _)| Subsumption {
+            stronger: self.records[stronger].name.clone(),
+            weaker: self.records[weaker].name.clone(),
+            subject: self.subject(design),
+            assumptions: self.judged.assumptions(question),
+        };
+        found.into_iter().map(described).collect()
+    }
+
+    fn integrity(&self) -> Vec<Fault> {
+        let kind = |kind| match kind {
+            FaultKind::DecompositionCycle => "decomposition-cycle",
+            FaultKind::VersionCycle => "version-cycle",
+            FaultKind::TwoParents => "two-parents",
+        };
+        let faults = self.hierarchy.faults.iter();
+        faults
+            .map(|it| Fault {
+                kind: kind(it.kind),
+                chain: self.names(&it.chain),
+                left_out: it.left_out,
+            })
+            .collect()
+    }
+}
+
+impl Record {
+    fn of(record: &Requirement) -> Self {
+        let names = |all: &[Reference]| all.iter().map(|it| it.name.clone()).collect();
+        let identifiers = record.identifiers.iter().map(|it| Identifier {
+            value: it.value.clone(),
+            class: it.class.as_ref().map(|class| class.name.clone()),
+            owner: it.owner.clone(),
+        });
+        Self {
+            name: record.name.clone(),
+            id: record.id.clone(),
+            text: record.text.clone(),
+            expression: record.expression.clone(),
+            classes: record.classes.iter().map(|class| class.name.clone()).collect(),
+            identifiers: identifiers.collect(),
+            posted_by: record.posted_by.clone(),
+            origin: record
+                .origin
+                .map(|it| if it == Origin::External { "external" } else { "internal" }),
+            version: record.version.clone(),
+            created: record.created.map(|time| time.to_string()),
+            taken_from: names(&record.sources),
+            assigned_to: names(&record.assignments),
+            traced_from: Vec::new(),
+            notes: record.notes.clone(),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! What a certificate shows by the kernel alone, and whether it is about a given model.
+
+mod differences;
+mod fleet;
+mod left_out;
+mod recheck;
+mod same;
+mod shown;
+
+use std::path::{Path, PathBuf};
+
+use abd_frontend::problem::QuestionId;
+use abd_kernel::certificate::{self, Verified};
+use serde::Serialize;
+
+use crate::base::{Error, Host, Stage};
+use crate::check::{Diagnostic, FORMAT, Report};
+use crate::pipeline::{Inputs, Model, Notes, Posed, prose_questions};
+use crate::requirements;
+use crate::verdict::Status;
+use recheck::{Questions, Recheck};
+use same::Likeness;
+
+pub use fleet::{Unit, Units};
+pub use left_out::LeftOut;
+pub use shown::{Claim, Design, Shown};
+
+const OTHER_VERDICTS: &str = "a new check of the recorded files gives other verdicts";
+
+pub struct Request<'a> {
+    /// The certificate.
+    pub text: &'a str,
+    /// Where it lies. A fleet's parts list may lie beside it.
+    pub certificate: &'a Path,
+    /// The model that it should be about. With no paths, it is compared with nothing.
+    pub paths: &'a [PathBuf],
+    /// The parts list that a fleet's units should be those of.
+    pub instances: Option<&'a Path>,
+}
+
+/// How a certificate was found to be about a model.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Confirmation {
+    /// It states the model's axioms and claims.
+    Statement,
+    /// The files are the recorded ones, and a new check of them gives its verdicts.
+    Verdicts,
+}
+
+#[derive(Default, Serialize)]
+pub struct Verification {
+    pub format: u32,
+    pub accepted: bool,
+    /// Why it is not accepted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rejection: Option<String>,
+    /// Whether it was compared with a model.
+    pub compared: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confirmed_by: Option<Confirmation>,
+    /// The options that it says it was written with, as JSON.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub options: String,
+    pub differences: Vec<String>,
+    /// The model's claims that it does not answer.
+    pub left_out: Vec<LeftOut>,
+    /// What it says of designs that a new check neither backs nor contradicts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unconfirmed: Vec<String>,
+    #[serde(flatten)]
+    pub shown: Option<Shown>,
+    #[serde(flatten)]
+    pub fleet: Option<Units>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub fn run(request: &Request<'_>, host: &Host) -> Result<Verification, Error> {
+    host.begin(Stage::Verifying)?;
+    let mut verification = Verification { format: FORMAT, ..Verification::default() };
+    match certificate::verify_by(request.text, &abd_prover::on_pool) {
+        Ok(verified) if fleet::is_fleet(&verified, request) => {
+            verification.accept_fleet(&verified, request, host)?
+        }
+        Ok(verified) => verification.accept(&verified, request, host)?,
+        Err(rejection) => verification.rejection = Some(rejection.to_string()),
+    }
+    Ok(verification)
+}
+
+impl Verification {
+    pub fn status(&self) -> Status {
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            Status::BadInput
+        } else if self.accepted {
+            Status::Passed
+        } else {
+            Status::Failed
+        }
+    }
+
+    /// Accepts what the kernel has checked, unless it is about another model than `paths`.
+    fn accept(
+        &mut self,
+        verified: &Verified,
+        request: &Request<'_>,
+        host: &Host,
+    ) -> Result<(), Error> {
+        let &Request { text, paths, .. } = request;
+        let notes = Notes::read(&verified.notes);
+        let mut shown = Shown::new(&verified.theory, &verified.judgements, verified.steps);
+        if paths.is_empty() {
+            shown.mark_prose(notes.prose.iter().copied());
+            self.shown = Some(shown);
+        } else {
+            let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
+            let posed = &match notes.command.as_deref() {
+                Some(requirements::COMMAND) => requirements::pose(&inputs, host)?.0,
+                _ => Posed::load(&inputs, host)?,
+            };
+            self.compare_with(&posed.model);
+            let theory = &verified.theory;
+            let questions = Likeness::of(theory, &posed.theory).and_then(|mut it| it.questions());
+            if let Some(questions) = questions {
+                self.confirm_by_statement(shown, &questions, posed);
+            } else if !notes.is_edited(text) && notes.records(&inputs, &posed.model, None) {
+                let questions = match notes.command {
+                    Some(_) => Questions::Searched,
+                    None => Questions::Claimed,
+                };
+                self.confirm_by_verdicts(&shown, posed, questions)?;
+            } else {
+                let now = Notes::of_run(&inputs, posed);
+                self.differences = differences::between(theory, &notes, posed, &now);
+                self.left_out = left_out::by_name(posed, &shown);
+                self.rejection = Some("its axioms and claims are not this model's".to_owned());
+            }
+        }
+        self.accepted = self.rejection.is_none();
+        self.options = notes.options;
+        Ok(())
+    }
+
+    fn compare_with(&mut self, model: &Model) {
+        self.compared = true;
+        self.diagnostics = Diagnostic::all(model);
+        self.diagnostics.retain(Diagnostic::is_error);
+    }
+
+    /// `questions` has the model's question for each of the certificate's.
+    fn confirm_by_statement(&mut self, mut shown: Shown, questions: &[QuestionId], posed: &Posed) {
+        for claim in &mut shown.claims {
+            claim.question = questions[claim.question];
+        }
+        shown.mark_prose(prose_questions(posed));
+        self.left_out = left_out::of(posed, &shown, None);
+        self.confirmed_by = Some(Confirmation::Statement);
+        self.shown = Some(shown);
+    }
+
+    /// The certificate's axioms could be anything, so all that is shown comes from a new check.
+    fn confirm_by_verdicts(
+        &mut self,
+        certified: &Shown,
+        posed: &Posed,
+        questions: Questions,
+    ) -> Result<(), Error> {
+        let judged = &posed.solve()?;
+        let report = Report::new(posed, judged);
+        let checked = Shown::new(&posed.theory, &judged.judgements(), certified.steps);
+        let Recheck { mut shown, contradicted, unconfirmed } =
+            Recheck::new(certified, checked, posed, &report, questions);
+        if contradicted.is_empty() {
+            shown.mark_prose(prose_questions(posed));
+            self.left_out = left_out::of(posed, &shown, Some(&report));
+            self.confirmed_by = Some(Confirmation::Verdicts);
+            self.unconfirmed = unconfirmed;
+            self.shown = Some(shown);
+        } else {
+            self.differences = contradicted;
+            self.rejection = Some(OTHER_VERDICTS.to_owned());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Files that a run reads or writes for itself, as opposed to the model's.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use abd_analysis::base::Error;
+use abd_frontend::input;
+use abd_frontend::source::Sources;
+
+/// Reads a configuration or a baseline, within the limits and in the encodings that models have.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let mut sources = Sources::default();
+    match input::load_text(path, &mut sources) {
+        Ok(file) => Ok(sources.file(file).text.clone()),
+        Err(fault) => Err(Error::new(format!("{}: {}", path.display(), fault.message))),
+    }
+}
+
+/// Fails if writing these files would lose something. `--certificate *.sysml` would replace the
+/// first model file, and one path for two outputs would keep only the second.
+pub fn refuse_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    let (inputs, mut earlier) = (Vec::from_iter(inputs), Vec::new());
+    for path in outputs {
+        if path.is_file() && input::may_be_model(path) {
+            return Err(Error::file(
+                "write",
+                path,
+                "it would replace what looks like a model file",
+            ));
+        }
+        refuse_inputs(path, inputs.iter().copied())?;
+        let own = target(path).ok().filter(|_| !is_special(path));
+        if own.as_ref().is_some_and(|own| earlier.contains(own)) {
+            return Err(Error::file("write", path, "it is named for two outputs"));
+        }
+        earlier.extend(own);
+    }
+    Ok(())
+}
+
+pub fn refuse_inputs<'a>(
+    output: &Path,
+    mut inputs: impl Iterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    let Some(own) = fs::canonicalize(output).ok().filter(|own| own.is_file()) else {
+        return Ok(());
+    };
+    if inputs.any(|input| fs::canonicalize(input).is_ok_and(|read| read == own)) {
+        return Err(Error::file("write", output, "it is one of the files being read"));
+    }
+    Ok(())
+}
+
+/// Whether it is a pipe or a device, which must be written to and not replaced.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|old| !old.is_file())
+}
+
+/// The file that a write to this path replaces. A symbolic link stays one.
+fn target(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+}
+
+/// Replaces a file in one step, so that it holds either the old contents or the new.
+pub fn write_file(path: &Path, contents: &str) -> Result<(), Error> {
+    replace(path, contents.as_bytes()).map_err(|error| Error::file("write", path, error))
+}
+
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    if is_special(path) {
+        return fs::write(path, contents);
+    }
+    let target = target(path)?;
+    let folder = target.parent().unwrap_or(&target);
+    // Made as any other file is, so that the user's umask decides who may read it.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(contents)?;
+    if let Ok(old) = fs::metadata(path) {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.persist(target)?;
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! Built units for a person: the ones that do not conform, and why.
+
+use abd_analysis::base::Length;
+use abd_analysis::check::Declaration;
+use abd_analysis::conform::{Conformance, Finding, Instance};
+use abd_analysis::verdict::Verdict;
+
+use super::diagnostic::write_diagnostics;
+use super::ledger::write_not_checked;
+use super::page::{BOLD, FAINT, Page, VERDICT_WIDTH};
+use super::wording::tally_units;
+
+pub(super) const UNITS_SHOWN: usize = 20;
+
+const FINDINGS_SHOWN: usize = 5;
+
+pub fn text(report: &Conformance<'_>, length: Length, mut page: Page) -> String {
+    write_diagnostics(&mut page, &report.diagnostics, length);
+    let listed = notable_units(report.instances, length, |unit| unit.conforms);
+    page.gap().list(length.cut(&listed, UNITS_SHOWN), "unit", |unit, page| {
+        write_unit(page, unit, length)
+    });
+    for Declaration { text, location } in length.cut(&report.informal, UNITS_SHOWN).0 {
+        page.verdict(Verdict::Informal);
+        page.put(format_args!("the prose of {text} is not checked  "))
+            .styled(FAINT, location)
+            .end();
+    }
+    write_not_checked(&mut page, &report.not_checked, length);
+    let verdicts: Vec<Verdict> = report.instances.iter().map(|unit| unit.conforms).collect();
+    page.gap().styled(BOLD, tally_units(report.root, &verdicts)).end();
+    page.finish()
+}
+
+/// The units that a text report lists, failures first.
+pub(super) fn notable_units<T>(units: &[T], length: Length, verdict: fn(&T) -> Verdict) -> Vec<&T> {
+    let is_listed = |unit: &&T| length == Length::Full || verdict(unit) != Verdict::Proved;
+    let mut listed: Vec<&T> = units.iter().filter(is_listed).collect();
+    listed.sort_by_key(|unit| verdict(unit).rank());
+    listed
+}
+
+fn write_unit(page: &mut Page, unit: &Instance, length: Length) {
+    page.verdict(unit.conforms).styled(BOLD, &unit.name).end();
+    let (shown, rest) = length.cut(&unit.findings, FINDINGS_SHOWN);
+    for Finding { path, serial, row, message, rule, .. } in shown {
+        page.put(format_args!("{:VERDICT_WIDTH$}row {row}: ", ""));
+        match (path.as_str(), serial.as_str()) {
+            ("", _) => page.put(serial),
+            (_, "") => page.put(path),
+            _ => page.put(format_args!("{path} ({serial})")),
+        };
+        page.put(" ").put(message).end();
+        if let Some(Declaration { text, location }) = rule {
+            let place =
+                if location.is_argument() { location.file.clone() } else { location.to_string() };
+            page.styled(FAINT, format_args!("{:12}{place}  {text}", "")).end();
+        }
+    }
+    page.count_rest(VERDICT_WIDTH, rest, "finding");
+}

@@ -1,0 +1,142 @@
+//! The parts tree, as one record for each kind of part. The page unfolds it as far as it is asked.
+
+use abd_analysis::base::{Interval, Location};
+use abd_analysis::check::Value;
+use abd_analysis::parts::shares::{self, Shares};
+use abd_analysis::pipeline::{Judged, Posed};
+use abd_analysis::verdict::Verdict;
+use abd_frontend::elaborate::{TreeEntry, TreeSlot};
+use abd_frontend::source::Span;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::diagram::{Blocks, Links};
+
+#[derive(Serialize)]
+pub struct Kind<'a> {
+    name: &'a str,
+    #[serde(rename = "type")]
+    type_name: String,
+    place: String,
+    /// It may have parts that are not listed.
+    open: bool,
+    /// How many parts it has at every depth. Absent if it cannot be built.
+    parts: Option<String>,
+    values: Vec<[String; 2]>,
+    assumptions: Vec<String>,
+    members: Vec<Member<'a>>,
+    /// Each one's name and ends.
+    connections: Vec<(&'a str, &'a [String])>,
+    shares: Vec<Shares>,
+    pub blocks: Option<Blocks>,
+    pub links: Option<Links<'a>>,
+}
+
+/// A part usage, or a variant.
+#[derive(Default, Serialize)]
+struct Member<'a> {
+    name: &'a str,
+    kind: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    is_variant: bool,
+    /// Its multiplicity, as the model states it.
+    #[serde(skip_serializing_if = "str::is_empty")]
+    stated: &'a str,
+    /// How many each owner is proved to have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<String>,
+    /// How many of those are in no sibling that subsets it, if any does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    others: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    subsets: Vec<&'a str>,
+}
+
+/// What a diagram needs of a member.
+pub struct Usage<'a> {
+    pub name: &'a str,
+    pub kind: usize,
+    /// `None` if it is declared where its kind is.
+    pub span: Option<Span>,
+    pub is_subset: bool,
+}
+
+/// In the order of `Kind::members`.
+pub fn usages(entry: &TreeEntry) -> impl Iterator<Item = Usage<'_>> {
+    let variants = entry.variants.iter().map(|(name, kind)| Usage {
+        name,
+        kind: *kind,
+        span: None,
+        is_subset: false,
+    });
+    variants.chain(entry.slots.iter().map(|slot| Usage {
+        name: &slot.name,
+        kind: slot.child,
+        span: Some(slot.span),
+        is_subset: !slot.subsets.is_empty(),
+    }))
+}
+
+/// In the order of `Elaboration::tree`, and with no diagrams yet.
+pub fn all<'a>(posed: &'a Posed, judged: &Judged<'_>) -> Vec<Kind<'a>> {
+    let (outline, sources) = (&posed.model.elaboration, &posed.model.sources);
+    // Any bound is true of what cannot be built, so none is shown.
+    let mut is_empty = vec![false; outline.tree.len()];
+    for (&design, &kind) in &outline.design_entries {
+        is_empty[kind] |=
+            judged.verdict(posed.problem.designs[design].consistent) == Verdict::Refuted;
+    }
+    let bounded = |(entry, &is_empty): (&TreeEntry, &bool)| {
+        let mut values = Value::all(judged, entry.ranges, &entry.values);
+        values.retain(|value| !is_empty && !value.range.is_unbounded());
+        values
+    };
+    let values: Vec<Vec<Value>> = outline.tree.par_iter().zip(&is_empty).map(bounded).collect();
+    let kind = |(at, entry): (usize, &'a TreeEntry)| {
+        let count = |index| {
+            let range = Interval::of_count(&judged.range(entry.ranges, index));
+            (!is_empty[at]).then(|| range.multiplicity())
+        };
+        Kind {
+            name: &entry.name,
+            type_name: entry.type_name(),
+            place: Location::new(sources, entry.span).to_string(),
+            open: entry.is_open,
+            parts: count(0),
+            values: described(&values[at]),
+            assumptions: judged.assumptions(entry.ranges),
+            members: members(entry, count),
+            connections: entry.connections.iter().map(|it| (&*it.name, &*it.ends)).collect(),
+            shares: shares::all(outline, judged, at, &values),
+            blocks: None,
+            links: None,
+        }
+    };
+    outline.tree.par_iter().enumerate().map(kind).collect()
+}
+
+/// The name and the bounds of each value.
+pub fn described(values: &[Value]) -> Vec<[String; 2]> {
+    let bounded = values.iter().filter(|value| !value.range.is_unbounded());
+    bounded.map(|value| [value.name.clone(), value.range.describe(&value.unit)]).collect()
+}
+
+fn members<'a>(entry: &'a TreeEntry, count: impl Fn(usize) -> Option<String>) -> Vec<Member<'a>> {
+    let variants = entry.variants.iter();
+    let variants = variants.map(|(name, kind)| Member {
+        name,
+        kind: *kind,
+        is_variant: true,
+        ..Member::default()
+    });
+    let slot = |slot: &'a TreeSlot| Member {
+        name: &slot.name,
+        kind: slot.child,
+        is_variant: false,
+        stated: &slot.multiplicity,
+        count: count(slot.count),
+        others: count(slot.remainder).filter(|_| slot.remainder != slot.count),
+        subsets: slot.subsets.iter().map(|&at| &*entry.slots[at].name).collect(),
+    };
+    variants.chain(entry.slots.iter().map(slot)).collect()
+}

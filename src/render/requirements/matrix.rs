@@ -1,0 +1,104 @@
+//! The traceability matrix: a row for each requirement and each thing that is to satisfy it.
+
+use abd_analysis::check::Claim;
+use abd_analysis::requirements::report::{Entry, Findings};
+use abd_analysis::verdict::Verdict;
+use rustc_hash::FxHashMap;
+
+use crate::render::wording::describe_margin;
+
+const HEADINGS: [&str; 22] = [
+    "requirement",
+    "id",
+    "version",
+    "created",
+    "superseded by",
+    "class",
+    "text",
+    "expression",
+    "posted by",
+    "origin",
+    "taken from",
+    "source",
+    "parents",
+    "children",
+    "explicit",
+    "sufficient",
+    "faithful",
+    "conflicts",
+    "assigned to",
+    "checked on",
+    "verdict",
+    "margin",
+];
+
+pub fn csv(findings: &Findings) -> String {
+    // A large conflict would fill each of its members' cells, so a cell has only its number.
+    let mut conflicts: FxHashMap<&str, Vec<String>> = FxHashMap::default();
+    for (conflict, number) in findings.conflicts.iter().zip(1..) {
+        conflict
+            .between
+            .iter()
+            .for_each(|name| conflicts.entry(name).or_default().push(format!("C{number}")));
+    }
+    let mut rows = vec![HEADINGS.map(str::to_owned)];
+    for entry in &findings.requirements {
+        let conflicts =
+            conflicts.get(&*entry.record.name).map(|all| all.join("; ")).unwrap_or_default();
+        let claims = entry
+            .satisfaction
+            .iter()
+            .map(Some)
+            .chain(entry.satisfaction.is_empty().then_some(None));
+        rows.extend(claims.map(|claim| row(entry, &conflicts, claim)));
+    }
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row.map(as_text)).expect("the rows are equally long, and go to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+}
+
+fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADINGS.len()] {
+    let (record, split) = (&entry.record, entry.decomposition.as_ref());
+    let text = |text: &Option<String>| text.clone().unwrap_or_default();
+    let word = |verdict: Option<Verdict>| text(&verdict.map(|verdict| verdict.to_string()));
+    [
+        record.name.clone(),
+        text(&record.id),
+        text(&record.version),
+        text(&record.created),
+        text(&entry.superseded_by),
+        record.classes.join("; "),
+        text(&record.text),
+        text(&record.expression),
+        text(&record.posted_by),
+        record.origin.unwrap_or_default().to_owned(),
+        record.taken_from.join("; "),
+        text(&entry.source),
+        entry.parents.join("; "),
+        entry.children.join("; "),
+        super::card::explicitness(entry.explicit).to_owned(),
+        word(split.map(|split| split.sufficient)),
+        word(split.map(|split| split.faithful)),
+        conflicts.to_owned(),
+        record.assigned_to.join("; "),
+        text(&claim.map(|claim| claim.subject.clone())),
+        claim.map_or(entry.satisfied, |claim| claim.verdict).to_string(),
+        text(&claim.and_then(|claim| describe_margin(claim.margin.as_ref()?, claim.verdict))),
+    ]
+}
+
+/// Puts an apostrophe wherever a spreadsheet would see a formula start: at the start of the cell,
+/// and after each character at which some spreadsheet splits one.
+fn as_text(cell: String) -> String {
+    let (mut text, mut is_start) = (String::with_capacity(cell.len()), true);
+    for c in cell.chars() {
+        text.extend((is_start && "=+-@＝＋－＠".contains(c)).then_some('\''));
+        is_start =
+            ";\t\r\n".contains(c) || is_start && (c.is_whitespace() || c.is_control() || c == '"');
+        text.push(c);
+    }
+    text
+}
