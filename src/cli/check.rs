@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use abd_analysis::base::{Error, Length};
 use abd_analysis::baseline::Baseline;
 use abd_analysis::check::Report;
-use abd_analysis::pipeline::{Inputs, Notes, Posed};
+use abd_analysis::pipeline::{FrozenProblem, Inputs, Notes};
 use abd_analysis::requirements;
 use abd_analysis::verdict::Status;
 use clap::{Args, ValueEnum};
@@ -83,37 +83,37 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     )?;
     let old = to_read.map(|path| read_baseline(&path)).transpose()?;
 
-    let mut posed = Posed::load(&inputs, console.host())?;
+    let mut frozen = FrozenProblem::load(&inputs, console.host())?;
     if arguments.html.is_none() && old.is_none() && to_write.is_none() {
         // Only the page and a baseline read the blocks again, and the proofs can use their memory.
-        abd_frontend::discard(std::mem::take(&mut posed.model.blocks));
+        abd_frontend::discard(std::mem::take(&mut frozen.workspace.blocks));
     }
-    let posed = keep(posed);
+    let frozen = keep(frozen);
     let shows_proofs = arguments.certificate.is_some() || arguments.html.is_some();
-    let judged = keep(if shows_proofs { posed.solve_with_proofs()? } else { posed.solve()? });
-    let mut report = Report::new(posed, judged);
+    let answers = keep(if shows_proofs { frozen.solve_with_proofs()? } else { frozen.solve()? });
+    let mut report = Report::new(frozen, answers);
     if let Some(old) = old {
-        old.compare(posed, &mut report)?;
+        old.compare(frozen, &mut report)?;
     }
     let report = keep(report);
 
     // The files come first, so that they are whole by the time that a reader has the report.
-    let notes = || Notes::of_run(&inputs, posed);
+    let notes = || Notes::of_run(&inputs, frozen);
     let certificate = arguments
         .certificate
         .as_deref()
-        .map(|path| (path, notes().certificate(|notes| judged.certificate(notes))));
+        .map(|path| (path, notes().certificate(|notes| answers.certificate(notes))));
     let certificate = certificate.as_ref().map(|(path, text)| (*path, text.as_str()));
     let certified = certificate.map_or(Ok(()), |(path, text)| files::write_file(path, text));
     let drawn = arguments.html.map_or(Ok(()), |path| {
         let record = Record::new(&inputs, notes(), certificate.filter(|_| certified.is_ok()));
         // Their questions go to a theory of their own, so that the page changes no verdict.
-        let findings = requirements::beside_check(&inputs, &posed.model)?;
+        let findings = requirements::beside_check(&inputs, &frozen.workspace)?;
         console.progress.show("drawing", None);
-        files::write_file(&path, &html::page(posed, judged, report, findings.as_ref(), record))
+        files::write_file(&path, &html::page(frozen, answers, report, findings.as_ref(), record))
     });
     let status = match to_write {
-        Some(path) => record(posed, report, &path),
+        Some(path) => record(frozen, report, &path),
         None => Ok(report.status()),
     };
     console.print(&match arguments.format {
@@ -131,11 +131,11 @@ fn read_baseline(path: &Path) -> Result<Baseline, Error> {
 }
 
 /// Writes the baseline. The run's failures are then known ones, so it passes.
-fn record(posed: &Posed, report: &Report, path: &Path) -> Result<Status, Error> {
+fn record(frozen: &FrozenProblem, report: &Report, path: &Path) -> Result<Status, Error> {
     if report.status() == Status::BadInput {
         // An error may hide claims, and the baseline would forget them.
         return Err(Error::file("write", path, "the model has errors"));
     }
-    files::write_file(path, &Baseline::of_run(posed, report).text())?;
+    files::write_file(path, &Baseline::of_run(frozen, report).text())?;
     Ok(Status::Passed)
 }

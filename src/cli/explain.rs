@@ -3,7 +3,7 @@
 use abd_analysis::base::{Error, Length, choose_from};
 use abd_analysis::check::Report;
 use abd_analysis::explain::Explainer;
-use abd_analysis::pipeline::Posed;
+use abd_analysis::pipeline::FrozenProblem;
 use abd_analysis::verdict::Status;
 use clap::Args;
 
@@ -36,13 +36,14 @@ pub struct Arguments {
 
 pub fn run(mut arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let name = arguments.inputs.paths.pop().unwrap_or_default().to_string_lossy().into_owned();
-    let posed = keep(Posed::load(&Config::complete(arguments.inputs)?.inputs, console.host())?);
-    let judged = keep(posed.solve_with_proofs()?);
-    let report = keep(Report::new(posed, judged));
+    let frozen =
+        keep(FrozenProblem::load(&Config::complete(arguments.inputs)?.inputs, console.host())?);
+    let answers = keep(frozen.solve_with_proofs()?);
+    let report = keep(Report::new(frozen, answers));
     let length = Length::of(arguments.all);
     let mut page = console.page();
     write_diagnostics(&mut page, &report.diagnostics, length);
-    let explanations = Explainer::new(posed, judged, length).named(&name, report);
+    let explanations = Explainer::new(frozen, answers, length).named(&name, report);
     for explanation in &explanations {
         write_explanation(&mut page, explanation);
     }

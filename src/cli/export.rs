@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use abd_analysis::base::{Error, Length, counted};
 use abd_analysis::check::Diagnostic;
 use abd_analysis::export::{self, Export};
-use abd_analysis::pipeline::{Inputs, Posed};
+use abd_analysis::pipeline::{FrozenProblem, Inputs};
 use abd_analysis::verdict::Status;
 use clap::{Args, ValueEnum};
 
@@ -73,12 +73,12 @@ impl From<Form> for export::Form {
 pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let inputs = Config::complete(arguments.inputs)?.inputs;
     let form = export::Form::from(arguments.to);
-    let posed = keep(form.load(&inputs, console.host())?);
-    let diagnostics = Diagnostic::all(&posed.model);
+    let frozen = keep(form.load(&inputs, console.host())?);
+    let diagnostics = Diagnostic::all(&frozen.workspace);
     console.print_aside(|page| write_diagnostics(page, &diagnostics, Length::Short));
 
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);
-    let Export { text, omitted_axioms, omitted_questions } = form.write(posed)?;
+    let Export { text, omitted_axioms, omitted_questions } = form.write(frozen)?;
     if omitted_axioms + omitted_questions > 0 {
         let axioms = counted(omitted_axioms, "axiom");
         let questions = counted(omitted_questions, "question");
@@ -89,7 +89,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     }
     match &arguments.output {
         Some(path) => {
-            protect(path, arguments.to, &inputs, posed, has_errors)?;
+            protect(path, arguments.to, &inputs, frozen, has_errors)?;
             files::write_file(path, &text)?;
         }
         None => console.print(&text)?,
@@ -102,13 +102,13 @@ fn protect(
     path: &Path,
     form: Form,
     inputs: &Inputs,
-    posed: &Posed,
+    frozen: &FrozenProblem,
     has_errors: bool,
 ) -> Result<(), Error> {
     if !path.is_file() {
         return Ok(());
     }
-    let models = posed.model.files.iter().map(|input| &*input.path);
+    let models = frozen.workspace.files.iter().map(|input| &*input.path);
     files::refuse_inputs(path, models.chain(named_files(inputs)))?;
     if has_errors {
         return Err(Error::file("write", path, "it exists, and the model has errors"));

@@ -2,7 +2,7 @@
 
 use abd_analysis::base::Error;
 use abd_analysis::parts::Parts;
-use abd_analysis::pipeline::{Inputs, Posed};
+use abd_analysis::pipeline::{FrozenProblem, Inputs};
 use abd_analysis::verdict::Status;
 use clap::Args;
 
@@ -44,8 +44,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     }
     let inputs = Config::complete(arguments.inputs)?.inputs;
     let inputs = Inputs { claims: Vec::new(), require: Vec::new(), attach: Vec::new(), ..inputs };
-    let posed = keep(Posed::load(&Inputs { parts_tree: true, ..inputs }, console.host())?);
-    let parts = keep(Parts::new(posed, keep(posed.solve()?), arguments.depth.into())?);
+    let frozen = keep(FrozenProblem::load(&Inputs { parts_tree: true, ..inputs }, console.host())?);
+    let parts = keep(Parts::new(frozen, keep(frozen.solve()?), arguments.depth.into())?);
     arguments.presentation.print(console, parts, render::parts::text)?;
     Ok(parts.report.status())
 }

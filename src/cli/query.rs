@@ -181,10 +181,10 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
     let inputs = arguments.complete_inputs()?;
-    let reply = query::run(&inputs, arguments.question(), console.host())?;
-    if let Some(error) = &reply.error {
+    let report = query::run(&inputs, arguments.question(), console.host())?;
+    if let Some(error) = &report.error {
         console.print_error(error);
     }
-    arguments.presentation.print(console, &reply, render::query::text)?;
-    Ok(reply.status())
+    arguments.presentation.print(console, &report, render::query::text)?;
+    Ok(report.status())
 }

@@ -89,18 +89,18 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
         certificate.iter().chain(&matrix).map(PathBuf::as_path),
         named_files(&inputs),
     )?;
-    let (posed, asked) = keep(pose(&inputs, console.host())?);
-    let judged =
-        keep(if certificate.is_some() { posed.solve_with_proofs()? } else { posed.solve()? });
-    let mut findings = Findings::new(posed, asked, judged);
+    let (frozen, asked) = keep(pose(&inputs, console.host())?);
+    let answers =
+        keep(if certificate.is_some() { frozen.solve_with_proofs()? } else { frozen.solve()? });
+    let mut findings = Findings::new(frozen, asked, answers);
     if !lookup.is_empty() {
         lookup.apply(&mut findings, asked)?;
     }
     let findings = keep(findings);
 
     let certified = certificate.map_or(Ok(()), |path| {
-        let notes = Notes::of_command(COMMAND, &inputs, posed);
-        files::write_file(&path, &notes.certificate(|notes| judged.certificate(notes)))
+        let notes = Notes::of_command(COMMAND, &inputs, frozen);
+        files::write_file(&path, &notes.certificate(|notes| answers.certificate(notes)))
     });
     let traced = matrix
         .map_or(Ok(()), |path| files::write_file(&path, &render::requirements::csv(findings)));

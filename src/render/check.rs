@@ -92,7 +92,7 @@ impl Writer<'_> {
             Some(verdict @ Verdict::Unknown) => (verdict, "is not known to be consistent"),
             _ => return,
         };
-        self.page.gap().styled(BOLD, WHOLE).put(" ").judged(verdict, words).end();
+        self.page.gap().styled(BOLD, WHOLE).put(" ").in_colour_of(verdict, words).end();
         self.causes(report.reason.as_ref(), &report.clash);
     }
 
@@ -113,7 +113,7 @@ impl Writer<'_> {
     fn design(&mut self, design: &Design) {
         let name = self.tail(&design.name);
         self.page.gap().styled(BOLD, name).put(" ");
-        self.page.judged(design.consistent, buildability(design.consistent));
+        self.page.in_colour_of(design.consistent, buildability(design.consistent));
         self.place(&design.location);
         self.causes(design.reason.as_ref(), &design.clash);
         if design.consistent != Verdict::Refuted {

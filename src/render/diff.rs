@@ -2,7 +2,7 @@
 
 use abd_analysis::base::{Interval, Length, Rational, counted, percentage, quantity};
 use abd_analysis::check::Change;
-use abd_analysis::diff::{Comparison, Connection, Diff, Fate, Filling, Moved, Part};
+use abd_analysis::diff::{ChangeKind, Comparison, Connection, Diff, Filling, Part, ValueChange};
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
@@ -61,7 +61,7 @@ fn write_design(design: &Comparison, page: &mut Page, length: Length) {
     }
     .end();
     let (parts, types) = (&design.differences.parts, &design.differences.types);
-    let is_listed = |part: &&Part| length == Length::Full || part.change != Fate::Shared;
+    let is_listed = |part: &&Part| length == Length::Full || part.change != ChangeKind::Shared;
     let listed: Vec<&Part> = parts.iter().filter(is_listed).collect();
     page.list(length.cut(&listed, LINES_SHOWN), "part", |part, page| write_part(part, page));
     let connections = length.cut(&design.differences.connections, LINES_SHOWN);
@@ -91,7 +91,7 @@ fn write_part(part: &Part, page: &mut Page) {
 }
 
 /// `16 kg → 18 kg (+2 kg, 12.5%)`
-fn describe_change(value: &Moved) -> String {
+fn describe_change(value: &ValueChange) -> String {
     let [before, after] = [&value.before, &value.after]
         .map(|side| side.as_ref().map_or("none".to_owned(), |it| it.describe(&value.unit)));
     let Some(shift) = value.shift().filter(|_| value.has_moved()) else {

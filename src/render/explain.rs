@@ -55,7 +55,7 @@ fn write_item(page: &mut Page, item: &Item) {
             page.put(format_args!("  {whole} → {part}")).end();
         }
         Item::Test { verdict, property } => {
-            page.put("  ").judged(*verdict, format_args!("{verdict:9}")).put(property).end();
+            page.put("  ").in_colour_of(*verdict, format_args!("{verdict:9}")).put(property).end();
         }
         Item::Omitted { count, noun } => page.count_omitted(2, *count, noun),
         Item::OmittedEdges(count) => page.count_omitted(0, *count, "step"),

@@ -51,7 +51,7 @@ impl Page {
     }
 
     /// Text in the colour of a verdict.
-    pub fn judged(&mut self, verdict: Verdict, text: impl Display) -> &mut Self {
+    pub fn in_colour_of(&mut self, verdict: Verdict, text: impl Display) -> &mut Self {
         let style = match verdict.status() {
             Status::Passed if verdict == Verdict::Proved => GREEN,
             Status::Passed => BOLD,
@@ -68,7 +68,7 @@ impl Page {
 
     /// The same with another word for the verdict.
     pub fn labelled(&mut self, verdict: Verdict, word: impl Display) -> &mut Self {
-        self.judged(verdict, format_args!("{word:VERDICT_WIDTH$}"))
+        self.in_colour_of(verdict, format_args!("{word:VERDICT_WIDTH$}"))
     }
 
     /// A line for each, beside the column of verdicts.

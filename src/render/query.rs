@@ -1,7 +1,7 @@
 //! The answer to a question on product structure, as a table.
 
 use abd_analysis::base::Length;
-use abd_analysis::query::{Answer, Basis, Reply, Row, brief};
+use abd_analysis::query::{Answer, Basis, QueryReport, Row, brief};
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
@@ -14,10 +14,11 @@ const ROWS_SHOWN: usize = 200;
 /// A column is aligned up to this width, so that one long cell does not widen every row.
 const MAX_COLUMN_WIDTH: usize = 50;
 
-pub fn text(reply: &Reply, length: Length, mut page: Page) -> String {
-    let Answer { question, holds, verdict, unbuildable, not_known_buildable, rows } = &reply.answer;
-    write_diagnostics(&mut page, &reply.diagnostics, length);
-    write_not_checked(&mut page, &reply.not_checked, length);
+pub fn text(report: &QueryReport, length: Length, mut page: Page) -> String {
+    let Answer { question, holds, verdict, unbuildable, not_known_buildable, rows } =
+        &report.answer;
+    write_diagnostics(&mut page, &report.diagnostics, length);
+    write_not_checked(&mut page, &report.not_checked, length);
     if question.is_empty() {
         return page.finish();
     }
@@ -26,14 +27,14 @@ pub fn text(reply: &Reply, length: Length, mut page: Page) -> String {
         (Some(holds), _) => {
             page.put(if *holds { " yes" } else { " no" }).styled(FAINT, "  look-up")
         }
-        (_, Some(verdict)) => page.put(" ").judged(verdict, verdict),
+        (_, Some(verdict)) => page.put(" ").in_colour_of(verdict, verdict),
         _ => page.put(if rows.is_empty() && unbuildable.is_empty() { " none" } else { "" }),
     };
     page.end();
     let troubles = [(unbuildable, Verdict::Refuted), (not_known_buildable, Verdict::Unknown)];
     for (roots, verdict) in troubles {
         for root in roots {
-            page.put(format_args!("  {root} ")).judged(verdict, buildability(verdict));
+            page.put(format_args!("  {root} ")).in_colour_of(verdict, buildability(verdict));
             page.put(": `abd check` says why").end();
         }
     }

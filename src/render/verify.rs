@@ -4,7 +4,7 @@ use abd_analysis::base::{Length, counted};
 use abd_analysis::check::Value;
 use abd_analysis::check::names::title;
 use abd_analysis::verdict::Verdict;
-use abd_analysis::verify::{Claim, Confirmation, Design, LeftOut, Shown, Units, Verification};
+use abd_analysis::verify::{Certified, Claim, Confirmation, Design, LeftOut, Units, Verification};
 
 use super::conform::{UNITS_SHOWN, notable_units};
 use super::diagnostic::write_diagnostics;
@@ -79,7 +79,7 @@ fn write_confirmation(verification: &Verification, page: &mut Page) {
     }
 }
 
-fn write_answers(shown: &Shown, page: &mut Page, length: Length) {
+fn write_answers(shown: &Certified, page: &mut Page, length: Length) {
     // A definition that can be built and was asked nothing else is only counted.
     let is_notable = |one: &&Design| one.consistent != Verdict::Proved || one.structure.is_some();
     let mut designs: Vec<&Design> = shown.designs.iter().filter(is_notable).collect();
@@ -90,10 +90,10 @@ fn write_answers(shown: &Shown, page: &mut Page, length: Length) {
     page.gap().list(length.cut(&claims, LINES_SHOWN), "claim", |it, page| write_claim(it, page));
 }
 
-fn write_summary(shown: &Shown, page: &mut Page) {
+fn write_summary(shown: &Certified, page: &mut Page) {
     let [axioms, steps] =
         [(shown.axioms, "axiom"), (shown.steps, "step")].map(|(n, noun)| counted(n, noun));
-    page.gap().judged(Verdict::Proved, "Accepted");
+    page.gap().in_colour_of(Verdict::Proved, "Accepted");
     page.put(format_args!(": {steps} from {axioms}. Consistency: {}.", shown.consistent));
     let designs: Vec<Verdict> = shown.designs.iter().map(|design| design.consistent).collect();
     let claims: Vec<Verdict> = shown.claims.iter().map(|claim| claim.verdict).collect();
@@ -108,7 +108,7 @@ fn write_summary(shown: &Shown, page: &mut Page) {
 
 fn write_design(design: &Design, page: &mut Page) {
     page.styled(BOLD, &design.name).put(" ");
-    page.judged(design.consistent, buildability(design.consistent)).end();
+    page.in_colour_of(design.consistent, buildability(design.consistent)).end();
     for Value { name, range, unit } in &design.values {
         page.put(format_args!("  {name:9}  {}", range.describe(unit))).end();
     }
@@ -135,7 +135,7 @@ fn write_units(units: &Units, page: &mut Page, length: Length) {
 
 fn write_fleet_summary(units: &Units, page: &mut Page) {
     let verdicts: Vec<Verdict> = units.instances.iter().map(|unit| unit.conforms).collect();
-    page.gap().judged(Verdict::Proved, "Accepted").put(": ");
+    page.gap().in_colour_of(Verdict::Proved, "Accepted").put(": ");
     page.put(tally_units(&units.root, &verdicts)).end();
 }
 

@@ -8,26 +8,26 @@ use abd_kernel::{KernelError, Theory};
 use rustc_hash::FxHashSet;
 
 use crate::base::Error;
-use crate::pipeline::{Judged, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::Verdict;
 
 /// Those of these claims, by index, that are proved with no more than the assumptions beside each.
 pub fn still_proved<'a>(
-    posed: &Posed,
+    frozen: &FrozenProblem,
     claims: impl Iterator<Item = (usize, &'a [String])>,
 ) -> Result<FxHashSet<usize>, Error> {
     let mut by_assumptions: BTreeMap<&[String], Vec<(usize, QuestionId)>> = BTreeMap::new();
     for (at, allowed) in claims {
-        if let Some(question) = question(posed, &posed.problem.claims[at]) {
+        if let Some(question) = question(frozen, &frozen.problem.claims[at]) {
             by_assumptions.entry(allowed).or_default().push((at, question));
         }
     }
     let mut proved = FxHashSet::default();
     for (allowed, claims) in by_assumptions {
-        let Ok(theory) = weakened(&posed.theory, allowed, &claims) else { continue };
-        let judged = Judged::of_theory(&theory, &posed.model.host)?;
+        let Ok(theory) = weakened(&frozen.theory, allowed, &claims) else { continue };
+        let answers = CheckedAnswers::of_theory(&theory, &frozen.workspace.host)?;
         for (question, &(at, _)) in claims.iter().enumerate() {
-            if judged.verdict(question) == Verdict::Proved {
+            if answers.verdict(question) == Verdict::Proved {
                 proved.insert(at);
             }
         }
@@ -37,11 +37,11 @@ pub fn still_proved<'a>(
 
 /// The question whose proof proves a claim. A diagram is left out: with fewer axioms it may be
 /// another graph.
-fn question(posed: &Posed, claim: &Claim) -> Option<QuestionId> {
+fn question(frozen: &FrozenProblem, claim: &Claim) -> Option<QuestionId> {
     match claim.kind {
         ClaimKind::Formal { question, .. } => Some(question),
         ClaimKind::Structure(Structure::Template) => {
-            Some(posed.problem.designs[claim.design?].details.as_ref()?.template)
+            Some(frozen.problem.designs[claim.design?].details.as_ref()?.template)
         }
         _ => None,
     }

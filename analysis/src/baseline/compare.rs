@@ -9,7 +9,7 @@ use super::{Baseline, Entry, NameResolver, assumptions};
 use crate::base::Error;
 use crate::check::names::{bare, last_segment};
 use crate::check::{Change, EntryKind, Report, Reported};
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 use crate::verdict::{Status, Verdict};
 
 impl Change {
@@ -81,10 +81,10 @@ impl Baseline {
     pub fn changes_from(
         &self,
         old: &Self,
-        posed: &Posed,
+        frozen: &FrozenProblem,
         report: &Report,
     ) -> Result<Vec<Change>, Error> {
-        let Pairing { partners, unpaired } = self.pair_with(old, posed);
+        let Pairing { partners, unpaired } = self.pair_with(old, frozen);
         let pairs = || {
             self.entries.iter().zip(&partners).map(|(new, at)| (at.map(|at| &old.entries[at]), new))
         };
@@ -92,7 +92,7 @@ impl Baseline {
             let old = old.filter(|old| !added_assumptions(old, new).is_empty())?;
             Some((at, &old.assumptions[..]))
         });
-        let proved_as_before = assumptions::still_proved(posed, needier)?;
+        let proved_as_before = assumptions::still_proved(frozen, needier)?;
 
         let present = pairs().enumerate().filter_map(|(at, (old, new))| {
             let change = Change::between(old, Some(new), proved_as_before.contains(&at))?;
@@ -109,7 +109,7 @@ impl Baseline {
     }
 
     /// Claims may share a name, so the most alike are paired first.
-    pub(super) fn pair_with(&self, old: &Self, posed: &Posed) -> Pairing {
+    pub(super) fn pair_with(&self, old: &Self, frozen: &FrozenProblem) -> Pairing {
         let mut pairing = Pairing {
             partners: vec![None; self.entries.len()],
             unpaired: (0..old.entries.len()).collect(),
@@ -123,7 +123,7 @@ impl Baseline {
         pairing.pair(sides, |entry| (name(entry), entry.verdict));
         pairing.pair(sides, name);
         pairing.pair(sides, words);
-        pairing.pair_renamed(sides, &NameResolver::new(&posed.model.blocks));
+        pairing.pair_renamed(sides, &NameResolver::new(&frozen.workspace.blocks));
         pairing
     }
 }

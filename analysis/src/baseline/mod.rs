@@ -21,7 +21,7 @@ use crate::base::Error;
 use crate::base::fingerprint::{Fingerprint, Fingerprints};
 use crate::check::names::WHOLE;
 use crate::check::{EntryKind, Report};
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 use crate::verdict::Verdict;
 use statement::Statements;
 
@@ -54,18 +54,18 @@ impl Baseline {
     pub const HOW_TO_WRITE: &str = "--write-baseline writes one";
 
     /// Each claim is identified by what its source says.
-    pub fn of_run(posed: &Posed, report: &Report) -> Self {
-        let mut statements = Statements::new(posed);
-        Self::new(report, posed.problem.claims.iter().map(|claim| statements.of(claim)))
+    pub fn of_run(frozen: &FrozenProblem, report: &Report) -> Self {
+        let mut statements = Statements::new(frozen);
+        Self::new(report, frozen.problem.claims.iter().map(|claim| statements.of(claim)))
     }
 
     /// Each claim is identified by its term, as in version 1. That is the closer comparison of two
     /// runs of one release.
-    pub fn of_terms(posed: &Posed, report: &Report) -> Self {
-        let mut fingerprints = Fingerprints::new(&posed.theory);
-        let statements = posed.problem.claims.iter().map(|claim| match claim.kind {
+    pub fn of_terms(frozen: &FrozenProblem, report: &Report) -> Self {
+        let mut fingerprints = Fingerprints::new(&frozen.theory);
+        let statements = frozen.problem.claims.iter().map(|claim| match claim.kind {
             ClaimKind::Formal { question, .. } => {
-                fingerprints.query(&posed.theory.questions()[question].query)
+                fingerprints.query(&frozen.theory.questions()[question].query)
             }
             _ => version_1::of_text(&claim.text),
         });
@@ -89,15 +89,15 @@ impl Baseline {
     }
 
     /// Adds to a report how it differs from this stored baseline.
-    pub fn compare(mut self, posed: &Posed, report: &mut Report) -> Result<(), Error> {
+    pub fn compare(mut self, frozen: &FrozenProblem, report: &mut Report) -> Result<(), Error> {
         let new = if self.version == 1 {
-            let new = Self::of_terms(posed, report);
-            report.diagnostics.extend(self.carry_over(&new, posed));
+            let new = Self::of_terms(frozen, report);
+            report.diagnostics.extend(self.carry_over(&new, frozen));
             new
         } else {
-            Self::of_run(posed, report)
+            Self::of_run(frozen, report)
         };
-        report.changes = Some(new.changes_from(&self, posed, report)?);
+        report.changes = Some(new.changes_from(&self, frozen, report)?);
         Ok(())
     }
 

@@ -16,10 +16,10 @@ use super::NameResolver;
 use super::words::words;
 use crate::base::fingerprint::{Fingerprint, Fingerprints, combine, of_text};
 use crate::base::one_line;
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 
 pub struct Statements<'a> {
-    posed: &'a Posed,
+    frozen: &'a FrozenProblem,
     blocks: &'a BlockModel,
     terms: Fingerprints<'a>,
     /// The files of SysML v1. They are XML, whose ids and layout a tool changes at will.
@@ -35,37 +35,38 @@ pub struct Statements<'a> {
     names: NameResolver<'a>,
     /// The places in `Options::attached` of the claims attached to each requirement.
     attached: FxHashMap<ElementId, Vec<usize>>,
-    said: FxHashMap<ElementId, Said>,
+    source: FxHashMap<ElementId, SourceHash>,
 }
 
 /// What one declaration or expression says by itself, and the elements that it names.
 #[derive(Clone)]
-struct Said {
+struct SourceHash {
     hash: Fingerprint,
     uses: Vec<ElementId>,
 }
 
 impl<'a> Statements<'a> {
-    pub fn new(posed: &'a Posed) -> Self {
-        let model = &posed.model;
+    pub fn new(frozen: &'a FrozenProblem) -> Self {
+        let workspace = &frozen.workspace;
         let mut statements = Self {
-            posed,
-            blocks: &model.blocks,
-            terms: Fingerprints::hiding(&posed.theory, translated_symbols(posed)),
-            xml: model.files_of(Format::SysmlV1).into_iter().collect(),
-            textual: model.files_of(Format::SysmlV2).into_iter().collect(),
+            frozen,
+            blocks: &workspace.blocks,
+            terms: Fingerprints::hiding(&frozen.theory, translated_symbols(frozen)),
+            xml: workspace.files_of(Format::SysmlV1).into_iter().collect(),
+            textual: workspace.files_of(Format::SysmlV2).into_iter().collect(),
             claimed: FxHashMap::default(),
             bindings: FxHashMap::default(),
             heirs: FxHashMap::default(),
-            names: NameResolver::new(&model.blocks),
+            names: NameResolver::new(&workspace.blocks),
             attached: FxHashMap::default(),
-            said: FxHashMap::default(),
+            source: FxHashMap::default(),
         };
-        let places: FxHashSet<Span> = posed.problem.claims.iter().map(|claim| claim.span).collect();
-        for id in model.blocks.ids() {
+        let places: FxHashSet<Span> =
+            frozen.problem.claims.iter().map(|claim| claim.span).collect();
+        for id in workspace.blocks.ids() {
             statements.index(id, &places);
         }
-        for (at, attached) in model.options.attached.iter().enumerate() {
+        for (at, attached) in workspace.options.attached.iter().enumerate() {
             statements.attached.entry(attached.requirement).or_default().push(at);
         }
         statements
@@ -88,22 +89,22 @@ impl<'a> Statements<'a> {
     }
 
     pub fn of(&mut self, claim: &Claim) -> Fingerprint {
-        let options = &self.posed.model.options;
+        let options = &self.frozen.workspace.options;
         let is_here = |expr: &Expr| expr.span == claim.span;
-        let said = if let ClaimKind::Structure(structure) = claim.kind {
+        let source = if let ClaimKind::Structure(structure) = claim.kind {
             return of_text(&format!("{structure:?}"));
         } else if let Some(&id) = self.claimed.get(&claim.span) {
-            Said { hash: 0, uses: vec![id] }
+            SourceHash { hash: 0, uses: vec![id] }
         } else if let Some(given) = options.claims.iter().find(|it| is_here(&it.expr)) {
             self.argument(&given.text, &given.expr)
         } else if let Some(given) = options.attached.iter().find(|it| is_here(&it.expr)) {
             self.argument(&given.text, &given.expr)
         } else if self.is_sysml(claim.span) {
-            return of_text(&words(self.posed.model.sources.text(claim.span)));
+            return of_text(&words(self.frozen.workspace.sources.text(claim.span)));
         } else {
             return self.of_formula(claim);
         };
-        self.with_all_it_uses(said, &claim.subject)
+        self.with_all_it_uses(source, &claim.subject)
     }
 
     fn is_sysml(&self, span: Span) -> bool {
@@ -118,7 +119,7 @@ impl<'a> Statements<'a> {
             ClaimKind::Unprovable(question) => ("does not follow", question),
             _ => return of_prose(&claim.text),
         };
-        let (theory, t) = (&self.posed.theory, self.posed.theory.terms());
+        let (theory, t) = (&self.frozen.theory, self.frozen.theory.terms());
         let Query::Claim { subject, assumption, goal, .. } = theory.questions()[question].query
         else {
             return of_prose(&claim.text);
@@ -136,36 +137,36 @@ impl<'a> Statements<'a> {
         combine(head, parts)
     }
 
-    fn with_all_it_uses(&mut self, said: Said, subject: &str) -> Fingerprint {
+    fn with_all_it_uses(&mut self, source: SourceHash, subject: &str) -> Fingerprint {
         let blocks = self.blocks;
-        let mut hashes = vec![said.hash];
-        let mut pending = said.uses;
+        let mut hashes = vec![source.hash];
+        let mut pending = source.uses;
         let mut reached = FxHashSet::default();
         while let Some(id) = pending.pop() {
             if !reached.insert(id) {
                 continue;
             }
-            if !self.said.contains_key(&id) {
+            if !self.source.contains_key(&id) {
                 let mut uses = Vec::new();
                 let hash = combine(&blocks.qualified_name(id), [self.declaration(id, &mut uses)]);
-                self.said.insert(id, Said { hash, uses });
+                self.source.insert(id, SourceHash { hash, uses });
             }
-            pending.extend(&self.said[&id].uses);
+            pending.extend(&self.source[&id].uses);
             pending.extend(self.bindings.get(&id).into_iter().flatten());
             pending.extend(self.heirs_in(subject, id));
             for &at in self.attached.get(&id).into_iter().flatten() {
-                let attached = &self.posed.model.options.attached[at];
+                let attached = &self.frozen.workspace.options.attached[at];
                 if attached.root.is_none_or(|root| blocks.qualified_name(root) == subject) {
-                    let said = self.argument(&attached.text, &attached.expr);
-                    hashes.push(said.hash);
-                    pending.extend(said.uses);
+                    let source = self.argument(&attached.text, &attached.expr);
+                    hashes.push(source.hash);
+                    pending.extend(source.uses);
                 }
             }
         }
         for &id in &reached {
             // A declaration's hash takes in its members.
             if !owners(blocks, id).any(|owner| reached.contains(&owner)) {
-                hashes.push(self.said[&id].hash);
+                hashes.push(self.source[&id].hash);
             }
         }
         hashes.sort_unstable();
@@ -183,15 +184,15 @@ impl<'a> Statements<'a> {
     }
 
     /// An expression from outside the model.
-    fn argument(&self, text: &str, expr: &Expr) -> Said {
+    fn argument(&self, text: &str, expr: &Expr) -> SourceHash {
         let mut uses = Vec::new();
         self.tree(expr, &mut uses);
-        Said { hash: of_text(&words(text)), uses }
+        SourceHash { hash: of_text(&words(text)), uses }
     }
 
     /// The hash of a declaration with its body. What it uses is added to `uses`.
     fn declaration(&self, id: ElementId, uses: &mut Vec<ElementId>) -> Fingerprint {
-        let (element, sources) = (&self.blocks[id], &self.posed.model.sources);
+        let (element, sources) = (&self.blocks[id], &self.frozen.workspace.sources);
         let paths = element.subsets.iter().chain(&element.references).flatten();
         for &general in element.types.iter().chain(&element.redefines).chain(paths) {
             self.note(general, uses);
@@ -269,7 +270,7 @@ impl<'a> Statements<'a> {
             ExprKind::IsType(value, id) => ("istype".into(), Some(*id), vec![value]),
             ExprKind::Lambda(id) => return self.declaration(*id, uses),
             ExprKind::Unsupported(_) | ExprKind::Error => {
-                return of_prose(self.posed.model.sources.text(expr.span));
+                return of_prose(self.frozen.workspace.sources.text(expr.span));
             }
         };
         let mut parts = Vec::new();
@@ -306,11 +307,11 @@ impl<'a> Statements<'a> {
 }
 
 /// The symbols that no theory or ontology declares.
-fn translated_symbols(posed: &Posed) -> FxHashSet<Symbol> {
+fn translated_symbols(frozen: &FrozenProblem) -> FxHashSet<Symbol> {
     let formats = [Format::SysmlV2, Format::SysmlV1, Format::Step];
     let files: FxHashSet<FileId> =
-        formats.into_iter().flat_map(|format| posed.model.files_of(format)).collect();
-    let spans = posed.problem.symbol_spans.iter().zip(0..);
+        formats.into_iter().flat_map(|format| frozen.workspace.files_of(format)).collect();
+    let spans = frozen.problem.symbol_spans.iter().zip(0..);
     spans.filter(|(span, _)| files.contains(&span.file)).map(|(_, at)| Symbol(at)).collect()
 }
 

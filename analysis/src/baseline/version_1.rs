@@ -13,7 +13,7 @@ use crate::base::fingerprint::{self, Fingerprint, Fingerprints, combine};
 use crate::base::one_line;
 use crate::check::names::title;
 use crate::check::{Diagnostic, EntryKind};
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 use crate::verdict::Verdict;
 
 /// How many terms a run may hash in search of the numbers that claims once had.
@@ -27,7 +27,7 @@ pub fn of_text(text: &str) -> Fingerprint {
 }
 
 /// What a hash that is not today's shows of a claim.
-enum Finding {
+enum HashEvidence {
     Same,
     Reworded,
     Undecided,
@@ -36,19 +36,20 @@ enum Finding {
 impl Baseline {
     /// Gives today's hash to each claim that is not shown to be reworded, and warns of each that is
     /// not shown to be the same.
-    pub(super) fn carry_over(&mut self, new: &Self, posed: &Posed) -> Vec<Diagnostic> {
-        let mut search = Search::new(posed);
+    pub(super) fn carry_over(&mut self, new: &Self, frozen: &FrozenProblem) -> Vec<Diagnostic> {
+        let mut search = Search::new(frozen);
         let mut warnings = Vec::new();
-        let partners = new.pair_with(self, posed).partners;
-        for ((claim, new), partner) in posed.problem.claims.iter().zip(&new.entries).zip(partners) {
+        let partners = new.pair_with(self, frozen).partners;
+        for ((claim, new), partner) in frozen.problem.claims.iter().zip(&new.entries).zip(partners)
+        {
             let Some(old) = partner.map(|at| &mut self.entries[at]) else { continue };
             if old.kind != EntryKind::Claim || old.statement == new.statement {
                 continue;
             }
             match search.judge(claim, old) {
-                Finding::Same => {}
-                Finding::Reworded => continue,
-                Finding::Undecided => warnings.push(warning(posed, claim)),
+                HashEvidence::Same => {}
+                HashEvidence::Reworded => continue,
+                HashEvidence::Undecided => warnings.push(warning(frozen, claim)),
             }
             old.statement.clone_from(&new.statement);
         }
@@ -56,18 +57,18 @@ impl Baseline {
     }
 }
 
-fn warning(posed: &Posed, claim: &Claim) -> Diagnostic {
+fn warning(frozen: &FrozenProblem, claim: &Claim) -> Diagnostic {
     let message = format!(
         "{} is reworded, or only translated otherwise: a baseline of version 1 cannot tell which",
         title(&claim.name, &claim.subject)
     );
     let help = "review the claim, and then --write-baseline writes version 2, which can";
     let warning = source::Diagnostic::warning("baseline", claim.span, message).with_help(help);
-    Diagnostic::new(&posed.model.sources, &warning)
+    Diagnostic::new(&frozen.workspace.sources, &warning)
 }
 
 struct Search<'a> {
-    posed: &'a Posed,
+    frozen: &'a FrozenProblem,
     fingerprints: Fingerprints<'a>,
     /// Whether any term comes from SysML. A theory alone states its terms outright.
     is_translated: bool,
@@ -75,32 +76,34 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(posed: &'a Posed) -> Self {
+    fn new(frozen: &'a FrozenProblem) -> Self {
         Self {
-            posed,
-            fingerprints: Fingerprints::new(&posed.theory),
-            is_translated: posed.model.blocks.ids().len() > 0,
+            frozen,
+            fingerprints: Fingerprints::new(&frozen.theory),
+            is_translated: frozen.workspace.blocks.ids().len() > 0,
             hashes_left: MOST_HASHES,
         }
     }
 
-    fn judge(&mut self, claim: &Claim, old: &Entry) -> Finding {
+    fn judge(&mut self, claim: &Claim, old: &Entry) -> HashEvidence {
         let is_old = |hash| stored(hash) == old.statement;
         if less_bracketed(&claim.text).iter().any(|text| is_old(of_text(text))) {
-            return Finding::Same;
+            return HashEvidence::Same;
         }
         let is_translated = self.is_translated;
         let query = match claim.kind {
-            ClaimKind::Formal { question, .. } => &self.posed.theory.questions()[question].query,
-            ClaimKind::Informal if old.verdict == Verdict::Informal => return Finding::Reworded,
-            _ if is_translated => return Finding::Undecided,
-            _ => return Finding::Reworded,
+            ClaimKind::Formal { question, .. } => &self.frozen.theory.questions()[question].query,
+            ClaimKind::Informal if old.verdict == Verdict::Informal => {
+                return HashEvidence::Reworded;
+            }
+            _ if is_translated => return HashEvidence::Undecided,
+            _ => return HashEvidence::Reworded,
         };
         let &Query::Claim { subject, assumption, goal, .. } = query else {
-            return Finding::Undecided;
+            return HashEvidence::Undecided;
         };
         // The name that version 1 gave to the type of a design's instances.
-        let designed = claim.design.map(|at| &self.posed.problem.designs[at].name);
+        let designed = claim.design.map(|at| &self.frozen.problem.designs[at].name);
         let designed = designed.map(|name| combine(&format!("symbol {name} (as designed)"), []));
         let subjects = [self.fingerprints.term(subject)].into_iter().chain(designed);
         let subjects: Vec<Fingerprint> = subjects.collect();
@@ -108,11 +111,11 @@ impl<'a> Search<'a> {
             subjects.iter().any(|&subject| is_old(combine("claim", [subject, assumption, goal])))
         };
         if were_bodies([assumption, goal].map(|body| self.fingerprints.term(body))) {
-            Finding::Same
+            HashEvidence::Same
         } else if !is_translated || self.had_another_number([assumption, goal], were_bodies) {
-            Finding::Reworded
+            HashEvidence::Reworded
         } else {
-            Finding::Undecided
+            HashEvidence::Undecided
         }
     }
 
@@ -123,7 +126,7 @@ impl<'a> Search<'a> {
         bodies: [Term; 2],
         were_bodies: impl Fn([Fingerprint; 2]) -> bool,
     ) -> bool {
-        let t = self.posed.theory.terms();
+        let t = self.frozen.theory.terms();
         let mut terms = bodies.to_vec();
         let mut seen = FxHashSet::default();
         let mut numbers = Vec::new();

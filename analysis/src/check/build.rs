@@ -11,7 +11,7 @@ use super::{
     Value,
 };
 use crate::base::{Interval, Location, one_line};
-use crate::pipeline::{Judged, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::{self, Verdict};
 
 /// The most characters quoted from one declaration.
@@ -22,27 +22,28 @@ const QUOTE_WIDTH: usize = 100;
 const MAX_CLASHES: usize = 200;
 
 impl Report {
-    pub fn new(posed: &Posed, judged: &Judged<'_>) -> Self {
-        let builder = Builder { posed, judged };
-        let consistent = judged.verdict(posed.consistent);
-        let mut diagnostics = Diagnostic::all(&posed.model);
-        let of_proofs = judged.diagnostics.iter();
-        diagnostics.extend(of_proofs.map(|found| Diagnostic::new(&posed.model.sources, found)));
+    pub fn new(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Self {
+        let builder = Builder { frozen, answers };
+        let consistent = answers.verdict(frozen.consistent);
+        let mut diagnostics = Diagnostic::all(&frozen.workspace);
+        let of_proofs = answers.diagnostics.iter();
+        diagnostics
+            .extend(of_proofs.map(|found| Diagnostic::new(&frozen.workspace.sources, found)));
         Self {
             format: FORMAT,
             consistent,
-            reason: builder.reason(posed.consistent),
-            clash: builder.clash(posed.consistent),
+            reason: builder.reason(frozen.consistent),
+            clash: builder.clash(frozen.consistent),
             designs: builder.designs(),
-            claims: posed.problem.claims.iter().map(|claim| builder.claim(claim)).collect(),
-            rollups: posed
-                .model
+            claims: frozen.problem.claims.iter().map(|claim| builder.claim(claim)).collect(),
+            rollups: frozen
+                .workspace
                 .elaboration
                 .rollups
                 .iter()
                 .map(|one| builder.rollup(one))
                 .collect(),
-            not_checked: NotChecked::all(&posed.model),
+            not_checked: NotChecked::all(&frozen.workspace),
             diagnostics,
             changes: None,
         }
@@ -51,10 +52,10 @@ impl Report {
 
 impl Value {
     /// The values of a `Query::Ranges` that asks first for the number of parts, and then for these.
-    pub fn all(judged: &Judged<'_>, ranges: QuestionId, names: &[ValueName]) -> Vec<Self> {
+    pub fn all(answers: &CheckedAnswers<'_>, ranges: QuestionId, names: &[ValueName]) -> Vec<Self> {
         let value = |(value, at): (&ValueName, usize)| Self {
             name: value.name.clone(),
-            range: Interval(judged.range(ranges, at)),
+            range: Interval(answers.range(ranges, at)),
             unit: units::symbol(value.dimension),
         };
         names.iter().zip(1..).map(value).collect()
@@ -62,9 +63,13 @@ impl Value {
 }
 
 /// The declarations behind a proof that a type has no instance, in source order.
-pub fn clashing(posed: &Posed, judged: &Judged<'_>, question: QuestionId) -> Vec<Span> {
-    let axioms = judged.library.axioms_used(judged.answers[question].evidence.theorems());
-    let origins = axioms.iter().filter_map(|id| posed.problem.origins.get(id.0 as usize));
+pub fn clashing(
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
+    question: QuestionId,
+) -> Vec<Span> {
+    let axioms = answers.environment.axioms_used(answers.by_question[question].evidence.theorems());
+    let origins = axioms.iter().filter_map(|id| frozen.problem.origins.get(id.0 as usize));
     let mut spans: Vec<_> = origins.filter(|at| !at.is_plumbing).map(|at| at.span).collect();
     spans.sort();
     spans.dedup_by_key(|span| (span.file, span.start));
@@ -72,15 +77,15 @@ pub fn clashing(posed: &Posed, judged: &Judged<'_>, question: QuestionId) -> Vec
 }
 
 struct Builder<'a> {
-    posed: &'a Posed,
-    judged: &'a Judged<'a>,
+    frozen: &'a FrozenProblem,
+    answers: &'a CheckedAnswers<'a>,
 }
 
 impl Builder<'_> {
     fn designs(&self) -> Vec<Design> {
-        let problem = &self.posed.problem;
+        let problem = &self.frozen.problem;
         let is_empty =
-            |design: &problem::Design| self.judged.verdict(design.consistent) == Verdict::Refuted;
+            |design: &problem::Design| self.answers.verdict(design.consistent) == Verdict::Refuted;
         let mut is_reported: Vec<bool> =
             problem.designs.iter().map(|one| one.details.is_some() || is_empty(one)).collect();
         // No proof passes without a model of its subject.
@@ -96,7 +101,7 @@ impl Builder<'_> {
     }
 
     fn design(&self, design: &problem::Design, with_clash: bool) -> Design {
-        let consistent = self.judged.verdict(design.consistent);
+        let consistent = self.answers.verdict(design.consistent);
         let totals = design.details.as_ref().filter(|_| consistent != Verdict::Refuted);
         let rests_on = totals.map_or(design.consistent, |details| details.ranges);
         Design {
@@ -104,25 +109,25 @@ impl Builder<'_> {
             consistent,
             reason: self.reason(design.consistent),
             structure: design.details.as_ref().map(|details| self.structures(details)),
-            parts: totals.map(|details| Interval::of_count(&self.judged.range(details.ranges, 0))),
+            parts: totals.map(|details| Interval::of_count(&self.answers.range(details.ranges, 0))),
             values: totals
-                .map_or_else(Vec::new, |of| Value::all(self.judged, of.ranges, &of.values)),
-            assumptions: self.judged.assumptions(rests_on),
+                .map_or_else(Vec::new, |of| Value::all(self.answers, of.ranges, &of.values)),
+            assumptions: self.answers.assumptions(rests_on),
             clash: if with_clash { self.clash(design.consistent) } else { Vec::new() },
-            location: Location::new(&self.posed.model.sources, design.span),
+            location: Location::new(&self.frozen.workspace.sources, design.span),
         }
     }
 
     fn structures(&self, details: &Details) -> Structures {
-        let [decomposition, design, detailed] = self.judged.diagram(details.diagram);
-        let template = self.judged.verdict(details.template);
+        let [decomposition, design, detailed] = self.answers.diagram(details.diagram);
+        let template = self.answers.verdict(details.template);
         Structures { decomposition, design, detailed, template }
     }
 
     fn rollup(&self, note: &RollupNote) -> Rollup {
         let named = |(name, span): &(String, Span)| Declaration {
             text: name.clone(),
-            location: Location::new(&self.posed.model.sources, *span),
+            location: Location::new(&self.frozen.workspace.sources, *span),
         };
         Rollup {
             name: note.name.clone(),
@@ -134,22 +139,23 @@ impl Builder<'_> {
     }
 
     fn reason(&self, question: QuestionId) -> Option<String> {
-        (self.judged.verdict(question) == Verdict::Unknown).then(|| self.judged.obstacle(question))
+        (self.answers.verdict(question) == Verdict::Unknown)
+            .then(|| self.answers.obstacle(question))
     }
 
     fn clash(&self, question: QuestionId) -> Vec<Declaration> {
-        let sources = &self.posed.model.sources;
+        let sources = &self.frozen.workspace.sources;
         let quote = |span| Declaration {
             text: one_line(sources.text(span), QUOTE_WIDTH),
             location: Location::new(sources, span),
         };
-        clashing(self.posed, self.judged, question).into_iter().map(quote).collect()
+        clashing(self.frozen, self.answers, question).into_iter().map(quote).collect()
     }
 
     fn claim(&self, claim: &problem::Claim) -> Claim {
-        let design = claim.design.map(|at| &self.posed.problem.designs[at]);
-        let buildable = design.map_or(self.posed.consistent, |design| design.consistent);
-        let subject = self.judged.verdict(buildable);
+        let design = claim.design.map(|at| &self.frozen.problem.designs[at]);
+        let buildable = design.map_or(self.frozen.consistent, |design| design.consistent);
+        let subject = self.answers.verdict(buildable);
         let answer = self.answer(&claim.kind, design.and_then(|design| design.details.as_ref()));
         let own_verdict = answer.map_or(Verdict::Unknown, |(_, verdict)| verdict);
         let mut reported = Claim {
@@ -161,11 +167,11 @@ impl Builder<'_> {
             reason: None,
             margin: None,
             counterexample: None,
-            location: Location::new(&self.posed.model.sources, claim.span),
+            location: Location::new(&self.frozen.workspace.sources, claim.span),
         };
         let is_asserted = matches!(claim.kind, ClaimKind::Formal { is_asserted: true, .. });
         if subject == Verdict::Refuted && !is_asserted {
-            reported.assumptions = self.judged.assumptions(buildable);
+            reported.assumptions = self.answers.assumptions(buildable);
             let why =
                 design.map_or("the model contradicts itself", |_| "its subject cannot be built");
             reported.reason = Some(why.to_owned());
@@ -182,7 +188,7 @@ impl Builder<'_> {
                 }
                 if reported.verdict == Verdict::Refuted && reported.margin.is_none() {
                     // It shows which member of a group fails.
-                    let example = counterexample(self.judged, *question, buildable);
+                    let example = counterexample(self.answers, *question, buildable);
                     reported.counterexample = example.filter(|shown| !shown.values.is_empty());
                 }
             }
@@ -196,7 +202,7 @@ impl Builder<'_> {
     fn answer(&self, kind: &ClaimKind, details: Option<&Details>) -> Option<(QuestionId, Verdict)> {
         match *kind {
             ClaimKind::Formal { question, .. } | ClaimKind::Unprovable(question) => {
-                Some((question, self.judged.verdict(question)))
+                Some((question, self.answers.verdict(question)))
             }
             ClaimKind::Structure(property) => {
                 let details = details?;
@@ -210,7 +216,7 @@ impl Builder<'_> {
 
     /// Adds what a reader needs beside the verdict.
     fn explain(&self, claim: &mut Claim, kind: &ClaimKind, question: QuestionId) {
-        claim.assumptions = self.judged.assumptions(question);
+        claim.assumptions = self.answers.assumptions(question);
         let is_nontheorem = matches!(kind, ClaimKind::Unprovable(_));
         claim.reason = match claim.verdict {
             Verdict::Proved if is_nontheorem => Some("it has a countermodel".to_owned()),
@@ -221,16 +227,16 @@ impl Builder<'_> {
                 Some("its formal part is proved, and the rest is prose".to_owned())
             }
             Verdict::Vacuous => Some("its assumptions never hold".to_owned()),
-            Verdict::Unknown => Some(self.judged.obstacle(question)),
+            Verdict::Unknown => Some(self.answers.obstacle(question)),
             _ => None,
         };
         if claim.verdict == Verdict::Open {
-            claim.counterexample = counterexample(self.judged, question, question);
+            claim.counterexample = counterexample(self.answers, question, question);
         }
     }
 
     fn margin(&self, margin: &problem::Margin) -> Option<Margin> {
-        let [slack, limit] = [0, 1].map(|at| Interval(self.judged.range(margin.ranges, at)));
+        let [slack, limit] = [0, 1].map(|at| Interval(self.answers.range(margin.ranges, at)));
         let unit = units::symbol(margin.dimension);
         (!slack.is_unbounded()).then_some(Margin { slack, unit, limit })
     }

@@ -8,7 +8,7 @@ use abd_prover::Choice;
 use super::names::{dotted, short_name, unit_of, value_name};
 use super::{Counterexample, Setting};
 use crate::base::exact;
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 
 /// The most formulas looked into for the reason that a claim fails.
 const MAX_FORMULAS: usize = 1000;
@@ -19,12 +19,12 @@ const MAX_VALUES: usize = 8;
 /// What the example in the answer to `shown_by` makes of a claim. That is the claim's own
 /// countermodel, or for a refuted claim any instance of its subject.
 pub fn counterexample(
-    judged: &Judged<'_>,
+    answers: &CheckedAnswers<'_>,
     claim: QuestionId,
     shown_by: QuestionId,
 ) -> Option<Counterexample> {
-    let (library, answer) = (&judged.library, &judged.answers[shown_by]);
-    let [query, other] = [claim, shown_by].map(|at| &library.theory().questions()[at].query);
+    let (environment, answer) = (&answers.environment, &answers.by_question[shown_by]);
+    let [query, other] = [claim, shown_by].map(|at| &environment.theory().questions()[at].query);
     let (&Evidence::Example(example), &Query::Claim { goal, .. }) = (&answer.evidence, query)
     else {
         return None;
@@ -32,9 +32,9 @@ pub fn counterexample(
     if query.subject() != other.subject() {
         return None;
     }
-    let t = &library.theory().terms();
+    let t = &environment.theory().terms();
     let choices: Vec<Setting> = answer.choices.iter().filter_map(|one| choice(t, one)).collect();
-    let mut values = blame(t, goal, &|body| library.evaluate(t, example, body).ok());
+    let mut values = blame(t, goal, &|body| environment.evaluate(t, example, body).ok());
     values.retain(|value| !choices.contains(value));
     Some(Counterexample { choices, values })
 }

@@ -6,7 +6,7 @@ use abd_frontend::source::{self, Severity, Sources, Span};
 use serde::Serialize;
 
 use crate::base::{Location, is_unsafe};
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 
 /// How many characters of a line are quoted before and from a fault. XMI has lines of megabytes.
 const CONTEXT: [usize; 2] = [60, 80];
@@ -28,8 +28,8 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn all(model: &Model) -> Vec<Self> {
-        model.diagnostics.iter().map(|found| Self::new(&model.sources, found)).collect()
+    pub fn all(workspace: &Workspace) -> Vec<Self> {
+        workspace.diagnostics.iter().map(|found| Self::new(&workspace.sources, found)).collect()
     }
 
     pub fn new(sources: &Sources, found: &source::Diagnostic) -> Self {

@@ -4,7 +4,7 @@ use abd_frontend::ledger::Construct;
 use serde::Serialize;
 
 use crate::base::Location;
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct NotChecked {
@@ -17,11 +17,11 @@ pub struct NotChecked {
 }
 
 impl NotChecked {
-    pub fn all(model: &Model) -> Vec<Self> {
-        let entries = model.not_checked.iter().map(|entry| Self {
+    pub fn all(workspace: &Workspace) -> Vec<Self> {
+        let entries = workspace.not_checked.iter().map(|entry| Self {
             kind: entry.kind.nouns()[0],
             name: entry.name.clone(),
-            location: Location::new(&model.sources, entry.span),
+            location: Location::new(&workspace.sources, entry.span),
             construct: entry.kind,
         });
         entries.collect()

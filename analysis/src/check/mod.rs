@@ -18,7 +18,7 @@ use abd_frontend::problem::Structure;
 use serde::Serialize;
 
 use crate::base::{Error, Host, Interval, Location};
-use crate::pipeline::{Inputs, Posed};
+use crate::pipeline::{FrozenProblem, Inputs};
 use crate::verdict::{Status, Verdict};
 use names::title;
 
@@ -27,8 +27,8 @@ pub const FORMAT: u32 = 1;
 
 /// Reads a model, and decides each of its designs and claims.
 pub fn run(inputs: &Inputs, host: &Host) -> Result<Report, Error> {
-    let posed = Posed::load(inputs, host)?;
-    Ok(Report::new(&posed, &posed.solve()?))
+    let frozen = FrozenProblem::load(inputs, host)?;
+    Ok(Report::new(&frozen, &frozen.solve()?))
 }
 
 #[derive(Debug, Serialize)]

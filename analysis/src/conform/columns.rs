@@ -94,7 +94,7 @@ pub fn is_one(cell: &str) -> bool {
 
 impl<'a> Columns<'a> {
     pub fn new(fleet: &'a Fleet) -> Self {
-        let (list, blocks) = (&fleet.list, &fleet.model.blocks);
+        let (list, blocks) = (&fleet.list, &fleet.workspace.blocks);
         let is_filled = |&at: &usize| list.rows().any(|row| !list.cell(row, at).is_empty());
         let filled: Vec<usize> = list.value_columns().filter(is_filled).collect();
         let mut owners = FxHashMap::<String, Vec<Symbol>>::default();

@@ -141,7 +141,7 @@ impl Finder<'_> {
         let row = self.unit.parts[part].row;
         let quote = |rule: &Rule| Declaration {
             text: rule.text.clone(),
-            location: Location::new(&fleet.model.sources, rule.span),
+            location: Location::new(&fleet.workspace.sources, rule.span),
         };
         Finding {
             verdict,
@@ -251,7 +251,7 @@ impl Finder<'_> {
                 .rules
                 .spans
                 .get(slot.0 as usize)
-                .map(|&span| Rule::quoting(&fleet.model, span, range));
+                .map(|&span| Rule::quoting(&fleet.workspace, span, range));
             Some(self.finding(Verdict::Refuted, member, message, rule.as_ref()))
         };
         edges.chain(links).filter_map(misfit).take(MAX_FINDINGS).collect()

@@ -10,7 +10,7 @@ use abd_kernel::{Op, Symbol, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schema::{Says, Schema};
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 
 /// A rule on a reference that the list has a column for.
 pub struct Identity {
@@ -42,7 +42,7 @@ struct Finder<'a> {
 
 pub fn find(
     t: &Terms<'_>,
-    model: &Model,
+    workspace: &Workspace,
     schema: &Schema,
     spans: &[Span],
     list: &PartsList,
@@ -53,8 +53,8 @@ pub fn find(
     if listed.is_empty() {
         return Vec::new();
     }
-    let blocks = &model.blocks;
-    let symbols = model.elaboration.members.iter().map(|it| (it.element, it.symbol)).collect();
+    let blocks = &workspace.blocks;
+    let symbols = workspace.elaboration.members.iter().map(|it| (it.element, it.symbol)).collect();
     let types = schema.types_by_place(spans);
     let mut finder = Finder { t, blocks, schema, symbols, types, listed, found: Vec::new() };
     for id in blocks.ids() {

@@ -38,7 +38,7 @@ use serde::Serialize;
 
 use crate::base::{Error, Host, Location, Stage};
 use crate::check::Declaration;
-use crate::pipeline::{Inputs, Model, Notes};
+use crate::pipeline::{Inputs, Notes, Workspace};
 use crate::verdict::{self, Verdict};
 use assemble::Assembler;
 use cells::Cells;
@@ -80,7 +80,7 @@ impl Decimal {
 
 /// A design, and the list of the units that are to conform to it.
 pub struct Fleet {
-    pub model: Model,
+    pub workspace: Workspace,
     /// The qualified name of the design.
     pub root: String,
     schema: Schema,
@@ -99,7 +99,7 @@ pub struct Instance {
 
 /// What came of some units.
 #[derive(Default)]
-pub struct Checked {
+pub struct CheckedUnits {
     pub instances: Vec<Instance>,
     /// The lines of a certificate for those that the kernel inspected, if they were asked for.
     pub lines: String,
@@ -115,27 +115,27 @@ impl Fleet {
         let [name] = &inputs.roots[..] else {
             return Err(Error::new("name the one design that the units are built to, with --root"));
         };
-        let mut model = Model::read(inputs, host)?;
-        let element = model.options.roots.first().copied();
-        let problem = model.elaborate_all(inputs)?;
-        let schema = Schema::new(&model, &problem);
-        let root = schema.root(&mut model, &problem, name, element);
+        let mut workspace = Workspace::read(inputs, host)?;
+        let element = workspace.options.roots.first().copied();
+        let problem = workspace.elaborate_all(inputs)?;
+        let schema = Schema::new(&workspace, &problem);
+        let root = schema.root(&mut workspace, &problem, name, element);
         let list = match root {
             Some(root) => {
                 let is_root = |class| schema.closure([class]).contains(&root);
-                units(&mut model, &problem, table, element, is_root)
+                units(&mut workspace, &problem, table, element, is_root)
             }
             None => PartsList::default(),
         };
-        let rules = Rules::new(&model, problem, &schema, root, &list)?;
+        let rules = Rules::new(&workspace, problem, &schema, root, &list)?;
         let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
-        Ok(Self { model, root, schema, rules, list })
+        Ok(Self { workspace, root, schema, rules, list })
     }
 
     /// Has the kernel inspect each unit. What is wrong with the list joins the model's diagnostics.
-    pub fn check(&mut self, decimal: Decimal, is_certified: bool) -> Result<Checked, Error> {
-        let mut diagnostics = std::mem::take(&mut self.model.diagnostics);
-        let forest = Forest::new(&self.list, &self.model.sources, &mut diagnostics);
+    pub fn check(&mut self, decimal: Decimal, is_certified: bool) -> Result<CheckedUnits, Error> {
+        let mut diagnostics = std::mem::take(&mut self.workspace.diagnostics);
+        let forest = Forest::new(&self.list, &self.workspace.sources, &mut diagnostics);
         let mark = match decimal {
             Decimal::Auto => None,
             Decimal::Point => Some(Mark::Point),
@@ -144,18 +144,18 @@ impl Fleet {
         let cells = Cells::new(self, mark);
         if let Some(fault) = cells.columns.unread_tree() {
             diagnostics.insert(0, fault);
-            self.model.diagnostics = diagnostics;
-            return Ok(Checked::default());
+            self.workspace.diagnostics = diagnostics;
+            return Ok(CheckedUnits::default());
         }
         let environment = Environment::new(&self.rules.theory);
-        let host = &self.model.host;
+        let host = &self.workspace.host;
         host.begin(Stage::CheckingUnits(forest.units.len()))?;
-        let batches: Vec<Checked> = (forest.units.par_chunks(BATCH))
+        let batches: Vec<CheckedUnits> = (forest.units.par_chunks(BATCH))
             .map_init(
                 || Assembler::new(self, &forest, &cells),
                 |assembler, units| {
                     host.stop_if_cancelled()?;
-                    let mut checked = Checked::default();
+                    let mut checked = CheckedUnits::default();
                     for &unit in units {
                         self.check_unit(&environment, assembler, unit, is_certified, &mut checked);
                     }
@@ -165,7 +165,7 @@ impl Fleet {
                 },
             )
             .collect::<Result<_, Error>>()?;
-        let mut all = Checked::default();
+        let mut all = CheckedUnits::default();
         all.instances.reserve(forest.units.len());
         for batch in batches {
             all.instances.extend(batch.instances);
@@ -175,17 +175,21 @@ impl Fleet {
         }
         for column in all.passed_over.iter().map(|&at| &self.list.columns[at]) {
             let name = column.name.clone();
-            self.model.not_checked.push(Entry { kind: Construct::Column, name, span: column.span });
+            self.workspace.not_checked.push(Entry {
+                kind: Construct::Column,
+                name,
+                span: column.span,
+            });
         }
         for &row in &forest.notes {
             let (name, span) = (format!("row {}", self.line(row)), self.list.span(row));
-            self.model.not_checked.push(Entry { kind: Construct::Unsupported, name, span });
+            self.workspace.not_checked.push(Entry { kind: Construct::Unsupported, name, span });
         }
         let mut seen = FxHashSet::default();
         let is_new = |fault: &Diagnostic| seen.insert((fault.span, fault.message.clone()));
         parts_list::report_some(all.faults.drain(..).filter(is_new), &mut diagnostics);
         diagnostics.sort_by_key(|found| (found.severity, found.span));
-        self.model.diagnostics = diagnostics;
+        self.workspace.diagnostics = diagnostics;
         Ok(all)
     }
 
@@ -195,7 +199,7 @@ impl Fleet {
         assembler: &mut Assembler<'_>,
         unit: u32,
         is_certified: bool,
-        checked: &mut Checked,
+        checked: &mut CheckedUnits,
     ) {
         let name = self.list.field(unit, Field::Serial);
         let inspected = assembler.assemble(unit, &mut checked.faults).and_then(|model| {
@@ -220,12 +224,12 @@ impl Fleet {
     }
 
     fn line(&self, row: u32) -> usize {
-        self.model.sources.position(self.list.span(row)).0
+        self.workspace.sources.position(self.list.span(row)).0
     }
 
     /// The root's requirements that are prose, in whole or in part.
     pub fn informal(&self) -> Vec<Declaration> {
-        let sources = &self.model.sources;
+        let sources = &self.workspace.sources;
         let quote = |(text, span): &(String, _)| Declaration {
             text: text.clone(),
             location: Location::new(sources, *span),
@@ -246,16 +250,16 @@ impl Fleet {
 
     /// What a certificate records of the run. `table` is the one that the fleet was loaded with.
     pub fn notes(&self, inputs: &Inputs, table: Option<&Path>, decimal: Decimal) -> Notes {
-        Notes::of_fleet(inputs, &self.model, table, decimal.name())
+        Notes::of_fleet(inputs, &self.workspace, table, decimal.name())
     }
 
-    pub fn certificate(&self, checked: &Checked, notes: &[String]) -> String {
+    pub fn certificate(&self, checked: &CheckedUnits, notes: &[String]) -> String {
         let empty = certificate::write(&Environment::new(&self.rules.theory), &[], notes);
         [empty.strip_suffix(END).unwrap_or(&empty), &checked.lines, END].concat()
     }
 }
 
-impl Checked {
+impl CheckedUnits {
     /// Whether a certificate that the kernel has accepted holds these units and no others.
     pub fn is_all_of(&self, certificate: &str) -> bool {
         let rest = certificate.lines().skip_while(|&line| line != "proofs").skip(1);
@@ -265,13 +269,13 @@ impl Checked {
 
 /// The rows of a table, or else those of the individuals of a SysML root or of a theory's type.
 fn units(
-    model: &mut Model,
+    workspace: &mut Workspace,
     problem: &Problem,
     table: Option<&Path>,
     root: Option<ElementId>,
     is_root: impl Fn(Symbol) -> bool,
 ) -> PartsList {
-    let Model { host, blocks, sources, diagnostics, .. } = model;
+    let Workspace { host, blocks, sources, diagnostics, .. } = workspace;
     host.observer.begin(Stage::ReadingUnits);
     match table.map(|path| input::load_text(path, sources)) {
         Some(Ok(file)) => parts_list::read(sources, file, diagnostics),

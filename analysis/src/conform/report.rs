@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Checked, Fleet, Instance};
+use super::{CheckedUnits, Fleet, Instance};
 use crate::base::Error;
 use crate::check::{Declaration, Diagnostic, FORMAT, NotChecked};
 use crate::verdict::Status;
@@ -24,7 +24,7 @@ impl<'a> Conformance<'a> {
     /// Fails if there was nothing to check. `table` is the one that the fleet was loaded with.
     pub fn new(
         fleet: &'a Fleet,
-        checked: &'a Checked,
+        checked: &'a CheckedUnits,
         table: Option<&Path>,
     ) -> Result<Self, Error> {
         let report = Self {
@@ -32,8 +32,8 @@ impl<'a> Conformance<'a> {
             root: &fleet.root,
             instances: &checked.instances,
             informal: fleet.informal(),
-            not_checked: NotChecked::all(&fleet.model),
-            diagnostics: Diagnostic::all(&fleet.model),
+            not_checked: NotChecked::all(&fleet.workspace),
+            diagnostics: Diagnostic::all(&fleet.workspace),
         };
         if report.instances.is_empty() && !report.has_errors() {
             return Err(match table {

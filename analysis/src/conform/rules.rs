@@ -16,7 +16,7 @@ use super::identities::{self, Identity};
 use super::schema::Schema;
 use super::wiring::{Wire, Wiring};
 use crate::base::one_line;
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 
 /// The most characters quoted from one declaration.
 const QUOTE_WIDTH: usize = 100;
@@ -36,8 +36,8 @@ pub struct Rule {
 }
 
 impl Rule {
-    pub fn quoting(model: &Model, span: Span, body: Term) -> Self {
-        let text = one_line(model.sources.text(span), QUOTE_WIDTH);
+    pub fn quoting(workspace: &Workspace, span: Span, body: Term) -> Self {
+        let text = one_line(workspace.sources.text(span), QUOTE_WIDTH);
         Self { span, text, requirement: None, ends: None, body }
     }
 }
@@ -66,7 +66,7 @@ pub struct Rules {
 }
 
 struct Builder<'a> {
-    model: &'a Model,
+    workspace: &'a Workspace,
     design: &'a Theory,
     guards: Guards<'a>,
     all: Vec<Rule>,
@@ -84,7 +84,7 @@ struct Builder<'a> {
 
 impl Rules {
     pub fn new(
-        model: &Model,
+        workspace: &Workspace,
         mut problem: Problem,
         schema: &Schema,
         root: Option<Symbol>,
@@ -92,18 +92,18 @@ impl Rules {
     ) -> Result<Self, KernelError> {
         let design = std::mem::take(&mut problem.theory).finish();
         let mut t = design.signature();
-        let is_closed = !model.options.without.contains(&Assumption::ClosedParts);
+        let is_closed = !workspace.options.without.contains(&Assumption::ClosedParts);
         let (range, domain) = (t.thing(), if is_closed { t.nothing() } else { t.thing() });
         let stray = t.declare("(stray)", SymbolKind::Property { domain, range, is_part: true })?;
         let wiring = Wiring::new(&mut t)?;
         let subject = root.map_or(t.nothing(), |root| t.named(root));
-        let members = model.elaboration.members.iter();
-        let attributes = members.clone().map(|it| (model.blocks[it.element].span, it));
+        let members = workspace.elaboration.members.iter();
+        let attributes = members.clone().map(|it| (workspace.blocks[it.element].span, it));
         let (all, followed, derived, equated, typings) = Default::default();
         let (guards, attributes) = (Guards::new(t, schema), attributes.collect());
         let design = &design;
         let mut builder = Builder {
-            model,
+            workspace,
             design,
             guards,
             all,
@@ -120,7 +120,7 @@ impl Rules {
         builder.state_typings()?;
         builder.state_missing_types(schema)?;
         for identity in
-            identities::find(&builder.guards.t, model, schema, &problem.symbol_spans, list)
+            identities::find(&builder.guards.t, workspace, schema, &problem.symbol_spans, list)
         {
             builder.state_identity(identity)?;
         }
@@ -157,7 +157,7 @@ impl Rules {
 impl Builder<'_> {
     fn state_axioms(&mut self, problem: &Problem) -> Result<(), KernelError> {
         let (design, t) = (self.design, self.design.terms());
-        let as_designed: FxHashSet<_> = self.model.elaboration.as_designed.iter().collect();
+        let as_designed: FxHashSet<_> = self.workspace.elaboration.as_designed.iter().collect();
         for axiom in design.axioms() {
             if let (Op::Equal, &[constant, value]) = t.view(axiom.formula)
                 && t.as_named(constant).is_some()
@@ -348,7 +348,7 @@ impl Builder<'_> {
 
     fn rule(&self, span: Span, body: Term) -> Rule {
         let text = self.assertions.get(&span).map(|text| one_line(text, QUOTE_WIDTH));
-        let quoted = Rule::quoting(self.model, span, body);
+        let quoted = Rule::quoting(self.workspace, span, body);
         Rule { text: text.unwrap_or(quoted.text), ..quoted }
     }
 

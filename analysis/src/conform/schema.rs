@@ -12,7 +12,7 @@ use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::choose_from;
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 
 pub use abd_frontend::product::last_name;
 
@@ -97,12 +97,13 @@ fn own_slot(t: &Terms<'_>, set: Term) -> Option<Symbol> {
 }
 
 impl Schema {
-    pub fn new(model: &Model, problem: &Problem) -> Self {
+    pub fn new(workspace: &Workspace, problem: &Problem) -> Self {
         let (t, mut schema) = (&*problem.theory, Self::default());
         schema.entries.resize(t.declarations().len(), Entry::default());
-        let as_designed: FxHashSet<Term> = model.elaboration.as_designed.iter().copied().collect();
-        let theories = model.files_of(Format::Abd);
-        let elements = model.blocks.ids().map(|id| &model.blocks[id]);
+        let as_designed: FxHashSet<Term> =
+            workspace.elaboration.as_designed.iter().copied().collect();
+        let theories = workspace.files_of(Format::Abd);
+        let elements = workspace.blocks.ids().map(|id| &workspace.blocks[id]);
         let holes: FxHashMap<_, _> =
             elements.filter_map(|it| Some((it.span, it.holes.first()?))).collect();
         for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
@@ -116,16 +117,16 @@ impl Schema {
                 schema.entry(symbol).hole = hole.map(|&hole| hole.clone());
             }
         }
-        for member in &model.elaboration.members {
-            let Some(name) = model.blocks[member.element].label() else { continue };
+        for member in &workspace.elaboration.members {
+            let Some(name) = workspace.blocks[member.element].label() else { continue };
             schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
         }
         let kelvin = abd_frontend::units::unit("K").map(|unit| Sort::Number(unit.dimension));
-        for member in &model.elaboration.members {
+        for member in &workspace.elaboration.members {
             if let SymbolKind::Operator { result, .. } =
                 t.declarations()[member.symbol.0 as usize].kind
                 && Some(result) == kelvin
-                && is_difference(&model.blocks, member.element)
+                && is_difference(&workspace.blocks, member.element)
             {
                 schema.entry(member.symbol).is_difference = true;
             }
@@ -311,7 +312,7 @@ impl Schema {
     /// The type of the root, which is `element` if SysML declares it, or else a diagnostic.
     pub fn root(
         &self,
-        model: &mut Model,
+        workspace: &mut Workspace,
         problem: &Problem,
         name: &str,
         element: Option<ElementId>,
@@ -319,14 +320,14 @@ impl Schema {
         let mut found = self.types_named(name);
         if let Some(element) = element {
             let is_own =
-                |it: &Symbol| problem.symbol_spans[it.0 as usize] == model.blocks[element].span;
-            found = self.types_named(&model.blocks.qualified_name(element));
+                |it: &Symbol| problem.symbol_spans[it.0 as usize] == workspace.blocks[element].span;
+            found = self.types_named(&workspace.blocks.qualified_name(element));
             found.retain(is_own);
-        } else if model.files_of(Format::Abd).is_empty() {
+        } else if workspace.files_of(Format::Abd).is_empty() {
             // Looking for the element has said why there is none.
             return None;
         }
-        let place = model.argument("--root", name);
+        let place = workspace.argument("--root", name);
         let fault = match found[..] {
             [only] => return Some(only),
             [] => Diagnostic::error("unresolved", place, format!("no type is named `{name}`"))
@@ -334,7 +335,7 @@ impl Schema {
             _ => Diagnostic::error("ambiguous", place, format!("several types are named `{name}`"))
                 .with_help(choose_from(found.iter().map(|&it| self.name(it).to_owned()))),
         };
-        model.diagnostics.push(fault);
+        workspace.diagnostics.push(fault);
         None
     }
 }

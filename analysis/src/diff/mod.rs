@@ -10,14 +10,14 @@ use serde::Serialize;
 use crate::base::{Error, Host};
 use crate::baseline::Baseline;
 use crate::check::{Change, Design, Diagnostic, FORMAT, NotChecked, Report};
-use crate::pipeline::{Inputs, Judged, Model, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem, Inputs, Workspace};
 use crate::verdict::{Status, Verdict};
 use parts::{Tree, paired};
 use totals::{moved, totals};
 
-pub use parts::{Connection, Differences, Fate, Filling, Part};
+pub use parts::{ChangeKind, Connection, Differences, Filling, Part};
 pub use replace::Replacement;
-pub use totals::Moved;
+pub use totals::ValueChange;
 
 pub struct Request {
     /// Its paths are the old model and the new, or one model that is both.
@@ -49,15 +49,15 @@ pub struct Comparison {
     /// Its name in each model that has it.
     pub before: Option<String>,
     pub after: Option<String>,
-    pub totals: Vec<Moved>,
+    pub totals: Vec<ValueChange>,
     #[serde(flatten)]
     pub differences: Differences,
 }
 
 /// One model, checked.
 struct Side<'a> {
-    posed: &'a Posed,
-    judged: Judged<'a>,
+    frozen: &'a FrozenProblem,
+    answers: CheckedAnswers<'a>,
     report: Report,
     replacements: Vec<Replacement>,
 }
@@ -90,33 +90,33 @@ fn load(
     inputs: &Inputs,
     replace: &[String],
     host: &Host,
-) -> Result<(Posed, Vec<Replacement>), Error> {
-    let mut model = Model::read(inputs, host)?;
+) -> Result<(FrozenProblem, Vec<Replacement>), Error> {
+    let mut workspace = Workspace::read(inputs, host)?;
     let mut replacements = Vec::new();
     for text in replace {
-        replacements.extend(replace::make(&mut model, text)?);
+        replacements.extend(replace::make(&mut workspace, text)?);
     }
-    model.options.parts_tree = true;
-    let problem = model.elaborate(inputs)?;
+    workspace.options.parts_tree = true;
+    let problem = workspace.elaborate(inputs)?;
     for replacement in &replacements {
-        replacement.refuse_hybrid(&mut model);
+        replacement.refuse_hybrid(&mut workspace);
     }
-    Ok((Posed::new(model, problem)?, replacements))
+    Ok((FrozenProblem::new(workspace, problem)?, replacements))
 }
 
 impl<'a> Side<'a> {
-    fn check(posed: &'a Posed, replacements: Vec<Replacement>) -> Result<Self, Error> {
-        let judged = posed.solve()?;
-        Ok(Self { posed, report: Report::new(posed, &judged), judged, replacements })
+    fn check(frozen: &'a FrozenProblem, replacements: Vec<Replacement>) -> Result<Self, Error> {
+        let answers = frozen.solve()?;
+        Ok(Self { frozen, report: Report::new(frozen, &answers), answers, replacements })
     }
 
     /// The designs that are reported in full, each with its tree if it has one. The roots come first.
     fn designs(&self, roots: usize, is_qualified: bool) -> Vec<(&Design, Option<Tree<'_>>)> {
-        let (elaboration, judged) = (&self.posed.model.elaboration, &self.judged);
-        let name = |design: usize| &*self.posed.problem.designs[design].name;
+        let (elaboration, answers) = (&self.frozen.workspace.elaboration, &self.answers);
+        let name = |design: usize| &*self.frozen.problem.designs[design].name;
         let trees: rustc_hash::FxHashMap<&str, usize> =
             elaboration.tree_roots.iter().map(|&(design, entry)| (name(design), entry)).collect();
-        let tree = |&root: &usize| Tree { entries: &elaboration.tree, judged, root, is_qualified };
+        let tree = |&root: &usize| Tree { entries: &elaboration.tree, answers, root, is_qualified };
         let full = self.report.designs.iter().filter(|design| design.structure.is_some());
         // Any bound is true of a design that cannot be built.
         let pairs =
@@ -155,8 +155,9 @@ impl Diff {
             old.rename(before, after);
             is_reworded &= before == after;
         }
-        let [before, after] = [&old, &new].map(|side| Baseline::of_terms(side.posed, &side.report));
-        let mut changes = after.changes_from(&before, new.posed, &new.report)?;
+        let [before, after] =
+            [&old, &new].map(|side| Baseline::of_terms(side.frozen, &side.report));
+        let mut changes = after.changes_from(&before, new.frozen, &new.report)?;
         // Of another subject or type, the same words are another formula.
         changes.retain(|change| is_reworded || change.before != change.after);
 
@@ -203,8 +204,8 @@ impl Comparison {
     }
 
     pub fn differs(&self) -> bool {
-        self.totals.iter().any(Moved::has_moved)
-            || self.differences.parts.iter().any(|part| part.change != Fate::Shared)
+        self.totals.iter().any(ValueChange::has_moved)
+            || self.differences.parts.iter().any(|part| part.change != ChangeKind::Shared)
             || !self.differences.connections.is_empty()
     }
 }

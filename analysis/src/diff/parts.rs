@@ -8,11 +8,11 @@ use abd_frontend::product::last_name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::totals::{Moved, moved};
+use super::totals::{ValueChange, moved};
 use crate::base::Interval;
 use crate::check::Value;
 use crate::check::names::dotted;
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 
 /// A path longer than this keeps only its end, so that a deep chain takes linear room.
 const MAX_PATH_BYTES: usize = 400;
@@ -21,7 +21,7 @@ const MAX_PATH_BYTES: usize = 400;
 #[derive(Clone, Copy)]
 pub struct Tree<'a> {
     pub entries: &'a [TreeEntry],
-    pub judged: &'a Judged<'a>,
+    pub answers: &'a CheckedAnswers<'a>,
     pub root: usize,
     /// Whether types are told apart by their packages too. Two versions may rename those.
     pub is_qualified: bool,
@@ -29,7 +29,7 @@ pub struct Tree<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Fate {
+pub enum ChangeKind {
     Added,
     Removed,
     /// It has another type.
@@ -42,11 +42,11 @@ pub enum Fate {
 #[derive(Debug, Serialize)]
 pub struct Part {
     pub path: String,
-    pub change: Fate,
+    pub change: ChangeKind,
     pub before: Option<Filling>,
     pub after: Option<Filling>,
     /// The values of each that differ.
-    pub values: Vec<Moved>,
+    pub values: Vec<ValueChange>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]
@@ -59,7 +59,7 @@ pub struct Filling {
 
 #[derive(Debug, Serialize)]
 pub struct Connection {
-    pub change: Fate,
+    pub change: ChangeKind,
     /// The paths of its ends.
     pub ends: Vec<String>,
 }
@@ -90,7 +90,7 @@ impl Tree<'_> {
             .iter()
             .map(|(name, at)| (format!("::{name}"), *at, Interval::between(0, 1)));
         let slots = entry.slots.iter().filter_map(|slot| {
-            let count = Interval::of_count(&self.judged.range(entry.ranges, slot.count));
+            let count = Interval::of_count(&self.answers.range(entry.ranges, slot.count));
             count
                 .max()
                 .is_none_or(|most| !most.is_zero())
@@ -114,7 +114,7 @@ impl Tree<'_> {
     }
 
     fn values(&self, entry: usize) -> Vec<Value> {
-        Value::all(self.judged, self.entries[entry].ranges, &self.entries[entry].values)
+        Value::all(self.answers, self.entries[entry].ranges, &self.entries[entry].values)
     }
 
     fn connections(&self, entry: usize) -> BTreeSet<&Vec<String>> {
@@ -180,7 +180,8 @@ impl Differences {
     }
 
     fn compare_connections(&mut self, owner: &str, [old, new]: [BTreeSet<&Vec<String>>; 2]) {
-        for (change, all) in [(Fate::Removed, &old - &new), (Fate::Added, &new - &old)] {
+        for (change, all) in [(ChangeKind::Removed, &old - &new), (ChangeKind::Added, &new - &old)]
+        {
             let paths = |ends: &Vec<String>| ends.iter().map(|end| path_to(owner, end)).collect();
             self.connections
                 .extend(all.into_iter().map(|ends| Connection { change, ends: paths(ends) }));
@@ -192,15 +193,15 @@ impl Part {
     fn new(
         path: String,
         (before, after): (Option<Filling>, Option<Filling>),
-        mut values: Vec<Moved>,
+        mut values: Vec<ValueChange>,
     ) -> Self {
-        values.retain(Moved::has_moved);
+        values.retain(ValueChange::has_moved);
         let change = match (&before, &after) {
-            (None, _) => Fate::Added,
-            (_, None) => Fate::Removed,
-            (Some(before), Some(after)) if before.kind != after.kind => Fate::Replaced,
-            _ if before == after && values.is_empty() => Fate::Shared,
-            _ => Fate::Changed,
+            (None, _) => ChangeKind::Added,
+            (_, None) => ChangeKind::Removed,
+            (Some(before), Some(after)) if before.kind != after.kind => ChangeKind::Replaced,
+            _ if before == after && values.is_empty() => ChangeKind::Shared,
+            _ => ChangeKind::Changed,
         };
         Self { path, change, before, after, values }
     }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::base::Error;
 use crate::check::{Change, Report};
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 use crate::verdict::Verdict;
 
 #[derive(Debug, Serialize)]
@@ -21,14 +21,15 @@ pub struct Replacement {
 }
 
 /// `None` once a diagnostic says why it cannot be made.
-pub fn make(model: &mut Model, text: &str) -> Result<Option<Replacement>, Error> {
+pub fn make(workspace: &mut Workspace, text: &str) -> Result<Option<Replacement>, Error> {
     let Some((slot, class)) = text.split_once('=') else {
         return Err(Error::new(format!("--replace {text}: expected SLOT=TYPE")));
     };
-    let place = model.argument("--replace", text);
-    let (usage, class) = (usage(model, slot.trim(), place), model.find(class.trim(), place));
+    let place = workspace.argument("--replace", text);
+    let (usage, class) =
+        (usage(workspace, slot.trim(), place), workspace.find(class.trim(), place));
     let Some((usage, class)) = usage.zip(class) else { return Ok(None) };
-    let Model { blocks, options, diagnostics, .. } = model;
+    let Workspace { blocks, options, diagnostics, .. } = workspace;
     let names = [usage, class].map(|id| blocks.qualified_name(id));
     let is_part = |id| blocks.generals(id).iter().any(|&it| blocks[it].kind == Kind::Part);
     if blocks[usage].is_definition
@@ -52,23 +53,25 @@ pub fn make(model: &mut Model, text: &str) -> Result<Option<Replacement>, Error>
 }
 
 /// The usage at a path from the root, or else the one with that name.
-fn usage(model: &mut Model, slot: &str, place: Span) -> Option<ElementId> {
-    let blocks = &model.blocks;
+fn usage(workspace: &mut Workspace, slot: &str, place: Span) -> Option<ElementId> {
+    let blocks = &workspace.blocks;
     let step =
         |owner, name: &str| blocks.member_named(&blocks.generals(owner), name.trim_matches('\''));
-    let mut roots = model.options.roots.iter();
-    roots.find_map(|&root| slot.split('.').try_fold(root, step)).or_else(|| model.find(slot, place))
+    let mut roots = workspace.options.roots.iter();
+    roots
+        .find_map(|&root| slot.split('.').try_fold(root, step))
+        .or_else(|| workspace.find(slot, place))
 }
 
 impl Replacement {
     /// SysML lets a usage have two unrelated types. A part of both is not what was asked about.
-    pub(super) fn refuse_hybrid(&self, model: &mut Model) {
-        let mut types = model.elaboration.tree.iter().map(|entry| &entry.definitions);
+    pub(super) fn refuse_hybrid(&self, workspace: &mut Workspace) {
+        let mut types = workspace.elaboration.tree.iter().map(|entry| &entry.definitions);
         let both = types.find(|all| all.contains(&self.class) && all.len() > 1);
         if let Some(other) = both.and_then(|all| all.iter().find(|&name| *name != self.class)) {
             let message = format!("`{}` would also have to be a `{other}`", self.class);
             let help = "a usage that this one redefines or subsets, or that subsets it, says so";
-            model
+            workspace
                 .diagnostics
                 .push(Diagnostic::error("replace", self.place, message).with_help(help));
         }

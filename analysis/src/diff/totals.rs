@@ -8,7 +8,7 @@ use crate::base::{Interval, exact};
 use crate::check::{Design, Value};
 
 #[derive(Debug, Serialize)]
-pub struct Moved {
+pub struct ValueChange {
     pub name: String,
     pub unit: String,
     pub before: Option<Interval>,
@@ -19,7 +19,7 @@ pub struct Moved {
 }
 
 /// Values are alike only in the same unit.
-pub fn moved(old: &[Value], new: &[Value]) -> Vec<Moved> {
+pub fn moved(old: &[Value], new: &[Value]) -> Vec<ValueChange> {
     let pairs = paired(old, new, |value| &value.name).into_iter().flat_map(|pair| match pair {
         [Some(old), Some(new)] if old.unit != new.unit => {
             vec![[Some(old), None], [None, Some(new)]]
@@ -29,8 +29,8 @@ pub fn moved(old: &[Value], new: &[Value]) -> Vec<Moved> {
     let compare = |[old, new]: [Option<&Value>; 2]| {
         let Value { name, unit, .. } = new.or(old)?.clone();
         let [before, after] = [old, new].map(|value| value.map(|value| value.range.clone()));
-        let moved = Moved { name, unit, before, after, by: None };
-        Some(Moved { by: moved.shift().as_ref().map(exact), ..moved })
+        let moved = ValueChange { name, unit, before, after, by: None };
+        Some(ValueChange { by: moved.shift().as_ref().map(exact), ..moved })
     };
     pairs.filter_map(compare).collect()
 }
@@ -41,7 +41,7 @@ pub fn totals(design: &Design) -> Vec<Value> {
     design.parts.clone().map(parts).into_iter().chain(design.values.iter().cloned()).collect()
 }
 
-impl Moved {
+impl ValueChange {
     pub fn has_moved(&self) -> bool {
         self.before != self.after
     }

@@ -165,8 +165,8 @@ impl Explainer<'_> {
     pub(super) fn example(&mut self, title: &str, example: Witness, is_closed: bool) {
         /// A model this small is shown whole, as the rest may be what the example rests on.
         const FEW_NODES: usize = 8;
-        let Ok(model) = self.judged.library.model(example.model) else { return };
-        let t = &self.posed.theory.terms();
+        let Ok(model) = self.answers.environment.model(example.model) else { return };
+        let t = &self.frozen.theory.terms();
         let mut tree = Tree {
             t,
             model,

@@ -12,7 +12,7 @@ use abd_kernel::{Evidence, Op, Query, Term, Witness};
 use crate::base::{Length, counted};
 use crate::check::names::ends_in;
 use crate::check::{self, Report};
-use crate::pipeline::{Judged, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::Verdict;
 
 const STEPS_SHOWN: usize = 40;
@@ -79,22 +79,22 @@ pub enum Item {
 }
 
 pub struct Explainer<'a> {
-    posed: &'a Posed,
-    judged: &'a Judged<'a>,
+    frozen: &'a FrozenProblem,
+    answers: &'a CheckedAnswers<'a>,
     names: Names,
     length: Length,
     items: Vec<Item>,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(posed: &'a Posed, judged: &'a Judged<'a>, length: Length) -> Self {
-        let names = Names::new(posed.theory.terms().declarations()).with_plain_members();
-        Self { posed, judged, names, length, items: Vec::new() }
+    pub fn new(frozen: &'a FrozenProblem, answers: &'a CheckedAnswers<'a>, length: Length) -> Self {
+        let names = Names::new(frozen.theory.terms().declarations()).with_plain_members();
+        Self { frozen, answers, names, length, items: Vec::new() }
     }
 
     /// Explains each claim with this name, or else each design.
     pub fn named(&mut self, name: &str, report: &'a Report) -> Vec<Explanation<'a>> {
-        let problem = &self.posed.problem;
+        let problem = &self.frozen.problem;
         let mut explanations = Vec::new();
         for (claim, reported) in problem.claims.iter().zip(&report.claims) {
             if answers_to(&claim.name, name) {
@@ -127,16 +127,16 @@ impl<'a> Explainer<'a> {
     }
 
     pub fn claim_evidence(&mut self, claim: &problem::Claim, verdict: Verdict) -> Vec<Item> {
-        let design = claim.design.map(|at| &self.posed.problem.designs[at]);
-        let buildable = design.map_or(self.posed.consistent, |design| design.consistent);
-        let is_empty = self.judged.verdict(buildable) == Verdict::Refuted;
+        let design = claim.design.map(|at| &self.frozen.problem.designs[at]);
+        let buildable = design.map_or(self.frozen.consistent, |design| design.consistent);
+        let is_empty = self.answers.verdict(buildable) == Verdict::Refuted;
         match (&claim.kind, design.and_then(|design| design.details.as_ref())) {
             _ if is_empty && verdict == Verdict::Vacuous => self.evidence(buildable),
             (&ClaimKind::Formal { question, .. }, _) => self.evidence(question),
             (&ClaimKind::Unprovable(question), _) => {
                 self.evidence(question);
                 // A refutation shows a failure only if there is something for it to be about.
-                if self.judged.verdict(question) == Verdict::Refuted {
+                if self.answers.verdict(question) == Verdict::Refuted {
                     self.evidence(buildable);
                 }
             }
@@ -150,8 +150,9 @@ impl<'a> Explainer<'a> {
     }
 
     fn design(&mut self, design: &'a problem::Design) -> Explanation<'a> {
-        let verdict = self.judged.verdict(design.consistent);
-        let reason = (verdict == Verdict::Unknown).then(|| self.judged.obstacle(design.consistent));
+        let verdict = self.answers.verdict(design.consistent);
+        let reason =
+            (verdict == Verdict::Unknown).then(|| self.answers.obstacle(design.consistent));
 
         self.evidence(design.consistent);
         if let Some(details) = design.details.as_ref().filter(|_| verdict != Verdict::Refuted) {
@@ -162,9 +163,9 @@ impl<'a> Explainer<'a> {
     }
 
     fn evidence(&mut self, question: QuestionId) {
-        let query = &self.posed.theory.questions()[question].query;
-        let is_closed = *self.posed.theory.terms().op(query.subject()) == Op::Thing;
-        match self.judged.answers[question].evidence {
+        let query = &self.frozen.theory.questions()[question].query;
+        let is_closed = *self.frozen.theory.terms().op(query.subject()) == Op::Thing;
+        match self.answers.by_question[question].evidence {
             Evidence::Example(example) => {
                 let is_claim = matches!(query, Query::Claim { .. });
                 self.example(
@@ -199,8 +200,8 @@ impl<'a> Explainer<'a> {
 
     /// Each block on a cycle of the root's diagram, with the next.
     fn cycle(&mut self, root: Term, cycle: &[u32]) {
-        let t = &self.posed.theory.terms();
-        let diagram = t.as_named(root).and_then(|root| self.judged.library.diagram(root).ok());
+        let t = &self.frozen.theory.terms();
+        let diagram = t.as_named(root).and_then(|root| self.answers.environment.diagram(root).ok());
         let Some(diagram) = diagram else { return };
         let name = |&vertex: &u32| {
             let names = diagram.blocks(vertex).iter().map(|&it| self.names.print(t, t.named(it)));
@@ -225,7 +226,7 @@ impl<'a> Explainer<'a> {
             "a detailed design: also, every multiplicity is exact, and no block is specialised",
         ];
         self.section(&format!("The block diagram {shape}"));
-        for (verdict, property) in self.judged.diagram(question).into_iter().zip(TESTS) {
+        for (verdict, property) in self.answers.diagram(question).into_iter().zip(TESTS) {
             self.items.push(Item::Test { verdict, property });
         }
     }

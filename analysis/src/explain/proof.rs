@@ -103,12 +103,12 @@ impl Explainer<'_> {
         if theorems.is_empty() {
             return;
         }
-        let proof = &Proof::new(&self.judged.library);
+        let proof = &Proof::new(&self.answers.environment);
         let outline = Outline::of(proof, theorems, self.length);
         self.section("Outline");
         let (shown, rest) = outline.lemmas.split_at(outline.proofs.len());
         for (number, &id) in (1..).zip(shown) {
-            let statement = self.judged.library.statement(id, proof).unwrap_or(Term::INVALID);
+            let statement = self.answers.environment.statement(id, proof).unwrap_or(Term::INVALID);
             self.entry(
                 &format!("L{number}"),
                 &self.names.print(proof, plain(proof, statement)),
@@ -138,10 +138,10 @@ impl Explainer<'_> {
         if !shown.is_empty() {
             self.section("From the model");
         }
-        let (theory, sources) = (&self.posed.theory, &self.posed.model.sources);
+        let (theory, sources) = (&self.frozen.theory, &self.frozen.workspace.sources);
         for (number, id) in (1..).zip(shown) {
             let (axiom, origin) =
-                (&theory.axioms()[id.0 as usize], self.posed.problem.origins.get(id.0 as usize));
+                (&theory.axioms()[id.0 as usize], self.frozen.problem.origins.get(id.0 as usize));
             let place = origin.map(|origin| Location::new(sources, origin.span).to_string());
             let assumed = axiom
                 .assumption

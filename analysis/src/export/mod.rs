@@ -7,7 +7,7 @@ use abd_frontend::export::{owl, smtlib};
 use abd_frontend::{abd, source};
 
 use crate::base::{Error, Host, counted};
-use crate::pipeline::{Inputs, Posed};
+use crate::pipeline::{FrozenProblem, Inputs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -28,20 +28,20 @@ pub struct Export {
 
 impl Form {
     /// Reads a model as this form needs it. Its diagnostics then include the export's.
-    pub fn load(self, inputs: &Inputs, host: &Host) -> Result<Posed, Error> {
-        let mut posed = match self {
+    pub fn load(self, inputs: &Inputs, host: &Host) -> Result<FrozenProblem, Error> {
+        let mut frozen = match self {
             Self::Step => plcs::load(inputs, host)?,
-            Self::Abd | Self::Owl | Self::Smtlib => Posed::load(inputs, host)?,
+            Self::Abd | Self::Owl | Self::Smtlib => FrozenProblem::load(inputs, host)?,
         };
-        posed.model.diagnostics.extend(lost_proofs(&posed.model.written.proofs));
-        Ok(posed)
+        frozen.workspace.diagnostics.extend(lost_proofs(&frozen.workspace.written.proofs));
+        Ok(frozen)
     }
 
-    pub fn write(self, posed: &Posed) -> Result<Export, Error> {
-        let Posed { theory, problem, .. } = posed;
+    pub fn write(self, frozen: &FrozenProblem) -> Result<Export, Error> {
+        let FrozenProblem { theory, problem, .. } = frozen;
         let text = match self {
             Self::Abd => abd::write(theory, &problem.origins, &problem.designs, &problem.claims),
-            Self::Step => plcs::write(posed, &posed.solve()?),
+            Self::Step => plcs::write(frozen, &frozen.solve()?),
             Self::Smtlib => smtlib::write(theory),
             Self::Owl => {
                 let owl::Ontology { text, left_out, not_asked } = owl::write(theory);

@@ -8,17 +8,20 @@ use abd_frontend::step::{Component, Export, Part};
 use abd_kernel::Rational;
 
 use crate::base::{Error, Host, Interval};
-use crate::pipeline::{Inputs, Judged, Model, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem, Inputs, Workspace};
 
-pub fn load(inputs: &Inputs, host: &Host) -> Result<Posed, Error> {
-    let mut model = Model::read(inputs, host)?;
-    model.options.parts_tree = true;
-    let (problem, _) = model.elaborate_requirements(inputs)?;
-    Posed::new(model, problem)
+pub fn load(inputs: &Inputs, host: &Host) -> Result<FrozenProblem, Error> {
+    let mut workspace = Workspace::read(inputs, host)?;
+    workspace.options.parts_tree = true;
+    let (problem, _) = workspace.elaborate_requirements(inputs)?;
+    FrozenProblem::new(workspace, problem)
 }
 
-pub fn write(posed: &Posed, judged: &Judged<'_>) -> Result<String, abd::TooLarge> {
-    let (Posed { theory, problem, .. }, register) = (posed, &posed.model.register);
+pub fn write(
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
+) -> Result<String, abd::TooLarge> {
+    let (FrozenProblem { theory, problem, .. }, register) = (frozen, &frozen.workspace.register);
     let statements =
         abd::write_statements(theory, register.requirements.iter().map(|it| it.statement))?;
     // A claim in prose is made again from its assignment.
@@ -33,24 +36,24 @@ pub fn write(posed: &Posed, judged: &Judged<'_>) -> Result<String, abd::TooLarge
     let theory = is_formal
         .then(|| abd::write(theory, &problem.origins, &problem.designs, &claims))
         .transpose()?;
-    let parts = parts(posed, judged);
+    let parts = parts(frozen, answers);
     Ok(Export { register, parts: &parts, theory: theory.as_deref(), statements: &statements }
         .write())
 }
 
-fn parts(posed: &Posed, judged: &Judged<'_>) -> Vec<Part> {
-    let elaboration = &posed.model.elaboration;
-    let mut parts: Vec<Part> = elaboration.tree.iter().map(|entry| part(entry, judged)).collect();
+fn parts(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<Part> {
+    let elaboration = &frozen.workspace.elaboration;
+    let mut parts: Vec<Part> = elaboration.tree.iter().map(|entry| part(entry, answers)).collect();
     for &(design, entry) in &elaboration.tree_roots {
-        parts[entry].name.clone_from(&posed.problem.designs[design].name);
+        parts[entry].name.clone_from(&frozen.problem.designs[design].name);
     }
     parts
 }
 
 /// A part that is in a collection and in a subset of it is a component once, under the subset.
-fn part(entry: &TreeEntry, judged: &Judged<'_>) -> Part {
+fn part(entry: &TreeEntry, answers: &CheckedAnswers<'_>) -> Part {
     let components = entry.slots.iter().filter_map(|slot| {
-        let count = Interval::of_count(&judged.range(entry.ranges, slot.remainder));
+        let count = Interval::of_count(&answers.range(entry.ranges, slot.remainder));
         let (least, most) =
             (count.min().map_or(Rational::ZERO, Rational::ceil), count.max().map(Rational::floor));
         (most != Some(Rational::ZERO)).then(|| Component {

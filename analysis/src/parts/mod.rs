@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::base::Error;
 use crate::check::Report;
-use crate::pipeline::{Judged, Posed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::Verdict;
 
 pub use rows::Row;
@@ -31,22 +31,30 @@ pub struct Tree {
 
 impl Parts {
     /// Lists parts down to `depth` levels. The run's inputs must have asked for the parts tree.
-    pub fn new(posed: &Posed, judged: &Judged<'_>, depth: usize) -> Result<Self, Error> {
-        let report = Report { claims: Vec::new(), ..Report::new(posed, judged) };
-        Ok(Self { report, trees: trees(posed, judged, depth)? })
+    pub fn new(
+        frozen: &FrozenProblem,
+        answers: &CheckedAnswers<'_>,
+        depth: usize,
+    ) -> Result<Self, Error> {
+        let report = Report { claims: Vec::new(), ..Report::new(frozen, answers) };
+        Ok(Self { report, trees: trees(frozen, answers, depth)? })
     }
 }
 
 /// The tree of each design that may be buildable.
-fn trees(posed: &Posed, judged: &Judged<'_>, depth: usize) -> Result<Vec<Tree>, Error> {
-    let Elaboration { tree, tree_roots, .. } = &posed.model.elaboration;
+fn trees(
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
+    depth: usize,
+) -> Result<Vec<Tree>, Error> {
+    let Elaboration { tree, tree_roots, .. } = &frozen.workspace.elaboration;
     let (mut trees, mut rows_so_far) = (Vec::new(), 0);
     for &(design, entry) in tree_roots {
-        let design = &posed.problem.designs[design];
-        if judged.verdict(design.consistent) == Verdict::Refuted {
+        let design = &frozen.problem.designs[design];
+        if answers.verdict(design.consistent) == Verdict::Refuted {
             continue;
         }
-        let rows = rows::unfold(tree, judged, entry, depth);
+        let rows = rows::unfold(tree, answers, entry, depth);
         rows_so_far += rows.len();
         if rows_so_far > MAX_ROWS {
             let error =

@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::base::Interval;
 use crate::check::Value;
 use crate::check::names::dotted;
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 
 #[derive(Debug, Serialize)]
 pub struct Row {
@@ -42,8 +42,13 @@ pub struct Row {
 }
 
 /// The rows under an entry of `tree`, each owner before its parts.
-pub fn unfold(tree: &[TreeEntry], judged: &Judged<'_>, root: usize, depth: usize) -> Vec<Row> {
-    let unfolder = Unfolder { tree, judged };
+pub fn unfold(
+    tree: &[TreeEntry],
+    answers: &CheckedAnswers<'_>,
+    root: usize,
+    depth: usize,
+) -> Vec<Row> {
+    let unfolder = Unfolder { tree, answers };
     let mut rows =
         vec![unfolder.row(root, String::new(), Interval::between(1, 1), &Interval::between(1, 1))];
     let mut unfolded_at: FxHashMap<usize, usize> = FxHashMap::default();
@@ -76,7 +81,7 @@ fn depth_first(rows: Vec<Row>) -> Vec<Row> {
 
 struct Unfolder<'a> {
     tree: &'a [TreeEntry],
-    judged: &'a Judged<'a>,
+    answers: &'a CheckedAnswers<'a>,
 }
 
 impl Unfolder<'_> {
@@ -87,8 +92,8 @@ impl Unfolder<'_> {
             kind: self.tree[entry].type_name(),
             total: owners.times(&count),
             count,
-            parts: Interval::of_count(&self.judged.range(*ranges, 0)),
-            values: Value::all(self.judged, *ranges, values),
+            parts: Interval::of_count(&self.answers.range(*ranges, 0)),
+            values: Value::all(self.answers, *ranges, values),
             same_as: None,
             subsets: Vec::new(),
             open: *is_open,
@@ -109,7 +114,7 @@ impl Unfolder<'_> {
             )
         });
         let slots = entry.slots.iter().filter_map(|slot| {
-            let count = Interval::of_count(&self.judged.range(entry.ranges, slot.remainder));
+            let count = Interval::of_count(&self.answers.range(entry.ranges, slot.remainder));
             count.max().is_none_or(|most| !most.is_zero()).then(|| Row {
                 subsets: slot.subsets.iter().map(|&at| entry.slots[at].name.clone()).collect(),
                 ..self.row(slot.child, dotted(&owner.path, &slot.name), count, &owner.total)

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::base::{Interval, counted};
 use crate::check::Value;
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 
 /// The smaller parts after this many are added up into one row.
 const MAX_ROWS: usize = 12;
@@ -47,12 +47,12 @@ impl Share {
 /// `values` has the bounded values of each kind of part.
 pub fn all(
     outline: &Elaboration,
-    judged: &Judged<'_>,
+    answers: &CheckedAnswers<'_>,
     kind: usize,
     values: &[Vec<Value>],
 ) -> Vec<Shares> {
     let entry = &outline.tree[kind];
-    let count = |slot: &TreeSlot| Interval::of_count(&judged.range(entry.ranges, slot.remainder));
+    let count = |slot: &TreeSlot| Interval::of_count(&answers.range(entry.ranges, slot.remainder));
     let slots =
         (entry.variants.len()..).zip(&entry.slots).map(|(at, slot)| (at, slot, count(slot)));
     let slots: Vec<_> = slots.filter(|one| one.2.max() != Some(&Rational::ZERO)).collect();

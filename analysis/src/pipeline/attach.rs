@@ -9,7 +9,7 @@ use abd_frontend::source::{Diagnostic, FileId, Span};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Model;
+use super::Workspace;
 use crate::base::{Error, parse_toml};
 
 #[derive(Deserialize)]
@@ -35,7 +35,7 @@ fn place(file: FileId, text: &Spanned<String>) -> Span {
     Span { file, start: text.span().start as u32, end: text.span().end as u32 }
 }
 
-impl Model {
+impl Workspace {
     pub(super) fn attach(&mut self, path: &Path) -> Result<(), Error> {
         match input::load_text(path, &mut self.sources) {
             Ok(file) => {

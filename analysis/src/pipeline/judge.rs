@@ -1,6 +1,6 @@
 //! Freezes a problem, has the prover answer it, and has the kernel judge every answer.
 //!
-//! `Judged` is the only way to the prover's answers, so none is used unchecked.
+//! `CheckedAnswers` is the only way to the prover's answers, so none is used unchecked.
 
 use abd_frontend::problem::{Problem, QuestionId};
 use abd_frontend::source::Diagnostic;
@@ -10,15 +10,15 @@ use abd_kernel::{
 use abd_prover::{Answer, Options, Solution, UnknownReason};
 use rayon::prelude::*;
 
-use super::{Inputs, Model};
+use super::{Inputs, Workspace};
 use crate::base::{Error, Host, Stage};
 use crate::script;
 use crate::verdict::{self, Verdict};
 
 /// A model, and the questions that a run asks of it.
 #[derive(Debug)]
-pub struct Posed {
-    pub model: Model,
+pub struct FrozenProblem {
+    pub workspace: Workspace,
     /// Its builder is empty: the theory has moved to `theory`.
     pub problem: Problem,
     pub(crate) theory: Theory,
@@ -26,36 +26,36 @@ pub struct Posed {
     pub consistent: QuestionId,
 }
 
-impl Posed {
+impl FrozenProblem {
     pub fn load(inputs: &Inputs, host: &Host) -> Result<Self, Error> {
-        let mut model = Model::read(inputs, host)?;
-        let problem = model.elaborate(inputs)?;
-        Self::new(model, problem)
+        let mut workspace = Workspace::read(inputs, host)?;
+        let problem = workspace.elaborate(inputs)?;
+        Self::new(workspace, problem)
     }
 
-    pub fn new(model: Model, mut problem: Problem) -> Result<Self, Error> {
+    pub fn new(workspace: Workspace, mut problem: Problem) -> Result<Self, Error> {
         let mut builder = std::mem::take(&mut problem.theory);
         let subject = builder.thing();
         let consistent = builder.ask("the model as a whole", Query::Instance { subject })?;
-        Ok(Self { model, problem, theory: builder.finish(), consistent })
+        Ok(Self { workspace, problem, theory: builder.finish(), consistent })
     }
 
     /// The verdicts, and no more of their proofs than what each rests on.
-    pub fn solve(&self) -> Result<Judged<'_>, Error> {
+    pub fn solve(&self) -> Result<CheckedAnswers<'_>, Error> {
         self.solve_in(Environment::without_proofs(&self.theory))
     }
 
     /// The verdicts with their proofs, for a certificate or an explanation.
-    pub fn solve_with_proofs(&self) -> Result<Judged<'_>, Error> {
+    pub fn solve_with_proofs(&self) -> Result<CheckedAnswers<'_>, Error> {
         self.solve_in(Environment::new(&self.theory))
     }
 
-    fn solve_in<'a>(&self, environment: Environment<'a>) -> Result<Judged<'a>, Error> {
-        let Model { host, written, is_weakened, .. } = &self.model;
+    fn solve_in<'a>(&self, environment: Environment<'a>) -> Result<CheckedAnswers<'a>, Error> {
+        let Workspace { host, written, is_weakened, .. } = &self.workspace;
         host.begin(Stage::Proving)?;
         let mut solution = search(environment, host)?;
         let diagnostics = script::run(&written.proofs, *is_weakened, &mut solution, host)?;
-        Ok(Judged { diagnostics, ..Judged::new(solution) })
+        Ok(CheckedAnswers { diagnostics, ..CheckedAnswers::new(solution) })
     }
 }
 
@@ -75,35 +75,37 @@ impl From<KernelError> for Error {
 
 /// The prover's answers, and what the kernel made of each.
 #[derive(Debug)]
-pub struct Judged<'theory> {
-    pub(crate) library: Environment<'theory>,
+pub struct CheckedAnswers<'theory> {
+    pub(crate) environment: Environment<'theory>,
     /// Evidence that the kernel refused is gone from here.
-    pub(crate) answers: Vec<Answer>,
+    pub(crate) by_question: Vec<Answer>,
     /// The written proofs that fail.
     pub(crate) diagnostics: Vec<Diagnostic>,
     judgements: Vec<Result<Judgement, KernelError>>,
 }
 
-impl<'theory> Judged<'theory> {
+impl<'theory> CheckedAnswers<'theory> {
     /// Answers a scratch theory's questions, and keeps no proofs.
     pub(crate) fn of_theory(theory: &'theory Theory, host: &Host) -> Result<Self, Error> {
         Ok(Self::new(search(Environment::without_proofs(theory), host)?))
     }
 
-    fn new(Solution { library, mut answers }: Solution<'theory>) -> Self {
-        answers.resize_with(library.theory().questions().len(), Answer::default);
+    fn new(Solution { library: environment, mut answers }: Solution<'theory>) -> Self {
+        answers.resize_with(environment.theory().questions().len(), Answer::default);
         let judge = |(question, answer): (usize, &mut Answer)| {
-            library.judge(question, &answer.evidence).inspect_err(|_| *answer = Answer::default())
+            environment
+                .judge(question, &answer.evidence)
+                .inspect_err(|_| *answer = Answer::default())
         };
         // Two neighbours, a design's diagram and its template, are often most of the work.
         let judgements = answers.par_iter_mut().with_max_len(1).enumerate().map(judge).collect();
-        Self { library, answers, diagnostics: Vec::new(), judgements }
+        Self { environment, by_question: answers, diagnostics: Vec::new(), judgements }
     }
 
     /// The kernel's judgement on each question, which is `unknown` where it refused the answer.
     pub(crate) fn judgements(&self) -> Vec<Judgement> {
         let refused = Judgement { outcome: verdict::REFUSED, assumptions: 0 };
-        self.judgements.iter().map(|judged| judged.as_ref().unwrap_or(&refused).clone()).collect()
+        self.judgements.iter().map(|answers| answers.as_ref().unwrap_or(&refused).clone()).collect()
     }
 
     fn outcome(&self, question: QuestionId) -> &Outcome {
@@ -127,14 +129,14 @@ impl<'theory> Judged<'theory> {
 
     /// The named assumptions that an answer's proofs rest on, sorted.
     pub fn assumptions(&self, question: QuestionId) -> Vec<String> {
-        let bits = self.judgements[question].as_ref().map_or(0, |judged| judged.assumptions);
-        assumption_names(self.library.theory(), bits)
+        let bits = self.judgements[question].as_ref().map_or(0, |answers| answers.assumptions);
+        assumption_names(self.environment.theory(), bits)
     }
 
     /// Why a question has no answer.
     pub fn obstacle(&self, question: QuestionId) -> String {
-        let terms = self.library.theory().terms();
-        match (&self.judgements[question], &self.answers[question].obstacle) {
+        let terms = self.environment.theory().terms();
+        match (&self.judgements[question], &self.by_question[question].obstacle) {
             (Err(flaw), _) => format!("the kernel refused the prover's answer: {flaw}"),
             (_, &Some(UnknownReason::Opaque(symbol)))
                 if let Some(construct) = terms.declaration(symbol) =>
@@ -146,11 +148,11 @@ impl<'theory> Judged<'theory> {
         }
     }
 
-    /// Only after `Posed::solve_with_proofs`.
+    /// Only after `FrozenProblem::solve_with_proofs`.
     pub fn certificate(&self, notes: &[String]) -> String {
         let evidence: Vec<Evidence> =
-            self.answers.iter().map(|answer| answer.evidence.clone()).collect();
-        certificate::write(&self.library, &evidence, notes)
+            self.by_question.iter().map(|answer| answer.evidence.clone()).collect();
+        certificate::write(&self.environment, &evidence, notes)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The steps that every command shares: read the files, pose the questions, solve and judge them.
 //!
-//! A command with questions of its own calls `Model::read` and `Model::elaborate`, adds to the
-//! `Problem`, and goes on with `Posed::new`. Any other calls `Posed::load`.
+//! A command with questions of its own calls `Workspace::read` and `Workspace::elaborate`, adds to the
+//! `Problem`, and goes on with `FrozenProblem::new`. Any other calls `FrozenProblem::load`.
 
 mod attach;
 mod inputs;
@@ -13,11 +13,11 @@ mod theories;
 
 pub use inputs::{Inputs, Property};
 pub(crate) use judge::assumption_names;
-pub use judge::{Judged, Posed};
+pub use judge::{CheckedAnswers, FrozenProblem};
 pub use notes::Notes;
 pub(crate) use notes::{INDIVIDUALS, prose_questions};
-pub use read::Model;
-pub(crate) use requirements::Gathered;
+pub use read::Workspace;
+pub(crate) use requirements::RequirementIndex;
 
 use crate::base::Error;
 

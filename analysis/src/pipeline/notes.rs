@@ -7,7 +7,7 @@ use abd_frontend::problem::{ClaimKind, QuestionId};
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
-use super::{Inputs, Model, Posed};
+use super::{FrozenProblem, Inputs, Workspace};
 use crate::base::Error;
 
 const TOOL: &str = "tool ";
@@ -45,17 +45,18 @@ pub struct Notes {
 }
 
 impl Notes {
-    pub fn of_run(inputs: &Inputs, posed: &Posed) -> Self {
-        Self { prose: prose_questions(posed), ..Self::of_model(inputs, &posed.model) }
+    pub fn of_run(inputs: &Inputs, frozen: &FrozenProblem) -> Self {
+        Self { prose: prose_questions(frozen), ..Self::of_model(inputs, &frozen.workspace) }
     }
 
-    pub fn of_command(command: &str, inputs: &Inputs, posed: &Posed) -> Self {
-        Self { command: Some(command.to_owned()), ..Self::of_run(inputs, posed) }
+    pub fn of_command(command: &str, inputs: &Inputs, frozen: &FrozenProblem) -> Self {
+        Self { command: Some(command.to_owned()), ..Self::of_run(inputs, frozen) }
     }
 
-    fn of_model(inputs: &Inputs, model: &Model) -> Self {
-        let paths = model_paths(inputs, model).chain(inputs.entails.iter().map(PathBuf::as_path));
-        let hashed = paths.filter_map(|path| recorded_file(&*model.host.files, path));
+    fn of_model(inputs: &Inputs, workspace: &Workspace) -> Self {
+        let paths =
+            model_paths(inputs, workspace).chain(inputs.entails.iter().map(PathBuf::as_path));
+        let hashed = paths.filter_map(|path| recorded_file(&*workspace.host.files, path));
         Self {
             tool: THIS_TOOL.to_owned(),
             options: serde_json::to_string(inputs).expect("options are lists of strings"),
@@ -67,12 +68,12 @@ impl Notes {
     /// `mark` is the name of the decimal mark that the table was read with.
     pub(crate) fn of_fleet(
         inputs: &Inputs,
-        model: &Model,
+        workspace: &Workspace,
         table: Option<&Path>,
         mark: &str,
     ) -> Self {
-        let mut notes = Self::of_model(inputs, model);
-        notes.files.extend(table.and_then(|table| recorded_file(&*model.host.files, table)));
+        let mut notes = Self::of_model(inputs, workspace);
+        notes.files.extend(table.and_then(|table| recorded_file(&*workspace.host.files, table)));
         let fleet = if table.is_some() { mark } else { INDIVIDUALS };
         Self { fleet: Some(fleet.to_owned()), ..notes }
     }
@@ -122,9 +123,9 @@ impl Notes {
     }
 
     /// Whether these are the recorded files, wherever they now lie. `list` is a fleet's.
-    pub fn records(&self, inputs: &Inputs, model: &Model, list: Option<&Path>) -> bool {
-        let files = &*model.host.files;
-        let hashes = model_paths(inputs, model).chain(list).map(|path| sha256(files, path));
+    pub fn records(&self, inputs: &Inputs, workspace: &Workspace, list: Option<&Path>) -> bool {
+        let files = &*workspace.host.files;
+        let hashes = model_paths(inputs, workspace).chain(list).map(|path| sha256(files, path));
         let Some(mut given) = hashes.collect::<Option<FxHashSet<String>>>() else { return false };
         let recorded: FxHashSet<String> = self.files.iter().map(|file| file.0.clone()).collect();
         for hash in inputs.entails.iter().filter_map(|path| sha256(files, path)) {
@@ -152,16 +153,16 @@ impl Notes {
     }
 }
 
-pub fn prose_questions(posed: &Posed) -> Vec<QuestionId> {
-    let questions = posed.problem.claims.iter().filter_map(|claim| match claim.kind {
+pub fn prose_questions(frozen: &FrozenProblem) -> Vec<QuestionId> {
+    let questions = frozen.problem.claims.iter().filter_map(|claim| match claim.kind {
         ClaimKind::Formal { question, has_prose: true, .. } => Some(question),
         _ => None,
     });
     questions.collect()
 }
 
-fn model_paths<'a>(inputs: &'a Inputs, model: &'a Model) -> impl Iterator<Item = &'a Path> {
-    model.files.iter().map(|input| &input.path).chain(&inputs.attach).map(PathBuf::as_path)
+fn model_paths<'a>(inputs: &'a Inputs, workspace: &'a Workspace) -> impl Iterator<Item = &'a Path> {
+    workspace.files.iter().map(|input| &input.path).chain(&inputs.attach).map(PathBuf::as_path)
 }
 
 /// Of all but the notes, up to the first theorem, model or answer. That takes in a fleet's units.

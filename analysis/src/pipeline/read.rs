@@ -17,7 +17,7 @@ use crate::base::{Error, Host, Location, Stage, choose_from};
 
 /// The input files, and what has been made of them.
 #[derive(Debug, Default)]
-pub struct Model {
+pub struct Workspace {
     pub host: Host,
     pub sources: Sources,
     pub files: Vec<Input>,
@@ -42,25 +42,25 @@ pub struct Model {
     pub(super) is_weakened: bool,
 }
 
-impl Model {
+impl Workspace {
     /// Reads the files, and resolves the names and expressions in the options against them.
     pub fn read(inputs: &Inputs, host: &Host) -> Result<Self, Error> {
         if inputs.paths.is_empty() {
             return Err(Error::new("there is no model to read"));
         }
-        let mut model = Self {
+        let mut workspace = Self {
             host: host.clone(),
             sources: Sources::with_file_system(host.files.clone()),
             options: plain_options(inputs)?,
             ..Self::default()
         };
         host.begin(Stage::Reading)?;
-        model.read_files(inputs);
-        model.check_assumptions(inputs)?;
-        model.resolve_roots(inputs)?;
-        model.read_claims(inputs);
-        inputs.attach.iter().try_for_each(|path| model.attach(path))?;
-        Ok(model)
+        workspace.read_files(inputs);
+        workspace.check_assumptions(inputs)?;
+        workspace.resolve_roots(inputs)?;
+        workspace.read_claims(inputs);
+        inputs.attach.iter().try_for_each(|path| workspace.attach(path))?;
+        Ok(workspace)
     }
 
     fn read_files(&mut self, inputs: &Inputs) {

@@ -7,18 +7,18 @@ use abd_frontend::requirements::{Hierarchy, Reference, RequirementId};
 use abd_frontend::step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Inputs, Model};
+use super::{Inputs, Workspace};
 use crate::base::Error;
 
 /// How a model's requirements are related, and what is claimed of them.
 #[derive(Debug)]
-pub struct Gathered {
+pub struct RequirementIndex {
     pub hierarchy: Hierarchy,
     /// For each requirement, the claims that something satisfies it, as indices into the problem's.
     pub claims: Vec<Vec<usize>>,
 }
 
-impl Model {
+impl Workspace {
     /// Whether any format that was read has a requirement.
     pub fn has_requirements(&self) -> bool {
         let is_one = |id| matches!(self.blocks[id].kind, Kind::Requirement | Kind::Satisfy);
@@ -30,7 +30,7 @@ impl Model {
     pub(crate) fn elaborate_requirements(
         &mut self,
         inputs: &Inputs,
-    ) -> Result<(Problem, Gathered), Error> {
+    ) -> Result<(Problem, RequirementIndex), Error> {
         self.register.read_blocks(&self.blocks, &self.sources);
         self.options.requirements =
             self.register.requirements.iter().filter_map(|it| it.element).collect();
@@ -52,7 +52,7 @@ impl Model {
             .extend(hierarchy.faults.iter().map(|fault| fault.diagnostic(&self.register)));
         self.diagnostics.sort_by_key(|found| (found.severity, found.span));
         let claims = self.match_claims(&mut problem);
-        Ok((problem, Gathered { hierarchy, claims }))
+        Ok((problem, RequirementIndex { hierarchy, claims }))
     }
 
     /// Finds each claim's requirement by the place of its assignment, or else by its name. It then

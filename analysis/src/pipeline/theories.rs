@@ -6,10 +6,10 @@ use abd_frontend::elaborate::{self, Assumption, NotFound};
 use abd_frontend::problem::Problem;
 use abd_frontend::source::Diagnostic;
 
-use super::{Inputs, Model};
+use super::{Inputs, Workspace};
 use crate::base::{Error, choose_from};
 
-impl Model {
+impl Workspace {
     /// A theory may have assumptions of its own. With none, each name must be one of SysML's.
     pub(super) fn check_assumptions(&self, inputs: &Inputs) -> Result<(), Error> {
         match self.unknown_assumptions(inputs).first() {

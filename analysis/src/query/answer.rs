@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::base::{Error, Interval};
 use crate::check::{Diagnostic, FORMAT, NotChecked};
-use crate::pipeline::Model;
+use crate::pipeline::Workspace;
 use crate::verdict::{Status, Verdict};
 
 /// What an answer rests on.
@@ -67,7 +67,7 @@ impl Answer {
 }
 
 #[derive(Serialize)]
-pub struct Reply {
+pub struct QueryReport {
     pub format: u32,
     #[serde(flatten)]
     pub answer: Answer,
@@ -83,14 +83,14 @@ pub fn brief(names: &str) -> String {
     names.split(" & ").map(last_name).collect::<Vec<_>>().join(" & ")
 }
 
-impl Reply {
+impl QueryReport {
     /// With no answer yet.
-    pub(super) fn new(model: &Model) -> Self {
+    pub(super) fn new(workspace: &Workspace) -> Self {
         Self {
             format: FORMAT,
             answer: Answer::default(),
-            not_checked: NotChecked::all(model),
-            diagnostics: Diagnostic::all(model),
+            not_checked: NotChecked::all(workspace),
+            diagnostics: Diagnostic::all(workspace),
             error: None,
         }
     }

@@ -6,50 +6,51 @@ use abd_kernel::{Query, Rational};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::{Basis, Row, brief};
-use super::asker::{Asker, Plan};
-use super::survey::{Holding, Reach, Survey};
+use super::context::{Plan, QueryContext};
+use super::survey::{FilledSlot, Reach, Survey};
 use crate::base::{Error, Interval};
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 use crate::verdict::Verdict;
 
 /// That a slot is declared is a look-up. How many it holds is a theorem, if any bound is proved.
-fn counted(survey: &Survey, judged: &Judged<'_>, holding: &Holding<'_>) -> Row {
-    let count = survey.count(judged, holding);
+fn counted(survey: &Survey, answers: &CheckedAnswers<'_>, filled: &FilledSlot<'_>) -> Row {
+    let count = survey.count(answers, filled);
     if count.max().is_none() && count.min().is_none_or(Rational::is_zero) {
-        return survey.row(holding, "any number");
+        return survey.row(filled, "any number");
     }
-    let row = survey.row(holding, count.describe(""));
-    survey.bounded(judged, holding.owner, count, row)
+    let row = survey.row(filled, count.describe(""));
+    survey.bounded(answers, filled.owner, count, row)
 }
 
-pub fn list(asker: &mut Asker<'_>, reach: Reach) -> Result<Plan, Error> {
-    let roots = asker.roots()?;
-    let survey = Survey::new(asker, roots, reach)?.finish(asker);
+pub fn list(context: &mut QueryContext<'_>, reach: Reach) -> Result<Plan, Error> {
+    let roots = context.roots()?;
+    let survey = Survey::new(context, roots, reach)?.finish(context);
     let noun = match reach {
         Reach::Parts => "Components",
         Reach::DirectParts => "Direct components",
         Reach::Features => "Features",
     };
-    Ok(Plan::pending(move |judged| {
-        let (met, holdings) = survey.present(judged);
-        let mut rows: Vec<Row> = holdings.iter().map(|one| counted(&survey, judged, one)).collect();
+    Ok(Plan::pending(move |answers| {
+        let (met, filled_slots) = survey.present(answers);
+        let mut rows: Vec<Row> =
+            filled_slots.iter().map(|one| counted(&survey, answers, one)).collect();
         let is_met: FxHashSet<&KindId> = met.iter().collect();
         for variation in met.iter().map(|&kind| &survey.kinds[kind]) {
             let variants = variation.variants.iter().filter(|variant| is_met.contains(variant));
             let answer = format!("a variant of {}", brief(&variation.name));
             rows.extend(variants.map(|&one| Row::look_up(&survey.kinds[one].name, &answer)));
         }
-        survey.answer(judged, format!("{noun}{}:", survey.of_root()), rows)
+        survey.answer(answers, format!("{noun}{}:", survey.of_root()), rows)
     }))
 }
 
 /// A part is primitive if it has no component, and an assembly if it has two or more.
-pub fn primitive(asker: &mut Asker<'_>) -> Result<Plan, Error> {
-    let roots = asker.roots()?;
-    let survey = Survey::new(asker, roots, Reach::Parts)?.finish(asker);
-    Ok(Plan::pending(move |judged| {
+pub fn primitive(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
+    let roots = context.roots()?;
+    let survey = Survey::new(context, roots, Reach::Parts)?.finish(context);
+    Ok(Plan::pending(move |answers| {
         let classified = |kind: KindId| {
-            let (size, name) = (survey.size(judged, kind), &survey.kinds[kind].name);
+            let (size, name) = (survey.size(answers, kind), &survey.kinds[kind].name);
             let answer = match (size.min(), size.max()) {
                 (_, Some(most)) if most.is_zero() => "primitive",
                 (Some(least), _) if *least > Rational::ONE => "composite, an assembly",
@@ -59,55 +60,55 @@ pub fn primitive(asker: &mut Asker<'_>) -> Result<Plan, Error> {
                 }
                 _ => return Row::look_up(name, "no part is declared"),
             };
-            survey.bounded(judged, kind, size, Row::look_up(name, answer))
+            survey.bounded(answers, kind, size, Row::look_up(name, answer))
         };
-        let rows = survey.present(judged).0.into_iter().map(classified).collect();
-        survey.answer(judged, format!("Primitive and composite parts{}:", survey.of_root()), rows)
+        let rows = survey.present(answers).0.into_iter().map(classified).collect();
+        survey.answer(answers, format!("Primitive and composite parts{}:", survey.of_root()), rows)
     }))
 }
 
-pub fn quantities(asker: &mut Asker<'_>) -> Result<Plan, Error> {
-    let (roots, mut asked) = (asker.roots()?, Vec::new());
+pub fn quantities(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
+    let (roots, mut asked) = (context.roots()?, Vec::new());
     for &root in &roots {
-        for quantity in asker.outline.kinds[root].quantities.clone() {
-            let t = &asker.problem.theory;
+        for quantity in context.outline.kinds[root].quantities.clone() {
+            let t = &context.problem.theory;
             let value = quantity.of(t, t.bound());
             let unit = t.dimension(value).map(units::symbol);
             let values = unit.iter().map(|_| value).collect();
-            let ranges = asker.ask(root, |subject| Query::Ranges { subject, values })?;
+            let ranges = context.ask(root, |subject| Query::Ranges { subject, values })?;
             asked.push((root, quantity, unit.unwrap_or_default(), ranges));
         }
     }
-    let survey = Survey::new(asker, roots, Reach::DirectParts)?.finish(asker);
-    Ok(Plan::pending(move |judged| {
-        asked.retain(|one| survey.buildable(judged, one.0) != Verdict::Refuted);
+    let survey = Survey::new(context, roots, Reach::DirectParts)?.finish(context);
+    Ok(Plan::pending(move |answers| {
+        asked.retain(|one| survey.buildable(answers, one.0) != Verdict::Refuted);
         let rows = asked.into_iter().map(|(root, quantity, unit, ranges)| {
             let name = format!("{}.{}", survey.kinds[root].name, quantity.name);
             let row = Row { kind: quantity.metric.to_string(), ..Row::look_up(&name, "") };
-            match Interval(judged.range(ranges, 0)) {
+            match Interval(answers.range(ranges, 0)) {
                 range if range.is_unbounded() => row,
                 range => Row {
                     answer: range.describe(&unit),
                     basis: Basis::Theorem,
                     range: Some(range),
-                    assumptions: judged.assumptions(ranges),
+                    assumptions: answers.assumptions(ranges),
                     ..row
                 },
             }
         });
-        survey.answer(judged, format!("Quantities{}:", survey.of_root()), rows.collect())
+        survey.answer(answers, format!("Quantities{}:", survey.of_root()), rows.collect())
     }))
 }
 
 /// The slots that hold the type, and then each slot that leads to one of those.
-pub fn where_used(asker: &mut Asker<'_>, name: &str) -> Result<Plan, Error> {
-    let (class, roots) = (asker.find(name)?, asker.everything()?);
-    let survey = Survey::new(asker, roots, Reach::Parts)?.finish(asker);
+pub fn where_used(context: &mut QueryContext<'_>, name: &str) -> Result<Plan, Error> {
+    let (class, roots) = (context.find(name)?, context.everything()?);
+    let survey = Survey::new(context, roots, Reach::Parts)?.finish(context);
     let question = format!("Where {name} is used:");
-    Ok(Plan::pending(move |judged| {
-        let (met, holdings) = survey.present(judged);
-        let mut holders: FxHashMap<KindId, Vec<&Holding<'_>>> = FxHashMap::default();
-        holdings.iter().for_each(|one| holders.entry(one.slot.kind).or_default().push(one));
+    Ok(Plan::pending(move |answers| {
+        let (met, filled_slots) = survey.present(answers);
+        let mut holders: FxHashMap<KindId, Vec<&FilledSlot<'_>>> = FxHashMap::default();
+        filled_slots.iter().for_each(|one| holders.entry(one.slot.kind).or_default().push(one));
         let mut variations: FxHashMap<KindId, Vec<KindId>> = FxHashMap::default();
         for &kind in &met {
             survey.kinds[kind]
@@ -120,20 +121,20 @@ pub fn where_used(asker: &mut Asker<'_>, name: &str) -> Result<Plan, Error> {
         let (mut seen, mut rows, mut next) = (FxHashSet::from_iter(found.clone()), Vec::new(), 0);
         while let Some(&kind) = found.get(next) {
             next += 1;
-            for holding in holders.get(&kind).into_iter().flatten() {
+            for filled in holders.get(&kind).into_iter().flatten() {
                 rows.push(match is_it(&kind) {
-                    true => counted(&survey, judged, holding),
+                    true => counted(&survey, answers, filled),
                     false if survey.kinds[kind].variants.is_empty() => {
-                        survey.row(holding, "further down")
+                        survey.row(filled, "further down")
                     }
-                    false => survey.row(holding, "in a variant"),
+                    false => survey.row(filled, "in a variant"),
                 });
-                found.extend(seen.insert(holding.owner).then_some(holding.owner));
+                found.extend(seen.insert(filled.owner).then_some(filled.owner));
             }
             found.extend(
                 variations.get(&kind).into_iter().flatten().filter(|&&one| seen.insert(one)),
             );
         }
-        survey.answer(judged, question, rows)
+        survey.answer(answers, question, rows)
     }))
 }

@@ -4,36 +4,36 @@
 use abd_frontend::product::{Kind, KindId, Slot};
 
 use super::answer::{Answer, Row};
-use super::asker::{Asker, Plan};
+use super::context::{Plan, QueryContext};
 use crate::base::Error;
 
 /// How a kind is held somewhere under the roots.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Use {
+struct Roles {
     is_met: bool,
     as_part: bool,
     as_feature: bool,
 }
 
-fn uses(kinds: &[Kind], roots: &[KindId]) -> Vec<Use> {
-    let mut uses = vec![Use::default(); kinds.len()];
+fn roles(kinds: &[Kind], roots: &[KindId]) -> Vec<Roles> {
+    let mut roles = vec![Roles::default(); kinds.len()];
     let mut pending: Vec<(KindId, Option<bool>)> = roots.iter().map(|&root| (root, None)).collect();
     while let Some((kind, is_part)) = pending.pop() {
-        let before = uses[kind];
-        uses[kind] = Use {
+        let before = roles[kind];
+        roles[kind] = Roles {
             is_met: true,
             as_part: before.as_part || is_part == Some(true),
             as_feature: before.as_feature || is_part == Some(false),
         };
-        if uses[kind] != before {
+        if roles[kind] != before {
             pending.extend(kinds[kind].variants.iter().map(|&variant| (variant, is_part)));
             pending.extend(kinds[kind].slots.iter().map(|slot| (slot.kind, Some(slot.is_part))));
         }
     }
-    uses
+    roles
 }
 
-fn faults(kind: &Kind, used: Use) -> Vec<String> {
+fn faults(kind: &Kind, used: Roles) -> Vec<String> {
     let first = |is_part| kind.slots.iter().find(|slot| slot.is_part == is_part);
     let (part, feature) = (first(true), first(false));
     let holds = |what: &str, slot: &Slot| format!("{what}, `{}`", slot.name);
@@ -48,11 +48,11 @@ fn faults(kind: &Kind, used: Use) -> Vec<String> {
     faults.into_iter().flatten().collect()
 }
 
-pub fn check(asker: &mut Asker<'_>) -> Result<Plan, Error> {
-    let roots = asker.everything()?;
-    let kinds = &asker.outline.kinds;
+pub fn check(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
+    let roots = context.everything()?;
+    let kinds = &context.outline.kinds;
     let mut seen = rustc_hash::FxHashSet::default();
-    let met = kinds.iter().zip(uses(kinds, &roots)).filter(|(_, used)| used.is_met);
+    let met = kinds.iter().zip(roles(kinds, &roots)).filter(|(_, used)| used.is_met);
     // A type may be met both as declared and as designed.
     let rows: Vec<Row> = met
         .flat_map(|(kind, used)| {

@@ -4,8 +4,8 @@
 //! theorem, which the kernel has checked, or a look-up in the model, and says which.
 
 mod answer;
-mod asker;
 mod components;
+mod context;
 mod integrity;
 mod shares;
 mod survey;
@@ -15,12 +15,12 @@ mod views;
 use abd_frontend::product::{Likeness, TooMuch};
 
 use crate::base::{Error, Host};
-use crate::pipeline::{Inputs, Model, Posed};
+use crate::pipeline::{FrozenProblem, Inputs, Workspace};
 use crate::verdict::Status;
-use asker::{Asker, Plan};
+use context::{Plan, QueryContext};
 use survey::Reach;
 
-pub use answer::{Answer, Basis, Reply, Row, brief};
+pub use answer::{Answer, Basis, QueryReport, Row, brief};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Question<'a> {
@@ -66,51 +66,51 @@ pub enum TypeComparison<'a> {
     Specializations,
 }
 
-pub fn run(inputs: &Inputs, question: Question<'_>, host: &Host) -> Result<Reply, Error> {
-    let mut model = Model::read(inputs, host)?;
-    let mut problem = model.elaborate(inputs)?;
-    let plan = question.plan(&mut Asker::new(inputs, &mut model, &mut problem));
-    let posed = Posed::new(model, problem)?;
-    let mut reply = Reply::new(&posed.model);
+pub fn run(inputs: &Inputs, question: Question<'_>, host: &Host) -> Result<QueryReport, Error> {
+    let mut workspace = Workspace::read(inputs, host)?;
+    let mut problem = workspace.elaborate(inputs)?;
+    let plan = question.plan(&mut QueryContext::new(inputs, &mut workspace, &mut problem));
+    let frozen = FrozenProblem::new(workspace, problem)?;
+    let mut report = QueryReport::new(&frozen.workspace);
     match plan {
-        Ok(Plan::Known(answer)) => reply.answer = answer,
-        Ok(Plan::Pending(finish)) => reply.answer = finish(&posed.solve()?),
+        Ok(Plan::Known(answer)) => report.answer = answer,
+        Ok(Plan::Pending(finish)) => report.answer = finish(&frozen.solve()?),
         // The error in the input is the likely cause, and the thing to mend.
-        Err(error) if reply.status() == Status::BadInput => reply.error = Some(error),
+        Err(error) if report.status() == Status::BadInput => report.error = Some(error),
         Err(error) => return Err(error),
     }
-    Ok(reply)
+    Ok(report)
 }
 
 impl Question<'_> {
-    fn plan(self, asker: &mut Asker<'_>) -> Result<Plan, Error> {
+    fn plan(self, context: &mut QueryContext<'_>) -> Result<Plan, Error> {
         match self {
-            Self::Components => components::list(asker, Reach::Parts),
-            Self::DirectComponents => components::list(asker, Reach::DirectParts),
-            Self::Features => components::list(asker, Reach::Features),
-            Self::Primitive => components::primitive(asker),
-            Self::Quantities => components::quantities(asker),
-            Self::WhereUsed(name) => components::where_used(asker, name),
-            Self::Above { share, value } => shares::above(asker, share, value),
-            Self::View { formulas, wants_cover } => views::select(asker, formulas, wants_cover),
-            Self::Types { comparison, by_name } => comparison.plan(asker, by_name),
-            Self::Integrity => integrity::check(asker),
+            Self::Components => components::list(context, Reach::Parts),
+            Self::DirectComponents => components::list(context, Reach::DirectParts),
+            Self::Features => components::list(context, Reach::Features),
+            Self::Primitive => components::primitive(context),
+            Self::Quantities => components::quantities(context),
+            Self::WhereUsed(name) => components::where_used(context, name),
+            Self::Above { share, value } => shares::above(context, share, value),
+            Self::View { formulas, wants_cover } => views::select(context, formulas, wants_cover),
+            Self::Types { comparison, by_name } => comparison.plan(context, by_name),
+            Self::Integrity => integrity::check(context),
         }
     }
 }
 
 impl TypeComparison<'_> {
-    fn plan(self, asker: &mut Asker<'_>, by_name: bool) -> Result<Plan, Error> {
+    fn plan(self, context: &mut QueryContext<'_>, by_name: bool) -> Result<Plan, Error> {
         match self {
             Self::Likeness { likeness, class, exemplar } => {
-                types::compare(asker, likeness, [class, exemplar], by_name)
+                types::compare(context, likeness, [class, exemplar], by_name)
             }
             Self::Within { class, exemplar, least, most } => {
-                types::within(asker, [class, exemplar], [least, most], by_name)
+                types::within(context, [class, exemplar], [least, most], by_name)
             }
-            Self::Place(name) => types::place(asker, name, by_name),
-            Self::Classify => types::classify(asker, by_name),
-            Self::Specializations => types::specializations(asker, by_name),
+            Self::Place(name) => types::place(context, name, by_name),
+            Self::Classify => types::classify(context, by_name),
+            Self::Specializations => types::specializations(context, by_name),
         }
     }
 }

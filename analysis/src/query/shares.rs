@@ -9,11 +9,11 @@ use abd_kernel::{Op, Query, Rational, Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use super::answer::{Basis, Row, brief};
-use super::asker::{Asker, Plan};
-use super::survey::{Holding, Reach, Survey};
+use super::context::{Plan, QueryContext};
+use super::survey::{FilledSlot, Reach, Survey};
 use crate::base::{Error, Interval};
 use crate::check::names::unit_of;
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 use crate::verdict::{self, Frequency, Verdict};
 
 /// The most paths that get claims of their own, and the longest.
@@ -34,11 +34,11 @@ fn parse_share(text: &str) -> Result<Rational, Error> {
 
 /// The value with the name that was asked for, in each kind that has one like the root's.
 fn operators(
-    asker: &Asker<'_>,
+    context: &QueryContext<'_>,
     survey: &Survey,
     name: &str,
 ) -> Result<FxHashMap<KindId, Symbol>, Error> {
-    let (t, kinds) = (&asker.problem.theory, &asker.outline.kinds);
+    let (t, kinds) = (&context.problem.theory, &context.outline.kinds);
     let sort = |symbol| t.sort(t.make(Op::Symbol(symbol), &[t.bound()]));
     let mut namesakes = (0..).map(Symbol).zip(t.declarations()).filter(|(symbol, declared)| {
         last_name(&declared.name) == name && matches!(sort(*symbol), Sort::Number(_))
@@ -69,8 +69,8 @@ struct Path {
 }
 
 /// Every path, or `None` if there are too many.
-fn paths(asker: &Asker<'_>, root: KindId) -> Option<Vec<Path>> {
-    let kinds = &asker.outline.kinds;
+fn paths(context: &QueryContext<'_>, root: KindId) -> Option<Vec<Path>> {
+    let kinds = &context.outline.kinds;
     let (mut paths, mut next) =
         (vec![Path { name: kinds[root].name.clone(), kind: root, steps: Vec::new() }], 0);
     while let Some(path) = paths.get(next).cloned() {
@@ -104,13 +104,13 @@ fn paths(asker: &Asker<'_>, root: KindId) -> Option<Vec<Path>> {
 
 /// Asks whether all that is at the end of a path exceeds `limit`, and whether none of it does.
 fn ask_along(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     root: KindId,
     path: &Path,
     value: Symbol,
     limit: Term,
 ) -> Result<[QuestionId; 2], Error> {
-    let t = &asker.problem.theory;
+    let t = &context.problem.theory;
     let variable = |depth: usize| t.variable(depth as u32, Sort::INDIVIDUAL);
     let (own, limit) =
         (t.make(Op::Symbol(value), &[variable(path.steps.len())]), t.open(limit, variable(0)));
@@ -122,98 +122,99 @@ fn ask_along(
         }
         t.close(goal, variable(0))
     });
-    Ok([asker.claim(root, all)?, asker.claim(root, none)?])
+    Ok([context.claim(root, all)?, context.claim(root, none)?])
 }
 
 /// `None` for what is proved not to exceed the share.
-fn judge_path(judged: &Judged<'_>, [all, none]: [QuestionId; 2], row: Row) -> Option<Row> {
-    let (answer, basis) = match verdict::frequency(judged.verdict(all), judged.verdict(none)) {
+fn judge_path(answers: &CheckedAnswers<'_>, [all, none]: [QuestionId; 2], row: Row) -> Option<Row> {
+    let (answer, basis) = match verdict::frequency(answers.verdict(all), answers.verdict(none)) {
         Frequency::Never => return None,
         Frequency::Always => ("always", Basis::Theorem),
         Frequency::Sometimes => ("sometimes", Basis::Theorem),
         Frequency::Unknown => ("perhaps", Basis::Unknown),
     };
-    Some(Row { answer: answer.into(), basis, assumptions: judged.assumptions(all), ..row })
+    Some(Row { answer: answer.into(), basis, assumptions: answers.assumptions(all), ..row })
 }
 
-pub fn above(asker: &mut Asker<'_>, share_text: &str, name: &str) -> Result<Plan, Error> {
-    let (share, roots) = (parse_share(share_text)?, asker.roots()?);
+pub fn above(context: &mut QueryContext<'_>, share_text: &str, name: &str) -> Result<Plan, Error> {
+    let (share, roots) = (parse_share(share_text)?, context.roots()?);
     let &[root] = &roots[..] else {
         return Err(Error::new("--above needs one --root, whose total it is"));
     };
-    let survey = Survey::new(asker, roots, Reach::Parts)?;
-    let operators = operators(asker, &survey, name)?;
-    let t = &asker.problem.theory;
+    let survey = Survey::new(context, roots, Reach::Parts)?;
+    let operators = operators(context, &survey, name)?;
+    let t = &context.problem.theory;
     let total = t.make(Op::Symbol(operators[&root]), &[t.bound()]);
     let (unit, limit) = (
         unit_of(t, total),
         t.make(Op::Multiply, &[t.number_like(share.clone(), t.integer(1)), total]),
     );
-    let whole = brief(&asker.outline.kinds[root].name);
+    let whole = brief(&context.outline.kinds[root].name);
     let question = format!("Components above {share_text} of {whole}.{name}:");
     let missing = format!("it has no {name}");
-    if let Some(paths) = paths(asker, root) {
+    if let Some(paths) = paths(context, root) {
         let mut asked = Vec::new();
         for path in paths {
-            let claims =
-                operators.get(&path.kind).map(|&value| ask_along(asker, root, &path, value, limit));
-            let kind = asker.outline.kinds[path.kind].definition.clone();
+            let claims = operators
+                .get(&path.kind)
+                .map(|&value| ask_along(context, root, &path, value, limit));
+            let kind = context.outline.kinds[path.kind].definition.clone();
             asked.push((claims.transpose()?, Row { kind, ..Row::look_up(&path.name, &missing) }));
         }
-        let survey = survey.finish(asker);
-        return Ok(Plan::pending(move |judged| {
-            asked.retain(|_| survey.buildable(judged, root) != Verdict::Refuted);
+        let survey = survey.finish(context);
+        return Ok(Plan::pending(move |answers| {
+            asked.retain(|_| survey.buildable(answers, root) != Verdict::Refuted);
             let rows = asked.into_iter().filter_map(|(claims, row)| match claims {
-                Some(claims) => judge_path(judged, claims, row),
+                Some(claims) => judge_path(answers, claims, row),
                 None => Some(row),
             });
-            survey.answer(judged, question, rows.collect())
+            survey.answer(answers, question, rows.collect())
         }));
     }
-    let ranges = ask_bounds(asker, &survey, &operators)?;
-    let survey = survey.finish(asker);
-    Ok(Plan::pending(move |judged| {
-        let judge = |holding: &Holding<'_>| match ranges.get(&holding.slot.kind) {
+    let ranges = ask_bounds(context, &survey, &operators)?;
+    let survey = survey.finish(context);
+    Ok(Plan::pending(move |answers| {
+        let judge = |filled: &FilledSlot<'_>| match ranges.get(&filled.slot.kind) {
             Some(&own) => {
-                judge_usage(judged, [own, ranges[&root]], &share, &unit, survey.row(holding, ""))
+                judge_usage(answers, [own, ranges[&root]], &share, &unit, survey.row(filled, ""))
             }
-            None => Some(survey.row(holding, &missing)),
+            None => Some(survey.row(filled, &missing)),
         };
-        let rows = survey.present(judged).1.iter().filter_map(judge).collect();
-        survey.answer(judged, question, rows)
+        let rows = survey.present(answers).1.iter().filter_map(judge).collect();
+        survey.answer(answers, question, rows)
     }))
 }
 
 fn ask_bounds(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     survey: &Survey,
     operators: &FxHashMap<KindId, Symbol>,
 ) -> Result<FxHashMap<KindId, QuestionId>, Error> {
     let valued = survey.reached.iter().filter_map(|kind| operators.get_key_value(kind));
     let ask = |(&kind, &operator)| {
-        let t = &asker.problem.theory;
+        let t = &context.problem.theory;
         let values = vec![t.make(Op::Symbol(operator), &[t.bound()])];
-        Ok((kind, asker.ask(kind, |subject| Query::Ranges { subject, values })?))
+        Ok((kind, context.ask(kind, |subject| Query::Ranges { subject, values })?))
     };
     valued.map(ask).collect()
 }
 
 /// Compares the bounds on a part with those on the whole.
 fn judge_usage(
-    judged: &Judged<'_>,
+    answers: &CheckedAnswers<'_>,
     questions: [QuestionId; 2],
     share: &Rational,
     unit: &str,
     row: Row,
 ) -> Option<Row> {
-    let [own, total] = questions.map(|question| Interval(judged.range(question, 0)));
+    let [own, total] = questions.map(|question| Interval(answers.range(question, 0)));
     if own.max().zip(total.min()).is_some_and(|(most, total)| *most <= share * total) {
         return None;
     }
     let is_above = own.min().zip(total.max()).is_some_and(|(least, total)| *least > share * total);
     let (word, basis) =
         if is_above { ("always", Basis::Theorem) } else { ("perhaps", Basis::Unknown) };
-    let mut assumptions = questions.map(|question| judged.assumptions(question)).concat();
+    let mut assumptions = questions.map(|question| answers.assumptions(question)).concat();
     assumptions.sort();
     assumptions.dedup();
     Some(Row {

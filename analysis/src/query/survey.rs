@@ -6,9 +6,9 @@ use abd_kernel::{Op, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::{Answer, Basis, Row, brief};
-use super::asker::Asker;
+use super::context::QueryContext;
 use crate::base::{Error, Interval};
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 use crate::verdict::Verdict;
 
 /// Which slots a walk follows.
@@ -20,7 +20,7 @@ pub enum Reach {
 }
 
 /// What is asked of each kind.
-struct Asked {
+struct KindQuestions {
     instance: QuestionId,
     /// Its number of parts, and then the count of each slot.
     ranges: QuestionId,
@@ -33,11 +33,11 @@ pub struct Survey {
     /// Every kind that is declared to be under the roots, and the roots.
     pub reached: Vec<KindId>,
     reach: Reach,
-    asked: FxHashMap<KindId, Asked>,
+    asked: FxHashMap<KindId, KindQuestions>,
 }
 
 /// A slot that may have members.
-pub struct Holding<'a> {
+pub struct FilledSlot<'a> {
     pub owner: KindId,
     pub slot: &'a Slot,
     /// Its position among its owner's slots.
@@ -51,9 +51,9 @@ pub fn walk<'a>(
     roots: &[KindId],
     reach: Reach,
     is_possible: impl Fn(KindId) -> bool,
-    is_filled: impl Fn(&Holding<'_>) -> bool,
-) -> (Vec<KindId>, Vec<Holding<'a>>) {
-    let (mut met, mut holdings, mut next) = (roots.to_vec(), Vec::new(), 0);
+    is_filled: impl Fn(&FilledSlot<'_>) -> bool,
+) -> (Vec<KindId>, Vec<FilledSlot<'a>>) {
+    let (mut met, mut filled_slots, mut next) = (roots.to_vec(), Vec::new(), 0);
     let mut seen: FxHashSet<KindId> = roots.iter().copied().collect();
     while let Some(&owner) = met.get(next) {
         next += 1;
@@ -62,76 +62,83 @@ pub fn walk<'a>(
             variants.iter().filter(|&&variant| is_possible(variant) && seen.insert(variant)),
         );
         for (at, slot) in slots.iter().enumerate().filter(|_| variants.is_empty()) {
-            let holding = Holding { owner, slot, at };
-            if slot.is_part != (reach == Reach::Features) && is_filled(&holding) {
+            let filled = FilledSlot { owner, slot, at };
+            if slot.is_part != (reach == Reach::Features) && is_filled(&filled) {
                 met.extend(
                     (reach != Reach::DirectParts && seen.insert(slot.kind)).then_some(slot.kind),
                 );
-                holdings.push(holding);
+                filled_slots.push(filled);
             }
         }
     }
-    (met, holdings)
+    (met, filled_slots)
 }
 
 impl Survey {
-    pub fn new(asker: &mut Asker<'_>, roots: Vec<KindId>, reach: Reach) -> Result<Self, Error> {
-        let (reached, _) = walk(&asker.outline.kinds, &roots, reach, |_| true, |_| true);
+    pub fn new(
+        context: &mut QueryContext<'_>,
+        roots: Vec<KindId>,
+        reach: Reach,
+    ) -> Result<Self, Error> {
+        let (reached, _) = walk(&context.outline.kinds, &roots, reach, |_| true, |_| true);
         let mut asked = FxHashMap::default();
         for &kind in &reached {
-            let t = &asker.problem.theory;
-            let counts = asker.outline.kinds[kind].slots.iter().map(|slot| slot.count(t));
+            let t = &context.problem.theory;
+            let counts = context.outline.kinds[kind].slots.iter().map(|slot| slot.count(t));
             let values = std::iter::once(t.make(Op::Size, &[t.bound()])).chain(counts).collect();
-            let instance = asker.ask(kind, |subject| Query::Instance { subject })?;
-            let ranges = asker.ask(kind, |subject| Query::Ranges { subject, values })?;
-            asked.insert(kind, Asked { instance, ranges });
+            let instance = context.ask(kind, |subject| Query::Instance { subject })?;
+            let ranges = context.ask(kind, |subject| Query::Ranges { subject, values })?;
+            asked.insert(kind, KindQuestions { instance, ranges });
         }
         Ok(Self { kinds: Vec::new(), roots, reached, reach, asked })
     }
 
     /// Takes the outline's kinds, once nothing more is to be asked about them.
-    pub fn finish(self, asker: &mut Asker<'_>) -> Self {
-        Self { kinds: std::mem::take(&mut asker.outline.kinds), ..self }
+    pub fn finish(self, context: &mut QueryContext<'_>) -> Self {
+        Self { kinds: std::mem::take(&mut context.outline.kinds), ..self }
     }
 
-    pub fn buildable(&self, judged: &Judged<'_>, kind: KindId) -> Verdict {
-        self.asked.get(&kind).map_or(Verdict::Unknown, |asked| judged.verdict(asked.instance))
+    pub fn buildable(&self, answers: &CheckedAnswers<'_>, kind: KindId) -> Verdict {
+        self.asked.get(&kind).map_or(Verdict::Unknown, |asked| answers.verdict(asked.instance))
     }
 
     /// The walk again, without what the kernel rules out.
-    pub fn present(&self, judged: &Judged<'_>) -> (Vec<KindId>, Vec<Holding<'_>>) {
-        let is_possible = |kind| self.buildable(judged, kind) != Verdict::Refuted;
+    pub fn present(&self, answers: &CheckedAnswers<'_>) -> (Vec<KindId>, Vec<FilledSlot<'_>>) {
+        let is_possible = |kind| self.buildable(answers, kind) != Verdict::Refuted;
         let roots: Vec<KindId> =
             self.roots.iter().copied().filter(|&root| is_possible(root)).collect();
-        let is_filled = |holding: &Holding<'_>| {
-            let count = self.count(judged, holding);
-            is_possible(holding.slot.kind) && count.max().is_none_or(|most| !most.is_zero())
+        let is_filled = |filled: &FilledSlot<'_>| {
+            let count = self.count(answers, filled);
+            is_possible(filled.slot.kind) && count.max().is_none_or(|most| !most.is_zero())
         };
         walk(&self.kinds, &roots, self.reach, is_possible, is_filled)
     }
 
-    pub fn count(&self, judged: &Judged<'_>, holding: &Holding<'_>) -> Interval {
-        Interval::of_count(&judged.range(self.asked[&holding.owner].ranges, 1 + holding.at))
+    pub fn count(&self, answers: &CheckedAnswers<'_>, filled: &FilledSlot<'_>) -> Interval {
+        Interval::of_count(&answers.range(self.asked[&filled.owner].ranges, 1 + filled.at))
     }
 
     /// How many parts each instance has, at every depth.
-    pub fn size(&self, judged: &Judged<'_>, kind: KindId) -> Interval {
-        Interval::of_count(&judged.range(self.asked[&kind].ranges, 0))
+    pub fn size(&self, answers: &CheckedAnswers<'_>, kind: KindId) -> Interval {
+        Interval::of_count(&answers.range(self.asked[&kind].ranges, 0))
     }
 
     /// A row that rests on a kind's bounds.
-    pub fn bounded(&self, judged: &Judged<'_>, kind: KindId, range: Interval, row: Row) -> Row {
-        let assumptions = judged.assumptions(self.asked[&kind].ranges);
+    pub fn bounded(
+        &self,
+        answers: &CheckedAnswers<'_>,
+        kind: KindId,
+        range: Interval,
+        row: Row,
+    ) -> Row {
+        let assumptions = answers.assumptions(self.asked[&kind].ranges);
         Row { basis: Basis::Theorem, range: Some(range), assumptions, ..row }
     }
 
     /// A look-up about a slot, named `Owner.slot`.
-    pub fn row(&self, holding: &Holding<'_>, answer: impl Into<String>) -> Row {
-        let name = format!("{}.{}", self.kinds[holding.owner].name, holding.slot.name);
-        Row {
-            kind: self.kinds[holding.slot.kind].definition.clone(),
-            ..Row::look_up(&name, answer)
-        }
+    pub fn row(&self, filled: &FilledSlot<'_>, answer: impl Into<String>) -> Row {
+        let name = format!("{}.{}", self.kinds[filled.owner].name, filled.slot.name);
+        Row { kind: self.kinds[filled.slot.kind].definition.clone(), ..Row::look_up(&name, answer) }
     }
 
     /// `of Car`, or nothing if there are several roots.
@@ -142,11 +149,11 @@ impl Survey {
         }
     }
 
-    pub fn answer(&self, judged: &Judged<'_>, question: String, rows: Vec<Row>) -> Answer {
+    pub fn answer(&self, answers: &CheckedAnswers<'_>, question: String, rows: Vec<Row>) -> Answer {
         let [unbuildable, not_known_buildable] =
             [Verdict::Refuted, Verdict::Unknown].map(|verdict| {
                 let roots =
-                    self.roots.iter().filter(|&&root| self.buildable(judged, root) == verdict);
+                    self.roots.iter().filter(|&&root| self.buildable(answers, root) == verdict);
                 roots.map(|&root| self.kinds[root].name.clone()).collect()
             });
         Answer { unbuildable, not_known_buildable, ..Answer::new(question, rows) }

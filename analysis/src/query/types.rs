@@ -4,7 +4,7 @@ use abd_frontend::product::{Comparer, Kind, KindId, Likeness, TooMuch, own_types
 use abd_kernel::{Query, Rational, Term};
 
 use super::answer::{Answer, Basis, Row, brief};
-use super::asker::{Asker, Plan};
+use super::context::{Plan, QueryContext};
 use crate::base::{Error, Interval, counted};
 use crate::verdict::Verdict;
 
@@ -21,18 +21,18 @@ fn described((element, count): (&str, usize)) -> String {
     format!("has {counterparts} of {element}")
 }
 
-fn named(asker: &mut Asker<'_>, name: &str) -> Result<KindId, Error> {
-    asker.kind(asker.find_structure(name)?)
+fn named(context: &mut QueryContext<'_>, name: &str) -> Result<KindId, Error> {
+    context.kind(context.find_structure(name)?)
 }
 
 pub fn compare(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     likeness: Likeness,
     names: [&str; 2],
     by_name: bool,
 ) -> Result<Plan, Error> {
-    let (kind, exemplar) = (named(asker, names[0])?, named(asker, names[1])?);
-    let kinds = &asker.outline.kinds;
+    let (kind, exemplar) = (named(context, names[0])?, named(context, names[1])?);
+    let kinds = &context.outline.kinds;
     let misfit = Comparer::new(kinds, by_name).misfit(likeness, kind, exemplar)?;
     let rows = misfit.map(|misfit| Row::look_up(&kinds[kind].name, described(misfit)));
     let question = format!("{} {} {}?", names[0], word(likeness), names[1]);
@@ -50,11 +50,11 @@ fn cardinality(text: &str) -> Result<Rational, Error> {
 
 /// For each element of the exemplar, the counts of its counterparts. A quantity has one value.
 fn counts_of_counterparts(
-    asker: &Asker<'_>,
+    context: &QueryContext<'_>,
     [kind, exemplar]: [KindId; 2],
     by_name: bool,
 ) -> Result<Vec<(String, Vec<Term>)>, TooMuch> {
-    let (t, kinds) = (&asker.problem.theory, &asker.outline.kinds);
+    let (t, kinds) = (&context.problem.theory, &context.outline.kinds);
     let (mut comparer, mut found) = (Comparer::new(kinds, by_name), Vec::new());
     for wanted in &kinds[exemplar].quantities {
         let mut own = kinds[kind].quantities.iter();
@@ -71,7 +71,7 @@ fn counts_of_counterparts(
 
 /// Which elements correspond is a look-up, and that their counts are in range is a theorem.
 pub fn within(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     names: [&str; 2],
     ends: [&str; 2],
     by_name: bool,
@@ -81,19 +81,19 @@ pub fn within(
     if most.as_ref().is_some_and(|most| *most < least) {
         return Err(Error::new(format!("no number is from {} to {}", ends[0], ends[1])));
     }
-    let class = asker.find_structure(names[0])?;
-    let design = asker.problem.designs.iter().find(|design| design.root == class);
+    let class = context.find_structure(names[0])?;
+    let design = context.problem.designs.iter().find(|design| design.root == class);
     let (kind, exemplar) =
-        (asker.kind(design.map_or(class, |it| it.subject))?, named(asker, names[1])?);
+        (context.kind(design.map_or(class, |it| it.subject))?, named(context, names[1])?);
     let question =
         format!("{} has {} to {} of each element of {}?", names[0], ends[0], ends[1], names[1]);
-    let elements = counts_of_counterparts(asker, [kind, exemplar], by_name)?;
-    let name = asker.outline.kinds[kind].name.clone();
+    let elements = counts_of_counterparts(context, [kind, exemplar], by_name)?;
+    let name = context.outline.kinds[kind].name.clone();
     if let Some((element, _)) = elements.iter().find(|(_, counts)| counts.is_empty()) {
         let rows = vec![Row::look_up(&name, described((element, 0)))];
         return Ok(Plan::Known(Answer { holds: Some(false), ..Answer::new(question, rows) }));
     }
-    let t = &asker.problem.theory;
+    let t = &context.problem.theory;
     let is_in_range = |&count: &Term| {
         let upper = most.iter().map(|most| t.at_most(count, t.number_like(most.clone(), count)));
         t.and(
@@ -108,20 +108,20 @@ pub fn within(
     let goal = t.and(&elements.iter().map(some_fits).collect::<Vec<_>>());
     let values = elements.iter().flat_map(|(_, counts)| counts).copied().collect();
     let (claim, instance) =
-        (asker.claim(kind, goal)?, asker.ask(kind, |subject| Query::Instance { subject })?);
-    let ranges = asker.ask(kind, |subject| Query::Ranges { subject, values })?;
-    Ok(Plan::pending(move |judged| {
-        let verdict = crate::verdict::of_goal(judged.verdict(claim), judged.verdict(instance));
+        (context.claim(kind, goal)?, context.ask(kind, |subject| Query::Instance { subject })?);
+    let ranges = context.ask(kind, |subject| Query::Ranges { subject, values })?;
+    Ok(Plan::pending(move |answers| {
+        let verdict = crate::verdict::of_goal(answers.verdict(claim), answers.verdict(instance));
         let each =
             elements.iter().flat_map(|(element, counts)| counts.iter().map(move |_| element));
         let rows = each.enumerate().filter(|_| verdict != Verdict::Vacuous).map(|(at, element)| {
-            let count = Interval::of_count(&judged.range(ranges, at));
+            let count = Interval::of_count(&answers.range(ranges, at));
             let (row, assumptions) =
-                (Row::look_up(element, count.describe("")), judged.assumptions(ranges));
+                (Row::look_up(element, count.describe("")), answers.assumptions(ranges));
             Row { basis: Basis::Theorem, range: Some(count), assumptions, ..row }
         });
         let not_known_buildable =
-            Vec::from_iter((judged.verdict(instance) == Verdict::Unknown).then_some(name));
+            Vec::from_iter((answers.verdict(instance) == Verdict::Unknown).then_some(name));
         Answer {
             verdict: Some(verdict),
             not_known_buildable,
@@ -135,9 +135,9 @@ fn has_elements(kind: &Kind) -> bool {
 }
 
 /// How one type compares with each of the others. Everything specialises a type with no element.
-pub fn place(asker: &mut Asker<'_>, name: &str, by_name: bool) -> Result<Plan, Error> {
-    let (kind, others) = (named(asker, name)?, asker.definitions()?);
-    let kinds = &asker.outline.kinds;
+pub fn place(context: &mut QueryContext<'_>, name: &str, by_name: bool) -> Result<Plan, Error> {
+    let (kind, others) = (named(context, name)?, context.definitions()?);
+    let kinds = &context.outline.kinds;
     let (mut comparer, mut rows) = (Comparer::new(kinds, by_name), Vec::new());
     for other in others.into_iter().filter(|&other| other != kind && has_elements(&kinds[other])) {
         let mut relations = Vec::new();
@@ -154,9 +154,9 @@ pub fn place(asker: &mut Asker<'_>, name: &str, by_name: bool) -> Result<Plan, E
 }
 
 /// Groups the types that specialise each other, and gives each group its nearest generalisations.
-pub fn classify(asker: &mut Asker<'_>, by_name: bool) -> Result<Plan, Error> {
-    let definitions = asker.definitions()?;
-    let kinds = &asker.outline.kinds;
+pub fn classify(context: &mut QueryContext<'_>, by_name: bool) -> Result<Plan, Error> {
+    let definitions = context.definitions()?;
+    let kinds = &context.outline.kinds;
     let mut comparer = Comparer::new(kinds, by_name);
     let mut below = |kind, exemplar| comparer.holds(Likeness::Specializes, kind, exemplar);
     let (mut leaders, mut rows): (Vec<KindId>, Vec<(KindId, String)>) = Default::default();
@@ -203,16 +203,16 @@ fn nearest_above(
 }
 
 /// A subtype inherits every element, so it can disagree only by ruling one out.
-pub fn specializations(asker: &mut Asker<'_>, by_name: bool) -> Result<Plan, Error> {
-    let declared: Vec<(Term, Term)> = own_types(&asker.problem.theory)
+pub fn specializations(context: &mut QueryContext<'_>, by_name: bool) -> Result<Plan, Error> {
+    let declared: Vec<(Term, Term)> = own_types(&context.problem.theory)
         .flat_map(|(class, ..)| {
-            asker.outline.supertypes(class).iter().map(move |&wide| (class, wide))
+            context.outline.supertypes(class).iter().map(move |&wide| (class, wide))
         })
         .collect();
-    let pair = |(class, wide)| Ok((asker.kind(class)?, asker.kind(wide)?));
+    let pair = |(class, wide)| Ok((context.kind(class)?, context.kind(wide)?));
     let pairs: Vec<(KindId, KindId)> =
         declared.into_iter().map(pair).collect::<Result<_, Error>>()?;
-    let kinds = &asker.outline.kinds;
+    let kinds = &context.outline.kinds;
     let (mut comparer, mut disagreeing, mut agreeing) =
         (Comparer::new(kinds, by_name), Vec::new(), Vec::new());
     for (kind, wide) in pairs {

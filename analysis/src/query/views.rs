@@ -9,65 +9,65 @@ use abd_kernel::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::{Answer, Basis, Row};
-use super::asker::{Asker, Plan};
+use super::context::{Plan, QueryContext};
 use super::survey::{Reach, Survey};
 use crate::base::Error;
-use crate::pipeline::{Judged, Model};
+use crate::pipeline::{CheckedAnswers, Workspace};
 use crate::verdict::Verdict;
 
 /// The claim that a kind is in the union of the views, and whether all of them could be read for it.
 type Membership = (QuestionId, bool);
 
 fn ask_memberships(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     kinds: &[KindId],
     predicates: &[String],
 ) -> Result<FxHashMap<KindId, Membership>, Error> {
-    let classes: Vec<Term> = kinds.iter().map(|&kind| asker.outline.kinds[kind].class).collect();
+    let classes: Vec<Term> = kinds.iter().map(|&kind| context.outline.kinds[kind].class).collect();
     let mut bodies = vec![Vec::new(); kinds.len()];
     for predicate in predicates {
-        let file = asker.model.argument("--view", predicate).file;
-        let Model { sources, diagnostics, .. } = asker.model;
-        let read = abd::read_predicate(sources, file, &classes, asker.problem, diagnostics);
+        let file = context.workspace.argument("--view", predicate).file;
+        let Workspace { sources, diagnostics, .. } = context.workspace;
+        let read = abd::read_predicate(sources, file, &classes, context.problem, diagnostics);
         let read = read.ok_or_else(|| Error::new("a view cannot be read"))?;
         bodies.iter_mut().zip(read).for_each(|(all, body)| all.extend(body));
     }
     let ask = |(&kind, bodies): (&KindId, Vec<Term>)| {
-        let union = asker.problem.theory.or(&bodies);
-        Ok((kind, (asker.claim(kind, union)?, bodies.len() == predicates.len())))
+        let union = context.problem.theory.or(&bodies);
+        Ok((kind, (context.claim(kind, union)?, bodies.len() == predicates.len())))
     };
     kinds.iter().zip(bodies).map(ask).collect()
 }
 
-fn verdict(judged: &Judged<'_>, (claim, is_whole): Membership) -> Verdict {
-    crate::verdict::of_view_membership(judged.verdict(claim), is_whole)
+fn verdict(answers: &CheckedAnswers<'_>, (claim, is_whole): Membership) -> Verdict {
+    crate::verdict::of_view_membership(answers.verdict(claim), is_whole)
 }
 
-fn row(judged: &Judged<'_>, name: &str, membership: Membership) -> Row {
-    let (answer, basis) = match verdict(judged, membership) {
+fn row(answers: &CheckedAnswers<'_>, name: &str, membership: Membership) -> Row {
+    let (answer, basis) = match verdict(answers, membership) {
         Verdict::Proved => ("in the view", Basis::Theorem),
         Verdict::Refuted => ("outside it", Basis::Theorem),
         Verdict::Open => ("not always in it", Basis::Theorem),
         _ if membership.1 => ("perhaps in it", Basis::Unknown),
         _ => ("it lacks a member that a view names", Basis::Unknown),
     };
-    Row { basis, assumptions: judged.assumptions(membership.0), ..Row::look_up(name, answer) }
+    Row { basis, assumptions: answers.assumptions(membership.0), ..Row::look_up(name, answer) }
 }
 
 pub fn select(
-    asker: &mut Asker<'_>,
+    context: &mut QueryContext<'_>,
     predicates: &[String],
     wants_cover: bool,
 ) -> Result<Plan, Error> {
-    let roots = asker.roots()?;
-    let survey = Survey::new(asker, roots, Reach::Parts)?;
-    let memberships = ask_memberships(asker, &survey.reached, predicates)?;
-    let survey = survey.finish(asker);
-    Ok(Plan::pending(move |judged| {
-        let (met, holdings) = survey.present(judged);
-        let wholes: FxHashSet<KindId> = holdings.iter().map(|holding| holding.owner).collect();
+    let roots = context.roots()?;
+    let survey = Survey::new(context, roots, Reach::Parts)?;
+    let memberships = ask_memberships(context, &survey.reached, predicates)?;
+    let survey = survey.finish(context);
+    Ok(Plan::pending(move |answers| {
+        let (met, filled_slots) = survey.present(answers);
+        let wholes: FxHashSet<KindId> = filled_slots.iter().map(|filled| filled.owner).collect();
         let mut held: FxHashSet<KindId> =
-            holdings.iter().map(|holding| holding.slot.kind).collect();
+            filled_slots.iter().map(|filled| filled.slot.kind).collect();
         for &kind in &met {
             if held.contains(&kind) {
                 held.extend(&survey.kinds[kind].variants);
@@ -76,17 +76,17 @@ pub fn select(
         let is_part =
             |kind: &KindId| held.contains(kind) && survey.kinds[*kind].variants.is_empty();
         let parts: Vec<KindId> = met.iter().copied().filter(is_part).collect();
-        let of = |kind: &KindId| verdict(judged, memberships[kind]);
-        let row = |kind: &KindId| row(judged, &survey.kinds[*kind].name, memberships[kind]);
+        let of = |kind: &KindId| verdict(answers, memberships[kind]);
+        let row = |kind: &KindId| row(answers, &survey.kinds[*kind].name, memberships[kind]);
         if !wants_cover {
             let rows = parts.iter().filter(|kind| of(kind) != Verdict::Refuted).map(row).collect();
-            return survey.answer(judged, format!("View{}:", survey.of_root()), rows);
+            return survey.answer(answers, format!("View{}:", survey.of_root()), rows);
         }
         let leaves: Vec<&KindId> = parts.iter().filter(|kind| !wholes.contains(kind)).collect();
         let holds = crate::verdict::of_cover(leaves.iter().map(|kind| of(kind)));
         // Each row is a theorem, but that these are all the parts is read from the declarations.
         let question = format!("Do the views cover the declared parts{}?", survey.of_root());
-        let answer = survey.answer(judged, question, leaves.into_iter().map(row).collect());
+        let answer = survey.answer(answers, question, leaves.into_iter().map(row).collect());
         let holds = holds.filter(|_| answer.unbuildable.is_empty());
         Answer { holds, verdict: holds.is_none().then_some(Verdict::Unknown), ..answer }
     }))

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::groups::{Group, Set};
-use super::oracle::{Ask, Oracle};
+use super::oracle::{Oracle, Probe};
 use crate::base::Error;
 use crate::verdict::Verdict;
 
@@ -21,7 +21,7 @@ pub const MAX_MEMBERS: usize = 256;
 const PIECES: usize = 8;
 
 #[derive(Debug, Default)]
-pub struct Found {
+pub struct GroupConflicts {
     pub conflicts: Vec<Set>,
     /// The group has no other minimal conflict.
     pub is_complete: bool,
@@ -31,9 +31,9 @@ pub struct Found {
 pub fn search(
     groups: &[Group],
     oracle: &mut Oracle,
-    answer: impl Fn(&[Ask]) -> Result<Vec<Verdict>, Error>,
-) -> Result<Vec<Found>, Error> {
-    let mut found: Vec<Found> = groups.iter().map(|_| Found::default()).collect();
+    answer: impl Fn(&[Probe]) -> Result<Vec<Verdict>, Error>,
+) -> Result<Vec<GroupConflicts>, Error> {
+    let mut found: Vec<GroupConflicts> = groups.iter().map(|_| GroupConflicts::default()).collect();
     let mut active: Vec<usize> = (0..groups.len()).collect();
     for round in 0..=MAX_ROUNDS {
         // The first rounds take time in proportion to the model, and are never cut.
@@ -42,8 +42,10 @@ pub fn search(
             let mut search =
                 Search { group: &groups[at], oracle, conflicts: Vec::new(), has_gaps: false };
             let has_ended = search.run().is_some();
-            found[at] =
-                Found { is_complete: has_ended && !search.has_gaps, conflicts: search.conflicts };
+            found[at] = GroupConflicts {
+                is_complete: has_ended && !search.has_gaps,
+                conflicts: search.conflicts,
+            };
             !has_ended
         });
         if is_last {
@@ -73,7 +75,7 @@ impl Search<'_> {
     /// Whether each set is shown to be in conflict.
     fn clash(&mut self, sets: impl IntoIterator<Item = Set>) -> Option<Vec<Verdict>> {
         let design = self.group.design;
-        self.oracle.ask_all(sets.into_iter().map(|set| Ask::Together { design, set }))
+        self.oracle.ask_all(sets.into_iter().map(|set| Probe::Together { design, set }))
     }
 
     fn run(&mut self) -> Option<()> {
@@ -96,7 +98,7 @@ impl Search<'_> {
         let mut sets: Vec<Set> = Vec::new();
         for (cluster, _) in clusters.iter().zip(verdicts).filter(|it| it.1 != Verdict::Proved) {
             sets.extend(cluster.all.iter().map(|&demand| vec![demand]));
-            sets.extend(cluster.rivals.iter().map(|pair| pair.to_vec()));
+            sets.extend(cluster.may_conflict.iter().map(|pair| pair.to_vec()));
         }
         let (verdicts, mut alone) = (self.clash(sets.clone())?, FxHashSet::default());
         for (set, _) in sets.into_iter().zip(verdicts).filter(|it| it.1 == Verdict::Refuted) {

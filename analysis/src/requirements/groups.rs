@@ -34,20 +34,20 @@ pub struct Group {
 pub struct Cluster {
     pub all: Set,
     /// The pairs that may conflict.
-    pub rivals: Vec<[usize; 2]>,
+    pub may_conflict: Vec<[usize; 2]>,
     /// The pairs of which the first may imply the second.
-    pub echoes: Vec<[usize; 2]>,
+    pub may_imply: Vec<[usize; 2]>,
     /// Some pairs that share a parameter are left out.
     pub is_sampled: bool,
 }
 
 /// Disjoint sets, by union and find.
-struct Classes<K> {
+struct DisjointSets<K> {
     numbers: FxHashMap<K, usize>,
     parents: Vec<usize>,
 }
 
-impl<K: Eq + Hash> Classes<K> {
+impl<K: Eq + Hash> DisjointSets<K> {
     fn new() -> Self {
         Self { numbers: FxHashMap::default(), parents: Vec::new() }
     }
@@ -71,7 +71,7 @@ impl<K: Eq + Hash> Classes<K> {
 
 /// Splits a set into the least parts such that demands with a key in common are in one part.
 fn connected<K: Eq + Hash>(set: &[usize], mut keys: impl FnMut(usize) -> Vec<K>) -> Vec<Set> {
-    let mut classes = Classes::new();
+    let mut classes = DisjointSets::new();
     for &demand in set {
         classes.join([Err(demand)].into_iter().chain(keys(demand).into_iter().map(Ok)));
     }
@@ -82,7 +82,7 @@ fn connected<K: Eq + Hash>(set: &[usize], mut keys: impl FnMut(usize) -> Vec<K>)
 }
 
 /// The symbols that a law about values ties together.
-fn tied_by_laws(theory: &Theory, t: &Terms<'_>) -> Classes<Symbol> {
+fn tied_by_laws(theory: &Theory, t: &Terms<'_>) -> DisjointSets<Symbol> {
     let axioms = theory.axioms().iter().map(|axiom| match t.view(axiom.formula) {
         (Op::Forall, &[_, body]) => parameters(t, body),
         _ => parameters(t, axiom.formula),
@@ -97,7 +97,7 @@ fn tied_by_laws(theory: &Theory, t: &Terms<'_>) -> Classes<Symbol> {
                     .concat(),
             )
         });
-    let mut classes = Classes::new();
+    let mut classes = DisjointSets::new();
     for law in axioms
         .chain(definitions)
         .filter(|law| law.len() > 1 && law.iter().any(|it| it.value.is_some()))
@@ -111,7 +111,8 @@ fn tied_by_laws(theory: &Theory, t: &Terms<'_>) -> Classes<Symbol> {
 pub fn groups(theory: &Theory, demands: &[Demand]) -> Vec<Group> {
     let (t, mut laws) = (theory.terms(), None);
     let (all, mut groups): (Set, _) = ((0..demands.len()).collect(), Vec::new());
-    for subject in all.chunk_by(|&a, &b| demands[a].said.design == demands[b].said.design) {
+    for subject in all.chunk_by(|&a, &b| demands[a].predicate.design == demands[b].predicate.design)
+    {
         let mut sets = match subject.len() {
             ..=FEW => vec![subject.to_vec()],
             _ => {
@@ -130,7 +131,7 @@ pub fn groups(theory: &Theory, demands: &[Demand]) -> Vec<Group> {
         groups.extend(sets.into_iter().map(|all| {
             let sharing = connected(&all, |demand| demands[demand].parameters.iter().collect());
             let clusters = sharing.into_iter().map(|set| Cluster::new(&t, demands, set)).collect();
-            Group { design: demands[subject[0]].said.design, all, clusters }
+            Group { design: demands[subject[0]].predicate.design, all, clusters }
         }));
     }
     groups
@@ -147,8 +148,9 @@ struct Limit {
 /// and then one question shows that none of them follows from the laws.
 pub fn one_sided(t: &Terms<'_>, demands: &[Demand]) -> Vec<(usize, Set)> {
     let side = |(at, demand): (usize, &Demand)| {
-        let (_, is_upper, _) = limit(t, at, demand.said.body).filter(|_| !demand.is_borrowed)?;
-        Some(((demand.said.design, is_upper), at))
+        let (_, is_upper, _) =
+            limit(t, at, demand.predicate.body).filter(|_| !demand.is_borrowed)?;
+        Some(((demand.predicate.design, is_upper), at))
     };
     let mut limits: Vec<_> = demands.iter().enumerate().filter_map(side).collect();
     limits.sort_unstable();
@@ -173,7 +175,8 @@ impl Cluster {
         let mut limits: FxHashMap<Term, [Vec<Limit>; 2]> = FxHashMap::default();
         let (mut limited, mut sharers) = (FxHashMap::default(), FxHashMap::<_, Set>::default());
         for &demand in &all {
-            if let Some((value, is_upper, limit)) = limit(t, demand, demands[demand].said.body) {
+            if let Some((value, is_upper, limit)) = limit(t, demand, demands[demand].predicate.body)
+            {
                 limits.entry(value).or_default()[usize::from(is_upper)].push(limit);
                 limited.insert(demand, value);
             }
@@ -198,13 +201,13 @@ impl Cluster {
             for (at, &one) in sharing.iter().enumerate() {
                 for &other in sharing[at + 1..].iter().take(reach) {
                     if limited.get(&one).is_none_or(|value| limited.get(&other) != Some(value)) {
-                        cluster.rivals.push([one, other]);
-                        cluster.echoes.extend([[one, other], [other, one]]);
+                        cluster.may_conflict.push([one, other]);
+                        cluster.may_imply.extend([[one, other], [other, one]]);
                     }
                 }
             }
         }
-        for pairs in [&mut cluster.rivals, &mut cluster.echoes] {
+        for pairs in [&mut cluster.may_conflict, &mut cluster.may_imply] {
             pairs.sort_unstable();
             pairs.dedup();
         }
@@ -218,12 +221,12 @@ impl Cluster {
             for (at, limit) in side.iter().enumerate() {
                 for (place, tighter) in side.iter().enumerate().take(partners(side)) {
                     let is_as_tight = place != at && tighter.slack <= limit.slack;
-                    self.echoes.extend(is_as_tight.then_some([tighter.demand, limit.demand]));
+                    self.may_imply.extend(is_as_tight.then_some([tighter.demand, limit.demand]));
                 }
                 for other in opposite.iter().take(partners(opposite)) {
                     let room = (&limit.slack.0 + &other.slack.0, limit.slack.1 && other.slack.1);
                     let pair = [limit.demand.min(other.demand), limit.demand.max(other.demand)];
-                    self.rivals.extend((room < (Rational::ZERO, true)).then_some(pair));
+                    self.may_conflict.extend((room < (Rational::ZERO, true)).then_some(pair));
                 }
             }
         }

@@ -8,26 +8,26 @@
 //! | `demands` | What each requirement demands, and of which subject |
 //! | `groups` | Which demands are worth comparing |
 //! | `oracle`, `conflicts` | The search for minimal conflicts |
-//! | `poser` | The final questions |
+//! | `builder` | The final questions |
 //! | `pose` | All of those in turn |
 //! | `report` | Their answers |
 
+mod builder;
 mod conflicts;
 mod demands;
 mod groups;
 mod oracle;
 mod pose;
-mod poser;
 pub mod report;
 #[cfg(test)]
 mod tests;
 
-pub use pose::{Asked, pose};
+pub use pose::{RequirementQuestions, pose};
 
 use abd_frontend::base::files::FileKind;
 
 use crate::base::Error;
-use crate::pipeline::{Inputs, Model};
+use crate::pipeline::{Inputs, Workspace};
 use report::Findings;
 
 /// What a certificate's notes call a run of this command.
@@ -36,16 +36,16 @@ pub const COMMAND: &str = "requirements";
 /// The findings that go with a check of this model, from a theory of their own.
 ///
 /// There are none for a model with no requirement, or one from a pipe, which cannot be read again.
-pub fn beside_check(inputs: &Inputs, model: &Model) -> Result<Option<Findings>, Error> {
+pub fn beside_check(inputs: &Inputs, workspace: &Workspace) -> Result<Option<Findings>, Error> {
     let can_be_reread =
-        |path| matches!(model.host.files.kind(path), Some(FileKind::File | FileKind::Folder));
+        |path| matches!(workspace.host.files.kind(path), Some(FileKind::File | FileKind::Folder));
     let mut paths = inputs.paths.iter().chain(&inputs.libraries).chain(&inputs.attach);
-    if !model.has_requirements() || !paths.all(|path| can_be_reread(path)) {
+    if !workspace.has_requirements() || !paths.all(|path| can_be_reread(path)) {
         return Ok(None);
     }
     let (claims, require) = Default::default();
-    let (posed, asked) =
-        pose(&Inputs { claims, require, parts_tree: false, ..inputs.clone() }, &model.host)?;
-    let findings = Findings::new(&posed, &asked, &posed.solve()?);
+    let (frozen, asked) =
+        pose(&Inputs { claims, require, parts_tree: false, ..inputs.clone() }, &workspace.host)?;
+    let findings = Findings::new(&frozen, &asked, &frozen.solve()?);
     Ok(Some(findings).filter(|found| !found.requirements.is_empty()))
 }

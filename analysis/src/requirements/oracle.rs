@@ -11,12 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::demands::Demand;
 use super::groups::Set;
 use crate::base::{Error, Host};
-use crate::pipeline::Judged;
+use crate::pipeline::CheckedAnswers;
 use crate::verdict::Verdict;
 
 /// A question about some demands on the subject of a design, under the laws alone.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Ask {
+pub enum Probe {
     /// Can they hold together?
     Together { design: usize, set: Set },
     /// Can they all fail at once?
@@ -26,35 +26,35 @@ pub enum Ask {
 }
 
 /// The subject of each design and the body of each demand, as terms of one theory.
-pub struct Wording {
+pub struct QueryTerms {
     subjects: FxHashMap<usize, Term>,
     bodies: Vec<(usize, Term)>,
 }
 
-impl Wording {
+impl QueryTerms {
     /// `subjects` are the designs', and `carry` takes a term into the theory.
     pub fn new(subjects: &[Term], demands: &[Demand], mut carry: impl FnMut(Term) -> Term) -> Self {
-        let designs = demands.iter().map(|demand| demand.said.design);
+        let designs = demands.iter().map(|demand| demand.predicate.design);
         Self {
             subjects: designs.map(|design| (design, carry(subjects[design]))).collect(),
             bodies: demands
                 .iter()
-                .map(|demand| (demand.said.design, carry(demand.said.body)))
+                .map(|demand| (demand.predicate.design, carry(demand.predicate.body)))
                 .collect(),
         }
     }
 
-    pub fn query(&self, t: &Terms<'_>, ask: &Ask) -> Query {
+    pub fn query(&self, t: &Terms<'_>, ask: &Probe) -> Query {
         match *ask {
-            Ask::Together { design, ref set } | Ask::Failing { design, ref set } => {
+            Probe::Together { design, ref set } | Probe::Failing { design, ref set } => {
                 let wanted =
-                    |body| if matches!(ask, Ask::Failing { .. }) { t.not(body) } else { body };
+                    |body| if matches!(ask, Probe::Failing { .. }) { t.not(body) } else { body };
                 let bodies: Vec<Term> = set.iter().map(|&it| wanted(self.bodies[it].1)).collect();
                 let such = (!set.is_empty()).then(|| t.make(Op::Such, &[t.and(&bodies)]));
                 let all: Vec<Term> = [self.subjects[&design]].into_iter().chain(such).collect();
                 Query::Instance { subject: t.intersection(&all) }
             }
-            Ask::Follows { weaker, stronger } => {
+            Probe::Follows { weaker, stronger } => {
                 let (design, goal) = self.bodies[weaker];
                 let assumption = stronger.map_or(t.truth(true), |stronger| self.bodies[stronger].1);
                 Query::Claim { subject: self.subjects[&design], assumption, goal, before: None }
@@ -64,12 +64,12 @@ impl Wording {
 }
 
 /// A scratch copy of a theory's laws, to put questions to.
-pub struct Bench {
+pub struct ScratchTheory {
     laws: Theory,
-    wording: Wording,
+    terms: QueryTerms,
 }
 
-impl Bench {
+impl ScratchTheory {
     pub fn new(
         theory: &Theory,
         without: &[Assumption],
@@ -78,18 +78,18 @@ impl Bench {
     ) -> Result<Self, KernelError> {
         let mut builder = TheoryBuilder::default();
         let mut laws = Laws::copy(theory, &mut builder, without)?;
-        let wording = Wording::new(subjects, demands, |term| laws.carry(term, &builder));
-        Ok(Self { laws: builder.finish(), wording })
+        let terms = QueryTerms::new(subjects, demands, |term| laws.carry(term, &builder));
+        Ok(Self { laws: builder.finish(), terms })
     }
 
-    pub fn answer(&self, asks: &[Ask], host: &Host) -> Result<Vec<Verdict>, Error> {
+    pub fn answer(&self, probes: &[Probe], host: &Host) -> Result<Vec<Verdict>, Error> {
         let mut builder = self.laws.clone().reopen();
-        let mut ask = |ask| builder.ask("", self.wording.query(&builder, ask)).ok();
-        let questions: Vec<_> = asks.iter().map(&mut ask).collect();
+        let mut ask = |ask| builder.ask("", self.terms.query(&builder, ask)).ok();
+        let questions: Vec<_> = probes.iter().map(&mut ask).collect();
         let theory = builder.finish();
-        let judged = Judged::of_theory(&theory, host)?;
+        let answers = CheckedAnswers::of_theory(&theory, host)?;
         let verdicts =
-            questions.iter().map(|asked| asked.map_or(Verdict::Unknown, |it| judged.verdict(it)));
+            questions.iter().map(|asked| asked.map_or(Verdict::Unknown, |it| answers.verdict(it)));
         Ok(verdicts.collect())
     }
 }
@@ -97,38 +97,38 @@ impl Bench {
 /// What is known, and what the next round is to ask.
 #[derive(Default)]
 pub struct Oracle {
-    known: FxHashMap<Ask, Verdict>,
-    wanted: Vec<Ask>,
-    listed: FxHashSet<Ask>,
+    known: FxHashMap<Probe, Verdict>,
+    wanted: Vec<Probe>,
+    listed: FxHashSet<Probe>,
     /// How many demands the questions so far have named.
     pub spent: usize,
 }
 
 impl Oracle {
     /// `None` until the next round.
-    pub fn ask(&mut self, ask: Ask) -> Option<Verdict> {
+    pub fn ask(&mut self, ask: Probe) -> Option<Verdict> {
         let known = self.known.get(&ask).copied();
         if known.is_none() && self.listed.insert(ask.clone()) {
-            self.spent += if let Ask::Together { set, .. } = &ask { set.len() } else { 1 };
+            self.spent += if let Probe::Together { set, .. } = &ask { set.len() } else { 1 };
             self.wanted.push(ask);
         }
         known
     }
 
     /// Asks all of them, so that one round finds whichever are not known.
-    pub fn ask_all(&mut self, asks: impl IntoIterator<Item = Ask>) -> Option<Vec<Verdict>> {
-        let answers: Vec<_> = asks.into_iter().map(|ask| self.ask(ask)).collect();
+    pub fn ask_all(&mut self, probes: impl IntoIterator<Item = Probe>) -> Option<Vec<Verdict>> {
+        let answers: Vec<_> = probes.into_iter().map(|ask| self.ask(ask)).collect();
         answers.into_iter().collect()
     }
 
-    pub fn known(&self, ask: &Ask) -> Option<Verdict> {
+    pub fn known(&self, ask: &Probe) -> Option<Verdict> {
         self.known.get(ask).copied()
     }
 
     /// Has `answer` find what is wanted, in order.
     pub fn round(
         &mut self,
-        answer: impl FnOnce(&[Ask]) -> Result<Vec<Verdict>, Error>,
+        answer: impl FnOnce(&[Probe]) -> Result<Vec<Verdict>, Error>,
     ) -> Result<(), Error> {
         if !self.wanted.is_empty() {
             let answers = answer(&self.wanted)?;

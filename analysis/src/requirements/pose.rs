@@ -3,86 +3,86 @@
 use abd_frontend::requirements::{Laws, Parameter, parameters};
 use rustc_hash::FxHashSet;
 
+use super::builder::{QuestionBuilder, QuestionTable};
 use super::conflicts;
-use super::demands::{Demand, Demands, Said};
+use super::demands::{Demand, Demands, Predicate};
 use super::groups::{self, FEW, Group, Set};
-use super::oracle::{Ask, Bench, Oracle};
-use super::poser::{Answers, Poser};
+use super::oracle::{Oracle, Probe, ScratchTheory};
 use crate::base::{Error, Host, Stage};
-use crate::pipeline::{Gathered, Inputs, Model, Posed};
+use crate::pipeline::{FrozenProblem, Inputs, RequirementIndex, Workspace};
 use crate::verdict::Verdict;
 
 /// Where the answers are. Each list of lists is indexed by requirement.
 #[derive(Debug)]
-pub struct Asked {
-    pub(super) gathered: Gathered,
+pub struct RequirementQuestions {
+    pub(super) index: RequirementIndex,
     /// The claims that the design satisfies it, as indices into the problem's.
     pub(super) claims: Vec<Vec<usize>>,
     pub(super) is_assigned: Vec<bool>,
     /// Its parameters, each with the design that it is in.
     pub(super) parameters: Vec<Vec<(usize, Parameter)>>,
     pub(super) is_formal: Vec<bool>,
-    pub(super) answers: Answers,
+    pub(super) table: QuestionTable,
 }
 
 /// Reads a model, searches its requirements, and asks what is to be reported.
-pub fn pose(inputs: &Inputs, host: &Host) -> Result<(Posed, Asked), Error> {
-    let mut model = Model::read(inputs, host)?;
-    let (mut problem, gathered) = model.elaborate_requirements(inputs)?;
-    let all = || 0..model.register.requirements.len();
-    let mut stated = Demands::new(&mut problem, &model.register, &gathered)?;
-    let parents = all().filter(|&at| !gathered.hierarchy.children[at].is_empty());
-    let splits: Vec<_> = parents.filter_map(|at| Some((at, stated.split(at)?))).collect();
-    let (demands, has_all_demands) = stated.by_subject();
-    let said: Vec<_> = all().map(|at| stated.said(at).to_vec()).collect();
+pub fn pose(inputs: &Inputs, host: &Host) -> Result<(FrozenProblem, RequirementQuestions), Error> {
+    let mut workspace = Workspace::read(inputs, host)?;
+    let (mut problem, index) = workspace.elaborate_requirements(inputs)?;
+    let all = || 0..workspace.register.requirements.len();
+    let mut collector = Demands::new(&mut problem, &workspace.register, &index)?;
+    let parents = all().filter(|&at| !index.hierarchy.children[at].is_empty());
+    let splits: Vec<_> = parents.filter_map(|at| Some((at, collector.split(at)?))).collect();
+    let (demands, has_all_demands) = collector.by_subject();
+    let predicate: Vec<_> = all().map(|at| collector.predicates(at).to_vec()).collect();
 
     host.begin(Stage::ComparingRequirements)?;
     let (theory, subjects, is_assigned) =
-        (stated.theory(), stated.subjects(), stated.are_assigned());
+        (collector.theory(), collector.subjects(), collector.are_assigned());
     let groups = groups::groups(&theory, &demands);
     let mut oracle = Oracle::default();
-    let bench = Bench::new(&theory, &model.options.without, &subjects, &demands)?;
+    let scratch = ScratchTheory::new(&theory, &workspace.options.without, &subjects, &demands)?;
     let batches = groups::one_sided(&theory.terms(), &demands);
     batches.iter().for_each(|batch| _ = oracle.ask(all_fail(batch)));
     // A round proves the whole design again, which is only worth it to spare many questions.
     if demands.len() > FEW {
-        oracle.round(|asks| bench.answer(asks, host))?;
+        oracle.round(|probes| scratch.answer(probes, host))?;
     }
-    let mut echoes = maybe_trivial(&demands, &failing(&batches, &oracle));
-    echoes.extend(pairs(&groups, &demands, &gathered));
-    echoes.iter().for_each(|ask| _ = oracle.ask(ask.clone()));
-    let found = conflicts::search(&groups, &mut oracle, |asks| bench.answer(asks, host))?;
+    let mut may_imply = maybe_trivial(&demands, &failing(&batches, &oracle));
+    may_imply.extend(pairs(&groups, &demands, &index));
+    may_imply.iter().for_each(|ask| _ = oracle.ask(ask.clone()));
+    let found = conflicts::search(&groups, &mut oracle, |probes| scratch.answer(probes, host))?;
 
     // With no value chosen, the design fails whatever the laws let fail, so those need no claims.
     let failing = if Laws::are_all_of(&theory) { failing(&batches, &oracle) } else { Vec::new() };
     let unclaimed = failing.iter().flat_map(|(_, set)| set).map(|&at| demands[at].requirement);
     let settled: FxHashSet<_> = unclaimed.filter(|&at| !is_assigned[at]).collect();
-    let claims = stated.claims(|at| settled.contains(&at))?;
-    let mut poser = Poser::new(&theory, &mut problem, &model, &subjects, &demands)?;
-    poser.answers.has_all_conflicts =
+    let claims = collector.claims(|at| settled.contains(&at))?;
+    let mut builder = QuestionBuilder::new(&theory, &mut problem, &workspace, &subjects, &demands)?;
+    builder.table.has_all_conflicts =
         has_all_demands && found.iter().all(|found| found.is_complete);
-    poser.answers.has_all_subsumptions =
+    builder.table.has_all_subsumptions =
         has_all_demands && groups.iter().flat_map(|it| &it.clusters).all(|it| !it.is_sampled);
-    splits.into_iter().try_for_each(|(parent, split)| poser.split(parent, split))?;
-    poser.conflicts(&found)?;
-    groups.iter().try_for_each(|group| poser.satisfiable(group, &oracle))?;
-    poser.redundancy(&echoes, &oracle)?;
-    failing.into_iter().try_for_each(|(design, set)| poser.failing(design, set, &settled))?;
-    let answers = poser.answers;
+    splits.into_iter().try_for_each(|(parent, split)| builder.split(parent, split))?;
+    builder.conflicts(&found)?;
+    groups.iter().try_for_each(|group| builder.satisfiable(group, &oracle))?;
+    builder.redundancy(&may_imply, &oracle)?;
+    failing.into_iter().try_for_each(|(design, set)| builder.failing(design, set, &settled))?;
+    let table = builder.table;
 
     let t = theory.terms();
-    let located = |it: &Said| {
+    let located = |it: &Predicate| {
         let design = it.design;
         parameters(&t, it.body).into_iter().map(move |parameter| (design, parameter))
     };
-    let parameters = said.iter().map(|all| all.iter().flat_map(located).collect()).collect();
-    let is_formal = said.iter().map(|all| !all.is_empty()).collect();
-    let asked = Asked { gathered, claims, is_assigned, parameters, is_formal, answers };
-    Ok((Posed::new(model, problem)?, asked))
+    let parameters = predicate.iter().map(|all| all.iter().flat_map(located).collect()).collect();
+    let is_formal = predicate.iter().map(|all| !all.is_empty()).collect();
+    let asked = RequirementQuestions { index, claims, is_assigned, parameters, is_formal, table };
+    Ok((FrozenProblem::new(workspace, problem)?, asked))
 }
 
-fn all_fail((design, set): &(usize, Set)) -> Ask {
-    Ask::Failing { design: *design, set: set.clone() }
+fn all_fail((design, set): &(usize, Set)) -> Probe {
+    Probe::Failing { design: *design, set: set.clone() }
 }
 
 /// The batches of demands that are known to be able to fail all at once, each with its design.
@@ -92,21 +92,22 @@ fn failing(batches: &[(usize, Set)], oracle: &Oracle) -> Vec<(usize, Set)> {
 }
 
 /// For each demand that is not seen to be able to fail: does it follow from the laws?
-fn maybe_trivial(demands: &[Demand], failing: &[(usize, Set)]) -> Vec<Ask> {
+fn maybe_trivial(demands: &[Demand], failing: &[(usize, Set)]) -> Vec<Probe> {
     let can_fail: FxHashSet<&usize> = failing.iter().flat_map(|(_, set)| set).collect();
     let rest = (0..demands.len()).filter(|at| !demands[*at].is_borrowed && !can_fail.contains(at));
-    rest.map(|weaker| Ask::Follows { weaker, stronger: None }).collect()
+    rest.map(|weaker| Probe::Follows { weaker, stronger: None }).collect()
 }
 
 /// What could make a demand redundant. A parent and its child are meant to imply one another.
-fn pairs(groups: &[Group], demands: &[Demand], gathered: &Gathered) -> Vec<Ask> {
-    let parents = &gathered.hierarchy.parents;
+fn pairs(groups: &[Group], demands: &[Demand], index: &RequirementIndex) -> Vec<Probe> {
+    let parents = &index.hierarchy.parents;
     let is_news = |&&[stronger, weaker]: &&[usize; 2]| {
         let (a, b) = (demands[stronger].requirement, demands[weaker].requirement);
         let are_borrowed = demands[weaker].is_borrowed && demands[stronger].is_borrowed;
         let are_kin = a == b || parents[a].contains(&b) || parents[b].contains(&a);
         !are_borrowed && !are_kin
     };
-    let pairs = groups.iter().flat_map(|it| &it.clusters).flat_map(|it| &it.echoes).filter(is_news);
-    pairs.map(|&[stronger, weaker]| Ask::Follows { weaker, stronger: Some(stronger) }).collect()
+    let pairs =
+        groups.iter().flat_map(|it| &it.clusters).flat_map(|it| &it.may_imply).filter(is_news);
+    pairs.map(|&[stronger, weaker]| Probe::Follows { weaker, stronger: Some(stronger) }).collect()
 }

@@ -2,7 +2,7 @@ use std::cell::Cell;
 
 use super::conflicts::search;
 use super::groups::{Cluster, Group, Set};
-use super::oracle::{Ask, Oracle};
+use super::oracle::{Oracle, Probe};
 use crate::verdict::Verdict;
 
 /// What the search finds among that many demands, if a set fails when it has one of `planted`.
@@ -13,15 +13,15 @@ fn found(count: usize, planted: &[Set]) -> (Vec<Set>, bool) {
 fn found_in_rounds(count: usize, planted: &[Set], rounds: &Cell<usize>) -> (Vec<Set>, bool) {
     let all: Set = (0..count).collect();
     let clusters = vec![Cluster { all: all.clone(), ..Cluster::default() }];
-    let verdict = |ask: &Ask| match ask {
-        Ask::Together { set, .. } if planted.iter().any(|it| is_within(it, set)) => {
+    let verdict = |ask: &Probe| match ask {
+        Probe::Together { set, .. } if planted.iter().any(|it| is_within(it, set)) => {
             Verdict::Refuted
         }
         _ => Verdict::Proved,
     };
-    let answer = |asks: &[Ask]| {
+    let answer = |probes: &[Probe]| {
         rounds.update(|it| it + 1);
-        Ok(asks.iter().map(verdict).collect())
+        Ok(probes.iter().map(verdict).collect())
     };
     let mut found = search(&[Group { design: 0, all, clusters }], &mut Oracle::default(), answer)
         .unwrap()

@@ -5,18 +5,18 @@ use abd_frontend::abd::proof::Stated;
 use abd_kernel::{Evidence, Fact, Op, Query, Rule, Term};
 
 use super::logic::Logic;
-use super::{Outcome, Stuck};
+use super::{StepError, StepResult};
 
 impl Logic<'_> {
-    fn subject_and_goal(&self, theorem: Stated) -> Outcome<(Term, Term)> {
+    fn subject_and_goal(&self, theorem: Stated) -> StepResult<(Term, Term)> {
         match self.environment().theory().questions()[theorem.question].query {
             Query::Claim { subject, goal, .. } => Ok((subject, goal)),
-            _ => Err(Stuck::Needs("a claim")),
+            _ => Err(StepError::Needs("a claim")),
         }
     }
 
     /// The claim, from a proof of the statement.
-    pub(super) fn claim_from(&self, statement: Fact, theorem: Stated) -> Outcome {
+    pub(super) fn claim_from(&self, statement: Fact, theorem: Stated) -> StepResult {
         let ((subject, goal), x) = (self.subject_and_goal(theorem)?, self.fresh());
         let member = self.assume(self.is(x, subject))?;
         let of_one = match self.op(theorem.statement) {
@@ -29,9 +29,9 @@ impl Logic<'_> {
     }
 
     /// The statement, from whatever proved the claim or showed its subject to be empty.
-    pub(super) fn statement_from(&self, evidence: &Evidence, theorem: Stated) -> Outcome {
+    pub(super) fn statement_from(&self, evidence: &Evidence, theorem: Stated) -> StepResult {
         let (&Evidence::Proof(id) | &Evidence::Vacuity(id)) = evidence else {
-            return Err(Stuck::Needs("that theorem to be proved, and it is not"));
+            return Err(StepError::Needs("that theorem to be proved, and it is not"));
         };
         let (claim, (subject, goal)) =
             (self.by(Rule::Theorem(id), &[], &[])?, self.subject_and_goal(theorem)?);

@@ -5,10 +5,11 @@ use abd_kernel::{Fact, Op, Rule, Term};
 
 use super::inference::UNSTATED;
 use super::logic::{Logic, Pair};
-use super::{Outcome, Stuck};
+use super::{StepError, StepResult};
 
-const OTHER_GOAL: Stuck = Stuck::Needs("a goal with its construction at the head");
-pub const OTHER_PREMISE: Stuck = Stuck::Needs("a first premise with its construction at the head");
+const OTHER_GOAL: StepError = StepError::Needs("a goal with its construction at the head");
+pub const OTHER_PREMISE: StepError =
+    StepError::Needs("a first premise with its construction at the head");
 
 fn head_of(construction: Construction) -> Op {
     match construction {
@@ -34,8 +35,8 @@ impl Logic<'_> {
         premises: &[Fact],
         terms: &[Term],
         goal: Option<Term>,
-    ) -> Outcome {
-        let first = || premises.first().copied().ok_or(Stuck::Needs("a premise"));
+    ) -> StepResult {
+        let first = || premises.first().copied().ok_or(StepError::Needs("a premise"));
         let stated = || goal.ok_or(UNSTATED);
         let goal_with =
             |op: Op| if *self.head(stated()?) == op { stated() } else { Err(OTHER_GOAL) };
@@ -85,13 +86,13 @@ impl Logic<'_> {
     }
 
     /// A membership that means that something exists, by way of `witness`.
-    fn through(&self, goal: Term, witness: Term, premises: &[Fact]) -> Outcome {
+    fn through(&self, goal: Term, witness: Term, premises: &[Fact]) -> StepResult {
         let existence = self.exhibit(self.meaning(goal).ok_or(OTHER_GOAL)?, witness, premises)?;
         self.by(Rule::Introduce, &[existence], &[goal])
     }
 
     /// What such a membership says exists, in the words of the goal.
-    fn open_up(&self, premise: Fact, others: &[Fact], goal: Option<Term>) -> Outcome {
+    fn open_up(&self, premise: Fact, others: &[Fact], goal: Option<Term>) -> StepResult {
         let existence = self.by(Rule::Eliminate, &[premise], &[])?;
         let Some(goal) = goal else { return Ok(existence) };
         let witness = self.witness(existence, self.fresh())?;
@@ -100,11 +101,11 @@ impl Logic<'_> {
     }
 
     /// The types of the two ends of a pair, and that a part property's filler is a part.
-    fn property_elim(&self, premise: Fact, goal: Term) -> Outcome {
+    fn property_elim(&self, premise: Fact, goal: Term) -> StepResult {
         let pair =
             self.pair(self.formula(premise)).filter(|pair| self.typing(pair.property).is_some());
         let Pair { owner, filler, property } =
-            pair.ok_or(Stuck::Needs("a pair of a declared property"))?;
+            pair.ok_or(StepError::Needs("a pair of a declared property"))?;
         let mut pool = self.with_ranges(&[premise])?;
         let has_filler = self.through(
             self.is(owner, self.make(Op::Some, &[property, self.thing()])),
@@ -119,8 +120,8 @@ impl Logic<'_> {
     }
 
     /// From `a : A`, that `a` is in no other of the sets; and with `b : B` too, that it is not `b`.
-    fn disjoint_elim(&self, disjoint: Fact, members: &[Fact], goal: Term) -> Outcome {
-        let wanted = Stuck::Needs("a member of one of the sets");
+    fn disjoint_elim(&self, disjoint: Fact, members: &[Fact], goal: Term) -> StepResult {
+        let wanted = StepError::Needs("a member of one of the sets");
         let (&first, others) = members.split_first().ok_or(wanted)?;
         let [a, class] = self.membership(self.formula(first))?;
         let rest: Vec<Term> =
@@ -143,7 +144,7 @@ impl Logic<'_> {
     }
 
     /// `case(a, A1, ..., An) = i`, from `a : Ai` and that `a` is of no type before it.
-    fn case_intro(&self, premises: &[Fact], goal: Term) -> Outcome {
+    fn case_intro(&self, premises: &[Fact], goal: Term) -> StepResult {
         let (Op::Equal, &[case, _]) = self.view(goal) else { return Err(OTHER_GOAL) };
         let mut known = self.by(Rule::Unfold, &[], &[case])?;
         while let choice = self.args(self.formula(known))[1]
@@ -152,8 +153,9 @@ impl Logic<'_> {
             let pool = [premises, &[self.by(Rule::Characterize, &[], &[choice])?]].concat();
             let taken =
                 |branch| Some((branch, self.unpack(&pool, self.equal(choice, branch)).ok()?));
-            let (branch, step) =
-                taken(then).or_else(|| taken(other)).ok_or(Stuck::Lacks(self.not(condition)))?;
+            let (branch, step) = taken(then)
+                .or_else(|| taken(other))
+                .ok_or(StepError::Lacks(self.not(condition)))?;
             known = self.by(Rule::Rewrite, &[known, step], &[self.equal(case, branch)])?;
         }
         Ok(known)

@@ -4,23 +4,33 @@ use abd_frontend::abd::proof::{Inference, Source};
 use abd_kernel::{AxiomId, Fact, Op, Rule, Term};
 
 use super::logic::Logic;
-use super::{Checked, Failure, Outcome, Runner, Stuck, at};
+use super::{Failure, ProofResult, Runner, StepError, StepResult, at};
 
-pub const UNSTATED: Stuck = Stuck::Needs("its conclusion to be stated, as in `have h : p by ...`");
+pub const UNSTATED: StepError =
+    StepError::Needs("its conclusion to be stated, as in `have h : p by ...`");
 
 impl Runner<'_> {
-    pub(super) fn inference(&self, inference: &Inference, goal: Option<Term>) -> Checked {
+    pub(super) fn inference(&self, inference: &Inference, goal: Option<Term>) -> ProofResult {
         let premises = inference.premises.iter().map(|premise| self.inference(premise, None));
-        let premises = premises.collect::<Checked<Vec<Fact>>>();
+        let premises = premises.collect::<ProofResult<Vec<Fact>>>();
         let premises = premises.map_err(|failure| Box::new(Failure { goal, ..*failure }))?;
-        let outcome = self.conclusion(inference, &premises, goal).and_then(|fact| {
+        let result = self.conclusion(inference, &premises, goal).and_then(|fact| {
             let given = self.logic.formula(fact);
-            if goal.is_none_or(|goal| goal == given) { Ok(fact) } else { Err(Stuck::Gives(given)) }
+            if goal.is_none_or(|goal| goal == given) {
+                Ok(fact)
+            } else {
+                Err(StepError::Gives(given))
+            }
         });
-        at(inference.span, &inference.name, goal, outcome)
+        at(inference.span, &inference.name, goal, result)
     }
 
-    fn conclusion(&self, inference: &Inference, premises: &[Fact], goal: Option<Term>) -> Outcome {
+    fn conclusion(
+        &self,
+        inference: &Inference,
+        premises: &[Fact],
+        goal: Option<Term>,
+    ) -> StepResult {
         let (t, terms) = (&self.logic, &inference.terms[..]);
         let cited = match inference.source {
             Source::Fact(position) => self.facts[position].1,
@@ -42,28 +52,28 @@ impl Runner<'_> {
     }
 
     /// The prover, from the axioms, every fact in scope, and these premises.
-    fn auto(&self, premises: &[Fact], goal: Term) -> Outcome {
+    fn auto(&self, premises: &[Fact], goal: Term) -> StepResult {
         let known: Vec<Fact> =
             self.facts.iter().map(|&(_, fact)| fact).chain(premises.iter().copied()).collect();
         let plainly = self.logic.unpack(&known, goal).ok();
         let found = plainly.or_else(|| abd_prover::prove(&self.logic, &known, goal));
-        found.ok_or(Stuck::Needs("a proof, and the prover found none"))
+        found.ok_or(StepError::Needs("a proof, and the prover found none"))
     }
 }
 
 impl Logic<'_> {
-    fn axiom_stating(&self, goal: Term) -> Outcome {
+    fn axiom_stating(&self, goal: Term) -> StepResult {
         let mut axioms = (0..).map(AxiomId).zip(self.environment().theory().axioms());
         let found = axioms.find(|(_, axiom)| axiom.formula == goal);
         self.by(
-            Rule::Axiom(found.ok_or(Stuck::Needs("an axiom that states just this"))?.0),
+            Rule::Axiom(found.ok_or(StepError::Needs("an axiom that states just this"))?.0),
             &[],
             &[],
         )
     }
 
     /// `fact(argument)`: the elimination rule of `forall`, `implies`, `subtype` or `not`.
-    fn put_to(&self, fact: Fact, argument: Fact) -> Outcome {
+    fn put_to(&self, fact: Fact, argument: Fact) -> StepResult {
         match self.view(self.formula(fact)) {
             (Op::Forall, &[class, _]) => {
                 let wanted = self.is(self.individual(argument)?, class);
@@ -75,7 +85,7 @@ impl Logic<'_> {
             }
             (Op::Subtype, _) => self.widen(fact, argument),
             (Op::Not, _) => self.unpack(&[fact, argument], self.truth(false)),
-            _ => Err(Stuck::Needs(
+            _ => Err(StepError::Needs(
                 "fewer arguments: only `forall`, `implies`, `subtype` and `not` take one",
             )),
         }
@@ -88,7 +98,7 @@ impl Logic<'_> {
         premises: &[Fact],
         given: &[Term],
         goal: Option<Term>,
-    ) -> Outcome<Vec<Term>> {
+    ) -> StepResult<Vec<Term>> {
         if rule == Rule::Linear {
             return Ok([&[goal.ok_or(UNSTATED)?], given].concat());
         }
@@ -123,6 +133,6 @@ impl Logic<'_> {
         found
             .into_iter()
             .collect::<Option<_>>()
-            .ok_or(Stuck::Needs("a goal of the form that it concludes"))
+            .ok_or(StepError::Needs("a goal of the form that it concludes"))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use abd_kernel::{Fact, Op, Proof, Rule, Sort, Term};
 use rustc_hash::FxHashSet;
 
-use super::{Outcome, Stuck};
+use super::{StepError, StepResult};
 
 /// A written proof numbers its variables by their place in its scope, so none gets this far.
 const FIRST_FRESH_VARIABLE: u32 = 1 << 28;
@@ -48,22 +48,22 @@ impl<'a> Logic<'a> {
         self.variable(self.next_variable.replace(self.next_variable.get() + 1), Sort::INDIVIDUAL)
     }
 
-    pub fn by(&self, rule: Rule, premises: &[Fact], terms: &[Term]) -> Outcome {
+    pub fn by(&self, rule: Rule, premises: &[Fact], terms: &[Term]) -> StepResult {
         Ok(self.apply(rule, premises, terms)?)
     }
 
-    pub fn assume(&self, formula: Term) -> Outcome {
+    pub fn assume(&self, formula: Term) -> StepResult {
         self.by(Rule::Assume, &[], &[formula])
     }
 
     /// `goal`, from a proof of `false` under the hypothesis `denial`.
-    pub fn refute(&self, denial: Term, absurdity: Fact, goal: Term) -> Outcome {
+    pub fn refute(&self, denial: Term, absurdity: Fact, goal: Term) -> StepResult {
         let implication = self.by(Rule::Discharge, &[absurdity], &[denial])?;
         self.by(Rule::Propagate, &[implication], &[goal])
     }
 
     /// `goal` from `pool`, by what each membership and equation in them means, and by unit propagation.
-    pub fn unpack(&self, pool: &[Fact], goal: Term) -> Outcome {
+    pub fn unpack(&self, pool: &[Fact], goal: Term) -> StepResult {
         if let Some(&known) = pool.iter().find(|&&fact| self.formula(fact) == goal) {
             return Ok(known);
         }
@@ -84,14 +84,14 @@ impl<'a> Logic<'a> {
                 _ => {}
             }
         }
-        self.apply(Rule::Propagate, &premises, &[goal]).or(Err(Stuck::Lacks(goal)))
+        self.apply(Rule::Propagate, &premises, &[goal]).or(Err(StepError::Lacks(goal)))
     }
 
     /// The member and the set of a membership.
-    pub fn membership(&self, formula: Term) -> Outcome<[Term; 2]> {
+    pub fn membership(&self, formula: Term) -> StepResult<[Term; 2]> {
         match self.view(formula) {
             (Op::In, &[member, set]) => Ok([member, set]),
-            _ => Err(Stuck::Needs("a membership, such as `a : A` or `(a, b) : P`")),
+            _ => Err(StepError::Needs("a membership, such as `a : A` or `(a, b) : P`")),
         }
     }
 
@@ -108,13 +108,13 @@ impl<'a> Logic<'a> {
     }
 
     /// The individual that a fact speaks of: the `b` of `b : B`, or of `(a, b) : P`.
-    pub fn individual(&self, fact: Fact) -> Outcome<Term> {
+    pub fn individual(&self, fact: Fact) -> StepResult<Term> {
         let formula = self.formula(fact);
         self.pair(formula).map_or_else(|| Ok(self.membership(formula)?[0]), |pair| Ok(pair.filler))
     }
 
     /// The facts, and for each pair of a declared property among them, its filler's range.
-    pub fn with_ranges(&self, facts: &[Fact]) -> Outcome<Vec<Fact>> {
+    pub fn with_ranges(&self, facts: &[Fact]) -> StepResult<Vec<Fact>> {
         let mut all = facts.to_vec();
         for &fact in facts {
             let declared =
@@ -128,9 +128,9 @@ impl<'a> Logic<'a> {
     }
 
     /// That what `member` speaks of is in the wider side of `subtype`.
-    pub fn widen(&self, subtype: Fact, member: Fact) -> Outcome {
+    pub fn widen(&self, subtype: Fact, member: Fact) -> StepResult {
         let (Op::Subtype, &[narrow, _]) = self.view(self.formula(subtype)) else {
-            return Err(Stuck::Needs("a subtype"));
+            return Err(StepError::Needs("a subtype"));
         };
         let stated = self.formula(member);
         let subject = match (self.sort(narrow), self.pair(stated)) {
@@ -142,9 +142,9 @@ impl<'a> Logic<'a> {
     }
 
     /// `goal`, which is `exists y : A, p(y)`, from a pool that gives `witness : A` and `p(witness)`.
-    pub fn exhibit(&self, goal: Term, witness: Term, pool: &[Fact]) -> Outcome {
+    pub fn exhibit(&self, goal: Term, witness: Term, pool: &[Fact]) -> StepResult {
         let (Op::Exists, &[class, body]) = self.view(goal) else {
-            return Err(Stuck::Needs("a goal that starts with `exists`"));
+            return Err(StepError::Needs("a goal that starts with `exists`"));
         };
         let pool = self.with_ranges(pool)?;
         let member = self.unpack(&pool, self.is(witness, class))?;
@@ -156,9 +156,9 @@ impl<'a> Logic<'a> {
     }
 
     /// Assumes that `variable` is what a fact `exists y : A, p(y)` speaks of.
-    pub fn witness(&self, existence: Fact, variable: Term) -> Outcome<Witness> {
+    pub fn witness(&self, existence: Fact, variable: Term) -> StepResult<Witness> {
         let (Op::Exists, &[class, body]) = self.view(self.formula(existence)) else {
-            return Err(Stuck::Needs("a fact that starts with `exists`"));
+            return Err(StepError::Needs("a fact that starts with `exists`"));
         };
         let (member, body) =
             (self.assume(self.is(variable, class))?, self.assume(self.open(body, variable))?);
@@ -166,7 +166,7 @@ impl<'a> Logic<'a> {
     }
 
     /// What `fact` says, which is nothing of the witness, without the assumptions about it.
-    pub fn forget(&self, witness: &Witness, fact: Fact) -> Outcome {
+    pub fn forget(&self, witness: &Witness, fact: Fact) -> StepResult {
         let (goal, body) = (self.formula(fact), self.formula(witness.body));
         let ([_, class], denial) = (self.membership(self.formula(witness.member))?, self.not(goal));
         let absurdity =

@@ -68,7 +68,7 @@ pub fn run(
 
 /// The side condition that a step breaks.
 #[derive(Debug)]
-enum Stuck {
+enum StepError {
     Kernel(KernelError),
     /// The step is not of the form that this describes.
     Needs(&'static str),
@@ -78,13 +78,13 @@ enum Stuck {
     Gives(Term),
 }
 
-impl From<KernelError> for Stuck {
+impl From<KernelError> for StepError {
     fn from(flaw: KernelError) -> Self {
         Self::Kernel(flaw)
     }
 }
 
-type Outcome<T = Fact> = Result<T, Stuck>;
+type StepResult<T = Fact> = Result<T, StepError>;
 
 #[derive(Debug)]
 struct Failure {
@@ -92,14 +92,14 @@ struct Failure {
     /// The rule, or the kind of step.
     step: String,
     goal: Option<Term>,
-    stuck: Stuck,
+    error: StepError,
 }
 
-type Checked<T = Fact> = Result<T, Box<Failure>>;
+type ProofResult<T = Fact> = Result<T, Box<Failure>>;
 
 /// Places the outcome of a step.
-fn at<T>(span: Span, step: &str, goal: Option<Term>, outcome: Outcome<T>) -> Checked<T> {
-    outcome.map_err(|stuck| Box::new(Failure { span, step: step.to_owned(), goal, stuck }))
+fn at<T>(span: Span, step: &str, goal: Option<Term>, result: StepResult<T>) -> ProofResult<T> {
+    result.map_err(|error| Box::new(Failure { span, step: step.to_owned(), goal, error }))
 }
 
 /// One theorem's proof under way. After a failure, the scope is still that of the failed step.
@@ -115,7 +115,7 @@ impl<'a> Runner<'a> {
         Self { logic: Logic::new(proof), answers, facts: Vec::new(), variables: Vec::new() }
     }
 
-    fn theorem(&mut self, written: &'a WrittenProof) -> Checked<Theorem> {
+    fn theorem(&mut self, written: &'a WrittenProof) -> ProofResult<Theorem> {
         let statement = Some(written.theorem.statement);
         let fact = self.reason(&written.reason, statement)?;
         let finished = (self.logic.claim_from(fact, written.theorem))
@@ -125,11 +125,11 @@ impl<'a> Runner<'a> {
 
     fn report(&self, failure: &Failure, names: &Names) -> Diagnostic {
         let print = |term| names.print_with(&self.logic, term, &self.variables);
-        let condition = match failure.stuck {
-            Stuck::Kernel(flaw) => flaw.to_string(),
-            Stuck::Needs(what) => format!("it needs {what}"),
-            Stuck::Lacks(formula) => format!("its premises do not give `{}`", print(formula)),
-            Stuck::Gives(formula) => format!("it gives `{}`", print(formula)),
+        let condition = match failure.error {
+            StepError::Kernel(flaw) => flaw.to_string(),
+            StepError::Needs(what) => format!("it needs {what}"),
+            StepError::Lacks(formula) => format!("its premises do not give `{}`", print(formula)),
+            StepError::Gives(formula) => format!("it gives `{}`", print(formula)),
         };
         let mut lines =
             Vec::from_iter(failure.goal.map(|goal| format!("the goal is {}", print(goal))));

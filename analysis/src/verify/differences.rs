@@ -6,15 +6,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::fingerprint::{Fingerprint, Fingerprints};
 use crate::base::{Location, one_line};
-use crate::pipeline::{Notes, Posed};
+use crate::pipeline::{FrozenProblem, Notes};
 
 const QUOTE_WIDTH: usize = 80;
 
-pub fn between(certified: &Theory, then: &Notes, posed: &Posed, now: &Notes) -> Vec<String> {
+pub fn between(
+    certified: &Theory,
+    then: &Notes,
+    frozen: &FrozenProblem,
+    now: &Notes,
+) -> Vec<String> {
     let mut lines = files(then, now);
-    let (old, new) = (Contents::of(certified), Contents::of(&posed.theory));
-    let sources = &posed.model.sources;
-    for origin in missing(&new.axioms, &old.axioms).filter_map(|at| posed.problem.origins.get(at)) {
+    let (old, new) = (Contents::of(certified), Contents::of(&frozen.theory));
+    let sources = &frozen.workspace.sources;
+    for origin in missing(&new.axioms, &old.axioms).filter_map(|at| frozen.problem.origins.get(at))
+    {
         let text = one_line(sources.text(origin.span), QUOTE_WIDTH);
         lines.push(format!(
             "only the model says, at {}: {text}",
@@ -28,10 +34,10 @@ pub fn between(certified: &Theory, then: &Notes, posed: &Posed, now: &Notes) -> 
     for at in missing(&new.questions, &old.questions) {
         lines.push(format!(
             "the model asks something else of {}",
-            posed.theory.questions()[at].name
+            frozen.theory.questions()[at].name
         ));
     }
-    let asked: FxHashSet<&str> = posed.theory.questions().iter().map(|one| &*one.name).collect();
+    let asked: FxHashSet<&str> = frozen.theory.questions().iter().map(|one| &*one.name).collect();
     for question in certified.questions().iter().filter(|one| !asked.contains(&*one.name)) {
         lines.push(format!("only the certificate asks about {}", question.name));
     }

@@ -8,10 +8,10 @@ use serde::Serialize;
 
 use super::left_out::LeftOut;
 use super::recheck::{disagreement, pair};
-use super::same::Likeness;
+use super::theory_match::TheoryMatch;
 use super::{Confirmation, OTHER_VERDICTS, Request, Verification};
 use crate::base::{Error, Host};
-use crate::conform::{Checked, Decimal, Fleet};
+use crate::conform::{CheckedUnits, Decimal, Fleet};
 use crate::pipeline::{INDIVIDUALS, Inputs, Notes};
 use crate::verdict::Verdict;
 
@@ -67,13 +67,13 @@ impl Verification {
         let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
         let (fleet, checked) = check(&inputs, instances, notes, host)?;
         // Faults in the list leave units out, now as when it was written.
-        self.compare_with(&fleet.model);
+        self.compare_with(&fleet.workspace);
         self.left_out =
             fleet.informal().into_iter().map(|it| LeftOut::prose(it, &fleet.root)).collect();
 
         let subject = verified.units.first().map(|unit| unit.1);
         let (rules, root) = fleet.rules();
-        let has_rules = Likeness::of(&verified.theory, rules)
+        let has_rules = TheoryMatch::of(&verified.theory, rules)
             .is_some_and(|mut same| subject.is_none_or(|subject| same.term(subject) == root));
         // Units name symbols by number, so equal lines are equal units only under one statement.
         units.units_compared = checked.is_all_of(text)
@@ -86,7 +86,7 @@ impl Verification {
 
         let found = if has_source { None } else { notes.find_list(path, &*host.files) };
         let list = instances.or(found.as_deref());
-        if notes.is_edited(text) || !notes.records(&inputs, &fleet.model, list) {
+        if notes.is_edited(text) || !notes.records(&inputs, &fleet.workspace, list) {
             let rejection = match instances {
                 _ if !has_rules => "its rules are not this model's",
                 Some(_) => "its units are not this list's",
@@ -117,7 +117,7 @@ fn check(
     list: Option<&Path>,
     notes: &Notes,
     host: &Host,
-) -> Result<(Fleet, Checked), Error> {
+) -> Result<(Fleet, CheckedUnits), Error> {
     let mut fleet = Fleet::load(inputs, list, host)?;
     let decimal = notes.fleet.as_deref().and_then(Decimal::from_name);
     let checked = fleet.check(decimal.unwrap_or_default(), true)?;
@@ -140,7 +140,7 @@ impl Units {
     }
 
     /// Takes the units of a new check in place of these, and says where the two disagree.
-    fn recheck(&mut self, root: &str, checked: Checked) -> Vec<String> {
+    fn recheck(&mut self, root: &str, checked: CheckedUnits) -> Vec<String> {
         let units = checked.instances.into_iter();
         let units = units.map(|unit| Unit { name: unit.name, conforms: unit.conforms });
         let now = Self { root: root.to_owned(), instances: units.collect(), units_compared: true };

@@ -4,10 +4,10 @@ use abd_frontend::problem::{ClaimKind, QuestionId};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::shown::Shown;
+use super::certified::Certified;
 use crate::base::Location;
 use crate::check::{Declaration, Report};
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 use crate::verdict::Verdict;
 
 #[derive(Serialize)]
@@ -30,28 +30,28 @@ impl LeftOut {
 }
 
 /// The claims of `shown` must have the numbers of the model's questions.
-pub fn of(posed: &Posed, shown: &Shown, report: Option<&Report>) -> Vec<LeftOut> {
+pub fn of(frozen: &FrozenProblem, shown: &Certified, report: Option<&Report>) -> Vec<LeftOut> {
     let answered: FxHashSet<QuestionId> = shown.claims.iter().map(|claim| claim.question).collect();
-    unanswered(posed, shown, report, |question| answered.contains(&question))
+    unanswered(frozen, shown, report, |question| answered.contains(&question))
 }
 
 /// For a certificate of some other statement, whose claims only names can match.
-pub fn by_name(posed: &Posed, shown: &Shown) -> Vec<LeftOut> {
+pub fn by_name(frozen: &FrozenProblem, shown: &Certified) -> Vec<LeftOut> {
     let names: FxHashSet<&str> = shown.claims.iter().map(|claim| &*claim.name).collect();
-    unanswered(posed, shown, None, |at| names.contains(&*posed.theory.questions()[at].name))
+    unanswered(frozen, shown, None, |at| names.contains(&*frozen.theory.questions()[at].name))
 }
 
 fn unanswered(
-    posed: &Posed,
-    shown: &Shown,
+    frozen: &FrozenProblem,
+    shown: &Certified,
     report: Option<&Report>,
     is_answered: impl Fn(QuestionId) -> bool,
 ) -> Vec<LeftOut> {
     let drawn = shown.designs.iter().filter(|design| design.structure.is_some());
     let drawn: FxHashSet<&str> = drawn.map(|design| &*design.name).collect();
-    let is_drawn = |design: usize| drawn.contains(&*posed.problem.designs[design].name);
+    let is_drawn = |design: usize| drawn.contains(&*frozen.problem.designs[design].name);
     let mut left_out = Vec::new();
-    for (at, claim) in posed.problem.claims.iter().enumerate() {
+    for (at, claim) in frozen.problem.claims.iter().enumerate() {
         let why = match claim.kind {
             ClaimKind::Informal => "informal",
             ClaimKind::Unsupported(_) => "unsupported",
@@ -69,7 +69,7 @@ fn unanswered(
             subject: claim.subject.clone(),
             why,
             verdict: report.map_or(verdict, |report| report.claims[at].verdict),
-            location: Location::new(&posed.model.sources, claim.span),
+            location: Location::new(&frozen.workspace.sources, claim.span),
         });
     }
     left_out.sort_by_key(|claim| claim.verdict.rank());

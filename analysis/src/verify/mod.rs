@@ -1,11 +1,11 @@
 //! What a certificate shows by the kernel alone, and whether it is about a given model.
 
+mod certified;
 mod differences;
 mod fleet;
 mod left_out;
 mod recheck;
-mod same;
-mod shown;
+mod theory_match;
 
 use std::path::{Path, PathBuf};
 
@@ -15,15 +15,15 @@ use serde::Serialize;
 
 use crate::base::{Error, Host, Stage};
 use crate::check::{Diagnostic, FORMAT, Report};
-use crate::pipeline::{Inputs, Model, Notes, Posed, prose_questions};
+use crate::pipeline::{FrozenProblem, Inputs, Notes, Workspace, prose_questions};
 use crate::requirements;
 use crate::verdict::Status;
 use recheck::{Questions, Recheck};
-use same::Likeness;
+use theory_match::TheoryMatch;
 
+pub use certified::{Certified, Claim, Design};
 pub use fleet::{Unit, Units};
 pub use left_out::LeftOut;
-pub use shown::{Claim, Design, Shown};
 
 const OTHER_VERDICTS: &str = "a new check of the recorded files gives other verdicts";
 
@@ -69,7 +69,7 @@ pub struct Verification {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unconfirmed: Vec<String>,
     #[serde(flatten)]
-    pub shown: Option<Shown>,
+    pub shown: Option<Certified>,
     #[serde(flatten)]
     pub fleet: Option<Units>,
     pub diagnostics: Vec<Diagnostic>,
@@ -108,31 +108,32 @@ impl Verification {
     ) -> Result<(), Error> {
         let &Request { text, paths, .. } = request;
         let notes = Notes::read(&verified.notes);
-        let mut shown = Shown::new(&verified.theory, &verified.judgements, verified.steps);
+        let mut shown = Certified::new(&verified.theory, &verified.judgements, verified.steps);
         if paths.is_empty() {
             shown.mark_prose(notes.prose.iter().copied());
             self.shown = Some(shown);
         } else {
             let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
-            let posed = &match notes.command.as_deref() {
+            let frozen = &match notes.command.as_deref() {
                 Some(requirements::COMMAND) => requirements::pose(&inputs, host)?.0,
-                _ => Posed::load(&inputs, host)?,
+                _ => FrozenProblem::load(&inputs, host)?,
             };
-            self.compare_with(&posed.model);
+            self.compare_with(&frozen.workspace);
             let theory = &verified.theory;
-            let questions = Likeness::of(theory, &posed.theory).and_then(|mut it| it.questions());
+            let questions =
+                TheoryMatch::of(theory, &frozen.theory).and_then(|mut it| it.questions());
             if let Some(questions) = questions {
-                self.confirm_by_statement(shown, &questions, posed);
-            } else if !notes.is_edited(text) && notes.records(&inputs, &posed.model, None) {
+                self.confirm_by_statement(shown, &questions, frozen);
+            } else if !notes.is_edited(text) && notes.records(&inputs, &frozen.workspace, None) {
                 let questions = match notes.command {
                     Some(_) => Questions::Searched,
                     None => Questions::Claimed,
                 };
-                self.confirm_by_verdicts(&shown, posed, questions)?;
+                self.confirm_by_verdicts(&shown, frozen, questions)?;
             } else {
-                let now = Notes::of_run(&inputs, posed);
-                self.differences = differences::between(theory, &notes, posed, &now);
-                self.left_out = left_out::by_name(posed, &shown);
+                let now = Notes::of_run(&inputs, frozen);
+                self.differences = differences::between(theory, &notes, frozen, &now);
+                self.left_out = left_out::by_name(frozen, &shown);
                 self.rejection = Some("its axioms and claims are not this model's".to_owned());
             }
         }
@@ -141,19 +142,24 @@ impl Verification {
         Ok(())
     }
 
-    fn compare_with(&mut self, model: &Model) {
+    fn compare_with(&mut self, workspace: &Workspace) {
         self.compared = true;
-        self.diagnostics = Diagnostic::all(model);
+        self.diagnostics = Diagnostic::all(workspace);
         self.diagnostics.retain(Diagnostic::is_error);
     }
 
     /// `questions` has the model's question for each of the certificate's.
-    fn confirm_by_statement(&mut self, mut shown: Shown, questions: &[QuestionId], posed: &Posed) {
+    fn confirm_by_statement(
+        &mut self,
+        mut shown: Certified,
+        questions: &[QuestionId],
+        frozen: &FrozenProblem,
+    ) {
         for claim in &mut shown.claims {
             claim.question = questions[claim.question];
         }
-        shown.mark_prose(prose_questions(posed));
-        self.left_out = left_out::of(posed, &shown, None);
+        shown.mark_prose(prose_questions(frozen));
+        self.left_out = left_out::of(frozen, &shown, None);
         self.confirmed_by = Some(Confirmation::Statement);
         self.shown = Some(shown);
     }
@@ -161,18 +167,18 @@ impl Verification {
     /// The certificate's axioms could be anything, so all that is shown comes from a new check.
     fn confirm_by_verdicts(
         &mut self,
-        certified: &Shown,
-        posed: &Posed,
+        certified: &Certified,
+        frozen: &FrozenProblem,
         questions: Questions,
     ) -> Result<(), Error> {
-        let judged = &posed.solve()?;
-        let report = Report::new(posed, judged);
-        let checked = Shown::new(&posed.theory, &judged.judgements(), certified.steps);
+        let answers = &frozen.solve()?;
+        let report = Report::new(frozen, answers);
+        let checked = Certified::new(&frozen.theory, &answers.judgements(), certified.steps);
         let Recheck { mut shown, contradicted, unconfirmed } =
-            Recheck::new(certified, checked, posed, &report, questions);
+            Recheck::new(certified, checked, frozen, &report, questions);
         if contradicted.is_empty() {
-            shown.mark_prose(prose_questions(posed));
-            self.left_out = left_out::of(posed, &shown, Some(&report));
+            shown.mark_prose(prose_questions(frozen));
+            self.left_out = left_out::of(frozen, &shown, Some(&report));
             self.confirmed_by = Some(Confirmation::Verdicts);
             self.unconfirmed = unconfirmed;
             self.shown = Some(shown);

@@ -4,16 +4,16 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shown::{Claim, Design, Shown};
+use super::certified::{Certified, Claim, Design};
 use crate::baseline::NameResolver;
 use crate::check::names::{WHOLE, bare, last_segment, title};
 use crate::check::{Report, Structures, Value};
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 use crate::verdict::Verdict;
 
 pub struct Recheck {
     /// What the new check says of the certificate's designs and claims.
-    pub shown: Shown,
+    pub shown: Certified,
     /// Any of these rejects the certificate.
     pub contradicted: Vec<String>,
     /// What the certificate says of a design, and the new check does not.
@@ -31,29 +31,35 @@ pub enum Questions {
 
 impl Recheck {
     pub fn new(
-        certified: &Shown,
-        checked: Shown,
-        posed: &Posed,
+        certified: &Certified,
+        checked: Certified,
+        frozen: &FrozenProblem,
         report: &Report,
         questions: Questions,
     ) -> Self {
-        let shown = Shown { axioms: certified.axioms, ..checked };
+        let shown = Certified { axioms: certified.axioms, ..checked };
         let mut recheck = Self { shown, contradicted: Vec::new(), unconfirmed: Vec::new() };
-        recheck.claims(&certified.claims, posed, report, questions);
+        recheck.claims(&certified.claims, frozen, report, questions);
         recheck.designs(&certified.designs);
         let whole = format!("the consistency of {WHOLE}");
         recheck.answer(&whole, certified.consistent, recheck.shown.consistent);
         recheck
     }
 
-    fn claims(&mut self, certified: &[Claim], posed: &Posed, report: &Report, asked: Questions) {
+    fn claims(
+        &mut self,
+        certified: &[Claim],
+        frozen: &FrozenProblem,
+        report: &Report,
+        asked: Questions,
+    ) {
         let checked = std::mem::take(&mut self.shown.claims);
         // A claim that has no question any more is still in the report.
         let unasked: FxHashMap<String, Verdict> = (report.claims.iter())
             .filter(|claim| matches!(claim.verdict, Verdict::Unknown | Verdict::Informal))
             .map(|claim| (bare(&claim.name), claim.verdict))
             .collect();
-        for (claim, partner) in certified.iter().zip(pair_claims(certified, &checked, posed)) {
+        for (claim, partner) in certified.iter().zip(pair_claims(certified, &checked, frozen)) {
             let name = title(&claim.name, &claim.subject);
             let partner = partner.map(|at| &checked[at]);
             let now = partner.map(|it| it.verdict).or(unasked.get(&bare(&claim.name)).copied());
@@ -107,14 +113,18 @@ impl Recheck {
 ///
 /// A certificate gives a claim the name of the first design that has its subject's type, and which
 /// design that is depends on the translation. So a subject only chooses among a claim's namesakes.
-fn pair_claims(certified: &[Claim], checked: &[Claim], posed: &Posed) -> Vec<Option<usize>> {
+fn pair_claims(
+    certified: &[Claim],
+    checked: &[Claim],
+    frozen: &FrozenProblem,
+) -> Vec<Option<usize>> {
     let mut partners = pair(&by_title(certified), &by_title(checked));
     let taken: FxHashSet<usize> = partners.iter().flatten().copied().collect();
     let mut left: FxHashMap<String, Vec<usize>> = FxHashMap::default();
     for (at, claim) in checked.iter().enumerate().filter(|(at, _)| !taken.contains(at)) {
         left.entry(last_segment(&claim.name)).or_default().push(at);
     }
-    let names = NameResolver::new(&posed.model.blocks);
+    let names = NameResolver::new(&frozen.workspace.blocks);
     for needs_subject in [true, false] {
         for (then, partner) in certified.iter().zip(&mut partners) {
             let Some(namesakes) = left.get_mut(&last_segment(&then.name)) else { continue };

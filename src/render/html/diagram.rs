@@ -3,7 +3,7 @@
 
 use std::cell::OnceCell;
 
-use abd_analysis::pipeline::Model;
+use abd_analysis::pipeline::Workspace;
 use abd_frontend::blocks::{Element, ElementId, Kind};
 use abd_frontend::elaborate::TreeEntry;
 use abd_frontend::source::Span;
@@ -54,16 +54,16 @@ struct Placed<'a> {
 }
 
 pub struct Drawer<'a> {
-    model: &'a Model,
+    workspace: &'a Workspace,
     tree: &'a [TreeEntry],
     layouts: Layouts,
     elements: OnceCell<FxHashMap<Span, ElementId>>,
 }
 
 impl<'a> Drawer<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let tree = &model.elaboration.tree;
-        Self { model, tree, layouts: Layouts::default(), elements: OnceCell::new() }
+    pub fn new(workspace: &'a Workspace) -> Self {
+        let tree = &workspace.elaboration.tree;
+        Self { workspace, tree, layouts: Layouts::default(), elements: OnceCell::new() }
     }
 
     pub fn finish(self) -> Vec<Layout> {
@@ -83,7 +83,7 @@ impl<'a> Drawer<'a> {
     }
 
     fn element(&self, span: Span) -> Option<&'a Element> {
-        let blocks = &self.model.blocks;
+        let blocks = &self.workspace.blocks;
         let all = || blocks.ids().map(|id| (blocks[id].span, id)).collect();
         Some(&blocks[*self.elements.get_or_init(all).get(&span)?])
     }
@@ -91,7 +91,7 @@ impl<'a> Drawer<'a> {
     /// The declaration whose box stands for one that has no box, such as an attribute.
     fn holder(&self, span: Span) -> Option<Span> {
         let owner = self.element(span).filter(|element| element.kind != Kind::Part)?.owner?;
-        Some(self.model.blocks[owner].span)
+        Some(self.workspace.blocks[owner].span)
     }
 
     /// Usages that are alike share a kind, which may have the place of any one of them.

@@ -3,7 +3,7 @@
 use abd_analysis::base::{Interval, Location};
 use abd_analysis::check::Value;
 use abd_analysis::parts::shares::{self, Shares};
-use abd_analysis::pipeline::{Judged, Posed};
+use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::Verdict;
 use abd_frontend::elaborate::{TreeEntry, TreeSlot};
 use abd_frontend::source::Span;
@@ -78,23 +78,23 @@ pub fn usages(entry: &TreeEntry) -> impl Iterator<Item = Usage<'_>> {
 }
 
 /// In the order of `Elaboration::tree`, and with no diagrams yet.
-pub fn all<'a>(posed: &'a Posed, judged: &Judged<'_>) -> Vec<Kind<'a>> {
-    let (outline, sources) = (&posed.model.elaboration, &posed.model.sources);
+pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<Kind<'a>> {
+    let (outline, sources) = (&frozen.workspace.elaboration, &frozen.workspace.sources);
     // Any bound is true of what cannot be built, so none is shown.
     let mut is_empty = vec![false; outline.tree.len()];
     for (&design, &kind) in &outline.design_entries {
         is_empty[kind] |=
-            judged.verdict(posed.problem.designs[design].consistent) == Verdict::Refuted;
+            answers.verdict(frozen.problem.designs[design].consistent) == Verdict::Refuted;
     }
     let bounded = |(entry, &is_empty): (&TreeEntry, &bool)| {
-        let mut values = Value::all(judged, entry.ranges, &entry.values);
+        let mut values = Value::all(answers, entry.ranges, &entry.values);
         values.retain(|value| !is_empty && !value.range.is_unbounded());
         values
     };
     let values: Vec<Vec<Value>> = outline.tree.par_iter().zip(&is_empty).map(bounded).collect();
     let kind = |(at, entry): (usize, &'a TreeEntry)| {
         let count = |index| {
-            let range = Interval::of_count(&judged.range(entry.ranges, index));
+            let range = Interval::of_count(&answers.range(entry.ranges, index));
             (!is_empty[at]).then(|| range.multiplicity())
         };
         Kind {
@@ -104,10 +104,10 @@ pub fn all<'a>(posed: &'a Posed, judged: &Judged<'_>) -> Vec<Kind<'a>> {
             open: entry.is_open,
             parts: count(0),
             values: described(&values[at]),
-            assumptions: judged.assumptions(entry.ranges),
+            assumptions: answers.assumptions(entry.ranges),
             members: members(entry, count),
             connections: entry.connections.iter().map(|it| (&*it.name, &*it.ends)).collect(),
-            shares: shares::all(outline, judged, at, &values),
+            shares: shares::all(outline, answers, at, &values),
             blocks: None,
             links: None,
         }

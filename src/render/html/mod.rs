@@ -13,7 +13,7 @@ mod verdicts;
 
 use abd_analysis::base::{Length, is_unsafe};
 use abd_analysis::check::{Diagnostic, NotChecked, Report, Rollup};
-use abd_analysis::pipeline::{Judged, Posed};
+use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::requirements::report::Findings;
 use serde::Serialize;
 
@@ -48,16 +48,16 @@ struct Contents<'a> {
 
 /// The page of a run whose inputs asked for the parts tree.
 pub fn page(
-    posed: &Posed,
-    judged: &Judged<'_>,
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
     report: &Report,
     findings: Option<&Findings>,
     record: Record,
 ) -> String {
-    let mut kinds = kinds::all(posed, judged);
-    let mut drawer = Drawer::new(&posed.model);
+    let mut kinds = kinds::all(frozen, answers);
+    let mut drawer = Drawer::new(&frozen.workspace);
     // The designs come first, as they have the first call on the budget for layouts.
-    let verdicts = verdicts::all(posed, judged, report, &mut drawer);
+    let verdicts = verdicts::all(frozen, answers, report, &mut drawer);
     for (at, kind) in kinds.iter_mut().enumerate() {
         (kind.blocks, kind.links) = (drawer.assembly(at), drawer.connections(at));
     }

@@ -6,7 +6,7 @@ use abd_analysis::base::{Interval, Length, Location, one_line};
 use abd_analysis::check::names::WHOLE;
 use abd_analysis::check::{self, Change, Declaration, Margin, Report, clashing};
 use abd_analysis::explain::{Explainer, Item};
-use abd_analysis::pipeline::{Judged, Posed};
+use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::{Status, Verdict};
 use abd_frontend::elaborate::Assumption;
 use abd_frontend::problem;
@@ -99,12 +99,12 @@ struct Design<'a> {
 }
 
 pub fn all<'a>(
-    posed: &Posed,
-    judged: &Judged<'_>,
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
     report: &'a Report,
     drawer: &mut Drawer<'_>,
 ) -> Verdicts<'a> {
-    let mut explainer = Explainer::new(posed, judged, Length::Short);
+    let mut explainer = Explainer::new(frozen, answers, Length::Short);
     let whole = report.whole().filter(|&verdict| verdict != Verdict::Proved);
     let change = |it: &Change| (it.is_regression, format!("{} {}", it.title(), it.what));
     Verdicts {
@@ -113,17 +113,21 @@ pub fn all<'a>(
         whole: whole.map(|it| (it, WHOLE, causes(report.reason.as_ref(), &report.clash).collect())),
         meanings: Assumption::ALL.map(|it| [it.name(), it.description()]),
         changes: report.changes.as_ref().map(|all| all.iter().map(change).collect()),
-        claims: claims(posed, report, &mut explainer),
-        designs: designs(posed, judged, report, &mut explainer, drawer),
+        claims: claims(frozen, report, &mut explainer),
+        designs: designs(frozen, answers, report, &mut explainer, drawer),
     }
 }
 
-fn claims<'a>(posed: &Posed, report: &'a Report, explainer: &mut Explainer<'_>) -> Vec<Claim<'a>> {
+fn claims<'a>(
+    frozen: &FrozenProblem,
+    report: &'a Report,
+    explainer: &mut Explainer<'_>,
+) -> Vec<Claim<'a>> {
     let mut sorted: Vec<(usize, &check::Claim)> = report.claims.iter().enumerate().collect();
     sorted.sort_by_key(|(_, claim)| claim.verdict.rank());
     let view = |(rank, (index, claim)): (usize, (usize, &'a check::Claim))| Claim {
         evidence: (rank < MAX_EXPLAINED).then(|| {
-            shortened(&explainer.claim_evidence(&posed.problem.claims[index], claim.verdict))
+            shortened(&explainer.claim_evidence(&frozen.problem.claims[index], claim.verdict))
         }),
         ..Claim::new(claim)
     };
@@ -131,8 +135,8 @@ fn claims<'a>(posed: &Posed, report: &'a Report, explainer: &mut Explainer<'_>) 
 }
 
 fn designs<'a>(
-    posed: &Posed,
-    judged: &Judged<'_>,
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
     report: &'a Report,
     explainer: &mut Explainer<'_>,
     drawer: &mut Drawer<'_>,
@@ -140,11 +144,11 @@ fn designs<'a>(
     // The report has only some of the problem's designs, and a name alone may not tell which.
     let key = |name: &str, at: &Location| (name.to_owned(), at.file.clone(), at.line, at.column);
     let of_problem =
-        |it: &problem::Design| key(&it.name, &Location::new(&posed.model.sources, it.span));
+        |it: &problem::Design| key(&it.name, &Location::new(&frozen.workspace.sources, it.span));
     let indices: FxHashMap<_, usize> =
-        posed.problem.designs.iter().map(of_problem).zip(0..).collect();
-    let mut worst_claim = vec![usize::MAX; posed.problem.designs.len()];
-    for (claim, reported) in posed.problem.claims.iter().zip(&report.claims) {
+        frozen.problem.designs.iter().map(of_problem).zip(0..).collect();
+    let mut worst_claim = vec![usize::MAX; frozen.problem.designs.len()];
+    for (claim, reported) in frozen.problem.claims.iter().zip(&report.claims) {
         if let Some(design) = claim.design.filter(|_| reported.verdict.status() != Status::Passed) {
             worst_claim[design] = worst_claim[design].min(reported.verdict.rank());
         }
@@ -156,11 +160,11 @@ fn designs<'a>(
         (it.consistent.rank(), worst_claim[index], Reverse(size))
     });
     let view = |(rank, (index, design)): (usize, (usize, &'a check::Design))| {
-        let asked = &posed.problem.designs[index];
-        let kind = posed.model.elaboration.design_entries.get(&index).copied();
+        let asked = &frozen.problem.designs[index];
+        let kind = frozen.workspace.elaboration.design_entries.get(&index).copied();
         let clash = match design.clash.is_empty() {
             true => Vec::new(),
-            false => clashing(posed, judged, asked.consistent),
+            false => clashing(frozen, answers, asked.consistent),
         };
         Design {
             name: &design.name,

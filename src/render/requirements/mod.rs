@@ -36,7 +36,11 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
 
     writer.section("Conflicts", &findings.conflicts, Writer::conflict);
     if !findings.all_conflicts_found {
-        writer.page.gap().judged(Unknown, "The search did not rule out other conflicts.").end();
+        writer
+            .page
+            .gap()
+            .in_colour_of(Unknown, "The search did not rule out other conflicts.")
+            .end();
     }
     let mut splits: Vec<_> =
         current.iter().filter_map(|&it| Some((it, it.decomposition.as_ref()?))).collect();

@@ -5,17 +5,18 @@ use abd_frontend::requirements::{RequirementId, Statement};
 use abd_frontend::step;
 use abd_kernel::{KernelError, Query, Term, Theory};
 
-use super::{Demands, Said};
-use crate::pipeline::Gathered;
+use super::{Demands, Predicate};
+use crate::pipeline::RequirementIndex;
 
 impl Demands<'_> {
     /// A group with no formula is claimed as prose. Once it has its members', it says that instead.
     pub(super) fn reassign(&mut self, group: RequirementId) {
-        for &claim in &self.gathered.claims[group] {
+        for &claim in &self.index.claims[group] {
             if let (Some(design), Some(own)) = (self.problem.claims[claim].design, self.own[group])
             {
-                let said = self.lift(own, design).map(|body| Said { design, body, ..own });
-                self.assigned[group].extend(said);
+                let predicate =
+                    self.lift(own, design).map(|body| Predicate { design, body, ..own });
+                self.assigned[group].extend(predicate);
             }
         }
     }
@@ -26,14 +27,16 @@ impl Demands<'_> {
         &mut self,
         is_settled: impl Fn(RequirementId) -> bool,
     ) -> Result<Vec<Vec<usize>>, KernelError> {
-        let mut all = self.gathered.claims.clone();
+        let mut all = self.index.claims.clone();
         for (at, claims) in all.iter_mut().enumerate() {
-            let said = self.said(at).to_vec();
+            let predicate = self.predicates(at).to_vec();
             let is_prose =
                 |&claim: &usize| matches!(self.problem.claims[claim].kind, ClaimKind::Informal);
-            if !said.is_empty() && !is_settled(at) && claims.iter().all(is_prose) {
-                *claims =
-                    said.into_iter().map(|said| self.claim(at, said)).collect::<Result<_, _>>()?;
+            if !predicate.is_empty() && !is_settled(at) && claims.iter().all(is_prose) {
+                *claims = predicate
+                    .into_iter()
+                    .map(|predicate| self.claim(at, predicate))
+                    .collect::<Result<_, _>>()?;
             }
         }
         Ok(all)
@@ -55,7 +58,7 @@ impl Demands<'_> {
     pub fn are_assigned(&self) -> Vec<bool> {
         let mut all: Vec<bool> =
             self.register.requirements.iter().map(|it| !it.assignments.is_empty()).collect();
-        for &group in &self.gathered.hierarchy.top_down {
+        for &group in &self.index.hierarchy.top_down {
             self.members[group].iter().for_each(|&member| all[member] |= all[group]);
         }
         all
@@ -64,7 +67,7 @@ impl Demands<'_> {
     fn claim(
         &mut self,
         at: RequirementId,
-        Said { design, body, has_prose }: Said,
+        Predicate { design, body, has_prose }: Predicate,
     ) -> Result<usize, KernelError> {
         let (record, Problem { theory, designs, claims, .. }) =
             (&self.register.requirements[at], &mut *self.problem);
@@ -89,12 +92,12 @@ impl Demands<'_> {
 }
 
 /// What the formal claims of each requirement say.
-pub(super) fn claimed(problem: &mut Problem, gathered: &Gathered) -> Vec<Vec<Said>> {
+pub(super) fn claimed(problem: &mut Problem, index: &RequirementIndex) -> Vec<Vec<Predicate>> {
     let theory = std::mem::take(&mut problem.theory).finish();
     let questions = theory.questions().to_vec();
     // The bodies must be made in the theory itself: a scratch arena's handles die with it.
     problem.theory = theory.reopen();
-    let said = |&claim: &usize| {
+    let predicate = |&claim: &usize| {
         let Claim { design, kind: ClaimKind::Formal { question, has_prose, .. }, .. } =
             problem.claims[claim]
         else {
@@ -104,7 +107,7 @@ pub(super) fn claimed(problem: &mut Problem, gathered: &Gathered) -> Vec<Vec<Sai
             return None;
         };
         let body = Statement { subject, assumption, goal, has_prose }.body(&problem.theory);
-        Some(Said { design: design?, body, has_prose })
+        Some(Predicate { design: design?, body, has_prose })
     };
-    gathered.claims.iter().map(|claims| claims.iter().filter_map(said).collect()).collect()
+    index.claims.iter().map(|claims| claims.iter().filter_map(predicate).collect()).collect()
 }

@@ -4,27 +4,29 @@ use abd_frontend::requirements::{LinkKind, Register, RequirementId};
 use abd_kernel::{Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Demands, Said, has_room};
-use crate::pipeline::Gathered;
+use super::{Demands, Predicate, has_room};
+use crate::pipeline::RequirementIndex;
 
 impl Demands<'_> {
     /// A group with no formula of its own means all its members, on a subject that has them all.
-    pub(super) fn conjunction(&mut self, group: RequirementId) -> Option<Said> {
+    pub(super) fn conjunction(&mut self, group: RequirementId) -> Option<Predicate> {
         let members = self.members[group].clone();
-        let all: Vec<Said> =
-            members.iter().flat_map(|&member| self.said(member)).copied().collect();
-        let has_prose =
-            all.iter().any(|it| it.has_prose) || members.iter().any(|&it| self.said(it).is_empty());
+        let all: Vec<Predicate> =
+            members.iter().flat_map(|&member| self.predicates(member)).copied().collect();
+        let has_prose = all.iter().any(|it| it.has_prose)
+            || members.iter().any(|&it| self.predicates(it).is_empty());
         let mut seen = FxHashSet::default();
-        all.iter().map(|said| said.design).filter(|&design| seen.insert(design)).find_map(
+        all.iter().map(|predicate| predicate.design).filter(|&design| seen.insert(design)).find_map(
             |design| {
-                let bodies: Vec<Term> =
-                    all.iter().map(|&said| self.lift(said, design)).collect::<Option<_>>()?;
+                let bodies: Vec<Term> = all
+                    .iter()
+                    .map(|&predicate| self.lift(predicate, design))
+                    .collect::<Option<_>>()?;
                 let t = &self.problem.theory;
                 let body = t.and(&Vec::from_iter(
                     bodies.iter().flat_map(|it| t.operands(&Op::And, it)).copied(),
                 ));
-                has_room(t, body).then_some(Said { design, body, has_prose })
+                has_room(t, body).then_some(Predicate { design, body, has_prose })
             },
         )
     }
@@ -42,14 +44,14 @@ impl Demands<'_> {
     /// Which requirements are compared with others. A group that assumes something stands for its
     /// members, as they need not hold where its assumption fails.
     pub(super) fn compared(&self) -> Vec<bool> {
-        let (hierarchy, t) = (&self.gathered.hierarchy, &self.problem.theory);
+        let (hierarchy, t) = (&self.index.hierarchy, &self.problem.theory);
         let mut is_covered = vec![false; self.own.len()];
         for &group in &hierarchy.top_down {
             let statement = self.register.requirements[group].statement;
             let covers =
                 is_covered[group] || statement.is_some_and(|it| it.assumption != t.truth(true));
             for &member in &self.members[group] {
-                is_covered[member] |= covers && self.gathered.claims[member].is_empty();
+                is_covered[member] |= covers && self.index.claims[member].is_empty();
             }
         }
         let is_compared = |at| hierarchy.is_latest(at) && !is_covered[at] && !self.is_aggregate(at);
@@ -63,18 +65,21 @@ impl Demands<'_> {
             let transfer =
                 own.and_then(|own| Transfer::between(&self.problem.theory, own.body, whole.body));
             for member in self.members[group].clone() {
-                let Some(said) =
-                    self.own[member].filter(|_| self.gathered.claims[member].is_empty())
+                let Some(predicate) =
+                    self.own[member].filter(|_| self.index.claims[member].is_empty())
                 else {
                     continue;
                 };
                 let moved =
-                    transfer.as_ref().and_then(|it| it.apply(&self.problem.theory, said.body));
-                let body = moved.or_else(|| self.lift(said, whole.design));
-                let said = body.map(|body| Said { design: whole.design, body, ..said });
+                    transfer.as_ref().and_then(|it| it.apply(&self.problem.theory, predicate.body));
+                let body = moved.or_else(|| self.lift(predicate, whole.design));
+                let predicate =
+                    body.map(|body| Predicate { design: whole.design, body, ..predicate });
                 let known = &mut self.assigned[member];
                 known.extend(
-                    said.filter(|said| known.len() < MAX_INHERITED && !known.contains(said)),
+                    predicate.filter(|predicate| {
+                        known.len() < MAX_INHERITED && !known.contains(predicate)
+                    }),
                 );
             }
         }
@@ -124,8 +129,8 @@ impl Transfer {
 }
 
 /// The requirements that each consists of.
-pub(super) fn members(register: &Register, gathered: &Gathered) -> Vec<Vec<RequirementId>> {
-    let hierarchy = &gathered.hierarchy;
+pub(super) fn members(register: &Register, index: &RequirementIndex) -> Vec<Vec<RequirementId>> {
+    let hierarchy = &index.hierarchy;
     let links = register.links.iter().filter(|link| link.kind == LinkKind::MemberOf);
     let pairs: FxHashSet<_> =
         links.map(|link| (hierarchy.latest[link.from], hierarchy.latest[link.to])).collect();

@@ -17,14 +17,14 @@ use abd_frontend::requirements::{
 use abd_kernel::{KernelError, Query, Term, Terms};
 use rustc_hash::FxHashMap;
 
-use crate::pipeline::Gathered;
+use crate::pipeline::RequirementIndex;
 
 /// How many kinds of part and borrowed demands a run may go through, over all its subjects.
 const MAX_BORROWING: usize = 200_000;
 
 /// A body on the subject of a design.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Said {
+pub struct Predicate {
     pub design: usize,
     pub body: Term,
     pub has_prose: bool,
@@ -33,7 +33,7 @@ pub struct Said {
 #[derive(Debug)]
 pub struct Demand {
     pub requirement: RequirementId,
-    pub said: Said,
+    pub predicate: Predicate,
     /// It is made of a part or a supertype of the subject.
     pub is_borrowed: bool,
     pub parameters: Vec<Parameter>,
@@ -41,8 +41,8 @@ pub struct Demand {
 
 /// That some requirements are together enough for another, and no more than it.
 #[derive(Clone, Debug)]
-pub struct Split {
-    pub whole: Said,
+pub struct DecompositionTerms {
+    pub whole: Predicate,
     pub shares: Term,
     /// A child that is prose, or that cannot be put to the parent's subject.
     pub left_out: Option<RequirementId>,
@@ -51,16 +51,16 @@ pub struct Split {
 pub struct Demands<'a> {
     problem: &'a mut Problem,
     register: &'a Register,
-    gathered: &'a Gathered,
+    index: &'a RequirementIndex,
     types: Types,
     designs: FxHashMap<Term, usize>,
     places: FxHashMap<usize, Places>,
     /// How much of `MAX_BORROWING` is used.
     borrowed: usize,
     /// What each requirement says by itself.
-    own: Vec<Option<Said>>,
+    own: Vec<Option<Predicate>>,
     /// What it says of each thing that it is assigned to.
-    assigned: Vec<Vec<Said>>,
+    assigned: Vec<Vec<Predicate>>,
     /// The requirements that each consists of.
     members: Vec<Vec<RequirementId>>,
 }
@@ -69,20 +69,20 @@ impl<'a> Demands<'a> {
     pub fn new(
         problem: &'a mut Problem,
         register: &'a Register,
-        gathered: &'a Gathered,
+        index: &'a RequirementIndex,
     ) -> Result<Self, KernelError> {
-        let assigned = claims::claimed(problem, gathered);
+        let assigned = claims::claimed(problem, index);
         let designs =
             (0..problem.designs.len()).rev().map(|at| (problem.designs[at].subject, at)).collect();
         let (types, places, members) = (
             Types::of(&problem.theory),
             FxHashMap::default(),
-            membership::members(register, gathered),
+            membership::members(register, index),
         );
         let mut demands = Self {
             problem,
             register,
-            gathered,
+            index,
             types,
             designs,
             places,
@@ -91,19 +91,22 @@ impl<'a> Demands<'a> {
             assigned,
             members,
         };
-        demands.own =
-            (0..gathered.claims.len()).map(|at| demands.stated(at)).collect::<Result<_, _>>()?;
-        for &group in gathered.hierarchy.top_down.iter().rev() {
-            if demands.said(group).is_empty() && register.requirements[group].obstacle.is_none() {
+        demands.own = (0..index.claims.len())
+            .map(|at| demands.own_predicate(at))
+            .collect::<Result<_, _>>()?;
+        for &group in index.hierarchy.top_down.iter().rev() {
+            if demands.predicates(group).is_empty()
+                && register.requirements[group].obstacle.is_none()
+            {
                 demands.own[group] = demands.conjunction(group);
                 demands.reassign(group);
             }
         }
-        gathered.hierarchy.top_down.iter().for_each(|&group| demands.pass_on(group));
+        index.hierarchy.top_down.iter().for_each(|&group| demands.pass_on(group));
         Ok(demands)
     }
 
-    fn stated(&mut self, at: RequirementId) -> Result<Option<Said>, KernelError> {
+    fn own_predicate(&mut self, at: RequirementId) -> Result<Option<Predicate>, KernelError> {
         let record = &self.register.requirements[at];
         let Some(statement @ Statement { subject, has_prose, .. }) = record.statement else {
             return Ok(None);
@@ -126,11 +129,15 @@ impl<'a> Demands<'a> {
                 details: None,
             });
         }
-        Ok(Some(Said { design: self.designs[&subject], body: statement.body(theory), has_prose }))
+        Ok(Some(Predicate {
+            design: self.designs[&subject],
+            body: statement.body(theory),
+            has_prose,
+        }))
     }
 
     /// Everything that a requirement says.
-    pub fn said(&self, at: RequirementId) -> &[Said] {
+    pub fn predicates(&self, at: RequirementId) -> &[Predicate] {
         if self.assigned[at].is_empty() { self.own[at].as_slice() } else { &self.assigned[at] }
     }
 
@@ -145,22 +152,22 @@ impl<'a> Demands<'a> {
     }
 
     /// What is said of a part or a supertype, as a body on the subject of a design.
-    fn lift(&mut self, said: Said, design: usize) -> Option<Term> {
-        if said.design == design {
-            return Some(said.body);
+    fn lift(&mut self, predicate: Predicate, design: usize) -> Option<Term> {
+        if predicate.design == design {
+            return Some(predicate.body);
         }
         self.places(design)?;
-        let (t, root) = (&self.problem.theory, self.problem.designs[said.design].root);
-        self.places[&design].lift(t, root, said.body).filter(|&body| has_room(t, body))
+        let (t, root) = (&self.problem.theory, self.problem.designs[predicate.design].root);
+        self.places[&design].lift(t, root, predicate.body).filter(|&body| has_room(t, body))
     }
 
     /// `None` if the parent or all its children are prose.
-    pub fn split(&mut self, parent: RequirementId) -> Option<Split> {
-        let children = &self.gathered.hierarchy.children[parent];
+    pub fn split(&mut self, parent: RequirementId) -> Option<DecompositionTerms> {
+        let children = &self.index.hierarchy.children[parent];
         let is_on_parts = children.iter().any(|&child| !self.assigned[child].is_empty());
         let assigned = self.assigned[parent].first().map(|&first| {
             let alike = self.assigned[parent].iter().filter(|it| it.design == first.design);
-            Said {
+            Predicate {
                 body: self.problem.theory.and(&Vec::from_iter(alike.map(|it| it.body))),
                 ..first
             }
@@ -173,12 +180,14 @@ impl<'a> Demands<'a> {
                 Vec::from_iter(all.iter().filter_map(|&it| self.lift(it, whole.design)))
             });
             let bodies = lifted.find(|bodies| !bodies.is_empty());
-            if bodies.is_none() || self.said(child).iter().any(|said| said.has_prose) {
+            if bodies.is_none()
+                || self.predicates(child).iter().any(|predicate| predicate.has_prose)
+            {
                 left_out = left_out.or(Some(child));
             }
             shares.extend(bodies.into_iter().flatten());
         }
-        (!shares.is_empty()).then(|| Split {
+        (!shares.is_empty()).then(|| DecompositionTerms {
             whole,
             shares: self.problem.theory.and(&shares),
             left_out,
@@ -190,11 +199,14 @@ impl<'a> Demands<'a> {
         let is_compared = self.compared();
         let compared = (0..self.own.len()).filter(|&at| is_compared[at]);
         let mut all: Vec<_> = compared
-            .flat_map(|at| self.said(at).iter().map(move |&said| (at, said, false)))
+            .flat_map(|at| self.predicates(at).iter().map(move |&predicate| (at, predicate, false)))
             .collect();
-        let mut by_root: FxHashMap<Term, Vec<(RequirementId, Said)>> = FxHashMap::default();
-        for &(at, said, _) in &all {
-            by_root.entry(self.problem.designs[said.design].root).or_default().push((at, said));
+        let mut by_root: FxHashMap<Term, Vec<(RequirementId, Predicate)>> = FxHashMap::default();
+        for &(at, predicate, _) in &all {
+            by_root
+                .entry(self.problem.designs[predicate.design].root)
+                .or_default()
+                .push((at, predicate));
         }
         let mut designs: Vec<usize> = all.iter().map(|it| it.1.design).collect();
         designs.sort_unstable();
@@ -202,23 +214,23 @@ impl<'a> Demands<'a> {
         for design in designs.into_iter().filter(|_| by_root.len() > 1) {
             let types: Vec<Term> =
                 self.places(design).into_iter().flat_map(Places::types).collect();
-            for &(at, said) in types.iter().filter_map(|class| by_root.get(class)).flatten() {
-                if said.design != design && self.borrowed < MAX_BORROWING {
+            for &(at, predicate) in types.iter().filter_map(|class| by_root.get(class)).flatten() {
+                if predicate.design != design && self.borrowed < MAX_BORROWING {
                     self.borrowed += 1;
                     all.extend(
-                        self.lift(said, design)
-                            .map(|body| (at, Said { design, body, ..said }, true)),
+                        self.lift(predicate, design)
+                            .map(|body| (at, Predicate { design, body, ..predicate }, true)),
                     );
                 }
             }
         }
-        all.sort_by_key(|&(at, said, _)| (said.design, at));
+        all.sort_by_key(|&(at, predicate, _)| (predicate.design, at));
         let t = &self.problem.theory;
-        let demand = |(requirement, said, is_borrowed): (_, Said, _)| Demand {
+        let demand = |(requirement, predicate, is_borrowed): (_, Predicate, _)| Demand {
             requirement,
-            said,
+            predicate,
             is_borrowed,
-            parameters: parameters(t, said.body),
+            parameters: parameters(t, predicate.body),
         };
         (all.into_iter().map(demand).collect(), self.borrowed < MAX_BORROWING)
     }

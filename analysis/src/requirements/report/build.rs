@@ -11,24 +11,28 @@ use super::domain::named;
 use super::{Conflict, Decomposition, Entry, Fault, Findings, Identifier, Record, Subsumption};
 use crate::base::Location;
 use crate::check::{Claim, Report, counterexample};
-use crate::pipeline::{Judged, Posed};
-use crate::requirements::Asked;
-use crate::requirements::poser::{AskedConflict, AskedSplit};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
+use crate::requirements::RequirementQuestions;
+use crate::requirements::builder::{ConflictQuestions, DecompositionQuestions};
 use crate::verdict::Verdict::{self, Open, Proved, Refuted, Unknown, Vacuous};
 use crate::verdict::{self, Implication, Status};
 
 impl Findings {
-    pub fn new(posed: &Posed, asked: &Asked, judged: &Judged<'_>) -> Self {
-        let records = &posed.model.register.requirements;
+    pub fn new(
+        frozen: &FrozenProblem,
+        asked: &RequirementQuestions,
+        answers: &CheckedAnswers<'_>,
+    ) -> Self {
+        let records = &frozen.workspace.register.requirements;
         let builder =
-            Builder { posed, asked, judged, records, hierarchy: &asked.gathered.hierarchy };
-        let mut report = Report::new(posed, judged);
+            Builder { frozen, asked, answers, records, hierarchy: &asked.index.hierarchy };
+        let mut report = Report::new(frozen, answers);
         let claims = std::mem::take(&mut report.claims);
         let conflicts: Vec<_> = asked
-            .answers
+            .table
             .conflicts
             .iter()
-            .filter(|it| judged.verdict(it.question) == Refuted)
+            .filter(|it| answers.verdict(it.question) == Refuted)
             .collect();
         let in_conflict = conflicts.iter().flat_map(|it| &it.between).copied().collect();
         let mut requirements: Vec<Entry> =
@@ -38,7 +42,7 @@ impl Findings {
         report.claims = claimed.flat_map(|entry| entry.satisfaction.iter().cloned()).collect();
 
         let all_conflicts_found =
-            asked.answers.has_all_conflicts && conflicts.len() == asked.answers.conflicts.len();
+            asked.table.has_all_conflicts && conflicts.len() == asked.table.conflicts.len();
         let compared = match (conflicts.is_empty(), all_conflicts_found) {
             (false, _) => Status::Failed,
             (true, false) => Status::Undecided,
@@ -46,18 +50,18 @@ impl Findings {
         };
         let status =
             requirements.iter().map(Entry::status).fold(report.status().max(compared), Status::max);
-        let conflict = |it: &&AskedConflict| Conflict {
+        let conflict = |it: &&ConflictQuestions| Conflict {
             between: builder.names(&it.between),
             subject: builder.subject(it.design),
-            minimal: verdict::of_minimality(it.rests.iter().map(|&rest| judged.verdict(rest))),
-            assumptions: judged.assumptions(it.question),
+            minimal: verdict::of_minimality(it.rests.iter().map(|&rest| answers.verdict(rest))),
+            assumptions: answers.assumptions(it.question),
         };
         Self {
             report,
             conflicts: conflicts.iter().map(conflict).collect(),
             all_conflicts_found,
             subsumptions: builder.subsumptions(&requirements),
-            all_pairs_compared: asked.answers.has_all_subsumptions,
+            all_pairs_compared: asked.table.has_all_subsumptions,
             integrity: builder.integrity(),
             requirements,
             status,
@@ -66,9 +70,9 @@ impl Findings {
 }
 
 struct Builder<'a> {
-    posed: &'a Posed,
-    asked: &'a Asked,
-    judged: &'a Judged<'a>,
+    frozen: &'a FrozenProblem,
+    asked: &'a RequirementQuestions,
+    answers: &'a CheckedAnswers<'a>,
     records: &'a [Requirement],
     hierarchy: &'a Hierarchy,
 }
@@ -79,11 +83,11 @@ impl Builder<'_> {
     }
 
     fn subject(&self, design: usize) -> String {
-        original_name(&self.posed.problem.designs[design].name).to_owned()
+        original_name(&self.frozen.problem.designs[design].name).to_owned()
     }
 
     fn all(&self, questions: impl Iterator<Item = QuestionId>) -> Verdict {
-        verdict::of_all(questions.map(|question| self.judged.verdict(question)))
+        verdict::of_all(questions.map(|question| self.answers.verdict(question)))
     }
 
     fn entry(
@@ -92,13 +96,13 @@ impl Builder<'_> {
         claims: &[Claim],
         in_conflict: &FxHashSet<RequirementId>,
     ) -> Entry {
-        let (record, hierarchy, answers) = (&self.records[at], self.hierarchy, &self.asked.answers);
+        let (record, hierarchy, table) = (&self.records[at], self.hierarchy, &self.asked.table);
         let satisfaction: Vec<Claim> =
             self.asked.claims[at].iter().map(|&it| claims[it].clone()).collect();
         let unsupported = record.obstacle.clone().filter(|_| !self.asked.is_formal[at]);
-        let compared = answers.satisfiable.get(&at);
+        let compared = table.satisfiable.get(&at);
         let satisfiable = compared.map(|all| self.all(all.iter().map(|it| it[0])));
-        let can_fail = answers.failing.get(&at).map(|&question| self.judged.verdict(question));
+        let can_fail = table.failing.get(&at).map(|&question| self.answers.verdict(question));
         let satisfied = verdict::worst(satisfaction.iter().map(|claim| claim.verdict))
             .unwrap_or_else(|| {
                 verdict::of_unclaimed_requirement(can_fail, satisfiable, unsupported.is_some())
@@ -124,20 +128,20 @@ impl Builder<'_> {
             decomposition: (!hierarchy.children[at].is_empty()).then(|| self.decomposition(at)),
             satisfiable,
             keeps_consistent,
-            trivial: answers.trivial.get(&at).is_some_and(|&it| self.judged.verdict(it) == Proved),
+            trivial: table.trivial.get(&at).is_some_and(|&it| self.answers.verdict(it) == Proved),
             assigned: self.asked.is_assigned[at],
             satisfied,
             unsupported,
             satisfaction,
-            parameters: named(self.posed, &self.asked.parameters[at]),
+            parameters: named(self.frozen, &self.asked.parameters[at]),
             closure: None,
-            location: Location::new(&self.posed.model.sources, record.span),
+            location: Location::new(&self.frozen.workspace.sources, record.span),
         }
     }
 
     fn decomposition(&self, parent: RequirementId) -> Decomposition {
-        let Some(AskedSplit { split, questions: [instance, down, up] }) =
-            self.asked.answers.splits.get(&parent)
+        let Some(DecompositionQuestions { split, questions: [instance, down, up] }) =
+            self.asked.table.splits.get(&parent)
         else {
             let (reason, is_prose) = self.gap(
                 parent,
@@ -158,15 +162,15 @@ impl Builder<'_> {
         };
         let has_all_children = split.left_out.is_none();
         let has_all_parent = !split.whole.has_prose;
-        let subject = self.judged.verdict(*instance);
+        let subject = self.answers.verdict(*instance);
         let sufficient = verdict::of_implication(&Implication {
-            answer: self.judged.verdict(*down),
+            answer: self.answers.verdict(*down),
             subject,
             is_premise_whole: has_all_children,
             is_conclusion_whole: has_all_parent,
         });
         let necessary = verdict::of_implication(&Implication {
-            answer: self.judged.verdict(*up),
+            answer: self.answers.verdict(*up),
             subject,
             is_premise_whole: has_all_parent,
             is_conclusion_whole: has_all_children,
@@ -177,15 +181,15 @@ impl Builder<'_> {
         } else {
             *down
         };
-        let shown_by = if self.judged.verdict(telling) == Open { telling } else { *instance };
+        let shown_by = if self.answers.verdict(telling) == Open { telling } else { *instance };
         let undecided =
             if sufficient == Unknown { Some(*down) } else { (faithful == Unknown).then_some(*up) };
-        let why = undecided.map(|question| match self.judged.verdict(question) {
-            Unknown => (self.judged.obstacle(question), false),
+        let why = undecided.map(|question| match self.answers.verdict(question) {
+            Unknown => (self.answers.obstacle(question), false),
             Vacuous if question == *down => ("its children cannot hold together".to_owned(), false),
             Vacuous => ("it can never hold".to_owned(), false),
             _ if split.left_out.is_none() && has_all_parent => {
-                (self.judged.obstacle(*instance), false)
+                (self.answers.obstacle(*instance), false)
             }
             _ => self.gap(parent, split.left_out.unwrap_or(parent)),
         });
@@ -194,9 +198,9 @@ impl Builder<'_> {
             faithful,
             is_prose: why.as_ref().is_some_and(|why| why.1),
             reason: why.map(|why| why.0),
-            counterexample: counterexample(self.judged, telling, shown_by)
+            counterexample: counterexample(self.answers, telling, shown_by)
                 .filter(|_| faithful == Refuted),
-            assumptions: self.judged.assumptions(*down),
+            assumptions: self.answers.assumptions(*down),
         }
     }
 
@@ -237,8 +241,8 @@ impl Builder<'_> {
             }
         }
         for link in self
-            .posed
-            .model
+            .frozen
+            .workspace
             .register
             .links
             .iter()
@@ -250,16 +254,16 @@ impl Builder<'_> {
 
     /// What can never hold implies everything, and is reported as a conflict instead.
     fn subsumptions(&self, entries: &[Entry]) -> Vec<Subsumption> {
-        let mut found = self.asked.answers.subsumptions.clone();
+        let mut found = self.asked.table.subsumptions.clone();
         found.retain(|it| {
-            self.judged.verdict(it.3) == Proved && entries[it.0].satisfiable != Some(Refuted)
+            self.answers.verdict(it.3) == Proved && entries[it.0].satisfiable != Some(Refuted)
         });
         found.sort_by_key(|&(stronger, weaker, ..)| (weaker, stronger));
         let described = |(stronger, weaker, design, question): (usize, usize, _, _)| Subsumption {
             stronger: self.records[stronger].name.clone(),
             weaker: self.records[weaker].name.clone(),
             subject: self.subject(design),
-            assumptions: self.judged.assumptions(question),
+            assumptions: self.answers.assumptions(question),
         };
         found.into_iter().map(described).collect()
     }

@@ -6,16 +6,16 @@ use abd_kernel::{Op, Symbol, SymbolKind, Terms};
 
 use super::Parameter;
 use crate::check::names::short_name;
-use crate::pipeline::Posed;
+use crate::pipeline::FrozenProblem;
 
 /// Each parameter comes with the design that it is in.
 pub(super) fn named(
-    posed: &Posed,
+    frozen: &FrozenProblem,
     parameters: &[(usize, requirements::Parameter)],
 ) -> Vec<Parameter> {
-    let t = &posed.theory.terms();
+    let t = &frozen.theory.terms();
     let name = |(design, parameter): &(usize, requirements::Parameter)| {
-        let subject = original_name(&posed.problem.designs[*design].name);
+        let subject = original_name(&frozen.problem.designs[*design].name);
         let dotted = |path: &mut dyn Iterator<Item = &Symbol>| {
             path.fold(subject.to_owned(), |name, &step| name + "." + short_name(t, step))
         };

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Closure, Entry, Findings};
 use crate::base::Error;
-use crate::requirements::Asked;
+use crate::requirements::RequirementQuestions;
 
 /// A requirement is kept if it meets every option that is given.
 #[derive(Debug, Default)]
@@ -47,8 +47,12 @@ impl Lookup {
         by_parameter || self.parameter.is_none() && (self.part.is_none() || is_assigned())
     }
 
-    pub fn apply(&self, findings: &mut Findings, asked: &Asked) -> Result<(), Error> {
-        let (entries, hierarchy) = (&mut findings.requirements, &asked.gathered.hierarchy);
+    pub fn apply(
+        &self,
+        findings: &mut Findings,
+        asked: &RequirementQuestions,
+    ) -> Result<(), Error> {
+        let (entries, hierarchy) = (&mut findings.requirements, &asked.index.hierarchy);
         for name in &self.show {
             let is_named =
                 |it: &&Entry| is_tail(name, &it.record.name) || it.record.id.as_ref() == Some(name);

@@ -8,7 +8,7 @@ use abd_kernel::{Axiom, Body, Op, Query, Symbol, SymbolKind, Term, Terms, Theory
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A certificate's theory, and a model's with the same declarations and axioms.
-pub struct Likeness<'a> {
+pub struct TheoryMatch<'a> {
     certified: &'a Theory,
     model: &'a Theory,
     from: Terms<'a>,
@@ -19,7 +19,7 @@ pub struct Likeness<'a> {
     carried: FxHashMap<Term, Term>,
 }
 
-impl<'a> Likeness<'a> {
+impl<'a> TheoryMatch<'a> {
     pub fn of(certified: &'a Theory, model: &'a Theory) -> Option<Self> {
         let (from, to) = (certified.terms(), model.terms());
         let symbols = match_symbols(&from, &to)?;
@@ -150,7 +150,7 @@ ask "q" 0 claim 2 3 1
     }
 
     fn are_same(one: &Theory, other: &Theory) -> bool {
-        Likeness::of(one, other).and_then(|mut same| same.questions()).is_some()
+        TheoryMatch::of(one, other).and_then(|mut same| same.questions()).is_some()
     }
 
     /// Two types with these names, and these axioms on terms 2 (`@0 subtype @1`) to 4.

@@ -9,31 +9,31 @@ use rustc_hash::FxHashSet;
 use super::answer::Answer;
 use crate::base::{Error, choose_from};
 use crate::check::names::ends_in;
-use crate::pipeline::{Inputs, Judged, Model};
+use crate::pipeline::{CheckedAnswers, Inputs, Workspace};
 
 /// An answer, or the way to one once the questions that it added to the theory are judged.
 pub enum Plan {
     Known(Answer),
-    Pending(Box<dyn FnOnce(&Judged<'_>) -> Answer>),
+    Pending(Box<dyn FnOnce(&CheckedAnswers<'_>) -> Answer>),
 }
 
 impl Plan {
-    pub fn pending(finish: impl FnOnce(&Judged<'_>) -> Answer + 'static) -> Self {
+    pub fn pending(finish: impl FnOnce(&CheckedAnswers<'_>) -> Answer + 'static) -> Self {
         Self::Pending(Box::new(finish))
     }
 }
 
-pub struct Asker<'a> {
+pub struct QueryContext<'a> {
     inputs: &'a Inputs,
-    pub model: &'a mut Model,
+    pub workspace: &'a mut Workspace,
     pub problem: &'a mut Problem,
     pub outline: Outline,
 }
 
-impl<'a> Asker<'a> {
-    pub fn new(inputs: &'a Inputs, model: &'a mut Model, problem: &'a mut Problem) -> Self {
-        let outline = Outline::new(&problem.theory, &model.written);
-        Self { inputs, model, problem, outline }
+impl<'a> QueryContext<'a> {
+    pub fn new(inputs: &'a Inputs, workspace: &'a mut Workspace, problem: &'a mut Problem) -> Self {
+        let outline = Outline::new(&problem.theory, &workspace.written);
+        Self { inputs, workspace, problem, outline }
     }
 
     pub fn kind(&mut self, class: Term) -> Result<KindId, Error> {
@@ -50,7 +50,7 @@ impl<'a> Asker<'a> {
 
     /// The roots that were named, or else the designs that `abd check` reports in full.
     pub fn roots(&mut self) -> Result<Vec<KindId>, Error> {
-        let (named, in_sysml) = (&self.inputs.roots, self.model.options.roots.len());
+        let (named, in_sysml) = (&self.inputs.roots, self.workspace.options.roots.len());
         let is_root = |at: usize, name: &str| {
             named.is_empty() || at < in_sysml || named.iter().any(|root| ends_in(name, root))
         };
@@ -85,8 +85,8 @@ impl<'a> Asker<'a> {
 
     /// The type with this name, or `None` if the model has it and the roots have no use for it.
     pub fn find(&self, name: &str) -> Result<Option<Term>, Error> {
-        let element = elaborate::find(&self.model.blocks, name).ok();
-        let name = element.map_or(name.to_owned(), |id| self.model.blocks.qualified_name(id));
+        let element = elaborate::find(&self.workspace.blocks, name).ok();
+        let name = element.map_or(name.to_owned(), |id| self.workspace.blocks.qualified_name(id));
         let mut found: Vec<_> =
             own_types(&self.problem.theory).filter(|one| ends_in(one.1, &name)).collect();
         if element.is_some() || found.iter().any(|one| one.1 == name) {
@@ -94,7 +94,7 @@ impl<'a> Asker<'a> {
         }
         match found[..] {
             [(class, ..)] => Ok(Some(class)),
-            [] if element.is_some_and(|id| self.model.blocks[id].is_definition) => Ok(None),
+            [] if element.is_some_and(|id| self.workspace.blocks[id].is_definition) => Ok(None),
             [] => Err(Error::new(format!("no type is named `{name}`"))),
             _ => Err(Error::new(format!("{} types are named `{name}`", found.len()))
                 .with_help(choose_from(found.iter().map(|one| one.1.to_owned())))),

@@ -6,26 +6,26 @@ use abd_frontend::step::original_name;
 use abd_kernel::{KernelError, Query, Term, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conflicts::{Found, MAX_MEMBERS, without};
-use super::demands::{Demand, Split};
+use super::conflicts::{GroupConflicts, MAX_MEMBERS, without};
+use super::demands::{DecompositionTerms, Demand};
 use super::groups::{Group, Set};
-use super::oracle::{Ask, Oracle, Wording};
-use crate::pipeline::Model;
+use super::oracle::{Oracle, Probe, QueryTerms};
+use crate::pipeline::Workspace;
 use crate::verdict::Verdict;
 
 /// The most requirements that the name of a question lists.
 const MAX_NAMED: usize = 6;
 
 #[derive(Debug, Default)]
-pub struct Answers {
-    pub splits: FxHashMap<RequirementId, AskedSplit>,
+pub struct QuestionTable {
+    pub splits: FxHashMap<RequirementId, DecompositionQuestions>,
     /// For each of its demands: whether a set that has it can hold, and whether its group can.
     pub satisfiable: FxHashMap<RequirementId, Vec<[QuestionId; 2]>>,
     /// That it follows from the laws alone.
     pub trivial: FxHashMap<RequirementId, QuestionId>,
     /// For one with no claim: whether the design can fail it, among others.
     pub failing: FxHashMap<RequirementId, QuestionId>,
-    pub conflicts: Vec<AskedConflict>,
+    pub conflicts: Vec<ConflictQuestions>,
     /// The stronger, the weaker, their design, and the question.
     pub subsumptions: Vec<(RequirementId, RequirementId, usize, QuestionId)>,
     pub has_all_conflicts: bool,
@@ -33,14 +33,14 @@ pub struct Answers {
 }
 
 #[derive(Debug)]
-pub struct AskedSplit {
-    pub split: Split,
+pub struct DecompositionQuestions {
+    pub split: DecompositionTerms,
     /// Whether the subject has an instance, the children imply the parent, and the converse.
     pub questions: [QuestionId; 3],
 }
 
 #[derive(Debug)]
-pub struct AskedConflict {
+pub struct ConflictQuestions {
     pub design: usize,
     pub between: Vec<RequirementId>,
     pub question: QuestionId,
@@ -48,30 +48,30 @@ pub struct AskedConflict {
     pub rests: Vec<QuestionId>,
 }
 
-pub struct Poser<'a> {
+pub struct QuestionBuilder<'a> {
     problem: &'a mut Problem,
     register: &'a Register,
     demands: &'a [Demand],
     /// `None` if the theory has no chosen value, and is its own laws.
     laws: Option<Laws<'a>>,
-    wording: Wording,
-    asked: FxHashMap<Ask, QuestionId>,
+    terms: QueryTerms,
+    asked: FxHashMap<Probe, QuestionId>,
     /// The question of whether each design's subject has an instance under the laws.
     instances: FxHashMap<usize, QuestionId>,
-    pub answers: Answers,
+    pub table: QuestionTable,
 }
 
-impl<'a> Poser<'a> {
+impl<'a> QuestionBuilder<'a> {
     pub fn new(
         theory: &'a Theory,
         problem: &'a mut Problem,
-        model: &'a Model,
+        workspace: &'a Workspace,
         subjects: &[Term],
         demands: &'a [Demand],
     ) -> Result<Self, KernelError> {
         let needs_copy = !Laws::are_all_of(theory) && !demands.is_empty();
         let mut laws = needs_copy
-            .then(|| Laws::copy(theory, &mut problem.theory, &model.options.without))
+            .then(|| Laws::copy(theory, &mut problem.theory, &workspace.options.without))
             .transpose()?;
         if let Some(laws) = &laws {
             let origins: Vec<_> =
@@ -80,17 +80,17 @@ impl<'a> Poser<'a> {
             problem.symbol_spans.extend_from_within(..);
         }
         let carry = |term| laws.as_mut().map_or(term, |laws| laws.carry(term, &problem.theory));
-        let wording = Wording::new(subjects, demands, carry);
-        let (asked, instances, answers) = Default::default();
+        let terms = QueryTerms::new(subjects, demands, carry);
+        let (asked, instances, table) = Default::default();
         Ok(Self {
             problem,
-            register: &model.register,
+            register: &workspace.register,
             demands,
             laws,
-            wording,
+            terms,
             asked,
             instances,
-            answers,
+            table,
         })
     }
 
@@ -114,14 +114,14 @@ impl<'a> Poser<'a> {
         Ok(question)
     }
 
-    fn ask(&mut self, ask: Ask) -> Result<QuestionId, KernelError> {
+    fn ask(&mut self, ask: Probe) -> Result<QuestionId, KernelError> {
         if let Some(&known) = self.asked.get(&ask) {
             return Ok(known);
         }
         let (design, name) = match ask {
-            Ask::Together { design, ref set } if set.is_empty() => return self.instance(design),
-            Ask::Together { design, ref set } | Ask::Failing { design, ref set } => {
-                let verb = if matches!(ask, Ask::Failing { .. }) { "failing" } else { "meeting" };
+            Probe::Together { design, ref set } if set.is_empty() => return self.instance(design),
+            Probe::Together { design, ref set } | Probe::Failing { design, ref set } => {
+                let verb = if matches!(ask, Probe::Failing { .. }) { "failing" } else { "meeting" };
                 let mut names: Vec<String> =
                     set.iter().take(MAX_NAMED).map(|&it| self.name(it).into()).collect();
                 names.extend(
@@ -130,22 +130,26 @@ impl<'a> Poser<'a> {
                 let subject = original_name(&self.problem.designs[design].name);
                 (design, format!("{subject} {verb} {}", names.join(", ")))
             }
-            Ask::Follows { weaker, stronger } => {
+            Probe::Follows { weaker, stronger } => {
                 let premise = stronger.map_or("the laws", |stronger| self.name(stronger));
                 (
-                    self.demands[weaker].said.design,
+                    self.demands[weaker].predicate.design,
                     format!("{} follows from {premise}", self.name(weaker)),
                 )
             }
         };
         self.instance(design)?;
-        let query = self.wording.query(&self.problem.theory, &ask);
+        let query = self.terms.query(&self.problem.theory, &ask);
         let question = self.problem.theory.ask(&name, query)?;
         self.asked.insert(ask, question);
         Ok(question)
     }
 
-    pub fn split(&mut self, parent: RequirementId, split: Split) -> Result<(), KernelError> {
+    pub fn split(
+        &mut self,
+        parent: RequirementId,
+        split: DecompositionTerms,
+    ) -> Result<(), KernelError> {
         let (name, instance) =
             (&self.register.requirements[parent].name, self.instance(split.whole.design)?);
         let subject = self.problem.designs[split.whole.design].subject;
@@ -157,14 +161,15 @@ impl<'a> Poser<'a> {
         let sufficient = claim(format!("{name} follows from its decomposition"), shares, whole)?;
         let necessary =
             claim(format!("the decomposition of {name} follows from it"), whole, shares)?;
-        self.answers
-            .splits
-            .insert(parent, AskedSplit { split, questions: [instance, sufficient, necessary] });
+        self.table.splits.insert(
+            parent,
+            DecompositionQuestions { split, questions: [instance, sufficient, necessary] },
+        );
         Ok(())
     }
 
     /// A conflict among demands on a part is found again in each whole, and is reported once.
-    pub fn conflicts(&mut self, found: &[Found]) -> Result<(), KernelError> {
+    pub fn conflicts(&mut self, found: &[GroupConflicts]) -> Result<(), KernelError> {
         let mut sets: Vec<_> = found.iter().flat_map(|found| &found.conflicts).collect();
         let is_borrowed = |set: &[usize]| set.iter().all(|&it| self.demands[it].is_borrowed);
         sets.sort_by_key(|&set| (is_borrowed(set), set.len(), set));
@@ -175,23 +180,24 @@ impl<'a> Poser<'a> {
             let Some(&first) = set.first().filter(|_| seen.insert(between.clone())) else {
                 continue;
             };
-            let design = self.demands[first].said.design;
-            let question = self.ask(Ask::Together { design, set: set.clone() })?;
-            let rest =
-                |&demand: &usize| self.ask(Ask::Together { design, set: without(set, &[demand]) });
+            let design = self.demands[first].predicate.design;
+            let question = self.ask(Probe::Together { design, set: set.clone() })?;
+            let rest = |&demand: &usize| {
+                self.ask(Probe::Together { design, set: without(set, &[demand]) })
+            };
             let rests = set
                 .iter()
                 .filter(|_| set.len() <= MAX_MEMBERS)
                 .map(rest)
                 .collect::<Result<_, _>>()?;
-            self.answers.conflicts.push(AskedConflict { design, between, question, rests });
+            self.table.conflicts.push(ConflictQuestions { design, between, question, rests });
         }
         Ok(())
     }
 
     /// One instance shows of a whole set that each of its demands can hold.
     pub fn satisfiable(&mut self, group: &Group, oracle: &Oracle) -> Result<(), KernelError> {
-        let together = |set: &[usize]| Ask::Together { design: group.design, set: set.to_vec() };
+        let together = |set: &[usize]| Probe::Together { design: group.design, set: set.to_vec() };
         let holds = |set: &[usize]| oracle.known(&together(set)) == Some(Verdict::Proved);
         let (all_hold, whole) = (holds(&group.all), self.ask(together(&group.all))?);
         for cluster in &group.clusters {
@@ -203,7 +209,7 @@ impl<'a> Poser<'a> {
             };
             for &demand in cluster.all.iter().filter(|&&it| !self.demands[it].is_borrowed) {
                 let own = shared.map_or_else(|| self.ask(together(&[demand])), Ok)?;
-                self.answers
+                self.table
                     .satisfiable
                     .entry(self.demands[demand].requirement)
                     .or_default()
@@ -222,31 +228,34 @@ impl<'a> Poser<'a> {
         let mut shown: Vec<_> = set.iter().map(|&at| self.demands[at].requirement).collect();
         shown.retain(|at| settled.contains(at));
         if !shown.is_empty() {
-            let question = self.ask(Ask::Failing { design, set })?;
-            self.answers.failing.extend(shown.into_iter().map(|at| (at, question)));
+            let question = self.ask(Probe::Failing { design, set })?;
+            self.table.failing.extend(shown.into_iter().map(|at| (at, question)));
         }
         Ok(())
     }
 
-    pub fn redundancy(&mut self, echoes: &[Ask], oracle: &Oracle) -> Result<(), KernelError> {
-        let is_proved = |ask: &&Ask| oracle.known(ask) == Some(Verdict::Proved);
+    pub fn redundancy(&mut self, may_imply: &[Probe], oracle: &Oracle) -> Result<(), KernelError> {
+        let is_proved = |ask: &&Probe| oracle.known(ask) == Some(Verdict::Proved);
         let mut seen = FxHashSet::default();
-        for ask in echoes.iter().filter(is_proved) {
-            let Ask::Follows { weaker, stronger } = *ask else { continue };
-            let Demand { requirement, said, .. } = self.demands[weaker];
+        for ask in may_imply.iter().filter(is_proved) {
+            let Probe::Follows { weaker, stronger } = *ask else { continue };
+            let Demand { requirement, predicate, .. } = self.demands[weaker];
             let stronger = stronger.map(|stronger| self.demands[stronger].requirement);
             // What follows from the laws follows from anything.
-            if self.answers.trivial.contains_key(&requirement)
+            if self.table.trivial.contains_key(&requirement)
                 || !seen.insert((stronger, requirement))
             {
                 continue;
             }
             let question = self.ask(ask.clone())?;
             match stronger {
-                Some(stronger) => {
-                    self.answers.subsumptions.push((stronger, requirement, said.design, question))
-                }
-                None => _ = self.answers.trivial.insert(requirement, question),
+                Some(stronger) => self.table.subsumptions.push((
+                    stronger,
+                    requirement,
+                    predicate.design,
+                    question,
+                )),
+                None => _ = self.table.trivial.insert(requirement, question),
             }
         }
         Ok(())

@@ -13,7 +13,7 @@ use crate::pipeline::assumption_names;
 use crate::verdict::{self, Verdict};
 
 #[derive(Clone, Serialize)]
-pub struct Shown {
+pub struct Certified {
     pub consistent: Verdict,
     pub designs: Vec<Design>,
     pub claims: Vec<Claim>,
@@ -40,7 +40,7 @@ pub struct Claim {
     pub question: QuestionId,
 }
 
-impl Shown {
+impl Certified {
     pub(super) fn new(theory: &Theory, judgements: &[Judgement], steps: usize) -> Self {
         let t = &theory.terms();
         let answers = || theory.questions().iter().zip(judgements);
