@@ -145,7 +145,8 @@ ask "q" 0 claim 2 3 1
 "#;
 
     fn theory(statement: &str) -> Theory {
-        let text = format!("abd-certificate 1\n{statement}proofs\nanswer none\nend\n");
+        let answers = "answer none\n".repeat(statement.matches("\nask ").count());
+        let text = format!("abd-certificate 1\n{statement}proofs\n{answers}end\n");
         certificate::verify(&text).unwrap_or_else(|fault| panic!("{text}{fault}")).theory
     }
 
