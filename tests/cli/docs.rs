@@ -79,11 +79,17 @@ fn check_page(page: &Path) -> (Option<String>, usize) {
     (fault, examples)
 }
 
-#[test]
-fn every_example_prints_what_its_page_says() {
+/// The pages of the manual, and last the README.
+pub fn pages() -> Vec<PathBuf> {
     let mut pages = files_under(Path::new("docs"));
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
     pages.push("README.md".into());
+    pages
+}
+
+#[test]
+fn every_example_prints_what_its_page_says() {
+    let pages = pages();
     let (faults, counts): (Vec<_>, Vec<_>) = pages.par_iter().map(|page| check_page(page)).unzip();
     let faults: Vec<String> = faults.into_iter().flatten().collect();
     assert!(faults.is_empty(), "{}\nUPDATE_DOCS=1 rewrites the pages", faults.join("\n"));

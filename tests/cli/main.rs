@@ -24,6 +24,7 @@ mod plcs;
 mod project;
 mod query;
 mod requirements;
+mod specification;
 mod temperatures;
 mod theories;
 mod verify;

@@ -6,6 +6,7 @@
 //! | `//> ARGUMENTS` | Starts a run with these arguments |
 //! | `//= VERDICT: EXPRESSION` | The verdict of a `--claim` in that run |
 //! | `//= consistent: VERDICT`, `//= parts: MIN..MAX` | What it says of the first design |
+//! | `//= not checked: KIND, KIND` | The kinds of the entries in its ledger |
 //! | `//~ WORDS` after code | The verdicts and diagnostic codes on this line, in a run on the whole file |
 
 use std::collections::BTreeMap;
@@ -35,7 +36,8 @@ fn faults_of_run(path: &Path, run: &str) -> Vec<String> {
     let heading = run.lines().next().unwrap_or_default();
     let expected: Vec<_> =
         run.lines().filter_map(|it| it.trim().strip_prefix("//= ")?.split_once(": ")).collect();
-    let claims = expected.iter().filter(|pair| !matches!(pair.0, "consistent" | "parts"));
+    let claims =
+        expected.iter().filter(|pair| !matches!(pair.0, "consistent" | "parts" | "not checked"));
     let arguments: Vec<_> =
         heading.split(' ').chain(claims.flat_map(|pair| ["--claim", pair.1])).collect();
     let report = report(path, &arguments);
@@ -46,6 +48,10 @@ fn faults_of_run(path: &Path, run: &str) -> Vec<String> {
             "consistent" => (rest, text(&design[key]).to_owned()),
             "parts" => {
                 (rest, format!("{}..{}", text(&design[key]["min"]), text(&design[key]["max"])))
+            }
+            "not checked" => {
+                let kinds = list(&report, "not_checked").iter().map(|entry| text(&entry["kind"]));
+                (rest, kinds.collect::<Vec<_>>().join(", "))
             }
             _ => (key, text(&claim.unwrap_or(&Value::Null)["verdict"]).to_owned()),
         };
@@ -71,12 +77,18 @@ fn faults_of_lines(path: &Path, source: &str) -> Vec<String> {
     (1..).zip(source.lines()).filter_map(fault).collect()
 }
 
+/// How what `abd check` finds in a model differs from what the model's comments say.
+pub fn faults_of_model(path: &Path, source: &str) -> Vec<String> {
+    let mut faults = faults_of_lines(path, source);
+    faults.extend(source.split("//> ").skip(1).flat_map(|run| faults_of_run(path, run)));
+    faults
+}
+
 fn check(name: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/meaning/{name}.sysml"));
     let source = std::fs::read_to_string(&path).expect("the model is there");
     assert!(source.contains("//= "), "{name} expects nothing");
-    let mut faults = faults_of_lines(&path, &source);
-    faults.extend(source.split("//> ").skip(1).flat_map(|run| faults_of_run(&path, run)));
+    let faults = faults_of_model(&path, &source);
     assert!(faults.is_empty(), "in {name}.sysml:\n{}", faults.join("\n"));
 }
 
