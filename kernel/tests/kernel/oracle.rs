@@ -1,4 +1,4 @@
-//! What terms mean, by brute force, as `docs/rules.md` says.
+//! What terms mean, by brute force, as `docs/kernel-rules.md` says.
 //!
 //! It reads the kernel's terms and declarations, and calls none of its logic or arithmetic.
 

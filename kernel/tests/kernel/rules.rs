@@ -60,7 +60,7 @@ fn each_rule_is_accepted_rejected_and_documented() {
     let seen: BTreeSet<(String, bool)> = cases()
         .map(|(step, expected)| (step.args[0].word.clone(), expected.starts_with('!')))
         .collect();
-    let manual = include_str!("../../../docs/rules.md");
+    let manual = include_str!("../../../docs/kernel-rules.md");
     for name in Rule::ALL.iter().map(|rule| rule.name()) {
         assert!(
             [false, true].iter().all(|&rejects| seen.contains(&(name.into(), rejects))),
