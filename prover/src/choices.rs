@@ -7,6 +7,7 @@ use abd_kernel::{
     Datum, Edge, Environment, Evidence, Model, Node, NodeId, Op, Query, Rational, Symbol,
     SymbolKind, Term, Terms, Theory, TypeRole,
 };
+use abd_logic::{AxiomForm, Quantifier, Restriction};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Answer, Choice};
@@ -65,42 +66,46 @@ impl Relevant {
 
 impl Definitions {
     fn of(theory: &Theory) -> Self {
-        let (t, mut found) = (theory.terms(), Self::default());
-        let property = |set| {
-            Some(set)
-                .filter(|&set| *t.op(set) == Op::Fillers)
-                .and_then(|set| t.as_named(t.args(set)[1]))
-        };
+        let t = &theory.terms();
+        let mut found = Self::default();
         for axiom in theory.axioms() {
-            let (Op::Subtype | Op::Forall, [class, said]) = t.view(axiom.formula) else { continue };
-            let Some(class) = t.as_named(*class) else { continue };
-            for &conjunct in t.operands(&Op::And, said) {
-                match t.view(conjunct) {
-                    (Op::Equal, &[value, definition])
-                        if let (Op::Symbol(operator), &[owner]) = t.view(value)
-                            && owner == t.bound() =>
-                    {
-                        found.equations.entry(class).or_default().push((*operator, definition));
-                    }
-                    (op @ (Op::Min | Op::Max | Op::Exactly), &[k, counted, _])
-                        if let Some((counted, k)) = t.as_named(counted).zip(t.as_number(k)) =>
-                    {
-                        found.counts.entry(class).or_default().push((
-                            counted,
-                            k.clone(),
-                            [*op != Op::Max, *op != Op::Min],
-                        ));
-                    }
-                    (Op::Subtype, &[narrow, wide])
-                        if let Some((narrow, wide)) = property(narrow).zip(property(wide)) =>
-                    {
-                        found.supersets.entry(narrow).or_default().push(wide);
-                    }
-                    _ => {}
+            if let AxiomForm::Inclusion { narrow: class, wide: said }
+            | AxiomForm::Invariant { class, body: said } = AxiomForm::of(t, axiom.formula)
+                && let Some(class) = t.as_named(class)
+            {
+                for &conjunct in t.operands(&Op::And, &said) {
+                    found.add(t, class, conjunct);
                 }
             }
         }
         found
+    }
+
+    fn add(&mut self, t: &Terms<'_>, class: Symbol, conjunct: Term) -> Option<()> {
+        if let Some(restriction) = Restriction::of(t, conjunct) {
+            let (count, sides) = match restriction.quantifier {
+                Quantifier::Min(count) => (count, [true, false]),
+                Quantifier::Max(count) => (count, [false, true]),
+                Quantifier::Exactly(count) => (count, [true, true]),
+                Quantifier::Only | Quantifier::Some => return None,
+            };
+            let property = t.as_named(restriction.property)?;
+            self.counts.entry(class).or_default().push((property, count.clone(), sides));
+        }
+        match t.view(conjunct) {
+            (Op::Equal, &[value, definition])
+                if let (Op::Symbol(operator), &[owner]) = t.view(value)
+                    && owner == t.bound() =>
+            {
+                self.equations.entry(class).or_default().push((*operator, definition));
+            }
+            (Op::Subtype, &[narrow, wide]) => {
+                let narrow = filled_property(t, narrow)?;
+                self.supersets.entry(narrow).or_default().push(filled_property(t, wide)?);
+            }
+            _ => {}
+        }
+        Some(())
     }
 
     /// The choices under an example's node that bear on a claim, the nearest first.
@@ -221,4 +226,10 @@ impl Definitions {
         );
         found
     }
+}
+
+/// The declared property of a set of anyone's fillers.
+fn filled_property(t: &Terms<'_>, set: Term) -> Option<Symbol> {
+    let (Op::Fillers, &[_, property]) = t.view(set) else { return None };
+    t.as_named(property)
 }

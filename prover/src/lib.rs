@@ -16,7 +16,6 @@ mod rewrite;
 mod route;
 mod shared_witness;
 mod smt;
-mod steps;
 mod tableau;
 
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -9,8 +9,10 @@
 //! engine works.
 
 use std::ops::{Index, IndexMut};
+use std::sync::OnceLock;
 
 use abd_kernel::{Environment, Evidence, NodeId, Query, Sort, SymbolKind, Theory};
+use abd_logic::AxiomIndex;
 use rayon::prelude::*;
 
 use crate::tableau::{self, canonical};
@@ -25,6 +27,9 @@ const MOST_AXIOMS_OF_DESIGNS: usize = 300;
 /// What is left of a design goes to the tableau this many questions at a time, until as many have
 /// spent their budgets. One cause most often stops them all.
 const FALLBACK_BATCH: usize = 4;
+
+/// An index of more subjects than this takes long enough to free to leave that to an idle thread.
+const MANY_SUBJECTS: usize = 4_096;
 
 /// A position among a theory's questions, and so among the answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +70,8 @@ struct Router<'theory, 'a> {
     theory: &'theory Theory,
     environment: Environment<'theory>,
     options: Options<'a>,
+    /// An ontology's questions may never need it.
+    index: &'a OnceLock<AxiomIndex>,
     answers: Vec<Answer>,
     statistics: Statistics,
 }
@@ -74,23 +81,35 @@ pub(crate) fn solve<'theory>(
     options: Options<'_>,
 ) -> Solved<'theory> {
     let theory = environment.theory();
+    let index = OnceLock::new();
     let mut router = Router {
         theory,
         environment,
         options,
+        index: &index,
         answers: vec![Answer::default(); theory.questions().len()],
         statistics: Statistics::default(),
     };
     router.answer_all();
     let Router { environment, mut answers, statistics, .. } = router;
+    if let Some(index) = index.into_inner()
+        && index.subject_count() > MANY_SUBJECTS
+        && rayon::current_num_threads() > 1
+    {
+        rayon::spawn(move || drop(index));
+    }
     choices::explain_counterexamples(&environment, &mut answers);
     Solved { solution: Solution { library: environment, answers }, statistics }
 }
 
-impl Router<'_, '_> {
+impl<'a> Router<'_, 'a> {
+    fn index(&self) -> &'a AxiomIndex {
+        self.index.get_or_init(|| AxiomIndex::new(&self.theory.terms(), self.theory.axioms()))
+    }
+
     /// The questions that a shared witness may answer wait until the others have been tried.
     fn answer_all(&mut self) {
-        let chains = shared_witness::chains(self.theory);
+        let chains = shared_witness::chains(self.theory, || self.index());
         let mut is_put_off = vec![false; self.answers.len()];
         for link in chains.iter().flat_map(|chain| &chain.earlier) {
             is_put_off[link.question] = true;
@@ -157,8 +176,9 @@ impl Router<'_, '_> {
         if left.is_empty() {
             return;
         }
+        let input = compositional::Input { index: self.index(), options: self.options };
         let answers =
-            compositional::answer(&mut self.environment, &left, self.options, &mut self.statistics);
+            compositional::answer(&mut self.environment, &left, input, &mut self.statistics);
         for (question, answer) in left.into_iter().zip(answers) {
             self.record(question, answer);
         }

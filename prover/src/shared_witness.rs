@@ -7,8 +7,10 @@
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{Environment, Evidence, ModelId, Op, Query, Sort, Symbol, Term, Theory, Witness};
+use abd_kernel::{Environment, Evidence, ModelId, Query, Symbol, Term, Theory, Witness};
+use abd_logic::AxiomIndex;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::route::QuestionId;
 use crate::{Answer, on_pool};
@@ -28,73 +30,79 @@ pub(crate) struct Chain {
     most_specific: QuestionId,
 }
 
-/// What the axioms say of each instance of a type.
-#[derive(Clone, Default)]
-struct Told {
-    first_supertype: Option<Symbol>,
-    rest: Vec<Term>,
+/// The first supertype of a type.
+fn parent(index: &AxiomIndex, class: Term) -> Option<Term> {
+    index.about(class).supertypes.first().map(|supertype| supertype.class)
 }
 
-fn told(theory: &Theory) -> Vec<Told> {
-    let t = theory.terms();
-    let mut all = vec![Told::default(); t.declarations().len()];
-    for axiom in theory.axioms() {
-        if let (Op::Subtype | Op::Forall, &[class, said]) = t.view(axiom.formula)
-            && let Some(class) = t.as_named(class).filter(|_| t.sort(class) == Sort::TYPE)
-        {
-            let own = &mut all[class.0 as usize];
-            match t.as_named(said).filter(|_| t.sort(said) == Sort::TYPE) {
-                wide @ Some(_) if own.first_supertype.is_none() => own.first_supertype = wide,
-                _ => own.rest.push(said),
-            }
+/// All that the axioms say of each instance of a type, apart from its first supertype.
+fn all_but_parent(index: &AxiomIndex, class: Term) -> SmallVec<[Term; 4]> {
+    let about = index.about(class);
+    let supertypes = about.supertypes.iter().skip(1).map(|it| it.class);
+    let choices = about.choices.iter().map(|it| it.union);
+    supertypes.chain(choices).chain(about.descriptions.iter().map(|it| it.said)).collect()
+}
+
+/// For each type, the position of the one that follows it in a chain.
+///
+/// One type follows another if the axioms say the same of both, but for a supertype that is one step
+/// lower. So it is with the as-designed types of a chain of definitions.
+fn followers(index: &AxiomIndex, classes: &[Term]) -> Vec<Option<usize>> {
+    // Each key has one follower and each follower one key, so no two chains meet.
+    let mut by_key = FxHashMap::default();
+    for (at, &class) in classes.iter().enumerate() {
+        if let Some(grandparent) = parent(index, class).and_then(|above| parent(index, above)) {
+            by_key.entry((grandparent, all_but_parent(index, class))).or_insert(at);
         }
     }
-    all
+    if by_key.is_empty() {
+        return vec![None; classes.len()];
+    }
+    classes
+        .iter()
+        .map(|&class| by_key.remove(&(parent(index, class)?, all_but_parent(index, class))))
+        .collect()
 }
 
-/// The long chains. One type follows another if the same is told of it, but for a supertype that
-/// is one step lower. So it is with the as-designed types of a chain of definitions.
-pub(crate) fn chains(theory: &Theory) -> Vec<Chain> {
+/// The long chains. The index is asked for only if the theory could have one.
+pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex) -> Vec<Chain> {
     let t = theory.terms();
     let mut asked = Vec::new();
+    let mut classes = Vec::new();
+    // A type that is asked more about gets an instance of its own in any case.
+    let mut studied = FxHashSet::default();
     for question in QuestionId::all(theory) {
-        if let Query::Instance { subject } = *question.query(theory)
-            && let Some(class) = t.as_named(subject)
-        {
+        let query = question.query(theory);
+        let Some(class) = t.as_named(query.subject()) else { continue };
+        if let Query::Instance { subject } = *query {
             asked.push(Link { question, class });
+            classes.push(subject);
+        } else {
+            studied.insert(class);
         }
     }
     if asked.len() < LEAST_LINKS {
         return Vec::new();
     }
-    let told = told(theory);
-    let above = |class: Symbol| told[class.0 as usize].first_supertype;
-    // Each key has one follower and each follower one key, so no two chains meet.
-    let mut followers = FxHashMap::default();
-    for (at, &Link { class, .. }) in asked.iter().enumerate() {
-        if let Some(wide) = above(class).and_then(above) {
-            followers.entry((wide, &told[class.0 as usize].rest)).or_insert(at);
+    let next = followers(index(), &classes);
+    let mut is_first = vec![true; asked.len()];
+    for &at in next.iter().flatten() {
+        is_first[at] = false;
+    }
+    let mut chains = Vec::new();
+    for first in (0..asked.len()).filter(|&at| is_first[at]) {
+        let links = std::iter::successors(Some(first), |&at| next[at]);
+        if links.clone().count() < LEAST_LINKS {
+            continue;
+        }
+        let mut earlier: Vec<Link> = links.map(|at| asked[at]).collect();
+        let Some(last) = earlier.pop() else { continue };
+        earlier.retain(|link| !studied.contains(&link.class));
+        if !earlier.is_empty() {
+            chains.push(Chain { earlier, most_specific: last.question });
         }
     }
-    let mut follower =
-        |class: Symbol| followers.remove(&(above(class)?, &told[class.0 as usize].rest));
-    let next: Vec<Option<usize>> =
-        asked.iter().map(|&Link { class, .. }| follower(class)).collect();
-    let mut is_first = vec![true; asked.len()];
-    next.iter().flatten().for_each(|&at| is_first[at] = false);
-    // A type that is asked more about gets an instance of its own in any case.
-    let others = theory.questions().iter().filter(|it| !matches!(it.query, Query::Instance { .. }));
-    let studied: FxHashSet<Symbol> =
-        others.filter_map(|it| t.as_named(it.query.subject())).collect();
-    let chain = |first: usize| {
-        let links = std::iter::successors(Some(first), |&at| next[at]);
-        links.clone().nth(LEAST_LINKS - 1)?;
-        let mut earlier: Vec<_> = links.map(|at| asked[at]).collect();
-        let most_specific = earlier.pop()?.question;
-        earlier.retain(|link| !studied.contains(&link.class));
-        (!earlier.is_empty()).then_some(Chain { earlier, most_specific })
-    };
-    (0..asked.len()).filter(|&at| is_first[at]).filter_map(chain).collect()
+    chains
 }
 
 /// Answers for the earlier links of each chain, if the kernel accepts the witness of its most

@@ -2,12 +2,12 @@
 //! is neither proved nor shown by an instance.
 
 use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Terms, TheoremId};
+use abd_logic::DerivedRules;
 
 use super::build::{BuildFailure, Builder};
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
 use crate::smt::Status;
-use crate::steps::{Step, Steps};
 use crate::{UnknownReason, rewrite};
 
 /// The depths that a claim is tried at, and how many individuals each try may unfold.
@@ -176,7 +176,8 @@ impl Claim {
                 Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
                     (Ok(node), _) => Ok(Ok(node)),
                     (Err(BuildFailure::Impossible(fact)), None) => {
-                        Ok(Err(deny(p, fact, p.open(wanted, x))?))
+                        let formula = p.open(wanted, x);
+                        Ok(Err(p.refute(formula, fact, p.not(formula))?))
                     }
                     (Err(BuildFailure::Impossible(_)), Some(symbol)) => {
                         Err(UnknownReason::Opaque(symbol))
@@ -206,11 +207,6 @@ impl Claim {
             _ => Some(Reply::Theorem(Evidence::Proof, theorem(proof)?)),
         })
     }
-}
-
-/// `not formula`, from `false` under it.
-fn deny(p: &Proof<'_>, contradiction: Fact, formula: Term) -> Step {
-    p.propagate(p.not(formula), &[p.discharge(contradiction, formula)?])
 }
 
 /// A formula that implies this one (or with `holds` false, that it implies), with nothing opaque.

@@ -4,10 +4,9 @@
 //! thousands of claims would be quadratic. A proof from fewer axioms stands in any case, and where
 //! the rest could have told more, the caller is told so and looks again.
 
-use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
+use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms};
+use abd_logic::{AxiomIndex, Restriction};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::index::Index;
 
 /// A class with no more axioms than this is taken in whole, and so is one if more are needed.
 const FEW: usize = 64;
@@ -58,19 +57,19 @@ pub(super) struct ConeOfInfluence {
 
 impl DependencyGraph {
     /// `None` if the class is not wide.
-    pub fn of(theory: &Theory, index: &Index, class: Term) -> Option<Self> {
-        let (t, closure) = (&theory.terms(), index.closure(&[class]));
-        let axioms = || {
-            let of = |&class: &Term| index.class(class).axioms.iter().map(move |&id| (class, id));
-            closure.iter().flat_map(of)
-        };
-        axioms().nth(FEW)?;
-        let entry = |(class, id): (Term, AxiomId)| {
-            let (kind, dependencies) =
-                classify(t, t.args(theory.axioms()[id.0 as usize].formula)[1]);
-            Entry { class, id, kind, dependencies }
-        };
-        let entries: Vec<Entry> = axioms().map(entry).collect();
+    pub fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Option<Self> {
+        let closure = index.closure(&[class]);
+        let axioms: usize = closure.iter().map(|&it| index.about(it).descriptions.len()).sum();
+        if axioms <= FEW {
+            return None;
+        }
+        let mut entries = Vec::with_capacity(axioms);
+        for class in closure {
+            for description in &index.about(class).descriptions {
+                let (kind, dependencies) = classify(t, description.said);
+                entries.push(Entry { class, id: description.axiom, kind, dependencies });
+            }
+        }
         let mut needed_by: FxHashMap<Dependency, Vec<usize>> = FxHashMap::default();
         for (at, entry) in entries.iter().enumerate() {
             let dependencies = match &entry.kind {
@@ -175,9 +174,7 @@ fn classify(t: &Terms<'_>, said: Term) -> (Kind, Vec<Dependency>) {
     };
     if t.sort(said) == Sort::TYPE {
         let dependency = |&conjunct: &Term| match t.view(conjunct) {
-            (Op::Only | Op::Some | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
-                own_property(t, property)
-            }
+            _ if let Some(it) = Restriction::of(t, conjunct) => property_dependency(t, it.property),
             (Op::Symbol(_), _) => Op::Thing,
             (Op::Not, &[class]) if t.as_named(class).is_some() => Op::Thing,
             _ => Op::Parts,
@@ -206,7 +203,7 @@ fn classify(t: &Terms<'_>, said: Term) -> (Kind, Vec<Dependency>) {
     (kind, dependencies_of(t, said, None))
 }
 
-fn own_property(t: &Terms<'_>, property: Term) -> Dependency {
+fn property_dependency(t: &Terms<'_>, property: Term) -> Dependency {
     t.as_named(property).map_or(Op::Parts, Op::Symbol)
 }
 
@@ -230,7 +227,7 @@ fn dependencies_of(t: &Terms<'_>, term: Term, individual: Option<Term>) -> Vec<D
             (Op::Symbol(_), _) if is_defined(t, op) => Op::Parts,
             (Op::Symbol(_), &[owner]) if is_it(owner) => op.clone(),
             (Op::Symbol(_), []) if !matches!(t.sort(term), Sort::Set(_)) => op.clone(),
-            (Op::Fillers, &[owner, property]) if is_it(owner) => own_property(t, property),
+            (Op::Fillers, &[owner, property]) if is_it(owner) => property_dependency(t, property),
             (Op::In, &[member, set]) if is_it(member) && t.as_named(set).is_none() => Op::Parts,
             _ => {
                 let under = |at| binders + u16::from(op.binds() && at + 1 == args.len());

@@ -5,10 +5,8 @@
 //! taken in a fixed order, so the outcome is the same on any number of threads.
 
 mod build;
-mod by_class;
 mod claims;
 mod cone;
-mod index;
 mod recursion;
 mod replies;
 mod rollup;
@@ -18,18 +16,19 @@ mod summary;
 mod unfolding;
 mod venn;
 
+use std::sync::OnceLock;
+
 use abd_kernel::{
     Environment, Fact, KernelError, NodeId, Op, Proof, Query, SymbolKind, Term, Theory,
 };
+use abd_logic::{AxiomIndex, DerivedRules, TermMap, is_class};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::route::QuestionId;
-use crate::steps::Steps;
 use crate::{Answer, Options, Statistics, UnknownReason};
 use build::{LocalNodes, NodePool};
-use by_class::ByClass;
-use index::{Index, is_class};
+use cone::DependencyGraph;
 use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
 use schedule::Group;
@@ -45,16 +44,23 @@ const BATCH: usize = 4_096;
 /// A plain class has one for its size, its shape and its mass.
 const THEOREMS_PER_CLASS: usize = 3;
 
+/// What a run is given.
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub index: &'a AxiomIndex,
+    pub options: Options<'a>,
+}
+
 /// What the jobs of one wave share.
 #[derive(Clone, Copy)]
 struct Context<'a> {
     environment: &'a Environment<'a>,
     options: Options<'a>,
-    index: &'a Index,
-    summaries: &'a ByClass<Summary>,
-    samples: &'a ByClass<NodeId>,
+    index: &'a AxiomIndex,
+    summaries: &'a TermMap<Summary>,
+    samples: &'a TermMap<NodeId>,
     pool: &'a NodePool,
-    scheduled: &'a ByClass<()>,
+    scheduled: &'a TermMap<Scheduled>,
     wants_shapes: bool,
     /// Whether anything can have parts, or is asked about them.
     counts_parts: bool,
@@ -74,6 +80,13 @@ impl Context<'_> {
     }
 }
 
+/// A class that has a summary or a sample, or will be tried for one.
+#[derive(Default)]
+struct Scheduled {
+    /// Its axioms and its supertypes' by what they depend on, once a question has needed them.
+    dependencies: OnceLock<Option<Box<DependencyGraph>>>,
+}
+
 /// What the job for a group gives.
 enum Summarised {
     Unfolded(Vec<PendingSummary>),
@@ -84,17 +97,16 @@ enum Summarised {
 
 #[derive(Default)]
 struct Engine {
-    index: Index,
-    summaries: ByClass<Summary>,
+    summaries: TermMap<Summary>,
     pool: NodePool,
-    scheduled: ByClass<()>,
+    scheduled: TermMap<Scheduled>,
     wants_shapes: bool,
     counts_parts: bool,
     lemmas: Option<Lemmas>,
     /// The classes whose bounds a question may need.
     measured: FxHashSet<Term>,
     /// An instance of each class that needs no more, and so has no summary.
-    samples: ByClass<NodeId>,
+    samples: TermMap<NodeId>,
 }
 
 /// Runs a job for each item, on the pool if there are enough to pay for it.
@@ -110,29 +122,29 @@ fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> V
 pub(crate) fn answer(
     environment: &mut Environment<'_>,
     asked: &[QuestionId],
-    options: Options<'_>,
+    input: Input<'_>,
     statistics: &mut Statistics,
 ) -> Vec<Answer> {
     let theory = environment.theory();
     let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
     // Neither of these has much work to share out, so they run side by side.
     let (diagrams, (mut engine, waves)) =
-        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, &queries));
-    let lemmas = rollup::lemmas(engine.context(environment, options));
+        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, input.index, &queries));
+    let lemmas = rollup::lemmas(engine.context(environment, input));
     engine.lemmas = lemmas.and_then(|theorems| Lemmas::add(environment, theorems)).ok();
     environment.reserve(THEOREMS_PER_CLASS * engine.scheduled.len());
     engine.pool.reserve(engine.scheduled.len());
     for batch in waves.iter().flat_map(|wave| wave.chunks(BATCH)) {
-        if options.cancel.is_requested() {
+        if input.options.cancel.is_requested() {
             return Vec::new();
         }
-        engine.summarise(environment, batch, options, statistics);
+        engine.summarise(environment, batch, input, statistics);
     }
 
-    let context = engine.context(environment, options);
+    let context = engine.context(environment, input);
     let replies: Vec<_> =
         queries.par_iter().map(|query| reply(context, query, &diagrams)).collect();
-    if options.cancel.is_requested() {
+    if input.options.cancel.is_requested() {
         return Vec::new();
     }
     let replies = replies.into_iter().map(|(mut reply, local_nodes)| {
@@ -141,7 +153,7 @@ pub(crate) fn answer(
         reply
     });
     let replies = replies.collect();
-    let answers = engine.publish(environment, options, asked, replies);
+    let answers = engine.publish(environment, input, asked, replies);
     if engine.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
         // Freeing them takes long enough to leave to an idle thread.
         rayon::spawn(move || drop(engine));
@@ -160,8 +172,9 @@ fn draw(environment: &Environment<'_>, queries: &[&Query]) -> FxHashMap<Term, Di
 
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
 pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
-    let engine = Engine { index: Index::of(p.environment().theory()), ..Engine::default() };
-    let context = engine.context(p.environment(), Options::default());
+    let engine = Engine::default();
+    let index = &AxiomIndex::new(p, p.environment().theory().axioms());
+    let context = engine.context(p.environment(), Input { index, options: Options::default() });
     if let (Op::Forall, &[class, body]) = p.view(goal) {
         let x = unfolding::variable(p, 0);
         let member = p.assume(p.is(x, class)).ok()?;
@@ -180,13 +193,12 @@ pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
 
 impl Engine {
     /// What is needed before the first summary, and the waves of classes to summarise.
-    fn plan(theory: &Theory, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+    fn plan(theory: &Theory, index: &AxiomIndex, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
         let t = theory.terms();
         let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
         let is_part = |kind: &_| matches!(kind, SymbolKind::Property { is_part: true, .. });
         let counts_parts = wants_shapes || t.declarations().iter().any(|it| is_part(&it.kind));
-        let (index, mut roots, mut measured) =
-            (Index::of(theory), Vec::new(), FxHashSet::default());
+        let (mut roots, mut measured) = (Vec::new(), FxHashSet::default());
         for query in queries.iter().filter(|query| !matches!(query, Query::Diagram { .. })) {
             let subject = query.subject();
             let classes = t.operands(&Op::And, &subject);
@@ -198,30 +210,20 @@ impl Engine {
         roots.extend(index.individuals.iter().map(|individual| individual.1));
         measured.extend(index.individuals.iter().map(|individual| individual.1));
         roots.retain(|&class| t.as_named(class).is_some());
-        let waves = schedule::waves(theory, &index, &roots);
+        let waves = schedule::waves(theory, index, &roots);
         let classes = waves.iter().flatten().flat_map(|group| &group.classes);
-        let mut scheduled = ByClass::default();
-        classes.for_each(|&class| _ = scheduled.or_insert_with(class, || ()));
-        let summaries = ByClass::with_capacity(scheduled.len());
-        let engine = Self {
-            index,
-            summaries,
-            scheduled,
-            wants_shapes,
-            counts_parts,
-            measured,
-            ..Self::default()
-        };
+        let mut scheduled = TermMap::default();
+        classes.for_each(|&class| _ = scheduled.or_insert_with(class, Scheduled::default));
+        let summaries = TermMap::with_capacity(scheduled.len());
+        let engine =
+            Self { summaries, scheduled, wants_shapes, counts_parts, measured, ..Self::default() };
         (engine, waves)
     }
 
-    fn context<'a>(
-        &'a self,
-        environment: &'a Environment<'a>,
-        options: Options<'a>,
-    ) -> Context<'a> {
+    fn context<'a>(&'a self, environment: &'a Environment<'a>, input: Input<'a>) -> Context<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
-        let Self { index, summaries, samples, pool, scheduled, .. } = self;
+        let Input { index, options } = input;
+        let Self { summaries, samples, pool, scheduled, .. } = self;
         Context {
             environment,
             options,
@@ -265,10 +267,10 @@ impl Engine {
         &mut self,
         environment: &mut Environment<'_>,
         wave: &[Group],
-        options: Options<'_>,
+        input: Input<'_>,
         statistics: &mut Statistics,
     ) {
-        let context = self.context(environment, options);
+        let context = self.context(environment, input);
         let found = each(wave, |group| self.summarise_group(context, group));
         for (group, found) in wave.iter().zip(found) {
             let summaries = match found {
@@ -296,7 +298,7 @@ impl Engine {
             for &class in group.classes.iter().filter(|_| group.is_recursive) {
                 if self.summaries.get(class).is_some_and(|summary| !summary.is_empty) {
                     let (sample, local_nodes) =
-                        summary::late_sample(self.context(environment, options), class);
+                        summary::late_sample(self.context(environment, input), class);
                     let sample = sample.map(self.pool.add(local_nodes));
                     if let Some(summary) = self.summaries.get_mut(class) {
                         summary.sample = Some(sample);

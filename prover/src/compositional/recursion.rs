@@ -4,12 +4,12 @@
 //! that do not follow from all of them holding of the parts are dropped, until the rest do.
 
 use abd_kernel::{Fact, KernelError, Op, Proof, Rational, Rule, Term};
+use abd_logic::{Derived, DerivedRules};
 
 use super::Context;
 use super::summary::{PendingSummary, root_plan, summarise};
 use super::unfolding::{Plan, Unfolding, variable};
 use crate::smt::Status;
-use crate::steps::{Step, Steps};
 
 /// Past these, the classes are summarised with nothing known of each other.
 const MOST_CLASSES: usize = 200;
@@ -101,7 +101,7 @@ fn inherit(
     Ok(proved)
 }
 
-fn induct(p: &Proof<'_>, all: Term, conjuncts: &[Fact]) -> Step {
+fn induct(p: &Proof<'_>, all: Term, conjuncts: &[Fact]) -> Derived {
     let x = variable(p, 0);
     let step = p.discharge(
         p.introduce(p.is(x, all), p.conjunction(conjuncts)?)?,

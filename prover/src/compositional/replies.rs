@@ -4,15 +4,15 @@ use abd_kernel::{
     AxiomId, Environment, Evidence, KernelError, NodeId, Proof, Query, Rule, SymbolKind, Term,
     Theorem, TheoremId, TypeRole, Witness,
 };
+use abd_logic::DerivedRules;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::build::{self, BuildFailure, Builder, LocalNodes};
 use super::shapes::{self, DiagramOrder};
-use super::{Context, Engine, REFUSED, claims, unfolding};
+use super::{Context, Engine, Input, REFUSED, claims, unfolding};
 use crate::route::QuestionId;
-use crate::steps::Steps;
-use crate::{Answer, Options, UnknownReason};
+use crate::{Answer, UnknownReason};
 
 /// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
 pub(super) enum Reply {
@@ -110,13 +110,13 @@ impl Engine {
     pub(super) fn publish(
         &self,
         environment: &mut Environment<'_>,
-        options: Options<'_>,
+        input: Input<'_>,
         asked: &[QuestionId],
         mut replies: Vec<Reply>,
     ) -> Vec<Answer> {
         let wanted: Vec<NodeId> =
             replies.iter_mut().flat_map(|reply| reply.nodes()).map(|node| *node).collect();
-        let assembly = build::assemble(self.context(environment, options), &wanted);
+        let assembly = build::assemble(self.context(environment, input), &wanted);
         let model = assembly.model.and_then(|model| environment.add_model(model).ok());
         let example = |node: NodeId| {
             Ok(Witness {

@@ -6,12 +6,10 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, Term, Terms, Theory};
+use abd_logic::{AxiomIndex, Choice, Restriction, TermMap, is_class};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-
-use super::by_class::ByClass;
-use super::index::{Index, is_class};
 
 /// Classes that are summarised together.
 #[derive(Debug)]
@@ -24,9 +22,9 @@ pub(super) struct Group {
 }
 
 /// Waves of groups. A group needs only groups of earlier waves.
-pub(super) fn waves(theory: &Theory, index: &Index, roots: &[Term]) -> Vec<Vec<Group>> {
+pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<Vec<Group>> {
     let mut graph = DiGraph::<Term, bool>::new();
-    let mut nodes = ByClass::default();
+    let mut nodes = TermMap::default();
     let mut node_of =
         |graph: &mut DiGraph<_, _>, class| *nodes.or_insert_with(class, || graph.add_node(class));
     roots.iter().chain(&index.thing).for_each(|&root| _ = node_of(&mut graph, root));
@@ -82,16 +80,16 @@ pub(super) fn waves(theory: &Theory, index: &Index, roots: &[Term]) -> Vec<Vec<G
 }
 
 /// The classes whose summaries that of `class` would use, and whether each is of a part.
-fn needs(theory: &Theory, index: &Index, class: Term) -> Vec<(Term, bool)> {
+fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> {
     let t = &theory.terms();
-    if let Some((_, union, _)) = index.choice(t, &[class]) {
+    if let Some(Choice { union, .. }) = index.open_choice(t, &[class]) {
         let with = |&variant: &Term| index.most_specific(vec![class, variant]);
         return t.args(union).iter().flat_map(with).map(|variant| (variant, true)).collect();
     }
     let mut typed: BTreeMap<Term, Vec<Term>> = BTreeMap::new();
     for held in index.closure(&[class]) {
-        for id in &index.class(held).axioms {
-            member_types(t, t.args(theory.axioms()[id.0 as usize].formula)[1], &mut typed);
+        for description in &index.about(held).descriptions {
+            member_types(t, description.said, &mut typed);
         }
     }
     let mut needed = Vec::from_iter(index.thing.map(|thing| (thing, true)));
@@ -111,9 +109,7 @@ fn member_types(t: &Terms<'_>, said: Term, typed: &mut BTreeMap<Term, Vec<Term>>
         (Op::And, conjuncts) => {
             return conjuncts.iter().for_each(|&one| member_types(t, one, typed));
         }
-        (Op::Only | Op::Some | Op::Min | Op::Max | Op::Exactly, &[.., property, class]) => {
-            (property, class)
-        }
+        _ if let Some(it) = Restriction::of(t, said) => (it.property, it.class),
         (Op::Subtype, &[set, class]) => match t.view(t.operands(&Op::And, &set)[0]) {
             (Op::Fillers, &[_, property]) => (property, class),
             _ => return,

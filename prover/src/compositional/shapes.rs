@@ -1,6 +1,7 @@
 //! Witnesses for the structural properties.
 
 use abd_kernel::{Environment, Evidence, KernelError, Op, Proof, Symbol, Term};
+use abd_logic::{Choice, DerivedRules, is_class};
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
@@ -10,7 +11,6 @@ use super::summary::root_plan;
 use super::unfolding::{ROOT, State, Unfolding, variable};
 use super::{Context, Reply};
 use crate::UnknownReason;
-use crate::steps::Steps;
 
 /// How many ways for two instances to differ are tried, and how far down they are sought.
 const MOST_FEATURES: usize = 12;
@@ -121,7 +121,7 @@ fn features(
     class: Term,
     depth: usize,
 ) -> Result<Vec<Term>, KernelError> {
-    if let Some((_, union, _)) = context.index.choice(p, &[class]) {
+    if let Some(Choice { union, .. }) = context.index.open_choice(p, &[class]) {
         return Ok(p
             .args(union)
             .iter()
@@ -155,7 +155,8 @@ fn features(
                 .get(class)
                 .is_some_and(|summary| summary.shape.is_none() && !summary.is_recursive)
         };
-        let classes = context.index.most_specific(types.into_iter().map(|typed| typed.0).collect());
+        let classes = types.into_iter().map(|typed| typed.0).filter(|&it| is_class(p, it));
+        let classes = context.index.most_specific(classes.collect());
         if let Some(&part) = classes.iter().find(|class| {
             is_open(class) && depth < DEEPEST && bounds.exact.as_ref().is_none_or(|n| !n.is_zero())
         }) {

@@ -6,14 +6,13 @@
 use abd_kernel::{
     Bound, Environment, Fact, KernelError, NodeId, Op, Proof, Rule, Term, Theorem, TheoremId,
 };
+use abd_logic::{DerivedRules, is_class};
 
 use super::build::{BuildFailure, Builder, LocalNodes, NodePool};
-use super::index::is_class;
 use super::unfolding::{Plan, ROOT, State, Unfolding, prove_empty, variable};
 use super::{Context, REFUSED};
 use crate::UnknownReason;
 use crate::smt::Status;
-use crate::steps::Steps;
 
 /// How many individuals, beside the root's own fillers, one summary may unfold.
 const SUMMARY_BUDGET: usize = 48;

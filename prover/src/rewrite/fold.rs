@@ -1,6 +1,7 @@
 //! Unfolds abbreviations and folds constants, and proves each such step.
 
 use abd_kernel::{Body, Fact, Op, Polynomial, Proof, Rational, Rule, Sort, SymbolKind, Term};
+use abd_logic::DerivedRules;
 use rustc_hash::FxHashSet;
 
 use super::graph::{Graph, Reason};
@@ -164,5 +165,5 @@ fn prove_floor(t: &Proof<'_>, floor: Term, whole: Term) -> Option<Fact> {
     }
     let goal = t.equal(floor, whole);
     let both = t.apply(Rule::Propagate, &premises, &[t.meaning(goal)?]).ok()?;
-    t.apply(Rule::Introduce, &[both], &[goal]).ok()
+    t.introduce(goal, both).ok()
 }

@@ -4,6 +4,7 @@
 //! middle of each composition. Its membership of the other side is then built from those.
 
 use abd_kernel::{Fact, Op, Proof, Rule, Sort, Term};
+use abd_logic::DerivedRules;
 
 use super::matching::reserved;
 
@@ -22,13 +23,13 @@ fn include(t: &Proof<'_>, narrow: Term, wide: Term) -> Option<Fact> {
     for &point in points.iter().rev() {
         fact = t.apply(Rule::Generalize, &[fact], &[point, t.thing()]).ok()?;
     }
-    t.apply(Rule::Introduce, &[fact], &[t.subtype(narrow, wide)]).ok()
+    t.introduce(t.subtype(narrow, wide), fact).ok()
 }
 
 /// Proves `goal` from facts that give its meaning by propagation.
 fn introduce(t: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
     let meaning = t.apply(Rule::Propagate, facts, &[t.meaning(goal)?]).ok()?;
-    t.apply(Rule::Introduce, &[meaning], &[goal]).ok()
+    t.introduce(goal, meaning).ok()
 }
 
 /// What is known in one case.
@@ -45,8 +46,8 @@ impl Branch<'_> {
     /// Proves `given implies goal`.
     fn supposing(&self, given: Term, goal: Term) -> Option<Fact> {
         let mut branch = self.clone();
-        branch.pending.push(self.t.apply(Rule::Assume, &[], &[given]).ok()?);
-        self.t.apply(Rule::Discharge, &[branch.prove(goal)?], &[given]).ok()
+        branch.pending.push(self.t.assume(given).ok()?);
+        self.t.discharge(branch.prove(goal)?, given).ok()
     }
 
     fn prove(mut self, goal: Term) -> Option<Fact> {
@@ -63,8 +64,8 @@ impl Branch<'_> {
                     let premises: Vec<Fact> = each.chain([Some(fact)]).collect::<Option<_>>()?;
                     return t.apply(Rule::Propagate, &premises, &[goal]).ok();
                 }
-                (Op::Exists, &[class, body]) => return self.with_witness(fact, class, body, goal),
-                (Op::In, _) if let Ok(meaning) = t.apply(Rule::Eliminate, &[fact], &[]) => {
+                (Op::Exists, _) => return self.with_witness(fact, goal),
+                (Op::In, _) if let Ok(meaning) = t.eliminate(fact) => {
                     self.pending.push(meaning);
                 }
                 _ => self.plain.push(fact),
@@ -74,19 +75,13 @@ impl Branch<'_> {
     }
 
     /// Proves the goal from `exists y : class, body`, by naming such a `y`.
-    fn with_witness(mut self, exists: Fact, class: Term, body: Term, goal: Term) -> Option<Fact> {
+    fn with_witness(mut self, existence: Fact, goal: Term) -> Option<Fact> {
         let t = self.t;
-        let witness = reserved(t, self.points.len(), Sort::INDIVIDUAL);
-        self.points.push(witness);
-        self.pending.push(t.apply(Rule::Assume, &[], &[t.is(witness, class)]).ok()?);
-        let opened = t.open(body, witness);
-        let suffices = self.supposing(opened, goal)?;
-        let denied = t.apply(Rule::Assume, &[], &[t.not(goal)]).ok()?;
-        let fails = t.apply(Rule::Propagate, &[suffices, denied], &[t.not(opened)]).ok()?;
-        let all_fail = t.apply(Rule::Generalize, &[fails], &[witness, class]).ok()?;
-        let if_denied = t.apply(Rule::Discharge, &[all_fail], &[t.not(goal)]).ok()?;
-        let not_all = t.apply(Rule::Eliminate, &[exists], &[]).ok()?;
-        t.apply(Rule::Propagate, &[if_denied, not_all], &[goal]).ok()
+        let variable = reserved(t, self.points.len(), Sort::INDIVIDUAL);
+        let named = t.name_individual(existence, variable).ok()?;
+        self.points.push(variable);
+        self.pending.extend([named.member, named.body]);
+        t.exists_elimination(&named, self.prove(goal)?).ok()
     }
 
     /// Builds a formula from the plain facts.
@@ -105,10 +100,10 @@ impl Branch<'_> {
             (Op::Exists, &[class, body]) => {
                 return self.points.iter().find_map(|&point| {
                     let member = self.build(t.is(point, class))?;
-                    exists(t, member, self.build(t.open(body, point))?, goal)
+                    t.exists_introduction(goal, member, self.build(t.open(body, point))?).ok()
                 });
             }
-            _ => return t.apply(Rule::Introduce, &[self.build(t.meaning(goal)?)?], &[goal]).ok(),
+            _ => return t.introduce(goal, self.build(t.meaning(goal)?)?).ok(),
         };
         t.apply(Rule::Propagate, &premises, &[goal]).ok()
     }
@@ -129,26 +124,18 @@ impl Branch<'_> {
             return None;
         };
         let fillers = t.fillers(a, property);
-        let filler = t.apply(Rule::Introduce, &[related], &[t.is(b, fillers)]).ok()?;
+        let filler = t.introduce(t.is(b, fillers), related).ok()?;
         let premises = if goal == t.is(b, range) {
             [filler, t.apply(Rule::Range, &[], &[fillers]).ok()?]
         } else if goal == t.is(a, domain) {
             let has_some = t.is(a, t.make(Op::Some, &[property, t.thing()]));
-            let is_thing = introduce(t, &[], t.is(b, t.thing()))?;
-            let witnessed = exists(t, filler, is_thing, t.meaning(has_some)?)?;
-            let member = t.apply(Rule::Introduce, &[witnessed], &[has_some]).ok()?;
+            let is_thing = t.trivially(t.is(b, t.thing())).ok()?;
+            let witnessed = t.exists_introduction(t.meaning(has_some)?, filler, is_thing).ok()?;
+            let member = t.introduce(has_some, witnessed).ok()?;
             [member, t.apply(Rule::Domain, &[], &[property]).ok()?]
         } else {
             return None;
         };
         t.apply(Rule::Subsume, &premises, &[]).ok()
     }
-}
-
-/// Proves an existential formula from a member of its type, and its body at that member.
-fn exists(t: &Proof<'_>, member: Fact, body: Fact, goal: Term) -> Option<Fact> {
-    let &[none] = t.args(t.meaning(goal)?) else { return None };
-    let assumed = t.apply(Rule::Assume, &[], &[none]).ok()?;
-    let denied = t.apply(Rule::Instantiate, &[assumed, member], &[]).ok()?;
-    introduce(t, &[t.apply(Rule::Discharge, &[denied], &[none]).ok()?, body], goal)
 }

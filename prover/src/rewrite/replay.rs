@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use abd_kernel::{Dimension, Fact, Proof, Rule, Term};
+use abd_logic::DerivedRules;
 use egg::TreeTerm;
 use rustc_hash::FxHashMap;
 
@@ -54,7 +55,7 @@ impl<'g, 'p> Replay<'g, 'p> {
         {
             return Some(only);
         }
-        self.rewrite(self.t.apply(Rule::Reflexivity, &[], &[a]).ok()?, equations, goal)
+        self.t.rewriting(equations, a, b).ok()
     }
 
     fn rewrite(&self, fact: Fact, equations: &[Fact], goal: Term) -> Option<Fact> {
@@ -196,11 +197,8 @@ impl<'g, 'p> Replay<'g, 'p> {
         let needed = t.is(individual, *t.args(t.formula(universal)).first()?);
         let member = match membership {
             Some(fact) => self.adapt(fact, self.arguments(t.formula(fact), needed), needed)?,
-            None => {
-                let trivial = t.apply(Rule::Propagate, &[], &[t.truth(true)]).ok()?;
-                t.apply(Rule::Introduce, &[trivial], &[needed]).ok()?
-            }
+            None => t.trivially(needed).ok()?,
         };
-        t.apply(Rule::Instantiate, &[universal, member], &[]).ok()
+        t.instantiate(universal, member).ok()
     }
 }

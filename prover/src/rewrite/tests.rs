@@ -2,6 +2,7 @@ use abd_kernel::{
     Body, Dimension, Environment, Fact, Op, Proof, Rational, Rule, Sort, Symbol, SymbolKind, Term,
     TheoryBuilder, TypeRole,
 };
+use abd_logic::DerivedRules;
 
 use super::{constants, prove_equal};
 
@@ -42,7 +43,7 @@ fn of(t: &Proof<'_>, operator: Symbol, x: Term) -> Term {
 }
 
 fn assume(t: &Proof<'_>, formulas: &[Term]) -> Vec<Fact> {
-    formulas.iter().map(|&formula| t.apply(Rule::Assume, &[], &[formula]).unwrap()).collect()
+    formulas.iter().map(|&formula| t.assume(formula).unwrap()).collect()
 }
 
 /// Whether it is proved, as stated and from these formulas alone.

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use abd_kernel::{KernelError, Op, Polynomial, Rational, Sort, Term, Terms};
+use abd_logic::DerivedRules;
 
 use super::simplex::Var;
 use super::{Comparison, Literal, Proposition, Solver, Source};
-use crate::steps::Steps;
 
 /// A linear form and its constant.
 pub(super) type Form = (Vec<(Var, Rational)>, Rational);

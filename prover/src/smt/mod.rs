@@ -17,13 +17,13 @@ mod tests;
 use std::collections::BinaryHeap;
 
 use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Sort, Term};
+use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use encode::atoms;
 use simplex::{Simplex, Var};
 
 use crate::options::Cancel;
-use crate::steps::Steps;
 
 /// The work that one question to the solver may take, beside a share for each of its variables.
 const WORK: u64 = 3_000_000;

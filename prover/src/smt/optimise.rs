@@ -1,11 +1,11 @@
 //! The tightest bounds that the facts put on a number, with their proofs.
 
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Rational, Term};
+use abd_logic::DerivedRules;
 
 use super::search::Halt;
 use super::simplex::{DeltaRational, LOWER, Reason, UPPER};
 use super::{Solver, Status};
-use crate::steps::Steps;
 
 /// How many better solutions are sought for one bound, before the relaxed one has to do.
 const ROUNDS: usize = 200;

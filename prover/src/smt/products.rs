@@ -4,10 +4,10 @@
 use std::collections::BTreeSet;
 
 use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Term};
+use abd_logic::{Derived, DerivedRules};
 
 use super::Solver;
 use super::simplex::{LOWER, UPPER};
-use crate::steps::{Step, Steps};
 
 /// Planes through points with longer fractions than this only slow the search down.
 const MOST_BITS: u64 = 256;
@@ -162,7 +162,7 @@ impl Solver<'_> {
     }
 
     /// `factor = value implies product = value * the other factor`
-    fn pin(&self, factor: Term, value: Term, [a, b]: [Term; 2]) -> Step {
+    fn pin(&self, factor: Term, value: Term, [a, b]: [Term; 2]) -> Derived {
         let (p, other) = (self.p, if factor == a { b } else { a });
         let (pinned, times) = (p.equal(factor, value), |by| p.make(Op::Multiply, &[by, other]));
         let goal = p.equal(times(factor), times(value));

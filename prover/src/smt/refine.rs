@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Sort, Term};
+use abd_logic::{Derived, DerivedRules};
 use rustc_hash::FxHashMap;
 
 use super::Solver;
-use crate::steps::{Step, Steps};
 
 /// For each text that is known to equal the first, the one before it and their equation.
 type Reached = FxHashMap<Term, Option<(Term, Term)>>;
@@ -38,7 +38,7 @@ impl Solver<'_> {
     }
 
     /// Splits on an atom that should be whole and is not. Counts go first, as the rest follow them.
-    fn branch(&self) -> Option<Step> {
+    fn branch(&self) -> Option<Derived> {
         let broken = self.monomials.iter().filter_map(|(atoms, var)| {
             let value = self.simplex.value(*var);
             let is_whole = value.real.is_integer() && value.delta.is_zero();
@@ -110,7 +110,7 @@ impl Solver<'_> {
     }
 
     /// That the equations along the way imply `first = last`.
-    fn chain(&self, reached: &Reached, first: Term, last: Term) -> Step {
+    fn chain(&self, reached: &Reached, first: Term, last: Term) -> Derived {
         let (mut fact, mut at) = (self.p.apply(Rule::Reflexivity, &[], &[last])?, last);
         while let Some((before, equation)) = reached[&at] {
             fact = self.p.apply(

@@ -1,10 +1,10 @@
 //! Turns the clauses behind an answer into kernel steps.
 
 use abd_kernel::{Fact, KernelError, Op, Rational, Term};
+use abd_logic::{Derived, DerivedRules};
 
 use super::{ClauseId, Literal, Solver, Source};
 use crate::deep;
-use crate::steps::{Step, Steps};
 
 impl Solver<'_> {
     /// A proof of `false`, if the facts have been found to clash.
@@ -13,7 +13,7 @@ impl Solver<'_> {
     }
 
     /// The proof of a literal that holds with no decision made.
-    pub(super) fn settled_fact(&mut self, literal: Literal) -> Step {
+    pub(super) fn settled_fact(&mut self, literal: Literal) -> Derived {
         let proposition = &self.propositions[literal / 2];
         let is_settled = proposition.level == 0 && self.truth(literal) == Some(true);
         let reason = proposition.reason.filter(|_| is_settled).ok_or(KernelError::DoesNotFollow)?;
@@ -26,7 +26,7 @@ impl Solver<'_> {
     }
 
     /// Proves `goal` from a clause whose literals, other than `kept`, are settled false.
-    fn by_clause(&mut self, goal: Term, id: ClauseId, kept: Option<Literal>) -> Step {
+    fn by_clause(&mut self, goal: Term, id: ClauseId, kept: Option<Literal>) -> Derived {
         let mut premises = Vec::from_iter(self.clause_fact(id)?);
         for at in 0..self.clauses[id].literals.len() {
             let literal = self.clauses[id].literals[at];
@@ -72,7 +72,7 @@ impl Solver<'_> {
 
     /// The kernel ties a formula to its operands only where a premise or the goal holds it. So if a
     /// resolution went through one that none holds, its clause is proved first.
-    fn by_resolution(&self, goal: Term, mut premises: Vec<Fact>, defined: &[ClauseId]) -> Step {
+    fn by_resolution(&self, goal: Term, mut premises: Vec<Fact>, defined: &[ClauseId]) -> Derived {
         self.p.propagate(goal, &premises).or_else(|_| {
             for &id in defined {
                 let literals: Vec<Term> =
@@ -89,7 +89,7 @@ impl Solver<'_> {
         goal: Term,
         mut weights: Vec<Rational>,
         settled: Vec<(Literal, Rational)>,
-    ) -> Step {
+    ) -> Derived {
         let mut premises = Vec::with_capacity(settled.len());
         for (literal, weight) in settled {
             premises.push(self.settled_fact(literal)?);

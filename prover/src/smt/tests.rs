@@ -3,12 +3,12 @@
 use abd_kernel::{
     Body, Datum, Environment, Op, Proof, Rational, Sort, SymbolKind, Term, Theory, TheoryBuilder,
 };
+use abd_logic::DerivedRules;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Solver, Status};
 use crate::options::Cancel;
-use crate::steps::Steps;
 
 const LARGEST: i64 = 3;
 

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use abd_kernel::{Datum, Op, Rational, Term};
 
 use super::lemmas::Reason;
-use super::normal::{Restriction, Signed, bounded, counted_by, whole_number};
+use super::normal::{AtLeast, Signed, bounded, counted_by, whole_number};
 use super::state::{Kind, Tableau};
 use crate::smt::{Solver, Status, atoms};
 
@@ -80,9 +80,9 @@ impl Tableau<'_> {
     }
 
     /// The restriction whose fillers a term counts.
-    fn restricts(&self, count: Term) -> Option<Restriction> {
+    fn restricts(&self, count: Term) -> Option<AtLeast> {
         let t = self.t;
-        Restriction::of(t, bounded(t, Op::Min, t.integer(1), counted_by(t, count)?)?)
+        AtLeast::of(t, bounded(t, Op::Min, t.integer(1), counted_by(t, count)?)?)
     }
 
     /// Takes the bounds that an owner already has on a count. Says whether one is new.
@@ -93,7 +93,7 @@ impl Tableau<'_> {
         let owner = self.node(counted.owner);
         let labels = self.graph.nodes[owner].labels.iter();
         let bounds =
-            labels.filter_map(|label| Restriction::of(self.t, self.statements[label.1].formula));
+            labels.filter_map(|label| AtLeast::of(self.t, self.statements[label.1].formula));
         let alike = bounds
             .filter(|bound| (bound.property, bound.class) == (counted.property, counted.class));
         let numbers: Vec<Rational> =

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::clauses::Var;
 use super::graph::NodeId;
 use super::lemmas::Reason;
-use super::normal::{Restriction, Signed, demanded, lower_bound};
+use super::normal::{AtLeast, Signed, demanded, lower_bound};
 use super::state::{Kind, Tableau};
 
 /// Below this many fillers, trying which are equal is cheaper than arithmetic.
@@ -29,7 +29,7 @@ impl Tableau<'_> {
     pub fn least(&self, var: Var) -> Rational {
         let (t, formula) = (self.t, self.statements[var].formula);
         let least = lower_bound(t, formula).map(|bound| bound.0.clone());
-        least.or_else(|| Some(Restriction::of(t, formula)?.least)).unwrap_or(Rational::ONE)
+        least.or_else(|| Some(AtLeast::of(t, formula)?.least)).unwrap_or(Rational::ONE)
     }
 
     /// Whether nothing keeps an individual out of what a restriction counts.
@@ -49,7 +49,7 @@ impl Tableau<'_> {
         labels.len() < SEARCHED_LABELS
             && labels.iter().all(|label| label.0 != class)
             && self.t.as_named(class).is_some()
-            && !self.index.definitions.contains_key(&class)
+            && !self.triggers.definitions.contains_key(&class)
     }
 
     /// Enforces a denied `min`. Says whether it added a lemma.

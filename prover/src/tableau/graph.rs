@@ -6,8 +6,8 @@ use abd_kernel::Term;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::clauses::Var;
-use super::index::Role;
 use super::state::Statement;
+use super::triggers::Role;
 
 pub(super) type NodeId = usize;
 

@@ -1,13 +1,14 @@
 //! The proofs of the laws that put formulas in normal form.
 
 use abd_kernel::{KernelError, Op, Rule, Term};
+use abd_logic::{Derived, DerivedFacts, DerivedRules};
 
-use super::derive::{Derive, Derived, Facts};
-use super::normal::{Law, Restriction, demanded};
+use super::examples::Justifier;
+use super::normal::{AtLeast, Law, demanded};
 
-impl Derive<'_> {
+impl Justifier<'_> {
     /// Facts by which unit propagation goes from either formula to the other.
-    pub fn law(self, formula: Term, simpler: Term, law: Law) -> Facts {
+    pub fn law(self, formula: Term, simpler: Term, law: Law) -> DerivedFacts {
         let unfold = |formula| self.state(Rule::Unfold, formula);
         let args = self.args(formula);
         let facts = match law {
@@ -30,7 +31,7 @@ impl Derive<'_> {
                 .iter()
                 .chain([&formula])
                 .map(|&f| unfold(f))
-                .collect::<Facts>()?,
+                .collect::<DerivedFacts>()?,
             Law::Max => {
                 let both = [formula, self.args(simpler)[0]];
                 let [within, beyond] = both.map(|bound| self.meaning(bound).unwrap_or(bound));
@@ -47,20 +48,20 @@ impl Derive<'_> {
             Law::Less => {
                 let reverse = self.args(simpler)[0];
                 vec![
-                    self.adding(&[], self.or(&[formula, reverse]))?,
+                    self.adding(self.or(&[formula, reverse]), &[])?,
                     self.not_both(formula, reverse)?,
                 ]
             }
         };
         let both = [self.implies(formula, simpler), self.implies(simpler, formula)];
-        both.into_iter().map(|goal| self.follow(&facts, goal)).collect()
+        both.into_iter().map(|goal| self.propagate(goal, &facts)).collect()
     }
 
     fn not_both(self, a: Term, b: Term) -> Derived {
-        self.adding(&[], self.or(&[self.not(a), self.not(b)]))
+        self.adding(self.or(&[self.not(a), self.not(b)]), &[])
     }
 
-    fn only(self, formula: Term, simpler: Term) -> Facts {
+    fn only(self, formula: Term, simpler: Term) -> DerivedFacts {
         let ((all, mut facts), (none, more)) = (self.universal(formula)?, self.universal(simpler)?);
         facts.extend(more);
         let (y, mut opened) = (self.anyone(), Vec::new());
@@ -70,10 +71,10 @@ impl Derive<'_> {
         for (from, to) in [(all, none), (none, all)] {
             facts.push(self.supposing(from, |universal| {
                 self.for_any(self.args(to)[0], |is| {
-                    let instance = self.apply(Rule::Instantiate, &[universal, is], &[])?;
-                    self.follow(
-                        &[&opened[..], &[instance]].concat(),
+                    let instance = self.instantiate(universal, is)?;
+                    self.propagate(
                         self.open(self.args(to)[1], y),
+                        &[&opened[..], &[instance]].concat(),
                     )
                 })
             })?);
@@ -81,7 +82,7 @@ impl Derive<'_> {
         Ok(facts)
     }
 
-    fn min_one(self, min: Term, some: Term) -> Facts {
+    fn min_one(self, min: Term, some: Term) -> DerivedFacts {
         let class = demanded(&self, min);
         let witness = self.first(class);
         let from_min = [self.witness(min, 1)?, self.example(some, witness)?];
@@ -96,8 +97,8 @@ impl Derive<'_> {
         Ok((witness, [self.witness(some, 1)?, self.opened(witness, class, 2)?].concat()))
     }
 
-    fn compose(self, whole: Term, nested: Term) -> Facts {
-        let [Some(chain), Some(outer)] = [whole, nested].map(|f| Restriction::of(&self, f)) else {
+    fn compose(self, whole: Term, nested: Term) -> DerivedFacts {
+        let [Some(chain), Some(outer)] = [whole, nested].map(|f| AtLeast::of(&self, f)) else {
             return Err(KernelError::IllTyped);
         };
         let (owner, second) = (chain.owner, self.args(chain.property)[1]);

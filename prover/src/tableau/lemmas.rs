@@ -1,11 +1,12 @@
 //! Why each lemma holds. The search notes only a reason, and a proof is made if a refutation needs it.
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Rational, Rule, Sort, Term};
+use abd_logic::{Derived, DerivedFacts, DerivedRules};
 
 use super::counting::{pairs, piece_set};
-use super::derive::{Derive, Derived, Facts};
-use super::index::Inclusion;
-use super::normal::{Restriction, demanded, whole_number};
+use super::examples::Justifier;
+use super::normal::{AtLeast, demanded, whole_number};
+use super::triggers::Inclusion;
 use crate::options::Cancel;
 use crate::smt::Solver;
 
@@ -53,9 +54,9 @@ pub(super) enum Reason {
     Arithmetic(Box<[Term]>),
 }
 
-impl Derive<'_> {
+impl Justifier<'_> {
     /// Facts from which a lemma follows by unit propagation.
-    pub fn reason(self, reason: &Reason) -> Facts {
+    pub fn reason(self, reason: &Reason) -> DerivedFacts {
         let fact = match *reason {
             Reason::Tautology | Reason::Guess => return Ok(Vec::new()),
             Reason::Given(fact) => fact,
@@ -82,9 +83,9 @@ impl Derive<'_> {
             Reason::OneWhole(first, second) => self.supposing_all(&[first, second], |edges| {
                 let owned = edges.into_iter().map(|edge| {
                     let [whole, part, _] = self.ends(self.formula(edge))?;
-                    self.apply(Rule::Introduce, &[edge], &[self.is(part, self.parts_of(whole))])
+                    self.introduce(self.is(part, self.parts_of(whole)), edge)
                 });
-                self.apply(Rule::OneWhole, &owned.collect::<Facts>()?, &[])
+                self.apply(Rule::OneWhole, &owned.collect::<DerivedFacts>()?, &[])
             })?,
             Reason::Rewrite(equation, from, to) => {
                 self.supposing(equation, |equation| self.rewriting(&[equation], from, to))?
@@ -112,7 +113,7 @@ impl Derive<'_> {
                 let within = self.subtype(demanded(&self, formula), enumeration);
                 let covered =
                     self.apply(Rule::CountCovered, &[self.state(Rule::Sets, within)?], &[])?;
-                self.adding(&[covered], self.not(formula))?
+                self.adding(self.not(formula), &[covered])?
             }
             Reason::Covering(ref formulas) => return self.covering(formulas[0], &formulas[1..]),
         };
@@ -124,10 +125,10 @@ impl Derive<'_> {
         let [narrow, wide] = inclusion.sets(&self, self.environment().theory());
         match self.op(self.formula(axiom)) {
             Op::Subtype => Ok(axiom),
-            Op::Forall => self.apply(Rule::Eliminate, &[axiom], &[]),
+            Op::Forall => self.eliminate(axiom),
             Op::Disjoint => {
                 let positions = inclusion.positions.map(|at| self.integer(at.into()));
-                self.apply(Rule::Eliminate, &[self.apply(Rule::Pick, &[axiom], &positions)?], &[])
+                self.eliminate(self.apply(Rule::Pick, &[axiom], &positions)?)
             }
             _ => self.apply(Rule::Sets, &[axiom], &[self.subtype(narrow, wide)]),
         }
@@ -137,11 +138,11 @@ impl Derive<'_> {
         let [narrow, wide] =
             [0, 1].map(|at| self.fillers(owner, self.args(self.formula(inclusion))[at]));
         let each = self.for_any(narrow, |is| {
-            let pair = self.apply(Rule::Eliminate, &[is], &[])?;
-            let pair = self.apply(Rule::Subsume, &[pair, inclusion], &[])?;
-            self.apply(Rule::Introduce, &[pair], &[self.is(self.anyone(), wide)])
+            let pair = self.eliminate(is)?;
+            let pair = self.subsume(pair, inclusion)?;
+            self.introduce(self.is(self.anyone(), wide), pair)
         })?;
-        self.apply(Rule::Introduce, &[each], &[self.subtype(narrow, wide)])
+        self.introduce(self.subtype(narrow, wide), each)
     }
 
     /// The two individuals of an edge, and its property.
@@ -151,7 +152,7 @@ impl Derive<'_> {
         Ok([from, to, property])
     }
 
-    fn declared(self, rule: Rule, edge: Term) -> Facts {
+    fn declared(self, rule: Rule, edge: Term) -> DerivedFacts {
         let [from, to, property] = self.ends(edge)?;
         let fillers = self.fillers(from, property);
         let mut facts = self.opened(to, fillers, 1)?;
@@ -185,9 +186,9 @@ impl Derive<'_> {
             let enough = self.as_count(restriction)?;
             let apart = self.apply(Rule::Slices, &[], &[class, i, j])?;
             let mut facts = self.opened(first, self.not(other), 1)?;
-            facts.push(self.subsuming(self.apply(Rule::Eliminate, &[apart], &[])?, first)?);
+            facts.push(self.subsuming(self.eliminate(apart)?, first)?);
             for index in [i, j] {
-                facts.push(self.adding(&[enough], self.at_most(index, self.count(class)))?);
+                facts.push(self.adding(self.at_most(index, self.count(class)), &[enough])?);
                 facts.push(self.state(Rule::Characterize, self.make(Op::Slice, &[class, index]))?);
             }
             facts.push(self.supposing(same, |same| {
@@ -196,14 +197,14 @@ impl Derive<'_> {
                     self.apply(Rule::Rewrite, &[same, first_alias, second_alias], &[dots])?;
                 self.rewriting(&[dots], self.is(first, other), self.is(second, other))
             })?);
-            self.follow(&facts, self.not(same))
+            self.propagate(self.not(same), &facts)
         })
     }
 
     /// That the count of the union of some sets is the sum of their counts, if these facts keep the
     /// sets apart. The sum is on the left if `is_sum_first`, so that it can be added up as it is.
     fn count_union(self, sets: &[Term], apart: &[Fact], is_sum_first: bool) -> Derived {
-        let (mut disjoint, mut rest) = (self.follow(&[], self.truth(true))?, apart);
+        let (mut disjoint, mut rest) = (self.propagate(self.truth(true), &[])?, apart);
         for at in (0..sets.len()).rev() {
             let goal = self.make(Op::Disjoint, &sets[at..]);
             let meaning = self.meaning(goal).ok_or(KernelError::IllTyped)?;
@@ -213,9 +214,9 @@ impl Derive<'_> {
                 let (earlier, own) = rest.split_at(rest.len().saturating_sub(later));
                 let outside =
                     self.apply(Rule::Sets, own, &[self.operands(&Op::And, &meaning)[0]])?;
-                (disjoint, rest) = (self.follow(&[outside, disjoint], meaning)?, earlier);
+                (disjoint, rest) = (self.propagate(meaning, &[outside, disjoint])?, earlier);
             }
-            disjoint = self.apply(Rule::Introduce, &[disjoint], &[goal])?;
+            disjoint = self.introduce(goal, disjoint)?;
         }
         let union = self.union(sets);
         let whole = self.state(Rule::Reflexivity, union)?;
@@ -228,8 +229,7 @@ impl Derive<'_> {
     /// That a set is inhabited, if it is just this individual.
     fn count_one(self, individual: Term) -> Derived {
         let member = self.is(individual, piece_set(&self, individual));
-        let member =
-            self.apply(Rule::Introduce, &[self.state(Rule::Reflexivity, individual)?], &[member])?;
+        let member = self.introduce(member, self.state(Rule::Reflexivity, individual)?)?;
         self.apply(Rule::CountDistinct, &[member], &[])
     }
 
@@ -245,17 +245,17 @@ impl Derive<'_> {
             let (inside, apart) = rest.split_at(sets.len());
             let least = least.iter().map(|&fact| self.as_count(fact));
             let ones = single.iter().map(|&individual| self.count_one(individual));
-            let mut bounds = least.chain(ones).collect::<Facts>()?;
+            let mut bounds = least.chain(ones).collect::<DerivedFacts>()?;
             let within =
                 self.apply(Rule::Sets, inside, &[self.subtype(self.union(&sets), class)])?;
             bounds.push(self.apply(Rule::CountSubtype, &[within], &[])?);
             bounds.push(self.count_union(&sets, apart, true)?);
-            let enough = self.adding(&bounds, self.meaning(whole).ok_or(KernelError::IllTyped)?)?;
-            self.apply(Rule::Introduce, &[enough], &[whole])
+            let enough = self.adding(self.meaning(whole).ok_or(KernelError::IllTyped)?, &bounds)?;
+            self.introduce(whole, enough)
         })
     }
 
-    fn covering(self, whole: Term, pieces: &[Term]) -> Facts {
+    fn covering(self, whole: Term, pieces: &[Term]) -> DerivedFacts {
         let class = demanded(&self, whole);
         let sets: Vec<Term> = pieces.iter().map(|&piece| demanded(&self, piece)).collect();
         // Each set less those before it.
@@ -265,7 +265,7 @@ impl Derive<'_> {
             (Vec::new(), vec![whole, self.subtype(class, self.union(&sets))]);
         let mut bounds = vec![self.count_union(&disjoint, &[], false)?];
         for ((&piece, &set), &part) in pieces.iter().zip(&sets).zip(&disjoint) {
-            let least = Restriction::of(&self, piece).ok_or(KernelError::IllTyped)?.least;
+            let least = AtLeast::of(&self, piece).ok_or(KernelError::IllTyped)?.least;
             let most = whole_number(&self, &least - &Rational::ONE);
             facts.push(self.state(Rule::Unfold, piece)?);
             facts.push(self.apply(Rule::Integer, &[], &[self.count(set), most])?);
@@ -279,7 +279,7 @@ impl Derive<'_> {
             bounds.push(self.apply(Rule::CountSubtype, &[covered], &[])?);
             bounds.push(self.apply(Rule::Eliminate, &given[..1], &[])?);
             bounds.extend(&given[2..]);
-            self.adding(&bounds, self.truth(false))
+            self.adding(self.truth(false), &bounds)
         })?);
         Ok(facts)
     }

@@ -7,9 +7,8 @@ mod arithmetic;
 pub(crate) mod canonical;
 mod clauses;
 mod counting;
-mod derive;
+mod examples;
 mod graph;
-mod index;
 mod individuals;
 mod laws;
 mod lemmas;
@@ -19,28 +18,29 @@ mod replay;
 mod rules;
 mod search;
 mod state;
+mod triggers;
 mod witnesses;
 
 use std::sync::OnceLock;
 
 use abd_kernel::{Environment, Fact, KernelError, Proof, Query, Rule, Sort, Term, Theorem, Theory};
+use abd_logic::DerivedRules;
 
-use self::derive::Derive;
-use self::index::Index;
 use self::search::{Aim, Search, SearchResult};
+use self::triggers::Triggers;
 use crate::options::Cancel;
 use crate::{Finding, UnknownReason};
 
 /// Answers questions about one theory. Threads can share it.
 pub struct Prover<'theory> {
     theory: &'theory Theory,
-    index: OnceLock<Index>,
+    triggers: OnceLock<Triggers>,
 }
 
 impl<'theory> Prover<'theory> {
     /// The axioms are indexed when they are first needed.
     pub fn new(theory: &'theory Theory) -> Self {
-        Self { theory, index: OnceLock::new() }
+        Self { theory, triggers: OnceLock::new() }
     }
 
     fn search<'a>(
@@ -49,7 +49,12 @@ impl<'theory> Prover<'theory> {
         before: Option<u32>,
         cancel: Cancel<'a>,
     ) -> Search<'a> {
-        Search { proof, index: self.index.get_or_init(|| Index::of(self.theory)), before, cancel }
+        Search {
+            proof,
+            triggers: self.triggers.get_or_init(|| Triggers::of(self.theory)),
+            before,
+            cancel,
+        }
     }
 
     /// Answers a `Query::Instance` or a `Query::Claim`, with an environment of the same theory.
@@ -81,8 +86,7 @@ impl<'theory> Prover<'theory> {
 
     /// Proves a goal from the axioms and these facts, under the hypotheses of those that it uses.
     pub fn prove(&self, proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact> {
-        let derive = Derive(proof);
-        let absurd = derive.supposing(proof.not(goal), |denial| {
+        let absurd = proof.supposing(proof.not(goal), |denial| {
             match self
                 .search(proof, None, Cancel::NEVER)
                 .run(&[hypotheses, &[denial]].concat(), Aim::Refutation)
@@ -91,7 +95,7 @@ impl<'theory> Prover<'theory> {
                 _ => Err(KernelError::DoesNotFollow),
             }
         });
-        derive.follow(&[absurd.ok()?], goal).ok()
+        proof.propagate(goal, &[absurd.ok()?]).ok()
     }
 }
 
@@ -143,15 +147,15 @@ impl Goal<'_> {
     fn suppose(&self, formulas: &[Term], aim: Aim) -> Result<SearchResult, KernelError> {
         let t = self.search.proof;
         let all = [&[t.is(self.instance, self.subject)], formulas].concat();
-        let facts = all.into_iter().map(|formula| t.apply(Rule::Assume, &[], &[formula]));
+        let facts = all.into_iter().map(|formula| t.assume(formula));
         Ok(self.search.run(&facts.collect::<Result<Vec<_>, _>>()?, aim))
     }
 
     /// That each instance meets a goal, since none meets what was supposed.
     fn theorem(&self, absurd: Fact, supposed: &[Term], goal: Term) -> Result<Theorem, KernelError> {
         let t = self.search.proof;
-        let discharge = |fact, &formula| t.apply(Rule::Discharge, &[fact], &[formula]);
-        let fact = Derive(t).follow(&[supposed.iter().try_fold(absurd, discharge)?], goal)?;
+        let discharge = |fact, &formula| t.discharge(fact, formula);
+        let fact = t.propagate(goal, &[supposed.iter().try_fold(absurd, discharge)?])?;
         t.finish(t.apply(Rule::Generalize, &[fact], &[self.instance, self.subject])?)
     }
 }

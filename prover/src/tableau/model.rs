@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::clauses::Var;
 use super::graph::NodeId;
-use super::index::role;
 use super::state::{Kind, Statement, Tableau};
+use super::triggers::role;
 
 /// How many times, in all, a defined type may be worked out at an individual.
 const MAX_DEFINED: usize = 20_000_000;
@@ -37,7 +37,7 @@ impl Tableau<'_> {
         let mut individuals = self.graph.present.clone();
         individuals.retain(|&node| !self.graph.is_merged(node));
         individuals.sort_unstable();
-        if individuals.len() * self.index.definitions.len() > MAX_DEFINED {
+        if individuals.len() * self.triggers.definitions.len() > MAX_DEFINED {
             return None;
         }
         let copies = individuals.iter().flat_map(|&owner| self.copies(owner)).collect();
@@ -147,10 +147,11 @@ impl Reader<'_, '_> {
     }
 
     fn node(&mut self, (owner, is_copy): Vertex) -> Option<Node> {
-        let Tableau { t, index, graph, .. } = self.tableau;
+        let Tableau { t, triggers, graph, .. } = self.tableau;
         let stated = graph.nodes[owner].labels.iter().map(|label| label.0);
-        let mut types: Vec<Term> = stated.filter(|c| !index.definitions.contains_key(c)).collect();
-        types.extend(index.definitions.keys().filter(|&&class| self.has_type(owner, class)));
+        let mut types: Vec<Term> =
+            stated.filter(|c| !triggers.definitions.contains_key(c)).collect();
+        types.extend(triggers.definitions.keys().filter(|&&class| self.has_type(owner, class)));
         let types = types.into_iter().filter_map(|class| t.as_named(class)).collect();
         let mut node = Node { types, ..Node::default() };
         for (filler, properties, is_part) in self.fillers(owner) {
@@ -172,7 +173,7 @@ impl Reader<'_, '_> {
 
     /// Works out a type that a definition may hold.
     fn has_type(&mut self, node: NodeId, class: Term) -> bool {
-        let Tableau { t, index, graph, clauses, .. } = self.tableau;
+        let Tableau { t, triggers, graph, clauses, .. } = self.tableau;
         match t.view(class) {
             (Op::Thing, _) => true,
             (Op::Not, &[operand]) => !self.has_type(node, operand),
@@ -188,7 +189,7 @@ impl Reader<'_, '_> {
                 (*op == Op::Max || order.is_ge()) && (*op == Op::Min || order.is_le())
             }
             _ if let Some(&known) = self.defined.get(&(node, class)) => known,
-            _ if let Some([inclusion, _]) = index.definitions.get(&class) => {
+            _ if let Some([inclusion, _]) = triggers.definitions.get(&class) => {
                 let [_, body] = inclusion.sets(t, t.environment().theory());
                 let has = crate::deep(|| self.has_type(node, body));
                 self.defined.insert((node, class), has);

@@ -4,7 +4,7 @@
 
 use abd_kernel::{Op, Rational, Sort, Term, Terms};
 
-use super::index::Index;
+use super::triggers::Triggers;
 
 /// The most statements that one formula is taken apart into.
 const MAX_DISJUNCTS: usize = 1 << 20;
@@ -45,14 +45,14 @@ pub(super) enum Law {
 
 /// `owner : property min least class`, or the same with `some`.
 #[derive(Clone, Debug)]
-pub(super) struct Restriction {
+pub(super) struct AtLeast {
     pub owner: Term,
     pub least: Rational,
     pub property: Term,
     pub class: Term,
 }
 
-impl Restriction {
+impl AtLeast {
     pub fn of(t: &Terms<'_>, formula: Term) -> Option<Self> {
         let (Op::In, &[owner, set]) = t.view(formula) else { return None };
         let (least, property, class) = match t.view(set) {
@@ -77,7 +77,7 @@ pub(super) fn lower_bound<'t>(t: &'t Terms<'_>, formula: Term) -> Option<(&'t Ra
 
 /// The type that must have members, if a lower bound holds or an inclusion fails.
 pub(super) fn demanded(t: &Terms<'_>, formula: Term) -> Term {
-    match (Restriction::of(t, formula), t.args(formula)) {
+    match (AtLeast::of(t, formula), t.args(formula)) {
         _ if let Some((_, class)) = lower_bound(t, formula) => class,
         (Some(restriction), _) => restriction.counted(t),
         (None, &[narrow, wide]) if *t.op(wide) == Op::Nothing => narrow,
@@ -118,7 +118,7 @@ pub(super) fn complement(t: &Terms<'_>, class: Term) -> Term {
 /// Adds the statements whose disjunction a signed formula is, and tells `used` of each law on the
 /// way. Returns true, perhaps early, if the disjunction is trivially true.
 pub(super) fn flatten(
-    (t, index): (&Terms<'_>, &Index),
+    (t, triggers): (&Terms<'_>, &Triggers),
     (formula, holds): Signed,
     statements: &mut Vec<Signed>,
     used: &mut impl FnMut(Term, Term, Law),
@@ -129,7 +129,7 @@ pub(super) fn flatten(
             statements.push(signed);
             return false;
         }
-        crate::deep(|| flatten((t, index), signed, statements, used))
+        crate::deep(|| flatten((t, triggers), signed, statements, used))
     };
     match (t.view(formula), holds) {
         ((Op::True, _), _) => holds,
@@ -139,7 +139,7 @@ pub(super) fn flatten(
             operands.iter().any(|&operand| go_on((operand, holds), used))
         }
         ((Op::Implies, &[p, q]), true) => go_on((p, false), used) || go_on((q, true), used),
-        _ if let Some((simpler, law)) = simplify(t, index, formula) => {
+        _ if let Some((simpler, law)) = simplify(t, triggers, formula) => {
             used(formula, simpler, law);
             go_on((simpler, holds), used)
         }
@@ -150,10 +150,10 @@ pub(super) fn flatten(
     }
 }
 
-fn simplify(t: &Terms<'_>, index: &Index, formula: Term) -> Option<(Term, Law)> {
+fn simplify(t: &Terms<'_>, triggers: &Triggers, formula: Term) -> Option<(Term, Law)> {
     let unfolded = || Some((t.meaning(formula)?, Law::Unfold));
     let simpler = match t.view(formula) {
-        (Op::In, &[_, set]) if index.recognises(set) => None,
+        (Op::In, &[_, set]) if triggers.recognises(set) => None,
         (Op::In, &[member, set]) => simplify_membership(t, member, set),
         (Op::Equal, &[a, b]) if a == b => Some((t.truth(true), Law::Reflexive)),
         (Op::Equal, &[a, b]) => match (t.sort(a), t.op(a), t.op(b)) {

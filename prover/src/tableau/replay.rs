@@ -1,16 +1,17 @@
 //! Turns a closed tableau into a kernel proof, with only the lemmas that the refutation rests on.
 
 use abd_kernel::{Fact, Rule, Term};
+use abd_logic::{Derived, DerivedFacts, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::{ClauseId, Origin};
-use super::derive::{Derive, Derived, Facts};
+use super::examples::Justifier;
 use super::normal::flatten;
 use super::state::Tableau;
 
 struct Replay<'a> {
     tableau: &'a Tableau<'a>,
-    derive: Derive<'a>,
+    justifier: Justifier<'a>,
     clauses: FxHashMap<ClauseId, Fact>,
     /// The assignments that no choice is behind, by their position.
     units: FxHashMap<usize, Fact>,
@@ -20,18 +21,18 @@ struct Replay<'a> {
 impl Tableau<'_> {
     /// Proves `false` from a clause that is false whatever is chosen.
     pub fn refutation(&self, conflict: ClauseId) -> Derived {
-        let (t, derive) = (self.t, Derive(self.t));
+        let (t, justifier) = (self.t, Justifier(self.t));
         let (clauses, units, laws) = Default::default();
-        let mut replay = Replay { tableau: self, derive, clauses, units, laws };
+        let mut replay = Replay { tableau: self, justifier, clauses, units, laws };
         let mut absurd = replay.settle(conflict, t.truth(false))?;
         let assumed: FxHashSet<Term> = t.hypotheses(absurd).iter().copied().collect();
         // A later witness may hold an earlier one's variable, so they go in reverse.
         for &(alias, dot) in self.graph.aliases.iter().rev() {
             if assumed.contains(&t.equal(alias, dot)) {
-                let unless = t.apply(Rule::Discharge, &[absurd], &[t.equal(alias, dot)])?;
+                let unless = t.discharge(absurd, t.equal(alias, dot))?;
                 let unless = t.apply(Rule::Substitute, &[unless], &[alias, dot])?;
                 absurd =
-                    t.apply(Rule::Apply, &[unless, derive.state(Rule::Reflexivity, dot)?], &[])?;
+                    t.apply(Rule::Apply, &[unless, justifier.state(Rule::Reflexivity, dot)?], &[])?;
             }
         }
         Ok(absurd)
@@ -60,7 +61,7 @@ impl Replay<'_> {
                 .push(self.units.get(&position).copied().map_or_else(|| self.clause(reason), Ok)?);
         }
         premises.push(self.clause(last)?);
-        self.derive.follow(&premises, goal)
+        self.justifier.propagate(goal, &premises)
     }
 
     fn clause(&mut self, clause: ClauseId) -> Derived {
@@ -73,28 +74,31 @@ impl Replay<'_> {
             Origin::Learned { from, settled } => self.learned_premises(from, *settled),
         })?;
         let literals = tableau.clauses.literals(clause).iter().map(|&lit| tableau.formula(lit));
-        let fact = self.derive.follow(&premises, tableau.t.or(&literals.collect::<Vec<_>>()))?;
+        let fact =
+            self.justifier.propagate(tableau.t.or(&literals.collect::<Vec<_>>()), &premises)?;
         self.clauses.insert(clause, fact);
         Ok(fact)
     }
 
-    fn lemma_premises(&mut self, lemma: usize) -> Facts {
-        let Tableau { t, index, lemmas, disjuncts, .. } = self.tableau;
+    fn lemma_premises(&mut self, lemma: usize) -> DerivedFacts {
+        let Tableau { t, triggers, lemmas, disjuncts, .. } = self.tableau;
         let mut used = Vec::new();
         for &disjunct in &disjuncts[lemmas[lemma].disjuncts.clone()] {
-            flatten((t, index), disjunct, &mut Vec::new(), &mut |a, b, law| used.push((a, b, law)));
+            flatten((t, triggers), disjunct, &mut Vec::new(), &mut |a, b, law| {
+                used.push((a, b, law))
+            });
         }
-        let mut premises = self.derive.reason(&lemmas[lemma].reason)?;
+        let mut premises = self.justifier.reason(&lemmas[lemma].reason)?;
         for (formula, simpler, law) in used {
             if !self.laws.contains_key(&formula) {
-                self.laws.insert(formula, self.derive.law(formula, simpler, law)?);
+                self.laws.insert(formula, self.justifier.law(formula, simpler, law)?);
             }
             premises.extend(&self.laws[&formula]);
         }
         Ok(premises)
     }
 
-    fn learned_premises(&mut self, from: &[ClauseId], settled: usize) -> Facts {
+    fn learned_premises(&mut self, from: &[ClauseId], settled: usize) -> DerivedFacts {
         let (tableau, mut premises) = (self.tableau, Vec::new());
         for &clause in from.iter().rev() {
             for &lit in tableau.clauses.literals(clause) {

@@ -4,10 +4,10 @@ use abd_kernel::{Op, Rule, Sort, Term};
 
 use super::clauses::Var;
 use super::graph::NodeId;
-use super::index::{Inclusion, Role, TypeRules, covering_roles};
 use super::lemmas::Reason;
-use super::normal::Restriction;
+use super::normal::AtLeast;
 use super::state::{Kind, Statement, Tableau};
+use super::triggers::{Inclusion, Role, TypeRules, covering_roles};
 
 impl Tableau<'_> {
     /// Acts on a true statement, unless it has to wait for an individual to be present.
@@ -73,14 +73,14 @@ impl Tableau<'_> {
         let (t, Statement { formula, holds, .. }) = (self.t, self.statements[var]);
         let shared = (!self.is_particular(class)).then_some((class, holds));
         self.graph.add_label(node, (class, var), shared);
-        let rules = self.index.of_type.get(&class).filter(|_| holds);
+        let rules = self.triggers.of_type.get(&class).filter(|_| holds);
         if self.is_new(var) {
             self.expand_label(var, node, class);
         }
         if let Some(rules) = rules {
             self.apply_type_rules(var, node, class, rules);
         }
-        match (t.op(class), Restriction::of(t, formula)) {
+        match (t.op(class), AtLeast::of(t, formula)) {
             (Op::Thing, _) => self.arrive(node),
             (_, None) => {}
             (_, Some(_)) if holds => self.obligations.push(var),
@@ -120,11 +120,11 @@ impl Tableau<'_> {
             }
             Op::Slice | Op::If => self.take(Rule::Characterize, class),
             Op::Thing => {
-                for &inclusion in &self.index.of_everyone {
+                for &inclusion in &self.triggers.of_everyone {
                     self.include(var, inclusion, self.term(node));
                 }
             }
-            _ if let Some(both) = self.index.definitions.get(&class) => {
+            _ if let Some(both) = self.triggers.definitions.get(&class) => {
                 let inclusion = both[usize::from(!holds)];
                 let body = inclusion.sets(t, t.environment().theory())[usize::from(holds)];
                 let member = self.term(node);
@@ -232,8 +232,8 @@ impl Tableau<'_> {
             return;
         }
         let (t, formula, member) = (self.t, self.statements[var].formula, self.term(node));
-        let (narrow, rest, reason) = match Restriction::of(t, formula) {
-            Some(Restriction { owner, property, class, .. }) => {
+        let (narrow, rest, reason) = match AtLeast::of(t, formula) {
+            Some(AtLeast { owner, property, class, .. }) => {
                 (t.fillers(owner, property), (class, false), Reason::Filler(formula, member))
             }
             None => {
@@ -289,7 +289,7 @@ impl Tableau<'_> {
         for limit in self.graph.successors(owner, role).limits.clone() {
             self.limit_filler(limit, filler, edge);
         }
-        let Some(rules) = self.index.of_role.get(&role) else { return };
+        let Some(rules) = self.triggers.of_role.get(&role) else { return };
         let (t, subject) = (self.t, self.term(owner));
         // The first filler stays for as long as any does, so it alone need set off the owner's rules.
         let is_first = self.graph.successors(owner, role).fillers.len() == 1;

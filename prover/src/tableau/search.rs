@@ -5,9 +5,9 @@
 
 use abd_kernel::{CheckedModel, Datum, Fact, KernelError, Model, NodeId, Proof, Term};
 
-use super::index::Index;
 use super::lemmas::Reason;
 use super::state::{Plan, Progress, Tableau};
+use super::triggers::Triggers;
 use crate::UnknownReason;
 use crate::options::Cancel;
 
@@ -43,7 +43,7 @@ pub(super) enum Aim {
 
 pub(super) struct Search<'a> {
     pub proof: &'a Proof<'a>,
-    pub index: &'a Index,
+    pub triggers: &'a Triggers,
     pub before: Option<u32>,
     pub cancel: Cancel<'a>,
 }
@@ -88,7 +88,7 @@ impl<'a> Search<'a> {
     fn tableau(&self, facts: &[Fact], aim: Aim, listed: usize, pool: Option<u32>) -> Tableau<'a> {
         let subject = if let Aim::Either(subject) = aim { Some(subject) } else { None };
         let plan = Plan { before: self.before, listed, pool, subject };
-        let mut tableau = Tableau::new(self.proof, self.index, plan, self.cancel);
+        let mut tableau = Tableau::new(self.proof, self.triggers, plan, self.cancel);
         for &fact in facts {
             tableau.lemma(&[], &[(self.proof.formula(fact), true)], Reason::Given(fact));
         }

@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::arithmetic::Arithmetic;
 use super::clauses::{ClauseId, Clauses, Lit, Origin, Var};
 use super::graph::{Graph, NodeId};
-use super::index::{Index, is_constant};
 use super::lemmas::Reason;
 use super::normal::{Signed, flatten, lower_bound};
+use super::triggers::{Triggers, is_constant};
 use super::witnesses::Obligations;
 use crate::options::Cancel;
 
@@ -75,7 +75,7 @@ pub(super) enum Progress {
 
 pub(super) struct Tableau<'a> {
     pub t: &'a Proof<'a>,
-    pub index: &'a Index,
+    pub triggers: &'a Triggers,
     pub plan: Plan,
     pub cancel: Cancel<'a>,
     pub clauses: Clauses,
@@ -97,10 +97,10 @@ pub(super) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(t: &'a Proof<'a>, index: &'a Index, plan: Plan, cancel: Cancel<'a>) -> Self {
+    pub fn new(t: &'a Proof<'a>, triggers: &'a Triggers, plan: Plan, cancel: Cancel<'a>) -> Self {
         let mut tableau = Self {
             t,
-            index,
+            triggers,
             plan,
             cancel,
             clauses: Clauses::default(),
@@ -133,14 +133,14 @@ impl<'a> Tableau<'a> {
         for individual in constants.into_iter().chain(self.plan.subject).chain(pool) {
             self.node(individual);
         }
-        for &class in &self.index.enumerations {
+        for &class in &self.triggers.enumerations {
             for &member in t.args(class) {
                 let var = self.literal((t.is(member, class), true)).var();
                 self.statements[var].is_expanded = true;
                 self.lemma(&[], &[(t.is(member, class), true)], Reason::Listed(member, class));
             }
         }
-        for &id in &self.index.ground {
+        for &id in &self.triggers.ground {
             if self.may_use(id) {
                 let formula = t.environment().theory().axioms()[id.0 as usize].formula;
                 self.lemma(&[], &[(formula, true)], Reason::Axiom(id));
@@ -237,7 +237,7 @@ impl<'a> Tableau<'a> {
     pub fn flattened(&mut self, disjuncts: &[Signed]) -> Option<Vec<Signed>> {
         let (mut flat, mut laws) = (Vec::new(), 0);
         let is_trivial = (disjuncts.iter())
-            .any(|&one| flatten((self.t, self.index), one, &mut flat, &mut |_, _, _| laws += 1));
+            .any(|&one| flatten((self.t, self.triggers), one, &mut flat, &mut |_, _, _| laws += 1));
         self.clauses.steps += LEMMA_STEPS / 4 * (laws + flat.len() as u64);
         (!is_trivial).then_some(flat)
     }
@@ -275,8 +275,8 @@ impl<'a> Tableau<'a> {
         let t = self.t;
         match t.view(formula) {
             (Op::In, &[_, set]) => match t.op(set) {
-                Op::Some | Op::Min => self.index.recognises(set),
-                _ => !self.index.definitions.contains_key(&set),
+                Op::Some | Op::Min => self.triggers.recognises(set),
+                _ => !self.triggers.definitions.contains_key(&set),
             },
             (Op::Equal, &[a, _]) => t.sort(a) == Sort::INDIVIDUAL,
             (Op::And | Op::Or | Op::Implies | Op::If | Op::Subtype | Op::AtMost, _) => false,

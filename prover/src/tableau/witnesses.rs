@@ -11,10 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::{Lit, Var};
 use super::graph::NodeId;
-use super::index::{covering_roles, role};
 use super::lemmas::Reason;
-use super::normal::{Restriction, Signed, demanded, lower_bound};
+use super::normal::{AtLeast, Signed, demanded, lower_bound};
 use super::state::{Kind, Statement, Tableau};
+use super::triggers::{covering_roles, role};
 
 /// A witness holds its owner's term, so at every so many generations a variable stands in for it.
 const GENERATIONS: u32 = 32;
@@ -246,8 +246,7 @@ impl Tableau<'_> {
     /// A part has one whole, so it cannot be borrowed.
     fn calls_for_parts(&self, var: Var) -> bool {
         let t = self.t;
-        let role =
-            Restriction::of(t, self.statements[var].formula).and_then(|r| role(t, r.property));
+        let role = AtLeast::of(t, self.statements[var].formula).and_then(|r| role(t, r.property));
         role.is_some_and(|(property, forwards)| {
             forwards && t.typing(property).map_or(*t.op(property) == Op::Parts, |typing| typing.2)
         })

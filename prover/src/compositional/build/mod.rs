@@ -10,6 +10,7 @@ mod nodes;
 mod soft_constraints;
 
 use abd_kernel::{Datum, Fact, KernelError, Node, NodeId, Proof, Rational, Symbol, Term};
+use abd_logic::DerivedRules;
 use rustc_hash::FxHashMap;
 
 pub(super) use assemble::assemble;
@@ -20,7 +21,6 @@ use super::{Context, REFUSED};
 use crate::UnknownReason;
 use crate::deep;
 use crate::smt::Status;
-use crate::steps::Steps;
 
 /// How many unfoldings one job may build, beside a few for each class.
 const MOST_UNFOLDINGS: usize = 2_000;

@@ -1,10 +1,10 @@
 //! What would make a solution easy to build and plain to read, most important first.
 
 use abd_kernel::{Datum, NodeId, Op, Rational, Sort, Term};
+use abd_logic::is_class;
 
 use super::Builder;
 use crate::UnknownReason;
-use crate::compositional::index::is_class;
 use crate::compositional::unfolding::{Fillers, Individual, Members, State, Unfolding};
 use crate::compositional::venn::CellId;
 

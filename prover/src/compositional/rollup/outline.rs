@@ -3,10 +3,10 @@
 use abd_kernel::{
     AxiomId, Body, Datum, NodeId, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms,
 };
+use abd_logic::{Ancestor, Description, Quantifier, Restriction, own_property};
 use smallvec::SmallVec;
 
 use crate::compositional::Context;
-use crate::compositional::index::Ancestor;
 use crate::compositional::summary::Summary;
 
 /// One conjunct of an axiom about a class of the lineage.
@@ -76,8 +76,11 @@ impl ConjunctsByForm {
     fn add(&mut self, t: &Terms<'_>, said: Conjunct) -> Option<()> {
         match t.view(said.conjunct) {
             (Op::Symbol(_), []) if t.sort(said.conjunct) == Sort::TYPE => {}
-            (Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., property, _]) => {
-                self.restrictions.push((property, said));
+            _ if let Some(restriction) = Restriction::of(t, said.conjunct) => {
+                if restriction.quantifier == Quantifier::Some {
+                    return None;
+                }
+                self.restrictions.push((restriction.property, said));
             }
             (Op::Equal | Op::AtMost | Op::Less, &[a, _]) if t.dimension(a).is_some() => {
                 self.comparisons.push(said);
@@ -107,18 +110,17 @@ impl ConjunctsByForm {
 impl<'a> Outline<'a> {
     /// `None` unless each axiom is of a plain form, and they plainly have an instance.
     pub fn read(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
-        let (index, axioms) = (context.index, context.environment.theory().axioms());
+        let index = context.index;
         if index.thing.is_some() || !index.ground.is_empty() {
             return None;
         }
         let (lineage, mut all, mut apart) =
             (index.lineage(&[class]), ConjunctsByForm::default(), Vec::new());
         for (ancestor, one) in lineage.iter().enumerate() {
-            let stated = Some(index.class(one.class)).filter(|stated| stated.choices.is_empty())?;
-            apart.extend_from_slice(&stated.apart);
-            for &axiom in &stated.axioms {
-                let whole = &t.args(axioms[axiom.0 as usize].formula)[1];
-                for (position, &conjunct) in t.operands(&Op::And, whole).iter().enumerate() {
+            let stated = Some(index.about(one.class)).filter(|stated| stated.choices.is_empty())?;
+            apart.extend_from_slice(&stated.listings);
+            for &Description { ref said, axiom } in &stated.descriptions {
+                for (position, &conjunct) in t.operands(&Op::And, said).iter().enumerate() {
                     all.add(t, Conjunct { ancestor, axiom, position, conjunct })?;
                 }
             }
@@ -126,7 +128,7 @@ impl<'a> Outline<'a> {
         apart.sort_unstable();
         all.settings.sort_by_key(|setting| setting.0);
         all.restrictions.sort_by_key(|restriction| restriction.0);
-        let clashes = apart.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1);
+        let clashes = apart.windows(2).any(|pair| pair[0].excludes(pair[1]));
         if clashes || !all.are_settled(t) {
             return None;
         }
@@ -214,16 +216,24 @@ fn slot<'a>(
     let (mut least, mut most, mut exactly) = (&Rational::ZERO, None, None);
     let mut classes = t.operands(&Op::And, &range).to_vec();
     for &(_, said) in restrictions {
-        let (op, args) = t.view(said.conjunct);
-        let class = args[args.len() - 1];
-        classes.push(class);
-        if *op != Op::Only {
-            // Counts of different classes could clash in ways that take a diagram to see.
-            let count =
-                t.as_number(args[0]).filter(|_| is_thing(class) || restrictions.len() == 1)?;
-            least = if *op == Op::Max { least } else { least.max(count) };
-            most = if *op == Op::Min { most } else { Some(most.unwrap_or(count).min(count)) };
-            exactly = exactly.or((*op == Op::Exactly && is_thing(class)).then_some(said));
+        let restriction = Restriction::of(t, said.conjunct)?;
+        classes.push(restriction.class);
+        if restriction.quantifier == Quantifier::Only {
+            continue;
+        }
+        // Counts of different classes could clash in ways that take a diagram to see.
+        let counts_all = restriction.is_unqualified(t);
+        if !counts_all && restrictions.len() > 1 {
+            return None;
+        }
+        if let Some(count) = restriction.least() {
+            least = least.max(count);
+        }
+        if let Some(count) = restriction.most() {
+            most = Some(most.unwrap_or(count).min(count));
+        }
+        if counts_all && matches!(restriction.quantifier, Quantifier::Exactly(_)) {
+            exactly = exactly.or(Some(said));
         }
     }
     if most.is_some_and(|most| most < least) {
@@ -268,14 +278,6 @@ fn setting(t: &Terms<'_>, formula: Term) -> Option<(Symbol, Datum)> {
 pub(super) fn own_value(t: &Terms<'_>, term: Term) -> Option<Symbol> {
     let (operator, owner) = free_value(t, term)?;
     (*t.op(owner) == Op::Bound(0)).then_some(operator)
-}
-
-/// The property of a set of the subject's own fillers.
-fn own_property(t: &Terms<'_>, set: Term) -> Option<Term> {
-    match t.view(set) {
-        (Op::Fillers, &[owner, property]) if *t.op(owner) == Op::Bound(0) => Some(property),
-        _ => None,
-    }
 }
 
 /// The operator and the individual of a value that each model is free to choose.

@@ -4,6 +4,7 @@ use abd_kernel::{
     AxiomId, Bound, Environment, Fact, KernelError, Op, Proof, Rational, Rule, Term, Theorem,
     TheoremId,
 };
+use abd_logic::{Derived, DerivedRules};
 
 use super::Rollup;
 use super::outline::{Conjunct, Member, Partition};
@@ -11,7 +12,6 @@ use super::values::{Atom, Form, Ground, Key, Value, only_number, op_of};
 use crate::compositional::summary::{self, LOWER, Limit, Summary, UPPER};
 use crate::compositional::unfolding::variable;
 use crate::compositional::{Context, claims};
-use crate::steps::{Step, Steps};
 
 /// What holds of anything with no parts. Most classes have none, and share these two proofs.
 #[derive(Clone, Copy)]
@@ -140,7 +140,7 @@ impl Sum {
 impl<'p, 'a> Prover<'p, 'a> {
     /// Both bounds on a value of each instance, if an axiom or a lemma states just those. Most
     /// classes are leaves, and this spares them the round trip through `x`.
-    fn restated(&self, value: &Value) -> Option<Step> {
+    fn restated(&self, value: &Value) -> Option<Derived> {
         match value.ground {
             Ground::Limits([Some(lower), Some(upper)]) => {
                 self.narrowed(lower, &[lower.conjunct, upper.conjunct])
@@ -156,7 +156,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// A lemma, said of each instance of a class that plainly has no parts.
-    fn restated_lemma(&self, lemma: fn(Lemmas) -> TheoremId) -> Option<Step> {
+    fn restated_lemma(&self, lemma: fn(Lemmas) -> TheoremId) -> Option<Derived> {
         let (p, outline) = (self.p, &self.rollup.outline);
         let covering =
             outline.partition.as_ref().filter(|_| outline.parts().next().is_none())?.covering;
@@ -168,7 +168,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// An axiom, said of the class, if it has just these conjuncts and is about the class or the one above.
-    fn narrowed(&self, said: Conjunct, conjuncts: &[Term]) -> Option<Step> {
+    fn narrowed(&self, said: Conjunct, conjuncts: &[Term]) -> Option<Derived> {
         let (p, lineage) = (self.p, &self.rollup.outline.lineage);
         let view = |id: AxiomId| p.view(p.environment().theory().axioms()[id.0 as usize].formula);
         let cite = |id| p.apply(Rule::Axiom(id), &[], &[]);
@@ -256,7 +256,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// A bound on one side of a value, or an equation, from those of the atoms in its form.
-    fn add_up(&mut self, goal: Term, side: usize, equations: &[Fact], form: &Form) -> Step {
+    fn add_up(&mut self, goal: Term, side: usize, equations: &[Fact], form: &Form) -> Derived {
         let p = self.p;
         // A lower bound is an upper bound on the negation.
         let sign = Rational::from(if side == UPPER { 1 } else { -1 });
@@ -325,7 +325,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// That bound, said of the slot's first filler.
-    fn of_first(&mut self, at: usize, key: Key, side: usize) -> Step {
+    fn of_first(&mut self, at: usize, key: Key, side: usize) -> Derived {
         let (theorem, limit) = self.limit(at, key, side)?;
         let instance = match self.instances.binary_search_by_key(&at, |made| made.0) {
             Ok(made) if self.instances[made].1 == theorem => self.instances[made].2,
@@ -337,7 +337,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         self.p.conjunct(instance, limit.position)
     }
 
-    fn shape(&mut self) -> Step {
+    fn shape(&mut self) -> Derived {
         let (p, outline) = (self.p, &self.rollup.outline);
         if outline.parts().next().is_none() {
             return self.without_parts(|lemmas| lemmas.shape);
@@ -353,7 +353,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         self.rollup.outline.partition.as_ref().ok_or(KernelError::Missing("covering"))
     }
 
-    fn without_parts(&mut self, lemma: fn(Lemmas) -> TheoremId) -> Step {
+    fn without_parts(&mut self, lemma: fn(Lemmas) -> TheoremId) -> Derived {
         let (p, covering) = (self.p, self.stated_partition()?.covering);
         let lemma = lemma(self.rollup.context.lemmas.ok_or(KernelError::Missing("theorem"))?);
         let member = p.is(self.x, p.make(Op::Such, &[covering.conjunct]));
@@ -393,7 +393,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         Ok(*self.slots[at].bounds.insert(bounds))
     }
 
-    fn count(&mut self, at: usize) -> Step {
+    fn count(&mut self, at: usize) -> Derived {
         if let Some(cached) = self.slots[at].count {
             return Ok(cached);
         }
@@ -403,7 +403,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         Ok(*self.slots[at].count.insert(count))
     }
 
-    fn typed(&mut self, at: usize) -> Step {
+    fn typed(&mut self, at: usize) -> Derived {
         if let Some(cached) = self.slots[at].typed {
             return Ok(cached);
         }
@@ -425,18 +425,18 @@ impl<'p, 'a> Prover<'p, 'a> {
         Ok(*self.slots[at].first.insert([filler, typed]))
     }
 
-    fn said(&mut self, said: Conjunct) -> Step {
+    fn said(&mut self, said: Conjunct) -> Derived {
         let all = self.axiom(said.ancestor, said.axiom)?;
         self.p.conjunct(all, said.position)
     }
 
-    fn axiom(&mut self, ancestor: usize, id: AxiomId) -> Step {
+    fn axiom(&mut self, ancestor: usize, id: AxiomId) -> Derived {
         let member = self.has(ancestor)?;
         apply(self.p, id, member)
     }
 
     /// That `x` has a class of the lineage. The way there may be too long for recursion.
-    fn has(&mut self, ancestor: usize) -> Step {
+    fn has(&mut self, ancestor: usize) -> Derived {
         let (p, lineage) = (self.p, &self.rollup.outline.lineage);
         let (mut at, mut unproved) = (ancestor, Vec::new());
         while let (None, Some((below, axiom))) = (self.types[at], lineage[at].through) {
@@ -456,15 +456,15 @@ impl<'p, 'a> Prover<'p, 'a> {
 }
 
 /// What an axiom about a class says of a member of it, with an intersection as a conjunction.
-fn apply(p: &Proof<'_>, id: AxiomId, member: Fact) -> Step {
+fn apply(p: &Proof<'_>, id: AxiomId, member: Fact) -> Derived {
     let axiom = p.apply(Rule::Axiom(id), &[], &[])?;
     match p.view(p.formula(axiom)) {
-        (Op::Forall, _) => p.apply(Rule::Instantiate, &[axiom, member], &[]),
+        (Op::Forall, _) => p.instantiate(axiom, member),
         (_, &[_, wide]) if *p.op(wide) == Op::And => p.eliminate(p.subsume(member, axiom)?),
         _ => p.subsume(member, axiom),
     }
 }
 
-fn instantiate(p: &Proof<'_>, theorem: TheoremId, member: Fact) -> Step {
-    p.apply(Rule::Instantiate, &[p.apply(Rule::Theorem(theorem), &[], &[])?, member], &[])
+fn instantiate(p: &Proof<'_>, theorem: TheoremId, member: Fact) -> Derived {
+    p.instantiate(p.apply(Rule::Theorem(theorem), &[], &[])?, member)
 }

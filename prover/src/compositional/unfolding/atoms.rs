@@ -1,11 +1,10 @@
 //! What to do about an atom: explain it by a kernel rule, or pass it to the individual that it is about.
 
 use abd_kernel::{Body, Op, Rational, Rule, Sort, Symbol, SymbolKind, Term, Terms};
+use abd_logic::{DerivedRules, is_class};
 
 use super::sums::{prove_empty, without_members};
 use super::{Done, IndividualId, ROOT, Unfolding};
-use crate::compositional::index::is_class;
-use crate::steps::Steps;
 
 /// Where an atom is, as seen from an individual.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,13 +2,12 @@
 //! the way from a dot term to those individuals.
 
 use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Term};
+use abd_logic::{Derived, DerivedRules, is_class};
 use rustc_hash::FxHashMap;
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, State, Unfolding};
-use crate::compositional::index::is_class;
 use crate::compositional::venn::{CellId, Venn};
-use crate::steps::{Step, Steps};
 
 /// What is known of the members of a cell.
 pub(in crate::compositional) enum Members {
@@ -302,13 +301,14 @@ impl<'p> Unfolding<'p> {
                 &[at_most_one, self.dot_within(dot, set, inside)?, inside],
                 &[],
             )?;
-            self.restate(individual, p.congruence(atom, same, dot, self.individuals[child].term)?)?;
+            let renamed = p.replace(atom, &[(dot, self.individuals[child].term)]);
+            self.restate(individual, p.rewriting(&[same], atom, renamed)?)?;
         }
         Ok(())
     }
 
     /// `dot : set` for its singleton, given that the set has some member.
-    fn dot_within(&self, dot: Term, set: Term, some_member: Fact) -> Step {
+    fn dot_within(&self, dot: Term, set: Term, some_member: Fact) -> Derived {
         let p = self.p;
         if dot == p.first(set) {
             return p.apply(Rule::Choose, &[some_member], &[]);

@@ -15,6 +15,7 @@ mod visit;
 use std::collections::BTreeSet;
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Proof, Rule, Sort, Symbol, Term};
+use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use atoms::is_opaque;
@@ -24,7 +25,6 @@ pub(super) use sums::prove_empty;
 use super::Context;
 use super::cone::ConeOfInfluence;
 use crate::smt::{Solver, atoms};
-use crate::steps::{Step, Steps};
 
 pub(super) type IndividualId = usize;
 pub(super) const ROOT: IndividualId = 0;
@@ -296,7 +296,7 @@ impl<'p> Unfolding<'p> {
     }
 
     /// A fact with its further hypotheses turned into conditions.
-    fn conditional(&self, fact: Fact) -> Step {
+    fn conditional(&self, fact: Fact) -> Derived {
         let hypotheses = self.p.hypotheses(fact);
         let mut further = hypotheses.iter().filter(|hypothesis| !self.given.contains(hypothesis));
         further.try_fold(fact, |fact, &hypothesis| self.p.discharge(fact, hypothesis))

@@ -1,12 +1,12 @@
 //! Sums and counts: split over cells, and then bounded by what holds of any one member.
 
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Sort, Term};
+use abd_logic::{Derived, DerivedRules};
 
 use super::{Done, Fillers, IndividualId, Members, ROOT, State, Unfolding, variable};
 use crate::compositional::venn::CellId;
 use crate::deep;
 use crate::smt::Status;
-use crate::steps::{Step, Steps};
 
 /// The differences between this many of a member's values are bounded, each against each.
 const MOST_PAIRED: usize = 5;
@@ -30,20 +30,20 @@ fn passing(p: &Proof<'_>) -> Term {
 }
 
 /// From `false` under the hypothesis `y : set`, a comparison that says `count(set) <= 0`.
-fn count_none(p: &Proof<'_>, contradiction: Fact, member: Term) -> Step {
+fn count_none(p: &Proof<'_>, contradiction: Fact, member: Term) -> Derived {
     let absurd = p.propagate(p.at_most(p.integer(1), p.integer(0)), &[contradiction])?;
     let summed = p.apply(Rule::SumCompare, &[p.generalize(absurd, member)?], &[])?;
     p.linear(p.at_most(p.count(p.args(member)[1]), p.integer(0)), &[summed], &[Rational::ONE; 2])
 }
 
 /// From `set subtype Nothing`, `count(set) <= 0`.
-pub(super) fn without_members(p: &Proof<'_>, empty: Fact) -> Step {
+pub(super) fn without_members(p: &Proof<'_>, empty: Fact) -> Derived {
     let member = p.is(passing(p), p.sides(empty)?[0]);
     count_none(p, p.eliminate(p.subsume(p.assume(member)?, empty)?)?, member)
 }
 
 /// From `count(set) <= 0` or `count(set) = 0`, `set subtype Nothing`.
-pub(in crate::compositional) fn prove_empty(p: &Proof<'_>, set: Term, none: Fact) -> Step {
+pub(in crate::compositional) fn prove_empty(p: &Proof<'_>, set: Term, none: Fact) -> Derived {
     let member = p.is(passing(p), set);
     let some = p.apply(Rule::CountDistinct, &[p.assume(member)?], &[])?;
     let absurd = p.linear(p.truth(false), &[some, none], &[Rational::ONE; 2])?;

@@ -4,24 +4,22 @@ use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Term};
+use abd_logic::{AxiomIndex, Derived, DerivedRules, Listing, Supertype, is_class};
 
 use super::{Done, IndividualId, Unfolding};
-use crate::compositional::index::is_class;
 use crate::compositional::venn::Venn;
-use crate::steps::{Step, Steps};
 
 /// The most properties that are proved apart by their ranges, as that takes a step for each two.
 const MOST_PARTED: usize = 60;
 
 impl Unfolding<'_> {
     /// The proof that an individual has one of its classes.
-    pub(super) fn membership(&mut self, individual: IndividualId, class: Term) -> Step {
+    pub(super) fn membership(&mut self, individual: IndividualId, class: Term) -> Derived {
         let (p, individual) = (self.p, &mut self.individuals[individual]);
         match individual.types.get(&class) {
             Some(&fact) => Ok(fact),
             None => {
-                let fact =
-                    p.introduce(p.is(individual.term, class), p.propagate(p.truth(true), &[])?)?;
+                let fact = p.trivially(p.is(individual.term, class))?;
                 individual.types.insert(class, fact);
                 Ok(fact)
             }
@@ -40,7 +38,7 @@ impl Unfolding<'_> {
         }
         for &class in &closure {
             let member = self.membership(individual, class)?;
-            for &(above, id) in &index.class(class).supertypes {
+            for &Supertype { class: above, axiom: id } in &index.about(class).supertypes {
                 if let Entry::Vacant(unproved) = self.individuals[individual].types.entry(above) {
                     let subtype =
                         p.sets(p.subtype(class, above), &[p.apply(Rule::Axiom(id), &[], &[])?])?;
@@ -62,37 +60,28 @@ impl Unfolding<'_> {
         if let Some(&fact) = self.individuals[individual].types.get(&class) {
             return self.state(fact).map(|()| true);
         }
-        let places = |class: Term| index.class(class).apart.iter().map(move |&at| (at, class));
-        for theirs in index.closure(&[class]).into_iter().flat_map(places) {
-            let mine = held
-                .iter()
-                .flat_map(|&one| places(one))
-                .find(|mine| mine.0.0 == theirs.0.0 && mine.0 != theirs.0);
-            if let Some(outside) =
-                mine.map(|mine| self.exclusion(individual, mine, theirs)).transpose()?.flatten()
-            {
-                let (goal, term) = (
-                    p.not(p.is(self.individuals[individual].term, class)),
-                    self.individuals[individual].term,
-                );
-                let implied = p.discharge(
-                    p.subsume(p.assume(p.is(term, class))?, self.ascent(class, theirs.1)?)?,
-                    p.is(term, class),
-                )?;
-                return self.state(p.propagate(goal, &[outside, implied])?).map(|()| true);
+        for theirs in listings(index, &index.closure(&[class])) {
+            let mine = listings(index, &held).find(|mine| mine.listing.excludes(theirs.listing));
+            let Some(mine) = mine else { continue };
+            if let Some(outside) = self.exclusion(individual, mine, theirs)? {
+                let member = p.is(self.individuals[individual].term, class);
+                let implied =
+                    p.supposing(member, |is| p.subsume(is, self.ascent(class, theirs.class)?))?;
+                self.state(p.propagate(p.not(member), &[outside, implied])?)?;
+                return Ok(true);
             }
         }
         Ok(false)
     }
 
     /// `class subtype above`, for one of its supertypes.
-    fn ascent(&self, class: Term, above: Term) -> Step {
+    fn ascent(&self, class: Term, above: Term) -> Derived {
         let (p, index) = (self.p, self.context.index);
         let links =
-            index.closure(&[class]).into_iter().flat_map(|one| &index.class(one).supertypes);
-        let links = links.filter(|link| index.closure(&[link.0]).contains(&above));
+            index.closure(&[class]).into_iter().flat_map(|one| &index.about(one).supertypes);
+        let links = links.filter(|link| index.closure(&[link.class]).contains(&above));
         let axioms = links
-            .map(|link| p.apply(Rule::Axiom(link.1), &[], &[]))
+            .map(|link| p.apply(Rule::Axiom(link.axiom), &[], &[]))
             .collect::<Result<Vec<_>, _>>()?;
         p.sets(p.subtype(class, above), &axioms)
     }
@@ -100,19 +89,14 @@ impl Unfolding<'_> {
     /// States `false` if a disjointness axiom lists two of an individual's types apart.
     pub(super) fn refute_clash(&mut self, individual: IndividualId, closure: &[Term]) -> Done {
         let p = self.p;
-        let mut listed: Vec<_> = closure
-            .iter()
-            .flat_map(|&c| self.context.index.class(c).apart.iter().map(move |&at| (at, c)))
-            .collect();
+        let mut listed: Vec<Listed> = listings(self.context.index, closure).collect();
         listed.sort_unstable();
-        if let Some(pair) =
-            listed.windows(2).find(|pair| pair[0].0.0 == pair[1].0.0 && pair[0].0 != pair[1].0)
-            && let Some(outside) = self.exclusion(individual, pair[0], pair[1])?
+        let clash = listed.windows(2).find(|pair| pair[0].listing.excludes(pair[1].listing));
+        if let Some(&[mine, theirs]) = clash
+            && let Some(outside) = self.exclusion(individual, mine, theirs)?
         {
-            self.state(p.propagate(
-                p.truth(false),
-                &[outside, self.individuals[individual].types[&pair[1].1]],
-            )?)?;
+            let inside = self.individuals[individual].types[&theirs.class];
+            self.state(p.propagate(p.truth(false), &[outside, inside])?)?;
         }
         Ok(())
     }
@@ -123,7 +107,7 @@ impl Unfolding<'_> {
         if !(2..=MOST_PARTED).contains(&unlisted.len()) {
             return Ok(());
         }
-        let mut listings: BTreeMap<AxiomId, BTreeMap<usize, Vec<[Term; 3]>>> = BTreeMap::new();
+        let mut by_axiom: BTreeMap<AxiomId, BTreeMap<usize, Vec<[Term; 3]>>> = BTreeMap::new();
         for (set, range) in unlisted {
             let Some(&class) =
                 p.operands(&Op::And, &range).first().filter(|&&class| is_class(p, class))
@@ -131,10 +115,10 @@ impl Unfolding<'_> {
                 continue;
             };
             let places = index.closure(&[class]).into_iter().flat_map(|above| {
-                index.class(above).apart.iter().map(move |&at| (at.0, (at.1, above)))
+                index.about(above).listings.iter().map(move |&at| (at.axiom, (at.position, above)))
             });
             for (id, (position, above)) in places.collect::<BTreeMap<_, _>>() {
-                listings
+                by_axiom
                     .entry(id)
                     .or_default()
                     .entry(position)
@@ -142,7 +126,7 @@ impl Unfolding<'_> {
                     .push([set, class, above]);
             }
         }
-        for (id, groups) in listings.into_iter().filter(|(_, groups)| groups.len() > 1) {
+        for (id, groups) in by_axiom.into_iter().filter(|(_, groups)| groups.len() > 1) {
             let Some(axiom) = self.axiom(id)? else { continue };
             let mut facts = vec![p.pick(axiom, &groups.keys().copied().collect::<Vec<_>>())?];
             for &[set, class, above] in groups.values().flatten() {
@@ -168,12 +152,24 @@ impl Unfolding<'_> {
         theirs: Listed,
     ) -> Result<Option<Fact>, KernelError> {
         let p = self.p;
-        let Some(axiom) = self.axiom(mine.0.0)? else { return Ok(None) };
-        let apart =
-            p.sets(p.subtype(mine.1, p.not(theirs.1)), &[p.pick(axiom, &[mine.0.1, theirs.0.1])?])?;
-        p.eliminate(p.subsume(self.individuals[individual].types[&mine.1], apart)?).map(Some)
+        let Some(axiom) = self.axiom(mine.listing.axiom)? else { return Ok(None) };
+        let apart = p.sets(
+            p.subtype(mine.class, p.not(theirs.class)),
+            &[p.pick(axiom, &[mine.listing.position, theirs.listing.position])?],
+        )?;
+        p.eliminate(p.subsume(self.individuals[individual].types[&mine.class], apart)?).map(Some)
     }
 }
 
 /// A place in a disjointness axiom, and the class that stands there.
-type Listed = ((AxiomId, usize), Term);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Listed {
+    listing: Listing,
+    class: Term,
+}
+
+fn listings(index: &AxiomIndex, classes: &[Term]) -> impl Iterator<Item = Listed> {
+    classes.iter().flat_map(|&class| {
+        index.about(class).listings.iter().map(move |&listing| Listed { listing, class })
+    })
+}

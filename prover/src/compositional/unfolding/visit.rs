@@ -1,13 +1,12 @@
 //! An individual's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Sort, Term, TheoremId};
+use abd_logic::{Choice, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, ROOT, State, Unfolding};
 use crate::compositional::cone::{ConeOfInfluence, DependencyGraph};
-use crate::compositional::index::is_class;
 use crate::compositional::summary::Summary;
-use crate::steps::{Step, Steps};
 
 /// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
 const DEEPEST: usize = 40;
@@ -65,9 +64,9 @@ impl<'p> Unfolding<'p> {
         let mut classes = self.context.index.most_specific(stated);
         classes.extend(self.context.index.thing.filter(|_| classes.is_empty()));
         self.individuals[individual].classes = classes;
-        let choice = self.context.index.choice(p, &self.individuals[individual].classes);
+        let choice = self.context.index.open_choice(p, &self.individuals[individual].classes);
         match choice.filter(|choice| {
-            self.is_early(p.environment().theory().axioms()[choice.2.0 as usize].stage)
+            self.is_early(p.environment().theory().axioms()[choice.axiom.0 as usize].stage)
         }) {
             Some(choice) => self.choose(individual, choice, &all),
             None => others.into_iter().rev().try_for_each(|fact| self.absorb(individual, fact)),
@@ -77,7 +76,7 @@ impl<'p> Unfolding<'p> {
     fn choose(
         &mut self,
         individual: IndividualId,
-        (class, union, axiom): (Term, Term, AxiomId),
+        Choice { class, union, axiom }: Choice,
         facts: &[Fact],
     ) -> Done {
         let (p, term, depth) =
@@ -190,7 +189,7 @@ impl<'p> Unfolding<'p> {
     }
 
     /// A theorem about a class, said of an individual.
-    fn instance(&mut self, individual: IndividualId, class: Term, theorem: TheoremId) -> Step {
+    fn instance(&mut self, individual: IndividualId, class: Term, theorem: TheoremId) -> Derived {
         let premises =
             [self.p.apply(Rule::Theorem(theorem), &[], &[])?, self.membership(individual, class)?];
         self.p.apply(Rule::Instantiate, &premises, &[])
@@ -261,9 +260,11 @@ impl<'p> Unfolding<'p> {
         if !self.plan.uses_cone || !has_instance() {
             return None;
         }
-        let read =
-            || DependencyGraph::of(p.environment().theory(), context.index, class).map(Box::new);
-        let dependencies = context.index.class(class).dependencies.get_or_init(read).as_ref()?;
+        let read = || {
+            DependencyGraph::of(&p.environment().theory().terms(), context.index, class)
+                .map(Box::new)
+        };
+        let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(read).as_ref()?;
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
         let mut cone = dependencies.cone(p, individual.term, &terms)?;
@@ -275,8 +276,10 @@ impl<'p> Unfolding<'p> {
     }
 
     fn absorb_axioms(&mut self, individual: IndividualId, class: Term) -> Done {
-        let mut axioms = self.context.index.class(class).axioms.iter();
-        axioms.try_for_each(|&id| self.absorb_axiom(individual, class, id, None))
+        for description in &self.context.index.about(class).descriptions {
+            self.absorb_axiom(individual, class, description.axiom, None)?;
+        }
+        Ok(())
     }
 
     /// Of a disjointness, it may be told to take just the sets at some positions.
@@ -290,7 +293,7 @@ impl<'p> Unfolding<'p> {
         let (p, member) = (self.p, self.membership(individual, class)?);
         let Some(axiom) = self.axiom(id)? else { return Ok(()) };
         let said = match p.op(p.formula(axiom)) {
-            Op::Forall => p.apply(Rule::Instantiate, &[axiom, member], &[])?,
+            Op::Forall => p.instantiate(axiom, member)?,
             _ => p.subsume(member, axiom)?,
         };
         self.absorb(individual, positions.map_or(Ok(said), |positions| p.pick(said, positions))?)

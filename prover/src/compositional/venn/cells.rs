@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, Term};
+use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, CircleId, Venn};
-use crate::steps::Steps;
 
 /// A diagram may have this many cells, beside two for each circle.
 const SPARE_CELLS: usize = 300;

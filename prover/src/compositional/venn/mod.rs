@@ -9,9 +9,8 @@ mod cells;
 mod proofs;
 
 use abd_kernel::{Fact, KernelError, Op, Proof, Rule, Term};
+use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::steps::{Step, Steps};
 
 pub(super) type CircleId = usize;
 pub(super) type CellId = usize;
@@ -299,7 +298,7 @@ impl<'p> Venn<'p> {
     }
 
     /// `cell subtype class`, for a type that `types_of` gave.
-    pub fn prove_type(&self, cell: CellId, class: Term, typing: Typing) -> Step {
+    pub fn prove_type(&self, cell: CellId, class: Term, typing: Typing) -> Derived {
         let stated = match typing {
             Typing::Range(circle) => {
                 self.p.apply(Rule::Range, &[], &[self.circles[circle].term])?

@@ -4,10 +4,10 @@
 //! the step needs that kind of fact.
 
 use abd_kernel::{Fact, KernelError, Op, Term};
+use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CellId, CircleId, Venn};
-use crate::steps::{Step, Steps};
 
 /// How many cases a proof that some cells cover a set may split into.
 const MOST_CASES: usize = 2_000;
@@ -62,8 +62,8 @@ impl Venn<'_> {
         &self,
         given: &[Fact],
         facts: &Facts,
-        mut prove: impl FnMut(&[Fact]) -> Step,
-    ) -> Step {
+        mut prove: impl FnMut(&[Fact]) -> Derived,
+    ) -> Derived {
         let [within, apart, other] = facts;
         let choices: [&[&[Fact]]; 5] =
             [&[], &[within], &[within, other], &[within, apart], &[within, apart, other]];
@@ -79,7 +79,7 @@ impl Venn<'_> {
     }
 
     /// `cell subtype set`, with the help of some further facts.
-    pub fn prove_within(&self, cell: CellId, set: Term, given: &[Fact]) -> Step {
+    pub fn prove_within(&self, cell: CellId, set: Term, given: &[Fact]) -> Derived {
         let goal = self.p.subtype(self.cells[cell].term, set);
         if let [stated] = *given
             && self.p.formula(stated) == goal
@@ -147,7 +147,7 @@ impl Venn<'_> {
         facts: &[Fact],
         left: &[CircleId],
         cases: &mut usize,
-    ) -> Step {
+    ) -> Derived {
         let p = self.p;
         *cases = cases.checked_sub(1).ok_or(KernelError::DoesNotFollow)?;
         let goal = p.subtype(p.intersection(region), whole);
@@ -164,7 +164,7 @@ impl Venn<'_> {
     }
 
     /// The disjointness of some cells, which it puts in the order that the fact has them.
-    fn prove_disjoint(&self, cells: &mut [CellId], facts: &Facts) -> Step {
+    fn prove_disjoint(&self, cells: &mut [CellId], facts: &Facts) -> Derived {
         let p = self.p;
         let places = |cell: CellId| {
             self.circle(self.cells[cell].term)

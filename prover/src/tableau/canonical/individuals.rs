@@ -1,11 +1,12 @@
 //! The named individuals, with the types and the links that are asserted or plainly follow.
 
 use abd_kernel::{
-    Axiom, Body, Link, Node, NodeId, Op, Place, Sort, Symbol, SymbolKind, Term, Terms, Theory,
+    Axiom, Body, Link, Node, NodeId, Place, Sort, Symbol, SymbolKind, Term, Terms, Theory,
 };
+use abd_logic::{AxiomForm, declared_conjuncts};
 use rayon::prelude::*;
 
-use super::schema::{Schema, named};
+use super::schema::Schema;
 use super::{Budget, CHUNK, linked, target};
 
 /// What some axioms assert, with each individual as its index among the constants.
@@ -100,14 +101,14 @@ impl Asserted {
         let index_of = |term: Term| -> Option<u32> { indexes[t.as_named(term)?.0 as usize] };
         let mut found = Self::default();
         for axiom in axioms {
-            match t.view(axiom.formula) {
-                (Op::In, &[pair, property]) if let (Op::Tuple, &[from, to]) = t.view(pair) => {
+            match AxiomForm::of(t, axiom.formula) {
+                AxiomForm::Link { owner: from, filler: to, property } => {
                     found.links.push((index_of(from)?, t.as_named(property)?, index_of(to)?));
                 }
-                (Op::In, &[member, class]) if let Some(at) = index_of(member) => {
-                    found.types.extend(named(t, &class).map(|class| (at, class)));
+                AxiomForm::Member { individual, class } if let Some(at) = index_of(individual) => {
+                    found.types.extend(declared_conjuncts(t, &class).map(|class| (at, class)));
                 }
-                (Op::Subtype, &[narrow, wide]) => found.inclusions.push([narrow, wide]),
+                AxiomForm::Inclusion { narrow, wide } => found.inclusions.push([narrow, wide]),
                 _ => {}
             }
         }
@@ -126,7 +127,7 @@ impl Asserted {
             budget.spend_when_large(&mut work)?;
             for &property in &properties {
                 for (end, class) in [from, to].into_iter().zip(super::ends(t, property)?) {
-                    self.types.extend(named(t, &class).map(|class| (end, class)));
+                    self.types.extend(declared_conjuncts(t, &class).map(|class| (end, class)));
                 }
                 self.links.extend((property != stated).then_some((from, property, to)));
             }

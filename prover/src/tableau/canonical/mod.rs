@@ -13,6 +13,7 @@ use abd_kernel::{
     CheckedModel, Datum, Edge, Entry, Environment, Link, Model, Node, NodeId, Place, Rational,
     Symbol, SymbolKind, Term, Terms, Theory,
 };
+use abd_logic::declared_conjuncts;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,7 @@ use crate::deep;
 use crate::on_pool;
 use crate::options::Cancel;
 use individuals::Individuals;
-use schema::{Demand, Schema, named};
+use schema::{Demand, Schema};
 
 /// How many axioms or individuals make one job.
 const CHUNK: usize = 4_096;
@@ -183,7 +184,11 @@ impl ModelBuilder<'_> {
         let mut properties = vec![property];
         self.schema.close(&mut properties);
         for &property in &properties {
-            types.extend(ends(&self.t, property).iter().flat_map(|ends| named(&self.t, &ends[1])));
+            types.extend(
+                ends(&self.t, property)
+                    .iter()
+                    .flat_map(|ends| declared_conjuncts(&self.t, &ends[1])),
+            );
             let from = only[only.partition_point(|it| it.0 < property)..].iter();
             types.extend(from.take_while(|it| it.0 == property).map(|it| it.1));
         }

@@ -1,6 +1,7 @@
 //! What the plainest axioms say of each declared type and property. All others are passed over.
 
-use abd_kernel::{Op, Rational, Sort, Symbol, Term, Terms};
+use abd_kernel::{Op, Rational, Symbol, Term, Terms};
+use abd_logic::{Quantifier, SetForm, declared_conjuncts};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// That each instance has at least so many fillers, which are to have these types.
@@ -26,34 +27,27 @@ pub(super) struct Schema {
     pub has_only: bool,
 }
 
-/// The declared types among the operands of an intersection.
-pub(super) fn named<'a>(t: &'a Terms<'_>, class: &'a Term) -> impl Iterator<Item = Symbol> {
-    t.operands(&Op::And, class).iter().filter_map(|&one| t.as_named(one))
-}
-
 impl Schema {
     /// Takes in `narrow subtype wide`.
     pub fn add(&mut self, t: &Terms<'_>, narrow: Symbol, wide: Term) {
         let said = self.of.entry(narrow).or_default();
         for &conjunct in t.operands(&Op::And, &wide) {
-            let (op, args) = t.view(conjunct);
-            if let Op::Symbol(above) = op {
-                said.above.push(*above);
-                self.has_hierarchy = true;
-            }
-            let [.., property, class] = args else { continue };
-            let is_property = |_: &Symbol| t.sort(*property) == Sort::PROPERTY;
-            let Some(property) = t.as_named(*property).filter(is_property) else { continue };
-            let count = match op {
-                Op::Some => Some(Rational::ONE),
-                Op::Min | Op::Exactly => t.as_number(args[0]).cloned(),
-                _ => None,
-            };
-            let demand = |count| Demand { property, count, types: named(t, class).collect() };
-            said.demands.extend(count.map(demand));
-            if *op == Op::Only {
-                said.only.extend(named(t, class).map(|class| (property, class)));
-                self.has_only = true;
+            match SetForm::of(t, conjunct) {
+                SetForm::Declared(above) => {
+                    said.above.push(above);
+                    self.has_hierarchy = true;
+                }
+                SetForm::Restriction(restriction) => {
+                    let Some(property) = t.as_named(restriction.property) else { continue };
+                    let types = declared_conjuncts(t, &restriction.class);
+                    if let Some(count) = restriction.least().cloned() {
+                        said.demands.push(Demand { property, count, types: types.collect() });
+                    } else if restriction.quantifier == Quantifier::Only {
+                        said.only.extend(types.map(|class| (property, class)));
+                        self.has_only = true;
+                    }
+                }
+                SetForm::Union(_) | SetForm::Other => {}
             }
         }
     }

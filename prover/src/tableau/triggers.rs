@@ -5,6 +5,7 @@
 //! serve too if it is *recognised*, which means derived from its pieces wherever they hold.
 
 use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
+use abd_logic::AxiomForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A declared property, a property variable or `Parts`, and whether it is read forwards.
@@ -21,11 +22,12 @@ pub(super) struct Inclusion {
 impl Inclusion {
     /// The narrow set and the wide one.
     pub fn sets(self, t: &Terms<'_>, theory: &Theory) -> [Term; 2] {
-        let (op, args) = t.view(theory.axioms()[self.axiom.0 as usize].formula);
+        let formula = theory.axioms()[self.axiom.0 as usize].formula;
+        let args = t.args(formula);
         let [narrow, other] = self.positions.map(|at| args[at as usize]);
-        match op {
-            Op::Forall => [narrow, t.make(Op::Such, &[other])],
-            Op::Disjoint => [narrow, t.not(other)],
+        match AxiomForm::of(t, formula) {
+            AxiomForm::Invariant { .. } => [narrow, t.make(Op::Such, &[other])],
+            AxiomForm::Disjoint(_) => [narrow, t.not(other)],
             _ => [narrow, other],
         }
     }
@@ -55,7 +57,7 @@ pub(super) struct RoleRules {
 }
 
 #[derive(Default)]
-pub(super) struct Index {
+pub(super) struct Triggers {
     pub of_type: FxHashMap<Term, TypeRules>,
     pub of_role: FxHashMap<Role, RoleRules>,
     pub of_everyone: Vec<Inclusion>,
@@ -106,18 +108,18 @@ pub(super) fn is_constant(t: &Terms<'_>, term: Term) -> bool {
     matches!(kind, Some(SymbolKind::Operator { result: Sort::INDIVIDUAL, body: Body::Free, .. }))
 }
 
-impl Index {
+impl Triggers {
     pub fn of(theory: &Theory) -> Self {
-        let (t, mut index) = (&theory.terms(), Self::default());
-        index.choose_definitions(t, theory);
+        let (t, mut triggers) = (&theory.terms(), Self::default());
+        triggers.choose_definitions(t, theory);
         let defining: FxHashSet<AxiomId> =
-            index.definitions.values().flatten().map(|inclusion| inclusion.axiom).collect();
+            triggers.definitions.values().flatten().map(|inclusion| inclusion.axiom).collect();
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
-            if !defining.contains(&id) && !index.file(t, id, axiom.formula) {
-                index.ground.push(id);
+            if !defining.contains(&id) && !triggers.file(t, id, axiom.formula) {
+                triggers.ground.push(id);
             }
         }
-        index
+        triggers
     }
 
     pub fn recognises(&self, class: Term) -> bool {
@@ -126,38 +128,45 @@ impl Index {
 
     /// Files an axiom, unless nothing in particular sets it off.
     fn file(&mut self, t: &Terms<'_>, axiom: AxiomId, formula: Term) -> bool {
-        let (op, sets) = t.view(formula);
+        let form = AxiomForm::of(t, formula);
+        let sets = t.args(formula);
         let Some(sort @ (Sort::TYPE | Sort::PROPERTY)) = sets.first().map(|&set| t.sort(set))
         else {
             return false;
         };
-        let positions = || 0..sets.len() as u32;
-        let pairs: Vec<[u32; 2]> = match op {
-            Op::Subtype | Op::Forall => vec![[0, 1]],
-            Op::Equal => vec![[0, 1], [1, 0]],
-            Op::Disjoint => {
-                let is_listed: Vec<bool> =
-                    sets.iter().map(|&set| sort == Sort::TYPE && self.recognise(t, set)).collect();
-                let is_listed = |at: &u32| is_listed[*at as usize];
-                for at in positions().filter(is_listed) {
-                    self.of_type.entry(sets[at as usize]).or_default().apart.push((axiom, at));
-                }
-                let partners = |a| positions().filter(move |b| *b > a || is_listed(b));
-                let unlisted = positions().filter(|at| !is_listed(at));
-                unlisted.flat_map(|a| partners(a).map(move |b| [a, b])).collect()
-            }
-            _ => return false,
+        let pairs = match form {
+            AxiomForm::Inclusion { .. } | AxiomForm::Invariant { .. } => vec![[0, 1]],
+            AxiomForm::Equivalence(_) => vec![[0, 1], [1, 0]],
+            AxiomForm::Disjoint(sets) => self.file_disjoint(t, axiom, sets),
+            AxiomForm::Member { .. } | AxiomForm::Link { .. } | AxiomForm::Other => return false,
         };
+        let is_within = !matches!(form, AxiomForm::Disjoint(_));
         let mut is_filed = true;
         for positions in pairs {
             let inclusion = Inclusion { axiom, positions };
             let [narrow, other] = positions.map(|at| sets[at as usize]);
             match sort {
-                Sort::TYPE => self.absorb(t, inclusion, narrow, (other, *op != Op::Disjoint)),
+                Sort::TYPE => self.absorb(t, inclusion, narrow, (other, is_within)),
                 _ => is_filed &= self.file_property(t, inclusion, narrow),
             }
         }
         is_filed
+    }
+
+    /// Lists the recognised types of a disjointness, and gives the pairs of positions that are left.
+    fn file_disjoint(&mut self, t: &Terms<'_>, axiom: AxiomId, sets: &[Term]) -> Vec<[u32; 2]> {
+        let is_listed: Vec<bool> =
+            sets.iter().map(|&set| t.sort(set) == Sort::TYPE && self.recognise(t, set)).collect();
+        let mut pairs = Vec::new();
+        for (a, &set) in sets.iter().enumerate() {
+            if is_listed[a] {
+                self.of_type.entry(set).or_default().apart.push((axiom, a as u32));
+            } else {
+                let partners = (0..sets.len()).filter(|&b| b > a || is_listed[b]);
+                pairs.extend(partners.map(|b| [a as u32, b as u32]));
+            }
+        }
+        pairs
     }
 
     fn file_property(&mut self, t: &Terms<'_>, inclusion: Inclusion, narrow: Term) -> bool {
@@ -277,15 +286,18 @@ impl Index {
         let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
         let (mut inclusions, mut named) = (FxHashMap::default(), Vec::new());
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
-            let (op, sets) = t.view(axiom.formula);
-            let narrow = match op {
-                Op::Subtype | Op::Forall => 1,
-                Op::Equal | Op::Disjoint => sets.len(),
-                _ => 0,
+            let sets = t.args(axiom.formula);
+            // How many of its sets it restricts, and whether it could define one.
+            let (narrow, could_define) = match AxiomForm::of(t, axiom.formula) {
+                AxiomForm::Inclusion { .. } => (1, true),
+                AxiomForm::Equivalence(_) => (2, true),
+                AxiomForm::Invariant { .. } => (1, false),
+                AxiomForm::Disjoint(sets) => (sets.len(), false),
+                AxiomForm::Member { .. } | AxiomForm::Link { .. } | AxiomForm::Other => continue,
             };
             for (at, &set) in (0..).zip(&sets[..narrow]) {
                 *uses.entry(set).or_default() += 1;
-                if matches!(op, Op::Subtype | Op::Equal) && axiom.stage == 0 {
+                if could_define && axiom.stage == 0 {
                     let (wide, positions) = (sets[1 - at as usize], [at, 1 - at]);
                     inclusions.insert((set, wide), Inclusion { axiom: id, positions });
                     let is_named = t.sort(set) == Sort::TYPE && t.as_named(set).is_some();
@@ -314,7 +326,7 @@ struct Definer<'a> {
 
 impl Definer<'_> {
     /// Whether a model can work out a type from the types that stand for nothing else.
-    fn visit(&mut self, index: &mut Index, class: Term) -> bool {
+    fn visit(&mut self, triggers: &mut Triggers, class: Term) -> bool {
         if let Some(&known) = self.visits.get(&class) {
             return known;
         }
@@ -323,19 +335,19 @@ impl Definer<'_> {
         let is_plain = crate::deep(|| match t.view(class) {
             (Op::Symbol(_), _) => {
                 if let Some(&(body, inclusions)) = self.candidates.get(&class)
-                    && self.visit(index, body)
-                    && !index.is_recognisable(t, body)
+                    && self.visit(triggers, body)
+                    && !triggers.is_recognisable(t, body)
                 {
-                    index.definitions.insert(class, inclusions);
+                    triggers.definitions.insert(class, inclusions);
                 }
                 true
             }
             (Op::Thing | Op::Nothing | Op::And | Op::Or | Op::Not, operands) => {
-                operands.iter().all(|&operand| self.visit(index, operand))
+                operands.iter().all(|&operand| self.visit(triggers, operand))
             }
             (Op::Enumeration, members) => members.iter().all(|&member| is_constant(t, member)),
             (Op::Some | Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., p, c]) => {
-                role(t, p).is_some() && self.visit(index, c)
+                role(t, p).is_some() && self.visit(triggers, c)
             }
             _ => false,
         });
