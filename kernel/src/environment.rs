@@ -160,7 +160,10 @@ impl<'theory> Environment<'theory> {
         rules: impl Iterator<Item = Rule>,
         script: Option<Box<Script>>,
     ) -> Theorem {
-        let (mut axioms, mut cited, mut assumptions, mut stage) = (Vec::new(), Vec::new(), 0, 0);
+        let mut axioms = Vec::new();
+        let mut cited = Vec::new();
+        let mut assumptions = 0;
+        let mut stage = 0;
         for rule in rules {
             if let Rule::Axiom(id) = rule {
                 let axiom = &self.theory.axioms()[id.0 as usize];

@@ -70,13 +70,13 @@ pub(crate) struct Fuel {
 }
 
 impl Fuel {
-    pub fn new(steps: u64, of: &'static str) -> Self {
+    pub(crate) fn new(steps: u64, of: &'static str) -> Self {
         Self { left: Cell::new(steps), of }
     }
 
     /// Once it has failed, it always fails.
     #[inline]
-    pub fn spend(&self, steps: u64) -> Result<(), KernelError> {
+    pub(crate) fn spend(&self, steps: u64) -> Result<(), KernelError> {
         self.left.set(self.left.get().saturating_sub(steps));
         require(self.left.get() > 0, KernelError::Limit(self.of))
     }

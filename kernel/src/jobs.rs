@@ -19,7 +19,9 @@ pub(crate) fn each<T: Send + Sync>(
     if count > 1 {
         runner(count, &|at| _ = results.get(at).map(|result| result.get_or_init(|| job(at))));
     }
-    let finish =
-        |(at, result): (usize, OnceLock<T>)| result.into_inner().unwrap_or_else(|| job(at));
-    results.into_iter().enumerate().map(finish).collect()
+    let mut finished = Vec::with_capacity(count);
+    for (at, result) in results.into_iter().enumerate() {
+        finished.push(result.into_inner().unwrap_or_else(|| job(at)));
+    }
+    finished
 }

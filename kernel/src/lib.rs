@@ -9,6 +9,31 @@
 //! part one whole. A model also puts the members of each type in some order, for the dot terms.
 //!
 //! This crate serves the `abd` package. The certificate format is stable, and this interface is not.
+//!
+//! ```
+//! use abd_kernel::{Environment, Evidence, Outcome, Proof, Query, Rule, Sort, TheoryBuilder, Verdict};
+//!
+//! // The claim that each thing is itself.
+//! let mut builder = TheoryBuilder::default();
+//! let subject = builder.thing();
+//! let assumption = builder.truth(true);
+//! let goal = builder.equal(builder.bound(), builder.bound());
+//! let question = builder.ask("same", Query::Claim { subject, assumption, goal, before: None })?;
+//! let theory = builder.finish();
+//!
+//! let mut environment = Environment::new(&theory);
+//! let proof = Proof::new(&environment);
+//! let x = proof.variable(0, Sort::INDIVIDUAL);
+//! let same = proof.apply(Rule::Reflexivity, &[], &[x])?;
+//! let claim = proof.apply(Rule::Discharge, &[same], &[assumption])?;
+//! let theorem = proof.finish(proof.apply(Rule::Generalize, &[claim], &[x, subject])?)?;
+//!
+//! let evidence = Evidence::Proof(environment.add(theorem)?);
+//! assert_eq!(environment.judge(question, &evidence)?.outcome, Outcome::Verdict(Verdict::Proved));
+//! # Ok::<(), abd_kernel::KernelError>(())
+//! ```
+
+#![warn(unreachable_pub)]
 
 pub mod certificate;
 mod compat;

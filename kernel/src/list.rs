@@ -23,7 +23,8 @@ impl<T: Copy + Default> From<&[T]> for List<T> {
 impl<T: Copy + Default> FromIterator<T> for List<T> {
     #[inline]
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        let (mut items, mut few) = (items.into_iter(), [T::default(); 5]);
+        let mut items = items.into_iter();
+        let mut few = [T::default(); 5];
         for used in 0..few.len() {
             match items.next() {
                 Some(item) => few[used] = item,

@@ -100,7 +100,10 @@ impl<'a> Normaliser<'a> {
             (Op::Number(number), _) => self.add_monomial(total, &[], scale * &number.0),
             // Neither of these two can repeat work on a shared operand.
             (Op::Add, operands) if operands.iter().all(|&one| !is_arithmetic(t.op(one))) => {
-                operands.iter().try_for_each(|&operand| self.add(total, operand, scale))
+                for &operand in operands.iter() {
+                    self.add(total, operand, scale)?;
+                }
+                Ok(())
             }
             (Op::Multiply, &[a, b]) if let Some(factor) = t.as_number(a) => {
                 self.add(total, b, &(scale * factor))
@@ -110,8 +113,11 @@ impl<'a> Normaliser<'a> {
                     let normal = self.combine(op, operands)?;
                     self.known.insert(term, normal);
                 }
-                let mut monomials = self.known[&term].monomials();
-                monomials.try_for_each(|(atoms, c)| self.add_monomial(total, atoms, scale * c))
+                let monomials = self.known[&term].monomials();
+                for (atoms, c) in monomials {
+                    self.add_monomial(total, atoms, scale * c)?;
+                }
+                Ok(())
             }
             (Op::Divide, &[a, b])
                 if let Some(inverse) = t.as_number(b).and_then(Rational::inverse) =>
@@ -120,9 +126,10 @@ impl<'a> Normaliser<'a> {
             }
             // Taking a factor out of a sum under another binder would need its indexes shifted.
             (Op::Sum, &[class, body]) if t.loose(term) == 0 && !is_plain(t, body) => {
-                self.normalise(body)?.monomials().try_for_each(|(atoms, c)| {
-                    self.add_monomial(total, &summed(t, class, atoms)?, scale * c)
-                })
+                for (atoms, c) in self.normalise(body)?.monomials() {
+                    self.add_monomial(total, &summed(t, class, atoms)?, scale * c)?;
+                }
+                Ok(())
             }
             _ => self.add_monomial(total, &[term], scale.clone()),
         }
@@ -136,7 +143,8 @@ impl<'a> Normaliser<'a> {
                 self.add(&mut total, operand, &Rational::ONE)?;
                 continue;
             }
-            let (left, right) = (std::mem::take(&mut total), self.normalise(operand)?);
+            let left = std::mem::take(&mut total);
+            let right = self.normalise(operand)?;
             for (mine, a) in left.monomials() {
                 for (theirs, b) in right.monomials() {
                     let mut atoms = [mine, theirs].concat();

@@ -42,8 +42,12 @@ impl<'environment> Deref for Proof<'environment> {
 
 impl<'environment> Proof<'environment> {
     pub fn new(environment: &'environment Environment<'environment>) -> Self {
-        let (lines, numberings) = Default::default();
-        Self { environment, terms: environment.theory().terms(), lines, numberings }
+        Self {
+            environment,
+            terms: environment.theory().terms(),
+            lines: RefCell::default(),
+            numberings: RefCell::default(),
+        }
     }
 
     pub fn environment(&self) -> &'environment Environment<'environment> {
@@ -171,16 +175,21 @@ impl Numbering {
         next: impl Fn(u32) -> I,
     ) -> Vec<u32> {
         self.0.resize(limit, 0);
-        let (mut found, mut done) = (Vec::with_capacity(limit.min(1_024)), 0);
+        let mut found = Vec::with_capacity(limit.min(1_024));
+        let mut done = 0;
         let mut add = |found: &mut Vec<u32>, item: u32| {
             if found.get(self.of(item) as usize) != Some(&item) {
                 self.0[item as usize] = found.len() as u32;
                 found.push(item);
             }
         };
-        roots.for_each(|root| add(&mut found, root));
+        for root in roots {
+            add(&mut found, root);
+        }
         while let Some(&item) = found.get(done) {
-            next(item).for_each(|item| add(&mut found, item));
+            for item in next(item) {
+                add(&mut found, item);
+            }
             done += 1;
         }
         found
@@ -189,7 +198,9 @@ impl Numbering {
     /// Sorts what `reach` has listed, and numbers it in that order.
     fn put_in_order(&mut self, found: &mut [u32]) {
         found.sort_unstable();
-        (0..).zip(found).for_each(|(number, item)| self.0[*item as usize] = number);
+        for (number, item) in (0..).zip(found) {
+            self.0[*item as usize] = number;
+        }
     }
 
     fn of(&self, item: u32) -> u32 {
@@ -259,7 +270,8 @@ pub(crate) fn reachable<'a, T: Copy + Ord + std::hash::Hash + 'a>(
 ) -> Vec<T> {
     // Most searches find a few items, and those are quicker to scan than to hash.
     const FEW: usize = 16;
-    let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    let mut found = Vec::new();
+    let mut seen = rustc_hash::FxHashSet::default();
     while let Some(item) = pending.pop() {
         let is_early = found[..found.len().min(FEW)].contains(&item);
         if wanted(item) && !is_early && (found.len() < FEW || seen.insert(item)) {

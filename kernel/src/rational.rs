@@ -51,7 +51,8 @@ impl Rational {
         if bottom.is_one() {
             return Self::from_lowest(top, bottom);
         }
-        let (mut common, mut rest) = (bottom.clone(), (&top % &bottom).abs());
+        let mut common = bottom.clone();
+        let mut rest = (&top % &bottom).abs();
         while !rest.is_zero() {
             common %= &rest;
             std::mem::swap(&mut common, &mut rest);
@@ -212,7 +213,8 @@ impl Rational {
 
 /// A fraction with a positive denominator, by Euclid's algorithm.
 fn lowest_terms<T: Signed + Copy>(top: T, bottom: T) -> (T, T) {
-    let (mut common, mut rest) = (bottom, (top % bottom).abs());
+    let mut common = bottom;
+    let mut rest = (top % bottom).abs();
     while !rest.is_zero() {
         (common, rest) = (rest, common % rest);
     }
@@ -234,7 +236,8 @@ impl Add for &Rational {
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * d + c * b, b * d),
             None => {
-                let ((a, b), (c, d)) = (self.big(), other.big());
+                let (a, b) = self.big();
+                let (c, d) = other.big();
                 Rational::reduced_big(a * &d + c * &b, b * d)
             }
         }
@@ -258,7 +261,8 @@ impl Mul for &Rational {
         match self.small_pair(other) {
             Some([a, b, c, d]) => Rational::reduced(a * c, b * d),
             None => {
-                let ((a, b), (c, d)) = (self.big(), other.big());
+                let (a, b) = self.big();
+                let (c, d) = other.big();
                 Rational::reduced_big(a * c, b * d)
             }
         }
@@ -280,7 +284,8 @@ impl Ord for Rational {
         match self.small_pair(other) {
             Some([a, b, c, d]) => (a * d).cmp(&(c * b)),
             None => {
-                let ((a, b), (c, d)) = (self.big(), other.big());
+                let (a, b) = self.big();
+                let (c, d) = other.big();
                 (a * d).cmp(&(c * b))
             }
         }

@@ -110,9 +110,13 @@ impl Definitions {
 
     /// The choices under an example's node that bear on a claim, the nearest first.
     fn choices(&self, t: &Terms<'_>, model: &Model, root: NodeId, claim: &[Term]) -> Vec<Choice> {
-        let (mut relevant, mut found) = (Relevant::default(), Vec::new());
-        claim.iter().for_each(|&term| relevant.add(t, term));
-        let (mut pending, mut visits) = (VecDeque::from([(root, Vec::new())]), 0);
+        let mut relevant = Relevant::default();
+        let mut found = Vec::new();
+        for &term in claim.iter() {
+            relevant.add(t, term);
+        }
+        let mut pending = VecDeque::from([(root, Vec::new())]);
+        let mut visits = 0;
         while let Some((id, path)) =
             pending.pop_front().filter(|_| found.len() < MOST_CHOICES && visits < MOST_NODES)
         {
@@ -169,10 +173,11 @@ impl Definitions {
         let mut before = usize::MAX;
         while std::mem::replace(&mut before, equations.len()) != equations.len() {
             equations.retain(|&(operator, definition)| {
-                !relevant.symbols.contains(&operator) || {
+                let is_relevant = relevant.symbols.contains(&operator);
+                if is_relevant {
                     relevant.add(t, definition);
-                    false
                 }
+                !is_relevant
             });
         }
         let is_variant = |class: &&Symbol| {
@@ -201,7 +206,9 @@ impl Definitions {
         {
             let (count, is_tight) =
                 counts.entry(*property).or_insert((Rational::ZERO, [true, false]));
-            (0..2).for_each(|side| is_tight[side] |= sides[side] && bound == count);
+            for side in 0..2 {
+                is_tight[side] |= sides[side] && bound == count;
+            }
         }
         let mut free: Vec<_> =
             counts.into_iter().filter(|(_, (_, is_tight))| *is_tight != [true; 2]).collect();

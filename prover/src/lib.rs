@@ -7,9 +7,12 @@
 //!
 //! This crate serves the `abd` package and is not a stable interface.
 
+#![warn(unreachable_pub)]
+
 mod choices;
 mod compat;
 mod compositional;
+mod ids;
 mod options;
 mod outcome;
 mod rewrite;

@@ -31,9 +31,9 @@ impl<'a> Options<'a> {
 pub(crate) struct Cancel<'a>(&'a (dyn Fn() -> bool + Sync));
 
 impl Cancel<'_> {
-    pub const NEVER: Self = Self(&|| false);
+    pub(crate) const NEVER: Self = Self(&|| false);
 
-    pub fn is_requested(self) -> bool {
+    pub(crate) fn is_requested(self) -> bool {
         (self.0)()
     }
 }

@@ -8,13 +8,13 @@
 //! Each engine gets the questions that the earlier ones left. This module knows nothing of how an
 //! engine works.
 
-use std::ops::{Index, IndexMut};
 use std::sync::OnceLock;
 
 use abd_kernel::{Environment, Evidence, NodeId, Query, Sort, SymbolKind, Theory};
 use abd_logic::AxiomIndex;
 use rayon::prelude::*;
 
+use crate::ids::{Id, QuestionId};
 use crate::tableau::{self, canonical};
 use crate::{
     Answer, Finding, Options, Solution, Solved, Statistics, UnknownReason, choices, compositional,
@@ -30,34 +30,6 @@ const FALLBACK_BATCH: usize = 4;
 
 /// An index of more subjects than this takes long enough to free to leave that to an idle thread.
 const MANY_SUBJECTS: usize = 4_096;
-
-/// A position among a theory's questions, and so among the answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct QuestionId(pub usize);
-
-impl QuestionId {
-    pub fn all(theory: &Theory) -> impl Iterator<Item = Self> + use<> {
-        (0..theory.questions().len()).map(Self)
-    }
-
-    pub fn query(self, theory: &Theory) -> &Query {
-        &theory.questions()[self.0].query
-    }
-}
-
-impl<T> Index<QuestionId> for Vec<T> {
-    type Output = T;
-
-    fn index(&self, question: QuestionId) -> &T {
-        &self[question.0]
-    }
-}
-
-impl<T> IndexMut<QuestionId> for Vec<T> {
-    fn index_mut(&mut self, question: QuestionId) -> &mut T {
-        &mut self[question.0]
-    }
-}
 
 /// Whether the tableau is the first search or takes what the compositional engine left.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,7 +87,7 @@ impl<'a> Router<'_, 'a> {
             is_put_off[link.question] = true;
         }
         let (later, first): (Vec<_>, Vec<_>) =
-            QuestionId::all(self.theory).partition(|&question| is_put_off[question]);
+            QuestionId::all(self.theory.questions()).partition(|&question| is_put_off[question]);
         self.try_engines(&first);
         shared_witness::share(&mut self.environment, &mut self.answers, &chains);
         self.try_engines(&self.unanswered(&later));

@@ -12,7 +12,7 @@ use abd_logic::AxiomIndex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::route::QuestionId;
+use crate::ids::{Id, QuestionId};
 use crate::{Answer, on_pool};
 
 /// In a shorter chain each link gets an instance of its own, which is plainer to read.
@@ -71,7 +71,7 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
     let mut classes = Vec::new();
     // A type that is asked more about gets an instance of its own in any case.
     let mut studied = FxHashSet::default();
-    for question in QuestionId::all(theory) {
+    for question in QuestionId::all(theory.questions()) {
         let query = question.query(theory);
         let Some(class) = t.as_named(query.subject()) else { continue };
         if let Query::Instance { subject } = *query {
@@ -107,14 +107,11 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
 
 /// Answers for the earlier links of each chain, if the kernel accepts the witness of its most
 /// specific link as an instance of each.
-pub(crate) fn share(
-    environment: &mut Environment<'_>,
-    answers: &mut Vec<Answer>,
-    chains: &[Chain],
-) {
+pub(crate) fn share(environment: &mut Environment<'_>, answers: &mut [Answer], chains: &[Chain]) {
     let mut by_model: BTreeMap<ModelId, Vec<_>> = BTreeMap::new();
     for chain in chains {
-        if let Evidence::Example(Witness { model, node }) = answers[chain.most_specific].evidence {
+        if let Evidence::Example(Witness { model, node }) = answers[chain.most_specific.0].evidence
+        {
             by_model.entry(model).or_default().push((node, &chain.earlier));
         }
     }
@@ -127,7 +124,7 @@ pub(crate) fn share(
         let Ok(model) = environment.add_model(checked) else { continue };
         for (node, earlier) in witnesses {
             for link in earlier {
-                answers[link.question].evidence = Evidence::Example(Witness { model, node });
+                answers[link.question.0].evidence = Evidence::Example(Witness { model, node });
             }
         }
     }

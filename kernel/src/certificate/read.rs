@@ -95,7 +95,8 @@ impl<'a> Reader<'a> {
         let line = self
             .next_line()
             .ok_or(KernelError::Expected("more lines: the certificate is cut short"))?;
-        (self.words, self.line) = (line.split_ascii_whitespace(), self.line + 1);
+        self.words = line.split_ascii_whitespace();
+        self.line += 1;
         self.at = self.tag()?;
         Ok(self.at)
     }
@@ -122,8 +123,10 @@ impl<'a> Reader<'a> {
         self.at = self.next_line().and_then(|line| line.lines().next()).unwrap_or_default();
         require(self.at == HEADER, KernelError::Expected("the header of a version 1 certificate"))?;
         let (theory, notes) = self.statement()?;
-        let (mut environment, mut judgements) = (Environment::new(&theory), Vec::new());
-        let (mut units, mut resume) = (Vec::new(), 0);
+        let mut environment = Environment::new(&theory);
+        let mut judgements = Vec::new();
+        let mut units = Vec::new();
+        let mut resume = 0;
         loop {
             match self.keyword()? {
                 "theorem" => {
@@ -136,14 +139,12 @@ impl<'a> Reader<'a> {
                     }
                 }
                 "model" => {
-                    _ = environment.add_model(
-                        environment
-                            .check_model_by(self.model()?, runner)
-                            .map_err(|all| all[0].flaw)?,
-                    )?
+                    let checked = environment.check_model_by(self.model()?, runner);
+                    environment.add_model(checked.map_err(|failures| failures[0].flaw)?)?;
                 }
                 "unit" => {
-                    let (name, subject) = (self.word()?, Term(self.word()?));
+                    let name = self.word()?;
+                    let subject = Term(self.word()?);
                     units.push((
                         name,
                         subject,
@@ -167,8 +168,10 @@ impl<'a> Reader<'a> {
     }
 
     fn statement(&mut self) -> Result<(Theory, Vec<Box<str>>), KernelError> {
-        let (mut theory, mut notes) = (TheoryBuilder::default(), Vec::new());
-        let (mut terms, mut assumptions) = (0.., 0..);
+        let mut theory = TheoryBuilder::default();
+        let mut notes = Vec::new();
+        let mut terms = 0..;
+        let mut assumptions = 0..;
         loop {
             match self.keyword()? {
                 "note" => notes.push(self.word()?),
@@ -185,7 +188,8 @@ impl<'a> Reader<'a> {
                 }
                 "declare" => _ = theory.declare(&self.word::<Box<str>>()?, self.symbol_kind()?)?,
                 "axiom" => {
-                    let (name, formula) = (self.word()?, Term(self.word()?));
+                    let name = self.word()?;
+                    let formula = Term(self.word()?);
                     let assumption = self
                         .word::<Option<u32>>()?
                         .map(u8::try_from)
@@ -204,7 +208,8 @@ impl<'a> Reader<'a> {
         let body = match self.tag()? {
             "type" => return Ok(SymbolKind::Type(self.word()?)),
             tag @ ("part" | "property") => {
-                let (domain, range) = (Term(self.word()?), Term(self.word()?));
+                let domain = Term(self.word()?);
+                let range = Term(self.word()?);
                 return Ok(SymbolKind::Property { domain, range, is_part: tag == "part" });
             }
             "operator" => Body::Free,
@@ -249,7 +254,8 @@ impl<'a> Reader<'a> {
         };
         let starts: Vec<&str> = successors(Some(self.rest), next).take(STRETCHES + 1).collect();
         let stretches = each(runner, starts.len() - 1, |at| {
-            let (mut reader, mut theorems) = (Self::new(starts[at]), Vec::new());
+            let mut reader = Self::new(starts[at]);
+            let mut theorems = Vec::new();
             while reader.rest.len() > starts[at + 1].len()
                 && let mut ahead = reader.clone()
                 && ahead.keyword() == Ok("theorem")
@@ -263,7 +269,9 @@ impl<'a> Reader<'a> {
         });
         for (start, (theorems, reader)) in starts.iter().zip(stretches) {
             if start.len() == self.rest.len() {
-                theorems.into_iter().try_for_each(|theorem| environment.add(theorem).map(drop))?;
+                for theorem in theorems {
+                    environment.add(theorem)?;
+                }
                 self.rest = reader.rest;
                 self.line += reader.line;
                 self.steps += reader.steps;
@@ -273,7 +281,9 @@ impl<'a> Reader<'a> {
     }
 
     fn theorem(&mut self, environment: &Environment<'_>) -> Result<Theorem, KernelError> {
-        let (proof, mut made, mut last) = (Proof::new(environment), Vec::new(), None);
+        let proof = Proof::new(environment);
+        let mut made = Vec::new();
+        let mut last = None;
         loop {
             // A rule makes terms too, so the text's numbers are not the handles.
             let term = |number: u32| match number.checked_sub(proof.first_scratch()) {
@@ -289,8 +299,8 @@ impl<'a> Reader<'a> {
                         "theorem" => Rule::Theorem(TheoremId(self.word()?)),
                         name => Rule::named(name).ok_or(KernelError::Missing("rule"))?,
                     };
-                    let (premises, terms): (List<_>, List<_>) =
-                        (self.list(Fact)?, self.list(term)?);
+                    let premises: List<_> = self.list(Fact)?;
+                    let terms: List<_> = self.list(term)?;
                     last = Some(proof.apply(rule, &premises, &terms)?);
                     self.steps += 1;
                 }
@@ -306,7 +316,8 @@ impl<'a> Reader<'a> {
             match (self.keyword()?, model.nodes.last_mut()) {
                 ("check", _) => return Ok(model),
                 ("entry", _) => {
-                    let (operator, value) = (Symbol(self.word()?), self.word()?);
+                    let operator = Symbol(self.word()?);
+                    let value = self.word()?;
                     model.table.push(Entry {
                         operator,
                         value,

@@ -90,9 +90,10 @@ impl Word for Box<str> {
     fn write(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_char('"')?;
         for letter in self.chars() {
-            match letter == '%' || letter.is_whitespace() || letter.is_control() {
-                true => write!(out, "%{:x};", u32::from(letter))?,
-                false => out.write_char(letter)?,
+            if letter == '%' || letter.is_whitespace() || letter.is_control() {
+                write!(out, "%{:x};", u32::from(letter))?
+            } else {
+                out.write_char(letter)?
             }
         }
         out.write_char('"')
@@ -114,7 +115,10 @@ impl Word for Box<str> {
 impl Word for Dimension {
     fn write(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let used = self.0.iter().rposition(|&exponent| exponent != 0).map_or(0, |last| last + 1);
-        self.0[..used].iter().try_for_each(|exponent| write!(out, ",{exponent}"))
+        for exponent in &self.0[..used] {
+            write!(out, ",{exponent}")?;
+        }
+        Ok(())
     }
 
     fn read(word: &str) -> Option<Self> {

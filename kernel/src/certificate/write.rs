@@ -26,10 +26,10 @@ pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[Stri
     for script in theorems.iter().filter_map(|&id| environment.theorem(id).ok()?.script.as_ref()) {
         out.theorem(script, number);
     }
-    (0..).map_while(|id| environment.model(ModelId(id)).ok()).for_each(|model| {
+    for model in (0..).map_while(|id| environment.model(ModelId(id)).ok()) {
         out.line("model").end();
         out.model(model);
-    });
+    }
     for answer in evidence {
         out.line("answer");
         match answer {
@@ -72,16 +72,21 @@ pub fn statement(theory: &Theory) -> String {
         out.line("assumption").word(Written(name)).end();
     }
     // A declaration's own terms are older than any term that names it or a later symbol.
-    let (declarations, mut declared) = (&theory.store.declarations, 0);
+    let declarations = &theory.store.declarations;
+    let mut declared = 0;
     for node in &theory.store.nodes {
         if let Op::Symbol(symbol) = node.op {
             let needed = declared.max(symbol.0 as usize + 1);
-            declarations[declared..needed].iter().for_each(|d| out.declaration(&d.name, &d.kind));
+            for d in &declarations[declared..needed] {
+                out.declaration(&d.name, &d.kind);
+            }
             declared = needed;
         }
         out.term(&node.op, &node.args);
     }
-    declarations[declared..].iter().for_each(|d| out.declaration(&d.name, &d.kind));
+    for d in &declarations[declared..] {
+        out.declaration(&d.name, &d.kind);
+    }
     for axiom in theory.axioms() {
         out.line("axiom").word(Written(&axiom.name)).word(axiom.formula.0);
         out.word(Written(&axiom.assumption.map(u32::from))).word(axiom.stage).end();
@@ -151,7 +156,9 @@ impl Lines {
 
     fn theorem(&mut self, script: &Script, number: impl Fn(&TheoremId) -> usize) {
         self.line("theorem").end();
-        script.terms.iter().for_each(|(op, args)| self.term(op, args));
+        for (op, args) in script.terms.iter() {
+            self.term(op, args);
+        }
         for step in &script.steps {
             self.line("s").word(step.rule.name());
             match step.rule {

@@ -48,6 +48,9 @@ pub struct Failure {
     pub flaw: KernelError,
 }
 
+/// The check of one node. It fails with the axiom that is broken, if there is one.
+type NodeCheck = Result<(), (Option<AxiomId>, KernelError)>;
+
 /// The axioms by where they can fail, so that a node is checked only against those of its types.
 #[derive(Debug, Default)]
 pub(crate) struct AxiomIndex {
@@ -101,11 +104,7 @@ impl AxiomIndex {
     }
 
     /// Checks that no two of a node's types are listed as disjoint.
-    pub(super) fn keeps_apart(
-        &self,
-        evaluator: &Evaluator<'_>,
-        types: &[Symbol],
-    ) -> Result<(), (Option<AxiomId>, KernelError)> {
+    pub(super) fn keeps_apart(&self, evaluator: &Evaluator<'_>, types: &[Symbol]) -> NodeCheck {
         let mut listed: Vec<_> =
             types.iter().flat_map(|class| &self.apart[class.0 as usize]).collect();
         evaluator.at.spend(listed.len()).map_err(|error| (None, error))?;
@@ -164,36 +163,31 @@ impl Environment<'_> {
     fn check_share(&self, layout: &Layout, checks: Range<usize>) -> Vec<Failure> {
         let t = self.theory().terms();
         let mut evaluator = Evaluator::new(&t, layout);
-        let failure = |check: usize| {
-            evaluator.at.forget();
-            if let Some(other) = check.checked_sub(layout.standings.len()) {
-                let id = self.axiom_index().others[other];
-                let checked =
-                    is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
-                return checked.err().map(|error| Failure {
-                    node: None,
-                    axiom: Some(id),
-                    flaw: error,
-                });
-            }
-            let node = NodeId(check as u32);
-            let checked = match evaluator.at.standing_for(node) {
-                Ok(all) => {
-                    all.into_iter().try_for_each(|x| self.check_individual(&mut evaluator, x))
-                }
-                Err(error) => Err((None, error)),
-            };
-            checked.err().map(|(axiom, error)| Failure { node: Some(node), axiom, flaw: error })
-        };
-        checks.filter_map(failure).collect()
+        checks.filter_map(|check| self.failure_of(&mut evaluator, check)).collect()
     }
 
-    fn check_individual(
-        &self,
-        evaluator: &mut Evaluator<'_>,
-        x: Occurrence,
-    ) -> Result<(), (Option<AxiomId>, KernelError)> {
-        let (t, index) = (evaluator.t, self.axiom_index());
+    fn failure_of(&self, evaluator: &mut Evaluator<'_>, check: usize) -> Option<Failure> {
+        evaluator.at.forget();
+        if let Some(other) = check.checked_sub(evaluator.at.layout.standings.len()) {
+            let id = self.axiom_index().others[other];
+            let checked = is_true(evaluator.holds(self.theory().axioms()[id.0 as usize].formula));
+            return checked.err().map(|flaw| Failure { node: None, axiom: Some(id), flaw });
+        }
+        let node = NodeId(check as u32);
+        let checked = self.check_node(evaluator, node);
+        checked.err().map(|(axiom, flaw)| Failure { node: Some(node), axiom, flaw })
+    }
+
+    fn check_node(&self, evaluator: &mut Evaluator<'_>, node: NodeId) -> NodeCheck {
+        for x in evaluator.at.standing_for(node).map_err(|error| (None, error))? {
+            self.check_individual(evaluator, x)?;
+        }
+        Ok(())
+    }
+
+    fn check_individual(&self, evaluator: &mut Evaluator<'_>, x: Occurrence) -> NodeCheck {
+        let t = evaluator.t;
+        let index = self.axiom_index();
         let types = &evaluator.at.layout.node(evaluator.at.node_of(x)).types;
         is_true(properties_are_typed(evaluator, x)).map_err(|error| (None, error))?;
         if !index.subproperties.is_empty() {

@@ -65,7 +65,7 @@ pub(super) fn all<T>(items: impl IntoIterator<Item = T>, test: impl FnMut(T) -> 
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(t: &'a Terms<'a>, layout: &'a Layout) -> Self {
+    pub(super) fn new(t: &'a Terms<'a>, layout: &'a Layout) -> Self {
         let fuel =
             BASE_FUEL + FUEL_SHARE * (layout.standings.len() as u64 + u64::from(t.first_scratch()));
         let at = Occurrences::new(layout, Fuel::new(fuel, "the work of checking a model"));
@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
 
     /// Pays for one step. An inclusion of wide tuples opens more binders than its term is deep.
     #[inline]
-    pub fn spend(&self) -> Result<(), KernelError> {
+    pub(super) fn spend(&self) -> Result<(), KernelError> {
         require(self.bound.len() <= MAX_DEPTH.into(), KernelError::Limit("the depth of a term"))?;
         self.at.spend(1)
     }
@@ -85,14 +85,18 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates with the next binder's individual being `individual`.
-    pub fn with<T>(&mut self, individual: Occurrence, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with<T>(
+        &mut self,
+        individual: Occurrence,
+        evaluate: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.bound.push(individual);
         let result = evaluate(self);
         self.bound.pop();
         result
     }
 
-    pub fn holds(&mut self, formula: Term) -> Truth {
+    pub(super) fn holds(&mut self, formula: Term) -> Truth {
         self.spend()?;
         match self.t.view(formula) {
             (Op::True, _) => Ok(true),
@@ -146,14 +150,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn number(&mut self, term: Term) -> Result<Rational, KernelError> {
+    pub(super) fn number(&mut self, term: Term) -> Result<Rational, KernelError> {
         match self.value(term)? {
             Value::Number(number) => self.paid(number),
             _ => Err(KernelError::IllTyped),
         }
     }
 
-    pub fn individual(&mut self, term: Term) -> Result<Occurrence, KernelError> {
+    pub(super) fn individual(&mut self, term: Term) -> Result<Occurrence, KernelError> {
         // Most of the work for a list of named individuals, which needs no `Value`.
         if let Some(constant) = self.t.as_named(term)
             && let (_, Body::Free) = self.operator(constant)?
@@ -169,7 +173,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The individuals of a tuple of any width.
-    pub fn components(&mut self, term: Term) -> Result<Vec<Occurrence>, KernelError> {
+    pub(super) fn components(&mut self, term: Term) -> Result<Vec<Occurrence>, KernelError> {
         match self.value(term)? {
             Value::Tuple(tuple) => Ok(tuple),
             Value::Individual(individual) => Ok(vec![individual]),
@@ -177,7 +181,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn value(&mut self, term: Term) -> Result<Value, KernelError> {
+    pub(super) fn value(&mut self, term: Term) -> Result<Value, KernelError> {
         self.spend()?;
         Ok(match self.t.view(term) {
             (Op::Symbol(symbol), args) => self.apply(*symbol, args)?,
@@ -297,7 +301,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn datum(&self, value: Value) -> Option<Datum> {
+    pub(super) fn datum(&self, value: Value) -> Option<Datum> {
         match value {
             Value::Truth(truth) => Some(Datum::Truth(truth)),
             Value::Number(number) => Some(Datum::Number(number)),

@@ -44,7 +44,10 @@ pub(super) struct Sources {
 }
 
 impl Layout {
-    pub fn of(t: &Terms<'_>, mut model: Model) -> Result<Self, (Option<NodeId>, KernelError)> {
+    pub(super) fn of(
+        t: &Terms<'_>,
+        mut model: Model,
+    ) -> Result<Self, (Option<NodeId>, KernelError)> {
         if !(1..1 << 31).contains(&model.nodes.len()) {
             return Err((None, KernelError::Expected("a model with at least one node")));
         }
@@ -60,7 +63,8 @@ impl Layout {
                     owned.owner.replace((NodeId(id as u32), at)).is_some() || repeats;
             }
         }
-        let (mut constants, mut applications) = (Vec::new(), FxHashMap::default());
+        let mut constants = Vec::new();
+        let mut applications = FxHashMap::default();
         for (at, Entry { operator, arguments, value }) in (0..).zip(&model.table) {
             let first = if arguments.is_empty() && t.declaration(*operator).is_some() {
                 constants.resize(constants.len().max(operator.0 as usize + 1), None);
@@ -78,21 +82,29 @@ impl Layout {
                 KernelError::Missing("owner for a link to start from"),
             ));
         }
-        let (sources, sizes) = Default::default();
-        Ok(Self { model, standings, constants, applications, sources, sizes })
+
+        Ok(Self {
+            model,
+            standings,
+            constants,
+            applications,
+            sources: OnceLock::new(),
+            sizes: OnceLock::new(),
+        })
     }
 
     /// What the table gives an operator at these arguments.
     #[inline]
-    pub fn entry(&self, operator: Symbol, arguments: Vec<Datum>) -> Option<&Datum> {
-        let at = match arguments.is_empty() {
-            true => (*self.constants.get(operator.0 as usize)?)?,
-            false => *self.applications.get(&(operator, arguments))?,
+    pub(super) fn entry(&self, operator: Symbol, arguments: Vec<Datum>) -> Option<&Datum> {
+        let at = if arguments.is_empty() {
+            (*self.constants.get(operator.0 as usize)?)?
+        } else {
+            *self.applications.get(&(operator, arguments))?
         };
         Some(&self.model.table[at as usize].value)
     }
 
-    pub fn sources(&self) -> &Sources {
+    pub(super) fn sources(&self) -> &Sources {
         self.sources.get_or_init(|| {
             let mut sources = Sources::default();
             for (id, node) in (0..).map(NodeId).zip(&self.model.nodes) {
@@ -109,16 +121,16 @@ impl Layout {
         })
     }
 
-    pub fn node(&self, id: NodeId) -> &Node {
+    pub(super) fn node(&self, id: NodeId) -> &Node {
         &self.model.nodes[id.0 as usize]
     }
 
-    pub fn standing(&self, id: NodeId) -> &Standing {
+    pub(super) fn standing(&self, id: NodeId) -> &Standing {
         &self.standings[id.0 as usize]
     }
 
     /// How many parts a node has, at every depth.
-    pub fn size(&self, id: NodeId) -> Result<&Rational, KernelError> {
+    pub(super) fn size(&self, id: NodeId) -> Result<&Rational, KernelError> {
         let sizes = self.sizes.get_or_init(|| {
             let mut sizes = Vec::new();
             for node in &self.model.nodes {

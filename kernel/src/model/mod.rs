@@ -4,6 +4,12 @@
 //! individual has `count` new individuals of its own for each edge of its node. A node that occurs
 //! once in the unfolding is *unshared*. The checker never unfolds: it evaluates each axiom at one
 //! occurrence of a node that could be any of them, and refuses whatever could tell them apart.
+//!
+//! ```text
+//! node 0  Rivet, with mass 2
+//! node 1  Wing, with a part edge to 1000 of node 0
+//! means   1001 individuals, so sum(rivets.mass) is 2000 at node 1, from one look at node 0
+//! ```
 
 mod check;
 mod evaluate;

@@ -3,6 +3,11 @@
 //! An unshared node has one occurrence. An occurrence of a shared node may be left vague: some
 //! member of an edge, or some occurrence anywhere. Whatever is decided about a vague occurrence holds
 //! for each that it could be, because asking whether two of them are the same is refused.
+//!
+//! ```text
+//! a Wing has an edge to 1000 of the node Rivet, and a and b are each some member of that edge
+//! same(a, a) = Ok(true)      same(a, the wing) = Ok(false)      same(a, b) = Err(Shared)
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -35,12 +40,12 @@ pub(super) struct Occurrences<'a> {
 }
 
 impl<'a> Occurrences<'a> {
-    pub fn new(layout: &'a Layout, fuel: Fuel) -> Self {
+    pub(super) fn new(layout: &'a Layout, fuel: Fuel) -> Self {
         Self { layout, shared: Vec::new(), owned: FxHashMap::default(), fuel }
     }
 
     /// Makes room. No occurrence from before may be used again.
-    pub fn forget(&mut self) {
+    pub(super) fn forget(&mut self) {
         self.shared.clear();
         // Clearing takes as long as the most that it has held.
         if self.owned.capacity() > 64 {
@@ -51,7 +56,7 @@ impl<'a> Occurrences<'a> {
     }
 
     #[inline]
-    pub fn spend(&self, steps: usize) -> Result<(), KernelError> {
+    pub(super) fn spend(&self, steps: usize) -> Result<(), KernelError> {
         require(
             self.shared.len() <= MAX_OCCURRENCES,
             KernelError::Limit("the unfolding of a model"),
@@ -68,7 +73,7 @@ impl<'a> Occurrences<'a> {
         Occurrence(self.layout.standings.len() + self.shared.len() - 1)
     }
 
-    pub fn unshared(&self, node: NodeId) -> Result<Occurrence, KernelError> {
+    pub(super) fn unshared(&self, node: NodeId) -> Result<Occurrence, KernelError> {
         let standing =
             self.layout.standings.get(node.0 as usize).ok_or(KernelError::Missing("node"))?;
         require(!standing.is_shared, KernelError::Shared)?;
@@ -76,7 +81,7 @@ impl<'a> Occurrences<'a> {
     }
 
     /// An occurrence of a node that could be any of them.
-    pub fn any_of(&mut self, node: NodeId) -> Result<Occurrence, KernelError> {
+    pub(super) fn any_of(&mut self, node: NodeId) -> Result<Occurrence, KernelError> {
         match self.unshared(node) {
             Err(KernelError::Shared) => {
                 Ok(self.add(Shared { node, owner: None, is_bundle: false }))
@@ -85,12 +90,15 @@ impl<'a> Occurrences<'a> {
         }
     }
 
-    pub fn node_of(&self, occurrence: Occurrence) -> NodeId {
+    pub(super) fn node_of(&self, occurrence: Occurrence) -> NodeId {
         self.shared(occurrence).map_or(NodeId(occurrence.0 as u32), |shared| shared.node)
     }
 
     /// Its owner and the owner's edge, or `None` if it has no owner.
-    pub fn owner(&self, occurrence: Occurrence) -> Result<Option<(Occurrence, u32)>, KernelError> {
+    pub(super) fn owner(
+        &self,
+        occurrence: Occurrence,
+    ) -> Result<Option<(Occurrence, u32)>, KernelError> {
         let Some(shared) = self.shared(occurrence) else {
             let owner = self.layout.standings[occurrence.0].owner;
             return Ok(owner.map(|(node, edge)| (Occurrence(node.0 as usize), edge)));
@@ -98,12 +106,12 @@ impl<'a> Occurrences<'a> {
         shared.owner.map(Some).ok_or(KernelError::Shared)
     }
 
-    pub fn edges(&self, owner: Occurrence) -> &'a [Edge] {
+    pub(super) fn edges(&self, owner: Occurrence) -> &'a [Edge] {
         &self.layout.node(self.node_of(owner)).edges
     }
 
     /// The member of an individual's edge, or the bundle if it has several.
-    pub fn owned(&mut self, owner: Occurrence, at: u32) -> Occurrence {
+    pub(super) fn owned(&mut self, owner: Occurrence, at: u32) -> Occurrence {
         let edge = &self.edges(owner)[at as usize];
         if let Some(known) = self.unshared(edge.node).ok().or(self.owned.get(&(owner, at)).copied())
         {
@@ -116,7 +124,7 @@ impl<'a> Occurrences<'a> {
     }
 
     /// How many individuals it is.
-    pub fn weight(&self, occurrence: Occurrence) -> Rational {
+    pub(super) fn weight(&self, occurrence: Occurrence) -> Rational {
         match self.shared(occurrence) {
             Some(Shared { owner: Some((owner, at)), is_bundle: true, .. }) => {
                 self.edges(owner)[at as usize].count.clone()
@@ -126,7 +134,7 @@ impl<'a> Occurrences<'a> {
     }
 
     /// An individual that could be any member of a bundle.
-    pub fn member(&mut self, occurrence: Occurrence) -> Occurrence {
+    pub(super) fn member(&mut self, occurrence: Occurrence) -> Occurrence {
         match self.shared(occurrence) {
             Some(bundle) if bundle.is_bundle => self.add(Shared { is_bundle: false, ..bundle }),
             _ => occurrence,
@@ -134,12 +142,12 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Refuses a bundle where one particular individual is needed.
-    pub fn single(&self, occurrence: Occurrence) -> Result<Occurrence, KernelError> {
+    pub(super) fn single(&self, occurrence: Occurrence) -> Result<Occurrence, KernelError> {
         require(self.weight(occurrence) == Rational::ONE, KernelError::Shared)?;
         Ok(occurrence)
     }
 
-    pub fn follow(
+    pub(super) fn follow(
         &mut self,
         mut from: Occurrence,
         place: &Place,
@@ -161,7 +169,7 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Whether two are the same. `false` means that they share no individual.
-    pub fn same(&self, mut a: Occurrence, mut b: Occurrence) -> Result<bool, KernelError> {
+    pub(super) fn same(&self, mut a: Occurrence, mut b: Occurrence) -> Result<bool, KernelError> {
         if a == b {
             return Ok(true);
         }
@@ -175,14 +183,18 @@ impl<'a> Occurrences<'a> {
             if a_edge != b_edge {
                 return Ok(false);
             }
-            (a, b) = (a_owner, b_owner);
+            a = a_owner;
+            b = b_owner;
         }
         // They lie along the same edges, through members that may or may not coincide.
         Err(KernelError::Shared)
     }
 
     /// Drops repeats, and refuses if two that are left could overlap.
-    pub fn distinct(&self, mut all: Vec<Occurrence>) -> Result<Vec<Occurrence>, KernelError> {
+    pub(super) fn distinct(
+        &self,
+        mut all: Vec<Occurrence>,
+    ) -> Result<Vec<Occurrence>, KernelError> {
         let edge_of = |&one: &Occurrence| {
             let owner = self.owner(one).ok().flatten();
             (self.node_of(one), owner.map(|(owner, at)| (self.node_of(owner), at)), one)
@@ -195,7 +207,9 @@ impl<'a> Occurrences<'a> {
             require(alike.len() == 1 || self.owner(alike[0]).is_ok(), KernelError::Shared)?;
             for along in alike.chunk_by(|a, b| edge_of(a).1 == edge_of(b).1) {
                 for (at, &a) in along.iter().enumerate() {
-                    along[..at].iter().try_for_each(|&b| self.same(a, b).map(drop))?;
+                    for &b in &along[..at] {
+                        self.same(a, b)?;
+                    }
                 }
             }
         }
@@ -204,7 +218,7 @@ impl<'a> Occurrences<'a> {
 
     /// The member at `index` in the order of a set, which depends on its members alone: by edge if
     /// they have one owner, and otherwise by node.
-    pub fn nth(
+    pub(super) fn nth(
         &self,
         mut members: Vec<Occurrence>,
         index: &Rational,
@@ -232,7 +246,7 @@ impl<'a> Occurrences<'a> {
 
     /// Individuals that together stand for the whole unfolding, starting at `node`. A shared node
     /// that links above itself is met through each of its owners instead.
-    pub fn standing_for(&mut self, node: NodeId) -> Result<Vec<Occurrence>, KernelError> {
+    pub(super) fn standing_for(&mut self, node: NodeId) -> Result<Vec<Occurrence>, KernelError> {
         let layout = self.layout;
         let needs_owner = |node| layout.standing(node).is_shared && layout.standing(node).reach > 0;
         let mut found = if needs_owner(node) { Vec::new() } else { vec![self.any_of(node)?] };

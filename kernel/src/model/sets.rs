@@ -17,7 +17,7 @@ const FEW: usize = 8;
 
 impl<'a> Evaluator<'a> {
     /// Whether a tuple of individuals is in a set of its width.
-    pub fn contains(&mut self, set: Term, tuple: &[Occurrence]) -> Truth {
+    pub(super) fn contains(&mut self, set: Term, tuple: &[Occurrence]) -> Truth {
         self.spend()?;
         match (self.t.view(set), tuple) {
             ((Op::Thing, _), _) => Ok(true),
@@ -53,7 +53,8 @@ impl<'a> Evaluator<'a> {
                 Ok(!self.every_filler(x, p, &|this, y| Ok(!this.contains(c, &[y])?))?)
             }
             ((op @ (Op::Min | Op::Max | Op::Exactly), &[k, p, c]), &[x]) => {
-                let (fillers, k) = (self.fillers(x, p, true)?, self.number(k)?);
+                let fillers = self.fillers(x, p, true)?;
+                let k = self.number(k)?;
                 let counted = self.keep(fillers, &|this, y| this.contains(c, &[y]))?;
                 let count =
                     counted.iter().fold(Rational::ZERO, |sum, &one| &sum + &self.at.weight(one));
@@ -91,7 +92,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The members of a finite type.
-    pub fn members(&mut self, class: Term) -> Members {
+    pub(super) fn members(&mut self, class: Term) -> Members {
         self.spend()?;
         match self.t.view(class) {
             (Op::Nothing, _) => Ok(Vec::new()),
@@ -207,13 +208,20 @@ impl<'a> Evaluator<'a> {
         let mut kept = Vec::new();
         for candidate in candidates {
             let member = self.at.member(candidate);
-            kept.extend(test(self, member)?.then_some(candidate));
+            if test(self, member)? {
+                kept.push(candidate);
+            }
         }
         Ok(kept)
     }
 
-    pub fn nth(&mut self, class: Term, index: Term) -> Result<Option<Occurrence>, KernelError> {
-        let (members, index) = (self.members(class)?, self.number(index)?);
+    pub(super) fn nth(
+        &mut self,
+        class: Term,
+        index: Term,
+    ) -> Result<Option<Occurrence>, KernelError> {
+        let members = self.members(class)?;
+        let index = self.number(index)?;
         self.at.nth(members, &index)
     }
 
@@ -234,7 +242,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether each member of any type passes a test.
-    pub fn every(&mut self, class: Term, test: Test<'_, 'a>) -> Truth {
+    pub(super) fn every(&mut self, class: Term, test: Test<'_, 'a>) -> Truth {
         if !self.t.is_finite(class) {
             return self.everyone(&|this, y| this.contains(class, &[y]), test);
         }
@@ -251,7 +259,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether each member of `narrow` is in `wide`.
-    pub fn includes(&mut self, narrow: Term, wide: Term) -> Truth {
+    pub(super) fn includes(&mut self, narrow: Term, wide: Term) -> Truth {
         let t = self.t;
         match t.sort(narrow) {
             Sort::TYPE if t.is_finite(narrow) => {
@@ -271,7 +279,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn are_disjoint(&mut self, sets: &[Term]) -> Truth {
+    pub(super) fn are_disjoint(&mut self, sets: &[Term]) -> Truth {
         let t = self.t;
         if t.sort(sets[0]) != Sort::TYPE || !sets.iter().all(|&set| t.is_finite(set)) {
             return all(1..sets.len(), |at| {

@@ -3,6 +3,12 @@
 //! An unstated value is never read as zero. It is worked out if an equation among the axioms of
 //! stage 0 forces it, and otherwise whatever rests on it is undecided. So an axiom found true or
 //! false is so for every way of filling in the rest that keeps to those equations.
+//!
+//! ```text
+//! axioms  total = a + b,  total <= 10
+//! a = 4 and b = 7 are stated    total is worked out as 11, and the unit is refuted
+//! only a = 4 is stated          both axioms are undecided
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -64,15 +70,18 @@ impl Inspection {
 impl Environment<'_> {
     /// Holds a unit to every axiom, and its last node to `subject`. It may share no node.
     pub fn inspect(&self, subject: Term, model: Model) -> Result<Inspection, KernelError> {
-        let (t, index) = (self.theory().terms(), self.axiom_index());
+        let t = self.theory().terms();
+        let index = self.axiom_index();
         require(t.sort(subject) == Sort::TYPE, KernelError::IllTyped)?;
         let layout = Layout::of(&t, model).map_err(|(_, error)| error)?;
-        let (mut evaluator, mut failures) = (Evaluator::new(&t, &layout), Vec::new());
+        let mut evaluator = Evaluator::new(&t, &layout);
+        let mut failures = Vec::new();
         evaluator.derived = Some(Derived::default());
         let mut note = |node, axiom, checked: Result<(), KernelError>| {
             failures.extend(checked.err().map(|error| Failure { node, axiom, flaw: error }));
         };
-        let (mut pending, mut last) = (Vec::with_capacity(4 * layout.standings.len()), None);
+        let mut pending = Vec::with_capacity(4 * layout.standings.len());
+        let mut last = None;
         for (id, node) in (0..).map(NodeId).zip(&layout.model.nodes) {
             let x = *last.insert(evaluator.at.unshared(id)?);
             note(Some(id), None, is_true(properties_are_typed(&mut evaluator, x)));
@@ -101,7 +110,9 @@ impl Environment<'_> {
             // Totals flow up and settings flow down, so the passes take turns.
             pending.reverse();
         }
-        pending.into_iter().for_each(|(node, axiom, error)| note(node, Some(axiom), Err(error)));
+        for (node, axiom, error) in pending {
+            note(node, Some(axiom), Err(error));
+        }
         let derived = evaluator.derived.take();
         Ok(Inspection { layout, derived, failures })
     }
@@ -110,7 +121,8 @@ impl Environment<'_> {
     fn meets(&self, evaluator: &mut Evaluator<'_>, node: Option<NodeId>, id: AxiomId) -> Truth {
         let axiom = &self.theory().axioms()[id.0 as usize];
         let Some(node) = node else { return evaluator.holds(axiom.formula) };
-        let (x, (op, args)) = (evaluator.at.unshared(node)?, evaluator.t.view(axiom.formula));
+        let x = evaluator.at.unshared(node)?;
+        let (op, args) = evaluator.t.view(axiom.formula);
         match op {
             _ if !evaluator.contains(args[0], &[x])? => Ok(true),
             Op::Forall if axiom.stage == 0 => evaluator.with(x, |this| this.enforce(args[1])),

@@ -19,7 +19,8 @@ fn comparison(
     mut holds: bool,
 ) -> Result<Comparison, KernelError> {
     while let (Op::Not, &[operand]) = t.view(formula) {
-        (formula, holds) = (operand, !holds);
+        formula = operand;
+        holds = !holds;
     }
     match (t.view(formula), holds) {
         ((op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]), true)
@@ -33,7 +34,7 @@ fn comparison(
     }
 }
 
-pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+pub(super) fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let (goal, coefficients) = terms.split_first().ok_or(KernelError::Arity)?;
     let proves_equation = *t.op(*goal) == Op::Equal;
     let denied =
@@ -42,7 +43,8 @@ pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let stated = denied.iter().map(|&f| (f, false)).chain(premises.iter().map(|&f| (f, true)));
 
     // The sum of each `coefficient * (left - right)`, which the comparisons put at or under zero.
-    let (mut sum, mut is_strict) = (Polynomial::default(), false);
+    let mut sum = Polynomial::default();
+    let mut is_strict = false;
     for ((formula, holds), &coefficient) in stated.zip(coefficients) {
         let Comparison { left, op, right } = comparison(t, formula, holds)?;
         let is_positive = t.as_number(coefficient).is_some_and(|c| c.sign().is_gt());
@@ -66,13 +68,15 @@ pub fn linear(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     Ok(*goal)
 }
 
-pub fn trichotomy(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [a, b]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn trichotomy(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [a, b] = exactly(terms)?;
     Ok(t.or(&[t.less(a, b), t.equal(a, b), t.less(b, a)]))
 }
 
-pub fn integer(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [value, bound]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn integer(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [value, bound] = exactly(terms)?;
     let below = t
         .as_number(bound)
         .filter(|k| k.is_integer())
@@ -85,8 +89,9 @@ pub fn integer(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     Ok(t.or(&[t.at_most(value, bound), t.at_most(above, value)]))
 }
 
-pub fn multiply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([first, second], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn multiply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [first, second] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let factors = [comparison(t, first, true)?, comparison(t, second, true)?];
     let product = t.make(Op::Multiply, &factors.each_ref().map(|c| t.difference(c.right, c.left)));
     let op = if factors.iter().all(|factor| factor.op == Op::Less) { Op::Less } else { Op::AtMost };

@@ -4,14 +4,15 @@ use super::{Conclusion, all_different, exactly, member_of, membership, sides};
 use crate::error::require;
 use crate::{KernelError, Op, Rational, Term, Terms};
 
-pub fn count(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [class]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn count(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [class] = exactly(terms)?;
     Ok(t.at_most(t.integer(0), t.count(class)))
 }
 
-pub fn count_distinct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [_, class]) =
-        (exactly(terms)?, membership(t, *premises.first().ok_or(KernelError::Arity)?)?);
+pub(super) fn count_distinct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(terms)?;
+    let [_, class] = membership(t, *premises.first().ok_or(KernelError::Arity)?)?;
     let members: Vec<Term> = premises.iter().map_while(|&p| member_of(t, p, class).ok()).collect();
     let mut differences = premises[members.len()..].iter();
     for (at, &a) in members.iter().enumerate() {
@@ -25,21 +26,24 @@ pub fn count_distinct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Concl
     Ok(t.at_most(t.integer(members.len() as i64), t.count(class)))
 }
 
-pub fn count_covered(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([covering], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn count_covered(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [covering] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [class, cover] = sides(t, covering, &Op::Subtype, "a subtype")?;
     require(*t.op(cover) == Op::Enumeration, KernelError::Expected("a subtype of an enumeration"))?;
     Ok(t.at_most(t.count(class), t.integer(t.args(cover).len() as i64)))
 }
 
-pub fn count_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([subtype], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn count_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [subtype] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
     Ok(t.at_most(t.count(narrow), t.count(wide)))
 }
 
-pub fn dot(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([enough], [class, index]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn dot(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [enough] = exactly(premises)?;
+    let [class, index] = exactly(terms)?;
     let [least, count] = sides(t, enough, &Op::AtMost, "a lower bound on the count")?;
     require(count == t.count(class), KernelError::Expected("a lower bound on the count"))?;
     let reaches = t.as_number(least).zip(t.as_number(index)).is_some_and(|(k, i)| k >= i);
@@ -47,9 +51,9 @@ pub fn dot(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     Ok(t.is(t.make(Op::Dot, &[class, index]), class))
 }
 
-pub fn slices(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], (&class, indexes)) =
-        (exactly(premises)?, terms.split_first().ok_or(KernelError::Arity)?);
+pub(super) fn slices(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let (&class, indexes) = terms.split_first().ok_or(KernelError::Arity)?;
     require(all_different(indexes), KernelError::Expected("different indexes"))?;
     let slices: Vec<Term> =
         indexes.iter().map(|&index| t.make(Op::Slice, &[class, index])).collect();
@@ -66,28 +70,32 @@ fn only_member(t: &Terms<'_>, at_most_one: Term, member: Term) -> Result<[Term; 
     Ok([member, class])
 }
 
-pub fn unique(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([at_most_one, first, second], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn unique(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [at_most_one, first, second] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [member, class] = only_member(t, at_most_one, first)?;
     Ok(t.equal(member, member_of(t, second, class)?))
 }
 
-pub fn sum_empty(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [sum]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn sum_empty(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [sum] = exactly(terms)?;
     let [class, _] = sides(t, sum, &Op::Sum, "a sum")?;
     Ok(t.or(&[t.inhabited(class), t.equal(sum, t.number_like(Rational::ZERO, sum))]))
 }
 
-pub fn sum_one(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([at_most_one, member], [sum]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn sum_one(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [at_most_one, member] = exactly(premises)?;
+    let [sum] = exactly(terms)?;
     let [summed, body] = sides(t, sum, &Op::Sum, "a sum")?;
     let [member, class] = only_member(t, at_most_one, member)?;
     require(summed == class, KernelError::Expected("a sum over the same type"))?;
     Ok(t.equal(sum, t.open(body, member)))
 }
 
-pub fn sum_split(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([covering, disjoint], [sum]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn sum_split(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [covering, disjoint] = exactly(premises)?;
+    let [sum] = exactly(terms)?;
     let [class, body] = sides(t, sum, &Op::Sum, "a sum")?;
     let (Op::Disjoint, pieces) = t.view(disjoint) else {
         return Err(KernelError::Expected("a disjointness"));
@@ -100,8 +108,9 @@ pub fn sum_split(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion
     Ok(t.equal(sum, t.make(Op::Add, &sums)))
 }
 
-pub fn sum_compare(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([universal], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn sum_compare(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [universal] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
     let (op @ (Op::AtMost | Op::Equal | Op::Less), &[left, right]) = t.view(body) else {
         return Err(KernelError::Expected("a comparison of each member's values"));

@@ -6,18 +6,21 @@ use super::{Conclusion, all_different, exactly, member_of, membership, sides};
 use crate::error::require;
 use crate::{KernelError, Op, Sort, Term, Terms};
 
-pub fn assume(_: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [formula]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn assume(_: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [formula] = exactly(terms)?;
     Ok(formula)
 }
 
-pub fn discharge(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([consequence], [hypothesis]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn discharge(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [consequence] = exactly(premises)?;
+    let [hypothesis] = exactly(terms)?;
     Ok(t.implies(hypothesis, consequence))
 }
 
-pub fn apply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([implication, given], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn apply(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [implication, given] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [condition, consequence] = sides(t, implication, &Op::Implies, "an implication")?;
     require(condition == given, KernelError::Expected("the implication's condition"))?;
     Ok(consequence)
@@ -32,13 +35,14 @@ fn argument_at(t: &Terms<'_>, whole: Term, position: Term) -> Conclusion {
         .ok_or(KernelError::Missing("position"))
 }
 
-pub fn conjunct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([conjunction], [position]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn conjunct(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [conjunction] = exactly(premises)?;
+    let [position] = exactly(terms)?;
     require(*t.op(conjunction) == Op::And, KernelError::Expected("a conjunction"))?;
     argument_at(t, conjunction, position)
 }
 
-pub fn pick(t: &Terms<'_>, premises: &[Term], positions: &[Term]) -> Conclusion {
+pub(super) fn pick(t: &Terms<'_>, premises: &[Term], positions: &[Term]) -> Conclusion {
     let [disjoint] = exactly(premises)?;
     require(*t.op(disjoint) == Op::Disjoint, KernelError::Expected("a disjointness"))?;
     require(all_different(positions), KernelError::Expected("different positions"))?;
@@ -46,41 +50,46 @@ pub fn pick(t: &Terms<'_>, premises: &[Term], positions: &[Term]) -> Conclusion 
     Ok(t.make(Op::Disjoint, &picked.collect::<Result<Vec<_>, _>>()?))
 }
 
-pub fn generalize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([formula], [variable, class]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn generalize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [formula] = exactly(premises)?;
+    let [variable, class] = exactly(terms)?;
     require(matches!(t.op(variable), Op::Variable(..)), KernelError::Expected("a variable"))?;
     require(!t.mentions(class, variable), KernelError::VariableNotFresh)?;
     Ok(t.bind(Op::Forall, variable, class, formula))
 }
 
-pub fn instantiate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([universal, member], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn instantiate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [universal, member] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
     Ok(t.open(body, member_of(t, member, class)?))
 }
 
-pub fn forall_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([universal, subtype], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn forall_subtype(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [universal, subtype] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [class, body] = sides(t, universal, &Op::Forall, "a universal formula")?;
     let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
     require(wide == class, KernelError::Expected("a subtype of the same type"))?;
     Ok(t.make(Op::Forall, &[narrow, body]))
 }
 
-pub fn substitute(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([formula], [variable, value]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn substitute(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [formula] = exactly(premises)?;
+    let [variable, value] = exactly(terms)?;
     require(matches!(t.op(variable), Op::Variable(..)), KernelError::Expected("a variable"))?;
     Ok(t.replace(formula, &[(variable, value)]))
 }
 
-pub fn reflexivity(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [term]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn reflexivity(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [term] = exactly(terms)?;
     Ok(t.equal(term, term))
 }
 
-pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ((&formula, equations), [goal]) =
-        (premises.split_first().ok_or(KernelError::Arity)?, exactly(terms)?);
+pub(super) fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let (&formula, equations) = premises.split_first().ok_or(KernelError::Arity)?;
+    let [goal] = exactly(terms)?;
     // A premise has no loose index, so its sides are equal under any binder too.
     let mut equal = FxHashSet::default();
     for &equation in equations {
@@ -90,7 +99,8 @@ pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let mut pending = vec![(formula, goal)];
     while let Some((old, new)) = pending.pop() {
         if old != new && equal.insert((old, new)) {
-            let ((old_op, old_args), (new_op, new_args)) = (t.view(old), t.view(new));
+            let (old_op, old_args) = t.view(old);
+            let (new_op, new_args) = t.view(new);
             require(
                 old_op == new_op && old_args.len() == new_args.len(),
                 KernelError::DoesNotFollow,
@@ -101,14 +111,16 @@ pub fn rewrite(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     Ok(goal)
 }
 
-pub fn subsume(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([member, subtype], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn subsume(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [member, subtype] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [narrow, wide] = sides(t, subtype, &Op::Subtype, "a subtype")?;
     Ok(t.is(member_of(t, member, narrow)?, wide))
 }
 
-pub fn choose(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([member], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn choose(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [member] = exactly(premises)?;
+    let [] = exactly(terms)?;
     let [_, class] = membership(t, member)?;
     Ok(t.is(t.first(class), class))
 }

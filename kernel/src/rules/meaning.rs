@@ -7,24 +7,28 @@ use super::{Conclusion, exactly};
 use crate::error::require;
 use crate::{KernelError, Op, Rational, Sort, Term, Terms};
 
-pub fn introduce(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([premise], [goal]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn introduce(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [premise] = exactly(premises)?;
+    let [goal] = exactly(terms)?;
     require(premise == known(t.meaning(goal))?, KernelError::Expected("the goal's meaning"))?;
     Ok(goal)
 }
 
-pub fn eliminate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([premise], []) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn eliminate(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [premise] = exactly(premises)?;
+    let [] = exactly(terms)?;
     known(t.meaning(premise))
 }
 
-pub fn unfold(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [term]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn unfold(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [term] = exactly(terms)?;
     Ok(t.equal(term, known(t.meaning(term))?))
 }
 
-pub fn characterize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [term]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn characterize(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [term] = exactly(terms)?;
     known(t.characterisation(term))
 }
 
@@ -79,8 +83,10 @@ impl Terms<'_> {
                 })
             }
             (op @ Op::Symbol(_), args) => {
-                let parameter = |(at, &arg)| (self.variable(at, self.sort(arg)), arg);
-                self.replace(self.body_of(op)?, &(0..).zip(args).map(parameter).collect::<Vec<_>>())
+                let body = self.body_of(op)?;
+                let bindings =
+                    (0..).zip(args).map(|(at, &arg)| (self.variable(at, self.sort(arg)), arg));
+                self.replace(body, &bindings.collect::<Vec<_>>())
             }
             _ => return None,
         })
@@ -123,7 +129,8 @@ impl Terms<'_> {
 
     /// A formula that says all there is to know of a term that has no simpler equal.
     fn characterisation(&self, term: Term) -> Option<Term> {
-        let (zero, one) = (self.integer(0), self.integer(1));
+        let zero = self.integer(0);
+        let one = self.integer(1);
         Some(match self.view(term) {
             (Op::If, &[condition, then, other]) => self.and(&[
                 self.implies(condition, self.equal(term, then)),

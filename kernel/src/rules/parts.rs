@@ -16,21 +16,24 @@ impl Terms<'_> {
 
 const DECLARED: KernelError = KernelError::Expected("a declared property");
 
-pub fn domain(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [property]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn domain(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [property] = exactly(terms)?;
     let (domain, ..) = t.typing(property).ok_or(DECLARED)?;
     Ok(t.subtype(t.make(Op::Some, &[property, t.thing()]), domain))
 }
 
-pub fn range(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [fillers]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn range(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [fillers] = exactly(terms)?;
     let [_, property] = sides(t, fillers, &Op::Fillers, "a property's fillers")?;
     let (_, range, _) = t.typing(property).ok_or(DECLARED)?;
     Ok(t.subtype(fillers, range))
 }
 
-pub fn part(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([], [fillers]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn part(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [] = exactly(premises)?;
+    let [fillers] = exactly(terms)?;
     let [whole, property] = sides(t, fillers, &Op::Fillers, "a property's fillers")?;
     require(t.typing(property).ok_or(DECLARED)?.2, KernelError::Expected("a part property"))?;
     Ok(t.subtype(fillers, t.parts_of(whole)))
@@ -44,16 +47,18 @@ fn part_and_whole(t: &Terms<'_>, formula: Term) -> Result<[Term; 2], KernelError
     Ok([part, whole])
 }
 
-pub fn one_whole(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([first, second], []) = (exactly(premises)?, exactly(terms)?);
-    let ([part, whole], [same_part, other_whole]) =
-        (part_and_whole(t, first)?, part_and_whole(t, second)?);
+pub(super) fn one_whole(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [first, second] = exactly(premises)?;
+    let [] = exactly(terms)?;
+    let [part, whole] = part_and_whole(t, first)?;
+    let [same_part, other_whole] = part_and_whole(t, second)?;
     require(part == same_part, KernelError::Expected("the same part twice"))?;
     Ok(t.equal(whole, other_whole))
 }
 
-pub fn induction(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
-    let ([step], [class]) = (exactly(premises)?, exactly(terms)?);
+pub(super) fn induction(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+    let [step] = exactly(premises)?;
+    let [class] = exactly(terms)?;
     let x = t.bound();
     let inherited = t.implies(t.subtype(t.parts_of(x), class), t.is(x, class));
     require(

@@ -1,6 +1,12 @@
 //! Unit propagation, which stands for the propositional rules.
 //!
 //! The same check serves sets: at one member, each set is a truth value.
+//!
+//! ```text
+//! premises a or b, not a    goal b    not b makes a true, which clashes, so the step is accepted
+//! ```
+//!
+//! A goal that takes a split into cases is refused, and must be proved a case at a time.
 
 use std::iter::successors;
 use std::ops::Range;
@@ -11,7 +17,7 @@ use super::{Conclusion, exactly};
 use crate::error::require;
 use crate::{KernelError, Op, Sort, Term, Terms};
 
-pub fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+pub(super) fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let [goal] = exactly(terms)?;
     // The commonest step of all, which needs no clauses.
     if t.view(goal) == (&Op::And, premises) {
@@ -27,14 +33,15 @@ pub fn formulas(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion 
     Ok(goal)
 }
 
-pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
+pub(crate) fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
     let [goal] = exactly(terms)?;
     let wanted =
         KernelError::Expected("a subtype, an equation or a disjointness, of sets of one sort");
     let (op @ (Op::Subtype | Op::Equal), &[left, right]) = t.view(goal) else { return Err(wanted) };
     require(matches!(t.sort(left), Sort::Set(_)), wanted)?;
     let mut clauses = Clauses::new(t);
-    let (inside, outside) = (clauses.literal(left), clauses.literal(right));
+    let inside = clauses.literal(left);
+    let outside = clauses.literal(right);
     for &premise in premises {
         let (op, sets) = t.view(premise);
         require(sets.first().is_some_and(|&set| t.sort(set) == t.sort(left)), wanted)?;
@@ -42,7 +49,9 @@ pub fn sets(t: &Terms<'_>, premises: &[Term], terms: &[Term]) -> Conclusion {
         match (op, &literals[..]) {
             (Op::Subtype, &[a, b]) => clauses.add([a ^ 1, b]),
             (Op::Equal, &[a, b]) => {
-                [[a ^ 1, b], [a, b ^ 1]].into_iter().for_each(|c| clauses.add(c))
+                for c in [[a ^ 1, b], [a, b ^ 1]] {
+                    clauses.add(c);
+                }
             }
             (Op::Disjoint, _) => clauses.push(literals, true),
             _ => return Err(wanted),
@@ -80,7 +89,8 @@ impl<'a> Clauses<'a> {
     }
 
     fn push(&mut self, literals: impl IntoIterator<Item = Literal>, is_exclusive: bool) {
-        let (start, index) = (self.entries.len(), self.clauses.len());
+        let start = self.entries.len();
+        let index = self.clauses.len();
         self.entries.extend(literals.into_iter().map(|literal| (literal, index)));
         self.clauses.push(Clause { entries: start..self.entries.len(), is_exclusive });
     }
@@ -113,13 +123,16 @@ impl<'a> Clauses<'a> {
                 let any = whole + usize::from(*op == Op::And);
                 let mut each: Vec<Literal> =
                     (0..args.len()).map(|at| self.literal(args[at]) ^ negate(at)).collect();
-                each.iter().for_each(|one| self.add([one ^ 1, any]));
+                for one in each.iter() {
+                    self.add([one ^ 1, any]);
+                }
                 each.push(any ^ 1);
                 self.add(each);
             }
             Op::If | Op::Equal if on_formulas => {
                 // `a = b` is `if a then b else not b`.
-                let (condition, then) = (self.literal(args[0]), self.literal(args[1]));
+                let condition = self.literal(args[0]);
+                let then = self.literal(args[1]);
                 let other = args.get(2).map_or(then ^ 1, |&other| self.literal(other));
                 for (skipped, branch) in [(condition ^ 1, then), (condition, other)] {
                     self.add([skipped, whole + 1, branch]);
@@ -143,8 +156,12 @@ impl<'a> Clauses<'a> {
         let mut trail =
             Trail { holds: vec![false; last.len()], pending: Vec::new(), clashes: false };
         let units = self.clauses.iter().filter(|c| !c.is_exclusive && c.entries.len() == 1);
-        units.for_each(|unit| trail.assert(self.entries[unit.entries.start].0));
-        assumed.iter().for_each(|&literal| trail.assert(literal));
+        for unit in units {
+            trail.assert(self.entries[unit.entries.start].0);
+        }
+        for &literal in assumed.iter() {
+            trail.assert(literal);
+        }
         while let Some(literal) = trail.pending.pop().filter(|_| !trail.clashes) {
             for at in entries_of(literal).chain(entries_of(literal ^ 1)) {
                 let (stated, index) = self.entries[at];
@@ -152,7 +169,9 @@ impl<'a> Clauses<'a> {
                 let others = entries.clone().filter(|&other| other != at);
                 let mut others = others.map(|other| self.entries[other].0);
                 if *is_exclusive && stated == literal && !trail.clashes {
-                    others.for_each(|other| trail.assert(other ^ 1));
+                    for other in others {
+                        trail.assert(other ^ 1);
+                    }
                 } else if !is_exclusive && stated != literal {
                     left[index] -= 1;
                     if left[index] == 1 {

@@ -4,6 +4,11 @@
 //! (P only B)` and `A subtype (P min, max or exactly k Thing)`, for declared types A and B. A vertex is
 //! all the types that a part is declared to have, and a union gives a vertex for each operand.
 //! Parallel properties make one edge.
+//!
+//! ```text
+//! part wheel : Car -> Wheel,  part spare : Car -> Wheel,  part drive : Car -> (Motor or Engine)
+//! vertices  Car, Wheel, Motor, Engine, with an edge from Car to each of the others
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -80,24 +85,26 @@ impl DiagramAxioms {
                 axioms[pair[1]].subtypes.push(class);
                 let are_definitions =
                     pair.iter().all(|&at| axioms[at].role == Some(TypeRole::Definition));
-                pair.iter().for_each(|&at| axioms[at].is_in_hierarchy |= are_definitions);
+                for &at in pair.iter() {
+                    axioms[at].is_in_hierarchy |= are_definitions;
+                }
             }
         }
         Self { types: axioms, other_parts, has_variants }
     }
 
-    pub fn of(&self, class: Symbol) -> &TypeAxioms {
+    pub(crate) fn of(&self, class: Symbol) -> &TypeAxioms {
         &self.types[class.0 as usize]
     }
 
     /// These types and all that they specialise, sorted.
-    pub fn closure(&self, types: Vec<Symbol>) -> Vec<Symbol> {
+    pub(crate) fn closure(&self, types: Vec<Symbol>) -> Vec<Symbol> {
         reachable(types, |class| &self.of(class).supertypes, |_| true)
     }
 
     /// The variants of the first variation among these sorted types that has some, and none of them
     /// among these.
-    pub fn open_choice(&self, types: &[Symbol]) -> Option<Vec<Symbol>> {
+    pub(crate) fn open_choice(&self, types: &[Symbol]) -> Option<Vec<Symbol>> {
         let variations =
             types.iter().filter(|&&class| self.of(class).role == Some(TypeRole::Variation));
         let mut choices = variations.map(|&class| {
@@ -163,7 +170,8 @@ impl Environment<'_> {
     }
 
     pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, KernelError> {
-        let (t, axioms) = (self.theory().terms(), self.diagram_axioms());
+        let t = self.theory().terms();
+        let axioms = self.diagram_axioms();
         require(t.sort(t.named(root)) == Sort::TYPE, KernelError::Missing("type"))?;
         let mut diagram = Diagram {
             environment: self,
@@ -176,9 +184,12 @@ impl Environment<'_> {
         let mut numbers = FxHashMap::from_iter([(found[0].clone(), 0)]);
         let fuel = diagram_fuel();
         while let Some(types) = found.get_mut(diagram.vertices.len()).map(std::mem::take) {
-            types.iter().for_each(|&class| diagram.assumptions |= axioms.of(class).assumptions);
+            for &class in types.iter() {
+                diagram.assumptions |= axioms.of(class).assumptions;
+            }
             let choice = axioms.open_choice(&types);
-            let (is_choice, mut held) = (choice.is_some(), Vec::new());
+            let is_choice = choice.is_some();
+            let mut held = Vec::new();
             for variant in choice.unwrap_or_default() {
                 fuel.spend(types.len() as u64)?;
                 held.push([&types[..], &[variant]].concat());
@@ -193,15 +204,15 @@ impl Environment<'_> {
                 }
             }
             diagram.is_exact &= !is_choice;
-            let number = |types| {
+            let mut successors = Vec::new();
+            for types in held {
                 let closure = axioms.closure(types);
                 fuel.spend(1 + closure.len() as u64)?;
-                Ok(*numbers.entry(closure).or_insert_with_key(|closure| {
+                successors.push(*numbers.entry(closure).or_insert_with_key(|closure| {
                     found.push(closure.clone());
                     found.len() as u32 - 1
-                }))
-            };
-            let successors = held.into_iter().map(number).collect::<Result<_, KernelError>>()?;
+                }));
+            }
             diagram.vertices.push(Vertex { blocks: axioms.blocks(&types), successors, is_choice });
         }
         Ok(diagram)
@@ -218,8 +229,9 @@ pub(super) fn alternatives(
     classes: Vec<Term>,
     fuel: &Fuel,
 ) -> Result<Vec<Vec<Symbol>>, KernelError> {
-    let (mut first, mut branches, mut found) =
-        (Some((Vec::new(), classes)), Vec::new(), Vec::new());
+    let mut first = Some((Vec::new(), classes));
+    let mut branches = Vec::new();
+    let mut found = Vec::new();
     while let Some((mut types, mut pending)) = first.take().or_else(|| branches.pop()) {
         while let Some(class) = pending.pop() {
             fuel.spend(1 + t.args(class).len() as u64)?;
@@ -249,7 +261,8 @@ pub(super) fn slots(
     fuel: &Fuel,
 ) -> Result<Vec<Slot>, KernelError> {
     let own = types.iter().flat_map(|&class| &axioms.of(class).parts);
-    let (mut slots, mut positions) = (Vec::new(), FxHashMap::default());
+    let mut slots = Vec::new();
+    let mut positions = FxHashMap::default();
     for property in own.chain(&axioms.other_parts).map(|&symbol| t.named(symbol)) {
         let (domain, range, _) = t.typing(property).ok_or(KernelError::Missing("property"))?;
         let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());

@@ -34,7 +34,8 @@ impl Diagram<'_> {
 
     /// The named assumptions of the disjointness axioms that list two of its definitions apart.
     pub(super) fn dividing_assumptions(&self, listed: &[Listed]) -> u64 {
-        let (axioms, mut first) = (self.environment.theory().axioms(), FxHashMap::default());
+        let axioms = self.environment.theory().axioms();
+        let mut first = FxHashMap::default();
         let mut assumptions = 0;
         for (&axiom, &position) in listed.iter().flat_map(|one| &one.1) {
             if *first.entry(axiom).or_insert(position) != position {
@@ -58,7 +59,9 @@ impl Diagram<'_> {
             sorted.sort_by_key(position);
             for part in sorted.chunk_by(|a, b| position(a) == position(b)) {
                 if position(&part[0]).is_some() {
-                    groups.extend((part.len() > 1).then(|| part.to_vec()));
+                    if part.len() > 1 {
+                        groups.push(part.to_vec());
+                    }
                     continue;
                 }
                 for unlisted in part {

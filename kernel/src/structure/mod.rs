@@ -45,11 +45,10 @@ impl Environment<'_> {
                     ranks.len() == diagram.vertex_count(),
                     KernelError::Expected("a rank for each vertex"),
                 )?;
-                let falls = |(from, &rank)| {
-                    diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank)
-                };
                 require(
-                    (0..).zip(ranks).all(falls),
+                    (0..).zip(ranks).all(|(from, &rank)| {
+                        diagram.successors(from).iter().all(|&to| ranks[to as usize] < rank)
+                    }),
                     KernelError::Expected("ranks that fall along each edge"),
                 )?;
                 *overlap

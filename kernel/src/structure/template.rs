@@ -83,16 +83,18 @@ impl Environment<'_> {
         let (Op::Forall, &[class, body]) = t.view(self.statement(id, t)?) else {
             return Err(SHAPE);
         };
-        let group = |pair: &[Term]| match (t.args(pair[0]), t.args(pair[1])) {
-            (&[_, count], &[set, class])
-                if t.as_number(count).is_some() && is_fixed(t, fixed, class) =>
-            {
-                Ok((set, count, class))
+        let mut groups = Vec::new();
+        for pair in t.args(body).chunks_exact(2).skip(1) {
+            match (t.args(pair[0]), t.args(pair[1])) {
+                (&[_, count], &[set, class])
+                    if t.as_number(count).is_some() && is_fixed(t, fixed, class) =>
+                {
+                    groups.push((set, count, class))
+                }
+                _ => return Err(SHAPE),
             }
-            _ => Err(SHAPE),
-        };
-        let groups =
-            t.args(body).chunks_exact(2).skip(1).map(group).collect::<Result<Vec<_>, _>>()?;
+        }
+
         require(body == t.shape(t.bound(), &groups) && !t.has_variable(class), SHAPE)?;
         // Only such a term is the same in the next arena.
         require(
@@ -169,8 +171,9 @@ impl Environment<'_> {
         lists: &[Vec<Symbol>],
         fuel: &Fuel,
     ) -> Result<bool, KernelError> {
-        let (axioms, mut pending, mut seen) =
-            (self.diagram_axioms(), lists.to_vec(), FxHashSet::default());
+        let axioms = self.diagram_axioms();
+        let mut pending = lists.to_vec();
+        let mut seen = FxHashSet::default();
         while let Some(types) = pending.pop().map(|types| axioms.closure(types)) {
             fuel.spend(1 + types.len() as u64)?;
             if types.iter().any(|&class| axioms.of(class).role == Some(TypeRole::Variation)) {

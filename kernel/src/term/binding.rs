@@ -1,6 +1,10 @@
 //! Opening and closing binders, and substitution.
 //!
 //! Whatever is put into a term has no loose index, so nothing is ever shifted or captured.
+//!
+//! ```text
+//! open(Bound(0) : A, x)  =  x : A          close(x : A, x)  =  Bound(0) : A
+//! ```
 
 use std::cell::{Cell, OnceCell};
 
@@ -98,7 +102,8 @@ impl Terms<'_> {
 
     /// The term and each different term in it.
     pub fn subterms(&self, term: Term) -> impl Iterator<Item = Term> {
-        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        let mut pending = vec![term];
+        let mut seen = FxHashSet::default();
         std::iter::from_fn(move || {
             let next = pending.pop()?;
             pending.extend(self.args(next).iter().filter(|&&arg| seen.insert(arg)));
@@ -109,7 +114,8 @@ impl Terms<'_> {
     /// A quick test that `part` is no proper subterm of `term`.
     #[inline]
     fn cannot_hold(&self, term: Term, part: Term) -> bool {
-        let (term, part) = (self.node(term), self.node(part));
+        let term = self.node(term);
+        let part = self.node(part);
         term.depth <= part.depth || part.has_variable && !term.has_variable
     }
 }

@@ -8,8 +8,11 @@ use crate::{Dimension, KernelError, Rational};
 impl Terms<'_> {
     #[inline(always)]
     pub(super) fn check(&self, op: &Op, args: &[Term]) -> Result<Node, KernelError> {
-        let (mut depth, mut loose, mut has_variable) = (0, 0, matches!(op, Op::Variable(..)));
-        let (mut few, mut many) = ([Sort::Invalid; 3], Vec::new());
+        let mut depth = 0;
+        let mut loose = 0;
+        let mut has_variable = matches!(op, Op::Variable(..));
+        let mut few = [Sort::Invalid; 3];
+        let mut many = Vec::new();
         let sorts = few.get_mut(..args.len()).unwrap_or_else(|| {
             many.resize(args.len(), Sort::Invalid);
             &mut many

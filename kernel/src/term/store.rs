@@ -49,7 +49,9 @@ static INVALID: Node = Node {
 fn hash_of(head: &impl Hash, args: &[Term]) -> u32 {
     let mut hasher = FxHasher::default();
     head.hash(&mut hasher);
-    args.iter().for_each(|arg| hasher.write_u32(arg.0));
+    for arg in args.iter() {
+        hasher.write_u32(arg.0);
+    }
     let wide = hasher.finish();
     (wide >> 32) as u32 ^ wide as u32
 }
@@ -204,12 +206,12 @@ impl Store {
         term
     }
 
-    pub fn declare(&mut self, declaration: Declaration) {
+    pub(crate) fn declare(&mut self, declaration: Declaration) {
         self.declarations.push(declaration);
         self.named.push(Term::INVALID);
     }
 
-    pub fn reserve(&mut self, terms: usize, symbols: usize) {
+    pub(crate) fn reserve(&mut self, terms: usize, symbols: usize) {
         self.nodes.reserve(terms);
         self.users.reserve(terms);
         self.declarations.reserve(symbols);
@@ -243,7 +245,9 @@ impl Terms<'static> {
         let store = self.base.to_mut();
         if self.made.replace(0) > 0 {
             let cells = self.chunks.iter_mut().filter_map(OnceCell::get_mut).flatten();
-            cells.map_while(OnceCell::take).for_each(|node| _ = store.push(node));
+            for node in cells.map_while(OnceCell::take) {
+                store.push(node);
+            }
             self.table.take();
         }
         store
@@ -330,7 +334,8 @@ impl<'theory> Terms<'theory> {
         if let Some(known) = self.base.find(op, args) {
             return known;
         }
-        let (hash, mut table) = (hash_of_term(op, args), self.table.borrow_mut());
+        let hash = hash_of_term(op, args);
+        let mut table = self.table.borrow_mut();
         let free = match table.entry(hash, |term| self.node(term).is(op, args)) {
             Ok(known) => return known,
             Err(free) => free,

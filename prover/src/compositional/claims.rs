@@ -29,6 +29,15 @@ struct Progress {
     counterexample: Option<Result<NodeId, UnknownReason>>,
 }
 
+/// The result of a search for an instance of which a body holds.
+enum Sought {
+    Instance(NodeId),
+    /// A proof that the body holds of no instance.
+    Never(Fact),
+    Unknown(UnknownReason),
+}
+
+/// What one unfolding shows of a claim.
 enum Attempt {
     Decided(fn(TheoremId) -> Evidence, Fact),
     Undecided { could_deepen: bool, has_run_out: bool, uses_cone: bool, is_partial: bool },
@@ -39,15 +48,12 @@ fn is_unsatisfiable(unfolding: &mut Unfolding<'_>, formula: Term) -> Result<bool
 }
 
 impl Claim {
-    pub fn answer(
+    pub(super) fn answer(
         &self,
         p: &Proof<'_>,
         context: Context<'_>,
         builder: &mut Builder<'_>,
     ) -> Result<Reply, KernelError> {
-        let x = variable(p, 0);
-        let member = p.is(x, self.subject);
-        let theorem = |fact| p.finish(p.generalize(fact, member)?);
         let mut progress = Progress::default();
         let mut reason = UnknownReason::Incomplete("this claim");
         // An assertion's own subject has no summary without it.
@@ -66,17 +72,19 @@ impl Claim {
             let uses_cone = matches!(attempt, Attempt::Undecided { uses_cone: true, .. });
             let could_deepen = match attempt {
                 Attempt::Decided(evidence, fact) => {
-                    return Ok(Reply::Theorem(evidence, theorem(fact)?));
+                    return self.reply(p, evidence, fact);
                 }
                 Attempt::Undecided { could_deepen, has_run_out, .. } => {
-                    reason = if has_run_out { UnknownReason::Budget } else { reason };
+                    if has_run_out {
+                        reason = UnknownReason::Budget;
+                    }
                     could_deepen
                 }
             };
             // An instance of a wide class costs more than a deeper look at a few of its axioms.
             if self.before.is_none() && depth == 0 && !(uses_cone && progress.proof.is_some()) {
                 builder.allow_splits(false);
-                if let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)? {
+                if let Some(reply) = self.try_instances(p, builder, &mut progress)? {
                     return Ok(reply);
                 }
             }
@@ -87,12 +95,12 @@ impl Claim {
         builder.allow_splits(true);
         if self.before.is_none()
             && progress.proof.is_none()
-            && let Some(reply) = self.try_instances(p, builder, &mut progress, &theorem)?
+            && let Some(reply) = self.try_instances(p, builder, &mut progress)?
         {
             return Ok(reply);
         }
         Ok(match (progress.proof, progress.counterexample) {
-            (Some(proof), _) => Reply::Theorem(Evidence::Proof, theorem(proof)?),
+            (Some(proof), _) => self.reply(p, Evidence::Proof, proof)?,
             (_, Some(Ok(node))) => Reply::Example(node),
             (_, Some(Err(reason))) => Reply::Unknown(reason),
             (None, None) => Reply::Unknown(reason),
@@ -130,8 +138,10 @@ impl Claim {
                 unfolding.solver.proof_of(p.not(claim))?,
             ));
         }
-        let (could_deepen, has_run_out) = (unfolding.could_deepen, unfolding.solver.has_run_out);
-        let (uses_cone, is_partial) = (unfolding.uses_cone(), unfolding.is_partial());
+        let could_deepen = unfolding.could_deepen;
+        let has_run_out = unfolding.solver.has_run_out;
+        let uses_cone = unfolding.uses_cone();
+        let is_partial = unfolding.is_partial();
         Ok(match progress.proof {
             Some(proof) if *p.op(assumption) == Op::True => {
                 Attempt::Decided(Evidence::Proof, proof)
@@ -165,47 +175,65 @@ impl Claim {
         p: &Proof<'_>,
         builder: &mut Builder<'_>,
         progress: &mut Progress,
-        theorem: &dyn Fn(Fact) -> Result<abd_kernel::Theorem, KernelError>,
     ) -> Result<Option<Reply>, KernelError> {
-        let (x, body) = (variable(p, 0), p.implies(self.assumption, self.goal));
-        // An instance of which a body surely holds, or a proof that it never does.
-        let mut seek =
-            |wanted: Term| -> Result<Result<Result<NodeId, Fact>, UnknownReason>, KernelError> {
-                let mut opaque = None;
-                let sure = without_opaque(p, wanted, true, &mut opaque);
-                Ok(match (builder.instance(&[self.subject], &[sure]), opaque) {
-                    (Ok(node), _) => Ok(Ok(node)),
-                    (Err(BuildFailure::Impossible(fact)), None) => {
-                        let formula = p.open(wanted, x);
-                        Ok(Err(p.refute(formula, fact, p.not(formula))?))
-                    }
-                    (Err(BuildFailure::Impossible(_)), Some(symbol)) => {
-                        Err(UnknownReason::Opaque(symbol))
-                    }
-                    (Err(BuildFailure::Stuck(reason)), _) => Err(reason),
-                })
-            };
+        let body = p.implies(self.assumption, self.goal);
         if progress.proof.is_none() {
-            match seek(p.not(body))? {
-                Ok(Ok(node)) => progress.counterexample = Some(Ok(node)),
-                Ok(Err(never)) => progress.proof = Some(p.propagate(p.open(body, x), &[never])?),
-                Err(reason) => progress.counterexample = Some(Err(reason)),
+            match self.seek(p, builder, p.not(body))? {
+                Sought::Instance(node) => progress.counterexample = Some(Ok(node)),
+                Sought::Never(never) => {
+                    progress.proof = Some(p.propagate(p.open(body, variable(p, 0)), &[never])?);
+                }
+                Sought::Unknown(reason) => progress.counterexample = Some(Err(reason)),
             }
         }
         let Some(proof) = progress.proof else {
-            return Ok(match (seek(body)?, &progress.counterexample) {
-                (Ok(Err(never)), _) => Some(Reply::Theorem(Evidence::Refutation, theorem(never)?)),
-                (Ok(Ok(_)), Some(Ok(node))) => Some(Reply::Example(*node)),
+            return Ok(match (self.seek(p, builder, body)?, &progress.counterexample) {
+                (Sought::Never(never), _) => Some(self.reply(p, Evidence::Refutation, never)?),
+                (Sought::Instance(_), Some(Ok(node))) => Some(Reply::Example(*node)),
                 _ => None,
             });
         };
-        let applies =
-            if *p.op(self.assumption) == Op::True { None } else { Some(seek(self.assumption)?) };
-        Ok(match applies {
-            Some(Ok(Err(never))) => Some(Reply::Theorem(Evidence::Vacuity, theorem(never)?)),
-            Some(Err(_)) => None,
-            _ => Some(Reply::Theorem(Evidence::Proof, theorem(proof)?)),
+        if *p.op(self.assumption) != Op::True {
+            match self.seek(p, builder, self.assumption)? {
+                Sought::Instance(_) => {}
+                Sought::Never(never) => return self.reply(p, Evidence::Vacuity, never).map(Some),
+                Sought::Unknown(_) => return Ok(None),
+            }
+        }
+        self.reply(p, Evidence::Proof, proof).map(Some)
+    }
+
+    /// Looks for an instance of which a body holds, whatever its opaque operators mean.
+    fn seek(
+        &self,
+        p: &Proof<'_>,
+        builder: &mut Builder<'_>,
+        wanted: Term,
+    ) -> Result<Sought, KernelError> {
+        let mut opaque = None;
+        let sufficient = without_opaque(p, wanted, true, &mut opaque);
+        Ok(match (builder.instance(&[self.subject], &[sufficient]), opaque) {
+            (Ok(node), _) => Sought::Instance(node),
+            (Err(BuildFailure::Impossible(absurdity)), None) => {
+                let formula = p.open(wanted, variable(p, 0));
+                Sought::Never(p.refute(formula, absurdity, p.not(formula))?)
+            }
+            (Err(BuildFailure::Impossible(_)), Some(symbol)) => {
+                Sought::Unknown(UnknownReason::Opaque(symbol))
+            }
+            (Err(BuildFailure::Stuck(reason)), _) => Sought::Unknown(reason),
         })
+    }
+
+    /// The reply whose theorem says of each instance what a fact says of `variable(p, 0)`.
+    fn reply(
+        &self,
+        p: &Proof<'_>,
+        evidence: fn(TheoremId) -> Evidence,
+        fact: Fact,
+    ) -> Result<Reply, KernelError> {
+        let member = p.is(variable(p, 0), self.subject);
+        Ok(Reply::Theorem(evidence, p.finish(p.generalize(fact, member)?)?))
     }
 }
 
@@ -242,7 +270,10 @@ fn fix_factors(unfolding: &mut Unfolding<'_>) -> Result<(), KernelError> {
         return Ok(());
     }
     let values = rewrite::constants(unfolding.p, &unfolding.equations, &factors);
-    values.into_iter().flatten().try_for_each(|value| unfolding.solver.assert(value))
+    for value in values.into_iter().flatten() {
+        unfolding.solver.assert(value)?;
+    }
+    Ok(())
 }
 
 /// Bounds on each of the bodies.
@@ -252,7 +283,10 @@ pub(super) fn ranges(
     subject: Term,
     values: &[Term],
 ) -> Result<Reply, KernelError> {
-    let is_own = |&value: &Term| matches!(p.view(value), (Op::Symbol(_) | Op::Size, &[owner]) if owner == p.bound() && !is_defined(p, value));
+    let is_own = |&value: &Term| match p.view(value) {
+        (Op::Symbol(_) | Op::Size, &[owner]) => owner == p.bound() && !is_defined(p, value),
+        _ => false,
+    };
     match context.summaries.get(subject) {
         Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
         Some(summary) if !summary.is_loose && values.iter().all(is_own) => {
@@ -261,13 +295,15 @@ pub(super) fn ranges(
         _ => {}
     }
     let x = variable(p, 0);
-    let (member, terms): (_, Vec<Term>) =
-        (p.is(x, subject), values.iter().map(|&value| p.open(value, x)).collect());
+    let member = p.is(x, subject);
+    let terms: Vec<Term> = values.iter().map(|&value| p.open(value, x)).collect();
     let mut facts = Vec::new();
     for (depth, uses_cone) in [(0, true), (8, true), (0, false), (8, false)] {
         let plan = Plan { depth, uses_cone, budget: RANGE_BUDGET, ..Plan::default() };
         let mut unfolding = Unfolding::new(p, context, &plan, x, vec![p.assume(member)?])?;
-        terms.iter().try_for_each(|&term| unfolding.watch(term))?;
+        for &term in terms.iter() {
+            unfolding.watch(term)?;
+        }
         unfolding.settle()?;
         if depth == 0 && unfolding.is_loose && unfolding.could_deepen {
             continue;

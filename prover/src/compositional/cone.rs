@@ -3,6 +3,12 @@
 //! A claim on one part of an assembly needs few of its axioms. Taking in all of them for each of
 //! thousands of claims would be quadratic. A proof from fewer axioms stands in any case, and where
 //! the rest could have told more, the caller is told so and looks again.
+//!
+//! ```text
+//! axioms  pair = p0.v + p1.v,  pair <= 8,  idle = p2.v + p3.v,  and the counts of many parts
+//! asked   pair
+//! cone    the first two axioms, and those that count p0 and p1
+//! ```
 
 use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms};
 use abd_logic::{AxiomIndex, Restriction};
@@ -46,10 +52,17 @@ pub(super) struct DependencyGraph {
     is_swept: bool,
 }
 
+/// An axiom of a cone, with the class that it is about.
+pub(super) struct Relevant {
+    pub class: Term,
+    pub axiom: AxiomId,
+    /// For a disjointness, the positions that matter.
+    pub positions: Option<Vec<usize>>,
+}
+
 /// The axioms to take in.
 pub(super) struct ConeOfInfluence {
-    /// Each with its class, and for a disjointness the positions that matter.
-    pub axioms: Vec<(Term, AxiomId, Option<Vec<usize>>)>,
+    pub axioms: Vec<Relevant>,
     dependencies: FxHashSet<Dependency>,
     /// Those left out may restrict a dependency.
     pub is_partial: bool,
@@ -57,7 +70,7 @@ pub(super) struct ConeOfInfluence {
 
 impl DependencyGraph {
     /// `None` if the class is not wide.
-    pub fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Option<Self> {
+    pub(super) fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Option<Self> {
         let closure = index.closure(&[class]);
         let axioms: usize = closure.iter().map(|&it| index.about(it).descriptions.len()).sum();
         if axioms <= FEW {
@@ -77,9 +90,9 @@ impl DependencyGraph {
                 Kind::Idle => &[],
                 _ => &entry.dependencies,
             };
-            dependencies
-                .iter()
-                .for_each(|dependency| needed_by.entry(dependency.clone()).or_default().push(at));
+            for dependency in dependencies.iter() {
+                needed_by.entry(dependency.clone()).or_default().push(at);
+            }
         }
         let constrained = constrained(&entries, &needed_by);
         let is_sweeping = |&at: &usize| matches!(entries[at].kind, Kind::Constraint);
@@ -89,10 +102,18 @@ impl DependencyGraph {
     }
 
     /// The axioms that bear on these terms about an individual, unless they are many.
-    pub fn cone(&self, t: &Terms<'_>, individual: Term, terms: &[Term]) -> Option<ConeOfInfluence> {
+    pub(super) fn cone(
+        &self,
+        t: &Terms<'_>,
+        individual: Term,
+        terms: &[Term],
+    ) -> Option<ConeOfInfluence> {
         let mut pending = vec![Op::Thing];
-        terms.iter().for_each(|&term| pending.extend(dependencies_of(t, term, Some(individual))));
-        let (mut dependencies, mut needed) = (FxHashSet::default(), Vec::new());
+        for &term in terms.iter() {
+            pending.extend(dependencies_of(t, term, Some(individual)));
+        }
+        let mut dependencies = FxHashSet::default();
+        let mut needed = Vec::new();
         while let Some(dependency) = pending.pop() {
             let entries = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
             if dependency == Op::Parts || dependencies.len() > FEW || entries.len() > FEW {
@@ -110,15 +131,21 @@ impl DependencyGraph {
         }
         needed.sort_unstable();
         needed.dedup();
-        let axiom = |at: usize| {
+        let mut axioms = Vec::new();
+        for at in needed {
             let Entry { class, id, ref kind, .. } = self.entries[at];
-            let Kind::Separation(all) = kind else { return Some((class, id, None)) };
-            let mut positions: Vec<usize> =
-                dependencies.iter().filter_map(|it| all.get(it)).copied().collect();
-            positions.sort_unstable();
-            (positions.len() > 1).then_some((class, id, Some(positions)))
-        };
-        let axioms = needed.into_iter().filter_map(axiom).collect();
+            let mut positions = None;
+            if let Kind::Separation(all) = kind {
+                let mut listed: Vec<usize> =
+                    dependencies.iter().filter_map(|it| all.get(it)).copied().collect();
+                if listed.len() < 2 {
+                    continue;
+                }
+                listed.sort_unstable();
+                positions = Some(listed);
+            }
+            axioms.push(Relevant { class, axiom: id, positions });
+        }
         let is_partial = self.is_swept
             || dependencies.iter().any(|dependency| self.constrained.contains(dependency));
         Some(ConeOfInfluence { axioms, dependencies, is_partial })
@@ -127,7 +154,7 @@ impl DependencyGraph {
 
 impl ConeOfInfluence {
     /// Whether it was chosen with all that a term speaks of.
-    pub fn covers(&self, t: &Terms<'_>, individual: Term, term: Term) -> bool {
+    pub(super) fn covers(&self, t: &Terms<'_>, individual: Term, term: Term) -> bool {
         dependencies_of(t, term, Some(individual))
             .iter()
             .all(|dependency| self.dependencies.contains(dependency))
@@ -140,10 +167,9 @@ fn constrained(
     needed_by: &FxHashMap<Dependency, Vec<usize>>,
 ) -> FxHashSet<Dependency> {
     let mut uses: FxHashMap<&Dependency, usize> = FxHashMap::default();
-    entries
-        .iter()
-        .flat_map(|entry| &entry.dependencies)
-        .for_each(|it| *uses.entry(it).or_default() += 1);
+    for it in entries.iter().flat_map(|entry| &entry.dependencies) {
+        *uses.entry(it).or_default() += 1;
+    }
     let inputs = |at: usize| match &entries[at].kind {
         Kind::Definition(value) => {
             Some(entries[at].dependencies.iter().filter(move |it| *it != value))
@@ -159,7 +185,9 @@ fn constrained(
         for input in inputs(at).into_iter().flatten() {
             let left = uses.entry(input).or_default();
             *left -= 1;
-            unused.extend((*left == 1).then_some(input));
+            if *left == 1 {
+                unused.push(input);
+            }
         }
     }
     (0..entries.len()).filter(|&at| !is_free[at]).filter_map(inputs).flatten().cloned().collect()
@@ -173,13 +201,8 @@ fn classify(t: &Terms<'_>, said: Term) -> (Kind, Vec<Dependency>) {
         _ => None,
     };
     if t.sort(said) == Sort::TYPE {
-        let dependency = |&conjunct: &Term| match t.view(conjunct) {
-            _ if let Some(it) = Restriction::of(t, conjunct) => property_dependency(t, it.property),
-            (Op::Symbol(_), _) => Op::Thing,
-            (Op::Not, &[class]) if t.as_named(class).is_some() => Op::Thing,
-            _ => Op::Parts,
-        };
-        return (Kind::Constraint, t.operands(&Op::And, &said).iter().map(dependency).collect());
+        let conjuncts = t.operands(&Op::And, &said).iter();
+        return (Kind::Constraint, conjuncts.map(|&class| type_dependency(t, class)).collect());
     }
     let kind = match t.view(said) {
         (Op::Equal, &[value, rest])
@@ -203,6 +226,16 @@ fn classify(t: &Terms<'_>, said: Term) -> (Kind, Vec<Dependency>) {
     (kind, dependencies_of(t, said, None))
 }
 
+/// What it takes for the individual to have a type.
+fn type_dependency(t: &Terms<'_>, class: Term) -> Dependency {
+    match t.view(class) {
+        _ if let Some(it) = Restriction::of(t, class) => property_dependency(t, it.property),
+        (Op::Symbol(_), _) => Op::Thing,
+        (Op::Not, &[class]) if t.as_named(class).is_some() => Op::Thing,
+        _ => Op::Parts,
+    }
+}
+
 fn property_dependency(t: &Terms<'_>, property: Term) -> Dependency {
     t.as_named(property).map_or(Op::Parts, Op::Symbol)
 }
@@ -215,7 +248,8 @@ fn is_defined(t: &Terms<'_>, op: &Op) -> bool {
 
 /// The different dependencies of a term about an individual, or with `None` of a body.
 fn dependencies_of(t: &Terms<'_>, term: Term, individual: Option<Term>) -> Vec<Dependency> {
-    let (mut pending, mut seen) = (vec![(term, 0)], FxHashSet::default());
+    let mut pending = vec![(term, 0)];
+    let mut seen = FxHashSet::default();
     let mut found = FxHashSet::default();
     while let Some((term, binders)) = pending.pop() {
         let is_it = |it| individual.map_or(*t.op(it) == Op::Bound(binders), |one| one == it);

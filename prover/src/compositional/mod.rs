@@ -1,8 +1,15 @@
-//! The prover for designs: theories whose axioms each speak of one individual and what it holds.
+//! The compositional engine, for designs: theories whose axioms each speak of one individual and what it holds.
 //!
 //! It first summarises every class that the questions reach, parts before wholes, and then answers
 //! the questions from those summaries. The jobs of each wave are independent, and their results are
 //! taken in a fixed order, so the outcome is the same on any number of threads.
+//!
+//! ```text
+//! axioms    a Wheel has 8 <= mass <= 10. A Car has 4 wheels, and its mass is the sum of theirs
+//! wave 1    forall x : Wheel, 8 <= x.mass <= 10       and a sample wheel
+//! wave 2    forall x : Car, 32 <= x.mass <= 40        from the summary of Wheel, not its axioms
+//! question  forall x : Car, x.mass <= 50              proved from the summary of Car
+//! ```
 
 mod build;
 mod claims;
@@ -25,7 +32,7 @@ use abd_logic::{AxiomIndex, DerivedRules, TermMap, is_class};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::route::QuestionId;
+use crate::ids::QuestionId;
 use crate::{Answer, Options, Statistics, UnknownReason};
 use build::{LocalNodes, NodePool};
 use cone::DependencyGraph;
@@ -149,7 +156,9 @@ pub(crate) fn answer(
     }
     let replies = replies.into_iter().map(|(mut reply, local_nodes)| {
         let relocate = engine.pool.add(local_nodes);
-        reply.nodes().into_iter().for_each(|node| *node = relocate(*node));
+        for node in reply.nodes() {
+            *node = relocate(*node);
+        }
         reply
     });
     let replies = replies.collect();
@@ -163,11 +172,15 @@ pub(crate) fn answer(
 
 /// The diagram under each type that has one asked of it.
 fn draw(environment: &Environment<'_>, queries: &[&Query]) -> FxHashMap<Term, DiagramOrder> {
-    let diagram = |query: &&Query| match **query {
-        Query::Diagram { subject } => Some((subject, shapes::diagram(environment, subject).ok()?)),
-        _ => None,
-    };
-    queries.par_iter().filter_map(diagram).collect()
+    queries
+        .par_iter()
+        .filter_map(|query| match **query {
+            Query::Diagram { subject } => {
+                Some((subject, shapes::diagram(environment, subject).ok()?))
+            }
+            _ => None,
+        })
+        .collect()
 }
 
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
@@ -198,7 +211,8 @@ impl Engine {
         let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
         let is_part = |kind: &_| matches!(kind, SymbolKind::Property { is_part: true, .. });
         let counts_parts = wants_shapes || t.declarations().iter().any(|it| is_part(&it.kind));
-        let (mut roots, mut measured) = (Vec::new(), FxHashSet::default());
+        let mut roots = Vec::new();
+        let mut measured = FxHashSet::default();
         for query in queries.iter().filter(|query| !matches!(query, Query::Diagram { .. })) {
             let subject = query.subject();
             let classes = t.operands(&Op::And, &subject);
@@ -213,7 +227,9 @@ impl Engine {
         let waves = schedule::waves(theory, index, &roots);
         let classes = waves.iter().flatten().flat_map(|group| &group.classes);
         let mut scheduled = TermMap::default();
-        classes.for_each(|&class| _ = scheduled.or_insert_with(class, Scheduled::default));
+        for &class in classes {
+            scheduled.or_insert_with(class, Scheduled::default);
+        }
         let summaries = TermMap::with_capacity(scheduled.len());
         let engine =
             Self { summaries, scheduled, wants_shapes, counts_parts, measured, ..Self::default() };
@@ -247,7 +263,8 @@ impl Engine {
             return recursion::summarise_together(context, &group.classes)
                 .map(Summarised::Unfolded);
         }
-        let (p, class) = (&Proof::new(context.environment), group.classes[0]);
+        let p = &Proof::new(context.environment);
+        let class = group.classes[0];
         if context.options.uses_rollups
             && let Some(rollup) = Rollup::of(p, context, class)
         {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::build::{self, BuildFailure, Builder, LocalNodes};
 use super::shapes::{self, DiagramOrder};
 use super::{Context, Engine, Input, REFUSED, claims, unfolding};
-use crate::route::QuestionId;
+use crate::ids::QuestionId;
 use crate::{Answer, UnknownReason};
 
 /// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
@@ -25,7 +25,7 @@ pub(super) enum Reply {
 }
 
 impl Reply {
-    pub fn nodes(&mut self) -> Vec<&mut NodeId> {
+    pub(super) fn nodes(&mut self) -> Vec<&mut NodeId> {
         match self {
             Self::Example(node) | Self::Ranks(_, Some(node)) => vec![node],
             Self::Difference(one, other) => vec![one, other],
@@ -124,38 +124,57 @@ impl Engine {
                 model: model.ok_or(REFUSED)?,
             })
         };
-        let evidence = |reply| match reply {
-            Reply::Evidence(evidence) => Ok(evidence),
-            Reply::Theorem(wrap, theorem) => environment.add(theorem).map(wrap).or(Err(REFUSED)),
-            Reply::Example(node) => example(node).map(Evidence::Example),
-            Reply::Difference(one, other) => {
-                Ok(Evidence::Difference(example(one)?, example(other)?.node))
-            }
-            Reply::Ranks(ranks, both) => {
-                Ok(Evidence::Ranks(ranks, both.and_then(|node| example(node).ok())))
-            }
-            Reply::Unknown(reason) => Err(reason),
-        };
-        let found: Vec<Result<Evidence, UnknownReason>> =
-            replies.into_iter().map(evidence).collect();
-        let (environment, t) = (&*environment, environment.theory().terms());
+        let found: Vec<Result<Evidence, UnknownReason>> = replies
+            .into_iter()
+            .map(|reply| match reply {
+                Reply::Evidence(evidence) => Ok(evidence),
+                Reply::Theorem(wrap, theorem) => {
+                    environment.add(theorem).map(wrap).or(Err(REFUSED))
+                }
+                Reply::Example(node) => example(node).map(Evidence::Example),
+                Reply::Difference(one, other) => {
+                    Ok(Evidence::Difference(example(one)?, example(other)?.node))
+                }
+                Reply::Ranks(ranks, both) => {
+                    Ok(Evidence::Ranks(ranks, both.and_then(|node| example(node).ok())))
+                }
+                Reply::Unknown(reason) => Err(reason),
+            })
+            .collect();
+        let environment = &*environment;
+        let t = environment.theory().terms();
         let is_variation = |kind: &_| *kind == SymbolKind::Type(TypeRole::Variation);
         let has_variations = t.declarations().iter().any(|it| is_variation(&it.kind));
-        let answer = |(&question, found): (&QuestionId, Result<Evidence, UnknownReason>)| {
-            // The builder's reading of a body can differ from the kernel's, which is the one that counts.
-            let checked = found.and_then(|evidence| match evidence {
-                Evidence::Shapes(_) if !has_variations => Ok(evidence),
-                Evidence::Example(_) | Evidence::Difference(..) | Evidence::Shapes(_) => {
-                    match environment.judge(question.0, &evidence) {
-                        Ok(_) => Ok(evidence),
-                        Err(KernelError::Opaque(symbol)) => Err(UnknownReason::Opaque(symbol)),
-                        Err(_) => Err(UnknownReason::Incomplete("whether an instance fails this")),
-                    }
-                }
-                _ => Ok(evidence),
-            });
-            Answer::of(checked)
-        };
-        asked.par_iter().zip(found).map(answer).collect()
+        asked
+            .par_iter()
+            .zip(found)
+            .map(|(&question, found)| {
+                Answer::of(
+                    found.and_then(|it| confirmed(environment, question, it, has_variations)),
+                )
+            })
+            .collect()
+    }
+}
+
+/// The evidence, unless it rests on a reading of the question that the kernel does not share.
+fn confirmed(
+    environment: &Environment<'_>,
+    question: QuestionId,
+    evidence: Evidence,
+    has_variations: bool,
+) -> Result<Evidence, UnknownReason> {
+    let could_differ = match evidence {
+        Evidence::Example(_) | Evidence::Difference(..) => true,
+        Evidence::Shapes(_) => has_variations,
+        _ => false,
+    };
+    if !could_differ {
+        return Ok(evidence);
+    }
+    match environment.judge(question.0, &evidence) {
+        Ok(_) => Ok(evidence),
+        Err(KernelError::Opaque(symbol)) => Err(UnknownReason::Opaque(symbol)),
+        Err(_) => Err(UnknownReason::Incomplete("whether an instance fails this")),
     }
 }

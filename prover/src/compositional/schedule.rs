@@ -2,6 +2,10 @@
 //!
 //! The order only guides the search. A class that is needed and is not summarised yet is taken as
 //! unconstrained, or unfolded on the spot.
+//!
+//! ```text
+//! a Car holds Wheels and a Frame, and a Frame holds Frames  =>  [Wheel], [Frame, recursive]; then [Car]
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -27,7 +31,9 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
     let mut nodes = TermMap::default();
     let mut node_of =
         |graph: &mut DiGraph<_, _>, class| *nodes.or_insert_with(class, || graph.add_node(class));
-    roots.iter().chain(&index.thing).for_each(|&root| _ = node_of(&mut graph, root));
+    for &root in roots.iter().chain(&index.thing) {
+        node_of(&mut graph, root);
+    }
     let mut done = 0;
     while done < graph.node_count() {
         let frontier: Vec<Term> = graph.node_weights().skip(done).copied().collect();
@@ -46,12 +52,16 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
     }
 
     let mut is_needed = vec![false; graph.node_count()];
-    graph.raw_edges().iter().for_each(|edge| is_needed[edge.target().index()] = true);
+    for edge in graph.raw_edges().iter() {
+        is_needed[edge.target().index()] = true;
+    }
 
     // References may form cycles, which no order can respect and no induction can use.
     let mut component = vec![0; graph.node_count()];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members.iter().for_each(|node| component[node.index()] = number);
+        for node in members.iter() {
+            component[node.index()] = number;
+        }
     }
     let is_kept = |edge, &is_part: &bool| {
         let (from, to) = graph.edge_endpoints(edge)?;
@@ -59,8 +69,8 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
     };
     let graph = graph.filter_map(|_, &class| Some(class), is_kept);
 
-    let (mut waves, mut wave_of): (Vec<Vec<Group>>, _) =
-        (Vec::new(), vec![None; graph.node_count()]);
+    let mut waves: Vec<Vec<Group>> = Vec::new();
+    let mut wave_of = vec![None; graph.node_count()];
     for mut members in kosaraju_scc(&graph) {
         members.sort_unstable();
         let needed = || {
@@ -68,7 +78,9 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
         };
         let wave = needed().flatten().max().map_or(0, |latest: usize| latest + 1);
         let is_recursive = needed().any(|wave| wave.is_none());
-        members.iter().for_each(|node| wave_of[node.index()] = Some(wave));
+        for node in members.iter() {
+            wave_of[node.index()] = Some(wave);
+        }
         waves.resize_with(waves.len().max(wave + 1), Vec::new);
         waves[wave].push(Group {
             classes: members.iter().map(|&node| graph[node]).collect(),
@@ -83,8 +95,12 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
 fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> {
     let t = &theory.terms();
     if let Some(Choice { union, .. }) = index.open_choice(t, &[class]) {
-        let with = |&variant: &Term| index.most_specific(vec![class, variant]);
-        return t.args(union).iter().flat_map(with).map(|variant| (variant, true)).collect();
+        return t
+            .args(union)
+            .iter()
+            .flat_map(|&variant| index.most_specific(vec![class, variant]))
+            .map(|variant| (variant, true))
+            .collect();
     }
     let mut typed: BTreeMap<Term, Vec<Term>> = BTreeMap::new();
     for held in index.closure(&[class]) {
@@ -107,7 +123,10 @@ fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> 
 fn member_types(t: &Terms<'_>, said: Term, typed: &mut BTreeMap<Term, Vec<Term>>) {
     let (property, class) = match t.view(said) {
         (Op::And, conjuncts) => {
-            return conjuncts.iter().for_each(|&one| member_types(t, one, typed));
+            for &one in conjuncts {
+                member_types(t, one, typed);
+            }
+            return;
         }
         _ if let Some(it) = Restriction::of(t, said) => (it.property, it.class),
         (Op::Subtype, &[set, class]) => match t.view(t.operands(&Op::And, &set)[0]) {

@@ -2,7 +2,7 @@
 
 use abd_kernel::{Environment, Evidence, KernelError, Op, Proof, Symbol, Term};
 use abd_logic::{Choice, DerivedRules, is_class};
-use petgraph::algo::toposort;
+use petgraph::algo::{astar, toposort};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
@@ -24,7 +24,7 @@ pub(super) enum DiagramOrder {
 }
 
 impl DiagramOrder {
-    pub fn reply(&self, p: &Proof<'_>, builder: &mut Builder<'_>) -> Reply {
+    pub(super) fn reply(&self, p: &Proof<'_>, builder: &mut Builder<'_>) -> Reply {
         match self {
             Self::Cycle(cycle) => Reply::Evidence(Evidence::Cycle(cycle.clone())),
             Self::Ranks(ranks, undivided) => {
@@ -52,10 +52,10 @@ pub(super) fn diagram(
         Ok(order) => order,
         Err(cycle) => {
             let start = cycle.node_id();
-            let way_back =
-                |next| petgraph::algo::astar(&graph, next, |node| node == start, |_| 1, |_| 0);
-            let path =
-                graph.neighbors(start).find_map(way_back).ok_or(KernelError::DoesNotFollow)?.1;
+            let way_back = graph
+                .neighbors(start)
+                .find_map(|next| astar(&graph, next, |node| node == start, |_| 1, |_| 0));
+            let (_, path) = way_back.ok_or(KernelError::DoesNotFollow)?;
             return Ok(DiagramOrder::Cycle(
                 path.into_iter().map(|node| node.index() as u32).collect(),
             ));
@@ -81,8 +81,9 @@ pub(super) fn template(
         return Ok(unknown);
     };
     if summary.shape.is_some() {
-        let (mut pending, mut seen, mut theorems) =
-            (vec![subject], FxHashSet::default(), Vec::new());
+        let mut pending = vec![subject];
+        let mut seen = FxHashSet::default();
+        let mut theorems = Vec::new();
         while let Some(class) = pending.pop() {
             let (theorem, parts) = context
                 .summaries
@@ -129,7 +130,8 @@ fn features(
             .take(MOST_FEATURES)
             .collect());
     }
-    let (x, plan) = (variable(p, 0), root_plan());
+    let x = variable(p, 0);
+    let plan = root_plan();
     let mut unfolding = Unfolding::new(p, context, &plan, x, vec![p.assume(p.is(x, class))?])?;
     unfolding.watch_size();
     unfolding.settle()?;

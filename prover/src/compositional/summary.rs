@@ -10,6 +10,7 @@ use abd_logic::{DerivedRules, is_class};
 
 use super::build::{BuildFailure, Builder, LocalNodes, NodePool};
 use super::unfolding::{Plan, ROOT, State, Unfolding, prove_empty, variable};
+use super::venn::Partition;
 use super::{Context, REFUSED};
 use crate::UnknownReason;
 use crate::smt::Status;
@@ -41,16 +42,16 @@ pub(super) struct Value {
 }
 
 impl Value {
-    pub fn interval(&self) -> [Option<Bound>; 2] {
+    pub(super) fn interval(&self) -> [Option<Bound>; 2] {
         self.limits.each_ref().map(|limit| limit.as_ref().map(|limit| limit.bound.clone()))
     }
 
-    pub fn is_exact(&self) -> bool {
+    pub(super) fn is_exact(&self) -> bool {
         matches!(&self.limits, [Some(lower), Some(upper)] if lower.bound.value == upper.bound.value)
     }
 
     /// Its different bounds.
-    pub fn bounds(&self) -> impl Iterator<Item = &Limit> {
+    pub(super) fn bounds(&self) -> impl Iterator<Item = &Limit> {
         self.limits.iter().flatten().skip(usize::from(self.is_exact()))
     }
 }
@@ -77,18 +78,16 @@ pub(super) struct Summary<T = TheoremId> {
 
 impl<T> Default for Summary<T> {
     fn default() -> Self {
-        let (theorems, values, shape, sample) = Default::default();
-        let (is_empty, stage, is_loose, leaves_parts_free, is_recursive) = Default::default();
         Self {
-            theorems,
-            is_empty,
-            stage,
-            values,
-            is_loose,
-            leaves_parts_free,
-            is_recursive,
-            shape,
-            sample,
+            theorems: Vec::new(),
+            is_empty: false,
+            stage: 0,
+            values: Vec::new(),
+            is_loose: false,
+            leaves_parts_free: false,
+            is_recursive: false,
+            shape: None,
+            sample: None,
         }
     }
 }
@@ -98,7 +97,7 @@ pub(super) fn key(op: &Op) -> Option<u32> {
 }
 
 impl<T> Summary<T> {
-    pub fn value(&self, op: &Op) -> Option<&Value> {
+    pub(super) fn value(&self, op: &Op) -> Option<&Value> {
         let at = self.values.binary_search_by_key(&key(op), |value| key(&value.op)).ok()?;
         Some(&self.values[at]).filter(|value| value.op == *op)
     }
@@ -108,20 +107,23 @@ impl<T> Summary<T> {
 pub(super) struct PendingSummary(pub Summary<Theorem>, pub LocalNodes);
 
 impl PendingSummary {
-    pub fn publish(
+    pub(super) fn publish(
         self,
         environment: &mut Environment<'_>,
         pool: &mut NodePool,
     ) -> Result<Summary, KernelError> {
-        let (Self(summary, local_nodes), mut add) = (self, |theorem| environment.add(theorem));
+        let Self(summary, local_nodes) = self;
         let relocate = pool.add(local_nodes);
         let mut theorems = Vec::with_capacity(summary.theorems.len());
         for theorem in summary.theorems {
-            theorems.push(add(theorem)?);
+            theorems.push(environment.add(theorem)?);
         }
         Ok(Summary {
             theorems,
-            shape: summary.shape.map(|(shape, parts)| Ok((add(shape)?, parts))).transpose()?,
+            shape: summary
+                .shape
+                .map(|(shape, parts)| Ok((environment.add(shape)?, parts)))
+                .transpose()?,
             sample: summary.sample.map(|sample| sample.map(relocate)),
             is_empty: summary.is_empty,
             stage: summary.stage,
@@ -153,9 +155,10 @@ pub(super) fn summarise(
     unfolding.settle()?;
     let summary = |facts: &[Fact], values| {
         let per_theorem = per_theorem(facts);
-        let prove = |some| p.finish(p.generalize(p.conjunction(some)?, member)?);
-        let theorems =
-            facts.chunks(per_theorem).map(prove).collect::<Result<Vec<_>, KernelError>>()?;
+        let theorems = facts
+            .chunks(per_theorem)
+            .map(|some| p.finish(p.generalize(p.conjunction(some)?, member)?))
+            .collect::<Result<Vec<_>, KernelError>>()?;
         Ok(Summary {
             stage: theorems.iter().map(Theorem::stage).max().unwrap_or(0),
             is_empty: facts.iter().any(|&fact| *p.op(p.formula(fact)) == Op::False),
@@ -170,10 +173,13 @@ pub(super) fn summarise(
         return Ok(PendingSummary(summary(&[contradiction], Vec::new())?, LocalNodes::default()));
     }
 
-    let (mut ops, mut values, mut bounds) = (unfolding.root_values(), Vec::new(), Vec::new());
+    let mut ops = unfolding.root_values();
+    let mut values = Vec::new();
+    let mut bounds = Vec::new();
     ops.sort_by_key(key);
     for op in ops {
-        let (atom, first) = (p.make(op.clone(), &[x]), bounds.len());
+        let atom = p.make(op.clone(), &[x]);
+        let first = bounds.len();
         unfolding.watch_quietly(atom)?;
         let found = if p.dimension(atom).is_some() {
             unfolding.solver.bounds(atom)?
@@ -215,7 +221,8 @@ fn limits(p: &Proof<'_>, bounds: &[Fact], own: std::ops::Range<usize>) -> [Optio
     let mut limits = [None, None];
     for at in own {
         let (op, sides) = p.view(p.formula(bounds[at]));
-        let (theorem, position) = (at / per_theorem(bounds), at % per_theorem(bounds));
+        let theorem = at / per_theorem(bounds);
+        let position = at % per_theorem(bounds);
         for side in [LOWER, UPPER] {
             if let Some(value) = p.as_number(sides[if *op == Op::Equal { UPPER } else { side }]) {
                 let bound = Bound { value: value.clone(), is_strict: *op == Op::Less };
@@ -245,10 +252,15 @@ fn shape(
     unfolding: &mut Unfolding<'_>,
     member: Term,
 ) -> Result<Option<(Theorem, Vec<Term>)>, KernelError> {
-    let (p, x) = (unfolding.p, unfolding.individuals[ROOT].term);
+    let p = unfolding.p;
+    let x = unfolding.individuals[ROOT].term;
     let State::Unfolded(fillers) = &mut unfolding.individuals[ROOT].state else { return Ok(None) };
-    let Some((covering, disjoint)) = fillers.venn.partition(p.parts_of(x)) else { return Ok(None) };
-    let (mut groups, mut classes, mut premises) = (Vec::new(), Vec::new(), vec![covering]);
+    let Some(Partition { covering, disjoint }) = fillers.venn.partition(p.parts_of(x)) else {
+        return Ok(None);
+    };
+    let mut groups = Vec::new();
+    let mut classes = Vec::new();
+    let mut premises = vec![covering];
     premises.extend(disjoint);
     for &set in disjoint.map_or(&[][..], |disjoint| p.args(p.formula(disjoint))) {
         let bounds = unfolding.solver.bounds(p.count(set))?;

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use super::graph::{Graph, Reason};
 
 /// Simplifies each term, and again whenever one of its arguments becomes a literal.
-pub fn simplify(graph: &mut Graph<'_>) {
+pub(super) fn simplify(graph: &mut Graph<'_>) {
     let t = graph.proof;
-    graph.whole_terms().into_iter().for_each(|term| graph.unsettle(term));
+    for term in graph.whole_terms() {
+        graph.unsettle(term);
+    }
     while let Some(term) = graph.next_unsettled()
         && graph.spend(1 + t.args(term).len())
     {
@@ -51,7 +53,9 @@ fn summand(t: &Proof<'_>) -> Term {
 /// A sum's body, opened, with its outermost abbreviations unfolded, and those abbreviations.
 fn unfold_within(t: &Proof<'_>, body: Term) -> (Term, Vec<(Term, Term)>) {
     let opened = t.open(body, summand(t));
-    let (mut pending, mut seen, mut found) = (vec![opened], FxHashSet::default(), Vec::new());
+    let mut pending = vec![opened];
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
     while let Some(term) = pending.pop() {
         match abbreviated(t, term) {
             Some(meaning) => found.push((term, meaning)),
@@ -62,9 +66,10 @@ fn unfold_within(t: &Proof<'_>, body: Term) -> (Term, Vec<(Term, Term)>) {
 }
 
 /// Proves that a sum equals the one with its body unfolded.
-pub fn prove_unfolded_sum(t: &Proof<'_>, sum: Term) -> Option<Fact> {
+pub(super) fn prove_unfolded_sum(t: &Proof<'_>, sum: Term) -> Option<Fact> {
     let &[class, body] = t.args(sum) else { return None };
-    let (opened, (unfolded, abbreviations)) = (t.open(body, summand(t)), unfold_within(t, body));
+    let opened = t.open(body, summand(t));
+    let (unfolded, abbreviations) = unfold_within(t, body);
     let mut premises = vec![t.apply(Rule::Reflexivity, &[], &[opened]).ok()?];
     for (abbreviation, _) in abbreviations {
         premises.push(t.apply(Rule::Unfold, &[], &[abbreviation]).ok()?);
@@ -78,11 +83,13 @@ pub fn prove_unfolded_sum(t: &Proof<'_>, sum: Term) -> Option<Fact> {
 fn fold(graph: &Graph<'_>, term: Term) -> Option<(Term, Term)> {
     let t = graph.proof;
     let (op, args) = t.view(term);
-    let stand_in = |&arg: &Term| match op {
-        Op::Equal | Op::AtMost | Op::Less => graph.leader(arg),
-        _ => graph.literal(arg).unwrap_or(arg),
-    };
-    let args: Vec<Term> = args.iter().map(stand_in).collect();
+    let args: Vec<Term> = args
+        .iter()
+        .map(|&arg| match op {
+            Op::Equal | Op::AtMost | Op::Less => graph.leader(arg),
+            _ => graph.literal(arg).unwrap_or(arg),
+        })
+        .collect();
     let simpler = t.make(op.clone(), &args);
     let truth = |term: Term| [false, true].into_iter().find(|&value| t.truth(value) == term);
     let value = match (op, &args[..]) {
@@ -119,7 +126,7 @@ fn excess(t: &Proof<'_>, a: Term, b: Term) -> Option<Rational> {
 }
 
 /// Proves `term = value`, for a pair that `fold` gave or two sets with one normal form.
-pub fn prove_folded(t: &Proof<'_>, term: Term, value: Term) -> Option<Fact> {
+pub(super) fn prove_folded(t: &Proof<'_>, term: Term, value: Term) -> Option<Fact> {
     let goal = t.equal(term, value);
     let premises = match (t.view(term), t.sort(term)) {
         ((Op::If, _), _) => vec![t.apply(Rule::Characterize, &[], &[term]).ok()?],
@@ -155,7 +162,8 @@ fn prove_comparison(t: &Proof<'_>, formula: Term, [a, b]: [Term; 2], holds: bool
 /// Proves `floor(literal) = whole`: it is a whole number, and neither neighbour is near enough.
 fn prove_floor(t: &Proof<'_>, floor: Term, whole: Term) -> Option<Fact> {
     let near = |by: i64| Some(t.number_like(t.as_number(whole)? + &by.into(), whole));
-    let (bounds, one) = (t.apply(Rule::Characterize, &[], &[floor]).ok()?, t.integer(1));
+    let bounds = t.apply(Rule::Characterize, &[], &[floor]).ok()?;
+    let one = t.integer(1);
     let excluded = [(whole, t.at_most(near(1)?, floor)), (near(-1)?, t.at_most(floor, near(-1)?))];
     let mut premises = Vec::new();
     for (position, (split, too_far)) in (0..).zip(excluded) {

@@ -16,7 +16,7 @@ const STEPS_PER_TERM: usize = 200;
 const STEPS_TO_ADD: usize = 20;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Node {
+pub(super) struct Node {
     /// An index into the graph's heads.
     head: usize,
     is_literal: bool,
@@ -45,13 +45,13 @@ impl Language for Node {
 
 /// The member that stands for a class: a literal if it has one, and otherwise the oldest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Leader {
+pub(super) struct Leader {
     is_compound: bool,
     id: Id,
 }
 
 #[derive(Debug)]
-pub struct Leaders;
+pub(super) struct Leaders;
 
 impl Analysis<Node> for Leaders {
     type Data = Leader;
@@ -69,7 +69,7 @@ impl Analysis<Node> for Leaders {
 
 /// Why a first term equals a second. Whatever a reason calls equal was so before the merge.
 #[derive(Clone, Debug)]
-pub enum Reason {
+pub(super) enum Reason {
     Known(Fact),
     /// The fact is the first or its negation, and the second is a truth value.
     Condition(Fact),
@@ -88,9 +88,9 @@ pub enum Reason {
 }
 
 /// An individual, and a membership that shows it to be of a type. `Thing` needs none.
-pub type Member = (Term, Option<Fact>);
+pub(super) type Member = (Term, Option<Fact>);
 
-pub struct Graph<'p> {
+pub(super) struct Graph<'p> {
     pub proof: &'p Proof<'p>,
     pub egraph: EGraph<Node, Leaders>,
     heads: Vec<Op>,
@@ -107,7 +107,7 @@ pub struct Graph<'p> {
 }
 
 impl<'p> Graph<'p> {
-    pub fn new(proof: &'p Proof<'p>) -> Self {
+    pub(super) fn new(proof: &'p Proof<'p>) -> Self {
         let egraph = EGraph::new(Leaders).with_explanations_enabled();
         Self {
             proof,
@@ -124,21 +124,21 @@ impl<'p> Graph<'p> {
     }
 
     /// Sets the budget by the size of the problem, once that is in the graph.
-    pub fn grant_budget(&mut self) {
+    pub(super) fn grant_budget(&mut self) {
         self.steps_left = BASE_STEPS + STEPS_PER_TERM * self.terms.len();
     }
 
     /// Takes steps from the budget, and says whether any are left.
-    pub fn spend(&mut self, steps: usize) -> bool {
+    pub(super) fn spend(&mut self, steps: usize) -> bool {
         self.steps_left = self.steps_left.saturating_sub(steps);
         self.steps_left > 0
     }
 
-    pub fn steps_left(&self) -> usize {
+    pub(super) fn steps_left(&self) -> usize {
         self.steps_left
     }
 
-    pub fn node(&mut self, op: &Op, children: Vec<Id>) -> Node {
+    pub(super) fn node(&mut self, op: &Op, children: Vec<Id>) -> Node {
         let head = *self.head_numbers.entry(op.clone()).or_insert_with(|| {
             self.heads.push(op.clone());
             self.heads.len() - 1
@@ -147,12 +147,12 @@ impl<'p> Graph<'p> {
         Node { head, is_literal, children }
     }
 
-    pub fn head(&self, node: &Node) -> Op {
+    pub(super) fn head(&self, node: &Node) -> Op {
         self.heads[node.head].clone()
     }
 
     /// Adds a well-formed term.
-    pub fn add(&mut self, term: Term) -> Id {
+    pub(super) fn add(&mut self, term: Term) -> Id {
         if let Some(&id) = self.ids.get(&term) {
             return id;
         }
@@ -169,7 +169,7 @@ impl<'p> Graph<'p> {
     }
 
     /// Merges two whole terms, unless either is ill-formed.
-    pub fn merge(&mut self, first: Term, second: Term, reason: Reason) {
+    pub(super) fn merge(&mut self, first: Term, second: Term, reason: Reason) {
         let sort = self.proof.sort(first);
         if sort == Sort::Invalid || sort != self.proof.sort(second) {
             return;
@@ -181,7 +181,9 @@ impl<'p> Graph<'p> {
         for (id, other) in [(ids[0], ids[1]), (ids[1], ids[0])] {
             if self.egraph[id].data.is_compound && !self.egraph[other].data.is_compound {
                 let parents: Vec<Id> = self.egraph[id].parents().collect();
-                parents.into_iter().for_each(|parent| self.unsettle(self.term(parent)));
+                for parent in parents {
+                    self.unsettle(self.term(parent));
+                }
             }
         }
         // egg's own labels carry no substitution, so the reason is looked up by the two terms.
@@ -190,7 +192,7 @@ impl<'p> Graph<'p> {
     }
 
     /// Remembers a known formula, in case it turns up as a subterm.
-    pub fn note_condition(&mut self, fact: Fact) {
+    pub(super) fn note_condition(&mut self, fact: Fact) {
         let formula = self.proof.formula(fact);
         match self.proof.view(formula) {
             (Op::Not, &[denied]) => self.conditions.insert(denied, (false, fact)),
@@ -199,7 +201,7 @@ impl<'p> Graph<'p> {
     }
 
     /// Closes the graph under congruence, and gives a measure that any progress changes.
-    pub fn settle(&mut self) -> (usize, usize) {
+    pub(super) fn settle(&mut self) -> (usize, usize) {
         if !self.egraph.clean {
             self.with_stack(|graph| graph.egraph.rebuild());
         }
@@ -207,7 +209,7 @@ impl<'p> Graph<'p> {
     }
 
     /// Room for egg's recursion along a chain through every term.
-    pub fn stack_needed(&self) -> usize {
+    pub(super) fn stack_needed(&self) -> usize {
         (128 << 10) + 1024 * self.terms.len()
     }
 
@@ -215,28 +217,28 @@ impl<'p> Graph<'p> {
         stacker::maybe_grow(self.stack_needed(), 4 * self.stack_needed(), || work(self))
     }
 
-    pub fn unsettle(&mut self, term: Term) {
+    pub(super) fn unsettle(&mut self, term: Term) {
         if self.proof.loose(term) == 0 && self.unsettled.1.insert(term) {
             self.unsettled.0.push_back(term);
         }
     }
 
-    pub fn next_unsettled(&mut self) -> Option<Term> {
+    pub(super) fn next_unsettled(&mut self) -> Option<Term> {
         self.unsettled.0.pop_front().inspect(|term| _ = self.unsettled.1.remove(term))
     }
 
     /// The whole terms, oldest first.
-    pub fn whole_terms(&self) -> Vec<Term> {
+    pub(super) fn whole_terms(&self) -> Vec<Term> {
         self.terms.iter().copied().filter(|&term| self.proof.loose(term) == 0).collect()
     }
 
     /// For each leader, the oldest member of its class that is wanted.
-    pub fn members_with(&self, is_wanted: impl Fn(Term) -> bool) -> FxHashMap<Term, Term> {
+    pub(super) fn members_with(&self, is_wanted: impl Fn(Term) -> bool) -> FxHashMap<Term, Term> {
         let wanted = self.terms.iter().rev().filter(|&&term| is_wanted(term));
         wanted.map(|&term| (self.leader(term), term)).collect()
     }
 
-    pub fn id(&self, term: Term) -> Option<Id> {
+    pub(super) fn id(&self, term: Term) -> Option<Id> {
         self.ids.get(&term).copied()
     }
 
@@ -244,21 +246,21 @@ impl<'p> Graph<'p> {
         self.terms[usize::from(id)]
     }
 
-    pub fn leader_of(&self, class: Id) -> Term {
+    pub(super) fn leader_of(&self, class: Id) -> Term {
         self.term(self.egraph[class].data.id)
     }
 
     /// The leader of a term's class, or the term if it is not in the graph.
-    pub fn leader(&self, term: Term) -> Term {
+    pub(super) fn leader(&self, term: Term) -> Term {
         self.id(term).map_or(term, |id| self.leader_of(id))
     }
 
-    pub fn literal(&self, term: Term) -> Option<Term> {
+    pub(super) fn literal(&self, term: Term) -> Option<Term> {
         let leader = self.egraph[self.id(term)?].data;
         (!leader.is_compound).then(|| self.term(leader.id))
     }
 
-    pub fn are_equal(&self, a: Term, b: Term) -> bool {
+    pub(super) fn are_equal(&self, a: Term, b: Term) -> bool {
         self.leader(a) == self.leader(b)
     }
 }

@@ -9,7 +9,7 @@ use abd_kernel::{Op, Proof, Sort, Term};
 use super::graph::{Graph, Reason};
 use super::matching::{matches, merge_all, reserved};
 
-pub fn rewrite(graph: &mut Graph<'_>) {
+pub(super) fn rewrite(graph: &mut Graph<'_>) {
     let t = graph.proof;
     let mut sets = graph.whole_terms();
     sets.retain(|&term| matches!(t.sort(term), Sort::Set(_)));
@@ -44,7 +44,8 @@ fn laws(t: &Proof<'_>, sets: &[Term]) -> Vec<(Term, Term)> {
     }
     let [p, q, r] = [0, 1, 2].map(|number| reserved(t, number, Sort::PROPERTY));
     let [a, b, c, d] = [0, 1, 2, 3].map(|number| reserved(t, number, Sort::TYPE));
-    let (identity, thing) = (t.make(Op::Identity, &[]), t.thing());
+    let identity = t.make(Op::Identity, &[]);
+    let thing = t.thing();
     let inverse = |p| t.make(Op::Inverse, &[p]);
     let then = |p, q| t.make(Op::Compose, &[p, q]);
     let product = |a, b| t.make(Op::Product, &[a, b]);
@@ -66,8 +67,10 @@ fn laws(t: &Proof<'_>, sets: &[Term]) -> Vec<(Term, Term)> {
         (then(restrict(p, thing, b), q), then(p, restrict(q, b, thing))),
     ];
     for declared in properties() {
-        let restricted = |(domain, range, _)| (restrict(declared, domain, range), declared);
-        laws.extend(t.typing(declared).map(restricted));
+        laws.extend(
+            t.typing(declared)
+                .map(|(domain, range, _)| (restrict(declared, domain, range), declared)),
+        );
     }
     for op in [Op::And, Op::Or] {
         let widths = properties().filter(|&set| *t.op(set) == op).map(|set| t.args(set).len());
@@ -93,16 +96,19 @@ fn flatten(graph: &mut Graph<'_>, op: &Op, sets: &[Term]) {
     let t = graph.proof;
     let nested = graph.members_with(|term| t.op(term) == op);
     for &set in sets.iter().filter(|&&set| t.op(set) == op) {
-        let stand_in = |&operand: &Term| {
-            let leader = graph.leader(operand);
-            let inner = nested.get(&leader).filter(|_| !graph.are_equal(operand, set));
-            let of_leaders = |&inner: &Term| {
-                let leaders: Vec<Term> = t.args(inner).iter().map(|&a| graph.leader(a)).collect();
-                t.make(op.clone(), &leaders)
-            };
-            inner.map_or(leader, of_leaders)
-        };
-        let operands: Vec<Term> = t.args(set).iter().map(stand_in).collect();
+        let operands: Vec<Term> = t
+            .args(set)
+            .iter()
+            .map(|&operand| {
+                let leader = graph.leader(operand);
+                let inner = nested.get(&leader).filter(|_| !graph.are_equal(operand, set));
+                inner.map_or(leader, |&inner: &Term| {
+                    let leaders: Vec<Term> =
+                        t.args(inner).iter().map(|&a| graph.leader(a)).collect();
+                    t.make(op.clone(), &leaders)
+                })
+            })
+            .collect();
         let flat = operands.iter().flat_map(|operand| t.operands(op, operand));
         let flat = Vec::from_iter(BTreeSet::from_iter(flat.copied()));
         let normal = if let [only] = flat[..] { only } else { t.make(op.clone(), &flat) };

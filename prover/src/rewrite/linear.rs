@@ -30,11 +30,12 @@ struct System {
     eliminating: FxHashMap<Vec<Term>, usize>,
 }
 
-pub fn merge_normal_forms(graph: &mut Graph<'_>) {
+pub(super) fn merge_normal_forms(graph: &mut Graph<'_>) {
     add_products(graph);
     graph.settle();
     let t = graph.proof;
-    let (mut system, mut leaders) = (System::default(), Vec::new());
+    let mut system = System::default();
+    let mut leaders = Vec::new();
     for (term, leader) in
         numbers(graph).into_iter().map(|n| (n, graph.leader(n))).collect::<Vec<_>>()
     {
@@ -80,12 +81,16 @@ fn add_products(graph: &mut Graph<'_>) {
             if !graph.spend(atoms.len()) {
                 return;
             }
-            atoms.iter().for_each(|&atom| _ = graph.add(atom));
+            for &atom in atoms.iter() {
+                graph.add(atom);
+            }
             let leaders: Vec<Term> = atoms.iter().map(|&atom| graph.leader(atom)).collect();
-            let defined = |&leader: &Term| {
-                graph.literal(leader).or(definitions.get(&leader).copied()).unwrap_or(leader)
-            };
-            let expanded: Vec<Term> = leaders.iter().map(defined).collect();
+            let expanded: Vec<Term> = leaders
+                .iter()
+                .map(|&leader| {
+                    graph.literal(leader).or(definitions.get(&leader).copied()).unwrap_or(leader)
+                })
+                .collect();
             for factors in [atoms, &leaders, &expanded].into_iter().filter(|_| atoms.len() > 1) {
                 if let Ok(product) = t.try_make(Op::Multiply, factors) {
                     graph.add(product);
@@ -102,24 +107,31 @@ impl System {
         let (last, coefficient) = row.last_key_value().filter(|last| !last.0.is_empty())?;
         let scale = coefficient.inverse()?;
         self.eliminating.insert(last.clone(), self.pivots.len());
-        row.values_mut().for_each(|value| *value = &*value * &scale);
+        for value in row.values_mut() {
+            *value = &*value * &scale;
+        }
         self.pivots.push(Pivot { row, equal: (first, second), taken, scale });
         Some(())
     }
 
     /// What is left of a term when these multiples of the pivots are taken from it.
     fn reduce(&self, graph: &mut Graph<'_>, term: Term) -> Option<(Row, Multiples)> {
-        graph.spend(1).then_some(())?;
+        if !graph.spend(1) {
+            return None;
+        }
         let normal = Polynomial::of(graph.proof, term).ok()?;
         let mut row: Row = normal.monomials().map(|(atoms, c)| (atoms.into(), c.clone())).collect();
-        let (mut remainder, mut taken) = (Row::new(), Vec::new());
+        let mut remainder = Row::new();
+        let mut taken = Vec::new();
         while let Some((atoms, coefficient)) = row.pop_last() {
             match self.eliminating.get(&atoms) {
                 _ if coefficient.is_zero() => {}
                 None => _ = remainder.insert(atoms, coefficient),
                 Some(&at) => {
                     let weight = coefficient.bits() as usize / 128;
-                    graph.spend(self.pivots[at].row.len() * weight.max(1)).then_some(())?;
+                    if !graph.spend(self.pivots[at].row.len() * weight.max(1)) {
+                        return None;
+                    }
                     for (other, factor) in self.pivots[at].row.iter().rev().skip(1) {
                         let held = row.entry(other.clone()).or_insert(Rational::ZERO);
                         *held = &*held - &(&coefficient * factor);
@@ -133,7 +145,8 @@ impl System {
 
     /// The same sum of pivots, as multiples of the equalities that they came from.
     fn sources(&self, multiples: Multiples) -> Vec<(Term, Term, Rational)> {
-        let (mut owed, mut sources) = (BTreeMap::from_iter(multiples), Vec::new());
+        let mut owed = BTreeMap::from_iter(multiples);
+        let mut sources = Vec::new();
         while let Some((at, multiple)) = owed.pop_last() {
             let Pivot { equal, taken, scale, .. } = &self.pivots[at];
             let multiple = &multiple * scale;

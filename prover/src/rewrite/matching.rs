@@ -11,27 +11,42 @@ const MAX_PATTERN: usize = 256;
 
 /// Each way to give the variables, which must all be in `pattern`, whole terms that make it equal
 /// to a term of the graph. The order does not depend on egg's.
-pub fn matches(graph: &mut Graph<'_>, pattern: Term, variables: &[Term]) -> Vec<Vec<(Term, Term)>> {
+pub(super) fn matches(
+    graph: &mut Graph<'_>,
+    pattern: Term,
+    variables: &[Term],
+) -> Vec<Vec<(Term, Term)>> {
     let mut ast = PatternAst::default();
     if compile(graph, pattern, variables, &mut ast).is_none() {
         return Vec::new();
     }
     let pattern = Pattern::new(ast);
     let found = pattern.search_with_limit(&graph.egraph, graph.steps_left());
-    let bindings = |subst: &egg::Subst| {
-        let bind = |(number, &variable)| {
-            let value = graph.leader_of(*subst.get(Var::from_u32(number))?);
-            let fits = graph.proof.loose(value) == 0
-                && graph.proof.sort(value) == graph.proof.sort(variable);
-            fits.then_some((variable, value))
-        };
-        (0..).zip(variables).map(bind).collect::<Option<Vec<_>>>()
-    };
-    let mut all: Vec<_> = found.iter().flat_map(|one| &one.substs).filter_map(bindings).collect();
+    let substitutions = found.iter().flat_map(|one| &one.substs);
+    let mut all: Vec<_> =
+        substitutions.filter_map(|it| bindings_of(graph, it, variables)).collect();
     all.sort_unstable();
     all.dedup();
     graph.spend(1 + all.len());
     all
+}
+
+/// Each variable with its value, if all the values are whole terms of the right sorts.
+fn bindings_of(
+    graph: &Graph<'_>,
+    found: &egg::Subst,
+    variables: &[Term],
+) -> Option<Vec<(Term, Term)>> {
+    let t = graph.proof;
+    let mut bindings = Vec::new();
+    for (number, &variable) in (0..).zip(variables) {
+        let value = graph.leader_of(*found.get(Var::from_u32(number))?);
+        if t.loose(value) > 0 || t.sort(value) != t.sort(variable) {
+            return None;
+        }
+        bindings.push((variable, value));
+    }
+    Some(bindings)
 }
 
 fn compile(
@@ -50,7 +65,7 @@ fn compile(
 }
 
 /// A variable that no caller's term is expected to have. If one does, a replay fails.
-pub fn reserved(t: &Proof<'_>, number: usize, sort: Sort) -> Term {
+pub(super) fn reserved(t: &Proof<'_>, number: usize, sort: Sort) -> Term {
     t.variable(u32::MAX - 1 - number as u32, sort)
 }
 
@@ -64,14 +79,14 @@ struct Universal {
     triggers: Vec<Term>,
 }
 
-pub struct Universals {
+pub(super) struct Universals {
     equations: Vec<Universal>,
     /// Each known `member : type`.
     memberships: Vec<(Term, Term, Fact)>,
 }
 
 impl Universals {
-    pub fn read(graph: &mut Graph<'_>, known: &[Fact]) -> Self {
+    pub(super) fn read(graph: &mut Graph<'_>, known: &[Fact]) -> Self {
         let t = graph.proof;
         let equations: Vec<_> = known.iter().filter_map(|&fact| Universal::read(t, fact)).collect();
         let mut memberships = Vec::new();
@@ -85,22 +100,29 @@ impl Universals {
         Self { equations, memberships }
     }
 
-    pub fn instantiate(&self, graph: &mut Graph<'_>) {
+    pub(super) fn instantiate(&self, graph: &mut Graph<'_>) {
         let t = graph.proof;
-        let key = |&(member, class, fact)| ((graph.leader(member), graph.leader(class)), fact);
-        let memberships: FxHashMap<_, _> = self.memberships.iter().rev().map(key).collect();
+        let memberships: FxHashMap<_, _> = self
+            .memberships
+            .iter()
+            .rev()
+            .map(|&(member, class, fact)| ((graph.leader(member), graph.leader(class)), fact))
+            .collect();
         let mut instances = Vec::new();
         for universal in &self.equations {
             for bindings in self.candidates(graph, universal) {
-                let member = |(&class, &(_, individual)): (&Term, &(Term, Term))| {
-                    if class == t.thing() {
-                        return Some((individual, None));
-                    }
-                    let class = graph.leader(t.replace(class, &bindings));
-                    Some((individual, Some(*memberships.get(&(individual, class))?)))
-                };
-                let members: Option<Vec<Member>> =
-                    universal.types.iter().zip(&bindings).map(member).collect();
+                let members: Option<Vec<Member>> = universal
+                    .types
+                    .iter()
+                    .zip(&bindings)
+                    .map(|(&class, &(_, individual))| {
+                        if class == t.thing() {
+                            return Some((individual, None));
+                        }
+                        let class = graph.leader(t.replace(class, &bindings));
+                        Some((individual, Some(*memberships.get(&(individual, class))?)))
+                    })
+                    .collect();
                 if let Some(members) = members {
                     let reason = Reason::Instance(universal.fact, members);
                     instances.push((t.replace(universal.equation, &bindings), reason));
@@ -122,7 +144,7 @@ impl Universals {
 }
 
 /// Merges the sides of each equation. Matching needs a settled graph, so it is all done first.
-pub fn merge_all(graph: &mut Graph<'_>, equations: Vec<(Term, Reason)>) {
+pub(super) fn merge_all(graph: &mut Graph<'_>, equations: Vec<(Term, Reason)>) {
     for (equation, reason) in equations {
         if let &[left, right] = graph.proof.args(equation)
             && graph.spend(1)
@@ -134,7 +156,9 @@ pub fn merge_all(graph: &mut Graph<'_>, equations: Vec<(Term, Reason)>) {
 
 impl Universal {
     fn read(t: &Proof<'_>, fact: Fact) -> Option<Self> {
-        let (mut equation, mut variables, mut types) = (t.formula(fact), Vec::new(), Vec::new());
+        let mut equation = t.formula(fact);
+        let mut variables = Vec::new();
+        let mut types = Vec::new();
         while let (Op::Forall, &[class, body]) = t.view(equation) {
             let variable = reserved(t, variables.len(), Sort::INDIVIDUAL);
             equation = t.open(body, variable);
@@ -145,7 +169,8 @@ impl Universal {
             return None;
         }
         // A pattern cannot see through the order of a sum, so its operands are the triggers.
-        let (mut pending, mut triggers) = (t.args(equation).to_vec(), Vec::new());
+        let mut pending = t.args(equation).to_vec();
+        let mut triggers = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(term) = pending.pop() {
             let has_all = variables.iter().all(|&variable| t.mentions(term, variable));

@@ -3,6 +3,12 @@
 //! An e-graph serves one goal. It grows in rounds until the goal is met, nothing changes, or its
 //! budget of steps is spent. Associativity and commutativity are never rewrites: numbers and sets
 //! are merged when their normal forms agree.
+//!
+//! ```text
+//! known   x = a + b,  y = c
+//! goal    floor(x + y) = floor(a + (c + b))
+//! merged  x + y with a + (c + b) by their normal forms, and then the two floors by congruence
+//! ```
 
 mod fold;
 mod graph;
@@ -24,7 +30,12 @@ use replay::Replay;
 ///
 /// `known` may hold equations of any sort, equations under `forall`, the memberships that let those
 /// be instantiated, and the conditions of `if` terms or their negations. Anything else is ignored.
-pub fn prove_equal(proof: &Proof<'_>, known: &[Fact], left: Term, right: Term) -> Option<Fact> {
+pub(crate) fn prove_equal(
+    proof: &Proof<'_>,
+    known: &[Fact],
+    left: Term,
+    right: Term,
+) -> Option<Fact> {
     if proof.sort(proof.equal(left, right)) != Sort::Formula || !is_whole(proof, &[left, right]) {
         return None;
     }
@@ -33,7 +44,7 @@ pub fn prove_equal(proof: &Proof<'_>, known: &[Fact], left: Term, right: Term) -
 }
 
 /// For each wanted term, `term = literal` if the equations fix it. `known` is as for `prove_equal`.
-pub fn constants(proof: &Proof<'_>, known: &[Fact], wanted: &[Term]) -> Vec<Option<Fact>> {
+pub(crate) fn constants(proof: &Proof<'_>, known: &[Fact], wanted: &[Term]) -> Vec<Option<Fact>> {
     let goals: Vec<Term> = wanted.iter().copied().filter(|&t| is_whole(proof, &[t])).collect();
     let are_fixed = |graph: &Graph<'_>| goals.iter().all(|&term| graph.literal(term).is_some());
     let mut graph = saturate(proof, known, &goals, are_fixed);
@@ -58,7 +69,9 @@ fn saturate<'p>(
     is_done: impl Fn(&Graph<'p>) -> bool,
 ) -> Graph<'p> {
     let mut graph = Graph::new(proof);
-    goals.iter().for_each(|&goal| _ = graph.add(goal));
+    for &goal in goals.iter() {
+        graph.add(goal);
+    }
     for &fact in known {
         match proof.view(proof.formula(fact)) {
             (Op::Equal, &[left, right]) => graph.merge(left, right, Reason::Known(fact)),

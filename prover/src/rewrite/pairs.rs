@@ -9,7 +9,7 @@ use abd_logic::DerivedRules;
 use super::matching::reserved;
 
 /// Proves an equation between two properties that holds whatever its variables are.
-pub fn prove_law(t: &Proof<'_>, law: Term) -> Option<Fact> {
+pub(super) fn prove_law(t: &Proof<'_>, law: Term) -> Option<Fact> {
     let &[left, right] = t.args(law) else { return None };
     let inclusions = [include(t, left, right)?, include(t, right, left)?];
     introduce(t, &inclusions, law)
@@ -120,7 +120,8 @@ impl Branch<'_> {
     fn typed(&self, related: Fact, goal: Term) -> Option<Fact> {
         let t = self.t;
         let (Op::In, &[pair, property]) = t.view(t.formula(related)) else { return None };
-        let ((domain, range, _), &[a, b]) = (t.typing(property)?, t.args(pair)) else {
+        let (domain, range, _) = t.typing(property)?;
+        let &[a, b] = t.args(pair) else {
             return None;
         };
         let fillers = t.fillers(a, property);

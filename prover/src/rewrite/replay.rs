@@ -16,7 +16,7 @@ use super::{fold, pairs};
 /// Terms that are each equal to the next, with congruence steps inside them.
 type Chain = [Rc<TreeTerm<Node>>];
 
-pub struct Replay<'g, 'p> {
+pub(super) struct Replay<'g, 'p> {
     t: &'p Proof<'p>,
     graph: &'g mut Graph<'p>,
     proved: FxHashMap<(Term, Term), Fact>,
@@ -27,12 +27,12 @@ pub struct Replay<'g, 'p> {
 type Ends = FxHashMap<*const TreeTerm<Node>, (Term, Term)>;
 
 impl<'g, 'p> Replay<'g, 'p> {
-    pub fn new(graph: &'g mut Graph<'p>) -> Self {
+    pub(super) fn new(graph: &'g mut Graph<'p>) -> Self {
         Self { t: graph.proof, graph, proved: FxHashMap::default(), laws: FxHashMap::default() }
     }
 
     /// Proves `a = b`, if they are in one class.
-    pub fn equate(&mut self, a: Term, b: Term) -> Option<Fact> {
+    pub(super) fn equate(&mut self, a: Term, b: Term) -> Option<Fact> {
         if a == b {
             return self.t.apply(Rule::Reflexivity, &[], &[a]).ok();
         }
@@ -48,7 +48,7 @@ impl<'g, 'p> Replay<'g, 'p> {
     }
 
     /// Proves `a = b` from equations that turn one into the other in one step.
-    pub fn restate(&self, equations: &[Fact], a: Term, b: Term) -> Option<Fact> {
+    pub(super) fn restate(&self, equations: &[Fact], a: Term, b: Term) -> Option<Fact> {
         let goal = self.t.equal(a, b);
         if let [only] = *equations
             && self.t.formula(only) == goal
@@ -115,7 +115,8 @@ impl<'g, 'p> Replay<'g, 'p> {
 
     /// The equations between the arguments that a congruence step changes.
     fn congruence(&mut self, tree: &TreeTerm<Node>, known: &mut Ends) -> Option<Vec<Fact>> {
-        let (mut equations, mut bodies) = (Vec::new(), Vec::new());
+        let mut equations = Vec::new();
+        let mut bodies = Vec::new();
         for child in &tree.child_proofs {
             match self.ends(child, known)? {
                 (a, b) if a == b => {}
@@ -129,7 +130,8 @@ impl<'g, 'p> Replay<'g, 'p> {
 
     /// Equations between whole terms that make each pair the same.
     fn equate_all(&mut self, mut pending: Vec<(Term, Term)>) -> Option<Vec<Fact>> {
-        let (mut equations, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut equations = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some((a, b)) = pending.pop() {
             if a != b && seen.insert((a, b)) {
                 match self.t.loose(a) {
@@ -171,7 +173,8 @@ impl<'g, 'p> Replay<'g, 'p> {
                 })
             }
             Reason::Linear(sources) => {
-                let (mut premises, mut terms) = (Vec::new(), vec![goal]);
+                let mut premises = Vec::new();
+                let mut terms = vec![goal];
                 for (term, leader, multiple) in sources {
                     premises.push(self.equate(term, leader)?);
                     terms.push(t.number(multiple, Dimension::NONE));

@@ -21,7 +21,10 @@ fn is_connective(t: &Terms<'_>, formula: Term) -> bool {
 }
 
 fn is_comparison(t: &Terms<'_>, formula: Term) -> bool {
-    matches!(t.view(formula), (Op::AtMost | Op::Less | Op::Equal, [left, _]) if t.dimension(*left).is_some())
+    match t.view(formula) {
+        (Op::AtMost | Op::Less | Op::Equal, &[left, _]) => t.dimension(left).is_some(),
+        _ => false,
+    }
 }
 
 /// Adds the atoms of a formula, a number or a text.
@@ -31,7 +34,9 @@ pub(crate) fn atoms(t: &Terms<'_>, term: Term, found: &mut Vec<Term>) -> Result<
     match op {
         Op::Number(_) | Op::Text(_) => {}
         _ if is_connective(t, term) || is_comparison(t, term) || is_text_equation => {
-            args.iter().try_for_each(|&arg| atoms(t, arg, found))?;
+            for &arg in args.iter() {
+                atoms(t, arg, found)?;
+            }
         }
         Op::Add | Op::Multiply | Op::Divide | Op::Sum => {
             found.extend(Polynomial::of(t, term)?.monomials().flat_map(|(atoms, _)| atoms));
@@ -60,7 +65,8 @@ impl Solver<'_> {
         if self.p.sort(formula) != Sort::Formula {
             return Err(KernelError::IllTyped);
         }
-        let (whole, is_compound) = (2 * self.propositions.len(), is_connective(self.p, formula));
+        let whole = 2 * self.propositions.len();
+        let is_compound = is_connective(self.p, formula);
         self.numbers.insert(formula, whole / 2);
         self.watchers.extend([Vec::new(), Vec::new()]);
         self.propositions.push(Proposition {
@@ -86,7 +92,8 @@ impl Solver<'_> {
 
     fn define(&mut self, whole: Literal, op: &Op, mut operands: Vec<Literal>) {
         if let Op::If | Op::Equal = op {
-            let (condition, then) = (operands[0], operands[1]);
+            let condition = operands[0];
+            let then = operands[1];
             let other = operands.get(2).copied().unwrap_or(then ^ 1);
             for (skipped, branch) in [(condition ^ 1, then), (condition, other)] {
                 self.add_clause(vec![skipped, whole ^ 1, branch], Source::Definition);
@@ -124,7 +131,9 @@ impl Solver<'_> {
             only
         } else {
             let inverse = scale.inverse().unwrap_or(Rational::ONE);
-            form.iter_mut().for_each(|(_, coefficient)| *coefficient = &*coefficient * &inverse);
+            for (_, coefficient) in form.iter_mut() {
+                *coefficient = &*coefficient * &inverse;
+            }
             *self.forms.entry(form).or_insert_with_key(|form| self.simplex.add_row(form))
         };
         self.propositions[whole / 2].comparison = Some(Comparison { var, scale, constant });
@@ -152,8 +161,8 @@ impl Solver<'_> {
     }
 
     pub(super) fn form(&mut self, polynomial: &Polynomial) -> Form {
-        let (mut form, mut constant) =
-            (Vec::with_capacity(polynomial.monomials().len()), Rational::ZERO);
+        let mut form = Vec::with_capacity(polynomial.monomials().len());
+        let mut constant = Rational::ZERO;
         for (atoms, coefficient) in polynomial.monomials() {
             match atoms {
                 [] => constant = coefficient.clone(),

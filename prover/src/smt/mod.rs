@@ -3,6 +3,12 @@
 //!
 //! It knows nothing of parts. Whatever is not logic or arithmetic is an *atom*, about which the caller
 //! asserts facts. Kernel steps are made only for the clauses that an answer turns out to need.
+//!
+//! ```text
+//! assert  0 <= count(S),  2 * count(S) <= 5
+//! check   [3 <= count(S)]   Unsatisfiable([0])
+//! bounds  count(S)          0 <= count(S) and count(S) <= 2, as a count is whole
+//! ```
 
 mod encode;
 mod optimise;
@@ -124,7 +130,7 @@ pub(crate) struct Solver<'p> {
 }
 
 impl<'p> Solver<'p> {
-    pub fn new(p: &'p Proof<'p>, cancel: Cancel<'p>) -> Self {
+    pub(crate) fn new(p: &'p Proof<'p>, cancel: Cancel<'p>) -> Self {
         Self {
             p,
             cancel,
@@ -154,7 +160,7 @@ impl<'p> Solver<'p> {
         }
     }
 
-    pub fn assert(&mut self, fact: Fact) -> Result<(), KernelError> {
+    pub(crate) fn assert(&mut self, fact: Fact) -> Result<(), KernelError> {
         self.backtrack(0);
         let literal = self.literal(self.p.formula(fact))?;
         if let (Op::Equal, &[atom, other]) = self.p.view(self.p.formula(fact))
@@ -170,7 +176,7 @@ impl<'p> Solver<'p> {
     }
 
     /// Whether the facts can hold together with these formulas. If so, `value` reads how.
-    pub fn check(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
+    pub(crate) fn check(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
         let status = self.search_under(assumed)?;
@@ -192,7 +198,7 @@ impl<'p> Solver<'p> {
     }
 
     /// A proof of `goal`, just after `check` found that its negation alone cannot hold.
-    pub fn proof_of(&mut self, goal: Term) -> Result<Fact, KernelError> {
+    pub(crate) fn proof_of(&mut self, goal: Term) -> Result<Fact, KernelError> {
         if let Some(contradiction) = self.contradiction()? {
             return self.p.propagate(goal, &[contradiction]);
         }
@@ -203,7 +209,7 @@ impl<'p> Solver<'p> {
     }
 
     /// The value of a number in the solution. An atom that nothing mentions is zero.
-    pub fn number(&self, term: Term) -> Result<Rational, KernelError> {
+    pub(crate) fn number(&self, term: Term) -> Result<Rational, KernelError> {
         Ok(Polynomial::of(self.p, term)?.monomials().fold(
             Rational::ZERO,
             |sum, (atoms, coefficient)| {
@@ -221,12 +227,12 @@ impl<'p> Solver<'p> {
     }
 
     /// Whether a formula that is an atom is true in the solution.
-    pub fn is_true(&self, atom: Term) -> bool {
+    pub(crate) fn is_true(&self, atom: Term) -> bool {
         self.numbers.get(&atom).is_some_and(|&number| self.propositions[number].value == Some(true))
     }
 
     /// The value of an atom in the solution, unless it is an individual.
-    pub fn value(&self, atom: Term) -> Option<Datum> {
+    pub(crate) fn value(&self, atom: Term) -> Option<Datum> {
         match self.p.sort(atom) {
             Sort::Formula => Some(Datum::Truth(self.is_true(atom))),
             Sort::Number(_) => self.number(atom).ok().map(Datum::Number),
@@ -236,7 +242,7 @@ impl<'p> Solver<'p> {
     }
 
     /// The atoms that stand in products, whose values would make those linear.
-    pub fn factors(&self) -> Vec<Term> {
+    pub(crate) fn factors(&self) -> Vec<Term> {
         let products = self.monomials.iter().filter(|(atoms, _)| atoms.len() > 1);
         let mut factors: Vec<Term> =
             products.flat_map(|(atoms, _)| atoms.iter().copied()).collect();

@@ -3,8 +3,9 @@
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Rational, Term};
 use abd_logic::DerivedRules;
 
+use super::refine::Refined;
 use super::search::Halt;
-use super::simplex::{DeltaRational, LOWER, Reason, UPPER};
+use super::simplex::{DeltaRational, LOWER, Optimum, UPPER};
 use super::{Solver, Status};
 
 /// How many better solutions are sought for one bound, before the relaxed one has to do.
@@ -20,12 +21,12 @@ pub(crate) struct Bounds {
 
 impl Solver<'_> {
     /// The bounds of a number. They are not meaningful if the facts clash.
-    pub fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
+    pub(crate) fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
         self.envelop_products()?;
         self.renew_budget(None);
         let p = self.p;
         let lowest = self.relaxed_optimum(term, LOWER)?;
-        if let Some((value, reasons)) = &lowest
+        if let Some(Optimum { value, reasons }) = &lowest
             && reasons.iter().all(|reason| *self.op_of(reason.0) == Op::Equal)
         {
             // Equations alone fix it, so they sum to the equation that says so.
@@ -59,24 +60,17 @@ impl Solver<'_> {
     }
 
     /// The optimum within the bounds that stand now, and those that stop it.
-    fn optimum(
-        &mut self,
-        term: Term,
-        side: usize,
-    ) -> Result<Option<(DeltaRational, Vec<Reason>)>, KernelError> {
+    fn optimum(&mut self, term: Term, side: usize) -> Result<Option<Optimum>, KernelError> {
         let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
         let found = self.simplex.optimise(&form, side, self.most_work);
-        Ok(found.map(|(DeltaRational { real, delta }, reasons)| {
-            (DeltaRational { real: &real + &constant, delta }, reasons)
+        Ok(found.map(|mut optimum| {
+            optimum.value.real = &optimum.value.real + &constant;
+            optimum
         }))
     }
 
     /// The optimum within the bounds that hold with no decision made.
-    fn relaxed_optimum(
-        &mut self,
-        term: Term,
-        side: usize,
-    ) -> Result<Option<(DeltaRational, Vec<Reason>)>, KernelError> {
+    fn relaxed_optimum(&mut self, term: Term, side: usize) -> Result<Option<Optimum>, KernelError> {
         self.backtrack(0);
         match self.propagate(true) {
             Ok(()) => return self.optimum(term, side),
@@ -91,7 +85,9 @@ impl Solver<'_> {
         term: Term,
         side: usize,
     ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
-        let Some((value, reasons)) = self.relaxed_optimum(term, side)? else { return Ok(None) };
+        let Some(Optimum { value, reasons }) = self.relaxed_optimum(term, side)? else {
+            return Ok(None);
+        };
         let weighted = reasons.iter().map(|reason| (reason.0, self.weight(reason))).collect();
         let fact =
             self.by_farkas(self.keeps_to(term, &value, side), vec![Rational::ONE], weighted)?;
@@ -118,13 +114,12 @@ impl Solver<'_> {
                 }
                 _ => break,
             }
-            let Some((value, _)) = self.optimum(term, side)? else { break };
-            let Some(is_solution) = self.refine()? else { break };
-            if is_solution {
-                if relaxed.as_ref().is_some_and(|relaxed| relaxed.0 == value) {
-                    break;
-                }
-                best = Some(value);
+            let Some(Optimum { value, .. }) = self.optimum(term, side)? else { break };
+            match self.refine()? {
+                Refined::GaveUp => break,
+                Refined::RuledOut => {}
+                Refined::Solution if relaxed.as_ref().is_some_and(|it| it.0 == value) => break,
+                Refined::Solution => best = Some(value),
             }
         }
         Ok(relaxed)

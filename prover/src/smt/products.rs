@@ -1,5 +1,10 @@
 //! Products of variables, by linear lemmas. Each product is a variable of its own, which is fenced
 //! in by its factors' bounds, and then by the planes through each solution that gets it wrong.
+//!
+//! ```text
+//! 1 <= x <= 2 and 4 <= y <= 5   give   0 <= (x - 1) * (y - 4)   and three more like it
+//! which is                             4 * x + y - 4 <= x * y,  linear in the variable for x * y
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -30,7 +35,8 @@ impl Solver<'_> {
     pub(super) fn envelop_products(&mut self) -> Result<(), KernelError> {
         while let Some((atoms, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
-            let (first, factors) = (atoms[0], self.factors_of(atoms));
+            let first = atoms[0];
+            let factors = self.factors_of(atoms);
             self.renew_budget(None);
             let Some(factors) = factors else {
                 self.envelop_quotient(first)?;
@@ -91,7 +97,9 @@ impl Solver<'_> {
     /// Has the search try next with all factors but one of each product held at their values, which
     /// makes everything linear. A quotient is left free, and otherwise the factors take turns.
     fn pin_factors(&mut self, turn: usize) -> Result<Vec<Fact>, KernelError> {
-        let (p, mut pinned, mut lemmas) = (self.p, BTreeSet::new(), Vec::new());
+        let p = self.p;
+        let mut pinned = BTreeSet::new();
+        let mut lemmas = Vec::new();
         for (atoms, _) in self.monomials.iter().rev().filter(|(atoms, _)| atoms.len() > 1) {
             let mut free: Vec<Term> =
                 atoms.iter().copied().filter(|atom| !pinned.contains(atom)).collect();
@@ -131,7 +139,8 @@ impl Solver<'_> {
     /// A quotient's divisor is not zero if its bounds say so, and then the quotient lies between
     /// those of the bounds.
     fn envelop_quotient(&mut self, quotient: Term) -> Result<(), KernelError> {
-        let (p, (Op::Divide, &[dividend, divisor])) = (self.p, self.p.view(quotient)) else {
+        let p = self.p;
+        let (Op::Divide, &[dividend, divisor]) = p.view(quotient) else {
             return Ok(());
         };
         let is_zero = p.equal(divisor, p.number_like(Rational::ZERO, divisor));
@@ -163,8 +172,10 @@ impl Solver<'_> {
 
     /// `factor = value implies product = value * the other factor`
     fn pin(&self, factor: Term, value: Term, [a, b]: [Term; 2]) -> Derived {
-        let (p, other) = (self.p, if factor == a { b } else { a });
-        let (pinned, times) = (p.equal(factor, value), |by| p.make(Op::Multiply, &[by, other]));
+        let p = self.p;
+        let other = if factor == a { b } else { a };
+        let pinned = p.equal(factor, value);
+        let times = |by| p.make(Op::Multiply, &[by, other]);
         let goal = p.equal(times(factor), times(value));
         p.discharge(p.apply(Rule::Linear, &[p.assume(pinned)?], &[goal, other])?, pinned)
     }

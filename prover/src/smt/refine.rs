@@ -12,9 +12,19 @@ use super::Solver;
 /// For each text that is known to equal the first, the one before it and their equation.
 type Reached = FxHashMap<Term, Option<(Term, Term)>>;
 
+/// What the values of the simplex turn out to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Refined {
+    Solution,
+    /// No solution, and the search has something new to go on.
+    RuledOut,
+    /// No solution, and the budget for lemmas is spent.
+    GaveUp,
+}
+
 impl Solver<'_> {
-    /// Whether the values are a solution. If they are not, lemmas are added, or else it is `None`.
-    pub(super) fn refine(&mut self) -> Result<Option<bool>, KernelError> {
+    /// Checks the values, and adds lemmas against them if they are no solution.
+    pub(super) fn refine(&mut self) -> Result<Refined, KernelError> {
         self.epsilon = self.simplex.epsilon();
         let planes_before = self.planes_left;
         let mut lemmas = Vec::from_iter(self.branch().transpose()?);
@@ -26,15 +36,21 @@ impl Solver<'_> {
         if lemmas.is_empty() {
             match self.linearise_products()? {
                 Some(planes) if !planes.is_empty() => lemmas = planes,
-                other => return Ok(other.map(|_| true)),
+                Some(_) => return Ok(Refined::Solution),
+                None => return Ok(Refined::GaveUp),
             }
         }
         lemmas.retain(|&lemma| self.lemmas.insert(self.p.formula(lemma)));
-        lemmas.iter().try_for_each(|&lemma| self.assert(lemma))?;
+        for &lemma in lemmas.iter() {
+            self.assert(lemma)?;
+        }
         self.backtrack(0);
-        self.hints.clone().into_iter().try_for_each(|hint| self.literal(hint).map(drop))?;
+        for hint in self.hints.clone() {
+            self.literal(hint)?;
+        }
         // The budget for products bounds the tries with new hints.
-        Ok((!lemmas.is_empty() || self.planes_left < planes_before).then_some(false))
+        let has_news = !lemmas.is_empty() || self.planes_left < planes_before;
+        Ok(if has_news { Refined::RuledOut } else { Refined::GaveUp })
     }
 
     /// Splits on an atom that should be whole and is not. Counts go first, as the rest follow them.
@@ -45,7 +61,10 @@ impl Solver<'_> {
             (!is_whole && atoms.len() == 1 && self.p.is_whole_atom(atoms[0]))
                 .then_some((atoms[0], value))
         });
-        let is_count = |atom| matches!(self.p.view(atom), (Op::Sum, &[_, body]) if self.p.as_number(body).is_some());
+        let is_count = |atom| match self.p.view(atom) {
+            (Op::Sum, &[_, body]) => self.p.as_number(body).is_some(),
+            _ => false,
+        };
         let (atom, value) = broken.min_by_key(|&(atom, _)| !is_count(atom))?;
         let below = if value.delta.sign().is_lt() {
             &value.real.ceil() - &Rational::ONE
@@ -111,7 +130,8 @@ impl Solver<'_> {
 
     /// That the equations along the way imply `first = last`.
     fn chain(&self, reached: &Reached, first: Term, last: Term) -> Derived {
-        let (mut fact, mut at) = (self.p.apply(Rule::Reflexivity, &[], &[last])?, last);
+        let mut fact = self.p.apply(Rule::Reflexivity, &[], &[last])?;
+        let mut at = last;
         while let Some((before, equation)) = reached[&at] {
             fact = self.p.apply(
                 Rule::Rewrite,
@@ -145,7 +165,8 @@ impl Solver<'_> {
 
 /// The texts that the equations make equal to `first`.
 fn equals(equations: &[(Term, [Term; 2])], first: Term) -> Reached {
-    let (mut reached, mut pending) = (Reached::from_iter([(first, None)]), vec![first]);
+    let mut reached = Reached::from_iter([(first, None)]);
+    let mut pending = vec![first];
     while let Some(text) = pending.pop() {
         for &(equation, [a, b]) in equations.iter().filter(|(_, sides)| sides.contains(&text)) {
             let other = if a == text { b } else { a };

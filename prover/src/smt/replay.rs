@@ -8,7 +8,7 @@ use crate::deep;
 
 impl Solver<'_> {
     /// A proof of `false`, if the facts have been found to clash.
-    pub fn contradiction(&mut self) -> Result<Option<Fact>, KernelError> {
+    pub(crate) fn contradiction(&mut self) -> Result<Option<Fact>, KernelError> {
         self.refuted.map(|id| self.by_clause(self.p.truth(false), id, None)).transpose()
     }
 
@@ -51,7 +51,9 @@ impl Solver<'_> {
                 self.by_farkas(goal, weights, settled.clone())?
             }
             Source::Learned(used, settled) => {
-                let (used, settled, mut premises) = (used.clone(), settled.clone(), Vec::new());
+                let used = used.clone();
+                let settled = settled.clone();
+                let mut premises = Vec::new();
                 let mut defined = Vec::new();
                 for &earlier in used.iter().rev() {
                     match deep(|| self.clause_fact(earlier))? {
@@ -102,11 +104,12 @@ impl Solver<'_> {
     }
 
     /// Each comparison that holds with no decision made, as `<=`, `<` or `=`.
-    pub fn settled_comparisons(&mut self) -> Result<Vec<Fact>, KernelError> {
+    pub(crate) fn settled_comparisons(&mut self) -> Result<Vec<Fact>, KernelError> {
         self.backtrack(0);
         let mut found = Vec::new();
         for literal in self.trail.clone() {
-            let (p, proposition) = (self.p, &self.propositions[literal / 2]);
+            let p = self.p;
+            let proposition = &self.propositions[literal / 2];
             match (p.view(proposition.term), literal & 1 == 0) {
                 _ if proposition.comparison.is_none() => {}
                 (_, true) => found.push(self.settled_fact(literal)?),

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use abd_kernel::{KernelError, Op, Rational};
 use rustc_hash::FxHashSet;
 
-use super::simplex::{DeltaRational, LOWER, Reason, UPPER};
+use super::refine::Refined;
+use super::simplex::{DeltaRational, Feasibility, LOWER, Reason, UPPER};
 use super::{Clause, ClauseId, Literal, Solver, Source, Status};
 
 /// The work charged for a conflict and for a lemma, against one for each entry of a row.
@@ -48,8 +49,9 @@ impl Solver<'_> {
 
     fn assign(&mut self, literal: Literal, reason: Option<ClauseId>) {
         let proposition = &mut self.propositions[literal / 2];
-        (proposition.value, proposition.level, proposition.reason) =
-            (Some(literal & 1 == 0), self.levels.len(), reason);
+        proposition.value = Some(literal & 1 == 0);
+        proposition.level = self.levels.len();
+        proposition.reason = reason;
         self.trail.push(literal);
     }
 
@@ -64,14 +66,15 @@ impl Solver<'_> {
         }
         self.levels.truncate(level);
         self.simplex.undo(mark);
-        (self.propagated, self.bounded) = (self.propagated.min(length), self.bounded.min(length));
+        self.propagated = self.propagated.min(length);
+        self.bounded = self.bounded.min(length);
     }
 
     fn propagate_clauses(&mut self) -> Result<(), Halt> {
         while let Some(falsified) = self.trail.get(self.propagated).map(|literal| literal ^ 1) {
             self.propagated += 1;
-            let (mut watching, mut conflict) =
-                (std::mem::take(&mut self.watchers[falsified]), None);
+            let mut watching = std::mem::take(&mut self.watchers[falsified]);
+            let mut conflict = None;
             self.simplex.work += watching.len() as u64;
             watching.retain(|&id| {
                 if conflict.is_some() {
@@ -90,13 +93,16 @@ impl Solver<'_> {
                         self.watchers[literals[1]].push(id);
                     }
                     (None, None) => self.assign(literals[0], Some(id)),
-                    (None, Some(holds)) => conflict = (!holds).then_some(id),
+                    (None, Some(false)) => conflict = Some(id),
+                    (None, Some(true)) => {}
                 }
                 self.clauses[id].literals = literals;
                 spare.is_none()
             });
             self.watchers[falsified] = watching;
-            conflict.map_or(Ok(()), |id| Err(Halt::Conflict(id)))?;
+            if let Some(id) = conflict {
+                return Err(Halt::Conflict(id));
+            }
         }
         Ok(())
     }
@@ -104,8 +110,9 @@ impl Solver<'_> {
     /// Hands the simplex the bound of each new literal that matters.
     fn propagate_bounds(&mut self) -> Result<(), Vec<Reason>> {
         while let Some(&literal) = self.trail.get(self.bounded) {
-            let (proposition, op, holds) =
-                (&self.propositions[literal / 2], self.op_of(literal), literal & 1 == 0);
+            let proposition = &self.propositions[literal / 2];
+            let op = self.op_of(literal);
+            let holds = literal & 1 == 0;
             if let Some(comparison) =
                 proposition.comparison.as_ref().filter(|_| proposition.matters[literal & 1])
             {
@@ -159,13 +166,19 @@ impl Solver<'_> {
 
     /// Draws every consequence of the trail, and with `solve` finds values within the bounds.
     pub(super) fn propagate(&mut self, solve: bool) -> Result<(), Halt> {
-        self.refuted.map_or(Ok(()), |id| Err(Halt::Conflict(id)))?;
-        self.propagate_clauses()?;
-        let mut outcome = self.propagate_bounds();
-        if outcome.is_ok() && solve {
-            outcome = self.simplex.check(self.most_work).ok_or(Halt::Budget)?;
+        if let Some(id) = self.refuted {
+            return Err(Halt::Conflict(id));
         }
-        outcome.map_err(|reasons| self.farkas_conflict(&reasons))
+        self.propagate_clauses()?;
+        self.propagate_bounds().map_err(|reasons| self.farkas_conflict(&reasons))?;
+        if !solve {
+            return Ok(());
+        }
+        match self.simplex.check(self.most_work) {
+            Feasibility::Feasible => Ok(()),
+            Feasibility::Infeasible(reasons) => Err(self.farkas_conflict(&reasons)),
+            Feasibility::OutOfWork => Err(Halt::Budget),
+        }
     }
 
     /// Learns the clause at the first unique implication point, and jumps back to where it is unit.
@@ -178,9 +191,13 @@ impl Solver<'_> {
             self.refuted = self.refuted.or(Some(conflict));
             return;
         }
-        let (mut learned, mut used, mut settled, mut seen) =
-            (vec![0], Vec::new(), Vec::new(), FxHashSet::default());
-        let (mut next, mut pending, mut at) = (Some(conflict), 0, self.trail.len());
+        let mut learned = vec![0];
+        let mut used = Vec::new();
+        let mut settled = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut next = Some(conflict);
+        let mut pending = 0;
+        let mut at = self.trail.len();
         while let Some(id) = next {
             used.push(id);
             for &literal in
@@ -197,13 +214,15 @@ impl Solver<'_> {
                 .iter()
                 .rposition(|literal| seen.contains(&(literal / 2)))
                 .unwrap_or(0);
-            (learned[0], pending) = (self.trail[at] ^ 1, pending - 1);
+            learned[0] = self.trail[at] ^ 1;
+            pending -= 1;
             next = self.propositions[self.trail[at] / 2].reason.filter(|_| pending > 0);
         }
         learned[1..].sort_unstable_by_key(|&literal| (Reverse(level_of(self, literal)), literal));
         self.backtrack(learned.get(1).map_or(0, |&literal| level_of(self, literal)));
         self.simplex.work += CONFLICT_WORK + seen.len() as u64;
-        let (asserted, is_unit) = (learned[0], learned.len() == 1);
+        let asserted = learned[0];
+        let is_unit = learned.len() == 1;
         let id = self.store(learned, Source::Learned(used, settled));
         if !is_unit {
             self.watch(id);
@@ -258,9 +277,9 @@ impl Solver<'_> {
                     }
                     Some(literal) => self.decide(literal),
                     None => match self.refine()? {
-                        Some(true) => return Ok(Status::Satisfiable),
-                        Some(false) => self.simplex.work += LEMMA_WORK,
-                        None => return Ok(Status::Undecided),
+                        Refined::Solution => return Ok(Status::Satisfiable),
+                        Refined::RuledOut => self.simplex.work += LEMMA_WORK,
+                        Refined::GaveUp => return Ok(Status::Undecided),
                     },
                 },
             }
@@ -270,8 +289,9 @@ impl Solver<'_> {
 
     /// The positions of the assumptions that make the next one false, and its own.
     fn core(&self, failed: Literal) -> Vec<usize> {
-        let (mut core, mut pending, mut seen) =
-            (vec![self.levels.len()], vec![failed / 2], FxHashSet::default());
+        let mut core = vec![self.levels.len()];
+        let mut pending = vec![failed / 2];
+        let mut seen = FxHashSet::default();
         while let Some(number) = pending.pop() {
             let proposition = &self.propositions[number];
             match proposition.reason {

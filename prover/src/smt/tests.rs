@@ -131,8 +131,10 @@ proptest! {
         prop_assert!(solutions.contains(&[whole(atoms[0]), whole(atoms[1]), whole(atoms[2]), solver.is_true(atoms[3]).into()]));
 
         let weights = [goal[0], goal[1], goal[2], 0];
-        let (objective, reached) = (sum(p, &atoms, weights), solutions.iter().map(|&point| weigh(weights, point)));
-        let (least, most) = (p.integer(reached.clone().min().unwrap()), p.integer(reached.max().unwrap()));
+        let objective = sum(p, &atoms, weights);
+        let reached = solutions.iter().map(|&point| weigh(weights, point));
+        let least = p.integer(reached.clone().min().unwrap());
+        let most = p.integer(reached.max().unwrap());
         let expected = if least == most { vec![p.equal(objective, least)] } else { vec![p.at_most(least, objective), p.at_most(objective, most)] };
         let found: Vec<Term> = solver.bounds(objective).unwrap().facts.iter().map(|&fact| p.formula(fact)).collect();
         prop_assert_eq!(found, expected);
@@ -143,10 +145,13 @@ proptest! {
 fn a_strict_bound_is_met_and_reported_as_strict() {
     let (theory, constants) = theory(&[Sort::PURE_NUMBER]);
     let environment = Environment::new(&theory);
-    let (p, value) = (&Proof::new(&environment), constants[0]);
+    let p = &Proof::new(&environment);
+    let value = constants[0];
     let bounds = [p.less(p.integer(0), value), p.less(value, p.integer(1))];
     let mut solver = Solver::new(p, Cancel::NEVER);
-    bounds.iter().for_each(|&bound| solver.assert(p.assume(bound).unwrap()).unwrap());
+    for &bound in bounds.iter() {
+        solver.assert(p.assume(bound).unwrap()).unwrap();
+    }
     assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
     assert_eq!(solver.number(value).ok(), Rational::parse("0.5"));
     assert!(solver.bounds(value).unwrap().facts.iter().map(|&fact| p.formula(fact)).eq(bounds));
@@ -156,12 +161,13 @@ fn a_strict_bound_is_met_and_reported_as_strict() {
 fn equal_texts_are_chained() {
     let (theory, constants) = theory(&[Sort::Text, Sort::Text]);
     let environment = Environment::new(&theory);
-    let (p, [a, b]) = (&Proof::new(&environment), [constants[0], constants[1]]);
+    let p = &Proof::new(&environment);
+    let [a, b] = [constants[0], constants[1]];
     let [red, blue] = ["red", "blue"].map(|colour| p.make(Op::Text(colour.into()), &[]));
     let mut solver = Solver::new(p, Cancel::NEVER);
-    [p.equal(a, b), p.equal(red, a)]
-        .iter()
-        .for_each(|&fact| solver.assert(p.assume(fact).unwrap()).unwrap());
+    for &fact in [p.equal(a, b), p.equal(red, a)].iter() {
+        solver.assert(p.assume(fact).unwrap()).unwrap();
+    }
     assert_eq!(solver.check(&[]), Ok(Status::Satisfiable));
     assert_eq!(solver.value(b), Some(Datum::Text("red".into())));
     for goal in [p.equal(b, red), p.not(p.equal(b, blue))] {
@@ -174,8 +180,8 @@ fn equal_texts_are_chained() {
 fn products_and_quotients_are_solved_and_bounded() {
     let (theory, constants) = theory(&[Sort::PURE_NUMBER; 4]);
     let environment = Environment::new(&theory);
-    let (p, [length, width, area, ratio]) =
-        (&Proof::new(&environment), constants[..].try_into().unwrap());
+    let p = &Proof::new(&environment);
+    let [length, width, area, ratio] = constants[..].try_into().unwrap();
     let quotient = p.make(Op::Divide, &[length, width]);
     let mut solver = Solver::new(p, Cancel::NEVER);
     solver.assert(p.apply(abd_kernel::Rule::Characterize, &[], &[quotient]).unwrap()).unwrap();

@@ -26,7 +26,7 @@ pub(super) struct Arithmetic {
 
 impl Tableau<'_> {
     /// Has the true comparisons solved. Says whether that added a lemma.
-    pub fn check_comparisons(&mut self) -> bool {
+    pub(super) fn check_comparisons(&mut self) -> bool {
         let t = self.t;
         self.clauses.steps += self.statements.len() as u64;
         let mut said: Vec<Signed> = (self.statements.iter().enumerate())
@@ -46,7 +46,11 @@ impl Tableau<'_> {
         found.dedup();
         let counts: Vec<Term> =
             found.iter().copied().filter(|&atom| counted_by(t, atom).is_some()).collect();
-        if counts.iter().fold(false, |is_new, &count| self.adopt_thresholds(count) | is_new) {
+        let mut is_new = false;
+        for &count in &counts {
+            is_new |= self.adopt_thresholds(count);
+        }
+        if is_new {
             return true;
         }
         for &count in &counts {
@@ -70,10 +74,12 @@ impl Tableau<'_> {
                 let proposed = counts
                     .into_iter()
                     .filter_map(|count| Some((count, solver.number(count).ok()?)));
-                proposed.fold(false, |is_new, (count, number)| {
+                for (count, number) in proposed {
                     let more = &number + &Rational::ONE;
-                    self.add_threshold(count, number) | self.add_threshold(count, more) | is_new
-                })
+                    is_new |= self.add_threshold(count, number);
+                    is_new |= self.add_threshold(count, more);
+                }
+                is_new
             }
             _ => false,
         }
@@ -98,7 +104,11 @@ impl Tableau<'_> {
             .filter(|bound| (bound.property, bound.class) == (counted.property, counted.class));
         let numbers: Vec<Rational> =
             alike.map(|bound| bound.least).chain([Rational::ZERO]).collect();
-        numbers.into_iter().fold(false, |is_new, least| self.add_threshold(count, least) | is_new)
+        let mut is_new = false;
+        for least in numbers {
+            is_new |= self.add_threshold(count, least);
+        }
+        is_new
     }
 
     /// Makes every branch say whether a count reaches a number. Says whether that is new.

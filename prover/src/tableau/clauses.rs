@@ -22,15 +22,15 @@ pub(super) type ClauseId = usize;
 pub(super) struct Lit(u32);
 
 impl Lit {
-    pub fn new(var: Var, is_positive: bool) -> Self {
+    pub(super) fn new(var: Var, is_positive: bool) -> Self {
         Self(2 * var as u32 + u32::from(!is_positive))
     }
 
-    pub fn var(self) -> Var {
+    pub(super) fn var(self) -> Var {
         self.0 as usize / 2
     }
 
-    pub fn is_positive(self) -> bool {
+    pub(super) fn is_positive(self) -> bool {
         self.0.is_multiple_of(2)
     }
 }
@@ -103,45 +103,49 @@ pub(super) struct Clauses {
 }
 
 impl Clauses {
-    pub fn variable(&mut self, cost: u8) -> Var {
+    pub(super) fn variable(&mut self, cost: u8) -> Var {
         self.variables.push(Variable { cost, ..Variable::default() });
         self.truth.extend([false; 2]);
         self.watches.extend([Vec::new(), Vec::new()]);
         self.variables.len() - 1
     }
 
-    pub fn holds(&self, lit: Lit) -> bool {
+    pub(super) fn holds(&self, lit: Lit) -> bool {
         self.truth[lit.0 as usize]
     }
 
-    pub fn is_true(&self, var: Var) -> bool {
+    pub(super) fn is_true(&self, var: Var) -> bool {
         self.holds(Lit::new(var, true))
     }
 
-    pub fn level(&self) -> usize {
+    pub(super) fn level(&self) -> usize {
         self.levels.len()
     }
 
-    pub fn literals(&self, clause: ClauseId) -> &[Lit] {
+    pub(super) fn literals(&self, clause: ClauseId) -> &[Lit] {
         &self.literals[self.clauses[clause].span.clone()]
     }
 
-    pub fn origin(&self, clause: ClauseId) -> &Origin {
+    pub(super) fn origin(&self, clause: ClauseId) -> &Origin {
         &self.clauses[clause].origin
     }
 
     /// The position and the reason of a false literal that no choice is behind.
-    pub fn settled(&self, lit: Lit) -> Option<(usize, ClauseId)> {
+    pub(super) fn settled(&self, lit: Lit) -> Option<(usize, ClauseId)> {
         let variable = &self.variables[lit.var()];
         (self.holds(!lit) && variable.level == 0).then_some((variable.position, variable.reason))
     }
 
     /// Adds a clause with no repeated literal.
-    pub fn add(&mut self, literals: &mut [Lit], origin: Origin) {
-        let (id, start) = (self.clauses.len(), self.literals.len());
-        literals.sort_by_key(|&lit| match self.holds(!lit) {
-            true => Reverse(self.variables[lit.var()].level),
-            false => Reverse(usize::MAX),
+    pub(super) fn add(&mut self, literals: &mut [Lit], origin: Origin) {
+        let id = self.clauses.len();
+        let start = self.literals.len();
+        literals.sort_by_key(|&lit| {
+            if self.holds(!lit) {
+                Reverse(self.variables[lit.var()].level)
+            } else {
+                Reverse(usize::MAX)
+            }
         });
         let open = || literals.iter().filter(|&&lit| self.settled(lit).is_none());
         let has_choice = open().filter(|lit| lit.is_positive()).count() > 1;
@@ -168,9 +172,13 @@ impl Clauses {
 
     /// Propagates a clause or puts it on the agenda. Says whether only its truth could stop that.
     fn examine(&mut self, clause: ClauseId) -> bool {
-        let (mut open, mut last, mut is_satisfied, mut is_guarded) = (0, None, false, false);
+        let mut open = 0;
+        let mut last = None;
+        let mut is_satisfied = false;
+        let mut is_guarded = false;
         for &lit in self.literals(clause).iter().filter(|&&lit| !self.holds(!lit)) {
-            (open, last) = (open + 1, Some(lit));
+            open += 1;
+            last = Some(lit);
             is_satisfied |= self.holds(lit);
             is_guarded |= !lit.is_positive();
         }
@@ -188,15 +196,17 @@ impl Clauses {
 
     fn assign(&mut self, lit: Lit, reason: ClauseId) {
         let variable = &mut self.variables[lit.var()];
-        (variable.level, variable.position) = (self.levels.len(), self.trail.len());
-        (variable.reason, variable.last_value) = (reason, Some(lit.is_positive()));
+        variable.level = self.levels.len();
+        variable.position = self.trail.len();
+        variable.reason = reason;
+        variable.last_value = Some(lit.is_positive());
         self.truth[lit.0 as usize] = true;
         self.trail.push(lit);
         self.steps += 2;
     }
 
     /// Propagates to a fixed point, or to a clause that is false.
-    pub fn propagate(&mut self) -> Option<ClauseId> {
+    pub(super) fn propagate(&mut self) -> Option<ClauseId> {
         while self.conflict.is_none()
             && let Some(&lit) = self.trail.get(self.propagated)
         {
@@ -229,15 +239,16 @@ impl Clauses {
             self.watches[literals[1].0 as usize].push((clause as u32, *other));
             return false;
         }
-        match self.holds(!*other) {
-            true => self.conflict = Some(clause),
-            false => self.assign(*other, clause),
+        if self.holds(!*other) {
+            self.conflict = Some(clause)
+        } else {
+            self.assign(*other, clause)
         }
         true
     }
 
     /// The next variable that has become true.
-    pub fn next_true(&mut self) -> Option<Var> {
+    pub(super) fn next_true(&mut self) -> Option<Var> {
         let skipped = self.trail[self.reported..].iter().take_while(|lit| !lit.is_positive());
         self.reported += skipped.count();
         let var = self.trail.get(self.reported)?.var();
@@ -249,7 +260,7 @@ impl Clauses {
     }
 
     /// A literal that would satisfy a waiting lemma.
-    pub fn choice(&mut self) -> Option<Lit> {
+    pub(super) fn choice(&mut self) -> Option<Lit> {
         let is_met = |this: &Self, clause| this.literals(clause).iter().any(|&lit| this.holds(lit));
         while is_met(self, *self.agenda.get(self.agenda_head)?) {
             self.agenda_head += 1;
@@ -259,7 +270,8 @@ impl Clauses {
             literals.map(|&lit| (lit, &self.variables[lit.var()]))
         };
         let width = if self.conflicts == 0 { 1 } else { WINDOW };
-        let (mut best, mut steps) = (None, 0);
+        let mut best = None;
+        let mut steps = 0;
         for &clause in self.agenda[self.agenda_head..].iter().take(width) {
             steps += self.literals(clause).len() as u64;
             if !is_met(self, clause) {
@@ -277,7 +289,7 @@ impl Clauses {
     }
 
     /// Starts a level on which an unassigned literal is true.
-    pub fn decide(&mut self, lit: Lit) {
+    pub(super) fn decide(&mut self, lit: Lit) {
         self.levels.push(Level {
             trail: self.trail.len(),
             agenda: self.agenda.len(),
@@ -293,14 +305,15 @@ impl Clauses {
         for lit in self.trail.drain(first.trail..) {
             self.truth[lit.0 as usize] = false;
         }
-        (self.propagated, self.reported) = (first.trail, first.trail);
+        self.propagated = first.trail;
+        self.reported = first.trail;
         self.agenda.truncate(first.agenda);
         self.agenda_head = first.agenda_head;
         self.recent.split_off(first.recent)
     }
 
     /// Learns from a false clause and jumps back. Returns false if no choice is to blame.
-    pub fn recover(&mut self, conflict: ClauseId) -> bool {
+    pub(super) fn recover(&mut self, conflict: ClauseId) -> bool {
         let level_of = |this: &Self, lit: &Lit| this.variables[lit.var()].level;
         let level = self.literals(conflict).iter().map(|lit| level_of(self, lit)).max();
         let Some(level @ 1..) = level else { return false };
@@ -315,7 +328,9 @@ impl Clauses {
         let settled = self.levels[0].trail;
         let recent = self.undo(target);
         self.add(&mut learned, Origin::Learned { from: from.into(), settled });
-        recent.into_iter().for_each(|clause| self.revisit(clause));
+        for clause in recent {
+            self.revisit(clause);
+        }
         true
     }
 
@@ -329,8 +344,11 @@ impl Clauses {
 
     /// The clause of the first unique implication point, which comes first, and its antecedents.
     fn analyse(&mut self, conflict: ClauseId, level: usize) -> (Vec<Lit>, Vec<ClauseId>) {
-        let (mut earlier, mut from, mut seen) = (Vec::new(), vec![conflict], Vec::new());
-        let (mut unresolved, mut position) = (0, self.trail.len());
+        let mut earlier = Vec::new();
+        let mut from = vec![conflict];
+        let mut seen = Vec::new();
+        let mut unresolved = 0;
+        let mut position = self.trail.len();
         self.bump = (self.bump * ACTIVITY_GROWTH).max(1.0);
         let point = loop {
             let span = self.clauses[from[from.len() - 1]].span.clone();
@@ -360,12 +378,18 @@ impl Clauses {
                 self.variables[other.var()].is_seen || self.variables[other.var()].level == 0
             };
             let is_implied = reason != ClauseId::MAX && self.literals(reason).iter().all(is_known);
-            from.extend(is_implied.then_some(reason));
+            if is_implied {
+                from.push(reason);
+            }
             !is_implied
         });
-        seen.into_iter().for_each(|var| self.variables[var].is_seen = false);
+        for var in seen {
+            self.variables[var].is_seen = false;
+        }
         if self.bump > MAX_ACTIVITY {
-            self.variables.iter_mut().for_each(|variable| variable.activity /= MAX_ACTIVITY);
+            for variable in self.variables.iter_mut() {
+                variable.activity /= MAX_ACTIVITY;
+            }
             self.bump /= MAX_ACTIVITY;
         }
         earlier.insert(0, point);

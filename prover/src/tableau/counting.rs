@@ -2,6 +2,11 @@
 //!
 //! Large counts are never listed. Where the numbers clash, a lemma says that the sets must lie
 //! otherwise than the branch has them. That calls for one new witness, whatever the numbers are.
+//!
+//! ```text
+//! branch  x : (p max 1000),  x : (p min 600 A),  x : (p min 600 B)
+//! lemma   those three imply that some filler has both A and B, since 600 + 600 > 1000
+//! ```
 
 use std::cmp::Reverse;
 
@@ -26,20 +31,21 @@ impl Tableau<'_> {
         demanded(self.t, self.statements[var].formula)
     }
 
-    pub fn least(&self, var: Var) -> Rational {
-        let (t, formula) = (self.t, self.statements[var].formula);
+    pub(super) fn least(&self, var: Var) -> Rational {
+        let t = self.t;
+        let formula = self.statements[var].formula;
         let least = lower_bound(t, formula).map(|bound| bound.0.clone());
         least.or_else(|| Some(AtLeast::of(t, formula)?.least)).unwrap_or(Rational::ONE)
     }
 
     /// Whether nothing keeps an individual out of what a restriction counts.
-    pub fn may_count(&mut self, var: Var, node: NodeId) -> bool {
+    pub(super) fn may_count(&mut self, var: Var, node: NodeId) -> bool {
         !self.lacks_class(var, node)
             && !self.is_presumed((self.t.is(self.term(node), self.counted(var)), false))
     }
 
     /// A quick test that an individual does not have the declared type that a restriction counts.
-    pub fn lacks_class(&mut self, var: Var, node: NodeId) -> bool {
+    pub(super) fn lacks_class(&mut self, var: Var, node: NodeId) -> bool {
         let Kind::Label(_, restriction) = self.statements[var].kind else { return false };
         let (&[.., class], labels) = (self.t.args(restriction), &self.graph.nodes[node].labels)
         else {
@@ -53,8 +59,9 @@ impl Tableau<'_> {
     }
 
     /// Enforces a denied `min`. Says whether it added a lemma.
-    pub fn check_limit(&mut self, limit: Var) -> bool {
-        let (t, too_many) = (self.t, self.needed(limit));
+    pub(super) fn check_limit(&mut self, limit: Var) -> bool {
+        let t = self.t;
+        let too_many = self.needed(limit);
         let mut fillers = self.candidates(limit, usize::MAX);
         self.clauses.steps += fillers.len() as u64;
         fillers.retain(|&node| !self.lacks_class(limit, node));
@@ -99,15 +106,18 @@ impl Tableau<'_> {
             demands.into_iter().map(|var| (var, self.members(var, usize::MAX))).collect();
         demands.retain(|(_, members)| members.iter().all(|&node| self.may_count(limit, node)));
         // The largest sets first, and then those that overlap the fewest others.
-        self.pack(limit, &demands, fillers) || {
-            demands.sort_by_key(|(_, members)| members.len());
-            self.pack(limit, &demands, fillers)
+        if self.pack(limit, &demands, fillers) {
+            return true;
         }
+        demands.sort_by_key(|(_, members)| members.len());
+        self.pack(limit, &demands, fillers)
     }
 
     /// Takes each set that shares no member with those before it, and then the fillers that are left.
     fn pack(&mut self, limit: Var, demands: &[(Var, Vec<NodeId>)], fillers: &[NodeId]) -> bool {
-        let (mut guards, mut pieces, mut taken) = (vec![limit], Vec::new(), FxHashSet::default());
+        let mut guards = vec![limit];
+        let mut pieces = Vec::new();
+        let mut taken = FxHashSet::default();
         let mut room = self.least(limit);
         for (var, members) in demands {
             if room.sign().is_gt() && members.iter().all(|node| !taken.contains(node)) {
@@ -126,7 +136,8 @@ impl Tableau<'_> {
         if room.sign().is_gt() || guards.len() == 1 {
             return false;
         }
-        let (t, whole) = (self.t, self.counted(limit));
+        let t = self.t;
+        let whole = self.counted(limit);
         let sets: Vec<Term> = pieces.iter().map(|&piece| piece_set(t, piece)).collect();
         let inside = sets.iter().map(|&set| t.subtype(set, whole));
         let apart = pairs(&sets).map(|(a, b)| t.subtype(a, t.not(b)));
@@ -136,8 +147,9 @@ impl Tableau<'_> {
     }
 
     /// A type has no more members than an enumeration that it is part of.
-    pub fn check_enumeration(&mut self, demand: Var) {
-        let (t, class) = (self.t, self.counted(demand));
+    pub(super) fn check_enumeration(&mut self, demand: Var) {
+        let t = self.t;
+        let class = self.counted(demand);
         let is_short = |&&set: &&Term| {
             *t.op(set) == Op::Enumeration && t.args(set).len() < self.needed(demand)
         };
@@ -149,7 +161,7 @@ impl Tableau<'_> {
 
     /// If bounded sets that seem to cover a restriction's members allow too few, then it has a member
     /// outside them all.
-    pub fn check_cover(&mut self, demand: Var, members: &[NodeId]) -> bool {
+    pub(super) fn check_cover(&mut self, demand: Var, members: &[NodeId]) -> bool {
         let Kind::Label(owner, _) = self.statements[demand].kind else { return false };
         if self.needed(demand) <= FEW {
             return false;
@@ -162,7 +174,8 @@ impl Tableau<'_> {
             !self.statements[var].holds && self.needed(var) > 1 && self.least(var) <= least
         });
         limits.sort_by_cached_key(|&var| self.least(var));
-        let (mut cover, mut total) = (Vec::new(), Rational::ZERO);
+        let mut cover = Vec::new();
+        let mut total = Rational::ZERO;
         for &node in members {
             if !cover.iter().any(|&var| self.may_count(var, node)) {
                 let Some(&var) = limits.iter().find(|&&var| self.may_count(var, node)) else {

@@ -21,7 +21,7 @@ impl<'a> std::ops::Deref for Justifier<'a> {
 
 impl Justifier<'_> {
     /// The universal formula that a formula unfolds to, or to the negation of, with the unfoldings.
-    pub fn universal(self, mut formula: Term) -> Result<(Term, Vec<Fact>), KernelError> {
+    pub(super) fn universal(self, mut formula: Term) -> Result<(Term, Vec<Fact>), KernelError> {
         let mut facts = Vec::new();
         loop {
             formula = match self.view(formula) {
@@ -37,7 +37,7 @@ impl Justifier<'_> {
     }
 
     /// That this member will do for an existential formula.
-    pub fn example(self, formula: Term, member: Term) -> DerivedFacts {
+    pub(super) fn example(self, formula: Term, member: Term) -> DerivedFacts {
         let (universal, mut facts) = self.universal(formula)?;
         let class = self.args(universal)[0];
         facts.push(self.supposing(universal, |all| {
@@ -49,7 +49,7 @@ impl Justifier<'_> {
 
     /// That where an existential formula holds, or an inclusion fails, `first(class) : class`. The
     /// class holds just the individuals that show it.
-    pub fn first_example(self, formula: Term, class: Term) -> DerivedFacts {
+    pub(super) fn first_example(self, formula: Term, class: Term) -> DerivedFacts {
         let (universal, mut facts) = self.universal(formula)?;
         let &[over, body] = self.args(universal) else { return Err(KernelError::Arity) };
         let y = self.anyone();
@@ -65,12 +65,12 @@ impl Justifier<'_> {
     }
 
     /// A `min` as a bound on a count, unless it is one already.
-    pub fn as_count(self, bound: Fact) -> Derived {
+    pub(super) fn as_count(self, bound: Fact) -> Derived {
         if *self.op(self.formula(bound)) == Op::In { self.eliminate(bound) } else { Ok(bound) }
     }
 
     /// That where a statement calls for members, the dot term with this index is one.
-    pub fn witness(self, formula: Term, index: i64) -> DerivedFacts {
+    pub(super) fn witness(self, formula: Term, index: i64) -> DerivedFacts {
         let class = demanded(&self, formula);
         if *self.op(formula) == Op::Subtype || *self.op(self.args(formula)[1]) == Op::Some {
             return self.first_example(formula, class);
@@ -82,7 +82,7 @@ impl Justifier<'_> {
     }
 
     /// That a `min` holds, if all these are members and differ.
-    pub fn gathered(self, formula: Term, members: &[Term]) -> Derived {
+    pub(super) fn gathered(self, formula: Term, members: &[Term]) -> Derived {
         let class = demanded(&self, formula);
         let each = members.iter().map(|&member| self.is(member, class));
         let differ = pairs(members).map(|(a, b)| self.not(self.equal(a, b)));

@@ -8,8 +8,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::clauses::Var;
 use super::state::Statement;
 use super::triggers::Role;
+use crate::ids::id_type;
 
-pub(super) type NodeId = usize;
+id_type! {
+    /// A position among the nodes of the graph. An older individual has an earlier one.
+    NodeId
+}
 
 #[derive(Default)]
 pub(super) struct Node {
@@ -71,18 +75,18 @@ static NO_SUCCESSORS: Successors = Successors { fillers: Vec::new(), limits: Vec
 
 impl Graph {
     /// The oldest individual that one is equal to.
-    pub fn representative(&self, mut node: NodeId) -> NodeId {
+    pub(super) fn representative(&self, mut node: NodeId) -> NodeId {
         while let Some((older, _)) = self.nodes[node].merged {
             node = older;
         }
         node
     }
 
-    pub fn is_merged(&self, node: NodeId) -> bool {
+    pub(super) fn is_merged(&self, node: NodeId) -> bool {
         self.nodes[node].merged.is_some()
     }
 
-    pub fn successors(&self, node: NodeId, role: Role) -> &Successors {
+    pub(super) fn successors(&self, node: NodeId, role: Role) -> &Successors {
         self.successors_of
             .get(&(node, role))
             .map_or(&NO_SUCCESSORS, |&at| &self.successor_lists[at])
@@ -95,20 +99,25 @@ impl Graph {
         })
     }
 
-    pub fn add_filler(&mut self, owner: NodeId, role: Role, filler: NodeId, edge: Var) {
+    pub(super) fn add_filler(&mut self, owner: NodeId, role: Role, filler: NodeId, edge: Var) {
         let at = self.successors_index(owner, role);
         self.successor_lists[at].fillers.push((filler, edge));
         self.log(Change::Filler(at));
     }
 
-    pub fn add_limit(&mut self, owner: NodeId, role: Role, limit: Var) {
+    pub(super) fn add_limit(&mut self, owner: NodeId, role: Role, limit: Var) {
         let at = self.successors_index(owner, role);
         self.successor_lists[at].limits.push(limit);
         self.log(Change::Limit(at));
     }
 
     /// `shared` is the signed type, unless it speaks of particular individuals.
-    pub fn add_label(&mut self, node: NodeId, label: (Term, Var), shared: Option<(Term, bool)>) {
+    pub(super) fn add_label(
+        &mut self,
+        node: NodeId,
+        label: (Term, Var),
+        shared: Option<(Term, bool)>,
+    ) {
         // Hashed twice, since the first hash is nearly linear and sums of it would collide.
         let mix = |hash: u64| FxBuildHasher.hash_one(hash ^ hash >> 29);
         let hash = shared.map_or(0, |signed| mix(FxBuildHasher.hash_one(signed)));
@@ -117,22 +126,22 @@ impl Graph {
         self.log(Change::Label(node, hash));
     }
 
-    pub fn merge(&mut self, newer: NodeId, older: NodeId, equation: Var) {
+    pub(super) fn merge(&mut self, newer: NodeId, older: NodeId, equation: Var) {
         self.nodes[newer].merged = Some((older, equation));
         self.log(Change::Merge(newer));
     }
 
-    pub fn add_present(&mut self, node: NodeId) {
+    pub(super) fn add_present(&mut self, node: NodeId) {
         self.present.push(node);
         self.log(Change::Present);
     }
 
-    pub fn add_universal(&mut self, var: Var) {
+    pub(super) fn add_universal(&mut self, var: Var) {
         self.universals.push(var);
         self.log(Change::Universal);
     }
 
-    pub fn set_handled(&mut self, var: Var, statements: &mut [Statement]) {
+    pub(super) fn set_handled(&mut self, var: Var, statements: &mut [Statement]) {
         statements[var].is_handled = true;
         self.log(Change::Handled(var));
     }
@@ -143,11 +152,11 @@ impl Graph {
         }
     }
 
-    pub fn mark(&mut self) {
+    pub(super) fn mark(&mut self) {
         self.marks.push(self.changes.len());
     }
 
-    pub fn undo_to(&mut self, level: usize, statements: &mut [Statement]) {
+    pub(super) fn undo_to(&mut self, level: usize, statements: &mut [Statement]) {
         let Some(kept) = self.marks.drain(level..).next() else { return };
         for change in self.changes.drain(kept..).rev() {
             match change {

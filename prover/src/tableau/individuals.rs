@@ -11,26 +11,27 @@ use super::graph::{Node, NodeId};
 use super::lemmas::Reason;
 use super::normal::bounded;
 use super::state::{Kind, Statement, Tableau};
+use crate::ids::Id;
 
 /// The tableau numbers its variables down from here, far from those of a written proof.
 const FIRST_VARIABLE: u32 = u32::MAX - 2;
 
 impl Tableau<'_> {
-    pub fn fresh(&mut self) -> Term {
+    pub(super) fn fresh(&mut self) -> Term {
         self.graph.variables += 1;
         self.t.variable(FIRST_VARIABLE - self.graph.variables, Sort::INDIVIDUAL)
     }
 
-    pub fn term(&self, node: NodeId) -> Term {
+    pub(super) fn term(&self, node: NodeId) -> Term {
         self.graph.nodes[node].term
     }
 
-    pub fn is_present(&self, node: NodeId) -> bool {
+    pub(super) fn is_present(&self, node: NodeId) -> bool {
         self.statements[self.graph.nodes[node].presence].is_handled
     }
 
-    pub fn add_node(&mut self, term: Term, generation: u32) -> NodeId {
-        let node = self.graph.nodes.len();
+    pub(super) fn add_node(&mut self, term: Term, generation: u32) -> NodeId {
+        let node = NodeId::after(&self.graph.nodes);
         self.graph.nodes.push(Node { term, generation, ..Node::default() });
         self.graph.by_term.insert(term, node);
         self.graph.nodes[node].presence =
@@ -40,7 +41,7 @@ impl Tableau<'_> {
 
     /// The individual of a term of the problem. A compound term lies dormant at first, since taking
     /// it in can give rise to another, without end.
-    pub fn node(&mut self, term: Term) -> NodeId {
+    pub(super) fn node(&mut self, term: Term) -> NodeId {
         if let Some(&known) = self.graph.by_term.get(&term) {
             return known;
         }
@@ -59,7 +60,9 @@ impl Tableau<'_> {
 
     /// The individuals that stand in a term, outside each other.
     fn inner_nodes(&mut self, term: Term) -> Vec<NodeId> {
-        let (t, mut seen, mut found) = (self.t, FxHashSet::default(), Vec::new());
+        let t = self.t;
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         let mut pending = t.args(term).to_vec();
         while let Some(inner) = pending.pop() {
             match t.sort(inner) {
@@ -72,8 +75,9 @@ impl Tableau<'_> {
     }
 
     /// Makes a term of the problem part of every branch, with what its form says of it.
-    pub fn wake(&mut self, node: NodeId) {
-        let (t, term) = (self.t, self.term(node));
+    pub(super) fn wake(&mut self, node: NodeId) {
+        let t = self.t;
+        let term = self.term(node);
         let presence = t.is(term, t.thing());
         if self.plan.pool.is_some() && !t.args(term).is_empty() {
             let same = self.domain().into_iter().map(|one| (t.equal(self.term(one), term), true));
@@ -106,21 +110,23 @@ impl Tableau<'_> {
             self.lemma(&[], &[(formula, !holds), (formula, holds)], Reason::Tautology);
             let var = self.literal((formula, holds)).var();
             let earlier = (1..position).take(self.plan.listed);
-            earlier.chain([position]).for_each(|index| self.list_witness(var, index));
+            for index in earlier.chain([position]) {
+                self.list_witness(var, index);
+            }
         }
     }
 
     /// Adds what a rule says of a term.
-    pub fn take(&mut self, rule: Rule, term: Term) {
+    pub(super) fn take(&mut self, rule: Rule, term: Term) {
         if let Ok(fact) = self.t.apply(rule, &[], &[term]) {
             self.lemma(&[], &[(self.t.formula(fact), true)], Reason::Given(fact));
         }
     }
 
     /// The individuals of a search for a small model.
-    pub fn domain(&self) -> Vec<NodeId> {
+    pub(super) fn domain(&self) -> Vec<NodeId> {
         let is_simple = |&node: &NodeId| self.t.args(self.term(node)).is_empty();
-        (0..self.graph.nodes.len()).filter(is_simple).collect()
+        NodeId::all(&self.graph.nodes).filter(is_simple).collect()
     }
 
     fn mentioned(&mut self, var: Var) -> Vec<NodeId> {
@@ -133,7 +139,7 @@ impl Tableau<'_> {
         }
     }
 
-    pub fn note_mentions(&mut self, var: Var) {
+    pub(super) fn note_mentions(&mut self, var: Var) {
         for node in self.mentioned(var) {
             self.graph.nodes[node].mentions.push(var);
             if self.graph.is_merged(node) {
@@ -142,8 +148,9 @@ impl Tableau<'_> {
         }
     }
 
-    pub fn merge(&mut self, a: NodeId, b: NodeId, equation: Var) {
-        let (older, newer) = (a.min(b), a.max(b));
+    pub(super) fn merge(&mut self, a: NodeId, b: NodeId, equation: Var) {
+        let older = a.min(b);
+        let newer = a.max(b);
         self.graph.merge(newer, older, equation);
         self.clauses.steps += self.graph.nodes[newer].mentions.len() as u64;
         for var in self.graph.nodes[newer].mentions.clone() {
@@ -157,8 +164,10 @@ impl Tableau<'_> {
         }
     }
 
-    pub fn link_to_merges(&mut self, var: Var) {
-        self.mentioned(var).into_iter().for_each(|node| self.link(var, node));
+    pub(super) fn link_to_merges(&mut self, var: Var) {
+        for node in self.mentioned(var) {
+            self.link(var, node);
+        }
     }
 
     /// Ties a statement about an individual, if that is merged, to the same about the older one.
@@ -168,7 +177,9 @@ impl Tableau<'_> {
             return;
         }
         let Statement { formula, holds, kind, is_atomic, .. } = self.statements[var];
-        let (t, old, new) = (self.t, self.term(node), self.term(older));
+        let t = self.t;
+        let old = self.term(node);
+        let new = self.term(older);
         let swap = |one| if one == node { new } else { self.term(one) };
         let moved = match kind {
             Kind::Label(_, class) => t.is(new, class),
@@ -187,7 +198,8 @@ impl Tableau<'_> {
     /// If `inner` is merged, a term that holds it equals the one that holds the older instead.
     fn equate_terms(&mut self, outer: NodeId, inner: NodeId) {
         let Some((older, equation)) = self.graph.nodes[inner].merged else { return };
-        let (t, term) = (self.t, self.term(outer));
+        let t = self.t;
+        let term = self.term(outer);
         let same = t.equal(term, t.replace(term, &[(self.term(inner), self.term(older))]));
         let reason = Reason::Congruence(self.statements[equation].formula, same);
         self.new_lemma(&[equation], &[(same, true)], reason);

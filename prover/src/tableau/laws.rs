@@ -8,7 +8,7 @@ use super::normal::{AtLeast, Law, demanded};
 
 impl Justifier<'_> {
     /// Facts by which unit propagation goes from either formula to the other.
-    pub fn law(self, formula: Term, simpler: Term, law: Law) -> DerivedFacts {
+    pub(super) fn law(self, formula: Term, simpler: Term, law: Law) -> DerivedFacts {
         let unfold = |formula| self.state(Rule::Unfold, formula);
         let args = self.args(formula);
         let facts = match law {
@@ -62,9 +62,11 @@ impl Justifier<'_> {
     }
 
     fn only(self, formula: Term, simpler: Term) -> DerivedFacts {
-        let ((all, mut facts), (none, more)) = (self.universal(formula)?, self.universal(simpler)?);
+        let (all, mut facts) = self.universal(formula)?;
+        let (none, more) = self.universal(simpler)?;
         facts.extend(more);
-        let (y, mut opened) = (self.anyone(), Vec::new());
+        let y = self.anyone();
+        let mut opened = Vec::new();
         for restriction in [formula, self.args(simpler)[0]] {
             opened.extend(self.opened(y, self.args(self.args(restriction)[1])[1], 1)?);
         }
@@ -101,7 +103,8 @@ impl Justifier<'_> {
         let [Some(chain), Some(outer)] = [whole, nested].map(|f| AtLeast::of(&self, f)) else {
             return Err(KernelError::IllTyped);
         };
-        let (owner, second) = (chain.owner, self.args(chain.property)[1]);
+        let owner = chain.owner;
+        let second = self.args(chain.property)[1];
 
         let (end, mut facts) = self.first_filler(whole)?;
         let reaches = self.relates(owner, end, chain.property);

@@ -56,7 +56,7 @@ pub(super) enum Reason {
 
 impl Justifier<'_> {
     /// Facts from which a lemma follows by unit propagation.
-    pub fn reason(self, reason: &Reason) -> DerivedFacts {
+    pub(super) fn reason(self, reason: &Reason) -> DerivedFacts {
         let fact = match *reason {
             Reason::Tautology | Reason::Guess => return Ok(Vec::new()),
             Reason::Given(fact) => fact,
@@ -105,7 +105,9 @@ impl Justifier<'_> {
             Reason::Packing(ref formulas) => self.packing(formulas[0], &formulas[1..])?,
             Reason::Arithmetic(ref formulas) => self.supposing_all(formulas, |facts| {
                 let mut solver = Solver::new(self.0, Cancel::NEVER);
-                facts.into_iter().try_for_each(|fact| solver.assert(fact))?;
+                for fact in facts {
+                    solver.assert(fact)?;
+                }
                 solver.check(&[])?;
                 solver.proof_of(self.truth(false))
             })?,
@@ -169,9 +171,10 @@ impl Justifier<'_> {
     /// A witness's dot term, and that the witness is it. For a variable, that is a hypothesis.
     fn alias(self, class: Term, (index, witness): Witness) -> Result<(Term, Fact), KernelError> {
         let dot = self.make(Op::Dot, &[class, self.integer(index)]);
-        match witness == dot {
-            true => Ok((dot, self.state(Rule::Reflexivity, dot)?)),
-            false => Ok((dot, self.state(Rule::Assume, self.equal(witness, dot))?)),
+        if witness == dot {
+            Ok((dot, self.state(Rule::Reflexivity, dot)?))
+        } else {
+            Ok((dot, self.state(Rule::Assume, self.equal(witness, dot))?))
         }
     }
 
@@ -179,9 +182,10 @@ impl Justifier<'_> {
     fn distinct(self, formula: Term, [a, b]: [Witness; 2]) -> Derived {
         let class = demanded(&self, formula);
         let [i, j] = [a.0, b.0].map(|index| self.integer(index));
-        let ((first, first_alias), (second, second_alias)) =
-            (self.alias(class, a)?, self.alias(class, b)?);
-        let (same, other) = (self.equal(a.1, b.1), self.make(Op::Slice, &[class, j]));
+        let (first, first_alias) = self.alias(class, a)?;
+        let (second, second_alias) = self.alias(class, b)?;
+        let same = self.equal(a.1, b.1);
+        let other = self.make(Op::Slice, &[class, j]);
         self.supposing(formula, |restriction| {
             let enough = self.as_count(restriction)?;
             let apart = self.apply(Rule::Slices, &[], &[class, i, j])?;
@@ -204,7 +208,8 @@ impl Justifier<'_> {
     /// That the count of the union of some sets is the sum of their counts, if these facts keep the
     /// sets apart. The sum is on the left if `is_sum_first`, so that it can be added up as it is.
     fn count_union(self, sets: &[Term], apart: &[Fact], is_sum_first: bool) -> Derived {
-        let (mut disjoint, mut rest) = (self.propagate(self.truth(true), &[])?, apart);
+        let mut disjoint = self.propagate(self.truth(true), &[])?;
+        let mut rest = apart;
         for at in (0..sets.len()).rev() {
             let goal = self.make(Op::Disjoint, &sets[at..]);
             let meaning = self.meaning(goal).ok_or(KernelError::IllTyped)?;
@@ -214,7 +219,8 @@ impl Justifier<'_> {
                 let (earlier, own) = rest.split_at(rest.len().saturating_sub(later));
                 let outside =
                     self.apply(Rule::Sets, own, &[self.operands(&Op::And, &meaning)[0]])?;
-                (disjoint, rest) = (self.propagate(meaning, &[outside, disjoint])?, earlier);
+                disjoint = self.propagate(meaning, &[outside, disjoint])?;
+                rest = earlier;
             }
             disjoint = self.introduce(goal, disjoint)?;
         }
@@ -261,8 +267,8 @@ impl Justifier<'_> {
         // Each set less those before it.
         let own = |at: usize| self.make(Op::And, &[sets[at], self.not(self.union(&sets[..at]))]);
         let disjoint: Vec<Term> = (0..sets.len()).map(own).collect();
-        let (mut facts, mut hypotheses) =
-            (Vec::new(), vec![whole, self.subtype(class, self.union(&sets))]);
+        let mut facts = Vec::new();
+        let mut hypotheses = vec![whole, self.subtype(class, self.union(&sets))];
         let mut bounds = vec![self.count_union(&disjoint, &[], false)?];
         for ((&piece, &set), &part) in pieces.iter().zip(&sets).zip(&disjoint) {
             let least = AtLeast::of(&self, piece).ok_or(KernelError::IllTyped)?.least;

@@ -1,7 +1,14 @@
-//! The general prover: a tableau with clause learning, for any theory.
+//! A tableau with clause learning, for any theory.
 //!
 //! It searches without proofs. A closed tableau is replayed in the kernel, and a saturated one is
 //! handed to the kernel as a model.
+//!
+//! ```text
+//! axioms  A subtype (p some B),  B subtype C
+//! goal    forall x : A, x : (p some C)
+//! branch  x : A,  not x : (p some C),  x : (p some B),  w : B for a witness w,  w : C,  not w : C
+//! result  the branch is closed, and the lemmas behind the clash become the proof
+//! ```
 
 mod arithmetic;
 pub(crate) mod canonical;
@@ -126,7 +133,8 @@ impl Goal<'_> {
     fn claim(&self, assumption: Term, goal: Term) -> Result<Finding, KernelError> {
         let t = self.search.proof;
         let [assumption, goal] = [assumption, goal].map(|body| t.open(body, self.instance));
-        let (claim, failure) = (t.implies(assumption, goal), [assumption, t.not(goal)]);
+        let claim = t.implies(assumption, goal);
+        let failure = [assumption, t.not(goal)];
         let (found, is_met) = match self.suppose(&failure, Aim::Either(self.instance))? {
             SearchResult::Absurd(absurd) => {
                 (Finding::Proof(self.theorem(absurd, &failure, claim)?), true)
@@ -154,8 +162,10 @@ impl Goal<'_> {
     /// That each instance meets a goal, since none meets what was supposed.
     fn theorem(&self, absurd: Fact, supposed: &[Term], goal: Term) -> Result<Theorem, KernelError> {
         let t = self.search.proof;
-        let discharge = |fact, &formula| t.discharge(fact, formula);
-        let fact = t.propagate(goal, &[supposed.iter().try_fold(absurd, discharge)?])?;
+        let fact = t.propagate(
+            goal,
+            &[supposed.iter().try_fold(absurd, |fact, &formula| t.discharge(fact, formula))?],
+        )?;
         t.finish(t.apply(Rule::Generalize, &[fact], &[self.instance, self.subject])?)
     }
 }

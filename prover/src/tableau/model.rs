@@ -33,7 +33,7 @@ struct Reader<'r, 'a> {
 
 impl Tableau<'_> {
     /// A model for the kernel to check, and the node of an individual in it.
-    pub fn model(&mut self, subject: Term) -> Option<(Model, ModelNode)> {
+    pub(super) fn model(&mut self, subject: Term) -> Option<(Model, ModelNode)> {
         let mut individuals = self.graph.present.clone();
         individuals.retain(|&node| !self.graph.is_merged(node));
         individuals.sort_unstable();
@@ -49,10 +49,21 @@ impl Tableau<'_> {
                 edges[from].push((to, property));
             }
         }
-        edges.iter_mut().for_each(|edges| edges.sort_unstable());
-        let (defined, placed, order) = Default::default();
-        let mut reader = Reader { tableau: self, edges, copies, defined, placed, order };
-        individuals.iter().try_for_each(|&node| reader.place((node, false)))?;
+        for edges in edges.iter_mut() {
+            edges.sort_unstable();
+        }
+
+        let mut reader = Reader {
+            tableau: self,
+            edges,
+            copies,
+            defined: FxHashMap::default(),
+            placed: FxHashMap::default(),
+            order: Vec::new(),
+        };
+        for &node in individuals.iter() {
+            reader.place((node, false))?;
+        }
         let nodes = reader.order.clone().into_iter().map(|vertex| reader.node(vertex));
         let mut model = Model { nodes: nodes.collect::<Option<_>>()?, table: Vec::new() };
         reader.add_operators(&mut model);
@@ -60,7 +71,7 @@ impl Tableau<'_> {
     }
 
     /// Whether the branch has a count that it did not list.
-    pub fn has_large_count(&self) -> bool {
+    pub(super) fn has_large_count(&self) -> bool {
         (0..self.statements.len()).any(|var| self.is_large(var))
     }
 
@@ -78,7 +89,8 @@ impl Tableau<'_> {
         }
         labels.retain(|&var| self.needed(var) > 1);
         // For each bound, how far it is from being met or broken. For each filler, its bounds.
-        let (mut room, mut counted) = (Vec::new(), std::collections::BTreeMap::<_, Vec<_>>::new());
+        let mut room = Vec::new();
+        let mut counted = std::collections::BTreeMap::<_, Vec<_>>::new();
         for (at, &var) in labels.iter().enumerate() {
             let is_lower = self.statements[var].holds;
             let mut members = self.members(var, usize::MAX);
@@ -88,7 +100,9 @@ impl Tableau<'_> {
             }
             let taken = Rational::from(members.len() as i64 + i64::from(!is_lower));
             room.push((is_lower, &self.least(var) - &taken));
-            members.into_iter().for_each(|node| counted.entry(node).or_default().push(at));
+            for node in members {
+                counted.entry(node).or_default().push(at);
+            }
         }
         let mut copies = FxHashMap::<_, Rational>::default();
         loop {
@@ -102,7 +116,9 @@ impl Tableau<'_> {
                 (served > 0 && more.sign().is_gt()).then_some((merit, node, more))
             });
             let Some((_, node, more)) = options.max() else { return copies.into_iter().collect() };
-            counted[&node].iter().for_each(|&at| room[at].1 = &room[at].1 - &more);
+            for &at in counted[&node].iter() {
+                room[at].1 = &room[at].1 - &more;
+            }
             let total = copies.entry((owner, node)).or_insert(Rational::ZERO);
             *total = &*total + &more;
         }
@@ -128,8 +144,11 @@ impl Reader<'_, '_> {
         self.placed.insert(vertex, None);
         for (filler, _, is_part) in self.fillers(vertex.0) {
             let has_copies = self.copies.contains_key(&(vertex.0, filler));
-            for owned in is_part.then_some(vertex.1).into_iter().chain(has_copies.then_some(true)) {
-                crate::deep(|| self.place((filler, owned)))?;
+            if is_part {
+                crate::deep(|| self.place((filler, vertex.1)))?;
+            }
+            if has_copies {
+                crate::deep(|| self.place((filler, true)))?;
             }
         }
         self.placed.insert(vertex, Some(ModelNode(self.order.len() as u32)));

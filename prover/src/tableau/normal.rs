@@ -1,6 +1,10 @@
 //! The normal form of a formula: a disjunction of the few kinds of statement that the tableau knows.
 //!
 //! The search only follows the laws. A refutation that is replayed proves each one that it used.
+//!
+//! ```text
+//! x : (A or (p only B) or (q max 2))   =>   x : A,  not x : (p some (not B)),  not x : (q min 3)
+//! ```
 
 use abd_kernel::{Op, Rational, Sort, Term, Terms};
 
@@ -53,7 +57,7 @@ pub(super) struct AtLeast {
 }
 
 impl AtLeast {
-    pub fn of(t: &Terms<'_>, formula: Term) -> Option<Self> {
+    pub(super) fn of(t: &Terms<'_>, formula: Term) -> Option<Self> {
         let (Op::In, &[owner, set]) = t.view(formula) else { return None };
         let (least, property, class) = match t.view(set) {
             (Op::Some, &[property, class]) => (Rational::ONE, property, class),
@@ -64,7 +68,7 @@ impl AtLeast {
     }
 
     /// The type whose members it counts.
-    pub fn counted(&self, t: &Terms<'_>) -> Term {
+    pub(super) fn counted(&self, t: &Terms<'_>) -> Term {
         t.fillers_in(self.owner, self.property, self.class)
     }
 }

@@ -20,10 +20,17 @@ struct Replay<'a> {
 
 impl Tableau<'_> {
     /// Proves `false` from a clause that is false whatever is chosen.
-    pub fn refutation(&self, conflict: ClauseId) -> Derived {
-        let (t, justifier) = (self.t, Justifier(self.t));
-        let (clauses, units, laws) = Default::default();
-        let mut replay = Replay { tableau: self, justifier, clauses, units, laws };
+    pub(super) fn refutation(&self, conflict: ClauseId) -> Derived {
+        let t = self.t;
+        let justifier = Justifier(self.t);
+
+        let mut replay = Replay {
+            tableau: self,
+            justifier,
+            clauses: FxHashMap::default(),
+            units: FxHashMap::default(),
+            laws: FxHashMap::default(),
+        };
         let mut absurd = replay.settle(conflict, t.truth(false))?;
         let assumed: FxHashSet<Term> = t.hypotheses(absurd).iter().copied().collect();
         // A later witness may hold an earlier one's variable, so they go in reverse.
@@ -43,14 +50,18 @@ impl Replay<'_> {
     /// Proves what a clause gives, once the settled assignments behind it have been propagated.
     fn settle(&mut self, last: ClauseId, goal: Term) -> Derived {
         let clauses = &self.tableau.clauses;
-        let (mut pending, mut seen, mut behind) = (vec![last], FxHashSet::default(), Vec::new());
+        let mut pending = vec![last];
+        let mut seen = FxHashSet::default();
+        let mut behind = Vec::new();
         while let Some(clause) = pending.pop() {
             for &lit in clauses.literals(clause) {
                 if let Some((position, reason)) = clauses.settled(lit)
                     && seen.insert(position)
                 {
                     behind.push((position, reason));
-                    pending.extend((!self.units.contains_key(&position)).then_some(reason));
+                    if !self.units.contains_key(&position) {
+                        pending.push(reason);
+                    }
                 }
             }
         }
@@ -99,7 +110,8 @@ impl Replay<'_> {
     }
 
     fn learned_premises(&mut self, from: &[ClauseId], settled: usize) -> DerivedFacts {
-        let (tableau, mut premises) = (self.tableau, Vec::new());
+        let tableau = self.tableau;
+        let mut premises = Vec::new();
         for &clause in from.iter().rev() {
             for &lit in tableau.clauses.literals(clause) {
                 let Some((position, reason)) = tableau.clauses.settled(lit) else { continue };

@@ -11,7 +11,7 @@ use super::triggers::{Inclusion, Role, TypeRules, covering_roles};
 
 impl Tableau<'_> {
     /// Acts on a true statement, unless it has to wait for an individual to be present.
-    pub fn handle(&mut self, var: Var) {
+    pub(super) fn handle(&mut self, var: Var) {
         let Statement { kind, is_handled, .. } = self.statements[var];
         let (a, b, must_wait) = match kind {
             Kind::Label(node, _) => {
@@ -65,12 +65,17 @@ impl Tableau<'_> {
                 conclude(self, &[(condition, false), (then, holds)]);
                 conclude(self, &[(condition, true), (other, holds)]);
             }
-            _ => args.iter().for_each(|&operand| conclude(self, &[(operand, holds)])),
+            _ => {
+                for &operand in args.iter() {
+                    conclude(self, &[(operand, holds)]);
+                }
+            }
         }
     }
 
     fn handle_label(&mut self, var: Var, node: NodeId, class: Term) {
-        let (t, Statement { formula, holds, .. }) = (self.t, self.statements[var]);
+        let t = self.t;
+        let Statement { formula, holds, .. } = self.statements[var];
         let shared = (!self.is_particular(class)).then_some((class, holds));
         self.graph.add_label(node, (class, var), shared);
         let rules = self.triggers.of_type.get(&class).filter(|_| holds);
@@ -112,7 +117,8 @@ impl Tableau<'_> {
 
     /// What a label says of its own individual.
     fn expand_label(&mut self, var: Var, node: NodeId, class: Term) {
-        let (t, Statement { formula, holds, .. }) = (self.t, self.statements[var]);
+        let t = self.t;
+        let Statement { formula, holds, .. } = self.statements[var];
         match t.op(class) {
             Op::And | Op::Or | Op::Enumeration => {
                 let meaning = t.meaning(formula).unwrap_or(Term::INVALID);
@@ -136,7 +142,8 @@ impl Tableau<'_> {
     }
 
     fn apply_type_rules(&mut self, var: Var, node: NodeId, class: Term, rules: &TypeRules) {
-        let (t, member) = (self.t, self.term(node));
+        let t = self.t;
+        let member = self.term(node);
         if rules.inclusions.len() + rules.compounds.len() > 0 && self.joined.insert((var, var)) {
             for &inclusion in &rules.inclusions {
                 self.include(var, inclusion, member);
@@ -172,7 +179,8 @@ impl Tableau<'_> {
 
     /// An owner has the type `P some C`, by an edge and a label of this filler.
     fn recognise(&mut self, owner: NodeId, holder: Term, filler: NodeId, guards: [Var; 2]) {
-        let (t, filler) = (self.t, self.term(filler));
+        let t = self.t;
+        let filler = self.term(filler);
         let formula = t.is(self.term(owner), holder);
         let related = t.is(filler, t.fillers(self.term(owner), t.args(holder)[0]));
         let var = self.literal((formula, true)).var();
@@ -231,7 +239,9 @@ impl Tableau<'_> {
         if !self.joined.insert((var, guard)) {
             return;
         }
-        let (t, formula, member) = (self.t, self.statements[var].formula, self.term(node));
+        let t = self.t;
+        let formula = self.statements[var].formula;
+        let member = self.term(node);
         let (narrow, rest, reason) = match AtLeast::of(t, formula) {
             Some(AtLeast { owner, property, class, .. }) => {
                 (t.fillers(owner, property), (class, false), Reason::Filler(formula, member))
@@ -254,7 +264,9 @@ impl Tableau<'_> {
     }
 
     fn handle_edge(&mut self, var: Var, from: NodeId, to: NodeId, property: Term) {
-        let (t, formula, is_new) = (self.t, self.statements[var].formula, self.is_new(var));
+        let t = self.t;
+        let formula = self.statements[var].formula;
+        let is_new = self.is_new(var);
         let typing = t.typing(property);
         if is_new && let Some((domain, range, is_part)) = typing {
             for (node, class, rule) in [(from, domain, Rule::Domain), (to, range, Rule::Range)] {
@@ -290,15 +302,20 @@ impl Tableau<'_> {
             self.limit_filler(limit, filler, edge);
         }
         let Some(rules) = self.triggers.of_role.get(&role) else { return };
-        let (t, subject) = (self.t, self.term(owner));
+        let t = self.t;
+        let subject = self.term(owner);
         // The first filler stays for as long as any does, so it alone need set off the owner's rules.
         let is_first = self.graph.successors(owner, role).fillers.len() == 1;
         if is_first && !rules.of_owner.is_empty() && self.firsts.insert((edge, role.1)) {
-            rules.of_owner.iter().for_each(|&inclusion| self.include(edge, inclusion, subject));
+            for &inclusion in rules.of_owner.iter() {
+                self.include(edge, inclusion, subject);
+            }
         }
         if is_new {
             let pair = t.make(Op::Tuple, &[subject, self.term(filler)]);
-            rules.of_pair.iter().for_each(|&inclusion| self.include(edge, inclusion, pair));
+            for &inclusion in rules.of_pair.iter() {
+                self.include(edge, inclusion, pair);
+            }
         }
         if !rules.holders.is_empty() {
             for (class, label) in self.graph.nodes[filler].labels.clone() {

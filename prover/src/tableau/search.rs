@@ -49,7 +49,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn run(&self, facts: &[Fact], aim: Aim) -> SearchResult {
+    pub(super) fn run(&self, facts: &[Fact], aim: Aim) -> SearchResult {
         if self.cancel.is_requested() {
             return SearchResult::Unknown(UnknownReason::Budget);
         }

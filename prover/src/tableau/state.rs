@@ -97,7 +97,12 @@ pub(super) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(t: &'a Proof<'a>, triggers: &'a Triggers, plan: Plan, cancel: Cancel<'a>) -> Self {
+    pub(super) fn new(
+        t: &'a Proof<'a>,
+        triggers: &'a Triggers,
+        plan: Plan,
+        cancel: Cancel<'a>,
+    ) -> Self {
         let mut tableau = Self {
             t,
             triggers,
@@ -148,13 +153,13 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    pub fn may_use(&self, axiom: AxiomId) -> bool {
+    pub(super) fn may_use(&self, axiom: AxiomId) -> bool {
         let stage = self.t.environment().theory().axioms()[axiom.0 as usize].stage;
         self.plan.before.is_none_or(|before| stage < before)
     }
 
     /// Searches on, until `budget` steps have been taken in all.
-    pub fn run(&mut self, budget: u64) -> Progress {
+    pub(super) fn run(&mut self, budget: u64) -> Progress {
         loop {
             if let Some(conflict) = self.clauses.propagate() {
                 if !self.clauses.recover(conflict) {
@@ -175,7 +180,7 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    pub fn decide(&mut self, lit: Lit) {
+    pub(super) fn decide(&mut self, lit: Lit) {
         self.graph.mark();
         self.obligations.mark();
         self.clauses.decide(lit);
@@ -187,21 +192,29 @@ impl<'a> Tableau<'a> {
     }
 
     /// Adds the lemma that, where the guards are true, so is one of the disjuncts.
-    pub fn lemma(&mut self, guards: &[Var], disjuncts: &[Signed], reason: Reason) {
+    pub(super) fn lemma(&mut self, guards: &[Var], disjuncts: &[Signed], reason: Reason) {
         let Some(literals) = self.clause(guards, disjuncts) else { return };
         self.add(literals, disjuncts, reason);
     }
 
     /// Likewise, unless it has been added before. Says whether it is new.
-    pub fn new_lemma(&mut self, guards: &[Var], disjuncts: &[Signed], reason: Reason) -> bool {
-        let literals = self.clause(guards, disjuncts);
-        let literals = literals.filter(|literals| self.grouped.insert(literals.clone()));
-        literals.map(|literals| self.add(literals, disjuncts, reason)).is_some()
+    pub(super) fn new_lemma(
+        &mut self,
+        guards: &[Var],
+        disjuncts: &[Signed],
+        reason: Reason,
+    ) -> bool {
+        let Some(literals) = self.clause(guards, disjuncts) else { return false };
+        let is_new = self.grouped.insert(literals.clone());
+        if is_new {
+            self.add(literals, disjuncts, reason);
+        }
+        is_new
     }
 
     /// Adds the lemma that not all of these are true, each of which is a single statement. Denying
     /// them would instead call for their opposites. Says whether it is new.
-    pub fn forbid(&mut self, formulas: &[Term], reason: Reason) -> bool {
+    pub(super) fn forbid(&mut self, formulas: &[Term], reason: Reason) -> bool {
         let said: Vec<Signed> = formulas.iter().map(|&formula| (formula, true)).collect();
         let flat: Vec<Signed> =
             said.iter().filter_map(|&one| self.flattened(&[one])).flatten().collect();
@@ -234,8 +247,9 @@ impl<'a> Tableau<'a> {
     }
 
     /// The statements of a disjunction, unless it is trivially true.
-    pub fn flattened(&mut self, disjuncts: &[Signed]) -> Option<Vec<Signed>> {
-        let (mut flat, mut laws) = (Vec::new(), 0);
+    pub(super) fn flattened(&mut self, disjuncts: &[Signed]) -> Option<Vec<Signed>> {
+        let mut flat = Vec::new();
+        let mut laws = 0;
         let is_trivial = (disjuncts.iter())
             .any(|&one| flatten((self.t, self.triggers), one, &mut flat, &mut |_, _, _| laws += 1));
         self.clauses.steps += LEMMA_STEPS / 4 * (laws + flat.len() as u64);
@@ -243,7 +257,7 @@ impl<'a> Tableau<'a> {
     }
 
     /// Whether the branch makes a formula true, in a way that nothing added to it can undo.
-    pub fn is_stated(&mut self, signed: Signed) -> bool {
+    pub(super) fn is_stated(&mut self, signed: Signed) -> bool {
         let t = self.t;
         self.flattened(&[signed]).is_none_or(|flat| {
             flat.into_iter().any(|(formula, holds)| {
@@ -255,7 +269,7 @@ impl<'a> Tableau<'a> {
     }
 
     /// Whether the branch makes a formula true, if it ends here.
-    pub fn is_presumed(&mut self, signed: Signed) -> bool {
+    pub(super) fn is_presumed(&mut self, signed: Signed) -> bool {
         self.flattened(&[signed]).is_none_or(|flat| {
             flat.into_iter().any(|(formula, holds)| match self.find((formula, holds)) {
                 Some(lit) => self.clauses.is_true(lit.var()) == lit.is_positive(),
@@ -265,7 +279,7 @@ impl<'a> Tableau<'a> {
     }
 
     /// The literal of a statement in normal form, if it has one yet.
-    pub fn find(&self, (formula, holds): Signed) -> Option<Lit> {
+    pub(super) fn find(&self, (formula, holds): Signed) -> Option<Lit> {
         let is_denied = !holds && self.is_atomic(formula);
         let var = self.variables.get(&(formula, holds || is_denied))?;
         Some(Lit::new(*var, !is_denied))
@@ -285,11 +299,12 @@ impl<'a> Tableau<'a> {
     }
 
     /// The literal of a statement in normal form.
-    pub fn literal(&mut self, (formula, holds): Signed) -> Lit {
+    pub(super) fn literal(&mut self, (formula, holds): Signed) -> Lit {
         if let Some(known) = self.find((formula, holds)) {
             return known;
         }
-        let (t, is_atomic) = (self.t, self.is_atomic(formula));
+        let t = self.t;
+        let is_atomic = self.is_atomic(formula);
         let kind = match t.view(formula) {
             (Op::In, &[member, set]) => match (t.sort(set), t.view(member)) {
                 (Sort::TYPE, _) => Kind::Label(self.node(member), set),
@@ -310,10 +325,17 @@ impl<'a> Tableau<'a> {
             Kind::Compound => 2,
             _ => 0,
         };
-        let (var, sign) = (self.clauses.variable(cost), holds || is_atomic);
-        let (is_expanded, is_handled) = (false, false);
-        let statement =
-            Statement { formula, holds: sign, kind, is_atomic, is_expanded, is_handled };
+        let var = self.clauses.variable(cost);
+        let sign = holds || is_atomic;
+
+        let statement = Statement {
+            formula,
+            holds: sign,
+            kind,
+            is_atomic,
+            is_expanded: false,
+            is_handled: false,
+        };
         self.statements.push(statement);
         self.variables.insert((formula, sign), var);
         self.clauses.steps += LEMMA_STEPS;
@@ -325,7 +347,7 @@ impl<'a> Tableau<'a> {
     }
 
     /// The kernel's formula for a literal.
-    pub fn formula(&self, lit: Lit) -> Term {
+    pub(super) fn formula(&self, lit: Lit) -> Term {
         let Statement { formula, holds, .. } = self.statements[lit.var()];
         if holds == lit.is_positive() { formula } else { self.t.not(formula) }
     }

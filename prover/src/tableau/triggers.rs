@@ -3,6 +3,13 @@
 //! An inclusion that applied to everyone would put a choice on every individual. So each is
 //! *absorbed*: it waits for a type or a property without which it holds anyway. A compound type can
 //! serve too if it is *recognised*, which means derived from its pieces wherever they hold.
+//!
+//! ```text
+//! A subtype (B or C)          waits for the type A
+//! (p some A) subtype B        waits for p some A, which is recognised at each filler that has A
+//! Thing subtype (p max 1)     waits for a filler of p
+//! Thing subtype (B or C)      applies to everyone
+//! ```
 
 use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
 use abd_logic::AxiomForm;
@@ -21,7 +28,7 @@ pub(super) struct Inclusion {
 
 impl Inclusion {
     /// The narrow set and the wide one.
-    pub fn sets(self, t: &Terms<'_>, theory: &Theory) -> [Term; 2] {
+    pub(super) fn sets(self, t: &Terms<'_>, theory: &Theory) -> [Term; 2] {
         let formula = theory.axioms()[self.axiom.0 as usize].formula;
         let args = t.args(formula);
         let [narrow, other] = self.positions.map(|at| args[at as usize]);
@@ -109,8 +116,9 @@ pub(super) fn is_constant(t: &Terms<'_>, term: Term) -> bool {
 }
 
 impl Triggers {
-    pub fn of(theory: &Theory) -> Self {
-        let (t, mut triggers) = (&theory.terms(), Self::default());
+    pub(super) fn of(theory: &Theory) -> Self {
+        let t = &theory.terms();
+        let mut triggers = Self::default();
         triggers.choose_definitions(t, theory);
         let defining: FxHashSet<AxiomId> =
             triggers.definitions.values().flatten().map(|inclusion| inclusion.axiom).collect();
@@ -122,7 +130,7 @@ impl Triggers {
         triggers
     }
 
-    pub fn recognises(&self, class: Term) -> bool {
+    pub(super) fn recognises(&self, class: Term) -> bool {
         self.recognised.contains(&class)
     }
 
@@ -174,7 +182,11 @@ impl Triggers {
         for role in roles {
             let rules = self.of_role.entry(role).or_default();
             let is_chain = *t.op(narrow) == Op::Compose;
-            if is_chain { &mut rules.of_owner } else { &mut rules.of_pair }.push(inclusion);
+            if is_chain {
+                rules.of_owner.push(inclusion);
+            } else {
+                rules.of_pair.push(inclusion);
+            }
         }
         true
     }
@@ -219,7 +231,9 @@ impl Triggers {
             ((Op::Or, operands), true) | ((Op::And, operands), false)
                 if t.sort(class) == Sort::TYPE =>
             {
-                operands.iter().for_each(|&operand| self.disjuncts(t, (operand, holds), all));
+                for &operand in operands.iter() {
+                    self.disjuncts(t, (operand, holds), all);
+                }
             }
             _ => all.push((class, holds)),
         }
@@ -270,10 +284,14 @@ impl Triggers {
                 }
             }
             _ => {
-                args.iter().for_each(|&operand| _ = self.recognise(t, operand));
+                for &operand in args.iter() {
+                    self.recognise(t, operand);
+                }
                 // A union waits on each operand, and an intersection on any one.
                 for operands in args.chunks(if *op == Op::Or { 1 } else { args.len() }) {
-                    self.least_used(operands).into_iter().for_each(|r| r.compounds.push(class));
+                    if let Some(rules) = self.least_used(operands) {
+                        rules.compounds.push(class);
+                    }
                 }
             }
         }
@@ -284,7 +302,8 @@ impl Triggers {
     /// whose definitions are acyclic, plain, and not recognisable.
     fn choose_definitions(&mut self, t: &Terms<'_>, theory: &Theory) {
         let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
-        let (mut inclusions, mut named) = (FxHashMap::default(), Vec::new());
+        let mut inclusions = FxHashMap::default();
+        let mut named = Vec::new();
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
             let sets = t.args(axiom.formula);
             // How many of its sets it restricts, and whether it could define one.
@@ -298,10 +317,13 @@ impl Triggers {
             for (at, &set) in (0..).zip(&sets[..narrow]) {
                 *uses.entry(set).or_default() += 1;
                 if could_define && axiom.stage == 0 {
-                    let (wide, positions) = (sets[1 - at as usize], [at, 1 - at]);
+                    let wide = sets[1 - at as usize];
+                    let positions = [at, 1 - at];
                     inclusions.insert((set, wide), Inclusion { axiom: id, positions });
                     let is_named = t.sort(set) == Sort::TYPE && t.as_named(set).is_some();
-                    named.extend((is_named && t.as_named(wide).is_none()).then_some((set, wide)));
+                    if is_named && t.as_named(wide).is_none() {
+                        named.push((set, wide));
+                    }
                 }
             }
         }
@@ -312,7 +334,9 @@ impl Triggers {
             }
         }
         let mut definer = Definer { t, candidates, visits: FxHashMap::default() };
-        named.into_iter().for_each(|(name, _)| _ = definer.visit(self, name));
+        for (name, _) in named {
+            definer.visit(self, name);
+        }
     }
 }
 

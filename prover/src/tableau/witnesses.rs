@@ -3,6 +3,13 @@
 //! An individual whose labels are another's is *blocked*. It first tries that one's fillers as its
 //! own, and this is a choice like any other: if it leads to a clash, a new witness is made after
 //! all. So a saturated branch is itself a finite model, and needs no folding.
+//!
+//! ```text
+//! axiom   A subtype (next some A)
+//! a : A   gets the witness w, which has A too
+//! w       has the labels of a, so it borrows a's filler, which is w itself
+//! model   a -> w -> w
+//! ```
 
 use std::collections::VecDeque;
 
@@ -57,7 +64,7 @@ pub(super) struct Obligations {
 }
 
 impl Obligations {
-    pub fn push(&mut self, var: Var) {
+    pub(super) fn push(&mut self, var: Var) {
         self.queue.push((var, false));
     }
 
@@ -67,41 +74,46 @@ impl Obligations {
         self.queue.push((var, true));
     }
 
-    pub fn check_soon(&mut self, limit: Var) {
+    pub(super) fn check_soon(&mut self, limit: Var) {
         if self.is_urgent.insert(limit) {
             self.urgent.push_back(limit);
         }
     }
 
-    pub fn mark(&mut self) {
+    pub(super) fn mark(&mut self) {
         self.marks.push((self.queue.len(), self.head));
         self.is_stale = true;
     }
 
-    pub fn undo_to(&mut self, level: usize) {
+    pub(super) fn undo_to(&mut self, level: usize) {
         let Some((kept, head)) = self.marks.drain(level..).next() else { return };
         self.queue.truncate(kept);
-        (self.head, self.is_stale) = (head, true);
+        self.head = head;
+        self.is_stale = true;
     }
 }
 
 impl Tableau<'_> {
     /// Sees to one obligation. Returns false if all are met.
-    pub fn meet_obligation(&mut self) -> bool {
+    pub(super) fn meet_obligation(&mut self) -> bool {
         if let Some(limit) = self.obligations.urgent.pop_front() {
             self.obligations.is_urgent.remove(&limit);
             self.obligations.is_stale |= self.is_in_force(limit) && self.check_limit(limit);
             return true;
         }
-        let (head, length) = (self.obligations.head, self.obligations.queue.len());
+        let head = self.obligations.head;
+        let length = self.obligations.queue.len();
         if head == length || head > self.obligations.review_at {
             let woken = std::mem::take(&mut self.obligations.dormant);
             if !self.obligations.is_stale && woken.is_empty() && head == length {
                 return false;
             }
-            (self.obligations.head, self.obligations.is_stale) = (0, false);
+            self.obligations.head = 0;
+            self.obligations.is_stale = false;
             self.obligations.review_at = 4 * length + 64;
-            woken.into_iter().for_each(|node| self.wake(node));
+            for node in woken {
+                self.wake(node);
+            }
             return true;
         }
         let (var, is_started) = self.obligations.queue[head];
@@ -125,13 +137,14 @@ impl Tableau<'_> {
     }
 
     /// How many members a statement calls for.
-    pub fn needed(&self, var: Var) -> usize {
+    pub(super) fn needed(&self, var: Var) -> usize {
         self.least(var).to_i64().map_or(usize::MAX, |least| least as usize)
     }
 
     /// The individuals that could be fillers, the newest first. `most` bounds those of each role.
-    pub fn candidates(&self, var: Var, most: usize) -> Vec<NodeId> {
-        let (t, Statement { formula, kind, .. }) = (self.t, self.statements[var]);
+    pub(super) fn candidates(&self, var: Var, most: usize) -> Vec<NodeId> {
+        let t = self.t;
+        let Statement { formula, kind, .. } = self.statements[var];
         let successor_lists = match kind {
             Kind::Label(owner, class) if let &[.., property, _] = t.args(class) => {
                 covering_roles(t, property).map(|roles| (owner, roles))
@@ -154,15 +167,17 @@ impl Tableau<'_> {
 
     /// That an individual is one of the members that a statement calls for, as a single statement.
     fn membership(&self, var: Var, node: NodeId) -> Signed {
-        let (t, class) = (self.t, demanded(self.t, self.statements[var].formula));
+        let t = self.t;
+        let class = demanded(self.t, self.statements[var].formula);
         let member = t.is(self.term(node), class);
         let conjunction = t.meaning(member).filter(|_| *t.op(class) == Op::And);
         (conjunction.unwrap_or_else(|| t.make(Op::And, &[member])), true)
     }
 
     /// Different members that a statement has, in order. The search stops at `enough`.
-    pub fn members(&mut self, var: Var, enough: usize) -> Vec<NodeId> {
-        let (mut found, mut tried) = (FxHashSet::default(), Vec::new());
+    pub(super) fn members(&mut self, var: Var, enough: usize) -> Vec<NodeId> {
+        let mut found = FxHashSet::default();
+        let mut tried = Vec::new();
         if let Some(offer) = self.obligations.offers.get(&var) {
             found.extend(offer.listed.iter().map(|one| self.graph.representative(one.1)));
             tried.clone_from(&offer.tried);
@@ -280,7 +295,8 @@ impl Tableau<'_> {
 
     /// In a small model, a further member is one of the few individuals that there are.
     fn choose_from_pool(&mut self, var: Var, members: &[NodeId]) -> bool {
-        let (mut guards, mut choices) = (vec![var], Vec::new());
+        let mut guards = vec![var];
+        let mut choices = Vec::new();
         let first = match self.statements[var].kind {
             // Parts are then well-founded.
             Kind::Label(owner, _) if self.calls_for_parts(var) => self.graph.nodes[owner].term,
@@ -305,16 +321,19 @@ impl Tableau<'_> {
     fn list_next(&mut self, var: Var, needed: usize) -> bool {
         let listed = &self.obligations.offers.entry(var).or_default().listed;
         let next = (1..).take(needed).find(|index| listed.iter().all(|one| one.0 != *index));
-        next.map(|index| self.list_witness(var, index)).is_some()
+        let Some(index) = next else { return false };
+        self.list_witness(var, index);
+        true
     }
 
     /// Makes a statement's witness with this index, which differs from its others.
-    pub fn list_witness(&mut self, var: Var, index: i64) {
+    pub(super) fn list_witness(&mut self, var: Var, index: i64) {
         let others = self.obligations.offers.entry(var).or_default().listed.clone();
         if others.iter().any(|other| other.0 == index) {
             return;
         }
-        let (t, Statement { formula, kind, .. }) = (self.t, self.statements[var]);
+        let t = self.t;
+        let Statement { formula, kind, .. } = self.statements[var];
         let class = demanded(t, formula);
         let dot = t.make(Op::Dot, &[class, t.integer(index)]);
         let generation = match kind {

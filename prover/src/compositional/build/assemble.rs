@@ -55,11 +55,9 @@ pub(in crate::compositional) fn assemble(context: Context<'_>, wanted: &[NodeId]
         let failures = match context.environment.check_model_by(model, &on_pool) {
             Ok(model) => {
                 let mut places = assembler.places(&fatal);
-                origins
-                    .iter()
-                    .enumerate()
-                    .rev()
-                    .for_each(|(at, origin)| places[origin.0 as usize] = Ok(NodeId(at as u32)));
+                for (at, origin) in origins.iter().enumerate().rev() {
+                    places[origin.0 as usize] = Ok(NodeId(at as u32));
+                }
                 return Assembly { model: Some(model), places };
             }
             Err(failures) => failures,
@@ -105,7 +103,9 @@ impl Assembler<'_> {
         }
         let mut users: Vec<Vec<NodeId>> = vec![Vec::new(); self.nodes.len()];
         for (id, node) in (0..).map(NodeId).zip(self.nodes) {
-            node.edges.iter().for_each(|edge| users[edge.node.0 as usize].push(id));
+            for edge in node.edges.iter() {
+                users[edge.node.0 as usize].push(id);
+            }
             for (class, _) in node.links.iter().filter_map(|link| as_exemplar(&link.target)) {
                 match self.sample(class) {
                     Ok(sample) => users[sample.0 as usize].push(id),
@@ -130,7 +130,8 @@ impl Assembler<'_> {
         let t = self.context.environment.theory().terms();
         let mut individuals: BTreeMap<Symbol, Exemplar> = BTreeMap::new();
         for &(member, class) in &self.context.index.individuals {
-            let (member, class) = (t.as_named(member)?, t.as_named(class)?);
+            let member = t.as_named(member)?;
+            let class = t.as_named(class)?;
             individuals.entry(member).or_insert((class, u32::MAX - member.0));
         }
         let (mut origins, mut exemplars) =
@@ -145,7 +146,9 @@ impl Assembler<'_> {
             origins.par_iter().with_min_len(1_000).map(|id| all[id.0 as usize].clone()).collect()
         };
         for node in &mut nodes {
-            node.edges.iter_mut().for_each(|edge| edge.node = numbers[&edge.node]);
+            for edge in node.edges.iter_mut() {
+                edge.node = numbers[&edge.node];
+            }
             for link in &mut node.links {
                 if let Some(key) = as_exemplar(&link.target) {
                     link.target = Place::Node(exemplars[&key]);
@@ -167,7 +170,8 @@ impl Assembler<'_> {
         wanted: &[NodeId],
         mut linked: Vec<Exemplar>,
     ) -> Option<(Vec<NodeId>, BTreeMap<Exemplar, NodeId>)> {
-        let (mut order, mut exemplars) = (Vec::new(), BTreeMap::new());
+        let mut order = Vec::new();
+        let mut exemplars = BTreeMap::new();
         let mut is_met = vec![false; self.nodes.len()];
         let sound = wanted.iter().rev().filter(|node| !self.rejected.contains_key(node));
         let mut pending: Vec<(NodeId, bool)> = sound.map(|&node| (node, false)).collect();
@@ -175,7 +179,9 @@ impl Assembler<'_> {
             for key in linked.drain(..) {
                 let sample =
                     self.sample(key.0).ok().filter(|sample| !self.rejected.contains_key(sample))?;
-                pending.extend(exemplars.insert(key, sample).is_none().then_some((sample, false)));
+                if exemplars.insert(key, sample).is_none() {
+                    pending.push((sample, false));
+                }
             }
             while let Some((id, is_ready)) = pending.pop() {
                 let node = &self.nodes[id.0 as usize];

@@ -17,7 +17,8 @@ pub(super) struct Step<'p> {
 impl<'p> Builder<'p> {
     /// The dots from `root` down to an individual.
     pub(super) fn steps(&self, root: Term, mut individual: Term) -> Option<Vec<Step<'p>>> {
-        let (p, mut steps) = (self.p, Vec::new());
+        let p = self.p;
+        let mut steps = Vec::new();
         while individual != root {
             let (Op::Dot, [set, index]) = p.view(individual) else { return None };
             let (fillers, class) = match *p.operands(&Op::And, set) {
@@ -59,12 +60,14 @@ impl<'p> Builder<'p> {
         mut node: NodeId,
         steps: &[Step<'_>],
     ) -> Option<Vec<(u32, NodeId)>> {
-        let take = |step| {
-            let (at, _) = self.find(node, step)?;
-            node = self.node(node).edges[at].node;
-            Some((at as u32, node))
-        };
-        steps.iter().map(take).collect()
+        steps
+            .iter()
+            .map(|step| {
+                let (at, _) = self.find(node, step)?;
+                node = self.node(node).edges[at].node;
+                Some((at as u32, node))
+            })
+            .collect()
     }
 
     /// A copy of the node of `term`, with each link of the solution that plain paths from it lead to.
@@ -78,7 +81,8 @@ impl<'p> Builder<'p> {
         let held =
             unfolding.links.iter().filter(|&&link| unfolding.solver.is_true(link)).filter_map(
                 |&link| {
-                    let (ends, property) = (p.args(p.args(link)[0]), p.as_named(p.args(link)[1])?);
+                    let ends = p.args(p.args(link)[0]);
+                    let property = p.as_named(p.args(link)[1])?;
                     Some((property, self.steps(term, ends[0])?, self.steps(term, ends[1])?))
                 },
             );
@@ -88,9 +92,9 @@ impl<'p> Builder<'p> {
         }
         let root = self.add(self.node(root).clone());
         let mut own = FxHashSet::default();
-        held.iter()
-            .flat_map(|(_, from, to)| [from, to])
-            .for_each(|steps| self.isolate(root, steps, &mut own));
+        for steps in held.iter().flat_map(|(_, from, to)| [from, to]) {
+            self.isolate(root, steps, &mut own);
+        }
         for (property, from, to) in held {
             let Some((from, to)) = self.follow(root, &from).zip(self.follow(root, &to)) else {
                 continue;
@@ -100,8 +104,8 @@ impl<'p> Builder<'p> {
                 up: (from.len() - shared) as u32,
                 down: to[shared..].iter().map(|step| step.0).collect(),
             };
-            let (source, link) =
-                (self.own_node(from.last().map_or(root, |step| step.1)), Link { property, target });
+            let source = self.own_node(from.last().map_or(root, |step| step.1));
+            let link = Link { property, target };
             if !source.links.contains(&link) {
                 source.links.push(link);
             }

@@ -3,6 +3,13 @@
 //! The solver gives a whole its counts and its parts' values, staying as close as it can to each
 //! part's sample. A part that must differ is built by the same search, with those values as its
 //! targets. If that fails, the whole's unfolding looks closer at that part and tries again.
+//!
+//! ```text
+//! wanted     a Car with mass > 38, where mass is the sum over 4 wheels, and 8 <= mass <= 10 for each
+//! preferred  the sum is 4 times the mass of the sample wheel: a soft constraint, dropped if it clashes
+//! solved     the sum is 40, say
+//! built      a Wheel with mass = 10 by the same search, and a Car with an edge to 4 of those
+//! ```
 
 mod assemble;
 mod links;
@@ -69,9 +76,9 @@ fn size_of<'a>(node: &Node, size: impl Fn(NodeId) -> &'a Rational) -> Rational {
 
 impl NodePool {
     /// An individual with no type.
-    pub const BLANK: NodeId = NodeId(0);
+    pub(super) const BLANK: NodeId = NodeId(0);
 
-    pub fn reserve(&mut self, nodes: usize) {
+    pub(super) fn reserve(&mut self, nodes: usize) {
         self.0.nodes.reserve(nodes);
         self.0.sizes.reserve(nodes);
     }
@@ -82,7 +89,7 @@ impl NodePool {
     }
 
     /// A job of one node, which owns only nodes of the pool.
-    pub fn with(&self, node: Node) -> (NodeId, LocalNodes) {
+    pub(super) fn with(&self, node: Node) -> (NodeId, LocalNodes) {
         let local_nodes = LocalNodes {
             sizes: vec![size_of(&node, |part| self.size(part))],
             nodes: vec![node],
@@ -91,24 +98,23 @@ impl NodePool {
         (NodeId(local_nodes.first), local_nodes)
     }
 
-    pub fn size(&self, node: NodeId) -> &Rational {
+    pub(super) fn size(&self, node: NodeId) -> &Rational {
         &self.0.sizes[node.0 as usize]
     }
 
-    pub fn value(&self, node: NodeId, operator: Symbol) -> Option<&Datum> {
+    pub(super) fn value(&self, node: NodeId, operator: Symbol) -> Option<&Datum> {
         let mut values = self.0.nodes[node.0 as usize].values.iter();
         values.find(|value| value.0 == operator).map(|value| &value.1)
     }
     /// Takes in a job's nodes, and gives each one's new number.
-    pub fn add(&mut self, mut local_nodes: LocalNodes) -> impl Fn(NodeId) -> NodeId + use<> {
-        let (first, shift) = (local_nodes.first, self.0.nodes.len() as u32 - local_nodes.first);
+    pub(super) fn add(&mut self, mut local_nodes: LocalNodes) -> impl Fn(NodeId) -> NodeId + use<> {
+        let first = local_nodes.first;
+        let shift = self.0.nodes.len() as u32 - local_nodes.first;
         let relocate =
             move |node: NodeId| NodeId(if node.0 < first { node.0 } else { node.0 + shift });
-        local_nodes
-            .nodes
-            .iter_mut()
-            .flat_map(|node| &mut node.edges)
-            .for_each(|edge| edge.node = relocate(edge.node));
+        for edge in local_nodes.nodes.iter_mut().flat_map(|node| &mut node.edges) {
+            edge.node = relocate(edge.node);
+        }
         self.0.nodes.append(&mut local_nodes.nodes);
         self.0.sizes.append(&mut local_nodes.sizes);
         local_nodes.constants.retain(|new| self.0.constants.iter().all(|old| old.0 != new.0));
@@ -169,7 +175,7 @@ pub(super) struct Builder<'p> {
 }
 
 impl<'p> Builder<'p> {
-    pub fn new(p: &'p Proof<'p>, context: Context<'p>) -> Self {
+    pub(super) fn new(p: &'p Proof<'p>, context: Context<'p>) -> Self {
         let local_nodes = context.pool.job();
         let unfoldings_left = MOST_UNFOLDINGS + UNFOLDINGS_PER_CLASS * context.summaries.len();
         Self {
@@ -184,18 +190,22 @@ impl<'p> Builder<'p> {
     }
 
     /// Whether searches may tell the members of a collection apart, which is slow when it fails.
-    pub fn allow_splits(&mut self, is_allowed: bool) {
+    pub(super) fn allow_splits(&mut self, is_allowed: bool) {
         self.most_circles = if is_allowed { MOST_CIRCLES } else { 0 };
         self.found.retain(|_, found| !matches!(found, Err(BuildFailure::Stuck(_))));
     }
 
-    pub fn finish(self) -> LocalNodes {
+    pub(super) fn finish(self) -> LocalNodes {
         self.local_nodes
     }
 
     /// An instance of all the types, of which the bodies hold. A contradiction comes under the
     /// hypotheses that `variable(p, 0)` is one.
-    pub fn instance(&mut self, types: &[Term], bodies: &[Term]) -> Result<NodeId, BuildFailure> {
+    pub(super) fn instance(
+        &mut self,
+        types: &[Term],
+        bodies: &[Term],
+    ) -> Result<NodeId, BuildFailure> {
         let key = (types.to_vec(), bodies.to_vec());
         if let Some(cached) = self.found.get(&key) {
             return cached.clone();
@@ -205,7 +215,8 @@ impl<'p> Builder<'p> {
             return Err(BuildFailure::Stuck(UnknownReason::Incomplete("this recursive design")));
         }
         *nesting += 1;
-        let (p, x) = (self.p, variable(self.p, 0));
+        let p = self.p;
+        let x = variable(self.p, 0);
         let formulas = types
             .iter()
             .map(|&class| p.is(x, class))
@@ -220,7 +231,7 @@ impl<'p> Builder<'p> {
     }
 
     /// An instance for an unfolding that was made by this plan from these facts.
-    pub fn sample(
+    pub(super) fn sample(
         &mut self,
         mut unfolding: Unfolding<'_>,
         plan: &Plan,
@@ -272,8 +283,8 @@ impl<'p> Builder<'p> {
         {
             return Err(Refinement::Crowded);
         }
-        let (mut blocking_clauses, mut reasons): (Vec<Term>, Vec<UnknownReason>) =
-            Default::default();
+        let mut blocking_clauses = Vec::new();
+        let mut reasons: Vec<UnknownReason> = Vec::new();
         let mut soft_constraints = self.soft_constraints(unfolding);
         while blocking_clauses.len() <= MOST_BLOCKING_CLAUSES {
             if let Some(broken) = solve(unfolding, &blocking_clauses, &mut soft_constraints)? {
@@ -322,7 +333,7 @@ impl<'p> Builder<'p> {
         &local_nodes.nodes[at]
     }
 
-    pub fn size(&self, node: NodeId) -> &Rational {
+    pub(super) fn size(&self, node: NodeId) -> &Rational {
         let (local_nodes, at) = self.holder(node);
         &local_nodes.sizes[at]
     }

@@ -7,6 +7,7 @@ use super::{BuildFailure, Builder, Refinement, stuck};
 use crate::UnknownReason;
 use crate::compositional::unfolding::{Fillers, IndividualId, Members, ROOT, State, Unfolding};
 use crate::compositional::venn::{CellId, Venn};
+use crate::ids::Id;
 
 /// The most fillers of one cell that are linked to shared examples of a class.
 const MOST_LINKS: i64 = 64;
@@ -106,7 +107,9 @@ impl Builder<'_> {
         id: IndividualId,
         fillers: &Fillers<'_>,
     ) -> Result<NodeId, Refinement> {
-        let (p, individual, venn) = (self.p, &unfolding.individuals[id], &fillers.venn);
+        let p = self.p;
+        let individual = &unfolding.individuals[id];
+        let venn = &fillers.venn;
         let held = self.context.index.closure(&individual.classes);
         let mut node = Node {
             types: held.iter().filter_map(|&class| p.as_named(class)).collect(),
@@ -132,7 +135,7 @@ impl Builder<'_> {
             }
         }
         let mut edges = Vec::new();
-        for cell in 0..venn.cells.len() {
+        for cell in CellId::all(&venn.cells) {
             let count = unfolding.solver.number(p.count(venn.cells[cell].term))?;
             if count.sign().is_gt() {
                 edges.extend(
@@ -155,7 +158,8 @@ impl Builder<'_> {
         count: Rational,
         links: &mut Vec<Link>,
     ) -> Result<Option<Edge>, Refinement> {
-        let (p, venn) = (self.p, &fillers.venn);
+        let p = self.p;
+        let venn = &fillers.venn;
         let circles =
             venn.cells[cell].circles.iter().map(|&circle| p.view(venn.circles[circle].term));
         let filled: Vec<Term> =
@@ -220,7 +224,8 @@ impl Builder<'_> {
         let Members::Many { sums, foreign, extremes, .. } = &fillers.members[cell] else {
             return Err(stuck(NO_MEMBERS));
         };
-        let (p, (classes, others)) = (self.p, self.cell_types(fillers, cell));
+        let p = self.p;
+        let (classes, others) = self.cell_types(fillers, cell);
         let fixed: Vec<(Term, Term)> = foreign
             .iter()
             .filter_map(|&atom| Some((atom, self.literal(unfolding, atom)?)))
@@ -234,10 +239,8 @@ impl Builder<'_> {
             ));
         }
         let others: Vec<Term> = others.iter().map(|&class| p.replace(class, &fixed)).collect();
-        let (inhabited, is_hopeless) = (
-            p.inhabited(fillers.venn.cells[cell].term),
-            matches!(self.sample_of(&classes), Some(Err(_))),
-        );
+        let inhabited = p.inhabited(fillers.venn.cells[cell].term);
+        let is_hopeless = matches!(self.sample_of(&classes), Some(Err(_)));
         self.like_sample(&classes, &others, &targets).map_err(|failure| match failure {
             BuildFailure::Stuck(reason) if is_hopeless || targets.is_empty() => {
                 Refinement::Avoid(inhabited, reason)
@@ -264,7 +267,8 @@ fn dividers(
     count: &Rational,
     extremes: &[Term],
 ) -> Vec<Term> {
-    let (p, set) = (unfolding.p, venn.cells[cell].term);
+    let p = unfolding.p;
+    let set = venn.cells[cell].term;
     let is_divided = venn
         .circles
         .iter()
@@ -296,7 +300,8 @@ fn in_dot_order(
     for of_set in slices.chunk_by(|a, b| a.0 == b.0) {
         let is_inside =
             |cell: CellId| venn.holds(of_set[0].0, &venn.cells[cell].circles) == Some(true);
-        let (mut ordered, mut placed) = (Vec::new(), Rational::ZERO);
+        let mut ordered = Vec::new();
+        let mut placed = Rational::ZERO;
         let (fixed, mut free): (Vec<_>, Vec<_>) = edges
             .into_iter()
             .partition(|edge| of_set.iter().any(|slice| slice.2.contains(&edge.0)));
@@ -312,7 +317,8 @@ fn in_dot_order(
             {
                 let (cell, edge) = &mut free[at];
                 let count = (index - &placed).min(edge.count.clone());
-                (placed, edge.count) = (&placed + &count, &edge.count - &count);
+                placed = &placed + &count;
+                edge.count = &edge.count - &count;
                 ordered.push((*cell, Edge { count, ..edge.clone() }));
                 free.retain(|edge| !edge.1.count.is_zero());
             }

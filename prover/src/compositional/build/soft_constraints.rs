@@ -7,6 +7,7 @@ use super::Builder;
 use crate::UnknownReason;
 use crate::compositional::unfolding::{Fillers, Individual, Members, State, Unfolding};
 use crate::compositional::venn::CellId;
+use crate::ids::Id;
 
 #[derive(Default)]
 struct SoftConstraints {
@@ -35,9 +36,9 @@ impl Builder<'_> {
         for individual in &unfolding.individuals {
             match &individual.state {
                 State::Unfolded(fillers) => {
-                    (0..fillers.members.len()).for_each(|cell| {
+                    for cell in CellId::all(&fillers.members) {
                         self.constrain_cell(unfolding, fillers, cell, &mut soft_constraints)
-                    });
+                    }
                     let tests = individual.atoms.iter().filter(|&&atom| *self.p.op(atom) == Op::In);
                     let held = self.context.index.closure(if tests.clone().next().is_some() {
                         &individual.classes
@@ -112,8 +113,10 @@ impl Builder<'_> {
         cell: CellId,
         soft_constraints: &mut SoftConstraints,
     ) {
-        let (p, venn) = (self.p, &fillers.venn);
-        let (set, count) = (venn.cells[cell].term, p.count(venn.cells[cell].term));
+        let p = self.p;
+        let venn = &fillers.venn;
+        let set = venn.cells[cell].term;
+        let count = p.count(venn.cells[cell].term);
         let (least, most) = fillers.multiplicity(set);
         if most != Some(&least) {
             let is_planned = venn.cells[cell]
@@ -193,7 +196,8 @@ impl Builder<'_> {
                 }
             }
             (Op::Sum, &[set, body]) if let (Op::Fillers, &[owner, property]) = p.view(set) => {
-                let (owner, property) = (self.node(at(owner)?), p.as_named(property)?);
+                let owner = self.node(at(owner)?);
+                let property = p.as_named(property)?;
                 if owner.links.iter().any(|link| link.property == property) {
                     return None;
                 }

@@ -3,9 +3,18 @@
 //!
 //! Interval arithmetic gives the tightest bounds for those, and each proof is one weighted sum.
 //! Every other class, and any that may have no instance, is left to an unfolding.
+//!
+//! ```text
+//! axioms     a Car has exactly 4 wheels, and mass = 100 + sum(wheels.mass)
+//! summary    8 <= mass <= 10, for a Wheel
+//! outline    one slot: wheels, with 4 members of Wheel
+//! values     mass = 100 * 1 + 4 * [8, 10] = [132, 140]
+//! ```
 
 mod outline;
 mod proofs;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Term, Terms};
@@ -27,14 +36,14 @@ pub(super) struct Rollup<'a> {
 
 impl<'a> Rollup<'a> {
     /// `None` if the class is not of that kind.
-    pub fn of(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
+    pub(super) fn of(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
         let outline = Outline::read(t, context, class)?;
         let values = Values::work_out(t, context, &outline)?;
         Some(Self { context, outline, values })
     }
 
     /// An instance whose parts are their classes' samples.
-    pub fn sample(&self, t: &Terms<'_>) -> (NodeId, LocalNodes) {
+    pub(super) fn sample(&self, t: &Terms<'_>) -> (NodeId, LocalNodes) {
         let types = self.outline.lineage.iter().filter_map(|one| t.as_named(one.class));
         let values = self.values.all.iter().filter_map(|value| match value.op {
             Op::Symbol(operator) => Some((operator, Datum::Number(value.sample.clone()))),
@@ -57,7 +66,7 @@ impl<'a> Rollup<'a> {
         })
     }
 
-    pub fn summarise(&self, p: &Proof<'_>) -> Result<PendingSummary, KernelError> {
+    pub(super) fn summarise(&self, p: &Proof<'_>) -> Result<PendingSummary, KernelError> {
         let (sample, local_nodes) = self.sample(p);
         let mut summary = proofs::prove(p, self)?;
         // To list a value that is no number is to have an unfolding unfold the class when it is read.

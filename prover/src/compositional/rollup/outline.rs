@@ -102,20 +102,24 @@ impl ConjunctsByForm {
             let at = self.settings.partition_point(|held| held.0 < wanted.0);
             self.settings.get(at) == Some(&wanted)
         };
-        let holds = |&any: &Term| t.args(any).iter().filter_map(|&it| setting(t, it)).any(is_set);
-        self.settings.is_sorted_by(|a, b| a.0 < b.0) && self.disjunctions.iter().all(holds)
+        self.settings.is_sorted_by(|a, b| a.0 < b.0)
+            && self
+                .disjunctions
+                .iter()
+                .all(|&any| t.args(any).iter().filter_map(|&it| setting(t, it)).any(is_set))
     }
 }
 
 impl<'a> Outline<'a> {
     /// `None` unless each axiom is of a plain form, and they plainly have an instance.
-    pub fn read(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
+    pub(super) fn read(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
         let index = context.index;
         if index.thing.is_some() || !index.ground.is_empty() {
             return None;
         }
-        let (lineage, mut all, mut apart) =
-            (index.lineage(&[class]), ConjunctsByForm::default(), Vec::new());
+        let lineage = index.lineage(&[class]);
+        let mut all = ConjunctsByForm::default();
+        let mut apart = Vec::new();
         for (ancestor, one) in lineage.iter().enumerate() {
             let stated = Some(index.about(one.class)).filter(|stated| stated.choices.is_empty())?;
             apart.extend_from_slice(&stated.listings);
@@ -150,12 +154,12 @@ impl<'a> Outline<'a> {
     }
 
     /// The part slots, with their indexes.
-    pub fn parts(&self) -> impl Iterator<Item = (usize, &Slot<'a>)> {
+    pub(super) fn parts(&self) -> impl Iterator<Item = (usize, &Slot<'a>)> {
         self.slots.iter().enumerate().filter(|(_, slot)| slot.is_part)
     }
 
     /// The index of the slot whose fillers a set is.
-    pub fn slot_of(&self, t: &Terms<'_>, set: Term) -> Option<usize> {
+    pub(super) fn slot_of(&self, t: &Terms<'_>, set: Term) -> Option<usize> {
         let property = own_property(t, set)?;
         self.slots.binary_search_by_key(&property, |slot| slot.property).ok()
     }
@@ -195,7 +199,7 @@ impl<'a> Outline<'a> {
 
 impl<'a> Slot<'a> {
     /// Its fillers' class, if it has a fixed number of them and they all have it.
-    pub fn fixed(&self) -> Option<&Member<'a>> {
+    pub(super) fn fixed(&self) -> Option<&Member<'a>> {
         self.member.as_ref().filter(|member| member.is_of_all && self.exactly.is_some())
     }
 }
@@ -213,7 +217,9 @@ fn slot<'a>(
     if !is_thing(domain) && held.binary_search(&domain).is_err() {
         return None;
     }
-    let (mut least, mut most, mut exactly) = (&Rational::ZERO, None, None);
+    let mut least = &Rational::ZERO;
+    let mut most = None;
+    let mut exactly = None;
     let mut classes = t.operands(&Op::And, &range).to_vec();
     for &(_, said) in restrictions {
         let restriction = Restriction::of(t, said.conjunct)?;
@@ -240,9 +246,10 @@ fn slot<'a>(
         return None;
     }
     classes.retain(|&class| !is_thing(class));
-    let member = match least.is_zero() || classes.is_empty() {
-        true => None,
-        false => Some(member(t, context, classes, range, restrictions)?),
+    let member = if least.is_zero() || classes.is_empty() {
+        None
+    } else {
+        Some(member(t, context, classes, range, restrictions)?)
     };
     let slot = Slot { property, is_part, least: least.clone(), exactly, member };
     (!is_part || slot.fixed().is_some()).then_some(slot)
@@ -258,8 +265,11 @@ fn member<'a>(
     let [class] = context.index.most_specific(classes)[..] else { return None };
     let summary = context.summaries.get(class).filter(|summary| !summary.is_recursive)?;
     let &Some(Ok(sample)) = &summary.sample else { return None };
-    let gives = |said: &Conjunct| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]);
-    let only = restrictions.iter().map(|one| one.1).find(gives).filter(|_| class != range);
+    let only = restrictions
+        .iter()
+        .map(|one| one.1)
+        .find(|said: &Conjunct| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]))
+        .filter(|_| class != range);
     Some(Member { class, summary, sample, only, is_of_all: class == range || only.is_some() })
 }
 

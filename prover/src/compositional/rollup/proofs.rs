@@ -21,7 +21,7 @@ pub(in crate::compositional) struct Lemmas {
 }
 
 impl Lemmas {
-    pub fn add(
+    pub(crate) fn add(
         environment: &mut Environment<'_>,
         [size, shape]: [Theorem; 2],
     ) -> Result<Self, KernelError> {
@@ -56,6 +56,15 @@ struct SlotFacts {
     first: Option<[Fact; 2]>,
 }
 
+/// What is proved of one value.
+#[derive(Clone, Copy)]
+struct ValueFacts {
+    /// The lower bound and the upper.
+    sides: [Option<Fact>; 2],
+    /// One fact that says both, if they rest on the same axioms.
+    both: Option<Fact>,
+}
+
 /// Premises with their weights, for one use of Farkas' lemma.
 struct Sum {
     premises: Vec<Fact>,
@@ -79,15 +88,24 @@ struct Prover<'p, 'a> {
 }
 
 pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theorem>, KernelError> {
-    let (outline, mut summary) = (&rollup.outline, Summary::default());
+    let outline = &rollup.outline;
+    let mut summary = Summary::default();
     if rollup.values.all.is_empty() {
         return Ok(summary);
     }
     let x = variable(p, 0);
     let types = vec![None; outline.lineage.len()];
     let slots = vec![SlotFacts::default(); outline.slots.len()];
-    let (partition, values, instances) = Default::default();
-    let mut prover = Prover { p, rollup, x, types, slots, partition, values, instances };
+    let mut prover = Prover {
+        p,
+        rollup,
+        x,
+        types,
+        slots,
+        partition: None,
+        values: Vec::new(),
+        instances: Vec::new(),
+    };
     let of_each = |fact| p.generalize(fact, p.is(x, outline.lineage[0].class));
     let has_derived = rollup.values.all.iter().any(Value::is_derived);
     for value in &rollup.values.all {
@@ -96,8 +114,8 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
         let (facts, whole) = match (!has_derived).then(|| prover.restated(value)).flatten() {
             Some(whole) => ([None; 2], Some(whole?)),
             None => {
-                let (facts, whole) = prover.value(value)?;
-                (facts, whole.map(of_each).transpose()?)
+                let ValueFacts { sides, both } = prover.value(value)?;
+                (sides, both.map(of_each).transpose()?)
             }
         };
         let mut limits = [None, None];
@@ -157,19 +175,20 @@ impl<'p, 'a> Prover<'p, 'a> {
 
     /// A lemma, said of each instance of a class that plainly has no parts.
     fn restated_lemma(&self, lemma: fn(Lemmas) -> TheoremId) -> Option<Derived> {
-        let (p, outline) = (self.p, &self.rollup.outline);
+        let p = self.p;
+        let outline = &self.rollup.outline;
         let covering =
             outline.partition.as_ref().filter(|_| outline.parts().next().is_none())?.covering;
         let lemma = Rule::Theorem(lemma(self.rollup.context.lemmas?));
-        let narrow = |none| {
+        Some(self.narrowed(covering, &[covering.conjunct])?.and_then(|none| {
             p.apply(Rule::ForallSubtype, &[p.apply(lemma, &[], &[])?, p.eliminate(none)?], &[])
-        };
-        Some(self.narrowed(covering, &[covering.conjunct])?.and_then(narrow))
+        }))
     }
 
     /// An axiom, said of the class, if it has just these conjuncts and is about the class or the one above.
     fn narrowed(&self, said: Conjunct, conjuncts: &[Term]) -> Option<Derived> {
-        let (p, lineage) = (self.p, &self.rollup.outline.lineage);
+        let p = self.p;
+        let lineage = &self.rollup.outline.lineage;
         let view = |id: AxiomId| p.view(p.environment().theory().axioms()[id.0 as usize].formula);
         let cite = |id| p.apply(Rule::Axiom(id), &[], &[]);
         let (Op::Forall, [above, body]) = view(said.axiom) else { return None };
@@ -184,8 +203,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         }
     }
 
-    /// The fact on each side of a value, and one that says both if they rest on the same axioms.
-    fn value(&mut self, value: &Value) -> Result<([Option<Fact>; 2], Option<Fact>), KernelError> {
+    fn value(&mut self, value: &Value) -> Result<ValueFacts, KernelError> {
         let p = self.p;
         let (said, form) = match value.ground {
             Ground::Definition(said, ref form) => (said, form),
@@ -193,29 +211,31 @@ impl<'p, 'a> Prover<'p, 'a> {
                 let all = self.axiom(lower.ancestor, lower.axiom)?;
                 let facts = [p.conjunct(all, lower.position)?, p.conjunct(all, upper.position)?];
                 let is_all = *p.args(p.formula(all)) == facts.map(|fact| p.formula(fact));
-                return Ok((
-                    facts.map(Some),
-                    Some(if is_all { all } else { p.conjunction(&facts)? }),
-                ));
+                let both = if is_all { all } else { p.conjunction(&facts)? };
+                return Ok(ValueFacts { sides: facts.map(Some), both: Some(both) });
             }
             Ground::Limits([lower, upper]) => {
                 let [lower, upper] = [lower, upper].map(|said| said.map(|said| self.said(said)));
-                return Ok(([lower.transpose()?, upper.transpose()?], None));
+                return Ok(ValueFacts {
+                    sides: [lower.transpose()?, upper.transpose()?],
+                    both: None,
+                });
             }
         };
         if said.is_none() && form.is_empty() {
             let size = self.without_parts(|lemmas| lemmas.size)?;
-            return Ok(([Some(size); 2], Some(size)));
+            return Ok(ValueFacts { sides: [Some(size); 2], both: Some(size) });
         }
         self.instances.clear();
-        let (term, equations) = (p.make(value.op.clone(), &[self.x]), self.equations(said)?);
+        let term = p.make(value.op.clone(), &[self.x]);
+        let equations = self.equations(said)?;
         if let Some(number) = only_number(&value.interval) {
             let goal = p.equal(term, p.number_like(number.clone(), term));
             let fact = match equations[..] {
                 [stated] if p.formula(stated) == goal => stated,
                 _ => self.add_up(goal, UPPER, &equations, form)?,
             };
-            return Ok(([Some(fact); 2], Some(fact)));
+            return Ok(ValueFacts { sides: [Some(fact); 2], both: Some(fact) });
         }
         let mut facts = [None; 2];
         for side in [LOWER, UPPER] {
@@ -227,9 +247,9 @@ impl<'p, 'a> Prover<'p, 'a> {
         }
         match facts {
             [Some(lower), Some(upper)] if form.iter().all(|it| self.has_one_proof(it.0)) => {
-                Ok((facts, Some(p.conjunction(&[lower, upper])?)))
+                Ok(ValueFacts { sides: facts, both: Some(p.conjunction(&[lower, upper])?) })
             }
-            _ => Ok((facts, None)),
+            _ => Ok(ValueFacts { sides: facts, both: None }),
         }
     }
 
@@ -262,8 +282,12 @@ impl<'p, 'a> Prover<'p, 'a> {
         let sign = Rational::from(if side == UPPER { 1 } else { -1 });
         let most = 3 + 2 * form.len();
         let mut sum = Sum { premises: Vec::with_capacity(most), weights: Vec::with_capacity(most) };
-        sum.weights.extend((*p.op(goal) != Op::Equal).then_some(Rational::ONE));
-        equations.iter().for_each(|&equation| sum.add(equation, sign.clone()));
+        if *p.op(goal) != Op::Equal {
+            sum.weights.push(Rational::ONE);
+        }
+        for &equation in equations.iter() {
+            sum.add(equation, sign.clone());
+        }
         for (atom, coefficient) in form {
             self.bound_above(*atom, &sign * coefficient, &mut sum)?;
         }
@@ -277,7 +301,8 @@ impl<'p, 'a> Prover<'p, 'a> {
         factor: Rational,
         sum: &mut Sum,
     ) -> Result<(), KernelError> {
-        let (p, side) = (self.p, if factor.sign().is_gt() { UPPER } else { LOWER });
+        let p = self.p;
+        let side = if factor.sign().is_gt() { UPPER } else { LOWER };
         let fact = match atom {
             Atom::One => return Ok(()),
             Atom::Count(at) => self.count(at)?,
@@ -338,7 +363,8 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     fn shape(&mut self) -> Derived {
-        let (p, outline) = (self.p, &self.rollup.outline);
+        let p = self.p;
+        let outline = &self.rollup.outline;
         if outline.parts().next().is_none() {
             return self.without_parts(|lemmas| lemmas.shape);
         }
@@ -354,7 +380,8 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     fn without_parts(&mut self, lemma: fn(Lemmas) -> TheoremId) -> Derived {
-        let (p, covering) = (self.p, self.stated_partition()?.covering);
+        let p = self.p;
+        let covering = self.stated_partition()?.covering;
         let lemma = lemma(self.rollup.context.lemmas.ok_or(KernelError::Missing("theorem"))?);
         let member = p.is(self.x, p.make(Op::Such, &[covering.conjunct]));
         instantiate(p, lemma, p.introduce(member, self.said(covering)?)?)
@@ -364,7 +391,8 @@ impl<'p, 'a> Prover<'p, 'a> {
         if let Some(cached) = self.partition {
             return Ok(cached);
         }
-        let (p, outline) = (self.p, &self.rollup.outline);
+        let p = self.p;
+        let outline = &self.rollup.outline;
         let Partition { covering, disjoint } = self.stated_partition()?;
         let sets: Vec<Term> = outline.parts().map(|(at, _)| self.fillers(at)).collect();
         let mut premises = vec![self.said(*covering)?];
@@ -397,7 +425,8 @@ impl<'p, 'a> Prover<'p, 'a> {
         if let Some(cached) = self.slots[at].count {
             return Ok(cached);
         }
-        let (p, [lower, upper]) = (self.p, self.bounds(at)?);
+        let p = self.p;
+        let [lower, upper] = self.bounds(at)?;
         let goal = p.make(Op::Equal, &p.sides(upper)?);
         let count = p.introduce(goal, p.conjunction(&[upper, lower])?)?;
         Ok(*self.slots[at].count.insert(count))
@@ -437,8 +466,10 @@ impl<'p, 'a> Prover<'p, 'a> {
 
     /// That `x` has a class of the lineage. The way there may be too long for recursion.
     fn has(&mut self, ancestor: usize) -> Derived {
-        let (p, lineage) = (self.p, &self.rollup.outline.lineage);
-        let (mut at, mut unproved) = (ancestor, Vec::new());
+        let p = self.p;
+        let lineage = &self.rollup.outline.lineage;
+        let mut at = ancestor;
+        let mut unproved = Vec::new();
         while let (None, Some((below, axiom))) = (self.types[at], lineage[at].through) {
             unproved.push((std::mem::replace(&mut at, below), axiom));
         }

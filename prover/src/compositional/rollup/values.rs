@@ -52,7 +52,7 @@ pub(super) struct Value {
 
 impl Value {
     /// Whether it is defined from another value of the class.
-    pub fn is_derived(&self) -> bool {
+    pub(super) fn is_derived(&self) -> bool {
         matches!(&self.ground, Ground::Definition(_, form) if own_atoms(form).next().is_some())
     }
 }
@@ -63,6 +63,21 @@ pub(super) struct Values {
     places: FxHashMap<Key, usize>,
     /// Two open values of one part come in, and may be related, or one comes from a loose summary.
     pub is_loose: bool,
+}
+
+/// An atom, as so many times one thing.
+struct Measure {
+    /// The bounds on that thing, and its number in the sample.
+    interval: Interval,
+    sample: Rational,
+    times: Rational,
+}
+
+impl Measure {
+    fn constant(times: Rational) -> Self {
+        let one = Some(Bound { value: Rational::ONE, is_strict: false });
+        Self { interval: [one.clone(), one], sample: Rational::ONE, times }
+    }
 }
 
 /// What the axioms say of a value.
@@ -103,7 +118,11 @@ fn implies(side: usize, tight: &Bound, loose: &Bound) -> bool {
 
 impl Values {
     /// `None` if an interval could be empty, or wider than the axioms allow.
-    pub fn work_out(t: &Terms<'_>, context: Context<'_>, outline: &Outline<'_>) -> Option<Self> {
+    pub(super) fn work_out(
+        t: &Terms<'_>,
+        context: Context<'_>,
+        outline: &Outline<'_>,
+    ) -> Option<Self> {
         let mut waiting = stated(t, outline)?;
         let all = Vec::with_capacity(waiting.len());
         let mut values = Self { all, places: FxHashMap::default(), is_loose: false };
@@ -134,7 +153,7 @@ impl Values {
         Some(values)
     }
 
-    pub fn own(&self, key: Key) -> Option<usize> {
+    pub(super) fn own(&self, key: Key) -> Option<usize> {
         self.places.get(&key).copied()
     }
 
@@ -146,10 +165,12 @@ impl Values {
     ) -> Option<Value> {
         let (said, form) = stated.definition?;
         let zero = Some(Bound { value: Rational::ZERO, is_strict: false });
-        let (mut interval, mut sample) = ([zero.clone(), zero], Rational::ZERO);
+        let mut interval = [zero.clone(), zero];
+        let mut sample = Rational::ZERO;
         let mut varying = Vec::new();
         for (atom, coefficient) in &form {
-            let (each, number, times) = self.measure(context, outline, *atom, &mut varying)?;
+            let Measure { interval: each, sample: number, times } =
+                self.measure(context, outline, *atom, &mut varying)?;
             let factor = coefficient * &times;
             for side in [LOWER, UPPER] {
                 let term = each[side ^ usize::from(factor.sign().is_lt())].as_ref();
@@ -167,32 +188,36 @@ impl Values {
             (None, bound) => bound.is_some() || stated.key.is_some() || side == UPPER,
         };
         let is_tight = varying.is_sorted_by(|a, b| a < b) && keeps_to(LOWER) && keeps_to(UPPER);
-        let (op, ground) = (op_of(stated.key), Ground::Definition(said, form));
+        let op = op_of(stated.key);
+        let ground = Ground::Definition(said, form);
         is_tight.then_some(Value { op, ground, interval, sample, varying })
     }
 
-    /// An atom as a multiple of something: its interval, its number in the sample, and how many.
     fn measure(
         &mut self,
         context: Context<'_>,
         outline: &Outline<'_>,
         atom: Atom,
         varying: &mut Vec<Atom>,
-    ) -> Option<(Interval, Rational, Rational)> {
-        let one = || [(); 2].map(|()| Some(Bound { value: Rational::ONE, is_strict: false }));
+    ) -> Option<Measure> {
         let (at, key) = match atom {
-            Atom::One => return Some((one(), Rational::ONE, Rational::ONE)),
+            Atom::One => return Some(Measure::constant(Rational::ONE)),
             Atom::Count(at) => {
-                return Some((one(), Rational::ONE, outline.slots[at].least.clone()));
+                return Some(Measure::constant(outline.slots[at].least.clone()));
             }
             Atom::Own(key) => {
                 let value = &self.all[self.own(key)?];
                 varying.extend_from_slice(&value.varying);
-                return Some((value.interval.clone(), value.sample.clone(), Rational::ONE));
+                return Some(Measure {
+                    interval: value.interval.clone(),
+                    sample: value.sample.clone(),
+                    times: Rational::ONE,
+                });
             }
             Atom::Member(at, key) | Atom::Total(at, key) => (at, key),
         };
-        let (count, member) = (&outline.slots[at].least, outline.slots[at].fixed()?);
+        let count = &outline.slots[at].least;
+        let member = outline.slots[at].fixed()?;
         let value = member.summary.value(&op_of(key));
         let interval = value.map(|value| value.interval()).unwrap_or_default();
         if only_number(&interval).is_none() {
@@ -206,7 +231,7 @@ impl Values {
         };
         let is_plain = *count == Rational::ONE
             || matches!(atom, Atom::Total(..)) && interval.iter().flatten().all(|it| !it.is_strict);
-        is_plain.then(|| (interval, number, count.clone()))
+        is_plain.then(|| Measure { interval, sample: number, times: count.clone() })
     }
 }
 
@@ -228,7 +253,8 @@ fn undefined(ValueConstraints { key, limits, .. }: ValueConstraints) -> Option<V
 
 /// What is said of each value that the axioms speak of.
 fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<ValueConstraints>> {
-    let (mut all, mut places) = (Vec::new(), FxHashMap::default());
+    let mut all = Vec::new();
+    let mut places = FxHashMap::default();
     let mut place = |all: &mut Vec<ValueConstraints>, key| {
         *places.entry(key).or_insert_with(|| {
             all.push(ValueConstraints { key, ..ValueConstraints::default() });
@@ -246,9 +272,15 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<ValueConstraints>>
     for &said in &outline.comparisons {
         let (op, &[left, right]) = t.view(said.conjunct) else { return None };
         if *op == Op::Equal {
-            let (at, form) = (place(&mut all, Some(own_value(t, left)?)), form(t, outline, right)?);
-            own_atoms(&form).for_each(|key| _ = place(&mut all, key));
-            all[at].definition.replace((Some(said), form)).is_none().then_some(())?;
+            let at = place(&mut all, Some(own_value(t, left)?));
+            let form = form(t, outline, right)?;
+            for key in own_atoms(&form) {
+                place(&mut all, key);
+            }
+            if all[at].definition.is_some() {
+                return None;
+            }
+            all[at].definition = Some((Some(said), form));
             continue;
         }
         let (side, value, limit) =
@@ -266,7 +298,8 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<ValueConstraints>>
 /// A number as a form, if it is linear in atoms.
 fn form(t: &Terms<'_>, outline: &Outline<'_>, number: Term) -> Option<Form> {
     // Each term comes with its factor, and with the slot whose sum it is in.
-    let (mut pending, mut form) = (vec![(number, Rational::ONE, None)], Form::new());
+    let mut pending = vec![(number, Rational::ONE, None)];
+    let mut form = Form::new();
     let fixed = |set| outline.slot_of(t, set).filter(|&at| outline.slots[at].fixed().is_some());
     for _ in 0..MOST_TERMS {
         let Some((term, factor, sum)) = pending.pop() else { return Some(gathered(form)) };

@@ -48,12 +48,14 @@ fn anchor(t: &Terms<'_>, atom: Term) -> Option<Term> {
 }
 
 pub(super) fn locate(t: &Terms<'_>, from: Term, atom: Term) -> Location {
-    let (mut at, mut location) = (anchor(t, atom), Location::Here);
+    let mut at = anchor(t, atom);
+    let mut location = Location::Here;
     while let Some(individual) = at {
         if individual == from {
             return location;
         }
-        (at, location) = (holder_of(t, individual), Location::Through(individual));
+        at = holder_of(t, individual);
+        location = Location::Through(individual);
     }
     Location::Elsewhere
 }
@@ -139,7 +141,8 @@ impl Unfolding<'_> {
     /// quantifier into a count, and the members that break it into a cell of their own.
     fn count_outsiders(&mut self, individual: IndividualId, set: Term, wide: Term) -> Done {
         let p = self.p;
-        let (within, outside) = (p.subtype(set, wide), p.make(Op::And, &[set, p.not(wide)]));
+        let within = p.subtype(set, wide);
+        let outside = p.make(Op::And, &[set, p.not(wide)]);
         let none = p.sets(p.subtype(outside, p.nothing()), &[p.assume(within)?])?;
         self.assert(individual, without_members(p, none)?)?;
         let few = p.assume(p.at_most(p.count(outside), p.integer(0)))?;

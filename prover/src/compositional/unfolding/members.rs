@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, State, Unfolding};
 use crate::compositional::venn::{CellId, Venn};
+use crate::ids::Id;
 
 /// What is known of the members of a cell.
 pub(in crate::compositional) enum Members {
@@ -36,7 +37,7 @@ pub(in crate::compositional) struct Fillers<'p> {
 
 impl Fillers<'_> {
     /// The stated bounds on the count of a set.
-    pub fn multiplicity(&self, set: Term) -> (Rational, Option<&Rational>) {
+    pub(crate) fn multiplicity(&self, set: Term) -> (Rational, Option<&Rational>) {
         (
             self.least.get(&set).map_or(Rational::ZERO, |least| least.0.clone()),
             self.most.get(&set).map(|most| &most.0),
@@ -50,9 +51,15 @@ impl Fillers<'_> {
 
 impl<'p> Unfolding<'p> {
     pub(super) fn draw_fillers(&mut self, individual: IndividualId) -> Done {
-        let (p, term) = (self.p, self.individuals[individual].term);
-        let (least, most) = Default::default();
-        let mut fillers = Fillers { venn: Venn::new(p, term), members: Vec::new(), least, most };
+        let p = self.p;
+        let term = self.individuals[individual].term;
+
+        let mut fillers = Fillers {
+            venn: Venn::new(p, term),
+            members: Vec::new(),
+            least: FxHashMap::default(),
+            most: FxHashMap::default(),
+        };
         for fact in std::mem::take(&mut self.individuals[individual].set_facts) {
             self.take_set_fact(individual, &mut fillers, fact)?;
         }
@@ -83,7 +90,7 @@ impl<'p> Unfolding<'p> {
             fillers.venn.add_disjoint(p.assume(p.make(Op::Disjoint, innermost))?)?;
         }
         self.is_crowded |= !fillers.venn.draw_cells();
-        for cell in 0..fillers.venn.cells.len() {
+        for cell in CellId::all(&fillers.venn.cells) {
             let members = self.populate(individual, &fillers, cell)?;
             fillers.members.push(members);
         }
@@ -97,10 +104,15 @@ impl<'p> Unfolding<'p> {
         fillers: &mut Fillers<'p>,
         fact: Fact,
     ) -> Done {
-        let (p, venn) = (self.p, &mut fillers.venn);
+        let p = self.p;
+        let venn = &mut fillers.venn;
         match p.view(p.formula(fact)) {
-            (Op::And, _) => (0..2)
-                .try_for_each(|at| self.take_set_fact(individual, fillers, p.conjunct(fact, at)?)),
+            (Op::And, _) => {
+                for at in 0..2 {
+                    self.take_set_fact(individual, fillers, p.conjunct(fact, at)?)?;
+                }
+                Ok(())
+            }
             (Op::AtMost, &[left, right]) => {
                 let (table, count, k) = match p.as_number(left) {
                     Some(k) => (&mut fillers.least, right, k),
@@ -109,7 +121,8 @@ impl<'p> Unfolding<'p> {
                     }
                 };
                 let entry = table.entry(p.args(count)[0]).or_insert((k.clone(), fact));
-                if if count == right { *k > entry.0 } else { *k < entry.0 } {
+                let is_tighter = if count == right { *k > entry.0 } else { *k < entry.0 };
+                if is_tighter {
                     *entry = (k.clone(), fact);
                 }
                 Ok(())
@@ -127,11 +140,12 @@ impl<'p> Unfolding<'p> {
 
     /// A set of which a dot term is the only member, if it has one.
     fn singleton(&self, fillers: &Fillers<'p>, member: Term) -> Term {
-        let (p, args) = (self.p, self.p.args(member));
+        let p = self.p;
+        let args = self.p.args(member);
         let is_only = member == p.first(args[0])
             && (fillers.at_most_one(args[0]).is_some()
                 || fillers.venn.cell(args[0]).is_some_and(|cell| {
-                    matches!(fillers.members.get(cell), Some(Members::One { .. }))
+                    matches!(fillers.members.get(cell.0), Some(Members::One { .. }))
                 }));
         if is_only || *p.op(args[0]) == Op::Slice && member == p.first(args[0]) {
             args[0]
@@ -153,7 +167,9 @@ impl<'p> Unfolding<'p> {
         for &slice in &slices {
             let facts = p.apply(Rule::Characterize, &[], &[slice])?;
             fillers.most.insert(slice, (Rational::ONE, p.conjunct(facts, 1)?));
-            (1..=2).try_for_each(|at| self.assert(individual, p.conjunct(facts, at)?))?;
+            for at in 1..=2 {
+                self.assert(individual, p.conjunct(facts, at)?)?;
+            }
         }
         slices.sort_by_key(|&slice| p.args(slice)[0]);
         for alike in
@@ -170,7 +186,7 @@ impl<'p> Unfolding<'p> {
     }
 
     /// The facts `cell subtype type` that say the most of a cell's members.
-    pub fn member_types(&self, venn: &Venn<'p>, cell: CellId) -> Vec<Fact> {
+    pub(crate) fn member_types(&self, venn: &Venn<'p>, cell: CellId) -> Vec<Fact> {
         let mut types = venn.types_of(cell);
         types.sort_by_key(|one| one.0);
         types.dedup_by_key(|one| one.0);
@@ -196,7 +212,8 @@ impl<'p> Unfolding<'p> {
         fillers: &Fillers<'p>,
         cell: CellId,
     ) -> Result<Members, KernelError> {
-        let (p, venn) = (self.p, &fillers.venn);
+        let p = self.p;
+        let venn = &fillers.venn;
         let set = venn.cells[cell].term;
         let least = fillers.least.get(&set).filter(|least| least.0 >= Rational::ONE);
         if least.is_none() {
@@ -244,7 +261,8 @@ impl<'p> Unfolding<'p> {
         else {
             return Ok(());
         };
-        let (p, term) = (self.p, self.individuals[individual].term);
+        let p = self.p;
+        let term = self.individuals[individual].term;
         while let Some(atom) = self.individuals[individual].inbox.pop() {
             match (locate(p, term, atom), p.view(atom)) {
                 (Location::Through(member), _) => match self.cell_with(&fillers, member) {
@@ -260,7 +278,7 @@ impl<'p> Unfolding<'p> {
                 _ => self.answer_value(individual, atom)?,
             }
         }
-        for cell in 0..fillers.members.len() {
+        for cell in CellId::all(&fillers.members) {
             self.bound_sums(individual, &mut fillers, cell)?;
         }
         self.individuals[individual].state = State::Unfolded(fillers);
@@ -289,7 +307,8 @@ impl<'p> Unfolding<'p> {
         dot: Term,
         atom: Term,
     ) -> Done {
-        let (p, set) = (self.p, self.singleton(fillers, dot));
+        let p = self.p;
+        let set = self.singleton(fillers, dot);
         let Some(at_most_one) = fillers.at_most_one(set) else { return Ok(()) };
         for cell in fillers.venn.cells_of(set).unwrap_or_default() {
             let Members::One { individual: child, member, .. } = fillers.members[cell] else {
@@ -319,7 +338,9 @@ impl<'p> Unfolding<'p> {
 
     /// Answers whether two fillers are the same, or whether one is in a set.
     fn relate(&mut self, individual: IndividualId, fillers: &Fillers<'p>, atom: Term) -> Done {
-        let (p, venn, &[member, other]) = (self.p, &fillers.venn, self.p.args(atom)) else {
+        let p = self.p;
+        let venn = &fillers.venn;
+        let &[member, other] = p.args(atom) else {
             return Ok(());
         };
         let Some((cell, _, inside)) = self.cell_with(fillers, member) else {

@@ -1,10 +1,18 @@
-//! Everything that is known about one individual and its surroundings, as a problem for the solver.
+//! A bounded unfolding: what is known of one individual and its parts, as a problem for the solver.
 //!
-//! A *individual* is an individual: the root, or the only member of some cell. An individual is either known by
-//! the summary of its class, or *unfolded*, so that its axioms apply and its own fillers get cells
-//! and individuals. Work is driven by the atoms that formulas mention: each is passed down to the individual that
-//! it is about, which says what it knows of it. Facts about an individual that may not exist carry that as a
-//! hypothesis, which becomes a condition when they reach the solver.
+//! An *individual* is the root, or the only member of some cell. It is either known by the summary
+//! of its class, or *unfolded*, so that its axioms apply and its own fillers get cells and
+//! individuals. Work is driven by the atoms that formulas mention: each atom is passed down to the
+//! individual that it is about, which says what it knows of it. Facts about an individual that may
+//! not exist carry that as a hypothesis, which becomes a condition when they reach the solver.
+//!
+//! ```text
+//! given    x : Car, where a Car has at most one spare Wheel, and a Wheel has mass <= 10
+//! watched  x.spare.mass
+//! x        is unfolded, since the atom lies below it
+//! x.spare  is known by the summary of Wheel
+//! solver   count(x.spare) <= 1, and 1 <= count(x.spare) implies x.spare.mass <= 10
+//! ```
 
 mod atoms;
 mod members;
@@ -24,10 +32,15 @@ pub(super) use sums::prove_empty;
 
 use super::Context;
 use super::cone::ConeOfInfluence;
+use crate::ids::{Id, id_type};
 use crate::smt::{Solver, atoms};
 
-pub(super) type IndividualId = usize;
-pub(super) const ROOT: IndividualId = 0;
+id_type! {
+    /// A position among the individuals of an unfolding.
+    IndividualId
+}
+
+pub(super) const ROOT: IndividualId = IndividualId(0);
 pub(super) type Done = Result<(), KernelError>;
 
 /// How far an unfolding looks into the parts of its root.
@@ -89,7 +102,7 @@ pub(super) struct Individual<'p> {
 impl Individual<'_> {
     /// Whether it need not exist, has several classes, and is reached by a reference. On a cycle of
     /// references, each of these has more classes and more overlaps than the last.
-    pub fn is_overlap_of_references(&self, p: &Proof<'_>) -> bool {
+    pub(super) fn is_overlap_of_references(&self, p: &Proof<'_>) -> bool {
         let is_reference = |term| p.typing(term).is_some_and(|(_, _, is_part)| !is_part);
         self.guard.is_some() && self.classes.len() > 1 && p.subterms(self.term).any(is_reference)
     }
@@ -134,7 +147,7 @@ pub(super) fn variable(p: &Proof<'_>, depth: usize) -> Term {
 
 impl<'p> Unfolding<'p> {
     /// An unfolding of the individual `root`, with these facts about it.
-    pub fn new(
+    pub(super) fn new(
         p: &'p Proof<'p>,
         context: Context<'p>,
         plan: &'p Plan,
@@ -189,7 +202,8 @@ impl<'p> Unfolding<'p> {
         guard: Option<Term>,
         pending: Vec<Fact>,
     ) -> IndividualId {
-        self.waiting.insert(self.individuals.len());
+        let id = IndividualId::after(&self.individuals);
+        self.waiting.insert(id);
         self.individuals.push(Individual {
             term,
             depth,
@@ -207,47 +221,47 @@ impl<'p> Unfolding<'p> {
             cone: None,
             state: State::Fresh,
         });
-        self.individuals.len() - 1
+        id
     }
 
     /// Has the unfolding say what it knows of a formula or a number.
-    pub fn watch(&mut self, term: Term) -> Done {
+    pub(super) fn watch(&mut self, term: Term) -> Done {
         self.mention(ROOT, term)
     }
 
     /// Has the unfolding bound the root's size, which puts no demand on an instance.
-    pub fn watch_size(&mut self) {
+    pub(super) fn watch_size(&mut self) {
         self.route(ROOT, self.p.make(Op::Size, &[self.individuals[ROOT].term]));
     }
 
     /// Has the unfolding say at once what it knows of one of the root's own values.
-    pub fn watch_quietly(&mut self, atom: Term) -> Done {
+    pub(super) fn watch_quietly(&mut self, atom: Term) -> Done {
         self.route(ROOT, atom);
         self.settle()
     }
 
     /// Whether `Plan::keeps_apart` could make a crowded unfolding whole.
-    pub fn could_keep_apart(&self) -> bool {
+    pub(super) fn could_keep_apart(&self) -> bool {
         self.is_crowded && !self.plan.keeps_apart
     }
 
     /// Whether a plan with no cone of influence would have taken in more.
-    pub fn uses_cone(&self) -> bool {
+    pub(super) fn uses_cone(&self) -> bool {
         self.uses_cone
     }
 
     /// Whether that could have told more.
-    pub fn is_partial(&self) -> bool {
+    pub(super) fn is_partial(&self) -> bool {
         self.is_partial || self.uses_cone && !self.links.is_empty()
     }
 
     /// Whether a circle is only the plan's, so that no formula can see it.
-    pub fn is_planned(&self, circle: Term) -> bool {
+    pub(super) fn is_planned(&self, circle: Term) -> bool {
         self.plan.circles.contains(&circle)
     }
 
     /// Works until every atom has reached its individual. Owners go before what they own.
-    pub fn settle(&mut self) -> Done {
+    pub(super) fn settle(&mut self) -> Done {
         while let Some(individual) = self.waiting.pop_first() {
             if self.context.options.cancel.is_requested() {
                 return Err(KernelError::Limit("the search"));
@@ -286,10 +300,15 @@ impl<'p> Unfolding<'p> {
         let fact = self.conditional(fact)?;
         match self.p.view(self.p.formula(fact)) {
             (Op::And, conjuncts) => {
-                (0..conjuncts.len()).try_for_each(|at| self.state(self.p.conjunct(fact, at)?))
+                for at in 0..conjuncts.len() {
+                    self.state(self.p.conjunct(fact, at)?)?;
+                }
+                Ok(())
             }
             (op, _) => {
-                self.equations.extend((*op == Op::Equal).then_some(fact));
+                if *op == Op::Equal {
+                    self.equations.push(fact);
+                }
                 self.solver.assert(fact)
             }
         }
@@ -305,7 +324,10 @@ impl<'p> Unfolding<'p> {
     fn mention(&mut self, individual: IndividualId, term: Term) -> Done {
         let mut found = Vec::new();
         atoms(self.p, term, &mut found)?;
-        found.into_iter().try_for_each(|atom| self.follow_up(individual, atom))
+        for atom in found {
+            self.follow_up(individual, atom)?;
+        }
+        Ok(())
     }
 
     fn deliver(&mut self, individual: IndividualId, atom: Term) {
@@ -318,7 +340,7 @@ impl<'p> Unfolding<'p> {
     }
 
     /// The root's own values that the unfolding knows anything of: `Size`, and operators.
-    pub fn root_values(&self) -> Vec<Op> {
+    pub(super) fn root_values(&self) -> Vec<Op> {
         let mut values = Vec::new();
         for individual in self
             .individuals

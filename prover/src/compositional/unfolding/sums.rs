@@ -4,7 +4,7 @@ use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Sort,
 use abd_logic::{Derived, DerivedRules};
 
 use super::{Done, Fillers, IndividualId, Members, ROOT, State, Unfolding, variable};
-use crate::compositional::venn::CellId;
+use crate::compositional::venn::{CellId, Partition};
 use crate::deep;
 use crate::smt::Status;
 
@@ -59,7 +59,8 @@ impl<'p> Unfolding<'p> {
         sum: Term,
     ) -> Done {
         let p = self.p;
-        let (set, is_count) = (p.args(sum)[0], p.as_number(p.args(sum)[1]).is_some());
+        let set = p.args(sum)[0];
+        let is_count = p.as_number(p.args(sum)[1]).is_some();
         let when_empty = || p.apply(Rule::SumEmpty, &[], &[sum]);
         match fillers.venn.cell(set).map(|cell| &mut fillers.members[cell]) {
             Some(_) if is_count => {}
@@ -71,9 +72,9 @@ impl<'p> Unfolding<'p> {
                 }
             }
             None => match fillers.venn.partition(set) {
-                Some((covering, Some(disjoint))) => self
+                Some(Partition { covering, disjoint: Some(disjoint) }) => self
                     .restate(individual, p.apply(Rule::SumSplit, &[covering, disjoint], &[sum])?)?,
-                Some((covering, None)) => {
+                Some(Partition { covering, disjoint: None }) => {
                     let none =
                         without_members(p, p.sets(p.subtype(set, p.nothing()), &[covering])?)?;
                     let barren = p.linear(p.not(p.inhabited(set)), &[none], &[Rational::ONE; 2])?;
@@ -88,7 +89,8 @@ impl<'p> Unfolding<'p> {
 
     /// The little that holds of a sum over any set.
     fn bound_unknown_sum(&mut self, sum: Term) -> Done {
-        let (p, set) = (self.p, self.p.args(sum)[0]);
+        let p = self.p;
+        let set = self.p.args(sum)[0];
         self.state(p.apply(Rule::Count, &[], &[set])?)?;
         self.state(p.apply(Rule::SumEmpty, &[], &[sum])?)
     }
@@ -100,8 +102,9 @@ impl<'p> Unfolding<'p> {
         fillers: &mut Fillers<'p>,
         cell: CellId,
     ) -> Done {
-        let (p, set, depth) =
-            (self.p, fillers.venn.cells[cell].term, self.individuals[individual].depth + 1);
+        let p = self.p;
+        let set = fillers.venn.cells[cell].term;
+        let depth = self.individuals[individual].depth + 1;
         let may_be_empty = fillers.multiplicity(set).0 < Rational::ONE;
         let Members::Many { sums, bounded, foreign, extremes } = &mut fillers.members[cell] else {
             return Ok(());
@@ -109,9 +112,10 @@ impl<'p> Unfolding<'p> {
         if bounded.replace(sums.len()) == Some(sums.len()) {
             return Ok(());
         }
-        let (y, types) = (variable(p, depth), self.member_types(&fillers.venn, cell));
-        let (member, terms) =
-            (p.is(y, set), sums.iter().map(|&sum| p.open(p.args(sum)[1], y)).collect::<Vec<_>>());
+        let y = variable(p, depth);
+        let types = self.member_types(&fillers.venn, cell);
+        let member = p.is(y, set);
+        let terms = sums.iter().map(|&sum| p.open(p.args(sum)[1], y)).collect::<Vec<_>>();
         let inside = p.assume(member)?;
         let facts = types
             .into_iter()
@@ -119,17 +123,21 @@ impl<'p> Unfolding<'p> {
             .collect::<Result<_, _>>()?;
         let mut any =
             Unfolding::at_depth(p, self.context, self.plan, self.budget, (y, depth), facts);
-        terms.iter().try_for_each(|&term| any.watch(term))?;
+        for &term in terms.iter() {
+            any.watch(term)?;
+        }
         any.size_matters = self.size_matters;
         deep(|| any.settle())?;
         self.budget = any.budget;
-        (self.could_deepen, self.is_loose) =
-            (self.could_deepen || any.could_deepen, self.is_loose || any.is_loose);
+        self.could_deepen = self.could_deepen || any.could_deepen;
+        self.is_loose = self.is_loose || any.is_loose;
         self.size_matters |= any.size_matters;
         self.uses_cone |= any.uses_cone;
         self.is_partial |= any.is_partial();
         foreign.extend(any.foreign.iter().filter(|&&atom| !p.mentions(atom, y)));
-        foreign.iter().for_each(|&atom| self.route(individual, atom));
+        for &atom in foreign.iter() {
+            self.route(individual, atom);
+        }
 
         let sum_up = |fact| p.apply(Rule::SumCompare, &[p.generalize(fact, member)?], &[]);
         if matches!(any.solver.check(&[])?, Status::Unsatisfiable(_)) {
@@ -138,9 +146,10 @@ impl<'p> Unfolding<'p> {
                 any.solver.contradiction()?.ok_or(KernelError::DoesNotFollow)?,
                 member,
             )?)?;
-            return sums
-                .iter()
-                .try_for_each(|&sum| self.state(p.apply(Rule::SumEmpty, &[], &[sum])?));
+            for &sum in sums.iter() {
+                self.state(p.apply(Rule::SumEmpty, &[], &[sum])?)?;
+            }
+            return Ok(());
         }
         let mut has_open_value = !foreign.is_empty();
         for (&sum, &term) in sums.iter().zip(&terms) {
@@ -156,7 +165,9 @@ impl<'p> Unfolding<'p> {
                     .extend(closed.iter().map(|sides| p.close(p.at_most(sides[1], sides[0]), y)));
             }
             has_open_value |= bounds.exact.is_none();
-            bounds.facts.into_iter().try_for_each(|fact| self.state(sum_up(fact)?))?;
+            for fact in bounds.facts {
+                self.state(sum_up(fact)?)?;
+            }
         }
         // What relates each member's values to each other, or to the owner's, relates their sums.
         let is_unfolded = !matches!(any.individuals[ROOT].state, State::Summarised);
@@ -174,7 +185,8 @@ impl<'p> Unfolding<'p> {
     /// Comparisons that hold of the root, in normal form, since the kernel does not take a sum apart
     /// once it is inside another.
     fn relations(&mut self, terms: &[Term]) -> Result<Vec<Fact>, KernelError> {
-        let (p, root) = (self.p, self.individuals[ROOT].term);
+        let p = self.p;
+        let root = self.individuals[ROOT].term;
         let mut found = self.solver.settled_comparisons()?;
         for (at, &term) in terms.iter().enumerate().take(MOST_PAIRED) {
             for &other in terms[..at].iter().filter(|&&other| p.sort(other) == p.sort(term)) {
@@ -184,7 +196,8 @@ impl<'p> Unfolding<'p> {
         found.retain(|&fact| p.mentions(p.formula(fact), root));
         found.truncate(MOST_RELATIONS);
         for fact in &mut found {
-            let (op, [left, right]) = (p.op(p.formula(*fact)), p.sides(*fact)?);
+            let op = p.op(p.formula(*fact));
+            let [left, right] = p.sides(*fact)?;
             let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
             let weights = &[Rational::ONE; 2][usize::from(*op == Op::Equal)..];
             *fact = p.linear(goal, &[*fact], weights)?;

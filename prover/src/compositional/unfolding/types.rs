@@ -15,7 +15,8 @@ const MOST_PARTED: usize = 60;
 impl Unfolding<'_> {
     /// The proof that an individual has one of its classes.
     pub(super) fn membership(&mut self, individual: IndividualId, class: Term) -> Derived {
-        let (p, individual) = (self.p, &mut self.individuals[individual]);
+        let p = self.p;
+        let individual = &mut self.individuals[individual];
         match individual.types.get(&class) {
             Some(&fact) => Ok(fact),
             None => {
@@ -31,7 +32,8 @@ impl Unfolding<'_> {
         &mut self,
         individual: IndividualId,
     ) -> Result<Vec<Term>, KernelError> {
-        let (p, index) = (self.p, self.context.index);
+        let p = self.p;
+        let index = self.context.index;
         let closure = index.closure(&self.individuals[individual].classes);
         if std::mem::replace(&mut self.individuals[individual].has_supertypes, true) {
             return Ok(closure);
@@ -55,7 +57,8 @@ impl Unfolding<'_> {
         individual: IndividualId,
         class: Term,
     ) -> Result<bool, KernelError> {
-        let (p, index) = (self.p, self.context.index);
+        let p = self.p;
+        let index = self.context.index;
         let held = self.add_supertypes(individual)?;
         if let Some(&fact) = self.individuals[individual].types.get(&class) {
             return self.state(fact).map(|()| true);
@@ -76,7 +79,8 @@ impl Unfolding<'_> {
 
     /// `class subtype above`, for one of its supertypes.
     fn ascent(&self, class: Term, above: Term) -> Derived {
-        let (p, index) = (self.p, self.context.index);
+        let p = self.p;
+        let index = self.context.index;
         let links =
             index.closure(&[class]).into_iter().flat_map(|one| &index.about(one).supertypes);
         let links = links.filter(|link| index.closure(&[link.class]).contains(&above));
@@ -103,7 +107,9 @@ impl Unfolding<'_> {
 
     /// Where nothing else keeps properties apart, the disjointness of their ranges may.
     pub(super) fn part_by_ranges(&self, venn: &mut Venn<'_>) -> Done {
-        let (p, index, unlisted) = (self.p, self.context.index, venn.unlisted());
+        let p = self.p;
+        let index = self.context.index;
+        let unlisted = venn.unlisted();
         if !(2..=MOST_PARTED).contains(&unlisted.len()) {
             return Ok(());
         }

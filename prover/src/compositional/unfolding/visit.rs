@@ -5,7 +5,7 @@ use abd_logic::{Choice, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, ROOT, State, Unfolding};
-use crate::compositional::cone::{ConeOfInfluence, DependencyGraph};
+use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant};
 use crate::compositional::summary::Summary;
 
 /// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
@@ -28,7 +28,9 @@ impl<'p> Unfolding<'p> {
             State::Choice(variants) => {
                 let variants = variants.clone();
                 for atom in std::mem::take(&mut self.individuals[individual].inbox) {
-                    variants.iter().for_each(|&variant| self.deliver(variant, atom));
+                    for &variant in variants.iter() {
+                        self.deliver(variant, atom);
+                    }
                 }
                 Ok(())
             }
@@ -39,9 +41,11 @@ impl<'p> Unfolding<'p> {
 
     /// Sorts out a new individual's classes, and takes in what else is said of it.
     fn introduce(&mut self, individual: IndividualId) -> Done {
-        let (p, term) = (self.p, self.individuals[individual].term);
+        let p = self.p;
+        let term = self.individuals[individual].term;
         let mut pending = std::mem::take(&mut self.individuals[individual].pending);
-        let (mut others, all) = (Vec::new(), pending.clone());
+        let mut others = Vec::new();
+        let all = pending.clone();
         while let Some(fact) = pending.pop() {
             match p.view(p.formula(fact)) {
                 (Op::In, &[member, class]) if member == term && is_class(p, class) => {
@@ -50,8 +54,11 @@ impl<'p> Unfolding<'p> {
                 (Op::In, &[member, class]) if member == term && *p.op(class) == Op::And => {
                     pending.push(p.eliminate(fact)?)
                 }
-                (Op::And, conjuncts) => (0..conjuncts.len())
-                    .try_for_each(|at| p.conjunct(fact, at).map(|one| pending.push(one)))?,
+                (Op::And, conjuncts) => {
+                    for at in 0..conjuncts.len() {
+                        pending.push(p.conjunct(fact, at)?);
+                    }
+                }
                 _ => others.push(fact),
             }
         }
@@ -69,7 +76,12 @@ impl<'p> Unfolding<'p> {
             self.is_early(p.environment().theory().axioms()[choice.axiom.0 as usize].stage)
         }) {
             Some(choice) => self.choose(individual, choice, &all),
-            None => others.into_iter().rev().try_for_each(|fact| self.absorb(individual, fact)),
+            None => {
+                for fact in others.into_iter().rev() {
+                    self.absorb(individual, fact)?;
+                }
+                Ok(())
+            }
         }
     }
 
@@ -79,8 +91,9 @@ impl<'p> Unfolding<'p> {
         Choice { class, union, axiom }: Choice,
         facts: &[Fact],
     ) -> Done {
-        let (p, term, depth) =
-            (self.p, self.individuals[individual].term, self.individuals[individual].depth);
+        let p = self.p;
+        let term = self.individuals[individual].term;
+        let depth = self.individuals[individual].depth;
         self.add_supertypes(individual)?;
         let some = p.eliminate(p.subsume(
             self.individuals[individual].types[&class],
@@ -106,8 +119,9 @@ impl<'p> Unfolding<'p> {
     }
 
     fn should_unfold(&mut self, individual: IndividualId) -> Result<bool, KernelError> {
-        let (p, term, depth) =
-            (self.p, self.individuals[individual].term, self.individuals[individual].depth);
+        let p = self.p;
+        let term = self.individuals[individual].term;
+        let depth = self.individuals[individual].depth;
         let summaries: Vec<_> =
             self.individuals[individual].classes.iter().map(|&class| self.summary(class)).collect();
         let is_missing = summaries.iter().any(Option::is_none);
@@ -122,9 +136,10 @@ impl<'p> Unfolding<'p> {
         }
         let is_mixed =
             summaries.len() > 1 && !self.individuals[individual].is_overlap_of_references(p);
-        let (mut is_needed, mut open) =
-            (is_mixed || !self.individuals[individual].set_facts.is_empty(), 0);
-        let (mut is_vague, mut is_loose) = (is_missing, false);
+        let mut is_needed = is_mixed || !self.individuals[individual].set_facts.is_empty();
+        let mut open = 0;
+        let mut is_vague = is_missing;
+        let mut is_loose = false;
         for atom in
             [&self.individuals[individual].atoms[..], &self.individuals[individual].inbox].concat()
         {
@@ -240,13 +255,18 @@ impl<'p> Unfolding<'p> {
         let closure = self.add_supertypes(individual)?;
         match self.cone(individual) {
             Some(cone) => {
-                for (class, id, positions) in &cone.axioms {
-                    self.absorb_axiom(individual, *class, *id, positions.as_deref())?;
+                for Relevant { class, axiom, positions } in &cone.axioms {
+                    self.absorb_axiom(individual, *class, *axiom, positions.as_deref())?;
                 }
-                (self.uses_cone, self.is_partial) = (true, self.is_partial || cone.is_partial);
+                self.uses_cone = true;
+                self.is_partial = self.is_partial || cone.is_partial;
                 self.individuals[individual].cone = Some(Box::new(cone));
             }
-            None => closure.iter().try_for_each(|&class| self.absorb_axioms(individual, class))?,
+            None => {
+                for &class in closure.iter() {
+                    self.absorb_axioms(individual, class)?;
+                }
+            }
         }
         self.refute_clash(individual, &closure)?;
         self.draw_fillers(individual)
@@ -254,17 +274,23 @@ impl<'p> Unfolding<'p> {
 
     /// The axioms that bear on an individual, if its class is wide and is known to have an instance.
     fn cone(&self, individual: IndividualId) -> Option<ConeOfInfluence> {
-        let (p, context, individual) = (self.p, self.context, &self.individuals[individual]);
+        let p = self.p;
+        let context = self.context;
+        let individual = &self.individuals[individual];
         let [class] = individual.classes[..] else { return None };
         let has_instance = || context.sample(class).is_some_and(|sample| sample.is_ok());
         if !self.plan.uses_cone || !has_instance() {
             return None;
         }
-        let read = || {
-            DependencyGraph::of(&p.environment().theory().terms(), context.index, class)
-                .map(Box::new)
-        };
-        let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(read).as_ref()?;
+        let dependencies = context
+            .scheduled
+            .get(class)?
+            .dependencies
+            .get_or_init(|| {
+                DependencyGraph::of(&p.environment().theory().terms(), context.index, class)
+                    .map(Box::new)
+            })
+            .as_ref()?;
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
         let mut cone = dependencies.cone(p, individual.term, &terms)?;
@@ -290,7 +316,8 @@ impl<'p> Unfolding<'p> {
         id: AxiomId,
         positions: Option<&[usize]>,
     ) -> Done {
-        let (p, member) = (self.p, self.membership(individual, class)?);
+        let p = self.p;
+        let member = self.membership(individual, class)?;
         let Some(axiom) = self.axiom(id)? else { return Ok(()) };
         let said = match p.op(p.formula(axiom)) {
             Op::Forall => p.instantiate(axiom, member)?,
@@ -301,13 +328,18 @@ impl<'p> Unfolding<'p> {
 
     /// Takes a fact apart as far as it is a conjunction, and files each piece.
     fn absorb(&mut self, individual: IndividualId, fact: Fact) -> Done {
-        let (p, term) = (self.p, self.individuals[individual].term);
+        let p = self.p;
+        let term = self.individuals[individual].term;
         let is_own = |set: &Term| {
             p.sort(*set) == Sort::TYPE && p.is_finite(*set) && owner_of(p, *set) == Some(term)
         };
         match p.view(p.formula(fact)) {
-            (Op::And, conjuncts) => (0..conjuncts.len())
-                .try_for_each(|at| self.absorb(individual, p.conjunct(fact, at)?)),
+            (Op::And, conjuncts) => {
+                for at in 0..conjuncts.len() {
+                    self.absorb(individual, p.conjunct(fact, at)?)?;
+                }
+                Ok(())
+            }
             (Op::In, &[member, class]) if member == term => {
                 self.absorb_type(individual, fact, class)
             }
@@ -339,10 +371,8 @@ impl<'p> Unfolding<'p> {
                 self.absorb_axioms(individual, class)
             }
             (Op::Min | Op::Max | Op::Exactly, &[k, property, of]) => {
-                let (meaning, count) = (
-                    p.eliminate(fact)?,
-                    p.count(p.fillers_in(self.individuals[individual].term, property, of)),
-                );
+                let meaning = p.eliminate(fact)?;
+                let count = p.count(p.fillers_in(self.individuals[individual].term, property, of));
                 let is_exact = *p.op(class) == Op::Exactly;
                 self.individuals[individual].set_facts.push(meaning);
                 self.assert(
@@ -359,7 +389,8 @@ impl<'p> Unfolding<'p> {
 
     /// Takes from `x : A implies p and ..` the conjuncts for the individual's classes.
     fn absorb_invariant(&mut self, individual: IndividualId, invariant: Fact) -> Done {
-        let (p, formula) = (self.p, self.p.formula(invariant));
+        let p = self.p;
+        let formula = self.p.formula(invariant);
         for (at, &conjunct) in p.operands(&Op::And, &formula).iter().enumerate() {
             let class = p.args(p.args(conjunct)[0])[1];
             if self.individuals[individual].classes.contains(&class) || *p.op(class) == Op::Thing {

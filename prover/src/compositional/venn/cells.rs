@@ -8,7 +8,8 @@ use abd_kernel::{Op, Term};
 use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, CircleId, Venn};
+use super::{Cell, CellId, CircleId, Venn};
+use crate::ids::Id;
 
 /// A diagram may have this many cells, beside two for each circle.
 const SPARE_CELLS: usize = 300;
@@ -34,10 +35,10 @@ struct Search<'a> {
 
 impl Venn<'_> {
     /// Draws the cells, and says whether every overlap is shown.
-    pub fn draw_cells(&mut self) -> bool {
+    pub(crate) fn draw_cells(&mut self) -> bool {
         self.is_drawn = true;
         let mut is_whole = true;
-        for circles in self.diagrams(0..self.circles.len()) {
+        for circles in self.diagrams(CircleId::all(&self.circles)) {
             if self.loose_parts(&circles) > MOST_LOOSE_PARTS || !self.draw_diagram(circles.clone())
             {
                 self.draw_apart(circles);
@@ -57,9 +58,12 @@ impl Venn<'_> {
     }
 
     /// The fillers of the properties that have no others within them, one from any that are equal.
-    pub fn innermost(&self) -> Vec<Term> {
-        let is_named = |circle: CircleId| matches!(self.p.view(self.circles[circle].term), (Op::Fillers, &[_, property]) if self.p.as_named(property).is_some());
-        let mut circles: Vec<_> = (0..self.circles.len())
+    pub(crate) fn innermost(&self) -> Vec<Term> {
+        let is_named = |circle: CircleId| match self.p.view(self.circles[circle].term) {
+            (Op::Fillers, &[_, property]) => self.p.as_named(property).is_some(),
+            _ => false,
+        };
+        let mut circles: Vec<_> = CircleId::all(&self.circles)
             .filter(|&circle| is_named(circle))
             .map(|circle| (circle, self.closed(Vec::new(), circle)))
             .collect();
@@ -102,9 +106,9 @@ impl Venn<'_> {
         self.is_drawn = true;
         for circles in self.diagrams(circles) {
             if !self.draw_diagram(circles.clone()) {
-                circles
-                    .into_iter()
-                    .for_each(|circle| self.add_cell(self.circles[circle].term, vec![circle]));
+                for circle in circles {
+                    self.add_cell(self.circles[circle].term, vec![circle]);
+                }
             }
         }
     }
@@ -116,10 +120,9 @@ impl Venn<'_> {
             return false;
         }
         let mut tallies: BTreeMap<usize, usize> = BTreeMap::new();
-        circles
-            .iter()
-            .flat_map(|&circle| self.lone_places(circle))
-            .for_each(|at| *tallies.entry(at.0).or_default() += 1);
+        for at in circles.iter().flat_map(|&circle| self.lone_places(circle)) {
+            *tallies.entry(at.0).or_default() += 1;
+        }
         let longest = tallies.into_iter().max_by_key(|&(_, tally)| tally).map(|(list, _)| list);
         let most_cells = SPARE_CELLS + 2 * circles.len();
         let mut search = Search {
@@ -155,8 +158,11 @@ impl Venn<'_> {
     }
 
     fn add_cell(&mut self, term: Term, circles: Vec<CircleId>) {
-        circles.iter().for_each(|&circle| self.circles[circle].cells.push(self.cells.len()));
-        self.cell_numbers.insert(term, self.cells.len());
+        let cell = CellId::after(&self.cells);
+        for &circle in circles.iter() {
+            self.circles[circle].cells.push(cell);
+        }
+        self.cell_numbers.insert(term, cell);
         self.cells.push(Cell { term, circles });
     }
 
@@ -212,9 +218,10 @@ impl Venn<'_> {
         if !inside.iter().all(is_allowed) || !self.can_meet(&inside) {
             return true;
         }
-        let rivals: Vec<CircleId> = match place + 1 < search.circles.len() {
-            true => self.rivals(search, &inside).filter(is_allowed).collect(),
-            false => Vec::new(),
+        let rivals: Vec<CircleId> = if place + 1 < search.circles.len() {
+            self.rivals(search, &inside).filter(is_allowed).collect()
+        } else {
+            Vec::new()
         };
         let kept = excluded.len();
         for rival in rivals {
@@ -248,7 +255,8 @@ impl Venn<'_> {
         ordered.sort_by_cached_key(|&circle| {
             Reverse((self.closed(Vec::new(), circle).len(), declared(circle)))
         });
-        let (mut operands, mut implied) = (Vec::new(), Vec::new());
+        let mut operands = Vec::new();
+        let mut implied = Vec::new();
         for circle in ordered {
             if implied.binary_search(&circle).is_err() {
                 operands.push(self.circles[circle].term);

@@ -4,16 +4,43 @@
 //! slice, or those of a set that have some type. A *cell* is a region that the facts do not rule
 //! out. Every count and sum is split over cells, so that no member is counted twice, and each cell's
 //! members have one list of types. Circles that no fact connects are left in separate diagrams.
+//!
+//! ```text
+//! facts    front and driven are each within wheels
+//! circles  wheels, front, driven
+//! cells    front and driven, front alone, driven alone, the other wheels
+//! so       count(front) = count(front and driven) + count(front alone)
+//! ```
 
 mod cells;
 mod proofs;
+#[cfg(test)]
+mod tests;
 
 use abd_kernel::{Fact, KernelError, Op, Proof, Rule, Term};
 use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) type CircleId = usize;
-pub(super) type CellId = usize;
+use crate::ids::{Id, id_type};
+
+id_type! {
+    /// A position among the circles of a diagram.
+    CircleId
+}
+
+id_type! {
+    /// A position among the cells of a diagram.
+    CellId
+}
+
+/// How a set divides into cells.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Partition {
+    /// `set = the union of its cells`
+    pub covering: Fact,
+    /// That the cells are disjoint, unless there are none.
+    pub disjoint: Option<Fact>,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Circle {
@@ -57,11 +84,11 @@ pub(super) struct Venn<'p> {
     cell_numbers: FxHashMap<Term, CellId>,
     /// No circle is added once the cells are drawn.
     is_drawn: bool,
-    partitions: FxHashMap<Term, Option<(Fact, Option<Fact>)>>,
+    partitions: FxHashMap<Term, Option<Partition>>,
 }
 
 impl<'p> Venn<'p> {
-    pub fn new(p: &'p Proof<'p>, owner: Term) -> Self {
+    pub(super) fn new(p: &'p Proof<'p>, owner: Term) -> Self {
         Self {
             p,
             owner,
@@ -76,16 +103,16 @@ impl<'p> Venn<'p> {
         }
     }
 
-    pub fn circle(&self, set: Term) -> Option<CircleId> {
+    pub(super) fn circle(&self, set: Term) -> Option<CircleId> {
         self.numbers.get(&set).copied()
     }
 
-    pub fn cell(&self, set: Term) -> Option<CellId> {
+    pub(super) fn cell(&self, set: Term) -> Option<CellId> {
         self.cell_numbers.get(&set).copied()
     }
 
     /// Whether a set is made of the owner's circles by intersection, union and complement.
-    pub fn is_own(&self, set: Term) -> bool {
+    pub(super) fn is_own(&self, set: Term) -> bool {
         match self.p.view(set) {
             _ if self.unions.contains_key(&set) => true,
             (Op::Fillers, &[owner, _]) => owner == self.owner && self.p.is_finite(set),
@@ -110,7 +137,9 @@ impl<'p> Venn<'p> {
                 found.push(self.add_circle(set)?)
             }
             _ => {
-                args.iter().try_for_each(|&one| self.draw(one, found))?;
+                for &one in args.iter() {
+                    self.draw(one, found)?;
+                }
                 if *op == Op::Or
                     && let Some(members) = args.iter().map(|&one| self.circle(one)).collect()
                 {
@@ -122,7 +151,8 @@ impl<'p> Venn<'p> {
     }
 
     fn add_circle(&mut self, set: Term) -> Result<CircleId, KernelError> {
-        let (p, id) = (self.p, self.circles.len());
+        let p = self.p;
+        let id = CircleId::after(&self.circles);
         self.numbers.insert(set, id);
         self.circles.push(Circle { term: set, joined: id, ..Circle::default() });
         match p.view(set) {
@@ -135,7 +165,8 @@ impl<'p> Venn<'p> {
             (Op::And, operands) => {
                 let (own, types): (Vec<Term>, Vec<Term>) =
                     operands.iter().partition(|&&one| self.is_own(one));
-                let (base, class) = (p.intersection(&own), p.intersection(&types));
+                let base = p.intersection(&own);
+                let class = p.intersection(&types);
                 self.add_inclusion(p.sets(p.subtype(set, base), &[])?)?;
                 self.add_typing(p.sets(p.subtype(set, class), &[])?)?;
                 self.add_typing(
@@ -148,13 +179,16 @@ impl<'p> Venn<'p> {
     }
 
     /// Draws own sets, and keeps all their circles in one diagram.
-    pub fn add_sets(&mut self, sets: &[Term]) -> Result<(), KernelError> {
+    pub(super) fn add_sets(&mut self, sets: &[Term]) -> Result<(), KernelError> {
         let mut found = Vec::new();
         if !self.is_drawn {
-            sets.iter().try_for_each(|&set| self.draw(set, &mut found))?;
+            for &set in sets.iter() {
+                self.draw(set, &mut found)?;
+            }
         }
         for pair in found.windows(2) {
-            let (first, second) = (self.diagram_of(pair[0]), self.diagram_of(pair[1]));
+            let first = self.diagram_of(pair[0]);
+            let second = self.diagram_of(pair[1]);
             self.circles[first.max(second)].joined = first.min(second);
         }
         Ok(())
@@ -183,7 +217,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Takes in `own set subtype own set`.
-    pub fn add_inclusion(&mut self, fact: Fact) -> Result<(), KernelError> {
+    pub(super) fn add_inclusion(&mut self, fact: Fact) -> Result<(), KernelError> {
         let [left, right] = self.p.sides(fact)?;
         self.add_sets(&[left, right])?;
         let is_plain = self.circle(left).is_some() || self.unions.contains_key(&left);
@@ -205,28 +239,32 @@ impl<'p> Venn<'p> {
     }
 
     /// Takes in `own set subtype type`.
-    pub fn add_typing(&mut self, fact: Fact) -> Result<(), KernelError> {
+    pub(super) fn add_typing(&mut self, fact: Fact) -> Result<(), KernelError> {
         let [set, _] = self.p.sides(fact)?;
         self.add_sets(&[set])?;
-        self.entrances(set).into_iter().for_each(|circle| self.circles[circle].typings.push(fact));
+        for circle in self.entrances(set) {
+            self.circles[circle].typings.push(fact);
+        }
         Ok(())
     }
 
     /// The fillers of declared properties that no disjointness lists, each with its range.
-    pub fn unlisted(&self) -> Vec<(Term, Term)> {
-        let ranged = |circle: &Circle| match self.p.view(circle.term) {
-            (Op::Fillers, &[_, property])
-                if circle.listed.is_empty() && !circle.within.is_empty() =>
-            {
-                Some((circle.term, self.p.typing(property)?.1))
-            }
-            _ => None,
-        };
-        self.circles.iter().filter_map(ranged).collect()
+    pub(super) fn unlisted(&self) -> Vec<(Term, Term)> {
+        self.circles
+            .iter()
+            .filter_map(|circle| match self.p.view(circle.term) {
+                (Op::Fillers, &[_, property])
+                    if circle.listed.is_empty() && !circle.within.is_empty() =>
+                {
+                    Some((circle.term, self.p.typing(property)?.1))
+                }
+                _ => None,
+            })
+            .collect()
     }
 
     /// Takes in the disjointness of own sets.
-    pub fn add_disjoint(&mut self, fact: Fact) -> Result<(), KernelError> {
+    pub(super) fn add_disjoint(&mut self, fact: Fact) -> Result<(), KernelError> {
         for (position, set) in self.p.args(self.p.formula(fact)).iter().enumerate() {
             self.draw(*set, &mut Vec::new())?;
             for &member in self.p.operands(&Op::Or, set) {
@@ -240,7 +278,7 @@ impl<'p> Venn<'p> {
     }
 
     /// Whether a member of just these circles is in a set, if the set is made of drawn circles.
-    pub fn holds(&self, set: Term, circles: &[CircleId]) -> Option<bool> {
+    pub(super) fn holds(&self, set: Term, circles: &[CircleId]) -> Option<bool> {
         match self.p.view(set) {
             _ if let Some(circle) = self.circle(set) => Some(circles.contains(&circle)),
             _ if let Some(members) = self.unions.get(&set) => {
@@ -259,7 +297,7 @@ impl<'p> Venn<'p> {
     }
 
     /// The cells that make up a finite set.
-    pub fn cells_of(&self, set: Term) -> Option<Vec<CellId>> {
+    pub(super) fn cells_of(&self, set: Term) -> Option<Vec<CellId>> {
         self.holds(set, &[])?;
         let mut cells: Vec<CellId> = self
             .entrances(set)
@@ -273,8 +311,9 @@ impl<'p> Venn<'p> {
     }
 
     /// The types of a cell's members.
-    pub fn types_of(&self, cell: CellId) -> Vec<(Term, Typing)> {
-        let (p, circles) = (self.p, &self.cells[cell].circles);
+    pub(super) fn types_of(&self, cell: CellId) -> Vec<(Term, Typing)> {
+        let p = self.p;
+        let circles = &self.cells[cell].circles;
         let mut found = Vec::new();
         for &id in circles {
             let circle = &self.circles[id];
@@ -298,7 +337,7 @@ impl<'p> Venn<'p> {
     }
 
     /// `cell subtype class`, for a type that `types_of` gave.
-    pub fn prove_type(&self, cell: CellId, class: Term, typing: Typing) -> Derived {
+    pub(super) fn prove_type(&self, cell: CellId, class: Term, typing: Typing) -> Derived {
         let stated = match typing {
             Typing::Range(circle) => {
                 self.p.apply(Rule::Range, &[], &[self.circles[circle].term])?

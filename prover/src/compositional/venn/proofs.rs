@@ -7,7 +7,8 @@ use abd_kernel::{Fact, KernelError, Op, Term};
 use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{CellId, CircleId, Venn};
+use super::{CellId, CircleId, Partition, Venn};
+use crate::ids::Id;
 
 /// How many cases a proof that some cells cover a set may split into.
 const MOST_CASES: usize = 2_000;
@@ -19,7 +20,8 @@ impl Venn<'_> {
     /// The facts about these circles and all that they lie within. An inclusion that leads back to a
     /// circle met already, as a closed collection's does, is not among the plain ones.
     fn facts_about(&self, circles: impl IntoIterator<Item = CircleId>) -> Facts {
-        let (mut facts, mut seen) = (Facts::default(), FxHashSet::default());
+        let mut facts = Facts::default();
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<(CircleId, usize)> =
             circles.into_iter().map(|circle| (circle, 0)).collect();
         let mut heights: FxHashMap<CircleId, usize> = pending.iter().copied().collect();
@@ -75,11 +77,11 @@ impl Venn<'_> {
                 return Ok(fact);
             }
         }
-        prove(&[given, &self.facts_about(0..self.circles.len()).concat()].concat())
+        prove(&[given, &self.facts_about(CircleId::all(&self.circles)).concat()].concat())
     }
 
     /// `cell subtype set`, with the help of some further facts.
-    pub fn prove_within(&self, cell: CellId, set: Term, given: &[Fact]) -> Derived {
+    pub(crate) fn prove_within(&self, cell: CellId, set: Term, given: &[Fact]) -> Derived {
         let goal = self.p.subtype(self.cells[cell].term, set);
         if let [stated] = *given
             && self.p.formula(stated) == goal
@@ -91,8 +93,8 @@ impl Venn<'_> {
         })
     }
 
-    /// `set = the union of its cells`, and their disjointness if there are any.
-    pub fn partition(&mut self, set: Term) -> Option<(Fact, Option<Fact>)> {
+    /// `None` unless the set is made of drawn circles.
+    pub(crate) fn partition(&mut self, set: Term) -> Option<Partition> {
         if let Some(&cached) = self.partitions.get(&set) {
             return cached;
         }
@@ -101,11 +103,7 @@ impl Venn<'_> {
         proved
     }
 
-    fn prove_partition(
-        &self,
-        set: Term,
-        mut cells: Vec<CellId>,
-    ) -> Result<(Fact, Option<Fact>), KernelError> {
+    fn prove_partition(&self, set: Term, mut cells: Vec<CellId>) -> Result<Partition, KernelError> {
         let mut circles: Vec<CircleId> =
             cells.iter().flat_map(|&cell| self.cells[cell].circles.iter().copied()).collect();
         circles.extend(self.entrances(set));
@@ -121,13 +119,14 @@ impl Venn<'_> {
 
         let disjoint =
             if cells.is_empty() { None } else { Some(self.prove_disjoint(&mut cells, &facts)?) };
-        let (p, pieces) =
-            (self.p, cells.iter().map(|&cell| self.cells[cell].term).collect::<Vec<_>>());
-        let (whole, mut cases) = (p.union(&pieces), MOST_CASES);
+        let p = self.p;
+        let pieces = cells.iter().map(|&cell| self.cells[cell].term).collect::<Vec<_>>();
+        let whole = p.union(&pieces);
+        let mut cases = MOST_CASES;
         let equation = self
             .with_few(&[], &facts, |facts| p.sets(p.equal(set, whole), facts))
             .or_else(|_| {
-                let facts = self.facts_about(0..self.circles.len()).concat();
+                let facts = self.facts_about(CircleId::all(&self.circles)).concat();
                 let covered =
                     self.prove_covered(&mut vec![set], whole, &facts, &circles, &mut cases)?;
                 let inside = cells.iter().map(|&cell| self.prove_within(cell, set, &[]));
@@ -136,7 +135,7 @@ impl Venn<'_> {
                     &inside.chain([Ok(covered)]).collect::<Result<Vec<_>, _>>()?,
                 )
             })?;
-        Ok((equation, disjoint))
+        Ok(Partition { covering: equation, disjoint })
     }
 
     /// `the intersection of region subtype whole`, by cases on the circles left.

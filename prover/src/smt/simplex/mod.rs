@@ -2,6 +2,12 @@
 //!
 //! A strict bound is a bound that is off by an infinitesimal. Every bound has the literal that set
 //! it, so a conflict or an optimum comes with its Farkas coefficients.
+//!
+//! ```text
+//! row     s = x + y
+//! bounds  x <= 1,  y < 2, which is y <= 2 - delta,  3 <= s
+//! check   Infeasible: the three bounds, each with weight 1, sum to 0 < 0
+//! ```
 
 mod optimum;
 
@@ -29,7 +35,7 @@ pub(super) struct DeltaRational {
 }
 
 impl DeltaRational {
-    pub const ZERO: Self = Self { real: Rational::ZERO, delta: Rational::ZERO };
+    pub(super) const ZERO: Self = Self { real: Rational::ZERO, delta: Rational::ZERO };
 
     fn plus(&self, other: &Self, scale: &Rational) -> Self {
         let delta = if other.delta.is_zero() {
@@ -49,7 +55,7 @@ impl DeltaRational {
         }
     }
 
-    pub fn at(&self, epsilon: &Rational) -> Rational {
+    pub(super) fn at(&self, epsilon: &Rational) -> Rational {
         &self.real + &(&self.delta * epsilon)
     }
 }
@@ -62,6 +68,19 @@ struct Limit {
 
 /// A bound in an explanation: its literal, its side, and its positive weight.
 pub(super) type Reason = (Literal, usize, Rational);
+
+pub(super) enum Feasibility {
+    Feasible,
+    /// These bounds clash.
+    Infeasible(Vec<Reason>),
+    OutOfWork,
+}
+
+/// How far a linear form can go, and the bounds that stop it there.
+pub(super) struct Optimum {
+    pub value: DeltaRational,
+    pub reasons: Vec<Reason>,
+}
 
 #[derive(Debug)]
 struct VarState {
@@ -108,7 +127,7 @@ fn is_past(value: &DeltaRational, limit: &DeltaRational, side: usize) -> bool {
 }
 
 impl Simplex {
-    pub fn add_variable(&mut self) -> Var {
+    pub(super) fn add_variable(&mut self) -> Var {
         self.variables.push(VarState {
             value: DeltaRational::ZERO,
             limits: [None, None],
@@ -119,8 +138,9 @@ impl Simplex {
     }
 
     /// A new variable that equals a linear form.
-    pub fn add_row(&mut self, form: &[(Var, Rational)]) -> Var {
-        let (basic, row) = (self.add_variable(), self.rows.len());
+    pub(super) fn add_row(&mut self, form: &[(Var, Rational)]) -> Var {
+        let basic = self.add_variable();
+        let row = self.rows.len();
         self.rows.push(Row { basic, entries: FxHashMap::default() });
         self.variables[basic].row = Some(row);
         for (var, coefficient) in form {
@@ -153,15 +173,15 @@ impl Simplex {
         self.rows[source].entries = entries;
     }
 
-    pub fn value(&self, var: Var) -> &DeltaRational {
+    pub(super) fn value(&self, var: Var) -> &DeltaRational {
         &self.variables[var].value
     }
 
-    pub fn mark(&self) -> usize {
+    pub(super) fn mark(&self) -> usize {
         self.replaced.len()
     }
 
-    pub fn undo(&mut self, mark: usize) {
+    pub(super) fn undo(&mut self, mark: usize) {
         self.fixed.clear();
         for (var, side, limit) in self.replaced.drain(mark..).rev() {
             self.variables[var].limits[side] = limit;
@@ -169,7 +189,7 @@ impl Simplex {
     }
 
     /// Bounds a variable. An equation's bound is kept in favour of an equal one, as it proves more.
-    pub fn limit(
+    pub(super) fn limit(
         &mut self,
         var: Var,
         side: usize,
@@ -240,7 +260,9 @@ impl Simplex {
         let inverse =
             entries.remove(&entering).and_then(|old| old.inverse()).unwrap_or(Rational::ONE);
         let scale = -&inverse;
-        entries.values_mut().for_each(|coefficient| *coefficient = &*coefficient * &scale);
+        for coefficient in entries.values_mut() {
+            *coefficient = &*coefficient * &scale;
+        }
         self.work += entries.len() as u64;
         self.add_entry(row, leaving, inverse);
         self.variables[leaving].row = None;
@@ -255,11 +277,18 @@ impl Simplex {
 
     /// The bounds that stop a row from moving towards `side`.
     fn blockers(&self, row: usize, side: usize) -> Vec<Reason> {
-        let reason = |(&var, coefficient): (&Var, &Rational)| {
-            let side = facing(side, coefficient);
-            Some((self.variables[var].limits[side].as_ref()?.reason, side, magnitude(coefficient)))
-        };
-        let mut reasons: Vec<Reason> = self.rows[row].entries.iter().filter_map(reason).collect();
+        let mut reasons: Vec<Reason> = self.rows[row]
+            .entries
+            .iter()
+            .filter_map(|(&var, coefficient)| {
+                let side = facing(side, coefficient);
+                Some((
+                    self.variables[var].limits[side].as_ref()?.reason,
+                    side,
+                    magnitude(coefficient),
+                ))
+            })
+            .collect();
         reasons.sort_unstable();
         reasons
     }
@@ -295,33 +324,34 @@ impl Simplex {
         }
     }
 
-    /// Finds values within all the bounds, or the bounds that clash. `None` if the work runs out.
-    pub fn check(&mut self, most_work: u64) -> Option<Result<(), Vec<Reason>>> {
+    /// Finds values within all the bounds, or the bounds that clash.
+    pub(super) fn check(&mut self, most_work: u64) -> Feasibility {
         self.solve_equations();
-        let (mut pivots, mut swept) = (0, FxHashSet::default());
+        let mut pivots = 0;
+        let mut swept = FxHashSet::default();
         while let Some(basic) = self.suspects.pop_first() {
             let (Some(row), Some((side, limit))) = (self.variables[basic].row, self.breach(basic))
             else {
                 continue;
             };
-            let (target, reason) = (limit.value.clone(), limit.reason);
+            let target = limit.value.clone();
+            let reason = limit.reason;
             self.suspects.insert(basic);
             if self.work > most_work {
-                return None;
+                return Feasibility::OutOfWork;
             }
             self.work += self.rows[row].entries.len() as u64;
             let is_bland = pivots > FREE_PIVOTS + 2 * self.rows.len();
-            let cost = |&var: &Var| {
-                let VarState { limits, column, .. } = &self.variables[var];
-                (
-                    if is_bland { (0, 0) } else { (limits.iter().flatten().count(), column.len()) },
-                    var,
-                )
+            let movers = self.movers(row, side ^ 1);
+            let entering = if is_bland {
+                movers.min()
+            } else {
+                movers.min_by_key(|&var| (self.cost(var), var))
             };
-            let Some(entering) = self.movers(row, side ^ 1).min_by_key(cost) else {
+            let Some(entering) = entering else {
                 let mut reasons = self.blockers(row, side ^ 1);
                 reasons.push((reason, side, Rational::ONE));
-                return Some(Err(reasons));
+                return Feasibility::Infeasible(reasons);
             };
             let is_bounded = self.variables[entering].limits.iter().any(Option::is_some);
             if is_bounded && self.rows[row].entries.len() > LONG_ROW && swept.insert(row) {
@@ -335,7 +365,13 @@ impl Simplex {
             self.pivot(row, entering);
             pivots += 1;
         }
-        Some(Ok(()))
+        Feasibility::Feasible
+    }
+
+    /// How many bounds a variable has, and then how many rows a pivot on it would change.
+    fn cost(&self, var: Var) -> (usize, usize) {
+        let VarState { limits, column, .. } = &self.variables[var];
+        (limits.iter().flatten().count(), column.len())
     }
 
     /// Moves a row's variables within their own bounds until it reaches `target`.
@@ -344,10 +380,8 @@ impl Simplex {
         movers.sort_unstable();
         for var in movers {
             let coefficient = &self.rows[row].entries[&var];
-            let (towards, mut step) = (
-                facing(side, coefficient),
-                target.gap(self.value(self.rows[row].basic), coefficient),
-            );
+            let towards = facing(side, coefficient);
+            let mut step = target.gap(self.value(self.rows[row].basic), coefficient);
             if let Some(limit) = &self.variables[var].limits[towards] {
                 let room = limit.value.gap(self.value(var), &Rational::ONE);
                 step = if is_past(&step, &room, towards) { room } else { step };
@@ -357,7 +391,7 @@ impl Simplex {
     }
 
     /// The largest size up to 1 that the infinitesimal can take with every bound still met.
-    pub fn epsilon(&self) -> Rational {
+    pub(super) fn epsilon(&self) -> Rational {
         let mut epsilon = Rational::ONE;
         for VarState { value, limits: [lower, upper], .. } in &self.variables {
             let pairs = [

@@ -2,21 +2,23 @@
 
 use abd_kernel::Rational;
 
-use super::{DeltaRational, FREE_PIVOTS, Reason, Simplex, UPPER, Var, facing};
+use super::{DeltaRational, FREE_PIVOTS, Optimum, Simplex, UPPER, Var, facing};
 
 impl Simplex {
-    /// From values within the bounds, pushes a form as far as it goes towards `side`. Gives that
-    /// value and the bounds that stop it, or `None` if nothing does, or the work runs out.
-    pub fn optimise(
+    /// From values within the bounds, pushes a form as far as it goes towards `side`. Gives
+    /// `None` if nothing stops it, or if the work runs out.
+    pub(crate) fn optimise(
         &mut self,
         form: &[(Var, Rational)],
         side: usize,
         most_work: u64,
-    ) -> Option<(DeltaRational, Vec<Reason>)> {
-        let (goal, row) = (self.add_row(form), self.rows.len() - 1);
-        let found = self
-            .push_row(row, side, most_work)
-            .map(|()| (self.value(goal).clone(), self.blockers(row, side)));
+    ) -> Option<Optimum> {
+        let goal = self.add_row(form);
+        let row = self.rows.len() - 1;
+        let found = self.push_row(row, side, most_work).map(|()| Optimum {
+            value: self.value(goal).clone(),
+            reasons: self.blockers(row, side),
+        });
         for var in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
             self.variables[var].column.remove(&row);
         }

@@ -28,10 +28,11 @@ pub(super) struct Individuals {
 }
 
 impl Individuals {
-    pub fn of(theory: &Theory, budget: &Budget<'_>) -> Option<Self> {
+    pub(super) fn of(theory: &Theory, budget: &Budget<'_>) -> Option<Self> {
         let t = &theory.terms();
-        let is_constant = |kind: &SymbolKind| matches!(kind, SymbolKind::Operator { parameters, result: Sort::INDIVIDUAL, body: Body::Free } if parameters.is_empty());
-        let (mut constants, mut indexes) = (Vec::new(), vec![None; t.declarations().len()]);
+
+        let mut constants = Vec::new();
+        let mut indexes = vec![None; t.declarations().len()];
         for (at, _) in t.declarations().iter().enumerate().filter(|(_, it)| is_constant(&it.kind)) {
             indexes[at] = Some(constants.len() as u32);
             constants.push(Symbol(at as u32));
@@ -39,7 +40,8 @@ impl Individuals {
         let chunks = theory.axioms().par_chunks(CHUNK);
         let mut asserted: Vec<_> =
             chunks.map(|it| Asserted::by(&theory.terms(), it, &indexes)).collect::<Option<_>>()?;
-        let (mut schema, mut general) = (Schema::default(), 0);
+        let mut schema = Schema::default();
+        let mut general = 0;
         for &[narrow, wide] in asserted.iter().flat_map(|some| &some.inclusions) {
             match t.as_named(narrow) {
                 Some(narrow) => schema.add(t, narrow, wide),
@@ -57,7 +59,9 @@ impl Individuals {
         // Each share looks through all that is asserted, so they are few.
         let share = nodes.len().div_ceil(64).max(CHUNK);
         nodes.par_chunks_mut(share).enumerate().try_for_each(|(at, nodes)| {
-            asserted.iter().for_each(|some| some.describe((at * share) as u32, nodes));
+            for some in asserted.iter() {
+                some.describe((at * share) as u32, nodes);
+            }
             let mut work = 0;
             for node in nodes {
                 node.links.sort_unstable_by_key(|link| (link.property, target(link)));
@@ -95,6 +99,15 @@ impl Individuals {
     }
 }
 
+fn is_constant(kind: &SymbolKind) -> bool {
+    match kind {
+        SymbolKind::Operator { parameters, result: Sort::INDIVIDUAL, body: Body::Free } => {
+            parameters.is_empty()
+        }
+        _ => false,
+    }
+}
+
 impl Asserted {
     /// `None` if a pair is not of two constants in a declared property.
     fn by(t: &Terms<'_>, axioms: &[Axiom], indexes: &[Option<u32>]) -> Option<Self> {
@@ -117,7 +130,8 @@ impl Asserted {
 
     /// Adds to each link its superproperties, and to its ends their types. Then sorts by individual.
     fn spread(&mut self, t: &Terms<'_>, schema: &Schema, budget: &Budget<'_>) -> Option<()> {
-        let (mut properties, mut work) = (Vec::new(), 0);
+        let mut properties = Vec::new();
+        let mut work = 0;
         for at in 0..self.links.len() {
             let (from, stated, to) = self.links[at];
             properties.clear();
@@ -129,7 +143,9 @@ impl Asserted {
                 for (end, class) in [from, to].into_iter().zip(super::ends(t, property)?) {
                     self.types.extend(declared_conjuncts(t, &class).map(|class| (end, class)));
                 }
-                self.links.extend((property != stated).then_some((from, property, to)));
+                if property != stated {
+                    self.links.push((from, property, to));
+                }
             }
         }
         self.types.sort_by_key(|typed| typed.0);

@@ -1,8 +1,13 @@
-//! The model that an ontology spells out: its named individuals as they are asserted, and for each
+//! The canonical model of an ontology: its named individuals as they are asserted, and for each
 //! filler that is lacking, a shared sample of its type.
 //!
 //! That is a model of most parts lists and trees of definitions, and offering it to the kernel costs
 //! far less than a search. It makes no choices, and if it is refused nothing is lost.
+//!
+//! ```text
+//! axioms  Cart subtype (has exactly 4 Wheel),  c : Cart,  w : Wheel,  (c, w) : has
+//! model   c has a link to w, and an edge to 3 copies of one sample Wheel
+//! ```
 
 mod individuals;
 mod schema;
@@ -49,8 +54,12 @@ impl Budget<'_> {
         if self.cancel.is_requested() {
             return None;
         }
-        let less = |left: usize| left.checked_sub(work);
-        self.left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, less).ok().map(drop)
+        self.left
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left: usize| {
+                left.checked_sub(work)
+            })
+            .ok()
+            .map(drop)
     }
 
     /// Threads that spent each step would wait for each other.
@@ -76,30 +85,47 @@ fn build(theory: &Theory, cancel: Cancel<'_>) -> Option<Model> {
     let size = theory.axioms().len() + theory.terms().declarations().len();
     let budget = &Budget { left: (WORK_SHARE * size).into(), cancel };
     let Individuals { constants, mut nodes, schema, general } = Individuals::of(theory, budget)?;
-    let builder = || {
-        let (t, (work, samples, sampled)) = (theory.terms(), Default::default());
-        ModelBuilder { t, schema: &schema, individuals: &nodes, budget, work, samples, sampled }
+    let builder = || ModelBuilder {
+        t: theory.terms(),
+        schema: &schema,
+        individuals: &nodes,
+        budget,
+        work: 0,
+        samples: Vec::new(),
+        sampled: FxHashMap::default(),
     };
-    let missing_of = nodes.par_chunks(CHUNK).enumerate().map(|(chunk, some)| {
-        let (mut builder, mut found) = (builder(), Vec::new());
+    let missing = nodes.par_chunks(CHUNK).enumerate().map(|(chunk, some)| {
+        let mut builder = builder();
+        let mut found = Vec::new();
         for (at, node) in (chunk * CHUNK..).zip(some) {
-            let missing_lists = builder.missing_of(&node.types, &node.links)?;
-            found.extend((!missing_lists.is_empty()).then_some((at, missing_lists)));
+            let groups = builder.missing(&node.types, &node.links)?;
+            if !groups.is_empty() {
+                found.push((at, groups));
+            }
         }
         budget.spend(builder.work).map(|()| found)
     });
-    let (missing_of, mut builder) = (missing_of.collect::<Option<Vec<_>>>()?, builder());
-    let filled = missing_of
-        .into_iter()
-        .flatten()
-        .map(|(at, missing_lists)| Some((at, builder.fill(missing_lists)?)));
-    let (filled, samples) = (filled.collect::<Option<Vec<_>>>()?, builder.samples);
-    filled.into_iter().for_each(|(at, edges)| nodes[at].edges = edges);
+    let missing = missing.collect::<Option<Vec<_>>>()?;
+    let mut builder = builder();
+    let filled =
+        missing.into_iter().flatten().map(|(at, groups)| Some((at, builder.fill(groups)?)));
+    let filled = filled.collect::<Option<Vec<_>>>()?;
+    let samples = builder.samples;
+    for (at, edges) in filled {
+        nodes[at].edges = edges;
+    }
 
     let node = |index: usize| NodeId((samples.len() + index) as u32);
-    let entry =
-        |(at, &operator)| Entry { operator, arguments: Vec::new(), value: Datum::Node(node(at)) };
-    let table = constants.par_iter().with_min_len(CHUNK).enumerate().map(entry).collect();
+    let table = constants
+        .par_iter()
+        .with_min_len(CHUNK)
+        .enumerate()
+        .map(|(at, &operator)| Entry {
+            operator,
+            arguments: Vec::new(),
+            value: Datum::Node(node(at)),
+        })
+        .collect();
     if !samples.is_empty() {
         for link in nodes.iter_mut().flat_map(|node| &mut node.links) {
             link.target = Place::Node(node(target(link)));
@@ -124,8 +150,12 @@ fn target(link: &Link) -> usize {
     }
 }
 
-/// Fillers that are still to be made: the properties that they fill, their types, and how many.
-type MissingFillers = (Vec<Symbol>, Vec<Symbol>, Rational);
+/// Fillers that are still to be made.
+struct MissingFillers {
+    properties: Vec<Symbol>,
+    types: Vec<Symbol>,
+    count: Rational,
+}
 
 impl ModelBuilder<'_> {
     fn spend(&mut self, work: usize) -> Option<()> {
@@ -134,8 +164,9 @@ impl ModelBuilder<'_> {
     }
 
     /// What an individual of these types must have, beyond these links.
-    fn missing_of(&mut self, types: &[Symbol], links: &[Link]) -> Option<Vec<MissingFillers>> {
-        let (mut only, mut demands) = (Vec::new(), Vec::<&Demand>::new());
+    fn missing(&mut self, types: &[Symbol], links: &[Link]) -> Option<Vec<MissingFillers>> {
+        let mut only = Vec::new();
+        let mut demands = Vec::<&Demand>::new();
         for said in self.schema.about(types) {
             only.extend_from_slice(&said.only);
             demands.extend(&said.demands);
@@ -144,7 +175,7 @@ impl ModelBuilder<'_> {
         // A filler of a narrow type counts towards a wide one too.
         demands.sort_by_key(|demand| demand.types.is_empty());
         self.spend(only.len() + demands.len())?;
-        let mut missing_lists: Vec<MissingFillers> = Vec::new();
+        let mut groups: Vec<MissingFillers> = Vec::new();
         let mut filling: FxHashMap<(Symbol, Option<Symbol>), Vec<usize>> = FxHashMap::default();
         for Demand { property, count, types: wanted } in demands {
             let fits = |types: &[Symbol]| wanted.iter().all(|it| types.binary_search(it).is_ok());
@@ -152,29 +183,26 @@ impl ModelBuilder<'_> {
             self.spend(fillers.len())?;
             let linked = fillers.filter(|link| fits(&self.individuals[target(link)].types)).count();
             let made = filling.get(&(*property, wanted.first().copied())).into_iter().flatten();
-            let missing = (made
-                .map(|&at| &missing_lists[at])
-                .filter(|missing_fillers| fits(&missing_fillers.1)))
-            .fold(count - &Rational::from(linked as i64), |missing, missing_fillers| {
-                &missing - &missing_fillers.2
-            });
+            let missing = (made.map(|&at| &groups[at]).filter(|group| fits(&group.types)))
+                .fold(count - &Rational::from(linked as i64), |missing, group| {
+                    &missing - &group.count
+                });
             if missing.sign().is_gt() {
-                let missing_fillers =
-                    self.missing_fillers(&only, *property, wanted.clone(), missing);
-                self.spend(missing_fillers.0.len() * (1 + missing_fillers.1.len()))?;
-                for &property in &missing_fillers.0 {
-                    for class in missing_fillers.1.iter().copied().map(Some).chain([None]) {
-                        filling.entry((property, class)).or_default().push(missing_lists.len());
+                let group = self.describe_fillers(&only, *property, wanted.clone(), missing);
+                self.spend(group.properties.len() * (1 + group.types.len()))?;
+                for &property in &group.properties {
+                    for class in group.types.iter().copied().map(Some).chain([None]) {
+                        filling.entry((property, class)).or_default().push(groups.len());
                     }
                 }
-                missing_lists.push(missing_fillers);
+                groups.push(group);
             }
         }
-        Some(missing_lists)
+        Some(groups)
     }
 
     /// Fillers of a property, with all that follows from their owner's sorted `only`.
-    fn missing_fillers(
+    fn describe_fillers(
         &self,
         only: &[(Symbol, Symbol)],
         property: Symbol,
@@ -193,14 +221,16 @@ impl ModelBuilder<'_> {
             types.extend(from.take_while(|it| it.0 == property).map(|it| it.1));
         }
         self.schema.close(&mut types);
-        (properties, types, count)
+        MissingFillers { properties, types, count }
     }
 
-    fn fill(&mut self, missing_lists: Vec<MissingFillers>) -> Option<Vec<Edge>> {
-        let edge = |(properties, types, count): MissingFillers| {
-            Some(Edge { node: self.sample(types)?, count, properties, is_part: false })
-        };
-        missing_lists.into_iter().map(edge).collect()
+    fn fill(&mut self, groups: Vec<MissingFillers>) -> Option<Vec<Edge>> {
+        groups
+            .into_iter()
+            .map(|MissingFillers { properties, types, count }| {
+                Some(Edge { node: self.sample(types)?, count, properties, is_part: false })
+            })
+            .collect()
     }
 
     /// `None` if the types must hold themselves, which takes a cycle of links.
@@ -209,8 +239,8 @@ impl ModelBuilder<'_> {
             return known;
         }
         self.sampled.insert(types.clone(), None);
-        let missing_of = self.missing_of(&types, &[])?;
-        let edges = deep(|| self.fill(missing_of))?;
+        let missing = self.missing(&types, &[])?;
+        let edges = deep(|| self.fill(missing))?;
         let id = Some(NodeId(self.samples.len() as u32));
         *self.sampled.get_mut(&types)? = id;
         self.samples.push(Node { types, edges, ..Node::default() });

@@ -29,7 +29,7 @@ pub(super) struct Schema {
 
 impl Schema {
     /// Takes in `narrow subtype wide`.
-    pub fn add(&mut self, t: &Terms<'_>, narrow: Symbol, wide: Term) {
+    pub(super) fn add(&mut self, t: &Terms<'_>, narrow: Symbol, wide: Term) {
         let said = self.of.entry(narrow).or_default();
         for &conjunct in t.operands(&Op::And, &wide) {
             match SetForm::of(t, conjunct) {
@@ -53,14 +53,15 @@ impl Schema {
     }
 
     /// What is said of each of these.
-    pub fn about(&self, symbols: &[Symbol]) -> impl Iterator<Item = &Description> {
+    pub(super) fn about(&self, symbols: &[Symbol]) -> impl Iterator<Item = &Description> {
         symbols.iter().filter_map(|symbol| self.of.get(symbol))
     }
 
     /// Adds all that some types or properties specialise, and sorts them.
-    pub fn close(&self, symbols: &mut Vec<Symbol>) {
+    pub(super) fn close(&self, symbols: &mut Vec<Symbol>) {
         if self.has_hierarchy {
-            let (mut seen, mut next) = (FxHashSet::default(), 0);
+            let mut seen = FxHashSet::default();
+            let mut next = 0;
             while let Some(symbol) = symbols.get(next) {
                 let above = self.of.get(symbol).into_iter().flat_map(|said| &said.above);
                 symbols.extend(above.filter(|&&up| seen.insert(up)));
