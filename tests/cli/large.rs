@@ -1,90 +1,136 @@
 //! The short cuts that large models take give the answers of the long way round.
 
-use std::fmt::Write;
+use std::cell::Cell;
 
-use serde_json::Value;
+use abd_kernel::{Environment, Outcome, Theory, certificate};
+use abd_prover::{Options, Solved, Statistics};
+use proptest::collection::vec;
+use proptest::option;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::project::{Project, named};
 
-/// A small generator, so that each seed is the same design on every machine.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % limit
-    }
-
-    fn pick<'a>(&mut self, from: &[&'a str]) -> &'a str {
-        from[self.below(from.len())]
-    }
+/// An attribute that is limited, free, or linear in what was declared before it.
+#[derive(Clone, Debug)]
+struct Attribute {
+    /// Each summand's factor and term.
+    definition: Option<Vec<(&'static str, Index)>>,
+    /// The lower limit and the upper.
+    limits: [Option<&'static str>; 2],
+    /// A definition rarely keeps to a limit, so most that are defined drop theirs.
+    keeps_limits: bool,
 }
 
-/// Definitions with fixed parts, whose `a` and `b` are limited, free, or linear in their parts'.
-fn linear_design(dice: &mut Dice) -> String {
-    let mut model = String::new();
-    for level in 0..5 {
-        let (mut body, mut terms) = (String::new(), vec!["3".to_owned()]);
-        for part in 0..if level == 0 { 0 } else { dice.below(4) } {
-            let count = [1, 1, 2, 7][dice.below(4)];
-            _ = write!(body, "part p{part} : D{}[{count}]; ", dice.below(level));
-            let read = |value| match count {
-                1 => format!("p{part}.{value}"),
-                _ => format!("sum(p{part}.{value})"),
-            };
-            terms.extend([read("a"), read("a"), read("b"), format!("size(p{part})")]);
+#[derive(Clone, Debug)]
+struct Definition {
+    /// Each part's earlier definition and count.
+    parts: Vec<(Index, usize)>,
+    attributes: [Attribute; 2],
+    other: &'static str,
+}
+
+fn attributes() -> impl Strategy<Value = Attribute> {
+    let summand = (select(vec!["", "", "2 * ", "-1 * ", "0.5 * "]), any::<Index>());
+    let limits = [[">= 1", "> -2", ">= -900"], ["<= 5", "< 4", "<= 900"]]
+        .map(|limits| option::weighted(0.85, select(limits.to_vec())));
+    (option::weighted(0.8, vec(summand, 1..4)), limits, proptest::bool::weighted(0.125)).prop_map(
+        |(definition, limits, keeps_limits)| Attribute { definition, limits, keeps_limits },
+    )
+}
+
+fn definitions() -> impl Strategy<Value = Definition> {
+    let parts = vec((any::<Index>(), select(vec![1, 1, 2, 7])), 0..4);
+    let other = select(vec!["", "port plug;", "attribute ok : Boolean = true;"]);
+    (parts, [attributes(), attributes()], other).prop_map(|(parts, attributes, other)| Definition {
+        parts,
+        attributes,
+        other,
+    })
+}
+
+/// The text of the definition `D{level}`, whose parts are of earlier levels.
+fn written(level: usize, definition: &Definition) -> String {
+    let mut body = String::new();
+    let mut terms = vec!["3".to_owned()];
+    let parts = if level == 0 { &[] } else { &definition.parts[..] };
+    for (part, (class, count)) in parts.iter().enumerate() {
+        body += &format!("part p{part} : D{}[{count}]; ", class.index(level));
+        for value in ["a", "a", "b"] {
+            let path = format!("p{part}.{value}");
+            terms.push(if *count == 1 { path } else { format!("sum({path})") });
         }
-        for value in ["a", "b"] {
-            let term = |dice: &mut Dice| {
-                let factor = dice.pick(&["", "", "2 * ", "-1 * ", "0.5 * "]);
-                format!("{factor}{}", terms[dice.below(terms.len())])
-            };
-            let sum: Vec<String> = (0..=dice.below(3)).map(|_| term(dice)).collect();
-            let is_defined = terms.len() > 1 && dice.below(5) > 0;
-            let definition = if is_defined { format!("= {}", sum.join(" + ")) } else { "".into() };
-            _ = write!(body, "attribute {value} : Real {definition}; ");
-            for limits in [[">= 1", "> -2", ">= -900"], ["<= 5", "< 4", "<= 900"]] {
-                if dice.below(if is_defined { 8 } else { 1 }) == 0 && dice.below(6) > 0 {
-                    _ = write!(body, "assert constraint {{ {value} {} }} ", dice.pick(&limits));
-                }
+        terms.push(format!("size(p{part})"));
+    }
+    for (name, attribute) in ["a", "b"].into_iter().zip(&definition.attributes) {
+        body += &format!("attribute {name} : Real");
+        let summands = attribute.definition.as_ref().filter(|_| terms.len() > 1);
+        for (at, (factor, term)) in summands.into_iter().flatten().enumerate() {
+            body += &format!(" {} {factor}{}", if at == 0 { '=' } else { '+' }, term.get(&terms));
+        }
+        body += "; ";
+        if summands.is_none() || attribute.keeps_limits {
+            for limit in attribute.limits.iter().flatten() {
+                body += &format!("assert constraint {{ {name} {limit} }} ");
             }
-            terms.push(value.to_owned());
         }
-        body += dice.pick(&["", "port plug;", "attribute ok : Boolean = true;"]);
-        _ = writeln!(model, "part def D{level} {{ {body}}}");
+        terms.push(name.to_owned());
     }
-    model
+    format!("part def D{level} {{ {body}{} }}\n", definition.other)
 }
 
-/// What a report says of each design and claim, apart from the instances that it happens to show.
-fn answers(report: &Value) -> Vec<Value> {
-    let fields = ["name", "consistent", "template", "parts", "values", "verdict", "margin"];
-    let all = ["designs", "claims"].into_iter().flat_map(|list| report[list].as_array().unwrap());
-    all.map(|one| fields.iter().map(|&field| one[field].clone()).collect()).collect()
+/// The theory and the questions of a certificate that a check has written.
+fn theory_of(project: &Project) -> Theory {
+    certificate::verify(&project.read("cert")).unwrap().theory
+}
+
+/// The kernel's judgement on each question, and how the prover went about it.
+fn solved(theory: &Theory, options: Options<'_>) -> (Vec<Outcome>, Statistics) {
+    let Solved { solution, statistics, .. } =
+        abd_prover::solve_with(Environment::new(theory), options).unwrap();
+    let mut outcomes = Vec::new();
+    for (question, answer) in solution.answers.iter().enumerate() {
+        outcomes.push(solution.library.judge(question, &answer.evidence).unwrap().outcome);
+    }
+    (outcomes, statistics)
 }
 
 #[test]
 fn a_roll_up_has_the_bounds_that_the_solver_finds() {
-    let mut rolled_up = 0;
-    for seed in 0..24 {
-        let model = linear_design(&mut Dice(seed));
+    let designs = vec(definitions(), 5).prop_map(|all| {
+        all.iter().enumerate().map(|(level, it)| written(level, it)).collect::<String>()
+    });
+    let config = Config {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let rolled_up = Cell::new(0);
+    let unfolded = Cell::new(0);
+    let result = TestRunner::new(config).run(&designs, |model| {
         let project =
             Project::with_model(&format!("private import SequenceFunctions::*;\n{model}"));
-        // Beside an axiom about constants, every class is left to the solver.
-        project.write("ground.abd", "axiom : 1 <= 2\n");
-        let [direct, solved] = [&[][..], &["ground.abd"]].map(|more| {
-            let roots = ["--root", "D2", "--root", "D3", "--root", "D4"];
-            let options = [more, &roots, &["--claim", "a <= 12", "--certificate", "cert"]].concat();
-            let (code, report) = project.report(&options);
-            assert_ne!(code, 2, "{model}{report:#}");
-            // Only a roll-up cites the lemmas about whatever is such that it has no parts.
-            (answers(&report), project.read("cert").contains("\nt such "))
-        });
-        assert_eq!(direct.0, solved.0, "{model}");
-        assert!(!solved.1, "{model}");
-        rolled_up += usize::from(direct.1);
-    }
-    assert!(rolled_up > 12, "only {rolled_up} designs took the short cut");
+        let roots = ["--root", "D2", "--root", "D3", "--root", "D4"];
+        let (code, report) = project
+            .report(&[&roots[..], &["--claim", "a <= 12", "--certificate", "cert"]].concat());
+        prop_assert_ne!(code, 2, "{:#}", report);
+        let theory = theory_of(&project);
+        let (fast, with) = solved(&theory, Options::default());
+        let (slow, without) = solved(&theory, Options::default().without_rollups());
+        prop_assert_eq!(fast, slow);
+        prop_assert_eq!(without.rolled_up_classes, 0);
+        prop_assert_eq!(without.unfolded_classes, with.rolled_up_classes + with.unfolded_classes);
+        rolled_up.set(rolled_up.get() + with.rolled_up_classes);
+        unfolded.set(unfolded.get() + with.unfolded_classes);
+        Ok(())
+    });
+    result.unwrap();
+    assert!(
+        rolled_up > unfolded,
+        "{rolled_up:?} classes took the short cut, and {unfolded:?} did not"
+    );
 }
 
 #[test]
@@ -203,7 +249,11 @@ fn a_roll_up_keeps_the_texts_and_truth_values_of_its_parts() {
     assert_eq!(named(&report["claims"], holds)["verdict"], "proved");
     assert_eq!(named(&report["claims"], "not panel.ok")["verdict"], "refuted");
     assert_eq!(report["designs"][0]["consistent"], "proved");
-    assert!(project.read("cert").contains("\nt such "));
+    let (_, statistics) = solved(&theory_of(&project), Options::default());
+    assert!(
+        statistics.rolled_up_classes >= 2 && statistics.unfolded_classes == 0,
+        "{statistics:?}"
+    );
 }
 
 #[test]

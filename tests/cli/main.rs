@@ -11,7 +11,6 @@ mod docs;
 mod explain;
 mod export;
 mod formats;
-mod general;
 mod habits;
 mod html;
 mod individuals;

@@ -1,10 +1,39 @@
 //! What the OWL reader makes of each construct, and of bad input.
 
-use abd_kernel::Verdict;
+use abd_frontend::owl;
+use abd_frontend::problem::Problem;
+use abd_frontend::source::{Severity, Sources};
+use abd_kernel::{Environment, Outcome, Query, Verdict};
 use abd_prover::UnknownReason;
 
-use crate::general::{ask, ontology};
 use crate::project::Project;
+
+pub fn ontology(axioms: &str) -> String {
+    format!("Prefix(:=<http://example.org/#>)\nOntology(\n{axioms}\n)\n")
+}
+
+/// Whether some axioms entail one more, or with none whether they are consistent.
+fn ask(axioms: &str, claim: Option<&str>) -> Result<Verdict, UnknownReason> {
+    let mut sources = Sources::default();
+    let mut problem = Problem::default();
+    let mut diagnostics = Vec::new();
+    let premise = sources.add("premise".into(), ontology(axioms), false);
+    let conclusion = claim.map(|claim| sources.add("claim".into(), ontology(claim), false));
+    owl::read(&sources, &[premise], conclusion.as_slice(), &mut problem, &mut diagnostics);
+    assert!(diagnostics.iter().all(|one| one.severity == Severity::Warning), "{diagnostics:?}");
+    if claim.is_none() {
+        let subject = problem.theory.thing();
+        problem.theory.ask("consistent", Query::Instance { subject }).unwrap();
+    }
+    let theory = problem.theory.finish();
+    let solution = abd_prover::solve(Environment::new(&theory));
+    let [answer] = &solution.answers[..] else { panic!("{claim:?} is not one claim") };
+    match (&answer.obstacle, solution.library.judge(0, &answer.evidence).unwrap().outcome) {
+        (Some(reason), _) => Err(reason.clone()),
+        (None, Outcome::Verdict(verdict)) => Ok(verdict),
+        (None, other) => panic!("{other:?} is no verdict"),
+    }
+}
 
 /// Each line has premises, something that they entail, and something near it that they do not.
 const OBJECTS: &str = "

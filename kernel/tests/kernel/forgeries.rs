@@ -27,12 +27,12 @@ fn forgeries(text: &str) -> Vec<String> {
         let words: Vec<&str> = line.split(' ').collect();
         let mut edits = vec![String::new(), format!("{line}\n{line}\n")];
         for (position, word) in words.iter().enumerate().skip(1) {
-            let with = |new: String| {
+            edits.extend(near(word).into_iter().map(|new: String| {
                 [&words[..position], &[&*new], &words[position + 1..]].concat().join(" ") + "\n"
-            };
-            edits.extend(near(word).into_iter().map(with));
+            }));
         }
-        let (before, after) = (lines[..at].join("\n"), lines[at + 1..].join("\n"));
+        let before = lines[..at].join("\n");
+        let after = lines[at + 1..].join("\n");
         forged.extend(edits.iter().map(|edit| format!("{before}\n{edit}{after}\n")));
     }
     forged
@@ -105,7 +105,8 @@ fn no_forgery_is_accepted_for_a_false_verdict() {
     let truck = truck();
     let worlds =
         Vec::from_iter((3..=6).map(|n| World::unfold(&model(&truck.terms(), &trucks(n))).unwrap()));
-    let (forged, mut passed) = (forgeries(&text), 0);
+    let forged = forgeries(&text);
+    let mut passed = 0;
     for text in &forged {
         let Ok(verified) = verify(text) else { continue };
         assert_true_to(&worlds, &verified, text);

@@ -1,33 +1,39 @@
-//! Random terms and models over `SIGNATURE`, from a seed that proptest gives.
+//! Strategies for terms and models over `SIGNATURE`.
 
-use std::cell::Cell;
+use std::sync::LazyLock;
 
-use abd_kernel::{Link, Model, NodeId, Place, Terms};
-use proptest::prelude::any;
+use abd_kernel::{Link, Model, NodeId, Place, Terms, Theory};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use proptest::{bool, option};
 
-use crate::notation::{model, symbol};
+use crate::notation::{SIGNATURE, model, symbol, theory};
 use crate::world::World;
 
-/// Runs a property on the same seeds each time. `ABD_TEST_SCALE=N` runs N times as many.
-pub fn for_each_seed(cases: u32, property: impl Fn(&Dice)) {
+/// The theory of `SIGNATURE`, which has no axiom.
+pub static THEORY: LazyLock<Theory> = LazyLock::new(|| theory(SIGNATURE));
+
+/// Runs a property on the same values each time, and shrinks a value that fails it.
+/// `ABD_TEST_SCALE=N` runs N times as many.
+pub fn for_each<S: Strategy>(cases: u32, values: S, property: impl Fn(S::Value)) {
     let scale = std::env::var("ABD_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let config = Config {
         cases: cases * scale,
-        max_shrink_iters: 0,
+        max_shrink_iters: 2_000,
+        max_local_rejects: u32::MAX,
         failure_persistence: None,
         ..Config::default()
     };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let result = runner.run(&any::<u64>(), |seed| {
-        property(&Dice(Cell::new(seed)));
+    // The default algorithm is slow unless it is optimised.
+    let rng = TestRng::deterministic_rng(RngAlgorithm::XorShift);
+    let result = TestRunner::new_with_rng(config, rng).run(&values, |value| {
+        property(value);
         Ok(())
     });
     result.unwrap();
 }
-
-pub struct Dice(Cell<u64>);
 
 /// Each kind of term: its letter, its leaves, and its compounds.
 ///
@@ -90,110 +96,168 @@ pub struct Scope {
     pub has_variables: bool,
 }
 
-impl Dice {
-    pub fn below(&self, limit: usize) -> usize {
-        self.0
-            .set(self.0.get().wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407));
-        (self.0.get() >> 33) as usize % limit
-    }
+/// One of the choices between the bars. It shrinks to the first.
+pub fn one_of(choices: &'static str) -> impl Strategy<Value = &'static str> + Clone {
+    let count = 1 + choices.matches('|').count();
+    (0..count).prop_map(move |at| choices.split('|').nth(at).unwrap())
+}
 
-    pub fn one_in(&self, odds: usize) -> bool {
-        self.below(odds) == 0
-    }
-
-    pub fn pick<'a, T>(&self, items: &'a [T]) -> &'a T {
-        &items[self.below(items.len())]
-    }
-
-    /// One of the choices between the bars.
-    pub fn choose<'a>(&self, choices: &'a str) -> &'a str {
-        choices.split('|').nth(self.below(choices.split('|').count())).unwrap()
-    }
-
-    pub fn term(&self, kind: char, depth: usize, scope: Scope) -> String {
-        let (_, leaves, compounds) = GRAMMAR.iter().find(|entry| entry.0 == kind).unwrap();
-        let is_leaf = depth == 0
-            || compounds.is_empty()
-            || self.one_in(if kind == 'i' { 1 + self.below(2) } else { 4 });
-        match kind {
-            'i' if is_leaf && scope.binders > 0 && !self.one_in(8) => {
-                format!("^{}", self.below(scope.binders))
+/// A term of a kind in `GRAMMAR`, with at most so many levels of compounds. It shrinks to a leaf.
+pub fn terms(kind: char, depth: usize, scope: Scope) -> BoxedStrategy<String> {
+    let &(_, leaves, compounds) = GRAMMAR.iter().find(|entry| entry.0 == kind).unwrap();
+    let odds = match kind {
+        _ if depth == 0 || compounds.is_empty() => 0.0,
+        'i' => 0.25,
+        _ => 0.75,
+    };
+    let is_bound = bool::weighted(if kind == 'i' && scope.binders > 0 { 0.875 } else { 0.0 });
+    (bool::weighted(odds), is_bound, any::<Index>())
+        .prop_flat_map(move |(is_compound, is_bound, at)| {
+            let chosen = |choices: &'static str| *at.get(&Vec::from_iter(choices.split('|')));
+            if is_compound {
+                filled(chosen(compounds), depth - 1, scope)
+            } else if is_bound {
+                Just(format!("^{}", at.index(scope.binders))).boxed()
+            } else if kind == 'i' && scope.has_variables {
+                filled(chosen("x|y|z|c"), 0, scope)
+            } else {
+                filled(chosen(leaves), 0, scope)
             }
-            'i' if is_leaf && scope.has_variables => self.choose("x|y|z|c").into(),
-            _ if is_leaf => self.expand(self.choose(leaves), 0, scope),
-            _ => self.expand(self.choose(compounds), depth - 1, scope),
-        }
-    }
+        })
+        .boxed()
+}
 
-    /// Puts a term for each `%k` and `^k`.
-    pub fn expand(&self, form: &str, depth: usize, scope: Scope) -> String {
-        let (mut text, mut letters) = (String::new(), form.chars());
-        while let Some(letter) = letters.next() {
-            let binders = scope.binders + usize::from(letter == '^');
-            match letter {
-                '%' | '^' => {
-                    text += &self.term(letters.next().unwrap(), depth, Scope { binders, ..scope })
-                }
-                _ => text.push(letter),
+/// A form, with a term for each `%k` and `^k`.
+pub fn filled(form: &'static str, depth: usize, scope: Scope) -> BoxedStrategy<String> {
+    let mut holes = Vec::new();
+    for (at, mark) in form.match_indices(['%', '^']) {
+        let binders = scope.binders + usize::from(mark == "^");
+        holes.push(terms(form.as_bytes()[at + 1].into(), depth, Scope { binders, ..scope }));
+    }
+    holes
+        .prop_map(move |terms| {
+            let mut pieces = form.split(['%', '^']);
+            let mut text = pieces.next().unwrap().to_owned();
+            for (term, piece) in terms.iter().zip(pieces) {
+                text += term;
+                text += &piece[1..];
+            }
+            text
+        })
+        .boxed()
+}
+
+/// An edge to an earlier node.
+#[derive(Clone, Debug)]
+struct EdgePlan {
+    keyword: &'static str,
+    properties: &'static str,
+    count: &'static str,
+    to: Index,
+    /// Its ends are not given the types that `p` and `s` are declared with.
+    is_untyped: bool,
+}
+
+#[derive(Clone, Debug)]
+struct NodePlan {
+    /// Its types, and its values other than `next`.
+    text: String,
+    /// The later of two nodes is its `next`, as later nodes are less often shared.
+    next: [Index; 2],
+    edges: Vec<EdgePlan>,
+}
+
+#[derive(Clone, Debug)]
+struct LinkPlan {
+    from: Index,
+    /// The node that it leads to, if it does not take the path.
+    to: Option<Index>,
+    path: Place,
+    /// It stays even if the model then has no unfolding.
+    may_be_bad: bool,
+}
+
+fn edges() -> impl Strategy<Value = EdgePlan> {
+    let kinds = prop_oneof![
+        3 => (Just("part"), one_of("p|q|q|p q|q r|p s|")),
+        1 => (Just("owns"), one_of("|r|s")),
+    ];
+    (kinds, one_of("1|1|1|2|3"), any::<Index>(), bool::weighted(1.0 / 30.0)).prop_map(
+        |((keyword, properties), count, to, is_untyped)| EdgePlan {
+            keyword,
+            properties,
+            count,
+            to,
+            is_untyped,
+        },
+    )
+}
+
+fn nodes() -> impl Strategy<Value = NodePlan> {
+    let words = ["|A|B|C|A C|B C|A B", "0|1|2|1/2|-3/2", "true|false", "'a|'b"].map(one_of);
+    (words, any::<[Index; 2]>(), vec(edges(), 0..4)).prop_map(
+        |([types, m, flag, name], next, edges)| NodePlan {
+            text: format!("{types} (m {m}) (flag {flag}) (name {name})"),
+            next,
+            edges,
+        },
+    )
+}
+
+fn links() -> impl Strategy<Value = LinkPlan> {
+    let paths = (0..3u32, vec(0..3u32, 0..3)).prop_map(|(up, down)| Place::Path { up, down });
+    (any::<Index>(), option::weighted(1.0 / 3.0, any::<Index>()), paths, bool::weighted(1.0 / 40.0))
+        .prop_map(|(from, to, path, may_be_bad)| LinkPlan { from, to, path, may_be_bad })
+}
+
+/// A model with a small unfolding. Now and then it breaks a declaration, or has a bad link.
+pub fn models() -> impl Strategy<Value = Model> {
+    let plans = (vec(nodes(), 1..5), any::<Index>(), vec(links(), 0..7));
+    plans.prop_filter_map("the unfolding is too large", |(nodes, gap, links)| {
+        let t = &THEORY.terms();
+        let mut model = model(t, &written(&nodes, gap));
+        World::unfold(&model)?;
+        for link in links {
+            add_link(t, &mut model, link);
+        }
+        add_types(t, &mut model, &nodes);
+        Some(model)
+    })
+}
+
+fn written(nodes: &[NodePlan], gap: Index) -> String {
+    let mut text = String::new();
+    for (at, node) in nodes.iter().enumerate() {
+        let [one, other] = node.next.map(|next| next.index(nodes.len()));
+        text += &format!("(node {} (next @{})", node.text, one.max(other));
+        for EdgePlan { keyword, properties, count, to, .. } in &node.edges {
+            if at > 0 {
+                text += &format!(" ({keyword} {} {count} {properties})", to.index(at));
             }
         }
-        text
+        text += ")";
     }
+    let last = nodes.len() - 1;
+    text + &format!("(c @{last}) (gap 3 @{} @{last})", gap.index(nodes.len()))
+}
 
-    /// A model with a small unfolding. Now and then it breaks a declaration, or has a bad link.
-    pub fn model(&self, t: &Terms<'_>) -> Model {
-        loop {
-            let nodes = 1 + self.below(4);
-            let mut text: String = (0..nodes).map(|at| self.node(at, nodes)).collect();
-            text += &format!("(c @{}) (gap 3 @{} @{})", nodes - 1, self.below(nodes), nodes - 1);
-            let mut model = model(t, &text);
-            if World::unfold(&model).is_some() {
-                (0..self.below(7)).for_each(|_| self.add_link(t, &mut model));
-                self.mend_types(t, &mut model);
-                return model;
-            }
-        }
+fn add_link(t: &Terms<'_>, model: &mut Model, link: LinkPlan) {
+    let count = model.nodes.len();
+    let from = link.from.index(count);
+    let target = link.to.map_or(link.path, |to| Place::Node(NodeId(to.index(count) as u32)));
+    model.nodes[from].links.push(Link { property: symbol(t, "r"), target });
+    if World::unfold(model).is_none() && !link.may_be_bad {
+        model.nodes[from].links.pop();
     }
+}
 
-    fn node(&self, at: usize, nodes: usize) -> String {
-        let mut text = format!(
-            "(node {} (m {}) (flag {}) (name {}) (next @{})",
-            self.choose("|A|B|C|A C|B C|A B"),
-            self.choose("0|1|2|1/2|-3/2"),
-            self.choose("true|false"),
-            self.choose("'a|'b"),
-            self.below(nodes).max(self.below(nodes)),
-        );
-        for _ in 0..if at == 0 { 0 } else { self.below(4) } {
-            let (kind, properties) =
-                if self.one_in(4) { ("owns", "|r|s") } else { ("part", "p|q|q|p q|q r|p s|") };
-            let (count, properties) = (self.choose("1|1|1|2|3"), self.choose(properties));
-            text += &format!(" ({kind} {} {count} {properties})", self.below(at));
-        }
-        text + ")"
-    }
-
-    fn add_link(&self, t: &Terms<'_>, model: &mut Model) {
-        let (from, to) = (self.below(model.nodes.len()), self.below(model.nodes.len()));
-        let down = (0..self.below(3)).map(|_| self.below(3) as u32).collect();
-        let path = Place::Path { up: self.below(3) as u32, down };
-        let target = if self.one_in(3) { Place::Node(NodeId(to as u32)) } else { path };
-        model.nodes[from].links.push(Link { property: symbol(t, "r"), target });
-        if World::unfold(model).is_none() && !self.one_in(40) {
-            model.nodes[from].links.pop();
-        }
-    }
-
-    /// Mostly gives the ends of `p` and `s` the types that those are declared with.
-    fn mend_types(&self, t: &Terms<'_>, model: &mut Model) {
-        for owner in 0..model.nodes.len() {
-            for edge in model.nodes[owner].edges.clone() {
-                let is_typed =
-                    ["p", "s"].iter().any(|name| edge.properties.contains(&symbol(t, name)));
-                if is_typed && !self.one_in(30) {
-                    model.nodes[owner].types.push(symbol(t, "A"));
-                    model.nodes[edge.node.0 as usize].types.push(symbol(t, "B"));
-                }
+/// Gives the ends of `p` and `s` the types that those are declared with.
+fn add_types(t: &Terms<'_>, model: &mut Model, nodes: &[NodePlan]) {
+    for (owner, node) in nodes.iter().enumerate().skip(1) {
+        for edge in &node.edges {
+            if edge.properties.contains(['p', 's']) && !edge.is_untyped {
+                model.nodes[owner].types.push(symbol(t, "A"));
+                model.nodes[edge.to.index(owner)].types.push(symbol(t, "B"));
             }
         }
     }

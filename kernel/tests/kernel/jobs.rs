@@ -10,7 +10,9 @@ use crate::notation::{model, theory};
 /// One that does nothing, one that works backwards, and one that skips, repeats and overshoots.
 const RUNNERS: [Runner<'static>; 3] =
     [&|_, _| {}, &|count, job| (0..count).rev().for_each(job), &|count, job| {
-        (0..2 * count + 4).for_each(|at| job(at / 4 * 2))
+        for at in 0..2 * count + 4 {
+            job(at / 4 * 2);
+        }
     }];
 
 /// A share has 2,000 checks: first those of the nodes, and then those of the other axioms.
@@ -31,8 +33,11 @@ fn each_node_and_axiom_of_a_large_model_is_checked_once() {
 /// Theorems of three lines and a kilobyte each, so that 33 make a stretch. The last is the answer.
 fn certificate(theorems: usize, lines: impl Fn(usize) -> String) -> String {
     let statement = "t thing\nt false\nt forall 0 1\naxiom \"\" 2 - 0\nask \"\" 0 instance\n";
-    let theorem = |at| format!("theorem\n{}{}\n", " ".repeat(1_000), lines(at).replace('|', "\n"));
-    let (proofs, last) = (String::from_iter((0..theorems).map(theorem)), theorems - 1);
+    let proofs = String::from_iter(
+        (0..theorems)
+            .map(|at| format!("theorem\n{}{}\n", " ".repeat(1_000), lines(at).replace('|', "\n"))),
+    );
+    let last = theorems - 1;
     format!("abd-certificate 1\n{statement}proofs\n{proofs}answer vacuity {last}\nend\n")
 }
 

@@ -37,7 +37,8 @@ fn the_depth_of_a_term() {
 #[test]
 fn the_deepest_terms_fit_a_thread_of_the_usual_size() {
     let theory = theory(SIGNATURE);
-    let (mut environment, t) = (Environment::new(&theory), theory.terms());
+    let mut environment = Environment::new(&theory);
+    let t = theory.terms();
     let one = example(&mut environment, "(node A (link r 0))");
     let forms = [
         "(in ^0 (some r (such #)))",
@@ -129,8 +130,8 @@ fn the_size_of_a_count_of_parts() {
 /// The continued fraction of two neighbouring Fibonacci numbers is as long as any can be.
 #[test]
 fn a_long_continued_fraction_takes_no_stack() {
-    let next = |(a, b): (Rational, Rational), _| (&a + &b, a);
-    let (a, b) = (0..12_000).fold((Rational::ONE, Rational::ONE), next);
+    let (a, b) = (0..12_000)
+        .fold((Rational::ONE, Rational::ONE), |(a, b): (Rational, Rational), _| (&a + &b, a));
     let text = format!("t #{a}/{b}\nt #{}/{a}\nt < 0 1\naxiom \"\" 2 - 0\n", &a + &b);
     let small_stack = std::thread::Builder::new().stack_size(256 << 10);
     assert_eq!(small_stack.spawn(move || read(&text)).unwrap().join().unwrap(), Ok(()));
@@ -217,7 +218,8 @@ fn the_size_of_a_diagram() {
 #[ignore = "takes 25 seconds"]
 fn the_individuals_of_shared_nodes() {
     let theory = theory(SIGNATURE);
-    let (mut environment, t) = (Environment::new(&theory), theory.terms());
+    let mut environment = Environment::new(&theory);
+    let t = theory.terms();
     // With n edges, this looks at n bundles, a member of each, and n more for each of those.
     let each_pair = term(&t, "(forall (fillers ^0 q) (forall (fillers ^1 q) true))");
     let mut evaluate = |edges| {

@@ -107,7 +107,8 @@ fn a_failure_names_its_node_and_its_axiom() {
 #[test]
 fn a_size_is_exact_however_large() {
     let theory = theory(SIGNATURE);
-    let (mut environment, t) = (Environment::new(&theory), theory.terms());
+    let mut environment = Environment::new(&theory);
+    let t = theory.terms();
     let levels: String = (0..30).map(|below| format!("(node (part {below} 10 q))")).collect();
     let top = example(&mut environment, &format!("(node) {levels}"));
     let size = Rational::parse(&format!("{}0", "1".repeat(30))).unwrap();

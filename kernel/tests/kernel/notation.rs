@@ -54,7 +54,9 @@ impl Debug for Tree {
             return out.write_str(&self.word);
         }
         write!(out, "({}", self.word)?;
-        self.args.iter().try_for_each(|arg| write!(out, " {arg:?}"))?;
+        for arg in self.args.iter() {
+            write!(out, " {arg:?}")?;
+        }
         out.write_str(")")
     }
 }
@@ -90,7 +92,8 @@ pub fn term(t: &Terms<'_>, text: &str) -> Term {
 
 impl Tree {
     pub fn term(&self, t: &Terms<'_>) -> Term {
-        let (word, args) = (&*self.word, Vec::from_iter(self.args.iter().map(|arg| arg.term(t))));
+        let word = &*self.word;
+        let args = Vec::from_iter(self.args.iter().map(|arg| arg.term(t)));
         let variable = VARIABLES.iter().find_map(|(sort, names)| {
             Some(Op::Variable(names.iter().position(|name| *name == word)? as u32, *sort))
         });
@@ -175,7 +178,8 @@ pub fn try_theory(text: &str) -> Result<Theory, KernelError> {
             "axiom" | "staged" | "assumed" => {
                 let assumption = (word == "assumed").then(|| theory.assumption(&args[1].word));
                 let stage = if word == "staged" { args[1].index() } else { 0 };
-                let (formula, assumption) = (args[0].term(&theory), assumption.transpose()?);
+                let formula = args[0].term(&theory);
+                let assumption = assumption.transpose()?;
                 theory.axiom(Axiom { name: "".into(), formula, assumption, stage })?;
             }
             "ask" => _ = theory.ask(&args[0].word, query(&theory, &args[0].word, &args[1..]))?,
@@ -202,7 +206,8 @@ fn kind(t: &Terms<'_>, word: &str, args: &[Tree]) -> SymbolKind {
         "opaque" => (args[0].sort(), Body::Opaque),
         "defined" => (t.sort(args[0].term(t)), Body::Defined(args[0].term(t))),
         _ => {
-            let (domain, range) = (args[0].term(t), args[1].term(t));
+            let domain = args[0].term(t);
+            let range = args[1].term(t);
             return SymbolKind::Property { domain, range, is_part: word == "part" };
         }
     };
@@ -227,7 +232,8 @@ fn query(t: &Terms<'_>, word: &str, args: &[Tree]) -> Query {
 /// Each `(node ...)` lists types, `(part NODE COUNT PROPERTY...)`, `(owns ...)`, `(link PROPERTY
 /// NODE)`, `(path PROPERTY UP EDGE...)` and `(OPERATOR VALUE)`. The rest are `(OPERATOR VALUE ARG...)`.
 pub fn model(t: &Terms<'_>, text: &str) -> Model {
-    let (mut model, named) = (Model::default(), |tree: &Tree| symbol(t, &tree.word));
+    let mut model = Model::default();
+    let named = |tree: &Tree| symbol(t, &tree.word);
     for tree in trees(text) {
         if tree.word != "node" {
             let arguments = tree.args[1..].iter().map(Tree::datum).collect();

@@ -2,8 +2,10 @@
 
 use abd_kernel::Rational;
 use num_rational::Ratio;
+use proptest::sample::select;
+use proptest::strategy::Strategy;
 
-use crate::generate::for_each_seed;
+use crate::generate::for_each;
 use crate::notation::table;
 
 /// What a result reads as, or `!` if there is none.
@@ -62,15 +64,16 @@ fn a_power_is_exact() {
 #[test]
 fn arithmetic_agrees_with_another_implementation() {
     let edges = [0, 1, 6, 1 << 31, i128::from(i64::MAX), 1 << 63, (1 << 63) + 1, 3 << 62];
-    for_each_seed(300, |dice| {
-        let fraction = |bottoms: &[i128]| {
-            Ratio::new(dice.pick(&edges) * dice.pick(&[1, -1]), *dice.pick(bottoms))
-        };
-        let (a, b) = (fraction(&edges[1..]), fraction(&edges[1..4]));
+    let fractions = |bottoms: &[i128]| {
+        (select(edges.to_vec()), select(vec![1, -1]), select(bottoms.to_vec()))
+            .prop_map(|(top, sign, bottom)| Ratio::new(top * sign, bottom))
+    };
+    for_each(300, (fractions(&edges[1..]), fractions(&edges[1..4])), |(a, b)| {
         let b =
             if a.denom().ilog2() + b.numer().abs().max(1).ilog2() > 100 { b.fract() } else { b };
         let ours = |value: Ratio<i128>| Rational::parse(&value.to_string()).unwrap();
-        let (x, y) = (ours(a), ours(b));
+        let x = ours(a);
+        let y = ours(b);
         assert_eq!((x.to_string(), x.cmp(&y)), (a.to_string(), a.cmp(&b)));
         assert_eq!((x.sign(), x.is_integer()), (a.numer().cmp(&0), a.is_integer()));
         assert_eq!(x.denominator(), ours((*a.denom()).into()));

@@ -83,10 +83,12 @@ impl<'a> Oracle<'a> {
     fn tuples(&self, sort: Sort) -> Vec<Vec<usize>> {
         let Sort::Set(width) = sort else { panic!("not a set") };
         (0..width).fold(vec![Vec::new()], |shorter, _| {
-            let longer = |tuple: &Vec<usize>| {
-                Vec::from_iter(self.everyone().map(|x| [tuple, &[x][..]].concat()))
-            };
-            shorter.iter().flat_map(longer).collect()
+            shorter
+                .iter()
+                .flat_map(|tuple: &Vec<usize>| {
+                    Vec::from_iter(self.everyone().map(|x| [tuple, &[x][..]].concat()))
+                })
+                .collect()
         })
     }
 
@@ -122,7 +124,8 @@ impl<'a> Oracle<'a> {
     }
 
     pub fn value(&mut self, term: Term) -> Value {
-        let (t, sort) = (self.t, self.t.sort(term));
+        let t = self.t;
+        let sort = self.t.sort(term);
         let one = |x| Value::Tuple(vec![x]);
         match t.view(term) {
             (Op::Variable(number, _), _) => match self.parameters.get(number) {
@@ -142,7 +145,8 @@ impl<'a> Oracle<'a> {
             (Op::Tuple, each) => Value::Tuple(each.iter().flat_map(|&x| self.tuple(x)).collect()),
             (Op::Project(at), &[tuple]) => one(self.tuple(tuple)[usize::from(*at)]),
             (Op::Dot, &[class, index]) => {
-                let (members, index) = (self.members(class), self.index(index));
+                let members = self.members(class);
+                let index = self.index(index);
                 members.get(index).map_or(self.arbitrary((&members, index), sort), |&x| one(x))
             }
             (Op::Divide, &[a, b]) => match (self.number(a), self.number(b)) {
@@ -214,7 +218,9 @@ impl<'a> Oracle<'a> {
     }
 
     pub fn has(&mut self, set: Term, tuple: &[usize]) -> bool {
-        let (t, x, pairs) = (self.t, tuple[0], &self.world.pairs);
+        let t = self.t;
+        let x = tuple[0];
+        let pairs = &self.world.pairs;
         match (t.view(set), tuple) {
             ((Op::Thing, _), _) => true,
             ((Op::Nothing, _), _) => false,

@@ -53,7 +53,8 @@ fn a_remembered_subterm_is_not_reused_under_another_binder() {
 #[test]
 fn what_one_environment_checked_is_refused_by_another() {
     let theory = theory(SIGNATURE);
-    let (environment, mut other) = (Environment::new(&theory), Environment::new(&theory));
+    let environment = Environment::new(&theory);
+    let mut other = Environment::new(&theory);
     let proof = Proof::new(&environment);
     let fact = proof.apply(Rule::Propagate, &[], &[proof.truth(true)]).unwrap();
     assert_eq!(other.add(proof.finish(fact).unwrap()), Err(KernelError::Foreign));

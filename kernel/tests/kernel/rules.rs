@@ -7,8 +7,8 @@ use abd_kernel::{Environment, KernelError, Proof, Rule, Term};
 use crate::notation::{SIGNATURE, Tree, accepted, table, theory, trees};
 
 pub fn cases() -> impl Iterator<Item = (Tree, &'static str)> {
-    let step = |(step, expected)| (trees(&format!("(by {step})")).remove(0), expected);
-    table(include_str!("rules.txt")).map(step)
+    table(include_str!("rules.txt"))
+        .map(|(step, expected)| (trees(&format!("(by {step})")).remove(0), expected))
 }
 
 /// The table's placeholders, each with its plainest value.
@@ -39,7 +39,9 @@ fn each_case_has_its_conclusion_or_its_flaw() {
     let theory = theory(SIGNATURE);
     let environment = Environment::new(&theory);
     for (step, expected) in cases() {
-        let (proof, step, case) = (Proof::new(&environment), step.plain(), format!("{step:?}"));
+        let proof = Proof::new(&environment);
+        let step = step.plain();
+        let case = format!("{step:?}");
         let Some(fact) = accepted(&case, step.fact(&proof), expected) else { continue };
         let terms = |text| Vec::from_iter(trees(text).iter().map(|tree| tree.plain().term(&proof)));
         let (hypotheses, conclusion): (BTreeSet<Term>, _) = match expected.split_once("|-") {
@@ -75,7 +77,8 @@ fn a_spare_premise_or_term_is_refused() {
     let theory = theory(SIGNATURE);
     let environment = Environment::new(&theory);
     for (step, _) in cases().filter(|case| !case.1.starts_with('!')) {
-        let (proof, mut step) = (Proof::new(&environment), step.plain());
+        let proof = Proof::new(&environment);
+        let mut step = step.plain();
         let rule = step.args[0].word.clone();
         if step.args.iter().all(|tree| tree.word != ":") {
             step.args.extend(trees(":"));

@@ -156,7 +156,8 @@ fn a_reopened_theory_keeps_its_handles() {
 fn a_term_keeps_its_handle_as_its_theory_grows() {
     let mut builder = theory(SIGNATURE).reopen();
     let formulas = |t: &Terms<'_>, round: i64| {
-        let (class, size) = (term(t, ["A", "B", "C"][round as usize]), term(t, "(size c)"));
+        let class = term(t, ["A", "B", "C"][round as usize]);
+        let size = term(t, "(size c)");
         let bounds = (0..1_100).map(|at| t.at_most(t.integer(10_000 * round + at), size));
         t.and(&Vec::from_iter(bounds.chain([t.subtype(class, class)])))
     };

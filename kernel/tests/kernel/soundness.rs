@@ -3,9 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
-use abd_kernel::{Environment, Failure, KernelError, NodeId, Proof, Rule, Terms, Witness};
+use abd_kernel::{Environment, Failure, KernelError, Model, NodeId, Proof, Rule, Witness};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::{bool, option};
 
-use crate::generate::{Dice, Scope, for_each_seed};
+use crate::generate::{Scope, THEORY, filled, for_each, models, one_of, terms};
 use crate::notation::{SIGNATURE, Tree, term, theory};
 use crate::oracle::Oracle;
 use crate::rules::cases;
@@ -49,92 +53,133 @@ const ALIKE: &[&str] = &[
 ];
 
 impl Tree {
-    /// Exchanges about one word in `odds` for one like it.
-    fn mutate(&mut self, dice: &Dice, odds: usize) {
-        if dice.one_in(odds)
+    fn words(&self) -> Vec<&str> {
+        let mut words = vec![&*self.word];
+        for arg in &self.args {
+            words.extend(arg.words());
+        }
+        words
+    }
+
+    /// Exchanges each word that has a choice for one like it. The choices are in the order of `words`.
+    fn mutate(&mut self, choices: &mut impl Iterator<Item = Option<Index>>) {
+        if let Some(Some(choice)) = choices.next()
             && let Some(alike) = ALIKE.iter().find(|alike| alike.split('|').any(|w| w == self.word))
         {
-            self.word = dice.choose(alike).into();
+            self.word = choice.get(&Vec::from_iter(alike.split('|'))).to_string();
         }
-        self.args.iter_mut().for_each(|arg| arg.mutate(dice, odds));
+        for arg in &mut self.args {
+            arg.mutate(choices);
+        }
     }
 }
 
-/// A step of the table, or a near miss of one, with random terms in its slots.
-fn random_step(dice: &Dice, cases: &[Tree]) -> Tree {
-    let mut step = dice.pick(cases).clone();
-    if dice.one_in(2) {
-        step.mutate(dice, 8);
-    }
-    let mut values = BTreeMap::new();
-    for (words, form) in SLOTS {
-        let is_variable = !"S|T|R|F|G|H".contains(words);
-        for word in words.split('|').filter(|_| !is_variable || dice.one_in(3)) {
-            let scope = Scope { has_variables: true, ..CLOSED };
-            values.insert(word, dice.expand(form, dice.below(2), scope));
+/// A step, or half the time the step with about one word in eight exchanged.
+fn near_misses(step: Tree) -> impl Strategy<Value = Tree> {
+    let choices = vec(option::weighted(0.125, any::<Index>()), step.words().len());
+    (any::<bool>(), choices).prop_map(move |(is_mutated, choices)| {
+        let mut step = step.clone();
+        if is_mutated {
+            step.mutate(&mut choices.into_iter());
         }
-    }
-    step.filled(&|word| values.get(word).cloned())
+        step
+    })
 }
 
-fn random_world(dice: &Dice, t: &Terms<'_>) -> World {
-    loop {
-        let world = World::unfold(&dice.model(t)).filter(|world| world.individuals.len() <= 5);
-        if let Some(world) = world.filter(|world| Oracle::new(t, world, 0).is_typed()) {
-            return world;
+/// A step with random terms in its slots. A slot that can be a variable mostly stays one.
+fn instances(step: Tree) -> impl Strategy<Value = Tree> {
+    let scope = Scope { has_variables: true, ..CLOSED };
+    let used = step.words();
+    let mut slots = Vec::new();
+    for &(words, form) in SLOTS {
+        let odds = if "S|T|R|F|G|H".contains(words) { 1.0 } else { 1.0 / 3.0 };
+        for word in words.split('|').filter(|word| used.contains(word)) {
+            let values =
+                (bool::weighted(odds), 0..2usize).prop_flat_map(move |(is_filled, depth)| {
+                    if is_filled {
+                        filled(form, depth, scope).prop_map(Some).boxed()
+                    } else {
+                        Just(None).boxed()
+                    }
+                });
+            slots.push((Just(word), values));
         }
     }
+    slots.prop_map(move |values| {
+        let values = BTreeMap::from_iter(values);
+        step.filled(&|word| values.get(word)?.clone())
+    })
+}
+
+/// A step of a rule's table, more often one that is accepted, or a near miss of one.
+fn steps(rule: Rule) -> impl Strategy<Value = Tree> {
+    let mut accepted = Vec::new();
+    let mut rejected = Vec::new();
+    for (step, expected) in cases().filter(|(step, _)| step.args[0].word == rule.name()) {
+        if expected.starts_with('!') { rejected.push(step) } else { accepted.push(step) }
+    }
+    prop_oneof![3 => select(accepted), 1 => select(rejected)]
+        .prop_flat_map(near_misses)
+        .prop_flat_map(instances)
+}
+
+/// A model that keeps to the declarations, and has at most five individuals.
+fn small_models() -> impl Strategy<Value = Model> {
+    models().prop_filter("it is large or ill-typed", |model| {
+        World::unfold(model).is_some_and(|world| {
+            world.individuals.len() <= 5 && Oracle::new(&THEORY.terms(), &world, 0).is_typed()
+        })
+    })
 }
 
 /// The theory has no axiom, so each line that the kernel accepts must be true in every world
 /// where its hypotheses are, whatever its variables stand for.
 #[test]
 fn each_rule_preserves_truth() {
-    let theory = theory(SIGNATURE);
-    let environment = Environment::new(&theory);
-    let mut tables: BTreeMap<String, [Vec<Tree>; 2]> = BTreeMap::new();
-    for (step, expected) in cases() {
-        let rejects = usize::from(expected.starts_with('!'));
-        tables.entry(step.args[0].word.clone()).or_default()[rejects].push(step);
-    }
+    let environment = Environment::new(&THEORY);
     let tested = RefCell::new(BTreeMap::<&str, usize>::new());
-    for_each_seed(400, |dice| {
+    let step_of_each_rule: Vec<_> = Rule::ALL.iter().map(|&rule| steps(rule)).collect();
+    let values = (step_of_each_rule, vec(small_models(), 4), 0..1u64 << 30);
+    for_each(400, values, |(steps, models, first_salt)| {
         let proof = Proof::new(&environment);
-        let worlds = [(); 4].map(|()| random_world(dice, &proof));
-        for name in Rule::ALL.iter().map(|rule| rule.name()) {
-            let step = random_step(dice, &tables[name][usize::from(dice.one_in(4))]);
+        let worlds: Vec<World> = models.iter().filter_map(World::unfold).collect();
+        for (rule, step) in Rule::ALL.iter().zip(steps) {
             let Ok(fact) = step.fact(&proof) else { continue };
             let mut is_tested = false;
-            for (salt, world) in (0..16).map(|at| (dice.below(1 << 30), &worlds[at % 4])) {
-                let mut oracle = Oracle::new(&proof, world, salt as u64);
+            for (salt, world) in (first_salt..).zip(worlds.iter().cycle().take(16)) {
+                let mut oracle = Oracle::new(&proof, world, salt);
                 if proof.hypotheses(fact).iter().all(|&hypothesis| oracle.holds(hypothesis)) {
                     assert!(oracle.holds(proof.formula(fact)), "{step:?} in {:?}", world.model);
                     is_tested = true;
                 }
             }
-            *tested.borrow_mut().entry(name).or_default() += usize::from(is_tested);
+            *tested.borrow_mut().entry(rule.name()).or_default() += usize::from(is_tested);
         }
     });
     println!("steps accepted, with their hypotheses true in some world: {tested:?}");
     assert!(Rule::ALL.iter().all(|rule| tested.borrow()[rule.name()] >= 50), "{tested:?}");
 }
 
+fn bodies() -> impl Strategy<Value = String> {
+    (select(&['f', 'f', 'n', 'n', 'i', 'a', 'a'][..]), 1..4usize)
+        .prop_flat_map(|(kind, depth)| terms(kind, depth, Scope { binders: 1, ..CLOSED }))
+}
+
 #[test]
 fn a_value_in_a_model_is_its_value_at_each_occurrence() {
-    let theory = theory(SIGNATURE);
-    let [at_unshared, at_shared] = [Cell::new(0), Cell::new(0)];
-    for_each_seed(600, |dice| {
-        let (mut environment, t) = (Environment::new(&theory), theory.terms());
-        let model = dice.model(&t);
+    let at_unshared = Cell::new(0);
+    let at_shared = Cell::new(0);
+    for_each(600, (models(), vec((bodies(), any::<Index>()), 60)), |(model, probes)| {
+        let mut environment = Environment::new(&THEORY);
+        let t = THEORY.terms();
         let world = World::unfold(&model).filter(|world| Oracle::new(&t, world, 0).is_typed());
         let checked = environment.check_model(model.clone());
         assert_eq!(checked.is_ok(), world.is_some(), "{model:?}");
         let (Ok(checked), Some(world)) = (checked, world) else { return };
         let id = environment.add_model(checked).unwrap();
-        for _ in 0..60 {
-            let kind = *dice.pick(&['f', 'f', 'n', 'n', 'i', 'a', 'a']);
-            let text = dice.term(kind, 1 + dice.below(3), Scope { binders: 1, ..CLOSED });
-            let (body, x) = (term(&t, &text), dice.below(world.individuals.len()));
+        for (text, individual) in probes {
+            let body = term(&t, &text);
+            let x = individual.index(world.individuals.len());
             let node = NodeId(world.individuals[x].node as u32);
             let Ok(datum) = environment.evaluate(&t, Witness { model: id, node }, body) else {
                 continue;
@@ -165,12 +210,13 @@ const AXIOMS: &str = "%f|%a|(forall B ^a)|(forall A ^f)|(forall %t ^f)|(subtype 
 #[test]
 fn a_model_is_accepted_only_if_its_unfolding_satisfies_the_axiom() {
     let [accepted, refuted] = [Cell::new(0), Cell::new(0)];
-    for_each_seed(600, |dice| {
-        let axiom = dice.expand(dice.choose(AXIOMS), dice.below(3), CLOSED);
+    let axioms =
+        (one_of(AXIOMS), 0..3usize).prop_flat_map(|(form, depth)| filled(form, depth, CLOSED));
+    for_each(600, (axioms, vec(models(), 6)), |(axiom, models)| {
         let theory = theory(&format!("{SIGNATURE} (axiom {axiom})"));
-        let (environment, t) = (Environment::new(&theory), theory.terms());
-        for salt in 0..6 {
-            let model = dice.model(&t);
+        let environment = Environment::new(&theory);
+        let t = theory.terms();
+        for (salt, model) in (0..).zip(models) {
             let holds = World::unfold(&model).is_some_and(|world| {
                 let mut oracle = Oracle::new(&t, &world, salt);
                 oracle.is_typed() && oracle.holds(theory.axioms()[0].formula)

@@ -114,7 +114,8 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
     for (case, expected) in table(DIVISIONS) {
         let parts = "(part p A B) (part q A C) (part r A D)";
         let theory = theory(&format!("{TYPES} {parts} {}", axioms(case)));
-        let (environment, t) = (Environment::new(&theory), theory.terms());
+        let environment = Environment::new(&theory);
+        let t = theory.terms();
         let names = environment.diagram(symbol(&t, "A")).unwrap().undivided().map(|mut pair| {
             pair.sort();
             pair.map(|class| &*t.declarations()[class.0 as usize].name).join(" ")
@@ -127,7 +128,8 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
 fn a_vertex_has_its_most_specific_definitions_as_blocks() {
     let theory =
         theory(&format!("{TYPES} (part p A U) {}", axioms("(subtype U (and B C)) (subtype C D)")));
-    let (environment, t) = (Environment::new(&theory), theory.terms());
+    let environment = Environment::new(&theory);
+    let t = theory.terms();
     let [a, b, c] = ["A", "B", "C"].map(|name| symbol(&t, name));
     let diagram = environment.diagram(a).unwrap();
     assert_eq!([0, 1, 2].map(|vertex| diagram.blocks(vertex)), [&[a][..], &[b, c], &[]]);

@@ -37,7 +37,8 @@ pub fn trucks(wheels: u32) -> String {
 
 /// A piece of evidence for each question.
 pub fn evidence(environment: &mut Environment<'_>) -> Vec<Evidence> {
-    let (wheels, total) = ("(fillers x wheels)", "(sum (fillers x wheels) (m ^0))");
+    let wheels = "(fillers x wheels)";
+    let total = "(sum (fillers x wheels) (m ^0))";
     let of_truck = |environment: &mut Environment<'_>, steps: &str| -> TheoremId {
         prove(environment, &format!("(by generalize {steps} : x Truck)"))
     };
@@ -45,8 +46,9 @@ pub fn evidence(environment: &mut Environment<'_>) -> Vec<Evidence> {
     let each = format!("(by generalize (by instantiate (by axiom 2) {is_wheel}) : y {wheels})");
     let lemma = of_truck(environment, &format!("(by sum-compare {each})")).0;
     let cite = |what: String| format!("(by instantiate (by {what}) (in x Truck))");
-    let (sum, most, least) =
-        (cite(format!("theorem {lemma}")), cite("axiom 0".into()), cite("axiom 1".into()));
+    let sum = cite(format!("theorem {lemma}"));
+    let most = cite("axiom 0".into());
+    let least = cite("axiom 1".into());
     let upper = format!("(by linear {sum} {most} : (<= {total} 60) 1 1 10)");
     let lower = format!("(by linear {sum} {least} : (< 39 {total}) 1 -1 10)");
     let heavy = format!("(by linear {lower} : (not (<= {total} 39)) 1 1)");

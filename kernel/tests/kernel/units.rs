@@ -7,8 +7,10 @@ use crate::notation::{SIGNATURE, model, symbol, table, term, theory};
 /// The verdict, which a certificate must give again.
 fn inspect(axioms: &str, nodes: &str) -> Option<Verdict> {
     let theory = theory(&format!("{SIGNATURE} {axioms}"));
-    let (environment, t) = (Environment::new(&theory), theory.terms());
-    let (subject, unit) = (term(&t, "A"), model(&t, nodes));
+    let environment = Environment::new(&theory);
+    let t = theory.terms();
+    let subject = term(&t, "A");
+    let unit = model(&t, nodes);
     let verdict = environment.inspect(subject, unit.clone()).ok().map(|found| found.verdict());
     let lines = certificate::unit("u", subject, &unit) + "end\n";
     let verified =
@@ -78,7 +80,8 @@ fn only_an_equation_that_has_to_hold_gives_a_value() {
 #[test]
 fn an_inspection_names_each_failure_and_keeps_what_it_derived() {
     let theory = theory(&format!("{SIGNATURE} {TOTAL}"));
-    let (environment, t) = (Environment::new(&theory), theory.terms());
+    let environment = Environment::new(&theory);
+    let t = theory.terms();
     let unit = model(&t, "(node B (m 6)) (node A (part 0 1 p))");
     let mut found = environment.inspect(term(&t, "A"), unit.clone()).unwrap();
     let whole = NodeId(1);

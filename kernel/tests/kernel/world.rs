@@ -36,7 +36,9 @@ impl World {
                         .individuals
                         .push(Individual { node: edge.node.0 as usize, owner: Some((x, at)) });
                     world.pairs.extend(edge.properties.iter().map(|&p| (Some(p), x, y)));
-                    world.pairs.extend(edge.is_part.then_some((None, x, y)));
+                    if edge.is_part {
+                        world.pairs.insert((None, x, y));
+                    }
                 }
             }
             x += 1;
@@ -54,8 +56,9 @@ impl World {
             Place::Node(node) => self.unshared(*node),
             Place::Path { up, down } => {
                 let top = (0..*up).try_fold(from, |x, _| Some(self.individuals[x].owner?.0))?;
-                let step = |x, &edge: &u32| self.only(|y| y.owner == Some((x, edge as usize)));
-                down.iter().try_fold(top, step)
+                down.iter().try_fold(top, |x, &edge: &u32| {
+                    self.only(|y| y.owner == Some((x, edge as usize)))
+                })
             }
         }
     }
@@ -77,9 +80,10 @@ impl World {
     pub fn order(&self, members: &mut [usize]) {
         let owner = |x: usize| self.individuals[x].owner;
         let owners: BTreeSet<_> = members.iter().map(|&x| owner(x).map(|owner| owner.0)).collect();
-        match owners.len() == 1 && !owners.contains(&None) {
-            true => members.sort_by_key(|&x| owner(x)),
-            false => members.sort_by_key(|&x| self.individuals[x].node),
+        if owners.len() == 1 && !owners.contains(&None) {
+            members.sort_by_key(|&x| owner(x))
+        } else {
+            members.sort_by_key(|&x| self.individuals[x].node)
         }
     }
 }

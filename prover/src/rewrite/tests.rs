@@ -1,8 +1,13 @@
+use std::cell::Cell;
+
 use abd_kernel::{
     Body, Dimension, Environment, Fact, Op, Proof, Rational, Rule, Sort, Symbol, SymbolKind, Term,
     TheoryBuilder, TypeRole,
 };
 use abd_logic::DerivedRules;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::{constants, prove_equal};
 
@@ -56,18 +61,22 @@ fn follows(t: &Proof<'_>, given: &[Term], left: Term, right: Term) -> bool {
 }
 
 fn values(t: &Proof<'_>, given: &[Term], wanted: &[Term]) -> Vec<Option<Term>> {
-    let value = |(fact, &term): (Option<Fact>, &Term)| {
-        let &[left, literal] = t.args(t.formula(fact?)) else { panic!("not an equation") };
-        assert_eq!(left, term);
-        Some(literal)
-    };
-    constants(t, &assume(t, given), wanted).into_iter().zip(wanted).map(value).collect()
+    constants(t, &assume(t, given), wanted)
+        .into_iter()
+        .zip(wanted)
+        .map(|(fact, &term): (Option<Fact>, &Term)| {
+            let &[left, literal] = t.args(t.formula(fact?)) else { panic!("not an equation") };
+            assert_eq!(left, term);
+            Some(literal)
+        })
+        .collect()
 }
 
 #[test]
 fn congruence_reaches_through_operators_dots_and_sums() {
     with_proof(|t| {
-        let ([a, b, c], [k, l, m]) = (variables(t, Sort::INDIVIDUAL), variables(t, NUMBER));
+        let [a, b, c] = variables(t, Sort::INDIVIDUAL);
+        let [k, l, m] = variables(t, NUMBER);
         let given = [t.equal(a, b), t.equal(c, b), t.equal(k, l), t.equal(l, m)];
         let held = |x| t.fillers(x, t.named(HOLDS));
         let first = |x| of(t, OWN, t.first(held(x)));
@@ -83,7 +92,8 @@ fn congruence_reaches_through_operators_dots_and_sums() {
 fn arithmetic_is_up_to_normal_forms() {
     with_proof(|t| {
         let [x, y, a, b, c] = variables(t, NUMBER);
-        let (add, times) = (|a, b| t.make(Op::Add, &[a, b]), |a, b| t.make(Op::Multiply, &[a, b]));
+        let add = |a, b| t.make(Op::Add, &[a, b]);
+        let times = |a, b| t.make(Op::Multiply, &[a, b]);
         let floor = |a| t.make(Op::Floor, &[a]);
         let given = [t.equal(x, add(a, b)), t.equal(y, c)];
         assert!(follows(t, &given, floor(add(x, y)), floor(add(a, add(c, b)))));
@@ -98,8 +108,10 @@ fn arithmetic_is_up_to_normal_forms() {
 #[test]
 fn constants_fold() {
     with_proof(|t| {
-        let ([x, y], [flag, other]) = (variables(t, NUMBER), variables(t, Sort::Formula));
-        let ([name], n) = (variables(t, Sort::Text), |value| t.integer(value));
+        let [x, y] = variables(t, NUMBER);
+        let [flag, other] = variables(t, Sort::Formula);
+        let [name] = variables(t, Sort::Text);
+        let n = |value| t.integer(value);
         let text = |text: &str| t.make(Op::Text(text.into()), &[]);
         let given = [t.equal(x, n(-7)), t.equal(name, text("a")), t.not(flag)];
         let choose = |condition| t.make(Op::If, &[condition, n(1), n(0)]);
@@ -152,7 +164,9 @@ fn defined_operators_unfold_even_in_a_sum() {
 #[test]
 fn a_universal_equation_needs_a_membership() {
     with_proof(|t| {
-        let ([a, b], x, part) = (variables(t, Sort::INDIVIDUAL), t.bound(), t.named(PART));
+        let [a, b] = variables(t, Sort::INDIVIDUAL);
+        let x = t.bound();
+        let part = t.named(PART);
         let total = t.make(Op::Add, &[of(t, OWN, x), of(t, WEIGHT, of(t, NEXT, x))]);
         let given = [
             t.make(Op::Forall, &[part, t.equal(of(t, WEIGHT, x), total)]),
@@ -172,7 +186,8 @@ fn a_universal_equation_needs_a_membership() {
 #[test]
 fn an_endless_unfolding_runs_out_of_steps() {
     with_proof(|t| {
-        let ([a], x) = (variables(t, Sort::INDIVIDUAL), t.bound());
+        let [a] = variables(t, Sort::INDIVIDUAL);
+        let x = t.bound();
         let branches = [of(t, NEXT, x), t.first(t.parts_of(x))].map(|y| of(t, WEIGHT, y));
         let recursion = t.equal(of(t, WEIGHT, x), t.make(Op::Multiply, &branches));
         let given = [t.make(Op::Forall, &[t.thing(), recursion])];
@@ -183,8 +198,11 @@ fn an_endless_unfolding_runs_out_of_steps() {
 #[test]
 fn the_laws_of_properties_are_proved() {
     with_proof(|t| {
-        let ([p, q, r], [a, b, c]) = (variables(t, Sort::PROPERTY), variables(t, Sort::TYPE));
-        let (identity, thing, part) = (t.make(Op::Identity, &[]), t.thing(), t.named(PART));
+        let [p, q, r] = variables(t, Sort::PROPERTY);
+        let [a, b, c] = variables(t, Sort::TYPE);
+        let identity = t.make(Op::Identity, &[]);
+        let thing = t.thing();
+        let part = t.named(PART);
         let inverse = |p| t.make(Op::Inverse, &[p]);
         let then = |p, q| t.make(Op::Compose, &[p, q]);
         let restrict = |p, a, b| t.intersection(&[p, t.make(Op::Product, &[a, b])]);
@@ -220,81 +238,123 @@ fn a_long_chain_takes_steps_in_proportion() {
     const LENGTH: u32 = 3_000;
     with_proof(|t| {
         let x = |number| t.variable(number, NUMBER);
-        let link = |at| t.equal(x(at), t.make(Op::Add, &[x(at + 1), t.integer(1)]));
-        let given: Vec<Term> =
-            (0..LENGTH).map(link).chain([t.equal(x(LENGTH), t.integer(0))]).collect();
+        let given: Vec<Term> = (0..LENGTH)
+            .map(|at| t.equal(x(at), t.make(Op::Add, &[x(at + 1), t.integer(1)])))
+            .chain([t.equal(x(LENGTH), t.integer(0))])
+            .collect();
         // One hypothesis stands for them all, as an environment's axioms would carry none.
         let all = assume(t, &[t.and(&given)]);
-        let conjunct = |at| t.apply(Rule::Conjunct, &all, &[t.integer(at)]).unwrap();
-        let known: Vec<Fact> = (0..=i64::from(LENGTH)).map(conjunct).collect();
+        let known: Vec<Fact> = (0..=i64::from(LENGTH))
+            .map(|at| t.apply(Rule::Conjunct, &all, &[t.integer(at)]).unwrap())
+            .collect();
         let found = constants(t, &known, &(0..LENGTH).map(x).collect::<Vec<_>>());
         assert_eq!(t.formula(found[0].unwrap()), t.equal(x(0), t.integer(LENGTH.into())));
         assert!(found.iter().all(Option::is_some) && t.steps() < 20 * LENGTH as usize);
     });
 }
 
-/// Numbers from a fixed sequence.
-struct Dice(u64);
+/// A term that is not yet made.
+#[derive(Clone, Debug)]
+enum Shape {
+    Integer(i64),
+    Variable(u32, Sort),
+    Applied(Op, Vec<Shape>),
+}
 
-impl Dice {
-    fn below(&mut self, limit: u32) -> u32 {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as u32 % limit
-    }
-
-    fn term(&mut self, t: &Proof<'_>, sort: Sort, depth: u32) -> Term {
-        let (x, p, f) = (Sort::INDIVIDUAL, Sort::PROPERTY, Sort::Formula);
-        let (op, sorts): (Op, &[Sort]) = match (sort, self.below(8)) {
-            (NUMBER, choice @ 0..4) if depth == 0 => return t.integer(choice.into()),
-            _ if depth == 0 => return t.variable(self.below(3), sort),
-            (NUMBER, 0 | 1) => (Op::Add, &[NUMBER, NUMBER]),
-            (NUMBER, 2) => (Op::Multiply, &[NUMBER, NUMBER]),
-            (NUMBER, 3) => (Op::Divide, &[NUMBER, NUMBER]),
-            (NUMBER, 4) => (Op::Floor, &[NUMBER]),
-            (NUMBER, 5) => (Op::If, &[f, NUMBER, NUMBER]),
-            (NUMBER, 6) => (Op::Symbol(TWICE), &[x]),
-            (NUMBER, _) => {
-                let body = t.make(Op::Divide, &[of(t, TWICE, t.bound()), self.term(t, NUMBER, 0)]);
-                return t.make(Op::Sum, &[t.parts_of(self.term(t, x, depth - 1)), body]);
+impl Shape {
+    fn made(&self, t: &Proof<'_>) -> Term {
+        match *self {
+            Self::Integer(value) => t.integer(value),
+            Self::Variable(number, sort) => t.variable(number, sort),
+            Self::Applied(ref op, ref args) => {
+                let args: Vec<Term> = args.iter().map(|arg| arg.made(t)).collect();
+                if *op != Op::Sum {
+                    return t.make(op.clone(), &args);
+                }
+                // A sum is given by the whole that it is over, and the divisor of each term.
+                let body = t.make(Op::Divide, &[of(t, TWICE, t.bound()), args[1]]);
+                t.make(Op::Sum, &[t.parts_of(args[0]), body])
             }
-            (Sort::Formula, 0..3) => (Op::Less, &[NUMBER, NUMBER]),
-            (Sort::Formula, 3..6) => (Op::Equal, &[NUMBER, NUMBER]),
-            (Sort::Formula, _) => (Op::Implies, &[f, f]),
-            (Sort::PROPERTY, 0..2) => (Op::Inverse, &[p]),
-            (Sort::PROPERTY, 2..4) => (Op::Compose, &[p, p]),
-            (Sort::PROPERTY, 4..6) => (Op::Or, &[p, p]),
-            (Sort::PROPERTY, 6) => (Op::And, &[p, p]),
-            (Sort::PROPERTY, _) => (Op::Identity, &[]),
-            _ => (Op::Symbol(NEXT), &[x]),
-        };
-        let mut argument = |&sort: &Sort| {
-            let depth = self.below(depth);
-            self.term(t, sort, depth)
-        };
-        t.make(op, &sorts.iter().map(&mut argument).collect::<Vec<_>>())
+        }
+    }
+}
+
+/// The heads that give a sort, each with the sorts of its arguments.
+fn heads(sort: Sort) -> Vec<(Op, Vec<Sort>)> {
+    use Sort::Formula;
+    const PROPERTY: Sort = Sort::PROPERTY;
+    match sort {
+        NUMBER => vec![
+            (Op::Add, vec![NUMBER; 2]),
+            (Op::Add, vec![NUMBER; 3]),
+            (Op::Multiply, vec![NUMBER; 2]),
+            (Op::Divide, vec![NUMBER; 2]),
+            (Op::Floor, vec![NUMBER]),
+            (Op::If, vec![Formula, NUMBER, NUMBER]),
+            (Op::Symbol(TWICE), vec![Sort::INDIVIDUAL]),
+            (Op::Sum, vec![Sort::INDIVIDUAL, NUMBER]),
+        ],
+        Formula => vec![
+            (Op::Less, vec![NUMBER; 2]),
+            (Op::Equal, vec![NUMBER; 2]),
+            (Op::Implies, vec![Formula; 2]),
+        ],
+        PROPERTY => vec![
+            (Op::Identity, vec![]),
+            (Op::Inverse, vec![PROPERTY]),
+            (Op::Compose, vec![PROPERTY; 2]),
+            (Op::Or, vec![PROPERTY; 2]),
+            (Op::And, vec![PROPERTY; 2]),
+        ],
+        _ => vec![(Op::Symbol(NEXT), vec![Sort::INDIVIDUAL])],
+    }
+}
+
+fn shapes(sort: Sort, depth: u32) -> BoxedStrategy<Shape> {
+    let variables = (0..3u32).prop_map(move |number| Shape::Variable(number, sort));
+    match depth {
+        0 if sort == NUMBER => prop_oneof![(0..4i64).prop_map(Shape::Integer), variables].boxed(),
+        0 => variables.boxed(),
+        _ => select(heads(sort))
+            .prop_flat_map(move |(op, sorts)| {
+                let args = sorts
+                    .into_iter()
+                    .map(|sort| (0..depth).prop_flat_map(move |less| shapes(sort, less)));
+                Vec::from_iter(args).prop_map(move |args| Shape::Applied(op.clone(), args))
+            })
+            .boxed(),
     }
 }
 
 #[test]
 fn whatever_the_graph_merges_is_replayed() {
-    let mut replayed = 0;
-    for seed in 0..60 {
+    let sorts = [NUMBER, NUMBER, NUMBER, Sort::INDIVIDUAL, Sort::PROPERTY];
+    let goals = sorts.map(|sort| shapes(sort, 4));
+    let equations = sorts.map(|sort| (shapes(sort, 0), shapes(sort, 2)));
+    let config = Config {
+        cases: 60,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let replayed = Cell::new(0);
+    let result = TestRunner::new(config).run(&(goals, equations), |(goals, equations)| {
         with_proof(|t| {
-            let mut dice = Dice(seed);
-            let sorts = [NUMBER, NUMBER, NUMBER, Sort::INDIVIDUAL, Sort::PROPERTY];
-            let goals = sorts.map(|sort| dice.term(t, sort, 4));
-            let given = sorts.map(|sort| t.equal(dice.term(t, sort, 0), dice.term(t, sort, 2)));
+            let goals = goals.map(|goal| goal.made(t));
+            let given = equations.map(|(left, right)| t.equal(left.made(t), right.made(t)));
             let is_large = |graph: &super::Graph<'_>| graph.whole_terms().len() > 200;
             let mut graph = super::saturate(t, &assume(t, &given), &goals, is_large);
             let terms = graph.whole_terms().into_iter();
             let merged: Vec<(Term, Term)> = terms.map(|term| (term, graph.leader(term))).collect();
             let mut replay = super::Replay::new(&mut graph);
             for (term, leader) in merged.into_iter().filter(|pair| pair.0 != pair.1) {
-                let fact = replay.equate(term, leader).unwrap_or_else(|| panic!("seed {seed}"));
+                let fact = replay.equate(term, leader).expect("a proof of each merge");
                 assert_eq!(t.formula(fact), t.equal(term, leader));
-                replayed += 1;
+                replayed.set(replayed.get() + 1);
             }
         });
-    }
-    assert!(replayed > 1_000, "{replayed}");
+        Ok(())
+    });
+    result.unwrap();
+    assert!(replayed.get() > 1_000, "{replayed:?}");
 }

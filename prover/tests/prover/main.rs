@@ -3,3 +3,4 @@
 mod cancel;
 mod compatibility;
 mod read;
+mod tableau;

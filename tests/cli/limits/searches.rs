@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{capped, each, on_both};
-use crate::general::ontology;
+use crate::owl::ontology;
 use crate::project::Project;
 use crate::requirements::limit;
 

@@ -1,25 +1,23 @@
-//! The general prover by itself, on ontologies and theories. The kernel judges each answer.
+//! The tableau by itself, on ontologies and theories. The kernel judges each answer.
 
-use abd_frontend::abd::{Options, Theories};
-use abd_frontend::input::{Format, Input};
-use abd_frontend::owl;
-use abd_frontend::problem::Problem;
-use abd_frontend::source::{Severity, Sources};
+use std::cell::RefCell;
+
 use abd_kernel::{Environment, Outcome, Query, Theory, Verdict};
 use abd_prover::UnknownReason;
 use abd_prover::general::Prover;
-use rayon::prelude::*;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-pub fn ontology(axioms: &str) -> String {
-    format!("Prefix(:=<http://example.org/#>)\nOntology(\n{axioms}\n)\n")
-}
+use crate::read::{ontology, theory};
 
 /// The verdict on a question, or what stood in its way.
 fn decide(theory: &Theory, question: usize) -> Result<Verdict, UnknownReason> {
-    let mut library = Environment::new(theory);
-    let finding = Prover::new(theory).answer(&library, &theory.questions()[question].query);
-    let answer = finding.record(&mut library);
-    match (library.judge(question, &answer.evidence).unwrap().outcome, answer.obstacle) {
+    let mut environment = Environment::new(theory);
+    let finding = Prover::new(theory).answer(&environment, &theory.questions()[question].query);
+    let answer = finding.record(&mut environment);
+    match (environment.judge(question, &answer.evidence).unwrap().outcome, answer.obstacle) {
         (_, Some(obstacle)) => Err(obstacle),
         (Outcome::Verdict(verdict), None) => Ok(verdict),
         (other, None) => panic!("{other:?} is no verdict"),
@@ -27,16 +25,8 @@ fn decide(theory: &Theory, question: usize) -> Result<Verdict, UnknownReason> {
 }
 
 /// Whether some axioms entail one more, or with none whether they are consistent.
-pub fn ask(axioms: &str, claim: Option<&str>) -> Result<Verdict, UnknownReason> {
-    let (mut sources, mut problem, mut diagnostics) = <(Sources, Problem, Vec<_>)>::default();
-    let mut add = |text| sources.add("test".into(), ontology(text), false);
-    let (premise, conclusion) = (add(axioms), Vec::from_iter(claim.map(add)));
-    owl::read(&sources, &[premise], &conclusion, &mut problem, &mut diagnostics);
-    assert!(diagnostics.iter().all(|one| one.severity == Severity::Warning), "{diagnostics:?}");
-    let subject = problem.theory.thing();
-    let last = problem.theory.ask("consistent", Query::Instance { subject }).unwrap();
-    assert_eq!(last, usize::from(claim.is_some()), "the claims of {claim:?}");
-    decide(&problem.theory.finish(), 0)
+fn ask(axioms: &str, claim: Option<&str>) -> Result<Verdict, UnknownReason> {
+    decide(&ontology(axioms, claim), 0)
 }
 
 fn is_consistent(axioms: &str) -> bool {
@@ -46,14 +36,8 @@ fn is_consistent(axioms: &str) -> bool {
 /// Each `theorem` must be proved, and each `nontheorem` must have a counterexample or be refuted.
 #[track_caller]
 fn check_theory(body: &str) {
-    let (mut sources, mut problem, mut diagnostics) = <(Sources, Problem, Vec<_>)>::default();
-    let text = format!("theory T\n{}\n", body.replace("nontheorem ", "theorem not_"));
-    let files = vec![sources.add("test.abd".into(), text, false)];
-    let mut inputs = vec![Input { format: Format::Abd, files, path: Default::default() }];
-    let theories = Theories::parse(&mut inputs, &mut sources, &mut diagnostics);
-    theories.read(&sources, &Options::default(), &mut problem, &mut diagnostics);
-    assert_eq!(diagnostics, []);
-    let (theory, mut claims) = (problem.theory.finish(), 0);
+    let theory = theory(&body.replace("nontheorem ", "theorem not_"));
+    let mut claims = 0;
     for (at, question) in theory.questions().iter().enumerate() {
         if matches!(question.query, Query::Claim { .. }) {
             let wanted: &[_] = match question.name.contains("not_") {
@@ -171,84 +155,94 @@ fn an_ontology_with_only_infinite_models_is_not_refuted() {
     assert_eq!(ask(axioms, None), Err(UnknownReason::Budget));
 }
 
-/// Writes ontologies from a seed, with a linear congruential generator.
-struct Writer(u64);
+/// In each form, `%` is a class, `&` a property, `$` an individual and `#` a count.
+const AXIOMS: &[&str] = &[
+    "SubClassOf(% %)",
+    "SubClassOf(:A %)",
+    "SubClassOf(:B %)",
+    "EquivalentClasses(:C %)",
+    "DisjointClasses(% %)",
+    "ClassAssertion(% $)",
+    "ObjectPropertyAssertion(& $ $)",
+    "DifferentIndividuals(:a :b)",
+    "SubObjectPropertyOf(& &)",
+    "SubObjectPropertyOf(ObjectPropertyChain(& &) :s)",
+    "ObjectPropertyRange(:s %)",
+    "FunctionalObjectProperty(&)",
+    "ObjectPropertyDomain(& %)",
+];
+const CLAIMS: &[&str] = &["SubClassOf(% %)", "ClassAssertion(% $)"];
+const PROPERTIES: &[&str] = &[":p", ":q", ":r", "ObjectInverseOf(:p)", "ObjectInverseOf(:q)"];
+/// The first four have no holes.
+const CLASSES: &[&str] = &[
+    ":A",
+    ":B",
+    ":C",
+    "owl:Thing",
+    "ObjectComplementOf(%)",
+    "ObjectIntersectionOf(% %)",
+    "ObjectUnionOf(% %)",
+    "ObjectSomeValuesFrom(& %)",
+    "ObjectAllValuesFrom(& %)",
+    "ObjectMinCardinality(# & %)",
+    "ObjectMaxCardinality(# & %)",
+    "ObjectExactCardinality(# & %)",
+    "ObjectOneOf($ $)",
+];
 
-impl Writer {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
-    }
-
-    /// Fills in one of the forms: `%` is a class, `&` a property, `$` an individual, `#` a count.
-    fn fill(&mut self, forms: &[&str], depth: usize) -> String {
-        const CLASSES: [&str; 13] = [
-            ":A",
-            ":B",
-            ":C",
-            "owl:Thing",
-            "ObjectComplementOf(%)",
-            "ObjectIntersectionOf(% %)",
-            "ObjectUnionOf(% %)",
-            "ObjectSomeValuesFrom(& %)",
-            "ObjectAllValuesFrom(& %)",
-            "ObjectMinCardinality(# & %)",
-            "ObjectMaxCardinality(# & %)",
-            "ObjectExactCardinality(# & %)",
-            "ObjectOneOf($ $)",
-        ];
-        let form = forms[self.below(forms.len())];
-        let pieces = form.chars().map(|hole| match hole {
-            '%' if depth == 0 => self.fill(&CLASSES[..4], 0),
-            '%' => self.fill(&CLASSES, depth - 1),
-            '&' => self.fill(&[":p", ":q", ":r", "ObjectInverseOf(:p)", "ObjectInverseOf(:q)"], 0),
-            '$' => self.fill(&[":a", ":b", ":c"], 0),
-            '#' => self.below(5).to_string(),
-            other => other.to_string(),
-        });
-        pieces.collect()
-    }
-
-    fn axiom(&mut self) -> String {
-        let forms = [
-            "SubClassOf(% %)",
-            "SubClassOf(:A %)",
-            "SubClassOf(:B %)",
-            "EquivalentClasses(:C %)",
-            "DisjointClasses(% %)",
-            "ClassAssertion(% $)",
-            "ObjectPropertyAssertion(& $ $)",
-            "DifferentIndividuals(:a :b)",
-            "SubObjectPropertyOf(& &)",
-            "SubObjectPropertyOf(ObjectPropertyChain(& &) :s)",
-            "ObjectPropertyRange(:s %)",
-            "FunctionalObjectProperty(&)",
-            "ObjectPropertyDomain(& %)",
-        ];
-        self.fill(&forms, 2)
-    }
+/// One of the forms, filled in with classes that nest at most this deep.
+fn filled(forms: &'static [&str], depth: usize) -> BoxedStrategy<String> {
+    const HOLES: [char; 4] = ['%', '&', '$', '#'];
+    select(forms)
+        .prop_flat_map(move |form| {
+            let holes = form.matches(HOLES).map(|hole| match hole {
+                "%" if depth == 0 => filled(&CLASSES[..4], 0),
+                "%" => filled(CLASSES, depth - 1),
+                "&" => filled(PROPERTIES, 0),
+                "$" => filled(&[":a", ":b", ":c"], 0),
+                _ => filled(&["0", "1", "2", "3", "4"], 0),
+            });
+            Vec::from_iter(holes).prop_map(move |mut values| {
+                values.push(String::new());
+                form.split(HOLES)
+                    .zip(&values)
+                    .flat_map(|(text, value)| [text, value])
+                    .collect::<String>()
+            })
+        })
+        .boxed()
 }
 
 #[test]
-fn nine_in_ten_random_ontologies_are_decided() {
-    const SEEDS: u64 = 100;
-    let verdicts = |seed| {
-        let mut writer = Writer(seed);
-        let axioms: String = (0..3 + writer.below(6)).map(|_| writer.axiom() + "\n").collect();
-        let claim = writer.fill(&["SubClassOf(% %)", "ClassAssertion(% $)"], 2);
-        let found = [None, Some(&*claim)].map(|claim| ask(&axioms, claim));
-        // Any other obstacle would be a proof or a model that the kernel refused.
-        assert!(
-            !found.iter().any(|one| matches!(one, Err(UnknownReason::Incomplete(_)))),
-            "{axioms}{claim}"
-        );
-        found
-    };
-    let all: Vec<_> = (0..SEEDS).into_par_iter().map(verdicts).collect();
-    let decided = all.iter().filter(|pair| pair.iter().all(Result::is_ok)).count();
-    assert!(decided as u64 * 10 >= SEEDS * 9, "{decided} of {SEEDS}");
+fn random_ontologies_are_decided() {
+    /// How many of the 200 questions spend their budget. A change that lowers it lowers this too.
+    const UNDECIDED: usize = 0;
+
+    let config = Config { cases: 100, failure_persistence: None, ..Config::default() };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::XorShift));
+    let undecided = RefCell::new(Vec::new());
+    let verdicts_on_claims = RefCell::new(Vec::new());
+    let result =
+        runner.run(&(vec(filled(AXIOMS, 2), 3..9), filled(CLAIMS, 2)), |(axioms, claim)| {
+            let axioms = axioms.join("\n");
+            for claim in [None, Some(&*claim)] {
+                match ask(&axioms, claim) {
+                    Ok(verdict) if claim.is_some() => verdicts_on_claims.borrow_mut().push(verdict),
+                    Ok(_) => {}
+                    Err(UnknownReason::Budget) => {
+                        undecided.borrow_mut().push(format!("{axioms}\n{claim:?}"))
+                    }
+                    // Any other reason would be a proof or a model that the kernel refused.
+                    Err(reason) => return Err(TestCaseError::fail(reason.to_string())),
+                }
+            }
+            Ok(())
+        });
+    result.unwrap();
+    let undecided = undecided.into_inner();
+    assert_eq!(undecided.len(), UNDECIDED, "{}", undecided.join("\n\n"));
     for verdict in [Verdict::Proved, Verdict::Open, Verdict::Refuted, Verdict::Vacuous] {
-        assert!(all.iter().any(|pair| pair[1] == Ok(verdict)), "no claim is {verdict:?}");
+        assert!(verdicts_on_claims.borrow().contains(&verdict), "no claim is {verdict:?}");
     }
 }
