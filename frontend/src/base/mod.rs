@@ -6,7 +6,6 @@ pub mod files;
 pub(crate) mod hierarchy;
 pub mod input;
 pub mod notation;
-pub(crate) mod paged;
 pub(crate) mod part21;
 pub mod source;
 pub(crate) mod tails;

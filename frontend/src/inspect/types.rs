@@ -2,7 +2,8 @@
 //!
 //! It decides how a requirement on a part is put to the whole, and so only which question is asked.
 
-use abd_kernel::{Op, SymbolKind, Term, Terms, TheoryBuilder};
+use abd_kernel::{Op, Rational, Symbol, SymbolKind, Term, Terms, TheoryBuilder};
+use abd_logic::{AxiomIndex, Quantifier};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How deep in a whole a part may lie for its requirement to count. Terms nest only so far.
@@ -10,39 +11,26 @@ const MAX_DEPTH: usize = 40;
 
 #[derive(Debug, Default)]
 pub struct Types {
-    supertypes: FxHashMap<Term, Vec<Term>>,
-    /// For each type, part properties with a type that all their fillers then have.
-    slots: FxHashMap<Term, Vec<(Term, Term)>>,
-    /// The properties with exactly one filler, with the type that says so.
-    single: FxHashSet<(Term, Term)>,
+    index: AxiomIndex,
+    /// For each type, the part properties whose domain it is, each with its range.
+    parts: FxHashMap<Term, Vec<(Term, Term)>>,
+}
+
+/// What some types say of the parts of an instance.
+#[derive(Default)]
+struct Slots {
+    /// Part properties, each with a type that all its fillers have, sorted.
+    typed: Vec<(Term, Term)>,
+    /// The properties with exactly one filler.
+    single: FxHashSet<Term>,
 }
 
 impl Types {
     pub fn of(t: &TheoryBuilder) -> Self {
-        let (mut types, mut parts) = (Self::default(), FxHashSet::default());
-        for (symbol, declaration) in (0..).map(abd_kernel::Symbol).zip(t.declarations()) {
+        let mut types = Self { index: AxiomIndex::new(t, t.axioms()), ..Self::default() };
+        for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
             if let SymbolKind::Property { domain, range, is_part: true } = declaration.kind {
-                parts.insert(t.named(symbol));
-                types.slots.entry(domain).or_default().push((t.named(symbol), range));
-            }
-        }
-        for axiom in t.axioms() {
-            let (Op::Subtype, &[class, said]) = t.view(axiom.formula) else { continue };
-            for &conjunct in t.operands(&Op::And, &said) {
-                match t.view(conjunct) {
-                    (Op::Symbol(_), []) => {
-                        types.supertypes.entry(class).or_default().push(conjunct)
-                    }
-                    (Op::Only, &[property, range]) if parts.contains(&property) => {
-                        types.slots.entry(class).or_default().push((property, range));
-                    }
-                    (Op::Exactly, &[count, property, of])
-                        if count == t.integer(1) && of == t.thing() =>
-                    {
-                        types.single.insert((class, property));
-                    }
-                    _ => {}
-                }
+                types.parts.entry(domain).or_default().push((t.named(symbol), range));
             }
         }
         types
@@ -52,26 +40,50 @@ impl Types {
     pub fn lineage(&self, t: &Terms<'_>, class: Term) -> Vec<Term> {
         let own = [t.operands(&Op::And, &class), &[t.thing()]].concat();
         crate::base::reachable(own, |class| {
-            self.supertypes.get(&class).into_iter().flatten().copied()
+            self.index.about(class).supertypes.iter().map(|it| it.class)
         })
+    }
+
+    fn slots(&self, t: &Terms<'_>, lineage: &[Term]) -> Slots {
+        let mut slots = Slots::default();
+        for &class in lineage {
+            slots.typed.extend(self.parts.get(&class).into_iter().flatten());
+            for restriction in self.index.restrictions(t, class) {
+                let property = restriction.property;
+                match restriction.quantifier {
+                    Quantifier::Only if matches!(t.typing(property), Some((_, _, true))) => {
+                        slots.typed.push((property, restriction.class));
+                    }
+                    Quantifier::Exactly(count)
+                        if *count == Rational::ONE && restriction.is_unqualified(t) =>
+                    {
+                        slots.single.insert(property);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        slots.typed.sort_unstable();
+        slots
     }
 
     /// Lists where the instances of each type are in a `whole`: itself, and its parts at any depth.
     pub fn places(&self, t: &Terms<'_>, whole: Term) -> Places {
         let mut places = Places::default();
-        let (mut known, mut next) = (FxHashMap::from_iter([(whole, 0)]), 0);
+        let mut known = FxHashMap::from_iter([(whole, 0)]);
+        let mut next = 0;
         let mut pending = vec![(whole, 0)];
         places.holders.push(Vec::new());
         while let Some(&(class, depth)) = pending.get(next) {
             let lineage = self.lineage(t, class);
             for above in lineage.iter().chain([&class]) {
                 let listed = places.of_type.entry(*above).or_default();
-                listed.extend((listed.last() != Some(&next)).then_some(next));
+                if listed.last() != Some(&next) {
+                    listed.push(next);
+                }
             }
-            let mut slots: Vec<(Term, Term)> =
-                lineage.iter().filter_map(|it| self.slots.get(it)).flatten().copied().collect();
-            slots.sort_unstable();
-            for ranges in slots.chunk_by(|a, b| a.0 == b.0).filter(|_| depth < MAX_DEPTH) {
+            let slots = self.slots(t, &lineage);
+            for ranges in slots.typed.chunk_by(|a, b| a.0 == b.0).filter(|_| depth < MAX_DEPTH) {
                 let property = ranges[0].0;
                 let types = ranges.iter().flat_map(|slot| t.operands(&Op::And, &slot.1));
                 let range = t.intersection(&types.copied().collect::<Vec<_>>());
@@ -80,7 +92,7 @@ impl Types {
                     places.holders.push(Vec::new());
                     pending.len() - 1
                 });
-                let is_single = lineage.iter().any(|&it| self.single.contains(&(it, property)));
+                let is_single = slots.single.contains(&property);
                 places.holders[part].push((next, property, is_single));
             }
             next += 1;
@@ -126,9 +138,10 @@ impl Places {
                 let body = t.and(&bodies);
                 for &(holder, property, is_single) in &self.holders[kind] {
                     let fillers = t.fillers(t.bound(), property);
-                    let lifted = match is_single {
-                        true => of_member(t, body, t.first(fillers)),
-                        false => t.make(Op::Forall, &[fillers, body]),
+                    let lifted = if is_single {
+                        of_member(t, body, t.first(fillers))
+                    } else {
+                        t.make(Op::Forall, &[fillers, body])
                     };
                     let list =
                         if holder == 0 { &mut at_the_top } else { said.entry(holder).or_default() };

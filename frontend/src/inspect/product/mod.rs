@@ -4,7 +4,7 @@
 //! All of this is look-up. It proves nothing, and has one entry for a kind however many occur.
 
 mod likeness;
-mod told;
+mod schema;
 
 use std::fmt;
 
@@ -12,7 +12,7 @@ use abd_kernel::{Op, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use likeness::{Comparer, Likeness};
-use told::Told;
+use schema::Schema;
 
 use crate::base::text::last_name;
 use crate::base::units::Metric;
@@ -74,7 +74,7 @@ pub struct Slot {
 
 pub struct Outline {
     pub kinds: Vec<Kind>,
-    told: Told,
+    schema: Schema,
     ids: FxHashMap<Vec<Term>, KindId>,
     /// How many of `kinds` have their slots.
     filled: usize,
@@ -102,8 +102,8 @@ pub fn own_types<'a>(t: &'a Terms<'_>) -> impl Iterator<Item = (Term, &'a str, T
 
 impl Outline {
     pub fn new(theory: &TheoryBuilder, reading: &LoweredTheory) -> Self {
-        let told = Told::new(theory, reading);
-        Self { kinds: Vec::new(), told, ids: FxHashMap::default(), filled: 0, steps: 0 }
+        let schema = Schema::new(theory, reading);
+        Self { kinds: Vec::new(), schema, ids: FxHashMap::default(), filled: 0, steps: 0 }
     }
 
     /// The kind of a type. Every kind that it leads to is then in the outline.
@@ -118,7 +118,7 @@ impl Outline {
 
     /// The declared types that a type is said to specialise directly.
     pub fn supertypes(&self, class: Term) -> &[Term] {
-        &self.told.of(class).supertypes
+        &self.schema.of(class).supertypes
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), TooMuch> {
@@ -127,19 +127,21 @@ impl Outline {
     }
 
     fn intern(&mut self, t: &Terms<'_>, classes: &[Term]) -> Result<KindId, TooMuch> {
-        let mut given: Vec<Term> = classes.iter().flat_map(|class| told::named(t, class)).collect();
+        let mut given: Vec<Term> =
+            classes.iter().flat_map(|class| schema::named(t, class)).collect();
         given.sort_unstable();
         given.dedup();
         if let Some(&known) = self.ids.get(&given) {
             return Ok(known);
         }
-        let mut types = self.told.above(&given);
+        let mut types = self.schema.above(&given);
         // Each type is kept, so a step here costs memory as well as time.
         self.spend(types.len() * 4)?;
         let mut specific: Vec<Term> =
             given.iter().copied().filter(|it| !types.contains(it)).collect();
         types.extend(&given);
-        if specific.is_empty() || self.told.above(&specific).len() + specific.len() < types.len() {
+        if specific.is_empty() || self.schema.above(&specific).len() + specific.len() < types.len()
+        {
             // Some of them are subtypes of each other.
             specific.clone_from(&given);
         }
@@ -173,11 +175,11 @@ impl Outline {
 
     fn fill(&mut self, t: &Terms<'_>, id: KindId) -> Result<(), TooMuch> {
         let Kind { class, ref types, .. } = self.kinds[id];
-        let own = told::named(t, &class);
+        let own = schema::named(t, &class);
         let is_undecided = |cases: &&Vec<Term>| !cases.iter().any(|case| types.contains(case));
         let cases =
-            own.iter().flat_map(|&one| &self.told.of(one).cases).find(is_undecided).cloned();
-        let (quantities, slots) = self.told.members(t, types);
+            own.iter().flat_map(|&one| &self.schema.of(one).cases).find(is_undecided).cloned();
+        let (quantities, slots) = self.schema.members(t, types);
         self.spend(4 * (quantities.len() + slots.len()))?;
         self.kinds[id].quantities = quantities;
         for (slot, classes) in slots {

@@ -2,6 +2,7 @@
 //! choose among them.
 
 use abd_kernel::{Op, Sort, Term};
+use abd_logic::AxiomForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
@@ -30,7 +31,10 @@ impl Reader<'_> {
     fn read_new_axioms(&mut self) {
         let t = &self.problem.theory;
         for axiom in &t.axioms()[self.told_axioms..] {
-            if let (Op::Subtype | Op::In, &[narrow, wide]) = t.view(axiom.formula) {
+            if let AxiomForm::Inclusion { narrow, wide }
+            | AxiomForm::Member { individual: narrow, class: wide } =
+                AxiomForm::of(t, axiom.formula)
+            {
                 self.told.entry(narrow).or_default().push(wide);
             }
         }

@@ -5,10 +5,10 @@
 
 use std::hash::Hash;
 
+use abd_logic::Paged;
 use rustc_hash::FxHashMap;
 
 use super::{Memos, NodeState, Resolver, Target};
-use crate::base::paged::Paged;
 use crate::read::sysml2::tree::{DeclId, NodeId};
 use crate::read::sysml2::with_stack;
 

@@ -22,11 +22,11 @@ mod table;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use abd_logic::Paged;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library;
 use super::tree::{DeclId, Link, NodeId, Slot, Tree, Visibility};
-use crate::base::paged::Paged;
 use crate::base::source::Sources;
 use crate::model::blocks::Function;
 use annotations::Facts;

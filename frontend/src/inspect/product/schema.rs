@@ -1,8 +1,9 @@
-//! An index of the declarations, and of those axioms that plainly describe a declared type.
+//! What the declarations and the plainest axioms give each declared type: its values and its slots.
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{Op, Sort, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
+use abd_kernel::{Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
+use abd_logic::{AxiomForm, Quantifier, Restriction, SetForm, own_property};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Metric, Quantity, Slot, declared_type, last_name, own_types};
@@ -23,8 +24,21 @@ pub(super) struct Facts {
     absent: Vec<Term>,
 }
 
+impl Facts {
+    fn add_restriction(&mut self, t: &Terms<'_>, restriction: Restriction<'_>) {
+        let property = restriction.property;
+        if restriction.quantifier == Quantifier::Only {
+            self.narrowed.push((property, restriction.class));
+        } else if restriction.most() == Some(&Rational::ZERO) && restriction.is_unqualified(t) {
+            self.absent.push(property);
+        } else if restriction.least().is_some() {
+            self.properties.push(property);
+        }
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Told {
+pub(super) struct Schema {
     facts: FxHashMap<Term, Facts>,
     nothing: Facts,
     features: FxHashSet<Term>,
@@ -37,25 +51,31 @@ pub(super) fn named(t: &Terms<'_>, class: &Term) -> Vec<Term> {
     t.operands(&Op::And, class).iter().copied().filter(|&one| t.as_named(one).is_some()).collect()
 }
 
-impl Told {
+impl Schema {
     pub fn new(theory: &TheoryBuilder, reading: &LoweredTheory) -> Self {
-        let mut told = Self::default();
-        told.features.extend(reading.features.iter().map(|&feature| theory.named(feature)));
-        told.read_declarations(theory, reading);
+        let mut schema = Self::default();
+        schema.features.extend(reading.features.iter().map(|&feature| theory.named(feature)));
+        schema.read_declarations(theory, reading);
         for axiom in theory.axioms() {
-            match theory.view(axiom.formula) {
-                (Op::Subtype, &[class, wide]) if declared_type(theory, class).is_some() => {
+            match AxiomForm::of(theory, axiom.formula) {
+                AxiomForm::Inclusion { narrow: class, wide }
+                    if declared_type(theory, class).is_some() =>
+                {
                     let conjuncts = theory.operands(&Op::And, &wide);
-                    conjuncts.iter().for_each(|&one| told.read_supertype(theory, class, one));
+                    for &one in conjuncts.iter() {
+                        schema.read_supertype(theory, class, one);
+                    }
                 }
-                (Op::Forall, &[class, body]) => {
+                AxiomForm::Invariant { class, body } => {
                     let conjuncts = theory.operands(&Op::And, &body);
-                    conjuncts.iter().for_each(|&one| told.read_invariant(theory, class, one));
+                    for &one in conjuncts.iter() {
+                        schema.read_invariant(theory, class, one);
+                    }
                 }
                 _ => {}
             }
         }
-        told
+        schema
     }
 
     fn read_declarations(&mut self, t: &Terms<'_>, reading: &LoweredTheory) {
@@ -91,19 +111,13 @@ impl Told {
 
     fn read_supertype(&mut self, t: &Terms<'_>, class: Term, wide: Term) {
         let facts = self.facts.entry(class).or_default();
-        match t.view(wide) {
-            (Op::Symbol(_), _) => facts.supertypes.push(wide),
-            (Op::Or, cases) if cases.iter().all(|&case| t.as_named(case).is_some()) => {
-                facts.cases.push(cases.to_vec());
+        match SetForm::of(t, wide) {
+            SetForm::Declared(_) => facts.supertypes.push(wide),
+            SetForm::Union(cases) if cases.iter().all(|&case| t.as_named(case).is_some()) => {
+                facts.cases.push(cases.to_vec())
             }
-            (Op::Only, &[property, to]) => facts.narrowed.push((property, to)),
-            (Op::Max | Op::Exactly, &[k, property, of]) if k == t.integer(0) && of == t.thing() => {
-                facts.absent.push(property);
-            }
-            (Op::Some, &[property, _]) | (Op::Min | Op::Exactly, &[_, property, _]) => {
-                facts.properties.push(property);
-            }
-            _ => {}
+            SetForm::Restriction(restriction) => facts.add_restriction(t, restriction),
+            SetForm::Union(_) | SetForm::Other => {}
         }
     }
 
@@ -116,9 +130,7 @@ impl Told {
             }
             (Op::Subtype, &[set, to]) if !named(t, &to).is_empty() => {
                 let first = t.operands(&Op::And, &set)[0];
-                if let (Op::Fillers, &[owner, property]) = t.view(first)
-                    && owner == t.bound()
-                {
+                if let Some(property) = own_property(t, first) {
                     let facts = self.facts.entry(class).or_default();
                     match t.view(set) {
                         (Op::Fillers, _) => facts.narrowed.push((property, to)),
@@ -141,7 +153,8 @@ impl Told {
 
     /// Every supertype of these, at any height.
     pub fn above(&self, classes: &[Term]) -> FxHashSet<Term> {
-        let (mut pending, mut found) = (classes.to_vec(), FxHashSet::default());
+        let mut pending = classes.to_vec();
+        let mut found = FxHashSet::default();
         while let Some(class) = pending.pop() {
             pending.extend(self.of(class).supertypes.iter().filter(|&&wide| found.insert(wide)));
         }
