@@ -9,6 +9,7 @@ use abd_frontend::parts_list::letters;
 use abd_frontend::problem::Problem;
 use abd_frontend::source::{Diagnostic, Span};
 use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
+use abd_logic::{AxiomForm, Quantifier, Restriction, SetForm, declared_conjuncts, own_property};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::choose_from;
@@ -85,15 +86,12 @@ impl std::ops::Index<Symbol> for Schema {
 
 /// The declared types in a type or in an intersection.
 fn named_in(t: &Terms<'_>, class: Term) -> Vec<Symbol> {
-    t.operands(&Op::And, &class).iter().filter_map(|&one| t.as_named(one)).collect()
+    declared_conjuncts(t, &class).collect()
 }
 
 /// The property `P` of `x.P`, where `x` is the nearest bound individual.
 fn own_slot(t: &Terms<'_>, set: Term) -> Option<Symbol> {
-    match t.view(set) {
-        (Op::Fillers, &[owner, property]) if owner == t.bound() => t.as_named(property),
-        _ => None,
-    }
+    t.as_named(own_property(t, set)?)
 }
 
 impl Schema {
@@ -178,13 +176,18 @@ impl Schema {
     }
 
     fn note_axiom(&mut self, t: &Terms<'_>, axiom: Term) {
-        let (op @ (Op::Subtype | Op::Forall), &[about, said]) = t.view(axiom) else { return };
-        let Some(about) = t.as_named(about) else { return };
-        for &part in t.operands(&Op::And, &said) {
-            match op {
-                Op::Forall => self.note_formula(t, about, part),
-                _ => self.note_supertype(t, about, part),
+        match AxiomForm::of(t, axiom) {
+            AxiomForm::Inclusion { narrow, wide } if let Some(about) = t.as_named(narrow) => {
+                for &conjunct in t.operands(&Op::And, &wide) {
+                    self.note_supertype(t, about, conjunct);
+                }
             }
+            AxiomForm::Invariant { class, body } if let Some(about) = t.as_named(class) => {
+                for &conjunct in t.operands(&Op::And, &body) {
+                    self.note_formula(t, about, conjunct);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -195,27 +198,36 @@ impl Schema {
     }
 
     fn note_supertype(&mut self, t: &Terms<'_>, about: Symbol, wide: Term) {
-        match t.view(wide) {
-            (&Op::Symbol(wide), _) if self[about].role.is_none() => {
+        match SetForm::of(t, wide) {
+            SetForm::Declared(wide) if self[about].role.is_none() => {
                 self.say(about, Some(about), [Says::Within(wide)]);
             }
-            (&Op::Symbol(wide), _) => self.entry(about).generals.push(wide),
-            (Op::Or, cases) if self[about].role == Some(TypeRole::Variation) => {
+            SetForm::Declared(wide) => self.entry(about).generals.push(wide),
+            SetForm::Union(cases) if self[about].role == Some(TypeRole::Variation) => {
                 self.entry(about).variants.extend(cases.iter().filter_map(|&it| t.as_named(it)));
             }
-            (Op::Only, &[slot, class]) => {
-                self.say(about, t.as_named(slot), named_in(t, class).into_iter().map(Says::Only));
+            SetForm::Restriction(restriction) => self.note_restriction(t, about, restriction),
+            SetForm::Union(_) | SetForm::Other => {}
+        }
+    }
+
+    fn note_restriction(&mut self, t: &Terms<'_>, about: Symbol, restriction: Restriction<'_>) {
+        let Some(slot) = t.as_named(restriction.property) else { return };
+        let classes = named_in(t, restriction.class);
+        match restriction.quantifier {
+            Quantifier::Only => self.say(about, Some(slot), classes.into_iter().map(Says::Only)),
+            Quantifier::Some => {}
+            Quantifier::Min(_) | Quantifier::Max(_) | Quantifier::Exactly(_) => {
+                if let Some(least) = restriction.least().and_then(|count| count.to_i64()) {
+                    self.say(about, Some(slot), [Says::AtLeast(least)]);
+                }
+                let counts_all = restriction.is_unqualified(t) || classes == self[slot].generals;
+                if counts_all
+                    && let Some(most) = restriction.most().and_then(|count| count.to_i64())
+                {
+                    self.say(about, Some(slot), [Says::AtMost(most)]);
+                }
             }
-            (op @ (Op::Min | Op::Max | Op::Exactly), &[count, slot, class])
-                if let Some(count) = t.as_number(count).and_then(|count| count.to_i64()) =>
-            {
-                let range = t.as_named(slot).map_or(&[][..], |slot| &self[slot].generals);
-                let is_all = class == t.thing() || named_in(t, class) == range;
-                let least = (*op != Op::Max).then_some(Says::AtLeast(count));
-                let most = (*op != Op::Min && is_all).then_some(Says::AtMost(count));
-                self.say(about, t.as_named(slot), least.into_iter().chain(most));
-            }
-            _ => {}
         }
     }
 

@@ -4,8 +4,8 @@
 use abd_frontend::abd::proof::{Block, Reason, Step, Variable};
 use abd_frontend::source::Span;
 use abd_kernel::{Fact, Op, Rule, Term};
+use abd_logic::{DerivedRules, Hypothetical};
 
-use super::logic::Witness;
 use super::{ProofResult, Runner, StepError, StepResult, at};
 
 /// How a proof of the new goal becomes one of the old.
@@ -14,7 +14,7 @@ enum Justification {
     Generalize { variable: Term, class: Term },
     Discharge(Term),
     Refute { denial: Term, goal: Term },
-    Forget(Witness),
+    Forget(Hypothetical),
 }
 
 struct Goal {
@@ -134,7 +134,7 @@ impl<'a> Runner<'a> {
                 t.by(Rule::Generalize, &[fact], &[variable, class])
             }
             Justification::Discharge(condition) => t.by(Rule::Discharge, &[fact], &[condition]),
-            Justification::Refute { denial, goal } => t.refute(denial, fact, goal),
+            Justification::Refute { denial, goal } => Ok(t.refute(denial, fact, goal)?),
             Justification::Forget(ref witness) => t.forget(witness, fact),
         }
     }

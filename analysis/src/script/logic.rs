@@ -1,10 +1,10 @@
-//! Small pieces of reasoning that the steps and the derived rules share.
+//! The reasoning that the steps of a script share, with errors that say what a step lacks.
 
 use std::cell::Cell;
 use std::ops::Deref;
 
 use abd_kernel::{Fact, Op, Proof, Rule, Sort, Term};
-use rustc_hash::FxHashSet;
+use abd_logic::{DerivedRules, Hypothetical};
 
 use super::{StepError, StepResult};
 
@@ -31,14 +31,6 @@ pub struct Pair {
     pub property: Term,
 }
 
-/// An individual that some `exists` gives, with what is assumed of it.
-pub struct Witness {
-    existence: Fact,
-    pub variable: Term,
-    pub member: Fact,
-    pub body: Fact,
-}
-
 impl<'a> Logic<'a> {
     pub fn new(proof: &'a Proof<'a>) -> Self {
         Self { proof, next_variable: Cell::new(FIRST_FRESH_VARIABLE) }
@@ -53,38 +45,12 @@ impl<'a> Logic<'a> {
     }
 
     pub fn assume(&self, formula: Term) -> StepResult {
-        self.by(Rule::Assume, &[], &[formula])
-    }
-
-    /// `goal`, from a proof of `false` under the hypothesis `denial`.
-    pub fn refute(&self, denial: Term, absurdity: Fact, goal: Term) -> StepResult {
-        let implication = self.by(Rule::Discharge, &[absurdity], &[denial])?;
-        self.by(Rule::Propagate, &[implication], &[goal])
+        Ok(self.proof.assume(formula)?)
     }
 
     /// `goal` from `pool`, by what each membership and equation in them means, and by unit propagation.
     pub fn unpack(&self, pool: &[Fact], goal: Term) -> StepResult {
-        if let Some(&known) = pool.iter().find(|&&fact| self.formula(fact) == goal) {
-            return Ok(known);
-        }
-        let mut pending: Vec<Term> =
-            pool.iter().map(|&fact| self.formula(fact)).chain([goal]).collect();
-        let (mut premises, mut seen) = (pool.to_vec(), FxHashSet::default());
-        while let Some(formula) = pending.pop() {
-            match self.view(formula) {
-                _ if !seen.insert(formula) => {}
-                (Op::And | Op::Or | Op::Not | Op::Implies, operands) => pending.extend(operands),
-                (Op::Equal, &[a, b]) if a == b => {
-                    premises.push(self.by(Rule::Reflexivity, &[], &[a])?)
-                }
-                (Op::In | Op::Equal, _) if let Some(meaning) = self.meaning(formula) => {
-                    premises.push(self.by(Rule::Unfold, &[], &[formula])?);
-                    pending.push(meaning);
-                }
-                _ => {}
-            }
-        }
-        self.apply(Rule::Propagate, &premises, &[goal]).or(Err(StepError::Lacks(goal)))
+        self.proof.unpack(goal, pool).or(Err(StepError::Lacks(goal)))
     }
 
     /// The member and the set of a membership.
@@ -149,31 +115,19 @@ impl<'a> Logic<'a> {
         let pool = self.with_ranges(pool)?;
         let member = self.unpack(&pool, self.is(witness, class))?;
         let holds = self.unpack(&pool, self.open(body, witness))?;
-        let none = self.make(Op::Forall, &[class, self.not(body)]);
-        let fails = self.by(Rule::Instantiate, &[self.assume(none)?, member], &[])?;
-        let absurdity = self.by(Rule::Propagate, &[holds, fails], &[self.truth(false)])?;
-        self.by(Rule::Introduce, &[self.refute(none, absurdity, self.not(none))?], &[goal])
+        Ok(self.exists_introduction(goal, member, holds)?)
     }
 
     /// Assumes that `variable` is what a fact `exists y : A, p(y)` speaks of.
-    pub fn witness(&self, existence: Fact, variable: Term) -> StepResult<Witness> {
-        let (Op::Exists, &[class, body]) = self.view(self.formula(existence)) else {
+    pub fn witness(&self, existence: Fact, variable: Term) -> StepResult<Hypothetical> {
+        if *self.op(self.formula(existence)) != Op::Exists {
             return Err(StepError::Needs("a fact that starts with `exists`"));
-        };
-        let (member, body) =
-            (self.assume(self.is(variable, class))?, self.assume(self.open(body, variable))?);
-        Ok(Witness { existence, variable, member, body })
+        }
+        Ok(self.name_individual(existence, variable)?)
     }
 
     /// What `fact` says, which is nothing of the witness, without the assumptions about it.
-    pub fn forget(&self, witness: &Witness, fact: Fact) -> StepResult {
-        let (goal, body) = (self.formula(fact), self.formula(witness.body));
-        let ([_, class], denial) = (self.membership(self.formula(witness.member))?, self.not(goal));
-        let absurdity =
-            self.by(Rule::Propagate, &[fact, self.assume(denial)?], &[self.truth(false)])?;
-        let fails = self.refute(body, absurdity, self.not(body))?;
-        let none = self.by(Rule::Generalize, &[fails], &[witness.variable, class])?;
-        let some = self.by(Rule::Eliminate, &[witness.existence], &[])?;
-        self.refute(denial, self.by(Rule::Propagate, &[none, some], &[self.truth(false)])?, goal)
+    pub fn forget(&self, witness: &Hypothetical, fact: Fact) -> StepResult {
+        Ok(self.exists_elimination(witness, fact)?)
     }
 }
