@@ -3,7 +3,7 @@
 //! ```text
 //! 0: Car subtype Vehicle and (wheel exactly 4)      about(Car)
 //! 1: Car subtype Saloon or Estate                       supertypes    Vehicle, by axiom 0
-//! 2: forall x : Car, x.mass <= 900                      choices       Saloon or Estate, by axiom 1
+//! 2: forall x : Car, x.mass <= 900                      case_splits   Saloon or Estate, by axiom 1
 //! 3: disjoint Boat, Car                                 descriptions  axioms 0 and 2
 //!                                                       listings      axiom 3, position 1
 //! ```
@@ -15,7 +15,8 @@ use abd_kernel::{Axiom, AxiomId, Op, Sort, SymbolKind, Term, Terms};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::{AxiomForm, Restriction, SetForm, TermMap};
+use crate::forms::{AxiomForm, Restriction, SetForm};
+use crate::paged::TermMap;
 
 /// A lineage of up to this many classes is searched without a hash table.
 const FEW_ANCESTORS: usize = 8;
@@ -29,13 +30,13 @@ pub struct Supertype {
 
 /// That each instance of a class is in a union of declared types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Choice {
+pub struct CaseSplit {
     pub class: Term,
     pub union: Term,
     pub axiom: AxiomId,
 }
 
-/// An axiom that says more of the subject than its supertypes, and is no choice.
+/// An axiom that says more of the subject than its supertypes, and is no case split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Description {
     /// A set that includes the subject, or a body that holds of each instance.
@@ -60,7 +61,7 @@ impl Listing {
 #[derive(Debug, Default)]
 pub struct Subject {
     pub supertypes: SmallVec<[Supertype; 2]>,
-    pub choices: Vec<Choice>,
+    pub case_splits: Vec<CaseSplit>,
     pub descriptions: SmallVec<[Description; 4]>,
     /// Where a declared type stands in a disjointness, by itself or in a union.
     pub listings: SmallVec<[Listing; 1]>,
@@ -78,8 +79,8 @@ pub struct Ancestor {
 pub struct AxiomIndex {
     subjects: TermMap<Subject>,
     nothing_said: Subject,
-    /// Whether any class has a choice, which spares most theories the search for one.
-    has_choices: bool,
+    /// Whether any class has a case split, which spares most theories the search for one.
+    has_case_splits: bool,
     /// `Thing`, if some axiom is about everything.
     pub thing: Option<Term>,
     /// Axioms that compare constant values.
@@ -128,8 +129,8 @@ impl AxiomIndex {
         if let SetForm::Union(cases) = SetForm::of(t, wide)
             && cases.iter().all(|&case| is_declared_type(t, case))
         {
-            subject.choices.push(Choice { class: narrow, union: wide, axiom });
-            self.has_choices = true;
+            subject.case_splits.push(CaseSplit { class: narrow, union: wide, axiom });
+            self.has_case_splits = true;
             return;
         }
         let mut says_more = false;
@@ -220,14 +221,15 @@ impl AxiomIndex {
         classes
     }
 
-    /// A choice that an instance of these classes has, and that they do not settle.
-    pub fn open_choice(&self, t: &Terms<'_>, classes: &[Term]) -> Option<Choice> {
-        if !self.has_choices {
+    /// A case split that an instance of these classes has, and that they do not settle.
+    pub fn open_case_split(&self, t: &Terms<'_>, classes: &[Term]) -> Option<CaseSplit> {
+        if !self.has_case_splits {
             return None;
         }
         let held = self.closure(classes);
-        let mut choices = held.iter().flat_map(|&class| &self.about(class).choices).copied();
-        choices.find(|choice| t.args(choice.union).iter().all(|case| !held.contains(case)))
+        let mut case_splits =
+            held.iter().flat_map(|&class| &self.about(class).case_splits).copied();
+        case_splits.find(|split| t.args(split.union).iter().all(|case| !held.contains(case)))
     }
 }
 

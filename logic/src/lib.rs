@@ -19,5 +19,5 @@ pub use derived::{Derived, DerivedFacts, DerivedRules, Hypothetical};
 pub use forms::{
     AxiomForm, Quantifier, Restriction, SetForm, declared_conjuncts, is_class, own_property,
 };
-pub use index::{Ancestor, AxiomIndex, Choice, Description, Listing, Subject, Supertype};
+pub use index::{Ancestor, AxiomIndex, CaseSplit, Description, Listing, Subject, Supertype};
 pub use paged::{Paged, TermMap};

@@ -10,7 +10,7 @@ use abd_kernel::{
 use abd_logic::{AxiomForm, Quantifier, Restriction};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Answer, Choice};
+use crate::outcome::{Answer, Choice};
 
 const MOST_CHOICES: usize = 200;
 const MOST_NODES: usize = 20_000;

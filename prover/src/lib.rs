@@ -20,11 +20,11 @@ mod route;
 mod shared_witness;
 mod smt;
 mod tableau;
+mod threads;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use abd_kernel::{Environment, Fact, Proof, Term};
-use rayon::prelude::*;
 
 #[doc(hidden)]
 pub use compat::{Obstacle, general};
@@ -32,6 +32,8 @@ pub use options::Options;
 #[doc(hidden)]
 pub use outcome::Finding;
 pub use outcome::{Answer, Cancelled, Choice, Solution, Solved, Statistics, UnknownReason};
+#[doc(hidden)]
+pub use threads::on_pool;
 
 /// Answers each question of the environment's theory, on the current rayon pool.
 pub fn solve(environment: Environment<'_>) -> Solution<'_> {
@@ -60,15 +62,4 @@ pub fn solve_with<'theory>(
 pub fn prove(proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact> {
     compositional::prove(proof, hypotheses, goal)
         .or_else(|| tableau::prove(proof, hypotheses, goal))
-}
-
-/// Runs the kernel's independent checks on the current rayon pool.
-#[doc(hidden)]
-pub fn on_pool(count: usize, job: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().for_each(job);
-}
-
-/// Runs deep recursion on a stack that grows.
-fn deep<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, work)
 }

@@ -15,11 +15,10 @@ use abd_logic::AxiomIndex;
 use rayon::prelude::*;
 
 use crate::ids::{Id, QuestionId};
+use crate::options::Options;
+use crate::outcome::{Answer, Finding, Solution, Solved, Statistics, UnknownReason};
 use crate::tableau::{self, canonical};
-use crate::{
-    Answer, Finding, Options, Solution, Solved, Statistics, UnknownReason, choices, compositional,
-    shared_witness,
-};
+use crate::{choices, compositional, shared_witness};
 
 /// With parts or values, and more axioms than this, a theory is beyond what the tableau could add to.
 const MOST_AXIOMS_OF_DESIGNS: usize = 300;

@@ -13,20 +13,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::ids::{Id, QuestionId};
-use crate::{Answer, on_pool};
+use crate::outcome::Answer;
+use crate::threads::on_pool;
 
 /// In a shorter chain each link gets an instance of its own, which is plainer to read.
 const LEAST_LINKS: usize = 64;
 
 /// The question whether a type has an instance.
 #[derive(Clone, Copy)]
-pub(crate) struct Link {
+pub(crate) struct ChainLink {
     pub question: QuestionId,
     class: Symbol,
 }
 
 pub(crate) struct Chain {
-    pub earlier: Vec<Link>,
+    pub earlier: Vec<ChainLink>,
     most_specific: QuestionId,
 }
 
@@ -39,8 +40,8 @@ fn parent(index: &AxiomIndex, class: Term) -> Option<Term> {
 fn all_but_parent(index: &AxiomIndex, class: Term) -> SmallVec<[Term; 4]> {
     let about = index.about(class);
     let supertypes = about.supertypes.iter().skip(1).map(|it| it.class);
-    let choices = about.choices.iter().map(|it| it.union);
-    supertypes.chain(choices).chain(about.descriptions.iter().map(|it| it.said)).collect()
+    let case_splits = about.case_splits.iter().map(|it| it.union);
+    supertypes.chain(case_splits).chain(about.descriptions.iter().map(|it| it.said)).collect()
 }
 
 /// For each type, the position of the one that follows it in a chain.
@@ -75,7 +76,7 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
         let query = question.query(theory);
         let Some(class) = t.as_named(query.subject()) else { continue };
         if let Query::Instance { subject } = *query {
-            asked.push(Link { question, class });
+            asked.push(ChainLink { question, class });
             classes.push(subject);
         } else {
             studied.insert(class);
@@ -95,7 +96,7 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
         if links.clone().count() < LEAST_LINKS {
             continue;
         }
-        let mut earlier: Vec<Link> = links.map(|at| asked[at]).collect();
+        let mut earlier: Vec<ChainLink> = links.map(|at| asked[at]).collect();
         let Some(last) = earlier.pop() else { continue };
         earlier.retain(|link| !studied.contains(&link.class));
         if !earlier.is_empty() {

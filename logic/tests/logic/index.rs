@@ -1,5 +1,5 @@
 use abd_kernel::{AxiomId, Environment, Op, Proof, Rule, Term, Theory};
-use abd_logic::{AxiomIndex, Choice, DerivedRules, Description, Listing, Supertype};
+use abd_logic::{AxiomIndex, CaseSplit, DerivedRules, Description, Listing, Supertype};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -34,9 +34,9 @@ fn each_axiom_is_filed_under_its_subject() {
         said: t.args(theory.axioms()[at].formula)[1],
         axiom: AxiomId(at as u32),
     });
-    let choice = Choice { class: car, union: t.union(&[saloon, estate]), axiom: AxiomId(1) };
+    let split = CaseSplit { class: car, union: t.union(&[saloon, estate]), axiom: AxiomId(1) };
     assert_eq!(about.supertypes[..], [Supertype { class: vehicle, axiom: AxiomId(0) }]);
-    assert_eq!(about.choices, [choice]);
+    assert_eq!(about.case_splits, [split]);
     assert_eq!(about.descriptions[..], described);
     assert_eq!(about.listings[..], [Listing { axiom: AxiomId(3), position: 1 }]);
     assert!(index.restrictions(&t, car).map(|it| it.property).eq([p]));
@@ -45,9 +45,9 @@ fn each_axiom_is_filed_under_its_subject() {
     assert_eq!(index.ground, [AxiomId(6)]);
     assert_eq!(index.thing, None);
     assert_eq!(index.subject_count(), 4);
-    assert_eq!(index.open_choice(&t, &[car]), Some(choice));
-    assert_eq!(index.open_choice(&t, &[car, estate]), None);
-    assert_eq!(index.open_choice(&t, &[vehicle]), None);
+    assert_eq!(index.open_case_split(&t, &[car]), Some(split));
+    assert_eq!(index.open_case_split(&t, &[car, estate]), None);
+    assert_eq!(index.open_case_split(&t, &[vehicle]), None);
 }
 
 #[test]
@@ -208,9 +208,9 @@ fn check_by_kernel(theory: &Theory) {
     for class in classes {
         let about = index.about(class);
         let supertypes = about.supertypes.iter().map(|it| (it.class, it.axiom));
-        let choices = about.choices.iter().map(|it| (it.union, it.axiom));
+        let case_splits = about.case_splits.iter().map(|it| (it.union, it.axiom));
         let descriptions = about.descriptions.iter().map(|it| (it.said, it.axiom));
-        for (wide, axiom) in supertypes.chain(choices).chain(descriptions) {
+        for (wide, axiom) in supertypes.chain(case_splits).chain(descriptions) {
             p.sets(p.subtype(class, wide), &[cite(axiom)]).unwrap();
         }
         for other in classes {

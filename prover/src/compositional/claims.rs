@@ -7,8 +7,9 @@ use abd_logic::DerivedRules;
 use super::build::{BuildFailure, Builder};
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
+use crate::outcome::UnknownReason;
+use crate::rewrite;
 use crate::smt::Status;
-use crate::{UnknownReason, rewrite};
 
 /// The depths that a claim is tried at, and how many individuals each try may unfold.
 const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];

@@ -33,7 +33,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ids::QuestionId;
-use crate::{Answer, Options, Statistics, UnknownReason};
+use crate::options::Options;
+use crate::outcome::{Answer, Statistics, UnknownReason};
 use build::{LocalNodes, NodePool};
 use cone::DependencyGraph;
 use replies::{Reply, reply};

@@ -12,7 +12,7 @@ use super::build::{self, BuildFailure, Builder, LocalNodes};
 use super::shapes::{self, DiagramOrder};
 use super::{Context, Engine, Input, REFUSED, claims, unfolding};
 use crate::ids::QuestionId;
-use crate::{Answer, UnknownReason};
+use crate::outcome::{Answer, UnknownReason};
 
 /// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
 pub(super) enum Reply {

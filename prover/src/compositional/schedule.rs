@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, Term, Terms, Theory};
-use abd_logic::{AxiomIndex, Choice, Restriction, TermMap, is_class};
+use abd_logic::{AxiomIndex, CaseSplit, Restriction, TermMap, is_class};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
@@ -94,7 +94,7 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
 /// The classes whose summaries that of `class` would use, and whether each is of a part.
 fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> {
     let t = &theory.terms();
-    if let Some(Choice { union, .. }) = index.open_choice(t, &[class]) {
+    if let Some(CaseSplit { union, .. }) = index.open_case_split(t, &[class]) {
         return t
             .args(union)
             .iter()

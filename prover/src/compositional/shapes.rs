@@ -1,7 +1,7 @@
 //! Witnesses for the structural properties.
 
 use abd_kernel::{Environment, Evidence, KernelError, Op, Proof, Symbol, Term};
-use abd_logic::{Choice, DerivedRules, is_class};
+use abd_logic::{CaseSplit, DerivedRules, is_class};
 use petgraph::algo::{astar, toposort};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
@@ -10,7 +10,7 @@ use super::build::Builder;
 use super::summary::root_plan;
 use super::unfolding::{ROOT, State, Unfolding, variable};
 use super::{Context, Reply};
-use crate::UnknownReason;
+use crate::outcome::UnknownReason;
 
 /// How many ways for two instances to differ are tried, and how far down they are sought.
 const MOST_FEATURES: usize = 12;
@@ -122,7 +122,7 @@ fn features(
     class: Term,
     depth: usize,
 ) -> Result<Vec<Term>, KernelError> {
-    if let Some(Choice { union, .. }) = context.index.open_choice(p, &[class]) {
+    if let Some(CaseSplit { union, .. }) = context.index.open_case_split(p, &[class]) {
         return Ok(p
             .args(union)
             .iter()

@@ -12,7 +12,7 @@ use super::build::{BuildFailure, Builder, LocalNodes, NodePool};
 use super::unfolding::{Plan, ROOT, State, Unfolding, prove_empty, variable};
 use super::venn::Partition;
 use super::{Context, REFUSED};
-use crate::UnknownReason;
+use crate::outcome::UnknownReason;
 use crate::smt::Status;
 
 /// How many individuals, beside the root's own fillers, one summary may unfold.

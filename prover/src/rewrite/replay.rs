@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Member, Node, Reason};
 use super::{fold, pairs};
+use crate::threads::deep;
 
 /// Terms that are each equal to the next, with congruence steps inside them.
 type Chain = [Rc<TreeTerm<Node>>];
@@ -103,7 +104,7 @@ impl<'g, 'p> Replay<'g, 'p> {
         link: impl FnOnce(&mut Self) -> Option<Vec<Fact>>,
     ) -> Option<()> {
         if to != start && !self.proved.contains_key(&(start, to)) {
-            let equations = crate::deep(|| link(self))?;
+            let equations = deep(|| link(self))?;
             let fact = match self.proved.get(&(start, from)) {
                 Some(&so_far) => self.rewrite(so_far, &equations, self.t.equal(start, to)),
                 None => self.restate(&equations, start, to),

@@ -4,7 +4,7 @@ use abd_kernel::{Fact, KernelError, Op, Rational, Term};
 use abd_logic::{Derived, DerivedRules};
 
 use super::{ClauseId, Literal, Solver, Source};
-use crate::deep;
+use crate::threads::deep;
 
 impl Solver<'_> {
     /// A proof of `false`, if the facts have been found to clash.

@@ -36,7 +36,7 @@ use abd_logic::DerivedRules;
 use self::search::{Aim, Search, SearchResult};
 use self::triggers::Triggers;
 use crate::options::Cancel;
-use crate::{Finding, UnknownReason};
+use crate::outcome::{Finding, UnknownReason};
 
 /// Answers questions about one theory. Threads can share it.
 pub struct Prover<'theory> {

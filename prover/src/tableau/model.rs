@@ -12,6 +12,7 @@ use super::clauses::Var;
 use super::graph::NodeId;
 use super::state::{Kind, Statement, Tableau};
 use super::triggers::role;
+use crate::threads::deep;
 
 /// How many times, in all, a defined type may be worked out at an individual.
 const MAX_DEFINED: usize = 20_000_000;
@@ -145,10 +146,10 @@ impl Reader<'_, '_> {
         for (filler, _, is_part) in self.fillers(vertex.0) {
             let has_copies = self.copies.contains_key(&(vertex.0, filler));
             if is_part {
-                crate::deep(|| self.place((filler, vertex.1)))?;
+                deep(|| self.place((filler, vertex.1)))?;
             }
             if has_copies {
-                crate::deep(|| self.place((filler, true)))?;
+                deep(|| self.place((filler, true)))?;
             }
         }
         self.placed.insert(vertex, Some(ModelNode(self.order.len() as u32)));
@@ -210,7 +211,7 @@ impl Reader<'_, '_> {
             _ if let Some(&known) = self.defined.get(&(node, class)) => known,
             _ if let Some([inclusion, _]) = triggers.definitions.get(&class) => {
                 let [_, body] = inclusion.sets(t, t.environment().theory());
-                let has = crate::deep(|| self.has_type(node, body));
+                let has = deep(|| self.has_type(node, body));
                 self.defined.insert((node, class), has);
                 has
             }

@@ -9,6 +9,7 @@
 use abd_kernel::{Op, Rational, Sort, Term, Terms};
 
 use super::triggers::Triggers;
+use crate::threads::deep;
 
 /// The most statements that one formula is taken apart into.
 const MAX_DISJUNCTS: usize = 1 << 20;
@@ -133,7 +134,7 @@ pub(super) fn flatten(
             statements.push(signed);
             return false;
         }
-        crate::deep(|| flatten((t, triggers), signed, statements, used))
+        deep(|| flatten((t, triggers), signed, statements, used))
     };
     match (t.view(formula), holds) {
         ((Op::True, _), _) => holds,

@@ -8,6 +8,7 @@ use super::clauses::{ClauseId, Origin};
 use super::examples::Justifier;
 use super::normal::flatten;
 use super::state::Tableau;
+use crate::threads::deep;
 
 struct Replay<'a> {
     tableau: &'a Tableau<'a>,
@@ -80,7 +81,7 @@ impl Replay<'_> {
             return Ok(known);
         }
         let tableau = self.tableau;
-        let premises = crate::deep(|| match tableau.clauses.origin(clause) {
+        let premises = deep(|| match tableau.clauses.origin(clause) {
             Origin::Lemma(lemma) => self.lemma_premises(*lemma),
             Origin::Learned { from, settled } => self.learned_premises(from, *settled),
         })?;

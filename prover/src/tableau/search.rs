@@ -6,10 +6,11 @@
 use abd_kernel::{CheckedModel, Datum, Fact, KernelError, Model, NodeId, Proof, Term};
 
 use super::lemmas::Reason;
-use super::state::{Plan, Progress, Tableau};
+use super::state::{Progress, SearchMode, Tableau};
 use super::triggers::Triggers;
-use crate::UnknownReason;
 use crate::options::Cancel;
+use crate::outcome::UnknownReason;
+use crate::threads::on_pool;
 
 /// The steps of the tableau's first turn, beside a share for each axiom and declaration.
 const FIRST_TURN: u64 = 4_000_000;
@@ -87,7 +88,7 @@ impl<'a> Search<'a> {
 
     fn tableau(&self, facts: &[Fact], aim: Aim, listed: usize, pool: Option<u32>) -> Tableau<'a> {
         let subject = if let Aim::Either(subject) = aim { Some(subject) } else { None };
-        let plan = Plan { before: self.before, listed, pool, subject };
+        let plan = SearchMode { before: self.before, listed, pool, subject };
         let mut tableau = Tableau::new(self.proof, self.triggers, plan, self.cancel);
         for &fact in facts {
             tableau.lemma(&[], &[(self.proof.formula(fact), true)], Reason::Given(fact));
@@ -129,7 +130,7 @@ impl<'a> Search<'a> {
     fn check(&self, model: Model, node: NodeId, facts: &[Fact], subject: Term) -> SearchResult {
         let t = self.proof;
         let formulas: Vec<Term> = facts.iter().map(|&fact| t.formula(fact)).collect();
-        let errors = match t.environment().check_model_by(model, &crate::on_pool) {
+        let errors = match t.environment().check_model_by(model, &on_pool) {
             Ok(checked) => match checked.evaluate(t, node, t.close(t.and(&formulas), subject)) {
                 Ok(Datum::Truth(true)) => return SearchResult::Model(Box::new(checked), node),
                 other => Vec::from_iter(other.err()),

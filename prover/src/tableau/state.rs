@@ -21,7 +21,7 @@ const LEMMA_STEPS: u64 = 40;
 
 /// How a search makes witnesses.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
+pub(super) struct SearchMode {
     /// Only axioms of earlier stages are used.
     pub before: Option<u32>,
     /// Up to this many fillers are listed. More are reasoned about by arithmetic.
@@ -76,7 +76,7 @@ pub(super) enum Progress {
 pub(super) struct Tableau<'a> {
     pub t: &'a Proof<'a>,
     pub triggers: &'a Triggers,
-    pub plan: Plan,
+    pub plan: SearchMode,
     pub cancel: Cancel<'a>,
     pub clauses: Clauses,
     pub statements: Vec<Statement>,
@@ -100,7 +100,7 @@ impl<'a> Tableau<'a> {
     pub(super) fn new(
         t: &'a Proof<'a>,
         triggers: &'a Triggers,
-        plan: Plan,
+        plan: SearchMode,
         cancel: Cancel<'a>,
     ) -> Self {
         let mut tableau = Self {

@@ -15,6 +15,8 @@ use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
 use abd_logic::AxiomForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::threads::deep;
+
 /// A declared property, a property variable or `Parts`, and whether it is read forwards.
 pub(super) type Role = (Term, bool);
 
@@ -356,7 +358,7 @@ impl Definer<'_> {
         }
         self.visits.insert(class, false);
         let t = self.t;
-        let is_plain = crate::deep(|| match t.view(class) {
+        let is_plain = deep(|| match t.view(class) {
             (Op::Symbol(_), _) => {
                 if let Some(&(body, inclusions)) = self.candidates.get(&class)
                     && self.visit(triggers, body)

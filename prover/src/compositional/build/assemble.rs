@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::compositional::{Context, REFUSED};
-use crate::{UnknownReason, on_pool};
+use crate::outcome::UnknownReason;
+use crate::threads::on_pool;
 
 /// Each try leaves out every node that failed, so a second nearly always passes.
 const TRIES: usize = 4;

@@ -25,9 +25,9 @@ pub(super) use assemble::assemble;
 use super::summary::root_plan;
 use super::unfolding::{Plan, ROOT, Unfolding, variable};
 use super::{Context, REFUSED};
-use crate::UnknownReason;
-use crate::deep;
+use crate::outcome::UnknownReason;
 use crate::smt::Status;
+use crate::threads::deep;
 
 /// How many unfoldings one job may build, beside a few for each class.
 const MOST_UNFOLDINGS: usize = 2_000;

@@ -4,10 +4,10 @@ use abd_kernel::{Datum, Edge, KernelError, Link, Node, NodeId, Op, Rational, Ter
 
 use super::assemble::exemplar;
 use super::{BuildFailure, Builder, Refinement, stuck};
-use crate::UnknownReason;
 use crate::compositional::unfolding::{Fillers, IndividualId, Members, ROOT, State, Unfolding};
 use crate::compositional::venn::{CellId, Venn};
 use crate::ids::Id;
+use crate::outcome::UnknownReason;
 
 /// The most fillers of one cell that are linked to shared examples of a class.
 const MOST_LINKS: i64 = 64;

@@ -4,10 +4,10 @@ use abd_kernel::{Datum, NodeId, Op, Rational, Sort, Term};
 use abd_logic::is_class;
 
 use super::Builder;
-use crate::UnknownReason;
 use crate::compositional::unfolding::{Fillers, Individual, Members, State, Unfolding};
 use crate::compositional::venn::CellId;
 use crate::ids::Id;
+use crate::outcome::UnknownReason;
 
 #[derive(Default)]
 struct SoftConstraints {

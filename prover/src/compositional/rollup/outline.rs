@@ -42,7 +42,7 @@ pub(super) struct Member<'a> {
 }
 
 /// That the direct parts are just the fillers of the part slots, which share none.
-pub(super) struct Partition {
+pub(super) struct DirectParts {
     pub covering: Conjunct,
     /// The disjointness, with the position of each part slot in it. One slot needs none.
     pub disjoint: Option<(Conjunct, Vec<usize>)>,
@@ -52,7 +52,7 @@ pub(super) struct Outline<'a> {
     pub lineage: Vec<Ancestor>,
     /// Sorted by property.
     pub slots: Vec<Slot<'a>>,
-    pub partition: Option<Partition>,
+    pub partition: Option<DirectParts>,
     /// The equations and inequalities between numbers.
     pub comparisons: Vec<Conjunct>,
     /// The texts and truth values that are equated with a literal, sorted.
@@ -121,7 +121,8 @@ impl<'a> Outline<'a> {
         let mut all = ConjunctsByForm::default();
         let mut apart = Vec::new();
         for (ancestor, one) in lineage.iter().enumerate() {
-            let stated = Some(index.about(one.class)).filter(|stated| stated.choices.is_empty())?;
+            let stated =
+                Some(index.about(one.class)).filter(|stated| stated.case_splits.is_empty())?;
             apart.extend_from_slice(&stated.listings);
             for &Description { ref said, axiom } in &stated.descriptions {
                 for (position, &conjunct) in t.operands(&Op::And, said).iter().enumerate() {
@@ -183,7 +184,7 @@ impl<'a> Outline<'a> {
         t: &Terms<'_>,
         covering: Conjunct,
         separations: Vec<(Conjunct, Vec<usize>)>,
-    ) -> Option<Partition> {
+    ) -> Option<DirectParts> {
         let union = &t.args(covering.conjunct)[1];
         let sets = if *t.op(*union) == Op::Nothing { &[] } else { t.operands(&Op::Or, union) };
         if !self.listed(t, sets)?.iter().map(|one| one.0).eq(self.parts().map(|part| part.0)) {
@@ -193,7 +194,7 @@ impl<'a> Outline<'a> {
             0 | 1 => None,
             parts => Some(separations.into_iter().find(|it| it.1.len() == parts)?),
         };
-        Some(Partition { covering, disjoint })
+        Some(DirectParts { covering, disjoint })
     }
 }
 

@@ -7,7 +7,7 @@ use abd_kernel::{
 use abd_logic::{Derived, DerivedRules};
 
 use super::Rollup;
-use super::outline::{Conjunct, Member, Partition};
+use super::outline::{Conjunct, DirectParts, Member};
 use super::values::{Atom, Form, Ground, Key, Value, only_number, op_of};
 use crate::compositional::summary::{self, LOWER, Limit, Summary, UPPER};
 use crate::compositional::unfolding::variable;
@@ -375,7 +375,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         p.conjunction(&facts)
     }
 
-    fn stated_partition(&self) -> Result<&'p Partition, KernelError> {
+    fn stated_partition(&self) -> Result<&'p DirectParts, KernelError> {
         self.rollup.outline.partition.as_ref().ok_or(KernelError::Missing("covering"))
     }
 
@@ -393,7 +393,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         }
         let p = self.p;
         let outline = &self.rollup.outline;
-        let Partition { covering, disjoint } = self.stated_partition()?;
+        let DirectParts { covering, disjoint } = self.stated_partition()?;
         let sets: Vec<Term> = outline.parts().map(|(at, _)| self.fillers(at)).collect();
         let mut premises = vec![self.said(*covering)?];
         for &set in &sets {

@@ -9,7 +9,8 @@ use abd_logic::AxiomIndex;
 use super::Rollup;
 use super::values::Interval;
 use crate::compositional::{Engine, Input};
-use crate::{Options, Statistics};
+use crate::options::Options;
+use crate::outcome::Statistics;
 
 const PART: Symbol = Symbol(0);
 const WHOLE: Symbol = Symbol(1);

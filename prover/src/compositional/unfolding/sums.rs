@@ -5,8 +5,8 @@ use abd_logic::{Derived, DerivedRules};
 
 use super::{Done, Fillers, IndividualId, Members, ROOT, State, Unfolding, variable};
 use crate::compositional::venn::{CellId, Partition};
-use crate::deep;
 use crate::smt::Status;
+use crate::threads::deep;
 
 /// The differences between this many of a member's values are bounded, each against each.
 const MOST_PAIRED: usize = 5;

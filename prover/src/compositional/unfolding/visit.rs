@@ -1,7 +1,7 @@
 //! An individual's own types and axioms: whether it is summarised, a choice or unfolded, and what each gives.
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Sort, Term, TheoremId};
-use abd_logic::{Choice, Derived, DerivedRules, is_class};
+use abd_logic::{CaseSplit, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, ROOT, State, Unfolding};
@@ -71,11 +71,11 @@ impl<'p> Unfolding<'p> {
         let mut classes = self.context.index.most_specific(stated);
         classes.extend(self.context.index.thing.filter(|_| classes.is_empty()));
         self.individuals[individual].classes = classes;
-        let choice = self.context.index.open_choice(p, &self.individuals[individual].classes);
-        match choice.filter(|choice| {
-            self.is_early(p.environment().theory().axioms()[choice.axiom.0 as usize].stage)
+        let split = self.context.index.open_case_split(p, &self.individuals[individual].classes);
+        match split.filter(|split| {
+            self.is_early(p.environment().theory().axioms()[split.axiom.0 as usize].stage)
         }) {
-            Some(choice) => self.choose(individual, choice, &all),
+            Some(split) => self.choose(individual, split, &all),
             None => {
                 for fact in others.into_iter().rev() {
                     self.absorb(individual, fact)?;
@@ -88,7 +88,7 @@ impl<'p> Unfolding<'p> {
     fn choose(
         &mut self,
         individual: IndividualId,
-        Choice { class, union, axiom }: Choice,
+        CaseSplit { class, union, axiom }: CaseSplit,
         facts: &[Fact],
     ) -> Done {
         let p = self.p;

@@ -22,9 +22,8 @@ use abd_logic::declared_conjuncts;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::deep;
-use crate::on_pool;
 use crate::options::Cancel;
+use crate::threads::{deep, on_pool};
 use individuals::Individuals;
 use schema::{Demand, Schema};
 

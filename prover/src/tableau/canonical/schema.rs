@@ -12,7 +12,7 @@ pub(super) struct Demand {
 }
 
 #[derive(Default)]
-pub(super) struct Description {
+pub(super) struct SymbolAxioms {
     /// Its declared supertypes, or superproperties.
     above: Vec<Symbol>,
     pub demands: Vec<Demand>,
@@ -22,7 +22,7 @@ pub(super) struct Description {
 
 #[derive(Default)]
 pub(super) struct Schema {
-    of: FxHashMap<Symbol, Description>,
+    of: FxHashMap<Symbol, SymbolAxioms>,
     has_hierarchy: bool,
     pub has_only: bool,
 }
@@ -53,7 +53,7 @@ impl Schema {
     }
 
     /// What is said of each of these.
-    pub(super) fn about(&self, symbols: &[Symbol]) -> impl Iterator<Item = &Description> {
+    pub(super) fn about(&self, symbols: &[Symbol]) -> impl Iterator<Item = &SymbolAxioms> {
         symbols.iter().filter_map(|symbol| self.of.get(symbol))
     }
 
