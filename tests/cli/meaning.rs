@@ -118,5 +118,7 @@ models!(
     scopes,
     totals,
     values,
-    variations
+    variations,
+    wiring,
+    written
 );

@@ -110,7 +110,7 @@ package Gaps {
     part def Softer :> Soft;
     part def Pointing { part softer : Softer; part inner { ref part target : Soft; } bind inner.target = softer; }
     //> --root Pointing
-    //= unknown: inner.target istype Softer
+    //= proved: inner.target istype Softer
 
     connection def Cable { end a : Soft; end b : Soft; attribute m : MassValue = 2 [kg]; }
     part def Wired { part a : Soft; part b : Soft; connection cables : Cable[3] connect a to b; }

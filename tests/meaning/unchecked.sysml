@@ -48,7 +48,7 @@ package Unchecked {
         interface : Lead connect supply.feed to load.jack;
     }
     //> --root Bench
-    //= unknown: load.jack.volts == 5
+    //= proved: load.jack.volts == 24
     //= proved: supply.feed.volts == 24
 
     part def Beacon {
@@ -81,10 +81,10 @@ package Unchecked {
 
     port def Low :> Dc { out attribute :>> volts = 1; }
     interface def LowLead { end port a : Low; end port b : Dc; }
-    part def Panel { port p : Dc; port q : Dc; interface : LowLead connect p to q; } //~ unsupported
+    part def Panel { port p : Dc; port q : Dc; interface : LowLead connect p to q; }
     //> --root Panel
-    //= consistent: unknown
-    //= unknown: p.volts == 5
+    //= consistent: proved
+    //= refuted: p.volts == 5
 
     individual part def Log { attribute fuel : Real default 10; snapshot empty { attribute :>> fuel = 0; } }
     //> --root Log

@@ -7,6 +7,7 @@ pub(crate) mod hierarchy;
 pub mod input;
 pub mod notation;
 pub(crate) mod part21;
+pub(crate) mod scripts;
 pub mod source;
 pub(crate) mod tails;
 pub mod text;

@@ -104,7 +104,7 @@ pub enum Affects {
     Values(Symbol),
     /// The members of this property stand for other objects, whose types may differ.
     Types(Symbol),
-    /// The instance can be built, but may not be a counterexample to any claim.
+    /// The instance can be built, but neither it nor what holds it is a counterexample to any claim.
     Claims,
     /// A part may be counted twice.
     PartCount,

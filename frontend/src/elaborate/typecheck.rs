@@ -15,6 +15,7 @@ use crate::base::{units, with_stack};
 use crate::model::blocks::{
     ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, enclosing, holder, mentions,
 };
+use crate::model::ledger::Construct;
 
 pub fn infer(core: &CoreModel<'_>, options: &Options) -> Sorts {
     Sorts::infer(core, options)
@@ -104,7 +105,7 @@ impl Sorts {
         let model = core.model;
         let named = model.ids().filter(|&id| {
             core[id].category == Category::Value
-                && model[id].label() == Some(&rollup.name)
+                && model[id].has_name(&rollup.name)
                 && model[id].owner.is_some_and(|it| core[it].category == Category::Part)
         });
         let sorted = named.filter_map(|id| Some((id, self.of(core[id].root_feature)?)));
@@ -210,7 +211,9 @@ impl Sorts {
                 }));
                 linked.extend(holder(core.model, id).filter(|_| info.role == Role::Return));
             }
-            Category::Inlined if info.kind == Kind::Binding => {
+            _ if info.kind == Kind::Binding
+                || core.model.construct(id) == Some(Construct::Flow) =>
+            {
                 linked = core.ends(id).iter().filter_map(|path| path.last().copied()).collect();
             }
             Category::Inlined if info.kind == Kind::Calculation => linked.extend(core.generals(id)),

@@ -9,16 +9,18 @@ pub enum Assumption {
     SingleValued,
     DisjointBlocks,
     NonnegativeMass,
+    SteadyFlows,
 }
 
 impl Assumption {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::AsDesigned,
         Self::ClosedParts,
         Self::DistinctParts,
         Self::SingleValued,
         Self::DisjointBlocks,
         Self::NonnegativeMass,
+        Self::SteadyFlows,
     ];
 
     pub fn name(self) -> &'static str {
@@ -29,6 +31,7 @@ impl Assumption {
             Self::SingleValued => "single-valued",
             Self::DisjointBlocks => "disjoint-blocks",
             Self::NonnegativeMass => "nonnegative-mass",
+            Self::SteadyFlows => "steady-flows",
         }
     }
 
@@ -40,6 +43,7 @@ impl Assumption {
             Self::SingleValued => "a subsetting usage with no multiplicity has one value",
             Self::DisjointBlocks => "unrelated definitions share no instance",
             Self::NonnegativeMass => "a mass that nothing defines is at least zero",
+            Self::SteadyFlows => "the two ends of a flow have equal values",
         }
     }
 

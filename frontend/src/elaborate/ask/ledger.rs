@@ -8,7 +8,7 @@ use crate::elaborate::signature::Signature;
 use crate::model::blocks::{ElementId, HoleKind, Role, is_outermost};
 use crate::model::ledger::{Construct, Entry};
 
-/// The entries, in source order. `read` are the assertions that some fact or goal has read.
+/// The entries, in source order. `read` are the rules that some fact or goal has read.
 pub fn ledger(
     resolved: Resolved<'_>,
     signature: &Signature<'_>,
@@ -31,7 +31,7 @@ pub fn ledger(
             | (Some(Construct::Repeating), _) => None,
             // What is used is listed where it is used.
             (Some(_), _) if is_outermost(model, id) && used.contains(&id) => None,
-            (Some(kind), _) => Some(kind),
+            (Some(kind), _) => Some(kind).filter(|_| !read.contains(&id)),
             (None, Treatment::Assertion)
                 if element.role == Role::Asserted && !read.contains(&id) =>
             {

@@ -74,7 +74,7 @@ pub fn ask<'a>(
     elaboration.as_designed =
         symbols.used.clone().into_iter().map(|id| symbols.configuration(id)).collect();
     elaboration.members = core.model.ids().filter_map(|id| symbols.as_member(id)).collect();
-    let not_checked = ledger(resolved, &symbols, &inlined.read_assertions);
+    let not_checked = ledger(resolved, &symbols, &inlined.read_rules);
     crate::base::threads::discard((inlined.facts, assumed.facts));
     Translation { problem: symbols.problem, elaboration, not_checked }
 }

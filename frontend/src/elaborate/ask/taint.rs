@@ -55,6 +55,17 @@ impl Taint {
                 Affects::PartCount => copies.push(fact.about),
             }
         }
+        let spoiled: Vec<_> = resolved
+            .graph
+            .ids()
+            .filter(|&it| taint.claims.contains_key(&Subject::Configuration(it)))
+            .collect();
+        if let Some(&first) = spoiled.first() {
+            let reason = taint.claims[&Subject::Configuration(first)].clone();
+            for whole in resolved.graph.holders_of(spoiled) {
+                taint.claims.entry(Subject::Configuration(whole)).or_insert_with(|| reason.clone());
+            }
+        }
         if !copies.is_empty() {
             taint.overcounted = resolved.graph.holders_of(configurations_of(resolved, &copies));
         }

@@ -114,7 +114,7 @@ impl Asker<'_> {
 }
 
 fn multiplicity(core: &CoreModel<'_>, feature: &Feature) -> String {
-    let mut redefined = std::iter::successors(Some(feature.id()), |&it| core.redefined(it).next());
+    let mut redefined = core.redefinition_chain(feature.id());
     let Some(stated) = redefined.find_map(|it| core.model[it].multiplicity.as_ref()) else {
         return String::new();
     };

@@ -126,6 +126,7 @@ impl Assumer<'_> {
             if self.core[feature.id()].category == Category::Value
                 && self.sorts.of(feature.root_feature) == Some(Sort::Number(Dimension::MASS))
                 && !self.inlined.equated.is_defined(self.core, &own.key.classes, feature)
+                && !self.survey.effects.changing.contains(&feature.root_feature)
                 && let Some(operator) = self.signature.declared(feature.root_feature)
             {
                 let basis = Basis::declared(self.core.model[feature.id()].span);

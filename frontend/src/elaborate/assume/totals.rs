@@ -120,8 +120,7 @@ impl<'a> Assumer<'a> {
         let named = own.features.iter().filter(|it| {
             let mut usages = it.declarations.iter().chain([&it.root_feature]);
             usages.any(|&id| {
-                core.model[id].label() == Some(&rollup.name)
-                    && core[id].category != Category::Inlined
+                core.model[id].has_name(&rollup.name) && core[id].category != Category::Inlined
             })
         });
         let (fitting, misfits): (Vec<_>, Vec<_>) = named.partition(|it| {

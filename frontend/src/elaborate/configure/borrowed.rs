@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::elaborate::core::CoreModel;
+use crate::elaborate::core::{Category, CoreModel};
 use crate::elaborate::flatten::FlatModel;
 use crate::model::blocks::{
     ElementId, Path, enclosing, expressions, holder, is_outermost, mentions,
@@ -86,8 +86,12 @@ fn entangled_owners(flat: &FlatModel<'_>) -> FxHashSet<ElementId> {
     for id in model.ids() {
         let owners = || enclosing(model, id).filter(|&it| core[it].category.is_object());
         let owner = owners().next();
-        if flat.restricts(id) && !model[id].is_definition {
-            found.extend(owner.map_or_else(|| core.restricted_by(id), |it| vec![it]));
+        let is_rule = flat.restricts(id)
+            || core[id].category == Category::Value
+                && core[id].binding.is_some()
+                && core[id].is_restricted;
+        if is_rule && !model[id].is_definition {
+            found.extend(if owner.is_some() { owners().collect() } else { core.restricted_by(id) });
         }
         for read in expressions(model, id).flat_map(mentions).filter_map(|it| holder(model, it)) {
             found.extend(owners().find(|&it| core.is_a(it, read)).filter(|&it| Some(it) != owner));

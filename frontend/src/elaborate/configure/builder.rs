@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Key;
 use super::openness::is_product_line;
+use super::wired::Wired;
 use super::{Configuration, ConfigurationId, Edge, Graph, Openness, Siblings, Slot, Survey};
 use crate::base::hierarchy::reach;
 use crate::base::source::Span;
@@ -70,7 +71,9 @@ impl<'b, 'a> Builder<'b, 'a> {
     /// `span` is the place of a usage that has the configuration, for when it has no class.
     fn intern(&mut self, key: Key, span: Span) -> ConfigurationId {
         let known = match (&key.classes[..], key.openness) {
-            (&[class], Openness::Closed) if key.is_part && key.overridden.is_empty() => {
+            (&[class], Openness::Closed)
+                if key.is_part && key.overridden.is_empty() && key.narrowed.is_empty() =>
+            {
                 &mut self.plain[class]
             }
             _ => self.others.entry(key.clone()).or_default(),
@@ -155,13 +158,13 @@ impl<'b, 'a> Builder<'b, 'a> {
 
         let as_designed = self.options.assumes(Assumption::AsDesigned);
         let has_defaults = own.is_final && as_designed;
-        let overridden = self.survey.overrides.within(&own.key, &own.features);
+        let wired = Wired::of(self.survey, own, &mut self.features)?;
         for feature in own.features.iter().filter(|_| is_settled && as_designed) {
             let Some(default) = self.survey.default_of(feature) else { continue };
             let holds = match core[default].category {
                 Category::Value => {
                     core.implies(core.model[default].owner.as_slice(), &untyped)
-                        && !overridden.contains(&[feature.root_feature][..])
+                        && !wired.overridden.contains(&[feature.root_feature][..])
                 }
                 Category::Part | Category::Object => has_defaults,
                 Category::Inlined | Category::Ignored => false,
@@ -170,7 +173,10 @@ impl<'b, 'a> Builder<'b, 'a> {
                 own.defaults.push(default);
             }
         }
-        own.siblings = Siblings::new(self.survey, &own.features, &overridden, has_defaults);
+        own.siblings = Siblings::new(self.survey, &own.features, &wired, has_defaults);
+        if !wired.uncertain.is_empty() || !wired.feeds.is_empty() || !wired.identities.is_empty() {
+            own.wired = Some(Box::new(wired));
+        }
         self.add_children(own, openness)
     }
 
@@ -223,7 +229,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         let slot = &siblings.slots[at];
         let mut above = siblings.hierarchy.above[at].iter().map(|&it| &siblings.slots[it]);
         let has_own_type = match slot.ownership {
-            _ if slot.is_unread => false,
+            _ if slot.is_unread || slot.is_alias => false,
             _ if slot.is_loose => above.clone().all(|wide| wide.classes != slot.classes),
             Ownership::Part => true,
             Ownership::Owned => {
@@ -236,6 +242,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             classes: slot.classes.clone(),
             openness: openness.max(slot.openness),
             overridden: slot.overridden.clone(),
+            narrowed: slot.narrowed.clone(),
             is_part: slot.ownership == Ownership::Part
                 || above.any(|wide| wide.ownership == Ownership::Part),
         })

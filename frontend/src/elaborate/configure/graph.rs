@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::openness::Opening;
 use super::overrides::OverriddenPaths;
+use super::wired::{Narrowings, Wired};
 use super::{Openness, Siblings};
 use crate::base::reachable;
 use crate::base::source::Span;
@@ -31,6 +32,8 @@ pub struct Key {
     pub openness: Openness,
     /// The defaults in it that its owners override.
     pub overridden: OverriddenPaths,
+    /// The further classes that its owners give to what it holds.
+    pub narrowed: Narrowings,
     pub is_part: bool,
 }
 
@@ -51,6 +54,7 @@ pub struct Configuration {
     /// The declarations whose defaults hold of it.
     pub defaults: Vec<ElementId>,
     pub siblings: Siblings,
+    pub wired: Option<Box<Wired>>,
     /// Each variant that it may be, with its configuration.
     pub variants: Vec<(ElementId, ConfigurationId)>,
     /// `as-designed` rules out its other variants.
@@ -87,7 +91,9 @@ impl Configuration {
             }
         };
         name += match self.key.openness {
-            Openness::Closed if self.key.overridden.is_empty() => " (as designed)",
+            Openness::Closed if self.key.overridden.is_empty() && self.key.narrowed.is_empty() => {
+                " (as designed)"
+            }
             Openness::Closed => " (as bound)",
             Openness::OpenValues => " (without defaults)",
             Openness::Open => " (as specified)",

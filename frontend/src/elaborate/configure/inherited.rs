@@ -10,6 +10,7 @@ use super::graph::Key;
 use super::openness::is_product_line;
 use super::{Configuration, ConfigurationId, Edge, Satisfy, Survey};
 use crate::base::reachable;
+use crate::elaborate::core::Ownership;
 use crate::elaborate::flatten::FlatClass;
 use crate::elaborate::reason::Budget;
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, is_outermost};
@@ -28,6 +29,8 @@ pub struct Location {
 pub struct Places {
     pub found: Vec<Location>,
     pub is_partial: bool,
+    /// The references that have it and say more of their members, which have no configuration.
+    pub references: Vec<ElementId>,
 }
 
 /// The graph of configurations, read upwards.
@@ -131,7 +134,22 @@ impl Holders {
             asked.insert((design, written.clone()));
         }
 
-        let having = self.having(builder, satisfy.id, owner);
+        let classes =
+            reachable(vec![owner], |it| self.specials.get(&it).into_iter().flatten().copied());
+        for &class in &classes[1..] {
+            let whole = core.outermost(class);
+            if core.is_feature(class)
+                && core[class].ownership == Ownership::Reference
+                && core.declares_features(class)
+                && core.is_structure(class)
+                && !self.by_class.contains_key(&class)
+                && !core.is_in_library(class)
+                && (roots.is_empty() || self.by_class.contains_key(&whole))
+            {
+                places.references.push(class);
+            }
+        }
+        let having = self.having(builder, satisfy.id, &classes);
         let mut budget = Budget::new(MAX_STEPS + 8 * having.len());
         for start in having {
             if !self.designs.contains_key(&start)
@@ -167,16 +185,14 @@ impl Holders {
         places
     }
 
-    /// The configurations that have the `satisfy` `id` of `owner`, the most general designs first.
+    /// The configurations of these classes that have the `satisfy` `id`, the most general designs first.
     fn having(
         &self,
         builder: &Builder<'_, '_>,
         id: ElementId,
-        owner: ElementId,
+        classes: &[ElementId],
     ) -> Vec<ConfigurationId> {
         let flat = builder.survey.flat;
-        let classes =
-            reachable(vec![owner], |it| self.specials.get(&it).into_iter().flatten().copied());
         let mut having: Vec<_> =
             classes.iter().filter_map(|it| self.by_class.get(it)).flatten().copied().collect();
         having.sort_unstable();

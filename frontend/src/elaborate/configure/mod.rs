@@ -23,6 +23,9 @@ mod overrides;
 mod plan;
 mod siblings;
 mod survey;
+mod wired;
+mod wiring;
+mod writes;
 
 use super::Options;
 use super::flatten::FlatModel;
@@ -35,6 +38,7 @@ pub use openness::Openness;
 pub use plan::{Nest, Plan, Satisfy, Setting};
 pub use siblings::{Siblings, Slot};
 pub use survey::Survey;
+pub use wired::{Feed, Route};
 
 pub struct Configured<'a> {
     pub survey: Survey<'a>,

@@ -6,9 +6,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Key;
-use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding};
+use super::wiring::Wiring;
+use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{FlatClass, FlatModel};
-use crate::model::blocks::{ElementId, Kind, Path, holder, is_outermost, mentions};
+use crate::model::blocks::{ElementId, Kind, Path, Role, holder, is_outermost, mentions};
 
 /// A chain of bindings through a recursive structure is followed this deep, which no term is.
 const MAX_BOUND_PATH: usize = abd_kernel::MAX_DEPTH as usize;
@@ -53,10 +54,12 @@ pub struct Overrides<'a> {
     by_parameter: FxHashMap<[ElementId; 2], Vec<DefaultOverride>>,
     /// The root features whose defaults may be overridden along a path that cannot be followed down.
     pub(super) shared: FxHashSet<ElementId>,
+    /// The root features that a sibling subsets.
+    subsetted: FxHashSet<ElementId>,
 }
 
 impl<'a> Overrides<'a> {
-    pub(super) fn of(flat: &'a FlatModel<'a>) -> Self {
+    pub(super) fn of(flat: &'a FlatModel<'a>, wiring: &Wiring) -> Self {
         let core = flat.core;
         let mut all = Self {
             flat,
@@ -64,8 +67,15 @@ impl<'a> Overrides<'a> {
             by_feature: FxHashMap::default(),
             by_parameter: FxHashMap::default(),
             shared: FxHashSet::default(),
+            subsetted: core
+                .model
+                .ids()
+                .flat_map(|id| &core[id].supersets)
+                .map(|&it| core[it].root_feature)
+                .collect(),
         };
-        for id in core.model.ids() {
+        // The two ends of an identity have the same classes, and so the same defaults.
+        for id in core.model.ids().filter(|&id| !wiring.is_identity(id)) {
             if core[id].category.is_object() && core.is_feature(id) {
                 all.note_usage(id);
             }
@@ -118,10 +128,32 @@ impl<'a> Overrides<'a> {
             });
         }
         if core[own].category == Category::Value {
-            self.note(id, near, Condition::Fixed(far.clone()));
+            self.note_values(id, near, far);
+            // With `bus = fan.v`, to bind `bus` is to bind `fan.v`.
+            let bound = core[own].binding.and_then(|it| core.model[it].value.as_ref()?.expr.path());
+            if let Some(bound) = bound {
+                self.note_values(id, &[&near[..near.len() - 1], &bound].concat(), far);
+            }
         } else if core.bound_siblings(id).is_none() {
             self.note(id, near, Condition::Unlike([near.clone(), far.clone()]));
         }
+    }
+
+    fn note_values(&mut self, id: ElementId, near: &Path, far: &Path) {
+        match self.core.common_owner(id, [near, far]) {
+            Some((owner, [near, far])) if let Some(path) = self.core.way_down(owner, &near) => {
+                self.insert(owner, path, Condition::Fixed(far))
+            }
+            _ => self.note(id, near, Condition::Fixed(far.clone())),
+        }
+    }
+
+    fn insert(&mut self, owner: ElementId, path: Path, condition: Condition) {
+        self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
+            owner,
+            path,
+            condition,
+        });
     }
 
     /// Notes that the declaration `id` may override the defaults at the end of a path.
@@ -134,11 +166,7 @@ impl<'a> Overrides<'a> {
         if let Some(owner) = owner.filter(|&it| core[it].category.is_object())
             && let Some(path) = core.way_down(owner, way)
         {
-            return self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
-                owner,
-                path,
-                condition,
-            });
+            return self.insert(owner, path, condition);
         }
         let may_differ = match condition {
             Condition::Always => true,
@@ -154,20 +182,23 @@ impl<'a> Overrides<'a> {
 
     /// Takes away, in each instance of `owner`, the defaults at the end of a path of root features.
     pub(super) fn add(&mut self, owner: ElementId, path: Path) {
-        self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
-            owner,
-            path,
-            condition: Condition::Always,
-        });
+        self.insert(owner, path, Condition::Always);
     }
 
     pub(super) fn leads_through(&self, feature: ElementId) -> bool {
         self.shared.contains(&feature)
+            || self.subsetted.contains(&feature)
             || self.by_feature.values().flatten().any(|it| it.path.contains(&feature))
     }
 
-    /// What the owners of a configuration override in it, and what its own bindings do.
-    pub(super) fn within(&self, key: &Key, features: &FlatClass) -> OverriddenPaths {
+    /// What the owners of a configuration override in it, and what its own bindings do. Those that
+    /// are overridden in only some of its instances are put in `uncertain` too.
+    pub(super) fn within(
+        &self,
+        key: &Key,
+        features: &FlatClass,
+        uncertain: &mut Vec<ElementId>,
+    ) -> OverriddenPaths {
         let mut all = key.overridden.clone();
         if self.by_feature.is_empty() {
             return all;
@@ -175,19 +206,25 @@ impl<'a> Overrides<'a> {
         for stated in
             features.iter().filter_map(|it| self.by_feature.get(&it.root_feature)).flatten()
         {
-            let applies = self.core.any_is_a(&key.classes, stated.owner)
-                && match &stated.condition {
-                    Condition::Always => true,
-                    Condition::Fixed(source) => {
-                        self.is_fixed(&key.classes, source, &key.overridden)
-                    }
-                    Condition::Unlike([near, far]) => {
-                        let [near, far] =
-                            [near, far].map(|end| self.flat.classes_at(&key.classes, end));
-                        !self.core.implies(&near, &far)
-                    }
-                };
-            if applies {
+            if !self.core.any_is_a(&key.classes, stated.owner) {
+                continue;
+            }
+            let applies = match &stated.condition {
+                Condition::Always => Some(true),
+                Condition::Fixed(source) => self.is_fixed(&key.classes, source, &key.overridden),
+                Condition::Unlike(ends) => {
+                    let [near, far] =
+                        ends.each_ref().map(|end| self.flat.classes_at(&key.classes, end));
+                    Some(!self.core.implies(&near, &far))
+                }
+            };
+            if applies.is_none() {
+                let Some((&last, way)) = stated.path.split_last() else { continue };
+                let feature = self.flat.feature(&self.flat.classes_at(&key.classes, way), last);
+                let Some(default) = feature.and_then(|it| it.default) else { continue };
+                uncertain.push(default);
+            }
+            if applies != Some(false) {
                 all.insert(stated.path.clone());
             }
         }
@@ -207,7 +244,7 @@ impl<'a> Overrides<'a> {
             let Condition::Fixed(source) = &stated.condition else { continue };
             let Some(&last) = source.last() else { continue };
             let is_own = stated.path.len() == 2 && core.any_is_a(classes, stated.owner);
-            if is_own && self.is_fixed(classes, source, &OverriddenPaths::new()) {
+            if is_own && self.is_fixed(classes, source, &OverriddenPaths::new()) == Some(true) {
                 return Some(true);
             }
             let mut usages = core.redefinitions_of(core[last].root_feature).iter().chain([&last]);
@@ -219,16 +256,20 @@ impl<'a> Overrides<'a> {
     }
 
     /// Whether `=` gives the value at the end of a path, or one that bindings make equal to it.
-    /// The owners of the instance have fixed the values at the paths `handed`.
-    fn is_fixed(&self, classes: &Classes, start: &Path, handed: &OverriddenPaths) -> bool {
+    /// The owners of the instance have fixed the values at the paths `handed`. `None` is "in some
+    /// instances".
+    fn is_fixed(&self, classes: &Classes, start: &Path, handed: &OverriddenPaths) -> Option<bool> {
         let core = self.core;
+        let mut answer = Some(false);
         let mut seen = FxHashSet::from_iter([core.root_path(start)]);
         let mut pending = vec![start.clone()];
         while let Some(path) = pending.pop() {
             let key = core.root_path(&path);
-            if self.is_given(classes, &path) || handed.contains(&key) {
-                return true;
+            let is_given = self.is_given(classes, &path);
+            if is_given == Some(true) || handed.contains(&key) {
+                return Some(true);
             }
+            answer = answer.and(is_given);
             // A binding at any level of the path may name the rest of it.
             for level in 0..path.len() {
                 let holders = self.flat.classes_at(classes, &path[..level]);
@@ -246,20 +287,34 @@ impl<'a> Overrides<'a> {
                 }
             }
         }
-        false
+        answer
     }
 
-    /// Whether a path from an instance of these classes ends at a value that is given by `=`.
-    fn is_given(&self, classes: &Classes, path: &[ElementId]) -> bool {
+    /// Whether a path from an instance of these classes ends at a value that is given by `=`. `None` if
+    /// that depends on a variant, on a subset, or on what a reference stands for.
+    fn is_given(&self, classes: &Classes, path: &[ElementId]) -> Option<bool> {
         let core = self.core;
-        let Some((&last, through)) = path.split_last() else { return false };
+        let Some((&last, through)) = path.split_last() else { return Some(false) };
         if holder(core.model, last).is_some_and(|it| core[it].category == Category::Inlined) {
-            return false;
+            return Some(core[last].role == Role::Return);
         }
-        let holders = through.iter().try_fold(classes.clone(), |classes, &step| {
-            Some(self.flat.feature(&classes, step)?.classes)
-        });
-        let feature = holders.and_then(|classes| self.flat.feature(&classes, last));
-        feature.map_or(core[last].binding, |it| it.binding).is_some()
+        let mut holders = classes.clone();
+        let mut may_vary = false;
+        for &step in through {
+            let Some(feature) = self.flat.feature(&holders, step) else {
+                return Some(core[last].binding.is_some());
+            };
+            may_vary |= core.undecided(&feature.classes).is_some()
+                || self.subsetted.contains(&feature.root_feature)
+                || core[feature.root_feature].ownership == Ownership::Reference;
+            holders = feature.classes;
+        }
+        let binding = self.flat.feature(&holders, last).map_or(core[last].binding, |it| it.binding);
+        let is_given = binding.is_some() || core.model[last].is_variation;
+        let is_given_elsewhere = core
+            .redefinitions_of(core[last].root_feature)
+            .iter()
+            .any(|&it| core[it].binding.is_some());
+        Some(is_given).filter(|_| is_given || !(may_vary && is_given_elsewhere))
     }
 }

@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::overrides::{OverriddenPaths, paths_under};
+use super::wired::{Narrowings, Wired};
 use super::{ConfigurationId, Openness, Survey};
 use crate::base::hierarchy::{Hierarchy, reach};
 use crate::elaborate::core::{Bounds, Classes, CoreModel, ObjectBinding, Ownership};
@@ -22,6 +23,10 @@ pub struct Slot {
     pub openness: Openness,
     /// The paths, from each of its members, to the defaults that a binding overrides.
     pub overridden: OverriddenPaths,
+    /// The further classes of what its members hold.
+    pub narrowed: Narrowings,
+    /// It is a port that only stands for one further in.
+    pub is_alias: bool,
     /// Its value lists its members, so it has none but those.
     pub is_listed: bool,
     /// The named types of its members, if its value gives each its own.
@@ -66,7 +71,7 @@ impl Siblings {
     pub(super) fn new(
         survey: &Survey<'_>,
         features: &FlatClass,
-        overridden: &OverriddenPaths,
+        wired: &Wired,
         has_defaults: bool,
     ) -> Self {
         let core = survey.flat.core;
@@ -90,11 +95,7 @@ impl Siblings {
                 for &member in &group {
                     places[member] = slots.len();
                 }
-                slots.push(Slot::of(
-                    survey,
-                    group.iter().map(|&it| &usages[it]).collect(),
-                    overridden,
-                ));
+                slots.push(Slot::of(survey, group.iter().map(|&it| &usages[it]).collect(), wired));
             }
         }
         let edges = links.subset.iter().chain(&links.listed).map(|&(a, b)| (places[a], places[b]));
@@ -153,7 +154,7 @@ impl Slot {
     }
 
     /// The slot of usages that have the same members. It is named after the one that owns them.
-    fn of(survey: &Survey<'_>, group: Vec<&Usage<'_>>, overridden: &OverriddenPaths) -> Self {
+    fn of(survey: &Survey<'_>, group: Vec<&Usage<'_>>, wired: &Wired) -> Self {
         let core = survey.flat.core;
         let first = group.iter().min_by_key(|it| {
             let is_alias =
@@ -168,6 +169,8 @@ impl Slot {
             classes: Classes::new(),
             openness: Openness::Closed,
             overridden: OverriddenPaths::new(),
+            narrowed: Narrowings::new(),
+            is_alias: false,
             is_listed: false,
             members: Vec::new(),
             is_unread: false,
@@ -183,7 +186,9 @@ impl Slot {
             if survey.overrides.shared.contains(&feature.root_feature) {
                 slot.openness = Openness::OpenValues;
             }
-            for rest in paths_under(overridden, feature.root_feature) {
+            slot.is_alias |= wired.aliases.contains(&feature.root_feature);
+            slot.narrow(core, &wired.narrowed, feature.root_feature);
+            for rest in paths_under(&wired.overridden, feature.root_feature) {
                 if rest.is_empty() {
                     slot.openness = Openness::OpenValues;
                 } else {
@@ -207,6 +212,21 @@ impl Slot {
         slot
     }
 
+    /// Takes on the further classes at each path that starts at one of its features.
+    fn narrow(&mut self, core: &CoreModel<'_>, all: &Narrowings, feature: ElementId) {
+        if all.is_empty() {
+            return;
+        }
+        for (path, classes) in all.range(vec![feature]..).take_while(|it| it.0[0] == feature) {
+            let known = if path.len() == 1 {
+                &mut self.classes
+            } else {
+                self.narrowed.entry(path[1..].to_vec()).or_default()
+            };
+            *known = core.merge([&*known, classes]);
+        }
+    }
+
     /// Takes on what holds of the members of a slot that this one subsets.
     fn inherit(&mut self, core: &CoreModel<'_>, wide: &Self, is_in_list: bool) {
         let is_held = wide.ownership != Ownership::Reference;
@@ -218,6 +238,10 @@ impl Slot {
         self.bounds.most = self.bounds.meet(wide.bounds).most;
         self.is_defaulted |= wide.is_defaulted;
         self.overridden.extend(wide.overridden.iter().cloned());
+        for (path, classes) in &wide.narrowed {
+            let known = self.narrowed.entry(path.clone()).or_default();
+            *known = core.merge([&*known, classes]);
+        }
     }
 }
 

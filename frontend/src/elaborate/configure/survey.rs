@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Borrowed;
 use super::effects::Effects;
 use super::overrides::Overrides;
+use super::wiring::Wiring;
 use crate::elaborate::Options;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::elaborate::flatten::{Feature, FlatModel};
@@ -18,6 +19,7 @@ use crate::model::blocks::{
 
 pub struct Survey<'a> {
     pub flat: &'a FlatModel<'a>,
+    pub wiring: Wiring,
     pub overrides: Overrides<'a>,
     pub effects: Effects,
     pub borrowed: Borrowed,
@@ -29,12 +31,16 @@ pub struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub(super) fn of(flat: &'a FlatModel<'a>, options: &Options) -> Self {
         let core = flat.core;
-        let mut overrides = Overrides::of(flat);
-        let effects = Effects::of(flat, &mut overrides);
-        let borrowed = Borrowed::of(flat, &options.roots);
+        let wiring = Wiring::of(flat);
+        let mut overrides = Overrides::of(flat, &wiring);
+        let effects = Effects::of(flat, &wiring, &mut overrides);
+        let mut borrowed = Borrowed::of(flat, &options.roots);
+        let nested = options.roots.iter().filter(|&&it| core.is_feature(it));
+        borrowed.roots.extend(nested.filter(|&&it| is_reached_into(core, &overrides, &wiring, it)));
         overrides.shared.extend(borrowed.usages.iter().map(|&id| core[id].root_feature));
         Self {
             flat,
+            wiring,
             overrides,
             effects,
             borrowed,
@@ -78,8 +84,19 @@ impl<'a> Survey<'a> {
     pub fn may_lose_overrides(&self, id: ElementId) -> bool {
         self.borrowed.usages.contains(&id)
             || self.borrowed.roots.contains(&id)
-                && self.overrides.leads_through(self.flat.core[id].root_feature)
+                && is_reached_into(self.flat.core, &self.overrides, &self.wiring, id)
     }
+}
+
+/// Whether an owner of a nested usage may give it, or what it holds, other values or classes.
+fn is_reached_into(
+    core: &CoreModel<'_>,
+    overrides: &Overrides<'_>,
+    wiring: &Wiring,
+    id: ElementId,
+) -> bool {
+    let feature = core[id].root_feature;
+    overrides.leads_through(feature) || wiring.reached.contains(&feature)
 }
 
 /// The assertions and the bindings.

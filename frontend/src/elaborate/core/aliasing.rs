@@ -51,10 +51,31 @@ impl CoreModel<'_> {
         path.iter().map(|&it| self[it].root_feature).collect()
     }
 
+    /// Whether a path starts at one of an owner's own features.
+    pub fn starts_at_feature(&self, owner: ElementId, path: &[ElementId]) -> bool {
+        path.first().is_some_and(|&it| matches!(self.place(owner, &[it]), Place::Sibling(_)))
+    }
+
+    /// Two paths that are named in `origin`, as paths from the innermost owner that has both.
+    pub fn common_owner(
+        &self,
+        origin: ElementId,
+        ends: [&Path; 2],
+    ) -> Option<(ElementId, [Path; 2])> {
+        let owners: Vec<_> = enclosing(self.model, origin).collect();
+        let [a, b] =
+            ends.map(|path| owners.iter().position(|&it| self.starts_at_feature(it, path)));
+        let levels = [a?, b?];
+        let top = levels[0].max(levels[1]);
+        let ends = [0, 1]
+            .map(|at| owners[levels[at]..top].iter().rev().chain(ends[at]).copied().collect());
+        Some((owners[top], ends))
+    }
+
     /// The root features along a path that leads down from an owner, through objects that it holds.
     pub fn way_down(&self, owner: ElementId, path: &[ElementId]) -> Option<Path> {
         let (_, through) = path.split_last()?;
-        let leads_down = matches!(self.place(owner, &path[..1]), Place::Sibling(_))
+        let leads_down = self.starts_at_feature(owner, path)
             && through.iter().all(|&it| {
                 self[it].ownership != Ownership::Reference && self[it].binding.is_none()
             })

@@ -30,7 +30,8 @@ use super::reason::Reason;
 use crate::base::reachable;
 use crate::base::source::Sources;
 use crate::model::blocks::{
-    BlockModel, ById, Element, ElementId, Kind, Role, Scalar, enclosing, holder, is_outermost,
+    BlockModel, ById, Direction, Element, ElementId, Kind, Role, Scalar, enclosing, holder,
+    is_outermost,
 };
 use crate::model::ledger::Construct;
 use crate::model::wording::Wording;
@@ -233,6 +234,22 @@ impl CoreModel<'_> {
     /// The behaviour, or the like, that an element is inside.
     pub fn behaviour_around(&self, id: ElementId) -> Option<ElementId> {
         enclosing(self.model, id).filter(|&it| self[it].category == Category::Ignored).last()
+    }
+
+    /// The direction of a feature, or of the nearest that it redefines.
+    pub fn direction(&self, id: ElementId) -> Option<Direction> {
+        self.redefinition_chain(id).find_map(|it| self.model[it].direction)
+    }
+
+    /// Whether a port has the opposite directions to those of its definition.
+    pub fn is_conjugated(&self, id: ElementId) -> bool {
+        let typed = self.redefinition_chain(id).find(|&it| !self.model[it].types.is_empty());
+        typed.is_some_and(|it| self.model.is_conjugated(it))
+    }
+
+    /// A usage, then the first usage that it redefines, and so on.
+    pub fn redefinition_chain(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
+        std::iter::successors(Some(id), |&it| self.redefined(it).next())
     }
 
     /// `require r` is a constraint by its keyword, whatever `r` is.

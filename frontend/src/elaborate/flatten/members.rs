@@ -1,9 +1,8 @@
-//! Look-ups among the features of a class: its subject, its rules and its ends.
+//! Look-ups among the features of a class: its subject and its rules.
 
 use super::{Feature, FlatModel};
-use crate::base::reachable;
-use crate::elaborate::core::{Bounds, Category, Classes};
-use crate::model::blocks::{ElementId, Kind, Path, Role, subtree};
+use crate::elaborate::core::{Category, Classes};
+use crate::model::blocks::{ElementId, Kind, Role, subtree};
 
 impl FlatModel<'_> {
     pub fn feature_with_role(&self, classes: &[ElementId], role: Role) -> Option<Feature> {
@@ -41,32 +40,6 @@ impl FlatModel<'_> {
     /// Whether these classes have a binding or an asserted constraint among their features.
     pub fn has_rules(&self, classes: &[ElementId]) -> bool {
         self.features(classes).iter().any(|it| self.is_rule(it.id()))
-    }
-
-    /// Each end of a connection, its own or inherited, with the path to what is at that end.
-    pub fn connected(&self, connection: ElementId) -> Vec<(Feature, Path)> {
-        let core = self.core;
-        let mut ends = Vec::new();
-        for end in self.features(&[connection]).iter().filter(|it| core[it.id()].role == Role::End)
-        {
-            let declarations = core.ancestry(&end.declarations, |it| core[it].role == Role::End);
-            let mut declarations = declarations.into_iter().map(|it| &core.model[it]);
-            let path = declarations
-                .find_map(|it| it.references.clone().or_else(|| it.value.as_ref()?.expr.path()));
-            ends.extend(path.map(|path| (end.clone(), path)));
-        }
-        ends
-    }
-
-    /// Whether each owner of a connection has one, so that its rules hold.
-    pub fn must_connect(&self, id: ElementId) -> bool {
-        let core = self.core;
-        let redefined = reachable(vec![id], |it| core.redefined(it));
-        let stated = redefined.iter().filter_map(|&it| core.model[it].multiplicity.as_ref());
-        match stated.map(|it| core.stated_bounds(it)).reduce(Bounds::meet) {
-            Some(bounds) => bounds.least > 0 || bounds.is_vague,
-            None => !self.connected(id).is_empty() || !core.ends(id).is_empty(),
-        }
     }
 
     /// The first assertion or value in the body of a requirement's subject.

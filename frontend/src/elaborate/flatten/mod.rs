@@ -6,6 +6,7 @@
 //! A table is a persistent map, which shares all that it does not redefine with the table of its
 //! supertype. It is made when it is first asked for.
 
+mod connections;
 mod members;
 
 use std::sync::{Arc, OnceLock};

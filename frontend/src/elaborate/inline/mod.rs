@@ -39,8 +39,8 @@ pub struct Inlined {
     pub equated: EquatedMasses,
     /// The types that expressions test for, by each definition of what they test. `None` is none.
     pub tested: Tested,
-    /// The asserted constraints that some fact or goal has read.
-    pub read_assertions: FxHashSet<ElementId>,
+    /// The assertions and the flows that some fact or goal has read.
+    pub read_rules: FxHashSet<ElementId>,
 }
 
 pub type Tested = BTreeMap<Option<ElementId>, BTreeSet<ElementId>>;
@@ -68,13 +68,13 @@ pub fn inline(resolved: Resolved<'_>) -> (Signature<'_>, Inlined) {
     builder.emit_orders();
 
     let FactBuilder { eval, facts, assertions, equated, ignored, .. } = builder;
-    let Evaluator { symbols, tested, mut read_assertions, .. } = eval;
-    read_assertions.extend(assertions.keys());
+    let Evaluator { symbols, tested, mut read_rules, .. } = eval;
+    read_rules.extend(assertions.keys());
     for &id in &symbols.used {
         warn_of_omissions(resolved, &graph[id]);
     }
     if options.roots.is_empty() {
         check_unused(resolved);
     }
-    (symbols, Inlined { facts, goals, ignored, equated, tested, read_assertions })
+    (symbols, Inlined { facts, goals, ignored, equated, tested, read_rules })
 }

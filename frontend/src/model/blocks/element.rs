@@ -101,6 +101,10 @@ impl Extras {
 }
 
 impl Element {
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.name.as_deref() == Some(name) || self.short_name.as_deref() == Some(name)
+    }
+
     /// The name, or failing that the short name.
     pub fn label(&self) -> Option<&str> {
         self.name.as_deref().or(self.short_name.as_deref())

@@ -22,7 +22,7 @@ pub(crate) use walk::{
 
 use std::ops::{Index, IndexMut};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::ledger::Construct;
 
@@ -42,6 +42,8 @@ pub struct BlockModel {
     elements: Vec<Element>,
     constructs: FxHashMap<ElementId, Construct>,
     assignments: Vec<Assignment>,
+    named_writes: Vec<(ElementId, Box<str>)>,
+    conjugated: FxHashSet<ElementId>,
 }
 
 /// A place where behaviour may write a value, such as `assign tank.level := 3`.
@@ -70,6 +72,24 @@ impl BlockModel {
 
     pub(crate) fn set_construct(&mut self, id: ElementId, construct: Construct) {
         self.constructs.insert(id, construct);
+    }
+
+    /// Whether a port is declared with `~`, which turns each `in` of its type to `out`, and back.
+    pub fn is_conjugated(&self, id: ElementId) -> bool {
+        self.conjugated.contains(&id)
+    }
+
+    pub(crate) fn set_conjugated(&mut self, id: ElementId) {
+        self.conjugated.insert(id);
+    }
+
+    /// Each action that may write to any feature with some name, as its target could not be resolved.
+    pub fn named_writes(&self) -> &[(ElementId, Box<str>)] {
+        &self.named_writes
+    }
+
+    pub(crate) fn add_named_write(&mut self, action: ElementId, name: &str) {
+        self.named_writes.push((action, name.into()));
     }
 
     pub fn assignments(&self) -> &[Assignment] {

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use super::constraints::{is_blank, is_rule};
-use super::scripts::writes;
 use super::xmi::Node;
+use crate::base::scripts::writes;
 use crate::model::blocks::{Assignment, Element, ElementId, Expr, ExprKind, Kind, Role};
 
 /// Every property, by its name in lower case, as a setter changes the case.

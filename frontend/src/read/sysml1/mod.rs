@@ -24,7 +24,7 @@ mod prose;
 mod requirements;
 mod rollup;
 mod scales;
-mod scripts;
+
 mod stereotypes;
 #[cfg(test)]
 mod tests;

@@ -49,6 +49,7 @@ pub(super) struct Decl<'s> {
     pub is_individual: bool,
     pub is_negated: bool,
     pub is_nonunique: bool,
+    pub is_conjugated: bool,
     /// `standard library package`.
     pub is_standard: bool,
     pub is_view: bool,

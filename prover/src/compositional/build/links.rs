@@ -1,8 +1,9 @@
-//! Connections. They put no demand on counts or values, so they are added once the nodes are built.
-//! Each end gets nodes of its own along its path, since the samples are shared.
+//! Connections, and objects that are bound to be one. Neither puts a demand on counts or values, so
+//! they are added once the nodes are built. Each end gets nodes of its own along its path, since the
+//! samples are shared.
 
 use abd_kernel::{Edge, Link, Node, NodeId, Op, Place, Rational, Symbol, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use crate::compositional::unfolding::Unfolding;
@@ -78,66 +79,222 @@ impl<'p> Builder<'p> {
         root: NodeId,
     ) -> NodeId {
         let p = self.p;
-        let held =
-            unfolding.links.iter().filter(|&&link| unfolding.solver.is_true(link)).filter_map(
-                |&link| {
-                    let ends = p.args(p.args(link)[0]);
-                    let property = p.as_named(p.args(link)[1])?;
-                    Some((property, self.steps(term, ends[0])?, self.steps(term, ends[1])?))
-                },
-            );
-        let held: Vec<_> = held.collect();
+        let mut held = Vec::new();
+        for &link in unfolding.links.iter().filter(|&&link| unfolding.solver.is_true(link)) {
+            let &[pair, property] = p.args(link) else { continue };
+            if let [Some(from), Some(to)] = [0, 1].map(|at| self.steps(term, p.args(pair)[at])) {
+                held.push((p.as_named(property), from, to));
+            }
+        }
         if held.is_empty() {
             return root;
         }
         let root = self.add(self.node(root).clone());
-        let mut own = FxHashSet::default();
-        for steps in held.iter().flat_map(|(_, from, to)| [from, to]) {
-            self.isolate(root, steps, &mut own);
+        let mut tree = Tree {
+            builder: self,
+            root,
+            own: FxHashSet::from_iter([root]),
+            merged: FxHashMap::default(),
+            added: Vec::new(),
+        };
+        // Splitting an edge renumbers the others, so all are split before any address is kept.
+        for (_, from, to) in &held {
+            tree.locate(from);
+            tree.locate(to);
         }
-        for (property, from, to) in held {
-            let Some((from, to)) = self.follow(root, &from).zip(self.follow(root, &to)) else {
-                continue;
-            };
-            let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-            let target = Place::Path {
-                up: (from.len() - shared) as u32,
-                down: to[shared..].iter().map(|step| step.0).collect(),
-            };
-            let source = self.own_node(from.last().map_or(root, |step| step.1));
-            let link = Link { property, target };
-            if !source.links.contains(&link) {
-                source.links.push(link);
+        // An identity has no symbol, and comes first, as it decides where the other links end.
+        held.sort_by_key(|link| link.0.is_some());
+        for (property, from, to) in &held {
+            let Some((from, to)) = tree.locate(from).zip(tree.locate(to)) else { continue };
+            match *property {
+                Some(property) => tree.added.push((from, property, to)),
+                None => tree.identify(from, to),
             }
         }
+        tree.finish();
         root
     }
+}
 
-    fn own_node(&mut self, node: NodeId) -> &mut Node {
-        &mut self.local_nodes.nodes[(node.0 - self.local_nodes.first) as usize]
+/// The edges that lead from the root of a tree to one individual.
+type Address = Vec<u32>;
+
+/// How far below an individual a link to it is looked for.
+const MAX_LINK_DEPTH: usize = 8;
+
+/// A node whose links are being added, with the nodes under it that it does not share.
+struct Tree<'t, 'p> {
+    builder: &'t mut Builder<'p>,
+    root: NodeId,
+    own: FxHashSet<NodeId>,
+    /// Each individual that has been replaced, with the one that it is.
+    merged: FxHashMap<Address, Address>,
+    /// The new links, each from an individual, by a property, to an individual.
+    added: Vec<(Address, Symbol, Address)>,
+}
+
+impl Tree<'_, '_> {
+    fn node_mut(&mut self, node: NodeId) -> &mut Node {
+        let local = &mut self.builder.local_nodes;
+        &mut local.nodes[(node.0 - local.first) as usize]
     }
 
-    /// Gives each individual along a path an edge and a node of its own.
-    fn isolate(&mut self, mut node: NodeId, steps: &[Step<'_>], own: &mut FxHashSet<NodeId>) {
-        for step in steps {
-            let Some((at, before)) = self.find(node, step) else { return };
-            let edge = self.node(node).edges[at].clone();
-            if own.contains(&edge.node) {
-                node = edge.node;
-                continue;
+    /// The node at an address, which no other individual has.
+    fn own_node(&mut self, address: &[u32]) -> NodeId {
+        let mut node = self.root;
+        for &at in address {
+            let mut child = self.builder.node(node).edges[at as usize].node;
+            if !self.own.contains(&child) {
+                child = self.builder.add(self.builder.node(child).clone());
+                self.own.insert(child);
+                self.node_mut(node).edges[at as usize].node = child;
             }
-            let copy = self.add(self.node(edge.node).clone());
-            own.insert(copy);
-            let after = &(&edge.count - &before) - &Rational::ONE;
-            let pieces =
-                [(edge.node, before), (copy, Rational::ONE), (edge.node, after)].into_iter();
-            let pieces = pieces.filter(|piece| !piece.1.is_zero()).map(|(node, count)| Edge {
-                node,
-                count,
-                ..edge.clone()
-            });
-            self.own_node(node).edges.splice(at..=at, pieces);
-            node = copy;
+            node = child;
+        }
+        node
+    }
+
+    /// The individual that an address stands for, once bound objects are one.
+    fn current(&self, mut address: Address) -> Address {
+        while let Some(same) = self.merged.get(&address) {
+            address.clone_from(same);
+        }
+        address
+    }
+
+    /// Follows some dots, through edges and links, and gives each member an edge of its own.
+    fn locate(&mut self, steps: &[Step<'_>]) -> Option<Address> {
+        let mut address = Address::new();
+        for step in steps {
+            let node = self.own_node(&address);
+            if let Some((at, before)) = self.builder.find(node, step) {
+                address.push(self.isolate(node, at, before));
+            } else {
+                let link =
+                    self.builder.node(node).links.iter().find(|it| it.property == step.property)?;
+                address = target_of(&address, link)?;
+            }
+            address = self.current(address);
+        }
+        Some(address)
+    }
+
+    /// Splits an edge around the member that has `before` others before it.
+    fn isolate(&mut self, node: NodeId, at: usize, before: Rational) -> u32 {
+        let edge = self.builder.node(node).edges[at].clone();
+        let place = at + usize::from(!before.is_zero());
+        let after = &(&edge.count - &before) - &Rational::ONE;
+        let counts = [before, Rational::ONE, after].into_iter().filter(|count| !count.is_zero());
+        self.node_mut(node)
+            .edges
+            .splice(at..=at, counts.map(|count| Edge { count, ..edge.clone() }));
+        place as u32
+    }
+
+    /// Makes two individuals one. A part stays, and otherwise the one that is further in.
+    fn identify(&mut self, a: Address, b: Address) {
+        if a.starts_with(&b) || b.starts_with(&a) {
+            return;
+        }
+        let mut pair = [a, b];
+        pair.sort_by_cached_key(|address| {
+            let (&last, owner) = address.split_last().unwrap_or((&0, &[]));
+            let owner = self.own_node(owner);
+            (self.builder.node(owner).edges[last as usize].is_part, address.len())
+        });
+        let [gone, kept] = pair;
+        self.merge(gone, kept);
+    }
+
+    /// Lets `kept` stand for `gone`, and likewise for each object that both hold by one property.
+    fn merge(&mut self, gone: Address, kept: Address) {
+        let old = self.own_node(&gone);
+        let old = self.builder.node(old).clone();
+        let new = self.own_node(&kept);
+        let node = self.node_mut(new);
+        node.types
+            .extend(old.types.iter().filter(|it| !node.types.contains(it)).collect::<Vec<_>>());
+        for (at, edge) in (0..).zip(&old.edges).filter(|it| it.1.count == Rational::ONE) {
+            let edges = &self.builder.node(new).edges;
+            let same = edges
+                .iter()
+                .position(|it| it.count == Rational::ONE && it.properties == edge.properties);
+            if let Some(same) = same.filter(|_| !edge.is_part && gone.len() < MAX_LINK_DEPTH) {
+                let inner = [&gone, &kept]
+                    .into_iter()
+                    .zip([at, same as u32])
+                    .map(|(it, at)| self.current([&it[..], &[at]].concat()));
+                if let [gone, kept] = &inner.collect::<Vec<_>>()[..]
+                    && gone != kept
+                {
+                    self.merge(gone.clone(), kept.clone());
+                }
+            }
+        }
+        self.merged.insert(gone, kept);
+    }
+
+    /// Writes the links. An individual that is replaced stays as an object that fills no property.
+    fn finish(mut self) {
+        let mut gone: Vec<_> = self.merged.keys().cloned().collect();
+        gone.sort_unstable();
+        let mut tops: Vec<_> = gone.iter().filter(|it| it.len() > 1).map(|it| it[0]).collect();
+        tops.dedup();
+        for top in tops {
+            self.lift_links(vec![top]);
+        }
+        for address in gone {
+            let Some((&last, owner)) = address.split_last() else { continue };
+            if !self.merged.contains_key(owner) {
+                let node = self.own_node(owner);
+                for property in
+                    std::mem::take(&mut self.node_mut(node).edges[last as usize].properties)
+                {
+                    self.added.push((owner.to_vec(), property, address.clone()));
+                }
+            }
+        }
+        for (from, property, to) in std::mem::take(&mut self.added) {
+            let [from, to] = [from, to].map(|it| self.current(it));
+            let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
+            let target =
+                Place::Path { up: (from.len() - shared) as u32, down: to[shared..].to_vec() };
+            let link = Link { property, target };
+            let source = self.own_node(&from);
+            if !self.builder.node(source).links.contains(&link) {
+                self.node_mut(source).links.push(link);
+            }
         }
     }
+
+    /// Adds again each link at or under an address that starts or ends at a replaced individual.
+    fn lift_links(&mut self, address: Address) {
+        let node = address
+            .iter()
+            .fold(self.root, |node, &at| self.builder.node(node).edges[at as usize].node);
+        let Node { edges, links, .. } = self.builder.node(node).clone();
+        let is_gone = self.merged.contains_key(&address);
+        for link in links {
+            let Some(target) = target_of(&address, &link) else { continue };
+            if !is_gone && !self.merged.contains_key(&target) {
+                continue;
+            }
+            if !is_gone {
+                let node = self.own_node(&address);
+                self.node_mut(node).links.retain(|it| *it != link);
+            }
+            self.added.push((address.clone(), link.property, target));
+        }
+        for (at, edge) in (0..).zip(edges) {
+            if edge.count == Rational::ONE && address.len() < MAX_LINK_DEPTH {
+                self.lift_links([&address[..], &[at]].concat());
+            }
+        }
+    }
+}
+
+/// Where a link of the individual at an address leads, if that is in the same tree.
+fn target_of(address: &[u32], link: &Link) -> Option<Address> {
+    let Place::Path { up, down } = &link.target else { return None };
+    Some([&address[..address.len().checked_sub(*up as usize)?], down].concat())
 }

@@ -97,7 +97,8 @@ impl Unfolding<'_> {
                 self.count_outsiders(individual, set, wide)?
             }
             (Op::In, &[pair, property])
-                if p.typing(property).is_some() && *p.op(pair) == Op::Tuple =>
+                if (p.typing(property).is_some() || *p.op(property) == Op::Identity)
+                    && *p.op(pair) == Op::Tuple =>
             {
                 self.links.push(atom)
             }

@@ -1,24 +1,25 @@
-//! The formulas of bindings and connections.
+//! The formulas of bindings.
 //!
-//! A model shares one node among all the parts that are alike, so a formula never makes two owners'
-//! objects one. It makes them equal in size and in their values, and says that the rest is
-//! unsupported.
+//! Two single objects that are bound are one object. Their values are said to be equal as well,
+//! which follows from that, and which the prover works with. Collections are only made alike in
+//! size and in their values, and the rest of such a binding is unsupported.
 
 use std::rc::Rc;
 
 use abd_kernel::{Op, Symbol, Term};
 use rustc_hash::FxHashSet;
 
-use super::{Evaluator, Instance, Polarity, Scope, Value};
+use super::{Evaluator, Instance, Polarity, Scope, Step, Value};
 use crate::base::source::Span;
-use crate::elaborate::core::{Bounds, Category, Ownership, just};
+use crate::elaborate::configure::Route;
+use crate::elaborate::core::{Category, Ownership, just};
 use crate::elaborate::fact::Affects;
 use crate::elaborate::flatten::{Feature, FlatClass};
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{ElementId, Kind};
 
 /// How deep the features of two bound objects are made equal.
-const EQUATED_DEPTH: u32 = 3;
+const EQUATED_DEPTH: u32 = 12;
 
 impl Evaluator<'_> {
     /// What an asserted constraint says of an instance, or `None` if it is prose.
@@ -36,6 +37,9 @@ impl Evaluator<'_> {
     pub fn rule_formula(&mut self, id: ElementId, holder: &Rc<Instance>) -> Result<Term> {
         if self.core[id].kind == Kind::Binding {
             return self.binding_formula(id, holder);
+        }
+        if self.core[id].kind == Kind::Connection {
+            return self.connection_formula(id, holder);
         }
         Ok(self.asserted_formula(id, holder)?.unwrap_or(self.terms().truth(true)))
     }
@@ -66,6 +70,9 @@ impl Evaluator<'_> {
         if ends.iter().any(|&end| !core[end].category.is_object()) {
             return unsupported("a binding between things of different kinds", span);
         }
+        if self.survey.wiring.is_identity(id) {
+            return self.identify([&a, &b], span);
+        }
         if ends.iter().all(|&end| core[end].ownership == Ownership::Part) {
             return unsupported("a binding between the parts of two owners", span);
         }
@@ -73,7 +80,7 @@ impl Evaluator<'_> {
         self.equate_objects([&a, &b], &core.root_path(&features), span)
     }
 
-    fn equate_scalars(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Term> {
+    pub(super) fn equate_scalars(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Term> {
         if let (Value::Scalar(_), Value::Scalar(_)) = (a, b) {
             return self.equal_values(a, b, Polarity::Positive, span);
         }
@@ -89,10 +96,58 @@ impl Evaluator<'_> {
         Ok(self.logic().both(same_size, same_values))
     }
 
-    fn same_size(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Term> {
+    pub(super) fn same_size(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Term> {
         let a = self.size(a, span)?;
         let b = self.size(b, span)?;
         Ok(if a == b { self.terms().truth(true) } else { self.terms().equal(a, b) })
+    }
+
+    /// That two single objects are one.
+    pub fn identify(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Term> {
+        let (Value::Instance(first), Value::Instance(second)) = (a, b) else {
+            return unsupported("a binding of an object that may be missing", span);
+        };
+        let same = self.same_object([first, second], span)?;
+        // What is not made equal here is equal all the same, so nothing is unsupported.
+        let known = self.context.unsupported.len();
+        let alike = self.equate_to_depth([a, b], &[], EQUATED_DEPTH, span)?;
+        self.context.unsupported.truncate(known);
+        self.context.is_identity = true;
+        Ok(self.logic().both(same, alike))
+    }
+
+    /// As `identify`, for the ends of two routes.
+    pub fn identify_along(
+        &mut self,
+        holder: &Rc<Instance>,
+        routes: &[Route; 2],
+        span: Span,
+    ) -> Result<Term> {
+        let a = self.along(holder, &routes[0], span)?;
+        let b = self.along(holder, &routes[1], span)?;
+        let mut all = vec![self.identify([&a, &b], span)?];
+        for route in routes {
+            let Some((last, way)) = route.split_last() else { continue };
+            // What only stands for an object has no configuration to give it its classes.
+            let owner = self.along(holder, way, span)?;
+            let declared = self.map(&owner, &Step::Member(last.id(), span))?;
+            for &class in &last.classes {
+                all.push(self.all_are(&declared, class, span)?);
+            }
+        }
+        Ok(self.logic().all(all))
+    }
+
+    pub(super) fn same_object(&self, [a, b]: [&Rc<Instance>; 2], span: Span) -> Result<Term> {
+        let (Some(a), Some(b)) = (a.term(), b.term()) else {
+            return unsupported("a test of whether two objects outside the subject are one", span);
+        };
+        let t = self.terms();
+        Ok(if a == b {
+            t.truth(true)
+        } else {
+            t.relates(a.min(b), a.max(b), t.make(Op::Identity, &[]))
+        })
     }
 
     /// That two values, which are those of the usages of `root features`, are alike.
@@ -172,6 +227,11 @@ impl Evaluator<'_> {
             || far.iter().any(|&it| is_on(a, it))
     }
 
+    /// Whether the members of a feature have that feature too.
+    fn is_recursive(&self, feature: &Feature) -> bool {
+        self.flat.feature(&feature.classes, feature.id()).is_some()
+    }
+
     /// Whether the members of some usage of a root feature may have features.
     fn has_data(&self, root_feature: ElementId) -> bool {
         let core = &self.core;
@@ -198,51 +258,11 @@ impl Evaluator<'_> {
         let b = self.read(b, id, span)?;
         match (category, depth.checked_sub(1)) {
             (Category::Value, _) => self.equate_scalars([&a, &b], span),
-            (_, Some(depth)) => {
+            (_, Some(depth)) if depth + 3 >= EQUATED_DEPTH || !self.is_recursive(feature) => {
                 self.equate_to_depth([&a, &b], &[feature.root_feature], depth, span)
             }
-            (_, None) => unsupported("a deep structure", span),
+            _ => unsupported("a deep structure", span),
         }
-    }
-
-    /// That two single ends are linked, or else what the ends' multiplicities say of their sizes.
-    pub fn link(
-        &mut self,
-        id: ElementId,
-        ends: [ElementId; 2],
-        holder: &Rc<Instance>,
-    ) -> Result<Term> {
-        let span = self.model[id].span;
-        let frame = self.open_frame(&just(id), Some(holder), span)?;
-        let values = [self.read(&frame, ends[0], span)?, self.read(&frame, ends[1], span)?];
-        if let [Value::Instance(a), Value::Instance(b)] = &values {
-            let terms = a.term().zip(b.term()).filter(|_| a.is_owned() && b.is_owned());
-            let Some((a, b)) = terms else { return Ok(self.terms().truth(true)) };
-            let property = self.symbols.property(self.core[id].root_feature);
-            return Ok(self.terms().relates(a, b, property));
-        }
-        let bounds = ends.map(|end| match &self.model[end].multiplicity {
-            Some(stated) if self.model[end].owner == Some(id) => self.core.stated_bounds(stated),
-            _ => Bounds::ANY,
-        });
-        let sizes = [self.size(&values[0], span)?, self.size(&values[1], span)?];
-        let mut all = self.link_counts(sizes, bounds[0].most, bounds[1].least);
-        all.extend(self.link_counts([sizes[1], sizes[0]], bounds[1].most, bounds[0].least));
-        Ok(self.logic().all(all))
-    }
-
-    /// Each near thing has at least `least` far ones, and each far one at most `most` near ones.
-    fn link_counts(&self, [near, far]: [Term; 2], most: Option<u64>, least: u64) -> Vec<Term> {
-        let t = self.terms();
-        let Some(least) = i64::try_from(least).ok().filter(|&least| least > 0) else {
-            return Vec::new();
-        };
-        let times = |factor: i64, size| t.make(Op::Multiply, &[t.integer(factor), size]);
-        let enough = t.implies(t.at_most(t.integer(1), near), t.at_most(t.integer(least), far));
-        let most = most.and_then(|most| i64::try_from(most).ok());
-        std::iter::once(enough)
-            .chain(most.map(|most| t.at_most(times(least, near), times(most, far))))
-            .collect()
     }
 
     /// That the members of one value are like some of those of another.

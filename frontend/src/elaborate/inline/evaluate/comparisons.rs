@@ -76,6 +76,11 @@ impl Evaluator<'_> {
             {
                 return Ok(self.terms().truth(true));
             }
+            (Value::Instance(a), Value::Instance(b))
+                if a.frame().is_none() && self.context.is_claim =>
+            {
+                return self.same_object([a, b], span);
+            }
             (Value::Instance(object), _) if object.frame().is_none() => {
                 return unsupported("a test of whether two objects are one", span);
             }

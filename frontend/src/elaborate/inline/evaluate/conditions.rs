@@ -76,7 +76,7 @@ impl<'a> Evaluator<'a> {
         }
         let is_negated = own.is_negated;
         if own.role == Role::Asserted {
-            self.read_assertions.extend(self.core.lineage_of(&instance.classes));
+            self.read_rules.extend(self.core.lineage_of(&instance.classes));
         }
         if self.core.is_requirement(instance.classes[0]) {
             let contract = self.inline(span, |this| this.read_requirement(instance, span))?;

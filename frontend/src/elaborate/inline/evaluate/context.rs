@@ -28,6 +28,8 @@ pub struct Context {
     pub masses: MassUses,
     /// The right-hand side of each of its inequalities, as they were written.
     pub limits: FxHashMap<Term, Term>,
+    /// It only says that two objects are one.
+    pub is_identity: bool,
     /// Some part of it is an opaque formula.
     pub has_opaque: bool,
     /// An instance that is known to have no classes but its own, other than the subject.

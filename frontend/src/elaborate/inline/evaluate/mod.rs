@@ -10,6 +10,7 @@ mod bindings;
 mod choices;
 mod comparisons;
 mod conditions;
+mod connections;
 mod context;
 mod features;
 mod formulas;
@@ -85,7 +86,7 @@ pub struct Evaluator<'a> {
     pub tested: Tested,
     /// The root features whose members some expression picks by position.
     pub indexed: FxHashSet<ElementId>,
-    pub read_assertions: FxHashSet<ElementId>,
+    pub read_rules: FxHashSet<ElementId>,
     /// The attached claims that a `satisfy` has made goals of.
     pub used_attachments: FxHashSet<usize>,
 }
@@ -115,7 +116,7 @@ impl<'a> Evaluator<'a> {
             stated: FxHashSet::default(),
             tested: Tested::new(),
             indexed: FxHashSet::default(),
-            read_assertions: FxHashSet::default(),
+            read_rules: FxHashSet::default(),
             used_attachments: FxHashSet::default(),
         }
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use abd_kernel::Term;
 
 use super::value::Frame;
-use super::{Evaluator, Instance, Scope, Value};
+use super::{Evaluator, Instance, Scope, Step, Value};
 use crate::base::source::Span;
 use crate::elaborate::core::Category;
 use crate::elaborate::flatten::Feature;
@@ -87,9 +87,9 @@ impl Evaluator<'_> {
             declarations.iter().find_map(|&it| Some((it, self.model[it].references.as_ref()?)));
         if let Some((end, path)) = end.filter(|_| core[id].role == Role::End) {
             let home = self.model[end].owner.unwrap_or(end);
-            return self.inline(span, |this| {
-                this.follow(path, &Scope { home, instance: holder.clone() }, span)
-            });
+            let scope = Scope { home, instance: holder.clone() };
+            let joined = self.inline(span, |this| this.follow(path, &scope, span))?;
+            return self.map(&joined, &Step::Narrow(feature.classes.clone()));
         }
         let default = self.default_in_frame(holder, frame, feature, span)?;
         let is_constraint = self.is_frame_of(holder, Kind::Constraint);

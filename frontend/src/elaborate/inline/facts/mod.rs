@@ -4,6 +4,7 @@
 //! A declaration that speaks of an owner further out is stated of that owner, along the path down.
 
 mod attributes;
+mod connections;
 mod rules;
 mod usages;
 
@@ -13,11 +14,11 @@ use rustc_hash::FxHashMap;
 use super::EquatedMasses;
 use super::evaluate::{Build, Evaluator, Formula, Site};
 use crate::base::source::Span;
-use crate::elaborate::Resolved;
 use crate::elaborate::configure::{Borrowed, ConfigurationId, Graph, Survey};
 use crate::elaborate::core::{Category, CoreModel, Ignored, Treatment};
 use crate::elaborate::fact::{Affects, Basis, Fact, FactBody, Purpose, Subject};
 use crate::elaborate::reason::Reason;
+use crate::elaborate::{Options, Resolved};
 use crate::model::Assumption;
 use crate::model::blocks::{BlockModel, ElementId, HoleKind, Role, is_outermost};
 
@@ -33,6 +34,7 @@ pub struct FactBuilder<'a> {
     core: &'a CoreModel<'a>,
     survey: &'a Survey<'a>,
     graph: &'a Graph,
+    options: &'a Options,
     /// Whether each rule in a package can be read in full of the first object that it names.
     is_readable: FxHashMap<ElementId, bool>,
     /// How many of the signature's classes have their facts.
@@ -41,7 +43,10 @@ pub struct FactBuilder<'a> {
 }
 
 impl<'a> FactBuilder<'a> {
-    pub fn new(Resolved { core, survey, graph, .. }: Resolved<'a>, eval: Evaluator<'a>) -> Self {
+    pub fn new(
+        Resolved { options, core, survey, graph, .. }: Resolved<'a>,
+        eval: Evaluator<'a>,
+    ) -> Self {
         Self {
             eval,
             facts: Vec::new(),
@@ -52,6 +57,7 @@ impl<'a> FactBuilder<'a> {
             core,
             survey,
             graph,
+            options,
             is_readable: FxHashMap::default(),
             done_classes: 0,
             done_configurations: 0,
@@ -130,7 +136,8 @@ impl<'a> FactBuilder<'a> {
         let body = self.eval.symbols.body_of(formula.body);
         let unsupported = self.eval.take_unsupported();
         // A formula that only makes objects alike can be met by some of them.
-        let is_partial = unsupported.iter().any(|it| matches!(it.0, Affects::Values(_)));
+        let is_partial = self.eval.context.is_identity
+            || unsupported.iter().any(|it| matches!(it.0, Affects::Values(_)));
         self.emit(
             formula.about,
             FactBody::Holds(body, if is_partial { Purpose::Structure } else { purpose }),
@@ -178,6 +185,7 @@ impl<'a> FactBuilder<'a> {
                 _ => self.emit_object_binding(&site, default, basis),
             }
         }
+        self.emit_wiring(id);
         for child in own.children() {
             self.eval.symbols.configuration(child);
         }
@@ -267,7 +275,7 @@ impl<'a> FactBuilder<'a> {
             }
             Treatment::Binding => self.emit_binding(site, id),
             Treatment::Connection => self.emit_connection(site, id),
-            Treatment::Requirement => self.emit_requirement(site, id),
+            Treatment::Requirement => self.emit_choice(site, id),
             Treatment::Calculation => self.emit_calculation(site, id),
             Treatment::Ignored(why) => self.ignored.push((id, why)),
             Treatment::NotChecked(_) => return,

@@ -1,4 +1,4 @@
-//! The facts of assertions, bindings and connections, and of the rules inside calculations.
+//! The facts of assertions and bindings, and of the rules inside calculations.
 
 use abd_kernel::Term;
 use rustc_hash::FxHashMap;
@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use super::FactBuilder;
 use crate::elaborate::core::{Ignored, just};
 use crate::elaborate::fact::{Basis, FactBody, Purpose};
-use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::evaluate::{Formula, Site};
 use crate::elaborate::reason::{Reason, Result};
 use crate::model::blocks::{Direction, ElementId, HoleKind, Kind, Role};
@@ -63,7 +62,7 @@ impl FactBuilder<'_> {
     }
 
     /// Emits a binding, or the bindings and the assertions in a connection.
-    fn emit_rule(&mut self, site: &Site, id: ElementId) {
+    pub(super) fn emit_rule(&mut self, site: &Site, id: ElementId) {
         let basis = Basis::declared(self.model[id].span);
         match self.eval.formulate(site, false, &mut |eval, holder| eval.rule_formula(id, holder)) {
             Ok(formula) => _ = self.commit_rule(site, formula, basis),
@@ -129,41 +128,8 @@ impl FactBuilder<'_> {
         }
     }
 
-    pub(super) fn emit_connection(&mut self, site: &Site, id: ElementId) {
-        let core = self.core;
-        let flat = self.eval.flat;
-        let basis = Basis::declared(self.model[id].span);
-        // A connection's rules hold only where it exists.
-        if !flat.must_connect(id) {
-            return self.ignored.push((id, Ignored::Optional));
-        }
-        for variant in core.variants(id).filter(|&it| flat.restricts(it)) {
-            self.emit_unsupported(
-                site.about,
-                Reason::new("a variant of a connection", self.model[variant].span),
-                basis,
-            );
-        }
-        let features = flat.features(&[id]);
-        let ends: Vec<_> =
-            features.iter().map(Feature::id).filter(|&it| core[it].role == Role::End).collect();
-        if let [first, second] = ends[..]
-            && let Ok(link) = self
-                .eval
-                .formulate(site, false, &mut |eval, holder| eval.link(id, [first, second], holder))
-        {
-            self.emit_structure(link.about, link.body, basis);
-        } else {
-            // A link to something that is not modelled says nothing of the structure.
-            self.ignored.push((id, Ignored::NoData));
-        }
-        if flat.restricts(id) {
-            self.emit_rule(site, id);
-        }
-    }
-
-    /// A requirement restricts its owner only by choosing a variant.
-    pub(super) fn emit_requirement(&mut self, site: &Site, id: ElementId) {
+    /// Emits the variant that a requirement or a connection is bound to, if it is bound to one.
+    pub(super) fn emit_choice(&mut self, site: &Site, id: ElementId) {
         if let Some(value) = &self.model[id].value
             && let Some(variant) = value.expr.path().and_then(|mut path| path.pop())
             && self.model[variant].role == Role::Variant

@@ -147,6 +147,7 @@ impl<'a> FactBuilder<'a> {
         let core = self.core;
         let feature = core[id].root_feature;
         let span = self.model[id].span;
+        let is_identity = self.survey.wiring.is_identity(id);
         match core.object_binding(id) {
             ObjectBinding::Siblings(siblings) if siblings.is_empty() => {
                 self.emit_bounds(site, feature, [None, Some(Rational::ZERO)], basis)
@@ -191,6 +192,9 @@ impl<'a> FactBuilder<'a> {
             ObjectBinding::Foreign => {
                 self.emit_mirror(site, id, basis, &mut |eval, holder, copy| {
                     let given = eval.given_by(id, holder, span)?;
+                    if is_identity {
+                        return eval.identify([copy, &given], span);
+                    }
                     eval.equate_objects([copy, &given], &core.root_features_narrowed_by(id), span)
                 })
             }

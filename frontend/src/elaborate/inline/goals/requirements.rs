@@ -243,12 +243,22 @@ impl GoalBuilder<'_, '_> {
                 before: None,
             });
         }
-        if satisfy.inherited.is_partial && self.core.has_formula(satisfy.requirement) {
-            let what = "a `satisfy` in parts that are held in too many ways to be listed";
+        let references = satisfy.inherited.references.iter();
+        let mut unasked: Vec<_> =
+            references.map(|&it| (it, "a `satisfy` in what a reference stands for")).collect();
+        if satisfy.inherited.is_partial {
+            unasked.push((
+                satisfy.context,
+                "a `satisfy` in parts that are held in too many ways to be listed",
+            ));
+        }
+        for (subject, what) in
+            unasked.into_iter().filter(|_| self.core.has_formula(satisfy.requirement))
+        {
             let statement = self.failed(&Reason::new(what, span));
-            let subject = self.words.qualified(satisfy.context);
+            let subject = self.words.qualified(subject);
             self.add_claim(Goal {
-                name,
+                name: name.clone(),
                 span,
                 design: None,
                 subject,

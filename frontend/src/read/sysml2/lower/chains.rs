@@ -10,6 +10,7 @@ use super::Lowering;
 use crate::model::blocks::{
     BlockModel, Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Role, Scalar,
 };
+use crate::model::ledger::Construct;
 use crate::read::sysml2::tree::{DeclId, Link};
 
 impl Lowering<'_, '_> {
@@ -27,9 +28,17 @@ impl Lowering<'_, '_> {
             {
                 let what = format!("the redefinition of `{}`", self.tree.nodes[link.node()].text);
                 self.hole(owner, HoleKind::Unsupported, self.tree.span(id, link.node()), what);
+                // In a time slice, it says what that feature is for a time.
+                if self
+                    .tree
+                    .outwards(id)
+                    .any(|it| self.tree.decls[it].construct == Some(Construct::Portion))
+                {
+                    self.model.add_named_write(element, self.tree.last_name(link.node()));
+                }
             }
             if self.model.construct(element).is_none() {
-                self.model.set_construct(element, crate::ledger::Construct::Restated);
+                self.model.set_construct(element, Construct::Restated);
             }
             self.model[element].kind = Kind::Other;
         }

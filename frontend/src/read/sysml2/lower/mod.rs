@@ -147,7 +147,7 @@ impl<'a, 's> Lowering<'a, 's> {
             LinkKind::Assigned => self.assignment(id, node),
             LinkKind::RangesOver => {}
             LinkKind::Doc => self.documentation(id, node),
-            LinkKind::Foreign => self.foreign_text(id, span),
+            LinkKind::Foreign => self.foreign_text(id, node, span),
             LinkKind::Damage => {
                 self.hole(id, HoleKind::Error, span, "text with a syntax error".into())
             }
@@ -156,6 +156,8 @@ impl<'a, 's> Lowering<'a, 's> {
 
     /// `assign a.b := ..` writes `b`, and so does `assign a#(1).b := ..`.
     fn assignment(&mut self, id: DeclId, target: NodeId) {
+        let Some(action) = self.elements[id] else { return };
+        let name = self.tree.last_name(target);
         let mut expr = self.value(id, target);
         let mut target = Path::new();
         loop {
@@ -166,11 +168,13 @@ impl<'a, 's> Lowering<'a, 's> {
                 }
                 ExprKind::Index(base, _) => *base,
                 ExprKind::Element(first) => break target.push(first),
-                _ => break,
+                ExprKind::This => break,
+                // It is not known whose feature this is, as in `this.level`.
+                _ => return self.model.add_named_write(action, name),
             };
         }
         target.reverse();
-        if let Some(action) = self.elements[id].filter(|_| !target.is_empty()) {
+        if !target.is_empty() {
             self.model.add_assignment(Assignment { action, target });
         }
     }
@@ -284,7 +288,14 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     /// Text in another language is the whole meaning of a constraint that has no expression.
-    fn foreign_text(&mut self, id: DeclId, span: Span) {
+    fn foreign_text(&mut self, id: DeclId, text: NodeId, span: Span) {
+        if let Some(action) =
+            self.elements[id].filter(|_| self.tree.decls[id].form == Form::Behaviour)
+        {
+            for write in crate::base::scripts::writes(self.tree.nodes[text].text) {
+                self.model.add_named_write(action, write.name);
+            }
+        }
         let computes = matches!(self.tree.decls[id].kind, Kind::Calculation | Kind::Constraint);
         if computes && self.tree.find_link(id, LinkKind::Result).is_none() {
             let kind = ExprKind::Unsupported("an expression in another language".into());
@@ -407,6 +418,9 @@ fn add_element(
         is_negated: decl.is_negated,
         ..Element::default()
     });
+    if decl.is_conjugated {
+        model.set_conjugated(element);
+    }
     let is_action = decl.kind == Kind::Other && decl.form == Form::Behaviour;
     if let Some(construct) = decl.construct.or(is_action.then_some(Construct::Action)) {
         model.set_construct(element, construct);

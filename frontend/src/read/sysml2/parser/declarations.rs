@@ -148,8 +148,8 @@ impl<'s> Parser<'s, '_> {
             }
             loop {
                 // A conjugated port has the same features, and only their directions differ.
-                if kind == LinkKind::Type {
-                    self.eat(Tilde);
+                if kind == LinkKind::Type && self.eat(Tilde) {
+                    self.decl(id).is_conjugated = true;
                 }
                 self.link_path(id, kind)?;
                 if matches!(kind, LinkKind::References | LinkKind::Crosses) || !self.eat(Comma) {

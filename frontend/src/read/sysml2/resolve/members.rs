@@ -137,6 +137,13 @@ impl<'s> Resolver<'_, 's> {
             Target::Library(member) if let Meaning::Package(package) = member.meaning() => {
                 return self.member_of(Target::Package(package), name, reach);
             }
+            // A unit has a few features, and no types in it: `L::Pump` is not in the litre.
+            Target::Library(member)
+                if matches!(member.meaning(), Meaning::Unit)
+                    && text.starts_with(char::is_uppercase) =>
+            {
+                return None;
+            }
             Target::Missing(_) | Target::Damaged => return Some(base),
             _ => return Some(Target::Opaque),
         };

@@ -8,7 +8,7 @@ const ASSIGNMENTS: [&str; 14] =
 const VERBS: [&str; 6] = ["set", "reset", "clear", "increment", "decrement", "assign"];
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Write<'a> {
+pub(crate) struct Write<'a> {
     pub name: &'a str,
     /// Whether the name stands alone or after `self.`, and so is of the behaviour's own block.
     pub is_own: bool,
@@ -18,7 +18,7 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-pub(super) fn writes(body: &str) -> Vec<Write<'_>> {
+pub(crate) fn writes(body: &str) -> Vec<Write<'_>> {
     let mut found = Vec::new();
     let mut end = 0;
     let mut previous = "";

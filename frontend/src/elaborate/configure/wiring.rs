@@ -1,0 +1,237 @@
+//! The flows and the bindings of objects that can be stated in full, each by its paths from the
+//! object that holds it. `Effects` has the others.
+//!
+//! `interface : Lead connect supply.out to fan.in;`, where `Lead` has `flow feed.volts to draw.volts;`,
+//! is a flow from `supply.out.volts` to `fan.in.volts`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::reachable;
+use crate::elaborate::core::{Category, CoreModel, ObjectBinding, Ownership};
+use crate::elaborate::flatten::{Feature, FlatModel};
+use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, holder};
+use crate::model::ledger::Construct;
+
+pub struct Flow {
+    pub id: ElementId,
+    pub holder: ElementId,
+    pub source: Path,
+    pub target: Path,
+}
+
+/// Two paths that lead to one object.
+pub struct Identity {
+    pub id: ElementId,
+    pub holder: ElementId,
+    /// The first only stands for the object, if either does.
+    pub ends: [Path; 2],
+}
+
+#[derive(Default)]
+pub struct Wiring {
+    /// By the connection that has them, or else by the root feature that their targets start at.
+    pub(super) flows: FxHashMap<ElementId, Vec<Flow>>,
+    /// By the root feature that their first ends start at.
+    pub(super) identities: FxHashMap<ElementId, Vec<Identity>>,
+    /// The bindings, and the usages with a value, that are among the identities.
+    identified: FxHashSet<ElementId>,
+    /// Each flow that is stated, with the connection that has it, or else with itself.
+    stated: FxHashSet<[ElementId; 2]>,
+    /// The ports that flows from more than one owner may reach.
+    pub(super) shared_targets: FxHashSet<ElementId>,
+    /// The root features on the way to anything that is given a value or a class.
+    pub(super) reached: FxHashSet<ElementId>,
+}
+
+impl Wiring {
+    pub(super) fn of(flat: &FlatModel<'_>) -> Self {
+        let core = flat.core;
+        let mut wiring = Self::default();
+        for id in core.model.ids().filter(|&id| !core.model[id].is_definition) {
+            if let Some(identity) = identity_of(core, id) {
+                wiring.identified.insert(id);
+                wiring.reached.extend(identity.ends.iter().flatten());
+                wiring.identities.entry(identity.ends[0][0]).or_default().push(identity);
+            } else if core.model.construct(id) == Some(Construct::Flow) {
+                wiring.add_flow(core, id, id, |path| Some(path.clone()));
+            } else if flat.is_stated_connection(id) {
+                wiring.add_flows_in(flat, id);
+            }
+        }
+        wiring.find_shared_targets(core);
+        wiring
+    }
+
+    pub fn is_identity(&self, id: ElementId) -> bool {
+        self.identified.contains(&id)
+    }
+
+    pub(super) fn is_stated(&self, flow: ElementId, origin: ElementId) -> bool {
+        self.stated.contains(&[flow, origin])
+    }
+
+    fn add_flows_in(&mut self, flat: &FlatModel<'_>, connection: ElementId) {
+        let core = flat.core;
+        let ends = flat.connected(connection);
+        for (end, path) in &ends {
+            if path.last().is_some_and(|&it| !core.implies(&core[it].classes, &end.classes)) {
+                self.reached.extend(core.root_path(path));
+            }
+        }
+        if !flat.joins_every_pair(connection, &ends) {
+            return;
+        }
+        for general in core.lineage_of(&[connection]) {
+            for &flow in core.model[general]
+                .members
+                .iter()
+                .filter(|&&it| core.model.construct(it) == Some(Construct::Flow))
+            {
+                self.add_flow(core, flow, connection, |path| through_end(core, &ends, path));
+            }
+        }
+    }
+
+    /// `outside` gives the path from the owner of `origin` to each end of the flow.
+    fn add_flow(
+        &mut self,
+        core: &CoreModel<'_>,
+        id: ElementId,
+        origin: ElementId,
+        outside: impl Fn(&Path) -> Option<Path>,
+    ) {
+        let element = &core.model[id];
+        let Some(holder) = holder(core.model, origin).filter(|&it| core.is_structure(it)) else {
+            return;
+        };
+        let [source, target] = core.ends(id)[..] else { return };
+        let (Some(source), Some(target)) = (outside(source), outside(target)) else { return };
+        let is_certain = element.holes.is_empty()
+            && element.role != Role::Variant
+            && element.multiplicity.as_ref().is_none_or(|it| core.stated_bounds(it).least > 0);
+        let is_data = |path: &Path| {
+            // A flow between two parts does not say which of their values it carries.
+            core.starts_at_feature(holder, path)
+                && path
+                    .iter()
+                    .all(|&it| core.is_feature(it) && core[it].category != Category::Inlined)
+                && path.last().is_some_and(|&it| core[it].category != Category::Part)
+        };
+        if is_certain
+            && is_data(&source)
+            && is_data(&target)
+            && core.way_down(holder, &target).is_some()
+        {
+            self.stated.insert([id, origin]);
+            self.reached.extend(core.root_path(&target));
+            let key = if id == origin { core[target[0]].root_feature } else { origin };
+            self.flows.entry(key).or_default().push(Flow { id, holder, source, target });
+        }
+    }
+
+    fn find_shared_targets(&mut self, core: &CoreModel<'_>) {
+        let mut depths = FxHashMap::default();
+        for flow in self.flows.values().flatten() {
+            let path = core.root_path(&flow.target);
+            for (depth, &step) in
+                path.iter().enumerate().filter(|it| core[*it.1].category == Category::Object)
+            {
+                if *depths.entry(step).or_insert(depth) != depth {
+                    self.shared_targets.insert(step);
+                }
+            }
+            // A value of the owner itself has no port to tell it by.
+            if let [only] = path[..] {
+                self.shared_targets.extend(
+                    self.flows
+                        .values()
+                        .flatten()
+                        .any(|it| {
+                            it.target.len() > 1
+                                && it
+                                    .target
+                                    .last()
+                                    .is_some_and(|&last| core[last].root_feature == only)
+                        })
+                        .then_some(only),
+                );
+            }
+        }
+        // A chain of bound ports may lead from one target to another.
+        let mut bound: FxHashMap<ElementId, Vec<ElementId>> = FxHashMap::default();
+        for identity in self.identities.values().flatten() {
+            let [a, b] = identity.ends.each_ref().map(|end| end[end.len() - 1]);
+            bound.entry(a).or_default().push(b);
+            bound.entry(b).or_default().push(a);
+        }
+        for &port in bound.keys().filter(|it| depths.contains_key(it)) {
+            let same = reachable(vec![port], |it| bound[&it].iter().copied());
+            if bound[&port].contains(&port) || same[1..].iter().any(|it| depths.contains_key(it)) {
+                self.shared_targets.insert(port);
+            }
+        }
+    }
+}
+
+/// A path that starts at an end of a connection, as a path from the connection's owner.
+pub(super) fn through_end(
+    core: &CoreModel<'_>,
+    ends: &[(Feature, Path)],
+    path: &[ElementId],
+) -> Option<Path> {
+    let (&first, rest) = path.split_first()?;
+    let (_, outside) = ends.iter().find(|(end, _)| end.root_feature == core[first].root_feature)?;
+    Some([outside, rest].concat())
+}
+
+/// The identity that a binding, or a usage that is bound to a path, states of single objects.
+fn identity_of(core: &CoreModel<'_>, id: ElementId) -> Option<Identity> {
+    let model = core.model;
+    let element = &model[id];
+    if !core.is_feature(id) || !element.holes.is_empty() {
+        return None;
+    }
+    let (holder, near, far) = if core[id].kind == Kind::Binding {
+        let [near, far] = core.ends(id)[..] else { return None };
+        let is_plain = element
+            .members
+            .iter()
+            .chain([&id])
+            .all(|&it| model[it].multiplicity.is_none() && model[it].holes.is_empty());
+        (
+            element.owner.filter(|_| is_plain && core.bound_siblings(id).is_none())?,
+            near.clone(),
+            far.clone(),
+        )
+    } else {
+        let far = element.value.as_ref().filter(|it| !it.is_default)?.expr.path()?;
+        let mut near = vec![id];
+        let mut owners = enclosing(model, id);
+        let holder = owners.find(|&owner| {
+            let is_found = core.starts_at_feature(owner, &far);
+            if !is_found {
+                near.insert(0, owner);
+            }
+            is_found
+        })?;
+        (Some(holder).filter(|_| core.object_binding(id) == ObjectBinding::Foreign)?, near, far)
+    };
+    let is_single = |path: &Path| {
+        path.iter().all(|&it| core[it].category.is_object() && core[it].bounds.is_single())
+    };
+    if !core.is_structure(holder)
+        || !is_single(&near)
+        || !is_single(&far)
+        || core[*far.last()?].binding.is_some()
+    {
+        return None;
+    }
+    let mut ends = [core.way_down(holder, &near)?, core.way_down(holder, &far)?];
+    // A part is no link, and an outer port stands for an inner one.
+    ends.sort_by_key(|path| {
+        (std::cmp::Reverse(core[path[path.len() - 1]].ownership as u8), path.len())
+    });
+    let is_linkable = core[*ends[0].last()?].ownership != Ownership::Part;
+    let is_nested = ends[0].starts_with(&ends[1]) || ends[1].starts_with(&ends[0]);
+    (is_linkable && !is_nested).then_some(Identity { id, holder, ends })
+}

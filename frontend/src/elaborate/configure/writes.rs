@@ -1,0 +1,191 @@
+//! The values that behaviour may write: by `assign`, through an output, in a time slice, in a body
+//! in another language, or through a binding to any of those. Such a value loses its default.
+
+use rustc_hash::FxHashMap;
+
+use super::effects::{Effect, Finder, contents};
+use crate::elaborate::core::{Category, CoreModel, Ownership};
+use crate::model::blocks::{
+    Direction, ElementId, Kind, Path, enclosing, expressions, is_outermost, mentions,
+};
+use crate::model::ledger::Construct;
+
+const ASSIGNED: &str = "a value that changes over time";
+
+struct Write {
+    origin: ElementId,
+    path: Path,
+    /// The path is only the feature, which may be written in any instance.
+    is_anywhere: bool,
+}
+
+impl Finder<'_, '_> {
+    pub(super) fn note_writes(&mut self) {
+        let core = self.core;
+        let model = core.model;
+        let stated = model.assignments().iter();
+        let mut writes: Vec<_> = stated
+            .map(|it| Write { origin: it.action, path: it.target.clone(), is_anywhere: false })
+            .collect();
+        let names: FxHashMap<_, _> = model.named_writes().iter().map(|it| (&*it.1, it.0)).collect();
+        for id in model.ids() {
+            writes.extend(outputs(core, id).into_iter().map(|path| Write {
+                origin: id,
+                path,
+                is_anywhere: false,
+            }));
+            writes.extend(self.slice_writes(id));
+            let named = [&model[id].name, &model[id].short_name]
+                .into_iter()
+                .find_map(|it| names.get(it.as_deref()?));
+            if let Some(&origin) = named.filter(|_| core[id].category == Category::Value) {
+                writes.push(Write { origin, path: vec![id], is_anywhere: true });
+            }
+        }
+        if !writes.is_empty() {
+            self.add_followers(&mut writes);
+        }
+        for write in &writes {
+            self.note_write(write);
+        }
+    }
+
+    /// What an element in a time slice or a snapshot says of its owner's values.
+    fn slice_writes(&self, id: ElementId) -> Vec<Write> {
+        let core = self.core;
+        let model = core.model;
+        let is_slice = |it: &ElementId| model.construct(*it) == Some(Construct::Portion);
+        let Some(slice) = enclosing(model, id).find(is_slice) else { return Vec::new() };
+        let anywhere = |feature| Write { origin: id, path: vec![feature], is_anywhere: true };
+        if let Some(rule) = &model[id].result {
+            return mentions(rule)
+                .into_iter()
+                .filter(|&it| core[it].category == Category::Value)
+                .map(anywhere)
+                .collect();
+        }
+        if model[id].value.is_none() {
+            return core
+                .ends(id)
+                .into_iter()
+                .map(|path| Write { origin: id, path: path.clone(), is_anywhere: false })
+                .collect();
+        }
+        let steps = std::iter::once(id).chain(enclosing(model, id)).take_while(|&it| it != slice);
+        let path = steps.map(|it| model[it].redefines.first().copied()).collect::<Option<Path>>();
+        match path
+            .map(|path| path.into_iter().rev().collect::<Path>())
+            .filter(|it| self.locate(id, it).is_some())
+        {
+            Some(path) => vec![Write { origin: id, path, is_anywhere: false }],
+            None => model[id].redefines.iter().copied().map(anywhere).collect(),
+        }
+    }
+
+    /// Adds the other end of each binding of a value that changes. Adds each default that is worked
+    /// out from such a value too, as a default keeps one value and does not follow.
+    fn add_followers(&mut self, writes: &mut Vec<Write>) {
+        let core = self.core;
+        let model = core.model;
+        // For each root feature, the paths that change with it, and whether they are written by that.
+        let mut followers: FxHashMap<ElementId, Vec<(Write, bool)>> = FxHashMap::default();
+        let mut follow = |leader: Option<&ElementId>, origin, path: &[ElementId], is_written| {
+            if let Some(&leader) = leader {
+                let write = Write { origin, path: path.to_vec(), is_anywhere: false };
+                followers.entry(core[leader].root_feature).or_default().push((write, is_written));
+            }
+        };
+        for id in model.ids() {
+            let is_default =
+                model[id].value.as_ref().is_some_and(|it| it.is_default) && core.is_feature(id);
+            for read in expressions(model, id).flat_map(mentions).filter(|&it| it != id) {
+                follow(Some(&read), id, &[id], is_default);
+            }
+            if let Some([source, target]) = self.flow_ends(id) {
+                follow(source.last(), id, &target, false);
+            } else if let (Kind::Binding, &[a, b]) = (core[id].kind, &core.ends(id)[..]) {
+                // What a constraint's parameter is bound to is only read.
+                let is_data =
+                    |path: &Path| path.iter().all(|&it| core[it].category != Category::Inlined);
+                follow(a.last(), id, b, is_data(a));
+                follow(b.last(), id, a, is_data(b));
+            }
+        }
+        let written = writes
+            .iter()
+            .filter_map(|it| it.path.last())
+            .filter(|&&it| core[it].category == Category::Value);
+        let mut pending: Vec<_> = written.map(|&it| core[it].root_feature).collect();
+        while let Some(leader) = pending.pop() {
+            self.found.changing.insert(leader);
+            for (write, is_written) in followers.remove(&leader).unwrap_or_default() {
+                pending.extend(write.path.last().map(|&it| core[it].root_feature));
+                if is_written {
+                    writes.push(write);
+                }
+            }
+        }
+    }
+
+    fn note_write(&mut self, &Write { origin, ref path, is_anywhere }: &Write) {
+        let core = self.core;
+        let Some(&last) = path.last() else { return };
+        let feature = core[last].root_feature;
+        if core[last].category == Category::Value && is_outermost(core.model, last) {
+            self.found.written.insert(last);
+        }
+        let Some(target) = self.structural_target(path) else { return };
+        let is_object = core[target].category.is_object();
+        let mut holders = core.redefinitions_of(feature).to_vec();
+        holders.extend(if is_object { contents(core, target) } else { vec![feature] });
+        // A value that has no first value may be anything already.
+        if !holders.iter().any(|&it| core.model[it].value.as_ref().is_some_and(|it| it.is_default))
+        {
+            return;
+        }
+        if is_object && core[target].ownership == Ownership::Reference {
+            self.found.written.insert(feature);
+        }
+        let owner = if is_anywhere {
+            self.override_everywhere(target)
+        } else {
+            self.override_defaults(origin, path)
+        };
+        if let Some(owner) = owner {
+            self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
+        }
+    }
+}
+
+/// What an output of an action, or a binding to one, gives a value.
+fn outputs(core: &CoreModel<'_>, id: ElementId) -> Vec<Path> {
+    let model = core.model;
+    let element = &model[id];
+    if let (Kind::Binding, &[first, second]) = (core[id].kind, &core.ends(id)[..]) {
+        let is_output = |path: &Path| {
+            path.iter().any(|&step| core[step].category == Category::Ignored)
+                && path.last().is_some_and(|&it| core.direction(it) != Some(Direction::In))
+        };
+        return [(first, second), (second, first)]
+            .into_iter()
+            .filter(|it| is_output(it.0))
+            .map(|it| it.1.clone())
+            .collect();
+    }
+    if !matches!(core.direction(id), Some(Direction::Out | Direction::InOut)) {
+        return Vec::new();
+    }
+    let behaviour = enclosing(model, id).find(|&it| core[it].category == Category::Ignored);
+    if !matches!(
+        behaviour.and_then(|it| model.construct(it)),
+        Some(Construct::Action | Construct::StateMachine)
+    ) {
+        return Vec::new();
+    }
+    let bound = element.value.as_ref().and_then(|value| value.expr.path());
+    bound
+        .into_iter()
+        .chain(element.references.clone())
+        .chain(element.subsets.iter().cloned())
+        .collect()
+}

@@ -1,0 +1,147 @@
+//! The facts of connections, and of the flows and the bound objects in a configuration.
+
+use super::FactBuilder;
+use crate::elaborate::configure::{ConfigurationId, Feed};
+use crate::elaborate::core::{Category, Ignored};
+use crate::elaborate::fact::{Affects, Basis, FactBody, Purpose, Subject};
+use crate::elaborate::flatten::Feature;
+use crate::elaborate::inline::evaluate::{Scope, Site};
+use crate::elaborate::reason::{Reason, unsupported};
+use crate::model::Assumption;
+use crate::model::blocks::{ElementId, Role};
+
+impl FactBuilder<'_> {
+    pub(super) fn emit_connection(&mut self, site: &Site, id: ElementId) {
+        let core = self.core;
+        let flat = self.eval.flat;
+        let basis = Basis::declared(self.model[id].span);
+        // A connection's rules hold only where it exists.
+        if !flat.must_connect(id) && core[id].binding.is_none() {
+            return self.ignored.push((id, Ignored::Optional));
+        }
+        self.emit_choice(site, id);
+        for variant in core.variants(id).filter(|&it| flat.restricts(it)) {
+            let span = self.model[variant].span;
+            self.restrict(site, span, &mut |eval, holder| {
+                let is_chosen = eval.has_variant(holder, variant, span)?;
+                let rules = eval.rule_formula(variant, holder)?;
+                Ok(eval.logic().implies(is_chosen, rules))
+            });
+        }
+        if !core[id].choices.is_empty()
+            && (core.variants(id).next().is_some() || core[id].binding.is_some())
+        {
+            return;
+        }
+        let features = flat.features(&[id]);
+        let ends: Vec<_> =
+            features.iter().map(Feature::id).filter(|&it| core[it].role == Role::End).collect();
+        // A link to something that is not modelled says nothing of the structure.
+        if let [first, second] = ends[..]
+            && let Ok(link) = self
+                .eval
+                .formulate(site, false, &mut |eval, holder| eval.link(id, [first, second], holder))
+        {
+            self.emit_structure(link.about, link.body, basis);
+        }
+        if flat.is_stated_connection(id) {
+            self.emit_end_types(site, id);
+        }
+        if flat.restricts(id) {
+            self.emit_rule(site, id);
+        }
+    }
+
+    fn emit_end_types(&mut self, site: &Site, id: ElementId) {
+        let core = self.core;
+        let span = self.model[id].span;
+        let ends = self.eval.flat.connected(id);
+        for (at, (end, path)) in ends.iter().enumerate() {
+            let lacks_type = path.last().is_some_and(|&it| {
+                core[it].category.is_object() && !core.implies(&core[it].classes, &end.classes)
+            });
+            if lacks_type && self.eval.flat.joins_each_member(id, &ends, at) {
+                let outcome = self.eval.formulate(site, false, &mut |eval, holder| {
+                    eval.has_classes(
+                        path,
+                        &end.classes,
+                        &Scope { home: site.owner, instance: holder.clone() },
+                        span,
+                    )
+                });
+                match outcome {
+                    Ok(formula) => {
+                        _ = self.commit(site, formula, Basis::declared(span), Purpose::Structure)
+                    }
+                    Err(reason) => self.emit_unsupported(site.about, reason, Basis::declared(span)),
+                }
+            }
+        }
+    }
+
+    pub(super) fn emit_wiring(&mut self, id: ConfigurationId) {
+        let own = &self.graph[id];
+        let (Some(wired), Some(&owner)) = (&own.wired, own.key.classes.first()) else { return };
+        let site =
+            Site { owner, about: Subject::Configuration(id), classes: own.key.classes.clone() };
+        for &default in &wired.uncertain {
+            let span = self.model[default].span;
+            let reason = Reason::new("a default that a binding overrides in only some cases", span);
+            self.eval.reporter.explain(&reason);
+            self.emit(
+                site.about,
+                FactBody::Unsupported(Affects::Claims, reason),
+                Basis::declared(span),
+            );
+        }
+        for (binding, routes) in &wired.identities {
+            let span = self.model[*binding].span;
+            self.restrict(&site, span, &mut |eval, holder| {
+                eval.identify_along(holder, routes, span)
+            });
+        }
+        for feed in wired.feeds.iter().filter(|_| self.options.assumes(Assumption::SteadyFlows)) {
+            self.emit_feed(&site, feed);
+        }
+        let flows = wired.feeds.iter().flat_map(|feed| &feed.sources);
+        self.eval.read_rules.extend(flows.map(|it| it.0));
+    }
+
+    fn emit_feed(&mut self, site: &Site, feed: &Feed) {
+        let (Some(target), Some(&(flow, _))) = (feed.target.last(), feed.sources.first()) else {
+            return;
+        };
+        let span = self.model[flow].span;
+        let basis = Basis::declared(span).under(Assumption::SteadyFlows);
+        // No expression can read a value with no sort.
+        let Some(symbol) = self.eval.symbols.symbol_of(target.id()) else { return };
+        let is_free =
+            target.binding.is_none() && (feed.sources.len() == 1 || !target.bounds.is_optional());
+        let outcome = if feed.is_unread {
+            unsupported("a flow of which it is not clear what goes where", span)
+        } else {
+            self.eval
+                .formulate(site, false, &mut |eval, holder| eval.feed_formula(feed, holder, span))
+        };
+        match outcome {
+            Ok(formula) => {
+                self.equated.note_formula(self.core, std::mem::take(&mut self.eval.context.masses));
+                self.commit(
+                    site,
+                    formula,
+                    basis,
+                    if is_free { Purpose::Definition(symbol) } else { Purpose::Restriction },
+                );
+            }
+            Err(reason) if is_free => {
+                self.emit_unknown(site.about, Some(symbol), reason.clone(), basis);
+                if self.core[target.id()].category == Category::Value && !target.bounds.is_single()
+                {
+                    let size = self.eval.symbols.size_operator(target.root_feature);
+                    self.emit_unknown(site.about, size, reason, basis);
+                }
+            }
+            Err(reason) => self.emit_unsupported(site.about, reason, basis),
+        }
+    }
+}
