@@ -10,6 +10,25 @@
 //!                                              -> explain, export, parts, query
 //! ```
 //!
+//! This checks a buffer that is not saved:
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use abd_analysis::base::Host;
+//! use abd_analysis::pipeline::Inputs;
+//! use abd_analysis::verdict::Verdict;
+//! use abd_frontend::base::files::MemoryFiles;
+//!
+//! let mut files = MemoryFiles::default();
+//! files.insert("new.abd", "type A\ntheorem t : A subtype A");
+//! let host = Host { files: Arc::new(files), ..Host::default() };
+//! let inputs = Inputs { paths: vec!["new.abd".into()], ..Inputs::default() };
+//! let report = abd_analysis::check::run(&inputs, &host)?;
+//! assert_eq!(report.claims[0].verdict, Verdict::Proved);
+//! # Ok::<(), abd_analysis::base::Error>(())
+//! ```
+//!
 //! This crate serves the `abd` package and is not a stable interface.
 
 pub mod base;

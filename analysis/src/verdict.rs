@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use abd_frontend::problem::ClaimKind;
+use abd_frontend::model::problem::ClaimKind;
 use abd_kernel::{Inspection, KernelError, Outcome, Range};
 use serde::{Deserialize, Serialize};
 

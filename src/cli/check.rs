@@ -86,7 +86,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let mut frozen = FrozenProblem::load(&inputs, console.host())?;
     if arguments.html.is_none() && old.is_none() && to_write.is_none() {
         // Only the page and a baseline read the blocks again, and the proofs can use their memory.
-        abd_frontend::discard(std::mem::take(&mut frozen.workspace.blocks));
+        abd_frontend::base::threads::discard(std::mem::take(&mut frozen.workspace.blocks));
     }
     let frozen = keep(frozen);
     let shows_proofs = arguments.certificate.is_some() || arguments.html.is_some();

@@ -48,7 +48,9 @@ impl Config {
         if inputs.paths.is_empty() {
             return Err(fault("there are no `paths`").with_help("add a line: paths = [\".\"]"));
         }
-        inputs.each_path().for_each(|path| *path = folder.join(&path));
+        for path in inputs.each_path() {
+            *path = folder.join(&path);
+        }
         Ok(Self { inputs, baseline })
     }
 }

@@ -77,7 +77,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     }
     let inputs = Config::complete(arguments.inputs)?.inputs;
     let inputs = Inputs { require: Vec::new(), entails: Vec::new(), rollups: Vec::new(), ..inputs };
-    let (table, certificate) = (arguments.instances.as_deref(), arguments.certificate.as_deref());
+    let table = arguments.instances.as_deref();
+    let certificate = arguments.certificate.as_deref();
     files::refuse_outputs(certificate, named_files(&inputs).chain(table))?;
 
     let mut fleet = Fleet::load(&inputs, table, console.host())?;

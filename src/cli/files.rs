@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use abd_analysis::base::Error;
-use abd_frontend::input;
-use abd_frontend::source::Sources;
+use abd_frontend::base::input;
+use abd_frontend::base::source::Sources;
 
 /// Reads a configuration or a baseline, within the limits and in the encodings that models have.
 pub fn read_text(path: &Path) -> Result<String, Error> {
@@ -23,7 +23,8 @@ pub fn refuse_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a Path>,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<(), Error> {
-    let (inputs, mut earlier) = (Vec::from_iter(inputs), Vec::new());
+    let inputs = Vec::from_iter(inputs);
+    let mut earlier = Vec::new();
     for path in outputs {
         if path.is_file() && input::may_be_model(path) {
             return Err(Error::file(

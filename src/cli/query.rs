@@ -4,7 +4,7 @@ use abd_analysis::base::Error;
 use abd_analysis::pipeline::Inputs;
 use abd_analysis::query::{self, Question, TypeComparison};
 use abd_analysis::verdict::Status;
-use abd_frontend::product::Likeness;
+use abd_frontend::inspect::product::Likeness;
 use clap::Args;
 
 use super::Presentation;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use abd_analysis::base::Error;
 use abd_analysis::verdict::Status;
 use abd_analysis::verify;
-use abd_frontend::input;
+use abd_frontend::base::input;
 use clap::Args;
 
 use super::console::Console;

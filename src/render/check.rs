@@ -103,7 +103,9 @@ impl Writer<'_> {
         }
         sorted.sort_by_key(|design| design.consistent.rank());
         let (shown, rest) = self.length.cut(&sorted, DESIGNS_SHOWN);
-        shown.iter().for_each(|design| self.design(design));
+        for design in shown.iter() {
+            self.design(design);
+        }
         if !rest.is_empty() {
             let verdicts: Vec<Verdict> = rest.iter().map(|design| design.consistent).collect();
             self.page.gap().left_out(tally_designs("more design", &verdicts));
@@ -173,7 +175,9 @@ impl Writer<'_> {
         let asked = sorted.iter().filter(|claim| claim.location.is_argument()).count();
         let (shown, rest) = self.length.cut(&sorted, CLAIMS_SHOWN + asked);
         self.page.gap();
-        shown.iter().for_each(|claim| self.claim(claim));
+        for claim in shown.iter() {
+            self.claim(claim);
+        }
         if !rest.is_empty() {
             let verdicts: Vec<Verdict> = rest.iter().map(|claim| claim.verdict).collect();
             self.page.gap().left_out(tally_claims("more claim", &verdicts));

@@ -34,8 +34,10 @@ pub fn text(report: &Conformance<'_>, length: Length, mut page: Page) -> String 
 
 /// The units that a text report lists, failures first.
 pub(super) fn notable_units<T>(units: &[T], length: Length, verdict: fn(&T) -> Verdict) -> Vec<&T> {
-    let is_listed = |unit: &&T| length == Length::Full || verdict(unit) != Verdict::Proved;
-    let mut listed: Vec<&T> = units.iter().filter(is_listed).collect();
+    let mut listed: Vec<&T> = units
+        .iter()
+        .filter(|unit| length == Length::Full || verdict(unit) != Verdict::Proved)
+        .collect();
     listed.sort_by_key(|unit| verdict(unit).rank());
     listed
 }

@@ -18,7 +18,9 @@ pub fn write_diagnostics(page: &mut Page, diagnostics: &[Diagnostic], length: Le
     for (severity, most) in ["error", "warning"].into_iter().zip(SHOWN) {
         let all: Vec<&Diagnostic> = diagnostics.iter().filter(|d| d.severity == severity).collect();
         let (shown, rest) = length.cut(&all, most);
-        shown.iter().for_each(|diagnostic| write(diagnostic, page));
+        for diagnostic in shown.iter() {
+            write(diagnostic, page);
+        }
         if !rest.is_empty() {
             page.gap().count_rest(0, rest, severity);
         }
@@ -39,9 +41,13 @@ fn write(diagnostic: &Diagnostic, page: &mut Page) {
     match &diagnostic.help {
         // The state of a failed proof has a line for each formula, which holds no line break.
         Some(state) if diagnostic.code == "proof" => {
-            state.lines().for_each(|line| _ = page.put("  ").put(line).end());
+            for line in state.lines() {
+                page.put("  ").put(line).end();
+            }
         }
-        Some(help) => _ = page.styled(BOLD, "  help: ").put(help).end(),
+        Some(help) => {
+            page.styled(BOLD, "  help: ").put(help).end();
+        }
         None => {}
     }
 }

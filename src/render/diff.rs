@@ -24,7 +24,8 @@ pub fn text(diff: &Diff, length: Length, mut page: Page) -> String {
     page.gap().list(length.cut(&diff.changes, LINES_SHOWN), "verdict", write_change);
     write_not_checked(&mut page, &diff.not_checked, length);
     let changed = diff.designs.iter().filter(|design| design.differs()).count();
-    let [designs, verdicts] = [counted(changed, "design"), counted(diff.changes.len(), "verdict")];
+    let designs = counted(changed, "design");
+    let verdicts = counted(diff.changes.len(), "verdict");
     page.gap().styled(BOLD, format_args!("{designs} and {verdicts} changed.")).end();
     if let Some(verdict) = diff.replaceable {
         let each = diff.replacements.iter().map(|it| format!("{} as {}", it.class, it.usage));
@@ -60,7 +61,8 @@ fn write_design(design: &Comparison, page: &mut Page, length: Length) {
         (None, name) => page.styled(BOLD, name.as_deref().unwrap_or_default()).put(" is new"),
     }
     .end();
-    let (parts, types) = (&design.differences.parts, &design.differences.types);
+    let parts = &design.differences.parts;
+    let types = &design.differences.types;
     let is_listed = |part: &&Part| length == Length::Full || part.change != ChangeKind::Shared;
     let listed: Vec<&Part> = parts.iter().filter(is_listed).collect();
     page.list(length.cut(&listed, LINES_SHOWN), "part", |part, page| write_part(part, page));
@@ -79,8 +81,12 @@ fn write_design(design: &Comparison, page: &mut Page, length: Length) {
 }
 
 fn write_part(part: &Part, page: &mut Page) {
-    let describe = |Filling { kind, count }: &Filling| format!("{kind}[{}]", count.multiplicity());
-    let mut sides: Vec<String> = part.before.iter().chain(&part.after).map(describe).collect();
+    let mut sides: Vec<String> = part
+        .before
+        .iter()
+        .chain(&part.after)
+        .map(|Filling { kind, count }: &Filling| format!("{kind}[{}]", count.multiplicity()))
+        .collect();
     sides.dedup();
     label(page, &format!("{:?}", part.change)).styled(BOLD, &part.path);
     page.put(" : ").put(sides.join(" → "));

@@ -18,7 +18,8 @@ pub fn junit(report: &Report) -> String {
     _ = writeln!(xml, "<testsuites name=\"abd\" {}>", counts(&findings));
     for suite in findings.chunk_by(|a, b| a.group == b.group) {
         let skipped = count(suite, Grade::Skip) + count(suite, Grade::Warning);
-        let (name, counts) = (suite[0].group, counts(suite));
+        let name = suite[0].group;
+        let counts = counts(suite);
         _ = writeln!(xml, "  <testsuite name=\"{name}\" {counts} skipped=\"{skipped}\">");
         // GitLab keeps only the first of the cases that share a name.
         let mut seen: FxHashMap<&str, usize> = FxHashMap::default();
@@ -36,7 +37,8 @@ fn count(findings: &[Finding<'_>], grade: Grade) -> usize {
 }
 
 fn counts(findings: &[Finding<'_>]) -> String {
-    let [failures, errors] = [Grade::Failure, Grade::BadInput].map(|grade| count(findings, grade));
+    let failures = count(findings, Grade::Failure);
+    let errors = count(findings, Grade::BadInput);
     format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", findings.len())
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use abd_analysis::base::Length;
 use abd_analysis::check::NotChecked;
-use abd_frontend::ledger::Construct;
+use abd_frontend::model::ledger::Construct;
 
 use super::page::{FAINT, Page};
 

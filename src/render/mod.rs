@@ -43,8 +43,9 @@ pub fn json(value: &impl Serialize) -> String {
     if !text.contains(is_raw) {
         return text;
     }
-    let escape = |c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    text.chars().map(escape).collect()
+    text.chars()
+        .map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
+        .collect()
 }
 
 #[cfg(test)]

@@ -120,7 +120,9 @@ impl Page {
         noun: &str,
         write: impl Fn(&T, &mut Self),
     ) {
-        shown.iter().for_each(|item| write(item, self));
+        for item in shown.iter() {
+            write(item, self);
+        }
         self.count_rest(0, rest, noun);
     }
 

@@ -19,7 +19,9 @@ pub fn text(parts: &Parts, length: Length, mut page: Page) -> String {
     write_diagnostics(&mut page, &parts.report.diagnostics, length);
     write_troubles(&mut page, &parts.report, length);
     let (shown, rest) = length.cut(&parts.trees, TREES_SHOWN);
-    shown.iter().for_each(|tree| write_tree(tree, &mut page, length));
+    for tree in shown.iter() {
+        write_tree(tree, &mut page, length);
+    }
     if !rest.is_empty() {
         page.gap().count_rest(0, rest, "tree");
     }
@@ -73,8 +75,14 @@ fn remarks(row: &Row) -> Vec<String> {
         "" => "parts as for the root".to_owned(),
         _ => format!("parts as for {path}"),
     }));
-    remarks.extend(row.cut.then(|| "parts below --depth".to_owned()));
-    remarks.extend((!row.subsets.is_empty()).then(|| format!("in {}", row.subsets.join(", "))));
-    remarks.extend(row.open.then(|| "may have more parts".to_owned()));
+    if row.cut {
+        remarks.push("parts below --depth".to_owned());
+    }
+    if !row.subsets.is_empty() {
+        remarks.push(format!("in {}", row.subsets.join(", ")));
+    }
+    if row.open {
+        remarks.push("may have more parts".to_owned());
+    }
     remarks
 }

@@ -45,8 +45,8 @@ pub fn text(report: &QueryReport, length: Length, mut page: Page) -> String {
 }
 
 fn write_rows(page: &mut Page, rows: &[Row]) {
-    let cells = |row: &Row| [brief(&row.name), brief(&row.kind), row.answer.clone()];
-    let lines: Vec<[String; 3]> = rows.iter().map(cells).collect();
+    let lines: Vec<[String; 3]> =
+        rows.iter().map(|row| [brief(&row.name), brief(&row.kind), row.answer.clone()]).collect();
     let widths: [usize; 3] = std::array::from_fn(|column| {
         let longest = lines.iter().map(|line| line[column].chars().count()).max();
         longest.unwrap_or(0).min(MAX_COLUMN_WIDTH)

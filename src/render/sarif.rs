@@ -51,7 +51,8 @@ fn result(finding: &Finding<'_>, fallback: Option<&Location>) -> Value {
     let place = finding.location.into_iter().chain(fallback).find(|place| !place.is_argument());
     let locations = Vec::from_iter(place.map(|at| json!({"physicalLocation": physical(at)})));
     let related = finding.related.iter().enumerate().map(|(id, declaration)| {
-        let (place, text) = (physical(&declaration.location), message(&declaration.text));
+        let place = physical(&declaration.location);
+        let text = message(&declaration.text);
         json!({"id": id, "physicalLocation": place, "message": text})
     });
     json!({
@@ -78,12 +79,15 @@ fn physical(location: &Location) -> Value {
 /// A relative reference for a relative path, and a `file` URI for any other.
 fn uri(path: &str) -> String {
     let slashed = path.replace(MAIN_SEPARATOR, "/");
-    let encode = |byte: u8| match byte {
-        b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    let encoded: String = slashed.trim_start_matches("./").bytes().map(encode).collect();
+    let encoded: String = slashed
+        .trim_start_matches("./")
+        .bytes()
+        .map(|byte: u8| match byte {
+            b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+            _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+            _ => format!("%{byte:02X}"),
+        })
+        .collect();
     if Path::new(path).is_absolute() {
         return format!("file:///{}", encoded.trim_start_matches('/'));
     }

@@ -71,11 +71,15 @@ pub fn describe_structures(structures: &Structures) -> String {
     ];
     let groups =
         [(Verdict::Proved, ""), (Verdict::Refuted, "not: "), (Verdict::Unknown, "unknown: ")];
-    let group = |(verdict, heading)| {
-        let names: Vec<&str> = all.iter().filter(|one| one.0 == verdict).map(|one| one.1).collect();
-        (!names.is_empty()).then(|| format!("{heading}{}", names.join(", ")))
-    };
-    groups.into_iter().filter_map(group).collect::<Vec<_>>().join("; ")
+    groups
+        .into_iter()
+        .filter_map(|(verdict, heading)| {
+            let names: Vec<&str> =
+                all.iter().filter(|one| one.0 == verdict).map(|one| one.1).collect();
+            (!names.is_empty()).then(|| format!("{heading}{}", names.join(", ")))
+        })
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// Nothing where the bounds add nothing to the verdict.
@@ -122,11 +126,14 @@ pub fn settings(example: &Counterexample) -> Option<String> {
 }
 
 fn list(settings: &[Setting]) -> Option<String> {
-    let write = |Setting { name, value, unit }: &Setting| match Rational::parse(value) {
-        Some(number) => format!("{name} = {}", quantity(&number, unit)),
-        None => format!("{name} = {value}"),
-    };
-    let mut items: Vec<String> = settings.iter().take(MAX_CHOICES).map(write).collect();
+    let mut items: Vec<String> = settings
+        .iter()
+        .take(MAX_CHOICES)
+        .map(|Setting { name, value, unit }: &Setting| match Rational::parse(value) {
+            Some(number) => format!("{name} = {}", quantity(&number, unit)),
+            None => format!("{name} = {value}"),
+        })
+        .collect();
     if settings.len() > MAX_CHOICES {
         items.push(format!("{} more", settings.len() - MAX_CHOICES));
     }
@@ -141,11 +148,13 @@ pub fn tally(noun: &str, verdicts: &[Verdict], word: impl Fn(Verdict) -> String)
     {
         return format!("{} {}", counted(verdicts.len(), noun), word(*first));
     }
-    let count = |verdict| {
-        let count = verdicts.iter().filter(|&&other| other == verdict).count();
-        (count > 0).then(|| format!("{count} {}", word(verdict)))
-    };
-    let counts: Vec<String> = Verdict::WORST_FIRST.into_iter().filter_map(count).collect();
+    let counts: Vec<String> = Verdict::WORST_FIRST
+        .into_iter()
+        .filter_map(|verdict| {
+            let count = verdicts.iter().filter(|&&other| other == verdict).count();
+            (count > 0).then(|| format!("{count} {}", word(verdict)))
+        })
+        .collect();
     format!("{}: {}", counted(verdicts.len(), noun), counts.join(", "))
 }
 
@@ -185,9 +194,15 @@ pub fn summary(report: &Report) -> String {
         }
         (true, _) => "No design".to_owned(),
     }];
-    sentences.extend((!claims.is_empty()).then(|| tally_claims("claim", &claims)));
-    sentences.extend((errors > 0).then(|| counted(errors, "error")));
-    sentences.extend((warnings > 0).then(|| counted(warnings, "warning")));
+    if !claims.is_empty() {
+        sentences.push(tally_claims("claim", &claims));
+    }
+    if errors > 0 {
+        sentences.push(counted(errors, "error"));
+    }
+    if warnings > 0 {
+        sentences.push(counted(warnings, "warning"));
+    }
     sentences.join(". ") + "."
 }
 

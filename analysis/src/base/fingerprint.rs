@@ -16,7 +16,9 @@ pub fn of_text(text: &str) -> Fingerprint {
 pub fn combine(head: &str, parts: impl IntoIterator<Item = Fingerprint>) -> Fingerprint {
     let mut hasher = Sha256::new().chain_update((head.len() as u64).to_be_bytes());
     hasher.update(head);
-    parts.into_iter().for_each(|part| hasher.update(part.to_be_bytes()));
+    for part in parts {
+        hasher.update(part.to_be_bytes());
+    }
     hasher.finalize()[..16].iter().fold(0, |hash, &byte| hash << 8 | Fingerprint::from(byte))
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use abd_frontend::source::{Sources, Span};
+use abd_frontend::base::source::{Sources, Span};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]

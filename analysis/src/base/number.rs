@@ -1,6 +1,6 @@
 //! Exact numbers as people and scripts read them: `413.7`, or `830/3` where no decimal is exact.
 
-use abd_frontend::abd::decimal;
+use abd_frontend::base::notation::decimal;
 use abd_kernel::{Bound, Range, Rational};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -28,18 +28,23 @@ pub fn quantity(value: &Rational, unit: &str) -> String {
 /// A large value in the multiple of its unit that an engineer would use.
 fn prefixed(value: &Rational, unit: &str) -> (Rational, String) {
     let prefixes = [("G", 1_000_000_000), ("M", 1_000_000), ("k", 1000)];
-    let fits = |&(_, size): &(&str, i64)| {
-        ["J", "W", "N", "Pa", "V", "Ω"].contains(&unit) && value.clone().max(-value) >= size.into()
-    };
-    let (prefix, size) = prefixes.into_iter().find(fits).unwrap_or(("", 1));
+    let (prefix, size) = prefixes
+        .into_iter()
+        .find(|&(_, size): &(&str, i64)| {
+            ["J", "W", "N", "Pa", "V", "Ω"].contains(&unit)
+                && value.clone().max(-value) >= size.into()
+        })
+        .unwrap_or(("", 1));
     let factor = Rational::from(size).inverse().unwrap_or(Rational::ONE);
     (value * &factor, format!("{prefix}{unit}"))
 }
 
 /// To six significant digits, or to a whole number if that has more.
 fn rounded(value: &Rational) -> Rational {
-    let (ten, size) = (Rational::from(10), value.clone().max(-value));
-    let (mut scale, enough) = (Rational::ONE, Rational::from(100_000));
+    let ten = Rational::from(10);
+    let size = value.clone().max(-value);
+    let mut scale = Rational::ONE;
+    let enough = Rational::from(100_000);
     for _ in 0..MAX_PLACES {
         if &size * &scale >= enough {
             break;
@@ -128,7 +133,8 @@ impl Interval {
             }
             (Some(low), Some(high)) if low == high => quantity(&low.value, unit),
             (Some(low), Some(high)) => {
-                let [from, to] = [low, high].map(|bound| quantity(&bound.value, unit));
+                let from = quantity(&low.value, unit);
+                let to = quantity(&high.value, unit);
                 let shared = format!(" {}", prefixed(&high.value, unit).1);
                 format!("{} to {to}", from.strip_suffix(&shared).unwrap_or(&from))
             }

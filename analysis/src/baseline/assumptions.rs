@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use abd_frontend::problem::{Claim, ClaimKind, QuestionId, Structure};
+use abd_frontend::model::problem::{Claim, ClaimKind, QuestionId, Structure};
 use abd_kernel::{KernelError, Theory};
 use rustc_hash::FxHashSet;
 

@@ -19,14 +19,19 @@ impl Change {
         new: Option<&Entry>,
         is_proved_as_before: bool,
     ) -> Option<Self> {
-        let (is_regression, what) = match (old, new) {
+        let Difference { is_regression, what } = match (old, new) {
             (Some(old), Some(new)) => difference(old, new, is_proved_as_before)?,
-            (Some(old), None) if old.kind == EntryKind::Claim => (true, "is gone".to_owned()),
+            (Some(old), None) if old.kind == EntryKind::Claim => {
+                Difference { is_regression: true, what: "is gone".to_owned() }
+            }
             // A design is listed only while it is top-level, claimed about or unbuildable.
-            (Some(_), None) => (false, "is no longer reported".to_owned()),
+            (Some(_), None) => {
+                Difference { is_regression: false, what: "is no longer reported".to_owned() }
+            }
             (None, new) => {
                 let new = new?;
-                (new.verdict.status() != Status::Passed, format!("is new, and {}", state(new)))
+                let is_regression = new.verdict.status() != Status::Passed;
+                Difference { is_regression, what: format!("is new, and {}", state(new)) }
             }
         };
         let Entry { kind, name, subject, .. } = new.or(old)?;
@@ -60,20 +65,31 @@ fn added_assumptions<'a>(old: &Entry, new: &'a Entry) -> Vec<&'a str> {
     new.assumptions.iter().filter(|name| !old.assumptions.contains(name)).map(|n| &**n).collect()
 }
 
-/// Whether it is a regression, and what it is.
-fn difference(old: &Entry, new: &Entry, is_proved_as_before: bool) -> Option<(bool, String)> {
-    let badness = |entry: &Entry| (entry.verdict.status(), entry.verdict != Verdict::Proved);
+struct Difference {
+    is_regression: bool,
+    what: String,
+}
+
+fn difference(old: &Entry, new: &Entry, is_proved_as_before: bool) -> Option<Difference> {
     let verdicts = format!("was {}, and is now {}", state(old), state(new));
     let added = added_assumptions(old, new);
-    Some(if badness(new) > badness(old) {
-        (true, verdicts)
+    let regression = if badness(new.verdict) > badness(old.verdict) {
+        verdicts
     } else if old.statement != new.statement {
-        (true, format!("says something else, and is {}", state(new)))
+        format!("says something else, and is {}", state(new))
     } else if !added.is_empty() && !is_proved_as_before {
-        (true, format!("now assumes {}", added.join(", ")))
+        format!("now assumes {}", added.join(", "))
+    } else if old.verdict != new.verdict {
+        return Some(Difference { is_regression: false, what: verdicts });
     } else {
-        (old.verdict != new.verdict).then_some((false, verdicts))?
-    })
+        return None;
+    };
+    Some(Difference { is_regression: true, what: regression })
+}
+
+/// Of the verdicts that pass, `proved` is the best.
+fn badness(verdict: Verdict) -> impl Ord {
+    (verdict.status(), verdict != Verdict::Proved)
 }
 
 impl Baseline {

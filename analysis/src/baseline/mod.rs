@@ -2,6 +2,13 @@
 //!
 //! Each line is one JSON array, so that any name fits on it and a diff shows one line a change.
 //! It holds no line numbers or margins, which move with every edit.
+//!
+//! ```text
+//! abd-baseline 2
+//! ["claim","Room::safe","Room::fan","proved","ef77f3abbcf44477",["closed-parts"]]
+//! ["design","Room::Hall","","proved","",[]]
+//! end
+//! ```
 
 mod assumptions;
 mod compare;
@@ -14,7 +21,7 @@ pub(crate) use names::NameResolver;
 
 use std::path::Path;
 
-use abd_frontend::problem::ClaimKind;
+use abd_frontend::model::problem::ClaimKind;
 use serde::Deserialize;
 
 use crate::base::Error;

@@ -5,7 +5,7 @@
 
 use std::cell::OnceCell;
 
-use abd_frontend::blocks::{BlockModel, ElementId};
+use abd_frontend::model::blocks::{BlockModel, ElementId};
 use rustc_hash::FxHashMap;
 
 use crate::check::names::bare;

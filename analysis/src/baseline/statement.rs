@@ -3,12 +3,21 @@
 //!
 //! The translation plays no part either, so a release that translates otherwise gives the same hash.
 //! Baselines store it, so the way that it is computed must not change.
+//!
+//! For example, the hash of `satisfy light by box` covers these lines, and not the last one:
+//!
+//! ```text
+//! satisfy light by box;
+//! requirement light { subject b : Box; require constraint { b.mass <= most } }
+//! attribute most = 30 [kg];
+//! part def Box { attribute mass = 5 [kg]; }
+//! ```
 
-use abd_frontend::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind};
-use abd_frontend::input::Format;
-use abd_frontend::ledger::Construct;
-use abd_frontend::problem::{Claim, ClaimKind};
-use abd_frontend::source::{FileId, Span};
+use abd_frontend::base::input::Format;
+use abd_frontend::base::source::{FileId, Span};
+use abd_frontend::model::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind};
+use abd_frontend::model::ledger::Construct;
+use abd_frontend::model::problem::{Claim, ClaimKind};
 use abd_kernel::{Query, Symbol, SymbolKind, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -73,7 +82,8 @@ impl<'a> Statements<'a> {
     }
 
     fn index(&mut self, id: ElementId, places: &FxHashSet<Span>) {
-        let (blocks, element) = (self.blocks, &self.blocks[id]);
+        let blocks = self.blocks;
+        let element = &self.blocks[id];
         if places.contains(&element.span) {
             self.claimed.entry(element.span).or_insert(id);
         }
@@ -119,7 +129,8 @@ impl<'a> Statements<'a> {
             ClaimKind::Unprovable(question) => ("does not follow", question),
             _ => return of_prose(&claim.text),
         };
-        let (theory, t) = (&self.frozen.theory, self.frozen.theory.terms());
+        let theory = &self.frozen.theory;
+        let t = self.frozen.theory.terms();
         let Query::Claim { subject, assumption, goal, .. } = theory.questions()[question].query
         else {
             return of_prose(&claim.text);
@@ -192,7 +203,8 @@ impl<'a> Statements<'a> {
 
     /// The hash of a declaration with its body. What it uses is added to `uses`.
     fn declaration(&self, id: ElementId, uses: &mut Vec<ElementId>) -> Fingerprint {
-        let (element, sources) = (&self.blocks[id], &self.frozen.workspace.sources);
+        let element = &self.blocks[id];
+        let sources = &self.frozen.workspace.sources;
         let paths = element.subsets.iter().chain(&element.references).flatten();
         for &general in element.types.iter().chain(&element.redefines).chain(paths) {
             self.note(general, uses);

@@ -3,8 +3,8 @@
 //! A term also changes when the translation does. So a hash that differs is a regression only with
 //! evidence that the claim was reworded. Without any, it is a warning.
 
-use abd_frontend::problem::{Claim, ClaimKind};
-use abd_frontend::source;
+use abd_frontend::base::source;
+use abd_frontend::model::problem::{Claim, ClaimKind};
 use abd_kernel::{Op, Query, Rational, Term};
 use rustc_hash::FxHashSet;
 
@@ -179,10 +179,11 @@ fn less_bracketed(text: &str) -> Vec<String> {
         }
     }
     pairs.truncate(MOST_BRACKETS);
-    let without = |choice: usize| {
-        let is_dropped =
-            |at| (0..pairs.len()).any(|n| choice >> n & 1 == 1 && pairs[n].contains(&at));
-        text.char_indices().filter(|&(at, _)| !is_dropped(at)).map(|(_, c)| c).collect()
-    };
-    (0..1 << pairs.len()).map(without).collect()
+    (0..1 << pairs.len())
+        .map(|choice: usize| {
+            let is_dropped =
+                |at| (0..pairs.len()).any(|n| choice >> n & 1 == 1 && pairs[n].contains(&at));
+            text.char_indices().filter(|&(at, _)| !is_dropped(at)).map(|(_, c)| c).collect()
+        })
+        .collect()
 }

@@ -1,9 +1,9 @@
 //! From the kernel's judgements to the report.
 
+use abd_frontend::base::source::Span;
+use abd_frontend::base::units;
 use abd_frontend::elaborate::{Reading, RollupNote};
-use abd_frontend::problem::{self, ClaimKind, Details, QuestionId, ValueName};
-use abd_frontend::source::Span;
-use abd_frontend::units;
+use abd_frontend::model::problem::{self, ClaimKind, Details, QuestionId, ValueName};
 
 use super::counterexample::counterexample;
 use super::{
@@ -53,12 +53,15 @@ impl Report {
 impl Value {
     /// The values of a `Query::Ranges` that asks first for the number of parts, and then for these.
     pub fn all(answers: &CheckedAnswers<'_>, ranges: QuestionId, names: &[ValueName]) -> Vec<Self> {
-        let value = |(value, at): (&ValueName, usize)| Self {
-            name: value.name.clone(),
-            range: Interval(answers.range(ranges, at)),
-            unit: units::symbol(value.dimension),
-        };
-        names.iter().zip(1..).map(value).collect()
+        names
+            .iter()
+            .zip(1..)
+            .map(|(value, at): (&ValueName, usize)| Self {
+                name: value.name.clone(),
+                range: Interval(answers.range(ranges, at)),
+                unit: units::symbol(value.dimension),
+            })
+            .collect()
     }
 }
 
@@ -92,7 +95,8 @@ impl Builder<'_> {
         for subject in problem.claims.iter().filter_map(|claim| claim.design) {
             is_reported[subject] = true;
         }
-        let (mut designs, mut clashes) = (Vec::new(), 0);
+        let mut designs = Vec::new();
+        let mut clashes = 0;
         for (design, _) in problem.designs.iter().zip(is_reported).filter(|(_, is)| *is) {
             clashes += usize::from(is_empty(design));
             designs.push(self.design(design, clashes <= MAX_CLASHES));
@@ -145,11 +149,13 @@ impl Builder<'_> {
 
     fn clash(&self, question: QuestionId) -> Vec<Declaration> {
         let sources = &self.frozen.workspace.sources;
-        let quote = |span| Declaration {
-            text: one_line(sources.text(span), QUOTE_WIDTH),
-            location: Location::new(sources, span),
-        };
-        clashing(self.frozen, self.answers, question).into_iter().map(quote).collect()
+        clashing(self.frozen, self.answers, question)
+            .into_iter()
+            .map(|span| Declaration {
+                text: one_line(sources.text(span), QUOTE_WIDTH),
+                location: Location::new(sources, span),
+            })
+            .collect()
     }
 
     fn claim(&self, claim: &problem::Claim) -> Claim {
@@ -236,8 +242,9 @@ impl Builder<'_> {
     }
 
     fn margin(&self, margin: &problem::Margin) -> Option<Margin> {
-        let [slack, limit] = [0, 1].map(|at| Interval(self.answers.range(margin.ranges, at)));
+        let slack = Interval(self.answers.range(margin.ranges, 0));
+        let limit = Interval(self.answers.range(margin.ranges, 1));
         let unit = units::symbol(margin.dimension);
-        (!slack.is_unbounded()).then_some(Margin { slack, unit, limit })
+        if !slack.is_unbounded() { Some(Margin { slack, unit, limit }) } else { None }
     }
 }

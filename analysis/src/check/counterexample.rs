@@ -1,7 +1,7 @@
 //! A countermodel in the model's own names: what it chose, and what the claim then compares.
 
-use abd_frontend::problem::QuestionId;
-use abd_frontend::units;
+use abd_frontend::base::units;
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Datum, Evidence, Op, Query, Sort, SymbolKind, Term, Terms};
 use abd_prover::Choice;
 
@@ -23,8 +23,10 @@ pub fn counterexample(
     claim: QuestionId,
     shown_by: QuestionId,
 ) -> Option<Counterexample> {
-    let (environment, answer) = (&answers.environment, &answers.by_question[shown_by]);
-    let [query, other] = [claim, shown_by].map(|at| &environment.theory().questions()[at].query);
+    let environment = &answers.environment;
+    let answer = &answers.by_question[shown_by];
+    let query = &environment.theory().questions()[claim].query;
+    let other = &environment.theory().questions()[shown_by].query;
     let (&Evidence::Example(example), &Query::Claim { goal, .. }) = (&answer.evidence, query)
     else {
         return None;
@@ -41,7 +43,8 @@ pub fn counterexample(
 
 fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
     let steps: Vec<&str> = choice.path.iter().map(|&step| short_name(t, step)).collect();
-    let (owner, own) = (steps.join("."), short_name(t, choice.symbol));
+    let owner = steps.join(".");
+    let own = short_name(t, choice.symbol);
     let path = dotted(&owner, own);
     match t.declaration(choice.symbol)?.kind {
         SymbolKind::Type(_) => {
@@ -79,7 +82,8 @@ struct Blame<'a> {
 
 impl Blame<'_> {
     fn values(&self, goal: Term) -> Vec<Setting> {
-        let (mut pending, mut values) = (vec![(goal, true)], Vec::new());
+        let mut pending = vec![(goal, true)];
+        let mut values = Vec::new();
         for _ in 0..MAX_FORMULAS {
             let Some((formula, wanted)) = pending.pop() else { break };
             if (self.evaluate)(formula) != Some(Datum::Truth(!wanted)) {

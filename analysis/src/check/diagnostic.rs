@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use abd_frontend::source::{self, Severity, Sources, Span};
+use abd_frontend::base::source::{self, Severity, Sources, Span};
 use serde::Serialize;
 
 use crate::base::{Location, is_unsafe};
@@ -66,7 +66,8 @@ fn excerpt(sources: &Sources, span: Span) -> (String, Range<usize>) {
     let shown =
         |c: &char| if is_unsafe(*c) && *c != '\t' { char::REPLACEMENT_CHARACTER } else { *c };
     let mut line: String = before.iter().rev().map(shown).collect();
-    let (start, length) = (line.len(), sources.text(span).chars().take(after.len()).count());
+    let start = line.len();
+    let length = sources.text(span).chars().take(after.len()).count();
     line.extend(after[..length].iter().map(shown));
     let marked = start..line.len();
     line.extend(after[length..].iter().map(shown));

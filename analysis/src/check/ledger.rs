@@ -1,6 +1,6 @@
 //! What a run read and did not check.
 
-use abd_frontend::ledger::Construct;
+use abd_frontend::model::ledger::Construct;
 use serde::Serialize;
 
 use crate::base::Location;

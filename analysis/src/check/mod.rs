@@ -14,7 +14,7 @@ pub(crate) use counterexample::{blame, counterexample};
 pub use diagnostic::Diagnostic;
 pub use ledger::NotChecked;
 
-use abd_frontend::problem::Structure;
+use abd_frontend::model::problem::Structure;
 use serde::Serialize;
 
 use crate::base::{Error, Host, Interval, Location};
@@ -192,7 +192,11 @@ impl Report {
     /// The consistency of the whole theory, where the designs do not already tell it.
     pub fn whole(&self) -> Option<Verdict> {
         let stands_alone = self.designs.is_empty() || self.claims.iter().any(Claim::is_closed);
-        (stands_alone || self.consistent == Verdict::Refuted).then_some(self.consistent)
+        if stands_alone || self.consistent == Verdict::Refuted {
+            Some(self.consistent)
+        } else {
+            None
+        }
     }
 }
 

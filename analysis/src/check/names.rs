@@ -1,8 +1,8 @@
 //! The names in a report. Values are in the notation of the model:
 //! `engine.m`, `size(wheels)`, `sum(cells.m)`.
 
-use abd_frontend::product::last_name;
-use abd_frontend::units;
+use abd_frontend::base::text::last_name;
+use abd_frontend::base::units;
 use abd_kernel::{Op, Rational, Symbol, Term, Terms};
 
 use crate::base::quantity;
@@ -90,11 +90,16 @@ impl Namer<'_> {
     }
 
     fn joined(&mut self, terms: &[Term], operator: &str) -> Option<String> {
-        let name = |&term| match self.t.op(term) {
-            Op::Multiply => self.name(term),
-            _ => self.operand(term),
-        };
-        Some(terms.iter().map(name).collect::<Option<Vec<_>>>()?.join(operator))
+        Some(
+            terms
+                .iter()
+                .map(|&term| match self.t.op(term) {
+                    Op::Multiply => self.name(term),
+                    _ => self.operand(term),
+                })
+                .collect::<Option<Vec<_>>>()?
+                .join(operator),
+        )
     }
 
     fn operand(&mut self, term: Term) -> Option<String> {

@@ -5,10 +5,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use abd_frontend::blocks::Unit;
-use abd_frontend::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
-use abd_frontend::source::Diagnostic;
-use abd_frontend::units;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::base::units::{self, Unit};
+use abd_frontend::read::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
 use abd_kernel::{Datum, Dimension, Rational, Sort, Symbol, SymbolKind};
 use rustc_hash::FxHashMap;
 
@@ -61,10 +60,19 @@ fn last_step(path: &str) -> &str {
 
 impl<'a> Cells<'a> {
     pub fn new(fleet: &'a Fleet, asked_mark: Option<Mark>) -> Self {
-        let (list, schema) = (&fleet.list, &fleet.schema);
-        let (values, references, evidence) = Default::default();
+        let list = &fleet.list;
+        let schema = &fleet.schema;
+
         let columns = Columns::new(fleet);
-        let mut cells = Self { fleet, list, values, references, columns, asked_mark, evidence };
+        let mut cells = Self {
+            fleet,
+            list,
+            values: Vec::new(),
+            references: Vec::new(),
+            columns,
+            asked_mark,
+            evidence: OnceLock::new(),
+        };
         for at in list.value_columns() {
             let name = &list.columns[at].name;
             let slots = schema.slots_named(name).iter().map(|feature| feature.symbol);
@@ -121,7 +129,7 @@ impl<'a> Cells<'a> {
             let name = &self.list.columns[reference.column].name;
             let own = features_of(self.fleet.schema.slots_named(name), name, types);
             let own = own.into_iter().find(|&slot| !self.fleet.schema[slot].is_part);
-            own.or((!reference.is_a_value_too).then_some(reference.slots[0]))
+            if own.is_some() || reference.is_a_value_too { own } else { Some(reference.slots[0]) }
         };
         self.references.iter().filter_map(|it| Some((it.column, slot(it)?))).collect()
     }
@@ -173,7 +181,8 @@ impl<'a> Cells<'a> {
     fn literal(&self, cell: &str, value: Symbol) -> Option<Arc<str>> {
         let texts = &self.fleet.schema[value].texts;
         let literals = || texts.iter().filter(|text| text.contains("::"));
-        let (name, tail) = (last_name(cell), format!("::{cell}"));
+        let name = last_name(cell);
+        let tail = format!("::{cell}");
         let exact = texts.iter().find(|text| ***text == *cell || text.ends_with(&tail));
         exact
             .or_else(|| literals().find(|text| last_name(text).eq_ignore_ascii_case(name)))
@@ -181,8 +190,8 @@ impl<'a> Cells<'a> {
     }
 
     fn fault(&self, row: u32, target: &Target, what: &str) -> Diagnostic {
-        let (cell, name) =
-            (self.list.cell(row, target.column), &self.list.columns[target.column].name);
+        let cell = self.list.cell(row, target.column);
+        let name = &self.list.columns[target.column].name;
         Diagnostic::error("input", self.list.span(row), format!("`{cell}` under `{name}` {what}"))
     }
 
@@ -194,7 +203,8 @@ impl<'a> Cells<'a> {
         faults: &mut Vec<Diagnostic>,
     ) -> Result<Rational, Diagnostic> {
         if amount.is_too_large() {
-            let (name, most) = (&self.list.columns[target.column].name, Amount::MAX_DIGITS);
+            let name = &self.list.columns[target.column].name;
+            let most = Amount::MAX_DIGITS;
             let message =
                 format!("the digits or the exponent under `{name}` pass the limit of {most}");
             return Err(Diagnostic::error("limit", self.list.span(row), message));
@@ -222,7 +232,8 @@ impl<'a> Cells<'a> {
         };
         if !amount.has(mark) {
             let column = &self.list.columns[target.column];
-            let (name, other) = (&column.name, if mark == Mark::Point { ',' } else { '.' });
+            let name = &column.name;
+            let other = if mark == Mark::Point { ',' } else { '.' };
             let message = format!(
                 "`1{other}234` is ambiguous. Under `{name}` it is read as 1234, since other numbers have a decimal `{}`",
                 mark.character()

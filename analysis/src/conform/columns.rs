@@ -2,10 +2,11 @@
 //!
 //! A remark can be passed over. A cell that speaks of the design, or of the list's structure, cannot.
 
-use abd_frontend::blocks::Kind;
-use abd_frontend::parts_list::{Column, Field, is_blank, letters};
-use abd_frontend::source::Diagnostic;
-use abd_frontend::units;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::base::text::letters;
+use abd_frontend::base::units;
+use abd_frontend::model::blocks::Kind;
+use abd_frontend::read::parts_list::{Column, Field, is_blank};
 use abd_kernel::Symbol;
 use rustc_hash::FxHashMap;
 
@@ -94,9 +95,12 @@ pub fn is_one(cell: &str) -> bool {
 
 impl<'a> Columns<'a> {
     pub fn new(fleet: &'a Fleet) -> Self {
-        let (list, blocks) = (&fleet.list, &fleet.workspace.blocks);
-        let is_filled = |&at: &usize| list.rows().any(|row| !list.cell(row, at).is_empty());
-        let filled: Vec<usize> = list.value_columns().filter(is_filled).collect();
+        let list = &fleet.list;
+        let blocks = &fleet.workspace.blocks;
+        let filled: Vec<usize> = list
+            .value_columns()
+            .filter(|&at: &usize| list.rows().any(|row| !list.cell(row, at).is_empty()))
+            .collect();
         let mut owners = FxHashMap::<String, Vec<Symbol>>::default();
         for heading in filled.iter().map(|&at| &*list.columns[at].name) {
             for name in [[heading; 2], path_ends(heading), last_word(heading)].concat() {
@@ -122,7 +126,8 @@ impl<'a> Columns<'a> {
     /// The error for a column that seems to give the tree of parts, in a list that names no parent.
     /// Without that tree each row would be taken for a unit.
     pub fn unread_tree(&self) -> Option<Diagnostic> {
-        let (list, rules) = (&self.fleet.list, &self.fleet.rules);
+        let list = &self.fleet.list;
+        let rules = &self.fleet.rules;
         if list.is_from_model || list.rows().any(|row| !is_blank(list.field(row, Field::Parent))) {
             return None;
         }
@@ -140,7 +145,8 @@ impl<'a> Columns<'a> {
 
     /// What a column says of a part of these sorted types, which has no value or reference for it.
     pub fn unread(&self, types: &[Symbol], column: usize) -> Unread {
-        let (list, schema) = (&self.fleet.list, &self.fleet.schema);
+        let list = &self.fleet.list;
+        let schema = &self.fleet.schema;
         let heading = &*list.columns[column].name;
         let [first, last] = path_ends(heading);
         let [stem, suffix] = last_word(heading);

@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use abd_frontend::parts_list::Field;
+use abd_frontend::read::parts_list::Field;
 use abd_kernel::{
     Datum, Failure, Inspection, KernelError, NodeId, Op, Place, Symbol, SymbolKind, Term, Terms,
 };
@@ -38,8 +38,8 @@ impl Finding {
     /// `part` is the row's place among the unit's parts, unless it could not be given one.
     fn new(unit: &Assembler<'_>, row: u32, part: Option<usize>, message: String) -> Self {
         let path = part.map(|part| path(unit, part)).unwrap_or_default();
-        let (serial, row) =
-            (unit.fleet.list.field(row, Field::Serial).to_owned(), unit.fleet.line(row));
+        let serial = unit.fleet.list.field(row, Field::Serial).to_owned();
+        let row = unit.fleet.line(row);
         Self { verdict: Verdict::Unknown, path, serial, row, message, rule: None }
     }
 }
@@ -58,11 +58,15 @@ pub fn of_flaw(unit: &Assembler<'_>, flaw: KernelError) -> Box<Finding> {
 
 /// One for each cell that speaks of the design and is not checked.
 pub fn of_unread(unit: &Assembler<'_>) -> Vec<Finding> {
-    let finding = |&UnreadCell { row, column }: &UnreadCell| {
-        let name = &unit.fleet.list.columns[column].name;
-        *undecided(unit, row, format!("has a cell under `{name}` that is not checked"))
-    };
-    unit.unread.iter().rev().take(MAX_FINDINGS).map(finding).collect()
+    unit.unread
+        .iter()
+        .rev()
+        .take(MAX_FINDINGS)
+        .map(|&UnreadCell { row, column }: &UnreadCell| {
+            let name = &unit.fleet.list.columns[column].name;
+            *undecided(unit, row, format!("has a cell under `{name}` that is not checked"))
+        })
+        .collect()
 }
 
 /// The broken rules if there are any, and otherwise what keeps the rest undecided.
@@ -95,7 +99,9 @@ fn path(unit: &Assembler<'_>, part: usize) -> String {
         std::iter::successors(Some(&unit.parts[part]), |part| Some(&unit.parts[part.whole?]));
     let steps = parts.filter(|part| part.whole.is_some()).map(|part| unit.slot_name(part));
     let mut steps: Vec<&str> = steps.take(MAX_STEPS + 1).collect();
-    steps.iter_mut().skip(MAX_STEPS).for_each(|step| *step = "…");
+    for step in steps.iter_mut().skip(MAX_STEPS) {
+        *step = "…";
+    }
     steps.reverse();
     steps.join(".")
 }
@@ -137,22 +143,23 @@ impl Finder<'_> {
         message: String,
         rule: Option<&Rule>,
     ) -> Finding {
-        let (fleet, part) = (self.unit.fleet, self.unit.owners[node.0 as usize]);
+        let fleet = self.unit.fleet;
+        let part = self.unit.owners[node.0 as usize];
         let row = self.unit.parts[part].row;
-        let quote = |rule: &Rule| Declaration {
-            text: rule.text.clone(),
-            location: Location::new(&fleet.workspace.sources, rule.span),
-        };
         Finding {
             verdict,
-            rule: rule.map(quote),
+            rule: rule.map(|rule| Declaration {
+                text: rule.text.clone(),
+                location: Location::new(&fleet.workspace.sources, rule.span),
+            }),
             ..Finding::new(self.unit, row, Some(part), message)
         }
     }
 
     fn explain(&self, failure: &Failure) -> Vec<Finding> {
         let rules = &self.unit.fleet.rules;
-        let (node, rule) = (failure.node, failure.axiom.map(|id| &rules.all[id.0 as usize]));
+        let node = failure.node;
+        let rule = failure.axiom.map(|id| &rules.all[id.0 as usize]);
         let at = node.unwrap_or(self.unit.parts[0].node);
         let verdict = crate::verdict::of_failed_rule(failure.flaw);
         let unknown = |node, message| vec![self.finding(verdict, node, message, rule)];
@@ -176,7 +183,8 @@ impl Finder<'_> {
 
     /// The path to a node that has no row, from the part that has it.
     fn port_path(&self, mut node: NodeId) -> String {
-        let (inspection, mut steps) = (self.inspection.borrow(), Vec::new());
+        let inspection = self.inspection.borrow();
+        let mut steps = Vec::new();
         let part = self.unit.parts[self.unit.owners[node.0 as usize]].node;
         for owner in (node.0 + 1..=part.0).map(NodeId) {
             let edges = &inspection.model().nodes[owner.0 as usize].edges;
@@ -212,8 +220,8 @@ impl Finder<'_> {
                 Op::Max => "at most ",
                 _ => "",
             };
-            let [limit, slot] =
-                [limit, slot].map(|term| value_name(t, term, &has_several).unwrap_or_default());
+            let limit = value_name(t, limit, &has_several).unwrap_or_default();
+            let slot = value_name(t, slot, &has_several).unwrap_or_default();
             return format!("has {} in {slot}, and needs {bound}{limit}", exact(&count));
         }
         let what = rule.requirement.as_deref().map_or("the design", |name| name);
@@ -233,27 +241,32 @@ impl Finder<'_> {
             Place::Node(target) => Some((link.property, target)),
             Place::Path { .. } => None,
         });
-        let misfit = |(slot, member): (Symbol, NodeId)| {
-            let SymbolKind::Property { domain, range, .. } = self.t.declaration(slot)?.kind else {
-                return None;
-            };
-            let (fleet, name) = (self.unit.fleet, short_name(self.t, slot));
-            let message = match () {
-                () if self.lacks(node, domain) => "is in no slot that its whole has".to_owned(),
-                () if self.lacks(member, range) => {
-                    let row = self.unit.parts[self.unit.owners[member.0 as usize]].row;
-                    let class = fleet.list.field(row, Field::Type);
-                    format!("is of type {class}, and {name} takes {}", self.class_name(range))
-                }
-                () => return None,
-            };
-            let rule = fleet
-                .rules
-                .spans
-                .get(slot.0 as usize)
-                .map(|&span| Rule::quoting(&fleet.workspace, span, range));
-            Some(self.finding(Verdict::Refuted, member, message, rule.as_ref()))
-        };
-        edges.chain(links).filter_map(misfit).take(MAX_FINDINGS).collect()
+        edges
+            .chain(links)
+            .filter_map(|(slot, member): (Symbol, NodeId)| {
+                let SymbolKind::Property { domain, range, .. } = self.t.declaration(slot)?.kind
+                else {
+                    return None;
+                };
+                let fleet = self.unit.fleet;
+                let name = short_name(self.t, slot);
+                let message = match () {
+                    () if self.lacks(node, domain) => "is in no slot that its whole has".to_owned(),
+                    () if self.lacks(member, range) => {
+                        let row = self.unit.parts[self.unit.owners[member.0 as usize]].row;
+                        let class = fleet.list.field(row, Field::Type);
+                        format!("is of type {class}, and {name} takes {}", self.class_name(range))
+                    }
+                    () => return None,
+                };
+                let rule = fleet
+                    .rules
+                    .spans
+                    .get(slot.0 as usize)
+                    .map(|&span| Rule::quoting(&fleet.workspace, span, range));
+                Some(self.finding(Verdict::Refuted, member, message, rule.as_ref()))
+            })
+            .take(MAX_FINDINGS)
+            .collect()
     }
 }

@@ -9,7 +9,7 @@ use abd_kernel::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schema::{Says, Schema, last_name};
+use super::schema::{Restriction, Schema, last_name};
 
 /// What a formula reads.
 #[derive(Debug, Default)]
@@ -26,7 +26,8 @@ pub struct Reads {
 
 impl Reads {
     pub fn of(t: &Terms<'_>, formula: Term) -> Self {
-        let (mut reads, mut seen) = (Self::default(), FxHashSet::default());
+        let mut reads = Self::default();
+        let mut seen = FxHashSet::default();
         let mut pending = vec![(formula, false)];
         while let Some((term, is_inlined)) = pending.pop() {
             if !seen.insert((term, is_inlined)) {
@@ -47,9 +48,9 @@ impl Reads {
                     _ => reads.loose.extend(unlisted(t, term)),
                 },
                 (Op::Equal, sides) => {
-                    let value =
-                        |&side| if let Op::Symbol(it) = *t.op(side) { Some(it) } else { None };
-                    reads.equated.extend(sides.iter().filter_map(value));
+                    reads.equated.extend(sides.iter().filter_map(|&side| {
+                        if let Op::Symbol(it) = *t.op(side) { Some(it) } else { None }
+                    }));
                 }
                 _ => {}
             }
@@ -62,8 +63,11 @@ impl Reads {
 /// The symbol of a declared property that is no part property.
 pub fn unlisted(t: &Terms<'_>, property: Term) -> Option<Symbol> {
     let symbol = t.as_named(property)?;
-    matches!(t.declaration(symbol)?.kind, SymbolKind::Property { is_part: false, .. })
-        .then_some(symbol)
+    if matches!(t.declaration(symbol)?.kind, SymbolKind::Property { is_part: false, .. }) {
+        Some(symbol)
+    } else {
+        None
+    }
 }
 
 /// The symbols by which a unit's model says what its list gives.
@@ -86,14 +90,21 @@ pub struct Guards<'a> {
 
 impl<'a> Guards<'a> {
     pub fn new(t: TheoryBuilder, schema: &'a Schema) -> Self {
-        let (marks, guarded, doubts) = Default::default();
-        Self { t, marks, schema, guarded, doubts }
+        Self {
+            t,
+            marks: Default::default(),
+            schema,
+            guarded: Default::default(),
+            doubts: Default::default(),
+        }
     }
 
     /// A formula that nothing decides, named for why.
     pub fn doubt(&mut self, why: String) -> Result<Term, KernelError> {
         if !self.doubts.contains_key(&why) {
-            let (parameters, result, body) = ([].into(), Sort::Formula, Body::Opaque);
+            let parameters = [].into();
+            let result = Sort::Formula;
+            let body = Body::Opaque;
             let symbol = self.t.declare(&why, SymbolKind::Operator { parameters, result, body })?;
             self.doubts.insert(why.clone(), self.t.named(symbol));
         }
@@ -126,7 +137,8 @@ impl<'a> Guards<'a> {
         if let Some(&known) = self.guarded.get(&term) {
             return Ok(known);
         }
-        let (op, plain) = (self.t.op(term).clone(), self.t.args(term).to_vec());
+        let op = self.t.op(term).clone();
+        let plain = self.t.args(term).to_vec();
         let mut args = plain.iter().map(|&arg| self.guard(arg)).collect::<Result<Vec<_>, _>>()?;
         if let (Op::Dot | Op::Slice, &[class, index]) = (&op, &plain[..]) {
             args[0] = self.where_placed(class, index)?;
@@ -149,8 +161,8 @@ impl<'a> Guards<'a> {
         };
         let set = self.guard(set)?;
         let is_single = |slot: Symbol| {
-            let mut says = self.schema.says(&self.schema[slot].domain, slot);
-            says.any(|says| matches!(says, Says::AtMost(..=1)))
+            let mut restriction = self.schema.restrictions(&self.schema[slot].domain, slot);
+            restriction.any(|restriction| matches!(restriction, Restriction::AtMost(..=1)))
         };
         if slot.is_some_and(|(_, slot)| is_single(slot)) {
             return Ok(set);
@@ -160,7 +172,8 @@ impl<'a> Guards<'a> {
             self.doubt(format!("the order in `{name}`: write its slots as `{name}#(1)`"))?;
         let mut cases = vec![doubt, self.t.at_most(self.t.count(set), self.t.integer(1))];
         if let Some((owner, slot)) = slot {
-            let (placed, owner) = (self.placed(slot)?, self.guard(owner)?);
+            let placed = self.placed(slot)?;
+            let owner = self.guard(owner)?;
             cases.push(self.t.at_most(index, self.t.make(Op::Symbol(placed), &[owner])));
         }
         Ok(self.t.make(Op::If, &[self.t.or(&cases), set, set]))
@@ -168,7 +181,8 @@ impl<'a> Guards<'a> {
 
     fn placed(&mut self, slot: Symbol) -> Result<Symbol, KernelError> {
         if !self.marks.placed.contains_key(&slot) {
-            let (parameters, result) = ([Sort::INDIVIDUAL].into(), Sort::PURE_NUMBER);
+            let parameters = [Sort::INDIVIDUAL].into();
+            let result = Sort::PURE_NUMBER;
             let kind = SymbolKind::Operator { parameters, result, body: Body::Free };
             let symbol = self.t.declare(&format!("{} (placed)", self.schema.name(slot)), kind)?;
             self.marks.placed.insert(slot, symbol);

@@ -3,13 +3,13 @@
 //! The design's theory says only that two bound objects are alike. A list that gives a reference
 //! names the very object, so there the two must be the same.
 
-use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind, Path, Role};
-use abd_frontend::parts_list::PartsList;
-use abd_frontend::source::Span;
+use abd_frontend::base::source::Span;
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind, Path, Role};
+use abd_frontend::read::parts_list::PartsList;
 use abd_kernel::{Op, Symbol, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schema::{Says, Schema};
+use super::schema::{Restriction, Schema};
 use crate::pipeline::Workspace;
 
 /// A rule on a reference that the list has a column for.
@@ -98,9 +98,11 @@ impl Finder<'_> {
     /// Notes how two paths that are written at `source` are related. `None` is any other value.
     fn relate(&mut self, source: ElementId, op: Op, left: Path, right: Option<Path>) {
         let paths = || [Some(&left), right.as_ref()].into_iter().flatten();
-        let listed =
-            |path: &Path| self.symbols.get(path.last()?).filter(|it| self.listed.contains(it));
-        let Some(&reference) = paths().find_map(listed) else { return };
+        let Some(&reference) = paths()
+            .find_map(|path| self.symbols.get(path.last()?).filter(|it| self.listed.contains(it)))
+        else {
+            return;
+        };
         if right.is_some() && paths().all(|path| self.is_sibling(source, path)) {
             return;
         }
@@ -152,19 +154,20 @@ impl Finder<'_> {
 
     /// The objects at the end of a path, if it leads through single ones.
     fn members(&self, path: &[ElementId]) -> Option<Term> {
-        let (t, (last, way)) = (self.t, path.split_last()?);
+        let t = self.t;
+        let (last, way) = path.split_last()?;
         let mut owner = t.bound();
         for step in way {
             let slot = *self.symbols.get(step)?;
-            let says = || self.schema.says(&self.schema[slot].domain, slot);
-            if !says().any(|it| matches!(it, Says::AtLeast(1)))
-                || !says().any(|it| matches!(it, Says::AtMost(1)))
+            let restriction = || self.schema.restrictions(&self.schema[slot].domain, slot);
+            if !restriction().any(|it| matches!(it, Restriction::AtLeast(1)))
+                || !restriction().any(|it| matches!(it, Restriction::AtMost(1)))
             {
                 return None;
             }
             owner = t.make(Op::Dot, &[t.make(Op::Fillers, &[owner, t.named(slot)]), t.integer(1)]);
         }
         let set = t.make(Op::Fillers, &[owner, t.named(*self.symbols.get(last)?)]);
-        (set != Term::INVALID).then_some(set)
+        if set != Term::INVALID { Some(set) } else { None }
     }
 }

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Fleet;
 use super::cells::{Cells, Target};
 use super::columns::Unread;
-use super::schema::{Says, Schema, features_of, last_name};
+use super::schema::{Restriction, Schema, features_of, last_name};
 use crate::base::choose_from;
 
 /// How deep and how wide the ports and structured values that a list leaves out are filled in.
@@ -82,8 +82,13 @@ fn slot_and_place(cell: &str) -> (&str, Option<i64>) {
 
 impl<'a> Kinds<'a> {
     pub fn new(fleet: &'a Fleet, cells: &'a Cells<'a>) -> Self {
-        let (kinds, placed) = Default::default();
-        Self { fleet, schema: &fleet.schema, cells, kinds, placed }
+        Self {
+            fleet,
+            schema: &fleet.schema,
+            cells,
+            kinds: FxHashMap::default(),
+            placed: FxHashMap::default(),
+        }
     }
 
     /// Places a row under an owner, or with `None` as a unit.
@@ -105,10 +110,12 @@ impl<'a> Kinds<'a> {
     ) -> Result<Placement, Misfit> {
         let named = self.schema.types_named(class);
         if named.is_empty() && !class.is_empty() {
-            let (message, help) = (format!("no type is named `{class}`"), "name a part definition");
+            let message = format!("no type is named `{class}`");
+            let help = "name a part definition";
             return Err(Misfit { code: "unresolved", message, help: help.to_owned() });
         }
-        let ((name, place), is_unit) = (slot_and_place(cell), owner.is_none());
+        let (name, place) = slot_and_place(cell);
+        let is_unit = owner.is_none();
         let (slots, owner) = match owner {
             None => (Vec::new(), &[][..]),
             Some(owner) if name.is_empty() => (self.slot_for(owner, &named, class)?, &*owner.types),
@@ -125,8 +132,12 @@ impl<'a> Kinds<'a> {
         }
         let mut places: Vec<_> = slots.iter().filter_map(|&slot| Some((slot, place?))).collect();
         let slots = self.with_supersets(owner, slots);
-        for says in slots.iter().flat_map(|&slot| self.schema.says(owner, slot)) {
-            places.extend(if let Says::Place(all, at) = *says { Some((all, at)) } else { None });
+        for restriction in slots.iter().flat_map(|&slot| self.schema.restrictions(owner, slot)) {
+            places.extend(if let Restriction::Place(all, at) = *restriction {
+                Some((all, at))
+            } else {
+                None
+            });
         }
         let root = self.fleet.rules.theory.terms().as_named(self.fleet.rules.subject);
         let wanted = if is_unit { Vec::from_iter(root) } else { self.wanted(owner, &slots) };
@@ -139,12 +150,13 @@ impl<'a> Kinds<'a> {
     fn slot_for(&self, owner: &Kind, named: &[Symbol], class: &str) -> Result<Vec<Symbol>, Misfit> {
         let has = self.schema.closure(named.iter().copied());
         let all = owner.types.iter().flat_map(|&class| &self.schema[class].slots).copied();
-        let fits = |&slot: &Symbol| {
-            let wanted = self.wanted(&owner.types, &[slot]);
-            self.schema[slot].is_part
-                && (named.is_empty() || wanted.iter().all(|&it| self.admits(&has, it)))
-        };
-        let slots: Vec<Symbol> = all.filter(fits).collect();
+        let slots: Vec<Symbol> = all
+            .filter(|&slot: &Symbol| {
+                let wanted = self.wanted(&owner.types, &[slot]);
+                self.schema[slot].is_part
+                    && (named.is_empty() || wanted.iter().all(|&it| self.admits(&has, it)))
+            })
+            .collect();
         if slots.len() > 1 {
             let message = format!("this row names no slot, and several could hold a `{class}`");
             let names = slots.iter().map(|&slot| last_name(self.schema.name(slot)).to_owned());
@@ -154,11 +166,17 @@ impl<'a> Kinds<'a> {
     }
 
     fn with_supersets(&self, owner: &[Symbol], mut slots: Vec<Symbol>) -> Vec<Symbol> {
-        let (mut seen, mut next) = (FxHashSet::from_iter(slots.clone()), 0);
+        let mut seen = FxHashSet::from_iter(slots.clone());
+        let mut next = 0;
         while let Some(&slot) = slots.get(next) {
-            let wide = |says: &Says| if let Says::Within(wide) = *says { Some(wide) } else { None };
+            let wide = |restriction: &Restriction| {
+                if let Restriction::Within(wide) = *restriction { Some(wide) } else { None }
+            };
             slots.extend(
-                self.schema.says(owner, slot).filter_map(wide).filter(|&it| seen.insert(it)),
+                self.schema
+                    .restrictions(owner, slot)
+                    .filter_map(wide)
+                    .filter(|&it| seen.insert(it)),
             );
             next += 1;
         }
@@ -167,9 +185,11 @@ impl<'a> Kinds<'a> {
 
     /// The types that an owner asks of a member of these slots.
     fn wanted(&self, owner: &[Symbol], slots: &[Symbol]) -> Vec<Symbol> {
-        let only = |says: &Says| if let Says::Only(class) = *says { Some(class) } else { None };
+        let only = |restriction: &Restriction| {
+            if let Restriction::Only(class) = *restriction { Some(class) } else { None }
+        };
         let narrowed =
-            slots.iter().flat_map(|&slot| self.schema.says(owner, slot)).filter_map(only);
+            slots.iter().flat_map(|&slot| self.schema.restrictions(owner, slot)).filter_map(only);
         slots
             .iter()
             .flat_map(|&slot| &self.schema[slot].generals)
@@ -219,9 +239,13 @@ impl<'a> Kinds<'a> {
     /// A row that names no type is of those that its slot asks for.
     fn types(&self, declared: Option<Symbol>, wanted: &[Symbol]) -> Result<Vec<Symbol>, Misfit> {
         let own = self.schema.closure(declared);
-        let is_admitted = |&class: &Symbol| declared.is_none() || self.admits(&own, class);
-        let mut types =
-            self.schema.closure(wanted.iter().copied().filter(is_admitted).chain(declared));
+        let mut types = self.schema.closure(
+            wanted
+                .iter()
+                .copied()
+                .filter(|&class: &Symbol| declared.is_none() || self.admits(&own, class))
+                .chain(declared),
+        );
         let mut settled = Vec::new();
         while let Some(&variation) = types.iter().find(|&it| {
             let variants = &self.schema[*it].variants;
@@ -311,11 +335,12 @@ impl<'a> Kinds<'a> {
         path: &str,
         depth: usize,
     ) -> Option<(i64, Placement)> {
-        let (mut least, mut most) = (0, i64::MAX);
-        for says in self.schema.says(owner, slot) {
-            match *says {
-                Says::AtLeast(count) => least = least.max(count),
-                Says::AtMost(count) => most = most.min(count),
+        let mut least = 0;
+        let mut most = i64::MAX;
+        for restriction in self.schema.restrictions(owner, slot) {
+            match *restriction {
+                Restriction::AtLeast(count) => least = least.max(count),
+                Restriction::AtMost(count) => most = most.min(count),
                 _ => {}
             }
         }

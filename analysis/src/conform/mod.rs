@@ -9,6 +9,15 @@
 //! | `findings` | From the kernel's failures to what a person reads |
 //!
 //! The way from rows to a model is trusted, as the elaborator is. No search takes part.
+//!
+//! For example, these rows become a model with a `Cart` node that holds one `Wheel` node. If the
+//! design has `part wheels : Wheel[4]`, the kernel finds that axiom false, and `C1` is `refuted`.
+//!
+//! ```text
+//! id,parent,slot,type
+//! C1,,,Cart
+//! W1,C1,wheels,Wheel
+//! ```
 
 mod assemble;
 mod cells;
@@ -25,12 +34,12 @@ mod wiring;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use abd_frontend::blocks::ElementId;
-use abd_frontend::input;
-use abd_frontend::ledger::{Construct, Entry};
-use abd_frontend::parts_list::{self, Field, Forest, Mark, PartsList};
-use abd_frontend::problem::Problem;
-use abd_frontend::source::Diagnostic;
+use abd_frontend::base::input;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::model::blocks::ElementId;
+use abd_frontend::model::ledger::{Construct, Entry};
+use abd_frontend::model::problem::Problem;
+use abd_frontend::read::parts_list::{self, Field, Forest, Mark, PartsList};
 use abd_kernel::{Environment, Symbol, Term, Theory, certificate};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -182,12 +191,15 @@ impl Fleet {
             });
         }
         for &row in &forest.notes {
-            let (name, span) = (format!("row {}", self.line(row)), self.list.span(row));
+            let name = format!("row {}", self.line(row));
+            let span = self.list.span(row);
             self.workspace.not_checked.push(Entry { kind: Construct::Unsupported, name, span });
         }
         let mut seen = FxHashSet::default();
-        let is_new = |fault: &Diagnostic| seen.insert((fault.span, fault.message.clone()));
-        parts_list::report_some(all.faults.drain(..).filter(is_new), &mut diagnostics);
+        parts_list::report_some(
+            all.faults.drain(..).filter(|fault| seen.insert((fault.span, fault.message.clone()))),
+            &mut diagnostics,
+        );
         diagnostics.sort_by_key(|found| (found.severity, found.span));
         self.workspace.diagnostics = diagnostics;
         Ok(all)
@@ -230,11 +242,14 @@ impl Fleet {
     /// The root's requirements that are prose, in whole or in part.
     pub fn informal(&self) -> Vec<Declaration> {
         let sources = &self.workspace.sources;
-        let quote = |(text, span): &(String, _)| Declaration {
-            text: text.clone(),
-            location: Location::new(sources, *span),
-        };
-        self.rules.prose.iter().map(quote).collect()
+        self.rules
+            .prose
+            .iter()
+            .map(|(text, span): &(String, _)| Declaration {
+                text: text.clone(),
+                location: Location::new(sources, *span),
+            })
+            .collect()
     }
 
     /// The theory that units are held to, and the type that each is to have.

@@ -3,11 +3,11 @@
 //! No part of a unit has an as-designed type, so defaults do not bind it and it may be of any
 //! specialisation. A requirement becomes an axiom of stage 1, which cannot supply a value.
 
-use abd_frontend::blocks::{Hole, HoleKind};
+use abd_frontend::base::source::Span;
 use abd_frontend::elaborate::{Assumption, Member};
-use abd_frontend::parts_list::PartsList;
-use abd_frontend::problem::{Claim, ClaimKind, Problem};
-use abd_frontend::source::Span;
+use abd_frontend::model::blocks::{Hole, HoleKind};
+use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
+use abd_frontend::read::parts_list::PartsList;
 use abd_kernel::{Axiom, KernelError, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -93,30 +93,33 @@ impl Rules {
         let design = std::mem::take(&mut problem.theory).finish();
         let mut t = design.signature();
         let is_closed = !workspace.options.without.contains(&Assumption::ClosedParts);
-        let (range, domain) = (t.thing(), if is_closed { t.nothing() } else { t.thing() });
+        let range = t.thing();
+        let domain = if is_closed { t.nothing() } else { t.thing() };
         let stray = t.declare("(stray)", SymbolKind::Property { domain, range, is_part: true })?;
         let wiring = Wiring::new(&mut t)?;
         let subject = root.map_or(t.nothing(), |root| t.named(root));
         let members = workspace.elaboration.members.iter();
         let attributes = members.clone().map(|it| (workspace.blocks[it.element].span, it));
-        let (all, followed, derived, equated, typings) = Default::default();
-        let (guards, attributes) = (Guards::new(t, schema), attributes.collect());
+        let guards = Guards::new(t, schema);
+        let attributes = attributes.collect();
         let design = &design;
         let mut builder = Builder {
             workspace,
             design,
             guards,
-            all,
+            all: Default::default(),
             wiring,
-            followed,
-            derived,
-            equated,
-            typings,
+            followed: Default::default(),
+            derived: Default::default(),
+            equated: Default::default(),
+            typings: Default::default(),
             attributes,
             assertions: problem.claims.iter().map(|claim| (claim.span, &*claim.text)).collect(),
         };
         builder.state_axioms(&problem)?;
-        problem.claims.iter().try_for_each(|claim| builder.state_claim(&problem, claim))?;
+        for claim in &problem.claims {
+            builder.state_claim(&problem, claim)?;
+        }
         builder.state_typings()?;
         builder.state_missing_types(schema)?;
         for identity in
@@ -136,7 +139,8 @@ impl Rules {
                 && claim.design.is_some_and(is_own)
         };
         let prose = problem.claims.iter().filter(is_prose).map(|it| (it.name.clone(), it.span));
-        let (prose, theory) = (prose.collect(), t.finish());
+        let prose = prose.collect();
+        let theory = t.finish();
         let spans = problem.symbol_spans;
         Ok(Self {
             theory,
@@ -156,7 +160,8 @@ impl Rules {
 
 impl Builder<'_> {
     fn state_axioms(&mut self, problem: &Problem) -> Result<(), KernelError> {
-        let (design, t) = (self.design, self.design.terms());
+        let design = self.design;
+        let t = self.design.terms();
         let as_designed: FxHashSet<_> = self.workspace.elaboration.as_designed.iter().collect();
         for axiom in design.axioms() {
             if let (Op::Equal, &[constant, value]) = t.view(axiom.formula)
@@ -202,7 +207,8 @@ impl Builder<'_> {
         span: Span,
         skipped: &FxHashSet<&Term>,
     ) -> Result<(), KernelError> {
-        let (t, reads) = (&self.guards.t, Reads::of(&self.guards.t, formula));
+        let t = &self.guards.t;
+        let reads = Reads::of(&self.guards.t, formula);
         let is_skipped = t.args(formula).iter().any(|arg| skipped.contains(arg));
         if is_skipped
             || reads.has_constant
@@ -229,7 +235,10 @@ impl Builder<'_> {
             }
             _ => return self.state_one(about, body, span),
         };
-        conjuncts.into_iter().try_for_each(|one| self.state_each(about, one, span))
+        for one in conjuncts {
+            self.state_each(about, one, span)?;
+        }
+        Ok(())
     }
 
     fn state_one(&mut self, about: Term, body: Term, span: Span) -> Result<(), KernelError> {
@@ -241,7 +250,8 @@ impl Builder<'_> {
                 Rule { ends: Some(ends), ..self.rule(span, body) },
             )?;
         }
-        let (t, reads) = (&self.guards.t, Reads::of(&self.guards.t, body));
+        let t = &self.guards.t;
+        let reads = Reads::of(&self.guards.t, body);
         let defined = defined_by(t, body);
         if let Some(&attribute) = self.attributes.get(&span)
             && defined.is_none()
@@ -336,12 +346,14 @@ impl Builder<'_> {
             _ => None,
         };
         let Some((about, plain)) = stated else { return Ok(()) };
-        let (reads, x) = (Reads::of(&self.guards.t, plain), self.guards.t.bound());
+        let reads = Reads::of(&self.guards.t, plain);
+        let x = self.guards.t.bound();
         let body = self.guards.guard(plain)?;
         let body =
             reads.loose.iter().try_fold(body, |body, &it| self.guards.where_given(x, it, body))?;
         self.followed.extend(reads.followed);
-        let (text, requirement) = (one_line(&claim.text, QUOTE_WIDTH), Some(claim.name.clone()));
+        let text = one_line(&claim.text, QUOTE_WIDTH);
+        let requirement = Some(claim.name.clone());
         let rule = Rule { text, requirement, ..self.rule(claim.span, plain) };
         self.add(self.guards.t.make(Op::Forall, &[about, body]), rule)
     }

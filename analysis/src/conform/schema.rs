@@ -35,7 +35,7 @@ impl Feature {
 
 /// What a type says of one of its slots.
 #[derive(Clone, Debug)]
-pub enum Says {
+pub enum Restriction {
     /// Its members have this type.
     Only(Symbol),
     AtLeast(i64),
@@ -57,7 +57,7 @@ pub struct Entry {
     /// The properties that a type is the domain of.
     pub slots: Vec<Symbol>,
     /// What a type, or for any owner a property, says of each slot.
-    says: FxHashMap<Symbol, Vec<Says>>,
+    restriction: FxHashMap<Symbol, Vec<Restriction>>,
     pub domain: Vec<Symbol>,
     pub is_part: bool,
     /// What a type's declaration has lost, to an error or to a file that was not given.
@@ -96,7 +96,8 @@ fn own_slot(t: &Terms<'_>, set: Term) -> Option<Symbol> {
 
 impl Schema {
     pub fn new(workspace: &Workspace, problem: &Problem) -> Self {
-        let (t, mut schema) = (&*problem.theory, Self::default());
+        let t = &*problem.theory;
+        let mut schema = Self::default();
         schema.entries.resize(t.declarations().len(), Entry::default());
         let as_designed: FxHashSet<Term> =
             workspace.elaboration.as_designed.iter().copied().collect();
@@ -132,7 +133,9 @@ impl Schema {
         for namesakes in schema.slots.values_mut().chain(schema.values.values_mut()) {
             namesakes.sort_by_key(Feature::owner);
         }
-        problem.theory.axioms().iter().for_each(|axiom| schema.note_axiom(t, axiom.formula));
+        for axiom in problem.theory.axioms().iter() {
+            schema.note_axiom(t, axiom.formula);
+        }
         schema
     }
 
@@ -153,7 +156,9 @@ impl Schema {
                 let entry = self.entry(symbol);
                 (entry.domain, entry.generals) = (named_in(t, domain), named_in(t, range));
                 entry.is_part = is_part;
-                named_in(t, domain).into_iter().for_each(|it| self.entry(it).slots.push(symbol));
+                for it in named_in(t, domain) {
+                    self.entry(it).slots.push(symbol);
+                }
             }
             SymbolKind::Operator { .. } => {}
         }
@@ -191,16 +196,21 @@ impl Schema {
         }
     }
 
-    fn say(&mut self, about: Symbol, slot: Option<Symbol>, says: impl IntoIterator<Item = Says>) {
+    fn say(
+        &mut self,
+        about: Symbol,
+        slot: Option<Symbol>,
+        restriction: impl IntoIterator<Item = Restriction>,
+    ) {
         if let Some(slot) = slot {
-            self.entry(about).says.entry(slot).or_default().extend(says);
+            self.entry(about).restriction.entry(slot).or_default().extend(restriction);
         }
     }
 
     fn note_supertype(&mut self, t: &Terms<'_>, about: Symbol, wide: Term) {
         match SetForm::of(t, wide) {
             SetForm::Declared(wide) if self[about].role.is_none() => {
-                self.say(about, Some(about), [Says::Within(wide)]);
+                self.say(about, Some(about), [Restriction::Within(wide)]);
             }
             SetForm::Declared(wide) => self.entry(about).generals.push(wide),
             SetForm::Union(cases) if self[about].role == Some(TypeRole::Variation) => {
@@ -215,17 +225,19 @@ impl Schema {
         let Some(slot) = t.as_named(restriction.property) else { return };
         let classes = named_in(t, restriction.class);
         match restriction.quantifier {
-            Quantifier::Only => self.say(about, Some(slot), classes.into_iter().map(Says::Only)),
+            Quantifier::Only => {
+                self.say(about, Some(slot), classes.into_iter().map(Restriction::Only))
+            }
             Quantifier::Some => {}
             Quantifier::Min(_) | Quantifier::Max(_) | Quantifier::Exactly(_) => {
                 if let Some(least) = restriction.least().and_then(|count| count.to_i64()) {
-                    self.say(about, Some(slot), [Says::AtLeast(least)]);
+                    self.say(about, Some(slot), [Restriction::AtLeast(least)]);
                 }
                 let counts_all = restriction.is_unqualified(t) || classes == self[slot].generals;
                 if counts_all
                     && let Some(most) = restriction.most().and_then(|count| count.to_i64())
                 {
-                    self.say(about, Some(slot), [Says::AtMost(most)]);
+                    self.say(about, Some(slot), [Restriction::AtMost(most)]);
                 }
             }
         }
@@ -240,7 +252,7 @@ impl Schema {
             (Op::Subtype, &[narrow, wide]) => self.note_subsets(t, about, narrow, wide),
             (Op::Equal, &[a, b]) if let Some((first, second)) = place(a).zip(place(b)) => {
                 for ((slot, one), (all, at)) in [(first, second), (second, first)] {
-                    self.say(about, Some(slot).filter(|_| one == 1), [Says::Place(all, at)]);
+                    self.say(about, Some(slot).filter(|_| one == 1), [Restriction::Place(all, at)]);
                 }
             }
             (Op::Equal, &[a, b]) if t.sort(a) == Sort::TYPE => {
@@ -253,7 +265,9 @@ impl Schema {
                 self.entry(value).texts.push(text.clone());
             }
             (Op::Or, cases) if cases.iter().all(|&case| is_text_test(t, case)) => {
-                cases.iter().for_each(|&case| self.note_formula(t, about, case));
+                for &case in cases.iter() {
+                    self.note_formula(t, about, case);
+                }
             }
             (Op::Implies, &[_, then]) if t.sort(then) == Sort::Formula && is_optional(t, then) => {
                 self.note_formula(t, about, then);
@@ -264,7 +278,7 @@ impl Schema {
 
     fn note_subsets(&mut self, t: &Terms<'_>, about: Symbol, narrow: Term, wide: Term) {
         for &set in t.operands(&Op::Or, &narrow) {
-            self.say(about, own_slot(t, set), own_slot(t, wide).map(Says::Within));
+            self.say(about, own_slot(t, set), own_slot(t, wide).map(Restriction::Within));
         }
     }
 
@@ -274,7 +288,8 @@ impl Schema {
 
     /// These types and all their supertypes, sorted.
     pub fn closure(&self, types: impl IntoIterator<Item = Symbol>) -> Vec<Symbol> {
-        let (mut pending, mut seen) = (Vec::from_iter(types), FxHashSet::default());
+        let mut pending = Vec::from_iter(types);
+        let mut seen = FxHashSet::default();
         while let Some(class) = pending.pop() {
             if seen.insert(class) {
                 pending.extend(&self[class].generals);
@@ -286,9 +301,13 @@ impl Schema {
     }
 
     /// What something of these types has to keep to in a slot.
-    pub fn says(&self, types: &[Symbol], slot: Symbol) -> impl Iterator<Item = &Says> {
+    pub fn restrictions(
+        &self,
+        types: &[Symbol],
+        slot: Symbol,
+    ) -> impl Iterator<Item = &Restriction> {
         let speakers = types.iter().copied().chain([slot]);
-        speakers.filter_map(move |about| self[about].says.get(&slot)).flatten()
+        speakers.filter_map(move |about| self[about].restriction.get(&slot)).flatten()
     }
 
     /// The types with this name, or with a qualified name that ends in it. A name that matches as
@@ -299,8 +318,11 @@ impl Schema {
         let tails: [fn(&str) -> String; 2] = [str::to_owned, str::to_lowercase];
         let ending = |fold: fn(&str) -> String| {
             let tail = fold(&format!("::{name}"));
-            let fits = |&it: &Symbol| fold(&format!("::{}", self.name(it))).ends_with(&tail);
-            alike.iter().copied().filter(fits).collect::<Vec<_>>()
+            alike
+                .iter()
+                .copied()
+                .filter(|&it: &Symbol| fold(&format!("::{}", self.name(it))).ends_with(&tail))
+                .collect::<Vec<_>>()
         };
         let unqualified = || if name.contains("::") { Vec::new() } else { alike.to_vec() };
         tails.into_iter().map(ending).find(|found| !found.is_empty()).unwrap_or_else(unqualified)
@@ -383,12 +405,14 @@ fn is_optional(t: &Terms<'_>, formula: Term) -> bool {
 pub fn features_of(named: &[Feature], name: &str, types: &[Symbol]) -> Vec<Symbol> {
     let is_had =
         |feature: &&Feature| feature.owners.iter().all(|it| types.binary_search(it).is_ok());
-    let of_owner = |owner: Option<Symbol>| {
-        let from = named[named.partition_point(|feature| feature.owner() < owner)..].iter();
-        from.take_while(move |feature| feature.owner() == owner)
-    };
     let owners = types.iter().copied().map(Some).chain([None]);
-    let mut had: Vec<&Feature> = owners.flat_map(of_owner).filter(is_had).collect();
+    let mut had: Vec<&Feature> = owners
+        .flat_map(|owner: Option<Symbol>| {
+            let from = named[named.partition_point(|feature| feature.owner() < owner)..].iter();
+            from.take_while(move |feature| feature.owner() == owner)
+        })
+        .filter(is_had)
+        .collect();
     if had.iter().any(|feature| *feature.name == *name) {
         had.retain(|feature| *feature.name == *name);
     } else if had.iter().any(|feature| feature.name != had[0].name) {

@@ -62,7 +62,9 @@ impl Wiring {
             return Ok(None);
         };
         self.named.insert(named);
-        let (x, [(a, a_ports), (b, b_ports)]) = (t.bound(), [from, to].map(|end| split(t, end)));
+        let x = t.bound();
+        let (a, a_ports) = split(t, from);
+        let (b, b_ports) = split(t, to);
         let is_given = match () {
             () if a == b => t.is(a, t.named(self.wired_inside)),
             () if a == x || b == x => t.is(x, t.named(self.wired_inside)),
@@ -74,7 +76,8 @@ impl Wiring {
             let property = self.property(&mut guards.t, ends)?;
             ways.push(guards.t.relates(a, b, guards.t.named(property)));
         }
-        let (t, ends) = (&guards.t, [from, to]);
+        let t = &guards.t;
+        let ends = [from, to];
         let body = condition.map_or(t.or(&ways), |it| t.implies(it, t.or(&ways)));
         Ok(Some(Wire { body: t.implies(is_given, body), ends }))
     }
@@ -91,7 +94,8 @@ impl Wiring {
 
     /// The properties from one part to another, where the list connects these ports of theirs.
     pub fn between(&self, from: &[Symbol], to: &[Symbol]) -> Vec<Symbol> {
-        let (from, to) = (offered(from), offered(to));
+        let from = offered(from);
+        let to = offered(to);
         pairs(&from, &to).filter_map(|ends| self.properties.get(&ends).copied()).collect()
     }
 }

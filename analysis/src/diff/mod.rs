@@ -112,7 +112,8 @@ impl<'a> Side<'a> {
 
     /// The designs that are reported in full, each with its tree if it has one. The roots come first.
     fn designs(&self, roots: usize, is_qualified: bool) -> Vec<(&Design, Option<Tree<'_>>)> {
-        let (elaboration, answers) = (&self.frozen.workspace.elaboration, &self.answers);
+        let elaboration = &self.frozen.workspace.elaboration;
+        let answers = &self.answers;
         let name = |design: usize| &*self.frozen.problem.designs[design].name;
         let trees: rustc_hash::FxHashMap<&str, usize> =
             elaboration.tree_roots.iter().map(|&(design, entry)| (name(design), entry)).collect();
@@ -186,8 +187,10 @@ impl Diff {
             return Status::BadInput;
         }
         let worse = self.changes.iter().filter(|it| it.is_regression && it.before != it.after);
-        let worst = || worse.filter_map(|change| change.after).map(Verdict::status).max();
-        self.replaceable.map(Verdict::status).or_else(worst).unwrap_or(Status::Passed)
+        self.replaceable
+            .map(Verdict::status)
+            .or_else(|| worse.filter_map(|change| change.after).map(Verdict::status).max())
+            .unwrap_or(Status::Passed)
     }
 }
 

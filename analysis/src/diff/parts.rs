@@ -3,8 +3,8 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use abd_frontend::base::text::last_name;
 use abd_frontend::elaborate::TreeEntry;
-use abd_frontend::product::last_name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -79,22 +79,29 @@ pub struct Differences {
     pub types: Types,
 }
 
-/// A slot or a variant: its step in a path, its entry and its count.
-type Child = (String, usize, Interval);
+/// A slot or a variant.
+struct Child {
+    /// Its step in a path.
+    step: String,
+    entry: usize,
+    count: Interval,
+}
 
 impl Tree<'_> {
     fn children(&self, entry: usize) -> Vec<Child> {
         let entry = &self.entries[entry];
-        let variants = entry
-            .variants
-            .iter()
-            .map(|(name, at)| (format!("::{name}"), *at, Interval::between(0, 1)));
+        let variants = entry.variants.iter().map(|(name, at)| Child {
+            step: format!("::{name}"),
+            entry: *at,
+            count: Interval::between(0, 1),
+        });
         let slots = entry.slots.iter().filter_map(|slot| {
             let count = Interval::of_count(&self.answers.range(entry.ranges, slot.count));
-            count
-                .max()
-                .is_none_or(|most| !most.is_zero())
-                .then(|| (slot.name.clone(), slot.child, count))
+            count.max().is_none_or(|most| !most.is_zero()).then(|| Child {
+                step: slot.name.clone(),
+                entry: slot.child,
+                count,
+            })
         });
         variants.chain(slots).collect()
     }
@@ -106,10 +113,10 @@ impl Tree<'_> {
         })
     }
 
-    fn filling(&self, &(_, entry, ref count): &Child) -> Filling {
+    fn filling(&self, child: &Child) -> Filling {
         Filling {
-            kind: self.definitions(entry).collect::<Vec<_>>().join(" & "),
-            count: count.clone(),
+            kind: self.definitions(child.entry).collect::<Vec<_>>().join(" & "),
+            count: child.count.clone(),
         }
     }
 
@@ -122,10 +129,12 @@ impl Tree<'_> {
     }
 
     fn types(&self) -> BTreeSet<&str> {
-        let (mut pending, mut seen) = (vec![self.root], FxHashSet::default());
+        let mut pending = vec![self.root];
+        let mut seen = FxHashSet::default();
         while let Some(entry) = pending.pop() {
-            pending
-                .extend(self.children(entry).iter().map(|it| it.1).filter(|&it| seen.insert(it)));
+            pending.extend(
+                self.children(entry).iter().map(|it| it.entry).filter(|&it| seen.insert(it)),
+            );
         }
         seen.into_iter().flat_map(|entry| self.definitions(entry)).collect()
     }
@@ -146,7 +155,9 @@ pub fn paired<'a, T>(
     name: impl Fn(&T) -> &str,
 ) -> Vec<[Option<&'a T>; 2]> {
     let mut places: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
-    old.iter().enumerate().rev().for_each(|(at, it)| places.entry(name(it)).or_default().push(at));
+    for (at, it) in old.iter().enumerate().rev() {
+        places.entry(name(it)).or_default().push(at);
+    }
     let mut unpaired: Vec<Option<&T>> = old.iter().map(Some).collect();
     let mut partner = |it| unpaired[places.get_mut(name(it))?.pop()?].take();
     let mut pairs: Vec<_> = new.iter().map(|it| [partner(it), Some(it)]).collect();
@@ -161,9 +172,9 @@ impl Differences {
         let mut opened = FxHashSet::from_iter([(old.root, new.root)]);
         while let Some((owner, was, is)) = pending.pop_front() {
             let children = (old.children(was), new.children(is));
-            for [before, after] in paired(&children.0, &children.1, |child| &child.0) {
-                let path = path_to(&owner, after.or(before).map_or("", |child| &child.0));
-                let both = before.zip(after).map(|(before, after)| (before.1, after.1));
+            for [before, after] in paired(&children.0, &children.1, |child| &child.step) {
+                let path = path_to(&owner, after.or(before).map_or("", |child| &child.step));
+                let both = before.zip(after).map(|(before, after)| (before.entry, after.entry));
                 let next = both.filter(|&pair| opened.insert(pair));
                 pending.extend(next.map(|(was, is)| (path.clone(), was, is)));
                 let values = both.map(|(was, is)| moved(&old.values(was), &new.values(is)));
@@ -172,10 +183,12 @@ impl Differences {
             }
             found.compare_connections(&owner, [old.connections(was), new.connections(is)]);
         }
-        let (before, after) = (old.types(), new.types());
+        let before = old.types();
+        let after = new.types();
         let owned = |names: BTreeSet<&str>| names.into_iter().map(str::to_owned).collect();
-        let [shared, removed, added] =
-            [&before & &after, &before - &after, &after - &before].map(owned);
+        let shared = owned(&before & &after);
+        let removed = owned(&before - &after);
+        let added = owned(&after - &before);
         Self { types: Types { shared, removed, added }, ..found }
     }
 

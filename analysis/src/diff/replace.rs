@@ -1,8 +1,8 @@
 //! `--replace SLOT=TYPE`: makes the change in the block model, so that the answer is the kernel's
 //! on the design as it would then be.
 
-use abd_frontend::blocks::{ElementId, Kind, Lost};
-use abd_frontend::source::{Diagnostic, Span};
+use abd_frontend::base::source::{Diagnostic, Span};
+use abd_frontend::model::blocks::{ElementId, Kind, Lost};
 use serde::Serialize;
 
 use crate::base::Error;
@@ -26,8 +26,8 @@ pub fn make(workspace: &mut Workspace, text: &str) -> Result<Option<Replacement>
         return Err(Error::new(format!("--replace {text}: expected SLOT=TYPE")));
     };
     let place = workspace.argument("--replace", text);
-    let (usage, class) =
-        (usage(workspace, slot.trim(), place), workspace.find(class.trim(), place));
+    let usage = usage(workspace, slot.trim(), place);
+    let class = workspace.find(class.trim(), place);
     let Some((usage, class)) = usage.zip(class) else { return Ok(None) };
     let Workspace { blocks, options, diagnostics, .. } = workspace;
     let names = [usage, class].map(|id| blocks.qualified_name(id));

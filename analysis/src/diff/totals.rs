@@ -26,19 +26,26 @@ pub fn moved(old: &[Value], new: &[Value]) -> Vec<ValueChange> {
         }
         _ => vec![pair],
     });
-    let compare = |[old, new]: [Option<&Value>; 2]| {
-        let Value { name, unit, .. } = new.or(old)?.clone();
-        let [before, after] = [old, new].map(|value| value.map(|value| value.range.clone()));
-        let moved = ValueChange { name, unit, before, after, by: None };
-        Some(ValueChange { by: moved.shift().as_ref().map(exact), ..moved })
-    };
-    pairs.filter_map(compare).collect()
+    pairs
+        .filter_map(|[old, new]: [Option<&Value>; 2]| {
+            let Value { name, unit, .. } = new.or(old)?.clone();
+            let before = old.map(|old| old.range.clone());
+            let after = new.map(|new| new.range.clone());
+            let moved = ValueChange { name, unit, before, after, by: None };
+            Some(ValueChange { by: moved.shift().as_ref().map(exact), ..moved })
+        })
+        .collect()
 }
 
 /// A design's number of parts, and then its values.
 pub fn totals(design: &Design) -> Vec<Value> {
-    let parts = |range| Value { name: "parts".to_owned(), range, unit: String::new() };
-    design.parts.clone().map(parts).into_iter().chain(design.values.iter().cloned()).collect()
+    design
+        .parts
+        .clone()
+        .map(|range| Value { name: "parts".to_owned(), range, unit: String::new() })
+        .into_iter()
+        .chain(design.values.iter().cloned())
+        .collect()
 }
 
 impl ValueChange {
@@ -49,7 +56,8 @@ impl ValueChange {
     /// How far both its bounds move, if they move alike.
     pub fn shift(&self) -> Option<Rational> {
         let (before, after) = self.before.as_ref().zip(self.after.as_ref())?;
-        let (low, high) = (after.min()? - before.min()?, after.max()? - before.max()?);
-        (low == high).then_some(low)
+        let low = after.min()? - before.min()?;
+        let high = after.max()? - before.max()?;
+        if low == high { Some(low) } else { None }
     }
 }

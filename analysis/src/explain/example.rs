@@ -1,6 +1,6 @@
 //! A checked model as a tree: each individual's types, values and links, and then what it owns.
 
-use abd_frontend::abd::quantity;
+use abd_frontend::base::notation::quantity;
 use abd_kernel::{
     Datum, Model, NodeId, Place, Rational, Sort, Symbol, SymbolKind, Terms, TypeRole, Witness,
 };
@@ -38,7 +38,9 @@ fn number(node: NodeId) -> String {
 
 impl Tree<'_> {
     fn refer_to(&mut self, node: NodeId) {
-        self.pending.extend(self.named.insert(node).then_some(node));
+        if self.named.insert(node) {
+            self.pending.push(node);
+        }
     }
 
     fn refer_to_datum(&mut self, datum: &Datum) {
@@ -77,7 +79,9 @@ impl Tree<'_> {
                     self.refer_to(target);
                 }
             }
-            node.values.iter().for_each(|(_, value)| self.refer_to_datum(value));
+            for (_, value) in &node.values {
+                self.refer_to_datum(value);
+            }
             self.rows.push(row);
         }
     }
@@ -132,8 +136,8 @@ impl Tree<'_> {
     /// A link's path, from the role of the owner where it turns to go down.
     fn path(&self, from: &Row, up: u32, down: &[u32]) -> Option<String> {
         let top = (0..up).try_fold(from, |row, _| self.rows.get(row.owner?))?;
-        let (mut node, mut steps) =
-            (top.node, Vec::from_iter(top.role.split(' ').next().map(String::from)));
+        let mut node = top.node;
+        let mut steps = Vec::from_iter(top.role.split(' ').next().map(String::from));
         for &position in down {
             let edge = self.model.nodes[node.0 as usize].edges.get(position as usize)?;
             steps.push(self.listed(edge.properties.get(..1)?));
@@ -178,7 +182,9 @@ impl Explainer<'_> {
         tree.grow(if is_closed { String::new() } else { "self".to_owned() }, example.node);
         let data =
             model.table.iter().flat_map(|entry| entry.arguments.iter().chain([&entry.value]));
-        data.for_each(|datum| tree.refer_to_datum(datum));
+        for datum in data {
+            tree.refer_to_datum(datum);
+        }
         // An owner comes after what it owns, so from the end each tree is met at its root.
         let whole = (0..model.nodes.len() as u32).map(NodeId);
         let mut others = whole.rev().filter(|_| is_closed || model.nodes.len() <= FEW_NODES);

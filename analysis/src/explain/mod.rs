@@ -5,8 +5,8 @@ mod proof;
 mod steps;
 mod summary;
 
-use abd_frontend::abd::Names;
-use abd_frontend::problem::{self, ClaimKind, QuestionId, Structure};
+use abd_frontend::model::problem::{self, ClaimKind, QuestionId, Structure};
+use abd_frontend::write::abd::Names;
 use abd_kernel::{Evidence, Op, Query, Term, Witness};
 
 use crate::base::{Length, counted};
@@ -183,9 +183,9 @@ impl<'a> Explainer<'a> {
                     question,
                     &format!("has {}, and no cycle", counted(ranks.len(), "block")),
                 );
-                overlap.into_iter().for_each(|one| {
-                    self.example("An instance of two unrelated blocks", one, false)
-                });
+                for one in overlap {
+                    self.example("An instance of two unrelated blocks", one, false);
+                }
             }
             Evidence::Cycle(ref cycle) => {
                 self.diagram(

@@ -27,7 +27,9 @@ struct Outline {
 impl Outline {
     fn of(proof: &Proof<'_>, theorems: &[TheoremId], length: Length) -> Self {
         let mut outline = Self::default();
-        theorems.iter().for_each(|&id| outline.note(Ground::Lemma(id)));
+        for &id in theorems.iter() {
+            outline.note(Ground::Lemma(id));
+        }
         while let Some(&id) = outline.lemmas.get(outline.proofs.len())
             && (length == Length::Full || outline.proofs.len() < LEMMAS_SHOWN)
         {
@@ -36,7 +38,9 @@ impl Outline {
                 Length::Full => steps::lines(proof, &steps),
                 Length::Short => summary::lines(proof, &steps),
             };
-            lines.iter().flat_map(|line| &line.grounds).for_each(|&ground| outline.note(ground));
+            for &ground in lines.iter().flat_map(|line| &line.grounds) {
+                outline.note(ground);
+            }
             outline.proofs.push(lines);
         }
         outline
@@ -88,10 +92,13 @@ impl Outline {
 /// The free variables of some lines, in the order that they appear.
 fn variables(proof: &Proof<'_>, lines: &[Line]) -> Vec<Term> {
     let mut pending: Vec<Term> = lines.iter().rev().map(|line| line.formula).collect();
-    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
     while let Some(term) = pending.pop() {
         if proof.has_variable(term) && seen.insert(term) {
-            found.extend(matches!(proof.op(term), Op::Variable(..)).then_some(term));
+            if matches!(proof.op(term), Op::Variable(..)) {
+                found.push(term);
+            }
             pending.extend(proof.args(term).iter().rev());
         }
     }
@@ -138,10 +145,11 @@ impl Explainer<'_> {
         if !shown.is_empty() {
             self.section("From the model");
         }
-        let (theory, sources) = (&self.frozen.theory, &self.frozen.workspace.sources);
+        let theory = &self.frozen.theory;
+        let sources = &self.frozen.workspace.sources;
         for (number, id) in (1..).zip(shown) {
-            let (axiom, origin) =
-                (&theory.axioms()[id.0 as usize], self.frozen.problem.origins.get(id.0 as usize));
+            let axiom = &theory.axioms()[id.0 as usize];
+            let origin = self.frozen.problem.origins.get(id.0 as usize);
             let place = origin.map(|origin| Location::new(sources, origin.span).to_string());
             let assumed = axiom
                 .assumption

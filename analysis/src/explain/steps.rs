@@ -67,7 +67,9 @@ pub fn lines(proof: &Proof<'_>, steps: &[ReplayedStep]) -> Vec<Line> {
                 supposing,
             });
             grounds = vec![Ground::Line(lines.len())];
-            suppositions.extend((rule == Rule::Assume).then_some((formula, lines.len())));
+            if rule == Rule::Assume {
+                suppositions.insert(formula, lines.len());
+            }
         }
         grounds_of.insert(fact, grounds);
     }

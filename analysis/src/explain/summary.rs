@@ -18,7 +18,8 @@ pub fn lines(proof: &Proof<'_>, steps: &[ReplayedStep]) -> Vec<Line> {
     let kept = statements(proof, steps, proof.formula(last.fact));
     let by_fact: FxHashMap<Fact, &ReplayedStep> =
         steps.iter().map(|step| (step.fact, step)).collect();
-    let (mut lines, mut numbers) = (Vec::new(), FxHashMap::default());
+    let mut lines = Vec::new();
+    let mut numbers = FxHashMap::default();
     for step in steps.iter().filter(|step| kept.contains(&step.fact)) {
         let (grounds, methods) = reasons(proof, step, &by_fact, &numbers);
         let is_restatement =
@@ -120,8 +121,10 @@ fn reasons(
     by_fact: &FxHashMap<Fact, &ReplayedStep>,
     numbers: &FxHashMap<Content, usize>,
 ) -> (Vec<Ground>, Vec<&'static str>) {
-    let (mut grounds, mut methods) = (Vec::new(), Vec::new());
-    let (mut pending, mut seen) = (vec![step], FxHashSet::default());
+    let mut grounds = Vec::new();
+    let mut methods = Vec::new();
+    let mut pending = vec![step];
+    let mut seen = FxHashSet::default();
     while let Some(step) = pending.pop() {
         match (step.rule, numbers.get(&content(proof, step.fact))) {
             // Everything rests on the first line, which takes the instance.

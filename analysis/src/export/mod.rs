@@ -2,9 +2,9 @@
 
 mod plcs;
 
-use abd_frontend::abd::proof::WrittenProof;
-use abd_frontend::export::{owl, smtlib};
-use abd_frontend::{abd, source};
+use abd_frontend::base::source;
+use abd_frontend::model::proof::WrittenProof;
+use abd_frontend::write::{abd, owl, smtlib};
 
 use crate::base::{Error, Host, counted};
 use crate::pipeline::{FrozenProblem, Inputs};

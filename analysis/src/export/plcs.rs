@@ -1,10 +1,10 @@
 //! A model as PLCS: the requirements, their theory, and the parts tree with proved counts.
 
-use abd_frontend::abd;
+use abd_frontend::base::text::last_name;
 use abd_frontend::elaborate::TreeEntry;
-use abd_frontend::problem::{Claim, ClaimKind};
-use abd_frontend::product::last_name;
-use abd_frontend::step::{Component, Export, Part};
+use abd_frontend::model::problem::{Claim, ClaimKind};
+use abd_frontend::write::abd;
+use abd_frontend::write::step::{Component, Export, Part};
 use abd_kernel::Rational;
 
 use crate::base::{Error, Host, Interval};
@@ -21,7 +21,8 @@ pub fn write(
     frozen: &FrozenProblem,
     answers: &CheckedAnswers<'_>,
 ) -> Result<String, abd::TooLarge> {
-    let (FrozenProblem { theory, problem, .. }, register) = (frozen, &frozen.workspace.register);
+    let FrozenProblem { theory, problem, .. } = frozen;
+    let register = &frozen.workspace.register;
     let statements =
         abd::write_statements(theory, register.requirements.iter().map(|it| it.statement))?;
     // A claim in prose is made again from its assignment.
@@ -54,8 +55,8 @@ fn parts(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<Part> {
 fn part(entry: &TreeEntry, answers: &CheckedAnswers<'_>) -> Part {
     let components = entry.slots.iter().filter_map(|slot| {
         let count = Interval::of_count(&answers.range(entry.ranges, slot.remainder));
-        let (least, most) =
-            (count.min().map_or(Rational::ZERO, Rational::ceil), count.max().map(Rational::floor));
+        let least = count.min().map_or(Rational::ZERO, Rational::ceil);
+        let most = count.max().map(Rational::floor);
         (most != Some(Rational::ZERO)).then(|| Component {
             name: slot.name.clone(),
             part: slot.child,

@@ -48,7 +48,8 @@ fn trees(
     depth: usize,
 ) -> Result<Vec<Tree>, Error> {
     let Elaboration { tree, tree_roots, .. } = &frozen.workspace.elaboration;
-    let (mut trees, mut rows_so_far) = (Vec::new(), 0);
+    let mut trees = Vec::new();
+    let mut rows_so_far = 0;
     for &(design, entry) in tree_roots {
         let design = &frozen.problem.designs[design];
         if answers.verdict(design.consistent) == Verdict::Refuted {

@@ -1,5 +1,8 @@
 //! The rows of a parts tree. Each kind of part is unfolded once, where it is nearest the root, and
 //! its other rows point there. So there is at most a row for each usage, however many parts.
+//!
+//! For example, a `Car` with `front : Axle` and `rear : Axle` has the rows `front`, `front.wheels`
+//! and `rear`. The row `rear` has `same_as: "front"`.
 
 use std::collections::VecDeque;
 
@@ -71,7 +74,8 @@ pub fn unfold(
 
 fn depth_first(rows: Vec<Row>) -> Vec<Row> {
     let mut rows: Vec<Option<Row>> = rows.into_iter().map(Some).collect();
-    let (mut ordered, mut pending) = (Vec::new(), vec![0]);
+    let mut ordered = Vec::new();
+    let mut pending = vec![0];
     while let Some(row) = pending.pop().and_then(|at| rows[at].take()) {
         pending.extend(row.children.clone().rev());
         ordered.push(row);

@@ -59,13 +59,16 @@ pub fn all(
     let is_rollup = |value: &Value| outline.rollups.iter().any(|it| it.total_name == value.name);
     let is_extensive = |value: &Value| is_rollup(value) || value.unit == "kg";
     let shares = |total: &Value| {
-        let row = |(at, slot, count): &(usize, &TreeSlot, Interval)| {
-            let is_same = |each: &&Value| each.name == total.name && each.unit == total.unit;
-            let each = values[slot.child].iter().find(is_same).filter(|it| is_amount(&it.range))?;
-            let share = Share::new(slot.name.clone(), count.times(&each.range), &total.unit);
-            Some(Share { member: Some((*at, count.multiplicity())), ..share })
-        };
-        let rows: Vec<Share> = slots.iter().filter_map(row).collect();
+        let rows: Vec<Share> = slots
+            .iter()
+            .filter_map(|(at, slot, count): &(usize, &TreeSlot, Interval)| {
+                let is_same = |each: &&Value| each.name == total.name && each.unit == total.unit;
+                let each =
+                    values[slot.child].iter().find(is_same).filter(|it| is_amount(&it.range))?;
+                let share = Share::new(slot.name.clone(), count.times(&each.range), &total.unit);
+                Some(Share { member: Some((*at, count.multiplicity())), ..share })
+            })
+            .collect();
         let least = sum(&rows).min().cloned().filter(|least| !least.is_zero());
         // A temperature or a voltage does not add up, and its picture would mislead.
         let is_several =

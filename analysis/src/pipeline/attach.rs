@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use abd_frontend::blocks::{ElementId, ExprKind, Kind, Role};
+use abd_frontend::base::input;
+use abd_frontend::base::source::{Diagnostic, FileId, Span};
 use abd_frontend::elaborate::Attached;
-use abd_frontend::input;
-use abd_frontend::source::{Diagnostic, FileId, Span};
+use abd_frontend::model::blocks::{ElementId, ExprKind, Kind, Role};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -40,7 +40,9 @@ impl Workspace {
         match input::load_text(path, &mut self.sources) {
             Ok(file) => {
                 let side: SideFile = parse_toml(path, &self.sources.file(file).text)?;
-                side.requirement.iter().for_each(|one| _ = self.attach_one(file, one));
+                for one in &side.requirement {
+                    self.attach_one(file, one);
+                }
             }
             Err(fault) => self.diagnostics.push(fault),
         }
@@ -49,7 +51,8 @@ impl Workspace {
 
     /// `None` once a diagnostic says why not.
     fn attach_one(&mut self, file: FileId, attachment: &Attachment) -> Option<()> {
-        let (id, at) = (attachment.id.get_ref(), place(file, &attachment.id));
+        let id = attachment.id.get_ref();
+        let at = place(file, &attachment.id);
         let requirement = self.find(id, at)?;
         if self.blocks[requirement].kind != Kind::Requirement {
             let message = format!("`{id}` is not a requirement");
@@ -67,8 +70,10 @@ impl Workspace {
         }
         let source = self.claim_source(file, &attachment.claim);
         for &scope in &scopes {
-            let root = (attachment.subject.is_some() || scopes.len() > 1).then_some(scope);
-            let (text, expr) = (attachment.claim.get_ref().clone(), self.expression(source, scope));
+            let root =
+                if attachment.subject.is_some() || scopes.len() > 1 { Some(scope) } else { None };
+            let text = attachment.claim.get_ref().clone();
+            let expr = self.expression(source, scope);
             self.options.attached.push(Attached { requirement, root, text, expr });
         }
         Some(())
@@ -81,18 +86,20 @@ impl Workspace {
         if blocks[requirement].members.iter().any(|&member| blocks[member].role == Role::Subject) {
             return vec![requirement];
         }
-        let satisfier = |id: ElementId| {
-            let link = Some(&blocks[id]).filter(|link| link.kind == Kind::Satisfy)?;
-            let mut targets =
-                link.references.iter().filter_map(|path| path.last()).chain(&link.types);
-            targets.find(|&&target| target == requirement)?;
-            match link.result.as_ref().map(|by| &by.kind) {
-                Some(ExprKind::Element(by) | ExprKind::Member(_, by)) => Some(*by),
-                Some(_) => None,
-                None => link.owner,
-            }
-        };
-        let mut scopes: Vec<ElementId> = blocks.ids().filter_map(satisfier).collect();
+        let mut scopes: Vec<ElementId> = blocks
+            .ids()
+            .filter_map(|id: ElementId| {
+                let link = Some(&blocks[id]).filter(|link| link.kind == Kind::Satisfy)?;
+                let mut targets =
+                    link.references.iter().filter_map(|path| path.last()).chain(&link.types);
+                targets.find(|&&target| target == requirement)?;
+                match link.result.as_ref().map(|by| &by.kind) {
+                    Some(ExprKind::Element(by) | ExprKind::Member(_, by)) => Some(*by),
+                    Some(_) => None,
+                    None => link.owner,
+                }
+            })
+            .collect();
         scopes.sort();
         scopes.dedup();
         scopes

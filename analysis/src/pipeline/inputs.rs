@@ -3,7 +3,7 @@
 
 use std::path::PathBuf;
 
-use abd_frontend::problem::Structure;
+use abd_frontend::model::problem::Structure;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

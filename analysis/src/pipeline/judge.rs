@@ -2,8 +2,8 @@
 //!
 //! `CheckedAnswers` is the only way to the prover's answers, so none is used unchecked.
 
-use abd_frontend::problem::{Problem, QuestionId};
-use abd_frontend::source::Diagnostic;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{
     Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
 };
@@ -92,13 +92,17 @@ impl<'theory> CheckedAnswers<'theory> {
 
     fn new(Solution { library: environment, mut answers }: Solution<'theory>) -> Self {
         answers.resize_with(environment.theory().questions().len(), Answer::default);
-        let judge = |(question, answer): (usize, &mut Answer)| {
-            environment
-                .judge(question, &answer.evidence)
-                .inspect_err(|_| *answer = Answer::default())
-        };
         // Two neighbours, a design's diagram and its template, are often most of the work.
-        let judgements = answers.par_iter_mut().with_max_len(1).enumerate().map(judge).collect();
+        let judgements = answers
+            .par_iter_mut()
+            .with_max_len(1)
+            .enumerate()
+            .map(|(question, answer): (usize, &mut Answer)| {
+                environment
+                    .judge(question, &answer.evidence)
+                    .inspect_err(|_| *answer = Answer::default())
+            })
+            .collect();
         Self { environment, by_question: answers, diagnostics: Vec::new(), judgements }
     }
 

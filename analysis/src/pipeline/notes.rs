@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use abd_frontend::base::files::{FileKind, Files};
-use abd_frontend::problem::{ClaimKind, QuestionId};
+use abd_frontend::model::problem::{ClaimKind, QuestionId};
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
@@ -118,8 +118,11 @@ impl Notes {
     /// files now give another, then the translation has changed. Anyone can write a note, so this
     /// only chooses how a certificate is compared, and no verdict rests on it.
     pub fn is_edited(&self, certificate: &str) -> bool {
-        let differs = |recorded: &String| *recorded != statement_digest(certificate);
-        self.tool == THIS_TOOL && self.statement.as_ref().is_some_and(differs)
+        self.tool == THIS_TOOL
+            && self
+                .statement
+                .as_ref()
+                .is_some_and(|recorded| *recorded != statement_digest(certificate))
     }
 
     /// Whether these are the recorded files, wherever they now lie. `list` is a fleet's.

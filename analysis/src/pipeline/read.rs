@@ -1,15 +1,16 @@
 //! From paths and options to a block model, and from that to a problem.
 
-use abd_frontend::abd::{self, Theories};
-use abd_frontend::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::base::input::{self, Format, Input};
+use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources, Span};
 use abd_frontend::elaborate::{
     self, Assumption, CommandClaim, Elaboration, NotFound, Options, Rollup,
 };
-use abd_frontend::input::{self, Format, Input};
-use abd_frontend::problem::Problem;
-use abd_frontend::requirements::Register;
-use abd_frontend::source::{Diagnostic, FileId, Severity, Sources, Span};
-use abd_frontend::{ledger, owl, step, sysml1, sysml2};
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::model::ledger;
+use abd_frontend::model::problem::Problem;
+use abd_frontend::model::requirements::Register;
+use abd_frontend::read::abd::Theories;
+use abd_frontend::read::{owl, step, sysml1, sysml2};
 use rustc_hash::FxHashSet;
 
 use super::Inputs;
@@ -37,7 +38,7 @@ pub struct Workspace {
     /// The roots that no SysML model has, and a theory may.
     pub(super) theory_roots: Vec<String>,
     /// Empty until `elaborate`.
-    pub written: abd::Reading,
+    pub written: abd_frontend::model::theory::LoweredTheory,
     /// Whether the run leaves any assumption out.
     pub(super) is_weakened: bool,
 }
@@ -59,7 +60,9 @@ impl Workspace {
         workspace.check_assumptions(inputs)?;
         workspace.resolve_roots(inputs)?;
         workspace.read_claims(inputs);
-        inputs.attach.iter().try_for_each(|path| workspace.attach(path))?;
+        for path in &inputs.attach {
+            workspace.attach(path)?;
+        }
         Ok(workspace)
     }
 
@@ -158,7 +161,8 @@ impl Workspace {
 
     /// Enough to tell an element from its namesakes.
     fn describe(&self, id: ElementId) -> String {
-        let (element, name) = (&self.blocks[id], self.blocks.qualified_name(id));
+        let element = &self.blocks[id];
+        let name = self.blocks.qualified_name(id);
         match &element.external_id {
             Some(external) => format!("{name} (id {external})"),
             None => {
@@ -180,7 +184,9 @@ impl Workspace {
             self.options.roots.extend(self.only_design()?);
         }
         for rollup in &mut self.options.rollups {
-            self.options.roots.iter().for_each(|&root| rollup.declare(&mut self.blocks, root));
+            for &root in &self.options.roots {
+                rollup.declare(&mut self.blocks, root);
+            }
         }
         Ok(())
     }

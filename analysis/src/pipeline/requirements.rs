@@ -1,10 +1,10 @@
 //! Completes a run's register of requirements, from whichever formats it read.
 
-use abd_frontend::blocks::Kind;
 use abd_frontend::elaborate::Stated;
-use abd_frontend::problem::{ClaimKind, Problem};
-use abd_frontend::requirements::{Hierarchy, Reference, RequirementId};
-use abd_frontend::step;
+use abd_frontend::model::blocks::Kind;
+use abd_frontend::model::problem::{ClaimKind, Problem};
+use abd_frontend::model::requirements::{Hierarchy, Reference, RequirementId};
+use abd_frontend::read::step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Inputs, Workspace};
@@ -58,14 +58,15 @@ impl Workspace {
     /// Finds each claim's requirement by the place of its assignment, or else by its name. It then
     /// has that requirement's name, so that an export of it is matched again.
     fn match_claims(&mut self, problem: &mut Problem) -> Vec<Vec<usize>> {
-        let (records, blocks) = (&mut self.register.requirements, &self.blocks);
-        let (mut by_span, mut by_name) = (FxHashMap::default(), FxHashMap::default());
+        let records = &mut self.register.requirements;
+        let blocks = &self.blocks;
+        let mut by_span = FxHashMap::default();
+        let mut by_name = FxHashMap::default();
         for (at, record) in records.iter().enumerate() {
             by_span.extend(record.assignments.iter().map(|assignment| (assignment.span, at)));
-            by_name.extend(
-                (record.element.is_some() || !record.assignments.is_empty())
-                    .then(|| (record.name.clone(), at)),
-            );
+            if record.element.is_some() || !record.assignments.is_empty() {
+                by_name.insert(record.name.clone(), at);
+            }
         }
         let denials = blocks
             .ids()

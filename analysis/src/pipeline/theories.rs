@@ -1,10 +1,10 @@
 //! The part of a run that `.abd` theories decide. They are read after the models that they may
 //! import, so the options that name something of theirs are checked late.
 
-use abd_frontend::abd;
+use abd_frontend::base::source::Diagnostic;
 use abd_frontend::elaborate::{self, Assumption, NotFound};
-use abd_frontend::problem::Problem;
-use abd_frontend::source::Diagnostic;
+use abd_frontend::model::problem::Problem;
+use abd_frontend::read::abd;
 
 use super::{Inputs, Workspace};
 use crate::base::{Error, choose_from};
@@ -34,7 +34,9 @@ impl Workspace {
         let is_theirs = !self.theories.is_empty()
             && inputs.claims.is_empty()
             && matches!(elaborate::find(&self.blocks, root), Err(NotFound::Missing { .. }));
-        self.theory_roots.extend(is_theirs.then(|| root.to_owned()));
+        if is_theirs {
+            self.theory_roots.push(root.to_owned());
+        }
         is_theirs
     }
 

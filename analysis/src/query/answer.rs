@@ -1,6 +1,6 @@
 //! The one shape that every answer has.
 
-use abd_frontend::product::last_name;
+use abd_frontend::base::text::last_name;
 use serde::Serialize;
 
 use crate::base::{Error, Interval};

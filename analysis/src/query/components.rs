@@ -1,13 +1,13 @@
 //! What a product is made of: components, features, quantities, and where a type is used.
 
-use abd_frontend::product::KindId;
-use abd_frontend::units;
+use abd_frontend::base::units;
+use abd_frontend::inspect::product::KindId;
 use abd_kernel::{Query, Rational};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::{Basis, Row, brief};
 use super::context::{Plan, QueryContext};
-use super::survey::{FilledSlot, Reach, Survey};
+use super::survey::{FilledSlot, Reach, Survey, Walk};
 use crate::base::{Error, Interval};
 use crate::pipeline::CheckedAnswers;
 use crate::verdict::Verdict;
@@ -31,7 +31,7 @@ pub fn list(context: &mut QueryContext<'_>, reach: Reach) -> Result<Plan, Error>
         Reach::Features => "Features",
     };
     Ok(Plan::pending(move |answers| {
-        let (met, filled_slots) = survey.present(answers);
+        let Walk { met, filled_slots } = survey.present(answers);
         let mut rows: Vec<Row> =
             filled_slots.iter().map(|one| counted(&survey, answers, one)).collect();
         let is_met: FxHashSet<&KindId> = met.iter().collect();
@@ -49,26 +49,32 @@ pub fn primitive(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
     let roots = context.roots()?;
     let survey = Survey::new(context, roots, Reach::Parts)?.finish(context);
     Ok(Plan::pending(move |answers| {
-        let classified = |kind: KindId| {
-            let (size, name) = (survey.size(answers, kind), &survey.kinds[kind].name);
-            let answer = match (size.min(), size.max()) {
-                (_, Some(most)) if most.is_zero() => "primitive",
-                (Some(least), _) if *least > Rational::ONE => "composite, an assembly",
-                (Some(least), _) if !least.is_zero() => "composite",
-                _ if survey.kinds[kind].slots.iter().any(|slot| slot.is_part) => {
-                    return Row::look_up(name, "parts are declared");
-                }
-                _ => return Row::look_up(name, "no part is declared"),
-            };
-            survey.bounded(answers, kind, size, Row::look_up(name, answer))
-        };
-        let rows = survey.present(answers).0.into_iter().map(classified).collect();
+        let rows = survey
+            .present(answers)
+            .met
+            .into_iter()
+            .map(|kind: KindId| {
+                let size = survey.size(answers, kind);
+                let name = &survey.kinds[kind].name;
+                let answer = match (size.min(), size.max()) {
+                    (_, Some(most)) if most.is_zero() => "primitive",
+                    (Some(least), _) if *least > Rational::ONE => "composite, an assembly",
+                    (Some(least), _) if !least.is_zero() => "composite",
+                    _ if survey.kinds[kind].slots.iter().any(|slot| slot.is_part) => {
+                        return Row::look_up(name, "parts are declared");
+                    }
+                    _ => return Row::look_up(name, "no part is declared"),
+                };
+                survey.bounded(answers, kind, size, Row::look_up(name, answer))
+            })
+            .collect();
         survey.answer(answers, format!("Primitive and composite parts{}:", survey.of_root()), rows)
     }))
 }
 
 pub fn quantities(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
-    let (roots, mut asked) = (context.roots()?, Vec::new());
+    let roots = context.roots()?;
+    let mut asked = Vec::new();
     for &root in &roots {
         for quantity in context.outline.kinds[root].quantities.clone() {
             let t = &context.problem.theory;
@@ -102,23 +108,27 @@ pub fn quantities(context: &mut QueryContext<'_>) -> Result<Plan, Error> {
 
 /// The slots that hold the type, and then each slot that leads to one of those.
 pub fn where_used(context: &mut QueryContext<'_>, name: &str) -> Result<Plan, Error> {
-    let (class, roots) = (context.find(name)?, context.everything()?);
+    let class = context.find(name)?;
+    let roots = context.everything()?;
     let survey = Survey::new(context, roots, Reach::Parts)?.finish(context);
     let question = format!("Where {name} is used:");
     Ok(Plan::pending(move |answers| {
-        let (met, filled_slots) = survey.present(answers);
+        let Walk { met, filled_slots } = survey.present(answers);
         let mut holders: FxHashMap<KindId, Vec<&FilledSlot<'_>>> = FxHashMap::default();
-        filled_slots.iter().for_each(|one| holders.entry(one.slot.kind).or_default().push(one));
+        for one in filled_slots.iter() {
+            holders.entry(one.slot.kind).or_default().push(one);
+        }
         let mut variations: FxHashMap<KindId, Vec<KindId>> = FxHashMap::default();
         for &kind in &met {
-            survey.kinds[kind]
-                .variants
-                .iter()
-                .for_each(|&one| variations.entry(one).or_default().push(kind));
+            for &one in survey.kinds[kind].variants.iter() {
+                variations.entry(one).or_default().push(kind);
+            }
         }
         let is_it = |&kind: &KindId| class.is_some_and(|it| survey.kinds[kind].types.contains(&it));
         let mut found: Vec<KindId> = met.into_iter().filter(is_it).collect();
-        let (mut seen, mut rows, mut next) = (FxHashSet::from_iter(found.clone()), Vec::new(), 0);
+        let mut seen = FxHashSet::from_iter(found.clone());
+        let mut rows = Vec::new();
+        let mut next = 0;
         while let Some(&kind) = found.get(next) {
             next += 1;
             for filled in holders.get(&kind).into_iter().flatten() {
@@ -129,7 +139,9 @@ pub fn where_used(context: &mut QueryContext<'_>, name: &str) -> Result<Plan, Er
                     }
                     false => survey.row(filled, "in a variant"),
                 });
-                found.extend(seen.insert(filled.owner).then_some(filled.owner));
+                if seen.insert(filled.owner) {
+                    found.push(filled.owner);
+                }
             }
             found.extend(
                 variations.get(&kind).into_iter().flatten().filter(|&&one| seen.insert(one)),

@@ -1,8 +1,8 @@
 //! What every question starts from: the roots, the types that a user names, and the open theory.
 
 use abd_frontend::elaborate;
-use abd_frontend::problem::{Problem, QuestionId};
-use abd_frontend::product::{KindId, Outline, own_types};
+use abd_frontend::inspect::product::{KindId, Outline, own_types};
+use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{Query, Term, TypeRole};
 use rustc_hash::FxHashSet;
 
@@ -50,7 +50,8 @@ impl<'a> QueryContext<'a> {
 
     /// The roots that were named, or else the designs that `abd check` reports in full.
     pub fn roots(&mut self) -> Result<Vec<KindId>, Error> {
-        let (named, in_sysml) = (&self.inputs.roots, self.workspace.options.roots.len());
+        let named = &self.inputs.roots;
+        let in_sysml = self.workspace.options.roots.len();
         let is_root = |at: usize, name: &str| {
             named.is_empty() || at < in_sysml || named.iter().any(|root| ends_in(name, root))
         };

@@ -1,7 +1,7 @@
 //! AIM-D's rules on what may contain what: an assembly holds parts, a part features, and a feature
 //! only quantities. Ordinary SysML nests parts, so they are checked only on request.
 
-use abd_frontend::product::{Kind, KindId, Slot};
+use abd_frontend::inspect::product::{Kind, KindId, Slot};
 
 use super::answer::{Answer, Row};
 use super::context::{Plan, QueryContext};
@@ -35,7 +35,8 @@ fn roles(kinds: &[Kind], roots: &[KindId]) -> Vec<Roles> {
 
 fn faults(kind: &Kind, used: Roles) -> Vec<String> {
     let first = |is_part| kind.slots.iter().find(|slot| slot.is_part == is_part);
-    let (part, feature) = (first(true), first(false));
+    let part = first(true);
+    let feature = first(false);
     let holds = |what: &str, slot: &Slot| format!("{what}, `{}`", slot.name);
     let faults = [
         part.filter(|_| used.as_part).map(|slot| holds("a part contains a part", slot)),

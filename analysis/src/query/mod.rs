@@ -12,7 +12,7 @@ mod survey;
 mod types;
 mod views;
 
-use abd_frontend::product::{Likeness, TooMuch};
+use abd_frontend::inspect::product::{Likeness, TooMuch};
 
 use crate::base::{Error, Host};
 use crate::pipeline::{FrozenProblem, Inputs, Workspace};

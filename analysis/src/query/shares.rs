@@ -3,14 +3,15 @@
 //! In a small tree each path gets claims of its own, which relate the part to that very whole. In a
 //! large one each usage is judged once, by the bounds on its kind and on the root.
 
-use abd_frontend::problem::QuestionId;
-use abd_frontend::product::{KindId, last_name};
+use abd_frontend::base::text::last_name;
+use abd_frontend::inspect::product::KindId;
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Op, Query, Rational, Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use super::answer::{Basis, Row, brief};
 use super::context::{Plan, QueryContext};
-use super::survey::{FilledSlot, Reach, Survey};
+use super::survey::{Reach, Survey};
 use crate::base::{Error, Interval};
 use crate::check::names::unit_of;
 use crate::pipeline::CheckedAnswers;
@@ -38,7 +39,8 @@ fn operators(
     survey: &Survey,
     name: &str,
 ) -> Result<FxHashMap<KindId, Symbol>, Error> {
-    let (t, kinds) = (&context.problem.theory, &context.outline.kinds);
+    let t = &context.problem.theory;
+    let kinds = &context.outline.kinds;
     let sort = |symbol| t.sort(t.make(Op::Symbol(symbol), &[t.bound()]));
     let mut namesakes = (0..).map(Symbol).zip(t.declarations()).filter(|(symbol, declared)| {
         last_name(&declared.name) == name && matches!(sort(*symbol), Sort::Number(_))
@@ -71,8 +73,8 @@ struct Path {
 /// Every path, or `None` if there are too many.
 fn paths(context: &QueryContext<'_>, root: KindId) -> Option<Vec<Path>> {
     let kinds = &context.outline.kinds;
-    let (mut paths, mut next) =
-        (vec![Path { name: kinds[root].name.clone(), kind: root, steps: Vec::new() }], 0);
+    let mut paths = vec![Path { name: kinds[root].name.clone(), kind: root, steps: Vec::new() }];
+    let mut next = 0;
     while let Some(path) = paths.get(next).cloned() {
         next += 1;
         let Some(&(members, _)) =
@@ -112,8 +114,8 @@ fn ask_along(
 ) -> Result<[QuestionId; 2], Error> {
     let t = &context.problem.theory;
     let variable = |depth: usize| t.variable(depth as u32, Sort::INDIVIDUAL);
-    let (own, limit) =
-        (t.make(Op::Symbol(value), &[variable(path.steps.len())]), t.open(limit, variable(0)));
+    let own = t.make(Op::Symbol(value), &[variable(path.steps.len())]);
+    let limit = t.open(limit, variable(0));
     let [all, none] = [t.less(limit, own), t.at_most(own, limit)].map(|mut goal| {
         for (depth, &(members, variant)) in path.steps.iter().enumerate().rev() {
             let member = variable(depth + 1);
@@ -137,7 +139,8 @@ fn judge_path(answers: &CheckedAnswers<'_>, [all, none]: [QuestionId; 2], row: R
 }
 
 pub fn above(context: &mut QueryContext<'_>, share_text: &str, name: &str) -> Result<Plan, Error> {
-    let (share, roots) = (parse_share(share_text)?, context.roots()?);
+    let share = parse_share(share_text)?;
+    let roots = context.roots()?;
     let &[root] = &roots[..] else {
         return Err(Error::new("--above needs one --root, whose total it is"));
     };
@@ -145,10 +148,8 @@ pub fn above(context: &mut QueryContext<'_>, share_text: &str, name: &str) -> Re
     let operators = operators(context, &survey, name)?;
     let t = &context.problem.theory;
     let total = t.make(Op::Symbol(operators[&root]), &[t.bound()]);
-    let (unit, limit) = (
-        unit_of(t, total),
-        t.make(Op::Multiply, &[t.number_like(share.clone(), t.integer(1)), total]),
-    );
+    let unit = unit_of(t, total);
+    let limit = t.make(Op::Multiply, &[t.number_like(share.clone(), t.integer(1)), total]);
     let whole = brief(&context.outline.kinds[root].name);
     let question = format!("Components above {share_text} of {whole}.{name}:");
     let missing = format!("it has no {name}");
@@ -174,13 +175,21 @@ pub fn above(context: &mut QueryContext<'_>, share_text: &str, name: &str) -> Re
     let ranges = ask_bounds(context, &survey, &operators)?;
     let survey = survey.finish(context);
     Ok(Plan::pending(move |answers| {
-        let judge = |filled: &FilledSlot<'_>| match ranges.get(&filled.slot.kind) {
-            Some(&own) => {
-                judge_usage(answers, [own, ranges[&root]], &share, &unit, survey.row(filled, ""))
-            }
-            None => Some(survey.row(filled, &missing)),
-        };
-        let rows = survey.present(answers).1.iter().filter_map(judge).collect();
+        let rows = survey
+            .present(answers)
+            .filled_slots
+            .iter()
+            .filter_map(|filled| match ranges.get(&filled.slot.kind) {
+                Some(&own) => judge_usage(
+                    answers,
+                    [own, ranges[&root]],
+                    &share,
+                    &unit,
+                    survey.row(filled, ""),
+                ),
+                None => Some(survey.row(filled, &missing)),
+            })
+            .collect();
         survey.answer(answers, question, rows)
     }))
 }
@@ -191,12 +200,13 @@ fn ask_bounds(
     operators: &FxHashMap<KindId, Symbol>,
 ) -> Result<FxHashMap<KindId, QuestionId>, Error> {
     let valued = survey.reached.iter().filter_map(|kind| operators.get_key_value(kind));
-    let ask = |(&kind, &operator)| {
-        let t = &context.problem.theory;
-        let values = vec![t.make(Op::Symbol(operator), &[t.bound()])];
-        Ok((kind, context.ask(kind, |subject| Query::Ranges { subject, values })?))
-    };
-    valued.map(ask).collect()
+    valued
+        .map(|(&kind, &operator)| {
+            let t = &context.problem.theory;
+            let values = vec![t.make(Op::Symbol(operator), &[t.bound()])];
+            Ok((kind, context.ask(kind, |subject| Query::Ranges { subject, values })?))
+        })
+        .collect()
 }
 
 /// Compares the bounds on a part with those on the whole.

@@ -1,7 +1,7 @@
 //! The kinds of part under some roots, with the kernel's bounds on how many each one holds.
 
-use abd_frontend::problem::QuestionId;
-use abd_frontend::product::{Kind, KindId, Slot};
+use abd_frontend::inspect::product::{Kind, KindId, Slot};
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Op, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -44,16 +44,23 @@ pub struct FilledSlot<'a> {
     pub at: usize,
 }
 
-/// The kinds that are met, and the slots that are followed, nearest the roots first. A variation is
-/// met, and then its variants in its place.
+/// The kinds that are met, and the slots that are followed, nearest the roots first.
+pub struct Walk<'a> {
+    pub met: Vec<KindId>,
+    pub filled_slots: Vec<FilledSlot<'a>>,
+}
+
+/// A variation is met, and then its variants in its place.
 pub fn walk<'a>(
     kinds: &'a [Kind],
     roots: &[KindId],
     reach: Reach,
     is_possible: impl Fn(KindId) -> bool,
     is_filled: impl Fn(&FilledSlot<'_>) -> bool,
-) -> (Vec<KindId>, Vec<FilledSlot<'a>>) {
-    let (mut met, mut filled_slots, mut next) = (roots.to_vec(), Vec::new(), 0);
+) -> Walk<'a> {
+    let mut met = roots.to_vec();
+    let mut filled_slots = Vec::new();
+    let mut next = 0;
     let mut seen: FxHashSet<KindId> = roots.iter().copied().collect();
     while let Some(&owner) = met.get(next) {
         next += 1;
@@ -64,14 +71,14 @@ pub fn walk<'a>(
         for (at, slot) in slots.iter().enumerate().filter(|_| variants.is_empty()) {
             let filled = FilledSlot { owner, slot, at };
             if slot.is_part != (reach == Reach::Features) && is_filled(&filled) {
-                met.extend(
-                    (reach != Reach::DirectParts && seen.insert(slot.kind)).then_some(slot.kind),
-                );
+                if reach != Reach::DirectParts && seen.insert(slot.kind) {
+                    met.push(slot.kind);
+                }
                 filled_slots.push(filled);
             }
         }
     }
-    (met, filled_slots)
+    Walk { met, filled_slots }
 }
 
 impl Survey {
@@ -80,7 +87,7 @@ impl Survey {
         roots: Vec<KindId>,
         reach: Reach,
     ) -> Result<Self, Error> {
-        let (reached, _) = walk(&context.outline.kinds, &roots, reach, |_| true, |_| true);
+        let reached = walk(&context.outline.kinds, &roots, reach, |_| true, |_| true).met;
         let mut asked = FxHashMap::default();
         for &kind in &reached {
             let t = &context.problem.theory;
@@ -103,7 +110,7 @@ impl Survey {
     }
 
     /// The walk again, without what the kernel rules out.
-    pub fn present(&self, answers: &CheckedAnswers<'_>) -> (Vec<KindId>, Vec<FilledSlot<'_>>) {
+    pub fn present(&self, answers: &CheckedAnswers<'_>) -> Walk<'_> {
         let is_possible = |kind| self.buildable(answers, kind) != Verdict::Refuted;
         let roots: Vec<KindId> =
             self.roots.iter().copied().filter(|&root| is_possible(root)).collect();

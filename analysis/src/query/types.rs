@@ -1,6 +1,6 @@
 //! AIM-D's three ways to generalise: by ignoring values, whole elements, or their number.
 
-use abd_frontend::product::{Comparer, Kind, KindId, Likeness, TooMuch, own_types};
+use abd_frontend::inspect::product::{Comparer, Kind, KindId, Likeness, TooMuch, own_types};
 use abd_kernel::{Query, Rational, Term};
 
 use super::answer::{Answer, Basis, Row, brief};
@@ -31,7 +31,8 @@ pub fn compare(
     names: [&str; 2],
     by_name: bool,
 ) -> Result<Plan, Error> {
-    let (kind, exemplar) = (named(context, names[0])?, named(context, names[1])?);
+    let kind = named(context, names[0])?;
+    let exemplar = named(context, names[1])?;
     let kinds = &context.outline.kinds;
     let misfit = Comparer::new(kinds, by_name).misfit(likeness, kind, exemplar)?;
     let rows = misfit.map(|misfit| Row::look_up(&kinds[kind].name, described(misfit)));
@@ -54,8 +55,10 @@ fn counts_of_counterparts(
     [kind, exemplar]: [KindId; 2],
     by_name: bool,
 ) -> Result<Vec<(String, Vec<Term>)>, TooMuch> {
-    let (t, kinds) = (&context.problem.theory, &context.outline.kinds);
-    let (mut comparer, mut found) = (Comparer::new(kinds, by_name), Vec::new());
+    let t = &context.problem.theory;
+    let kinds = &context.outline.kinds;
+    let mut comparer = Comparer::new(kinds, by_name);
+    let mut found = Vec::new();
     for wanted in &kinds[exemplar].quantities {
         let mut own = kinds[kind].quantities.iter();
         let has_one =
@@ -83,8 +86,8 @@ pub fn within(
     }
     let class = context.find_structure(names[0])?;
     let design = context.problem.designs.iter().find(|design| design.root == class);
-    let (kind, exemplar) =
-        (context.kind(design.map_or(class, |it| it.subject))?, named(context, names[1])?);
+    let kind = context.kind(design.map_or(class, |it| it.subject))?;
+    let exemplar = named(context, names[1])?;
     let question =
         format!("{} has {} to {} of each element of {}?", names[0], ends[0], ends[1], names[1]);
     let elements = counts_of_counterparts(context, [kind, exemplar], by_name)?;
@@ -102,13 +105,17 @@ pub fn within(
                 .collect::<Vec<_>>(),
         )
     };
-    let some_fits = |(_, counts): &(String, Vec<Term>)| {
-        t.or(&counts.iter().map(is_in_range).collect::<Vec<_>>())
-    };
-    let goal = t.and(&elements.iter().map(some_fits).collect::<Vec<_>>());
+    let goal = t.and(
+        &elements
+            .iter()
+            .map(|(_, counts): &(String, Vec<Term>)| {
+                t.or(&counts.iter().map(is_in_range).collect::<Vec<_>>())
+            })
+            .collect::<Vec<_>>(),
+    );
     let values = elements.iter().flat_map(|(_, counts)| counts).copied().collect();
-    let (claim, instance) =
-        (context.claim(kind, goal)?, context.ask(kind, |subject| Query::Instance { subject })?);
+    let claim = context.claim(kind, goal)?;
+    let instance = context.ask(kind, |subject| Query::Instance { subject })?;
     let ranges = context.ask(kind, |subject| Query::Ranges { subject, values })?;
     Ok(Plan::pending(move |answers| {
         let verdict = crate::verdict::of_goal(answers.verdict(claim), answers.verdict(instance));
@@ -116,12 +123,12 @@ pub fn within(
             elements.iter().flat_map(|(element, counts)| counts.iter().map(move |_| element));
         let rows = each.enumerate().filter(|_| verdict != Verdict::Vacuous).map(|(at, element)| {
             let count = Interval::of_count(&answers.range(ranges, at));
-            let (row, assumptions) =
-                (Row::look_up(element, count.describe("")), answers.assumptions(ranges));
+            let row = Row::look_up(element, count.describe(""));
+            let assumptions = answers.assumptions(ranges);
             Row { basis: Basis::Theorem, range: Some(count), assumptions, ..row }
         });
         let not_known_buildable =
-            Vec::from_iter((answers.verdict(instance) == Verdict::Unknown).then_some(name));
+            if answers.verdict(instance) == Verdict::Unknown { vec![name] } else { Vec::new() };
         Answer {
             verdict: Some(verdict),
             not_known_buildable,
@@ -136,19 +143,24 @@ fn has_elements(kind: &Kind) -> bool {
 
 /// How one type compares with each of the others. Everything specialises a type with no element.
 pub fn place(context: &mut QueryContext<'_>, name: &str, by_name: bool) -> Result<Plan, Error> {
-    let (kind, others) = (named(context, name)?, context.definitions()?);
+    let kind = named(context, name)?;
+    let others = context.definitions()?;
     let kinds = &context.outline.kinds;
-    let (mut comparer, mut rows) = (Comparer::new(kinds, by_name), Vec::new());
+    let mut comparer = Comparer::new(kinds, by_name);
+    let mut rows = Vec::new();
     for other in others.into_iter().filter(|&other| other != kind && has_elements(&kinds[other])) {
         let mut relations = Vec::new();
         for likeness in [Likeness::Isa, Likeness::Specializes] {
-            relations.extend(comparer.holds(likeness, kind, other)?.then_some(word(likeness)));
+            if comparer.holds(likeness, kind, other)? {
+                relations.push(word(likeness));
+            }
         }
-        relations
-            .extend(comparer.holds(Likeness::Specializes, other, kind)?.then_some("generalizes"));
-        rows.extend(
-            (!relations.is_empty()).then(|| Row::look_up(&kinds[other].name, relations.join(", "))),
-        );
+        if comparer.holds(Likeness::Specializes, other, kind)? {
+            relations.push("generalizes");
+        }
+        if !relations.is_empty() {
+            rows.push(Row::look_up(&kinds[other].name, relations.join(", ")));
+        }
     }
     Ok(Plan::Known(Answer::new(format!("What {name} is to each type, by structure:"), rows)))
 }
@@ -159,7 +171,8 @@ pub fn classify(context: &mut QueryContext<'_>, by_name: bool) -> Result<Plan, E
     let kinds = &context.outline.kinds;
     let mut comparer = Comparer::new(kinds, by_name);
     let mut below = |kind, exemplar| comparer.holds(Likeness::Specializes, kind, exemplar);
-    let (mut leaders, mut rows): (Vec<KindId>, Vec<(KindId, String)>) = Default::default();
+    let mut leaders: Vec<KindId> = Vec::new();
+    let mut rows: Vec<(KindId, String)> = Vec::new();
     'kinds: for kind in definitions.into_iter().filter(|&kind| has_elements(&kinds[kind])) {
         for &leader in &leaders {
             if below(kind, leader)? && below(leader, kind)? {
@@ -195,7 +208,9 @@ fn nearest_above(
             if below(other, candidate)? {
                 continue 'candidates;
             }
-            kept.extend((!below(candidate, other)?).then_some(other));
+            if !below(candidate, other)? {
+                kept.push(other);
+            }
         }
         nearest = [kept, vec![candidate]].concat();
     }
@@ -209,12 +224,14 @@ pub fn specializations(context: &mut QueryContext<'_>, by_name: bool) -> Result<
             context.outline.supertypes(class).iter().map(move |&wide| (class, wide))
         })
         .collect();
-    let pair = |(class, wide)| Ok((context.kind(class)?, context.kind(wide)?));
-    let pairs: Vec<(KindId, KindId)> =
-        declared.into_iter().map(pair).collect::<Result<_, Error>>()?;
+    let pairs: Vec<(KindId, KindId)> = declared
+        .into_iter()
+        .map(|(class, wide)| Ok((context.kind(class)?, context.kind(wide)?)))
+        .collect::<Result<_, Error>>()?;
     let kinds = &context.outline.kinds;
-    let (mut comparer, mut disagreeing, mut agreeing) =
-        (Comparer::new(kinds, by_name), Vec::new(), Vec::new());
+    let mut comparer = Comparer::new(kinds, by_name);
+    let mut disagreeing = Vec::new();
+    let mut agreeing = Vec::new();
     for (kind, wide) in pairs {
         let row = |answer: &str| Row {
             kind: kinds[wide].name.clone(),

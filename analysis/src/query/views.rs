@@ -2,21 +2,26 @@
 //!
 //! An assembly is broken open into its parts, so a predicate is claimed once of each kind of part.
 
-use abd_frontend::abd;
-use abd_frontend::problem::QuestionId;
-use abd_frontend::product::KindId;
+use abd_frontend::inspect::product::KindId;
+use abd_frontend::model::problem::QuestionId;
+use abd_frontend::read::abd;
 use abd_kernel::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answer::{Answer, Basis, Row};
 use super::context::{Plan, QueryContext};
-use super::survey::{Reach, Survey};
+use super::survey::{Reach, Survey, Walk};
 use crate::base::Error;
 use crate::pipeline::{CheckedAnswers, Workspace};
 use crate::verdict::Verdict;
 
-/// The claim that a kind is in the union of the views, and whether all of them could be read for it.
-type Membership = (QuestionId, bool);
+#[derive(Clone, Copy)]
+struct Membership {
+    /// That a kind is in the union of the views.
+    claim: QuestionId,
+    /// Each view could be read for that kind.
+    has_every_view: bool,
+}
 
 fn ask_memberships(
     context: &mut QueryContext<'_>,
@@ -30,17 +35,22 @@ fn ask_memberships(
         let Workspace { sources, diagnostics, .. } = context.workspace;
         let read = abd::read_predicate(sources, file, &classes, context.problem, diagnostics);
         let read = read.ok_or_else(|| Error::new("a view cannot be read"))?;
-        bodies.iter_mut().zip(read).for_each(|(all, body)| all.extend(body));
+        for (all, body) in bodies.iter_mut().zip(read) {
+            all.extend(body);
+        }
     }
-    let ask = |(&kind, bodies): (&KindId, Vec<Term>)| {
+    let mut memberships = FxHashMap::default();
+    for (&kind, bodies) in kinds.iter().zip(bodies) {
         let union = context.problem.theory.or(&bodies);
-        Ok((kind, (context.claim(kind, union)?, bodies.len() == predicates.len())))
-    };
-    kinds.iter().zip(bodies).map(ask).collect()
+        let claim = context.claim(kind, union)?;
+        memberships
+            .insert(kind, Membership { claim, has_every_view: bodies.len() == predicates.len() });
+    }
+    Ok(memberships)
 }
 
-fn verdict(answers: &CheckedAnswers<'_>, (claim, is_whole): Membership) -> Verdict {
-    crate::verdict::of_view_membership(answers.verdict(claim), is_whole)
+fn verdict(answers: &CheckedAnswers<'_>, membership: Membership) -> Verdict {
+    crate::verdict::of_view_membership(answers.verdict(membership.claim), membership.has_every_view)
 }
 
 fn row(answers: &CheckedAnswers<'_>, name: &str, membership: Membership) -> Row {
@@ -48,10 +58,10 @@ fn row(answers: &CheckedAnswers<'_>, name: &str, membership: Membership) -> Row 
         Verdict::Proved => ("in the view", Basis::Theorem),
         Verdict::Refuted => ("outside it", Basis::Theorem),
         Verdict::Open => ("not always in it", Basis::Theorem),
-        _ if membership.1 => ("perhaps in it", Basis::Unknown),
+        _ if membership.has_every_view => ("perhaps in it", Basis::Unknown),
         _ => ("it lacks a member that a view names", Basis::Unknown),
     };
-    Row { basis, assumptions: answers.assumptions(membership.0), ..Row::look_up(name, answer) }
+    Row { basis, assumptions: answers.assumptions(membership.claim), ..Row::look_up(name, answer) }
 }
 
 pub fn select(
@@ -64,7 +74,7 @@ pub fn select(
     let memberships = ask_memberships(context, &survey.reached, predicates)?;
     let survey = survey.finish(context);
     Ok(Plan::pending(move |answers| {
-        let (met, filled_slots) = survey.present(answers);
+        let Walk { met, filled_slots } = survey.present(answers);
         let wholes: FxHashSet<KindId> = filled_slots.iter().map(|filled| filled.owner).collect();
         let mut held: FxHashSet<KindId> =
             filled_slots.iter().map(|filled| filled.slot.kind).collect();
@@ -88,6 +98,7 @@ pub fn select(
         let question = format!("Do the views cover the declared parts{}?", survey.of_root());
         let answer = survey.answer(answers, question, leaves.into_iter().map(row).collect());
         let holds = holds.filter(|_| answer.unbuildable.is_empty());
-        Answer { holds, verdict: holds.is_none().then_some(Verdict::Unknown), ..answer }
+        let verdict = if holds.is_none() { Some(Verdict::Unknown) } else { None };
+        Answer { holds, verdict, ..answer }
     }))
 }

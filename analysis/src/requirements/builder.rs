@@ -1,14 +1,16 @@
 //! The questions that a run's theory ends up with: one for each answer that is reported.
 
-use abd_frontend::problem::{Problem, QuestionId};
-use abd_frontend::requirements::{Laws, Register, RequirementId};
-use abd_frontend::step::original_name;
+use abd_frontend::inspect::Laws;
+use abd_frontend::model::problem::{Problem, QuestionId};
+use abd_frontend::model::requirements::{Register, RequirementId};
+use abd_frontend::read::step::original_name;
 use abd_kernel::{KernelError, Query, Term, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflicts::{GroupConflicts, MAX_MEMBERS, without};
 use super::demands::{DecompositionTerms, Demand};
 use super::groups::{Group, Set};
+use super::ids::{DemandId, DesignId};
 use super::oracle::{Oracle, Probe, QueryTerms};
 use crate::pipeline::Workspace;
 use crate::verdict::Verdict;
@@ -19,15 +21,14 @@ const MAX_NAMED: usize = 6;
 #[derive(Debug, Default)]
 pub struct QuestionTable {
     pub splits: FxHashMap<RequirementId, DecompositionQuestions>,
-    /// For each of its demands: whether a set that has it can hold, and whether its group can.
-    pub satisfiable: FxHashMap<RequirementId, Vec<[QuestionId; 2]>>,
+    /// An item for each of its demands.
+    pub satisfiable: FxHashMap<RequirementId, Vec<SatisfiabilityQuestions>>,
     /// That it follows from the laws alone.
     pub trivial: FxHashMap<RequirementId, QuestionId>,
     /// For one with no claim: whether the design can fail it, among others.
     pub failing: FxHashMap<RequirementId, QuestionId>,
     pub conflicts: Vec<ConflictQuestions>,
-    /// The stronger, the weaker, their design, and the question.
-    pub subsumptions: Vec<(RequirementId, RequirementId, usize, QuestionId)>,
+    pub subsumptions: Vec<SubsumptionQuestion>,
     pub has_all_conflicts: bool,
     pub has_all_subsumptions: bool,
 }
@@ -35,13 +36,33 @@ pub struct QuestionTable {
 #[derive(Debug)]
 pub struct DecompositionQuestions {
     pub split: DecompositionTerms,
-    /// Whether the subject has an instance, the children imply the parent, and the converse.
-    pub questions: [QuestionId; 3],
+    /// Whether the subject has an instance.
+    pub instance: QuestionId,
+    /// Whether the children imply the parent.
+    pub sufficient: QuestionId,
+    /// Whether the parent implies the children.
+    pub necessary: QuestionId,
+}
+
+#[derive(Debug)]
+pub struct SatisfiabilityQuestions {
+    /// Whether some set that has the demand can hold.
+    pub own: QuestionId,
+    /// Whether the demand's whole group can hold.
+    pub group: QuestionId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SubsumptionQuestion {
+    pub stronger: RequirementId,
+    pub weaker: RequirementId,
+    pub design: DesignId,
+    pub question: QuestionId,
 }
 
 #[derive(Debug)]
 pub struct ConflictQuestions {
-    pub design: usize,
+    pub design: DesignId,
     pub between: Vec<RequirementId>,
     pub question: QuestionId,
     /// Whether the others can hold without each member. Empty for a very large conflict.
@@ -57,7 +78,7 @@ pub struct QuestionBuilder<'a> {
     terms: QueryTerms,
     asked: FxHashMap<Probe, QuestionId>,
     /// The question of whether each design's subject has an instance under the laws.
-    instances: FxHashMap<usize, QuestionId>,
+    instances: FxHashMap<DesignId, QuestionId>,
     pub table: QuestionTable,
 }
 
@@ -81,16 +102,16 @@ impl<'a> QuestionBuilder<'a> {
         }
         let carry = |term| laws.as_mut().map_or(term, |laws| laws.carry(term, &problem.theory));
         let terms = QueryTerms::new(subjects, demands, carry);
-        let (asked, instances, table) = Default::default();
+
         Ok(Self {
             problem,
             register: &workspace.register,
             demands,
             laws,
             terms,
-            asked,
-            instances,
-            table,
+            asked: FxHashMap::default(),
+            instances: FxHashMap::default(),
+            table: QuestionTable::default(),
         })
     }
 
@@ -98,11 +119,11 @@ impl<'a> QuestionBuilder<'a> {
         self.laws.as_mut().map_or(term, |laws| laws.carry(term, &self.problem.theory))
     }
 
-    fn name(&self, demand: usize) -> &'a str {
+    fn name(&self, demand: DemandId) -> &'a str {
         &self.register.requirements[self.demands[demand].requirement].name
     }
 
-    fn instance(&mut self, design: usize) -> Result<QuestionId, KernelError> {
+    fn instance(&mut self, design: DesignId) -> Result<QuestionId, KernelError> {
         let known = self.laws.is_none().then(|| self.problem.designs[design].consistent);
         if let Some(known) = known.or(self.instances.get(&design).copied()) {
             return Ok(known);
@@ -124,9 +145,9 @@ impl<'a> QuestionBuilder<'a> {
                 let verb = if matches!(ask, Probe::Failing { .. }) { "failing" } else { "meeting" };
                 let mut names: Vec<String> =
                     set.iter().take(MAX_NAMED).map(|&it| self.name(it).into()).collect();
-                names.extend(
-                    (set.len() > MAX_NAMED).then(|| format!("and {} more", set.len() - MAX_NAMED)),
-                );
+                if set.len() > MAX_NAMED {
+                    names.push(format!("and {} more", set.len() - MAX_NAMED));
+                }
                 let subject = original_name(&self.problem.designs[design].name);
                 (design, format!("{subject} {verb} {}", names.join(", ")))
             }
@@ -150,28 +171,28 @@ impl<'a> QuestionBuilder<'a> {
         parent: RequirementId,
         split: DecompositionTerms,
     ) -> Result<(), KernelError> {
-        let (name, instance) =
-            (&self.register.requirements[parent].name, self.instance(split.whole.design)?);
+        let name = &self.register.requirements[parent].name;
+        let instance = self.instance(split.whole.design)?;
         let subject = self.problem.designs[split.whole.design].subject;
-        let [subject, whole, shares] =
-            [subject, split.whole.body, split.shares].map(|term| self.carry(term));
+        let subject = self.carry(subject);
+        let whole = self.carry(split.whole.body);
+        let shares = self.carry(split.shares);
         let mut claim = |name: String, assumption, goal| {
             self.problem.theory.ask(&name, Query::Claim { subject, assumption, goal, before: None })
         };
         let sufficient = claim(format!("{name} follows from its decomposition"), shares, whole)?;
         let necessary =
             claim(format!("the decomposition of {name} follows from it"), whole, shares)?;
-        self.table.splits.insert(
-            parent,
-            DecompositionQuestions { split, questions: [instance, sufficient, necessary] },
-        );
+        self.table
+            .splits
+            .insert(parent, DecompositionQuestions { split, instance, sufficient, necessary });
         Ok(())
     }
 
     /// A conflict among demands on a part is found again in each whole, and is reported once.
     pub fn conflicts(&mut self, found: &[GroupConflicts]) -> Result<(), KernelError> {
         let mut sets: Vec<_> = found.iter().flat_map(|found| &found.conflicts).collect();
-        let is_borrowed = |set: &[usize]| set.iter().all(|&it| self.demands[it].is_borrowed);
+        let is_borrowed = |set: &[DemandId]| set.iter().all(|&it| self.demands[it].is_borrowed);
         sets.sort_by_key(|&set| (is_borrowed(set), set.len(), set));
         let mut seen = FxHashSet::default();
         for set in sets {
@@ -182,7 +203,7 @@ impl<'a> QuestionBuilder<'a> {
             };
             let design = self.demands[first].predicate.design;
             let question = self.ask(Probe::Together { design, set: set.clone() })?;
-            let rest = |&demand: &usize| {
+            let rest = |&demand: &DemandId| {
                 self.ask(Probe::Together { design, set: without(set, &[demand]) })
             };
             let rests = set
@@ -197,9 +218,11 @@ impl<'a> QuestionBuilder<'a> {
 
     /// One instance shows of a whole set that each of its demands can hold.
     pub fn satisfiable(&mut self, group: &Group, oracle: &Oracle) -> Result<(), KernelError> {
-        let together = |set: &[usize]| Probe::Together { design: group.design, set: set.to_vec() };
-        let holds = |set: &[usize]| oracle.known(&together(set)) == Some(Verdict::Proved);
-        let (all_hold, whole) = (holds(&group.all), self.ask(together(&group.all))?);
+        let together =
+            |set: &[DemandId]| Probe::Together { design: group.design, set: set.to_vec() };
+        let holds = |set: &[DemandId]| oracle.known(&together(set)) == Some(Verdict::Proved);
+        let all_hold = holds(&group.all);
+        let whole = self.ask(together(&group.all))?;
         for cluster in &group.clusters {
             let shared = match all_hold {
                 true => Some(whole),
@@ -213,7 +236,7 @@ impl<'a> QuestionBuilder<'a> {
                     .satisfiable
                     .entry(self.demands[demand].requirement)
                     .or_default()
-                    .push([own, whole]);
+                    .push(SatisfiabilityQuestions { own, group: whole });
             }
         }
         Ok(())
@@ -221,7 +244,7 @@ impl<'a> QuestionBuilder<'a> {
 
     pub fn failing(
         &mut self,
-        design: usize,
+        design: DesignId,
         set: Set,
         settled: &FxHashSet<RequirementId>,
     ) -> Result<(), KernelError> {
@@ -249,13 +272,15 @@ impl<'a> QuestionBuilder<'a> {
             }
             let question = self.ask(ask.clone())?;
             match stronger {
-                Some(stronger) => self.table.subsumptions.push((
+                Some(stronger) => self.table.subsumptions.push(SubsumptionQuestion {
                     stronger,
-                    requirement,
-                    predicate.design,
+                    weaker: requirement,
+                    design: predicate.design,
                     question,
-                )),
-                None => _ = self.table.trivial.insert(requirement, question),
+                }),
+                None => {
+                    self.table.trivial.insert(requirement, question);
+                }
             }
         }
         Ok(())

@@ -1,9 +1,14 @@
 //! The search for minimal conflicts: single demands and likely pairs first, and then Reiter's tree
 //! of hitting sets, which leaves out a member of each known conflict and tests what remains.
+//!
+//! For example, let `{a, b}` be a known conflict among `a`, `b`, `c` and `d`. The search tests
+//! `{b, c, d}` and `{a, c, d}`. If both can hold, there is no other conflict. If one cannot, it is
+//! shrunk to a new minimal conflict.
 
 use rustc_hash::FxHashSet;
 
 use super::groups::{Group, Set};
+use super::ids::DemandId;
 use super::oracle::{Oracle, Probe};
 use crate::base::Error;
 use crate::verdict::Verdict;
@@ -67,7 +72,7 @@ struct Search<'a> {
     has_gaps: bool,
 }
 
-pub fn without(set: &[usize], left_out: &[usize]) -> Set {
+pub fn without(set: &[DemandId], left_out: &[DemandId]) -> Set {
     set.iter().copied().filter(|demand| left_out.binary_search(demand).is_err()).collect()
 }
 
@@ -100,10 +105,13 @@ impl Search<'_> {
             sets.extend(cluster.all.iter().map(|&demand| vec![demand]));
             sets.extend(cluster.may_conflict.iter().map(|pair| pair.to_vec()));
         }
-        let (verdicts, mut alone) = (self.clash(sets.clone())?, FxHashSet::default());
+        let verdicts = self.clash(sets.clone())?;
+        let mut alone = FxHashSet::default();
         for (set, _) in sets.into_iter().zip(verdicts).filter(|it| it.1 == Verdict::Refuted) {
             if set.iter().all(|demand| !alone.contains(demand)) {
-                alone.extend((set.len() == 1).then(|| set[0]));
+                if let [only] = set[..] {
+                    alone.insert(only);
+                }
                 self.conflicts.push(set);
             }
         }
@@ -126,7 +134,7 @@ impl Search<'_> {
 
     /// The least sets that have a member of each known conflict, or just one if there are too many.
     fn hitters(&mut self) -> Vec<Set> {
-        let has = |set: &Set, demand: &usize| set.binary_search(demand).is_ok();
+        let has = |set: &Set, demand: &DemandId| set.binary_search(demand).is_ok();
         let mut hitters = vec![Set::new()];
         for conflict in &self.conflicts {
             let (mut kept, missing): (Vec<Set>, Vec<Set>) =
@@ -172,9 +180,9 @@ impl Search<'_> {
             let spare = conflict.chunks(size).zip(verdicts).filter(|it| it.1 == Verdict::Refuted);
             // Each spare piece can go alone, so try the first few of them together.
             let mut rests: Vec<Set> = Vec::new();
-            spare.for_each(|(piece, _)| {
-                rests.push(without(rests.last().unwrap_or(&conflict), piece))
-            });
+            for (piece, _) in spare {
+                rests.push(without(rests.last().unwrap_or(&conflict), piece));
+            }
             let verdicts = self.clash(rests.clone())?;
             match verdicts.iter().rposition(|&verdict| verdict == Verdict::Refuted) {
                 Some(least) => (conflict, pieces) = (rests.swap_remove(least), PIECES),

@@ -1,13 +1,18 @@
 //! Which demands are worth comparing. Comparing each with each would take quadratic time, and
 //! demands that share no parameter, directly or through a law, have nothing to say to each other.
+//!
+//! For example, `mass <= 5`, `mass >= 7` and `cost <= 9` on one subject make one group with two
+//! clusters. Only the two limits on `mass` are a pair that may conflict.
 
 use std::hash::Hash;
 
-use abd_frontend::requirements::{Parameter, parameters};
+use abd_frontend::inspect::{Parameter, parameters};
 use abd_kernel::{Body, Op, Rational, Symbol, SymbolKind, Term, Terms, Theory};
+use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demands::Demand;
+use super::ids::{DemandId, DesignId};
 
 /// A subject with no more demands than this has them all tested together.
 pub const FEW: usize = 32;
@@ -19,12 +24,12 @@ const MAX_COMPARED: usize = 16;
 const MAX_CHAINED: usize = 6;
 
 /// Indices of demands on one subject, in order.
-pub type Set = Vec<usize>;
+pub type Set = Vec<DemandId>;
 
 /// Demands that are tested together.
 #[derive(Debug)]
 pub struct Group {
-    pub design: usize,
+    pub design: DesignId,
     pub all: Set,
     pub clusters: Vec<Cluster>,
 }
@@ -34,51 +39,55 @@ pub struct Group {
 pub struct Cluster {
     pub all: Set,
     /// The pairs that may conflict.
-    pub may_conflict: Vec<[usize; 2]>,
+    pub may_conflict: Vec<[DemandId; 2]>,
     /// The pairs of which the first may imply the second.
-    pub may_imply: Vec<[usize; 2]>,
+    pub may_imply: Vec<[DemandId; 2]>,
     /// Some pairs that share a parameter are left out.
     pub is_sampled: bool,
 }
 
-/// Disjoint sets, by union and find.
+/// Disjoint sets of keys, numbered in the order that the keys are met.
 struct DisjointSets<K> {
     numbers: FxHashMap<K, usize>,
-    parents: Vec<usize>,
+    sets: UnionFind<usize>,
 }
 
 impl<K: Eq + Hash> DisjointSets<K> {
     fn new() -> Self {
-        Self { numbers: FxHashMap::default(), parents: Vec::new() }
+        Self { numbers: FxHashMap::default(), sets: UnionFind::new_empty() }
     }
 
+    /// A number that is the same for all the keys of one set.
     fn find(&mut self, key: K) -> usize {
-        let mut at = *self.numbers.entry(key).or_insert(self.parents.len());
-        self.parents.extend((at == self.parents.len()).then_some(at));
-        while self.parents[at] != at {
-            self.parents[at] = self.parents[self.parents[at]];
-            at = self.parents[at];
-        }
-        at
+        let number = *self.numbers.entry(key).or_insert_with(|| self.sets.new_set());
+        self.sets.find_mut(number)
     }
 
     fn join(&mut self, keys: impl IntoIterator<Item = K>) {
         let roots: Vec<usize> = keys.into_iter().map(|key| self.find(key)).collect();
-        let least = roots.iter().copied().min().unwrap_or_default();
-        roots.into_iter().for_each(|root| self.parents[root] = least);
+        for pair in roots.windows(2) {
+            self.sets.union(pair[0], pair[1]);
+        }
     }
 }
 
 /// Splits a set into the least parts such that demands with a key in common are in one part.
-fn connected<K: Eq + Hash>(set: &[usize], mut keys: impl FnMut(usize) -> Vec<K>) -> Vec<Set> {
+fn connected<K: Eq + Hash>(set: &[DemandId], mut keys: impl FnMut(DemandId) -> Vec<K>) -> Vec<Set> {
     let mut classes = DisjointSets::new();
     for &demand in set {
         classes.join([Err(demand)].into_iter().chain(keys(demand).into_iter().map(Ok)));
     }
-    let mut sorted: Vec<_> =
-        set.iter().map(|&demand| (classes.find(Err(demand)), demand)).collect();
-    sorted.sort_unstable();
-    sorted.chunk_by(|a, b| a.0 == b.0).map(|part| part.iter().map(|it| it.1).collect()).collect()
+    // The parts come in the order of their first demands.
+    let mut places: FxHashMap<usize, usize> = FxHashMap::default();
+    let mut parts: Vec<Set> = Vec::new();
+    for &demand in set {
+        let place = *places.entry(classes.find(Err(demand))).or_insert(parts.len());
+        if place == parts.len() {
+            parts.push(Set::new());
+        }
+        parts[place].push(demand);
+    }
+    parts
 }
 
 /// The symbols that a law about values ties together.
@@ -109,8 +118,10 @@ fn tied_by_laws(theory: &Theory, t: &Terms<'_>) -> DisjointSets<Symbol> {
 
 /// `demands` are in the order of their designs.
 pub fn groups(theory: &Theory, demands: &[Demand]) -> Vec<Group> {
-    let (t, mut laws) = (theory.terms(), None);
-    let (all, mut groups): (Set, _) = ((0..demands.len()).collect(), Vec::new());
+    let t = theory.terms();
+    let mut laws = None;
+    let all: Set = DemandId::all(demands).collect();
+    let mut groups = Vec::new();
     for subject in all.chunk_by(|&a, &b| demands[a].predicate.design == demands[b].predicate.design)
     {
         let mut sets = match subject.len() {
@@ -139,55 +150,59 @@ pub fn groups(theory: &Theory, demands: &[Demand]) -> Vec<Group> {
 
 /// A demand that only puts a literal limit on one side of a value.
 struct Limit {
-    demand: usize,
+    demand: DemandId,
+    value: Term,
+    is_upper: bool,
     /// The limit, negated if it is from below, and whether it is allowed. The less, the tighter.
     slack: (Rational, bool),
 }
 
 /// The limits on one side of a subject's values, in batches. Those can usually all fail at once,
 /// and then one question shows that none of them follows from the laws.
-pub fn one_sided(t: &Terms<'_>, demands: &[Demand]) -> Vec<(usize, Set)> {
-    let side = |(at, demand): (usize, &Demand)| {
-        let (_, is_upper, _) =
-            limit(t, at, demand.predicate.body).filter(|_| !demand.is_borrowed)?;
-        Some(((demand.predicate.design, is_upper), at))
-    };
-    let mut limits: Vec<_> = demands.iter().enumerate().filter_map(side).collect();
+pub fn one_sided(t: &Terms<'_>, demands: &[Demand]) -> Vec<(DesignId, Set)> {
+    let mut limits = Vec::new();
+    for id in DemandId::all(demands).filter(|&id| !demands[id].is_borrowed) {
+        let predicate = demands[id].predicate;
+        if let Some(limit) = limit(t, id, predicate.body) {
+            limits.push(((predicate.design, limit.is_upper), id));
+        }
+    }
     limits.sort_unstable();
     let batches = limits.chunk_by(|a, b| a.0 == b.0).flat_map(|side| side.chunks(FEW));
     batches.map(|batch| (batch[0].0.0, batch.iter().map(|it| it.1).collect())).collect()
 }
 
-/// The value that a body limits, whether from above, and the limit.
-fn limit(t: &Terms<'_>, demand: usize, body: Term) -> Option<(Term, bool, Limit)> {
+/// The limit that a body is, if it is one.
+fn limit(t: &Terms<'_>, demand: DemandId, body: Term) -> Option<Limit> {
     let (op @ (Op::AtMost | Op::Less), &[low, high]) = t.view(body) else { return None };
-    let at = |value| Limit { demand, slack: (value, *op == Op::AtMost) };
-    match (t.as_number(low), t.as_number(high)) {
-        (None, Some(most)) => Some((low, true, at(most.clone()))),
-        (Some(least), None) => Some((high, false, at(-least))),
-        _ => None,
-    }
+    let (value, is_upper, bound) = match (t.as_number(low), t.as_number(high)) {
+        (None, Some(most)) => (low, true, most.clone()),
+        (Some(least), None) => (high, false, -least),
+        _ => return None,
+    };
+    Some(Limit { demand, value, is_upper, slack: (bound, *op == Op::AtMost) })
 }
 
 impl Cluster {
     fn new(t: &Terms<'_>, demands: &[Demand], all: Set) -> Self {
         let mut cluster = Self::default();
         let mut limits: FxHashMap<Term, [Vec<Limit>; 2]> = FxHashMap::default();
-        let (mut limited, mut sharers) = (FxHashMap::default(), FxHashMap::<_, Set>::default());
+        let mut limited = FxHashMap::default();
+        let mut sharers = FxHashMap::<_, Set>::default();
         for &demand in &all {
-            if let Some((value, is_upper, limit)) = limit(t, demand, demands[demand].predicate.body)
-            {
-                limits.entry(value).or_default()[usize::from(is_upper)].push(limit);
-                limited.insert(demand, value);
+            if let Some(limit) = limit(t, demand, demands[demand].predicate.body) {
+                limited.insert(demand, limit.value);
+                limits.entry(limit.value).or_default()[usize::from(limit.is_upper)].push(limit);
             }
-            demands[demand]
-                .parameters
-                .iter()
-                .for_each(|it| sharers.entry(it).or_default().push(demand));
+            for it in demands[demand].parameters.iter() {
+                sharers.entry(it).or_default().push(demand);
+            }
         }
         let mut loose = FxHashSet::default();
         for sides in limits.values_mut() {
-            sides.iter_mut().for_each(|side| side.sort_by(|a, b| a.slack.cmp(&b.slack)));
+            for side in sides.iter_mut() {
+                side.sort_by(|a, b| a.slack.cmp(&b.slack));
+            }
             cluster.compare_limits(sides);
             loose.extend(
                 sides.iter().flat_map(|side| side.iter().skip(MAX_CHAINED)).map(|it| it.demand),
@@ -221,12 +236,16 @@ impl Cluster {
             for (at, limit) in side.iter().enumerate() {
                 for (place, tighter) in side.iter().enumerate().take(partners(side)) {
                     let is_as_tight = place != at && tighter.slack <= limit.slack;
-                    self.may_imply.extend(is_as_tight.then_some([tighter.demand, limit.demand]));
+                    if is_as_tight {
+                        self.may_imply.push([tighter.demand, limit.demand]);
+                    }
                 }
                 for other in opposite.iter().take(partners(opposite)) {
                     let room = (&limit.slack.0 + &other.slack.0, limit.slack.1 && other.slack.1);
                     let pair = [limit.demand.min(other.demand), limit.demand.max(other.demand)];
-                    self.may_conflict.extend((room < (Rational::ZERO, true)).then_some(pair));
+                    if room < (Rational::ZERO, true) {
+                        self.may_conflict.push(pair);
+                    }
                 }
             }
         }

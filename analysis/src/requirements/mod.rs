@@ -16,6 +16,7 @@ mod builder;
 mod conflicts;
 mod demands;
 mod groups;
+mod ids;
 mod oracle;
 mod pose;
 pub mod report;
@@ -43,9 +44,11 @@ pub fn beside_check(inputs: &Inputs, workspace: &Workspace) -> Result<Option<Fin
     if !workspace.has_requirements() || !paths.all(|path| can_be_reread(path)) {
         return Ok(None);
     }
-    let (claims, require) = Default::default();
-    let (frozen, asked) =
-        pose(&Inputs { claims, require, parts_tree: false, ..inputs.clone() }, &workspace.host)?;
+
+    let (frozen, asked) = pose(
+        &Inputs { claims: Vec::new(), require: Vec::new(), parts_tree: false, ..inputs.clone() },
+        &workspace.host,
+    )?;
     let findings = Findings::new(&frozen, &asked, &frozen.solve()?);
     Ok(Some(findings).filter(|found| !found.requirements.is_empty()))
 }

@@ -4,12 +4,13 @@
 //! first answers it lacks, and is run again, with all the others, once a round has found them.
 
 use abd_frontend::elaborate::Assumption;
-use abd_frontend::requirements::Laws;
+use abd_frontend::inspect::Laws;
 use abd_kernel::{KernelError, Op, Query, Term, Terms, Theory, TheoryBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demands::Demand;
 use super::groups::Set;
+use super::ids::{DemandId, DesignId};
 use crate::base::{Error, Host};
 use crate::pipeline::CheckedAnswers;
 use crate::verdict::Verdict;
@@ -18,17 +19,17 @@ use crate::verdict::Verdict;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Probe {
     /// Can they hold together?
-    Together { design: usize, set: Set },
+    Together { design: DesignId, set: Set },
     /// Can they all fail at once?
-    Failing { design: usize, set: Set },
+    Failing { design: DesignId, set: Set },
     /// Does this one follow from that one, or with `None` from nothing?
-    Follows { weaker: usize, stronger: Option<usize> },
+    Follows { weaker: DemandId, stronger: Option<DemandId> },
 }
 
 /// The subject of each design and the body of each demand, as terms of one theory.
 pub struct QueryTerms {
-    subjects: FxHashMap<usize, Term>,
-    bodies: Vec<(usize, Term)>,
+    subjects: FxHashMap<DesignId, Term>,
+    bodies: Vec<(DesignId, Term)>,
 }
 
 impl QueryTerms {
@@ -36,7 +37,7 @@ impl QueryTerms {
     pub fn new(subjects: &[Term], demands: &[Demand], mut carry: impl FnMut(Term) -> Term) -> Self {
         let designs = demands.iter().map(|demand| demand.predicate.design);
         Self {
-            subjects: designs.map(|design| (design, carry(subjects[design]))).collect(),
+            subjects: designs.map(|design| (design, carry(subjects[design.0]))).collect(),
             bodies: demands
                 .iter()
                 .map(|demand| (demand.predicate.design, carry(demand.predicate.body)))
@@ -49,14 +50,15 @@ impl QueryTerms {
             Probe::Together { design, ref set } | Probe::Failing { design, ref set } => {
                 let wanted =
                     |body| if matches!(ask, Probe::Failing { .. }) { t.not(body) } else { body };
-                let bodies: Vec<Term> = set.iter().map(|&it| wanted(self.bodies[it].1)).collect();
+                let bodies: Vec<Term> = set.iter().map(|&it| wanted(self.bodies[it.0].1)).collect();
                 let such = (!set.is_empty()).then(|| t.make(Op::Such, &[t.and(&bodies)]));
                 let all: Vec<Term> = [self.subjects[&design]].into_iter().chain(such).collect();
                 Query::Instance { subject: t.intersection(&all) }
             }
             Probe::Follows { weaker, stronger } => {
-                let (design, goal) = self.bodies[weaker];
-                let assumption = stronger.map_or(t.truth(true), |stronger| self.bodies[stronger].1);
+                let (design, goal) = self.bodies[weaker.0];
+                let assumption =
+                    stronger.map_or(t.truth(true), |stronger| self.bodies[stronger.0].1);
                 Query::Claim { subject: self.subjects[&design], assumption, goal, before: None }
             }
         }

@@ -2,6 +2,7 @@ use std::cell::Cell;
 
 use super::conflicts::search;
 use super::groups::{Cluster, Group, Set};
+use super::ids::{DemandId, DesignId};
 use super::oracle::{Oracle, Probe};
 use crate::verdict::Verdict;
 
@@ -11,7 +12,7 @@ fn found(count: usize, planted: &[Set]) -> (Vec<Set>, bool) {
 }
 
 fn found_in_rounds(count: usize, planted: &[Set], rounds: &Cell<usize>) -> (Vec<Set>, bool) {
-    let all: Set = (0..count).collect();
+    let all: Set = (0..count).map(DemandId).collect();
     let clusters = vec![Cluster { all: all.clone(), ..Cluster::default() }];
     let verdict = |ask: &Probe| match ask {
         Probe::Together { set, .. } if planted.iter().any(|it| is_within(it, set)) => {
@@ -23,20 +24,22 @@ fn found_in_rounds(count: usize, planted: &[Set], rounds: &Cell<usize>) -> (Vec<
         rounds.update(|it| it + 1);
         Ok(probes.iter().map(verdict).collect())
     };
-    let mut found = search(&[Group { design: 0, all, clusters }], &mut Oracle::default(), answer)
-        .unwrap()
-        .remove(0);
+    let mut found =
+        search(&[Group { design: DesignId(0), all, clusters }], &mut Oracle::default(), answer)
+            .unwrap()
+            .remove(0);
     found.conflicts.sort();
     (found.conflicts, found.is_complete)
 }
 
-fn is_within(less: &[usize], more: &[usize]) -> bool {
+fn is_within(less: &[DemandId], more: &[DemandId]) -> bool {
     less.iter().all(|demand| more.binary_search(demand).is_ok())
 }
 
 #[test]
 fn every_minimal_conflict_is_found_and_nothing_else() {
-    let subset = |bits: usize| (0..5).filter(|at| bits >> at & 1 == 1).collect::<Set>();
+    let subset =
+        |bits: usize| (0..5).filter(|at| bits >> at & 1 == 1).map(DemandId).collect::<Set>();
     for triple in (0..31 * 31 * 31).step_by(41) {
         let mut planted = [1, 31, 31 * 31].map(|place| subset(triple / place % 31 + 1)).to_vec();
         planted.sort();
@@ -51,13 +54,14 @@ fn every_minimal_conflict_is_found_and_nothing_else() {
 
 #[test]
 fn a_small_conflict_is_found_in_a_large_set() {
-    let planted = [vec![3, 1500, 2999], vec![700, 701]];
+    let planted = [[3, 1500, 2999].map(DemandId).to_vec(), [700, 701].map(DemandId).to_vec()];
     assert_eq!(found(3000, &planted), (planted.to_vec(), true));
 }
 
 #[test]
 fn a_search_that_is_cut_short_says_so() {
-    let planted: Vec<Set> = (0..200).map(|at| vec![2 * at, 2 * at + 1]).collect();
+    let planted: Vec<Set> =
+        (0..200).map(|at| [2 * at, 2 * at + 1].map(DemandId).to_vec()).collect();
     let rounds = Cell::new(0);
     let (conflicts, is_complete) = found_in_rounds(400, &planted, &rounds);
     assert_eq!(rounds.get(), 120);

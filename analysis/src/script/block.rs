@@ -1,8 +1,11 @@
 //! The steps between `proof` and `qed`. A step that changes the goal leaves a justification.
 //! Those are applied in reverse order once `show` has met what is left.
+//!
+//! For example, with the goal `forall x : A, p(x)`, the step `fix x : A` makes the goal `p(x)`.
+//! It leaves `Justification::Generalize`, which turns a proof of `p(x)` into one of the first goal.
 
-use abd_frontend::abd::proof::{Block, Reason, Step, Variable};
-use abd_frontend::source::Span;
+use abd_frontend::base::source::Span;
+use abd_frontend::model::proof::{Block, Reason, Step, Variable};
 use abd_kernel::{Fact, Op, Rule, Term};
 use abd_logic::{DerivedRules, Hypothetical};
 

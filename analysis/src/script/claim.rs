@@ -1,7 +1,7 @@
 //! Between a theorem as it is written and the kernel's form of a claim, which is
 //! `forall x : S, (true implies goal)`.
 
-use abd_frontend::abd::proof::Stated;
+use abd_frontend::model::proof::Stated;
 use abd_kernel::{Evidence, Fact, Op, Query, Rule, Term};
 
 use super::logic::Logic;
@@ -17,7 +17,8 @@ impl Logic<'_> {
 
     /// The claim, from a proof of the statement.
     pub(super) fn claim_from(&self, statement: Fact, theorem: Stated) -> StepResult {
-        let ((subject, goal), x) = (self.subject_and_goal(theorem)?, self.fresh());
+        let (subject, goal) = self.subject_and_goal(theorem)?;
+        let x = self.fresh();
         let member = self.assume(self.is(x, subject))?;
         let of_one = match self.op(theorem.statement) {
             _ if goal == theorem.statement => statement,
@@ -33,8 +34,8 @@ impl Logic<'_> {
         let (&Evidence::Proof(id) | &Evidence::Vacuity(id)) = evidence else {
             return Err(StepError::Needs("that theorem to be proved, and it is not"));
         };
-        let (claim, (subject, goal)) =
-            (self.by(Rule::Theorem(id), &[], &[])?, self.subject_and_goal(theorem)?);
+        let claim = self.by(Rule::Theorem(id), &[], &[])?;
+        let (subject, goal) = self.subject_and_goal(theorem)?;
         let of = |x, member| {
             let instance = self.by(Rule::Instantiate, &[claim, member], &[])?;
             self.by(Rule::Propagate, &[instance], &[self.open(goal, x)])

@@ -1,6 +1,6 @@
 //! The introduction and elimination rules that people reason with, each built from kernel steps.
 
-use abd_frontend::abd::proof::{Construction, Derived};
+use abd_frontend::model::proof::{Construction, Derived};
 use abd_kernel::{Fact, Op, Rule, Term};
 
 use super::inference::UNSTATED;

@@ -1,6 +1,6 @@
 //! What follows `by`: a fact put to use, one of the kernel's rules, a derived rule, or the prover.
 
-use abd_frontend::abd::proof::{Inference, Source};
+use abd_frontend::model::proof::{Inference, Source};
 use abd_kernel::{AxiomId, Fact, Op, Rule, Term};
 
 use super::logic::Logic;
@@ -31,7 +31,8 @@ impl Runner<'_> {
         premises: &[Fact],
         goal: Option<Term>,
     ) -> StepResult {
-        let (t, terms) = (&self.logic, &inference.terms[..]);
+        let t = &self.logic;
+        let terms = &inference.terms[..];
         let cited = match inference.source {
             Source::Fact(position) => self.facts[position].1,
             Source::Axiom(id) => t.by(Rule::Axiom(id), &[], &[])?,

@@ -8,9 +8,9 @@ mod inference;
 mod logic;
 mod restrictions;
 
-use abd_frontend::abd::Names;
-use abd_frontend::abd::proof::WrittenProof;
-use abd_frontend::source::{Diagnostic, Severity, Span};
+use abd_frontend::base::source::{Diagnostic, Severity, Span};
+use abd_frontend::model::proof::WrittenProof;
+use abd_frontend::write::abd::Names;
 use abd_kernel::{Evidence, Fact, KernelError, Proof, Term, Theorem};
 use abd_prover::{Answer, Solution, UnknownReason};
 
@@ -31,7 +31,8 @@ pub fn run(
     solution: &mut Solution<'_>,
     host: &Host,
 ) -> Result<Vec<Diagnostic>, Error> {
-    let (mut diagnostics, mut names) = (Vec::new(), None);
+    let mut diagnostics = Vec::new();
+    let mut names = None;
     for written in proofs {
         host.stop_if_cancelled()?;
         let checked = {
@@ -139,8 +140,8 @@ impl<'a> Runner<'a> {
             lines.push(format!("given {}", counted(earlier.len(), "earlier fact")));
         }
         lines.extend(latest.iter().map(|&(label, fact)| {
-            let (label, formula) =
-                (one_line(label, LABEL_WIDTH) + " : ", print(self.logic.formula(fact)));
+            let label = one_line(label, LABEL_WIDTH) + " : ";
+            let formula = print(self.logic.formula(fact));
             // A variable labels the fact that gives its type.
             format!("given {label}{}", formula.strip_prefix(&label).unwrap_or(&formula))
         }));

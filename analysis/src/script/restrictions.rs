@@ -102,7 +102,8 @@ impl Logic<'_> {
         let Restriction { count, counted, .. } =
             self.restriction(self.formula(premise), &[Op::Max, Op::Exactly])?;
         let &[a, b, ..] = others else { return Err(StepError::Needs("two fillers")) };
-        let (pool, most) = (self.with_ranges(others)?, count.unwrap_or(Term::INVALID));
+        let pool = self.with_ranges(others)?;
+        let most = count.unwrap_or(Term::INVALID);
         let member = |fact| self.unpack(&pool, self.is(self.individual(fact)?, counted));
         let at_most = self.unpack(&[premise], self.at_most(self.count(counted), most))?;
         self.by(Rule::Unique, &[at_most, member(a)?, member(b)?], &[])

@@ -1,7 +1,7 @@
 //! An accepted certificate's answers. Everything here comes from the kernel's judgements, and from
 //! the names that the certificate gives to its questions.
 
-use abd_frontend::problem::QuestionId;
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Judgement, Query, Question, Range, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
@@ -117,7 +117,8 @@ impl Certified {
 impl Design {
     fn add_values(&mut self, t: &Terms<'_>, values: &[Term], ranges: &[Range]) {
         let named = values.iter().zip(ranges).filter_map(|(&value, range)| {
-            let (name, range) = (value_name(t, value, &|_| false)?, Interval(range.clone()));
+            let name = value_name(t, value, &|_| false)?;
+            let range = Interval(range.clone());
             Some(Value { name, range, unit: unit_of(t, value) })
         });
         let is_buildable = self.consistent != Verdict::Refuted;

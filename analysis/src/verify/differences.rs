@@ -17,7 +17,8 @@ pub fn between(
     now: &Notes,
 ) -> Vec<String> {
     let mut lines = files(then, now);
-    let (old, new) = (Contents::of(certified), Contents::of(&frozen.theory));
+    let old = Contents::of(certified);
+    let new = Contents::of(&frozen.theory);
     let sources = &frozen.workspace.sources;
     for origin in missing(&new.axioms, &old.axioms).filter_map(|at| frozen.problem.origins.get(at))
     {
@@ -77,7 +78,9 @@ impl Contents {
 /// The places in `all` of what `other` has less often.
 fn missing(all: &[Fingerprint], other: &[Fingerprint]) -> impl Iterator<Item = usize> {
     let mut left: FxHashMap<Fingerprint, isize> = FxHashMap::default();
-    other.iter().for_each(|&hash| *left.entry(hash).or_default() += 1);
+    for &hash in other.iter() {
+        *left.entry(hash).or_default() += 1;
+    }
     (0..all.len()).filter(move |&at| *left.entry(all[at]).and_modify(|n| *n -= 1).or_insert(-1) < 0)
 }
 

@@ -50,7 +50,7 @@ impl Verification {
             self.compare_fleet(verified, &notes, request, host, &mut units)?;
         }
         self.accepted = self.rejection.is_none();
-        self.fleet = self.accepted.then_some(units);
+        self.fleet = if self.accepted { Some(units) } else { None };
         self.options = notes.options;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The claims of a model that a certificate does not answer.
 
-use abd_frontend::problem::{ClaimKind, QuestionId};
+use abd_frontend::model::problem::{ClaimKind, QuestionId};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 

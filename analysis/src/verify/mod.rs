@@ -9,7 +9,7 @@ mod theory_match;
 
 use std::path::{Path, PathBuf};
 
-use abd_frontend::problem::QuestionId;
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::certificate::{self, Verified};
 use serde::Serialize;
 

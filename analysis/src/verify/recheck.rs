@@ -1,4 +1,8 @@
 //! Holds a certificate's verdicts against those of a new check, when its axioms are not the model's.
+//!
+//! For example, a certificate has `limit` proved and a mass of 8 to 10 kg. If the new check proves
+//! `limit` and gives 12 to 16 kg, the certificate is accepted and its mass is "not confirmed".
+//! If the new check refutes `limit`, the certificate is rejected.
 
 use std::hash::Hash;
 

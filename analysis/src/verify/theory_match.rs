@@ -3,7 +3,7 @@
 //! Symbols are matched by name, and axioms and questions as sets. The order of each, and the numbers
 //! of the terms, may change between releases that mean the same.
 
-use abd_frontend::problem::QuestionId;
+use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Axiom, Body, Op, Query, Symbol, SymbolKind, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,10 +21,11 @@ pub struct TheoryMatch<'a> {
 
 impl<'a> TheoryMatch<'a> {
     pub fn of(certified: &'a Theory, model: &'a Theory) -> Option<Self> {
-        let (from, to) = (certified.terms(), model.terms());
+        let from = certified.terms();
+        let to = model.terms();
         let symbols = match_symbols(&from, &to)?;
         let mut same = Self { certified, model, from, to, symbols, carried: FxHashMap::default() };
-        (same.has_declarations() && same.has_axioms()).then_some(same)
+        if same.has_declarations() && same.has_axioms() { Some(same) } else { None }
     }
 
     /// A term of the certificate as one of the model.
@@ -64,13 +65,15 @@ impl<'a> TheoryMatch<'a> {
     }
 
     fn has_axioms(&mut self) -> bool {
-        let (certified, model) = (self.certified, self.model);
+        let certified = self.certified;
+        let model = self.model;
         axiom_set(certified, |term| self.term(term)) == axiom_set(model, |term| term)
     }
 
     /// The model's question for each of the certificate's, if they ask just the same.
     pub fn questions(&mut self) -> Option<Vec<QuestionId>> {
-        let (certified, asked) = (self.certified.questions(), self.model.questions());
+        let certified = self.certified.questions();
+        let asked = self.model.questions();
         let mut unmatched: FxHashMap<(&str, Term), Vec<QuestionId>> = FxHashMap::default();
         for (at, question) in asked.iter().enumerate().rev() {
             unmatched.entry((&question.name, question.query.subject())).or_default().push(at);
@@ -82,7 +85,7 @@ impl<'a> TheoryMatch<'a> {
             let place = namesakes.iter().rposition(|&at| asked[at].query == query)?;
             matched.push(namesakes.remove(place));
         }
-        (matched.len() == asked.len()).then_some(matched)
+        if matched.len() == asked.len() { Some(matched) } else { None }
     }
 
     fn query(&mut self, mut query: Query) -> Query {
@@ -212,7 +215,8 @@ ask "q" 0 claim 2 3 1
             ("claim 2 3 1", "instance"),
         ];
         for (old, new) in edits {
-            let (stated, edited) = (theory(STATEMENT), theory(&STATEMENT.replace(old, new)));
+            let stated = theory(STATEMENT);
+            let edited = theory(&STATEMENT.replace(old, new));
             assert!(!are_same(&stated, &edited) && !are_same(&edited, &stated), "{new}");
         }
     }

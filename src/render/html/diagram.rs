@@ -4,9 +4,9 @@
 use std::cell::OnceCell;
 
 use abd_analysis::pipeline::Workspace;
-use abd_frontend::blocks::{Element, ElementId, Kind};
+use abd_frontend::base::source::Span;
 use abd_frontend::elaborate::TreeEntry;
-use abd_frontend::source::Span;
+use abd_frontend::model::blocks::{Element, ElementId, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -84,8 +84,12 @@ impl<'a> Drawer<'a> {
 
     fn element(&self, span: Span) -> Option<&'a Element> {
         let blocks = &self.workspace.blocks;
-        let all = || blocks.ids().map(|id| (blocks[id].span, id)).collect();
-        Some(&blocks[*self.elements.get_or_init(all).get(&span)?])
+        Some(
+            &blocks[*self
+                .elements
+                .get_or_init(|| blocks.ids().map(|id| (blocks[id].span, id)).collect())
+                .get(&span)?],
+        )
     }
 
     /// The declaration whose box stands for one that has no box, such as an attribute.
@@ -108,10 +112,13 @@ impl<'a> Drawer<'a> {
         if placed.len() == 1 {
             return None;
         }
-        let label = |Placed { usage, .. }: &Placed<'_>| {
-            self.label(usage.name, Some(usage.kind)) + usize::from(usage.is_subset) * SUBSET_WIDTH
-        };
-        let labels: Vec<usize> = placed.iter().map(label).collect();
+        let labels: Vec<usize> = placed
+            .iter()
+            .map(|Placed { usage, .. }: &Placed<'_>| {
+                self.label(usage.name, Some(usage.kind))
+                    + usize::from(usage.is_subset) * SUBSET_WIDTH
+            })
+            .collect();
         let lines = (1..placed.len()).map(|at| [placed[at].owner, at]).collect();
         let shape = Shape::new(Style::Tree, &labels, lines);
         let marked = (0..placed.len()).filter(|&at| is_marked(&placed[at].usage)).collect();
@@ -139,7 +146,8 @@ impl<'a> Drawer<'a> {
         let tree = self.tree;
         let usage = Usage { name: &tree[kind].name, kind, span: None, is_subset: false };
         let mut placed = vec![Placed { usage, owner: 0, member: 0 }];
-        let (mut unfolded, mut start) = (FxHashSet::default(), 0);
+        let mut unfolded = FxHashSet::default();
+        let mut start = 0;
         for level in 0..levels {
             let owners = (start..placed.len()).filter(|&at| unfolded.insert(placed[at].usage.kind));
             let all = owners.flat_map(|owner| {
@@ -170,7 +178,9 @@ impl<'a> Drawer<'a> {
     /// Nothing where there is too much to draw. The page lists the connections either way.
     pub fn connections(&mut self, kind: usize) -> Option<Links<'a>> {
         let entry = &self.tree[kind];
-        let (mut boxes, mut pairs, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+        let mut boxes = Vec::new();
+        let mut pairs = Vec::new();
+        let mut lines = Vec::new();
         for (number, connection) in entry.connections.iter().enumerate() {
             let (first, others) = connection.ends.split_first()?;
             let from = place(&mut boxes, first_step(first));

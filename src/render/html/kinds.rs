@@ -5,8 +5,8 @@ use abd_analysis::check::Value;
 use abd_analysis::parts::shares::{self, Shares};
 use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::Verdict;
+use abd_frontend::base::source::Span;
 use abd_frontend::elaborate::{TreeEntry, TreeSlot};
-use abd_frontend::source::Span;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -79,40 +79,49 @@ pub fn usages(entry: &TreeEntry) -> impl Iterator<Item = Usage<'_>> {
 
 /// In the order of `Elaboration::tree`, and with no diagrams yet.
 pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<Kind<'a>> {
-    let (outline, sources) = (&frozen.workspace.elaboration, &frozen.workspace.sources);
+    let outline = &frozen.workspace.elaboration;
+    let sources = &frozen.workspace.sources;
     // Any bound is true of what cannot be built, so none is shown.
     let mut is_empty = vec![false; outline.tree.len()];
     for (&design, &kind) in &outline.design_entries {
         is_empty[kind] |=
             answers.verdict(frozen.problem.designs[design].consistent) == Verdict::Refuted;
     }
-    let bounded = |(entry, &is_empty): (&TreeEntry, &bool)| {
-        let mut values = Value::all(answers, entry.ranges, &entry.values);
-        values.retain(|value| !is_empty && !value.range.is_unbounded());
-        values
-    };
-    let values: Vec<Vec<Value>> = outline.tree.par_iter().zip(&is_empty).map(bounded).collect();
-    let kind = |(at, entry): (usize, &'a TreeEntry)| {
-        let count = |index| {
-            let range = Interval::of_count(&answers.range(entry.ranges, index));
-            (!is_empty[at]).then(|| range.multiplicity())
-        };
-        Kind {
-            name: &entry.name,
-            type_name: entry.type_name(),
-            place: Location::new(sources, entry.span).to_string(),
-            open: entry.is_open,
-            parts: count(0),
-            values: described(&values[at]),
-            assumptions: answers.assumptions(entry.ranges),
-            members: members(entry, count),
-            connections: entry.connections.iter().map(|it| (&*it.name, &*it.ends)).collect(),
-            shares: shares::all(outline, answers, at, &values),
-            blocks: None,
-            links: None,
-        }
-    };
-    outline.tree.par_iter().enumerate().map(kind).collect()
+    let values: Vec<Vec<Value>> = outline
+        .tree
+        .par_iter()
+        .zip(&is_empty)
+        .map(|(entry, &is_empty): (&TreeEntry, &bool)| {
+            let mut values = Value::all(answers, entry.ranges, &entry.values);
+            values.retain(|value| !is_empty && !value.range.is_unbounded());
+            values
+        })
+        .collect();
+    outline
+        .tree
+        .par_iter()
+        .enumerate()
+        .map(|(at, entry): (usize, &'a TreeEntry)| {
+            let count = |index| {
+                let range = Interval::of_count(&answers.range(entry.ranges, index));
+                (!is_empty[at]).then(|| range.multiplicity())
+            };
+            Kind {
+                name: &entry.name,
+                type_name: entry.type_name(),
+                place: Location::new(sources, entry.span).to_string(),
+                open: entry.is_open,
+                parts: count(0),
+                values: described(&values[at]),
+                assumptions: answers.assumptions(entry.ranges),
+                members: members(entry, count),
+                connections: entry.connections.iter().map(|it| (&*it.name, &*it.ends)).collect(),
+                shares: shares::all(outline, answers, at, &values),
+                blocks: None,
+                links: None,
+            }
+        })
+        .collect()
 }
 
 /// The name and the bounds of each value.
@@ -129,14 +138,15 @@ fn members<'a>(entry: &'a TreeEntry, count: impl Fn(usize) -> Option<String>) ->
         is_variant: true,
         ..Member::default()
     });
-    let slot = |slot: &'a TreeSlot| Member {
-        name: &slot.name,
-        kind: slot.child,
-        is_variant: false,
-        stated: &slot.multiplicity,
-        count: count(slot.count),
-        others: count(slot.remainder).filter(|_| slot.remainder != slot.count),
-        subsets: slot.subsets.iter().map(|&at| &*entry.slots[at].name).collect(),
-    };
-    variants.chain(entry.slots.iter().map(slot)).collect()
+    variants
+        .chain(entry.slots.iter().map(|slot: &'a TreeSlot| Member {
+            name: &slot.name,
+            kind: slot.child,
+            is_variant: false,
+            stated: &slot.multiplicity,
+            count: count(slot.count),
+            others: count(slot.remainder).filter(|_| slot.remainder != slot.count),
+            subsets: slot.subsets.iter().map(|&at| &*entry.slots[at].name).collect(),
+        }))
+        .collect()
 }

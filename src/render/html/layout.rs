@@ -71,11 +71,20 @@ impl Shape {
         let [.., widest] = BOX_WIDTHS;
         // A tree's boxes are all as wide, to stand in columns.
         let least = labels.iter().max().filter(|_| style == Style::Tree).unwrap_or(&0);
-        let width = |label: &usize| {
-            let wanted = label.max(least) * CHARACTER_WIDTH + BOX_PADDING;
-            BOX_WIDTHS.into_iter().find(|&width| usize::from(width) >= wanted).unwrap_or(widest)
-        };
-        Self { style, widths: labels.iter().map(width).collect(), lines }
+        Self {
+            style,
+            widths: labels
+                .iter()
+                .map(|label| {
+                    let wanted = label.max(least) * CHARACTER_WIDTH + BOX_PADDING;
+                    BOX_WIDTHS
+                        .into_iter()
+                        .find(|&width| usize::from(width) >= wanted)
+                        .unwrap_or(widest)
+                })
+                .collect(),
+            lines,
+        }
     }
 
     fn lay_out(&self) -> Layout {
@@ -83,7 +92,8 @@ impl Shape {
             Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
         let names: Vec<String> = (0..self.widths.len()).map(|at| at.to_string()).collect();
         for (name, &width) in names.iter().zip(&self.widths) {
-            let (width, height) = (width.into(), BOX_HEIGHT.into());
+            let width = width.into();
+            let height = BOX_HEIGHT.into();
             graph.set_node(name, Some(NodeLabel { width, height, ..NodeLabel::default() }));
         }
         for &[from, to] in &self.lines {

@@ -61,7 +61,8 @@ pub fn page(
     for (at, kind) in kinds.iter_mut().enumerate() {
         (kind.blocks, kind.links) = (drawer.assembly(at), drawer.connections(at));
     }
-    let (rollups, diagnostics) = (&report.rollups[..], &report.diagnostics[..]);
+    let rollups = &report.rollups[..];
+    let diagnostics = &report.diagnostics[..];
     let contents = Contents {
         verdicts,
         kinds,

@@ -45,22 +45,23 @@ impl<'a> Requirements<'a> {
             (split.verdict() != Verdict::Informal)
                 .then(|| (split.sufficient, decomposition_remarks(split)))
         };
-        let view = |entry: &'a Entry| Requirement {
-            name: &entry.record.name,
-            id: entry.record.id.as_deref(),
-            text: entry.record.text.as_deref(),
-            place: entry.location.to_string(),
-            verdict: entry.satisfied,
-            unsupported: entry.unsupported.as_deref(),
-            is_assigned: entry.assigned,
-            is_top: listed(&entry.parents).is_empty(),
-            claims: entry.satisfaction.iter().map(Claim::new).collect(),
-            children: listed(&entry.children),
-            decomposition: entry.decomposition.as_ref().and_then(formal),
-        };
         Self {
             status: findings.status,
-            all: current().map(view).collect(),
+            all: current()
+                .map(|entry: &'a Entry| Requirement {
+                    name: &entry.record.name,
+                    id: entry.record.id.as_deref(),
+                    text: entry.record.text.as_deref(),
+                    place: entry.location.to_string(),
+                    verdict: entry.satisfied,
+                    unsupported: entry.unsupported.as_deref(),
+                    is_assigned: entry.assigned,
+                    is_top: listed(&entry.parents).is_empty(),
+                    claims: entry.satisfaction.iter().map(Claim::new).collect(),
+                    children: listed(&entry.children),
+                    decomposition: entry.decomposition.as_ref().and_then(formal),
+                })
+                .collect(),
             conflicts: &findings.conflicts,
             all_conflicts_found: findings.all_conflicts_found,
         }

@@ -9,7 +9,7 @@ use abd_analysis::explain::{Explainer, Item};
 use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::{Status, Verdict};
 use abd_frontend::elaborate::Assumption;
-use abd_frontend::problem;
+use abd_frontend::model::problem;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -125,13 +125,16 @@ fn claims<'a>(
 ) -> Vec<Claim<'a>> {
     let mut sorted: Vec<(usize, &check::Claim)> = report.claims.iter().enumerate().collect();
     sorted.sort_by_key(|(_, claim)| claim.verdict.rank());
-    let view = |(rank, (index, claim)): (usize, (usize, &'a check::Claim))| Claim {
-        evidence: (rank < MAX_EXPLAINED).then(|| {
-            shortened(&explainer.claim_evidence(&frozen.problem.claims[index], claim.verdict))
-        }),
-        ..Claim::new(claim)
-    };
-    sorted.into_iter().enumerate().map(view).collect()
+    sorted
+        .into_iter()
+        .enumerate()
+        .map(|(rank, (index, claim)): (usize, (usize, &'a check::Claim))| Claim {
+            evidence: (rank < MAX_EXPLAINED).then(|| {
+                shortened(&explainer.claim_evidence(&frozen.problem.claims[index], claim.verdict))
+            }),
+            ..Claim::new(claim)
+        })
+        .collect()
 }
 
 fn designs<'a>(
@@ -143,10 +146,13 @@ fn designs<'a>(
 ) -> Vec<Design<'a>> {
     // The report has only some of the problem's designs, and a name alone may not tell which.
     let key = |name: &str, at: &Location| (name.to_owned(), at.file.clone(), at.line, at.column);
-    let of_problem =
-        |it: &problem::Design| key(&it.name, &Location::new(&frozen.workspace.sources, it.span));
-    let indices: FxHashMap<_, usize> =
-        frozen.problem.designs.iter().map(of_problem).zip(0..).collect();
+    let indices: FxHashMap<_, usize> = frozen
+        .problem
+        .designs
+        .iter()
+        .map(|it| key(&it.name, &Location::new(&frozen.workspace.sources, it.span)))
+        .zip(0..)
+        .collect();
     let mut worst_claim = vec![usize::MAX; frozen.problem.designs.len()];
     for (claim, reported) in frozen.problem.claims.iter().zip(&report.claims) {
         if let Some(design) = claim.design.filter(|_| reported.verdict.status() != Status::Passed) {
@@ -159,39 +165,45 @@ fn designs<'a>(
         let size = it.parts.as_ref().and_then(Interval::min);
         (it.consistent.rank(), worst_claim[index], Reverse(size))
     });
-    let view = |(rank, (index, design)): (usize, (usize, &'a check::Design))| {
-        let asked = &frozen.problem.designs[index];
-        let kind = frozen.workspace.elaboration.design_entries.get(&index).copied();
-        let clash = match design.clash.is_empty() {
-            true => Vec::new(),
-            false => clashing(frozen, answers, asked.consistent),
-        };
-        Design {
-            name: &design.name,
-            verdict: design.consistent,
-            verdict_words: buildability(design.consistent),
-            reason: design.reason.as_deref(),
-            clash: &design.clash,
-            parts: design.parts.as_ref().map(|parts| parts.describe("")),
-            values: described(&design.values),
-            structure: design.structure.map(|structure| describe_structures(&structure)),
-            assumptions: &design.assumptions,
-            place: design.location.to_string(),
-            kind,
-            blocks: kind.and_then(|kind| drawer.design(kind, &clash)),
-            evidence: (rank < MAX_EXPLAINED).then(|| shortened(&explainer.design_evidence(asked))),
-        }
-    };
-    sorted.into_iter().enumerate().map(view).collect()
+    sorted
+        .into_iter()
+        .enumerate()
+        .map(|(rank, (index, design)): (usize, (usize, &'a check::Design))| {
+            let asked = &frozen.problem.designs[index];
+            let kind = frozen.workspace.elaboration.design_entries.get(&index).copied();
+            let clash = match design.clash.is_empty() {
+                true => Vec::new(),
+                false => clashing(frozen, answers, asked.consistent),
+            };
+            Design {
+                name: &design.name,
+                verdict: design.consistent,
+                verdict_words: buildability(design.consistent),
+                reason: design.reason.as_deref(),
+                clash: &design.clash,
+                parts: design.parts.as_ref().map(|parts| parts.describe("")),
+                values: described(&design.values),
+                structure: design.structure.map(|structure| describe_structures(&structure)),
+                assumptions: &design.assumptions,
+                place: design.location.to_string(),
+                kind,
+                blocks: kind.and_then(|kind| drawer.design(kind, &clash)),
+                evidence: (rank < MAX_EXPLAINED)
+                    .then(|| shortened(&explainer.design_evidence(asked))),
+            }
+        })
+        .collect()
 }
 
 /// One formula of a very wide assembly may be megabytes long.
 fn shortened(evidence: &[Item]) -> String {
     let mut page = Page::plain();
     write_evidence(&mut page, evidence);
-    let cut = |line: &str| match line.char_indices().nth(MAX_TEXT_WIDTH) {
-        Some((at, _)) => format!("{}…\n", &line[..at]),
-        None => format!("{line}\n"),
-    };
-    page.finish().lines().map(cut).collect()
+    page.finish()
+        .lines()
+        .map(|line| match line.char_indices().nth(MAX_TEXT_WIDTH) {
+            Some((at, _)) => format!("{}…\n", &line[..at]),
+            None => format!("{line}\n"),
+        })
+        .collect()
 }

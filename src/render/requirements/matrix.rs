@@ -36,21 +36,20 @@ pub fn csv(findings: &Findings) -> String {
     // A large conflict would fill each of its members' cells, so a cell has only its number.
     let mut conflicts: FxHashMap<&str, Vec<String>> = FxHashMap::default();
     for (conflict, number) in findings.conflicts.iter().zip(1..) {
-        conflict
-            .between
-            .iter()
-            .for_each(|name| conflicts.entry(name).or_default().push(format!("C{number}")));
+        for name in &conflict.between {
+            conflicts.entry(name).or_default().push(format!("C{number}"));
+        }
     }
     let mut rows = vec![HEADINGS.map(str::to_owned)];
     for entry in &findings.requirements {
         let conflicts =
             conflicts.get(&*entry.record.name).map(|all| all.join("; ")).unwrap_or_default();
-        let claims = entry
-            .satisfaction
-            .iter()
-            .map(Some)
-            .chain(entry.satisfaction.is_empty().then_some(None));
-        rows.extend(claims.map(|claim| row(entry, &conflicts, claim)));
+        if entry.satisfaction.is_empty() {
+            rows.push(row(entry, &conflicts, None));
+        }
+        for claim in &entry.satisfaction {
+            rows.push(row(entry, &conflicts, Some(claim)));
+        }
     }
     let mut writer =
         csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
@@ -61,7 +60,8 @@ pub fn csv(findings: &Findings) -> String {
 }
 
 fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADINGS.len()] {
-    let (record, split) = (&entry.record, entry.decomposition.as_ref());
+    let record = &entry.record;
+    let split = entry.decomposition.as_ref();
     let text = |text: &Option<String>| text.clone().unwrap_or_default();
     let word = |verdict: Option<Verdict>| text(&verdict.map(|verdict| verdict.to_string()));
     [
@@ -93,9 +93,12 @@ fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADIN
 /// Puts an apostrophe wherever a spreadsheet would see a formula start: at the start of the cell,
 /// and after each character at which some spreadsheet splits one.
 fn as_text(cell: String) -> String {
-    let (mut text, mut is_start) = (String::with_capacity(cell.len()), true);
+    let mut text = String::with_capacity(cell.len());
+    let mut is_start = true;
     for c in cell.chars() {
-        text.extend((is_start && "=+-@＝＋－＠".contains(c)).then_some('\''));
+        if is_start && "=+-@＝＋－＠".contains(c) {
+            text.push('\'');
+        }
         is_start =
             ";\t\r\n".contains(c) || is_start && (c.is_whitespace() || c.is_control() || c == '"');
         text.push(c);

@@ -29,7 +29,9 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
     write_diagnostics(&mut writer.page, &findings.report.diagnostics, length);
     write_troubles(&mut writer.page, &findings.report, length);
     for entry in &findings.requirements {
-        entry.closure.iter().for_each(|closure| card::write(&mut writer.page, entry, closure));
+        for closure in &entry.closure {
+            card::write(&mut writer.page, entry, closure);
+        }
     }
     let current: Vec<&Entry> =
         findings.requirements.iter().filter(|it| it.latest || is_lookup).collect();
@@ -132,7 +134,9 @@ impl Writer<'_> {
         }
         self.page.gap().styled(BOLD, heading).end();
         let (shown, rest) = self.length.cut(items, SHOWN);
-        shown.iter().for_each(|item| write(self, item));
+        for item in shown.iter() {
+            write(self, item);
+        }
         if !rest.is_empty() {
             self.page.left_out(format_args!("{} more", rest.len()));
         }
@@ -183,7 +187,8 @@ impl Writer<'_> {
     }
 
     fn version(&mut self, entry: &&Entry) {
-        let (name, older) = (self.short(&entry.record.name), self.list(&entry.supersedes));
+        let name = self.short(&entry.record.name);
+        let older = self.list(&entry.supersedes);
         let verdict = entry.keeps_consistent.unwrap_or(Verdict::Informal);
         self.item(verdict, format_args!("{name}, after {older}, keeps the set consistent"), []);
     }

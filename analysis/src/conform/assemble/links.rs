@@ -1,7 +1,7 @@
 //! The references and the connections in a unit's rows, as links between its nodes.
 
-use abd_frontend::parts_list::Field;
-use abd_frontend::source::Diagnostic;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::read::parts_list::Field;
 use abd_kernel::{Link, MAX_DEPTH, Place, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,7 +31,8 @@ impl Assembler<'_> {
     }
 
     pub(super) fn link(&mut self) {
-        let (list, wiring) = (self.list, &self.fleet.rules.wiring);
+        let list = self.list;
+        let wiring = &self.fleet.rules.wiring;
         let connections = |part: &Part| list.field(part.row, Field::Connections);
         // A theory has no way to connect two individuals but by the design's own property.
         let is_wired = self.parts.iter().any(|part| !connections(part).is_empty())
@@ -57,11 +58,16 @@ impl Assembler<'_> {
     }
 
     fn connect(&mut self, a: usize, b: usize) {
-        let (wiring, a, b) = (&self.fleet.rules.wiring, self.end(a), self.end(b));
+        let wiring = &self.fleet.rules.wiring;
+        let a = self.end(a);
+        let b = self.end(b);
         for ((from, near), (to, far)) in [(&a, &b), (&b, &a)] {
-            wiring.between(near, far).into_iter().for_each(|it| self.join(*from, it, *to));
+            for it in wiring.between(near, far) {
+                self.join(*from, it, *to);
+            }
         }
-        let (outer, inner) = (a.0.min(b.0), a.0.max(b.0));
+        let outer = a.0.min(b.0);
+        let inner = a.0.max(b.0);
         if self.outwards(inner).any(|whole| whole == outer) {
             self.give_type(outer, wiring.wired_inside);
         }
@@ -74,11 +80,13 @@ impl Assembler<'_> {
 
     /// The part that a row is or is a port of, and the ports on the way from there.
     fn end(&self, at: usize) -> (usize, Vec<Symbol>) {
-        let port = |at: usize| {
-            let slots = &self.parts[at].placement.slots;
-            slots.first().copied().filter(|_| !self.are_parts(slots))
-        };
-        let mut ports: Vec<Symbol> = self.outwards(at).map_while(port).collect();
+        let mut ports: Vec<Symbol> = self
+            .outwards(at)
+            .map_while(|at: usize| {
+                let slots = &self.parts[at].placement.slots;
+                slots.first().copied().filter(|_| !self.are_parts(slots))
+            })
+            .collect();
         ports.reverse();
         (self.outwards(at).nth(ports.len()).unwrap_or(at), ports)
     }
@@ -89,13 +97,15 @@ impl Assembler<'_> {
     }
 
     fn join(&mut self, from: usize, property: Symbol, to: usize) {
-        let [from, to] = [from, to].map(|part| self.parts[part].node);
+        let from = self.parts[from].node;
+        let to = self.parts[to].node;
         self.nodes[from.0 as usize].links.push(Link { property, target: Place::Node(to) });
     }
 
     /// The parts with the serial numbers in a cell.
     fn named(&mut self, row: u32, cell: &str, indices: &Indices) -> Vec<usize> {
-        let (list, forest) = (self.list, self.forest);
+        let list = self.list;
+        let forest = self.forest;
         let part_of = |serial: &str| indices.get(&forest.row_of(serial)?).copied();
         if let Some(only) = Some(cell).filter(|cell| !cell.is_empty()).and_then(part_of) {
             return vec![only];

@@ -9,8 +9,8 @@ mod unread;
 use std::ops::Range;
 use std::rc::Rc;
 
-use abd_frontend::parts_list::{Field, Forest, PartsList};
-use abd_frontend::source::Diagnostic;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::read::parts_list::{Field, Forest, PartsList};
 use abd_kernel::{Datum, Edge, Model, Node, NodeId, Rational, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,22 +60,22 @@ pub struct Assembler<'a> {
 
 impl<'a> Assembler<'a> {
     pub fn new(fleet: &'a Fleet, forest: &'a Forest<'a>, cells: &'a Cells<'a>) -> Self {
-        let (units, parts, owners, nodes, references, faults, spoilt, unit) = Default::default();
-        let (list, kinds) = (&fleet.list, Kinds::new(fleet, cells));
+        let list = &fleet.list;
+        let kinds = Kinds::new(fleet, cells);
         Self {
             fleet,
             list,
             forest,
             cells,
             kinds,
-            units,
-            parts,
-            owners,
-            nodes,
-            references,
-            faults,
-            spoilt,
-            unit,
+            units: Default::default(),
+            parts: Default::default(),
+            owners: Default::default(),
+            nodes: Default::default(),
+            references: Default::default(),
+            faults: Default::default(),
+            spoilt: Default::default(),
+            unit: Default::default(),
             unread: Vec::new(),
             passed_over: Vec::new(),
             reported: FxHashSet::default(),
@@ -96,16 +96,20 @@ impl<'a> Assembler<'a> {
         let mut next = 0;
         while let Some(whole) = self.parts.get(next) {
             let first = self.parts.len();
-            self.forest.parts(whole.row).iter().for_each(|&row| self.place(row, Some(next)));
-            let place =
-                |part: &Part| part.placement.places.first().map_or(i64::MAX, |place| place.1);
-            self.parts[first..].sort_by_key(place);
+            for &row in self.forest.parts(whole.row).iter() {
+                self.place(row, Some(next));
+            }
+            self.parts[first..].sort_by_key(|part| {
+                part.placement.places.first().map_or(i64::MAX, |place| place.1)
+            });
             self.parts[next].parts = first..self.parts.len();
             next += 1;
         }
         self.references = self.given_references();
         self.nodes = Vec::with_capacity(self.parts.len());
-        (0..self.parts.len()).rev().for_each(|part| self.make_part(part));
+        for part in (0..self.parts.len()).rev() {
+            self.make_part(part);
+        }
         self.link();
         faults.append(&mut self.faults);
         match self.spoilt {
@@ -120,7 +124,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn place(&mut self, row: u32, whole: Option<usize>) {
-        let (list, span) = (self.list, self.list.span(row));
+        let list = self.list;
+        let span = self.list.span(row);
         if self.forest.is_flawed(row) {
             self.spoilt.get_or_insert(row);
         }
@@ -137,7 +142,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn make_part(&mut self, at: usize) {
-        let (fleet, kind) = (self.fleet, self.parts[at].placement.kind.clone());
+        let fleet = self.fleet;
+        let kind = self.parts[at].placement.kind.clone();
         let mut node = Node { types: kind.types.clone(), ..Node::default() };
         let parts = &self.parts[self.parts[at].parts.clone()];
         node.edges = parts.iter().map(|part| self.edge(part.node, &part.placement)).collect();
@@ -148,7 +154,9 @@ impl<'a> Assembler<'a> {
         let mut listed: Vec<Symbol> =
             listed.copied().filter(|&it| !fleet.schema[it].is_part).collect();
         listed.extend(&self.references);
-        listed.iter().for_each(|&slot| self.mark(&mut node, slot));
+        for &slot in listed.iter() {
+            self.mark(&mut node, slot);
+        }
         self.parts[at].node = self.finish(node, at, &kind, &listed);
     }
 
@@ -174,12 +182,14 @@ impl<'a> Assembler<'a> {
                 *placed += i64::from(*placed + 1 == *seen && places.contains(&(slot, *seen)));
             }
         }
-        let value = |(slot, [seen, placed]): (Symbol, [i64; 2])| {
-            // The last member has but one place left.
-            let known = if placed + 1 == seen { seen } else { placed };
-            Some((*self.fleet.rules.marks.placed.get(&slot)?, Datum::Number(known.into())))
-        };
-        counts.into_iter().filter_map(value).collect()
+        counts
+            .into_iter()
+            .filter_map(|(slot, [seen, placed]): (Symbol, [i64; 2])| {
+                // The last member has but one place left.
+                let known = if placed + 1 == seen { seen } else { placed };
+                Some((*self.fleet.rules.marks.placed.get(&slot)?, Datum::Number(known.into())))
+            })
+            .collect()
     }
 
     /// Notes that the list gives a slot or a value of a node.
@@ -212,7 +222,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn measure(&mut self, node: &mut Node, row: u32, kind: &Kind) {
-        let (list, span) = (self.list, self.list.span(row));
+        let list = self.list;
+        let span = self.list.span(row);
         for target in &kind.targets {
             let name = &list.columns[target.column].name;
             let datum = match self.cells.read(row, target, &mut self.units, &mut self.faults) {

@@ -1,7 +1,7 @@
 //! Accounts for each filled cell of a row that no value and no reference took.
 
-use abd_frontend::parts_list::{Field, is_blank};
-use abd_frontend::source::Diagnostic;
+use abd_frontend::base::source::Diagnostic;
+use abd_frontend::read::parts_list::{Field, is_blank};
 
 use super::Assembler;
 use crate::conform::columns::{Unread, is_one};

@@ -1,18 +1,20 @@
 //! The claims that a design satisfies a requirement: those that the model makes, and the rest.
 
-use abd_frontend::problem::{Claim, ClaimKind, Problem};
-use abd_frontend::requirements::{RequirementId, Statement};
-use abd_frontend::step;
+use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
+use abd_frontend::model::requirements::{RequirementId, Statement};
+use abd_frontend::read::step;
 use abd_kernel::{KernelError, Query, Term, Theory};
 
 use super::{Demands, Predicate};
 use crate::pipeline::RequirementIndex;
+use crate::requirements::ids::DesignId;
 
 impl Demands<'_> {
     /// A group with no formula is claimed as prose. Once it has its members', it says that instead.
     pub(super) fn reassign(&mut self, group: RequirementId) {
         for &claim in &self.index.claims[group] {
-            if let (Some(design), Some(own)) = (self.problem.claims[claim].design, self.own[group])
+            if let (Some(design), Some(own)) =
+                (self.problem.claims[claim].design.map(DesignId), self.own[group])
             {
                 let predicate =
                     self.lift(own, design).map(|body| Predicate { design, body, ..own });
@@ -59,7 +61,9 @@ impl Demands<'_> {
         let mut all: Vec<bool> =
             self.register.requirements.iter().map(|it| !it.assignments.is_empty()).collect();
         for &group in &self.index.hierarchy.top_down {
-            self.members[group].iter().for_each(|&member| all[member] |= all[group]);
+            for &member in self.members[group].iter() {
+                all[member] |= all[group];
+            }
         }
         all
     }
@@ -69,9 +73,10 @@ impl Demands<'_> {
         at: RequirementId,
         Predicate { design, body, has_prose }: Predicate,
     ) -> Result<usize, KernelError> {
-        let (record, Problem { theory, designs, claims, .. }) =
-            (&self.register.requirements[at], &mut *self.problem);
-        let (name, subject) = (record.name.clone(), designs[design].subject);
+        let record = &self.register.requirements[at];
+        let Problem { theory, designs, claims, .. } = &mut *self.problem;
+        let name = record.name.clone();
+        let subject = designs[design].subject;
         let (assumption, goal) = match record.statement.filter(|it| it.body(theory) == body) {
             Some(statement) => (statement.assumption, statement.goal),
             None => (theory.truth(true), body),
@@ -83,7 +88,7 @@ impl Demands<'_> {
             name,
             span: record.span,
             subject: step::original_name(&designs[design].name).to_owned(),
-            design: Some(design),
+            design: Some(design.0),
             text: record.expression.clone().unwrap_or_default(),
             kind: ClaimKind::Formal { question, is_asserted: false, has_prose, margin },
         });
@@ -107,7 +112,7 @@ pub(super) fn claimed(problem: &mut Problem, index: &RequirementIndex) -> Vec<Ve
             return None;
         };
         let body = Statement { subject, assumption, goal, has_prose }.body(&problem.theory);
-        Some(Predicate { design: design?, body, has_prose })
+        Some(Predicate { design: DesignId(design?), body, has_prose })
     };
     index.claims.iter().map(|claims| claims.iter().filter_map(predicate).collect()).collect()
 }

@@ -1,6 +1,6 @@
 //! Groups and their members: a group means all its members, and passes its assignments on to them.
 
-use abd_frontend::requirements::{LinkKind, Register, RequirementId};
+use abd_frontend::model::requirements::{LinkKind, Register, RequirementId};
 use abd_kernel::{Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,14 +26,15 @@ impl Demands<'_> {
                 let body = t.and(&Vec::from_iter(
                     bodies.iter().flat_map(|it| t.operands(&Op::And, it)).copied(),
                 ));
-                has_room(t, body).then_some(Predicate { design, body, has_prose })
+                if has_room(t, body) { Some(Predicate { design, body, has_prose }) } else { None }
             },
         )
     }
 
     /// Whether a group says no more than its members, which then stand for it in comparisons.
     fn is_aggregate(&self, group: RequirementId) -> bool {
-        let (t, members) = (&self.problem.theory, &self.members[group]);
+        let t = &self.problem.theory;
+        let members = &self.members[group];
         let Some(own) = self.own[group].filter(|_| !members.is_empty()) else { return false };
         let stated = members.iter().filter_map(|&member| self.own[member]);
         let theirs: FxHashSet<Term> = stated.flat_map(|it| conjuncts(t, it.body)).collect();
@@ -44,7 +45,8 @@ impl Demands<'_> {
     /// Which requirements are compared with others. A group that assumes something stands for its
     /// members, as they need not hold where its assumption fails.
     pub(super) fn compared(&self) -> Vec<bool> {
-        let (hierarchy, t) = (&self.index.hierarchy, &self.problem.theory);
+        let hierarchy = &self.index.hierarchy;
+        let t = &self.problem.theory;
         let mut is_covered = vec![false; self.own.len()];
         for &group in &hierarchy.top_down {
             let statement = self.register.requirements[group].statement;
@@ -99,7 +101,8 @@ struct Transfer {
 impl Transfer {
     /// The elaborator reads a group's members in one order, whatever its subject.
     fn between(t: &Terms<'_>, own: Term, mut claimed: Term) -> Option<Self> {
-        let (before, mut collections) = (conjuncts(t, own), Vec::new());
+        let before = conjuncts(t, own);
+        let mut collections = Vec::new();
         loop {
             let after = conjuncts(t, claimed);
             if before.len() == after.len()
@@ -134,18 +137,24 @@ pub(super) fn members(register: &Register, index: &RequirementIndex) -> Vec<Vec<
     let links = register.links.iter().filter(|link| link.kind == LinkKind::MemberOf);
     let pairs: FxHashSet<_> =
         links.map(|link| (hierarchy.latest[link.from], hierarchy.latest[link.to])).collect();
-    let of = |(group, children): (usize, &Vec<RequirementId>)| {
-        children
-            .iter()
-            .copied()
-            .filter(|&child| pairs.contains(&(child, hierarchy.latest[group])))
-            .collect()
-    };
-    hierarchy.children.iter().enumerate().map(of).collect()
+    hierarchy
+        .children
+        .iter()
+        .enumerate()
+        .map(|(group, children): (usize, &Vec<RequirementId>)| {
+            children
+                .iter()
+                .copied()
+                .filter(|&child| pairs.contains(&(child, hierarchy.latest[group])))
+                .collect()
+        })
+        .collect()
 }
 
 fn conjuncts(t: &Terms<'_>, body: Term) -> Vec<Term> {
-    let (mut pending, mut seen, mut found) = (vec![body], FxHashSet::default(), Vec::new());
+    let mut pending = vec![body];
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
     while let Some(term) = pending.pop() {
         match t.view(term) {
             (Op::And, all) => pending.extend(all.iter().filter(|&&it| seen.insert(it))),

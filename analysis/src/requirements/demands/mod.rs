@@ -3,21 +3,24 @@
 //! One that is assigned is about what it is assigned to, so that two limits on one type of part do
 //! not clash when they are for different parts. Any other is about every instance of its subject.
 //! Either is also a demand on each whole that has such a part.
+//!
+//! For example, `wheel.mass <= 2` is a demand on `Wheel`. A `Cart` that has wheels borrows it as
+//! "each wheel has a mass of at most 2", which can then conflict with `cart.mass >= 100`.
 
 mod claims;
 mod membership;
 
 use std::collections::hash_map::Entry;
 
-use abd_frontend::abd;
-use abd_frontend::problem::{Design, Problem};
-use abd_frontend::requirements::{
-    Parameter, Places, Register, RequirementId, Statement, Types, parameters,
-};
+use abd_frontend::inspect::{Parameter, Places, Types, parameters};
+use abd_frontend::model::problem::{Design, Problem};
+use abd_frontend::model::requirements::{Register, RequirementId, Statement};
+use abd_frontend::write::abd;
 use abd_kernel::{KernelError, Query, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::pipeline::RequirementIndex;
+use crate::requirements::ids::DesignId;
 
 /// How many kinds of part and borrowed demands a run may go through, over all its subjects.
 const MAX_BORROWING: usize = 200_000;
@@ -25,7 +28,7 @@ const MAX_BORROWING: usize = 200_000;
 /// A body on the subject of a design.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Predicate {
-    pub design: usize,
+    pub design: DesignId,
     pub body: Term,
     pub has_prose: bool,
 }
@@ -37,6 +40,12 @@ pub struct Demand {
     /// It is made of a part or a supertype of the subject.
     pub is_borrowed: bool,
     pub parameters: Vec<Parameter>,
+}
+
+pub struct DemandList {
+    pub demands: Vec<Demand>,
+    /// No limit left any demand out.
+    pub is_complete: bool,
 }
 
 /// That some requirements are together enough for another, and no more than it.
@@ -53,8 +62,8 @@ pub struct Demands<'a> {
     register: &'a Register,
     index: &'a RequirementIndex,
     types: Types,
-    designs: FxHashMap<Term, usize>,
-    places: FxHashMap<usize, Places>,
+    designs: FxHashMap<Term, DesignId>,
+    places: FxHashMap<DesignId, Places>,
     /// How much of `MAX_BORROWING` is used.
     borrowed: usize,
     /// What each requirement says by itself.
@@ -72,13 +81,13 @@ impl<'a> Demands<'a> {
         index: &'a RequirementIndex,
     ) -> Result<Self, KernelError> {
         let assigned = claims::claimed(problem, index);
-        let designs =
-            (0..problem.designs.len()).rev().map(|at| (problem.designs[at].subject, at)).collect();
-        let (types, places, members) = (
-            Types::of(&problem.theory),
-            FxHashMap::default(),
-            membership::members(register, index),
-        );
+        let designs = (0..problem.designs.len())
+            .rev()
+            .map(|at| (problem.designs[at].subject, DesignId(at)))
+            .collect();
+        let types = Types::of(&problem.theory);
+        let places = FxHashMap::default();
+        let members = membership::members(register, index);
         let mut demands = Self {
             problem,
             register,
@@ -102,7 +111,9 @@ impl<'a> Demands<'a> {
                 demands.reassign(group);
             }
         }
-        index.hierarchy.top_down.iter().for_each(|&group| demands.pass_on(group));
+        for &group in &index.hierarchy.top_down {
+            demands.pass_on(group);
+        }
         Ok(demands)
     }
 
@@ -111,7 +122,8 @@ impl<'a> Demands<'a> {
         let Some(statement @ Statement { subject, has_prose, .. }) = record.statement else {
             return Ok(None);
         };
-        let (theory, designs) = (&mut self.problem.theory, &mut self.problem.designs);
+        let theory = &mut self.problem.theory;
+        let designs = &mut self.problem.designs;
         if let Entry::Vacant(unlisted) = self.designs.entry(subject) {
             let declared = theory.as_named(subject).and_then(|symbol| theory.declaration(symbol));
             let name = declared.map_or_else(
@@ -119,7 +131,7 @@ impl<'a> Demands<'a> {
                 |it| it.name.to_string(),
             );
             let consistent = theory.ask(&name, Query::Instance { subject })?;
-            unlisted.insert(designs.len());
+            unlisted.insert(DesignId(designs.len()));
             designs.push(Design {
                 name,
                 span: record.span,
@@ -141,7 +153,7 @@ impl<'a> Demands<'a> {
         if self.assigned[at].is_empty() { self.own[at].as_slice() } else { &self.assigned[at] }
     }
 
-    fn places(&mut self, design: usize) -> Option<&Places> {
+    fn places(&mut self, design: DesignId) -> Option<&Places> {
         if !self.places.contains_key(&design) && self.borrowed < MAX_BORROWING {
             let places =
                 self.types.places(&self.problem.theory, self.problem.designs[design].subject);
@@ -152,12 +164,13 @@ impl<'a> Demands<'a> {
     }
 
     /// What is said of a part or a supertype, as a body on the subject of a design.
-    fn lift(&mut self, predicate: Predicate, design: usize) -> Option<Term> {
+    fn lift(&mut self, predicate: Predicate, design: DesignId) -> Option<Term> {
         if predicate.design == design {
             return Some(predicate.body);
         }
         self.places(design)?;
-        let (t, root) = (&self.problem.theory, self.problem.designs[predicate.design].root);
+        let t = &self.problem.theory;
+        let root = self.problem.designs[predicate.design].root;
         self.places[&design].lift(t, root, predicate.body).filter(|&body| has_room(t, body))
     }
 
@@ -173,7 +186,8 @@ impl<'a> Demands<'a> {
             }
         });
         let whole = assigned.filter(|_| is_on_parts).or(self.own[parent]).or(assigned)?;
-        let (mut shares, mut left_out) = (Vec::new(), None);
+        let mut shares = Vec::new();
+        let mut left_out = None;
         for &child in children {
             let candidates = [self.assigned[child].clone(), Vec::from_iter(self.own[child])];
             let mut lifted = candidates.iter().map(|all| {
@@ -194,8 +208,8 @@ impl<'a> Demands<'a> {
         })
     }
 
-    /// The demands of the latest versions on each subject, and whether none had to be left out.
-    pub fn by_subject(&mut self) -> (Vec<Demand>, bool) {
+    /// The demands of the latest versions on each subject.
+    pub fn by_subject(&mut self) -> DemandList {
         let is_compared = self.compared();
         let compared = (0..self.own.len()).filter(|&at| is_compared[at]);
         let mut all: Vec<_> = compared
@@ -208,7 +222,7 @@ impl<'a> Demands<'a> {
                 .or_default()
                 .push((at, predicate));
         }
-        let mut designs: Vec<usize> = all.iter().map(|it| it.1.design).collect();
+        let mut designs: Vec<DesignId> = all.iter().map(|it| it.1.design).collect();
         designs.sort_unstable();
         designs.dedup();
         for design in designs.into_iter().filter(|_| by_root.len() > 1) {
@@ -226,13 +240,18 @@ impl<'a> Demands<'a> {
         }
         all.sort_by_key(|&(at, predicate, _)| (predicate.design, at));
         let t = &self.problem.theory;
-        let demand = |(requirement, predicate, is_borrowed): (_, Predicate, _)| Demand {
-            requirement,
-            predicate,
-            is_borrowed,
-            parameters: parameters(t, predicate.body),
-        };
-        (all.into_iter().map(demand).collect(), self.borrowed < MAX_BORROWING)
+        DemandList {
+            demands: all
+                .into_iter()
+                .map(|(requirement, predicate, is_borrowed): (_, Predicate, _)| Demand {
+                    requirement,
+                    predicate,
+                    is_borrowed,
+                    parameters: parameters(t, predicate.body),
+                })
+                .collect(),
+            is_complete: self.borrowed < MAX_BORROWING,
+        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! From the kernel's judgements to the findings.
 
-use abd_frontend::problem::QuestionId;
-use abd_frontend::requirements::{
+use abd_frontend::model::problem::QuestionId;
+use abd_frontend::model::requirements::{
     FaultKind, Hierarchy, LinkKind, Origin, Reference, Requirement, RequirementId,
 };
-use abd_frontend::step::original_name;
+use abd_frontend::read::step::original_name;
 use rustc_hash::FxHashSet;
 
 use super::domain::named;
@@ -13,7 +13,8 @@ use crate::base::Location;
 use crate::check::{Claim, Report, counterexample};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::requirements::RequirementQuestions;
-use crate::requirements::builder::{ConflictQuestions, DecompositionQuestions};
+use crate::requirements::builder::{DecompositionQuestions, SubsumptionQuestion};
+use crate::requirements::ids::DesignId;
 use crate::verdict::Verdict::{self, Open, Proved, Refuted, Unknown, Vacuous};
 use crate::verdict::{self, Implication, Status};
 
@@ -50,15 +51,19 @@ impl Findings {
         };
         let status =
             requirements.iter().map(Entry::status).fold(report.status().max(compared), Status::max);
-        let conflict = |it: &&ConflictQuestions| Conflict {
-            between: builder.names(&it.between),
-            subject: builder.subject(it.design),
-            minimal: verdict::of_minimality(it.rests.iter().map(|&rest| answers.verdict(rest))),
-            assumptions: answers.assumptions(it.question),
-        };
         Self {
             report,
-            conflicts: conflicts.iter().map(conflict).collect(),
+            conflicts: conflicts
+                .iter()
+                .map(|it| Conflict {
+                    between: builder.names(&it.between),
+                    subject: builder.subject(it.design),
+                    minimal: verdict::of_minimality(
+                        it.rests.iter().map(|&rest| answers.verdict(rest)),
+                    ),
+                    assumptions: answers.assumptions(it.question),
+                })
+                .collect(),
             all_conflicts_found,
             subsumptions: builder.subsumptions(&requirements),
             all_pairs_compared: asked.table.has_all_subsumptions,
@@ -77,12 +82,29 @@ struct Builder<'a> {
     hierarchy: &'a Hierarchy,
 }
 
+/// Why a decomposition is not decided.
+struct Doubt {
+    reason: String,
+    /// It is only because something is prose.
+    is_prose: bool,
+}
+
+impl Doubt {
+    fn formal(reason: String) -> Self {
+        Self { reason, is_prose: false }
+    }
+
+    fn prose(reason: String) -> Self {
+        Self { reason, is_prose: true }
+    }
+}
+
 impl Builder<'_> {
     fn names(&self, ids: &[RequirementId]) -> Vec<String> {
         ids.iter().map(|&at| self.records[at].name.clone()).collect()
     }
 
-    fn subject(&self, design: usize) -> String {
+    fn subject(&self, design: DesignId) -> String {
         original_name(&self.frozen.problem.designs[design].name).to_owned()
     }
 
@@ -96,12 +118,14 @@ impl Builder<'_> {
         claims: &[Claim],
         in_conflict: &FxHashSet<RequirementId>,
     ) -> Entry {
-        let (record, hierarchy, table) = (&self.records[at], self.hierarchy, &self.asked.table);
+        let record = &self.records[at];
+        let hierarchy = self.hierarchy;
+        let table = &self.asked.table;
         let satisfaction: Vec<Claim> =
             self.asked.claims[at].iter().map(|&it| claims[it].clone()).collect();
         let unsupported = record.obstacle.clone().filter(|_| !self.asked.is_formal[at]);
         let compared = table.satisfiable.get(&at);
-        let satisfiable = compared.map(|all| self.all(all.iter().map(|it| it[0])));
+        let satisfiable = compared.map(|all| self.all(all.iter().map(|it| it.own)));
         let can_fail = table.failing.get(&at).map(|&question| self.answers.verdict(question));
         let satisfied = verdict::worst(satisfaction.iter().map(|claim| claim.verdict))
             .unwrap_or_else(|| {
@@ -111,7 +135,7 @@ impl Builder<'_> {
             compared.filter(|_| !hierarchy.predecessors[at].is_empty()).map(|all| {
                 verdict::of_new_version(
                     in_conflict.contains(&at),
-                    self.all(all.iter().map(|it| it[1])),
+                    self.all(all.iter().map(|it| it.group)),
                 )
             });
         Entry {
@@ -140,10 +164,10 @@ impl Builder<'_> {
     }
 
     fn decomposition(&self, parent: RequirementId) -> Decomposition {
-        let Some(DecompositionQuestions { split, questions: [instance, down, up] }) =
+        let Some(DecompositionQuestions { split, instance, sufficient: down, necessary: up }) =
             self.asked.table.splits.get(&parent)
         else {
-            let (reason, is_prose) = self.gap(
+            let Doubt { reason, is_prose } = self.gap(
                 parent,
                 if self.asked.is_formal[parent] {
                     self.hierarchy.children[parent][0]
@@ -182,39 +206,49 @@ impl Builder<'_> {
             *down
         };
         let shown_by = if self.answers.verdict(telling) == Open { telling } else { *instance };
-        let undecided =
-            if sufficient == Unknown { Some(*down) } else { (faithful == Unknown).then_some(*up) };
+        let undecided = if sufficient == Unknown {
+            Some(*down)
+        } else if faithful == Unknown {
+            Some(*up)
+        } else {
+            None
+        };
         let why = undecided.map(|question| match self.answers.verdict(question) {
-            Unknown => (self.answers.obstacle(question), false),
-            Vacuous if question == *down => ("its children cannot hold together".to_owned(), false),
-            Vacuous => ("it can never hold".to_owned(), false),
+            Unknown => Doubt::formal(self.answers.obstacle(question)),
+            Vacuous if question == *down => {
+                Doubt::formal("its children cannot hold together".to_owned())
+            }
+            Vacuous => Doubt::formal("it can never hold".to_owned()),
             _ if split.left_out.is_none() && has_all_parent => {
-                (self.answers.obstacle(*instance), false)
+                Doubt::formal(self.answers.obstacle(*instance))
             }
             _ => self.gap(parent, split.left_out.unwrap_or(parent)),
         });
         Decomposition {
             sufficient,
             faithful,
-            is_prose: why.as_ref().is_some_and(|why| why.1),
-            reason: why.map(|why| why.0),
+            is_prose: why.as_ref().is_some_and(|why| why.is_prose),
+            reason: why.map(|why| why.reason),
             counterexample: counterexample(self.answers, telling, shown_by)
                 .filter(|_| faithful == Refuted),
             assumptions: self.answers.assumptions(*down),
         }
     }
 
-    /// Why a parent or its child does not count in full, and whether that is because of prose.
-    fn gap(&self, parent: RequirementId, at: RequirementId) -> (String, bool) {
-        let (record, is_formal) = (&self.records[at], self.asked.is_formal[at]);
+    /// Why a parent or its child does not count in full.
+    fn gap(&self, parent: RequirementId, at: RequirementId) -> Doubt {
+        let record = &self.records[at];
+        let is_formal = self.asked.is_formal[at];
         let name = if at == parent { "it" } else { &record.name };
         match (&record.obstacle, record.statement) {
-            (Some(why), _) if !is_formal => (format!("{name} cannot be stated: {why}"), false),
-            _ if !is_formal => (format!("{name} is prose"), true),
-            (_, Some(statement)) if at != parent && !statement.has_prose => {
-                (format!("the subject of {name} is not its subject, nor a part of that"), false)
+            (Some(why), _) if !is_formal => {
+                Doubt::formal(format!("{name} cannot be stated: {why}"))
             }
-            _ => (format!("{name} is partly prose"), true),
+            _ if !is_formal => Doubt::prose(format!("{name} is prose")),
+            (_, Some(statement)) if at != parent && !statement.has_prose => Doubt::formal(format!(
+                "the subject of {name} is not its subject, nor a part of that"
+            )),
+            _ => Doubt::prose(format!("{name} is partly prose")),
         }
     }
 
@@ -225,7 +259,9 @@ impl Builder<'_> {
         let mut is_given: Vec<bool> =
             self.records.iter().map(|it| it.origin == Some(Origin::External)).collect();
         for &at in top_down.iter().rev() {
-            parents[at].iter().for_each(|&parent| is_given[parent] |= is_given[at]);
+            for &parent in parents[at].iter() {
+                is_given[parent] |= is_given[at];
+            }
         }
         for &at in top_down {
             let Some(&first) = parents[at].first() else { continue };
@@ -256,16 +292,19 @@ impl Builder<'_> {
     fn subsumptions(&self, entries: &[Entry]) -> Vec<Subsumption> {
         let mut found = self.asked.table.subsumptions.clone();
         found.retain(|it| {
-            self.answers.verdict(it.3) == Proved && entries[it.0].satisfiable != Some(Refuted)
+            self.answers.verdict(it.question) == Proved
+                && entries[it.stronger].satisfiable != Some(Refuted)
         });
-        found.sort_by_key(|&(stronger, weaker, ..)| (weaker, stronger));
-        let described = |(stronger, weaker, design, question): (usize, usize, _, _)| Subsumption {
-            stronger: self.records[stronger].name.clone(),
-            weaker: self.records[weaker].name.clone(),
-            subject: self.subject(design),
-            assumptions: self.answers.assumptions(question),
-        };
-        found.into_iter().map(described).collect()
+        found.sort_by_key(|it| (it.weaker, it.stronger));
+        found
+            .into_iter()
+            .map(|SubsumptionQuestion { stronger, weaker, design, question }| Subsumption {
+                stronger: self.records[stronger].name.clone(),
+                weaker: self.records[weaker].name.clone(),
+                subject: self.subject(design),
+                assumptions: self.answers.assumptions(question),
+            })
+            .collect()
     }
 
     fn integrity(&self) -> Vec<Fault> {

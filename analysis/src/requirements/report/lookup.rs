@@ -1,6 +1,6 @@
 //! Narrows the findings to the requirements that a user asks about.
 
-use abd_frontend::requirements::{Hierarchy, RequirementId, is_tail};
+use abd_frontend::model::requirements::{Hierarchy, RequirementId, is_tail};
 use rustc_hash::FxHashSet;
 
 use super::{Closure, Entry, Findings};
@@ -52,7 +52,8 @@ impl Lookup {
         findings: &mut Findings,
         asked: &RequirementQuestions,
     ) -> Result<(), Error> {
-        let (entries, hierarchy) = (&mut findings.requirements, &asked.index.hierarchy);
+        let entries = &mut findings.requirements;
+        let hierarchy = &asked.index.hierarchy;
         for name in &self.show {
             let is_named =
                 |it: &&Entry| is_tail(name, &it.record.name) || it.record.id.as_ref() == Some(name);
@@ -61,9 +62,9 @@ impl Lookup {
             if found.is_empty() {
                 return Err(Error::new(format!("no requirement is named `{name}`")));
             }
-            found
-                .into_iter()
-                .for_each(|at| entries[at].closure = Some(closure(entries, hierarchy, at)));
+            for at in found {
+                entries[at].closure = Some(closure(entries, hierarchy, at));
+            }
         }
         // A requirement's domain takes in its descendants'.
         let mut is_on: Vec<bool> = entries.iter().map(|entry| self.is_on(entry)).collect();
@@ -92,7 +93,8 @@ impl Lookup {
 fn closure(entries: &[Entry], hierarchy: &Hierarchy, at: RequirementId) -> Closure {
     let names =
         |ids: &[RequirementId]| ids.iter().map(|&it| entries[it].record.name.clone()).collect();
-    let (descendants, mut seen) = (Hierarchy::reach(&hierarchy.children, at), FxHashSet::default());
+    let descendants = Hierarchy::reach(&hierarchy.children, at);
+    let mut seen = FxHashSet::default();
     let parameters =
         [at].into_iter().chain(descendants.iter().copied()).flat_map(|it| &entries[it].parameters);
     Closure {

@@ -4,7 +4,7 @@ mod build;
 mod domain;
 mod lookup;
 
-use abd_frontend::requirements::RequirementId;
+use abd_frontend::model::requirements::RequirementId;
 use serde::Serialize;
 
 use crate::base::Location;
@@ -179,7 +179,7 @@ impl Entry {
     /// An unfaithful decomposition is a design decision, and what is not assigned is not claimed.
     fn status(&self) -> Status {
         let checked = self.decomposition.iter().map(Decomposition::verdict);
-        let claimed = self.assigned.then_some(self.satisfied);
+        let claimed = if self.assigned { Some(self.satisfied) } else { None };
         let unread = self.unsupported.as_ref().map(|_| Verdict::Unknown);
         let verdicts = checked.chain(claimed).chain(self.satisfiable).chain(unread);
         verdicts.filter(|_| self.latest).map(Verdict::status).max().unwrap_or(Status::Passed)
