@@ -1,5 +1,7 @@
 //! `.abd` theories: the bundled ones, imports, expected failures, and the options that reach them.
 
+use std::path::Path;
+
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -24,15 +26,21 @@ fn verdicts(report: &Value) -> Vec<&str> {
     claims.iter().map(|claim| claim["verdict"].as_str().unwrap()).collect()
 }
 
+/// No bundled claim may be dropped, reworded or weakened unnoticed. To accept a change, run
+/// `abd check MODEL --baseline tests/baselines/NAME.txt --write-baseline`.
 #[test]
-fn each_bundled_theory_passes_and_its_certificate_is_accepted() {
-    [bundled("theories", "abd"), bundled("proofs", "abd")].concat().par_iter().for_each(|path| {
+fn each_bundled_model_keeps_its_baseline_and_its_certificate_is_accepted() {
+    let models =
+        [bundled("theories", "abd"), bundled("theories", "sysml"), bundled("proofs", "abd")]
+            .concat();
+    assert_eq!(models.len(), bundled("tests/baselines", "txt").len(), "a baseline has no model");
+    models.par_iter().for_each(|path| {
         let project = Project::empty();
-        // The drone's model has a requirement that fails, for the README to show.
-        let (code, summary) =
-            if path.ends_with("drone.abd") { (3, "1 open, 6 proved") } else { (0, "proved") };
-        project.abd(&["check", path, "--certificate", "c"]).expect(code, &[summary]);
-        project.abd(&["verify", "c", path]).expect(0, &[]);
+        let name = Path::new(path).file_name().unwrap().display();
+        let baseline = format!("{REPOSITORY}/tests/baselines/{name}.txt");
+        let run = project.abd(&["check", path, "--baseline", &baseline, "--certificate", "c"]);
+        run.expect(0, &["No change from the baseline."]);
+        project.abd(&["verify", "c", path]).expect(0, &["Its axioms and claims are this model's."]);
     });
 }
 

@@ -183,7 +183,7 @@ impl<'a> Explainer<'a> {
                     question,
                     &format!("has {}, and no cycle", counted(ranks.len(), "block")),
                 );
-                for one in overlap {
+                if let Some(one) = overlap {
                     self.example("An instance of two unrelated blocks", one, false);
                 }
             }

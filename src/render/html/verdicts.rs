@@ -9,7 +9,6 @@ use abd_analysis::explain::{Explainer, Item};
 use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::{Status, Verdict};
 use abd_frontend::elaborate::Assumption;
-use abd_frontend::model::problem;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 

@@ -29,7 +29,7 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
     write_diagnostics(&mut writer.page, &findings.report.diagnostics, length);
     write_troubles(&mut writer.page, &findings.report, length);
     for entry in &findings.requirements {
-        for closure in &entry.closure {
+        if let Some(closure) = &entry.closure {
             card::write(&mut writer.page, entry, closure);
         }
     }
