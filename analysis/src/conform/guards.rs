@@ -9,7 +9,7 @@ use abd_kernel::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schema::{Restriction, Schema, last_name};
+use super::schema::{Schema, SlotFact, last_name};
 
 /// What a formula reads.
 #[derive(Debug, Default)]
@@ -161,8 +161,8 @@ impl<'a> Guards<'a> {
         };
         let set = self.guard(set)?;
         let is_single = |slot: Symbol| {
-            let mut restriction = self.schema.restrictions(&self.schema[slot].domain, slot);
-            restriction.any(|restriction| matches!(restriction, Restriction::AtMost(..=1)))
+            let mut fact = self.schema.facts(&self.schema[slot].domain, slot);
+            fact.any(|fact| matches!(fact, SlotFact::AtMost(..=1)))
         };
         if slot.is_some_and(|(_, slot)| is_single(slot)) {
             return Ok(set);

@@ -9,7 +9,7 @@ use abd_frontend::read::parts_list::PartsList;
 use abd_kernel::{Op, Symbol, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schema::{Restriction, Schema};
+use super::schema::{Schema, SlotFact};
 use crate::pipeline::Workspace;
 
 /// A rule on a reference that the list has a column for.
@@ -159,9 +159,9 @@ impl Finder<'_> {
         let mut owner = t.bound();
         for step in way {
             let slot = *self.symbols.get(step)?;
-            let restriction = || self.schema.restrictions(&self.schema[slot].domain, slot);
-            if !restriction().any(|it| matches!(it, Restriction::AtLeast(1)))
-                || !restriction().any(|it| matches!(it, Restriction::AtMost(1)))
+            let fact = || self.schema.facts(&self.schema[slot].domain, slot);
+            if !fact().any(|it| matches!(it, SlotFact::AtLeast(1)))
+                || !fact().any(|it| matches!(it, SlotFact::AtMost(1)))
             {
                 return None;
             }

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Fleet;
 use super::cells::{Cells, Target};
 use super::columns::Unread;
-use super::schema::{Restriction, Schema, features_of, last_name};
+use super::schema::{Schema, SlotFact, features_of, last_name};
 use crate::base::choose_from;
 
 /// How deep and how wide the ports and structured values that a list leaves out are filled in.
@@ -132,8 +132,8 @@ impl<'a> Kinds<'a> {
         }
         let mut places: Vec<_> = slots.iter().filter_map(|&slot| Some((slot, place?))).collect();
         let slots = self.with_supersets(owner, slots);
-        for restriction in slots.iter().flat_map(|&slot| self.schema.restrictions(owner, slot)) {
-            places.extend(if let Restriction::Place(all, at) = *restriction {
+        for fact in slots.iter().flat_map(|&slot| self.schema.facts(owner, slot)) {
+            places.extend(if let SlotFact::Place(all, at) = *fact {
                 Some((all, at))
             } else {
                 None
@@ -169,14 +169,11 @@ impl<'a> Kinds<'a> {
         let mut seen = FxHashSet::from_iter(slots.clone());
         let mut next = 0;
         while let Some(&slot) = slots.get(next) {
-            let wide = |restriction: &Restriction| {
-                if let Restriction::Within(wide) = *restriction { Some(wide) } else { None }
+            let wide = |fact: &SlotFact| {
+                if let SlotFact::Within(wide) = *fact { Some(wide) } else { None }
             };
             slots.extend(
-                self.schema
-                    .restrictions(owner, slot)
-                    .filter_map(wide)
-                    .filter(|&it| seen.insert(it)),
+                self.schema.facts(owner, slot).filter_map(wide).filter(|&it| seen.insert(it)),
             );
             next += 1;
         }
@@ -185,11 +182,11 @@ impl<'a> Kinds<'a> {
 
     /// The types that an owner asks of a member of these slots.
     fn wanted(&self, owner: &[Symbol], slots: &[Symbol]) -> Vec<Symbol> {
-        let only = |restriction: &Restriction| {
-            if let Restriction::Only(class) = *restriction { Some(class) } else { None }
+        let only = |fact: &SlotFact| {
+            if let SlotFact::Only(class) = *fact { Some(class) } else { None }
         };
         let narrowed =
-            slots.iter().flat_map(|&slot| self.schema.restrictions(owner, slot)).filter_map(only);
+            slots.iter().flat_map(|&slot| self.schema.facts(owner, slot)).filter_map(only);
         slots
             .iter()
             .flat_map(|&slot| &self.schema[slot].generals)
@@ -337,10 +334,10 @@ impl<'a> Kinds<'a> {
     ) -> Option<(i64, Placement)> {
         let mut least = 0;
         let mut most = i64::MAX;
-        for restriction in self.schema.restrictions(owner, slot) {
-            match *restriction {
-                Restriction::AtLeast(count) => least = least.max(count),
-                Restriction::AtMost(count) => most = most.min(count),
+        for fact in self.schema.facts(owner, slot) {
+            match *fact {
+                SlotFact::AtLeast(count) => least = least.max(count),
+                SlotFact::AtMost(count) => most = most.min(count),
                 _ => {}
             }
         }

@@ -3,11 +3,11 @@
 //! All of it is read off the theory, so SysML and `.abd` designs are treated alike. It only guides
 //! how a unit's model is put together: the kernel checks each of these axioms again.
 
-use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Hole};
-use abd_frontend::input::Format;
-use abd_frontend::parts_list::letters;
-use abd_frontend::problem::Problem;
-use abd_frontend::source::{Diagnostic, Span};
+use abd_frontend::base::input::Format;
+use abd_frontend::base::source::{Diagnostic, Span};
+use abd_frontend::base::text::letters;
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Hole};
+use abd_frontend::model::problem::Problem;
 use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};
 use abd_logic::{AxiomForm, Quantifier, Restriction, SetForm, declared_conjuncts, own_property};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,7 +35,7 @@ impl Feature {
 
 /// What a type says of one of its slots.
 #[derive(Clone, Debug)]
-pub enum Restriction {
+pub enum SlotFact {
     /// Its members have this type.
     Only(Symbol),
     AtLeast(i64),
@@ -57,7 +57,7 @@ pub struct Entry {
     /// The properties that a type is the domain of.
     pub slots: Vec<Symbol>,
     /// What a type, or for any owner a property, says of each slot.
-    restriction: FxHashMap<Symbol, Vec<Restriction>>,
+    facts: FxHashMap<Symbol, Vec<SlotFact>>,
     pub domain: Vec<Symbol>,
     pub is_part: bool,
     /// What a type's declaration has lost, to an error or to a file that was not given.
@@ -196,21 +196,21 @@ impl Schema {
         }
     }
 
-    fn say(
+    fn note_facts(
         &mut self,
         about: Symbol,
         slot: Option<Symbol>,
-        restriction: impl IntoIterator<Item = Restriction>,
+        facts: impl IntoIterator<Item = SlotFact>,
     ) {
         if let Some(slot) = slot {
-            self.entry(about).restriction.entry(slot).or_default().extend(restriction);
+            self.entry(about).facts.entry(slot).or_default().extend(facts);
         }
     }
 
     fn note_supertype(&mut self, t: &Terms<'_>, about: Symbol, wide: Term) {
         match SetForm::of(t, wide) {
             SetForm::Declared(wide) if self[about].role.is_none() => {
-                self.say(about, Some(about), [Restriction::Within(wide)]);
+                self.note_facts(about, Some(about), [SlotFact::Within(wide)]);
             }
             SetForm::Declared(wide) => self.entry(about).generals.push(wide),
             SetForm::Union(cases) if self[about].role == Some(TypeRole::Variation) => {
@@ -226,18 +226,18 @@ impl Schema {
         let classes = named_in(t, restriction.class);
         match restriction.quantifier {
             Quantifier::Only => {
-                self.say(about, Some(slot), classes.into_iter().map(Restriction::Only))
+                self.note_facts(about, Some(slot), classes.into_iter().map(SlotFact::Only))
             }
             Quantifier::Some => {}
             Quantifier::Min(_) | Quantifier::Max(_) | Quantifier::Exactly(_) => {
                 if let Some(least) = restriction.least().and_then(|count| count.to_i64()) {
-                    self.say(about, Some(slot), [Restriction::AtLeast(least)]);
+                    self.note_facts(about, Some(slot), [SlotFact::AtLeast(least)]);
                 }
                 let counts_all = restriction.is_unqualified(t) || classes == self[slot].generals;
                 if counts_all
                     && let Some(most) = restriction.most().and_then(|count| count.to_i64())
                 {
-                    self.say(about, Some(slot), [Restriction::AtMost(most)]);
+                    self.note_facts(about, Some(slot), [SlotFact::AtMost(most)]);
                 }
             }
         }
@@ -252,7 +252,11 @@ impl Schema {
             (Op::Subtype, &[narrow, wide]) => self.note_subsets(t, about, narrow, wide),
             (Op::Equal, &[a, b]) if let Some((first, second)) = place(a).zip(place(b)) => {
                 for ((slot, one), (all, at)) in [(first, second), (second, first)] {
-                    self.say(about, Some(slot).filter(|_| one == 1), [Restriction::Place(all, at)]);
+                    self.note_facts(
+                        about,
+                        Some(slot).filter(|_| one == 1),
+                        [SlotFact::Place(all, at)],
+                    );
                 }
             }
             (Op::Equal, &[a, b]) if t.sort(a) == Sort::TYPE => {
@@ -278,7 +282,7 @@ impl Schema {
 
     fn note_subsets(&mut self, t: &Terms<'_>, about: Symbol, narrow: Term, wide: Term) {
         for &set in t.operands(&Op::Or, &narrow) {
-            self.say(about, own_slot(t, set), own_slot(t, wide).map(Restriction::Within));
+            self.note_facts(about, own_slot(t, set), own_slot(t, wide).map(SlotFact::Within));
         }
     }
 
@@ -301,13 +305,9 @@ impl Schema {
     }
 
     /// What something of these types has to keep to in a slot.
-    pub fn restrictions(
-        &self,
-        types: &[Symbol],
-        slot: Symbol,
-    ) -> impl Iterator<Item = &Restriction> {
+    pub fn facts(&self, types: &[Symbol], slot: Symbol) -> impl Iterator<Item = &SlotFact> {
         let speakers = types.iter().copied().chain([slot]);
-        speakers.filter_map(move |about| self[about].restriction.get(&slot)).flatten()
+        speakers.filter_map(move |about| self[about].facts.get(&slot)).flatten()
     }
 
     /// The types with this name, or with a qualified name that ends in it. A name that matches as
