@@ -55,19 +55,19 @@ fn the_file_is_sorted_and_a_model_with_errors_leaves_it_alone() {
     let written = project.read("base");
     assert!(written.starts_with("abd-baseline 2\n") && written.lines().skip(1).is_sorted());
     project.set_model("part def");
-    project.check(&write).expect(2, &["the model has errors"]);
+    project.check(&write).expect_both(2, &["error[syntax]"], &["the model has errors"]);
     assert_eq!(project.read("base"), written);
 }
 
 #[test]
 fn a_missing_or_damaged_baseline_is_an_error() {
     let project = Project::with_model(CART);
-    project.check(&["--write-baseline"]).expect(2, &["--baseline FILE"]);
-    project.check(&["--baseline", "base"]).expect(2, &["--write-baseline"]);
+    project.check(&["--write-baseline"]).expect_error(2, &["--baseline FILE"]);
+    project.check(&["--baseline", "base"]).expect_error(2, &["--write-baseline"]);
     project.write("base", "abd-baseline 1\r\n<<<<<<< HEAD\r\n");
-    project.check(&["--baseline", "base"]).expect(2, &["base:2"]);
+    project.check(&["--baseline", "base"]).expect_error(2, &["base:2"]);
     project.write("base", "abd-baseline 3\n");
-    project.check(&["--baseline", "base"]).expect(2, &["base:1"]);
+    project.check(&["--baseline", "base"]).expect_error(2, &["base:1"]);
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_baseline_that_is_cut_short_anywhere_is_refused() {
     for (end, _) in whole.trim_end().match_indices('\n') {
         for length in [end, end + 1, end + 3] {
             project.write("base", &whole[..length]);
-            project.check(&["--baseline", "base"]).expect(2, &["cut short"]);
+            project.check(&["--baseline", "base"]).expect_error(2, &["cut short"]);
         }
     }
     project.write("base", whole.replace('\n', "\r\n"));

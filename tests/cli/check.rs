@@ -103,7 +103,7 @@ fn require_makes_a_structural_property_a_claim() {
     let project = Project::with_model(CART);
     project.check(&["--require", "design"]).expect(0, &[]);
     project.check(&["--require", "detailed"]).expect(1, &["refuted"]);
-    project.check(&["--require", "beauty"]).expect(2, &["template"]);
+    project.check(&["--require", "beauty"]).expect_error(2, &["template"]);
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn without_drops_an_assumption_that_a_proof_names() {
     let claim = ["--root", "Box", "--claim", "m == 3 [kg]"];
     assert_eq!(project.report(&claim).1["claims"][0]["assumptions"][0], "as-designed");
     project.check(&[&claim[..], &["--without", "as-designed"]].concat()).expect(3, &["open"]);
-    project.check(&["--without", "as-built"]).expect(2, &["as-built", "closed-parts"]);
+    project.check(&["--without", "as-built"]).expect_error(2, &["as-built", "closed-parts"]);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_claim_needs_one_design_or_a_root() {
     let one = "part def A { part b[2]; attribute m = 1; }";
     Project::with_model(one).check(&["--claim", "-m < 0"]).expect(0, &["proved"]);
     let two = Project::with_model(&format!("{one} part def C {{ part d[3]; }}"));
-    two.check(&["--claim", "m == 1"]).expect(2, &["--root", "P::A, P::C"]);
+    two.check(&["--claim", "m == 1"]).expect_error(2, &["--root", "P::A, P::C"]);
 }
 
 #[test]
@@ -163,7 +163,7 @@ fn a_rollup_totals_what_the_model_never_summed() {
     total("m:own", "total_m == 13 [kg]").expect(0, &["read as its own", "m:total"]);
     total("m:total", "total_m == 10 [kg]").expect(0, &["read as its total"]);
     project.check(&["--rollup", "mass"]).expect(2, &["no part has a value named `mass`"]);
-    project.check(&["--rollup", "m:both"]).expect(2, &["NAME:own"]);
+    project.check(&["--rollup", "m:both"]).expect_error(2, &["NAME:own"]);
 }
 
 #[test]
@@ -181,9 +181,9 @@ fn a_side_file_makes_a_prose_requirement_formal() {
     attach("id = 'R-2'\nclaim = 'true'").expect(2, &["claims.toml:2:6"]);
     attach("id = 'R-1'\nclaim = 'mm < 1'").expect(2, &["claims.toml:3:10"]);
     attach("id = 'Cart'\nclaim = 'true'").expect(2, &["not a requirement"]);
-    attach("id = 'R-1'\nclam = 'true'").expect(2, &["claims.toml:3", "clam"]);
+    attach("id = 'R-1'\nclam = 'true'").expect_error(2, &["claims.toml:3", "clam"]);
     project.write("claims.toml", "");
-    project.check(&["--attach", "claims.toml"]).expect(2, &["missing field `requirement`"]);
+    project.check(&["--attach", "claims.toml"]).expect_error(2, &["missing field `requirement`"]);
 }
 
 #[test]
@@ -219,7 +219,7 @@ fn an_output_replaces_no_input_and_no_other_output() {
         (["--baseline", "known", "--html", "known"], "being read"),
         (["--certificate", "out", "--html", "./out"], "two outputs"),
     ] {
-        project.check(&arguments).expect(2, &[why]);
+        project.check(&arguments).expect_error(2, &[why]);
     }
     assert_eq!(["claims.toml", "known"].map(|name| project.read(name)), before);
 }

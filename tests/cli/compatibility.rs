@@ -106,11 +106,17 @@ fn a_later_version_of_each_format_is_refused() {
         let project = samples();
         let text = project.read(file);
         project.write(file, text.replacen(&format!("{mark}1"), &format!("{mark}2"), 1));
-        project.abd(arguments).expect(code, &[message]);
+        let run = project.abd(arguments);
+        // A fault in an option's file stops the run before it has a report.
+        if file.ends_with(".toml") {
+            run.expect_error(code, &[message]);
+        } else {
+            run.expect(code, &[message]);
+        }
     }
     let project = samples();
     project.write("abd.baseline", project.read("abd.baseline").replace("baseline 1", "baseline 3"));
-    project.abd(&["check"]).expect(2, &["in version 3 of its format, and abd reads 1 and 2"]);
+    project.abd(&["check"]).expect_error(2, &["in version 3 of its format, and abd reads 1 and 2"]);
 }
 
 fn against_baseline(project: &Project, model: &str) -> Run {

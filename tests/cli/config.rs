@@ -40,7 +40,7 @@ fn a_mistake_in_it_is_named() {
         ("paths = ['.']\nroots = [Cart]", "abd.toml:2"),
         ("roots = ['Cart']", "no `paths`"),
     ] {
-        configured(config).abd(&["check"]).expect(2, &[named]);
+        configured(config).abd(&["check"]).expect_error(2, &[named]);
     }
-    Project::empty().abd(&["check"]).expect(2, &["no model"]);
+    Project::empty().abd(&["check"]).expect_error(2, &["no model"]);
 }

@@ -231,7 +231,7 @@ fn a_models_own_individuals_are_units() {
     let project = Project::with_model(&format!("{CART}{units}"));
     let run = project.abd(&["conform", "model.sysml", "--root", "cart"]);
     run.expect(1, &["P::heavy breaks P::limit, with m = 16.001 kg", "1 conforming"]);
-    project.abd(&["conform", "model.sysml", "--root", "Wheel"]).expect(2, &["no individual"]);
+    project.abd(&["conform", "model.sysml", "--root", "Wheel"]).expect_error(2, &["no individual"]);
 
     let built = "individual part def B7 :> Bed { :>> m = 15 [kg]; }
         individual part def C1 :> Cart { part :>> bed : B7; part a : Caster :> wheels; part b : Caster :> wheels; }
@@ -254,7 +254,7 @@ fn a_certificate_gives_each_verdict_again_and_is_tied_to_its_sources() {
     let list = format!("{HEADER}{GOOD}d,,,Cart\n,d,bed,Bed,1\n");
     let project = listing(CART, &list);
     conform(&project, "cart", &["--certificate", "units.csv"])
-        .expect(2, &["one of the files being read"]);
+        .expect_error(2, &["one of the files being read"]);
     conform(&project, "cart", &["--certificate", "f.cert"]).expect(1, &[]);
     let verify = |more: &[&str]| project.abd(&[&["verify", "f.cert"], more].concat());
     let sources = ["model.sysml", "--instances", "units.csv"];

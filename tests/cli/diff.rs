@@ -81,13 +81,15 @@ fn a_replacement_is_checked_with_the_change_made() {
         ("Racer", "engine=Motor", 2, "would also have to be a `P::Engine`"),
         ("Car", "m=Motor", 2, "must be a part usage"),
         ("Car", "engin=Motor", 2, "nothing is named `engin`"),
-        ("Car", "engine", 2, "expected SLOT=TYPE"),
     ] {
         project
             .abd(&["diff", "model.sysml", "--root", root, "--replace", change])
             .expect(code, &[text]);
     }
-    project.abd(&["diff", "model.sysml"]).expect(2, &["takes two models"]);
+    project
+        .abd(&["diff", "model.sysml", "--root", "Car", "--replace", "engine"])
+        .expect_error(2, &["expected SLOT=TYPE"]);
+    project.abd(&["diff", "model.sysml"]).expect_error(2, &["takes two models"]);
 }
 
 #[test]

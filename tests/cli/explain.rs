@@ -38,7 +38,7 @@ fn a_design_that_cannot_be_built_shows_why() {
 
 #[test]
 fn a_wrong_name_gets_the_choices() {
-    explain(CART, &["imit"]).expect(2, &["no claim or design is named `imit`", "P::limit"]);
+    explain(CART, &["imit"]).expect_error(2, &["no claim or design is named `imit`", "P::limit"]);
 }
 
 #[test]

@@ -53,9 +53,9 @@ fn an_export_replaces_nothing_that_could_be_lost() {
     project.write("own.abd", "type A // kept");
     project.write("broken.abd", "type");
     let export = |from, to| project.abd(&["export", from, "--to", "abd", "--output", to]);
-    export("model.sysml", "other.sysml").expect(2, &["looks like a model file"]);
-    export("own.abd", "./own.abd").expect(2, &["one of the files being read"]);
-    export("broken.abd", "own.abd").expect(2, &["the model has errors"]);
+    export("model.sysml", "other.sysml").expect_error(2, &["looks like a model file"]);
+    export("own.abd", "./own.abd").expect_error(2, &["one of the files being read"]);
+    export("broken.abd", "own.abd").expect_error(2, &["the model has errors"]);
     assert_eq!(
         [project.read("other.sysml"), project.read("own.abd")],
         ["package Other;", "type A // kept"]
@@ -69,5 +69,5 @@ fn an_export_says_that_it_leaves_out_written_proofs() {
     let project = Project::empty();
     project.write("a.abd", "type A\ntheorem t : A subtype A by auto\n");
     let run = project.abd(&["export", "a.abd", "--to", "abd"]);
-    run.expect(0, &["claim t", "the export leaves out 1 written proof"]);
+    run.expect_both(0, &["claim t"], &["the export leaves out 1 written proof"]);
 }

@@ -12,8 +12,8 @@ fn help_has_examples_and_shells_have_completions() {
         project.abd(&["completions", shell]).expect(0, &["certificate"]);
     }
     project.abd(&["--version"]).expect(0, &[env!("CARGO_PKG_VERSION")]);
-    project.abd(&[]).expect(2, &["Usage"]);
-    project.check(&["--jobs", "0"]).expect(2, &["--jobs"]);
+    project.abd(&[]).expect_error(2, &["Usage"]);
+    project.check(&["--jobs", "0"]).expect_error(2, &["--jobs"]);
 }
 
 #[test]

@@ -125,7 +125,7 @@ fn it_is_the_same_at_any_thread_count_and_small_for_many_parts() {
 #[test]
 fn it_replaces_no_model_and_reports_a_failure_to_write() {
     let project = Project::with_model(CART);
-    project.check(&["--html", "model.sysml"]).expect(2, &["looks like a model file"]);
+    project.check(&["--html", "model.sysml"]).expect_error(2, &["looks like a model file"]);
     fs::create_dir(project.path("folder")).unwrap();
-    project.check(&["--html", "folder"]).expect(2, &["1 claim proved", "cannot write"]);
+    project.check(&["--html", "folder"]).expect_both(2, &["1 claim proved"], &["cannot write"]);
 }

@@ -24,6 +24,7 @@ mod project;
 mod query;
 mod requirements;
 mod specification;
+mod streams;
 mod temperatures;
 mod theories;
 mod verify;

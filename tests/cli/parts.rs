@@ -49,5 +49,5 @@ fn an_unbuildable_root_has_a_clash_and_no_tree() {
     let project = Project::with_model(&format!("{CART}{CROWDED}"));
     let run = project.abd(&["parts", "model.sysml", "--root", "Crowded"]);
     assert!(!run.expect(1, &["cannot be built"]).stdout.contains("in all"));
-    project.abd(&["parts", "model.sysml", "--claim", "true"]).expect(2, &["abd check"]);
+    project.abd(&["parts", "model.sysml", "--claim", "true"]).expect_error(2, &["abd check"]);
 }

@@ -107,15 +107,38 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("no JSON in {self:?}"))
     }
 
-    /// Asserts the exit code, and that each text is somewhere in the output.
+    /// Asserts the exit code, that each text is on standard output, and that nothing else is said.
     #[track_caller]
     pub fn expect(&self, code: i32, texts: &[&str]) -> &Self {
-        let output = format!("{}{}", self.stdout, self.stderr);
-        assert_eq!(self.code, code, "the exit code, after:\n{output}");
-        for text in texts {
-            assert!(output.contains(text), "no `{text}` in:\n{output}");
+        self.expect_both(code, texts, &[]);
+        assert_eq!(self.stderr, "", "standard error, after:\n{}", self.stdout);
+        self
+    }
+
+    /// The same for standard error, with nothing on standard output.
+    #[track_caller]
+    pub fn expect_error(&self, code: i32, texts: &[&str]) -> &Self {
+        self.expect_both(code, &[], texts);
+        assert_eq!(self.stdout, "", "standard output, after:\n{}", self.stderr);
+        self
+    }
+
+    /// Asserts the exit code, and that each stream has its texts.
+    #[track_caller]
+    pub fn expect_both(&self, code: i32, in_stdout: &[&str], in_stderr: &[&str]) -> &Self {
+        assert_eq!(self.code, code, "the exit code, after:\n{}", self.transcript());
+        for text in in_stdout {
+            assert!(self.stdout.contains(text), "no `{text}` in stdout:\n{}", self.transcript());
+        }
+        for text in in_stderr {
+            assert!(self.stderr.contains(text), "no `{text}` in stderr:\n{}", self.transcript());
         }
         self
+    }
+
+    /// The exit code and each stream, for a snapshot.
+    pub fn transcript(&self) -> String {
+        format!("exit {}\n--- stdout\n{}--- stderr\n{}", self.code, self.stdout, self.stderr)
     }
 }
 

@@ -153,13 +153,16 @@ fn a_bad_question_is_an_error() {
         (&["--where-used", "Clop"][..], "no type is named `Clop`"),
         (&["--above", "20", "--of", "weight"], "no share"),
         (&["--above", "20%", "--of", "mass"], "no number named `mass`"),
-        (&["--view", "p.weight > 3 m"], "dimension"),
-        (&["--view", "p : Clip )"], "expected nothing more"),
         (&["--within", "Base", "Base", "3", "2"], "no number is from 3 to 2"),
         (&["--components", "--features"], "cannot be used with"),
         (&["--isa", "Arm", "Base", "--root", "Lamp"], "drop --root"),
     ] {
-        ask(LAMP, arguments).expect(2, &[message]);
+        ask(LAMP, arguments).expect_error(2, &[message]);
+    }
+    for (view, message) in
+        [("p.weight > 3 m", "dimension"), ("p : Clip )", "expected nothing more")]
+    {
+        ask(LAMP, &["--view", view]).expect_both(2, &[message], &["a view cannot be read"]);
     }
 }
 

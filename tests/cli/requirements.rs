@@ -259,8 +259,10 @@ fn the_matrix_keeps_formulas_as_text() {
         csv::Reader::from_reader(matrix.as_bytes()).records().map(Result::unwrap).collect();
     let cells = [0, 1, 6, 8].map(|column| &rows[0][column]);
     assert_eq!(cells, ["'=1+1", "'+7", " '@SUM(A1), \"x\";'-2", "a-b"]);
-    project.abd(&["requirements", "r.abd", "--matrix", "r.abd"]).expect(2, &["would replace"]);
+    project
+        .abd(&["requirements", "r.abd", "--matrix", "r.abd"])
+        .expect_error(2, &["would replace"]);
     project
         .abd(&["requirements", "r.abd", "--show", "x"])
-        .expect(2, &["no requirement is named `x`"]);
+        .expect_error(2, &["no requirement is named `x`"]);
 }

@@ -46,7 +46,7 @@ fn a_damaged_certificate_is_rejected_with_its_line() {
         project.write("bad", bad);
         project.abd(&["verify", "bad"]).expect(1, &["Rejected: line"]);
     }
-    project.abd(&["verify", "missing"]).expect(2, &["cannot read missing"]);
+    project.abd(&["verify", "missing"]).expect_error(2, &["cannot read missing"]);
 }
 
 #[test]
@@ -70,9 +70,13 @@ fn the_notes_hold_the_version_and_the_hash_of_each_file() {
 #[test]
 fn a_certificate_never_replaces_a_model_or_hides_the_report() {
     let project = Project::with_model(CART);
-    project.check(&["--certificate", "model.sysml"]).expect(2, &["a model file"]);
+    project.check(&["--certificate", "model.sysml"]).expect_error(2, &["a model file"]);
     assert!(project.read("model.sysml").contains(CART));
-    project.check(&["--certificate", "no/folder/cert"]).expect(2, &["cannot write", "proved"]);
+    project.check(&["--certificate", "no/folder/cert"]).expect_both(
+        2,
+        &["proved"],
+        &["cannot write"],
+    );
 }
 
 /// The certificate with a declaration that the model does not give, as another translation might.

@@ -109,7 +109,11 @@ fn a_write_that_fails_leaves_the_earlier_file_whole() {
     for arguments in ["check --certificate out", "export --to abd -o out"] {
         project.write("out", "earlier");
         let script = format!("trap '' XFSZ; ulimit -f 1; exec '{ABD}' {arguments} model.sysml");
-        Run::of(project.command("sh").args(["-c", &script])).expect(2, &["out"]);
+        Run::of(project.command("sh").args(["-c", &script])).expect_both(
+            2,
+            &[],
+            &["cannot write out"],
+        );
         assert_eq!(project.read("out"), "earlier");
     }
 }

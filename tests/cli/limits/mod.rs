@@ -39,8 +39,9 @@ fn on_both(command: &str, sizes: [usize; 2], text: impl Fn(usize) -> String) -> 
 #[track_caller]
 fn ends_between(command: &str, sizes: [usize; 2], text: impl Fn(usize) -> String) {
     let [within, beyond] = on_both(command, sizes, text);
-    within.expect(0, &[]);
-    beyond.expect(2, &["limit"]);
+    // An export may warn on standard error.
+    within.expect_both(0, &[], &[]);
+    beyond.expect_error(2, &["limit"]);
 }
 
 /// Asserts that a file of size `most` is read without remark, and one of the next size is not.

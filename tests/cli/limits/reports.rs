@@ -12,7 +12,7 @@ fn the_depth_of_a_parts_tree() {
     let project = Project::with_model(&(chain + "part def D1001;"));
     let tree = capped(&project, "parts model.sysml --depth 1000 --format json").json();
     assert_eq!(tree["trees"][0]["rows"].as_array().unwrap().len(), 1001);
-    capped(&project, "parts model.sysml --depth 1001").expect(2, &["1000"]);
+    capped(&project, "parts model.sysml --depth 1001").expect_error(2, &["1000"]);
 }
 
 #[test]
