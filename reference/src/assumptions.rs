@@ -19,16 +19,18 @@ pub enum Assumption {
     SingleValued,
     DisjointBlocks,
     NonnegativeMass,
+    SteadyFlows,
 }
 
 impl Assumption {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::AsDesigned,
         Self::ClosedParts,
         Self::DistinctParts,
         Self::SingleValued,
         Self::DisjointBlocks,
         Self::NonnegativeMass,
+        Self::SteadyFlows,
     ];
 
     /// As `--without` spells it.
@@ -40,6 +42,7 @@ impl Assumption {
             Self::SingleValued => "single-valued",
             Self::DisjointBlocks => "disjoint-blocks",
             Self::NonnegativeMass => "nonnegative-mass",
+            Self::SteadyFlows => "steady-flows",
         }
     }
 }
@@ -109,11 +112,12 @@ impl World<'_> {
         !self.schema.fixing(slot).is_empty()
     }
 
-    /// The types of the usages that hold an object, with the variants that it chose among them.
+    /// The types of the usages and the ends that hold an object, with the variants that it chose among them.
     fn designed_types(&self, object: ObjectId) -> Types {
         let schema = self.schema;
         let node = &self.nodes[object];
         let mut types = schema.closure((object == 0).then_some(self.root));
+        types.extend(&node.asked);
         for (_, slot) in &node.holders {
             types.extend(&slot.types);
         }
@@ -156,7 +160,8 @@ impl World<'_> {
         }
         let mut supersets = usages.iter().flat_map(|&id| &model[id].subsets);
         let is_lent = supersets.any(|path| path.len() > 1 && self.schema.is_in_package(path[0]));
-        self.nodes[object].is_designed && !is_lent && !usages.into_iter().any(is_abstract)
+        let is_in_doubt = is_lent || self.is_root_named_outside;
+        self.nodes[object].is_designed && !is_in_doubt && !usages.into_iter().any(is_abstract)
     }
 
     /// The features of the same object that subset this one directly.
@@ -187,7 +192,7 @@ impl World<'_> {
                 Assumption::AsDesigned => self.type_beyond_design(object)?,
                 Assumption::ClosedParts => self.undeclared_part(object)?,
                 Assumption::DistinctParts => self.shared_part(object),
-                Assumption::SingleValued => None,
+                Assumption::SingleValued | Assumption::SteadyFlows => None,
                 Assumption::DisjointBlocks => self.unrelated_definition(object),
                 Assumption::NonnegativeMass => self.negative_mass(object)?,
             };
@@ -336,6 +341,7 @@ impl World<'_> {
                 || slot.types.iter().all(|&id| model[id].scalar != mass)
                 || slot.declarations.iter().any(|&id| model[id].value.is_some())
                 || self.is_bound(Place { node: object, key: slot.key() })
+                || self.is_driven(Place { node: object, key: slot.key() })
             {
                 continue;
             }

@@ -43,9 +43,6 @@ impl World<'_> {
         if !self.schema.fixing(&self.schema.slot_of(vec![self.root])).is_empty() {
             return unsupported("a root that is bound to something");
         }
-        if self.is_root_bound_outside() {
-            return unsupported("a root that a binding of its owner names");
-        }
         for binding in 0..self.bindings.len() {
             findings.add(self.check_binding(binding))?;
         }
@@ -54,20 +51,12 @@ impl World<'_> {
                 findings.add(self.check_slot(object, &slot))?;
             }
         }
+        findings.add(self.check_flows())?;
         for object in self.reached.clone() {
             findings.add(self.check_types(object))?;
             findings.add(self.check_assumptions(object))?;
         }
         findings.unsupported.map_or(Ok(()), Err)
-    }
-
-    fn is_root_bound_outside(&self) -> bool {
-        let model = self.schema.model;
-        !self.schema.is_in_package(self.root)
-            && model
-                .ids()
-                .filter(|&id| model[id].kind == Kind::Binding)
-                .any(|id| self.schema.end_paths(id).iter().any(|path| path.contains(&self.root)))
     }
 
     fn check_types(&mut self, object: ObjectId) -> Outcome<()> {
@@ -113,7 +102,7 @@ impl World<'_> {
         }
     }
 
-    fn has_assertions(&self, id: ElementId) -> bool {
+    pub fn has_assertions(&self, id: ElementId) -> bool {
         let model = self.schema.model;
         let mut members = model[id].members.iter();
         members.any(|&member| model[member].role == Role::Asserted || self.has_assertions(member))
@@ -383,50 +372,6 @@ impl World<'_> {
             return unsupported("a binding of one value to none or to several");
         }
         self.require_same(&left, &right, Rule::Binding, declaration, owner)
-    }
-
-    fn check_connection(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
-        let schema = self.schema;
-        // One that may be absent restricts nothing, since no instance says that it is there.
-        let bounds = self.bounds(object, slot)?;
-        if bounds.iter().all(|it| it.lower == 0) && !bounds.is_empty() {
-            return Ok(());
-        }
-        let [node] = objects(&self.values(object, slot)?)[..] else { return Ok(()) };
-        let has_rules = slot.types.iter().any(|&id| self.has_assertions(id));
-        for end in self.nodes[node].slots.clone() {
-            if !schema.has_role(&end, Role::End) || schema.fixing(&end).is_empty() {
-                continue;
-            }
-            let is_counted =
-                end.declarations.iter().any(|&id| schema.model[id].multiplicity.is_some());
-            let is_typed = end.types.iter().any(|&id| schema.model[id].is_definition);
-            if !has_rules && !is_counted && !is_typed {
-                continue;
-            }
-            let members = self.values(node, &end)?;
-            if is_counted && (members.len() != 1 || !self.allows_one(node, &end)?) {
-                return unsupported("what the multiplicities of ends say of counts");
-            }
-            if members.is_empty() {
-                return Ok(());
-            }
-            if has_rules && members.len() > 1 {
-                return unsupported("the assertions of a connection between collections");
-            }
-            for member in objects(&members) {
-                let mut lacking = end.types.difference(&self.nodes[member].types);
-                if lacking.any(|&id| schema.model[id].is_definition) {
-                    return unsupported("an end whose type is not that of what it connects");
-                }
-            }
-        }
-        self.check_use(node)?;
-        self.check_assertions(node)
-    }
-
-    fn allows_one(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<bool> {
-        Ok(self.bounds(node, slot)?.iter().all(|it| it.lower <= 1 && it.upper != Some(0)))
     }
 }
 

@@ -146,7 +146,8 @@ impl World<'_> {
     pub fn check_use(&mut self, node: NodeId) -> Outcome<()> {
         let schema = self.schema;
         for element in self.nodes[node].types.iter().map(|&id| &schema.model[id]) {
-            if !element.holes.is_empty() || element.is_variation || element.value.is_some() {
+            let is_variation = element.is_variation && element.kind != Kind::Connection;
+            if !element.holes.is_empty() || is_variation || element.value.is_some() {
                 return unsupported("a computation with a hole, a value or variants");
             }
         }

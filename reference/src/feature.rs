@@ -7,7 +7,7 @@ use abd_frontend::blocks::{ElementId, Role};
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Slot, Sort};
 use crate::world::{Frame, Node, NodeId, Place, World};
-use crate::{Assumption, Failure, Unstated, Value};
+use crate::{Failure, Unstated, Value};
 
 /// What a name stands for.
 enum Named {
@@ -296,6 +296,9 @@ impl World<'_> {
                 return Ok(values);
             }
         }
+        if let Some(carried) = self.carried_to(&group)? {
+            return Ok(carried);
+        }
         for &peer in &group {
             if let Some(many) = self.other_ends(peer).into_iter().find(|end| end.len() > 1) {
                 return self.values_at(&many);
@@ -349,23 +352,6 @@ impl World<'_> {
             (None, Some(value)) => self.values_of(frame, &value.expr),
             (None, None) => unsupported("a declaration with no value"),
         }
-    }
-
-    pub fn default_in_force(&self, place: Place) -> Option<ElementId> {
-        let schema = self.schema;
-        let slot = self.slot(place);
-        let default = schema.default(&slot)?;
-        let is_computation =
-            self.nodes[place.node].types.iter().any(|&id| schema.is_computation(id));
-        let is_designed = !self.is_object(place.node) || self.keeps_defaults(place.node);
-        if !is_computation && !(is_designed && schema.assumes(Assumption::AsDesigned)) {
-            return None;
-        }
-        if self.is_written(place) {
-            return None;
-        }
-        let is_fixed = |&peer: &Place| !schema.fixing(&self.slot(peer)).is_empty();
-        (!self.bound_group(place)[1..].iter().any(is_fixed)).then_some(default)
     }
 
     /// What each binding of just this feature has at its other end.

@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use abd_frontend::blocks::{ElementId, Kind, Path, Role};
 
+use crate::defaults::Alias;
+use crate::flows::Flows;
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Schema, Slot, Sort, Types};
 use crate::{Failure, Instance, ObjectId, Rule, Value, Violation};
@@ -31,6 +33,8 @@ pub struct Place {
 #[derive(Clone, Default)]
 pub struct Node {
     pub types: Types,
+    /// Those of them that the ends of connections ask of it.
+    pub asked: Types,
     pub slots: Vec<Rc<Slot>>,
     /// Each feature that it is a value of, with that feature's node.
     pub holders: Vec<(NodeId, Rc<Slot>)>,
@@ -68,6 +72,10 @@ pub struct World<'a> {
     pub bindings: Vec<Binding>,
     /// Why some binding is not among `bindings`.
     pub unread_binding: Option<Failure>,
+    pub aliases: Vec<Alias>,
+    pub flows: Flows,
+    /// The root is a nested usage, and something outside it may change its values.
+    pub is_root_named_outside: bool,
     pub known: BTreeMap<Place, Vec<Value>>,
     /// The features whose values are being worked out.
     pub pending: BTreeSet<Place>,
@@ -84,6 +92,9 @@ impl<'a> World<'a> {
             reached: vec![0],
             bindings: Vec::new(),
             unread_binding: None,
+            aliases: Vec::new(),
+            flows: Flows::default(),
+            is_root_named_outside: schema.is_named_outside(root),
             known: BTreeMap::new(),
             pending: BTreeSet::new(),
             depth: 0,
@@ -100,7 +111,8 @@ impl<'a> World<'a> {
             world.nodes.truncate(instance.objects.len());
             world.classify();
             world.read_bindings();
-            if !world.follow_links() {
+            let has_new_types = world.give_end_types();
+            if !world.follow_links() && !has_new_types {
                 return world;
             }
         }
@@ -165,6 +177,7 @@ impl<'a> World<'a> {
     fn read_bindings(&mut self) {
         self.known.clear();
         self.bindings.clear();
+        self.flows = Flows::default();
         self.unread_binding = None;
         for owner in self.reached.clone() {
             for slot in self.statements(owner) {
@@ -181,7 +194,14 @@ impl<'a> World<'a> {
                 }
             }
         }
-        // Values found so far did not know of the bindings. The nodes of usages must stay.
+        self.forget_values();
+        self.read_aliases();
+        self.read_flows();
+        self.forget_values();
+    }
+
+    /// Values found so far did not know of the bindings or the flows. The nodes of usages must stay.
+    fn forget_values(&mut self) {
         let first_use = self.instance.objects.len();
         self.known.retain(|_, values| objects(values).iter().any(|&node| node >= first_use));
     }

@@ -1,6 +1,6 @@
 //! The features that behaviour may write. They lose their defaults.
 
-use abd_frontend::blocks::{ElementId, Kind, Path, Role};
+use abd_frontend::blocks::{Direction, ElementId, Kind, Path, Role};
 use abd_frontend::ledger::Construct;
 
 use crate::schema::{Schema, Slot};
@@ -11,6 +11,14 @@ pub struct Write {
     /// The element in whose scope `target` is named.
     writer: ElementId,
     target: Path,
+    /// The flow that it comes from, if any.
+    flow: Option<ElementId>,
+}
+
+impl Write {
+    fn new(writer: ElementId, target: Path) -> Self {
+        Self { writer, target, flow: None }
+    }
 }
 
 impl Schema<'_> {
@@ -18,16 +26,24 @@ impl Schema<'_> {
         let model = self.model;
         let mut writes = Vec::new();
         for assignment in model.assignments() {
-            writes.push(Write { writer: assignment.action, target: assignment.target.clone() });
+            writes.push(Write::new(assignment.action, assignment.target.clone()));
+        }
+        for (action, name) in model.named_writes() {
+            let features = model.ids().filter(|&id| model[id].label() == Some(name));
+            writes.extend(features.map(|id| Write::new(*action, vec![id])));
         }
         for writer in model.ids() {
             let ends = self.end_paths(writer);
             if model.construct(writer) == Some(Construct::Flow) {
-                writes.extend(ends.last().map(|&end| Write { writer, target: end.clone() }));
+                let flow = Some(writer);
+                writes.extend(ends.last().map(|&end| Write { writer, target: end.clone(), flow }));
             } else if self.binds_behaviour(writer) {
-                writes.extend(ends.iter().map(|&end| Write { writer, target: end.clone() }));
+                writes.extend(ends.iter().map(|&end| Write::new(writer, end.clone())));
             } else if model.construct(writer) == Some(Construct::Portion) {
-                self.add_redefined(writer, writer, &[], &mut writes);
+                let whole = model[writer].subsets.first().cloned().unwrap_or_default();
+                self.add_redefined(writer, writer, &whole, &mut writes);
+            } else if let Some(target) = self.output_argument(writer) {
+                writes.push(Write::new(writer, target));
             }
         }
         // What reaches an end of a connection reaches whatever is connected there.
@@ -37,12 +53,39 @@ impl Schema<'_> {
                 if let Some(path) = &model[writer].references
                     && self.generals(writer).contains(&write.target[0])
                 {
-                    connected.push(Write { writer, target: [path, &write.target[1..]].concat() });
+                    let target = [path, &write.target[1..]].concat();
+                    connected.push(Write { writer, target, flow: write.flow });
                 }
             }
         }
         writes.extend(connected);
         writes
+    }
+
+    /// What an action's `out` or `inout` parameter is given.
+    fn output_argument(&self, id: ElementId) -> Option<Path> {
+        let element = &self.model[id];
+        let is_output = |it: &ElementId| {
+            matches!(self.model[*it].direction, Some(Direction::Out | Direction::InOut))
+        };
+        let path = element.references.clone().or_else(|| element.value.as_ref()?.expr.path())?;
+        (!path.is_empty() && self.is_in_behaviour(id) && self.generals(id).iter().any(is_output))
+            .then_some(path)
+    }
+
+    /// Whether something outside a nested usage binds, connects, writes or subsets it.
+    pub fn is_named_outside(&self, root: ElementId) -> bool {
+        let model = self.model;
+        if model[root].is_definition || self.is_in_package(root) {
+            return false;
+        }
+        let names = self.slot_of(vec![root]).types.clone();
+        let is_root = |step: &ElementId| names.contains(step) && !model[*step].is_definition;
+        let is_named = model.ids().filter(|&id| id != root).any(|id| {
+            let mut paths = self.end_paths(id).into_iter().chain(&model[id].subsets);
+            paths.any(|path| path.iter().any(is_root))
+        });
+        is_named || self.writes.iter().any(|write| write.target.iter().any(is_root))
     }
 
     fn add_redefined(
@@ -57,7 +100,7 @@ impl Schema<'_> {
                 let target = [prefix, &[redefined]].concat();
                 self.add_redefined(writer, member, &target, writes);
                 if self.model[member].value.is_some() {
-                    writes.push(Write { writer, target });
+                    writes.push(Write::new(writer, target));
                 }
             }
         }
@@ -75,7 +118,7 @@ impl Schema<'_> {
         self.model[id].kind == Kind::Binding && steps.any(|&step| self.is_in_behaviour(step))
     }
 
-    fn is_in_behaviour(&self, id: ElementId) -> bool {
+    pub fn is_in_behaviour(&self, id: ElementId) -> bool {
         let element = &self.model[id];
         element.kind == Kind::Other || element.owner.is_some_and(|it| self.is_in_behaviour(it))
     }
@@ -84,10 +127,15 @@ impl Schema<'_> {
 impl World<'_> {
     /// Whether behaviour may write a feature, or an object that it is inside.
     pub fn is_written(&self, place: Place) -> bool {
+        if self.schema.writes.is_empty() {
+            return false;
+        }
         let holders = self.ancestry(place.node).flat_map(|it| self.nodes[it].holders.clone());
         let mut features = holders.chain([(place.node, self.slot(place))]);
+        let mut writes = Vec::from_iter(&self.schema.writes);
+        writes.retain(|it| !it.flow.is_some_and(|flow| self.flows.is_read(flow)));
         features.any(|(node, slot)| {
-            self.schema.writes.iter().any(|it| self.leads_to(it.writer, &it.target, node, &slot))
+            writes.iter().any(|it| self.leads_to(it.writer, &it.target, node, &slot))
         })
     }
 
