@@ -40,11 +40,11 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !UNREAD_VALUES.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 513);
-    assert!(tally.verdicts >= 218);
-    assert!(tally.counterexamples >= 43);
-    assert!(tally.ranges >= 602);
-    assert!(tally.skipped_instances.len() <= 78);
-    assert!(tally.skipped_claims.len() <= 26);
+    assert!(tally.accepted >= 616);
+    assert!(tally.verdicts >= 245);
+    assert!(tally.counterexamples >= 49);
+    assert!(tally.ranges >= 673);
+    assert!(tally.skipped_instances.len() <= 73);
+    assert!(tally.skipped_claims.len() <= 27);
     assert!(tally.skipped_ranges.is_empty());
 }
