@@ -24,6 +24,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::source::FileId;
 use crate::model::ledger::Construct;
 
 /// An index into a `BlockModel`.
@@ -44,6 +45,19 @@ pub struct BlockModel {
     assignments: Vec<Assignment>,
     named_writes: Vec<(ElementId, Box<str>)>,
     conjugated: FxHashSet<ElementId>,
+    imports: Vec<Import>,
+}
+
+/// An import of one of the model's own elements, or of its members.
+#[derive(Clone, Debug)]
+pub(crate) struct Import {
+    /// `None` at the top of a file.
+    pub scope: Option<ElementId>,
+    pub file: FileId,
+    pub target: ElementId,
+    pub is_wildcard: bool,
+    pub is_recursive: bool,
+    pub is_public: bool,
 }
 
 /// A place where behaviour may write a value, such as `assign tank.level := 3`.
@@ -98,6 +112,14 @@ impl BlockModel {
 
     pub(crate) fn add_assignment(&mut self, assignment: Assignment) {
         self.assignments.push(assignment);
+    }
+
+    pub(crate) fn imports(&self) -> &[Import] {
+        &self.imports
+    }
+
+    pub(crate) fn add_import(&mut self, import: Import) {
+        self.imports.push(import);
     }
 
     /// Makes room for this many more elements.

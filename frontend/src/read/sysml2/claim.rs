@@ -3,6 +3,8 @@
 //! Its model may have come from any format, so the block model is mirrored as a syntax tree whose
 //! names are already resolved. The claim is then read just as an expression in a file is.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::lower::Lowering;
 use super::parser::parse_expression;
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeKind, Slot, Tree};
@@ -34,12 +36,45 @@ pub fn read_claim(
     let (holder, expression) = (tree.decls.len(), tree.nodes.len() + result.node());
     tree.append(claim);
     tree.decls[holder].owner = decl_of(root) as u32;
+    tree.imported = imported(model, root).into_iter().map(decl_of).collect();
 
     let mut lowering = Lowering::new(&tree, sources, model, diagnostics, holder);
     lowering.run(names.len(), usize::MAX);
     let claim = lowering.value(holder, expression);
     lowering.warn_of_temperatures(names.len(), Some(&claim));
     claim
+}
+
+/// What the root and its owners import, also through the public imports of other packages.
+fn imported(model: &BlockModel, root: ElementId) -> FxHashSet<ElementId> {
+    let owners: Vec<_> = std::iter::successors(Some(root), |&id| model[id].owner).collect();
+    let mut pending: Vec<_> = model.imports().iter().collect();
+    pending.retain(|import| match import.scope {
+        Some(scope) => owners.contains(&scope),
+        None => import.file == model[root].span.file,
+    });
+    let mut passed_on = FxHashMap::<_, Vec<_>>::default();
+    for import in model.imports().iter().filter(|it| it.is_public) {
+        passed_on.entry(import.scope).or_default().push(import);
+    }
+    let mut found = FxHashSet::default();
+    while let Some(import) = pending.pop() {
+        if !import.is_wildcard {
+            found.insert(import.target);
+        }
+        if !import.is_wildcard && !import.is_recursive {
+            continue;
+        }
+        let mut scopes = vec![import.target];
+        while let Some(scope) = scopes.pop() {
+            found.extend(&model[scope].members);
+            pending.extend(passed_on.remove(&Some(scope)).unwrap_or_default());
+            if import.is_recursive {
+                scopes.extend(&model[scope].members);
+            }
+        }
+    }
+    found
 }
 
 type Names = [Option<Box<str>>; 2];

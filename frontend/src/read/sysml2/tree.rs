@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::lexer::unquote;
 use crate::base::source::{FileId, Span};
 use crate::model::blocks::{Direction, Function, Kind, Role};
@@ -25,6 +27,8 @@ pub(super) struct Tree<'s> {
     pub nodes: Vec<Node<'s>>,
     /// The names in text that was skipped after a syntax error, which may have declared them.
     pub skipped_names: Vec<&'s str>,
+    /// For a claim, what its root and the root's owners import.
+    pub imported: FxHashSet<DeclId>,
 }
 
 #[derive(Clone, Default)]

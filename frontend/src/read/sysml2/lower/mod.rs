@@ -18,12 +18,12 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
-use super::tree::{Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree};
+use super::tree::{self, Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree, Visibility};
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::base::units::Unit;
 use crate::model::blocks::{
-    Assignment, BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind,
-    Multiplicity, Path, Role, Value,
+    Assignment, BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Import,
+    Kind, Multiplicity, Path, Role, Value,
 };
 use crate::model::ledger::Construct;
 use ahead::Ahead;
@@ -127,7 +127,8 @@ impl<'a, 's> Lowering<'a, 's> {
                 self.hole(id, HoleKind::Unsupported, span, "the crossing of an end".into());
             }
             LinkKind::Tag => self.keyword(id, link),
-            LinkKind::About | LinkKind::Import(_) => _ = self.checked(link),
+            LinkKind::About => _ = self.checked(link),
+            LinkKind::Import(import) => self.import(id, link, import),
             LinkKind::Multiplicity | LinkKind::CrossMultiplicity => self.multiplicity(id, link),
             LinkKind::Value | LinkKind::Default => {
                 let value = Value {
@@ -176,6 +177,24 @@ impl<'a, 's> Lowering<'a, 's> {
         target.reverse();
         if !target.is_empty() {
             self.model.add_assignment(Assignment { action, target });
+        }
+    }
+
+    /// Keeps an import for the sake of claims, which are read when the tree is gone.
+    fn import(&mut self, id: DeclId, link: Link, import: tree::Import) {
+        let Some(target) = self.checked(link).decl().and_then(|it| self.elements[it]) else {
+            return;
+        };
+        let scope = self.elements[id];
+        if scope.is_some() || self.tree.decls[id].form == Form::File {
+            self.model.add_import(Import {
+                scope,
+                file: self.tree.decls[id].span.file,
+                target,
+                is_wildcard: import.is_wildcard,
+                is_recursive: import.is_recursive,
+                is_public: import.visibility == Visibility::Public,
+            });
         }
     }
 

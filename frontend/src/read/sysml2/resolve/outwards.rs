@@ -6,7 +6,7 @@ use super::paths::Query;
 use super::table::Symbol;
 use super::{Resolver, Target, Want};
 use crate::base::units;
-use crate::model::blocks::{Kind, Scalar};
+use crate::model::blocks::{Kind, Role, Scalar};
 use crate::read::sysml2::library::{self, Meaning};
 use crate::read::sysml2::tree::{DeclId, Form, NodeId, NodeKind, Visibility};
 
@@ -200,9 +200,18 @@ impl Resolver<'_, '_> {
         nearest
     }
 
-    /// For a claim, the one element anywhere whose qualified name ends like this.
+    /// For a claim, the one element anywhere whose qualified name ends like this. Of several, it is
+    /// the one that is imported, so that an unrelated package cannot spoil a claim.
     fn unique_tail(&mut self, query: Query, name: Symbol, rest: &[NodeId]) -> Option<Target> {
-        match self.tails(query, name, rest)[..] {
+        let mut tails = self.tails(query, name, rest);
+        if tails.len() > 1 {
+            let mut heads: Vec<_> = self.table.entries(name).map(|entry| entry.target).collect();
+            heads.retain(|head| head.decl().is_some_and(|id| self.tree.imported.contains(&id)));
+            let imported: Vec<_> =
+                heads.into_iter().map(|head| self.look_inwards(query, head, rest)).collect();
+            tails.retain(|tail| imported.contains(tail));
+        }
+        match tails[..] {
             [only] => Some(only),
             _ => None,
         }
@@ -215,7 +224,10 @@ impl Resolver<'_, '_> {
         let mut tails: Vec<_> = self.table.entries(name).map(|entry| entry.target).collect();
         tails.retain_mut(|tail| {
             *tail = self.look_inwards(query, *tail, rest);
-            tail.decl().is_some() && self.suits(query, *tail)
+            // `istype V::v` wants a definition, and takes a variant as one.
+            let is_variant = |id: DeclId| self.tree.decls[id].role == Role::Variant;
+            let is_named_variant = !rest.is_empty() && tail.decl().is_some_and(is_variant);
+            is_named_variant || tail.decl().is_some() && self.suits(query, *tail)
         });
         tails.sort_by_key(|tail| tail.decl());
         tails.dedup();

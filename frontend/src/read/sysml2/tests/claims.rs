@@ -3,7 +3,9 @@
 use super::{check, outline};
 use crate::read::sysml2::read_claim;
 
-const MODEL: &str = "package P {
+const MODEL: &str = "private import S::atTop;
+package P {
+    private import S::Inner::*; private import S::named; private import S::Deep::**;
     part def Wheel { private attribute m; }
     part def Base { part wheels : Wheel[4]; attribute m; }
     part car : Base { ref spare = wheels#(1); }
@@ -11,7 +13,20 @@ const MODEL: &str = "package P {
     calc def Twice { in x; 2 * x }
 }
 package Q { enum def Colour { red; } attribute twin; attribute <gr> groat : MeasurementReferences::SimpleUnit; }
-package R { attribute twin; }";
+package R { attribute twin; }
+package S {
+    package Inner { enum def Mode { on; } public import Passed::*; private import Kept::*; }
+    package Passed { attribute passed; }
+    package Kept { attribute kept; }
+    package Deep { package Deeper { attribute deep; } }
+    variation part def Body { variant part coupe; }
+    attribute named;
+    attribute atTop;
+}
+package Unrelated {
+    enum def Mode { on; }
+    attribute passed; attribute kept; attribute deep; attribute named; attribute atTop;
+}";
 
 /// A claim's outline, and then its diagnostics.
 fn claim(text: &str) -> String {
@@ -51,4 +66,15 @@ fn a_claim_sees_the_root_its_owners_unique_tails_and_the_library() {
     ] {
         assert_eq!(claim(text), expected);
     }
+}
+
+#[test]
+fn of_several_tails_a_claim_takes_the_one_that_is_imported() {
+    assert_eq!(claim("Mode::on"), "S::Inner::Mode::on");
+    assert_eq!(claim("passed"), "S::Passed::passed");
+    assert_eq!(claim("deep"), "S::Deep::Deeper::deep");
+    assert_eq!(claim("named"), "S::named");
+    assert_eq!(claim("atTop"), "S::atTop");
+    assert!(!claim("spare istype Body::coupe").contains("unresolved"));
+    assert!(claim("kept").contains("several elements have this name"));
 }
