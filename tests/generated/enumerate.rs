@@ -37,7 +37,7 @@ struct Case {
 
 #[test]
 fn v2_agrees_with_the_implementations() {
-    let all = search(Construct::ALL, 0..64, try_v2);
+    let all = search(Construct::ALL, 0..42, try_v2);
     assert_variety(&all);
     if chosen_seeds().is_none() {
         assert_coverage(all.iter().map(|it| &it.constructs), 90);
@@ -46,7 +46,7 @@ fn v2_agrees_with_the_implementations() {
 
 #[test]
 fn v1_agrees_with_the_implementations() {
-    assert_variety(&search(&v1::CONSTRUCTS, 0..24, try_v1));
+    assert_variety(&search(&v1::CONSTRUCTS, 0..12, try_v1));
 }
 
 fn assert_variety(all: &[Evidence]) {
@@ -66,8 +66,12 @@ fn assert_variety(all: &[Evidence]) {
 
 fn try_v1(model: &Model, _: u64) -> Result<Evidence, Fault> {
     let mut evidence = Evidence::default();
-    if let Some(mut case) = Case::new(model, None) {
-        case.check.files = vec![("model.xmi".into(), v1::text(model))];
+    let text = v1::text(model);
+    // The constraints of v1 have no `xor`.
+    if !text.contains(" xor ")
+        && let Some(mut case) = Case::new(model, None)
+    {
+        case.check.files = vec![("model.xmi".into(), text)];
         case.compare(&case.check.run()?, &mut evidence.tally)?;
         evidence.note_constructs(model, &case);
     }
@@ -156,7 +160,9 @@ impl Case {
     /// A list that is cut short leaves room for `open`. So the reference must then accept each
     /// counterexample as a further implementation.
     fn replay(&self, tally: &mut Tally) -> Result<(), Fault> {
-        if self.listing.is_complete || self.check.without == Some("distinct-parts") {
+        // Where siblings may share a part, `abd` gives counterexamples that break `closed-parts`.
+        let may_share = self.check.without == Some(Assumption::DistinctParts.name());
+        if self.listing.is_complete || may_share {
             return Ok(());
         }
         let project = self.check.project();

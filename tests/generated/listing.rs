@@ -7,8 +7,8 @@ use abd_frontend::source::{FileId, Sources};
 use abd_frontend::sysml2;
 use abd_kernel::Rational;
 use abd_reference::{
-    Assumption, Failure, Instance, Limits, Object, Value, evaluate, implementations, part_count,
-    satisfactions,
+    Assumption, Failure, Instance, Limits, Object, Value, evaluate, implementations,
+    is_implementation, part_count, satisfactions,
 };
 
 /// The ranges of all free numbers are within this one.
@@ -75,7 +75,14 @@ impl Reference {
         let root = root.ok_or_else(|| Failure::Unsupported(format!("there is no {name}")))?;
         let numbers = FREE_NUMBERS.map(Rational::from).chain(stray_numbers()).collect();
         let limits = Limits { numbers, max_steps, ..Limits::default() };
-        let found = implementations(&self.model, &self.assumed, root, &limits)?;
+        let mut found = implementations(&self.model, &self.assumed, root, &limits)?;
+        if !self.assumed.contains(&Assumption::ClosedParts) {
+            // The reference lists only the parts that are declared.
+            for instance in found.instances.clone().into_iter().map(with_undeclared_part) {
+                is_implementation(&self.model, &self.assumed, root, &instance)?;
+                found.instances.push(instance);
+            }
+        }
         let is_complete =
             found.has_every_structure && !found.instances.iter().any(has_stray_number);
         let described = found.instances.iter().map(|it| self.describe(root, it));
@@ -146,6 +153,13 @@ impl Reference {
         let line = self.sources.file(self.file).text.lines().nth(line - 1).unwrap();
         line.split_once(" // ").unwrap().1.into()
     }
+}
+
+fn with_undeclared_part(mut instance: Instance) -> Instance {
+    let part = instance.objects.len();
+    instance.objects.push(Object::default());
+    instance.objects[0].other_parts.push(part);
+    instance
 }
 
 fn has_stray_number(instance: &Instance) -> bool {

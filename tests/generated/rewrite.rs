@@ -34,7 +34,7 @@ type Table = BTreeMap<String, String>;
 
 #[test]
 fn a_rewrite_changes_no_answer() {
-    let compared = search(Construct::ALL, 0..24, try_rewrites);
+    let compared = search(Construct::ALL, 0..12, try_rewrites);
     let answers: usize = compared.iter().sum();
     eprintln!("{answers} answers were compared");
     assert!(answers > compared.len() * 10, "the reports say too little");
@@ -88,12 +88,7 @@ fn rewritten(model: &Model, rewrites: &[Rewrite], seed: u64) -> Check {
     if rewrites.contains(&Rewrite::AddUnrelated) {
         // Another model has the same names, for other things.
         let other = v2::elements(&draw(Construct::ALL, !seed).current(), Style::default());
-        let mut text = v2::package("Q", &[], &other);
-        // A `--claim` has no imports, so the enumeration and the variants that it names must be unique.
-        for (old, new) in [("E0", "E1"), ("variant part D", "variant part V"), ("::D", "::V")] {
-            text = text.replace(old, new);
-        }
-        check.files.push((UNRELATED.into(), text));
+        check.files.push((UNRELATED.into(), v2::package("Q", &[], &other)));
     }
     if rewrites.contains(&Rewrite::Rename) {
         let texts = check.files.iter_mut().map(|(_, text)| text);

@@ -41,16 +41,19 @@ pub fn search<T: Send>(
     test: impl Fn(&Model, u64) -> Result<T, Fault> + Sync,
 ) -> Vec<T> {
     let seeds = chosen_seeds().unwrap_or(fixed_seeds);
-    let try_seed = |seed| (seed, test(&draw(constructs, seed).current(), seed));
+    let try_seed = |seed| {
+        let result = test(&draw(constructs, seed).current(), seed);
+        if let Err(fault) = &result {
+            eprintln!("seed {seed}, {}: {}", fault.kind, fault.summary);
+        }
+        (seed, result)
+    };
     let mut passed = Vec::new();
     let mut failed = Vec::new();
     for (seed, result) in seeds.into_par_iter().map(try_seed).collect::<Vec<_>>() {
         match result {
             Ok(outcome) => passed.push(outcome),
-            Err(fault) => {
-                eprintln!("seed {seed}, {}: {}", fault.kind, fault.summary);
-                failed.push((seed, fault));
-            }
+            Err(fault) => failed.push((seed, fault)),
         }
     }
     eprintln!("{} models passed, and {} failed", passed.len(), failed.len());

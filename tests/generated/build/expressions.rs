@@ -58,8 +58,8 @@ impl Builder {
             Sort::Temperature => &[
                 "273.15 [K]",
                 "20 ['°C_abs']",
-                "40 ['°C_abs']",
-                "104 ['°F_abs']",
+                "-40 ['°C_abs']",
+                "-40 ['°F_abs']",
                 "32 ['°F_abs']",
                 "250 [K]",
             ],
