@@ -336,3 +336,13 @@ pub(crate) fn is_confirmed(certified: Verdict, now: Option<Verdict>) -> bool {
         _ => now == Some(certified),
     }
 }
+
+/// Whether a design is connected, from the claim that it has no unconnected port. That is a question
+/// of yes or no, so one implementation with such a port answers it.
+pub(crate) fn of_connected(claim: Verdict) -> Verdict {
+    match claim {
+        Verdict::Proved => Verdict::Proved,
+        Verdict::Refuted | Verdict::Open => Verdict::Refuted,
+        _ => Verdict::Unknown,
+    }
+}

@@ -80,6 +80,8 @@ pub enum Property {
     Design,
     Detailed,
     Template,
+    /// Each port of each part is an end of a connection, a flow or a binding.
+    Connected,
 }
 
 impl From<Property> for pipeline::Property {
@@ -89,6 +91,7 @@ impl From<Property> for pipeline::Property {
             Property::Design => Self::Design,
             Property::Detailed => Self::Detailed,
             Property::Template => Self::Template,
+            Property::Connected => Self::Connected,
         }
     }
 }

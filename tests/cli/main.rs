@@ -28,5 +28,6 @@ mod streams;
 mod temperatures;
 mod theories;
 mod verify;
+mod wiring;
 mod written;
 mod xmi;

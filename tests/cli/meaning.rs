@@ -119,6 +119,7 @@ models!(
     totals,
     values,
     variations,
+    miswired,
     wiring,
     written
 );

@@ -112,4 +112,24 @@ package Wiring {
     //> --root Pair
     //= consistent: proved
     //= proved: twin.b.fan.inlet.volts == 24
+
+    // Features of unrelated ports are matched by name.
+    port def Tap { out attribute head : Real default 1; }
+    port def Drain { in attribute head : Real default 2; }
+    part def Sink { part top { port tap : Tap; } part bottom { port drain : Drain; } flow top.tap to bottom.drain; }
+    //> --root Sink
+    //= proved: bottom.drain.head == 1
+
+    // With nothing at one end there is no link, so the other end gets no type from it.
+    connection def Siphon { end part x : Tank; end part y : Drum; }
+    part def Cellar { part a : Tank[0..1]; part b : Tank; connection : Siphon connect a to b; } //~ unsupported
+    //> --root Cellar
+    //= unknown: b istype Drum
+
+    part def Meter { attribute s : Real = 9; attribute t : Real; flow s to t; attribute d : Real default 3; bind d = t; }
+    //> --root Meter
+    //= proved: d == 9
+    part def Dial { part tank : Tank; attribute x : Real = tank.litres; attribute y : Real default 7; bind x = y; }
+    //> --root Dial
+    //= proved: tank.litres == 10 and y == 10
 }

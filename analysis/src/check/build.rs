@@ -2,9 +2,13 @@
 
 use abd_frontend::base::source::Span;
 use abd_frontend::base::units;
-use abd_frontend::elaborate::{Reading, RollupNote};
+use abd_frontend::elaborate::{Connected, Reading, RollupNote};
 use abd_frontend::model::problem::{self, ClaimKind, Details, QuestionId, ValueName};
 
+use rustc_hash::FxHashMap;
+
+use super::Wiring;
+use super::broken::{self, Broken};
 use super::counterexample::counterexample;
 use super::{
     Claim, Declaration, Design, Diagnostic, FORMAT, Margin, NotChecked, Report, Rollup, Structures,
@@ -20,16 +24,18 @@ const QUOTE_WIDTH: usize = 100;
 /// The most unbuildable designs whose clashes are listed. Each walks its whole proof, so that
 /// listing all of a long chain's would take quadratic time.
 const MAX_CLASHES: usize = 200;
+/// The most unconnected ports that a sentence names.
+const MAX_PORTS_NAMED: usize = 20;
 
 impl Report {
     pub fn new(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Self {
-        let builder = Builder { frozen, answers };
+        let builder = Builder { frozen, answers, broken: broken::find(frozen, answers) };
         let consistent = answers.verdict(frozen.consistent);
         let mut diagnostics = Diagnostic::all(&frozen.workspace);
         let of_proofs = answers.diagnostics.iter();
         diagnostics
             .extend(of_proofs.map(|found| Diagnostic::new(&frozen.workspace.sources, found)));
-        Self {
+        let mut report = Self {
             format: FORMAT,
             consistent,
             reason: builder.reason(frozen.consistent),
@@ -46,6 +52,25 @@ impl Report {
             not_checked: NotChecked::all(&frozen.workspace),
             diagnostics,
             changes: None,
+        };
+        for connected in &frozen.workspace.connected {
+            report.add_wiring(connected);
+        }
+        report
+    }
+
+    fn add_wiring(&mut self, found: &Connected) {
+        let claim = &mut self.claims[found.claim];
+        let connected = verdict::of_connected(claim.verdict);
+        let mut unconnected = Vec::new();
+        if connected == Verdict::Refuted {
+            unconnected.clone_from(&found.unconnected);
+            claim.verdict = connected;
+            claim.counterexample = None;
+            claim.reason = Some(format!("nothing joins {}", first_few(&unconnected)));
+        }
+        if let Some(design) = self.designs.iter_mut().find(|it| it.name == claim.subject) {
+            design.wiring = Some(Wiring { connected, unconnected });
         }
     }
 }
@@ -62,6 +87,15 @@ impl Value {
                 unit: units::symbol(value.dimension),
             })
             .collect()
+    }
+}
+
+fn first_few(ports: &[String]) -> String {
+    let (named, rest) = ports.split_at(ports.len().min(MAX_PORTS_NAMED));
+    if rest.is_empty() {
+        named.join(", ")
+    } else {
+        format!("{} and {} more", named.join(", "), rest.len())
     }
 }
 
@@ -82,6 +116,8 @@ pub fn clashing(
 struct Builder<'a> {
     frozen: &'a FrozenProblem,
     answers: &'a CheckedAnswers<'a>,
+    /// The broken connection of each design that has one, by the question of its consistency.
+    broken: FxHashMap<QuestionId, Broken>,
 }
 
 impl Builder<'_> {
@@ -107,11 +143,14 @@ impl Builder<'_> {
     fn design(&self, design: &problem::Design, with_clash: bool) -> Design {
         let consistent = self.answers.verdict(design.consistent);
         let totals = design.details.as_ref().filter(|_| consistent != Verdict::Refuted);
+        let broken = self.broken.get(&design.consistent);
         let rests_on = totals.map_or(design.consistent, |details| details.ranges);
         Design {
             name: design.name.clone(),
             consistent,
-            reason: self.reason(design.consistent),
+            reason: self.reason(design.consistent).or_else(|| broken.map(Broken::sentence)),
+            broken: broken.cloned(),
+            wiring: None,
             structure: design.details.as_ref().map(|details| self.structures(details)),
             parts: totals.map(|details| Interval::of_count(&self.answers.range(details.ranges, 0))),
             values: totals
@@ -180,7 +219,9 @@ impl Builder<'_> {
             reported.assumptions = self.answers.assumptions(buildable);
             let why =
                 design.map_or("the model contradicts itself", |_| "its subject cannot be built");
-            reported.reason = Some(why.to_owned());
+            let broken = self.broken.get(&buildable);
+            reported.reason =
+                Some(broken.map_or(why.to_owned(), |it| format!("{why}, as {}", it.sentence())));
             return reported;
         }
         if let Some((question, _)) = answer {

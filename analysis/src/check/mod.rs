@@ -1,6 +1,7 @@
 //! What a check found, in no particular format. Its serialised form is the JSON report, and the
 //! text, JUnit and SARIF reports are made from the same value, so that they cannot disagree.
 
+mod broken;
 mod build;
 mod change;
 mod counterexample;
@@ -8,6 +9,7 @@ mod diagnostic;
 mod ledger;
 pub mod names;
 
+pub use broken::Broken;
 pub use build::clashing;
 pub use change::{Change, EntryKind, Reported};
 pub(crate) use counterexample::{blame, counterexample};
@@ -58,11 +60,15 @@ pub struct Report {
 pub struct Design {
     pub name: String,
     pub consistent: Verdict,
-    /// Why it is `unknown`.
+    /// Why it is `unknown`, or which connection keeps it from being built.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub broken: Option<Broken>,
     #[serde(flatten)]
     pub structure: Option<Structures>,
+    #[serde(flatten)]
+    pub wiring: Option<Wiring>,
     /// Absent for a design that cannot be built, of which any bound would be true.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parts: Option<Interval>,
@@ -84,6 +90,14 @@ pub struct Structures {
     pub template: Verdict,
 }
 
+/// What `--require connected` found.
+#[derive(Clone, Debug, Serialize)]
+pub struct Wiring {
+    pub connected: Verdict,
+    /// The paths of the ports that nothing joins.
+    pub unconnected: Vec<String>,
+}
+
 impl Structures {
     fn get(&self, property: Structure) -> Verdict {
         match property {
@@ -91,6 +105,7 @@ impl Structures {
             Structure::Design => self.design,
             Structure::Detailed => self.detailed,
             Structure::Template => self.template,
+            Structure::Connected => Verdict::Unknown,
         }
     }
 }

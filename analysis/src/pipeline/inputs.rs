@@ -96,6 +96,7 @@ pub enum Property {
     Design,
     Detailed,
     Template,
+    Connected,
 }
 
 impl From<Property> for Structure {
@@ -105,6 +106,7 @@ impl From<Property> for Structure {
             Property::Design => Self::Design,
             Property::Detailed => Self::Detailed,
             Property::Template => Self::Template,
+            Property::Connected => Self::Connected,
         }
     }
 }

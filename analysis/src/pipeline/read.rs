@@ -30,6 +30,8 @@ pub struct Workspace {
     pub diagnostics: Vec<Diagnostic>,
     /// What was read and is not checked.
     pub not_checked: Vec<ledger::Entry>,
+    pub connected: Vec<elaborate::Connected>,
+    pub link_rules: Vec<elaborate::LinkRule>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
     pub options: Options,
     /// Empty until `elaborate`.
@@ -104,6 +106,8 @@ impl Workspace {
             problem = translation.problem;
             self.elaboration = translation.elaboration;
             self.not_checked.extend(translation.not_checked);
+            self.connected = translation.connected;
+            self.link_rules = translation.link_rules;
             self.check_rollups();
         }
         if has_lost_its_roots {

@@ -57,7 +57,10 @@ pub use crate::model::{
     find::{NotFound, find},
 };
 pub use options::{Attached, CommandClaim, Options, Reading, Rollup};
-pub use outline::{Elaboration, Member, RollupNote, Stated, TreeConnection, TreeEntry, TreeSlot};
+pub use outline::{
+    Connected, Elaboration, LinkRule, Member, RollupNote, Stated, TreeConnection, TreeEntry,
+    TreeSlot,
+};
 #[doc(hidden)]
 pub use print::{Pass, print_pass};
 
@@ -69,6 +72,8 @@ pub struct Translation {
     pub elaboration: Elaboration,
     /// What the model says and the problem does not.
     pub not_checked: Vec<Entry>,
+    pub connected: Vec<Connected>,
+    pub link_rules: Vec<LinkRule>,
 }
 
 /// What the model means, with the designs and claims that `options` ask for.

@@ -115,3 +115,25 @@ pub struct RollupNote {
     /// The parts with no parts and no value. Each adds an unknown amount, and never zero.
     pub without_value: Vec<(String, Span)>,
 }
+
+/// What `--require connected` found of one design.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Connected {
+    /// The claim that the design has none of these ports, as an index into `Problem::claims`.
+    pub claim: usize,
+    /// The path to each port that nothing joins, in dot notation.
+    pub unconnected: Vec<String>,
+}
+
+/// One constraint of one connection, for saying which connection is broken.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LinkRule {
+    /// The axiom that states it.
+    pub formula: Term,
+    pub connection: String,
+    pub constraint: String,
+    /// The place of the connection.
+    pub span: Span,
+}

@@ -123,4 +123,6 @@ pub enum Structure {
     Design,
     Detailed,
     Template,
+    /// No port of any part is left unconnected. It is asked as a formal claim.
+    Connected,
 }

@@ -69,6 +69,11 @@ impl<'a> Wording<'a> {
         }
     }
 
+    /// A path of usages, in dot notation.
+    pub(crate) fn dotted(&self, path: &[ElementId]) -> String {
+        path.iter().map(|&it| self.name(it)).collect::<Vec<_>>().join(".")
+    }
+
     pub(crate) fn describe(&self, classes: &[ElementId]) -> String {
         let names: Vec<_> = classes.iter().map(|&class| self.name(class)).collect();
         if names.is_empty() { "(untyped)".into() } else { names.join(" & ") }

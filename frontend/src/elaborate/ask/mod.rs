@@ -49,7 +49,7 @@ pub fn ask<'a>(
     let mut asker =
         Asker { core, flat, graph, options, symbols, taint, indices: FxHashMap::default() };
 
-    let Goals { mut designs, claims, requirements } = inlined.goals;
+    let Goals { mut designs, claims, requirements, connected } = inlined.goals;
     let mut ordered: Vec<_> =
         options.roots.iter().filter_map(|root| designs.remove_entry(root)).collect();
     ordered.extend(designs);
@@ -76,7 +76,13 @@ pub fn ask<'a>(
     elaboration.members = core.model.ids().filter_map(|id| symbols.as_member(id)).collect();
     let not_checked = ledger(resolved, &symbols, &inlined.read_rules);
     crate::base::threads::discard((inlined.facts, assumed.facts));
-    Translation { problem: symbols.problem, elaboration, not_checked }
+    Translation {
+        problem: symbols.problem,
+        elaboration,
+        not_checked,
+        connected,
+        link_rules: inlined.link_rules,
+    }
 }
 
 impl Asker<'_> {
@@ -202,6 +208,8 @@ impl Asker<'_> {
             Structure::Design => "design",
             Structure::Detailed => "detailed",
             Structure::Template => "template",
+            // It is among the goals.
+            Structure::Connected => return,
         });
         let subject = self.core.words.qualified(id);
         let kind = if self.core[id].category.is_object() {

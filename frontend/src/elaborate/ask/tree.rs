@@ -132,9 +132,7 @@ fn connection(core: &CoreModel<'_>, id: ElementId) -> Option<TreeConnection> {
     if core[id].kind != Kind::Connection || paths.is_empty() {
         return None;
     }
-    let ends = paths
-        .iter()
-        .map(|path| path.iter().map(|&it| core.words.name(it)).collect::<Vec<_>>().join("."));
+    let ends = paths.iter().map(|path| core.words.dotted(path));
     let name = core.model[id].label().unwrap_or_default().to_owned();
     Some(TreeConnection { name, ends: ends.collect(), span: core.model[id].span })
 }

@@ -183,8 +183,7 @@ impl Finder<'_, '_> {
             };
             let asked = &end.classes;
             let known = &core[joined].classes;
-            if core.implies(known, asked) || is_stated && self.flat.joins_each_member(id, &ends, at)
-            {
+            if core.implies(known, asked) || is_stated && self.flat.gives_type(id, &ends, at) {
                 continue;
             }
             self.found.end_types.push(end.id());

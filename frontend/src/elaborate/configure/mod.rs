@@ -21,6 +21,7 @@ mod openness;
 
 mod overrides;
 mod plan;
+mod ports;
 mod siblings;
 mod survey;
 mod wired;
@@ -36,9 +37,11 @@ pub use graph::{Configuration, ConfigurationId, Edge, Graph};
 pub use openness::Openness;
 
 pub use plan::{Nest, Plan, Satisfy, Setting};
+pub use ports::{PortFinder, PortPath};
 pub use siblings::{Siblings, Slot};
 pub use survey::Survey;
 pub use wired::{Feed, Route};
+pub use wiring::Flow;
 
 pub struct Configured<'a> {
     pub survey: Survey<'a>,

@@ -5,7 +5,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::Key;
 use super::wiring::Wiring;
 use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{FlatClass, FlatModel};
@@ -41,6 +40,8 @@ enum Condition {
     Always,
     /// `=` fixes the value at this other end of a binding.
     Fixed(Path),
+    /// Likewise, but not by way of the second path, which only stands for the default.
+    FixedApartFrom([Path; 2]),
     /// The object at the second of these ends of a binding has a class that the first lacks.
     Unlike([Path; 2]),
 }
@@ -128,23 +129,28 @@ impl<'a> Overrides<'a> {
             });
         }
         if core[own].category == Category::Value {
-            self.note_values(id, near, far);
+            self.note_values(id, near, far, None);
             // With `bus = fan.v`, to bind `bus` is to bind `fan.v`.
             let bound = core[own].binding.and_then(|it| core.model[it].value.as_ref()?.expr.path());
             if let Some(bound) = bound {
-                self.note_values(id, &[&near[..near.len() - 1], &bound].concat(), far);
+                self.note_values(id, &[&near[..near.len() - 1], &bound].concat(), far, Some(near));
             }
         } else if core.bound_siblings(id).is_none() {
             self.note(id, near, Condition::Unlike([near.clone(), far.clone()]));
         }
     }
 
-    fn note_values(&mut self, id: ElementId, near: &Path, far: &Path) {
-        match self.core.common_owner(id, [near, far]) {
-            Some((owner, [near, far])) if let Some(path) = self.core.way_down(owner, &near) => {
+    /// `link` is the end of the binding, if that is only bound to `near` by `=`.
+    fn note_values(&mut self, id: ElementId, near: &Path, far: &Path, link: Option<&Path>) {
+        let core = self.core;
+        match (core.common_owner(id, [near, far]), link) {
+            (Some((owner, [near, far])), None) if let Some(path) = core.way_down(owner, &near) => {
                 self.insert(owner, path, Condition::Fixed(far))
             }
-            _ => self.note(id, near, Condition::Fixed(far.clone())),
+            (_, None) => self.note(id, near, Condition::Fixed(far.clone())),
+            (_, Some(link)) => {
+                self.note(id, near, Condition::FixedApartFrom([far.clone(), link.clone()]))
+            }
         }
     }
 
@@ -170,7 +176,7 @@ impl<'a> Overrides<'a> {
         }
         let may_differ = match condition {
             Condition::Always => true,
-            Condition::Fixed(_) => false,
+            Condition::Fixed(_) | Condition::FixedApartFrom(_) => false,
             Condition::Unlike([near, far]) => {
                 near.last().map(|&it| &core[it].classes) != far.last().map(|&it| &core[it].classes)
             }
@@ -195,32 +201,35 @@ impl<'a> Overrides<'a> {
     /// are overridden in only some of its instances are put in `uncertain` too.
     pub(super) fn within(
         &self,
-        key: &Key,
+        classes: &Classes,
+        handed: &OverriddenPaths,
         features: &FlatClass,
         uncertain: &mut Vec<ElementId>,
     ) -> OverriddenPaths {
-        let mut all = key.overridden.clone();
+        let mut all = handed.clone();
         if self.by_feature.is_empty() {
             return all;
         }
         for stated in
             features.iter().filter_map(|it| self.by_feature.get(&it.root_feature)).flatten()
         {
-            if !self.core.any_is_a(&key.classes, stated.owner) {
+            if !self.core.any_is_a(classes, stated.owner) {
                 continue;
             }
             let applies = match &stated.condition {
                 Condition::Always => Some(true),
-                Condition::Fixed(source) => self.is_fixed(&key.classes, source, &key.overridden),
+                Condition::Fixed(source) => {
+                    self.is_fixed(classes, std::slice::from_ref(source), handed)
+                }
+                Condition::FixedApartFrom(paths) => self.is_fixed(classes, paths, handed),
                 Condition::Unlike(ends) => {
-                    let [near, far] =
-                        ends.each_ref().map(|end| self.flat.classes_at(&key.classes, end));
+                    let [near, far] = ends.each_ref().map(|end| self.flat.classes_at(classes, end));
                     Some(!self.core.implies(&near, &far))
                 }
             };
             if applies.is_none() {
                 let Some((&last, way)) = stated.path.split_last() else { continue };
-                let feature = self.flat.feature(&self.flat.classes_at(&key.classes, way), last);
+                let feature = self.flat.feature(&self.flat.classes_at(classes, way), last);
                 let Some(default) = feature.and_then(|it| it.default) else { continue };
                 uncertain.push(default);
             }
@@ -244,7 +253,10 @@ impl<'a> Overrides<'a> {
             let Condition::Fixed(source) = &stated.condition else { continue };
             let Some(&last) = source.last() else { continue };
             let is_own = stated.path.len() == 2 && core.any_is_a(classes, stated.owner);
-            if is_own && self.is_fixed(classes, source, &OverriddenPaths::new()) == Some(true) {
+            if is_own
+                && self.is_fixed(classes, std::slice::from_ref(source), &OverriddenPaths::new())
+                    == Some(true)
+            {
                 return Some(true);
             }
             let mut usages = core.redefinitions_of(core[last].root_feature).iter().chain([&last]);
@@ -255,14 +267,20 @@ impl<'a> Overrides<'a> {
         answer
     }
 
-    /// Whether `=` gives the value at the end of a path, or one that bindings make equal to it.
+    /// Whether `=` gives the value at the end of the first path, or one that bindings make equal to
+    /// it other than through the other paths.
     /// The owners of the instance have fixed the values at the paths `handed`. `None` is "in some
     /// instances".
-    fn is_fixed(&self, classes: &Classes, start: &Path, handed: &OverriddenPaths) -> Option<bool> {
+    fn is_fixed(
+        &self,
+        classes: &Classes,
+        paths: &[Path],
+        handed: &OverriddenPaths,
+    ) -> Option<bool> {
         let core = self.core;
         let mut answer = Some(false);
-        let mut seen = FxHashSet::from_iter([core.root_path(start)]);
-        let mut pending = vec![start.clone()];
+        let mut seen = FxHashSet::from_iter(paths.iter().map(|it| core.root_path(it)));
+        let mut pending = paths[..1].to_vec();
         while let Some(path) = pending.pop() {
             let key = core.root_path(&path);
             let is_given = self.is_given(classes, &path);

@@ -16,6 +16,8 @@ use crate::model::blocks::ElementId;
 /// A usage, together with those that are bound to just the same members.
 pub struct Slot {
     pub feature: Feature,
+    /// The root features of all the usages that share it.
+    pub features: Classes,
     pub ownership: Ownership,
     pub bounds: Bounds,
     /// The classes of its members, with those of the slots that it subsets.
@@ -165,6 +167,7 @@ impl Slot {
         let mut slot = Self {
             ownership: core[feature.root_feature].ownership,
             feature,
+            features: group.iter().map(|it| it.feature.root_feature).collect(),
             bounds: Bounds::ANY,
             classes: Classes::new(),
             openness: Openness::Closed,

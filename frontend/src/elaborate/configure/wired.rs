@@ -6,9 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::graph::Key;
 use super::overrides::OverriddenPaths;
-use super::wiring::{Flow, Identity, Wiring};
-use super::{Configuration, Survey};
+use super::wiring::{Identity, Wiring};
+use super::{Configuration, Flow, Survey};
 use crate::base::source::Span;
 use crate::elaborate::core::{Category, Classes, CoreModel};
 use crate::elaborate::flatten::{Feature, FlatModel};
@@ -40,7 +41,7 @@ pub struct Wired {
     pub feeds: Vec<Feed>,
     /// The bindings whose two ends have more classes here than they are declared with.
     pub identities: Vec<(ElementId, [Route; 2])>,
-    /// The defaults that a binding overrides in only some of its instances.
+    /// The defaults that a binding or a flow overrides in only some of its instances.
     pub uncertain: Vec<ElementId>,
     /// Its own ports that only stand for ports further in.
     pub(super) aliases: FxHashSet<ElementId>,
@@ -65,10 +66,8 @@ impl Wired {
         let Survey { flat, wiring, .. } = survey;
         let core = flat.core;
         let classes = &own.key.classes;
-        let mut uncertain = Vec::new();
-        let overridden = survey.overrides.within(&own.key, &own.features, &mut uncertain);
-        let wired =
-            Self { narrowed: own.key.narrowed.clone(), overridden, uncertain, ..Self::default() };
+        let Key { narrowed, overridden, .. } = own.key.clone();
+        let wired = Self { narrowed, overridden, ..Self::default() };
         let mut wirer = Wirer { core, flat, wiring, classes, wired };
         let mut flows = Vec::new();
         let mut identities = Vec::new();
@@ -102,7 +101,8 @@ impl Wired {
         }
         wirer.share(&identities, budget, own.span)?;
         wirer.add_feeds(&flows, budget)?;
-        // A flow takes the default from each path to its target.
+        let Self { overridden, uncertain, .. } = &mut wirer.wired;
+        *overridden = survey.overrides.within(classes, overridden, &own.features, uncertain);
         wirer.share(&identities, budget, own.span)?;
         for identity in identities {
             wirer.add_identity(identity);
@@ -154,7 +154,7 @@ impl Wirer<'_, '_> {
                 || core.definitions_of(&end.classes).len() <= core[joined].definitions.len().max(1);
             if fits
                 && !core.implies(&core[joined].classes, &end.classes)
-                && self.flat.joins_each_member(connection, &ends, at)
+                && self.flat.gives_type(connection, &ends, at)
             {
                 self.narrow(core.root_path(path), &end.classes);
             }
@@ -247,6 +247,15 @@ impl Wirer<'_, '_> {
                 }
                 let path: Path = target.iter().map(|it| it.root_feature).collect();
                 let is_unread = !is_plain || !self.is_paired(&source, &target);
+                let shared = source
+                    .iter()
+                    .zip(&target)
+                    .take_while(|(a, b)| a.root_feature == b.root_feature)
+                    .count();
+                // Where there is nothing for a value to come from, the default holds.
+                if source[shared..].iter().rev().skip(1).any(|it| it.bounds.least == 0) {
+                    self.wired.uncertain.extend(to.default);
+                }
                 let at = *places.entry(path.clone()).or_insert(self.wired.feeds.len());
                 if at == self.wired.feeds.len() {
                     self.wired.feeds.push(Feed { target, sources: Vec::new(), is_unread: false });
@@ -280,7 +289,10 @@ impl Wirer<'_, '_> {
             };
             let mut pair = (source.clone(), target.clone());
             if is_carried
-                && self.extend(&mut pair.0, id).is_some()
+                && self
+                    .counterpart(source, id)
+                    .and_then(|it| self.extend(&mut pair.0, it))
+                    .is_some()
                 && self.extend(&mut pair.1, id).is_some()
             {
                 found.push(pair);
@@ -288,6 +300,19 @@ impl Wirer<'_, '_> {
         }
         found.reverse();
         found
+    }
+
+    /// The feature of what a source sends that is `id`, or else that has its name.
+    fn counterpart(&self, source: &Route, id: ElementId) -> Option<ElementId> {
+        let model = self.core.model;
+        let classes = &source.last()?.classes;
+        let is_namesake = |it: &ElementId| {
+            model[*it].label().is_some() && model[*it].label() == model[id].label()
+        };
+        self.flat
+            .feature(classes, id)
+            .map(|it| it.id())
+            .or_else(|| self.flat.features(classes).iter().map(Feature::id).find(is_namesake))
     }
 
     /// Whether it is clear which values of a source reach which values of a target.

@@ -14,6 +14,8 @@ use crate::model::ledger::Construct;
 
 pub struct Flow {
     pub id: ElementId,
+    /// The connection that has it, or else the flow itself.
+    pub origin: ElementId,
     pub holder: ElementId,
     pub source: Path,
     pub target: Path,
@@ -60,6 +62,13 @@ impl Wiring {
         }
         wiring.find_shared_targets(core);
         wiring
+    }
+
+    /// The flows, in source order.
+    pub fn all_flows(&self) -> Vec<&Flow> {
+        let mut all: Vec<_> = self.flows.values().flatten().collect();
+        all.sort_by_key(|it| (it.origin, it.id));
+        all
     }
 
     pub fn is_identity(&self, id: ElementId) -> bool {
@@ -125,7 +134,7 @@ impl Wiring {
             self.stated.insert([id, origin]);
             self.reached.extend(core.root_path(&target));
             let key = if id == origin { core[target[0]].root_feature } else { origin };
-            self.flows.entry(key).or_default().push(Flow { id, holder, source, target });
+            self.flows.entry(key).or_default().push(Flow { id, origin, holder, source, target });
         }
     }
 

@@ -89,6 +89,19 @@ impl FlatModel<'_> {
                 && self.stated_count(connection).is_none_or(has_room)
     }
 
+    /// Whether all that is at one of its `ends` is always linked, and so has the type of that end.
+    pub fn gives_type(&self, connection: ElementId, ends: &[(Feature, Path)], at: usize) -> bool {
+        let own = &ends[at].1;
+        let is_there = |path: &Path| {
+            path.iter().enumerate().all(|(depth, &it)| {
+                self.core[it].bounds.least > 0
+                    || !self.core[it].bounds.is_stated
+                    || own.starts_with(&path[..=depth])
+            })
+        };
+        ends.iter().all(|(_, path)| is_there(path)) && self.joins_each_member(connection, ends, at)
+    }
+
     /// Whether a connection joins each thing at each of its `ends` to each thing at the others.
     pub fn joins_every_pair(&self, connection: ElementId, ends: &[(Feature, Path)]) -> bool {
         let mut collections =

@@ -10,6 +10,7 @@ mod evaluate;
 mod facts;
 mod goals;
 mod masses;
+mod miswiring;
 mod unused;
 mod warnings;
 
@@ -17,13 +18,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::Resolved;
 use super::core::Ignored;
 use super::fact::Fact;
 use super::signature::Signature;
+use super::{LinkRule, Resolved};
 use crate::model::blocks::ElementId;
 use evaluate::Evaluator;
 use facts::FactBuilder;
+use miswiring::warn_of_miswiring;
 use unused::{check_constants, check_unused};
 use warnings::warn_of_omissions;
 
@@ -37,6 +39,7 @@ pub struct Inlined {
     /// The members of the classes that are reached that gave no fact.
     pub ignored: Vec<(ElementId, Ignored)>,
     pub equated: EquatedMasses,
+    pub link_rules: Vec<LinkRule>,
     /// The types that expressions test for, by each definition of what they test. `None` is none.
     pub tested: Tested,
     /// The assertions and the flows that some fact or goal has read.
@@ -67,14 +70,16 @@ pub fn inline(resolved: Resolved<'_>) -> (Signature<'_>, Inlined) {
     builder.emit_reached();
     builder.emit_orders();
 
-    let FactBuilder { eval, facts, assertions, equated, ignored, .. } = builder;
+    let FactBuilder { eval, facts, assertions, equated, ignored, link_rules, .. } = builder;
     let Evaluator { symbols, tested, mut read_rules, .. } = eval;
     read_rules.extend(assertions.keys());
+    read_rules.extend(resolved.survey.wiring.all_flows().iter().map(|it| it.id));
     for &id in &symbols.used {
         warn_of_omissions(resolved, &graph[id]);
     }
+    warn_of_miswiring(resolved, &symbols);
     if options.roots.is_empty() {
         check_unused(resolved);
     }
-    (symbols, Inlined { facts, goals, ignored, equated, tested, read_rules })
+    (symbols, Inlined { facts, goals, ignored, equated, link_rules, tested, read_rules })
 }

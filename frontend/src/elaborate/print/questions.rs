@@ -8,7 +8,7 @@ use crate::model::problem::{Claim, ClaimKind, Design, QuestionId};
 
 /// The first `encoded` axioms are those of `encode`, and are left out.
 pub fn questions(translation: Translation, encoded: usize, notation: Notation<'_>) -> Vec<String> {
-    let Translation { problem, elaboration, not_checked } = translation;
+    let Translation { problem, elaboration, not_checked, .. } = translation;
     let theory = problem.theory.finish();
     let mut printer =
         QuestionPrinter { theory: &theory, terms: &theory.terms(), notation, lines: Vec::new() };

@@ -39,7 +39,7 @@ impl Evaluator<'_> {
             return self.binding_formula(id, holder);
         }
         if self.core[id].kind == Kind::Connection {
-            return self.connection_formula(id, holder);
+            return self.connection_formula(id, None, holder);
         }
         Ok(self.asserted_formula(id, holder)?.unwrap_or(self.terms().truth(true)))
     }

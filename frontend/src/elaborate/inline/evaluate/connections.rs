@@ -9,20 +9,24 @@ use abd_kernel::{Op, Term};
 
 use super::{Evaluator, Fold, Instance, Polarity, Scope, Step, Value};
 use crate::base::source::Span;
-use crate::elaborate::configure::Feed;
+use crate::elaborate::configure::{Edge, Feed, Graph};
 use crate::elaborate::core::{Bounds, Classes, just};
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::reason::{Reason, Result, unsupported};
-use crate::model::blocks::{ElementId, Path};
+use crate::model::blocks::{ElementId, Kind, Path};
 
 impl<'a> Evaluator<'a> {
-    /// The rules of a connection, of each of its links.
-    pub(super) fn connection_formula(
+    /// One rule of a connection, or with `None` all its rules, of each of its links.
+    pub fn connection_formula(
         &mut self,
         id: ElementId,
+        rule: Option<&Feature>,
         holder: &Rc<Instance>,
     ) -> Result<Term> {
         let span = self.model[id].span;
+        if let Some(reason) = self.core.hole_in(&[id]) {
+            return Err(reason);
+        }
         let frame = self.open_frame(&just(id), Some(holder), span)?;
         let ends = self.flat.connected(id);
         let mut varying = Vec::new();
@@ -37,27 +41,35 @@ impl<'a> Evaluator<'a> {
         if !self.flat.joins_every_pair(id, &ends) {
             return unsupported("the rules of a connection that need not join every pair", span);
         }
-        self.each_link(&frame, &varying, span)
+        self.each_link(&frame, rule, &varying, span)
     }
 
     fn each_link(
         &mut self,
         frame: &Rc<Instance>,
+        rule: Option<&Feature>,
         ends: &[(ElementId, Value)],
         span: Span,
     ) -> Result<Term> {
-        let Some(((end, value), rest)) = ends.split_first() else {
-            return Ok(self
-                .condition(frame, Polarity::Positive, span)?
-                .unwrap_or(self.terms().truth(true)));
-        };
-        self.fold(value, Fold::All, span, &mut |this, member| {
-            let link = Rc::new(Instance::clone(frame));
-            if let Some(frame) = link.frame() {
-                frame.values.borrow_mut().insert(*end, Some(member.clone()));
+        if let Some(((end, value), rest)) = ends.split_first() {
+            return self.fold(value, Fold::All, span, &mut |this, member| {
+                let link = Rc::new(Instance::clone(frame));
+                if let Some(frame) = link.frame() {
+                    frame.values.borrow_mut().insert(*end, Some(member.clone()));
+                }
+                this.each_link(&link, rule, rest, span)
+            });
+        }
+        let constraint = match rule {
+            Some(rule) if self.core[rule.id()].kind == Kind::Binding => {
+                return self.binding_formula(rule.id(), frame);
             }
-            this.each_link(&link, rest, span)
-        })
+            Some(rule) => self.open_frame(&rule.declarations, Some(frame), span)?,
+            None => frame.clone(),
+        };
+        Ok(self
+            .condition(&constraint, Polarity::Positive, span)?
+            .unwrap_or(self.terms().truth(true)))
     }
 
     /// That what is at the end of a path has the classes of a connection's end.
@@ -114,6 +126,27 @@ impl<'a> Evaluator<'a> {
         std::iter::once(enough)
             .chain(most.map(|most| t.at_most(times(least, near), times(most, far))))
             .collect()
+    }
+
+    /// What is at the end of a way down through the configurations.
+    pub fn descend(
+        &mut self,
+        graph: &Graph,
+        instance: Rc<Instance>,
+        way: &[Edge],
+        span: Span,
+    ) -> Result<Value> {
+        let mut value = Value::Instance(instance);
+        for edge in way {
+            if let Some(usage) = edge.usage {
+                value = self.map(&value, &Step::Member(usage, span))?;
+            }
+            if let Some(choice) = edge.choice {
+                value = self.map(&value, &Step::Variant(choice))?;
+            }
+            value = self.map(&value, &Step::Narrow(graph[edge.child].key.classes.clone()))?;
+        }
+        Ok(value)
     }
 
     /// What is at the end of a route from an instance.

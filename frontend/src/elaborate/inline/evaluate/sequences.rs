@@ -194,7 +194,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    pub(super) fn is_inhabited(&mut self, value: &Value, span: Span) -> Result<Term> {
+    pub fn is_inhabited(&mut self, value: &Value, span: Span) -> Result<Term> {
         match *value {
             Value::Bag { size, .. } => Ok(self.terms().at_most(self.terms().integer(1), size)),
             _ => self.fold(value, Fold::Any, span, &mut |this, _| Ok(this.terms().truth(true))),

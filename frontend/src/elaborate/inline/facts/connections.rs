@@ -1,14 +1,19 @@
 //! The facts of connections, and of the flows and the bound objects in a configuration.
 
+use abd_kernel::Op;
+
 use super::FactBuilder;
+use crate::elaborate::LinkRule;
 use crate::elaborate::configure::{ConfigurationId, Feed};
 use crate::elaborate::core::{Category, Ignored};
 use crate::elaborate::fact::{Affects, Basis, FactBody, Purpose, Subject};
 use crate::elaborate::flatten::Feature;
-use crate::elaborate::inline::evaluate::{Scope, Site};
+use crate::elaborate::inline::evaluate::{Scope, Site, constraint_quotes};
+use crate::elaborate::inline::miswiring::connection_name;
 use crate::elaborate::reason::{Reason, unsupported};
 use crate::model::Assumption;
 use crate::model::blocks::{ElementId, Role};
+use crate::model::wording::conjunction;
 
 impl FactBuilder<'_> {
     pub(super) fn emit_connection(&mut self, site: &Site, id: ElementId) {
@@ -47,8 +52,40 @@ impl FactBuilder<'_> {
         if flat.is_stated_connection(id) {
             self.emit_end_types(site, id);
         }
-        if flat.restricts(id) {
-            self.emit_rule(site, id);
+        for rule in features
+            .iter()
+            .filter(|it| core[it.id()].category == Category::Inlined && flat.restricts(it.id()))
+        {
+            self.emit_link_rule(site, id, rule);
+        }
+    }
+
+    /// Each rule is a fact of its own, so that a clash shows which rule is broken.
+    fn emit_link_rule(&mut self, site: &Site, id: ElementId, rule: &Feature) {
+        let core = self.core;
+        let basis = Basis::declared(self.model[rule.id()].span);
+        match self.eval.formulate(site, false, &mut |eval, holder| {
+            eval.connection_formula(id, Some(rule), holder)
+        }) {
+            Ok(formula) => {
+                let body = self.commit_rule(site, formula, basis);
+                let about = self.eval.symbols.type_of(formula.about);
+                let formula = self.eval.terms().make(Op::Forall, &[about, body]);
+                let constraint = match self.model[rule.id()].label() {
+                    Some(name) => name.to_owned(),
+                    None => format!("`{}`", conjunction(&constraint_quotes(core, rule.id()))),
+                };
+                self.link_rules.push(LinkRule {
+                    formula,
+                    connection: connection_name(self.eval.flat, id),
+                    constraint,
+                    span: self.model[id].span,
+                });
+            }
+            Err(reason) => {
+                self.equated.note_unread(core, &site.classes, rule.id());
+                self.emit_unsupported(site.about, reason, Basis::declared(self.model[id].span));
+            }
         }
     }
 
@@ -60,7 +97,7 @@ impl FactBuilder<'_> {
             let lacks_type = path.last().is_some_and(|&it| {
                 core[it].category.is_object() && !core.implies(&core[it].classes, &end.classes)
             });
-            if lacks_type && self.eval.flat.joins_each_member(id, &ends, at) {
+            if lacks_type && self.eval.flat.gives_type(id, &ends, at) {
                 let outcome = self.eval.formulate(site, false, &mut |eval, holder| {
                     eval.has_classes(
                         path,
@@ -86,7 +123,7 @@ impl FactBuilder<'_> {
             Site { owner, about: Subject::Configuration(id), classes: own.key.classes.clone() };
         for &default in &wired.uncertain {
             let span = self.model[default].span;
-            let reason = Reason::new("a default that a binding overrides in only some cases", span);
+            let reason = Reason::new("a default that is overridden in only some cases", span);
             self.eval.reporter.explain(&reason);
             self.emit(
                 site.about,
@@ -103,8 +140,6 @@ impl FactBuilder<'_> {
         for feed in wired.feeds.iter().filter(|_| self.options.assumes(Assumption::SteadyFlows)) {
             self.emit_feed(&site, feed);
         }
-        let flows = wired.feeds.iter().flat_map(|feed| &feed.sources);
-        self.eval.read_rules.extend(flows.map(|it| it.0));
     }
 
     fn emit_feed(&mut self, site: &Site, feed: &Feed) {

@@ -18,7 +18,7 @@ use crate::elaborate::configure::{Borrowed, ConfigurationId, Graph, Survey};
 use crate::elaborate::core::{Category, CoreModel, Ignored, Treatment};
 use crate::elaborate::fact::{Affects, Basis, Fact, FactBody, Purpose, Subject};
 use crate::elaborate::reason::Reason;
-use crate::elaborate::{Options, Resolved};
+use crate::elaborate::{LinkRule, Options, Resolved};
 use crate::model::Assumption;
 use crate::model::blocks::{BlockModel, ElementId, HoleKind, Role, is_outermost};
 
@@ -30,6 +30,7 @@ pub struct FactBuilder<'a> {
     pub ignored: Vec<(ElementId, Ignored)>,
     pub assertions: Assertions,
     pub equated: EquatedMasses,
+    pub link_rules: Vec<LinkRule>,
     model: &'a BlockModel,
     core: &'a CoreModel<'a>,
     survey: &'a Survey<'a>,
@@ -53,6 +54,7 @@ impl<'a> FactBuilder<'a> {
             ignored: Vec::new(),
             assertions: Assertions::default(),
             equated: EquatedMasses::default(),
+            link_rules: Vec::new(),
             model: core.model,
             core,
             survey,

@@ -56,7 +56,7 @@ impl FactBuilder<'_> {
         }
     }
 
-    fn commit_rule(&mut self, site: &Site, formula: Formula, basis: Basis) -> Term {
+    pub(super) fn commit_rule(&mut self, site: &Site, formula: Formula, basis: Basis) -> Term {
         self.equated.note_formula(self.core, std::mem::take(&mut self.eval.context.masses));
         self.commit(site, formula, basis, Purpose::Restriction)
     }

@@ -3,6 +3,7 @@
 //! A goal is an assumption and a conclusion about each instance of one design.
 
 mod cases;
+mod connected;
 mod requirements;
 
 use std::collections::BTreeMap;
@@ -13,13 +14,14 @@ use rustc_hash::FxHashSet;
 use super::evaluate::{Evaluator, Polarity, Scope, Site, constraint_quotes};
 use super::facts::{Assertion, Assertions};
 use crate::base::source::Span;
-use crate::elaborate::configure::Graph;
+use crate::elaborate::configure::{Graph, PortFinder};
 use crate::elaborate::core::{CoreModel, just};
 use crate::elaborate::fact::{Fact, Subject};
 use crate::elaborate::reason::{Reason, unsupported};
-use crate::elaborate::{Options, Resolved};
+use crate::elaborate::{Connected, Options, Resolved};
 use crate::model::blocks::{BlockModel, ElementId, Expr, Kind, Role, is_outermost};
 use crate::model::ledger::Construct;
+use crate::model::problem::Structure;
 use crate::model::wording::{Wording, conjunction};
 
 #[derive(Default)]
@@ -29,6 +31,7 @@ pub struct Goals {
     pub claims: Vec<Goal>,
     /// One for each of `Options::requirements`.
     pub requirements: Vec<Goal>,
+    pub connected: Vec<Connected>,
 }
 
 pub struct Goal {
@@ -124,6 +127,12 @@ impl Goals {
         }
         for claim in &options.claims {
             builder.draft_expression(claim.root, claim.text.clone(), &claim.text, &claim.expr);
+        }
+        if options.require.contains(&Structure::Connected) {
+            let mut finder = PortFinder::new(resolved.flat, graph);
+            for &id in &plan.assemblies {
+                builder.draft_connected(&mut finder, id);
+            }
         }
         builder.goals
     }

@@ -10,7 +10,7 @@ use super::{Goal, GoalBuilder, Statement};
 use crate::base::source::{Diagnostic, Span};
 use crate::elaborate::configure::{Edge, Graph, Nest, Satisfy, Setting};
 use crate::elaborate::core::{Category, just};
-use crate::elaborate::inline::evaluate::{Contract, Evaluator, Fold, Instance, Scope, Step, Value};
+use crate::elaborate::inline::evaluate::{Contract, Evaluator, Fold, Instance, Scope, Value};
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{ElementId, ExprKind, Kind, Path, Role, holder};
 use crate::model::wording::{Quote, conjunction};
@@ -64,16 +64,8 @@ impl Reader {
         let core = eval.core;
         let span = core.model[satisfy.id].span;
         let root = if core.is_a(design, satisfy.context) { satisfy.context } else { design };
-        let mut value = Value::Instance(eval.begin(root, core[design].classes.clone(), true));
-        for edge in way {
-            if let Some(usage) = edge.usage {
-                value = eval.map(&value, &Step::Member(usage, span))?;
-            }
-            if let Some(choice) = edge.choice {
-                value = eval.map(&value, &Step::Variant(choice))?;
-            }
-            value = eval.map(&value, &Step::Narrow(graph[edge.child].key.classes.clone()))?;
-        }
+        let instance = eval.begin(root, core[design].classes.clone(), true);
+        let value = eval.descend(graph, instance, way, span)?;
         let is_exact = way.iter().all(|edge| edge.is_exact);
         eval.fold(&value, Fold::All, span, &mut |eval, item| match item {
             Value::Instance(holder) if holder.term().is_some() => {

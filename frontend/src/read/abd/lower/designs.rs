@@ -151,6 +151,17 @@ impl Reader<'_> {
     }
 
     fn require_of(&mut self, span: Span, structure: Structure, design: usize) -> Option<()> {
+        if structure == Structure::Connected {
+            let kind = ClaimKind::Unsupported("a theory has no ports".to_owned());
+            self.add_claim(
+                "connected".to_owned(),
+                span,
+                Some(design),
+                "connected".to_owned(),
+                kind,
+            );
+            return Some(());
+        }
         self.report_in_full(design)?;
         let word = word_for(&STRUCTURES, structure);
         let text = format!("require {word} {}", self.problem.designs[design].name);

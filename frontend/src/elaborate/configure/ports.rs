@@ -1,0 +1,210 @@
+//! The ports of a design's parts that are no end of any connection, flow or binding.
+//!
+//! The ends that an owner names are handed down along their paths, so a part with no such path
+//! through it is looked at once, however many there are.
+
+use rustc_hash::FxHashMap;
+
+use super::{Configuration, ConfigurationId, Edge, Graph, Siblings};
+use crate::base::hierarchy::reach;
+use crate::base::with_stack;
+use crate::elaborate::core::{CoreModel, Ownership};
+use crate::elaborate::flatten::FlatModel;
+use crate::elaborate::reason::Reason;
+use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, is_outermost};
+use crate::model::ledger::Construct;
+
+/// The most unconnected ports that are listed for one configuration.
+const MAX_LISTED: usize = 1_000;
+
+/// The way from a design down to a port.
+#[derive(Clone)]
+pub struct PortPath {
+    pub way: Vec<Edge>,
+    pub port: ElementId,
+}
+
+#[derive(Clone, Default)]
+pub struct Unconnected {
+    pub ports: Vec<PortPath>,
+    /// Why there may be more.
+    pub doubt: Option<Reason>,
+}
+
+/// A path of root features, and whether all that it leads to is joined.
+type End = (Path, bool);
+
+pub struct PortFinder<'a> {
+    core: &'a CoreModel<'a>,
+    graph: &'a Graph,
+    /// The ends that each owner names, by the root feature that they start at.
+    ends: FxHashMap<ElementId, Vec<(ElementId, End)>>,
+    /// `None` is one being worked out, in a recursive design.
+    known: FxHashMap<(ConfigurationId, Vec<End>), Option<Unconnected>>,
+}
+
+impl<'a> PortFinder<'a> {
+    pub fn new(flat: &'a FlatModel<'a>, graph: &'a Graph) -> Self {
+        let core = flat.core;
+        let mut ends: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for id in core.model.ids().filter(|&id| !core.model[id].is_definition) {
+            for (path, is_whole) in ends_of(flat, id) {
+                let located = match path[..] {
+                    [first, ref rest @ ..] if is_outermost(core.model, first) => {
+                        Some((first, rest))
+                    }
+                    _ => enclosing(core.model, id)
+                        .find(|&it| {
+                            core[it].category.is_object() && core.starts_at_feature(it, &path)
+                        })
+                        .map(|it| (it, &path[..])),
+                };
+                if let Some((owner, path @ [first, ..])) = located {
+                    ends.entry(core[*first].root_feature)
+                        .or_default()
+                        .push((owner, (core.root_path(path), is_whole)));
+                }
+            }
+        }
+        Self { core, graph, ends, known: FxHashMap::default() }
+    }
+
+    /// The design's own ports are where it meets the world, so they are exempt.
+    pub fn of_design(&mut self, id: ConfigurationId) -> Unconnected {
+        let mut found = self.within(id, Vec::new());
+        found.ports.retain(|it| it.way.iter().any(|edge| edge.usage.is_some()));
+        found
+    }
+
+    fn within(&mut self, id: ConfigurationId, handed: Vec<End>) -> Unconnected {
+        let key = (id, handed);
+        if let Some(known) = self.known.get(&key) {
+            return known.clone().unwrap_or_default();
+        }
+        self.known.insert(key.clone(), None);
+        let found = with_stack(|| self.work_out(id, &key.1));
+        self.known.insert(key, Some(found.clone()));
+        found
+    }
+
+    fn work_out(&mut self, id: ConfigurationId, handed: &[End]) -> Unconnected {
+        let core = self.core;
+        let own = &self.graph[id];
+        let mut found = Unconnected::default();
+        if !own.is_closed {
+            found.doubt = Some(Reason::new(
+                "the ports of a part that may have more than is declared",
+                own.span,
+            ));
+        }
+        let mut edges: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for edge in &own.edges {
+            edges.entry(edge.usage).or_default().push(edge);
+        }
+        for edge in edges.get(&None).into_iter().flatten() {
+            self.add_below(&mut found, edge, handed.to_vec());
+        }
+        let reaching = self.ends_by_slot(own, handed);
+        for (at, slot) in own.siblings.slots.iter().enumerate() {
+            let usage = slot.feature.id();
+            let rests = &reaching[at];
+            if slot.ownership == Ownership::Part
+                && has_own_members(&own.siblings, at)
+                && !own.is_empty_pattern(core, at)
+            {
+                for edge in edges.get(&Some(usage)).into_iter().flatten() {
+                    self.add_below(
+                        &mut found,
+                        edge,
+                        rests.iter().filter(|it| !it.0.is_empty()).cloned().collect(),
+                    );
+                }
+            } else if core[usage].kind == Kind::Port
+                && slot.ownership == Ownership::Owned
+                && slot.bounds.least > 0
+                && has_own_members(&own.siblings, at)
+            {
+                if rests.is_empty() {
+                    found.ports.push(PortPath { way: Vec::new(), port: usage });
+                } else if rests.iter().all(|it| !it.1) {
+                    found.doubt = Some(Reason::new(
+                        "a port that a connection need not join",
+                        core.model[usage].span,
+                    ));
+                }
+            }
+        }
+        found
+    }
+
+    /// For each slot, what is left of each end that leads through it or through a slot above it.
+    fn ends_by_slot(&self, own: &Configuration, handed: &[End]) -> Vec<Vec<End>> {
+        let mut by_feature: FxHashMap<ElementId, Vec<End>> = FxHashMap::default();
+        let stated = own.features.iter().filter_map(|it| self.ends.get(&it.root_feature)).flatten();
+        let stated = stated.filter(|it| self.core.any_is_a(&own.key.classes, it.0)).map(|it| &it.1);
+        for (path, is_whole) in stated.chain(handed) {
+            by_feature.entry(path[0]).or_default().push((path[1..].to_vec(), *is_whole));
+        }
+        let Siblings { slots, hierarchy } = &own.siblings;
+        let mut all = Vec::new();
+        for at in 0..slots.len() {
+            let features =
+                reach(&hierarchy.above, &[at]).into_iter().flat_map(|it| &slots[it].features);
+            let mut rests: Vec<_> =
+                features.filter_map(|it| by_feature.get(it)).flatten().cloned().collect();
+            rests.sort_unstable();
+            rests.dedup();
+            all.push(rests);
+        }
+        all
+    }
+
+    fn add_below(&mut self, found: &mut Unconnected, edge: &Edge, handed: Vec<End>) {
+        let inner = self.within(edge.child, handed);
+        found.doubt = found.doubt.take().or(inner.doubt);
+        for mut path in inner.ports {
+            if found.ports.len() >= MAX_LISTED {
+                let what = format!("the unconnected ports past the first {MAX_LISTED}");
+                return found.doubt = Some(Reason::new(what, self.graph[edge.child].span));
+            }
+            path.way.insert(0, edge.clone());
+            found.ports.push(path);
+        }
+    }
+}
+
+/// Whether a slot may have a member that is in no slot that subsets it.
+fn has_own_members(siblings: &Siblings, at: usize) -> bool {
+    let slot = &siblings.slots[at];
+    let in_subsets = siblings.hierarchy.below[at]
+        .iter()
+        .map(|&it| siblings.slots[it].bounds.least)
+        .fold(0, u64::saturating_add);
+    let has_no_subset = siblings.hierarchy.below[at].is_empty();
+    !slot.is_listed
+        && slot
+            .bounds
+            .most
+            .map_or(has_no_subset || slot.bounds.least > in_subsets, |most| most > in_subsets)
+}
+
+/// The paths that an element joins, each with whether it always joins all that is there.
+fn ends_of(flat: &FlatModel<'_>, id: ElementId) -> Vec<(Path, bool)> {
+    let core = flat.core;
+    let element = &core.model[id];
+    if core[id].kind == Kind::Connection {
+        let ends = flat.connected(id);
+        let is_certain = flat.must_connect(id) && element.role != Role::Variant;
+        return (0..ends.len())
+            .map(|at| (ends[at].1.clone(), is_certain && flat.joins_each_member(id, &ends, at)))
+            .collect();
+    }
+    if core[id].kind == Kind::Port
+        && let Some(path) = element.value.as_ref().and_then(|it| it.expr.path())
+    {
+        return vec![(vec![id], true), (path, true)];
+    }
+    let is_link = core[id].kind == Kind::Binding
+        || matches!(core.model.construct(id), Some(Construct::Flow | Construct::Message));
+    core.ends(id).into_iter().filter(|_| is_link).map(|path| (path.clone(), true)).collect()
+}
