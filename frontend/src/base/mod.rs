@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of a model, or of any other group.
 
+mod code;
 pub mod files;
 pub(crate) mod hierarchy;
 pub mod input;
@@ -14,6 +15,8 @@ pub mod text;
 #[doc(hidden)]
 pub mod threads;
 pub mod units;
+
+pub use code::Code;
 
 use std::hash::Hash;
 

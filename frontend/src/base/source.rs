@@ -120,7 +120,7 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// A stable word for scripts, such as `syntax`, `unresolved`, `dimension` or `limit`.
+    /// The word of its [`Code`](super::Code), which is stable for scripts.
     pub code: &'static str,
     pub message: String,
     pub span: Span,
@@ -129,6 +129,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// For a code that is no [`Code`](super::Code). `abd` itself uses `Code::error`.
     pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
         Self { severity: Severity::Error, code, message: message.into(), span, help: None }
     }

@@ -8,6 +8,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::{FileError, decode, format};
+use crate::base::Code;
 use crate::base::files::read_within;
 
 const MODEL_ENTRIES: [&str; 2] =
@@ -48,6 +49,6 @@ pub(super) fn models(
 
 impl From<ZipError> for FileError {
     fn from(error: ZipError) -> Self {
-        Self { code: "input", message: format!("cannot unzip this: {error}"), help: None }
+        Self { code: Code::Input, message: format!("cannot unzip this: {error}"), help: None }
     }
 }

@@ -6,6 +6,7 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::FileError;
+use crate::base::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -45,7 +46,7 @@ pub(super) fn recognise(path: &Path, text: &str) -> Result<Option<Format>, FileE
     }
     match named {
         Some(Format::Owl) if is_xml || text.starts_with('@') => Err(FileError {
-            code: "input",
+            code: Code::Input,
             message: "this ontology is not in OWL functional syntax".to_owned(),
             help: Some("save it as OWL Functional Syntax, for example from Protégé"),
         }),

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use crate::base::Code;
 use crate::base::files::{FileKind, Files};
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 
@@ -72,7 +73,7 @@ pub fn load_text(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnosti
 /// What is wrong with a whole file.
 #[derive(Debug)]
 struct FileError {
-    code: &'static str,
+    code: Code,
     message: String,
     help: Option<&'static str>,
 }
@@ -81,18 +82,18 @@ impl FileError {
     fn not_a_model(message: &str) -> Self {
         let help = "abd reads SysML v2 (.sysml), SysML v1 (.mdzip, .mdxml, .xmi, .xml, .uml), \
             theories (.abd), OWL functional syntax (.ofn, .owl) and STEP (.stp, .step, .p21)";
-        Self { code: "input", message: message.to_owned(), help: Some(help) }
+        Self { code: Code::Input, message: message.to_owned(), help: Some(help) }
     }
 
     fn too_large() -> Self {
         let message = format!("this holds more than the limit of {} MiB", MAX_BYTES >> 20);
-        Self { code: "limit", message, help: None }
+        Self { code: Code::Limit, message, help: None }
     }
 
     /// An empty source stands for the file, to give the diagnostic a place.
     fn at(self, path: &Path, sources: &mut Sources) -> Diagnostic {
         let file = sources.add(path.display().to_string(), String::new(), false);
-        let error = Diagnostic::error(self.code, Span { file, start: 0, end: 0 }, self.message);
+        let error = self.code.error(Span { file, start: 0, end: 0 }, self.message);
         Diagnostic { help: self.help.map(str::to_owned), ..error }
     }
 }
@@ -102,7 +103,7 @@ impl From<io::Error> for FileError {
         if error.kind() == io::ErrorKind::FileTooLarge {
             return Self::too_large();
         }
-        Self { code: "input", message: format!("cannot read this: {error}"), help: None }
+        Self { code: Code::Input, message: format!("cannot read this: {error}"), help: None }
     }
 }
 

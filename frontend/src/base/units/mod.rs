@@ -15,6 +15,7 @@ pub use metric::Metric;
 
 use abd_kernel::{Dimension, Rational};
 
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,7 +67,7 @@ pub(crate) fn difference_symbol(name: &str) -> Option<&'static str> {
 pub(crate) fn difference_warning(span: Span, symbol: &str) -> Diagnostic {
     let message = format!("`{symbol}` is a temperature difference, so 0 {symbol} is read as 0 K");
     let help = format!("for a temperature use the scale `{symbol}_abs`, and for a difference `K`");
-    Diagnostic::warning("temperature", span, message).with_help(help)
+    Code::Temperature.warning(span, message).with_help(help)
 }
 
 /// The dimension of an ISQ scalar type such as `MassValue`, or of a quantity such as `mass`.

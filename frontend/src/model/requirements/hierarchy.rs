@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{LinkKind, Register, RequirementId};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 
 /// The most requirements in a chain that is reported. A longer one loses its middle.
@@ -200,7 +201,7 @@ impl Fault {
         let cycle = |what: &str, verb: &str| {
             let chain = names[1..].join(&format!(", which {verb} "));
             let message = format!("the {what} in a cycle: {} {verb} {chain}", names[0]);
-            Diagnostic::error("cycle", self.span, message)
+            Code::Cycle.error(self.span, message)
         };
         match self.kind {
             FaultKind::DecompositionCycle => cycle("decomposition goes", "decomposes"),
@@ -208,7 +209,7 @@ impl Fault {
             FaultKind::TwoParents => {
                 let message =
                     format!("{} has more than one parent: {}", names[0], names[1..].join(", "));
-                Diagnostic::warning("parents", self.span, message)
+                Code::Parents.warning(self.span, message)
             }
         }
     }

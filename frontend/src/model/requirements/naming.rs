@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Register, RequirementId};
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 
 /// Whether `name` is `tail`, or ends in it after a `::` or a dot.
@@ -61,14 +62,14 @@ impl<'a> Index<'a> {
         match *near.unwrap_or_else(|| all(name)) {
             [only] => Ok(only),
             [one, other] if one == from || other == from => Ok(one + other - from),
-            [] => Err(("unresolved", "no requirement is")),
-            _ => Err(("ambiguous", "several requirements are")),
+            [] => Err((Code::Unresolved, "no requirement is")),
+            _ => Err((Code::Ambiguous, "several requirements are")),
         }
     }
 }
 
 /// A diagnostic's code, and the start of its message.
-type Diagnosis = (&'static str, &'static str);
+type Diagnosis = (Code, &'static str);
 
 impl Register {
     /// Ends the reading: afterwards every link has its target, and no link or name is there twice.
@@ -87,11 +88,7 @@ impl Register {
             match found {
                 Ok(to) => self.link(from, kind, to, span),
                 Err((code, what)) => {
-                    diagnostics.push(Diagnostic::error(
-                        code,
-                        span,
-                        format!("{what} named `{name}`"),
-                    ));
+                    diagnostics.push(code.error(span, format!("{what} named `{name}`")));
                 }
             }
         }

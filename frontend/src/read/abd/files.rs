@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::parser::parse;
 use super::syntax::{Declaration, File, Name, Role};
+use crate::base::Code;
 use crate::base::files::FileKind;
 use crate::base::input::{self, Format, Input};
 use crate::base::source::{Diagnostic, FileId, Sources};
@@ -50,9 +51,8 @@ impl Theories {
     ) {
         let mut file = parse(&sources.file(id).text, id, diagnostics);
         file.scope.is_sealed = true;
-        let refused = |import: &Name| {
-            Diagnostic::error("input", import.span, "this theory cannot import another")
-        };
+        let refused =
+            |import: &Name| Code::Input.error(import.span, "this theory cannot import another");
         diagnostics.extend(file.imports.iter().map(refused));
         self.files.push((id, file));
     }
@@ -107,7 +107,7 @@ impl Finder<'_> {
                 Some(Some(prefix)) => top.file.scope.imported.push(prefix.clone()),
                 Some(None) => {
                     let message = "this theory is imported by way of itself";
-                    self.diagnostics.push(Diagnostic::error("cycle", import.span, message));
+                    self.diagnostics.push(Code::Cycle.error(import.span, message));
                 }
                 None => {
                     top.pending.push((id, import));
@@ -144,7 +144,7 @@ impl Finder<'_> {
         if self.sources.file_system().kind(&path) != Some(FileKind::File) {
             let message =
                 format!("there is no file `{}`", path.display().to_string().escape_debug());
-            self.diagnostics.push(Diagnostic::error("unresolved", import.span, message));
+            self.diagnostics.push(Code::Unresolved.error(import.span, message));
             return None;
         }
         let (is_library, errors) = (source.is_library, self.diagnostics.len());

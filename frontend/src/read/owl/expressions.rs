@@ -5,7 +5,8 @@ use abd_kernel::{Dimension, Op, Rational, SymbolKind, Term, TypeRole};
 use super::names::Iri;
 use super::syntax::{Form, OWL, Tree};
 use super::{Entity, Fault, Read, Reader, expected, misfit};
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 
 const CLASS_KEYWORDS: &str = "ObjectIntersectionOf ObjectUnionOf ObjectComplementOf ObjectOneOf
     ObjectSomeValuesFrom ObjectAllValuesFrom ObjectHasValue ObjectHasSelf ObjectMinCardinality
@@ -226,7 +227,7 @@ impl<'a> Reader<'a, '_> {
 
     fn count(&self, tree: &Tree<'_>) -> Read<Term> {
         let Form::Number(digits) = tree.form else { return expected("a whole number", tree) };
-        let too_long = || Diagnostic::error("limit", tree.span, "this number has too many digits");
+        let too_long = || Code::Limit.error(tree.span, "this number has too many digits");
         let count = Rational::parse(digits).ok_or_else(|| Fault::Malformed(Some(too_long())))?;
         Ok(self.problem.theory.number(count, Dimension::NONE))
     }

@@ -21,6 +21,7 @@ use self::data::Data;
 use self::document::{Document, LEAST_PIECE, arenas};
 use self::names::Names;
 use self::syntax::{Form, ITEM_BYTES, Item, Tree};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 use crate::model::problem::{Origin, Problem};
 
@@ -123,7 +124,7 @@ fn expected<T>(what: &str, tree: &Tree<'_>) -> Read<T> {
         Form::Literal(_) => "a literal".to_owned(),
     };
     let message = format!("expected {what}, found {found}");
-    Err(Fault::Malformed(Some(Diagnostic::error("syntax", tree.span, message))))
+    Err(Fault::Malformed(Some(Code::Syntax.error(tree.span, message))))
 }
 
 /// The fault of a list that matches no form: its keyword is unknown, or it has the wrong operands.
@@ -131,7 +132,7 @@ fn misfit<T>(what: &str, keywords: &str, tree: &Tree<'_>) -> Read<T> {
     match tree.form {
         Form::List(keyword, _) if keywords.split_whitespace().any(|known| known == keyword) => {
             let message = format!("`{keyword}` has the wrong number of operands");
-            Err(Fault::Malformed(Some(Diagnostic::error("syntax", tree.span, message))))
+            Err(Fault::Malformed(Some(Code::Syntax.error(tree.span, message))))
         }
         _ => expected(what, tree),
     }
@@ -255,7 +256,7 @@ impl<'a> Reader<'a, '_> {
             }
             Fault::Unsupported(what, span) => {
                 let message = format!("{what} is not supported");
-                self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
+                self.diagnostics.push(Code::Unsupported.warning(span, message));
                 what
             }
         }
@@ -263,5 +264,5 @@ impl<'a> Reader<'a, '_> {
 }
 
 fn too_deep(span: Span) -> Fault {
-    Fault::Malformed(Some(Diagnostic::error("limit", span, "this axiom nests too deeply")))
+    Fault::Malformed(Some(Code::Limit.error(span, "this axiom nests too deeply")))
 }

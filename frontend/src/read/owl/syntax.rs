@@ -7,6 +7,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::names::{Iri, Names};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
 
 /// How deep expressions may nest. The kernel's limit on terms leaves room for proofs about them.
@@ -181,7 +182,7 @@ impl<'a> Parser<'a> {
             }
             Some(_) => format!("`{}`", word.chars().take(40).collect::<String>().escape_debug()),
         };
-        Diagnostic::error("syntax", self.span(start), format!("expected {what}, found {found}"))
+        Code::Syntax.error(self.span(start), format!("expected {what}, found {found}"))
     }
 
     #[inline]
@@ -312,7 +313,7 @@ impl<'a> Parser<'a> {
         let full = &full[1..full.len() - 1];
         if self.prefixes.insert(prefix, full).is_some_and(|earlier| earlier != full) {
             let message = format!("the prefix `{prefix}:` already stands for something else");
-            return Err(Diagnostic::error("syntax", place, message));
+            return Err(Code::Syntax.error(place, message));
         }
         self.expect(')')
     }
@@ -323,11 +324,7 @@ impl<'a> Parser<'a> {
         let (start, rest) = (self.at - 1, self.rest());
         self.at += rest.find(['>', '<', '\n']).unwrap_or(rest.len());
         if !self.rest().starts_with('>') {
-            return Err(Diagnostic::error(
-                "syntax",
-                self.span(start),
-                "this name has no closing `>`",
-            ));
+            return Err(Code::Syntax.error(self.span(start), "this name has no closing `>`"));
         }
         self.at += 1;
         Ok(&self.text[start..self.at])
@@ -360,12 +357,12 @@ impl<'a> Parser<'a> {
         let opening = self.span(start);
         if depth >= MAX_NESTING {
             let message = format!("expressions nest more than {MAX_NESTING} deep");
-            return Err(Diagnostic::error("limit", opening, message));
+            return Err(Code::Limit.error(opening, message));
         }
         let first = self.open.len();
         while !self.eat(')') {
             if self.peek().is_none() {
-                return Err(Diagnostic::error("syntax", opening, "this `(` is never closed"));
+                return Err(Code::Syntax.error(opening, "this `(` is never closed"));
             }
             let operand = self.tree(depth + 1)?;
             self.open.push(operand);
@@ -406,7 +403,7 @@ impl<'a> Parser<'a> {
         };
         if full.is_none() {
             let message = format!("the prefix of `{written}` is not declared");
-            self.unresolved.push(Diagnostic::error("unresolved", self.span(start), message));
+            self.unresolved.push(Code::Unresolved.error(self.span(start), message));
         }
         let name = full.map(|full| &*self.arena.alloc(Iri::new(full)));
         self.unregistered.extend(name);
@@ -417,8 +414,7 @@ impl<'a> Parser<'a> {
     fn literal(&mut self) -> Parsed<Form<'a>> {
         let (start, mut text) = (self.at, String::new());
         self.at += 1;
-        let unclosed =
-            Diagnostic::error("syntax", self.span(start), "this text has no closing quote");
+        let unclosed = Code::Syntax.error(self.span(start), "this text has no closing quote");
         loop {
             let rest = self.rest();
             let stop = rest.find(['"', '\\']).ok_or_else(|| unclosed.clone())?;

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::{Field, PartsList, is_blank, report_some};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Sources};
 
 /// The most rows that one message names.
@@ -200,24 +201,25 @@ impl Faults<'_> {
     fn twins(&self, rows: &[u32]) -> Diagnostic {
         let message =
             format!("the serial number `{}` is on {}", self.serial(rows[0]), self.rows(rows));
-        Diagnostic::error("duplicate", self.list.span(rows[1]), message)
+        Code::Duplicate
+            .error(self.list.span(rows[1]), message)
             .with_help("a part has one row and one whole, so the units that list it are unknown")
     }
 
     fn cycle(&self, rows: &[u32]) -> Diagnostic {
         let message =
             format!("`{}` is a part of itself, by {}", self.serial(rows[0]), self.rows(rows));
-        Diagnostic::error("cycle", self.list.span(rows[0]), message)
+        Code::Cycle.error(self.list.span(rows[0]), message)
     }
 
     fn orphan(&self, row: u32) -> Diagnostic {
         let (parent, at) = (self.list.field(row, Field::Parent), self.rows(&[row]));
         let message = format!("no row has the serial number `{parent}`, the parent on {at}");
-        Diagnostic::error("unresolved", self.list.span(row), message)
+        Code::Unresolved.error(self.list.span(row), message)
     }
 
     fn note(&self, row: u32) -> Diagnostic {
         let message = "this row has no parent, no type and no parts, and is passed over";
-        Diagnostic::warning("input", self.list.span(row), message)
+        Code::Input.warning(self.list.span(row), message)
     }
 }

@@ -3,6 +3,7 @@
 
 use super::table::{Records, tidy};
 use super::{Column, FIELDS, Field, Mark, PartsList};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
 use crate::base::text::letters;
 
@@ -40,11 +41,11 @@ pub fn find(file: FileId, text: &str) -> Result<Header, Diagnostic> {
     let header = found.ok_or_else(|| {
         let help = "a parts list starts with a row such as: id,parent,slot,type,mass [kg]";
         let (code, rows) = match text.lines().nth(MAX_LINES) {
-            Some(_) => ("limit", format!("none of the first {MAX_LINES} rows")),
-            None => ("input", "no row".to_owned()),
+            Some(_) => (Code::Limit, format!("none of the first {MAX_LINES} rows")),
+            None => (Code::Input, "no row".to_owned()),
         };
         let message = format!("{rows} names the columns `id`, and `parent` or `type`");
-        Diagnostic::error(code, Span { file, start: 0, end: 0 }, message).with_help(help)
+        code.error(Span { file, start: 0, end: 0 }, message).with_help(help)
     })?;
     let columns = &header.list.columns;
     let is_twin = |at: &usize| {
@@ -53,7 +54,7 @@ pub fn find(file: FileId, text: &str) -> Result<Header, Diagnostic> {
     };
     let twin = header.list.value_columns().find(is_twin);
     twin.map(|at| (columns[at].span, format!("two columns are named `{}`", columns[at].name)))
-        .map_or(Ok(header), |(span, message)| Err(Diagnostic::error("input", span, message)))
+        .map_or(Ok(header), |(span, message)| Err(Code::Input.error(span, message)))
 }
 
 fn header_at(

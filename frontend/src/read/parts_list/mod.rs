@@ -19,6 +19,7 @@ pub use table::read;
 
 use abd_kernel::Symbol;
 
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::model::blocks::{BlockModel, ElementId};
 use crate::model::problem::Problem;
@@ -165,6 +166,6 @@ pub fn report_some(faults: impl IntoIterator<Item = Diagnostic>, all: &mut Vec<D
     all.extend(faults.by_ref().take(MAX_FAULTS));
     if let Some(next) = faults.next() {
         let message = format!("there are more than {MAX_FAULTS} such faults; no more are listed");
-        all.push(Diagnostic { code: "limit", message, help: None, ..next });
+        all.push(Diagnostic { code: Code::Limit.as_str(), message, help: None, ..next });
     }
 }

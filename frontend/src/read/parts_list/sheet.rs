@@ -7,6 +7,7 @@ use abd_kernel::{Dimension, Rational};
 use rustc_hash::FxHashMap;
 
 use super::{Column, FIELDS, Field, PartsList, SERIAL_END};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 use crate::base::units;
 
@@ -90,7 +91,7 @@ impl<'a> Sheet<'a> {
     /// Leaves a row's unit unknown.
     pub fn refuse(&mut self, row: RowId, span: Span, why: &str) {
         let message = format!("{why}, so its unit is not checked");
-        self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
+        self.diagnostics.push(Code::Unsupported.warning(span, message));
         self.list.flawed.push(row as u32);
     }
 

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::header::{self, Header};
 use super::{Column, Field, PartsList, report_some};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 use crate::base::text::letters;
 
@@ -20,7 +21,7 @@ pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) 
     let text = &sources.file(file).text;
     if let Some(start) = past_the_last_row(text) {
         let message = format!("this list has more than the limit of {MAX_ROWS} rows");
-        let fault = Diagnostic::error("limit", Span { file, start, end: start }, message);
+        let fault = Code::Limit.error(Span { file, start, end: start }, message);
         diagnostics.push(fault.with_help("split it into several lists, each of whole units"));
         return PartsList::default();
     }
@@ -64,7 +65,7 @@ pub(super) fn read_in_pieces(
         }
     }
     if let Some(span) = pieces.iter().find_map(|piece| piece.other_header) {
-        let fault = Diagnostic::error("input", span, "this header differs from the first one");
+        let fault = Code::Input.error(span, "this header differs from the first one");
         diagnostics.push(fault.with_help("give each list a file of its own, or the same columns"));
         return PartsList::default();
     }
@@ -173,7 +174,7 @@ impl<'a> Records<'a> {
             } else {
                 return None;
             };
-        Some(Diagnostic::error("input", span, message).with_help(help))
+        Some(Code::Input.error(span, message).with_help(help))
     }
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::schema;
 use super::syntax::{Instance, Value};
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::model::plcs::OWN_LIBRARY;
 use crate::model::plcs::PARTY;
@@ -84,8 +85,8 @@ impl Data {
 pub(super) type Owned<'a> = FxHashMap<Option<u64>, Vec<Item<'a>>>;
 
 impl Instance {
-    pub fn error(&self, code: &'static str, what: &str) -> Diagnostic {
-        Diagnostic::error(code, self.span, format!("#{} {} {what}", self.number, self.entity))
+    pub fn error(&self, code: Code, what: &str) -> Diagnostic {
+        code.error(self.span, format!("#{} {} {what}", self.number, self.entity))
     }
 }
 

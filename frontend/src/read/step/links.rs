@@ -3,6 +3,7 @@
 use super::data::{Data, Item};
 use super::parts::{Elements, label};
 use super::requirements::Records;
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::model::blocks::{BlockModel, Element, Expr, ExprKind, Extras, Kind};
 use crate::model::requirements::{LinkKind, Reference, RequirementId};
@@ -125,7 +126,7 @@ fn unlinked(item: Item<'_>, ends: [usize; 2]) -> Option<Diagnostic> {
     let has_error = ends.iter().filter_map(|&end| item.follow(end)).any(|it| it.entity.is_empty());
     let message =
         format!("#{} {} lacks one of its ends, and is left out", item.number, item.entity);
-    (!has_error).then(|| Diagnostic::warning("schema", item.span, message))
+    (!has_error).then(|| Code::Schema.warning(item.span, message))
 }
 
 /// What to call something that is not a part: by its product, if it is a version or a view of one.

@@ -14,6 +14,7 @@ mod unread;
 
 pub use carried::original_name;
 
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Severity, Sources, Span};
 use crate::model::blocks::{BlockModel, Hole, HoleKind};
 use crate::model::plcs::{EXPORT_MARK, SCHEMA, VERSION, own};
@@ -80,7 +81,7 @@ fn foreign_schema(schemas: &[(String, Span)]) -> Option<Diagnostic> {
         |name: &str| ["AP239", "PRODUCT_LIFE_CYCLE", "PLCS"].iter().any(|it| name.contains(it));
     let (name, span) =
         schemas.first().filter(|_| !schemas.iter().any(|it| is_plcs(&it.0.to_uppercase())))?;
-    let error = Diagnostic::error("input", *span, format!("this file's schema is `{name}`"));
+    let error = Code::Input.error(*span, format!("this file's schema is `{name}`"));
     Some(error.with_help(format!("abd reads PLCS files, whose schema is {SCHEMA}")))
 }
 
@@ -90,6 +91,6 @@ fn other_version(description: &[(String, Span)]) -> Option<Diagnostic> {
             line.strip_prefix(EXPORT_MARK)?.parse::<u32>().ok().filter(|&it| it != VERSION)?;
         let message =
             format!("this export is in version {other} of its format, and abd reads {VERSION}");
-        Some(Diagnostic::error("input", *span, message))
+        Some(Code::Input.error(*span, message))
     })
 }

@@ -154,7 +154,7 @@ impl Reader<'_> {
         };
         let (least, most) = count.unwrap_or_else(|| {
             self.diagnostics.push(
-                usage.error("schema", "should have a whole number above zero as its quantity"),
+                usage.error(Code::Schema, "should have a whole number above zero as its quantity"),
             );
             (Rational::ZERO, None)
         });
@@ -166,7 +166,7 @@ impl Reader<'_> {
 
     fn skip(&mut self, usage: Item<'_>, end: &str) {
         let message = format!("the {end} of #{} is not a view of a part", usage.number);
-        self.diagnostics.push(Diagnostic::warning("unsupported", usage.span, message));
+        self.diagnostics.push(Code::Unsupported.warning(usage.span, message));
     }
 
     /// The least and the most components that a usage stands for.
@@ -188,7 +188,7 @@ impl Reader<'_> {
                 "#{} gives an amount and no count, so it is read as one part",
                 usage.number
             );
-            self.diagnostics.push(Diagnostic::warning("unsupported", usage.span, message));
+            self.diagnostics.push(Code::Unsupported.warning(usage.span, message));
             return Some((Rational::ONE, Some(Rational::ONE)));
         }
         let count = whole(quantity.digits(last)?).filter(|count| !count.is_zero())?;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::data::{Data, Item, is_own};
 use super::parts::label;
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::model::plcs::plain_identifier;
 use crate::model::plcs::{PARTY, own};
@@ -70,7 +71,8 @@ fn unique<'a, K: Eq + Hash>(
     for &item in items {
         let first = key(item).map_or(item.number, |key| *seen.entry(key).or_insert(item.number));
         if first != item.number {
-            diagnostics.push(item.error("duplicate", &format!("has the same {what} as #{first}")));
+            diagnostics
+                .push(item.error(Code::Duplicate, &format!("has the same {what} as #{first}")));
         }
     }
 }
@@ -206,7 +208,7 @@ fn describe(record: &mut Requirement, item: Item<'_>, diagnostics: &mut Vec<Diag
             Some(time) if role.is_empty() || has(&role, &["creat"]) => record.created = Some(time),
             Some(time) => record.notes.push((role, time.to_string())),
             None if date.entity.is_empty() => {}
-            None => diagnostics.push(date.error("schema", "is not a date that exists")),
+            None => diagnostics.push(date.error(Code::Schema, "is not a date that exists")),
         }
     }
 }

@@ -149,9 +149,9 @@ impl<'a> Parser<'a> {
         if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
     }
 
-    fn error(&self, code: &'static str, start: usize, message: &str) -> Box<Diagnostic> {
+    fn error(&self, code: Code, start: usize, message: &str) -> Box<Diagnostic> {
         let within = self.number.map(|number| format!("#{number}: ")).unwrap_or_default();
-        Box::new(Diagnostic::error(code, self.since(start), within + message))
+        Box::new(code.error(self.since(start), within + message))
     }
 
     fn expected(&mut self, what: &str) -> Box<Diagnostic> {
@@ -160,7 +160,7 @@ impl<'a> Parser<'a> {
             Some('/') if self.rest().starts_with("/*") => "this comment is never closed".to_owned(),
             Some(found) => format!("expected {what}, and found `{}`", found.escape_debug()),
         };
-        self.error("syntax", self.at, &message)
+        self.error(Code::Syntax, self.at, &message)
     }
 
     /// Skips the statement that begins at `start`.
@@ -215,7 +215,7 @@ impl<'a> Parser<'a> {
             (_, [_, ..]) if self.is_in_header && parsed.instances.is_empty() => {}
             _ => {
                 return Err(self.error(
-                    "syntax",
+                    Code::Syntax,
                     start,
                     "expected an instance, such as `#1=PART(..);`",
                 ));
@@ -228,9 +228,9 @@ impl<'a> Parser<'a> {
         let start = self.at;
         match self.take_while(|c| c.is_ascii_digit()) {
             "" => Err(self.expected("the number of an instance")),
-            digits => {
-                digits.parse().map_err(|_| self.error("limit", start, "this number is too large"))
-            }
+            digits => digits
+                .parse()
+                .map_err(|_| self.error(Code::Limit, start, "this number is too large")),
         }
     }
 
@@ -255,7 +255,7 @@ impl<'a> Parser<'a> {
     fn list(&mut self, depth: usize) -> Outcome<Vec<Value>> {
         if depth == MAX_NESTING {
             let message = format!("this nests deeper than the limit of {MAX_NESTING}");
-            return Err(self.error("limit", self.at, &message));
+            return Err(self.error(Code::Limit, self.at, &message));
         }
         self.expect('(')?;
         let mut values = Vec::new();
@@ -273,7 +273,11 @@ impl<'a> Parser<'a> {
         Ok(match next {
             Some('(') => Value::List(self.list(depth)?),
             Some('\'') => Value::Text(part21::decode(self.quoted('\'')?).ok_or_else(|| {
-                self.error("syntax", start, "this string has a malformed `\\X` or `\\S` directive")
+                self.error(
+                    Code::Syntax,
+                    start,
+                    "this string has a malformed `\\X` or `\\S` directive",
+                )
             })?),
             Some('"') => Value::Word(self.quoted('"')?.into()),
             Some('0'..='9' | '+' | '-') => {
@@ -300,7 +304,7 @@ impl<'a> Parser<'a> {
             self.at += 1;
             self.take_while(|c| c != quote);
             if self.rest().is_empty() {
-                return Err(self.error("syntax", start, "this string is never closed"));
+                return Err(self.error(Code::Syntax, start, "this string is never closed"));
             }
             self.at += 1;
         }

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::model::blocks::{Element, ElementId, Expr, ExprKind, Value};
 
 fn is_zero(expr: &Expr) -> bool {
@@ -52,7 +52,7 @@ impl Reader<'_, '_> {
             if let Some(value) = self.model[id].value.take().filter(|it| !is_zero(&it.expr)) {
                 let name = self.model.qualified_name(id);
                 let message = format!("`{name}` is computed, so its default is not used");
-                self.diagnostics.push(Diagnostic::warning("default", value.expr.span, message));
+                self.diagnostics.push(Code::Default.warning(value.expr.span, message));
             }
         }
     }

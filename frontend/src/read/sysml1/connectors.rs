@@ -6,7 +6,8 @@ use super::Reader;
 use super::constraints::is_collection;
 use super::values::bound_to;
 use super::xmi::Node;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 use crate::model::blocks::{
     Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Path, Role,
 };
@@ -32,7 +33,7 @@ impl<'a> Reader<'a, '_> {
             if let [first, ..] = connectors.as_slice() {
                 let (name, count) = (self.model.qualified_name(owner), connectors.len());
                 let message = format!("`{name}` has connectors with an end outside it ({count})");
-                let warning = Diagnostic::warning("unsupported", first.span(), message);
+                let warning = Code::Unsupported.warning(first.span(), message);
                 self.diagnostics.push(warning.with_help("they are left out"));
             }
         }

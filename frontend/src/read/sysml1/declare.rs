@@ -6,7 +6,7 @@ use super::Reader;
 use super::prose::plain_text;
 use super::stereotypes::{features, is_declaration};
 use super::xmi::Node;
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::model::blocks::{Element, ElementId, Extras, HoleKind, Kind, Role, Tag};
 
 const MEMBER_TAGS: [&str; 5] =
@@ -30,7 +30,7 @@ impl<'a> Reader<'a, '_> {
             }
             if self.declared.len() == before {
                 let message = "this XML holds no UML or SysML model";
-                self.diagnostics.push(Diagnostic::error("input", root.span(), message));
+                self.diagnostics.push(Code::Input.error(root.span(), message));
             }
         }
         self.declare_association_ends();
@@ -104,7 +104,7 @@ impl<'a> Reader<'a, '_> {
             && *self.named.entry((owner, name)).or_insert(id) != id
         {
             let message = format!("`{}` names two properties", self.model.qualified_name(id));
-            let warning = Diagnostic::warning("duplicate", node.span(), message);
+            let warning = Code::Duplicate.warning(node.span(), message);
             self.diagnostics.push(warning.with_help("both count, and the name means the first"));
         }
         id
@@ -168,7 +168,7 @@ impl<'a> Reader<'a, '_> {
             let what = format!("the id `{}`", node.attribute("xmi:id").unwrap_or_default());
             if seen.insert(what.clone()) {
                 let message = format!("{what} belongs to an earlier element too");
-                self.diagnostics.push(Diagnostic::error("duplicate", node.span(), message));
+                self.diagnostics.push(Code::Duplicate.error(node.span(), message));
             }
             self.add_hole(id, HoleKind::Error, node.span(), what);
         }

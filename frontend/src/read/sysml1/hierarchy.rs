@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reader;
 use super::stereotypes::generals;
 use super::xmi::Link;
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::model::blocks::{ElementId, HoleKind, Kind};
 
 impl<'a> Reader<'a, '_> {
@@ -84,7 +84,7 @@ impl<'a> Reader<'a, '_> {
         element.subsets.retain(|path| *path != [parent]);
         let (span, name) = (element.span, self.model.qualified_name(id));
         let message = format!("`{name}` specialises itself");
-        self.diagnostics.push(Diagnostic::error("cycle", span, message));
+        self.diagnostics.push(Code::Cycle.error(span, message));
         self.add_hole(id, HoleKind::Error, span, "a cycle of specialisations".to_owned());
     }
 

@@ -38,6 +38,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::Code;
 use crate::base::input::{Format, Input};
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::model::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
@@ -99,8 +100,7 @@ fn parse<'a>(sources: &'a Sources, input: &Input) -> Result<Project<'a>, Diagnos
         let document = xml::parse(&source.text, file)?;
         let root = &document.elements[0];
         if root.attribute("xmi.version").is_some() {
-            let error =
-                Diagnostic::error("input", root.span, "this is XMI 1, which predates SysML");
+            let error = Code::Input.error(root.span, "this is XMI 1, which predates SysML");
             return Err(error.with_help("export the model as XMI 2.1 or later"));
         }
         path = source.name.rsplit_once('!').map_or(&*source.name, |(archive, _)| archive);
@@ -179,7 +179,7 @@ impl<'a> Reader<'a, '_> {
                 }
                 file => format!("{described} is in `{file}`, which was not given"),
             };
-            let warning = Diagnostic::warning("unresolved", missing.span, message);
+            let warning = Code::Unresolved.warning(missing.span, message);
             self.diagnostics.push(warning.with_help("add its file, or its folder with --library"));
         }
         described

@@ -53,7 +53,7 @@ impl<'a> Reader<'a, '_> {
             } else {
                 let name = self.model.qualified_name(other);
                 let message = format!("this narrows `{name}`, which its owner does not inherit");
-                let warning = Diagnostic::warning("unsupported", node.span(), message);
+                let warning = Code::Unsupported.warning(node.span(), message);
                 self.diagnostics.push(warning.with_help("it is read as a property of its own"));
             }
         }
@@ -191,7 +191,7 @@ impl<'a> Reader<'a, '_> {
             let is_shared = node.field("aggregation") == Some("shared");
             if is_shared && element.kind == Kind::Part && warned.insert(node.project()) {
                 let message = "shared properties, such as this one, are not counted as parts";
-                let warning = Diagnostic::warning("shared", node.span(), message);
+                let warning = Code::Shared.warning(node.span(), message);
                 self.diagnostics.push(warning.with_help("make it composite if it is a part"));
             }
         }

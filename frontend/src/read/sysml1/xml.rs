@@ -10,6 +10,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
 
 /// Real models nest about 20 elements deep.
@@ -69,7 +70,7 @@ pub(super) fn parse(text: &str, file: FileId) -> Result<Document<'_>, Diagnostic
 }
 
 fn malformed(span: Span, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error("syntax", span, format!("cannot read this XML: {why}"))
+    Code::Syntax.error(span, format!("cannot read this XML: {why}"))
 }
 
 #[derive(Default)]
@@ -100,7 +101,7 @@ impl<'a> Builder<'a> {
         }
         if self.open.len() == MAX_DEPTH {
             let message = format!("elements nest deeper than the limit of {MAX_DEPTH}");
-            return Err(Diagnostic::error("limit", span, message));
+            return Err(Code::Limit.error(span, message));
         }
         let (index, parent) = (self.document.elements.len(), self.open.last().copied());
         match parent {

@@ -4,6 +4,7 @@ use abd_kernel::{Op, Query, Sort, Term, Terms};
 
 use super::Reader;
 use super::proofs::Citation;
+use crate::base::Code;
 use crate::base::source::Span;
 use crate::model::problem::{Claim, ClaimKind, Margin, QuestionId};
 use crate::model::proof::{Source, Stated, WrittenProof};
@@ -117,7 +118,7 @@ impl Reader<'_> {
             Content::Structure(structure) => {
                 let Some(design) = design else {
                     return self.error(
-                        "syntax",
+                        Code::Syntax,
                         span,
                         "a claim with `is` needs a design after `on`",
                     );

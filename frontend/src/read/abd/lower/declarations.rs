@@ -6,6 +6,7 @@ use super::Reader;
 use super::expressions::count_subterms;
 use super::proofs::Citation;
 use super::scope::Meaning;
+use crate::base::Code;
 use crate::base::source::Span;
 use crate::base::tails::last_segment;
 use crate::base::units;
@@ -153,7 +154,7 @@ impl Reader<'_> {
         let t = self.terms();
         let Sort::Set(width) = t.sort(set) else {
             return self.error(
-                "type",
+                Code::Type,
                 expr.span,
                 "expected a type, a quantity such as `Mass`, or a unit in square brackets",
             );
@@ -182,7 +183,7 @@ impl Reader<'_> {
             let t = self.terms();
             if t.sort(variable) != Sort::INDIVIDUAL {
                 let message = "only an operator on individuals can be recursive, or have a type as its result";
-                return self.error("type", name.span, message);
+                return self.error(Code::Type, name.span, message);
             }
             let args = [class.unwrap_or(t.thing()), t.close(body, variable)];
             self.make(name.span, Op::Forall, &args)
@@ -204,7 +205,7 @@ impl Reader<'_> {
         let sorts: Box<[Sort]> = variables.iter().map(|&v| self.terms().sort(v)).collect();
         if sorts.iter().chain([&result]).any(|sort| matches!(sort, Sort::Set(_))) {
             return self.error(
-                "type",
+                Code::Type,
                 name.span,
                 "only `let` can take or give a type or a property",
             );
@@ -269,7 +270,7 @@ impl Reader<'_> {
         for name in names {
             if !matches!(result, Sort::Tuple(_)) {
                 return self.error(
-                    "type",
+                    Code::Type,
                     name.span,
                     "an individual has a type: declare this with `value`",
                 );

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::scope::{Meaning, Table};
+use crate::base::Code;
 use crate::base::notation::word_for;
 use crate::base::source::Span;
 use crate::base::tails::Scope;
@@ -85,7 +86,7 @@ impl Reader<'_> {
             _ => Term::INVALID,
         };
         if self.terms().sort(class) != Sort::TYPE {
-            return self.error("type", name.span, "expected a design or a declared type");
+            return self.error(Code::Type, name.span, "expected a design or a declared type");
         }
         self.design_of_subject(name.span, class)
     }
@@ -98,7 +99,9 @@ impl Reader<'_> {
                 let root = root.as_ref().map_or(Some(subject), |root| self.class(root))?;
                 (self.add_design(self.whole(&design.name), span, root, subject)?, variable)
             }
-            (None, Some(root)) => return self.error("syntax", root.span, "`root` goes with `for`"),
+            (None, Some(root)) => {
+                return self.error(Code::Syntax, root.span, "`root` goes with `for`");
+            }
             (None, None) => {
                 let at = self.named_design(&design.name)?;
                 let subject = Some(self.problem.designs[at].subject);

@@ -5,6 +5,7 @@ use abd_kernel::{Op, Sort, SymbolKind, Term, Terms};
 use super::Reader;
 use super::scope::Meaning;
 use super::sorts::{as_member, fit_together};
+use crate::base::Code;
 use crate::base::source::Span;
 use crate::base::with_stack;
 use crate::read::abd::syntax::{Expr, Head, Name};
@@ -82,7 +83,7 @@ impl Reader<'_> {
             }
             _ => {
                 let message = "this is written `count(A)`, `restrict(P, A, B)` or `proj(t, i)`";
-                return self.error("type", span, message);
+                return self.error(Code::Type, span, message);
             }
         };
         self.make(span, op, &args)
@@ -129,7 +130,7 @@ impl Reader<'_> {
         if sorts.len() != args.len() {
             let noun = if sorts.len() == 1 { "argument" } else { "arguments" };
             let message = format!("this takes {} {noun}, and has {}", sorts.len(), args.len());
-            return self.error("type", name.span, message);
+            return self.error(Code::Type, name.span, message);
         }
         let fitted =
             args.iter().zip(sorts).map(|(&(span, arg), sort)| self.fitted(span, arg, sort));
@@ -155,13 +156,15 @@ impl Reader<'_> {
     ) -> Option<Term> {
         if self.expanded + cost > MAX_EXPANDED {
             let message = format!("this expands the theory past the limit of {MAX_EXPANDED} terms");
-            return self.error("limit", span, message);
+            return self.error(Code::Limit, span, message);
         }
         self.expanded += cost;
         match self.terms().replace(term, pairs) {
-            Term::INVALID => {
-                self.error("type", span, "with these in place, the term is ill-typed or too deep")
-            }
+            Term::INVALID => self.error(
+                Code::Type,
+                span,
+                "with these in place, the term is ill-typed or too deep",
+            ),
             replaced => Some(replaced),
         }
     }
@@ -207,7 +210,7 @@ impl Reader<'_> {
                 }
                 _ => {
                     return self.error(
-                        "syntax",
+                        Code::Syntax,
                         expr.span,
                         "a substitution is written `t[a/x, b/y]`",
                     );

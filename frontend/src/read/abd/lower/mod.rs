@@ -19,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Theories;
 use super::syntax::{Declaration, Name, Role};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::base::tails::{Scope, Tails};
 use crate::model::problem::{Problem, Structure};
@@ -199,21 +200,16 @@ impl<'a> Reader<'a> {
         None
     }
 
-    fn error<T>(
-        &mut self,
-        code: &'static str,
-        span: Span,
-        message: impl Into<String>,
-    ) -> Option<T> {
-        self.fail(Diagnostic::error(code, span, message))
+    fn error<T>(&mut self, code: Code, span: Span, message: impl Into<String>) -> Option<T> {
+        self.fail(code.error(span, message))
     }
 
     /// What the kernel gave, or an error that says why it refused.
     fn accepted<T>(&mut self, span: Span, result: Result<T, KernelError>) -> Option<T> {
         match result {
             Ok(value) => Some(value),
-            Err(flaw @ KernelError::Limit(_)) => self.error("limit", span, flaw.to_string()),
-            Err(flaw) => self.error("type", span, flaw.to_string()),
+            Err(flaw @ KernelError::Limit(_)) => self.error(Code::Limit, span, flaw.to_string()),
+            Err(flaw) => self.error(Code::Type, span, flaw.to_string()),
         }
     }
 }

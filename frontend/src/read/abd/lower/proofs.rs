@@ -4,7 +4,8 @@ use abd_kernel::{Rule, Sort, Term};
 
 use super::Reader;
 use super::scope::ambiguous;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 use crate::base::tails::last_segment;
 use crate::base::with_stack;
 use crate::model::proof::{Block, Derived, Inference, Reason, Source, Step, Variable};
@@ -65,7 +66,7 @@ impl Reader<'_> {
             };
             if let Some((after, _)) = written.get(at + 1) {
                 return self.error(
-                    "syntax",
+                    Code::Syntax,
                     *after,
                     "`show` ends a proof, so `qed` must follow it",
                 );
@@ -73,7 +74,7 @@ impl Reader<'_> {
             let (show_span, shown) = (shown.span, self.formula(shown)?);
             return Some(Block { steps, show_span, shown, reason: self.reason(reason)? });
         }
-        self.error("syntax", end, "this proof has no `show`")
+        self.error(Code::Syntax, end, "this proof has no `show`")
     }
 
     fn step(&mut self, step: &syntax::Step) -> Option<Vec<Step>> {
@@ -86,7 +87,7 @@ impl Reader<'_> {
             syntax::Step::Variable(name, domain) => {
                 let (sort, None) = self.domain(domain)? else {
                     return self.error(
-                        "type",
+                        Code::Type,
                         name.span,
                         "an individual of a type comes from `fix` or `obtain`",
                     );
@@ -170,11 +171,13 @@ impl Reader<'_> {
         match citation {
             Citation::Of(source) => Some(source),
             Citation::Broken => None,
-            Citation::Nontheorem => self.error("proof", name.span, "a nontheorem cannot be cited"),
+            Citation::Nontheorem => {
+                self.error(Code::Proof, name.span, "a nontheorem cannot be cited")
+            }
             Citation::Dropped => {
                 self.cites_dropped = true;
                 let message = "this axiom is left out, so the written proof is set aside";
-                self.fail(Diagnostic::warning("proof", name.span, message))
+                self.fail(Code::Proof.warning(name.span, message))
             }
         }
     }

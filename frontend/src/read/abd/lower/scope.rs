@@ -4,6 +4,7 @@ use abd_kernel::{Sort, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use super::Reader;
+use crate::base::Code;
 use crate::base::notation::{nearest, qualified};
 use crate::base::source::Diagnostic;
 use crate::base::tails::{Tails, last_segment};
@@ -91,12 +92,9 @@ pub(super) fn ambiguous(name: &Name, index: &Tails, found: &[usize]) -> Diagnost
     let listed: Vec<String> =
         found.iter().take(MAX_LISTED).map(|&at| qualified(&index.names()[at])).collect();
     let more = if found.len() > MAX_LISTED { ", ..." } else { "" };
-    Diagnostic::error(
-        "ambiguous",
-        name.span,
-        format!("`{}` could mean several things", qualified(&name.text)),
-    )
-    .with_help(format!("write more of its name: {}{more}", listed.join(", ")))
+    Code::Ambiguous
+        .error(name.span, format!("`{}` could mean several things", qualified(&name.text)))
+        .with_help(format!("write more of its name: {}{more}", listed.join(", ")))
 }
 
 impl Reader<'_> {
@@ -144,14 +142,14 @@ impl Reader<'_> {
     ) -> Option<T> {
         self.hints_left = self.hints_left.saturating_sub(1);
         let message = format!("{lead} `{}`", qualified(&name.text));
-        self.fail(Diagnostic { help, ..Diagnostic::error("unresolved", name.span, message) })
+        self.fail(Diagnostic { help, ..Code::Unresolved.error(name.span, message) })
     }
 
     /// The qualified name for a new symbol or abbreviation.
     pub(super) fn fresh_name(&mut self, name: &Name) -> Option<String> {
         let whole = self.whole(name);
         if whole.is_empty() {
-            return self.error("syntax", name.span, "a name cannot be empty");
+            return self.error(Code::Syntax, name.span, "a name cannot be empty");
         }
         match self.symbols.index.exactly(&whole) {
             [] => Some(whole),
@@ -160,6 +158,10 @@ impl Reader<'_> {
     }
 
     pub(super) fn duplicate<T>(&mut self, name: &Name) -> Option<T> {
-        self.error("duplicate", name.span, format!("`{}` is declared twice", qualified(&name.text)))
+        self.error(
+            Code::Duplicate,
+            name.span,
+            format!("`{}` is declared twice", qualified(&name.text)),
+        )
     }
 }

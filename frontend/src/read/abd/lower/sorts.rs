@@ -6,7 +6,8 @@
 use abd_kernel::{Dimension, KernelError, Op, Rational, Sort, Term, Terms};
 
 use super::Reader;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 use crate::base::units;
 use crate::read::abd::syntax::Expr;
 
@@ -86,9 +87,9 @@ fn wants(op: &Op) -> &'static str {
     }
 }
 
-fn code(sorts: &[Sort]) -> &'static str {
+fn code(sorts: &[Sort]) -> Code {
     let are_numbers = sorts.iter().all(|sort| matches!(sort, Sort::Number(_)));
-    if are_numbers { "dimension" } else { "type" }
+    if are_numbers { Code::Dimension } else { Code::Type }
 }
 
 impl Reader<'_> {
@@ -107,7 +108,7 @@ impl Reader<'_> {
                 }
                 let listed: Vec<String> = sorts.iter().copied().map(described).collect();
                 let message = format!("this cannot take {}", listed.join(" and "));
-                self.fail(Diagnostic::error(code(&sorts), span, message).with_help(wants(&op)))
+                self.fail(code(&sorts).error(span, message).with_help(wants(&op)))
             }
             made => self.accepted(span, made),
         }
@@ -145,7 +146,7 @@ impl Reader<'_> {
         match self.terms().sort(term) {
             Sort::Number(dimension) => Some(dimension),
             found => self.error(
-                "type",
+                Code::Type,
                 span,
                 format!("expected a number, and this is {}", described(found)),
             ),

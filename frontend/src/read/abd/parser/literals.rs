@@ -3,8 +3,9 @@
 use abd_kernel::{Dimension, Rational};
 
 use super::{Parsed, Parser};
+use crate::base::Code;
 use crate::base::notation::is_reserved;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::source::Span;
 use crate::base::units;
 use crate::base::units::Unit;
 use crate::read::abd::lexer::Kind;
@@ -17,7 +18,7 @@ impl Parser<'_> {
         let span = self.span();
         Rational::parse(self.advance()).ok_or_else(|| {
             let message = format!("a number may have at most {} digits", Rational::MAX_DIGITS);
-            Box::new(Diagnostic::error("limit", span, message))
+            Box::new(Code::Limit.error(span, message))
         })
     }
 
@@ -93,7 +94,7 @@ impl Parser<'_> {
                 true => format!("the unit `{name}` has no exact factor"),
                 false => format!("there is no unit `{}`", name.escape_debug()),
             };
-            Box::new(Diagnostic::error("unresolved", span, message))
+            Box::new(Code::Unresolved.error(span, message))
         })
     }
 }

@@ -11,6 +11,7 @@ mod views;
 
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::syntax::{Expr, File, Name};
+use crate::base::Code;
 use crate::base::notation::is_reserved;
 use crate::base::source::{Diagnostic, FileId, Span};
 use crate::base::with_stack;
@@ -236,10 +237,10 @@ impl<'a> Parser<'a> {
 }
 
 fn syntax_error(span: Span, message: String) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error("syntax", span, message))
+    Box::new(Code::Syntax.error(span, message))
 }
 
 fn too_deep(span: Span) -> Box<Diagnostic> {
     let message = format!("this nests deeper than the limit of {MAX_NESTING}");
-    Box::new(Diagnostic::error("limit", span, message))
+    Box::new(Code::Limit.error(span, message))
 }

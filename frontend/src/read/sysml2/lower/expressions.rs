@@ -3,6 +3,7 @@
 use abd_kernel::Rational;
 
 use super::Lowering;
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::base::units;
 use crate::model::blocks::{Direction, ElementId, Expr, ExprKind, Function, Kind, Role};
@@ -100,7 +101,7 @@ impl<'s> Lowering<'_, 's> {
             "a number may have at most {0} digits, and an exponent of at most {0}",
             Rational::MAX_DIGITS
         );
-        self.diagnostics.push(Diagnostic::error("limit", self.tree.span(scope, node), message));
+        self.diagnostics.push(Code::Limit.error(self.tree.span(scope, node), message));
         ExprKind::Error
     }
 
@@ -228,7 +229,7 @@ impl<'s> Lowering<'_, 's> {
                 argument = value;
                 if target.decl().is_some() && named.contains(&parameter) {
                     let message = format!("`{}` is given twice", tree.last_name(label));
-                    let error = Diagnostic::error("duplicate", tree.span(scope, label), message);
+                    let error = Code::Duplicate.error(tree.span(scope, label), message);
                     self.diagnostics.push(error);
                     return ExprKind::Error;
                 }
@@ -320,7 +321,7 @@ impl<'s> Lowering<'_, 's> {
         let message = format!("`{name}` takes {wanted} argument{plural}, and is given {given}");
         self.diagnostics.push(Diagnostic {
             help,
-            ..Diagnostic::error("arguments", self.tree.span(scope, node), message)
+            ..Code::Arguments.error(self.tree.span(scope, node), message)
         });
         ExprKind::Error
     }

@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
 use super::tree::{self, Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree, Visibility};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::base::units::Unit;
 use crate::model::blocks::{
@@ -340,12 +341,12 @@ impl<'a, 's> Lowering<'a, 's> {
             let message = format!(
                 "`{name}` has the name of an earlier member, and that name means the earlier one"
             );
-            self.diagnostics.push(Diagnostic::warning("duplicate", decl.span, message));
+            self.diagnostics.push(Code::Duplicate.warning(decl.span, message));
         }
         for (&node, &scope) in self.resolver.ambiguous.iter().filter(|it| *it.1 >= self.first) {
             let name = self.tree.last_name(node);
             let message = format!("two imports bring a `{name}`, and this means the first one's");
-            let warning = Diagnostic::warning("ambiguous", self.tree.span(scope, node), message);
+            let warning = Code::Ambiguous.warning(self.tree.span(scope, node), message);
             self.diagnostics.push(warning.with_help("qualify it with its package"));
         }
     }

@@ -1,6 +1,7 @@
 //! Typing, subsetting, redefinition and reference, written or implied.
 
 use super::Lowering;
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 use crate::model::blocks::{ElementId, Expr, ExprKind, HoleKind, Kind, Role, Scalar, Value};
 use crate::model::ledger::Construct;
@@ -110,7 +111,7 @@ impl Lowering<'_, '_> {
             return;
         }
         self.hole(id, HoleKind::Error, span, "a name of the wrong kind".into());
-        self.diagnostics.push(Diagnostic::error("kind", span, message));
+        self.diagnostics.push(Code::Kind.error(span, message));
     }
 
     fn relate_to_library(&mut self, id: DeclId, element: ElementId, link: Link, target: Target) {
@@ -231,14 +232,14 @@ impl Lowering<'_, '_> {
             let message = format!(
                 "`{name}` is matched by its name, but SysML matches by position, and its position differs"
             );
-            Diagnostic::warning("position", decl.span, message)
-                .with_help(format!("write `:>> {name}`"))
+            Code::Position.warning(decl.span, message).with_help(format!("write `:>> {name}`"))
         } else if self.tree.find_link(id, LinkKind::Redefines).is_none()
             && self.resolver.hidden_by(id).is_some()
         {
             let message =
                 format!("`{name}` is a new feature, beside the inherited one of that name");
-            Diagnostic::warning("duplicate", decl.span, message)
+            Code::Duplicate
+                .warning(decl.span, message)
                 .with_help(format!("to redefine it, write `:>> {name}`"))
         } else {
             return None;

@@ -1,7 +1,7 @@
 //! Bodies, and the members that are neither definitions nor usages: imports, aliases and comments.
 
 use super::{Parsed, Parser};
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::model::blocks::Kind;
 use crate::read::sysml2::token::Token::{self, *};
 use crate::read::sysml2::tree::{self, DeclId, Form, LinkKind, NodeId, NodeKind, Visibility};
@@ -81,7 +81,7 @@ impl Parser<'_, '_> {
         for suspect in suspects {
             self.damage(suspect, brace.start);
         }
-        Err(self.report(Diagnostic::error("syntax", brace, "this `{` is never closed")))
+        Err(self.report(Code::Syntax.error(brace, "this `{` is never closed")))
     }
 
     pub(super) fn members(&mut self, owner: DeclId, body: Body) {
@@ -200,8 +200,7 @@ impl Parser<'_, '_> {
     fn import(&mut self, owner: DeclId, visibility: Option<Visibility>) -> Parsed {
         if visibility.is_none() {
             // Older versions of the language allowed this, so the import still counts.
-            let error =
-                Diagnostic::error("syntax", self.token_span(), "an import needs a visibility");
+            let error = Code::Syntax.error(self.token_span(), "an import needs a visibility");
             self.report(error.with_help("write `private import` or `public import`"));
         }
         self.bump();

@@ -14,6 +14,7 @@ mod pieces;
 use super::lexer::{tokenize, unquote};
 use super::token::{Lexeme, Token};
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeId, NodeKind, Tree};
+use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
 use members::Body;
 
@@ -196,7 +197,7 @@ impl<'s, 'l> Parser<'s, 'l> {
     }
 
     fn fail(&mut self, message: impl Into<String>) -> Stop {
-        self.report(Diagnostic::error("syntax", self.token_span(), message))
+        self.report(Code::Syntax.error(self.token_span(), message))
     }
 
     fn expected(&mut self, wanted: &str) -> Stop {
@@ -212,8 +213,7 @@ impl<'s, 'l> Parser<'s, 'l> {
         if self.at > 0 && self.starts_line() && wanted.starts_with('`') {
             (span.start, span.end) = (self.end(), self.end());
         }
-        let mut error =
-            Diagnostic::error("syntax", span, format!("expected {wanted}, found {found}"));
+        let mut error = Code::Syntax.error(span, format!("expected {wanted}, found {found}"));
         let ends_name = matches!(self.ahead(1), Token::Colon | Token::Semicolon | Token::Equals);
         if token.is_keyword() && (wanted == Token::Name.description() || ends_name) {
             error = error.with_help(format!("{found} is a keyword; as a name, write `'{text}'`"));
@@ -230,12 +230,12 @@ impl<'s, 'l> Parser<'s, 'l> {
             _ => format!("unexpected character `{}`", first.escape_debug()),
         };
         let span = Span { end: self.start() + first.len_utf8() as u32, ..self.token_span() };
-        self.report(Diagnostic::error("syntax", span, message))
+        self.report(Code::Syntax.error(span, message))
     }
 
     fn too_deep(&mut self) -> Stop {
         let message = format!("this is nested more than {MAX_NESTING} levels deep");
-        self.report(Diagnostic::error("limit", self.token_span(), message))
+        self.report(Code::Limit.error(self.token_span(), message))
     }
 
     /// Runs a rule that can contain itself.
@@ -255,7 +255,7 @@ impl<'s, 'l> Parser<'s, 'l> {
             let message = format!(
                 "more than {MAX_DAMAGED_MEMBERS} syntax errors: the rest of this file is not read"
             );
-            self.report(Diagnostic::error("limit", self.token_span(), message));
+            self.report(Code::Limit.error(self.token_span(), message));
             self.at = self.lexemes.len() - 1;
         }
         self.damaged_members += 1;

@@ -3,6 +3,7 @@
 use super::paths::Query;
 use super::table::Symbol;
 use super::{Resolver, Target, Want};
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::read::sysml2::lexer::unquote;
 use crate::read::sysml2::library::{self, Meaning};
@@ -70,7 +71,7 @@ impl<'s> Resolver<'_, 's> {
         if let Cause::Undecided(name) = cause {
             let name = self.table.info(name).text;
             let message = format!("not supported: this filter, which decides what `{name}` means");
-            let warning = Diagnostic::warning("unsupported", self.tree.span(decl, node), message);
+            let warning = Code::Unsupported.warning(self.tree.span(decl, node), message);
             return Some(warning.with_help("qualify the name with the package that declares it"));
         }
         let (span, name) = (self.tree.span(decl, node), unquote(self.tree.nodes[node].text));
@@ -79,7 +80,7 @@ impl<'s> Resolver<'_, 's> {
                 "the alias `{}` stands for itself, by way of `{name}`",
                 self.label(Target::Decl(decl))
             );
-            return Some(Diagnostic::error("cycle", span, message));
+            return Some(Code::Cycle.error(span, message));
         };
         let message = match within {
             Some(base) => format!("`{}` has no member `{name}`", self.label(base)),

@@ -1,0 +1,96 @@
+//! The code of each diagnostic. `docs/diagnostics.md` is generated from this file.
+
+use super::source::{Diagnostic, Severity, Span};
+
+/// Declares the enum from one table, so that no code lacks its word or its description.
+macro_rules! codes {
+    ($($variant:ident $word:literal $description:literal)*) => {
+        /// What sort of fault a diagnostic reports.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Code {
+            $(#[doc = $description] $variant,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The stable word that reports show, and that `Diagnostic::code` holds.
+            pub const fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+
+            pub const fn description(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $description,)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    Ambiguous "ambiguous"
+        "A name or a number has more than one reading."
+    Arguments "arguments"
+        "A call has too many arguments, or a call of a library function has too few."
+    Attach "attach"
+        "An `--attach` file names something that is no requirement, or that nothing satisfies."
+    Baseline "baseline"
+        "A baseline is in a version that cannot tell whether a claim has changed."
+    Cycle "cycle"
+        "Aliases, specialisations, imports, parts or requirements lead back to themselves."
+    Default "default"
+        "A SysML v1 value is computed, so its default is not used."
+    Dimension "dimension"
+        "Quantities of different dimensions are added, compared or bound."
+    Duplicate "duplicate"
+        "A name, an id, a serial number or an argument is given twice."
+    Input "input"
+        "A file cannot be read, or does not have the shape that its format needs."
+    Kind "kind"
+        "A name stands for the wrong sort of element, such as a package that is used as a type."
+    Limit "limit"
+        "The input is past one of the limits on size or depth."
+    Overridden "overridden"
+        "A value is given where another value is inherited by `=`."
+    Parents "parents"
+        "A requirement is a part of more than one requirement."
+    Position "position"
+        "A parameter has the name of an inherited parameter in another position."
+    Proof "proof"
+        "A step of a written proof does not follow, or the proof is not finished."
+    Replace "replace"
+        "A `--replace` names a definition that cannot stand in the usage."
+    Rollup "rollup"
+        "A total leaves out a sibling part that has a value of the same name."
+    Schema "schema"
+        "A STEP instance does not fit its entity."
+    Shared "shared"
+        "A SysML v1 property has shared aggregation, so it is not counted as a part."
+    Swapped "swapped"
+        "A `satisfy` names the design first and the requirement after `by`."
+    Syntax "syntax"
+        "The grammar of the format does not allow the text."
+    Temperature "temperature"
+        "An amount in `°C` or `°F` is a difference, and may be meant as a temperature."
+    Type "type"
+        "A term of a theory has the wrong sort for its place."
+    Unresolved "unresolved"
+        "A name or a reference stands for nothing."
+    Unsupported "unsupported"
+        "The input is valid, and `abd` cannot translate it."
+}
+
+impl Code {
+    pub fn error(self, span: Span, message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic { severity: Severity::Error, code: self.as_str(), message, span, help: None }
+    }
+
+    pub fn warning(self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..self.error(span, message) }
+    }
+}
