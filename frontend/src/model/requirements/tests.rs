@@ -12,15 +12,19 @@ fn register(count: usize, links: impl IntoIterator<Item = (usize, LinkKind, usiz
 fn times_are_read_written_and_ordered() {
     let ordered = [
         "0000-01-01",
+        "2016-12-31T23:59:59Z",
+        "2016-12-31T23:59:60Z",
         "2023-12-31",
         "2024-02-29T23:00:00+05:30",
         "2024-02-29T18:00:00Z",
         "2024-03-01",
         "2024-02-29T23:00:00-02:00",
+        "9999-12-31T23:59:59-23:59",
     ];
     let times = ordered.map(|text| Time::parse(text).unwrap());
     assert_eq!(times.map(|time| time.to_string()), ordered);
     assert!(times.is_sorted_by(|a, b| a.instant() < b.instant()));
+    assert_eq!(Time::parse("2024-03-01 09:30"), Time::parse("2024-03-01T09:30:00+00:00"));
     for text in [
         "2023-02-29",
         "01/02/2024",
@@ -28,6 +32,12 @@ fn times_are_read_written_and_ordered() {
         "2024-01-02T24:00",
         "2024-01-02T10:00Zé",
         "2024-01-02-03",
+        "20240102",
+        "2024-01-02T10",
+        "2024-01-02T10:00:00.5",
+        "2024-01-02T10:00:61",
+        "2024-01-02T10:00+24:00",
+        "2024-01-02T10:00+01:60",
     ] {
         assert_eq!(Time::parse(text), None, "{text}");
     }

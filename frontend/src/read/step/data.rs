@@ -231,12 +231,11 @@ impl<'a> Item<'a> {
                     if zone.values.get(2) == Some(&Value::Word("BEHIND".into())) { -1 } else { 1 };
                 let offset = sign * (whole(zone, 0)? * 60 + whole(zone, 1).unwrap_or(0));
                 let [minute, second] = [1, 2].map(|at| whole(time, at).unwrap_or(0));
-                (self.follow(0)?, Some(Clock { hour: whole(time, 0)?, minute, second, offset }))
+                (self.follow(0)?, Some(Clock::new(whole(time, 0)?, minute, second, offset)?))
             }
             _ => (self, None),
         };
-        Time { year: whole(date, 0)?, month: whole(date, 1)?, day: whole(date, 2)?, clock }
-            .checked()
+        Time::new(whole(date, 0)?, whole(date, 1)?, whole(date, 2)?, clock)
     }
 }
 

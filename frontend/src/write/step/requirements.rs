@@ -119,14 +119,15 @@ impl Writer {
         version
     }
 
-    fn time(&mut self, Time { year, month, day, clock }: Time) -> Id {
-        let date = self.share(format!("CALENDAR_DATE({year},{month},{day})"));
+    fn time(&mut self, Time { date, clock }: Time) -> Id {
+        let date =
+            self.share(format!("CALENDAR_DATE({},{},{})", date.year(), date.month(), date.day()));
         let Some(clock) = clock else { return date };
-        let sense = ["BEHIND", "EXACT", "AHEAD"][(clock.offset.signum() + 1) as usize];
-        let (hours, minutes) = (clock.offset.abs() / 60, clock.offset.abs() % 60);
+        let sense = ["BEHIND", "EXACT", "AHEAD"][(clock.offset().signum() + 1) as usize];
+        let (hours, minutes) = (clock.offset().abs() / 60, clock.offset().abs() % 60);
         let zone = self.share(format!("TIME_OFFSET({hours},{minutes},.{sense}.)"));
-        let time = self
-            .share(format!("LOCAL_TIME({},{},{}.,{zone})", clock.hour, clock.minute, clock.second));
+        let [hour, minute, second] = clock.reading();
+        let time = self.share(format!("LOCAL_TIME({hour},{minute},{second}.,{zone})"));
         self.share(format!("DATE_TIME({date},{time})"))
     }
 
