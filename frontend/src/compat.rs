@@ -7,10 +7,13 @@ pub use crate::read::{owl, sysml1, sysml2};
 
 pub mod abd {
     pub use crate::base::notation::{decimal, quantity};
-    pub use crate::model::proof;
     pub use crate::model::theory::LoweredTheory as Reading;
     pub use crate::read::abd::{Options, Theories, read_predicate};
     pub use crate::write::abd::{Names, TooLarge, write, write_statements};
+
+    pub mod proof {
+        pub use crate::model::proof::{TheoremClaim as Stated, *};
+    }
 }
 
 pub mod blocks {

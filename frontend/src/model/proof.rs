@@ -7,7 +7,7 @@ use crate::model::problem::QuestionId;
 
 #[derive(Clone, Debug)]
 pub struct WrittenProof {
-    pub theorem: Stated,
+    pub theorem: TheoremClaim,
     pub name: String,
     pub span: Span,
     pub reason: Reason,
@@ -15,7 +15,7 @@ pub struct WrittenProof {
 
 /// A theorem as it was written, and the `Query::Claim` that says the same.
 #[derive(Clone, Copy, Debug)]
-pub struct Stated {
+pub struct TheoremClaim {
     pub statement: Term,
     pub question: QuestionId,
 }
@@ -84,7 +84,7 @@ pub enum Source {
     Axiom(AxiomId),
     /// Whichever axiom states the goal.
     AnyAxiom,
-    Theorem(Stated),
+    Theorem(TheoremClaim),
     Kernel(Rule),
     Derived(Derived),
     Auto,

@@ -18,7 +18,7 @@ pub enum Likeness {
 type Pair = (Likeness, KindId, KindId);
 
 /// An element of an exemplar that has too few counterparts or too many, and how many it has.
-type Misfit<'a> = (&'a str, usize);
+type Mismatch<'a> = (&'a str, usize);
 
 pub struct Comparer<'a> {
     kinds: &'a [Kind],
@@ -65,25 +65,25 @@ impl<'a> Comparer<'a> {
         self.trail.push(pair);
         self.alike.insert(pair);
         self.open.insert(pair, false);
-        let misfit = crate::base::with_stack(|| self.misfit(likeness, kind, exemplar))?;
+        let mismatch = crate::base::with_stack(|| self.mismatch(likeness, kind, exemplar))?;
         let was_relied_on = self.open.remove(&pair) == Some(true);
-        if misfit.is_some() {
+        if mismatch.is_some() {
             self.alike.remove(&pair);
             self.unlike.insert(pair);
             if was_relied_on {
                 self.trail.drain(mark..).for_each(|doubtful| _ = self.alike.remove(&doubtful));
             }
         }
-        Ok(misfit.is_none())
+        Ok(mismatch.is_none())
     }
 
     /// Why a kind is not like an exemplar.
-    pub fn misfit(
+    pub fn mismatch(
         &mut self,
         likeness: Likeness,
         kind: KindId,
         exemplar: KindId,
-    ) -> Result<Option<Misfit<'a>>, TooMuch> {
+    ) -> Result<Option<Mismatch<'a>>, TooMuch> {
         let (ours, theirs) = (&self.kinds[kind], &self.kinds[exemplar]);
         let fits = |count| count == 1 || count > 1 && likeness == Likeness::Specializes;
         self.spend(ours.quantities.len() + theirs.quantities.len() + ours.slots.len())?;

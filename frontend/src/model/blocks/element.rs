@@ -41,7 +41,7 @@ pub struct Element {
     pub value: Option<Box<Value>>,
     /// The result expression of a constraint or a calculation, or the `by` of a `satisfy`.
     pub result: Option<Box<Expr>>,
-    /// Its fields are read and written as the element's own.
+    /// Its fields can be read as the element's own, and are written through `extras_mut`.
     pub extras: Option<Box<Extras>>,
 }
 
@@ -69,23 +69,14 @@ pub struct Extras {
 impl Deref for Element {
     type Target = Extras;
     fn deref(&self) -> &Extras {
-        static NONE: Extras = Extras {
-            short_name: None,
-            external_id: None,
-            subsets: Vec::new(),
-            redefines: Vec::new(),
-            references: None,
-            text: None,
-            holes: Vec::new(),
-            tags: Vec::new(),
-        };
-        self.extras.as_deref().unwrap_or(&NONE)
+        self.extras()
     }
 }
 
+/// Kept for callers outside this crate. It hides an allocation, which `extras_mut` shows.
 impl DerefMut for Element {
     fn deref_mut(&mut self) -> &mut Extras {
-        self.extras.get_or_insert_default()
+        self.extras_mut()
     }
 }
 
@@ -103,6 +94,26 @@ impl Extras {
 impl Element {
     pub(crate) fn has_name(&self, name: &str) -> bool {
         self.name.as_deref() == Some(name) || self.short_name.as_deref() == Some(name)
+    }
+
+    /// The rare fields, which are empty for most elements.
+    pub fn extras(&self) -> &Extras {
+        static NONE: Extras = Extras {
+            short_name: None,
+            external_id: None,
+            subsets: Vec::new(),
+            redefines: Vec::new(),
+            references: None,
+            text: None,
+            holes: Vec::new(),
+            tags: Vec::new(),
+        };
+        self.extras.as_deref().unwrap_or(&NONE)
+    }
+
+    /// The rare fields, which this allocates if the element has none yet.
+    pub fn extras_mut(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
     }
 
     /// The name, or failing that the short name.

@@ -82,9 +82,9 @@ impl Binder<'_> {
             return;
         };
         let (owners, span) = (self.model.generals(owner), self.model[id].span);
-        let mut redefines = std::mem::take(&mut self.model[id].redefines);
+        let mut redefines = std::mem::take(&mut self.model[id].extras_mut().redefines);
         redefines.iter_mut().for_each(|feature| self.rebind(&owners[1..], feature, span));
-        self.model[id].redefines = redefines;
+        self.model[id].extras_mut().redefines = redefines;
         self.affected.insert(id);
     }
 

@@ -3,7 +3,7 @@
 use abd_kernel::{Op, Sort, Term};
 
 use super::syntax::{Form, OWL, Tree};
-use super::{Entity, Fault, Read, Reader, expected, misfit};
+use super::{Entity, ReadError, ReadResult, Reader, expected, misfit};
 
 const AXIOM_KEYWORDS: &str = "Import Declaration SubClassOf EquivalentClasses DisjointClasses
     DisjointUnion SubObjectPropertyOf EquivalentObjectProperties DisjointObjectProperties
@@ -64,9 +64,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The formulas that an axiom stands for. Those of a premise lean on the declarations.
-    pub(super) fn axiom(&mut self, item: &'a Tree<'a>, is_premise: bool) -> Read<Vec<Term>> {
+    pub(super) fn axiom(&mut self, item: &'a Tree<'a>, is_premise: bool) -> ReadResult<Vec<Term>> {
         let (keyword, operands) = parts(item);
-        let unsupported = |what: &str| Err(Fault::Unsupported(what.to_owned(), item.span));
+        let unsupported = |what: &str| Err(ReadError::Unsupported(what.to_owned(), item.span));
         match (keyword, operands) {
             _ if is_remark(item) => Ok(Vec::new()),
             ("Declaration", [entity]) => self.declaration(entity).map(|()| Vec::new()),
@@ -102,7 +102,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn declaration(&mut self, tree: &'a Tree<'a>) -> Read<()> {
+    fn declaration(&mut self, tree: &'a Tree<'a>) -> ReadResult<()> {
         match parts(tree) {
             ("Class", [name @ Tree { form: Form::Name(_), .. }]) => self.class(name).map(drop),
             ("NamedIndividual", [name @ Tree { form: Form::Name(_), .. }]) => {
@@ -155,7 +155,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn assertion(&mut self, item: &'a Tree<'a>) -> Read<Term> {
+    fn assertion(&mut self, item: &'a Tree<'a>) -> ReadResult<Term> {
         let (keyword, operands) = parts(item);
         Ok(match (keyword, operands) {
             ("ClassAssertion", [class, member]) => {
@@ -198,7 +198,7 @@ impl<'a> Reader<'a, '_> {
         t.make(Op::Disjoint, &each.collect::<Vec<_>>())
     }
 
-    fn property_axiom(&mut self, item: &'a Tree<'a>, is_premise: bool) -> Read<Vec<Term>> {
+    fn property_axiom(&mut self, item: &'a Tree<'a>, is_premise: bool) -> ReadResult<Vec<Term>> {
         let (keyword, operands) = parts(item);
         let entity = entity_of(keyword);
         let property = |this: &mut Self, tree| this.property(entity, tree);
@@ -254,7 +254,7 @@ impl<'a> Reader<'a, '_> {
             (_, [p]) if let Some(quality) = form.strip_suffix("Property") => {
                 let p = property(self, p)?;
                 if quality.ends_with("Functional") && !self.problem.theory.is_finite(p) {
-                    return Err(Fault::Unsupported(
+                    return Err(ReadError::Unsupported(
                         "a count of the top property".into(),
                         item.span,
                     ));
@@ -292,7 +292,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Two named instances are the same if they share a filler, named or a value, for each property.
-    fn key(&mut self, class: &'a Tree<'a>, lists: [&'a Tree<'a>; 2]) -> Read<Vec<Term>> {
+    fn key(&mut self, class: &'a Tree<'a>, lists: [&'a Tree<'a>; 2]) -> ReadResult<Vec<Term>> {
         let (class, mut properties) = (self.class(class)?, Vec::new());
         for (entity, list) in [Entity::ObjectProperty, Entity::DataProperty].into_iter().zip(lists)
         {

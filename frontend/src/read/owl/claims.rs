@@ -10,7 +10,7 @@ use super::axioms::{is_remark, parts};
 use super::document::Document;
 use super::expressions::short;
 use super::syntax::{Form, Tree};
-use super::{Fault, Read, Reader, UNREAD};
+use super::{ReadError, ReadResult, Reader, UNREAD};
 use crate::base::source::Span;
 use crate::model::problem::{Claim, ClaimKind};
 
@@ -90,7 +90,7 @@ impl<'a> Reader<'a, '_> {
         self.problem.claims.push(Claim { name, span, subject, design: None, text, kind });
     }
 
-    fn ask(&mut self, name: &str, goal: Term, span: Span) -> Read<ClaimKind> {
+    fn ask(&mut self, name: &str, goal: Term, span: Span) -> ReadResult<ClaimKind> {
         let t = &mut self.problem.theory;
         let query =
             Query::Claim { subject: t.thing(), assumption: t.truth(true), goal, before: None };
@@ -99,11 +99,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// `None` if the group says nothing.
-    fn goal(&mut self, group: &Group<'a>) -> Read<Option<Term>> {
+    fn goal(&mut self, group: &Group<'a>) -> ReadResult<Option<Term>> {
         let span = group.items[0].span;
         if group.blanks.len() > MAX_ANONYMOUS {
             let what = format!("a claim with more than {MAX_ANONYMOUS} anonymous individuals");
-            return Err(Fault::Unsupported(what, span));
+            return Err(ReadError::Unsupported(what, span));
         }
         let mut variables = Vec::new();
         for (number, &name) in (0..).zip(&group.blanks) {

@@ -14,8 +14,8 @@ use super::axioms::{is_about_data, is_remark, parts};
 use super::document::Document;
 use super::expressions::short;
 use super::syntax::{Form, OWL, RDF, RDFS, Tree, XSD};
-use super::values::{Family, Grade, Interval, Value};
-use super::{Fault, Read, Reader, expected, misfit};
+use super::values::{Family, Interval, NumberKind, Value};
+use super::{ReadError, ReadResult, Reader, expected, misfit};
 use crate::base::source::Span;
 
 /// Each interval is compared with each cell.
@@ -79,11 +79,11 @@ impl<'a> Reader<'a, '_> {
         self.add_plumbing(self.make(Op::Exists, &[objects, self.problem.theory.truth(true)]), span);
     }
 
-    fn data(&mut self, span: Span) -> Read<&mut Data<'a>> {
-        self.data.as_mut().ok_or(Fault::Unsupported("data in this place".into(), span))
+    fn data(&mut self, span: Span) -> ReadResult<&mut Data<'a>> {
+        self.data.as_mut().ok_or(ReadError::Unsupported("data in this place".into(), span))
     }
 
-    fn value(&mut self, tree: &Tree<'_>) -> Read<(Family, Rational)> {
+    fn value(&mut self, tree: &Tree<'_>) -> ReadResult<(Family, Rational)> {
         let Form::Literal(literal) = &tree.form else { return expected("a literal", tree) };
         let datatype = literal.datatype;
         match Value::of(literal.text, datatype, literal.language) {
@@ -95,12 +95,12 @@ impl<'a> Reader<'a, '_> {
             }
             None => {
                 let what = format!("this literal of `{}`", short(datatype.unwrap_or_default()));
-                Err(Fault::Unsupported(what, tree.span))
+                Err(ReadError::Unsupported(what, tree.span))
             }
         }
     }
 
-    pub(super) fn literal(&mut self, tree: &Tree<'_>) -> Read<Term> {
+    pub(super) fn literal(&mut self, tree: &Tree<'_>) -> ReadResult<Term> {
         let value = self.value(tree)?;
         if let Some(&known) = self.data(tree.span)?.constants.get(&value) {
             return Ok(known);
@@ -116,7 +116,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// A data range, as it applies to values.
-    pub(super) fn data_range(&mut self, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn data_range(&mut self, tree: &'a Tree<'a>) -> ReadResult<Term> {
         if let Form::Name(name) = &tree.form {
             return self.datatype(name.full, tree.span);
         }
@@ -141,12 +141,12 @@ impl<'a> Reader<'a, '_> {
         Ok(self.make(op, &args))
     }
 
-    fn facet(&mut self, base: &str, facet: &Tree<'_>, bound: &Tree<'_>) -> Read<Term> {
+    fn facet(&mut self, base: &str, facet: &Tree<'_>, bound: &Tree<'_>) -> ReadResult<Term> {
         let Form::Name(name) = &facet.form else { return expected("a facet", facet) };
         let (family, point) = self.value(bound)?;
         let is_apt = Interval::of(base).is_some_and(|space| space.family == family);
         let Some(interval) = Interval::of_facet(name, family, point).filter(|_| is_apt) else {
-            return Err(Fault::Unsupported(
+            return Err(ReadError::Unsupported(
                 format!("this use of the facet `{}`", short(name)),
                 facet.span,
             ));
@@ -158,8 +158,9 @@ impl<'a> Reader<'a, '_> {
         )
     }
 
-    fn datatype(&mut self, name: &'a str, span: Span) -> Read<Term> {
-        let unsupported = || Fault::Unsupported(format!("the datatype `{}`", short(name)), span);
+    fn datatype(&mut self, name: &'a str, span: Span) -> ReadResult<Term> {
+        let unsupported =
+            || ReadError::Unsupported(format!("the datatype `{}`", short(name)), span);
         if name.strip_prefix(RDFS) == Some("Literal") {
             return Ok(self.problem.theory.thing());
         }
@@ -194,13 +195,13 @@ impl<'a> Reader<'a, '_> {
         class
     }
 
-    fn interval(&mut self, interval: Interval, name: &str, span: Span) -> Read<Term> {
+    fn interval(&mut self, interval: Interval, name: &str, span: Span) -> ReadResult<Term> {
         let known = &self.data(span)?.intervals;
         if let Some((_, class)) = known.iter().find(|other| other.0 == interval) {
             return Ok(*class);
         }
         if known.len() >= MAX_INTERVALS {
-            return Err(Fault::Unsupported(
+            return Err(ReadError::Unsupported(
                 format!("a data range beyond the first {MAX_INTERVALS}"),
                 span,
             ));
@@ -267,7 +268,7 @@ impl<'a> Reader<'a, '_> {
 
 impl Data<'_> {
     /// The intervals that hold a point, taken to be of this grade.
-    fn holders(&self, family: Family, point: &Rational, grade: Grade) -> Vec<usize> {
+    fn holders(&self, family: Family, point: &Rational, grade: NumberKind) -> Vec<usize> {
         let holds = |interval: &Interval| interval.family == family && interval.holds(point, grade);
         (0..self.intervals.len()).filter(|&at| holds(&self.intervals[at].0)).collect()
     }
@@ -292,7 +293,7 @@ impl Data<'_> {
         // There is no end to the values that are in no interval.
         cells.entry(Vec::new()).or_default().is_infinite = true;
         for ((family, point), &constant) in &self.constants {
-            let holders = self.holders(*family, point, Grade::of(point));
+            let holders = self.holders(*family, point, NumberKind::of(point));
             cells.entry(holders).or_default().constants.push(constant);
         }
         cells
@@ -300,12 +301,15 @@ impl Data<'_> {
 }
 
 /// The cuts and what lies between them, by grade: a place in each, and its size if that is finite.
-fn stretches(family: Family, mut cuts: Vec<Rational>) -> Vec<(Rational, Grade, Option<Rational>)> {
+fn stretches(
+    family: Family,
+    mut cuts: Vec<Rational>,
+) -> Vec<(Rational, NumberKind, Option<Rational>)> {
     cuts.sort_unstable();
     cuts.dedup();
     let one = &Rational::ONE;
     let mut all: Vec<_> =
-        cuts.iter().map(|cut| (cut.clone(), Grade::of(cut), Some(one.clone()))).collect();
+        cuts.iter().map(|cut| (cut.clone(), NumberKind::of(cut), Some(one.clone()))).collect();
     let ends: Vec<_> = [None].into_iter().chain(cuts.iter().map(Some)).chain([None]).collect();
     for pair in ends.windows(2) {
         let (sample, integers) = match (pair[0], pair[1]) {
@@ -318,12 +322,12 @@ fn stretches(family: Family, mut cuts: Vec<Rational>) -> Vec<(Rational, Grade, O
         };
         if family == Family::Real {
             all.extend(
-                [Grade::Decimal, Grade::Rational, Grade::Real]
+                [NumberKind::Decimal, NumberKind::Rational, NumberKind::Real]
                     .map(|grade| (sample.clone(), grade, None)),
             );
         }
         if integers != Some(Rational::ZERO) {
-            all.push((sample, Grade::Integer, integers));
+            all.push((sample, NumberKind::Integer, integers));
         }
     }
     all

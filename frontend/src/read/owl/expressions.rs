@@ -4,7 +4,7 @@ use abd_kernel::{Dimension, Op, Rational, SymbolKind, Term, TypeRole};
 
 use super::names::Iri;
 use super::syntax::{Form, OWL, Tree};
-use super::{Entity, Fault, Read, Reader, expected, misfit};
+use super::{Entity, ReadError, ReadResult, Reader, expected, misfit};
 use crate::base::Code;
 use crate::base::source::Span;
 
@@ -88,7 +88,7 @@ impl<'a> Reader<'a, '_> {
         term
     }
 
-    pub(super) fn individual(&mut self, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn individual(&mut self, tree: &'a Tree<'a>) -> ReadResult<Term> {
         match tree.form {
             Form::Name(name) => Ok(self.entity(Entity::Individual, name, tree.span)),
             Form::Blank(name) if let Some(&known) = self.blanks.get(&(tree.span.file, name)) => {
@@ -104,22 +104,22 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// An individual or a literal, whichever fills such a property.
-    pub(super) fn filler(&mut self, entity: Entity, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn filler(&mut self, entity: Entity, tree: &'a Tree<'a>) -> ReadResult<Term> {
         if entity == Entity::DataProperty { self.literal(tree) } else { self.individual(tree) }
     }
 
     /// A class or a data range, likewise.
-    pub(super) fn filler_type(&mut self, entity: Entity, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn filler_type(&mut self, entity: Entity, tree: &'a Tree<'a>) -> ReadResult<Term> {
         if entity == Entity::DataProperty { self.data_range(tree) } else { self.class(tree) }
     }
 
-    pub(super) fn property(&mut self, entity: Entity, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn property(&mut self, entity: Entity, tree: &'a Tree<'a>) -> ReadResult<Term> {
         let is_object = entity == Entity::ObjectProperty;
         match &tree.form {
             Form::Name(name) => Ok(match name.strip_prefix(OWL) {
                 Some("topObjectProperty") => self.make(Op::Product, &[self.objects(); 2]),
                 Some("topDataProperty") => {
-                    return Err(Fault::Unsupported("`owl:topDataProperty`".into(), tree.span));
+                    return Err(ReadError::Unsupported("`owl:topDataProperty`".into(), tree.span));
                 }
                 Some("bottomObjectProperty" | "bottomDataProperty") => {
                     let identity = self.make(Op::Identity, &[]);
@@ -139,13 +139,13 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn each(
         &mut self,
         trees: &'a [Tree<'a>],
-        mut read: impl FnMut(&mut Self, &'a Tree<'a>) -> Read<Term>,
-    ) -> Read<Vec<Term>> {
+        mut read: impl FnMut(&mut Self, &'a Tree<'a>) -> ReadResult<Term>,
+    ) -> ReadResult<Vec<Term>> {
         trees.iter().map(|tree| read(self, tree)).collect()
     }
 
     /// A class, as it applies to objects. One that ABD cannot say is opaque.
-    pub(super) fn class(&mut self, tree: &'a Tree<'a>) -> Read<Term> {
+    pub(super) fn class(&mut self, tree: &'a Tree<'a>) -> ReadResult<Term> {
         let t = &self.problem.theory;
         let read = match &tree.form {
             Form::Name(name) => Ok(match name.strip_prefix(OWL) {
@@ -158,7 +158,7 @@ impl<'a> Reader<'a, '_> {
             }
             _ => expected("a class", tree),
         };
-        let Err(fault @ Fault::Unsupported(..)) = read else { return read };
+        let Err(fault @ ReadError::Unsupported(..)) = read else { return read };
         let name = self.report(fault);
         let holds = self.opaque(&name, &[self.problem.theory.bound()], tree.span);
         Ok(self.make(Op::Such, &[holds]))
@@ -170,7 +170,7 @@ impl<'a> Reader<'a, '_> {
         entity: Entity,
         form: &str,
         operands: &'a [Tree<'a>],
-    ) -> Read<Term> {
+    ) -> ReadResult<Term> {
         let is_object = entity == Entity::ObjectProperty;
         let (op, args) = match (form, operands) {
             ("IntersectionOf", [_, ..]) if is_object => {
@@ -190,7 +190,10 @@ impl<'a> Reader<'a, '_> {
                 (op, vec![self.property(entity, p)?, self.filler_type(entity, class)?])
             }
             ("SomeValuesFrom" | "AllValuesFrom", [_, _, _, ..]) if !is_object => {
-                return Err(Fault::Unsupported("a data range of several values".into(), tree.span));
+                return Err(ReadError::Unsupported(
+                    "a data range of several values".into(),
+                    tree.span,
+                ));
             }
             ("HasValue", [p, value]) => {
                 let (p, value) = (self.property(entity, p)?, self.filler(entity, value)?);
@@ -203,7 +206,7 @@ impl<'a> Reader<'a, '_> {
                 let class =
                     class.first().map(|class| self.filler_type(entity, class)).transpose()?;
                 if !self.problem.theory.is_finite(p) {
-                    return Err(Fault::Unsupported(
+                    return Err(ReadError::Unsupported(
                         "a count of the top property".into(),
                         tree.span,
                     ));
@@ -225,10 +228,11 @@ impl<'a> Reader<'a, '_> {
         t.make(Op::Such, &[t.relates(t.bound(), t.bound(), property)])
     }
 
-    fn count(&self, tree: &Tree<'_>) -> Read<Term> {
+    fn count(&self, tree: &Tree<'_>) -> ReadResult<Term> {
         let Form::Number(digits) = tree.form else { return expected("a whole number", tree) };
         let too_long = || Code::Limit.error(tree.span, "this number has too many digits");
-        let count = Rational::parse(digits).ok_or_else(|| Fault::Malformed(Some(too_long())))?;
+        let count =
+            Rational::parse(digits).ok_or_else(|| ReadError::Malformed(Some(too_long())))?;
         Ok(self.problem.theory.number(count, Dimension::NONE))
     }
 }

@@ -105,18 +105,18 @@ enum Entity {
 }
 
 /// Why something has no translation.
-enum Fault {
+enum ReadError {
     /// It is not OWL. With `None`, that has been reported.
     Malformed(Option<Diagnostic>),
     /// ABD cannot say this, which is at this place.
     Unsupported(String, Span),
 }
 
-type Read<T> = Result<T, Fault>;
+type ReadResult<T> = Result<T, ReadError>;
 
-fn expected<T>(what: &str, tree: &Tree<'_>) -> Read<T> {
+fn expected<T>(what: &str, tree: &Tree<'_>) -> ReadResult<T> {
     let found = match tree.form {
-        Form::Unresolved => return Err(Fault::Malformed(None)),
+        Form::Unresolved => return Err(ReadError::Malformed(None)),
         Form::List(keyword, _) => format!("`{keyword}(`"),
         Form::Name(_) => "a name".to_owned(),
         Form::Blank(_) => "an anonymous individual".to_owned(),
@@ -124,15 +124,15 @@ fn expected<T>(what: &str, tree: &Tree<'_>) -> Read<T> {
         Form::Literal(_) => "a literal".to_owned(),
     };
     let message = format!("expected {what}, found {found}");
-    Err(Fault::Malformed(Some(Code::Syntax.error(tree.span, message))))
+    Err(ReadError::Malformed(Some(Code::Syntax.error(tree.span, message))))
 }
 
 /// The fault of a list that matches no form: its keyword is unknown, or it has the wrong operands.
-fn misfit<T>(what: &str, keywords: &str, tree: &Tree<'_>) -> Read<T> {
+fn misfit<T>(what: &str, keywords: &str, tree: &Tree<'_>) -> ReadResult<T> {
     match tree.form {
         Form::List(keyword, _) if keywords.split_whitespace().any(|known| known == keyword) => {
             let message = format!("`{keyword}` has the wrong number of operands");
-            Err(Fault::Malformed(Some(Code::Syntax.error(tree.span, message))))
+            Err(ReadError::Malformed(Some(Code::Syntax.error(tree.span, message))))
         }
         _ => expected(what, tree),
     }
@@ -248,13 +248,13 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reports a fault, and gives the name of what has been left out.
-    fn report(&mut self, fault: Fault) -> String {
+    fn report(&mut self, fault: ReadError) -> String {
         match fault {
-            Fault::Malformed(diagnostic) => {
+            ReadError::Malformed(diagnostic) => {
                 self.diagnostics.extend(diagnostic);
                 UNREAD.to_owned()
             }
-            Fault::Unsupported(what, span) => {
+            ReadError::Unsupported(what, span) => {
                 let message = format!("{what} is not supported");
                 self.diagnostics.push(Code::Unsupported.warning(span, message));
                 what
@@ -263,6 +263,6 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-fn too_deep(span: Span) -> Fault {
-    Fault::Malformed(Some(Code::Limit.error(span, "this axiom nests too deeply")))
+fn too_deep(span: Span) -> ReadError {
+    ReadError::Malformed(Some(Code::Limit.error(span, "this axiom nests too deeply")))
 }

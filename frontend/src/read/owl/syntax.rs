@@ -44,16 +44,16 @@ pub(super) struct Literal<'a> {
 }
 
 /// A name that is not one of OWL's own, with its place.
-pub(super) type Placed<'a> = (&'a Iri<'a>, Span);
+pub(super) type SpannedIri<'a> = (&'a Iri<'a>, Span);
 
 /// What an ontology lists. Most of a large one is of the first three forms, which need no tree.
 pub(super) enum Item<'a> {
     /// `Declaration(NamedIndividual(a))`
-    Individual(Placed<'a>),
+    Individual(SpannedIri<'a>),
     /// `ClassAssertion(C a)`
-    Member(Span, [Placed<'a>; 2]),
+    Member(Span, [SpannedIri<'a>; 2]),
     /// `ObjectPropertyAssertion(P a b)`
-    Pair(Span, [Placed<'a>; 3]),
+    Pair(Span, [SpannedIri<'a>; 3]),
     Tree(&'a Tree<'a>),
 }
 
@@ -291,7 +291,7 @@ impl<'a> Parser<'a> {
         is_next
     }
 
-    fn plain_name(&mut self) -> Option<Placed<'a>> {
+    fn plain_name(&mut self) -> Option<SpannedIri<'a>> {
         let (is_full, start) = (self.peek()? == '<', self.at);
         let written = if is_full { self.bracketed().ok()? } else { self.word() };
         let is_name =

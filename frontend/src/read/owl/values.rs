@@ -23,14 +23,14 @@ pub(super) enum Family {
 
 /// The narrowest kind of number that a point is. Outside the reals, every point is an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Grade {
+pub(super) enum NumberKind {
     Integer,
     Decimal,
     Rational,
     Real,
 }
 
-impl Grade {
+impl NumberKind {
     pub fn of(point: &Rational) -> Self {
         let digits = i32::try_from(point.denominator().bits()).unwrap_or(i32::MAX);
         match Rational::from(10).power(digits) {
@@ -45,7 +45,7 @@ impl Grade {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Interval {
     pub family: Family,
-    pub grade: Grade,
+    pub grade: NumberKind,
     pub bounds: (Bound<Rational>, Bound<Rational>),
 }
 
@@ -62,7 +62,7 @@ fn infinity(family: Family) -> i64 {
 
 impl Interval {
     pub fn whole(family: Family) -> Self {
-        Self { family, grade: Grade::Integer, bounds: (Unbounded, Unbounded) }
+        Self { family, grade: NumberKind::Integer, bounds: (Unbounded, Unbounded) }
     }
 
     fn between(family: Family, least: Rational, most: Rational) -> Self {
@@ -72,7 +72,7 @@ impl Interval {
     /// The value space of a built-in datatype.
     pub fn of(datatype: &str) -> Option<Self> {
         let real = |grade, bounds| Self { family: Family::Real, grade, bounds };
-        let integers = |bounds| real(Grade::Integer, bounds);
+        let integers = |bounds| real(NumberKind::Integer, bounds);
         let bits = |width, is_signed| {
             let size = Rational::from(2).power(width - i32::from(is_signed))?;
             let least = if is_signed { -&size } else { Rational::ZERO };
@@ -82,9 +82,9 @@ impl Interval {
             Self::between(family, (-infinity(family) - 1).into(), (infinity(family) + 1).into())
         };
         Some(match (datatype.strip_prefix(OWL), datatype.strip_prefix(XSD).unwrap_or("")) {
-            (Some("real"), _) => real(Grade::Real, (Unbounded, Unbounded)),
-            (Some("rational"), _) => real(Grade::Rational, (Unbounded, Unbounded)),
-            (_, "decimal") => real(Grade::Decimal, (Unbounded, Unbounded)),
+            (Some("real"), _) => real(NumberKind::Real, (Unbounded, Unbounded)),
+            (Some("rational"), _) => real(NumberKind::Rational, (Unbounded, Unbounded)),
+            (_, "decimal") => real(NumberKind::Decimal, (Unbounded, Unbounded)),
             (_, "integer") => integers((Unbounded, Unbounded)),
             (_, "nonNegativeInteger") => integers((Included(Rational::ZERO), Unbounded)),
             (_, "positiveInteger") => integers((Excluded(Rational::ZERO), Unbounded)),
@@ -128,11 +128,11 @@ impl Interval {
             "maxExclusive" => ends.1 = Excluded(low),
             _ => return None,
         }
-        let grade = if family == Family::Real { Grade::Real } else { Grade::Integer };
+        let grade = if family == Family::Real { NumberKind::Real } else { NumberKind::Integer };
         Some(Self { family, grade, bounds: ends })
     }
 
-    pub fn holds(&self, point: &Rational, grade: Grade) -> bool {
+    pub fn holds(&self, point: &Rational, grade: NumberKind) -> bool {
         grade <= self.grade && std::ops::RangeBounds::contains(&self.bounds, point)
     }
 }
@@ -161,9 +161,8 @@ impl Value {
         }
         let space = Interval::of(datatype)?;
         let point = match space.family {
-            Family::Real => {
-                number(text, space.grade).filter(|point| space.holds(point, Grade::of(point)))?
-            }
+            Family::Real => number(text, space.grade)
+                .filter(|point| space.holds(point, NumberKind::of(point)))?,
             Family::Float | Family::Double => rank(text, space.family)?.into(),
             Family::Boolean => i64::from(
                 ["false", "true", "0", "1"].iter().position(|&form| form == text)? % 2 == 1,
@@ -175,19 +174,19 @@ impl Value {
     }
 }
 
-fn number(text: &str, grade: Grade) -> Option<Rational> {
+fn number(text: &str, grade: NumberKind) -> Option<Rational> {
     let digits = |text: &str| {
         let is_numeral = text.len() <= MAX_DIGITS && text.bytes().all(|byte| byte.is_ascii_digit());
         Rational::parse(text).filter(|_| is_numeral)
     };
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let size = match (grade, unsigned.split_once(['.', '/'])) {
-        (Grade::Integer | Grade::Decimal, None) => digits(unsigned)?,
-        (Grade::Decimal, Some((whole, fraction))) if unsigned.contains('.') => {
+        (NumberKind::Integer | NumberKind::Decimal, None) => digits(unsigned)?,
+        (NumberKind::Decimal, Some((whole, fraction))) if unsigned.contains('.') => {
             &digits(&[whole, fraction].concat())?
                 * &Rational::from(10).power(-(fraction.len() as i32))?
         }
-        (Grade::Rational, Some((above, below))) if unsigned.contains('/') => {
+        (NumberKind::Rational, Some((above, below))) if unsigned.contains('/') => {
             &digits(above)? * &digits(below)?.inverse()?
         }
         _ => return None,

@@ -51,7 +51,7 @@ pub fn read(
         };
         for id in model.ids().skip(first) {
             let is_part = model[id].is_definition;
-            model[id].holes.extend(is_part.then(|| hole.clone()));
+            model[id].extras_mut().holes.extend(is_part.then(|| hole.clone()));
         }
     }
     unread::account(&data, &parts, model, &mut found);

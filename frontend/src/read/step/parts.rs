@@ -140,7 +140,7 @@ impl Reader<'_> {
         if part.is_none() {
             self.skip(usage, "component");
             let what = format!("the component of #{}", usage.number);
-            element.holes.push(Hole { kind: HoleKind::MissingType, span, what });
+            element.extras_mut().holes.push(Hole { kind: HoleKind::MissingType, span, what });
         }
         let number = |value| Expr { kind: ExprKind::Number(value), span };
         let count = if has_unread_quantity(usage) {

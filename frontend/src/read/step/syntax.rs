@@ -99,7 +99,7 @@ pub(super) fn parse(text: &str, file: FileId) -> Parsed {
     parsed
 }
 
-type Outcome<T> = Result<T, Box<Diagnostic>>;
+type ParseResult<T> = Result<T, Box<Diagnostic>>;
 
 struct Parser<'a> {
     text: &'a str,
@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
         is_there
     }
 
-    fn expect(&mut self, wanted: char) -> Outcome<()> {
+    fn expect(&mut self, wanted: char) -> ParseResult<()> {
         if self.eat(wanted) { Ok(()) } else { Err(self.expected(&format!("`{wanted}`"))) }
     }
 
@@ -178,14 +178,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn keyword(&mut self, what: &str) -> Outcome<String> {
+    fn keyword(&mut self, what: &str) -> ParseResult<String> {
         if !self.peek().is_some_and(|c| c.is_ascii_alphabetic() || c == '!' || c == '_') {
             return Err(self.expected(what));
         }
         Ok(self.take_while(|c| c.is_ascii_alphanumeric() || "_-!".contains(c)).to_ascii_uppercase())
     }
 
-    fn statement(&mut self, parsed: &mut Parsed) -> Outcome<()> {
+    fn statement(&mut self, parsed: &mut Parsed) -> ParseResult<()> {
         let start = self.at;
         if self.eat('#') {
             let number = self.instance_number()?;
@@ -224,7 +224,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn instance_number(&mut self) -> Outcome<u64> {
+    fn instance_number(&mut self) -> ParseResult<u64> {
         let start = self.at;
         match self.take_while(|c| c.is_ascii_digit()) {
             "" => Err(self.expected("the number of an instance")),
@@ -252,7 +252,7 @@ impl<'a> Parser<'a> {
         Ok(Record { entity, values: self.list(depth)? })
     }
 
-    fn list(&mut self, depth: usize) -> Outcome<Vec<Value>> {
+    fn list(&mut self, depth: usize) -> ParseResult<Vec<Value>> {
         if depth == MAX_NESTING {
             let message = format!("this nests deeper than the limit of {MAX_NESTING}");
             return Err(self.error(Code::Limit, self.at, &message));
@@ -268,7 +268,7 @@ impl<'a> Parser<'a> {
         Ok(values)
     }
 
-    fn value(&mut self, depth: usize) -> Outcome<Value> {
+    fn value(&mut self, depth: usize) -> ParseResult<Value> {
         let (next, start) = (self.peek(), self.at);
         Ok(match next {
             Some('(') => Value::List(self.list(depth)?),
@@ -298,7 +298,7 @@ impl<'a> Parser<'a> {
     }
 
     /// What stands between two quotes, in which a quote is written twice.
-    fn quoted(&mut self, quote: char) -> Outcome<&'a str> {
+    fn quoted(&mut self, quote: char) -> ParseResult<&'a str> {
         let start = self.at;
         while self.rest().starts_with(quote) {
             self.at += 1;

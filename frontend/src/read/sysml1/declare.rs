@@ -56,9 +56,9 @@ impl<'a> Reader<'a, '_> {
         element.is_abstract = node.is("isAbstract");
         element.is_variation = kind == Kind::Enumeration;
         if kind == Kind::Requirement {
-            element.short_name = self.stereotypes.value(node, "id").map(Into::into);
+            element.extras_mut().short_name = self.stereotypes.value(node, "id").map(Into::into);
             let text = self.stereotypes.value(node, "text").map(plain_text);
-            element.text = text.or(element.text.take());
+            element.extras_mut().text = text.or(element.extras_mut().text.take());
         }
         for literal in node.all("ownedLiteral") {
             let literal = self.add(literal, Kind::Enumeration, Some(id));

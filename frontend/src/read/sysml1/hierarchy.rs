@@ -80,8 +80,8 @@ impl<'a> Reader<'a, '_> {
     fn cut(&mut self, id: ElementId, parent: ElementId) {
         let element = &mut self.model[id];
         element.types.retain(|&other| other != parent);
-        element.redefines.retain(|&other| other != parent);
-        element.subsets.retain(|path| *path != [parent]);
+        element.extras_mut().redefines.retain(|&other| other != parent);
+        element.extras_mut().subsets.retain(|path| *path != [parent]);
         let (span, name) = (element.span, self.model.qualified_name(id));
         let message = format!("`{name}` specialises itself");
         self.diagnostics.push(Code::Cycle.error(span, message));
@@ -123,7 +123,7 @@ impl<'a> Reader<'a, '_> {
                 // A requirement is a usage, and a definition cannot specialise one.
                 match (self.model[id].is_definition, self.model[general].is_definition) {
                     (_, true) => self.model[id].types.push(general),
-                    (false, false) => self.model[id].subsets.push(vec![general]),
+                    (false, false) => self.model[id].extras_mut().subsets.push(vec![general]),
                     (true, false) => {}
                 }
             }

@@ -115,11 +115,11 @@ impl<'a> Reader<'a, '_> {
                 let member = *members.entry(instance).or_insert_with(|| {
                     let member =
                         if held.len() == 1 { slot } else { self.add_held(owner, slot, instance) };
-                    self.model[member].subsets.push(vec![instance]);
+                    self.model[member].extras_mut().subsets.push(vec![instance]);
                     member
                 });
                 if member != slot {
-                    self.model[member].subsets.push(vec![slot]);
+                    self.model[member].extras_mut().subsets.push(vec![slot]);
                 }
             }
         }

@@ -165,7 +165,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn add_hole(&mut self, id: ElementId, kind: HoleKind, span: Span, what: String) {
-        self.model[id].holes.push(Hole { kind, span, what });
+        self.model[id].extras_mut().holes.push(Hole { kind, span, what });
     }
 
     /// Warns once of each missing element, and describes it.

@@ -18,12 +18,13 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn read_properties(&mut self) {
         let properties = self.properties.clone();
         for &(node, id) in &properties {
-            self.model[id].redefines = self.inherited(node, id, "redefinedProperty");
+            self.model[id].extras_mut().redefines = self.inherited(node, id, "redefinedProperty");
             let ports = self.inherited(node, id, "redefinedPort");
-            self.model[id].redefines.extend(ports);
-            self.model[id].redefines.dedup();
+            self.model[id].extras_mut().redefines.extend(ports);
+            self.model[id].extras_mut().redefines.dedup();
             let subsets = self.inherited(node, id, "subsettedProperty");
-            self.model[id].subsets = subsets.into_iter().map(|other| vec![other]).collect();
+            self.model[id].extras_mut().subsets =
+                subsets.into_iter().map(|other| vec![other]).collect();
         }
         let ids: Vec<ElementId> = properties.iter().map(|&(_, id)| id).collect();
         let nodes: FxHashMap<_, _> = properties.iter().map(|&(node, id)| (id, node)).collect();
@@ -113,7 +114,7 @@ impl<'a> Reader<'a, '_> {
     fn typed_by(&mut self, id: ElementId, definition: ElementId) -> Kind {
         match self.model[definition].is_definition {
             true => self.model[id].types.push(definition),
-            false => self.model[id].subsets.push(vec![definition]),
+            false => self.model[id].extras_mut().subsets.push(vec![definition]),
         }
         match self.model[definition].kind {
             Kind::Port => Kind::Part,

@@ -67,6 +67,7 @@ pub(crate) fn read_in_pieces(
 }
 
 /// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.
+#[doc(hidden)]
 pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
     parser::parse_file(&sources.file(file).text, file, LEAST_PIECES[0]).1.len()
 }

@@ -28,10 +28,15 @@ impl fmt::Display for TooLarge {
 
 impl std::error::Error for TooLarge {}
 
-type Written = Result<String, TooLarge>;
+type WriteResult = Result<String, TooLarge>;
 
 /// The text of a theory with these designs and claims. It has no written proofs.
-pub fn write(theory: &Theory, origins: &[Origin], designs: &[Design], claims: &[Claim]) -> Written {
+pub fn write(
+    theory: &Theory,
+    origins: &[Origin],
+    designs: &[Design],
+    claims: &[Claim],
+) -> WriteResult {
     let t = theory.terms();
     let writer = Writer::new(theory, &t);
     let symbols = (0..t.declarations().len() as u32).map(|at| writer.symbol(Symbol(at)));
@@ -101,7 +106,7 @@ impl<'a> Writer<'a> {
         Self { theory, t, names, subject }
     }
 
-    fn statement(&self, subject: Term, assumption: Term, goal: Term) -> Written {
+    fn statement(&self, subject: Term, assumption: Term, goal: Term) -> WriteResult {
         let mut out = self.subject(subject)?;
         if assumption != self.t.truth(true) {
             out += &format!("\n  assuming {}", self.term(assumption)?);
@@ -109,16 +114,16 @@ impl<'a> Writer<'a> {
         Ok(out + &format!("\n  shows {}", self.term(goal)?))
     }
 
-    fn print(&self, term: Term, labels: &[(Term, String)], least: Level) -> Written {
+    fn print(&self, term: Term, labels: &[(Term, String)], least: Level) -> WriteResult {
         let text = self.names.print_within(self.t, term, labels, least, MAX_TERM_BYTES);
         if text.len() > MAX_TERM_BYTES { Err(TooLarge) } else { Ok(text) }
     }
 
-    fn term(&self, term: Term) -> Written {
+    fn term(&self, term: Term) -> WriteResult {
         self.print(term, &[], Level::Binder)
     }
 
-    fn class(&self, class: Term) -> Written {
+    fn class(&self, class: Term) -> WriteResult {
         self.print(class, &[], Level::Postfix)
     }
 
@@ -126,7 +131,7 @@ impl<'a> Writer<'a> {
         &self.theory.questions()[question].query
     }
 
-    fn symbol(&self, symbol: Symbol) -> Written {
+    fn symbol(&self, symbol: Symbol) -> WriteResult {
         let name = self.names.full(symbol);
         Ok(match &self.t.declarations()[symbol.0 as usize].kind {
             SymbolKind::Type(role) => {
@@ -142,7 +147,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn operator(&self, name: &str, parameters: &[Sort], result: Sort, body: Body) -> Written {
+    fn operator(&self, name: &str, parameters: &[Sort], result: Sort, body: Body) -> WriteResult {
         let variables = (0..).zip(parameters).map(|(at, &sort)| self.t.variable(at, sort));
         let labels: Vec<(Term, String)> = variables.zip(self.names.variable_names()).collect();
         let declared = |(variable, name): &(Term, String)| match self.t.sort(*variable) {
@@ -165,7 +170,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn axiom(&self, at: usize, origin: &Origin) -> Written {
+    fn axiom(&self, at: usize, origin: &Origin) -> WriteResult {
         let axiom = &self.theory.axioms()[at];
         let name = if axiom.name.is_empty() {
             String::new()
@@ -182,11 +187,11 @@ impl<'a> Writer<'a> {
         Ok(format!("axiom{name}{marks} : {}", self.term(axiom.formula)?))
     }
 
-    fn subject(&self, subject: Term) -> Written {
+    fn subject(&self, subject: Term) -> WriteResult {
         Ok(format!("\n  for {} : {}", self.subject, self.class(subject)?))
     }
 
-    fn design(&self, design: &Design) -> Written {
+    fn design(&self, design: &Design) -> WriteResult {
         let brief = marks([flag("brief", design.details.is_none())]);
         let mut out =
             format!("design {}{brief}{}", qualified(&design.name), self.subject(design.subject)?);
@@ -207,7 +212,7 @@ impl<'a> Writer<'a> {
         Ok(out)
     }
 
-    fn claim(&self, claim: &Claim, designs: &[Design]) -> Written {
+    fn claim(&self, claim: &Claim, designs: &[Design]) -> WriteResult {
         let (marks, content) = self.content(&claim.kind)?;
         let mut out = format!("claim {}{marks}", qualified(&claim.name));
         let design = claim.design.map(|at| designs[at].name.as_str());

@@ -6,7 +6,7 @@ use abd_kernel::{Op, Sort, Term};
 use rustc_hash::FxHashSet;
 
 use super::classes::{all, any, not, some};
-use super::{NOTHING, Said, THING, Writer};
+use super::{NOTHING, THING, Translated, Writer};
 
 impl Writer<'_> {
     /// The parts of a formula that can be stated, or left out, each by itself.
@@ -27,7 +27,7 @@ impl Writer<'_> {
         found
     }
 
-    pub(super) fn axioms(&self, formula: Term) -> Said<Vec<String>> {
+    pub(super) fn axioms(&self, formula: Term) -> Translated<Vec<String>> {
         let t = self.t;
         let of_types = |sets: &[Term]| t.sort(sets[0]) == Sort::TYPE;
         let one = |keyword, operands: &[String]| Ok(vec![axiom(keyword, operands)]);
@@ -55,7 +55,7 @@ impl Writer<'_> {
     }
 
     /// What holds of each instance of a class.
-    fn invariant(&self, class: Term, body: Term) -> Said<Vec<String>> {
+    fn invariant(&self, class: Term, body: Term) -> Translated<Vec<String>> {
         let t = self.t;
         // A property that only such instances have is described by them alone.
         let own = |set| self.property_of(set).filter(|&property| self.is_only_on(property, class));
@@ -71,20 +71,21 @@ impl Writer<'_> {
             (Op::Disjoint, sets) => {
                 let whole = self.class(class)?;
                 let parts = sets.iter().map(|&set| self.parts_of_any(set, &whole));
-                Ok(disjoint_classes(parts.collect::<Said<_>>()?))
+                Ok(disjoint_classes(parts.collect::<Translated<_>>()?))
             }
             _ => Ok(vec![axiom("SubClassOf", &[self.class(class)?, self.satisfying(body)?])]),
         }
     }
 
-    fn disjoint_roles(&self, properties: &[Term]) -> Said<Vec<String>> {
-        let roles = properties.iter().map(|&property| self.role(property)).collect::<Said<_>>()?;
+    fn disjoint_roles(&self, properties: &[Term]) -> Translated<Vec<String>> {
+        let roles =
+            properties.iter().map(|&property| self.role(property)).collect::<Translated<_>>()?;
         let empty = |role: &str| format!("ObjectPropertyDomain({role} {NOTHING})");
         Ok(disjoint("DisjointObjectProperties", roles, empty))
     }
 
     /// A formula about one named individual, as that individual and a class that it is in.
-    fn assertion(&self, formula: Term) -> Said<Option<(String, String)>> {
+    fn assertion(&self, formula: Term) -> Translated<Option<(String, String)>> {
         let t = self.t;
         if let (Op::In, &[member, class]) = t.view(formula)
             && let Ok(individual) = self.individual(member)
@@ -105,7 +106,7 @@ impl Writer<'_> {
     }
 
     /// A class that has a member just when a closed formula is false.
-    pub(super) fn counterexamples(&self, formula: Term) -> Said {
+    pub(super) fn counterexamples(&self, formula: Term) -> Translated {
         let t = self.t;
         self.step()?;
         let outside = |a, b| Ok::<_, &str>(all([self.class(a)?, not(self.class(b)?)]));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use abd_kernel::{Body, Op, Sort, SymbolKind, Term};
 
 use super::axioms::somewhere;
-use super::{NOTHING, Said, THING, Writer};
+use super::{NOTHING, THING, Translated, Writer};
 use crate::write::{counted, unfolded};
 
 /// How many subterms one axiom may have. A shared one is written at each use.
@@ -53,16 +53,16 @@ pub(super) fn only(role: &str, class: &str) -> String {
 }
 
 impl Writer<'_> {
-    pub(super) fn step(&self) -> Said<()> {
+    pub(super) fn step(&self) -> Translated<()> {
         self.steps.set(self.steps.get() + 1);
         if self.steps.get() > MAX_STEPS { Err("too large a term") } else { Ok(()) }
     }
 
-    pub(super) fn classes(&self, types: &[Term]) -> Said<Vec<String>> {
+    pub(super) fn classes(&self, types: &[Term]) -> Translated<Vec<String>> {
         types.iter().map(|&class| self.class(class)).collect()
     }
 
-    pub(super) fn class(&self, class: Term) -> Said {
+    pub(super) fn class(&self, class: Term) -> Translated {
         let t = self.t;
         self.step()?;
         match t.view(class) {
@@ -76,7 +76,7 @@ impl Writer<'_> {
             (Op::Not, &[class]) => Ok(not(self.class(class)?)),
             (Op::Enumeration, members) => {
                 let members = members.iter().map(|&member| self.individual(member));
-                let members = Vec::from_iter(members.collect::<Said<BTreeSet<_>>>()?);
+                let members = Vec::from_iter(members.collect::<Translated<BTreeSet<_>>>()?);
                 Ok(format!("ObjectOneOf({})", members.join(" ")))
             }
             (Op::Such, &[body]) => self.satisfying(body),
@@ -98,7 +98,7 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn individual(&self, term: Term) -> Said {
+    pub(super) fn individual(&self, term: Term) -> Translated {
         match self.t.as_named(term) {
             Some(symbol) if self.t.sort(term) == Sort::INDIVIDUAL && self.is_free(term) => {
                 Ok(self.name(symbol))
@@ -121,14 +121,14 @@ impl Writer<'_> {
     }
 
     /// The individuals of which a body holds.
-    pub(super) fn satisfying(&self, body: Term) -> Said {
+    pub(super) fn satisfying(&self, body: Term) -> Translated {
         let (t, x) = (self.t, self.t.bound());
         self.step()?;
         if t.loose(body) > 1 {
             return Err(TWO_INDIVIDUALS);
         }
-        if let Some(said) = self.connective(body) {
-            return said;
+        if let Some(translated) = self.connective(body) {
+            return translated;
         }
         match t.view(body) {
             _ if t.loose(body) == 0 => Ok(not(somewhere(&self.counterexamples(body)?))),
@@ -162,10 +162,10 @@ impl Writer<'_> {
     }
 
     /// `None` if the formula is not made of other formulas.
-    pub(super) fn connective(&self, body: Term) -> Option<Said> {
+    pub(super) fn connective(&self, body: Term) -> Option<Translated> {
         let t = self.t;
         let each =
-            || t.args(body).iter().map(|&arg| self.satisfying(arg)).collect::<Said<Vec<_>>>();
+            || t.args(body).iter().map(|&arg| self.satisfying(arg)).collect::<Translated<Vec<_>>>();
         Some(match t.view(body) {
             (Op::True, _) => Ok(THING.into()),
             (Op::False, _) => Ok(NOTHING.into()),

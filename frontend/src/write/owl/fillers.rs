@@ -7,18 +7,18 @@
 use abd_kernel::{Op, Rational, Term};
 
 use super::classes::{all, any, not, only, some};
-use super::{Said, THING, Writer};
+use super::{THING, Translated, Writer};
 
 const COMPOUND: &str = "a compound property";
 const UNRELATED: &str = "a comparison of properties that are not parts";
 
 impl Writer<'_> {
     /// A property that OWL can name.
-    pub(super) fn role(&self, property: Term) -> Said {
+    pub(super) fn role(&self, property: Term) -> Translated {
         self.directed(property, false)
     }
 
-    fn directed(&self, property: Term, is_inverse: bool) -> Said {
+    fn directed(&self, property: Term, is_inverse: bool) -> Translated {
         let name = match self.t.view(property) {
             (&Op::Symbol(symbol), _) => self.name(symbol),
             (Op::Parts, _) => "abd:parts".into(),
@@ -29,7 +29,7 @@ impl Writer<'_> {
     }
 
     /// Those that a property, or its inverse, leads from to a member of `class`.
-    pub(super) fn reaching(&self, property: Term, is_inverse: bool, class: String) -> Said {
+    pub(super) fn reaching(&self, property: Term, is_inverse: bool, class: String) -> Translated {
         let t = self.t;
         self.step()?;
         let ordered = |a, b| if is_inverse { (b, a) } else { (a, b) };
@@ -46,7 +46,7 @@ impl Writer<'_> {
                 self.step()?;
                 let each =
                     properties.iter().map(|&one| self.reaching(one, is_inverse, class.clone()));
-                Ok(any(each.collect::<Said<Vec<_>>>()?))
+                Ok(any(each.collect::<Translated<Vec<_>>>()?))
             }
             (Op::And, &[inner, ends]) if let (Op::Product, &[from, to]) = t.view(ends) => {
                 let (from, to) = ordered(from, to);
@@ -76,13 +76,14 @@ impl Writer<'_> {
     }
 
     /// A property whose fillers at `x` include the set.
-    fn carrier(&self, set: Term) -> Said<Term> {
+    fn carrier(&self, set: Term) -> Translated<Term> {
         let t = self.t;
         self.step()?;
         match t.view(set) {
             (Op::And, sets) => sets.iter().find_map(|&set| self.carrier(set).ok()).ok_or(UNRELATED),
             (Op::Or, sets) => {
-                let each = sets.iter().map(|&set| self.carrier(set)).collect::<Said<Vec<_>>>()?;
+                let each =
+                    sets.iter().map(|&set| self.carrier(set)).collect::<Translated<Vec<_>>>()?;
                 match each.iter().all(|&one| one == each[0]) {
                     true => Ok(each[0]),
                     false if each.iter().all(|&one| self.is_part(one)) => {
@@ -96,11 +97,12 @@ impl Writer<'_> {
     }
 
     /// The class that a filler of `x` for `carrier` is in just when it is in the set.
-    fn among(&self, carrier: Term, set: Term) -> Said {
+    fn among(&self, carrier: Term, set: Term) -> Translated {
         let t = self.t;
         self.step()?;
-        let each =
-            || t.args(set).iter().map(|&set| self.among(carrier, set)).collect::<Said<Vec<_>>>();
+        let each = || {
+            t.args(set).iter().map(|&set| self.among(carrier, set)).collect::<Translated<Vec<_>>>()
+        };
         match (t.view(set), self.property_of(set)) {
             (_, Some(property)) if property == carrier => Ok(THING.into()),
             (_, Some(property)) if self.is_part(property) && self.is_part(carrier) => {
@@ -115,7 +117,7 @@ impl Writer<'_> {
     }
 
     /// Those `x` for which each member of one set is in the other.
-    pub(super) fn all_members(&self, narrow: Term, wide: Term) -> Said {
+    pub(super) fn all_members(&self, narrow: Term, wide: Term) -> Translated {
         let carrier = self.carrier(narrow)?;
         let each = any([not(self.among(carrier, narrow)?), self.among(carrier, wide)?]);
         match self.role(carrier) {
@@ -125,13 +127,13 @@ impl Writer<'_> {
     }
 
     /// The members of a set of parts, for every `x` in a class.
-    pub(super) fn parts_of_any(&self, set: Term, whole: &str) -> Said {
+    pub(super) fn parts_of_any(&self, set: Term, whole: &str) -> Translated {
         let carrier = Some(self.carrier(set)?).filter(|&one| self.is_part(one)).ok_or(UNRELATED)?;
         Ok(all([self.reaching(carrier, true, whole.into())?, self.among(carrier, set)?]))
     }
 
     /// Those `x` for which the set has at least, at most or exactly `k` members.
-    pub(super) fn cardinality(&self, op: &Op, k: &Rational, set: Term) -> Said {
+    pub(super) fn cardinality(&self, op: &Op, k: &Rational, set: Term) -> Translated {
         let carrier = self.carrier(set)?;
         let class = match (self.among(carrier, set)?, self.t.typing(carrier)) {
             (class, Some((_, range, _))) if class == THING => self.class(range).unwrap_or(class),

@@ -51,7 +51,7 @@ pub struct Ontology {
 }
 
 /// The translation, or what stands in its way.
-type Said<T = String> = Result<T, &'static str>;
+type Translated<T = String> = Result<T, &'static str>;
 
 pub fn write(theory: &Theory) -> Ontology {
     let t = &theory.terms();

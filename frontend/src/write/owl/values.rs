@@ -3,12 +3,12 @@
 use abd_kernel::{Op, Rational, Sort, SymbolKind, Term};
 
 use super::classes::not;
-use super::{NOTHING, Said, THING, Writer, declared, quoted};
+use super::{NOTHING, THING, Translated, Writer, declared, quoted};
 use crate::base::notation::decimal;
 use crate::write::counted;
 
 impl Writer<'_> {
-    pub(super) fn comparison(&self, op: &Op, a: Term, b: Term) -> Said {
+    pub(super) fn comparison(&self, op: &Op, a: Term, b: Term) -> Translated {
         let t = self.t;
         let is_literal = |term| matches!(t.op(term), Op::Number(_) | Op::Text(_));
         match (op, is_literal(a)) {
@@ -36,7 +36,7 @@ impl Writer<'_> {
         }
     }
 
-    fn count(&self, op: &Op, set: Term, k: &Rational) -> Said {
+    fn count(&self, op: &Op, set: Term, k: &Rational) -> Translated {
         let zero = Rational::from(0);
         match op {
             Op::Equal if k.is_integer() && *k >= zero => self.cardinality(&Op::Exactly, k, set),

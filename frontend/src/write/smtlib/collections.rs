@@ -8,7 +8,7 @@ use abd_kernel::{Op, Sort, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::{apply, binders};
-use super::{Script, Written, comment};
+use super::{Script, WriteResult, comment};
 
 /// The most members of one set that are listed.
 const MAX_LISTED: i64 = 12;
@@ -132,17 +132,17 @@ impl Script<'_> {
         Instance { family, number, arguments }
     }
 
-    pub(super) fn count(&mut self, set: Term) -> Written {
+    pub(super) fn count(&mut self, set: Term) -> WriteResult {
         let Instance { number, arguments, .. } = self.instance(set);
         Ok(apply(&format!("count{number}"), &self.terms(&arguments)?))
     }
 
-    pub(super) fn sum(&mut self, sum: Term) -> Written {
+    pub(super) fn sum(&mut self, sum: Term) -> WriteResult {
         let Instance { number, arguments, .. } = self.instance(sum);
         Ok(apply(&format!("sum{number}"), &self.terms(&arguments)?))
     }
 
-    pub(super) fn dot(&mut self, set: Term, index: Term) -> Written {
+    pub(super) fn dot(&mut self, set: Term, index: Term) -> WriteResult {
         let Instance { family, number, arguments } = self.instance(set);
         let place = self.t.as_number(index).map(ToString::to_string).unwrap_or_default();
         let name = format!("member{number}.{place}");
@@ -155,7 +155,7 @@ impl Script<'_> {
     }
 
     /// The axioms of every function so far, and of those that they bring in.
-    pub(super) fn define_collections(&mut self) -> Written {
+    pub(super) fn define_collections(&mut self) -> WriteResult {
         let mut out = String::new();
         while let Some(pending) = self.collections.pending.pop() {
             out += &match pending {
@@ -176,7 +176,7 @@ impl Script<'_> {
         (1..=self.collections.width(t, set)).map(|index| member(t.integer(index))).collect()
     }
 
-    fn define_set(&mut self, set: Term, parameters: u32) -> Written {
+    fn define_set(&mut self, set: Term, parameters: u32) -> WriteResult {
         let t = self.t;
         self.variables = parameters + 1;
         let y = t.variable(parameters, Sort::INDIVIDUAL);
@@ -208,7 +208,7 @@ impl Script<'_> {
     }
 
     /// A member is in its set if the set is large enough, whether or not it is listed.
-    fn define_member(&mut self, set: Term, parameters: u32, index: Term) -> Written {
+    fn define_member(&mut self, set: Term, parameters: u32, index: Term) -> WriteResult {
         let t = self.t;
         if !t.is_finite(set) {
             return Ok(String::new());
@@ -219,7 +219,7 @@ impl Script<'_> {
         Ok(assertion(parameters, &fact, Some(&self.whole(member)?)))
     }
 
-    fn define_sum(&mut self, sum: Term, parameters: u32) -> Written {
+    fn define_sum(&mut self, sum: Term, parameters: u32) -> WriteResult {
         let t = self.t;
         let (set, body, zero) = (t.args(sum)[0], t.args(sum)[1], t.number_like(0.into(), sum));
         self.variables = parameters + 2;
@@ -241,7 +241,7 @@ impl Script<'_> {
         Ok(assertion(parameters, &fact, Some(&self.whole(sum)?)))
     }
 
-    fn define_size(&mut self) -> Written {
+    fn define_size(&mut self) -> WriteResult {
         let t = self.t;
         self.variables = 1;
         let (whole, size) = (t.variable(0, Sort::INDIVIDUAL), |of| t.make(Op::Size, &[of]));

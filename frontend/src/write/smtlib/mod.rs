@@ -41,10 +41,10 @@ const HEADING: &str = "\
 const PARTS: &str = "(assert (forall ((x Thing) (y Thing)) \
     (=> (parts x y) (and (= x (whole y)) (<= 0 (size y)) (< (size y) (size x))))))\n";
 
-type Written = Result<String, TooLarge>;
+type WriteResult = Result<String, TooLarge>;
 
 /// The script: declarations, axioms, and a `check-sat` for each question.
-pub fn write(theory: &Theory) -> Written {
+pub fn write(theory: &Theory) -> WriteResult {
     let t = &theory.terms();
     let mut script = Script {
         t,
@@ -97,7 +97,7 @@ struct Script<'a> {
 
 impl Script<'_> {
     /// Declares a symbol, and gives the axiom that its declaration makes.
-    fn declare(&mut self, symbol: Symbol) -> Written {
+    fn declare(&mut self, symbol: Symbol) -> WriteResult {
         let (t, name) = (self.t, format!("${}", self.identifiers.of(symbol)));
         match &t.declarations()[symbol.0 as usize].kind {
             SymbolKind::Type(_) => self.declare_function(&name, &["Thing"], "Bool"),
@@ -130,7 +130,7 @@ impl Script<'_> {
     }
 
     /// What a question assumes of its subject, which is `x0`.
-    fn probe(&mut self, probe: &Probe<'_>) -> Written {
+    fn probe(&mut self, probe: &Probe<'_>) -> WriteResult {
         let (t, subject) = (self.t, self.t.variable(0, Sort::INDIVIDUAL));
         self.variables = 1;
         let mut out = String::from("(declare-const x0 Thing)\n");

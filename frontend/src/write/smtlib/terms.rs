@@ -4,7 +4,7 @@
 
 use abd_kernel::{Op, Rational, Sort, Term};
 
-use super::{Script, Written, comment};
+use super::{Script, WriteResult, comment};
 use crate::write::abd::{MAX_TERM_BYTES, TooLarge};
 use crate::write::{counted, unfolded};
 
@@ -35,12 +35,12 @@ pub(super) fn binders(variables: std::ops::Range<u32>) -> String {
 
 impl Script<'_> {
     /// A term that stands alone in the script, and so has a limit of its own.
-    pub(super) fn whole(&mut self, term: Term) -> Written {
+    pub(super) fn whole(&mut self, term: Term) -> WriteResult {
         self.steps = 0;
         self.term(term)
     }
 
-    fn term(&mut self, term: Term) -> Written {
+    fn term(&mut self, term: Term) -> WriteResult {
         let text = crate::base::with_stack(|| self.translate(term))?;
         // A shared subterm is written at each use, and each takes several bytes.
         self.steps += 1;
@@ -51,7 +51,7 @@ impl Script<'_> {
         terms.iter().map(|&term| self.term(term)).collect()
     }
 
-    fn translate(&mut self, term: Term) -> Written {
+    fn translate(&mut self, term: Term) -> WriteResult {
         let t = self.t;
         if let Some(meaning) = unfolded(t, term) {
             return self.term(meaning);
@@ -108,7 +108,7 @@ impl Script<'_> {
     }
 
     /// Solvers find models more easily when counts are compared as integers.
-    fn compare_counts(&mut self, term: Term) -> Option<Written> {
+    fn compare_counts(&mut self, term: Term) -> Option<WriteResult> {
         let (t, sides) = (self.t, self.t.args(term));
         let head = match t.op(term) {
             Op::Equal => "=",
@@ -147,7 +147,7 @@ impl Script<'_> {
         }
     }
 
-    fn component(&mut self, tuple: Term, at: u8) -> Written {
+    fn component(&mut self, tuple: Term, at: u8) -> WriteResult {
         let t = self.t;
         let of = |tuple| t.make(Op::Project(at), &[tuple]);
         match t.view(tuple) {
@@ -160,13 +160,13 @@ impl Script<'_> {
         }
     }
 
-    fn operator(&mut self, term: Term, suffix: &str) -> Written {
+    fn operator(&mut self, term: Term, suffix: &str) -> WriteResult {
         let (&Op::Symbol(symbol), args) = self.t.view(term) else { return Err(TooLarge) };
         let args: Vec<Term> = args.iter().flat_map(|&arg| self.components(arg)).collect();
         Ok(apply(&format!("${}{suffix}", self.identifiers.of(symbol)), &self.terms(&args)?))
     }
 
-    fn equal(&mut self, a: Term, b: Term) -> Written {
+    fn equal(&mut self, a: Term, b: Term) -> WriteResult {
         let t = self.t;
         match t.sort(a) {
             Sort::Set(_) => self.quantify(true, a, |y| t.equal(t.is(y, a), t.is(y, b))),
@@ -179,7 +179,12 @@ impl Script<'_> {
     }
 
     /// Quantifies over whatever could be a member of `set`.
-    fn quantify(&mut self, is_universal: bool, set: Term, body: impl Fn(Term) -> Term) -> Written {
+    fn quantify(
+        &mut self,
+        is_universal: bool,
+        set: Term,
+        body: impl Fn(Term) -> Term,
+    ) -> WriteResult {
         let (t, first) = (self.t, self.variables);
         let Sort::Set(width) = t.sort(set) else { return Err(TooLarge) };
         let fresh = first..first + u32::from(width);
@@ -193,7 +198,7 @@ impl Script<'_> {
     }
 
     /// Counts the sets that a tuple is in, as there may be too many to take in pairs.
-    fn disjoint(&mut self, sets: &[Term]) -> Written {
+    fn disjoint(&mut self, sets: &[Term]) -> WriteResult {
         let t = self.t;
         self.quantify(true, sets[0], |y| match *sets {
             [a, b] => t.not(t.and(&[t.is(y, a), t.is(y, b)])),
@@ -205,14 +210,14 @@ impl Script<'_> {
         })
     }
 
-    fn case(&mut self, member: Term, classes: &[Term]) -> Written {
+    fn case(&mut self, member: Term, classes: &[Term]) -> WriteResult {
         let tests: Vec<Term> = classes.iter().map(|&class| self.t.is(member, class)).collect();
         let branch = |(at, test)| format!("(ite {test} {at}.0 ");
         let branches: String = (1_usize..).zip(self.terms(&tests)?).map(branch).collect();
         Ok(format!("{branches}0.0{}", ")".repeat(classes.len())))
     }
 
-    fn member(&mut self, x: Term, set: Term) -> Written {
+    fn member(&mut self, x: Term, set: Term) -> WriteResult {
         let (t, components) = (self.t, self.components(x));
         let each = |test: &dyn Fn(Term) -> Term| -> Vec<Term> {
             t.args(set).iter().map(|&arg| test(arg)).collect()

@@ -7,7 +7,7 @@ use super::proofs::Citation;
 use crate::base::Code;
 use crate::base::source::Span;
 use crate::model::problem::{Claim, ClaimKind, Margin, QuestionId};
-use crate::model::proof::{Source, Stated, WrittenProof};
+use crate::model::proof::{Source, TheoremClaim, WrittenProof};
 use crate::read::abd::syntax::{self, Content, Expr, Name, Subject, Theorem};
 
 /// The type that a statement is about, and what it says of each instance.
@@ -48,7 +48,7 @@ impl Reader<'_> {
             false => Citation::Of(Source::Theorem(stated)),
         };
         self.citations.add(&whole, citation);
-        self.reading.proofs.extend(reason.map(|reason| WrittenProof {
+        self.lowered.proofs.extend(reason.map(|reason| WrittenProof {
             theorem: stated,
             name: whole,
             span: name.span,
@@ -65,7 +65,7 @@ impl Reader<'_> {
         [text, subject_text]: [Span; 2],
         statement: Term,
         is_expected_to_fail: bool,
-    ) -> Option<Stated> {
+    ) -> Option<TheoremClaim> {
         let (whole, span, t) = (self.whole(name), name.span, self.terms());
         let ((subject, goal), assumption) = (subject_and_goal(t, statement), t.truth(true));
         let design = match subject == t.thing() {
@@ -84,7 +84,7 @@ impl Reader<'_> {
         let text =
             if is_expected_to_fail { format!("it does not follow that {text}") } else { text };
         self.add_claim(whole, span, design, text, kind);
-        Some(Stated { statement, question })
+        Some(TheoremClaim { statement, question })
     }
 
     pub(super) fn add_claim(

@@ -40,8 +40,8 @@ impl Reader<'_> {
         let name = name.map(|name| self.whole(name)).unwrap_or_default();
         let assumption = match &marks.assumption {
             Some(under) if self.options.without.contains(&under.text) => {
-                if !self.reading.dropped.contains(&under.text) {
-                    self.reading.dropped.push(under.text.clone());
+                if !self.lowered.dropped.contains(&under.text) {
+                    self.lowered.dropped.push(under.text.clone());
                 }
                 self.citations.add_if_named(&name, Citation::Dropped);
                 return Some(());
@@ -116,7 +116,7 @@ impl Reader<'_> {
         let (domain, range, is_part) = (domain?, range?, property.is_part);
         let symbol =
             self.declare(&property.name, SymbolKind::Property { domain, range, is_part })?;
-        self.reading.features.extend(property.is_feature.then_some(symbol));
+        self.lowered.features.extend(property.is_feature.then_some(symbol));
         let t = self.terms();
         let bounds = match (&property.least, &property.most) {
             (least, Some(most)) if least == most => vec![(Op::Exactly, least)],
@@ -213,7 +213,7 @@ impl Reader<'_> {
         let symbol =
             self.declare(name, SymbolKind::Operator { parameters: sorts, result, body })?;
         if let [(_, Some(owner))] = parameters[..] {
-            self.reading.owners.push((symbol, owner));
+            self.lowered.owners.push((symbol, owner));
         }
         let whole =
             self.wholeness(&operator.result, self.terms().make(Op::Symbol(symbol), &variables));

@@ -203,7 +203,7 @@ impl Reader<'_> {
             self.named_design(&Name { text: root.to_owned(), span: span.unwrap_or_default() });
         self.diagnostics.truncate(reported);
         self.report_in_full(design?)?;
-        self.reading.roots.push(root.to_owned());
+        self.lowered.roots.push(root.to_owned());
         design
     }
 

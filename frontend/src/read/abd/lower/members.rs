@@ -55,7 +55,7 @@ impl Reader<'_> {
                 continue;
             }
             found.extend((t.sort(term) == Sort::TYPE).then_some(term));
-            pending.extend(self.told.get(&term).into_iter().flatten());
+            pending.extend(self.supertypes.get(&term).into_iter().flatten());
             match t.view(term) {
                 (&Op::Variable(number, _), _) => {
                     if let Some((_, Meaning::Variable(_, class))) =

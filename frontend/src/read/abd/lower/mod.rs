@@ -62,7 +62,7 @@ impl Theories {
             }
         }
         reader.select();
-        reader.reading
+        reader.lowered
     }
 }
 
@@ -71,7 +71,7 @@ struct Reader<'a> {
     options: &'a Options,
     problem: &'a mut Problem,
     diagnostics: &'a mut Vec<Diagnostic>,
-    reading: LoweredTheory,
+    lowered: LoweredTheory,
 
     /// That of the file being read.
     scope: &'a Scope,
@@ -89,7 +89,7 @@ struct Reader<'a> {
     designs: Designs,
     requirement_names: FxHashSet<String>,
     /// The types that the first `told_axioms` axioms give each declared type or individual.
-    told: FxHashMap<Term, Vec<Term>>,
+    supertypes: FxHashMap<Term, Vec<Term>>,
     told_axioms: usize,
     /// How many more unresolved names get a search for a near one.
     hints_left: usize,
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
             options,
             problem,
             diagnostics,
-            reading: LoweredTheory::default(),
+            lowered: LoweredTheory::default(),
             scope: Scope::OUTSIDE,
             is_library: false,
             later: &[],
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
             facts: Stack::default(),
             cites_dropped: false,
             requirement_names: FxHashSet::default(),
-            told: FxHashMap::default(),
+            supertypes: FxHashMap::default(),
             told_axioms: 0,
             hints_left: MAX_HINTS,
             expanded: 0,

@@ -30,7 +30,7 @@ impl Reader<'_> {
             let assigned = self.assign(&record, design);
             record.assignments.extend(assigned);
         }
-        let register = &mut self.reading.register;
+        let register = &mut self.lowered.register;
         let at = register.add(record);
         let named = |(kind, to): &(_, Name)| (at, Clone::clone(kind), to.text.clone(), to.span);
         register.named_links.extend(requirement.links.iter().map(named));

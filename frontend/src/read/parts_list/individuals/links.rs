@@ -3,7 +3,7 @@
 //! Each names things by a path, which is followed from row to row. To name a single part or port
 //! is to state it, so one that has no row yet gets one.
 
-use super::stated::Subject;
+use super::assertions::Subject;
 use super::{Lister, Thing, literal};
 use crate::model::blocks::{ElementId, Expr, Kind, Path, Role};
 use crate::read::parts_list::sheet::RowId;
@@ -22,19 +22,19 @@ struct Equation {
 impl Lister<'_, '_> {
     /// References come first, as any other path may lead through one.
     pub(super) fn link_all(&mut self) {
-        let (model, stated) = (self.model, self.stated);
+        let (model, assertions) = (self.model, self.assertions);
         let mut links = std::mem::take(&mut self.links);
-        for id in model.ids().filter(|&id| stated.is_outer(id) && !model[id].is_definition) {
+        for id in model.ids().filter(|&id| assertions.is_outer(id) && !model[id].is_definition) {
             links.extend(self.speaks_of(id).into_iter().map(|row| (row, id)));
         }
-        links.sort_by_cached_key(|&(_, id)| match stated.subject(id) {
+        links.sort_by_cached_key(|&(_, id)| match assertions.subject(id) {
             Subject::Object => 0,
             Subject::Binding => 1,
             _ => 2,
         });
         let mut equations = Vec::new();
         for (row, id) in links {
-            let read = match stated.subject(id) {
+            let read = match assertions.subject(id) {
                 Subject::Object => self.read_reference(row, id),
                 Subject::Binding => self.read_binding(row, id, &mut equations),
                 Subject::Connection => self.read_connection(row, id),
@@ -60,13 +60,13 @@ impl Lister<'_, '_> {
     fn ends(&self, connector: ElementId) -> Vec<Option<Path>> {
         let model = self.model;
         let is_end =
-            |&&id: &&ElementId| self.stated.lineage(id).any(|it| model[it].role == Role::End);
+            |&&id: &&ElementId| self.assertions.lineage(id).any(|it| model[it].role == Role::End);
         let target = |&end: &ElementId| {
-            let only = self.stated.targets(end).and_then(|all| <[Path; 1]>::try_from(all).ok());
+            let only = self.assertions.targets(end).and_then(|all| <[Path; 1]>::try_from(all).ok());
             only.map(|[path]| path)
         };
         let ends = |it: ElementId| model[it].members.iter().filter(is_end).map(target).collect();
-        self.stated
+        self.assertions
             .lineage(connector)
             .map(ends)
             .find(|all: &Vec<_>| !all.is_empty())
@@ -102,7 +102,7 @@ impl Lister<'_, '_> {
         let is_in_design = |class: ElementId| {
             let owners = self.things[&scope].layers.iter().flat_map(|&it| model.generals(it));
             let mut members = owners.flat_map(|it| &model[it].members);
-            members.any(|&it| !self.stated.contains(it) && model[it].types.contains(&class))
+            members.any(|&it| !self.assertions.contains(it) && model[it].types.contains(&class))
         };
         model[id].types.iter().any(|&class| {
             model.generals(class).iter().any(|&it| model[it].members.iter().any(restricts))
@@ -111,17 +111,17 @@ impl Lister<'_, '_> {
     }
 
     fn read_reference(&mut self, row: RowId, id: ElementId) -> Result<(), &'static str> {
-        let (model, stated, giver) = (self.model, self.stated, self.giver(id));
-        let mut paths = stated.targets(giver).unwrap_or_default();
+        let (model, assertions, giver) = (self.model, self.assertions, self.giver(id));
+        let mut paths = assertions.targets(giver).unwrap_or_default();
         if paths.is_empty() {
-            paths.extend(stated.individual_type(id).map(|it| vec![it]));
+            paths.extend(assertions.individual_type(id).map(|it| vec![it]));
         }
         let slots = self.slots(&[id]);
         if slots.is_empty() {
             return Err("the design has no such reference");
         } else if paths.is_empty() && model[giver].value.is_none() && !self.is_empty(id) {
             return Err("this reference does not say what it refers to");
-        } else if model[id].members.iter().any(|&it| stated.subject(it) != Subject::Nothing) {
+        } else if model[id].members.iter().any(|&it| assertions.subject(it) != Subject::Nothing) {
             return Err("a parts list has no place for the body of a reference");
         }
         let targets: Option<Vec<_>> = paths.iter().map(|path| self.follow(row, path)).collect();
@@ -149,16 +149,16 @@ impl Lister<'_, '_> {
         id: ElementId,
         equations: &mut Vec<Equation>,
     ) -> Result<(), &'static str> {
-        let (stated, ends) = (self.stated, self.two_ends(id)?);
+        let (assertions, ends) = (self.assertions, self.two_ends(id)?);
         let sides = [self.feature_at(scope, &ends[0]), self.feature_at(scope, &ends[1])];
         if let [Some(a), Some(b)] = sides
-            && [a.1, b.1].iter().all(|&it| stated.subject(it) == Subject::Value)
+            && [a.1, b.1].iter().all(|&it| assertions.subject(it) == Subject::Value)
         {
             equations.push(Equation { sides: [a, b], source: (scope, id) });
             return Ok(());
         }
         for (side, other) in [(sides[0], &ends[1]), (sides[1], &ends[0])] {
-            if let Some(slot) = side.filter(|it| stated.is_reference(it.1))
+            if let Some(slot) = side.filter(|it| assertions.is_reference(it.1))
                 && !self.members.contains_key(&slot)
             {
                 let targets = self.follow(scope, other).ok_or(NOT_FOLLOWED)?;
@@ -171,7 +171,7 @@ impl Lister<'_, '_> {
         let is_bare_port = |row: &RowId| {
             let (model, layers) = (self.model, &self.things[row].layers);
             model.generals(layers[0]).iter().any(|&it| model[it].kind == Kind::Port)
-                && layers.iter().all(|&it| !stated.contains(it) || model[it].members.is_empty())
+                && layers.iter().all(|&it| !assertions.contains(it) || model[it].members.is_empty())
         };
         if from != to {
             if ![from, to].iter().all(is_bare_port) {
@@ -219,7 +219,7 @@ impl Lister<'_, '_> {
     /// The last step of a path, with the one row that it is taken from.
     fn feature_at(&mut self, scope: RowId, path: &[ElementId]) -> Option<Feature> {
         match path.split_last()? {
-            (&only, []) if self.stated.is_outer(only) => None,
+            (&only, []) if self.assertions.is_outer(only) => None,
             (&only, []) => Some((self.start(scope, path)?.0, only)),
             (&last, way) => Some((self.only(scope, way).ok()?, last)),
         }
@@ -228,7 +228,7 @@ impl Lister<'_, '_> {
     /// The individual that a path names first, or else the nearest row that has its first step.
     fn start<'p>(&self, scope: RowId, path: &'p [ElementId]) -> Option<(RowId, &'p [ElementId])> {
         let Some((&first, rest)) = path.split_first() else { return Some((scope, path)) };
-        if self.stated.is_outer(first) {
+        if self.assertions.is_outer(first) {
             return Some((*self.individuals.get(&first)?, rest));
         }
         let (model, owner) = (self.model, self.model[first].owner?);
@@ -243,12 +243,12 @@ impl Lister<'_, '_> {
         if let Some(rows) = self.members.get(&(row, feature)) {
             return Some(rows.clone());
         }
-        let (stated, element) = (self.stated, &self.model[feature]);
+        let (assertions, element) = (self.assertions, &self.model[feature]);
         let is_structured = self.model.generals(feature).iter().any(|&it| {
             self.model[it].kind == Kind::Attribute && !self.model[it].members.is_empty()
         });
-        let is_own = (stated.subject(feature) == Subject::Object || is_structured)
-            && !(stated.contains(feature) || stated.is_reference(feature))
+        let is_own = (assertions.subject(feature) == Subject::Object || is_structured)
+            && !(assertions.contains(feature) || assertions.is_reference(feature))
             && element.value.is_none();
         if !is_own || self.may_be_several(feature) {
             return None;

@@ -3,38 +3,39 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `stated` | Which elements are individuals' own, and what each speaks of |
+//! | `assertions` | Which elements are individuals' own, and what each speaks of |
 //! | `parts` | A row for each part, port and structured value, with its measurements |
 //! | `links` | References, bindings and connections, once every row is there |
 //! | `literal` | A value as a cell |
 
+mod assertions;
 mod links;
 mod literal;
 mod parts;
-mod stated;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sheet::{RowId, Sheet};
 use crate::base::source::Sources;
 use crate::model::blocks::{BlockModel, ElementId};
-use stated::Stated;
+use assertions::Assertions;
 
 /// Adds the individuals that are of the same definitions as `root`, with all that they hold.
 pub fn list(model: &BlockModel, sources: &Sources, root: ElementId, sheet: &mut Sheet<'_>) {
-    let stated = &Stated::new(model);
+    let assertions = &Assertions::new(model);
     let mut wanted = model.generals(root);
     if wanted.iter().any(|&it| model[it].is_definition) {
         wanted.retain(|&it| model[it].is_definition);
     }
     let is_unit = |&id: &ElementId| {
-        stated.is_whole(id) && !sources.file(model[id].span.file).is_library && {
+        assertions.is_whole(id) && !sources.file(model[id].span.file).is_library && {
             let generals = FxHashSet::from_iter(model.generals(id));
             wanted.iter().all(|class| generals.contains(class))
         }
     };
     let (things, members, individuals, unfolded, links) = Default::default();
-    let mut lister = Lister { model, stated, sheet, things, members, individuals, unfolded, links };
+    let mut lister =
+        Lister { model, assertions, sheet, things, members, individuals, unfolded, links };
     model.ids().filter(is_unit).for_each(|unit| lister.list_unit(unit));
     lister.link_all();
 }
@@ -48,7 +49,7 @@ struct Thing {
 
 struct Lister<'a, 'b> {
     model: &'a BlockModel,
-    stated: &'a Stated<'a>,
+    assertions: &'a Assertions<'a>,
     sheet: &'a mut Sheet<'b>,
     things: FxHashMap<RowId, Thing>,
     /// The rows in each feature of a row.
@@ -68,7 +69,7 @@ impl<'a> Lister<'a, '_> {
 
     /// What the design calls a member.
     fn feature_name(&self, id: ElementId) -> &'a str {
-        self.model[self.stated.feature(id)].label().unwrap_or_default()
+        self.model[self.assertions.feature(id)].label().unwrap_or_default()
     }
 
     /// Notes that a row is in these features of its whole, and so in all that they specialise.
@@ -80,7 +81,8 @@ impl<'a> Lister<'a, '_> {
     }
 
     fn may_be_several(&self, id: ElementId) -> bool {
-        let bounds = self.stated.lineage(id).find_map(|it| self.model[it].multiplicity.as_ref());
+        let bounds =
+            self.assertions.lineage(id).find_map(|it| self.model[it].multiplicity.as_ref());
         bounds.is_some_and(|bounds| !literal::is_at_most(bounds, 1))
     }
 }

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::stated::Subject;
+use super::assertions::Subject;
 use super::{Lister, Thing, literal};
 use crate::model::blocks::{ElementId, ExprKind, Kind, Role};
 use crate::read::parts_list::sheet::RowId;
@@ -63,7 +63,7 @@ impl Lister<'_, '_> {
         let redefined: FxHashSet<_> = members.iter().flat_map(|&it| &model[it].redefines).collect();
         members.retain(|member| !redefined.contains(member));
         members.retain(|&member| {
-            let subject = self.stated.subject(member);
+            let subject = self.assertions.subject(member);
             match subject {
                 Subject::Value => self.read_value(row, member),
                 Subject::Connection | Subject::Binding => self.links.push((row, member)),
@@ -76,8 +76,8 @@ impl Lister<'_, '_> {
     }
 
     fn read_value(&mut self, row: RowId, member: ElementId) {
-        let (model, stated) = (self.model, self.stated);
-        let own = || stated.lineage(member).take_while(|&it| stated.contains(it));
+        let (model, assertions) = (self.model, self.assertions);
+        let own = || assertions.lineage(member).take_while(|&it| assertions.contains(it));
         if own().any(|it| !model[it].subsets.is_empty() || model[it].references.is_some()) {
             return self.refuse(row, member, "this value is one of another's");
         }
@@ -93,14 +93,14 @@ impl Lister<'_, '_> {
     }
 
     fn contents(&mut self, row: RowId, objects: &[ElementId]) -> Vec<Held> {
-        let (model, stated, mut contents) = (self.model, self.stated, Contents::default());
-        let lineages = || objects.iter().flat_map(|&it| stated.lineage(it));
-        let subsetted: FxHashSet<_> = lineages().flat_map(|it| stated.subsetted(it)).collect();
-        let is_wide = |id| stated.lineage(id).any(|it| subsetted.contains(&it));
+        let (model, assertions, mut contents) = (self.model, self.assertions, Contents::default());
+        let lineages = || objects.iter().flat_map(|&it| assertions.lineage(it));
+        let subsetted: FxHashSet<_> = lineages().flat_map(|it| assertions.subsetted(it)).collect();
+        let is_wide = |id| assertions.lineage(id).any(|it| subsetted.contains(&it));
         let siblings: FxHashSet<_> = objects.iter().copied().collect();
         for &member in objects {
             let giver = self.giver(member);
-            let Some(mut targets) = stated.targets(giver) else {
+            let Some(mut targets) = assertions.targets(giver) else {
                 self.refuse(row, giver, "this value is no list of names");
                 continue;
             };
@@ -109,8 +109,8 @@ impl Lister<'_, '_> {
             let is_sequence = matches!(value, Some(ExprKind::Sequence(_)));
             let slots = self.slots(&[member]);
             let is_reference = match &slots[..] {
-                [] => stated.is_reference(member),
-                slots => slots.iter().all(|&slot| stated.is_reference(slot)),
+                [] => assertions.is_reference(member),
+                slots => slots.iter().all(|&slot| assertions.is_reference(slot)),
             };
             if targets.is_empty() && !is_sequence && is_wide(member) {
                 continue;
@@ -122,7 +122,7 @@ impl Lister<'_, '_> {
             }
             for (at, path) in targets.iter().enumerate() {
                 match path[..] {
-                    [only] if stated.is_outer(only) || self.is_single(only, &siblings) => {
+                    [only] if assertions.is_outer(only) || self.is_single(only, &siblings) => {
                         contents.add(only, member, is_sequence.then_some(at + 1));
                     }
                     _ => self.refuse(row, giver, "this holds a part that is stated elsewhere"),
@@ -134,10 +134,11 @@ impl Lister<'_, '_> {
 
     /// The member, or else the nearest that it redefines, that says what it holds.
     pub(super) fn giver(&self, member: ElementId) -> ElementId {
-        let mut own = self.stated.lineage(member).take_while(|&it| self.stated.contains(it));
+        let mut own =
+            self.assertions.lineage(member).take_while(|&it| self.assertions.contains(it));
         let is_giver = |&it: &ElementId| {
             self.model[it].value.is_some()
-                || self.stated.targets(it).is_none_or(|it| !it.is_empty())
+                || self.assertions.targets(it).is_none_or(|it| !it.is_empty())
         };
         own.find(is_giver).unwrap_or(member)
     }
@@ -145,8 +146,8 @@ impl Lister<'_, '_> {
     /// Whether it is one of these members, and stands for one thing by itself.
     fn is_single(&self, id: ElementId, siblings: &FxHashSet<ElementId>) -> bool {
         siblings.contains(&id)
-            && !self.stated.is_reference(id)
-            && self.stated.targets(self.giver(id)).is_some_and(|all| all.is_empty())
+            && !self.assertions.is_reference(id)
+            && self.assertions.targets(self.giver(id)).is_some_and(|all| all.is_empty())
     }
 
     pub(super) fn is_empty(&self, member: ElementId) -> bool {
@@ -155,10 +156,10 @@ impl Lister<'_, '_> {
 
     /// The design's features that some members redefine or subset.
     pub(super) fn slots(&self, members: &[ElementId]) -> Vec<ElementId> {
-        let (model, stated) = (self.model, self.stated);
-        let layers = members.iter().flat_map(|&member| stated.layers(member));
+        let (model, assertions) = (self.model, self.assertions);
+        let layers = members.iter().flat_map(|&member| assertions.layers(member));
         let mut slots: Vec<_> = layers.flat_map(|it| model.direct_generals(it)).collect();
-        slots.retain(|&it| !(stated.contains(it) || self.is_class(it)));
+        slots.retain(|&it| !(assertions.contains(it) || self.is_class(it)));
         slots.sort_unstable();
         slots.dedup();
         slots
@@ -166,7 +167,7 @@ impl Lister<'_, '_> {
 
     fn is_class(&self, id: ElementId) -> bool {
         let element = &self.model[id];
-        element.is_definition || element.role == Role::Variant || self.stated.is_outer(id)
+        element.is_definition || element.role == Role::Variant || self.assertions.is_outer(id)
     }
 
     /// Those that no other of them specialises. A variant specialises its variation.
@@ -184,17 +185,19 @@ impl Lister<'_, '_> {
     /// The design's types and variants that some layers state.
     fn classes(&self, layers: &[ElementId]) -> Vec<ElementId> {
         let model = self.model;
-        let chosen = layers.iter().filter_map(|&it| self.stated.targets(it)).flatten();
+        let chosen = layers.iter().filter_map(|&it| self.assertions.targets(it)).flatten();
         let chosen = chosen.filter_map(|path| path.last().copied());
         let chosen = chosen.filter(|&it| model[it].role == Role::Variant);
         let all = layers.iter().flat_map(|&it| model.direct_generals(it)).chain(chosen);
-        self.narrowest(all.filter(|&it| !self.stated.contains(it) && self.is_class(it)).collect())
+        self.narrowest(
+            all.filter(|&it| !self.assertions.contains(it) && self.is_class(it)).collect(),
+        )
     }
 
     /// `None` if its body is not to be read, as it has been already.
     fn add_row(&mut self, whole: Option<RowId>, held: &Held) -> Option<RowId> {
-        let (model, stated, element) = (self.model, self.stated, held.element);
-        let identity = stated.individual_type(element).unwrap_or(element);
+        let (model, assertions, element) = (self.model, self.assertions, held.element);
+        let identity = assertions.individual_type(element).unwrap_or(element);
         if let Some(whole) = whole.filter(|_| self.unfolded.contains(&identity)) {
             if let Some(&other) = self.individuals.get(&identity) {
                 self.refuse(other, identity, "this is a part in two places");
@@ -204,10 +207,10 @@ impl Lister<'_, '_> {
         }
         let mut seen = FxHashSet::default();
         let layers = [element].into_iter().chain(held.holders.clone());
-        let layers = layers.flat_map(|it| stated.layers(it)).filter(|&it| seen.insert(it));
+        let layers = layers.flat_map(|it| assertions.layers(it)).filter(|&it| seen.insert(it));
         let layers: Vec<_> = layers.collect();
         let (references, slots): (Vec<_>, Vec<_>) =
-            self.slots(&held.holders).into_iter().partition(|&slot| stated.is_reference(slot));
+            self.slots(&held.holders).into_iter().partition(|&slot| assertions.is_reference(slot));
         let (slots, classes) = (self.narrowest(slots), self.classes(&layers));
 
         let (serial, slot) = (self.serial(whole, element, identity), self.slot_cell(held, &slots));
@@ -230,7 +233,7 @@ impl Lister<'_, '_> {
                 self.sheet.refer(whole, self.feature_name(slot), &serial, model[element].span);
             }
         }
-        let outer = [element, identity].into_iter().filter(|&it| stated.is_outer(it));
+        let outer = [element, identity].into_iter().filter(|&it| assertions.is_outer(it));
         self.individuals.extend(outer.map(|it| (it, row)));
         self.things.insert(row, Thing { whole, layers });
         Some(row)
@@ -241,7 +244,7 @@ impl Lister<'_, '_> {
         match (whole, own.label(), &own.external_id) {
             (_, None, Some(id)) => id.to_string(),
             (Some(_), ..) if identity != element => self.model.qualified_name(identity),
-            (Some(whole), label, _) if !self.stated.is_outer(element) => {
+            (Some(whole), label, _) if !self.assertions.is_outer(element) => {
                 let unnamed = || format!("({})", self.things.len());
                 format!("{}.{}", self.sheet.serial(whole), label.map_or_else(unnamed, Into::into))
             }
@@ -253,7 +256,7 @@ impl Lister<'_, '_> {
     fn slot_cell(&self, held: &Held, slots: &[ElementId]) -> String {
         let Some(&slot) = slots.first().or(held.holders.first()) else { return String::new() };
         let name = self.feature_name(slot);
-        match held.place.filter(|&(holder, _)| self.stated.feature(holder) == slot) {
+        match held.place.filter(|&(holder, _)| self.assertions.feature(holder) == slot) {
             Some((_, place)) => format!("{name}#({place})"),
             None => name.to_owned(),
         }
@@ -264,7 +267,9 @@ impl Lister<'_, '_> {
         let count = self.members.get(&(row, member)).map_or(0, Vec::len);
         let is_own_row = self.unfolded.contains(&member);
         if let Some(bounds) = &self.model[member].multiplicity
-            && !(is_own_row || self.stated.is_reference(member) || literal::allows(bounds, count))
+            && !(is_own_row
+                || self.assertions.is_reference(member)
+                || literal::allows(bounds, count))
         {
             self.refuse(
                 row,

@@ -14,7 +14,8 @@ impl Lowering<'_, '_> {
     pub(super) fn documentation(&mut self, id: DeclId, comment: NodeId) {
         let text = prose(self.tree.nodes[comment].text);
         self.edit(id, |element| {
-            element.text = Some(match element.text.take() {
+            let extras = element.extras_mut();
+            extras.text = Some(match extras.text.take() {
                 Some(earlier) => format!("{earlier}\n\n{text}").into(),
                 None => text.into(),
             });
@@ -26,7 +27,7 @@ impl Lowering<'_, '_> {
         let target = self.checked(link);
         let (span, name) = (self.tree.span(id, link.node()), self.tree.last_name(link.node()));
         self.edit(id, |element| {
-            element.tags.push(Tag { name: unescape(name), values: Vec::new() })
+            element.extras_mut().tags.push(Tag { name: unescape(name), values: Vec::new() })
         });
         let base = if target.is_error() { Some(target) } else { self.resolver.base_of_tag(link) };
         if let Some(base) = base {
@@ -59,7 +60,10 @@ impl Lowering<'_, '_> {
                     pending.extend(self.resolver.supertypes(general).iter().rev());
                 }
                 Target::Decl(general) => {
-                    self.model[element].subsets.extend(self.elements[general].map(|it| vec![it]));
+                    self.model[element]
+                        .extras_mut()
+                        .subsets
+                        .extend(self.elements[general].map(|it| vec![it]));
                 }
                 Target::Library(member)
                     if let Meaning::Type(scalar) = member.meaning()
@@ -104,7 +108,7 @@ impl Lowering<'_, '_> {
                 let what = format!("the metadata `{}`", tag.name);
                 self.hole(bearer, HoleKind::MissingType, tree.span(id, class.node()), what);
             }
-            self.edit(bearer, |element| element.tags.push(tag.clone()));
+            self.edit(bearer, |element| element.extras_mut().tags.push(tag.clone()));
         }
     }
 }

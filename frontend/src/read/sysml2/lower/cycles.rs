@@ -84,9 +84,9 @@ fn only_subsets(element: &Element, general: ElementId) -> bool {
 fn detach(element: &mut Element, general: ElementId) {
     let kind = if only_subsets(element, general) { HoleKind::Unsupported } else { HoleKind::Error };
     element.types.retain(|&other| other != general);
-    element.redefines.retain(|&other| other != general);
-    element.subsets.retain(|path| path.last() != Some(&general));
-    element.references.take_if(|path| path.last() == Some(&general));
+    element.extras_mut().redefines.retain(|&other| other != general);
+    element.extras_mut().subsets.retain(|path| path.last() != Some(&general));
+    element.extras_mut().references.take_if(|path| path.last() == Some(&general));
     let (span, what) = (element.span, "a cycle of specialisations".into());
-    element.holes.push(Hole { kind, span, what });
+    element.extras_mut().holes.push(Hole { kind, span, what });
 }

@@ -371,7 +371,7 @@ impl<'a, 's> Lowering<'a, 's> {
             let Some(named) = next else { continue };
             for current in unnamed {
                 self.model[current].name = self.model[named].name.clone();
-                self.model[current].short_name = self.model[named].short_name.clone();
+                self.model[current].extras_mut().short_name = self.model[named].short_name.clone();
             }
         }
     }
@@ -383,7 +383,7 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn hole(&mut self, id: DeclId, kind: HoleKind, span: Span, what: String) {
-        self.edit(id, |element| element.holes.push(Hole { kind, span, what }));
+        self.edit(id, |element| element.extras_mut().holes.push(Hole { kind, span, what }));
     }
 
     /// What a link points to, with any failure reported.

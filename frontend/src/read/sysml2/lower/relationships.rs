@@ -77,9 +77,9 @@ impl Lowering<'_, '_> {
                 let steps = path.iter().filter(|step| !matches!(step, Target::This(_)));
                 match steps.map(|step| self.elements[step.decl()?]).collect() {
                     Some(path) if kind == LinkKind::References => {
-                        self.model[element].references = Some(path)
+                        self.model[element].extras_mut().references = Some(path)
                     }
-                    Some(path) => self.model[element].subsets.push(path),
+                    Some(path) => self.model[element].extras_mut().subsets.push(path),
                     None => {
                         self.hole(id, HoleKind::Unsupported, span, format!("the path `{text}`"))
                     }
@@ -101,7 +101,7 @@ impl Lowering<'_, '_> {
         }
         for feature in redefined.into_iter().filter_map(|feature| self.elements[feature]) {
             if !self.model[element].redefines.contains(&feature) {
-                self.model[element].redefines.push(feature);
+                self.model[element].extras_mut().redefines.push(feature);
             }
         }
     }
@@ -193,7 +193,7 @@ impl Lowering<'_, '_> {
         if decl.slot.is_some() {
             let redefined = self.resolver.implicit_redefinitions(id);
             let redefined = redefined.into_iter().filter_map(|other| self.elements[other]);
-            self.model[element].redefines.extend(redefined);
+            self.model[element].extras_mut().redefines.extend(redefined);
         }
         let is_keyed = decl.kind == Kind::Plain
             && (self.tree.find_link(id, LinkKind::Tag).is_some()

@@ -10,7 +10,7 @@ use crate::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Function};
 use crate::read::sysml2::with_stack;
 
 /// An amount in a unit of temperature difference: its place, and the unit's symbol.
-type Written = (Span, &'static str);
+type DifferenceAmount = (Span, &'static str);
 
 impl Lowering<'_, '_> {
     /// Looks at the elements from `first` on, and at a claim.
@@ -42,7 +42,7 @@ struct Search<'a> {
     units: &'a FxHashMap<Span, &'static str>,
     /// The answers of `is_declared` so far, which keep a long chain of redefinitions linear.
     declared: FxHashMap<ElementId, bool>,
-    found: Vec<Written>,
+    found: Vec<DifferenceAmount>,
 }
 
 impl Search<'_> {
@@ -87,7 +87,7 @@ impl Search<'_> {
     }
 
     /// The amount in such a unit that an expression comes to, unless it is added to a temperature.
-    fn written(&mut self, expr: &Expr) -> Option<Written> {
+    fn written(&mut self, expr: &Expr) -> Option<DifferenceAmount> {
         use Function::*;
         with_stack(|| match &expr.kind {
             ExprKind::Quantity(_, unit) => {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::memo::{Memo, Standing};
+use super::memo::{Memo, MemoState};
 use super::table::{FEW, Symbol};
 use super::{Resolver, Target};
 use crate::model::blocks::{Role, Scalar};
@@ -151,7 +151,7 @@ impl Resolver<'_, '_> {
 
     fn settled_run(&self, id: u32) -> Option<Run> {
         let (heritage, standing) = self.memos.heritage.recall(id as DeclId)?;
-        (*standing == Standing::Final).then_some(heritage.run)
+        (*standing == MemoState::Final).then_some(heritage.run)
     }
 
     fn extend_run(&self, parent: DeclId) -> Option<Run> {

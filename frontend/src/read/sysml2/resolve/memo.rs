@@ -14,37 +14,37 @@ use crate::read::sysml2::with_stack;
 
 /// Where answers are kept.
 pub(super) trait Memo<K, V> {
-    fn recall(&self, key: K) -> Option<&(V, Standing)>;
-    fn keep(&mut self, key: K, answer: (V, Standing));
+    fn recall(&self, key: K) -> Option<&(V, MemoState)>;
+    fn keep(&mut self, key: K, answer: (V, MemoState));
 }
 
-pub(super) type Sparse<K, V> = FxHashMap<K, (V, Standing)>;
+pub(super) type Sparse<K, V> = FxHashMap<K, (V, MemoState)>;
 
 /// For what is asked of most declarations. Neighbours in the text are neighbours in memory.
-pub(super) type Dense<V> = Paged<(V, Standing)>;
+pub(super) type Dense<V> = Paged<(V, MemoState)>;
 
 impl<K: Eq + Hash, V> Memo<K, V> for Sparse<K, V> {
-    fn recall(&self, key: K) -> Option<&(V, Standing)> {
+    fn recall(&self, key: K) -> Option<&(V, MemoState)> {
         self.get(&key)
     }
 
-    fn keep(&mut self, key: K, answer: (V, Standing)) {
+    fn keep(&mut self, key: K, answer: (V, MemoState)) {
         self.insert(key, answer);
     }
 }
 
 impl<V> Memo<DeclId, V> for Dense<V> {
-    fn recall(&self, key: DeclId) -> Option<&(V, Standing)> {
+    fn recall(&self, key: DeclId) -> Option<&(V, MemoState)> {
         self.get(key)
     }
 
-    fn keep(&mut self, key: DeclId, answer: (V, Standing)) {
+    fn keep(&mut self, key: DeclId, answer: (V, MemoState)) {
         *self.slot(key) = Some(answer);
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
+pub(super) enum MemoState {
     Final,
     /// Being worked out, since this many names were open.
     Busy(u32),
@@ -71,23 +71,25 @@ impl Resolver<'_, '_> {
     ) -> V {
         let Progress { open_names, resolved_names, guesses, .. } = self.progress;
         if let Some((answer, standing)) = memo(&mut self.memos).recall(key) {
-            self.progress.has_met_cycle |= *standing != Standing::Final;
+            self.progress.has_met_cycle |= *standing != MemoState::Final;
             // Coming back with no name opened is a true cycle, which no later answer would mend.
             let is_guess = match *standing {
-                Standing::Final => Some(false),
-                Standing::Busy(open_then) => Some(open_then != open_names),
-                Standing::Guess(resolved_then) => (resolved_then == resolved_names).then_some(true),
+                MemoState::Final => Some(false),
+                MemoState::Busy(open_then) => Some(open_then != open_names),
+                MemoState::Guess(resolved_then) => {
+                    (resolved_then == resolved_names).then_some(true)
+                }
             };
             if let Some(is_guess) = is_guess {
                 self.progress.guesses += usize::from(is_guess);
                 return answer.clone();
             }
         }
-        memo(&mut self.memos).keep(key, (V::default(), Standing::Busy(open_names)));
+        memo(&mut self.memos).keep(key, (V::default(), MemoState::Busy(open_names)));
         let answer = with_stack(|| compute(self));
         let standing = match self.progress.guesses == guesses {
-            true => Standing::Final,
-            false => Standing::Guess(self.progress.resolved_names),
+            true => MemoState::Final,
+            false => MemoState::Guess(self.progress.resolved_names),
         };
         memo(&mut self.memos).keep(key, (answer.clone(), standing));
         answer

@@ -18,7 +18,8 @@ pub enum Subject {
     Unread,
 }
 
-pub struct Stated<'a> {
+/// The elements that state facts about individuals, as opposed to the design.
+pub struct Assertions<'a> {
     model: &'a BlockModel,
     /// The individuals and their members, at any depth.
     all: FxHashSet<ElementId>,
@@ -26,25 +27,29 @@ pub struct Stated<'a> {
     stood_for: FxHashSet<ElementId>,
 }
 
-impl<'a> Stated<'a> {
+impl<'a> Assertions<'a> {
     pub fn new(model: &'a BlockModel) -> Self {
-        let mut stated = Self { model, all: FxHashSet::default(), stood_for: FxHashSet::default() };
-        let mut pending: Vec<_> = model.ids().filter(|&id| stated.is_individual(id)).collect();
+        let mut assertions =
+            Self { model, all: FxHashSet::default(), stood_for: FxHashSet::default() };
+        let mut pending: Vec<_> = model.ids().filter(|&id| assertions.is_individual(id)).collect();
         while let Some(id) = pending.pop() {
-            if !stated.all.insert(id) {
+            if !assertions.all.insert(id) {
                 continue;
             }
             pending.extend(&model[id].members);
-            if stated.is_outer(id) {
-                stated.stood_for.extend(stated.individual_type(id));
-            } else if stated.is_owning(id) {
-                let held = stated.targets(id).unwrap_or_default();
-                let held: Vec<_> = held.iter().filter_map(|path| stated.as_outer(path)).collect();
-                stated.stood_for.extend(held.iter().copied().chain(stated.individual_type(id)));
+            if assertions.is_outer(id) {
+                assertions.stood_for.extend(assertions.individual_type(id));
+            } else if assertions.is_owning(id) {
+                let held = assertions.targets(id).unwrap_or_default();
+                let held: Vec<_> =
+                    held.iter().filter_map(|path| assertions.as_outer(path)).collect();
+                assertions
+                    .stood_for
+                    .extend(held.iter().copied().chain(assertions.individual_type(id)));
                 pending.extend(held);
             }
         }
-        stated
+        assertions
     }
 
     pub fn contains(&self, id: ElementId) -> bool {
