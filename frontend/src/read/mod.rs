@@ -9,3 +9,5 @@ pub mod parts_list;
 pub mod step;
 pub mod sysml1;
 pub mod sysml2;
+#[cfg(test)]
+mod tests;

@@ -2,6 +2,10 @@
 //!
 //! A quantity's counterparts are the quantities with its metric. A slot's are the slots of its sort,
 //! part or feature, whose kinds are alike in the same way. Multiplicities do not count.
+//!
+//! ```text
+//! Pump { mass: kg, cost: USD }   and   Fan { weight: kg, price: EUR }   each have one mass and one cost
+//! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -2,6 +2,11 @@
 //!
 //! Names in the block model are resolved, so each that led into the old type is looked up again.
 //! That lets a type stand in for one that it does not specialise, if it has the same features.
+//!
+//! ```text
+//! part motor : Small;  attribute m = motor.mass;    `mass` is Small::mass
+//! after retype(motor, Large)                        `mass` is Large::mass, or is `Lost`
+//! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

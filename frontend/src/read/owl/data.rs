@@ -3,6 +3,10 @@
 //! The ranges that an ontology mentions cut the values into *cells*, whose members no range tells
 //! apart. Each cell is a type, and one with finitely many values has no more members than that. So a
 //! model's data individuals can always be given real values, and the translation is exact.
+//!
+//! ```text
+//! integers >= 0, integers <= 5   ->   cells: integers below 0, 0 to 5 (six members), above 5, ...
+//! ```
 
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Included};

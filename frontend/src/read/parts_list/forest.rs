@@ -1,6 +1,13 @@
 //! Joins a list's rows into units by their serial numbers, in whatever order they come.
 //!
 //! Serial numbers are found through a sorted table of their hashes, which threads can build.
+//!
+//! ```text
+//! id  parent
+//! W1  C1       ->   units: C1, C2
+//! C1                parts of C1: W1
+//! C2
+//! ```
 
 use std::hash::BuildHasher;
 

@@ -1,8 +1,11 @@
+use expect_test::expect;
+
 use super::read;
 use crate::base::part21;
 use crate::base::source::Sources;
 use crate::model::blocks::{BlockModel, ExprKind};
 use crate::model::requirements::{LinkKind, Register};
+use crate::read::tests::snapshot;
 
 struct Read {
     model: BlockModel,
@@ -44,31 +47,37 @@ fn strings_are_decoded() {
 
 #[test]
 fn each_fault_names_its_instance() {
+    snapshot(
+        |text| listing(text).faults.join("; "),
+        expect![[r#"
+            #1=PART('a',$);
+              => schema: #1 PART has 2 parameters, and should have 3
+            #1=PART_VERSION('a',$,#9);
+              => unresolved: #1 PART_VERSION refers to #9, which is not in the file
+            #1=PART(1,$,$);
+              => schema: #1 PART should have a string as parameter 1
+            #1=PART($,$,$); #2=REQUIREMENT_VERSION($,$,#1);
+              => schema: #2 REQUIREMENT_VERSION should have a reference to an instance of REQUIREMENT as parameter 3
+            #1=PART($,$,$); #1=PART($,$,$);
+              => duplicate: #1 PART has the number of an earlier instance
+            #1=PART($ $,$); #2=PART_VERSION($,$,#1);
+              => syntax: #1: expected `,` or `)`, and found `$`
+            #1=PART('a,$,$);
+              => syntax: #1: this string is never closed
+            ISO-10303-21; DATA; #1=PART($,$,$);
+              => syntax: expected `END-ISO-10303-21;`, and the file ends
+            #99999999999999999999=A();
+              => limit: this number is too large
+            #1=ACTIVITY($); #2=(A()B(#1));
+              => unsupported: instances of these entities are not read: (complex), ACTIVITY
+            ISO-10303-21; FILE_SCHEMA(('AUTOMOTIVE_DESIGN')); END-ISO-10303-21;
+              => input: this file's schema is `AUTOMOTIVE_DESIGN`
+            #1=REQUIREMENT('R',$,$); #2=REQUIREMENT('R',$,$);
+              => duplicate: #2 REQUIREMENT has the same id as #1
+        "#]],
+    );
     let cases = [
-        ("#1=PART('a',$);", "schema: #1 PART has 2 parameters, and should have 3"),
-        (
-            "#1=PART_VERSION('a',$,#9);",
-            "unresolved: #1 PART_VERSION refers to #9, which is not in the file",
-        ),
-        ("#1=PART(1,$,$);", "schema: #1 PART should have a string as parameter 1"),
-        (
-            "#1=PART($,$,$); #2=REQUIREMENT_VERSION($,$,#1);",
-            "schema: #2 REQUIREMENT_VERSION should have a reference to an instance of REQUIREMENT as parameter 3",
-        ),
-        (
-            "#1=PART($,$,$); #1=PART($,$,$);",
-            "duplicate: #1 PART has the number of an earlier instance",
-        ),
-        (
-            "#1=PART($ $,$); #2=PART_VERSION($,$,#1);",
-            "syntax: #1: expected `,` or `)`, and found `$`",
-        ),
-        ("#1=PART('a,$,$);", "syntax: #1: this string is never closed"),
         ("#1=PART($,$,$); /* ", "syntax: this comment is never closed"),
-        (
-            "ISO-10303-21; DATA; #1=PART($,$,$);",
-            "syntax: expected `END-ISO-10303-21;`, and the file ends",
-        ),
         ("", "syntax: expected `ISO-10303-21;`, and the file ends"),
         (
             &format!("#1=A({});", "(".repeat(100_000)),

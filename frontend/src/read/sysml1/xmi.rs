@@ -1,4 +1,10 @@
 //! XMI's view of the documents: fields and links, however a tool chose to write them.
+//!
+//! ```text
+//! <ownedAttribute type="W"/>
+//! <ownedAttribute><type xmi:idref="W"/></ownedAttribute>    each has the link `type` to the node W
+//! <ownedAttribute><type href="a.uml#W"/></ownedAttribute>
+//! ```
 
 use std::hash::{Hash, Hasher};
 

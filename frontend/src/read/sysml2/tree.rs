@@ -2,6 +2,12 @@
 //!
 //! Each element is a `Decl`, each name or expression is a `Node`, and each thing that an element
 //! says is a `Link` from the one to the other. Text is borrowed from the source.
+//!
+//! ```text
+//! part wheels : Wheel[4];   Decl   Part, named `wheels`
+//!                           Link   Type         -> Node Name `Wheel`
+//!                           Link   Multiplicity -> Node Bounds -> Node Number `4`
+//! ```
 
 use std::ops::Range;
 

@@ -1,6 +1,12 @@
 //! The individuals of a SysML model as the rows of a parts list, so that they are checked as any
 //! units are. Whatever one states that has no place in a list leaves its unit unknown.
 //!
+//! ```text
+//! individual part c1 : Car {              id   parent  slot    mass
+//!     part :>> engine { :>> mass = 90; }  c1
+//! }                                       ...  c1      engine  90
+//! ```
+//!
 //! | Module | Job |
 //! |---|---|
 //! | `assertions` | Which elements are individuals' own, and what each speaks of |

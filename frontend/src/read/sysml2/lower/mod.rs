@@ -1,5 +1,10 @@
 //! From the syntax tree to the block model. Every link is visited, so this is where each name that
 //! does not resolve is reported, and where what cannot be represented leaves its hole.
+//!
+//! ```text
+//! part wheels : Wheel[4];   Element { kind: Part, types: [Wheel], multiplicity: 4..4 }
+//! part spare : Whel;        Element { kind: Part, holes: [the type `Whel`] }, and an error
+//! ```
 
 mod ahead;
 mod annotations;

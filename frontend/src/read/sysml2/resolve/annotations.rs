@@ -2,6 +2,11 @@
 //!
 //! Metadata is found by name, and in turn changes what names mean: it adds supertypes, and decides
 //! what a filter lets in. So it is gathered as plain facts, and names are resolved afresh with them.
+//!
+//! ```text
+//! import Draft::*[@Approved];    round 1: no filter is known, and `Approved` is resolved
+//!                                round 2: only what has `Approved` is imported. The facts are the same
+//! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

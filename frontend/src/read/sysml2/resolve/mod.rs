@@ -3,6 +3,13 @@
 //! Imports are settled first. All else is worked out on demand and remembered, because finding a
 //! name can need a type's supertypes, which are names too. Nothing is reported here: a failure is a
 //! `Target::Missing`, which lowering reports once.
+//!
+//! ```text
+//! part def Car { part engine; }
+//! part def Van :> Car { part :>> engine; }
+//!
+//! `engine` in Van  ->  needs Van's supertypes  ->  resolves `Car`  ->  Target::Decl(Car::engine)
+//! ```
 
 mod annotations;
 mod filtered;

@@ -1,7 +1,10 @@
 //! Expressions read against a finished block model.
 
+use expect_test::expect;
+
 use super::{check, outline};
 use crate::read::sysml2::read_claim;
+use crate::read::tests::snapshot;
 
 const MODEL: &str = "private import S::atTop;
 package P {
@@ -47,25 +50,34 @@ fn claim(text: &str) -> String {
 
 #[test]
 fn a_claim_sees_the_root_its_owners_unique_tails_and_the_library() {
-    for (text, expected) in [
-        ("m <= limit", "LessOrEqual(P::Base::m, P::limit)"),
-        ("m / 2 [m]", "Divide(P::Base::m, 2 [1 m])"),
-        ("sum(wheels.m)", "Sum(P::Base::wheels.P::Wheel::m)"),
-        ("spare.m", "P::car::spare.P::Wheel::m"),
-        ("wheels->exists { in w; w.m }", "Exists(P::Base::wheels, { P::car::_::w.P::Wheel::m })"),
-        ("Twice(1)", "P::Twice(P::Twice::x = 1)"),
-        ("Colour::red", "Q::Colour::red"),
-        ("1 [gr] + 1 [SI::g]", "Add(1 [Q::groat], 1 [1/1000 kg])"),
-        (
-            "twin",
-            "! unresolved at 0: several elements have this name, such as `Q::twin`, `R::twin`",
-        ),
-        ("1 + wheel", "Add(1, !) unresolved at 4: did you mean `wheels`?"),
-        ("m m", "! syntax at 2: -"),
-        ("", "! syntax at 0: -"),
-    ] {
-        assert_eq!(claim(text), expected);
-    }
+    snapshot(
+        claim,
+        expect![[r#"
+            m <= limit
+              => LessOrEqual(P::Base::m, P::limit)
+            m / 2 [m]
+              => Divide(P::Base::m, 2 [1 m])
+            sum(wheels.m)
+              => Sum(P::Base::wheels.P::Wheel::m)
+            spare.m
+              => P::car::spare.P::Wheel::m
+            wheels->exists { in w; w.m }
+              => Exists(P::Base::wheels, { P::car::_::w.P::Wheel::m })
+            Twice(1)
+              => P::Twice(P::Twice::x = 1)
+            Colour::red
+              => Q::Colour::red
+            1 [gr] + 1 [SI::g]
+              => Add(1 [Q::groat], 1 [1/1000 kg])
+            twin
+              => ! unresolved at 0: several elements have this name, such as `Q::twin`, `R::twin`
+            1 + wheel
+              => Add(1, !) unresolved at 4: did you mean `wheels`?
+            m m
+              => ! syntax at 2: -
+        "#]],
+    );
+    assert_eq!(claim(""), "! syntax at 0: -");
 }
 
 #[test]

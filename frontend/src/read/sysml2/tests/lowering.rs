@@ -1,37 +1,56 @@
 //! What each construct becomes in the block model.
 
-use super::yields;
+use expect_test::expect;
+
+use super::{check, outline, yields};
+use crate::read::tests::snapshot;
+
+/// The outline of an expression.
+fn expression(text: &str) -> String {
+    let model = "private import SI::*; private import ControlFunctions::*;
+        part def P { attribute m; } part ps : P[*]; part q { attribute m; } calc def F { in a; in b; }";
+    let read = check(&format!("{model} attribute x = {text};"), &[]);
+    let value = read.model[read.element("x")].value.as_ref().unwrap();
+    outline::of_expr(&read.model, &value.expr)
+}
 
 #[test]
 fn expressions_keep_their_precedence() {
-    for (text, tree) in [
-        ("1 + 2 * 3 ^ 4 ** 5", "Add(1, Multiply(2, Power(3, Power(4, 5))))"),
-        ("1 - 2", "Subtract(1, 2)"),
-        ("1 - 2 + 3 - 4", "Add(1, Negate(2), 3, Negate(4))"),
-        ("8 / 4 / 2 % 3", "Remainder(Divide(Divide(8, 4), 2), 3)"),
-        ("-2 ^ 2", "Power(Negate(2), 2)"),
-        ("1.5e2 < 2 == true", "Equal(Less(150, 2), true)"),
-        (
-            "not true & false and true | false implies true",
-            "Implies(Or(And(Not(true), false, true), false), true)",
-        ),
-        (
-            "if true ? null else (1..2) ?? \"a\\n\"",
-            "If(true, (), Otherwise(Range(1, 2), \"a\\n\"))",
-        ),
-        ("2 * 3 [km / h]", "Multiply(2, 3 [Divide(1000 m, 3600 s)])"),
-        ("ps#(1).m", "ps#(1).P::m"),
-        ("(ps, q).m", "(ps.P::m, q.q::m)"),
-        ("ps->forAll { in p; p.m > 0 }", "ForAll(ps, { Greater(x::_::p.P::m, 0) })"),
-        ("ps.?{ in p; p istype P }.m", "Select(ps, { x::_::p istype P }).P::m"),
-        ("F(1) + F(b = 2)", "Add(F(F::a = 1), F(F::b = 2))"),
-        ("(q as P).m", "?`(q as P).m`"),
-    ] {
-        let model =
-            "private import SI::*; private import ControlFunctions::*; part def P { attribute m; }
-            part ps : P[*]; part q { attribute m; } calc def F { in a; in b; }";
-        yields(&[(&format!("{model} attribute x = {text};"), &format!("Attribute x = {tree}"))]);
-    }
+    snapshot(
+        expression,
+        expect![[r#"
+            1 + 2 * 3 ^ 4 ** 5
+              => Add(1, Multiply(2, Power(3, Power(4, 5))))
+            1 - 2
+              => Subtract(1, 2)
+            1 - 2 + 3 - 4
+              => Add(1, Negate(2), 3, Negate(4))
+            8 / 4 / 2 % 3
+              => Remainder(Divide(Divide(8, 4), 2), 3)
+            -2 ^ 2
+              => Power(Negate(2), 2)
+            1.5e2 < 2 == true
+              => Equal(Less(150, 2), true)
+            not true & false and true | false implies true
+              => Implies(Or(And(Not(true), false, true), false), true)
+            if true ? null else (1..2) ?? "a\n"
+              => If(true, (), Otherwise(Range(1, 2), "a\n"))
+            2 * 3 [km / h]
+              => Multiply(2, 3 [Divide(1000 m, 3600 s)])
+            ps#(1).m
+              => ps#(1).P::m
+            (ps, q).m
+              => (ps.P::m, q.q::m)
+            ps->forAll { in p; p.m > 0 }
+              => ForAll(ps, { Greater(x::_::p.P::m, 0) })
+            ps.?{ in p; p istype P }.m
+              => Select(ps, { x::_::p istype P }).P::m
+            F(1) + F(b = 2)
+              => Add(F(F::a = 1), F(F::b = 2))
+            (q as P).m
+              => ?`(q as P).m`
+        "#]],
+    );
 }
 
 #[test]
