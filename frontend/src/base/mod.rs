@@ -32,7 +32,8 @@ pub(crate) fn reachable<T: Copy + Eq + Hash, Next: IntoIterator<Item = T>>(
     mut found: Vec<T>,
     next: impl Fn(T) -> Next,
 ) -> Vec<T> {
-    let (mut seen, mut at): (FxHashSet<T>, _) = (found.iter().copied().collect(), 0);
+    let mut seen: FxHashSet<T> = found.iter().copied().collect();
+    let mut at = 0;
     while let Some(&from) = found.get(at) {
         found.extend(next(from).into_iter().filter(|&to| seen.insert(to)));
         at += 1;

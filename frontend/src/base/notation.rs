@@ -124,7 +124,8 @@ pub(crate) fn nearest<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<String> {
     const MAX_NAME_BYTES: usize = 200;
-    let (wanted, slips) = (word.to_lowercase(), word.len().div_ceil(4));
+    let wanted = word.to_lowercase();
+    let slips = word.len().div_ceil(4);
     let alike = candidates.into_iter().filter(|other| {
         *other != word && other.len().abs_diff(word.len()) <= slips && other.len() <= MAX_NAME_BYTES
     });

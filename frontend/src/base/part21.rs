@@ -8,7 +8,9 @@ use encoding_rs::Encoding;
 pub(crate) fn decode(written: &str) -> Option<String> {
     // A line may break anywhere, and the break is no part of the string.
     let written = written.replace('\n', "").replace("''", "'");
-    let (mut rest, mut text, mut page) = (written.as_str(), String::new(), 1);
+    let mut rest = written.as_str();
+    let mut text = String::new();
+    let mut page = 1;
     while let Some((before, after)) = rest.split_once('\\') {
         text += before;
         rest = match after.as_bytes() {

@@ -84,8 +84,13 @@ impl Sources {
     }
 
     pub fn add(&mut self, name: String, text: String, is_library: bool) -> FileId {
-        let (line_starts, block_starts) = Default::default();
-        self.files.push(SourceFile { name, text, is_library, line_starts, block_starts });
+        self.files.push(SourceFile {
+            name,
+            text,
+            is_library,
+            line_starts: Default::default(),
+            block_starts: Default::default(),
+        });
         FileId(self.files.len() as u32 - 1)
     }
 

@@ -46,7 +46,8 @@ impl Tails {
         let is_type = |declaration: &Declaration| matches!(declaration.kind, SymbolKind::Type(_));
         let features: FxHashSet<&str> =
             declarations.iter().filter(|one| !is_type(one)).map(|one| &*one.name).collect();
-        let (mut index, mut repeats) = (Self::default(), FxHashMap::default());
+        let mut index = Self::default();
+        let mut repeats = FxHashMap::default();
         for declaration in declarations {
             let is_both = is_type(declaration) && features.contains(&*declaration.name);
             let own = if declaration.name.is_empty() { "(unnamed)" } else { &declaration.name };
@@ -67,7 +68,8 @@ impl Tails {
     }
 
     pub fn add(&mut self, name: &str) {
-        let (number, mut tail) = (self.names.len(), None);
+        let number = self.names.len();
+        let mut tail = None;
         for segment in segments(name) {
             let fresh = self.segments.len();
             let segment = *self.segments.entry(segment.into()).or_insert(fresh);
@@ -124,7 +126,9 @@ impl Tails {
 
     /// The shortest tail of a name that no other has, or else all of it.
     pub fn shortest(&self, number: usize) -> &str {
-        let (name, mut tail, mut length) = (&self.names[number], None, 0);
+        let name = &self.names[number];
+        let mut tail = None;
+        let mut length = 0;
         for segment in segments(name) {
             length += segment.len() + if tail.is_some() { "::".len() } else { 0 };
             tail = self.step(tail, segment);

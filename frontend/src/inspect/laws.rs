@@ -46,7 +46,8 @@ impl<'a> Laws<'a> {
     ) -> Result<Self, KernelError> {
         let mass =
             units::quantity("mass").filter(|_| !without.contains(&Assumption::NonnegativeMass));
-        let (first, copies) = (into.declarations().len() as u32, FxHashMap::default());
+        let first = into.declarations().len() as u32;
+        let copies = FxHashMap::default();
         let mut laws = Self { from: theory.terms(), first, copies, mass, originals: Vec::new() };
         for declaration in theory.terms().declarations() {
             let kind = laws.kind(&declaration.kind, into);
@@ -81,7 +82,8 @@ impl<'a> Laws<'a> {
         let mut kind = kind.clone();
         match &mut kind {
             SymbolKind::Property { domain, range, .. } => {
-                (*domain, *range) = (self.carry(*domain, into), self.carry(*range, into));
+                *domain = self.carry(*domain, into);
+                *range = self.carry(*range, into);
             }
             SymbolKind::Operator { body: Body::Defined(body), .. } => {
                 *body = self.carry(*body, into)
@@ -101,7 +103,9 @@ impl<'a> Laws<'a> {
             other => other.clone(),
         };
         let mut args = self.from.args(term).to_vec();
-        args.iter_mut().for_each(|arg| *arg = self.carry(*arg, into));
+        for arg in args.iter_mut() {
+            *arg = self.carry(*arg, into);
+        }
         let copy = into.make(op, &args);
         self.copies.insert(term, copy);
         copy

@@ -18,7 +18,8 @@ pub fn parameters(t: &Terms<'_>, body: Term) -> Vec<Parameter> {
     let mut walk =
         Walk { t, paths: vec![Vec::new()], seen: FxHashSet::default(), found: Vec::new() };
     walk.visit(body);
-    let (mut found, mut seen) = (walk.found, FxHashSet::default());
+    let mut found = walk.found;
+    let mut seen = FxHashSet::default();
     // What a longer parameter passes through says nothing more.
     let passed: FxHashSet<Vec<Symbol>> =
         found.iter().filter(|it| it.value.is_some()).map(|it| it.path.clone()).collect();
@@ -63,7 +64,9 @@ impl Walk<'_> {
                 }
                 let is_owner =
                     |arg: Term| matches!(op, Op::Symbol(_)) && t.sort(arg) == Sort::INDIVIDUAL;
-                args.iter().filter(|&&arg| !is_owner(arg)).for_each(|&arg| self.visit(arg));
+                for &arg in args.iter().filter(|&&arg| !is_owner(arg)) {
+                    self.visit(arg);
+                }
             }
         }
     }
@@ -75,7 +78,9 @@ impl Walk<'_> {
         }
         match self.t.view(class) {
             (Op::And | Op::Or | Op::Not, parts) => {
-                parts.iter().for_each(|&part| self.restriction(path.clone(), part));
+                for &part in parts.iter() {
+                    self.restriction(path.clone(), part);
+                }
             }
             (Op::Some | Op::Only | Op::Min | Op::Max | Op::Exactly, &[.., property, range]) => {
                 path.extend(self.t.as_named(property).or(self.t.as_named(range)));

@@ -18,11 +18,13 @@ pub(super) struct Probe<'a> {
 /// The block diagram's shape and the number of parts are facts about the signature and about whole
 /// trees, so they have no probe.
 pub(super) fn probes<'a>(theory: &'a Theory, t: &'a Terms<'_>) -> Vec<Probe<'a>> {
-    let (mut probes, mut claims) = (Vec::new(), 0);
+    let mut probes = Vec::new();
+    let mut claims = 0;
     let mut designs = rustc_hash::FxHashMap::default();
     let mut design_count = 0;
     for question in theory.questions() {
-        let (name, subject) = (&*question.name, question.query.subject());
+        let name = &*question.name;
+        let subject = question.query.subject();
         let condition = t.truth(true);
         let probe = |id| Probe { id, name, subject, condition, before: None, value: None };
         match question.query {

@@ -106,8 +106,8 @@ fn each_smtlib_question_has_a_scope_of_its_own() {
 fn a_name_stays_text() {
     let text = r#"type 'x")\n(exit)\\'
         theorem 'y")\n(exit)' : 'x")\n(exit)\\' subtype A"#;
-    let (script, ontology) =
-        (smtlib::write(&theory(text)).unwrap(), owl::write(&theory(text)).text);
+    let script = smtlib::write(&theory(text)).unwrap();
+    let ontology = owl::write(&theory(text)).text;
     assert!(script.contains(r#"(echo "claim1.fails y"")\u{a}(exit)")"#));
     assert!(ontology.contains(r#"rdfs:label :x_exit "x\")\\u{a}(exit)\\")"#));
     assert!(!script.contains("\n(exit") && !ontology.contains("\n(exit"));

@@ -22,7 +22,8 @@ pub fn decode(bytes: impl Into<Vec<u8>>) -> String {
 /// Models are mostly ASCII, so in UTF-16 every other byte is mostly zero.
 fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     (even.max(odd) > head.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
 }
 

@@ -39,7 +39,8 @@ pub fn may_be_model(path: &Path) -> bool {
 
 /// `None` for a file that is something else.
 pub(super) fn recognise(path: &Path, text: &str) -> Result<Option<Format>, FileError> {
-    let (text, named) = (text.trim_start(), by_extension(path));
+    let text = text.trim_start();
+    let named = by_extension(path);
     let is_xml = text.starts_with('<');
     if is_xml && is_xmi(text) {
         return Ok(Some(Format::SysmlV1));

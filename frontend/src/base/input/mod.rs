@@ -133,7 +133,8 @@ impl Loader<'_> {
     }
 
     fn folder(&mut self, root: &Path) {
-        let (mut pending, mut visited) = (vec![root.to_owned()], FxHashSet::default());
+        let mut pending = vec![root.to_owned()];
+        let mut visited = FxHashSet::default();
         let mut holds_a_model = false;
         while let Some(path) = pending.pop() {
             let files = self.sources.file_system();

@@ -18,7 +18,8 @@ fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
 
 /// The name and format of each source, then the name and code of each diagnostic.
 fn loaded(root: &Path, names: &[&str]) -> Vec<String> {
-    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let mut sources = Sources::default();
+    let mut diagnostics = Vec::new();
     let paths: Vec<PathBuf> = names.iter().map(|name| root.join(name)).collect();
     let inputs = load(&paths, false, &mut sources, &mut diagnostics);
     assert_eq!(load(&paths, true, &mut sources, &mut Vec::new()), []);

@@ -22,9 +22,14 @@ pub(crate) fn make_and_take<I: Send, T: Send>(
     rayon::in_place_scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for sender in vec![sender; rayon::current_num_threads().min(count).saturating_sub(1)] {
-            scope.spawn(move |_| std::iter::from_fn(make_next).for_each(|it| _ = sender.send(it)));
+            scope.spawn(move |_| {
+                for made in std::iter::from_fn(make_next) {
+                    _ = sender.send(made);
+                }
+            });
         }
-        let (mut early, mut next) = (BTreeMap::new(), 0);
+        let mut early = BTreeMap::new();
+        let mut next = 0;
         // A result is missing only if its thread has panicked, and the scope passes that on.
         while next < count
             && let Some((at, made)) =

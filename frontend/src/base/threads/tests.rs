@@ -114,7 +114,8 @@ fn digest(t: &Terms<'_>, term: Term, known: &mut Vec<Option<u64>>) -> u64 {
 
 /// All that a problem says, a line for each thing.
 fn contents(problem: Problem, diagnostics: &[Diagnostic]) -> BTreeSet<String> {
-    let (theory, known) = (problem.theory.finish(), &mut Vec::new());
+    let theory = problem.theory.finish();
+    let known = &mut Vec::new();
     let t = &theory.terms();
     let mut of = |terms: &[Term]| terms.iter().map(|&it| digest(t, it, known)).collect::<Vec<_>>();
     let mut lines: BTreeSet<_> = diagnostics.iter().map(|it| format!("{it:?}")).collect();

@@ -31,7 +31,8 @@ pub(crate) fn times(product: &Unit, unit: &Unit, power: i8) -> Option<Unit> {
 
 /// Factors from left to right, as in an expression. Brackets do not nest.
 fn symbols(mut rest: &str) -> Option<Unit> {
-    let (mut product, mut sign) = (Unit::ONE, 1);
+    let mut product = Unit::ONE;
+    let mut sign = 1;
     loop {
         let (unit, after) = match rest.strip_prefix('(') {
             Some(inner) => {
@@ -68,10 +69,13 @@ fn exponent(text: &str) -> Option<i8> {
 /// Everything after a `per` divides.
 fn words(name: &str) -> Option<Unit> {
     let all: Vec<&str> = name.split(' ').collect();
-    let (mut rest, mut product, mut sign) = (all.as_slice(), Unit::ONE, 1);
+    let mut rest = all.as_slice();
+    let mut product = Unit::ONE;
+    let mut sign = 1;
     while !rest.is_empty() {
         if let ["per", after @ ..] = rest {
-            (rest, sign) = (after, -1);
+            rest = after;
+            sign = -1;
         }
         let (before, named) = match rest {
             ["square", after @ ..] => (2, after),

@@ -99,8 +99,8 @@ pub(crate) fn is_currency(dimension: Dimension) -> bool {
 /// The dimension as AIM-D tells metrics apart: each currency is a cost, and an angle a length.
 pub(crate) fn as_metric(mut dimension: Dimension) -> Dimension {
     for base in DOLLAR + 1..=DEGREE {
-        let (power, into) =
-            (std::mem::take(&mut dimension.0[base]), if base == DEGREE { 0 } else { DOLLAR });
+        let power = std::mem::take(&mut dimension.0[base]);
+        let into = if base == DEGREE { 0 } else { DOLLAR };
         dimension.0[into] = dimension.0[into].saturating_add(power);
     }
     dimension
@@ -128,7 +128,8 @@ pub fn symbol(dimension: Dimension) -> String {
         };
         powers().filter_map(written).collect()
     };
-    let (above, below) = (side(1), side(-1));
+    let above = side(1);
+    let below = side(-1);
     let top = if above.is_empty() { "1".to_owned() } else { above.join("*") };
     match below.as_slice() {
         [] => above.join("*"),

@@ -27,7 +27,8 @@ fn factors_are_exact() {
         ("arcmin", "1/60 °"),
         ("USD/kg", "1 USD/kg"),
     ] {
-        let (found, (factor, coherent)) = (unit(name).unwrap(), expected.split_once(' ').unwrap());
+        let found = unit(name).unwrap();
+        let (factor, coherent) = expected.split_once(' ').unwrap();
         assert_eq!(Some(found.factor), Rational::parse(factor), "{name}");
         assert_eq!(symbol(found.dimension), coherent, "{name}");
     }

@@ -40,8 +40,15 @@ pub struct Comparer<'a> {
 
 impl<'a> Comparer<'a> {
     pub fn new(kinds: &'a [Kind], by_name: bool) -> Self {
-        let (unlike, alike, open) = Default::default();
-        Self { kinds, by_name, unlike, alike, trail: Vec::new(), open, steps: 0 }
+        Self {
+            kinds,
+            by_name,
+            unlike: Default::default(),
+            alike: Default::default(),
+            trail: Vec::new(),
+            open: Default::default(),
+            steps: 0,
+        }
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), TooMuch> {
@@ -75,7 +82,9 @@ impl<'a> Comparer<'a> {
             self.alike.remove(&pair);
             self.unlike.insert(pair);
             if was_relied_on {
-                self.trail.drain(mark..).for_each(|doubtful| _ = self.alike.remove(&doubtful));
+                for doubtful in self.trail.drain(mark..) {
+                    self.alike.remove(&doubtful);
+                }
             }
         }
         Ok(mismatch.is_none())
@@ -88,14 +97,17 @@ impl<'a> Comparer<'a> {
         kind: KindId,
         exemplar: KindId,
     ) -> Result<Option<Mismatch<'a>>, TooMuch> {
-        let (ours, theirs) = (&self.kinds[kind], &self.kinds[exemplar]);
+        let ours = &self.kinds[kind];
+        let theirs = &self.kinds[exemplar];
         let fits = |count| count == 1 || count > 1 && likeness == Likeness::Specializes;
         self.spend(ours.quantities.len() + theirs.quantities.len() + ours.slots.len())?;
         let by_name = self.by_name;
         let label = |name: &'a str| if by_name { name } else { "" };
         let key = |quantity: &'a Quantity| (label(&quantity.name), quantity.metric);
         let mut metrics: FxHashMap<(&str, Metric), usize> = FxHashMap::default();
-        ours.quantities.iter().for_each(|quantity| *metrics.entry(key(quantity)).or_default() += 1);
+        for quantity in ours.quantities.iter() {
+            *metrics.entry(key(quantity)).or_default() += 1;
+        }
         for quantity in &theirs.quantities {
             let count = metrics.get(&key(quantity)).copied().unwrap_or(0);
             if !fits(count) {
@@ -153,8 +165,9 @@ impl<'a> Comparer<'a> {
         }
         let mut found = Vec::new();
         for slot in slots.iter().filter(|slot| slot.is_part == wanted.is_part) {
-            found
-                .extend(self.holds(Likeness::Specializes, slot.kind, wanted.kind)?.then_some(slot));
+            if self.holds(Likeness::Specializes, slot.kind, wanted.kind)? {
+                found.push(slot);
+            }
         }
         Ok(found)
     }

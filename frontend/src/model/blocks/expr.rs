@@ -15,7 +15,8 @@ pub struct Expr {
 impl Expr {
     /// The elements that `a.b.c` names. `self` adds none.
     pub fn path(&self) -> Option<Path> {
-        let (mut path, mut expr) = (Path::new(), self);
+        let mut path = Path::new();
+        let mut expr = self;
         while let ExprKind::Member(base, member) = &expr.kind {
             path.push(*member);
             expr = base;

@@ -29,18 +29,27 @@ impl BlockModel {
         class: ElementId,
         outside: impl IntoIterator<Item = &'a mut Expr>,
     ) -> Vec<Lost> {
-        let (affected, old) = (self.specials(usage), self[usage].types.clone());
+        let affected = self.specials(usage);
+        let old = self[usage].types.clone();
         let mut stale: FxHashSet<_> = old.iter().flat_map(|&it| self.generals(it)).collect();
-        self.generals(class).iter().for_each(|kept| _ = stale.remove(kept));
+        for kept in self.generals(class).iter() {
+            stale.remove(kept);
+        }
         for &id in &affected {
             if id == usage || self[id].types == old {
                 self[id].types = vec![class];
             }
         }
         let mut binder = Binder { model: self, affected, stale, lost: Vec::new() };
-        binder.model.ids().for_each(|id| binder.redefinitions(id));
-        binder.model.ids().for_each(|id| binder.element(id));
-        outside.into_iter().for_each(|expr| _ = binder.expression(expr, None));
+        for id in binder.model.ids() {
+            binder.redefinitions(id);
+        }
+        for id in binder.model.ids() {
+            binder.element(id);
+        }
+        for expr in outside {
+            binder.expression(expr, None);
+        }
         binder.lost
     }
 
@@ -48,9 +57,12 @@ impl BlockModel {
     fn specials(&self, usage: ElementId) -> FxHashSet<ElementId> {
         let mut below: FxHashMap<ElementId, Vec<ElementId>> = FxHashMap::default();
         for id in self.ids() {
-            self.direct_generals(id).for_each(|general| below.entry(general).or_default().push(id));
+            for general in self.direct_generals(id) {
+                below.entry(general).or_default().push(id);
+            }
         }
-        let (mut pending, mut found) = (vec![usage], FxHashSet::default());
+        let mut pending = vec![usage];
+        let mut found = FxHashSet::default();
         while let Some(id) = pending.pop() {
             found.insert(id);
             pending.extend(below.remove(&id).unwrap_or_default());
@@ -86,9 +98,12 @@ impl Binder<'_> {
         let Some(owner) = self.model[id].owner.filter(|it| self.affected.contains(it)) else {
             return;
         };
-        let (owners, span) = (self.model.generals(owner), self.model[id].span);
+        let owners = self.model.generals(owner);
+        let span = self.model[id].span;
         let mut redefines = std::mem::take(&mut self.model[id].extras_mut().redefines);
-        redefines.iter_mut().for_each(|feature| self.rebind(&owners[1..], feature, span));
+        for feature in redefines.iter_mut() {
+            self.rebind(&owners[1..], feature, span);
+        }
         self.model[id].extras_mut().redefines = redefines;
         self.affected.insert(id);
     }
@@ -121,7 +136,8 @@ impl Binder<'_> {
         scope: Option<ElementId>,
         span: Span,
     ) -> Option<ElementId> {
-        let (model, before) = (&*self.model, *step);
+        let model = &*self.model;
+        let before = *step;
         let is_stale = model[before].owner.is_some_and(|owner| self.stale.contains(&owner));
         let outwards = std::iter::successors(scope.filter(|_| is_stale), |&it| model[it].owner);
         if let Some(base) = base.or_else(|| outwards.filter(|it| self.affected.contains(it)).last())

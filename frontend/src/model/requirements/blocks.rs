@@ -103,7 +103,8 @@ impl<'a> Reader<'a> {
         if let Some(&known) = self.ids.get(&id) {
             return known;
         }
-        let (model, element) = (self.model, &self.model[id]);
+        let model = self.model;
+        let element = &self.model[id];
         let mut name = model.qualified_name(id);
         if element.label().is_none() {
             let general = self.lineage(id).find_map(|it| model[it].label());
@@ -154,7 +155,8 @@ impl<'a> Reader<'a> {
             .collect();
         let has_original = ends.iter().any(|end| end.1 == Role::Original);
         let unmarked = ends.iter().position(|end| end.1 == Role::End).filter(|_| !has_original);
-        let (mut originals, mut derived) = (Vec::new(), Vec::new());
+        let mut originals = Vec::new();
+        let mut derived = Vec::new();
         for (at, &(end, role)) in ends.iter().enumerate() {
             let is_original = role == Role::Original || unmarked == Some(at);
             let side = if is_original { &mut originals } else { &mut derived };

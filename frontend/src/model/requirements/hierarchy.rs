@@ -59,7 +59,8 @@ impl Hierarchy {
             }
             edges
         };
-        let (mut older, mut faults) = (edges(&[LinkKind::Supersedes]), Vec::new());
+        let mut older = edges(&[LinkKind::Supersedes]);
+        let mut faults = Vec::new();
         let mut oldest_first = cut_cycles(&mut older, FaultKind::VersionCycle, &mut faults);
         if order_by_time(register, &oldest_first, &mut older) {
             oldest_first = cut_cycles(&mut older, FaultKind::VersionCycle, &mut faults);
@@ -67,7 +68,9 @@ impl Hierarchy {
         let predecessors = targets(&older);
         let mut latest: Vec<RequirementId> = (0..older.len()).collect();
         for &version in oldest_first.iter().rev() {
-            predecessors[version].iter().for_each(|&old| latest[old] = latest[version]);
+            for &old in predecessors[version].iter() {
+                latest[old] = latest[version];
+            }
         }
 
         let mut above = edges(&[LinkKind::Decomposes, LinkKind::MemberOf]);
@@ -75,7 +78,9 @@ impl Hierarchy {
         let top_down = cut_cycles(&mut above, FaultKind::DecompositionCycle, &mut faults);
         let mut children = vec![Vec::new(); above.len()];
         for (child, parents) in above.iter().enumerate().filter(|(at, _)| latest[*at] == *at) {
-            parents.iter().for_each(|&(parent, _)| children[parent].push(child));
+            for &(parent, _) in parents.iter() {
+                children[parent].push(child);
+            }
             let current: Vec<_> = parents.iter().filter(|edge| latest[edge.0] == edge.0).collect();
             if let [_, &(_, span), ..] = current[..] {
                 let chain = [child].into_iter().chain(current.iter().map(|edge| edge.0));
@@ -101,7 +106,8 @@ fn order_by_time(register: &Register, oldest_first: &[RequirementId], older: &mu
     let all = &register.requirements;
     let superseded: FxHashSet<RequirementId> = older.iter().flatten().map(|edge| edge.0).collect();
     // The versions of one requirement have one first version, or their first versions one id.
-    let (mut family, mut by_id) = (vec![0; all.len()], FxHashMap::default());
+    let mut family = vec![0; all.len()];
+    let mut by_id = FxHashMap::default();
     for &at in oldest_first {
         let owner = all[at].identifiers.first().map(|first| &first.owner);
         family[at] = match (older[at].first(), &all[at].id, &all[at].version) {
@@ -154,11 +160,16 @@ fn carry_over(
 /// Reports and removes each edge that closes a cycle. Gives every vertex after all that it leads to.
 fn cut_cycles(edges: &mut Edges, kind: FaultKind, faults: &mut Vec<Fault>) -> Vec<RequirementId> {
     // Where each vertex is on the path, how many of its edges are followed, and whether all are.
-    let (mut place, mut followed) = (vec![None; edges.len()], vec![0; edges.len()]);
-    let (mut is_done, mut order) = (vec![false; edges.len()], Vec::new());
-    let (mut path, mut closers) = (Vec::new(), FxHashSet::default());
+    let mut place = vec![None; edges.len()];
+    let mut followed = vec![0; edges.len()];
+    let mut is_done = vec![false; edges.len()];
+    let mut order = Vec::new();
+    let mut path = Vec::new();
+    let mut closers = FxHashSet::default();
     for start in 0..edges.len() {
-        path.extend((!is_done[start]).then_some(start));
+        if !is_done[start] {
+            path.push(start);
+        }
         while let Some(&top) = path.last() {
             place[top] = Some(path.len() - 1);
             match edges[top].get(followed[top]) {

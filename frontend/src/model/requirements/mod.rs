@@ -90,8 +90,8 @@ impl Statement {
     pub fn ask_margin(&self, theory: &mut TheoryBuilder, name: &str) -> Option<Margin> {
         let (Op::AtMost | Op::Less, &[low, high]) = theory.view(self.goal) else { return None };
         let limit = if theory.loose(low) == 0 { low } else { high };
-        let (values, dimension) =
-            (vec![theory.difference(high, low), limit], theory.dimension(low)?);
+        let values = vec![theory.difference(high, low), limit];
+        let dimension = theory.dimension(low)?;
         let ranges = theory.ask(name, Query::Ranges { subject: self.subject, values }).ok()?;
         Some(Margin { ranges, dimension })
     }

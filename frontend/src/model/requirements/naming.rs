@@ -46,7 +46,9 @@ impl<'a> Index<'a> {
             let tails = name.rmatch_indices("::").map(|(start, _)| &name[start + 2..]);
             for key in tails.take(MAX_QUALIFIERS).chain([name]).chain(requirement.id.as_deref()) {
                 let found = by_tail.entry(key).or_default();
-                found.extend((found.last() != Some(&at)).then_some(at));
+                if found.last() != Some(&at) {
+                    found.push(at);
+                }
             }
         }
         Self { register, by_tail }
@@ -75,7 +77,9 @@ impl Register {
     /// Ends the reading: afterwards every link has its target, and no link or name is there twice.
     pub fn resolve(&mut self, diagnostics: &mut Vec<Diagnostic>) {
         let mut names = UniqueNames::default();
-        self.requirements.iter_mut().for_each(|one| one.name = names.take(&one.name));
+        for one in self.requirements.iter_mut() {
+            one.name = names.take(&one.name);
+        }
         let named = std::mem::take(&mut self.named_links);
         let found: Vec<_> = match named.is_empty() {
             true => Vec::new(),

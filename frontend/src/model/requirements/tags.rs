@@ -18,7 +18,8 @@ fn origin(word: &str) -> Option<Origin> {
 
 impl Register {
     pub(super) fn read_tag(&mut self, at: RequirementId, tag: &Tag) {
-        let (name, requirement) = (letters(&tag.name), &mut self.requirements[at]);
+        let name = letters(&tag.name);
+        let requirement = &mut self.requirements[at];
         let word = name.strip_suffix("requirement").unwrap_or(&name);
         if let Some(origin) = origin(word) {
             requirement.origin = Some(origin);

@@ -4,7 +4,9 @@ use crate::base::source::Span;
 fn register(count: usize, links: impl IntoIterator<Item = (usize, LinkKind, usize)>) -> Register {
     let mut register =
         Register { requirements: vec![Requirement::default(); count], ..Register::default() };
-    links.into_iter().for_each(|(from, kind, to)| register.link(from, kind, to, Span::default()));
+    for (from, kind, to) in links {
+        register.link(from, kind, to, Span::default());
+    }
     register
 }
 

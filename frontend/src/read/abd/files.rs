@@ -147,7 +147,8 @@ impl Finder<'_> {
             self.diagnostics.push(Code::Unresolved.error(import.span, message));
             return None;
         }
-        let (is_library, errors) = (source.is_library, self.diagnostics.len());
+        let is_library = source.is_library;
+        let errors = self.diagnostics.len();
         let paths = [path];
         self.inputs.extend(input::load(&paths, is_library, self.sources, self.diagnostics));
         self.note_theories();

@@ -28,7 +28,9 @@ const PAIRS: [&str; 6] = ["::", "->", "<=", ">=", "!=", ".."];
 
 /// The last token is `End`.
 pub(super) fn tokens(text: &str) -> Vec<Token> {
-    let (mut found, mut at, mut starts_line) = (Vec::new(), 0, true);
+    let mut found = Vec::new();
+    let mut at = 0;
+    let mut starts_line = true;
     loop {
         let rest = &text[at..];
         if let Some(length) = blank(rest) {
@@ -41,7 +43,8 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
         if kind == Kind::End {
             return found;
         }
-        (at, starts_line) = (at + length, false);
+        at = at + length;
+        starts_line = false;
     }
 }
 
@@ -97,7 +100,8 @@ fn quotation(text: &str, quote: char, kind: Kind) -> (Kind, usize) {
 
 /// What a quotation says, unless it has an escape that means nothing.
 pub(super) fn unquoted(quotation: &str) -> Option<String> {
-    let (mut rest, mut out) = (&quotation[1..quotation.len() - 1], String::new());
+    let mut rest = &quotation[1..quotation.len() - 1];
+    let mut out = String::new();
     while let Some((before, after)) = rest.split_once('\\') {
         let (meant, after) = match after.split_at_checked(1)? {
             ("n", after) => ('\n', after),

@@ -25,7 +25,8 @@ fn read_into(
     text: &str,
     options: &Options,
 ) -> (Problem, Vec<Diagnostic>, Sources) {
-    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let mut sources = Sources::default();
+    let mut diagnostics = Vec::new();
     let files = vec![sources.add("t.abd".into(), text.into(), false)];
     let mut inputs = vec![Input { format: Format::Abd, path: "t.abd".into(), files }];
     let theories = Theories::parse(&mut inputs, &mut sources, &mut diagnostics);
@@ -415,7 +416,8 @@ fn random_formulas(t: &TheoryBuilder) -> Vec<Term> {
     .chain(["0", "1", "2", "-1"].map(|text| number(text, Dimension::NONE)))
     .chain(symbols)
     .collect();
-    let (mut pool, mut formulas) = (vec![(t.thing(), 1)], Vec::new());
+    let mut pool = vec![(t.thing(), 1)];
+    let mut formulas = Vec::new();
     while formulas.len() < 3_000 {
         let op = heads[below(heads.len())].clone();
         // These read back as a term that means the same, and is another.
@@ -433,7 +435,9 @@ fn random_formulas(t: &TheoryBuilder) -> Vec<Term> {
         if let Some((term, size)) = tried.filter(|&(_, size)| size < 30) {
             pool.push((term, size));
             let formula = if t.sort(term) == Sort::Formula { term } else { t.equal(term, term) };
-            formulas.extend((t.loose(term) == 0).then_some(formula));
+            if t.loose(term) == 0 {
+                formulas.push(formula);
+            }
         }
     }
     formulas

@@ -159,7 +159,8 @@ impl<'a> Reader<'a, '_> {
         let (keyword, operands) = parts(item);
         Ok(match (keyword, operands) {
             ("ClassAssertion", [class, member]) => {
-                let (class, member) = (self.class(class)?, self.individual(member)?);
+                let class = self.class(class)?;
+                let member = self.individual(member)?;
                 self.make(Op::In, &[member, class])
             }
             ("SameIndividual", [_, _, ..]) => {
@@ -179,7 +180,8 @@ impl<'a> Reader<'a, '_> {
                 [p, from, to],
             ) => {
                 let entity = entity_of(keyword);
-                let (p, from) = (self.property(entity, p)?, self.individual(from)?);
+                let p = self.property(entity, p)?;
+                let from = self.individual(from)?;
                 let to = self.filler(entity, to)?;
                 let t = &self.problem.theory;
                 let related = t.relates(from, to, p);
@@ -217,7 +219,8 @@ impl<'a> Reader<'a, '_> {
                     }
                     _ => std::slice::from_ref(narrow),
                 };
-                let (steps, wide) = (self.each(steps, property)?, property(self, wide)?);
+                let steps = self.each(steps, property)?;
+                let wide = property(self, wide)?;
                 let chain = steps
                     .into_iter()
                     .rev()
@@ -234,12 +237,14 @@ impl<'a> Reader<'a, '_> {
                 self.make(Op::Disjoint, &all)
             }
             ("InverseProperties", [p, q]) => {
-                let (p, q) = (property(self, p)?, property(self, q)?);
+                let p = property(self, p)?;
+                let q = property(self, q)?;
                 let reversed = |p, q| self.make(Op::Subtype, &[p, self.make(Op::Inverse, &[q])]);
                 return Ok(vec![reversed(p, q), reversed(q, p)]);
             }
             ("PropertyDomain" | "PropertyRange", [p, class]) => {
-                let (p, is_domain) = (property(self, p)?, form == "PropertyDomain");
+                let p = property(self, p)?;
+                let is_domain = form == "PropertyDomain";
                 let class =
                     if is_domain { self.class(class) } else { self.filler_type(entity, class) }?;
                 let t = &self.problem.theory;
@@ -293,7 +298,8 @@ impl<'a> Reader<'a, '_> {
 
     /// Two named instances are the same if they share a filler, named or a value, for each property.
     fn key(&mut self, class: &'a Tree<'a>, lists: [&'a Tree<'a>; 2]) -> ReadResult<Vec<Term>> {
-        let (class, mut properties) = (self.class(class)?, Vec::new());
+        let class = self.class(class)?;
+        let mut properties = Vec::new();
         for (entity, list) in [Entity::ObjectProperty, Entity::DataProperty].into_iter().zip(lists)
         {
             let Form::List("", each) = &list.form else {

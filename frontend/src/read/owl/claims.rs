@@ -20,7 +20,11 @@ const MAX_ANONYMOUS: usize = 32;
 fn blanks_in<'a>(tree: &'a Tree<'a>, found: &mut Vec<&'a str>) {
     match &tree.form {
         Form::Blank(name) => found.push(name),
-        _ => parts(tree).1.iter().for_each(|operand| blanks_in(operand, found)),
+        _ => {
+            for operand in parts(tree).1.iter() {
+                blanks_in(operand, found);
+            }
+        }
     }
 }
 
@@ -32,13 +36,16 @@ struct Group<'a> {
 
 fn groups<'a>(document: &Document<'a>) -> Vec<Group<'a>> {
     let items: Vec<&Tree<'_>> = document.trees().filter(|item| !is_remark(item)).collect();
-    let (mut blanks, mut users) =
-        (vec![Vec::new(); items.len()], FxHashMap::<_, Vec<_>>::default());
+    let mut blanks = vec![Vec::new(); items.len()];
+    let mut users = FxHashMap::<_, Vec<_>>::default();
     for (at, item) in items.iter().enumerate() {
         blanks_in(item, &mut blanks[at]);
-        blanks[at].iter().for_each(|&name| users.entry(name).or_default().push(at));
+        for &name in blanks[at].iter() {
+            users.entry(name).or_default().push(at);
+        }
     }
-    let (mut groups, mut is_taken) = (Vec::new(), FxHashSet::default());
+    let mut groups = Vec::new();
+    let mut is_taken = FxHashSet::default();
     for first in 0..items.len() {
         let mut group = Group { items: Vec::new(), blanks: Vec::new() };
         let mut pending = std::collections::VecDeque::from([first]);
@@ -52,7 +59,9 @@ fn groups<'a>(document: &Document<'a>) -> Vec<Group<'a>> {
                 }
             }
         }
-        groups.extend((!group.items.is_empty()).then_some(group));
+        if !group.items.is_empty() {
+            groups.push(group);
+        }
     }
     groups
 }

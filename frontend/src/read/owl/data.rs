@@ -76,9 +76,16 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn start_data(&mut self, span: Span) {
         let [objects, values] =
             ["Object", "Literal"].map(|name| self.declare_type(name, TypeRole::Auxiliary, span));
-        let (intervals, constants, texts, defined) = Default::default();
-        self.data =
-            Some(Data { objects, values, span, intervals, constants, texts, defined, nesting: 0 });
+        self.data = Some(Data {
+            objects,
+            values,
+            span,
+            intervals: Default::default(),
+            constants: Default::default(),
+            texts: Default::default(),
+            defined: Default::default(),
+            nesting: 0,
+        });
         self.add_plumbing(self.make(Op::Disjoint, &[objects, values]), span);
         self.add_plumbing(self.make(Op::Exists, &[objects, self.problem.theory.truth(true)]), span);
     }
@@ -177,7 +184,8 @@ impl<'a> Reader<'a, '_> {
             return self.interval(space, short(name), span);
         }
         let definition = self.datatypes.get(name).filter(|_| self.is_own_datatype(name));
-        let (definition, data) = (*definition.ok_or_else(unsupported)?, self.data(span)?);
+        let definition = *definition.ok_or_else(unsupported)?;
+        let data = self.data(span)?;
         if data.nesting >= MAX_DEFINITIONS || data.defined.contains_key(name) {
             return data.defined.get(name).copied().flatten().ok_or_else(unsupported);
         }
@@ -218,7 +226,8 @@ impl<'a> Reader<'a, '_> {
     /// Says how the ranges and the literals lie, now that all of them are known.
     pub(super) fn finish_data(&mut self) {
         let Some(data) = self.data.take() else { return };
-        let (span, mut all) = (data.span, Vec::new());
+        let span = data.span;
+        let mut all = Vec::new();
         let mut covers = vec![Vec::new(); data.intervals.len()];
         for (inside, cell) in data.cells() {
             let class =
@@ -257,8 +266,8 @@ impl<'a> Reader<'a, '_> {
             return Some(self.make(Op::Enumeration, &cell.constants));
         }
         // Only fillers can be counted, so each member is made a filler of one individual.
-        let (thing, counter) =
-            (self.problem.theory.thing(), self.declare_constant("counter", span));
+        let thing = self.problem.theory.thing();
+        let counter = self.declare_constant("counter", span);
         let kind = SymbolKind::Property { domain: thing, range: thing, is_part: false };
         let counts = self.declare("counts", kind, &[], span);
         let t = &self.problem.theory;
@@ -279,7 +288,8 @@ impl Data<'_> {
 
     /// The cells, by the intervals that hold them.
     fn cells(&self) -> BTreeMap<Vec<usize>, Cell> {
-        let (mut cuts, mut cells) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Cell>::new());
+        let mut cuts = BTreeMap::<_, Vec<_>>::new();
+        let mut cells = BTreeMap::<_, Cell>::new();
         for (Interval { family, bounds, .. }, _) in &self.intervals {
             let points = [&bounds.0, &bounds.1].into_iter().filter_map(|bound| match bound {
                 Included(point) | Excluded(point) => Some(point.clone()),

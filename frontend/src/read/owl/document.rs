@@ -56,16 +56,15 @@ impl<'a> Document<'a> {
             Some(text.len() - lines.find(|line| line.starts_with(char::is_uppercase))?.len())
         };
         let guesses = std::iter::successors(next.clone().ok(), next_line).zip(others).collect();
-        let (names, items, has_items, unresolved) = Default::default();
         Some(Self {
             text,
-            names,
-            items,
-            has_items,
+            names: Default::default(),
+            items: Default::default(),
+            has_items: Default::default(),
             parser,
             next: next.map(Some),
             guesses,
-            unresolved,
+            unresolved: Default::default(),
         })
     }
 
@@ -108,8 +107,8 @@ impl<'a> Document<'a> {
         let count = self.guesses.partition_point(|guess| guess.0 <= last);
         let ends = self.guesses.iter().skip(1).map(|guess| guess.0).chain([usize::MAX]);
         let ends: Vec<usize> = ends.take(count).collect();
-        let (guesses, heading) =
-            (self.guesses.drain(..count).zip(ends).collect(), self.parser.fork());
+        let guesses = self.guesses.drain(..count).zip(ends).collect();
+        let heading = self.parser.fork();
         let parse = |((start, arena), end): ((usize, &'a mut Bump), usize)| {
             (start..end, heading(arena).piece(start, end))
         };

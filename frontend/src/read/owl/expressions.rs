@@ -62,8 +62,8 @@ impl<'a> Reader<'a, '_> {
             Entity::ObjectProperty | Entity::DataProperty => {
                 let [domain, range] =
                     self.typings.get(&(entity, name)).copied().unwrap_or_default();
-                let (domain, range) =
-                    (domain.unwrap_or(self.objects()), range.unwrap_or(self.fillers(entity)));
+                let domain = domain.unwrap_or(self.objects());
+                let range = range.unwrap_or(self.fillers(entity));
                 self.declare(
                     short(name),
                     SymbolKind::Property { domain, range, is_part: false },
@@ -75,7 +75,9 @@ impl<'a> Reader<'a, '_> {
         if entity == Entity::Class && self.data.is_some() {
             self.add_plumbing(self.make(Op::Subtype, &[term, self.objects()]), span);
         }
-        self.individuals.extend((entity == Entity::Individual).then_some(term));
+        if entity == Entity::Individual {
+            self.individuals.push(term);
+        }
 
         term
     }
@@ -196,13 +198,15 @@ impl<'a> Reader<'a, '_> {
                 ));
             }
             ("HasValue", [p, value]) => {
-                let (p, value) = (self.property(entity, p)?, self.filler(entity, value)?);
+                let p = self.property(entity, p)?;
+                let value = self.filler(entity, value)?;
                 (Op::Some, vec![p, self.make(Op::Enumeration, &[value])])
             }
             ("MinCardinality" | "MaxCardinality" | "ExactCardinality", [count, p, class @ ..])
                 if class.len() < 2 =>
             {
-                let (count, p) = (self.count(count)?, self.property(entity, p)?);
+                let count = self.count(count)?;
+                let p = self.property(entity, p)?;
                 let class =
                     class.first().map(|class| self.filler_type(entity, class)).transpose()?;
                 if !self.problem.theory.is_finite(p) {

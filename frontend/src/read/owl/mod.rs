@@ -43,8 +43,8 @@ pub(crate) fn read_in_pieces(
     diagnostics: &mut Vec<Diagnostic>,
     least_piece: usize,
 ) {
-    let (files, text) =
-        (ontologies.iter().chain(conclusions), |file: FileId| &sources.file(file).text);
+    let files = ontologies.iter().chain(conclusions);
+    let text = |file: FileId| &sources.file(file).text;
     let mut arenas: Vec<_> = files.clone().map(|&file| arenas(text(file), least_piece)).collect();
     let items = ontologies.iter().map(|&file| text(file).len()).sum::<usize>() / ITEM_BYTES;
     let names = Arc::new(Names::with_room_for(items * 2 / 3));
@@ -53,13 +53,19 @@ pub(crate) fn read_in_pieces(
             Document::open(text(file), file, arenas, names.clone(), at >= ontologies.len())
         })
         .collect();
-    documents[ontologies.len()..].iter_mut().for_each(|it| it.parse_up_to(usize::MAX));
+    for it in documents[ontologies.len()..].iter_mut() {
+        it.parse_up_to(usize::MAX);
+    }
     // Only what must be known before any axiom is read is parsed before the first one is.
-    documents[..ontologies.len()].iter_mut().for_each(|it| it.parse_past(&["Domain", "Range"]));
+    for it in documents[..ontologies.len()].iter_mut() {
+        it.parse_past(&["Domain", "Range"]);
+    }
     let first_with_data = documents.iter_mut().find_map(data::first_use);
     let (premises, conclusions) = documents.split_at_mut(ontologies.len());
     if first_with_data.is_some() {
-        premises.iter_mut().for_each(|it| it.parse_past(&["DatatypeDefinition"]));
+        for it in premises.iter_mut() {
+            it.parse_past(&["DatatypeDefinition"]);
+        }
     }
 
     problem.reserve(3 * items, items, items);
@@ -76,19 +82,30 @@ pub(crate) fn read_in_pieces(
         data: None,
         datatypes: FxHashMap::default(),
     };
-    first_with_data.into_iter().for_each(|span| reader.start_data(span));
-    premises.iter().flat_map(Document::trees).for_each(|item| reader.preview(item));
+    if let Some(span) = first_with_data {
+        reader.start_data(span);
+    }
+    for item in premises.iter().flat_map(Document::trees) {
+        reader.preview(item);
+    }
     for document in premises.iter_mut() {
-        document.hand_on(|items| items.into_iter().for_each(|item| reader.take(item)));
+        document.hand_on(|items| {
+            for item in items {
+                reader.take(item);
+            }
+        });
     }
-    std::mem::take(&mut reader.keys).into_iter().for_each(|key| reader.state(key));
+    for key in std::mem::take(&mut reader.keys) {
+        reader.state(key);
+    }
     for document in premises {
-        document
-            .report(reader.diagnostics)
-            .into_iter()
-            .for_each(|it| reader.state_opaque(UNREAD, it));
+        for it in document.report(reader.diagnostics) {
+            reader.state_opaque(UNREAD, it);
+        }
     }
-    conclusions.iter_mut().for_each(|document| reader.claim_all(document));
+    for document in conclusions.iter_mut() {
+        reader.claim_all(document);
+    }
     reader.finish_data();
 }
 
@@ -176,7 +193,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn declare_constant(&mut self, name: &str, span: Span) -> Term {
-        let (parameters, result) = (Box::default(), Sort::INDIVIDUAL);
+        let parameters = Box::default();
+        let result = Sort::INDIVIDUAL;
         self.declare(name, SymbolKind::Operator { parameters, result, body: Body::Free }, &[], span)
     }
 
@@ -238,7 +256,9 @@ impl<'a> Reader<'a, '_> {
         match self.axiom(item, true) {
             Ok(formulas) => {
                 let origin = Origin { span: item.span, is_plumbing: false };
-                formulas.into_iter().for_each(|formula| self.add_axiom(formula, origin));
+                for formula in formulas {
+                    self.add_axiom(formula, origin);
+                }
             }
             Err(fault) => {
                 let name = self.report(fault);

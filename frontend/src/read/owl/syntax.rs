@@ -99,7 +99,8 @@ fn ends_word(letter: char) -> bool {
 
 /// The bytes that can be taken into a word with no decoding.
 const IS_PLAIN: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b':' | b'_' | b'-');
         byte += 1;
@@ -115,7 +116,6 @@ impl<'a> Parser<'a> {
         all_names: Arc<Names<'a>>,
         wants_trees: bool,
     ) -> Self {
-        let (prefixes, names, unregistered, open, unresolved) = Default::default();
         Self {
             text,
             file,
@@ -123,18 +123,19 @@ impl<'a> Parser<'a> {
             arena,
             all_names,
             wants_trees,
-            prefixes,
-            names,
-            unregistered,
-            open,
-            unresolved,
+            prefixes: Default::default(),
+            names: Default::default(),
+            unregistered: Default::default(),
+            open: Default::default(),
+            unresolved: Default::default(),
         }
     }
 
     /// Makes parsers of the same text for other threads.
     pub fn fork(&self) -> impl Fn(&'a Bump) -> Self + use<'a> {
         let Self { text, file, wants_trees, .. } = *self;
-        let (all_names, prefixes) = (self.all_names.clone(), self.prefixes.clone());
+        let all_names = self.all_names.clone();
+        let prefixes = self.prefixes.clone();
         move |arena| Self {
             prefixes: prefixes.clone(),
             ..Self::new(text, file, arena, all_names.clone(), wants_trees)
@@ -172,7 +173,8 @@ impl<'a> Parser<'a> {
     }
 
     fn expected(&mut self, what: &str) -> Diagnostic {
-        let (next, start) = (self.peek(), self.at);
+        let next = self.peek();
+        let start = self.at;
         let word = self.word();
         let found = match next {
             None => "the end of the file".to_owned(),
@@ -292,7 +294,8 @@ impl<'a> Parser<'a> {
     }
 
     fn plain_name(&mut self) -> Option<SpannedIri<'a>> {
-        let (is_full, start) = (self.peek()? == '<', self.at);
+        let is_full = self.peek()? == '<';
+        let start = self.at;
         let written = if is_full { self.bracketed().ok()? } else { self.word() };
         let is_name =
             is_full || written.bytes().any(|byte| byte == b':') && !written.starts_with("_:");
@@ -321,7 +324,8 @@ impl<'a> Parser<'a> {
     /// A full name, with its angle brackets.
     fn bracketed(&mut self) -> Parsed<&'a str> {
         self.expect('<')?;
-        let (start, rest) = (self.at - 1, self.rest());
+        let start = self.at - 1;
+        let rest = self.rest();
         self.at += rest.find(['>', '<', '\n']).unwrap_or(rest.len());
         if !self.rest().starts_with('>') {
             return Err(Code::Syntax.error(self.span(start), "this name has no closing `>`"));
@@ -331,7 +335,8 @@ impl<'a> Parser<'a> {
     }
 
     fn tree(&mut self, depth: usize) -> Parsed<Tree<'a>> {
-        let (next, start) = (self.peek(), self.at);
+        let next = self.peek();
+        let start = self.at;
         let form = match next {
             Some('"') => self.literal()?,
             Some('<') => self.name()?.map_or(Form::Unresolved, Form::Name),
@@ -374,7 +379,8 @@ impl<'a> Parser<'a> {
 
     /// `None` if its prefix is not declared.
     fn name(&mut self) -> Parsed<Option<&'a Iri<'a>>> {
-        let (is_full, start) = (self.peek() == Some('<'), self.at);
+        let is_full = self.peek() == Some('<');
+        let start = self.at;
         let written = if is_full { self.bracketed()? } else { self.word() };
         self.written(written, start)
     }
@@ -412,7 +418,8 @@ impl<'a> Parser<'a> {
     }
 
     fn literal(&mut self) -> Parsed<Form<'a>> {
-        let (start, mut text) = (self.at, String::new());
+        let start = self.at;
+        let mut text = String::new();
         self.at += 1;
         let unclosed = Code::Syntax.error(self.span(start), "this text has no closing quote");
         loop {
@@ -429,8 +436,9 @@ impl<'a> Parser<'a> {
                 _ => text.push('\\'),
             }
         }
-        let (end, mut literal) =
-            (self.at, Literal { text: self.arena.alloc_str(&text), datatype: None, language: "" });
+        let end = self.at;
+        let mut literal =
+            Literal { text: self.arena.alloc_str(&text), datatype: None, language: "" };
         if self.eat('@') {
             literal.language = self.word();
         } else if self.eat('^') {

@@ -109,15 +109,19 @@ impl Interval {
 
     /// The values of a family that a facet allows.
     pub fn of_facet(facet: &str, family: Family, point: Rational) -> Option<Self> {
-        let (mut low, mut high, mut ends) = (point.clone(), point, (Unbounded, Unbounded));
+        let mut low = point.clone();
+        let mut high = point;
+        let mut ends = (Unbounded, Unbounded);
         if family != Family::Real {
-            let (rank, last) = (low.to_i64()?, infinity(family));
+            let rank = low.to_i64()?;
+            let last = infinity(family);
             if !matches!(family, Family::Float | Family::Double) || rank > last {
                 return None;
             }
             // The two zeros are different values that compare as equal.
             if matches!(rank, -1 | 0) {
-                (low, high) = ((-1).into(), Rational::ZERO);
+                low = (-1).into();
+                high = Rational::ZERO;
             }
             ends.1 = Included(last.into());
         }

@@ -33,9 +33,12 @@ pub fn list(problem: &Problem, is_wanted: impl Fn(Symbol) -> bool, sheet: &mut S
     let facts = gather(problem);
     let is_unit = |own: &Facts| own.wholes.is_empty() && own.types.iter().any(|&it| is_wanted(it));
     let units = || facts.iter().filter(|it| is_unit(it.1)).map(|it| *it.0);
-    let (seen, rows) = (units().collect(), FxHashMap::default());
+    let seen = units().collect();
+    let rows = FxHashMap::default();
     let mut lister = Lister { problem, t: &problem.theory, facts: &facts, sheet, seen, rows };
-    units().for_each(|unit| lister.unit(unit));
+    for unit in units() {
+        lister.unit(unit);
+    }
     for (part, own) in &facts {
         if let Some(&row) = lister.rows.get(part)
             && own.wholes.iter().any(|whole| !lister.rows.contains_key(whole))
@@ -59,7 +62,8 @@ struct Lister<'a, 'b> {
 impl Lister<'_, '_> {
     /// What is no part, such as a port, has its row under the first part that holds it.
     fn unit(&mut self, unit: Symbol) {
-        let (t, facts) = (self.t, self.facts);
+        let t = self.t;
+        let facts = self.facts;
         let mut pending = VecDeque::from([(unit, None, true)]);
         while let Some((id, place, is_part)) = pending.pop_front() {
             let row = self.row(id, place);
@@ -82,7 +86,9 @@ impl Lister<'_, '_> {
     }
 
     fn row(&mut self, id: Symbol, place: Option<(RowId, &str)>) -> RowId {
-        let (t, own, span) = (self.t, &self.facts[&id], self.problem.symbol_spans[id.0 as usize]);
+        let t = self.t;
+        let own = &self.facts[&id];
+        let span = self.problem.symbol_spans[id.0 as usize];
         let class = own.types.first().map_or("", |&class| name(t, class));
         let row = self.sheet.add(name(t, id), place, class, span);
         if own.types.len() > 1 {
@@ -113,8 +119,10 @@ fn constant(t: &Terms<'_>, term: Term) -> Option<Symbol> {
 }
 
 fn gather(problem: &Problem) -> AllFacts {
-    let (t, mut facts) = (&*problem.theory, AllFacts::new());
-    let (mut noted, mut searched) = (FxHashSet::default(), FxHashSet::default());
+    let t = &*problem.theory;
+    let mut facts = AllFacts::new();
+    let mut noted = FxHashSet::default();
+    let mut searched = FxHashSet::default();
     for (axiom, origin) in problem.theory.axioms().iter().zip(&problem.origins) {
         let mut pending = vec![axiom.formula];
         while let Some(fact) = pending.pop() {
@@ -133,7 +141,8 @@ fn gather(problem: &Problem) -> AllFacts {
 
 /// Those in the subterms that are not yet `searched`.
 fn constants_in(t: &Terms<'_>, formula: Term, searched: &mut FxHashSet<Term>) -> Vec<Symbol> {
-    let (mut pending, mut found) = (vec![formula], Vec::new());
+    let mut pending = vec![formula];
+    let mut found = Vec::new();
     while let Some(term) = pending.pop() {
         if !searched.insert(term) {
             continue;
@@ -154,8 +163,12 @@ fn constants_in(t: &Terms<'_>, formula: Term, searched: &mut FxHashSet<Term>) ->
 fn note(t: &Terms<'_>, fact: Term, facts: &mut AllFacts) -> Option<()> {
     let (value, cell) = match t.view(fact) {
         (Op::In, &[pair, slot]) if let (Op::Tuple, &[from, to]) = t.view(pair) => {
-            let (from, to, slot) = (constant(t, from)?, constant(t, to)?, t.as_named(slot)?);
-            facts.entry(to).or_default().wholes.extend(is_part_property(t, slot).then_some(from));
+            let from = constant(t, from)?;
+            let to = constant(t, to)?;
+            let slot = t.as_named(slot)?;
+            if is_part_property(t, slot) {
+                facts.entry(to).or_default().wholes.push(from);
+            }
             facts.entry(from).or_default().fillers.push((slot, to));
             return Some(());
         }

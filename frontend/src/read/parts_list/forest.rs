@@ -53,12 +53,17 @@ fn hash(serial: &str) -> u32 {
 impl<'a> Forest<'a> {
     pub fn new(list: &'a PartsList, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut forest = Self::indexed(list);
-        list.flawed.iter().for_each(|&row| forest.is_flawed[row as usize] = true);
+        for &row in list.flawed.iter() {
+            forest.is_flawed[row as usize] = true;
+        }
         let wholes: Vec<Whole> = list.rows().into_par_iter().map(|row| forest.whole(row)).collect();
         let ((twins, cycles), (starts, parts)) =
             rayon::join(|| (forest.twins(), cycles(&wholes)), || parts_of_each(&wholes));
-        (forest.starts, forest.parts) = (starts, parts);
-        twins.iter().flatten().for_each(|&row| forest.is_flawed[row as usize] = true);
+        forest.starts = starts;
+        forest.parts = parts;
+        for &row in twins.iter().flatten() {
+            forest.is_flawed[row as usize] = true;
+        }
 
         let rows_of = |whole| list.rows().zip(&wholes).filter(move |row| *row.1 == whole);
         let (units, notes): (Vec<u32>, _) =
@@ -79,16 +84,15 @@ impl<'a> Forest<'a> {
         serials.par_sort_unstable_by_key(|&(hash, row)| u64::from(hash) << 32 | u64::from(row));
         let first = |top: u32| serials.partition_point(|entry| entry.0 >> 16 < top) as u32;
         let buckets = (0..=1 << 16).map(first).collect();
-        let (units, notes, starts, parts) = Default::default();
         Self {
             list,
             is_flawed: vec![false; serials.len()],
             serials,
             buckets,
-            units,
-            notes,
-            starts,
-            parts,
+            units: Default::default(),
+            notes: Default::default(),
+            starts: Default::default(),
+            parts: Default::default(),
         }
     }
 
@@ -153,8 +157,12 @@ fn parts_of_each(wholes: &[Whole]) -> (Vec<u32>, Vec<u32>) {
         })
     };
     let mut starts = vec![0; wholes.len() + 1];
-    owned().for_each(|(_, whole)| starts[whole] += 1);
-    (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+    for (_, whole) in owned() {
+        starts[whole] += 1;
+    }
+    for at in 1..starts.len() {
+        starts[at] += starts[at - 1];
+    }
     let mut parts = vec![0; starts[wholes.len()] as usize];
     for (row, whole) in owned().rev() {
         starts[whole] -= 1;
@@ -168,7 +176,8 @@ fn cycles(wholes: &[Whole]) -> Vec<Vec<u32>> {
     let above =
         |&row: &u32| if let Whole::Row(up) = wholes[row as usize] { Some(up) } else { None };
     // The row whose walk upwards first came to each.
-    let (mut reached_from, mut rings) = (vec![None; wholes.len()], Vec::new());
+    let mut reached_from = vec![None; wholes.len()];
+    let mut rings = Vec::new();
     for start in 0..wholes.len() as u32 {
         for row in std::iter::successors(Some(start), above) {
             let Some(earlier) = reached_from[row as usize] else {
@@ -220,7 +229,8 @@ impl Faults<'_> {
     }
 
     fn orphan(&self, row: u32) -> Diagnostic {
-        let (parent, at) = (self.list.field(row, Field::Parent), self.rows(&[row]));
+        let parent = self.list.field(row, Field::Parent);
+        let at = self.rows(&[row]);
         let message = format!("no row has the serial number `{parent}`, the parent on {at}");
         Code::Unresolved.error(self.list.span(row), message)
     }

@@ -26,7 +26,8 @@ pub struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     pub fn new(diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let unnamed = Column { name: String::new(), unit: String::new(), span: Span::default() };
-        let (columns, fields) = (vec![unnamed; FIELDS], std::array::from_fn(Some));
+        let columns = vec![unnamed; FIELDS];
+        let fields = std::array::from_fn(Some);
         let list = PartsList { columns, fields, is_from_model: true, ..PartsList::default() };
         Self { list, diagnostics, columns: FxHashMap::default(), rows: Vec::new() }
     }

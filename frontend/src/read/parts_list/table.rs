@@ -73,7 +73,9 @@ pub(super) fn read_in_pieces(
     let mut list = header.list;
     list.rows.reserve(pieces.iter().map(|piece| piece.list.rows.len()).sum());
     list.ends.reserve(pieces.iter().map(|piece| piece.list.ends.len()).sum());
-    pieces.into_iter().for_each(|piece| list.append(piece.list));
+    for piece in pieces {
+        list.append(piece.list);
+    }
     list
 }
 
@@ -91,7 +93,8 @@ impl Piece {
     /// Reads the rows that start from `start` and before `stop`.
     fn read(header: &Header, file: FileId, text: &str, start: usize, stop: usize) -> Self {
         let mut records = Records::new(file, text, start, header.separator);
-        let (mut piece, list) = (Self { end: start, ..Self::default() }, &header.list);
+        let mut piece = Self { end: start, ..Self::default() };
+        let list = &header.list;
         while let Some(span) = records.advance(stop) {
             piece.end = span.end as usize;
             let is_heading = |field: Field| {
@@ -161,7 +164,8 @@ impl<'a> Records<'a> {
 
     /// What would shift this record's cells, or hide other records in it.
     fn fault(&self, header: &Header, span: Span) -> Option<Diagnostic> {
-        let (width, separator) = (header.list.columns.len(), char::from(header.separator));
+        let width = header.list.columns.len();
+        let separator = char::from(header.separator);
         let holds_a_row =
             |cell: &str| cell.contains('\n') && cell.matches(separator).count() + 1 >= width;
         let (message, help) =

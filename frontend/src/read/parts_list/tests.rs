@@ -5,7 +5,8 @@ use super::{Amount, Field, Forest, Mark, PartsList, unit_named};
 use crate::base::source::{Diagnostic, Sources};
 
 fn read(text: &str, piece_bytes: usize) -> (Sources, PartsList, Vec<Diagnostic>) {
-    let (mut sources, mut faults) = (Sources::default(), Vec::new());
+    let mut sources = Sources::default();
+    let mut faults = Vec::new();
     let file = sources.add("list.csv".into(), text.into(), false);
     let list = read_in_pieces(text, file, piece_bytes, &mut faults);
     (sources, list, faults)
@@ -41,7 +42,9 @@ fn where_the_text_is_cut_makes_no_difference() {
     let text = "id,parent,type,note\n".to_owned() + &(0..9).map(row).collect::<String>();
     let whole = rows(&text, text.len());
     assert_eq!((whole.len(), &*whole[8]), (9, "u8|||12\" é|a\n\nb,\"c\"\nd"));
-    (0..80).for_each(|piece_bytes| assert_eq!(rows(&text, piece_bytes), whole));
+    for piece_bytes in 0..80 {
+        assert_eq!(rows(&text, piece_bytes), whole);
+    }
 }
 
 /// The first line of each fault, and the units with whether each is flawed.

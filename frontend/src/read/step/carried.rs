@@ -52,7 +52,9 @@ impl Register {
         // A carried theory is read after the others, so its requirements come last.
         while let Some(at) = written.requirements.last().and_then(|last| record(&last.name)) {
             let statement = written.requirements.pop().and_then(|last| last.statement);
-            self.requirements.get_mut(at).into_iter().for_each(|it| it.statement = statement);
+            if let Some(it) = self.requirements.get_mut(at) {
+                it.statement = statement;
+            }
         }
         let count = written.requirements.len();
         written.named_links.retain(|link| link.0 < count);

@@ -57,7 +57,9 @@ impl Data {
             for (_, parameter) in ASSIGNMENTS.iter().filter(|it| *it.0 == *instance.entity) {
                 instance.values[*parameter].references(&mut items);
             }
-            items.into_iter().for_each(|item| assigned.entry(item).or_default().push(at));
+            for item in items {
+                assigned.entry(item).or_default().push(at);
+            }
         }
         Self { instances, positions, assigned }
     }
@@ -126,8 +128,11 @@ impl<'a> Item<'a> {
 
     /// The instances that a parameter refers to.
     pub fn members(self, parameter: usize) -> impl Iterator<Item = Self> {
-        let (data, mut numbers) = (self.data, Vec::new());
-        self.values.get(parameter).into_iter().for_each(|value| value.references(&mut numbers));
+        let data = self.data;
+        let mut numbers = Vec::new();
+        if let Some(value) = self.values.get(parameter) {
+            value.references(&mut numbers);
+        }
         let instance = |number| Some(&data.instances[*data.positions.get(&number)?]);
         numbers.into_iter().filter_map(instance).map(move |instance| Self { data, instance })
     }
@@ -161,7 +166,8 @@ impl<'a> Item<'a> {
         let is_of_version = self.entity.ends_with("_VERSION");
         self.assigned("IDENTIFICATION_ASSIGNMENT").filter_map(move |assignment| {
             let owner = assignment.assigned(PARTY).find_map(|party| party.follow(0)?.party_name());
-            let (value, class) = (assignment.string(0)?, assignment.role(1));
+            let value = assignment.string(0)?;
+            let class = assignment.role(1);
             let is_own = class.as_ref().is_some_and(is_own);
             (!is_own).then_some(Identifier { value, is_of_version, class, owner })
         })
@@ -226,7 +232,8 @@ impl<'a> Item<'a> {
             |it: Self, at| it.digits(at)?.split('.').next()?.parse::<i32>().ok().map(i64::from);
         let (date, clock) = match &*self.entity {
             "DATE_TIME" => {
-                let (time, zone) = (self.follow(1)?, self.follow(1)?.follow(3)?);
+                let time = self.follow(1)?;
+                let zone = self.follow(1)?.follow(3)?;
                 let sign =
                     if zone.values.get(2) == Some(&Value::Word("BEHIND".into())) { -1 } else { 1 };
                 let offset = sign * (whole(zone, 0)? * 60 + whole(zone, 1).unwrap_or(0));

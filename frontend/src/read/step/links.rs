@@ -62,7 +62,9 @@ impl Records {
     ) {
         // What is formal has its claims in the file's theory.
         let mut is_prose = vec![true; self.register.requirements.len()];
-        self.statements.iter().for_each(|&(at, _)| is_prose[at] = false);
+        for &(at, _) in self.statements.iter() {
+            is_prose[at] = false;
+        }
         for (record, _) in self.register.requirements.iter_mut().zip(is_prose).filter(|it| it.1) {
             record.element = Some(
                 model.add(Element {
@@ -91,8 +93,12 @@ impl Records {
                 let elements = parts.get(&target.number).map_or(&[][..], Vec::as_slice);
                 let mut names: Vec<_> =
                     elements.iter().map(|&id| model.qualified_name(id)).collect();
-                names.extend(names.is_empty().then(|| name_of(target)));
-                let (id, description, role) = (item.id(), item.string(1), item.classes().next());
+                if names.is_empty() {
+                    names.push(name_of(target));
+                }
+                let id = item.id();
+                let description = item.string(1);
+                let role = item.classes().next();
                 let reference =
                     Reference { name: String::new(), id, description, role, span: item.span };
                 let references =

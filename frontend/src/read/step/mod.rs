@@ -51,7 +51,9 @@ pub fn read(
         };
         for id in model.ids().skip(first) {
             let is_part = model[id].is_definition;
-            model[id].extras_mut().holes.extend(is_part.then(|| hole.clone()));
+            if is_part {
+                model[id].extras_mut().holes.push(hole.clone());
+            }
         }
     }
     unread::account(&data, &parts, model, &mut found);

@@ -44,9 +44,13 @@ pub(super) fn read(
         for version in versions.remove(&Some(part.number)).unwrap_or_default() {
             lines.extend(lines_under(&[part, version], lines_of(version)));
         }
-        lines.extend(lines.is_empty().then(|| vec![part]));
+        if lines.is_empty() {
+            lines.push(vec![part]);
+        }
         let is_alone = lines.len() == 1;
-        lines.iter().for_each(|line| reader.definition(line, is_alone));
+        for line in lines.iter() {
+            reader.definition(line, is_alone);
+        }
     }
     // The templates' listings leave owners unset, and an owner with an error is as good as none.
     let mut strays: Vec<Vec<Item<'_>>> = Vec::new();
@@ -55,8 +59,12 @@ pub(super) fn read(
     }
     strays.extend(views.into_values().flatten().map(|view| vec![view]));
     strays.sort_by_key(|line| line[line.len() - 1].span);
-    strays.iter().for_each(|line| reader.definition(line, true));
-    data.all("NEXT_ASSEMBLY_USAGE").for_each(|usage| reader.usage(usage));
+    for line in strays.iter() {
+        reader.definition(line, true);
+    }
+    for usage in data.all("NEXT_ASSEMBLY_USAGE") {
+        reader.usage(usage);
+    }
     reader.elements
 }
 
@@ -84,7 +92,8 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// `line` is a part, a version of it and a view of that, as far as the file has them.
     fn definition(&mut self, line: &[Item<'_>], is_alone: bool) {
-        let (first, span) = (line[0], line[0].span);
+        let first = line[0];
+        let span = line[0].span;
         let exported = first.own_identifier(own::NAME);
         let title = first.string(1).filter(|_| &*first.entity == "PART");
         let mut name = exported.clone().or(title).unwrap_or_else(|| label(first));
@@ -114,7 +123,9 @@ impl Reader<'_> {
             owner,
             ..Element::default()
         });
-        line.iter().for_each(|item| self.elements.entry(item.number).or_default().push(id));
+        for item in line.iter() {
+            self.elements.entry(item.number).or_default().push(id);
+        }
     }
 
     fn package(&mut self, owner: Option<ElementId>, name: &str, span: Span) -> ElementId {

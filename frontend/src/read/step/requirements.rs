@@ -34,7 +34,9 @@ pub(super) fn read(data: &Data, diagnostics: &mut Vec<Diagnostic>) -> Records {
     for &product in &products {
         let own = versions.remove(&Some(product.number)).unwrap_or_default();
         unique(&own, "requirement and version id", identity, diagnostics);
-        pairs.extend(own.is_empty().then_some((Some(product), None)));
+        if own.is_empty() {
+            pairs.push((Some(product), None));
+        }
         pairs.extend(own.into_iter().map(|version| (Some(product), Some(version))));
     }
     // The templates' listings leave owners unset, and an owner with an error is as good as none.
@@ -49,7 +51,9 @@ pub(super) fn read(data: &Data, diagnostics: &mut Vec<Diagnostic>) -> Records {
     }
     let mut strays: Vec<Item<'_>> = views.into_values().flatten().collect();
     strays.sort_by_key(|view| view.span);
-    strays.into_iter().for_each(|view| records.add(None, None, &[view], diagnostics));
+    for view in strays {
+        records.add(None, None, &[view], diagnostics);
+    }
     records
 }
 
@@ -150,10 +154,9 @@ impl Records {
     pub fn name_versions(&mut self) {
         let Register { requirements, links, .. } = &mut self.register;
         let mut is_old = vec![false; requirements.len()];
-        links
-            .iter()
-            .filter(|link| link.kind == LinkKind::Supersedes)
-            .for_each(|link| is_old[link.to] = true);
+        for link in links.iter().filter(|link| link.kind == LinkKind::Supersedes) {
+            is_old[link.to] = true;
+        }
         let mut holders: FxHashMap<String, Vec<RequirementId>> = FxHashMap::default();
         for (at, requirement) in requirements.iter().enumerate() {
             holders.entry(requirement.name.clone()).or_default().push(at);

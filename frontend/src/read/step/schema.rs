@@ -75,7 +75,8 @@ pub(super) fn fault<'a>(
         return Some(("unresolved", format!("refers to #{missing}, which is not in the file")));
     }
     let kinds: Vec<&str> = signature(&instance.entity)?.split(' ').collect();
-    let (found, wanted) = (instance.values.len(), kinds.len());
+    let found = instance.values.len();
+    let wanted = kinds.len();
     if found != wanted {
         let noun = if found == 1 { "parameter" } else { "parameters" };
         return Some(("schema", format!("has {found} {noun}, and should have {wanted}")));

@@ -269,7 +269,8 @@ impl<'a> Parser<'a> {
     }
 
     fn value(&mut self, depth: usize) -> ParseResult<Value> {
-        let (next, start) = (self.peek(), self.at);
+        let next = self.peek();
+        let start = self.at;
         Ok(match next {
             Some('(') => Value::List(self.list(depth)?),
             Some('\'') => Value::Text(part21::decode(self.quoted('\'')?).ok_or_else(|| {
@@ -325,7 +326,9 @@ impl Value {
         match self {
             Self::Reference(number) => found.push(*number),
             Self::List(values) | Self::Typed(values) => {
-                values.iter().for_each(|it| it.references(found))
+                for it in values.iter() {
+                    it.references(found);
+                }
             }
             _ => {}
         }

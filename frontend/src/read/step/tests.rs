@@ -16,7 +16,8 @@ struct Read {
 
 fn listing(text: &str) -> Read {
     let (mut sources, mut model, mut register) = <(Sources, _, _)>::default();
-    let (file, mut found) = (sources.add("a.stp".into(), text.into(), false), Vec::new());
+    let file = sources.add("a.stp".into(), text.into(), false);
+    let mut found = Vec::new();
     read(file, &mut sources, &mut model, &mut register, &mut Default::default(), &mut found);
     let faults = found.iter().map(|it| format!("{}: {}", it.code, it.message)).collect();
     Read { model, register, faults }

@@ -31,7 +31,8 @@ impl<'a> Reader<'a, '_> {
             let mut connectors: Vec<Node> = node.all("ownedConnector").collect();
             connectors.retain(|&connector| !self.read_connector(connector, owner, &mut arguments));
             if let [first, ..] = connectors.as_slice() {
-                let (name, count) = (self.model.qualified_name(owner), connectors.len());
+                let name = self.model.qualified_name(owner);
+                let count = connectors.len();
                 let message = format!("`{name}` has connectors with an end outside it ({count})");
                 let warning = Code::Unsupported.warning(first.span(), message);
                 self.diagnostics.push(warning.with_help("they are left out"));
@@ -66,7 +67,8 @@ impl<'a> Reader<'a, '_> {
         owner: ElementId,
         arguments: &mut Arguments,
     ) -> bool {
-        let (span, is_binding) = (connector.span(), self.is_binding(connector));
+        let span = connector.span();
+        let is_binding = self.is_binding(connector);
         let ends: Vec<Option<Path>> =
             connector.all("end").map(|end| self.end(end, owner)).collect();
         let is_constraint = |path: &Path| self.model[path[path.len() - 1]].kind == Kind::Constraint;
@@ -163,7 +165,8 @@ impl<'a> Reader<'a, '_> {
         if self.has_feature(holder, feature) {
             return Some(vec![feature]);
         }
-        let (mut routes, mut budget) = (vec![(holder, Path::new())], MAX_ROUTES);
+        let mut routes = vec![(holder, Path::new())];
+        let mut budget = MAX_ROUTES;
         while !routes.is_empty() {
             let mut longer = Vec::new();
             for (last, route) in &routes {

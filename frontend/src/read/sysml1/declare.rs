@@ -23,7 +23,8 @@ fn members(node: Node<'_>) -> impl DoubleEndedIterator<Item = Node<'_>> {
 impl<'a> Reader<'a, '_> {
     pub(super) fn declare_all(&mut self) {
         for &root in &self.xmi.roots {
-            let (before, mut pending) = (self.declared.len(), vec![(root, None)]);
+            let before = self.declared.len();
+            let mut pending = vec![(root, None)];
             while let Some((node, owner)) = pending.pop() {
                 let inner = self.kind_of(node).map(|kind| self.declare(node, kind, owner));
                 pending.extend(members(node).rev().map(|member| (member, inner.or(owner))));
@@ -134,7 +135,8 @@ impl<'a> Reader<'a, '_> {
         let xmi = self.xmi;
         let mut listed = FxHashMap::default();
         for &(node, id) in self.properties.iter().filter(|(node, _)| node.is_composite()) {
-            let (whole, part) = (self.model[id].owner, xmi.target(node, "type"));
+            let whole = self.model[id].owner;
+            let part = xmi.target(node, "type");
             listed.insert((whole, part, node.name()), id);
             // An unnamed end repeats only a property that has no association of its own.
             if xmi.link(node, "association").is_none() {

@@ -46,7 +46,8 @@ impl<'a> Reader<'a, '_> {
 
     /// Cuts and reports each cycle, and lists the elements with each one after its parents.
     pub(super) fn cut_cycles(&mut self, elements: &[ElementId]) -> Vec<ElementId> {
-        let (mut order, mut is_done) = (Vec::new(), FxHashMap::default());
+        let mut order = Vec::new();
+        let mut is_done = FxHashMap::default();
         for &start in elements {
             if is_done.contains_key(&start) {
                 continue;
@@ -82,7 +83,8 @@ impl<'a> Reader<'a, '_> {
         element.types.retain(|&other| other != parent);
         element.extras_mut().redefines.retain(|&other| other != parent);
         element.extras_mut().subsets.retain(|path| *path != [parent]);
-        let (span, name) = (element.span, self.model.qualified_name(id));
+        let span = element.span;
+        let name = self.model.qualified_name(id);
         let message = format!("`{name}` specialises itself");
         self.diagnostics.push(Code::Cycle.error(span, message));
         self.add_hole(id, HoleKind::Error, span, "a cycle of specialisations".to_owned());
@@ -90,7 +92,8 @@ impl<'a> Reader<'a, '_> {
 
     /// The element, then all that it takes features from, nearest first.
     pub(super) fn lineage(&self, id: ElementId) -> impl Iterator<Item = ElementId> {
-        let (mut pending, mut seen) = (VecDeque::from([id]), FxHashSet::default());
+        let mut pending = VecDeque::from([id]);
+        let mut seen = FxHashSet::default();
         std::iter::from_fn(move || {
             let next = pending.pop_front()?;
             pending.extend(self.model.direct_generals(next).filter(|&it| seen.insert(it)));

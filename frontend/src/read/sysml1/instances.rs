@@ -49,7 +49,9 @@ impl<'a> Reader<'a, '_> {
         }
         let xmi = self.xmi;
         let all = xmi.nodes.iter().filter(|node| node.metaclass() == "InstanceSpecification");
-        all.for_each(|&node| self.read_link(node));
+        for &node in all {
+            self.read_link(node);
+        }
     }
 
     /// An instance of an association, or of nothing, with instances in its slots. That of a
@@ -80,7 +82,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn read_slot(&mut self, slot: Node<'a>, owner: ElementId) -> Option<Holding> {
-        let (span, values) = (slot.span(), slot.all("value").collect::<Vec<_>>());
+        let span = slot.span();
+        let values = slot.all("value").collect::<Vec<_>>();
         values.first()?;
         let feature = self.xmi.link(slot, "definingFeature")?;
         let feature = self.follow("property", feature).filter(|&feature| {
@@ -127,7 +130,8 @@ impl<'a> Reader<'a, '_> {
 
     fn add_held(&mut self, owner: ElementId, slot: ElementId, instance: ElementId) -> ElementId {
         let Element { kind, is_reference, span, .. } = self.model[slot];
-        let (name, multiplicity) = (self.model[instance].name.clone(), exactly(1, span));
+        let name = self.model[instance].name.clone();
+        let multiplicity = exactly(1, span);
         self.add_member(
             owner,
             span,

@@ -94,7 +94,8 @@ pub fn read(
 
 /// A broken file gives nothing: stereotypes come last, so its first part would be misread.
 fn parse<'a>(sources: &'a Sources, input: &Input) -> Result<Project<'a>, Diagnostic> {
-    let (mut path, mut documents) = ("", Vec::new());
+    let mut path = "";
+    let mut documents = Vec::new();
     for &file in &input.files {
         let source = sources.file(file);
         let document = xml::parse(&source.text, file)?;

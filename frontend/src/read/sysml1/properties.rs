@@ -28,7 +28,8 @@ impl<'a> Reader<'a, '_> {
         }
         let ids: Vec<ElementId> = properties.iter().map(|&(_, id)| id).collect();
         let nodes: FxHashMap<_, _> = properties.iter().map(|&(node, id)| (id, node)).collect();
-        let (order, bound) = (self.cut_cycles(&ids), self.bound_properties());
+        let order = self.cut_cycles(&ids);
+        let bound = self.bound_properties();
         for &id in &order {
             self.read_type(nodes[&id], id, bound.contains(&nodes[&id]));
             self.read_multiplicity(nodes[&id], id);

@@ -27,15 +27,19 @@ pub(super) fn used_patterns(sources: &Sources, inputs: &[&Input]) -> Vec<Pattern
 impl Pattern {
     pub fn parse(&self) -> Result<Project<'_>, Diagnostic> {
         let mut document = xml::parse(&self.text, self.span.file)?;
-        document.elements.iter_mut().for_each(|element| element.span = self.span);
+        for element in document.elements.iter_mut() {
+            element.span = self.span;
+        }
         Ok(Project { path: "", documents: vec![document] })
     }
 }
 
 /// Each id is the end of the path by which MagicDraw links to the element.
 fn text(quantity: &str) -> String {
-    let (block, own) = (format!("{quantity}RollUpPattern"), quantity.to_lowercase());
-    let (total, parts) = (format!("total{quantity}"), format!("sub{quantity}"));
+    let block = format!("{quantity}RollUpPattern");
+    let own = quantity.to_lowercase();
+    let total = format!("total{quantity}");
+    let parts = format!("sub{quantity}");
     format!(
         "<Package name='rollup patterns'>
           <packagedElement xmi:type='uml:Class' xmi:id='{block}' name='{block}'>

@@ -161,7 +161,8 @@ pub(super) fn generals<'a>(xmi: &Xmi<'a>, classifier: Node<'a>) -> impl Iterator
 const MAX_ANCESTORS: usize = 64;
 
 fn ancestors<'a>(xmi: &Xmi<'a>, stereotype: Node<'a>) -> Vec<String> {
-    let (mut names, mut pending) = (Vec::new(), vec![stereotype]);
+    let mut names = Vec::new();
+    let mut pending = vec![stereotype];
     while let Some(next) = pending.pop().filter(|_| names.len() < MAX_ANCESTORS) {
         for general in generals(xmi, next) {
             // The OMG's ids end in the name: `SysML.Block`.

@@ -103,7 +103,8 @@ impl<'a> Builder<'a> {
             let message = format!("elements nest deeper than the limit of {MAX_DEPTH}");
             return Err(Code::Limit.error(span, message));
         }
-        let (index, parent) = (self.document.elements.len(), self.open.last().copied());
+        let index = self.document.elements.len();
+        let parent = self.open.last().copied();
         match parent {
             Some(parent) => self.document.elements[parent].children.push(index),
             None if index > 0 => return Err(malformed(span, "it has a second root element")),

@@ -33,7 +33,8 @@ pub fn read_claim(
     // The tree borrows its names, while the model grows.
     let names: Vec<_> = model.ids().map(|id| names_of(&model[id])).collect();
     let mut tree = mirror(model, &names);
-    let (holder, expression) = (tree.decls.len(), tree.nodes.len() + result.node());
+    let holder = tree.decls.len();
+    let expression = tree.nodes.len() + result.node();
     tree.append(claim);
     tree.decls[holder].owner = decl_of(root) as u32;
     tree.imported = imported(model, root).into_iter().map(decl_of).collect();
@@ -96,7 +97,8 @@ fn mirror<'s>(model: &BlockModel, names: &'s [Names]) -> Tree<'s> {
     let mut tree = Tree::default();
     tree.decls.push(Decl { form: Form::File, owner: NONE, ..Decl::default() });
     for (id, [name, short_name]) in model.ids().zip(names) {
-        let (name, short_name) = (name.as_deref(), short_name.as_deref());
+        let name = name.as_deref();
+        let short_name = short_name.as_deref();
         tree.decls.push(Decl { name, short_name, ..declaration(&model[id]) });
         add_links(&mut tree, decl_of(id), &model[id]);
     }

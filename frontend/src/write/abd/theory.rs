@@ -52,7 +52,9 @@ pub fn write(
     let mut out = format!("abd {VERSION}\n");
     for section in sections.iter().filter(|section| !section.is_empty()) {
         out.push('\n');
-        section.iter().for_each(|item| out.extend([item, "\n"]));
+        for item in section.iter() {
+            out.extend([item, "\n"]);
+        }
     }
     Ok(out)
 }

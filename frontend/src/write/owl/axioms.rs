@@ -12,7 +12,9 @@ impl Writer<'_> {
     /// The parts of a formula that can be stated, or left out, each by itself.
     pub(super) fn conjuncts(&self, formula: Term) -> Vec<Term> {
         let t = self.t;
-        let (mut pending, mut seen, mut found) = (vec![formula], FxHashSet::default(), Vec::new());
+        let mut pending = vec![formula];
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         while let Some(formula) = pending.pop() {
             match t.view(formula) {
                 _ if !seen.insert(formula) => {}
@@ -146,6 +148,8 @@ fn disjoint(keyword: &str, operands: Vec<String>, empty: impl Fn(&str) -> String
     let mut distinct = BTreeSet::new();
     let repeats = operands.into_iter().filter_map(|operand| distinct.replace(operand));
     let mut axioms: Vec<String> = repeats.map(|operand| empty(&operand)).collect();
-    axioms.extend((distinct.len() > 1).then(|| axiom(keyword, &Vec::from_iter(distinct))));
+    if distinct.len() > 1 {
+        axioms.push(axiom(keyword, &Vec::from_iter(distinct)));
+    }
     axioms
 }

@@ -122,7 +122,8 @@ impl Writer<'_> {
 
     /// The individuals of which a body holds.
     pub(super) fn satisfying(&self, body: Term) -> Translated {
-        let (t, x) = (self.t, self.t.bound());
+        let t = self.t;
+        let x = self.t.bound();
         self.step()?;
         if t.loose(body) > 1 {
             return Err(TWO_INDIVIDUALS);
@@ -187,7 +188,9 @@ impl Writer<'_> {
 
     /// The likeliest reason why a term has no translation.
     pub(super) fn obstacle(&self, term: Term) -> &'static str {
-        let (t, mut pending, mut seen) = (self.t, vec![term], rustc_hash::FxHashSet::default());
+        let t = self.t;
+        let mut pending = vec![term];
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some(term) = pending.pop() {
             match t.op(term) {
                 _ if self.body_of(term) == Some(Body::Opaque) => return "an opaque operator",

@@ -65,11 +65,17 @@ pub fn write(theory: &Theory) -> Ontology {
         left_out: Vec::new(),
         not_asked: Vec::new(),
     };
-    (0..t.declarations().len() as u32).for_each(|at| writer.declare(Symbol(at)));
+    for at in 0..t.declarations().len() as u32 {
+        writer.declare(Symbol(at));
+    }
     writer.body.push('\n');
-    theory.axioms().iter().for_each(|axiom| writer.state(axiom.formula));
+    for axiom in theory.axioms().iter() {
+        writer.state(axiom.formula);
+    }
     writer.body.push('\n');
-    probes(theory, t).iter().filter(|probe| probe.value.is_none()).for_each(|one| writer.ask(one));
+    for one in probes(theory, t).iter().filter(|probe| probe.value.is_none()) {
+        writer.ask(one);
+    }
     let values = writer.declare_values();
     let Writer { body, left_out, mut not_asked, .. } = writer;
     not_asked.dedup();
@@ -97,7 +103,8 @@ impl Writer<'_> {
     }
 
     fn declare(&mut self, symbol: Symbol) {
-        let (t, name) = (self.t, self.name(symbol));
+        let t = self.t;
+        let name = self.name(symbol);
         let declaration = &t.declarations()[symbol.0 as usize];
         let entity = match &declaration.kind {
             SymbolKind::Type(_) => "Class",
@@ -124,7 +131,11 @@ impl Writer<'_> {
         for conjunct in self.conjuncts(formula) {
             self.steps.set(0);
             match self.axioms(conjunct) {
-                Ok(axioms) => axioms.iter().for_each(|axiom| self.body.extend([axiom, "\n"])),
+                Ok(axioms) => {
+                    for axiom in axioms.iter() {
+                        self.body.extend([axiom, "\n"]);
+                    }
+                }
                 Err(why) => {
                     let note = format!("{why}: {}", self.names.print(self.t, conjunct));
                     self.left_out.push(format!("Annotation(abd:leftOut {})\n", quoted(&note)));

@@ -50,7 +50,8 @@ impl Writer<'_> {
     pub(super) fn declare_values(&self) -> String {
         let mut out = String::new();
         for &value in self.values.borrow().iter() {
-            let (name, declaration) = (self.name(value), &self.t.declarations()[value.0 as usize]);
+            let name = self.name(value);
+            let declaration = &self.t.declarations()[value.0 as usize];
             let range = match declaration.kind {
                 SymbolKind::Operator { result: Sort::Text, .. } => "xsd:string",
                 _ => "owl:real",

@@ -36,7 +36,8 @@ pub(super) struct Collections {
 impl Collections {
     /// Takes the widths from the multiplicities. A poor choice weakens the script, and no more.
     pub fn new(theory: &Theory, t: &Terms<'_>) -> Self {
-        let (mut upper, mut lower) = (FxHashMap::default(), FxHashMap::default());
+        let mut upper = FxHashMap::default();
+        let mut lower = FxHashMap::default();
         let mut pending: Vec<Term> = theory.axioms().iter().map(|axiom| axiom.formula).collect();
         let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
@@ -113,11 +114,13 @@ impl Script<'_> {
     /// Declares the family of a set or a sum, if it is new.
     fn instance(&mut self, term: Term) -> Instance {
         let mut walk = Family { t: self.t, arguments: Vec::new(), done: FxHashMap::default() };
-        let (family, arguments) = (walk.of(term), walk.arguments);
+        let family = walk.of(term);
+        let arguments = walk.arguments;
         let next = self.collections.families.len() + 1;
         let number = *self.collections.families.entry(family).or_insert(next);
         if number == next {
-            let (things, count) = (vec!["Thing"; arguments.len()], arguments.len() as u32);
+            let things = vec!["Thing"; arguments.len()];
+            let count = arguments.len() as u32;
             let label = |at| (self.t.variable(at, Sort::INDIVIDUAL), format!("x{at}"));
             let labels: Vec<_> = (0..count).map(label).collect();
             self.declarations += &comment(&self.names.print_with(self.t, family, &labels));
@@ -171,7 +174,8 @@ impl Script<'_> {
     }
 
     fn listed(&self, set: Term) -> Vec<(Term, Term)> {
-        let (t, count) = (self.t, self.t.count(set));
+        let t = self.t;
+        let count = self.t.count(set);
         let member = |index| (t.at_most(index, count), t.make(Op::Dot, &[set, index]));
         (1..=self.collections.width(t, set)).map(|index| member(t.integer(index))).collect()
     }
@@ -185,7 +189,8 @@ impl Script<'_> {
             let picked = t.implies(t.is(y, set), t.is(t.first(set), set));
             return Ok(assertion(parameters + 1, &self.whole(picked)?, None));
         }
-        let (listed, count) = (self.listed(set), self.count(set)?);
+        let listed = self.listed(set);
+        let count = self.count(set)?;
         let width = listed.len();
         let mut facts = vec![format!("(<= 0 {count}) (=> listed (<= {count} {width}))")];
         let mut cases = vec![t.less(t.integer(width as i64), t.count(set))];
@@ -221,9 +226,12 @@ impl Script<'_> {
 
     fn define_sum(&mut self, sum: Term, parameters: u32) -> WriteResult {
         let t = self.t;
-        let (set, body, zero) = (t.args(sum)[0], t.args(sum)[1], t.number_like(0.into(), sum));
+        let set = t.args(sum)[0];
+        let body = t.args(sum)[1];
+        let zero = t.number_like(0.into(), sum);
         self.variables = parameters + 2;
-        let (listed, count) = (self.listed(set), t.count(set));
+        let listed = self.listed(set);
+        let count = t.count(set);
         let term = |&(is_there, member)| t.make(Op::If, &[is_there, t.open(body, member), zero]);
         let added = t.equal(sum, t.make(Op::Add, &listed.iter().map(term).collect::<Vec<_>>()));
         let [least, most] = [0, 1].map(|at| t.variable(parameters + at, Sort::INDIVIDUAL));
@@ -244,7 +252,8 @@ impl Script<'_> {
     fn define_size(&mut self) -> WriteResult {
         let t = self.t;
         self.variables = 1;
-        let (whole, size) = (t.variable(0, Sort::INDIVIDUAL), |of| t.make(Op::Size, &[of]));
+        let whole = t.variable(0, Sort::INDIVIDUAL);
+        let size = |of| t.make(Op::Size, &[of]);
         let each = t.make(Op::Add, &[t.integer(1), size(t.bound())]);
         let law = t.equal(size(whole), t.make(Op::Sum, &[t.parts_of(whole), each]));
         Ok(assertion(1, &self.whole(law)?, Some("(size x0)")))

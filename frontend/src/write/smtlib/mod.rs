@@ -65,7 +65,9 @@ pub fn write(theory: &Theory) -> WriteResult {
         let mut labels = vec![&*axiom.name];
         labels.extend(axiom.assumption.map(|at| &*theory.assumptions()[usize::from(at)]));
         let label = labels.join(" ");
-        axioms.extend((!label.trim().is_empty()).then(|| comment(label.trim())));
+        if !label.trim().is_empty() {
+            axioms.push(comment(label.trim()));
+        }
         axioms += &match axiom.stage {
             0 => format!("(assert {formula})\n"),
             stage => format!("(assert (=> (< {stage} before) {formula}))\n"),
@@ -98,7 +100,8 @@ struct Script<'a> {
 impl Script<'_> {
     /// Declares a symbol, and gives the axiom that its declaration makes.
     fn declare(&mut self, symbol: Symbol) -> WriteResult {
-        let (t, name) = (self.t, format!("${}", self.identifiers.of(symbol)));
+        let t = self.t;
+        let name = format!("${}", self.identifiers.of(symbol));
         match &t.declarations()[symbol.0 as usize].kind {
             SymbolKind::Type(_) => self.declare_function(&name, &["Thing"], "Bool"),
             &SymbolKind::Property { domain, range, is_part } => {
@@ -116,9 +119,11 @@ impl Script<'_> {
                 let parameters: Vec<_> = parameters.iter().flat_map(|&sort| sorts(sort)).collect();
                 match sorts(*result)[..] {
                     [only] => self.declare_function(&name, &parameters, only),
-                    ref components => (0..components.len()).for_each(|at| {
-                        self.declare_function(&format!("{name}@{at}"), &parameters, "Thing");
-                    }),
+                    ref components => {
+                        for at in 0..components.len() {
+                            self.declare_function(&format!("{name}@{at}"), &parameters, "Thing");
+                        }
+                    }
                 }
             }
         }
@@ -131,7 +136,8 @@ impl Script<'_> {
 
     /// What a question assumes of its subject, which is `x0`.
     fn probe(&mut self, probe: &Probe<'_>) -> WriteResult {
-        let (t, subject) = (self.t, self.t.variable(0, Sort::INDIVIDUAL));
+        let t = self.t;
+        let subject = self.t.variable(0, Sort::INDIVIDUAL);
         self.variables = 1;
         let mut out = String::from("(declare-const x0 Thing)\n");
         for formula in [t.is(subject, probe.subject), t.open(probe.condition, subject)] {

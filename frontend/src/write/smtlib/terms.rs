@@ -109,7 +109,8 @@ impl Script<'_> {
 
     /// Solvers find models more easily when counts are compared as integers.
     fn compare_counts(&mut self, term: Term) -> Option<WriteResult> {
-        let (t, sides) = (self.t, self.t.args(term));
+        let t = self.t;
+        let sides = self.t.args(term);
         let head = match t.op(term) {
             Op::Equal => "=",
             Op::AtMost => "<=",
@@ -185,7 +186,8 @@ impl Script<'_> {
         set: Term,
         body: impl Fn(Term) -> Term,
     ) -> WriteResult {
-        let (t, first) = (self.t, self.variables);
+        let t = self.t;
+        let first = self.variables;
         let Sort::Set(width) = t.sort(set) else { return Err(TooLarge) };
         let fresh = first..first + u32::from(width);
         let variables: Vec<_> = fresh.clone().map(|at| t.variable(at, Sort::INDIVIDUAL)).collect();
@@ -218,7 +220,8 @@ impl Script<'_> {
     }
 
     fn member(&mut self, x: Term, set: Term) -> WriteResult {
-        let (t, components) = (self.t, self.components(x));
+        let t = self.t;
+        let components = self.components(x);
         let each = |test: &dyn Fn(Term) -> Term| -> Vec<Term> {
             t.args(set).iter().map(|&arg| test(arg)).collect()
         };

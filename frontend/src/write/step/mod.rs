@@ -51,8 +51,8 @@ impl Export<'_> {
         writer.requirements(self);
         writer.categories();
         if let Some(theory) = self.theory {
-            let (version, context) =
-                (writer.document("Theory of the formal requirements"), writer.context(None, None));
+            let version = writer.document("Theory of the formal requirements");
+            let context = writer.context(None, None);
             let view = writer.add(format!(
                 "DIGITAL_DOCUMENT_DEFINITION('/IGNORE',$,$,{context},(),{version},())"
             ));
@@ -142,7 +142,9 @@ impl Writer {
         let value = encode(&identifier.value);
         let assignment =
             self.add(format!("IDENTIFICATION_ASSIGNMENT({value},'/IGNORE',$,({item}))"));
-        identifier.class.iter().for_each(|class| self.classify(assignment, class));
+        if let Some(class) = &identifier.class {
+            self.classify(assignment, class);
+        }
         if let Some(owner) = &identifier.owner {
             let party = self.party(assignment, owner, "/IGNORE");
             self.classify(party, &class_in(STANDARD_LIBRARY, "Owner_of"));
@@ -171,10 +173,9 @@ impl Writer {
         let [first, second] =
             [domain, stage].map(|class| mandatory(class.map(|it| it.name.as_str())));
         let context = self.add(format!("VIEW_DEFINITION_CONTEXT({first},{second},$)"));
-        key.iter()
-            .flatten()
-            .filter(|it| it.library.is_some())
-            .for_each(|it| self.classify(context, it));
+        for it in key.iter().flatten().filter(|it| it.library.is_some()) {
+            self.classify(context, it);
+        }
         self.contexts.insert(key, context);
         context
     }
@@ -188,9 +189,11 @@ impl Writer {
     fn property(&mut self, item: Id, name: &str, value: &str) {
         let property = self.add(format!("ASSIGNED_PROPERTY($,{},$,{item})", encode(name)));
         let starts = value.char_indices().map(|(at, _)| at).skip(MAX_PIECE).step_by(MAX_PIECE);
-        let (mut pieces, mut start) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut start = 0;
         for end in starts.chain([value.len()]) {
-            let (number, piece) = (pieces.len() + 1, encode(&value[start..end]));
+            let number = pieces.len() + 1;
+            let piece = encode(&value[start..end]);
             pieces.push(self.add(format!("STRING_REPRESENTATION_ITEM('{number}',{piece})")));
             start = end;
         }

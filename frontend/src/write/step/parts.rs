@@ -28,8 +28,8 @@ impl Writer {
         if is_open {
             self.classify(part, &class_in(OWN_LIBRARY, own::OPEN));
         }
-        let (version, context) =
-            (self.add(format!("PART_VERSION('/IGNORE',$,{part})")), self.context(None, None));
+        let version = self.add(format!("PART_VERSION('/IGNORE',$,{part})"));
+        let context = self.context(None, None);
         let view = self.add(format!("PART_VIEW_DEFINITION('/IGNORE',$,$,{context},(),{version})"));
         self.products.push(part);
         self.views.insert(name.to_owned(), view);
@@ -47,7 +47,8 @@ impl Writer {
             let each = self.share("CONTEXT_DEPENDENT_UNIT('each',.F.)".to_owned());
             self.share(format!("VALUE_WITH_UNIT({each},ANY_NUMBER_VALUE({least}.))")).to_string()
         });
-        let (name, quantity) = (encode(name), quantity.as_deref().unwrap_or("$"));
+        let name = encode(name);
+        let quantity = quantity.as_deref().unwrap_or("$");
         let usage =
             self.add(format!("NEXT_ASSEMBLY_USAGE({name},$,$,{whole},{part},{quantity},$)"));
         if !is_exact {

@@ -22,7 +22,8 @@ fn identifiers(record: &Requirement, is_of_version: bool) -> Vec<Identifier> {
 
 /// The records that are versions of one requirement, and whether its id is free for it to use.
 fn products(records: &[Requirement]) -> Vec<(Vec<usize>, bool)> {
-    let (mut products, mut holders) = (Vec::<(Vec<usize>, bool)>::new(), FxHashMap::default());
+    let mut products = Vec::<(Vec<usize>, bool)>::new();
+    let mut holders = FxHashMap::default();
     let mut versions = FxHashSet::default();
     for (at, record) in records.iter().enumerate() {
         let all = identifiers(record, false);
@@ -46,7 +47,9 @@ impl Writer {
     pub(super) fn requirements(&mut self, export: &Export<'_>) {
         let records = &export.register.requirements;
         let mut taken = UniqueNames::default();
-        records.iter().filter_map(|it| it.id.as_deref()).for_each(|id| drop(taken.take(id)));
+        for id in records.iter().filter_map(|it| it.id.as_deref()) {
+            drop(taken.take(id));
+        }
         let mut owners = vec![(Id(0), false); records.len()];
         for (members, has_id) in products(records) {
             let first = &records[members[0]];
@@ -56,7 +59,9 @@ impl Writer {
                 .filter(|_| members.iter().all(|&at| records[at].text == first.text));
             let stand_in = (!has_id).then(|| taken.take(&first.name));
             let product = self.product(first, stand_in.as_deref(), text);
-            members.into_iter().for_each(|at| owners[at] = (product, text.is_some()));
+            for at in members {
+                owners[at] = (product, text.is_some());
+            }
         }
         let mut written = Vec::new();
         for ((record, (product, has_text)), statement) in
@@ -73,7 +78,9 @@ impl Writer {
             self.references(record, view);
             written.push((version, view));
         }
-        export.register.links.iter().for_each(|link| self.link(link, &written));
+        for link in export.register.links.iter() {
+            self.link(link, &written);
+        }
     }
 
     /// `stand_in` is written where there is no id, or another requirement has it.
@@ -87,28 +94,34 @@ impl Writer {
         let mut all = identifiers(record, false);
         if stand_in.is_some() {
             self.classify(product, &class_in(OWN_LIBRARY, own::NAME_AS_ID));
-            record.id.iter().for_each(|id| self.label(product, own::ID, id));
+            if let Some(id) = &record.id {
+                self.label(product, own::ID, id);
+            }
             all.retain(|it| record.identifiers.contains(it));
         }
-        all.iter().for_each(|identifier| self.identify(product, identifier));
+        for identifier in all.iter() {
+            self.identify(product, identifier);
+        }
         product
     }
 
     fn version(&mut self, record: &Requirement, product: Id, has_text: bool) -> Id {
-        let (id, text) = (
-            mandatory(record.version.as_deref()),
-            optional(record.text.as_deref().filter(|_| !has_text)),
-        );
+        let id = mandatory(record.version.as_deref());
+        let text = optional(record.text.as_deref().filter(|_| !has_text));
         let version = self.add(format!("REQUIREMENT_VERSION({id},{text},{product})"));
         self.label(version, own::NAME, &record.name);
-        identifiers(record, true).iter().for_each(|identifier| self.identify(version, identifier));
+        for identifier in identifiers(record, true).iter() {
+            self.identify(version, identifier);
+        }
         let origin = record.origin.map(|origin| {
             class_in(
                 OWN_LIBRARY,
                 if origin == Origin::External { own::EXTERNAL } else { own::INTERNAL },
             )
         });
-        record.classes.iter().chain(&origin).for_each(|class| self.classify(version, class));
+        for class in record.classes.iter().chain(&origin) {
+            self.classify(version, class);
+        }
         if let Some(poster) = &record.posted_by {
             self.party(version, poster, "posted by");
         }
@@ -124,7 +137,8 @@ impl Writer {
             self.share(format!("CALENDAR_DATE({},{},{})", date.year(), date.month(), date.day()));
         let Some(clock) = clock else { return date };
         let sense = ["BEHIND", "EXACT", "AHEAD"][(clock.offset().signum() + 1) as usize];
-        let (hours, minutes) = (clock.offset().abs() / 60, clock.offset().abs() % 60);
+        let hours = clock.offset().abs() / 60;
+        let minutes = clock.offset().abs() % 60;
         let zone = self.share(format!("TIME_OFFSET({hours},{minutes},.{sense}.)"));
         let [hour, minute, second] = clock.reading();
         let time = self.share(format!("LOCAL_TIME({hour},{minute},{second}.,{zone})"));
@@ -138,8 +152,9 @@ impl Writer {
         let mut write = |same: &[View]| {
             let contexts: Vec<Id> =
                 same.iter().map(|it| self.context(it.domain.as_ref(), it.stage.as_ref())).collect();
-            let (id, first, others) =
-                (mandatory(same[0].id.as_deref()), contexts[0], set(&contexts[1..]));
+            let id = mandatory(same[0].id.as_deref());
+            let first = contexts[0];
+            let others = set(&contexts[1..]);
             self.add(format!("REQUIREMENT_VIEW_DEFINITION({id},$,$,{first},{others},{version})"))
         };
         all.chunk_by(|a, b| a.id == b.id).map(&mut write).collect::<Vec<_>>()[0]
@@ -154,7 +169,9 @@ impl Writer {
             let from = part.unwrap_or_else(|| self.document(&source.name));
             let written =
                 self.add(format!("REQUIREMENT_SOURCE({},{from},{view})", heading(source)));
-            source.role.iter().for_each(|role| self.classify(written, role));
+            if let Some(role) = &source.role {
+                self.classify(written, role);
+            }
         }
         for assignment in &record.assignments {
             let known =
@@ -162,12 +179,15 @@ impl Writer {
             let to = known.unwrap_or_else(|| self.part(&assignment.name, true));
             let written =
                 self.add(format!("REQUIREMENT_ASSIGNMENT({},{view},{to})", heading(assignment)));
-            assignment.role.iter().for_each(|role| self.classify(written, role));
+            if let Some(role) = &assignment.role {
+                self.classify(written, role);
+            }
         }
     }
 
     fn link(&mut self, link: &Link, written: &[(Id, Id)]) {
-        let ((later, from), (earlier, to)) = (written[link.from], written[link.to]);
+        let (later, from) = written[link.from];
+        let (earlier, to) = written[link.to];
         let tracing =
             |kind: &str| format!("TRACING_RELATIONSHIP($,{},$,{to},{from})", encode(kind));
         // Unclassified and in the schema's order, which is how a reader without the templates takes it.

@@ -31,7 +31,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn theorem(&mut self, theorem: &Theorem) -> Option<()> {
-        let (name, whole) = (&theorem.name, self.whole(&theorem.name));
+        let name = &theorem.name;
+        let whole = self.whole(&theorem.name);
         if !self.citations.index.exactly(&whole).is_empty() {
             return self.duplicate(name);
         }
@@ -66,8 +67,11 @@ impl Reader<'_> {
         statement: Term,
         is_expected_to_fail: bool,
     ) -> Option<TheoremClaim> {
-        let (whole, span, t) = (self.whole(name), name.span, self.terms());
-        let ((subject, goal), assumption) = (subject_and_goal(t, statement), t.truth(true));
+        let whole = self.whole(name);
+        let span = name.span;
+        let t = self.terms();
+        let (subject, goal) = subject_and_goal(t, statement);
+        let assumption = t.truth(true);
         let design = match subject == t.thing() {
             true => None,
             false => Some(self.design_of_subject(subject_text, subject)?),
@@ -107,7 +111,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn claim(&mut self, claim: &syntax::Claim) -> Option<()> {
-        let (whole, span) = (self.whole(&claim.name), claim.name.span);
+        let whole = self.whole(&claim.name);
+        let span = claim.name.span;
         let mut design = match &claim.design {
             Some(name) => Some(self.named_design(name)?),
             None => None,
@@ -127,12 +132,14 @@ impl Reader<'_> {
                 ClaimKind::Structure(*structure)
             }
             Content::Formal { subject, assumption, goal, margin } => {
-                let (subject_text, (variable, subject)) = (subject.1.span, self.subject(subject)?);
+                let subject_text = subject.1.span;
+                let (variable, subject) = self.subject(subject)?;
                 let assumption = match assumption {
                     Some(assumption) => self.body(assumption, variable)?,
                     None => self.terms().truth(true),
                 };
-                let (goal, before) = (self.body(goal, variable)?, claim.marks.before);
+                let goal = self.body(goal, variable)?;
+                let before = claim.marks.before;
                 // Only a design of this very subject can show whether the claim is vacuous.
                 let known =
                     design.map_or(self.terms().thing(), |at| self.problem.designs[at].subject);

@@ -76,7 +76,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn opaque_axiom(&mut self, span: Span) {
-        let (file, (line, _)) = (&self.sources.file(span.file).name, self.sources.position(span));
+        let file = &self.sources.file(span.file).name;
+        let (line, _) = self.sources.position(span);
         let name = format!("a declaration with an error ({file}:{line})");
         let kind = SymbolKind::Operator {
             parameters: [].into(),
@@ -112,11 +113,16 @@ impl Reader<'_> {
     }
 
     pub(super) fn property(&mut self, span: Span, property: &Property) -> Option<()> {
-        let (domain, range) = (self.class(&property.domain), self.class(&property.range));
-        let (domain, range, is_part) = (domain?, range?, property.is_part);
+        let domain = self.class(&property.domain);
+        let range = self.class(&property.range);
+        let domain = domain?;
+        let range = range?;
+        let is_part = property.is_part;
         let symbol =
             self.declare(&property.name, SymbolKind::Property { domain, range, is_part })?;
-        self.lowered.features.extend(property.is_feature.then_some(symbol));
+        if property.is_feature {
+            self.lowered.features.push(symbol);
+        }
         let t = self.terms();
         let bounds = match (&property.least, &property.most) {
             (least, Some(most)) if least == most => vec![(Op::Exactly, least)],
@@ -193,7 +199,8 @@ impl Reader<'_> {
     /// An operator that does not call itself is an abbreviation. One that does is free, with its
     /// equation as an axiom, which might have no solution and so is tested with the rest.
     pub(super) fn operator(&mut self, span: Span, operator: &Operator) -> Option<()> {
-        let (name, parameters) = (&operator.name, self.parameters(&operator.parameters)?);
+        let name = &operator.name;
+        let parameters = self.parameters(&operator.parameters)?;
         let (result, class) = self.domain(&operator.result)?;
         let equation = operator.body.as_ref().filter(|body| self.is_recursive(name, body));
         let body = match &operator.body {
@@ -296,8 +303,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn global_abbreviation(&mut self, abbreviation: &Let) -> Option<()> {
-        let (whole, meaning) =
-            (self.fresh_name(&abbreviation.name)?, self.abbreviation(abbreviation)?);
+        let whole = self.fresh_name(&abbreviation.name)?;
+        let meaning = self.abbreviation(abbreviation)?;
         self.symbols.add(&whole, meaning);
         Some(())
     }

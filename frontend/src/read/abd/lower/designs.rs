@@ -26,7 +26,9 @@ impl Designs {
     pub fn of(problem: &Problem) -> Self {
         let mut designs =
             Self { earlier: (problem.designs.len(), problem.claims.len()), ..Self::default() };
-        problem.designs.iter().enumerate().for_each(|(at, design)| designs.note(at, design));
+        for (at, design) in problem.designs.iter().enumerate() {
+            designs.note(at, design);
+        }
         designs
     }
 
@@ -39,10 +41,8 @@ impl Designs {
 impl Reader<'_> {
     fn add_design(&mut self, name: String, span: Span, root: Term, subject: Term) -> Option<usize> {
         let consistent = self.ask(span, &name, Query::Instance { subject })?;
-        let (at, design) = (
-            self.problem.designs.len(),
-            Design { name, span, root, subject, consistent, details: None },
-        );
+        let at = self.problem.designs.len();
+        let design = Design { name, span, root, subject, consistent, details: None };
         self.designs.note(at, &design);
         self.problem.designs.push(design);
         Some(at)
@@ -115,7 +115,8 @@ impl Reader<'_> {
             Some(count) => self.of_sort(count, Sort::PURE_NUMBER)?,
             None => self.terms().make(Op::Size, &[variable]),
         };
-        let (mut terms, mut values) = (vec![part_count], Vec::new());
+        let mut terms = vec![part_count];
+        let mut values = Vec::new();
         for (name, expr) in &design.values {
             let term = match expr {
                 Some(expr) => self.term(expr)?,
@@ -218,7 +219,9 @@ impl Reader<'_> {
         }
         for mut claim in self.problem.claims.split_off(claims) {
             claim.design = claim.design.and_then(|at| positions.get(&at).copied());
-            self.problem.claims.extend(claim.design.is_some().then_some(claim));
+            if claim.design.is_some() {
+                self.problem.claims.push(claim);
+            }
         }
     }
 }

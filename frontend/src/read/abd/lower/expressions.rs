@@ -96,7 +96,11 @@ impl Reader<'_> {
                 fit_together(t, alike);
             }
             (Op::In | Op::Case | Op::Size, [member, ..]) => *member = as_member(t, *member),
-            (Op::Enumeration, members) => members.iter_mut().for_each(|m| *m = as_member(t, *m)),
+            (Op::Enumeration, members) => {
+                for m in members.iter_mut() {
+                    *m = as_member(t, *m);
+                }
+            }
             _ => {}
         }
         let made = self.make(span, op.clone(), &args)?;

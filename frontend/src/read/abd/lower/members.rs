@@ -48,13 +48,17 @@ impl Reader<'_> {
             return types.clone();
         }
         known.insert(individual, Vec::new());
-        let (t, mut pending) = (self.terms(), vec![individual]);
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        let t = self.terms();
+        let mut pending = vec![individual];
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         while let Some(term) = pending.pop() {
             if !seen.insert(term) {
                 continue;
             }
-            found.extend((t.sort(term) == Sort::TYPE).then_some(term));
+            if t.sort(term) == Sort::TYPE {
+                found.push(term);
+            }
             pending.extend(self.supertypes.get(&term).into_iter().flatten());
             match t.view(term) {
                 (&Op::Variable(number, _), _) => {

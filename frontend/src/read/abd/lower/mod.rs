@@ -55,7 +55,8 @@ impl Theories {
         }
         let mut reader = Reader::new(sources, options, problem, diagnostics);
         for (id, file) in &self.files {
-            (reader.scope, reader.is_library) = (&file.scope, sources.file(*id).is_library);
+            reader.scope = &file.scope;
+            reader.is_library = sources.file(*id).is_library;
             for (at, (span, declaration)) in file.declarations.iter().enumerate() {
                 reader.later = &file.declarations[at..];
                 reader.declaration(*span, declaration);

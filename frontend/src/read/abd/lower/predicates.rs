@@ -18,9 +18,11 @@ pub fn read_predicate(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Option<Term>>> {
     let expr = parse_expression(&sources.file(file).text, file, diagnostics)?;
-    let (options, mut faults) = (Options::default(), Vec::new());
+    let options = Options::default();
+    let mut faults = Vec::new();
     let mut reader = Reader::new(sources, &options, problem, &mut faults);
-    let (name, mut first_faults) = (Name { text: "p".into(), span: expr.span }, Vec::new());
+    let name = Name { text: "p".into(), span: expr.span };
+    let mut first_faults = Vec::new();
     let mut bodies = Vec::new();
     for &class in classes {
         let part = reader.variable(&name, Sort::INDIVIDUAL, Some(class));

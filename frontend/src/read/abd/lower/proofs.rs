@@ -71,7 +71,8 @@ impl Reader<'_> {
                     "`show` ends a proof, so `qed` must follow it",
                 );
             }
-            let (show_span, shown) = (shown.span, self.formula(shown)?);
+            let show_span = shown.span;
+            let shown = self.formula(shown)?;
             return Some(Block { steps, show_span, shown, reason: self.reason(reason)? });
         }
         self.error(Code::Syntax, end, "this proof has no `show`")
@@ -116,8 +117,10 @@ impl Reader<'_> {
                 )
             }
             syntax::Step::Obtain { variable, class, label, formula, reason } => {
-                let (class, reason) = (self.class(class)?, self.reason(reason)?);
-                let (variable, formula) = (self.instance(variable, class), self.formula(formula)?);
+                let class = self.class(class)?;
+                let reason = self.reason(reason)?;
+                let variable = self.instance(variable, class);
+                let formula = self.formula(formula)?;
                 (
                     label,
                     Step::Obtain { variable, class, label: label.text.clone(), formula, reason },
@@ -140,7 +143,8 @@ impl Reader<'_> {
         let premises =
             inference.premises.iter().map(|premise| with_stack(|| self.inference(premise)));
         let premises = premises.collect::<Option<_>>()?;
-        let (name, span) = (inference.name.text.clone(), inference.span);
+        let name = inference.name.text.clone();
+        let span = inference.span;
         Some(Inference { name, span, source, premises, terms: self.each_term(&inference.terms)? })
     }
 

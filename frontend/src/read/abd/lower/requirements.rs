@@ -11,12 +11,14 @@ use crate::read::abd::syntax::{Expr, Formal, Name, Operator, Requirement};
 impl Reader<'_> {
     /// A requirement with an error is still listed, so that what links to it causes no more errors.
     pub(super) fn requirement(&mut self, requirement: &Requirement) -> Option<()> {
-        let (name, span) = (self.whole(&requirement.name), requirement.name.span);
+        let name = self.whole(&requirement.name);
+        let span = requirement.name.span;
         if !self.requirement_names.insert(name.clone()) {
             return self.duplicate(&requirement.name);
         }
         let mut record = requirement.record.clone();
-        (record.name, record.span) = (name, span);
+        record.name = name;
+        record.span = span;
         if let Some(formal) = &requirement.formal {
             let start = formal.assumption.as_ref().unwrap_or(&formal.goal).span;
             let words = self.sources.text(Span { end: formal.goal.span.end, ..start });

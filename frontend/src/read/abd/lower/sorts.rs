@@ -35,7 +35,9 @@ pub(super) fn as_member(t: &Terms<'_>, term: Term) -> Term {
 pub(super) fn fit_together(t: &Terms<'_>, terms: &mut [Term]) {
     let is_fixed = |&&term: &&Term| term != t.integer(0) && as_member(t, term) == term;
     if let Some(sort) = terms.iter().find(is_fixed).map(|&term| t.sort(term)) {
-        terms.iter_mut().for_each(|term| *term = fit(t, *term, sort));
+        for term in terms.iter_mut() {
+            *term = fit(t, *term, sort);
+        }
     }
 }
 

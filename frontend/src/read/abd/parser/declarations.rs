@@ -56,7 +56,9 @@ impl Parser<'_> {
         }
         let heading = self.at;
         while self.token().kind != Kind::End {
-            let (start, first, count) = (self.at, self.span(), file.declarations.len());
+            let start = self.at;
+            let first = self.span();
+            let count = file.declarations.len();
             if let Err(error) = self.item(&mut file, start == heading) {
                 diagnostics.push(*error);
                 file.declarations.truncate(count);
@@ -99,7 +101,8 @@ impl Parser<'_> {
 
     /// Skips the declaration that begins at `start`, and says what it was.
     fn recover(&mut self, start: usize) -> Declaration {
-        (self.at, self.takes_index) = (start, true);
+        self.at = start;
+        self.takes_index = true;
         let role = match self.advance() {
             "theorem" | "nontheorem" | "claim" | "require" | "requirement" | "cover" => {
                 Role::Claims
@@ -119,7 +122,8 @@ impl Parser<'_> {
     }
 
     fn declaration(&mut self) -> Parsed<Declaration> {
-        let (first, keyword) = (self.span(), self.peek());
+        let first = self.span();
+        let keyword = self.peek();
         if !KEYWORDS.contains(&keyword) {
             let mut error = self.expected("a declaration");
             error.help = nearest(keyword, KEYWORDS);
@@ -204,7 +208,8 @@ impl Parser<'_> {
         let range = self.operand(Level::Or)?;
         self.takes_index = true;
         let (least, most) = self.clause("[", Self::multiplicity)?.unwrap_or((Rational::ZERO, None));
-        let (is_part, is_feature) = (keyword == "part", keyword == "feature");
+        let is_part = keyword == "part";
+        let is_feature = keyword == "feature";
         Ok(Property { name, is_part, is_feature, domain, range, least, most })
     }
 
@@ -233,7 +238,8 @@ impl Parser<'_> {
     }
 
     fn operator(&mut self, is_opaque: bool) -> Parsed<Operator> {
-        let (name, parameters) = (self.name()?, self.parameters()?);
+        let name = self.name()?;
+        let parameters = self.parameters()?;
         self.expect(":")?;
         let result = self.domain()?;
         let body = if is_opaque { None } else { self.clause("=", Self::expression)? };
@@ -241,7 +247,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn abbreviation(&mut self) -> Parsed<Let> {
-        let (name, parameters) = (self.name()?, self.parameters()?);
+        let name = self.name()?;
+        let parameters = self.parameters()?;
         self.expect("=")?;
         Ok(Let { name, parameters, body: self.expression()? })
     }

@@ -131,7 +131,8 @@ impl Parser<'_> {
     ) -> Parsed<Expr> {
         let mut operands = vec![left];
         while words.contains(&self.peek()) {
-            let (sign, word) = (self.span(), self.advance());
+            let sign = self.span();
+            let word = self.advance();
             let next = self.operand(level)?;
             operands.push(if word == "-" {
                 self.node(sign, Head::Negate, vec![next])?
@@ -145,7 +146,8 @@ impl Parser<'_> {
     /// `P min k C`, where `C` is `Thing` if the line has none.
     fn counted(&mut self, first: Span, property: Expr, op: Op) -> Parsed<Expr> {
         self.advance();
-        let (place, count) = (self.span(), self.whole_number()?);
+        let place = self.span();
+        let count = self.whole_number()?;
         let count = self.node(place, Head::Number(count, Dimension::NONE), Vec::new())?;
         let word = self.peek();
         let is_built_in = constant(word).is_some() || function(word).is_some();
@@ -229,7 +231,8 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
-        let (first, word) = (self.span(), self.peek());
+        let first = self.span();
+        let word = self.peek();
         let (head, args) = match word {
             _ if self.at_boundary() => return Err(self.expected("a term")),
             "(" => match <[Expr; 1]>::try_from(self.enclosed(["(", ")"])?) {

@@ -207,7 +207,8 @@ impl<'a> Parser<'a> {
             }
             return Err(error);
         }
-        let (first, mut text) = (self.span(), String::new());
+        let first = self.span();
+        let mut text = String::new();
         loop {
             match self.token().kind {
                 Kind::Quoted => text += &self.quotation()?,
@@ -228,7 +229,8 @@ impl<'a> Parser<'a> {
         if !is_plain || self.at_boundary() {
             return self.name();
         }
-        let (first, mut text) = (self.span(), self.advance().to_owned());
+        let first = self.span();
+        let mut text = self.advance().to_owned();
         while self.is_joined() && (self.peek() == "-" || self.token().kind == Kind::Word) {
             text += self.advance();
         }

@@ -14,15 +14,21 @@ const LINKS: [(&str, LinkKind); 3] = [
 
 impl Parser<'_> {
     pub(super) fn requirement(&mut self) -> Parsed<Requirement> {
-        let (name, has_prose) = (self.name()?, !self.marks(&["prose"])?.flags.is_empty());
-        let (record, links, designs) = Default::default();
-        let mut requirement = Requirement { name, record, links, designs, formal: None };
+        let name = self.name()?;
+        let has_prose = !self.marks(&["prose"])?.flags.is_empty();
+        let mut requirement = Requirement {
+            name,
+            record: Default::default(),
+            links: Default::default(),
+            designs: Default::default(),
+            formal: None,
+        };
         requirement.record.text =
             (self.token().kind == Kind::Text).then(|| self.text()).transpose()?;
         while self.detail(&mut requirement)? {}
         if self.eat("for") {
-            let (subject, assumption) =
-                (self.subject()?, self.clause("assuming", Self::expression)?);
+            let subject = self.subject()?;
+            let assumption = self.clause("assuming", Self::expression)?;
             self.expect("shows")?;
             requirement.formal =
                 Some(Formal { subject, assumption, goal: self.expression()?, has_prose });
@@ -32,7 +38,9 @@ impl Parser<'_> {
 
     /// Reads one clause, if one is next.
     fn detail(&mut self, requirement: &mut Requirement) -> Parsed<bool> {
-        let (word, span, record) = (self.peek(), self.span(), &mut requirement.record);
+        let word = self.peek();
+        let span = self.span();
+        let record = &mut requirement.record;
         let is_repeated = if let Some((_, kind)) = LINKS.iter().find(|link| self.eat(link.0)) {
             requirement
                 .links
@@ -61,7 +69,8 @@ impl Parser<'_> {
             record.posted_by.replace(self.text()?).is_some()
         } else if self.eat("created") {
             let wanted = r#"expected a time, such as "2026-03-01" or "2026-03-01T09:30:00Z""#;
-            let (place, text) = (self.span(), self.text()?);
+            let place = self.span();
+            let text = self.text()?;
             let time = Time::parse(&text).ok_or_else(|| syntax_error(place, wanted.to_owned()))?;
             record.created.replace(time).is_some()
         } else {

@@ -10,9 +10,11 @@ use crate::read::abd::syntax::{Declaration, Domain, Expr, Head, Let, Name, Theor
 impl Parser<'_> {
     /// `drive(x : Linkage) = SET`, which is `x.parts and SET`.
     pub(super) fn view(&mut self) -> Parsed<Declaration> {
-        let (first, name) = (self.span(), self.name()?);
+        let first = self.span();
+        let name = self.name()?;
         self.expect("(")?;
-        let (whole, domain) = (self.name()?, self.annotation()?);
+        let whole = self.name()?;
+        let domain = self.annotation()?;
         if !matches!(domain, Domain::Set(_) | Domain::Sort(Sort::INDIVIDUAL)) {
             return Err(super::syntax_error(
                 self.since(first),
@@ -30,14 +32,16 @@ impl Parser<'_> {
 
     /// `whole : Linkage by drive, output`: each part of each linkage is in one of those views.
     pub(super) fn cover(&mut self) -> Parsed<Declaration> {
-        let (first, name) = (self.span(), self.name()?);
+        let first = self.span();
+        let name = self.name()?;
         self.expect(":")?;
         let class = self.class()?;
         self.expect("by")?;
         // No name in a file can be empty, so this one hides no view.
         let whole = Name { text: String::new(), span: name.span };
         let views = self.list(|parser| {
-            let (first, view) = (parser.span(), parser.name()?);
+            let first = parser.span();
+            let view = parser.name()?;
             parser.node(first, Head::Name(view), vec![parser.mention(first, &whole)?])
         })?;
         let union = self.op(first, Op::Or, views)?;

@@ -137,7 +137,8 @@ impl<'a> Assertions<'a> {
     }
 
     pub fn subject(&self, id: ElementId) -> Subject {
-        let (model, element) = (self.model, &self.model[id]);
+        let model = self.model;
+        let element = &self.model[id];
         let mut kinds = model.generals(id).into_iter().map(|general| model[general].kind);
         match kinds.find(|&kind| kind != Kind::Plain).unwrap_or(Kind::Attribute) {
             _ if element.is_definition => Subject::Nothing,

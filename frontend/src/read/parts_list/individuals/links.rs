@@ -22,7 +22,8 @@ struct Equation {
 impl Lister<'_, '_> {
     /// References come first, as any other path may lead through one.
     pub(super) fn link_all(&mut self) {
-        let (model, assertions) = (self.model, self.assertions);
+        let model = self.model;
+        let assertions = self.assertions;
         let mut links = std::mem::take(&mut self.links);
         for id in model.ids().filter(|&id| assertions.is_outer(id) && !model[id].is_definition) {
             links.extend(self.speaks_of(id).into_iter().map(|row| (row, id)));
@@ -75,7 +76,8 @@ impl Lister<'_, '_> {
 
     /// The two ends of a connector that says nothing else.
     fn two_ends(&self, id: ElementId) -> Result<[Path; 2], &'static str> {
-        let (model, ends) = (self.model, self.ends(id));
+        let model = self.model;
+        let ends = self.ends(id);
         let own = || model[id].members.iter().filter(|&&it| model[it].kind != Kind::Other);
         if own().count() > ends.len() || own().any(|&it| !model[it].members.is_empty()) {
             return Err("a parts list has no place for a connector's own features");
@@ -111,7 +113,9 @@ impl Lister<'_, '_> {
     }
 
     fn read_reference(&mut self, row: RowId, id: ElementId) -> Result<(), &'static str> {
-        let (model, assertions, giver) = (self.model, self.assertions, self.giver(id));
+        let model = self.model;
+        let assertions = self.assertions;
+        let giver = self.giver(id);
         let mut paths = assertions.targets(giver).unwrap_or_default();
         if paths.is_empty() {
             paths.extend(assertions.individual_type(id).map(|it| vec![it]));
@@ -126,15 +130,20 @@ impl Lister<'_, '_> {
         }
         let targets: Option<Vec<_>> = paths.iter().map(|path| self.follow(row, path)).collect();
         let targets = targets.ok_or(NOT_FOLLOWED)?.concat();
-        slots.into_iter().for_each(|slot| self.refer((row, slot), &targets, id));
-        targets.iter().for_each(|&target| self.enter(row, &[id], target));
+        for slot in slots {
+            self.refer((row, slot), &targets, id);
+        }
+        for &target in targets.iter() {
+            self.enter(row, &[id], target);
+        }
         let bounds = model[id].multiplicity.as_ref();
         let fits = bounds.is_none_or(|bounds| literal::allows(bounds, targets.len()));
         fits.then_some(()).ok_or("this multiplicity is not the number that it refers to")
     }
 
     fn refer(&mut self, (row, slot): Feature, targets: &[RowId], source: ElementId) {
-        let (name, span) = (self.feature_name(slot), self.model[source].span);
+        let name = self.feature_name(slot);
+        let span = self.model[source].span;
         self.sheet.refer(row, name, "", span);
         for &target in targets {
             let serial = self.sheet.serial(target).to_owned();
@@ -149,7 +158,8 @@ impl Lister<'_, '_> {
         id: ElementId,
         equations: &mut Vec<Equation>,
     ) -> Result<(), &'static str> {
-        let (assertions, ends) = (self.assertions, self.two_ends(id)?);
+        let assertions = self.assertions;
+        let ends = self.two_ends(id)?;
         let sides = [self.feature_at(scope, &ends[0]), self.feature_at(scope, &ends[1])];
         if let [Some(a), Some(b)] = sides
             && [a.1, b.1].iter().all(|&it| assertions.subject(it) == Subject::Value)
@@ -163,13 +173,16 @@ impl Lister<'_, '_> {
             {
                 let targets = self.follow(scope, other).ok_or(NOT_FOLLOWED)?;
                 self.refer(slot, &targets, id);
-                targets.iter().for_each(|&target| self.enter(slot.0, &[slot.1], target));
+                for &target in targets.iter() {
+                    self.enter(slot.0, &[slot.1], target);
+                }
                 return Ok(());
             }
         }
         let [from, to] = [self.only(scope, &ends[0])?, self.only(scope, &ends[1])?];
         let is_bare_port = |row: &RowId| {
-            let (model, layers) = (self.model, &self.things[row].layers);
+            let model = self.model;
+            let layers = &self.things[row].layers;
             model.generals(layers[0]).iter().any(|&it| model[it].kind == Kind::Port)
                 && layers.iter().all(|&it| !assertions.contains(it) || model[it].members.is_empty())
         };
@@ -190,7 +203,9 @@ impl Lister<'_, '_> {
                 let known = sides.iter().find_map(|&(row, name)| self.sheet.measurement(row, name));
                 let Some(cell) = known.map(str::to_owned) else { return true };
                 let span = self.model[source.1].span;
-                sides.iter().for_each(|&(row, name)| self.sheet.measure(row, name, &cell, span));
+                for &(row, name) in sides.iter() {
+                    self.sheet.measure(row, name, &cell, span);
+                }
                 false
             });
             equations.reverse();
@@ -231,7 +246,8 @@ impl Lister<'_, '_> {
         if self.assertions.is_outer(first) {
             return Some((*self.individuals.get(&first)?, rest));
         }
-        let (model, owner) = (self.model, self.model[first].owner?);
+        let model = self.model;
+        let owner = self.model[first].owner?;
         let has_it = |row: &RowId| {
             self.things[row].layers.iter().any(|&layer| model.generals(layer).contains(&owner))
         };
@@ -243,7 +259,8 @@ impl Lister<'_, '_> {
         if let Some(rows) = self.members.get(&(row, feature)) {
             return Some(rows.clone());
         }
-        let (assertions, element) = (self.assertions, &self.model[feature]);
+        let assertions = self.assertions;
+        let element = &self.model[feature];
         let is_structured = self.model.generals(feature).iter().any(|&it| {
             self.model[it].kind == Kind::Attribute && !self.model[it].members.is_empty()
         });
@@ -253,8 +270,8 @@ impl Lister<'_, '_> {
         if !is_own || self.may_be_several(feature) {
             return None;
         }
-        let (name, span) =
-            (self.feature_name(feature), self.model[self.things[&row].layers[0]].span);
+        let name = self.feature_name(feature);
+        let span = self.model[self.things[&row].layers[0]].span;
         let serial = format!("{}.{name}", self.sheet.serial(row));
         let inner = self.sheet.add(&serial, Some((row, name)), "", span);
         self.things.insert(inner, Thing { whole: Some(row), layers: vec![feature] });

@@ -39,10 +39,19 @@ pub fn list(model: &BlockModel, sources: &Sources, root: ElementId, sheet: &mut 
             wanted.iter().all(|class| generals.contains(class))
         }
     };
-    let (things, members, individuals, unfolded, links) = Default::default();
-    let mut lister =
-        Lister { model, assertions, sheet, things, members, individuals, unfolded, links };
-    model.ids().filter(is_unit).for_each(|unit| lister.list_unit(unit));
+    let mut lister = Lister {
+        model,
+        assertions,
+        sheet,
+        things: Default::default(),
+        members: Default::default(),
+        individuals: Default::default(),
+        unfolded: Default::default(),
+        links: Default::default(),
+    };
+    for unit in model.ids().filter(is_unit) {
+        lister.list_unit(unit);
+    }
     lister.link_all();
 }
 

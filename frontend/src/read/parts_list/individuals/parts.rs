@@ -47,13 +47,16 @@ impl Lister<'_, '_> {
             for held in self.contents(row, &objects) {
                 pending.extend(self.add_row(Some(row), &held));
             }
-            objects.iter().for_each(|&member| self.check_count(row, member));
+            for &member in objects.iter() {
+                self.check_count(row, member);
+            }
         }
     }
 
     /// Reads a row's values, sets its links aside, and gives the members that may hold rows.
     fn read_body(&mut self, row: RowId) -> Vec<ElementId> {
-        let (model, layers) = (self.model, &self.things[&row].layers);
+        let model = self.model;
+        let layers = &self.things[&row].layers;
         let mut members: Vec<_> =
             layers.iter().flat_map(|&it| &model[it].members).copied().collect();
         let holes = layers.iter().chain(&members).flat_map(|&it| &model[it].holes);
@@ -76,7 +79,8 @@ impl Lister<'_, '_> {
     }
 
     fn read_value(&mut self, row: RowId, member: ElementId) {
-        let (model, assertions) = (self.model, self.assertions);
+        let model = self.model;
+        let assertions = self.assertions;
         let own = || assertions.lineage(member).take_while(|&it| assertions.contains(it));
         if own().any(|it| !model[it].subsets.is_empty() || model[it].references.is_some()) {
             return self.refuse(row, member, "this value is one of another's");
@@ -93,7 +97,9 @@ impl Lister<'_, '_> {
     }
 
     fn contents(&mut self, row: RowId, objects: &[ElementId]) -> Vec<Held> {
-        let (model, assertions, mut contents) = (self.model, self.assertions, Contents::default());
+        let model = self.model;
+        let assertions = self.assertions;
+        let mut contents = Contents::default();
         let lineages = || objects.iter().flat_map(|&it| assertions.lineage(it));
         let subsetted: FxHashSet<_> = lineages().flat_map(|it| assertions.subsetted(it)).collect();
         let is_wide = |id| assertions.lineage(id).any(|it| subsetted.contains(&it));
@@ -156,7 +162,8 @@ impl Lister<'_, '_> {
 
     /// The design's features that some members redefine or subset.
     pub(super) fn slots(&self, members: &[ElementId]) -> Vec<ElementId> {
-        let (model, assertions) = (self.model, self.assertions);
+        let model = self.model;
+        let assertions = self.assertions;
         let layers = members.iter().flat_map(|&member| assertions.layers(member));
         let mut slots: Vec<_> = layers.flat_map(|it| model.direct_generals(it)).collect();
         slots.retain(|&it| !(assertions.contains(it) || self.is_class(it)));
@@ -196,7 +203,9 @@ impl Lister<'_, '_> {
 
     /// `None` if its body is not to be read, as it has been already.
     fn add_row(&mut self, whole: Option<RowId>, held: &Held) -> Option<RowId> {
-        let (model, assertions, element) = (self.model, self.assertions, held.element);
+        let model = self.model;
+        let assertions = self.assertions;
+        let element = held.element;
         let identity = assertions.individual_type(element).unwrap_or(element);
         if let Some(whole) = whole.filter(|_| self.unfolded.contains(&identity)) {
             if let Some(&other) = self.individuals.get(&identity) {
@@ -211,9 +220,11 @@ impl Lister<'_, '_> {
         let layers: Vec<_> = layers.collect();
         let (references, slots): (Vec<_>, Vec<_>) =
             self.slots(&held.holders).into_iter().partition(|&slot| assertions.is_reference(slot));
-        let (slots, classes) = (self.narrowest(slots), self.classes(&layers));
+        let slots = self.narrowest(slots);
+        let classes = self.classes(&layers);
 
-        let (serial, slot) = (self.serial(whole, element, identity), self.slot_cell(held, &slots));
+        let serial = self.serial(whole, element, identity);
+        let slot = self.slot_cell(held, &slots);
         let class = classes.first().map(|&it| model.qualified_name(it)).unwrap_or_default();
         let place = whole.map(|whole| (whole, &*slot));
         let row = self.sheet.add(&serial, place, &class, model[element].span);
@@ -226,7 +237,9 @@ impl Lister<'_, '_> {
             (self.may_be_several(element), "this usage may stand for several parts"),
             (!self.unfolded.insert(identity), "another usage is the same individual"),
         ];
-        faults.iter().filter(|it| it.0).for_each(|it| self.refuse(row, element, it.1));
+        for it in faults.iter().filter(|it| it.0) {
+            self.refuse(row, element, it.1);
+        }
         if let Some(whole) = whole {
             self.enter(whole, &held.holders, row);
             for slot in references {

@@ -49,13 +49,15 @@ struct Read {
 }
 
 fn read_files(files: &[(&str, &str)]) -> Read {
-    let (mut sources, mut model) = (Sources::default(), BlockModel::default());
+    let mut sources = Sources::default();
+    let mut model = BlockModel::default();
     let input = |&(name, text): &(&str, &str)| Input {
         path: name.into(),
         format: Format::SysmlV1,
         files: vec![sources.add(name.into(), text.into(), false)],
     };
-    let (inputs, mut diagnostics) = (files.iter().map(input).collect::<Vec<_>>(), Vec::new());
+    let inputs = files.iter().map(input).collect::<Vec<_>>();
+    let mut diagnostics = Vec::new();
     super::read(&sources, &inputs, &mut model, &mut diagnostics);
     let said =
         diagnostics.iter().map(|it| format!("{:?} {}: {}", it.severity, it.code, it.message));
@@ -94,10 +96,18 @@ fn outline(model: &BlockModel, id: ElementId) -> String {
     let mut line = format!("{:?} {}", element.kind, names(&[element.owner.unwrap_or(id), id]));
     let mut add = |mark: &str, text: String| line += &format!(" {mark}{text}");
     element.is_reference.then(|| add("ref", String::new()));
-    element.types.iter().for_each(|&it| add(":", names(&[it])));
-    element.redefines.iter().for_each(|&it| add(":>>", names(&[it])));
-    element.subsets.iter().for_each(|path| add(":>", names(path)));
-    element.references.iter().for_each(|path| add("::>", names(path)));
+    for &it in element.types.iter() {
+        add(":", names(&[it]));
+    }
+    for &it in element.redefines.iter() {
+        add(":>>", names(&[it]));
+    }
+    for path in element.subsets.iter() {
+        add(":>", names(path));
+    }
+    if let Some(path) = &element.references {
+        add("::>", names(path));
+    }
     if let Some(Multiplicity { lower, upper }) = element.multiplicity.as_deref() {
         let upper = upper.as_ref().map_or("*".into(), |upper| show(model, upper));
         add("", format!("[{}..{upper}]", show(model, lower)));
@@ -105,8 +115,12 @@ fn outline(model: &BlockModel, id: ElementId) -> String {
     if let Some(value) = &element.value {
         add(if value.is_default { ":= " } else { "= " }, show(model, &value.expr));
     }
-    element.result.iter().for_each(|result| add("is ", show(model, result)));
-    element.holes.iter().for_each(|hole| add("!", format!("{:?}", hole.kind)));
+    if let Some(result) = &element.result {
+        add("is ", show(model, result));
+    }
+    for hole in element.holes.iter() {
+        add("!", format!("{:?}", hole.kind));
+    }
     line
 }
 

@@ -49,7 +49,8 @@ fn bodies_parse_whatever_their_language() {
 
 #[test]
 fn a_body_that_could_be_misread_is_unsupported() {
-    let (deep, long) = ("(".repeat(1000), format!("x = 1{}", " + 1".repeat(100_000)));
+    let deep = "(".repeat(1000);
+    let long = format!("x = 1{}", " + 1".repeat(100_000));
     let bodies =
         ["x = z", "x +", "x + y", "0 < x < 1", "x = x + 1", "x = 1; x = 2", "t = k / 1000"];
     for body in bodies.into_iter().chain([

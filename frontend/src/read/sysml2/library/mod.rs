@@ -237,7 +237,8 @@ impl Member {
     }
 
     fn work_out_meaning(self) -> Meaning {
-        let (package, name) = (self.package().name(), self.name());
+        let package = self.package().name();
+        let name = self.name();
         match (package, name) {
             ("ScalarValues", _) => Meaning::Type(scalar(name)),
             ("SysML", "Systems") | ("KerML", "Root" | "Core" | "Kernel") => {

@@ -34,16 +34,22 @@ impl Lowering<'_, '_> {
     /// Lowers the links of these declarations.
     pub(super) fn link_all(&mut self, decls: Range<DeclId>, least_piece: usize) {
         if decls.len() / 2 < least_piece {
-            return decls.for_each(|id| self.link_decl(id));
+            for id in decls {
+                self.link_decl(id);
+            }
+            return;
         }
         let size = decls.len().div_ceil(MOST_PIECES).max(least_piece);
         let pieces = (decls.clone().step_by(size))
             .map(|start| (start..decls.end.min(start + size), self.resolver.fork()))
             .collect();
-        let (tree, elements, mut next) = (self.tree, self.elements.clone(), decls.start);
+        let tree = self.tree;
+        let elements = self.elements.clone();
+        let mut next = decls.start;
         let make = |(decls, resolver)| {
             // An expression is lowered from the tree alone, so this model stays empty.
-            let (mut model, mut diagnostics) = (BlockModel::default(), Vec::new());
+            let mut model = BlockModel::default();
+            let mut diagnostics = Vec::new();
             Lowering::with_elements(
                 tree,
                 resolver,
@@ -55,7 +61,9 @@ impl Lowering<'_, '_> {
             .look_ahead(decls)
         };
         make_and_take(pieces, make, |Piece { decls, targets, expressions }| {
-            targets.into_iter().for_each(|(link, target)| self.resolver.learn(link, target));
+            for (link, target) in targets {
+                self.resolver.learn(link, target);
+            }
             self.expressions_ahead = expressions;
             for ahead in decls {
                 self.ahead = ahead;
@@ -69,7 +77,8 @@ impl Lowering<'_, '_> {
     fn look_ahead(&mut self, decls: Range<DeclId>) -> Piece {
         let mut piece = Piece::default();
         for id in decls {
-            let (targets, expressions) = (piece.targets.len(), piece.expressions.len());
+            let targets = piece.targets.len();
+            let expressions = piece.expressions.len();
             for &link in self.tree.links_of(id) {
                 use LinkKind::{Default, Redefines, References, Result, Subsets, Type, Value};
                 match link.kind {

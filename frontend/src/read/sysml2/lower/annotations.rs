@@ -25,7 +25,8 @@ impl Lowering<'_, '_> {
     /// `#keyword`, which for semantic metadata is also a specialisation.
     pub(super) fn keyword(&mut self, id: DeclId, link: Link) {
         let target = self.checked(link);
-        let (span, name) = (self.tree.span(id, link.node()), self.tree.last_name(link.node()));
+        let span = self.tree.span(id, link.node());
+        let name = self.tree.last_name(link.node());
         self.edit(id, |element| {
             element.extras_mut().tags.push(Tag { name: unescape(name), values: Vec::new() })
         });

@@ -1,5 +1,6 @@
 //! Cycles of specialisation, which the block model promises not to have.
 
+use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::model::blocks::{BlockModel, Element, ElementId, Hole, HoleKind};
 
@@ -35,7 +36,9 @@ pub(super) fn cut(model: &mut BlockModel, first: usize, diagnostics: &mut Vec<Di
                 }
                 Some((_, Visit::Done)) => {}
                 None => {
-                    path.pop().into_iter().for_each(|(id, _)| visits[id.0 as usize] = Visit::Done)
+                    if let Some((id, _)) = path.pop() {
+                        visits[id.0 as usize] = Visit::Done;
+                    }
                 }
             }
             let Some((id, followed)) = path.last_mut() else { break };
@@ -68,12 +71,8 @@ fn error(model: &BlockModel, cycle: &[(ElementId, usize)]) -> Diagnostic {
     }
     let way =
         if names.is_empty() { String::new() } else { format!(", by way of {}", names.join(", ")) };
-    let report = if only_subsets(&model[last], cycle[0].0) {
-        Diagnostic::warning
-    } else {
-        Diagnostic::error
-    };
-    report("cycle", model[last].span, format!("{} specialises itself{way}", label(last)))
+    let report = if only_subsets(&model[last], cycle[0].0) { Code::warning } else { Code::error };
+    report(Code::Cycle, model[last].span, format!("{} specialises itself{way}", label(last)))
 }
 
 /// Usages may subset each other, which makes them equal. That is valid, but not representable.
@@ -87,6 +86,7 @@ fn detach(element: &mut Element, general: ElementId) {
     element.extras_mut().redefines.retain(|&other| other != general);
     element.extras_mut().subsets.retain(|path| path.last() != Some(&general));
     element.extras_mut().references.take_if(|path| path.last() == Some(&general));
-    let (span, what) = (element.span, "a cycle of specialisations".into());
+    let span = element.span;
+    let what = "a cycle of specialisations".into();
     element.extras_mut().holes.push(Hole { kind, span, what });
 }

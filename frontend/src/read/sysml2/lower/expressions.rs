@@ -134,8 +134,8 @@ impl<'s> Lowering<'_, 's> {
     /// `car::m` is the car's own `m`. If that is inherited, the feature alone does not say whose it is.
     fn qualified(&mut self, scope: DeclId, node: NodeId) -> ExprKind {
         let named = self.name(scope, node, Want::Value);
-        let (decls, last) =
-            (&self.tree.decls, self.resolver.expression_target(scope, node, Want::Value));
+        let decls = &self.tree.decls;
+        let last = self.resolver.expression_target(scope, node, Want::Value);
         let (ExprKind::Element(_), Target::Decl(last)) = (&named, last) else { return named };
         let is_type = |id: DeclId| decls[id].form != Form::File && decls[id].kind != Kind::Package;
         let is_feature = |id: DeclId| {
@@ -150,7 +150,8 @@ impl<'s> Lowering<'_, 's> {
         let path: Vec<_> =
             qualifiers.chain([last]).filter_map(|id| Some((id, self.elements[id]?))).collect();
         let is_inherited = |pair: &[(DeclId, ElementId)]| {
-            let (outer, inner) = (pair[0].0, pair[1].0);
+            let outer = pair[0].0;
+            let inner = pair[1].0;
             is_feature(inner) && is_type(outer) && decls[inner].owner() != Some(outer)
         };
         let Some(first) = path.windows(2).position(is_inherited) else { return named };
@@ -218,7 +219,8 @@ impl<'s> Lowering<'_, 's> {
         let is_new = tree.nodes[node].kind == NodeKind::New;
         let callee =
             self.resolved(scope, name, if is_new { Want::Definition } else { Want::Function });
-        let (mut named, mut values) = (Vec::new(), Vec::new());
+        let mut named = Vec::new();
+        let mut values = Vec::new();
         for mut argument in tree.operands(node).skip(1) {
             let mut parameter = None;
             if tree.nodes[argument].kind == NodeKind::Argument {

@@ -87,7 +87,6 @@ impl<'a, 's> Lowering<'a, 's> {
         first: DeclId,
         elements: Arc<[Option<ElementId>]>,
     ) -> Self {
-        let (ahead, expressions_ahead, chains, units, difference_units) = Default::default();
         Self {
             tree,
             resolver,
@@ -95,11 +94,11 @@ impl<'a, 's> Lowering<'a, 's> {
             diagnostics,
             first,
             elements,
-            ahead,
-            expressions_ahead,
-            chains,
-            units,
-            difference_units,
+            ahead: Default::default(),
+            expressions_ahead: Default::default(),
+            chains: Default::default(),
+            units: Default::default(),
+            difference_units: Default::default(),
         }
     }
 
@@ -123,7 +122,8 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn link(&mut self, id: DeclId, link: Link) {
-        let (node, span) = (link.node(), self.tree.span(id, link.node()));
+        let node = link.node();
+        let span = self.tree.span(id, link.node());
         match link.kind {
             LinkKind::Type | LinkKind::Subsets | LinkKind::Redefines | LinkKind::References => {
                 self.specialization(id, link);

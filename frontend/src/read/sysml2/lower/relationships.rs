@@ -35,7 +35,8 @@ impl Lowering<'_, '_> {
     }
 
     fn relate(&mut self, id: DeclId, element: ElementId, link: Link, other: DeclId) {
-        let (decl, general) = (&self.tree.decls[id], &self.tree.decls[other]);
+        let decl = &self.tree.decls[id];
+        let general = &self.tree.decls[other];
         let span = self.tree.span(id, link.node());
         let text = self.tree.nodes[link.node()].text;
         let Some(general_element) = self.elements[other].filter(|_| general.is_type()) else {
@@ -115,7 +116,8 @@ impl Lowering<'_, '_> {
     }
 
     fn relate_to_library(&mut self, id: DeclId, element: ElementId, link: Link, target: Target) {
-        let (span, text) = (self.tree.span(id, link.node()), self.tree.nodes[link.node()].text);
+        let span = self.tree.span(id, link.node());
+        let text = self.tree.nodes[link.node()].text;
         let scalar = match target {
             Target::Package(_) => {
                 return self.wrong_kind(id, span, format!("`{text}` is a package"));

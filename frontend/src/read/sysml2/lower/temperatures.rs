@@ -29,9 +29,13 @@ impl Lowering<'_, '_> {
             if let Some(value) = &model[id].value {
                 search.given_to(id, &value.expr);
             }
-            model[id].result.iter().for_each(|result| search.visit(result));
+            if let Some(result) = &model[id].result {
+                search.visit(result);
+            }
         }
-        claim.into_iter().for_each(|claim| search.visit(claim));
+        if let Some(claim) = claim {
+            search.visit(claim);
+        }
         let warning = |(span, symbol)| units::difference_warning(span, symbol);
         self.diagnostics.extend(search.found.into_iter().map(warning));
     }
@@ -64,11 +68,19 @@ impl Search<'_> {
                     self.compared(left, right);
                     self.compared(right, left);
                 }
-                operands.iter().for_each(|operand| self.visit(operand));
+                for operand in operands.iter() {
+                    self.visit(operand);
+                }
             }
-            ExprKind::Sequence(items) => items.iter().for_each(|item| self.visit(item)),
+            ExprKind::Sequence(items) => {
+                for item in items.iter() {
+                    self.visit(item);
+                }
+            }
             ExprKind::Call(_, arguments) => {
-                arguments.iter().for_each(|(parameter, value)| self.given_to(*parameter, value));
+                for (parameter, value) in arguments.iter() {
+                    self.given_to(*parameter, value);
+                }
             }
             ExprKind::Quantity(inner, _)
             | ExprKind::Member(inner, _)
@@ -83,7 +95,9 @@ impl Search<'_> {
             Some((_, other)) => other == symbol,
             None => self.is_difference(other),
         };
-        self.found.extend((!is_plain).then_some((span, symbol)));
+        if !is_plain {
+            self.found.push((span, symbol));
+        }
     }
 
     /// The amount in such a unit that an expression comes to, unless it is added to a temperature.

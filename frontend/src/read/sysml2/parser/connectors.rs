@@ -144,7 +144,10 @@ impl Parser<'_, '_> {
         let kind = if self.decl(owner).kind == Kind::Other { Kind::Other } else { Kind::Plain };
         let id = self.open(owner);
         let end = self.decl(id);
-        (end.kind, end.role, end.slot, end.is_reference) = (kind, Role::End, Some(Slot::End), true);
+        end.kind = kind;
+        end.role = Role::End;
+        end.slot = Some(Slot::End);
+        end.is_reference = true;
         self.multiplicity(id, LinkKind::CrossMultiplicity)?;
         if matches!(self.ahead(1), ReferencesSign | References) {
             self.decl(id).name = Some(self.name()?);

@@ -10,7 +10,8 @@ use crate::read::sysml2::tree::{DeclId, Form, LinkKind, NodeId, NodeKind};
 impl<'s> Parser<'s, '_> {
     pub(super) fn classify(&mut self, id: DeclId, kind: Kind, form: Form) {
         let decl = self.decl(id);
-        (decl.kind, decl.form) = (kind, form);
+        decl.kind = kind;
+        decl.form = form;
     }
 
     pub(super) fn name(&mut self) -> Parsed<&'s str> {
@@ -134,7 +135,8 @@ impl<'s> Parser<'s, '_> {
 
     /// Tells whether the values may repeat.
     pub(super) fn ordering(&mut self) -> bool {
-        let (is_ordered, is_nonunique) = (self.eat(Ordered), self.eat(Nonunique));
+        let is_ordered = self.eat(Ordered);
+        let is_nonunique = self.eat(Nonunique);
         if is_nonunique && !is_ordered {
             self.eat(Ordered);
         }

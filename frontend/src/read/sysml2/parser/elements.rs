@@ -109,7 +109,8 @@ impl Parser<'_, '_> {
     fn take_role(&mut self, id: DeclId, role: Role, slot: Option<Slot>) {
         self.bump();
         let decl = self.decl(id);
-        (decl.role, decl.slot) = (role, slot);
+        decl.role = role;
+        decl.slot = slot;
     }
 
     fn variant(&mut self, id: DeclId, within: Body) -> Parsed {
@@ -171,8 +172,10 @@ impl Parser<'_, '_> {
         let is_tagged = self.tags(id)?;
 
         let decl = self.decl(id);
-        (decl.is_abstract, decl.is_variation) = (is_abstract, is_variation);
-        (decl.is_reference, decl.is_individual) = (is_reference || is_end, is_individual);
+        decl.is_abstract = is_abstract;
+        decl.is_variation = is_variation;
+        decl.is_reference = is_reference || is_end;
+        decl.is_individual = is_individual;
         decl.direction = direction;
         decl.slot = decl.slot.or(direction.map(|_| Slot::Parameter));
         let is_for_usages = decl.slot.is_some() || decl.role == Role::Variant;

@@ -296,7 +296,8 @@ impl Parser<'_, '_> {
     }
 
     fn lambda(&mut self, owner: DeclId, collection: Option<NodeId>) -> Parsed<NodeId> {
-        let (start, first_node) = (self.start(), self.tree.nodes.len());
+        let start = self.start();
+        let first_node = self.tree.nodes.len();
         let id = self.open(owner);
         self.classify(id, Kind::Calculation, Form::Behaviour);
         self.block(id, Body::Calculation)?;
@@ -304,7 +305,8 @@ impl Parser<'_, '_> {
         let lambda = self.spanning(NodeKind::Lambda, start);
         let inside = self.tree.nodes[first_node..].iter().map(|node| node.height + 1).max();
         let node = &mut self.tree.nodes[lambda];
-        (node.first, node.height) = (id as u32, inside.unwrap_or(0));
+        node.first = id as u32;
+        node.height = inside.unwrap_or(0);
         if let Some(collection) = collection {
             self.range_over(lambda, collection);
         }

@@ -90,7 +90,9 @@ impl Parser<'_, '_> {
             self.members_in_pieces(owner);
         }
         while !matches!(self.peek(), CloseBrace | EndOfFile) {
-            let (first, start, id) = (self.at, self.start(), self.tree.decls.len());
+            let first = self.at;
+            let start = self.start();
+            let id = self.tree.decls.len();
             if self.member(owner, body).is_ok() {
                 continue;
             }
@@ -212,7 +214,8 @@ impl Parser<'_, '_> {
     fn import_target(&mut self, owner: DeclId, visibility: Visibility, is_all: bool) -> Parsed {
         let name = self.qualified_name()?;
         let mut suffix = |sign| self.ahead(1) == sign && self.eat(Scope) && self.eat(sign);
-        let (is_wildcard, is_recursive) = (suffix(Star), suffix(StarStar));
+        let is_wildcard = suffix(Star);
+        let is_recursive = suffix(StarStar);
         let import = tree::Import { visibility, is_wildcard, is_recursive, is_all };
         if self.is(OpenBracket) {
             self.filtered_import(owner, import, name)?;

@@ -201,7 +201,9 @@ impl<'s, 'l> Parser<'s, 'l> {
     }
 
     fn expected(&mut self, wanted: &str) -> Stop {
-        let (token, text, mut span) = (self.peek(), self.token_text(), self.token_span());
+        let token = self.peek();
+        let text = self.token_text();
+        let mut span = self.token_span();
         if token == Token::Invalid {
             return self.invalid_token();
         }
@@ -211,7 +213,8 @@ impl<'s, 'l> Parser<'s, 'l> {
         };
         // What is missing from the end of a line is reported on that line.
         if self.at > 0 && self.starts_line() && wanted.starts_with('`') {
-            (span.start, span.end) = (self.end(), self.end());
+            span.start = self.end();
+            span.end = self.end();
         }
         let mut error = Code::Syntax.error(span, format!("expected {wanted}, found {found}"));
         let ends_name = matches!(self.ahead(1), Token::Colon | Token::Semicolon | Token::Equals);
@@ -328,7 +331,8 @@ impl<'s, 'l> Parser<'s, 'l> {
 
     /// A node from `start` to the last token.
     fn node(&mut self, kind: NodeKind, start: u32, operands: &[NodeId]) -> Parsed<NodeId> {
-        let (mut next, mut height) = (NONE, 0);
+        let mut next = NONE;
+        let mut height = 0;
         for &operand in operands.iter().rev() {
             let node = &mut self.tree.nodes[operand];
             node.next = std::mem::replace(&mut next, operand as u32);
@@ -339,7 +343,8 @@ impl<'s, 'l> Parser<'s, 'l> {
         }
         let id = self.spanning(kind, start);
         let node = &mut self.tree.nodes[id];
-        (node.first, node.height) = (next, height);
+        node.first = next;
+        node.height = height;
         Ok(id)
     }
 }

@@ -38,7 +38,9 @@ impl<'s> Parser<'s, '_> {
 
     /// Runs of tokens, from here on in this body, that each seem to end with a member.
     fn likely_pieces(&self) -> Vec<Range<usize>> {
-        let (mut pieces, mut start, mut depth) = (Vec::new(), self.at, 0_usize);
+        let mut pieces = Vec::new();
+        let mut start = self.at;
+        let mut depth = 0_usize;
         if (self.lexemes.len() - start) / 2 < self.least_piece {
             return pieces;
         }

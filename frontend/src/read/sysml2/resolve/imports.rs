@@ -121,7 +121,9 @@ impl Resolver<'_, '_> {
         let imports = Arc::make_mut(&mut self.imports).entry(scope).or_default();
         imports.opens_library_type |= package.is_none() || import.is_recursive;
         for packages in &mut imports.library[import.visibility as usize..] {
-            package.into_iter().for_each(|package| packages.insert(package));
+            if let Some(package) = package {
+                packages.insert(package);
+            }
         }
     }
 
@@ -176,7 +178,9 @@ impl Resolver<'_, '_> {
         }
         Arc::make_mut(&mut self.imported_scopes).insert(edge.scope);
         imports.edges.push(edge);
-        imports.onward.extend(is_onward.then_some(place));
+        if is_onward {
+            imports.onward.push(place);
+        }
     }
 
     /// The member that a scope's wildcards bring. The model's own wins over the library's.

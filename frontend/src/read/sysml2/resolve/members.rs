@@ -211,7 +211,8 @@ impl<'s> Resolver<'_, 's> {
         if supertypes.len() < 2 {
             return fellows;
         }
-        let (name, origin) = (self.table.symbol(name), self.heritage(redefined).origin);
+        let name = self.table.symbol(name);
+        let origin = self.heritage(redefined).origin;
         for parent in supertypes.iter().filter_map(|parent| parent.decl()) {
             if let Some(Target::Decl(other)) = self.member(parent, name, Visibility::Protected)
                 && self.heritage(other).origin == origin

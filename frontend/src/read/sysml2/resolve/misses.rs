@@ -74,7 +74,8 @@ impl<'s> Resolver<'_, 's> {
             let warning = Code::Unsupported.warning(self.tree.span(decl, node), message);
             return Some(warning.with_help("qualify the name with the package that declares it"));
         }
-        let (span, name) = (self.tree.span(decl, node), unquote(self.tree.nodes[node].text));
+        let span = self.tree.span(decl, node);
+        let name = unquote(self.tree.nodes[node].text);
         let Cause::Unknown(query, within) = cause else {
             let message = format!(
                 "the alias `{}` stands for itself, by way of `{name}`",
@@ -90,8 +91,8 @@ impl<'s> Resolver<'_, 's> {
         let help = (self.help_budget > 0).then(|| self.help(query, within, name)).flatten();
         // Tools save their diagrams as views, typed from libraries of their own that no check needs.
         let is_in_view = self.tree.outwards(decl).any(|outer| self.tree.decls[outer].is_view);
-        let report = if is_in_view { Diagnostic::warning } else { Diagnostic::error };
-        Some(Diagnostic { help, ..report("unresolved", span, message) })
+        let report = if is_in_view { Code::warning } else { Code::error };
+        Some(Diagnostic { help, ..report(Code::Unresolved, span, message) })
     }
 
     fn label(&mut self, target: Target) -> String {

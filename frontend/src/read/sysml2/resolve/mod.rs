@@ -170,21 +170,19 @@ impl<'t, 's> Resolver<'t, 's> {
 
     /// A resolver for another thread, with the same names and imports. It gives no help.
     pub fn fork(&self) -> Self {
-        let (ambiguous, has_explained, help_budget, nodes, early_nodes, progress, memos) =
-            Default::default();
         Self {
             table: self.table.fork(),
             imports: self.imports.clone(),
             imported_scopes: self.imported_scopes.clone(),
             facts: self.facts.clone(),
             misses: self.misses.clone(),
-            ambiguous,
-            has_explained,
-            help_budget,
-            nodes,
-            early_nodes,
-            progress,
-            memos,
+            ambiguous: Default::default(),
+            has_explained: Default::default(),
+            help_budget: Default::default(),
+            nodes: Default::default(),
+            early_nodes: Default::default(),
+            progress: Default::default(),
+            memos: Default::default(),
             ..*self
         }
     }

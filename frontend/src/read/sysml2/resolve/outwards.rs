@@ -53,7 +53,8 @@ impl Resolver<'_, '_> {
 
     /// Tries each element called `name`, from the nearest, until `rest` leads to what is wanted.
     pub(super) fn find(&mut self, query: Query, name: Symbol, rest: &[NodeId]) -> Option<Target> {
-        let (tree, text) = (self.tree, self.table.info(name).text);
+        let tree = self.tree;
+        let text = self.table.info(name).text;
         let mut second_best: Option<Target> = None;
         let mut attempt = |resolver: &mut Self, candidate: Option<Target>| {
             let target = resolver.look_inwards(query, candidate?, rest);
@@ -152,7 +153,8 @@ impl Resolver<'_, '_> {
 
     /// What a name can still mean when no declaration in sight has it.
     fn unseen(&mut self, query: Query, name: Symbol) -> Option<Target> {
-        let (tree, text) = (self.tree, self.table.info(name).text);
+        let tree = self.tree;
+        let text = self.table.info(name).text;
         let is_whole = |&id: &DeclId| {
             let decl = &tree.decls[id];
             decl.form == Form::Structure

@@ -52,7 +52,8 @@ impl Resolver<'_, '_> {
 
     /// What each step of a link's path stands for.
     pub fn link_path(&mut self, link: Link) -> Vec<Target> {
-        let (tree, query) = (self.tree, self.query_of(link));
+        let tree = self.tree;
+        let query = self.query_of(link);
         let base =
             |&node: &NodeId| (tree.nodes[node].kind == NodeKind::Dot).then(|| tree.pair(node).0);
         let steps = std::iter::successors(Some(link.node()), base);
@@ -189,7 +190,8 @@ impl Resolver<'_, '_> {
     ) -> Target {
         let mut target = self.unaliased(start);
         for &segment in segments {
-            let (name, reach) = (self.symbol_of(segment), self.reach_into(query, target));
+            let name = self.symbol_of(segment);
+            let reach = self.reach_into(query, target);
             let member = self.specialised_member(query, target, name);
             let member = member.or_else(|| self.member_of(target, name, reach));
             target = member.unwrap_or_else(|| self.missing(query, segment, Some(target)));

@@ -70,13 +70,12 @@ struct Names<'s> {
 impl<'s> Names<'s> {
     fn number(&mut self, text: &'s str) -> u32 {
         *self.numbers.entry(text).or_insert_with(|| {
-            let (count, is_in_type, is_skipped, is_in_library) = Default::default();
             self.infos.push(SymbolInfo {
                 text,
-                count,
-                is_in_type,
-                is_skipped,
-                is_in_library,
+                count: Default::default(),
+                is_in_type: Default::default(),
+                is_skipped: Default::default(),
+                is_in_library: Default::default(),
                 newest: NONE,
             });
             self.infos.len() as u32 - 1
@@ -182,7 +181,8 @@ impl<'s> Declared<'s> {
         target: Target,
         visibility: Visibility,
     ) -> bool {
-        let (symbol, index) = (Symbol(self.names.number(name)), self.entries.len() as u32);
+        let symbol = Symbol(self.names.number(name));
+        let index = self.entries.len() as u32;
         if let Some(taken) = self.position(scope, symbol) {
             let entry = &mut self.entries[taken];
             if entry.target == target {

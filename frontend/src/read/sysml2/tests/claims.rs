@@ -34,8 +34,8 @@ package Unrelated {
 /// A claim's outline, and then its diagnostics.
 fn claim(text: &str) -> String {
     let mut read = check(MODEL, &[]);
-    let (root, file) =
-        (read.element("P::car"), read.sources.add("claim".into(), text.into(), false));
+    let root = read.element("P::car");
+    let file = read.sources.add("claim".into(), text.into(), false);
     let expr = read_claim(&read.sources, file, root, &mut read.model, &mut read.diagnostics);
     read.diagnostics.iter().fold(outline::of_expr(&read.model, &expr), |line, found| {
         assert_eq!(found.span.file, file);

@@ -23,7 +23,9 @@ struct Read {
 
 /// Reads a case. Its files under `lib/` are libraries.
 fn read(text: &str) -> Read {
-    let (mut sources, mut files, mut marks) = (Sources::default(), Vec::new(), Vec::new());
+    let mut sources = Sources::default();
+    let mut files = Vec::new();
+    let mut marks = Vec::new();
     for file in format!("model/main.sysml\n{text}").split("\n---") {
         let (name, marked) = file.split_once('\n').unwrap();
         let id = sources.add(name.into(), marked.replace('«', ""), name.starts_with("lib/"));
@@ -31,7 +33,8 @@ fn read(text: &str) -> Read {
         marks.extend(offsets.map(|(before, (at, mark))| (id.0, (at - before * mark.len()) as u32)));
         files.push(id);
     }
-    let (mut model, mut diagnostics) = (BlockModel::default(), Vec::new());
+    let mut model = BlockModel::default();
+    let mut diagnostics = Vec::new();
     super::read(&sources, &files, &mut model, &mut diagnostics);
     Read { sources, model, diagnostics, marks }
 }

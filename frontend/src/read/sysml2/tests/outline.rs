@@ -17,8 +17,12 @@ fn line(model: &BlockModel, id: ElementId) -> String {
     let path =
         |path: &[ElementId]| path.iter().map(|&id| name(model, id)).collect::<Vec<_>>().join(".");
     let mut words = vec![format!("{:?}", element.kind), name(model, id)];
-    words.extend((element.role != Role::Member).then(|| format!("{:?}", element.role)));
-    words.extend(element.is_negated.then(|| "not".into()));
+    if element.role != Role::Member {
+        words.push(format!("{:?}", element.role));
+    }
+    if element.is_negated {
+        words.push("not".into());
+    }
     words.extend(element.scalar.map(|scalar| match scalar {
         Scalar::Quantity(dimension) => format!("in {}", crate::base::units::symbol(dimension)),
         other => format!("{other:?}"),
