@@ -10,8 +10,11 @@
 //! | [`inspect`] | Look-ups in a finished theory | `base`, `model` | Yes |
 //! | [`mod@write`] | The exporters | `base`, `model` | No |
 
+#![warn(unreachable_pub)]
+
 pub mod base;
 mod compat;
+#[allow(unreachable_pub)]
 pub mod elaborate;
 pub mod inspect;
 pub mod model;

@@ -65,6 +65,6 @@ fn an_old_path_names_the_same_type_as_the_new_one() {
 #[test]
 fn the_rare_fields_of_an_element_can_be_written_as_its_own() {
     let mut element = abd_frontend::blocks::Element::default();
-    element.short_name = Some("w".into());
+    element.short_name.replace("w".into());
     assert_eq!(element.label(), Some("w"));
 }

@@ -15,7 +15,7 @@ pub(crate) struct Scope {
 
 impl Scope {
     /// That of a name on the command line.
-    pub const OUTSIDE: &Self =
+    pub(crate) const OUTSIDE: &Self =
         &Self { prefix: String::new(), imported: Vec::new(), is_sealed: false };
 }
 
@@ -42,7 +42,7 @@ impl Tails {
     ///
     /// A usage can be both a property and a type, and then the type is `name (type)`. Any other
     /// name that is taken gets `#2`, `#3` and so on, and an empty one is `(unnamed)`.
-    pub fn of_symbols(declarations: &[Declaration]) -> Self {
+    pub(crate) fn of_symbols(declarations: &[Declaration]) -> Self {
         let is_type = |declaration: &Declaration| matches!(declaration.kind, SymbolKind::Type(_));
         let features: FxHashSet<&str> =
             declarations.iter().filter(|one| !is_type(one)).map(|one| &*one.name).collect();
@@ -63,11 +63,11 @@ impl Tails {
         index
     }
 
-    pub fn names(&self) -> &[Box<str>] {
+    pub(crate) fn names(&self) -> &[Box<str>] {
         &self.names
     }
 
-    pub fn add(&mut self, name: &str) {
+    pub(crate) fn add(&mut self, name: &str) {
         let number = self.names.len();
         let mut tail = None;
         for segment in segments(name) {
@@ -95,17 +95,17 @@ impl Tails {
         Some(&self.tails[found??])
     }
 
-    pub fn exactly(&self, name: &str) -> &[usize] {
+    pub(crate) fn exactly(&self, name: &str) -> &[usize] {
         self.tail(name).map_or(&[], |tail| &tail.whole)
     }
 
-    pub fn ending_in(&self, name: &str) -> &[usize] {
+    pub(crate) fn ending_in(&self, name: &str) -> &[usize] {
         self.tail(name).map_or(&[], |tail| &tail.ending)
     }
 
     /// What `name` may mean in a theory: one of its own, or else a whole name, or else any name that
     /// ends so. Among several of those, one from a theory that it imports wins.
-    pub fn meanings(&self, scope: &Scope, name: &str) -> &[usize] {
+    pub(crate) fn meanings(&self, scope: &Scope, name: &str) -> &[usize] {
         let within = |prefix: &String| self.exactly(&format!("{prefix}{name}"));
         if scope.is_sealed && within(&scope.prefix).is_empty() {
             // The theory being read has added the last names.
@@ -125,7 +125,7 @@ impl Tails {
     }
 
     /// The shortest tail of a name that no other has, or else all of it.
-    pub fn shortest(&self, number: usize) -> &str {
+    pub(crate) fn shortest(&self, number: usize) -> &str {
         let name = &self.names[number];
         let mut tail = None;
         let mut length = 0;

@@ -103,7 +103,7 @@ impl<'a> Laws<'a> {
             other => other.clone(),
         };
         let mut args = self.from.args(term).to_vec();
-        for arg in args.iter_mut() {
+        for arg in &mut args {
             *arg = self.carry(*arg, into);
         }
         let copy = into.make(op, &args);

@@ -78,7 +78,7 @@ impl Walk<'_> {
         }
         match self.t.view(class) {
             (Op::And | Op::Or | Op::Not, parts) => {
-                for &part in parts.iter() {
+                for &part in parts {
                     self.restriction(path.clone(), part);
                 }
             }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 pub(super) struct Identifiers(Vec<String>);
 
 impl Identifiers {
-    pub fn new(declarations: &[Declaration]) -> Self {
+    pub(super) fn new(declarations: &[Declaration]) -> Self {
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         let distinct = |declaration: &Declaration| {
             let stem = stem(&declaration.name);
@@ -20,7 +20,7 @@ impl Identifiers {
         Self(declarations.iter().map(distinct).collect())
     }
 
-    pub fn of(&self, symbol: Symbol) -> &str {
+    pub(super) fn of(&self, symbol: Symbol) -> &str {
         &self.0[symbol.0 as usize]
     }
 }

@@ -83,7 +83,7 @@ fn an_archive_gives_both_model_entries_within_the_limit() {
     ]);
     let models = archive::models("a.mdzip", &bytes, 10).unwrap();
     assert_eq!(models.iter().map(|(_, text)| text).collect::<Vec<_>>(), ["main", "shared"]);
-    assert_eq!(archive::models("a.mdzip", &bytes, 9).unwrap_err().code, "limit");
+    assert_eq!(archive::models("a.mdzip", &bytes, 9).unwrap_err().code, Code::Limit);
     assert_eq!(read_within(io::repeat(0), 0, 9).unwrap_err().kind(), ErrorKind::FileTooLarge);
 }
 

@@ -105,7 +105,7 @@ impl<'a> Comparer<'a> {
         let label = |name: &'a str| if by_name { name } else { "" };
         let key = |quantity: &'a Quantity| (label(&quantity.name), quantity.metric);
         let mut metrics: FxHashMap<(&str, Metric), usize> = FxHashMap::default();
-        for quantity in ours.quantities.iter() {
+        for quantity in &ours.quantities {
             *metrics.entry(key(quantity)).or_default() += 1;
         }
         for quantity in &theirs.quantities {

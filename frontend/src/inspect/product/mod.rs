@@ -147,8 +147,7 @@ impl Outline {
         }
         let id = *self.ids.entry(specific.clone()).or_insert(self.kinds.len());
         if id == self.kinds.len() {
-            let class = t.intersection(&specific);
-            let name = joined(t, &specific);
+            let (class, name) = (t.intersection(&specific), joined(t, &specific));
             let definitions = self.definitions(t, &specific);
             let definition =
                 if definitions.is_empty() { name.clone() } else { joined(t, &definitions) };
@@ -159,9 +158,8 @@ impl Outline {
     }
 
     fn definitions(&self, t: &Terms<'_>, classes: &[Term]) -> Vec<Term> {
-        let mut pending = classes.to_vec();
-        let mut seen = FxHashSet::default();
-        let mut found = Vec::new();
+        let (mut pending, mut seen, mut found) =
+            (classes.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(class) = pending.pop() {
             match declared_type(t, class) {
                 _ if !seen.insert(class) => {}

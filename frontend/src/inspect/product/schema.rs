@@ -174,9 +174,7 @@ impl Schema {
         let mut slots: BTreeMap<Option<Symbol>, _> =
             properties.filter_map(|&one| Some((t.as_named(one), self.slot(t, one)?))).collect();
         for facts in all() {
-            for &property in facts.absent.iter() {
-                slots.remove(&t.as_named(property));
-            }
+            facts.absent.iter().for_each(|&property| _ = slots.remove(&t.as_named(property)));
             for &(property, to) in &facts.narrowed {
                 slots.entry(t.as_named(property)).and_modify(|(_, classes)| classes.push(to));
             }

@@ -1,6 +1,6 @@
 //! Packages, definitions and usages.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::Deref;
 
 use abd_kernel::Dimension;
 
@@ -73,8 +73,10 @@ impl Deref for Element {
     }
 }
 
-/// Kept for callers outside this crate. It hides an allocation, which `extras_mut` shows.
-impl DerefMut for Element {
+/// Kept for callers outside this crate. It hides an allocation, which `extras_mut` shows, so this
+/// crate's own tests are built without it.
+#[cfg(not(test))]
+impl std::ops::DerefMut for Element {
     fn deref_mut(&mut self) -> &mut Extras {
         self.extras_mut()
     }

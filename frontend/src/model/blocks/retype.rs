@@ -32,7 +32,7 @@ impl BlockModel {
         let affected = self.specials(usage);
         let old = self[usage].types.clone();
         let mut stale: FxHashSet<_> = old.iter().flat_map(|&it| self.generals(it)).collect();
-        for kept in self.generals(class).iter() {
+        for kept in &self.generals(class) {
             stale.remove(kept);
         }
         for &id in &affected {
@@ -101,7 +101,7 @@ impl Binder<'_> {
         let owners = self.model.generals(owner);
         let span = self.model[id].span;
         let mut redefines = std::mem::take(&mut self.model[id].extras_mut().redefines);
-        for feature in redefines.iter_mut() {
+        for feature in &mut redefines {
             self.rebind(&owners[1..], feature, span);
         }
         self.model[id].extras_mut().redefines = redefines;

@@ -68,7 +68,7 @@ impl Hierarchy {
         let predecessors = targets(&older);
         let mut latest: Vec<RequirementId> = (0..older.len()).collect();
         for &version in oldest_first.iter().rev() {
-            for &old in predecessors[version].iter() {
+            for &old in &predecessors[version] {
                 latest[old] = latest[version];
             }
         }
@@ -78,7 +78,7 @@ impl Hierarchy {
         let top_down = cut_cycles(&mut above, FaultKind::DecompositionCycle, &mut faults);
         let mut children = vec![Vec::new(); above.len()];
         for (child, parents) in above.iter().enumerate().filter(|(at, _)| latest[*at] == *at) {
-            for &(parent, _) in parents.iter() {
+            for &(parent, _) in parents {
                 children[parent].push(child);
             }
             let current: Vec<_> = parents.iter().filter(|edge| latest[edge.0] == edge.0).collect();

@@ -17,7 +17,7 @@ pub fn is_tail(tail: &str, name: &str) -> bool {
 pub(crate) struct UniqueNames(FxHashMap<String, usize>);
 
 impl UniqueNames {
-    pub fn take(&mut self, wanted: &str) -> String {
+    pub(crate) fn take(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();
         while self.0.contains_key(&name) {
             let uses = self.0.entry(wanted.to_owned()).or_default();
@@ -77,7 +77,7 @@ impl Register {
     /// Ends the reading: afterwards every link has its target, and no link or name is there twice.
     pub fn resolve(&mut self, diagnostics: &mut Vec<Diagnostic>) {
         let mut names = UniqueNames::default();
-        for one in self.requirements.iter_mut() {
+        for one in &mut self.requirements {
             one.name = names.take(&one.name);
         }
         let named = std::mem::take(&mut self.named_links);

@@ -43,7 +43,7 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
         if kind == Kind::End {
             return found;
         }
-        at = at + length;
+        at += length;
         starts_line = false;
     }
 }

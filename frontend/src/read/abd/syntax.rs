@@ -229,7 +229,7 @@ pub(super) enum Step {
 }
 
 impl Declaration {
-    pub fn role(&self) -> Role {
+    pub(super) fn role(&self) -> Role {
         match self {
             Self::Theorem(_) | Self::Require(..) | Self::Claim(_) | Self::Requirement(_) => {
                 Role::Claims
@@ -241,7 +241,7 @@ impl Declaration {
     }
 
     /// The names that follow its keyword.
-    pub fn names(&self) -> &[Name] {
+    pub(super) fn names(&self) -> &[Name] {
         match self {
             Self::Types { names, .. } | Self::Individuals { names, .. } => names,
             Self::Property(Property { name, .. })
@@ -258,14 +258,14 @@ impl Declaration {
     }
 
     /// Whether its names may stand in terms.
-    pub fn declares_symbols(&self) -> bool {
+    pub(super) fn declares_symbols(&self) -> bool {
         !matches!(self, Self::Axiom(_) | Self::Design(_)) && self.role() != Role::Claims
     }
 }
 
 impl Expr {
     /// Whether it has such a name anywhere in it.
-    pub fn mentions(&self, is_wanted: &dyn Fn(&str) -> bool) -> bool {
+    pub(super) fn mentions(&self, is_wanted: &dyn Fn(&str) -> bool) -> bool {
         matches!(&self.head, Head::Name(name) if is_wanted(&name.text))
             || self.args.iter().any(|arg| arg.mentions(is_wanted))
     }

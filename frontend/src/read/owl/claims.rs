@@ -21,7 +21,7 @@ fn blanks_in<'a>(tree: &'a Tree<'a>, found: &mut Vec<&'a str>) {
     match &tree.form {
         Form::Blank(name) => found.push(name),
         _ => {
-            for operand in parts(tree).1.iter() {
+            for operand in parts(tree).1 {
                 blanks_in(operand, found);
             }
         }
@@ -40,7 +40,7 @@ fn groups<'a>(document: &Document<'a>) -> Vec<Group<'a>> {
     let mut users = FxHashMap::<_, Vec<_>>::default();
     for (at, item) in items.iter().enumerate() {
         blanks_in(item, &mut blanks[at]);
-        for &name in blanks[at].iter() {
+        for &name in &blanks[at] {
             users.entry(name).or_default().push(at);
         }
     }

@@ -38,7 +38,7 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     /// Reads up to the first item. With `wants_trees`, every item will be a tree.
-    pub fn open(
+    pub(super) fn open(
         text: &'a str,
         file: FileId,
         arenas: &'a mut [Bump],
@@ -68,12 +68,12 @@ impl<'a> Document<'a> {
         })
     }
 
-    pub fn trees(&self) -> impl Iterator<Item = &'a Tree<'a>> {
+    pub(super) fn trees(&self) -> impl Iterator<Item = &'a Tree<'a>> {
         self.items.iter().filter_map(Item::tree)
     }
 
     /// Parses the ontology's names, and every item in which one of these words is written.
-    pub fn parse_past(&mut self, words: &[&str]) {
+    pub(super) fn parse_past(&mut self, words: &[&str]) {
         let last = |word| memchr::memmem::find_iter(self.text.as_bytes(), word).last();
         self.parse_up_to(words.par_iter().filter_map(last).max().unwrap_or(0));
         while let Some(&(start, _)) = self.guesses.first().filter(|_| !self.has_items) {
@@ -82,20 +82,20 @@ impl<'a> Document<'a> {
     }
 
     /// Parses each item that starts no later than `last`.
-    pub fn parse_up_to(&mut self, last: usize) {
+    pub(super) fn parse_up_to(&mut self, last: usize) {
         let mut items = std::mem::take(&mut self.items);
         self.parse(last, |more| items.extend(more));
         self.items = items;
     }
 
     /// Hands on the items so far, and then the rest while they are still being parsed.
-    pub fn hand_on(&mut self, mut take: impl FnMut(Vec<Item<'a>>)) {
+    pub(super) fn hand_on(&mut self, mut take: impl FnMut(Vec<Item<'a>>)) {
         take(std::mem::take(&mut self.items));
         self.parse(usize::MAX, take);
     }
 
     /// Reports its errors, and gives the place where the text stopped making sense, if it did.
-    pub fn report(&mut self, diagnostics: &mut Vec<Diagnostic>) -> Option<Span> {
+    pub(super) fn report(&mut self, diagnostics: &mut Vec<Diagnostic>) -> Option<Span> {
         let mut seen = FxHashSet::default();
         diagnostics.extend(self.unresolved.drain(..).filter(|it| seen.insert(it.message.clone())));
         let error = self.next.as_ref().err()?;

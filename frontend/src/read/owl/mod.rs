@@ -53,11 +53,11 @@ pub(crate) fn read_in_pieces(
             Document::open(text(file), file, arenas, names.clone(), at >= ontologies.len())
         })
         .collect();
-    for it in documents[ontologies.len()..].iter_mut() {
+    for it in &mut documents[ontologies.len()..] {
         it.parse_up_to(usize::MAX);
     }
     // Only what must be known before any axiom is read is parsed before the first one is.
-    for it in documents[..ontologies.len()].iter_mut() {
+    for it in &mut documents[..ontologies.len()] {
         it.parse_past(&["Domain", "Range"]);
     }
     let first_with_data = documents.iter_mut().find_map(data::first_use);
@@ -99,7 +99,7 @@ pub(crate) fn read_in_pieces(
         reader.state(key);
     }
     for document in premises {
-        for it in document.report(reader.diagnostics) {
+        if let Some(it) = document.report(reader.diagnostics) {
             reader.state_opaque(UNREAD, it);
         }
     }

@@ -22,13 +22,13 @@ pub(super) struct Iri<'a> {
 }
 
 impl<'a> Iri<'a> {
-    pub fn new(full: &'a str) -> Self {
+    pub(super) fn new(full: &'a str) -> Self {
         Self { full, earlier: OnceLock::new(), entity: OnceLock::new() }
     }
 
     /// The first entity that it was found to name. Few name a second.
     #[inline]
-    pub fn entity(&self) -> &OnceLock<(Entity, Term)> {
+    pub(super) fn entity(&self) -> &OnceLock<(Entity, Term)> {
         &self.earlier.get().map_or(self, |earlier| earlier).entity
     }
 }
@@ -43,13 +43,13 @@ impl Deref for Iri<'_> {
 pub(super) struct Names<'a>(Mutex<HashTable<&'a Iri<'a>>>);
 
 impl<'a> Names<'a> {
-    pub fn with_room_for(names: usize) -> Self {
+    pub(super) fn with_room_for(names: usize) -> Self {
         Self(HashTable::with_capacity(names).into())
     }
 
     /// Ties each of a piece's records to the first of its name. A lock for each would cost more
     /// than parsing it.
-    pub fn register(&self, records: &[&'a Iri<'a>]) {
+    pub(super) fn register(&self, records: &[&'a Iri<'a>]) {
         let hash = |record: &&Iri<'_>| FxBuildHasher.hash_one(record.full);
         let hashes: Vec<u64> = records.iter().map(hash).collect();
         let mut table = self.0.lock().unwrap_or_else(PoisonError::into_inner);

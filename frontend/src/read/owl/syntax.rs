@@ -58,7 +58,7 @@ pub(super) enum Item<'a> {
 }
 
 impl<'a> Item<'a> {
-    pub fn tree(&self) -> Option<&'a Tree<'a>> {
+    pub(super) fn tree(&self) -> Option<&'a Tree<'a>> {
         if let Self::Tree(tree) = self { Some(tree) } else { None }
     }
 }
@@ -109,7 +109,7 @@ const IS_PLAIN: [bool; 256] = {
 };
 
 impl<'a> Parser<'a> {
-    pub fn new(
+    pub(super) fn new(
         text: &'a str,
         file: FileId,
         arena: &'a Bump,
@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Makes parsers of the same text for other threads.
-    pub fn fork(&self) -> impl Fn(&'a Bump) -> Self + use<'a> {
+    pub(super) fn fork(&self) -> impl Fn(&'a Bump) -> Self + use<'a> {
         let Self { text, file, wants_trees, .. } = *self;
         let all_names = self.all_names.clone();
         let prefixes = self.prefixes.clone();
@@ -220,7 +220,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads up to the first item, and tells where that is.
-    pub fn heading(&mut self) -> Parsed<usize> {
+    pub(super) fn heading(&mut self) -> Parsed<usize> {
         while self.opens("Prefix") {
             self.prefix()?;
         }
@@ -234,7 +234,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The items that start from `start` on, and before `end`.
-    pub fn piece(&mut self, start: usize, end: usize) -> Piece<'a> {
+    pub(super) fn piece(&mut self, start: usize, end: usize) -> Piece<'a> {
         let mut items = Vec::with_capacity((end.min(self.text.len()) - start) / ITEM_BYTES);
         self.names.reserve(items.capacity() / 2);
         self.at = start;

@@ -31,7 +31,7 @@ pub(super) enum NumberKind {
 }
 
 impl NumberKind {
-    pub fn of(point: &Rational) -> Self {
+    pub(super) fn of(point: &Rational) -> Self {
         let digits = i32::try_from(point.denominator().bits()).unwrap_or(i32::MAX);
         match Rational::from(10).power(digits) {
             _ if point.is_integer() => Self::Integer,
@@ -61,7 +61,7 @@ fn infinity(family: Family) -> i64 {
 }
 
 impl Interval {
-    pub fn whole(family: Family) -> Self {
+    pub(super) fn whole(family: Family) -> Self {
         Self { family, grade: NumberKind::Integer, bounds: (Unbounded, Unbounded) }
     }
 
@@ -70,7 +70,7 @@ impl Interval {
     }
 
     /// The value space of a built-in datatype.
-    pub fn of(datatype: &str) -> Option<Self> {
+    pub(super) fn of(datatype: &str) -> Option<Self> {
         let real = |grade, bounds| Self { family: Family::Real, grade, bounds };
         let integers = |bounds| real(NumberKind::Integer, bounds);
         let bits = |width, is_signed| {
@@ -108,7 +108,7 @@ impl Interval {
     }
 
     /// The values of a family that a facet allows.
-    pub fn of_facet(facet: &str, family: Family, point: Rational) -> Option<Self> {
+    pub(super) fn of_facet(facet: &str, family: Family, point: Rational) -> Option<Self> {
         let mut low = point.clone();
         let mut high = point;
         let mut ends = (Unbounded, Unbounded);
@@ -136,7 +136,7 @@ impl Interval {
         Some(Self { family, grade, bounds: ends })
     }
 
-    pub fn holds(&self, point: &Rational, grade: NumberKind) -> bool {
+    pub(super) fn holds(&self, point: &Rational, grade: NumberKind) -> bool {
         grade <= self.grade && std::ops::RangeBounds::contains(&self.bounds, point)
     }
 }
@@ -149,7 +149,7 @@ pub(super) enum Value {
 
 impl Value {
     /// `None` if the datatype is not supported, or the text is not one of its forms.
-    pub fn of(text: &str, datatype: Option<&str>, language: &str) -> Option<Self> {
+    pub(super) fn of(text: &str, datatype: Option<&str>, language: &str) -> Option<Self> {
         let Some(datatype) = datatype else {
             return Some(match language {
                 "" => Self::Text(Family::Text, text.to_owned()),

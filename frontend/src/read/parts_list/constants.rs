@@ -29,7 +29,7 @@ struct Facts {
 type AllFacts = BTreeMap<Symbol, Facts>;
 
 /// Adds the individuals that are no parts and have a type that `is_wanted`, with all they hold.
-pub fn list(problem: &Problem, is_wanted: impl Fn(Symbol) -> bool, sheet: &mut Sheet<'_>) {
+pub(super) fn list(problem: &Problem, is_wanted: impl Fn(Symbol) -> bool, sheet: &mut Sheet<'_>) {
     let facts = gather(problem);
     let is_unit = |own: &Facts| own.wholes.is_empty() && own.types.iter().any(|&it| is_wanted(it));
     let units = || facts.iter().filter(|it| is_unit(it.1)).map(|it| *it.0);

@@ -53,7 +53,7 @@ fn hash(serial: &str) -> u32 {
 impl<'a> Forest<'a> {
     pub fn new(list: &'a PartsList, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut forest = Self::indexed(list);
-        for &row in list.flawed.iter() {
+        for &row in &list.flawed {
             forest.is_flawed[row as usize] = true;
         }
         let wholes: Vec<Whole> = list.rows().into_par_iter().map(|row| forest.whole(row)).collect();

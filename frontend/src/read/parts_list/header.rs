@@ -24,7 +24,7 @@ const HEADINGS: [&[&str]; FIELDS] = [
     &["connectedto", "connections"],
 ];
 
-pub struct Header {
+pub(super) struct Header {
     /// With columns, and no rows.
     pub list: PartsList,
     pub separator: u8,
@@ -32,7 +32,7 @@ pub struct Header {
     pub end: usize,
 }
 
-pub fn find(file: FileId, text: &str) -> Result<Header, Diagnostic> {
+pub(super) fn find(file: FileId, text: &str) -> Result<Header, Diagnostic> {
     let starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1));
     let found = starts.take(MAX_LINES).find_map(|start| {
         let head = &text[..text.floor_char_boundary(start + MAX_HEADER_BYTES)];
@@ -78,7 +78,7 @@ fn header_at(
 }
 
 /// Reads `mass`, `mass [kg]` or `mass (kg)`.
-pub fn column(heading: &str, row: Span, text: &str) -> Column {
+pub(super) fn column(heading: &str, row: Span, text: &str) -> Column {
     let bracketed = |[open, close]: [char; 2]| heading.strip_suffix(close)?.split_once(open);
     let (name, unit) = bracketed(['[', ']']).or(bracketed(['(', ')'])).unwrap_or((heading, ""));
     // The search is for the caret alone, so a long header does without it.

@@ -12,9 +12,9 @@ use crate::base::source::{Diagnostic, Span};
 use crate::base::units;
 
 /// An index into a sheet's rows.
-pub type RowId = usize;
+pub(super) type RowId = usize;
 
-pub struct Sheet<'a> {
+pub(super) struct Sheet<'a> {
     /// With the columns and the flawed rows. The cells come at the finish.
     list: PartsList,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -24,7 +24,7 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    pub(super) fn new(diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let unnamed = Column { name: String::new(), unit: String::new(), span: Span::default() };
         let columns = vec![unnamed; FIELDS];
         let fields = std::array::from_fn(Some);
@@ -33,7 +33,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// Adds a part in a slot of its whole, or with `None` a unit.
-    pub fn add(
+    pub(super) fn add(
         &mut self,
         serial: &str,
         place: Option<(RowId, &str)>,
@@ -52,15 +52,15 @@ impl<'a> Sheet<'a> {
         self.rows.len() - 1
     }
 
-    pub fn serial(&self, row: RowId) -> &str {
+    pub(super) fn serial(&self, row: RowId) -> &str {
         &self.rows[row].1[&(Field::Serial as usize)]
     }
 
-    pub fn measurement(&self, row: RowId, name: &str) -> Option<&str> {
+    pub(super) fn measurement(&self, row: RowId, name: &str) -> Option<&str> {
         self.rows[row].1.get(self.columns.get(name)?).map(String::as_str)
     }
 
-    pub fn measure(&mut self, row: RowId, name: &str, cell: &str, span: Span) {
+    pub(super) fn measure(&mut self, row: RowId, name: &str, cell: &str, span: Span) {
         let column = self.column(name, span);
         if self.rows[row].1.entry(column).or_insert_with(|| cell.to_owned()) != cell {
             self.refuse(row, span, &format!("`{name}` has two values"));
@@ -68,12 +68,12 @@ impl<'a> Sheet<'a> {
     }
 
     /// Adds to what a reference holds. With an empty `serial`, it only says that it is given.
-    pub fn refer(&mut self, row: RowId, name: &str, serial: &str, span: Span) {
+    pub(super) fn refer(&mut self, row: RowId, name: &str, serial: &str, span: Span) {
         let column = self.column(name, span);
         self.list_in(row, column, serial);
     }
 
-    pub fn connect(&mut self, from: RowId, to: RowId) {
+    pub(super) fn connect(&mut self, from: RowId, to: RowId) {
         let serial = self.serial(to).to_owned();
         self.list_in(from, Field::Connections as usize, &serial);
     }
@@ -90,13 +90,13 @@ impl<'a> Sheet<'a> {
     }
 
     /// Leaves a row's unit unknown.
-    pub fn refuse(&mut self, row: RowId, span: Span, why: &str) {
+    pub(super) fn refuse(&mut self, row: RowId, span: Span, why: &str) {
         let message = format!("{why}, so its unit is not checked");
         self.diagnostics.push(Code::Unsupported.warning(span, message));
         self.list.flawed.push(row as u32);
     }
 
-    pub fn finish(mut self) -> PartsList {
+    pub(super) fn finish(mut self) -> PartsList {
         for (span, cells) in &self.rows {
             let width = cells.last_key_value().map_or(0, |(last, _)| last + 1);
             self.list.push(*span, (0..width).map(|at| cells.get(&at).map_or("", String::as_str)));
@@ -106,6 +106,6 @@ impl<'a> Sheet<'a> {
 }
 
 /// A quantity as a model's list has it.
-pub fn quantity(value: &Rational, dimension: Dimension) -> String {
+pub(super) fn quantity(value: &Rational, dimension: Dimension) -> String {
     format!("{value} {}", units::symbol(dimension)).trim_end().to_owned()
 }

@@ -135,7 +135,7 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(file: FileId, text: &'a str, start: usize, separator: u8) -> Self {
+    pub(super) fn new(file: FileId, text: &'a str, start: usize, separator: u8) -> Self {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(separator);
         let reader = builder.from_reader(&text.as_bytes()[start..]);
@@ -147,14 +147,14 @@ impl<'a> Records<'a> {
     }
 
     /// Moves to the next record if it starts before `stop`, and gives its place.
-    pub fn advance(&mut self, stop: usize) -> Option<Span> {
+    pub(super) fn advance(&mut self, stop: usize) -> Option<Span> {
         let start = self.text.len() - self.text[self.offset()..].trim_start_matches('\n').len();
         // Text in memory, cut at ASCII separators, can fail neither to be read nor to be UTF-8.
         let has_more = start < stop && self.reader.read_record(&mut self.record).unwrap_or(false);
         has_more.then(|| Span { file: self.file, start: start as u32, end: self.offset() as u32 })
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
         self.record.iter().map(tidy)
     }
 

@@ -30,7 +30,7 @@ pub(super) struct Data {
 
 impl Data {
     /// An instance with an error is reported, and then has no entity and no values.
-    pub fn new(mut instances: Vec<Instance>, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    pub(super) fn new(mut instances: Vec<Instance>, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut positions = FxHashMap::default();
         for (at, instance) in instances.iter().enumerate() {
             positions.entry(instance.number).or_insert(at);
@@ -40,7 +40,9 @@ impl Data {
         for (at, instance) in instances.iter().enumerate() {
             let fault = match positions[&instance.number] == at {
                 true => schema::fault(instance, &entity_of),
-                false => Some(("duplicate", "has the number of an earlier instance".to_owned())),
+                false => {
+                    Some((Code::Duplicate, "has the number of an earlier instance".to_owned()))
+                }
             };
             if let Some((code, what)) = fault {
                 diagnostics.push(instance.error(code, &what));
@@ -74,7 +76,7 @@ impl Data {
     }
 
     /// The instances of an entity, by the number of the instance that a parameter refers to.
-    pub fn by_owner<'a>(&'a self, entity: &'a str, parameter: usize) -> Owned<'a> {
+    pub(super) fn by_owner<'a>(&'a self, entity: &'a str, parameter: usize) -> Owned<'a> {
         let mut owned = Owned::default();
         for item in self.all(entity) {
             owned.entry(item.follow(parameter).map(|owner| owner.number)).or_default().push(item);
@@ -87,7 +89,7 @@ impl Data {
 pub(super) type Owned<'a> = FxHashMap<Option<u64>, Vec<Item<'a>>>;
 
 impl Instance {
-    pub fn error(&self, code: Code, what: &str) -> Diagnostic {
+    pub(super) fn error(&self, code: Code, what: &str) -> Diagnostic {
         code.error(self.span, format!("#{} {} {what}", self.number, self.entity))
     }
 }
@@ -108,17 +110,17 @@ impl std::ops::Deref for Item<'_> {
 
 impl<'a> Item<'a> {
     /// A string, unless it is one of the templates' ways to give none.
-    pub fn text(self, parameter: usize) -> Option<&'a str> {
+    pub(super) fn text(self, parameter: usize) -> Option<&'a str> {
         let text = self.instance.values.get(parameter)?.as_text()?;
         Some(text).filter(|text| !matches!(*text, "" | "/IGNORE" | "/NULL"))
     }
 
-    pub fn string(self, parameter: usize) -> Option<String> {
+    pub(super) fn string(self, parameter: usize) -> Option<String> {
         self.text(parameter).map(str::to_owned)
     }
 
     /// A number as it is written, with or without a type around it.
-    pub fn digits(self, parameter: usize) -> Option<&'a str> {
+    pub(super) fn digits(self, parameter: usize) -> Option<&'a str> {
         match self.instance.values.get(parameter)? {
             Value::Number(digits) => Some(digits),
             Value::Typed(inner) if let [Value::Number(digits)] = &inner[..] => Some(digits),
@@ -127,7 +129,7 @@ impl<'a> Item<'a> {
     }
 
     /// The instances that a parameter refers to.
-    pub fn members(self, parameter: usize) -> impl Iterator<Item = Self> {
+    pub(super) fn members(self, parameter: usize) -> impl Iterator<Item = Self> {
         let data = self.data;
         let mut numbers = Vec::new();
         if let Some(value) = self.values.get(parameter) {
@@ -137,18 +139,18 @@ impl<'a> Item<'a> {
         numbers.into_iter().filter_map(instance).map(move |instance| Self { data, instance })
     }
 
-    pub fn follow(self, parameter: usize) -> Option<Self> {
+    pub(super) fn follow(self, parameter: usize) -> Option<Self> {
         self.members(parameter).next()
     }
 
-    pub fn assigned(self, entity: &'a str) -> impl Iterator<Item = Self> {
+    pub(super) fn assigned(self, entity: &'a str) -> impl Iterator<Item = Self> {
         let data = self.data;
         let all =
             data.assigned.get(&self.number).into_iter().flatten().map(|&at| &data.instances[at]);
         all.filter(move |it| *it.entity == *entity).map(move |instance| Self { data, instance })
     }
 
-    pub fn classes(self) -> impl Iterator<Item = Class> {
+    pub(super) fn classes(self) -> impl Iterator<Item = Class> {
         self.assigned("CLASSIFICATION_ASSIGNMENT").filter_map(|assignment| {
             let class = assignment.follow(0)?;
             let library = class.follow(3).and_then(|library| library.string(0));
@@ -157,12 +159,12 @@ impl<'a> Item<'a> {
     }
 
     /// What an assignment or a relationship means: its class, or else the string that says so.
-    pub fn role(self, parameter: usize) -> Option<Class> {
+    pub(super) fn role(self, parameter: usize) -> Option<Class> {
         self.classes().next().or(self.text(parameter).map(Class::named))
     }
 
     /// Those that others gave it. `own_identifier` has those that an export did.
-    pub fn identifiers(self) -> impl Iterator<Item = Identifier> {
+    pub(super) fn identifiers(self) -> impl Iterator<Item = Identifier> {
         let is_of_version = self.entity.ends_with("_VERSION");
         self.assigned("IDENTIFICATION_ASSIGNMENT").filter_map(move |assignment| {
             let owner = assignment.assigned(PARTY).find_map(|party| party.follow(0)?.party_name());
@@ -173,22 +175,22 @@ impl<'a> Item<'a> {
         })
     }
 
-    pub fn own_identifier(self, class: &str) -> Option<String> {
+    pub(super) fn own_identifier(self, class: &str) -> Option<String> {
         let mut all = self.assigned("IDENTIFICATION_ASSIGNMENT");
         all.find(|assignment| assignment.has_own_class(class))?.string(0)
     }
 
-    pub fn has_own_class(self, name: &str) -> bool {
+    pub(super) fn has_own_class(self, name: &str) -> bool {
         self.classes().any(|class| is_own(&class) && class.name == name)
     }
 
     /// The id in its first parameter, or else the first that is assigned to it.
-    pub fn id(self) -> Option<String> {
+    pub(super) fn id(self) -> Option<String> {
         self.string(0).or_else(|| Some(self.identifiers().next()?.value))
     }
 
     /// The name of an organisation, or of a person in one.
-    pub fn party_name(self) -> Option<String> {
+    pub(super) fn party_name(self) -> Option<String> {
         // Not by `identifiers`, as an organisation may own its own identifier.
         let organisation = |it: Self| {
             let assigned = || it.assigned("IDENTIFICATION_ASSIGNMENT").find_map(|id| id.string(0));
@@ -204,7 +206,7 @@ impl<'a> Item<'a> {
     }
 
     /// Its properties whose values are strings or numbers, by name.
-    pub fn properties(self) -> impl Iterator<Item = (String, String)> {
+    pub(super) fn properties(self) -> impl Iterator<Item = (String, String)> {
         self.assigned("ASSIGNED_PROPERTY").filter_map(|property| {
             let name = property.string(1).or_else(|| Some(property.classes().next()?.name))?;
             let representation = property.assigned("PROPERTY_REPRESENTATION").next()?.follow(2)?;
@@ -222,12 +224,12 @@ impl<'a> Item<'a> {
         }
     }
 
-    pub fn property(self, name: &str) -> Option<String> {
+    pub(super) fn property(self, name: &str) -> Option<String> {
         self.properties().find(|(key, _)| key == name).map(|(_, value)| value)
     }
 
     /// A date, or a date with a time.
-    pub fn time(self) -> Option<Time> {
+    pub(super) fn time(self) -> Option<Time> {
         let whole =
             |it: Self, at| it.digits(at)?.split('.').next()?.parse::<i32>().ok().map(i64::from);
         let (date, clock) = match &*self.entity {

@@ -62,7 +62,7 @@ impl Records {
     ) {
         // What is formal has its claims in the file's theory.
         let mut is_prose = vec![true; self.register.requirements.len()];
-        for &(at, _) in self.statements.iter() {
+        for &(at, _) in &self.statements {
             is_prose[at] = false;
         }
         for (record, _) in self.register.requirements.iter_mut().zip(is_prose).filter(|it| it.1) {

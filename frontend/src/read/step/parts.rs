@@ -48,7 +48,7 @@ pub(super) fn read(
             lines.push(vec![part]);
         }
         let is_alone = lines.len() == 1;
-        for line in lines.iter() {
+        for line in &lines {
             reader.definition(line, is_alone);
         }
     }
@@ -59,7 +59,7 @@ pub(super) fn read(
     }
     strays.extend(views.into_values().flatten().map(|view| vec![view]));
     strays.sort_by_key(|line| line[line.len() - 1].span);
-    for line in strays.iter() {
+    for line in &strays {
         reader.definition(line, true);
     }
     for usage in data.all("NEXT_ASSEMBLY_USAGE") {
@@ -123,7 +123,7 @@ impl Reader<'_> {
             owner,
             ..Element::default()
         });
-        for item in line.iter() {
+        for item in line {
             self.elements.entry(item.number).or_default().push(id);
         }
     }

@@ -151,7 +151,7 @@ impl Records {
     }
 
     /// Where versions share a name, the one that none supersedes keeps it.
-    pub fn name_versions(&mut self) {
+    pub(super) fn name_versions(&mut self) {
         let Register { requirements, links, .. } = &mut self.register;
         let mut is_old = vec![false; requirements.len()];
         for link in links.iter().filter(|link| link.kind == LinkKind::Supersedes) {

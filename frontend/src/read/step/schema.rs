@@ -3,6 +3,7 @@
 //! `$` is taken for any parameter, since the PLCS templates leave mandatory ones unset.
 
 use super::syntax::{Instance, Value};
+use crate::base::Code;
 
 /// Each entity with its parameters, inherited ones first: `s` is a string, `n` a number, `w` an
 /// enumeration value and `?` anything. `#END` is a reference to an entity whose name ends so,
@@ -72,21 +73,24 @@ pub(super) fn fault<'a>(
 ) -> Option<(&'static str, String)> {
     let references = instance.references();
     if let Some(missing) = references.into_iter().find(|&number| entity_of(number).is_none()) {
-        return Some(("unresolved", format!("refers to #{missing}, which is not in the file")));
+        return Some((Code::Unresolved, format!("refers to #{missing}, which is not in the file")));
     }
     let kinds: Vec<&str> = signature(&instance.entity)?.split(' ').collect();
     let found = instance.values.len();
     let wanted = kinds.len();
     if found != wanted {
         let noun = if found == 1 { "parameter" } else { "parameters" };
-        return Some(("schema", format!("has {found} {noun}, and should have {wanted}")));
+        return Some((Code::Schema, format!("has {found} {noun}, and should have {wanted}")));
     }
     let wrong = instance
         .values
         .iter()
         .zip(&kinds)
         .position(|(value, kind)| !fits(value, kind, entity_of))?;
-    Some(("schema", format!("should have {} as parameter {}", describe(kinds[wrong]), wrong + 1)))
+    Some((
+        Code::Schema,
+        format!("should have {} as parameter {}", describe(kinds[wrong]), wrong + 1),
+    ))
 }
 
 fn fits<'a>(value: &Value, kind: &str, entity_of: &impl Fn(u64) -> Option<&'a str>) -> bool {

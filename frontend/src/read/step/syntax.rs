@@ -314,7 +314,7 @@ impl<'a> Parser<'a> {
 }
 
 impl Value {
-    pub fn as_text(&self) -> Option<&str> {
+    pub(super) fn as_text(&self) -> Option<&str> {
         match self {
             Self::Text(text) => Some(text),
             _ => None,
@@ -322,11 +322,11 @@ impl Value {
     }
 
     /// Adds the numbers of the instances that it refers to.
-    pub fn references(&self, found: &mut Vec<u64>) {
+    pub(super) fn references(&self, found: &mut Vec<u64>) {
         match self {
             Self::Reference(number) => found.push(*number),
             Self::List(values) | Self::Typed(values) => {
-                for it in values.iter() {
+                for it in values {
                     it.references(found);
                 }
             }

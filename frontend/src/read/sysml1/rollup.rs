@@ -25,9 +25,9 @@ pub(super) fn used_patterns(sources: &Sources, inputs: &[&Input]) -> Vec<Pattern
 }
 
 impl Pattern {
-    pub fn parse(&self) -> Result<Project<'_>, Diagnostic> {
+    pub(super) fn parse(&self) -> Result<Project<'_>, Diagnostic> {
         let mut document = xml::parse(&self.text, self.span.file)?;
-        for element in document.elements.iter_mut() {
+        for element in &mut document.elements {
             element.span = self.span;
         }
         Ok(Project { path: "", documents: vec![document] })

@@ -20,7 +20,7 @@ pub(super) struct Stereotypes<'a> {
 }
 
 impl<'a> Stereotypes<'a> {
-    pub fn new(xmi: &Xmi<'a>) -> Self {
+    pub(super) fn new(xmi: &Xmi<'a>) -> Self {
         let mut this = Self { applications: <_>::default(), ancestors: <_>::default() };
         for &node in &xmi.nodes {
             if node.metaclass() == "Stereotype" {
@@ -35,18 +35,18 @@ impl<'a> Stereotypes<'a> {
         this
     }
 
-    pub fn applied(&self, node: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+    pub(super) fn applied(&self, node: Node<'a>) -> impl Iterator<Item = Node<'a>> {
         self.applications.get(&node).into_iter().flatten().copied()
     }
 
     /// The application of this stereotype, named in lower case, or of one that specialises it.
-    pub fn find(&self, node: Node<'a>, name: &str) -> Option<Node<'a>> {
+    pub(super) fn find(&self, node: Node<'a>, name: &str) -> Option<Node<'a>> {
         self.applied(node).find(|application| {
             application.tag().eq_ignore_ascii_case(name) || self.inherits(*application, name)
         })
     }
 
-    pub fn has(&self, node: Node<'a>, name: &str) -> bool {
+    pub(super) fn has(&self, node: Node<'a>, name: &str) -> bool {
         self.find(node, name).is_some()
     }
 
@@ -56,7 +56,7 @@ impl<'a> Stereotypes<'a> {
     }
 
     /// A tag of any stereotype on the element. Tools differ on its case.
-    pub fn value(&self, node: Node<'a>, tag: &str) -> Option<&'a str> {
+    pub(super) fn value(&self, node: Node<'a>, tag: &str) -> Option<&'a str> {
         let fields = self.applied(node).flat_map(Node::fields);
         let values = fields.filter(|(key, _)| key.eq_ignore_ascii_case(tag));
         values.map(|(_, value)| value.trim()).find(|value| !matches!(*value, "" | "undefined"))
@@ -93,7 +93,7 @@ impl<'a> Stereotypes<'a> {
     }
 
     /// The kind of each class that the block model holds.
-    pub fn classify(&self, xmi: &Xmi<'a>) -> FxHashMap<Node<'a>, Kind> {
+    pub(super) fn classify(&self, xmi: &Xmi<'a>) -> FxHashMap<Node<'a>, Kind> {
         let classes: Vec<Node> = xmi.nodes.iter().copied().filter(|&node| is_class(node)).collect();
         let mut kinds: FxHashMap<Node, Kind> =
             classes.iter().filter_map(|&class| Some((class, self.stated_kind(class)?))).collect();

@@ -50,41 +50,41 @@ impl<'a> Node<'a> {
         Self { element: &self.document.elements[index], ..self }
     }
 
-    pub fn project(self) -> usize {
+    pub(super) fn project(self) -> usize {
         self.project
     }
 
-    pub fn span(self) -> Span {
+    pub(super) fn span(self) -> Span {
         self.element.span
     }
 
-    pub fn tag(self) -> &'a str {
+    pub(super) fn tag(self) -> &'a str {
         self.element.tag
     }
 
-    pub fn attribute(self, name: &str) -> Option<&'a str> {
+    pub(super) fn attribute(self, name: &str) -> Option<&'a str> {
         self.element.attribute(name)
     }
 
-    pub fn parent(self) -> Option<Self> {
+    pub(super) fn parent(self) -> Option<Self> {
         self.element.parent.map(|index| self.at(index))
     }
 
-    pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
+    pub(super) fn children(self) -> impl DoubleEndedIterator<Item = Self> {
         self.element.children.iter().map(move |&index| self.at(index))
     }
 
-    pub fn all(self, tag: &'static str) -> impl Iterator<Item = Self> {
+    pub(super) fn all(self, tag: &'static str) -> impl Iterator<Item = Self> {
         self.children().filter(move |child| child.tag() == tag)
     }
 
     /// The UML metaclass, such as `Class`, or else the tag.
-    pub fn metaclass(self) -> &'a str {
+    pub(super) fn metaclass(self) -> &'a str {
         self.attribute("xmi:type").map_or(self.tag(), |name| after_last(name, ":"))
     }
 
     /// The URI that the prefix of its tag stands for.
-    pub fn namespace(self) -> Option<&'a str> {
+    pub(super) fn namespace(self) -> Option<&'a str> {
         let prefix = Some(self.element.prefix).filter(|prefix| !prefix.is_empty())?;
         let declared = std::iter::successors(Some(self), |node| node.parent())
             .flat_map(|node| &node.element.attributes)
@@ -93,18 +93,18 @@ impl<'a> Node<'a> {
     }
 
     /// Every field, whether written as an attribute or as a child element.
-    pub fn fields(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+    pub(super) fn fields(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let attributes = self.element.attributes.iter().map(|(key, value)| (*key, value.as_ref()));
         attributes.chain(self.children().map(|child| (child.tag(), child.element.text.as_str())))
     }
 
     /// A field that is not blank.
-    pub fn field(self, name: &str) -> Option<&'a str> {
+    pub(super) fn field(self, name: &str) -> Option<&'a str> {
         let (_, value) = self.fields().find(|(key, _)| *key == name)?;
         Some(value.trim()).filter(|value| !value.is_empty())
     }
 
-    pub fn name(self) -> Option<&'a str> {
+    pub(super) fn name(self) -> Option<&'a str> {
         self.field("name")
     }
 
@@ -127,7 +127,7 @@ impl<'a> Node<'a> {
     }
 
     /// The text of a literal or of an opaque expression.
-    pub fn literal(self) -> Option<&'a str> {
+    pub(super) fn literal(self) -> Option<&'a str> {
         self.field("value").or_else(|| self.field("body"))
     }
 }
@@ -155,14 +155,14 @@ pub(super) struct Missing<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub fn found(self) -> Option<Node<'a>> {
+    pub(super) fn found(self) -> Option<Node<'a>> {
         match self {
             Self::Found(node) => Some(node),
             Self::Missing(_) => None,
         }
     }
 
-    pub fn name(self) -> Option<&'a str> {
+    pub(super) fn name(self) -> Option<&'a str> {
         match self {
             Self::Found(node) => node.name(),
             Self::Missing(missing) => Some(missing.name),
@@ -184,7 +184,7 @@ pub(super) struct Xmi<'a> {
 }
 
 impl<'a> Xmi<'a> {
-    pub fn new(projects: &'a [Project<'a>]) -> Self {
+    pub(super) fn new(projects: &'a [Project<'a>]) -> Self {
         let mut xmi = Self::default();
         for (index, project) in projects.iter().enumerate() {
             xmi.files.add(project.path);
@@ -210,12 +210,12 @@ impl<'a> Xmi<'a> {
         }
     }
 
-    pub fn note(&self, node: Node<'a>) -> Option<&'a str> {
+    pub(super) fn note(&self, node: Node<'a>) -> Option<&'a str> {
         self.notes.get(&(node.project, node.attribute("xmi:id")?)).copied()
     }
 
     /// The targets of a field, written as ids in an attribute or as one child element each.
-    pub fn links(&self, node: Node<'a>, field: &str) -> Vec<Link<'a>> {
+    pub(super) fn links(&self, node: Node<'a>, field: &str) -> Vec<Link<'a>> {
         let listed = node.attribute(field).unwrap_or_default().split_whitespace();
         let children = node.children().filter(|child| child.tag() == field).filter_map(|child| {
             let target = child.attribute("xmi:idref").or_else(|| child.attribute("href"))?;
@@ -224,15 +224,19 @@ impl<'a> Xmi<'a> {
         listed.map(|id| self.resolve(node, id, false)).chain(children).collect()
     }
 
-    pub fn link(&self, node: Node<'a>, field: &str) -> Option<Link<'a>> {
+    pub(super) fn link(&self, node: Node<'a>, field: &str) -> Option<Link<'a>> {
         self.links(node, field).first().copied()
     }
 
-    pub fn target(&self, node: Node<'a>, field: &str) -> Option<Node<'a>> {
+    pub(super) fn target(&self, node: Node<'a>, field: &str) -> Option<Node<'a>> {
         self.link(node, field)?.found()
     }
 
-    pub fn targets(&self, node: Node<'a>, field: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
+    pub(super) fn targets(
+        &self,
+        node: Node<'a>,
+        field: &str,
+    ) -> impl Iterator<Item = Node<'a>> + use<'a> {
         self.links(node, field).into_iter().filter_map(Link::found)
     }
 

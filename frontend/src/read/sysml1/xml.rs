@@ -29,7 +29,7 @@ pub(super) struct Element<'a> {
 }
 
 impl Element<'_> {
-    pub fn attribute(&self, name: &str) -> Option<&str> {
+    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.as_ref())
     }
 }

@@ -220,11 +220,11 @@ pub(super) enum NodeKind {
 }
 
 impl<'s> Node<'s> {
-    pub fn leaf(kind: NodeKind, text: &'s str, start: u32) -> Self {
+    pub(super) fn leaf(kind: NodeKind, text: &'s str, start: u32) -> Self {
         Self { text, start, first: NONE, next: NONE, height: 0, kind }
     }
 
-    pub fn span(&self, file: FileId) -> Span {
+    pub(super) fn span(&self, file: FileId) -> Span {
         Span { file, start: self.start, end: self.start + self.text.len() as u32 }
     }
 
@@ -234,21 +234,21 @@ impl<'s> Node<'s> {
 }
 
 impl Decl<'_> {
-    pub fn owner(&self) -> Option<DeclId> {
+    pub(super) fn owner(&self) -> Option<DeclId> {
         unpack(self.owner)
     }
 
-    pub fn is_type(&self) -> bool {
+    pub(super) fn is_type(&self) -> bool {
         matches!(self.form, Form::Structure | Form::Behaviour | Form::Metadata)
     }
 
-    pub fn is_usage(&self) -> bool {
+    pub(super) fn is_usage(&self) -> bool {
         self.is_type() && !self.is_definition
     }
 }
 
 impl Link {
-    pub fn node(self) -> NodeId {
+    pub(super) fn node(self) -> NodeId {
         self.node as NodeId
     }
 }
@@ -258,17 +258,17 @@ pub(super) fn unpack(index: u32) -> Option<usize> {
 }
 
 impl<'s> Tree<'s> {
-    pub fn link(&mut self, decl: DeclId, kind: LinkKind, node: NodeId) {
+    pub(super) fn link(&mut self, decl: DeclId, kind: LinkKind, node: NodeId) {
         self.links.push(Link { decl: decl as u32, node: node as u32, kind });
     }
 
-    pub fn add_node(&mut self, node: Node<'s>) -> NodeId {
+    pub(super) fn add_node(&mut self, node: Node<'s>) -> NodeId {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
 
     /// Groups the links by declaration, once all are made.
-    pub fn seal(&mut self) {
+    pub(super) fn seal(&mut self) {
         self.links.sort_by_key(|link| link.decl);
         let mut start = 0;
         for group in self.links.chunk_by(|a, b| a.decl == b.decl) {
@@ -279,14 +279,14 @@ impl<'s> Tree<'s> {
     }
 
     /// Makes room for what about this many tokens say.
-    pub fn reserve(&mut self, tokens: usize) {
+    pub(super) fn reserve(&mut self, tokens: usize) {
         self.decls.reserve(tokens / 8);
         self.links.reserve(tokens / 8);
         self.nodes.reserve(tokens / 2);
     }
 
     /// Adds another sealed tree's tables to these.
-    pub fn append(&mut self, other: Self) {
+    pub(super) fn append(&mut self, other: Self) {
         if self.decls.is_empty() {
             *self = other;
             return;
@@ -296,7 +296,7 @@ impl<'s> Tree<'s> {
     }
 
     /// Adds a tree whose first declaration stands for `owner`. Neither is sealed.
-    pub fn graft(&mut self, other: Self, owner: DeclId) {
+    pub(super) fn graft(&mut self, other: Self, owner: DeclId) {
         let last = self.decls.len() as u32 - 1;
         self.extend(other, 1, |decl| if decl == 0 { owner as u32 } else { decl + last });
     }
@@ -324,34 +324,34 @@ impl<'s> Tree<'s> {
         }));
     }
 
-    pub fn links_of(&self, decl: DeclId) -> &[Link] {
+    pub(super) fn links_of(&self, decl: DeclId) -> &[Link] {
         let Range { start, end } = self.decls[decl].links;
         &self.links[start as usize..end as usize]
     }
 
-    pub fn find_link(&self, decl: DeclId, kind: LinkKind) -> Option<Link> {
+    pub(super) fn find_link(&self, decl: DeclId, kind: LinkKind) -> Option<Link> {
         self.links_of(decl).iter().copied().find(|link| link.kind == kind)
     }
 
     /// The bound value, or the default.
-    pub fn value_of(&self, decl: DeclId) -> Option<Link> {
+    pub(super) fn value_of(&self, decl: DeclId) -> Option<Link> {
         self.find_link(decl, LinkKind::Value).or_else(|| self.find_link(decl, LinkKind::Default))
     }
 
-    pub fn operands(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+    pub(super) fn operands(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let node = &self.nodes[node];
         let first = unpack(node.first).filter(|_| !node.holds_decl());
         std::iter::successors(first, |&operand| unpack(self.nodes[operand].next))
     }
 
     /// The first two operands of a node that has at least two.
-    pub fn pair(&self, node: NodeId) -> (NodeId, NodeId) {
+    pub(super) fn pair(&self, node: NodeId) -> (NodeId, NodeId) {
         let first = self.nodes[node].first as NodeId;
         (first, self.nodes[first].next as NodeId)
     }
 
     /// The name that a path ends with.
-    pub fn last_name(&self, mut path: NodeId) -> &'s str {
+    pub(super) fn last_name(&self, mut path: NodeId) -> &'s str {
         while let Some(last) = self.operands(path).last() {
             path = last;
         }
@@ -359,18 +359,18 @@ impl<'s> Tree<'s> {
     }
 
     /// Where the names in a filter are looked for. One in brackets is written in the importer.
-    pub fn scope_of_filter(&self, filter: Link) -> DeclId {
+    pub(super) fn scope_of_filter(&self, filter: Link) -> DeclId {
         let id = filter.decl as DeclId;
         self.decls[id].owner().filter(|_| self.decls[id].form == Form::Note).unwrap_or(id)
     }
 
     /// A declaration, then its owners from the inside out.
-    pub fn outwards(&self, decl: DeclId) -> impl Iterator<Item = DeclId> {
+    pub(super) fn outwards(&self, decl: DeclId) -> impl Iterator<Item = DeclId> {
         std::iter::successors(Some(decl), |&inner| self.decls[inner].owner())
     }
 
     /// The place of a node that is written in `decl`.
-    pub fn span(&self, decl: DeclId, node: NodeId) -> Span {
+    pub(super) fn span(&self, decl: DeclId, node: NodeId) -> Span {
         self.nodes[node].span(self.decls[decl].span.file)
     }
 }

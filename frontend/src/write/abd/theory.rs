@@ -52,7 +52,7 @@ pub fn write(
     let mut out = format!("abd {VERSION}\n");
     for section in sections.iter().filter(|section| !section.is_empty()) {
         out.push('\n');
-        for item in section.iter() {
+        for item in section {
             out.extend([item, "\n"]);
         }
     }

@@ -69,7 +69,7 @@ pub fn write(theory: &Theory) -> Ontology {
         writer.declare(Symbol(at));
     }
     writer.body.push('\n');
-    for axiom in theory.axioms().iter() {
+    for axiom in theory.axioms() {
         writer.state(axiom.formula);
     }
     writer.body.push('\n');
@@ -132,7 +132,7 @@ impl Writer<'_> {
             self.steps.set(0);
             match self.axioms(conjunct) {
                 Ok(axioms) => {
-                    for axiom in axioms.iter() {
+                    for axiom in &axioms {
                         self.body.extend([axiom, "\n"]);
                     }
                 }

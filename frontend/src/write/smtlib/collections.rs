@@ -35,7 +35,7 @@ pub(super) struct Collections {
 
 impl Collections {
     /// Takes the widths from the multiplicities. A poor choice weakens the script, and no more.
-    pub fn new(theory: &Theory, t: &Terms<'_>) -> Self {
+    pub(super) fn new(theory: &Theory, t: &Terms<'_>) -> Self {
         let mut upper = FxHashMap::default();
         let mut lower = FxHashMap::default();
         let mut pending: Vec<Term> = theory.axioms().iter().map(|axiom| axiom.formula).collect();
@@ -56,7 +56,7 @@ impl Collections {
         Self { widths: upper, ..Self::default() }
     }
 
-    pub fn want_size(&mut self) {
+    pub(super) fn want_size(&mut self) {
         if !std::mem::replace(&mut self.has_size, true) {
             self.pending.push(Pending::Size);
         }

@@ -66,7 +66,7 @@ pub fn write(theory: &Theory) -> WriteResult {
         labels.extend(axiom.assumption.map(|at| &*theory.assumptions()[usize::from(at)]));
         let label = labels.join(" ");
         if !label.trim().is_empty() {
-            axioms.push(comment(label.trim()));
+            axioms += &comment(label.trim());
         }
         axioms += &match axiom.stage {
             0 => format!("(assert {formula})\n"),

@@ -78,7 +78,7 @@ impl Writer {
             self.references(record, view);
             written.push((version, view));
         }
-        for link in export.register.links.iter() {
+        for link in &export.register.links {
             self.link(link, &written);
         }
     }
@@ -99,7 +99,7 @@ impl Writer {
             }
             all.retain(|it| record.identifiers.contains(it));
         }
-        for identifier in all.iter() {
+        for identifier in &all {
             self.identify(product, identifier);
         }
         product
@@ -110,7 +110,7 @@ impl Writer {
         let text = optional(record.text.as_deref().filter(|_| !has_text));
         let version = self.add(format!("REQUIREMENT_VERSION({id},{text},{product})"));
         self.label(version, own::NAME, &record.name);
-        for identifier in identifiers(record, true).iter() {
+        for identifier in &identifiers(record, true) {
             self.identify(version, identifier);
         }
         let origin = record.origin.map(|origin| {

@@ -23,7 +23,7 @@ pub(super) struct Designs {
 }
 
 impl Designs {
-    pub fn of(problem: &Problem) -> Self {
+    pub(super) fn of(problem: &Problem) -> Self {
         let mut designs =
             Self { earlier: (problem.designs.len(), problem.claims.len()), ..Self::default() };
         for (at, design) in problem.designs.iter().enumerate() {

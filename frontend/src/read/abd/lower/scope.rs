@@ -39,13 +39,13 @@ impl<T> Default for Table<T> {
 }
 
 impl<T> Table<T> {
-    pub fn add(&mut self, name: &str, item: T) {
+    pub(super) fn add(&mut self, name: &str, item: T) {
         self.index.add(name);
         self.items.push(item);
     }
 
     /// Most axioms have no name, and cannot be cited.
-    pub fn add_if_named(&mut self, name: &str, item: T) {
+    pub(super) fn add_if_named(&mut self, name: &str, item: T) {
         if !name.is_empty() {
             self.add(name, item);
         }
@@ -66,22 +66,22 @@ impl<T> Default for Stack<T> {
 }
 
 impl<T> Stack<T> {
-    pub fn push(&mut self, name: &str, item: T) {
+    pub(super) fn push(&mut self, name: &str, item: T) {
         self.positions.entry(name.to_owned()).or_default().push(self.items.len());
         self.items.push((name.to_owned(), item));
     }
 
-    pub fn position(&self, name: &str) -> Option<usize> {
+    pub(super) fn position(&self, name: &str) -> Option<usize> {
         self.positions.get(name)?.last().copied()
     }
 
-    pub fn truncate(&mut self, length: usize) {
+    pub(super) fn truncate(&mut self, length: usize) {
         for (name, _) in self.items.drain(length..) {
             self.positions.get_mut(&name).and_then(Vec::pop);
         }
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
         self.items.iter().map(|(name, _)| name.as_str())
     }
 }

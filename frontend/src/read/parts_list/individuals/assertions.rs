@@ -6,7 +6,7 @@ use crate::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind, Path, Ro
 
 /// What a member of an individual speaks of.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Subject {
+pub(super) enum Subject {
     Value,
     /// A part, a port, an item, a structured value or a reference.
     Object,
@@ -19,7 +19,7 @@ pub enum Subject {
 }
 
 /// The elements that state facts about individuals, as opposed to the design.
-pub struct Assertions<'a> {
+pub(super) struct Assertions<'a> {
     model: &'a BlockModel,
     /// The individuals and their members, at any depth.
     all: FxHashSet<ElementId>,
@@ -28,7 +28,7 @@ pub struct Assertions<'a> {
 }
 
 impl<'a> Assertions<'a> {
-    pub fn new(model: &'a BlockModel) -> Self {
+    pub(super) fn new(model: &'a BlockModel) -> Self {
         let mut assertions =
             Self { model, all: FxHashSet::default(), stood_for: FxHashSet::default() };
         let mut pending: Vec<_> = model.ids().filter(|&id| assertions.is_individual(id)).collect();
@@ -52,12 +52,12 @@ impl<'a> Assertions<'a> {
         assertions
     }
 
-    pub fn contains(&self, id: ElementId) -> bool {
+    pub(super) fn contains(&self, id: ElementId) -> bool {
         self.all.contains(&id)
     }
 
     /// Whether it is an individual in a package, and no other's part.
-    pub fn is_whole(&self, id: ElementId) -> bool {
+    pub(super) fn is_whole(&self, id: ElementId) -> bool {
         self.is_outer(id) && self.is_individual(id) && !self.stood_for.contains(&id)
     }
 
@@ -79,42 +79,42 @@ impl<'a> Assertions<'a> {
             && (!self.is_reference(id) || subsetted.any(|it| !self.is_reference(it)))
     }
 
-    pub fn is_outer(&self, id: ElementId) -> bool {
+    pub(super) fn is_outer(&self, id: ElementId) -> bool {
         self.model[id].owner.is_none_or(|owner| self.model[owner].kind == Kind::Package)
     }
 
     /// The element in a package that a path is the name of.
-    pub fn as_outer(&self, path: &[ElementId]) -> Option<ElementId> {
+    pub(super) fn as_outer(&self, path: &[ElementId]) -> Option<ElementId> {
         path.first().copied().filter(|&only| path.len() == 1 && self.is_outer(only))
     }
 
     /// A usage, what it redefines, what that redefines, and so on.
-    pub fn lineage(&self, id: ElementId) -> impl Iterator<Item = ElementId> + use<'a> {
+    pub(super) fn lineage(&self, id: ElementId) -> impl Iterator<Item = ElementId> + use<'a> {
         let model = self.model;
         std::iter::successors(Some(id), move |&it| model[it].redefines.first().copied())
     }
 
-    pub fn subsetted(&self, id: ElementId) -> impl Iterator<Item = ElementId> + use<'a> {
+    pub(super) fn subsetted(&self, id: ElementId) -> impl Iterator<Item = ElementId> + use<'a> {
         self.model[id].subsets.iter().filter_map(|path| path.last().copied())
     }
 
     /// The individual definition that an element is typed by.
-    pub fn individual_type(&self, id: ElementId) -> Option<ElementId> {
+    pub(super) fn individual_type(&self, id: ElementId) -> Option<ElementId> {
         let mut types = self.lineage(id).flat_map(|it| &self.model[it].types).copied();
         types.find(|&class| self.model[class].is_individual)
     }
 
     /// The design's own feature behind a member, or else the member that first declares it.
-    pub fn feature(&self, id: ElementId) -> ElementId {
+    pub(super) fn feature(&self, id: ElementId) -> ElementId {
         self.lineage(id).find(|&it| !self.contains(it)).or(self.lineage(id).last()).unwrap_or(id)
     }
 
-    pub fn is_reference(&self, id: ElementId) -> bool {
+    pub(super) fn is_reference(&self, id: ElementId) -> bool {
         self.lineage(id).last().is_some_and(|first| self.model[first].is_reference)
     }
 
     /// An element, and whatever it specialises that is an individual's too.
-    pub fn layers(&self, id: ElementId) -> Vec<ElementId> {
+    pub(super) fn layers(&self, id: ElementId) -> Vec<ElementId> {
         let mut all = self.model.generals(id);
         all.retain(|&general| general == id || self.contains(general));
         all
@@ -122,7 +122,7 @@ impl<'a> Assertions<'a> {
 
     /// What a usage holds by its value, by `::>`, or by subsetting something in a package. `None`
     /// if its value is anything but names.
-    pub fn targets(&self, id: ElementId) -> Option<Vec<Path>> {
+    pub(super) fn targets(&self, id: ElementId) -> Option<Vec<Path>> {
         let element = &self.model[id];
         let items = match element.value.as_ref().map(|value| &value.expr) {
             Some(Expr { kind: ExprKind::Sequence(items), .. }) => &items[..],
@@ -136,7 +136,7 @@ impl<'a> Assertions<'a> {
             .collect()
     }
 
-    pub fn subject(&self, id: ElementId) -> Subject {
+    pub(super) fn subject(&self, id: ElementId) -> Subject {
         let model = self.model;
         let element = &self.model[id];
         let mut kinds = model.generals(id).into_iter().map(|general| model[general].kind);

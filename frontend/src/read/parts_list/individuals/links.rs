@@ -133,7 +133,7 @@ impl Lister<'_, '_> {
         for slot in slots {
             self.refer((row, slot), &targets, id);
         }
-        for &target in targets.iter() {
+        for &target in &targets {
             self.enter(row, &[id], target);
         }
         let bounds = model[id].multiplicity.as_ref();
@@ -173,7 +173,7 @@ impl Lister<'_, '_> {
             {
                 let targets = self.follow(scope, other).ok_or(NOT_FOLLOWED)?;
                 self.refer(slot, &targets, id);
-                for &target in targets.iter() {
+                for &target in &targets {
                     self.enter(slot.0, &[slot.1], target);
                 }
                 return Ok(());
@@ -203,7 +203,7 @@ impl Lister<'_, '_> {
                 let known = sides.iter().find_map(|&(row, name)| self.sheet.measurement(row, name));
                 let Some(cell) = known.map(str::to_owned) else { return true };
                 let span = self.model[source.1].span;
-                for &(row, name) in sides.iter() {
+                for &(row, name) in &sides {
                     self.sheet.measure(row, name, &cell, span);
                 }
                 false

@@ -8,7 +8,7 @@ use crate::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Kind
 use crate::read::parts_list::sheet::quantity;
 
 /// A quantity is in its coherent unit.
-pub fn cell(model: &BlockModel, expr: &Expr) -> Option<String> {
+pub(super) fn cell(model: &BlockModel, expr: &Expr) -> Option<String> {
     let is_enumeration = |id: ElementId| model[id].kind == Kind::Enumeration;
     match &expr.kind {
         &ExprKind::Element(id) if model[id].owner.is_some_and(is_enumeration) => {
@@ -21,14 +21,14 @@ pub fn cell(model: &BlockModel, expr: &Expr) -> Option<String> {
 }
 
 /// Whether a multiplicity allows this many. One that is no literal allows none.
-pub fn allows(bounds: &Multiplicity, count: usize) -> bool {
+pub(super) fn allows(bounds: &Multiplicity, count: usize) -> bool {
     let number = |bound| usize::try_from(amount(bound)?.factor.to_i64()?).ok();
     number(&bounds.lower).is_some_and(|least| least <= count)
         && bounds.upper.as_ref().is_none_or(|it| number(it).is_some_and(|most| count <= most))
 }
 
 /// Whether a multiplicity allows no more than this many.
-pub fn is_at_most(bounds: &Multiplicity, count: i64) -> bool {
+pub(super) fn is_at_most(bounds: &Multiplicity, count: i64) -> bool {
     bounds.upper.as_ref().and_then(amount).is_some_and(|most| most.factor <= count.into())
 }
 

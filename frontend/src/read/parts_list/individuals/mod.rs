@@ -27,7 +27,7 @@ use crate::model::blocks::{BlockModel, ElementId};
 use assertions::Assertions;
 
 /// Adds the individuals that are of the same definitions as `root`, with all that they hold.
-pub fn list(model: &BlockModel, sources: &Sources, root: ElementId, sheet: &mut Sheet<'_>) {
+pub(super) fn list(model: &BlockModel, sources: &Sources, root: ElementId, sheet: &mut Sheet<'_>) {
     let assertions = &Assertions::new(model);
     let mut wanted = model.generals(root);
     if wanted.iter().any(|&it| model[it].is_definition) {

@@ -47,7 +47,7 @@ impl Lister<'_, '_> {
             for held in self.contents(row, &objects) {
                 pending.extend(self.add_row(Some(row), &held));
             }
-            for &member in objects.iter() {
+            for &member in &objects {
                 self.check_count(row, member);
             }
         }

@@ -96,13 +96,13 @@ fn outline(model: &BlockModel, id: ElementId) -> String {
     let mut line = format!("{:?} {}", element.kind, names(&[element.owner.unwrap_or(id), id]));
     let mut add = |mark: &str, text: String| line += &format!(" {mark}{text}");
     element.is_reference.then(|| add("ref", String::new()));
-    for &it in element.types.iter() {
+    for &it in &element.types {
         add(":", names(&[it]));
     }
-    for &it in element.redefines.iter() {
+    for &it in &element.redefines {
         add(":>>", names(&[it]));
     }
-    for path in element.subsets.iter() {
+    for path in &element.subsets {
         add(":>", names(path));
     }
     if let Some(path) = &element.references {
@@ -118,7 +118,7 @@ fn outline(model: &BlockModel, id: ElementId) -> String {
     if let Some(result) = &element.result {
         add("is ", show(model, result));
     }
-    for hole in element.holes.iter() {
+    for hole in &element.holes {
         add("!", format!("{:?}", hole.kind));
     }
     line

@@ -187,12 +187,12 @@ pub(super) fn members(name: &str) -> impl Iterator<Item = Member> {
 }
 
 impl Packages {
-    pub fn insert(&mut self, package: Package) {
+    pub(super) fn insert(&mut self, package: Package) {
         self.0 |= package.shown().0;
     }
 
     /// The member with this name. Of several, one that is modelled.
-    pub fn member(self, name: &str) -> Option<Member> {
+    pub(super) fn member(self, name: &str) -> Option<Member> {
         if self.0 == 0 {
             return None;
         }
@@ -206,11 +206,11 @@ impl Packages {
 }
 
 impl Package {
-    pub fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         LIBRARY.packages[usize::from(self.0)].0
     }
 
-    pub fn shown(self) -> Packages {
+    pub(super) fn shown(self) -> Packages {
         LIBRARY.packages[usize::from(self.0)].1
     }
 }
@@ -220,19 +220,19 @@ impl Member {
         &LIBRARY.members[usize::from(self.0)]
     }
 
-    pub fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         &self.entry().name
     }
 
-    pub fn short_name(self) -> Option<&'static str> {
+    pub(super) fn short_name(self) -> Option<&'static str> {
         self.entry().short_name
     }
 
-    pub fn package(self) -> Package {
+    pub(super) fn package(self) -> Package {
         self.entry().package
     }
 
-    pub fn meaning(self) -> Meaning {
+    pub(super) fn meaning(self) -> Meaning {
         *self.entry().meaning.get_or_init(|| self.work_out_meaning())
     }
 

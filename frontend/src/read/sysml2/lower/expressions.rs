@@ -18,7 +18,7 @@ const QUOTED: usize = 60;
 
 impl<'s> Lowering<'_, 's> {
     /// An expression that is written in `scope`.
-    pub fn value(&mut self, scope: DeclId, node: NodeId) -> Expr {
+    pub(crate) fn value(&mut self, scope: DeclId, node: NodeId) -> Expr {
         self.expression(scope, node, Want::Value)
     }
 

@@ -57,7 +57,7 @@ pub(super) struct Lowering<'a, 's> {
 
 impl<'a, 's> Lowering<'a, 's> {
     /// Adds the elements of the declarations from `first` on.
-    pub fn new(
+    pub(super) fn new(
         tree: &'a Tree<'s>,
         sources: &'s Sources,
         model: &'a mut BlockModel,
@@ -104,7 +104,7 @@ impl<'a, 's> Lowering<'a, 's> {
 
     /// Says all that the declarations say of the elements from `first_element` on. With twice
     /// `least_piece` of them, it works on all threads.
-    pub fn run(&mut self, first_element: usize, least_piece: usize) {
+    pub(super) fn run(&mut self, first_element: usize, least_piece: usize) {
         self.link_all(self.first..self.tree.decls.len(), least_piece);
         self.chains();
         self.warn_of_duplicates();

@@ -14,7 +14,7 @@ type DifferenceAmount = (Span, &'static str);
 
 impl Lowering<'_, '_> {
     /// Looks at the elements from `first` on, and at a claim.
-    pub fn warn_of_temperatures(&mut self, first: usize, claim: Option<&Expr>) {
+    pub(crate) fn warn_of_temperatures(&mut self, first: usize, claim: Option<&Expr>) {
         if self.difference_units.is_empty() {
             return;
         }
@@ -68,17 +68,17 @@ impl Search<'_> {
                     self.compared(left, right);
                     self.compared(right, left);
                 }
-                for operand in operands.iter() {
+                for operand in operands {
                     self.visit(operand);
                 }
             }
             ExprKind::Sequence(items) => {
-                for item in items.iter() {
+                for item in items {
                     self.visit(item);
                 }
             }
             ExprKind::Call(_, arguments) => {
-                for (parameter, value) in arguments.iter() {
+                for (parameter, value) in arguments {
                     self.given_to(*parameter, value);
                 }
             }

@@ -36,7 +36,7 @@ pub(super) struct Annotation<'s> {
 
 impl Facts<'_> {
     /// Gives up on every condition and base type, for facts that do not settle.
-    pub fn doubt(&mut self) {
+    pub(super) fn doubt(&mut self) {
         for (_, condition) in self.filters.values_mut().flatten() {
             *condition = Condition::Constant(Constant::Unknown);
         }
@@ -83,7 +83,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// What a metadata usage is about, or else its owner.
-    pub fn bearers(&mut self, usage: DeclId) -> Vec<DeclId> {
+    pub(crate) fn bearers(&mut self, usage: DeclId) -> Vec<DeclId> {
         let tree = self.tree;
         if tree.find_link(usage, LinkKind::About).is_none() {
             return Vec::from_iter(tree.decls[usage].owner());
@@ -93,12 +93,12 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// What an element specialises by metadata other than a keyword, each with that metadata usage.
-    pub fn annotated_bases(&self, id: DeclId) -> &[(DeclId, Target)] {
+    pub(crate) fn annotated_bases(&self, id: DeclId) -> &[(DeclId, Target)] {
         self.facts.bases.get(&id).map_or(&[], Vec::as_slice)
     }
 
     /// What `#keyword` makes its bearer specialise.
-    pub fn base_of_tag(&mut self, tag: Link) -> Option<Target> {
+    pub(crate) fn base_of_tag(&mut self, tag: Link) -> Option<Target> {
         match self.try_link(tag)? {
             Target::Decl(metadata) => {
                 self.base_type(metadata).filter(|&base| base != Target::Decl(tag.decl as DeclId))
@@ -149,7 +149,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// A type, and everything that it specialises in the model or names in the library.
-    pub fn ancestors(&mut self, start: Target) -> Vec<Target> {
+    pub(crate) fn ancestors(&mut self, start: Target) -> Vec<Target> {
         let mut all = vec![start];
         let mut seen = FxHashSet::default();
         let mut next = 0;

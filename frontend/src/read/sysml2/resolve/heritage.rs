@@ -47,14 +47,14 @@ struct Run {
 
 impl Heritage {
     /// Whether it may have members that no declaration in the model shows.
-    pub fn is_open(self) -> bool {
+    pub(crate) fn is_open(self) -> bool {
         self.has_library_type || self.is_damaged
     }
 }
 
 impl Resolver<'_, '_> {
     /// Everything whose members a type has, as written or as implied.
-    pub fn supertypes(&mut self, id: DeclId) -> Arc<[Target]> {
+    pub(crate) fn supertypes(&mut self, id: DeclId) -> Arc<[Target]> {
         self.memoised(
             |memos| &mut memos.supertypes,
             id,
@@ -84,7 +84,7 @@ impl Resolver<'_, '_> {
         )
     }
 
-    pub fn heritage(&mut self, id: DeclId) -> Heritage {
+    pub(crate) fn heritage(&mut self, id: DeclId) -> Heritage {
         self.memoised(|memos| &mut memos.heritage, id, |resolver| resolver.summarise(id))
     }
 
@@ -189,7 +189,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Whether `general` is among the ancestors of `special`.
-    pub fn specialises(&mut self, special: DeclId, general: DeclId) -> bool {
+    pub(crate) fn specialises(&mut self, special: DeclId, general: DeclId) -> bool {
         let floor = self.heritage(general).depth;
         let mut seen = FxHashSet::default();
         let mut pending = vec![special];

@@ -36,7 +36,7 @@ pub(super) struct Edge {
 }
 
 impl Imports {
-    pub fn onward_edges(&self) -> impl Iterator<Item = Edge> {
+    pub(super) fn onward_edges(&self) -> impl Iterator<Item = Edge> {
         self.onward.iter().map(|&place| self.edges[place])
     }
 

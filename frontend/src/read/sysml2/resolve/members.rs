@@ -193,14 +193,14 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// A type's member, for those who know what to look for.
-    pub fn named_member(&mut self, base: Target, name: &'s str) -> Option<Target> {
+    pub(crate) fn named_member(&mut self, base: Target, name: &'s str) -> Option<Target> {
         let name = self.table.symbol(name);
         self.member_of(base, name, Visibility::Public)
     }
 
     /// The features besides `redefined` that `:>> name` also means: where several supertypes of
     /// `owner` each redefine one feature, they are all that feature.
-    pub fn fellow_redefinitions(
+    pub(crate) fn fellow_redefinitions(
         &mut self,
         owner: DeclId,
         name: &'s str,
@@ -225,7 +225,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// The inherited usage that has a member's name although the member does not specialise it.
-    pub fn hidden_by(&mut self, id: DeclId) -> Option<DeclId> {
+    pub(crate) fn hidden_by(&mut self, id: DeclId) -> Option<DeclId> {
         let decl = &self.tree.decls[id];
         let name = self.table.symbol(decl.name?);
         if self.table.info(name).count < 2 {

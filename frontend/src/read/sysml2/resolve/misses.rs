@@ -61,7 +61,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// The error for a failure, the first time that it is asked for.
-    pub fn explain(&mut self, failure: usize) -> Option<Diagnostic> {
+    pub(crate) fn explain(&mut self, failure: usize) -> Option<Diagnostic> {
         let Miss { decl, node, cause, is_reported } = self.misses[failure];
         self.has_explained = true;
         if is_reported {

@@ -125,7 +125,7 @@ struct Memos {
 }
 
 impl<'t, 's> Resolver<'t, 's> {
-    pub fn new(tree: &'t Tree<'s>, sources: &'s Sources, sees_everything: bool) -> Self {
+    pub(super) fn new(tree: &'t Tree<'s>, sources: &'s Sources, sees_everything: bool) -> Self {
         let mut resolver = Self::with_facts(tree, sources, sees_everything, Facts::default());
         for round in 1..=MAX_ROUNDS {
             let mut facts = resolver.gather_facts();
@@ -169,7 +169,7 @@ impl<'t, 's> Resolver<'t, 's> {
     }
 
     /// A resolver for another thread, with the same names and imports. It gives no help.
-    pub fn fork(&self) -> Self {
+    pub(super) fn fork(&self) -> Self {
         Self {
             table: self.table.fork(),
             imports: self.imports.clone(),
@@ -189,32 +189,32 @@ impl<'t, 's> Resolver<'t, 's> {
 
     /// Whether the answers since it was last asked are sure to be those of any other resolver, and
     /// need no diagnostic. A name is resolved once, so a doubt stays with all that come after it.
-    pub fn has_nothing_to_report(&mut self) -> bool {
+    pub(super) fn has_nothing_to_report(&mut self) -> bool {
         !std::mem::take(&mut self.has_explained)
             && self.ambiguous.is_empty()
             && !self.progress.has_met_cycle
     }
 
     /// Takes a fork's answer, unless there is one already.
-    pub fn learn(&mut self, link: Link, target: Target) {
+    pub(super) fn learn(&mut self, link: Link, target: Target) {
         self.nodes.slot(link.node()).get_or_insert(NodeState::Done(target));
     }
 
     /// Each declaration whose name an earlier member of its owner already has.
-    pub fn duplicates(&self) -> &[DeclId] {
+    pub(super) fn duplicates(&self) -> &[DeclId] {
         &self.table.duplicates
     }
 }
 
 impl Target {
-    pub fn decl(self) -> Option<DeclId> {
+    pub(super) fn decl(self) -> Option<DeclId> {
         match self {
             Self::Decl(decl) => Some(decl),
             _ => None,
         }
     }
 
-    pub fn is_error(self) -> bool {
+    pub(super) fn is_error(self) -> bool {
         matches!(self, Self::Missing(_) | Self::Damaged)
     }
 }

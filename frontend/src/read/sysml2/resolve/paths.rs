@@ -28,7 +28,7 @@ impl Query {
 
 impl Resolver<'_, '_> {
     /// What a link points to.
-    pub fn link_target(&mut self, link: Link) -> Target {
+    pub(crate) fn link_target(&mut self, link: Link) -> Target {
         self.try_link(link).unwrap_or(Target::Opaque)
     }
 
@@ -38,12 +38,12 @@ impl Resolver<'_, '_> {
     }
 
     /// What a part of an expression names, or else the element that says which members it has.
-    pub fn expression_target(&mut self, scope: DeclId, node: NodeId, want: Want) -> Target {
+    pub(crate) fn expression_target(&mut self, scope: DeclId, node: NodeId, want: Want) -> Target {
         self.resolve(Query::new(scope, want), node).unwrap_or(Target::Opaque)
     }
 
     /// What each qualifier of a qualified name stands for, outermost first.
-    pub fn qualifiers(&mut self, scope: DeclId, node: NodeId) -> Vec<Target> {
+    pub(crate) fn qualifiers(&mut self, scope: DeclId, node: NodeId) -> Vec<Target> {
         let (segments, query): (Vec<_>, _) =
             (self.tree.operands(node).collect(), Query::new(scope, Want::Anything));
         let prefix = |end| self.look_outwards(query, segments[0], &segments[1..end]);
@@ -51,7 +51,7 @@ impl Resolver<'_, '_> {
     }
 
     /// What each step of a link's path stands for.
-    pub fn link_path(&mut self, link: Link) -> Vec<Target> {
+    pub(crate) fn link_path(&mut self, link: Link) -> Vec<Target> {
         let tree = self.tree;
         let query = self.query_of(link);
         let base =
@@ -161,7 +161,7 @@ impl Resolver<'_, '_> {
     }
 
     /// What the name after a dot, or of a named argument, stands for in `base`.
-    pub fn member_target(&mut self, scope: DeclId, base: Target, name: NodeId) -> Target {
+    pub(crate) fn member_target(&mut self, scope: DeclId, base: Target, name: NodeId) -> Target {
         self.follow_dot(Query::new(scope, Want::Value), base, name)
     }
 

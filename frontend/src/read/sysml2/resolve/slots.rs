@@ -9,7 +9,7 @@ use crate::read::sysml2::tree::{DeclId, LinkKind, Slot, Visibility};
 
 impl Resolver<'_, '_> {
     /// A type's members of one kind, own and inherited, in order.
-    pub fn slots(&mut self, owner: DeclId, slot: Slot) -> Arc<[DeclId]> {
+    pub(crate) fn slots(&mut self, owner: DeclId, slot: Slot) -> Arc<[DeclId]> {
         self.memoised(
             |memos| &mut memos.slots,
             (owner, slot),
@@ -42,7 +42,7 @@ impl Resolver<'_, '_> {
 
     /// What a member redefines without saying so: in each supertype of its owner, the member with
     /// its name or else the one in its place.
-    pub fn implicit_redefinitions(&mut self, id: DeclId) -> Vec<DeclId> {
+    pub(crate) fn implicit_redefinitions(&mut self, id: DeclId) -> Vec<DeclId> {
         let mut redefined: Vec<_> = self.counterparts(id).into_iter().map(|pair| pair.0).collect();
         let mut seen = FxHashSet::default();
         redefined.retain(|&feature| feature != id && seen.insert(feature));
@@ -50,7 +50,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Whether a member's name and its place point to different members of a supertype.
-    pub fn is_out_of_place(&mut self, id: DeclId) -> bool {
+    pub(crate) fn is_out_of_place(&mut self, id: DeclId) -> bool {
         self.counterparts(id).iter().any(|&(_, is_in_place)| !is_in_place)
     }
 

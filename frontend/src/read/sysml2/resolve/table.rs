@@ -168,12 +168,12 @@ impl<'s> Declared<'s> {
     }
 
     /// The names that some scope has.
-    pub fn names(&self) -> impl Iterator<Item = &'s str> {
+    pub(super) fn names(&self) -> impl Iterator<Item = &'s str> {
         self.names.infos.iter().filter(|info| info.count > 0).map(|info| info.text)
     }
 
     /// Gives a scope a member, unless it has one of that name.
-    pub fn add(
+    pub(super) fn add(
         &mut self,
         tree: &Tree,
         scope: DeclId,
@@ -226,54 +226,54 @@ impl<'s> Declared<'s> {
         })
     }
 
-    pub fn has_names(&self, scope: DeclId) -> bool {
+    pub(super) fn has_names(&self, scope: DeclId) -> bool {
         self.scopes[scope].count > 0
     }
 
     /// A scope's own member, if a look-up with this `reach` sees it.
-    pub fn get(&self, scope: DeclId, symbol: Symbol, reach: Visibility) -> Option<Target> {
+    pub(super) fn get(&self, scope: DeclId, symbol: Symbol, reach: Visibility) -> Option<Target> {
         let entry = self.entries[self.position(scope, symbol)?];
         (entry.visibility <= reach).then_some(entry.target)
     }
 
-    pub fn top_level(&self, symbol: Symbol) -> &[(DeclId, Target)] {
+    pub(super) fn top_level(&self, symbol: Symbol) -> &[(DeclId, Target)] {
         self.top_level.get(&symbol).map_or(&[], Vec::as_slice)
     }
 }
 
 impl<'s> Table<'s> {
-    pub fn new(tree: &Tree<'s>) -> Self {
+    pub(super) fn new(tree: &Tree<'s>) -> Self {
         Self { declared: Declared::new(tree).into(), undeclared: Names::default() }
     }
 
-    pub fn fork(&self) -> Self {
+    pub(super) fn fork(&self) -> Self {
         Self { declared: self.declared.clone(), undeclared: Names::default() }
     }
 
     /// To add to. A name that is added has a new symbol from then on.
-    pub fn declared(&mut self) -> &mut Declared<'s> {
+    pub(super) fn declared(&mut self) -> &mut Declared<'s> {
         Arc::make_mut(&mut self.declared)
     }
 
-    pub fn symbol(&mut self, text: &'s str) -> Symbol {
+    pub(super) fn symbol(&mut self, text: &'s str) -> Symbol {
         let declared = self.declared.names.numbers.get(text).copied();
         Symbol(declared.unwrap_or_else(|| UNDECLARED + self.undeclared.number(text)))
     }
 
-    pub fn info(&self, symbol: Symbol) -> &SymbolInfo<'s> {
+    pub(super) fn info(&self, symbol: Symbol) -> &SymbolInfo<'s> {
         match symbol.0.checked_sub(UNDECLARED) {
             Some(number) => &self.undeclared.infos[number as usize],
             None => &self.declared.names.infos[symbol.0 as usize],
         }
     }
 
-    pub fn is_in_library(&self, symbol: Symbol) -> bool {
+    pub(super) fn is_in_library(&self, symbol: Symbol) -> bool {
         let info = self.info(symbol);
         *info.is_in_library.get_or_init(|| library::declares(info.text))
     }
 
     /// Every scope's member with this name, the last written first.
-    pub fn entries(&self, symbol: Symbol) -> impl Iterator<Item = Entry> {
+    pub(super) fn entries(&self, symbol: Symbol) -> impl Iterator<Item = Entry> {
         let entry = |index| unpack(index).map(|index| self.declared.entries[index]);
         std::iter::successors(entry(self.info(symbol).newest), move |newer| entry(newer.older))
     }
