@@ -1,0 +1,162 @@
+//! Which group of modules may import which, within each crate. Cargo keeps the crates in order.
+//!
+//! A group is a module just below a crate's root. Tests may import anything.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// A group, and the other names at its crate's root that it may use.
+type Group = (&'static str, &'static [&'static str]);
+
+/// Each crate's source folder, with all its groups. A group may use only groups that are listed
+/// before it, so there can be no cycle.
+const CRATES: &[(&str, &[Group])] = &[(
+    "frontend/src",
+    &[
+        ("base", &[]),
+        ("model", &["base"]),
+        ("read", &["base", "model"]),
+        (
+            "elaborate",
+            &[
+                "base",
+                "model",
+                "blocks",
+                "ledger",
+                "paged",
+                "problem",
+                "reachable",
+                "requirements",
+                "source",
+                "threads",
+                "units",
+                "with_stack",
+            ],
+        ),
+        ("inspect", &["base", "model"]),
+        ("write", &["base", "model"]),
+        ("compat", &["base", "model", "read", "inspect", "write"]),
+    ],
+)];
+
+/// A folder, a word that its code may not have, and the one file that may.
+const FORBIDDEN: &[(&str, &str, &str)] = &[("frontend/src", "fs", "base/files.rs")];
+
+/// The source files under a folder, without those of tests.
+fn source_files(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.file_stem().is_some_and(|stem| stem == "tests") {
+            continue;
+        }
+        if path.is_dir() {
+            files.extend(source_files(&path));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            files.push(path);
+        }
+    }
+    files
+}
+
+/// A file's code, without its comment lines and its inline tests.
+fn code_of(file: &Path) -> String {
+    let text = fs::read_to_string(file).unwrap().replace('\r', "");
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    code.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// The first name of each path in `a::b` or in `{a::b, c::{d, e}}`, whatever follows.
+fn first_names(paths: &str) -> Vec<&str> {
+    let Some(list) = paths.strip_prefix('{') else {
+        let end = paths.find(|c| !is_in_word(c) && c != '*').unwrap_or(paths.len());
+        return vec![&paths[..end]];
+    };
+    let mut names = first_names(list.trim_start());
+    let mut depth = 0;
+    for (at, c) in list.char_indices() {
+        match c {
+            '{' => depth += 1,
+            '}' if depth == 0 => break,
+            '}' => depth -= 1,
+            ',' if depth == 0 => names.extend(first_names(list[at + 1..].trim_start())),
+            _ => {}
+        }
+    }
+    names.retain(|name| !name.is_empty());
+    names
+}
+
+/// The names at the crate's root that some code uses, in a module this far below the root.
+fn imports(code: &str, depth: usize) -> BTreeSet<&str> {
+    let mut names = BTreeSet::new();
+    for root in ["crate::".to_owned(), "super::".repeat(depth)] {
+        for (at, _) in code.match_indices(&root) {
+            names.extend(first_names(&code[at + root.len()..]));
+        }
+    }
+    names
+}
+
+fn in_repository(folder: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)
+}
+
+#[test]
+fn each_group_imports_only_what_it_may() {
+    let mut faults = Vec::new();
+    for &(folder, groups) in CRATES {
+        let root = in_repository(folder);
+        for file in source_files(&root) {
+            let module = file.strip_prefix(&root).unwrap().with_extension("");
+            let group = module.iter().next().unwrap().to_str().unwrap();
+            if ["lib", "main"].contains(&group) {
+                continue;
+            }
+            let Some((_, allowed)) = groups.iter().find(|(name, _)| *name == group) else {
+                faults.push(format!("{} is in no listed group", file.display()));
+                continue;
+            };
+            let depth = module.iter().count() - usize::from(module.ends_with("mod"));
+            for name in imports(&code_of(&file), depth) {
+                if name != group && !allowed.contains(&name) {
+                    faults.push(format!("{} uses `{name}`", file.display()));
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_allowed_imports_have_no_cycle() {
+    for &(folder, groups) in CRATES {
+        for (at, (group, allowed)) in groups.iter().enumerate() {
+            for (later, _) in &groups[at..] {
+                assert!(!allowed.contains(later), "in {folder}, `{group}` comes before `{later}`");
+            }
+        }
+    }
+}
+
+#[test]
+fn no_folder_has_a_word_that_it_may_not() {
+    for &(folder, word, exception) in FORBIDDEN {
+        for file in source_files(&in_repository(folder)) {
+            let has_word = code_of(&file).split(|c| !is_in_word(c)).any(|found| found == word);
+            assert_eq!(has_word, file.ends_with(exception), "`{word}` in {}", file.display());
+        }
+    }
+}
+
+#[test]
+fn imports_are_found_however_they_are_written() {
+    let code =
+        "use crate::{a::{x, y},\n b,\n}; use super::super::c::z; use super::own; crate::d(e, f)";
+    assert_eq!(Vec::from_iter(imports(code, 2)), ["a", "b", "c", "d"]);
+}
