@@ -26,7 +26,8 @@ pub(crate) fn writes(body: &str) -> Vec<Write<'_>> {
         let start = end + offset;
         let gap = body[end..start].trim();
         end = body[start..].find(|c| !is_word(c)).map_or(body.len(), |length| start + length);
-        let (name, after) = (&body[start..end], body[end..].trim_start());
+        let name = &body[start..end];
+        let after = body[end..].trim_start();
         let is_member = gap.ends_with('.') || gap.ends_with("->");
         let is_own = !is_member || matches!(previous, "self" | "this");
         let is_marked = ["++", "--"].iter().any(|sign| gap.ends_with(sign))

@@ -66,11 +66,11 @@ impl Data {
         Self { instances, positions, assigned }
     }
 
-    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+    pub(super) fn items(&self) -> impl Iterator<Item = Item<'_>> {
         self.instances.iter().map(|instance| Item { data: self, instance })
     }
 
-    pub fn all<'a>(&'a self, entity: &'a str) -> impl Iterator<Item = Item<'a>> {
+    pub(super) fn all<'a>(&'a self, entity: &'a str) -> impl Iterator<Item = Item<'a>> {
         let matching = self.instances.iter().filter(move |instance| *instance.entity == *entity);
         matching.map(|instance| Item { data: self, instance })
     }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::data::{Data, Item};
 use super::unread;
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 use crate::base::units;
 use crate::model::blocks::{
@@ -157,8 +158,8 @@ impl Reader<'_> {
         let count = if has_unread_quantity(usage) {
             let what = format!("the quantity of #{}", usage.number);
             let message = format!("{what} is not a plain count, so the count is unknown");
-            self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
-            element.holes.push(Hole { kind: HoleKind::Unsupported, span, what });
+            self.diagnostics.push(Code::Unsupported.warning(span, message));
+            element.extras_mut().holes.push(Hole { kind: HoleKind::Unsupported, span, what });
             Some((Rational::ZERO, None))
         } else {
             self.count(usage)

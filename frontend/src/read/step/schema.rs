@@ -70,7 +70,7 @@ pub(super) fn is_known(entity: &str) -> bool {
 pub(super) fn fault<'a>(
     instance: &Instance,
     entity_of: &impl Fn(u64) -> Option<&'a str>,
-) -> Option<(&'static str, String)> {
+) -> Option<(Code, String)> {
     let references = instance.references();
     if let Some(missing) = references.into_iter().find(|&number| entity_of(number).is_none()) {
         return Some((Code::Unresolved, format!("refers to #{missing}, which is not in the file")));

@@ -4,6 +4,7 @@
 //! the listings in the PLCS documents are.
 
 use super::complex;
+use crate::base::Code;
 use crate::base::part21;
 use crate::base::source::{Diagnostic, FileId, Span};
 
@@ -48,7 +49,7 @@ impl Instance {
     }
 
     /// The numbers of the instances that it refers to.
-    pub fn references(&self) -> Vec<u64> {
+    pub(super) fn references(&self) -> Vec<u64> {
         let mut found = Vec::new();
         for value in self.values.iter().chain(self.others.iter().flat_map(|it| &it.values)) {
             value.references(&mut found);
@@ -235,7 +236,7 @@ impl<'a> Parser<'a> {
     }
 
     /// What an instance is read as, and what else it is.
-    fn records(&mut self) -> Outcome<(Record, Vec<Record>)> {
+    fn records(&mut self) -> ParseResult<(Record, Vec<Record>)> {
         let start = self.at;
         if !self.eat('(') {
             return Ok((self.record(0)?, Vec::new()));
@@ -244,10 +245,10 @@ impl<'a> Parser<'a> {
         while !self.eat(')') {
             records.push(self.record(1)?);
         }
-        complex::flatten(records).map_err(|message| self.error("schema", start, &message))
+        complex::flatten(records).map_err(|message| self.error(Code::Schema, start, &message))
     }
 
-    fn record(&mut self, depth: usize) -> Outcome<Record> {
+    fn record(&mut self, depth: usize) -> ParseResult<Record> {
         let entity = self.keyword("the name of an entity")?.into();
         Ok(Record { entity, values: self.list(depth)? })
     }

@@ -70,7 +70,7 @@ fn each_fault_names_its_instance() {
             #99999999999999999999=A();
               => limit: this number is too large
             #1=ACTIVITY($); #2=(A()B(#1));
-              => unsupported: instances of these entities are not read: (complex), ACTIVITY
+              => unsupported: instances of these entities are not read: A, ACTIVITY, B
             ISO-10303-21; FILE_SCHEMA(('AUTOMOTIVE_DESIGN')); END-ISO-10303-21;
               => input: this file's schema is `AUTOMOTIVE_DESIGN`
             #1=REQUIREMENT('R',$,$); #2=REQUIREMENT('R',$,$);

@@ -10,6 +10,7 @@ use super::data::{Data, Item};
 use super::parts::Elements;
 use super::schema;
 use super::syntax::Instance;
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 use crate::model::blocks::{
     BlockModel, Element, ElementId, Expr, ExprKind, Hole, HoleKind, Kind, Multiplicity,
@@ -59,7 +60,7 @@ pub(super) fn account(
             let span = model[id].span;
             let what = "a component that has an alternate".to_owned();
             model[id].types.clear();
-            model[id].holes.push(Hole { kind: HoleKind::MissingType, span, what });
+            model[id].extras_mut().holes.push(Hole { kind: HoleKind::MissingType, span, what });
         }
     }
     for (entity, &span) in &first_places {
@@ -100,12 +101,12 @@ fn affected(item: Item<'_>, entity: &str, parts: &Elements, model: &BlockModel) 
 fn loosen(model: &mut BlockModel, id: ElementId, what: String, span: Span) {
     let element = &mut model[id];
     if element.is_definition {
-        element.holes.push(Hole { kind: HoleKind::MissingType, span, what });
+        element.extras_mut().holes.push(Hole { kind: HoleKind::MissingType, span, what });
         return;
     }
     let lower = Expr { kind: ExprKind::Number(Rational::ZERO), span };
     element.multiplicity = Some(Box::new(Multiplicity { lower, upper: None }));
-    element.holes.push(Hole { kind: HoleKind::Unsupported, span, what });
+    element.extras_mut().holes.push(Hole { kind: HoleKind::Unsupported, span, what });
 }
 
 /// The properties of parts, such as masses.
@@ -133,5 +134,5 @@ fn warning(first_places: &BTreeMap<&str, Span>) -> Option<Diagnostic> {
         names.push("and others");
     }
     let message = format!("instances of these entities are not read: {}", names.join(", "));
-    Some(Diagnostic::warning("unsupported", first, message))
+    Some(Code::Unsupported.warning(first, message))
 }

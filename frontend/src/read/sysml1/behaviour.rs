@@ -54,7 +54,8 @@ impl<'a> Reader<'a, '_> {
         self.assign(id, own);
         if !others.is_empty() {
             // From outside every block, it may reach any instance.
-            let (name, span) = (None, behaviour.span());
+            let name = None;
+            let span = behaviour.span();
             let outside = Element { kind: Kind::Other, name, span, ..Element::default() };
             let action = self.model.add(outside);
             self.assign(action, others);

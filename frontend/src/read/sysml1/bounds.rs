@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::Reader;
 use super::xmi::Node;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Multiplicity};
 
 /// The element that holds a bound, and the derived field that some tools write in its place.
@@ -93,7 +94,7 @@ impl<'a> Reader<'a, '_> {
             let name = self.model.qualified_name(id);
             let message =
                 format!("`{name}` cannot hold just one value, so its default is not used");
-            self.diagnostics.push(Diagnostic::warning("default", span, message));
+            self.diagnostics.push(Code::Default.warning(span, message));
         }
     }
 

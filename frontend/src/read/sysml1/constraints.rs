@@ -90,7 +90,8 @@ impl<'a> Reader<'a, '_> {
         else {
             return;
         };
-        let (span, kind) = (specification.span(), self.model[host].kind);
+        let span = specification.span();
+        let kind = self.model[host].kind;
         let language = Language::named(specification.field("language"));
         let body = specification.literal();
         let parsed = match body {

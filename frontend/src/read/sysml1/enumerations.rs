@@ -86,7 +86,8 @@ impl<'a> Reader<'a, '_> {
     fn add_literal(&mut self, id: ElementId, name: Option<Box<str>>, expr: Expr) {
         let span = expr.span;
         let value = Some(Box::new(Value { expr, is_default: false }));
-        let (kind, role) = (Kind::Enumeration, Role::Variant);
+        let kind = Kind::Enumeration;
+        let role = Role::Variant;
         self.add_member(id, span, Element { kind, role, name, value, ..Element::default() });
     }
 

@@ -251,7 +251,8 @@ impl<'a> Reader<'a, '_> {
         // The client of a `satisfy` has its element already.
         let earlier = self.ids.get(&node).copied().filter(|&it| self.model[it].kind == Kind::Other);
         let id = earlier.unwrap_or_else(|| {
-            let (name, span) = (node.name().map(Into::into), node.span());
+            let name = node.name().map(Into::into);
+            let span = node.span();
             self.model.add(Element { kind: Kind::Other, name, span, owner, ..Element::default() })
         });
         self.model.set_construct(id, construct);

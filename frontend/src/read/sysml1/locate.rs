@@ -24,7 +24,7 @@ pub(super) struct Files {
 
 impl Files {
     /// Adds the next project.
-    pub fn add(&mut self, path: &str) {
+    pub(super) fn add(&mut self, path: &str) {
         let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
         let steps = joined(&[], &absolute.to_string_lossy());
         self.by_stem.entry(stem(&steps).to_owned()).or_default().push(self.paths.len());
@@ -32,7 +32,7 @@ impl Files {
     }
 
     /// `address` is a URI, relative to the project `from`.
-    pub fn locate(&self, from: usize, address: &str) -> Located {
+    pub(super) fn locate(&self, from: usize, address: &str) -> Located {
         // Tools also write a name as it is, with any `%` in it.
         match self.locate_path(from, &decoded(address)) {
             Located::Nowhere if address.contains('%') => self.locate_path(from, address),

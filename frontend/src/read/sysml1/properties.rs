@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use super::xmi::{Link, Missing, Node};
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::model::blocks::{Direction, Element, ElementId, HoleKind, Kind, Role};
 
 /// The property from which one with no type takes it.

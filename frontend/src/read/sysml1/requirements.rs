@@ -62,7 +62,7 @@ impl<'a> Reader<'a, '_> {
         };
         let references = Some(vec![requirement]);
         let id = self.model.add(Element { owner, result, ..self.describe(link, Kind::Satisfy) });
-        self.model[id].references = references;
+        self.model[id].extras_mut().references = references;
         self.accounted.insert(link);
     }
 
@@ -77,7 +77,7 @@ impl<'a> Reader<'a, '_> {
         self.model[objective].kind = Kind::Requirement;
         for requirement in self.requirements(link, "supplier") {
             let verify = self.add_aside(objective, link.span(), Construct::Verify);
-            self.model[verify].references = Some(vec![requirement]);
+            self.model[verify].extras_mut().references = Some(vec![requirement]);
         }
     }
 

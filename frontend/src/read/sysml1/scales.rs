@@ -27,13 +27,18 @@ struct Uses {
 }
 
 impl Scales {
-    pub fn note_formula(&mut self, holder: ElementId, named: Vec<ElementId>, has_product: bool) {
+    pub(super) fn note_formula(
+        &mut self,
+        holder: ElementId,
+        named: Vec<ElementId>,
+        has_product: bool,
+    ) {
         let uses = self.formulas.entry(holder).or_default();
         uses.named.extend(named);
         uses.has_product |= has_product;
     }
 
-    pub fn note_binding(&mut self, ends: &[Path]) {
+    pub(super) fn note_binding(&mut self, ends: &[Path]) {
         self.bindings.push([ends[0].clone(), ends[1].clone()]);
     }
 }

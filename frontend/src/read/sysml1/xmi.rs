@@ -108,16 +108,16 @@ impl<'a> Node<'a> {
         self.field("name")
     }
 
-    pub fn is(self, flag: &str) -> bool {
+    pub(super) fn is(self, flag: &str) -> bool {
         matches!(self.field(flag), Some("true" | "1"))
     }
 
-    pub fn is_composite(self) -> bool {
+    pub(super) fn is_composite(self) -> bool {
         self.field("aggregation").map_or_else(|| self.is("isComposite"), |kind| kind == "composite")
     }
 
     /// What it holds at any depth, in document order.
-    pub fn descendants(self) -> impl Iterator<Item = Self> {
+    pub(super) fn descendants(self) -> impl Iterator<Item = Self> {
         let mut pending: Vec<Self> = self.children().rev().collect();
         std::iter::from_fn(move || {
             let next = pending.pop()?;
@@ -188,7 +188,9 @@ impl<'a> Xmi<'a> {
         let mut xmi = Self::default();
         for (index, project) in projects.iter().enumerate() {
             xmi.files.add(project.path);
-            project.documents.iter().for_each(|document| xmi.add(index, document));
+            for document in &project.documents {
+                xmi.add(index, document);
+            }
         }
         xmi
     }

@@ -40,7 +40,7 @@ pub(in crate::read::sysml1) enum Language {
 }
 
 impl Language {
-    pub fn named(name: Option<&str>) -> Self {
+    pub(crate) fn named(name: Option<&str>) -> Self {
         let name = name.unwrap_or_default().to_lowercase();
         let word = name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
         match word {
@@ -80,7 +80,8 @@ impl Language {
 /// Words, numbers and operators. A line break is `;` between a finished operand and a word.
 pub(super) fn tokens(body: &str, language: Language) -> Parsed<Vec<&str>> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut tokens, mut rest) = (Vec::<&str>::new(), language.skip_blanks(body));
+    let mut tokens = Vec::<&str>::new();
+    let mut rest = language.skip_blanks(body);
     while let Some(first) = rest.chars().next() {
         // `--` is no operator: it is a comment, a decrement or two signs, by language.
         let pairs = ["==", "!=", "<>", "<=", ">=", "&&", "||", "**", "->", "--"];

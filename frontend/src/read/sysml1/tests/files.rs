@@ -25,7 +25,8 @@ fn a_link_picks_among_files_of_one_name() {
             "",
         )
     };
-    let (old, new) = (library("Old"), library("New"));
+    let old = library("Old");
+    let new = library("New");
     for (address, first, second, expected) in [
         ("b/c.xmi", "a/c.xmi", "b/c.xmi", ":New [1..1]"),
         ("./a/../c.xmi", "a/c.xmi", "c.xmi", ":New [1..1]"),
