@@ -1,8 +1,8 @@
 //! What a run asks of the elaborator.
 
-use crate::blocks::{BlockModel, Element, ElementId, Expr, Kind};
 use crate::model::Assumption;
-use crate::problem::Structure;
+use crate::model::blocks::{BlockModel, Element, ElementId, Expr, Kind};
+use crate::model::problem::Structure;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

@@ -5,10 +5,10 @@ use abd_kernel::{Symbol, Term};
 use std::collections::BTreeMap;
 
 use super::Reading;
-use crate::blocks::ElementId;
-use crate::problem::{QuestionId, ValueName};
-use crate::requirements::Statement;
-use crate::source::Span;
+use crate::base::source::Span;
+use crate::model::blocks::ElementId;
+use crate::model::problem::{QuestionId, ValueName};
+use crate::model::requirements::Statement;
 
 #[derive(Clone, Debug, Default)]
 pub struct Elaboration {

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashSet;
 
 use super::reason::Reason;
+use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
 use crate::model::ledger::{Construct, Entry};
 use crate::model::wording::Wording;
@@ -36,45 +37,48 @@ impl<'a> Reporter<'a> {
     }
 
     /// Rules out a later diagnostic with this code and place, and tells whether there was none.
-    pub fn reserve(&self, code: &'static str, span: Span) -> bool {
-        self.seen.borrow_mut().insert((code, span))
+    pub fn reserve(&self, code: Code, span: Span) -> bool {
+        self.seen.borrow_mut().insert((code.as_str(), span))
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {
         if !self.words.is_in_library(diagnostic.span)
-            && self.reserve(diagnostic.code, diagnostic.span)
+            && self.seen.borrow_mut().insert((diagnostic.code, diagnostic.span))
         {
             self.diagnostics.borrow_mut().push(diagnostic);
         }
     }
 
-    pub fn error(&self, code: &'static str, span: Span, message: String) -> Reason {
-        self.report(Diagnostic::error(code, span, message));
+    pub fn error(&self, code: Code, span: Span, message: String) -> Reason {
+        self.report(code.error(span, message));
         Reason::Error(span)
     }
 
     pub fn too_deep(&self, span: Span) -> Reason {
         let limit = abd_kernel::MAX_DEPTH;
-        self.error("limit", span, format!("this expands to a term that nests over {limit} deep"))
+        self.error(
+            Code::Limit,
+            span,
+            format!("this expands to a term that nests over {limit} deep"),
+        )
     }
 
     pub fn too_long(&self, span: Span) -> Reason {
-        self.error("limit", span, "this expands to too large an expression".into())
+        self.error(Code::Limit, span, "this expands to too large an expression".into())
     }
 
     /// Reports a reason, enters it in the ledger, and says what and where it is.
     pub fn explain(&self, reason: &Reason) -> String {
         match *reason {
             Reason::Unsupported(ref what, span) => {
-                let warning =
-                    Diagnostic::warning("unsupported", span, format!("not supported: {what}"));
+                let warning = Code::Unsupported.warning(span, format!("not supported: {what}"));
                 self.report(warning.with_help("what depends on it is `unknown`"));
                 self.enter(reason);
             }
             // Only the first place is reported, as all that follow are past the limit too.
-            Reason::Limit(span) if self.reserve("limit", Span::default()) => {
+            Reason::Limit(span) if self.reserve(Code::Limit, Span::default()) => {
                 let message = "the model's definitions inherit or overlap too much to be listed";
-                let error = Diagnostic::error("limit", span, message);
+                let error = Code::Limit.error(span, message);
                 self.diagnostics
                     .borrow_mut()
                     .push(error.with_help("check one design with `--root`"));

@@ -1,6 +1,6 @@
 //! Finding the element that a user names.
 
-use crate::blocks::{BlockModel, Element, ElementId, Kind};
+use crate::model::blocks::{BlockModel, Element, ElementId, Kind};
 
 /// How alike two names must be for one to be suggested for the other.
 const NEAR: f64 = 0.8;

@@ -173,7 +173,7 @@ fn stated_generals(model: &BlockModel, id: ElementId) -> Classes {
 /// The variant, or the usage in a package, that an element is bound to. Each of those stands for a
 /// type, so the element has that type.
 fn named_value(model: &BlockModel, id: ElementId) -> Option<ElementId> {
-    use crate::blocks::Kind::{Item, Occurrence, Part, Port};
+    use crate::model::blocks::Kind::{Item, Occurrence, Part, Port};
     let path = model[id].value.as_ref().filter(|value| !value.is_default)?.expr.path()?;
     let first = *path.first()?;
     let last = *path.last()?;

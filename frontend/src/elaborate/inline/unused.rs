@@ -2,6 +2,7 @@
 //! requirement, constraint and calculation in a package is read once more, alone.
 
 use super::evaluate::{Evaluator, Polarity, Value};
+use crate::base::Code;
 use crate::elaborate::Resolved;
 use crate::elaborate::core::{Category, just};
 use crate::elaborate::reason::Result;
@@ -42,7 +43,9 @@ pub fn check_unused(resolved: Resolved<'_>) {
             );
         }
     }
-    for error in reporter.take_diagnostics().into_iter().filter(|it| it.code == "dimension") {
+    for error in
+        reporter.take_diagnostics().into_iter().filter(|it| it.code == Code::Dimension.as_str())
+    {
         resolved.reporter.report(error);
     }
 }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::Code;
 use crate::base::hierarchy::reach;
-use crate::base::source::Diagnostic;
 use crate::elaborate::Resolved;
 use crate::elaborate::configure::{Configuration, Siblings, Survey};
 use crate::elaborate::core::CoreModel;
@@ -38,7 +38,7 @@ pub fn warn_of_override(core: &CoreModel<'_>, reporter: &Reporter<'_>, id: Eleme
         "both hold, so nothing can be built if they differ"
     };
     let help = format!("{outcome}; write `default` there to allow an override");
-    reporter.report(Diagnostic::warning("overridden", element.span, message).with_help(help));
+    reporter.report(Code::Overridden.warning(element.span, message).with_help(help));
 }
 
 /// Warns of a total that leaves out some of its owner's parts, and so spoils a budget in silence.
@@ -78,8 +78,7 @@ pub fn warn_of_omissions(resolved: Resolved<'_>, own: &Configuration) {
         let over = words.name(slots[start].feature.id());
         let help =
             format!("it adds up `{name}` over `{over}`, and not over all the parts that have one");
-        reporter
-            .report(Diagnostic::warning("rollup", core.model[first].span, message).with_help(help));
+        reporter.report(Code::Rollup.warning(core.model[first].span, message).with_help(help));
     }
 }
 

@@ -3,6 +3,7 @@
 use abd_kernel::{Dimension, Op, Rational, Sort, Term, Terms};
 
 use super::Logic;
+use crate::base::Code;
 use crate::base::source::Span;
 use crate::base::units;
 use crate::elaborate::reason::{Reason, Result, unsupported};
@@ -53,7 +54,7 @@ impl Arithmetic<'_> {
     fn check_size(&self, bits: u64) -> Result<()> {
         if bits > MAX_BITS {
             let message = format!("this comes to a number of over {MAX_BITS} bits");
-            return Err(self.reporter.error("limit", self.span, message));
+            return Err(self.reporter.error(Code::Limit, self.span, message));
         }
         Ok(())
     }
@@ -96,7 +97,7 @@ impl Arithmetic<'_> {
 
     fn too_high(&self) -> Reason {
         let message = format!("this raises a dimension past the power {}", i8::MAX);
-        self.reporter.error("limit", self.span, message)
+        self.reporter.error(Code::Limit, self.span, message)
     }
 
     fn negate(&self, term: Term) -> Result<Term> {
@@ -208,7 +209,7 @@ impl Arithmetic<'_> {
             Some(name) => format!("`{name}` takes {wanted}, and is given {found}"),
             None => format!("this mixes {wanted} with {found}"),
         };
-        Err(self.reporter.error("dimension", self.span, message))
+        Err(self.reporter.error(Code::Dimension, self.span, message))
     }
 }
 

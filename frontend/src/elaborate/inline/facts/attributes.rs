@@ -5,6 +5,7 @@
 use abd_kernel::{Op, Rational, Symbol, Term};
 
 use super::FactBuilder;
+use crate::base::Code;
 use crate::elaborate::core::{Category, Ignored};
 use crate::elaborate::fact::{Basis, Purpose};
 use crate::elaborate::inline::evaluate::{Polarity, Site};
@@ -31,7 +32,7 @@ impl FactBuilder<'_> {
             let name = core.words.name(id);
             let message =
                 format!("`{name}` has another dimension than the attribute that it redefines");
-            self.eval.reporter.error("dimension", element.span, message);
+            self.eval.reporter.error(Code::Dimension, element.span, message);
         }
         for other in core.redefined(id).map(|it| core[it].root_feature).filter(|&it| it != feature)
         {

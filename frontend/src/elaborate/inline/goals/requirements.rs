@@ -7,7 +7,8 @@ use std::rc::Rc;
 use abd_kernel::Term;
 
 use super::{Goal, GoalBuilder, Statement};
-use crate::base::source::{Diagnostic, Span};
+use crate::base::Code;
+use crate::base::source::Span;
 use crate::elaborate::configure::{Edge, Graph, Nest, Satisfy, Setting};
 use crate::elaborate::core::{Category, just};
 use crate::elaborate::inline::evaluate::{Contract, Evaluator, Fold, Instance, Scope, Value};
@@ -353,10 +354,10 @@ impl GoalBuilder<'_, '_> {
         let message = format!(
             "the sides of this `satisfy` are swapped: `{by}` is the requirement, and `{named}` is not"
         );
-        let warning = Diagnostic::warning("swapped", element.span, message);
+        let warning = Code::Swapped.warning(element.span, message);
         self.eval.reporter.report(warning.with_help(format!("write `satisfy {by} by {named}`")));
         // That says it all, so there is no second warning.
-        self.eval.reporter.reserve("unsupported", element.span);
+        self.eval.reporter.reserve(Code::Unsupported, element.span);
         unsupported("a `satisfy` with its sides swapped", element.span)
     }
 }
