@@ -5,10 +5,10 @@
 use std::fmt::Write;
 use std::hint::black_box;
 
-use abd_frontend::blocks::BlockModel;
+use abd_frontend::base::source::{FileId, Sources};
 use abd_frontend::elaborate::{Options, elaborate};
-use abd_frontend::source::{FileId, Sources};
-use abd_frontend::sysml2;
+use abd_frontend::model::blocks::BlockModel;
+use abd_frontend::read::sysml2;
 use abd_kernel::{Environment, Evidence, Proof, TheoremId, Theory, certificate};
 use criterion::{Criterion, criterion_group, criterion_main};
 

@@ -7,13 +7,14 @@ mod mutate;
 
 use std::sync::Once;
 
-use abd_frontend::abd::{self, Theories};
-use abd_frontend::blocks::BlockModel;
-use abd_frontend::input::{self, Format, Input};
-use abd_frontend::problem::Problem;
-use abd_frontend::requirements::{Hierarchy, Register};
-use abd_frontend::source::{Diagnostic, FileId, Severity, Sources};
-use abd_frontend::{elaborate, owl, step, sysml1, sysml2};
+use abd_frontend::base::input::{self, Format, Input};
+use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources};
+use abd_frontend::{elaborate, write};
+use abd_frontend::model::blocks::BlockModel;
+use abd_frontend::model::problem::Problem;
+use abd_frontend::model::requirements::{Hierarchy, Register};
+use abd_frontend::read::abd::{self, Theories};
+use abd_frontend::read::{owl, step, sysml1, sysml2};
 use abd_kernel::Theory;
 
 /// The model that claims and views are about.
@@ -86,7 +87,10 @@ impl Run {
     pub fn finish(mut self) -> Option<Theory> {
         let Problem { theory, origins, designs, claims, .. } = self.elaborate();
         let theory = self.first_error().is_none().then(|| theory.finish())?;
-        Self::assert_reads(Format::Abd, &abd::write(&theory, &origins, &designs, &claims).ok()?);
+        Self::assert_reads(
+            Format::Abd,
+            &write::abd::write(&theory, &origins, &designs, &claims).ok()?,
+        );
         Some(theory)
     }
 

@@ -11,21 +11,49 @@ type Group = (&'static str, &'static [&'static str]);
 
 /// Each crate's source folder, with all its groups. A group may use only groups that are listed
 /// before it, so there can be no cycle.
-const CRATES: &[(&str, &[Group])] = &[(
-    "frontend/src",
-    &[
-        ("base", &[]),
-        ("model", &["base"]),
-        ("read", &["base", "model"]),
-        ("elaborate", &["base", "model"]),
-        ("inspect", &["base", "model"]),
-        ("write", &["base", "model"]),
-        ("compat", &["base", "model", "read", "inspect", "write"]),
-    ],
-)];
+const CRATES: &[(&str, &[Group])] = &[
+    (
+        "frontend/src",
+        &[
+            ("base", &[]),
+            ("model", &["base"]),
+            ("read", &["base", "model"]),
+            ("elaborate", &["base", "model"]),
+            ("inspect", &["base", "model"]),
+            ("write", &["base", "model"]),
+            ("compat", &["base", "model", "read", "inspect", "write"]),
+        ],
+    ),
+    (
+        "analysis/src",
+        &[
+            ("base", &[]),
+            ("verdict", &[]),
+            ("script", &["base"]),
+            ("pipeline", &["base", "verdict", "script"]),
+            ("export", &["base", "pipeline"]),
+            ("check", &["base", "verdict", "pipeline"]),
+            ("baseline", &["base", "verdict", "pipeline", "check"]),
+            ("conform", &["base", "verdict", "pipeline", "check"]),
+            ("requirements", &["base", "verdict", "pipeline", "check"]),
+            ("explain", &["base", "verdict", "pipeline", "check"]),
+            ("parts", &["base", "verdict", "pipeline", "check"]),
+            ("query", &["base", "verdict", "pipeline", "check"]),
+            ("diff", &["base", "verdict", "pipeline", "check", "baseline"]),
+            (
+                "verify",
+                &["base", "verdict", "pipeline", "check", "baseline", "conform", "requirements"],
+            ),
+        ],
+    ),
+    ("src", &[("render", &[]), ("api", &["render"]), ("cli", &["render"])]),
+];
 
 /// A folder, a word that its code may not have, and the one file that may.
 const FORBIDDEN: &[(&str, &str, &str)] = &[("frontend/src", "fs", "base/files.rs")];
+
+/// The folders that use the frontend.
+const CLIENTS: [&str; 4] = ["analysis/src", "src", "reference/src", "benches"];
 
 /// The source files under a folder, without those of tests.
 fn source_files(folder: &Path) -> Vec<PathBuf> {
@@ -143,4 +171,27 @@ fn imports_are_found_however_they_are_written() {
     let code =
         "use crate::{a::{x, y},\n b,\n}; use super::super::c::z; use super::own; crate::d(e, f)";
     assert_eq!(Vec::from_iter(imports(code, 2)), ["a", "b", "c", "d"]);
+}
+
+#[test]
+fn the_frontend_is_used_by_its_groups_and_not_by_its_old_paths() {
+    const GROUPS: [&str; 6] = ["base", "model", "read", "elaborate", "inspect", "write"];
+    for file in CLIENTS.iter().flat_map(|folder| source_files(&in_repository(folder))) {
+        for paths in code_of(&file).split("abd_frontend::").skip(1) {
+            for name in first_names(paths) {
+                assert!(GROUPS.contains(&name), "{} uses `{name}`", file.display());
+            }
+        }
+    }
+}
+
+/// A code that is given as a string would be missing from `docs/diagnostics.md`.
+#[test]
+fn every_diagnostic_takes_its_code_from_the_enum() {
+    let folders = CLIENTS.iter().chain(&["frontend/src"]);
+    for file in folders.flat_map(|folder| source_files(&in_repository(folder))) {
+        for constructor in ["Diagnostic::error", "Diagnostic::warning"] {
+            assert!(!code_of(&file).contains(constructor), "{constructor} in {}", file.display());
+        }
+    }
 }

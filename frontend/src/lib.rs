@@ -23,5 +23,3 @@ pub mod write;
 
 #[doc(hidden)]
 pub use compat::*;
-
-pub use model::ledger;

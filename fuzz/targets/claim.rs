@@ -1,9 +1,9 @@
 //! The expression of a `--claim`, about the drone.
 #![no_main]
 
+use abd_frontend::base::input::Format;
 use abd_frontend::elaborate::{self, CommandClaim};
-use abd_frontend::input::Format;
-use abd_frontend::sysml2;
+use abd_frontend::read::sysml2;
 use abd_fuzz::{DRONE, Run, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

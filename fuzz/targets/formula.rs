@@ -1,7 +1,7 @@
 //! The body of a SysML v1 constraint, in a block with values, units and parts.
 #![no_main]
 
-use abd_frontend::input::Format;
+use abd_frontend::base::input::Format;
 use abd_fuzz::{Run, text};
 
 const MODEL: &str = include_str!("../../tests/models/winch.xmi");

@@ -1,8 +1,8 @@
 //! A parts list: its header, its tree of serial numbers, and each cell as a number with a unit.
 #![no_main]
 
-use abd_frontend::parts_list::{self, Amount, Forest, Mark};
-use abd_frontend::source::Sources;
+use abd_frontend::base::source::Sources;
+use abd_frontend::read::parts_list::{self, Amount, Forest, Mark};
 use abd_fuzz::{assert_placed, text};
 use abd_kernel::Dimension;
 

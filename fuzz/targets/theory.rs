@@ -1,8 +1,8 @@
 //! A theory in the `.abd` language, and its exports to other reasoners.
 #![no_main]
 
-use abd_frontend::export::{owl, smtlib};
-use abd_frontend::input::Format;
+use abd_frontend::base::input::Format;
+use abd_frontend::write::{owl, smtlib};
 use abd_fuzz::{Run, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,7 +1,7 @@
 //! The name of a unit. The symbol that is printed for its dimension must read back.
 #![no_main]
 
-use abd_frontend::units;
+use abd_frontend::base::units;
 use abd_kernel::{Dimension, Rational};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,8 +1,8 @@
 //! The formula of a `--view`, about each design in the model of the drone.
 #![no_main]
 
-use abd_frontend::abd;
-use abd_frontend::input::Format;
+use abd_frontend::base::input::Format;
+use abd_frontend::read::abd;
 use abd_fuzz::{DRONE, Run, assert_placed, text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Expr, ExprKind, Function, Kind, Role, Scalar};
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Kind, Role, Scalar};
 use abd_kernel::{Dimension, Rational};
 
 use crate::instance::{Outcome, objects, unsupported};

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar};
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar};
 use abd_kernel::Rational;
 
 use crate::expression::whole;

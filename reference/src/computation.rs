@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Expr, ExprKind, Kind, Role};
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Kind, Role};
 
 use crate::expression::{Missing, as_claim};
 use crate::instance::{Outcome, objects, unsupported};

@@ -1,6 +1,6 @@
 //! Whether a default holds, or something overrides it.
 
-use abd_frontend::blocks::{ElementId, Kind, Role};
+use abd_frontend::model::blocks::{ElementId, Kind, Role};
 
 use crate::Assumption;
 use crate::schema::Sort;

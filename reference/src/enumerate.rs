@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Scalar};
+use abd_frontend::model::blocks::{ElementId, Scalar};
 use abd_kernel::Rational;
 
 use crate::instance::{Outcome, objects, unsupported};

@@ -1,6 +1,6 @@
 //! Expressions. Each has a sequence of values, and a missing value is the empty sequence.
 
-use abd_frontend::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
 use abd_kernel::Rational;
 
 use crate::instance::{Outcome, unsupported};

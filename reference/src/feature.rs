@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Role};
+use abd_frontend::model::blocks::{ElementId, Role};
 
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Slot, Sort};

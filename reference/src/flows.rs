@@ -5,8 +5,8 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use abd_frontend::blocks::{Direction, ElementId, Kind, Role};
-use abd_frontend::ledger::Construct;
+use abd_frontend::model::blocks::{Direction, ElementId, Kind, Role};
+use abd_frontend::model::ledger::Construct;
 
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Slot, Sort};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use abd_frontend::blocks::{BlockModel, ElementId, Path};
+use abd_frontend::model::blocks::{BlockModel, ElementId, Path};
 use abd_kernel::Rational;
 
 use crate::Assumption;

@@ -36,7 +36,7 @@ pub use computation::Satisfaction;
 pub use enumerate::{Limits, Listing};
 pub use instance::{Failure, Instance, Object, ObjectId, Rule, Unstated, Value, Violation};
 
-use abd_frontend::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
 
 use schema::Schema;
 use world::World;

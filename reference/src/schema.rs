@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use abd_frontend::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar};
+use abd_frontend::model::blocks::{
+    BlockModel, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar,
+};
 use abd_kernel::Rational;
 
 use crate::Assumption;

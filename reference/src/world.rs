@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use abd_frontend::blocks::{ElementId, Kind, Path, Role};
+use abd_frontend::model::blocks::{ElementId, Kind, Path, Role};
 
 use crate::defaults::Alias;
 use crate::flows::Flows;

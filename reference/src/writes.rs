@@ -1,7 +1,7 @@
 //! The features that behaviour may write. They lose their defaults.
 
-use abd_frontend::blocks::{Direction, ElementId, Kind, Path, Role};
-use abd_frontend::ledger::Construct;
+use abd_frontend::model::blocks::{Direction, ElementId, Kind, Path, Role};
+use abd_frontend::model::ledger::Construct;
 
 use crate::schema::{Schema, Slot};
 use crate::world::{NodeId, Place, World};

@@ -1,8 +1,8 @@
 //! What the OWL reader makes of each construct, and of bad input.
 
-use abd_frontend::owl;
-use abd_frontend::problem::Problem;
-use abd_frontend::source::{Severity, Sources};
+use abd_frontend::base::source::{Severity, Sources};
+use abd_frontend::model::problem::Problem;
+use abd_frontend::read::owl;
 use abd_kernel::{Environment, Outcome, Query, Verdict};
 use abd_prover::UnknownReason;
 

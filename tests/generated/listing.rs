@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use abd_frontend::blocks::{BlockModel, ElementId, Expr};
-use abd_frontend::source::{FileId, Sources};
-use abd_frontend::sysml2;
+use abd_frontend::base::source::{FileId, Sources};
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::read::sysml2;
 use abd_kernel::Rational;
 use abd_reference::{
     Assumption, Failure, Instance, Limits, Object, Value, evaluate, implementations,

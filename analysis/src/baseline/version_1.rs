@@ -3,7 +3,7 @@
 //! A term also changes when the translation does. So a hash that differs is a regression only with
 //! evidence that the claim was reworded. Without any, it is a warning.
 
-use abd_frontend::base::source;
+use abd_frontend::base::Code;
 use abd_frontend::model::problem::{Claim, ClaimKind};
 use abd_kernel::{Op, Query, Rational, Term};
 use rustc_hash::FxHashSet;
@@ -63,7 +63,7 @@ fn warning(frozen: &FrozenProblem, claim: &Claim) -> Diagnostic {
         title(&claim.name, &claim.subject)
     );
     let help = "review the claim, and then --write-baseline writes version 2, which can";
-    let warning = source::Diagnostic::warning("baseline", claim.span, message).with_help(help);
+    let warning = Code::Baseline.warning(claim.span, message).with_help(help);
     Diagnostic::new(&frozen.workspace.sources, &warning)
 }
 

@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use abd_frontend::base::Code;
 use abd_frontend::base::source::Diagnostic;
 use abd_frontend::base::units::{self, Unit};
 use abd_frontend::read::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
@@ -192,7 +193,7 @@ impl<'a> Cells<'a> {
     fn fault(&self, row: u32, target: &Target, what: &str) -> Diagnostic {
         let cell = self.list.cell(row, target.column);
         let name = &self.list.columns[target.column].name;
-        Diagnostic::error("input", self.list.span(row), format!("`{cell}` under `{name}` {what}"))
+        Code::Input.error(self.list.span(row), format!("`{cell}` under `{name}` {what}"))
     }
 
     fn number(
@@ -207,7 +208,7 @@ impl<'a> Cells<'a> {
             let most = Amount::MAX_DIGITS;
             let message =
                 format!("the digits or the exponent under `{name}` pass the limit of {most}");
-            return Err(Diagnostic::error("limit", self.list.span(row), message));
+            return Err(Code::Limit.error(self.list.span(row), message));
         }
         let no_number = || self.fault(row, target, "is no number");
         if let Some(mark) = self.asked_mark {
@@ -226,8 +227,11 @@ impl<'a> Cells<'a> {
             _ => {
                 let what =
                     format!("is ambiguous: it could be {} or {}", exact(&point), exact(&comma));
-                return Err(Diagnostic { code: "ambiguous", ..self.fault(row, target, &what) }
-                    .with_help(help));
+                return Err(Diagnostic {
+                    code: Code::Ambiguous.as_str(),
+                    ..self.fault(row, target, &what)
+                }
+                .with_help(help));
             }
         };
         if !amount.has(mark) {
@@ -238,7 +242,7 @@ impl<'a> Cells<'a> {
                 "`1{other}234` is ambiguous. Under `{name}` it is read as 1234, since other numbers have a decimal `{}`",
                 mark.character()
             );
-            faults.push(Diagnostic::warning("ambiguous", column.span, message).with_help(help));
+            faults.push(Code::Ambiguous.warning(column.span, message).with_help(help));
         }
         Ok(if mark == Mark::Point { point } else { comma })
     }
@@ -268,7 +272,7 @@ impl<'a> Cells<'a> {
     ) -> Result<Rational, Diagnostic> {
         let column = &self.list.columns[target.column];
         let of_column = |why: &String| {
-            Diagnostic::error("dimension", column.span, format!("under `{}`, {why}", column.name))
+            Code::Dimension.error(column.span, format!("under `{}`, {why}", column.name))
         };
         let unit = match &target.unit {
             _ if !own.is_empty() => {

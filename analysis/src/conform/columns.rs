@@ -4,7 +4,7 @@
 
 use abd_frontend::base::source::Diagnostic;
 use abd_frontend::base::text::letters;
-use abd_frontend::base::units;
+use abd_frontend::base::{Code, units};
 use abd_frontend::model::blocks::Kind;
 use abd_frontend::read::parts_list::{Column, Field, is_blank};
 use abd_kernel::Symbol;
@@ -140,7 +140,7 @@ impl<'a> Columns<'a> {
             column.name
         );
         let help = "give each part's whole by its serial number, in a column `parent`";
-        Some(Diagnostic::error("input", column.span, message).with_help(help))
+        Some(Code::Input.error(column.span, message).with_help(help))
     }
 
     /// What a column says of a part of these sorted types, which has no value or reference for it.

@@ -6,6 +6,7 @@
 
 use std::rc::Rc;
 
+use abd_frontend::base::Code;
 use abd_kernel::{Symbol, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,7 +56,7 @@ pub struct Placement {
 /// Why a row cannot be placed, and what to do about it.
 #[derive(Clone, Debug)]
 pub struct Misfit {
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
     pub help: String,
 }
@@ -112,7 +113,7 @@ impl<'a> Kinds<'a> {
         if named.is_empty() && !class.is_empty() {
             let message = format!("no type is named `{class}`");
             let help = "name a part definition";
-            return Err(Misfit { code: "unresolved", message, help: help.to_owned() });
+            return Err(Misfit { code: Code::Unresolved, message, help: help.to_owned() });
         }
         let (name, place) = slot_and_place(cell);
         let is_unit = owner.is_none();
@@ -128,7 +129,7 @@ impl<'a> Kinds<'a> {
         {
             let message = format!("its whole has no slot `{name}` that could be read");
             let help = format!("it may have been lost with {}", hole.what);
-            return Err(Misfit { code: "unresolved", message, help });
+            return Err(Misfit { code: Code::Unresolved, message, help });
         }
         let mut places: Vec<_> = slots.iter().filter_map(|&slot| Some((slot, place?))).collect();
         let slots = self.with_supersets(owner, slots);
@@ -160,7 +161,7 @@ impl<'a> Kinds<'a> {
         if slots.len() > 1 {
             let message = format!("this row names no slot, and several could hold a `{class}`");
             let names = slots.iter().map(|&slot| last_name(self.schema.name(slot)).to_owned());
-            return Err(Misfit { code: "ambiguous", message, help: choose_from(names) });
+            return Err(Misfit { code: Code::Ambiguous, message, help: choose_from(names) });
         }
         Ok(slots)
     }
@@ -214,7 +215,7 @@ impl<'a> Kinds<'a> {
             [] => Ok(None),
             [&only] => Ok(Some(only)),
             ref several => Err(Misfit {
-                code: "ambiguous",
+                code: Code::Ambiguous,
                 message: format!("{} types are named `{class}`", several.len()),
                 help: choose_from(several.iter().map(|&&it| self.schema.name(it).to_owned())),
             }),
@@ -276,7 +277,7 @@ impl<'a> Kinds<'a> {
             let name = last_name(self.schema.name(variation));
             let message = format!("this row's type does not say which variant of `{name}` it is");
             let names = fitting.iter().map(|&it| last_name(self.schema.name(it)).to_owned());
-            return Err(Misfit { code: "ambiguous", message, help: choose_from(names) });
+            return Err(Misfit { code: Code::Ambiguous, message, help: choose_from(names) });
         }
         Ok(fitting.pop())
     }

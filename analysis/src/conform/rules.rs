@@ -4,7 +4,8 @@
 //! specialisation. A requirement becomes an axiom of stage 1, which cannot supply a value.
 
 use abd_frontend::base::source::Span;
-use abd_frontend::elaborate::{Assumption, Member};
+use abd_frontend::elaborate::Member;
+use abd_frontend::model::Assumption;
 use abd_frontend::model::blocks::{Hole, HoleKind};
 use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
 use abd_frontend::read::parts_list::PartsList;

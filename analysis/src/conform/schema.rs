@@ -3,8 +3,9 @@
 //! All of it is read off the theory, so SysML and `.abd` designs are treated alike. It only guides
 //! how a unit's model is put together: the kernel checks each of these axioms again.
 
+use abd_frontend::base::Code;
 use abd_frontend::base::input::Format;
-use abd_frontend::base::source::{Diagnostic, Span};
+use abd_frontend::base::source::Span;
 use abd_frontend::base::text::letters;
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Hole};
 use abd_frontend::model::problem::Problem;
@@ -15,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::choose_from;
 use crate::pipeline::Workspace;
 
-pub use abd_frontend::product::last_name;
+pub use abd_frontend::base::text::last_name;
 
 /// A slot or an attribute, under one of its names.
 #[derive(Clone, Debug)]
@@ -120,7 +121,7 @@ impl Schema {
             let Some(name) = workspace.blocks[member.element].label() else { continue };
             schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
         }
-        let kelvin = abd_frontend::units::unit("K").map(|unit| Sort::Number(unit.dimension));
+        let kelvin = abd_frontend::base::units::unit("K").map(|unit| Sort::Number(unit.dimension));
         for member in &workspace.elaboration.members {
             if let SymbolKind::Operator { result, .. } =
                 t.declarations()[member.symbol.0 as usize].kind
@@ -364,9 +365,11 @@ impl Schema {
         let place = workspace.argument("--root", name);
         let fault = match found[..] {
             [only] => return Some(only),
-            [] => Diagnostic::error("unresolved", place, format!("no type is named `{name}`"))
+            [] => Code::Unresolved
+                .error(place, format!("no type is named `{name}`"))
                 .with_help("name a part definition, or a part in a package"),
-            _ => Diagnostic::error("ambiguous", place, format!("several types are named `{name}`"))
+            _ => Code::Ambiguous
+                .error(place, format!("several types are named `{name}`"))
                 .with_help(choose_from(found.iter().map(|&it| self.name(it).to_owned()))),
         };
         workspace.diagnostics.push(fault);

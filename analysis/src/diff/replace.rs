@@ -1,7 +1,8 @@
 //! `--replace SLOT=TYPE`: makes the change in the block model, so that the answer is the kernel's
 //! on the design as it would then be.
 
-use abd_frontend::base::source::{Diagnostic, Span};
+use abd_frontend::base::Code;
+use abd_frontend::base::source::Span;
 use abd_frontend::model::blocks::{ElementId, Kind, Lost};
 use serde::Serialize;
 
@@ -38,7 +39,7 @@ pub fn make(workspace: &mut Workspace, text: &str) -> Result<Option<Replacement>
     {
         let message =
             format!("`{}` must be a part usage, and `{}` a part definition", names[0], names[1]);
-        diagnostics.push(Diagnostic::error("replace", place, message));
+        diagnostics.push(Code::Replace.error(place, message));
         return Ok(None);
     }
     let claims = options.claims.iter_mut().map(|claim| &mut claim.expr);
@@ -46,7 +47,7 @@ pub fn make(workspace: &mut Workspace, text: &str) -> Result<Option<Replacement>
     for Lost { feature, span } in blocks.retype(usage, class, outside) {
         let name = blocks[feature].label().unwrap_or_default();
         let message = format!("`{}` has no `{name}`, which is used here", names[1]);
-        diagnostics.push(Diagnostic::error("replace", span, message));
+        diagnostics.push(Code::Replace.error(span, message));
     }
     let [usage, class] = names;
     Ok(Some(Replacement { usage, class, place }))
@@ -71,9 +72,7 @@ impl Replacement {
         if let Some(other) = both.and_then(|all| all.iter().find(|&name| *name != self.class)) {
             let message = format!("`{}` would also have to be a `{other}`", self.class);
             let help = "a usage that this one redefines or subsets, or that subsets it, says so";
-            workspace
-                .diagnostics
-                .push(Diagnostic::error("replace", self.place, message).with_help(help));
+            workspace.diagnostics.push(Code::Replace.error(self.place, message).with_help(help));
         }
     }
 }

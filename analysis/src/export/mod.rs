@@ -2,7 +2,7 @@
 
 mod plcs;
 
-use abd_frontend::base::source;
+use abd_frontend::base::{Code, source};
 use abd_frontend::model::proof::WrittenProof;
 use abd_frontend::write::{abd, owl, smtlib};
 
@@ -56,6 +56,6 @@ impl Form {
 /// No form has a place for written proofs, and a theorem may be `unknown` without its own.
 fn lost_proofs(proofs: &[WrittenProof]) -> Option<source::Diagnostic> {
     let message = format!("the export leaves out {}", counted(proofs.len(), "written proof"));
-    let warning = source::Diagnostic::warning("unsupported", proofs.first()?.span, message);
+    let warning = Code::Unsupported.warning(proofs.first()?.span, message);
     Some(warning.with_help("each theorem is kept as a claim, which a prover must then decide"))
 }

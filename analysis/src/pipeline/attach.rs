@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use abd_frontend::base::input;
-use abd_frontend::base::source::{Diagnostic, FileId, Span};
+use abd_frontend::base::source::{FileId, Span};
+use abd_frontend::base::{Code, input};
 use abd_frontend::elaborate::Attached;
 use abd_frontend::model::blocks::{ElementId, ExprKind, Kind, Role};
 use serde::Deserialize;
@@ -56,7 +56,7 @@ impl Workspace {
         let requirement = self.find(id, at)?;
         if self.blocks[requirement].kind != Kind::Requirement {
             let message = format!("`{id}` is not a requirement");
-            self.diagnostics.push(Diagnostic::error("attach", at, message));
+            self.diagnostics.push(Code::Attach.error(at, message));
             return None;
         }
         let scopes = match &attachment.subject {
@@ -64,7 +64,7 @@ impl Workspace {
             None => self.scopes(requirement),
         };
         if scopes.is_empty() {
-            let fault = Diagnostic::error("attach", at, format!("nothing satisfies `{id}`"));
+            let fault = Code::Attach.error(at, format!("nothing satisfies `{id}`"));
             self.diagnostics
                 .push(fault.with_help("say what the claim is about: subject = \"...\""));
         }

@@ -1,14 +1,13 @@
 //! From paths and options to a block model, and from that to a problem.
 
+use abd_frontend::base::Code;
 use abd_frontend::base::input::{self, Format, Input};
 use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources, Span};
-use abd_frontend::elaborate::{
-    self, Assumption, CommandClaim, Elaboration, NotFound, Options, Rollup,
-};
+use abd_frontend::elaborate::{self, CommandClaim, Elaboration, NotFound, Options, Rollup};
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
-use abd_frontend::model::ledger;
 use abd_frontend::model::problem::Problem;
 use abd_frontend::model::requirements::Register;
+use abd_frontend::model::{Assumption, ledger};
 use abd_frontend::read::abd::Theories;
 use abd_frontend::read::{owl, step, sysml1, sysml2};
 use rustc_hash::FxHashSet;
@@ -151,12 +150,12 @@ impl Workspace {
             Ok(id) => return Some(id),
             Err(NotFound::Missing { near }) => Diagnostic {
                 help: near.map(|near| format!("did you mean `{near}`?")),
-                ..Diagnostic::error("unresolved", place, format!("nothing is named `{name}`"))
+                ..Code::Unresolved.error(place, format!("nothing is named `{name}`"))
             },
             Err(NotFound::Ambiguous(ids)) => {
                 let message = format!("{} elements are named `{name}`", ids.len());
                 let help = choose_from(ids.iter().map(|&id| self.describe(id)));
-                Diagnostic::error("ambiguous", place, message).with_help(help)
+                Code::Ambiguous.error(place, message).with_help(help)
             }
         };
         self.diagnostics.push(fault);

@@ -1,8 +1,9 @@
 //! The part of a run that `.abd` theories decide. They are read after the models that they may
 //! import, so the options that name something of theirs are checked late.
 
-use abd_frontend::base::source::Diagnostic;
-use abd_frontend::elaborate::{self, Assumption, NotFound};
+use abd_frontend::base::Code;
+use abd_frontend::elaborate::{self, NotFound};
+use abd_frontend::model::Assumption;
 use abd_frontend::model::problem::Problem;
 use abd_frontend::read::abd;
 
@@ -64,6 +65,6 @@ impl Workspace {
 
     pub(super) fn unresolved(&mut self, flag: &str, name: &str, message: String) {
         let place = self.argument(flag, name);
-        self.diagnostics.push(Diagnostic::error("unresolved", place, message));
+        self.diagnostics.push(Code::Unresolved.error(place, message));
     }
 }

@@ -3,8 +3,8 @@
 //! The prover is fastest on many questions at once. So a search is plain code that stops at the
 //! first answers it lacks, and is run again, with all the others, once a round has found them.
 
-use abd_frontend::elaborate::Assumption;
 use abd_frontend::inspect::Laws;
+use abd_frontend::model::Assumption;
 use abd_kernel::{KernelError, Op, Query, Term, Terms, Theory, TheoryBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,14 +1,14 @@
 //! Between a theorem as it is written and the kernel's form of a claim, which is
 //! `forall x : S, (true implies goal)`.
 
-use abd_frontend::model::proof::Stated;
+use abd_frontend::model::proof::TheoremClaim;
 use abd_kernel::{Evidence, Fact, Op, Query, Rule, Term};
 
 use super::logic::Logic;
 use super::{StepError, StepResult};
 
 impl Logic<'_> {
-    fn subject_and_goal(&self, theorem: Stated) -> StepResult<(Term, Term)> {
+    fn subject_and_goal(&self, theorem: TheoremClaim) -> StepResult<(Term, Term)> {
         match self.environment().theory().questions()[theorem.question].query {
             Query::Claim { subject, goal, .. } => Ok((subject, goal)),
             _ => Err(StepError::Needs("a claim")),
@@ -16,7 +16,7 @@ impl Logic<'_> {
     }
 
     /// The claim, from a proof of the statement.
-    pub(super) fn claim_from(&self, statement: Fact, theorem: Stated) -> StepResult {
+    pub(super) fn claim_from(&self, statement: Fact, theorem: TheoremClaim) -> StepResult {
         let (subject, goal) = self.subject_and_goal(theorem)?;
         let x = self.fresh();
         let member = self.assume(self.is(x, subject))?;
@@ -30,7 +30,7 @@ impl Logic<'_> {
     }
 
     /// The statement, from whatever proved the claim or showed its subject to be empty.
-    pub(super) fn statement_from(&self, evidence: &Evidence, theorem: Stated) -> StepResult {
+    pub(super) fn statement_from(&self, evidence: &Evidence, theorem: TheoremClaim) -> StepResult {
         let (&Evidence::Proof(id) | &Evidence::Vacuity(id)) = evidence else {
             return Err(StepError::Needs("that theorem to be proved, and it is not"));
         };

@@ -8,6 +8,7 @@ mod inference;
 mod logic;
 mod restrictions;
 
+use abd_frontend::base::Code;
 use abd_frontend::base::source::{Diagnostic, Severity, Span};
 use abd_frontend::model::proof::WrittenProof;
 use abd_frontend::write::abd::Names;
@@ -147,6 +148,6 @@ impl<'a> Runner<'a> {
         }));
         let message = format!("`{}` fails: {condition}", failure.step);
         let help = (!lines.is_empty()).then(|| lines.join("\n"));
-        Diagnostic { help, ..Diagnostic::error("proof", failure.span, message) }
+        Diagnostic { help, ..Code::Proof.error(failure.span, message) }
     }
 }

@@ -127,12 +127,12 @@ impl Places {
         if kinds[0] == 0 {
             return Some(body);
         }
-        let mut said: FxHashMap<usize, Vec<Term>> =
+        let mut conditions: FxHashMap<usize, Vec<Term>> =
             kinds.iter().map(|&kind| (kind, vec![body])).collect();
         // Each round goes one level up, so a kind that is held at two depths is passed twice.
         let mut at_the_top = Vec::new();
         for _ in 0..MAX_DEPTH {
-            let mut level: Vec<_> = said.drain().collect();
+            let mut level: Vec<_> = conditions.drain().collect();
             level.sort_unstable();
             for (kind, bodies) in level {
                 let body = t.and(&bodies);
@@ -143,14 +143,17 @@ impl Places {
                     } else {
                         t.make(Op::Forall, &[fillers, body])
                     };
-                    let list =
-                        if holder == 0 { &mut at_the_top } else { said.entry(holder).or_default() };
+                    let list = if holder == 0 {
+                        &mut at_the_top
+                    } else {
+                        conditions.entry(holder).or_default()
+                    };
                     list.push(lifted);
                 }
             }
         }
         // A recursive structure has no last level, and so cannot be spelt out.
-        Some(t.and(&at_the_top)).filter(|&all| all != Term::INVALID && said.is_empty())
+        Some(t.and(&at_the_top)).filter(|&all| all != Term::INVALID && conditions.is_empty())
     }
 }
 

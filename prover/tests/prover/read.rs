@@ -1,10 +1,10 @@
 //! Theories from text.
 
-use abd_frontend::abd::{Options, Theories};
-use abd_frontend::input::{Format, Input};
-use abd_frontend::owl;
-use abd_frontend::problem::Problem;
-use abd_frontend::source::{Severity, Sources};
+use abd_frontend::base::input::{Format, Input};
+use abd_frontend::base::source::{Severity, Sources};
+use abd_frontend::model::problem::Problem;
+use abd_frontend::read::abd::{Options, Theories};
+use abd_frontend::read::owl;
 use abd_kernel::{Query, Theory};
 
 /// The theory of an `.abd` file with this body.

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use abd_frontend::blocks::BlockModel;
+use abd_frontend::base::input::{self, Format};
+use abd_frontend::base::source::{Diagnostic, FileId, Sources};
 use abd_frontend::elaborate::{self, CommandClaim, Elaboration, Options};
-use abd_frontend::input::{self, Format};
-use abd_frontend::problem::Problem;
-use abd_frontend::source::{Diagnostic, FileId, Sources};
-use abd_frontend::{sysml1, sysml2};
+use abd_frontend::model::blocks::BlockModel;
+use abd_frontend::model::problem::Problem;
+use abd_frontend::read::{sysml1, sysml2};
 
 /// The arguments of one `abd check`.
 #[derive(Clone, Debug, Default)]

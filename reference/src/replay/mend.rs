@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use abd_frontend::blocks::Scalar;
+use abd_frontend::model::blocks::Scalar;
 use abd_kernel::{Rational, Symbol};
 
 use super::unfold::{MAX_OBJECTS, TOO_LARGE, Unfolding};

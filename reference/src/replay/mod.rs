@@ -16,9 +16,9 @@ pub use tally::{Skip, Tally};
 
 use std::collections::BTreeSet;
 
-use abd_frontend::blocks::{ElementId, Kind};
-use abd_frontend::problem::{Claim, ClaimKind, Design, Details, QuestionId};
-use abd_frontend::source::Span;
+use abd_frontend::base::source::Span;
+use abd_frontend::model::blocks::{ElementId, Kind};
+use abd_frontend::model::problem::{Claim, ClaimKind, Design, Details, QuestionId};
 use abd_kernel::{Environment, Evidence, Op, Query, Range, Rational, Symbol, Verdict};
 use abd_prover::Solution;
 

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use abd_frontend::blocks::{ElementId, Role};
+use abd_frontend::base::source::Span;
 use abd_frontend::elaborate::Member;
-use abd_frontend::source::Span;
+use abd_frontend::model::blocks::{ElementId, Role};
 use abd_kernel::{Body, Datum, Rational, Symbol, SymbolKind, Terms};
 
 use super::load::Loaded;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use abd_frontend::blocks::ElementId;
 use abd_frontend::elaborate::Member;
+use abd_frontend::model::blocks::ElementId;
 use abd_kernel::{Model, NodeId, Place, Rational, Symbol, SymbolKind};
 
 use super::names::Names;

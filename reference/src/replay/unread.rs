@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use abd_frontend::blocks::{ElementId, ExprKind};
-use abd_frontend::source::{Diagnostic, Severity, Span};
+use abd_frontend::base::source::{Diagnostic, Severity, Span};
+use abd_frontend::model::blocks::{ElementId, ExprKind};
 
 use crate::schema::Schema;
 

@@ -1,6 +1,6 @@
 //! The values of expressions, on a design that has one implementation.
 
-use abd_frontend::blocks::BlockModel;
+use abd_frontend::model::blocks::BlockModel;
 use abd_reference::{Assumption, Failure, Limits, Value, evaluate, implementations};
 
 use crate::read;
@@ -27,7 +27,7 @@ fn value_of(text: &str) -> Result<Vec<Value>, Failure> {
     evaluate(&model, &Assumption::ALL, root, instance, asked(&model))
 }
 
-fn asked(model: &BlockModel) -> &abd_frontend::blocks::Expr {
+fn asked(model: &BlockModel) -> &abd_frontend::model::blocks::Expr {
     let id = model.ids().find(|&id| model[id].label() == Some("asked")).unwrap();
     model[id].result.as_ref().unwrap()
 }

@@ -5,9 +5,9 @@ mod expressions;
 mod listing;
 mod rules;
 
-use abd_frontend::blocks::{BlockModel, ElementId};
-use abd_frontend::source::Sources;
-use abd_frontend::sysml2;
+use abd_frontend::base::source::Sources;
+use abd_frontend::model::blocks::{BlockModel, ElementId};
+use abd_frontend::read::sysml2;
 
 /// Reads the body of a package, and finds its `Root`.
 fn read(body: &str) -> (BlockModel, ElementId) {

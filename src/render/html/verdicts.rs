@@ -8,7 +8,7 @@ use abd_analysis::check::{self, Change, Declaration, Margin, Report, clashing};
 use abd_analysis::explain::{Explainer, Item};
 use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::{Status, Verdict};
-use abd_frontend::elaborate::Assumption;
+use abd_frontend::model::Assumption;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 

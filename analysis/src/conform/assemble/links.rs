@@ -1,6 +1,6 @@
 //! The references and the connections in a unit's rows, as links between its nodes.
 
-use abd_frontend::base::source::Diagnostic;
+use abd_frontend::base::Code;
 use abd_frontend::read::parts_list::Field;
 use abd_kernel::{Link, MAX_DEPTH, Place, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -117,11 +117,11 @@ impl Assembler<'_> {
                 Some(part) => found.push(part),
                 None if list.is_from_model => {
                     let message = format!("`{serial}` is outside this unit, so it is not checked");
-                    self.refuse(row, Diagnostic::warning("unsupported", span, message));
+                    self.refuse(row, Code::Unsupported.warning(span, message));
                 }
                 None => {
                     let message = format!("no part of this unit has the serial number `{serial}`");
-                    self.refuse(row, Diagnostic::error("unresolved", span, message));
+                    self.refuse(row, Code::Unresolved.error(span, message));
                 }
             }
         }

@@ -9,6 +9,7 @@ mod unread;
 use std::ops::Range;
 use std::rc::Rc;
 
+use abd_frontend::base::Code;
 use abd_frontend::base::source::Diagnostic;
 use abd_frontend::read::parts_list::{Field, Forest, PartsList};
 use abd_kernel::{Datum, Edge, Model, Node, NodeId, Rational, Symbol};
@@ -135,7 +136,7 @@ impl<'a> Assembler<'a> {
                 self.parts.push(Part { row, whole, placement, parts: 0..0, node: NodeId(0) })
             }
             Err(misfit) => {
-                let fault = Diagnostic::error(misfit.code, span, &misfit.message);
+                let fault = misfit.code.error(span, &misfit.message);
                 self.refuse(row, fault.with_help(&misfit.help));
             }
         }
@@ -237,7 +238,7 @@ impl<'a> Assembler<'a> {
             if let Some((_, earlier)) = node.values.iter().find(|value| value.0 == target.symbol) {
                 if *earlier != datum {
                     let message = format!("two columns give `{name}` different values");
-                    self.refuse(row, Diagnostic::error("input", span, message));
+                    self.refuse(row, Code::Input.error(span, message));
                 }
                 continue;
             }

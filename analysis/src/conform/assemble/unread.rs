@@ -1,6 +1,6 @@
 //! Accounts for each filled cell of a row that no value and no reference took.
 
-use abd_frontend::base::source::Diagnostic;
+use abd_frontend::base::Code;
 use abd_frontend::read::parts_list::{Field, is_blank};
 
 use super::Assembler;
@@ -27,7 +27,7 @@ impl Assembler<'_> {
         let name = &heading.name;
         if unread == Unread::Quantity {
             let message = format!("this row's quantity is not 1: it has `{cell}` under `{name}`");
-            let fault = Diagnostic::error("input", list.span(row), message);
+            let fault = Code::Input.error(list.span(row), message);
             return self.refuse(row, fault.with_help("give each part a row of its own"));
         }
         if unread == Unread::OfTheDesign {
@@ -43,20 +43,22 @@ impl Assembler<'_> {
             return;
         }
         self.passed_over.push(column);
-        let warning = |code, message: String| Diagnostic::warning(code, heading.span, message);
+        let warning = |code: Code, message: String| code.warning(heading.span, message);
         self.faults.push(match unread {
-            Unread::OfTheDesign => {
-                warning("unsupported", format!("`{name}` of `{owner}` is not checked")).with_help(
-                    "head a value with its attribute's name and its unit in brackets, and put it \
+            Unread::OfTheDesign => warning(
+                Code::Unsupported,
+                format!("`{name}` of `{owner}` is not checked"),
+            )
+            .with_help(
+                "head a value with its attribute's name and its unit in brackets, and put it \
                      on the row of the part or the port that has it",
-                )
-            }
+            ),
             Unread::Foreign => warning(
-                "unresolved",
+                Code::Unresolved,
                 format!("`{owner}` has no `{name}`, so that value is passed over"),
             ),
             _ => warning(
-                "unresolved",
+                Code::Unresolved,
                 format!("no attribute is named `{name}`, so this column is passed over"),
             ),
         });

@@ -22,7 +22,7 @@ pub enum Likeness {
 type Pair = (Likeness, KindId, KindId);
 
 /// An element of an exemplar that has too few counterparts or too many, and how many it has.
-type Mismatch<'a> = (&'a str, usize);
+type Misfit<'a> = (&'a str, usize);
 
 pub struct Comparer<'a> {
     kinds: &'a [Kind],
@@ -76,9 +76,9 @@ impl<'a> Comparer<'a> {
         self.trail.push(pair);
         self.alike.insert(pair);
         self.open.insert(pair, false);
-        let mismatch = crate::base::with_stack(|| self.mismatch(likeness, kind, exemplar))?;
+        let misfit = crate::base::with_stack(|| self.misfit(likeness, kind, exemplar))?;
         let was_relied_on = self.open.remove(&pair) == Some(true);
-        if mismatch.is_some() {
+        if misfit.is_some() {
             self.alike.remove(&pair);
             self.unlike.insert(pair);
             if was_relied_on {
@@ -87,16 +87,16 @@ impl<'a> Comparer<'a> {
                 }
             }
         }
-        Ok(mismatch.is_none())
+        Ok(misfit.is_none())
     }
 
     /// Why a kind is not like an exemplar.
-    pub fn mismatch(
+    pub fn misfit(
         &mut self,
         likeness: Likeness,
         kind: KindId,
         exemplar: KindId,
-    ) -> Result<Option<Mismatch<'a>>, TooMuch> {
+    ) -> Result<Option<Misfit<'a>>, TooMuch> {
         let ours = &self.kinds[kind];
         let theirs = &self.kinds[exemplar];
         let fits = |count| count == 1 || count > 1 && likeness == Likeness::Specializes;

@@ -101,8 +101,8 @@ pub fn own_types<'a>(t: &'a Terms<'_>) -> impl Iterator<Item = (Term, &'a str, T
 }
 
 impl Outline {
-    pub fn new(theory: &TheoryBuilder, reading: &LoweredTheory) -> Self {
-        let schema = Schema::new(theory, reading);
+    pub fn new(theory: &TheoryBuilder, lowered: &LoweredTheory) -> Self {
+        let schema = Schema::new(theory, lowered);
         Self { kinds: Vec::new(), schema, ids: FxHashMap::default(), filled: 0, steps: 0 }
     }
 
@@ -147,7 +147,8 @@ impl Outline {
         }
         let id = *self.ids.entry(specific.clone()).or_insert(self.kinds.len());
         if id == self.kinds.len() {
-            let (class, name) = (t.intersection(&specific), joined(t, &specific));
+            let class = t.intersection(&specific);
+            let name = joined(t, &specific);
             let definitions = self.definitions(t, &specific);
             let definition =
                 if definitions.is_empty() { name.clone() } else { joined(t, &definitions) };
@@ -158,8 +159,9 @@ impl Outline {
     }
 
     fn definitions(&self, t: &Terms<'_>, classes: &[Term]) -> Vec<Term> {
-        let (mut pending, mut seen, mut found) =
-            (classes.to_vec(), FxHashSet::default(), Vec::new());
+        let mut pending = classes.to_vec();
+        let mut seen = FxHashSet::default();
+        let mut found = Vec::new();
         while let Some(class) = pending.pop() {
             match declared_type(t, class) {
                 _ if !seen.insert(class) => {}

@@ -52,10 +52,10 @@ pub(super) fn named(t: &Terms<'_>, class: &Term) -> Vec<Term> {
 }
 
 impl Schema {
-    pub fn new(theory: &TheoryBuilder, reading: &LoweredTheory) -> Self {
+    pub(super) fn new(theory: &TheoryBuilder, lowered: &LoweredTheory) -> Self {
         let mut schema = Self::default();
-        schema.features.extend(reading.features.iter().map(|&feature| theory.named(feature)));
-        schema.read_declarations(theory, reading);
+        schema.features.extend(lowered.features.iter().map(|&feature| theory.named(feature)));
+        schema.read_declarations(theory, lowered);
         for axiom in theory.axioms() {
             match AxiomForm::of(theory, axiom.formula) {
                 AxiomForm::Inclusion { narrow: class, wide }
@@ -78,10 +78,10 @@ impl Schema {
         schema
     }
 
-    fn read_declarations(&mut self, t: &Terms<'_>, reading: &LoweredTheory) {
+    fn read_declarations(&mut self, t: &Terms<'_>, lowered: &LoweredTheory) {
         let by_name: FxHashMap<&str, Term> =
             own_types(t).map(|(class, name, _)| (name, class)).collect();
-        let owners: FxHashMap<Symbol, Term> = reading.owners.iter().copied().collect();
+        let owners: FxHashMap<Symbol, Term> = lowered.owners.iter().copied().collect();
         for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
             match &declaration.kind {
                 &SymbolKind::Property { domain, range, is_part } => {
@@ -147,12 +147,12 @@ impl Schema {
         }
     }
 
-    pub fn of(&self, class: Term) -> &Facts {
+    pub(super) fn of(&self, class: Term) -> &Facts {
         self.facts.get(&class).unwrap_or(&self.nothing)
     }
 
     /// Every supertype of these, at any height.
-    pub fn above(&self, classes: &[Term]) -> FxHashSet<Term> {
+    pub(super) fn above(&self, classes: &[Term]) -> FxHashSet<Term> {
         let mut pending = classes.to_vec();
         let mut found = FxHashSet::default();
         while let Some(class) = pending.pop() {
@@ -162,7 +162,7 @@ impl Schema {
     }
 
     /// The quantities and slots that these types bring. With each slot come its members' types.
-    pub fn members(
+    pub(super) fn members(
         &self,
         t: &Terms<'_>,
         types: &FxHashSet<Term>,
@@ -174,7 +174,9 @@ impl Schema {
         let mut slots: BTreeMap<Option<Symbol>, _> =
             properties.filter_map(|&one| Some((t.as_named(one), self.slot(t, one)?))).collect();
         for facts in all() {
-            facts.absent.iter().for_each(|&property| _ = slots.remove(&t.as_named(property)));
+            for &property in &facts.absent {
+                slots.remove(&t.as_named(property));
+            }
             for &(property, to) in &facts.narrowed {
                 slots.entry(t.as_named(property)).and_modify(|(_, classes)| classes.push(to));
             }

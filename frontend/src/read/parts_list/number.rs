@@ -5,8 +5,7 @@ use std::num::IntErrorKind::{NegOverflow, PosOverflow};
 
 use abd_kernel::{Dimension, Rational};
 
-use crate::base::units;
-use crate::base::units::Unit;
+use crate::base::units::{self, Unit};
 
 /// The longest unit that is tried in every letter case.
 const MAX_RECASED: usize = 8;

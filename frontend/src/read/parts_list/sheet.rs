@@ -7,9 +7,8 @@ use abd_kernel::{Dimension, Rational};
 use rustc_hash::FxHashMap;
 
 use super::{Column, FIELDS, Field, PartsList, SERIAL_END};
-use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
-use crate::base::units;
+use crate::base::{Code, units};
 
 /// An index into a sheet's rows.
 pub(super) type RowId = usize;

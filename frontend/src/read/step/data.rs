@@ -7,8 +7,7 @@ use super::schema;
 use super::syntax::{Instance, Value};
 use crate::base::Code;
 use crate::base::source::Diagnostic;
-use crate::model::plcs::OWN_LIBRARY;
-use crate::model::plcs::PARTY;
+use crate::model::plcs::{OWN_LIBRARY, PARTY};
 use crate::model::requirements::{Class, Clock, Identifier, Time};
 
 /// Each entity that is assigned to others, and which of its parameters has them.

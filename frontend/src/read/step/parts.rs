@@ -6,9 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::data::{Data, Item};
 use super::unread;
-use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
-use crate::base::units;
+use crate::base::{Code, units};
 use crate::model::blocks::{
     BlockModel, Element, ElementId, Expr, ExprKind, Extras, Hole, HoleKind, Kind, Multiplicity,
 };

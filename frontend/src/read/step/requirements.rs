@@ -9,8 +9,7 @@ use super::data::{Data, Item, is_own};
 use super::parts::label;
 use crate::base::Code;
 use crate::base::source::Diagnostic;
-use crate::model::plcs::plain_identifier;
-use crate::model::plcs::{PARTY, own};
+use crate::model::plcs::{PARTY, own, plain_identifier};
 use crate::model::requirements::{
     Class, Identifier, LinkKind, Origin, Register, Requirement, RequirementId, View,
 };

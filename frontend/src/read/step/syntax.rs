@@ -4,9 +4,8 @@
 //! the listings in the PLCS documents are.
 
 use super::complex;
-use crate::base::Code;
-use crate::base::part21;
 use crate::base::source::{Diagnostic, FileId, Span};
+use crate::base::{Code, part21};
 
 /// How deep lists may nest. No entity of AP239 has more than two levels.
 const MAX_NESTING: usize = 64;

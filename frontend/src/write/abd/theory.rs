@@ -5,9 +5,7 @@ use std::fmt;
 use abd_kernel::{Body, Dimension, Op, Query, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 
 use super::Names;
-use crate::base::notation::VERSION;
-use crate::base::notation::{Level, hyphenated, qualified, quoted};
-use crate::base::notation::{ROLES, word_for};
+use crate::base::notation::{Level, ROLES, VERSION, hyphenated, qualified, quoted, word_for};
 use crate::base::units;
 use crate::model::problem::{Claim, ClaimKind, Design, Origin, QuestionId};
 use crate::model::requirements::Statement;

@@ -4,8 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Export, Id, Writer, class_in, mandatory, optional, set};
 use crate::base::part21::encode;
-use crate::model::plcs::plain_identifier;
-use crate::model::plcs::{OWN_LIBRARY, own};
+use crate::model::plcs::{OWN_LIBRARY, own, plain_identifier};
 use crate::model::requirements::{
     Identifier, Link, LinkKind, Origin, Reference, Requirement, Time, UniqueNames, View,
 };

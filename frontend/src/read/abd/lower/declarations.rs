@@ -6,11 +6,10 @@ use super::Reader;
 use super::expressions::count_subterms;
 use super::proofs::Citation;
 use super::scope::Meaning;
-use crate::base::Code;
 use crate::base::source::Span;
 use crate::base::tails::last_segment;
-use crate::base::units;
 use crate::base::units::Metric;
+use crate::base::{Code, units};
 use crate::model::problem::Origin;
 use crate::model::proof::Source;
 use crate::read::abd::syntax::{

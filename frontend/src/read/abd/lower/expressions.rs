@@ -5,9 +5,8 @@ use abd_kernel::{Op, Sort, SymbolKind, Term, Terms};
 use super::Reader;
 use super::scope::Meaning;
 use super::sorts::{as_member, fit_together};
-use crate::base::Code;
 use crate::base::source::Span;
-use crate::base::with_stack;
+use crate::base::{Code, with_stack};
 use crate::read::abd::syntax::{Expr, Head, Name};
 
 /// The most terms that abbreviations and substitutions may make in one run. Each can double the

@@ -35,7 +35,7 @@ impl Reader<'_> {
             | AxiomForm::Member { individual: narrow, class: wide } =
                 AxiomForm::of(t, axiom.formula)
             {
-                self.told.entry(narrow).or_default().push(wide);
+                self.supertypes.entry(narrow).or_default().push(wide);
             }
         }
         self.told_axioms = t.axioms().len();

@@ -4,10 +4,9 @@ use abd_kernel::{Rule, Sort, Term};
 
 use super::Reader;
 use super::scope::ambiguous;
-use crate::base::Code;
 use crate::base::source::Span;
 use crate::base::tails::last_segment;
-use crate::base::with_stack;
+use crate::base::{Code, with_stack};
 use crate::model::proof::{Block, Derived, Inference, Reason, Source, Step, Variable};
 use crate::read::abd::syntax::{self, Name};
 

@@ -6,9 +6,8 @@
 use abd_kernel::{Dimension, KernelError, Op, Rational, Sort, Term, Terms};
 
 use super::Reader;
-use crate::base::Code;
 use crate::base::source::Span;
-use crate::base::units;
+use crate::base::{Code, units};
 use crate::read::abd::syntax::Expr;
 
 /// The term, adapted to `sort` if it can be.

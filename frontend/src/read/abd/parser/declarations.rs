@@ -3,9 +3,7 @@
 use abd_kernel::{Dimension, Op, Rational, Sort, TypeRole};
 
 use super::{Parsed, Parser, syntax_error};
-use crate::base::notation::ROLES;
-use crate::base::notation::VERSION;
-use crate::base::notation::{Level, nearest};
+use crate::base::notation::{Level, ROLES, VERSION, nearest};
 use crate::base::source::Diagnostic;
 use crate::read::abd::lexer::Kind;
 use crate::read::abd::syntax::{

@@ -3,11 +3,10 @@
 use abd_kernel::{Dimension, Rational};
 
 use super::{Parsed, Parser};
-use crate::base::Code;
 use crate::base::notation::is_reserved;
 use crate::base::source::Span;
-use crate::base::units;
 use crate::base::units::Unit;
+use crate::base::{Code, units};
 use crate::read::abd::lexer::Kind;
 
 impl Parser<'_> {

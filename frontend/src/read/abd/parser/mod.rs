@@ -11,10 +11,9 @@ mod views;
 
 use super::lexer::{Kind, Token, tokens, unquoted};
 use super::syntax::{Expr, File, Name};
-use crate::base::Code;
 use crate::base::notation::is_reserved;
 use crate::base::source::{Diagnostic, FileId, Span};
-use crate::base::with_stack;
+use crate::base::{Code, with_stack};
 
 /// How deep expressions and proofs may nest. It is over twice the depth of the kernel's deepest
 /// term, as each level of a printed term may be in brackets.

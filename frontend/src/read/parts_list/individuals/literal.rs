@@ -2,8 +2,7 @@
 
 use abd_kernel::Rational;
 
-use crate::base::units;
-use crate::base::units::Unit;
+use crate::base::units::{self, Unit};
 use crate::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Function, Kind, Multiplicity};
 use crate::read::parts_list::sheet::quantity;
 

@@ -4,8 +4,7 @@
 //! beside a quantity takes its unit, and different units never meet.
 
 use super::Parsed;
-use crate::base::units;
-use crate::base::units::Unit;
+use crate::base::units::{self, Unit};
 use crate::model::blocks::{Expr, ExprKind, Function};
 use crate::read::sysml1::values::{is_multiple, quantity};
 

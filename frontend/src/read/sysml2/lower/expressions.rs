@@ -3,9 +3,8 @@
 use abd_kernel::Rational;
 
 use super::Lowering;
-use crate::base::Code;
 use crate::base::source::Diagnostic;
-use crate::base::units;
+use crate::base::{Code, units};
 use crate::model::blocks::{Direction, ElementId, Expr, ExprKind, Function, Kind, Role};
 use crate::read::sysml2::lexer::{unescape, unquote};
 use crate::read::sysml2::library::Meaning;

@@ -3,8 +3,7 @@
 use abd_kernel::Dimension;
 
 use super::Lowering;
-use crate::base::units;
-use crate::base::units::Unit;
+use crate::base::units::{self, Unit};
 use crate::model::blocks::{ElementId, Expr, ExprKind, Function, Scalar, Value};
 use crate::read::sysml2::library::Meaning;
 use crate::read::sysml2::resolve::{Target, Want};
