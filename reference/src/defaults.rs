@@ -43,7 +43,7 @@ impl World<'_> {
         let is_computation =
             self.nodes[place.node].types.iter().any(|&id| schema.is_computation(id));
         let is_designed = !self.is_object(place.node) || self.keeps_defaults(place.node);
-        if !is_computation && !(is_designed && schema.assumes(Assumption::AsDesigned)) {
+        if !(is_computation || is_designed && schema.assumes(Assumption::AsDesigned)) {
             return None;
         }
         (!self.is_overridden(place)).then_some(default)

@@ -82,6 +82,8 @@ codes! {
         "A name or a reference stands for nothing."
     Unsupported "unsupported"
         "The input is valid, and `abd` cannot translate it."
+    Wiring "wiring"
+        "A connection or a flow joins ends whose types, directions or number do not fit."
 }
 
 impl Code {

@@ -3,7 +3,7 @@
 use abd_kernel::{Dimension, Sort};
 use rustc_hash::FxHashMap;
 
-use crate::base::source::Diagnostic;
+use crate::base::Code;
 use crate::base::units;
 use crate::elaborate::Resolved;
 use crate::elaborate::configure::Flow;
@@ -59,7 +59,7 @@ impl Checker<'_> {
                 path.last().map(|&it| words.place(words.model[it].span)).unwrap_or_default();
             format!("`{}` is at {place}", words.dotted(path))
         });
-        let warning = Diagnostic::warning("wiring", words.model[at].span, message);
+        let warning = Code::Wiring.warning(words.model[at].span, message);
         self.reporter.report(warning.with_help(format!("{a}, and {b}; {mend}")));
     }
 
@@ -86,7 +86,7 @@ impl Checker<'_> {
                 words.name(binary),
                 ends.len()
             );
-            let error = Diagnostic::error("wiring", core.model[id].span, message);
+            let error = Code::Wiring.error(core.model[id].span, message);
             return self.reporter.report(
                 error.with_help("connect them in pairs, or give the definition more ends"),
             );
