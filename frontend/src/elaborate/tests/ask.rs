@@ -194,7 +194,7 @@ fn an_unread_member_spoils_the_collections_that_share_it() {
 }
 
 #[test]
-fn a_binding_of_objects_spoils_tests_of_type() {
+fn a_binding_of_single_objects_spoils_nothing() {
     let model = "
         part def Fan { attribute m; } part def Quiet :> Fan;
         part def A { part q : Quiet; part panel { ref part t : Fan; } bind panel.t = q; }
@@ -208,11 +208,9 @@ fn a_binding_of_objects_spoils_tests_of_type() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `panel.t istype Quiet` in A
-          'A (as designed)': x.'the type of what is bound to another owner\'s object (m:2)' or not x.'the type of what is bound to another owner\'s object (m:2)' |- x.panel.t : Quiet
+          'A (as designed)': true |- x.panel.t : Quiet
         claim `panel.t.m == 1` in A
           'A (as designed)': true |- x.panel.t.m = 1
-        not checked: unsupported construct the type of what is bound to another owner's object
-        m:2: warning[unsupported]: not supported: the type of what is bound to another owner's object
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -452,7 +450,7 @@ fn the_ledger_lists_an_assertion_that_nothing_reads() {
 }
 
 #[test]
-fn the_ledger_lists_the_type_of_an_end() {
+fn the_ledger_leaves_out_an_end_type_that_is_stated() {
     let model = "
         port def Dc; port def Named :> Dc; interface def Lead { end a : Named; end b : Dc; }
         part def A { port p : Dc; port q : Dc; interface : Lead connect p to q; }";
@@ -463,7 +461,124 @@ fn the_ledger_lists_the_type_of_an_end() {
           instance of 'Named (as designed)'
         design A
           instance of 'A (as designed)'
-        not checked: end type A::a
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn an_unread_default_spoils_its_configuration() {
+    let model = "
+        part def A { attribute v default sqrt(2); }
+        //> --root A
+        //> --claim v == 1";
+    let expected = expect![[r#"
+        design A
+          instance of 'A (as designed)'
+          diagram of A
+          template of 'A (as designed)'
+          ranges of size(x), x.v
+        claim `v == 1` in A
+          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.v = 1
+        not checked: unsupported construct `sqrt(2)`
+        m:1: warning[unsupported]: not supported: `sqrt(2)`
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn an_unread_collection_spoils_its_subsets() {
+    let model = "
+        part def W { attribute m; }
+        part def A { ref part ws : W[2] = new W(); ref part sub :> ws; }
+        //> --root A
+        //> --claim sub.m == 1";
+    let expected = expect![[r#"
+        design A
+          instance of 'A (as designed)'
+          diagram of A
+          template of 'A (as designed)'
+          ranges of size(x)
+        claim `sub.m == 1` in A
+          'A (as designed)': x.'`new W()` (m:2)' or not x.'`new W()` (m:2)' |- x.sub.m = 1
+        not checked: unsupported construct `new W()`
+        m:2: warning[unsupported]: not supported: `new W()`
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn an_unread_value_spoils_what_an_unread_part_may_hold() {
+    let model = "
+        part def P { attribute v = sqrt(2); }
+        part def A { part p : P = new P(); }
+        //> --root A
+        //> --claim p.v == 1";
+    let expected = expect![[r#"
+        design A
+          instance of 'A (as designed)'
+          diagram of A
+          template of 'A (as designed)'
+          ranges of size(x)
+        claim `p.v == 1` in A
+          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- count(x.p) = 1 and x.p.v = 1
+        not checked: unsupported construct `sqrt(2)`
+        not checked: unsupported construct `new P()`
+        m:1: warning[unsupported]: not supported: `sqrt(2)`
+        m:2: warning[unsupported]: not supported: `new P()`
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn a_subset_of_a_part_that_its_owner_restricts_spoils_every_claim() {
+    let model = "
+        part car { attribute k; part fan { attribute v = k; } }
+        part def Lend { part p :> car.fan; } part lent :> Lend::p;
+        //> --root lent
+        //> --claim v == 1";
+    let expected = expect![[r#"
+        design lent
+          instance of 'lent (without defaults)'
+          diagram of lent
+          template of 'lent (without defaults)'
+          ranges of size(x), x.v
+        claim `v == 1` in lent
+          'lent (without defaults)': x.'a part without the owner that restricts it (m:2)' or not x.'a part without the owner that restricts it (m:2)' |- x.v = 1
+        not checked: unsupported construct a part without the owner that restricts it
+        m:2: warning[unsupported]: not supported: a part without the owner that restricts it
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn the_entry_of_an_action_stands_for_all_that_is_in_it() {
+    let model = r#"
+        part def A { calc f { language "C" /* 1 */ } action act { part p[2] nonunique; } }"#;
+    let expected = expect![[r#"
+        design A
+          instance of 'A (as designed)'
+        not checked: action A::act
+    "#]];
+    check(Pass::Ask, model, expected);
+}
+
+#[test]
+fn the_tree_shows_only_connections() {
+    let model = "
+        part def A { part p; part q; connection c; bind p = q; } attribute def N;
+        //> --show tree";
+    let expected = expect![[r#"
+        design A
+          instance of 'A (as designed)'
+          diagram of A
+          template of 'A (as designed)'
+          ranges of size(x)
+        tree of A is entry 0
+        entry 0: A
+          ranges of size(x), count(x.p)
+          part p[] is entry 1
+        entry 1: (untyped)
+          ranges of size(x)
     "#]];
     check(Pass::Ask, model, expected);
 }

@@ -625,3 +625,283 @@ fn a_rollup_adds_own_values_and_parts() {
     "#]];
     check(Pass::Assume, model, expected);
 }
+
+#[test]
+fn a_collection_that_a_value_or_a_bound_fills_stays_open() {
+    let model = "
+        part def A {
+            attribute n; part a; part b;
+            part listed[*] = (a, b); part l :> listed;
+            part vague[n..*]; part v :> vague;
+            part made[*] = new A(); part m :> made;
+        }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          all a are (untyped) (as designed)
+          all b are (untyped) (as designed)
+          all vague are (untyped) (as designed)
+          all v are (untyped) (as designed)
+          all m are (untyped) (as specified)
+          disjoint a, b, v, m  [distinct-parts]
+          disjoint listed, vague, m  [distinct-parts]
+          only parts (a, b, listed, l, vague, v, made, m)  [closed-parts]
+        (untyped) (as designed)
+          only parts ()  [closed-parts]
+        no closed-parts for (untyped) (as specified), as it may have parts that are not declared
+        no as-designed for (untyped) (as specified), as it may be of a specialisation
+        m:5: warning[unsupported]: not supported: `new A()`
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn subsets_that_may_overlap_count_once_towards_a_lower_bound() {
+    let model = "
+        part def A {
+            part a[2..*]; part big[2] :> a; part sub :> big;
+            part b[2..*]; part one[1] :> b; part inner :> one; part two :> b;
+            part c[2..*]; part own :> c; ref part pick :> c;
+        }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          all a are (untyped) (as designed)
+          all big are (untyped) (as designed)
+          all sub are (untyped) (as designed)
+          all b are (untyped) (as designed)
+          all one are (untyped) (as designed)
+          all inner are (untyped) (as designed)
+          all two are (untyped) (as designed)
+          all c are (untyped) (as designed)
+          all own are (untyped) (as designed)
+          disjoint sub, inner, two, own  [distinct-parts]
+          disjoint a, b, c  [distinct-parts]
+          disjoint one, two  [distinct-parts]
+          only parts (a, big, sub, b, one, inner, two, c, own)  [closed-parts]
+          a has only big  [closed-parts]
+          b has only one | two, or up to 2  [closed-parts]
+          c has only own | pick, or up to 2  [closed-parts]
+        (untyped) (as designed)
+          only parts ()  [closed-parts]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_subset_of_the_own_type_is_not_empty() {
+    let model = "
+        part def Node { part kids : Node[*]; ref part pick :> kids; }
+        part def Leaf :> Node;
+        //> --root Leaf";
+    let expected = expect![[r#"
+        Leaf (as designed)
+          all kids are Node (as designed)
+          only parts (kids)  [closed-parts]
+        Node (as designed)
+          all kids are Node (as designed)
+          only parts (kids)  [closed-parts]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn single_valued_is_only_for_a_subset_that_a_redefinition_sizes() {
+    let model = "
+        part def A {
+            part all1[*]; part a :> all1; part b :> all1; part c default null; occurrence o : A;
+        }
+        part def B :> A { part :>> a = (); part :>> c[0..2]; occurrence :>> o[2]; }
+        part def C :> A { part x[2] :> b; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          all all1 are (untyped) (as designed)
+          all a are (untyped) (as designed)
+          all b are (untyped) (as designed)
+          all o are A (as designed)
+          disjoint a, b, c, o  [distinct-parts]
+          disjoint all1, c, o  [distinct-parts]
+          only parts (all1, a, b, c, o)  [closed-parts]
+          all1 has only a | b  [closed-parts]
+        (untyped) (as designed)
+          only parts ()  [closed-parts]
+        A
+          is specialised by B
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn an_item_with_parts_has_only_those() {
+    let model = "
+        item def Box { part lid; }
+        //> --root Box";
+    let expected = expect![[r#"
+        Box (as designed)
+          all lid are (untyped) (as designed)
+          only parts (lid)  [closed-parts]
+        (untyped) (as designed)
+          only parts ()  [closed-parts]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_definition_of_items_may_stand_between_two_of_parts() {
+    let model = "
+        part def A; item def Mid :> A; part def B :> Mid; part def C;";
+    let expected = expect![[r#"
+        A (as designed)
+          only parts ()  [closed-parts]
+        B (as designed)
+          only parts ()  [closed-parts]
+        C (as designed)
+          only parts ()  [closed-parts]
+        disjoint A, C  [disjoint-blocks]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn an_unreached_usage_still_joins_its_types() {
+    let model = "
+        part def A; part def B; part both : A, B;
+        part def Z { ref part a : A; ref part b : B; }
+        //> --root Z";
+    let expected = expect![[r#"
+        Z (as designed)
+          only parts ()  [closed-parts]
+        disjoint A | B, Z  [disjoint-blocks]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_mass_that_behaviour_assigns_may_be_negative() {
+    let model = "
+        part def A { attribute m : MassValue; action tare { assign m := -5 [kg]; } }";
+    let expected = expect![[r#"
+        A (as designed)
+          only parts ()  [closed-parts]
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_rollup_over_an_open_type_adds_its_parts() {
+    let model = "
+        part def Open { attribute m = 1; } part def Top { part o : Open; }
+        //> --missing-type Open
+        //> --root Top
+        //> --rollup m:own";
+    let expected = expect![[r#"
+        Top (as designed)
+          all o are Open (as designed)
+          only parts (o)  [closed-parts]
+        disjoint Open, Top  [disjoint-blocks]
+        Top (as designed)
+          total_m = parts
+        Open (as designed)
+          total_m = Open::m + parts
+        no closed-parts for Open (as designed), as it may have parts that are not declared
+        no as-designed for Open (as designed), as it may be of a specialisation
+        total_m reads own values
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_rollup_passes_through_a_variation() {
+    let model = "
+        variation part def E { variant part a { attribute m = 1; } variant part b { attribute m; } }
+        part def Top { part e : E; }
+        //> --root Top
+        //> --rollup m:total";
+    let expected = expect![[r#"
+        Top (as designed)
+          all e are E (as designed)
+          only parts (e)  [closed-parts]
+        E (as designed)
+          is one of E::a (as designed), E::b (as designed)
+        E::a (as designed)
+          only parts ()  [closed-parts]
+        E::b (as designed)
+          only parts ()  [closed-parts]
+        disjoint E, Top  [disjoint-blocks]
+        Top (as designed)
+          total_m = parts
+        E::a (as designed)
+          total_m = E::a::m
+        E::b (as designed)
+          total_m = E::b::m
+        total_m reads total values; no value: b
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_rollup_reads_a_total_that_an_equation_gives() {
+    let model = "
+        part def B { attribute m = 2; }
+        part def Top { attribute m; part b : B; assert constraint { m == b.m } }
+        part def Heavy { attribute m : MassValue; part b { attribute m = 1 [kg]; } bind m = b.m; }
+        //> --root Heavy
+        //> --rollup m";
+    let expected = expect![[r#"
+        Heavy (as designed)
+          all b are Heavy::b (as bound)
+          only parts (b)  [closed-parts]
+        Heavy::b (as bound)
+          only parts ()  [closed-parts]
+        Heavy (as designed)
+          total_m = Heavy::m
+        Heavy::b (as bound)
+          total_m = Heavy::b::m
+        total_m reads total values; assemblies: Heavy
+    "#]];
+    check(Pass::Assume, model, expected);
+}
+
+#[test]
+fn a_part_whose_slots_are_empty_is_a_leaf_of_a_rollup() {
+    let model = "
+        part def Node { attribute m; part kids : Node[*]; } part def Leaf :> Node;
+        part def None1 { part p[0]; } part def Own { attribute m; part leaf : Leaf; }
+        part def Top { part own : Own; part n : None1; }
+        //> --root Top
+        //> --rollup m";
+    let expected = expect![[r#"
+        Top (as designed)
+          all own are Own (as designed)
+          all n are None1 (as designed)
+          disjoint own, n  [distinct-parts]
+          only parts (own, n)  [closed-parts]
+        Own (as designed)
+          all leaf are Leaf (as designed)
+          only parts (leaf)  [closed-parts]
+        None1 (as designed)
+          all p are (untyped) (as designed)
+          only parts (p)  [closed-parts]
+        Leaf (as designed)
+          all kids are Node (as designed)
+          only parts (kids)  [closed-parts]
+          kids has at most 0  [closed-parts]
+        (untyped) (as designed)
+          only parts ()  [closed-parts]
+        Node (as designed)
+          all kids are Node (as designed)
+          only parts (kids)  [closed-parts]
+        disjoint Node, None1, Own, Top  [disjoint-blocks]
+        Top (as designed)
+          total_m = parts
+        Own (as designed)
+          total_m = Own::m + parts
+        Leaf (as designed)
+          total_m = Node::m
+        Node (as designed)
+          total_m = Node::m + parts
+        total_m reads own values; no value: Own, None1, Leaf, (untyped), Node
+    "#]];
+    check(Pass::Assume, model, expected);
+}

@@ -94,7 +94,7 @@ fn a_binding_in_a_subtype_leaves_the_supertype_its_default() {
 }
 
 #[test]
-fn a_binding_to_a_narrower_object_opens_its_values() {
+fn a_port_that_is_bound_to_an_inner_one_has_no_configuration() {
     let model = "
         port def Dc { attribute volts default 5; } port def Low :> Dc { :>> volts = 1; }
         part def Psu { port low : Low; port plain : Dc; }
@@ -103,22 +103,21 @@ fn a_binding_to_a_narrower_object_opens_its_values() {
     let expected = expect![[r#"
         A (as designed)
           part psu [1] -> Psu (as designed)
-          owned a [1] -> Dc (without defaults)
-          owned b [1] -> Dc (as designed)
+          owned a [1]
+          owned b [1]
         Psu (as designed)
           owned low [1] -> Low (as designed)
           owned plain [1] -> Dc (as designed)
-        Dc (without defaults), may be specialised
+        Low (as designed)
         Dc (as designed)
           default Dc::volts
-        Low (as designed)
         report on A
     "#]];
     check(Pass::Configure, model, expected);
 }
 
 #[test]
-fn a_narrower_reference_opens_the_values_of_what_it_names() {
+fn a_narrower_reference_narrows_or_opens_what_it_names() {
     let model = "
         part def W { attribute m default 1; } part def Heavy :> W { :>> m = 9; }
         part def Axle { part a : W; part b : W; part c : W; }
@@ -135,14 +134,14 @@ fn a_narrower_reference_opens_the_values_of_what_it_names() {
           reference alike [1], unread
           reference among [1]
         Axle (as bound)
-          overridden a
           overridden c
-          part a [1] -> W (without defaults)
+          part a [1] -> Heavy (as designed)
           part b [1] -> W (as designed)
           part c [1] -> W (without defaults)
-        W (without defaults), may be specialised
+        Heavy (as designed)
         W (as designed)
           default W::m
+        W (without defaults), may be specialised
         report on Car
     "#]];
     check(Pass::Configure, model, expected);
@@ -666,6 +665,7 @@ fn the_output_of_an_action_writes_what_it_is_bound_to() {
           default Meter::d
         in Meter, a value that changes over time bears on Meter::a
         in Meter, a value that changes over time bears on Meter::c
+        in Meter, a value that changes over time bears on Meter::a
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -710,45 +710,13 @@ fn a_flow_gives_its_target_a_value() {
           owned t [1]
         Bench::b (as designed)
           owned t [1]
-        in Bench, the value that a flow carries bears on Dc::volts
         report on Bench
     "#]];
     check(Pass::Configure, model, expected);
 }
 
 #[test]
-fn a_flow_may_clash_with_a_given_value() {
-    let model = "
-        part def Given { part a { attribute v; } part b { attribute v = 1; } flow a.v to b.v; }
-        part def Twice {
-            part a { attribute v; attribute w; } part b { attribute v; }
-            flow a.v to b.v; flow a.w to b.v;
-        }";
-    let expected = expect![[r#"
-        Given (as designed)
-          part a [1] -> Given::a (as designed)
-          part b [1] -> Given::b (as bound)
-        Twice (as designed)
-          part a [1] -> Twice::a (as designed)
-          part b [1] -> Twice::b (as bound)
-        Given::a (as designed)
-        Given::b (as bound)
-          overridden v
-        Twice::a (as designed)
-        Twice::b (as bound)
-          overridden v
-        in Given, the value that a flow carries bears on its existence
-        in Twice, the value that a flow carries bears on Twice::b::v
-        in Twice, the value that a flow carries bears on its existence
-        report on Given, Twice
-        m:1: warning[unsupported]: not supported: the value that a flow carries
-        m:4: warning[unsupported]: not supported: the value that a flow carries
-    "#]];
-    check(Pass::Configure, model, expected);
-}
-
-#[test]
-fn a_flow_of_objects_may_clash_with_the_type_of_its_target() {
+fn a_flow_of_items_overrides_each_value_that_it_carries() {
     let model = "
         item def Fuel { attribute octane; } item def Super :> Fuel { :>> octane = 98; }
         part def Car {
@@ -765,16 +733,15 @@ fn a_flow_of_objects_may_clash_with_the_type_of_its_target() {
         Car::tank (as designed)
           owned plain [1] -> Fuel (as designed)
         Car::engine (as bound)
-          overridden plain
-          overridden fine
-          owned plain [1] -> Fuel (without defaults)
-          owned fine [1] -> Super (without defaults)
-        Fuel (without defaults), may be specialised
-        Super (without defaults), may be specialised
-        in Car, the value that a flow carries bears on Car::engine::plain
-        in Car, the value that a flow carries bears on its existence
+          overridden plain.octane
+          overridden fine.octane
+          owned plain [1] -> Fuel (as bound)
+          owned fine [1] -> Super (as bound)
+        Fuel (as bound)
+          overridden octane
+        Super (as bound)
+          overridden octane
         report on Car
-        m:5: warning[unsupported]: not supported: the value that a flow carries
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -794,14 +761,13 @@ fn a_flow_in_an_interface_reaches_what_it_connects() {
           default Dc::volts
         Dc (as bound)
           overridden volts
-        in Panel, the value that a flow carries bears on Dc::volts
         report on Panel
     "#]];
     check(Pass::Configure, model, expected);
 }
 
 #[test]
-fn an_end_may_ask_more_than_is_known_of_its_port() {
+fn a_port_takes_the_type_of_its_end() {
     let model = "
         port def Dc { attribute volts default 5; }
         port def Low :> Dc { :>> volts = 1; } port def Named :> Dc { attribute label; }
@@ -810,14 +776,12 @@ fn an_end_may_ask_more_than_is_known_of_its_port() {
         //> --root Panel";
     let expected = expect![[r#"
         Panel (as designed)
-          owned p [1] -> Dc (without defaults)
-          owned q [1] -> Dc (as designed)
-        Dc (without defaults), may be specialised
-        Dc (as designed)
+          owned p [1] -> Low (as designed)
+          owned q [1] -> Named (as designed)
+        Low (as designed)
+        Named (as designed)
           default Dc::volts
-        in Panel, what a connection asks of its end bears on its existence
         report on Panel
-        m:4: warning[unsupported]: not supported: what a connection asks of its end
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -1133,6 +1097,549 @@ fn a_satisfy_is_about_what_its_subject_names() {
         satisfy r in van
         satisfy r in cars
         satisfy r in van
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_type_that_is_not_given_keeps_only_the_defaults_under_it() {
+    let model = "
+        part def Base { attribute a default 1; }
+        part def Van :> Base { attribute b default 2; part p : Base; }
+        part def Taxi :> Van;
+        //> --missing-type Van
+        //> --root Van
+        //> --root Taxi";
+    let expected = expect![[r#"
+        Van (as designed), may have more parts, may be specialised
+          default Van::b
+          part p [1] -> Base (as designed)
+        Taxi (as designed), may have more parts
+          default Base::a
+          default Van::b
+          part p [1] -> Base (as designed)
+        Base (as designed)
+          default Base::a
+        report on Van, Taxi
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn an_unsupported_declaration_opens_only_values() {
+    let model = "
+        part def W { attribute m default 1; }
+        part def A { part ws : W[3] nonunique; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part ws [0..3] -> A::ws (as designed)
+        A::ws (as designed), may have more parts, may be specialised
+          open values, as A::ws was not read in full
+        report on A
+        m:2: warning[unsupported]: not supported: a number of objects that may repeat
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn no_variant_is_ruled_out_without_as_designed() {
+    let model = "
+        part def Four; part def Six;
+        variation part def Engine { variant part four : Four; variant part six : Six; }
+        part def Car { part engine : Engine, Six; }
+        //> --root Car
+        //> --without as-designed";
+    let expected = expect![[r#"
+        Car (as designed)
+          part engine [1] -> Six & Engine (as designed)
+        Six & Engine (as designed)
+          variant Six & Engine::four (as designed)
+          variant Engine::six (as designed)
+        Six & Engine::four (as designed)
+        Engine::six (as designed)
+        report on Car
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_variation_of_ports_is_split_too() {
+    let model = "
+        variation port def Plug { variant port eu; variant port uk; }
+        part def A { port p : Plug; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          owned p [1] -> Plug (as designed)
+        Plug (as designed)
+          variant Plug::eu (as designed)
+          variant Plug::uk (as designed)
+        Plug::eu (as designed)
+        Plug::uk (as designed)
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn subsets_of_one_collection_are_rivals_without_distinct_parts() {
+    let model = "
+        port def P { attribute v; } port def Q :> P; port def R :> P;
+        part def A { port all1 : P[*]; port q : Q :> all1; port r : R :> all1; }
+        //> --root A
+        //> --without distinct-parts";
+    let expected = expect![[r#"
+        A (as designed)
+          owned all1 [0..*] -> P (as designed), rivals q r
+          owned q [1] -> Q (as designed), subsets all1, rivals r
+          owned r [1] -> R (as designed), subsets all1, rivals q
+        P (as designed)
+        Q (as designed)
+        R (as designed)
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_loose_reference_is_a_rival_only_in_its_own_collection() {
+    let model = "
+        part def W; part def Big :> W;
+        part def A { part a : W[2]; part b : W[2]; part one :> b; ref part r : Big :> a; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part a [2] -> W (as designed), rivals r
+          part b [2] -> W (as designed)
+          part one [1] -> W (as designed), subsets b
+          reference r [1] -> Big (as designed), subsets a, loose
+        W (as designed)
+        Big (as designed)
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_cycle_of_subsets_is_cut_and_opened() {
+    let model = "
+        part def A { part a[*] :> b; part b[*] :> a; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part a [0..*] -> A::b (as designed), subsets b
+          part b [0..*] -> A::b (as designed)
+        A::b (as designed), may have more parts, may be specialised
+          open values, as A::b was not read in full
+        report on A
+        m:1: warning[cycle]: `b` specialises itself, by way of `a`
+        m:1: warning[unsupported]: not supported: a cycle of specialisations
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_usage_that_redefines_two_is_one_slot() {
+    let model = "
+        part def A { part a; part b; } part def B :> A { part c :>> a, b; }
+        //> --root B";
+    let expected = expect![[r#"
+        B (as designed)
+          part c [1] -> (untyped) (as designed)
+        (untyped) (as designed)
+        report on B
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_subset_of_a_listed_item_is_not_loose() {
+    let model = "
+        part def A {
+            part a[2]; part b; part all1[*] = (a, b); part sub :> a, all1; part deep :> sub, all1;
+            part pick :> all1; part inner :> pick;
+            ref part refs[*]; ref part r :> refs;
+        }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part a [2] -> (untyped) (as designed), subsets all1
+          part b [1] -> (untyped) (as designed), subsets all1
+          part all1 [0..*] -> (untyped) (as designed), listed
+          part sub [1] -> (untyped) (as designed), subsets a all1
+          part deep [1] -> (untyped) (as designed), subsets all1 sub
+          part pick [1], subsets all1, loose
+          part inner [1], subsets pick, loose
+          reference refs [0..*]
+          reference r [1], subsets refs
+        (untyped) (as designed)
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_position_after_a_collection_is_not_known() {
+    let model = "
+        part def A { part a[2]; part b; part all1[*] = (a, b); part second = all1#(2); }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part a [2] -> (untyped) (as designed), subsets all1
+          part b [1] -> (untyped) (as designed), subsets all1
+          part all1 [0..*] -> (untyped) (as designed), listed
+          part second [0..1], subsets all1, loose
+        (untyped) (as designed)
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_default_of_an_abstract_type_chooses_no_part() {
+    let model = "
+        part def W; part big : W;
+        abstract part def A { part w : W default big; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed), may be specialised
+          open values, as A is abstract
+          part w [1] -> W (without defaults)
+        W (without defaults), may be specialised
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_binding_overrides_only_its_own_path() {
+    let model = "
+        part def Fan { attribute a default 1; attribute b default 2; }
+        part def Rack {
+            attribute k = 9; attribute seen default 3; part fan : Fan;
+            bind fan.a = k; bind seen = fan.b;
+        }
+        //> --root Rack";
+    let expected = expect![[r#"
+        Rack (as designed)
+          default Rack::seen
+          part fan [1] -> Fan (as bound)
+        Fan (as bound)
+          overridden a
+          default Fan::b
+        report on Rack
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_parameter_with_a_value_overrides_no_default() {
+    let model = "
+        constraint def C { in v = 1; v > 0 }
+        part def A { attribute x default 2; assert constraint c : C; bind x = c.v; }";
+    let expected = expect![[r#"
+        A (as designed)
+          default A::x
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn an_assignment_may_start_at_a_usage_in_a_package() {
+    let model = "
+        part def Tank { attribute level default 0; }
+        part tank : Tank; action fill { assign tank.level := 5; }";
+    let expected = expect![[r#"
+        Tank (as designed)
+          default Tank::level
+        tank (as designed)
+        in tank, a value that changes over time bears on Tank::level
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_type_that_only_a_value_tests_for_is_not_allowed() {
+    let model = "
+        part def M { attribute m default 1; } part def Big :> M;
+        part def A { part p : M; attribute isBig = p istype Big; }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part p [1] -> M (as designed)
+        M (as designed)
+          default M::m
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_root_has_the_satisfies_of_what_it_holds_with_other_values() {
+    let model = "
+        part def Fan { attribute v default 1; satisfy requirement r; }
+        part def Same :> Fan; part def Rack { attribute k = 2; part f : Fan; bind f.v = k; }
+        part def Nest { part inner { part fan : Fan { satisfy requirement s; } } }
+        part def Heir :> Nest;
+        //> --root Same
+        //> --root Rack
+        //> --root Heir";
+    let expected = expect![[r#"
+        Same (as designed)
+          default Fan::v
+        Rack (as designed)
+          part f [1] -> Fan (as bound)
+        Heir (as designed)
+          part inner [1] -> Nest::inner (as designed)
+        Fan (as bound)
+          overridden v
+        Nest::inner (as designed)
+          part fan [1] -> Nest::inner::fan (as designed)
+        Nest::inner::fan (as designed)
+          default Fan::v
+        report on Same, Rack, Heir
+        satisfy Fan::(satisfy r) in Same, Rack.f, Heir.inner.fan
+        satisfy Nest::inner::fan::(satisfy s) in Heir
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_nested_satisfy_is_asked_once_of_designs_that_are_alike() {
+    let model = "
+        part def Nest { part outer { part inner { satisfy requirement s; } } }
+        part def Heir :> Nest; part def More :> Nest { attribute n; }";
+    let expected = expect![[r#"
+        Nest (as designed)
+          part outer [1] -> Nest::outer (as designed)
+        Heir (as designed)
+          part outer [1] -> Nest::outer (as designed)
+        More (as designed)
+          part outer [1] -> Nest::outer (as designed)
+        Nest::outer (as designed)
+          part inner [1] -> Nest::outer::inner (as designed)
+        Nest::outer::inner (as designed)
+        report on Nest, Heir, More
+        satisfy Nest::outer::inner::(satisfy s) in Nest, More.outer.inner
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_satisfy_is_asked_of_each_named_member() {
+    let model = "
+        part def W { attribute m default 1; satisfy requirement r; }
+        part def Big :> W { :>> m = 2; } part a : W; part b : W;
+        part def Car { part ws : Big[2] = (a, b); }
+        //> --root Car";
+    let expected = expect![[r#"
+        Car (as designed)
+          part ws [2] -> Big (as designed), in turn Big & a (as designed) and Big & b (as designed)
+        Big (as designed)
+        Big & a (as designed)
+        Big & b (as designed)
+        W (as designed)
+          default W::m
+        report on Car
+        satisfy W::(satisfy r) in W, Big
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_satisfy_is_not_asked_of_a_variant_that_adds_nothing() {
+    let model = "
+        part def Fan { satisfy requirement safe; }
+        variation part def Choice :> Fan { variant part a; variant part b; }
+        part def Rack { part f : Choice { attribute n; } }";
+    let expected = expect![[r#"
+        Fan (as designed)
+        Choice (as designed)
+          variant Choice::a (as designed)
+          variant Choice::b (as designed)
+        Rack (as designed)
+          part f [1] -> Rack::f (as designed)
+        Choice::a (as designed)
+        Choice::b (as designed)
+        Rack::f (as designed)
+          variant Choice::a & Rack::f (as designed)
+          variant Choice::b & Rack::f (as designed)
+        Choice::a & Rack::f (as designed)
+        Choice::b & Rack::f (as designed)
+        report on Rack
+        satisfy Fan::(satisfy safe) in Fan, Choice, Rack.f
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_satisfy_may_be_typed_by_its_requirement() {
+    let model = "
+        requirement def R { subject s; } part car;
+        satisfy requirement : R { subject :>> s = car; }
+        satisfy requirement named : R by car;";
+    let expected = expect![[r#"
+        car (as designed)
+        satisfy R in car
+        satisfy (satisfy named) in car
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_requirement_with_a_bound_subject_is_about_that_subject() {
+    let model = "
+        part other; part def Car { part engine; requirement a { subject s = engine; } }
+        part van { requirement b { subject s = other; } requirement def D; }
+        requirement group { subject g : Car; requirement c { subject s = g.engine; } }
+        //> --requirement a
+        //> --requirement b
+        //> --requirement c
+        //> --requirement D";
+    let expected = expect![[r#"
+        other (as designed)
+        Car (as designed)
+          part engine [1] -> (untyped) (as designed)
+        van (as designed)
+        (untyped) (as designed)
+        report on Car
+        requirement Car::a of Car, inside Car
+        requirement van::b of other, beside it
+        requirement group::c of Car, as the subject of group
+        requirement van::D of van::D, beside it
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_library_holds_no_report_and_no_warning() {
+    let model = "
+        //> --library package L { part def A { attribute v = RealFunctions::sqrt(2); action go; } }
+        part a : L::A;";
+    let expected = expect![[r#"
+        a (as designed)
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_flow_that_is_not_checked_gives_its_target_a_value() {
+    let model = "
+        port def Dc { attribute volts default 5; attribute fixed = 1; }
+        part def A { port p : Dc; action act { out v; } flow act.v to p.volts; }
+        part def B { port p : Dc; action act { out v; } flow act.v to p.fixed; }
+        part def C { port p : Dc; action act { out v; } flow act.v to p.volts; flow act.v to p.volts; }";
+    let expected = expect![[r#"
+        Dc (as designed)
+          default Dc::volts
+        A (as designed)
+          owned p [1] -> Dc (as bound)
+        B (as designed)
+          owned p [1] -> Dc (as bound)
+        C (as designed)
+          owned p [1] -> Dc (as bound)
+        Dc (as bound)
+          overridden volts
+        Dc (as bound)
+          overridden fixed
+          default Dc::volts
+        in A, the value that a flow carries bears on Dc::volts
+        in B, the value that a flow carries bears on its existence
+        in C, the value that a flow carries bears on Dc::volts
+        in C, the value that a flow carries bears on its existence
+        m:3: warning[unsupported]: not supported: the value that a flow carries
+        m:4: warning[unsupported]: not supported: the value that a flow carries
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_change_spreads_along_bindings() {
+    let model = "
+        part def Tank {
+            attribute level; attribute shown := 0; attribute other := 0; bind shown = level;
+            action fill { assign level := 5; }
+        }";
+    let expected = expect![[r#"
+        Tank (as designed)
+          default Tank::other
+        in Tank, a value that changes over time bears on Tank::shown
+        m:2: warning[unsupported]: not supported: a value that changes over time
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_binding_that_holds_in_only_some_variants_is_uncertain() {
+    let model = "
+        part def Fan { attribute volts default 12; } part def Source { attribute rail; }
+        variation part def Mains :> Source { variant part low; variant part high { :>> rail = 48; } }
+        part def Rack { part fan : Fan; part mains : Mains; bind fan.volts = mains.rail; }
+        //> --root Rack";
+    let expected = expect![[r#"
+        Rack (as designed)
+          part fan [1] -> Fan (as bound)
+          part mains [1] -> Mains (as designed)
+        Fan (as bound)
+          overridden volts
+        Mains (as designed)
+          variant Mains::low (as designed)
+          variant Mains::high (as designed)
+        Mains::low (as designed)
+        Mains::high (as designed)
+        report on Rack
+        m:1: warning[unsupported]: not supported: a default that is overridden in only some cases
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn bound_ports_share_their_types_and_overrides() {
+    let model = "
+        port def Dc { attribute volts default 5; } port def Low :> Dc { attribute amps; }
+        interface def Lead { end a : Low; end b : Dc; }
+        part def Box { part cell { port p : Dc; } port p : Dc; bind p = cell.p; }
+        part def A {
+            part box : Box; port q : Dc; attribute k;
+            interface : Lead connect box.p to q; flow k to box.p.volts;
+        }
+        //> --root A";
+    let expected = expect![[r#"
+        A (as designed)
+          part box [1] -> Box (as bound)
+          owned q [1] -> Dc (as designed)
+        Box (as bound)
+          overridden p.volts
+          part cell [1] -> Box::cell (as bound)
+          owned p [1]
+        Dc (as designed)
+          default Dc::volts
+        Box::cell (as bound)
+          overridden p.volts
+          owned p [1] -> Low (as bound)
+        Low (as bound)
+          overridden volts
+        report on A
+    "#]];
+    check(Pass::Configure, model, expected);
+}
+
+#[test]
+fn a_connection_does_not_give_a_part_an_unrelated_type() {
+    let model = "
+        part def Tank; part def Pump; part def Lamp; part def Big :> Tank;
+        connection def Pipe { end part a : Big; end part b : Pump; }
+        part def Rig { part t : Tank; part l : Lamp; connection : Pipe connect t to l; }
+        //> --root Rig";
+    let expected = expect![[r#"
+        Rig (as designed)
+          part t [1] -> Big (as designed)
+          part l [1] -> Lamp (as designed)
+        Big (as designed)
+        Lamp (as designed)
+        report on Rig
+        m:3: warning[wiring]: the end `b` is a `Pump`, and `l` is a `Lamp`
     "#]];
     check(Pass::Configure, model, expected);
 }

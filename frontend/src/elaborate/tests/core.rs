@@ -373,18 +373,6 @@ fn redefining_two_features_joins_their_roots() {
 }
 
 #[test]
-fn a_redefinition_of_what_is_not_inherited_is_a_subset() {
-    let model = "
-        part def A { part all1[4]; part some :>> all1; }";
-    let expected = expect![[r#"
-        A: part
-        A::all1: part [4], widened
-        A::some: part [1], single-valued
-    "#]];
-    check(Pass::Core, model, expected);
-}
-
-#[test]
 fn two_values_given_by_equals_are_rebound() {
     let model = "
         part def A { attribute x = 1; attribute y default 1; attribute z = 1; }
@@ -457,6 +445,156 @@ fn an_occurrence_is_an_object_if_it_has_data() {
         Dock::v: object [any] of Visit, owned
         Dock::m: no fact (no data)
         Dock::c: part [1] of Crate
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_reference_that_is_bound_or_subsets_is_not_free() {
+    let model = "
+        part def Seat { part own; ref part a :> own; ref part b; bind b = own; ref part c ::> own; }
+        part def Car { part s : Seat; part a :> s.a; part b :> s.b; part c :> s.c; }";
+    let expected = expect![[r#"
+        Seat: part
+        Seat::own: part [1], widened
+        Seat::a: part [1], reference, single-valued, subsets Seat::own
+        Seat::b: part [1], reference
+        Seat::(binding): binding
+        Seat::c: part [1], reference, single-valued, subsets Seat::own
+        Car: part
+        Car::s: part [1] of Seat
+        Car::a: part [1], reference, single-valued
+        Car::b: part [1], reference, single-valued
+        Car::c: part [1], reference, single-valued
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_path_may_start_with_the_name_of_its_owner() {
+    let model = "
+        part def Base { part all1[4]; }
+        part def A :> Base { part a :> Base::all1; part b :> A.all1; }
+        part car { part all1[4]; part c :> car.all1; part d { ref part e = car; } }";
+    let expected = expect![[r#"
+        Base: part
+        Base::all1: part [4], widened
+        A: part
+        A::a: part [1], single-valued, subsets Base::all1
+        A::b: part [1], single-valued, subsets Base::all1
+        car: part
+        car::all1: part [4], widened
+        car::c: part [1], single-valued, subsets car::all1
+        car::d: part [1]
+        car::d::e: part [1], reference, widened
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_reference_to_a_collection_has_any_size() {
+    let model = "
+        part def Bay { part all1[*]; part a :> all1; part b; part c = b; part d ::> all1; }
+        part def More :> Bay { part :>> a = c; }
+        part def Wide :> Bay { ref some = all1; part :>> a = some; }";
+    let expected = expect![[r#"
+        Bay: part
+        Bay::all1: part [0..*], widened
+        Bay::a: part [any], subsets Bay::all1, widened
+        Bay::b: part [1]
+        Bay::c: part [any]
+        Bay::d: part [1], single-valued, subsets Bay::all1
+        More: part
+        More::a: part [any], root Bay::a, subsets Bay::all1
+        Wide: part
+        Wide::some: part [any], reference, widened
+        Wide::a: part [any], root Bay::a, subsets Bay::all1
+        m:3: warning[unsupported]: not supported: a part that is bound to something other than its siblings
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_redefinition_of_another_kind_only_gives_types() {
+    let model = "
+        part def A { attribute v; part p; }
+        part def B :> A { part w :>> v; attribute q : Real :>> p; }";
+    let expected = expect![[r#"
+        A: part
+        A::v: attribute [1]
+        A::p: part [1]
+        B: part
+        B::w: part [1], single-valued
+        B::q: attribute [1]
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_computed_bound_stays_vague_in_a_redefinition() {
+    let model = "
+        part def A { attribute n; part p[n]; part q[0..9]; }
+        part def B :> A { part :>> p[0..5]; part :>> q[n]; }";
+    let expected = expect![[r#"
+        A: part
+        A::n: attribute [1]
+        A::p: part [0?..?], widened
+        A::q: part [0..9], widened
+        B: part
+        B::p: part [0?..5], root A::p
+        B::q: part [0?..9], root A::q
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_redefined_calculation_makes_its_usage_a_class() {
+    let model = "
+        part def P { calc f { 1 } }
+        part def A { part p : P { calc :>> f { 2 } } }";
+    let expected = expect![[r#"
+        P: part
+        P::f: calculation
+        A: part
+        A::p: part [1]
+        A::p::f: calculation, root P::f
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn many_types_reduce_to_the_most_specific() {
+    let model = "
+        part def A; part def B :> A; part def C :> B; part def D; part def E;
+        part def F; part def G; part def H; part def I :> H;
+        part def Z { part p : A, C, D, E, F, G, H, I, B; }";
+    let expected = expect![[r#"
+        A: part
+        B: part
+        C: part
+        D: part
+        E: part
+        F: part
+        G: part
+        H: part
+        I: part
+        Z: part
+        Z::p: part [1] of C & D & E & F & G & I
+    "#]];
+    check(Pass::Core, model, expected);
+}
+
+#[test]
+fn a_value_that_names_a_part_of_a_package_usage_is_a_reference() {
+    let model = "
+        part car { part engine; part spare = car.engine; }
+        part def A { part e = car.engine; }";
+    let expected = expect![[r#"
+        car: part
+        car::engine: part [1]
+        car::spare: part [any]
+        A: part
+        A::e: part [1], reference, widened
     "#]];
     check(Pass::Core, model, expected);
 }

@@ -249,3 +249,36 @@ fn only_what_may_rule_out_an_instance_is_opaque() {
     "#]];
     check(Pass::Encode, model, expected);
 }
+
+#[test]
+fn a_position_is_an_equation() {
+    let model = "
+        part def A { part a; part b; part all1[2] default (a, b); part first1 = all1#(1); }
+        //> --root A
+        //> --claim size(all1#(2)) == 1";
+    let expected = expect![[r#"
+        auxiliary A (as designed)
+        definition A
+        auxiliary (untyped) (as designed)
+        part A::a : A -> Thing
+        part A::b : A -> Thing
+        part A::all1 : A -> Thing
+        part A::first1 : A -> Thing
+        'A (as designed)' subtype A
+        forall x : 'A (as designed)', x.all1 = (x.a or x.b)
+        A subtype a exactly 1
+        A subtype b exactly 1
+        A subtype all1 exactly 2
+        A subtype first1 exactly 1
+        forall x : A, x.first1 subtype x.all1
+        forall x : A, x.first1[1] = x.all1[1]
+        forall x : 'A (as designed)', x.all1[1] = x.a[1]
+        forall x : 'A (as designed)', x.all1[2] = x.b[1]
+        'A (as designed)' subtype a only '(untyped) (as designed)'
+        'A (as designed)' subtype b only '(untyped) (as designed)'
+        forall x : 'A (as designed)', disjoint(x.a, x.b)
+        forall x : 'A (as designed)', x.parts subtype (x.a or x.b or x.all1)
+        forall x : '(untyped) (as designed)', x.parts subtype NoThing
+    "#]];
+    check(Pass::Encode, model, expected);
+}

@@ -10,6 +10,7 @@
 //! | `--requirement NAME` | A requirement to state by itself |
 //! | `--attach NAME: EXPRESSION` | A reading of a requirement, about the last root if there is one |
 //! | `--show tree` | That the parts tree is wanted |
+//! | `--missing-type NAME` | That the element has a supertype in a file that was not given, as in SysML v1 |
 //! | `--library TEXT` | A file of a library |
 
 mod ask;
@@ -26,7 +27,7 @@ use expect_test::Expect;
 use super::{Attached, CommandClaim, Options, Pass, Rollup, print_pass};
 use crate::base::source::{Diagnostic, Sources};
 use crate::model::Assumption;
-use crate::model::blocks::{BlockModel, ElementId, Expr};
+use crate::model::blocks::{BlockModel, ElementId, Expr, Hole, HoleKind};
 use crate::model::find::find;
 use crate::model::problem::Structure;
 use crate::read::sysml2;
@@ -111,6 +112,12 @@ impl Input {
                 self.options.attached.push(Attached { requirement, root, text: text.into(), expr });
             }
             ("--show", "tree") => self.options.parts_tree = true,
+            ("--missing-type", _) => {
+                let id = self.find(value);
+                let span = self.model[id].span;
+                let hole = Hole { kind: HoleKind::MissingType, span, what: "a type".into() };
+                self.model[id].extras_mut().holes.push(hole);
+            }
             ("--library", _) => {}
             _ => panic!("`{option} {value}` is no option"),
         }

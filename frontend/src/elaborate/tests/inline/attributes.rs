@@ -389,3 +389,76 @@ fn a_total_that_leaves_out_a_part_gets_a_warning() {
     "#]];
     check(Pass::Inline, model, expected);
 }
+
+#[test]
+fn a_variant_of_a_value_is_a_type_of_one_value() {
+    let model = "
+        variation attribute def Load :> Real { variant attribute low = 1; variant attribute high = 2; }
+        part def A { attribute a : Load; attribute b :> Load::low; }";
+    let expected = expect![[r#"
+        A
+          defines x.a = 1 or x.a = 2
+          defines x.b = 1 and (x.b = 1 or x.b = 2)
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_type_that_is_not_read_in_full_leaves_the_value_unknown() {
+    let model = "
+        attribute def Odd :> Real, Missing;
+        part def A { attribute a : Odd; }";
+    let expected = expect![[r#"
+        A
+          unsupported values of A::a: an error (m:1)
+        m:1: error[unresolved]: cannot find `Missing`
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_quantity_is_not_made_whole() {
+    let model = "
+        part def A { attribute n : Natural = 1 [kg]; attribute ns : Positive[1] = 2 [kg]; }";
+    let expected = expect![[r#"
+        A
+          defines true
+          defines x.n = 1 kg
+          defines true
+          defines x.ns = 2 kg
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_value_that_only_names_itself_says_nothing() {
+    let model = r#"
+        part def A { attribute a = a; attribute ts : String[2] = ("a", "b"); }
+        //> --root A"#;
+    let expected = expect![[r#"
+        A
+          defines true
+          notes floor(x.'ts (size)') = x.'ts (size)'
+          notes 0 <= x.'ts (size)'
+          asserts x.'ts (size)' = 2
+          defines x.'ts (size)' = 2
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_value_in_a_package_is_a_constant_if_a_design_uses_it() {
+    let model = "
+        attribute shared; attribute each;
+        part def A { attribute a = shared; } part a : A;
+        requirement r { require constraint { a.a < each } } satisfy r by a;";
+    let expected = expect![[r#"
+        A
+          defines x.a = shared
+        a
+          is A
+        goal `r` of a
+          show x.a < x.each
+    "#]];
+    check(Pass::Inline, model, expected);
+}

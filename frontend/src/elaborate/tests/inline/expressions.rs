@@ -450,7 +450,7 @@ fn a_comparison_with_a_variant_tests_the_choice() {
 }
 
 #[test]
-fn whether_two_objects_are_one_is_unsupported() {
+fn two_objects_are_equal_if_they_are_one() {
     let model = "
         part def A { ref part a; ref part b; }
         //> --root A
@@ -464,10 +464,9 @@ fn whether_two_objects_are_one_is_unsupported() {
         goal `a == a` of A
           show true
         goal `a == b` of A
-          unsupported: a test of whether two objects are one (claim:1)
+          show (x.a, x.b) : identity
         goal `a > 1` of A
           unsupported: an object as a value in `a > 1` (claim:1)
-        claim:1: warning[unsupported]: not supported: a test of whether two objects are one
         claim:1: warning[unsupported]: not supported: an object as a value in `a > 1`
     "#]];
     check(Pass::Inline, model, expected);
@@ -631,11 +630,143 @@ fn a_collection_of_connections_is_unsupported() {
           y has exactly 1
           notes (z.x, z.y) : one
           notes (z.x, z.y) : many
+        no fact from A::one (read where used)
+        no fact from A::many (read where used)
         goal `one.m == 2` of A
           show 2 = 2
         goal `sum(many.m) == 6` of A
           unsupported: the members of `many`, a collection of connections (claim:1)
         claim:1: warning[unsupported]: not supported: the members of `many`, a collection of connections
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_zero_takes_any_dimension_and_keeps_its_own() {
+    let model = "
+        part def A { attribute m : MassValue; }
+        //> --root A
+        //> --claim max(m, 0) == 1 [kg] - 1 [kg]
+        //> --claim 0 [s] == m
+        //> --claim (2 [kg]) ** 2 == m * m
+        //> --claim 7 % -2 == 1";
+    let expected = expect![[r#"
+        goal `max(m, 0) == 1 [kg] - 1 [kg]` of A
+          show (if x.m <= 0 kg then 0 kg else x.m) = 0 kg
+        goal `0 [s] == m` of A
+          unsupported: an error (claim:1)
+        goal `(2 [kg]) ** 2 == m * m` of A
+          show 4 [kg^2] = x.m * x.m
+        goal `7 % -2 == 1` of A
+          unsupported: the remainder of what may be negative (claim:1)
+        claim:1: error[dimension]: this mixes a value in s with a value in kg
+        claim:1: warning[unsupported]: not supported: the remainder of what may be negative
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_number_that_is_too_large_is_an_error() {
+    let model = "
+        part def A;
+        //> --root A
+        //> --claim 9 ** 999999999 == 1";
+    let expected = expect![[r#"
+        goal `9 ** 999999999 == 1` of A
+          unsupported: an error (claim:1)
+        claim:1: error[limit]: this comes to a number of over 1048576 bits
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_sequence_with_a_missing_item_is_not_compared_by_position() {
+    let model = "
+        part def W { attribute m; } part def A { part w : W[0..1]; }
+        //> --root A
+        //> --claim (w.m, 1) == (1, 1)
+        //> --claim (1, 1) == (w.m, 1)
+        //> --claim null == w
+        //> --claim max((1, 2, 3, 4, 5)) == max((1, 2, 3, 4, w.m))
+        //> --claim sum(1..99999) == 1";
+    let expected = expect![[r#"
+        A
+          w has at most 1
+        A (as designed)
+          notes 1 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 2 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 3 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 4 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and (forall y : x.w, y.m <= x.'the extreme in `max((1, 2, 3, 4, w.m))`')
+          notes 1 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 2 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 3 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 4 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or (exists y : x.w, y.m = x.'the extreme in `max((1, 2, 3, 4, w.m))`')
+        goal `(w.m, 1) == (1, 1)` of A
+          unsupported: a collection as one value in `(w.m, 1) == (1, 1)` (claim:1)
+        goal `(1, 1) == (w.m, 1)` of A
+          unsupported: a collection as one value in `(1, 1) == (w.m, 1)` (claim:1)
+        goal `null == w` of A
+          show not (1 <= count(x.w))
+        goal `max((1, 2, 3, 4, 5)) == max((1, 2, 3, 4, w.m))` of A
+          show 5 = x.'the extreme in `max((1, 2, 3, 4, w.m))`'
+        goal `sum(1..99999) == 1` of A
+          unsupported: a range that is long, or not between constants (claim:1)
+        claim:1: warning[unsupported]: not supported: a collection as one value in `(w.m, 1) == (1, 1)`
+        claim:1: warning[unsupported]: not supported: a collection as one value in `(1, 1) == (w.m, 1)`
+        claim:1: warning[unsupported]: not supported: a range that is long, or not between constants
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_sized_variant_is_compared_with_its_size() {
+    let model = "
+        part def A { variation part ws { variant part two[2]; variant part one; } }
+        //> --root A
+        //> --claim ws == ws::two
+        //> --claim ws::one == ws";
+    let expected = expect![[r#"
+        A
+          asserts 2 <= count(x.ws) and count(x.ws) <= 2 and (forall y : x.ws, y : two) or 1 <= count(x.ws) and count(x.ws) <= 1 and (forall y : x.ws, y : one)
+        A::ws
+          is one of A::ws::two, A::ws::one
+        A::ws::two
+          is A::ws
+        A::ws::one
+          is A::ws
+        goal `ws == ws::two` of A
+          show 2 <= count(x.ws) and count(x.ws) <= 2 and (forall y : x.ws, y : two)
+        goal `ws::one == ws` of A
+          show 1 <= count(x.ws) and count(x.ws) <= 1 and (forall y : x.ws, y : one)
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn only_fixed_single_parts_outside_the_subject_are_read() {
+    let model = "
+        part other { part ws[2] { attribute m = 1; } part w { attribute m = 1; } part same = w; }
+        part def A;
+        //> --root A
+        //> --claim sum(other.ws.m) == 2
+        //> --claim other.same.m == 1";
+    let expected = expect![[r#"
+        goal `sum(other.ws.m) == 2` of A
+          unsupported: `ws` of `other`, which is not fixed and not in the subject (claim:1)
+        goal `other.same.m == 1` of A
+          unsupported: `same` of `other`, which is not fixed and not in the subject (claim:1)
+        claim:1: warning[unsupported]: not supported: `ws` of `other`, which is not fixed and not in the subject
+        claim:1: warning[unsupported]: not supported: `same` of `other`, which is not fixed and not in the subject
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_requirement_may_be_called_with_its_subject() {
+    let model = "
+        requirement def R { subject s : P; require constraint { s.m < 1 } }
+        part def P { attribute m; } part def A { part p : P; }
+        //> --root A
+        //> --claim R(p)";
+    let expected = expect![[r#"
+        A
+          p has exactly 1
+        goal `R(p)` of A
+          show x.p.m < 1
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -436,3 +436,76 @@ fn a_check_in_a_case_is_unknown() {
     "#]];
     check(Pass::Inline, model, expected);
 }
+
+#[test]
+fn a_satisfy_in_each_member_has_its_own_open_values() {
+    let model = "
+        part def P { attribute n; }
+        requirement r { subject s : P; attribute k : Natural; require constraint { s.n < k } }
+        part def A { part ps : P[2]; satisfy r by ps; }";
+    let expected = expect![[r#"
+        A
+          ps has exactly 2
+        A (as designed)
+          notes forall y : x.ps, floor(y.k) = y.k
+          notes forall y : x.ps, 0 <= y.k
+        goal `r` of A::ps in A
+          show forall y : x.ps, y.n < y.k
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_check_in_a_case_may_be_redefined() {
+    let model = "
+        requirement a { require constraint { true } } requirement b { require constraint { true } }
+        verification def V { objective o { verify requirement v :> a; } }
+        verification run : V { objective :>> o { verify requirement w :> b :>> v; } }
+        verification result { true }
+        analysis def Bound { subject s = 1; assert constraint { true } assert constraint words; }";
+    let expected = expect![[r#"
+        goal `run::o::w` of run
+          unsupported: a `verify` (m:3) is not checked
+        goal `result` of result
+          unsupported: the verdict of a verification (m:4) is not checked
+        goal `true` of Bound
+          unsupported: an assertion in a case (m:5) is not checked
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_satisfy_in_a_variant_reads_the_variant() {
+    let model = "
+        part def P { attribute n; requirement r { in k default 1; require constraint { n > k } } satisfy r; }
+        part def Q :> P { requirement :>> r { in :>> k = 2; } }
+        variation part def V :> P { variant part q : Q; variant part plain; }
+        part def A { attribute j = 1; part q : Q; bind q.n = j; }";
+    let expected = expect![[r#"
+        Q
+          is P
+        V
+          is P
+          is one of V::q, V::plain
+        V::q
+          is Q
+          is V
+        V::plain
+          is V
+        A
+          defines x.j = 1
+          q has exactly 1
+          asserts x.q.n = x.j
+        no fact from P::r (read where used)
+        no fact from Q::r (read where used)
+        goal `P::r` of P
+          show 1 < x.n
+        goal `P::r` of Q
+          show 2 < x.n
+        goal `P::r` of V
+          show 1 < x.n
+        goal `P::r` of A::q in A
+          show 2 < x.q.n
+    "#]];
+    check(Pass::Inline, model, expected);
+}

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod expressions;
+mod flows;
 mod goals;
 mod rules;
 mod usages;

@@ -301,7 +301,7 @@ fn a_binding_equates_values() {
 }
 
 #[test]
-fn a_binding_equates_objects_three_levels_deep() {
+fn a_binding_equates_single_objects_at_every_depth() {
     let model = "
         port def L4 { attribute v; } port def L3 { attribute v; port p : L4; }
         port def L2 { port p : L3; } port def L1 { port p : L2; } port def L0 { port p : L1; }
@@ -311,10 +311,7 @@ fn a_binding_equates_objects_three_levels_deep() {
         A
           a has exactly 1
           inner has exactly 1
-          notes x.a.p.p.p.v = x.inner.b.p.p.p.v
-          unsupported types of A::a: the type of what is bound to another owner's object (m:3)
-          unsupported types of A::inner::b: the type of what is bound to another owner's object (m:3)
-          unsupported values of L2::p: a binding between collections or deep structures of two owners (m:3)
+          notes (x.a, x.inner.b) : identity and (x.a.p.p.p.v = x.inner.b.p.p.p.v and x.a.p.p.p.p.v = x.inner.b.p.p.p.p.v)
         L0
           p has exactly 1
         A::inner
@@ -330,7 +327,7 @@ fn a_binding_equates_objects_three_levels_deep() {
 }
 
 #[test]
-fn a_binding_does_not_equate_what_only_redefinitions_add() {
+fn bound_objects_have_the_features_of_both() {
     let model = "
         port def Pin { attribute v; } port def Fat :> Pin { attribute i; }
         part def In { port b : Pin; } part def FatIn :> In { :>> b : Fat; }
@@ -345,30 +342,22 @@ fn a_binding_does_not_equate_what_only_redefinitions_add() {
         FatIn
           is In
           all b are Fat
+        A (as designed)
+          notes ((x.a, x.inner.b) : identity and (x.a.v = x.inner.b.v and x.a.i = x.inner.b.i)) and x.inner.b : Fat
         A
           a has exactly 1
           inner has exactly 1
-          notes x.a.v = x.inner.b.v
-          unsupported types of A::a: the type of what is bound to another owner's object (m:3)
-          unsupported types of In::b: the type of what is bound to another owner's object (m:3)
-          unsupported values of A::a: a binding between collections or deep structures of two owners (m:3)
-          unsupported values of In::b: a binding between collections or deep structures of two owners (m:3)
+          notes (x.a, x.inner.b) : identity and x.a.v = x.inner.b.v
         B
           a has exactly 1
           inner has exactly 1
-          asserts x.a.v = x.inner.b.v
-          unsupported types of B::a: the type of what is bound to another owner's object (m:4)
-          unsupported types of In::b: the type of what is bound to another owner's object (m:4)
+          notes (x.a, x.inner.b) : identity and x.a.v = x.inner.b.v
+        C (as designed)
+          notes ((x.a, x.inner.b) : identity and (x.a.v = x.inner.b.v and x.a.i = x.inner.b.i)) and x.inner.b : Fat
         C
           a has exactly 1
           inner has exactly 1
-          notes x.inner.b.v = x.a.v
-          unsupported types of In::b: the type of what is bound to another owner's object (m:5)
-          unsupported types of C::a: the type of what is bound to another owner's object (m:5)
-          unsupported values of In::b: a binding between collections or deep structures of two owners (m:5)
-          unsupported values of C::a: a binding between collections or deep structures of two owners (m:5)
-        m:3: warning[unsupported]: not supported: a binding between collections or deep structures of two owners
-        m:5: warning[unsupported]: not supported: a binding between collections or deep structures of two owners
+          notes (x.a, x.inner.b) : identity and x.inner.b.v = x.a.v
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -421,6 +410,8 @@ fn a_connection_links_its_ends_and_brings_its_rules() {
           notes (x.p, x.q) : w
           asserts x.p.v = x.q.v
           notes true
+        no fact from A::w (read where used)
+        no fact from A::plain (read where used)
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -441,6 +432,7 @@ fn the_rules_of_a_connection_hold_only_where_it_exists() {
           asserts 2 < 1
         no fact from Loose::j (optional)
         no fact from Loose::k (optional)
+        no fact from Tight::j (read where used)
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -455,6 +447,8 @@ fn the_ends_of_a_connection_relate_two_sizes() {
           notes (1 <= count(x.bolts) implies 2 <= count(x.nuts)) and 2 * count(x.bolts) <= 3 * count(x.nuts) and (1 <= count(x.nuts) implies 1 <= count(x.bolts)) and 1 * count(x.nuts) <= 2 * count(x.bolts)
         B
           notes (1 <= count(x.bolts) implies 1 <= count(x.nuts)) and 1 * count(x.bolts) <= 1 * count(x.nuts)
+        no fact from A::(connection) (read where used)
+        no fact from B::(connection) (read where used)
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -545,6 +539,296 @@ fn a_rule_in_a_package_restricts_what_it_names() {
           unsupported: `free` of `limits`, which is not fixed and not in the subject (m:5)
         m:5: warning[unsupported]: not supported: `free` of `limits`, which is not fixed and not in the subject
         m:5: warning[unsupported]: not supported: `n` of `drone`, which is not fixed and not in the subject
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_binding_fills_only_an_open_collection_of_its_own_constraint() {
+    let model = "
+        constraint def C { in one[1]; in given[*] = (1, 2); one == sum(given) }
+        part def A { attribute a; assert constraint c : C; bind c.one = a; bind c.given = a; }";
+    let expected = expect![[r#"
+        A
+          asserts x.one = 3  [stage 1]
+          asserts x.one = x.a
+          unsupported existence: a collection as one value in `bind c.given = a` (m:2)
+        goal `A::c` of A, before stage 1
+          show x.one = 3
+        m:2: warning[unsupported]: not supported: a collection as one value in `bind c.given = a`
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_binding_of_a_parameter_holds_only_where_it_is_stated() {
+    let model = "
+        constraint def C { in most default 20; most > 0 }
+        part def A { assert constraint c : C; }
+        part def B :> A { attribute k = 1; bind c.most = k; }
+        //> --root A";
+    let expected = expect![[r#"
+        A
+          unsupported existence: `most`, whose default a binding may override (m:1)  [stage 1]
+        goal `A::c` of A
+          unsupported: `most`, whose default a binding may override (m:1)
+        m:1: warning[unsupported]: not supported: `most`, whose default a binding may override
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_constraint_of_a_part_may_be_redefined_in_that_part() {
+    let model = "
+        part def P { attribute n; constraint c { n > 0 } }
+        part def Q :> P { constraint :>> c { n > 5 } }
+        variation part def V :> P { variant part q : Q; variant part plain; }
+        part def A { part p : P; calc f { in k default 1; k } } part def B :> A { calc :>> f; }
+        //> --root A
+        //> --claim f == 1
+        //> --claim p.c
+        //> --root V
+        //> --claim c";
+    let expected = expect![[r#"
+        A
+          p has exactly 1
+        V
+          is P
+          is one of V::q, V::plain
+        V::q
+          is Q
+          is V
+        V::plain
+          is V
+        Q
+          is P
+        no fact from A::f (read where used)
+        goal `f == 1` of A
+          show 1 = 1
+        goal `p.c` of A
+          show 0 < x.p.n
+        goal `c` of V
+          show 0 < x.n
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_constraint_may_return_a_default() {
+    let model = "
+        constraint def C { in v; return ok default v > 1; }
+        part def A { attribute m; assert constraint c : C { in v = m; } }";
+    let expected = expect![[r#"
+        A
+          asserts 1 < x.m  [stage 1]
+        goal `A::c` of A, before stage 1
+          show 1 < x.m
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn an_assertion_picks_the_branch_of_a_constant_condition() {
+    let model = "
+        part def W { attribute m; } calc def Low { in w : W[0..1]; w.m < 1 }
+        part def A {
+            part w : W[0..1];
+            assert constraint a { if 1 < 2 ? w.m > 1 else w.m > 2 }
+            assert constraint b { if 2 < 1 ? w.m > 1 else w.m > 2 }
+            assert constraint c { Low(w) }
+            assert constraint d { w == w and self == w }
+        }";
+    let expected = expect![[r#"
+        A
+          w has at most 1
+          asserts 1 <= count(x.w) implies 1 < x.w.m  [stage 1]
+          asserts 1 <= count(x.w) implies 2 < x.w.m  [stage 2]
+          asserts 1 <= count(x.w) implies x.w.m < 1  [stage 3]
+          asserts x.'an object as a value in `w == w` (m:7)' and x.'a test of whether two objects are one (m:7)'  [stage 4]
+        goal `A::a` of A, before stage 1
+          show 1 <= count(x.w) implies 1 < x.w.m
+        goal `A::b` of A, before stage 2
+          show 1 <= count(x.w) implies 2 < x.w.m
+        goal `A::c` of A, before stage 3
+          show 1 <= count(x.w) implies x.w.m < 1
+        goal `A::d` of A, before stage 4
+          show x.'an object as a value in `w == w` (m:7)' and x.'a test of whether two objects are one (m:7)'
+        m:7: warning[unsupported]: not supported: an object as a value in `w == w`
+        m:7: warning[unsupported]: not supported: a test of whether two objects are one
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn what_is_not_read_under_a_quantifier_fails_the_whole_assertion() {
+    let model = "
+        part def W { attribute m; }
+        part def A { part ws : W[2]; assert constraint c { ws->forAll {in w; w.m > 0 or sqrt(2) > 1} } }";
+    let expected = expect![[r#"
+        A
+          ws has exactly 2
+          unsupported existence: `sqrt(2)` (m:2)  [stage 1]
+        goal `A::c` of A
+          unsupported: `sqrt(2)` (m:2)
+        m:2: warning[unsupported]: not supported: `sqrt(2)`
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_connective_keeps_the_name_of_an_outer_owner() {
+    let model = "
+        part def A { attribute g; part p { attribute m; assert constraint c { m > 0 and m < g } } }";
+    let expected = expect![[r#"
+        A
+          p has exactly 1
+          asserts 0 < x.p.m and x.p.m < x.g  [stage 1]
+        goal `A::p::c` of A, before stage 1
+          show 0 < x.p.m and x.p.m < x.g
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_variation_of_constraints_is_unsupported() {
+    let model = "
+        variation constraint def C { variant constraint a { true } variant constraint b { false } }
+        part def A { assert constraint c : C; }";
+    let expected = expect![[r#"
+        A
+          unsupported existence: a variation of a constraint or a calculation (m:2)  [stage 1]
+        goal `A::c` of A
+          unsupported: a variation of a constraint or a calculation (m:2)
+        m:2: warning[unsupported]: not supported: a variation of a constraint or a calculation
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_rule_in_a_package_may_restrict_a_definition() {
+    let model = "
+        package P {
+            part def A { attribute m; }
+            assert constraint c { A::m > 0 }
+        }";
+    let expected = expect![[r#"
+        P::A
+          asserts 0 < x.m  [stage 1]
+        goal `P::c` of P::A, before stage 1
+          show 0 < x.m
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn an_optional_connection_cannot_be_read() {
+    let model = "
+        connection def C { end a; end b; attribute k; assert constraint { k > 0 } }
+        part def A { part p; part q; connection c : C[0..1] connect p to q; }
+        //> --root A
+        //> --claim c.k > 0";
+    let expected = expect![[r#"
+        A
+          p has exactly 1
+          q has exactly 1
+        no fact from A::c (optional)
+        goal `c.k > 0` of A
+          unsupported: the members of `c`, a collection of connections (claim:1)
+        claim:1: warning[unsupported]: not supported: the members of `c`, a collection of connections
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn bound_sequences_are_equal_item_by_item() {
+    let model = "
+        part def A { attribute a[2] = (1, 2); attribute b[2] = (3, 4); bind a = b; }
+        //> --root A";
+    let expected = expect![[r#"
+        A
+          notes floor(x.'a (size)') = x.'a (size)'
+          notes 0 <= x.'a (size)'
+          notes x.'a (size)' <= 0 implies x.a = 0
+          asserts x.'a (size)' = 2
+          defines x.a = 3 and x.'a (size)' = 2
+          notes floor(x.'b (size)') = x.'b (size)'
+          notes 0 <= x.'b (size)'
+          notes x.'b (size)' <= 0 implies x.b = 0
+          asserts x.'b (size)' = 2
+          defines x.b = 7 and x.'b (size)' = 2
+          asserts 1 = 3 and 2 = 4
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_binding_between_collections_of_objects_equates_their_sizes() {
+    let model = "
+        port def P { attribute v; } port def Bare;
+        part def In { port ps : P[*]; port bs : Bare[*]; ref any1 : P; }
+        part def A {
+            part i : In; port ps : P[*]; port bs : Bare[*]; ref any1 : P;
+            bind ps = i.ps; bind bs = i.bs; bind any1 = i.any1;
+        }
+        //> --root A";
+    let expected = expect![[r#"
+        A
+          i has exactly 1
+          notes count(x.ps) = count(x.i.ps)
+          unsupported types of A::ps: the type of what is bound to another owner's object (m:5)
+          unsupported types of In::ps: the type of what is bound to another owner's object (m:5)
+          unsupported values of A::ps: a binding between collections or deep structures of two owners (m:5)
+          unsupported values of In::ps: a binding between collections or deep structures of two owners (m:5)
+          asserts count(x.bs) = count(x.i.bs)
+          unsupported types of A::bs: the type of what is bound to another owner's object (m:5)
+          unsupported types of In::bs: the type of what is bound to another owner's object (m:5)
+          notes count(x.any1) = count(x.i.any1) and (count(x.any1) = 1 and count(x.i.any1) = 1 implies x.any1.v = x.i.any1.v)
+          unsupported types of A::any1: the type of what is bound to another owner's object (m:5)
+          unsupported types of In::any1: the type of what is bound to another owner's object (m:5)
+          unsupported values of A::any1: a binding between collections or deep structures of two owners (m:5)
+          unsupported values of In::any1: a binding between collections or deep structures of two owners (m:5)
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_binding_between_optional_objects_equates_their_values() {
+    let model = "
+        port def P { attribute v; port inner { attribute w; } constraint c { true } }
+        port def Fat :> P { attribute i; } part def In { port p : P[0..1]; }
+        part def A { part i : In; port p : Fat[0..1]; bind p = i.p; }
+        part def FatIn :> In { :>> p : Fat; }
+        part def B { part i : In; port p : P[0..1]; bind p = i.p; }
+        part def FatB :> B { :>> p : Fat; }";
+    let expected = expect![[r#"
+        P
+          inner has exactly 1
+        Fat
+          is P
+        In
+          p has at most 1
+        A
+          i has exactly 1
+          p has at most 1
+          notes count(x.p) = count(x.i.p) and (1 <= count(x.p) and 1 <= count(x.i.p) implies x.p.v = x.i.p.v and x.p.inner.w = x.i.p.inner.w)
+          unsupported types of A::p: the type of what is bound to another owner's object (m:3)
+          unsupported types of In::p: the type of what is bound to another owner's object (m:3)
+          unsupported values of A::p: a binding between collections or deep structures of two owners (m:3)
+          unsupported values of In::p: a binding between collections or deep structures of two owners (m:3)
+        FatIn
+          is In
+          all p are Fat
+        B
+          i has exactly 1
+          p has at most 1
+          notes count(x.p) = count(x.i.p) and (1 <= count(x.p) and 1 <= count(x.i.p) implies x.p.v = x.i.p.v and x.p.inner.w = x.i.p.inner.w)
+          unsupported types of B::p: the type of what is bound to another owner's object (m:5)
+          unsupported types of In::p: the type of what is bound to another owner's object (m:5)
+          unsupported values of B::p: a binding between collections or deep structures of two owners (m:5)
+          unsupported values of In::p: a binding between collections or deep structures of two owners (m:5)
+        FatB
+          is B
+          all p are Fat
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -169,8 +169,7 @@ fn a_reference_mirrors_the_part_of_another_owner() {
         Torch
           pack has exactly 1
           a has exactly 1
-          asserts x.a.v = x.pack.cell.v and x.a.tab.r = x.pack.cell.tab.r
-          unsupported types of Torch::a: the type of what is bound to another owner's object (m:5)
+          notes (x.a, x.pack.cell) : identity and (x.a.v = x.pack.cell.v and x.a.tab.r = x.pack.cell.tab.r)
           asserts count(x.b) = count(x.pack.spare) and (count(x.b) = 1 and 1 <= count(x.pack.spare) implies x.b.v = x.pack.spare.v and x.b.tab.r = x.pack.spare.tab.r)
           unsupported types of Torch::b: the type of what is bound to another owner's object (m:5)
           notes count(x.c) = count(x.pack.all1)
@@ -372,6 +371,90 @@ fn a_list_has_an_order_only_if_it_is_indexed() {
           idle#(2) is a  [as-designed]
           mixed#(1) is a  [as-designed]
           unsupported values of A::mixed: a position in a list of collections (m:4)  [as-designed]
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_narrower_reference_is_read_from_its_copy() {
+    let model = "
+        part def W { attribute m; } part def Big :> W { attribute k; }
+        part def Axle { part w : W[0..1]; part ws : W[2]; }
+        part def A { part axle : Axle; ref part r : Big = axle.ws#(1); ref part s : W = axle.w; }
+        //> --root A
+        //> --claim r.k == r.m and s.m == 1";
+    let expected = expect![[r#"
+        A
+          axle has exactly 1
+          asserts count(x.r) = 1 and (count(x.r) = 1 implies x.r.m = x.axle.ws.m)
+          unsupported types of A::r: the type of what is bound to another owner's object (m:3)
+          unsupported types of Axle::ws: the type of what is bound to another owner's object (m:3)
+          unsupported types of A::axle: the type of what is bound to another owner's object (m:3)
+          asserts count(x.s) = count(x.axle.w) and (count(x.s) = 1 and 1 <= count(x.axle.w) implies x.s.m = x.axle.w.m)
+          unsupported types of A::s: the type of what is bound to another owner's object (m:3)
+        Axle
+          w has at most 1
+          ws has exactly 2
+        Big
+          is W
+        goal `r.k == r.m and s.m == 1` of A
+          show (count(x.r) = 1 and x.r.k = x.r.m or count(x.r) != 1) and (1 <= count(x.axle.w) and x.axle.w.m = 1)
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_list_that_repeats_a_part_or_names_a_value_is_not_a_union() {
+    let model = "
+        part spares[n]; attribute n;
+        part def A { attribute v; part a; part twice[*] = (a, a); part odd = v; part s = spares; }
+        //> --root A";
+    let expected = expect![[r#"
+        A
+          a has exactly 1
+          asserts count(x.twice) = 2
+          unsupported types of A::twice: the type of what is bound to another owner's object (m:2)
+          unsupported existence: this value for an object (m:2)
+          unsupported existence: this value for an object (m:2)
+        m:2: warning[unsupported]: not supported: this value for an object
+        m:2: warning[unsupported]: not supported: this value for an object
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn members_that_may_repeat_are_not_counted() {
+    let model = "
+        part def A { part a; ref xs[3] nonunique :> a; }
+        //> --root A
+        //> --claim size(xs) == 3";
+    let expected = expect![[r#"
+        A
+          a has exactly 1
+          xs has at most 3
+          unsupported existence: a number of objects that may repeat (m:1)
+          xs subsets a
+        A::xs
+          unsupported existence: a number of objects that may repeat (m:1)
+        goal `size(xs) == 3` of A
+          unsupported: the members of `xs`, which may repeat (claim:1)
+        claim:1: warning[unsupported]: not supported: the members of `xs`, which may repeat
+        m:1: warning[unsupported]: not supported: a number of objects that may repeat
+    "#]];
+    check(Pass::Inline, model, expected);
+}
+
+#[test]
+fn a_bound_must_be_a_natural_number() {
+    let model = "
+        attribute half = 0.5; attribute minus = -1; attribute heavy = 1 [kg];
+        part def A { part a[half]; part b[minus]; part c[heavy]; }";
+    let expected = expect![[r#"
+        A
+          asserts count(x.a) = 0.5
+          asserts count(x.b) = -1
+          unsupported existence: a bound that is not one pure number (m:2)
+        m:2: warning[unsupported]: not supported: a bound that is not one pure number
     "#]];
     check(Pass::Inline, model, expected);
 }
