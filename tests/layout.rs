@@ -36,6 +36,7 @@ const CRATES: &[(&str, &[Group])] = &[
             ("baseline", &["base", "verdict", "pipeline", "check"]),
             ("conform", &["base", "verdict", "pipeline", "check"]),
             ("requirements", &["base", "verdict", "pipeline", "check"]),
+            ("debug", &["base", "pipeline", "check"]),
             ("explain", &["base", "verdict", "pipeline", "check"]),
             ("parts", &["base", "verdict", "pipeline", "check"]),
             ("query", &["base", "verdict", "pipeline", "check"]),

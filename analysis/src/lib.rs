@@ -7,7 +7,7 @@
 //! ```text
 //! base, verdict -> script -> pipeline -> check -> baseline -> diff, verify
 //!                                              -> conform, requirements -> verify
-//!                                              -> explain, export, parts, query
+//!                                              -> debug, explain, export, parts, query
 //! ```
 //!
 //! This checks a buffer that is not saved:
@@ -35,6 +35,7 @@ pub mod base;
 pub mod baseline;
 pub mod check;
 pub mod conform;
+pub mod debug;
 pub mod diff;
 pub mod explain;
 pub mod export;

@@ -5,6 +5,7 @@ mod check;
 mod config;
 mod conform;
 mod console;
+mod debug;
 mod diff;
 mod explain;
 mod export;
@@ -76,6 +77,9 @@ enum Command {
     /// Print a script that completes abd's arguments in a shell
     #[command(after_help = "Example:\n  source <(abd completions bash)")]
     Completions { shell: Shell },
+    /// Print the output of one pass of the elaborator
+    #[command(hide = true)]
+    Debug(debug::Arguments),
 }
 
 impl Command {
@@ -91,6 +95,7 @@ impl Command {
             Self::Explain(arguments) => explain::run(arguments, console),
             Self::Export(arguments) => export::run(arguments, console),
             Self::Completions { shell } => completions(shell, console),
+            Self::Debug(arguments) => debug::run(arguments, console),
         }
     }
 }

@@ -6,6 +6,7 @@ mod compatibility;
 mod competency;
 mod config;
 mod conform;
+mod debug;
 mod diff;
 mod docs;
 mod explain;
