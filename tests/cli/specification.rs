@@ -78,7 +78,12 @@ fn each_rule_has_its_own_id_and_an_example() {
 
 #[test]
 fn each_example_has_the_verdicts_that_it_states() {
-    let rules: Vec<Rule> = PAGES.iter().flat_map(|(page, _)| rules(page)).collect();
+    let mut rules: Vec<Rule> = PAGES.iter().flat_map(|(page, _)| rules(page)).collect();
+    // `ABD_RULES='STR-1 VAL-2'` runs only those rules.
+    if let Ok(wanted) = std::env::var("ABD_RULES") {
+        rules.retain(|rule| wanted.split(' ').any(|id| id == rule.id));
+    }
+    assert!(!rules.is_empty(), "there is no such rule");
     let faults_of_rule = |rule: &Rule| {
         let faults = examples(&rule.text).into_iter().flat_map(faults_of_example);
         faults.map(|fault| format!("{}: {fault}", rule.id)).collect::<Vec<_>>()
