@@ -88,3 +88,31 @@ fn a_broken_interface_is_one_sentence() {
         );
     }
 }
+
+#[test]
+fn a_unit_may_have_only_the_connections_of_its_design() {
+    let project = Project::with_model(&format!(
+        "{PARTS} part def Rig {{ part supply : Supply; part tray : Tray; part fan : Fan; connect supply.outlet to tray.fans.inlet; flow supply.outlet.volts to tray.fans.inlet.volts; }}"
+    ));
+    for (spare, verdict) in [("", "proved"), ("s", "refuted")] {
+        project.write("units.csv", format!("id,parent,slot,type,connected to\nrig,,,Rig,\ns,rig,supply,,\nt,rig,tray,,\nf1,t,fans,,s\nf2,t,fans,,s\nf3,rig,fan,,{spare}\n"));
+        let run = project.abd(&[
+            "conform",
+            "model.sysml",
+            "--root",
+            "Rig",
+            "--instances",
+            "units.csv",
+            "--format",
+            "json",
+        ]);
+        let report = run.json();
+        assert_eq!(report["instances"][0]["conforms"], verdict, "{report}");
+        assert_eq!(report["not_checked"][0]["kind"], "flow");
+        let finding = json!("is connected to fan, which the design does not join it to");
+        assert_eq!(
+            report["instances"][0]["findings"][0]["message"] == finding,
+            verdict == "refuted"
+        );
+    }
+}

@@ -3,6 +3,7 @@
 //! The proof that a design is empty names the rule. The two values are the bounds that the kernel
 //! checks on the rule's sides, in the same theory without the rules that are broken.
 
+use abd_frontend::base::source::Span;
 use abd_frontend::base::units;
 use abd_frontend::elaborate::LinkRule;
 use abd_frontend::model::problem::QuestionId;
@@ -26,6 +27,8 @@ pub struct Broken {
     pub values: Option<String>,
     #[serde(flatten)]
     pub location: Location,
+    #[serde(skip)]
+    pub span: Span,
 }
 
 impl Broken {
@@ -57,6 +60,7 @@ pub(super) fn find(
             constraint: rule.constraint.clone(),
             values: values.get(&rule.formula).cloned(),
             location: Location::new(&frozen.workspace.sources, rule.span),
+            span: rule.span,
         };
         found.insert(consistent, broken);
     }

@@ -201,8 +201,31 @@ impl Finder<'_> {
         named.map(|it| short_name(self.t, it)).collect::<Vec<_>>().join(" and ")
     }
 
+    /// The parts that a node is connected to against the design.
+    fn unplanned(&self, node: NodeId) -> String {
+        let inspection = self.inspection.borrow();
+        let mut names = Vec::new();
+        for link in &inspection.model().nodes[node.0 as usize].links {
+            if let Place::Node(other) = link.target
+                && link.property == self.unit.fleet.rules.wiring.unplanned
+            {
+                names.push(path(self.unit, self.unit.owners[other.0 as usize]));
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names.join(" and ")
+    }
+
     fn breach(&self, node: NodeId, rule: &Rule) -> String {
         let t = self.t;
+        let wiring = &self.unit.fleet.rules.wiring;
+        if rule.body == wiring.as_planned(t) {
+            return format!(
+                "is connected to {}, which the design does not join it to",
+                self.unplanned(node)
+            );
+        }
         let is_single = |count| [0, 1].map(|it| Datum::Number(it.into())).contains(&count);
         let has_several = |set| !self.evaluate(node, t.count(set)).is_some_and(is_single);
         if let Some([Some(from), Some(to)]) =

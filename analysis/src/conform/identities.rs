@@ -1,7 +1,7 @@
 //! What the design binds its references to.
 //!
-//! The design's theory says only that two bound objects are alike. A list that gives a reference
-//! names the very object, so there the two must be the same.
+//! A list that gives a reference names the very object, so that must be the object that the design
+//! binds the reference to. A reference that the list does not give is not checked.
 
 use abd_frontend::base::source::Span;
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr, ExprKind, Kind, Path, Role};

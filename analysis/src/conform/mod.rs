@@ -117,6 +117,20 @@ pub struct CheckedUnits {
     passed_over: BTreeSet<usize>,
 }
 
+/// Measured values are seldom equal, so no unit is held to a flow.
+fn list_flows(workspace: &mut Workspace) {
+    let mut seen: FxHashSet<_> = workspace.not_checked.iter().map(|it| it.span).collect();
+    for flow in workspace.tree_flows.iter().flatten() {
+        if seen.insert(flow.span) {
+            workspace.not_checked.push(Entry {
+                kind: Construct::Flow,
+                name: flow.ends.join(" to "),
+                span: flow.span,
+            });
+        }
+    }
+}
+
 impl Fleet {
     /// With no `table`, the units are the model's individuals. If the root is not found there are
     /// none, and the model has the diagnostic.
@@ -136,6 +150,7 @@ impl Fleet {
             }
             None => PartsList::default(),
         };
+        list_flows(&mut workspace);
         let rules = Rules::new(&workspace, problem, &schema, root, &list)?;
         let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
         Ok(Self { workspace, root, schema, rules, list })

@@ -97,7 +97,7 @@ impl Rules {
         let range = t.thing();
         let domain = if is_closed { t.nothing() } else { t.thing() };
         let stray = t.declare("(stray)", SymbolKind::Property { domain, range, is_part: true })?;
-        let wiring = Wiring::new(&mut t)?;
+        let wiring = Wiring::new(&mut t, if is_closed { &workspace.joins } else { &[] })?;
         let subject = root.map_or(t.nothing(), |root| t.named(root));
         let members = workspace.elaboration.members.iter();
         let attributes = members.clone().map(|it| (workspace.blocks[it.element].span, it));
@@ -122,6 +122,9 @@ impl Rules {
             builder.state_claim(&problem, claim)?;
         }
         builder.state_typings()?;
+        if let Some(root) = root {
+            builder.state_as_planned(problem.symbol_spans[root.0 as usize])?;
+        }
         builder.state_missing_types(schema)?;
         for identity in
             identities::find(&builder.guards.t, workspace, schema, &problem.symbol_spans, list)
@@ -243,6 +246,11 @@ impl Builder<'_> {
     }
 
     fn state_one(&mut self, about: Term, body: Term, span: Span) -> Result<(), KernelError> {
+        // A list may give two bound ports a row each. `identities` has the rules for references.
+        let t = &self.guards.t;
+        if matches!(t.view(body), (Op::In, &[_, property]) if *t.op(property) == Op::Identity) {
+            return Ok(());
+        }
         if let Some(Wire { body, ends }) = self.wiring.rule(&mut self.guards, body)? {
             self.state_if_given(
                 about,
@@ -301,6 +309,15 @@ impl Builder<'_> {
             self.state_if_given(about, body, needed.as_slice(), self.rule(span, body))?;
         }
         Ok(())
+    }
+
+    fn state_as_planned(&mut self, span: Span) -> Result<(), KernelError> {
+        if self.wiring.joins.is_empty() {
+            return Ok(());
+        }
+        let t = &self.guards.t;
+        let body = self.wiring.as_planned(t);
+        self.add(t.make(Op::Forall, &[t.thing(), body]), self.rule(span, body))
     }
 
     fn state_identity(&mut self, identity: Identity) -> Result<(), KernelError> {

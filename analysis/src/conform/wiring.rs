@@ -4,6 +4,7 @@
 //! part and neither names a port that the other rules out. Each way to match is a property between
 //! the two parts, so a rule needs no port that the list leaves out.
 
+use abd_frontend::elaborate::Join;
 use abd_kernel::{KernelError, Op, Symbol, SymbolKind, Term, Terms, TheoryBuilder, TypeRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +26,10 @@ pub struct Wiring {
     pub wired: Symbol,
     /// The type of a part that is connected to itself, or to one of its own parts.
     pub wired_inside: Symbol,
+    /// Links the two ends of each listed connection that the design does not have.
+    pub unplanned: Symbol,
+    /// The pairs of parts that each type joins.
+    pub joins: FxHashMap<Symbol, Vec<Join>>,
 }
 
 /// The rule for one of the design's connections.
@@ -35,15 +40,28 @@ pub struct Wire {
 }
 
 impl Wiring {
-    pub fn new(t: &mut TheoryBuilder) -> Result<Self, KernelError> {
+    pub fn new(t: &mut TheoryBuilder, all: &[Join]) -> Result<Self, KernelError> {
         let wired = t.declare("(wired)", SymbolKind::Type(TypeRole::Auxiliary))?;
         let wired_inside = t.declare("(wired inside)", SymbolKind::Type(TypeRole::Auxiliary))?;
+        let kind = SymbolKind::Property { domain: t.thing(), range: t.thing(), is_part: false };
+        let unplanned = t.declare("(unplanned)", kind)?;
+        let mut joins: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for join in all {
+            joins.entry(join.owner).or_default().push(join.clone());
+        }
         Ok(Self {
+            unplanned,
+            joins,
             properties: FxHashMap::default(),
             named: FxHashSet::default(),
             wired,
             wired_inside,
         })
+    }
+
+    /// That a part has no connection but those of the design.
+    pub fn as_planned(&self, t: &Terms<'_>) -> Term {
+        t.at_most(t.count(t.fillers(t.bound(), t.named(self.unplanned))), t.integer(0))
     }
 
     /// `None` unless the formula says that two things are connected, perhaps under a condition.

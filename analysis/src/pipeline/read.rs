@@ -31,6 +31,9 @@ pub struct Workspace {
     pub not_checked: Vec<ledger::Entry>,
     pub connected: Vec<elaborate::Connected>,
     pub link_rules: Vec<elaborate::LinkRule>,
+    pub joins: Vec<elaborate::Join>,
+    /// The flows of each entry of the parts tree.
+    pub tree_flows: Vec<Vec<elaborate::TreeConnection>>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
     pub options: Options,
     /// Empty until `elaborate`.
@@ -107,6 +110,8 @@ impl Workspace {
             self.not_checked.extend(translation.not_checked);
             self.connected = translation.connected;
             self.link_rules = translation.link_rules;
+            self.joins = translation.joins;
+            self.tree_flows = translation.tree_flows;
             self.check_rollups();
         }
         if has_lost_its_roots {

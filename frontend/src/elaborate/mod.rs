@@ -58,7 +58,7 @@ pub use crate::model::{
 };
 pub use options::{Attached, CommandClaim, Options, Reading, Rollup};
 pub use outline::{
-    Connected, Elaboration, LinkRule, Member, RollupNote, Stated, TreeConnection, TreeEntry,
+    Connected, Elaboration, Join, LinkRule, Member, RollupNote, Stated, TreeConnection, TreeEntry,
     TreeSlot,
 };
 #[doc(hidden)]
@@ -74,6 +74,9 @@ pub struct Translation {
     pub not_checked: Vec<Entry>,
     pub connected: Vec<Connected>,
     pub link_rules: Vec<LinkRule>,
+    pub joins: Vec<Join>,
+    /// The flows of each entry of `Elaboration::tree`, each from its first end to its second.
+    pub tree_flows: Vec<Vec<TreeConnection>>,
 }
 
 /// What the model means, with the designs and claims that `options` ask for.

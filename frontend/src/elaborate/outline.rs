@@ -137,3 +137,13 @@ pub struct LinkRule {
     /// The place of the connection.
     pub span: Span,
 }
+
+/// Two things that a design joins, by a connection, a flow or a binding.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Join {
+    /// The type that has it.
+    pub owner: Symbol,
+    /// The part properties from the owner to each end. `None` is a reference, which may be anything.
+    pub ends: [Option<Vec<Symbol>>; 2],
+}

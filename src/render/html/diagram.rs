@@ -10,7 +10,7 @@ use abd_frontend::model::blocks::{Element, ElementId, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::kinds::{Usage, usages};
+use super::kinds::{Usage, usages, wires};
 use super::layout::{Layout, Layouts, Shape, Style};
 
 const MAX_BOXES: usize = 36;
@@ -43,6 +43,8 @@ pub struct Links<'a> {
     layout: usize,
     /// The first step of each end's path: a part, or a port of the assembly itself.
     boxes: Vec<&'a str>,
+    /// The two boxes that each line joins.
+    pairs: Vec<[usize; 2]>,
     /// The connections that each line stands for.
     lines: Vec<Vec<usize>>,
 }
@@ -106,7 +108,6 @@ impl<'a> Drawer<'a> {
     }
 
     fn blocks(&mut self, kind: usize, levels: usize, marks: &FxHashSet<Span>) -> Option<Blocks> {
-        let tree = self.tree;
         let is_marked = |usage: &Usage<'_>| self.is_marked(usage, marks);
         let placed = self.unfold(kind, levels, is_marked);
         if placed.len() == 1 {
@@ -122,7 +123,7 @@ impl<'a> Drawer<'a> {
         let lines = (1..placed.len()).map(|at| [placed[at].owner, at]).collect();
         let shape = Shape::new(Style::Tree, &labels, lines);
         let marked = (0..placed.len()).filter(|&at| is_marked(&placed[at].usage)).collect();
-        let connections = &tree[kind].connections;
+        let connections = wires(self.tree, &self.workspace.tree_flows, kind).enumerate();
         Some(Blocks {
             layout: match levels {
                 1 => self.layouts.of(shape),
@@ -130,8 +131,9 @@ impl<'a> Drawer<'a> {
             },
             boxes: placed[1..].iter().map(|one| [one.owner, one.member]).collect(),
             marked,
-            marked_connections: (0..connections.len())
-                .filter(|&at| marks.contains(&connections[at].span))
+            marked_connections: connections
+                .filter(|(_, it)| marks.contains(&it.0.span))
+                .map(|it| it.0)
                 .collect(),
         })
     }
@@ -181,7 +183,9 @@ impl<'a> Drawer<'a> {
         let mut boxes = Vec::new();
         let mut pairs = Vec::new();
         let mut lines = Vec::new();
-        for (number, connection) in entry.connections.iter().enumerate() {
+        for (number, (connection, _)) in
+            wires(self.tree, &self.workspace.tree_flows, kind).enumerate()
+        {
             let (first, others) = connection.ends.split_first()?;
             let from = place(&mut boxes, first_step(first));
             for other in others {
@@ -202,8 +206,9 @@ impl<'a> Drawer<'a> {
         }
         let kind_of = |name| usages(entry).find(|usage| usage.name == name).map(|usage| usage.kind);
         let labels: Vec<usize> = boxes.iter().map(|&it| self.label(it, kind_of(it))).collect();
-        let layout = self.layouts.within_budget(Shape::new(Style::Network, &labels, pairs))?;
-        Some(Links { layout, boxes, lines })
+        let layout =
+            self.layouts.within_budget(Shape::new(Style::Network, &labels, pairs.clone()))?;
+        Some(Links { layout, boxes, pairs, lines })
     }
 }
 

@@ -8,6 +8,8 @@ use abd_analysis::verdict::Verdict;
 use abd_frontend::base::source::Span;
 use abd_frontend::elaborate::{TreeEntry, TreeSlot};
 use rayon::prelude::*;
+
+use abd_frontend::elaborate::TreeConnection;
 use serde::Serialize;
 
 use super::diagram::{Blocks, Links};
@@ -25,8 +27,8 @@ pub struct Kind<'a> {
     values: Vec<[String; 2]>,
     assumptions: Vec<String>,
     members: Vec<Member<'a>>,
-    /// Each one's name and ends.
-    connections: Vec<(&'a str, &'a [String])>,
+    /// Each one's name and ends, and whether it is a flow from its first end to its second.
+    connections: Vec<(&'a str, &'a [String], bool)>,
     shares: Vec<Shares>,
     pub blocks: Option<Blocks>,
     pub links: Option<Links<'a>>,
@@ -77,10 +79,21 @@ pub fn usages(entry: &TreeEntry) -> impl Iterator<Item = Usage<'_>> {
     }))
 }
 
+/// The connections of a kind and then its flows, each with whether it is a flow.
+pub fn wires<'a>(
+    tree: &'a [TreeEntry],
+    flows: &'a [Vec<TreeConnection>],
+    kind: usize,
+) -> impl Iterator<Item = (&'a TreeConnection, bool)> {
+    let connections = tree[kind].connections.iter().map(|it| (it, false));
+    connections.chain(flows.get(kind).into_iter().flatten().map(|it| (it, true)))
+}
+
 /// In the order of `Elaboration::tree`, and with no diagrams yet.
 pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<Kind<'a>> {
     let outline = &frozen.workspace.elaboration;
     let sources = &frozen.workspace.sources;
+    let flows = &frozen.workspace.tree_flows;
     // Any bound is true of what cannot be built, so none is shown.
     let mut is_empty = vec![false; outline.tree.len()];
     for (&design, &kind) in &outline.design_entries {
@@ -115,7 +128,9 @@ pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<K
                 values: described(&values[at]),
                 assumptions: answers.assumptions(entry.ranges),
                 members: members(entry, count),
-                connections: entry.connections.iter().map(|it| (&*it.name, &*it.ends)).collect(),
+                connections: wires(&outline.tree, flows, at)
+                    .map(|(it, is_flow)| (&*it.name, &*it.ends, is_flow))
+                    .collect(),
                 shares: shares::all(outline, answers, at, &values),
                 blocks: None,
                 links: None,

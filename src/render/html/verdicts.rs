@@ -170,10 +170,11 @@ fn designs<'a>(
         .map(|(rank, (index, design)): (usize, (usize, &'a check::Design))| {
             let asked = &frozen.problem.designs[index];
             let kind = frozen.workspace.elaboration.design_entries.get(&index).copied();
-            let clash = match design.clash.is_empty() {
+            let mut clash = match design.clash.is_empty() {
                 true => Vec::new(),
                 false => clashing(frozen, answers, asked.consistent),
             };
+            clash.extend(design.broken.as_ref().map(|it| it.span));
             Design {
                 name: &design.name,
                 verdict: design.consistent,

@@ -1,6 +1,7 @@
 //! The references and the connections in a unit's rows, as links between its nodes.
 
 use abd_frontend::base::Code;
+use abd_frontend::elaborate::Join;
 use abd_frontend::read::parts_list::Field;
 use abd_kernel::{Link, MAX_DEPTH, Place, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -66,11 +67,48 @@ impl Assembler<'_> {
                 self.join(*from, it, *to);
             }
         }
+        if !self.is_planned([a.0, b.0]) {
+            self.join(a.0.min(b.0), wiring.unplanned, a.0.max(b.0));
+        }
         let outer = a.0.min(b.0);
         let inner = a.0.max(b.0);
         if self.outwards(inner).any(|whole| whole == outer) {
             self.give_type(outer, wiring.wired_inside);
         }
+    }
+
+    /// Whether some whole of two parts joins them, or what they are in. A design that joins nothing
+    /// around them does not say how they are wired.
+    fn is_planned(&self, ends: [usize; 2]) -> bool {
+        let joins = &self.fleet.rules.wiring.joins;
+        let [a, b] = ends.map(|end| self.outwards(end).collect::<Vec<_>>());
+        let mut is_described = false;
+        for (depth, whole) in a.iter().enumerate() {
+            let Some(other_depth) = b.iter().position(|it| it == whole) else { continue };
+            let ways = [&a[..depth], &b[..other_depth]];
+            let types = &self.nodes[self.parts[*whole].node.0 as usize].types;
+            for Join { ends: [from, to], .. } in
+                types.iter().filter_map(|it| joins.get(it)).flatten()
+            {
+                is_described = true;
+                if [[0, 1], [1, 0]]
+                    .iter()
+                    .any(|&[x, y]| self.is_at(from, ways[x]) && self.is_at(to, ways[y]))
+                {
+                    return true;
+                }
+            }
+        }
+        !is_described
+    }
+
+    /// Whether a way up from a part starts at, or inside, what a path of part properties leads to.
+    fn is_at(&self, path: &Option<Vec<Symbol>>, way: &[usize]) -> bool {
+        let Some(path) = path else { return true };
+        let mut steps = path.iter().zip(way.iter().rev());
+        path.len() <= way.len()
+            && path.is_empty() == way.is_empty()
+            && steps.all(|(slot, &part)| self.parts[part].placement.slots.contains(slot))
     }
 
     /// A part and its wholes, as far as any path in a rule can reach.

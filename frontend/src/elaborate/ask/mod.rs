@@ -3,6 +3,7 @@
 //! A goal that depends on an unsupported fact keeps its proof, and is given an assumption that no
 //! model can be checked against. So it is `proved`, `refuted` or `unknown`, and never `open`.
 
+mod joins;
 mod ledger;
 mod taint;
 mod tree;
@@ -17,7 +18,7 @@ use super::encode::encode;
 use super::flatten::FlatModel;
 use super::inline::{Goal, Goals, Inlined, Logic, Statement};
 use super::signature::Signature;
-use super::{Elaboration, Options, Resolved, Stated, Translation};
+use super::{Elaboration, Options, Resolved, Stated, Translation, TreeConnection};
 use crate::model::blocks::ElementId;
 use crate::model::problem::{
     Claim, ClaimKind, Design, Details, Margin, QuestionId, Structure, ValueName,
@@ -34,6 +35,7 @@ struct Asker<'a> {
     taint: Taint,
     /// Where each design is in the problem.
     indices: FxHashMap<ElementId, usize>,
+    tree_flows: Vec<Vec<TreeConnection>>,
 }
 
 pub fn ask<'a>(
@@ -46,8 +48,16 @@ pub fn ask<'a>(
     let (taint, widened) =
         Taint::trace(resolved, &symbols, inlined.facts.iter().chain(&assumed.facts));
     encode(&mut symbols, &widened);
-    let mut asker =
-        Asker { core, flat, graph, options, symbols, taint, indices: FxHashMap::default() };
+    let mut asker = Asker {
+        core,
+        flat,
+        graph,
+        options,
+        symbols,
+        taint,
+        indices: FxHashMap::default(),
+        tree_flows: Vec::new(),
+    };
 
     let Goals { mut designs, claims, requirements, connected } = inlined.goals;
     let mut ordered: Vec<_> =
@@ -68,7 +78,8 @@ pub fn ask<'a>(
     let mut elaboration =
         if options.parts_tree { asker.ask_tree(&ordered) } else { Elaboration::default() };
 
-    let mut symbols = asker.symbols;
+    let Asker { mut symbols, tree_flows, .. } = asker;
+    let joins = joins::joins(flat, &mut symbols);
     elaboration.requirements = requirements;
     elaboration.rollups = assumed.rollups;
     elaboration.as_designed =
@@ -82,6 +93,8 @@ pub fn ask<'a>(
         not_checked,
         connected,
         link_rules: inlined.link_rules,
+        joins,
+        tree_flows,
     }
 }
 

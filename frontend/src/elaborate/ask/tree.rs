@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Asker;
 use crate::base::reachable;
-use crate::elaborate::configure::{ConfigurationId, Siblings};
+use crate::elaborate::configure::{Configuration, ConfigurationId, Siblings};
 use crate::elaborate::core::CoreModel;
 use crate::elaborate::encode::remainder;
 use crate::elaborate::flatten::Feature;
@@ -31,6 +31,7 @@ impl Asker<'_> {
         });
         let entries: Entries = order.iter().copied().zip(0..).collect();
         let tree = order.iter().map(|&id| self.entry(id, &entries)).collect();
+        self.tree_flows = order.iter().map(|&id| flows(self.core, &graph[id])).collect();
         let mut elaboration = Elaboration { tree, ..Elaboration::default() };
         for (index, &(id, has_details)) in structures {
             let entry = entries[&graph.design_of(id)];
@@ -135,4 +136,15 @@ fn connection(core: &CoreModel<'_>, id: ElementId) -> Option<TreeConnection> {
     let ends = paths.iter().map(|path| core.words.dotted(path));
     let name = core.model[id].label().unwrap_or_default().to_owned();
     Some(TreeConnection { name, ends: ends.collect(), span: core.model[id].span })
+}
+
+fn flows(core: &CoreModel<'_>, own: &Configuration) -> Vec<TreeConnection> {
+    let mut all: Vec<_> = own.wired.iter().flat_map(|it| &it.flows).collect();
+    all.sort_by_key(|it| (it.origin, it.id));
+    let described = all.into_iter().map(|flow| TreeConnection {
+        name: core.model[flow.origin].label().unwrap_or_default().to_owned(),
+        ends: vec![core.words.dotted(&flow.source), core.words.dotted(&flow.target)],
+        span: core.model[flow.origin].span,
+    });
+    described.collect()
 }

@@ -174,7 +174,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             }
         }
         own.siblings = Siblings::new(self.survey, &own.features, &wired, has_defaults);
-        if !wired.uncertain.is_empty() || !wired.feeds.is_empty() || !wired.identities.is_empty() {
+        if !wired.uncertain.is_empty() || !wired.flows.is_empty() || !wired.identities.is_empty() {
             own.wired = Some(Box::new(wired));
         }
         self.add_children(own, openness)

@@ -37,7 +37,7 @@ pub use graph::{Configuration, ConfigurationId, Edge, Graph};
 pub use openness::Openness;
 
 pub use plan::{Nest, Plan, Satisfy, Setting};
-pub use ports::{PortFinder, PortPath};
+pub use ports::{PortFinder, PortPath, ends_of};
 pub use siblings::{Siblings, Slot};
 pub use survey::Survey;
 pub use wired::{Feed, Route};

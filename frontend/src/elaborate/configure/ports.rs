@@ -189,7 +189,7 @@ fn has_own_members(siblings: &Siblings, at: usize) -> bool {
 }
 
 /// The paths that an element joins, each with whether it always joins all that is there.
-fn ends_of(flat: &FlatModel<'_>, id: ElementId) -> Vec<(Path, bool)> {
+pub fn ends_of(flat: &FlatModel<'_>, id: ElementId) -> Vec<(Path, bool)> {
     let core = flat.core;
     let element = &core.model[id];
     if core[id].kind == Kind::Connection {

@@ -38,6 +38,7 @@ pub struct Feed {
 
 #[derive(Default)]
 pub struct Wired {
+    pub flows: Vec<Flow>,
     pub feeds: Vec<Feed>,
     /// The bindings whose two ends have more classes here than they are declared with.
     pub identities: Vec<(ElementId, [Route; 2])>,
@@ -107,6 +108,7 @@ impl Wired {
         for identity in identities {
             wirer.add_identity(identity);
         }
+        wirer.wired.flows = flows.into_iter().cloned().collect();
         Ok(wirer.wired)
     }
 }

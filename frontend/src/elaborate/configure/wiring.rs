@@ -12,6 +12,7 @@ use crate::elaborate::flatten::{Feature, FlatModel};
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, holder};
 use crate::model::ledger::Construct;
 
+#[derive(Clone)]
 pub struct Flow {
     pub id: ElementId,
     /// The connection that has it, or else the flow itself.

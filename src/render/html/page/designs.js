@@ -42,8 +42,8 @@ function partsTree(kind) {
 }
 
 function connectionList(kind, marked) {
-  const item = ([name, ends], at) => html(`li.${marked.includes(at) ? "marked" : ""}`,
-    html("span.number", String(at + 1)), html("span", ends.join(" – "), name && html("span.faint", `  ${name}`)));
+  const item = (wire, at) => html(`li.${marked.includes(at) ? "marked" : ""}`,
+    html("span.number", String(at + 1)), html("span", wireText(wire), wire[0] && html("span.faint", `  ${wire[0]}`)));
   return batched(html("ul.connections"), kind.connections, item);
 }
 

@@ -95,6 +95,22 @@ function anchored(layout, route) {
   return [anchor(route[0], route[1]), ...route.slice(1, -1), anchor(route.at(-1), route.at(-2))];
 }
 
+const wireText = ([, ends, isFlow]) => ends.join(isFlow ? " → " : " – ");
+
+/** A port where a line meets a part, and an arrow if a flow ends there. `from` is the point before. */
+function terminal([x, y], [, fromY], step, isPart, wires) {
+  const steps = wires.flatMap(([, ends]) => ends).map((end) => end.split(".")).filter(([first]) => first === step);
+  const ports = [...new Set(steps.filter((end) => isPart && end.length > 1).map((end) => end[1]))];
+  const receives = wires.some(([, ends, isFlow]) => isFlow && ends[1].split(".")[0] === step);
+  const away = Math.sign(fromY - y) || 1;
+  const tip = y + (ports.length > 0 ? 4 : 0) * away;
+  return [
+    receives && svg("path.arrow", { d: `M${x} ${tip}l-4 ${8 * away}h8z` }),
+    ports.length > 0 && svg("rect.port", { x: x - 4, y: y - 4, width: 8, height: 8 }),
+    ports.length > 0 && svg("text.port", { x: x + 7, y: y + 4 + 9 * away }, clipped(ports.join(", "), 64, "10.5px")),
+  ];
+}
+
 function connectionDiagram(name, kind, marked, enter) {
   const layout = contents.layouts[kind.links.layout];
   const boxes = kind.links.boxes.map((step, at) => {
@@ -109,13 +125,18 @@ function connectionDiagram(name, kind, marked, enter) {
     const [x, y] = route[1];
     const label = numbers.slice(0, 2).map((number) => number + 1).join(", ") + (numbers.length > 2 ? "…" : "");
     const width = 11 + 6 * label.length;
+    const wires = numbers.map((number) => kind.connections[number]);
+    const [from, to] = kind.links.pairs[at].map((end) => kind.links.boxes[end]);
+    const isPart = (step) => kind.members.some((one) => one.name === step);
     return svg(`g.line.link.${numbers.some((number) => marked.includes(number)) ? "marked" : ""}`,
-      svg("title", numbers.map((number) => `${number + 1}. ${kind.connections[number][1].join(" – ")}`).join("\n")),
+      svg("title", numbers.map((number) => `${number + 1}. ${wireText(kind.connections[number])}`).join("\n")),
       svg("path", { d: curve(route) }),
+      terminal(route[0], route[1], from, isPart(from), wires),
+      terminal(route.at(-1), route.at(-2), to, isPart(to), wires),
       svg("rect", { x: x - width / 2, y: y - 8.5, width, height: 17, rx: 8.5 }),
       svg("text", { x, y: y + 3.7 }, label));
   });
-  return canvas(layout, `The connections of ${name}`, [lines, boxes]);
+  return canvas(layout, `The connections of ${name}`, [boxes, lines]);
 }
 
 /** A stretch of a bar, between two fractions of its length. */
