@@ -34,11 +34,13 @@ mod wiring;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use crate::base::one_line;
 use abd_frontend::base::input;
 use abd_frontend::base::source::Diagnostic;
+use abd_frontend::model::Assumption;
 use abd_frontend::model::blocks::ElementId;
 use abd_frontend::model::ledger::{Construct, Entry};
-use abd_frontend::model::problem::Problem;
+use abd_frontend::model::problem::{Origin, Problem};
 use abd_frontend::read::parts_list::{self, Field, Forest, Mark, PartsList};
 use abd_kernel::{Environment, Symbol, Term, Theory, certificate};
 use rayon::prelude::*;
@@ -59,6 +61,9 @@ pub use report::Conformance;
 
 /// How many units a thread takes at a time.
 const BATCH: usize = 256;
+
+/// How much of a flow's text names it.
+const FLOW_WIDTH: usize = 80;
 
 /// The last line of a certificate.
 const END: &str = "end\n";
@@ -118,15 +123,14 @@ pub struct CheckedUnits {
 }
 
 /// Measured values are seldom equal, so no unit is held to a flow.
-fn list_flows(workspace: &mut Workspace) {
+fn list_flows(workspace: &mut Workspace, problem: &Problem) {
+    let theory = &problem.theory;
     let mut seen: FxHashSet<_> = workspace.not_checked.iter().map(|it| it.span).collect();
-    for flow in workspace.tree_flows.iter().flatten() {
-        if seen.insert(flow.span) {
-            workspace.not_checked.push(Entry {
-                kind: Construct::Flow,
-                name: flow.ends.join(" to "),
-                span: flow.span,
-            });
+    for (axiom, &Origin { span, .. }) in theory.axioms().iter().zip(&problem.origins) {
+        let assumption = axiom.assumption.map(|at| &*theory.assumptions()[usize::from(at)]);
+        if assumption == Some(Assumption::SteadyFlows.name()) && seen.insert(span) {
+            let name = one_line(workspace.sources.text(span), FLOW_WIDTH);
+            workspace.not_checked.push(Entry { kind: Construct::Flow, name, span });
         }
     }
 }
@@ -150,7 +154,7 @@ impl Fleet {
             }
             None => PartsList::default(),
         };
-        list_flows(&mut workspace);
+        list_flows(&mut workspace, &problem);
         let rules = Rules::new(&workspace, problem, &schema, root, &list)?;
         let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
         Ok(Self { workspace, root, schema, rules, list })
