@@ -186,3 +186,14 @@ fn an_inherited_subject_may_have_another_name_than_it_had() {
     project.write("rack.sysml", project.read("rack.sysml").replace("by fan", "by spare"));
     project.abd(&check).expect(1, &["for Room::Rack::shelf::fan is gone"]);
 }
+
+#[test]
+fn an_undecided_claim_that_is_now_listed_as_not_checked_is_no_regression() {
+    let project = copy_of(&["stored/version-1"]);
+    let listed = "M::Bench::finish for M::Bench is now listed as not checked";
+    against_baseline(&project, "prose-rule.uml").expect(0, &[listed]);
+    let stored = project.read("prose-rule.uml.baseline");
+    project.write("prose-rule.uml.baseline", stored.replace("unknown", "proved"));
+    against_baseline(&project, "prose-rule.uml")
+        .expect(1, &["M::Bench::finish for M::Bench is gone"]);
+}

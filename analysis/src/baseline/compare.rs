@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Baseline, Entry, NameResolver, assumptions};
 use crate::base::Error;
@@ -116,9 +116,19 @@ impl Baseline {
             let location = now.as_ref().map(|now| now.location().clone());
             Some(Change { now, location, ..change })
         });
-        let gone = unpaired
-            .into_iter()
-            .filter_map(|at| Change::between(Some(&old.entries[at]), None, false));
+        let not_checked: FxHashSet<&str> = report.not_checked.iter().map(|it| &*it.name).collect();
+        let gone = unpaired.into_iter().filter_map(|at| {
+            let entry = &old.entries[at];
+            let mut change = Change::between(Some(entry), None, false)?;
+            // The model still has it, and nothing was ever decided about it.
+            let was_undecided = matches!(entry.verdict, Verdict::Unknown | Verdict::Informal);
+            if entry.kind == EntryKind::Claim && was_undecided && not_checked.contains(&*entry.name)
+            {
+                change.is_regression = false;
+                change.what = "is now listed as not checked".to_owned();
+            }
+            Some(change)
+        });
         let mut changes: Vec<Change> = present.chain(gone).collect();
         changes.sort_by_key(|change| !change.is_regression);
         Ok(changes)
