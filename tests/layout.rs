@@ -196,3 +196,27 @@ fn every_diagnostic_takes_its_code_from_the_enum() {
         }
     }
 }
+
+#[test]
+fn only_one_module_reads_the_kernels_verdicts() {
+    for file in source_files(&in_repository("analysis/src")) {
+        let code = code_of(&file);
+        let mut imports =
+            code.split(';').filter(|statement| statement.contains("use abd_kernel::"));
+        let reads_verdicts = imports.any(|import| import.contains("Verdict"))
+            || ["abd_kernel::Verdict", "Outcome::"].iter().any(|path| code.contains(path));
+        assert_eq!(reads_verdicts, file.ends_with("src/verdict.rs"), "{}", file.display());
+    }
+}
+
+#[test]
+fn the_analyses_and_the_renderers_use_neither_the_disk_nor_the_terminal() {
+    let words = ["fs", "io", "process", "println", "eprintln", "is_file", "is_dir", "clap"];
+    for folder in ["analysis/src", "src/render"] {
+        for file in source_files(&in_repository(folder)) {
+            let code = code_of(&file);
+            let found = code.split(|c| !is_in_word(c)).find(|word| words.contains(word));
+            assert_eq!(found, None, "{}", file.display());
+        }
+    }
+}
