@@ -80,7 +80,8 @@ fn currencies_and_degrees_convert_to_nothing() {
 
 #[test]
 fn every_unit_in_the_manual_exists() {
-    let names = include_str!("../../../../docs/units.md").split('`').skip(1).step_by(2);
+    let prose: String = include_str!("../../../../docs/units.md").split("```").step_by(2).collect();
+    let names = prose.split('`').skip(1).step_by(2);
     for name in names.filter(|name| *name != "abd") {
         assert!(unit(name).is_some(), "{name}");
     }
