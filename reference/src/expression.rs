@@ -322,6 +322,7 @@ impl World<'_> {
             (IsEmpty, [items]) => Some(Value::Boolean(items.is_empty())),
             (NotEmpty, [items]) => Some(Value::Boolean(!items.is_empty())),
             (Head, [items]) => items.first().cloned(),
+            (Tail, [items]) => return Ok(items.iter().skip(1).cloned().collect()),
             (Last, [items]) => items.last().cloned(),
             (AllTrue, [items]) => Some(Value::Boolean(!items.contains(&Value::Boolean(false)))),
             (AnyTrue, [items]) => Some(Value::Boolean(items.contains(&Value::Boolean(true)))),

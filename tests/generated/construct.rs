@@ -50,6 +50,7 @@ constructs! {
     Temperature => temperature,
     Formula => formula,
     Sum => sum,
+    Tail => tail,
     OwnName => own_name,
     Calculation => calculation,
     BindValue => bind_value,

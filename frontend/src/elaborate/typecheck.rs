@@ -332,7 +332,7 @@ impl Sorts {
                 self.read_alike(core, branches)
             }
             (Multiply | Divide | Power, [a, b]) => self.read_product(core, function, a, b),
-            (Select | Reject, [items, _]) | (Collect, [_, items]) => self.read(core, items),
+            (Select | Reject | Tail, [items, ..]) | (Collect, [_, items]) => self.read(core, items),
             (Size | Floor | Round | Remainder | Range, _) => Shape::Known(Sort::PURE_NUMBER),
             (IsEmpty | NotEmpty | Includes | Excludes | ForAll | Exists, _) => formula,
             _ => Shape::Unknown,

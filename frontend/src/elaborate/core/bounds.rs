@@ -278,14 +278,14 @@ impl Solver<'_> {
 
     /// Whether an expression may have no value, or several.
     fn is_plural(&mut self, expr: &Expr) -> bool {
-        use Function::{Collect, If, Range, Reject, Select};
+        use Function::If;
         with_stack(|| match &expr.kind {
             ExprKind::Sequence(items) => items.len() != 1 || self.is_plural(&items[0]),
             &ExprKind::Element(id) => self.has_several(id),
             ExprKind::Member(base, id) => self.has_several(*id) || self.is_plural(base),
             ExprKind::Quantity(amount, _) => self.is_plural(amount),
             ExprKind::Apply(If, operands) => operands.iter().skip(1).any(|it| self.is_plural(it)),
-            ExprKind::Apply(function, _) => matches!(function, Collect | Select | Reject | Range),
+            ExprKind::Apply(function, _) => function.gives_sequence(),
             _ => false,
         })
     }

@@ -181,9 +181,7 @@ impl Classifier<'_> {
                 ExprKind::Index(base, _) => base,
                 ExprKind::Member(_, member) => return Some(*member),
                 ExprKind::Apply(Function::If, operands) => operands.last()?,
-                ExprKind::Apply(Function::Select | Function::Reject, operands) => {
-                    operands.first()?
-                }
+                ExprKind::Apply(function, operands) if function.picks() => operands.first()?,
                 _ => return expr.path()?.pop(),
             };
         }

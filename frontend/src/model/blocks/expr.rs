@@ -115,4 +115,17 @@ pub enum Function {
     Exists,
     AllTrue,
     AnyTrue,
+    Tail,
+}
+
+impl Function {
+    /// Whether each of its values is a value of its first operand, and so has the same features.
+    pub(crate) fn picks(self) -> bool {
+        matches!(self, Self::Select | Self::Reject | Self::Head | Self::Last | Self::Tail)
+    }
+
+    /// Whether it may give several values.
+    pub(crate) fn gives_sequence(self) -> bool {
+        matches!(self, Self::Collect | Self::Select | Self::Reject | Self::Range | Self::Tail)
+    }
 }

@@ -10,7 +10,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BlockModel, ElementId, Expr, ExprKind, Function};
+use super::{BlockModel, ElementId, Expr, ExprKind};
 use crate::base::source::Span;
 
 /// A feature of the old type that is used here, and that the new type does not have.
@@ -160,10 +160,7 @@ impl Binder<'_> {
             ExprKind::IsType(value, _) => (vec![value], false),
             ExprKind::Sequence(items) => (items.iter_mut().collect(), false),
             ExprKind::Call(_, given) => (given.iter_mut().map(|it| &mut it.1).collect(), false),
-            ExprKind::Apply(function, all) => {
-                use Function::{Head, Last, Reject, Select};
-                (all.iter_mut().collect(), matches!(function, Select | Reject | Head | Last))
-            }
+            ExprKind::Apply(function, all) => (all.iter_mut().collect(), function.picks()),
             _ => return None,
         };
         let usages: Vec<_> = operands.into_iter().map(|it| self.expression(it, scope)).collect();

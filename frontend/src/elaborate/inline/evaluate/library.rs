@@ -91,6 +91,9 @@ impl Evaluator<'_> {
             (Last, []) if let Some(length) = fixed_length(&value) => {
                 return self.nth(&value, length, span);
             }
+            (Tail, []) if let Some(items) = singles(&value) => {
+                return Ok(Value::sequence(items.into_iter().skip(1).collect()));
+            }
             (Collect, [body]) => {
                 return self.map(&value, &Step::Collect(Self::lambda(body)?, scope.clone()));
             }

@@ -770,3 +770,16 @@ fn a_requirement_may_be_called_with_its_subject() {
     "#]];
     check(Pass::Inline, model, expected);
 }
+
+#[test]
+fn a_tail_drops_the_first_value() {
+    let model = "
+        part def A { attribute x; attribute y; }
+        //> --root A
+        //> --claim sum(tail((x, y, 1))) == size(tail(x))";
+    let expected = expect![[r#"
+        goal `sum(tail((x, y, 1))) == size(tail(x))` of A
+          show 1 + y = 0
+    "#]];
+    check(Pass::Inline, model, expected);
+}

@@ -305,6 +305,7 @@ pub(super) fn function(name: &str) -> Option<Function> {
         "includes" => Function::Includes,
         "excludes" => Function::Excludes,
         "head" => Function::Head,
+        "tail" => Function::Tail,
         "last" => Function::Last,
         "collect" => Function::Collect,
         "select" => Function::Select,

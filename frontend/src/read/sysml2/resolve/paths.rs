@@ -133,15 +133,9 @@ impl Resolver<'_, '_> {
                             .slots(callee, Slot::Return)
                             .first()
                             .map_or(Target::Opaque, |&result| Target::Decl(result)),
-                        (
-                            _,
-                            Some(
-                                Function::Select
-                                | Function::Reject
-                                | Function::Head
-                                | Function::Last,
-                            ),
-                        ) => part(resolver, argument(1), Want::Value),
+                        (_, Some(function)) if function.picks() => {
+                            part(resolver, argument(1), Want::Value)
+                        }
                         (_, Some(Function::Collect)) => {
                             argument(2).map_or(Target::Opaque, |lambda| resolver.result_of(lambda))
                         }
