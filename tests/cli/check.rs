@@ -91,11 +91,11 @@ fn prose_and_assertions_pass_without_being_proved() {
 
 #[test]
 fn an_unknown_claim_says_why() {
-    let claim = "wheels.m->reduce { in a; in b; a * b / 1 [kg] } > 0 [kg]";
+    let claim = "size(includingAt(wheels.m, 1 [kg], 1)) > 0";
     let (code, report) = Project::with_model(CART).report(&["--root", "Cart", "--claim", claim]);
     let claim = named(&report["claims"], claim);
     assert_eq!((code, &claim["verdict"]), (3, &json!("unknown")));
-    assert!(claim["reason"].as_str().unwrap().contains("reduce"), "{claim}");
+    assert!(claim["reason"].as_str().unwrap().contains("includingAt"), "{claim}");
 }
 
 #[test]

@@ -11,9 +11,10 @@ use crate::meaning::faults_of_model;
 use crate::project::{Project, REPOSITORY};
 
 /// Each page, with the prefix of its ids.
-const PAGES: [(&str, &str); 5] = [
+const PAGES: [(&str, &str); 6] = [
     ("structure", "STR"),
     ("values", "VAL"),
+    ("expressions", "EXP"),
     ("requirements", "REQ"),
     ("assumptions", "ASM"),
     ("unchecked", "UNC"),

@@ -118,10 +118,10 @@ package Gaps {
     //= unknown: sum(cables.m) == 2 [kg]
     //= unknown: size(cables) == 1
 
-    // A reference with no multiplicity may have several members, whose values are not equated.
+    // A reference with no multiplicity may have several members, of whose values only the sums are equated.
     part def Sharing { ref some : Soft; part inner { ref same : Soft; } bind inner.same = some; }
     //> --root Sharing
-    //= unknown: sum(inner.same.m) == sum(some.m)
+    //= proved: sum(inner.same.m) == sum(some.m)
 
     // The same part may stand three times in this list.
     part def Repeating { part softs : Soft[3] nonunique; } //~ unsupported

@@ -15,7 +15,7 @@
 
 use abd_frontend::base::input::Format;
 use abd_frontend::base::source::{FileId, Span};
-use abd_frontend::model::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind};
+use abd_frontend::model::blocks::{BlockModel, CastType, Element, ElementId, Expr, ExprKind, Kind};
 use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::{Claim, ClaimKind};
 use abd_kernel::{Query, Symbol, SymbolKind, TypeRole};
@@ -260,6 +260,11 @@ impl<'a> Statements<'a> {
         is_rule(&self.blocks[id]) && !self.blocks.generals(id).into_iter().any(is_formal)
     }
 
+    fn parameter_names(&self, arguments: &[(ElementId, Expr)]) -> String {
+        let names = arguments.iter().map(|it| self.blocks[it.0].label().unwrap_or_default());
+        names.collect::<Vec<_>>().join(",")
+    }
+
     /// The hash of an expression as it was parsed. What it uses is added to `uses`.
     fn tree(&self, expr: &Expr, uses: &mut Vec<ElementId>) -> Fingerprint {
         let (head, named, operands): (String, Option<ElementId>, Vec<&Expr>) = match &expr.kind {
@@ -279,6 +284,19 @@ impl<'a> Statements<'a> {
             ExprKind::Call(id, all) => {
                 ("()".into(), Some(*id), all.iter().map(|it| &it.1).collect())
             }
+            ExprKind::Invoke(callee, all) => {
+                let operands = std::iter::once(&**callee).chain(all.iter().map(|it| &it.1));
+                (format!("({})", self.parameter_names(all)), None, operands.collect())
+            }
+            ExprKind::New(id, all) => {
+                let head = format!("new({})", self.parameter_names(all));
+                (head, Some(*id), all.iter().map(|it| &it.1).collect())
+            }
+            ExprKind::Cast(value, CastType::Class(id)) => ("as".into(), Some(*id), vec![value]),
+            ExprKind::Cast(value, CastType::Scalar(scalar)) => {
+                (format!("as {scalar:?}"), None, vec![value])
+            }
+            ExprKind::Function(function) => (format!("'{function:?}'"), None, Vec::new()),
             ExprKind::IsType(value, id) => ("istype".into(), Some(*id), vec![value]),
             ExprKind::Lambda(id) => return self.declaration(*id, uses),
             ExprKind::Unsupported(_) | ExprKind::Error => {

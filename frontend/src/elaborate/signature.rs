@@ -37,6 +37,10 @@ pub struct Signature<'a> {
     features: ById<Option<Symbol>>,
     /// The operator that counts the values of each attribute that may not have just one.
     sizes: FxHashMap<ElementId, Option<Symbol>>,
+    /// The operators of the first values of each collection whose single values are wanted.
+    items: FxHashMap<ElementId, Vec<Option<Symbol>>>,
+    /// The operators that say whether an optional value that nothing binds is there, by its path.
+    presences: FxHashMap<Path, Option<Symbol>>,
     /// The operators of the values that nothing binds, by their paths.
     unknowns: FxHashMap<Path, Option<Symbol>>,
 }
@@ -59,6 +63,8 @@ impl<'a> Signature<'a> {
             configurations: vec![None; graph.ids().len()],
             features: ById::filled(core.model, None),
             sizes: FxHashMap::default(),
+            items: FxHashMap::default(),
+            presences: FxHashMap::default(),
             unknowns: FxHashMap::default(),
         };
         for rollup in &options.rollups {
@@ -241,23 +247,61 @@ impl<'a> Signature<'a> {
         self.size_operator(feature).map_or(Term::INVALID, |size| self.applied(size, holder))
     }
 
+    /// The value at a position of an attribute of `holder`, counting from 1.
+    pub fn item(&mut self, holder: Term, feature: ElementId, position: u64) -> Term {
+        let Some(sort) = self.sorts.of(feature) else { return Term::INVALID };
+        let mut all = self.items.remove(&feature).unwrap_or_default();
+        for next in all.len() as u64 + 1..=position {
+            let name = format!("{}#({next})", self.core.words.qualified(feature));
+            all.push(self.declare_value(&name, sort, Body::Free, self.core.model[feature].span));
+        }
+        let symbol = all[position as usize - 1];
+        self.items.insert(feature, all);
+        symbol.map_or(Term::INVALID, |symbol| self.applied(symbol, holder))
+    }
+
+    /// The operators that the single values of an attribute have been given.
+    pub fn items_of(&self, feature: ElementId) -> impl Iterator<Item = Symbol> {
+        self.items.get(&feature).into_iter().flatten().flatten().copied()
+    }
+
     pub fn applied(&self, operator: Symbol, holder: Term) -> Term {
         self.terms().make(Op::Symbol(operator), &[holder])
     }
 
     /// The value at the end of a path of usages, of `holder` or else as a constant.
     pub fn unknown(&mut self, path: Path, result: Sort, holder: Option<Term>) -> Term {
-        let model = self.core.model;
         if !self.unknowns.contains_key(&path) {
-            let inner = path[1..].iter().filter_map(|&step| model[step].label());
-            let name = inner.fold(model.qualified_name(path[0]), |name, step| name + "::" + step);
-            let parameters = holder.iter().map(|_| Sort::INDIVIDUAL).collect();
-            let kind = SymbolKind::Operator { parameters, result, body: Body::Free };
-            let symbol = self.declare(&name, kind, model[path[path.len() - 1]].span);
+            let symbol = self.declare_at(&path, "", result, holder);
             self.unknowns.insert(path.clone(), symbol);
         }
         self.unknowns[&path]
             .map_or(Term::INVALID, |it| self.terms().make(Op::Symbol(it), holder.as_slice()))
+    }
+
+    /// That there is a value at the end of a path of usages, of `holder` or else as a constant.
+    pub fn presence(&mut self, path: Path, holder: Option<Term>) -> Term {
+        if !self.presences.contains_key(&path) {
+            let symbol = self.declare_at(&path, " (present)", Sort::Formula, holder);
+            self.presences.insert(path.clone(), symbol);
+        }
+        self.presences[&path]
+            .map_or(Term::INVALID, |it| self.terms().make(Op::Symbol(it), holder.as_slice()))
+    }
+
+    fn declare_at(
+        &mut self,
+        path: &[ElementId],
+        suffix: &str,
+        result: Sort,
+        holder: Option<Term>,
+    ) -> Option<Symbol> {
+        let model = self.core.model;
+        let inner = path[1..].iter().filter_map(|&step| model[step].label());
+        let name = inner.fold(model.qualified_name(path[0]), |name, step| name + "::" + step);
+        let parameters = holder.iter().map(|_| Sort::INDIVIDUAL).collect();
+        let kind = SymbolKind::Operator { parameters, result, body: Body::Free };
+        self.declare(&(name + suffix), kind, model[path[path.len() - 1]].span)
     }
 
     /// A new value of the subject.

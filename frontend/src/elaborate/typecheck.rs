@@ -13,7 +13,7 @@ use super::core::{Category, CoreModel};
 use super::{Options, Rollup};
 use crate::base::{units, with_stack};
 use crate::model::blocks::{
-    ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, enclosing, holder, mentions,
+    Direction, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, enclosing, holder, mentions,
 };
 use crate::model::ledger::Construct;
 
@@ -289,16 +289,39 @@ impl Sorts {
             ExprKind::Element(id) | ExprKind::Member(_, id) | ExprKind::Lambda(id) => {
                 self.shape(core[*id].root_feature)
             }
-            ExprKind::Call(callee, arguments) => {
-                for (parameter, argument) in arguments {
-                    let shape = self.read(core, argument);
-                    self.unify(self.shape(core[*parameter].root_feature), shape);
-                }
+            ExprKind::Call(callee, arguments) | ExprKind::New(callee, arguments) => {
+                self.read_arguments(core, arguments);
                 self.shape(core[*callee].root_feature)
             }
+            ExprKind::Invoke(callee, arguments) => {
+                self.read_arguments(core, arguments);
+                self.read(core, callee)
+            }
+            ExprKind::Cast(value, _) => self.read(core, value),
+            ExprKind::Function(_) => Shape::Unknown,
             ExprKind::Apply(function, operands) => self.read_function(core, *function, operands),
             ExprKind::This | ExprKind::Unsupported(_) | ExprKind::Error => Shape::Unknown,
         })
+    }
+
+    fn read_arguments(&mut self, core: &CoreModel<'_>, arguments: &[(ElementId, Expr)]) {
+        for (parameter, argument) in arguments {
+            let shape = self.read(core, argument);
+            self.unify(self.shape(core[*parameter].root_feature), shape);
+        }
+    }
+
+    /// Makes the parameters of a lambda like the values that it is applied to.
+    fn read_function_argument(&mut self, core: &CoreModel<'_>, items: &Expr, body: &Expr) -> Shape {
+        let shape = self.read(core, items);
+        if let ExprKind::Lambda(lambda) = body.kind {
+            for &member in &core.model[lambda].members {
+                if core.model[member].direction == Some(Direction::In) {
+                    self.unify(self.shape(core[member].root_feature), shape);
+                }
+            }
+        }
+        shape
     }
 
     fn read_alike(&mut self, core: &CoreModel<'_>, all: &[Expr]) -> Shape {
@@ -332,9 +355,27 @@ impl Sorts {
                 self.read_alike(core, branches)
             }
             (Multiply | Divide | Power, [a, b]) => self.read_product(core, function, a, b),
-            (Select | Reject | Tail, [items, ..]) | (Collect, [_, items]) => self.read(core, items),
+            (Select | Reject, [items, body]) => self.read_function_argument(core, items, body),
+            (Collect, [items, body]) => {
+                self.read_function_argument(core, items, body);
+                self.read(core, body)
+            }
+            (Reduce, [items, body]) => {
+                let shape = self.read_function_argument(core, items, body);
+                match body.kind {
+                    ExprKind::Function(Multiply | Divide | Power) => Shape::Unknown,
+                    ExprKind::Function(_) => shape,
+                    _ => self.read(core, body),
+                }
+            }
+            (Tail | Subsequence | ExcludingAt | Convert, [items, ..]) => self.read(core, items),
+            (Excluding | Intersection, _) => self.read_alike(core, all),
+            (Includes | Excludes | IncludesOnly | SequenceEqual, _) => {
+                self.read_alike(core, all);
+                formula
+            }
             (Size | Floor | Round | Remainder | Range, _) => Shape::Known(Sort::PURE_NUMBER),
-            (IsEmpty | NotEmpty | Includes | Excludes | ForAll | Exists, _) => formula,
+            (HasType | IsEmpty | NotEmpty | ForAll | Exists, _) => formula,
             _ => Shape::Unknown,
         }
     }

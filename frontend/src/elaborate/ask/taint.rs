@@ -73,7 +73,14 @@ impl Taint {
             return (taint, Vec::new());
         }
 
-        let flow = Dependencies::of(signature, facts);
+        let mut flow = Dependencies::of(signature, facts);
+        let mut itemised: Vec<_> = resolved.survey.itemised.keys().copied().collect();
+        itemised.sort_unstable();
+        for feature in itemised {
+            for item in signature.items_of(feature) {
+                flow.define(item, Vec::from_iter(signature.declared(feature)));
+            }
+        }
         let restricted = flow.sharers(spread(flow.restricted.clone(), &flow.inputs));
         let restricted: FxHashSet<_> = restricted.into_iter().map(|it| it.0).collect();
         let (seen, unseen): (Vec<_>, Vec<_>) =

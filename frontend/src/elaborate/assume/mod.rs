@@ -130,11 +130,11 @@ impl Assumer<'_> {
                 && let Some(operator) = self.signature.declared(feature.root_feature)
             {
                 let basis = Basis::declared(self.core.model[feature.id()].span);
-                self.emit(
-                    id,
-                    FactBody::Nonnegative(operator),
-                    basis.under(Assumption::NonnegativeMass),
-                );
+                let items: Vec<_> = self.signature.items_of(feature.root_feature).collect();
+                for symbol in std::iter::once(operator).chain(items) {
+                    let basis = basis.under(Assumption::NonnegativeMass);
+                    self.emit(id, FactBody::Nonnegative(symbol), basis);
+                }
             }
         }
     }

@@ -17,6 +17,7 @@ mod builder;
 mod effects;
 mod graph;
 mod inherited;
+mod itemised;
 mod openness;
 
 mod overrides;

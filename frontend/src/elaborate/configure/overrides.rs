@@ -105,7 +105,9 @@ impl<'a> Overrides<'a> {
             self.shared.extend([core[id].root_feature, core[*first].root_feature]);
         }
         for path in target.iter().chain(core.foreign_supersets(id)) {
-            if path.last().is_some_and(differs) {
+            // A reference has no defaults for a part that joins it to override.
+            let is_join = core[id].ownership == Ownership::Part && core.is_free_reference(path);
+            if !is_join && path.last().is_some_and(differs) {
                 self.shared.insert(core[id].root_feature);
                 self.note(id, path, Condition::Always);
             }

@@ -14,6 +14,9 @@ use crate::model::blocks::{
     ById, ElementId, ExprKind, Kind, Path, Role, enclosing, holder, is_outermost, items,
 };
 
+/// A model with no assembly and more parts than this is a catalogue, and none of them is its design.
+const MAX_LONE_PARTS: usize = 100;
+
 #[derive(Default)]
 pub struct Plan {
     /// The roots, or without roots every definition and every usage in a package.
@@ -73,7 +76,8 @@ impl Plan {
             let outermost = core
                 .order()
                 .iter()
-                .filter(|&&id| is_outermost(core.model, id) && !core.is_in_library(id));
+                .filter(|&&id| is_outermost(core.model, id) && !core.is_in_library(id))
+                .filter(|&&id| !core.model.is_constructed(id));
             plan.designs = outermost.copied().filter(|&id| core[id].category.is_object()).collect();
             plan.assemblies = top_level_assemblies(survey, &plan.designs);
         }
@@ -168,6 +172,17 @@ fn top_level_assemblies(survey: &Survey<'_>, designs: &[ElementId]) -> Vec<Eleme
     found.retain(|&id| {
         core[id].category == Category::Part && survey.assemblies.all.contains(&id) && !is_part[id]
     });
+    // A model with no assembly is about the parts that have values.
+    if found.is_empty() {
+        let has_values = |id: ElementId| {
+            survey.flat.features(&[id]).iter().any(|it| core[it.id()].category == Category::Value)
+        };
+        found = designs.to_vec();
+        found.retain(|&id| core[id].category == Category::Part && !is_part[id] && has_values(id));
+        if found.len() > MAX_LONE_PARTS {
+            found.clear();
+        }
+    }
     found.sort_unstable();
     found
 }

@@ -7,14 +7,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Borrowed;
 use super::effects::Effects;
+use super::itemised::{self, Itemised};
 use super::overrides::Overrides;
 use super::wiring::Wiring;
 use crate::elaborate::Options;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::elaborate::flatten::{Feature, FlatModel};
 use crate::model::blocks::{
-    ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, is_outermost, mentions,
-    walk,
+    CastType, ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, is_outermost,
+    mentions, walk,
 };
 
 pub struct Survey<'a> {
@@ -26,6 +27,7 @@ pub struct Survey<'a> {
     pub rules: Rules,
     pub mentions: Mentions,
     pub assemblies: Assemblies,
+    pub itemised: Itemised,
 }
 
 impl<'a> Survey<'a> {
@@ -47,6 +49,7 @@ impl<'a> Survey<'a> {
             rules: Rules::of(flat),
             mentions: Mentions::of(core),
             assemblies: Assemblies::of(core),
+            itemised: itemised::find(core, options),
         }
     }
 
@@ -185,7 +188,7 @@ impl Mentions {
         let kinds = || std::iter::once(id).chain(enclosing(core.model, id)).map(|it| core[it].kind);
         let is_axiom =
             || !kinds().any(|it| matches!(it, Kind::Requirement | Kind::Satisfy | Kind::Other));
-        if let ExprKind::IsType(_, class) = expr.kind {
+        if let ExprKind::IsType(_, class) | ExprKind::Cast(_, CastType::Class(class)) = expr.kind {
             self.tested.insert(class);
             if is_axiom() && kinds().any(|it| it == Kind::Constraint) {
                 self.sought.insert(class);

@@ -233,6 +233,11 @@ impl CoreModel<'_> {
             })
     }
 
+    /// Whether a value, a subsetting or a binding may make a usage stand for other objects.
+    pub fn is_aliased(&self, id: ElementId) -> bool {
+        self.redefinition_chain(id).any(|it| self.aliased.contains(&it))
+    }
+
     pub fn aliased_usages(&self) -> FxHashSet<ElementId> {
         let model = self.model;
         let mut aliased = Vec::new();

@@ -148,7 +148,7 @@ impl<'a> CoreModel<'a> {
             Some(stated) if is_sized || self.is_plural_in_package(choice) => {
                 self.stated_bounds(stated)
             }
-            None if is_sized => Bounds::ONE,
+            None if is_sized || self.model.is_constructed(choice) => Bounds::ONE,
             _ => Bounds { least: 1, ..Bounds::ANY },
         }
     }
@@ -283,7 +283,9 @@ impl Solver<'_> {
             ExprKind::Sequence(items) => items.len() != 1 || self.is_plural(&items[0]),
             &ExprKind::Element(id) => self.has_several(id),
             ExprKind::Member(base, id) => self.has_several(*id) || self.is_plural(base),
-            ExprKind::Quantity(amount, _) => self.is_plural(amount),
+            ExprKind::Quantity(value, _)
+            | ExprKind::Cast(value, _)
+            | ExprKind::Invoke(value, _) => self.is_plural(value),
             ExprKind::Apply(If, operands) => operands.iter().skip(1).any(|it| self.is_plural(it)),
             ExprKind::Apply(function, _) => function.gives_sequence(),
             _ => false,

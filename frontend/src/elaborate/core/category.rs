@@ -5,7 +5,8 @@ use super::{Classes, CoreModel, ElementInfo};
 use crate::base::with_stack;
 use crate::elaborate::Options;
 use crate::model::blocks::{
-    BlockModel, ById, ElementId, ExprKind, Function, Kind, Role, Scalar, is_outermost, items,
+    BlockModel, ById, CastType, ElementId, ExprKind, Function, Kind, Role, Scalar, is_outermost,
+    items,
 };
 use crate::model::ledger::Construct;
 
@@ -179,6 +180,9 @@ impl Classifier<'_> {
         loop {
             expr = match &expr.kind {
                 ExprKind::Index(base, _) => base,
+                &(ExprKind::New(class, _) | ExprKind::Cast(_, CastType::Class(class))) => {
+                    return Some(class);
+                }
                 ExprKind::Member(_, member) => return Some(*member),
                 ExprKind::Apply(Function::If, operands) => operands.last()?,
                 ExprKind::Apply(function, operands) if function.picks() => operands.first()?,

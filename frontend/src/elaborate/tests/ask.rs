@@ -184,11 +184,9 @@ fn an_unread_member_spoils_the_collections_that_share_it() {
         claim `sub.m == 1` in A
           'A (as designed)': true |- x.sub.m = 1
         claim `sum(ws.m) == 1` in A
-          'A (as designed)': x.'`new W()` (m:3)' or not x.'`new W()` (m:3)' |- sum(y in x.ws, y.m) = 1
+          'A (as designed)': true |- sum(y in x.ws, y.m) = 1
         claim `other.m == 1` in A
           'A (as designed)': true |- x.other.m = 1
-        not checked: unsupported construct `new W()`
-        m:3: warning[unsupported]: not supported: `new W()`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -499,9 +497,7 @@ fn an_unread_collection_spoils_its_subsets() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `sub.m == 1` in A
-          'A (as designed)': x.'`new W()` (m:2)' or not x.'`new W()` (m:2)' |- x.sub.m = 1
-        not checked: unsupported construct `new W()`
-        m:2: warning[unsupported]: not supported: `new W()`
+          'A (as designed)': true |- x.sub.m = 1
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -520,11 +516,9 @@ fn an_unread_value_spoils_what_an_unread_part_may_hold() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `p.v == 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- count(x.p) = 1 and x.p.v = 1
+          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.p.v = 1
         not checked: unsupported construct `sqrt(2)`
-        not checked: unsupported construct `new P()`
         m:1: warning[unsupported]: not supported: `sqrt(2)`
-        m:2: warning[unsupported]: not supported: `new P()`
     "#]];
     check(Pass::Ask, model, expected);
 }

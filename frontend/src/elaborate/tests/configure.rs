@@ -89,6 +89,7 @@ fn a_binding_in_a_subtype_leaves_the_supertype_its_default() {
           default A::x
           default A::y
         B (as designed)
+        report on A, B
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -559,13 +560,11 @@ fn a_value_that_is_not_read_leaves_a_slot_with_no_child() {
         //> --root Car";
     let expected = expect![[r#"
         Car (as designed)
-          part wheels [2] -> W (as designed), rivals made sub
-          part made [0..2], subsets wheels, unread
-          part sub [1] -> W (as specified), subsets made
+          part wheels [2] -> W (as designed)
+          part made [1] -> W (as designed), subsets wheels
+          part sub [1] -> W (as designed), subsets made
         W (as designed)
-        W (as specified), may have more parts, may be specialised
         report on Car
-        m:2: warning[unsupported]: not supported: `new W()`
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -666,6 +665,7 @@ fn the_output_of_an_action_writes_what_it_is_bound_to() {
         in Meter, a value that changes over time bears on Meter::a
         in Meter, a value that changes over time bears on Meter::c
         in Meter, a value that changes over time bears on Meter::a
+        report on Meter
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -903,6 +903,7 @@ fn a_satisfy_is_asked_again_of_what_differs_with_no_feature() {
           open, as Holed was not read in full
         line (as designed), may be specialised
         in Written, a value that changes over time bears on Fan::volts
+        report on Fan, Any, Tested, ruled, Written, Holed, line
         satisfy Fan::(satisfy safe) in Fan, Any, Tested, ruled, Written, Holed, line
         m:6: error[unresolved]: cannot find `Missing`
         m:5: warning[unsupported]: not supported: a value that changes over time
@@ -924,6 +925,7 @@ fn a_satisfy_is_asked_of_a_variant_that_adds_a_feature() {
         Choice::same (as designed)
           default Fan::volts
         Choice::hot (as designed)
+        report on Fan, Choice
         satisfy Fan::(satisfy safe) in Fan, Choice, Choice.hot
     "#]];
     check(Pass::Configure, model, expected);
@@ -1024,6 +1026,7 @@ fn a_requirement_is_read_where_its_subject_is() {
     let expected = expect![[r#"
         Car (as designed)
         car (as designed)
+        report on Car, car
         requirement Car::inside of Car, inside Car
         requirement group::member of Car, as the subject of group
         requirement bound of car, beside it
@@ -1060,6 +1063,7 @@ fn a_binding_in_a_package_overrides_a_default() {
         P::Fan (as designed)
           default P::Fan::volts
         P::fan (as designed)
+        report on P::Fan, P::fan
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -1093,6 +1097,7 @@ fn a_satisfy_is_about_what_its_subject_names() {
         cars (as designed)
         van (as designed)
         Spec (as designed)
+        report on car
         satisfy named in car
         satisfy r in van
         satisfy r in cars
@@ -1341,6 +1346,7 @@ fn a_parameter_with_a_value_overrides_no_default() {
     let expected = expect![[r#"
         A (as designed)
           default A::x
+        report on A
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -1355,6 +1361,7 @@ fn an_assignment_may_start_at_a_usage_in_a_package() {
           default Tank::level
         tank (as designed)
         in tank, a value that changes over time bears on Tank::level
+        report on Tank, tank
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -1519,6 +1526,7 @@ fn a_library_holds_no_report_and_no_warning() {
         part a : L::A;";
     let expected = expect![[r#"
         a (as designed)
+        report on a
     "#]];
     check(Pass::Configure, model, expected);
 }
@@ -1565,6 +1573,7 @@ fn a_change_spreads_along_bindings() {
         Tank (as designed)
           default Tank::other
         in Tank, a value that changes over time bears on Tank::shown
+        report on Tank
         m:2: warning[unsupported]: not supported: a value that changes over time
     "#]];
     check(Pass::Configure, model, expected);

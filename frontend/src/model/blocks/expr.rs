@@ -2,7 +2,7 @@
 
 use abd_kernel::Rational;
 
-use super::{ElementId, Path};
+use super::{ElementId, Path, Scalar};
 use crate::base::source::Span;
 use crate::base::units::Unit;
 
@@ -54,6 +54,14 @@ pub enum ExprKind {
     Apply(Function, Vec<Expr>),
     /// A call of the model's own calculation or constraint, each argument with its parameter.
     Call(ElementId, Vec<(ElementId, Expr)>),
+    /// `a.f(x)`: a call of the calculation or the constraint at the end of a path.
+    Invoke(Box<Expr>, Vec<(ElementId, Expr)>),
+    /// `new T(x)`, each argument with the feature of `T` that it gives a value.
+    New(ElementId, Vec<(ElementId, Expr)>),
+    /// `value as T`: those values that are a `T`.
+    Cast(Box<Expr>, CastType),
+    /// A library function that is passed by name, as in `reduce '+'`.
+    Function(Function),
     /// `{ in p; body }`: a `Kind::Calculation` element with those parameters and that result.
     Lambda(ElementId),
     /// `value istype T`: every value is a `T`.
@@ -62,6 +70,12 @@ pub enum ExprKind {
     Unsupported(Box<str>),
     /// Holds an error that is already reported.
     Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CastType {
+    Class(ElementId),
+    Scalar(Scalar),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,16 +130,52 @@ pub enum Function {
     AllTrue,
     AnyTrue,
     Tail,
+    /// The sequence, the first position, and perhaps the last.
+    Subsequence,
+    /// The sequence, the first position, and perhaps the last.
+    ExcludingAt,
+    Excluding,
+    Intersection,
+    IncludesOnly,
+    /// `equals` or `same`.
+    SequenceEqual,
+    Reduce,
+    /// `ConvertQuantity`.
+    Convert,
+    /// `x hastype T`. Its operand is `x istype T`.
+    HasType,
+
+    // A reader writes these out in terms of the others.
+    Union,
+    Including,
+    Index,
+    SelectOne,
+    Minimize,
+    Maximize,
+    /// `sum0`.
+    SumOr,
+    /// `product1`.
+    ProductOr,
+    IsZero,
+    IsUnit,
+    /// `rat`.
+    Ratio,
+    /// `ToDimensionOneValue`.
+    Identity,
 }
 
 impl Function {
     /// Whether each of its values is a value of its first operand, and so has the same features.
     pub(crate) fn picks(self) -> bool {
-        matches!(self, Self::Select | Self::Reject | Self::Head | Self::Last | Self::Tail)
+        use Function::*;
+        matches!(self, Select | SelectOne | Reject | Head | Last | Tail | Index | Subsequence)
+            || matches!(self, ExcludingAt | Excluding | Intersection)
     }
 
     /// Whether it may give several values.
     pub(crate) fn gives_sequence(self) -> bool {
-        matches!(self, Self::Collect | Self::Select | Self::Reject | Self::Range | Self::Tail)
+        use Function::*;
+        matches!(self, Collect | Select | Reject | Range | Tail | Subsequence)
+            || matches!(self, ExcludingAt | Excluding | Intersection)
     }
 }

@@ -14,7 +14,7 @@ pub(crate) use by_id::ById;
 pub use element::{
     Direction, Element, Extras, Hole, HoleKind, Kind, Multiplicity, Path, Role, Scalar, Tag, Value,
 };
-pub use expr::{Expr, ExprKind, Function};
+pub use expr::{CastType, Expr, ExprKind, Function};
 pub use retype::Lost;
 pub(crate) use walk::{
     enclosing, expressions, holder, is_outermost, items, mentions, subtree, walk,
@@ -45,6 +45,7 @@ pub struct BlockModel {
     assignments: Vec<Assignment>,
     named_writes: Vec<(ElementId, Box<str>)>,
     conjugated: FxHashSet<ElementId>,
+    constructed: FxHashSet<ElementId>,
     imports: Vec<Import>,
 }
 
@@ -77,6 +78,18 @@ impl BlockModel {
         }
         self.elements.push(element);
         id
+    }
+
+    /// Adds a usage in a package that only stands for one object in a value, such as `new Size(2, 3)`.
+    pub(crate) fn add_constructed(&mut self, element: Element) -> ElementId {
+        let id = self.add(element);
+        self.constructed.insert(id);
+        id
+    }
+
+    /// Whether a usage only stands for one object in a value, and so is no design.
+    pub fn is_constructed(&self, id: ElementId) -> bool {
+        self.constructed.contains(&id)
     }
 
     /// What an element is, where its `Kind` does not say: a state machine, a flow or an objective.

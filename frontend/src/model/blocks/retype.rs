@@ -157,9 +157,15 @@ impl Binder<'_> {
             }
             ExprKind::Index(a, b) => (vec![a, b], true),
             ExprKind::Quantity(a, b) => (vec![a, b], false),
-            ExprKind::IsType(value, _) => (vec![value], false),
+            ExprKind::IsType(value, _) | ExprKind::Cast(value, _) => (vec![value], false),
             ExprKind::Sequence(items) => (items.iter_mut().collect(), false),
-            ExprKind::Call(_, given) => (given.iter_mut().map(|it| &mut it.1).collect(), false),
+            ExprKind::Invoke(callee, given) => {
+                let arguments = given.iter_mut().map(|it| &mut it.1);
+                (std::iter::once(&mut **callee).chain(arguments).collect(), false)
+            }
+            ExprKind::Call(_, given) | ExprKind::New(_, given) => {
+                (given.iter_mut().map(|it| &mut it.1).collect(), false)
+            }
             ExprKind::Apply(function, all) => (all.iter_mut().collect(), function.picks()),
             _ => return None,
         };

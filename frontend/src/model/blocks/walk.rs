@@ -34,13 +34,21 @@ pub(crate) fn walk<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr)) {
             walk(first, visit);
             walk(second, visit);
         }
-        ExprKind::Member(base, _) | ExprKind::IsType(base, _) => walk(base, visit),
+        ExprKind::Member(base, _) | ExprKind::IsType(base, _) | ExprKind::Cast(base, _) => {
+            walk(base, visit)
+        }
         ExprKind::Sequence(all) | ExprKind::Apply(_, all) => {
             for one in all {
                 walk(one, visit);
             }
         }
-        ExprKind::Call(_, arguments) => {
+        ExprKind::Invoke(callee, arguments) => {
+            walk(callee, visit);
+            for (_, one) in arguments {
+                walk(one, visit);
+            }
+        }
+        ExprKind::Call(_, arguments) | ExprKind::New(_, arguments) => {
             for (_, one) in arguments {
                 walk(one, visit);
             }
@@ -52,6 +60,7 @@ pub(crate) fn walk<'e>(expr: &'e Expr, visit: &mut impl FnMut(&'e Expr)) {
         | ExprKind::Element(_)
         | ExprKind::This
         | ExprKind::Lambda(_)
+        | ExprKind::Function(_)
         | ExprKind::Unsupported(_)
         | ExprKind::Error => {}
     });

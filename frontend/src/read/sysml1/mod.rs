@@ -16,6 +16,7 @@ mod flows;
 mod formula;
 mod generalisation_sets;
 mod hierarchy;
+mod instance_defaults;
 mod instances;
 mod ledger;
 mod locate;
@@ -154,6 +155,7 @@ impl<'a> Reader<'a, '_> {
         self.release_idle_references();
         self.release_computed_values();
         self.read_instances();
+        self.read_instance_defaults();
         self.read_requirement_links();
         self.read_generalisation_sets();
         self.read_flows();

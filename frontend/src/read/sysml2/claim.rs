@@ -10,6 +10,7 @@ use super::parser::parse_expression;
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeKind, Slot, Tree};
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 use crate::model::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind, Role, Scalar};
+use crate::model::ledger::Construct;
 
 /// Reads the whole of `file` as one expression in the scope of `root`. Any lambdas in it are added
 /// to the model, as unnamed members of `root`.
@@ -99,7 +100,8 @@ fn mirror<'s>(model: &BlockModel, names: &'s [Names]) -> Tree<'s> {
     for (id, [name, short_name]) in model.ids().zip(names) {
         let name = name.as_deref();
         let short_name = short_name.as_deref();
-        tree.decls.push(Decl { name, short_name, ..declaration(&model[id]) });
+        let construct = model.construct(id).filter(|&it| it == Construct::Portion);
+        tree.decls.push(Decl { name, short_name, construct, ..declaration(&model[id]) });
         add_links(&mut tree, decl_of(id), &model[id]);
     }
     tree.seal();

@@ -27,6 +27,13 @@ impl Builder<'_> {
         id: IndividualId,
     ) -> Result<NodeId, Refinement> {
         let individual = &unfolding.individuals[id];
+        for &(way, symbol) in &individual.ways_round {
+            if !unfolding.solver.is_true(way) {
+                let failing = individual.guard.into_iter().chain([self.p.not(way)]);
+                let failing = self.p.and(&failing.collect::<Vec<_>>());
+                return Err(Refinement::Avoid(failing, UnknownReason::Opaque(symbol)));
+            }
+        }
         let found = match &individual.state {
             _ if let Some(symbol) = individual.opaque => Err(stuck(UnknownReason::Opaque(symbol))),
             State::Unfolded(fillers) => self.unfolded(unfolding, id, fillers).map(|node| {

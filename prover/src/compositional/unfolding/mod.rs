@@ -95,6 +95,8 @@ pub(super) struct Individual<'p> {
     /// The atoms that end here: its own values and, unless it is unfolded, those of its fillers.
     pub atoms: Vec<Term>,
     pub opaque: Option<Symbol>,
+    /// Each formula that must hold for it not to need an opaque operator, with that operator.
+    pub ways_round: Vec<(Term, Symbol)>,
     cone: Option<Box<ConeOfInfluence>>,
     pub state: State<'p>,
 }
@@ -218,6 +220,7 @@ impl<'p> Unfolding<'p> {
             mentioned: FxHashSet::default(),
             atoms: Vec::new(),
             opaque: None,
+            ways_round: Vec::new(),
             cone: None,
             state: State::Fresh,
         });
@@ -324,10 +327,34 @@ impl<'p> Unfolding<'p> {
     fn mention(&mut self, individual: IndividualId, term: Term) -> Done {
         let mut found = Vec::new();
         atoms(self.p, term, &mut found)?;
+        if found.iter().any(|&atom| is_opaque(self.p, atom).is_some()) {
+            self.note_ways_round(individual, term);
+        }
         for atom in found {
             self.follow_up(individual, atom)?;
         }
         Ok(())
+    }
+
+    /// An instance that is within the limit does not need the operator in `size <= 4 or opaque`.
+    fn note_ways_round(&mut self, individual: IndividualId, term: Term) {
+        let p = self.p;
+        match p.view(term) {
+            (Op::Or, &[way, atom]) if *p.op(way) == Op::AtMost => {
+                let own = &mut self.individuals[individual];
+                if let Some(symbol) = is_opaque(p, atom)
+                    && own.mentioned.insert(atom)
+                {
+                    own.ways_round.push((way, symbol));
+                }
+            }
+            (Op::And | Op::Implies, operands) => {
+                for &operand in operands {
+                    self.note_ways_round(individual, operand);
+                }
+            }
+            _ => {}
+        }
     }
 
     fn deliver(&mut self, individual: IndividualId, atom: Term) {

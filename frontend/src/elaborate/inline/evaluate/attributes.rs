@@ -9,6 +9,7 @@ use super::value::Body;
 use super::{Evaluator, Fold, Instance, Polarity, Scope, Value};
 use crate::base::source::Span;
 use crate::elaborate::core::{Category, just};
+use crate::elaborate::fact::Affects;
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{ElementId, Expr, HoleKind, Kind, Multiplicity, Role, Scalar};
@@ -61,6 +62,14 @@ impl Evaluator<'_> {
             &Feature::of(core, id),
             span,
         )?;
+        let first_values = self.first_values(&stored);
+        if !first_values.is_empty() {
+            let each =
+                self.fold(&Value::sequence(first_values), Fold::All, span, &mut |this, item| {
+                    this.is_of_type(id, lineage, item, holder)
+                })?;
+            return Ok(self.logic().both(each, self.type_of_sum(id, stored)));
+        }
         if let Ok(formula) =
             self.scalar(&stored, span).map(|_| self.is_of_type(id, lineage, &stored, holder))
         {
@@ -79,9 +88,13 @@ impl Evaluator<'_> {
         {
             return unsupported("what a type says of each value of a collection", span);
         }
-        // Of several values only the sum is known, which is whole if they are, and no less than they.
+        Ok(self.type_of_sum(id, stored))
+    }
+
+    /// The sum of several values is whole if they are, and is no less than they are.
+    fn type_of_sum(&self, id: ElementId, stored: Value) -> Term {
         let t = self.terms();
-        Ok(self.logic().all(match (stored, core[id].scalar) {
+        self.logic().all(match (stored, self.core[id].scalar) {
             (Value::Bag { total, size, .. }, Some(Scalar::Positive))
                 if t.sort(total) == Sort::PURE_NUMBER =>
             {
@@ -89,7 +102,7 @@ impl Evaluator<'_> {
             }
             (Value::Bag { total, .. }, scalar) => self.wholeness(scalar, total),
             _ => Vec::new(),
-        }))
+        })
     }
 
     /// What the elements of `lineage` say of one value of the usage `id`, if it is there.
@@ -221,6 +234,16 @@ impl Evaluator<'_> {
             let count = self.size(&given, span)?;
             all.push(self.terms().equal(size, count));
             all.push(self.members_are_of_type(id, &given, holder, span)?);
+            let stored = self.stored_value(owner, &Feature::of(self.core, id), span)?;
+            if self.survey.itemised.contains_key(&root_feature) {
+                match self.same_items([&stored, &given], span) {
+                    Ok(formula) => all.push(formula),
+                    Err(reason @ Reason::Unsupported(..)) => {
+                        self.context.unsupported.push((Affects::Values(operator), reason));
+                    }
+                    Err(reason) => return Err(reason),
+                }
+            }
         }
         Ok(self.logic().all(all))
     }

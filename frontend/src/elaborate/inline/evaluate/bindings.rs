@@ -89,7 +89,9 @@ impl Evaluator<'_> {
             Ok(formula) if ![a, b].iter().any(|it| matches!(it, Value::Bag { .. })) => formula,
             _ if [a, b].iter().any(|it| matches!(it, Value::Bag { .. })) => {
                 let sums = [self.sum(a, span)?, self.sum(b, span)?];
-                self.equation(sums[0], sums[1], span)?
+                let same_sum = self.equation(sums[0], sums[1], span)?;
+                let same_items = self.same_items([a, b], span)?;
+                self.logic().both(same_sum, same_items)
             }
             other => other?,
         };
@@ -169,7 +171,7 @@ impl Evaluator<'_> {
         depth: u32,
         span: Span,
     ) -> Result<Term> {
-        let same_size = self.same_size([a, b], span)?;
+        let mut same_size = self.same_size([a, b], span)?;
         let are_single = self.is_at_most_one(a, span) || self.is_at_most_one(b, span);
         let only = match (self.optional(a, span), self.optional(b, span)) {
             (Ok((has_a, Value::Instance(a))), Ok((has_b, Value::Instance(b)))) => {
@@ -179,6 +181,10 @@ impl Evaluator<'_> {
         };
         if (only.is_none() || !are_single) && root_features.iter().all(|&it| self.has_data(it)) {
             self.note_unequal(root_features, span);
+        }
+        if (only.is_none() || !are_single) && depth == EQUATED_DEPTH {
+            let totals = self.same_totals([a, b], span)?;
+            same_size = self.logic().both(same_size, totals);
         }
         let Some((has_a, a, has_b, b)) = only else { return Ok(same_size) };
         if a.term() != b.term() && self.may_share_more([&a, &b], root_features) {

@@ -52,6 +52,15 @@ impl Evaluator<'_> {
             })?;
             return Ok(self.logic().both(inhabited, all));
         }
+        let is_list = |it: &Value| match it {
+            Value::Sequence(_) => true,
+            Value::Bag { bounds, .. } => bounds.is_stated,
+            _ => false,
+        };
+        let is_fixed = |it: &Value| matches!(it, Value::Sequence(all) if all.iter().all(|it| matches!(it, Value::Scalar(_))));
+        if is_list(&a) && is_list(&b) && !(is_fixed(&a) && is_fixed(&b)) {
+            return self.equal_sequences([&a, &b], span);
+        }
         self.equal_values(&a, &b, polarity, span)
     }
 
@@ -180,6 +189,39 @@ impl Evaluator<'_> {
             );
         }
         self.all_are(&tested, class, value.span)
+    }
+
+    /// That each value is of a definition, and of no definition that specialises it.
+    pub(super) fn has_type(&mut self, test: &Expr, scope: &Scope) -> Result<Term> {
+        let core = self.core;
+        let span = test.span;
+        let ExprKind::IsType(value, class) = &test.kind else {
+            self.evaluate(test, scope)?;
+            return unsupported("this test of a type", span);
+        };
+        if !self.model[*class].is_definition || self.model[*class].is_abstract {
+            let name = self.words.name(*class);
+            return unsupported(format!("a test for exactly the type `{name}`"), span);
+        }
+        let is_of_class = self.is_type(value, *class, scope)?;
+        self.spend(self.model.ids().len() / 64, span)?;
+        let mut subtypes: Vec<_> = self.model.ids().collect();
+        subtypes.retain(|&it| core.model[it].is_definition && core.generals(it).contains(class));
+        let tested = self.evaluate(value, scope)?;
+        let is_no_more = self.fold(&tested, Fold::All, span, &mut |this, item| {
+            let mut tests = Vec::new();
+            for &subtype in &subtypes {
+                tests.push(match item {
+                    // A frame has no classes but its own.
+                    Value::Instance(it) if it.frame().is_some() => {
+                        this.terms().truth(core.any_is_a(&it.classes, subtype))
+                    }
+                    _ => this.all_are(item, subtype, span)?,
+                });
+            }
+            Ok(this.logic().not(this.logic().any(tests)))
+        })?;
+        Ok(self.logic().both(is_of_class, is_no_more))
     }
 
     /// Notes that something with these classes is tested for another.

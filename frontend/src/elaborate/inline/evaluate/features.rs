@@ -10,7 +10,7 @@ use crate::base::source::Span;
 use crate::elaborate::core::{Category, Classes, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{Feature, FlatClass};
 use crate::elaborate::reason::{Reason, Result, unsupported};
-use crate::model::blocks::ElementId;
+use crate::model::blocks::{ElementId, Kind};
 use crate::model::ledger::Construct;
 
 impl Evaluator<'_> {
@@ -18,9 +18,19 @@ impl Evaluator<'_> {
         if let (Some(total), Some(term)) = (self.total_named(id), holder.term()) {
             return Ok(Value::Scalar(self.symbols.applied(total, term)));
         }
+        if self.is_portion(id) {
+            return self.open_portion(holder, id, span);
+        }
+        if let Body::Portion(portion) = &holder.body {
+            return self.read_in_portion(holder, portion, id, span);
+        }
         let Some(feature) = self.flat.feature(&holder.classes, id) else {
             if let Body::Object { original: Some(original), .. } = &holder.body {
                 return self.read(original, id, span);
+            }
+            if self.is_frame_of(holder, Kind::Calculation) && self.core.is_feature(id) {
+                let result = self.calculate(holder, span)?;
+                return self.inline(span, |this| this.map(&result, &Step::Member(id, span)));
             }
             let name = self.words.name(id);
             let of = self.words.describe(&holder.classes);
@@ -149,7 +159,7 @@ impl Evaluator<'_> {
             true => {
                 self.when(self.terms().at_most(self.terms().integer(1), size), Value::Scalar(total))
             }
-            false => Value::Bag { total, size, bounds },
+            false => Value::Bag { total, size, bounds, holder, feature: feature.root_feature },
         })
     }
 

@@ -5,6 +5,7 @@ use abd_kernel::{Sort, Term};
 use super::{Evaluator, Fold, Polarity, Scope, Value};
 use crate::base::source::Span;
 use crate::base::with_stack;
+use crate::elaborate::core::Category;
 use crate::elaborate::reason::{Result, unsupported};
 use crate::model::blocks::{Expr, ExprKind, Function, Kind};
 
@@ -93,6 +94,10 @@ impl Evaluator<'_> {
                 return self.inline(span, |this| this.formula(result, &scope, polarity));
             }
             Value::Instance(frame) if frame.frame().is_some() => {
+                if self.core[frame.classes[0]].category != Category::Inlined {
+                    let what = format!("an object as a value{}", self.words.within_words(span));
+                    return unsupported(what, span);
+                }
                 self.check_settled(frame, span)?;
                 let formula = self.inline(span, |this| this.condition(frame, polarity, span))?;
                 return formula.map_or_else(|| unsupported("a constraint in prose", span), Ok);

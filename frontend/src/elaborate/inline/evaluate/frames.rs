@@ -195,36 +195,65 @@ impl Evaluator<'_> {
         let Value::Instance(called) = self.resolve(callee, scope, span)? else {
             return unsupported(format!("this call of `{}`", self.words.name(callee)), span);
         };
-        let own = called.frame().cloned().unwrap_or_default();
-        let mut frame = Frame { holder: None, values: Default::default(), ..own };
+        let arguments = self.arguments(arguments, scope)?;
+        Ok(Value::Instance(self.with_arguments(&called, &arguments)))
+    }
+
+    pub(super) fn arguments(
+        &mut self,
+        arguments: &[(ElementId, Expr)],
+        scope: &Scope,
+    ) -> Result<Vec<(ElementId, Value)>> {
+        let mut values = Vec::new();
         for (parameter, argument) in arguments {
             let value = self.evaluate(argument, scope)?;
-            let value = self.check_dimension(value, *parameter, argument.span)?;
+            values.push((*parameter, self.check_dimension(value, *parameter, argument.span)?));
+        }
+        Ok(values)
+    }
+
+    pub(super) fn with_arguments(
+        &self,
+        called: &Instance,
+        arguments: &[(ElementId, Value)],
+    ) -> Rc<Instance> {
+        let own = called.frame().cloned().unwrap_or_default();
+        let mut frame = Frame { holder: None, values: Default::default(), ..own };
+        for (parameter, value) in arguments {
             if self.core[*parameter].role == Role::Subject {
                 frame.subject = Some(Ok(value.clone()));
             }
-            frame.values.get_mut().insert(self.core[*parameter].root_feature, Some(value));
+            frame.values.get_mut().insert(self.core[*parameter].root_feature, Some(value.clone()));
         }
-        let body = Body::Frame(Box::new(frame));
-        Ok(Value::Instance(Rc::new(Instance { body, ..(*called).clone() })))
+        Rc::new(Instance { body: Body::Frame(Box::new(frame)), ..called.clone() })
     }
 
-    /// The scope of a lambda's body, with `argument` for its parameter.
+    pub(super) fn lambda_parameters(&self, lambda: ElementId) -> Vec<ElementId> {
+        let mut members = self.model[lambda].members.clone();
+        members.retain(|&it| {
+            self.model[it].direction.is_some() && self.model[it].role != Role::Return
+        });
+        members
+    }
+
+    /// The scope of a lambda's body, with these values for its parameters.
     pub(super) fn enter_lambda(
         &mut self,
         lambda: ElementId,
         outside: &Scope,
-        argument: &Value,
+        arguments: &[Value],
     ) -> Result<Scope> {
-        let element = &self.model[lambda];
-        let mut parameters = element.members.iter().filter(|&&it| {
-            self.model[it].direction.is_some() && self.model[it].role != Role::Return
-        });
-        let (Some(&parameter), None) = (parameters.next(), parameters.next()) else {
-            return unsupported("a function that does not take one parameter", element.span);
-        };
+        let parameters = self.lambda_parameters(lambda);
+        if parameters.len() != arguments.len() {
+            let wanted = if arguments.len() == 1 { "one parameter" } else { "two parameters" };
+            let what = format!("a function that does not take {wanted}");
+            return unsupported(what, self.model[lambda].span);
+        }
         let mut frame = Frame { closure: Some(outside.clone()), ..Frame::default() };
-        frame.values.get_mut().insert(self.core[parameter].root_feature, Some(argument.clone()));
+        for (parameter, argument) in parameters.into_iter().zip(arguments) {
+            let feature = self.core[parameter].root_feature;
+            frame.values.get_mut().insert(feature, Some(argument.clone()));
+        }
         let parent = Some(outside.instance.clone());
         let body = Body::Frame(Box::new(frame));
         let instance = Rc::new(Instance { classes: just(lambda), parent, body });

@@ -1,15 +1,16 @@
 //! Indexing, and the library's functions on sequences.
 
+use std::rc::Rc;
+
 use abd_kernel::{Op, Term};
 
 use super::comparisons::named_type;
+use super::positions::Item;
 use super::{Evaluator, Fold, Polarity, Scope, Step, Value};
 use crate::base::source::Span;
 use crate::elaborate::reason::{Result, unsupported};
 use crate::model::blocks::{Expr, Function};
 
-/// The most numbers that `a..b` is written out to.
-const MAX_RANGE: i64 = 10_000;
 /// The most values whose least or greatest is written out as a choice.
 const MAX_CHOICES: usize = 4;
 
@@ -17,41 +18,16 @@ impl Evaluator<'_> {
     pub(super) fn index(&mut self, base: &Expr, index: &Expr, scope: &Scope) -> Result<Value> {
         let base = self.evaluate(base, scope)?;
         let position = self.evaluate(index, scope)?;
-        match self.whole_number(&position, index.span) {
-            Some(position) => self.nth(&base, position, index.span),
-            None => unsupported("an index that is not a constant", index.span),
+        if let Some(position) = self.whole_number(&position, index.span) {
+            return self.nth(&base, position, index.span);
         }
+        let (guard, position) = self.position(&position, index.span)?;
+        self.at(&base, position, index.span).map(|found| self.when(guard, found))
     }
 
-    fn whole_number(&self, value: &Value, span: Span) -> Option<i64> {
+    pub(super) fn whole_number(&self, value: &Value, span: Span) -> Option<i64> {
         let &Value::Scalar(term) = value else { return None };
         self.math(span).whole_number(term)
-    }
-
-    fn nth(&mut self, value: &Value, position: i64, span: Span) -> Result<Value> {
-        let nothing = Value::sequence(Vec::new());
-        match value {
-            _ if position < 1 => Ok(nothing),
-            Value::When(condition, inner) => {
-                self.nth(inner, position, span).map(|it| self.when(*condition, it))
-            }
-            Value::Many(many) => {
-                self.indexed.insert(many.feature);
-                let t = self.terms();
-                let is_there = match many.bounds.least >= position as u64 {
-                    true => t.truth(true),
-                    false => t.at_most(t.integer(position), t.count(many.set)),
-                };
-                match self.member(many, t.make(Op::Dot, &[many.set, t.integer(position)]))? {
-                    only @ (Value::Scalar(_) | Value::Instance(_)) => Ok(self.when(is_there, only)),
-                    _ => unsupported("an index into a collection of collections", span),
-                }
-            }
-            _ => match singles(value) {
-                Some(items) => Ok(items.get(position as usize - 1).cloned().unwrap_or(nothing)),
-                None => unsupported("an index into a sequence of no fixed length", span),
-            },
-        }
     }
 
     pub(super) fn on_sequence(
@@ -77,11 +53,24 @@ impl Evaluator<'_> {
                     this.truth(item, Polarity::Neither, span)
                 })?
             }
-            (Product, []) if let Some(items) = singles(&value) => {
-                let factors = items.iter().map(|item| self.number(item, span).map(|it| it.1));
-                let factors = factors.collect::<Result<_>>()?;
-                self.math(span).multiply(factors)?
+            (Product, []) => self.product(&value, span)?,
+            (Reduce, [reducer]) => return self.reduce(&value, reducer, scope, span),
+            (Convert, [unit]) => return self.convert(value, unit, scope),
+            (IncludesOnly, [other]) => {
+                let other = self.evaluate(other, scope)?;
+                let has_all = self.includes(&value, &other, true, span)?;
+                let has_only = self.includes(&other, &value, true, span)?;
+                self.logic().both(has_all, has_only)
             }
+            (SequenceEqual, [other]) => {
+                let other = self.evaluate(other, scope)?;
+                self.equal_sequences([&value, &other], span)?
+            }
+            (Intersection | Excluding, [other]) => {
+                let other = Rc::new(self.evaluate(other, scope)?);
+                return self.map(&value, &Step::Among(other, op == Intersection, span));
+            }
+            (Subsequence | ExcludingAt, [_, ..]) => return self.cut(op, &value, rest, scope, span),
             (Includes | Excludes, [wanted]) => {
                 let wanted = self.evaluate(wanted, scope)?;
                 self.includes(&value, &wanted, op == Includes, span)?
@@ -91,8 +80,15 @@ impl Evaluator<'_> {
             (Last, []) if let Some(length) = fixed_length(&value) => {
                 return self.nth(&value, length, span);
             }
-            (Tail, []) if let Some(items) = singles(&value) => {
-                return Ok(Value::sequence(items.into_iter().skip(1).collect()));
+            (Last, []) => {
+                let size = self.size(&value, span)?;
+                return self.at(&value, size, span);
+            }
+            (Tail, []) => {
+                let second = self.terms().integer(2);
+                let kept =
+                    self.keep(&value, span, &mut |this, it| this.terms().at_most(second, it));
+                return kept.map(Value::sequence);
             }
             (Collect, [body]) => {
                 return self.map(&value, &Step::Collect(Self::lambda(body)?, scope.clone()));
@@ -110,33 +106,60 @@ impl Evaluator<'_> {
                 };
                 return self.either(inhabited, [value, other], span);
             }
-            (Range, [last]) => {
-                let last = self.evaluate(last, scope)?;
-                return self.range(&value, &last, span);
-            }
+            (Range, [last]) => return self.range(&value, last, scope, span),
             _ => {
                 let what =
-                    format!("a sequence of no fixed length{}", self.words.within_words(span));
+                    format!("a function with these operands{}", self.words.within_words(span));
                 return unsupported(what, span);
             }
         };
         Ok(Value::Scalar(term))
     }
 
-    fn range(&mut self, first: &Value, last: &Value, span: Span) -> Result<Value> {
-        match self.whole_number(first, span).zip(self.whole_number(last, span)) {
-            Some((first, last)) if last.saturating_sub(first) < MAX_RANGE => {
-                self.spend(last.saturating_sub(first).max(0) as usize, span)?;
-                Ok(Value::sequence(
-                    (first..=last).map(|it| Value::Scalar(self.terms().integer(it))).collect(),
-                ))
+    /// The values from one position to another, or all the others.
+    fn cut(
+        &mut self,
+        op: Function,
+        value: &Value,
+        ends: &[Expr],
+        scope: &Scope,
+        span: Span,
+    ) -> Result<Value> {
+        let mut positions = Vec::new();
+        for end in ends {
+            let position = self.evaluate(end, scope)?;
+            let (guard, position) = self.position(&position, end.span)?;
+            if self.logic().decide(guard) != Some(true) {
+                return unsupported("a position that may be missing", end.span);
             }
-            _ => unsupported("a range that is long, or not between constants", span),
+            positions.push(position);
         }
+        let first = positions[0];
+        let is_inside = op == Function::Subsequence;
+        let last = positions.get(1).copied().or(Some(first).filter(|_| !is_inside));
+        // The library would repeat the values between ends that are the wrong way round.
+        let is_ordered =
+            |last| self.logic().decide(self.terms().at_most(first, last)) == Some(true);
+        if !is_inside && last.is_some_and(|last| last != first && !is_ordered(last)) {
+            return unsupported("`excludingAt` with ends that may be out of order", span);
+        }
+        let kept = self.keep(value, span, &mut |this, position| {
+            let t = this.terms();
+            let before_last = last.map_or(t.truth(true), |last| t.at_most(position, last));
+            let is_between = this.logic().both(t.at_most(first, position), before_last);
+            if is_inside { is_between } else { this.logic().not(is_between) }
+        });
+        kept.map(Value::sequence)
     }
 
     /// Whether all of `wanted` is in a sequence, or else whether none of it is.
-    fn includes(&mut self, all: &Value, wanted: &Value, is_in: bool, span: Span) -> Result<Term> {
+    pub(super) fn includes(
+        &mut self,
+        all: &Value,
+        wanted: &Value,
+        is_in: bool,
+        span: Span,
+    ) -> Result<Term> {
         self.fold(wanted, Fold::All, span, &mut |this, one| {
             let found =
                 this.fold(all, Fold::Any, span, &mut |this, item| match named_type(one) {
@@ -147,9 +170,30 @@ impl Evaluator<'_> {
         })
     }
 
+    fn extreme_of_items(&mut self, op: Function, items: &[Item], span: Span) -> Result<Value> {
+        let mut best = None;
+        for item in items {
+            let (is_there, term) = self.number(&item.value, span)?;
+            let logic = self.logic();
+            let guard = logic.both(item.guard, is_there);
+            best = Some(match best {
+                None => (guard, term),
+                Some((has_any, so_far)) => {
+                    let mut pair = [so_far, term];
+                    self.math(span).align(&mut pair)?;
+                    let both = self.math(span).extreme(op, pair)?;
+                    let next = logic.conditional(has_any, [both, pair[1]]);
+                    (logic.any(vec![has_any, guard]), logic.conditional(guard, [next, pair[0]]))
+                }
+            });
+        }
+        let best = best.map(|(guard, term)| self.when(guard, Value::Scalar(term)));
+        Ok(Value::sequence(Vec::from_iter(best)))
+    }
+
     /// The least or the greatest value. Of a collection it is a fresh operator, which is one of the
     /// values and bounds them all.
-    fn extreme_of(&mut self, op: Function, value: &Value, span: Span) -> Result<Value> {
+    pub(super) fn extreme_of(&mut self, op: Function, value: &Value, span: Span) -> Result<Value> {
         let is_constant = |it: &Value| match *it {
             Value::Scalar(term) => self.terms().as_number(term).is_some(),
             _ => false,
@@ -166,6 +210,11 @@ impl Evaluator<'_> {
             return Ok(Value::sequence(best.map(Value::Scalar).into_iter().collect()));
         }
         if !self.context.binders.is_empty() {
+            if let Ok(items) = self.list(value, span)
+                && items.len() <= MAX_CHOICES
+            {
+                return self.extreme_of_items(op, &items, span);
+            }
             let what = "the least or greatest of a collection, for each member of another";
             return unsupported(what, span);
         }
@@ -203,7 +252,9 @@ fn singles(value: &Value) -> Option<Vec<Value>> {
 
 fn fixed_length(value: &Value) -> Option<i64> {
     match value {
-        Value::Many(many) if many.bounds.most == Some(many.bounds.least) => {
+        Value::Many(many)
+            if many.steps.is_empty() && many.bounds.most == Some(many.bounds.least) =>
+        {
             many.bounds.least.try_into().ok()
         }
         _ => singles(value)?.len().try_into().ok(),

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod attributes;
 mod bindings;
+mod calls;
 mod choices;
 mod comparisons;
 mod conditions;
@@ -15,13 +16,20 @@ mod context;
 mod features;
 mod formulas;
 mod frames;
+mod items;
 mod library;
+mod literals;
 mod logic;
 mod names;
 mod operators;
 mod parameters;
+mod portions;
+mod positions;
+mod ranges;
+mod reductions;
 mod requirements;
 mod sequences;
+mod totals;
 mod units;
 mod value;
 
@@ -78,6 +86,8 @@ pub struct Evaluator<'a> {
     budget: Budget,
     /// The values in packages that are worked out. `None` is one being worked out.
     constants: FxHashMap<ElementId, Option<Result<Value>>>,
+    /// The literals of every enumeration, once they are wanted.
+    literals: Option<Vec<ElementId>>,
     /// The size of each large term, with its shared subterms written out.
     sizes: FxHashMap<Term, usize>,
     /// The side conditions that are already facts.
@@ -112,6 +122,7 @@ impl<'a> Evaluator<'a> {
             context: Context::default(),
             budget: Budget::new(MAX_INLINED_IN_ALL),
             constants: FxHashMap::default(),
+            literals: None,
             sizes: FxHashMap::default(),
             stated: FxHashSet::default(),
             tested: Tested::new(),
@@ -143,6 +154,10 @@ impl<'a> Evaluator<'a> {
         match self.locate(expr, scope)? {
             Value::Instance(it) if self.is_frame_of(&it, Kind::Calculation) => {
                 self.calculate(&it, expr.span)
+            }
+            // A call through a collection stands for the result of each member's calculation.
+            value if matches!(expr.kind, ExprKind::Invoke(..)) => {
+                self.map(&value, &Step::Result(expr.span))
             }
             value => Ok(value),
         }
@@ -177,7 +192,12 @@ impl<'a> Evaluator<'a> {
             ExprKind::Apply(function, operands) => self.apply(expr, *function, operands, scope),
             ExprKind::Call(callee, arguments) => self.call(*callee, arguments, scope, span),
             ExprKind::IsType(value, class) => self.is_type(value, *class, scope).map(Value::Scalar),
-            ExprKind::Lambda(_) => unsupported("a function as a value", span),
+            ExprKind::Invoke(callee, arguments) => self.invoke(callee, arguments, scope),
+            ExprKind::New(class, arguments) => self.construct(*class, arguments, scope, span),
+            ExprKind::Cast(value, class) => self.cast(value, *class, scope),
+            ExprKind::Lambda(_) | ExprKind::Function(_) => {
+                unsupported("a function as a value", span)
+            }
             ExprKind::Unsupported(what) => unsupported(&**what, span),
             ExprKind::Error => Err(Reason::Error(span)),
         })?;
@@ -219,6 +239,7 @@ impl<'a> Evaluator<'a> {
             | (Greater | GreaterOrEqual | ForAll | Exists, _) => {
                 self.formula(expr, scope, Polarity::Neither).map(Value::Scalar)
             }
+            (HasType, [test]) => self.has_type(test, scope).map(Value::Scalar),
             (If, [condition, then, otherwise]) => self.choose(condition, [then, otherwise], scope),
             (Add | Subtract | Negate | Multiply | Divide | Remainder | Power, _)
             | (Abs | Floor | Round, _)

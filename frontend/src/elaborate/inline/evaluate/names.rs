@@ -87,6 +87,7 @@ impl Evaluator<'_> {
         let referent = inner.frame().and_then(|frame| frame.referent.as_ref());
         let found = match &inner.body {
             _ if self.model[from].role == Role::Variant => Some(inner).filter(fits),
+            Body::Portion(_) if self.is_portion(from) => Some(inner).filter(fits),
             _ if let Some((_, holder)) = referent.filter(|it| core.is_a(it.0, from)) => {
                 Some(holder).filter(fits)
             }

@@ -89,7 +89,7 @@ impl Evaluator<'_> {
             let guard = self.logic().conditional(condition, [has_then, has_otherwise]);
             return Ok(self.when(guard, Value::Scalar(self.logic().conditional(condition, pair))));
         }
-        Ok(Value::sequence(vec![
+        Ok(Value::one_of(vec![
             self.when(condition, then),
             self.when(self.logic().not(condition), otherwise),
         ]))

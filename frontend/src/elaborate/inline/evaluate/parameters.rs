@@ -10,7 +10,7 @@ use abd_kernel::Term;
 use super::value::Frame;
 use super::{Evaluator, Instance, Scope, Step, Value};
 use crate::base::source::Span;
-use crate::elaborate::core::Category;
+use crate::elaborate::core::{Category, Ownership};
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::warnings::warn_of_override;
 use crate::elaborate::reason::{Reason, Result, unsupported};
@@ -97,7 +97,8 @@ impl Evaluator<'_> {
             let what = format!("`{name}`, which a specialisation may give another value");
             return unsupported(what, span);
         }
-        let is_record = core[id].kind == Kind::Attribute && feature.bounds.is_single();
+        let is_record = (core[id].kind == Kind::Attribute || self.is_own_object(holder, feature))
+            && feature.bounds.is_single();
         match (default, core[id].category) {
             (Some(default), _) => self.given_by(default, holder, span),
             _ if core[id].role == Role::Return
@@ -117,13 +118,48 @@ impl Evaluator<'_> {
                 let path = frame.path.iter().copied().chain([feature.root_feature]).collect();
                 self.unknown_value(path, feature, frame.holder, span)
             }
-            (_, category)
-                if category == Category::Inlined || category == Category::Object && is_record =>
+            (_, Category::Part | Category::Object)
+                if feature.bounds.least == 0
+                    && feature.bounds.most == Some(1)
+                    && !feature.bounds.is_vague
+                    && frame.holder.is_some()
+                    && self.is_own_object(holder, feature) =>
             {
+                let path = frame.path.iter().copied().chain([feature.root_feature]).collect();
+                let is_there = self.symbols.presence(path, frame.holder);
+                let record = self.open_frame(&feature.declarations, Some(holder), span)?;
+                self.note_rules_of_record(&record, span);
+                Ok(self.when(is_there, Value::Instance(record)))
+            }
+            (_, Category::Inlined) => {
                 self.open_frame(&feature.declarations, Some(holder), span).map(Value::Instance)
+            }
+            (_, Category::Part | Category::Object) if is_record => {
+                let record = self.open_frame(&feature.declarations, Some(holder), span)?;
+                self.note_rules_of_record(&record, span);
+                Ok(Value::Instance(record))
             }
             _ => unsupported(format!("`{name}`, which nothing binds"), span),
         }
+    }
+
+    /// Whether a usage is an object that a requirement has for itself, and that stands for no other.
+    fn is_own_object(&self, holder: &Rc<Instance>, feature: &Feature) -> bool {
+        let core = self.core;
+        let mut frames = holder.outwards().map_while(|it| it.frame().and(it.classes.first()));
+        let user = frames.find(|&&it| core[it].category == Category::Inlined);
+        let is_own = |&id: &ElementId| {
+            core[id].role == Role::Member
+                && core[id].ownership != Ownership::Reference
+                && core.direction(id).is_none()
+                && !core.is_aliased(id)
+        };
+        let definitions = core.definitions_of(&feature.classes);
+        user.is_some_and(|&it| core.is_requirement(it) || core[it].kind == Kind::Satisfy)
+            && feature.declarations.iter().all(is_own)
+            && core.hole_in(&feature.declarations).is_none()
+            && core.undecided(&feature.classes).is_none()
+            && !definitions.iter().any(|&it| self.model[it].is_abstract)
     }
 
     /// The default of a frame's value, unless a `bind` overrides it.
@@ -192,15 +228,25 @@ impl Evaluator<'_> {
         let Some(sort) = self.sorts.of(feature.root_feature) else {
             return unsupported(format!("`{name}`, which is no number, truth value or text"), span);
         };
-        if !feature.bounds.is_single() {
+        if feature.bounds.most == Some(0) {
+            return Ok(Value::sequence(Vec::new()));
+        }
+        if !feature.bounds.is_optional() || feature.bounds.is_vague {
             return unsupported(format!("the collection `{name}`, which nothing binds"), span);
         }
         self.context.has_guess |= !matches!(self.core[id].scalar, Some(Scalar::Quantity(_)));
+        let is_there = match feature.bounds.is_single() {
+            true => self.terms().truth(true),
+            false => self.symbols.presence(path.clone(), holder),
+        };
         let term = self.symbols.unknown(path, sort, holder);
         let lineage = self.core.ancestry(&feature.declarations, |it| self.core[it].is_restricted);
         let conditions =
             self.inline(span, |this| this.type_conditions(id, &lineage, term, None))?;
-        self.context.conditions.extend(conditions);
-        Ok(Value::Scalar(term))
+        for (condition, span) in conditions {
+            let condition = self.logic().implies(is_there, condition);
+            self.context.conditions.push((condition, span));
+        }
+        Ok(self.when(is_there, Value::Scalar(term)))
     }
 }

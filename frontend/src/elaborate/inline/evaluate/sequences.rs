@@ -9,7 +9,7 @@ use super::{Evaluator, Instance, Polarity, Scope, Step, Value};
 use crate::base::source::Span;
 use crate::elaborate::core::just;
 use crate::elaborate::reason::{Reason, Result, unsupported};
-use crate::model::blocks::{ElementId, Expr, ExprKind};
+use crate::model::blocks::{ElementId, Expr, ExprKind, Kind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fold {
@@ -19,7 +19,7 @@ pub enum Fold {
 }
 
 /// Makes a term of one value: a scalar or an instance, or in a sum also a bag.
-type Leaf<'f, 'a> = dyn FnMut(&mut Evaluator<'a>, &Value) -> Result<Term> + 'f;
+pub(super) type Leaf<'f, 'a> = dyn FnMut(&mut Evaluator<'a>, &Value) -> Result<Term> + 'f;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn when(&self, condition: Term, value: Value) -> Value {
@@ -34,7 +34,15 @@ impl<'a> Evaluator<'a> {
         match (value, step) {
             (Value::Sequence(items), _) => {
                 let items = items.iter().map(|item| self.map(item, step));
-                Ok(Value::sequence(items.collect::<Result<_>>()?))
+                let mut items: Vec<_> = items.collect::<Result<_>>()?;
+                items.retain(|item| !item.is_null());
+                Ok(Value::sequence(items))
+            }
+            (Value::OneOf(all), _) => {
+                let span =
+                    self.context.root.as_ref().map_or(Span::default(), |it| self.model[it.0].span);
+                let all = all.iter().map(|one| self.inline(span, |this| this.map(one, step)));
+                Ok(Value::one_of(all.collect::<Result<_>>()?))
             }
             (Value::When(condition, inner), _) => {
                 self.map(inner, step).map(|inner| self.when(*condition, inner))
@@ -57,12 +65,39 @@ impl<'a> Evaluator<'a> {
                 self.map(value, &Step::Narrow(just(variant))).map(|it| self.when(is_chosen, it))
             }
             (_, Step::Narrow(_)) => Ok(value.clone()),
-            (_, &Step::Member(id, span)) => {
-                unsupported(format!("`{}` of a plain value", self.words.name(id)), span)
+            (Value::Instance(it), &Step::Result(span))
+                if self.is_frame_of(it, Kind::Calculation) =>
+            {
+                self.calculate(it, span)
             }
+            (_, Step::Result(_)) => Ok(value.clone()),
+            (_, Step::Call(arguments, span)) => self.called_with(value, arguments, *span),
+            (Value::Instance(it), Step::During(layers, around, span)) if it.term().is_some() => {
+                Ok(Value::Instance(self.during(it, layers.clone(), Some(around.clone()), *span)))
+            }
+            (_, &Step::During(.., span)) => unsupported("this value during a time slice", span),
             (Value::Bag { .. }, Step::Collect(lambda, _) | Step::Select(lambda, ..)) => {
-                members_of_bag(self.model[*lambda].span)
+                let all = self.all_values(value, self.model[*lambda].span)?;
+                self.map(&Value::sequence(all), step)
             }
+            (
+                Value::Bag { .. },
+                &(Step::Member(_, span)
+                | Step::Measure(_, span)
+                | Step::Among(.., span)
+                | Step::Cast(_, span)),
+            ) => {
+                let all = self.all_values(value, span)?;
+                self.map(&Value::sequence(all), step)
+            }
+            (&Value::Scalar(term), &Step::Member(id, span)) => {
+                self.member_of_literal(term, id, span)
+            }
+            (_, Step::Among(others, is_kept, span)) => {
+                let test = self.includes(others, value, *is_kept, *span)?;
+                Ok(self.when(test, value.clone()))
+            }
+            (_, &Step::Cast(scalar, span)) => self.cast_scalar(value, scalar, span),
             (_, Step::Collect(lambda, scope)) => {
                 let (result, inside) = self.lambda_body(*lambda, scope, value)?;
                 self.evaluate(result, &inside)
@@ -72,16 +107,15 @@ impl<'a> Evaluator<'a> {
                 let test = self.formula(result, &inside, Polarity::Neither)?;
                 Ok(self.when(if *is_kept { test } else { self.logic().not(test) }, value.clone()))
             }
-            (Value::Bag { .. }, &Step::Measure(_, span)) => members_of_bag(span),
             (_, &Step::Measure(unit, span)) => self.measure(value, unit, span),
         }
     }
 
     pub(super) fn lambda(expr: &Expr) -> Result<ElementId> {
         match expr.kind {
-            ExprKind::Lambda(lambda) => Ok(lambda),
+            ExprKind::Lambda(function) | ExprKind::Element(function) => Ok(function),
             ExprKind::Error => Err(Reason::Error(expr.span)),
-            _ => unsupported("a function that is not written in place", expr.span),
+            _ => unsupported("this function as an argument", expr.span),
         }
     }
 
@@ -91,11 +125,24 @@ impl<'a> Evaluator<'a> {
         outside: &Scope,
         argument: &Value,
     ) -> Result<(&'a Expr, Scope)> {
+        self.function_body(lambda, outside, std::slice::from_ref(argument))
+    }
+
+    /// The result of a lambda or of a named calculation, and its scope with these arguments.
+    pub(super) fn function_body(
+        &mut self,
+        lambda: ElementId,
+        outside: &Scope,
+        arguments: &[Value],
+    ) -> Result<(&'a Expr, Scope)> {
         let element = &self.model[lambda];
         self.spend(1, element.span)?;
+        if element.label().is_some() {
+            return self.named_body(lambda, outside, arguments);
+        }
         match (&element.result, self.core.hole_in(&[lambda])) {
             (_, Some(reason)) => Err(reason),
-            (Some(result), _) => Ok((result, self.enter_lambda(lambda, outside, argument)?)),
+            (Some(result), _) => Ok((result, self.enter_lambda(lambda, outside, arguments)?)),
             (None, _) => unsupported("a function with no result", element.span),
         }
     }
@@ -115,8 +162,9 @@ impl<'a> Evaluator<'a> {
         leaf: &mut Leaf<'_, 'a>,
     ) -> Result<Term> {
         match value {
-            Value::Sequence(items) => {
-                self.spend(items.len() / 8, span)?;
+            Value::Sequence(items) | Value::OneOf(items) => {
+                let is_choice = matches!(value, Value::OneOf(_));
+                self.spend(usize::from(is_choice) + items.len() / 8, span)?;
                 let terms = items.iter().map(|item| self.fold(item, fold, span, leaf));
                 let terms = terms.collect::<Result<_>>()?;
                 match fold {
@@ -138,7 +186,9 @@ impl<'a> Evaluator<'a> {
                 let name = self.words.name(usage);
                 unsupported(format!("all the members of `{name}`, a usage in a package"), span)
             }
-            Value::Bag { .. } if fold != Fold::Sum => members_of_bag(span),
+            Value::Bag { .. } if fold != Fold::Sum => {
+                self.quantify_over_bag(value, fold, span, leaf)
+            }
             _ => leaf(self, value),
         }
     }
@@ -223,6 +273,9 @@ impl<'a> Evaluator<'a> {
         match value {
             Value::Scalar(_) | Value::Instance(_) => true,
             Value::When(_, inner) => self.is_at_most_one(inner, span),
+            Value::OneOf(all) => all.iter().all(|one| {
+                self.inline(span, |this| Ok(this.is_at_most_one(one, span))).unwrap_or(false)
+            }),
             Value::Many(many) if many.bounds.is_optional() => {
                 let only = self.member(many, self.terms().first(many.set));
                 only.and_then(|it| self.inline(span, |this| Ok(this.is_at_most_one(&it, span))))
@@ -245,7 +298,11 @@ impl<'a> Evaluator<'a> {
             Value::Many(many) if !many.bounds.is_stated => {
                 (t.equal(t.count(many.set), t.integer(1)), self.member(many, t.first(many.set))?)
             }
-            &Value::Bag { total, size, bounds } if !bounds.is_stated => {
+            Value::OneOf(all) => {
+                let (guard, term) = self.chosen(all, span)?;
+                (guard, Value::Scalar(term))
+            }
+            &Value::Bag { total, size, bounds, .. } if !bounds.is_stated => {
                 (t.equal(size, t.integer(1)), Value::Scalar(total))
             }
             _ => {
@@ -256,8 +313,4 @@ impl<'a> Evaluator<'a> {
         let (more, only) = self.inline(span, |this| this.optional(&inner, span))?;
         Ok((self.logic().both(guard, more), only))
     }
-}
-
-fn members_of_bag<T>(span: Span) -> Result<T> {
-    unsupported("each of the values of an attribute that nothing binds", span)
 }

@@ -22,7 +22,7 @@ impl Evaluator<'_> {
     }
 
     /// The unit that an expression is, or is another name for.
-    fn scale<'e>(&'e self, mut expr: &'e Expr) -> Option<&'e Unit> {
+    pub(super) fn scale<'e>(&'e self, mut expr: &'e Expr) -> Option<&'e Unit> {
         for _ in 0..MAX_ALIASES {
             expr = match expr.kind {
                 ExprKind::Unit(ref unit) => return Some(unit),

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::base::source::Span;
 use crate::elaborate::core::{Bounds, Classes};
 use crate::elaborate::reason::Result;
-use crate::model::blocks::ElementId;
+use crate::model::blocks::{ElementId, Scalar};
 
 #[derive(Clone)]
 pub enum Value {
@@ -19,14 +19,18 @@ pub enum Value {
     Sequence(Rc<[Value]>),
     /// This value where the formula holds, and nothing elsewhere.
     When(Term, Rc<Value>),
+    /// These values, of which no two are there together. It holds at least two.
+    OneOf(Rc<[Value]>),
     Many(Rc<Many>),
     /// What any one member of this usage in a package comes to. They cannot be taken together.
     AnyOf(ElementId, Rc<Value>),
-    /// Numbers of which only the sum and the count are known.
+    /// The values of an attribute, of which the sum, the count and perhaps the first few are known.
     Bag {
         total: Term,
         size: Term,
         bounds: Bounds,
+        holder: Term,
+        feature: ElementId,
     },
 }
 
@@ -56,6 +60,16 @@ pub enum Step {
     Select(ElementId, Scope, bool),
     /// It is an amount of a unit with this size and this offset.
     Measure([Term; 2], Span),
+    /// It is kept if whether it is among these values is that truth value.
+    Among(Rc<Value>, bool, Span),
+    /// It is kept if it is of this library type.
+    Cast(Scalar, Span),
+    /// It is called with these arguments.
+    Call(Rc<[(ElementId, Value)]>, Span),
+    /// It is replaced by its result, if it is a calculation.
+    Result(Span),
+    /// It is taken as these declarations in a portion have it, inside that instance.
+    During(Classes, Rc<Instance>, Span),
 }
 
 /// Where an expression is written, and the instance of that element that it is evaluated for.
@@ -88,6 +102,15 @@ pub enum Body {
     /// A value, while the constraints of its type are read.
     Scalar(Term),
     Frame(Box<Frame>),
+    Portion(Box<Portion>),
+}
+
+/// An object during a time slice or a snapshot, of itself or of what holds it.
+#[derive(Clone)]
+pub struct Portion {
+    pub whole: Rc<Instance>,
+    /// The portions, or the redefinitions in them, that speak of it. The innermost comes first.
+    pub layers: Classes,
 }
 
 /// A use of a constraint, a calculation, a requirement or a connection.
@@ -117,6 +140,14 @@ impl Value {
         }
     }
 
+    pub fn one_of(mut alternatives: Vec<Self>) -> Self {
+        alternatives.retain(|it| !it.is_null());
+        match alternatives.len() {
+            0 | 1 => Self::sequence(alternatives),
+            _ => Self::OneOf(alternatives.into()),
+        }
+    }
+
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Sequence(items) if items.iter().all(Self::is_null))
     }
@@ -134,6 +165,11 @@ impl Instance {
 
     pub fn unplaced(classes: Classes, parent: Option<Rc<Self>>) -> Rc<Self> {
         Rc::new(Self { classes, parent, body: Body::Unplaced })
+    }
+
+    /// An object that is only what its declarations give, defaults included.
+    pub fn record(classes: Classes) -> Rc<Self> {
+        Rc::new(Self { classes, parent: None, body: Body::Frame(Box::default()) })
     }
 
     pub fn term(&self) -> Option<Term> {

@@ -8,6 +8,7 @@ use super::FactBuilder;
 use crate::base::Code;
 use crate::elaborate::core::{Category, Ignored};
 use crate::elaborate::fact::{Basis, Purpose};
+use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::evaluate::{Polarity, Site};
 use crate::elaborate::inline::warnings::warn_of_override;
 use crate::elaborate::reason::Reason;
@@ -45,6 +46,9 @@ impl FactBuilder<'_> {
         }
         if !core[feature].bounds.is_single() {
             self.emit_size(site, id, operator);
+        }
+        if id == feature && self.survey.itemised.contains_key(&feature) {
+            self.emit_items(site, id);
         }
         self.emit_type(site, id, operator);
         for &other in element.subsets.iter().filter_map(|path| path.last()) {
@@ -136,6 +140,21 @@ impl FactBuilder<'_> {
                 let size = eval.symbols.size(holder.term().unwrap_or(Term::INVALID), feature);
                 eval.within(size, stated, site.owner, holder)
             });
+        }
+    }
+
+    fn emit_items(&mut self, site: &Site, id: ElementId) {
+        let span = self.model[id].span;
+        let feature = Feature::of(self.core, id);
+        let outcome = self.eval.formulate(site, false, &mut |eval, holder| {
+            let bag = eval.stored_value(holder.term().unwrap_or(Term::INVALID), &feature, span)?;
+            eval.items_formula(&bag, span)
+        });
+        match outcome {
+            Ok(formula) => {
+                _ = self.commit(site, formula, Basis::plumbing(span), Purpose::Structure)
+            }
+            Err(reason) => self.emit_unsupported(site.about, reason, Basis::declared(span)),
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod attributes;
 mod connections;
+mod joins;
 mod rules;
 mod usages;
 
@@ -188,6 +189,7 @@ impl<'a> FactBuilder<'a> {
             }
         }
         self.emit_wiring(id);
+        self.emit_joins(id);
         for child in own.children() {
             self.eval.symbols.configuration(child);
         }

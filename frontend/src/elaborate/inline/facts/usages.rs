@@ -58,6 +58,10 @@ impl<'a> FactBuilder<'a> {
             self.emit(site.about, FactBody::Subset(feature, wide), basis);
         }
         for path in core.foreign_supersets(id) {
+            if let Some(collection) = self.joined(id, path) {
+                self.emit_joined(site, &collection, basis);
+                continue;
+            }
             self.emit_mirror(site, id, basis, &mut |eval, holder, copy| {
                 let wide =
                     eval.follow(path, &Scope { home: site.owner, instance: holder.clone() }, span)?;
@@ -198,10 +202,21 @@ impl<'a> FactBuilder<'a> {
                     eval.equate_objects([copy, &given], &core.root_features_narrowed_by(id), span)
                 })
             }
-            ObjectBinding::Unread => self.emit_mirror(site, id, basis, &mut |eval, holder, _| {
-                eval.given_by(id, holder, span)?;
-                unsupported("this value for an object", span)
-            }),
+            ObjectBinding::Unread => {
+                self.emit_mirror(site, id, basis, &mut |eval, holder, copy| {
+                    let given = eval.given_by(id, holder, span)?;
+                    match &given {
+                        // It is what a calculation makes with `new`.
+                        Value::Instance(it)
+                            if it.frame().is_some()
+                                && core.implies(&it.classes, &core[id].classes) =>
+                        {
+                            eval.equate_objects([copy, &given], &[feature], span)
+                        }
+                        _ => unsupported("this value for an object", span),
+                    }
+                })
+            }
         }
     }
 

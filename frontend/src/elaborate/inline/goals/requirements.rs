@@ -101,13 +101,11 @@ impl Reader {
             subject => subject,
         };
         match subject {
-            Some(Ok(many @ (Value::Many(_) | Value::Sequence(_) | Value::When(..))))
-                if !takes_many =>
-            {
-                eval.fold(&many, Fold::All, model[id].span, &mut |eval, one| {
-                    self.read_one(eval, id, around, Some(Ok(one.clone())))
-                })
-            }
+            Some(Ok(
+                many @ (Value::Many(_) | Value::Sequence(_) | Value::OneOf(_) | Value::When(..)),
+            )) if !takes_many => eval.fold(&many, Fold::All, model[id].span, &mut |eval, one| {
+                self.read_one(eval, id, around, Some(Ok(one.clone())))
+            }),
             subject => self.read_one(eval, id, around, subject),
         }
     }

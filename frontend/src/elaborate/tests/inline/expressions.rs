@@ -245,10 +245,9 @@ fn a_listed_sequence_is_written_out() {
         goal `(a, 1) == (2, 1) or (a, 1) == (a, 1, 2)` of A
           show x.a = 2 and 1 = 1
         goal `list#(a) == 1` of A
-          unsupported: an index that is not a constant (claim:1)
+          show ((1 = x.a or 2 = x.a) or (3 = x.a or 4 = x.a)) and (if 1 = x.a or 2 = x.a then (if 1 = x.a then x.a else 2) else if 3 = x.a then 3 else 4) = 1
         goal `sum(1..a) == 1` of A
           unsupported: a range that is long, or not between constants (claim:1)
-        claim:1: warning[unsupported]: not supported: an index that is not a constant
         claim:1: warning[unsupported]: not supported: a range that is long, or not between constants
     "#]];
     check(Pass::Inline, model, expected);
@@ -276,8 +275,7 @@ fn an_index_into_a_collection_may_miss() {
         goal `last(two).m == 1` of A
           show x.two[2].m = 1
         goal `last(ws).m == 1` of A
-          unsupported: a sequence of no fixed length in `last(ws)` (claim:1)
-        claim:1: warning[unsupported]: not supported: a sequence of no fixed length in `last(ws)`
+          show (1 = count(x.ws) or (2 <= count(x.ws) and 2 = count(x.ws) or 3 <= count(x.ws) and 3 = count(x.ws))) and (if 1 = count(x.ws) then x.ws.m else if 2 <= count(x.ws) and 2 = count(x.ws) then x.ws[2].m else x.ws[3].m) = 1
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -344,15 +342,16 @@ fn only_the_sum_and_size_of_unlisted_values_are_known() {
           notes 0 <= x.'xs (size)'
           notes x.'xs (size)' <= 0 implies x.xs = 0
           asserts 0 <= x.'xs (size)'
+          notes (x.'xs (size)' <= 4 implies x.xs = (if 1 <= x.'xs (size)' then x.'xs#(1)' else 0) + (if 2 <= x.'xs (size)' then x.'xs#(2)' else 0) + (if 3 <= x.'xs (size)' then x.'xs#(3)' else 0) + (if 4 <= x.'xs (size)' then x.'xs#(4)' else 0)) and (x.'xs (size)' <= 4 or x.'the values of `xs` after the first 4 (m:1)')
         goal `sum(xs) > size(xs) and notEmpty(xs)` of A
           show x.'xs (size)' < x.xs and 1 <= x.'xs (size)'
         goal `xs->forAll {in v; v > 0}` of A
-          unsupported: each of the values of an attribute that nothing binds (claim:1)
+          show ((1 <= x.'xs (size)' implies 0 < x.'xs#(1)') and (2 <= x.'xs (size)' implies 0 < x.'xs#(2)') and (3 <= x.'xs (size)' implies 0 < x.'xs#(3)') and (4 <= x.'xs (size)' implies 0 < x.'xs#(4)')) and (5 <= x.'xs (size)' implies x.'the later values in `xs->forAll {in v; v > 0}`')
         goal `sum(xs->collect {in v; 2 * v}) > 0` of A
           unsupported: each of the values of an attribute that nothing binds (claim:1)
         goal `xs > 0` of A
           unsupported: a collection as one value in `xs > 0` (claim:1)
-        claim:1: warning[unsupported]: not supported: each of the values of an attribute that nothing binds
+        m:1: warning[unsupported]: not supported: the values of `xs` after the first 4
         claim:1: warning[unsupported]: not supported: each of the values of an attribute that nothing binds
         claim:1: warning[unsupported]: not supported: a collection as one value in `xs > 0`
     "#]];
@@ -680,7 +679,7 @@ fn a_number_that_is_too_large_is_an_error() {
 }
 
 #[test]
-fn a_sequence_with_a_missing_item_is_not_compared_by_position() {
+fn a_missing_item_takes_no_position() {
     let model = "
         part def W { attribute m; } part def A { part w : W[0..1]; }
         //> --root A
@@ -696,17 +695,15 @@ fn a_sequence_with_a_missing_item_is_not_compared_by_position() {
           notes 1 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 2 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 3 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 4 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and (forall y : x.w, y.m <= x.'the extreme in `max((1, 2, 3, 4, w.m))`')
           notes 1 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 2 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 3 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 4 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or (exists y : x.w, y.m = x.'the extreme in `max((1, 2, 3, 4, w.m))`')
         goal `(w.m, 1) == (1, 1)` of A
-          unsupported: a collection as one value in `(w.m, 1) == (1, 1)` (claim:1)
+          show 1 + count(x.w) = 2 and (1 <= count(x.w) implies x.w.m = 1) and (1 + (if 1 <= count(x.w) then 1 else 0) = 1 implies 1 = 1) and (1 + (if 1 <= count(x.w) then 1 else 0) = 2 implies 1 = 1)
         goal `(1, 1) == (w.m, 1)` of A
-          unsupported: a collection as one value in `(1, 1) == (w.m, 1)` (claim:1)
+          show 2 = 1 + count(x.w) and (1 <= count(x.w) implies 1 = x.w.m) and (1 = 1 + (if 1 <= count(x.w) then 1 else 0) implies 1 = 1) and (2 = 1 + (if 1 <= count(x.w) then 1 else 0) implies 1 = 1)
         goal `null == w` of A
           show not (1 <= count(x.w))
         goal `max((1, 2, 3, 4, 5)) == max((1, 2, 3, 4, w.m))` of A
           show 5 = x.'the extreme in `max((1, 2, 3, 4, w.m))`'
         goal `sum(1..99999) == 1` of A
           unsupported: a range that is long, or not between constants (claim:1)
-        claim:1: warning[unsupported]: not supported: a collection as one value in `(w.m, 1) == (1, 1)`
-        claim:1: warning[unsupported]: not supported: a collection as one value in `(1, 1) == (w.m, 1)`
         claim:1: warning[unsupported]: not supported: a range that is long, or not between constants
     "#]];
     check(Pass::Inline, model, expected);
@@ -779,7 +776,7 @@ fn a_tail_drops_the_first_value() {
         //> --claim sum(tail((x, y, 1))) == size(tail(x))";
     let expected = expect![[r#"
         goal `sum(tail((x, y, 1))) == size(tail(x))` of A
-          show 1 + y = 0
+          show 1 + z.y = 0
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -5,4 +5,5 @@ mod expressions;
 mod flows;
 mod goals;
 mod rules;
+mod sequences;
 mod usages;

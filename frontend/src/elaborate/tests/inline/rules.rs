@@ -774,7 +774,7 @@ fn a_binding_between_collections_of_objects_equates_their_sizes() {
     let expected = expect![[r#"
         A
           i has exactly 1
-          notes count(x.ps) = count(x.i.ps)
+          notes count(x.ps) = count(x.i.ps) and sum(y in x.ps, y.v) = sum(y in x.i.ps, y.v)
           unsupported types of A::ps: the type of what is bound to another owner's object (m:5)
           unsupported types of In::ps: the type of what is bound to another owner's object (m:5)
           unsupported values of A::ps: a binding between collections or deep structures of two owners (m:5)
@@ -782,7 +782,7 @@ fn a_binding_between_collections_of_objects_equates_their_sizes() {
           asserts count(x.bs) = count(x.i.bs)
           unsupported types of A::bs: the type of what is bound to another owner's object (m:5)
           unsupported types of In::bs: the type of what is bound to another owner's object (m:5)
-          notes count(x.any1) = count(x.i.any1) and (count(x.any1) = 1 and count(x.i.any1) = 1 implies x.any1.v = x.i.any1.v)
+          notes (count(x.any1) = count(x.i.any1) and sum(y in x.any1, y.v) = sum(y in x.i.any1, y.v)) and (count(x.any1) = 1 and count(x.i.any1) = 1 implies x.any1.v = x.i.any1.v)
           unsupported types of A::any1: the type of what is bound to another owner's object (m:5)
           unsupported types of In::any1: the type of what is bound to another owner's object (m:5)
           unsupported values of A::any1: a binding between collections or deep structures of two owners (m:5)

@@ -172,7 +172,7 @@ fn a_reference_mirrors_the_part_of_another_owner() {
           notes (x.a, x.pack.cell) : identity and (x.a.v = x.pack.cell.v and x.a.tab.r = x.pack.cell.tab.r)
           asserts count(x.b) = count(x.pack.spare) and (count(x.b) = 1 and 1 <= count(x.pack.spare) implies x.b.v = x.pack.spare.v and x.b.tab.r = x.pack.spare.tab.r)
           unsupported types of Torch::b: the type of what is bound to another owner's object (m:5)
-          notes count(x.c) = count(x.pack.all1)
+          notes count(x.c) = count(x.pack.all1) and sum(y in x.c, y.v) = sum(y in x.pack.all1, y.v)
           unsupported types of Torch::c: the type of what is bound to another owner's object (m:5)
           unsupported values of Torch::c: a binding between collections or deep structures of two owners (m:5)
         Pack
@@ -220,14 +220,14 @@ fn a_part_cannot_be_bound_to_a_nested_part() {
           f has exactly 1
           unsupported part count: a part that is bound to something other than its siblings (m:2)
           unsupported existence: a part that is bound to something other than its siblings (m:2)
-          unsupported existence: `new Frame()` (m:2)
+          all bell are Frame
+          bell has exactly 1
         Bike
           saddle has exactly 1
           bell has exactly 1
         Frame
           seat has exactly 1
         m:2: warning[unsupported]: not supported: a part that is bound to something other than its siblings
-        m:2: warning[unsupported]: not supported: `new Frame()`
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -240,13 +240,10 @@ fn a_value_for_an_object_that_is_not_read_is_unsupported() {
     let expected = expect![[r#"
         w
           is W
-          unsupported existence: this value for an object (m:1)
         alias1
           is w
         A
-          unsupported values of A::r: `new W()` (m:2)
-        m:2: warning[unsupported]: not supported: `new W()`
-        m:1: warning[unsupported]: not supported: this value for an object
+          r has exactly 1
     "#]];
     check(Pass::Inline, model, expected);
 }

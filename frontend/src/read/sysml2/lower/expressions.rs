@@ -62,6 +62,7 @@ impl<'s> Lowering<'_, 's> {
                     _ => self.unsupported(id),
                 }
             }
+            NodeKind::Cast if tree.operands(id).count() == 2 => self.cast(scope, id),
             NodeKind::Text => ExprKind::Error,
             _ => {
                 let operands = self.operands(scope, id, Want::Anything);
@@ -87,7 +88,7 @@ impl<'s> Lowering<'_, 's> {
     }
 
     /// An unsupported expression, or an error if one of its operands is.
-    fn given_up(&self, node: NodeId, operands: &[Expr]) -> ExprKind {
+    pub(super) fn given_up(&self, node: NodeId, operands: &[Expr]) -> ExprKind {
         let has_error = operands.iter().any(|operand| matches!(operand.kind, ExprKind::Error));
         if has_error { ExprKind::Error } else { self.unsupported(node) }
     }
@@ -104,7 +105,7 @@ impl<'s> Lowering<'_, 's> {
         ExprKind::Error
     }
 
-    fn resolved(&mut self, scope: DeclId, node: NodeId, want: Want) -> Target {
+    pub(super) fn resolved(&mut self, scope: DeclId, node: NodeId, want: Want) -> Target {
         let target = self.resolver.expression_target(scope, node, want);
         self.report(target);
         target
@@ -218,6 +219,10 @@ impl<'s> Lowering<'_, 's> {
         let is_new = tree.nodes[node].kind == NodeKind::New;
         let callee =
             self.resolved(scope, name, if is_new { Want::Definition } else { Want::Function });
+        let is_dotted = tree.nodes[name].kind == NodeKind::Dot;
+        if let Some(function) = function_of(callee).filter(|_| !is_new && !is_dotted) {
+            return self.library_call(scope, node, function);
+        }
         let mut named = Vec::new();
         let mut values = Vec::new();
         for mut argument in tree.operands(node).skip(1) {
@@ -244,36 +249,18 @@ impl<'s> Lowering<'_, 's> {
         let computes = |&id: &DeclId| {
             matches!(tree.decls[id].kind, Kind::Calculation | Kind::Constraint | Kind::Requirement)
         };
-        // A calculation reached through a chain works on that chain's instance.
-        let is_plain = !is_new && tree.nodes[name].kind != NodeKind::Dot;
-        match (function_of(callee), callee.decl().filter(computes)) {
-            (Some(function), _) if is_plain && named.iter().all(Option::is_none) => {
-                self.library_call(scope, node, function, values)
-            }
-            (_, Some(callee)) if is_plain => self.own_call(scope, node, callee, &named, values),
+        let call = match callee.decl() {
+            Some(class) if is_new => self.constructor(scope, node, class, &named, values),
+            Some(callee) if computes(&callee) => self.own_call(scope, node, callee, &named, values),
             _ => self.given_up(node, &values),
-        }
-    }
-
-    fn library_call(
-        &mut self,
-        scope: DeclId,
-        node: NodeId,
-        function: Function,
-        values: Vec<Expr>,
-    ) -> ExprKind {
-        use Function::*;
-        let counts = match function {
-            Min | Max => 1..=2,
-            Divide | Includes | Excludes | Collect | Select | Reject | ForAll | Exists => 2..=2,
-            _ => 1..=1,
         };
-        if counts.contains(&values.len()) {
-            return ExprKind::Apply(function, values);
+        match call {
+            // A calculation reached through a chain works on that chain's instance.
+            ExprKind::Call(_, arguments) if is_dotted => {
+                ExprKind::Invoke(Box::new(self.value(scope, name)), arguments)
+            }
+            call => call,
         }
-        let is_list = values.len() > 1 && matches!(function, Sum | Product | Size | Min | Max);
-        let help = is_list.then(|| "to pass a sequence, put it in parentheses of its own".into());
-        self.wrong_count(scope, node, *counts.end(), values.len(), help)
     }
 
     fn own_call(
@@ -306,7 +293,7 @@ impl<'s> Lowering<'_, 's> {
         }
     }
 
-    fn wrong_count(
+    pub(super) fn wrong_count(
         &mut self,
         scope: DeclId,
         node: NodeId,

@@ -9,8 +9,11 @@
 mod ahead;
 mod annotations;
 mod chains;
+mod constructed;
+mod constructors;
 mod cycles;
 mod expressions;
+mod functions;
 mod own_units;
 mod relationships;
 mod temperatures;
@@ -109,6 +112,7 @@ impl<'a, 's> Lowering<'a, 's> {
         self.chains();
         self.warn_of_duplicates();
         cycles::cut(self.model, first_element, self.diagnostics);
+        constructed::write_out(self.model, first_element);
         self.take_names(first_element);
     }
 

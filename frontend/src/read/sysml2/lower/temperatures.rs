@@ -77,7 +77,9 @@ impl Search<'_> {
                     self.visit(item);
                 }
             }
-            ExprKind::Call(_, arguments) => {
+            ExprKind::Call(_, arguments)
+            | ExprKind::Invoke(_, arguments)
+            | ExprKind::New(_, arguments) => {
                 for (parameter, value) in arguments {
                     self.given_to(*parameter, value);
                 }

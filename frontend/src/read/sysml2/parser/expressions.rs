@@ -16,10 +16,10 @@ fn infix(token: Token) -> Option<(u8, NodeKind)> {
         And | Ampersand => (5, Function::And),
         Equal | Same => (6, Function::Equal),
         NotEqual | NotSame => (6, Function::NotEqual),
-        Istype | AtSign => return Some((7, NodeKind::IsType)),
+        Istype | Hastype | AtSign => return Some((7, NodeKind::IsType)),
         As => return Some((7, NodeKind::Cast)),
         Meta => return Some((7, NodeKind::Meta)),
-        Hastype | AtAt => return Some((7, NodeKind::Unsupported)),
+        AtAt => return Some((7, NodeKind::Unsupported)),
         Less => (8, Function::Less),
         LessOrEqual => (8, Function::LessOrEqual),
         Greater => (8, Function::Greater),
@@ -51,6 +51,10 @@ impl Parser<'_, '_> {
                 let class = self.qualified_name()?;
                 left = match operator {
                     AtSign => self.any_is(owner, start, left, class)?,
+                    Hastype => {
+                        let test = self.node(kind, start, &[left, class])?;
+                        self.node(NodeKind::Apply(Function::HasType), start, &[test])?
+                    }
                     _ => self.node(kind, start, &[left, class])?,
                 };
                 continue;

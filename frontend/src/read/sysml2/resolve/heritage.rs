@@ -8,6 +8,7 @@ use super::memo::{Memo, MemoState};
 use super::table::{FEW, Symbol};
 use super::{Resolver, Target};
 use crate::model::blocks::{Role, Scalar};
+use crate::model::ledger::Construct;
 use crate::read::sysml2::library::Meaning;
 use crate::read::sysml2::tree::{DeclId, LinkKind};
 
@@ -76,7 +77,11 @@ impl Resolver<'_, '_> {
                 supertypes
                     .extend(resolver.implicit_redefinitions(id).into_iter().map(Target::Decl));
                 let decl = &resolver.tree.decls[id];
-                if decl.role == Role::Variant {
+                // A time slice with no type has the features of what it is a slice of.
+                let is_slice = decl.construct == Some(Construct::Portion)
+                    && supertypes.is_empty()
+                    && decl.owner().is_some_and(|owner| resolver.tree.decls[owner].is_type());
+                if decl.role == Role::Variant || is_slice {
                     supertypes.extend(decl.owner().map(Target::Decl));
                 }
                 supertypes.into()

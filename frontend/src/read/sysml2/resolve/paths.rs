@@ -122,6 +122,9 @@ impl Resolver<'_, '_> {
                 | NodeKind::Apply(Function::Select | Function::Otherwise) => {
                     part(resolver, first, Want::Value)
                 }
+                NodeKind::Apply(Function::If) => {
+                    part(resolver, tree.operands(id).nth(1), Want::Value)
+                }
                 NodeKind::New => part(resolver, first, Want::Definition),
                 NodeKind::Cast => part(resolver, tree.operands(id).last(), Want::Definition),
                 NodeKind::Apply(Function::Collect) => resolver.result_of(tree.pair(id).1),
@@ -133,7 +136,13 @@ impl Resolver<'_, '_> {
                             .slots(callee, Slot::Return)
                             .first()
                             .map_or(Target::Opaque, |&result| Target::Decl(result)),
-                        (_, Some(function)) if function.picks() => {
+                        (_, Some(function))
+                            if function.picks()
+                                || matches!(
+                                    function,
+                                    Function::Reduce | Function::Union | Function::Including
+                                ) =>
+                        {
                             part(resolver, argument(1), Want::Value)
                         }
                         (_, Some(Function::Collect)) => {

@@ -48,7 +48,7 @@ fn expressions_keep_their_precedence() {
             F(1) + F(b = 2)
               => Add(F(F::a = 1), F(F::b = 2))
             (q as P).m
-              => ?`(q as P).m`
+              => q as Class(ElementId(0)).P::m
         "#]],
     );
 }

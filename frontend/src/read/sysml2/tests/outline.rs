@@ -66,7 +66,13 @@ pub(super) fn of_expr(model: &BlockModel, expr: &Expr) -> String {
         ExprKind::Member(base, member) => format!("{}.{}", show(base), name(model, *member)),
         ExprKind::Index(base, index) => format!("{}#({})", show(base), show(index)),
         ExprKind::Apply(function, operands) => format!("{function:?}({})", list(operands)),
-        ExprKind::Call(callee, arguments) => {
+        ExprKind::Invoke(callee, arguments) => {
+            let arguments: Vec<_> = arguments.iter().map(|it| it.1.clone()).collect();
+            format!("{}({})", show(callee), list(&arguments))
+        }
+        ExprKind::Cast(value, class) => format!("{} as {class:?}", show(value)),
+        ExprKind::Function(function) => format!("{function:?}"),
+        ExprKind::Call(callee, arguments) | ExprKind::New(callee, arguments) => {
             let argument = |(id, value): &(_, _)| format!("{} = {}", name(model, *id), show(value));
             let arguments: Vec<_> = arguments.iter().map(argument).collect();
             format!("{}({})", name(model, *callee), arguments.join(", "))
