@@ -370,3 +370,19 @@ fn a_verify_link_to_a_formal_requirement_is_an_unknown_claim() {
         Model::new(&elements, "<s:Requirement base_Class='R'/><s:Verify base_Abstraction='v'/>");
     assert_eq!(named(&model.report(&[])["claims"], "M::R")["verdict"], "unknown");
 }
+
+#[test]
+fn a_default_may_be_an_instance() {
+    let default = "<defaultValue xmi:type='uml:InstanceValue' instance='stock'/>";
+    let motor = format!(
+        "<ownedAttribute xmi:id='motor' name='motor' type='Motor' aggregation='composite'>{default}</ownedAttribute>"
+    );
+    let stock = "<packagedElement xmi:type='uml:InstanceSpecification' xmi:id='stock' name='stock' classifier='Motor'>\
+        <slot definingFeature='poles'><value xmi:type='uml:LiteralInteger' value='4'/></slot></packagedElement>";
+    let elements = [
+        class("Motor", &[&property("poles", "Real", "default='2'")]),
+        class("A", &[&motor]),
+        stock.to_owned(),
+    ];
+    assert_eq!(Model::new(&elements, "").verdict("motor.poles == 4"), "proved");
+}

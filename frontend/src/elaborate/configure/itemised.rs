@@ -121,7 +121,8 @@ impl Uses {
             let subsetted = model[id].subsets.iter().filter_map(|path| path.last());
             let mut tied: Vec<_> = subsetted.copied().filter(|&it| core.is_feature(it)).collect();
             tied.extend(core.root_features(id).skip(1));
-            if !tied.is_empty() {
+            // A connection may carry a value that has a direction.
+            if !tied.is_empty() || model[id].direction.is_some() {
                 self.shared.extend(core.root_path(&tied));
                 self.shared.insert(core[id].root_feature);
             }

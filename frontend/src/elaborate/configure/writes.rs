@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::effects::{Effect, Finder, contents};
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
-    Direction, ElementId, Kind, Path, enclosing, expressions, is_outermost, mentions,
+    Direction, ElementId, Expr, ExprKind, Kind, Path, enclosing, expressions, is_outermost,
+    mentions, walk,
 };
 use crate::model::ledger::Construct;
 
@@ -101,6 +102,18 @@ impl Finder<'_, '_> {
             for read in expressions(model, id).flat_map(mentions).filter(|&it| it != id) {
                 follow(Some(&read), id, &[id], is_default);
             }
+            for called in expressions(model, id).flat_map(callees).filter(|&it| it != id) {
+                follow(Some(&called), id, &[id], is_default);
+            }
+            // A calculation or a constraint changes with what it is made of.
+            if core[id].category == Category::Inlined {
+                for part in model[id].members.iter().chain(core.generals(id)) {
+                    let is_parameter = core.direction(*part) == Some(Direction::In);
+                    if !is_parameter || model[*part].value.is_some() {
+                        follow(Some(part), id, &[id], false);
+                    }
+                }
+            }
             if let Some([source, target]) = self.flow_ends(id) {
                 follow(source.last(), id, &target, false);
             } else if let (Kind::Binding, &[a, b]) = (core[id].kind, &core.ends(id)[..]) {
@@ -155,6 +168,17 @@ impl Finder<'_, '_> {
             self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
         }
     }
+}
+
+/// The calculations, the constraints and the lambdas that an expression calls.
+fn callees(expr: &Expr) -> Vec<ElementId> {
+    let mut found = Vec::new();
+    walk(expr, &mut |inner| {
+        if let ExprKind::Call(id, _) | ExprKind::Lambda(id) = inner.kind {
+            found.push(id);
+        }
+    });
+    found
 }
 
 /// What an output of an action, or a binding to one, gives a value.

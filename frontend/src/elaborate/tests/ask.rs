@@ -169,7 +169,7 @@ fn an_unread_member_spoils_the_collections_that_share_it() {
     let model = "
         part def W { attribute m; }
         part def A {
-            part ws : W[2]; part other : W; part sub :> ws; ref part made : W :> ws = new W();
+            part ws : W[2]; part other : W; part sub :> ws; ref part made : W :> ws = all W;
         }
         //> --root A
         //> --claim sub.m == 1
@@ -184,9 +184,11 @@ fn an_unread_member_spoils_the_collections_that_share_it() {
         claim `sub.m == 1` in A
           'A (as designed)': true |- x.sub.m = 1
         claim `sum(ws.m) == 1` in A
-          'A (as designed)': true |- sum(y in x.ws, y.m) = 1
+          'A (as designed)': x.'`all W` (m:3)' or not x.'`all W` (m:3)' |- sum(y in x.ws, y.m) = 1
         claim `other.m == 1` in A
           'A (as designed)': true |- x.other.m = 1
+        not checked: unsupported construct `all W`
+        m:3: warning[unsupported]: not supported: `all W`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -487,7 +489,7 @@ fn an_unread_default_spoils_its_configuration() {
 fn an_unread_collection_spoils_its_subsets() {
     let model = "
         part def W { attribute m; }
-        part def A { ref part ws : W[2] = new W(); ref part sub :> ws; }
+        part def A { ref part ws : W[2] = all W; ref part sub :> ws; }
         //> --root A
         //> --claim sub.m == 1";
     let expected = expect![[r#"
@@ -497,7 +499,9 @@ fn an_unread_collection_spoils_its_subsets() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `sub.m == 1` in A
-          'A (as designed)': true |- x.sub.m = 1
+          'A (as designed)': x.'`all W` (m:2)' or not x.'`all W` (m:2)' |- x.sub.m = 1
+        not checked: unsupported construct `all W`
+        m:2: warning[unsupported]: not supported: `all W`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -506,7 +510,7 @@ fn an_unread_collection_spoils_its_subsets() {
 fn an_unread_value_spoils_what_an_unread_part_may_hold() {
     let model = "
         part def P { attribute v = sqrt(2); }
-        part def A { part p : P = new P(); }
+        part def A { part p : P = all P; }
         //> --root A
         //> --claim p.v == 1";
     let expected = expect![[r#"
@@ -516,9 +520,11 @@ fn an_unread_value_spoils_what_an_unread_part_may_hold() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `p.v == 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.p.v = 1
+          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- count(x.p) = 1 and x.p.v = 1
         not checked: unsupported construct `sqrt(2)`
+        not checked: unsupported construct `all P`
         m:1: warning[unsupported]: not supported: `sqrt(2)`
+        m:2: warning[unsupported]: not supported: `all P`
     "#]];
     check(Pass::Ask, model, expected);
 }

@@ -633,7 +633,7 @@ fn a_collection_that_a_value_or_a_bound_fills_stays_open() {
             attribute n; part a; part b;
             part listed[*] = (a, b); part l :> listed;
             part vague[n..*]; part v :> vague;
-            part made[*] = new A(); part m :> made;
+            part made[*] = all A; part m :> made;
         }
         //> --root A";
     let expected = expect![[r#"
@@ -642,23 +642,15 @@ fn a_collection_that_a_value_or_a_bound_fills_stays_open() {
           all b are (untyped) (as designed)
           all vague are (untyped) (as designed)
           all v are (untyped) (as designed)
-          all made are new A (as designed)
-          all m are new A (as designed)
+          all m are (untyped) (as specified)
           disjoint a, b, v, m  [distinct-parts]
-          disjoint listed, vague, made  [distinct-parts]
+          disjoint listed, vague, m  [distinct-parts]
           only parts (a, b, listed, l, vague, v, made, m)  [closed-parts]
         (untyped) (as designed)
           only parts ()  [closed-parts]
-        new A (as designed)
-          all a are (untyped) (as designed)
-          all b are (untyped) (as designed)
-          all vague are (untyped) (as designed)
-          all v are (untyped) (as designed)
-          all made are new A (as designed)
-          all m are new A (as designed)
-          disjoint a, b, v, m  [distinct-parts]
-          disjoint listed, vague, made  [distinct-parts]
-          only parts (a, b, listed, l, vague, v, made, m)  [closed-parts]
+        no closed-parts for (untyped) (as specified), as it may have parts that are not declared
+        no as-designed for (untyped) (as specified), as it may be of a specialisation
+        m:5: warning[unsupported]: not supported: `all A`
     "#]];
     check(Pass::Assume, model, expected);
 }

@@ -556,15 +556,17 @@ fn a_subset_inherits_the_overrides_of_its_collection() {
 fn a_value_that_is_not_read_leaves_a_slot_with_no_child() {
     let model = "
         part def W;
-        part def Car { part wheels : W[2]; part made : W :> wheels = new W(); part sub :> made; }
+        part def Car { part wheels : W[2]; part made : W :> wheels = all W; part sub :> made; }
         //> --root Car";
     let expected = expect![[r#"
         Car (as designed)
-          part wheels [2] -> W (as designed)
-          part made [1] -> W (as designed), subsets wheels
-          part sub [1] -> W (as designed), subsets made
+          part wheels [2] -> W (as designed), rivals made sub
+          part made [0..2], subsets wheels, unread
+          part sub [1] -> W (as specified), subsets made
         W (as designed)
+        W (as specified), may have more parts, may be specialised
         report on Car
+        m:2: warning[unsupported]: not supported: `all W`
     "#]];
     check(Pass::Configure, model, expected);
 }

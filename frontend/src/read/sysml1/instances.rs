@@ -103,9 +103,26 @@ impl<'a> Reader<'a, '_> {
         if let Some(held) = values.iter().map(|&value| self.instance_value(value)).collect() {
             return Some((self.add_member(owner, span, member), held));
         }
+        let is_untyped =
+            self.model.generals(feature).iter().all(|&it| !self.model[it].is_definition);
+        let is_part = self.model[feature].kind == Kind::Part;
+        if is_part && is_untyped && values.iter().all(|&it| self.is_unclassified(it)) {
+            let member = self.add_member(owner, span, member);
+            let what = "an instance with no classifier".to_owned();
+            self.add_hole(member, HoleKind::MissingType, span, what);
+            return None;
+        }
         let exprs = values.iter().map(|&it| self.value(it, feature)).collect::<Option<_>>()?;
         self.add_member(owner, span, Element { value: bound_to(exprs, span), ..member });
         None
+    }
+
+    /// Whether a value names an instance of no type, whose slots cannot be read.
+    fn is_unclassified(&self, value: Node<'a>) -> bool {
+        self.xmi.target(value, "instance").is_some_and(|instance| {
+            instance.metaclass() == "InstanceSpecification"
+                && self.xmi.links(instance, "classifier").is_empty()
+        })
     }
 
     /// One member stands for each instance, and subsets every other slot that lists it. So a part

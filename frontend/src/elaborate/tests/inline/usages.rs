@@ -212,7 +212,7 @@ fn a_subset_of_the_parts_of_another_owner_is_no_larger() {
 fn a_part_cannot_be_bound_to_a_nested_part() {
     let model = "
         part def Frame { part seat; } part def Bike { part saddle; part bell; }
-        part def Racer :> Bike { part f : Frame; part :>> saddle = f.seat; part :>> bell = new Frame(); }
+        part def Racer :> Bike { part f : Frame; part :>> saddle = f.seat; part :>> bell = all Frame; }
         //> --root Racer";
     let expected = expect![[r#"
         Racer
@@ -220,14 +220,14 @@ fn a_part_cannot_be_bound_to_a_nested_part() {
           f has exactly 1
           unsupported part count: a part that is bound to something other than its siblings (m:2)
           unsupported existence: a part that is bound to something other than its siblings (m:2)
-          all bell are Frame
-          bell has exactly 1
+          unsupported existence: `all Frame` (m:2)
         Bike
           saddle has exactly 1
           bell has exactly 1
         Frame
           seat has exactly 1
         m:2: warning[unsupported]: not supported: a part that is bound to something other than its siblings
+        m:2: warning[unsupported]: not supported: `all Frame`
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -235,15 +235,18 @@ fn a_part_cannot_be_bound_to_a_nested_part() {
 #[test]
 fn a_value_for_an_object_that_is_not_read_is_unsupported() {
     let model = "
-        part def W { attribute m; } part w : W = new W(); part alias1 = w;
-        part def A { ref part r : W = new W(); }";
+        part def W { attribute m; } part w : W = all W; part alias1 = w;
+        part def A { ref part r : W = all W; }";
     let expected = expect![[r#"
         w
           is W
+          unsupported existence: this value for an object (m:1)
         alias1
           is w
         A
-          r has exactly 1
+          unsupported values of A::r: `all W` (m:2)
+        m:2: warning[unsupported]: not supported: `all W`
+        m:1: warning[unsupported]: not supported: this value for an object
     "#]];
     check(Pass::Inline, model, expected);
 }
