@@ -24,6 +24,7 @@ mod plcs;
 mod project;
 mod query;
 mod requirements;
+mod slips;
 mod specification;
 mod streams;
 mod temperatures;

@@ -150,6 +150,21 @@ fn the_language_decides_what_a_sign_means() {
         ("English", "All edges are rounded", "proved"),
         ("English", "if wet then x = 3", "unknown"),
         ("OCL", "All edges are rounded", "unknown"),
+        ("English", "The gap shall be < 3 mm", "proved"),
+        ("English", "x = sqrt(y)", "unknown"),
+        ("MATLAB", "2^3^2 == 64", "unknown"),
+        ("MATLAB", "(2^3)^2 == 64", "proved"),
+        ("Python", "2**3**2 == 512", "proved"),
+        ("Excel", "-2^2 = 4", "unknown"),
+        ("Java", "7 / 2 == 3", "unknown"),
+        ("Java", "7.0 / 2 == 3.5 && x / 2 == 2.5", "proved"),
+        ("Jython", "1.0 + 7 / 2 == 4", "unknown"),
+        ("JavaScript", "7 / 2 == 3.5", "proved"),
+        ("JavaScript", "010 == 8", "unknown"),
+        ("JavaScript", "x > y | x < y && x < y", "unknown"),
+        ("OCL", "x > y or x < y and x < y", "unknown"),
+        ("Python", "x > 1 & y > 9", "unknown"),
+        ("Python", "(x > 1) & (y > 1)", "proved"),
     ] {
         let model = Model::new(&[class("A", &[&values, &rule(language, body)])], "");
         assert_eq!(model.design("A")["consistent"], expected, "{language}: {body}");

@@ -25,7 +25,7 @@ package Requirements {
     not satisfy carLimit by car; //~ refuted
     satisfy unbound by car; //~ open
     satisfy pretty by car; //~ informal
-    satisfy car by carLimit; //~ unknown swapped
+    satisfy car by carLimit; //~ proved swapped
     satisfy requirement inline : Limit { attribute :>> actual = car.m; attribute :>> most = 1 [kg]; } //~ refuted
 
     requirement good { subject c : Car; require carLimit; requirement own { require constraint { c.engine.m > 0 } } }

@@ -6,6 +6,7 @@ mod code;
 pub mod files;
 pub(crate) mod hierarchy;
 pub mod input;
+pub(crate) mod languages;
 pub mod notation;
 pub(crate) mod part21;
 pub(crate) mod scripts;

@@ -47,6 +47,30 @@ pub(crate) fn decode(written: &str) -> Option<String> {
     Some(text + rest)
 }
 
+/// The length of the string at the start of a text, with its quotes. `None` if it is never closed.
+pub(crate) fn string_length(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let mut at = 1;
+    loop {
+        at += match bytes.get(at..)? {
+            [b'\'', b'\'', ..] | [b'\\', b'\\', ..] => 2,
+            [b'\'', ..] => return Some(at + 1),
+            // The apostrophe of `\S\'` is not doubled. Some tools double it all the same.
+            [b'\\', b'S', b'\\', b'\'', b'\'', after @ ..] if goes_on(after) => 5,
+            [b'\\', b'S', b'\\', _, ..] | [b'\\', b'X' | b'P', _, b'\\', ..] => 4,
+            [b'\\', b'X' | b'N' | b'F', b'\\', ..] => 3,
+            _ => 1,
+        };
+    }
+}
+
+/// Whether the text after an apostrophe shows that it neither ends a string nor is doubled.
+fn goes_on(after: &[u8]) -> bool {
+    let quotes = after.iter().take_while(|&&byte| byte == b'\'').count();
+    let is_at_end = matches!(after[quotes..].trim_ascii_start(), [] | [b',' | b')' | b'/', ..]);
+    is_at_end == (quotes % 2 == 1)
+}
+
 fn numbers(digits: &str, width: usize) -> Option<Vec<u32>> {
     let number = |group: &[u8]| {
         let add = |sum: u32, &digit: &u8| Some(sum << 4 | char::from(digit).to_digit(16)?);

@@ -1,5 +1,5 @@
-//! MagicDraw's `.mdzip`: a zip in which one or two entries are the model, and the rest are
-//! settings and copies of used libraries.
+//! Zip archives. In MagicDraw's `.mdzip`, one or two entries are the model, and the rest are
+//! settings and copies of used libraries. In KerML's `.kpar`, each textual file is of the model.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::path::Path;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::{FileError, decode, format};
+use super::{Contents, FileError, Format, decode, format};
 use crate::base::Code;
 use crate::base::files::read_within;
 
@@ -15,36 +15,76 @@ const MODEL_ENTRIES: [&str; 2] =
     ["com.nomagic.magicdraw.uml_model.model", "com.nomagic.magicdraw.uml_model.shared_model"];
 
 pub(super) fn is_archive(path: &Path, bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || format::extension(path) == "mdzip" && !is_xml(bytes)
+    let extension = format::extension(path);
+    bytes.starts_with(b"PK\x03\x04")
+        || extension == "kpar"
+        || extension == "mdzip" && !is_xml(bytes)
 }
 
 fn is_xml(bytes: &[u8]) -> bool {
     decode(&bytes[..bytes.len().min(64)]).trim_start().starts_with('<')
 }
 
-/// The name and text of each model entry, which together unzip to at most `limit` bytes.
+fn is_xmi_entry(name: &str) -> bool {
+    MODEL_ENTRIES.contains(&name) || format::extension(Path::new(name)) == "mdxml"
+}
+
+fn is_textual_entry(name: &str) -> bool {
+    matches!(format::extension(Path::new(name)).as_str(), "sysml" | "kerml")
+}
+
+/// The names of the files in an archive, in order, without the copies that macOS adds.
+fn entry_names(archive: &ZipArchive<Cursor<&[u8]>>) -> Vec<String> {
+    let is_file = |name: &&str| {
+        !name.ends_with('/') && !name.rsplit('/').next().unwrap_or_default().starts_with("._")
+    };
+    let mut names: Vec<String> = archive.file_names().filter(is_file).map(Into::into).collect();
+    names.sort();
+    names
+}
+
+/// Whether some bytes are an archive with a model in it.
+pub(super) fn holds_model(bytes: &[u8]) -> bool {
+    let is_model = |name: &String| is_xmi_entry(name) || is_textual_entry(name);
+    ZipArchive::new(Cursor::new(bytes)).is_ok_and(|it| entry_names(&it).iter().any(is_model))
+}
+
+/// The model entries, which together unzip to at most `limit` bytes. An archive in the archive is
+/// never opened.
 pub(super) fn models(
     archive_name: &str,
     bytes: &[u8],
     mut limit: u64,
-) -> Result<Vec<(String, String)>, FileError> {
+) -> Result<Contents, FileError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
-    let is_model =
-        |name: &&str| MODEL_ENTRIES.contains(name) || format::extension(Path::new(name)) == "mdxml";
-    let mut names: Vec<String> = archive.file_names().filter(is_model).map(Into::into).collect();
-    if names.is_empty() {
-        return Err(FileError::not_a_model("this archive holds no MagicDraw or Cameo model"));
-    }
-    names.sort();
-    let mut models = Vec::new();
+    let names = entry_names(&archive);
+    let is_project = format::extension(Path::new(archive_name)) == "kpar";
+    let (format, is_model): (_, fn(&str) -> bool) =
+        if is_project || !names.iter().any(|name| is_xmi_entry(name)) {
+            (Format::SysmlV2, is_textual_entry)
+        } else {
+            (Format::SysmlV1, is_xmi_entry)
+        };
+    let mut contents = Contents { format, texts: Vec::new(), unread: Vec::new() };
     for name in names {
-        let entry = archive.by_name(&name)?;
-        let size = entry.size();
-        let bytes = read_within(entry, size, limit)?;
-        limit -= bytes.len() as u64;
-        models.push((format!("{archive_name}!{name}"), decode(bytes)));
+        let full_name = format!("{archive_name}!{name}");
+        if is_model(&name) {
+            let entry = archive.by_name(&name)?;
+            let size = entry.size();
+            let mut bytes = read_within(entry, size, limit)?;
+            // Room was made for the size that the entry states, which may be false.
+            bytes.shrink_to_fit();
+            limit -= bytes.len() as u64;
+            contents.texts.push((full_name, decode(bytes)));
+        } else if format == Format::SysmlV2 && super::unread::has_model_name(Path::new(&name)) {
+            contents.unread.push(full_name);
+        }
     }
-    Ok(models)
+    if contents.texts.is_empty() {
+        let message = "this archive holds no `.sysml` or `.kerml` file, and no MagicDraw model";
+        return Err(FileError::not_a_model(message));
+    }
+    Ok(contents)
 }
 
 impl From<ZipError> for FileError {

@@ -23,7 +23,7 @@ pub(super) fn extension(path: &Path) -> String {
 
 fn by_extension(path: &Path) -> Option<Format> {
     Some(match extension(path).as_str() {
-        "sysml" => Format::SysmlV2,
+        "sysml" | "kerml" | "kpar" => Format::SysmlV2,
         "mdzip" | "mdxml" | "xmi" | "xml" | "uml" => Format::SysmlV1,
         "abd" => Format::Abd,
         "ofn" | "owl" => Format::Owl,

@@ -51,7 +51,7 @@ fn a_folder_is_read_in_order_and_once() {
     ]);
     #[cfg(unix)]
     std::os::unix::fs::symlink(root.path().join("m"), root.path().join("m/a/loop")).unwrap();
-    let expected = ["m/a/x.xml SysmlV1", "m/b.SysML SysmlV2"];
+    let expected = ["m/a/x.xml SysmlV1", "m/b.SysML SysmlV2", "m/target/d.sysml skipped"];
     assert_eq!(loaded(root.path(), &["m", "m/a/../b.SysML", "m/a"]), expected);
 }
 
@@ -81,7 +81,7 @@ fn an_archive_gives_both_model_entries_within_the_limit() {
         ("proxy.local__PROJECT$dsnapshot", "copy"),
         ("com.nomagic.magicdraw.uml_model.model", "main"),
     ]);
-    let models = archive::models("a.mdzip", &bytes, 10).unwrap();
+    let models = archive::models("a.mdzip", &bytes, 10).unwrap().texts;
     assert_eq!(models.iter().map(|(_, text)| text).collect::<Vec<_>>(), ["main", "shared"]);
     assert_eq!(archive::models("a.mdzip", &bytes, 9).unwrap_err().code, Code::Limit);
     assert_eq!(read_within(io::repeat(0), 0, 9).unwrap_err().kind(), ErrorKind::FileTooLarge);

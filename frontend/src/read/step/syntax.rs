@@ -2,6 +2,8 @@
 //!
 //! After an error the parser picks up at the next semicolon. A file may be just its instances, as
 //! the listings in the PLCS documents are.
+//!
+//! A line may break anywhere, even inside a token. So the parser reads the text without its breaks.
 
 use super::complex;
 use crate::base::source::{Diagnostic, FileId, Span};
@@ -68,8 +70,11 @@ pub(super) struct Parsed {
 }
 
 pub(super) fn parse(text: &str, file: FileId) -> Parsed {
+    let joined = text.replace('\n', "");
+    let breaks = text.match_indices('\n').enumerate().map(|(before, (at, _))| at - before);
     let mut parser = Parser {
-        text,
+        text: &joined,
+        breaks: breaks.collect(),
         file,
         at: 0,
         number: None,
@@ -103,6 +108,8 @@ type ParseResult<T> = Result<T, Box<Diagnostic>>;
 
 struct Parser<'a> {
     text: &'a str,
+    /// Where in `text` each line break was.
+    breaks: Vec<usize>,
     file: FileId,
     at: usize,
     /// That of the instance being read.
@@ -118,7 +125,9 @@ impl<'a> Parser<'a> {
     }
 
     fn since(&self, start: usize) -> Span {
-        Span { file: self.file, start: start as u32, end: self.at as u32 }
+        let first = start + self.breaks.partition_point(|&it| it <= start);
+        let end = self.at + self.breaks.partition_point(|&it| it < self.at);
+        Span { file: self.file, start: first as u32, end: end.max(first) as u32 }
     }
 
     /// The next character that is neither space nor in a comment. An unclosed comment is a `/`.
@@ -204,6 +213,8 @@ impl<'a> Parser<'a> {
         match (keyword.as_str(), &values[..]) {
             ("ISO-10303-21", []) => self.has_begun = true,
             ("END-ISO-10303-21", []) => self.has_ended = true,
+            ("ANCHOR", []) => self.skip_anchors()?,
+            ("REFERENCE", []) => self.references(parsed)?,
             ("HEADER", []) => self.is_in_header = true,
             ("ENDSEC", []) | ("DATA", _) => self.is_in_header = false,
             ("FILE_SCHEMA", [Value::List(names)]) => {
@@ -220,6 +231,42 @@ impl<'a> Parser<'a> {
                     "expected an instance, such as `#1=PART(..);`",
                 ));
             }
+        }
+        Ok(())
+    }
+
+    /// Skips an entry of an `ANCHOR` or `REFERENCE` section, in which `<..>` holds any text.
+    fn skip_entry(&mut self) -> ParseResult<()> {
+        while !self.eat(';') {
+            match self.peek() {
+                Some('<') => _ = self.take_while(|c| c != '>'),
+                Some('\'') => _ = self.quoted('\'')?,
+                Some(other) => self.at += other.len_utf8(),
+                None => return Err(self.expected("`;`")),
+            }
+        }
+        Ok(())
+    }
+
+    /// Anchors are names for other files to use, and say nothing of the product.
+    fn skip_anchors(&mut self) -> ParseResult<()> {
+        while self.peek() == Some('<') {
+            self.skip_entry()?;
+        }
+        Ok(())
+    }
+
+    /// Each entry stands for something in another file, which could be anything.
+    fn references(&mut self, parsed: &mut Parsed) -> ParseResult<()> {
+        while matches!(self.peek(), Some('#' | '@')) {
+            let start = self.at;
+            let number = if self.eat('#') { Some(self.instance_number()?) } else { None };
+            self.skip_entry()?;
+            let span = self.since(start);
+            let error = Code::Unresolved.error(span, "this stands for something in another file");
+            parsed.errors.push(error.with_help("export the product as one file"));
+            let unread = |number| Instance::new(number, Record::default(), Vec::new(), span);
+            parsed.instances.extend(number.map(unread));
         }
         Ok(())
     }
@@ -298,17 +345,18 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// What stands between two quotes, in which a quote is written twice.
+    /// What stands between the quotes of a string or of a binary string.
     fn quoted(&mut self, quote: char) -> ParseResult<&'a str> {
         let start = self.at;
-        while self.rest().starts_with(quote) {
-            self.at += 1;
-            self.take_while(|c| c != quote);
-            if self.rest().is_empty() {
-                return Err(self.error(Code::Syntax, start, "this string is never closed"));
-            }
-            self.at += 1;
-        }
+        let length = match quote {
+            '\'' => part21::string_length(self.rest()),
+            _ => self.rest()[1..].find(quote).map(|inside| inside + 2),
+        };
+        let Some(length) = length else {
+            self.at = self.text.len();
+            return Err(self.error(Code::Syntax, start, "this string is never closed"));
+        };
+        self.at += length;
         Ok(&self.text[start + 1..self.at - 1])
     }
 }

@@ -2,6 +2,7 @@
 
 use super::bounds::count;
 use super::formula::{Formula, Language};
+use super::prose::{is_prose, plain_text};
 use super::xmi::Node;
 use super::{Reader, formula};
 use crate::model::blocks::{
@@ -25,14 +26,6 @@ pub(super) fn is_blank(rule: Node) -> bool {
     })
 }
 
-/// Words in a language of people, with no sign that could make them a formula or a script.
-fn is_prose(body: &str, language: Language) -> bool {
-    language == Language::Natural
-        && body.split_whitespace().count() > 2
-        && !body.contains(|c| "=<>≤≥≠&|!".contains(c))
-        && !body.split_whitespace().any(|word| matches!(word, "xor" | "implies"))
-}
-
 fn refusal(body: &str, why: &str) -> String {
     let words = crate::base::text::single_spaced(body);
     let quoted: String = words.chars().take(QUOTED_CHARACTERS).collect();
@@ -51,6 +44,11 @@ fn conjunction(mut all: Vec<Expr>) -> Option<Box<Expr>> {
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn read_rules(&mut self) {
+        for &(node, id) in &self.properties {
+            if self.xmi.links(node, "type").into_iter().next().is_some() {
+                self.typed_values.insert(id);
+            }
+        }
         for (node, id) in self.declared.clone() {
             for rule in node.children().filter(|&child| is_rule(child)) {
                 for host in self.hosts(rule, id) {
@@ -100,11 +98,11 @@ impl<'a> Reader<'a, '_> {
             }
             None => Err(format!("a constraint written as a UML {}", specification.metaclass())),
         };
+        let is_feature = |name: &str| self.feature_named(host, name).is_some();
         let formula = match parsed {
             Ok(formula) => formula,
-            Err(_) if kind == Kind::Part && body.is_some_and(|it| is_prose(it, language)) => {
-                self.leave_aside(rule, Some(host), Construct::Assertion);
-                return;
+            Err(_) if body.is_some_and(|it| is_prose(it, language, is_feature)) => {
+                return self.read_prose(rule, host, body.unwrap_or_default());
             }
             Err(what) => {
                 let refused = Expr { kind: ExprKind::Unsupported(what.into()), span };
@@ -129,6 +127,22 @@ impl<'a> Reader<'a, '_> {
             return;
         };
         self.scales.note_formula(holder, formula.named, formula.has_product);
+    }
+
+    /// A constraint with a text and no expression is `informal`.
+    fn read_prose(&mut self, rule: Node<'a>, host: ElementId, body: &str) {
+        let role = match self.model[host].kind {
+            Kind::Requirement => Role::Required,
+            Kind::Constraint => {
+                // Its usages are informal, unless it also has a formula.
+                self.leave_aside(rule, Some(host), Construct::Assertion);
+                return;
+            }
+            _ => Role::Asserted,
+        };
+        let mut element = Element { role, ..self.describe(rule, Kind::Constraint) };
+        element.extras_mut().text = Some(plain_text(body));
+        self.add_member(host, rule.span(), element);
     }
 
     /// Tools let a summed parameter take many values, even where it is declared to hold one.

@@ -83,6 +83,7 @@ pub fn read(
         properties: Vec::new(),
         data_types: RefCell::default(),
         value_types: FxHashMap::default(),
+        typed_values: FxHashSet::default(),
         results: FxHashSet::default(),
         computed: Vec::new(),
         connected: FxHashSet::default(),
@@ -130,6 +131,8 @@ struct Reader<'a, 'out> {
     data_types: RefCell<FxHashMap<Node<'a>, DataType>>,
     /// What each value property holds, stated or inherited.
     value_types: FxHashMap<ElementId, ValueType>,
+    /// The properties that state a type.
+    typed_values: FxHashSet<ElementId>,
     /// The parameters that stand alone on the left of their constraint's equation.
     results: FxHashSet<ElementId>,
     /// Each block with the path to a value that one of its equations computes.

@@ -174,7 +174,9 @@ impl<'a> Reader<'a, '_> {
 
     /// Only a part's type can bring more parts, and only a constraint's can restrict values.
     fn note_missing_type(&mut self, id: ElementId, missing: Missing<'a>) {
-        if self.value_type(Link::Missing(missing)).is_some() && self.model[id].kind != Kind::Part {
+        let is_known = self.value_type(Link::Missing(missing)).is_some()
+            && missing.metaclass != Some("Enumeration");
+        if is_known && self.model[id].kind != Kind::Part {
             return;
         }
         let what = self.report_missing("type", missing);

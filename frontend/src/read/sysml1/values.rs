@@ -182,7 +182,12 @@ impl<'a> Reader<'a, '_> {
         let node = match link {
             Link::Found(node) => node,
             Link::Missing(missing) => {
-                let value = ValueType::named(missing.name, is_library_type(missing));
+                // The literals of an enumeration that was not given are known by their names.
+                let value = if missing.is_named && missing.metaclass == Some("Enumeration") {
+                    Some(ValueType::plain(Scalar::String))
+                } else {
+                    ValueType::named(missing.name, is_library_type(missing))
+                };
                 return DataType { value, has_features: false, rule: None };
             }
         };

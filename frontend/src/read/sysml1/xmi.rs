@@ -147,6 +147,7 @@ pub(super) enum Link<'a> {
 pub(super) struct Missing<'a> {
     /// Its name where the link gives one, and otherwise its id.
     pub name: &'a str,
+    pub is_named: bool,
     pub file: &'a str,
     /// Several of the files given fit `file` equally well.
     pub is_ambiguous: bool,
@@ -271,6 +272,7 @@ impl<'a> Xmi<'a> {
             let metaclass = hint("referentType").or_else(|| hint("xmi:type"));
             Link::Missing(Missing {
                 name: hint("referentPath").map_or(id, |path| after_last(path, "::")),
+                is_named: hint("referentPath").is_some(),
                 file,
                 is_ambiguous: place == Located::Ambiguous,
                 metaclass: metaclass.map(|name| after_last(name, ":")),

@@ -13,8 +13,8 @@ mod tree;
 
 use rayon::prelude::*;
 
-use crate::base::source::{Diagnostic, FileId, Sources};
-use crate::base::with_stack;
+use crate::base::source::{Diagnostic, FileId, Severity, Sources};
+use crate::base::{Code, with_stack};
 use crate::model::blocks::BlockModel;
 pub use claim::read_claim;
 use lower::Lowering;
@@ -40,10 +40,11 @@ pub(crate) fn read_in_pieces(
     diagnostics: &mut Vec<Diagnostic>,
     [tokens, declarations]: [usize; 2],
 ) {
-    let parse = |&file: &FileId| parser::parse_file(&sources.file(file).text, file, tokens);
+    let parse = |&file: &FileId| parse(sources, file, tokens);
     let parsed: Vec<_> = files.par_iter().map(parse).collect();
     let mut tree = Tree::default();
     let mut found = Vec::new();
+    let mut standard_copies = Vec::new();
     for (&file, (mut file_tree, errors)) in files.iter().zip(parsed) {
         if sources.file(file).is_library {
             if is_standard_library(&file_tree) {
@@ -51,14 +52,24 @@ pub(crate) fn read_in_pieces(
             }
             // Its errors are not reported, so they must not excuse a name that is missing.
             file_tree.skipped_names.clear();
+        } else if file_tree.decls.len() > 1 && is_standard_library(&file_tree) {
+            standard_copies.push(file_tree.decls[1].span);
+            continue;
         }
         tree.append(file_tree);
         found.extend(errors);
+    }
+    if let Some(&span) = standard_copies.first() {
+        let count = standard_copies.len();
+        let message =
+            format!("this is of the standard library, which is built in ({count} such files)");
+        found.push(Code::Skipped.warning(span, message));
     }
 
     let first = model.ids().len();
     let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
     lowering.run(first, declarations);
+    lowering.mend_bare_numbers(first, sources);
     lowering.warn_of_temperatures(first, None);
     found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
     found.sort_by_key(|diagnostic| diagnostic.span);
@@ -69,7 +80,21 @@ pub(crate) fn read_in_pieces(
 /// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.
 #[doc(hidden)]
 pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
-    parser::parse_file(&sources.file(file).text, file, LEAST_PIECES[0]).1.len()
+    parse(sources, file, LEAST_PIECES[0])
+        .1
+        .iter()
+        .filter(|it| it.severity == Severity::Error)
+        .count()
+}
+
+fn parse(sources: &Sources, file: FileId, least_piece: usize) -> (Tree<'_>, Vec<Diagnostic>) {
+    let source = sources.file(file);
+    let extension = source.name.rsplit('.').next().unwrap_or_default();
+    if extension.eq_ignore_ascii_case("kerml") {
+        parser::parse_kerml(&source.text, file)
+    } else {
+        parser::parse_file(&source.text, file, least_piece)
+    }
 }
 
 /// Whether a file holds only standard packages, for which our own tables are used instead.

@@ -20,6 +20,8 @@ macro_rules! tokens {
             /// A character that starts no token, or a quote or comment that is never closed.
             Invalid,
             EndOfFile,
+            /// In a KerML file, a keyword that SysML lacks.
+            Reserved,
             $($keyword,)*
             $($sign,)*
         }
@@ -44,6 +46,7 @@ macro_rules! tokens {
                     Self::Number => "a number",
                     Self::String => "a string",
                     Self::Prose => "a `/* ... */` comment",
+                    Self::Reserved => "a KerML keyword",
                     Self::Invalid => "invalid text",
                     Self::EndOfFile => "the end of the text",
                     $(Self::$keyword => concat!("`", $word, "`"),)*

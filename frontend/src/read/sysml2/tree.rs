@@ -144,6 +144,10 @@ pub(super) enum LinkKind {
     Doc,
     /// A representation in another language.
     Foreign,
+    /// The body of a constraint, in a natural language.
+    Prose,
+    /// What a KerML relationship that is not translated says something of.
+    Alters,
     /// Text with a syntax error.
     Damage,
 }

@@ -352,9 +352,9 @@ impl GoalBuilder<'_, '_> {
         let message = format!(
             "the sides of this `satisfy` are swapped: `{by}` is the requirement, and `{named}` is not"
         );
-        let warning = Code::Swapped.warning(element.span, message);
-        self.eval.reporter.report(warning.with_help(format!("write `satisfy {by} by {named}`")));
-        // That says it all, so there is no second warning.
+        let error = Code::Swapped.error(element.span, message);
+        self.eval.reporter.report(error.with_help(format!("write `satisfy {by} by {named}`")));
+        // That says it all, so there is no warning as well.
         self.eval.reporter.reserve(Code::Unsupported, element.span);
         unsupported("a `satisfy` with its sides swapped", element.span)
     }

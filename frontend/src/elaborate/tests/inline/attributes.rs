@@ -319,7 +319,7 @@ fn a_mismatch_of_declared_dimensions_is_an_error() {
         part def B :> A { attribute :>> zero : LengthValue; }";
     let expected = expect![[r#"
         A
-          unsupported values of A::m: an error (m:2)
+          defines x.m = 3 kg
           defines x.zero = 0 kg
           unsupported values of A::sum1: an error (m:3)
           notes floor(x.'list (size)') = x.'list (size)'

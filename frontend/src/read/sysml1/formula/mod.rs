@@ -2,6 +2,7 @@
 //! arithmetic, and anything else is refused. The stated language settles only the signs on which
 //! they differ.
 
+mod language;
 mod sorts;
 mod tokens;
 
@@ -10,8 +11,8 @@ use abd_kernel::Rational;
 use super::Reader;
 use crate::base::source::Span;
 use crate::model::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar};
+pub(super) use language::Language;
 use sorts::{Sort, Term, aligned, product};
-pub(super) use tokens::Language;
 use tokens::{COMPARISON, UNARY, operator, tokens};
 
 /// These bound the depth of the tree. Real bodies are a line or two.
@@ -48,7 +49,8 @@ pub(super) fn parse(
         return Err(format!("it is over {MAX_TOKENS} words long"));
     }
     let formula = Formula::default();
-    let mut parser = Parser { reader, scope, span, rest: &[], nesting: 0, formula };
+    let mut parser =
+        Parser { reader, scope, span, language, rest: &[], nesting: 0, reals: 0, formula };
     for statement in tokens.split(|token| *token == ";").filter(|tokens| !tokens.is_empty()) {
         parser.rest = statement;
         parser.statement()?;
@@ -61,7 +63,10 @@ struct Parser<'p, 'a, 'out> {
     scope: ElementId,
     span: Span,
     rest: &'p [&'p str],
+    language: Language,
     nesting: usize,
+    /// How many operands so far are surely of a real type. A term with none may be of a whole one.
+    reals: usize,
     formula: Formula,
 }
 
@@ -91,6 +96,7 @@ impl<'p> Parser<'p, '_, '_> {
 
     fn statement(&mut self) -> Parsed<()> {
         let target = self.assignment_target()?;
+        self.check_language(target)?;
         // `ok = a < b & c < d` defines `ok`, where `x = 1 and y = 2` is two equations.
         let (expr, sort) = match target.filter(|&target| self.sort_of(target) == Sort::Truth) {
             Some(_) => {
@@ -114,6 +120,31 @@ impl<'p> Parser<'p, '_, '_> {
         Ok(())
     }
 
+    /// Refuses a statement that its language may read in another way.
+    fn check_language(&self, target: Option<ElementId>) -> Parsed<()> {
+        let Some(target) = target else { return self.language.check_grouping(self.rest) };
+        let value = &self.rest[2..];
+        if self.sort_of(target) == Sort::Truth {
+            return self.language.check_grouping(value);
+        }
+        let is_connective = |it: &&str| operator(it).is_some_and(|(level, _)| level < COMPARISON);
+        if self.language.assigns() && value.iter().any(is_connective) {
+            return Err("`=` assigns all that follows it in its language".to_owned());
+        }
+        let is_fraction = |it: &&str| *it == "/" || is_real_numeral(it);
+        if self.language == Language::C && !self.is_real(target) && value.iter().any(is_fraction) {
+            return Err("its language may round what it assigns".to_owned());
+        }
+        self.language.check_grouping(self.rest)
+    }
+
+    /// Whether a property is declared to hold reals. One with no type may hold whole numbers.
+    fn is_real(&self, property: ElementId) -> bool {
+        let held = self.reader.value_types.get(&property);
+        held.is_some_and(|it| matches!(it.scalar, Scalar::Real | Scalar::Quantity(_)))
+            && self.reader.typed_values.contains(&property)
+    }
+
     /// A script that updates a variable would be a contradiction if read as equations.
     fn assignment_target(&self) -> Parsed<Option<ElementId>> {
         let [name, "=", value @ ..] = self.rest else { return Ok(None) };
@@ -134,11 +165,19 @@ impl<'p> Parser<'p, '_, '_> {
         if self.nesting > MAX_NESTING {
             return Err(format!("it nests over {MAX_NESTING} deep"));
         }
+        let reals = self.reals;
         let mut left = self.operand()?;
         let next = |rest: &[&str]| operator(rest.first()?).filter(|&(level, _)| level >= lowest);
         while let Some((level, function)) = next(self.rest) {
             self.next()?;
             let right = self.binary(level + u8::from(function != Function::Power))?;
+            let may_be_fraction = function == Function::Divide
+                || function == Function::Power
+                    && self.language == Language::Unknown
+                    && !matches!(right.0.kind, ExprKind::Number(_));
+            if may_be_fraction && self.reals == reals && self.language.may_truncate() {
+                return Err("its language may round a quotient of whole numbers".to_owned());
+            }
             left = self.combine(function, left, right)?;
         }
         self.nesting -= 1;
@@ -161,7 +200,10 @@ impl<'p> Parser<'p, '_, '_> {
             name if self.rest.first() == Some(&"(") => self.call(name),
             token => {
                 match Rational::parse(token).filter(|_| token.as_bytes()[0].is_ascii_digit()) {
-                    Some(number) => Ok((self.expr(ExprKind::Number(number)), Sort::Numeral)),
+                    Some(number) => {
+                        self.reals += usize::from(is_real_numeral(token));
+                        Ok((self.expr(ExprKind::Number(number)), Sort::Numeral))
+                    }
                     None => self.path(token),
                 }
             }
@@ -170,6 +212,10 @@ impl<'p> Parser<'p, '_, '_> {
 
     fn call(&mut self, name: &str) -> Parsed<Term> {
         let function = function(name)?;
+        if function == Function::Size && self.language == Language::Matlab {
+            return Err("`size` gives the shape of a matrix in its language".to_owned());
+        }
+        let reals = self.reals;
         self.expect("(")?;
         let first = self.binary(0)?;
         let takes_two = matches!(function, Function::Min | Function::Max | Function::Power);
@@ -177,6 +223,10 @@ impl<'p> Parser<'p, '_, '_> {
             true => self.binary(0).and_then(|second| self.combine(function, first, second)),
             false => self.unary(function, first),
         }?;
+        // These may give a whole number, whatever they are given.
+        if matches!(function, Function::Size | Function::Min | Function::Max) {
+            self.reals = reals;
+        }
         self.expect(")").map(|()| result)
     }
 
@@ -195,6 +245,7 @@ impl<'p> Parser<'p, '_, '_> {
         self.formula.named.push(last);
         let term = (expr, self.sort_of(last));
         if !self.eat("->") {
+            self.reals += usize::from(self.is_real(last));
             return Ok(term);
         }
         let function = function(self.next()?)?;
@@ -253,6 +304,10 @@ impl<'p> Parser<'p, '_, '_> {
         };
         Ok((self.apply(function, operands), sort))
     }
+}
+
+fn is_real_numeral(token: &str) -> bool {
+    token.starts_with(|c: char| c.is_ascii_digit()) && token.contains(['.', 'e', 'E'])
 }
 
 fn mismatch<T>() -> Parsed<T> {

@@ -1,6 +1,6 @@
 //! The words and signs of a constraint's body, in each language's spelling.
 
-use super::Parsed;
+use super::{Language, Parsed};
 use crate::model::blocks::Function;
 
 pub(super) const COMPARISON: u8 = 4;
@@ -27,61 +27,12 @@ pub(super) fn operator(token: &str) -> Option<(u8, Function)> {
     })
 }
 
-/// The families of language that give a sign different meanings.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::read::sysml1) enum Language {
-    Ocl,
-    /// JavaScript and its kin.
-    Script,
-    Python,
-    /// A language of people, which tools also state by default.
-    Natural,
-    Other,
-}
-
-impl Language {
-    pub(crate) fn named(name: Option<&str>) -> Self {
-        let name = name.unwrap_or_default().to_lowercase();
-        let word = name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
-        match word {
-            "ocl" => Self::Ocl,
-            "javascript" | "js" | "ecmascript" | "java" | "c" | "groovy" | "beanshell" | "alf" => {
-                Self::Script
-            }
-            "python" | "jython" => Self::Python,
-            "english" | "natural" | "french" | "german" | "spanish" | "italian" => Self::Natural,
-            _ => Self::Other,
-        }
-    }
-
-    /// What follows the white space and the comments at the start of a text.
-    fn skip_blanks(self, mut text: &str) -> &str {
-        let line_comment = match self {
-            Self::Ocl => "--",
-            Self::Script => "//",
-            Self::Python => "#",
-            Self::Natural | Self::Other => return text.trim_start(),
-        };
-        loop {
-            text = text.trim_start();
-            if text.starts_with(line_comment) {
-                text = text.split_once('\n').map_or("", |(_, after)| after);
-            } else if let Some((_, after)) =
-                text.strip_prefix("/*").and_then(|it| it.split_once("*/"))
-            {
-                text = after;
-            } else {
-                return text;
-            }
-        }
-    }
-}
-
 /// Words, numbers and operators. A line break is `;` between a finished operand and a word.
 pub(super) fn tokens(body: &str, language: Language) -> Parsed<Vec<&str>> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut tokens = Vec::<&str>::new();
     let mut rest = language.skip_blanks(body);
+    let mut depth = 0;
     while let Some(first) = rest.chars().next() {
         // `--` is no operator: it is a comment, a decrement or two signs, by language.
         let pairs = ["==", "!=", "<>", "<=", ">=", "&&", "||", "**", "->", "--"];
@@ -95,14 +46,17 @@ pub(super) fn tokens(body: &str, language: Language) -> Parsed<Vec<&str>> {
             first.len_utf8()
         };
         let (token, after) = rest.split_at(length);
-        if token == "^" && matches!(language, Language::Script | Language::Python) {
-            return Err("`^` is not a power in its language".to_owned());
-        }
+        language.check_token(token)?;
+        depth += i32::from(token == "(") - i32::from(token == ")");
         rest = language.skip_blanks(after);
         tokens.push(token);
         let next_word = rest.split(|c| !is_word(c)).next().unwrap_or_default();
         let ends_operand = token == ")" || is_word(first) && operator(token).is_none();
         let ends_line = after[..after.len() - rest.len()].contains('\n');
+        let is_cut = ends_line && ends_operand && depth == 0 && language.ends_at_line_break();
+        if is_cut && rest.starts_with(['+', '-']) {
+            return Err("a line that starts with a sign is a new statement in its language".into());
+        }
         if ends_line && ends_operand && !next_word.is_empty() && operator(next_word).is_none() {
             tokens.push(";");
         }

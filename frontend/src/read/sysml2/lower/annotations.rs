@@ -30,6 +30,10 @@ impl Lowering<'_, '_> {
         self.edit(id, |element| {
             element.extras_mut().tags.push(Tag { name: unescape(name), values: Vec::new() })
         });
+        if matches!(target, Target::Missing(_)) && self.tree.decls[id].is_type() {
+            let kind = self.cost_of_keyword(id);
+            return self.hole(id, kind, span, format!("the keyword `#{name}`"));
+        }
         let base = if target.is_error() { Some(target) } else { self.resolver.base_of_tag(link) };
         if let Some(base) = base {
             self.specialise_base(id, base, span, &format!("#{name}"));

@@ -8,6 +8,7 @@
 
 mod ahead;
 mod annotations;
+mod bare_numbers;
 mod chains;
 mod constructed;
 mod constructors;
@@ -16,6 +17,7 @@ mod expressions;
 mod functions;
 mod own_units;
 mod relationships;
+mod slips;
 mod temperatures;
 
 use std::collections::VecDeque;
@@ -111,14 +113,16 @@ impl<'a, 's> Lowering<'a, 's> {
         self.link_all(self.first..self.tree.decls.len(), least_piece);
         self.chains();
         self.warn_of_duplicates();
+        self.diagnostics.extend(self.resolver.explain_unimported());
         cycles::cut(self.model, first_element, self.diagnostics);
         constructed::write_out(self.model, first_element);
         self.take_names(first_element);
     }
 
     fn link_decl(&mut self, id: DeclId) {
+        let is_swapped = self.mends_swapped_sides(id);
         for &link in self.tree.links_of(id) {
-            self.link(id, link);
+            self.link(id, if is_swapped { slips::unswapped(link) } else { link });
         }
         if let Some(element) = self.elements[id] {
             self.complete(id, element);
@@ -159,6 +163,8 @@ impl<'a, 's> Lowering<'a, 's> {
             LinkKind::RangesOver => {}
             LinkKind::Doc => self.documentation(id, node),
             LinkKind::Foreign => self.foreign_text(id, node, span),
+            LinkKind::Prose => self.prose_body(id, link, span),
+            LinkKind::Alters => self.alteration(link, span),
             LinkKind::Damage => {
                 self.hole(id, HoleKind::Error, span, "text with a syntax error".into())
             }

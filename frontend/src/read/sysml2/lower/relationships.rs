@@ -119,6 +119,10 @@ impl Lowering<'_, '_> {
         let span = self.tree.span(id, link.node());
         let text = self.tree.nodes[link.node()].text;
         let scalar = match target {
+            // The missing library may declare a `Time` of its own.
+            Target::Package(_) if self.resolver.lacks_library(id) => {
+                return self.hole(id, HoleKind::Error, span, format!("the type `{text}`"));
+            }
             Target::Package(_) => {
                 return self.wrong_kind(id, span, format!("`{text}` is a package"));
             }

@@ -123,7 +123,7 @@ impl Parser<'_, '_> {
         self.body(id, Body::Action)
     }
 
-    fn ends(&mut self, id: DeclId) -> Parsed {
+    pub(super) fn ends(&mut self, id: DeclId) -> Parsed {
         if !self.eat(OpenParen) {
             return self.two_ends(id, To);
         }
@@ -134,7 +134,7 @@ impl Parser<'_, '_> {
         self.expect(CloseParen)
     }
 
-    fn two_ends(&mut self, id: DeclId, separator: Token) -> Parsed {
+    pub(super) fn two_ends(&mut self, id: DeclId, separator: Token) -> Parsed {
         self.connector_end(id)?;
         self.expect(separator)?;
         self.connector_end(id)
@@ -154,6 +154,7 @@ impl Parser<'_, '_> {
             self.bump();
         }
         self.link_path(id, LinkKind::References)?;
+        self.outdated_end_bounds(owner, id)?;
         self.close(id);
         Ok(())
     }

@@ -128,7 +128,10 @@ impl<'s> Parser<'s, '_> {
     /// Any specialisations, with at most one multiplicity among them.
     pub(super) fn specializations(&mut self, id: DeclId) -> Parsed {
         self.relationships(id)?;
-        self.multiplicity(id, LinkKind::Multiplicity)?;
+        let start = self.start();
+        // Bounds that cannot be read are not the default of one value.
+        self.multiplicity(id, LinkKind::Multiplicity)
+            .inspect_err(|_| self.leave_unbounded(id, start))?;
         self.decl(id).is_nonunique = self.ordering();
         self.relationships(id)
     }

@@ -2,7 +2,9 @@
 
 use super::{Parsed, Parser};
 use crate::base::Code;
+use crate::base::languages::is_natural;
 use crate::model::blocks::Kind;
+use crate::read::sysml2::lexer::unquote;
 use crate::read::sysml2::token::Token::{self, *};
 use crate::read::sysml2::tree::{self, DeclId, Form, LinkKind, NodeId, NodeKind, Visibility};
 
@@ -96,13 +98,18 @@ impl Parser<'_, '_> {
             if self.member(owner, body).is_ok() {
                 continue;
             }
+            let error = self.at;
             self.recover(first);
+            let mut is_confined = false;
             if id < self.tree.decls.len() {
                 self.close(id);
                 self.decl(id).is_damaged = true;
                 self.damage(id, start);
+                is_confined = self.confine(id, first, error);
             }
-            self.damage(owner, start);
+            if !is_confined {
+                self.damage(owner, start);
+            }
             self.count_damage();
         }
     }
@@ -137,7 +144,11 @@ impl Parser<'_, '_> {
             token => {
                 let id = self.open(owner);
                 self.decl(id).visibility = visibility.unwrap_or_default();
-                if token == Alias { self.alias(id) } else { self.element(id, body) }
+                match token {
+                    Alias => self.alias(id),
+                    _ if self.is_kerml => self.kerml_element(id, body),
+                    _ => self.element(id, body),
+                }
             }
         }
     }
@@ -165,7 +176,11 @@ impl Parser<'_, '_> {
         let is_prefix = matches!(self.peek(), Public | Protected | Private | Abstract | Variation);
         let is_role = matches!(self.peek(), Variant | Subject | Assume | Require | Return | End);
         let is_other = matches!(self.peek(), Package | Import | Alias | Doc | Assert | Satisfy);
-        is_prefix || is_role || is_other || super::elements::classify(self.peek()).is_some()
+        self.is(Reserved)
+            || is_prefix
+            || is_role
+            || is_other
+            || super::elements::classify(self.peek()).is_some()
     }
 
     /// Whether what comes next in a calculation is its result, and not a member.
@@ -201,9 +216,12 @@ impl Parser<'_, '_> {
 
     fn import(&mut self, owner: DeclId, visibility: Option<Visibility>) -> Parsed {
         if visibility.is_none() {
-            // Older versions of the language allowed this, so the import still counts.
-            let error = Code::Syntax.error(self.token_span(), "an import needs a visibility");
-            self.report(error.with_help("write `private import` or `public import`"));
+            // In earlier drafts an import was public unless it said otherwise.
+            self.warn_of_outdated(
+                self.token_span(),
+                "an import with no visibility",
+                "`private import` or `public import`",
+            );
         }
         self.bump();
         let is_all = self.eat(All);
@@ -257,6 +275,10 @@ impl Parser<'_, '_> {
     fn alias(&mut self, id: DeclId) -> Parsed {
         self.bump();
         self.classify(id, Kind::Other, Form::Alias);
+        if self.scan(|token| matches!(token, As | For)) == As {
+            self.outdated_alias(id)?;
+            return self.body(id, Body::Annotations);
+        }
         self.identification(id)?;
         self.expect(For)?;
         let name = self.qualified_name()?;
@@ -276,8 +298,10 @@ impl Parser<'_, '_> {
                 }
             }
         }
+        let mut is_prose = false;
         if matches!(keyword, Rep | Language) {
             self.expect(Language)?;
+            is_prose = is_natural(unquote(self.token_text()));
             self.expect(String)?;
         } else if self.eat(Locale) {
             self.expect(String)?;
@@ -287,6 +311,7 @@ impl Parser<'_, '_> {
         let prose = self.spanning(NodeKind::Text, start);
         match keyword {
             Doc => self.tree.link(owner, LinkKind::Doc, prose),
+            Rep | Language if is_prose => self.tree.link(owner, LinkKind::Prose, prose),
             Rep | Language => self.tree.link(owner, LinkKind::Foreign, prose),
             _ => {}
         }

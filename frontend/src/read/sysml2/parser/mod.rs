@@ -8,14 +8,18 @@ mod connectors;
 mod declarations;
 mod elements;
 mod expressions;
+mod kerml;
 mod members;
+mod outdated;
 mod pieces;
+mod recovery;
 
 use super::lexer::{tokenize, unquote};
 use super::token::{Lexeme, Token};
 use super::tree::{Decl, DeclId, Form, LinkKind, NONE, Node, NodeId, NodeKind, Tree};
 use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
+pub(super) use kerml::parse_kerml;
 use members::Body;
 
 /// The deepest nesting of bodies and brackets, and the greatest height of an expression.
@@ -35,6 +39,7 @@ struct Parser<'s, 'l> {
     lexemes: &'l [Lexeme],
     /// The fewest tokens that are worth a piece.
     least_piece: usize,
+    is_kerml: bool,
     at: usize,
     depth: usize,
     damaged_members: usize,
@@ -50,18 +55,10 @@ pub(super) fn parse_file(
     file: FileId,
     least_piece: usize,
 ) -> (Tree<'_>, Vec<Diagnostic>) {
-    let lexemes = tokenize(text);
-    let mut parser = Parser::new(text, file, &lexemes, least_piece);
-    parser.tree.reserve(lexemes.len());
-    loop {
-        parser.members(0, Body::Package);
-        if parser.is(Token::EndOfFile) {
-            return parser.finish();
-        }
-        parser.fail("this `}` closes nothing");
-        parser.bump();
-        parser.count_damage();
-    }
+    let (lexemes, warnings) = outdated::modernise(tokenize(text), text, file);
+    let (tree, mut diagnostics) = Parser::new(text, file, &lexemes, least_piece).whole_file();
+    diagnostics.extend(warnings);
+    (tree, diagnostics)
 }
 
 /// Parses a text that is one expression: the result of the tree's first declaration.
@@ -86,12 +83,26 @@ impl<'s, 'l> Parser<'s, 'l> {
             file,
             lexemes,
             least_piece,
+            is_kerml: false,
             at: 0,
             depth: 0,
             damaged_members: 0,
             unclosed: None,
             tree,
             diagnostics: Vec::new(),
+        }
+    }
+
+    fn whole_file(mut self) -> (Tree<'s>, Vec<Diagnostic>) {
+        self.tree.reserve(self.lexemes.len());
+        loop {
+            self.members(0, Body::Package);
+            if self.is(Token::EndOfFile) {
+                return self.finish();
+            }
+            self.fail("this `}` closes nothing");
+            self.bump();
+            self.count_damage();
         }
     }
 
@@ -208,7 +219,7 @@ impl<'s, 'l> Parser<'s, 'l> {
             return self.invalid_token();
         }
         let found = match token {
-            Token::Name | Token::Number if text.len() < 60 => format!("`{text}`"),
+            Token::Name | Token::Number | Token::Reserved if text.len() < 60 => format!("`{text}`"),
             _ => token.description().into(),
         };
         // What is missing from the end of a line is reported on that line.
@@ -273,7 +284,9 @@ impl<'s, 'l> Parser<'s, 'l> {
                 Token::EndOfFile => return,
                 Token::CloseBrace if depth == 0 => return,
                 _ if is_next_member && self.starts_line() => return,
-                Token::Name => self.tree.skipped_names.push(unquote(self.token_text())),
+                Token::Name if self.may_be_declared() => {
+                    self.tree.skipped_names.push(unquote(self.token_text()));
+                }
                 _ => {}
             }
             match self.bump() {

@@ -79,6 +79,7 @@ impl Resolver<'_, '_> {
                 imports.entry(link.decl as DeclId).or_default().doubt = Some(failure);
                 self.table.declared().has_filtered_names = true;
             }
+            self.note_failed_import(link, import, failure);
             if !import.is_wildcard {
                 let name = self.tree.last_name(link.node());
                 self.table.declared().add(

@@ -1,5 +1,7 @@
 //! Names that stand for nothing, and what to tell their author.
 
+use std::sync::Arc;
+
 use super::paths::Query;
 use super::table::Symbol;
 use super::{Resolver, Target, Want};
@@ -7,10 +9,13 @@ use crate::base::Code;
 use crate::base::source::Diagnostic;
 use crate::read::sysml2::lexer::unquote;
 use crate::read::sysml2::library::{self, Meaning};
-use crate::read::sysml2::tree::{DeclId, Link, NodeId, Visibility};
+use crate::read::sysml2::tree::{DeclId, Import, Link, NodeId, Visibility};
 
 /// Looking for help reads every name, so errors get none once this many names have been read.
 pub(super) const HELP_BUDGET: usize = 1_000_000;
+
+const MISSING_LIBRARY: &str =
+    "add its files, or give them with `--library`. The names that it may declare get no errors";
 
 /// The most near names that are tried, to see whether they would resolve.
 const MAX_TRIED: usize = 100;
@@ -60,6 +65,41 @@ impl<'s> Resolver<'_, 's> {
         Target::Missing(self.misses.len() - 1)
     }
 
+    /// Remembers an import that will get an error, so that what follows from it needs none.
+    pub(super) fn note_failed_import(&mut self, link: Link, import: Import, failure: Target) {
+        let scope = link.decl as DeclId;
+        let Target::Missing(at) = failure else { return };
+        let Miss { decl, node, cause: Cause::Unknown(_, within), .. } = self.misses[at] else {
+            return;
+        };
+        if !self.shows_errors(decl) {
+            return;
+        }
+        if within.is_none() && self.starts_import(decl, node) {
+            self.missing_packages.insert(self.tree.last_name(node), false);
+        }
+        if import.is_wildcard || import.is_recursive {
+            let widest =
+                Arc::make_mut(&mut self.failed_wildcards).entry(scope).or_insert(import.visibility);
+            *widest = import.visibility.min(*widest);
+        }
+    }
+
+    /// Whether the error of a missing library accounts for a name that is not found.
+    fn is_excused(&mut self, decl: DeclId, node: NodeId, query: Query) -> bool {
+        let name = self.tree.last_name(node);
+        if self.starts_import(decl, node) {
+            // Of the imports of one package, the first gets the error.
+            return self.shows_errors(decl)
+                && self.missing_packages.insert(name, true) == Some(true);
+        }
+        let symbol = self.table.symbol(name);
+        // A feature's name is no sign that the model has what is meant, as many types use each.
+        let is_own = query.want == Want::Definition && self.is_in_model(query, symbol);
+        self.missing_packages.contains_key(name)
+            || query.want != Want::Anything && !is_own && self.lacks_library(query.scope)
+    }
+
     /// The error for a failure, the first time that it is asked for.
     pub(crate) fn explain(&mut self, failure: usize) -> Option<Diagnostic> {
         let Miss { decl, node, cause, is_reported } = self.misses[failure];
@@ -83,15 +123,19 @@ impl<'s> Resolver<'_, 's> {
             );
             return Some(Code::Cycle.error(span, message));
         };
+        if within.is_none() && self.is_excused(decl, node, query) {
+            return None;
+        }
         let message = match within {
             Some(base) => format!("`{}` has no member `{name}`", self.label(base)),
             None if query.is_redefinition => format!("there is no inherited `{name}` to redefine"),
             None => format!("cannot find `{name}`"),
         };
         let help = (self.help_budget > 0).then(|| self.help(query, within, name)).flatten();
+        let is_library = within.is_none() && self.missing_packages.contains_key(name);
+        let help = help.or_else(|| is_library.then(|| MISSING_LIBRARY.to_owned()));
         // Tools save their diagrams as views, typed from libraries of their own that no check needs.
-        let is_in_view = self.tree.outwards(decl).any(|outer| self.tree.decls[outer].is_view);
-        let report = if is_in_view { Code::warning } else { Code::error };
+        let report = if self.is_in_view(decl) { Code::warning } else { Code::error };
         Some(Diagnostic { help, ..report(Code::Unresolved, span, message) })
     }
 

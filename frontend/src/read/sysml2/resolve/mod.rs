@@ -25,6 +25,7 @@ mod paths;
 mod renames;
 mod slots;
 mod table;
+mod unimported;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -101,6 +102,12 @@ pub(super) struct Resolver<'t, 's> {
     misses: Vec<Miss>,
     /// Each name that two wildcard imports bring, with the scope that it is written in.
     pub ambiguous: BTreeMap<NodeId, DeclId>,
+    /// Each name that is read as if it were imported, with its scope and its meaning.
+    unimported: BTreeMap<NodeId, (DeclId, library::Member)>,
+    /// The scopes with a wildcard import that is not found, each with its widest visibility.
+    failed_wildcards: Arc<FxHashMap<DeclId, Visibility>>,
+    /// The packages that some import does not find, and whether each has had its error.
+    missing_packages: FxHashMap<&'s str, bool>,
     /// A failure has been asked about since `has_nothing_to_report`.
     has_explained: bool,
     help_budget: usize,
@@ -121,6 +128,8 @@ struct Memos {
     imported: FxHashMap<MemberKey, Option<Target>>,
     admitted: Sparse<MemberKey, Arc<[Target]>>,
     renamed: Sparse<(DeclId, DeclId), bool>,
+    in_model: FxHashMap<(Symbol, u8), bool>,
+    imports_failure: FxHashMap<DeclId, bool>,
     nearest: FxHashMap<(DeclId, Symbol), Option<Target>>,
 }
 
@@ -157,6 +166,9 @@ impl<'t, 's> Resolver<'t, 's> {
             lifted: None,
             misses: Vec::new(),
             ambiguous: BTreeMap::new(),
+            unimported: BTreeMap::new(),
+            failed_wildcards: Arc::default(),
+            missing_packages: FxHashMap::default(),
             has_explained: false,
             help_budget: misses::HELP_BUDGET,
             nodes: Paged::default(),
@@ -177,6 +189,9 @@ impl<'t, 's> Resolver<'t, 's> {
             facts: self.facts.clone(),
             misses: self.misses.clone(),
             ambiguous: Default::default(),
+            unimported: Default::default(),
+            failed_wildcards: self.failed_wildcards.clone(),
+            missing_packages: Default::default(),
             has_explained: Default::default(),
             help_budget: Default::default(),
             nodes: Default::default(),
@@ -192,6 +207,7 @@ impl<'t, 's> Resolver<'t, 's> {
     pub(super) fn has_nothing_to_report(&mut self) -> bool {
         !std::mem::take(&mut self.has_explained)
             && self.ambiguous.is_empty()
+            && self.unimported.is_empty()
             && !self.progress.has_met_cycle
     }
 

@@ -17,8 +17,8 @@ impl Resolver<'_, '_> {
             return self.look_outwards(Query { scope: file, ..query }, rest[0], &rest[1..]);
         }
         let name = self.symbol_of(first);
-        let found =
-            self.find(query, name, rest).unwrap_or_else(|| self.missing(query, first, None));
+        let found = self.find(query, name, rest).or_else(|| self.unimported(query, first, rest));
+        let found = found.unwrap_or_else(|| self.missing(query, first, None));
         if rest.is_empty() && self.has_rival(query.scope, name, found) {
             self.ambiguous.insert(first, query.scope);
         }

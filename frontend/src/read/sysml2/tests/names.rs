@@ -137,7 +137,7 @@ fn a_name_that_does_not_resolve_is_reported_once_with_help() {
         (&with("attribute a : MassValue = «width2;"), "cannot find `width2`"),
         (&with("attribute a = 1 [«kgg];"), "did you mean `kg`?"),
         ("attribute a : ISQ::«MasValue;", "did you mean `MassValue`?"),
-        ("attribute a : «Real;", "`ScalarValues::Real` exists"),
+        ("attribute a : «Real;", "add `private import ScalarValues::*;`"),
         ("package P { part def A; } part a : «A;", "`P::A` exists"),
         ("package P { private part def A; } part a : P::«A;", "`A` is not public"),
         ("part def A { private part x; } part def B :> A { part :>> «x; }", "no inherited `x`"),

@@ -78,7 +78,7 @@ fn broken_text_is_rejected_where_it_breaks() {
         ("attribute a = 5 «kg;", "found `kg`"),
         ("attribute a = 1 + «;", "expected an expression"),
         ("attribute a = (1«;", "expected `)`"),
-        ("attribute a = true &«& false;", "expected an expression"),
+        ("attribute a = true & «& false;", "expected an expression"),
         ("attribute a = if true ? 1«;", "expected `else`"),
         ("constraint c { true«; }", "not followed by `;`"),
         ("part def A { «subject s; }", "`subject` is not allowed"),
@@ -89,7 +89,7 @@ fn broken_text_is_rejected_where_it_breaks() {
         ("part a; connect a«;", "expected `to`"),
         ("part a; connect (a«);", "expected `,`"),
         ("doc«;", "expected a `/* ... */` comment"),
-        ("package P; «import P::*;", "an import needs a visibility"),
+        ("package P; «import P::*;", "Warning outdated: an import with no visibility"),
         ("attribute a = «1e100001;", "Error limit"),
     ]);
 }
@@ -97,7 +97,7 @@ fn broken_text_is_rejected_where_it_breaks() {
 #[test]
 fn an_error_costs_its_member_and_the_type_that_owns_it() {
     let text =
-        "package P { part def A { part x[«]; part y; } part def B «?; part c : A; part d : B; }";
+        "package P { part def A { part x «z; part y; } part def B «?; part c : A; part d : B; }";
     yields(&[
         (text, "Package P"),
         (text, "Part P::A !Error"),
