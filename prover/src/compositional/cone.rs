@@ -68,15 +68,16 @@ pub(super) struct ConeOfInfluence {
     pub is_partial: bool,
 }
 
+/// Whether a class has so many axioms that a question is better off with only some.
+pub(super) fn is_wide(index: &AxiomIndex, class: Term) -> bool {
+    index.closure(&[class]).iter().map(|&it| index.about(it).descriptions.len()).sum::<usize>()
+        > FEW
+}
+
 impl DependencyGraph {
-    /// `None` if the class is not wide.
-    pub(super) fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Option<Self> {
+    pub(super) fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Self {
         let closure = index.closure(&[class]);
-        let axioms: usize = closure.iter().map(|&it| index.about(it).descriptions.len()).sum();
-        if axioms <= FEW {
-            return None;
-        }
-        let mut entries = Vec::with_capacity(axioms);
+        let mut entries = Vec::new();
         for class in closure {
             for description in &index.about(class).descriptions {
                 let (kind, dependencies) = classify(t, description.said);
@@ -98,7 +99,7 @@ impl DependencyGraph {
         let is_sweeping = |&at: &usize| matches!(entries[at].kind, Kind::Constraint);
         let is_swept = needed_by.get(&Op::Parts).is_some_and(|all| all.iter().any(is_sweeping))
             || constrained.contains(&Op::Parts);
-        Some(Self { entries, needed_by, constrained, is_swept })
+        Self { entries, needed_by, constrained, is_swept }
     }
 
     /// The axioms that bear on these terms about an individual, unless they are many.

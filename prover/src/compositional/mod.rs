@@ -14,7 +14,9 @@
 mod build;
 mod claims;
 mod cone;
+mod interface;
 mod recursion;
+mod relations;
 mod replies;
 mod rollup;
 mod schedule;
@@ -37,11 +39,13 @@ use crate::options::Options;
 use crate::outcome::{Answer, Statistics, UnknownReason};
 use build::{LocalNodes, NodePool};
 use cone::DependencyGraph;
+use interface::SharedPaths;
 use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
 use schedule::Group;
 use shapes::DiagramOrder;
 use summary::{PendingSummary, Summary};
+use unfolding::Plan;
 
 /// What a step that the kernel refuses comes to. It is a limit of the kernel, or a fault here.
 const REFUSED: UnknownReason = UnknownReason::Incomplete("a problem of this form");
@@ -69,6 +73,7 @@ struct Context<'a> {
     samples: &'a TermMap<NodeId>,
     pool: &'a NodePool,
     scheduled: &'a TermMap<Scheduled>,
+    shared: &'a OnceLock<SharedPaths>,
     wants_shapes: bool,
     /// Whether anything can have parts, or is asked about them.
     counts_parts: bool,
@@ -82,6 +87,11 @@ impl Context<'_> {
         summarised.or_else(|| self.samples.get(class).copied().map(Ok))
     }
 
+    /// The values that owners read. Most theories never need to know.
+    fn shared(&self) -> &SharedPaths {
+        self.shared.get_or_init(|| SharedPaths::of(self.environment.theory()))
+    }
+
     /// Whether a class has a sample, or will be tried for one.
     fn is_scheduled(&self, class: Term) -> bool {
         self.scheduled.get(class).is_some()
@@ -92,7 +102,7 @@ impl Context<'_> {
 #[derive(Default)]
 struct Scheduled {
     /// Its axioms and its supertypes' by what they depend on, once a question has needed them.
-    dependencies: OnceLock<Option<Box<DependencyGraph>>>,
+    dependencies: OnceLock<Box<DependencyGraph>>,
 }
 
 /// What the job for a group gives.
@@ -108,6 +118,7 @@ struct Engine {
     summaries: TermMap<Summary>,
     pool: NodePool,
     scheduled: TermMap<Scheduled>,
+    shared: OnceLock<SharedPaths>,
     wants_shapes: bool,
     counts_parts: bool,
     lemmas: Option<Lemmas>,
@@ -240,7 +251,7 @@ impl Engine {
     fn context<'a>(&'a self, environment: &'a Environment<'a>, input: Input<'a>) -> Context<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
         let Input { index, options } = input;
-        let Self { summaries, samples, pool, scheduled, .. } = self;
+        let Self { summaries, samples, pool, scheduled, shared, .. } = self;
         Context {
             environment,
             options,
@@ -249,6 +260,7 @@ impl Engine {
             samples,
             pool,
             scheduled,
+            shared,
             wants_shapes,
             counts_parts,
             lemmas,
@@ -268,6 +280,7 @@ impl Engine {
         let class = group.classes[0];
         if context.options.uses_rollups
             && let Some(rollup) = Rollup::of(p, context, class)
+            && !(group.is_needed && rollup.relates_shared_values())
         {
             if !group.is_needed && !self.measured.contains(&class) {
                 let (sample, local_nodes) = rollup.sample(p);
@@ -277,7 +290,8 @@ impl Engine {
                 return Ok(Summarised::RolledUp(Box::new(pending)));
             }
         }
-        let pending = summary::summarise(p, context, class, &summary::root_plan(), &[])?;
+        let plan = Plan { shares: group.is_needed, ..summary::root_plan() };
+        let pending = summary::summarise(p, context, class, &plan, &[])?;
         Ok(Summarised::Unfolded(vec![pending]))
     }
 

@@ -4,11 +4,14 @@
 //! definitions and not the number of parts. The same unfolding also gives the class a sample instance.
 
 use abd_kernel::{
-    Bound, Environment, Fact, KernelError, NodeId, Op, Proof, Rule, Term, Theorem, TheoremId,
+    Bound, Environment, Fact, KernelError, NodeId, Op, Proof, Rule, Symbol, Term, Terms, Theorem,
+    TheoremId,
 };
 use abd_logic::{DerivedRules, is_class};
 
 use super::build::{BuildFailure, Builder, LocalNodes, NodePool};
+use super::interface::Path;
+use super::relations::{Export, Projection, Relation};
 use super::unfolding::{Plan, ROOT, State, Unfolding, prove_empty, variable};
 use super::venn::Partition;
 use super::{Context, REFUSED};
@@ -65,6 +68,10 @@ pub(super) struct Summary<T = TheoremId> {
     pub stage: u32,
     /// Sorted by `key`.
     pub values: Vec<Value>,
+    pub exports: Vec<Export>,
+    pub relations: Vec<Relation<T>>,
+    /// It has choices, so that a value within its bounds may be one that no instance has.
+    pub has_gaps: bool,
     /// Its bounds may be wider than they need be, because a part's values are related.
     pub is_loose: bool,
     /// Each limit on a value that it defines follows from the definition, and so restricts no input.
@@ -83,6 +90,9 @@ impl<T> Default for Summary<T> {
             is_empty: false,
             stage: 0,
             values: Vec::new(),
+            exports: Vec::new(),
+            relations: Vec::new(),
+            has_gaps: false,
             is_loose: false,
             leaves_parts_free: false,
             is_recursive: false,
@@ -97,6 +107,19 @@ pub(super) fn key(op: &Op) -> Option<u32> {
 }
 
 impl<T> Summary<T> {
+    /// The position of the export that an atom is, for an instance of the class.
+    pub(super) fn export(&self, t: &Terms<'_>, instance: Term, atom: Term) -> Option<usize> {
+        if self.exports.is_empty() {
+            return None;
+        }
+        let path = Path::from(t, instance, atom)?;
+        self.exports.iter().position(|it| it.path == path)
+    }
+
+    pub(super) fn is_related(&self, operator: Symbol) -> bool {
+        self.exports.iter().any(|it| it.is_related && it.path == Path::own(operator))
+    }
+
     pub(super) fn value(&self, op: &Op) -> Option<&Value> {
         let at = self.values.binary_search_by_key(&key(op), |value| key(&value.op)).ok()?;
         Some(&self.values[at]).filter(|value| value.op == *op)
@@ -118,8 +141,15 @@ impl PendingSummary {
         for theorem in summary.theorems {
             theorems.push(environment.add(theorem)?);
         }
+        let mut relations = Vec::with_capacity(summary.relations.len());
+        for Relation { theorem, only } in summary.relations {
+            relations.push(Relation { theorem: environment.add(theorem)?, only });
+        }
         Ok(Summary {
             theorems,
+            relations,
+            exports: summary.exports,
+            has_gaps: summary.has_gaps,
             shape: summary
                 .shape
                 .map(|(shape, parts)| Ok((environment.add(shape)?, parts)))
@@ -173,6 +203,7 @@ pub(super) fn summarise(
         return Ok(PendingSummary(summary(&[contradiction], Vec::new())?, LocalNodes::default()));
     }
 
+    let projection = plan.shares.then(|| Projection::plan(&unfolding));
     let mut ops = unfolding.root_values();
     let mut values = Vec::new();
     let mut bounds = Vec::new();
@@ -192,6 +223,13 @@ pub(super) fn summarise(
     let values = values.into_iter().map(|(op, own)| Value { op, limits: limits(p, &bounds, own) });
     let mut found: Summary<Theorem> = summary(&bounds, values.collect())?;
     found.is_loose = unfolding.is_loose;
+    found.has_gaps = unfolding.has_gaps;
+    if let Some(projection) = projection {
+        (found.exports, found.relations) =
+            projection.prove(&mut unfolding.solver, &bounds, member)?;
+        let relations = found.relations.iter().map(|it| it.theorem.stage());
+        found.stage = relations.fold(found.stage, u32::max);
+    }
     if context.wants_shapes && found.value(&Op::Size).is_some_and(Value::is_exact) {
         found.shape = shape(&mut unfolding, member)?;
     }

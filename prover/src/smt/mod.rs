@@ -13,6 +13,7 @@
 mod encode;
 mod optimise;
 mod products;
+mod project;
 mod refine;
 mod replay;
 mod search;
@@ -42,14 +43,14 @@ type Literal = usize;
 type ClauseId = usize;
 
 /// A comparison as `scale * var + constant` against zero.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Comparison {
     var: Var,
     scale: Rational,
     constant: Rational,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Proposition {
     term: Term,
     comparison: Option<Comparison>,
@@ -65,7 +66,7 @@ struct Proposition {
     fact: Option<Fact>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Source {
     Proved(Fact),
     /// It ties a compound formula to its operands, which the kernel knows by itself.
@@ -76,7 +77,7 @@ enum Source {
     Learned(Vec<ClauseId>, Vec<Literal>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Clause {
     literals: Vec<Literal>,
     source: Source,
@@ -91,6 +92,7 @@ pub(crate) enum Status {
     Undecided,
 }
 
+#[derive(Clone)]
 pub(crate) struct Solver<'p> {
     p: &'p Proof<'p>,
     cancel: Cancel<'p>,

@@ -60,7 +60,11 @@ impl Solver<'_> {
     }
 
     /// The optimum within the bounds that stand now, and those that stop it.
-    fn optimum(&mut self, term: Term, side: usize) -> Result<Option<Optimum>, KernelError> {
+    pub(super) fn optimum(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<Optimum>, KernelError> {
         let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
         let found = self.simplex.optimise(&form, side, self.most_work);
         Ok(found.map(|mut optimum| {

@@ -254,7 +254,7 @@ impl Solver<'_> {
         Some(2 * number + usize::from(!holds))
     }
 
-    fn decide(&mut self, literal: Literal) {
+    pub(super) fn decide(&mut self, literal: Literal) {
         self.levels.push((self.trail.len(), self.simplex.mark()));
         if self.truth(literal).is_none() {
             self.assign(literal, None);

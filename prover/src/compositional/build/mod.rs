@@ -14,6 +14,7 @@
 mod assemble;
 mod links;
 mod nodes;
+mod pins;
 mod soft_constraints;
 
 use abd_kernel::{Datum, Fact, KernelError, Node, NodeId, Proof, Rational, Symbol, Term};
@@ -23,11 +24,12 @@ use rustc_hash::FxHashMap;
 pub(super) use assemble::assemble;
 
 use super::summary::root_plan;
-use super::unfolding::{Plan, ROOT, Unfolding, variable};
+use super::unfolding::{IndividualId, Plan, ROOT, Unfolding, variable};
 use super::{Context, REFUSED};
 use crate::outcome::UnknownReason;
 use crate::smt::Status;
 use crate::threads::deep;
+use pins::Pins;
 
 /// How many unfoldings one job may build, beside a few for each class.
 const MOST_UNFOLDINGS: usize = 2_000;
@@ -141,6 +143,8 @@ impl From<KernelError> for BuildFailure {
 enum Refinement {
     /// This individual's summary allows values that its axioms do not.
     Unfold(Term),
+    /// This individual may not have just the values of the solution.
+    Pin(IndividualId),
     /// The members of a cell cannot all be alike. These circles tell some apart.
     Split(Vec<Term>),
     /// Too many properties could overlap.
@@ -257,6 +261,7 @@ impl<'p> Builder<'p> {
                 Some(Refinement::Split(_)) if plan.circles.len() >= self.most_circles => break,
                 Some(Refinement::Split(circles)) => plan.circles.extend(circles),
                 Some(Refinement::Avoid(_, reason)) => return Err(BuildFailure::Stuck(reason)),
+                Some(Refinement::Pin(_)) => break,
                 Some(Refinement::Crowded) => plan.keeps_apart = true,
                 Some(Refinement::Fail(BuildFailure::Impossible(_))) if plan.keeps_apart => break,
                 Some(Refinement::Fail(failure)) => return Err(failure),
@@ -286,9 +291,15 @@ impl<'p> Builder<'p> {
         let mut blocking_clauses = Vec::new();
         let mut reasons: Vec<UnknownReason> = Vec::new();
         let mut soft_constraints = self.soft_constraints(unfolding);
+        let preferred = soft_constraints.iter().copied().collect();
+        let mut pins = Pins::default();
         while blocking_clauses.len() <= MOST_BLOCKING_CLAUSES {
-            if let Some(broken) = solve(unfolding, &blocking_clauses, &mut soft_constraints)? {
-                return Err(stuck(reasons.swap_remove(broken)));
+            let required = [&blocking_clauses[..], &pins.formulas].concat();
+            if let Some(broken) = solve(unfolding, &required, &mut soft_constraints)? {
+                return Err(match pins.individuals.last() {
+                    Some(&pinned) => Refinement::Unfold(pinned),
+                    None => stuck(reasons.swap_remove(broken)),
+                });
             }
             self.note_constants(unfolding);
             match self.node_of(unfolding, ROOT) {
@@ -298,6 +309,9 @@ impl<'p> Builder<'p> {
                 Err(Refinement::Avoid(formula, reason)) => {
                     blocking_clauses.push(self.p.not(formula));
                     reasons.push(reason);
+                }
+                Err(Refinement::Pin(id)) => {
+                    self.pin(unfolding, id, &mut pins, &preferred, &mut soft_constraints)?
                 }
                 Err(refinement) => return Err(refinement),
             }

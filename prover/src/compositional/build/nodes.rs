@@ -56,13 +56,16 @@ impl Builder<'_> {
             }
             _ => {
                 let targets = self.targets(unfolding, id);
+                if self.is_doubtful(&individual.classes, &targets) {
+                    return Err(Refinement::Pin(id));
+                }
                 let is_hopeless = matches!(self.sample_of(&individual.classes), Some(Err(_)));
                 self.like_sample(&individual.classes, &[], &targets).map_err(
                     |failure| match failure {
                         BuildFailure::Stuck(reason) if is_hopeless || targets.is_empty() => {
                             stuck(reason)
                         }
-                        _ => Refinement::Unfold(individual.term),
+                        _ => Refinement::Pin(id),
                     },
                 )
             }
@@ -75,7 +78,7 @@ impl Builder<'_> {
         }
     }
 
-    fn targets(&self, unfolding: &Unfolding<'_>, id: IndividualId) -> Targets {
+    pub(super) fn targets(&self, unfolding: &Unfolding<'_>, id: IndividualId) -> Targets {
         let individual = &unfolding.individuals[id];
         let atoms = individual.atoms.iter().filter(|&&atom| self.is_target(unfolding, atom));
         atoms
@@ -85,6 +88,25 @@ impl Builder<'_> {
             .collect()
     }
 
+    fn meets(&self, node: NodeId, targets: &Targets) -> bool {
+        targets
+            .iter()
+            .all(|(body, value)| self.read(node, self.p.bound(), *body).as_ref() == Some(value))
+    }
+
+    fn bodies(&self, targets: &Targets) -> Vec<Term> {
+        targets.iter().map(|(body, value)| self.has_value(*body, value)).collect()
+    }
+
+    /// Whether a search for just these values could fail far down, as they may fall in a gap.
+    fn is_doubtful(&self, classes: &[Term], targets: &Targets) -> bool {
+        let Some(Ok(sample)) = self.sample_of(classes) else { return false };
+        self.context.summaries.get(classes[0]).is_some_and(|summary| summary.has_gaps)
+            && !self.size(sample).is_zero()
+            && !self.meets(sample, targets)
+            && !self.found.contains_key(&(classes.to_vec(), self.bodies(targets)))
+    }
+
     /// The sample of a class if it meets the targets, and otherwise a new instance.
     fn like_sample(
         &mut self,
@@ -92,19 +114,10 @@ impl Builder<'_> {
         others: &[Term],
         targets: &Targets,
     ) -> Result<NodeId, BuildFailure> {
-        let meets = |node| {
-            targets
-                .iter()
-                .all(|(body, value)| self.read(node, self.p.bound(), *body).as_ref() == Some(value))
-        };
         match self.sample_of(classes) {
-            Some(Ok(sample)) if others.is_empty() && meets(sample) => Ok(sample),
+            Some(Ok(sample)) if others.is_empty() && self.meets(sample, targets) => Ok(sample),
             Some(Err(reason)) => Err(BuildFailure::Stuck(reason)),
-            _ => {
-                let bodies: Vec<Term> =
-                    targets.iter().map(|(body, value)| self.has_value(*body, value)).collect();
-                self.instance(&[classes, others].concat(), &bodies)
-            }
+            _ => self.instance(&[classes, others].concat(), &self.bodies(targets)),
         }
     }
 

@@ -17,15 +17,16 @@ mod proofs;
 mod tests;
 mod values;
 
-use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Term, Terms};
+use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Symbol, Term, Terms};
 
 pub(super) use proofs::{Lemmas, lemmas};
 
 use super::Context;
 use super::build::{LocalNodes, NodePool};
+use super::interface::Path;
 use super::summary::{PendingSummary, Summary, Value, key};
 use outline::Outline;
-use values::Values;
+use values::{Atom, Values};
 
 /// A class whose values are worked out, and not yet proved.
 pub(super) struct Rollup<'a> {
@@ -40,6 +41,37 @@ impl<'a> Rollup<'a> {
         let outline = Outline::read(t, context, class)?;
         let values = Values::work_out(t, context, &outline)?;
         Some(Self { context, outline, values })
+    }
+
+    /// Whether two values that an owner may read vary together, which intervals cannot say.
+    pub(super) fn relates_shared_values(&self) -> bool {
+        let mut sources = Vec::new();
+        for value in &self.values.all {
+            let Op::Symbol(operator) = value.op else { continue };
+            for &source in &value.varying {
+                sources.push((self.common_source(source), operator));
+            }
+        }
+        sources.sort_unstable();
+        sources.dedup();
+        let is_shared = |it: &&(_, Symbol)| self.context.shared().contains(&Path::own(it.1));
+        let mut together = sources.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1);
+        together.any(|group| group.iter().filter(is_shared).count() > 1)
+    }
+
+    /// The related values of one part count as one source.
+    fn common_source(&self, source: Atom) -> Atom {
+        match source {
+            Atom::Total(slot, Some(operator))
+                if self.outline.slots[slot]
+                    .member
+                    .as_ref()
+                    .is_some_and(|it| it.summary.is_related(operator)) =>
+            {
+                Atom::Count(slot)
+            }
+            _ => source,
+        }
     }
 
     /// An instance whose parts are their classes' samples.
@@ -74,6 +106,8 @@ impl<'a> Rollup<'a> {
         summary.values.extend(self.outline.settings.iter().map(listed));
         summary.values.sort_by_key(|value| key(&value.op));
         let is_loose = self.values.is_loose;
+        let mut members = self.outline.slots.iter().filter_map(|slot| slot.member.as_ref());
+        summary.has_gaps = members.any(|member| member.summary.has_gaps);
         Ok(PendingSummary(
             Summary { sample: Some(Ok(sample)), is_loose, leaves_parts_free: true, ..summary },
             local_nodes,

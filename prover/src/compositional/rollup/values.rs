@@ -47,7 +47,7 @@ pub(super) struct Value {
     pub interval: Interval,
     pub sample: Rational,
     /// The undefined values that it varies with.
-    varying: Vec<Atom>,
+    pub varying: Vec<Atom>,
 }
 
 impl Value {

@@ -16,6 +16,7 @@
 
 mod atoms;
 mod members;
+mod related;
 mod sums;
 mod types;
 mod visit;
@@ -60,6 +61,8 @@ pub(super) struct Plan {
     pub keeps_apart: bool,
     /// A wide class gives only the axioms that bear on what is asked of it.
     pub uses_cone: bool,
+    /// A summary of the root is to relate the values that its owners read.
+    pub shares: bool,
     /// Only axioms of earlier stages are used.
     pub before: Option<u32>,
     /// A type of the form `such(x : A implies p and ..)`, whose conjuncts apply class by class.
@@ -94,6 +97,8 @@ pub(super) struct Individual<'p> {
     mentioned: FxHashSet<Term>,
     /// The atoms that end here: its own values and, unless it is unfolded, those of its fillers.
     pub atoms: Vec<Term>,
+    /// How many of those atoms its summary relates to others.
+    related_atoms: usize,
     pub opaque: Option<Symbol>,
     /// Each formula that must hold for it not to need an opaque operator, with that operator.
     pub ways_round: Vec<(Term, Symbol)>,
@@ -129,10 +134,19 @@ pub(super) struct Unfolding<'p> {
     pub defined: Vec<Term>,
     /// The equations that hold throughout.
     pub equations: Vec<Fact>,
+    /// For a value, an equal one that is nearer to the root, and their equation.
+    aliases: FxHashMap<Term, (Term, Fact)>,
+    /// The relations that hold only in some case, and the conditions of those that are still to be settled.
+    cases: Vec<Fact>,
+    conditions: Vec<Term>,
+    /// Some individual is a choice, or need not exist.
+    pub has_gaps: bool,
     /// A deeper plan could tell more.
     pub could_deepen: bool,
     /// Some summary stands for two open values, and may have lost how they are related.
     pub is_loose: bool,
+    /// Some individual that is not unfolded has no summary to go by.
+    pub lacks_summary: bool,
     /// Some formula, other than the definition of size, speaks of a size.
     pub size_matters: bool,
     /// Some axioms were left out, and whether those could have told more.
@@ -186,8 +200,13 @@ impl<'p> Unfolding<'p> {
             links: Vec::new(),
             defined: Vec::new(),
             equations: Vec::new(),
+            aliases: FxHashMap::default(),
+            cases: Vec::new(),
+            conditions: Vec::new(),
+            has_gaps: false,
             could_deepen: false,
             is_loose: false,
+            lacks_summary: false,
             size_matters: false,
             uses_cone: false,
             is_partial: false,
@@ -206,6 +225,7 @@ impl<'p> Unfolding<'p> {
     ) -> IndividualId {
         let id = IndividualId::after(&self.individuals);
         self.waiting.insert(id);
+        self.has_gaps |= guard.is_some();
         self.individuals.push(Individual {
             term,
             depth,
@@ -219,6 +239,7 @@ impl<'p> Unfolding<'p> {
             delivered: FxHashSet::default(),
             mentioned: FxHashSet::default(),
             atoms: Vec::new(),
+            related_atoms: 0,
             opaque: None,
             ways_round: Vec::new(),
             cone: None,
@@ -271,7 +292,7 @@ impl<'p> Unfolding<'p> {
             }
             self.visit(individual)?;
         }
-        Ok(())
+        self.settle_conditions()
     }
 
     /// An axiom, unless it is too late for the plan.
@@ -311,6 +332,7 @@ impl<'p> Unfolding<'p> {
             (op, _) => {
                 if *op == Op::Equal {
                     self.equations.push(fact);
+                    self.note_alias(fact);
                 }
                 self.solver.assert(fact)
             }

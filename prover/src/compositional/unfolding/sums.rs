@@ -24,6 +24,15 @@ fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, KernelError> {
     Ok(p.make(Op::Add, &terms))
 }
 
+/// A comparison with each side in normal form.
+fn normalised(p: &Proof<'_>, comparison: Fact) -> Derived {
+    let op = p.op(p.formula(comparison));
+    let [left, right] = p.sides(comparison)?;
+    let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
+    let weights = &[Rational::ONE; 2][usize::from(*op == Op::Equal)..];
+    p.linear(goal, &[comparison], weights)
+}
+
 /// A variable that stands in no hypothesis for longer than one derived rule.
 fn passing(p: &Proof<'_>) -> Term {
     p.variable(u32::MAX / 2, Sort::INDIVIDUAL)
@@ -132,6 +141,8 @@ impl<'p> Unfolding<'p> {
         self.could_deepen = self.could_deepen || any.could_deepen;
         self.is_loose = self.is_loose || any.is_loose;
         self.size_matters |= any.size_matters;
+        self.lacks_summary |= any.lacks_summary;
+        self.has_gaps |= any.has_gaps;
         self.uses_cone |= any.uses_cone;
         self.is_partial |= any.is_partial();
         foreign.extend(any.foreign.iter().filter(|&&atom| !p.mentions(atom, y)));
@@ -171,12 +182,23 @@ impl<'p> Unfolding<'p> {
         }
         // What relates each member's values to each other, or to the owner's, relates their sums.
         let is_unfolded = !matches!(any.individuals[ROOT].state, State::Summarised);
-        if has_open_value && self.plan.depth == 0 && foreign.is_empty() {
+        let is_related = any.individuals[ROOT].related_atoms > 1;
+        if has_open_value && self.plan.depth == 0 && foreign.is_empty() && !is_related {
             self.could_deepen |= is_unfolded;
             self.is_loose |= is_unfolded;
         } else if has_open_value {
             for fact in any.relations(&terms)? {
                 self.state(sum_up(fact)?)?;
+            }
+            for case in std::mem::take(&mut any.cases) {
+                let [condition, said] = p.sides(case)?;
+                if !p.mentions(condition, y) && p.mentions(said, y) {
+                    let holds = p.apply(Rule::Apply, &[case, p.assume(condition)?], &[])?;
+                    let summed = p.discharge(sum_up(normalised(p, holds)?)?, condition)?;
+                    self.conditions.extend(p.operands(&Op::And, &condition));
+                    self.cases.push(summed);
+                    self.state(summed)?;
+                }
             }
         }
         Ok(())
@@ -196,11 +218,7 @@ impl<'p> Unfolding<'p> {
         found.retain(|&fact| p.mentions(p.formula(fact), root));
         found.truncate(MOST_RELATIONS);
         for fact in &mut found {
-            let op = p.op(p.formula(*fact));
-            let [left, right] = p.sides(*fact)?;
-            let goal = p.make(op.clone(), &[normal_form(p, left)?, normal_form(p, right)?]);
-            let weights = &[Rational::ONE; 2][usize::from(*op == Op::Equal)..];
-            *fact = p.linear(goal, &[*fact], weights)?;
+            *fact = normalised(p, *fact)?;
         }
         for &term in terms {
             found.push(p.linear(p.equal(term, normal_form(p, term)?), &[], &[])?);

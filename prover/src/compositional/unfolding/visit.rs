@@ -5,7 +5,7 @@ use abd_logic::{CaseSplit, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, ROOT, State, Unfolding};
-use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant};
+use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant, is_wide};
 use crate::compositional::summary::Summary;
 
 /// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
@@ -147,7 +147,15 @@ impl<'p> Unfolding<'p> {
                 .iter()
                 .flatten()
                 .find_map(|summary| Some((summary, summary.value(p.op(atom))?)));
+            let is_own_number = p.args(atom) == [term] && p.dimension(atom).is_some();
             match (p.view(atom), value) {
+                _ if !is_own_number && let Some((summary, at)) = self.export(individual, atom) => {
+                    if !summary.exports[at].is_exact {
+                        open += 1;
+                        is_vague = true;
+                        is_loose |= summary.is_loose;
+                    }
+                }
                 _ if locate(p, term, atom) != Location::Here => is_needed = true,
                 ((Op::In, &[_, class]), _) if is_class(p, class) => {
                     is_needed |= !self.test_type(individual, class)?
@@ -175,6 +183,8 @@ impl<'p> Unfolding<'p> {
         }
         self.could_deepen |= is_vague && !is_wanted;
         self.is_loose |= is_needed || is_loose || open > 1;
+        self.lacks_summary |= is_missing;
+        self.has_gaps |= summaries.iter().flatten().any(|summary| summary.has_gaps);
         Ok(false)
     }
 
@@ -193,6 +203,7 @@ impl<'p> Unfolding<'p> {
         }
         for atom in std::mem::take(&mut self.individuals[individual].inbox) {
             self.individuals[individual].atoms.push(atom);
+            self.relate_by_summary(individual, atom)?;
             if p.args(atom) == [self.individuals[individual].term]
                 && !self.bound_by_summaries(individual, atom)?
                 && *p.op(atom) == Op::Size
@@ -204,14 +215,19 @@ impl<'p> Unfolding<'p> {
     }
 
     /// A theorem about a class, said of an individual.
-    fn instance(&mut self, individual: IndividualId, class: Term, theorem: TheoremId) -> Derived {
+    pub(super) fn instance(
+        &mut self,
+        individual: IndividualId,
+        class: Term,
+        theorem: TheoremId,
+    ) -> Derived {
         let premises =
             [self.p.apply(Rule::Theorem(theorem), &[], &[])?, self.membership(individual, class)?];
         self.p.apply(Rule::Instantiate, &premises, &[])
     }
 
     /// States the bounds that summaries have for one of an individual's values, and says if there are any.
-    fn bound_by_summaries(
+    pub(super) fn bound_by_summaries(
         &mut self,
         individual: IndividualId,
         atom: Term,
@@ -282,15 +298,13 @@ impl<'p> Unfolding<'p> {
         if !self.plan.uses_cone || !has_instance() {
             return None;
         }
-        let dependencies = context
-            .scheduled
-            .get(class)?
-            .dependencies
-            .get_or_init(|| {
-                DependencyGraph::of(&p.environment().theory().terms(), context.index, class)
-                    .map(Box::new)
-            })
-            .as_ref()?;
+        // An assertion that is left undecided would otherwise unfold all that its owner holds.
+        if self.plan.before.is_none() && !is_wide(context.index, class) {
+            return None;
+        }
+        let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(|| {
+            Box::new(DependencyGraph::of(&p.environment().theory().terms(), context.index, class))
+        });
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
         let mut cone = dependencies.cone(p, individual.term, &terms)?;

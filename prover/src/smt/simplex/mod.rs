@@ -82,7 +82,7 @@ pub(super) struct Optimum {
     pub reasons: Vec<Reason>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct VarState {
     value: DeltaRational,
     limits: [Option<Limit>; 2],
@@ -92,13 +92,13 @@ struct VarState {
     column: FxHashSet<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Row {
     basic: Var,
     entries: FxHashMap<Var, Rational>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Simplex {
     variables: Vec<VarState>,
     rows: Vec<Row>,
