@@ -282,8 +282,10 @@ impl Engine {
             && let Some(rollup) = Rollup::of(p, context, class)
             && !(group.is_needed && rollup.relates_shared_values())
         {
-            if !group.is_needed && !self.measured.contains(&class) {
-                let (sample, local_nodes) = rollup.sample(p);
+            if !group.is_needed
+                && !self.measured.contains(&class)
+                && let Some((sample, local_nodes)) = rollup.sample(p)
+            {
                 return Ok(Summarised::Sample(sample, local_nodes));
             }
             if let Ok(pending) = rollup.summarise(p) {

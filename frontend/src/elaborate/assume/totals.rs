@@ -23,8 +23,8 @@ struct Share<'a> {
     attribute: Option<&'a Feature>,
     has_value: bool,
     has_parts: bool,
-    /// An attribute of the roll-up's name that cannot be added, as it has another sort.
-    misfit: Option<ElementId>,
+    /// An attribute of the roll-up's name that cannot be added, and why.
+    misfit: Option<(ElementId, &'static str)>,
 }
 
 impl<'a> Assumer<'a> {
@@ -48,9 +48,8 @@ impl<'a> Assumer<'a> {
             let basis = Basis::plumbing(own.span);
             let named = (self.core.words.describe(&own.key.classes), own.span);
             self.note_shared_parts(id, total);
-            if let Some(misfit) = misfit {
-                let what =
-                    format!("a `{}` of another unit than the others in its total", rollup.name);
+            if let Some((misfit, why)) = misfit {
+                let what = format!("a `{}` {why}", rollup.name);
                 let reason = Reason::new(what, self.core.model[misfit].span);
                 signature.reporter.explain(&reason);
                 self.emit(id, FactBody::Unsupported(Affects::Values(total), reason), basis);
@@ -128,13 +127,16 @@ impl<'a> Assumer<'a> {
                 && self.sorts.of(it.root_feature) == Some(sort)
         });
         let is_defined = |it: &Feature| self.inlined.equated.is_defined(core, &own.key.classes, it);
+        let second = fitting.get(1).map(|it| (it.id(), "beside another of that name, in a total"));
         let attribute = fitting.into_iter().max_by_key(|it| is_defined(it));
         let has_value = attribute.is_some_and(is_defined);
         let has_parts = own
             .siblings
             .parts()
             .any(|(at, slot)| slot.bounds.most != Some(0) && !own.is_empty_pattern(core, at));
-        let misfit = misfits.first().filter(|_| !has_value).map(|it| it.id());
+        let misfit = misfits.first().filter(|_| !has_value);
+        let misfit =
+            misfit.map(|it| (it.id(), "of another unit than the others in its total")).or(second);
         Some(Share { id, attribute, has_value, has_parts, misfit })
     }
 

@@ -5,7 +5,7 @@
 use abd_kernel::{Edge, Link, Node, NodeId, Op, Place, Rational, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Builder;
+use super::{Builder, LocalNodes};
 use crate::compositional::unfolding::Unfolding;
 
 /// One dot of a path: the member at this index among the fillers that have this type.
@@ -14,6 +14,9 @@ pub(super) struct Step<'p> {
     class: Option<Symbol>,
     index: &'p Rational,
 }
+
+/// A property, or none for an identity, and the paths to its two ends.
+type Wire<'p> = (Option<Symbol>, Vec<Step<'p>>, Vec<Step<'p>>);
 
 impl<'p> Builder<'p> {
     /// The dots from `root` down to an individual.
@@ -40,9 +43,9 @@ impl<'p> Builder<'p> {
     }
 
     /// The edge that holds a step's member, and how many of that edge's members come before it.
-    fn find(&self, node: NodeId, step: &Step<'_>) -> Option<(usize, Rational)> {
+    fn find(&self, node: NodeId, step: &Step<'_>, start: usize) -> Option<(usize, Rational)> {
         let mut before = step.index - &Rational::ONE;
-        for (at, edge) in self.node(node).edges.iter().enumerate() {
+        for (at, edge) in self.node(node).edges.iter().enumerate().skip(start) {
             if edge.properties.contains(&step.property)
                 && step.class.is_none_or(|class| self.node(edge.node).types.contains(&class))
             {
@@ -64,7 +67,7 @@ impl<'p> Builder<'p> {
         steps
             .iter()
             .map(|step| {
-                let (at, _) = self.find(node, step)?;
+                let (at, _) = self.find(node, step, 0)?;
                 node = self.node(node).edges[at].node;
                 Some((at as u32, node))
             })
@@ -78,29 +81,51 @@ impl<'p> Builder<'p> {
         term: Term,
         root: NodeId,
     ) -> NodeId {
-        let p = self.p;
-        let mut held = Vec::new();
-        for &link in unfolding.links.iter().filter(|&&link| unfolding.solver.is_true(link)) {
-            let &[pair, property] = p.args(link) else { continue };
-            if let [Some(from), Some(to)] = [0, 1].map(|at| self.steps(term, p.args(pair)[at])) {
-                held.push((p.as_named(property), from, to));
-            }
-        }
+        let mut held = unfolding.links.clone();
+        held.retain(|&link| unfolding.solver.is_true(link));
+        let held: Vec<_> = held.into_iter().filter_map(|link| self.wire(term, link)).collect();
         if held.is_empty() {
             return root;
         }
         let root = self.add(self.node(root).clone());
+        self.add_links(root, held);
+        root
+    }
+
+    /// A node with links that are said of `bound()`, if it has both ends of each.
+    pub(in crate::compositional) fn linked(
+        mut self,
+        node: Node,
+        links: &[Term],
+    ) -> Option<(NodeId, LocalNodes)> {
+        let root = self.add(node);
+        let wires =
+            links.iter().map(|&link| self.wire(self.p.bound(), link)).collect::<Option<_>>()?;
+        self.add_links(root, wires).then(|| (root, self.finish()))
+    }
+
+    fn wire(&self, root: Term, link: Term) -> Option<Wire<'p>> {
+        let p = self.p;
+        let &[pair, property] = p.args(link) else { return None };
+        let &[from, to] = p.args(pair) else { return None };
+        Some((p.as_named(property), self.steps(root, from)?, self.steps(root, to)?))
+    }
+
+    /// Adds links to a node that nothing shares, and says whether each end was found.
+    fn add_links(&mut self, root: NodeId, mut held: Vec<Wire<'p>>) -> bool {
         let mut tree = Tree {
             builder: self,
             root,
             own: FxHashSet::from_iter([root]),
             merged: FxHashMap::default(),
             added: Vec::new(),
+            first_edges: FxHashMap::default(),
         };
+        let mut is_complete = true;
         // Splitting an edge renumbers the others, so all are split before any address is kept.
         for (_, from, to) in &held {
-            tree.locate(from);
-            tree.locate(to);
+            is_complete &= tree.locate(from).is_some();
+            is_complete &= tree.locate(to).is_some();
         }
         // An identity has no symbol, and comes first, as it decides where the other links end.
         held.sort_by_key(|link| link.0.is_some());
@@ -112,7 +137,7 @@ impl<'p> Builder<'p> {
             }
         }
         tree.finish();
-        root
+        is_complete
     }
 }
 
@@ -121,6 +146,8 @@ type Address = Vec<u32>;
 
 /// How far below an individual a link to it is looked for.
 const MAX_LINK_DEPTH: usize = 8;
+/// So many edges are quicker to scan than to index.
+const FEW_EDGES: usize = 32;
 
 /// A node whose links are being added, with the nodes under it that it does not share.
 struct Tree<'t, 'p> {
@@ -131,6 +158,8 @@ struct Tree<'t, 'p> {
     merged: FxHashMap<Address, Address>,
     /// The new links, each from an individual, by a property, to an individual.
     added: Vec<(Address, Symbol, Address)>,
+    /// For each node with many edges, the first edge that fills each property.
+    first_edges: FxHashMap<NodeId, FxHashMap<Symbol, usize>>,
 }
 
 impl Tree<'_, '_> {
@@ -167,7 +196,8 @@ impl Tree<'_, '_> {
         let mut address = Address::new();
         for step in steps {
             let node = self.own_node(&address);
-            if let Some((at, before)) = self.builder.find(node, step) {
+            let start = self.first_edge(node, step.property);
+            if let Some((at, before)) = self.builder.find(node, step, start) {
                 address.push(self.isolate(node, at, before));
             } else {
                 let link =
@@ -179,8 +209,27 @@ impl Tree<'_, '_> {
         Some(address)
     }
 
+    /// Where to start looking for the fillers of a property.
+    fn first_edge(&mut self, node: NodeId, property: Symbol) -> usize {
+        let edges = &self.builder.node(node).edges;
+        if edges.len() <= FEW_EDGES {
+            return 0;
+        }
+        let firsts = self.first_edges.entry(node).or_insert_with(|| {
+            let backwards = edges.iter().enumerate().rev();
+            backwards
+                .flat_map(|(at, edge)| edge.properties.iter().map(move |&it| (it, at)))
+                .collect()
+        });
+        firsts.get(&property).copied().unwrap_or(edges.len())
+    }
+
     /// Splits an edge around the member that has `before` others before it.
     fn isolate(&mut self, node: NodeId, at: usize, before: Rational) -> u32 {
+        if self.builder.node(node).edges[at].count == Rational::ONE {
+            return at as u32;
+        }
+        // The edges only move up, so `first_edges` still says where to start.
         let edge = self.builder.node(node).edges[at].clone();
         let place = at + usize::from(!before.is_zero());
         let after = &(&edge.count - &before) - &Rational::ONE;

@@ -22,7 +22,7 @@ use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Symbol, Term
 pub(super) use proofs::{Lemmas, lemmas};
 
 use super::Context;
-use super::build::{LocalNodes, NodePool};
+use super::build::{Builder, LocalNodes, NodePool};
 use super::interface::Path;
 use super::summary::{PendingSummary, Summary, Value, key};
 use outline::Outline;
@@ -74,8 +74,8 @@ impl<'a> Rollup<'a> {
         }
     }
 
-    /// An instance whose parts are their classes' samples.
-    pub(super) fn sample(&self, t: &Terms<'_>) -> (NodeId, LocalNodes) {
+    /// An instance whose parts are their classes' samples, unless those lack an end of a connection.
+    pub(super) fn sample(&self, t: &Proof<'_>) -> Option<(NodeId, LocalNodes)> {
         let types = self.outline.lineage.iter().filter_map(|one| t.as_named(one.class));
         let values = self.values.all.iter().filter_map(|value| match value.op {
             Op::Symbol(operator) => Some((operator, Datum::Number(value.sample.clone()))),
@@ -90,16 +90,20 @@ impl<'a> Rollup<'a> {
                 is_part: slot.is_part,
             })
         });
-        self.context.pool.with(Node {
+        let node = Node {
             types: types.collect(),
             values: values.chain(self.outline.settings.iter().cloned()).collect(),
             edges: edges.collect(),
             links: Vec::new(),
-        })
+        };
+        if self.outline.links.is_empty() {
+            return Some(self.context.pool.with(node));
+        }
+        Builder::new(t, self.context).linked(node, &self.outline.links)
     }
 
     pub(super) fn summarise(&self, p: &Proof<'_>) -> Result<PendingSummary, KernelError> {
-        let (sample, local_nodes) = self.sample(p);
+        let (sample, local_nodes) = self.sample(p).ok_or(KernelError::Missing("end"))?;
         let mut summary = proofs::prove(p, self)?;
         // To list a value that is no number is to have an unfolding unfold the class when it is read.
         let listed = |it: &(_, _)| Value { op: Op::Symbol(it.0), limits: [None, None] };

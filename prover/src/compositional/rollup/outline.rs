@@ -57,6 +57,8 @@ pub(super) struct Outline<'a> {
     pub comparisons: Vec<Conjunct>,
     /// The texts and truth values that are equated with a literal, sorted.
     pub settings: Vec<(Symbol, Datum)>,
+    /// The connections, which restrict no count and no value.
+    pub links: Vec<Term>,
 }
 
 /// The conjuncts of a lineage's axioms, by their form.
@@ -69,6 +71,7 @@ struct ConjunctsByForm {
     disjoints: Vec<Conjunct>,
     settings: Vec<(Symbol, Datum)>,
     disjunctions: Vec<Term>,
+    links: Vec<Term>,
 }
 
 impl ConjunctsByForm {
@@ -89,6 +92,11 @@ impl ConjunctsByForm {
                 self.coverings.push(said);
             }
             (Op::Disjoint, _) => self.disjoints.push(said),
+            (Op::In, &[pair, property])
+                if *t.op(pair) == Op::Tuple && links_anything(t, property) =>
+            {
+                self.links.push(said.conjunct);
+            }
             (Op::Equal, _) => self.settings.push(setting(t, said.conjunct)?),
             (Op::Or, _) => self.disjunctions.push(said.conjunct),
             _ => return None,
@@ -137,12 +145,20 @@ impl<'a> Outline<'a> {
         if clashes || !all.are_settled(t) {
             return None;
         }
-        let ConjunctsByForm { restrictions, comparisons, coverings, disjoints, settings, .. } = all;
+        let ConjunctsByForm {
+            restrictions,
+            comparisons,
+            coverings,
+            disjoints,
+            settings,
+            links,
+            ..
+        } = all;
         let mut held: SmallVec<[Term; 4]> = lineage.iter().map(|one| one.class).collect();
         held.sort_unstable();
         let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
         let slots = groups.map(|group| slot(t, context, &held, group)).collect::<Option<_>>()?;
-        let outline = Self { lineage, slots, partition: None, comparisons, settings };
+        let outline = Self { lineage, slots, partition: None, comparisons, settings, links };
         let separations =
             disjoints.into_iter().map(|said| Some((said, outline.parts_in(t, said)?)));
         let separations: Vec<_> = separations.collect::<Option<_>>()?;
@@ -272,6 +288,11 @@ fn member<'a>(
         .find(|said: &Conjunct| t.view(said.conjunct) == (&Op::Only, &[restrictions[0].0, class]))
         .filter(|_| class != range);
     Some(Member { class, summary, sample, only, is_of_all: class == range || only.is_some() })
+}
+
+/// Whether a property may link any two individuals, and makes neither a part.
+fn links_anything(t: &Terms<'_>, property: Term) -> bool {
+    t.typing(property) == Some((t.thing(), t.thing(), false))
 }
 
 /// The operator and the literal of an equation that gives the subject a text or a truth value.

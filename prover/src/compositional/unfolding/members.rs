@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, IndividualId, State, Unfolding};
+use crate::compositional::interface::Path;
 use crate::compositional::venn::{CellId, Venn};
 use crate::ids::Id;
 
@@ -226,12 +227,7 @@ impl<'p> Unfolding<'p> {
                 let Some((wide, few)) =
                     circles.find_map(|wide| Some((wide, fillers.at_most_one(wide)?)))
                 else {
-                    return Ok(Members::Many {
-                        sums: Vec::new(),
-                        bounded: None,
-                        foreign: Vec::new(),
-                        extremes: Vec::new(),
-                    });
+                    return self.many(individual, venn, cell);
                 };
                 let fewer =
                     p.apply(Rule::CountSubtype, &[venn.prove_within(cell, wide, &[])?], &[])?;
@@ -252,6 +248,43 @@ impl<'p> Unfolding<'p> {
             facts.split_off(1),
         );
         Ok(Members::One { individual, at_most_one, member })
+    }
+
+    /// The members that break a rule about their owner get a witness, whose values meet the owner's
+    /// in one solver. Their sums could say as much only by products.
+    fn many(
+        &mut self,
+        owner: IndividualId,
+        venn: &Venn<'p>,
+        cell: CellId,
+    ) -> Result<Members, KernelError> {
+        let p = self.p;
+        let set = venn.cells[cell].term;
+        let types = venn.types_of(cell);
+        let breaks_rule = types
+            .iter()
+            .any(|it| matches!(p.view(it.0), (Op::Not, &[rule]) if *p.op(rule) == Op::Such));
+        let mut foreign = Vec::new();
+        for &(class, _) in types.iter().filter(|it| breaks_rule && !is_class(p, it.0)) {
+            let values =
+                p.subterms(class).filter(|&it| p.loose(it) == 0 && Path::longest(p, it).is_some());
+            foreign.extend(values);
+        }
+        let mut bounded = None;
+        if !foreign.is_empty() {
+            let guard = p.inhabited(set);
+            let member = p.apply(Rule::Dot, &[p.assume(guard)?], &[set, p.integer(1)])?;
+            let facts = self.member_types(venn, cell).into_iter().map(|it| p.subsume(member, it));
+            let facts = facts.collect::<Result<_, _>>()?;
+            self.add_individual(
+                p.first(set),
+                self.individuals[owner].depth + 1,
+                Some(guard),
+                facts,
+            );
+            bounded = Some(0);
+        }
+        Ok(Members::Many { sums: Vec::new(), bounded, foreign, extremes: Vec::new() })
     }
 
     /// Answers each atom that has reached an unfolded individual, or passes it on.

@@ -131,11 +131,11 @@ impl Evaluator<'_> {
         Ok((!core.implies(&[id], &meant.classes)).then(|| meant.classes.clone()))
     }
 
-    /// An axiom holds of specialisations too, so it cannot name a constraint that they redefine.
+    /// The holder may be of a specialisation, so a constraint that one redefines cannot be named.
     pub(super) fn check_settled(&self, named: &Instance, span: Span) -> Result<()> {
         let is_redefined = named.frame().is_some_and(|frame| frame.is_provisional)
             && named.classes.iter().any(|it| self.core[*it].is_redefined);
-        if is_redefined && !self.context.is_claim {
+        if is_redefined {
             let name = self.words.describe(&named.classes);
             return unsupported(format!("`{name}`, which a specialisation redefines"), span);
         }
