@@ -46,6 +46,7 @@ pub(super) struct Projection<'p> {
     shared: Vec<(Path, Term)>,
     /// Comparisons of shared numbers that some formula depends on.
     conditions: Vec<Term>,
+    has_gaps: bool,
 }
 
 impl<'p> Projection<'p> {
@@ -69,7 +70,8 @@ impl<'p> Projection<'p> {
         shared.sort_by(|a, b| (a.0.properties.len(), &a.0).cmp(&(b.0.properties.len(), &b.0)));
         shared.dedup();
         shared.truncate(MOST_SHARED);
-        let mut projection = Self { p, shared, conditions: Vec::new() };
+        let mut projection =
+            Self { p, shared, conditions: Vec::new(), has_gaps: unfolding.has_gaps };
         if projection.shared.len() > 1 {
             let mut conditions = unfolding.solver.open_inequalities();
             conditions.retain(|&it| projection.positions(it).is_some());
@@ -211,12 +213,15 @@ impl<'p> Projection<'p> {
         }
         // Each failed check settles a formula, which the faces need to see.
         for &other in choices.iter().flatten().filter(|it| !case.contains(it)) {
-            solver.check(&[other])?;
+            match p.view(other) {
+                (Op::AtMost | Op::Less, _) => solver.settle(other)?,
+                _ => _ = solver.check(&[other])?,
+            }
         }
         let mut facts = Vec::new();
         let mut open = Vec::new();
         for &number in numbers {
-            let bounds = solver.bounds(number)?;
+            let bounds = solver.quick_bounds(number, self.has_gaps)?;
             facts.extend(bounds.facts);
             if bounds.exact.is_none() {
                 open.push(number);

@@ -99,6 +99,7 @@ fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> 
             .args(union)
             .iter()
             .flat_map(|&variant| index.most_specific(vec![class, variant]))
+            .filter(|&variant| variant != class)
             .map(|variant| (variant, true))
             .collect();
     }

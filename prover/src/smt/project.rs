@@ -8,6 +8,7 @@
 use abd_kernel::{Bound, Fact, KernelError, Op, Polynomial, Rational, Term};
 use abd_logic::DerivedRules;
 
+use super::optimise::Bounds;
 use super::search::Halt;
 use super::simplex::{DeltaRational, Feasibility, LOWER, Optimum, UPPER};
 use super::{Literal, Solver};
@@ -61,6 +62,24 @@ impl Solver<'_> {
         }
         self.backtrack(0);
         Ok(())
+    }
+
+    /// As `bounds`, with no search unless a conditional value or a choice could make them tighter.
+    pub(crate) fn quick_bounds(
+        &mut self,
+        number: Term,
+        has_choices: bool,
+    ) -> Result<Bounds, KernelError> {
+        if has_choices || self.monomials.iter().any(|(atoms, _)| *self.p.op(atoms[0]) == Op::If) {
+            return self.bounds(number);
+        }
+        match [self.relaxed_bound(number, LOWER)?, self.relaxed_bound(number, UPPER)?] {
+            [Some(lower), Some(upper)] if lower.0 == upper.0 => self.bounds(number),
+            ends => Ok(Bounds {
+                facts: ends.into_iter().flatten().map(|end| end.1).collect(),
+                exact: None,
+            }),
+        }
     }
 
     /// Linear relations between some numbers: for each, what bounds it while the earlier ones are

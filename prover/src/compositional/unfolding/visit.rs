@@ -28,6 +28,10 @@ impl<'p> Unfolding<'p> {
             State::Choice(variants) => {
                 let variants = variants.clone();
                 for atom in std::mem::take(&mut self.individuals[individual].inbox) {
+                    // These hold whichever variant is chosen, so a sum of many choices needs no search.
+                    if self.p.args(atom) == [self.individuals[individual].term] {
+                        self.bound_by_summaries(individual, atom)?;
+                    }
                     for &variant in variants.iter() {
                         self.deliver(variant, atom);
                     }
@@ -251,7 +255,7 @@ impl<'p> Unfolding<'p> {
     /// Answers for one of an unfolded individual's own values.
     pub(super) fn answer_value(&mut self, individual: IndividualId, atom: Term) -> Done {
         self.individuals[individual].atoms.push(atom);
-        // What induction or a case split gave the summary does not follow from one unfolding.
+        // What induction gave the summary does not follow from one unfolding.
         if self.individuals[individual]
             .classes
             .iter()
