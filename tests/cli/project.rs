@@ -78,7 +78,9 @@ impl Project {
     }
 
     pub fn abd(&self, arguments: &[&str]) -> Run {
-        Run::of(self.command(ABD).args(arguments))
+        // A long run of generated models is quicker with an optimised build.
+        let program = std::env::var("ABD_BINARY").unwrap_or(ABD.to_owned());
+        Run::of(self.command(&program).args(arguments))
     }
 
     /// `abd check model.sysml`, with more arguments.

@@ -141,8 +141,16 @@ package Constraints {
     // A `satisfy` is of the requirement as its design redefines it.
     part def Lax { attribute n : Real = 1; requirement r { require constraint { n > 0 } } satisfy r; } //~ proved refuted
     part def Strict :> Lax { requirement :>> r { require constraint { n > 5 } } }
-    part def Carrier { part load : Lax; satisfy load.r by load; } //~ proved refuted
+    part def Carrier { part load : Lax; satisfy load.r by load; } //~ unknown refuted unsupported
     part def StrictCarrier :> Carrier { part :>> load : Strict; }
+
+    // A member of a collection may be of a type that redefines the constraint.
+    part def Mild { attribute n = 1; constraint c { n > 0 } }
+    part def Harsh :> Mild { constraint :>> c { n > 5 } }
+    part def Mixed { part all_ : Mild[2]; part one : Harsh :> all_; }
+    //> --root Mixed
+    //= unknown: all_->forAll { in p; p.c }
+    //= refuted: one.c
 
     part def Flagged { attribute n : Real = 1; constraint c { n > 0 } attribute flag : Boolean = c; } //~ unsupported
     part def Reflagged :> Flagged { constraint :>> c { n > 5 } }

@@ -141,7 +141,8 @@ impl Claim {
         }
         // Tight summaries leave little for a deeper look to decide, and an assertion need not be decided.
         let is_tight = !(unfolding.is_loose || unfolding.lacks_summary || unfolding.has_gaps);
-        let could_deepen = unfolding.could_deepen && !(self.before.is_some() && is_tight);
+        let is_enough = self.before.is_some() && is_tight && plan.depth > 1;
+        let could_deepen = unfolding.could_deepen && !is_enough;
         let has_run_out = unfolding.solver.has_run_out;
         let uses_cone = unfolding.uses_cone();
         let is_partial = unfolding.is_partial();

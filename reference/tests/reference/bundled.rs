@@ -44,7 +44,7 @@ fn bundled_models_are_replayed() {
     assert!(tally.verdicts >= 245);
     assert!(tally.counterexamples >= 49);
     assert!(tally.ranges >= 673);
-    assert!(tally.skipped_instances.len() <= 73);
+    assert!(tally.skipped_instances.len() <= 75);
     assert!(tally.skipped_claims.len() <= 27);
     assert!(tally.skipped_ranges.is_empty());
 }

@@ -553,8 +553,9 @@ fn a_rollup_over_parts_that_may_be_one_is_unknown() {
         Fine (as designed)
           total_m = parts
         B & C (as designed)
-          total_m = C::m
-        total_m reads own values
+          unsupported values of total_m: a `m` beside another of that name, in a total (m:1)
+        total_m reads own values; no value: B & C
+        m:1: warning[unsupported]: not supported: a `m` beside another of that name, in a total
     "#]];
     check(Pass::Assume, model, expected);
 }

@@ -83,7 +83,8 @@ impl Unfolding<'_> {
             _ if let Some(symbol) = is_opaque(p, atom) => {
                 _ = self.individuals[individual].opaque.get_or_insert(symbol)
             }
-            (Op::If | Op::Floor, _) => {
+            (op @ (Op::If | Op::Floor), _) => {
+                self.has_gaps |= *op == Op::Floor;
                 self.assert(individual, p.apply(Rule::Characterize, &[], &[atom])?)?
             }
             (Op::Divide, &[_, divisor]) => {

@@ -227,6 +227,8 @@ impl<'p> Unfolding<'p> {
                 let Some((wide, few)) =
                     circles.find_map(|wide| Some((wide, fillers.at_most_one(wide)?)))
                 else {
+                    let (least, most) = fillers.multiplicity(set);
+                    self.has_gaps |= most != Some(&least);
                     return self.many(individual, venn, cell);
                 };
                 let fewer =

@@ -503,9 +503,10 @@ fn a_satisfy_in_a_variant_reads_the_variant() {
         goal `P::r` of Q
           show 2 < x.n
         goal `P::r` of V
-          show 1 < x.n
+          unsupported: `r`, which a specialisation redefines (m:1)
         goal `P::r` of A::q in A
           show 2 < x.q.n
+        m:1: warning[unsupported]: not supported: `r`, which a specialisation redefines
     "#]];
     check(Pass::Inline, model, expected);
 }

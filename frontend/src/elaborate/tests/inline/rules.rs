@@ -606,9 +606,11 @@ fn a_constraint_of_a_part_may_be_redefined_in_that_part() {
         goal `f == 1` of A
           show 1 = 1
         goal `p.c` of A
-          show 0 < x.p.n
+          unsupported: `c`, which a specialisation redefines (claim:1)
         goal `c` of V
-          show 0 < x.n
+          unsupported: `c`, which a specialisation redefines (claim:1)
+        claim:1: warning[unsupported]: not supported: `c`, which a specialisation redefines
+        claim:1: warning[unsupported]: not supported: `c`, which a specialisation redefines
     "#]];
     check(Pass::Inline, model, expected);
 }

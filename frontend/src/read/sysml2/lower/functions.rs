@@ -4,7 +4,7 @@
 use abd_kernel::Rational;
 
 use super::Lowering;
-use crate::base::source::{Diagnostic, Span};
+use crate::base::source::Span;
 use crate::model::blocks::{Expr, ExprKind, Function};
 use crate::read::sysml2::resolve::{Want, function_of};
 use crate::read::sysml2::tree::{DeclId, NodeId, NodeKind};
@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
         let name = tree.last_name(tree.nodes[node].first as NodeId);
         let message = format!("these arguments do not match the parameters of `{name}`");
         let help = format!("its parameters are `{}`", names.join("`, `"));
-        self.diagnostics.push(Diagnostic::error("arguments", span, message).with_help(help));
+        self.diagnostics.push(crate::base::Code::Arguments.error(span, message).with_help(help));
         ExprKind::Error
     }
 
