@@ -33,3 +33,4 @@ mod verify;
 mod wiring;
 mod written;
 mod xmi;
+mod xmi_wiring;

@@ -307,26 +307,6 @@ fn a_value_that_behaviour_writes_loses_its_default() {
 }
 
 #[test]
-fn a_value_that_a_connector_carries_loses_its_default() {
-    let port = |name, held| format!("<ownedPort xmi:id='{name}' name='{name}' type='{held}'/>");
-    let wire = "<ownedConnector><end role='o' partWithPort='s'/><end role='i' partWithPort='f'/></ownedConnector>";
-    let parts =
-        property("s", "Supply", "isComposite='true'") + &property("f", "Fan", "isComposite='true'");
-    let elements = [
-        class("Out", &[&property("given", "Real", "default='48'")]),
-        class("In", &[&property("taken", "Real", "default='24'")]),
-        class("Supply", &[&port("o", "Out")]),
-        class("Fan", &[&port("i", "In")]),
-        class("A", &[&parts, wire]),
-    ];
-    let flows = "<s:FlowProperty base_Property='given' direction='out'/>\
-        <s:FlowProperty base_Property='taken' direction='in'/>";
-    let model = Model::new(&elements, flows);
-    assert_eq!(model.verdict("f.i.taken <= 24"), "unknown");
-    assert_eq!(model.verdict("s.o.given == 48"), "proved");
-}
-
-#[test]
 fn what_is_not_read_is_listed() {
     let link = |name| {
         format!(

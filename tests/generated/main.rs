@@ -19,4 +19,5 @@ mod score;
 mod search;
 mod size;
 mod v1;
+mod v1_wiring;
 mod v2;

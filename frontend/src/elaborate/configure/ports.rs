@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Configuration, ConfigurationId, Edge, Graph, Siblings};
 use crate::base::hierarchy::reach;
 use crate::base::with_stack;
-use crate::elaborate::core::{CoreModel, Ownership};
+use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::elaborate::flatten::FlatModel;
 use crate::elaborate::reason::Reason;
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, is_outermost};
@@ -119,7 +119,7 @@ impl<'a> PortFinder<'a> {
                         rests.iter().filter(|it| !it.0.is_empty()).cloned().collect(),
                     );
                 }
-            } else if core[usage].kind == Kind::Port
+            } else if (core[usage].kind == Kind::Port || core.model.is_atomic_port(usage))
                 && slot.ownership == Ownership::Owned
                 && slot.bounds.least > 0
                 && has_own_members(&own.siblings, at)
@@ -134,7 +134,33 @@ impl<'a> PortFinder<'a> {
                 }
             }
         }
+        self.add_value_ports(&mut found, own, handed);
         found
+    }
+
+    /// A port that is a value has no slot.
+    fn add_value_ports(&self, found: &mut Unconnected, own: &Configuration, handed: &[End]) {
+        let core = self.core;
+        for feature in own.features.iter() {
+            let port = feature.id();
+            if core[port].category != Category::Value
+                || !core.model.is_atomic_port(port)
+                || feature.bounds.least == 0
+            {
+                continue;
+            }
+            let stated = self.ends.get(&feature.root_feature).into_iter().flatten();
+            let stated = stated.filter(|it| core.any_is_a(&own.key.classes, it.0)).map(|it| &it.1);
+            let ends = stated.chain(handed).filter(|it| it.0[0] == feature.root_feature);
+            match ends.map(|it| it.1).max() {
+                None => found.ports.push(PortPath { way: Vec::new(), port }),
+                Some(false) => {
+                    let what = "a port that a connection need not join";
+                    found.doubt = Some(Reason::new(what, core.model[port].span));
+                }
+                Some(true) => {}
+            }
+        }
     }
 
     /// For each slot, what is left of each end that leads through it or through a slot above it.
@@ -204,7 +230,9 @@ pub fn ends_of(flat: &FlatModel<'_>, id: ElementId) -> Vec<(Path, bool)> {
     {
         return vec![(vec![id], true), (path, true)];
     }
+    // A flow that a reader works out has its connection beside it, or stays inside a part.
     let is_link = core[id].kind == Kind::Binding
-        || matches!(core.model.construct(id), Some(Construct::Flow | Construct::Message));
+        || matches!(core.model.construct(id), Some(Construct::Flow | Construct::Message))
+            && !core.model.is_checked_by_reader(id);
     core.ends(id).into_iter().filter(|_| is_link).map(|path| (path.clone(), true)).collect()
 }

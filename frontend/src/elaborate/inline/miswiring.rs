@@ -30,6 +30,7 @@ pub fn warn_of_miswiring(resolved: Resolved<'_>, signature: &Signature<'_>) {
     for id in core.model.ids() {
         if core[id].kind == Kind::Connection
             && !core.model[id].is_definition
+            && !core.model.is_checked_by_reader(id)
             && signature.concerns(id)
         {
             checker.check_connection(id);
@@ -37,7 +38,9 @@ pub fn warn_of_miswiring(resolved: Resolved<'_>, signature: &Signature<'_>) {
     }
     let mut first_sources = FxHashMap::default();
     for flow in survey.wiring.all_flows().into_iter().filter(|it| signature.is_reached(it.holder)) {
-        checker.check_flow(flow);
+        if !core.model.is_checked_by_reader(flow.id) {
+            checker.check_flow(flow);
+        }
         let first = *first_sources.entry((flow.holder, &flow.target)).or_insert(flow);
         checker.check_rivals(first, flow);
     }

@@ -46,6 +46,8 @@ pub struct BlockModel {
     named_writes: Vec<(ElementId, Box<str>)>,
     conjugated: FxHashSet<ElementId>,
     constructed: FxHashSet<ElementId>,
+    atomic_ports: FxHashSet<ElementId>,
+    checked_by_reader: FxHashSet<ElementId>,
     imports: Vec<Import>,
 }
 
@@ -108,6 +110,25 @@ impl BlockModel {
 
     pub(crate) fn set_conjugated(&mut self, id: ElementId) {
         self.conjugated.insert(id);
+    }
+
+    /// Whether an attribute or an item is also a port, as a v1 atomic flow port is.
+    pub(crate) fn is_atomic_port(&self, id: ElementId) -> bool {
+        self.atomic_ports.contains(&id)
+    }
+
+    pub(crate) fn set_atomic_port(&mut self, id: ElementId) {
+        self.atomic_ports.insert(id);
+    }
+
+    /// Whether the reader of a connection or a flow has checked the directions and the types of its
+    /// ends, by the rules of its own language.
+    pub(crate) fn is_checked_by_reader(&self, id: ElementId) -> bool {
+        self.checked_by_reader.contains(&id)
+    }
+
+    pub(crate) fn set_checked_by_reader(&mut self, id: ElementId) {
+        self.checked_by_reader.insert(id);
     }
 
     /// Each action that may write to any feature with some name, as its target could not be resolved.

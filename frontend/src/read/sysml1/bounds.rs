@@ -46,6 +46,15 @@ fn bound(property: Node, side: Side) -> Option<Expr> {
     Some(Expr { kind: number.map_or_else(unsupported, ExprKind::Number), span })
 }
 
+pub(super) fn stated_lower(end: Node) -> Option<u64> {
+    written(end, LOWER).map(|(text, _)| text.parse().unwrap_or(0))
+}
+
+/// `None` also for `*`.
+pub(super) fn stated_upper(end: Node) -> Option<u64> {
+    written(end, UPPER)?.0.parse().ok()
+}
+
 fn states_bounds(property: Node) -> bool {
     written(property, LOWER).is_some() || written(property, UPPER).is_some()
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::Reader;
+use super::bounds::count;
 use super::constraints::is_collection;
+use super::flows::Wire;
 use super::values::bound_to;
 use super::xmi::Node;
 use crate::base::Code;
 use crate::base::source::Span;
 use crate::model::blocks::{
-    Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Path, Role,
+    Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Multiplicity, Path, Role,
 };
 
 /// How many properties are looked at to follow the route to an end, or to find it.
@@ -71,6 +73,9 @@ impl<'a> Reader<'a, '_> {
         let is_binding = self.is_binding(connector);
         let ends: Vec<Option<Path>> =
             connector.all("end").map(|end| self.end(end, owner)).collect();
+        if !is_binding {
+            self.wires.push(Wire { node: connector, owner, ends: ends.clone(), is_sure: true });
+        }
         let is_constraint = |path: &Path| self.model[path[path.len() - 1]].kind == Kind::Constraint;
         match (ends.into_iter().collect::<Option<Vec<Path>>>(), is_binding) {
             (Some(ends), true) if self.loses_unit(&ends) => {
@@ -100,6 +105,28 @@ impl<'a> Reader<'a, '_> {
 
     fn add_connector(&mut self, node: Node<'a>, kind: Kind, owner: ElementId, ends: Vec<Path>) {
         let id = self.add(node, kind, Some(owner));
+        self.model.set_checked_by_reader(id);
+        self.add_ends(node, id, ends);
+    }
+
+    /// A connection for a connector that has none of its own here. Unless all of it is known, the
+    /// connection is optional: it then says only that its ports may be connected.
+    pub(super) fn add_implied_connection(&mut self, wire: &Wire<'a>, span: Span) {
+        let ends: Vec<Path> = wire.ends.iter().flatten().cloned().collect();
+        if ends.is_empty() {
+            return;
+        }
+        let mut element = Element { kind: Kind::Connection, ..Element::default() };
+        if !wire.is_sure || ends.len() < wire.ends.len().max(2) {
+            let optional = Multiplicity { lower: count(0, span), upper: Some(count(1, span)) };
+            element.multiplicity = Some(Box::new(optional));
+        }
+        let id = self.add_member(wire.owner, span, element);
+        self.model.set_checked_by_reader(id);
+        self.add_ends(wire.node, id, ends);
+    }
+
+    pub(super) fn add_ends(&mut self, node: Node<'a>, id: ElementId, ends: Vec<Path>) {
         for (end, path) in node.all("end").zip(ends) {
             let extras = Extras::referencing(path);
             let element = Element { role: Role::End, extras, ..Element::default() };

@@ -43,6 +43,7 @@ impl<'a> Reader<'a, '_> {
             "Model" | "Package" | "Profile" => Some(Kind::Package),
             "Enumeration" => Some(Kind::Enumeration),
             "DataType" if self.is_structured(node) => Some(Kind::Attribute),
+            "Interface" if self.is_flow_specification(node) => Some(Kind::Port),
             "InstanceSpecification" => self.instance_kind(node),
             _ => None,
         })
@@ -54,7 +55,8 @@ impl<'a> Reader<'a, '_> {
         let is_instance = node.metaclass() == "InstanceSpecification";
         let element = &mut self.model[id];
         element.is_definition = !is_instance && !matches!(kind, Kind::Package | Kind::Requirement);
-        element.is_abstract = node.is("isAbstract");
+        // UML marks an interface abstract, though a port needs no subtype of it.
+        element.is_abstract = node.is("isAbstract") && node.metaclass() != "Interface";
         element.is_variation = kind == Kind::Enumeration;
         if kind == Kind::Requirement {
             element.extras_mut().short_name = self.stereotypes.value(node, "id").map(Into::into);
@@ -101,6 +103,7 @@ impl<'a> Reader<'a, '_> {
     fn add_property(&mut self, node: Node<'a>, owner: ElementId) -> ElementId {
         let id = self.add(node, Kind::Plain, Some(owner));
         self.properties.push((node, id));
+        self.nodes.insert(id, node);
         if let Some(name) = node.name()
             && *self.named.entry((owner, name)).or_insert(id) != id
         {

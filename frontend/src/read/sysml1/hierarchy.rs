@@ -111,7 +111,11 @@ impl<'a> Reader<'a, '_> {
     /// The properties that it owns or inherits, nearest first.
     pub(super) fn features_of(&self, holder: ElementId) -> impl Iterator<Item = ElementId> {
         let members = self.lineage(holder).flat_map(|ancestor| &self.model[ancestor].members);
-        members.copied().filter(|&member| self.model[member].multiplicity.is_some())
+        members.copied().filter(|&member| {
+            let element = &self.model[member];
+            element.multiplicity.is_some()
+                && !matches!(element.kind, Kind::Connection | Kind::Other)
+        })
     }
 
     /// The nearest property with this name.

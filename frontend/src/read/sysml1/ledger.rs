@@ -126,12 +126,10 @@ impl<'a> Reader<'a, '_> {
                 let id = self.leave_aside(node, owner, construct);
                 self.read_behaviour(node, id, namesakes);
             }
+            Class::Flow if is_read => {}
             Class::Flow => {
                 let id = self.leave_aside(node, owner, Construct::Flow);
-                let uses = self.stereotypes.applied(node);
-                let items = uses.flat_map(|it| self.xmi.targets(it, "itemProperty"));
-                let items = items.filter_map(|item| self.ids.get(&item)).copied().collect();
-                self.assign(id, items);
+                self.assign(id, self.item_properties(node));
             }
             Class::Connector if is_read => self.account_for_connector(node),
             Class::Connector => drop(self.leave_aside(node, owner, Construct::Unsupported)),
@@ -189,21 +187,10 @@ impl<'a> Reader<'a, '_> {
         let is_connection = |&&id: &&ElementId| self.model[id].kind == Kind::Connection;
         let Some(&id) = self.ids.get(&connector).filter(is_connection) else { return };
         let owner = self.model[id].owner;
-        let link = self.xmi.link(connector, "type");
-        if link.is_some() || connector.all("end").any(restricts_count) {
+        let has_unread_type =
+            self.xmi.link(connector, "type").is_some() && !self.associations.is_read(connector);
+        if has_unread_type || connector.all("end").any(restricts_count) {
             self.leave_aside(connector, owner, Construct::EndType);
-        }
-        // An association block may bring parts and rules of its own.
-        let block = link.and_then(|it| self.ids.get(&it.found()?));
-        if let Some((owner, &block)) = owner.zip(block) {
-            let restricts = |&it: &ElementId| match self.model[it].kind {
-                Kind::Part => !self.model[it].is_reference,
-                kind => matches!(kind, Kind::Constraint | Kind::Binding),
-            };
-            if self.lineage(block).flat_map(|it| &self.model[it].members).any(restricts) {
-                let what = "a connector that an association block types".to_owned();
-                self.add_hole(owner, HoleKind::Unsupported, connector.span(), what);
-            }
         }
     }
 

@@ -5,6 +5,7 @@
 //! fact is accepted everywhere. Elements are declared first, so that the later passes can link to
 //! anything in any file.
 
+mod associations;
 mod behaviour;
 mod bounds;
 mod computed;
@@ -18,14 +19,17 @@ mod generalisation_sets;
 mod hierarchy;
 mod instance_defaults;
 mod instances;
+mod item_flows;
 mod ledger;
 mod locate;
+mod matching;
+mod ports;
 mod properties;
 mod prose;
 mod requirements;
 mod rollup;
 mod scales;
-
+mod slips;
 mod stereotypes;
 #[cfg(test)]
 mod tests;
@@ -42,7 +46,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::Code;
 use crate::base::input::{Format, Input};
 use crate::base::source::{Diagnostic, Sources, Span};
-use crate::model::blocks::{BlockModel, Element, ElementId, Hole, HoleKind, Kind, Path};
+use crate::model::blocks::{BlockModel, Direction, Element, ElementId, Hole, HoleKind, Kind, Path};
+use associations::Associations;
+use flows::Wire;
 use scales::Scales;
 use stereotypes::Stereotypes;
 use values::{DataType, ValueType};
@@ -72,6 +78,7 @@ pub fn read(
     let stereotypes = Stereotypes::new(&xmi);
     let reader = Reader {
         kinds: stereotypes.classify(&xmi),
+        sources,
         xmi: &xmi,
         stereotypes: &stereotypes,
         model,
@@ -90,6 +97,12 @@ pub fn read(
         reported: FxHashSet::default(),
         accounted: FxHashSet::default(),
         scales: Scales::default(),
+        nodes: FxHashMap::default(),
+        redefined_roots: FxHashSet::default(),
+        directions: FxHashMap::default(),
+        wires: Vec::new(),
+        tried_items: FxHashSet::default(),
+        associations: Associations::default(),
     };
     reader.run();
 }
@@ -113,6 +126,7 @@ fn parse<'a>(sources: &'a Sources, input: &Input) -> Result<Project<'a>, Diagnos
 }
 
 struct Reader<'a, 'out> {
+    sources: &'a Sources,
     xmi: &'a Xmi<'a>,
     stereotypes: &'a Stereotypes<'a>,
     kinds: FxHashMap<Node<'a>, Kind>,
@@ -144,6 +158,16 @@ struct Reader<'a, 'out> {
     /// What was read or listed, and has no entry in `ids`.
     accounted: FxHashSet<Node<'a>>,
     scales: Scales,
+    /// The node of each property.
+    nodes: FxHashMap<ElementId, Node<'a>>,
+    /// The first property of each chain of redefinitions.
+    redefined_roots: FxHashSet<ElementId>,
+    /// The direction of each flow property and atomic flow port.
+    directions: FxHashMap<ElementId, Direction>,
+    wires: Vec<Wire<'a>>,
+    /// The properties that `own_item` has looked at.
+    tried_items: FxHashSet<ElementId>,
+    associations: Associations<'a>,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -152,8 +176,10 @@ impl<'a> Reader<'a, '_> {
         self.link_generals();
         self.read_properties();
         self.inherit_literals();
+        self.declare_participants();
         self.read_rules();
         self.read_connectors();
+        self.read_flows();
         self.refuse_hidden_conversions();
         self.release_idle_references();
         self.release_computed_values();
@@ -161,7 +187,7 @@ impl<'a> Reader<'a, '_> {
         self.read_instance_defaults();
         self.read_requirement_links();
         self.read_generalisation_sets();
-        self.read_flows();
+        self.state_directions();
         self.account_for_the_rest();
     }
 

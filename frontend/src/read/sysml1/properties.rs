@@ -2,9 +2,10 @@
 //!
 //! Its type decides, because MagicDraw marks nearly everything composite.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Reader;
+use super::ports::is_port;
 use super::xmi::{Link, Missing, Node};
 use crate::base::Code;
 use crate::model::blocks::{Direction, Element, ElementId, HoleKind, Kind, Role};
@@ -27,10 +28,13 @@ impl<'a> Reader<'a, '_> {
                 subsets.into_iter().map(|other| vec![other]).collect();
         }
         let ids: Vec<ElementId> = properties.iter().map(|&(_, id)| id).collect();
-        let nodes: FxHashMap<_, _> = properties.iter().map(|&(node, id)| (id, node)).collect();
+        let nodes = self.nodes.clone();
         let order = self.cut_cycles(&ids);
         let bound = self.bound_properties();
         for &id in &order {
+            if !self.model[id].redefines.is_empty() {
+                self.redefined_roots.insert(self.root_of(id));
+            }
             self.read_type(nodes[&id], id, bound.contains(&nodes[&id]));
             self.read_multiplicity(nodes[&id], id);
         }
@@ -71,7 +75,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn read_type(&mut self, node: Node<'a>, id: ElementId, is_bound: bool) {
-        let link = self.xmi.link(node, "type");
+        let link = self.type_link(node);
         let definition = link.and_then(Link::found).and_then(|found| self.ids.get(&found)).copied();
         let element = &self.model[id];
         let is_part = |&other: &ElementId| {
@@ -86,18 +90,24 @@ impl<'a> Reader<'a, '_> {
         };
         let owner = self.model[id].owner.map(|owner| self.model[owner].kind);
         let is_parameter = owner == Some(Kind::Constraint) && held != Kind::Constraint;
-        let is_port = node.metaclass() == "Port"
-            || node.tag() != "ownedAttribute" && node.tag() != "ownedEnd";
+        let is_port = is_port(node) && !is_parameter;
         let is_flow = self.stereotypes.has(node, "flowproperty");
         let is_value = matches!(held, Kind::Attribute | Kind::Enumeration);
+        let is_atomic = is_port && (is_value && is_bound || self.is_atomic(node, id));
+        let has_values = is_value && (is_bound || self.held_type(id).is_some());
+        if is_atomic {
+            self.model.set_atomic_port(id);
+        }
         let element = &mut self.model[id];
         element.kind = match held {
+            _ if is_atomic && has_values => held,
+            _ if is_atomic => Kind::Item,
             Kind::Part if is_parameter || is_flow => Kind::Item,
-            _ if is_port && !is_parameter && !(is_value && is_bound) => Kind::Port,
+            _ if is_port => Kind::Port,
             _ => held,
         };
         element.is_reference =
-            element.kind == Kind::Item || element.kind == Kind::Part && !is_composite;
+            element.kind == Kind::Item && !is_atomic || element.kind == Kind::Part && !is_composite;
         element.direction = is_parameter.then_some(Direction::In);
         if element.kind == Kind::Constraint {
             let is_required = owner == Some(Kind::Requirement);

@@ -38,6 +38,10 @@ impl Scales {
         uses.has_product |= has_product;
     }
 
+    pub(super) fn bound_paths(&self) -> impl Iterator<Item = &Path> {
+        self.bindings.iter().flatten()
+    }
+
     pub(super) fn note_binding(&mut self, ends: &[Path]) {
         self.bindings.push([ends[0].clone(), ends[1].clone()]);
     }

@@ -44,6 +44,10 @@ pub(super) struct DataType {
 }
 
 impl ValueType {
+    pub(super) fn is_primitive(name: &str) -> bool {
+        primitive(name).is_some()
+    }
+
     fn plain(scalar: Scalar) -> Self {
         Self { scalar, unit: None }
     }

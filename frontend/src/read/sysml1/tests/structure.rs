@@ -171,7 +171,8 @@ fn a_nested_end_is_found_with_or_without_its_path() {
     read(&model(&["b"]), "").has(&["Plain wire._ ::>b.c.pin"]);
     read(&model(&["b", "b2"]), "")
         .has(&["Warning unsupported: `M::A` has connectors with an end outside it (1)"])
-        .lacks("Connection");
+        .has(&["Connection A._ [0..1]"])
+        .lacks("Connection A.wire");
 }
 
 #[test]
