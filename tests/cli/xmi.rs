@@ -282,6 +282,48 @@ fn a_generalisation_set_parts_and_covers_its_subtypes() {
 }
 
 #[test]
+fn a_covering_set_whose_subtypes_only_add_data_changes_no_verdict() {
+    let with = |added: &str| {
+        let arrow = "<generalization general='Craft' generalizationSet='S'/>";
+        let elements = [
+            class("Craft", &[&property("n", "Integer", "default='2'")]),
+            class("Car", &[arrow, added]),
+            class("Boat", &[arrow, &property("draught", "Real", "")]),
+            class("Raft", &[&general("Craft")]),
+            class("A", &[&property("craft", "Raft", "isComposite='true'")]),
+            "<packagedElement xmi:type='uml:GeneralizationSet' xmi:id='S' isCovering='true'/>"
+                .into(),
+        ];
+        Model::new(&elements, "")
+    };
+    let model = with(&property("doors", "Integer", ""));
+    assert_eq!(model.design("A")["consistent"], "proved");
+    assert_eq!(model.verdict("craft.n == 2"), "proved");
+    assert_eq!(model.verdict("craft istype Car or craft istype Boat"), "unknown");
+    let redefining = property("m", "Integer", "default='4' redefinedProperty='n'");
+    assert_eq!(with(&redefining).design("A")["consistent"], "unknown");
+}
+
+#[test]
+fn two_instances_in_a_reference_slot_are_two() {
+    let instance = |name: &str, held: &str, slot: &str| {
+        element("InstanceSpecification", name, &format!("<classifier xmi:idref='{held}'/>{slot}"))
+    };
+    let length = "<slot definingFeature='length'><value value='2'/></slot>";
+    let both = "<slot definingFeature='pipes'><value instance='p'/><value instance='q'/></slot>";
+    let elements = [
+        class("Pipe", &[&property("length", "Real", "")]),
+        class("Junction", &[&property("pipes", "Pipe", "lower='1' upper='*'")]),
+        instance("p", "Pipe", length),
+        instance("q", "Pipe", length),
+        instance("A", "Junction", both),
+    ];
+    let model = Model::new(&elements, "");
+    assert_eq!(model.design("A")["consistent"], "proved");
+    assert_eq!(model.verdict("sum(pipes.length) == 4"), "proved");
+}
+
+#[test]
 fn a_value_that_behaviour_writes_loses_its_default() {
     let values = property("level", "Real", "default='0'") + &property("top", "Real", "default='9'");
     let script = |body| {

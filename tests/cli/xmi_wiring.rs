@@ -50,7 +50,8 @@ impl Model {
     }
 
     fn flow(self, direction: &str, name: &str, held: &str, more: &str) -> Self {
-        let tag = format!("<s:FlowProperty base_Property='{}' direction='{direction}'/>", self.id(name));
+        let tag =
+            format!("<s:FlowProperty base_Property='{}' direction='{direction}'/>", self.id(name));
         self.feature(name, held, more).apply(&tag)
     }
 
@@ -75,7 +76,9 @@ impl Model {
             None => format!("<end role='{end}'/>"),
         });
         let ends = ends.concat();
-        self.raw(&format!("<ownedConnector xmi:id='{name}' name='{name}' {more}>{ends}</ownedConnector>"))
+        self.raw(&format!(
+            "<ownedConnector xmi:id='{name}' name='{name}' {more}>{ends}</ownedConnector>"
+        ))
     }
 
     /// `A` joins `s.feed` of a `Supply` to `f.jack` of a `Fan`, by the connector `lead`.
@@ -89,7 +92,8 @@ impl Model {
     }
 
     fn item_flow(self, conveyed: &str, [from, to]: [&str; 2], property: &str) -> Self {
-        let links = [("conveyed", conveyed), ("informationSource", from), ("informationTarget", to)];
+        let links =
+            [("conveyed", conveyed), ("informationSource", from), ("informationTarget", to)];
         let links = links.map(|(field, id)| format!("<{field} xmi:idref='{id}'/>")).concat();
         let flow = self.element("InformationFlow", "Stream").raw(&links);
         let tag = format!("<s:ItemFlow base_InformationFlow='Stream' itemProperty='{property}'/>");
@@ -163,7 +167,8 @@ fn dc() -> Model {
 fn a_connector_carries_a_value_under_steady_flows() {
     let model = two_types("V", "mV").joined("");
     model.expect("A", &[("f.jack.taken == 48 [V]", "proved")], &[]);
-    let report = model.report("A", &["--without", "steady-flows", "--claim", "f.jack.taken == 48 [V]"]);
+    let report =
+        model.report("A", &["--without", "steady-flows", "--claim", "f.jack.taken == 48 [V]"]);
     assert_eq!(report["claims"][0]["verdict"], "open");
 }
 
@@ -184,11 +189,19 @@ fn flow_properties_of_one_type_match_by_name() {
 
 #[test]
 fn what_may_arrive_takes_the_default_away() {
-    two_types("V", "Real").joined("").expect("A", &[("f.jack.taken == 24", "unknown")], &[]);
+    let bare = two_types("V", "Real").joined("");
+    let report = bare.expect("A", &[("f.jack.taken == 24", "unknown")], &[]);
+    assert_eq!(report["not_checked"][0]["kind"], "flow");
     let claim = [("f.jack.taken == 24 [V]", "unknown")];
-    two_types("V", "V").class("A").part("f", "Fan").wire("lead", ["lost", "f Fan.jack"], "").expect("A", &claim, &[]);
+    two_types("V", "V")
+        .class("A")
+        .part("f", "Fan")
+        .wire("lead", ["lost", "f Fan.jack"], "")
+        .expect("A", &claim, &[]);
     let sink = Model::default().class("In").flow("in", "taken", "V", "default='24'");
-    sink.with_ports("Lost", "In", "").joined("").expect("A", &claim, &[]);
+    for held in ["Lost", ""] {
+        sink.clone().with_ports(held, "In", "").joined("").expect("A", &claim, &[]);
+    }
     let optional = "<ownedConnector><end partWithPort='A.s' role='Supply.feed' lower='0'/>\
         <end partWithPort='A.f' role='Fan.jack' lower='0'/></ownedConnector>";
     let model = two_types("V", "V").class("A").part("s", "Supply").part("f", "Fan").raw(optional);
@@ -199,7 +212,8 @@ fn what_may_arrive_takes_the_default_away() {
 fn two_inout_properties_are_equal() {
     let bus = Model::default().class("Bus").flow("inout", "volts", "Real", "default='1'");
     let rig = bus.with_ports("Bus", "Bus", "").joined("").part("g", "Fan");
-    let model = rig.wire("spur", ["s Supply.feed", "g Fan.jack"], "").rule("set", "f.jack.volts = 7");
+    let model =
+        rig.wire("spur", ["s Supply.feed", "g Fan.jack"], "").rule("set", "f.jack.volts = 7");
     let report = model.expect("A", &[("g.jack.volts == 7", "proved")], &[]);
     assert_eq!(report["designs"][0]["consistent"], "proved");
 }
@@ -208,7 +222,8 @@ fn two_inout_properties_are_equal() {
 fn an_heir_joins_what_its_new_types_add() {
     let model = dc().with_ports("Dc", "Dc", CONJUGATED).joined("");
     let model = model.class("Wide").general("Dc").flow("out", "load", "kg", "");
-    let model = model.class("Big").general("Supply").port("feed", "Wide", "redefinedPort='Supply.feed'");
+    let model =
+        model.class("Big").general("Supply").port("feed", "Wide", "redefinedPort='Supply.feed'");
     let flags = "redefinedPort='Fan.jack' isConjugated='true'";
     let model = model.class("Blower").general("Fan").port("jack", "Wide", flags);
     let model = model.class("B").general("A").feature("s", "Big", "redefinedProperty='A.s'");
@@ -229,11 +244,18 @@ fn each_slip_gets_a_warning() {
     dc().with_ports("Dc", "Dc", "").joined("").expect("A", &[], &[both_send]);
     let atomic = Model::default().class("Supply").flow_port("out", "feed", "V", "");
     atomic.class("Fan").flow_port("out", "jack", "V", "").joined("").expect("A", &[], &[both_send]);
-    let unlike = "this connector joins `s.feed.given`, a `V`, to `f.jack.taken`, which takes a `kg`";
-    two_types("V", "kg").joined("").expect("A", &[("f.jack.taken == 24 [kg]", "unknown")], &[unlike]);
+    let unlike =
+        "this connector joins `s.feed.given`, a `V`, to `f.jack.taken`, which takes a `kg`";
+    two_types("V", "kg").joined("").expect(
+        "A",
+        &[("f.jack.taken == 24 [kg]", "unknown")],
+        &[unlike],
+    );
     let model = two_types("V", "V").joined("");
-    let rivals = "`s.feed.given` and `t.feed.given` both flow into `f.jack.taken`, which has one value";
-    let second = model.clone().part("t", "Supply").wire("spare", ["t Supply.feed", "f Fan.jack"], "");
+    let rivals =
+        "`s.feed.given` and `t.feed.given` both flow into `f.jack.taken`, which has one value";
+    let second =
+        model.clone().part("t", "Supply").wire("spare", ["t Supply.feed", "f Fan.jack"], "");
     second.expect("A", &[], &[rivals]);
     let against = "this item flow ends at `s.feed`, which does not receive a `V`";
     model.clone().item_flow("V", ["Fan.jack", "Supply.feed"], "").expect("A", &[], &[against]);
@@ -284,7 +306,8 @@ fn an_association_gives_its_ends_types() {
 
 fn cord(needed: usize) -> Model {
     let model = dc().class("Jack").flow("in", "volts", "V", "default='0'");
-    let model = model.feature("needs", "V", &format!("default='{needed}'")).with_ports("Dc", "Jack", "");
+    let model =
+        model.feature("needs", "V", &format!("default='{needed}'")).with_ports("Dc", "Jack", "");
     model.association("AssociationClass", "Cord", [["load", "Jack"], ["source", "Dc"]])
 }
 
@@ -305,7 +328,9 @@ fn the_rules_of_an_association_block_hold_of_what_is_connected() {
 
 #[test]
 fn an_equation_of_an_association_block_replaces_the_flow() {
-    let model = cord(0).feature("drop", "V", "default='2'").rule("loss", "load.volts = source.volts - drop");
+    let model = cord(0)
+        .feature("drop", "V", "default='2'")
+        .rule("loss", "load.volts = source.volts - drop");
     model.joined("type='Cord'").expect("A", &[("f.jack.volts == 22 [V]", "proved")], &[]);
     let model = cord(0).rule("rated", "load.volts = 12").joined("type='Cord'");
     assert_eq!(model.report("A", &[])["designs"][0]["consistent"], "refuted");
@@ -319,7 +344,8 @@ fn a_constraint_property_of_an_association_block_holds() {
         let mut model = cord(needed).participant("a", "Dc", "Cord:source");
         model = model.participant("b", "Jack", "Cord:load").part("enough", "AtLeast");
         model = model.wire("first", ["a Dc.volts", "enough AtLeast.x"], "");
-        model = model.wire("second", ["b Jack.needs", "enough AtLeast.y"], "").joined("type='Cord'");
+        model =
+            model.wire("second", ["b Jack.needs", "enough AtLeast.y"], "").joined("type='Cord'");
         model.elements.extend(limit.elements.clone());
         let report = model.apply(&limit.stereotypes).expect("A", &[], &[]);
         assert_eq!(report["designs"][0]["consistent"], consistent);
@@ -328,10 +354,18 @@ fn a_constraint_property_of_an_association_block_holds() {
 
 #[test]
 fn an_association_block_between_parts_joins_their_ports() {
-    let model = two_types("V", "V").association("AssociationClass", "Dock", [["x", "Supply"], ["y", "Fan"]]);
+    let model = two_types("V", "V").association(
+        "AssociationClass",
+        "Dock",
+        [["x", "Supply"], ["y", "Fan"]],
+    );
     let model = model.participant("a", "Supply", "Dock:x").participant("b", "Fan", "Dock:y");
     let model = model.wire("inner", ["a Supply.feed", "b Fan.jack"], "");
-    let model = model.class("A").part("s", "Supply").part("f", "Fan").wire("lead", ["A.f", "A.s"], "type='Dock'");
+    let model = model.class("A").part("s", "Supply").part("f", "Fan").wire(
+        "lead",
+        ["A.f", "A.s"],
+        "type='Dock'",
+    );
     model.expect("A", &[("f.jack.taken == 48 [V]", "proved")], &[]);
     model.expect("Fan", &[("jack.taken == 24 [V]", "proved")], &[]);
     assert_eq!(model.report("A", &["--require", "connected"])["designs"][0]["connected"], "proved");

@@ -70,7 +70,8 @@ impl Rig {
         let inside = if self.style == Style::Nested { ".pin" } else { "" };
         let rig = self.id("rig");
         let jack = format!("{rig}{}.jack{inside}", ".inner".repeat(self.cabinets + 1));
-        let volts = if self.style == Style::Atomic { jack.clone() } else { format!("{jack}.volts") };
+        let volts =
+            if self.style == Style::Atomic { jack.clone() } else { format!("{jack}.volts") };
         let mut all = vec![
             (format!("{volts} == {}", self.volts()), "proved"),
             (format!("{volts} == 1"), "refuted"),
@@ -98,7 +99,9 @@ impl Writer {
     /// Rhapsody uses capitals.
     fn direction(&self, direction: &str) -> String {
         match self.tool {
-            Tool::Rhapsody => format!("direction='{}{}'", direction[..1].to_uppercase(), &direction[1..]),
+            Tool::Rhapsody => {
+                format!("direction='{}{}'", direction[..1].to_uppercase(), &direction[1..])
+            }
             _ => format!("direction='{direction}'"),
         }
     }
@@ -111,11 +114,20 @@ impl Writer {
     }
 
     /// A feature of `owner`, whose id is the two names.
-    fn feature(&self, metaclass: &str, [owner, name, held]: [&str; 3], flags: &str, body: &str) -> String {
-        let head = format!("xmi:type='uml:{metaclass}' xmi:id='{owner}.{name}' name='{name}' {flags}");
+    fn feature(
+        &self,
+        metaclass: &str,
+        [owner, name, held]: [&str; 3],
+        flags: &str,
+        body: &str,
+    ) -> String {
+        let head =
+            format!("xmi:type='uml:{metaclass}' xmi:id='{owner}.{name}' name='{name}' {flags}");
         match self.tool {
             Tool::EnterpriseArchitect => {
-                format!("<ownedAttribute {head}><type xmi:idref='{held}'/>{body}</ownedAttribute>\n")
+                format!(
+                    "<ownedAttribute {head}><type xmi:idref='{held}'/>{body}</ownedAttribute>\n"
+                )
             }
             _ => format!("<ownedAttribute {head} type='{held}'>{body}</ownedAttribute>\n"),
         }
@@ -179,10 +191,12 @@ impl Writer {
         let id = format!("{owner}.{name}");
         if rig.style == Style::Atomic {
             self.apply("FlowPort", "Port", &id, &self.direction(if sends { "out" } else { "in" }));
-            let default = format!("<defaultValue value='{}'/>", if sends { rig.volts() } else { 1 });
+            let default =
+                format!("<defaultValue value='{}'/>", if sends { rig.volts() } else { 1 });
             return self.feature("Port", [owner, name, "Real"], "", &default);
         }
-        let has_socket = matches!(rig.style, Style::Full | Style::EmptyConjugate | Style::FullConjugate);
+        let has_socket =
+            matches!(rig.style, Style::Full | Style::EmptyConjugate | Style::FullConjugate);
         let held = rig.id(if has_socket && !sends { "Socket" } else { "Plug" });
         let flag = match self.tool {
             _ if sends || has_socket => "",
@@ -202,7 +216,12 @@ impl Writer {
     }
 
     /// Each end is a port, with the part that has it unless it is the owner's own.
-    fn connector(&mut self, rig: Rig, owner: &str, mut ends: [(String, Option<&str>); 2]) -> String {
+    fn connector(
+        &mut self,
+        rig: Rig,
+        owner: &str,
+        mut ends: [(String, Option<&str>); 2],
+    ) -> String {
         if rig.is_reversed {
             ends.reverse();
         }
@@ -212,7 +231,12 @@ impl Writer {
             let part = part.map(|it| format!("{owner}.{it}"));
             let mut holder = part.iter().map(|it| format!("partWithPort='{it}'")).collect();
             if let Some(part) = part.filter(|_| matches!(self.tool, Tool::Cameo | Tool::Papyrus)) {
-                self.apply("NestedConnectorEnd", "ConnectorEnd", &id, &format!("propertyPath='{part}'"));
+                self.apply(
+                    "NestedConnectorEnd",
+                    "ConnectorEnd",
+                    &id,
+                    &format!("propertyPath='{part}'"),
+                );
             } else if self.tool == Tool::EnterpriseArchitect {
                 holder = String::new();
             }
@@ -231,7 +255,8 @@ impl Writer {
         self.classifier("Class", "Block", &inner, &body);
         for level in 0..rig.cabinets {
             let cabinet = rig.id(&format!("Cabinet{level}_"));
-            let ends = [(format!("{cabinet}.jack"), None), (format!("{inner}.jack"), Some("inner"))];
+            let ends =
+                [(format!("{cabinet}.jack"), None), (format!("{inner}.jack"), Some("inner"))];
             let body = self.port(rig, &cabinet, false)
                 + &self.part(&cabinet, "inner", &inner)
                 + &self.connector(rig, &cabinet, ends);
@@ -239,7 +264,8 @@ impl Writer {
             inner = cabinet;
         }
         let id = rig.id("Rig");
-        let ends = [(format!("{supply}.feed"), Some("supply")), (format!("{inner}.jack"), Some("inner"))];
+        let ends =
+            [(format!("{supply}.feed"), Some("supply")), (format!("{inner}.jack"), Some("inner"))];
         let mut body = self.part(&id, "supply", &supply)
             + &self.part(&id, "inner", &inner)
             + &self.connector(rig, &id, ends);
@@ -250,7 +276,12 @@ impl Writer {
                  informationSource='{supply}.feed' informationTarget='{inner}.jack' \
                  realizingConnector='{id}.wire'/>\n"
             );
-            self.apply("ItemFlow", "InformationFlow", &format!("{id}.flow"), &format!("itemProperty='{id}.level'"));
+            self.apply(
+                "ItemFlow",
+                "InformationFlow",
+                &format!("{id}.flow"),
+                &format!("itemProperty='{id}.level'"),
+            );
         }
         self.classifier("Class", "Block", &id, &body);
     }

@@ -103,6 +103,10 @@ impl Assumer<'_> {
                 }),
             );
         }
+        // References may be one object, but two instance specifications are two.
+        let is_instance =
+            |&at: &usize| is_silent[at] && self.core.model.is_held_instance(slots[at].feature.id());
+        found.push((0..slots.len()).filter(is_instance).map(|at| vec![at]).collect());
         for unions in found.into_iter().filter(|unions| unions.len() > 1) {
             let unions = unions.iter().map(|union| own.siblings.features_at(union)).collect();
             self.emit(id, FactBody::Disjoint(unions), basis);

@@ -48,6 +48,8 @@ pub struct BlockModel {
     constructed: FxHashSet<ElementId>,
     atomic_ports: FxHashSet<ElementId>,
     checked_by_reader: FxHashSet<ElementId>,
+    held_instances: FxHashSet<ElementId>,
+    unsorted_subtypes: FxHashSet<ElementId>,
     imports: Vec<Import>,
 }
 
@@ -129,6 +131,25 @@ impl BlockModel {
 
     pub(crate) fn set_checked_by_reader(&mut self, id: ElementId) {
         self.checked_by_reader.insert(id);
+    }
+
+    /// Whether a usage stands for a v1 instance specification, which no sibling of it stands for.
+    pub(crate) fn is_held_instance(&self, id: ElementId) -> bool {
+        self.held_instances.contains(&id)
+    }
+
+    pub(crate) fn set_held_instance(&mut self, id: ElementId) {
+        self.held_instances.insert(id);
+    }
+
+    /// Whether objects may have a type that none of their declared types specialises, because the
+    /// type is in a covering generalisation set that is not stated.
+    pub(crate) fn is_unsorted_subtype(&self, id: ElementId) -> bool {
+        self.unsorted_subtypes.contains(&id)
+    }
+
+    pub(crate) fn set_unsorted_subtype(&mut self, id: ElementId) {
+        self.unsorted_subtypes.insert(id);
     }
 
     /// Each action that may write to any feature with some name, as its target could not be resolved.

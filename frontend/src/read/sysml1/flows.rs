@@ -19,8 +19,8 @@ use crate::model::blocks::{
 };
 use crate::model::ledger::Construct;
 
-/// How many pairs of terminals one connector may have.
-const MAX_PAIRS: usize = 1_000_000;
+/// How many terminals one connector may have, since each may be compared with each.
+const MAX_TERMINALS: usize = 2_000;
 /// How many connectors one connector may stand for, through the association blocks that type them.
 const MAX_INNER_WIRES: usize = 1_000;
 
@@ -198,7 +198,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         let total: usize = sides.iter().map(|it| it.terminals.len() + 1).sum();
-        (total.saturating_mul(total) <= 4 * MAX_PAIRS).then_some(sides)
+        (total <= MAX_TERMINALS).then_some(sides)
     }
 
     fn plan_sides(
@@ -302,6 +302,8 @@ impl<'a> Reader<'a, '_> {
             let optional = Multiplicity { lower: count(0, span), upper: Some(count(1, span)) };
             self.model[id].multiplicity = Some(Box::new(optional));
         }
+        // The ledger takes what has the place of a flow's member to be listed already.
+        let span = Span { end: span.start, ..span };
         for path in [source.unwrap_or_else(|| target.clone()), target] {
             let extras = Extras::referencing(path);
             self.add_member(id, span, Element { role: Role::End, extras, ..Element::default() });

@@ -1,9 +1,10 @@
 //! Generalisation sets: subtypes that share no instance, or that leave none out.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Reader;
 use super::xmi::{Link, Node};
+use crate::base::scripts::writes;
 use crate::base::source::Span;
 use crate::model::blocks::{Element, ElementId, Expr, ExprKind, Function, HoleKind, Kind, Role};
 use crate::model::ledger::Construct;
@@ -24,21 +25,24 @@ fn is_any_of(types: &[ElementId], span: Span) -> Expr {
 impl<'a> Reader<'a, '_> {
     pub(super) fn read_generalisation_sets(&mut self) {
         let xmi = self.xmi;
-        // Either side of the membership may be the one that is written.
-        let mut members: FxHashMap<Node, Vec<Link>> = FxHashMap::default();
         for &arrow in xmi.nodes.iter().filter(|node| node.tag() == "generalization") {
             for set in xmi.targets(arrow, "generalizationSet") {
-                members.entry(set).or_default().push(Link::Found(arrow));
+                self.set_members.entry(set).or_default().push(arrow);
             }
         }
         for &set in xmi.nodes.iter().filter(|node| node.metaclass() == "GeneralizationSet") {
             self.accounted.insert(set);
             if set.is("isDisjoint") || set.is("isCovering") {
-                let mut arrows = xmi.links(set, "generalization");
-                arrows.extend(members.remove(&set).unwrap_or_default());
-                self.read_set(set, &arrows);
+                self.read_set(set, &self.arrows(set));
             }
         }
+    }
+
+    /// Either side of the membership may be the one that is written.
+    fn arrows(&self, set: Node<'a>) -> Vec<Link<'a>> {
+        let mut arrows = self.xmi.links(set, "generalization");
+        arrows.extend(self.set_members.get(&set).into_iter().flatten().map(|&it| Link::Found(it)));
+        arrows
     }
 
     fn read_set(&mut self, set: Node<'a>, arrows: &[Link<'a>]) {
@@ -67,8 +71,15 @@ impl<'a> Reader<'a, '_> {
             return;
         };
         if set.is("isCovering") && self.has_heir_outside(general, &subtypes) {
-            let what = "a covering generalisation set that leaves out a subtype".to_owned();
-            self.add_hole(general, HoleKind::Unsupported, span, what);
+            if self.is_harmless_cover(set, general, &subtypes) {
+                self.leave_aside(set, Some(general), Construct::Assertion);
+                for &subtype in &subtypes {
+                    self.model.set_unsorted_subtype(subtype);
+                }
+            } else {
+                let what = "a covering generalisation set that leaves out a subtype".to_owned();
+                self.add_hole(general, HoleKind::Unsupported, span, what);
+            }
         } else if set.is("isCovering") {
             self.assert(general, set, "covering", is_any_of(&subtypes, span));
         }
@@ -89,6 +100,51 @@ impl<'a> Reader<'a, '_> {
             self.lineage(id).any(|it| it == general)
                 && !self.lineage(id).any(|it| subtypes.contains(&it))
         })
+    }
+
+    /// Whether a covering set changes nothing that is known of an instance, but for its type: no
+    /// subtype alters what the supertype declares, and one of them can be added to any instance.
+    fn is_harmless_cover(&self, set: Node<'a>, general: ElementId, subtypes: &[ElementId]) -> bool {
+        let mut nodes = self.declared.iter().filter(|it| subtypes.contains(&it.1));
+        let asks_nothing = |&id: &ElementId| {
+            let element = &self.model[id];
+            let lower = element.multiplicity.as_ref().map(|it| &it.lower.kind);
+            matches!(lower, Some(ExprKind::Number(least)) if least.is_zero())
+                || self.is_value(id) && element.subsets.is_empty()
+        };
+        let is_free = |&id: &ElementId| {
+            !self.model[id].is_abstract && self.model[id].members.iter().all(asks_nothing)
+        };
+        let mut sets = self.xmi.nodes.iter().filter(|it| it.metaclass() == "GeneralizationSet");
+        let is_in_other_set = sets.any(|&other| {
+            other != set
+                && self.arrows(other).into_iter().filter_map(Link::found).any(|arrow| {
+                    let ends = arrow.parent().into_iter().chain(self.xmi.target(arrow, "general"));
+                    ends.filter_map(|it| self.ids.get(&it)).any(|it| subtypes.contains(it))
+                })
+        });
+        nodes.all(|&(node, id)| self.only_adds_data(node, id, general))
+            && subtypes.iter().any(is_free)
+            && !is_in_other_set
+    }
+
+    /// Whether a subtype adds only values and references, and writes none of the supertype's.
+    fn only_adds_data(&self, node: Node<'a>, id: ElementId, general: ElementId) -> bool {
+        let is_part =
+            |it: ElementId| self.model[it].kind == Kind::Part && !self.model[it].is_reference;
+        let is_data = |&it: &ElementId| {
+            let element = &self.model[it];
+            (self.is_value(it) || element.is_reference)
+                && element.redefines.is_empty()
+                && element.holes.is_empty()
+                && !element.subsets.iter().flatten().any(|&wider| is_part(wider))
+        };
+        let bodies = node.descendants().flat_map(Node::fields).filter(|it| it.0 == "body");
+        let mut written = bodies.flat_map(|it| writes(it.1));
+        self.model[id].types == [general]
+            && self.model[id].holes.is_empty()
+            && self.model[id].members.iter().all(is_data)
+            && !written.any(|it| self.feature_named(general, it.name).is_some())
     }
 
     fn assert(&mut self, owner: ElementId, set: Node<'a>, quality: &str, formula: Expr) {

@@ -136,6 +136,7 @@ impl<'a> Reader<'a, '_> {
                     let member =
                         if held.len() == 1 { slot } else { self.add_held(owner, slot, instance) };
                     self.model[member].extras_mut().subsets.push(vec![instance]);
+                    self.model.set_held_instance(member);
                     member
                 });
                 if member != slot {

@@ -103,6 +103,7 @@ pub fn read(
         wires: Vec::new(),
         tried_items: FxHashSet::default(),
         associations: Associations::default(),
+        set_members: FxHashMap::default(),
     };
     reader.run();
 }
@@ -168,6 +169,8 @@ struct Reader<'a, 'out> {
     /// The properties that `own_item` has looked at.
     tried_items: FxHashSet<ElementId>,
     associations: Associations<'a>,
+    /// The generalisations that name each generalisation set.
+    set_members: FxHashMap<Node<'a>, Vec<Node<'a>>>,
 }
 
 impl<'a> Reader<'a, '_> {

@@ -49,7 +49,7 @@ impl Terminal {
 pub(super) struct Side {
     pub end: Path,
     pub terminals: Vec<Terminal>,
-    /// It may have terminals that no file given declares.
+    /// It may have more terminals: it has no type, or one that is in no file given.
     pub is_open: bool,
 }
 
@@ -219,7 +219,8 @@ impl<'a> Reader<'a, '_> {
                 continue;
             }
             let is_port = self.model[last].kind == Kind::Port && !path.is_empty();
-            side.is_open |= is_port && self.has_missing_type(last);
+            side.is_open |=
+                is_port && (self.held_type(last).is_none() || self.has_missing_type(last));
             for feature in self.current_features(last).into_iter().rev() {
                 let is_held = if self.is_port(feature) {
                     is_port && !path.contains(&feature)

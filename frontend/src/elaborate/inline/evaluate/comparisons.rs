@@ -182,7 +182,10 @@ impl Evaluator<'_> {
         scope: &Scope,
     ) -> Result<Term> {
         let tested = self.evaluate(value, scope)?;
-        if !self.core[class].category.is_object() || !is_outermost(self.model, class) {
+        if !self.core[class].category.is_object()
+            || !is_outermost(self.model, class)
+            || self.context.is_claim && self.model.is_unsorted_subtype(class)
+        {
             return unsupported(
                 format!("a test for the type `{}`", self.words.name(class)),
                 value.span,
