@@ -203,8 +203,7 @@ impl<'a> Reader<'a, '_> {
         if let Some(ends) = &ends {
             self.warn_of_unlike_end(wire, ends);
         }
-        let ends = ends
-            .filter(|ends| wire.is_sure && ends.iter().all(|it| it.standing != Standing::Unknown));
+        let ends = ends.filter(|ends| wire.is_sure && self.can_type(ends));
         if let Some(ends) = &ends {
             self.associations.typed.insert(wire.node);
             self.give_types(id, ends);
@@ -221,6 +220,17 @@ impl<'a> Reader<'a, '_> {
             let what = "a connector that an association block types".to_owned();
             self.add_hole(wire.owner, HoleKind::Unsupported, wire.node.span(), what);
         }
+    }
+
+    /// A connector from a collection to itself says only how members may be linked, and so gives no
+    /// member a type.
+    fn can_type(&self, ends: &[End<'a>]) -> bool {
+        let is_loop = matches!(ends, [a, b] if a.path == b.path && self.is_many(&a.path));
+        ends.iter().all(|it| match it.standing {
+            Standing::Conforms | Standing::HolderConforms(_) => true,
+            Standing::Wider | Standing::Unlike => !is_loop,
+            Standing::Unknown => false,
+        })
     }
 
     fn has_rules(&self, block: ElementId) -> bool {
