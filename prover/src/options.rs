@@ -5,11 +5,12 @@
 pub struct Options<'a> {
     pub(crate) cancel: Cancel<'a>,
     pub(crate) uses_rollups: bool,
+    pub(crate) uses_relations: bool,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { cancel: Cancel::NEVER, uses_rollups: true }
+        Self { cancel: Cancel::NEVER, uses_rollups: true, uses_relations: true }
     }
 }
 
@@ -18,6 +19,11 @@ impl<'a> Options<'a> {
     /// every thread of the pool, so it should do no more than read a flag.
     pub fn cancel_when(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { cancel: Cancel(is_cancelled), ..self }
+    }
+
+    /// Keeps relations out of the summaries, so that a test can compare them with unfolding the parts.
+    pub fn without_relations(self) -> Self {
+        Self { uses_relations: false, ..self }
     }
 
     /// Leaves every class to the solver, so that a test can compare the fast path with that.

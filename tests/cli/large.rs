@@ -341,3 +341,25 @@ fn a_chain_can_be_built_up_to_its_first_contradiction() {
     let listed: Vec<_> = listed.map(|it| format!("{} {}", it["name"], it["consistent"])).collect();
     assert_eq!(listed, Vec::from_iter((100..=150).map(|n| format!(r#""P::D{n}" "refuted""#))));
 }
+
+#[test]
+fn relations_give_the_answers_of_unfolding() {
+    let leaves = ["2 * v + k", "k - v", "if v > 2 ? k else 0", "if on ? v else k"];
+    let handed = ["v", "v + 1", "2"];
+    let mut differs = false;
+    for (leaf, input) in leaves.iter().flat_map(|leaf| handed.map(|input| (leaf, input))) {
+        let values = "attribute v : Real; attribute on : Boolean; attribute w : Real";
+        let project = Project::with_model(&format!("part def Leaf {{ {values} = {leaf}; attribute k : Real; assert constraint {{ k >= 1 and k <= 2 }} }}
+            part def Pair {{ {values} = a.w - 2 * b.w; part a : Leaf; part b : Leaf;
+                bind a.v = v; assert constraint {{ b.v == {input} }} bind a.on = on; bind b.on = on; }}
+            part def Top {{ {values} = p.w + v; part p : Pair; bind p.v = v; assert constraint {{ v >= 1 and v <= 4 }} }}\n"));
+        let claims = ["--claim", "w <= 3", "--claim", "w >= -9", "--claim", "w < v"];
+        project.report(&[&claims[..], &["--root", "Top", "--certificate", "cert"]].concat());
+        let theory = theory_of(&project);
+        let (fast, with) = solved(&theory, Options::default());
+        let (slow, without) = solved(&theory, Options::default().without_relations());
+        assert_eq!(fast, slow, "{leaf}, with {input}");
+        differs |= with != without;
+    }
+    assert!(differs, "no class was summarised in another way");
+}

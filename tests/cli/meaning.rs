@@ -106,6 +106,7 @@ models!(
     collections,
     constraints,
     gaps,
+    handed,
     heirs,
     indirect,
     unchecked,

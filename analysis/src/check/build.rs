@@ -5,6 +5,7 @@ use abd_frontend::base::units;
 use abd_frontend::elaborate::{Connected, Reading, RollupNote};
 use abd_frontend::model::problem::{self, ClaimKind, Details, QuestionId, ValueName};
 
+use abd_kernel::{Bound, Rational};
 use rustc_hash::FxHashMap;
 
 use super::Wiring;
@@ -231,7 +232,8 @@ impl Builder<'_> {
             ClaimKind::Formal { question, margin, .. } => {
                 // The bounds rest on every axiom, and an assertion is judged without itself.
                 if !is_asserted && reported.verdict != Verdict::Vacuous {
-                    reported.margin = margin.as_ref().and_then(|margin| self.margin(margin));
+                    reported.margin =
+                        margin.as_ref().and_then(|margin| self.margin(margin, reported.verdict));
                 }
                 if reported.verdict == Verdict::Refuted && reported.margin.is_none() {
                     // It shows which member of a group fails.
@@ -282,8 +284,17 @@ impl Builder<'_> {
         }
     }
 
-    fn margin(&self, margin: &problem::Margin) -> Option<Margin> {
-        let slack = Interval(self.answers.range(margin.ranges, 0));
+    fn margin(&self, margin: &problem::Margin, verdict: Verdict) -> Option<Margin> {
+        let mut slack = Interval(self.answers.range(margin.ranges, 0));
+        // The proof of the claim is a bound too, and holds wherever the claim applies.
+        if verdict == Verdict::Proved
+            && slack.0.lower.as_ref().is_some_and(|it| it.value.sign().is_lt())
+        {
+            if slack.0.upper.as_ref().is_some_and(|it| it.value.sign().is_lt()) {
+                return None;
+            }
+            slack.0.lower = Some(Bound { value: Rational::ZERO, is_strict: false });
+        }
         let limit = Interval(self.answers.range(margin.ranges, 1));
         let unit = units::symbol(margin.dimension);
         if !slack.is_unbounded() { Some(Margin { slack, unit, limit }) } else { None }

@@ -1,6 +1,7 @@
 //! The course of a run: what the requirements demand, the search, and then the final questions.
 
 use abd_frontend::inspect::{Laws, Parameter, parameters};
+use abd_frontend::model::requirements::Hierarchy;
 use rustc_hash::FxHashSet;
 
 use super::builder::{QuestionBuilder, QuestionTable};
@@ -114,14 +115,16 @@ fn maybe_trivial(demands: &[Demand], failing: &[(DesignId, Set)]) -> Vec<Probe> 
     rest.map(|weaker| Probe::Follows { weaker, stronger: None }).collect()
 }
 
-/// What could make a demand redundant. A parent and its child are meant to imply one another.
+/// What could make a demand redundant. A group and its members, at any depth, are meant to imply one another.
 fn pairs(groups: &[Group], demands: &[Demand], index: &RequirementIndex) -> Vec<Probe> {
     let parents = &index.hierarchy.parents;
     let is_news = |&&[stronger, weaker]: &&[DemandId; 2]| {
         let a = demands[stronger].requirement;
         let b = demands[weaker].requirement;
         let are_borrowed = demands[weaker].is_borrowed && demands[stronger].is_borrowed;
-        let are_kin = a == b || parents[a].contains(&b) || parents[b].contains(&a);
+        let are_kin = a == b
+            || Hierarchy::reach(parents, a).contains(&b)
+            || Hierarchy::reach(parents, b).contains(&a);
         !are_borrowed && !are_kin
     };
     let pairs =

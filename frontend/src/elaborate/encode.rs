@@ -18,7 +18,8 @@ pub fn encode<'f>(signature: &mut Signature<'_>, facts: impl IntoIterator<Item =
         Encoder { signature, about, basis: fact.basis }.encode(&fact.body);
     }
     // `inline` states each class that it reaches. Any other would have none of its axioms.
-    for class in signature.reached[stated..].to_vec() {
+    let unstated = signature.reached[stated..].to_vec();
+    for class in unstated {
         let span = signature.reporter.span_of(&Reason::Outer(class));
         let about = signature.class(class);
         let reason = Reason::new("a type whose declarations were not read", span);

@@ -117,7 +117,10 @@ impl DependencyGraph {
         let mut needed = Vec::new();
         while let Some(dependency) = pending.pop() {
             let entries = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
-            if dependency == Op::Parts || dependencies.len() > FEW || entries.len() > FEW {
+            if dependency == Op::Parts
+                || dependencies.len() > FEW
+                || entries.len() > FEW.max(self.entries.len() / 2)
+            {
                 return None;
             }
             for &at in entries.iter().filter(|_| !dependencies.contains(&dependency)) {

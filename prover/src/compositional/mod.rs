@@ -278,9 +278,10 @@ impl Engine {
         }
         let p = &Proof::new(context.environment);
         let class = group.classes[0];
+        let shares = group.is_needed && context.options.uses_relations;
         if context.options.uses_rollups
             && let Some(rollup) = Rollup::of(p, context, class)
-            && !(group.is_needed && rollup.relates_shared_values())
+            && !(shares && rollup.relates_shared_values())
         {
             if !group.is_needed
                 && !self.measured.contains(&class)
@@ -292,7 +293,7 @@ impl Engine {
                 return Ok(Summarised::RolledUp(Box::new(pending)));
             }
         }
-        let plan = Plan { shares: group.is_needed, ..summary::root_plan() };
+        let plan = Plan { shares, ..summary::root_plan() };
         let pending = summary::summarise(p, context, class, &plan, &[])?;
         Ok(Summarised::Unfolded(vec![pending]))
     }

@@ -154,11 +154,10 @@ impl<'p> Unfolding<'p> {
             let is_own_number = p.args(atom) == [term] && p.dimension(atom).is_some();
             match (p.view(atom), value) {
                 _ if !is_own_number && let Some((summary, at)) = self.export(individual, atom) => {
-                    if !summary.exports[at].is_exact {
-                        open += 1;
-                        is_vague = true;
-                        is_loose |= summary.is_loose;
-                    }
+                    let is_open = !summary.exports[at].is_exact;
+                    open += usize::from(is_open);
+                    is_vague |= is_open;
+                    is_loose |= is_open && summary.is_loose;
                 }
                 _ if locate(p, term, atom) != Location::Here => is_needed = true,
                 ((Op::In, &[_, class]), _) if is_class(p, class) => {

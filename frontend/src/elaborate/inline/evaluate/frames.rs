@@ -44,7 +44,7 @@ impl Evaluator<'_> {
                     !is_subject && classes.iter().any(|it| core[*it].is_redefined);
             }
             Some(_) => {}
-            None => frame.holder = (!self.model[id].is_definition).then(|| self.symbols.subject),
+            None => frame.holder = (!self.model[id].is_definition).then_some(self.symbols.subject),
         }
         self.context.contextual_reads += usize::from(frame.holder.is_some());
         let redefinitions =

@@ -215,7 +215,7 @@ impl Evaluator<'_> {
             _ => {
                 self.context.contextual_reads += 1;
                 let holder =
-                    (!self.survey.mentions.constants.contains(&id)).then(|| self.symbols.subject);
+                    (!self.survey.mentions.constants.contains(&id)).then_some(self.symbols.subject);
                 self.unknown_value(vec![id], &Feature::new(self.core, id, just(id)), holder, span)
             }
         }
