@@ -1,6 +1,6 @@
 //! `--baseline`: what fails a run, and what does not.
 
-use crate::project::{CART, CROWDED, Project, Run};
+use crate::project::{CART, CRAMMED, CROWDED, Project, Run};
 
 /// Checks `after` against the baseline of `before`.
 fn change(before: &str, after: &str) -> Run {
@@ -12,7 +12,7 @@ fn change(before: &str, after: &str) -> Run {
 
 #[test]
 fn known_failures_and_moved_lines_pass() {
-    let imperfect = CART.replace("20 [kg]", "15 [kg]") + CROWDED;
+    let imperfect = CART.replace("20 [kg]", "15 [kg]") + CRAMMED;
     let run = change(&imperfect, &format!("\n\npart def Other;\n{imperfect}"));
     assert_eq!(run.expect(0, &[]).stdout, "No change from the baseline.\n");
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::project::{CART, CROWDED, Project, named};
+use crate::project::{CART, CRAMMED, CROWDED, Project, named};
 
 #[test]
 fn a_proved_claim_has_its_margin_and_its_place() {
@@ -189,7 +189,7 @@ fn a_side_file_makes_a_prose_requirement_formal() {
 #[test]
 fn a_large_report_is_cut_with_its_failures_first() {
     let sound: String = (0..40).map(|n| format!("part def A{n} {{ part w : Wheel; }}\n")).collect();
-    let project = Project::with_model(&format!("{CART}{sound}{CROWDED}"));
+    let project = Project::with_model(&format!("{CART}{sound}{CRAMMED}"));
     let short = project.check(&[]);
     assert!(short.expect(1, &["more designs"]).stdout.starts_with("P::Crowded cannot be built"));
     assert!(!short.stdout.contains("P::A39"));

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use quick_xml::events::Event;
 use serde_json::Value;
 
-use crate::project::{CART, CROWDED, Project};
+use crate::project::{CART, CRAMMED, CROWDED, Project};
 
 /// One of each finding, with names that need escaping.
 fn troubled() -> Project {
     Project::with_model(&format!(
-        "{CART}{CROWDED}
+        "{CART}{CRAMMED}
         requirement '<a> & \"b\"\u{1}' {{ subject c : Cart; require constraint {{ c.m < 13 [kg] }} }}
         requirement prose {{ doc /* Words. */ }}
         satisfy '<a> & \"b\"\u{1}' by cart; satisfy prose by cart;

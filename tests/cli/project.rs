@@ -22,6 +22,15 @@ requirement limit { subject c : Cart; require constraint { c.m <= 20 [kg] } }
 satisfy limit by cart;
 ";
 
+/// A definition with no instance, and no warning.
+pub const CRAMMED: &str = "\
+part def Crowded {
+    part seats : Wheel[2];
+    part front : Wheel[2] :> seats;
+    part back : Wheel[1] :> seats;
+}
+";
+
 /// A definition with no instance.
 pub const CROWDED: &str = "\
 part def Crowded {

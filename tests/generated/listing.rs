@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use abd_frontend::base::source::{FileId, Sources};
+use abd_frontend::base::source::{FileId, Severity, Sources};
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
 use abd_frontend::read::sysml2;
 use abd_kernel::Rational;
@@ -67,7 +67,8 @@ impl Reference {
         let mut diagnostics = Vec::new();
         sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
         let assumed = Assumption::ALL.into_iter().filter(|&it| Some(it) != without).collect();
-        diagnostics.is_empty().then_some(Self { sources, file, model, assumed })
+        let has_error = diagnostics.iter().any(|it| it.severity == Severity::Error);
+        (!has_error).then_some(Self { sources, file, model, assumed })
     }
 
     pub fn list(&self, name: &str, max_steps: usize) -> Result<Listing, Failure> {

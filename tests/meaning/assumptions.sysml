@@ -10,7 +10,7 @@ package Assumptions {
     part def Engine { attribute m : MassValue default 100 [kg]; }
     part def Big :> Engine { attribute :>> m default 160 [kg]; part turbo; }
     part def Small :> Engine { attribute :>> m default 60 [kg]; }
-    part def Both :> Big, Small;
+    part def Both :> Big, Small; //~ duplicate
     //> --root Both
     //= consistent: proved
     //= open: m == 160 [kg]

@@ -146,14 +146,14 @@ package Constraints {
 
     // A member of a collection may be of a type that redefines the constraint.
     part def Mild { attribute n = 1; constraint c { n > 0 } }
-    part def Harsh :> Mild { constraint :>> c { n > 5 } }
+    part def Harsh :> Mild { constraint :>> c { n > 5 } } //~ role
     part def Mixed { part all_ : Mild[2]; part one : Harsh :> all_; }
     //> --root Mixed
     //= unknown: all_->forAll { in p; p.c }
     //= refuted: one.c
 
     part def Flagged { attribute n : Real = 1; constraint c { n > 0 } attribute flag : Boolean = c; } //~ unsupported
-    part def Reflagged :> Flagged { constraint :>> c { n > 5 } }
+    part def Reflagged :> Flagged { constraint :>> c { n > 5 } } //~ role
     //> --root Reflagged
     //= refuted: c
     //= unknown: flag

@@ -127,7 +127,7 @@ package Gaps {
     part def Repeating { part softs : Soft[3] nonunique; } //~ unsupported
     //> --root Repeating
     //= parts: 0..*
-    part def Revisiting { part one : Soft; ref visits : Soft[3] nonunique :> one; } //~ unsupported
+    part def Revisiting { part one : Soft; ref visits : Soft[3] nonunique :> one; } //~ redefinition unsupported redefinition
     //> --root Revisiting
     //= parts: 1..*
 

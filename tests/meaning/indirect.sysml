@@ -134,7 +134,7 @@ package Replayed {
     //= consistent: unknown
 
     calc def Doubled { in x : Real; return r : Real = x + 1; x + 5 }
-    part def Relay { part pad : Cushion; ref pads : Cushion[3] nonunique :> pad; } //~ unsupported
+    part def Relay { part pad : Cushion; ref pads : Cushion[3] nonunique :> pad; } //~ redefinition unsupported redefinition
     //> --root Relay
     //= unknown: size(pads) == 3
     //= unknown: Doubled(1) == 2

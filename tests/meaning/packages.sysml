@@ -16,7 +16,7 @@ package Packages {
     //= proved: m == 2
 
     part def Named { attribute m : Real; }
-    assert constraint { Named::m > 5 } //~ given
+    assert constraint { Named::m > 5 } //~ given path
     //> --root Named
     //= proved: m > 5
 

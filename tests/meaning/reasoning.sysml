@@ -105,7 +105,7 @@ package Reasoning {
     //= open: driver.age >= 0
     //= proved: on implies p == 5
 
-    part def Over { part all_ : Wheel[10]; part a : Wheel[6] :> all_; part b : Wheel[6] :> all_; part both : Wheel[1..*] :> a, b; attribute m : MassValue = sum(all_.m); }
+    part def Over { part all_ : Wheel[10]; part a : Wheel[6] :> all_; part b : Wheel[6] :> all_; part both : Wheel[1..*] :> a, b; attribute m : MassValue = sum(all_.m); } //~ redefinition redefinition
     //> --root Over
     //= consistent: proved
     //= open: size(both) >= 2

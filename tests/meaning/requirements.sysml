@@ -32,7 +32,7 @@ package Requirements {
     requirement bad { subject c : Car; require carLimit; require engineLimit { subject e = c.engine; } }
     requirement mixed { subject c : Car; require carLimit; require pretty; }
     satisfy good by car; //~ proved
-    satisfy good::own by car; //~ proved
+    satisfy good::own by car; //~ proved path
     satisfy bad by car; //~ refuted
     satisfy mixed by car; //~ informal
 

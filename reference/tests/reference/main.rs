@@ -5,7 +5,7 @@ mod expressions;
 mod listing;
 mod rules;
 
-use abd_frontend::base::source::Sources;
+use abd_frontend::base::source::{Severity, Sources};
 use abd_frontend::model::blocks::{BlockModel, ElementId};
 use abd_frontend::read::sysml2;
 
@@ -26,7 +26,7 @@ fn read(body: &str) -> (BlockModel, ElementId) {
     let mut model = BlockModel::default();
     let mut diagnostics = Vec::new();
     sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
-    assert!(diagnostics.is_empty(), "{diagnostics:?}");
+    assert!(diagnostics.iter().all(|it| it.severity == Severity::Warning), "{diagnostics:?}");
     let root = model.ids().find(|&id| model[id].label() == Some("Root")).unwrap();
     (model, root)
 }

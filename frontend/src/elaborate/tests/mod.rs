@@ -79,7 +79,7 @@ impl Input {
         // The imports share the first line, so that line numbers count from the model's start.
         let imports = IMPORTS.map(|it| format!("private import {it}; ")).concat();
         files.push(input.sources.add("m".into(), imports + text.trim_start(), false));
-        sysml2::read(&input.sources, &files, &mut input.model, &mut input.diagnostics);
+        sysml2::read_unchecked(&input.sources, &files, &mut input.model, &mut input.diagnostics);
         for (option, value) in options {
             input.set(option, value);
         }

@@ -10,6 +10,7 @@ mod resolve;
 mod tests;
 mod token;
 mod tree;
+mod validate;
 
 use rayon::prelude::*;
 
@@ -33,12 +34,35 @@ pub fn read(
     read_in_pieces(sources, files, model, diagnostics, LEAST_PIECES);
 }
 
+/// Reads files without checking the standard's rules. Other readers check fewer, so the elaborator
+/// is tested on ill-formed models too.
+#[cfg(test)]
+pub(crate) fn read_unchecked(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    read_files(sources, files, model, diagnostics, LEAST_PIECES, false);
+}
+
 pub(crate) fn read_in_pieces(
     sources: &Sources,
     files: &[FileId],
     model: &mut BlockModel,
     diagnostics: &mut Vec<Diagnostic>,
+    pieces: [usize; 2],
+) {
+    read_files(sources, files, model, diagnostics, pieces, true);
+}
+
+fn read_files(
+    sources: &Sources,
+    files: &[FileId],
+    model: &mut BlockModel,
+    diagnostics: &mut Vec<Diagnostic>,
     [tokens, declarations]: [usize; 2],
+    checks_rules: bool,
 ) {
     let parse = |&file: &FileId| parse(sources, file, tokens);
     let parsed: Vec<_> = files.par_iter().map(parse).collect();
@@ -68,6 +92,11 @@ pub(crate) fn read_in_pieces(
 
     let first = model.ids().len();
     let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
+    if checks_rules {
+        // KerML allows much that SysML does not.
+        let exempt = files.iter().copied().filter(|&file| is_kerml(sources, file));
+        lowering.check_rules(exempt.collect());
+    }
     lowering.run(first, declarations);
     lowering.mend_bare_numbers(first, sources);
     lowering.warn_of_temperatures(first, None);
@@ -87,10 +116,14 @@ pub fn count_syntax_errors(sources: &Sources, file: FileId) -> usize {
         .count()
 }
 
+fn is_kerml(sources: &Sources, file: FileId) -> bool {
+    let extension = sources.file(file).name.rsplit('.').next().unwrap_or_default();
+    extension.eq_ignore_ascii_case("kerml")
+}
+
 fn parse(sources: &Sources, file: FileId, least_piece: usize) -> (Tree<'_>, Vec<Diagnostic>) {
     let source = sources.file(file);
-    let extension = source.name.rsplit('.').next().unwrap_or_default();
-    if extension.eq_ignore_ascii_case("kerml") {
+    if is_kerml(sources, file) {
         parser::parse_kerml(&source.text, file)
     } else {
         parser::parse_file(&source.text, file, least_piece)

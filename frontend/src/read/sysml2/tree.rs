@@ -14,6 +14,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::lexer::unquote;
+use super::token::Token;
 use crate::base::source::{FileId, Span};
 use crate::model::blocks::{Direction, Function, Kind, Role};
 use crate::model::ledger::Construct;
@@ -48,6 +49,8 @@ pub(super) struct Decl<'s> {
     pub form: Form,
     pub kind: Kind,
     pub construct: Option<Construct>,
+    /// Its first word after any prefix, such as `part`, `perform` or `entry`.
+    pub keyword: Option<Token>,
     pub role: Role,
     pub slot: Option<Slot>,
     pub direction: Option<Direction>,
@@ -60,6 +63,10 @@ pub(super) struct Decl<'s> {
     pub is_negated: bool,
     pub is_nonunique: bool,
     pub is_conjugated: bool,
+    pub is_constant: bool,
+    pub is_parallel: bool,
+    /// Its value is given with `:=`.
+    pub is_initialised: bool,
     /// `standard library package`.
     pub is_standard: bool,
     pub is_view: bool,
@@ -137,8 +144,10 @@ pub(super) enum LinkKind {
     By,
     /// The collection that a lambda's parameter ranges over.
     RangesOver,
-    /// An expression that is resolved and otherwise out of scope, such as a guard.
+    /// An expression that is resolved and otherwise out of scope, such as a view's filter.
     Mention,
+    /// The same, after a word of an action or a transition, such as `if` or `via`.
+    Clause(Token),
     /// The feature that an `assign` writes.
     Assigned,
     Doc,

@@ -11,6 +11,7 @@ use crate::base::threads::make_and_take;
 use crate::model::blocks::{BlockModel, Expr};
 use crate::read::sysml2::resolve::Target;
 use crate::read::sysml2::tree::{DeclId, Link, LinkKind};
+use crate::read::sysml2::validate::Validation;
 
 /// Each piece resolves afresh what its declarations inherit, so their number is limited.
 const MOST_PIECES: usize = 32;
@@ -46,19 +47,21 @@ impl Lowering<'_, '_> {
         let tree = self.tree;
         let elements = self.elements.clone();
         let mut next = decls.start;
+        let validation = self.validation.as_ref().map(Validation::fork);
         let make = |(decls, resolver)| {
             // An expression is lowered from the tree alone, so this model stays empty.
             let mut model = BlockModel::default();
             let mut diagnostics = Vec::new();
-            Lowering::with_elements(
+            let mut lowering = Lowering::with_elements(
                 tree,
                 resolver,
                 &mut model,
                 &mut diagnostics,
                 0,
                 elements.clone(),
-            )
-            .look_ahead(decls)
+            );
+            lowering.validation = validation.as_ref().map(Validation::fork);
+            lowering.look_ahead(decls)
         };
         make_and_take(pieces, make, |Piece { decls, targets, expressions }| {
             for (link, target) in targets {
@@ -91,7 +94,9 @@ impl Lowering<'_, '_> {
             }
             let ahead =
                 Ahead { is_unit: self.is_unit(id), has_fit_name: self.name_warning(id).is_none() };
-            let is_plain = self.diagnostics.is_empty()
+            self.validate(id);
+            let is_plain = self.take_faults().is_empty()
+                && self.diagnostics.is_empty()
                 && self.difference_units.is_empty()
                 && self.resolver.has_nothing_to_report();
             piece.decls.push(is_plain.then_some(ahead));

@@ -236,7 +236,7 @@ impl<'s> Lowering<'_, 's> {
                 if target.decl().is_some() && named.contains(&parameter) {
                     let message = format!("`{}` is given twice", tree.last_name(label));
                     let error = Code::Duplicate.error(tree.span(scope, label), message);
-                    self.diagnostics.push(error);
+                    self.diagnostics.push(error.with_help("remove one, or name another parameter"));
                     return ExprKind::Error;
                 }
             }
@@ -279,8 +279,11 @@ impl<'s> Lowering<'_, 's> {
         if is_positional
             && values.len() > parameters.len()
             && !self.resolver.heritage(callee).is_open()
+            // A requirement has a subject, even if it declares none.
+            && !(self.tree.decls[callee].kind == Kind::Requirement && slots[0].is_empty())
         {
-            return self.wrong_count(scope, node, parameters.len(), values.len(), None);
+            let help = "remove an argument, or declare another `in` parameter".into();
+            return self.wrong_count(scope, node, parameters.len(), values.len(), Some(help));
         }
         let parameters = named.iter().enumerate().map(|(place, label)| {
             self.elements[label.map_or(parameters.get(place).copied(), Target::decl)?]

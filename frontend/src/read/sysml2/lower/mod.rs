@@ -14,6 +14,7 @@ mod constructed;
 mod constructors;
 mod cycles;
 mod expressions;
+mod faults;
 mod functions;
 mod own_units;
 mod relationships;
@@ -29,6 +30,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::unescape;
 use super::resolve::{Resolver, Target, Want};
 use super::tree::{self, Decl, DeclId, Form, Link, LinkKind, NodeId, NodeKind, Tree, Visibility};
+use super::validate::Validation;
 use crate::base::Code;
 use crate::base::source::{Diagnostic, Sources, Span};
 use crate::base::units::Unit;
@@ -52,6 +54,8 @@ pub(super) struct Lowering<'a, 's> {
     ahead: Option<Ahead>,
     /// The expressions of that declaration, and then of the later ones in its piece.
     expressions_ahead: VecDeque<Expr>,
+    /// The check of the standard's rules, which a claim does not get.
+    validation: Option<Validation>,
     /// The redefinitions of chains, which are left until last.
     chains: Vec<Link>,
     /// The library units read so far, by name.
@@ -101,6 +105,7 @@ impl<'a, 's> Lowering<'a, 's> {
             elements,
             ahead: Default::default(),
             expressions_ahead: Default::default(),
+            validation: None,
             chains: Default::default(),
             units: Default::default(),
             difference_units: Default::default(),
@@ -111,6 +116,7 @@ impl<'a, 's> Lowering<'a, 's> {
     /// `least_piece` of them, it works on all threads.
     pub(super) fn run(&mut self, first_element: usize, least_piece: usize) {
         self.link_all(self.first..self.tree.decls.len(), least_piece);
+        self.report_faults();
         self.chains();
         self.warn_of_duplicates();
         self.diagnostics.extend(self.resolver.explain_unimported());
@@ -126,6 +132,9 @@ impl<'a, 's> Lowering<'a, 's> {
         }
         if let Some(element) = self.elements[id] {
             self.complete(id, element);
+        }
+        if self.ahead.is_none() {
+            self.validate(id);
         }
     }
 
@@ -157,7 +166,7 @@ impl<'a, 's> Lowering<'a, 's> {
                 let result = self.whole(id, link);
                 self.edit(id, |element| element.result = Some(Box::new(result)));
             }
-            LinkKind::Mention => _ = self.value(id, node),
+            LinkKind::Mention | LinkKind::Clause(_) => _ = self.value(id, node),
             LinkKind::Filter => _ = self.value(self.tree.scope_of_filter(link), node),
             LinkKind::Assigned => self.assignment(id, node),
             LinkKind::RangesOver => {}

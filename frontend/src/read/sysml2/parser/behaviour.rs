@@ -130,6 +130,7 @@ impl Parser<'_, '_> {
 
     pub(super) fn transition(&mut self, id: DeclId) -> Parsed {
         self.classify(id, Kind::Other, Form::Behaviour);
+        self.decl(id).keyword = Some(Transition);
         if self.eat(Transition) && !matches!(self.peek(), Accept | If | Do | Then) {
             if self.scan(|token| matches!(token, First | Then)) == First {
                 self.declaration(id)?;

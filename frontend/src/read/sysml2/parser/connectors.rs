@@ -114,6 +114,7 @@ impl Parser<'_, '_> {
     /// `then target` or `else target`, whose source is the member before it.
     pub(super) fn target_succession(&mut self, id: DeclId, within: Body) -> Parsed {
         self.decl(id).kind = Kind::Other;
+        self.decl(id).keyword = Some(Then);
         if !within.has_actions() && within != Body::State {
             return Err(self.fail("only an action or a state can name what comes next"));
         }

@@ -71,8 +71,9 @@ impl<'s> Parser<'s, '_> {
 
     /// An expression that is only resolved.
     pub(super) fn mention(&mut self, id: DeclId) -> Parsed {
+        let word = self.lexemes[self.at - 1].token;
         let expression = self.expression(id)?;
-        self.tree.link(id, LinkKind::Mention, expression);
+        self.tree.link(id, LinkKind::Clause(word), expression);
         Ok(())
     }
 
@@ -196,6 +197,7 @@ impl<'s> Parser<'s, '_> {
             Becomes | Default => LinkKind::Default,
             _ => return Ok(()),
         };
+        self.decl(id).is_initialised = self.is(Becomes);
         if self.bump() == Default && matches!(self.peek(), Equals | Becomes) {
             self.bump();
         }

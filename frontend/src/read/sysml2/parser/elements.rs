@@ -72,6 +72,7 @@ impl Parser<'_, '_> {
             self.decl(id).visibility = self.visibility().unwrap_or(self.decl(id).visibility);
             self.check_allowed(within)?;
         }
+        self.decl(id).keyword = Some(self.peek());
         match self.peek() {
             Variant => self.variant(id, within),
             Return => {
@@ -177,6 +178,7 @@ impl Parser<'_, '_> {
         decl.is_reference = is_reference || is_end;
         decl.is_individual = is_individual;
         decl.direction = direction;
+        decl.is_constant = is_constant;
         decl.slot = decl.slot.or(direction.map(|_| Slot::Parameter));
         let is_for_usages = decl.slot.is_some() || decl.role == Role::Variant;
         let is_for_usages =
@@ -249,6 +251,7 @@ impl Parser<'_, '_> {
 
     /// What follows a prefix.
     fn keyed(&mut self, id: DeclId, within: Body, prefix: &Prefix) -> Parsed {
+        self.decl(id).keyword = Some(self.peek());
         if let Some(class) = classify(self.peek()) {
             return self.classified(id, within, prefix, class);
         }

@@ -59,7 +59,8 @@ impl Parser<'_, '_> {
     /// `;`, or members in braces.
     pub(super) fn body(&mut self, id: DeclId, body: Body) -> Parsed {
         self.close(id);
-        if body == Body::State && self.eat(Parallel) || self.is(OpenBrace) {
+        self.decl(id).is_parallel = body == Body::State && self.eat(Parallel);
+        if self.decl(id).is_parallel || self.is(OpenBrace) {
             return self.block(id, body);
         }
         if self.eat(Semicolon) { Ok(()) } else { Err(self.expected("`;` or `{`")) }

@@ -44,6 +44,7 @@ use memo::{Dense, Progress, Sparse};
 use misses::Miss;
 
 pub(super) use paths::function_of;
+pub(super) use table::borrowed_name;
 use table::{Symbol, Table};
 
 /// How often names are resolved afresh for what metadata says, before that is given up.

@@ -280,7 +280,7 @@ impl<'s> Table<'s> {
 }
 
 /// The name that an unnamed usage takes from what it redefines or stands for.
-pub(super) fn borrowed_name<'s>(tree: &Tree<'s>, id: DeclId) -> Option<&'s str> {
+pub(in crate::read::sysml2) fn borrowed_name<'s>(tree: &Tree<'s>, id: DeclId) -> Option<&'s str> {
     let redefinition = tree.find_link(id, LinkKind::Redefines);
     let redefinition = redefinition.filter(|link| tree.nodes[link.node()].kind != NodeKind::Dot);
     let reference = tree.find_link(id, LinkKind::References);

@@ -58,12 +58,12 @@ fn declarations_keep_what_they_say() {
     yields(&[
         ("part 'it\\'s'[*];", "Part it's [0..*]"),
         ("attribute n; part a[1..n];", "Part a [1..n]"),
-        ("attribute a := 1;", "Attribute a default 1"),
+        ("part p { attribute a := 1; }", "Attribute p::a default 1"),
         ("part def A { attribute m; attribute n = self.m; }", "Attribute A::n = self.A::m"),
         ("enum def E { a; }", "Enumeration E::a Variant"),
         ("part a; variation part v { variant a; }", "Plain v::a Variant ::> a"),
         ("part a { port p; } connect [2] a.p to a;", "Plain _::_ End ::> a.a::p [2..2]"),
-        ("connection def C { end [0..1] part a[1]; }", "Part C::a End [0..1]"),
+        ("connection def C { end [0..1] part a[1]; end b; }", "Part C::a End [0..1]"),
         ("connection def C { end a[1]; end b[*]; }", "Plain C::a End"),
         ("connection def C { end a[1]; end b[*]; }", "Plain C::b End [0..*]"),
         ("assert not constraint c { false }", "Constraint c Asserted not { false }"),
@@ -150,7 +150,7 @@ fn what_cannot_be_represented_leaves_a_hole() {
         ("connection def C { end a { ref c; } end b crosses a.c; }", "Plain C::b End !Unsupported"),
         ("part a { part b; connect self to b; }", "Plain a::_::_ End !Unsupported"),
         ("attribute a : ISQ::MassValue { :>> num = 5; }", "Attribute a in kg !Unsupported"),
-        ("attribute a : ISQ::MassValue :> ISQ::length;", "Attribute a in kg !Unsupported"),
+        ("attribute a : ISQ::MassValue, ISQ::LengthValue;", "Attribute a in kg !Unsupported"),
         (
             "constraint c { language \"ocl\" /* x */ }",
             "Constraint c { ?an expression in another language }",

@@ -9,6 +9,7 @@ mod names;
 mod outline;
 mod scale;
 mod syntax;
+mod wellformed;
 
 use crate::base::source::{Diagnostic, Sources};
 use crate::model::blocks::{BlockModel, ElementId};

@@ -56,7 +56,10 @@ fn members_are_inherited_and_redefined() {
         ("part def W; part def A { part W : W; part v : W; }", "Part A::v : W"),
         ("part def O :> O::I { part def I { part x; } part :>> x; }", "Part O::x :>> O::I::x"),
         ("enum def E { a; } attribute e : E = a;", "Attribute e : E = E::a"),
-        ("variation part v { part x; variant part a { part :>> x; } }", "Part v::a::x :>> v::x"),
+        (
+            "part def P { part x; } variation part v : P { variant part a { part :>> x; } }",
+            "Part v::a::x :>> P::x",
+        ),
     ]);
 }
 

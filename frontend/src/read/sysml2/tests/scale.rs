@@ -50,6 +50,19 @@ fn one_scope_may_have_many_wildcard_imports() {
 }
 
 #[test]
+fn the_rules_cost_little_on_long_and_wide_shapes() {
+    let line =
+        |i| format!("part def D{i} :> D{} {{ part :>> p[1..2] : T; part q{i} :> D0::p; }}", i - 1);
+    check_both_ways("part def T; part def D0 { part p : T[0..2]; }", lines(line));
+    let features = lines(|i| format!("attribute a{i};")).concat();
+    let line = |i| format!("part def B{i} {{ attribute b{i}; }} part c{i} : A, B{i};");
+    check_both_ways(&format!("part def A {{ {features} }}"), lines(line));
+    let literals = lines(|i| format!("e{i};")).concat();
+    let line = |i| format!("attribute x{i} : E = E::e{i};");
+    check_both_ways(&format!("enum def E {{ {literals} }}"), lines(line));
+}
+
+#[test]
 fn a_long_sum_is_not_deep() {
     check(&format!("attribute a = 0{};", " + 1 - 1".repeat(SIZE)), &[]);
 }

@@ -20,21 +20,21 @@ const VALID: &[&str] = &[
     "occurrence o { timeslice t; then snapshot s; event occurrence e; then event e; first t then s; }",
     "action a { first start; then action b; then fork f; then b; merge m; decide d;
         if true then b; else m; succession s first b if false then m; then terminate; then done; }",
-    "item def S; action a { attribute n; accept s : S via n; accept after 5; send 1 via n to n;
+    "item def S; action a { attribute n; accept s : S via n; accept after 5 [SI::s]; send 1 via n to n;
         action b accept when n > 1; assign n := n + 1; if n > 1 { } else if n < 0 { } else { }
         while n < 3 { } until n > 9; loop { } for i in 1..3 { assign n := i; } }",
-    "item def S; action go; state def M parallel { entry; then a; do go; exit action x; state a;
+    "item def S; action go; state def N parallel { } state def M { entry; then a; do go; exit action x; state a;
         accept S then b; state b; transition t first a accept s : S if true do send s to a then b;
         transition b then a; } part p { exhibit state m : M; perform go; }",
     "calc def F { in x; return y; if x > 0 ? x else -x } constraint c { F(x = 1) == F(1) }",
     "concern k; requirement r { subject s; actor a; stakeholder h; frame k; assume constraint { true }
         require constraint q { s != null } require r2; } requirement r2; part p;
         satisfy r by p; assert not satisfy requirement x by p;",
-    "requirement r; use case def U { subject s; objective { verify r; } } use case u : U;
-        analysis a { return x; include u; 1 } verification def V; case c;",
+    "requirement r; use case def U { subject s; objective { require r; } } use case u : U;
+        analysis a { return x; include u; 1 } verification def V { objective { verify r; } } case c;",
     "package P; rendering r; viewpoint w; metadata def M; view v { expose P::**[@M]; filter @M; render r; }",
     "metadata def <m> M { attribute a; } #m part p { @M { a = 1; } } metadata n : M about p; #m def D;",
-    "part def A; attribute x = (all A, new A(), A.metadata, A meta A, x as A, x hastype A, ~1, *, $::A,);",
+    "part def A; attribute x = (all A, new A(), A.metadata, A meta A, x as A, x hastype A, ~1, *, $::x,);",
 ];
 
 #[test]
