@@ -59,7 +59,8 @@ def ask_pilot(prefix: Path, probes: list[Probe]) -> list[str]:
         lines = [f"package Probe {{ private import ScalarValues::*; {it.model} }}\n" for it in probes]
         models.write_text("".join(lines), encoding="utf-8")
         jar = next(kernel.glob("*.jar"))
-        command = [prefix / "bin/java", "-cp", jar, driver, kernel / "sysml.library", models]
+        paths = [jar, driver, kernel / "sysml.library", models]
+        command = [str(prefix / "bin/java"), "-cp", *map(str, paths)]
         run = subprocess.run(command, capture_output=True, text=True, check=True)
     said = [line for line in run.stdout.splitlines() if line.startswith("said:")]
     return [line.removeprefix("said:") for line in said]
