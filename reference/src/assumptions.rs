@@ -315,15 +315,25 @@ impl World<'_> {
     fn unrelated_definition(&self, object: ObjectId) -> Option<ElementId> {
         let schema = self.schema;
         let node = &self.nodes[object];
-        if node.holders.iter().any(|it| self.is_bound(Place { node: it.0, key: it.1.key() })) {
-            return None;
+        // A `bind` or an `=` gives one object the types of the usages on both of its sides.
+        let mut bound = Types::new();
+        let mut naming = Types::new();
+        for (holder, slot) in &node.holders {
+            if self.names_objects(slot) {
+                naming.extend(&slot.types);
+            } else if self.is_bound(Place { node: *holder, key: slot.key() }) {
+                bound.extend(&slot.types);
+            }
         }
         let mut definitions = self.narrowest_definitions(&node.types);
         definitions.retain(|&id| schema.model[id].kind == Kind::Part);
         for (at, a) in definitions.iter().enumerate() {
             for b in &definitions[..at] {
                 let has_both = |types: &Types| types.contains(a) && types.contains(b);
-                let is_related = node.holders.iter().any(|it| has_both(&it.1.types))
+                let is_related = has_both(&bound)
+                    || naming.contains(a)
+                    || naming.contains(b)
+                    || node.holders.iter().any(|it| has_both(&it.1.types))
                     || schema.model.ids().any(|id| has_both(&schema.generals(id)));
                 if !is_related {
                     return Some(*a);

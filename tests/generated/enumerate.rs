@@ -1,6 +1,7 @@
 //! Each answer is the one that a list of all the implementations gives.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use abd_reference::{Assumption, Failure, Value, replay};
 
@@ -37,10 +38,25 @@ struct Case {
 
 #[test]
 fn v2_agrees_with_the_implementations() {
-    let all = search(Construct::ALL, 0..42, try_v2);
+    try_group(Construct::GENERAL, 0..42, 90);
+}
+
+#[test]
+fn wiring_agrees_with_the_implementations() {
+    try_group(Construct::WIRING, 16..32, 75);
+}
+
+#[test]
+fn a_mix_of_all_groups_agrees_with_the_implementations() {
+    search(Construct::ALL, 0..6, try_v2);
+}
+
+/// The fixed seeds must have this percentage of the group's pairs of constructs.
+fn try_group(group: &[Construct], fixed_seeds: Range<u64>, percent: usize) {
+    let all = search(group, fixed_seeds, try_v2);
     assert_variety(&all);
     if chosen_seeds().is_none() {
-        assert_coverage(all.iter().map(|it| &it.constructs), 90);
+        assert_coverage(group, all.iter().map(|it| &it.constructs), percent);
     }
 }
 

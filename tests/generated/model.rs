@@ -77,6 +77,11 @@ pub enum Member {
         head: String,
         members: Vec<Member>,
     },
+    /// Something that carries values, and the flows of single attributes that say the same.
+    Flows {
+        written: String,
+        expanded: String,
+    },
     Text(String),
 }
 
@@ -84,6 +89,8 @@ pub enum Member {
 pub struct Attribute {
     pub name: String,
     pub sort: Sort,
+    /// `in `, `out ` or nothing.
+    pub direction: &'static str,
     pub is_redefinition: bool,
     pub value: Value,
 }
@@ -114,7 +121,10 @@ pub struct Usage {
     /// Shared with the usage that it redefines.
     pub name: String,
     pub is_redefinition: bool,
+    /// `in `, `out ` or nothing.
+    pub direction: &'static str,
     pub class: Option<usize>,
+    pub is_conjugated: bool,
     pub range: Option<Range>,
     pub subsets: Option<String>,
     pub variant: Option<usize>,
@@ -151,6 +161,12 @@ pub struct Held {
     pub range: Range,
     /// Whether its members are those of other usages.
     pub is_alias: bool,
+}
+
+impl Attribute {
+    pub fn new(name: &str, sort: Sort, value: Value) -> Self {
+        Self { name: name.into(), sort, direction: "", is_redefinition: false, value }
+    }
 }
 
 impl Sort {

@@ -18,15 +18,17 @@ enum Rewrite {
     AddUnrelated,
     Inline,
     BindForEquals,
+    ExpandFlows,
 }
 
-const REWRITES: [Rewrite; 6] = [
+const REWRITES: [Rewrite; 7] = [
     Rewrite::Rename,
     Rewrite::Reorder,
     Rewrite::Split,
     Rewrite::AddUnrelated,
     Rewrite::Inline,
     Rewrite::BindForEquals,
+    Rewrite::ExpandFlows,
 ];
 
 /// Each answer, by what it answers.
@@ -35,6 +37,15 @@ type Table = BTreeMap<String, String>;
 #[test]
 fn a_rewrite_changes_no_answer() {
     let compared = search(Construct::ALL, 0..12, try_rewrites);
+    assert_substance(&compared);
+}
+
+#[test]
+fn a_rewrite_of_wiring_changes_no_answer() {
+    assert_substance(&search(Construct::WIRING, 0..6, try_rewrites));
+}
+
+fn assert_substance(compared: &[usize]) {
     let answers: usize = compared.iter().sum();
     eprintln!("{answers} answers were compared");
     assert!(answers > compared.len() * 10, "the reports say too little");
@@ -69,6 +80,7 @@ fn rewritten(model: &Model, rewrites: &[Rewrite], seed: u64) -> Check {
         inlines_calls: rewrites.contains(&Rewrite::Inline),
         binds_values: rewrites.contains(&Rewrite::BindForEquals),
         reverses_members: rewrites.contains(&Rewrite::Reorder),
+        expands_flows: rewrites.contains(&Rewrite::ExpandFlows),
     };
     let elements = v2::elements(model, style);
     let mut check = Check::of(v2::package("P", &[], &elements));

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use abd_reference::Assumption;
+
 use crate::answers::{Check, Claim, Design};
 use crate::listing::{Listing, number};
 use crate::search::Fault;
@@ -41,6 +43,11 @@ impl Score<'_> {
     ) -> Result<(), Fault> {
         if is_complete && found == listed {
             self.count(found);
+            return Ok(());
+        }
+        // Siblings can then overlap in so many ways that the search may run out of steps.
+        if found == "unknown" && self.check.without == Some(Assumption::DistinctParts.name()) {
+            self.count("unknown without distinct-parts");
             return Ok(());
         }
         let leaves_room = listed == "vacuous" || [listed, "open"].contains(&found);

@@ -44,7 +44,7 @@ pub fn search<T: Send>(
     let try_seed = |seed| {
         let result = test(&draw(constructs, seed).current(), seed);
         if let Err(fault) = &result {
-            eprintln!("seed {seed}, {}: {}", fault.kind, fault.summary);
+            eprintln!("seed {seed}, {}: {}\n{}", fault.kind, fault.summary, fault.input);
         }
         (seed, result)
     };

@@ -18,6 +18,7 @@ pub struct Style {
     /// Whether a value that `=` would give is bound to another attribute that has it.
     pub binds_values: bool,
     pub reverses_members: bool,
+    pub expands_flows: bool,
 }
 
 /// A member of a package or of a body, as text.
@@ -197,16 +198,17 @@ impl Writer<'_> {
                 plain(format!("{keyword} constraint {{ {} }}", condition.text(self.style)))
             }
             Member::Block { head, members } => self.block(head.clone(), self.members(members)),
-            Member::Text(text) => plain(text.clone()),
+            Member::Flows { expanded, .. } if self.style.expands_flows => plain(expanded.clone()),
+            Member::Flows { written: text, .. } | Member::Text(text) => plain(text.clone()),
         }
     }
 
     fn attribute(&self, attribute: &Attribute) -> String {
-        let name = &attribute.name;
+        let Attribute { name, direction, .. } = attribute;
         let type_name = type_name(attribute.sort);
         let declaration = match attribute.is_redefinition {
-            true => format!("attribute :>> {name}"),
-            false => format!("attribute {name} : {type_name}"),
+            true => format!("{direction}attribute :>> {name}"),
+            false => format!("{direction}attribute {name} : {type_name}"),
         };
         let value = match &attribute.value {
             Value::None => return declaration + ";",
@@ -227,9 +229,10 @@ impl Writer<'_> {
 
     fn usage(&self, usage: &Usage) -> Element {
         let sign = if usage.is_redefinition { ":>> " } else { "" };
-        let mut text = format!("{} {sign}{}", keyword(usage.kind), usage.name);
+        let mut text = format!("{}{} {sign}{}", usage.direction, keyword(usage.kind), usage.name);
         if let Some(class) = usage.class {
-            text += &format!(" : {}", class_name(class));
+            let tilde = if usage.is_conjugated { "~" } else { "" };
+            text += &format!(" : {tilde}{}", class_name(class));
         }
         if let Some(range) = usage.range {
             text += &format!("[{}..{}]", range.least, range.upper());

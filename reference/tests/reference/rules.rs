@@ -125,6 +125,68 @@ fn a_connection_has_rules_only_where_it_exists() {
 }
 
 #[test]
+fn an_end_gives_its_type() {
+    let body =
+        "part def A { attribute v default 1; } part def B :> A { attribute :>> v default 2; }
+        connection def Lead { end p : A; end q : B; }
+        part def Root { part a : A; part b : A; connection : Lead connect a to b; }";
+    let good = "Root a=#1 b=#2; A v=1; B v=2";
+    check(Rule::Type, body, good, "Root a=#1 b=#2; A v=1; A v=2");
+    check(Rule::Default, body, good, "Root a=#1 b=#2; A v=1; B v=1");
+}
+
+#[test]
+fn a_connection_joins_each_member_of_a_collection() {
+    let body = "part def A { attribute v; }
+        connection def Above { end p : A; end q : A; assert constraint { p.v > q.v } }
+        part def Root { part a : A; part b : A[2]; connection : Above connect a to b; }";
+    let good = "Root a=#1 b=#2,#3; A v=3; A v=1; A v=2";
+    check(Rule::Assertion, body, good, "Root a=#1 b=#2,#3; A v=3; A v=1; A v=4");
+}
+
+#[test]
+fn one_variant_of_a_connection_must_hold() {
+    let body = "part def A { attribute v; }
+        connection def Above { end p : A; end q : A; assert constraint { p.v > q.v } }
+        part def Root { part a : A; part b : A; variation connection c {
+            variant connection x : Above connect a to b; variant connection y : Above connect b to a; } }";
+    check(Rule::Assertion, body, "Root a=#1 b=#2; A v=1; A v=2", "Root a=#1 b=#2; A v=1; A v=1");
+}
+
+#[test]
+fn a_binding_overrides_a_default_through_an_alias() {
+    let body = |given| {
+        format!(
+            "part def Root {{ attribute d default 1; attribute x = d; attribute k {given} 1 + 1; bind x = k; }}"
+        )
+    };
+    check(Rule::Binding, &body("="), "Root d=2", "Root d=1 x=1");
+    assert!(matches!(
+        judge(&body("default"), &Assumption::ALL, "Root d=2"),
+        Err(Failure::Violation(violation)) if violation.rule == Rule::Default
+    ));
+}
+
+#[test]
+fn steady_flows() {
+    let rule = Rule::Assumption(SteadyFlows);
+    let body = "part def Root { attribute x = 2; attribute y default 1; flow x to y; }";
+    check(rule, body, "Root y=2", "Root y=1");
+    let body =
+        "part def Root { part a[2] { attribute x; } attribute total[*]; flow a.x to total; }";
+    check(rule, body, "Root a=#1,#2 total=4,3; x=3; x=4", "Root a=#1,#2 total=3; x=3; x=4");
+}
+
+#[test]
+fn a_flow_between_ports_carries_what_its_target_takes_in() {
+    let body = "port def Dc { out attribute v; in attribute i; }
+        part def Root { part a { port p : Dc; } part b { port q : ~Dc; } flow a.p to b.q; }";
+    let holders = "Root a=#1 b=#2; p=#3; q=#4; Dc v=1 i=2";
+    let [good, bad] = ["Dc v=1 i=3", "Dc v=3 i=2"].map(|port| format!("{holders}; {port}"));
+    check(Rule::Assumption(SteadyFlows), body, &good, &bad);
+}
+
+#[test]
 fn only_an_assigned_value_loses_its_default() {
     let body = "part def Tank { attribute level default 0; }
         part def Root { part a : Tank; part b : Tank; action fill { assign a.level := 5; } }";

@@ -3,7 +3,9 @@
 //! Each construct is a method that adds members to the current class, with whatever else they need.
 //! A class only holds classes that are complete, so no design holds itself.
 
+mod connections;
 mod expressions;
+mod flows;
 mod rules;
 mod structure;
 mod values;
@@ -59,12 +61,8 @@ impl Builder {
     fn add_base(&mut self) {
         self.current = self.add_class(Form::Definition(Kind::Part), Vec::new());
         for (name, default) in [("m", "1"), ("s", "2")] {
-            self.add(Member::Attribute(Attribute {
-                name: name.into(),
-                sort: Sort::Real,
-                is_redefinition: false,
-                value: Value::Default(default.into()),
-            }));
+            let value = Value::Default(default.into());
+            self.add(Member::Attribute(Attribute::new(name, Sort::Real, value)));
         }
         self.complete.push(BASE);
     }

@@ -1,4 +1,4 @@
-//! Assertions, connections, requirements and `satisfy`.
+//! Assertions, requirements and `satisfy`.
 
 use super::Builder;
 use crate::model::{BASE, Expr, Form, Held, Kind, Member, Range, Sort, Usage, Value, class_name};
@@ -39,33 +39,6 @@ impl Builder {
             let written = format!("{name}({argument}, {limit})");
             let inlined = Box::new(Expr::Atom(argument).infix(relation, Expr::atom(limit)));
             self.add_assertion(Expr::Call { written, inlined });
-        }
-        Some(())
-    }
-
-    /// Its ends are single, because the members of a collection of connections are only parsed.
-    pub fn connection(&mut self) -> Option<()> {
-        let first = self.some_part()?.name;
-        let is_optional = self.choices.one_in(3);
-        let second = self.add_part(is_optional.then_some(Range::OPTIONAL))?.name;
-        let name = self.name("l");
-        let range = if is_optional || self.choices.one_in(4) { "[0..1]" } else { "" };
-        let ends = format!("connect {first} to {second}");
-        let (relation, limit) = self.lenient_limit();
-        let label = self.name("c");
-        let rule = |left: &str, right: &str| {
-            let sum = Expr::atom(format!("{left}.m")).infix("+", Expr::atom(format!("{right}.m")));
-            vec![Member::Assertion { label, condition: sum.infix(relation, Expr::atom(limit)) }]
-        };
-        if self.choices.one_in(2) {
-            let head = format!("connection {name}{range} {ends} {{");
-            self.add(Member::Block { head, members: rule(&first, &second) });
-        } else {
-            let definition = self.name("L");
-            let base = class_name(BASE);
-            let head = format!("connection def {definition} {{ end x : {base}; end y : {base};");
-            self.model.package.push(Member::Block { head, members: rule("x", "y") });
-            self.add(Member::Text(format!("connection {name} : {definition}{range} {ends};")));
         }
         Some(())
     }

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::construct::Construct;
-use crate::model::{BASE, Form, Held, Kind, Member, Range, Sort, Usage};
+use crate::model::{BASE, Form, Held, Kind, Member, Range, Usage};
 
 impl Builder {
     /// Puts the latest definition into the current one, so that the root has most of the model.
@@ -161,20 +161,9 @@ impl Builder {
 
     pub fn bind_objects(&mut self) -> Option<()> {
         let definition = self.pick_definition();
-        if self.choices.one_in(2) {
-            let first = self.add_plain_usage(Kind::Part, definition, None);
-            let second = self.add_plain_usage(Kind::Part, definition, None);
-            self.add(Member::Bind(first, second));
-            return Some(());
-        }
-        // Ports of two owners have one type, since the types of such objects are only parsed.
-        let port = self.add_definition(Kind::Port);
-        self.inside(port, Self::free_number)?;
-        let holder = self.add_class(Form::Definition(Kind::Part), vec![BASE]);
-        let inner = self.inside(holder, |it| it.add_plain_usage(Kind::Port, port, None));
-        let part = self.add_plain_usage(Kind::Part, holder, None);
-        let outer = self.add_usage(Kind::Port, port, None)?;
-        self.add(Member::Bind(outer.name, format!("{part}.{inner}")));
+        let first = self.add_plain_usage(Kind::Part, definition, None);
+        let second = self.add_plain_usage(Kind::Part, definition, None);
+        self.add(Member::Bind(first, second));
         Some(())
     }
 
@@ -197,11 +186,7 @@ impl Builder {
     }
 
     fn add_carrier(&mut self, kind: Kind) -> Option<()> {
-        let definition = self.add_definition(kind);
-        self.inside(definition, |it| match it.choices.below(3) {
-            0 => it.free_number(),
-            _ => it.add_value(Sort::Real).map(drop),
-        })?;
+        let definition = self.add_carrier_definition(kind)?;
         let range = self.choices.among([None, None, Some(Range::OPTIONAL), Some(Range::new(1, 2))]);
         self.add_usage(kind, definition, range).map(drop)
     }
@@ -268,7 +253,7 @@ impl Builder {
     }
 
     /// A body that overrides a value, if there is one to override.
-    fn add_body(&mut self, usage: &Usage, inherited: &[usize]) -> Option<usize> {
+    pub(super) fn add_body(&mut self, usage: &Usage, inherited: &[usize]) -> Option<usize> {
         let parents = usage.class.into_iter().chain(inherited.iter().copied()).collect();
         let body = self.add_class(Form::Body, parents);
         if self.inside(body, Self::override_value).is_none() {

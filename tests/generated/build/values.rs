@@ -171,7 +171,7 @@ impl Builder {
         Some(())
     }
 
-    fn add_bind(&mut self, left: String, right: String) {
+    pub(super) fn add_bind(&mut self, left: String, right: String) {
         let is_reversed = self.choices.one_in(3);
         self.add(if is_reversed { Member::Bind(right, left) } else { Member::Bind(left, right) });
     }
@@ -201,18 +201,12 @@ impl Builder {
 
     pub(super) fn add_attribute(&mut self, sort: Sort, value: Value) -> String {
         let name = self.name("a");
-        let attribute = Attribute { name: name.clone(), sort, is_redefinition: false, value };
-        self.add(Member::Attribute(attribute));
+        self.add(Member::Attribute(Attribute::new(&name, sort, value)));
         name
     }
 
     pub(super) fn redefine_number(&mut self, name: &str, value: Value) {
-        let name = name.into();
-        self.add(Member::Attribute(Attribute {
-            name,
-            sort: Sort::Real,
-            is_redefinition: true,
-            value,
-        }));
+        let attribute = Attribute::new(name, Sort::Real, value);
+        self.add(Member::Attribute(Attribute { is_redefinition: true, ..attribute }));
     }
 }
