@@ -209,6 +209,9 @@ impl World<'_> {
         if extra.is_none() || !node.is_designed {
             return Ok(None);
         }
+        if node.types.iter().any(|&id| self.schema.model.is_constructed(id)) {
+            return unsupported("a default that is a `new`");
+        }
         for (holder, slot) in node.holders.clone() {
             self.require_inside(holder, &slot)?;
         }

@@ -375,7 +375,7 @@ impl World<'_> {
     }
 }
 
-fn fits(value: &Value, scalar: Scalar) -> Outcome<bool> {
+pub fn fits(value: &Value, scalar: Scalar) -> Outcome<bool> {
     Ok(match (scalar, value) {
         (Scalar::Opaque, _)
         | (Scalar::Boolean, Value::Boolean(_))

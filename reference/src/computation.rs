@@ -75,6 +75,15 @@ impl World<'_> {
                 node.outer = self.nodes[usage].outer.clone();
             }
         }
+        self.add_with_arguments(frame, node, arguments)
+    }
+
+    pub fn add_with_arguments(
+        &mut self,
+        frame: Frame,
+        mut node: Node,
+        arguments: &[(ElementId, Expr)],
+    ) -> Outcome<NodeId> {
         for (parameter, argument) in arguments {
             if node.arguments.iter().any(|it| it.0 == *parameter) {
                 return unsupported("a parameter with two values");
@@ -82,26 +91,6 @@ impl World<'_> {
             node.arguments.push((*parameter, self.values_of(frame, argument)?));
         }
         self.add(node)
-    }
-
-    pub fn apply_lambda(
-        &mut self,
-        frame: Frame,
-        lambda: ElementId,
-        item: Value,
-    ) -> Outcome<NodeId> {
-        let model = self.schema.model;
-        let mut members = model[lambda].members.iter().copied();
-        let Some(parameter) = members.find(|&id| model[id].kind != Kind::Calculation) else {
-            return unsupported("a function with no parameter");
-        };
-        self.add(Node {
-            types: [lambda].into(),
-            parent: Some(frame.node),
-            outer: vec![(lambda, frame)],
-            arguments: vec![(parameter, vec![item])],
-            ..Node::default()
-        })
     }
 
     /// What one use of a calculation, a constraint or a requirement comes to.

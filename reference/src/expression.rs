@@ -109,6 +109,15 @@ impl World<'_> {
             ExprKind::Call(callee, arguments) => {
                 Ok(vec![Value::Object(self.call(frame, *callee, arguments)?)])
             }
+            ExprKind::Invoke(callee, arguments) => {
+                let uses = self.unevaluated(frame, callee, None)?;
+                self.invoke(frame, &uses, arguments)
+            }
+            ExprKind::New(class, arguments) => Ok(vec![self.construct(frame, *class, arguments)?]),
+            ExprKind::Cast(value, class) => {
+                let values = self.values_of(frame, value)?;
+                self.cast(values, *class)
+            }
             ExprKind::IsType(value, class) => {
                 let values = self.values_of(frame, value)?;
                 let mut all = true;
@@ -142,7 +151,7 @@ impl World<'_> {
         matches!(*value, Value::Literal(id) if self.schema.model[id].multiplicity.is_some())
     }
 
-    fn has_type(&self, value: &Value, class: ElementId) -> Outcome<bool> {
+    pub fn has_type(&self, value: &Value, class: ElementId) -> Outcome<bool> {
         match *value {
             Value::Object(node) if self.is_object(node) => {
                 Ok(self.nodes[node].types.contains(&class))
@@ -210,6 +219,10 @@ impl World<'_> {
             (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, [a, b]) => {
                 self.compare(frame, function, [a, b], missing)?
             }
+            (Reduce, [items, reducer]) => return self.reduce(frame, items, reducer),
+            // Every quantity is kept in coherent SI units.
+            (Convert, [quantity, _]) => return self.values_of(frame, quantity),
+            (HasType, [test]) => self.has_exact_type(frame, test)?,
             (Collect | Select | Reject | ForAll | Exists, [items, body]) => {
                 return self.iterate(frame, function, items, body, missing);
             }
@@ -248,11 +261,7 @@ impl World<'_> {
             if left.len() != right.len() && left.len().min(right.len()) == 1 {
                 return unsupported("a comparison of a collection with one value");
             }
-            let mut is_equal = left.len() == right.len();
-            for (a, b) in left.iter().zip(&right) {
-                is_equal &= self.are_equal(a, b)?;
-            }
-            return Ok(is_equal != is_unequal);
+            return Ok(self.are_same(&left, &right)? != is_unequal);
         }
         let ([Value::Number(a)], [Value::Number(b)]) = (&left[..], &right[..]) else {
             return unsupported("an order on something other than two numbers");
@@ -291,15 +300,11 @@ impl World<'_> {
         body: &Expr,
         missing: Missing,
     ) -> Outcome<Vec<Value>> {
-        let ExprKind::Lambda(lambda) = body.kind else {
-            return unsupported("a function that is passed by name");
-        };
         let is_quantifier = matches!(function, Function::ForAll | Function::Exists);
         let missing = missing.filter(|_| is_quantifier);
         let mut kept = Vec::new();
         for item in self.values_of(frame, items)? {
-            let node = self.apply_lambda(frame, lambda, item.clone())?;
-            let result = self.result(node, missing)?;
+            let result = self.apply_to(frame, body, std::slice::from_ref(&item), missing)?;
             if function == Function::Collect {
                 kept.extend(result);
             } else if as_truth(&result, missing)?
@@ -315,27 +320,25 @@ impl World<'_> {
         })
     }
 
-    fn on_sequences(&self, function: Function, arguments: &[Vec<Value>]) -> Outcome<Vec<Value>> {
+    pub fn on_sequences(
+        &self,
+        function: Function,
+        arguments: &[Vec<Value>],
+    ) -> Outcome<Vec<Value>> {
         use Function::*;
+        if let Some(values) = self.rearranged(function, arguments)? {
+            return Ok(values);
+        }
         let value = match (function, arguments) {
             (Size, [items]) => Some(Value::Number(Rational::from(items.len() as i64))),
             (IsEmpty, [items]) => Some(Value::Boolean(items.is_empty())),
             (NotEmpty, [items]) => Some(Value::Boolean(!items.is_empty())),
             (Head, [items]) => items.first().cloned(),
-            (Tail, [items]) => return Ok(items.iter().skip(1).cloned().collect()),
             (Last, [items]) => items.last().cloned(),
             (AllTrue, [items]) => Some(Value::Boolean(!items.contains(&Value::Boolean(false)))),
             (AnyTrue, [items]) => Some(Value::Boolean(items.contains(&Value::Boolean(true)))),
             (Includes | Excludes, [items, sought]) => {
-                let mut holds = true;
-                for one in sought {
-                    let mut is_found = false;
-                    for item in items {
-                        is_found |= self.are_equal(item, one)?;
-                    }
-                    holds &= is_found == (function == Includes);
-                }
-                Some(Value::Boolean(holds))
+                Some(Value::Boolean(self.sifted(sought, items, function == Excludes)?.is_empty()))
             }
             (Sum, [items]) => Some(Value::Number(arithmetic(Add, &numbers(items)?)?)),
             (Product, [items]) => Some(Value::Number(arithmetic(Multiply, &numbers(items)?)?)),

@@ -47,6 +47,11 @@ pub fn has_identity(kind: Kind) -> bool {
     matches!(kind, Kind::Part | Kind::Item | Kind::Port | Kind::Occurrence)
 }
 
+fn depends_on_order(function: Function) -> bool {
+    use Function::*;
+    matches!(function, Head | Last | Tail | Subsequence | ExcludingAt | SequenceEqual | Reduce)
+}
+
 /// An expression, and every expression inside it.
 pub fn subexpressions(whole: &Expr) -> Vec<&Expr> {
     let mut found = vec![whole];
@@ -54,9 +59,17 @@ pub fn subexpressions(whole: &Expr) -> Vec<&Expr> {
     while let Some(&expr) = found.get(at) {
         match &expr.kind {
             ExprKind::Quantity(a, b) | ExprKind::Index(a, b) => found.extend([&**a, &**b]),
-            ExprKind::Member(base, _) | ExprKind::IsType(base, _) => found.push(base),
+            ExprKind::Member(base, _) | ExprKind::IsType(base, _) | ExprKind::Cast(base, _) => {
+                found.push(base)
+            }
             ExprKind::Sequence(items) | ExprKind::Apply(_, items) => found.extend(items),
-            ExprKind::Call(_, arguments) => found.extend(arguments.iter().map(|it| &it.1)),
+            ExprKind::Call(_, arguments) | ExprKind::New(_, arguments) => {
+                found.extend(arguments.iter().map(|it| &it.1));
+            }
+            ExprKind::Invoke(callee, arguments) => {
+                found.push(callee);
+                found.extend(arguments.iter().map(|it| &it.1));
+            }
             _ => {}
         }
         at += 1;
@@ -116,9 +129,8 @@ impl<'a> Schema<'a> {
                 ExprKind::Element(name) | ExprKind::Member(_, name) => {
                     self.named.insert(name);
                 }
-                ExprKind::Index(..) | ExprKind::Apply(Function::Head | Function::Last, _) => {
-                    self.uses_order = true;
-                }
+                ExprKind::Index(..) => self.uses_order = true,
+                ExprKind::Apply(function, _) => self.uses_order |= depends_on_order(function),
                 _ => {}
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use abd_reference::Assumption;
 use serde_json::Value;
 
 use crate::project::Project;
@@ -15,6 +16,8 @@ pub struct Check {
     pub root: Option<String>,
     pub claims: Vec<String>,
     pub without: Option<&'static str>,
+    /// Whether a range need only contain the true one.
+    pub may_be_loose: bool,
 }
 
 /// Names are given without their package.
@@ -63,6 +66,10 @@ impl Claim {
 impl Check {
     pub fn of(text: String) -> Self {
         Self { files: vec![("model.sysml".into(), text)], ..Self::default() }
+    }
+
+    pub fn lets_siblings_share(&self) -> bool {
+        self.without == Some(Assumption::DistinctParts.name())
     }
 
     pub fn arguments(&self) -> Vec<&str> {

@@ -84,6 +84,19 @@ constructs! {
         FlowOfPort => flow_of_port,
         FlowInInterface => flow_in_interface,
     } with [Connection, BindValue, Redefinition, Subsetting, Variation, FreeNumber, SatisfyByPart]
+
+    FUNCTIONS {
+        SequenceFunction => sequence_function,
+        ComputedIndex => computed_index,
+        Reduce => reduce,
+        Selection => selection,
+        OrderedParameter => ordered_parameter,
+        DottedCall => dotted_call,
+        Constructor => constructor,
+        Cast => cast,
+        EnumerationFeature => enumeration_feature,
+        BoundCollection => bound_collection,
+    } with [Override, Redefinition, Subsetting, Variation, Assertion, OwnSatisfy]
 }
 
 /// Asserts that these designs, each given by its constructs, have every construct of a group, and

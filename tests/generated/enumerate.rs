@@ -47,6 +47,11 @@ fn wiring_agrees_with_the_implementations() {
 }
 
 #[test]
+fn functions_agree_with_the_implementations() {
+    try_group(Construct::FUNCTIONS, 0..12, 75);
+}
+
+#[test]
 fn a_mix_of_all_groups_agrees_with_the_implementations() {
     search(Construct::ALL, 0..6, try_v2);
 }
@@ -97,7 +102,7 @@ fn try_v1(model: &Model, _: u64) -> Result<Evidence, Fault> {
 fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
     let mut evidence = Evidence::default();
     let tally = &mut evidence.tally;
-    let whole = Check::of(v2::text(model));
+    let whole = check_of(model);
     let answers = whole.run()?;
     let Some(case) = Case::new(model, None) else { return Ok(evidence) };
     case.compare_with_satisfies(tally)?;
@@ -114,6 +119,14 @@ fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
     }
     evidence.note_constructs(model, &case);
     Ok(evidence)
+}
+
+fn check_of(model: &Model) -> Check {
+    use Construct::{ComputedIndex, DottedCall, Reduce, Selection};
+    // `abd` finds true bounds for the values of these, but not always the tightest.
+    let loose = BTreeSet::from([ComputedIndex, DottedCall, Reduce, Selection]);
+    let may_be_loose = model.classes.iter().any(|it| !it.constructs.is_disjoint(&loose));
+    Check { may_be_loose, ..Check::of(v2::text(model)) }
 }
 
 impl Evidence {
@@ -151,7 +164,7 @@ impl Case {
         let without = without.map(Assumption::name);
         Some(Self {
             name,
-            check: Check { root, claims, without, ..Check::of(text) },
+            check: Check { root, claims, without, ..check_of(model) },
             listing,
             verdicts,
         })
@@ -170,6 +183,10 @@ impl Case {
     fn compare_with_satisfies(&self, tally: &mut Tally) -> Result<(), Fault> {
         let answers = self.check.run()?;
         self.compare(&answers, tally)?;
+        // `abd` does not ask a `satisfy` of a part that two siblings share.
+        if self.check.lets_siblings_share() {
+            return Ok(());
+        }
         Score { check: &self.check, tally }.reports(&failures(&self.listing), &answers.claims)
     }
 
@@ -177,8 +194,7 @@ impl Case {
     /// counterexample as a further implementation.
     fn replay(&self, tally: &mut Tally) -> Result<(), Fault> {
         // Where siblings may share a part, `abd` gives counterexamples that break `closed-parts`.
-        let may_share = self.check.without == Some(Assumption::DistinctParts.name());
-        if self.listing.is_complete || may_share {
+        if self.listing.is_complete || self.check.lets_siblings_share() {
             return Ok(());
         }
         let project = self.check.project();

@@ -2,8 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use abd_reference::Assumption;
-
 use crate::answers::{Check, Claim, Design};
 use crate::listing::{Listing, number};
 use crate::search::Fault;
@@ -46,7 +44,7 @@ impl Score<'_> {
             return Ok(());
         }
         // Siblings can then overlap in so many ways that the search may run out of steps.
-        if found == "unknown" && self.check.without == Some(Assumption::DistinctParts.name()) {
+        if found == "unknown" && self.check.lets_siblings_share() {
             self.count("unknown without distinct-parts");
             return Ok(());
         }
@@ -88,7 +86,11 @@ impl Score<'_> {
         }
         if listing.is_complete {
             if low.as_ref() != Some(least) || high.as_ref() != Some(most) {
-                return Err(self.check.fault("loose range", summary));
+                if !self.check.may_be_loose {
+                    return Err(self.check.fault("loose range", summary));
+                }
+                self.count("loose range");
+                return Ok(());
             }
             self.count("range");
         }

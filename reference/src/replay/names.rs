@@ -22,6 +22,8 @@ pub struct Names<'a> {
     pub operators: BTreeMap<Span, Vec<Symbol>>,
     pub unread: Unread,
     literals: BTreeMap<String, ElementId>,
+    /// The operators for single values of collections, such as `teeth#(2)`, by name.
+    positions: BTreeMap<String, Symbol>,
 }
 
 impl<'a> Names<'a> {
@@ -36,6 +38,7 @@ impl<'a> Names<'a> {
             operators: BTreeMap::new(),
             unread: Unread::new(&loaded.diagnostics),
             literals: BTreeMap::new(),
+            positions: BTreeMap::new(),
         };
         for id in model.ids() {
             names.elements.entry(model[id].span).or_default().push(id);
@@ -60,6 +63,9 @@ impl<'a> Names<'a> {
                 }
                 SymbolKind::Operator { body: Body::Free, .. } => {
                     names.operators.entry(span).or_default().push(symbol);
+                    if declaration.name.contains("#(") {
+                        names.positions.insert(declaration.name.to_string(), symbol);
+                    }
                 }
                 _ => {}
             }
@@ -73,6 +79,12 @@ impl<'a> Names<'a> {
             &[only] => Some(only),
             all => all.iter().copied().find(|&id| self.schema.model.qualified_name(id) == name),
         }
+    }
+
+    /// The operator for one value of a collection, if the theory has one.
+    pub fn position(&self, collection: Symbol, position: i64) -> Option<Symbol> {
+        let name = &self.terms.declaration(collection)?.name;
+        self.positions.get(&format!("{name}#({position})")).copied()
     }
 
     pub fn value(&self, symbol: Symbol, datum: Option<&Datum>) -> Option<Value> {

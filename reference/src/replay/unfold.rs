@@ -183,6 +183,10 @@ impl<'a> Unfolding<'a> {
         let Some(size) = member.size else { return Some(vec![value]) };
         let Value::Number(size) = self.operator_value(object, size)? else { return None };
         let size = size.to_i64().filter(|size| (0..MAX_OBJECTS as i64).contains(size))?;
+        let single = |at| self.operator_value(object, self.names.position(member.symbol, at)?);
+        if let Some(values) = (1..=size).map(single).collect() {
+            return Some(values);
+        }
         match value {
             Value::Number(sum) => Some(spread(sum, size)),
             _ => Some(vec![value; size as usize]),
@@ -190,7 +194,7 @@ impl<'a> Unfolding<'a> {
     }
 }
 
-/// The theory has only the sum and the size of a collection of numbers. Whole numbers stay whole.
+/// For a collection of which the theory has only the sum and the size. Whole numbers stay whole.
 fn spread(mut sum: Rational, size: i64) -> Vec<Value> {
     let mut values = Vec::new();
     for left in (1..=size).rev() {

@@ -40,10 +40,10 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !UNREAD_VALUES.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 616);
-    assert!(tally.verdicts >= 245);
+    assert!(tally.accepted >= 647);
+    assert!(tally.verdicts >= 251);
     assert!(tally.counterexamples >= 49);
-    assert!(tally.ranges >= 673);
+    assert!(tally.ranges >= 701);
     assert!(tally.skipped_instances.len() <= 75);
     assert!(tally.skipped_claims.len() <= 27);
     assert!(tally.skipped_ranges.is_empty());

@@ -23,8 +23,8 @@ fn value_of(text: &str) -> Result<Vec<Value>, Failure> {
     let (model, root) =
         read(&format!("{DESIGN} part def Root :> Cart {{ calc asked {{ {text} }} }}"));
     let listing = implementations(&model, &Assumption::ALL, root, &Limits::default()).unwrap();
-    let [instance] = &listing.instances[..] else { panic!("{listing:?}") };
-    evaluate(&model, &Assumption::ALL, root, instance, asked(&model))
+    // Where order matters, there is one instance for each position of `big` among the wheels.
+    evaluate(&model, &Assumption::ALL, root, &listing.instances[0], asked(&model))
 }
 
 fn asked(model: &BlockModel) -> &abd_frontend::model::blocks::Expr {
@@ -112,4 +112,42 @@ fn what_has_no_value_is_unsupported() {
     for text in ["1 / 0", "2 ^ 0.5", "Forever(0)", "wheels.m + 1"] {
         assert!(matches!(value_of(text), Err(Failure::Unsupported(_))), "{text}");
     }
+}
+
+#[test]
+fn functions_rearrange_sequences() {
+    assert_truth(
+        true,
+        &[
+            "tail((1, 2, 4)) == (2, 4) and subsequence((1, 2, 4, 8), 2, 3) == (2, 4)",
+            "subsequence((1, 2, 4), 2) == (2, 4) and excludingAt((1, 2, 4), 2) == (1, 4)",
+            "intersection((1, 2, 2), (2, 3)) == (2, 2) and excluding((1, 2, 2), 2) == 1",
+            "includesOnly((1, 2, 2), (2, 1)) and not includesOnly((1, 2), 1)",
+            "equals((1, 2), (1, 2)) and not equals((1, 2), (2, 1))",
+        ],
+    );
+}
+
+#[test]
+fn a_function_may_be_an_argument() {
+    assert_truth(
+        true,
+        &[
+            "(8, 2, 1)->reduce { in a; in b; a - b } == 5",
+            "(2, 3, 4)->reduce '*' == 24 and isEmpty(none.m->reduce '+')",
+            "sum((2, 3)->collect Factorial) == 8",
+        ],
+    );
+}
+
+#[test]
+fn an_expression_may_name_a_type() {
+    assert_truth(
+        true,
+        &[
+            "size(wheels as Big) == 1 and isEmpty(2.5 as Integer)",
+            "big hastype Big and not (big hastype Wheel)",
+            "(new Wheel(m = 7)).m == 7",
+        ],
+    );
 }

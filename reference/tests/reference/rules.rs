@@ -160,7 +160,7 @@ fn a_binding_overrides_a_default_through_an_alias() {
             "part def Root {{ attribute d default 1; attribute x = d; attribute k {given} 1 + 1; bind x = k; }}"
         )
     };
-    check(Rule::Binding, &body("="), "Root d=2", "Root d=1 x=1");
+    check(Rule::Binding, &body("="), "Root d=2", "Root d=1 x=1 k=2");
     assert!(matches!(
         judge(&body("default"), &Assumption::ALL, "Root d=2"),
         Err(Failure::Violation(violation)) if violation.rule == Rule::Default

@@ -6,6 +6,7 @@
 mod connections;
 mod expressions;
 mod flows;
+mod functions;
 mod rules;
 mod structure;
 mod values;

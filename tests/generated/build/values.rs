@@ -93,14 +93,6 @@ impl Builder {
         Some(())
     }
 
-    pub fn tail(&mut self) -> Option<()> {
-        let first = self.sure(Sort::Real)?.written();
-        let second = self.sure(Sort::Real)?.written();
-        let formula = Expr::atom(format!("sum(SequenceFunctions::tail(({first}, {second}, 1)))"));
-        self.add_attribute(Sort::Real, Value::Formula(formula));
-        Some(())
-    }
-
     /// A usage whose body names the usage itself.
     pub fn own_name(&mut self) -> Option<()> {
         let name = self.name("p");
