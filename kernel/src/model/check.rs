@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::evaluate::{Evaluator, Truth, all};
 use super::layout::Layout;
 use super::occurrence::Occurrence;
@@ -14,6 +16,8 @@ use crate::{AxiomId, Environment, KernelError, Op, Sort, Symbol, Term, Terms, Th
 /// How the checks of a model's nodes and axioms are shared out. Each share has its own budget.
 const MOST_SHARES: usize = 16;
 const LEAST_SHARE: usize = 2_000;
+/// Once a type has this many axioms, those that can be are filed under a property instead.
+const MANY_AXIOMS: usize = 64;
 
 /// A model in which every axiom of a theory holds. Only `Environment::check_model` makes one.
 #[derive(Debug)]
@@ -59,9 +63,17 @@ pub(crate) struct AxiomIndex {
     /// For each symbol, the disjointness axioms that list it, and at which position.
     pub apart: Vec<Vec<(AxiomId, usize)>>,
     of_everything: Vec<AxiomId>,
+    /// For each property, inclusions that hold of whatever is at that end of none of its pairs.
+    of_ends: FxHashMap<(Symbol, End), Vec<AxiomId>>,
     /// Those in `of_type` that are about pairs.
     pub subproperties: Vec<AxiomId>,
     pub others: Vec<AxiomId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum End {
+    Owner,
+    Filler,
 }
 
 impl AxiomIndex {
@@ -75,6 +87,12 @@ impl AxiomIndex {
         };
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
             match t.view(axiom.formula) {
+                (Op::Subtype, &[class, wide])
+                    if index.is_crowded(&t, class)
+                        && let Some(end) = restricted_end(&t, wide) =>
+                {
+                    index.of_ends.entry(end).or_default().push(id);
+                }
                 (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => {
                     match t.as_named(class) {
                         Some(symbol) => index.of_type[symbol.0 as usize].push(id),
@@ -98,7 +116,45 @@ impl AxiomIndex {
         index
     }
 
-    /// The axioms about each instance that can apply to a node of these types.
+    /// Whether it would cost much to check one more axiom at each instance of a type.
+    fn is_crowded(&self, t: &Terms<'_>, class: Term) -> bool {
+        match t.as_named(class) {
+            Some(symbol) => self.of_type[symbol.0 as usize].len() >= MANY_AXIOMS,
+            None => *t.op(class) == Op::Thing,
+        }
+    }
+
+    /// The axioms that the pairs from `x` make apply, each with the end that it applies to.
+    pub(super) fn about_ends(
+        &self,
+        evaluator: &mut Evaluator<'_>,
+        x: Occurrence,
+    ) -> Result<Vec<(Occurrence, AxiomId)>, KernelError> {
+        let mut found = Vec::new();
+        if self.of_ends.is_empty() {
+            return Ok(found);
+        }
+        let at_end = |property, end| self.of_ends.get(&(property, end)).into_iter().flatten();
+        let mut pairs = pairs_from(evaluator, x)?;
+        pairs.sort_unstable();
+        let at = &evaluator.at;
+        for alike in pairs.chunk_by(|a, b| a.0 == b.0) {
+            found.extend(at_end(alike[0].0, End::Owner).map(|&id| (x, id)));
+            for &(property, y) in alike {
+                for &id in at_end(property, End::Filler) {
+                    at.spend(1)?;
+                    // A filler that many nodes link to is left to the first of them.
+                    let sources = at.layout.sources().of.get(&(property, at.node_of(y)));
+                    if sources.is_none_or(|sources| sources[0] == at.node_of(x)) {
+                        found.push((y, id));
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// The other axioms about each instance that can apply to a node of these types.
     pub(super) fn about(&self, types: &[Symbol]) -> impl Iterator<Item = &AxiomId> {
         types.iter().flat_map(|class| &self.of_type[class.0 as usize]).chain(&self.of_everything)
     }
@@ -113,6 +169,19 @@ impl AxiomIndex {
             Some(pair) => Err((Some(pair[0].0), KernelError::False)),
             None => Ok(()),
         }
+    }
+}
+
+/// The end of a property's pairs that an `only` or a `max` restricts. All else has that type.
+fn restricted_end(t: &Terms<'_>, class: Term) -> Option<(Symbol, End)> {
+    let property = match t.view(class) {
+        (Op::Only, &[property, _]) => property,
+        (Op::Max, &[most, property, _]) if t.as_number(most)?.sign().is_ge() => property,
+        _ => return None,
+    };
+    match t.view(property) {
+        (Op::Inverse, &[inverted]) => Some((t.as_named(inverted)?, End::Filler)),
+        _ => Some((t.as_named(property)?, End::Owner)),
     }
 }
 
@@ -180,7 +249,15 @@ impl Environment<'_> {
 
     fn check_node(&self, evaluator: &mut Evaluator<'_>, node: NodeId) -> NodeCheck {
         for x in evaluator.at.standing_for(node).map_err(|error| (None, error))? {
-            self.check_individual(evaluator, x)?;
+            match self.check_individual(evaluator, x) {
+                // Each occurrence of a shared node is a member of one of the edges to that node.
+                Err((_, KernelError::Shared)) if evaluator.at.owner(x).is_err() => {
+                    for y in evaluator.at.by_owner(node).map_err(|error| (None, error))? {
+                        self.check_individual(evaluator, y)?;
+                    }
+                }
+                checked => checked?,
+            }
         }
         Ok(())
     }
@@ -201,7 +278,8 @@ impl Environment<'_> {
         }
 
         index.keeps_apart(evaluator, types)?;
-        for &id in index.about(types) {
+        let ends = index.about_ends(evaluator, x).map_err(|error| (None, error))?;
+        for (x, id) in index.about(types).map(|&id| (x, id)).chain(ends) {
             let (op, args) = t.view(self.theory().axioms()[id.0 as usize].formula);
             let holds = evaluator.contains(args[0], &[x]).and_then(|applies| match op {
                 _ if !applies => Ok(true),

@@ -30,6 +30,7 @@ pub(super) struct Layout {
     constants: Vec<Option<u32>>,
     applications: FxHashMap<(Symbol, Vec<Datum>), u32>,
     sources: OnceLock<Sources>,
+    edges_to: OnceLock<Vec<Vec<(NodeId, u32)>>>,
     /// Up to the first node whose size is too large a number.
     sizes: OnceLock<Vec<Rational>>,
 }
@@ -89,6 +90,7 @@ impl Layout {
             constants,
             applications,
             sources: OnceLock::new(),
+            edges_to: OnceLock::new(),
             sizes: OnceLock::new(),
         })
     }
@@ -119,6 +121,20 @@ impl Layout {
             }
             sources
         })
+    }
+
+    /// Each owner of a node, with the position of its edge.
+    pub(super) fn edges_to(&self, id: NodeId) -> &[(NodeId, u32)] {
+        let all = self.edges_to.get_or_init(|| {
+            let mut all = vec![Vec::new(); self.model.nodes.len()];
+            for (owner, node) in (0..).map(NodeId).zip(&self.model.nodes) {
+                for (at, edge) in (0..).zip(&node.edges) {
+                    all[edge.node.0 as usize].push((owner, at));
+                }
+            }
+            all
+        });
+        &all[id.0 as usize]
     }
 
     pub(super) fn node(&self, id: NodeId) -> &Node {

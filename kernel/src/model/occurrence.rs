@@ -90,6 +90,17 @@ impl<'a> Occurrences<'a> {
         }
     }
 
+    /// For each edge to a node, an occurrence that could be any member of that edge.
+    pub(super) fn by_owner(&mut self, node: NodeId) -> Result<Vec<Occurrence>, KernelError> {
+        let mut found = Vec::new();
+        for &(owner, at) in self.layout.edges_to(node) {
+            let owner = self.any_of(owner)?;
+            let owned = self.owned(owner, at);
+            found.push(self.member(owned));
+        }
+        Ok(found)
+    }
+
     pub(super) fn node_of(&self, occurrence: Occurrence) -> NodeId {
         self.shared(occurrence).map_or(NodeId(occurrence.0 as u32), |shared| shared.node)
     }

@@ -91,6 +91,9 @@ impl Environment<'_> {
             pending.extend(
                 index.about(&node.types).map(|&axiom| (Some(id), axiom, KernelError::False)),
             );
+            for (end, axiom) in index.about_ends(&mut evaluator, x)? {
+                pending.push((Some(evaluator.at.node_of(end)), axiom, KernelError::False));
+            }
         }
         note(None, None, is_true(evaluator.contains(subject, last.as_slice())));
         let of_the_whole = index.others.iter().chain(&index.subproperties);

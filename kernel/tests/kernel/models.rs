@@ -86,6 +86,57 @@ fn axioms_are_checked_without_unfolding() {
     }
 }
 
+/// Axioms that look back from a filler, each with a model.
+const OWNERS: &str = "
+    (subtype thing (max 1 (inverse r) thing)) in (node) (node (owns 0 3 r)) (node (owns 1 2 r)) => ok
+    (subtype thing (max 0 (inverse r) thing)) in (node) (node (owns 0 3 r)) => ! false
+    (subtype thing (max 0 (inverse r) thing)) in (node) (node (part 0 3 q)) => ok
+    (subtype thing (max 1 (inverse r) thing)) in (node) (node (link r 0)) (node (link r 0)) => ! false
+    (subtype thing (max 1 (inverse r) thing)) in (node) (node (owns 0 1 r)) (node (link r 0)) => ! false
+    (subtype thing (max 1 (inverse r) thing)) in (node) (node (link r 0) (link r 0)) => ok
+    ; Two occurrences of one node link to the same individual.
+    (subtype thing (max 1 (inverse r) thing)) in (node) (node (link r 0)) (node (part 1 2)) => ! shared
+    (subtype thing (max 1 (inverse r) thing)) in (node (path r 1)) (node (part 0 2)) => ! shared
+    (subtype thing (only (inverse r) A)) in (node) (node A (owns 0 2 r)) (node (part 0 2 q)) => ok
+    (subtype thing (only (inverse r) A)) in (node) (node A (owns 0 2 r)) (node (owns 0 2 r)) => ! false
+    (subtype thing (only (inverse r) A)) in (node) (node A (link r 0)) (node (link r 0)) => ! false
+    (subtype thing (max 2 r thing)) in (node) (node (owns 0 2 r) (part 0 1 q)) => ok
+    (subtype thing (max 2 r thing)) in (node) (node (owns 0 2 r) (link r 1)) => ! false
+    (subtype thing (only r A)) in (node A) (node (owns 0 2 r) (link r 1)) => ! false
+    (subtype thing (min 1 (inverse r) thing)) in (node) (node (owns 0 2 r)) => ! false
+    ; A shared node is checked under each of its owners.
+    (subtype B (some (inverse r) A)) in (node B) (node A (owns 0 2 r)) (node A C (owns 0 1 r)) => ok
+    (subtype B (some (inverse r) A)) in (node B) (node (owns 0 2 r)) (node A (owns 0 1 r)) => ! false
+    (subtype B (some (inverse r) A)) in (node B) (node A (owns 0 2 r)) (node (owns 0 1 r)) => ! false
+    (subtype B (some (inverse r) A)) in (node B) (node A (owns 0 2 r) (part 0 1 q)) => ! false
+    (subtype B (some (inverse q) (some (inverse q) A))) in (node B) (node (part 0 2 q)) (node A (part 1 2 q)) => ! shared";
+
+#[test]
+fn a_filler_is_checked_with_each_owner_that_it_has() {
+    for (case, expected) in table(OWNERS) {
+        let (axiom, nodes) = case.split_once(" in ").unwrap();
+        accepted(case, check(axiom, nodes).map_err(|all| all[0].flaw), expected);
+    }
+}
+
+/// A type's later restrictions are filed under their properties.
+#[test]
+fn the_last_of_many_restrictions_on_a_type_is_checked() {
+    let others = "(axiom (subtype A thing)) ".repeat(70);
+    let theory = theory(&format!("{SIGNATURE} {others} (axiom (subtype A (only r B)))"));
+    let environment = Environment::new(&theory);
+    let t = &theory.terms();
+    for (nodes, holds) in [
+        ("(node B) (node A (link r 0))", true),
+        ("(node) (node (link r 0))", true),
+        ("(node) (node A (link r 0))", false),
+    ] {
+        assert_eq!(environment.check_model(model(t, nodes)).is_ok(), holds, "{nodes}");
+        let unit = environment.inspect(t.thing(), model(t, nodes)).unwrap();
+        assert_eq!(unit.failures().is_empty(), holds, "{nodes}");
+    }
+}
+
 /// Each axiom with the nodes at which it fails, where `None` is the model as a whole.
 const PLACES: &str = "
     (subtype B C) => [Some(0)]
