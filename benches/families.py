@@ -1,6 +1,6 @@
 """Generated models: the families that the peers are timed on, and shapes that test scaling."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 FAN_OUT = 5
 SYSML_IMPORTS = "private import ISQ::*; private import SI::*; private import NumericalFunctions::*;"
@@ -37,6 +37,30 @@ def tree_owl(size: int) -> str:
         yield "ClassAssertion(:C0 :root)"
 
     return ontology(axioms())
+
+
+def with_axioms(document: str, axioms: Iterable[str]) -> str:
+    body, _, _ = document.rpartition(")")
+    return "\n".join([body, *axioms, ")", ""])
+
+
+def one_whole_each(size: int) -> str:
+    """The tree, with every part property inverse-functional."""
+    added = (f"InverseFunctionalObjectProperty(:p{part})" for part in range(1, size))
+    return with_axioms(tree_owl(size), added)
+
+
+def one_whole_in_all(size: int) -> str:
+    """The tree, with every part property under one that is inverse-functional."""
+    added = [f"SubObjectPropertyOf(:p{part} :has)" for part in range(1, size)]
+    added += ["Declaration(ObjectProperty(:has))", "InverseFunctionalObjectProperty(:has)"]
+    return with_axioms(tree_owl(size), added)
+
+
+def contradicted(tree: Callable[[int], str], size: int) -> str:
+    """A tree whose last leaf with an earlier sibling is of that sibling's type too."""
+    leaf = size - 1 if (size - 2) % FAN_OUT else size - 2
+    return with_axioms(tree(size), [f"SubClassOf(:C{leaf} :C{leaf - 1})"])
 
 
 def count_owl(count: int) -> str:
@@ -96,6 +120,19 @@ def fleet_lisp(vehicles: int) -> str:
             lines.append(f"(instance {part}{unit} {part})")
             lines.append(f"(related {whole}{unit} has{part} {part}{unit})")
     return "\n".join([*lines, ""])
+
+
+def union_fleet_owl(vehicles: int) -> str:
+    """The fleet, where each vehicle is a car or a van."""
+    added = [f"Declaration(Class(:{name}))" for name in ("Car", "Van")]
+    return with_axioms(
+        fleet_owl(vehicles), [*added, "SubClassOf(:Vehicle ObjectUnionOf(:Car :Van))"]
+    )
+
+
+def union_fleet_lisp(vehicles: int) -> str:
+    added = "(defprimconcept Car)\n(defprimconcept Van)\n(implies_c Vehicle (or Car Van))\n"
+    return added + fleet_lisp(vehicles)
 
 
 def mass_tree(leaves: int) -> tuple[int, Callable[[int], tuple[int, int]], int]:

@@ -15,6 +15,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -130,8 +131,15 @@ class Bench:
     def check(self, *arguments: str, expected: str = "holds") -> Job:
         return Job([self.options.abd, "check", *arguments], abd_answer, expected)
 
-    def konclude_on(self, path: str) -> Job:
-        return Job([self.konclude, "consistency", "-w", "2", "-i", path], konclude_answer)
+    def konclude_on(self, path: str, expected: str = "holds") -> Job:
+        return Job([self.konclude, "consistency", "-w", "2", "-i", path], konclude_answer, expected)
+
+    def fact_on(self, path: str) -> Job:
+        # With a target, FaCT++ tests consistency and that one class, and does not classify.
+        query = f"TBox = {path}\nTarget = Vehicle"
+        settings = self.scratch / "fact.conf"
+        settings.write_text(f"[LeveLogger]\nallowedLevel = 0\n[Tuning]\n[Query]\n{query}\n")
+        return Job([self.fact, str(settings)], fact_answer)
 
     def tree(self) -> None:
         for size in (30_000, 100_000):
@@ -141,18 +149,39 @@ class Bench:
 
     def fleet(self) -> None:
         model = self.write("fleet.ofn", families.fleet_owl, 10_000)
-        # With a target, FaCT++ tests consistency and that one class, and does not classify.
-        query = f"TBox = {self.write('fleet.lisp', families.fleet_lisp, 10_000)}\nTarget = Vehicle"
-        settings = self.scratch / "fact.conf"
-        settings.write_text(f"[LeveLogger]\nallowedLevel = 0\n[Tuning]\n[Query]\n{query}\n")
         ours, alone, fact, konclude = self.race(
             self.check(model),
             self.check(model, "--jobs", "1"),
-            Job([self.fact, str(settings)], fact_answer),
+            self.fact_on(self.write("fleet.lisp", families.fleet_lisp, 10_000)),
             self.konclude_on(model),
         )
         for name, other in [("FaCT++", fact), ("Konclude", konclude), ("one thread", alone)]:
             row("fleet 10,000", ours, name, other)
+
+    def twins(self) -> None:
+        """The tree and the fleet, with axioms that their plainest model may not meet."""
+        trees = {
+            "every property inverse-functional": families.one_whole_each,
+            "one inverse-functional superproperty": families.one_whole_in_all,
+        }
+        for name, tree in trees.items():
+            for remark, make, expected in [
+                ("", tree, "holds"),
+                (", one contradiction", partial(families.contradicted, tree), "fails"),
+            ]:
+                model = self.write("twin.ofn", make, 30_000)
+                ours, peer = self.race(
+                    self.check(model, expected=expected), self.konclude_on(model, expected)
+                )
+                row(f"tree 30,000, {name}{remark}", ours, "Konclude", peer)
+        model = self.write("twin.ofn", families.union_fleet_owl, 10_000)
+        ours, fact, konclude = self.race(
+            self.check(model),
+            self.fact_on(self.write("twin.lisp", families.union_fleet_lisp, 10_000)),
+            self.konclude_on(model),
+        )
+        for name, other in [("FaCT++", fact), ("Konclude", konclude)]:
+            row("fleet 10,000, one union", ours, name, other)
 
     def count(self) -> None:
         for name, make in [
@@ -210,7 +239,7 @@ def row(work: str, ours: Run, name: str, other: Run) -> None:
 
 
 def main() -> None:
-    groups = ["tree", "fleet", "count", "mass", "small", "shapes"]
+    groups = ["tree", "fleet", "twins", "count", "mass", "small", "shapes"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of: {', '.join(groups)}")
     parser.add_argument("--abd", default=str(REPOSITORY / "target/release/abd"))
