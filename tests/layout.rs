@@ -25,6 +25,57 @@ const CRATES: &[(&str, &[Group])] = &[
         ],
     ),
     (
+        "logic/src",
+        &[("derived", &[]), ("forms", &[]), ("paged", &[]), ("index", &["forms", "paged"])],
+    ),
+    (
+        "prover/src",
+        &[
+            ("ids", &[]),
+            ("limits", &[]),
+            ("threads", &[]),
+            ("relevance", &[]),
+            ("options", &["limits"]),
+            ("outcome", &["limits"]),
+            ("smt", &["ids", "limits", "options", "outcome", "threads"]),
+            ("rewrite", &["limits", "outcome", "threads"]),
+            ("choices", &["outcome"]),
+            ("shared_witness", &["ids", "outcome", "threads"]),
+            ("tableau", &["ids", "limits", "options", "outcome", "threads", "relevance", "smt"]),
+            (
+                "compositional",
+                &["ids", "limits", "options", "outcome", "threads", "smt", "rewrite"],
+            ),
+            (
+                "engines",
+                &[
+                    "ids",
+                    "limits",
+                    "options",
+                    "outcome",
+                    "relevance",
+                    "rewrite",
+                    "tableau",
+                    "compositional",
+                ],
+            ),
+            (
+                "route",
+                &[
+                    "ids",
+                    "limits",
+                    "options",
+                    "outcome",
+                    "relevance",
+                    "choices",
+                    "shared_witness",
+                    "engines",
+                ],
+            ),
+            ("compat", &["outcome", "tableau"]),
+        ],
+    ),
+    (
         "analysis/src",
         &[
             ("base", &[]),

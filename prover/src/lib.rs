@@ -1,8 +1,8 @@
 //! Untrusted search for proofs and models. Whatever it finds goes through the kernel.
 //!
 //! ```text
-//! question -> route -> compositional -> smt, rewrite
-//!                   -> tableau       -> smt
+//! question -> relevance -> route -> engines -> compositional -> smt, rewrite
+//!                                           -> tableau       -> smt
 //! ```
 //!
 //! This crate serves the `abd` package and is not a stable interface.
@@ -12,9 +12,12 @@
 mod choices;
 mod compat;
 mod compositional;
+mod engines;
 mod ids;
+mod limits;
 mod options;
 mod outcome;
+mod relevance;
 mod rewrite;
 mod route;
 mod shared_witness;
@@ -31,7 +34,9 @@ pub use compat::{Obstacle, general};
 pub use options::Options;
 #[doc(hidden)]
 pub use outcome::Finding;
-pub use outcome::{Answer, Cancelled, Choice, Solution, Solved, Statistics, UnknownReason};
+pub use outcome::{
+    Answer, Attempt, Cancelled, Choice, Cost, Solution, Solved, Statistics, UnknownReason,
+};
 #[doc(hidden)]
 pub use threads::on_pool;
 
@@ -60,6 +65,5 @@ pub fn solve_with<'theory>(
 
 /// Proves one goal from the theory's axioms and some facts, as a step of a written proof.
 pub fn prove(proof: &Proof<'_>, hypotheses: &[Fact], goal: Term) -> Option<Fact> {
-    compositional::prove(proof, hypotheses, goal)
-        .or_else(|| tableau::prove(proof, hypotheses, goal))
+    route::prove(proof, hypotheses, goal)
 }

@@ -1,16 +1,24 @@
 //! What a caller can ask of a search.
 
+use crate::limits::Budget;
+
 /// How `solve_with` searches. The default is what `solve` does.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
     pub(crate) cancel: Cancel<'a>,
     pub(crate) uses_rollups: bool,
     pub(crate) uses_relations: bool,
+    pub(crate) guesses_models: bool,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { cancel: Cancel::NEVER, uses_rollups: true, uses_relations: true }
+        Self {
+            cancel: Cancel::NEVER,
+            uses_rollups: true,
+            uses_relations: true,
+            guesses_models: true,
+        }
     }
 }
 
@@ -18,7 +26,7 @@ impl<'a> Options<'a> {
     /// Stops the search soon after `is_cancelled` first returns true. It is called often, and from
     /// every thread of the pool, so it should do no more than read a flag.
     pub fn cancel_when(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { cancel: Cancel(is_cancelled), ..self }
+        Self { cancel: Cancel { is_cancelled, budget: None }, ..self }
     }
 
     /// Keeps relations out of the summaries, so that a test can compare them with unfolding the parts.
@@ -30,16 +38,40 @@ impl<'a> Options<'a> {
     pub fn without_rollups(self) -> Self {
         Self { uses_rollups: false, ..self }
     }
+
+    /// Leaves consistency to the tableau, so that a test can compare the canonical model with that.
+    pub fn without_canonical_model(self) -> Self {
+        Self { guesses_models: false, ..self }
+    }
 }
 
-/// Asks whether to stop. An engine that is told to stop acts as if its budget were spent.
+/// Asks whether to stop: because the caller says so, or because the job's budget is spent.
 #[derive(Clone, Copy)]
-pub(crate) struct Cancel<'a>(&'a (dyn Fn() -> bool + Sync));
+pub(crate) struct Cancel<'a> {
+    is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    budget: Option<&'a Budget>,
+}
 
-impl Cancel<'_> {
-    pub(crate) const NEVER: Self = Self(&|| false);
+impl<'a> Cancel<'a> {
+    pub(crate) const NEVER: Self = Self { is_cancelled: &|| false, budget: None };
+
+    /// The same for one job, whose steps are charged to this budget.
+    pub(crate) fn within(self, budget: &'a Budget) -> Self {
+        Self { budget: Some(budget), ..self }
+    }
+
+    /// The same for work that its caller charges.
+    pub(crate) fn unmetered(self) -> Self {
+        Self { budget: None, ..self }
+    }
 
     pub(crate) fn is_requested(self) -> bool {
-        (self.0)()
+        self.budget.is_some_and(Budget::is_spent) || (self.is_cancelled)()
+    }
+
+    pub(crate) fn spend(self, steps: u64) {
+        if let Some(budget) = self.budget {
+            budget.spend(steps);
+        }
     }
 }

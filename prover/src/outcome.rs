@@ -1,8 +1,13 @@
 //! What the prover hands back.
 
 use std::fmt;
+use std::time::{Duration, Instant};
 
-use abd_kernel::{CheckedModel, Datum, Environment, Evidence, NodeId, Symbol, Theorem, Witness};
+use abd_kernel::{
+    CheckedModel, Datum, Environment, Evidence, KernelError, NodeId, Symbol, Theorem, Witness,
+};
+
+use crate::limits::Budget;
 
 /// The theorems and models that were found, and an answer to each of the theory's questions.
 #[derive(Debug)]
@@ -41,6 +46,36 @@ pub enum UnknownReason {
     Incomplete(&'static str),
     /// A theory spells out a proof of it, and a step of that fails.
     WrittenProof,
+}
+
+/// The error with which a derivation stops once its job is to stop.
+pub(crate) const STOPPED: KernelError = KernelError::Limit("the search");
+
+impl UnknownReason {
+    /// What a step that the kernel rejects comes to. Only a limit excuses such a step. Any other is a
+    /// bug in the prover, and panics where debug assertions are on.
+    #[track_caller]
+    pub(crate) fn of_rejected_step(error: KernelError) -> Self {
+        match error {
+            STOPPED => Self::Budget,
+            KernelError::Limit(_) => Self::Incomplete("a problem past the kernel's limits"),
+            // A term that would nest too deep is made as an ill-typed one.
+            KernelError::IllTyped => Self::Incomplete("terms that nest this deep"),
+            _ if cfg!(debug_assertions) => {
+                panic!("the kernel rejected a step of the prover: {error}")
+            }
+            _ => Self::Incomplete("this, as the kernel rejected one of its steps, which is a bug"),
+        }
+    }
+}
+
+/// What a derivation gave, unless the kernel rejected a step of it.
+#[track_caller]
+pub(crate) fn accepted<T>(derived: Result<T, KernelError>) -> Result<T, UnknownReason> {
+    match derived {
+        Ok(found) => Ok(found),
+        Err(error) => Err(UnknownReason::of_rejected_step(error)),
+    }
 }
 
 impl fmt::Display for UnknownReason {
@@ -89,7 +124,7 @@ impl Finding {
             }
             Self::Unknown(reason) => return Answer::of(Err(reason)),
         };
-        Answer::of(evidence.or(Err(UnknownReason::Budget)))
+        Answer::of(accepted(evidence))
     }
 }
 
@@ -99,6 +134,37 @@ impl Finding {
 pub struct Solved<'theory> {
     pub solution: Solution<'theory>,
     pub statistics: Statistics,
+    /// What each engine did with each question that it got, in the order of the engines' turns.
+    pub attempts: Vec<Attempt>,
+}
+
+/// One engine's work on one question.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// A position among the theory's questions, or `None` for work that the questions share.
+    pub question: Option<usize>,
+    pub engine: &'static str,
+    pub cost: Cost,
+    /// Why the engine stopped with no answer.
+    pub reason: Option<UnknownReason>,
+}
+
+/// The steps are the same on every run. The time is for people, and decides nothing.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Cost {
+    pub steps: u64,
+    pub time: Duration,
+}
+
+impl Cost {
+    /// Runs a job that charges its steps to this budget.
+    pub(crate) fn of<T>(budget: &Budget, job: impl FnOnce() -> T) -> (T, Self) {
+        let start = Instant::now();
+        let found = job();
+        (found, Self { steps: budget.spent(), time: start.elapsed() })
+    }
 }
 
 /// Which methods did the work. The counts are the same on any number of threads.
@@ -122,3 +188,23 @@ impl fmt::Display for Cancelled {
 }
 
 impl std::error::Error for Cancelled {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_stopped_search_is_a_spent_budget() {
+        assert_eq!(UnknownReason::of_rejected_step(STOPPED), UnknownReason::Budget);
+        for error in [KernelError::Limit("the size of a number"), KernelError::IllTyped] {
+            assert_ne!(UnknownReason::of_rejected_step(error), UnknownReason::Budget);
+        }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic = "the kernel rejected a step"]
+    fn a_rejected_step_is_a_bug() {
+        UnknownReason::of_rejected_step(KernelError::DoesNotFollow);
+    }
+}

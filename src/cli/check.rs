@@ -55,6 +55,10 @@ pub struct Arguments {
     /// Record this run's verdicts in the baseline file
     #[arg(long)]
     write_baseline: bool,
+
+    /// Print each question's engines, steps and time on standard error
+    #[arg(long)]
+    stats: bool,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -91,6 +95,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let frozen = keep(frozen);
     let shows_proofs = arguments.certificate.is_some() || arguments.html.is_some();
     let answers = keep(if shows_proofs { frozen.solve_with_proofs()? } else { frozen.solve()? });
+    if arguments.stats {
+        console.print_aside(|page| render::stats::table(page, &answers.efforts()));
+    }
     let mut report = Report::new(frozen, answers);
     if let Some(old) = old {
         old.compare(frozen, &mut report)?;

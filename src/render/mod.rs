@@ -29,6 +29,8 @@ pub mod requirements;
 #[cfg(feature = "cli")]
 pub mod sarif;
 #[cfg(feature = "cli")]
+pub mod stats;
+#[cfg(feature = "cli")]
 pub mod verify;
 mod wording;
 

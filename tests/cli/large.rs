@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use abd_kernel::{Environment, Outcome, Theory, certificate};
+use abd_kernel::{
+    Axiom, Body, Environment, Outcome, Sort, SymbolKind, Theory, Verdict, certificate,
+};
 use abd_prover::{Options, Solved, Statistics};
 use proptest::collection::vec;
 use proptest::option;
@@ -254,6 +256,33 @@ fn a_roll_up_keeps_the_texts_and_truth_values_of_its_parts() {
         statistics.rolled_up_classes >= 2 && statistics.unfolded_classes == 0,
         "{statistics:?}"
     );
+}
+
+#[test]
+fn an_axiom_about_constants_leaves_roll_ups_on_unless_it_is_false() {
+    let project = Project::with_model(
+        "part def Wheel { attribute m : Real = 10; }
+        part def Car { part wheels : Wheel[4]; attribute m : Real = sum(wheels.m); }",
+    );
+    project.report(&["--root", "Car", "--certificate", "cert"]);
+    let (usual, fast) = solved(&theory_of(&project), Options::default());
+    assert_eq!((fast.rolled_up_classes >= 2, fast.unfolded_classes), (true, 0));
+    let with_constant = |upper: i64| {
+        let mut t = theory_of(&project).reopen();
+        let kind = SymbolKind::Operator {
+            parameters: [].into(),
+            result: Sort::PURE_NUMBER,
+            body: Body::Free,
+        };
+        let constant = t.declare("k", kind).unwrap();
+        let constant = t.named(constant);
+        let formula = t.and(&[t.less(t.integer(1), constant), t.less(constant, t.integer(upper))]);
+        t.axiom(Axiom { name: "".into(), formula, assumption: None, stage: 0 }).unwrap();
+        solved(&t.finish(), Options::default())
+    };
+    assert_eq!(with_constant(2), (usual, fast));
+    let (outcomes, _) = with_constant(1);
+    assert_eq!(outcomes.last(), Some(&Outcome::Verdict(Verdict::Refuted)));
 }
 
 #[test]

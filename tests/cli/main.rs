@@ -22,6 +22,7 @@ mod owl;
 mod parts;
 mod plcs;
 mod project;
+mod prover;
 mod query;
 mod requirements;
 mod slips;

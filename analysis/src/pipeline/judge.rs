@@ -7,7 +7,7 @@ use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{
     Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
 };
-use abd_prover::{Answer, Options, Solution, UnknownReason};
+use abd_prover::{Answer, Attempt, Options, Solution, Solved, UnknownReason};
 use rayon::prelude::*;
 
 use super::{Inputs, Workspace};
@@ -53,18 +53,16 @@ impl FrozenProblem {
     fn solve_in<'a>(&self, environment: Environment<'a>) -> Result<CheckedAnswers<'a>, Error> {
         let Workspace { host, written, is_weakened, .. } = &self.workspace;
         host.begin(Stage::Proving)?;
-        let mut solution = search(environment, host)?;
+        let Solved { mut solution, attempts, .. } = search(environment, host)?;
         let diagnostics = script::run(&written.proofs, *is_weakened, &mut solution, host)?;
-        Ok(CheckedAnswers { diagnostics, ..CheckedAnswers::new(solution) })
+        Ok(CheckedAnswers { diagnostics, attempts, ..CheckedAnswers::new(solution) })
     }
 }
 
-fn search<'a>(environment: Environment<'a>, host: &Host) -> Result<Solution<'a>, Error> {
+fn search<'a>(environment: Environment<'a>, host: &Host) -> Result<Solved<'a>, Error> {
     let is_cancelled = || host.observer.is_cancelled();
-    match abd_prover::solve_with(environment, Options::default().cancel_when(&is_cancelled)) {
-        Ok(solved) => Ok(solved.solution),
-        Err(abd_prover::Cancelled) => Err(Error::cancelled()),
-    }
+    abd_prover::solve_with(environment, Options::default().cancel_when(&is_cancelled))
+        .map_err(|abd_prover::Cancelled| Error::cancelled())
 }
 
 impl From<KernelError> for Error {
@@ -81,13 +79,14 @@ pub struct CheckedAnswers<'theory> {
     pub(crate) by_question: Vec<Answer>,
     /// The written proofs that fail.
     pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(super) attempts: Vec<Attempt>,
     judgements: Vec<Result<Judgement, KernelError>>,
 }
 
 impl<'theory> CheckedAnswers<'theory> {
     /// Answers a scratch theory's questions, and keeps no proofs.
     pub(crate) fn of_theory(theory: &'theory Theory, host: &Host) -> Result<Self, Error> {
-        Ok(Self::new(search(Environment::without_proofs(theory), host)?))
+        Ok(Self::new(search(Environment::without_proofs(theory), host)?.solution))
     }
 
     fn new(Solution { library: environment, mut answers }: Solution<'theory>) -> Self {
@@ -103,7 +102,13 @@ impl<'theory> CheckedAnswers<'theory> {
                     .inspect_err(|_| *answer = Answer::default())
             })
             .collect();
-        Self { environment, by_question: answers, diagnostics: Vec::new(), judgements }
+        Self {
+            environment,
+            by_question: answers,
+            diagnostics: Vec::new(),
+            attempts: Vec::new(),
+            judgements,
+        }
     }
 
     /// The kernel's judgement on each question, which is `unknown` where it refused the answer.

@@ -4,6 +4,7 @@
 //! `Problem`, and goes on with `FrozenProblem::new`. Any other calls `FrozenProblem::load`.
 
 mod attach;
+mod effort;
 mod inputs;
 mod judge;
 mod notes;
@@ -11,6 +12,7 @@ mod read;
 mod requirements;
 mod theories;
 
+pub use effort::Effort;
 pub use inputs::{Inputs, Property};
 pub(crate) use judge::assumption_names;
 pub use judge::{CheckedAnswers, FrozenProblem};

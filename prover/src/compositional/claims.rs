@@ -5,6 +5,7 @@ use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Ter
 use abd_logic::DerivedRules;
 
 use super::build::{BuildFailure, Builder};
+use super::simplify::simplify;
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
 use crate::outcome::UnknownReason;
@@ -163,14 +164,13 @@ impl Claim {
         if is_unsatisfiable(unfolding, p.not(claim))? {
             return unfolding.solver.proof_of(claim).map(Some);
         }
-        // The solver has no congruence, so an equation may still follow by rewriting.
-        let (Op::Equal, &[left, right]) = p.view(p.args(claim)[1]) else { return Ok(None) };
         if unfolding.could_deepen || self.before.is_some() {
             return Ok(None);
         }
-        rewrite::prove_equal(p, &unfolding.equations, left, right)
-            .map(|fact| p.propagate(claim, &[fact]))
-            .transpose()
+        if simplify(unfolding, claim)? && is_unsatisfiable(unfolding, p.not(claim))? {
+            return unfolding.solver.proof_of(claim).map(Some);
+        }
+        Ok(None)
     }
 
     /// Looks for the instances that would settle the verdict. A search that fails may end in a proof.

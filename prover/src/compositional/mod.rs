@@ -21,6 +21,7 @@ mod replies;
 mod rollup;
 mod schedule;
 mod shapes;
+mod simplify;
 mod summary;
 mod unfolding;
 mod venn;
@@ -28,16 +29,18 @@ mod venn;
 use std::sync::OnceLock;
 
 use abd_kernel::{
-    Environment, Fact, KernelError, NodeId, Op, Proof, Query, SymbolKind, Term, Theory,
+    Datum, Environment, Fact, KernelError, NodeId, Op, Proof, Query, Symbol, SymbolKind, Term,
+    Theory,
 };
 use abd_logic::{AxiomIndex, DerivedRules, TermMap, is_class};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ids::QuestionId;
+use crate::limits::Budget;
 use crate::options::Options;
-use crate::outcome::{Answer, Statistics, UnknownReason};
-use build::{LocalNodes, NodePool};
+use crate::outcome::{Answer, Cost, Statistics, UnknownReason, accepted};
+use build::{Builder, LocalNodes, NodePool};
 use cone::DependencyGraph;
 use interface::SharedPaths;
 use replies::{Reply, reply};
@@ -47,7 +50,7 @@ use shapes::DiagramOrder;
 use summary::{PendingSummary, Summary};
 use unfolding::Plan;
 
-/// What a step that the kernel refuses comes to. It is a limit of the kernel, or a fault here.
+/// What a question comes to if the engine has no method for it.
 const REFUSED: UnknownReason = UnknownReason::Incomplete("a problem of this form");
 
 /// A wave is run this many groups at a time, so that its pending summaries are not all held at once.
@@ -92,6 +95,13 @@ impl Context<'_> {
         self.shared.get_or_init(|| SharedPaths::of(self.environment.theory()))
     }
 
+    /// Runs a job with a budget of its own.
+    fn budgeted<T>(self, job: impl FnOnce(Context<'_>) -> T) -> (T, Cost) {
+        let budget = &Budget::of_job(self.environment.theory().axioms().len());
+        let options = Options { cancel: self.options.cancel.within(budget), ..self.options };
+        Cost::of(budget, || job(Context { options, ..self }))
+    }
+
     /// Whether a class has a sample, or will be tried for one.
     fn is_scheduled(&self, class: Term) -> bool {
         self.scheduled.get(class).is_some()
@@ -122,6 +132,8 @@ struct Engine {
     wants_shapes: bool,
     counts_parts: bool,
     lemmas: Option<Lemmas>,
+    /// What the summaries have cost, on all threads together.
+    cost: Cost,
     /// The classes whose bounds a question may need.
     measured: FxHashSet<Term>,
     /// An instance of each class that needs no more, and so has no summary.
@@ -137,34 +149,41 @@ fn each<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync + Send) -> V
     }
 }
 
-/// Answers these questions, as far as it can. A search that is cancelled answers none.
+/// Answers these questions, as far as it can, and tells what the summaries cost. A search that is
+/// cancelled answers none.
 pub(crate) fn answer(
     environment: &mut Environment<'_>,
     asked: &[QuestionId],
     input: Input<'_>,
     statistics: &mut Statistics,
-) -> Vec<Answer> {
+) -> (Vec<(Answer, Cost)>, Cost) {
     let theory = environment.theory();
     let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
     // Neither of these has much work to share out, so they run side by side.
     let (diagrams, (mut engine, waves)) =
         rayon::join(|| draw(environment, &queries), || Engine::plan(theory, input.index, &queries));
     let lemmas = rollup::lemmas(engine.context(environment, input));
-    engine.lemmas = lemmas.and_then(|theorems| Lemmas::add(environment, theorems)).ok();
+    engine.lemmas = accepted(lemmas.and_then(|theorems| Lemmas::add(environment, theorems))).ok();
+    // A roll-up reads no axiom about constants. So it would miss a contradiction among those.
+    let constants = engine.context(environment, input).budgeted(constants).0;
+    let uses_rollups = input.options.uses_rollups && constants.is_some();
+    let input = Input { options: Options { uses_rollups, ..input.options }, ..input };
     environment.reserve(THEOREMS_PER_CLASS * engine.scheduled.len());
     engine.pool.reserve(engine.scheduled.len());
     for batch in waves.iter().flat_map(|wave| wave.chunks(BATCH)) {
         if input.options.cancel.is_requested() {
-            return Vec::new();
+            return Default::default();
         }
         engine.summarise(environment, batch, input, statistics);
     }
 
     let context = engine.context(environment, input);
-    let replies: Vec<_> =
-        queries.par_iter().map(|query| reply(context, query, &diagrams)).collect();
+    let (replies, costs): (Vec<_>, Vec<Cost>) = queries
+        .par_iter()
+        .map(|query| context.budgeted(|context| reply(context, query, &diagrams)))
+        .unzip();
     if input.options.cancel.is_requested() {
-        return Vec::new();
+        return Default::default();
     }
     let replies = replies.into_iter().map(|(mut reply, local_nodes)| {
         let relocate = engine.pool.add(local_nodes);
@@ -174,12 +193,26 @@ pub(crate) fn answer(
         reply
     });
     let replies = replies.collect();
+    // They come last, so that a value which a design has chosen for a constant is kept.
+    engine.pool.add_constants(constants.unwrap_or_default());
     let answers = engine.publish(environment, input, asked, replies);
+    let cost = engine.cost;
     if engine.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
         // Freeing them takes long enough to leave to an idle thread.
         rayon::spawn(move || drop(engine));
     }
-    answers
+    (answers.into_iter().zip(costs).collect(), cost)
+}
+
+/// Values that meet the axioms about constants, if the solver finds some.
+fn constants(context: Context<'_>) -> Option<Vec<(Symbol, Datum)>> {
+    if context.index.ground.is_empty() {
+        return Some(Vec::new());
+    }
+    let p = &Proof::new(context.environment);
+    let mut builder = Builder::new(p, context);
+    builder.instance(&[p.thing()], &[]).ok()?;
+    Some(builder.finish().constants)
 }
 
 /// The diagram under each type that has one asked of it.
@@ -200,12 +233,16 @@ pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
     let engine = Engine::default();
     let index = &AxiomIndex::new(p, p.environment().theory().axioms());
     let context = engine.context(p.environment(), Input { index, options: Options::default() });
+    context.budgeted(|context| prove_within(p, context, facts, goal)).0
+}
+
+fn prove_within(p: &Proof<'_>, context: Context<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
     if let (Op::Forall, &[class, body]) = p.view(goal) {
         let x = unfolding::variable(p, 0);
         let member = p.assume(p.is(x, class)).ok()?;
         let proved =
-            claims::prove_about(p, context, x, &[facts, &[member]].concat(), p.open(body, x))
-                .ok()??;
+            claims::prove_about(p, context, x, &[facts, &[member]].concat(), p.open(body, x));
+        let proved = accepted(proved).ok()??;
         return p.generalize(proved, p.is(x, class)).ok();
     }
     let typed = facts.iter().filter_map(|&fact| match p.view(p.formula(fact)) {
@@ -213,7 +250,7 @@ pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
         _ => None,
     });
     let mut roots = typed.chain([unfolding::variable(p, 0)]).take(8);
-    roots.find_map(|root| claims::prove_about(p, context, root, facts, goal).ok()?)
+    roots.find_map(|root| accepted(claims::prove_about(p, context, root, facts, goal)).ok()?)
 }
 
 impl Engine {
@@ -289,8 +326,11 @@ impl Engine {
             {
                 return Ok(Summarised::Sample(sample, local_nodes));
             }
-            if let Ok(pending) = rollup.summarise(p) {
-                return Ok(Summarised::RolledUp(Box::new(pending)));
+            match rollup.summarise(p) {
+                Ok(pending) => return Ok(Summarised::RolledUp(Box::new(pending))),
+                // The roll-up lacks a bound or a sample, and an unfolding may do without.
+                Err(KernelError::Missing(_)) => {}
+                Err(error) => _ = UnknownReason::of_rejected_step(error),
             }
         }
         let plan = Plan { shares, ..summary::root_plan() };
@@ -306,9 +346,11 @@ impl Engine {
         statistics: &mut Statistics,
     ) {
         let context = self.context(environment, input);
-        let found = each(wave, |group| self.summarise_group(context, group));
-        for (group, found) in wave.iter().zip(found) {
-            let summaries = match found {
+        let found = each(wave, |group| context.budgeted(|it| self.summarise_group(it, group)));
+        for (group, (found, cost)) in wave.iter().zip(found) {
+            self.cost.steps += cost.steps;
+            self.cost.time += cost.time;
+            let summaries = match accepted(found) {
                 Ok(Summarised::Unfolded(summaries)) => {
                     statistics.unfolded_classes += summaries.len();
                     summaries
@@ -326,14 +368,15 @@ impl Engine {
                 Err(_) => continue,
             };
             for (&class, pending) in group.classes.iter().zip(summaries) {
-                if let Ok(summary) = pending.publish(environment, &mut self.pool) {
+                if let Ok(summary) = accepted(pending.publish(environment, &mut self.pool)) {
                     self.summaries.or_insert_with(class, || summary);
                 }
             }
             for &class in group.classes.iter().filter(|_| group.is_recursive) {
                 if self.summaries.get(class).is_some_and(|summary| !summary.is_empty) {
+                    let context = self.context(environment, input);
                     let (sample, local_nodes) =
-                        summary::late_sample(self.context(environment, input), class);
+                        context.budgeted(|context| summary::late_sample(context, class)).0;
                     let sample = sample.map(self.pool.add(local_nodes));
                     if let Some(summary) = self.summaries.get_mut(class) {
                         summary.sample = Some(sample);

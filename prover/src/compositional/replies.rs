@@ -12,7 +12,7 @@ use super::build::{self, BuildFailure, Builder, LocalNodes};
 use super::shapes::{self, DiagramOrder};
 use super::{Context, Engine, Input, REFUSED, claims, unfolding};
 use crate::ids::QuestionId;
-use crate::outcome::{Answer, UnknownReason};
+use crate::outcome::{Answer, UnknownReason, accepted};
 
 /// An answer whose theorem is not yet in the environment, and whose nodes are not yet checked.
 pub(super) enum Reply {
@@ -62,11 +62,10 @@ pub(super) fn reply(
         Query::Ranges { subject, ref values } => claims::ranges(p, context, subject, values),
         Query::Diagram { subject } => diagrams
             .get(&subject)
-            .map(|it| it.reply(p, &mut builder))
-            .ok_or(KernelError::Missing("diagram")),
+            .map_or(Ok(Reply::Unknown(REFUSED)), |it| Ok(it.reply(p, &mut builder))),
         Query::Template { subject } => shapes::template(p, context, &mut builder, subject),
     };
-    (reply.unwrap_or(Reply::Unknown(REFUSED)), builder.finish())
+    (accepted(reply).unwrap_or_else(Reply::Unknown), builder.finish())
 }
 
 /// An instance of a type that has no summary, or a proof that there is none.
@@ -128,9 +127,7 @@ impl Engine {
             .into_iter()
             .map(|reply| match reply {
                 Reply::Evidence(evidence) => Ok(evidence),
-                Reply::Theorem(wrap, theorem) => {
-                    environment.add(theorem).map(wrap).or(Err(REFUSED))
-                }
+                Reply::Theorem(wrap, theorem) => accepted(environment.add(theorem)).map(wrap),
                 Reply::Example(node) => example(node).map(Evidence::Example),
                 Reply::Difference(one, other) => {
                     Ok(Evidence::Difference(example(one)?, example(other)?.node))

@@ -9,9 +9,8 @@ use abd_kernel::{Fact, Op, Proof, Rational, Sort, Term};
 use egg::{Analysis, DidMerge, EGraph, Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The steps that a search may take, beside a share for each term that it was given.
-const BASE_STEPS: usize = 200_000;
-const STEPS_PER_TERM: usize = 200;
+use crate::limits::{REWRITE_SHARE, REWRITE_STEPS};
+
 /// What a new term costs, so that the graph stays small.
 const STEPS_TO_ADD: usize = 20;
 
@@ -125,7 +124,7 @@ impl<'p> Graph<'p> {
 
     /// Sets the budget by the size of the problem, once that is in the graph.
     pub(super) fn grant_budget(&mut self) {
-        self.steps_left = BASE_STEPS + STEPS_PER_TERM * self.terms.len();
+        self.steps_left = REWRITE_STEPS + REWRITE_SHARE * self.terms.len();
     }
 
     /// Takes steps from the budget, and says whether any are left.

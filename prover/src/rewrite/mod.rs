@@ -21,7 +21,9 @@ mod replay;
 mod tests;
 
 use abd_kernel::{Fact, Op, Proof, Sort, Term};
+use abd_logic::DerivedRules;
 
+use crate::limits::SIMPLIFICATIONS;
 use graph::{Graph, Reason};
 use matching::Universals;
 use replay::Replay;
@@ -41,6 +43,82 @@ pub(crate) fn prove_equal(
     }
     let mut graph = saturate(proof, known, &[left, right], |graph| graph.are_equal(left, right));
     Replay::new(&mut graph).equate(left, right)
+}
+
+/// Proves an equation, or an inclusion of sets, under any number of `forall`s.
+///
+/// `known` is as for `prove_equal`, and may hold inclusions of properties too. An inclusion is read as
+/// the equation `narrow or wide = wide`, over which the laws distribute.
+pub(crate) fn prove(proof: &Proof<'_>, known: &[Fact], goal: Term) -> Option<Fact> {
+    let mut known = known.to_vec();
+    for at in 0..known.len() {
+        if let (Op::Subtype, &[narrow, wide]) = proof.view(proof.formula(known[at]))
+            && proof.sort(narrow) == Sort::PROPERTY
+        {
+            let absorbed = proof.equal(proof.union(&[narrow, wide]), wide);
+            known.extend(proof.sets(absorbed, &[known[at]]).ok());
+        }
+    }
+    prove_under(proof, &mut known, goal, 0)
+}
+
+/// The first of the variables for a goal's quantifiers. Written proofs number theirs from 0.
+const FIRST_VARIABLE: u32 = 1 << 30;
+
+fn prove_under(proof: &Proof<'_>, known: &mut Vec<Fact>, goal: Term, depth: u32) -> Option<Fact> {
+    match proof.view(goal) {
+        (Op::Forall, &[class, body]) => {
+            let variable = proof.variable(FIRST_VARIABLE + depth, Sort::INDIVIDUAL);
+            let member = proof.is(variable, class);
+            known.push(proof.assume(member).ok()?);
+            let each = prove_under(proof, known, proof.open(body, variable), depth + 1)?;
+            proof.generalize(each, member).ok()
+        }
+        (Op::Equal, &[left, right]) => prove_equal(proof, known, left, right),
+        (Op::Subtype, &[narrow, wide]) => {
+            let absorbed = prove_equal(proof, known, proof.union(&[narrow, wide]), wide)?;
+            proof.sets(goal, &[absorbed]).ok()
+        }
+        _ => None,
+    }
+}
+
+/// Equations that put a goal, and some other numbers, in terms of what they are bound to.
+///
+/// Each is about a term that linear arithmetic takes as a whole. With `a = b + c` known and `a * d`
+/// among the numbers, one is `(b + c) * d = a * d`. `known` is as for `prove_equal`.
+pub(crate) fn simplify(
+    proof: &Proof<'_>,
+    known: &[Fact],
+    goal: Term,
+    numbers: &[Term],
+) -> Vec<Fact> {
+    let mut goals = [&[goal], numbers].concat();
+    goals.retain(|&term| is_whole(proof, &[term]));
+    let mut graph = saturate(proof, known, &goals, |graph| graph.literal(goal).is_some());
+    let mut pairs = Vec::from_iter(graph.literal(goal).map(|truth| (goal, truth)));
+    if pairs.is_empty() {
+        let beyond = graph.whole_terms().into_iter().filter(|&term| is_beyond_linear(proof, term));
+        pairs.extend(beyond.map(|term| (term, graph.leader(term))).filter(|pair| pair.0 != pair.1));
+        pairs.truncate(SIMPLIFICATIONS);
+    }
+    let mut replay = Replay::new(&mut graph);
+    pairs.into_iter().filter_map(|(term, simpler)| replay.equate(term, simpler)).collect()
+}
+
+/// Whether a term is a number that depends on other numbers, and not linearly.
+pub(crate) fn is_beyond_linear(proof: &Proof<'_>, term: Term) -> bool {
+    let (op, args) = proof.view(term);
+    let unknowns = args
+        .iter()
+        .filter(|&&arg| proof.dimension(arg).is_some() && proof.as_number(arg).is_none());
+    proof.dimension(term).is_some()
+        && match op {
+            Op::Add | Op::If | Op::Sum => false,
+            Op::Multiply => unknowns.count() > 1,
+            Op::Divide => proof.as_number(args[1]).is_none(),
+            _ => unknowns.count() > 0,
+        }
 }
 
 /// For each wanted term, `term = literal` if the equations fix it. `known` is as for `prove_equal`.

@@ -120,6 +120,8 @@ pub(crate) struct Solver<'p> {
     enveloped: usize,
     epsilon: Rational,
     most_work: u64,
+    /// How much of the work has been charged to the job's budget.
+    charged: u64,
     /// Some check was left undecided.
     pub has_run_out: bool,
     /// `None` while bounds are sought, which hold whatever the products are.
@@ -154,6 +156,7 @@ impl<'p> Solver<'p> {
             enveloped: 0,
             epsilon: Rational::ONE,
             most_work: 0,
+            charged: 0,
             has_run_out: false,
             planes_left: None,
             aliases: FxHashMap::default(),
@@ -184,6 +187,17 @@ impl<'p> Solver<'p> {
         let status = self.search_under(assumed)?;
         self.has_run_out |= status == Status::Undecided;
         Ok(status)
+    }
+
+    /// Charges the job's budget with the work since the last charge.
+    fn charge(&mut self) {
+        self.cancel.spend(self.simplex.work.saturating_sub(self.charged));
+        self.charged = self.simplex.work;
+    }
+
+    /// The steps that it has taken.
+    pub(crate) fn work(&self) -> u64 {
+        self.simplex.work
     }
 
     fn renew_budget(&mut self, planes: Option<usize>) {
@@ -241,6 +255,15 @@ impl<'p> Solver<'p> {
             Sort::Text => Some(Datum::Text(self.text(atom))),
             _ => None,
         }
+    }
+
+    /// Each product of one or more atoms that has a variable.
+    pub(crate) fn products(&self) -> Vec<Term> {
+        let each = self.monomials.iter().map(|(atoms, _)| match atoms[..] {
+            [atom] => atom,
+            _ => self.p.make(Op::Multiply, atoms),
+        });
+        each.collect()
     }
 
     /// The atoms that stand in products, whose values would make those linear.

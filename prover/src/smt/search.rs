@@ -263,6 +263,7 @@ impl Solver<'_> {
 
     pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, KernelError> {
         while self.refuted.is_none() {
+            self.charge();
             if self.cancel.is_requested() {
                 return Ok(Status::Undecided);
             }

@@ -10,6 +10,7 @@ use abd_kernel::{Datum, Op, Rational, Term};
 use super::lemmas::Reason;
 use super::normal::{AtLeast, Signed, bounded, counted_by, whole_number};
 use super::state::{Kind, Tableau};
+use crate::outcome::accepted;
 use crate::smt::{Solver, Status, atoms};
 
 /// The steps that a call of the solver counts for, and each formula in it.
@@ -62,8 +63,10 @@ impl Tableau<'_> {
         self.clauses.steps += CALL_STEPS + FORMULA_STEPS * said.len() as u64;
         let formulas: Vec<Term> =
             said.iter().map(|&(f, holds)| if holds { f } else { t.not(f) }).collect();
-        let mut solver = Solver::new(t, self.cancel);
-        match solver.check(&formulas) {
+        let mut solver = Solver::new(t, self.cancel.unmetered());
+        let status = accepted(solver.check(&formulas));
+        self.clauses.steps += solver.work();
+        match status {
             Ok(Status::Unsatisfiable(core)) => {
                 let clash: Vec<Term> = core.into_iter().map(|at| formulas[at]).collect();
                 self.forbid(&clash, Reason::Arithmetic(clash.clone().into()))

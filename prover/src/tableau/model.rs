@@ -200,7 +200,8 @@ impl Reader<'_, '_> {
             (Op::And, operands) => operands.iter().all(|&one| self.has_type(node, one)),
             (Op::Or, operands) => operands.iter().any(|&one| self.has_type(node, one)),
             (Op::Enumeration, members) => {
-                members.iter().any(|member| graph.representative(graph.by_term[member]) == node)
+                let named = members.iter().filter_map(|member| graph.by_term.get(member));
+                named.map(|&member| graph.representative(member)).any(|member| member == node)
             }
             (Op::Some, &[p, c]) => !self.count(node, p, c, true).is_zero(),
             (Op::Only, &[p, c]) => self.count(node, p, c, false).is_zero(),

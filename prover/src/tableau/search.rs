@@ -8,20 +8,10 @@ use abd_kernel::{CheckedModel, Datum, Fact, KernelError, Model, NodeId, Proof, T
 use super::lemmas::Reason;
 use super::state::{Progress, SearchMode, Tableau};
 use super::triggers::Triggers;
+use crate::limits::{POOLS, Turns};
 use crate::options::Cancel;
-use crate::outcome::UnknownReason;
+use crate::outcome::{UnknownReason, accepted};
 use crate::threads::on_pool;
-
-/// The steps of the tableau's first turn, beside a share for each axiom and declaration.
-const FIRST_TURN: u64 = 4_000_000;
-const SHARE: u64 = 10_000;
-/// How many more steps it has in its second turn.
-const SECOND_TURN: u64 = 100_000_000;
-/// The sizes of the small models that are looked for, and the steps for each.
-const POOLS: [u32; 8] = [0, 1, 2, 3, 5, 8, 12, 20];
-const POOL_TURN: u64 = 4_000_000;
-/// How many fillers are listed at first, and then if arithmetic has not settled it.
-const LISTED: [usize; 2] = [8, 200];
 
 const UNDECIDED: UnknownReason = UnknownReason::Incomplete("this mix of constructs");
 
@@ -45,19 +35,30 @@ pub(super) enum Aim {
 pub(super) struct Search<'a> {
     pub proof: &'a Proof<'a>,
     pub triggers: &'a Triggers,
+    pub turns: Turns,
     pub before: Option<u32>,
     pub cancel: Cancel<'a>,
 }
 
 impl<'a> Search<'a> {
+    fn first_turn(&self) -> u64 {
+        let size = self.triggers.axiom_count + self.triggers.constants.len();
+        self.turns.first + self.turns.share * size as u64
+    }
+
+    /// Only the tableau's first turn.
+    pub(super) fn start(&self, facts: &[Fact], aim: Aim) -> SearchResult {
+        let mut tableau = self.tableau(facts, aim, self.turns.listed[0], None);
+        self.turn(&mut tableau, facts, self.first_turn(), aim)
+    }
+
     pub(super) fn run(&self, facts: &[Fact], aim: Aim) -> SearchResult {
         if self.cancel.is_requested() {
             return SearchResult::Unknown(UnknownReason::Budget);
         }
-        let theory = self.proof.environment().theory();
-        let size = (theory.axioms().len() + self.proof.declarations().len()) as u64;
-        let first_turn = FIRST_TURN + SHARE * size;
-        let mut tableau = self.tableau(facts, aim, LISTED[0], None);
+        let Turns { pool: pool_turn, last, listed, .. } = self.turns;
+        let first_turn = self.first_turn();
+        let mut tableau = self.tableau(facts, aim, listed[0], None);
         let mut outcome = self.turn(&mut tableau, facts, first_turn, aim);
         let is_open = |outcome: &SearchResult| {
             matches!(
@@ -70,25 +71,26 @@ impl<'a> Search<'a> {
         }
         for pool in POOLS.into_iter().filter(|_| aim != Aim::Refutation) {
             let mut small = self.tableau(facts, aim, usize::MAX, Some(pool));
-            if let found @ SearchResult::Model(..) = self.turn(&mut small, facts, POOL_TURN, aim) {
+            if let found @ SearchResult::Model(..) = self.turn(&mut small, facts, pool_turn, aim) {
                 return found;
             }
         }
         if matches!(outcome, SearchResult::Unknown(UnknownReason::Budget)) {
-            outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
+            outcome = self.turn(&mut tableau, facts, first_turn + last, aim);
         }
         if matches!(outcome, SearchResult::Unknown(UnknownReason::Incomplete(_)))
             && tableau.has_large_count()
         {
-            tableau = self.tableau(facts, aim, LISTED[1], None);
-            outcome = self.turn(&mut tableau, facts, first_turn + SECOND_TURN, aim);
+            tableau = self.tableau(facts, aim, listed[1], None);
+            outcome = self.turn(&mut tableau, facts, first_turn + last, aim);
         }
         outcome
     }
 
     fn tableau(&self, facts: &[Fact], aim: Aim, listed: usize, pool: Option<u32>) -> Tableau<'a> {
         let subject = if let Aim::Either(subject) = aim { Some(subject) } else { None };
-        let plan = SearchMode { before: self.before, listed, pool, subject };
+        let listed_from = self.turns.listed_from;
+        let plan = SearchMode { before: self.before, listed, listed_from, pool, subject };
         let mut tableau = Tableau::new(self.proof, self.triggers, plan, self.cancel);
         for &fact in facts {
             tableau.lemma(&[], &[(self.proof.formula(fact), true)], Reason::Given(fact));
@@ -109,14 +111,16 @@ impl<'a> Search<'a> {
         aim: Aim,
     ) -> SearchResult {
         let undecided = SearchResult::Unknown(UNDECIDED);
-        match (tableau.run(budget), aim) {
+        let charged = tableau.charged;
+        let progress = tableau.run(budget);
+        tableau.charged = tableau.clauses.steps;
+        self.cancel.spend(tableau.charged - charged);
+        match (progress, aim) {
             (Progress::Paused, _) => SearchResult::Unknown(UnknownReason::Budget),
             (Progress::Closed(_), _) if tableau.plan.pool.is_some() => undecided,
-            (Progress::Closed(conflict), _) => match tableau.refutation(conflict) {
+            (Progress::Closed(conflict), _) => match accepted(tableau.refutation(conflict)) {
                 Ok(absurd) => SearchResult::Absurd(absurd),
-                Err(_) => {
-                    SearchResult::Unknown(UnknownReason::Incomplete("terms that nest this deep"))
-                }
+                Err(reason) => SearchResult::Unknown(reason),
             },
             (Progress::Saturated, Aim::Either(subject)) => match tableau.model(subject) {
                 Some((model, node)) => self.check(model, node, facts, subject),

@@ -4,7 +4,7 @@
 //! a *lemma*: a clause that holds outright. Witnesses are dot terms, so a lemma needs no context and
 //! outlives the branch that it was found on. Backjumping is then plain clause learning.
 
-use abd_kernel::{AxiomId, Op, Proof, Sort, Symbol, Term};
+use abd_kernel::{AxiomId, Op, Proof, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::Arithmetic;
@@ -12,7 +12,7 @@ use super::clauses::{ClauseId, Clauses, Lit, Origin, Var};
 use super::graph::{Graph, NodeId};
 use super::lemmas::Reason;
 use super::normal::{Signed, flatten, lower_bound};
-use super::triggers::{Triggers, is_constant};
+use super::triggers::Triggers;
 use super::witnesses::Obligations;
 use crate::options::Cancel;
 
@@ -26,6 +26,8 @@ pub(super) struct SearchMode {
     pub before: Option<u32>,
     /// Up to this many fillers are listed. More are reasoned about by arithmetic.
     pub listed: usize,
+    /// An individual of an earlier generation gets only its first filler of each kind.
+    pub listed_from: u32,
     /// Look only for models with this many individuals beside the named ones. It proves nothing.
     pub pool: Option<u32>,
     /// An individual that a model must have.
@@ -78,6 +80,8 @@ pub(super) struct Tableau<'a> {
     pub triggers: &'a Triggers,
     pub plan: SearchMode,
     pub cancel: Cancel<'a>,
+    /// How many of the steps have been charged to the question.
+    pub charged: u64,
     pub clauses: Clauses,
     pub statements: Vec<Statement>,
     variables: FxHashMap<Signed, Var>,
@@ -108,6 +112,7 @@ impl<'a> Tableau<'a> {
             triggers,
             plan,
             cancel,
+            charged: 0,
             clauses: Clauses::default(),
             statements: Vec::new(),
             variables: FxHashMap::default(),
@@ -127,15 +132,9 @@ impl<'a> Tableau<'a> {
 
     fn start(&mut self) {
         let t = self.t;
-        let symbols = (0..t.declarations().len() as u32).map(Symbol);
-        let is_nullary = |&symbol: &Symbol| {
-            matches!(&t.declarations()[symbol.0 as usize].kind,
-                abd_kernel::SymbolKind::Operator { parameters, .. } if parameters.is_empty())
-        };
-        let named = symbols.filter(is_nullary).map(|symbol| t.named(symbol));
-        let constants: Vec<Term> = named.filter(|&term| is_constant(t, term)).collect();
+        let constants = self.triggers.constants.iter().map(|&symbol| t.named(symbol));
         let pool: Vec<Term> = (0..self.plan.pool.unwrap_or(0)).map(|_| self.fresh()).collect();
-        for individual in constants.into_iter().chain(self.plan.subject).chain(pool) {
+        for individual in constants.chain(self.plan.subject).chain(pool) {
             self.node(individual);
         }
         for &class in &self.triggers.enumerations {

@@ -1,4 +1,4 @@
-//! The axioms of a theory, filed by what sets each one off. It is built once, for all questions.
+//! Some or all of a theory's axioms, filed by what sets each one off.
 //!
 //! An inclusion that applied to everyone would put a choice on every individual. So each is
 //! *absorbed*: it waits for a type or a property without which it holds anyway. A compound type can
@@ -11,10 +11,11 @@
 //! Thing subtype (B or C)      applies to everyone
 //! ```
 
-use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
+use abd_kernel::{AxiomId, Body, Op, Sort, Symbol, SymbolKind, Term, Terms, Theory};
 use abd_logic::AxiomForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::relevance::Selection;
 use crate::threads::deep;
 
 /// A declared property, a property variable or `Parts`, and whether it is read forwards.
@@ -67,6 +68,9 @@ pub(super) struct RoleRules {
 
 #[derive(Default)]
 pub(super) struct Triggers {
+    pub axiom_count: usize,
+    /// The named individuals.
+    pub constants: Vec<Symbol>,
     pub of_type: FxHashMap<Term, TypeRules>,
     pub of_role: FxHashMap<Role, RoleRules>,
     pub of_everyone: Vec<Inclusion>,
@@ -113,19 +117,38 @@ fn first_roles(t: &Terms<'_>, property: Term) -> Option<Vec<Role>> {
 }
 
 pub(super) fn is_constant(t: &Terms<'_>, term: Term) -> bool {
-    let kind = t.as_named(term).and_then(|symbol| t.declaration(symbol)).map(|d| &d.kind);
-    matches!(kind, Some(SymbolKind::Operator { result: Sort::INDIVIDUAL, body: Body::Free, .. }))
+    t.as_named(term).is_some_and(|symbol| names_individual(t, symbol))
+}
+
+pub(super) fn names_individual(t: &Terms<'_>, symbol: Symbol) -> bool {
+    matches!(
+        t.declaration(symbol).map(|declaration| &declaration.kind),
+        Some(SymbolKind::Operator { parameters, result: Sort::INDIVIDUAL, body: Body::Free })
+            if parameters.is_empty()
+    )
 }
 
 impl Triggers {
-    pub(super) fn of(theory: &Theory) -> Self {
+    pub(super) fn of_all(theory: &Theory) -> Self {
+        let axioms: Vec<AxiomId> = (0..theory.axioms().len() as u32).map(AxiomId).collect();
+        Self::of(theory, &axioms, (0..theory.terms().declarations().len() as u32).map(Symbol))
+    }
+
+    pub(super) fn of_selection(theory: &Theory, selection: &Selection) -> Self {
+        Self::of(theory, &selection.axioms, selection.symbols.iter().copied())
+    }
+
+    fn of(theory: &Theory, axioms: &[AxiomId], symbols: impl Iterator<Item = Symbol>) -> Self {
         let t = &theory.terms();
-        let mut triggers = Self::default();
-        triggers.choose_definitions(t, theory);
+        let mut constants: Vec<Symbol> = symbols.filter(|&it| names_individual(t, it)).collect();
+        constants.sort_unstable();
+        let mut triggers = Self { axiom_count: axioms.len(), constants, ..Self::default() };
+        triggers.choose_definitions(t, theory, axioms);
         let defining: FxHashSet<AxiomId> =
             triggers.definitions.values().flatten().map(|inclusion| inclusion.axiom).collect();
-        for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
-            if !defining.contains(&id) && !triggers.file(t, id, axiom.formula) {
+        for &id in axioms {
+            let formula = theory.axioms()[id.0 as usize].formula;
+            if !defining.contains(&id) && !triggers.file(t, id, formula) {
                 triggers.ground.push(id);
             }
         }
@@ -302,11 +325,12 @@ impl Triggers {
 
     /// Finds the types that can stand for their definitions: those with no other axiom of their own,
     /// whose definitions are acyclic, plain, and not recognisable.
-    fn choose_definitions(&mut self, t: &Terms<'_>, theory: &Theory) {
+    fn choose_definitions(&mut self, t: &Terms<'_>, theory: &Theory, axioms: &[AxiomId]) {
         let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
         let mut inclusions = FxHashMap::default();
         let mut named = Vec::new();
-        for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
+        for &id in axioms {
+            let axiom = &theory.axioms()[id.0 as usize];
             let sets = t.args(axiom.formula);
             // How many of its sets it restricts, and whether it could define one.
             let (narrow, could_define) = match AxiomForm::of(t, axiom.formula) {

@@ -222,7 +222,9 @@ impl Tableau<'_> {
                 self.obligations.is_stale = true;
                 return false;
             }
-            if needed > self.plan.listed {
+            let is_early = matches!(self.statements[var].kind, Kind::Label(owner, _)
+                if self.graph.nodes[owner].generation < self.plan.listed_from);
+            if needed > self.plan.listed || is_early {
                 return false;
             }
         }

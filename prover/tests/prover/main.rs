@@ -3,4 +3,5 @@
 mod cancel;
 mod compatibility;
 mod read;
+mod routing;
 mod tableau;

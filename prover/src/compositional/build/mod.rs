@@ -23,9 +23,9 @@ use rustc_hash::FxHashMap;
 
 pub(super) use assemble::assemble;
 
+use super::Context;
 use super::summary::root_plan;
 use super::unfolding::{IndividualId, Plan, ROOT, Unfolding, variable};
-use super::{Context, REFUSED};
 use crate::outcome::UnknownReason;
 use crate::smt::Status;
 use crate::threads::deep;
@@ -51,7 +51,7 @@ pub(super) struct LocalNodes {
     first: u32,
     nodes: Vec<Node>,
     sizes: Vec<Rational>,
-    constants: Vec<(Symbol, Datum)>,
+    pub constants: Vec<(Symbol, Datum)>,
 }
 
 /// The nodes that every job may use.
@@ -119,9 +119,14 @@ impl NodePool {
         }
         self.0.nodes.append(&mut local_nodes.nodes);
         self.0.sizes.append(&mut local_nodes.sizes);
-        local_nodes.constants.retain(|new| self.0.constants.iter().all(|old| old.0 != new.0));
-        self.0.constants.append(&mut local_nodes.constants);
+        self.add_constants(local_nodes.constants);
         relocate
+    }
+
+    /// Takes the values of those constants that have none yet.
+    pub(super) fn add_constants(&mut self, mut constants: Vec<(Symbol, Datum)>) {
+        constants.retain(|new| self.0.constants.iter().all(|old| old.0 != new.0));
+        self.0.constants.append(&mut constants);
     }
 }
 
@@ -134,8 +139,9 @@ pub(super) enum BuildFailure {
 }
 
 impl From<KernelError> for BuildFailure {
-    fn from(_: KernelError) -> Self {
-        Self::Stuck(REFUSED)
+    #[track_caller]
+    fn from(error: KernelError) -> Self {
+        Self::Stuck(UnknownReason::of_rejected_step(error))
     }
 }
 

@@ -122,7 +122,7 @@ impl<'a> Outline<'a> {
     /// `None` unless each axiom is of a plain form, and they plainly have an instance.
     pub(super) fn read(t: &Terms<'_>, context: Context<'a>, class: Term) -> Option<Self> {
         let index = context.index;
-        if index.thing.is_some() || !index.ground.is_empty() {
+        if index.thing.is_some() {
             return None;
         }
         let lineage = index.lineage(&[class]);

@@ -12,6 +12,7 @@ use super::values::{Atom, Form, Ground, Key, Value, only_number, op_of};
 use crate::compositional::summary::{self, LOWER, Limit, Summary, UPPER};
 use crate::compositional::unfolding::variable;
 use crate::compositional::{Context, claims};
+use crate::outcome::STOPPED;
 
 /// What holds of anything with no parts. Most classes have none, and share these two proofs.
 #[derive(Clone, Copy)]
@@ -36,8 +37,7 @@ pub(in crate::compositional) fn lemmas(context: Context<'_>) -> Result<[Theorem;
     let member = p.is(x, p.make(Op::Such, &[p.subtype(p.parts_of(p.bound()), p.nothing())]));
     let none = p.eliminate(p.assume(member)?)?;
     let is_zero = p.equal(p.make(Op::Size, &[x]), p.integer(0));
-    let size =
-        claims::prove_about(p, context, x, &[none], is_zero)?.ok_or(KernelError::DoesNotFollow)?;
+    let size = claims::prove_about(p, context, x, &[none], is_zero)?.ok_or(STOPPED)?;
     let covering = p.sets(p.equal(p.parts_of(x), p.nothing()), &[none])?;
     let shape = p.propagate(p.shape(x, &[]), &[covering])?;
     Ok([p.finish(p.generalize(size, member)?)?, p.finish(p.generalize(shape, member)?)?])

@@ -34,6 +34,8 @@ pub(super) use sums::prove_empty;
 use super::Context;
 use super::cone::ConeOfInfluence;
 use crate::ids::{Id, id_type};
+use crate::limits::VISIT_STEPS;
+use crate::outcome::STOPPED;
 use crate::smt::{Solver, atoms};
 
 id_type! {
@@ -287,8 +289,9 @@ impl<'p> Unfolding<'p> {
     /// Works until every atom has reached its individual. Owners go before what they own.
     pub(super) fn settle(&mut self) -> Done {
         while let Some(individual) = self.waiting.pop_first() {
+            self.context.options.cancel.spend(VISIT_STEPS);
             if self.context.options.cancel.is_requested() {
-                return Err(KernelError::Limit("the search"));
+                return Err(STOPPED);
             }
             self.visit(individual)?;
         }

@@ -148,7 +148,7 @@ impl Venn<'_> {
         cases: &mut usize,
     ) -> Derived {
         let p = self.p;
-        *cases = cases.checked_sub(1).ok_or(KernelError::DoesNotFollow)?;
+        *cases = cases.checked_sub(1).ok_or(KernelError::Limit("the cases of a diagram"))?;
         let goal = p.subtype(p.intersection(region), whole);
         p.sets(goal, facts).or_else(|error| {
             let (&next, left) = left.split_first().ok_or(error)?;

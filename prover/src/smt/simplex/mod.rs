@@ -156,6 +156,7 @@ impl Simplex {
     fn add_entry(&mut self, row: usize, var: Var, amount: Rational) {
         let entry = self.rows[row].entries.entry(var).or_insert(Rational::ZERO);
         *entry = &*entry + &amount;
+        self.work += long_work(entry);
         if entry.is_zero() {
             self.rows[row].entries.remove(&var);
             self.variables[var].column.remove(&row);
@@ -234,6 +235,7 @@ impl Simplex {
         for &row in &column {
             let Row { basic, entries } = &self.rows[row];
             self.variables[*basic].value = self.variables[*basic].value.plus(step, &entries[&var]);
+            self.work += long_work(&self.variables[*basic].value.real);
             if self.breach(*basic).is_some() {
                 self.suspects.insert(*basic);
             }
@@ -410,4 +412,11 @@ impl Simplex {
         }
         epsilon
     }
+}
+
+/// What a calculation costs beyond one step, if its result is a long number. Most of that is the
+/// greatest common divisor, which takes a division for every few bits.
+fn long_work(number: &Rational) -> u64 {
+    let bits = number.bits().saturating_sub(Rational::ONE.bits());
+    bits / 2 + bits * bits / 8_192
 }

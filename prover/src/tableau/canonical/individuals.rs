@@ -1,13 +1,13 @@
 //! The named individuals, with the types and the links that are asserted or plainly follow.
 
-use abd_kernel::{
-    Axiom, Body, Link, Node, NodeId, Place, Sort, Symbol, SymbolKind, Term, Terms, Theory,
-};
-use abd_logic::{AxiomForm, declared_conjuncts};
+use abd_kernel::{Axiom, Link, Node, NodeId, Op, Place, Symbol, Term, Terms, Theory};
+use abd_logic::{AxiomForm, Quantifier, Restriction, declared_conjuncts};
 use rayon::prelude::*;
 
+use super::repair::Repairs;
 use super::schema::Schema;
 use super::{Budget, CHUNK, linked, target};
+use crate::tableau::triggers::names_individual;
 
 /// What some axioms assert, with each individual as its index among the constants.
 #[derive(Default)]
@@ -23,17 +23,17 @@ pub(super) struct Individuals {
     /// One for each constant, or one if there is none. A link names its target by its index here.
     pub nodes: Vec<Node>,
     pub schema: Schema,
-    /// How many inclusions are not about a declared type or property.
+    /// How many inclusions are checked at every node.
     pub general: usize,
 }
 
 impl Individuals {
-    pub(super) fn of(theory: &Theory, budget: &Budget<'_>) -> Option<Self> {
+    pub(super) fn of(theory: &Theory, repairs: &Repairs, budget: &Budget<'_>) -> Option<Self> {
         let t = &theory.terms();
 
         let mut constants = Vec::new();
         let mut indexes = vec![None; t.declarations().len()];
-        for (at, _) in t.declarations().iter().enumerate().filter(|(_, it)| is_constant(&it.kind)) {
+        for at in (0..indexes.len()).filter(|&at| names_individual(t, Symbol(at as u32))) {
             indexes[at] = Some(constants.len() as u32);
             constants.push(Symbol(at as u32));
         }
@@ -45,9 +45,12 @@ impl Individuals {
         for &[narrow, wide] in asserted.iter().flat_map(|some| &some.inclusions) {
             match t.as_named(narrow) {
                 Some(narrow) => schema.add(t, narrow, wide),
+                None if restricts_pairs(t, narrow, wide) => {}
                 None => general += 1,
             }
         }
+        repairs.declare_stand_ins(t, &mut schema);
+        asserted.push(Asserted { types: repairs.types_of_individuals(), ..Asserted::default() });
         asserted
             .par_iter_mut()
             .try_for_each(|some| some.spread(&theory.terms(), &schema, budget))?;
@@ -99,13 +102,10 @@ impl Individuals {
     }
 }
 
-fn is_constant(kind: &SymbolKind) -> bool {
-    match kind {
-        SymbolKind::Operator { parameters, result: Sort::INDIVIDUAL, body: Body::Free } => {
-            parameters.is_empty()
-        }
-        _ => false,
-    }
+/// Whether the kernel checks an inclusion only at the ends of some property's pairs.
+fn restricts_pairs(t: &Terms<'_>, narrow: Term, wide: Term) -> bool {
+    let quantifier = Restriction::of(t, wide).map(|restriction| restriction.quantifier);
+    *t.op(narrow) == Op::Thing && matches!(quantifier, Some(Quantifier::Only | Quantifier::Max(_)))
 }
 
 impl Asserted {

@@ -2,44 +2,100 @@
 //! filler that is lacking, a shared sample of its type.
 //!
 //! That is a model of most parts lists and trees of definitions, and offering it to the kernel costs
-//! far less than a search. It makes no choices, and if it is refused nothing is lost.
+//! far less than a search. Where the kernel refuses it, it is repaired. Where it cannot be repaired,
+//! the tableau looks there for a contradiction.
 //!
 //! ```text
 //! axioms  Cart subtype (has exactly 4 Wheel),  c : Cart,  w : Wheel,  (c, w) : has
 //! model   c has a link to w, and an edge to 3 copies of one sample Wheel
 //! ```
 
+mod focus;
 mod individuals;
+mod repair;
 mod schema;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use abd_kernel::{
-    CheckedModel, Datum, Edge, Entry, Environment, Link, Model, Node, NodeId, Place, Rational,
-    Symbol, SymbolKind, Term, Terms, Theory,
+    Datum, Edge, Entry, Environment, Link, Model, Node, NodeId, Place, Rational, Symbol,
+    SymbolKind, Term, Terms, Theory,
 };
 use abd_logic::declared_conjuncts;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::limits::{GUESS_CHECKS, GUESS_SHARE, REPAIRS};
 use crate::options::Cancel;
+use crate::outcome::{Finding, UnknownReason};
+use crate::relevance::Relevance;
 use crate::threads::{deep, on_pool};
 use individuals::Individuals;
+use repair::{Repairs, Site};
 use schema::{Demand, Schema};
 
 /// How many axioms or individuals make one job.
 const CHUNK: usize = 4_096;
-/// How many types and fillers may be handled, for each axiom. Samples can multiply without end.
-const WORK_SHARE: usize = 200;
-/// An axiom that is not about a declared type may be checked at every node. Past this many such
-/// checks, a refusal would cost more than the search.
-const MOST_CHECKS: usize = 20_000_000;
 
-/// That model, if the kernel accepts it.
-pub(crate) fn model(environment: &Environment<'_>, cancel: Cancel<'_>) -> Option<CheckedModel> {
-    let (model, ()) =
-        rayon::join(|| build(environment.theory(), cancel), || environment.index_axioms());
-    environment.check_model_by(model?, &on_pool).ok()
+const NO_MODEL: UnknownReason = UnknownReason::Incomplete("this without a search");
+
+/// A model that the kernel has not checked yet.
+struct Guess {
+    model: Model,
+    /// The types that each sample was made for. The samples are the first nodes.
+    sampled: Vec<Vec<Symbol>>,
+    /// The constant of each further node, sorted.
+    constants: Vec<Symbol>,
+}
+
+impl Guess {
+    fn site(&self, node: NodeId) -> Site {
+        match self.sampled.get(node.0 as usize) {
+            Some(types) => Site::Sample(types.clone()),
+            None => Site::Individual(node.0 - self.sampled.len() as u32),
+        }
+    }
+
+    fn node_of(&self, constant: Symbol) -> Option<NodeId> {
+        Some(NodeId((self.sampled.len() + self.constants.binary_search(&constant).ok()?) as u32))
+    }
+
+    /// For each node, the first that has an edge to it, with the position of that edge.
+    fn owners(&self) -> Vec<Option<(NodeId, usize)>> {
+        let mut owners = vec![None; self.model.nodes.len()];
+        for (owner, node) in (0..).map(NodeId).zip(&self.model.nodes) {
+            for (at, edge) in node.edges.iter().enumerate() {
+                owners[edge.node.0 as usize].get_or_insert((owner, at));
+            }
+        }
+        owners
+    }
+}
+
+/// Whether the theory is consistent, if a guess shows that or shows where it is not.
+pub(crate) fn decide<'r>(
+    environment: &Environment<'_>,
+    relevance: &dyn Fn() -> &'r Relevance<'r>,
+    cancel: Cancel<'_>,
+) -> Finding {
+    let theory = environment.theory();
+    let mut repairs = Repairs::default();
+    for _ in 0..=REPAIRS {
+        let (guess, ()) =
+            rayon::join(|| build(theory, &repairs, cancel), || environment.index_axioms());
+        let Some(guess) = guess else { break };
+        let failures = match environment.check_model_by(guess.model, &on_pool) {
+            Ok(model) => return Finding::Example(model, NodeId(0)),
+            Err(failures) => failures,
+        };
+        // The kernel keeps what it refuses, and a copy would slow down each guess that it accepts.
+        let Some(guess) = build(theory, &repairs, cancel) else { break };
+        if let Err(failure) = repairs.mend(theory, &guess, &failures) {
+            return focus::refute(environment, relevance(), &guess, failure, cancel)
+                .map_or(Finding::Unknown(NO_MODEL), Finding::Vacuity);
+        }
+    }
+    Finding::Unknown(NO_MODEL)
 }
 
 /// The work that is left. Only the total counts, so the order of spending does not matter.
@@ -70,6 +126,7 @@ impl Budget<'_> {
 struct ModelBuilder<'a> {
     t: Terms<'a>,
     schema: &'a Schema,
+    repairs: &'a Repairs,
     individuals: &'a [Node],
     budget: &'a Budget<'a>,
     /// What is not yet taken from the budget.
@@ -80,13 +137,23 @@ struct ModelBuilder<'a> {
     sampled: FxHashMap<Vec<Symbol>, Option<NodeId>>,
 }
 
-fn build(theory: &Theory, cancel: Cancel<'_>) -> Option<Model> {
-    let size = theory.axioms().len() + theory.terms().declarations().len();
-    let budget = &Budget { left: (WORK_SHARE * size).into(), cancel };
-    let Individuals { constants, mut nodes, schema, general } = Individuals::of(theory, budget)?;
+fn build(theory: &Theory, repairs: &Repairs, cancel: Cancel<'_>) -> Option<Guess> {
+    let steps = GUESS_SHARE * (theory.axioms().len() + theory.terms().declarations().len());
+    let budget = &Budget { left: steps.into(), cancel };
+    let guess = build_within(theory, repairs, budget);
+    // How far the threads of a failed guess had got depends on timing.
+    let left = if guess.is_some() { budget.left.load(Ordering::Relaxed) } else { steps };
+    cancel.spend((steps - left) as u64);
+    guess
+}
+
+fn build_within(theory: &Theory, repairs: &Repairs, budget: &Budget<'_>) -> Option<Guess> {
+    let Individuals { constants, mut nodes, schema, general } =
+        Individuals::of(theory, repairs, budget)?;
     let builder = || ModelBuilder {
         t: theory.terms(),
         schema: &schema,
+        repairs,
         individuals: &nodes,
         budget,
         work: 0,
@@ -109,7 +176,12 @@ fn build(theory: &Theory, cancel: Cancel<'_>) -> Option<Model> {
     let filled =
         missing.into_iter().flatten().map(|(at, groups)| Some((at, builder.fill(groups)?)));
     let filled = filled.collect::<Option<Vec<_>>>()?;
-    let samples = builder.samples;
+    budget.spend(builder.work)?;
+    let ModelBuilder { samples, sampled: by_types, .. } = builder;
+    let mut sampled = vec![Vec::new(); samples.len()];
+    for (types, sample) in by_types {
+        sampled[sample?.0 as usize] = types;
+    }
     for (at, edges) in filled {
         nodes[at].edges = edges;
     }
@@ -131,7 +203,11 @@ fn build(theory: &Theory, cancel: Cancel<'_>) -> Option<Model> {
         }
         nodes.splice(..0, samples);
     }
-    (general * nodes.len() <= MOST_CHECKS).then_some(Model { nodes, table })
+    if general * nodes.len() > GUESS_CHECKS {
+        return None;
+    }
+    repairs.remove_stand_ins(&theory.terms(), &mut nodes);
+    Some(Guess { model: Model { nodes, table }, sampled, constants })
 }
 
 /// The domain and the range of a property.
@@ -238,11 +314,17 @@ impl ModelBuilder<'_> {
             return known;
         }
         self.sampled.insert(types.clone(), None);
-        let missing = self.missing(&types, &[])?;
+        let site = Site::Sample(types.clone());
+        let mut held = types.clone();
+        held.extend(self.repairs.types_of(&site));
+        if held.len() > types.len() {
+            self.schema.close(&mut held);
+        }
+        let missing = self.missing(&held, &[])?;
         let edges = deep(|| self.fill(missing))?;
         let id = Some(NodeId(self.samples.len() as u32));
         *self.sampled.get_mut(&types)? = id;
-        self.samples.push(Node { types, edges, ..Node::default() });
+        self.samples.push(Node { types: held, edges, ..Node::default() });
         id
     }
 }

@@ -1,0 +1,110 @@
+//! The budgets of the searches. Each counts steps, so a search ends alike on every machine.
+//!
+//! A step is about the work of one entry in a row of the simplex. `docs/limits.md` lists these.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+// Routing
+
+/// How many terms of a question's nearest axioms decide which engine is first.
+pub(crate) const ROUTING_TERMS: usize = 512;
+/// How many terms of a design's nearest axioms the tableau takes in.
+pub(crate) const DESIGN_TERMS: usize = 20_000;
+
+// The compositional engine
+
+/// The steps of one summary or one question, beside a share for each axiom.
+const JOB_STEPS: u64 = 100_000_000;
+const JOB_SHARE: u64 = 10_000;
+/// The steps that one visit to an individual of an unfolding counts for.
+pub(crate) const VISIT_STEPS: u64 = 100;
+
+// Rewriting
+
+/// The steps of one e-graph, beside a share for each term that it was given.
+pub(crate) const REWRITE_STEPS: usize = 200_000;
+pub(crate) const REWRITE_SHARE: usize = 200;
+/// How many of its equations are handed to the solver.
+pub(crate) const SIMPLIFICATIONS: usize = 200;
+
+// The tableau
+
+/// The steps of each turn of a tableau search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Turns {
+    pub first: u64,
+    /// What the first turn has more for each axiom and each named individual.
+    pub share: u64,
+    /// The turn of each search for a small model.
+    pub pool: u64,
+    /// What the last turns have more than the first.
+    pub last: u64,
+    /// How many fillers are listed at first, and then if arithmetic has not settled it.
+    pub listed: [usize; 2],
+    /// An individual fewer levels than this below a named one has only one filler of each kind listed.
+    pub listed_from: u32,
+}
+
+impl Turns {
+    /// For a question that the tableau is the best engine for.
+    pub(crate) const FULL: Self = Self {
+        first: 4_000_000,
+        share: 10_000,
+        pool: 4_000_000,
+        last: 100_000_000,
+        listed: [8, 200],
+        listed_from: 0,
+    };
+    /// For a question about a design, of which thousands may be left for one cause.
+    pub(crate) const BRIEF: Self =
+        Self { first: 400_000, share: 0, pool: 100_000, last: 0, listed: [8, 200], listed_from: 0 };
+    /// For a contradiction around one node of a guessed model.
+    pub(crate) const FOCUSED: Self = Self { share: 2_000, pool: 0, ..Self::BRIEF };
+}
+
+/// The sizes of the small models that are looked for.
+pub(crate) const POOLS: [u32; 8] = [0, 1, 2, 3, 5, 8, 12, 20];
+
+// The canonical model
+
+/// How many types and fillers a guess may handle, for each axiom. Samples can multiply without end.
+pub(crate) const GUESS_SHARE: usize = 200;
+/// An axiom that is not about a declared type may be checked at every node. Past this many such
+/// checks, a refusal would cost more than the search.
+pub(crate) const GUESS_CHECKS: usize = 20_000_000;
+/// How often a guess is repaired and checked again.
+pub(crate) const REPAIRS: usize = 16;
+/// For each try at a contradiction: how many nodes around a failure are taken in, and for how many
+/// levels above it all the fillers are listed. Those multiply at each level.
+pub(crate) const NEIGHBOURHOODS: [(usize, u32); 3] = [(1, 1), (32, 2), (1_024, u32::MAX)];
+
+/// The steps that one job has taken, and may take.
+#[derive(Debug)]
+pub(crate) struct Budget {
+    spent: AtomicU64,
+    most: u64,
+}
+
+impl Budget {
+    /// For a job of the compositional engine, in a theory with this many axioms.
+    pub(crate) fn of_job(axioms: usize) -> Self {
+        Self { spent: AtomicU64::new(0), most: JOB_STEPS + JOB_SHARE * axioms as u64 }
+    }
+
+    /// Only counts, for a search that keeps to `Turns` or to a share of its own.
+    pub(crate) fn unlimited() -> Self {
+        Self { spent: AtomicU64::new(0), most: u64::MAX }
+    }
+
+    pub(crate) fn spend(&self, steps: u64) {
+        self.spent.fetch_add(steps, Ordering::Relaxed);
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        self.spent() > self.most
+    }
+}
