@@ -152,6 +152,15 @@ package Constraints {
     //= unknown: all_->forAll { in p; p.c }
     //= refuted: one.c
 
+    // `Positive` fails for some value of `z`, so one value that meets it is no counterexample.
+    requirement def Positive { attribute z : Real; require constraint { z > 0 } }
+    part def Denying { not satisfy requirement positive : Positive; } //~ unknown unsupported
+
+    // What is not read may define a mass that it names, and make it negative.
+    part def Spelled { attribute m : ISQ::MassValue; assert constraint { RealFunctions::ToString(m) == "-1" } } //~ unknown unsupported
+    //> --root Spelled
+    //= unknown: m >= 0
+
     part def Flagged { attribute n : Real = 1; constraint c { n > 0 } attribute flag : Boolean = c; } //~ unsupported
     part def Reflagged :> Flagged { constraint :>> c { n > 5 } } //~ role
     //> --root Reflagged

@@ -192,7 +192,8 @@ impl Dependencies {
 
     /// The subsets of these, and the supersets of those, which may have members in common with them.
     fn sharers<M: Copy>(&self, marked: Vec<(Symbol, M)>) -> Vec<(Symbol, M)> {
-        spread(spread(marked, &self.subsets), &self.supersets)
+        let around = spread(spread(marked, &self.subsets), &self.supersets);
+        spread(around, &self.subsets)
     }
 }
 

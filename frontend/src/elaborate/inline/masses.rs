@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::core::{Classes, CoreModel};
 use crate::elaborate::flatten::Feature;
-use crate::model::blocks::{ElementId, expressions, mentions, subtree};
+use crate::model::blocks::{ElementId, ExprKind, expressions, mentions, subtree, walk};
 
 /// Up to this many classes with equations are tried in turn, and more are looked up.
 const FEW_EQUATIONS: usize = 16;
@@ -20,9 +20,13 @@ pub struct MassUses {
     pub equations: Vec<[Term; 2]>,
 }
 
-/// For each root feature, the classes in which an equation may define it.
 #[derive(Default)]
-pub struct EquatedMasses(FxHashMap<ElementId, FxHashSet<ElementId>>);
+pub struct EquatedMasses {
+    /// For each root feature, the classes in which an equation may define it.
+    holders: FxHashMap<ElementId, FxHashSet<ElementId>>,
+    /// The names in text that was not read, each with the classes whose own it is. After a dot it is anyone's.
+    unread: FxHashMap<String, Vec<Option<ElementId>>>,
+}
 
 impl EquatedMasses {
     /// An equation defines a mass that stands alone on one side and has no other value. If none
@@ -57,6 +61,13 @@ impl EquatedMasses {
         rule: ElementId,
     ) {
         let inner = subtree(core.model, rule);
+        for expr in inner.iter().flat_map(|&it| expressions(core.model, it)) {
+            walk(expr, &mut |part| {
+                if matches!(part.kind, ExprKind::Unsupported(_) | ExprKind::Error) {
+                    self.note_names(core.words.sources.text(part.span), classes.first().copied());
+                }
+            });
+        }
         let named = inner.iter().flat_map(|&it| expressions(core.model, it)).flat_map(mentions);
         for id in named.chain(core.ends(rule).into_iter().flatten().copied()) {
             let other = core.model[id].owner.filter(|&owner| !core.any_is_a(classes, owner));
@@ -64,9 +75,17 @@ impl EquatedMasses {
         }
     }
 
+    fn note_names(&mut self, text: &str, class: Option<ElementId>) {
+        for chain in text.split(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '.')) {
+            for (at, name) in chain.split('.').enumerate().filter(|it| !it.1.is_empty()) {
+                self.unread.entry(name.to_owned()).or_default().push(class.filter(|_| at == 0));
+            }
+        }
+    }
+
     /// Any one of an instance's classes covers them all, and the owner covers an instance with none.
     fn note(&mut self, core: &CoreModel<'_>, feature: ElementId, class: Option<ElementId>) {
-        self.0.entry(feature).or_default().extend(class.or(core.model[feature].owner));
+        self.holders.entry(feature).or_default().extend(class.or(core.model[feature].owner));
     }
 
     /// Whether a binding, a default or an equation may say what an attribute of these classes is.
@@ -76,14 +95,20 @@ impl EquatedMasses {
         classes: &[ElementId],
         feature: &Feature,
     ) -> bool {
-        let is_equated = self.0.get(&feature.root_feature).is_some_and(|holders| {
+        let is_equated = self.holders.get(&feature.root_feature).is_some_and(|holders| {
             if holders.len() <= FEW_EQUATIONS {
                 holders.iter().any(|&holder| core.any_is_a(classes, holder))
             } else {
                 core.lineage_of(classes).iter().any(|class| holders.contains(class))
             }
         });
-        feature.has_value || is_equated || core.hole_in(&feature.declarations).is_some()
+        let name = core.model[feature.id()].label();
+        let mut readers = name.and_then(|name| self.unread.get(name)).into_iter().flatten();
+        let is_unread = readers.any(|class| class.is_none_or(|it| core.any_is_a(classes, it)));
+        feature.has_value
+            || is_equated
+            || is_unread
+            || core.hole_in(&feature.declarations).is_some()
     }
 }
 

@@ -32,6 +32,8 @@ pub struct Context {
     pub is_identity: bool,
     /// Some part of it is an opaque formula.
     pub has_opaque: bool,
+    /// It read an attribute of a requirement or a constraint that nothing gives a value.
+    pub has_open_parameter: bool,
     /// An instance that is known to have no classes but its own, other than the subject.
     pub exact: Option<Term>,
     /// It read a value whose dimension was guessed, so a mismatch may be no fault of the model.

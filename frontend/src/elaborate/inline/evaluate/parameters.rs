@@ -239,6 +239,7 @@ impl Evaluator<'_> {
             true => self.terms().truth(true),
             false => self.symbols.presence(path.clone(), holder),
         };
+        self.context.has_open_parameter |= path.len() > 1;
         let term = self.symbols.unknown(path, sort, holder);
         let lineage = self.core.ancestry(&feature.declarations, |it| self.core[it].is_restricted);
         let conditions =

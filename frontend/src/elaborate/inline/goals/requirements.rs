@@ -124,6 +124,11 @@ impl Reader {
                     .required
                     .push(eval.absorb(Reason::new("the negation of prose", eval.model[id].span))?);
             }
+            // The requirement fails if it does for some value of such an attribute, and a claim is of all.
+            if eval.context.has_open_parameter {
+                let what = "the negation of a requirement with an attribute that has no value";
+                contract.required.push(eval.absorb(Reason::new(what, eval.model[id].span))?);
+            }
             let required =
                 Vec::from_iter(contract.formula(eval.logic()).map(|it| eval.logic().not(it)));
             let texts = vec![Quote::plain(format!("not ({})", conjunction(&contract.texts)))];
