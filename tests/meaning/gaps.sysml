@@ -135,4 +135,20 @@ package Gaps {
     part def Equated { attribute x : Real; assert constraint positive = x > 0; } //~ unknown unsupported
     //> --root Equated
     //= unknown: x > 0
+
+    // A connection in a package may give a port a further type.
+    port def Plain; port def Keyed;
+    interface def Keying { end from_ : Plain; end to_ : Keyed; }
+    part giver { port plug : Plain; }
+    part taker { port socket : Plain; }
+    interface keyed : Keying connect giver.plug to taker.socket; //~ wiring
+    //> --root taker
+    //= unknown: socket istype Keyed
+
+    // A usage that binds a feature to one object leaves it single in its definition.
+    part def Rider; part rider : Rider; part def Bike { ref part on : Rider; }
+    part def Ride { part owner :> rider; part bike : Bike; }
+    part ride : Ride { :>> owner = bike.on; } //~ unsupported
+    //> --root Ride
+    //= proved: size(owner) == 1
 }

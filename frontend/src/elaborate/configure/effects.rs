@@ -191,6 +191,11 @@ impl Finder<'_, '_> {
                 && let Some(owner) = self.override_defaults(id, path)
             {
                 self.add(owner, Effect { origin: end.id(), what: END_TYPE, target: None });
+            } else if let Some((owner, _)) = self.locate(id, path) {
+                let target = self.structural_target(path);
+                if target.is_some() {
+                    self.add(owner, Effect { origin: end.id(), what: END_TYPE, target });
+                }
             }
         }
         for general in core.ancestry(&[id], |_| !ends.is_empty()) {

@@ -98,7 +98,12 @@ impl<'a> CoreModel<'a> {
                         ObjectBinding::Siblings(all) => {
                             !matches!(all[..], [only] if self.is_plainly_single(only))
                         }
-                        ObjectBinding::Foreign => true,
+                        ObjectBinding::Foreign => {
+                            let path = element.value.as_ref().and_then(|it| it.expr.path());
+                            !path.is_some_and(|path| {
+                                path.iter().all(|&it| self.is_plainly_single(it))
+                            })
+                        }
                         ObjectBinding::Indexed(..) | ObjectBinding::Unread => false,
                     }
             });
