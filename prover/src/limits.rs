@@ -72,6 +72,8 @@ pub(crate) const GUESS_SHARE: usize = 200;
 /// An axiom that is not about a declared type may be checked at every node. Past this many such
 /// checks, a refusal would cost more than the search.
 pub(crate) const GUESS_CHECKS: usize = 20_000_000;
+/// A sample that links to its owner is checked once for each way down to it, up to this many times in all.
+pub(crate) const GUESS_OCCURRENCES: usize = 2_000_000;
 /// How often a guess is repaired and checked again.
 pub(crate) const REPAIRS: usize = 16;
 /// For each try at a contradiction: how many nodes around a failure are taken in, and for how many

@@ -89,11 +89,14 @@ fn tree(size: usize) -> String {
 }
 
 /// The ways to say that each part of a tree has one whole.
-fn one_whole(size: usize) -> [String; 4] {
+fn one_whole(size: usize) -> [String; 5] {
     let under_has = lines(1..size, |n| format!("SubObjectPropertyOf(:p{n} :has)"));
     [
         "InverseFunctionalObjectProperty(:p1)".to_owned(),
         lines(1..size, |n| format!("InverseFunctionalObjectProperty(:p{n})")),
+        format!(
+            "{under_has}InverseObjectProperties(:has :partOf) FunctionalObjectProperty(:partOf)"
+        ),
         under_has + "InverseFunctionalObjectProperty(:has)",
         lines(1..size, |n| {
             format!("SubClassOf(:C{n} ObjectExactCardinality(1 ObjectInverseOf(:p{n})))")
@@ -129,7 +132,8 @@ fn a_contradiction_deep_in_a_tree_is_found_where_the_guess_fails() {
         "SubClassOf(:C999 ObjectUnionOf(:A :B)) DisjointClasses(:C999 :A :B)",
     ];
     let two_wholes = "SubClassOf(:C999 ObjectMinCardinality(2 ObjectInverseOf(:p999)))";
-    for axioms in &one_whole(1_000)[1..3] {
+    let [_, each, _, in_all, _] = one_whole(1_000);
+    for axioms in [each, in_all] {
         for contradiction in contradictions.into_iter().chain([two_wholes]) {
             let (verdict, steps) = guessed(&format!("{contradiction}\n{}{axioms}", tree(1_000)));
             assert_eq!(verdict, Verdict::Refuted, "{contradiction}");
@@ -158,6 +162,8 @@ const PERTURBATIONS: &[(&str, bool)] = &[
         true,
     ),
     ("EquivalentClasses(:Powered ObjectSomeValuesFrom(:engine :Engine))", true),
+    ("InverseObjectProperties(:engine :engineOf) SymmetricObjectProperty(:wheel)", true),
+    ("InverseObjectProperties(:wheel :on) SubClassOf(:Wheel ObjectExactCardinality(1 :on :Vehicle))", true),
     ("SubClassOf(owl:Thing ObjectUnionOf(:Made :Bought))", true),
     ("ClassAssertion(ObjectSomeValuesFrom(:tows :Boat) :v2)", true),
     ("DisjointClasses(:Engine :Wheel) ClassAssertion(:Wheel :e2)", false),

@@ -10,7 +10,9 @@
 
 use std::collections::VecDeque;
 
-use abd_kernel::{AxiomId, Environment, Failure, NodeId, Op, Symbol, Term, Terms, Theorem, Theory};
+use abd_kernel::{
+    AxiomId, Environment, Failure, NodeId, Op, Place, Symbol, Term, Terms, Theorem, Theory,
+};
 use abd_logic::AxiomForm;
 use rustc_hash::FxHashSet;
 
@@ -75,7 +77,7 @@ impl<'a> Graph<'a> {
     fn of(guess: &'a Guess) -> Self {
         let mut sources = Vec::new();
         for (source, node) in (0..).map(NodeId).zip(&guess.model.nodes) {
-            let links = node.links.iter();
+            let links = node.links.iter().filter(|link| matches!(link.target, Place::Node(_)));
             sources.extend(links.map(|link| (NodeId(target(link) as u32), source, link.property)));
         }
         sources.sort_unstable();
@@ -123,7 +125,13 @@ impl<'a> Graph<'a> {
     fn neighbours(&self, id: NodeId) -> Vec<(NodeId, Symbol)> {
         let node = &self.guess.model.nodes[id.0 as usize];
         let mut found = Vec::new();
-        found.extend(node.links.iter().map(|link| (NodeId(target(link) as u32), link.property)));
+        for link in &node.links {
+            let other = match link.target {
+                Place::Node(other) => Some(other),
+                Place::Path { .. } => self.owners[id.0 as usize].map(|owner| owner.0),
+            };
+            found.extend(other.map(|other| (other, link.property)));
+        }
         let sources = self.sources[self.sources.partition_point(|link| link.0 < id)..].iter();
         found.extend(sources.take_while(|link| link.0 == id).map(|link| (link.1, link.2)));
         for edge in &node.edges {

@@ -5,7 +5,7 @@ use abd_logic::{AxiomForm, Quantifier, Restriction, declared_conjuncts};
 use rayon::prelude::*;
 
 use super::repair::Repairs;
-use super::schema::Schema;
+use super::schema::{Schema, inverted};
 use super::{Budget, CHUNK, linked, target};
 use crate::tableau::triggers::names_individual;
 
@@ -46,7 +46,12 @@ impl Individuals {
             match t.as_named(narrow) {
                 Some(narrow) => schema.add(t, narrow, wide),
                 None if restricts_pairs(t, narrow, wide) => {}
-                None => general += 1,
+                None => {
+                    general += 1;
+                    if let Some((narrow, wide)) = inverted(t, narrow).zip(t.as_named(wide)) {
+                        schema.add_inverse(narrow, wide);
+                    }
+                }
             }
         }
         repairs.declare_stand_ins(t, &mut schema);
@@ -128,7 +133,7 @@ impl Asserted {
         Some(found)
     }
 
-    /// Adds to each link its superproperties, and to its ends their types. Then sorts by individual.
+    /// Adds to each link its superproperties and its inverses, and to its ends their types. Then sorts by individual.
     fn spread(&mut self, t: &Terms<'_>, schema: &Schema, budget: &Budget<'_>) -> Option<()> {
         let mut properties = Vec::new();
         let mut work = 0;
@@ -136,15 +141,16 @@ impl Asserted {
             let (from, stated, to) = self.links[at];
             properties.clear();
             properties.push(stated);
-            schema.close(&mut properties);
-            work += properties.len();
+            let backwards = schema.close_pair(&mut properties);
+            work += properties.len() + backwards.len();
             budget.spend_when_large(&mut work)?;
-            for &property in &properties {
-                for (end, class) in [from, to].into_iter().zip(super::ends(t, property)?) {
+            let forwards = properties.iter().map(|&property| (from, property, to));
+            for link in forwards.chain(backwards.into_iter().map(|property| (to, property, from))) {
+                for (end, class) in [link.0, link.2].into_iter().zip(super::ends(t, link.1)?) {
                     self.types.extend(declared_conjuncts(t, &class).map(|class| (end, class)));
                 }
-                if property != stated {
-                    self.links.push((from, property, to));
+                if link != (from, stated, to) {
+                    self.links.push(link);
                 }
             }
         }

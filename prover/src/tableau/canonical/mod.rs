@@ -25,7 +25,7 @@ use abd_logic::declared_conjuncts;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::limits::{GUESS_CHECKS, GUESS_SHARE, REPAIRS};
+use crate::limits::{GUESS_CHECKS, GUESS_OCCURRENCES, GUESS_SHARE, REPAIRS};
 use crate::options::Cancel;
 use crate::outcome::{Finding, UnknownReason};
 use crate::relevance::Relevance;
@@ -133,8 +133,9 @@ struct ModelBuilder<'a> {
     work: usize,
     /// Each after those that it owns.
     samples: Vec<Node>,
-    /// The sample of each list of types, or `None` while it is being made.
-    sampled: FxHashMap<Vec<Symbol>, Option<NodeId>>,
+    /// The sample of each list of types with each list of properties back to its owner, or `None`
+    /// while it is being made.
+    sampled: FxHashMap<[Vec<Symbol>; 2], Option<NodeId>>,
 }
 
 fn build(theory: &Theory, repairs: &Repairs, cancel: Cancel<'_>) -> Option<Guess> {
@@ -179,7 +180,7 @@ fn build_within(theory: &Theory, repairs: &Repairs, budget: &Budget<'_>) -> Opti
     budget.spend(builder.work)?;
     let ModelBuilder { samples, sampled: by_types, .. } = builder;
     let mut sampled = vec![Vec::new(); samples.len()];
-    for (types, sample) in by_types {
+    for ([types, _], sample) in by_types {
         sampled[sample?.0 as usize] = types;
     }
     for (at, edges) in filled {
@@ -203,11 +204,29 @@ fn build_within(theory: &Theory, repairs: &Repairs, budget: &Budget<'_>) -> Opti
         }
         nodes.splice(..0, samples);
     }
-    if general * nodes.len() > GUESS_CHECKS {
+    if general * nodes.len() > GUESS_CHECKS
+        || occurrences(&nodes, sampled.len()) > GUESS_OCCURRENCES
+    {
         return None;
     }
     repairs.remove_stand_ins(&theory.terms(), &mut nodes);
     Some(Guess { model: Model { nodes, table }, sampled, constants })
+}
+
+/// How many ways there are down from the named individuals to samples that link to their owners.
+fn occurrences(nodes: &[Node], samples: usize) -> usize {
+    let mut below = vec![0_usize; samples];
+    let mut total = 0_usize;
+    for (at, node) in nodes.iter().enumerate() {
+        let each = node.edges.iter().map(|edge| below[edge.node.0 as usize]);
+        let ways = each.fold(0, usize::saturating_add);
+        if at >= samples {
+            total = total.saturating_add(ways);
+        } else if !node.links.is_empty() {
+            below[at] = ways.saturating_add(1);
+        }
+    }
+    total
 }
 
 /// The domain and the range of a property.
@@ -228,6 +247,8 @@ fn target(link: &Link) -> usize {
 /// Fillers that are still to be made.
 struct MissingFillers {
     properties: Vec<Symbol>,
+    /// The properties from each back to its owner.
+    backwards: Vec<Symbol>,
     types: Vec<Symbol>,
     count: Rational,
 }
@@ -256,7 +277,11 @@ impl ModelBuilder<'_> {
             let fits = |types: &[Symbol]| wanted.iter().all(|it| types.binary_search(it).is_ok());
             let fillers = linked(links, *property).iter();
             self.spend(fillers.len())?;
-            let linked = fillers.filter(|link| fits(&self.individuals[target(link)].types)).count();
+            // A sample has many owners, and each is guessed to fit.
+            let is_owner = |link: &Link| matches!(link.target, Place::Path { .. });
+            let linked = fillers
+                .filter(|link| is_owner(link) || fits(&self.individuals[target(link)].types))
+                .count();
             let made = filling.get(&(*property, wanted.first().copied())).into_iter().flatten();
             let missing = (made.map(|&at| &groups[at]).filter(|group| fits(&group.types)))
                 .fold(count - &Rational::from(linked as i64), |missing, group| {
@@ -285,7 +310,10 @@ impl ModelBuilder<'_> {
         count: Rational,
     ) -> MissingFillers {
         let mut properties = vec![property];
-        self.schema.close(&mut properties);
+        let backwards = self.schema.close_pair(&mut properties);
+        for [domain, _] in backwards.iter().filter_map(|&property| ends(&self.t, property)) {
+            types.extend(declared_conjuncts(&self.t, &domain));
+        }
         for &property in &properties {
             types.extend(
                 ends(&self.t, property)
@@ -296,35 +324,43 @@ impl ModelBuilder<'_> {
             types.extend(from.take_while(|it| it.0 == property).map(|it| it.1));
         }
         self.schema.close(&mut types);
-        MissingFillers { properties, types, count }
+        MissingFillers { properties, backwards, types, count }
     }
 
     fn fill(&mut self, groups: Vec<MissingFillers>) -> Option<Vec<Edge>> {
         groups
             .into_iter()
-            .map(|MissingFillers { properties, types, count }| {
-                Some(Edge { node: self.sample(types)?, count, properties, is_part: false })
+            .map(|MissingFillers { properties, backwards, types, count }| {
+                Some(Edge {
+                    node: self.sample([types, backwards])?,
+                    count,
+                    properties,
+                    is_part: false,
+                })
             })
             .collect()
     }
 
     /// `None` if the types must hold themselves, which takes a cycle of links.
-    fn sample(&mut self, types: Vec<Symbol>) -> Option<NodeId> {
-        if let Some(&known) = self.sampled.get(&types) {
+    fn sample(&mut self, key: [Vec<Symbol>; 2]) -> Option<NodeId> {
+        if let Some(&known) = self.sampled.get(&key) {
             return known;
         }
-        self.sampled.insert(types.clone(), None);
-        let site = Site::Sample(types.clone());
-        let mut held = types.clone();
-        held.extend(self.repairs.types_of(&site));
-        if held.len() > types.len() {
-            self.schema.close(&mut held);
+        self.sampled.insert(key.clone(), None);
+        let [wanted, backwards] = &key;
+        let mut types = wanted.clone();
+        types.extend(self.repairs.types_of(&Site::Sample(wanted.clone())));
+        if types.len() > wanted.len() {
+            self.schema.close(&mut types);
         }
-        let missing = self.missing(&held, &[])?;
+        let owner = Place::Path { up: 1, down: Vec::new() };
+        let links: Vec<Link> =
+            backwards.iter().map(|&property| Link { property, target: owner.clone() }).collect();
+        let missing = self.missing(&types, &links)?;
         let edges = deep(|| self.fill(missing))?;
         let id = Some(NodeId(self.samples.len() as u32));
-        *self.sampled.get_mut(&types)? = id;
-        self.samples.push(Node { types: held, edges, ..Node::default() });
+        *self.sampled.get_mut(&key)? = id;
+        self.samples.push(Node { types, edges, links, ..Node::default() });
         id
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct Demand {
 pub(super) struct SymbolAxioms {
     /// Its declared supertypes, or superproperties.
     above: Vec<Symbol>,
+    /// The properties that have each of its pairs the other way round.
+    inverses: Vec<Symbol>,
     pub demands: Vec<Demand>,
     /// A property, and a type that all its fillers have.
     pub only: Vec<(Symbol, Symbol)>,
@@ -24,6 +26,7 @@ pub(super) struct SymbolAxioms {
 pub(super) struct Schema {
     of: FxHashMap<Symbol, SymbolAxioms>,
     has_hierarchy: bool,
+    has_inverses: bool,
     pub has_only: bool,
 }
 
@@ -47,9 +50,38 @@ impl Schema {
                         self.has_only = true;
                     }
                 }
+                SetForm::Other if let Some(inverse) = inverted(t, conjunct) => {
+                    said.inverses.push(inverse);
+                    self.has_inverses = true;
+                }
                 SetForm::Union(_) | SetForm::Other => {}
             }
         }
+    }
+
+    /// Takes in `inverse(narrow) subtype wide`.
+    pub(super) fn add_inverse(&mut self, narrow: Symbol, wide: Symbol) {
+        self.of.entry(narrow).or_default().inverses.push(wide);
+        self.has_inverses = true;
+    }
+
+    /// Adds all the properties that a pair has, given some, and gives those that it has backwards.
+    pub(super) fn close_pair(&self, forwards: &mut Vec<Symbol>) -> Vec<Symbol> {
+        let mut backwards = Vec::new();
+        self.close(forwards);
+        let mut known = 0;
+        while self.has_inverses && known < forwards.len() + backwards.len() {
+            known = forwards.len() + backwards.len();
+            backwards.extend(self.inverses(forwards));
+            self.close(&mut backwards);
+            forwards.extend(self.inverses(&backwards));
+            self.close(forwards);
+        }
+        backwards
+    }
+
+    fn inverses(&self, properties: &[Symbol]) -> Vec<Symbol> {
+        self.about(properties).flat_map(|said| &said.inverses).copied().collect()
     }
 
     /// What is said of each of these.
@@ -70,5 +102,13 @@ impl Schema {
         }
         symbols.sort_unstable();
         symbols.dedup();
+    }
+}
+
+/// The declared property that a set is the inverse of.
+pub(super) fn inverted(t: &Terms<'_>, set: Term) -> Option<Symbol> {
+    match t.view(set) {
+        (Op::Inverse, &[property]) => t.as_named(property),
+        _ => None,
     }
 }
