@@ -205,7 +205,10 @@ fn a_value_in_a_model_is_its_value_at_each_occurrence() {
 
 /// The checker finds these forms of axiom through an index, each in its own way.
 const AXIOMS: &str = "%f|%a|(forall B ^a)|(forall A ^f)|(forall %t ^f)|(subtype B %t)|(subtype %t %t)|(subtype %P %p)\
-                      |(disjoint A B)|(disjoint (or A B) C)|(disjoint C (or A C))";
+                      |(disjoint A B)|(disjoint (or A B) C)|(disjoint C (or A C))\
+                      |(subtype thing (only %P %t))|(subtype thing (only (inverse %P) %t))\
+                      |(subtype thing (max 1 %P %t))|(subtype thing (max 1 (inverse %P) %t))\
+                      |(subtype B (some (inverse %P) %t))";
 
 #[test]
 fn a_model_is_accepted_only_if_its_unfolding_satisfies_the_axiom() {
