@@ -1,6 +1,7 @@
 //! The budgets of the searches. Each counts steps, so a search ends alike on every machine.
 //!
 //! A step is about the work of one entry in a row of the simplex. `docs/limits.md` lists these.
+//! The solver sets the work of each of its calls, and charges that work to the job's budget.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -18,6 +19,19 @@ const JOB_STEPS: u64 = 100_000_000;
 const JOB_SHARE: u64 = 10_000;
 /// The steps that one visit to an individual of an unfolding counts for.
 pub(crate) const VISIT_STEPS: u64 = 100;
+/// The depths that a claim is tried at.
+pub(crate) const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];
+/// How many individuals one try at a claim may unfold, and one at a range.
+pub(crate) const CLAIM_BUDGET: usize = 1_500;
+pub(crate) const RANGE_BUDGET: usize = 200;
+/// How many individuals, beside the root's own fillers, one summary may unfold.
+pub(crate) const SUMMARY_BUDGET: usize = 48;
+/// How many unfoldings one job may build for its instances, beside a few for each class.
+pub(crate) const MOST_UNFOLDINGS: usize = 2_000;
+pub(crate) const UNFOLDINGS_PER_CLASS: usize = 4;
+/// How often one search for an instance may look closer, and how many choices it may rule out each time.
+pub(crate) const MOST_REFINEMENTS: usize = 24;
+pub(crate) const MOST_BLOCKING_CLAUSES: usize = 64;
 
 // Rewriting
 

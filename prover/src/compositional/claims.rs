@@ -8,14 +8,10 @@ use super::build::{BuildFailure, Builder};
 use super::simplify::simplify;
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
+use crate::limits::{CLAIM_BUDGET, DEPTHS, RANGE_BUDGET};
 use crate::outcome::UnknownReason;
 use crate::rewrite;
 use crate::smt::Status;
-
-/// The depths that a claim is tried at, and how many individuals each try may unfold.
-const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];
-const CLAIM_BUDGET: usize = 1_500;
-const RANGE_BUDGET: usize = 200;
 
 pub(super) struct Claim {
     pub subject: Term,

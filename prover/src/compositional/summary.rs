@@ -15,11 +15,9 @@ use super::relations::{Export, Projection, Relation};
 use super::unfolding::{Plan, ROOT, State, Unfolding, prove_empty, variable};
 use super::venn::Partition;
 use super::{Context, REFUSED};
+use crate::limits::SUMMARY_BUDGET;
 use crate::outcome::UnknownReason;
 use crate::smt::Status;
-
-/// How many individuals, beside the root's own fillers, one summary may unfold.
-const SUMMARY_BUDGET: usize = 48;
 
 /// Each bound is a theorem of its own, so that a verdict rests only on the assumptions that it
 /// needs. Past this many, bounds share theorems, since their proofs would repeat each other.

@@ -26,17 +26,14 @@ pub(super) use assemble::assemble;
 use super::Context;
 use super::summary::root_plan;
 use super::unfolding::{IndividualId, Plan, ROOT, Unfolding, variable};
+use crate::limits::{
+    MOST_BLOCKING_CLAUSES, MOST_REFINEMENTS, MOST_UNFOLDINGS, UNFOLDINGS_PER_CLASS,
+};
 use crate::outcome::UnknownReason;
 use crate::smt::Status;
 use crate::threads::deep;
 use pins::Pins;
 
-/// How many unfoldings one job may build, beside a few for each class.
-const MOST_UNFOLDINGS: usize = 2_000;
-const UNFOLDINGS_PER_CLASS: usize = 4;
-/// How often one search may look closer, and how many choices it may rule out each time.
-const MOST_REFINEMENTS: usize = 24;
-const MOST_BLOCKING_CLAUSES: usize = 64;
 /// How many circles one search may add, as each multiplies the cells.
 const MOST_CIRCLES: usize = 8;
 /// For how many rounds a search gives up only the soft constraints that it has found to clash.
