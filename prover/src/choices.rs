@@ -201,6 +201,10 @@ impl Definitions {
                 *count = &*count + &edge.count;
             }
         }
+        for link in &node.links {
+            let count = &mut counts.entry(link.property).or_insert((Rational::ZERO, [false; 2])).0;
+            *count = &*count + &Rational::ONE;
+        }
         for (property, bound, sides) in
             node.types.iter().filter_map(|class| self.counts.get(class)).flatten()
         {

@@ -110,6 +110,7 @@ models!(
     heirs,
     indirect,
     unchecked,
+    unwired,
     links,
     reading,
     reasoning,

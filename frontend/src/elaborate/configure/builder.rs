@@ -158,7 +158,7 @@ impl<'b, 'a> Builder<'b, 'a> {
 
         let as_designed = self.options.assumes(Assumption::AsDesigned);
         let has_defaults = own.is_final && as_designed;
-        let wired = Wired::of(self.survey, own, &mut self.features)?;
+        let wired = Wired::of(self.survey, own, has_defaults, &mut self.features)?;
         for feature in own.features.iter().filter(|_| is_settled && as_designed) {
             let Some(default) = self.survey.default_of(feature) else { continue };
             let holds = match core[default].category {

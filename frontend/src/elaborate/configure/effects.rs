@@ -57,7 +57,7 @@ impl Effects {
 }
 
 pub(super) struct Finder<'f, 'a> {
-    flat: &'a FlatModel<'a>,
+    pub flat: &'a FlatModel<'a>,
     pub core: &'a CoreModel<'a>,
     wiring: &'f Wiring,
     overrides: &'f mut Overrides<'a>,
@@ -76,6 +76,9 @@ impl Finder<'_, '_> {
             }
             if core[id].kind == Kind::Connection && !model[id].is_definition {
                 self.note_connection(id);
+                self.note_inside(id);
+            } else if core[id].kind == Kind::Binding {
+                self.note_bound_end(id);
             }
         }
         self.note_writes();
@@ -249,7 +252,7 @@ pub(super) fn contents(core: &CoreModel<'_>, id: ElementId) -> Vec<ElementId> {
     reachable(vec![id], |it| core.generals(it).iter().chain(&core.model[it].members).copied())
 }
 
-fn has_values(core: &CoreModel<'_>, id: ElementId) -> bool {
+pub(super) fn has_values(core: &CoreModel<'_>, id: ElementId) -> bool {
     contents(core, id).into_iter().any(|it| core[it].category == Category::Value)
 }
 

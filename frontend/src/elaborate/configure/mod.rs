@@ -18,6 +18,7 @@ mod effects;
 mod graph;
 mod inherited;
 mod itemised;
+mod opaque;
 mod openness;
 
 mod overrides;

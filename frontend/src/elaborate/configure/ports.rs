@@ -48,18 +48,32 @@ impl<'a> PortFinder<'a> {
         let core = flat.core;
         let mut ends: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for id in core.model.ids().filter(|&id| !core.model[id].is_definition) {
-            for (path, is_whole) in ends_of(flat, id) {
+            let joined = ends_of(flat, id);
+            for (path, is_whole) in &joined {
                 let located = match path[..] {
                     [first, ref rest @ ..] if is_outermost(core.model, first) => {
                         Some((first, rest))
                     }
                     _ => enclosing(core.model, id)
                         .find(|&it| {
-                            core[it].category.is_object() && core.starts_at_feature(it, &path)
+                            core[it].category.is_object() && core.starts_at_feature(it, path)
                         })
                         .map(|it| (it, &path[..])),
                 };
+                let has_peers = joined.iter().all(|other| flat.is_there(&other.0, path));
                 if let Some((owner, path @ [first, ..])) = located {
+                    // It may be written in a variant, or in a part that need not be there.
+                    let mut between = std::iter::once(id)
+                        .chain(enclosing(core.model, id))
+                        .take_while(|&it| it != owner);
+                    let is_certain = between.all(|it| {
+                        core[it].role != Role::Variant
+                            && core.model[it]
+                                .multiplicity
+                                .as_ref()
+                                .is_none_or(|count| core.stated_bounds(count).least > 0)
+                    });
+                    let is_whole = *is_whole && has_peers && is_certain && !flat.is_altered(id);
                     ends.entry(core[*first].root_feature)
                         .or_default()
                         .push((owner, (core.root_path(path), is_whole)));

@@ -12,7 +12,7 @@ use super::wiring::{Identity, Wiring};
 use super::{Configuration, Flow, Survey};
 use crate::base::source::Span;
 use crate::elaborate::core::{Category, Classes, CoreModel};
-use crate::elaborate::flatten::{Feature, FlatModel};
+use crate::elaborate::flatten::{Feature, FlatModel, original};
 use crate::elaborate::reason::{Budget, Result, unsupported};
 use crate::model::blocks::{Direction, ElementId, Kind, Path};
 
@@ -55,6 +55,8 @@ struct Wirer<'w, 'a> {
     flat: &'a FlatModel<'a>,
     wiring: &'w Wiring,
     classes: &'w Classes,
+    /// No specialisation can add a flow.
+    is_closed: bool,
     wired: Wired,
 }
 
@@ -62,6 +64,7 @@ impl Wired {
     pub(super) fn of(
         survey: &Survey<'_>,
         own: &Configuration,
+        is_closed: bool,
         budget: &mut Budget,
     ) -> Result<Self> {
         let Survey { flat, wiring, .. } = survey;
@@ -69,7 +72,7 @@ impl Wired {
         let classes = &own.key.classes;
         let Key { narrowed, overridden, .. } = own.key.clone();
         let wired = Self { narrowed, overridden, ..Self::default() };
-        let mut wirer = Wirer { core, flat, wiring, classes, wired };
+        let mut wirer = Wirer { core, flat, wiring, classes, is_closed, wired };
         let mut flows = Vec::new();
         let mut identities = Vec::new();
         for feature in own.features.iter() {
@@ -100,6 +103,9 @@ impl Wired {
                 );
             }
         }
+        // A redefinition is the flow that it redefines.
+        let mut seen = FxHashSet::default();
+        flows.retain(|it| seen.insert([it.id, it.origin].map(|id| original(core, id))));
         wirer.share(&identities, budget, own.span)?;
         wirer.add_feeds(&flows, budget)?;
         let Self { overridden, uncertain, .. } = &mut wirer.wired;
@@ -278,6 +284,9 @@ impl Wirer<'_, '_> {
         let is_own = core[target[0].id()].kind == Kind::Port;
         let is_turned = target.iter().filter(|it| core.is_conjugated(it.id())).count() % 2
             == usize::from(!is_own);
+        let [sent, taken] =
+            [&source[source.len() - 1], to].map(|it| core.definitions_of(&it.classes));
+        let are_related = core.implies(&sent, &taken) || core.implies(&taken, &sent);
         let mut found = Vec::new();
         for feature in self.flat.features(&to.classes).iter() {
             let id = feature.id();
@@ -290,13 +299,13 @@ impl Wirer<'_, '_> {
                 None => false,
             };
             let mut pair = (source.clone(), target.clone());
-            if is_carried
-                && self
-                    .counterpart(source, id)
-                    .and_then(|it| self.extend(&mut pair.0, it))
-                    .is_some()
-                && self.extend(&mut pair.1, id).is_some()
-            {
+            if !is_carried || self.extend(&mut pair.1, id).is_none() {
+                continue;
+            }
+            let is_sent =
+                self.counterpart(source, id).and_then(|it| self.extend(&mut pair.0, it)).is_some();
+            // Paired with the whole source, a value is one that something unknown arrives at.
+            if is_sent || !are_related && core[id].category == Category::Value {
                 found.push(pair);
             }
         }
@@ -324,8 +333,14 @@ impl Wirer<'_, '_> {
         let [from, to] = [source, target].map(|it| &it[it.len() - 1]);
         let are_values = [from, to].iter().all(|it| self.core[it.id()].category == Category::Value);
         // What a collection of values holds is the sum of all that reaches it.
-        let is_shared = !to.bounds.is_optional()
-            && target.iter().any(|it| self.wiring.shared_targets.contains(&it.root_feature));
-        are_values && !(has_sources && has_targets) && !is_shared
+        let may_get_more = !self.is_closed
+            || self.wiring.has_lost_flow
+            || target.iter().any(|it| self.wiring.shared_targets.contains(&it.root_feature));
+        let is_shared = !to.bounds.is_optional() && may_get_more;
+        // Each item in a collection may have come by another flow.
+        let gathers_items = target
+            .iter()
+            .any(|it| self.core[it.id()].kind == Kind::Item && !it.bounds.is_optional());
+        are_values && !(has_sources && has_targets) && !is_shared && !gathers_items
     }
 }

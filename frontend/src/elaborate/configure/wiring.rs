@@ -6,10 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::effects::contents;
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{Feature, FlatModel};
-use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, holder};
+use crate::model::blocks::{ElementId, HoleKind, Kind, Path, Role, enclosing, holder};
 use crate::model::ledger::Construct;
 
 #[derive(Clone)]
@@ -40,8 +41,10 @@ pub struct Wiring {
     identified: FxHashSet<ElementId>,
     /// Each flow that is stated, with the connection that has it, or else with itself.
     stated: FxHashSet<[ElementId; 2]>,
-    /// The ports that flows from more than one owner may reach.
+    /// The ports and the values that flows from more than one owner, or flows that are not stated, may reach.
     pub(super) shared_targets: FxHashSet<ElementId>,
+    /// Some flow has an error, and so may reach anything.
+    pub(super) has_lost_flow: bool,
     /// The root features on the way to anything that is given a value or a class.
     pub(super) reached: FxHashSet<ElementId>,
 }
@@ -56,12 +59,13 @@ impl Wiring {
                 wiring.reached.extend(identity.ends.iter().flatten());
                 wiring.identities.entry(identity.ends[0][0]).or_default().push(identity);
             } else if core.model.construct(id) == Some(Construct::Flow) {
-                wiring.add_flow(core, id, id, |path| Some(path.clone()));
+                wiring.add_flow(flat, id, id, |path| Some(path.clone()));
             } else if flat.is_stated_connection(id) {
                 wiring.add_flows_in(flat, id);
             }
         }
         wiring.find_shared_targets(core);
+        wiring.note_unstated_targets(flat);
         wiring
     }
 
@@ -97,7 +101,7 @@ impl Wiring {
                 .iter()
                 .filter(|&&it| core.model.construct(it) == Some(Construct::Flow))
             {
-                self.add_flow(core, flow, connection, |path| through_end(core, &ends, path));
+                self.add_flow(flat, flow, connection, |path| through_end(core, &ends, path));
             }
         }
     }
@@ -105,20 +109,28 @@ impl Wiring {
     /// `outside` gives the path from the owner of `origin` to each end of the flow.
     fn add_flow(
         &mut self,
-        core: &CoreModel<'_>,
+        flat: &FlatModel<'_>,
         id: ElementId,
         origin: ElementId,
         outside: impl Fn(&Path) -> Option<Path>,
     ) {
+        let core = flat.core;
         let element = &core.model[id];
         let Some(holder) = holder(core.model, origin).filter(|&it| core.is_structure(it)) else {
             return;
         };
         let [source, target] = core.ends(id)[..] else { return };
         let (Some(source), Some(target)) = (outside(source), outside(target)) else { return };
+        // A number of flows to or from a collection need not reach each member.
+        let are_single = source.iter().chain(&target).all(|&it| core[it].bounds.is_optional());
         let is_certain = element.holes.is_empty()
             && element.role != Role::Variant
-            && element.multiplicity.as_ref().is_none_or(|it| core.stated_bounds(it).least > 0);
+            && !flat.is_altered(id)
+            && !narrows_item(core, id, &source)
+            && element
+                .multiplicity
+                .as_ref()
+                .is_none_or(|it| are_single && core.stated_bounds(it).least > 0);
         let is_data = |path: &Path| {
             // A flow between two parts does not say which of their values it carries.
             core.starts_at_feature(holder, path)
@@ -139,32 +151,49 @@ impl Wiring {
         }
     }
 
+    /// A collection of values holds just what its flows carry only if all those flows are stated.
+    fn note_unstated_targets(&mut self, flat: &FlatModel<'_>) {
+        let core = flat.core;
+        let model = core.model;
+        let is_flow = |&it: &ElementId| model.construct(it) == Some(Construct::Flow);
+        let mut targets = Vec::new();
+        for id in model.ids().filter(|&id| !model[id].is_definition) {
+            if is_flow(&id) {
+                self.has_lost_flow |= has_error(core, id);
+                let is_in_connection =
+                    model[id].owner.is_some_and(|it| core[it].kind == Kind::Connection);
+                if !is_in_connection && !self.is_stated(id, id) {
+                    targets.extend(core.ends(id).last().copied().cloned());
+                }
+            } else if core[id].kind == Kind::Connection {
+                let ends = flat.connected(id);
+                for flow in
+                    declared_in(core, id).filter(is_flow).filter(|&it| !self.is_stated(it, id))
+                {
+                    let Some(&target) = core.ends(flow).last() else { continue };
+                    targets.push(through_end(core, &ends, target).unwrap_or(target.clone()));
+                }
+            }
+        }
+        for step in targets.iter().filter_map(|path| path.last()) {
+            let held = contents(core, *step).into_iter().chain([*step]);
+            self.shared_targets.extend(
+                held.filter(|&it| core[it].category == Category::Value)
+                    .map(|it| core[it].root_feature),
+            );
+        }
+    }
+
     fn find_shared_targets(&mut self, core: &CoreModel<'_>) {
         let mut depths = FxHashMap::default();
         for flow in self.flows.values().flatten() {
             let path = core.root_path(&flow.target);
             for (depth, &step) in
-                path.iter().enumerate().filter(|it| core[*it.1].category == Category::Object)
+                path.iter().enumerate().filter(|it| core[*it.1].category != Category::Part)
             {
                 if *depths.entry(step).or_insert(depth) != depth {
                     self.shared_targets.insert(step);
                 }
-            }
-            // A value of the owner itself has no port to tell it by.
-            if let [only] = path[..] {
-                self.shared_targets.extend(
-                    self.flows
-                        .values()
-                        .flatten()
-                        .any(|it| {
-                            it.target.len() > 1
-                                && it
-                                    .target
-                                    .last()
-                                    .is_some_and(|&last| core[last].root_feature == only)
-                        })
-                        .then_some(only),
-                );
             }
         }
         // A chain of bound ports may lead from one target to another.
@@ -181,6 +210,33 @@ impl Wiring {
             }
         }
     }
+}
+
+/// The members of a connection, and of all that it specialises.
+pub(super) fn declared_in(
+    core: &CoreModel<'_>,
+    connection: ElementId,
+) -> impl Iterator<Item = ElementId> {
+    core.lineage_of(&[connection]).into_iter().flat_map(|it| core.model[it].members.iter().copied())
+}
+
+/// Whether an error was reported in an element, or in one of its own members.
+pub(super) fn has_error(core: &CoreModel<'_>, id: ElementId) -> bool {
+    let mut holes =
+        core.model[id].members.iter().chain([&id]).flat_map(|&it| &core.model[it].holes);
+    holes.any(|hole| hole.kind == HoleKind::Error)
+}
+
+/// Whether a flow names a type for its item that the item at its source need not have.
+fn narrows_item(core: &CoreModel<'_>, flow: ElementId, source: &Path) -> bool {
+    let Some(&sent) = source.last().filter(|&&it| core[it].kind == Kind::Item) else {
+        return false;
+    };
+    let payloads = core.model[flow].members.iter().filter(|&&it| core[it].role != Role::End);
+    let mut types = payloads.flat_map(|&it| &core.model[it].types);
+    types.any(|&class| {
+        core[class].category.is_object() && !core.any_is_a(&core[sent].classes, class)
+    })
 }
 
 /// A path that starts at an end of a connection, as a path from the connection's owner.

@@ -43,8 +43,9 @@ impl Finder<'_, '_> {
                 writes.push(Write { origin, path: vec![id], is_anywhere: true });
             }
         }
-        if !writes.is_empty() {
-            self.add_followers(&mut writes);
+        let reshaped: Vec<_> = model.ids().filter_map(|id| reshaped_in_slice(core, id)).collect();
+        if !writes.is_empty() || !reshaped.is_empty() {
+            self.add_followers(&mut writes, reshaped);
         }
         for write in &writes {
             self.note_write(write);
@@ -85,7 +86,7 @@ impl Finder<'_, '_> {
 
     /// Adds the other end of each binding of a value that changes. Adds each default that is worked
     /// out from such a value too, as a default keeps one value and does not follow.
-    fn add_followers(&mut self, writes: &mut Vec<Write>) {
+    fn add_followers(&mut self, writes: &mut Vec<Write>, reshaped: Vec<ElementId>) {
         let core = self.core;
         let model = core.model;
         // For each root feature, the paths that change with it, and whether they are written by that.
@@ -128,7 +129,8 @@ impl Finder<'_, '_> {
             .iter()
             .filter_map(|it| it.path.last())
             .filter(|&&it| core[it].category == Category::Value);
-        let mut pending: Vec<_> = written.map(|&it| core[it].root_feature).collect();
+        let mut pending: Vec<_> =
+            written.map(|&it| core[it].root_feature).chain(reshaped).collect();
         while let Some(leader) = pending.pop() {
             self.found.changing.insert(leader);
             for (write, is_written) in followers.remove(&leader).unwrap_or_default() {
@@ -168,6 +170,19 @@ impl Finder<'_, '_> {
             self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
         }
     }
+}
+
+/// The root feature of the objects that an element in a time slice gives a count or a type.
+fn reshaped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Option<ElementId> {
+    let model = core.model;
+    let element = &model[id];
+    let &original = element
+        .redefines
+        .first()
+        .filter(|_| element.multiplicity.is_some() || !element.types.is_empty())?;
+    let is_in_slice =
+        || enclosing(model, id).any(|it| model.construct(it) == Some(Construct::Portion));
+    (core[original].category.is_object() && is_in_slice()).then_some(core[original].root_feature)
 }
 
 /// The calculations, the constraints and the lambdas that an expression calls.

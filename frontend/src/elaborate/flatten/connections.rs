@@ -1,9 +1,32 @@
 //! What a connection joins, and whether it joins all of it.
 
+use rustc_hash::FxHashMap;
+
 use super::{Feature, FlatModel};
 use crate::base::reachable;
-use crate::elaborate::core::Bounds;
+use crate::elaborate::core::{Bounds, CoreModel};
 use crate::model::blocks::{ElementId, Kind, Path, Role};
+use crate::model::ledger::Construct;
+
+/// The first declaration of a connection or a flow.
+pub fn original(core: &CoreModel<'_>, id: ElementId) -> ElementId {
+    if core.model.construct(id) != Some(Construct::Flow) {
+        return core[id].root_feature;
+    }
+    let earlier = reachable(vec![id], |it| core.model[it].redefines.first().copied());
+    earlier.last().copied().unwrap_or(id)
+}
+
+pub(super) fn flow_heirs(core: &CoreModel<'_>) -> FxHashMap<ElementId, Vec<ElementId>> {
+    let model = core.model;
+    let mut heirs: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for id in model.ids().filter(|&id| !model[id].redefines.is_empty()) {
+        if model.construct(id) == Some(Construct::Flow) {
+            heirs.entry(original(core, id)).or_default().push(id);
+        }
+    }
+    heirs
+}
 
 impl FlatModel<'_> {
     /// Each end of a connection, its own or inherited, with the path to what is at that end.
@@ -41,6 +64,24 @@ impl FlatModel<'_> {
         }
     }
 
+    /// Whether some redefinition takes a connection or a flow away, or moves one of its ends. What
+    /// is stated of a class holds of its heirs, so no declaration of such a link can be stated.
+    pub fn is_altered(&self, id: ElementId) -> bool {
+        let core = self.core;
+        let root = original(core, id);
+        let heirs = self.flow_heirs.get(&root).map_or(core.redefinitions_of(root), Vec::as_slice);
+        let paths =
+            |it| core.ends(it).into_iter().map(|path| core.root_path(path)).collect::<Vec<_>>();
+        let mut stated =
+            heirs.iter().chain([&root]).map(|&it| paths(it)).filter(|it| !it.is_empty());
+        let first = if heirs.is_empty() { None } else { stated.next() };
+        let is_absent = |&it: &ElementId| {
+            let count = core.model[it].multiplicity.as_ref();
+            count.is_some_and(|count| core.stated_bounds(count).most == Some(0))
+        };
+        first.is_some_and(|first| stated.any(|it| it != first)) || heirs.iter().any(is_absent)
+    }
+
     /// Whether an element is a connection that each of its owners has, between their own features.
     pub fn is_stated_connection(&self, id: ElementId) -> bool {
         let core = self.core;
@@ -52,6 +93,7 @@ impl FlatModel<'_> {
             return false;
         };
         self.must_connect(id)
+            && !self.is_altered(id)
             && self.connected(id).iter().all(|(_, path)| core.starts_at_feature(owner, path))
     }
 
@@ -83,23 +125,28 @@ impl FlatModel<'_> {
         };
         let mut others = ends.iter().enumerate().filter(|it| it.0 != at).map(|it| it.1);
         let has_room = |bounds: Bounds| bounds.most.is_none_or(|it| it >= most);
-        others.clone().all(|(end, _)| self.linked(end).least > 0)
-            || others.all(|(_, path)| self.most_at(path).is_some_and(|it| it <= 1))
-                && has_room(self.linked(&ends[at].0))
-                && self.stated_count(connection).is_none_or(has_room)
+        if !others.clone().all(|(_, path)| self.most_at(path).is_some_and(|it| it <= 1)) {
+            return others.all(|(end, _)| self.linked(end).least > 0);
+        }
+        let count = self.stated_count(connection);
+        let is_each_linked =
+            others.all(|(end, _)| self.linked(end).least > 0) && count.is_none_or(has_room);
+        has_room(self.linked(&ends[at].0))
+            && (is_each_linked || count.is_none_or(|count| count.least >= most))
     }
 
     /// Whether all that is at one of its `ends` is always linked, and so has the type of that end.
     pub fn gives_type(&self, connection: ElementId, ends: &[(Feature, Path)], at: usize) -> bool {
-        let own = &ends[at].1;
-        let is_there = |path: &Path| {
-            path.iter().enumerate().all(|(depth, &it)| {
-                self.core[it].bounds.least > 0
-                    || !self.core[it].bounds.is_stated
-                    || own.starts_with(&path[..=depth])
-            })
-        };
-        ends.iter().all(|(_, path)| is_there(path)) && self.joins_each_member(connection, ends, at)
+        ends.iter().all(|(_, path)| self.is_there(path, &ends[at].1))
+            && self.joins_each_member(connection, ends, at)
+    }
+
+    /// Whether a path leads to something wherever another does.
+    pub fn is_there(&self, path: &Path, other: &Path) -> bool {
+        path.iter().enumerate().all(|(depth, &it)| {
+            let bounds = self.core[it].bounds;
+            bounds.least > 0 || !bounds.is_stated || other.starts_with(&path[..=depth])
+        })
     }
 
     /// Whether a connection joins each thing at each of its `ends` to each thing at the others.

@@ -12,16 +12,25 @@ mod members;
 use std::sync::{Arc, OnceLock};
 
 use super::core::{Bounds, Classes, CoreModel, just};
+use rustc_hash::FxHashMap;
+
 use crate::base::with_stack;
 use crate::model::blocks::{ById, ElementId, ExprKind};
+pub use connections::original;
 
 pub fn flatten<'a>(core: &'a CoreModel<'a>) -> FlatModel<'a> {
-    FlatModel { core, tables: ById::filled(core.model, OnceLock::new()) }
+    FlatModel {
+        core,
+        tables: ById::filled(core.model, OnceLock::new()),
+        flow_heirs: connections::flow_heirs(core),
+    }
 }
 
 pub struct FlatModel<'a> {
     pub core: &'a CoreModel<'a>,
     tables: ById<OnceLock<FlatClass>>,
+    /// The flows that redefine each flow, which is no feature of the theory.
+    flow_heirs: FxHashMap<ElementId, Vec<ElementId>>,
 }
 
 /// The features of a set of classes, by root feature, and so in source order.

@@ -124,3 +124,8 @@ impl<'a> Reader<'a, '_> {
         }
     }
 }
+
+/// `[0..1]`
+pub(super) fn optional(span: Span) -> Box<Multiplicity> {
+    Box::new(Multiplicity { lower: count(0, span), upper: Some(count(1, span)) })
+}

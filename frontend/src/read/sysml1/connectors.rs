@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Reader;
-use super::bounds::count;
+use super::bounds::optional;
 use super::constraints::is_collection;
 use super::flows::Wire;
 use super::values::bound_to;
@@ -11,7 +11,7 @@ use super::xmi::Node;
 use crate::base::Code;
 use crate::base::source::Span;
 use crate::model::blocks::{
-    Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Multiplicity, Path, Role,
+    Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Path, Role,
 };
 
 /// How many properties are looked at to follow the route to an end, or to find it.
@@ -118,8 +118,7 @@ impl<'a> Reader<'a, '_> {
         }
         let mut element = Element { kind: Kind::Connection, ..Element::default() };
         if !wire.is_sure || ends.len() < wire.ends.len().max(2) {
-            let optional = Multiplicity { lower: count(0, span), upper: Some(count(1, span)) };
-            element.multiplicity = Some(Box::new(optional));
+            element.multiplicity = Some(optional(span));
         }
         let id = self.add_member(wire.owner, span, element);
         self.model.set_checked_by_reader(id);

@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
+use super::bounds::optional;
 use super::bounds::{count, stated_lower, stated_upper};
 use super::constraints::is_collection;
 use super::item_flows::ItemFlow;
@@ -85,6 +86,11 @@ impl<'a> Reader<'a, '_> {
         }
         for wire in &mut wires {
             wire.is_sure = !replaced.contains(&wire.node) && self.joins_all(wire);
+            if replaced.contains(&wire.node)
+                && let Some(&id) = self.ids.get(&wire.node)
+            {
+                self.model[id].multiplicity = Some(optional(wire.node.span()));
+            }
         }
         wires
     }

@@ -24,6 +24,16 @@ impl FactBuilder<'_> {
         if !flat.must_connect(id) && core[id].binding.is_none() {
             return self.ignored.push((id, Ignored::Optional));
         }
+        if flat.is_altered(id) {
+            let reason =
+                Reason::new("a connection that a redefinition moves or takes away", basis.span);
+            if flat.restricts(id) {
+                return self.emit_unsupported(site.about, reason, basis);
+            }
+            let property = self.eval.symbols.property(core[id].root_feature);
+            let property = self.eval.terms().as_named(property);
+            return self.emit_unread(site.about, property, &reason, basis);
+        }
         self.emit_choice(site, id);
         for variant in core.variants(id).filter(|&it| flat.restricts(it)) {
             let span = self.model[variant].span;
@@ -160,6 +170,12 @@ impl FactBuilder<'_> {
         };
         match outcome {
             Ok(formula) => {
+                if self.survey.itemised.contains_key(&target.root_feature)
+                    && !target.bounds.is_optional()
+                {
+                    let reason = Reason::new("the order of the values that a flow carries", span);
+                    self.emit(site.about, FactBody::Unsupported(Affects::Claims, reason), basis);
+                }
                 self.equated.note_formula(self.core, std::mem::take(&mut self.eval.context.masses));
                 self.commit(
                     site,
