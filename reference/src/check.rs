@@ -303,7 +303,9 @@ impl World<'_> {
             for path in &schema.model[id].subsets {
                 let is_single = !path.iter().any(|&step| schema.is_collection(&[step]));
                 let is_type = matches!(path[..], [only] if schema.is_in_package(only));
-                if is_type || slot.sort == Sort::Data && is_single {
+                let is_sibling = matches!(path[..], [only]
+                    if self.nodes[node].slots.iter().any(|it| it.declarations.contains(&only)));
+                if is_type || slot.sort == Sort::Data && is_single && !is_sibling {
                     continue;
                 }
                 found.push((id, self.places(self.frame_of(node, id), path)?));

@@ -228,8 +228,16 @@ impl World<'_> {
             }
             _ => {
                 let mut arguments = Vec::new();
+                let takes_numbers =
+                    matches!(function, Add | Subtract | Negate | Multiply | Divide | Remainder)
+                        || matches!(function, Power | Abs | Floor | Round)
+                        || matches!((function, operands), (Min | Max, [_, _]));
                 for operand in operands {
-                    arguments.push(self.values_of(frame, operand)?);
+                    let mut values = self.values_of(frame, operand)?;
+                    if takes_numbers {
+                        self.agree(operand, &mut values);
+                    }
+                    arguments.push(values);
                 }
                 return self.on_sequences(function, &arguments);
             }
@@ -244,8 +252,15 @@ impl World<'_> {
         sides: [&Expr; 2],
         missing: Missing,
     ) -> Outcome<bool> {
-        let left = self.values_of(frame, sides[0])?;
-        let right = self.values_of(frame, sides[1])?;
+        let mut left = self.values_of(frame, sides[0])?;
+        let mut right = self.values_of(frame, sides[1])?;
+        let is_order = !matches!(function, Function::Equal | Function::NotEqual);
+        if is_order || right.len() == 1 {
+            self.agree(sides[0], &mut left);
+        }
+        if is_order || left.len() == 1 {
+            self.agree(sides[1], &mut right);
+        }
         if left.iter().chain(&right).any(|it| self.is_counted_variant(it)) {
             return unsupported("a variant with a multiplicity");
         }
@@ -272,6 +287,18 @@ impl World<'_> {
             Function::Greater => a > b,
             _ => a >= b,
         })
+    }
+
+    /// Where one value is wanted, a path through a collection whose members agree stands for their
+    /// common value.
+    fn agree(&self, operand: &Expr, values: &mut Vec<Value>) {
+        let path = operand.path().unwrap_or_default();
+        let mut owners = path.iter().rev().skip(1);
+        if owners.any(|&it| self.schema.is_collection(&[it]))
+            && values.iter().all(|it| *it == values[0])
+        {
+            values.truncate(1);
+        }
     }
 
     pub fn are_equal(&self, a: &Value, b: &Value) -> Outcome<bool> {
@@ -347,10 +374,40 @@ impl World<'_> {
             _ if arguments.iter().any(|it| it.len() > 1) => {
                 return unsupported("arithmetic on a collection");
             }
+            (Length | Substring | Add, [first, ..]) if matches!(first[..], [Value::Text(_)]) => {
+                Some(on_texts(function, &arguments.concat())?)
+            }
             (Range, _) => return range(&numbers(&arguments.concat())?),
             _ => Some(Value::Number(arithmetic(function, &numbers(&arguments.concat())?)?)),
         };
         Ok(value.into_iter().collect())
+    }
+}
+
+fn on_texts(function: Function, operands: &[Value]) -> Outcome<Value> {
+    match (function, operands) {
+        (Function::Length, [Value::Text(text)]) => {
+            Ok(Value::Number(Rational::from(text.chars().count() as i64)))
+        }
+        (Function::Substring, [Value::Text(text), Value::Number(first), Value::Number(last)]) => {
+            let positions = whole(first)?..=whole(last)?;
+            if *positions.start() < 1 || *positions.end() > text.chars().count() as i64 {
+                return unsupported("a position outside a text");
+            }
+            let kept = (1..).zip(text.chars()).filter(|(at, _)| positions.contains(at));
+            Ok(Value::Text(kept.map(|(_, character)| character).collect()))
+        }
+        (Function::Add, _) => {
+            let mut joined = String::new();
+            for operand in operands {
+                let Value::Text(text) = operand else {
+                    return unsupported("a sum of a text and something else");
+                };
+                joined.push_str(text);
+            }
+            Ok(Value::Text(joined))
+        }
+        _ => unsupported("a function of texts with these operands"),
     }
 }
 

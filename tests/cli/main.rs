@@ -34,4 +34,5 @@ mod verify;
 mod wiring;
 mod written;
 mod xmi;
+mod xmi_restrictions;
 mod xmi_wiring;

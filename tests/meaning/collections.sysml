@@ -31,7 +31,8 @@ package Collections {
     //= proved: max(wheels.m) <= 30 [kg]
     //= refuted: min(wheels.m) >= 11 [kg]
     //= proved: notEmpty(rear)
-    //= unknown: wheels.m <= 30 [kg]
+    //= proved: wheels.m <= 30 [kg]
+    //= unknown: wheels.m <= 10 [kg]
 
     part def Stack { part all1 : Wheel[*]; attribute m : MassValue = sum(all1.m); }
     part def Listed :> Stack {

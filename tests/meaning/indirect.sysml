@@ -119,9 +119,9 @@ package Replayed {
     //> --root Flight
     //= proved: size(captain) == 1
 
-    part def Dial { attribute marks : Real[0..*] = (1, 2); attribute set : Real[1] :> marks = 7; } //~ unsupported
+    part def Dial { attribute marks : Real[0..*] = (1, 2); attribute set : Real[1] :> marks = 7; }
     //> --root Dial
-    //= consistent: unknown
+    //= consistent: refuted
     part def Gauge { attribute marks : Real[0..*]; attribute set : Real[1] :> marks; } //~ unsupported
     //> --root Gauge
     //= consistent: proved

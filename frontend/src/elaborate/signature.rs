@@ -43,6 +43,8 @@ pub struct Signature<'a> {
     presences: FxHashMap<Path, Option<Symbol>>,
     /// The operators of the values that nothing binds, by their paths.
     unknowns: FxHashMap<Path, Option<Symbol>>,
+    /// The operators that `fresh_value` made, each with its place among them.
+    fresh: FxHashMap<Symbol, usize>,
 }
 
 impl<'a> Signature<'a> {
@@ -66,6 +68,7 @@ impl<'a> Signature<'a> {
             items: FxHashMap::default(),
             presences: FxHashMap::default(),
             unknowns: FxHashMap::default(),
+            fresh: FxHashMap::default(),
         };
         for rollup in &options.rollups {
             let total = sorts.first_summand(core, rollup).and_then(|(id, sort)| {
@@ -306,8 +309,21 @@ impl<'a> Signature<'a> {
 
     /// A new value of the subject.
     pub fn fresh_value(&mut self, name: &str, sort: Sort, span: Span) -> Term {
-        let symbol = self.declare_value(name, sort, Body::Free, span);
-        symbol.map_or(Term::INVALID, |symbol| self.applied(symbol, self.subject))
+        let Some(symbol) = self.declare_value(name, sort, Body::Free, span) else {
+            return Term::INVALID;
+        };
+        self.fresh.insert(symbol, self.fresh.len());
+        self.applied(symbol, self.subject)
+    }
+
+    /// The last operator that `fresh_value` made, among those in a term.
+    pub fn latest_fresh_in(&self, term: Term) -> Option<Symbol> {
+        let t = self.terms();
+        let fresh = t.subterms(term).filter_map(|it| match t.op(it) {
+            abd_kernel::Op::Symbol(symbol) => self.fresh.get_key_value(symbol),
+            _ => None,
+        });
+        fresh.max_by_key(|it| it.1).map(|it| *it.0)
     }
 
     /// A new formula about the subject, against which the kernel accepts no model.

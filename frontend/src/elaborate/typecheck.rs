@@ -205,6 +205,14 @@ impl Sorts {
                     let mut owners = enclosing(core.model, id);
                     linked.extend(owners.find(|&it| core[it].category == Category::Value));
                 }
+                // It shares its values with a feature that it subsets.
+                let subsetted = core.model[id].subsets.iter().filter_map(|path| path.last());
+                let is_source = |it: &&ElementId| {
+                    core.is_feature(**it)
+                        && core[**it].category == Category::Value
+                        && (info.value_sources.is_empty() || core[**it].value_sources.is_empty())
+                };
+                linked.extend(subsetted.filter(is_source));
                 let generals = core.generals(id).iter();
                 linked.extend(generals.filter(|it| {
                     has_values(it) || is_angle(it) || is_quantity(it) && self.of(**it).is_some()
@@ -374,6 +382,8 @@ impl Sorts {
                 self.read_alike(core, all);
                 formula
             }
+            (Length, _) => Shape::Known(Sort::PURE_NUMBER),
+            (Substring, _) => Shape::Known(Sort::Text),
             (Size | Floor | Round | Remainder | Range, _) => Shape::Known(Sort::PURE_NUMBER),
             (HasType | IsEmpty | NotEmpty | ForAll | Exists, _) => formula,
             _ => Shape::Unknown,

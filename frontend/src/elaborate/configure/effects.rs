@@ -163,7 +163,7 @@ impl Finder<'_, '_> {
         let Some(owner) = self.override_defaults(origin, &path) else { return };
         let may_clash = if is_scalar {
             core[target].binding.is_some()
-                || path.iter().any(|it| core[*it].is_redefined && *it != target)
+                || may_be_given_elsewhere(core, &path, target)
                 || !self.flow_targets.insert((owner, path.clone()))
         } else {
             let sent = source.last().map(|&it| core[it].classes.clone()).unwrap_or_default();
@@ -245,6 +245,23 @@ impl Finder<'_, '_> {
             }
         }
     }
+}
+
+/// Whether a redefinition of a step on the way to `target` may give `target` a value: by redefining
+/// `target` too, or by making the step stand for another object.
+fn may_be_given_elsewhere(core: &CoreModel<'_>, path: &[ElementId], target: ElementId) -> bool {
+    let redefinitions =
+        |id: ElementId| core.redefinitions_of(core[id].root_feature).iter().copied();
+    let is_alias = |step: ElementId, id: ElementId| {
+        let element = &core.model[id];
+        let names_other =
+            element.value.is_some() || element.references.is_some() || !element.subsets.is_empty();
+        id != step && core.is_a(id, step) && names_other
+    };
+    let mut steps = path.iter().copied().filter(|&it| it != target && core[it].is_redefined);
+    steps.any(|step| {
+        redefinitions(target).next().is_some() || redefinitions(step).any(|it| is_alias(step, it))
+    })
 }
 
 /// An element, what it inherits, and what those hold, at any depth.

@@ -144,6 +144,10 @@ pub enum Function {
     Convert,
     /// `x hastype T`. Its operand is `x istype T`.
     HasType,
+    /// The number of characters in a text.
+    Length,
+    /// The text, the first position, and the last.
+    Substring,
 
     // A reader writes these out in terms of the others.
     Union,

@@ -46,6 +46,7 @@ pub struct BlockModel {
     named_writes: Vec<(ElementId, Box<str>)>,
     conjugated: FxHashSet<ElementId>,
     constructed: FxHashSet<ElementId>,
+    implied: FxHashSet<ElementId>,
     atomic_ports: FxHashSet<ElementId>,
     checked_by_reader: FxHashSet<ElementId>,
     held_instances: FxHashSet<ElementId>,
@@ -94,6 +95,25 @@ impl BlockModel {
     /// Whether a usage only stands for one object in a value, and so is no design.
     pub fn is_constructed(&self, id: ElementId) -> bool {
         self.constructed.contains(&id)
+    }
+
+    /// Adds an assertion that a reader writes out for some other construct, such as an interval.
+    pub(crate) fn add_implied(&mut self, owner: ElementId, formula: Expr) -> ElementId {
+        let id = self.add(Element {
+            kind: Kind::Constraint,
+            role: Role::Asserted,
+            owner: Some(owner),
+            span: formula.span,
+            result: Some(Box::new(formula)),
+            ..Element::default()
+        });
+        self.implied.insert(id);
+        id
+    }
+
+    /// Whether an assertion only stands for another construct, and so is no claim.
+    pub(crate) fn is_implied(&self, id: ElementId) -> bool {
+        self.implied.contains(&id)
     }
 
     /// What an element is, where its `Kind` does not say: a state machine, a flow or an objective.

@@ -3,11 +3,11 @@
 use abd_kernel::Rational;
 use rustc_hash::FxHashSet;
 
-use super::Reader;
 use super::xmi::Node;
+use super::{Reader, formula};
 use crate::base::Code;
 use crate::base::source::Span;
-use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Multiplicity};
+use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Multiplicity, mentions};
 
 /// The element that holds a bound, and the derived field that some tools write in its place.
 type Side = (&'static str, &'static str);
@@ -80,6 +80,26 @@ impl<'a> Reader<'a, '_> {
         let lower = lower.unwrap_or_else(|| count(0, node.span()));
         let multiplicity = Multiplicity { lower, upper: bound(node, UPPER) };
         self.model[id].multiplicity = Some(Box::new(multiplicity));
+    }
+
+    /// Reads each bound that is worked out from other properties, such as `self.rows * self.columns`.
+    pub(super) fn read_symbolic_bounds(&mut self) {
+        for (node, id) in self.properties.clone() {
+            let Some(owner) = self.model[id].owner else { continue };
+            let Some(mut stated) = self.model[id].multiplicity.clone() else { continue };
+            for (side, bound) in [(LOWER, Some(&mut stated.lower)), (UPPER, stated.upper.as_mut())]
+            {
+                if let Some(bound) = bound.filter(|it| matches!(it.kind, ExprKind::Unsupported(_)))
+                    && let Some((text, span)) = written(node, side)
+                    && let Some(expr) = formula::parse_bound(self, owner, text, span)
+                    // A numeral that is no natural number is no bound.
+                    && !mentions(&expr).is_empty()
+                {
+                    *bound = expr;
+                }
+            }
+            self.model[id].multiplicity = Some(stated);
+        }
     }
 
     /// UML has room for one default, which applies only where nothing is set. A property that cannot

@@ -93,15 +93,19 @@ impl<'a> Reader<'a, '_> {
         let language = Language::named(specification.field("language"));
         let body = specification.literal();
         let parsed = match body {
-            Some(body) => {
-                formula::parse(self, host, body, language, span).map_err(|why| refusal(body, &why))
-            }
+            Some(body) => formula::parse(self, host, body, language, span).or_else(|why| {
+                self.readings_of_slip(host, body, language, span).ok_or_else(|| refusal(body, &why))
+            }),
             None => Err(format!("a constraint written as a UML {}", specification.metaclass())),
         };
         let is_feature = |name: &str| self.feature_named(host, name).is_some();
         let formula = match parsed {
             Ok(formula) => formula,
-            Err(_) if body.is_some_and(|it| is_prose(it, language, is_feature)) => {
+            Err(_)
+                if body.is_some_and(|it| {
+                    is_prose(it, language, is_feature) || self.names_no_property(it, language)
+                }) =>
+            {
                 return self.read_prose(rule, host, body.unwrap_or_default());
             }
             Err(what) => {
@@ -113,19 +117,26 @@ impl<'a> Reader<'a, '_> {
         for &summed in &formula.summed {
             self.make_collection(summed);
         }
-        let mut statements = formula.statements;
+        for &property in &formula.defaults {
+            self.keep_default(property, span);
+        }
         let holder = if kind == Kind::Constraint {
             self.results.extend(formula.computed);
-            statements.splice(0..0, self.model[host].result.take().map(|earlier| *earlier));
-            self.model[host].result = conjunction(statements);
             host
-        } else if let result @ Some(_) = conjunction(statements) {
-            let role = if kind == Kind::Requirement { Role::Required } else { Role::Asserted };
-            let element = Element { role, result, ..self.describe(rule, Kind::Constraint) };
-            self.add_member(host, rule.span(), element)
-        } else {
+        } else if formula.statements.is_empty() {
             return;
+        } else {
+            let role = if kind == Kind::Requirement { Role::Required } else { Role::Asserted };
+            let element = Element { role, ..self.describe(rule, Kind::Constraint) };
+            self.add_member(host, rule.span(), element)
         };
+        let mut statements = formula.statements;
+        if let Some(why) = formula.doubt {
+            let what = refusal(body.unwrap_or_default(), &why);
+            statements = vec![self.hedged(holder, statements, what, span)];
+        }
+        statements.splice(0..0, self.model[holder].result.take().map(|earlier| *earlier));
+        self.model[holder].result = conjunction(statements);
         self.scales.note_formula(holder, formula.named, formula.has_product);
     }
 

@@ -11,10 +11,6 @@ use crate::base::source::Span;
 use crate::model::blocks::{Element, ElementId, HoleKind, Kind};
 use crate::model::ledger::Construct;
 
-/// SysML's stereotypes that restrict the values of a property.
-const RESTRICTIONS: [&str; 5] =
-    ["interval", "uniform", "basicinterval", "boundreference", "endpathmultiplicity"];
-
 enum Class {
     /// It says nothing of any design, or another element's pass reads it.
     Inert,
@@ -111,7 +107,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         for (node, id) in self.properties.clone() {
-            self.account_for_property(node, id);
+            self.read_restrictions(node, id);
         }
     }
 
@@ -203,22 +199,6 @@ impl<'a> Reader<'a, '_> {
         if let Some(&block) = self.xmi.target(other, "type").and_then(|it| self.ids.get(&it)) {
             self.leave_aside(end, Some(block), Construct::Unsupported);
         }
-    }
-
-    fn account_for_property(&mut self, node: Node<'a>, id: ElementId) {
-        let element = &self.model[id];
-        let is_bounded = element.multiplicity.as_ref().is_some_and(|it| it.upper.is_some());
-        let what = if let Some(name) = RESTRICTIONS.iter().find(|it| self.stereotypes.has(node, it))
-        {
-            format!("the stereotype `{name}`")
-        } else if node.is("isDerivedUnion") && is_bounded {
-            "a derived union".to_owned()
-        } else if node.is("isStatic") && element.value.is_none() {
-            "a static property".to_owned()
-        } else {
-            return;
-        };
-        self.doubt_owner(id, node.span(), what);
     }
 
     /// Notes an unread restriction on a property, which any value given to it may break.

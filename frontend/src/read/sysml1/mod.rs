@@ -26,7 +26,9 @@ mod matching;
 mod ports;
 mod properties;
 mod prose;
+mod readings;
 mod requirements;
+mod restrictions;
 mod rollup;
 mod scales;
 mod slips;
@@ -96,6 +98,7 @@ pub fn read(
         connected: FxHashSet::default(),
         reported: FxHashSet::default(),
         accounted: FxHashSet::default(),
+        kept_defaults: FxHashSet::default(),
         scales: Scales::default(),
         nodes: FxHashMap::default(),
         redefined_roots: FxHashSet::default(),
@@ -158,6 +161,8 @@ struct Reader<'a, 'out> {
     reported: FxHashSet<(&'a str, &'a str)>,
     /// What was read or listed, and has no entry in `ids`.
     accounted: FxHashSet<Node<'a>>,
+    /// The properties that some rule names through their types.
+    kept_defaults: FxHashSet<ElementId>,
     scales: Scales,
     /// The node of each property.
     nodes: FxHashMap<ElementId, Node<'a>>,
@@ -181,6 +186,7 @@ impl<'a> Reader<'a, '_> {
         self.inherit_literals();
         self.declare_participants();
         self.read_rules();
+        self.read_symbolic_bounds();
         self.read_connectors();
         self.read_flows();
         self.refuse_hidden_conversions();

@@ -320,7 +320,7 @@ impl<'a> Reader<'a, '_> {
         Some(self.written_value(text, property, span))
     }
 
-    fn written_value(&self, text: &str, property: ElementId, span: Span) -> Expr {
+    pub(super) fn written_value(&self, text: &str, property: ElementId, span: Span) -> Expr {
         let kind = match self.value_types.get(&property) {
             Some(ValueType { scalar: Scalar::String, .. }) => Some(ExprKind::String(text.into())),
             Some(ValueType { scalar: Scalar::Boolean, .. }) => {

@@ -291,6 +291,7 @@ impl<'p> Builder<'p> {
         {
             return Err(Refinement::Crowded);
         }
+        unfolding.avoided.clear();
         let mut blocking_clauses = Vec::new();
         let mut reasons: Vec<UnknownReason> = Vec::new();
         let mut soft_constraints = self.soft_constraints(unfolding);
@@ -310,6 +311,7 @@ impl<'p> Builder<'p> {
                     return Ok(self.with_links(unfolding, unfolding.individuals[ROOT].term, node));
                 }
                 Err(Refinement::Avoid(formula, reason)) => {
+                    unfolding.avoided.push(formula);
                     blocking_clauses.push(self.p.not(formula));
                     reasons.push(reason);
                 }

@@ -27,10 +27,13 @@ impl Builder<'_> {
         id: IndividualId,
     ) -> Result<NodeId, Refinement> {
         let individual = &unfolding.individuals[id];
-        for &(way, symbol) in &individual.ways_round {
-            if !unfolding.solver.is_true(way) {
-                let failing = individual.guard.into_iter().chain([self.p.not(way)]);
-                let failing = self.p.and(&failing.collect::<Vec<_>>());
+        let mut ways = individual.ways_round.iter();
+        if let Some(&(_, symbol)) = ways.find(|it| !unfolding.solver.is_true(it.0)) {
+            let ways: Vec<_> = individual.ways_round.iter().map(|it| it.0).collect();
+            let failing = individual.guard.into_iter().chain([self.p.not(self.p.and(&ways))]);
+            let failing = self.p.and(&failing.collect::<Vec<_>>());
+            // The solver need not keep a truth value for a compound formula.
+            if !unfolding.avoided.contains(&failing) {
                 return Err(Refinement::Avoid(failing, UnknownReason::Opaque(symbol)));
             }
         }

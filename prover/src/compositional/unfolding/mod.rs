@@ -130,6 +130,8 @@ pub(super) struct Unfolding<'p> {
     given: Vec<Term>,
     /// Atoms about individuals outside the unfolding, or about none.
     pub foreign: Vec<Term>,
+    /// The formulas that the solution at hand is required to make false.
+    pub avoided: Vec<Term>,
     /// Atoms `(a, b) : P`.
     pub links: Vec<Term>,
     /// What must hold for the kernel to evaluate the formulas: no divisor is zero.
@@ -199,6 +201,7 @@ impl<'p> Unfolding<'p> {
             waiting: BTreeSet::new(),
             given: facts.iter().flat_map(|&fact| p.hypotheses(fact).to_vec()).collect(),
             foreign: Vec::new(),
+            avoided: Vec::new(),
             links: Vec::new(),
             defined: Vec::new(),
             equations: Vec::new(),
@@ -361,11 +364,11 @@ impl<'p> Unfolding<'p> {
         Ok(())
     }
 
-    /// An instance that is within the limit does not need the operator in `size <= 4 or opaque`.
+    /// An instance that meets the first half of `size <= 4 or opaque` does not need the operator.
     fn note_ways_round(&mut self, individual: IndividualId, term: Term) {
         let p = self.p;
         match p.view(term) {
-            (Op::Or, &[way, atom]) if *p.op(way) == Op::AtMost => {
+            (Op::Or, &[way, atom]) => {
                 let own = &mut self.individuals[individual];
                 if let Some(symbol) = is_opaque(p, atom)
                     && own.mentioned.insert(atom)

@@ -61,6 +61,12 @@ impl Evaluator<'_> {
         if is_list(&a) && is_list(&b) && !(is_fixed(&a) && is_fixed(&b)) {
             return self.equal_sequences([&a, &b], span);
         }
+        // Two collections could as well be compared as sequences.
+        let [a, b] = match [self.is_at_most_one(&a, span), self.is_at_most_one(&b, span)] {
+            [true, false] => [a, self.agreed(b, sides[1].span)?],
+            [false, true] => [self.agreed(a, sides[0].span)?, b],
+            _ => [a, b],
+        };
         self.equal_values(&a, &b, polarity, span)
     }
 
@@ -171,7 +177,9 @@ impl Evaluator<'_> {
             }
         }
         let a = self.evaluate(sides[0], scope)?;
+        let a = self.agreed(a, sides[0].span)?;
         let b = self.evaluate(sides[1], scope)?;
+        let b = self.agreed(b, sides[1].span)?;
         self.compare(op, [&a, &b], polarity, span)
     }
 

@@ -23,6 +23,10 @@ pub struct Context {
     pub(super) binders: Vec<Term>,
     /// What is to hold of the fresh operators that it brought in.
     pub(super) conditions: Vec<(Term, Span)>,
+    /// What an instance must meet, if it is not to rest on something unsupported.
+    pub provisos: Vec<(Term, Span)>,
+    /// An attribute that `=` binds is read as the value that it is given.
+    pub(super) wants_constants: bool,
     /// Where it says less than the model does.
     pub(super) unsupported: Vec<(Affects, Reason)>,
     pub masses: MassUses,
@@ -150,10 +154,27 @@ impl<'a> Evaluator<'a> {
     pub fn take_conditions(&mut self, about: Subject, facts: &mut Vec<Fact>) {
         for (condition, span) in std::mem::take(&mut self.context.conditions) {
             if self.stated.insert((about, condition)) {
-                let body = FactBody::Holds(self.symbols.body_of(condition), Purpose::Structure);
+                // A fresh value is unknown if what it is chosen from is.
+                let fresh = self.symbols.latest_fresh_in(condition);
+                let purpose = fresh.map_or(Purpose::Structure, Purpose::Definition);
+                let body = FactBody::Holds(self.symbols.body_of(condition), purpose);
                 facts.push(Fact { about, body, basis: Basis::declared(span) });
             }
         }
+        // The provisos of a goal are among its assumptions, so that they cost no other goal.
+        if !self.context.is_claim {
+            for (proviso, span) in std::mem::take(&mut self.context.provisos) {
+                let body = FactBody::Holds(self.symbols.body_of(proviso), Purpose::Restriction);
+                facts.push(Fact { about, body, basis: Basis::declared(span) });
+            }
+        }
+    }
+
+    /// What stands for something unsupported that is sure to hold where `sufficient` does. It
+    /// gives a proof nothing, and an instance is shown only if it meets `sufficient`.
+    pub(super) fn proviso(&mut self, sufficient: Term, reason: Reason) -> Result<Term> {
+        let opaque = self.absorb(reason)?;
+        Ok(self.logic().any(vec![sufficient, opaque]))
     }
 
     /// An opaque formula in place of a reason. Under a binder it would have to depend on what is

@@ -130,7 +130,9 @@ impl Evaluator<'_> {
         span: Span,
     ) -> Result<Value> {
         let bounds = feature.bounds;
-        if let Some(binding) = feature.binding.filter(|_| !bounds.is_single()) {
+        if let Some(binding) = feature.binding
+            && (!bounds.is_single() || self.context.wants_constants)
+        {
             return self.given_by(binding, holder, span);
         }
         let value = self.stored_value(term, feature, span)?;

@@ -4,6 +4,7 @@
 //! collection symbolic until a sum, a quantifier or a comparison says what is wanted of it:
 //! `wheels.m` is a `Value::Many`, and `sum(wheels.m)` is the term `sum(w in it.wheels, w.m)`.
 
+mod agreement;
 mod arithmetic;
 mod attributes;
 mod bindings;
@@ -29,6 +30,8 @@ mod ranges;
 mod reductions;
 mod requirements;
 mod sequences;
+mod subsets;
+mod texts;
 mod totals;
 mod units;
 mod value;
@@ -90,6 +93,8 @@ pub struct Evaluator<'a> {
     literals: Option<Vec<ElementId>>,
     /// The size of each large term, with its shared subterms written out.
     sizes: FxHashMap<Term, usize>,
+    /// The operator for each path through a collection that is used as one value.
+    common_values: FxHashMap<Term, Term>,
     /// The side conditions that are already facts.
     stated: FxHashSet<(Subject, Term)>,
 
@@ -124,6 +129,7 @@ impl<'a> Evaluator<'a> {
             constants: FxHashMap::default(),
             literals: None,
             sizes: FxHashMap::default(),
+            common_values: FxHashMap::default(),
             stated: FxHashSet::default(),
             tested: Tested::new(),
             indexed: FxHashSet::default(),
@@ -240,6 +246,10 @@ impl<'a> Evaluator<'a> {
                 self.formula(expr, scope, Polarity::Neither).map(Value::Scalar)
             }
             (HasType, [test]) => self.has_type(test, scope).map(Value::Scalar),
+            (Length | Substring, _) => self.on_texts(op, all, scope, expr.span),
+            (Add, [first, _, ..]) if self.is_text(first) => {
+                self.on_texts(op, all, scope, expr.span)
+            }
             (If, [condition, then, otherwise]) => self.choose(condition, [then, otherwise], scope),
             (Add | Subtract | Negate | Multiply | Divide | Remainder | Power, _)
             | (Abs | Floor | Round, _)

@@ -48,6 +48,7 @@ impl Evaluator<'_> {
         let mut terms = Vec::new();
         for operand in operands {
             let value = self.evaluate(operand, scope)?;
+            let value = self.agreed(value, operand.span)?;
             let (guard, term) = self.number(&value, operand.span)?;
             guards.push(guard);
             terms.push(term);

@@ -6,12 +6,11 @@ use abd_kernel::{Op, Rational, Symbol, Term};
 
 use super::FactBuilder;
 use crate::base::Code;
-use crate::elaborate::core::{Category, Ignored};
+use crate::elaborate::core::Ignored;
 use crate::elaborate::fact::{Basis, Purpose};
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::evaluate::{Polarity, Site};
 use crate::elaborate::inline::warnings::warn_of_override;
-use crate::elaborate::reason::Reason;
 use crate::model::blocks::{ElementId, Role, Scalar};
 
 impl FactBuilder<'_> {
@@ -51,52 +50,14 @@ impl FactBuilder<'_> {
             self.emit_items(site, id);
         }
         self.emit_type(site, id, operator);
-        for &other in element.subsets.iter().filter_map(|path| path.last()) {
-            if self.model[other].multiplicity.is_some()
-                && core[other].category == Category::Value
-                && core.is_feature(other)
-            {
-                self.emit_subset(site, id, other);
-            }
+        for path in &element.subsets {
+            self.emit_subset(site, id, path);
         }
         if core[id].binding == Some(id) {
             self.emit_value(site, id, basis);
             self.emit_same_items(site, id);
         } else {
             self.ignored.push((id, Ignored::Declaration));
-        }
-    }
-
-    /// The theory cannot say that an attribute's values are among those of `wide`.
-    fn emit_subset(&mut self, site: &Site, id: ElementId, wide: ElementId) {
-        let core = self.core;
-        let basis = Basis::declared(self.model[id].span);
-        let reason = Reason::new("an attribute that subsets another", basis.span);
-        let features = [id, wide].map(|it| core[it].root_feature);
-        let [has_value, wide_has_value] = features.map(|it| {
-            core.redefinitions_of(it).iter().chain([&it]).any(|&it| core.model[it].value.is_some())
-        });
-        if has_value && (wide_has_value || core[wide].bounds.most.is_some()) {
-            self.emit_unsupported(site.about, reason.clone(), basis);
-        }
-        for feature in features {
-            let operator = self.eval.symbols.operator(feature);
-            self.emit_unread(site.about, operator, &reason, basis);
-        }
-        if core[features[1]].bounds.is_single() {
-            return;
-        }
-        let symbols = &mut self.eval.symbols;
-        if core[id].bounds.is_single()
-            && !has_value
-            && self.eval.flat.feature(&site.classes, wide).is_some()
-        {
-            let size = symbols.size(symbols.subject, features[1]);
-            let formula = symbols.terms().at_most(symbols.terms().integer(1), size);
-            self.emit_structure(site.about, formula, basis);
-        } else {
-            let size = symbols.size_operator(features[1]);
-            self.emit_unknown(site.about, size, reason, basis);
         }
     }
 

@@ -7,10 +7,11 @@ mod attributes;
 mod connections;
 mod joins;
 mod rules;
+mod subsets;
 mod usages;
 
 use abd_kernel::{Symbol, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::EquatedMasses;
 use super::evaluate::{Build, Evaluator, Formula, Site};
@@ -39,6 +40,8 @@ pub struct FactBuilder<'a> {
     options: &'a Options,
     /// Whether each rule in a package can be read in full of the first object that it names.
     is_readable: FxHashMap<ElementId, bool>,
+    /// The root features at the ends of bindings and flows, once they are wanted.
+    linked: Option<FxHashSet<ElementId>>,
     /// How many of the signature's classes have their facts.
     done_classes: usize,
     done_configurations: usize,
@@ -62,6 +65,7 @@ impl<'a> FactBuilder<'a> {
             graph,
             options,
             is_readable: FxHashMap::default(),
+            linked: None,
             done_classes: 0,
             done_configurations: 0,
         }

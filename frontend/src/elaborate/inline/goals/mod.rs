@@ -101,6 +101,7 @@ impl Goals {
                 builder.draft_case(id);
             } else if core[id].role == Role::Asserted
                 && !model[id].is_definition
+                && !model.is_implied(id)
                 && !core.is_in_library(id)
             {
                 match core.behaviour_around(id) {
@@ -174,6 +175,9 @@ impl GoalBuilder<'_, '_> {
     ) -> Statement {
         let about = self.as_designed(design);
         self.eval.take_conditions(about, self.facts);
+        for (proviso, _) in std::mem::take(&mut self.eval.context.provisos) {
+            assumption = self.eval.logic().both(assumption, proviso);
+        }
         if let Some((_, reason)) = self.eval.take_unsupported().first() {
             let doubt = self.eval.symbols.tautology(reason);
             assumption = self.eval.logic().both(doubt, assumption);

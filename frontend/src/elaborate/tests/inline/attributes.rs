@@ -199,7 +199,7 @@ fn a_value_that_is_not_read_is_unknown() {
 }
 
 #[test]
-fn an_attribute_that_subsets_a_collection_is_unsupported() {
+fn an_attribute_that_subsets_another_has_some_of_its_values() {
     let model = "
         part def A { attribute all1[0..*]; attribute one[1] :> all1; attribute two[2] :> all1; }
         part def B { attribute all1[0..*] = (1, 2); attribute one[1] :> all1 = 7; }
@@ -218,39 +218,28 @@ fn an_attribute_that_subsets_a_collection_is_unsupported() {
           notes 0 <= x.'two (size)'
           notes x.'two (size)' <= 0 implies x.two = 0
           asserts x.'two (size)' = 2
-          unsupported values of A::two: an attribute that subsets another (m:1)
-          unsupported values of A::all1: an attribute that subsets another (m:1)
-          unsupported values of A::all1 (size): an attribute that subsets another (m:1)
+          asserts (1 <= x.'two (size)' implies 1 <= x.'all1 (size)') and ((not (1 <= x.'two (size)') or x.'two (size)' = 1 and x.'all1 (size)' = 1 and x.all1 = x.two) or x.'an attribute that subsets another (m:1)')
         B
           notes floor(x.'all1 (size)') = x.'all1 (size)'
           notes 0 <= x.'all1 (size)'
           notes x.'all1 (size)' <= 0 implies x.all1 = 0
           asserts 0 <= x.'all1 (size)'
           defines x.all1 = 3 and x.'all1 (size)' = 2
-          unsupported existence: an attribute that subsets another (m:2)
-          unsupported values of B::one: an attribute that subsets another (m:2)
-          unsupported values of B::all1: an attribute that subsets another (m:2)
-          unsupported values of B::all1 (size): an attribute that subsets another (m:2)
+          asserts 1 = x.one or 2 = x.one
           defines x.one = 7
         C
           notes floor(x.'all1 (size)') = x.'all1 (size)'
           notes 0 <= x.'all1 (size)'
           notes x.'all1 (size)' <= 0 implies x.all1 = 0
           asserts 0 <= x.'all1 (size)'
-          unsupported values of C::one: an attribute that subsets another (m:3)
-          unsupported values of C::all1: an attribute that subsets another (m:3)
-          unsupported values of C::all1 (size): an attribute that subsets another (m:3)
+          asserts 1 <= x.'all1 (size)' and (x.'all1 (size)' = 1 and x.all1 = x.one or x.'an attribute that subsets another (m:3)')
           defines x.one = 7
         D
-          unsupported existence: an attribute that subsets another (m:4)
-          unsupported values of D::one: an attribute that subsets another (m:4)
-          unsupported values of D::only: an attribute that subsets another (m:4)
+          asserts x.'only' = x.one
           defines x.one = 7
         m:1: warning[unsupported]: not supported: an attribute that subsets another
         m:1: warning[unsupported]: not supported: an attribute that subsets another
-        m:2: warning[unsupported]: not supported: an attribute that subsets another
         m:3: warning[unsupported]: not supported: an attribute that subsets another
-        m:4: warning[unsupported]: not supported: an attribute that subsets another
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -196,6 +196,8 @@ fn a_path_through_a_collection_is_summed_or_quantified() {
           ws has at most 3
         X
           ws has exactly 2
+        A (as designed)
+          defines exists y : x.ws, y.m = x.'the common value in `ws.m`'
         goal `sum(xs.ws.m) == size(xs.ws)` of A
           show sum(y in x.xs, sum(z in y.ws, z.m)) = sum(y in x.xs, count(y.ws))
         goal `sum(ws->collect {in w; 2 * w.m}) == 1` of A
@@ -209,8 +211,9 @@ fn a_path_through_a_collection_is_summed_or_quantified() {
         goal `isEmpty(xs) and notEmpty(ws)` of A
           show not (1 <= count(x.xs))
         goal `ws.m > 1` of A
-          unsupported: a collection as one value in `ws.m > 1` (claim:1)
-        claim:1: warning[unsupported]: not supported: a collection as one value in `ws.m > 1`
+          assume (forall y : x.ws, y.m = x.'the common value in `ws.m`') or x.'a collection as one value in `ws.m`, unless its members agree (claim:1)'
+          show 1 < x.'the common value in `ws.m`'
+        claim:1: warning[unsupported]: not supported: a collection as one value in `ws.m`, unless its members agree
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -314,10 +317,10 @@ fn the_extreme_of_a_collection_is_a_fresh_value() {
         //> --claim ws->forAll {in w; w.m == max(ws.m)}";
     let expected = expect![[r#"
         A (as designed)
-          notes forall y : x.ws, y.m <= x.'the extreme in `max(ws.m)`'
-          notes 1 <= count(x.ws) implies (exists y : x.ws, y.m = x.'the extreme in `max(ws.m)`')
-          notes forall y : x.ws, x.'the extreme in `min(ws.m)`' <= y.m
-          notes 1 <= count(x.ws) implies (exists y : x.ws, x.'the extreme in `min(ws.m)`' = y.m)
+          defines forall y : x.ws, y.m <= x.'the extreme in `max(ws.m)`'
+          defines 1 <= count(x.ws) implies (exists y : x.ws, y.m = x.'the extreme in `max(ws.m)`')
+          defines forall y : x.ws, x.'the extreme in `min(ws.m)`' <= y.m
+          defines 1 <= count(x.ws) implies (exists y : x.ws, x.'the extreme in `min(ws.m)`' = y.m)
         goal `max(ws.m) == min(ws.m)` of A
           show 1 <= count(x.ws) and x.'the extreme in `max(ws.m)`' = x.'the extreme in `min(ws.m)`' or not (1 <= count(x.ws))
         goal `ws->forAll {in w; w.m == max(ws.m)}` of A
@@ -692,8 +695,8 @@ fn a_missing_item_takes_no_position() {
         A
           w has at most 1
         A (as designed)
-          notes 1 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 2 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 3 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 4 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and (forall y : x.w, y.m <= x.'the extreme in `max((1, 2, 3, 4, w.m))`')
-          notes 1 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 2 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 3 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 4 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or (exists y : x.w, y.m = x.'the extreme in `max((1, 2, 3, 4, w.m))`')
+          defines 1 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 2 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 3 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and 4 <= x.'the extreme in `max((1, 2, 3, 4, w.m))`' and (forall y : x.w, y.m <= x.'the extreme in `max((1, 2, 3, 4, w.m))`')
+          defines 1 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 2 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 3 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or 4 = x.'the extreme in `max((1, 2, 3, 4, w.m))`' or (exists y : x.w, y.m = x.'the extreme in `max((1, 2, 3, 4, w.m))`')
         goal `(w.m, 1) == (1, 1)` of A
           show 1 + count(x.w) = 2 and (1 <= count(x.w) implies x.w.m = 1) and (1 + (if 1 <= count(x.w) then 1 else 0) = 1 implies 1 = 1) and (1 + (if 1 <= count(x.w) then 1 else 0) = 2 implies 1 = 1)
         goal `(1, 1) == (w.m, 1)` of A

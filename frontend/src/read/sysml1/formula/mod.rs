@@ -19,6 +19,8 @@ use tokens::{COMPARISON, UNARY, operator, tokens};
 const MAX_TOKENS: usize = 2000;
 const MAX_NESTING: usize = 64;
 
+pub(super) const MISMATCH: &str = "an operand is of the wrong type";
+
 /// Why a body is refused.
 type Parsed<T> = Result<T, String>;
 
@@ -34,6 +36,10 @@ pub(super) struct Formula {
     pub named: Vec<ElementId>,
     /// Whether it multiplies or divides, and so could convert between units.
     pub has_product: bool,
+    /// The properties that it names through their types, and reads as their defaults.
+    pub defaults: Vec<ElementId>,
+    /// Why the statements are only enough for the body to hold, if they are not its meaning.
+    pub doubt: Option<String>,
 }
 
 pub(super) fn parse(
@@ -43,14 +49,24 @@ pub(super) fn parse(
     language: Language,
     span: Span,
 ) -> Parsed<Formula> {
+    parse_with(reader, scope, body, language, span, None)
+}
+
+/// As `parse`, with a name that stands for a property.
+pub(super) fn parse_with(
+    reader: &Reader,
+    scope: ElementId,
+    body: &str,
+    language: Language,
+    span: Span,
+    alias: Option<(&str, ElementId)>,
+) -> Parsed<Formula> {
     let body = body.strip_prefix('{').and_then(|it| it.strip_suffix('}')).unwrap_or(body);
     let tokens = tokens(body, language)?;
     if tokens.len() > MAX_TOKENS {
         return Err(format!("it is over {MAX_TOKENS} words long"));
     }
-    let formula = Formula::default();
-    let mut parser =
-        Parser { reader, scope, span, language, rest: &[], nesting: 0, reals: 0, formula };
+    let mut parser = Parser { alias, ..Parser::new(reader, scope, language, span) };
     for statement in tokens.split(|token| *token == ";").filter(|tokens| !tokens.is_empty()) {
         parser.rest = statement;
         parser.statement()?;
@@ -58,9 +74,43 @@ pub(super) fn parse(
     Ok(parser.formula)
 }
 
+/// A bound of a multiplicity that is a pure number made of the properties of `scope`.
+pub(super) fn parse_bound(
+    reader: &Reader,
+    scope: ElementId,
+    text: &str,
+    span: Span,
+) -> Option<Expr> {
+    let language = Language::Unknown;
+    let tokens = tokens(text, language).ok().filter(|all| all.len() <= MAX_TOKENS)?;
+    language.check_grouping(&tokens).ok()?;
+    let mut parser = Parser { rest: &tokens, ..Parser::new(reader, scope, language, span) };
+    let (expr, sort) = parser.binary(0).ok()?;
+    let is_plain = parser.rest.is_empty() && parser.formula.doubt.is_none();
+    Some(expr).filter(|_| is_plain && matches!(sort, Sort::Number | Sort::Numeral))
+}
+
+/// The first name of each path in a body, once each.
+pub(super) fn names(body: &str, language: Language) -> Vec<&str> {
+    let tokens = tokens(body, language).unwrap_or_default();
+    let mut names = Vec::new();
+    for (at, &token) in tokens.iter().enumerate().take(MAX_TOKENS) {
+        let is_word = token.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && operator(token).is_none()
+            && !matches!(token, "not" | "true" | "false" | "self" | "this" | "Math");
+        let is_member = matches!(tokens[..at], [.., "." | "->" | "::"])
+            && !matches!(tokens[..at], [.., "self" | "this", "."]);
+        if is_word && !is_member && tokens.get(at + 1) != Some(&"(") && !names.contains(&token) {
+            names.push(token);
+        }
+    }
+    names
+}
+
 struct Parser<'p, 'a, 'out> {
     reader: &'p Reader<'a, 'out>,
     scope: ElementId,
+    alias: Option<(&'p str, ElementId)>,
     span: Span,
     rest: &'p [&'p str],
     language: Language,
@@ -70,7 +120,22 @@ struct Parser<'p, 'a, 'out> {
     formula: Formula,
 }
 
-impl<'p> Parser<'p, '_, '_> {
+impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
+    fn new(reader: &'p Reader<'a, 'out>, scope: ElementId, language: Language, span: Span) -> Self {
+        let formula = Formula::default();
+        Self {
+            reader,
+            scope,
+            alias: None,
+            span,
+            language,
+            rest: &[],
+            nesting: 0,
+            reals: 0,
+            formula,
+        }
+    }
+
     fn next(&mut self) -> Parsed<&'p str> {
         self.rest.split_off_first().copied().ok_or_else(|| "it ends too soon".to_owned())
     }
@@ -236,7 +301,11 @@ impl<'p> Parser<'p, '_, '_> {
         let find = |holder, name| {
             reader.feature_named(holder, name).ok_or_else(|| format!("nothing is named `{name}`"))
         };
-        let mut last = find(self.scope, first)?;
+        let mut last = match (find(self.scope, first), self.alias) {
+            (Ok(property), _) => property,
+            (Err(_), Some((name, property))) if name == first => property,
+            (Err(why), _) => return self.through_type(first).ok_or(why),
+        };
         let mut expr = self.expr(ExprKind::Element(last));
         while self.eat(".") {
             last = find(last, self.next()?)?;
@@ -252,6 +321,20 @@ impl<'p> Parser<'p, '_, '_> {
         self.expect("(")?;
         self.expect(")")?;
         self.unary(function, term)
+    }
+
+    /// `Block.name` or `Block::name`, which is read as the default of that property.
+    fn through_type(&mut self, block: &str) -> Option<Term> {
+        let ["." | "::", name, rest @ ..] = self.rest else { return None };
+        let property = self.reader.property_of_type(self.scope, block, name)?;
+        let default = self.reader.model[property].value.as_ref()?.expr.kind.clone();
+        self.rest = rest;
+        self.reals += usize::from(self.is_real(property));
+        self.formula.named.push(property);
+        self.formula.defaults.push(property);
+        self.formula.doubt =
+            Some(format!("it does not say which `{block}`, so the default of `{name}` is tried"));
+        Some((self.expr(default), self.sort_of(property)))
     }
 
     fn sort_of(&self, property: ElementId) -> Sort {
@@ -311,7 +394,7 @@ fn is_real_numeral(token: &str) -> bool {
 }
 
 fn mismatch<T>() -> Parsed<T> {
-    Err("an operand is of the wrong type".to_owned())
+    Err(MISMATCH.to_owned())
 }
 
 fn function(name: &str) -> Parsed<Function> {

@@ -35,7 +35,7 @@ pub(super) fn tokens(body: &str, language: Language) -> Parsed<Vec<&str>> {
     let mut depth = 0;
     while let Some(first) = rest.chars().next() {
         // `--` is no operator: it is a comment, a decrement or two signs, by language.
-        let pairs = ["==", "!=", "<>", "<=", ">=", "&&", "||", "**", "->", "--"];
+        let pairs = ["==", "!=", "<>", "<=", ">=", "&&", "||", "**", "->", "--", "::"];
         let length = if first.is_ascii_digit() {
             number_length(rest)
         } else if is_word(first) {

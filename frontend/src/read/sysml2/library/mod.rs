@@ -2,6 +2,8 @@
 //!
 //! Knowing the names is what tells a typo from a library element that is merely not modelled.
 
+mod enumerations;
+
 use std::borrow::Cow;
 use std::sync::{LazyLock, OnceLock};
 
@@ -10,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::units;
 use crate::model::blocks::{Function, Role, Scalar};
+pub(super) use enumerations::{Enumeration, VERDICTS};
 
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read(include_str!("names.txt")));
 
@@ -260,6 +263,8 @@ impl Member {
             (_, "DerivedRequirementMetadata") => Meaning::DerivationEnd(Role::Derived),
             // It asks about the number of a quantity, which depends on its unit.
             ("QuantityCalculations", "isUnit") => Meaning::Opaque,
+            ("StringFunctions", "Length") => Meaning::Function(Function::Length),
+            ("StringFunctions", "Substring") => Meaning::Function(Function::Substring),
             // These take a collection as one value, or work on what is not a number.
             ("CollectionFunctions" | "VectorFunctions" | "StringFunctions", _) => Meaning::Opaque,
             _ if package.ends_with("Functions") || package == "QuantityCalculations" => {

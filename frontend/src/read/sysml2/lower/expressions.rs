@@ -120,6 +120,7 @@ impl<'s> Lowering<'_, 's> {
             Target::Opaque if self.names_owner(node) && self.constrains_value(scope) => {
                 Some(ExprKind::This)
             }
+            Target::Opaque => self.library_literal(scope, node),
             Target::Unit => self.unit(scope, node, self.tree.last_name(node)),
             Target::Library(member) if member.meaning() == Meaning::Unit => {
                 let named = self.unit(scope, node, member.name());
@@ -245,6 +246,9 @@ impl<'s> Lowering<'_, 's> {
         }
         if callee.is_error() || named.iter().flatten().any(|parameter| parameter.is_error()) {
             return ExprKind::Error;
+        }
+        if let Some(verdict) = self.verdict(callee, &values).filter(|_| !is_new) {
+            return verdict;
         }
         let computes = |&id: &DeclId| {
             matches!(tree.decls[id].kind, Kind::Calculation | Kind::Constraint | Kind::Requirement)

@@ -93,6 +93,8 @@ fn parameters(function: Function) -> (&'static [&'static str], usize) {
             &["x", "y"]
         }
         Less | LessOrEqual | Greater | GreaterOrEqual => &["x", "y"],
+        Length => &["x"],
+        Substring => &["x", "lower", "upper"],
         Ratio => &["numer", "denum"],
         And | Or | Implies | Otherwise => &["firstValue", "secondValue"],
         If => &["test", "thenValue", "elseValue"],

@@ -16,6 +16,7 @@ mod cycles;
 mod expressions;
 mod faults;
 mod functions;
+mod library_values;
 mod own_units;
 mod relationships;
 mod slips;
@@ -58,6 +59,8 @@ pub(super) struct Lowering<'a, 's> {
     validation: Option<Validation>,
     /// The redefinitions of chains, which are left until last.
     chains: Vec<Link>,
+    /// The definitions that stand for the library's enumerations, by name.
+    enumerations: FxHashMap<&'static str, ElementId>,
     /// The library units read so far, by name.
     units: FxHashMap<&'s str, Option<Unit>>,
     /// Each place that names `°C` or `°F`, with that symbol.
@@ -107,6 +110,7 @@ impl<'a, 's> Lowering<'a, 's> {
             expressions_ahead: Default::default(),
             validation: None,
             chains: Default::default(),
+            enumerations: Default::default(),
             units: Default::default(),
             difference_units: Default::default(),
         }
@@ -305,6 +309,7 @@ impl<'a, 's> Lowering<'a, 's> {
         self.implicit_relationships(id, element);
         match decl.kind {
             Kind::Attribute | Kind::Plain if decl.is_usage() => self.own_unit(id, element),
+            Kind::Part | Kind::Item if decl.is_usage() => self.new_library_object(id, element),
             Kind::Other if decl.form == Form::Metadata && decl.is_usage() => self.metadata(id),
             Kind::Other if decl.form == Form::Behaviour && decl.is_usage() => self.statement(id),
             Kind::Constraint if decl.is_usage() && decl.slot.is_none() => self.bound_constraint(id),

@@ -19,7 +19,10 @@ impl Lowering<'_, '_> {
         if target.is_error() {
             let noun = if link.kind == LinkKind::Type { "type" } else { "feature" };
             self.hole(id, HoleKind::Error, span, format!("the {noun} `{}`", node.text));
-        } else if link.kind == LinkKind::Redefines && node.kind == NodeKind::Dot {
+        } else if link.kind == LinkKind::Redefines
+            && node.kind == NodeKind::Dot
+            && !self.is_library_chain(link)
+        {
             return self.chains.push(link);
         } else if let Target::Decl(other) = target {
             self.relate(id, element, link, other);
@@ -165,7 +168,15 @@ impl Lowering<'_, '_> {
             self.model[element].kind = Kind::Other;
             self.hole(owner, HoleKind::Unsupported, span, format!("the redefinition of `{text}`"));
         } else if matches!(kind, Kind::Attribute | Kind::Enumeration | Kind::Plain) {
-            self.add_scalar(id, element, scalar, span);
+            match target {
+                Target::Library(member)
+                    if let Some(enumeration) = member.enumeration()
+                        && !(kind == Kind::Enumeration && self.model[element].is_definition) =>
+                {
+                    self.type_by_enumeration(id, element, enumeration, span)
+                }
+                _ => self.add_scalar(id, element, scalar, span),
+            }
         }
     }
 

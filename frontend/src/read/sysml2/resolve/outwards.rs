@@ -90,6 +90,11 @@ impl Resolver<'_, '_> {
         // An old name that means nothing else can only mean the feature that had it.
         let found = found.or_else(|| attempt(self, renamed));
         let found = found.or_else(|| self.unique_tail(query, name, rest));
+        let found = found.or_else(|| {
+            let mut members = library::members(text).filter(|_| self.sees_everything);
+            let enumeration = members.find(|it| it.enumeration().is_some())?;
+            Some(self.look_inwards(query, Target::Library(enumeration), rest))
+        });
         let is_shadowed = second_best.is_some_and(|best| !best.is_error());
         let is_always_visible = rest.is_empty() && (is_shadowed || self.sees_everything);
         let found = found.or_else(|| builtin(query.want, text).filter(|_| is_always_visible));
@@ -246,7 +251,7 @@ fn builtin(want: Want, name: &str) -> Option<Target> {
         Want::Unit if units::unit(name).is_some() || units::is_inexact(name) => Some(Target::Unit),
         Want::Function => library::function(name)
             .map(Target::Function)
-            .or(library(|meaning| meaning == Meaning::Opaque)),
+            .or(library(|meaning| matches!(meaning, Meaning::Opaque | Meaning::Function(_)))),
         Want::Definition => {
             library(|meaning| matches!(meaning, Meaning::Type(scalar) if scalar != Scalar::Opaque))
         }
