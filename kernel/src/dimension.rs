@@ -31,6 +31,11 @@ impl Dimension {
         Some(self)
     }
 
+    /// The dimension of a square root, unless an exponent is odd.
+    pub(crate) fn half(self) -> Option<Self> {
+        Some(Self(self.0.map(|exponent| exponent / 2))).filter(|half| half.power(2) == Some(self))
+    }
+
     /// The dimension of a power, unless an exponent overflows.
     pub fn power(mut self, exponent: i8) -> Option<Self> {
         for mine in &mut self.0 {

@@ -26,7 +26,7 @@ pub enum KernelError {
     Foreign,
     /// The model does not satisfy it.
     False,
-    /// Its truth rests on a dot term with no member, or on a division by zero.
+    /// Its truth rests on a dot term with no member, or on a value outside a function's domain.
     Undefined,
     /// Its truth could differ between the occurrences of a shared node.
     Shared,
@@ -34,6 +34,8 @@ pub enum KernelError {
     Opaque(crate::Symbol),
     /// Its truth rests on this value of a unit, which is neither stated nor derived.
     Unstated(crate::NodeId, crate::Symbol),
+    /// Two real numbers are too close for their enclosures to tell apart.
+    Inexact,
     /// This is past the kernel's limit.
     Limit(&'static str),
 }
@@ -51,10 +53,11 @@ impl fmt::Display for KernelError {
             Self::DoesNotFollow => out.write_str("the goal does not follow by this rule"),
             Self::Foreign => out.write_str("it belongs to another environment"),
             Self::False => out.write_str("it is false in the model"),
-            Self::Undefined => out.write_str("it rests on a missing member or a division by zero"),
+            Self::Undefined => out.write_str("it rests on a missing member, a division by zero or a value outside a function's domain"),
             Self::Shared => out.write_str("it could tell two occurrences of a shared node apart"),
             Self::Opaque(_) => out.write_str("it rests on something that the theory cannot say"),
             Self::Unstated(..) => out.write_str("it rests on a value that is not stated"),
+            Self::Inexact => out.write_str("it rests on two numbers that are too close to compare"),
             Self::Limit(what) => write!(out, "{what} is past the limit"),
         }
     }

@@ -46,6 +46,7 @@ mod model;
 mod polynomial;
 mod proof;
 mod rational;
+mod real;
 mod rules;
 mod structure;
 mod term;
@@ -64,6 +65,7 @@ pub use model::{
 pub use polynomial::Polynomial;
 pub use proof::{Fact, Proof};
 pub use rational::Rational;
+pub use real::{Irrational, Real, RealFunction};
 pub use rules::Rule;
 pub use structure::Diagram;
 pub use term::{Body, Declaration, MAX_DEPTH, Op, Sort, Symbol, SymbolKind, Term, Terms, TypeRole};

@@ -47,7 +47,7 @@ impl Rational {
     }
 
     /// The same for large numbers.
-    fn reduced_big(top: BigInt, bottom: BigInt) -> Self {
+    pub(crate) fn reduced_big(top: BigInt, bottom: BigInt) -> Self {
         if bottom.is_one() {
             return Self::from_lowest(top, bottom);
         }
@@ -67,7 +67,7 @@ impl Rational {
         }
     }
 
-    fn big(&self) -> (BigInt, BigInt) {
+    pub(crate) fn big(&self) -> (BigInt, BigInt) {
         match &self.0 {
             Repr::Small(top, bottom) => ((*top).into(), (*bottom).into()),
             Repr::Big(fraction) => (**fraction).clone(),
@@ -142,6 +142,13 @@ impl Rational {
         })
     }
 
+    /// The n-th root of a short number from 0 up, if that root is rational.
+    pub(crate) fn root(&self, n: u32) -> Option<Self> {
+        let (top, bottom) = Some(self).filter(|it| it.sign().is_ge() && it.bits() <= 4_096)?.big();
+        let exact = |whole: BigInt| Some(whole.nth_root(n)).filter(|root| root.pow(n) == whole);
+        Some(Self::from_lowest(exact(top)?, exact(bottom)?))
+    }
+
     /// The greatest whole number that is not above this one.
     pub fn floor(&self) -> Self {
         match &self.0 {
@@ -191,6 +198,14 @@ impl Rational {
         match self.0 {
             Repr::Small(whole, 1) => Some(whole),
             _ => None,
+        }
+    }
+
+    /// The numerator and the denominator in lowest terms, if they fit.
+    pub fn to_fraction(&self) -> Option<(i64, i64)> {
+        match self.0 {
+            Repr::Small(top, bottom) => Some((top, bottom)),
+            Repr::Big(_) => None,
         }
     }
 

@@ -425,7 +425,8 @@ fn arithmetic(function: Function, operands: &[Rational]) -> Outcome<Rational> {
         (Remainder, [a, b]) if whole(a)? >= 0 && whole(b)? > 0 => {
             Some(Rational::from(whole(a)? % whole(b)?))
         }
-        (Power, [a, b]) => i8::try_from(whole(b)?).ok().and_then(|n| a.power(n.into())),
+        (Power, [a, b]) => crate::reals::power(a, b),
+        (Elementary(function), [x]) => crate::reals::value(function, x),
         (Abs, [a]) => Some(a.clone().max(-a)),
         (Min, _) => operands.iter().min().cloned(),
         (Max, _) => operands.iter().max().cloned(),

@@ -5,9 +5,9 @@
 //!
 //! | | Covered | Not covered |
 //! |---|---|---|
-//! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the seven named assumptions | A variant with a multiplicity, a link to an object in a package, and a declaration with a hole |
+//! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the named assumptions other than `named-functions` | A variant with a multiplicity, a link to an object in a package, and a declaration with a hole |
 //! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, and the equality of structured values |
-//! | Expressions | Exact arithmetic, logic, the functions on sequences, tests of types, casts, `new`, and calls | Roots, trigonometry, a default that is a `new`, and a binding inside a calculation |
+//! | Expressions | Exact arithmetic, real functions with rational values, logic, the functions on sequences, tests of types, casts, `new`, and calls | Irrational values, vectors, a default that is a `new`, and a binding inside a calculation |
 //! | Claims | `satisfy`, with groups, assumptions and negation, for each object that has it | Variations of requirements, a requirement's own parts, a time slice as a subject, and a subject that is declared as a collection |
 //! | Connections | The types of ends, assertions, variants, and one collection among the ends | The multiplicities of ends, and a connection between collections or inside a connection |
 //! | Flows | Values, items and ports, also in a connection, to a collection and into a collection of values | A flow between collections, between unrelated definitions or in a variant |
@@ -27,6 +27,7 @@ mod feature;
 mod flows;
 mod functions;
 mod instance;
+mod reals;
 pub mod replay;
 mod schema;
 mod world;

@@ -99,6 +99,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
         console.print_aside(|page| render::stats::table(page, &answers.efforts()));
     }
     let mut report = Report::new(frozen, answers);
+    report.warn_of_domains(frozen, answers)?;
     if let Some(old) = old {
         old.compare(frozen, &mut report)?;
     }

@@ -97,7 +97,7 @@ fn a_step_export_keeps_its_requirements_and_its_parts() {
 fn a_later_version_of_each_format_is_refused() {
     let later = "in version 2 of its format, and abd reads 1";
     for (file, mark, arguments, code, message) in [
-        (DESIGN, "abd-certificate ", &["verify", DESIGN][..], 1, "of a version 1 certificate"),
+        (DESIGN, "abd-certificate ", &["verify", DESIGN][..], 1, "of a version 1 or 2 certificate"),
         ("hinge.abd", "abd ", &["check", "hinge.abd"], 2, "in version 2 of the language"),
         ("abd.toml", "format = ", &["check"], 2, later),
         ("claims.toml", "format = ", &["check"], 2, later),
@@ -105,7 +105,8 @@ fn a_later_version_of_each_format_is_refused() {
     ] {
         let project = samples();
         let text = project.read(file);
-        project.write(file, text.replacen(&format!("{mark}1"), &format!("{mark}2"), 1));
+        let version = if file == DESIGN { 3 } else { 2 };
+        project.write(file, text.replacen(&format!("{mark}1"), &format!("{mark}{version}"), 1));
         let run = project.abd(arguments);
         // A fault in an option's file stops the run before it has a report.
         if file.ends_with(".toml") {

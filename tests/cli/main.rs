@@ -24,6 +24,7 @@ mod plcs;
 mod project;
 mod prover;
 mod query;
+mod reals;
 mod requirements;
 mod slips;
 mod specification;

@@ -11,10 +11,11 @@ use crate::meaning::faults_of_model;
 use crate::project::{Project, REPOSITORY};
 
 /// Each page, with the prefix of its ids.
-const PAGES: [(&str, &str); 6] = [
+const PAGES: [(&str, &str); 7] = [
     ("structure", "STR"),
     ("values", "VAL"),
     ("expressions", "EXP"),
+    ("functions", "FUN"),
     ("requirements", "REQ"),
     ("assumptions", "ASM"),
     ("unchecked", "UNC"),

@@ -96,6 +96,7 @@ constructs! {
         Cast => cast,
         EnumerationFeature => enumeration_feature,
         BoundCollection => bound_collection,
+        Root => root,
     } with [Override, Redefinition, Subsetting, Variation, Assertion, OwnSatisfy]
 }
 

@@ -7,11 +7,11 @@ package Gaps {
     private import SequenceFunctions::*;
     private import ControlFunctions::*;
 
-    private import RealFunctions::sqrt;
+    private import RealFunctions::re;
 
     part def Plate {
         attribute area : Real = 4;
-        attribute side : Real = sqrt(area); //~ unsupported
+        attribute side : Real = re(area); //~ unsupported
         attribute perimeter : Real = 4 * side;
         attribute free : Real;
     }
@@ -20,11 +20,11 @@ package Gaps {
     //= unknown: perimeter == 8
     //= proved: perimeter == side * 4
     //= open: free > 0
-    //= proved: area == 4 or sqrt(area) == 7
-    //= refuted: area == 5 and sqrt(area) == 2
+    //= proved: area == 4 or re(area) == 7
+    //= refuted: area == 5 and re(area) == 2
 
     part def Checked {
-        attribute depth : Real = sqrt(2); //~ unsupported
+        attribute depth : Real = re(2); //~ unsupported
         attribute width : Real = 3;
         assert constraint { depth > 5 } //~ given
     }

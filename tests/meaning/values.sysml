@@ -43,7 +43,7 @@ package Values {
     //= unknown: cost == 5 ['€']
     //= proved: hot == 293.15 [K]
     //= proved: angle < 45 ['°']
-    //= unknown: angle < 1 [rad]
+    //= proved: angle < 1 [rad]
     //= proved: colour == Colour::red or colour == Colour::green
     //= open: colour == Colour::red
     //= proved: bore != 70 [mm] and bore <= 8 [cm]

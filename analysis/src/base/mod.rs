@@ -18,5 +18,6 @@ pub use error::Error;
 pub use host::{Host, Observer, Stage};
 pub use length::Length;
 pub use location::Location;
+pub(crate) use number::approximate;
 pub use number::{Interval, exact, percentage, quantity};
 pub use text::{choose_from, counted, is_unsafe, one_line};

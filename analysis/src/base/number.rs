@@ -1,7 +1,7 @@
 //! Exact numbers as people and scripts read them: `413.7`, or `830/3` where no decimal is exact.
 
 use abd_frontend::base::notation::decimal;
-use abd_kernel::{Bound, Range, Rational};
+use abd_kernel::{Bound, Range, Rational, Real};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -23,6 +23,13 @@ pub fn quantity(value: &Rational, unit: &str) -> String {
         text += &format!(" {unit}");
     }
     text
+}
+
+/// `≈1.41421`, for a value that no fraction states.
+pub fn approximate(value: &Real) -> String {
+    value
+        .bounds()
+        .map_or("an irrational number".to_owned(), |[low, _]| format!("≈{}", exact(&rounded(&low))))
 }
 
 /// A large value in the multiple of its unit that an engineer would use.

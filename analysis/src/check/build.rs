@@ -15,7 +15,7 @@ use super::{
     Claim, Declaration, Design, Diagnostic, FORMAT, Margin, NotChecked, Report, Rollup, Structures,
     Value,
 };
-use crate::base::{Interval, Location, one_line};
+use crate::base::{Error, Interval, Location, one_line};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::{self, Verdict};
 
@@ -58,6 +58,18 @@ impl Report {
             report.add_wiring(connected);
         }
         report
+    }
+
+    /// Adds a warning for each divisor that may be zero, and each argument that may leave its domain.
+    pub fn warn_of_domains(
+        &mut self,
+        frozen: &FrozenProblem,
+        answers: &CheckedAnswers<'_>,
+    ) -> Result<(), Error> {
+        let warnings = super::domains::warnings(frozen, answers)?;
+        self.diagnostics
+            .extend(warnings.iter().map(|it| Diagnostic::new(&frozen.workspace.sources, it)));
+        Ok(())
     }
 
     fn add_wiring(&mut self, found: &Connected) {

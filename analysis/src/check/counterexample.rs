@@ -7,11 +7,14 @@ use abd_prover::Choice;
 
 use super::names::{dotted, short_name, unit_of, value_name};
 use super::{Counterexample, Setting};
-use crate::base::exact;
+use crate::base::{approximate, exact};
 use crate::pipeline::CheckedAnswers;
 
 /// The most formulas looked into for the reason that a claim fails.
 const MAX_FORMULAS: usize = 1000;
+
+/// A longer fraction is shown rounded.
+const MAX_BITS: u64 = 400;
 
 /// The most values shown of the comparisons that fail.
 const MAX_VALUES: usize = 8;
@@ -63,7 +66,9 @@ fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
 fn setting(name: String, value: &Datum, unit: &str) -> Option<Setting> {
     let value = match value {
         Datum::Truth(truth) => truth.to_string(),
+        Datum::Number(number) if number.bits() > MAX_BITS => approximate(&number.clone().into()),
         Datum::Number(number) => exact(number),
+        Datum::Irrational(number) => approximate(number),
         Datum::Text(text) => format!("\"{text}\""),
         Datum::Node(_) => return None,
     };

@@ -6,6 +6,7 @@ mod build;
 mod change;
 mod counterexample;
 mod diagnostic;
+mod domains;
 mod ledger;
 pub mod names;
 
@@ -30,7 +31,10 @@ pub const FORMAT: u32 = 1;
 /// Reads a model, and decides each of its designs and claims.
 pub fn run(inputs: &Inputs, host: &Host) -> Result<Report, Error> {
     let frozen = FrozenProblem::load(inputs, host)?;
-    Ok(Report::new(&frozen, &frozen.solve()?))
+    let answers = frozen.solve()?;
+    let mut report = Report::new(&frozen, &answers);
+    report.warn_of_domains(&frozen, &answers)?;
+    Ok(report)
 }
 
 #[derive(Debug, Serialize)]

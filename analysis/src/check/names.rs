@@ -1,9 +1,10 @@
 //! The names in a report. Values are in the notation of the model:
 //! `engine.m`, `size(wheels)`, `sum(cells.m)`.
 
+use abd_frontend::base::notation::function_name;
 use abd_frontend::base::text::last_name;
 use abd_frontend::base::units;
-use abd_kernel::{Op, Rational, Symbol, Term, Terms};
+use abd_kernel::{Op, Rational, RealFunction, Symbol, Term, Terms};
 
 use crate::base::quantity;
 
@@ -67,6 +68,12 @@ impl Namer<'_> {
             (Op::Multiply, terms) => self.joined(terms, " * ")?,
             (Op::Divide, &[top, bottom]) => {
                 format!("{} / {}", self.operand(top)?, self.operand(bottom)?)
+            }
+            (Op::Real(RealFunction::Power), &[base, exponent]) => {
+                format!("{} ** {}", self.operand(base)?, self.operand(exponent)?)
+            }
+            (Op::Real(function), &[x]) => {
+                format!("{}({})", function_name(*function), self.name(x)?)
             }
             _ => return None,
         })

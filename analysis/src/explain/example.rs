@@ -7,6 +7,7 @@ use abd_kernel::{
 use rustc_hash::FxHashSet;
 
 use super::{Explainer, Item};
+use crate::base::approximate;
 use crate::check::names::short_name;
 
 const ROWS_SHOWN: usize = 60;
@@ -110,6 +111,12 @@ impl Tree<'_> {
         match (datum, sort) {
             (Datum::Number(value), Some(Sort::Number(dimension))) => quantity(value, dimension),
             (Datum::Number(value), _) => value.to_string(),
+            (Datum::Irrational(value), Some(Sort::Number(dimension))) => {
+                format!("{} {}", approximate(value), abd_frontend::base::units::symbol(dimension))
+                    .trim_end()
+                    .to_owned()
+            }
+            (Datum::Irrational(value), _) => approximate(value),
             (Datum::Truth(truth), _) => truth.to_string(),
             (Datum::Text(text), _) => format!("{text:?}"),
             (&Datum::Node(node), _) => number(node),

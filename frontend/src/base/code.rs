@@ -48,6 +48,8 @@ codes! {
         "A SysML v1 value is computed, so its default is not used."
     Dimension "dimension"
         "Quantities of different dimensions are added, compared or bound."
+    Domain "domain"
+        "A divisor may be zero, or the argument of a root, a logarithm or a power may leave its domain."
     Duplicate "duplicate"
         "A name, an id, a serial number or an argument is given twice."
     Input "input"

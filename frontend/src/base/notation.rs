@@ -1,6 +1,6 @@
 //! What the printer and the parser of `.abd` must agree on: precedence, reserved words and literals.
 
-use abd_kernel::{Dimension, Rational, TypeRole};
+use abd_kernel::{Dimension, Rational, RealFunction, TypeRole};
 
 use crate::base::units;
 
@@ -13,6 +13,22 @@ pub(crate) const ROLES: [(&str, TypeRole); 4] = [
     ("variation", TypeRole::Variation),
     ("auxiliary", TypeRole::Auxiliary),
 ];
+
+/// These words are not reserved: a theory's own name comes first, and then `ABD::` before the word reaches the function.
+pub(crate) const FUNCTIONS: [(&str, RealFunction); 8] = [
+    ("sqrt", RealFunction::Sqrt),
+    ("exp", RealFunction::Exp),
+    ("ln", RealFunction::Ln),
+    ("sin", RealFunction::Sin),
+    ("cos", RealFunction::Cos),
+    ("atan", RealFunction::Atan),
+    ("asin", RealFunction::Asin),
+    ("pow", RealFunction::Power),
+];
+
+pub fn function_name(function: RealFunction) -> &'static str {
+    word_for(&FUNCTIONS, function)
+}
 
 /// The word that a table has for a value, and nothing if it has none.
 pub(crate) fn word_for<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &'static str {

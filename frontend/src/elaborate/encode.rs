@@ -17,6 +17,10 @@ pub fn encode<'f>(signature: &mut Signature<'_>, facts: impl IntoIterator<Item =
         let about = signature.type_of(fact.about);
         Encoder { signature, about, basis: fact.basis }.encode(&fact.body);
     }
+    for (assumption, formula, span) in signature.assumed.clone() {
+        let about = signature.terms().thing();
+        Encoder { signature, about, basis: Basis::plumbing(span).under(assumption) }.emit(formula);
+    }
     // `inline` states each class that it reaches. Any other would have none of its axioms.
     let unstated = signature.reached[stated..].to_vec();
     for class in unstated {

@@ -13,6 +13,7 @@ use super::reporter::Reporter;
 use super::typecheck::Sorts;
 use super::{Member, Resolved};
 use crate::base::source::Span;
+use crate::model::Assumption;
 use crate::model::blocks::{ById, ElementId, Path, Role, enclosing};
 use crate::model::problem::Problem;
 
@@ -45,6 +46,8 @@ pub struct Signature<'a> {
     unknowns: FxHashMap<Path, Option<Symbol>>,
     /// The operators that `fresh_value` made, each with its place among them.
     fresh: FxHashMap<Symbol, usize>,
+    /// The formulas that stand for assumptions, each with the place that first needed it.
+    pub assumed: Vec<(Assumption, Term, Span)>,
 }
 
 impl<'a> Signature<'a> {
@@ -69,6 +72,7 @@ impl<'a> Signature<'a> {
             presences: FxHashMap::default(),
             unknowns: FxHashMap::default(),
             fresh: FxHashMap::default(),
+            assumed: Vec::new(),
         };
         for rollup in &options.rollups {
             let total = sorts.first_summand(core, rollup).and_then(|(id, sort)| {
@@ -305,6 +309,18 @@ impl<'a> Signature<'a> {
         let parameters = holder.iter().map(|_| Sort::INDIVIDUAL).collect();
         let kind = SymbolKind::Operator { parameters, result, body: Body::Free };
         self.declare(&(name + suffix), kind, model[path[path.len() - 1]].span)
+    }
+
+    /// A constant formula, which is an axiom under an assumption.
+    pub fn assumed(&mut self, assumption: Assumption, span: Span) -> Term {
+        if let Some(known) = self.assumed.iter().find(|it| it.0 == assumption) {
+            return known.1;
+        }
+        let kind =
+            SymbolKind::Operator { parameters: [].into(), result: Sort::Formula, body: Body::Free };
+        let symbol = self.declare(assumption.name(), kind, span);
+        self.assumed.push((assumption, self.named(symbol), span));
+        self.named(symbol)
     }
 
     /// A new value of the subject.

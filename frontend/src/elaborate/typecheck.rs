@@ -6,14 +6,15 @@
 //!
 //! Nothing is reported here. A wrong guess can only make an expression fail when it is inlined.
 
-use abd_kernel::{Dimension, Sort};
+use abd_kernel::{Dimension, Rational, Sort};
 use rustc_hash::FxHashSet;
 
 use super::core::{Category, CoreModel};
 use super::{Options, Rollup};
 use crate::base::{units, with_stack};
 use crate::model::blocks::{
-    Direction, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar, enclosing, holder, mentions,
+    Direction, ElementId, Elementary, Expr, ExprKind, Function, Kind, Role, Scalar, VectorFunction,
+    enclosing, holder, mentions,
 };
 use crate::model::ledger::Construct;
 
@@ -61,6 +62,9 @@ impl Sorts {
             model.ids().filter(|&id| core[id].category == Category::Value).collect();
         for &id in &scalars {
             sorts.declare(core, id);
+        }
+        for id in model.ids().filter(|&id| Elementary::named_by(model, id).is_some()) {
+            sorts.unify(sorts.shape(core[id].root_feature), Shape::Known(Sort::PURE_NUMBER));
         }
         let mut pending = sorts.read_literals(core, &scalars);
         for id in model.ids() {
@@ -363,6 +367,21 @@ impl Sorts {
                 self.read_alike(core, branches)
             }
             (Multiply | Divide | Power, [a, b]) => self.read_product(core, function, a, b),
+            (Elementary(self::Elementary::Sqrt), [square]) => {
+                let shape = self.read(core, square);
+                self.raised(shape, Some((1, 2)))
+            }
+            (Vector(VectorFunction::Of | VectorFunction::OfThree | VectorFunction::Norm), _) => {
+                self.read_alike(core, all)
+            }
+            (Vector(VectorFunction::Inner), [a, b]) => self.read_product(core, Multiply, a, b),
+            (Vector(VectorFunction::IsZero), _) => formula,
+            (Elementary(_) | Vector(VectorFunction::Angle), _) => {
+                for operand in all {
+                    self.read(core, operand);
+                }
+                Shape::Known(Sort::PURE_NUMBER)
+            }
             (Select | Reject, [items, body]) => self.read_function_argument(core, items, body),
             (Collect, [items, body]) => {
                 self.read_function_argument(core, items, body);
@@ -395,33 +414,41 @@ impl Sorts {
         let right = self.read(core, b);
         let left = self.refresh(left);
         let right = self.refresh(right);
-        let raised = |dimension: Dimension, exponent: Option<i64>| {
-            dimension.power(i8::try_from(exponent?).ok()?)
-        };
         let product = match (op, left, right) {
             (Function::Multiply, Shape::Known(Sort::Number(factor)), other)
             | (Function::Multiply, other, Shape::Known(Sort::Number(factor))) => {
                 Some(scale(other, factor))
             }
             (Function::Divide, other, Shape::Known(Sort::Number(divisor))) => {
-                raised(divisor, Some(-1)).map(|factor| scale(other, factor))
+                divisor.power(-1).map(|factor| scale(other, factor))
             }
-            (Function::Power, Shape::Known(Sort::PURE_NUMBER), _) => Some(left),
-            (Function::Power, Shape::Known(Sort::Number(base)), _) => {
-                raised(base, literal_integer(b)).map(|power| Shape::Known(Sort::Number(power)))
+            (Function::Power, ..) => {
+                return self.raised(left, literal(b).and_then(|it| it.to_fraction()));
             }
             _ => None,
         };
         self.is_incomplete |= product.is_none();
         product.unwrap_or(Shape::Unknown)
     }
+
+    fn raised(&mut self, base: Shape, exponent: Option<(i64, i64)>) -> Shape {
+        let power = match self.refresh(base) {
+            Shape::Known(Sort::PURE_NUMBER) => Some(Dimension::NONE),
+            Shape::Known(Sort::Number(base)) => exponent.and_then(|it| units::raised(base, it)),
+            _ => None,
+        };
+        self.is_incomplete |= power.is_none();
+        power.map_or(Shape::Unknown, |power| Shape::Known(Sort::Number(power)))
+    }
 }
 
-fn literal_integer(expr: &Expr) -> Option<i64> {
+/// The value of `2`, `-0.5` or `1 / 3`.
+fn literal(expr: &Expr) -> Option<Rational> {
     match &expr.kind {
-        ExprKind::Number(number) => number.to_i64(),
-        ExprKind::Apply(Function::Negate, operands) => {
-            literal_integer(operands.first()?)?.checked_neg()
+        ExprKind::Number(number) => Some(number.clone()),
+        ExprKind::Apply(Function::Negate, operands) => Some(-&literal(operands.first()?)?),
+        ExprKind::Apply(Function::Divide, operands) if let [top, bottom] = &operands[..] => {
+            Some(&literal(top)? * &literal(bottom)?.inverse()?)
         }
         _ => None,
     }

@@ -10,10 +10,11 @@ pub enum Assumption {
     DisjointBlocks,
     NonnegativeMass,
     SteadyFlows,
+    NamedFunctions,
 }
 
 impl Assumption {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::AsDesigned,
         Self::ClosedParts,
         Self::DistinctParts,
@@ -21,6 +22,7 @@ impl Assumption {
         Self::DisjointBlocks,
         Self::NonnegativeMass,
         Self::SteadyFlows,
+        Self::NamedFunctions,
     ];
 
     pub fn name(self) -> &'static str {
@@ -32,6 +34,7 @@ impl Assumption {
             Self::DisjointBlocks => "disjoint-blocks",
             Self::NonnegativeMass => "nonnegative-mass",
             Self::SteadyFlows => "steady-flows",
+            Self::NamedFunctions => "named-functions",
         }
     }
 
@@ -44,6 +47,9 @@ impl Assumption {
             Self::DisjointBlocks => "unrelated definitions share no instance",
             Self::NonnegativeMass => "a mass that nothing defines is at least zero",
             Self::SteadyFlows => "the two ends of a flow have equal values",
+            Self::NamedFunctions => {
+                "a calculation `ln`, `log10` or `exp` with no body is that function"
+            }
         }
     }
 

@@ -4,11 +4,12 @@
 //! answer anew. `docs/certificates.md` specifies the format.
 
 mod read;
+mod reals;
 mod words;
 mod write;
 
 pub use read::{Rejection, Verified, verify, verify_by};
 pub use write::{statement, unit, write};
 
-/// The first line of a certificate, with the version of the format.
-const HEADER: &str = "abd-certificate 1";
+/// The first line of a certificate, for each version of the format. Version 2 adds real functions.
+const HEADERS: [&str; 2] = ["abd-certificate 1", "abd-certificate 2"];

@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::successors;
 use std::str::SplitAsciiWhitespace;
 
-use super::HEADER;
+use super::HEADERS;
 use super::words::Word;
 use crate::error::require;
 use crate::jobs::{Runner, each, leave_all};
@@ -121,7 +121,10 @@ impl<'a> Reader<'a> {
     fn certificate(&mut self, runner: Runner<'_>) -> Result<Verified, KernelError> {
         self.line = 1;
         self.at = self.next_line().and_then(|line| line.lines().next()).unwrap_or_default();
-        require(self.at == HEADER, KernelError::Expected("the header of a version 1 certificate"))?;
+        require(
+            HEADERS.contains(&self.at),
+            KernelError::Expected("the header of a version 1 or 2 certificate"),
+        )?;
         let (theory, notes) = self.statement()?;
         let mut environment = Environment::new(&theory);
         let mut judgements = Vec::new();

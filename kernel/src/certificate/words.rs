@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Write};
 use std::sync::Arc;
 
-use crate::{Datum, Dimension, NodeId, Op, Rational, Sort, Symbol, TypeRole};
+use crate::RealFunction::{Asin, Atan, Cos, Exp, Ln, Power, Sin, Sqrt};
+use crate::{Datum, Dimension, NodeId, Op, Rational, Real, Sort, Symbol, TypeRole};
 
 /// The heads that carry nothing but their arguments.
 #[rustfmt::skip]
@@ -18,6 +19,8 @@ const PLAIN_OPS: &[(&str, Op)] = &[
     ("inverse", Op::Inverse), ("compose", Op::Compose), ("tuple", Op::Tuple), ("dot", Op::Dot),
     ("slice", Op::Slice), ("case", Op::Case), ("if", Op::If), ("+", Op::Add), ("*", Op::Multiply),
     ("/", Op::Divide), ("floor", Op::Floor), ("sum", Op::Sum), ("size", Op::Size),
+    ("sqrt", Op::Real(Sqrt)), ("exp", Op::Real(Exp)), ("ln", Op::Real(Ln)), ("sin", Op::Real(Sin)),
+    ("cos", Op::Real(Cos)), ("atan", Op::Real(Atan)), ("asin", Op::Real(Asin)), ("power", Op::Real(Power)),
 ];
 
 const ROLES: &[(&str, TypeRole)] = &[
@@ -201,6 +204,7 @@ impl Word for Datum {
             Self::Truth(truth) => truth.fmt(out),
             Self::Number(number) => number.fmt(out),
             Self::Text(text) => Box::<str>::from(&**text).write(out),
+            Self::Irrational(number) => number.write(out),
             Self::Node(node) => write!(out, "@{}", node.0),
         }
     }
@@ -209,6 +213,7 @@ impl Word for Datum {
         match word.split_at_checked(1)? {
             ("@", node) => Some(Self::Node(NodeId(node.parse().ok()?))),
             ("\"", _) => Some(Self::Text(Box::<str>::read(word)?.into())),
+            ("=", _) => Real::read(word).map(Self::from),
             ("t" | "f", _) => word.parse().ok().map(Self::Truth),
             _ => Rational::read(word).map(Self::Number),
         }

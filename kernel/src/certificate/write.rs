@@ -2,8 +2,8 @@
 
 use std::fmt::{Display, Write};
 
-use super::HEADER;
-use super::words::Written;
+use super::HEADERS;
+use super::words::{Word, Written};
 use crate::environment::Script;
 use crate::{
     Body, Environment, Evidence, Model, ModelId, Op, Place, Query, Rule, SymbolKind, Term,
@@ -13,7 +13,7 @@ use crate::{
 /// A certificate with one piece of evidence for each of the theory's questions, in order.
 /// The notes are for people and for other tools, and are not checked.
 pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[String]) -> String {
-    let mut out = Lines(format!("{HEADER}\n"));
+    let mut out = Lines(format!("{}\n", HEADERS[0]));
     for note in notes {
         out.line("note").word(Written(&Box::from(&**note))).end();
     }
@@ -54,7 +54,23 @@ pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[Stri
         out.words(answer.theorems().iter().map(number)).end();
     }
     out.line("end").end();
+    if out.0.lines().any(needs_version_2) {
+        out.0.replace_range(..HEADERS[0].len(), HEADERS[1]);
+    }
     out.0
+}
+
+/// Whether a line has a word that version 1 lacks. Earlier releases can read the other certificates.
+fn needs_version_2(line: &str) -> bool {
+    let mut words = line.split(' ');
+    match (words.next(), words.next().unwrap_or_default()) {
+        (Some("t"), head) if head.starts_with(char::is_lowercase) => {
+            matches!(Op::read(head), Some(Op::Real(_)))
+        }
+        (Some("s"), rule) => rule == Rule::Calculate.name(),
+        (Some("value" | "entry"), _) => words.any(|word| word.starts_with('=')),
+        _ => false,
+    }
 }
 
 /// The lines for one built unit, which go before a certificate's `end`.

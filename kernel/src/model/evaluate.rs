@@ -10,18 +10,20 @@ use super::layout::Layout;
 use super::occurrence::{Occurrence, Occurrences};
 use super::unit::Derived;
 use crate::error::{Fuel, require};
-use crate::{Body, KernelError, MAX_DEPTH, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+use crate::{Body, KernelError, MAX_DEPTH, Op, Real, Sort, Symbol, SymbolKind, Term, Terms};
 
 /// How many terms a check may evaluate, beside a share for each node and each term of the theory.
 const BASE_FUEL: u64 = 200_000_000;
 const FUEL_SHARE: u64 = 1_000;
+/// What the value of a real function costs.
+const FUNCTION_FUEL: usize = 1_000;
 
 pub(super) type Truth = Result<bool, KernelError>;
 
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     Truth(bool),
-    Number(Rational),
+    Number(Real),
     Text(Arc<str>),
     Individual(Occurrence),
     Tuple(Vec<Occurrence>),
@@ -80,7 +82,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Pays for the result of a calculation.
-    fn paid(&self, number: Rational) -> Result<Rational, KernelError> {
+    fn paid(&self, number: Real) -> Result<Real, KernelError> {
         self.at.spend(number.work()? as usize).map(|()| number)
     }
 
@@ -130,7 +132,7 @@ impl<'a> Evaluator<'a> {
             }
             (Op::Equal, &[a, b]) => match (self.value(a)?, self.value(b)?) {
                 (Value::Truth(a), Value::Truth(b)) => Ok(a == b),
-                (Value::Number(a), Value::Number(b)) => Ok(a == b),
+                (Value::Number(a), Value::Number(b)) => Ok(a.compare(&b)?.is_eq()),
                 (Value::Text(a), Value::Text(b)) => Ok(a == b),
                 (Value::Individual(a), Value::Individual(b)) => self.at.same(a, b),
                 (Value::Tuple(a), Value::Tuple(b)) => {
@@ -138,8 +140,8 @@ impl<'a> Evaluator<'a> {
                 }
                 _ => Err(KernelError::IllTyped),
             },
-            (Op::AtMost, &[a, b]) => Ok(self.number(a)? <= self.number(b)?),
-            (Op::Less, &[a, b]) => Ok(self.number(a)? < self.number(b)?),
+            (Op::AtMost, &[a, b]) => Ok(self.number(a)?.compare(&self.number(b)?)?.is_le()),
+            (Op::Less, &[a, b]) => Ok(self.number(a)?.compare(&self.number(b)?)?.is_lt()),
             (Op::Subtype, &[narrow, wide]) => self.includes(narrow, wide),
             (Op::Disjoint, sets) => self.are_disjoint(sets),
             (Op::Symbol(_) | Op::Variable(..) | Op::If, _) => match self.value(formula)? {
@@ -150,7 +152,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn number(&mut self, term: Term) -> Result<Rational, KernelError> {
+    pub(super) fn number(&mut self, term: Term) -> Result<Real, KernelError> {
         match self.value(term)? {
             Value::Number(number) => self.paid(number),
             _ => Err(KernelError::IllTyped),
@@ -210,28 +212,35 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Rational, KernelError> {
+    fn calculate(&mut self, op: &Op, args: &[Term]) -> Result<Real, KernelError> {
         match (op, args) {
-            (Op::Number(number), _) => Ok(number.0.clone()),
+            (Op::Number(number), _) => Ok(number.0.clone().into()),
             (Op::Add | Op::Multiply, [first, rest @ ..]) => {
                 rest.iter().try_fold(self.number(*first)?, |total, &arg| {
                     let next = self.number(arg)?;
-                    self.paid(if *op == Op::Add { &total + &next } else { &total * &next })
+                    self.paid(if *op == Op::Add {
+                        total.plus(&next)?
+                    } else {
+                        total.times(&next)?
+                    })
                 })
             }
-            (Op::Divide, &[a, b]) => {
-                Ok(&self.number(a)? * &self.number(b)?.inverse().ok_or(KernelError::Undefined)?)
+            (Op::Divide, &[a, b]) => self.number(a)?.over(&self.number(b)?),
+            (Op::Real(function), _) => {
+                self.at.spend(FUNCTION_FUEL)?;
+                let arguments = args.iter().map(|&arg| self.number(arg));
+                function.at(&arguments.collect::<Result<Vec<_>, _>>()?)
             }
-            (Op::Floor, &[a]) => Ok(self.number(a)?.floor()),
+            (Op::Floor, &[a]) => self.number(a)?.floor(),
             (Op::Size, &[whole]) => {
                 let whole = self.individual(whole)?;
-                self.at.layout.size(self.at.node_of(whole)).cloned()
+                Ok(self.at.layout.size(self.at.node_of(whole))?.clone().into())
             }
             (Op::Sum, &[class, body]) => {
-                self.members(class)?.into_iter().try_fold(Rational::ZERO, |sum, group| {
+                self.members(class)?.into_iter().try_fold(Real::from(0), |sum, group| {
                     let member = self.at.member(group);
                     let each = self.with(member, |this| this.number(body))?;
-                    self.paid(&sum + &(&self.at.weight(group) * &each))
+                    self.paid(sum.plus(&each.times(&self.at.weight(group).into())?)?)
                 })
             }
             (Op::Case, [member, types @ ..]) => {
@@ -241,7 +250,7 @@ impl<'a> Evaluator<'a> {
                         return Ok(position.into());
                     }
                 }
-                Ok(Rational::ZERO)
+                Ok(0.into())
             }
             _ => Err(KernelError::IllTyped),
         }
@@ -280,6 +289,10 @@ impl<'a> Evaluator<'a> {
                 (at, _) => at.ok().map(|at| &values[at].1),
             }
         } else {
+            // An irrational form may have the value of another, so it cannot be looked up.
+            let is_irrational =
+                |it: &Value| matches!(it, Value::Number(x) if x.as_rational().is_none());
+            require(!arguments.iter().any(is_irrational), KernelError::Inexact)?;
             // No entry can name an occurrence of a shared node, or a tuple.
             let key: Option<Vec<Datum>> =
                 arguments.into_iter().map(|value| self.datum(value)).collect();
@@ -288,11 +301,14 @@ impl<'a> Evaluator<'a> {
         match (result, stated) {
             (_, None) if self.derived.is_some() => Err(KernelError::Undefined),
             (Sort::Formula, None) => Ok(Value::Truth(false)),
-            (Sort::Number(_), None) => Ok(Value::Number(Rational::ZERO)),
+            (Sort::Number(_), None) => Ok(Value::Number(0.into())),
             (Sort::Text, None) => Ok(Value::Text("".into())),
             (_, None) => Err(KernelError::Undefined),
             (Sort::Formula, Some(Datum::Truth(truth))) => Ok(Value::Truth(*truth)),
-            (Sort::Number(_), Some(Datum::Number(number))) => Ok(Value::Number(number.clone())),
+            (Sort::Number(_), Some(Datum::Number(number))) => {
+                Ok(Value::Number(number.clone().into()))
+            }
+            (Sort::Number(_), Some(Datum::Irrational(number))) => Ok(Value::Number(number.clone())),
             (Sort::Text, Some(Datum::Text(text))) => Ok(Value::Text(text.clone())),
             (Sort::Tuple(1), Some(Datum::Node(node))) => {
                 Ok(Value::Individual(self.at.unshared(*node)?))
@@ -304,7 +320,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn datum(&self, value: Value) -> Option<Datum> {
         match value {
             Value::Truth(truth) => Some(Datum::Truth(truth)),
-            Value::Number(number) => Some(Datum::Number(number)),
+            Value::Number(number) => Some(number.into()),
             Value::Text(text) => Some(Datum::Text(text)),
             Value::Individual(one) => Some(self.at.node_of(one))
                 .filter(|&node| self.at.unshared(node).is_ok())

@@ -24,7 +24,7 @@ pub(crate) use check::AxiomIndex;
 pub use check::{CheckedModel, Failure};
 pub use unit::Inspection;
 
-use crate::{Rational, Symbol};
+use crate::{Rational, Real, Symbol};
 
 /// An index into a model's nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -83,6 +83,17 @@ pub enum Datum {
     Text(Arc<str>),
     /// An unshared node.
     Node(NodeId),
+    /// A number whose form is not a rational.
+    Irrational(Real),
+}
+
+impl From<Real> for Datum {
+    fn from(number: Real) -> Self {
+        match number.as_rational() {
+            Some(rational) => Self::Number(rational.clone()),
+            None => Self::Irrational(number),
+        }
+    }
 }
 
 /// An operator's value at some arguments. Where there is no entry, it is as for `Node::values`.

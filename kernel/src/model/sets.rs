@@ -54,11 +54,11 @@ impl<'a> Evaluator<'a> {
             }
             ((op @ (Op::Min | Op::Max | Op::Exactly), &[k, p, c]), &[x]) => {
                 let fillers = self.fillers(x, p, true)?;
-                let k = self.number(k)?;
+                let k = self.t.as_number(k).ok_or(KernelError::IllTyped)?;
                 let counted = self.keep(fillers, &|this, y| this.contains(c, &[y]))?;
                 let count =
                     counted.iter().fold(Rational::ZERO, |sum, &one| &sum + &self.at.weight(one));
-                Ok((*op == Op::Max || count >= k) && (*op == Op::Min || count <= k))
+                Ok((*op == Op::Max || count >= *k) && (*op == Op::Min || count <= *k))
             }
             ((Op::Identity, _), &[a, b]) => self.at.same(a, b),
             ((Op::Inverse, &[p]), &[a, b]) => self.contains(p, &[b, a]),
@@ -221,8 +221,7 @@ impl<'a> Evaluator<'a> {
         index: Term,
     ) -> Result<Option<Occurrence>, KernelError> {
         let members = self.members(class)?;
-        let index = self.number(index)?;
-        self.at.nth(members, &index)
+        self.at.nth(members, self.t.as_number(index).ok_or(KernelError::IllTyped)?)
     }
 
     fn all_pass(&mut self, members: Vec<Occurrence>, test: Test<'_, 'a>) -> Truth {

@@ -147,6 +147,7 @@ impl Evaluator<'_> {
             }
             (Op::Equal, &[a, b]) if !matches!(self.t.sort(a), Sort::Set(_) | Sort::Tuple(_)) => {
                 match (self.value(a), self.value(b)) {
+                    (Ok(Value::Number(a)), Ok(Value::Number(b))) => Ok(a.compare(&b)?.is_eq()),
                     (Ok(a), Ok(b)) => Ok(self.datum(a) == self.datum(b)),
                     (Err(error), Ok(value)) => self.derive(a, error, value),
                     (Ok(value), Err(error)) => self.derive(b, error, value),

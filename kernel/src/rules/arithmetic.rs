@@ -1,5 +1,4 @@
-//! Arithmetic, by explicit coefficients on normal forms. Numbers range over the rationals or the
-//! reals: each rule holds in both.
+//! Arithmetic, by explicit coefficients on normal forms. Numbers range over the reals.
 
 use super::{Conclusion, exactly};
 use crate::error::require;

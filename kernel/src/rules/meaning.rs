@@ -143,6 +143,7 @@ impl Terms<'_> {
             (Op::Floor, &[a]) => {
                 self.and(&[self.at_most(term, a), self.less(a, self.make(Op::Add, &[term, one]))])
             }
+            (Op::Real(_), _) => self.real_characterisation(term)?,
             (Op::Size, &[whole]) => {
                 let each = self.make(Op::Add, &[one, self.make(Op::Size, &[self.bound()])]);
                 let total = self.make(Op::Sum, &[self.parts_of(whole), each]);

@@ -9,6 +9,7 @@ mod logic;
 mod meaning;
 mod parts;
 mod propagation;
+mod reals;
 
 pub(crate) use propagation::sets;
 
@@ -99,7 +100,7 @@ rules! {
     Eliminate "eliminate" meaning::eliminate,
     /// `[t] |- t = meaning(t)`
     Unfold "unfold" meaning::unfold,
-    /// `[t] |- what characterises t`, for `if`, division, `floor`, sizes, slices, tuples, and an
+    /// `[t] |- what characterises t`, for `if`, division, `floor`, real functions, sizes, slices, tuples, and an
     /// equation between two different texts.
     Characterize "characterize" meaning::characterize,
     /// `a : A, A subtype B |- a : B`
@@ -161,6 +162,15 @@ rules! {
     Integer "integer" arithmetic::integer,
     /// `a <= b, c <= d |- 0 <= (b - a) * (d - c)`, and strictly if both premises are strict.
     Multiply "multiply" arithmetic::multiply,
+
+    /// `[p] |- p`, for a true comparison of terms made of literals, arithmetic and real functions.
+    Calculate "calculate" reals::calculate,
+    /// `[f(a), f(b)] |- a and b are in the domain of f implies (a <= b) = (f(a) <= f(b))`, for an
+    /// increasing function `f`.
+    Monotone "monotone" reals::monotone,
+    /// `l <= a, a <= h [f(a), s, k, p, c] |- c <= s * f(a) + k * a`, where all but `a` are literals.
+    /// Either the values of `f` from `l` to `h` show it, or its value at `p` and its slopes do.
+    Line "line" reals::line,
 }
 
 type Conclusion = Result<Term, KernelError>;

@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub(crate) use store::Store;
 pub use store::Terms;
 
-use crate::{Dimension, Rational};
+use crate::{Dimension, Rational, RealFunction};
 
 /// How deep a term may nest. It bounds every recursion in the kernel, whatever the input.
 pub const MAX_DEPTH: u16 = 200;
@@ -152,6 +152,8 @@ pub enum Op {
     /// `x`: how many parts it has, at every depth.
     Size,
     Invalid,
+    /// The function's arguments.
+    Real(RealFunction),
 }
 
 impl Op {

@@ -3,7 +3,7 @@
 use super::store::Node;
 use super::{Body, MAX_DEPTH, Op, Sort, SymbolKind, Term, Terms};
 use crate::list::List;
-use crate::{Dimension, KernelError, Rational};
+use crate::{Dimension, KernelError, Rational, RealFunction};
 
 impl Terms<'_> {
     #[inline(always)]
@@ -121,6 +121,9 @@ impl Terms<'_> {
             }
             (Op::Divide, &[Number(a), Number(b)]) => Number(a.times(b.power(-1)?)?),
             (Op::Floor, [PURE]) | (Op::Size, [INDIVIDUAL]) => PURE,
+            (Op::Real(RealFunction::Sqrt), &[Number(square)]) => Number(square.half()?),
+            (Op::Real(RealFunction::Power), [PURE, PURE]) => PURE,
+            (Op::Real(function), [PURE]) if *function != RealFunction::Power => PURE,
             (Op::Sum, &[TYPE, sort @ Number(_)]) if self.is_finite(args[0]) => sort,
             _ => return None,
         })

@@ -158,7 +158,7 @@ fn the_documented_example_is_accepted() {
 
 /// Edits of the documented example, as `OLD / NEW`, with `|` for the end of a line.
 const EDITS: &str = "
-    certificate 1 / certificate 2 => ! version 1
+    certificate 1 / certificate 3 => ! version 1 or 2
     t true| / t true|t true| => ! a new term
     t true| / t true|| => ! a line of
     t true| / t maybe| => ! a line of

@@ -13,6 +13,7 @@ mod notation;
 mod numbers;
 mod oracle;
 mod pitfalls;
+mod reals;
 mod rules;
 mod sorting;
 mod soundness;

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug};
 
+use abd_kernel::RealFunction::{Asin, Atan, Cos, Exp, Ln, Power, Sin, Sqrt};
 use abd_kernel::*;
 
 /// The declarations that most tests use.
@@ -38,6 +39,8 @@ const OPS: &[(&str, Op)] = &[
     ("inverse", Op::Inverse), ("compose", Op::Compose), ("tuple", Op::Tuple), ("dot", Op::Dot),
     ("slice", Op::Slice), ("case", Op::Case), ("if", Op::If), ("+", Op::Add), ("*", Op::Multiply),
     ("/", Op::Divide), ("floor", Op::Floor), ("sum", Op::Sum), ("size", Op::Size),
+    ("sqrt", Op::Real(Sqrt)), ("exp", Op::Real(Exp)), ("ln", Op::Real(Ln)), ("sin", Op::Real(Sin)),
+    ("cos", Op::Real(Cos)), ("atan", Op::Real(Atan)), ("asin", Op::Real(Asin)), ("power", Op::Real(Power)),
     (".0", Op::Project(0)), (".1", Op::Project(1)), (".2", Op::Project(2)),
 ];
 

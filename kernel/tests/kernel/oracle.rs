@@ -303,6 +303,7 @@ impl<'a> Oracle<'a> {
             Datum::Number(literal) => Value::Number(number(literal)),
             Datum::Text(text) => Value::Text(text.to_string()),
             Datum::Node(node) => Value::Tuple(vec![self.world.unshared(*node)?]),
+            Datum::Irrational(_) => return None,
         })
     }
 }

@@ -138,12 +138,15 @@ fn small_models() -> impl Strategy<Value = Model> {
 fn each_rule_preserves_truth() {
     let environment = Environment::new(&THEORY);
     let tested = RefCell::new(BTreeMap::<&str, usize>::new());
-    let step_of_each_rule: Vec<_> = Rule::ALL.iter().map(|&rule| steps(rule)).collect();
+    // The oracle has only rationals, so `reals.rs` tests these three.
+    let is_real = |rule: &Rule| matches!(rule, Rule::Calculate | Rule::Monotone | Rule::Line);
+    let rules: Vec<Rule> = Rule::ALL.iter().copied().filter(|rule| !is_real(rule)).collect();
+    let step_of_each_rule: Vec<_> = rules.iter().map(|&rule| steps(rule)).collect();
     let values = (step_of_each_rule, vec(small_models(), 4), 0..1u64 << 30);
     for_each(400, values, |(steps, models, first_salt)| {
         let proof = Proof::new(&environment);
         let worlds: Vec<World> = models.iter().filter_map(World::unfold).collect();
-        for (rule, step) in Rule::ALL.iter().zip(steps) {
+        for (rule, step) in rules.iter().zip(steps) {
             let Ok(fact) = step.fact(&proof) else { continue };
             let mut is_tested = false;
             for (salt, world) in (first_salt..).zip(worlds.iter().cycle().take(16)) {
@@ -157,7 +160,7 @@ fn each_rule_preserves_truth() {
         }
     });
     println!("steps accepted, with their hypotheses true in some world: {tested:?}");
-    assert!(Rule::ALL.iter().all(|rule| tested.borrow()[rule.name()] >= 50), "{tested:?}");
+    assert!(rules.iter().all(|rule| tested.borrow()[rule.name()] >= 50), "{tested:?}");
 }
 
 fn bodies() -> impl Strategy<Value = String> {

@@ -11,6 +11,7 @@
 //! ```
 
 mod encode;
+mod nonlinear;
 mod optimise;
 mod products;
 mod project;
@@ -23,11 +24,12 @@ mod tests;
 
 use std::collections::BinaryHeap;
 
-use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Sort, Term};
+use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Real, Sort, Term};
 use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use encode::atoms;
+pub(crate) use nonlinear::{Preferred, literal};
 use simplex::{Simplex, Var};
 
 use crate::options::Cancel;
@@ -129,6 +131,7 @@ pub(crate) struct Solver<'p> {
     /// The equation that gives each atom as another, or as a product.
     aliases: FxHashMap<Term, Fact>,
     substitutions: usize,
+    nonlinear: nonlinear::Nonlinear<'p>,
     /// Formulas that the search tries first, while they are undecided.
     hints: Vec<Term>,
 }
@@ -161,6 +164,7 @@ impl<'p> Solver<'p> {
             planes_left: None,
             aliases: FxHashMap::default(),
             substitutions: 0,
+            nonlinear: nonlinear::Nonlinear::default(),
             hints: Vec::new(),
         }
     }
@@ -168,10 +172,13 @@ impl<'p> Solver<'p> {
     pub(crate) fn assert(&mut self, fact: Fact) -> Result<(), KernelError> {
         self.backtrack(0);
         let literal = self.literal(self.p.formula(fact))?;
+        if !self.lemmas.contains(&self.p.formula(fact)) {
+            self.nonlinear.facts.push(literal);
+        }
         if let (Op::Equal, &[atom, other]) = self.p.view(self.p.formula(fact))
             && matches!(
                 (self.p.op(atom), self.p.op(other)),
-                (Op::Symbol(_), Op::Symbol(_) | Op::Multiply | Op::Divide)
+                (Op::Symbol(_), Op::Symbol(_) | Op::Multiply | Op::Divide | Op::Real(_))
             )
         {
             self.aliases.entry(atom).or_insert(fact);
@@ -225,15 +232,24 @@ impl<'p> Solver<'p> {
     }
 
     /// The value of a number in the solution. An atom that nothing mentions is zero.
+    pub(crate) fn real(&self, term: Term) -> Result<Real, KernelError> {
+        let mut sum = Real::from(0);
+        for (atoms, coefficient) in Polynomial::of(self.p, term)?.monomials() {
+            let mut product = Real::from(coefficient.clone());
+            for atom in atoms {
+                product = match self.nonlinear.solution.get(atom) {
+                    Some(value) => product.times(value)?,
+                    None => product.times(&self.monomial_value(&[*atom]).into())?,
+                };
+            }
+            sum = sum.plus(&product)?;
+        }
+        Ok(sum)
+    }
+
+    /// The same, of a number that must be rational.
     pub(crate) fn number(&self, term: Term) -> Result<Rational, KernelError> {
-        Ok(Polynomial::of(self.p, term)?.monomials().fold(
-            Rational::ZERO,
-            |sum, (atoms, coefficient)| {
-                &sum + &atoms.iter().fold(coefficient.clone(), |product, &atom| {
-                    &product * &self.monomial_value(&[atom])
-                })
-            },
-        ))
+        self.real(term)?.as_rational().cloned().ok_or(KernelError::Inexact)
     }
 
     fn monomial_value(&self, atoms: &[Term]) -> Rational {
@@ -251,7 +267,7 @@ impl<'p> Solver<'p> {
     pub(crate) fn value(&self, atom: Term) -> Option<Datum> {
         match self.p.sort(atom) {
             Sort::Formula => Some(Datum::Truth(self.is_true(atom))),
-            Sort::Number(_) => self.number(atom).ok().map(Datum::Number),
+            Sort::Number(_) => self.real(atom).ok().map(Datum::from),
             Sort::Text => Some(Datum::Text(self.text(atom))),
             _ => None,
         }

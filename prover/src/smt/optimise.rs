@@ -37,7 +37,25 @@ impl Solver<'_> {
                 exact: Some(value.real.clone()),
             });
         }
-        match [self.bound(term, LOWER)?, self.bound(term, UPPER)?] {
+        let [lower, upper] = [self.bound(term, LOWER)?, self.bound(term, UPPER)?];
+        if lower
+            .as_ref()
+            .map(|it| &it.0)
+            .is_some_and(|low| upper.as_ref().is_some_and(|it| it.0 == *low))
+        {
+            return self.paired(term, [lower, upper]);
+        }
+        let tightened = [self.tightened(term, LOWER, lower)?, self.tightened(term, UPPER, upper)?];
+        self.paired(term, tightened)
+    }
+
+    fn paired(
+        &self,
+        term: Term,
+        ends: [Option<(DeltaRational, Fact)>; 2],
+    ) -> Result<Bounds, KernelError> {
+        let p = self.p;
+        match ends {
             [Some((low, lower)), Some((high, upper))] if low == high => {
                 let goal = p.equal(term, p.number_like(low.real.clone(), term));
                 Ok(Bounds {
@@ -53,7 +71,7 @@ impl Solver<'_> {
     }
 
     /// That `term` does not go past `value` on that side.
-    fn keeps_to(&self, term: Term, value: &DeltaRational, side: usize) -> Term {
+    pub(super) fn keeps_to(&self, term: Term, value: &DeltaRational, side: usize) -> Term {
         let limit = self.p.number_like(value.real.clone(), term);
         let op = if value.delta.is_zero() { Op::AtMost } else { Op::Less };
         self.p.make(op, &if side == UPPER { [term, limit] } else { [limit, term] })
@@ -99,7 +117,7 @@ impl Solver<'_> {
     }
 
     /// Climbs from solution to better solution, until it is proved that there is none.
-    fn bound(
+    pub(super) fn bound(
         &mut self,
         term: Term,
         side: usize,

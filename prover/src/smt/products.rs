@@ -11,13 +11,20 @@ use std::collections::BTreeSet;
 use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Term};
 use abd_logic::{Derived, DerivedRules};
 
-use super::Solver;
 use super::simplex::{LOWER, UPPER};
+use super::{CHECK_PLANES, Solver};
 
 /// Planes through points with longer fractions than this only slow the search down.
 const MOST_BITS: u64 = 256;
 /// Bounds longer than this are not multiplied, or repeated squaring would never end.
 const MOST_FACTOR_BITS: u64 = 8_192;
+/// How many rounds of planes come before the search in `nonlinear`.
+const FIRST_PLANES: usize = 2;
+/// Past this many products, envelopes need so many open choices to be worth their work.
+const FEW_PRODUCTS: usize = 12;
+const MANY_CHOICES: usize = 6;
+/// The most monomials that planes are tried on, once `nonlinear` has given up.
+const MOST_PLANED: usize = 200;
 /// Each substitution makes a further product, so there are only a few.
 const MOST_SUBSTITUTIONS: usize = 6;
 
@@ -33,10 +40,22 @@ impl Solver<'_> {
 
     /// Multiplies the bounds of each new product's factors, as McCormick did.
     pub(super) fn envelop_products(&mut self) -> Result<(), KernelError> {
+        self.characterise_functions()?;
+        if self.enveloped == self.monomials.len() {
+            return Ok(());
+        }
+        let skips_envelopes = self.skips_envelopes();
+        let facts = self.nonlinear.facts.len();
         while let Some((atoms, _)) = self.monomials.get(self.enveloped) {
             self.enveloped += 1;
             let first = atoms[0];
             let factors = self.factors_of(atoms);
+            if skips_envelopes {
+                if let Some(factors) = factors.filter(|_| self.nonlinear.has_functions()) {
+                    self.substitute_aliases(factors)?;
+                }
+                continue;
+            }
             self.renew_budget(None);
             let Some(factors) = factors else {
                 self.envelop_quotient(first)?;
@@ -69,14 +88,104 @@ impl Solver<'_> {
                 self.assert(plane)?;
             }
         }
+        self.nonlinear.facts.truncate(facts);
         Ok(())
     }
 
-    /// Lemmas against each product whose value is not that of its factors, unless there are such
-    /// products and the budget for them is spent.
+    /// Whether `nonlinear` is to do without envelopes. They are slow on many products, and pay
+    /// only where they let the simplex rule out many choices at once.
+    fn skips_envelopes(&self) -> bool {
+        let products = self.monomials.iter().filter(|(atoms, _)| atoms.len() > 1);
+        let is_hard = self.nonlinear.has_functions()
+            || products.clone().count() > FEW_PRODUCTS
+            || products.clone().any(|(atoms, _)| atoms.len() > 2);
+        is_hard
+            && (self.open_choices() < MANY_CHOICES
+                || products.filter(|it| it.0.len() > 3).count() > FEW_PRODUCTS)
+    }
+
+    /// Lemmas against the values, or none if they lead to a solution. `None` if the budget is spent.
+    /// Planes are exact and quick on a few products, and go on where `nonlinear` gives up.
     pub(super) fn linearise_products(&mut self) -> Result<Option<Vec<Fact>>, KernelError> {
+        let Some(left) = self.planes_left else { return Ok(Some(Vec::new())) };
+        let has_functions = self.nonlinear.has_functions();
+        let is_right = |(atoms, _): &(Vec<Term>, _)| {
+            atoms.len() == 1
+                || &self.monomial_value(&atoms[..1]) * &self.monomial_value(&atoms[1..])
+                    == self.monomial_value(atoms)
+        };
+        if !has_functions && self.monomials.iter().all(is_right) {
+            return Ok(Some(Vec::new()));
+        }
+        if !has_functions
+            && left + FIRST_PLANES > CHECK_PLANES
+            && !self.skips_envelopes()
+            && let Some(lemmas) = self.by_planes(left)?
+        {
+            return Ok(Some(lemmas));
+        }
+        if (has_functions || !self.nonlinear.has_given_up)
+            && let Some(lemmas) = self.refute_or_solve()?
+        {
+            return Ok(Some(lemmas));
+        }
+        self.nonlinear.has_given_up = true;
+        let lemmas = self.order_products()?;
+        if !lemmas.is_empty() {
+            return Ok(Some(lemmas));
+        }
+        if has_functions || self.monomials.len() > MOST_PLANED {
+            Ok(None)
+        } else {
+            self.by_planes(left)
+        }
+    }
+
+    /// The new lemmas on the sign of each product, and on the order of two that share a factor or are
+    /// squares. They need no bounds, as all else here does.
+    fn order_products(&self) -> Result<Vec<Fact>, KernelError> {
+        let p = self.p;
+        let pairs =
+            self.monomials.iter().filter_map(|(atoms, _)| <[Term; 2]>::try_from(&atoms[..]).ok());
+        let pairs: Vec<[Term; 2]> = pairs.take(FEW_PRODUCTS + 1).collect();
+        if pairs.len() > FEW_PRODUCTS {
+            return Ok(Vec::new());
+        }
+        let mut products = pairs.clone();
+        for (at, &[a, b]) in pairs.iter().enumerate() {
+            for &[c, d] in &pairs[..at] {
+                if a == b && c == d {
+                    products.push([p.difference(a, c), p.make(Op::Add, &[a, c])]);
+                }
+                let ways = [[a, b, c, d], [a, b, d, c], [b, a, c, d], [b, a, d, c]];
+                let shared = ways.into_iter().find(|way| way[0] == way[2]);
+                products.extend(
+                    shared.map(|[factor, one, _, other]| [p.difference(one, other), factor]),
+                );
+            }
+        }
         let mut lemmas = Vec::new();
-        let Some(left) = self.planes_left else { return Ok(Some(lemmas)) };
+        for factors in
+            products.into_iter().filter(|it| !it.contains(&Term::INVALID)).take(3 * FEW_PRODUCTS)
+        {
+            let zero = factors.map(|factor| p.number_like(Rational::ZERO, factor));
+            let strict = |at: usize| [p.less(factors[at], zero[at]), p.less(zero[at], factors[at])];
+            for [first, second] in
+                strict(0).into_iter().flat_map(|first| strict(1).map(|second| [first, second]))
+            {
+                lemmas.push(
+                    p.supposing_all(&[first, second], |both| p.apply(Rule::Multiply, &both, &[]))?,
+                );
+            }
+            lemmas.extend(self.planes(factors, [Rational::ZERO, Rational::ZERO])?);
+        }
+        lemmas.retain(|&lemma| !self.lemmas.contains(&p.formula(lemma)));
+        Ok(lemmas)
+    }
+
+    /// Lemmas against each product whose value is not that of its factors.
+    fn by_planes(&mut self, left: usize) -> Result<Option<Vec<Fact>>, KernelError> {
+        let mut lemmas = Vec::new();
         for (atoms, _) in &self.monomials {
             let Some(factors) = self.factors_of(atoms) else { continue };
             let values = [self.monomial_value(&atoms[..1]), self.monomial_value(&atoms[1..])];

@@ -262,6 +262,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, KernelError> {
+        self.begin_search(assumed)?;
         while self.refuted.is_none() {
             self.charge();
             if self.cancel.is_requested() {

@@ -93,6 +93,17 @@ impl Builder {
         Some(())
     }
 
+    /// The reference has only rationals, so each root is that of a square.
+    pub fn root(&mut self) -> Option<()> {
+        let x = self.sure(Sort::Real)?.written();
+        let formula = match self.choices.one_in(2) {
+            true => format!("RealFunctions::sqrt({x} * {x})"),
+            false => format!("((4 * {x} * {x}) ** 0.5)"),
+        };
+        self.add_attribute(Sort::Real, Value::Formula(Expr::atom(formula)));
+        Some(())
+    }
+
     /// A usage whose body names the usage itself.
     pub fn own_name(&mut self) -> Option<()> {
         let name = self.name("p");

@@ -92,6 +92,22 @@ pub(crate) fn without_degrees(mut dimension: Dimension) -> Dimension {
     dimension
 }
 
+pub(crate) const ANGLE_IN_DEGREES: Dimension = Dimension::base(DEGREE);
+
+/// The power of degrees of arc in a dimension.
+pub(crate) fn degrees(dimension: Dimension) -> i8 {
+    dimension.0[DEGREE]
+}
+
+/// A dimension to the power of a fraction, if each of its exponents stays whole.
+pub(crate) fn raised(mut dimension: Dimension, (top, bottom): (i64, i64)) -> Option<Dimension> {
+    for exponent in &mut dimension.0 {
+        let product = i64::from(*exponent).checked_mul(top).filter(|it| it % bottom == 0)?;
+        *exponent = i8::try_from(product / bottom).ok()?;
+    }
+    Some(dimension)
+}
+
 pub(crate) fn is_currency(dimension: Dimension) -> bool {
     (DOLLAR..DEGREE).any(|base| dimension == Dimension::base(base))
 }

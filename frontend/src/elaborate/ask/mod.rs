@@ -160,6 +160,7 @@ impl Asker<'_> {
             if info.root_feature == feature.root_feature
                 && info.category == Category::Value
                 && feature.bounds.is_single()
+                && !core.is_vector(feature.id())
             {
                 operators.push((
                     core.words.name(feature.id()).to_owned(),

@@ -1,6 +1,6 @@
 //! What depends on a value that could not be read.
 //!
-//! A value that nothing restricts cannot make a design unbuildable. With `a = sqrt(x)` unread and
+//! A value that nothing restricts cannot make a design unbuildable. With `a = re(x)` unread and
 //! `b = a + 1`, the design can still be built, and only the claims on `a` and `b` lose their
 //! counterexamples. An assertion on `b` would make the whole instance unsupported.
 
@@ -75,6 +75,7 @@ impl Taint {
 
         let mut flow = Dependencies::of(signature, facts);
         let mut itemised: Vec<_> = resolved.survey.itemised.keys().copied().collect();
+        itemised.extend(resolved.core.model.ids().filter(|&id| resolved.core.is_vector(id)));
         itemised.sort_unstable();
         for feature in itemised {
             for item in signature.items_of(feature) {

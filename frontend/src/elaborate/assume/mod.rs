@@ -125,6 +125,7 @@ impl Assumer<'_> {
         for feature in own.features.iter() {
             if self.core[feature.id()].category == Category::Value
                 && self.sorts.of(feature.root_feature) == Some(Sort::Number(Dimension::MASS))
+                && !self.core.is_vector(feature.id())
                 && !self.inlined.equated.is_defined(self.core, &own.key.classes, feature)
                 && !self.survey.effects.changing.contains(&feature.root_feature)
                 && let Some(operator) = self.signature.declared(feature.root_feature)

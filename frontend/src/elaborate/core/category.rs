@@ -78,7 +78,7 @@ impl CoreModel<'_> {
 fn precision(scalar: Scalar) -> u8 {
     match scalar {
         Scalar::Opaque => 0,
-        Scalar::Real => 1,
+        Scalar::Real | Scalar::ThreeVector => 1,
         Scalar::Integer => 2,
         Scalar::Natural => 3,
         Scalar::Positive => 4,
@@ -133,7 +133,7 @@ impl Classifier<'_> {
         let info = &self.core[id];
         let is_plain = element.kind == Kind::Plain;
         let is_enumerated = |&it: &ElementId| self.core[it].kind == Kind::Enumeration;
-        if info.scalar.is_some_and(|scalar| scalar != Scalar::Opaque)
+        if info.scalar.is_some_and(|scalar| !matches!(scalar, Scalar::Opaque | Scalar::ThreeVector))
             || self.core.generals(id).iter().any(is_enumerated)
         {
             return Category::Value;

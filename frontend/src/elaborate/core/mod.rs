@@ -145,6 +145,10 @@ impl Index<ElementId> for CoreModel<'_> {
 }
 
 impl CoreModel<'_> {
+    pub fn is_vector(&self, id: ElementId) -> bool {
+        self[id].scalar == Some(crate::model::blocks::Scalar::ThreeVector)
+    }
+
     /// Whether it is a usage that its owner's instances have.
     pub fn is_feature(&self, id: ElementId) -> bool {
         self[id].is_feature

@@ -58,7 +58,7 @@ fn a_claim_with_one_inequality_has_a_margin() {
 fn an_unread_value_spoils_only_the_claims_that_use_it() {
     let model = "
         part def A {
-            attribute root = sqrt(2); attribute more = root + input; attribute input;
+            attribute root = re(2); attribute more = root + input; attribute input;
         }
         //> --root A
         //> --claim more > 1
@@ -70,13 +70,13 @@ fn an_unread_value_spoils_only_the_claims_that_use_it() {
           template of 'A (as designed)'
           ranges of size(x), x.root, x.more, x.input
         claim `more > 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:2)' or not x.'`sqrt(2)` (m:2)' |- 1 < x.more
+          'A (as designed)': x.'`re(2)` (m:2)' or not x.'`re(2)` (m:2)' |- 1 < x.more
           margin: ranges of x.more - 1, 1
         claim `input > 1` in A
           'A (as designed)': true |- 1 < x.input
           margin: ranges of x.input - 1, 1
-        not checked: unsupported construct `sqrt(2)`
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+        not checked: unsupported construct `re(2)`
+        m:2: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -85,11 +85,11 @@ fn an_unread_value_spoils_only_the_claims_that_use_it() {
 fn an_unread_value_that_is_restricted_spoils_its_owner() {
     let model = "
         part def A {
-            attribute root = sqrt(2); attribute more = root + 1;
+            attribute root = re(2); attribute more = root + 1;
             assert constraint { more > 1 }
         }";
     let expected = expect![[r#"
-        axiom forall x : A, x.'`sqrt(2)` (m:2)'
+        axiom forall x : A, x.'`re(2)` (m:2)'
         design A
           instance of 'A (as designed)'
           diagram of A
@@ -97,8 +97,8 @@ fn an_unread_value_that_is_restricted_spoils_its_owner() {
           ranges of size(x), x.root, x.more
         claim `more > 1` in A
           'A (as designed)': true |- 1 < x.more, before stage 1
-        not checked: unsupported construct `sqrt(2)`
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+        not checked: unsupported construct `re(2)`
+        m:2: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -106,7 +106,7 @@ fn an_unread_value_that_is_restricted_spoils_its_owner() {
 #[test]
 fn an_unread_value_spoils_only_the_designs_that_hold_it() {
     let model = "
-        part def P { attribute v; } part def Odd :> P { :>> v = sqrt(2); }
+        part def P { attribute v; } part def Odd :> P { :>> v = re(2); }
         part def Heir :> Odd;
         part def Holds { part p : Heir; } part def Clean { part p : P; } part def Refers { ref p : P[1]; }
         //> --root Holds
@@ -132,13 +132,13 @@ fn an_unread_value_spoils_only_the_designs_that_hold_it() {
           template of 'Refers (as designed)'
           ranges of size(x)
         claim `p.v == 1` in Holds
-          'Holds (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.p.v = 1
+          'Holds (as designed)': x.'`re(2)` (m:1)' or not x.'`re(2)` (m:1)' |- x.p.v = 1
         claim `p.v == 1` in Clean
           'Clean (as designed)': true |- x.p.v = 1
         claim `p.v == 1` in Refers
-          'Refers (as designed)': x.'`sqrt(2)` (m:1)#2' or not x.'`sqrt(2)` (m:1)#2' |- x.p.v = 1
-        not checked: unsupported construct `sqrt(2)`
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
+          'Refers (as designed)': x.'`re(2)` (m:1)#2' or not x.'`re(2)` (m:1)#2' |- x.p.v = 1
+        not checked: unsupported construct `re(2)`
+        m:1: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -146,7 +146,7 @@ fn an_unread_value_spoils_only_the_designs_that_hold_it() {
 #[test]
 fn an_unread_value_spoils_a_total() {
     let model = "
-        part def P { attribute m = sqrt(2); } part def A { part p : P; }
+        part def P { attribute m = re(2); } part def A { part p : P; }
         //> --root A
         //> --rollup m
         //> --claim total_m == 1";
@@ -157,9 +157,9 @@ fn an_unread_value_spoils_a_total() {
           template of 'A (as designed)'
           ranges of size(x), x.total_m
         claim `total_m == 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.total_m = 1
-        not checked: unsupported construct `sqrt(2)`
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
+          'A (as designed)': x.'`re(2)` (m:1)' or not x.'`re(2)` (m:1)' |- x.total_m = 1
+        not checked: unsupported construct `re(2)`
+        m:1: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -468,7 +468,7 @@ fn the_ledger_leaves_out_an_end_type_that_is_stated() {
 #[test]
 fn an_unread_default_spoils_its_configuration() {
     let model = "
-        part def A { attribute v default sqrt(2); }
+        part def A { attribute v default re(2); }
         //> --root A
         //> --claim v == 1";
     let expected = expect![[r#"
@@ -478,9 +478,9 @@ fn an_unread_default_spoils_its_configuration() {
           template of 'A (as designed)'
           ranges of size(x), x.v
         claim `v == 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- x.v = 1
-        not checked: unsupported construct `sqrt(2)`
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
+          'A (as designed)': x.'`re(2)` (m:1)' or not x.'`re(2)` (m:1)' |- x.v = 1
+        not checked: unsupported construct `re(2)`
+        m:1: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Ask, model, expected);
 }
@@ -509,7 +509,7 @@ fn an_unread_collection_spoils_its_subsets() {
 #[test]
 fn an_unread_value_spoils_what_an_unread_part_may_hold() {
     let model = "
-        part def P { attribute v = sqrt(2); }
+        part def P { attribute v = re(2); }
         part def A { part p : P = all P; }
         //> --root A
         //> --claim p.v == 1";
@@ -520,10 +520,10 @@ fn an_unread_value_spoils_what_an_unread_part_may_hold() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `p.v == 1` in A
-          'A (as designed)': x.'`sqrt(2)` (m:1)' or not x.'`sqrt(2)` (m:1)' |- count(x.p) = 1 and x.p.v = 1
-        not checked: unsupported construct `sqrt(2)`
+          'A (as designed)': x.'`re(2)` (m:1)' or not x.'`re(2)` (m:1)' |- count(x.p) = 1 and x.p.v = 1
+        not checked: unsupported construct `re(2)`
         not checked: unsupported construct `all P`
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
+        m:1: warning[unsupported]: not supported: `re(2)`
         m:2: warning[unsupported]: not supported: `all P`
     "#]];
     check(Pass::Ask, model, expected);

@@ -567,8 +567,8 @@ fn a_rule_that_is_not_read_may_define_any_mass_that_it_names() {
         part def A {
             attribute a : MassValue; attribute b : MassValue; attribute c : MassValue;
             part w : W;
-            assert constraint { a * sqrt(2) == w.m }
-            assert constraint { true and b * sqrt(2) > c * 0 }
+            assert constraint { a * re(2) == w.m }
+            assert constraint { true and b * re(2) > c * 0 }
             attribute other : MassValue;
         }";
     let expected = expect![[r#"
@@ -579,8 +579,8 @@ fn a_rule_that_is_not_read_may_define_any_mass_that_it_names() {
           only parts (w)  [closed-parts]
           A::other >= 0  [nonnegative-mass]
         disjoint W, A  [disjoint-blocks]
-        m:6: warning[unsupported]: not supported: `sqrt(2)`
-        m:5: warning[unsupported]: not supported: `sqrt(2)`
+        m:6: warning[unsupported]: not supported: `re(2)`
+        m:5: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Assume, model, expected);
 }

@@ -1524,7 +1524,7 @@ fn a_requirement_with_a_bound_subject_is_about_that_subject() {
 #[test]
 fn a_library_holds_no_report_and_no_warning() {
     let model = "
-        //> --library package L { part def A { attribute v = RealFunctions::sqrt(2); action go; } }
+        //> --library package L { part def A { attribute v = RealFunctions::re(2); action go; } }
         part a : L::A;";
     let expected = expect![[r#"
         a (as designed)

@@ -231,8 +231,8 @@ fn values_and_totals_hold_of_each_instance() {
 #[test]
 fn only_what_may_rule_out_an_instance_is_opaque() {
     let model = "
-        part def A { attribute x = sqrt(2); }
-        part def B { assert constraint { sqrt(2) > 1 } }";
+        part def A { attribute x = re(2); }
+        part def B { assert constraint { re(2) > 1 } }";
     let expected = expect![[r#"
         auxiliary A (as designed)
         auxiliary B (as designed)
@@ -240,12 +240,12 @@ fn only_what_may_rule_out_an_instance_is_opaque() {
         definition B
         'A (as designed)' subtype A
         'B (as designed)' subtype B
-        forall y : B, y.'`sqrt(2)` (m:2)'
+        forall y : B, y.'`re(2)` (m:2)'
         forall y : 'A (as designed)', y.parts subtype NoThing
         forall y : 'B (as designed)', y.parts subtype NoThing
         disjoint(A, B)
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+        m:1: warning[unsupported]: not supported: `re(2)`
+        m:2: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Encode, model, expected);
 }

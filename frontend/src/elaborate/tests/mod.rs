@@ -41,7 +41,7 @@ const IMPORTS: [&str; 7] = [
     "SequenceFunctions::*",
     "ControlFunctions::*",
     // The tests use it as something that is not supported.
-    "RealFunctions::sqrt",
+    "RealFunctions::re",
 ];
 
 #[track_caller]

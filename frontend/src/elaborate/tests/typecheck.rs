@@ -99,7 +99,6 @@ fn what_has_no_value_is_guessed_first() {
         A::a: number, guessed
         A::m: number in kg
         A::q: number
-        m:1: warning[unsupported]: not supported: a power that is not a whole number
     "#]];
     check(Pass::Typecheck, model, expected);
 }

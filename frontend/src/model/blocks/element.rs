@@ -196,8 +196,10 @@ pub enum Scalar {
     Quantity(Dimension),
     /// A unit of measurement, whose `value` says how large it is.
     Unit,
-    /// A library type that is not modelled, such as a date, a vector or a shape.
+    /// A library type that is not modelled, such as a date or a shape.
     Opaque,
+    /// A Cartesian vector of three numbers, whose dimension is left to use.
+    ThreeVector,
 }
 
 #[derive(Clone, Debug)]

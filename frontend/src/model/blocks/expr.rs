@@ -2,7 +2,7 @@
 
 use abd_kernel::Rational;
 
-use super::{ElementId, Path, Scalar};
+use super::{ElementId, Elementary, Path, Scalar, VectorFunction};
 use crate::base::source::Span;
 use crate::base::units::Unit;
 
@@ -148,6 +148,8 @@ pub enum Function {
     Length,
     /// The text, the first position, and the last.
     Substring,
+    Elementary(Elementary),
+    Vector(VectorFunction),
 
     // A reader writes these out in terms of the others.
     Union,

@@ -6,6 +6,7 @@
 
 mod by_id;
 mod element;
+mod elementary;
 mod expr;
 mod retype;
 mod walk;
@@ -14,6 +15,7 @@ pub(crate) use by_id::ById;
 pub use element::{
     Direction, Element, Extras, Hole, HoleKind, Kind, Multiplicity, Path, Role, Scalar, Tag, Value,
 };
+pub use elementary::{Elementary, VectorFunction};
 pub use expr::{CastType, Expr, ExprKind, Function};
 pub use retype::Lost;
 pub(crate) use walk::{

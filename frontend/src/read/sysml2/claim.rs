@@ -151,7 +151,7 @@ fn add_links(tree: &mut Tree, decl: DeclId, element: &Element) {
     }
     let library_type = match element.scalar {
         Some(Scalar::Unit) => "MeasurementUnit",
-        Some(Scalar::Opaque | Scalar::Quantity(_)) => "DataValue",
+        Some(Scalar::Opaque | Scalar::Quantity(_) | Scalar::ThreeVector) => "DataValue",
         _ => return,
     };
     let node = tree.add_node(Node::leaf(NodeKind::LibraryType, library_type, 0));

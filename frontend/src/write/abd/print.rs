@@ -3,7 +3,7 @@
 use abd_kernel::{Op, Sort, Symbol, Term, Terms};
 
 use super::names::Names;
-use crate::base::notation::{Level, decimal, quantity, quoted};
+use crate::base::notation::{Level, decimal, function_name, quantity, quoted};
 
 /// Where a term for a person is cut short. A shared subterm is printed at each use, so without a
 /// limit a small term could print for ever.
@@ -184,6 +184,11 @@ impl Printer<'_> {
             (Op::Sum, &[class, body]) if body == self.t.integer(1) => self.call("count", &[class]),
             (Op::Sum, &[class, body]) => self.binder("sum(", " in ", class, body).text(")"),
             (Op::Size, &[whole]) => self.text("size(").individual(whole, Level::Iff).text(")"),
+            (&Op::Real(function), args) => {
+                let name = function_name(function);
+                let is_taken = !self.names.index.ending_in(name).is_empty();
+                self.text(if is_taken { "ABD::" } else { "" }).call(name, args)
+            }
             (op, []) => self.text(word(op)),
             (op, args) => self.call(word(op), args),
         }

@@ -196,7 +196,9 @@ impl Writer<'_> {
                 _ if self.body_of(term) == Some(Body::Opaque) => return "an opaque operator",
                 Op::Sum if counted(t, term).is_none() => return "a sum",
                 Op::Size => return "the number of parts",
-                Op::Add | Op::Multiply | Op::Divide | Op::Floor | Op::Case => return ARITHMETIC,
+                Op::Add | Op::Multiply | Op::Divide | Op::Floor | Op::Real(_) | Op::Case => {
+                    return ARITHMETIC;
+                }
                 Op::Dot | Op::Slice => return "a dot term",
                 _ => pending.extend(t.args(term).iter().filter(|&&arg| seen.insert(arg))),
             }

@@ -52,6 +52,7 @@ pub fn write(theory: &Theory) -> WriteResult {
         names: Names::new(t.declarations()),
         collections: Collections::new(theory, t),
         texts: FxHashMap::default(),
+        functions: Default::default(),
         declarations: String::new(),
         variables: 0,
         steps: 0,
@@ -90,6 +91,7 @@ struct Script<'a> {
     collections: Collections,
     /// A number for each text, as texts are only ever compared.
     texts: FxHashMap<Term, usize>,
+    functions: std::collections::BTreeSet<abd_kernel::RealFunction>,
     declarations: String,
     /// How many variables are in scope.
     variables: u32,

@@ -2,7 +2,8 @@
 //!
 //! Each binder is opened with the next free variable, so every term that is written is whole.
 
-use abd_kernel::{Op, Rational, Sort, Term};
+use crate::base::notation::function_name;
+use abd_kernel::{Op, Rational, RealFunction, Sort, Term};
 
 use super::{Script, WriteResult, comment};
 use crate::write::abd::{MAX_TERM_BYTES, TooLarge};
@@ -32,6 +33,12 @@ fn number(value: &Rational) -> String {
 pub(super) fn binders(variables: std::ops::Range<u32>) -> String {
     variables.map(|at| format!("(x{at} Thing)")).collect::<Vec<_>>().join(" ")
 }
+
+const POWER: &str = "(declare-fun real.no-power (Real Real) Real)
+(define-fun real.pow ((x Real) (y Real)) Real (ite (< 0.0 x) (exp (* y (real.ln x))) \
+(ite (and (= x 0.0) (<= 0.0 y)) (ite (= y 0.0) 1.0 0.0) (ite (and (< x 0.0) (is_int y)) \
+(* (ite (is_int (/ y 2.0)) 1.0 (- 1.0)) (exp (* y (real.ln (- x))))) (real.no-power x y)))))
+";
 
 impl Script<'_> {
     /// A term that stands alone in the script, and so has a limit of its own.
@@ -76,6 +83,10 @@ impl Script<'_> {
             (Op::Divide, _) => plain("/"),
             (Op::Not, args) => Ok(apply("not", &self.terms(args)?)),
             (Op::Floor, &[value]) => Ok(format!("(to_real (to_int {}))", self.term(value)?)),
+            (&Op::Real(function), args) => {
+                self.declare_real(function);
+                Ok(apply(&format!("real.{}", function_name(function)), &self.terms(args)?))
+            }
             (Op::Text(text), _) => Ok(self.text(term, text)),
             (Op::Symbol(_), _) => self.operator(term, ""),
             (&Op::Project(at), &[tuple]) => self.component(tuple, at),
@@ -136,6 +147,34 @@ impl Script<'_> {
             self.declarations += &comment(text);
         }
         format!("text{number}")
+    }
+
+    /// Only cvc5 has `exp` and the trigonometric functions, and its `sqrt` leaves the sign open.
+    fn declare_real(&mut self, function: RealFunction) {
+        let name = format!("real.{}", function_name(function));
+        if !self.functions.insert(function) {
+            return;
+        }
+        let law = match function {
+            RealFunction::Sqrt => "(=> (<= 0.0 x) (and (<= 0.0 (F x)) (= (* (F x) (F x)) x)))",
+            RealFunction::Ln => "(=> (< 0.0 x) (= (exp (F x)) x))",
+            RealFunction::Asin => "(=> (<= (- 1.0) x 1.0) (= (F x) (arcsin x)))",
+            RealFunction::Power => {
+                self.declare_real(RealFunction::Ln);
+                self.declarations += POWER;
+                return;
+            }
+            _ => {
+                let standard = function_name(function).replace("atan", "arctan");
+                self.declarations +=
+                    &format!("(define-fun {name} ((x Real)) Real ({standard} x))\n");
+                return;
+            }
+        };
+        let law = law.replace('F', &name);
+        self.declarations += &format!("(declare-fun {name} (Real) Real)\n");
+        self.declarations +=
+            &format!("(assert (forall ((x Real)) (! {law} :pattern (({name} x)))))\n");
     }
 
     fn components(&self, tuple: Term) -> Vec<Term> {

@@ -78,9 +78,10 @@ pub(in crate::compositional) fn assemble(context: Context<'_>, wanted: &[NodeId]
 fn reason_of(error: KernelError) -> UnknownReason {
     match error {
         KernelError::Opaque(symbol) => UnknownReason::Opaque(symbol),
-        KernelError::Undefined => {
-            UnknownReason::Incomplete("a value of a missing part, or a division by zero")
-        }
+        KernelError::Undefined => UnknownReason::Incomplete(
+            "a value of a missing part, a division by zero, or a function outside its domain",
+        ),
+        KernelError::Inexact => UnknownReason::TOO_CLOSE,
         _ => UnknownReason::Incomplete("whether an instance meets every axiom"),
     }
 }

@@ -15,6 +15,7 @@ mod assemble;
 mod links;
 mod nodes;
 mod pins;
+mod roots;
 mod soft_constraints;
 
 use abd_kernel::{Datum, Fact, KernelError, Node, NodeId, Proof, Rational, Symbol, Term};
@@ -292,6 +293,7 @@ impl<'p> Builder<'p> {
             return Err(Refinement::Crowded);
         }
         unfolding.avoided.clear();
+        self.prefer_roots(unfolding);
         let mut blocking_clauses = Vec::new();
         let mut reasons: Vec<UnknownReason> = Vec::new();
         let mut soft_constraints = self.soft_constraints(unfolding);
@@ -377,7 +379,7 @@ fn solve(
             Status::Satisfiable => break,
             Status::Unsatisfiable(core) => core,
             Status::Undecided if soft_constraints.is_empty() => {
-                return Err(stuck(UnknownReason::Budget));
+                return Err(stuck(unfolding.solver.obstacle()));
             }
             Status::Undecided => {
                 soft_constraints.clear();

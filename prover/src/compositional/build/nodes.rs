@@ -258,7 +258,7 @@ impl Builder<'_> {
         for &sum in sums.iter().filter(|&&sum| self.is_target(unfolding, sum)) {
             targets.push((
                 p.replace(p.args(sum)[1], &fixed),
-                Datum::Number(&unfolding.solver.number(sum)? * &share),
+                unfolding.solver.real(sum)?.times(&share.clone().into())?.into(),
             ));
         }
         let others: Vec<Term> = others.iter().map(|&class| p.replace(class, &fixed)).collect();

@@ -48,7 +48,7 @@ impl Builder<'_> {
         let mut numbers = Vec::new();
         for (body, value) in &targets {
             match value {
-                Datum::Number(_) => numbers.push(p.open(*body, term)),
+                Datum::Number(_) | Datum::Irrational(_) => numbers.push(p.open(*body, term)),
                 _ => bodies.push(self.has_value(*body, value)),
             }
         }
@@ -64,6 +64,10 @@ impl Builder<'_> {
         for (body, _) in targets {
             let value = self.read(node, p.bound(), body).ok_or_else(failure)?;
             exact.push(self.has_value(body, &value));
+        }
+        // No formula pins a root.
+        if exact.contains(&p.truth(false)) {
+            return Err(failure());
         }
         pins.formulas.extend(exact.iter().map(|&body| p.open(body, term)));
         pins.individuals.push(term);

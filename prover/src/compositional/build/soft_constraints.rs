@@ -1,6 +1,6 @@
 //! What would make a solution easy to build and plain to read, most important first.
 
-use abd_kernel::{Datum, NodeId, Op, Rational, Sort, Term};
+use abd_kernel::{Datum, NodeId, Op, Rational, Real, Sort, Term};
 use abd_logic::is_class;
 
 use super::Builder;
@@ -8,6 +8,7 @@ use crate::compositional::unfolding::{Fillers, Individual, Members, State, Unfol
 use crate::compositional::venn::CellId;
 use crate::ids::Id;
 use crate::outcome::UnknownReason;
+use crate::smt::literal;
 
 #[derive(Default)]
 struct SoftConstraints {
@@ -134,11 +135,12 @@ impl Builder<'_> {
                 for &sum in sums.iter().filter(|&&sum| self.is_target(unfolding, sum)) {
                     let body = p.args(sum)[1];
                     if !self.is_exact(&classes, p.bound(), body)
-                        && let Some(Datum::Number(each)) = self.read(sample, p.bound(), body)
+                        && let Some(each) = self.read_number(sample, p.bound(), body)
+                        && let Some(each) = literal(p, &each, sum)
                     {
-                        soft_constraints.alike.push(
-                            p.equal(sum, p.make(Op::Multiply, &[p.number_like(each, sum), count])),
-                        );
+                        soft_constraints
+                            .alike
+                            .push(p.equal(sum, p.make(Op::Multiply, &[each, count])));
                     }
                 }
             }
@@ -169,6 +171,10 @@ impl Builder<'_> {
             Datum::Truth(true) => term,
             Datum::Truth(false) => p.not(term),
             Datum::Number(number) => p.equal(term, p.number_like(number.clone(), term)),
+            // No term names a root, so an owner that needs one has to look closer.
+            Datum::Irrational(number) => {
+                literal(p, number, term).map_or(p.truth(false), |it| p.equal(term, it))
+            }
             Datum::Text(text) => p.equal(term, p.make(Op::Text(text.clone()), &[])),
             Datum::Node(_) => p.truth(true),
         }
@@ -201,19 +207,50 @@ impl Builder<'_> {
                 if owner.links.iter().any(|link| link.property == property) {
                     return None;
                 }
-                let mut total = Rational::ZERO;
+                let mut total = Real::from(0);
                 for edge in owner.edges.iter().filter(|edge| edge.properties.contains(&property)) {
-                    let each = p
-                        .as_number(body)
-                        .cloned()
-                        .map(Datum::Number)
-                        .or_else(|| self.read(edge.node, p.bound(), body));
-                    let Datum::Number(each) = each? else { return None };
-                    total = &total + &(&each * &edge.count);
+                    let each = self.read_number(edge.node, p.bound(), body)?;
+                    total = total.plus(&each.times(&edge.count.clone().into()).ok()?).ok()?;
                 }
-                Datum::Number(total)
+                total.into()
+            }
+            (Op::If, &[condition, then, other]) => {
+                let holds = self.read(node, root, condition)? == Datum::Truth(true);
+                self.read(node, root, if holds { then } else { other })?
+            }
+            (op @ (Op::Equal | Op::AtMost | Op::Less), &[a, b]) => {
+                let order = self
+                    .read_number(node, root, a)?
+                    .compare(&self.read_number(node, root, b)?)
+                    .ok()?;
+                Datum::Truth(if order.is_eq() {
+                    *op != Op::Less
+                } else {
+                    order.is_lt() && *op != Op::Equal
+                })
+            }
+            (Op::Symbol(symbol), []) => self.constant(*symbol)?.clone(),
+            (Op::Number(number), _) => Datum::Number(number.0.clone()),
+            (op @ (Op::Add | Op::Multiply | Op::Divide | Op::Real(_)), operands) => {
+                let values = operands.iter().map(|&it| self.read_number(node, root, it));
+                let values = values.collect::<Option<Vec<_>>>()?;
+                let value = match op {
+                    Op::Add => values.iter().try_fold(Real::from(0), |sum, it| sum.plus(it)),
+                    Op::Real(function) => function.at(&values),
+                    Op::Divide => values[0].over(&values[1]),
+                    _ => values.iter().try_fold(Real::from(1), |product, it| product.times(it)),
+                };
+                value.ok()?.into()
             }
             _ => return None,
         })
+    }
+
+    pub(super) fn read_number(&self, node: NodeId, root: Term, term: Term) -> Option<Real> {
+        match self.read(node, root, term)? {
+            Datum::Number(number) => Some(number.into()),
+            Datum::Irrational(number) => Some(number),
+            _ => None,
+        }
     }
 }

@@ -227,6 +227,8 @@ impl Values {
         let number = match key.map(|operator| context.pool.value(member.sample, operator)) {
             None => context.pool.size(member.sample).clone(),
             Some(Some(Datum::Number(number))) => number.clone(),
+            // Samples here are rational.
+            Some(Some(Datum::Irrational(_))) => return None,
             Some(_) => Rational::ZERO,
         };
         let is_plain = *count == Rational::ONE

@@ -91,6 +91,12 @@ impl Unfolding<'_> {
                 self.defined.push(p.not(p.equal(divisor, p.number_like(Rational::ZERO, divisor))));
                 self.assert(individual, p.apply(Rule::Characterize, &[], &[atom])?)?;
             }
+            (Op::Real(_), arguments) => {
+                self.defined.extend(Some(p.domain(atom)).filter(|&it| *p.op(it) != Op::True));
+                for &argument in arguments {
+                    self.mention(individual, argument)?;
+                }
+            }
             (Op::Equal, &[a, b]) if a == b => {
                 self.state(p.apply(Rule::Reflexivity, &[], &[a])?)?
             }

@@ -134,7 +134,7 @@ pub(super) struct Unfolding<'p> {
     pub avoided: Vec<Term>,
     /// Atoms `(a, b) : P`.
     pub links: Vec<Term>,
-    /// What must hold for the kernel to evaluate the formulas: no divisor is zero.
+    /// What must hold for the kernel to evaluate the formulas: no divisor is zero, and each argument is in its domain.
     pub defined: Vec<Term>,
     /// The equations that hold throughout.
     pub equations: Vec<Fact>,
@@ -181,6 +181,19 @@ impl<'p> Unfolding<'p> {
             }
         }
         Ok(unfolding)
+    }
+
+    /// Takes in the axioms that only say that a constant formula is true.
+    fn assume_constants(&mut self) -> Done {
+        for &id in &self.context.index.ground {
+            let formula = self.p.environment().theory().axioms()[id.0 as usize].formula;
+            if self.p.as_named(formula).is_some()
+                && let Some(fact) = self.axiom(id)?
+            {
+                self.state(fact)?;
+            }
+        }
+        Ok(())
     }
 
     fn at_depth(

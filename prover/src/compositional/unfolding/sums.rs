@@ -132,6 +132,7 @@ impl<'p> Unfolding<'p> {
             .collect::<Result<_, _>>()?;
         let mut any =
             Unfolding::at_depth(p, self.context, self.plan, self.budget, (y, depth), facts);
+        any.assume_constants()?;
         for &term in terms.iter() {
             any.watch(term)?;
         }
@@ -176,7 +177,9 @@ impl<'p> Unfolding<'p> {
                     .extend(closed.iter().map(|sides| p.close(p.at_most(sides[1], sides[0]), y)));
             }
             has_open_value |= bounds.exact.is_none();
-            for fact in bounds.facts {
+            let closed_form =
+                if bounds.exact.is_none() { any.solver.closed_form(term)? } else { None };
+            for fact in bounds.facts.into_iter().chain(closed_form) {
                 self.state(sum_up(fact)?)?;
             }
         }

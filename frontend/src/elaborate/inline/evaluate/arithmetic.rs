@@ -12,7 +12,7 @@ use crate::model::blocks::Function;
 
 /// The most bits in a constant that is worked out.
 const MAX_BITS: u64 = Rational::MAX_BITS;
-/// The highest power of a value that is not a constant.
+/// The highest power of a value that is written as a product.
 const MAX_EXPONENT: u64 = 32;
 
 /// Arithmetic for one expression.
@@ -21,6 +21,7 @@ pub struct Arithmetic<'e> {
     pub reporter: &'e Reporter<'e>,
     /// A dimension was guessed, so a mismatch may be no fault of the model.
     pub has_guess: bool,
+    pub has_radians: bool,
     pub span: Span,
 }
 
@@ -28,6 +29,9 @@ impl Arithmetic<'_> {
     pub fn apply(&self, function: Function, operands: Vec<Term>) -> Result<Term> {
         match (function, &operands[..]) {
             (Function::Add, _) => self.add(operands),
+            (Function::Multiply | Function::Divide, _) if self.converts_by_hand(&operands) => {
+                unsupported("`pi` as a factor of an angle that has its unit already", self.span)
+            }
             (Function::Multiply, _) => self.multiply(operands),
             (Function::Negate, &[a]) => self.negate(a),
             (Function::Subtract, &[a, b]) => self.add(vec![a, self.negate(b)?]),
@@ -42,6 +46,7 @@ impl Arithmetic<'_> {
                 self.floor(self.add(vec![a, half])?)
             }
             (Function::Remainder, &[a, b]) => self.modulo(a, b),
+            (Function::Elementary(function), _) => self.elementary(function, &operands),
             _ => unsupported("an operator with that many operands", self.span),
         }
     }
@@ -100,11 +105,11 @@ impl Arithmetic<'_> {
         self.reporter.error(Code::Limit, self.span, message)
     }
 
-    fn negate(&self, term: Term) -> Result<Term> {
+    pub(super) fn negate(&self, term: Term) -> Result<Term> {
         self.multiply(vec![self.t.integer(-1), term])
     }
 
-    fn divide(&self, a: Term, b: Term) -> Result<Term> {
+    pub(super) fn divide(&self, a: Term, b: Term) -> Result<Term> {
         let per = self.t.dimension(b).and_then(|it| it.power(-1)).ok_or_else(|| self.too_high())?;
         match self.t.as_number(b).map(Rational::inverse) {
             Some(Some(inverse)) => self.multiply(vec![a, self.t.number(inverse, per)]),
@@ -118,10 +123,10 @@ impl Arithmetic<'_> {
         self.t.as_number(term).filter(|_| self.t.sort(term) == Sort::PURE_NUMBER)?.to_i64()
     }
 
-    fn power(&self, base: Term, exponent: Term) -> Result<Term> {
+    pub(super) fn power(&self, base: Term, exponent: Term) -> Result<Term> {
         let t = self.t;
         let Some(exponent) = self.whole_number(exponent) else {
-            return unsupported("a power that is not a whole number", self.span);
+            return self.real_power(base, exponent);
         };
         let times = exponent.unsigned_abs();
         let product = match t.as_number(base) {
@@ -130,9 +135,7 @@ impl Arithmetic<'_> {
                 let power = i32::try_from(times).ok().and_then(|times| number.power(times));
                 power.map_or(Term::INVALID, |power| t.number(power, Dimension::NONE))
             }
-            _ if times > MAX_EXPONENT => {
-                return unsupported(format!("a power over {MAX_EXPONENT}"), self.span);
-            }
+            _ if times > MAX_EXPONENT => return self.real_power(base, t.integer(exponent)),
             _ => self.multiply(vec![base; times as usize])?,
         };
         if exponent < 0 { self.divide(t.integer(1), product) } else { Ok(product) }
@@ -176,9 +179,21 @@ impl Arithmetic<'_> {
             && self.t.as_number(term).is_some_and(Rational::is_zero)
     }
 
+    /// Whether a term is a number with no unit, where it could be meant in the degrees that another has.
+    fn is_bare_beside(&self, term: Term, other: Term) -> bool {
+        let has_degrees = |it| self.t.dimension(it).is_some_and(|it| units::degrees(it) != 0);
+        !self.has_radians
+            && self.t.as_number(term).is_some()
+            && !has_degrees(term)
+            && has_degrees(other)
+    }
+
     /// Checks that terms have one sort, and gives it to each bare 0 among them.
     pub fn align(&self, terms: &mut [Term]) -> Result<()> {
         let Some(&first) = terms.iter().find(|&&it| !self.is_bare_zero(it)) else { return Ok(()) };
+        // A bare number beside an angle in degrees must not make the angle radians.
+        let first =
+            terms.iter().copied().find(|&it| self.is_bare_beside(first, it)).unwrap_or(first);
         for term in terms {
             *term = self.coerce(*term, self.t.sort(first), None)?;
         }
@@ -195,6 +210,12 @@ impl Arithmetic<'_> {
             _ if wanted == found => return Ok(term),
             (Sort::Invalid, _) | (_, Sort::Invalid) => {
                 return Err(self.reporter.too_deep(self.span));
+            }
+            (Sort::Number(a), Sort::Number(b))
+                if units::without_degrees(a) == units::without_degrees(b)
+                    && !self.is_bare_beside(term, self.t.number(Rational::ONE, a)) =>
+            {
+                return self.in_angular_unit(term, a);
             }
             (Sort::Number(a), Sort::Number(b)) => {
                 units::without_degrees(a) != units::without_degrees(b)
@@ -213,7 +234,7 @@ impl Arithmetic<'_> {
     }
 }
 
-fn describe(sort: Sort) -> String {
+pub(super) fn describe(sort: Sort) -> String {
     match sort {
         Sort::PURE_NUMBER => "a bare number".to_owned(),
         Sort::Number(dimension) => format!("a value in {}", units::symbol(dimension)),

@@ -213,6 +213,11 @@ impl Evaluator<'_> {
             return Err(Reason::Error(span));
         };
         let given = self.given_by(id, holder, span)?;
+        if self.core.is_vector(id) {
+            self.context.has_guess |= self.sorts.is_guessed(root_feature);
+            let stored = self.stored_value(owner, &Feature::of(self.core, id), span)?;
+            return self.equal_vectors([&stored, &given], span);
+        }
         let own = self.symbols.applied(operator, owner);
         self.context.has_guess |= self.sorts.is_guessed(root_feature);
         let sort = self.terms().sort(own);

@@ -27,6 +27,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn calculate(&mut self, instance: &Rc<Instance>, span: Span) -> Result<Value> {
+        if let Some(value) = self.named_function(instance, span)? {
+            return Ok(value);
+        }
         let (result, scope, returned) = self.result_of(instance, span)?;
         let value = self.inline(span, |this| this.evaluate(result, &scope))?;
         returned.map_or(Ok(value.clone()), |it| self.check_dimension(value, it, result.span))

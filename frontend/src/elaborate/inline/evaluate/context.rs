@@ -42,6 +42,8 @@ pub struct Context {
     pub exact: Option<Term>,
     /// It read a value whose dimension was guessed, so a mismatch may be no fault of the model.
     pub(super) has_guess: bool,
+    /// It names a unit with no dimension, so a number beside an angle in degrees is meant as radians.
+    pub(super) has_radians: bool,
     /// How often it read something that depends on where it is.
     pub(super) contextual_reads: usize,
     pub(super) depth: u32,

@@ -153,6 +153,15 @@ impl Evaluator<'_> {
         self.context.has_guess |= self.sorts.is_guessed(feature.root_feature);
         let total = self.symbols.applied(operator, holder);
         let bounds = feature.bounds;
+        if self.core.is_vector(feature.id()) || self.core.is_vector(feature.root_feature) {
+            if !bounds.is_single() || !self.core.is_vector(feature.root_feature) {
+                return unsupported(
+                    format!("`{}`, which may not be one vector", self.words.name(feature.id())),
+                    span,
+                );
+            }
+            return Ok(self.stored_vector(holder, feature.root_feature));
+        }
         if bounds.is_single() {
             return Ok(Value::Scalar(total));
         }

@@ -8,7 +8,7 @@ use super::comparisons::named_type;
 use super::positions::Item;
 use super::{Evaluator, Fold, Polarity, Scope, Step, Value};
 use crate::base::source::Span;
-use crate::elaborate::reason::{Result, unsupported};
+use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{Expr, Function};
 
 /// The most values whose least or greatest is written out as a choice.
@@ -43,7 +43,12 @@ impl Evaluator<'_> {
         };
         let value = self.evaluate(first, scope)?;
         let term = match (op, rest) {
-            (Sum, []) => self.sum(&value, span)?,
+            (Sum, []) => match self.sum(&value, span) {
+                Err(reason @ Reason::Unsupported(..)) => {
+                    return self.vector_sum(&value, span).or(Err(reason));
+                }
+                sum => sum?,
+            },
             (Size, []) => self.size(&value, span)?,
             (NotEmpty, []) => self.is_inhabited(&value, span)?,
             (IsEmpty, []) => self.is_inhabited(&value, span).map(|it| self.logic().not(it))?,

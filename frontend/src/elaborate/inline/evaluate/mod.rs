@@ -20,6 +20,7 @@ mod frames;
 mod items;
 mod library;
 mod literals;
+mod logarithms;
 mod logic;
 mod names;
 mod operators;
@@ -27,6 +28,7 @@ mod parameters;
 mod portions;
 mod positions;
 mod ranges;
+mod reals;
 mod reductions;
 mod requirements;
 mod sequences;
@@ -35,6 +37,7 @@ mod texts;
 mod totals;
 mod units;
 mod value;
+mod vectors;
 
 use abd_kernel::{Dimension, Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -152,6 +155,7 @@ impl<'a> Evaluator<'a> {
             t: self.terms(),
             reporter: self.reporter,
             has_guess: self.context.has_guess,
+            has_radians: self.context.has_radians,
             span,
         }
     }
@@ -250,9 +254,10 @@ impl<'a> Evaluator<'a> {
             (Add, [first, _, ..]) if self.is_text(first) => {
                 self.on_texts(op, all, scope, expr.span)
             }
+            (Vector(function), _) => self.on_vectors(function, all, scope, expr.span),
             (If, [condition, then, otherwise]) => self.choose(condition, [then, otherwise], scope),
             (Add | Subtract | Negate | Multiply | Divide | Remainder | Power, _)
-            | (Abs | Floor | Round, _)
+            | (Abs | Floor | Round | Elementary(_), _)
             | (Min | Max, [_, _]) => self.arithmetic(op, all, scope, expr.span),
             _ => self.on_sequence(op, all, scope, expr.span),
         }

@@ -44,12 +44,37 @@ impl Evaluator<'_> {
         scope: &Scope,
         span: Span,
     ) -> Result<Value> {
+        let values =
+            operands.iter().map(|it| self.evaluate(it, scope)).collect::<Result<Vec<_>>>()?;
+        if values.iter().any(|value| matches!(value, Value::Vector(_))) {
+            return self.vector_arithmetic(function, &values, span);
+        }
+        self.on_numbers(function, values.iter().zip(operands.iter().map(|it| it.span)), span)
+    }
+
+    pub(super) fn on_values(
+        &mut self,
+        function: Function,
+        values: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        if values.iter().any(|value| matches!(value, Value::Vector(_))) {
+            return self.vector_arithmetic(function, values, span);
+        }
+        self.on_numbers(function, values.iter().map(|value| (value, span)), span)
+    }
+
+    fn on_numbers<'v>(
+        &mut self,
+        function: Function,
+        operands: impl Iterator<Item = (&'v Value, Span)>,
+        span: Span,
+    ) -> Result<Value> {
         let mut guards = Vec::new();
         let mut terms = Vec::new();
-        for operand in operands {
-            let value = self.evaluate(operand, scope)?;
-            let value = self.agreed(value, operand.span)?;
-            let (guard, term) = self.number(&value, operand.span)?;
+        for (value, place) in operands {
+            let value = self.agreed(value.clone(), place)?;
+            let (guard, term) = self.number(&value, place)?;
             guards.push(guard);
             terms.push(term);
         }

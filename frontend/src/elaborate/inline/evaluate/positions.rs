@@ -81,6 +81,7 @@ impl Evaluator<'_> {
                 }
                 return Ok(has_gaps);
             }
+            Value::Vector(_) => return unsupported("a vector as a sequence", span),
             Value::Many(_) | Value::AnyOf(..) => return self.too_long_to_list(span),
         }
         Ok(false)

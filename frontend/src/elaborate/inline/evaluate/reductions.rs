@@ -5,7 +5,7 @@ use abd_kernel::{Op, Sort, Term};
 use super::positions::Item;
 use super::{Evaluator, Fold, Polarity, Scope, Value};
 use crate::base::source::Span;
-use crate::elaborate::reason::{Result, unsupported};
+use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{Expr, ExprKind, Function};
 
 /// The most values that may be missing from a sequence that is combined one by one. Each doubles the term.
@@ -57,7 +57,11 @@ impl Evaluator<'_> {
 
     pub(super) fn product(&mut self, value: &Value, span: Span) -> Result<Term> {
         let mut factors = Vec::new();
-        for Item { guard, value, .. } in self.list(value, span)? {
+        let items = match self.list(value, span) {
+            Err(Reason::Unsupported(..)) => return self.product_by_logarithms(value, span),
+            listed => listed?,
+        };
+        for Item { guard, value, .. } in items {
             let (is_there, factor) = self.number(&value, span)?;
             let guard = self.logic().both(guard, is_there);
             let t = self.terms();

@@ -90,6 +90,7 @@ impl<'a> Evaluator<'a> {
                 let all = self.all_values(value, span)?;
                 self.map(&Value::sequence(all), step)
             }
+            (Value::Vector(_), &Step::Member(_, span)) => unsupported("a member of a vector", span),
             (&Value::Scalar(term), &Step::Member(id, span)) => {
                 self.member_of_literal(term, id, span)
             }

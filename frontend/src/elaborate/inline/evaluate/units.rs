@@ -13,6 +13,14 @@ use crate::model::blocks::{ElementId, Expr, ExprKind, Scalar, is_outermost};
 /// How many other names a unit with an offset may be reached through.
 const MAX_ALIASES: usize = 100;
 
+fn mentions_pure_unit(unit: &Expr) -> bool {
+    match &unit.kind {
+        ExprKind::Unit(unit) => unit.dimension == Dimension::NONE,
+        ExprKind::Apply(_, operands) => operands.iter().any(mentions_pure_unit),
+        _ => false,
+    }
+}
+
 impl Evaluator<'_> {
     pub(super) fn unit(&self, unit: &Unit, span: Span) -> Result<Value> {
         if !unit.offset.is_zero() {
@@ -36,6 +44,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn quantity(&mut self, amount: &Expr, unit: &Expr, scope: &Scope) -> Result<Value> {
+        self.context.has_radians |= mentions_pure_unit(unit);
         // The usual case, which need not leave its amount and its unit in the theory as terms.
         if let (ExprKind::Number(number), ExprKind::Unit(unit)) = (&amount.kind, &unit.kind) {
             let value = &(number * &unit.factor) + &unit.offset;

@@ -15,6 +15,8 @@ use crate::model::blocks::{ElementId, Scalar};
 pub enum Value {
     Scalar(Term),
     Instance(Rc<Instance>),
+    /// One value with these components.
+    Vector(Rc<[Term]>),
     /// These values one after another. It never holds just one.
     Sequence(Rc<[Value]>),
     /// This value where the formula holds, and nothing elsewhere.

@@ -38,6 +38,12 @@ impl FactBuilder<'_> {
         {
             let Some(same) = self.eval.symbols.operator(other) else { continue };
             self.restrict(site, element.span, &mut |eval, _| {
+                if core.is_vector(id) {
+                    return crate::elaborate::reason::unsupported(
+                        "a vector that redefines two others",
+                        element.span,
+                    );
+                }
                 let [own, same] =
                     [operator, same].map(|it| eval.symbols.applied(it, eval.symbols.subject));
                 eval.equation(own, same, element.span)

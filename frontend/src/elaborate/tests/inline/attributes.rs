@@ -23,7 +23,7 @@ fn a_binding_holds_of_the_class_and_a_default_of_the_configuration() {
 fn two_bindings_restrict_each_other() {
     let model = "
         part def A { attribute x = 1; attribute y = 1; attribute list[2] = (1, 2); }
-        part def B :> A { :>> x = 2; :>> y = sqrt(2); :>> list = (2, 1); }
+        part def B :> A { :>> x = 2; :>> y = re(2); :>> list = (2, 1); }
         part def C :> A { :>> x = 1; :>> list = (1, 2); }";
     let expected = expect![[r#"
         A
@@ -37,7 +37,7 @@ fn two_bindings_restrict_each_other() {
         B
           is A
           asserts z.x = 2
-          unsupported existence: `sqrt(2)` (m:2)
+          unsupported existence: `re(2)` (m:2)
           asserts z.list = 3 and z.'list (size)' = 2
           asserts 2 = 1 and 1 = 2
         C
@@ -47,7 +47,7 @@ fn two_bindings_restrict_each_other() {
         m:2: warning[overridden]: `x` is given a value, but inherits `= 1` from line 1
         m:2: warning[overridden]: `y` is given a value, but inherits `= 1` from line 1
         m:2: warning[overridden]: `list` is given a value, but inherits `= (1, 2)` from line 1
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+        m:2: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -182,18 +182,18 @@ fn an_optional_value_is_there_only_with_its_holder() {
 #[test]
 fn a_value_that_is_not_read_is_unknown() {
     let model = "
-        part def A { attribute a = sqrt(2); attribute b[*] = sqrt(3); }";
+        part def A { attribute a = re(2); attribute b[*] = re(3); }";
     let expected = expect![[r#"
         A
-          unsupported values of A::a: `sqrt(2)` (m:1)
+          unsupported values of A::a: `re(2)` (m:1)
           notes floor(x.'b (size)') = x.'b (size)'
           notes 0 <= x.'b (size)'
           notes x.'b (size)' <= 0 implies x.b = 0
           asserts 0 <= x.'b (size)'
-          unsupported values of A::b (size): `sqrt(3)` (m:1)
-          unsupported values of A::b: `sqrt(3)` (m:1)
-        m:1: warning[unsupported]: not supported: `sqrt(2)`
-        m:1: warning[unsupported]: not supported: `sqrt(3)`
+          unsupported values of A::b (size): `re(3)` (m:1)
+          unsupported values of A::b: `re(3)` (m:1)
+        m:1: warning[unsupported]: not supported: `re(2)`
+        m:1: warning[unsupported]: not supported: `re(3)`
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -334,7 +334,7 @@ fn an_unused_definition_has_its_dimensions_checked() {
     let model = "
         attribute k : MassValue = 1 [s];
         calc def F { in m : MassValue; m + 1 [s] }
-        constraint def C { in m : MassValue; m < 1 [s] and sqrt(2) > 1 }
+        constraint def C { in m : MassValue; m < 1 [s] and re(2) > 1 }
         part def P { attribute m : MassValue; }
         requirement def R { subject p : P; require constraint { p.m < 1 [s] } }";
     let expected = expect![[r#"

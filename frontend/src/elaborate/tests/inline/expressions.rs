@@ -69,9 +69,9 @@ fn some_arithmetic_is_unsupported() {
         goal `x / 0 == 1` of A
           unsupported: a division by zero (claim:1)
         goal `x ** 0.5 == 1` of A
-          unsupported: a power that is not a whole number (claim:1)
+          show sqrt(y.x) = 1
         goal `x ** 33 == 1` of A
-          unsupported: a power over 32 (claim:1)
+          show pow(y.x, 33) = 1
         goal `x % 2 == 1` of A
           unsupported: the remainder of what may be negative (claim:1)
         goal `-7 % 2 == 1` of A
@@ -81,15 +81,13 @@ fn some_arithmetic_is_unsupported() {
         goal `m [s] == 1` of A
           unsupported: a unit on a value that has a dimension already (claim:1)
         goal `2 ** (2 [kg]) == 1` of A
-          unsupported: a power that is not a whole number (claim:1)
+          unsupported: an error (claim:1)
         claim:1: warning[unsupported]: not supported: a division by zero
-        claim:1: warning[unsupported]: not supported: a power that is not a whole number
-        claim:1: warning[unsupported]: not supported: a power over 32
         claim:1: warning[unsupported]: not supported: the remainder of what may be negative
         claim:1: warning[unsupported]: not supported: the remainder of what may be negative
         claim:1: warning[unsupported]: not supported: the rounding of a quantity
         claim:1: warning[unsupported]: not supported: a unit on a value that has a dimension already
-        claim:1: warning[unsupported]: not supported: a power that is not a whole number
+        claim:1: error[dimension]: this takes a bare number or an angle, and is given a value in kg
     "#]];
     check(Pass::Inline, model, expected);
 }

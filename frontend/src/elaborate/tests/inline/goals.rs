@@ -135,7 +135,7 @@ fn an_assumption_that_is_not_read_weakens_the_goal() {
 fn a_requirement_that_is_not_read_in_full_keeps_the_rest() {
     let model = "
         part def P { attribute m; } part p : P;
-        requirement a { require constraint { sqrt(2) > 1 } require constraint { p.m < 1 } }
+        requirement a { require constraint { re(2) > 1 } require constraint { p.m < 1 } }
         requirement b { subject s : P { assert constraint { m < 1 } } require constraint { s.m < 9 } }
         requirement c { subject s : P { :>> m = 1; } require constraint { s.m < 9 } }
         requirement d { subject s : P { :>> m default 1; attribute k = 1; } require constraint { s.m < 9 } }
@@ -144,14 +144,14 @@ fn a_requirement_that_is_not_read_in_full_keeps_the_rest() {
         p
           is P
         goal `a` of p
-          show x.'`sqrt(2)` (m:2)' and x.m < 1
+          show x.'`re(2)` (m:2)' and x.m < 1
         goal `b` of p
           show x.m < 9 and x.'what a requirement says inside its subject (m:3)'
         goal `c` of p
           show x.m < 9 and x.'what a requirement says inside its subject (m:4)'
         goal `d` of p
           show x.m < 9
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+        m:2: warning[unsupported]: not supported: `re(2)`
         m:3: warning[unsupported]: not supported: what a requirement says inside its subject
         m:4: warning[unsupported]: not supported: what a requirement says inside its subject
     "#]];

@@ -70,27 +70,27 @@ fn an_assertion_keeps_what_can_be_read_of_it() {
     let model = "
         part def A {
             attribute x;
-            assert constraint a { x > 0 and sqrt(x) > 1 }
-            assert constraint b { sqrt(x) > 1 }
+            assert constraint a { x > 0 and re(x) > 1 }
+            assert constraint b { re(x) > 1 }
             assert constraint c[0..1] { x > 5 }
             assert constraint d[1] { x > 6 }
         }";
     let expected = expect![[r#"
         A
-          asserts 0 < y.x and y.'`sqrt(x)` (m:3)'  [stage 1]
-          unsupported existence: `sqrt(x)` (m:4)  [stage 2]
+          asserts 0 < y.x and y.'`re(x)` (m:3)'  [stage 1]
+          unsupported existence: `re(x)` (m:4)  [stage 2]
           unsupported existence: an assertion that its owner need not have (m:5)  [stage 3]
           asserts 6 < y.x  [stage 4]
         goal `A::a` of A, before stage 1
-          show 0 < y.x and y.'`sqrt(x)` (m:3)'
+          show 0 < y.x and y.'`re(x)` (m:3)'
         goal `A::b` of A
-          unsupported: `sqrt(x)` (m:4)
+          unsupported: `re(x)` (m:4)
         goal `A::c` of A
           unsupported: an assertion that its owner need not have (m:5)
         goal `A::d` of A, before stage 4
           show 6 < y.x
-        m:3: warning[unsupported]: not supported: `sqrt(x)`
-        m:4: warning[unsupported]: not supported: `sqrt(x)`
+        m:3: warning[unsupported]: not supported: `re(x)`
+        m:4: warning[unsupported]: not supported: `re(x)`
         m:5: warning[unsupported]: not supported: an assertion that its owner need not have
     "#]];
     check(Pass::Inline, model, expected);
@@ -665,14 +665,14 @@ fn an_assertion_picks_the_branch_of_a_constant_condition() {
 fn what_is_not_read_under_a_quantifier_fails_the_whole_assertion() {
     let model = "
         part def W { attribute m; }
-        part def A { part ws : W[2]; assert constraint c { ws->forAll {in w; w.m > 0 or sqrt(2) > 1} } }";
+        part def A { part ws : W[2]; assert constraint c { ws->forAll {in w; w.m > 0 or re(2) > 1} } }";
     let expected = expect![[r#"
         A
           ws has exactly 2
-          unsupported existence: `sqrt(2)` (m:2)  [stage 1]
+          unsupported existence: `re(2)` (m:2)  [stage 1]
         goal `A::c` of A
-          unsupported: `sqrt(2)` (m:2)
-        m:2: warning[unsupported]: not supported: `sqrt(2)`
+          unsupported: `re(2)` (m:2)
+        m:2: warning[unsupported]: not supported: `re(2)`
     "#]];
     check(Pass::Inline, model, expected);
 }

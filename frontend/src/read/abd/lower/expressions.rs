@@ -1,6 +1,7 @@
 //! From expressions to kernel terms.
 
-use abd_kernel::{Op, Sort, SymbolKind, Term, Terms};
+use crate::base::notation::FUNCTIONS;
+use abd_kernel::{Op, RealFunction, Sort, SymbolKind, Term, Terms};
 
 use super::Reader;
 use super::scope::Meaning;
@@ -36,6 +37,10 @@ impl Reader<'_> {
             (Head::Number(value, dimension), _) => {
                 Some(self.terms().number(value.clone(), *dimension))
             }
+            (Head::Name(name), args) if let Some(word) = self.built_in(name) => {
+                let args = self.each_term(args)?;
+                self.real_function(span, word, &args)
+            }
             (Head::Name(name), args) => {
                 let meaning = self.resolve(name)?;
                 let terms = self.each_term(args)?;
@@ -59,6 +64,43 @@ impl Reader<'_> {
                 self.shorthand(span, head, args)
             }
         }
+    }
+
+    /// The real function that a name means, unless the theory has given the name a meaning.
+    fn built_in(&self, name: &Name) -> Option<&'static str> {
+        let word = name.text.strip_prefix("ABD::").unwrap_or(&name.text);
+        let mut words = FUNCTIONS.iter().map(|it| it.0).chain(["pi", "tan", "acos", "log10"]);
+        let is_free = || {
+            self.locals.position(&name.text).is_none()
+                && self.symbols.index.meanings(self.scope, &name.text).is_empty()
+        };
+        words.find(|&it| it == word).filter(|_| is_free())
+    }
+
+    fn real_function(&mut self, span: Span, word: &str, args: &[Term]) -> Option<Term> {
+        use RealFunction::{Asin, Atan, Cos, Ln, Sin};
+        let times_45_degrees = |t: &Terms<'_>, k| {
+            t.make(Op::Multiply, &[t.integer(k), t.make(Op::Real(Atan), &[t.integer(1)])])
+        };
+        let mut of = |function, args: &[Term]| self.make(span, Op::Real(function), args);
+        let (op, operands) = match word {
+            "pi" if args.is_empty() => return Some(times_45_degrees(self.terms(), 4)),
+            "pi" => return self.error(Code::Type, span, "`pi` takes no arguments"),
+            "tan" => (Op::Divide, [of(Sin, args)?, of(Cos, args)?]),
+            "log10" => {
+                let logarithm = of(Ln, args)?;
+                (
+                    Op::Divide,
+                    [logarithm, self.terms().make(Op::Real(Ln), &[self.terms().integer(10)])],
+                )
+            }
+            "acos" => {
+                let sine = of(Asin, args)?;
+                return Some(self.terms().difference(times_45_degrees(self.terms(), 2), sine));
+            }
+            _ => return of(FUNCTIONS.iter().find(|it| it.0 == word)?.1, args),
+        };
+        self.make(span, op, &operands)
     }
 
     /// What the kernel has no one construction for.

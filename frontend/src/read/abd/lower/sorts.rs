@@ -3,7 +3,7 @@
 //! Two things adapt to their place. `a.P` is the type of a's fillers, and the first of them where
 //! an individual is needed. A bare 0 has any dimension.
 
-use abd_kernel::{Dimension, KernelError, Op, Rational, Sort, Term, Terms};
+use abd_kernel::{Dimension, KernelError, Op, Rational, RealFunction, Sort, Term, Terms};
 
 use super::Reader;
 use crate::base::source::Span;
@@ -82,6 +82,9 @@ fn wants(op: &Op) -> &'static str {
         Op::Case => "`case` takes an individual and one or more types",
         Op::If => "`if` takes a formula, and two branches of one sort",
         Op::Floor => "`floor` takes a pure number",
+        Op::Real(RealFunction::Sqrt) => "`sqrt` takes one number, whose dimension is a square",
+        Op::Real(RealFunction::Power) => "`pow` takes two pure numbers",
+        Op::Real(_) => "this function takes one pure number",
         Op::Sum => "counts and sums range over a finite type, such as `x.P` or `{a, b}`",
         Op::Size => "`size` takes an individual",
         _ => "a quantifier takes a type and a formula",

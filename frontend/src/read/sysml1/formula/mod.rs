@@ -10,9 +10,9 @@ use abd_kernel::Rational;
 
 use super::Reader;
 use crate::base::source::Span;
-use crate::model::blocks::{ElementId, Expr, ExprKind, Function, Kind, Scalar};
+use crate::model::blocks::{ElementId, Elementary, Expr, ExprKind, Function, Kind, Scalar};
 pub(super) use language::Language;
-use sorts::{Sort, Term, aligned, product};
+use sorts::{Sort, Term, aligned, of_function, product};
 use tokens::{COMPARISON, UNARY, operator, tokens};
 
 /// These bound the depth of the tree. Real bodies are a line or two.
@@ -260,7 +260,21 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
             word @ ("true" | "false") => {
                 Ok((self.expr(ExprKind::Boolean(word == "true")), Sort::Truth))
             }
-            "Math" if self.eat(".") => self.next().and_then(|name| self.call(name)),
+            "Math" if self.eat(".") => match self.next()? {
+                "PI" => Ok(self.pi()),
+                "E" => self.elementary(
+                    Elementary::Exp,
+                    (self.expr(ExprKind::Number(Rational::ONE)), Sort::Numeral),
+                ),
+                // Elsewhere `log` may have the base 10.
+                "log" => self.call("ln"),
+                name => self.call(name),
+            },
+            name @ ("pi" | "PI" | "Pi")
+                if self.reader.feature_named(self.scope, name).is_none() =>
+            {
+                Ok(self.pi())
+            }
             "self" | "this" if self.eat(".") => self.next().and_then(|name| self.path(name)),
             name if self.rest.first() == Some(&"(") => self.call(name),
             token => {
@@ -351,6 +365,9 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
 
     fn unary(&mut self, function: Function, (operand, sort): Term) -> Parsed<Term> {
         let sort = match (function, sort) {
+            (Function::Elementary(function), sort) => {
+                return self.elementary(function, (operand, sort));
+            }
             (Function::Size, _) => Sort::Number,
             (Function::Not, Sort::Truth) => Sort::Truth,
             (Function::Not | Function::Power, _) | (_, Sort::Truth | Sort::Other) => {
@@ -362,6 +379,17 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
             self.formula.summed.push(*collection);
         }
         Ok((self.apply(function, vec![operand]), sort))
+    }
+
+    fn pi(&self) -> Term {
+        (self.apply(Function::Elementary(Elementary::Pi), Vec::new()), Sort::Numeral)
+    }
+
+    fn elementary(&mut self, function: Elementary, (operand, sort): Term) -> Parsed<Term> {
+        self.formula.has_product = true;
+        let sort = of_function(function, sort)
+            .ok_or("a function is given a value in a unit that it does not take")?;
+        Ok((self.apply(Function::Elementary(function), vec![operand]), sort))
     }
 
     fn combine(&mut self, function: Function, left: Term, right: Term) -> Parsed<Term> {
@@ -404,7 +432,13 @@ fn function(name: &str) -> Parsed<Function> {
         "abs" => Function::Abs,
         "min" => Function::Min,
         "max" => Function::Max,
-        "pow" => Function::Power,
+        "pow" | "power" => Function::Power,
+        "asin" => Function::Elementary(Elementary::Asin),
+        "acos" => Function::Elementary(Elementary::Acos),
+        "atan" => Function::Elementary(Elementary::Atan),
+        "toradians" | "radians" => Function::Elementary(Elementary::Radians),
+        "todegrees" | "degrees" => Function::Elementary(Elementary::Degrees),
+        name if let Some(function) = Elementary::in_library(name) => Function::Elementary(function),
         _ => return Err(format!("the function `{name}` is not supported")),
     })
 }

@@ -5,7 +5,7 @@
 
 use super::Parsed;
 use crate::base::units::{self, Unit};
-use crate::model::blocks::{Expr, ExprKind, Function};
+use crate::model::blocks::{Elementary, Expr, ExprKind, Function};
 use crate::read::sysml1::values::{is_multiple, quantity};
 
 const MAX_UNIT_POWER: i8 = 8;
@@ -51,10 +51,38 @@ pub(super) fn aligned(
     })
 }
 
+/// The sort of a function's value. A tool would take the sine of 30 degrees as that of 30 radians,
+/// so a unit with any other size than 1, or with degrees, is refused.
+pub(super) fn of_function(function: Elementary, argument: Sort) -> Option<Sort> {
+    match (function, argument) {
+        (Elementary::Radians, Sort::Measured(unit))
+            if Some(&unit) == units::unit("degree").as_ref() =>
+        {
+            Some(Sort::Number)
+        }
+        (_, Sort::Truth | Sort::Other) => None,
+        (_, Sort::Measured(unit)) if is_multiple(&unit) => None,
+        (Elementary::Sqrt, Sort::Measured(unit)) => {
+            Some(Sort::Measured(Unit { dimension: units::raised(unit.dimension, (1, 2))?, ..unit }))
+        }
+        (_, Sort::Measured(unit)) if unit != Unit::ONE => None,
+        (_, Sort::Numeral) => Some(Sort::Numeral),
+        _ => Some(Sort::Number),
+    }
+}
+
 /// The sort of a product, a quotient or a power.
 pub(super) fn product(function: Function, left: &Sort, (right, right_sort): &Term) -> Option<Sort> {
     let unit = match (function, left, right_sort, &right.kind) {
         (_, Sort::Numeral, Sort::Numeral, _) => return Some(Sort::Numeral),
+        (Function::Power, Sort::Measured(base), ..) if *base == Unit::ONE => {
+            return Some(Sort::Number);
+        }
+        (Function::Power, Sort::Measured(base), _, ExprKind::Number(power))
+            if !power.is_integer() && !is_multiple(base) =>
+        {
+            Unit { dimension: units::raised(base.dimension, power.to_fraction()?)?, ..base.clone() }
+        }
         (Function::Power, Sort::Measured(base), _, ExprKind::Number(power)) => {
             let power = i8::try_from(power.to_i64()?).ok().filter(|it| *it <= MAX_UNIT_POWER)?;
             units::times(&Unit::ONE, base, power)?

@@ -53,7 +53,7 @@ fn a_body_that_could_be_misread_is_unsupported() {
     let long = format!("x = 1{}", " + 1".repeat(100_000));
     let bodies =
         ["x = z + w", "x +", "x + y", "0 < x < 1", "x = x + 1", "x = 1; x = 2", "t = k / 1000"];
-    for body in bodies.into_iter().chain(["x = sqrt(y)", "t / k < 2", "x = 1 y", &deep, &long]) {
+    for body in bodies.into_iter().chain(["x = log(y)", "t / k < 2", "x = 1 y", &deep, &long]) {
         read_with(body, &[]).has(&["Constraint M.C is ?"]);
     }
     read_with("", &[]).has(&["Constraint M.C"]);

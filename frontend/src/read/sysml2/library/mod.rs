@@ -11,7 +11,7 @@ use abd_kernel::Dimension;
 use rustc_hash::FxHashMap;
 
 use crate::base::units;
-use crate::model::blocks::{Function, Role, Scalar};
+use crate::model::blocks::{Elementary, Function, Role, Scalar, VectorFunction};
 pub(super) use enumerations::{Enumeration, VERDICTS};
 
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::read(include_str!("names.txt")));
@@ -50,6 +50,7 @@ pub(super) enum Meaning {
     /// A unit or a prefix, which `units::unit` knows by the same name if it is exact.
     Unit,
     Function(Function),
+    Constant(Elementary),
     /// The type or the keyword of a derivation between requirements.
     Derivation,
     /// The keyword of one of a derivation's ends.
@@ -265,9 +266,19 @@ impl Member {
             ("QuantityCalculations", "isUnit") => Meaning::Opaque,
             ("StringFunctions", "Length") => Meaning::Function(Function::Length),
             ("StringFunctions", "Substring") => Meaning::Function(Function::Substring),
+            ("VectorValues", "CartesianThreeVectorValue") => Meaning::Type(Scalar::ThreeVector),
+            // Where both are imported, the sum of numbers is meant unless the values are vectors.
+            ("VectorFunctions", "sum") => Meaning::Function(Function::Sum),
+            ("VectorFunctions", _) if let Some(function) = of_vectors(name) => {
+                Meaning::Function(function)
+            }
             // These take a collection as one value, or work on what is not a number.
             ("CollectionFunctions" | "VectorFunctions" | "StringFunctions", _) => Meaning::Opaque,
-            _ if package.ends_with("Functions") || package == "QuantityCalculations" => {
+            ("TrigFunctions", "pi") => Meaning::Constant(Elementary::Pi),
+            _ if package.ends_with("Functions")
+                || package == "ABD"
+                || package == "QuantityCalculations" =>
+            {
                 function(name).map_or(Meaning::Opaque, Meaning::Function)
             }
             _ if package.starts_with("ISQ") || package == "MeasurementReferences" => quantity(name),
@@ -293,6 +304,23 @@ fn quantity(name: &str) -> Meaning {
         return Meaning::Type(Scalar::Unit);
     }
     units::quantity(name).map_or(Meaning::Opaque, |of| Meaning::Type(Scalar::Quantity(of)))
+}
+
+fn of_vectors(name: &str) -> Option<Function> {
+    Some(Function::Vector(match name {
+        "+" | "cartesian+" => return Some(Function::Add),
+        "-" | "cartesian-" => return Some(Function::Subtract),
+        "*" | "scalarVectorMult" | "cartesianScalarVectorMult" => return Some(Function::Multiply),
+        "vectorScalarMult" | "cartesianVectorScalarMult" => return Some(Function::Multiply),
+        "vectorScalarDiv" => return Some(Function::Divide),
+        "VectorOf" | "CartesianVectorOf" => VectorFunction::Of,
+        "CartesianThreeVectorOf" => VectorFunction::OfThree,
+        "inner" | "cartesianInner" => VectorFunction::Inner,
+        "norm" | "cartesianNorm" => VectorFunction::Norm,
+        "angle" | "cartesianAngle" => VectorFunction::Angle,
+        "isZeroVector" | "isCartesianZeroVector" => VectorFunction::IsZero,
+        _ => return None,
+    }))
 }
 
 /// The modelled library function with this name.
@@ -360,6 +388,6 @@ pub(super) fn function(name: &str) -> Option<Function> {
         "isUnit" => Function::IsUnit,
         "ConvertQuantity" => Function::Convert,
         "ToDimensionOneValue" => Function::Identity,
-        _ => return None,
+        _ => Function::Elementary(Elementary::in_library(name)?),
     })
 }

@@ -126,6 +126,9 @@ impl<'s> Lowering<'_, 's> {
                 let named = self.unit(scope, node, member.name());
                 named.or_else(|| self.unit(scope, node, member.short_name()?))
             }
+            Target::Library(member) if let Meaning::Constant(constant) = member.meaning() => {
+                Some(ExprKind::Apply(Function::Elementary(constant), Vec::new()))
+            }
             Target::Missing(_) | Target::Damaged => Some(ExprKind::Error),
             _ => None,
         };

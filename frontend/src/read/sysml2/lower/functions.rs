@@ -5,7 +5,7 @@ use abd_kernel::Rational;
 
 use super::Lowering;
 use crate::base::source::Span;
-use crate::model::blocks::{Expr, ExprKind, Function};
+use crate::model::blocks::{Expr, ExprKind, Function, VectorFunction};
 use crate::read::sysml2::resolve::{Want, function_of};
 use crate::read::sysml2::tree::{DeclId, NodeId, NodeKind};
 
@@ -35,6 +35,10 @@ impl Lowering<'_, '_> {
                 _ => self.value(scope, value),
             };
             given.push((place, expr));
+        }
+        if let (Function::Elementary(_), [(place, _)]) = (function, &mut given[..]) {
+            // The library's names for the one parameter differ.
+            *place = Some(0);
         }
         if !(least..=names.len()).contains(&given.len()) {
             use Function::{Max, Min, Product, Size, Sum};
@@ -88,13 +92,17 @@ fn parameters(function: Function) -> (&'static [&'static str], usize) {
     let names: &[&str] = match function {
         Add | Subtract | Min | Max => return (&["x", "y"], 1),
         Subsequence | ExcludingAt => return (&["seq", "startIndex", "endIndex"], 2),
-        Negate | Not | Abs | Floor | Round | IsZero | IsUnit | Identity | HasType => &["x"],
+        Negate | Not | Abs | Floor | Round | IsZero | IsUnit | Identity | HasType
+        | Elementary(_) => &["x"],
         Multiply | Divide | Remainder | Power | Equal | NotEqual | SequenceEqual | Xor => {
             &["x", "y"]
         }
         Less | LessOrEqual | Greater | GreaterOrEqual => &["x", "y"],
         Length => &["x"],
         Substring => &["x", "lower", "upper"],
+        Vector(VectorFunction::Of | VectorFunction::OfThree) => &["components"],
+        Vector(VectorFunction::Norm | VectorFunction::IsZero) => &["v"],
+        Vector(VectorFunction::Inner | VectorFunction::Angle) => &["v", "w"],
         Ratio => &["numer", "denum"],
         And | Or | Implies | Otherwise => &["firstValue", "secondValue"],
         If => &["test", "thenValue", "elseValue"],

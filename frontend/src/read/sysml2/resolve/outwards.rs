@@ -252,6 +252,7 @@ fn builtin(want: Want, name: &str) -> Option<Target> {
         Want::Function => library::function(name)
             .map(Target::Function)
             .or(library(|meaning| matches!(meaning, Meaning::Opaque | Meaning::Function(_)))),
+        Want::Value => library(|meaning| matches!(meaning, Meaning::Constant(_))),
         Want::Definition => {
             library(|meaning| matches!(meaning, Meaning::Type(scalar) if scalar != Scalar::Opaque))
         }

@@ -99,7 +99,7 @@ fn the_library_needs_no_files() {
         (&with("attribute sum = sum((1, 2));"), "Attribute sum = Sum((1, 2))"),
         (&with("attribute n : Natural;"), "Attribute n Natural"),
         ("attribute t : Time::DateTime;", "Attribute t Opaque"),
-        ("attribute x = TrigFunctions::pi;", "Attribute x = ?`TrigFunctions::pi`"),
+        ("attribute x = TrigFunctions::pi;", "Attribute x = Elementary(Pi)()"),
         ("item b : ShapeItems::Box { :>> width = 1; }", "Plain b::width Opaque = 1"),
         ("part def A :> SpatialItems::SpatialItem;", "Part A"),
         ("part a; ref x = a.shape.edges;", "Plain x = ?`a.shape.edges`"),

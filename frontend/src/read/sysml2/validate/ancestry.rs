@@ -147,7 +147,7 @@ impl Checker<'_, '_, '_> {
             Target::Decl(id) if self.tree.decls[id].is_type() => self.typing(id),
             Target::Library(member) => {
                 let scalar = match member.meaning() {
-                    Meaning::Type(Scalar::Opaque) => None,
+                    Meaning::Type(Scalar::Opaque | Scalar::ThreeVector) => None,
                     Meaning::Type(scalar) => Some(scalar),
                     Meaning::Unit => Some(Scalar::Unit),
                     _ => None,

@@ -1,0 +1,166 @@
+//! Cartesian vectors. A vector is one value with a term for each component, and is never a sequence.
+
+use std::rc::Rc;
+
+use abd_kernel::Term;
+
+use super::{Evaluator, Fold, Scope, Value};
+use crate::base::source::Span;
+use crate::elaborate::reason::{Result, unsupported};
+use crate::model::blocks::{ElementId, Elementary, Expr, Function, VectorFunction};
+
+/// How many components an attribute of a vector type holds.
+const STORED: usize = 3;
+
+impl Evaluator<'_> {
+    /// A vector attribute as its operators hold it.
+    pub(super) fn stored_vector(&mut self, holder: Term, feature: ElementId) -> Value {
+        Value::Vector(
+            (1..=STORED as u64)
+                .map(|position| self.symbols.item(holder, feature, position))
+                .collect(),
+        )
+    }
+
+    /// The components of a vector, or the numbers of a sequence that stands for one.
+    fn components(&mut self, value: &Value, span: Span) -> Result<Rc<[Term]>> {
+        let items = match value {
+            Value::Vector(components) => return Ok(components.clone()),
+            Value::Sequence(items) if !items.is_empty() => items,
+            _ => {
+                return unsupported(
+                    format!("this as a vector{}", self.words.within_words(span)),
+                    span,
+                );
+            }
+        };
+        let mut components =
+            items.iter().map(|item| self.sure_number(item, span)).collect::<Result<Vec<_>>>()?;
+        self.math(span).align(&mut components)?;
+        Ok(components.into())
+    }
+
+    fn sure_number(&mut self, value: &Value, span: Span) -> Result<Term> {
+        let (guard, term) = self.number(value, span)?;
+        match self.logic().decide(guard) {
+            Some(true) => Ok(term),
+            _ => unsupported("a vector of what may be missing", span),
+        }
+    }
+
+    fn paired(&mut self, [a, b]: [&Value; 2], span: Span) -> Result<Vec<Vec<Term>>> {
+        let a = self.components(a, span)?;
+        let b = self.components(b, span)?;
+        if a.len() != b.len() {
+            return unsupported("vectors of different lengths", span);
+        }
+        Ok(a.iter().zip(b.iter()).map(|(&a, &b)| vec![a, b]).collect())
+    }
+
+    pub(super) fn equal_vectors(&mut self, sides: [&Value; 2], span: Span) -> Result<Term> {
+        let pairs = self.paired(sides, span)?;
+        let equations = pairs.iter().map(|pair| self.equation(pair[0], pair[1], span));
+        let equations = equations.collect::<Result<_>>()?;
+        Ok(self.logic().all(equations))
+    }
+
+    /// An operator of which some operand is a vector.
+    pub(super) fn vector_arithmetic(
+        &mut self,
+        function: Function,
+        operands: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        let is_vector = |value: &Value| matches!(value, Value::Vector(_));
+        let each: Vec<Vec<Term>> = match (function, operands) {
+            (Function::Add | Function::Multiply, [first, second, rest @ ..])
+                if !rest.is_empty() =>
+            {
+                let start = self.on_values(function, &[first.clone(), second.clone()], span)?;
+                return rest.iter().try_fold(start, |all, next| {
+                    self.on_values(function, &[all, next.clone()], span)
+                });
+            }
+            (Function::Add | Function::Subtract, [a, b]) => self.paired([a, b], span)?,
+            (Function::Negate, [Value::Vector(v)]) => v.iter().map(|&it| vec![it]).collect(),
+            (Function::Multiply | Function::Divide, [Value::Vector(v), x])
+            | (Function::Multiply, [x, Value::Vector(v)])
+                if !is_vector(x) =>
+            {
+                let x = self.sure_number(x, span)?;
+                v.iter().map(|&it| vec![it, x]).collect()
+            }
+            _ => {
+                return unsupported(
+                    format!("this operator on a vector{}", self.words.within_words(span)),
+                    span,
+                );
+            }
+        };
+        let math = self.math(span);
+        each.into_iter()
+            .map(|operands| math.apply(function, operands))
+            .collect::<Result<_>>()
+            .map(Value::Vector)
+    }
+
+    pub(super) fn on_vectors(
+        &mut self,
+        function: VectorFunction,
+        operands: &[Expr],
+        scope: &Scope,
+        span: Span,
+    ) -> Result<Value> {
+        let values =
+            operands.iter().map(|it| self.evaluate(it, scope)).collect::<Result<Vec<_>>>()?;
+        let term = match (function, &values[..]) {
+            (VectorFunction::Of, [numbers]) => {
+                return self.components(numbers, span).map(Value::Vector);
+            }
+            (VectorFunction::OfThree, [numbers]) => {
+                let components = self.components(numbers, span)?;
+                if components.len() != STORED {
+                    return unsupported("a three-vector with another number of components", span);
+                }
+                return Ok(Value::Vector(components));
+            }
+            (VectorFunction::Inner, [a, b]) => self.inner([a, b], span)?,
+            (VectorFunction::Norm, [v]) => self.norm(v, span)?,
+            (VectorFunction::Angle, [a, b]) => {
+                let inner = self.inner([a, b], span)?;
+                let lengths = vec![self.norm(a, span)?, self.norm(b, span)?];
+                let math = self.math(span);
+                math.elementary(Elementary::Acos, &[math.divide(inner, math.multiply(lengths)?)?])?
+            }
+            (VectorFunction::IsZero, [v]) => {
+                let zeros = vec![self.terms().integer(0); self.components(v, span)?.len()];
+                self.equal_vectors([v, &Value::Vector(zeros.into())], span)?
+            }
+            _ => return unsupported("a function with these operands", span),
+        };
+        Ok(Value::Scalar(term))
+    }
+
+    fn inner(&mut self, sides: [&Value; 2], span: Span) -> Result<Term> {
+        let pairs = self.paired(sides, span)?;
+        let math = self.math(span);
+        math.add(pairs.into_iter().map(|pair| math.multiply(pair)).collect::<Result<_>>()?)
+    }
+
+    fn norm(&mut self, vector: &Value, span: Span) -> Result<Term> {
+        let square = self.inner([vector, vector], span)?;
+        self.math(span).elementary(Elementary::Sqrt, &[square])
+    }
+
+    /// The sum of any number of three-vectors.
+    pub(super) fn vector_sum(&mut self, vectors: &Value, span: Span) -> Result<Value> {
+        let mut sums = Vec::new();
+        for position in 0..STORED {
+            sums.push(self.fold(vectors, Fold::Sum, span, &mut |_, item| match item {
+                Value::Vector(components) if components.len() == STORED => Ok(components[position]),
+                _ => unsupported("a sum of what are not all three-vectors", span),
+            })?);
+        }
+        Ok(Value::Vector(sums.into()))
+    }
+}

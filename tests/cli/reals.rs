@@ -1,0 +1,124 @@
+//! Real functions from end to end: bounds, irrational examples, certificates, exports and warnings.
+
+use abd_kernel::Rational;
+use serde_json::Value;
+
+use crate::project::{Project, REPOSITORY};
+
+const RADIATOR: &str = "\
+part def Radiator {
+    attribute heat : Real; assert constraint { heat >= 180 and heat <= 220 }
+    attribute skin : Real; assert constraint { skin > 0 and heat == 2.4e-8 * skin ** 4 + 0.1 * skin }
+    attribute fin : Real; assert constraint { fin ** 3 + fin == 5 }
+    attribute level : Real = 10 * ABD::log10(heat) * TrigFunctions::cos(heat / 1000);
+}
+";
+
+const CLAIMS: [&str; 6] =
+    ["--root", "Radiator", "--claim", "skin <= 300", "--claim", "level <= 22.5"];
+
+/// A definition `D` with these ranged inputs, and the value `y`.
+fn design(inputs: &[(String, f64, f64)], formula: &str) -> Project {
+    let mut body = String::from("private import RealFunctions::sqrt; part def D {\n");
+    for (name, low, high) in inputs {
+        body += &format!(
+            "attribute {name} : Real; assert constraint {{ {name} >= {low} and {name} <= {high} }}\n"
+        );
+    }
+    Project::with_model(&format!("{body}attribute y : Real = {formula}; }}\n"))
+}
+
+fn bounds(project: &Project) -> [String; 2] {
+    let (_, report) = project.report(&["--root", "D"]);
+    let values = report["designs"][0]["values"].as_array().unwrap();
+    let y: &Value = values.iter().find(|value| value["name"] == "y").unwrap();
+    ["min", "max"].map(|end| y[end].as_str().unwrap_or_else(|| panic!("{y}")).to_owned())
+}
+
+#[test]
+fn bounds_on_a_dozen_inputs_are_within_a_thousandth() {
+    let named =
+        |name: &'static str, low, high| (0..6).map(move |at| (format!("{name}{at}"), low, high));
+    let inputs: Vec<_> = named("m", 4.0, 5.0).chain(named("x", 1.0, 2.0)).collect();
+    let sum = |pattern: &str| {
+        format!(
+            "({})",
+            (0..6).map(|at| pattern.replace('#', &at.to_string())).collect::<Vec<_>>().join(" + ")
+        )
+    };
+    for (formula, least, most) in [
+        (format!("sqrt{}", sum("m# ** 2 + x# ** 2")), 102f64.sqrt(), 174f64.sqrt()),
+        (format!("{} / {}", sum("m# * (x# + #)"), sum("m#")), 90.0 / 27.0, 126.0 / 27.0),
+        (format!("ABD::ln(1 + {} / {})", sum("x#"), sum("m#")), 1.2f64.ln(), 1.5f64.ln()),
+    ] {
+        let [low, high] = bounds(&design(&inputs, &formula)).map(|end| {
+            let (top, bottom) = Rational::parse(&end).and_then(|it| it.to_fraction()).unwrap();
+            top as f64 / bottom as f64
+        });
+        assert!(least * 0.999 <= low && low <= least * (1.0 + 1e-12), "{formula}: {low}");
+        assert!(most * (1.0 - 1e-12) <= high && high <= most * 1.001, "{formula}: {high}");
+    }
+}
+
+#[test]
+fn fixed_inputs_give_the_value_itself() {
+    let inputs = [("a".to_owned(), 3.0, 3.0), ("b".to_owned(), 4.0, 4.0)];
+    for (formula, value) in
+        [("(a * b + 1) / (a + b)", "13/7"), ("sqrt(a * a + b * b)", "5"), ("b ** (a / 2)", "8")]
+    {
+        assert_eq!(bounds(&design(&inputs, formula)), [value; 2], "{formula}");
+    }
+}
+
+#[test]
+fn a_certificate_holds_irrational_values_and_is_of_version_2() {
+    let project = Project::with_model(RADIATOR);
+    let verdicts = ["proved    skin <= 300", "open      level <= 22.5"];
+    project.check(&[&CLAIMS[..], &["--certificate", "c"]].concat()).expect(1, &verdicts);
+    assert!(
+        project.read("c").starts_with("abd-certificate 2\n") && project.read("c").contains("root")
+    );
+    project.abd(&["verify", "c"]).expect(0, &["Accepted", verdicts[0], verdicts[1]]);
+}
+
+#[test]
+fn a_stored_certificate_of_version_2_keeps_its_verdicts() {
+    let stored = format!("{REPOSITORY}/proofs/version-2-reals.cert");
+    let verdicts = ["Accepted", "proved    skin <= 300", "open      level <= 22.5"];
+    Project::empty().abd(&["verify", &stored]).expect(0, &verdicts);
+}
+
+#[test]
+fn a_theory_has_the_functions_and_may_reuse_their_names() {
+    let project = Project::empty();
+    project.write(
+        "t.abd",
+        "theory T\ntype A\nvalue exp : A -> Number\n\
+         axiom ranged : forall x : A, 1 <= x.exp and x.exp <= 2\n\
+         theorem grows : forall x : A, ABD::exp(x.exp) < 7.39 and pow(2, x.exp) <= 4.001\n\
+         theorem turns : forall x : A, log10(x.exp) < tan(pi / 4) and acos(1) = 0\n",
+    );
+    let verdicts = ["proved    T::grows", "proved    T::turns"];
+    project.abd(&["check", "t.abd"]).expect(0, &verdicts);
+    project.write("again.abd", project.abd(&["export", "t.abd", "--to", "abd"]).stdout);
+    assert_eq!(project.abd(&["check", "again.abd"]).stdout.matches("proved  ").count(), 2);
+}
+
+#[test]
+fn a_warning_gives_the_values_that_leave_a_domain() {
+    let gear =
+        "part def Gear { attribute teeth : Real; attribute ratio : Real = 12 / (teeth - 7); }\n";
+    let warnings = |teeth: &str| {
+        let project = Project::with_model(&format!(
+            "{gear}part def Box {{ part g : Gear; assert constraint {{ {teeth} }} }}\n"
+        ));
+        let (_, report) = project.report(&["--root", "Box"]);
+        let all = report["diagnostics"].as_array().unwrap().iter();
+        all.map(|it| format!("{} {}", it["code"], it["message"])).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        warnings("g.teeth >= 5"),
+        ["\"domain\" \"a divisor may be zero, as when g.teeth = 7\""]
+    );
+    assert_eq!(warnings("g.teeth >= 8"), [""; 0]);
+}
