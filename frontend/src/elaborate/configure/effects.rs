@@ -6,6 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::opaque::families_with_flows;
 use super::overrides::Overrides;
 use super::wiring::{Wiring, through_end};
 use crate::base::reachable;
@@ -70,13 +71,15 @@ impl Finder<'_, '_> {
     pub fn note_all(&mut self) {
         let core = self.core;
         let model = core.model;
+        let families = families_with_flows(core);
         for id in model.ids() {
             if let Some([source, target]) = self.flow_ends(id) {
                 self.note_flow(id, id, [source, target]);
             }
+            self.note_lost_link(id);
             if core[id].kind == Kind::Connection && !model[id].is_definition {
                 self.note_connection(id);
-                self.note_inside(id);
+                self.note_inside(id, &families);
             } else if core[id].kind == Kind::Binding {
                 self.note_bound_end(id);
             }

@@ -1,18 +1,21 @@
 //! Connections whose effect on what they join cannot be worked out. Only a flow between two of a
 //! connection's own ends is followed, so anything else in it leaves those ends unknown.
 
-use super::effects::{Effect, Finder, has_values};
+use rustc_hash::FxHashSet;
+
+use super::effects::{Effect, Finder, contents, has_values};
 use super::wiring::{declared_in, has_error, through_end};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel};
-use crate::model::blocks::{ElementId, HoleKind, Kind, Path, Role};
+use crate::model::blocks::{ElementId, HoleKind, Kind, Path, Role, subtree};
 use crate::model::ledger::Construct;
 
 const UNREAD: &str = "what a connection does to its ends";
+const LOST: &str = "what a binding or a flow with an error reaches";
 const BOUND: &str = "a default that a connection binds";
 
 impl Finder<'_, '_> {
-    pub(super) fn note_inside(&mut self, id: ElementId) {
+    pub(super) fn note_inside(&mut self, id: ElementId, families: &FxHashSet<ElementId>) {
         let core = self.core;
         let ends = self.flat.connected(id);
         if ends.is_empty() {
@@ -24,6 +27,8 @@ impl Finder<'_, '_> {
         let is_flow = |it| core.model.construct(it) == Some(Construct::Flow);
         let may_clash = all_ends.count() > ends.len() && acts(core, id)
             || lineage.iter().any(|&it| has_error(core, it))
+            || core[id].definitions.iter().any(|it| families.contains(it))
+            || declared_in(core, id).any(|member| hides_links(core, member))
             || declared_in(core, id).any(|member| {
                 is_flow(member) && has_error(core, member)
                     || core[member].kind == Kind::Connection
@@ -36,13 +41,40 @@ impl Finder<'_, '_> {
                 self.leave_unknown(id, path, UNREAD, may_clash);
             }
         }
+        for flow in declared_in(core, id).filter(|&it| is_flow(it)) {
+            // The connection's own attribute is no value of an object, and so has no unknown to stand for it.
+            if let Some([own]) = core.ends(flow).last().map(|it| &it[..])
+                && has_default(core, *own)
+                && let Some(owner) = core.model[id].owner
+            {
+                self.found.written.insert(core[*own].root_feature);
+                self.add(owner, Effect { origin: flow, what: UNREAD, target: None });
+            }
+        }
         for binding in declared_in(core, id).filter(|&it| core[it].kind == Kind::Binding) {
             for path in core.ends(binding).into_iter().filter_map(|it| through_end(core, &ends, it))
             {
-                if path.last().is_some_and(|&it| has_default(core, it)) {
+                let mut held = path.last().into_iter().flat_map(|&it| contents(core, it));
+                if held.any(|it| has_default(core, it)) {
                     self.leave_unknown(id, &path, BOUND, false);
                 }
             }
+        }
+    }
+
+    /// A binding or a flow with an error may give a value to anything that its owner holds.
+    pub(super) fn note_lost_link(&mut self, id: ElementId) {
+        let core = self.core;
+        let is_link =
+            core[id].kind == Kind::Binding || core.model.construct(id) == Some(Construct::Flow);
+        if !is_link || !has_error(core, id) {
+            return;
+        }
+        let Some(owner) = core.model[id].owner.filter(|&it| core[it].category.is_object()) else {
+            return;
+        };
+        for feature in self.flat.features(&[owner]).iter() {
+            self.leave_unknown(id, &vec![feature.id()], LOST, true);
         }
     }
 
@@ -86,6 +118,36 @@ fn acts(core: &CoreModel<'_>, connection: ElementId) -> bool {
         Role::End => core[it].definitions.iter().any(|&class| has_values(core, class)),
         _ => core[it].kind == Kind::Binding || core.model.construct(it) == Some(Construct::Flow),
     })
+}
+
+/// Whether a part or an item in a connection holds a flow or a binding.
+fn hides_links(core: &CoreModel<'_>, member: ElementId) -> bool {
+    let is_link =
+        |it| core[it].kind == Kind::Binding || core.model.construct(it) == Some(Construct::Flow);
+    matches!(core.model[member].kind, Kind::Part | Kind::Item)
+        && core[member].role != Role::End
+        && subtree(core.model, member).into_iter().any(is_link)
+}
+
+/// The abstract connections, and the variations, of which some specialisation adds a flow.
+pub(super) fn families_with_flows(core: &CoreModel<'_>) -> FxHashSet<ElementId> {
+    let model = core.model;
+    let flows = |id| {
+        declared_in(core, id).filter(|&it| model.construct(it) == Some(Construct::Flow)).count()
+    };
+    let mut families = FxHashSet::default();
+    for id in model.ids().filter(|&id| {
+        core[id].kind == Kind::Connection
+            && (model[id].is_definition || core[id].role == Role::Variant)
+    }) {
+        let own = flows(id);
+        let open = core
+            .lineage_of(&[id])
+            .into_iter()
+            .filter(|&it| model[it].is_abstract || model[it].is_variation);
+        families.extend(open.filter(|&it| own > 0 && flows(it) < own));
+    }
+    families
 }
 
 fn has_default(core: &CoreModel<'_>, id: ElementId) -> bool {

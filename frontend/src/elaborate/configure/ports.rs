@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::wiring::has_error;
 use super::{Configuration, ConfigurationId, Edge, Graph, Siblings};
 use crate::base::hierarchy::reach;
 use crate::base::with_stack;
@@ -39,6 +40,8 @@ pub struct PortFinder<'a> {
     graph: &'a Graph,
     /// The ends that each owner names, by the root feature that they start at.
     ends: FxHashMap<ElementId, Vec<(ElementId, End)>>,
+    /// Some end may be any port, as it is not followed.
+    has_indirect_end: bool,
     /// `None` is one being worked out, in a recursive design.
     known: FxHashMap<(ConfigurationId, Vec<End>), Option<Unconnected>>,
 }
@@ -47,6 +50,7 @@ impl<'a> PortFinder<'a> {
     pub fn new(flat: &'a FlatModel<'a>, graph: &'a Graph) -> Self {
         let core = flat.core;
         let mut ends: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut has_indirect_end = false;
         for id in core.model.ids().filter(|&id| !core.model[id].is_definition) {
             let joined = ends_of(flat, id);
             for (path, is_whole) in &joined {
@@ -60,14 +64,27 @@ impl<'a> PortFinder<'a> {
                         })
                         .map(|it| (it, &path[..])),
                 };
-                let has_peers = joined.iter().all(|other| flat.is_there(&other.0, path));
+                let may_be_empty = |&it: &ElementId| {
+                    core[it].ownership == Ownership::Reference
+                        && (core[it].bounds.least == 0
+                            || core[it].binding.is_some_and(|it| !leads_to_one(core, it)))
+                };
+                let has_peers = joined.len() > 1
+                    && !has_error(core, id)
+                    && joined.iter().all(|other| {
+                        flat.is_there(&other.0, path)
+                            && (other.0 == *path || !other.0.iter().any(may_be_empty))
+                    });
+                has_indirect_end |=
+                    located.is_none() || path.iter().any(|&it| is_indirect(core, it));
                 if let Some((owner, path @ [first, ..])) = located {
                     // It may be written in a variant, or in a part that need not be there.
                     let mut between = std::iter::once(id)
                         .chain(enclosing(core.model, id))
                         .take_while(|&it| it != owner);
                     let is_certain = between.all(|it| {
-                        core[it].role != Role::Variant
+                        (it == id || core[it].category.is_object())
+                            && core[it].role != Role::Variant
                             && core.model[it]
                                 .multiplicity
                                 .as_ref()
@@ -80,13 +97,20 @@ impl<'a> PortFinder<'a> {
                 }
             }
         }
-        Self { core, graph, ends, known: FxHashMap::default() }
+        Self { core, graph, ends, has_indirect_end, known: FxHashMap::default() }
     }
 
     /// The design's own ports are where it meets the world, so they are exempt.
     pub fn of_design(&mut self, id: ConfigurationId) -> Unconnected {
         let mut found = self.within(id, Vec::new());
         found.ports.retain(|it| it.way.iter().any(|edge| edge.usage.is_some()));
+        if let Some(first) = found.ports.first().filter(|_| self.has_indirect_end) {
+            found.doubt = Some(Reason::new(
+                "a port that a connection may join through a reference",
+                self.core.model[first.port].span,
+            ));
+            found.ports.clear();
+        }
         found
     }
 
@@ -105,7 +129,7 @@ impl<'a> PortFinder<'a> {
         let core = self.core;
         let own = &self.graph[id];
         let mut found = Unconnected::default();
-        if !own.is_closed {
+        if !own.is_closed || !own.is_final && own.variants.is_empty() {
             found.doubt = Some(Reason::new(
                 "the ports of a part that may have more than is declared",
                 own.span,
@@ -135,10 +159,10 @@ impl<'a> PortFinder<'a> {
                 }
             } else if (core[usage].kind == Kind::Port || core.model.is_atomic_port(usage))
                 && slot.ownership == Ownership::Owned
-                && slot.bounds.least > 0
+                && (slot.bounds.least > 0 || slot.bounds.is_vague)
                 && has_own_members(&own.siblings, at)
             {
-                if rests.is_empty() {
+                if rests.is_empty() && !slot.bounds.is_vague {
                     found.ports.push(PortPath { way: Vec::new(), port: usage });
                 } else if rests.iter().all(|it| !it.1) {
                     found.doubt = Some(Reason::new(
@@ -211,6 +235,22 @@ impl<'a> PortFinder<'a> {
             found.ports.push(path);
         }
     }
+}
+
+/// Whether the value of a usage is a path along which each step has a member.
+fn leads_to_one(core: &CoreModel<'_>, usage: ElementId) -> bool {
+    let path = core.model[usage].value.as_ref().and_then(|it| it.expr.path());
+    path.is_some_and(|path| path.iter().all(|&it| core[it].bounds.least > 0))
+}
+
+/// Whether a reference is bound somewhere else than in its own declaration, or to another reference.
+fn is_indirect(core: &CoreModel<'_>, step: ElementId) -> bool {
+    let is_reference = |it: ElementId| core[it].ownership == Ownership::Reference;
+    let mut heirs = core.redefinitions_of(core[step].root_feature).iter();
+    let path = core.model[step].value.as_ref().and_then(|it| it.expr.path());
+    is_reference(step)
+        && (heirs.any(|&it| it != step && core[it].binding == Some(it))
+            || path.is_some_and(|path| path.into_iter().any(is_reference)))
 }
 
 /// Whether a slot may have a member that is in no slot that subsets it.

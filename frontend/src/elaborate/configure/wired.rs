@@ -240,15 +240,18 @@ impl Wirer<'_, '_> {
             else {
                 return unsupported("a flow of a feature that its end does not have", span);
             };
-            let mut pending = vec![(source, target)];
+            let mut pending = vec![(source, target, true)];
             let mut carried = Budget::new(MAX_CARRIED);
-            while let Some((source, target)) = pending.pop() {
+            while let Some((source, target, is_sent)) = pending.pop() {
                 budget.spend(target.len(), span)?;
                 let [from, to] = [&source, &target].map(|it| &it[it.len() - 1]);
                 let are_objects = [from, to].iter().all(|it| core[it.id()].category.is_object());
                 let is_recursive =
                     target[..target.len() - 1].iter().any(|it| it.root_feature == to.root_feature);
-                let is_plain = carried.spend(1, span).is_ok() && !is_recursive;
+                // A flow would have to carry the choice of a variant too.
+                let is_decided = !are_objects || core.undecided(&to.classes).is_none();
+                let is_plain =
+                    carried.spend(1, span).is_ok() && !is_recursive && is_sent && is_decided;
                 if are_objects && is_plain {
                     pending.extend(self.carried(&source, &target));
                     continue;
@@ -276,17 +279,14 @@ impl Wirer<'_, '_> {
         Ok(())
     }
 
-    /// The features that a flow of an item or a port carries: those that both ends have.
-    fn carried(&self, source: &Route, target: &Route) -> Vec<(Route, Route)> {
+    /// The features that a flow of an item or a port carries: each with whether the source is known to have it.
+    fn carried(&self, source: &Route, target: &Route) -> Vec<(Route, Route, bool)> {
         let core = self.core;
         let to = &target[target.len() - 1];
         // The owner's own port receives from inside what it sends outside.
         let is_own = core[target[0].id()].kind == Kind::Port;
         let is_turned = target.iter().filter(|it| core.is_conjugated(it.id())).count() % 2
             == usize::from(!is_own);
-        let [sent, taken] =
-            [&source[source.len() - 1], to].map(|it| core.definitions_of(&it.classes));
-        let are_related = core.implies(&sent, &taken) || core.implies(&taken, &sent);
         let mut found = Vec::new();
         for feature in self.flat.features(&to.classes).iter() {
             let id = feature.id();
@@ -296,7 +296,7 @@ impl Wirer<'_, '_> {
                 Some(Direction::In) => !is_turned,
                 Some(Direction::Out) => is_turned,
                 Some(Direction::InOut) => true,
-                None => false,
+                None => core.direction(to.id()) == Some(Direction::In),
             };
             let mut pair = (source.clone(), target.clone());
             if !is_carried || self.extend(&mut pair.1, id).is_none() {
@@ -304,9 +304,8 @@ impl Wirer<'_, '_> {
             }
             let is_sent =
                 self.counterpart(source, id).and_then(|it| self.extend(&mut pair.0, it)).is_some();
-            // Paired with the whole source, a value is one that something unknown arrives at.
-            if is_sent || !are_related && core[id].category == Category::Value {
-                found.push(pair);
+            if is_sent || feature.binding.is_none() {
+                found.push((pair.0, pair.1, is_sent));
             }
         }
         found.reverse();

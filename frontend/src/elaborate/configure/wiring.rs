@@ -162,25 +162,51 @@ impl Wiring {
                 self.has_lost_flow |= has_error(core, id);
                 let is_in_connection =
                     model[id].owner.is_some_and(|it| core[it].kind == Kind::Connection);
-                if !is_in_connection && !self.is_stated(id, id) {
+                if !is_in_connection && !(self.is_stated(id, id) && model[id].subsets.is_empty()) {
                     targets.extend(core.ends(id).last().copied().cloned());
                 }
             } else if core[id].kind == Kind::Connection {
+                self.has_lost_flow |=
+                    model[id].holes.iter().any(|it| it.kind != HoleKind::Unsupported);
                 let ends = flat.connected(id);
-                for flow in
-                    declared_in(core, id).filter(is_flow).filter(|&it| !self.is_stated(it, id))
-                {
+                // A subset names some of the links of another connection.
+                let is_counted = |it| self.is_stated(it, id) && model[id].subsets.is_empty();
+                for flow in declared_in(core, id).filter(is_flow).filter(|&it| !is_counted(it)) {
                     let Some(&target) = core.ends(flow).last() else { continue };
                     targets.push(through_end(core, &ends, target).unwrap_or(target.clone()));
                 }
             }
         }
+        self.note_aliases(core);
         for step in targets.iter().filter_map(|path| path.last()) {
             let held = contents(core, *step).into_iter().chain([*step]);
             self.shared_targets.extend(
                 held.filter(|&it| core[it].category == Category::Value)
                     .map(|it| core[it].root_feature),
             );
+        }
+    }
+
+    /// What has a second name may be filled under that name too.
+    fn note_aliases(&mut self, core: &CoreModel<'_>) {
+        for id in core.model.ids().filter(|_| !self.flows.is_empty()) {
+            let element = &core.model[id];
+            let mut names: Vec<_> =
+                element.subsets.iter().filter_map(|it| it.last().copied()).collect();
+            if !names.is_empty() {
+                names.push(id);
+            }
+            if core[id].kind == Kind::Binding {
+                let ends = core.ends(id).into_iter().filter_map(|it| it.last().copied());
+                let values: Vec<_> =
+                    ends.filter(|&it| core[it].category == Category::Value).collect();
+                if values.iter().all(|&it| {
+                    core.model[it].owner.is_some_and(|owner| core[owner].category.is_object())
+                }) {
+                    names.extend(values);
+                }
+            }
+            self.shared_targets.extend(names.into_iter().map(|it| core[it].root_feature));
         }
     }
 
@@ -232,10 +258,14 @@ fn narrows_item(core: &CoreModel<'_>, flow: ElementId, source: &Path) -> bool {
     let Some(&sent) = source.last().filter(|&&it| core[it].kind == Kind::Item) else {
         return false;
     };
-    let payloads = core.model[flow].members.iter().filter(|&&it| core[it].role != Role::End);
-    let mut types = payloads.flat_map(|&it| &core.model[it].types);
-    types.any(|&class| {
-        core[class].category.is_object() && !core.any_is_a(&core[sent].classes, class)
+    let mut payloads =
+        declared_in(core, flow).filter(|&it| core[it].role != Role::End).map(|it| &core.model[it]);
+    payloads.any(|payload| {
+        !payload.members.is_empty()
+            || !payload.holes.is_empty()
+            || payload.types.iter().any(|&class| {
+                core[class].category.is_object() && !core.any_is_a(&core[sent].classes, class)
+            })
     })
 }
 

@@ -1,17 +1,19 @@
 //! The values that behaviour may write: by `assign`, through an output, in a time slice, in a body
 //! in another language, or through a binding to any of those. Such a value loses its default.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effects::{Effect, Finder, contents};
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
-    Direction, ElementId, Expr, ExprKind, Kind, Path, enclosing, expressions, is_outermost,
-    mentions, walk,
+    Direction, ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, is_outermost,
+    mentions, subtree, walk,
 };
 use crate::model::ledger::Construct;
 
 const ASSIGNED: &str = "a value that changes over time";
+
+const RULED: &str = "an assertion on a value that a time slice gives";
 
 struct Write {
     origin: ElementId,
@@ -36,6 +38,7 @@ impl Finder<'_, '_> {
                 is_anywhere: false,
             }));
             writes.extend(self.slice_writes(id));
+            writes.extend(retyped_in_slice(core, id));
             let named = [&model[id].name, &model[id].short_name]
                 .into_iter()
                 .find_map(|it| names.get(it.as_deref()?));
@@ -49,6 +52,30 @@ impl Finder<'_, '_> {
         }
         for write in &writes {
             self.note_write(write);
+        }
+        self.note_ruled_slices(&writes);
+    }
+
+    /// A slice must keep the assertions on the values that it gives, and nothing checks that it does.
+    fn note_ruled_slices(&mut self, writes: &[Write]) {
+        let core = self.core;
+        let model = core.model;
+        let mut ruled = FxHashSet::default();
+        for id in model.ids().filter(|&id| !writes.is_empty() && core[id].role == Role::Asserted) {
+            let named = subtree(model, id)
+                .into_iter()
+                .flat_map(|it| expressions(model, it))
+                .flat_map(mentions);
+            ruled.extend(named.map(|it| core[it].root_feature));
+        }
+        for &Write { origin, ref path, .. } in writes {
+            let mut around = enclosing(model, origin).skip_while(|&it| !is_portion(core, it));
+            if model[origin].value.is_some()
+                && path.last().is_some_and(|&it| ruled.contains(&core[it].root_feature))
+                && let Some(owner) = around.find(|&it| core[it].category.is_object())
+            {
+                self.add(owner, Effect { origin, what: RULED, target: None });
+            }
         }
     }
 
@@ -172,6 +199,31 @@ impl Finder<'_, '_> {
     }
 }
 
+fn is_portion(core: &CoreModel<'_>, id: ElementId) -> bool {
+    core.model.construct(id) == Some(Construct::Portion)
+}
+
+/// The values that a time slice, or a usage in one, gives by a type that its original lacks.
+fn retyped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Vec<Write> {
+    let model = core.model;
+    if model[id].types.is_empty()
+        || !std::iter::once(id).chain(enclosing(model, id)).any(|it| is_portion(core, it))
+    {
+        return Vec::new();
+    }
+    let original = if is_portion(core, id) {
+        enclosing(model, id).find(|&it| !is_portion(core, it))
+    } else {
+        model[id].redefines.first().copied()
+    };
+    let Some(original) = original else { return Vec::new() };
+    let added = core.ancestry(&model[id].types, |it| !core.is_a(original, it));
+    let given =
+        added.into_iter().flat_map(|it| subtree(model, it)).filter(|&it| model[it].value.is_some());
+    let features = given.flat_map(|it| model[it].redefines.iter().copied());
+    features.map(|feature| Write { origin: id, path: vec![feature], is_anywhere: true }).collect()
+}
+
 /// The root feature of the objects that an element in a time slice gives a count or a type.
 fn reshaped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Option<ElementId> {
     let model = core.model;
@@ -180,8 +232,7 @@ fn reshaped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Option<ElementId> {
         .redefines
         .first()
         .filter(|_| element.multiplicity.is_some() || !element.types.is_empty())?;
-    let is_in_slice =
-        || enclosing(model, id).any(|it| model.construct(it) == Some(Construct::Portion));
+    let is_in_slice = || enclosing(model, id).any(|it| is_portion(core, it));
     (core[original].category.is_object() && is_in_slice()).then_some(core[original].root_feature)
 }
 

@@ -84,7 +84,12 @@ impl EquatedMasses {
     }
 
     /// Any one of an instance's classes covers them all, and the owner covers an instance with none.
-    fn note(&mut self, core: &CoreModel<'_>, feature: ElementId, class: Option<ElementId>) {
+    pub(super) fn note(
+        &mut self,
+        core: &CoreModel<'_>,
+        feature: ElementId,
+        class: Option<ElementId>,
+    ) {
         self.holders.entry(feature).or_default().extend(class.or(core.model[feature].owner));
     }
 

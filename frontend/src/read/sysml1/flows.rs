@@ -86,7 +86,8 @@ impl<'a> Reader<'a, '_> {
         }
         for wire in &mut wires {
             wire.is_sure = !replaced.contains(&wire.node) && self.joins_all(wire);
-            if replaced.contains(&wire.node)
+            let may_be_absent = wire.node.all("end").all(|end| stated_lower(end) == Some(0));
+            if (may_be_absent || replaced.contains(&wire.node))
                 && let Some(&id) = self.ids.get(&wire.node)
             {
                 self.model[id].multiplicity = Some(optional(wire.node.span()));

@@ -1,7 +1,7 @@
 //! An object during one of its time slices or snapshots.
 //!
-//! A value that the portion gives is that value, and a value that never changes is the object's own.
-//! A value that changes is worked out afresh from its `=`, or else is unsupported. So with
+//! A value that the portion gives is that value, and a default that never changes is the object's own.
+//! Any other value is worked out afresh from its `=`, or else is unsupported. So with
 //! `gross = hull + cargo` and `timeslice laden { :>> cargo = 90; }`, `laden.gross` is `it.hull + 90`.
 
 use std::rc::Rc;
@@ -117,13 +117,15 @@ impl Evaluator<'_> {
             }
             (_, Some(_)) => refusal(),
             _ if is_narrowed => refusal(),
+            (Category::Value, _) if let Some(binding) = feature.binding => {
+                self.given_by(binding, holder, span)
+            }
+            // A value with no default is an input, which each slice may have another of.
             (Category::Value, _)
-                if !self.survey.effects.changing.contains(&feature.root_feature) =>
+                if feature.default.is_some()
+                    && !self.survey.effects.changing.contains(&feature.root_feature) =>
             {
                 self.read(&portion.whole, feature.id(), span)
-            }
-            (Category::Value, _) => {
-                feature.binding.map_or_else(refusal, |it| self.given_by(it, holder, span))
             }
             (Category::Inlined, _)
                 if own.is_empty()
@@ -134,7 +136,9 @@ impl Evaluator<'_> {
             }
             // The objects that another usage also holds could be given values there.
             (Category::Part | Category::Object, _)
-                if !self.may_be_shared(portion, feature.id()) =>
+                if feature.bounds.most == Some(feature.bounds.least)
+                    && core.undecided(&feature.classes).is_none()
+                    && !self.may_be_shared(portion, feature.id()) =>
             {
                 let members = self.read(&portion.whole, feature.id(), span)?;
                 self.map(&members, &Step::During(own, holder.clone(), span))

@@ -170,6 +170,20 @@ impl FactBuilder<'_> {
         };
         match outcome {
             Ok(formula) => {
+                if !target.bounds.is_optional() {
+                    self.equated.note(self.core, target.root_feature, None);
+                    if self.core[target.id()].is_restricted {
+                        let reason = Reason::new(
+                            "the type of each value that flows into a collection",
+                            span,
+                        );
+                        self.emit(
+                            site.about,
+                            FactBody::Unsupported(Affects::Existence, reason),
+                            basis,
+                        );
+                    }
+                }
                 if self.survey.itemised.contains_key(&target.root_feature)
                     && !target.bounds.is_optional()
                 {

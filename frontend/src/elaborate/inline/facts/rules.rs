@@ -114,7 +114,9 @@ impl FactBuilder<'_> {
         } else if ends.flat_map(|it| &it.holes).any(|hole| hole.kind == HoleKind::Unsupported) {
             // An end that is a library feature is not modelled, so nothing can tell what it holds.
             self.ignored.push((id, Ignored::NoData));
-        } else if multiplicities.into_iter().any(|it| core.stated_bounds(it).least == 0) {
+        } else if multiplicities.into_iter().any(|it| core.stated_bounds(it).least == 0)
+            || self.eval.flat.is_altered(id)
+        {
             let reason = Reason::new("a binding that need not join all of its ends", element.span);
             self.emit_unsupported(site.about, reason, basis);
         } else if let Some([a, b]) = core.bound_siblings(id) {
