@@ -26,3 +26,8 @@ pub use api::{Claim, Options, Report, check};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
+
+/// Runs the manual's example of this library.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust-library.md")]
+struct Manual;

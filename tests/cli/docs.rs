@@ -79,11 +79,11 @@ fn check_page(page: &Path) -> (Option<String>, usize) {
     (fault, examples)
 }
 
-/// The pages of the manual, and last the README.
+/// The pages of the manual, the guide for contributors, and last the README.
 pub fn pages() -> Vec<PathBuf> {
     let mut pages = files_under(Path::new("docs"));
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
-    pages.push("README.md".into());
+    pages.extend(["CONTRIBUTING.md".into(), "README.md".into()]);
     pages
 }
 

@@ -17,6 +17,7 @@ mod html;
 mod individuals;
 mod large;
 mod limits;
+mod links;
 mod meaning;
 mod owl;
 mod parts;
