@@ -165,10 +165,11 @@ class Bench:
             "one inverse-functional superproperty": families.one_whole_in_all,
         }
         for name, tree in trees.items():
-            for remark, make, expected in [
+            twins: list[tuple[str, Callable[[int], str], str]] = [
                 ("", tree, "holds"),
                 (", one contradiction", partial(families.contradicted, tree), "fails"),
-            ]:
+            ]
+            for remark, make, expected in twins:
                 model = self.write("twin.ofn", make, 30_000)
                 ours, peer = self.race(
                     self.check(model, expected=expected), self.konclude_on(model, expected)
