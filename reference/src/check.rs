@@ -92,6 +92,8 @@ impl World<'_> {
         match slot.sort {
             Sort::Data | Sort::Objects => self.check_feature(object, slot),
             _ if self.schema.has_role(slot, Role::Asserted) => self.check_assertion(object, slot),
+            // The assertions of a case are claims.
+            _ if self.schema.is_case(&slot.types) => Ok(()),
             Sort::Computed(Kind::Connection) => self.check_connection(object, slot),
             Sort::Behaviour | Sort::Computed(Kind::Calculation)
                 if slot.types.iter().any(|&id| self.has_assertions(id)) =>

@@ -16,6 +16,7 @@ pub struct Satisfaction {
     pub satisfy: ElementId,
     /// The object that has the `satisfy`, or for one in a package, the object that it names.
     pub owner: ObjectId,
+    /// For a check in a case, it is a literal that stands for the case.
     pub subject: Value,
     /// Always true of a `not satisfy`.
     pub assumption_holds: bool,
@@ -32,10 +33,10 @@ impl Satisfaction {
 }
 
 /// What a constraint or a requirement comes to.
-struct Condition {
-    assumed: bool,
-    required: bool,
-    has_prose: bool,
+pub(crate) struct Condition {
+    pub assumed: bool,
+    pub required: bool,
+    pub has_prose: bool,
 }
 
 impl Condition {
@@ -107,7 +108,9 @@ impl World<'_> {
             return Ok(vec![Value::Boolean(condition.holds())]);
         }
         self.check_use(node)?;
-        self.check_assertions(node)?;
+        if !schema.is_case(&self.nodes[node].types) {
+            self.check_assertions(node)?;
+        }
         if let [scope] = schema.most_specific(&self.bodies(node))[..]
             && let Some(body) = &schema.model[scope].result
         {
@@ -125,7 +128,7 @@ impl World<'_> {
     }
 
     /// The types of a node that have a result expression.
-    fn bodies(&self, node: NodeId) -> Vec<ElementId> {
+    pub fn bodies(&self, node: NodeId) -> Vec<ElementId> {
         let model = self.schema.model;
         let types = self.nodes[node].types.iter().copied();
         types.filter(|&id| model[id].result.is_some() && model[id].kind != Kind::Satisfy).collect()
@@ -195,7 +198,7 @@ impl World<'_> {
         slot.declarations.iter().any(|&id| self.schema.model[id].is_negated)
     }
 
-    fn member_condition(
+    pub(crate) fn member_condition(
         &mut self,
         owner: NodeId,
         slot: &Rc<Slot>,
@@ -234,6 +237,9 @@ impl World<'_> {
                 condition.assumed &= member.holds();
             } else if is_asserted && is_requirement || slot.sort == Sort::Computed(Kind::Satisfy) {
                 return unsupported("an assertion or a `satisfy` inside a requirement");
+            } else if schema.is_verify(&slot) {
+                // It is a claim of its own.
+                continue;
             } else if is_asserted
                 || schema.has_role(&slot, Role::Required)
                 || slot.sort == Sort::Computed(Kind::Requirement) && !slot.is_reference
@@ -271,6 +277,10 @@ impl World<'_> {
                 let is_wanted = only.is_none_or(|id| slot.declarations.contains(&id));
                 if slot.sort == Sort::Computed(Kind::Satisfy) && is_wanted {
                     found.extend(as_claim(self.satisfy(owner, &slot))?);
+                } else if slot.sort == Sort::Computed(Kind::Calculation)
+                    && self.schema.is_case(&slot.types)
+                {
+                    found.extend(as_claim(self.checks(owner, &slot, only))?);
                 }
             }
         }

@@ -272,6 +272,9 @@ impl World<'_> {
         if is_subject && let Some(subject) = &self.nodes[node].subject {
             return Ok(vec![subject.clone()]);
         }
+        if let Some(values) = self.given_by_case(node, slot)? {
+            return Ok(values);
+        }
         if let Some(fillers) = self.fillers(place) {
             return self.values_at(&fillers);
         }

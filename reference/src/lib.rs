@@ -9,6 +9,7 @@
 //! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, and the equality of structured values |
 //! | Expressions | Exact arithmetic, real functions with rational values, logic, the functions on sequences, tests of types, casts, `new`, and calls | Irrational values, vectors, a default that is a `new`, and a binding inside a calculation |
 //! | Claims | `satisfy`, with groups, assumptions and negation, for each object that has it | Variations of requirements, a requirement's own parts, a time slice as a subject, and a subject that is declared as a collection |
+//! | Cases | Results, objectives, `verify`, assertions and verdicts, with a subject that `=` binds | The checks of a case inside a case, a binding in a case, and what an action computes |
 //! | Connections | The types of ends, assertions, variants, and one collection among the ends | The multiplicities of ends, and a connection between collections or inside a connection |
 //! | Flows | Values, items and ports, also in a connection, to a collection and into a collection of values | A flow between collections, between unrelated definitions or in a variant |
 //! | Behaviour | A value that it may write loses its default | Everything else |
@@ -17,6 +18,7 @@
 //! small instances by brute force, and `replay` judges those that `abd` finds.
 
 mod assumptions;
+mod cases;
 mod check;
 mod computation;
 mod connections;
@@ -64,7 +66,7 @@ pub fn evaluate(
     World::new(&Schema::new(model, assumed), root, instance).evaluate(expr)
 }
 
-/// The truth of each `satisfy`, for each object that has it and each member of its subject.
+/// The truth of each `satisfy` and each check in a case, for each object that has it and each member of its subject.
 pub fn satisfactions(
     model: &BlockModel,
     assumed: &[Assumption],

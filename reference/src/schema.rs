@@ -117,7 +117,8 @@ impl<'a> Schema<'a> {
         let model = self.model;
         let element = &model[id];
         let is_statement = element.role == Role::Asserted
-            || matches!(element.kind, Kind::Binding | Kind::Connection | Kind::Satisfy);
+            || matches!(element.kind, Kind::Binding | Kind::Connection | Kind::Satisfy)
+            || self.is_case(&[id].into());
         if is_statement && !element.is_definition && self.is_in_package(id) {
             self.statements.push((id, self.types_named_by(id)));
         }

@@ -103,6 +103,7 @@ macro_rules! models {
 
 models!(
     assumptions,
+    cases,
     collections,
     constraints,
     gaps,

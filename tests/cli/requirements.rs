@@ -266,3 +266,57 @@ fn the_matrix_keeps_formulas_as_text() {
         .abd(&["requirements", "r.abd", "--show", "x"])
         .expect_error(2, &["no requirement is named `x`"]);
 }
+
+const SAT: &str = "\
+private import RequirementDerivation::*;
+part def Unit { attribute m : MassValue; }
+part def Sat {
+    part bus : Unit;
+    part radio : Unit { :>> m = 2 [kg]; }
+    attribute margin = 1.2;
+    attribute hull : MassValue = 8 [kg];
+    attribute dry : MassValue = hull * 2;
+    attribute m : MassValue = margin * (bus.m + radio.m + hull);
+}
+";
+
+#[test]
+fn a_decomposition_uses_the_constants_that_no_share_could_limit() {
+    let sufficient = |shares: &[&str]| {
+        let mut model = SAT.to_owned() + &limit("whole", "Sat", "s.m <= 120 [kg]");
+        let names = &["a", "b", "c"][..shares.len()];
+        for (name, share) in names.iter().zip(shares) {
+            model += &limit(name, "Sat", share);
+        }
+        let (_, report) = report(&Project::with_model(&(model + &derive("whole", names))));
+        named(&report["requirements"], "whole")["sufficient"].clone()
+    };
+    let radio = "s.radio.m <= 2 [kg]";
+    assert_eq!(sufficient(&["s.bus.m <= 90 [kg]", radio]), "proved");
+    assert_eq!(sufficient(&["s.bus.m <= 91 [kg]", radio]), "refuted");
+    // The radio has no share.
+    assert_eq!(sufficient(&["s.bus.m <= 90 [kg]"]), "refuted");
+    // The hull has a share, directly or through a value that it gives, so its own mass is not used.
+    assert_eq!(sufficient(&["s.bus.m <= 90 [kg]", radio, "s.hull <= 9 [kg]"]), "refuted");
+    assert_eq!(sufficient(&["s.bus.m <= 90 [kg]", radio, "s.dry <= 18 [kg]"]), "refuted");
+    assert_eq!(sufficient(&["s.bus.m <= 89 [kg]", radio, "s.dry <= 18 [kg]"]), "proved");
+}
+
+#[test]
+fn a_requirement_is_verified_by_each_use_of_a_case_and_through_its_group() {
+    let model = [
+        limit("member", "Sat", "s.hull <= 9 [kg]"),
+        limit("alone", "Sat", "s.margin <= 2"),
+        "requirement group { subject s : Sat; require member; }
+         part sat : Sat;
+         verification def Test { subject s : Sat; objective { verify group; } }
+         verification early : Test { subject s = sat; }
+         verification late : Test { subject s = sat; }"
+            .into(),
+    ];
+    let (_, report) = report(&Project::with_model(&(SAT.to_owned() + &model.concat())));
+    let verified_by = |name| named(&report["requirements"], name)["verified_by"].clone();
+    assert_eq!(verified_by("group"), json!(["early", "late"]));
+    assert_eq!(verified_by("member"), json!(["early", "late"]));
+    assert_eq!(verified_by("alone"), json!([]));
+}

@@ -11,12 +11,13 @@ use crate::meaning::faults_of_model;
 use crate::project::{Project, REPOSITORY};
 
 /// Each page, with the prefix of its ids.
-const PAGES: [(&str, &str); 7] = [
+const PAGES: [(&str, &str); 8] = [
     ("structure", "STR"),
     ("values", "VAL"),
     ("expressions", "EXP"),
     ("functions", "FUN"),
     ("requirements", "REQ"),
+    ("cases", "CAS"),
     ("assumptions", "ASM"),
     ("unchecked", "UNC"),
 ];

@@ -43,13 +43,25 @@ pub struct Claim {
     pub verdict: String,
 }
 
+fn is_case(line: &str) -> bool {
+    line.contains("analysis ") || line.contains("verification ")
+}
+
+/// Whether a line of a model restricts it. An assertion in a case is only a claim.
+pub fn is_assertion(line: &str) -> bool {
+    line.contains("assert ") && !is_case(line)
+}
+
 impl Claim {
     pub fn is_assertion(&self) -> bool {
-        self.source.contains("assert ")
+        is_assertion(&self.source)
     }
 
     /// What has this `satisfy`: its subject, or the owner of the part after `by`.
     pub fn owner(&self) -> Option<&str> {
+        if is_case(&self.source) {
+            return Some(self.subject.rsplit_once("::")?.0);
+        }
         match self.source.trim_end_matches(';').split_once(" by ") {
             Some((_, part)) if part != self.subject => {
                 self.subject.strip_suffix(part)?.strip_suffix("::")

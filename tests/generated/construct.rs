@@ -98,6 +98,11 @@ constructs! {
         BoundCollection => bound_collection,
         Root => root,
     } with [Override, Redefinition, Subsetting, Variation, Assertion, OwnSatisfy]
+
+    CASES {
+        AnalysisResult => analysis_result,
+        CaseCheck => case_check,
+    } with [Override, Redefinition, Specialisation, Variation, FreeNumber, BindValue, Collection]
 }
 
 /// Asserts that these designs, each given by its constructs, have every construct of a group, and

@@ -52,6 +52,11 @@ fn functions_agree_with_the_implementations() {
 }
 
 #[test]
+fn cases_agree_with_the_implementations() {
+    try_group(Construct::CASES, 0..12, 75);
+}
+
+#[test]
 fn a_mix_of_all_groups_agrees_with_the_implementations() {
     search(Construct::ALL, 0..6, try_v2);
 }
@@ -284,7 +289,7 @@ fn compare_whole(
             return Err(check.fault(&format!("needless {}", claim.verdict), summary));
         }
     }
-    let last = text.lines().rfind(|line| line.contains("assert ")).unwrap_or_default();
+    let last = text.lines().rfind(|line| crate::answers::is_assertion(line)).unwrap_or_default();
     for claim in answers.claims.iter().filter(|it| last.ends_with(&format!("// {}", it.label))) {
         if let Some(listing) = listings.get(claim.subject.as_str())
             && let Some(listed) = assertion_verdict(claim, &text.replace(last, ""), listing)

@@ -61,14 +61,12 @@ package Unchecked {
 
     part def Sat { attribute wet : Real = 54; }
     part sat : Sat;
-    requirement light { subject s : Sat; require constraint { s.wet <= 50 } }
-    analysis def Headroom {
+    use case def Launch {
         subject craft : Sat;
         objective roomy { require constraint { craft.wet <= 40 } } //~ unknown
         assert constraint { craft.wet > 60 } //~ unknown
     }
-    analysis headroom : Headroom { subject craft = sat; }
-    verification weigh { subject s : Sat = sat; objective { verify light; } } //~ unknown
+    use case launch : Launch { subject craft = sat; }
 
     calc def Half { in x : Real; assert constraint { x > 0 } x / 2 } //~ unsupported
     part def Halved { attribute h : Real = Half(-4); }

@@ -242,6 +242,12 @@ impl Builder<'_> {
         }
         match &claim.kind {
             ClaimKind::Formal { question, margin, .. } => {
+                if reported.reason.is_none()
+                    && self.frozen.workspace.verifications.contains(&claim.span)
+                {
+                    reported.reason =
+                        Some("this is shown of the design, and is no test result".into());
+                }
                 // The bounds rest on every axiom, and an assertion is judged without itself.
                 if !is_asserted && reported.verdict != Verdict::Vacuous {
                     reported.margin =

@@ -5,6 +5,7 @@ use abd_frontend::base::input::{self, Format, Input};
 use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources, Span};
 use abd_frontend::elaborate::{self, CommandClaim, Elaboration, NotFound, Options, Rollup};
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
+use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::Problem;
 use abd_frontend::model::requirements::Register;
 use abd_frontend::model::{Assumption, ledger};
@@ -24,6 +25,8 @@ pub struct Workspace {
     /// The OWL files whose axioms are claimed.
     pub conclusions: Vec<FileId>,
     pub blocks: BlockModel,
+    /// The place of each `verify` and each verification, which outlasts the block model.
+    pub(crate) verifications: FxHashSet<Span>,
     /// Has only the requirements of STEP files until `elaborate_requirements`.
     pub register: Register,
     pub diagnostics: Vec<Diagnostic>,
@@ -103,7 +106,12 @@ impl Workspace {
         // With no root the whole model would be checked, and that is not what was asked.
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
         if !has_lost_its_roots || !self.theories.is_empty() {
-            let Self { blocks, sources, options, diagnostics, .. } = self;
+            let Self { blocks, sources, options, diagnostics, verifications, .. } = self;
+            for id in blocks.ids() {
+                if let Some(Construct::Verify | Construct::Verification) = blocks.construct(id) {
+                    verifications.insert(blocks[id].span);
+                }
+            }
             let translation = elaborate::translate(blocks, sources, options, diagnostics);
             problem = translation.problem;
             self.elaboration = translation.elaboration;

@@ -1,9 +1,14 @@
 //! Completes a run's register of requirements, from whichever formats it read.
 
+use std::collections::BTreeSet;
+
 use abd_frontend::elaborate::Stated;
 use abd_frontend::model::blocks::Kind;
+use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::{ClaimKind, Problem};
-use abd_frontend::model::requirements::{Hierarchy, Reference, RequirementId};
+use abd_frontend::model::requirements::{
+    Hierarchy, LinkKind, Reference, RequirementId, Verification,
+};
 use abd_frontend::read::step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +21,8 @@ pub struct RequirementIndex {
     pub hierarchy: Hierarchy,
     /// For each requirement, the claims that something satisfies it, as indices into the problem's.
     pub claims: Vec<Vec<usize>>,
+    /// For each requirement, the cases that verify it or a group that it is in.
+    pub verified_by: Vec<Vec<String>>,
 }
 
 impl Workspace {
@@ -51,19 +58,47 @@ impl Workspace {
         self.diagnostics
             .extend(hierarchy.faults.iter().map(|fault| fault.diagnostic(&self.register)));
         self.diagnostics.sort_by_key(|found| (found.severity, found.span));
-        let claims = self.match_claims(&mut problem);
-        Ok((problem, RequirementIndex { hierarchy, claims }))
+        let verifications = self.register.verifications(&self.blocks);
+        let claims = self.match_claims(&mut problem, &verifications);
+        let verified_by = self.verified_by(&hierarchy, verifications);
+        Ok((problem, RequirementIndex { hierarchy, claims, verified_by }))
+    }
+
+    fn verified_by(&self, hierarchy: &Hierarchy, all: Vec<Verification>) -> Vec<Vec<String>> {
+        let mut cases = vec![BTreeSet::new(); self.register.requirements.len()];
+        for verification in all {
+            cases[verification.requirement].extend(verification.cases);
+        }
+        let mut members: FxHashMap<RequirementId, Vec<RequirementId>> = FxHashMap::default();
+        for link in self.register.links.iter().filter(|it| matches!(it.kind, LinkKind::MemberOf)) {
+            members.entry(link.to).or_default().push(link.from);
+        }
+        for group in &hierarchy.top_down {
+            for &member in members.get(group).into_iter().flatten() {
+                let inherited = cases[*group].clone();
+                cases[member].extend(inherited);
+            }
+        }
+        cases.into_iter().map(Vec::from_iter).collect()
     }
 
     /// Finds each claim's requirement by the place of its assignment, or else by its name. It then
     /// has that requirement's name, so that an export of it is matched again.
-    fn match_claims(&mut self, problem: &mut Problem) -> Vec<Vec<usize>> {
+    fn match_claims(
+        &mut self,
+        problem: &mut Problem,
+        verifications: &[Verification],
+    ) -> Vec<Vec<usize>> {
         let records = &mut self.register.requirements;
         let blocks = &self.blocks;
-        let mut by_span = FxHashMap::default();
+        let mut by_span: FxHashMap<_, _> =
+            verifications.iter().map(|it| (it.span, it.requirement)).collect();
         let mut by_name = FxHashMap::default();
         for (at, record) in records.iter().enumerate() {
             by_span.extend(record.assignments.iter().map(|assignment| (assignment.span, at)));
+            if record.element.is_some_and(|it| blocks.construct(it) == Some(Construct::Objective)) {
+                by_span.insert(record.span, at);
+            }
             if record.element.is_some() || !record.assignments.is_empty() {
                 by_name.insert(record.name.clone(), at);
             }

@@ -1,6 +1,6 @@
 //! The questions that a run's theory ends up with: one for each answer that is reported.
 
-use abd_frontend::inspect::Laws;
+use abd_frontend::inspect::{Laws, Parameter};
 use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_frontend::model::requirements::{Register, RequirementId};
 use abd_frontend::read::step::original_name;
@@ -38,10 +38,21 @@ pub struct DecompositionQuestions {
     pub split: DecompositionTerms,
     /// Whether the subject has an instance.
     pub instance: QuestionId,
+    pub by_laws: Directions,
+    /// One for each of the split's sets of constants.
+    pub with_constants: Vec<Directions>,
+}
+
+#[derive(Debug)]
+pub struct Directions {
     /// Whether the children imply the parent.
     pub sufficient: QuestionId,
     /// Whether the parent implies the children.
     pub necessary: QuestionId,
+    /// The fixed values that both questions assume.
+    pub constants: Vec<Parameter>,
+    /// For the parent and for each child, whether it follows from those values alone.
+    pub settled: Vec<QuestionId>,
 }
 
 #[derive(Debug)]
@@ -177,16 +188,46 @@ impl<'a> QuestionBuilder<'a> {
         let subject = self.carry(subject);
         let whole = self.carry(split.whole.body);
         let shares = self.carry(split.shares);
-        let mut claim = |name: String, assumption, goal| {
-            self.problem.theory.ask(&name, Query::Claim { subject, assumption, goal, before: None })
+        let down = format!("{name} follows from its decomposition");
+        let up = format!("the decomposition of {name} follows from it");
+        let by_laws = Directions {
+            sufficient: self.implication(&down, subject, &[shares], whole)?,
+            necessary: self.implication(&up, subject, &[whole], shares)?,
+            constants: Vec::new(),
+            settled: Vec::new(),
         };
-        let sufficient = claim(format!("{name} follows from its decomposition"), shares, whole)?;
-        let necessary =
-            claim(format!("the decomposition of {name} follows from it"), whole, shares)?;
-        self.table
-            .splits
-            .insert(parent, DecompositionQuestions { split, instance, sufficient, necessary });
+        let mut with_constants = Vec::new();
+        for constants in &split.constants {
+            let given = self.carry(constants.body);
+            let mut settled = Vec::new();
+            for &body in split.each_share.iter().chain([&split.whole.body]) {
+                let title = format!("the constants settle {name}, or a child of it");
+                let goal = self.carry(body);
+                settled.push(self.implication(&title, subject, &[given], goal)?);
+            }
+            let [down, up] = [&down, &up].map(|it| format!("{it}, with the constants"));
+            with_constants.push(Directions {
+                sufficient: self.implication(&down, subject, &[given, shares], whole)?,
+                necessary: self.implication(&up, subject, &[given, whole], shares)?,
+                constants: constants.parameters.clone(),
+                settled,
+            });
+        }
+        let questions = DecompositionQuestions { split, instance, by_laws, with_constants };
+        self.table.splits.insert(parent, questions);
         Ok(())
+    }
+
+    fn implication(
+        &mut self,
+        name: &str,
+        subject: Term,
+        premises: &[Term],
+        goal: Term,
+    ) -> Result<QuestionId, KernelError> {
+        let theory = &mut self.problem.theory;
+        let assumption = if let &[only] = premises { only } else { theory.and(premises) };
+        theory.ask(name, Query::Claim { subject, assumption, goal, before: None })
     }
 
     /// A conflict among demands on a part is found again in each whole, and is reported once.

@@ -228,6 +228,10 @@ impl Sorts {
             {
                 linked = core.ends(id).iter().filter_map(|path| path.last().copied()).collect();
             }
+            // Cases that share only a subject may have results of any sorts.
+            Category::Inlined if core.is_case(id) => {
+                linked.extend(core.generals(id).iter().filter(|&&it| core.has_result(it)));
+            }
             Category::Inlined if info.kind == Kind::Calculation => linked.extend(core.generals(id)),
             _ => return,
         }

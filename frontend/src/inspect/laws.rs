@@ -112,6 +112,33 @@ impl<'a> Laws<'a> {
     }
 }
 
+/// A chosen value that each instance of a type has under no assumption, so not by a default.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct FixedValue {
+    pub class: Term,
+    pub operator: Symbol,
+    /// The body that gives the value.
+    pub equation: Term,
+}
+
+pub fn fixed_values(theory: &Theory) -> Vec<FixedValue> {
+    let t = theory.terms();
+    let mut found = Vec::new();
+    for axiom in theory.axioms().iter().filter(|it| it.stage == 0 && it.assumption.is_none()) {
+        let (Op::Forall, &[class, body]) = t.view(axiom.formula) else { continue };
+        for &equation in t.operands(&Op::And, &body) {
+            if let (Op::Equal, &[a, b]) = t.view(equation)
+                && let Some((value, _)) = choice(&t, a, b).or(choice(&t, b, a))
+                && let Op::Symbol(operator) = *t.op(value)
+            {
+                found.push(FixedValue { class, operator, equation });
+            }
+        }
+    }
+    found
+}
+
 /// A formula without the values that it chooses, and that each chosen mass is at least zero.
 fn split(t: &Terms<'_>, formula: Term, mass: Option<Dimension>) -> (Term, Term) {
     let nothing = t.truth(true);

@@ -5,6 +5,6 @@ mod parameters;
 pub mod product;
 mod types;
 
-pub use laws::Laws;
+pub use laws::{FixedValue, Laws, fixed_values};
 pub use parameters::{Parameter, parameters};
 pub use types::{Places, Types};

@@ -121,6 +121,22 @@ impl Places {
         self.of_type.keys().copied()
     }
 
+    /// Whether the whole itself has this type.
+    pub fn is_whole(&self, class: Term) -> bool {
+        self.of_type.get(&class).is_some_and(|kinds| kinds[0] == 0)
+    }
+
+    /// Whether the ways down to the parts of this type take at most so many steps in all.
+    pub fn is_held_at_most(&self, class: Term, steps: usize) -> bool {
+        let mut passed = self.of_type.get(&class).cloned().unwrap_or_default();
+        let mut next = 0;
+        while let Some(&kind) = passed.get(next).filter(|_| passed.len() <= steps) {
+            passed.extend(self.holders[kind].iter().map(|it| it.0).filter(|&it| it != 0));
+            next += 1;
+        }
+        passed.len() <= steps
+    }
+
     /// That `body` holds of each instance of `class` in the whole, and `None` if it has none.
     pub fn lift(&self, t: &Terms<'_>, class: Term, body: Term) -> Option<Term> {
         let kinds = self.of_type.get(&class)?;

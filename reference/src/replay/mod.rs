@@ -200,7 +200,8 @@ impl<'a> Replay<'a> {
     ) {
         let model = &self.loaded.model;
         let mut elements = self.names.elements.get(&claim.span).into_iter().flatten().copied();
-        let satisfy = elements.find(|&id| model[id].kind == Kind::Satisfy);
+        let schema = self.names.schema;
+        let satisfy = elements.find(|&id| model[id].kind == Kind::Satisfy || schema.is_in_case(id));
         let command = self.loaded.options.claims.iter().find(|it| it.text == claim.name);
         let is_about_design = matches!(self.query(question), Query::Claim { subject, .. } if *subject == design.subject);
         let subject = claim.subject.strip_prefix(&design.name).unwrap_or(&claim.subject);
@@ -209,7 +210,10 @@ impl<'a> Replay<'a> {
         let agrees = unfolding.ask(&self.symbols(question), |world| match (satisfy, command) {
             _ if !is_about_design => unsupported("a claim about another type than its design's"),
             (Some(satisfy), _) => {
-                let found = satisfactions_of(world, satisfy, subject)?;
+                let found = match model[satisfy].kind {
+                    Kind::Satisfy => satisfactions_of(world, satisfy, subject)?,
+                    _ => checks_of(world, satisfy, subject)?,
+                };
                 Ok(match verdict {
                     Verdict::Vacuous => found.iter().all(|it| !it.assumption_holds),
                     _ => found.iter().all(Satisfaction::holds) == (verdict == Verdict::Proved),
@@ -279,6 +283,23 @@ fn satisfactions_of(
         Ok(meant) => found.retain(|it| objects(&meant).contains(&it.owner)),
         Err(_) if has_one_owner => {}
         Err(failure) => return Err(failure),
+    }
+    Ok(found)
+}
+
+/// One check may be in several cases. `subject` is the path to the case that is meant.
+fn checks_of(world: &mut World<'_>, check: ElementId, subject: &str) -> Outcome<Vec<Satisfaction>> {
+    let model = world.schema.model;
+    let (holder, case) = subject.rsplit_once("::").unwrap_or(("", subject));
+    let mut found = world.satisfactions(Some(check))?;
+    found.retain(|it| matches!(it.subject, Value::Literal(id) if model[id].label() == Some(case)));
+    match follow_names(world, holder.split("::").filter(|name| !name.is_empty())) {
+        Ok(meant) => found.retain(|it| objects(&meant).contains(&it.owner)),
+        Err(_) if found.iter().all(|it| it.owner == 0 && it.subject == found[0].subject) => {}
+        Err(failure) => return Err(failure),
+    }
+    if found.is_empty() {
+        return unsupported("a check that no case of the instance has");
     }
     Ok(found)
 }

@@ -47,6 +47,7 @@ pub fn write(page: &mut Page, entry: &Entry, closure: &Closure) {
         ("satisfiable", word(entry.satisfiable)),
         ("keeps consistent", word(entry.keeps_consistent)),
         ("assigned to", record.assigned_to.join(", ")),
+        ("verified by", entry.verified_by.join(", ")),
         ("domain", closure.domain.join(", ")),
     ];
     page.gap().styled(BOLD, &record.name).put("  ").styled(FAINT, &entry.location).end();

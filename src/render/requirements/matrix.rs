@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::render::wording::describe_margin;
 
-const HEADINGS: [&str; 22] = [
+const HEADINGS: [&str; 23] = [
     "requirement",
     "id",
     "version",
@@ -30,6 +30,7 @@ const HEADINGS: [&str; 22] = [
     "checked on",
     "verdict",
     "margin",
+    "verified by",
 ];
 
 pub fn csv(findings: &Findings) -> String {
@@ -87,6 +88,7 @@ fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADIN
         text(&claim.map(|claim| claim.subject.clone())),
         claim.map_or(entry.satisfied, |claim| claim.verdict).to_string(),
         text(&claim.and_then(|claim| describe_margin(claim.margin.as_ref()?, claim.verdict))),
+        entry.verified_by.join("; "),
     ]
 }
 

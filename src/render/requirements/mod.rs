@@ -69,6 +69,13 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
         entries.sort_by_key(|entry| entry.satisfied.rank());
         writer.section(heading, &entries, Writer::satisfaction);
     }
+    // In a model that verifies nothing, this would only list every requirement again.
+    if current.iter().any(|it| !it.verified_by.is_empty()) {
+        let (unverified, verified): (Vec<&Entry>, _) =
+            current.iter().filter(|it| !it.is_objective).partition(|it| it.verified_by.is_empty());
+        writer.section("Verified", &verified, Writer::verification);
+        writer.section("Verified by nothing", &unverified, Writer::verification);
+    }
     write_not_checked(&mut writer.page, &findings.report.not_checked, length);
     writer.page.gap().styled(BOLD, summary(findings, &current, &splits, redundant.len())).end();
     writer.page.finish()
@@ -191,6 +198,14 @@ impl Writer<'_> {
         let older = self.list(&entry.supersedes);
         let verdict = entry.keeps_consistent.unwrap_or(Verdict::Informal);
         self.item(verdict, format_args!("{name}, after {older}, keeps the set consistent"), []);
+    }
+
+    fn verification(&mut self, entry: &&Entry) {
+        let mut line = format!("  {}", self.short(&entry.record.name));
+        if !entry.verified_by.is_empty() {
+            line += &format!(" by {}", self.list(&entry.verified_by));
+        }
+        self.page.put(line).end();
     }
 
     fn satisfaction(&mut self, entry: &&Entry) {

@@ -3,6 +3,7 @@
 //! Each construct is a method that adds members to the current class, with whatever else they need.
 //! A class only holds classes that are complete, so no design holds itself.
 
+mod cases;
 mod connections;
 mod expressions;
 mod flows;

@@ -155,7 +155,7 @@ impl Builder {
     }
 
     /// Adds a requirement on this class to the package, and gives its name.
-    fn add_requirement(&mut self, class: usize, is_group: bool) -> Option<String> {
+    pub(super) fn add_requirement(&mut self, class: usize, is_group: bool) -> Option<String> {
         let name = self.name("q");
         let subject = format!("subject u : {};", class_name(class));
         let mut members = self.constraints(class, "u.")?;
@@ -191,7 +191,7 @@ impl Builder {
         Some(members)
     }
 
-    fn add_satisfy(&mut self, text: String) {
+    pub(super) fn add_satisfy(&mut self, text: String) {
         let label = self.name("c");
         self.add(Member::Satisfy { label, text });
     }

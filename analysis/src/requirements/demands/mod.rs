@@ -8,6 +8,7 @@
 //! "each wheel has a mass of at most 2", which can then conflict with `cart.mass >= 100`.
 
 mod claims;
+mod constants;
 mod membership;
 
 use std::collections::hash_map::Entry;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 use crate::pipeline::RequirementIndex;
 use crate::requirements::ids::DesignId;
+use constants::{Constants, FixedValues};
 
 /// How many kinds of part and borrowed demands a run may go through, over all its subjects.
 const MAX_BORROWING: usize = 200_000;
@@ -53,6 +55,10 @@ pub struct DemandList {
 pub struct DecompositionTerms {
     pub whole: Predicate,
     pub shares: Term,
+    /// What `shares` is the conjunction of.
+    pub each_share: Vec<Term>,
+    /// The sets of the design's constants to judge it with, the largest first.
+    pub constants: Vec<Constants>,
     /// A child that is prose, or that cannot be put to the parent's subject.
     pub left_out: Option<RequirementId>,
 }
@@ -64,6 +70,8 @@ pub struct Demands<'a> {
     types: Types,
     designs: FxHashMap<Term, DesignId>,
     places: FxHashMap<DesignId, Places>,
+    /// They are found when a decomposition first wants them.
+    fixed: Option<FixedValues>,
     /// How much of `MAX_BORROWING` is used.
     borrowed: usize,
     /// What each requirement says by itself.
@@ -95,6 +103,7 @@ impl<'a> Demands<'a> {
             types,
             designs,
             places,
+            fixed: None,
             borrowed: 0,
             own: Vec::new(),
             assigned,
@@ -201,9 +210,14 @@ impl<'a> Demands<'a> {
             }
             shares.extend(bodies.into_iter().flatten());
         }
-        (!shares.is_empty()).then(|| DecompositionTerms {
+        if shares.is_empty() {
+            return None;
+        }
+        Some(DecompositionTerms {
             whole,
             shares: self.problem.theory.and(&shares),
+            constants: self.constants(whole, &shares),
+            each_share: shares,
             left_out,
         })
     }

@@ -1,5 +1,6 @@
 //! From the kernel's judgements to the findings.
 
+use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::QuestionId;
 use abd_frontend::model::requirements::{
     FaultKind, Hierarchy, LinkKind, Origin, Reference, Requirement, RequirementId,
@@ -13,7 +14,7 @@ use crate::base::Location;
 use crate::check::{Claim, Report, counterexample};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::requirements::RequirementQuestions;
-use crate::requirements::builder::{DecompositionQuestions, SubsumptionQuestion};
+use crate::requirements::builder::{DecompositionQuestions, Directions, SubsumptionQuestion};
 use crate::requirements::ids::DesignId;
 use crate::verdict::Verdict::{self, Open, Proved, Refuted, Unknown, Vacuous};
 use crate::verdict::{self, Implication, Status};
@@ -157,6 +158,10 @@ impl Builder<'_> {
             satisfied,
             unsupported,
             satisfaction,
+            verified_by: self.asked.index.verified_by[at].clone(),
+            is_objective: record.element.is_some_and(|it| {
+                self.frozen.workspace.blocks.construct(it) == Some(Construct::Objective)
+            }),
             parameters: named(self.frozen, &self.asked.parameters[at]),
             closure: None,
             location: Location::new(&self.frozen.workspace.sources, record.span),
@@ -164,9 +169,7 @@ impl Builder<'_> {
     }
 
     fn decomposition(&self, parent: RequirementId) -> Decomposition {
-        let Some(DecompositionQuestions { split, instance, sufficient: down, necessary: up }) =
-            self.asked.table.splits.get(&parent)
-        else {
+        let Some(questions) = self.asked.table.splits.get(&parent) else {
             let Doubt { reason, is_prose } = self.gap(
                 parent,
                 if self.asked.is_formal[parent] {
@@ -184,6 +187,13 @@ impl Builder<'_> {
                 assumptions: Vec::new(),
             };
         };
+        let DecompositionQuestions { split, instance, .. } = questions;
+        let Directions { sufficient: down, necessary: up, constants, .. } = self.chosen(questions);
+        let design = split.whole.design;
+        let constants: Vec<_> = constants.iter().map(|it| (design, it.clone())).collect();
+        let mut assumptions = self.answers.assumptions(*down);
+        let constants = named(self.frozen, &constants).into_iter();
+        assumptions.extend(constants.map(|it| format!("the fixed value of {}", it.name)));
         let has_all_children = split.left_out.is_none();
         let has_all_parent = !split.whole.has_prose;
         let subject = self.answers.verdict(*instance);
@@ -231,8 +241,21 @@ impl Builder<'_> {
             reason: why.map(|why| why.reason),
             counterexample: counterexample(self.answers, telling, shown_by)
                 .filter(|_| faithful == Refuted),
-            assumptions: self.answers.assumptions(*down),
+            assumptions,
         }
+    }
+
+    /// The questions that judge a decomposition. Constants are used if the laws are not enough,
+    /// unless they settle a requirement by themselves. Then they are what the requirement is about.
+    fn chosen<'q>(&self, questions: &'q DecompositionQuestions) -> &'q Directions {
+        let verdict = |question: QuestionId| self.answers.verdict(question);
+        if verdict(questions.by_laws.sufficient) == Proved {
+            return &questions.by_laws;
+        }
+        let leaves_room = |it: &&Directions| {
+            verdict(it.sufficient) != Vacuous && it.settled.iter().all(|&it| verdict(it) != Proved)
+        };
+        questions.with_constants.iter().find(leaves_room).unwrap_or(&questions.by_laws)
     }
 
     /// Why a parent or its child does not count in full.

@@ -68,6 +68,11 @@ pub struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unsupported: Option<String>,
     pub satisfaction: Vec<Claim>,
+    /// The cases that verify it, or a group that it is in.
+    pub verified_by: Vec<String>,
+    /// It is the objective of a case, and so nothing for another case to verify.
+    #[serde(skip)]
+    pub is_objective: bool,
     pub parameters: Vec<Parameter>,
     /// Only for a requirement that is asked for by name, as these can be long.
     #[serde(flatten)]

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::elaborate::Resolved;
 use crate::elaborate::core::Treatment;
 use crate::elaborate::signature::Signature;
-use crate::model::blocks::{ElementId, HoleKind, Role, is_outermost};
+use crate::model::blocks::{ElementId, HoleKind, Role, enclosing, is_outermost};
 use crate::model::ledger::{Construct, Entry};
 
 /// The entries, in source order. `read` are the rules that some fact or goal has read.
@@ -26,7 +26,7 @@ pub fn ledger(
     let mut covered = FxHashSet::default();
     for id in model.ids() {
         let element = &model[id];
-        let kind = match (model.construct(id), core.treatment(id)) {
+        let kind = match (model.construct(id).or(core[id].case), core.treatment(id)) {
             (Some(Construct::Metadata | Construct::View | Construct::Restated), _)
             | (Some(Construct::Repeating), _) => None,
             // What is used is listed where it is used.
@@ -43,13 +43,16 @@ pub fn ledger(
             continue;
         }
         // The entry of a state machine, or the like, stands for all that is in it.
-        if core.behaviour_around(id).is_some() {
+        let is_unread_case = |it| core.is_case(it) && !read.contains(&it);
+        if core.behaviour_around(id).is_some() || enclosing(model, id).any(is_unread_case) {
             covered.insert(element.span);
             continue;
         }
-        entries.extend(kind.filter(|_| signature.concerns(id)).map(|kind| entry(kind, id)));
+        // A case that was read may come from a definition that concerns no root.
+        let is_concerned = || core.is_in_case(id) || signature.concerns(id);
+        entries.extend(kind.filter(|_| is_concerned()).map(|kind| entry(kind, id)));
         for hole in element.holes.iter().filter(|it| it.kind != HoleKind::Error) {
-            if signature.is_reached(id) || signature.concerns(id) {
+            if signature.is_reached(id) || is_concerned() {
                 unsupported.push(Entry {
                     kind: Construct::Unsupported,
                     name: hole.what.clone(),

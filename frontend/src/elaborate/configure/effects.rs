@@ -34,6 +34,8 @@ pub struct Effects {
     pub written: FxHashSet<ElementId>,
     /// The root features that change over time in some instance.
     pub changing: FxHashSet<ElementId>,
+    /// The root features in and around cases that an action, a flow or a binding may give a value.
+    pub computed: FxHashSet<ElementId>,
     /// The ends of connections whose types are not known of what they join.
     pub end_types: Vec<ElementId>,
 }
@@ -84,6 +86,7 @@ impl Finder<'_, '_> {
                 self.note_bound_end(id);
             }
         }
+        self.note_cases();
         self.note_writes();
         self.note_assertions();
     }

@@ -197,10 +197,13 @@ impl Holders {
             classes.iter().filter_map(|it| self.by_class.get(it)).flatten().copied().collect();
         having.sort_unstable();
         having.dedup();
-        // A `satisfy` that redefines this one is asked in its own right.
+        // A `satisfy` or a case that redefines this one is asked in its own right.
         having.retain(|&it| {
             let own = flat.feature(&builder.graph[it].key.classes, id);
-            own.is_none_or(|own| own.id() == id || flat.core.model[own.id()].kind != Kind::Satisfy)
+            own.is_none_or(|own| match flat.core.is_case(own.id()) {
+                true => own.declarations.contains(&id),
+                false => own.id() == id || flat.core.model[own.id()].kind != Kind::Satisfy,
+            })
         });
         having.sort_by_key(|it| self.designs.get(it).map_or(u32::MAX, |&it| flat.core.depth(it)));
         having

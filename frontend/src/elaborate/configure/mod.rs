@@ -14,6 +14,8 @@
 
 mod borrowed;
 mod builder;
+mod cases;
+mod computed;
 mod effects;
 mod graph;
 mod inherited;
@@ -35,6 +37,7 @@ use super::flatten::FlatModel;
 use builder::Builder;
 
 pub use borrowed::Borrowed;
+pub use cases::{Check, CheckKind};
 pub use graph::{Configuration, ConfigurationId, Edge, Graph};
 pub use openness::Openness;
 

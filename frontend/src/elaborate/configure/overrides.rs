@@ -316,7 +316,8 @@ impl<'a> Overrides<'a> {
         let core = self.core;
         let Some((&last, through)) = path.split_last() else { return Some(false) };
         if holder(core.model, last).is_some_and(|it| core[it].category == Category::Inlined) {
-            return Some(core[last].role == Role::Return);
+            let is_computed = core.is_in_case(last) && core[last].binding.is_some();
+            return Some(core[last].role == Role::Return || is_computed);
         }
         let mut holders = classes.clone();
         let mut may_vary = false;

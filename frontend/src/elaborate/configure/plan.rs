@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
+use super::cases::{Check, Checks};
 use super::inherited::{Holders, Places};
 use super::{Graph, Survey};
 use crate::base::reachable;
@@ -24,14 +25,18 @@ pub struct Plan {
     /// The roots, or without roots the top-level assemblies. They are reported in detail.
     pub assemblies: Vec<ElementId>,
     pub satisfies: BTreeMap<ElementId, Satisfy>,
+    /// The checks of each case.
+    pub checks: BTreeMap<ElementId, Checks>,
     /// One for each of `Options::requirements`.
     pub requirements: Vec<Nest>,
 }
 
-/// A `satisfy`, which is a claim about the whole design that its subject is a part of.
+/// A `satisfy`, which is a claim about the whole design that its subject is a part of. A check
+/// in a case is placed in the same way, and then `id` is the case.
 pub struct Satisfy {
     pub id: ElementId,
     pub requirement: ElementId,
+    pub check: Option<Check>,
     /// The path to its subject: the `by`, or else the value that its body gives the subject.
     pub subject: Path,
     /// The outermost thing that it is about.
@@ -108,19 +113,27 @@ impl Plan {
     fn place_satisfies(&mut self, builder: &mut Builder<'_, '_>, options: &Options) {
         let core = builder.survey.flat.core;
         let model = core.model;
-        let all: Vec<_> = model
+        let flat = builder.survey.flat;
+        let mut all: Vec<_> = model
             .ids()
             .filter(|&id| model[id].kind == Kind::Satisfy && !model[id].is_definition)
+            .map(|id| Satisfy::of(core, id))
             .collect();
+        let Checks { placed, unplaced } = Checks::of(flat);
+        all.extend(placed);
+        for check in unplaced {
+            self.checks.entry(check.cases[0]).or_default().unplaced.push(check);
+        }
         if all.is_empty() {
             return;
         }
         let held = classes_held(core, &builder.graph, &options.roots);
         let holders = Holders::of(builder, &options.roots);
-        for id in all {
-            let mut satisfy = Satisfy::of(core, id);
+        for mut satisfy in all {
+            let id = satisfy.id;
             let is_root = |it: ElementId| it != satisfy.context && options.roots.contains(&it);
-            let is_reached = held.contains(&satisfy.context)
+            let is_of_type = satisfy.check.as_ref().is_some_and(|it| it.is_of_type);
+            let is_reached = held.contains(&satisfy.context) && !is_of_type
                 || satisfy.subject.iter().any(|&it| is_root(it))
                 || satisfy.is_inside && enclosing(model, id).any(is_root);
             let roots = options.roots.iter().copied();
@@ -132,6 +145,12 @@ impl Plan {
             if designs.is_empty() && (is_reached || options.roots.is_empty()) {
                 designs.push(satisfy.context);
             }
+            if satisfy.check.is_some() {
+                // A redefinition of the case is asked in its own right.
+                designs.retain(|&it| {
+                    flat.feature(&[it], id).is_none_or(|own| own.declarations.contains(&id))
+                });
+            }
             if !core.is_in_library(id) {
                 satisfy.designs = designs;
             }
@@ -142,7 +161,11 @@ impl Plan {
             for place in &satisfy.inherited.found {
                 builder.add_design(place.design);
             }
-            self.satisfies.insert(id, satisfy);
+            if satisfy.check.is_some() {
+                self.checks.entry(id).or_default().placed.push(satisfy);
+            } else {
+                self.satisfies.insert(id, satisfy);
+            }
         }
     }
 }
@@ -212,16 +235,25 @@ impl Satisfy {
             expr = Some(base);
         }
         let subject = expr.and_then(|expr| items(expr).first()?.path()).unwrap_or_default();
+        let anchor = if subject.is_empty() { core.anchor(id) } else { None };
+        Self::placed(core, [id, requirement], subject, anchor)
+    }
 
-        let owner = holder(model, id).filter(|&it| {
+    /// `anchor` is what it is about if it has no subject and no owner.
+    pub(super) fn placed(
+        core: &CoreModel<'_>,
+        [id, requirement]: [ElementId; 2],
+        subject: Path,
+        anchor: Option<ElementId>,
+    ) -> Self {
+        let owner = holder(core.model, id).filter(|&it| {
             subject.is_empty() || !matches!(core.place(it, &subject[..1]), Place::Named(_))
         });
-        let context = core.outermost(
-            owner.or(subject.first().copied()).or_else(|| core.anchor(id)).unwrap_or(id),
-        );
+        let context = core.outermost(owner.or(subject.first().copied()).or(anchor).unwrap_or(id));
         Self {
             id,
             requirement,
+            check: None,
             subject,
             context,
             is_inside: owner.is_some(),

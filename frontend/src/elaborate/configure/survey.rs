@@ -190,7 +190,7 @@ impl Mentions {
             || !kinds().any(|it| matches!(it, Kind::Requirement | Kind::Satisfy | Kind::Other));
         if let ExprKind::IsType(_, class) | ExprKind::Cast(_, CastType::Class(class)) = expr.kind {
             self.tested.insert(class);
-            if is_axiom() && kinds().any(|it| it == Kind::Constraint) {
+            if is_axiom() && kinds().any(|it| it == Kind::Constraint) && !core.is_in_case(id) {
                 self.sought.insert(class);
             }
         }

@@ -3,6 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::computed::bound_by_case;
 use super::effects::{Effect, Finder, contents};
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
@@ -32,11 +33,8 @@ impl Finder<'_, '_> {
             .collect();
         let names: FxHashMap<_, _> = model.named_writes().iter().map(|it| (&*it.1, it.0)).collect();
         for id in model.ids() {
-            writes.extend(outputs(core, id).into_iter().map(|path| Write {
-                origin: id,
-                path,
-                is_anywhere: false,
-            }));
+            let targets = outputs(core, id).into_iter().chain(bound_by_case(core, id));
+            writes.extend(targets.map(|path| Write { origin: id, path, is_anywhere: false }));
             writes.extend(self.slice_writes(id));
             writes.extend(retyped_in_slice(core, id));
             let named = [&model[id].name, &model[id].short_name]
@@ -176,6 +174,7 @@ impl Finder<'_, '_> {
         if core[last].category == Category::Value && is_outermost(core.model, last) {
             self.found.written.insert(last);
         }
+        self.note_computed(origin, last);
         let Some(target) = self.structural_target(path) else { return };
         let is_object = core[target].category.is_object();
         let mut holders = core.redefinitions_of(feature).to_vec();

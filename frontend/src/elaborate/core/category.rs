@@ -54,6 +54,7 @@ impl CoreModel<'_> {
             let element = &model[id];
             let is_lambda = element.kind == Kind::Calculation
                 && element.label().is_none()
+                && !self.is_case(id)
                 && self.generals(id).is_empty();
             let is_owned = !is_outermost(model, id) && element.role != Role::Variant;
             self.infos[id].category = category;
@@ -62,10 +63,13 @@ impl CoreModel<'_> {
     }
 
     fn inherit_keyword(&mut self, id: ElementId, general: ElementId) {
-        let ElementInfo { kind, role, is_negated, scalar, .. } = self[general];
+        let ElementInfo { kind, role, case, is_negated, scalar, .. } = self[general];
         let own = &mut self.infos[id];
         if own.kind == Kind::Plain {
             own.kind = kind;
+        }
+        if own.kind == Kind::Calculation {
+            own.case = own.case.or(case);
         }
         if own.role == Role::Member && self.model[id].redefines.contains(&general) {
             own.role = role;

@@ -15,6 +15,7 @@ mod aliasing;
 mod anchors;
 mod bounds;
 
+mod cases;
 mod category;
 mod inheritance;
 mod lineage;
@@ -96,6 +97,8 @@ pub struct ElementInfo {
     /// Its keyword, or that of what it specialises.
     pub kind: Kind,
     pub role: Role,
+    /// The kind of case that a calculation is, or specialises.
+    pub case: Option<Construct>,
     /// It is asserted not to hold, or takes that role from what it redefines.
     pub is_negated: bool,
     pub scalar: Option<Scalar>,
@@ -133,7 +136,8 @@ pub struct ElementInfo {
 impl ElementInfo {
     fn stated(model: &BlockModel, id: ElementId) -> Self {
         let Element { kind, role, is_negated, scalar, .. } = model[id];
-        Self { kind, role, is_negated, scalar, root_feature: id, ..Self::default() }
+        let case = model.construct(id).filter(|it| it.is_case() && kind == Kind::Calculation);
+        Self { kind, role, case, is_negated, scalar, root_feature: id, ..Self::default() }
     }
 }
 
@@ -180,6 +184,7 @@ impl CoreModel<'_> {
         let counts = |&member: &ElementId| {
             self.is_feature(member)
                 && (self[member].kind != Kind::Calculation
+                    || self.is_case(member)
                     || !self.model[member].redefines.is_empty())
         };
         self.model[id].members.iter().any(counts)
@@ -265,7 +270,6 @@ impl CoreModel<'_> {
     pub fn has_formula(&self, id: ElementId) -> bool {
         let is_condition = |it: ElementId| {
             matches!(self[it].kind, Kind::Constraint | Kind::Requirement | Kind::Calculation)
-                || self.model.construct(it) == Some(Construct::Verify)
         };
         let next = |it: ElementId| {
             let all = self.generals(it).iter().chain(&self.model[it].members).copied();

@@ -68,6 +68,8 @@ impl FlatModel<'_> {
         let of_parameter =
             parameters.flat_map(|it| &model[it].members).copied().find(|&it| self.is_rule(it));
         match core[id].kind {
+            // The assertions of a case are claims, and restrict nothing.
+            _ if core.is_case(id) => None,
             Kind::Calculation => members.find(|&it| self.is_rule(it)).or(of_parameter),
             Kind::Constraint | Kind::Requirement => of_parameter,
             Kind::Connection if core.is_feature(id) && !self.must_connect(id) => {

@@ -19,7 +19,8 @@ impl Printer<'_> {
         if !plan.assemblies.is_empty() {
             lines.push(format!("report on {}", self.names(&plan.assemblies, ", ")));
         }
-        lines.extend(plan.satisfies.values().map(|it| self.satisfy(it)));
+        let checks = plan.checks.values().flat_map(|it| &it.placed);
+        lines.extend(plan.satisfies.values().chain(checks).map(|it| self.satisfy(it)));
         lines.extend(plan.requirements.iter().map(|it| self.nest(it)));
         lines
     }

@@ -8,9 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{LinkKind, Reference, Register, Requirement, RequirementId};
 use crate::base::source::Sources;
 use crate::model::blocks::{BlockModel, Element, ElementId, Expr, ExprKind, Kind, Role};
+use crate::model::ledger::Construct;
 
 /// How far up its definitions a requirement looks for a text, and a link for its requirement.
-const MAX_LINEAGE: usize = 16;
+pub(super) const MAX_LINEAGE: usize = 16;
 
 impl Register {
     /// Adds each requirement of the model that has no record yet.
@@ -44,6 +45,7 @@ fn is_declared(model: &BlockModel, id: ElementId) -> bool {
     let element = &model[id];
     let stands_for_another = element.references.is_some();
     match element.kind {
+        _ if only_verifies(model, id) => false,
         Kind::Satisfy => element.label().is_some() && !stands_for_another && !element.is_negated,
         _ if !stands_for_another => is_member(element),
         _ => {
@@ -53,6 +55,16 @@ fn is_declared(model: &BlockModel, id: ElementId) -> bool {
                 && target(element).is_some_and(is_requirement)
         }
     }
+}
+
+/// Whether it is a `verify`, or an objective that has nothing else.
+fn only_verifies(model: &BlockModel, id: ElementId) -> bool {
+    let is_verify = |it: &ElementId| model.construct(*it) == Some(Construct::Verify);
+    let members = &model[id].members;
+    is_verify(&id)
+        || model.construct(id) == Some(Construct::Objective)
+            && !members.is_empty()
+            && members.iter().all(is_verify)
 }
 
 /// Whether it would be one of the requirements of a group that owned it.
@@ -77,7 +89,7 @@ fn patterns(model: &BlockModel) -> FxHashSet<ElementId> {
 }
 
 /// What an element stands for, or else what it specialises.
-fn target(element: &Element) -> Option<ElementId> {
+pub(super) fn target(element: &Element) -> Option<ElementId> {
     let paths = element.references.iter().chain(&element.subsets);
     paths
         .filter_map(|path| path.last())
@@ -140,6 +152,7 @@ impl<'a> Reader<'a> {
         let element = &self.model[id];
         let Some(&group) = element.owner.and_then(|owner| self.ids.get(&owner)) else { return };
         if is_member(element)
+            && !only_verifies(self.model, id)
             && let Some(member) = self.meant(id)
         {
             self.register.link(member, LinkKind::MemberOf, group, element.span);

@@ -10,12 +10,14 @@ mod tags;
 #[cfg(test)]
 mod tests;
 mod time;
+mod verifications;
 
 pub use hierarchy::{Fault, FaultKind, Hierarchy};
 pub(crate) use naming::UniqueNames;
 pub use naming::is_tail;
 pub(crate) use time::Clock;
 pub use time::Time;
+pub use verifications::Verification;
 
 use abd_kernel::{Op, Query, Term, Terms, TheoryBuilder};
 

@@ -77,6 +77,7 @@ impl<'a> Reader<'a, '_> {
         self.model[objective].kind = Kind::Requirement;
         for requirement in self.requirements(link, "supplier") {
             let verify = self.add_aside(objective, link.span(), Construct::Verify);
+            self.model[verify].kind = Kind::Requirement;
             self.model[verify].extras_mut().references = Some(vec![requirement]);
         }
     }

@@ -100,7 +100,7 @@ fn mirror<'s>(model: &BlockModel, names: &'s [Names]) -> Tree<'s> {
     for (id, [name, short_name]) in model.ids().zip(names) {
         let name = name.as_deref();
         let short_name = short_name.as_deref();
-        let construct = model.construct(id).filter(|&it| it == Construct::Portion);
+        let construct = model.construct(id).filter(|&it| it == Construct::Portion || it.is_case());
         tree.decls.push(Decl { name, short_name, construct, ..declaration(&model[id]) });
         add_links(&mut tree, decl_of(id), &model[id]);
     }

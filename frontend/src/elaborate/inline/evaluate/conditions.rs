@@ -47,6 +47,9 @@ impl<'a> Evaluator<'a> {
             return unsupported(format!("`{name}`, which a specialisation redefines"), span);
         }
         let returned = self.flat.feature_with_role(&instance.classes, Role::Return);
+        if let Some(returned) = &returned {
+            self.check_result_of_case(instance, returned, span)?;
+        }
         let source = returned.as_ref().and_then(|it| self.survey.value_source(it));
         let scope = |home| Scope { home, instance: instance.clone() };
         let model = self.model;

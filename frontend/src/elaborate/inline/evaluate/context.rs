@@ -46,6 +46,8 @@ pub struct Context {
     pub(super) has_radians: bool,
     /// How often it read something that depends on where it is.
     pub(super) contextual_reads: usize,
+    /// The cases whose subjects are being worked out.
+    pub(super) pending_subjects: Vec<Rc<Instance>>,
     pub(super) depth: u32,
     pub(super) inlined: usize,
 }

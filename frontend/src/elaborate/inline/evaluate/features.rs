@@ -36,6 +36,9 @@ impl Evaluator<'_> {
             let of = self.words.describe(&holder.classes);
             return match self.core.is_feature(id) {
                 true => unsupported(format!("`{name}`, which `{of}` does not have"), span),
+                false if self.is_case(holder) => {
+                    unsupported(format!("what the action `{name}` computes"), span)
+                }
                 false => unsupported(format!("`{name}`, which is no structure"), span),
             };
         };

@@ -7,6 +7,7 @@ use super::{Evaluator, Instance, Scope, Value};
 use crate::base::source::Span;
 use crate::elaborate::core::{Classes, just};
 use crate::elaborate::fact::Affects;
+use crate::elaborate::flatten::Feature;
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::{ElementId, Expr, Kind, Role};
 
@@ -25,6 +26,9 @@ impl Evaluator<'_> {
         self.spend(1, span)?;
         let id = classes[0];
         let core = self.core;
+        if core.is_case(id) && !self.read_rules.contains(&id) {
+            self.read_rules.extend(core.lineage_of(classes));
+        }
         let mut frame = Frame { path: vec![core[id].root_feature], ..Frame::default() };
         match parent.map(|parent| &parent.body).filter(|_| core.is_feature(id)) {
             _ if core[id].kind == Kind::Satisfy => {
@@ -113,7 +117,8 @@ impl Evaluator<'_> {
             }
         }
         let is_bound = self.survey.rules.bound_frames.contains(&core[last].root_feature);
-        if !is_bound && !core[last].is_redefined {
+        let is_argument = core.is_in_frame(last) && core[last].binding.is_some();
+        if !is_bound && !is_argument && !core[last].is_redefined {
             return Ok(None);
         }
         let Value::Instance(meant) = self.inline(span, |this| this.follow(path, &scope, span))?
@@ -173,15 +178,32 @@ impl Evaluator<'_> {
     }
 
     /// What a requirement is about: what it was given, or is bound to, or its group is about.
-    pub(super) fn subject_of(&mut self, instance: &Rc<Instance>) -> Option<Result<Value>> {
+    pub fn subject_of(&mut self, instance: &Rc<Instance>) -> Option<Result<Value>> {
+        self.subject_for(instance, None)
+    }
+
+    /// `wanted` is the innermost subject that is declared on the way out to this instance.
+    fn subject_for(
+        &mut self,
+        instance: &Rc<Instance>,
+        wanted: Option<Feature>,
+    ) -> Option<Result<Value>> {
         if let Some(given) = &instance.frame()?.subject {
             return Some(given.clone());
         }
+        if self.is_case(instance) {
+            return self.subject_of_case(instance);
+        }
         let subject = self.flat.feature_with_role(&instance.classes, Role::Subject);
-        let source = subject.and_then(|it| self.survey.value_source(&it));
-        match source {
-            Some(source) => Some(self.given_by(source, instance, self.model[source].span)),
-            None => self.subject_of(instance.parent.as_ref()?),
+        if let Some(source) = subject.as_ref().and_then(|it| self.survey.value_source(it)) {
+            return Some(self.given_by(source, instance, self.model[source].span));
+        }
+        let parent = instance.parent.as_ref()?;
+        match wanted.or(subject) {
+            Some(wanted) if self.is_about_result(instance, parent, &wanted) => {
+                Some(self.calculate(parent, self.model[wanted.id()].span))
+            }
+            wanted => self.subject_for(parent, wanted),
         }
     }
 
@@ -192,7 +214,12 @@ impl Evaluator<'_> {
         scope: &Scope,
         span: Span,
     ) -> Result<Value> {
-        let Value::Instance(called) = self.resolve(callee, scope, span)? else {
+        // Inside a case, the name of its definition would stand for that use of it.
+        let called = match self.core.is_case(callee) && self.model[callee].is_definition {
+            true => Value::Instance(self.open_frame(&just(callee), Some(&scope.instance), span)?),
+            false => self.resolve(callee, scope, span)?,
+        };
+        let Value::Instance(called) = called else {
             return unsupported(format!("this call of `{}`", self.words.name(callee)), span);
         };
         let arguments = self.arguments(arguments, scope)?;

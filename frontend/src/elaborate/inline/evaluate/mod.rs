@@ -9,6 +9,8 @@ mod arithmetic;
 mod attributes;
 mod bindings;
 mod calls;
+mod cases;
+mod checks;
 mod choices;
 mod comparisons;
 mod conditions;

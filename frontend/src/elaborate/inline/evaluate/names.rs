@@ -39,6 +39,7 @@ impl Evaluator<'_> {
         }
         let is_placed = !matches!(scope.instance.body, Body::Unplaced);
         let is_named = |level: ElementId| match self.model[id].is_definition {
+            true if self.core.is_case(id) => self.core.is_a(level, id),
             true => self.core[id].category.is_object() && self.core.is_a(level, id),
             // Inside a collection, its name means all of it, and that is a feature of its owner.
             false if self.core.is_collection(id) => false,

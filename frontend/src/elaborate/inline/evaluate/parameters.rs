@@ -64,6 +64,9 @@ impl Evaluator<'_> {
         {
             return Err(reason);
         }
+        if let Some(value) = self.read_in_case(holder, feature, span)? {
+            return Ok(value);
+        }
         if let Some(binding) = feature.binding {
             return self.bound_in_frame(binding, holder, span);
         }
@@ -109,10 +112,14 @@ impl Evaluator<'_> {
             // Inlining a result leaves out the equations beside it.
             (_, Category::Value)
                 if self.is_frame_of(holder, Kind::Calculation)
+                    && !self.is_case(holder)
                     && self.flat.has_rules(&holder.classes) =>
             {
                 let what = format!("`{name}`, which only its calculation's constraints give");
                 unsupported(what, span)
+            }
+            (_, Category::Value) if self.is_among_actions(holder) => {
+                unsupported(format!("`{name}`, which an action may compute"), span)
             }
             (_, Category::Value) if frame.holder.is_some() && core[id].role != Role::End => {
                 let path = frame.path.iter().copied().chain([feature.root_feature]).collect();
@@ -143,7 +150,8 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Whether a usage is an object that a requirement has for itself, and that stands for no other.
+    /// Whether a usage is an object that a requirement or a case has for itself, and that stands
+    /// for no other.
     fn is_own_object(&self, holder: &Rc<Instance>, feature: &Feature) -> bool {
         let core = self.core;
         let mut frames = holder.outwards().map_while(|it| it.frame().and(it.classes.first()));
@@ -155,8 +163,9 @@ impl Evaluator<'_> {
                 && !core.is_aliased(id)
         };
         let definitions = core.definitions_of(&feature.classes);
-        user.is_some_and(|&it| core.is_requirement(it) || core[it].kind == Kind::Satisfy)
-            && feature.declarations.iter().all(is_own)
+        user.is_some_and(|&it| {
+            core.is_requirement(it) || core[it].kind == Kind::Satisfy || core.is_case(it)
+        }) && feature.declarations.iter().all(is_own)
             && core.hole_in(&feature.declarations).is_none()
             && core.undecided(&feature.classes).is_none()
             && !definitions.iter().any(|&it| self.model[it].is_abstract)

@@ -47,12 +47,22 @@ impl Evaluator<'_> {
         let later = later.filter(|&it| self.model[it].kind != Kind::Satisfy);
         let classes = std::iter::once(id).chain(later).collect();
         let instance = self.open_with_subject(&classes, parent, subject, span)?;
-        self.read_requirement(&instance, span)
+        self.read_members(&instance, is_satisfy, span)
     }
 
     pub(super) fn read_requirement(
         &mut self,
         instance: &Rc<Instance>,
+        span: Span,
+    ) -> Result<Contract> {
+        self.read_members(instance, true, span)
+    }
+
+    /// An objective is read without its `verify`s where each of those is a claim of its own.
+    pub(super) fn read_members(
+        &mut self,
+        instance: &Rc<Instance>,
+        has_verifies: bool,
         span: Span,
     ) -> Result<Contract> {
         if let Some(variation) = self.core.undecided(&instance.classes) {
@@ -80,6 +90,7 @@ impl Evaluator<'_> {
                 (Kind::Constraint, Role::Required | Role::Asserted) => {
                     self.require(instance, feature, &mut contract)?;
                 }
+                (Kind::Requirement, _) if !has_verifies && self.core.is_verify(id) => {}
                 (Kind::Requirement, Role::Required | Role::Member)
                     if !self.model[id].is_reference && self.model[id].direction.is_none() =>
                 {
@@ -135,7 +146,7 @@ impl Evaluator<'_> {
 
     /// An assumption that cannot be read weakens the goal, which can then only be proved without
     /// it.
-    fn assume(
+    pub(super) fn assume(
         &mut self,
         group: &Rc<Instance>,
         member: &Feature,

@@ -1,11 +1,13 @@
-//! The checks that the model asks for inside behaviour and cases. None is decided, so each is an
-//! `unknown` claim.
+//! The checks that the model asks for inside cases and behaviour.
+//!
+//! A check in an analysis or a verification is drafted as a `satisfy` is. One in a use case, a state
+//! or an action is an `unknown` claim.
 
 use super::{Goal, GoalBuilder, Statement};
-use crate::elaborate::core::{Category, just};
+use crate::elaborate::configure::{Check, CheckKind, Edge, Satisfy};
 use crate::elaborate::inline::evaluate::constraint_quotes;
 use crate::elaborate::reason::Reason;
-use crate::model::blocks::{ElementId, Role};
+use crate::model::blocks::{ElementId, Role, enclosing};
 use crate::model::ledger::Construct;
 use crate::model::wording::conjunction;
 
@@ -13,7 +15,8 @@ impl GoalBuilder<'_, '_> {
     /// Drafts an assertion in a state, an action or a time slice. One in a case is drafted with
     /// each use of the case.
     pub(super) fn draft_in_behaviour(&mut self, id: ElementId, behaviour: ElementId) {
-        let is_case = |it| self.model.construct(it).is_some_and(Construct::is_case);
+        let is_case =
+            |it| self.core.is_case(it) || self.model.construct(it).is_some_and(Construct::is_case);
         let is_checked = match self.model.construct(behaviour) {
             Some(Construct::Metadata | Construct::View) => false,
             _ => !self.model[id].owner.is_some_and(is_case),
@@ -24,77 +27,106 @@ impl GoalBuilder<'_, '_> {
         }
     }
 
-    /// Drafts the objective, the `verify`s, the assertions and the verdict of a case.
-    pub(super) fn draft_case(&mut self, case: ElementId) {
-        let core = self.core;
-        let model = self.model;
-        let subject = self.eval.flat.feature_with_role(&just(case), Role::Subject);
-        let is_bound = subject.is_some_and(|it| it.has_value);
-        if model[case].is_definition && !is_bound || !self.eval.symbols.concerns(case) {
-            return;
-        }
-        let is_verification = model.construct(case) == Some(Construct::Verification);
-        let mut has_verdict = false;
-        let drafted = self.goals.claims.len();
-        for feature in self.eval.flat.features(&[case]).iter() {
-            let id = feature.id();
-            if model.construct(id) == Some(Construct::Objective) {
-                self.draft_objective(id, case);
-            } else if core[id].role == Role::Asserted && core.has_formula(id) {
-                self.draft_unchecked(id, case, "an assertion in a case");
-            } else if core[id].role == Role::Return {
-                has_verdict = is_verification && feature.has_value;
+    pub(super) fn draft_case(&mut self, placed: &[Satisfy], unplaced: &[Check]) {
+        for satisfy in placed {
+            let drafted = self.goals.claims.len();
+            self.draft_satisfy(satisfy);
+            if let Some(check) =
+                satisfy.check.as_ref().filter(|_| self.goals.claims.len() > drafted)
+            {
+                self.note_read(check);
             }
         }
-        has_verdict |= is_verification && model[case].result.is_some();
-        if has_verdict && self.goals.claims.len() == drafted {
-            self.draft_unchecked(case, case, "the verdict of a verification");
+        for check in unplaced {
+            let what = match check.kind {
+                CheckKind::Objective => "the objective of a use case, or of a case in behaviour",
+                CheckKind::Verify(_) => "a `verify` in a use case, in behaviour or in SysML v1",
+                CheckKind::Assertion => "an assertion in a use case, or in a case in behaviour",
+                CheckKind::Verdict | CheckKind::Unlisted => "a case in behaviour",
+            };
+            if self.eval.symbols.concerns(check.cases[0]) {
+                self.draft_unchecked(check.id, check.cases[0], what);
+            }
         }
     }
 
-    fn draft_objective(&mut self, objective: ElementId, case: ElementId) {
-        let core = self.core;
-        let model = self.model;
-        let lineage = core.lineage_of(&[objective]);
-        let members: Vec<_> = lineage.iter().flat_map(|&it| &model[it].members).copied().collect();
-        let is_verify = |it| model.construct(it) == Some(Construct::Verify);
-        let mut has_own_formula = lineage.iter().any(|&it| model[it].result.is_some());
-        for member in members {
-            let is_redefined = lineage.iter().any(|&it| {
-                model[it].members.iter().any(|&other| model[other].redefines.contains(&member))
-            });
-            if is_redefined || !core.has_formula(member) {
-                continue;
-            }
-            if is_verify(member) {
-                self.draft_unchecked(member, case, "a `verify`");
-            } else {
-                has_own_formula |= core[member].category == Category::Inlined;
-            }
+    /// Keeps a check that has a claim out of the ledger.
+    fn note_read(&mut self, check: &Check) {
+        let mut read = vec![check.id];
+        if let CheckKind::Verify(objective) = check.kind {
+            read.push(objective);
         }
-        if has_own_formula {
-            self.draft_unchecked(objective, case, "the objective of a case");
+        if !matches!(check.kind, CheckKind::Verdict | CheckKind::Unlisted) {
+            self.eval.read_rules.extend(self.core.lineage_of(&read));
         }
+    }
+
+    /// A check has the name of the requirement that it stands for. An assertion with no name goes
+    /// by its text.
+    pub(super) fn check_name(&self, id: ElementId, case: ElementId) -> String {
+        let element = &self.model[id];
+        let referenced = element.references.as_ref().and_then(|path| path.last());
+        let its_type = element.types.first().filter(|_| element.label().is_none());
+        let named = *referenced.or(its_type).unwrap_or(&id);
+        if self.core[id].case == Some(Construct::Verification) {
+            self.words.qualified(id) + "::verdict"
+        } else if self.model[named].label().is_some() || self.core.is_case(id) {
+            self.words.qualified(named)
+        } else if self.core[id].role == Role::Asserted {
+            conjunction(&constraint_quotes(self.core, id))
+        } else {
+            self.words.qualified(case) + "::objective"
+        }
+    }
+
+    /// The name of the case that has a check, in a design that holds the case at the end of `way`.
+    pub(super) fn case_name(
+        &self,
+        satisfy: &Satisfy,
+        check: &Check,
+        design: ElementId,
+        way: Option<&[Edge]>,
+    ) -> String {
+        let mut steps = Vec::new();
+        let start = match way {
+            Some(way) => {
+                steps.extend(way.iter().map(Edge::step).chain([satisfy.id]));
+                design
+            }
+            None if satisfy.is_inside => {
+                let owners = enclosing(self.model, satisfy.id);
+                steps.push(satisfy.id);
+                steps.extend(owners.take_while(|&it| it != satisfy.context));
+                steps.reverse();
+                design
+            }
+            None => satisfy.id,
+        };
+        let mut name = self.words.qualified(start);
+        for &step in steps.iter().chain(&check.cases[1..]) {
+            name += "::";
+            name += self.words.name(step);
+        }
+        if check.is_of_type {
+            name += " on any ";
+            name += self.words.name(design);
+        }
+        name
     }
 
     fn draft_unchecked(&mut self, id: ElementId, subject: ElementId, what: &str) {
-        let element = &self.model[id];
-        let named = element.references.as_ref().and_then(|path| path.last().copied()).unwrap_or(id);
-        let text = match self.core[id].role {
-            Role::Asserted => conjunction(&constraint_quotes(self.core, id)),
-            _ => self.words.name(named).to_owned(),
+        let span = self.model[id].span;
+        let name = self.check_name(id, subject);
+        let text = match (self.core[id].role, self.model[id].label()) {
+            (Role::Asserted, _) => conjunction(&constraint_quotes(self.core, id)),
+            (_, Some(label)) => label.to_owned(),
+            (_, None) => name.clone(),
         };
-        let is_unnamed = self.model[named].label().is_none();
-        let name = match is_unnamed {
-            true if self.core[id].role == Role::Asserted => text.clone(),
-            true => self.words.qualified(subject) + "::objective",
-            false => self.words.qualified(named),
-        };
-        let reason = self.eval.reporter.place_of(&Reason::new(what, element.span));
+        let reason = self.eval.reporter.place_of(&Reason::new(what, span));
         self.add_claim(Goal {
-            text: if is_unnamed { name.clone() } else { text },
+            text,
             name,
-            span: element.span,
+            span,
             design: None,
             subject: self.words.qualified(subject),
             statement: Statement::Unsupported(format!("{reason} is not checked")),

@@ -20,7 +20,6 @@ use crate::elaborate::fact::{Fact, Subject};
 use crate::elaborate::reason::{Reason, unsupported};
 use crate::elaborate::{Connected, Options, Resolved};
 use crate::model::blocks::{BlockModel, ElementId, Expr, Kind, Role, is_outermost};
-use crate::model::ledger::Construct;
 use crate::model::problem::Structure;
 use crate::model::wording::{Wording, conjunction};
 
@@ -96,9 +95,8 @@ impl Goals {
                 && let Some(satisfy) = plan.satisfies.get(&id)
             {
                 builder.draft_satisfy(satisfy);
-            } else if model.construct(id).is_some_and(Construct::is_case) && !core.is_in_library(id)
-            {
-                builder.draft_case(id);
+            } else if let Some(checks) = plan.checks.get(&id) {
+                builder.draft_case(&checks.placed, &checks.unplaced);
             } else if core[id].role == Role::Asserted
                 && !model[id].is_definition
                 && !model.is_implied(id)

@@ -9,7 +9,7 @@ use abd_kernel::Term;
 use super::{Goal, GoalBuilder, Statement};
 use crate::base::Code;
 use crate::base::source::Span;
-use crate::elaborate::configure::{Edge, Graph, Nest, Satisfy, Setting};
+use crate::elaborate::configure::{Check, Edge, Graph, Nest, Satisfy, Setting};
 use crate::elaborate::core::{Category, just};
 use crate::elaborate::inline::evaluate::{Contract, Evaluator, Fold, Instance, Scope, Value};
 use crate::elaborate::reason::{Reason, Result, unsupported};
@@ -19,6 +19,8 @@ use crate::model::wording::{Quote, conjunction};
 /// Reads a requirement for each of its subjects, and keeps what it read for the last.
 #[derive(Default)]
 struct Reader {
+    /// The check that is read, where the element is a case.
+    check: Option<Check>,
     /// The formula, and then its assumption and its goal.
     split: Option<[Term; 3]>,
     has_prose: bool,
@@ -29,6 +31,10 @@ struct Reader {
 }
 
 impl Reader {
+    fn for_exemption(&self) -> Self {
+        Self { check: self.check.clone(), wants_exemption: true, ..Self::default() }
+    }
+
     /// What a `satisfy` claims of a design where it is written.
     fn read_in_place(
         &mut self,
@@ -88,6 +94,7 @@ impl Reader {
         let declared = eval.flat.feature_with_role(&[id], Role::Subject);
         let scope = Scope { home: model[id].owner.unwrap_or(id), instance: around.clone() };
         let subject = match &model[id].result {
+            _ if let Some(check) = &self.check => subject_of_case(eval, check, around)?,
             Some(by) => Some(eval.evaluate(by, &scope)),
             None if declared.as_ref().is_some_and(|it| it.has_value) => None,
             None => holder(model, id).map(|_| Ok(Value::Instance(around.clone()))),
@@ -117,7 +124,10 @@ impl Reader {
         around: &Rc<Instance>,
         subject: Option<Result<Value>>,
     ) -> Result<Term> {
-        let mut contract = eval.read_requirement_of(id, around, subject)?;
+        let mut contract = match &self.check {
+            Some(check) => eval.read_check(check, around, subject)?,
+            None => eval.read_requirement_of(id, around, subject)?,
+        };
         if eval.model[id].is_negated && !contract.required.is_empty() {
             if contract.has_prose {
                 contract
@@ -171,6 +181,17 @@ impl Reader {
     }
 }
 
+/// The subject of a case that `around` holds, if it has one.
+fn subject_of_case(
+    eval: &mut Evaluator<'_>,
+    check: &Check,
+    around: &Rc<Instance>,
+) -> Result<Option<Result<Value>>> {
+    let case = eval.open_case(check.cases[0], around, None)?;
+    let own = eval.subject_of(&case);
+    Ok(if check.is_of_type { own.or(Some(Ok(Value::Instance(around.clone())))) } else { own })
+}
+
 impl GoalBuilder<'_, '_> {
     pub(super) fn draft_requirement(&mut self, nest: &Nest) {
         let id = nest.requirements[0];
@@ -207,13 +228,16 @@ impl GoalBuilder<'_, '_> {
     }
 
     pub(super) fn draft_satisfy(&mut self, satisfy: &Satisfy) {
-        let span = self.model[satisfy.id].span;
+        let span = self.model[satisfy.check.as_ref().map_or(satisfy.id, |it| it.id)].span;
         let own = satisfy.designs.iter().map(|&design| (design, None));
         let inherited = satisfy.inherited.found.iter().map(|it| (it.design, Some(&it.path[..])));
-        let name = self.words.qualified(satisfy.requirement);
+        let name = match &satisfy.check {
+            Some(check) => self.check_name(check.id, satisfy.id),
+            None => self.words.qualified(satisfy.requirement),
+        };
         let mut first = None;
         for (design, way) in own.chain(inherited) {
-            let mut reader = Reader::default();
+            let mut reader = Reader { check: satisfy.check.clone(), ..Reader::default() };
             let statement = match self.check_sides(satisfy) {
                 Ok(()) => self.satisfy_statement(satisfy, design, way, &mut reader),
                 Err(reason) => self.failed(&reason),
@@ -228,11 +252,18 @@ impl GoalBuilder<'_, '_> {
             let prose = self.model[satisfy.requirement].text.as_deref().unwrap_or_default();
             let text =
                 if reader.texts.is_empty() { prose.to_owned() } else { conjunction(&reader.texts) };
-            let subject = self.subject_name(satisfy, design, way);
+            let subject = match &satisfy.check {
+                Some(check) => self.case_name(satisfy, check, design, way),
+                None => self.subject_name(satisfy, design, way),
+            };
+            // A case that is about no design is not listed as one for a check that cannot be read.
+            let is_about_nothing = satisfy.check.is_some()
+                && design == satisfy.id
+                && !matches!(statement, Statement::Formal { .. });
             self.add_claim(Goal {
                 name: name.clone(),
                 span,
-                design: Some(design),
+                design: Some(design).filter(|_| !is_about_nothing),
                 subject,
                 text,
                 statement,
@@ -248,9 +279,9 @@ impl GoalBuilder<'_, '_> {
                 "a `satisfy` in parts that are held in too many ways to be listed",
             ));
         }
-        for (subject, what) in
-            unasked.into_iter().filter(|_| self.core.has_formula(satisfy.requirement))
-        {
+        let is_formal = || satisfy.check.is_some() || self.core.has_formula(satisfy.requirement);
+        unasked.retain(|_| is_formal());
+        for (subject, what) in unasked {
             let statement = self.failed(&Reason::new(what, span));
             let subject = self.words.qualified(subject);
             self.add_claim(Goal {
@@ -286,8 +317,7 @@ impl GoalBuilder<'_, '_> {
         if let Statement::Formal { assumption, .. } = &mut statement
             && is_of_members
             && reader.has_assumptions
-            && let Ok(exempt) =
-                read(self.eval, &mut Reader { wants_exemption: true, ..Reader::default() })
+            && let Ok(exempt) = read(self.eval, &mut reader.for_exemption())
         {
             let about = self.as_designed(design);
             self.eval.take_conditions(about, self.facts);

@@ -415,7 +415,7 @@ fn a_check_in_behaviour_is_unknown() {
 }
 
 #[test]
-fn a_check_in_a_case_is_unknown() {
+fn each_formal_check_in_a_case_is_a_goal() {
     let model = "
         requirement light { require constraint { true } } requirement words;
         analysis def Study { objective roomy { require constraint { true } } assert constraint c { true } }
@@ -426,13 +426,13 @@ fn a_check_in_a_case_is_unknown() {
         analysis figure { return r = 1; }";
     let expected = expect![[r#"
         goal `Study::roomy` of study
-          unsupported: the objective of a case (m:2) is not checked
+          show true
         goal `Study::c` of study
-          unsupported: an assertion in a case (m:2) is not checked
+          show true
         goal `light` of weigh
-          unsupported: a `verify` (m:4) is not checked
-        goal `judge` of judge
-          unsupported: the verdict of a verification (m:5) is not checked
+          show true
+        goal `judge::verdict` of judge
+          show true
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -465,11 +465,11 @@ fn a_check_in_a_case_may_be_redefined() {
         analysis def Bound { subject s = 1; assert constraint { true } assert constraint words; }";
     let expected = expect![[r#"
         goal `run::o::w` of run
-          unsupported: a `verify` (m:3) is not checked
-        goal `result` of result
-          unsupported: the verdict of a verification (m:4) is not checked
+          show true
+        goal `result::verdict` of result
+          show true
         goal `true` of Bound
-          unsupported: an assertion in a case (m:5) is not checked
+          show true
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -149,6 +149,8 @@ impl<'a> Assertions<'a> {
             }
             Kind::Connection => Subject::Connection,
             Kind::Binding => Subject::Binding,
+            // A case restricts nothing.
+            Kind::Calculation if model.construct(id).is_some() => Subject::Nothing,
             Kind::Package | Kind::Other if !self.touches_structure(id) => Subject::Nothing,
             _ => Subject::Unread,
         }

@@ -120,7 +120,9 @@ impl<'s> Lowering<'_, 's> {
             Target::Opaque if self.names_owner(node) && self.constrains_value(scope) => {
                 Some(ExprKind::This)
             }
-            Target::Opaque => self.library_literal(scope, node),
+            Target::Opaque => {
+                self.result_of_case(scope, node).or_else(|| self.library_literal(scope, node))
+            }
             Target::Unit => self.unit(scope, node, self.tree.last_name(node)),
             Target::Library(member) if member.meaning() == Meaning::Unit => {
                 let named = self.unit(scope, node, member.name());
@@ -184,6 +186,9 @@ impl<'s> Lowering<'_, 's> {
             return self.member_of_each(scope, node, base, name);
         }
         let target = self.resolved(scope, node, Want::Value);
+        if target == Target::Opaque && self.is_result_of_case(scope, base, name) {
+            return self.value(scope, base).kind;
+        }
         let base = self.value(scope, base);
         self.access(node, base, target)
     }

@@ -9,6 +9,7 @@
 mod ahead;
 mod annotations;
 mod bare_numbers;
+mod cases;
 mod chains;
 mod constructed;
 mod constructors;
@@ -325,11 +326,13 @@ impl<'a, 's> Lowering<'a, 's> {
         }
     }
 
-    /// An action inside a calculation or a constraint can change what it comes to.
+    /// An action inside a calculation or a constraint can change what it comes to. A case is meant
+    /// to have actions, so there each value is judged by itself.
     fn statement(&mut self, id: DeclId) {
         let decl = &self.tree.decls[id];
         let computes = |&owner: &DeclId| {
             matches!(self.tree.decls[owner].kind, Kind::Calculation | Kind::Constraint)
+                && self.tree.decls[owner].construct.is_none()
         };
         if let Some(owner) = decl.owner().filter(computes).filter(|_| decl.slot.is_none()) {
             self.spoil_result(owner, decl.span, "a calculation with actions in it");

@@ -274,6 +274,7 @@ fn holds_all_of_a_kind(feature: &str) -> bool {
 /// Whether a library package's types say no more than the keyword `constraint` or `calc` does.
 fn is_plain_base(package: &str) -> bool {
     matches!(package, "Constraints" | "Calculations" | "Requirements" | "Performances" | "Base")
+        || matches!(package, "Cases" | "AnalysisCases" | "VerificationCases")
 }
 
 /// Whether `special` says at least as much as `general`.

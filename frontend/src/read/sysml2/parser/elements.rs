@@ -27,7 +27,8 @@ pub(super) fn classify(keyword: Token) -> Option<(Kind, Form, Body)> {
         Requirement | Concern | Viewpoint => behaviour(Kind::Requirement, Body::Requirement),
         Action => behaviour(Kind::Other, Body::Action),
         State => behaviour(Kind::Other, Body::State),
-        Case | Analysis | Verification | Use => behaviour(Kind::Other, Body::Case),
+        Case | Analysis | Verification => behaviour(Kind::Calculation, Body::Case),
+        Use => behaviour(Kind::Other, Body::Case),
         _ => return None,
     })
 }
@@ -94,7 +95,7 @@ impl Parser<'_, '_> {
             Frame => self.requirement_part(id, Role::Required, Kind::Requirement, Concern),
             Verify => {
                 self.decl(id).construct = Some(Construct::Verify);
-                self.requirement_part(id, Role::Member, Kind::Other, Requirement)
+                self.requirement_part(id, Role::Member, Kind::Requirement, Requirement)
             }
             Render => self.stand_in(id, Rendering, Body::Definition),
             Entry | Do | Exit => self.state_action(id),

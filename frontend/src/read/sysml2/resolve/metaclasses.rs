@@ -31,6 +31,7 @@ pub(super) fn is_of(decl: &Decl<'_>, metaclass: &str) -> Option<bool> {
         Kind::Connection => {
             (&["Connection", "ConnectorAs", "Part", "Item", "Occurrence"], &["Interface"])
         }
+        Kind::Calculation if decl.construct.is_some() => return None,
         Kind::Calculation => (&["Calculation", "Action", "Occurrence"], &[]),
         Kind::Constraint => (&["Constraint", "Occurrence"], &["AssertConstraint"]),
         Kind::Requirement => {
