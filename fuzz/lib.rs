@@ -9,12 +9,12 @@ use std::sync::Once;
 
 use abd_frontend::base::input::{self, Format, Input};
 use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources};
-use abd_frontend::{elaborate, write};
 use abd_frontend::model::blocks::BlockModel;
 use abd_frontend::model::problem::Problem;
 use abd_frontend::model::requirements::{Hierarchy, Register};
 use abd_frontend::read::abd::{self, Theories};
 use abd_frontend::read::{owl, step, sysml1, sysml2};
+use abd_frontend::{elaborate, write};
 use abd_kernel::Theory;
 
 /// The model that claims and views are about.

@@ -107,6 +107,7 @@ pub struct Choice {
 ///
 /// Each case but the last is the `Evidence` of the same name.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "a box would change the type of a public field")]
 pub enum Finding {
     Proof(Theorem),
     Refutation(Theorem),

@@ -1,7 +1,7 @@
 //! Expressions. Each has a sequence of values, and a missing value is the empty sequence.
 
 use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
-use abd_kernel::Rational;
+use abd_kernel::{Dimension, Rational};
 
 use crate::instance::{Outcome, unsupported};
 use crate::schema::subexpressions;
@@ -168,6 +168,12 @@ impl World<'_> {
         unit: &Expr,
     ) -> Outcome<Vec<Value>> {
         let (factor, offset) = match &unit.kind {
+            // Angles are kept in degrees, of which a radian is no rational number.
+            ExprKind::Unit(unit)
+                if unit.dimension == Dimension::NONE && unit.factor == Rational::ONE =>
+            {
+                return unsupported("an amount that may be in radians");
+            }
             ExprKind::Unit(unit) => (unit.factor.clone(), unit.offset.clone()),
             // The model's own name for a temperature scale keeps that scale's zero.
             &ExprKind::Element(id)

@@ -191,6 +191,11 @@ fn an_inherited_subject_may_have_another_name_than_it_had() {
 #[test]
 fn an_undecided_claim_that_is_now_listed_as_not_checked_is_no_regression() {
     let project = copy_of(&["stored/version-1"]);
+    let text = project.read("prose-rule.uml");
+    let rule = text.lines().find(|line| line.contains("<ownedRule")).unwrap();
+    let activity = r#"<ownedBehavior xmi:type="uml:Activity" xmi:id="finish" name="finish"/>"#;
+    against_baseline(&project, "prose-rule.uml").expect(0, &["was unknown, and is now informal"]);
+    project.write("prose-rule.uml", text.replace(rule, activity));
     let listed = "M::Bench::finish for M::Bench is now listed as not checked";
     against_baseline(&project, "prose-rule.uml").expect(0, &[listed]);
     let stored = project.read("prose-rule.uml.baseline");

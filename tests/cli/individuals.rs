@@ -57,7 +57,6 @@ fn connections_are_read_in_each_form() {
         "connect (pump.inlet, TANK.outlet);",
         "connect TANK to pump;",
         "connect r.TANK.outlet to pump;",
-        "connection :>> feed connect TANK.outlet to pump.inlet;",
         "interface : Hose connect TANK.outlet to pump.inlet;",
         "interface : Hose { end :>> a ::> TANK.outlet; end :>> b ::> pump.inlet; }",
         "} connect r.TANK.outlet to r.pump.inlet; package Rest {",
@@ -73,6 +72,8 @@ fn connections_are_read_in_each_form() {
         &[
             (link, "", CONFORMS),
             (link, "connection :>> feed;", CONFORMS),
+            (link, "connection :>> feed connect tank.outlet to pump.inlet;", CONFORMS),
+            (link, "connection :>> feed connect spare.outlet to pump.inlet;", (1, "does not join")),
             ("tank.outlet", "tank.drain", MISWIRED),
             ("to pump.inlet", "to pump.outlet", MISWIRED),
             ("tank.outlet", "pump.source.outlet", CONFORMS),

@@ -74,7 +74,7 @@ fn fixed_inputs_give_the_value_itself() {
 fn a_certificate_holds_irrational_values_and_is_of_version_2() {
     let project = Project::with_model(RADIATOR);
     let verdicts = ["proved    skin <= 300", "open      level <= 22.5"];
-    project.check(&[&CLAIMS[..], &["--certificate", "c"]].concat()).expect(1, &verdicts);
+    project.check(&[&CLAIMS[..], &["--certificate", "c"]].concat()).expect(3, &verdicts);
     assert!(
         project.read("c").starts_with("abd-certificate 2\n") && project.read("c").contains("root")
     );

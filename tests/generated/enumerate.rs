@@ -114,6 +114,9 @@ fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
     compare_whole(model, &whole, &answers, &case, tally)?;
     // Each of these takes more runs, so they take turns.
     match Assumption::ALL.get(seed as usize % (Assumption::ALL.len() + 1)) {
+        // An implementation that may add parts may add flows, so what flows fill has no known sum.
+        Some(Assumption::AsDesigned | Assumption::ClosedParts)
+            if model.constructs().contains(&Construct::FlowIntoMany) => {}
         Some(&dropped) => {
             if let Some(case) = Case::new(model, Some(dropped)) {
                 case.compare_with_satisfies(tally)?;

@@ -31,6 +31,20 @@ package Unwired {
 
     part def Sliced { part w[0..4]; attribute n : Natural = SequenceFunctions::size(w); timeslice t { part :>> w[2]; } timeslice u { part :>> w[3]; } }
 
+    part def Charged { attribute c : Real default 0; }
+    part def Full :> Charged { :>> c = 9; }
+    part def Retyped :> Charged { timeslice t : Full; }
+    part def Ruled { attribute c : Real; attribute g : Real; assert constraint { g == c + 1 } //~ given
+        timeslice t { :>> c = 9; } timeslice u { :>> c = 1; } } //~ unsupported unsupported
+    part def Twice { part s : Source[2]; part s1 :> s; part a : Load; part b : Load;
+        flow a.amps to s.loads; flow b.amps to s1.loads; } //~ unsupported unsupported
+
+    //> --root Retyped
+    //= unknown: c == 0
+    //> --root Ruled
+    //= unknown: t.g == u.g
+    //> --root Twice
+    //= unknown: sum(s1.loads) == 2
     //> --root Again
     //= proved: sum(s.loads) == 2
     //> --root Family

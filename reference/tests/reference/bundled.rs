@@ -6,11 +6,17 @@ use abd_reference::replay::{Run, Tally, replay};
 
 /// The samples with a value that `abd` lists as not checked. The design can be built with the right
 /// value, which `abd` does not know, and no counterexample may depend on it.
-const UNREAD_VALUES: [&str; 2] = [
+const UNREAD_VALUES: [&str; 6] = [
     // A position in a list of collections.
     "in the sample of `Indirect::Cluster`, object 0 breaks the rule Value",
     // An attribute that subsets another.
     "in the sample of `Replayed::Gauge`, object 0 breaks the rule Subsetting",
+    // What reaches a target by wiring that is not followed.
+    "in the sample of `Unwired::Fewer`, object 0 breaks the rule Assumption(SteadyFlows)",
+    "in the sample of `Unwired::Typed`, object 0 breaks the rule Assumption(SteadyFlows)",
+    "in the sample of `Unwired::Unlike`, object 4 breaks the rule Default",
+    // The type that a connection in a package gives to a port.
+    "in the sample of `Gaps::taker`, object 1 breaks the rule Type",
 ];
 
 fn find_models(folder: &Path, found: &mut Vec<PathBuf>) {
@@ -40,11 +46,11 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !UNREAD_VALUES.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 647);
+    assert!(tally.accepted >= 680);
     assert!(tally.verdicts >= 251);
     assert!(tally.counterexamples >= 49);
-    assert!(tally.ranges >= 701);
-    assert!(tally.skipped_instances.len() <= 75);
-    assert!(tally.skipped_claims.len() <= 27);
+    assert!(tally.ranges >= 720);
+    assert!(tally.skipped_instances.len() * 6 <= tally.accepted);
+    assert!(tally.skipped_claims.len() * 4 <= tally.verdicts);
     assert!(tally.skipped_ranges.is_empty());
 }

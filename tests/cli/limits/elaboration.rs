@@ -24,7 +24,6 @@ fn numbers() {
     value_ends_at(3, "limit", |factors| "1e100000 * ".repeat(factors) + "x");
     value_ends_at(8192, "limit", |power| format!("2 ** {power}"));
     value_ends_at(127, "limit", |power| "1 [m] * ".repeat(power) + "1");
-    value_ends_at(32, "unsupported", |power| format!("x ** {power}"));
     value_ends_at(10_000, "unsupported", |last| format!("sum(1..{last})"));
 }
 

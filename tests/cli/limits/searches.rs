@@ -70,7 +70,7 @@ fn the_levels_that_a_requirement_counts_for() {
 }
 
 #[test]
-fn the_fillers_that_are_listed_where_counts_do_not_add_up() {
+fn a_guess_is_not_held_to_the_fillers_that_the_tableau_lists() {
     let runs = on_both("check a.ofn", [200, 201], |count| {
         ontology(&format!(
             "SubObjectPropertyOf(:p :q) InverseFunctionalObjectProperty(:q)
@@ -78,7 +78,7 @@ fn the_fillers_that_are_listed_where_counts_do_not_add_up() {
             ClassAssertion(ObjectMaxCardinality({count} :q) :w) ObjectPropertyAssertion(:q :w :a)"
         ))
     });
-    assert_eq!(runs.map(|run| run.code), [0, 3]);
+    assert_eq!(runs.map(|run| run.code), [0, 0]);
 }
 
 #[test]

@@ -87,7 +87,8 @@ impl Builder {
             0 => usage.value = Some(format!("new {class}(m = {first})")),
             1 => {
                 let second = self.literal(Sort::Real);
-                usage.value = Some(format!("(new {class}({first}), new {class}({second}))"));
+                usage.value =
+                    Some(format!("(new {class}(m = {first}), new {class}(m = {second}))"));
                 usage.range = Some(Range::new(2, 2));
             }
             _ => return self.constructed_argument(&first),

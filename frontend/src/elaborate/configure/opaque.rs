@@ -67,7 +67,9 @@ impl Finder<'_, '_> {
         let core = self.core;
         let is_link =
             core[id].kind == Kind::Binding || core.model.construct(id) == Some(Construct::Flow);
-        if !is_link || !has_error(core, id) {
+        // A binding that has both its ends is lost to those ends only.
+        let has_ends = core[id].kind == Kind::Binding && core.ends(id).len() == 2;
+        if !is_link || has_ends || !has_error(core, id) {
             return;
         }
         let Some(owner) = core.model[id].owner.filter(|&it| core[it].category.is_object()) else {

@@ -65,7 +65,7 @@ impl<'a> PortFinder<'a> {
                         .map(|it| (it, &path[..])),
                 };
                 let may_be_empty = |&it: &ElementId| {
-                    core[it].ownership == Ownership::Reference
+                    is_reference(core, it)
                         && (core[it].bounds.least == 0
                             || core[it].binding.is_some_and(|it| !leads_to_one(core, it)))
                 };
@@ -75,8 +75,10 @@ impl<'a> PortFinder<'a> {
                         flat.is_there(&other.0, path)
                             && (other.0 == *path || !other.0.iter().any(may_be_empty))
                     });
-                has_indirect_end |=
-                    located.is_none() || path.iter().any(|&it| is_indirect(core, it));
+                // The ends of a connection stand for what the connection itself joins.
+                let is_at_end = path.first().is_some_and(|&it| core[it].role == Role::End);
+                has_indirect_end |= !is_at_end
+                    && (located.is_none() || path.iter().any(|&it| is_indirect(core, it)));
                 if let Some((owner, path @ [first, ..])) = located {
                     // It may be written in a variant, or in a part that need not be there.
                     let mut between = std::iter::once(id)
@@ -243,14 +245,17 @@ fn leads_to_one(core: &CoreModel<'_>, usage: ElementId) -> bool {
     path.is_some_and(|path| path.iter().all(|&it| core[it].bounds.least > 0))
 }
 
+fn is_reference(core: &CoreModel<'_>, usage: ElementId) -> bool {
+    core[usage].ownership == Ownership::Reference && core[usage].category != Category::Value
+}
+
 /// Whether a reference is bound somewhere else than in its own declaration, or to another reference.
 fn is_indirect(core: &CoreModel<'_>, step: ElementId) -> bool {
-    let is_reference = |it: ElementId| core[it].ownership == Ownership::Reference;
     let mut heirs = core.redefinitions_of(core[step].root_feature).iter();
     let path = core.model[step].value.as_ref().and_then(|it| it.expr.path());
-    is_reference(step)
+    is_reference(core, step)
         && (heirs.any(|&it| it != step && core[it].binding == Some(it))
-            || path.is_some_and(|path| path.into_iter().any(is_reference)))
+            || path.is_some_and(|path| path.into_iter().any(|it| is_reference(core, it))))
 }
 
 /// Whether a slot may have a member that is in no slot that subsets it.

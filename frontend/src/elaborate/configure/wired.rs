@@ -340,6 +340,7 @@ impl Wirer<'_, '_> {
         let gathers_items = target
             .iter()
             .any(|it| self.core[it.id()].kind == Kind::Item && !it.bounds.is_optional());
-        are_values && !(has_sources && has_targets) && !is_shared && !gathers_items
+        let is_unclear = has_sources && has_targets || is_shared || gathers_items;
+        are_values && !is_unclear
     }
 }

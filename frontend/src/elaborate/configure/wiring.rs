@@ -162,7 +162,8 @@ impl Wiring {
                 self.has_lost_flow |= has_error(core, id);
                 let is_in_connection =
                     model[id].owner.is_some_and(|it| core[it].kind == Kind::Connection);
-                if !is_in_connection && !(self.is_stated(id, id) && model[id].subsets.is_empty()) {
+                let is_counted = self.is_stated(id, id) && model[id].subsets.is_empty();
+                if !is_in_connection && !is_counted {
                     targets.extend(core.ends(id).last().copied().cloned());
                 }
             } else if core[id].kind == Kind::Connection {

@@ -182,9 +182,9 @@ fn an_unread_member_spoils_the_collections_that_share_it() {
           template of 'A (as designed)'
           ranges of size(x)
         claim `sub.m == 1` in A
-          'A (as designed)': true |- x.sub.m = 1
+          'A (as designed)': x.'`all W` (m:3)' or not x.'`all W` (m:3)' |- x.sub.m = 1
         claim `sum(ws.m) == 1` in A
-          'A (as designed)': x.'`all W` (m:3)' or not x.'`all W` (m:3)' |- sum(y in x.ws, y.m) = 1
+          'A (as designed)': x.'`all W` (m:3)#2' or not x.'`all W` (m:3)#2' |- sum(y in x.ws, y.m) = 1
         claim `other.m == 1` in A
           'A (as designed)': true |- x.other.m = 1
         not checked: unsupported construct `all W`

@@ -153,11 +153,11 @@ fn a_usage_that_stands_for_the_part_of_another_owner_is_a_reference() {
         Pack::guest: part [1], reference
         Torch: part
         Torch::pack: part [1] of Pack
-        Torch::valued: part [1], reference, widened
+        Torch::valued: part [1], reference
         Torch::subset: part [1], reference, single-valued
         Torch::bound: part [1], reference
         Torch::(binding): binding
-        Torch::defaulted: part [1], widened
+        Torch::defaulted: part [1]
         m:7: warning[unsupported]: not supported: a part that is bound to something other than its siblings
     "#]];
     check(Pass::Core, model, expected);
@@ -176,10 +176,10 @@ fn a_part_that_fills_a_free_reference_stays_a_part() {
     let expected = expect![[r#"
         Seat: part
         Seat::guest: part [1], reference
-        Seat::taken: part [1], reference, widened
+        Seat::taken: part [1], reference
         Car: part
         Car::seat: part [1] of Seat
-        Car::valued: part [1], widened
+        Car::valued: part [1]
         Car::subset: part [1], single-valued
         Car::other: part [1], reference, single-valued
         m:4: warning[unsupported]: not supported: a part that is bound to something other than its siblings
@@ -262,7 +262,7 @@ fn a_bound_usage_has_the_size_of_its_value() {
         Car::same: part [any], reference
         Car::second: part [1], reference
         Car::third: part [any], reference
-        Car::one: part [1], reference, widened
+        Car::one: part [1], reference
         Car::many: part [any], reference, widened
     "#]];
     check(Pass::Core, model, expected);
@@ -486,7 +486,7 @@ fn a_path_may_start_with_the_name_of_its_owner() {
         car::all1: part [4], widened
         car::c: part [1], single-valued, subsets car::all1
         car::d: part [1]
-        car::d::e: part [1], reference, widened
+        car::d::e: part [1], reference
     "#]];
     check(Pass::Core, model, expected);
 }
@@ -594,7 +594,7 @@ fn a_value_that_names_a_part_of_a_package_usage_is_a_reference() {
         car::engine: part [1]
         car::spare: part [any]
         A: part
-        A::e: part [1], reference, widened
+        A::e: part [1], reference
     "#]];
     check(Pass::Core, model, expected);
 }

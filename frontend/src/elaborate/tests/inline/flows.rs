@@ -76,6 +76,7 @@ fn a_flow_of_an_item_carries_the_values_that_both_ends_have() {
     let expected = expect![[r#"
         A (as designed)
           defines x.b.heat = x.a.heat  [steady-flows]
+          unsupported values of Tea::leaf: a flow of which it is not clear what goes where (m:2)  [steady-flows]
         A
           unsupported values of A::q: the value that a flow carries (m:2)
           a has exactly 1
@@ -241,11 +242,13 @@ fn a_connection_joins_each_member_of_one_collection() {
           notes forall y : x.qs, y : G
           asserts forall y : x.qs, x.p.v <= y.v
         Few
+          unsupported values of Few::qs: what a connection asks of its end (m:4)
           p has exactly 1
           qs has exactly 4
           notes true
           unsupported existence: the rules of a connection that need not join every pair (m:4)
         Both
+          unsupported values of Both::qs: what a connection asks of its end (m:5)
           ps has exactly 4
           qs has exactly 4
           notes true

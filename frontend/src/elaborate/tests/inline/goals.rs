@@ -27,7 +27,8 @@ fn a_requirement_assumes_and_requires() {
           assume x.d <= 20
           show x.n + x.load <= 40
         goal `r` of p
-          show not (x.d <= 20 implies x.n + x.'load#2' <= 40)
+          show not (x.d <= 20 implies x.n + x.'load#2' <= 40 and x.'the negation of a requirement with an attribute that has no value (m:7)')
+        m:7: warning[unsupported]: not supported: the negation of a requirement with an attribute that has no value
     "#]];
     check(Pass::Inline, model, expected);
 }

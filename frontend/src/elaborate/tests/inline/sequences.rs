@@ -96,10 +96,12 @@ fn a_constructor_becomes_redefinitions() {
 #[test]
 fn a_time_slice_works_out_again_what_it_changes() {
     let model = "
-        part def A { attribute hull; attribute cargo; attribute m = hull + cargo; timeslice t { :>> cargo = 9; } }
+        part def A { attribute hull default 4; attribute cargo; attribute m = hull + cargo; timeslice t { :>> cargo = 9; } }
         //> --root A
         //> --claim t.m == m";
     let expected = expect![[r#"
+        A (as designed)
+          defines x.hull = 4  [as-designed]
         A
           defines x.m = x.hull + x.cargo
         goal `t.m == m` of A
