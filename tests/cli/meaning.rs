@@ -16,7 +16,7 @@ use std::process::Command;
 use serde_json::Value;
 
 fn report(path: &Path, arguments: &[&str]) -> Value {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_abd"));
+    let mut command = Command::new(crate::project::program());
     let output = command.arg("check").arg(path).args(["--format", "json"]).args(arguments).output();
     let output = output.expect("abd runs");
     let errors = String::from_utf8_lossy(&output.stderr);

@@ -8,6 +8,11 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const ABD: &str = env!("CARGO_BIN_EXE_abd");
+
+/// The binary for most runs. The tests are far quicker if `ABD_BINARY` names an optimised one.
+pub fn program() -> String {
+    std::env::var("ABD_BINARY").unwrap_or(ABD.to_owned())
+}
 pub const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 
 /// A cart of 12 to 16 kg, with a limit that it always keeps.
@@ -87,9 +92,7 @@ impl Project {
     }
 
     pub fn abd(&self, arguments: &[&str]) -> Run {
-        // A long run of generated models is quicker with an optimised build.
-        let program = std::env::var("ABD_BINARY").unwrap_or(ABD.to_owned());
-        Run::of(self.command(&program).args(arguments))
+        Run::of(self.command(&program()).args(arguments))
     }
 
     /// `abd check model.sysml`, with more arguments.
