@@ -14,7 +14,9 @@ impl Resolver<'_, '_> {
     pub(super) fn look_outwards(&mut self, query: Query, first: NodeId, rest: &[NodeId]) -> Target {
         if self.tree.nodes[first].kind == NodeKind::Global {
             let file = self.tree.outwards(query.scope).last().unwrap_or(query.scope);
-            return self.look_outwards(Query { scope: file, ..query }, rest[0], &rest[1..]);
+            // As a qualifier, `$` stands alone, and is no element.
+            let Some((&first, rest)) = rest.split_first() else { return Target::Opaque };
+            return self.look_outwards(Query { scope: file, ..query }, first, rest);
         }
         let name = self.symbol_of(first);
         let found = self.find(query, name, rest).or_else(|| self.unimported(query, first, rest));
