@@ -4,6 +4,7 @@
 //! another reader's syntax.
 
 pub mod abd;
+pub mod index;
 pub mod owl;
 pub mod parts_list;
 pub mod step;

@@ -49,6 +49,14 @@ pub fn unit(name: &str) -> Option<Unit> {
     scale(name).or_else(|| prefix(name)).or_else(|| compound::parse(name.trim()))
 }
 
+/// The symbol of each named unit, and of the usual multiples of the metric ones.
+pub(crate) fn symbols() -> impl Iterator<Item = String> {
+    let multiples = table::METRIC
+        .iter()
+        .flat_map(|(names, _)| ["", "m", "k", "M"].map(|prefix| format!("{prefix}{}", names[0])));
+    multiples.chain(table::PLAIN.iter().map(|(names, _)| names[0].to_owned()))
+}
+
 /// Whether this is a real unit that `unit` refuses, because it has no exact rational factor.
 pub(crate) fn is_inexact(name: &str) -> bool {
     table::INEXACT.contains(&name)

@@ -4,6 +4,7 @@
 //! file, and `Theories::read` adds the theories to a problem that already holds the models.
 
 mod files;
+pub(super) mod index;
 mod lexer;
 mod lower;
 mod parser;

@@ -1,6 +1,8 @@
 //! The reader for SysML v2 text: tokens, a syntax tree, resolved names, and then the block model.
 
 mod claim;
+pub(super) mod completion;
+pub(super) mod index;
 mod lexer;
 mod library;
 mod lower;
@@ -64,6 +66,29 @@ fn read_files(
     [tokens, declarations]: [usize; 2],
     checks_rules: bool,
 ) {
+    let (tree, mut found) = parse_all(sources, files, tokens);
+    let first = model.ids().len();
+    let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
+    if checks_rules {
+        // KerML allows much that SysML does not.
+        let exempt = files.iter().copied().filter(|&file| is_kerml(sources, file));
+        lowering.check_rules(exempt.collect());
+    }
+    lowering.run(first, declarations);
+    lowering.mend_bare_numbers(first, sources);
+    lowering.warn_of_temperatures(first, None);
+    found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
+    found.sort_by_key(|diagnostic| diagnostic.span);
+    found.dedup();
+    diagnostics.append(&mut found);
+}
+
+/// One tree of all the files, without any copy of the standard library.
+fn parse_all<'s>(
+    sources: &'s Sources,
+    files: &[FileId],
+    tokens: usize,
+) -> (Tree<'s>, Vec<Diagnostic>) {
     let parse = |&file: &FileId| parse(sources, file, tokens);
     let parsed: Vec<_> = files.par_iter().map(parse).collect();
     let mut tree = Tree::default();
@@ -89,21 +114,7 @@ fn read_files(
             format!("this is of the standard library, which is built in ({count} such files)");
         found.push(Code::Skipped.warning(span, message));
     }
-
-    let first = model.ids().len();
-    let mut lowering = Lowering::new(&tree, sources, model, &mut found, 0);
-    if checks_rules {
-        // KerML allows much that SysML does not.
-        let exempt = files.iter().copied().filter(|&file| is_kerml(sources, file));
-        lowering.check_rules(exempt.collect());
-    }
-    lowering.run(first, declarations);
-    lowering.mend_bare_numbers(first, sources);
-    lowering.warn_of_temperatures(first, None);
-    found.retain(|diagnostic| !sources.file(diagnostic.span.file).is_library);
-    found.sort_by_key(|diagnostic| diagnostic.span);
-    found.dedup();
-    diagnostics.append(&mut found);
+    (tree, found)
 }
 
 /// How many syntax errors a file has. It only parses, so a benchmark can time that stage alone.

@@ -27,6 +27,8 @@ macro_rules! tokens {
         }
 
         impl Token {
+            pub(super) const KEYWORDS: &[&str] = &[$($word),*];
+
             /// The keyword spelled so, or else `Name`.
             pub(super) fn of_word(word: &str) -> Self {
                 match word {

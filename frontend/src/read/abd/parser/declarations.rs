@@ -10,7 +10,7 @@ use crate::read::abd::syntax::{
     Axiom, Declaration, Domain, Expr, File, Let, Marks, Name, Operator, Parameters, Property, Role,
 };
 
-pub(super) const KEYWORDS: [&str; 29] = [
+pub(in crate::read::abd) const KEYWORDS: [&str; 29] = [
     "abd",
     "theory",
     "import",

@@ -14,6 +14,7 @@ use super::syntax::{Expr, File, Name};
 use crate::base::notation::is_reserved;
 use crate::base::source::{Diagnostic, FileId, Span};
 use crate::base::{Code, with_stack};
+pub(super) use declarations::KEYWORDS;
 
 /// How deep expressions and proofs may nest. It is over twice the depth of the kernel's deepest
 /// term, as each level of a printed term may be in brackets.

@@ -23,6 +23,7 @@ mod misses;
 mod outwards;
 mod paths;
 mod renames;
+mod sight;
 mod slots;
 mod table;
 mod unimported;
@@ -44,6 +45,7 @@ use memo::{Dense, Progress, Sparse};
 use misses::Miss;
 
 pub(super) use paths::function_of;
+pub(super) use sight::Expected;
 pub(super) use table::borrowed_name;
 use table::{Symbol, Table};
 

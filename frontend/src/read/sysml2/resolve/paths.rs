@@ -21,7 +21,7 @@ pub(super) struct Query {
 }
 
 impl Query {
-    fn new(scope: DeclId, want: Want) -> Self {
+    pub(super) fn new(scope: DeclId, want: Want) -> Self {
         Self { scope, want, except: None, is_redefinition: false, sees_private: false }
     }
 }
