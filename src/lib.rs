@@ -16,6 +16,10 @@
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod lsp;
+#[cfg(feature = "cli")]
+mod overlay;
 // The library alone uses only some of the wording and the styles that the reports share.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod render;

@@ -98,7 +98,16 @@ const CRATES: &[(&str, &[Group])] = &[
             ),
         ],
     ),
-    ("src", &[("render", &[]), ("api", &["render"]), ("cli", &["render"])]),
+    (
+        "src",
+        &[
+            ("render", &[]),
+            ("overlay", &[]),
+            ("api", &["render", "overlay"]),
+            ("lsp", &["render", "overlay"]),
+            ("cli", &["render", "lsp"]),
+        ],
+    ),
 ];
 
 /// A folder, a word that its code may not have, and the one file that may.

@@ -32,7 +32,7 @@ impl Config {
         Ok(Self { inputs: given.or(inputs), baseline })
     }
 
-    fn read(folder: &Path) -> Result<Self, Error> {
+    pub fn read(folder: &Path) -> Result<Self, Error> {
         let path = folder.join(FILE_NAME);
         let fault = |what: &str| Error::new(format!("{}: {what}", path.display()));
         let mut table: toml::Table = parse_toml(&path, &read_text(&path)?)?;

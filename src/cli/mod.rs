@@ -11,6 +11,7 @@ mod explain;
 mod export;
 mod files;
 mod inputs;
+mod lsp;
 mod parts;
 mod progress;
 mod query;
@@ -74,6 +75,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Write the model in another form
     Export(export::Arguments),
+    /// Serve an editor, as a language server on standard input and output
+    Lsp(lsp::Arguments),
     /// Print a script that completes abd's arguments in a shell
     #[command(after_help = "Example:\n  source <(abd completions bash)")]
     Completions { shell: Shell },
@@ -94,6 +97,7 @@ impl Command {
             Self::Query(arguments) => query::run(&arguments, console),
             Self::Explain(arguments) => explain::run(arguments, console),
             Self::Export(arguments) => export::run(arguments, console),
+            Self::Lsp(_) => lsp::run(),
             Self::Completions { shell } => completions(shell, console),
             Self::Debug(arguments) => debug::run(arguments, console),
         }

@@ -11,6 +11,8 @@ pub mod diagnostic;
 #[cfg(feature = "cli")]
 pub mod diff;
 #[cfg(feature = "cli")]
+pub mod editor;
+#[cfg(feature = "cli")]
 pub mod explain;
 #[cfg(feature = "cli")]
 mod finding;

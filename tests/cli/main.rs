@@ -18,6 +18,7 @@ mod individuals;
 mod large;
 mod limits;
 mod links;
+mod lsp;
 mod meaning;
 mod owl;
 mod parts;
