@@ -74,6 +74,7 @@ impl Finder<'_, '_> {
         let core = self.core;
         let model = core.model;
         let families = families_with_flows(core);
+        let mut loose_ends = Vec::new();
         for id in model.ids() {
             if let Some([source, target]) = self.flow_ends(id) {
                 self.note_flow(id, id, [source, target]);
@@ -82,12 +83,14 @@ impl Finder<'_, '_> {
             if core[id].kind == Kind::Connection && !model[id].is_definition {
                 self.note_connection(id);
                 self.note_inside(id, &families);
+                loose_ends.extend(self.ends_bound_inside(id));
             } else if core[id].kind == Kind::Binding {
                 self.note_bound_end(id);
             }
         }
         self.note_cases();
         self.note_writes();
+        self.note_loose_ends(loose_ends);
         self.note_assertions();
     }
 

@@ -15,6 +15,7 @@
 mod borrowed;
 mod builder;
 mod cases;
+mod chains;
 mod computed;
 mod effects;
 mod graph;

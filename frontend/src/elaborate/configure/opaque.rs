@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::effects::{Effect, Finder, contents, has_values};
+use super::chains::LooseEnd;
+use super::effects::{Effect, Finder, has_values};
 use super::wiring::{declared_in, has_error, through_end};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel};
@@ -51,15 +52,16 @@ impl Finder<'_, '_> {
                 self.add(owner, Effect { origin: flow, what: UNREAD, target: None });
             }
         }
-        for binding in declared_in(core, id).filter(|&it| core[it].kind == Kind::Binding) {
-            for path in core.ends(binding).into_iter().filter_map(|it| through_end(core, &ends, it))
-            {
-                let mut held = path.last().into_iter().flat_map(|&it| contents(core, it));
-                if held.any(|it| has_default(core, it)) {
-                    self.leave_unknown(id, &path, BOUND, false);
-                }
-            }
-        }
+    }
+
+    /// What the bindings in a connection reach through its ends.
+    pub(super) fn ends_bound_inside(&self, id: ElementId) -> Vec<LooseEnd> {
+        let core = self.core;
+        let ends = self.flat.connected(id);
+        let bindings = declared_in(core, id).filter(|&it| core[it].kind == Kind::Binding);
+        let paths = bindings.flat_map(|it| core.ends(it));
+        let outside = paths.filter_map(|it| through_end(core, &ends, it));
+        outside.map(|path| LooseEnd { origin: id, path, what: BOUND }).collect()
     }
 
     /// A binding or a flow with an error may give a value to anything that its owner holds.
@@ -94,7 +96,7 @@ impl Finder<'_, '_> {
         }
     }
 
-    fn leave_unknown(
+    pub(super) fn leave_unknown(
         &mut self,
         origin: ElementId,
         path: &Path,
@@ -152,7 +154,7 @@ pub(super) fn families_with_flows(core: &CoreModel<'_>) -> FxHashSet<ElementId> 
     families
 }
 
-fn has_default(core: &CoreModel<'_>, id: ElementId) -> bool {
+pub(super) fn has_default(core: &CoreModel<'_>, id: ElementId) -> bool {
     let root = core[id].root_feature;
     let mut all = core.redefinitions_of(root).iter().chain([&root]);
     core[id].category == Category::Value

@@ -49,7 +49,7 @@ impl Terminal {
 pub(super) struct Side {
     pub end: Path,
     pub terminals: Vec<Terminal>,
-    /// It may have more terminals: it has no type, or one that is in no file given.
+    /// It may have more terminals: it has no type, an abstract one, or one that is in no file given.
     pub is_open: bool,
 }
 
@@ -203,6 +203,16 @@ impl<'a> Reader<'a, '_> {
         self.held_type(property).is_some_and(|it| self.supertypes(it).is_open)
     }
 
+    fn may_have_more_features(&self, port: ElementId) -> bool {
+        let is_abstract = match self.held_type(port) {
+            Some(Link::Found(node)) => {
+                self.ids.get(&node).is_some_and(|&it| self.model[it].is_abstract)
+            }
+            _ => false,
+        };
+        is_abstract || self.held_type(port).is_none() || self.has_missing_type(port)
+    }
+
     /// The terminals at `end`, which is empty for the owner itself. A block's own port passes inwards
     /// what it receives, so its terminals are turned. `None` if there are too many.
     pub(super) fn side(&self, owner: ElementId, end: &Path, is_turned: bool) -> Option<Side> {
@@ -219,8 +229,7 @@ impl<'a> Reader<'a, '_> {
                 continue;
             }
             let is_port = self.model[last].kind == Kind::Port && !path.is_empty();
-            side.is_open |=
-                is_port && (self.held_type(last).is_none() || self.has_missing_type(last));
+            side.is_open |= is_port && self.may_have_more_features(last);
             for feature in self.current_features(last).into_iter().rev() {
                 let is_held = if self.is_port(feature) {
                     is_port && !path.contains(&feature)
