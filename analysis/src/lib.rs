@@ -7,6 +7,7 @@
 //! ```text
 //! base, verdict -> script -> pipeline -> check -> baseline -> diff, verify
 //!                                              -> conform, requirements -> verify
+//!                                              -> space -> trade, variants -> verify
 //!                                              -> debug, explain, export, parts, query
 //! ```
 //!
@@ -44,5 +45,8 @@ pub mod pipeline;
 pub mod query;
 pub mod requirements;
 mod script;
+pub mod space;
+pub mod trade;
+pub mod variants;
 pub mod verdict;
 pub mod verify;

@@ -7,7 +7,7 @@
 use std::fmt;
 
 use abd_frontend::model::problem::ClaimKind;
-use abd_kernel::{Inspection, KernelError, Outcome, Range};
+use abd_kernel::{Bound, Inspection, KernelError, Outcome, Range, Rational};
 use serde::{Deserialize, Serialize};
 
 /// The answer to a claim, or to a yes-or-no question.
@@ -312,6 +312,64 @@ pub(crate) fn frequency(holds: Verdict, fails: Verdict) -> Frequency {
         }
         _ => Frequency::Unknown,
     }
+}
+
+// Searches among implementations.
+
+/// An optimum needs an implementation whose cost is a bound on every cost. `feasible` says whether
+/// any implementation meets the conditions.
+pub(crate) fn of_optimum(
+    feasible: Verdict,
+    best: Option<&Rational>,
+    bound: Option<&Bound>,
+) -> Verdict {
+    match (feasible, bound) {
+        (Verdict::Refuted, _) => Verdict::Refuted,
+        (Verdict::Proved, Some(Bound { value, is_strict: false })) if best == Some(value) => {
+            Verdict::Proved
+        }
+        _ => Verdict::Unknown,
+    }
+}
+
+/// The alternative with the best cost is selected if each rival has no implementation, or has a
+/// bound that is no better. `own` is the verdict on the alternative's own optimum.
+pub(crate) fn of_selection<'a>(
+    own: Verdict,
+    cost: Option<&Rational>,
+    mut rivals: impl Iterator<Item = (Verdict, Option<&'a Bound>)>,
+) -> Verdict {
+    let is_no_better =
+        |bound: Option<&Bound>| bound.zip(cost).is_some_and(|(bound, cost)| bound.value >= *cost);
+    if rivals.all(|(verdict, bound)| verdict == Verdict::Refuted || is_no_better(bound)) {
+        own
+    } else {
+        Verdict::Unknown
+    }
+}
+
+/// That there is no such implementation, from whether there is one.
+pub(crate) fn of_absence(exists: Verdict) -> Verdict {
+    match exists {
+        Verdict::Proved => Verdict::Refuted,
+        Verdict::Refuted => Verdict::Proved,
+        _ => Verdict::Unknown,
+    }
+}
+
+/// An implementation shows nothing if it may break a requirement that could not be imposed.
+pub(crate) fn of_doubted(verdict: Verdict, is_doubted: bool) -> Verdict {
+    if is_doubted && verdict == Verdict::Proved { Verdict::Unknown } else { verdict }
+}
+
+/// A variant is forced if some implementation has it, and none lacks it.
+pub(crate) fn of_forced(with: Verdict, without: Verdict) -> Verdict {
+    of_all([with, of_absence(without)])
+}
+
+/// A list is all there is if each other case was refuted, and none was passed over.
+pub(crate) fn of_enumeration(is_complete: bool) -> Verdict {
+    if is_complete { Verdict::Proved } else { Verdict::Unknown }
 }
 
 // Two runs.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use abd_kernel::{
     Datum, Edge, Environment, Evidence, Model, Node, NodeId, Op, Query, Rational, Symbol,
-    SymbolKind, Term, Terms, Theory, TypeRole,
+    SymbolKind, Term, Terms, Theory, TypeRole, Witness,
 };
 use abd_logic::{AxiomForm, Quantifier, Restriction};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,7 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::outcome::{Answer, Choice};
 
 const MOST_CHOICES: usize = 200;
-const MOST_NODES: usize = 20_000;
+/// An implementation that is itself the answer is shown in full, up to this.
+const MOST_SHOWN: usize = 100_000;
+const NODES_PER_CHOICE: usize = 100;
 
 /// Adds its choices to each answer that is a counterexample.
 pub(crate) fn explain_counterexamples(environment: &Environment<'_>, answers: &mut [Answer]) {
@@ -25,9 +27,29 @@ pub(crate) fn explain_counterexamples(environment: &Environment<'_>, answers: &m
             && let Ok(model) = environment.model(witness.model)
         {
             let definitions = definitions.get_or_insert_with(|| Definitions::of(theory));
-            answer.choices =
-                definitions.choices(&theory.terms(), model, witness.node, &[assumption, goal]);
+            answer.choices = definitions.choices(
+                &theory.terms(),
+                model,
+                witness.node,
+                &[assumption, goal],
+                MOST_CHOICES,
+            );
         }
+    }
+}
+
+/// The choices of an instance that bear on some bodies.
+pub fn choices_of(environment: &Environment<'_>, witness: Witness, bodies: &[Term]) -> Vec<Choice> {
+    let theory = environment.theory();
+    match environment.model(witness.model) {
+        Ok(model) if !bodies.is_empty() => Definitions::of(theory).choices(
+            &theory.terms(),
+            model,
+            witness.node,
+            bodies,
+            MOST_SHOWN,
+        ),
+        _ => Vec::new(),
     }
 }
 
@@ -109,7 +131,14 @@ impl Definitions {
     }
 
     /// The choices under an example's node that bear on a claim, the nearest first.
-    fn choices(&self, t: &Terms<'_>, model: &Model, root: NodeId, claim: &[Term]) -> Vec<Choice> {
+    fn choices(
+        &self,
+        t: &Terms<'_>,
+        model: &Model,
+        root: NodeId,
+        claim: &[Term],
+        most: usize,
+    ) -> Vec<Choice> {
         let mut relevant = Relevant::default();
         let mut found = Vec::new();
         for &term in claim.iter() {
@@ -117,8 +146,9 @@ impl Definitions {
         }
         let mut pending = VecDeque::from([(root, Vec::new())]);
         let mut visits = 0;
-        while let Some((id, path)) =
-            pending.pop_front().filter(|_| found.len() < MOST_CHOICES && visits < MOST_NODES)
+        while let Some((id, path)) = pending
+            .pop_front()
+            .filter(|_| found.len() < most && visits < most.saturating_mul(NODES_PER_CHOICE))
         {
             let node = &model.nodes[id.0 as usize];
             let own = self.own_choices(t, node, &mut relevant);

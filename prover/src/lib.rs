@@ -29,14 +29,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use abd_kernel::{Environment, Fact, Proof, Term};
 
+pub use choices::choices_of;
 #[doc(hidden)]
 pub use compat::{Obstacle, general};
+pub use compositional::survey::{Questionnaire, Survey, survey};
 pub use options::Options;
 #[doc(hidden)]
 pub use outcome::Finding;
 pub use outcome::{
     Answer, Attempt, Cancelled, Choice, Cost, Solution, Solved, Statistics, UnknownReason,
 };
+pub use smt::Count;
 #[doc(hidden)]
 pub use threads::on_pool;
 

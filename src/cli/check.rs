@@ -100,6 +100,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     }
     let mut report = Report::new(frozen, answers);
     report.warn_of_domains(frozen, answers)?;
+    report.diagnostics.extend(abd_analysis::variants::warn_of_dead_variants(frozen, answers)?);
     if let Some(old) = old {
         old.compare(frozen, &mut report)?;
     }

@@ -16,6 +16,9 @@ mod parts;
 mod progress;
 mod query;
 mod requirements;
+mod search;
+mod trade;
+mod variants;
 mod verify;
 
 use std::process::ExitCode;
@@ -65,6 +68,10 @@ enum Command {
     Parts(parts::Arguments),
     /// Prove the flow-down of requirements, find conflicts, and trace them
     Requirements(requirements::Arguments),
+    /// Find the best implementation of a design, and prove that none is better
+    Trade(trade::Arguments),
+    /// Show which variants are possible, dead or forced, and count the configurations
+    Variants(variants::Arguments),
     /// Check built units against their design
     Conform(conform::Arguments),
     /// Show what a change does to parts, totals and verdicts
@@ -94,6 +101,8 @@ impl Command {
             Self::Diff(arguments) => diff::run(arguments, console),
             Self::Parts(arguments) => parts::run(arguments, console),
             Self::Requirements(arguments) => requirements::run(arguments, console),
+            Self::Trade(arguments) => trade::run(arguments, console),
+            Self::Variants(arguments) => variants::run(arguments, console),
             Self::Query(arguments) => query::run(&arguments, console),
             Self::Explain(arguments) => explain::run(arguments, console),
             Self::Export(arguments) => export::run(arguments, console),

@@ -2,6 +2,8 @@
 //! only once the run has lasted long enough for someone to wonder.
 
 use std::io::{self, IsTerminal};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
@@ -13,11 +15,11 @@ const TICK: Duration = Duration::from_millis(500);
 const PLAIN: &str = "{msg}... {elapsed}";
 const MEASURED: &str = "{msg}... [{bar:30}] {pos}/{len} {elapsed}";
 
-pub struct Progress(ProgressBar);
+pub struct Progress(ProgressBar, Arc<AtomicBool>);
 
 impl Progress {
     pub fn start() -> Self {
-        let progress = Self(ProgressBar::hidden());
+        let progress = Self(ProgressBar::hidden(), Arc::default());
         progress.show("starting", None);
         if io::stderr().is_terminal() {
             let bar = progress.0.clone();
@@ -44,6 +46,11 @@ impl Progress {
         self.0.set_message(stage);
     }
 
+    /// The flag that cancels the run.
+    pub fn stop_flag(&self) -> Arc<AtomicBool> {
+        self.1.clone()
+    }
+
     /// Clears the line for good.
     pub fn finish(&self) {
         self.0.finish_and_clear();
@@ -57,10 +64,20 @@ impl Observer for Progress {
             Stage::Elaborating => self.show("elaborating", None),
             Stage::Proving => self.show("proving", None),
             Stage::ComparingRequirements => self.show("comparing", None),
+            Stage::Searching => self.show("searching", None),
             Stage::Verifying => self.show("verifying", None),
             Stage::ReadingUnits => self.show("reading units", None),
             Stage::CheckingUnits(units) => self.show("checking units", Some(units)),
         }
+    }
+
+    fn found(&self, best: &str) {
+        self.0
+            .set_message(format!("searching, with {} so far", crate::render::page::escaped(best)));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.1.load(Ordering::Relaxed)
     }
 
     fn advance(&self, jobs: usize) {

@@ -33,6 +33,10 @@ pub mod sarif;
 #[cfg(feature = "cli")]
 pub mod stats;
 #[cfg(feature = "cli")]
+pub mod trade;
+#[cfg(feature = "cli")]
+pub mod variants;
+#[cfg(feature = "cli")]
 pub mod verify;
 mod wording;
 

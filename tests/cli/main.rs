@@ -33,6 +33,7 @@ mod specification;
 mod streams;
 mod temperatures;
 mod theories;
+mod trade;
 mod verify;
 mod wiring;
 mod written;

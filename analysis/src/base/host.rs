@@ -14,6 +14,8 @@ pub enum Stage {
     Elaborating,
     Proving,
     ComparingRequirements,
+    /// A search among the implementations of a design, which `Observer::found` tells of.
+    Searching,
     Verifying,
     ReadingUnits,
     /// `Observer::advance` counts up to this many units.
@@ -26,6 +28,9 @@ pub trait Observer: Send + Sync {
 
     /// This many more of the stage's jobs are done.
     fn advance(&self, _jobs: usize) {}
+
+    /// The best that a search has found so far, in words.
+    fn found(&self, _best: &str) {}
 
     /// Whether the run should end with `Error::cancelled`. The prover asks often, so this should
     /// do no more than read a flag.

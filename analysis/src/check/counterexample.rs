@@ -44,7 +44,7 @@ pub fn counterexample(
     Some(Counterexample { choices, values })
 }
 
-fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
+pub fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
     let steps: Vec<&str> = choice.path.iter().map(|&step| short_name(t, step)).collect();
     let owner = steps.join(".");
     let own = short_name(t, choice.symbol);

@@ -13,7 +13,7 @@ pub mod names;
 pub use broken::Broken;
 pub use build::clashing;
 pub use change::{Change, EntryKind, Reported};
-pub(crate) use counterexample::{blame, counterexample};
+pub(crate) use counterexample::{blame, choice as choice_setting, counterexample};
 pub use diagnostic::Diagnostic;
 pub use ledger::NotChecked;
 

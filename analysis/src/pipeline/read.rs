@@ -197,7 +197,9 @@ impl Workspace {
             self.options.roots.extend(root);
         }
         if inputs.roots.is_empty() && wants_roots(inputs) {
-            self.options.roots.extend(self.only_design()?);
+            self.options
+                .roots
+                .extend(self.only_design("--claim needs --root, to say what the claim is about")?);
         }
         for rollup in &mut self.options.rollups {
             for &root in &self.options.roots {
@@ -209,11 +211,11 @@ impl Workspace {
 
     /// What a `--claim` with no `--root` is about. An error in the model may be why there is no
     /// such design, and is then the thing to report.
-    fn only_design(&self) -> Result<Option<ElementId>, Error> {
+    pub(crate) fn only_design(&self, otherwise: &str) -> Result<Option<ElementId>, Error> {
         let (problem, _) =
             elaborate::elaborate(&self.blocks, &self.sources, &Options::default(), &mut Vec::new());
         let designs: Vec<_> = problem.designs.iter().filter(|one| one.details.is_some()).collect();
-        let error = Error::new("--claim needs --root, to say what the claim is about");
+        let error = Error::new(otherwise);
         match designs[..] {
             [only] => {
                 let is_it = |&id: &ElementId| {

@@ -16,8 +16,8 @@ use serde::Serialize;
 use crate::base::{Error, Host, Stage};
 use crate::check::{Diagnostic, FORMAT, Report};
 use crate::pipeline::{FrozenProblem, Inputs, Notes, Workspace, prose_questions};
-use crate::requirements;
 use crate::verdict::Status;
+use crate::{requirements, trade, variants};
 use recheck::{Questions, Recheck};
 use theory_match::TheoryMatch;
 
@@ -88,6 +88,13 @@ pub fn run(request: &Request<'_>, host: &Host) -> Result<Verification, Error> {
     Ok(verification)
 }
 
+/// The request of a search, which is run again to find its questions.
+fn recorded<T: serde::de::DeserializeOwned>(request: &str) -> Result<T, Error> {
+    serde_json::from_str(request).map_err(|error| {
+        Error::new(format!("cannot follow the search that the certificate records: {error}"))
+    })
+}
+
 impl Verification {
     pub fn status(&self) -> Status {
         if self.diagnostics.iter().any(Diagnostic::is_error) {
@@ -116,6 +123,12 @@ impl Verification {
             let inputs = Inputs { paths: paths.to_vec(), ..notes.inputs()? };
             let frozen = &match notes.command.as_deref() {
                 Some(requirements::COMMAND) => requirements::pose(&inputs, host)?.0,
+                Some(command) if let Some(request) = command.strip_prefix(trade::COMMAND) => {
+                    trade::run(&inputs, &recorded(request)?, host)?.1.frozen
+                }
+                Some(command) if let Some(request) = command.strip_prefix(variants::COMMAND) => {
+                    variants::run(&inputs, &recorded(request)?, host)?.1.frozen
+                }
                 _ => FrozenProblem::load(&inputs, host)?,
             };
             self.compare_with(&frozen.workspace);

@@ -44,6 +44,8 @@ codes! {
         "A state, a transition or an action breaks a rule of SysML."
     Cycle "cycle"
         "Aliases, specialisations, imports, parts or requirements lead back to themselves."
+    DeadVariant "dead-variant"
+        "The assertions of a design leave no implementation that has this variant."
     Default "default"
         "A SysML v1 value is computed, so its default is not used."
     Dimension "dimension"

@@ -305,7 +305,9 @@ pub(super) fn ranges(
             unfolding.watch(term)?;
         }
         unfolding.settle()?;
-        if depth == 0 && unfolding.is_loose && unfolding.could_deepen {
+        // Conditions on a class may leave only values that lie in the gaps of its summary.
+        let is_narrowed = unfolding.has_gaps && *p.op(subject) == Op::And;
+        if depth == 0 && (unfolding.is_loose || is_narrowed) && unfolding.could_deepen {
             continue;
         }
         let found = terms.iter().map(|&term| unfolding.solver.bounds(term));

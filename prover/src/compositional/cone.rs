@@ -10,12 +10,18 @@
 //! cone    the first two axioms, and those that count p0 and p1
 //! ```
 
-use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms};
+use std::collections::VecDeque;
+
+use abd_kernel::{AxiomId, Body, Op, Sort, SymbolKind, Term, Terms, Theory};
 use abd_logic::{AxiomIndex, Restriction};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A class with no more axioms than this is taken in whole, and so is one if more are needed.
 const FEW: usize = 64;
+/// An assertion of a class with many is compared only with this many earlier ones that are near it.
+/// Rules that chain would otherwise give each assertion the whole class.
+const MANY_ASSERTIONS: usize = 24;
+const NEAR_ASSERTIONS: usize = 3;
 
 /// Something of the individual's own that a formula speaks of: a value, a property or a constant.
 /// `Op::Parts` stands for all that it has, and `Op::Thing` for the individual itself.
@@ -36,6 +42,7 @@ enum Kind {
 struct Entry {
     class: Term,
     id: AxiomId,
+    stage: u32,
     kind: Kind,
     dependencies: Vec<Dependency>,
 }
@@ -50,6 +57,7 @@ pub(super) struct DependencyGraph {
     constrained: FxHashSet<Dependency>,
     /// Some constraint speaks of all that an instance has.
     is_swept: bool,
+    assertions: usize,
 }
 
 /// An axiom of a cone, with the class that it is about.
@@ -75,13 +83,15 @@ pub(super) fn is_wide(index: &AxiomIndex, class: Term) -> bool {
 }
 
 impl DependencyGraph {
-    pub(super) fn of(t: &Terms<'_>, index: &AxiomIndex, class: Term) -> Self {
+    pub(super) fn of(theory: &Theory, index: &AxiomIndex, class: Term) -> Self {
+        let t = &theory.terms();
         let closure = index.closure(&[class]);
         let mut entries = Vec::new();
         for class in closure {
             for description in &index.about(class).descriptions {
                 let (kind, dependencies) = classify(t, description.said);
-                entries.push(Entry { class, id: description.axiom, kind, dependencies });
+                let stage = theory.axioms()[description.axiom.0 as usize].stage;
+                entries.push(Entry { class, id: description.axiom, stage, kind, dependencies });
             }
         }
         let mut needed_by: FxHashMap<Dependency, Vec<usize>> = FxHashMap::default();
@@ -99,35 +109,51 @@ impl DependencyGraph {
         let is_sweeping = |&at: &usize| matches!(entries[at].kind, Kind::Constraint);
         let is_swept = needed_by.get(&Op::Parts).is_some_and(|all| all.iter().any(is_sweeping))
             || constrained.contains(&Op::Parts);
-        Self { entries, needed_by, constrained, is_swept }
+        let assertions = entries.iter().filter(|entry| entry.stage > 0).count();
+        Self { entries, needed_by, constrained, is_swept, assertions }
     }
 
-    /// The axioms that bear on these terms about an individual, unless they are many.
+    /// The axioms that bear on these terms about an individual, unless they are many. `before` is
+    /// the stage of the assertion that the terms are from, if they are.
     pub(super) fn cone(
         &self,
         t: &Terms<'_>,
         individual: Term,
         terms: &[Term],
+        before: Option<u32>,
     ) -> Option<ConeOfInfluence> {
-        let mut pending = vec![Op::Thing];
+        let before = before.filter(|_| self.assertions > MANY_ASSERTIONS);
+        let mut near = Vec::new();
+        let mut is_near = |at: usize| {
+            let Entry { stage, dependencies, .. } = &self.entries[at];
+            let Some(before) = before.filter(|_| *stage > 0) else { return true };
+            if *stage < before
+                && dependencies.len() <= FEW / 4
+                && near.len() < NEAR_ASSERTIONS
+                && !near.contains(&at)
+            {
+                near.push(at);
+            }
+            near.contains(&at)
+        };
+        let mut pending = VecDeque::from([Op::Thing]);
         for &term in terms.iter() {
             pending.extend(dependencies_of(t, term, Some(individual)));
         }
         let mut dependencies = FxHashSet::default();
         let mut needed = Vec::new();
-        while let Some(dependency) = pending.pop() {
-            let entries = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
-            if dependency == Op::Parts
-                || dependencies.len() > FEW
-                || entries.len() > FEW.max(self.entries.len() / 2)
-            {
+        let most_entries = FEW.max(self.entries.len() / 2);
+        while let Some(dependency) = pending.pop_front() {
+            let all = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
+            let entries: Vec<usize> = all.iter().copied().filter(|&at| is_near(at)).collect();
+            if dependency == Op::Parts || dependencies.len() > FEW || entries.len() > most_entries {
                 return None;
             }
             for &at in entries.iter().filter(|_| !dependencies.contains(&dependency)) {
                 needed.push(at);
                 if !matches!(self.entries[at].kind, Kind::Separation(_)) {
-                    pending.extend_from_slice(
-                        Some(&self.entries[at].dependencies).filter(|it| it.len() <= FEW)?,
+                    pending.extend(
+                        Some(&self.entries[at].dependencies).filter(|it| it.len() <= FEW)?.clone(),
                     );
                 }
             }
@@ -152,7 +178,7 @@ impl DependencyGraph {
         }
         let is_partial = self.is_swept
             || dependencies.iter().any(|dependency| self.constrained.contains(dependency));
-        Some(ConeOfInfluence { axioms, dependencies, is_partial })
+        Some(ConeOfInfluence { axioms, dependencies, is_partial: is_partial && before.is_none() })
     }
 }
 

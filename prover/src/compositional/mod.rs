@@ -23,6 +23,7 @@ mod schedule;
 mod shapes;
 mod simplify;
 mod summary;
+pub(crate) mod survey;
 mod unfolding;
 mod venn;
 

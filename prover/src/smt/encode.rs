@@ -86,6 +86,12 @@ impl Solver<'_> {
             self.define(whole, op, operands);
         } else if is_comparison(self.p, formula) {
             self.encode_comparison(whole, op, args[0], args[1])?;
+        } else if *op == Op::Equal && self.p.sort(args[0]) == Sort::Text {
+            self.text_equations.push(whole / 2);
+            self.note_application(args[0]);
+            self.note_application(args[1]);
+        } else {
+            self.note_application(formula);
         }
         Ok(whole)
     }
@@ -182,6 +188,7 @@ impl Solver<'_> {
             self.var(&[*first]);
             self.var(rest);
         }
+        self.note_application(atoms[0]);
         let var = self.simplex.add_variable();
         self.vars.insert(atoms.to_vec(), var);
         self.monomials.push((atoms.to_vec(), var));

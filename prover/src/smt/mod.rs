@@ -1,5 +1,5 @@
 //! Decides formulas without quantifiers: CDCL over an exact simplex, with branching on whole
-//! numbers, linearised products, and equality of texts.
+//! numbers, linearised products, equality of texts, congruence, and branch and cut over choices.
 //!
 //! It knows nothing of parts. Whatever is not logic or arithmetic is an *atom*, about which the caller
 //! asserts facts. Kernel steps are made only for the clauses that an answer turns out to need.
@@ -10,7 +10,10 @@
 //! bounds  count(S)          0 <= count(S) and count(S) <= 2, as a count is whole
 //! ```
 
+mod congruence;
 mod encode;
+mod guide;
+mod mip;
 mod nonlinear;
 mod optimise;
 mod products;
@@ -22,13 +25,15 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
+use std::sync::Arc;
 
 use abd_kernel::{Datum, Fact, KernelError, Op, Polynomial, Proof, Rational, Real, Sort, Term};
 use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use encode::atoms;
+pub use mip::Count;
 pub(crate) use nonlinear::{Preferred, literal};
 use simplex::{Simplex, Var};
 
@@ -134,6 +139,19 @@ pub(crate) struct Solver<'p> {
     nonlinear: nonlinear::Nonlinear<'p>,
     /// Formulas that the search tries first, while they are undecided.
     hints: Vec<Term>,
+    guide: guide::Guide,
+    /// The propositions that equate two texts, and the value of each text in the last solution.
+    text_equations: Vec<usize>,
+    texts: FxHashMap<Term, Arc<str>>,
+    /// The atoms that apply an operator to values.
+    applications: BTreeSet<Term>,
+    /// The disjunctions that list the variants of one thing.
+    choices: FxHashSet<Term>,
+    /// How many facts have been asserted.
+    facts: usize,
+    /// The last mixed-integer program, and the work that all of them have taken.
+    relaxation: Option<Box<mip::Relaxation>>,
+    relaxation_work: u64,
 }
 
 impl<'p> Solver<'p> {
@@ -166,6 +184,14 @@ impl<'p> Solver<'p> {
             substitutions: 0,
             nonlinear: nonlinear::Nonlinear::default(),
             hints: Vec::new(),
+            guide: guide::Guide::default(),
+            text_equations: Vec::new(),
+            texts: FxHashMap::default(),
+            applications: BTreeSet::new(),
+            choices: FxHashSet::default(),
+            facts: 0,
+            relaxation: None,
+            relaxation_work: 0,
         }
     }
 
@@ -183,15 +209,30 @@ impl<'p> Solver<'p> {
         {
             self.aliases.entry(atom).or_insert(fact);
         }
+        self.facts += 1;
         self.add_clause(vec![literal], Source::Proved(fact));
         Ok(())
     }
 
     /// Whether the facts can hold together with these formulas. If so, `value` reads how.
     pub(crate) fn check(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
+        self.check_preferring(assumed, &[])
+    }
+
+    /// As `check`, with a solution that meets each of some further formulas if those before it let it.
+    pub(crate) fn check_preferring(
+        &mut self,
+        assumed: &[Term],
+        preferred: &[Term],
+    ) -> Result<Status, KernelError> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
-        let status = self.search_under(assumed)?;
+        self.prefer(preferred)?;
+        let status = if self.has_many_choices() {
+            self.search_among_choices(assumed)?
+        } else {
+            self.search_under(assumed)?
+        };
         self.has_run_out |= status == Status::Undecided;
         Ok(status)
     }
@@ -210,6 +251,7 @@ impl<'p> Solver<'p> {
     fn renew_budget(&mut self, planes: Option<usize>) {
         self.planes_left = planes;
         self.hints.clear();
+        self.guide.restart();
         self.most_work = self.simplex.work + WORK + WORK_SHARE * self.propositions.len() as u64;
     }
 
@@ -261,6 +303,11 @@ impl<'p> Solver<'p> {
     /// Whether a formula that is an atom is true in the solution.
     pub(crate) fn is_true(&self, atom: Term) -> bool {
         self.numbers.get(&atom).is_some_and(|&number| self.propositions[number].value == Some(true))
+    }
+
+    /// Whether a formula that was assumed or preferred is true in the solution.
+    pub(crate) fn is_met(&self, formula: Term) -> bool {
+        self.known_literal(formula).is_some_and(|literal| self.truth(literal) == Some(true))
     }
 
     /// The value of an atom in the solution, unless it is an individual.

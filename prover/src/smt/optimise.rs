@@ -24,6 +24,7 @@ impl Solver<'_> {
     pub(crate) fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
         self.envelop_products()?;
         self.renew_budget(None);
+        self.prefer(&[])?;
         let p = self.p;
         let lowest = self.relaxed_optimum(term, LOWER)?;
         if let Some(Optimum { value, reasons }) = &lowest
@@ -122,7 +123,11 @@ impl Solver<'_> {
         term: Term,
         side: usize,
     ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
-        let relaxed = self.relaxed_bound(term, side)?;
+        let mut relaxed = self.relaxed_bound(term, side)?;
+        if self.has_many_choices() {
+            self.round_presences()?;
+            relaxed = self.bound_by_relaxation(term, side)?.or(relaxed);
+        }
         let mut best: Option<DeltaRational> = None;
         for _ in 0..ROUNDS {
             let limit = best.as_ref().map(|best| self.keeps_to(term, best, side));

@@ -1,9 +1,10 @@
-//! What the simplex does not see: whole numbers, unequal numbers, and equal texts. A solution that
+//! What the simplex does not see: whole numbers, unequal numbers, equal texts, and congruence. A solution that
 //! breaks one gets the lemma that rules it out.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use abd_kernel::{Fact, KernelError, Op, Rational, Rule, Sort, Term};
+use abd_kernel::{Fact, KernelError, Op, Rule, Term};
 use abd_logic::{Derived, DerivedRules};
 use rustc_hash::FxHashMap;
 
@@ -26,9 +27,10 @@ impl Solver<'_> {
     /// Checks the values, and adds lemmas against them if they are no solution.
     pub(super) fn refine(&mut self) -> Result<Refined, KernelError> {
         self.epsilon = self.simplex.epsilon();
+        self.texts = self.text_values();
         let planes_before = self.planes_left;
         let mut lemmas = Vec::from_iter(self.branch().transpose()?);
-        for find in [Self::split_unequal, Self::chain_texts] {
+        for find in [Self::split_unequal, Self::chain_texts, Self::congruences] {
             if lemmas.is_empty() {
                 lemmas = find(self)?;
             }
@@ -45,6 +47,7 @@ impl Solver<'_> {
             self.assert(lemma)?;
         }
         self.backtrack(0);
+        self.guide.restart();
         for hint in self.hints.clone() {
             self.literal(hint)?;
         }
@@ -66,11 +69,7 @@ impl Solver<'_> {
             _ => false,
         };
         let (atom, value) = broken.min_by_key(|&(atom, _)| !is_count(atom))?;
-        let below = if value.delta.sign().is_lt() {
-            &value.real.ceil() - &Rational::ONE
-        } else {
-            value.real.floor()
-        };
+        let below = value.floor();
         Some(self.p.apply(Rule::Integer, &[], &[atom, self.p.number_like(below, atom)]))
     }
 
@@ -93,39 +92,54 @@ impl Solver<'_> {
             .collect()
     }
 
-    /// The equations between texts that are true.
-    fn text_equations(&self) -> Vec<(Term, [Term; 2])> {
-        let held = self.propositions.iter().filter(|proposition| proposition.value == Some(true));
-        held.filter_map(|proposition| match self.p.view(proposition.term) {
-            (Op::Equal, &[a, b]) if self.p.sort(a) == Sort::Text => {
-                Some((proposition.term, [a, b]))
+    /// The texts that the true equations make equal.
+    fn equal_texts(&self) -> EqualTexts {
+        let mut texts = EqualTexts::default();
+        for &number in &self.text_equations {
+            let proposition = &self.propositions[number];
+            if let (Some(true), &[a, b]) = (proposition.value, self.p.args(proposition.term)) {
+                texts.0.entry(a).or_default().push((b, proposition.term));
+                texts.0.entry(b).or_default().push((a, proposition.term));
             }
-            _ => None,
-        })
-        .collect()
+        }
+        texts
     }
 
+    /// A lemma for each denied equation between equal texts, and each two equal literals.
     fn chain_texts(&self) -> Result<Vec<Fact>, KernelError> {
-        let equations = self.text_equations();
-        for proposition in self.denied_equations() {
+        let texts = self.equal_texts();
+        let is_literal = |text: Term| matches!(self.p.op(text), Op::Text(_));
+        let mut firsts: Vec<Term> = texts.0.keys().copied().collect();
+        firsts.sort_unstable_by_key(|&text| (!is_literal(text), text));
+        let mut classes = FxHashMap::default();
+        let mut lemmas = Vec::new();
+        for first in firsts {
+            if classes.contains_key(&first) {
+                continue;
+            }
+            let reached = texts.reach(first, |text| text != first && is_literal(text));
+            let mut members: Vec<Term> = reached.keys().copied().collect();
+            members.sort_unstable();
+            for text in members {
+                if text != first && is_literal(text) {
+                    lemmas.push(self.chain(&reached, first, text)?);
+                    lemmas.push(self.p.state(Rule::Characterize, self.p.equal(first, text))?);
+                } else {
+                    classes.insert(text, first);
+                }
+            }
+        }
+        for &number in &self.text_equations {
+            let proposition = &self.propositions[number];
             if let &[a, b] = self.p.args(proposition.term)
-                && self.p.sort(a) == Sort::Text
-                && let reached = equals(&equations, a)
-                && reached.contains_key(&b)
+                && proposition.matters[1]
+                && proposition.value == Some(false)
+                && classes.get(&a).unwrap_or(&a) == classes.get(&b).unwrap_or(&b)
             {
-                return Ok(vec![self.chain(&reached, a, b)?]);
+                lemmas.push(self.chain(&texts.reach(a, |text| text == b), a, b)?);
             }
         }
-        let is_literal = |text: &Term| matches!(self.p.op(*text), Op::Text(_));
-        let is_known = |&(_, sides): &(Term, [Term; 2])| sides.into_iter().find(is_literal);
-        for a in equations.iter().filter_map(is_known) {
-            let reached = equals(&equations, a);
-            if let Some(b) = reached.keys().copied().filter(|&b| b != a).filter(is_literal).min() {
-                let differ = self.p.apply(Rule::Characterize, &[], &[self.p.equal(a, b)])?;
-                return Ok(vec![self.chain(&reached, a, b)?, differ]);
-            }
-        }
-        Ok(Vec::new())
+        Ok(lemmas)
     }
 
     /// That the equations along the way imply `first = last`.
@@ -149,32 +163,54 @@ impl Solver<'_> {
 
     /// The literal that a text equals in the solution, or else a text of its own.
     pub(super) fn text(&self, atom: Term) -> Arc<str> {
-        let reached = equals(&self.text_equations(), atom);
-        let literal = reached.keys().find_map(|&text| match self.p.op(text) {
-            Op::Text(literal) => Some(literal.clone()),
-            _ => None,
-        });
-        let is_compared = |proposition: &super::Proposition| {
-            self.p.args(proposition.term).iter().any(|side| reached.contains_key(side))
-        };
-        literal.unwrap_or_else(|| {
-            format!("(text {})", self.propositions.iter().position(is_compared).unwrap_or(0)).into()
-        })
+        if let Op::Text(literal) = self.p.op(atom) {
+            return literal.clone();
+        }
+        self.texts.get(&atom).cloned().unwrap_or_else(|| "(text 0)".into())
+    }
+
+    /// A value for each text that an equation speaks of. Texts that need not be equal differ.
+    fn text_values(&self) -> FxHashMap<Term, Arc<str>> {
+        let texts = self.equal_texts();
+        let mut values = FxHashMap::default();
+        for &number in &self.text_equations {
+            for (at, &side) in self.p.args(self.propositions[number].term).iter().enumerate() {
+                if values.contains_key(&side) {
+                    continue;
+                }
+                let reached = texts.reach(side, |_| false);
+                let literal = reached.keys().find_map(|&text| match self.p.op(text) {
+                    Op::Text(literal) => Some(literal.clone()),
+                    _ => None,
+                });
+                let value =
+                    literal.unwrap_or_else(|| format!("(text {number}{})", "'".repeat(at)).into());
+                values.extend(reached.into_keys().map(|text| (text, value.clone())));
+            }
+        }
+        values
     }
 }
 
-/// The texts that the equations make equal to `first`.
-fn equals(equations: &[(Term, [Term; 2])], first: Term) -> Reached {
-    let mut reached = Reached::from_iter([(first, None)]);
-    let mut pending = vec![first];
-    while let Some(text) = pending.pop() {
-        for &(equation, [a, b]) in equations.iter().filter(|(_, sides)| sides.contains(&text)) {
-            let other = if a == text { b } else { a };
-            reached.entry(other).or_insert_with(|| {
-                pending.push(other);
-                Some((text, equation))
-            });
+/// For each text, those that a true equation gives it, each with that equation.
+#[derive(Default)]
+struct EqualTexts(FxHashMap<Term, Vec<(Term, Term)>>);
+
+impl EqualTexts {
+    /// The texts that equal `first`, by the shortest chains that go through no end.
+    fn reach(&self, first: Term, is_end: impl Fn(Term) -> bool) -> Reached {
+        let mut reached = Reached::from_iter([(first, None)]);
+        let mut pending = VecDeque::from([first]);
+        while let Some(text) = pending.pop_front() {
+            for &(other, equation) in self.0.get(&text).into_iter().flatten() {
+                reached.entry(other).or_insert_with(|| {
+                    if !is_end(other) {
+                        pending.push_back(other);
+                    }
+                    Some((text, equation))
+                });
+            }
         }
+        reached
     }
-    reached
 }

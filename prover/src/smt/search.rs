@@ -6,7 +6,7 @@ use abd_kernel::{KernelError, Op, Rational};
 use rustc_hash::FxHashSet;
 
 use super::refine::Refined;
-use super::simplex::{DeltaRational, Feasibility, LOWER, Reason, UPPER};
+use super::simplex::{DeltaRational, Feasibility, LOWER, Reason, UPPER, Var};
 use super::{Clause, ClauseId, Literal, Solver, Source, Status};
 
 /// The work charged for a conflict and for a lemma, against one for each entry of a row.
@@ -17,6 +17,13 @@ const LEMMA_WORK: u64 = 10_000;
 pub(super) enum Halt {
     Conflict(ClauseId),
     Budget,
+}
+
+/// What a literal says of a variable of the simplex.
+pub(super) struct Bound {
+    pub var: Var,
+    pub sides: &'static [usize],
+    pub value: DeltaRational,
 }
 
 impl Solver<'_> {
@@ -65,6 +72,7 @@ impl Solver<'_> {
             }
         }
         self.levels.truncate(level);
+        self.guide.backtrack(level);
         self.simplex.undo(mark);
         self.propagated = self.propagated.min(length);
         self.bounded = self.bounded.min(length);
@@ -107,36 +115,35 @@ impl Solver<'_> {
         Ok(())
     }
 
+    /// The bound that a literal sets, if it is a comparison that matters.
+    pub(super) fn bound_of(&self, literal: Literal) -> Option<Bound> {
+        let proposition = &self.propositions[literal / 2];
+        let comparison =
+            proposition.comparison.as_ref().filter(|_| proposition.matters[literal & 1])?;
+        let op = self.op_of(literal);
+        let holds = literal & 1 == 0;
+        let real = -&(&comparison.constant * &comparison.scale.inverse().unwrap_or(Rational::ONE));
+        let is_upper = comparison.scale.sign().is_gt() == holds;
+        let is_strict = (*op == Op::Less) == holds;
+        let (sides, delta): (&[usize], i64) = match op {
+            Op::Equal if holds => (&[LOWER, UPPER], 0),
+            Op::Equal => return None,
+            _ if is_upper => (&[UPPER], -i64::from(is_strict)),
+            _ => (&[LOWER], i64::from(is_strict)),
+        };
+        Some(Bound {
+            var: comparison.var,
+            sides,
+            value: DeltaRational { real, delta: delta.into() },
+        })
+    }
+
     /// Hands the simplex the bound of each new literal that matters.
     fn propagate_bounds(&mut self) -> Result<(), Vec<Reason>> {
         while let Some(&literal) = self.trail.get(self.bounded) {
-            let proposition = &self.propositions[literal / 2];
-            let op = self.op_of(literal);
-            let holds = literal & 1 == 0;
-            if let Some(comparison) =
-                proposition.comparison.as_ref().filter(|_| proposition.matters[literal & 1])
-            {
-                let real =
-                    -&(&comparison.constant * &comparison.scale.inverse().unwrap_or(Rational::ONE));
-                let side = if comparison.scale.sign().is_gt() == holds { UPPER } else { LOWER };
-                let is_strict = *op != Op::Equal && (*op == Op::Less) == holds;
-                let delta = Rational::from(if !is_strict {
-                    0
-                } else if side == UPPER {
-                    -1
-                } else {
-                    1
-                });
-                let sides: &[usize] = if *op != Op::Equal {
-                    &[side]
-                } else if holds {
-                    &[LOWER, UPPER]
-                } else {
-                    &[]
-                };
+            if let Some(Bound { var, sides, value }) = self.bound_of(literal) {
                 for &side in sides {
-                    let value = DeltaRational { real: real.clone(), delta: delta.clone() };
-                    self.simplex.limit(comparison.var, side, value, literal, *op == Op::Equal)?;
+                    self.simplex.limit(var, side, value.clone(), literal, sides.len() == 2)?;
                 }
             }
             self.bounded += 1;
@@ -232,9 +239,8 @@ impl Solver<'_> {
 
     /// The next atom or comparison that matters, as the present values would have it.
     fn choose(&mut self) -> Option<Literal> {
-        let mut hinted = self.hints.iter().filter_map(|hint| self.numbers.get(hint));
-        if let Some(number) = hinted.find(|&&number| self.propositions[number].value.is_none()) {
-            return Some(2 * number);
+        if let Some(hint) = self.next_hint() {
+            return Some(hint);
         }
         let number = std::iter::from_fn(|| self.undecided.pop())
             .map(|entry| entry.1.0)
@@ -256,6 +262,7 @@ impl Solver<'_> {
 
     pub(super) fn decide(&mut self, literal: Literal) {
         self.levels.push((self.trail.len(), self.simplex.mark()));
+        self.guide.note_decision();
         if self.truth(literal).is_none() {
             self.assign(literal, None);
         }
@@ -269,10 +276,17 @@ impl Solver<'_> {
                 return Ok(Status::Undecided);
             }
             let next_assumed = assumed.get(self.levels.len()).copied();
-            match self.propagate(next_assumed.is_none() || self.levels.is_empty()) {
+            // Values are found once the guide has been followed, as each step could cost a long row.
+            let is_guided = next_assumed.is_none() && self.guide.is_pending();
+            match self.propagate(next_assumed.is_none() && !is_guided || self.levels.is_empty()) {
                 Err(Halt::Conflict(id)) => self.learn(id),
                 Err(Halt::Budget) => return Ok(Status::Undecided),
                 Ok(()) if self.simplex.work > self.most_work => return Ok(Status::Undecided),
+                Ok(()) if is_guided => {
+                    if let Some(literal) = self.next_guided() {
+                        self.decide(literal);
+                    }
+                }
                 Ok(()) => match next_assumed.or_else(|| self.choose()) {
                     Some(literal) if self.truth(literal) == Some(false) => {
                         return Ok(Status::Unsatisfiable(self.core(literal)));

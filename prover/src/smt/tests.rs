@@ -66,7 +66,7 @@ fn holds(formula: &Formula, point: [i64; 4]) -> bool {
     }
 }
 
-fn theory(sorts: &[Sort]) -> (Theory, Vec<Term>) {
+pub(super) fn theory(sorts: &[Sort]) -> (Theory, Vec<Term>) {
     let mut builder = TheoryBuilder::default();
     let mut declare = |&result: &Sort| {
         let symbol = builder.declare(

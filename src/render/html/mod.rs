@@ -5,6 +5,7 @@
 //! makes text nodes and never parses markup, so no name in a model can become part of the page.
 
 mod diagram;
+pub mod front;
 mod kinds;
 mod layout;
 mod record;

@@ -94,7 +94,7 @@ fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADIN
 
 /// Puts an apostrophe wherever a spreadsheet would see a formula start: at the start of the cell,
 /// and after each character at which some spreadsheet splits one.
-fn as_text(cell: String) -> String {
+pub fn as_text(cell: String) -> String {
     let mut text = String::with_capacity(cell.len());
     let mut is_start = true;
     for c in cell.chars() {

@@ -9,6 +9,7 @@ mod element;
 mod elementary;
 mod expr;
 mod retype;
+mod study;
 mod walk;
 
 pub(crate) use by_id::ById;
@@ -18,6 +19,7 @@ pub use element::{
 pub use elementary::{Elementary, VectorFunction};
 pub use expr::{CastType, Expr, ExprKind, Function};
 pub use retype::Lost;
+pub use study::{Score, Selection, Study};
 pub(crate) use walk::{
     enclosing, expressions, holder, is_outermost, items, mentions, subtree, walk,
 };
@@ -54,6 +56,7 @@ pub struct BlockModel {
     held_instances: FxHashSet<ElementId>,
     unsorted_subtypes: FxHashSet<ElementId>,
     imports: Vec<Import>,
+    studies: Vec<Study>,
 }
 
 /// An import of one of the model's own elements, or of its members.
@@ -202,6 +205,15 @@ impl BlockModel {
     /// Makes room for this many more elements.
     pub(crate) fn reserve(&mut self, more: usize) {
         self.elements.reserve(more);
+    }
+
+    /// The analyses that are trade studies, in source order.
+    pub fn studies(&self) -> &[Study] {
+        &self.studies
+    }
+
+    pub(crate) fn add_study(&mut self, study: Study) {
+        self.studies.push(study);
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = ElementId> + use<> {

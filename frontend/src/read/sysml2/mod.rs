@@ -26,6 +26,16 @@ use tree::Tree;
 /// The fewest tokens that are worth parsing on another thread, and declarations worth resolving.
 const LEAST_PIECES: [usize; 2] = [8_192, 512];
 
+/// A name as a model must write it, which is in quotes unless it is a plain word.
+pub fn written_name(name: &str) -> String {
+    let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if is_word && !token::Token::of_word(name).is_keyword() {
+        return name.to_owned();
+    }
+    format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n"))
+}
+
 /// Reads files as one model, and adds its elements to `model`.
 pub fn read(
     sources: &Sources,

@@ -39,6 +39,8 @@ use pins::Pins;
 const MOST_CIRCLES: usize = 8;
 /// For how many rounds a search gives up only the soft constraints that it has found to clash.
 const PATIENT_ROUNDS: usize = 200;
+/// With this many variants and optional parts, soft constraints only guide the search.
+const MANY_GUARDS: usize = 16;
 /// How deep a class may nest in itself.
 const SELF_NESTING: usize = 4;
 
@@ -374,6 +376,13 @@ fn solve(
     blocking_clauses: &[Term],
     soft_constraints: &mut Vec<Term>,
 ) -> Result<Option<usize>, Refinement> {
+    // Among many choices, dropping what clashes a few at a time would take a search for each.
+    if unfolding.individuals.iter().filter(|it| it.guard.is_some()).count() >= MANY_GUARDS {
+        match unfolding.solver.check_preferring(blocking_clauses, soft_constraints)? {
+            Status::Satisfiable => return Ok(None),
+            _ => soft_constraints.clear(),
+        }
+    }
     for round in 0usize.. {
         let core = match unfolding.solver.check(&[blocking_clauses, soft_constraints].concat())? {
             Status::Satisfiable => break,

@@ -116,6 +116,12 @@ impl Unfolding<'_> {
                 let is_size = |term| *p.op(term) == Op::Size;
                 self.size_matters |= is_size(atom) || *op == Op::Sum && is_size(p.args(atom)[1]);
                 self.route(individual, atom);
+                // Congruence needs to know the values that an operator is applied to.
+                for &arg in p.args(atom).iter().filter(|_| matches!(op, Op::Symbol(_))) {
+                    if matches!(p.sort(arg), Sort::Number(_) | Sort::Text | Sort::Formula) {
+                        self.mention(individual, arg)?;
+                    }
+                }
             }
         }
         Ok(())

@@ -103,6 +103,7 @@ impl<'p> Unfolding<'p> {
             self.individuals[individual].types[&class],
             p.apply(Rule::Axiom(axiom), &[], &[])?,
         )?)?;
+        self.solver.note_choice(p.formula(some));
         self.state(some)?;
         let mut variants = Vec::new();
         for &variant in p.args(union) {
@@ -306,11 +307,11 @@ impl<'p> Unfolding<'p> {
             return None;
         }
         let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(|| {
-            Box::new(DependencyGraph::of(&p.environment().theory().terms(), context.index, class))
+            Box::new(DependencyGraph::of(p.environment().theory(), context.index, class))
         });
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
-        let mut cone = dependencies.cone(p, individual.term, &terms)?;
+        let mut cone = dependencies.cone(p, individual.term, &terms, self.plan.before)?;
         // An assertion is judged without the later ones, and those may be what leaves the parts free.
         let is_free = self.plan.before.is_none()
             && self.summary(class).is_some_and(|it| it.leaves_parts_free);

@@ -231,19 +231,12 @@ impl<'p> Solver<'p> {
         if open.is_empty() { Ok(fact) } else { p.discharge(fact, all) }
     }
 
-    fn known_literal(&self, formula: Term) -> Option<Literal> {
-        match self.p.view(formula) {
-            (Op::Not, &[denied]) => self.known_literal(denied).map(|literal| literal ^ 1),
-            _ => self.numbers.get(&formula).map(|number| 2 * number),
-        }
-    }
-
     fn is_settled(&self, literal: Literal) -> bool {
         self.truth(literal) == Some(true) && self.propositions[literal / 2].level == 0
     }
 
     /// Asserts what follows from the facts, and so puts no demand on a solution.
-    fn assert_lemma(&mut self, lemma: Fact) -> Result<(), KernelError> {
+    pub(super) fn assert_lemma(&mut self, lemma: Fact) -> Result<(), KernelError> {
         self.lemmas.insert(self.p.formula(lemma));
         self.assert(lemma)
     }

@@ -9,12 +9,15 @@
 //! check   Infeasible: the three bounds, each with weight 1, sum to 0 < 0
 //! ```
 
+mod dual;
 mod optimum;
 
 use std::collections::BTreeSet;
 
 use abd_kernel::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use dual::Maximum;
 
 use super::Literal;
 
@@ -37,7 +40,7 @@ pub(super) struct DeltaRational {
 impl DeltaRational {
     pub(super) const ZERO: Self = Self { real: Rational::ZERO, delta: Rational::ZERO };
 
-    fn plus(&self, other: &Self, scale: &Rational) -> Self {
+    pub(super) fn plus(&self, other: &Self, scale: &Rational) -> Self {
         let delta = if other.delta.is_zero() {
             self.delta.clone()
         } else {
@@ -52,6 +55,19 @@ impl DeltaRational {
         Self {
             real: &(&self.real - &other.real) * &scale,
             delta: &(&self.delta - &other.delta) * &scale,
+        }
+    }
+
+    pub(super) fn negated(&self) -> Self {
+        Self { real: -&self.real, delta: -&self.delta }
+    }
+
+    /// The greatest whole number that it is not under.
+    pub(super) fn floor(&self) -> Rational {
+        if self.delta.sign().is_lt() {
+            &self.real.ceil() - &Rational::ONE
+        } else {
+            self.real.floor()
         }
     }
 

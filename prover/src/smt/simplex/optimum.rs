@@ -26,7 +26,7 @@ impl Simplex {
         found
     }
 
-    fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {
+    pub(super) fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {
         for round in 0.. {
             self.work += self.rows[row].entries.len() as u64;
             let mut movers: Vec<Var> = self.movers(row, side).collect();

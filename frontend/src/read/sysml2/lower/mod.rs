@@ -21,6 +21,7 @@ mod library_values;
 mod own_units;
 mod relationships;
 mod slips;
+mod studies;
 mod temperatures;
 
 use std::collections::VecDeque;
@@ -62,6 +63,8 @@ pub(super) struct Lowering<'a, 's> {
     chains: Vec<Link>,
     /// The definitions that stand for the library's enumerations, by name.
     enumerations: FxHashMap<&'static str, ElementId>,
+    /// The elements that specialise a piece of the library's trade study.
+    study_pieces: Vec<(ElementId, studies::Piece)>,
     /// The library units read so far, by name.
     units: FxHashMap<&'s str, Option<Unit>>,
     /// Each place that names `°C` or `°F`, with that symbol.
@@ -112,6 +115,7 @@ impl<'a, 's> Lowering<'a, 's> {
             validation: None,
             chains: Default::default(),
             enumerations: Default::default(),
+            study_pieces: Vec::new(),
             units: Default::default(),
             difference_units: Default::default(),
         }
@@ -128,6 +132,7 @@ impl<'a, 's> Lowering<'a, 's> {
         cycles::cut(self.model, first_element, self.diagnostics);
         constructed::write_out(self.model, first_element);
         self.take_names(first_element);
+        studies::write_out(self.model, &self.study_pieces);
     }
 
     fn link_decl(&mut self, id: DeclId) {

@@ -121,6 +121,9 @@ impl Lowering<'_, '_> {
     fn relate_to_library(&mut self, id: DeclId, element: ElementId, link: Link, target: Target) {
         let span = self.tree.span(id, link.node());
         let text = self.tree.nodes[link.node()].text;
+        if self.note_study_piece(element, target, self.tree.last_name(link.node())) {
+            return;
+        }
         let scalar = match target {
             // The missing library may declare a `Time` of its own.
             Target::Package(_) if self.resolver.lacks_library(id) => {

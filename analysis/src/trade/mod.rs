@@ -1,0 +1,300 @@
+//! Trade studies: the best implementation of a design, with a proof that none is better.
+
+mod front;
+mod optimum;
+mod report;
+mod studies;
+mod tolerance;
+mod usage;
+
+use abd_kernel::{Rational, Sort, SymbolKind};
+use serde::{Deserialize, Serialize};
+
+use crate::base::{Error, Host, Stage, exact, quantity};
+use crate::check::names::{unit_of, value_name};
+use crate::check::{FORMAT, Setting, choice_setting};
+use crate::pipeline::{Inputs, Notes};
+use crate::space::{Certifiable, Example, Expressions, Impossibility, Reading, Space, explain};
+use crate::verdict::{self, Verdict};
+use optimum::{Demand, Goal, Optimised, optimise};
+
+pub use report::{Figure, Front, Optimum, Point, Report, Shortfall};
+
+/// How a certificate's notes name this command. The request follows, as JSON.
+pub const COMMAND: &str = "trade ";
+
+/// With more assertions than this, finding those that limit an optimum takes longer than finding it.
+const MOST_NAMED_ASSERTIONS: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    Minimize,
+    Maximize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Objective {
+    pub direction: Direction,
+    pub expression: String,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Request {
+    pub objectives: Vec<Objective>,
+    pub conditions: Vec<String>,
+    pub tolerances: Vec<String>,
+    /// The most points of a front.
+    pub limit: usize,
+}
+
+impl Request {
+    /// What a certificate records, so that `verify` can ask its questions again.
+    pub fn notes(&self, inputs: &Inputs, found: &Certifiable) -> Notes {
+        let request = serde_json::to_string(self).expect("a request is lists of strings");
+        Notes::of_command(&format!("{COMMAND}{request}"), inputs, &found.frozen)
+    }
+}
+
+pub fn run(
+    inputs: &Inputs,
+    request: &Request,
+    host: &Host,
+) -> Result<(Report, Certifiable), Error> {
+    if request.objectives.is_empty() {
+        if request.conditions.is_empty() && request.tolerances.is_empty() {
+            return studies::run(inputs, host);
+        }
+        return Err(Error::new("there is no objective").with_help("give --minimize or --maximize"));
+    }
+    if !request.tolerances.is_empty() && request.objectives.len() > 1 {
+        return Err(Error::new("--for-all takes one objective"));
+    }
+    if request.tolerances.len() > tolerance::MOST_TOLERANCES {
+        return Err(Error::new(format!(
+            "--for-all takes at most {} values",
+            tolerance::MOST_TOLERANCES
+        )));
+    }
+    let objectives = request.objectives.iter().map(|it| match it.direction {
+        Direction::Minimize => ("--minimize", it.expression.as_str()),
+        Direction::Maximize => ("--maximize", it.expression.as_str()),
+    });
+    let asked = Expressions {
+        conditions: &request.conditions,
+        quantities: objectives
+            .chain(request.tolerances.iter().map(|it| ("--for-all", it.as_str())))
+            .collect(),
+        imposes_requirements: true,
+    };
+    let reading = Reading::new(inputs, &asked, host)?;
+    let mut report = Report {
+        format: FORMAT,
+        tolerances: request.tolerances.clone(),
+        not_checked: reading.not_checked(),
+        diagnostics: reading.diagnostics(),
+        ..Report::default()
+    };
+    let Some(space) = reading.space(&asked)? else { return Ok((report, reading.finish(None)?)) };
+    host.observer.begin(Stage::Searching);
+    let mut study = Study::new(&reading, space, request)?;
+    study.fill(&mut report, request)?;
+    let oracle = study.space.oracle;
+    Ok((report, reading.finish(Some(oracle))?))
+}
+
+struct Study<'a> {
+    reading: &'a Reading,
+    space: Space,
+    goals: Vec<Goal>,
+    /// That each objective has a value.
+    defined: Demand,
+    /// That, and the conditions.
+    demand: Demand,
+}
+
+impl<'a> Study<'a> {
+    fn new(reading: &'a Reading, mut space: Space, request: &Request) -> Result<Self, Error> {
+        let quantities = &space.quantities;
+        let t = space.oracle.terms();
+        for tolerance in &quantities[request.objectives.len()..] {
+            let is_path = matches!(t.view(tolerance.term), (abd_kernel::Op::Symbol(_), [_]));
+            if !is_path || value_name(t, tolerance.term, &|_| false).is_none() {
+                return Err(Error::new(format!(
+                    "--for-all {}: this is not the path of one value",
+                    tolerance.text
+                )));
+            }
+        }
+        let goals: Vec<Goal> = (request.objectives.iter().zip(quantities).enumerate())
+            .map(|(watched, (objective, quantity))| Goal {
+                quantity: quantity.clone(),
+                direction: objective.direction,
+                watched,
+            })
+            .collect();
+        let defined = Demand {
+            bodies: goals.iter().map(|it| it.quantity.is_defined).collect(),
+            words: Vec::new(),
+        };
+        let demand =
+            Demand { bodies: space.rules.bodies(), words: space.rules.words() }.and(&defined);
+        space.oracle.watched = quantities.iter().map(|it| it.term).collect();
+        let assertions = space.rules.assertions.iter().map(|it| it.1.body).collect();
+        space.oracle.explained = [
+            space.oracle.watched.clone(),
+            demand.bodies.clone(),
+            assertions,
+            space.outline.bodies(),
+        ]
+        .concat();
+        Ok(Self { reading, space, goals, defined, demand })
+    }
+
+    fn fill(&mut self, report: &mut Report, request: &Request) -> Result<(), Error> {
+        let tolerances: Vec<_> =
+            self.space.quantities.iter().cloned().enumerate().skip(self.goals.len()).collect();
+        for goal in self.goals.clone() {
+            let (found, demand) = if tolerances.is_empty() {
+                (optimise(&mut self.space.oracle, &goal, &self.demand)?, self.demand.clone())
+            } else {
+                tolerance::optimise_for_all(&mut self.space, &goal, &self.demand, &tolerances)?
+            };
+            found.keep(&mut self.space.oracle, &goal, &demand);
+            let mut optimum = self.optimum(&goal, &found);
+            if demand.bodies == self.demand.bodies {
+                self.name_rules(&mut optimum, &goal, &found)?;
+            }
+            report.optima.push(optimum);
+        }
+        if self.goals.len() > 1 {
+            let found =
+                front::find(&mut self.space.oracle, &self.goals, &self.demand, request.limit)?;
+            let point = |(costs, example): &(Vec<Rational>, Example)| Point {
+                values: self
+                    .goals
+                    .iter()
+                    .zip(costs)
+                    .map(|(goal, cost)| self.figure(goal, &goal.signed(cost)))
+                    .collect(),
+                choices: self.settings(example),
+            };
+            let doubt = self.space.rules.doubt.clone().filter(|_| !found.points.is_empty());
+            report.front = Some(Front {
+                points: found.points.iter().map(point).collect(),
+                complete: verdict::of_doubted(found.complete, doubt.is_some()),
+                reason: found.reason.or(doubt),
+            });
+        }
+        let Space { root, rules, oracle, .. } = &self.space;
+        report.root.clone_from(root);
+        report.conditions = rules.conditions.iter().map(|it| it.rule.clone()).collect();
+        report.not_imposed.clone_from(&rules.not_imposed);
+        report.interrupted = oracle.is_interrupted;
+        Ok(())
+    }
+
+    fn figure(&self, goal: &Goal, value: &Rational) -> Figure {
+        let unit = unit_of(self.space.oracle.terms(), goal.quantity.term);
+        Figure { exact: exact(value), shown: quantity(value, &unit) }
+    }
+
+    fn settings(&self, example: &Example) -> Vec<Setting> {
+        example
+            .choices
+            .iter()
+            .filter_map(|it| choice_setting(self.space.oracle.terms(), it))
+            .collect()
+    }
+
+    fn optimum(&self, goal: &Goal, found: &Optimised) -> Optimum {
+        let t = self.space.oracle.terms();
+        let doubt = &self.space.rules.doubt;
+        let best = found.best.as_ref();
+        let is_open = found.verdict() == Verdict::Unknown;
+        let gap = best.zip(found.bound.as_ref()).map(|(best, bound)| &best.0 - &bound.value);
+        let shortfall = match &found.bound {
+            _ if found.is_unbounded => Shortfall::Unbounded,
+            Some(bound) if bound.is_strict && best.is_some() && found.reason.is_none() => {
+                Shortfall::NotReached
+            }
+            _ => Shortfall::Undecided,
+        };
+        let is_value = |choice: &&abd_prover::Choice| {
+            t.declaration(choice.symbol).is_some_and(|it| {
+                matches!(
+                    it.kind,
+                    SymbolKind::Operator {
+                        result: Sort::Number(_) | Sort::Formula | Sort::Text,
+                        ..
+                    }
+                )
+            })
+        };
+        let free = best.iter().flat_map(|it| &it.1.choices).filter(is_value);
+        let no_usage = || Err("no implementation was found".to_owned());
+        let blocks = &self.reading.workspace.blocks;
+        Optimum {
+            name: goal.quantity.text.clone(),
+            direction: goal.direction,
+            verdict: verdict::of_doubted(found.verdict(), doubt.is_some()),
+            value: best.map(|it| self.figure(goal, &goal.signed(&it.0))),
+            unit: unit_of(t, goal.quantity.term),
+            bound: found.bound.as_ref().map(|it| self.figure(goal, &goal.signed(&it.value))),
+            gap: gap.filter(|_| is_open).map(|it| self.figure(goal, &it)),
+            shortfall: Some(shortfall).filter(|_| is_open),
+            reason: found
+                .reason
+                .clone()
+                .filter(|_| is_open)
+                .or(doubt.clone().filter(|_| best.is_some())),
+            choices: best.map_or(Vec::new(), |it| self.settings(&it.1)),
+            free: free.filter_map(|it| Some(choice_setting(t, it)?.name)).collect(),
+            limited_by: Vec::new(),
+            conflict: Vec::new(),
+            minimal: false,
+            assumptions: found.bounded_by.as_ref().unwrap_or(&found.feasible).assumptions.clone(),
+            usage: best.map_or_else(no_usage, |it| {
+                usage::write(t, blocks, &self.space.root, &it.1.choices)
+            }),
+        }
+    }
+
+    /// Adds the rules that conflict, or those that keep the optimum from being better.
+    fn name_rules(
+        &mut self,
+        optimum: &mut Optimum,
+        goal: &Goal,
+        found: &Optimised,
+    ) -> Result<(), Error> {
+        let is_infeasible = found.verdict() == Verdict::Refuted;
+        let impossibility = match found.bound.as_ref().zip(found.bounded_by.as_ref()) {
+            _ if is_infeasible => Impossibility {
+                bodies: self.defined.bodies.clone(),
+                axioms: found.feasible.axioms.clone(),
+                names_assertions: true,
+            },
+            Some((bound, reply)) if optimum.shortfall != Some(Shortfall::Undecided) => {
+                Impossibility {
+                    bodies: self
+                        .defined
+                        .and(&goal.within(
+                            self.space.oracle.terms(),
+                            &bound.value,
+                            !bound.is_strict,
+                        ))
+                        .bodies,
+                    axioms: reply.axioms.clone(),
+                    names_assertions: self.space.rules.assertions.len() <= MOST_NAMED_ASSERTIONS,
+                }
+            }
+            _ => return Ok(()),
+        };
+        for explanation in explain(&mut self.space, &[impossibility])? {
+            optimum.minimal = explanation.is_minimal;
+            *(if is_infeasible { &mut optimum.conflict } else { &mut optimum.limited_by }) =
+                explanation.rules;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,251 @@
+//! The best design whose choices work for every value of some tolerances.
+//!
+//! Given its variants and counts, a tolerance takes each value that the model allows. A design that
+//! survives them all survives any one of them. So the optimum with the tolerances fixed at some
+//! such values, a *scenario*, is a bound. If the choices of that optimum survive, it is the answer.
+//! Otherwise the values that they fail at become the scenario for those variants and counts.
+
+use abd_kernel::{Datum, Op, Rational, Sort, SymbolKind, Term, Terms};
+use abd_prover::Choice;
+
+use super::optimum::{Demand, Goal, Optimised, optimise};
+use crate::base::Error;
+use crate::check::{choice_setting, names::value_name};
+use crate::space::{Example, Outline, Probe, Quantity, Space};
+use crate::verdict::Verdict;
+
+const MOST_SCENARIOS: usize = 300;
+/// Each tolerance doubles the corners that are tried.
+pub(super) const MOST_TOLERANCES: usize = 6;
+
+/// The body that an instance makes a choice.
+fn pin(t: &Terms<'_>, outline: &Outline, choice: &Choice) -> Option<Term> {
+    let root = t.variable(0, Sort::INDIVIDUAL);
+    let mut owner = root;
+    let mut binders = Vec::new();
+    for (&property, depth) in choice.path.iter().zip(1..) {
+        let set = t.fillers(owner, t.named(property));
+        owner = t.first(set);
+        if !outline.singles.contains(&property) {
+            owner = t.variable(depth, Sort::INDIVIDUAL);
+            binders.push((owner, set));
+        }
+    }
+    let value = match t.declaration(choice.symbol)?.kind {
+        SymbolKind::Type(_) => t.is(owner, t.named(choice.symbol)),
+        SymbolKind::Property { .. } => t.count(t.fillers(owner, t.named(choice.symbol))),
+        SymbolKind::Operator { .. } => t.make(Op::Symbol(choice.symbol), &[owner]),
+    };
+    let formula = has_value(t, value, &choice.value)?;
+    let all = binders
+        .iter()
+        .rev()
+        .fold(formula, |inner, &(member, set)| t.bind(Op::Forall, member, set, inner));
+    Some(t.close(all, root))
+}
+
+fn has_value(t: &Terms<'_>, term: Term, value: &Datum) -> Option<Term> {
+    Some(match value {
+        Datum::Truth(true) => term,
+        Datum::Truth(false) => t.not(term),
+        Datum::Number(number) => t.equal(term, t.number_like(number.clone(), term)),
+        Datum::Text(text) => t.equal(term, t.make(Op::Text(text.clone()), &[])),
+        Datum::Node(_) | Datum::Irrational(_) => return None,
+    })
+}
+
+/// The choices of an instance, other than its tolerances.
+struct Design {
+    /// Its variants and counts, and its texts and truth values.
+    structure: Demand,
+    numbers: Demand,
+}
+
+/// What the search for an instance that breaks a design came to.
+enum Trial {
+    Survives,
+    /// No design with these variants and counts survives.
+    Hopeless,
+    /// The values of the tolerances at which it does worst.
+    Fails(Term),
+    Unknown(String),
+}
+
+struct Search<'a> {
+    space: &'a mut Space,
+    goal: &'a Goal,
+    demand: &'a Demand,
+    /// Each with its position among what the oracle watches.
+    tolerances: &'a [(usize, Quantity)],
+}
+
+impl Search<'_> {
+    fn is_tolerance(&self, choice: &Choice) -> bool {
+        let t = self.space.oracle.terms();
+        let name = choice_setting(t, choice).map(|it| it.name);
+        self.tolerances.iter().any(|it| value_name(t, it.1.term, &|_| false) == name)
+    }
+
+    fn design(&self, example: &Example) -> Design {
+        let t = self.space.oracle.terms();
+        let mut design = Design { structure: Demand::default(), numbers: Demand::default() };
+        for choice in example.choices.iter().filter(|it| !self.is_tolerance(it)) {
+            let is_number = t.declaration(choice.symbol).is_some_and(|it| {
+                matches!(it.kind, SymbolKind::Operator { result: Sort::Number(_), .. })
+            });
+            let demand = if is_number { &mut design.numbers } else { &mut design.structure };
+            demand.bodies.extend(pin(t, &self.space.outline, choice));
+            let words = choice_setting(t, choice)
+                .map(|it| format!("{} = {} {}", it.name, it.value, it.unit));
+            demand.words.extend(words.map(|it| it.trim_end().to_owned()));
+        }
+        design
+    }
+
+    /// The bodies that put each tolerance at an end of the range that these choices leave it.
+    fn corners(&mut self, structure: &Demand) -> Result<Vec<Term>, Error> {
+        let bounding =
+            |it: &(usize, Quantity)| Probe { bounds_of: Some(it.1.term), ..structure.probe() };
+        let replies =
+            self.space.oracle.ask(&self.tolerances.iter().map(bounding).collect::<Vec<_>>())?;
+        let t = self.space.oracle.terms();
+        let mut corners = vec![Vec::new()];
+        for ((_, tolerance), reply) in self.tolerances.iter().zip(replies) {
+            let ends = [reply.range.lower, reply.range.upper]
+                .into_iter()
+                .flatten()
+                .filter(|it| !it.is_strict);
+            let ends: Vec<Term> = ends
+                .map(|it| t.equal(tolerance.term, t.number_like(it.value, tolerance.term)))
+                .collect();
+            if !ends.is_empty() {
+                corners = corners
+                    .iter()
+                    .flat_map(|earlier| {
+                        ends.iter().map(move |&end| [&earlier[..], &[end]].concat())
+                    })
+                    .collect();
+            }
+        }
+        Ok(corners.iter().filter(|it| !it.is_empty()).map(|it| t.and(it)).collect())
+    }
+
+    fn try_design(&mut self, design: &Design, cost: &Rational) -> Result<Trial, Error> {
+        let corners = self.corners(&design.structure)?;
+        let t = self.space.oracle.terms();
+        let chosen = design.structure.and(&design.numbers);
+        let wanted = self.demand.and(&self.goal.within(t, cost, false));
+        let failing = Demand {
+            bodies: vec![t.not(t.and(&wanted.bodies))],
+            words: vec![format!("not ({})", wanted.words.join(" and "))],
+        };
+        let broken = t.not(t.and(&self.demand.bodies));
+        let mut probes = vec![
+            chosen.and(&failing).probe(),
+            Probe::meeting(&chosen.bodies, &[broken]),
+            chosen.probe(),
+        ];
+        for &corner in &corners {
+            probes.push(Probe::meeting(&design.structure.bodies, &[corner]));
+            probes.push(Probe::meeting(
+                &[&chosen.bodies[..], &self.demand.bodies].concat(),
+                &[corner],
+            ));
+        }
+        let replies = self.space.oracle.ask(&probes)?;
+        if let Some(reason) = replies.iter().find_map(|it| it.reason.clone()) {
+            return Ok(Trial::Unknown(reason));
+        }
+        if replies[2].verdict != Verdict::Proved {
+            return Ok(Trial::Unknown(
+                "the members of a collection make different choices".to_owned(),
+            ));
+        }
+        if replies[1].verdict == Verdict::Proved && design.numbers.bodies.is_empty() {
+            return Ok(Trial::Hopeless);
+        }
+        // A corner at which these choices meet no instance is worse than any cost.
+        let tried = corners
+            .iter()
+            .zip(replies[3..].chunks(2))
+            .filter(|(_, it)| it[0].verdict == Verdict::Proved);
+        let costs = tried.map(|(&corner, it)| {
+            (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner)
+        });
+        let worst = costs.max_by_key(|(cost, _)| (cost.is_none(), cost.clone()));
+        if let Some((_, corner)) =
+            worst.filter(|(worst, _)| worst.as_ref().is_none_or(|it| it > cost))
+        {
+            return Ok(Trial::Fails(corner));
+        }
+        let Some(example) = &replies[0].example else {
+            chosen.keep(&mut self.space.oracle, Verdict::Proved);
+            chosen.and(&failing).keep(&mut self.space.oracle, Verdict::Refuted);
+            return Ok(Trial::Survives);
+        };
+        let t = self.space.oracle.terms();
+        let values = self
+            .tolerances
+            .iter()
+            .filter_map(|(at, it)| has_value(t, it.term, example.values[*at].as_ref()?));
+        Ok(Trial::Fails(t.and(&values.collect::<Vec<_>>())))
+    }
+}
+
+/// The optimum in the worst case, and the demand that its bound rests on.
+pub(super) fn optimise_for_all(
+    space: &mut Space,
+    goal: &Goal,
+    demand: &Demand,
+    tolerances: &[(usize, Quantity)],
+) -> Result<(Optimised, Demand), Error> {
+    let mut search = Search { space, goal, demand, tolerances };
+    // Variants and counts, each with what is demanded wherever they are chosen.
+    let mut scenarios: Vec<(Term, Term)> = Vec::new();
+    let mut tried = Vec::new();
+    loop {
+        let t = search.space.oracle.terms();
+        let mut tested = demand.clone();
+        tested
+            .bodies
+            .extend(scenarios.iter().map(|&(structure, scenario)| t.implies(structure, scenario)));
+        tested.words.extend(
+            (!scenarios.is_empty()).then(|| "the worst tolerances that were found".to_owned()),
+        );
+        let mut found = optimise(&mut search.space.oracle, goal, &tested)?;
+        let Some((cost, example)) = found.best.take() else { return Ok((found, tested)) };
+        let design = search.design(&example);
+        let trial = search.try_design(&design, &cost)?;
+        let t = search.space.oracle.terms();
+        let scenario = match trial {
+            Trial::Survives => {
+                let mut choices = example.choices.clone();
+                choices.retain(|it| !search.is_tolerance(it));
+                found.best = Some((cost, Example { choices, ..example }));
+                return Ok((found, tested));
+            }
+            Trial::Unknown(reason) => Err(reason),
+            Trial::Hopeless => Ok(t.truth(false)),
+            Trial::Fails(scenario) => Ok(scenario),
+        };
+        let structure = t.and(&design.structure.bodies);
+        match scenario {
+            Ok(scenario)
+                if tried.len() < MOST_SCENARIOS && !tried.contains(&(structure, scenario)) =>
+            {
+                tried.push((structure, scenario));
+                scenarios.retain(|it| it.0 != structure);
+                scenarios.push((structure, scenario));
+            }
+            stopped => {
+                let reason = stopped
+                    .err()
+                    .unwrap_or("no choices were found that survive every tolerance".to_owned());
+                return Ok((
+                    Optimised { reason: Some(reason), is_unbounded: false, ..found },
+                    tested,
+                ));
+            }
+        }
+    }
+}

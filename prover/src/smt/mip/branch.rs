@@ -1,0 +1,302 @@
+//! Branch and cut on one component: Gomory's cuts at the root, and then a search depth first.
+
+use abd_kernel::{Proof, Rational};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cases::ROOT;
+use super::presolve::Component;
+use super::program::{
+    ColumnId, ConstraintId, Form, Linear, Origin, Program, Relation, Tree, Weighted, scaled,
+};
+use crate::options::Cancel;
+use crate::smt::simplex::{DeltaRational, LOWER, Maximum, Reason, Simplex, UPPER, Var};
+use crate::threads::deep;
+
+const CUT_ROUNDS: usize = 24;
+/// Long cuts, and those with long fractions, slow the simplex more than they help it.
+const MOST_CUT_ROWS: usize = 48;
+const MOST_CUT_COEFFICIENT: i64 = 12;
+const MOST_DEPTH: usize = 4_000;
+/// The work charged for each premise that the kernel would have to check.
+const PREMISE_WORK: u64 = 4;
+
+pub(super) type Point = Vec<(ColumnId, DeltaRational)>;
+
+#[derive(Default)]
+pub(super) struct Solved {
+    /// A bound on the objective, or an absurdity if nothing meets the rows.
+    pub bound: Option<ConstraintId>,
+    /// The best solution that was found, and its value.
+    pub best: Option<(DeltaRational, Point)>,
+}
+
+pub(super) struct Search<'a> {
+    p: &'a Proof<'a>,
+    cancel: Cancel<'a>,
+    program: &'a mut Program,
+    most_work: u64,
+    simplex: Simplex,
+    vars: FxHashMap<ColumnId, Var>,
+    columns: Vec<(ColumnId, Var)>,
+    goal: Var,
+    /// The objective takes only whole values.
+    is_whole: bool,
+    /// Any solution that reaches this will do, and no other is of use.
+    target: Option<DeltaRational>,
+    best: Option<(DeltaRational, Point)>,
+    /// The greatest bound at a leaf.
+    highest: Option<DeltaRational>,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        p: &'a Proof<'a>,
+        cancel: Cancel<'a>,
+        program: &'a mut Program,
+        most_work: u64,
+    ) -> Self {
+        let mut simplex = Simplex::default();
+        simplex.work = program.work;
+        Self {
+            p,
+            cancel,
+            program,
+            most_work,
+            simplex,
+            vars: FxHashMap::default(),
+            columns: Vec::new(),
+            goal: 0,
+            is_whole: false,
+            target: None,
+            best: None,
+            highest: None,
+        }
+    }
+
+    pub(super) fn maximise(
+        mut self,
+        component: &Component,
+        target: Option<DeltaRational>,
+    ) -> Solved {
+        let step = self.program.step(&component.objective).filter(|step| !step.is_zero());
+        self.is_whole = step.is_some();
+        let step = step.unwrap_or(Rational::ONE);
+        let scale = step.inverse().unwrap_or(Rational::ONE);
+        let objective = scaled(&component.objective, &scale);
+        self.target = target.map(|target| DeltaRational::ZERO.plus(&target, &scale));
+        let form = self.vars_of(&objective);
+        self.goal = self.simplex.add_row(&form);
+
+        let tree = self.solve(&component.rows);
+        self.program.work = self.program.work.max(self.simplex.work);
+        let bound = tree.map(|tree| {
+            let linear = match self.highest {
+                Some(DeltaRational { real, delta }) => {
+                    let relation =
+                        if delta.sign().is_lt() { Relation::Less } else { Relation::AtMost };
+                    Linear { form: objective, relation, bound: real }
+                }
+                None => {
+                    Linear { form: Vec::new(), relation: Relation::Less, bound: Rational::ZERO }
+                }
+            };
+            let id = self.program.add(linear, ROOT, Origin::Search(tree));
+            let id = self.program.tighten(id);
+            self.program.sum(vec![(id, step.clone())], Relation::AtMost)
+        });
+        let best = self.best.map(|(value, point)| (DeltaRational::ZERO.plus(&value, &step), point));
+        Solved { bound, best }
+    }
+
+    fn solve(&mut self, rows: &[ConstraintId]) -> Option<Tree> {
+        if let Err(reasons) = rows.iter().try_for_each(|&id| self.impose(id)) {
+            return Some(Tree::Infeasible(self.weights(reasons)));
+        }
+        let mut seen = FxHashSet::default();
+        for round in 0.. {
+            match self.simplex.maximise(self.goal, self.most_work) {
+                Maximum::Reached => {}
+                Maximum::Infeasible(reasons) => {
+                    return Some(Tree::Infeasible(self.weights(reasons)));
+                }
+                Maximum::Unknown => return None,
+            }
+            let cuts = if round < CUT_ROUNDS { self.cuts(&mut seen) } else { Vec::new() };
+            if cuts.is_empty() {
+                break;
+            }
+            if let Err(reasons) = cuts.into_iter().try_for_each(|id| self.impose(id)) {
+                return Some(Tree::Infeasible(self.weights(reasons)));
+            }
+        }
+        let relaxed = self.simplex.value(self.goal).clone();
+        let stops = self.simplex.stops(self.goal);
+        self.explore(0).or_else(|| {
+            self.highest = Some(relaxed);
+            Some(Tree::Bounded(self.weights(stops)))
+        })
+    }
+
+    fn vars_of(&mut self, form: &Form) -> Vec<(Var, Rational)> {
+        let mut found = Vec::with_capacity(form.len());
+        for (column, coefficient) in form {
+            let var = self.vars.entry(*column).or_insert_with(|| {
+                let var = self.simplex.add_variable();
+                self.columns.push((*column, var));
+                var
+            });
+            found.push((*var, coefficient.clone()));
+        }
+        found
+    }
+
+    /// What a constraint's variable in the simplex is multiplied by, to give its form.
+    fn scale_of(&self, id: ConstraintId) -> Rational {
+        match &self.program.linear(id).form[..] {
+            [(_, only)] => only.clone(),
+            _ => Rational::ONE,
+        }
+    }
+
+    fn impose(&mut self, id: ConstraintId) -> Result<(), Vec<Reason>> {
+        let linear = self.program.linear(id).clone();
+        let form = self.vars_of(&linear.form);
+        let var = if let [(only, _)] = form[..] { only } else { self.simplex.add_row(&form) };
+        let inverse = self.scale_of(id).inverse().unwrap_or(Rational::ONE);
+        let value = DeltaRational::ZERO.plus(&linear.limit(), &inverse);
+        let side = if inverse.sign().is_gt() { UPPER } else { LOWER };
+        if linear.relation == Relation::Equal {
+            self.simplex.limit(var, side ^ 1, value.clone(), id.0, false)?;
+        }
+        self.simplex.limit(var, side, value, id.0, false)
+    }
+
+    /// The weights of the constraints behind some bounds.
+    fn weights(&mut self, reasons: Vec<Reason>) -> Weighted {
+        self.simplex.work += PREMISE_WORK * reasons.len() as u64;
+        let weighted = reasons.into_iter().map(|(at, side, amount)| {
+            let id = ConstraintId(at);
+            let weight = &amount * &self.scale_of(id).inverse().unwrap_or(Rational::ONE);
+            (id, if side == UPPER { weight } else { -&weight })
+        });
+        weighted.collect()
+    }
+
+    /// The columns that should be whole and are not.
+    fn fractional(&mut self) -> Vec<(ColumnId, Var)> {
+        self.simplex.work += self.columns.len() as u64 / 4;
+        let is_broken = |&(column, var): &(ColumnId, Var)| {
+            let value = self.simplex.value(var);
+            self.program.columns[column].is_whole
+                && !(value.real.is_integer() && value.delta.is_zero())
+        };
+        self.columns.iter().copied().filter(is_broken).collect()
+    }
+
+    /// New cuts that the present values break.
+    fn cuts(&mut self, seen: &mut FxHashSet<(Form, Rational)>) -> Vec<ConstraintId> {
+        let mut cuts = Vec::new();
+        for (_, var) in self.fractional() {
+            let both = [1, -1].map(|sign| self.simplex.gomory(var, &sign.into(), MOST_CUT_ROWS));
+            let total =
+                |reasons: &Vec<Reason>| reasons.iter().fold(Rational::ZERO, |sum, it| &sum + &it.2);
+            let Some(reasons) = both.into_iter().flatten().min_by_key(total) else { continue };
+            let weighted = self.weights(reasons);
+            let sum = self.program.sum(weighted, Relation::AtMost);
+            let cut = self.program.tighten(sum);
+            let linear = self.program.linear(cut);
+            let is_small = |it: &(ColumnId, Rational)| {
+                it.1.to_i64().is_some_and(|it| it.abs() <= MOST_CUT_COEFFICIENT)
+            };
+            let value =
+                linear.form.iter().fold(DeltaRational::ZERO, |sum, (column, coefficient)| {
+                    sum.plus(self.simplex.value(self.vars[column]), coefficient)
+                });
+            if !linear.holds_at(&value)
+                && linear.form.iter().all(is_small)
+                && seen.insert((linear.form.clone(), linear.bound.clone()))
+            {
+                cuts.push(cut);
+            }
+        }
+        cuts
+    }
+
+    /// Whether a solution with at most this value would be of no use.
+    fn is_hopeless(&self, value: &DeltaRational) -> bool {
+        let mut reach = value.clone();
+        if self.is_whole {
+            reach = DeltaRational { real: value.floor(), delta: Rational::ZERO };
+        }
+        self.best.as_ref().is_some_and(|best| reach <= best.0)
+            || self.target.as_ref().is_some_and(|target| reach < *target)
+    }
+
+    /// Searches within the bounds that stand. Gives `None` if the search was cut short.
+    fn explore(&mut self, depth: usize) -> Option<Tree> {
+        if depth > MOST_DEPTH || self.simplex.work > self.most_work || self.cancel.is_requested() {
+            return None;
+        }
+        match self.simplex.maximise(self.goal, self.most_work) {
+            Maximum::Reached => {}
+            Maximum::Infeasible(reasons) => return Some(Tree::Infeasible(self.weights(reasons))),
+            Maximum::Unknown => return None,
+        }
+        let value = self.simplex.value(self.goal).clone();
+        if !self.is_hopeless(&value) {
+            if let Some((column, first)) = self.choose() {
+                return self.branch(column, first, depth);
+            }
+            let point = self.columns.iter().map(|&(it, var)| (it, self.simplex.value(var).clone()));
+            self.best = Some((value.clone(), point.collect()));
+            if self.target.is_some() {
+                return None;
+            }
+        }
+        self.highest = self.highest.take().max(Some(value));
+        Some(Tree::Bounded(self.weights(self.simplex.stops(self.goal))))
+    }
+
+    /// The column whose two branches surely lose the most, and the way to move it that loses less.
+    fn choose(&mut self) -> Option<(ColumnId, usize)> {
+        let mut best = None;
+        for (column, var) in self.fractional() {
+            let value = self.simplex.value(var);
+            let down = &value.real - &value.floor();
+            let up = &Rational::ONE - &down;
+            // A branch that cannot be taken loses more than any other.
+            let [lower, upper] = [(LOWER, &down), (UPPER, &up)].map(|(side, distance)| {
+                let penalty = self.simplex.penalty(self.goal, var, side);
+                (penalty.is_none(), &penalty.unwrap_or(Rational::ZERO) * distance)
+            });
+            let first = if (&lower, &down) < (&upper, &up) { LOWER } else { UPPER };
+            let score = (lower.0 || upper.0, &lower.1 * &upper.1, &lower.1 + &upper.1, &down * &up);
+            if best.as_ref().is_none_or(|(most, _)| score > *most) {
+                best = Some((score, (column, first)));
+            }
+        }
+        best.map(|(_, choice)| choice)
+    }
+
+    fn branch(&mut self, column: ColumnId, first: usize, depth: usize) -> Option<Tree> {
+        let below = self.simplex.value(self.vars[&column]).floor();
+        let formulas = super::proofs::branches(self.p, self.program.columns[column].term, &below);
+        let mut trees = [None, None];
+        for side in [first, first ^ 1] {
+            let (sign, bound) =
+                if side == LOWER { (1, below.clone()) } else { (-1, -&(&below + &Rational::ONE)) };
+            let linear =
+                Linear { form: vec![(column, sign.into())], relation: Relation::AtMost, bound };
+            let id = self.program.add(linear, ROOT, Origin::Branch(formulas[side]));
+            let mark = self.simplex.mark();
+            let tree = match self.impose(id) {
+                Ok(()) => deep(|| self.explore(depth + 1))?,
+                Err(reasons) => Tree::Infeasible(self.weights(reasons)),
+            };
+            self.simplex.undo(mark);
+            trees[side] = Some(tree);
+        }
+        let [lower, upper] = trees;
+        Some(Tree::Branch(column, below, Box::new([lower?, upper?])))
+    }
+}
