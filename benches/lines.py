@@ -1,10 +1,10 @@
-"""Times `abd trade` beside z3's optimiser and CP-SAT, on product lines with random cross-tree rules.
+"""Times `abd` beside z3 and CP-SAT, on product lines with rules between their choices.
 
 usage: lines.py ABD [POINTS...]
 
-It needs the packages z3-solver and ortools. Each tool finds the least price on one thread, and the
-answers must agree. The times are CPU seconds. That of abd includes reading the model and checking
-the proof. Those of the peers leave out building their problems.
+It needs the packages z3-solver and ortools. Each tool has one thread, and the answers must agree.
+The times are CPU seconds of a whole process. That of abd includes reading the model and checking
+the proof. The time of a peer's search alone follows in brackets.
 """
 
 import json
@@ -14,12 +14,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import shapes
 
 VARIANTS = ["eco", "std", "pro", "top"]
 RULES_PER_POINT = 2
-MOST_SECONDS = 20
+MOST_SECONDS = 10
+UNDECIDED = "undecided"
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -37,105 +44,84 @@ class Rule:
 class Line:
     prices: list[list[int]]
     rules: list[Rule]
+    # Only the twin has masses, and a limit on their total.
+    masses: list[list[int]]
+    limit: int
 
 
-def generate(points: int) -> Line:
-    """Each rule holds of one hidden configuration, so that the line can be built."""
+class Run(NamedTuple):
+    answer: str
+    seconds: float
+    search_seconds: float | None = None
+
+    def __str__(self) -> str:
+        if self.answer == UNDECIDED:
+            return f"undecided after {self.seconds:.2f} s"
+        search = "" if self.search_seconds is None else f" ({self.search_seconds:.3f} s)"
+        return f"{self.seconds:.2f} s{search}"
+
+
+def generate(points: int, is_limited: bool) -> Line:
+    """Each rule and the limit hold of one hidden configuration, so that the line can be built."""
     rng = random.Random(points)
     prices = [[rng.randint(10, 400) for _ in VARIANTS] for _ in range(points)]
     hidden = [rng.randrange(len(VARIANTS)) for _ in range(points)]
     rules: list[Rule] = []
     while len(rules) < RULES_PER_POINT * points:
         point, other = rng.sample(range(points), 2)
-        rule = Rule(
-            point,
-            rng.randrange(len(VARIANTS)),
-            other,
-            rng.randrange(len(VARIANTS)),
-            rng.random() < 0.5,
-        )
-        if hidden[point] != rule.variant or (hidden[other] == rule.choice) == rule.requires:
-            rules.append(rule)
-    return Line(prices, rules)
+        variant = rng.randrange(len(VARIANTS))
+        choice = rng.randrange(len(VARIANTS))
+        requires = rng.random() < 0.5
+        if hidden[point] != variant or (hidden[other] == choice) == requires:
+            rules.append(Rule(point, variant, other, choice, requires))
+    if not is_limited:
+        return Line(prices, rules, [], 0)
+    # A cheap variant tends to be heavy, so the limit binds.
+    masses = [[(400 - price) // 10 + rng.randint(1, 20) for price in own] for own in prices]
+    return Line(prices, rules, masses, sum(own[at] for own, at in zip(masses, hidden, strict=True)))
 
 
 def sysml(line: Line) -> str:
-    lines = [
-        "package L {",
-        "part def Option { attribute price : ScalarValues::Real; }",
-        "part def Line {",
-    ]
-    for at, prices in enumerate(line.prices):
-        variants = " ".join(
-            f"variant part {name} {{ :>> price = {price}; }}"
-            for name, price in zip(VARIANTS, prices, strict=True)
-        )
-        lines.append(f"variation part s{at} : Option {{ {variants} }}")
-    lines.append(
-        f"attribute price : ScalarValues::Real = {' + '.join(f's{at}.price' for at in range(len(line.prices)))};"
-    )
+    tables = {"price": line.prices} | ({"mass": line.masses} if line.masses else {})
+    points = range(len(line.prices))
+    declared = " ".join(f"attribute {name} : ScalarValues::Real;" for name in tables)
+    lines = ["package L {", f"part def Option {{ {declared} }}", "part def Line {"]
+    for point in points:
+        lines.append(f"variation part s{point} : Option {{")
+        for at, variant in enumerate(VARIANTS):
+            values = " ".join(f":>> {name} = {table[point][at]};" for name, table in tables.items())
+            lines.append(f"variant part {variant} {{ {values} }}")
+        lines.append("}")
+    for name in tables:
+        total = " + ".join(f"s{point}.{name}" for point in points)
+        lines.append(f"attribute {name} : ScalarValues::Real = {total};")
     for rule in line.rules:
         condition = f"s{rule.point} == s{rule.point}::{VARIANTS[rule.variant]}"
-        conclusion = f"s{rule.other} {'==' if rule.requires else '!='} s{rule.other}::{VARIANTS[rule.choice]}"
+        sign = "==" if rule.requires else "!="
+        conclusion = f"s{rule.other} {sign} s{rule.other}::{VARIANTS[rule.choice]}"
         lines.append(f"assert constraint {{ {condition} implies {conclusion} }}")
     return "\n".join([*lines, "}", "}", ""])
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def with_abd(abd: str, line: Line) -> tuple[int | None, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        model = Path(folder, "line.sysml")
-        model.write_text(sysml(line))
-        start = children_seconds()
-        command = [
-            abd,
-            "trade",
-            str(model),
-            "--root",
-            "Line",
-            "--minimize",
-            "price",
-            "--format",
-            "json",
-            "--jobs",
-            "1",
-        ]
-        optimum = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)[
-            "optima"
-        ][0]
-    return int(optimum["value"]) if optimum[
-        "verdict"
-    ] == "proved" else None, children_seconds() - start
-
-
-def with_z3(line: Line) -> tuple[int | None, float]:
+def least_by_z3(line: Line) -> tuple[str, float]:
     import z3  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
     has = [[z3.Bool(f"s{at}_{name}") for name in VARIANTS] for at in range(len(line.prices))]
     optimiser = z3.Optimize()
-    optimiser.set("timeout", 1000 * MOST_SECONDS)
     for own in has:
         optimiser.add(z3.Or(own), z3.AtMost(*own, 1))
     for rule in line.rules:
-        optimiser.add(
-            z3.Implies(has[rule.point][rule.variant], has[rule.other][rule.choice] == rule.requires)
-        )
-    terms = [
-        z3.If(one, price, 0)
-        for own, prices in zip(has, line.prices, strict=True)
-        for one, price in zip(own, prices, strict=True)
-    ]
-    least = optimiser.minimize(z3.Sum(terms))
+        conclusion = has[rule.other][rule.choice] == rule.requires
+        optimiser.add(z3.Implies(has[rule.point][rule.variant], conclusion))
+    if line.masses:
+        optimiser.add(z3.PbLe(weighted(has, line.masses), line.limit))
+    least = optimiser.minimize(z3.Sum([z3.If(it, n, 0) for it, n in weighted(has, line.prices)]))
     start = time.process_time()
     is_solved = optimiser.check() == z3.sat
-    return least.value().as_long() if is_solved else None, time.process_time() - start
+    return str(least.value()) if is_solved else UNDECIDED, time.process_time() - start
 
 
-def with_cp_sat(line: Line) -> tuple[int | None, float]:
+def least_by_cp_sat(line: Line) -> tuple[str, float]:
     from ortools.sat.python import cp_model  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
     model = cp_model.CpModel()
@@ -143,40 +129,134 @@ def with_cp_sat(line: Line) -> tuple[int | None, float]:
     for own in has:
         model.add_exactly_one(own)
     for rule in line.rules:
-        conclusion = has[rule.other][rule.choice]
-        model.add_implication(
-            has[rule.point][rule.variant], conclusion if rule.requires else ~conclusion
-        )
-    model.minimize(
-        sum(
-            price * one
-            for own, prices in zip(has, line.prices, strict=True)
-            for one, price in zip(own, prices, strict=True)
-        )
-    )
+        choice = has[rule.other][rule.choice]
+        model.add_implication(has[rule.point][rule.variant], choice if rule.requires else ~choice)
+    if line.masses:
+        model.add(sum(n * it for it, n in weighted(has, line.masses)) <= line.limit)
+    model.minimize(sum(n * it for it, n in weighted(has, line.prices)))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
-    solver.parameters.max_time_in_seconds = MOST_SECONDS
     start = time.process_time()
     is_solved = solver.solve(model) == cp_model.OPTIMAL
-    return round(solver.objective_value) if is_solved else None, time.process_time() - start
+    answer = str(round(solver.objective_value)) if is_solved else UNDECIDED
+    return answer, time.process_time() - start
+
+
+def weighted(has: list[list[T]], table: list[list[int]]) -> list[tuple[T, int]]:
+    return [pair for rows in zip(has, table, strict=True) for pair in zip(*rows, strict=True)]
+
+
+def line_tight(n: int) -> str:
+    """The negation of the claim of `shapes.line_tight`, in SMT-LIB."""
+    lines = []
+    for i in range(n):
+        lines.append(f"(declare-const m{i} Real)")
+        for name, mass in (("basic", 1), ("plus", 2), ("top", 4)):
+            lines.append(f"(declare-const {name}{i} Bool)")
+            lines.append(f"(assert (=> {name}{i} (= m{i} {mass + i % 3})))")
+        lines.append(f"(assert (or basic{i} plus{i} top{i}))")
+    lines += [f"(assert (not (and top{i} top{i + 1})))" for i in range(0, n - 1, 2)]
+    lines += [f"(assert (=> top{i} (not basic{i + 3})))" for i in range(0, n - 3, 2)]
+    total = " ".join(f"m{i}" for i in range(n))
+    limit = sum(4 + i % 3 for i in range(n)) - 2 * (n // 2)
+    return "\n".join([*lines, f"(assert (> (+ {total}) {limit}))", "(check-sat)"])
+
+
+def optional_parts(n: int) -> str:
+    """The negation of the claim of `shapes.optional_parts`, in SMT-LIB."""
+    lines = [f"(declare-const n{i} Int) (assert (<= 0 n{i} 1))" for i in range(n)]
+    lines += [f"(assert (<= n{i} n{i + 1}))" for i in range(0, n - 1, 2)]
+    total = " ".join(f"(* {shapes.grams(i)[0]} n{i})" for i in range(n))
+    limit = sum(shapes.grams(i)[0] for i in range(n)) - 1
+    return "\n".join([*lines, f"(assert (> (+ {total}) {limit}))", "(check-sat)"])
+
+
+PEERS = {"z3": least_by_z3, "CP-SAT": least_by_cp_sat}
+CLAIMS: dict[str, Callable[[int], str]] = {
+    "line_tight": line_tight,
+    "optional_parts": optional_parts,
+}
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def timed(command: list[str], most_seconds: int, stdin: str = "") -> Run:
+    """The output of a command, which is `undecided` if the command was stopped."""
+    start = children_seconds()
+    limited = ["prlimit", f"--cpu={most_seconds}", *command]
+    run = subprocess.run(limited, input=stdin, capture_output=True, text=True, check=False)
+    if run.returncode < 0:
+        return Run(UNDECIDED, children_seconds() - start)
+    if not run.stdout:
+        sys.exit(f"{command[0]} failed: {run.stderr}")
+    return Run(run.stdout.strip(), children_seconds() - start)
+
+
+def with_abd(abd: str, command: str, model: str, arguments: list[str]) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.sysml")
+        path.write_text(model)
+        options = ["--format", "json", "--jobs", "1"]
+        return timed([abd, command, str(path), *arguments, *options], 6 * MOST_SECONDS)
+
+
+def least_by_abd(abd: str, line: Line) -> Run:
+    limit = ["--where", f"mass <= {line.limit}"] if line.masses else []
+    run = with_abd(abd, "trade", sysml(line), ["--root", "Line", "--minimize", "price", *limit])
+    if run.answer == UNDECIDED:
+        return run
+    optimum = json.loads(run.answer)["optima"][0]
+    return Run(optimum["value"] if optimum["verdict"] == "proved" else UNDECIDED, run.seconds)
+
+
+def least_by_peer(peer: str, points: int, is_limited: bool) -> Run:
+    command = [sys.executable, "-B", __file__, "--peer", peer, str(points), str(is_limited)]
+    run = timed(command, MOST_SECONDS)
+    if run.answer == UNDECIDED:
+        return run
+    answer, search_seconds = json.loads(run.answer)
+    return Run(answer, run.seconds, search_seconds)
+
+
+def claim_by_abd(abd: str, shape: str, points: int) -> Run:
+    model, _, root, claim, _ = shapes.SHAPES[shape]
+    run = with_abd(abd, "check", model(points), ["--root", root, "--claim", claim])
+    if run.answer == UNDECIDED:
+        return run
+    verdict = next(it["verdict"] for it in json.loads(run.answer)["claims"] if it["name"] == claim)
+    return Run({"proved": "unsat", "open": "sat"}.get(verdict, UNDECIDED), run.seconds)
+
+
+def print_row(name: str, points: int, runs: list[Run]) -> None:
+    if len({run.answer for run in runs} - {UNDECIDED}) > 1:
+        sys.exit(f"the answers differ for {name} at {points} points: {runs}")
+    print(f"| {name} | {points:,} | {' | '.join(map(str, runs))} |", flush=True)
 
 
 def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    print("| Points | abd | z3 | CP-SAT |\n|--:|--:|--:|--:|")
-    for points in [int(it) for it in sys.argv[2:]] or [30, 100, 1000]:
-        line = generate(points)
-        results = [with_abd(sys.argv[1], line), with_z3(line), with_cp_sat(line)]
-        if len({value for value, _ in results if value is not None}) > 1:
-            sys.exit(f"the answers differ at {points} points: {results}")
-        cells = [
-            f"{seconds:.2f} s" + (", undecided" if value is None else "")
-            for value, seconds in results
-        ]
-        print(f"| {points:,} | {' | '.join(cells)} |", flush=True)
+    if sys.argv[1] == "--peer":
+        line = generate(int(sys.argv[3]), sys.argv[4] == "True")
+        print(json.dumps(PEERS[sys.argv[2]](line)))
+        return
+    abd = sys.argv[1]
+    sizes = [int(it) for it in sys.argv[2:]] or [30, 100, 1000]
+    print("| Least price | Points | `abd trade` | z3's optimiser | CP-SAT |\n|---|--:|--:|--:|--:|")
+    for name, is_limited in (("Rules", False), ("Rules and a limit", True)):
+        for points in sizes:
+            own = least_by_abd(abd, generate(points, is_limited))
+            print_row(name, points, [own, *(least_by_peer(it, points, is_limited) for it in PEERS)])
+    print("\n| Claim | Points | `abd check` | z3 |\n|---|--:|--:|--:|")
+    z3 = [str(Path(sys.executable).with_name("z3")), "-in"]
+    for shape, negation in CLAIMS.items():
+        for points in sizes:
+            runs = [claim_by_abd(abd, shape, points), timed(z3, MOST_SECONDS, negation(points))]
+            print_row(f"`{shape}`", points, runs)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@
 use std::fmt;
 
 use abd_frontend::model::problem::ClaimKind;
-use abd_kernel::{Bound, Inspection, KernelError, Outcome, Range, Rational};
+use abd_kernel::{Inspection, KernelError, Outcome, Range, Real};
 use serde::{Deserialize, Serialize};
 
 /// The answer to a claim, or to a yes-or-no question.
@@ -316,18 +316,26 @@ pub(crate) fn frequency(holds: Verdict, fails: Verdict) -> Frequency {
 
 // Searches among implementations.
 
+/// A proved bound on a cost: no implementation costs less, or if it is strict, as little.
+#[derive(Clone, Debug)]
+pub(crate) struct Floor {
+    pub value: Real,
+    pub is_strict: bool,
+}
+
+impl Floor {
+    /// Whether it shows that nothing costs less than this.
+    fn covers(&self, cost: &Real) -> bool {
+        self.value.compare(cost).is_ok_and(std::cmp::Ordering::is_ge)
+    }
+}
+
 /// An optimum needs an implementation whose cost is a bound on every cost. `feasible` says whether
-/// any implementation meets the conditions.
-pub(crate) fn of_optimum(
-    feasible: Verdict,
-    best: Option<&Rational>,
-    bound: Option<&Bound>,
-) -> Verdict {
-    match (feasible, bound) {
+/// any implementation meets the conditions, and one costs at most `best`.
+pub(crate) fn of_optimum(feasible: Verdict, best: Option<&Real>, floor: Option<&Floor>) -> Verdict {
+    match (feasible, best.zip(floor)) {
         (Verdict::Refuted, _) => Verdict::Refuted,
-        (Verdict::Proved, Some(Bound { value, is_strict: false })) if best == Some(value) => {
-            Verdict::Proved
-        }
+        (Verdict::Proved, Some((best, floor))) if floor.covers(best) => Verdict::Proved,
         _ => Verdict::Unknown,
     }
 }
@@ -336,11 +344,11 @@ pub(crate) fn of_optimum(
 /// bound that is no better. `own` is the verdict on the alternative's own optimum.
 pub(crate) fn of_selection<'a>(
     own: Verdict,
-    cost: Option<&Rational>,
-    mut rivals: impl Iterator<Item = (Verdict, Option<&'a Bound>)>,
+    cost: Option<&Real>,
+    mut rivals: impl Iterator<Item = (Verdict, Option<&'a Floor>)>,
 ) -> Verdict {
     let is_no_better =
-        |bound: Option<&Bound>| bound.zip(cost).is_some_and(|(bound, cost)| bound.value >= *cost);
+        |floor: Option<&Floor>| floor.zip(cost).is_some_and(|(floor, cost)| floor.covers(cost));
     if rivals.all(|(verdict, bound)| verdict == Verdict::Refuted || is_no_better(bound)) {
         own
     } else {

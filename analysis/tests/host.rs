@@ -8,7 +8,7 @@ use abd_analysis::base::{Error, Host, Observer, Stage};
 use abd_analysis::conform::{Decimal, Fleet};
 use abd_analysis::pipeline::{self, FrozenProblem, Inputs, Notes};
 use abd_analysis::verdict::Verdict;
-use abd_analysis::{check, requirements, verify};
+use abd_analysis::{check, requirements, trade, verify};
 use abd_frontend::base::files::MemoryFiles;
 
 const CART: &str = "package P {
@@ -161,4 +161,34 @@ fn built_units_are_counted_and_can_be_cancelled() {
     let recorder = Recorder::cancelling(Stage::CheckingUnits(2), 1);
     assert!(check_units(recorder.clone()).unwrap_err().is_cancelled());
     assert_eq!(recorder.jobs.load(Ordering::Relaxed), 0);
+}
+
+/// Cancels a search once it has been told of this many results.
+struct Impatient(usize, Mutex<Vec<String>>);
+
+impl Observer for Impatient {
+    fn found(&self, best: &str) {
+        self.1.lock().unwrap().push(best.to_owned());
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.1.lock().unwrap().len() >= self.0
+    }
+}
+
+#[test]
+fn a_search_that_is_stopped_reports_the_best_so_far() {
+    let model = "part def Beam { attribute x : ScalarValues::Real; assert constraint { x > 2 } }";
+    let direction = trade::Direction::Minimize;
+    let objectives = vec![trade::Objective { direction, expression: "x".to_owned() }];
+    let request = trade::Request { objectives, ..trade::Request::default() };
+    let observer = Arc::new(Impatient(2, Mutex::default()));
+    let host = host_with(&[(MODEL, model)], observer.clone());
+    let (report, _) = trade::run(&inputs(MODEL), &request, &host).unwrap();
+    let optimum = &report.optima[0];
+    assert!(report.interrupted);
+    assert_eq!(optimum.verdict, Verdict::Unknown);
+    assert_eq!(optimum.bound.as_ref().unwrap().exact, "2");
+    let best = &optimum.value.as_ref().unwrap().shown;
+    assert_eq!(observer.1.lock().unwrap()[1], format!("x = {best}"));
 }

@@ -33,13 +33,13 @@ pub use choices::choices_of;
 #[doc(hidden)]
 pub use compat::{Obstacle, general};
 pub use compositional::survey::{Questionnaire, Survey, survey};
-pub use options::Options;
+pub use options::{Aim, Options};
 #[doc(hidden)]
 pub use outcome::Finding;
 pub use outcome::{
     Answer, Attempt, Cancelled, Choice, Cost, Solution, Solved, Statistics, UnknownReason,
 };
-pub use smt::Count;
+pub use smt::{Count, literal};
 #[doc(hidden)]
 pub use threads::on_pool;
 

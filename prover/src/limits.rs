@@ -26,6 +26,10 @@ pub(crate) const CLAIM_BUDGET: usize = 1_500;
 pub(crate) const RANGE_BUDGET: usize = 200;
 /// How many individuals, beside the root's own fillers, one summary may unfold.
 pub(crate) const SUMMARY_BUDGET: usize = 48;
+/// How deep a search among implementations looks where summaries lose too much, and how many
+/// individuals it may unfold.
+pub(crate) const SEARCH_DEPTH: usize = 40;
+pub(crate) const SEARCH_BUDGET: usize = 20_000;
 /// How many unfoldings one job may build for its instances, beside a few for each class.
 pub(crate) const MOST_UNFOLDINGS: usize = 2_000;
 pub(crate) const UNFOLDINGS_PER_CLASS: usize = 4;

@@ -2,6 +2,17 @@
 
 use crate::limits::Budget;
 
+/// Two questions about one type that are best answered together: the bounds of one number, and an
+/// instance, which is then made to have the best value of that number.
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    /// The positions of the questions in the theory.
+    pub instance: usize,
+    pub ranges: usize,
+    /// Only this side of the number is bounded.
+    pub is_maximized: bool,
+}
+
 /// How `solve_with` searches. The default is what `solve` does.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
@@ -9,6 +20,8 @@ pub struct Options<'a> {
     pub(crate) uses_rollups: bool,
     pub(crate) uses_relations: bool,
     pub(crate) guesses_models: bool,
+    pub(crate) is_search: bool,
+    pub(crate) aim: Option<Aim>,
 }
 
 impl Default for Options<'_> {
@@ -18,6 +31,8 @@ impl Default for Options<'_> {
             uses_rollups: true,
             uses_relations: true,
             guesses_models: true,
+            is_search: false,
+            aim: None,
         }
     }
 }
@@ -27,6 +42,12 @@ impl<'a> Options<'a> {
     /// every thread of the pool, so it should do no more than read a flag.
     pub fn cancel_when(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { cancel: Cancel { is_cancelled, budget: None }, ..self }
+    }
+
+    /// For one round of a search among the implementations of a design. Each question puts its own
+    /// conditions on the design, so the design's summary would be of no use, and is not made.
+    pub fn for_search(self, aim: Option<Aim>) -> Self {
+        Self { is_search: true, aim, ..self }
     }
 
     /// Keeps relations out of the summaries, so that a test can compare them with unfolding the parts.

@@ -170,6 +170,9 @@ fn write_front(page: &mut Page, front: &Front, optima: &[Optimum], length: Lengt
     }
     if let Some(first) = shown.first() {
         page.remarks(table(&rows));
+        if front.points.iter().any(|it| it.efficient != Verdict::Proved) {
+            page.remarks(["some of these points may be only near the front"]);
+        }
         page.count_rest(VERDICT_WIDTH, rest, "point");
         let shared: Vec<String> =
             first.choices.iter().filter(|it| is_shared(it)).map(describe_setting).collect();

@@ -374,3 +374,146 @@ fn a_trade_study_selects_the_first_alternative_with_the_best_score() {
     let project = Project::with_model(&model.replace(" = 2 * pump.price", ""));
     run(&project, "trade", "Site", &[]).expect(3, &["unknown"]);
 }
+
+#[test]
+fn a_trade_study_may_compare_the_variants_of_a_variation() {
+    let model = "private import TradeStudies::*;
+        part def Pump { attribute price : Real; }
+        variation part pumps : Pump { variant part a { :>> price = 9; } variant part b { :>> price = 6; } }
+        analysis pick : TradeStudy {
+            subject : Pump[1..*] = all pumps;
+            objective : MinimizeObjective;
+            attribute tax : Real = 2;
+            calc :> evaluationFunction { in pump : Pump; return score : Real = tax * pump.price; }
+            return part :>> selectedAlternative : Pump;
+        }
+        part def Site { attribute paid : Real = pick.selectedAlternative.price; }";
+    let project = Project::with_model(model);
+    let optimum = &report(&project, "trade", "pick", &[])["optima"][0];
+    assert_eq!(
+        json!([optimum["verdict"], optimum["value"], optimum["choices"][0]["value"]]),
+        json!(["proved", "12", "b"])
+    );
+    project.check(&["--root", "Site", "--claim", "paid == 6"]).expect(0, &[]);
+
+    let second =
+        "calc :> evaluationFunction { in pump : Pump; return score : Real = 1; } return part";
+    project.set_model(&model.replace("return part", second));
+    run(&project, "trade", "pick", &[]).expect(3, &["several evaluation functions"]);
+}
+
+/// The verdict, the shortfall, the bound and the value of a search's first optimum.
+fn outcome(project: &Project, root: &str, arguments: &[&str]) -> Value {
+    let optimum = &report(project, "trade", root, arguments)["optima"][0];
+    json!([optimum["verdict"], optimum["shortfall"], optimum["bound"], optimum["value"]])
+}
+
+fn number(value: &Value) -> f64 {
+    let text = value.as_str().unwrap();
+    let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+    top.parse::<f64>().unwrap() / bottom.parse::<f64>().unwrap()
+}
+
+#[test]
+fn an_objective_that_is_not_linear_is_proved_or_enclosed() {
+    let project = Project::with_model(
+        "part def Plate { attribute x : Real; assert constraint { x >= 1 and x <= 5 } }",
+    );
+    assert_eq!(
+        outcome(&project, "Plate", &["--minimize", "x * x - 4 * x + 7"]),
+        json!(["proved", null, "3", "3"])
+    );
+    let found = outcome(&project, "Plate", &["--minimize", "x + 2 / x"]);
+    let least = 8f64.sqrt();
+    assert!(number(&found[2]) <= least && least <= number(&found[3]), "{found}");
+    assert!(number(&found[3]) - number(&found[2]) < 1e-3, "{found}");
+}
+
+#[test]
+fn irrational_values_have_an_optimum_and_a_front() {
+    let project = Project::with_model(
+        "part def Wing { attribute area : Real; attribute cost : Real; }
+        part def Kite {
+            variation part wing : Wing {
+                variant part small { :>> area = 2; :>> cost = 1; }
+                variant part dear { :>> area = 3; :>> cost = 9; }
+                variant part large { :>> area = 7; :>> cost = 4; }
+            }
+            attribute span : Real = RealFunctions::sqrt(wing.area);
+        }",
+    );
+    let arguments = ["--maximize", "span", "--minimize", "wing.cost", "--certificate", "kite.cert"];
+    let found = report(&project, "trade", "Kite", &arguments);
+    let widest = &found["optima"][0];
+    assert_eq!(json!([widest["verdict"], widest["rounded"]]), json!(["proved", true]));
+    assert!(number(&widest["value"]) < 7f64.sqrt() && 7f64.sqrt() < number(&widest["bound"]));
+    let points = found["front"]["points"].as_array().unwrap();
+    assert!(points.iter().map(|it| &it["choices"][0]["value"]).eq(["large", "small"]), "{found}");
+    assert_eq!(found["front"]["complete"], "proved");
+    project.abd(&["verify", "kite.cert", "model.sysml"]).expect(0, &["Accepted"]);
+}
+
+#[test]
+fn a_conflict_has_the_fewest_rules() {
+    let project = Project::with_model("part def Box { attribute x : Real; attribute y : Real; }");
+    let mut conditions = ["y >= 5", "y <= 4", "x >= 3", "x <= y", "x + y <= 5"];
+    for _ in 0..conditions.len() {
+        conditions.rotate_left(1);
+        let mut arguments = vec!["--minimize", "x"];
+        arguments.extend(conditions.iter().flat_map(|it| ["--where", it]));
+        let optimum = &report(&project, "trade", "Box", &arguments)["optima"][0];
+        assert_eq!(optimum["conflict"].as_array().unwrap().len(), 2, "{optimum}");
+        assert_eq!(optimum["smallest"], true);
+    }
+}
+
+#[test]
+fn a_tolerance_that_follows_a_chosen_value_gets_no_verdict() {
+    let model = "part def Spring {
+            attribute rated : Real; attribute actual : Real;
+            assert constraint { rated >= 1 and rated <= 10 }
+            assert constraint { actual >= 0.75 * rated and actual <= 1.25 * rated }
+        }";
+    let project = Project::with_model(model);
+    let tied = ["--maximize", "rated", "--for-all", "actual", "--where", "actual <= 5"];
+    assert_eq!(outcome(&project, "Spring", &tied)[0], "unknown");
+    project.set_model(
+        "part def Spring {
+            attribute rated : Real; attribute error : Real; attribute actual : Real = rated * (1 + error);
+            assert constraint { rated >= 1 and rated <= 10 and error >= -0.25 and error <= 0.25 }
+        }",
+    );
+    let apart = ["--maximize", "rated", "--for-all", "error", "--where", "actual <= 5"];
+    assert_eq!(outcome(&project, "Spring", &apart), json!(["proved", null, "4", "4"]));
+}
+
+#[test]
+fn choices_inside_subsystems_are_traded_against_each_other() {
+    const BAYS: usize = 30;
+    const LIMIT: usize = 150;
+    let mut model = String::from("part def Item { attribute m : Real; attribute cost : Real; }\n");
+    // The least cost of the bays so far, for each total mass.
+    let mut least = vec![(0, 0)];
+    for at in 0..BAYS {
+        let variants = [(2 + at % 3, 20 + at * 7 % 11), (6 + at % 5, 3 + at * 5 % 7)];
+        let [light, cheap] =
+            variants.map(|(m, cost)| format!("{{ :>> m = {m}; :>> cost = {cost}; }}"));
+        model += &format!(
+            "part def Bay{at} :> Item {{ :>> m = unit.m; :>> cost = unit.cost;
+                variation part unit : Item {{ variant part light {light} variant part cheap {cheap} }} }}\n"
+        );
+        least =
+            least.iter().flat_map(|it| variants.map(|own| (it.0 + own.0, it.1 + own.1))).collect();
+        least.sort_unstable();
+        least.dedup_by_key(|it| it.0);
+    }
+    let total =
+        |name: &str| Vec::from_iter((0..BAYS).map(|at| format!("b{at}.{name}"))).join(" + ");
+    let bays = String::from_iter((0..BAYS).map(|at| format!("part b{at} : Bay{at}; ")));
+    let [m, cost] = ["m", "cost"].map(total);
+    model += &format!("part def Ship :> Item {{ {bays} :>> m = {m}; :>> cost = {cost}; }}");
+    let best = least.iter().filter(|it| it.0 <= LIMIT).map(|it| it.1).min().unwrap().to_string();
+    let arguments = ["--minimize", "cost", "--where", &format!("m <= {LIMIT}")];
+    let found = outcome(&Project::with_model(&model), "Ship", &arguments);
+    assert_eq!(found, json!(["proved", null, best, best]));
+}

@@ -7,7 +7,7 @@ use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{
     Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
 };
-use abd_prover::{Answer, Attempt, Options, Solution, Solved, UnknownReason};
+use abd_prover::{Aim, Answer, Attempt, Options, Solution, Solved, UnknownReason};
 use rayon::prelude::*;
 
 use super::{Inputs, Workspace};
@@ -50,18 +50,29 @@ impl FrozenProblem {
         self.solve_in(Environment::new(&self.theory))
     }
 
+    /// The proofs for the questions that a search kept, found as the search found them.
+    pub(crate) fn solve_as_search(&self) -> Result<CheckedAnswers<'_>, Error> {
+        let options = Options::default().for_search(None);
+        let solved = search(Environment::new(&self.theory), options, &self.workspace.host)?;
+        Ok(CheckedAnswers::new(solved.solution))
+    }
+
     fn solve_in<'a>(&self, environment: Environment<'a>) -> Result<CheckedAnswers<'a>, Error> {
         let Workspace { host, written, is_weakened, .. } = &self.workspace;
         host.begin(Stage::Proving)?;
-        let Solved { mut solution, attempts, .. } = search(environment, host)?;
+        let Solved { mut solution, attempts, .. } = search(environment, Options::default(), host)?;
         let diagnostics = script::run(&written.proofs, *is_weakened, &mut solution, host)?;
         Ok(CheckedAnswers { diagnostics, attempts, ..CheckedAnswers::new(solution) })
     }
 }
 
-fn search<'a>(environment: Environment<'a>, host: &Host) -> Result<Solved<'a>, Error> {
+fn search<'a>(
+    environment: Environment<'a>,
+    options: Options<'_>,
+    host: &Host,
+) -> Result<Solved<'a>, Error> {
     let is_cancelled = || host.observer.is_cancelled();
-    abd_prover::solve_with(environment, Options::default().cancel_when(&is_cancelled))
+    abd_prover::solve_with(environment, options.cancel_when(&is_cancelled))
         .map_err(|abd_prover::Cancelled| Error::cancelled())
 }
 
@@ -86,7 +97,18 @@ pub struct CheckedAnswers<'theory> {
 impl<'theory> CheckedAnswers<'theory> {
     /// Answers a scratch theory's questions, and keeps no proofs.
     pub(crate) fn of_theory(theory: &'theory Theory, host: &Host) -> Result<Self, Error> {
-        Ok(Self::new(search(Environment::without_proofs(theory), host)?.solution))
+        let environment = Environment::without_proofs(theory);
+        Ok(Self::new(search(environment, Options::default(), host)?.solution))
+    }
+
+    /// The same for one round of a search among implementations.
+    pub(crate) fn of_round(
+        theory: &'theory Theory,
+        aim: Option<Aim>,
+        host: &Host,
+    ) -> Result<Self, Error> {
+        let options = Options::default().for_search(aim);
+        Ok(Self::new(search(Environment::without_proofs(theory), options, host)?.solution))
     }
 
     fn new(Solution { library: environment, mut answers }: Solution<'theory>) -> Self {

@@ -7,7 +7,7 @@ mod outline;
 mod rules;
 
 use abd_frontend::base::Code;
-use abd_frontend::base::source::{Severity, Span};
+use abd_frontend::base::source::{self, Severity, Span};
 use abd_frontend::elaborate::CommandClaim;
 use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Score};
 use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
@@ -17,7 +17,7 @@ use crate::base::{Error, Host};
 use crate::check::{Diagnostic, NotChecked};
 use crate::pipeline::{FrozenProblem, Inputs, Workspace};
 
-pub(crate) use conflict::{Impossibility, explain};
+pub(crate) use conflict::{Impossibility, explain, shrink};
 pub use oracle::Certifiable;
 pub(crate) use oracle::{Example, Oracle, Probe, Reply};
 pub(crate) use outline::{Outline, Point};
@@ -156,7 +156,11 @@ impl Reading {
             });
             let diagnostics = &mut self.workspace.diagnostics;
             let is_here = |span: Span| span.file == claim.span.file;
-            if is_usable
+            // A number that rests on something unsupported may stand for any value.
+            let is_doubted = |it: &source::Diagnostic| {
+                at >= conditions && is_here(it.span) && it.code == Code::Unsupported.as_str()
+            };
+            if is_usable && !diagnostics.iter().any(is_doubted)
                 || diagnostics.iter().any(|it| is_here(it.span) && it.severity == Severity::Error)
             {
                 continue;

@@ -3,7 +3,7 @@
 
 use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{AxiomId, Datum, Evidence, Op, Query, Range, Term, Terms, Theory, TheoryBuilder};
-use abd_prover::{Choice, Options, Questionnaire, Survey};
+use abd_prover::{Aim, Choice, Options, Questionnaire, Survey};
 
 use crate::base::{Error, Host};
 use crate::pipeline::{CheckedAnswers, FrozenProblem, Notes};
@@ -27,6 +27,8 @@ impl Probe {
 pub(crate) struct Example {
     /// The value of each of `Oracle::watched`, if it has one.
     pub values: Vec<Option<Datum>>,
+    /// Whether a formula can state each of those values. None can state the root of an equation.
+    pub has_term: Vec<bool>,
     /// What it fixes that bears on `Oracle::explained`.
     pub choices: Vec<Choice>,
 }
@@ -138,6 +140,23 @@ impl Oracle {
     }
 
     pub(crate) fn ask(&mut self, probes: &[Probe]) -> Result<Vec<Reply>, Error> {
+        self.ask_with(probes, None)
+    }
+
+    /// The best instance that the prover finds for a number, and then the bound on that side.
+    pub(crate) fn ask_best(
+        &mut self,
+        probe: Probe,
+        number: Term,
+        is_maximized: bool,
+    ) -> Result<[Reply; 2], Error> {
+        let bounding = Probe { bounds_of: Some(number), ..probe.clone() };
+        let aim = Aim { instance: 0, ranges: 1, is_maximized };
+        let mut replies = self.ask_with(&[probe, bounding], Some(aim))?;
+        Ok([replies.remove(0), replies.remove(0)])
+    }
+
+    fn ask_with(&mut self, probes: &[Probe], aim: Option<Aim>) -> Result<Vec<Reply>, Error> {
         let queries: Vec<Query> = probes.iter().map(|probe| self.query(probe)).collect();
         if queries.is_empty() {
             return Ok(Vec::new());
@@ -149,7 +168,7 @@ impl Oracle {
                 builder.ask("", query)?;
             }
             let theory = builder.finish();
-            let answers = CheckedAnswers::of_theory(&theory, &this.host)?;
+            let answers = CheckedAnswers::of_round(&theory, aim, &this.host)?;
             Ok((0..probes.len()).map(|question| this.reply(&answers, question)).collect())
         });
         replies.or_else(|error: Error| {
@@ -175,14 +194,21 @@ impl Oracle {
         let verdict = answers.verdict(question);
         let evidence = &answers.by_question[question].evidence;
         let example = match *evidence {
-            Evidence::Example(witness) => Some(Example {
-                values: self
-                    .watched
-                    .iter()
-                    .map(|&it| environment.evaluate(t, witness, it).ok())
-                    .collect(),
-                choices: abd_prover::choices_of(environment, witness, &self.explained),
-            }),
+            Evidence::Example(witness) => {
+                let evaluate = |body: Term| environment.evaluate(t, witness, body).ok();
+                let values: Vec<_> = self.watched.iter().map(|&it| evaluate(it)).collect();
+                // The prover writes the term, so the kernel says what that term comes to.
+                let has_term = |(&like, value): (&Term, &Option<Datum>)| match value {
+                    Some(Datum::Irrational(number)) => abd_prover::literal(t, number, like)
+                        .is_some_and(|term| evaluate(term) == *value),
+                    _ => true,
+                };
+                Some(Example {
+                    has_term: self.watched.iter().zip(&values).map(has_term).collect(),
+                    values,
+                    choices: abd_prover::choices_of(environment, witness, &self.explained),
+                })
+            }
             _ => None,
         };
         let used = environment.axioms_used(evidence.theorems());
@@ -246,7 +272,7 @@ pub struct Certifiable {
 impl Certifiable {
     /// Answers the questions again, and this time keeps the proofs.
     pub fn certificate(&self, notes: &Notes) -> Result<String, Error> {
-        let answers = self.frozen.solve_with_proofs()?;
+        let answers = self.frozen.solve_as_search()?;
         let mut expected = self.expected.iter().enumerate();
         if let Some((at, _)) = expected.find(|&(at, &verdict)| answers.verdict(at) != verdict) {
             let name = &self.frozen.theory.questions()[at].name;

@@ -1,5 +1,6 @@
 //! Trade studies: the best implementation of a design, with a proof that none is better.
 
+mod cost;
 mod front;
 mod optimum;
 mod report;
@@ -7,16 +8,19 @@ mod studies;
 mod tolerance;
 mod usage;
 
-use abd_kernel::{Rational, Sort, SymbolKind};
+use abd_kernel::{Sort, SymbolKind};
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Error, Host, Stage, exact, quantity};
+use crate::base::{Error, Host, Stage};
 use crate::check::names::{unit_of, value_name};
 use crate::check::{FORMAT, Setting, choice_setting};
 use crate::pipeline::{Inputs, Notes};
-use crate::space::{Certifiable, Example, Expressions, Impossibility, Reading, Space, explain};
+use crate::space::{
+    Certifiable, Example, Expressions, Impossibility, Reading, Space, explain, shrink,
+};
 use crate::verdict::{self, Verdict};
-use optimum::{Demand, Goal, Optimised, optimise};
+use cost::{Demand, Goal, above, below};
+use optimum::{Optimised, optimise};
 
 pub use report::{Figure, Front, Optimum, Point, Report, Shortfall};
 
@@ -154,6 +158,7 @@ impl<'a> Study<'a> {
     fn fill(&mut self, report: &mut Report, request: &Request) -> Result<(), Error> {
         let tolerances: Vec<_> =
             self.space.quantities.iter().cloned().enumerate().skip(self.goals.len()).collect();
+        let mut optima = Vec::new();
         for goal in self.goals.clone() {
             let (found, demand) = if tolerances.is_empty() {
                 (optimise(&mut self.space.oracle, &goal, &self.demand)?, self.demand.clone())
@@ -166,25 +171,10 @@ impl<'a> Study<'a> {
                 self.name_rules(&mut optimum, &goal, &found)?;
             }
             report.optima.push(optimum);
+            optima.push(found);
         }
         if self.goals.len() > 1 {
-            let found =
-                front::find(&mut self.space.oracle, &self.goals, &self.demand, request.limit)?;
-            let point = |(costs, example): &(Vec<Rational>, Example)| Point {
-                values: self
-                    .goals
-                    .iter()
-                    .zip(costs)
-                    .map(|(goal, cost)| self.figure(goal, &goal.signed(cost)))
-                    .collect(),
-                choices: self.settings(example),
-            };
-            let doubt = self.space.rules.doubt.clone().filter(|_| !found.points.is_empty());
-            report.front = Some(Front {
-                points: found.points.iter().map(point).collect(),
-                complete: verdict::of_doubted(found.complete, doubt.is_some()),
-                reason: found.reason.or(doubt),
-            });
+            report.front = Some(self.front(&optima, request.limit)?);
         }
         let Space { root, rules, oracle, .. } = &self.space;
         report.root.clone_from(root);
@@ -194,9 +184,23 @@ impl<'a> Study<'a> {
         Ok(())
     }
 
-    fn figure(&self, goal: &Goal, value: &Rational) -> Figure {
-        let unit = unit_of(self.space.oracle.terms(), goal.quantity.term);
-        Figure { exact: exact(value), shown: quantity(value, &unit) }
+    fn front(&mut self, optima: &[Optimised], most: usize) -> Result<Front, Error> {
+        let found = front::find(&mut self.space.oracle, &self.goals, &self.demand, optima, most)?;
+        let doubt = self.space.rules.doubt.clone().filter(|_| !found.points.is_empty());
+        let t = self.space.oracle.terms();
+        let mut points = Vec::new();
+        for point in &found.points {
+            let costs = self.goals.iter().zip(&point.costs);
+            let values: Vec<Figure> = costs.map(|(goal, it)| goal.figure(t, it, above)).collect();
+            points.push(Point {
+                rounded: values.iter().any(|it| it.is_rounded),
+                values,
+                efficient: verdict::of_doubted(point.efficient, doubt.is_some()),
+                choices: self.settings(&point.example),
+            });
+        }
+        let complete = verdict::of_doubted(found.complete, doubt.is_some());
+        Ok(Front { points, complete, reason: found.reason.or(doubt) })
     }
 
     fn settings(&self, example: &Example) -> Vec<Setting> {
@@ -212,14 +216,11 @@ impl<'a> Study<'a> {
         let doubt = &self.space.rules.doubt;
         let best = found.best.as_ref();
         let is_open = found.verdict() == Verdict::Unknown;
-        let gap = best.zip(found.bound.as_ref()).map(|(best, bound)| &best.0 - &bound.value);
-        let shortfall = match &found.bound {
-            _ if found.is_unbounded => Shortfall::Unbounded,
-            Some(bound) if bound.is_strict && best.is_some() && found.reason.is_none() => {
-                Shortfall::NotReached
-            }
-            _ => Shortfall::Undecided,
-        };
+        let floor = found.floor.as_ref().map(|it| &it.value);
+        // The figure of a cost has the objective's sign, and a gap has none.
+        let gap = found.cost().zip(floor).map(|(best, floor)| &above(best) - &below(floor));
+        let gap = gap.map(|it| goal.figure(t, &goal.signed(&it).into(), above));
+        let value = found.cost().map(|it| goal.figure(t, it, above));
         let is_value = |choice: &&abd_prover::Choice| {
             t.declaration(choice.symbol).is_some_and(|it| {
                 matches!(
@@ -231,31 +232,33 @@ impl<'a> Study<'a> {
                 )
             })
         };
-        let free = best.iter().flat_map(|it| &it.1.choices).filter(is_value);
+        let free = best.iter().flat_map(|it| &it.example.choices).filter(is_value);
         let no_usage = || Err("no implementation was found".to_owned());
         let blocks = &self.reading.workspace.blocks;
         Optimum {
             name: goal.quantity.text.clone(),
             direction: goal.direction,
             verdict: verdict::of_doubted(found.verdict(), doubt.is_some()),
-            value: best.map(|it| self.figure(goal, &goal.signed(&it.0))),
+            rounded: value.as_ref().is_some_and(|it| it.is_rounded),
+            value,
             unit: unit_of(t, goal.quantity.term),
-            bound: found.bound.as_ref().map(|it| self.figure(goal, &goal.signed(&it.value))),
-            gap: gap.filter(|_| is_open).map(|it| self.figure(goal, &it)),
-            shortfall: Some(shortfall).filter(|_| is_open),
+            bound: floor.map(|it| goal.figure(t, it, below)),
+            gap: gap.filter(|_| is_open),
+            shortfall: Some(found.shortfall).filter(|_| is_open),
             reason: found
                 .reason
                 .clone()
                 .filter(|_| is_open)
                 .or(doubt.clone().filter(|_| best.is_some())),
-            choices: best.map_or(Vec::new(), |it| self.settings(&it.1)),
+            choices: best.map_or(Vec::new(), |it| self.settings(&it.example)),
             free: free.filter_map(|it| Some(choice_setting(t, it)?.name)).collect(),
             limited_by: Vec::new(),
             conflict: Vec::new(),
             minimal: false,
+            smallest: false,
             assumptions: found.bounded_by.as_ref().unwrap_or(&found.feasible).assumptions.clone(),
             usage: best.map_or_else(no_usage, |it| {
-                usage::write(t, blocks, &self.space.root, &it.1.choices)
+                usage::write(t, blocks, &self.space.root, &it.example.choices)
             }),
         }
     }
@@ -267,33 +270,29 @@ impl<'a> Study<'a> {
         goal: &Goal,
         found: &Optimised,
     ) -> Result<(), Error> {
-        let is_infeasible = found.verdict() == Verdict::Refuted;
-        let impossibility = match found.bound.as_ref().zip(found.bounded_by.as_ref()) {
-            _ if is_infeasible => Impossibility {
+        if found.verdict() == Verdict::Refuted {
+            let impossibility = Impossibility {
                 bodies: self.defined.bodies.clone(),
                 axioms: found.feasible.axioms.clone(),
                 names_assertions: true,
-            },
-            Some((bound, reply)) if optimum.shortfall != Some(Shortfall::Undecided) => {
-                Impossibility {
-                    bodies: self
-                        .defined
-                        .and(&goal.within(
-                            self.space.oracle.terms(),
-                            &bound.value,
-                            !bound.is_strict,
-                        ))
-                        .bodies,
-                    axioms: reply.axioms.clone(),
-                    names_assertions: self.space.rules.assertions.len() <= MOST_NAMED_ASSERTIONS,
-                }
-            }
-            _ => return Ok(()),
-        };
-        for explanation in explain(&mut self.space, &[impossibility])? {
-            optimum.minimal = explanation.is_minimal;
-            *(if is_infeasible { &mut optimum.conflict } else { &mut optimum.limited_by }) =
-                explanation.rules;
+            };
+            let conflict = explain(&mut self.space, &[impossibility])?.remove(0);
+            let conflict = shrink(&mut self.space, &self.defined.bodies, conflict)?;
+            optimum.minimal = conflict.is_minimal;
+            optimum.smallest = conflict.is_smallest;
+            optimum.conflict = conflict.rules;
+        } else if let (Some(floor), Some(reply)) = (&found.floor, &found.bounded_by)
+            && optimum.shortfall != Some(Shortfall::Undecided)
+        {
+            let better = goal.within(self.space.oracle.terms(), &floor.value, !floor.is_strict);
+            let impossibility = Impossibility {
+                bodies: self.defined.and(&better).bodies,
+                axioms: reply.axioms.clone(),
+                names_assertions: self.space.rules.assertions.len() <= MOST_NAMED_ASSERTIONS,
+            };
+            let limits = explain(&mut self.space, &[impossibility])?.remove(0);
+            optimum.minimal = limits.is_minimal;
+            optimum.limited_by = limits.rules;
         }
         Ok(())
     }

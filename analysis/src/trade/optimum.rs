@@ -1,125 +1,74 @@
 //! The best value of one objective: a bound that the kernel proves, and an instance that reaches it.
 //!
 //! The prover's bound is most often reached at once. Otherwise the gap between the bound and the
-//! best instance is halved, until it closes, is negligible, or the prover cannot tell.
+//! best instance is narrowed, until it closes, is negligible, or the prover cannot tell.
 
-use abd_kernel::{Bound, Datum, Op, Rational, Term, Terms};
+use abd_kernel::{Rational, Real};
 
-use super::Direction;
-use crate::base::{Error, quantity};
-use crate::check::names::unit_of;
-use crate::space::{Example, Oracle, Probe, Quantity, Reply};
-use crate::verdict::{self, Verdict};
+use super::cost::{Demand, Goal, above, below, is_less, middle, part, shortest, size};
+use super::{Direction, Shortfall};
+use crate::base::Error;
+use crate::space::{Example, Oracle, Probe, Reply};
+use crate::verdict::{self, Floor, Verdict};
 
 const MOST_ROUNDS: usize = 80;
-/// After this many rounds in which the prover could not tell, the gap is left open.
-const MOST_UNDECIDED: usize = 4;
+/// After this many targets of which the prover could not tell, the gap is left open.
+const MOST_UNDECIDED: usize = 3;
 /// A gap under this part of the values is negligible.
 const PRECISION: i64 = 1_000_000;
+/// The first targets lie within these parts of the values from the bound, which is often nearly tight.
+const LEAPS: [i64; 2] = [1_000, 2 * PRECISION];
+/// How many better instances are sought once the gap is negligible.
+const LAST_TRIES: usize = 3;
 /// An objective that can pass its first value by this factor is taken to be unbounded.
 const FAR: i64 = 1_000_000_000_000;
 
-/// An objective as a *cost*, which is to be least: its value, or the negation of that.
+/// An instance that costs at most this.
 #[derive(Clone, Debug)]
-pub(super) struct Goal {
-    pub quantity: Quantity,
-    pub direction: Direction,
-    /// Its position among what the oracle watches.
-    pub watched: usize,
-}
-
-impl Goal {
-    /// A cost as a value, or a value as a cost.
-    pub(super) fn signed(&self, number: &Rational) -> Rational {
-        if self.direction == Direction::Minimize { number.clone() } else { -number }
-    }
-
-    pub(super) fn cost(&self, example: &Example) -> Option<Rational> {
-        match &example.values[self.watched] {
-            Some(Datum::Number(value)) => Some(self.signed(value)),
-            _ => None,
-        }
-    }
-
-    pub(super) fn describe(&self, t: &Terms<'_>, cost: &Rational) -> String {
-        quantity(&self.signed(cost), &unit_of(t, self.quantity.term))
-    }
-
-    /// That the cost is at most a number, or if `is_strict` under it.
-    pub(super) fn within(&self, t: &Terms<'_>, cost: &Rational, is_strict: bool) -> Demand {
-        let term = self.quantity.term;
-        let limit = t.number_like(self.signed(cost), term);
-        let (sides, sign) = match self.direction {
-            Direction::Minimize => ([term, limit], "<"),
-            Direction::Maximize => ([limit, term], ">"),
-        };
-        let (op, equals) = if is_strict { (Op::Less, "") } else { (Op::AtMost, "=") };
-        let words = format!("{} {sign}{equals} {}", self.quantity.text, self.describe(t, cost));
-        Demand { bodies: vec![t.make(op, &sides)], words: vec![words] }
-    }
-}
-
-/// Bodies that an instance is to meet, and the same in words.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Demand {
-    pub bodies: Vec<Term>,
-    pub words: Vec<String>,
-}
-
-impl Demand {
-    pub(super) fn and(&self, more: &Self) -> Self {
-        Self {
-            bodies: [&self.bodies[..], &more.bodies].concat(),
-            words: [&self.words[..], &more.words].concat(),
-        }
-    }
-
-    pub(super) fn probe(&self) -> Probe {
-        Probe::meeting(&self.bodies, &[])
-    }
-
-    pub(super) fn keep(&self, oracle: &mut Oracle, verdict: Verdict) {
-        oracle.keep(&self.words, &self.probe(), verdict);
-    }
+pub(super) struct Best {
+    pub cost: Real,
+    pub example: Example,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Optimised {
     /// Whether anything meets the demand.
     pub feasible: Reply,
-    pub best: Option<(Rational, Example)>,
-    /// No instance costs less.
-    pub bound: Option<Bound>,
-    /// The reply that gave the bound.
+    pub best: Option<Best>,
+    pub floor: Option<Floor>,
+    /// The reply that gave the floor.
     pub bounded_by: Option<Reply>,
-    /// Why the gap is open.
+    /// What is left if the gap stays open.
+    pub shortfall: Shortfall,
+    /// Why the prover could not tell.
     pub reason: Option<String>,
-    pub is_unbounded: bool,
 }
 
 impl Optimised {
     pub(super) fn verdict(&self) -> Verdict {
-        verdict::of_optimum(
-            self.feasible.verdict,
-            self.best.as_ref().map(|it| &it.0),
-            self.bound.as_ref(),
-        )
+        verdict::of_optimum(self.feasible.verdict, self.cost(), self.floor.as_ref())
+    }
+
+    pub(super) fn cost(&self) -> Option<&Real> {
+        self.best.as_ref().map(|it| &it.cost)
     }
 
     fn take_example(&mut self, goal: &Goal, reply: &Reply) {
         if let Some(example) = &reply.example
             && let Some(cost) = goal.cost(example)
-            && self.best.as_ref().is_none_or(|best| cost < best.0)
+            && self.cost().is_none_or(|best| is_less(&cost, best))
         {
-            self.best = Some((cost, example.clone()));
+            self.best = Some(Best { cost, example: example.clone() });
             self.feasible = reply.clone();
         }
     }
 
-    fn take_bound(&mut self, bound: Bound, reply: &Reply) {
-        let key = |bound: &Bound| (bound.value.clone(), bound.is_strict);
-        if self.bound.as_ref().is_none_or(|old| key(old) < key(&bound)) {
-            self.bound = Some(bound);
+    fn take_floor(&mut self, floor: Floor, reply: &Reply) {
+        let is_higher = |old: &Floor| {
+            is_less(&old.value, &floor.value) || old.value == floor.value && floor.is_strict
+        };
+        if self.floor.as_ref().is_none_or(is_higher) {
+            self.floor = Some(floor);
             self.bounded_by = Some(reply.clone());
         }
     }
@@ -129,38 +78,14 @@ impl Optimised {
         if self.feasible.verdict == Verdict::Refuted {
             return demand.keep(oracle, Verdict::Refuted);
         }
-        if let Some((cost, _)) = &self.best {
+        if let Some(cost) = self.cost() {
             demand.and(&goal.within(oracle.terms(), cost, false)).keep(oracle, Verdict::Proved);
         }
-        if let Some(Bound { value, is_strict }) = &self.bound {
-            demand
-                .and(&goal.within(oracle.terms(), value, !is_strict))
-                .keep(oracle, Verdict::Refuted);
+        if let Some(Floor { value, is_strict }) = &self.floor {
+            let better = goal.within(oracle.terms(), value, !is_strict);
+            demand.and(&better).keep(oracle, Verdict::Refuted);
         }
     }
-}
-
-fn size(number: &Rational) -> Rational {
-    number.clone().max(-number)
-}
-
-pub(super) fn part(number: &Rational, of: i64) -> Rational {
-    number * &Rational::from(of).inverse().unwrap_or(Rational::ONE)
-}
-
-/// A short decimal in the middle half of an interval.
-pub(super) fn middle(low: &Rational, high: &Rational) -> Rational {
-    let quarter = part(&(high - low), 4);
-    let from = low + &quarter;
-    let mut step = Rational::ONE;
-    while step < quarter {
-        step = &step * &Rational::from(10);
-    }
-    while step > quarter && !quarter.is_zero() {
-        step = part(&step, 10);
-    }
-    let centre = &from + &quarter;
-    &(&centre * &step.inverse().unwrap_or(Rational::ONE)).floor() * &step
 }
 
 pub(super) fn optimise(
@@ -168,97 +93,151 @@ pub(super) fn optimise(
     goal: &Goal,
     demand: &Demand,
 ) -> Result<Optimised, Error> {
-    let bounding = Probe { bounds_of: Some(goal.quantity.term), ..demand.probe() };
-    let replies = oracle.ask(&[demand.probe(), bounding])?;
+    let is_maximized = goal.direction == Direction::Maximize;
+    let [feasible, bounded] = oracle.ask_best(demand.probe(), goal.quantity.term, is_maximized)?;
     let mut found = Optimised {
-        feasible: replies[0].clone(),
+        feasible: feasible.clone(),
         best: None,
-        bound: None,
+        floor: None,
         bounded_by: None,
-        reason: replies[0].reason.clone(),
-        is_unbounded: false,
+        shortfall: Shortfall::Undecided,
+        reason: feasible.reason.clone(),
     };
-    if found.feasible.verdict == Verdict::Refuted {
+    if feasible.verdict == Verdict::Refuted {
         return Ok(found);
     }
-    found.take_example(goal, &replies[0]);
-    let range = &replies[1].range;
-    let bound = if goal.direction == Direction::Minimize { &range.lower } else { &range.upper };
-    if let Some(Bound { value, is_strict }) = bound {
-        found.take_bound(Bound { value: goal.signed(value), is_strict: *is_strict }, &replies[1]);
+    found.take_example(goal, &feasible);
+    if let Some(bound) = if is_maximized { &bounded.range.upper } else { &bounded.range.lower } {
+        let value = goal.signed(&bound.value).into();
+        found.take_floor(Floor { value, is_strict: bound.is_strict }, &bounded);
     }
-    narrow(oracle, goal, demand, &mut found)?;
-    Ok(found)
-}
-
-fn narrow(
-    oracle: &mut Oracle,
-    goal: &Goal,
-    demand: &Demand,
-    found: &mut Optimised,
-) -> Result<(), Error> {
-    // The costs up to which the prover could not tell, and whether it could not tell if the best is best.
-    let mut undecided: Vec<Rational> = Vec::new();
-    let mut doubted_best = None;
-    for round in 0..MOST_ROUNDS {
-        if found.verdict() == Verdict::Proved
-            || oracle.is_interrupted
-            || undecided.len() >= MOST_UNDECIDED
-        {
+    let mut narrowing = Narrowing::new(found);
+    for _ in 0..MOST_ROUNDS {
+        if !narrowing.go_on(oracle, goal, demand)? {
             break;
         }
-        let best = found.best.as_ref().map(|it| it.0.clone());
-        if let Some(best) = &best {
-            let text = &goal.quantity.text;
-            oracle
-                .host
-                .observer
-                .found(&format!("{text} = {}", goal.describe(oracle.terms(), best)));
+    }
+    Ok(narrowing.finish())
+}
+
+struct Narrowing {
+    found: Optimised,
+    /// The prover's own bound, which may be tight where a refuted target is not.
+    first: Option<Floor>,
+    rounds: usize,
+    /// The leaps that are still to be tried, the next last.
+    leaps: Vec<i64>,
+    /// The targets of which the prover could not tell.
+    undecided: Vec<Rational>,
+    /// A best cost of which the prover could not tell whether any is less.
+    doubted: Option<Real>,
+    last_tries: usize,
+}
+
+/// What the gap between two costs is measured against.
+fn scale(low: &Rational, high: &Rational) -> Rational {
+    if low.is_zero() { Rational::ONE } else { size(low).max(size(high)) }
+}
+
+fn is_negligible(low: &Rational, high: &Rational) -> bool {
+    high - low <= part(&scale(low, high), PRECISION)
+}
+
+impl Narrowing {
+    fn new(found: Optimised) -> Self {
+        Self {
+            first: found.floor.clone(),
+            found,
+            rounds: 0,
+            leaps: LEAPS.into_iter().rev().collect(),
+            undecided: Vec::new(),
+            doubted: None,
+            last_tries: 0,
         }
-        let floor = undecided.iter().chain(found.bound.as_ref().map(|it| &it.value)).max();
-        let target = match (&found.bound, &best, floor) {
-            (Some(Bound { value, is_strict: false }), ..) if round == 0 => value.clone(),
-            (_, None, _) => break,
-            (_, Some(best), None) => best - &(&size(best).max(Rational::ONE) * &FAR.into()),
-            (_, Some(best), Some(floor)) => {
-                let scale = size(best).max(size(floor));
-                let negligible =
-                    part(&if floor.is_zero() { Rational::ONE } else { scale }, PRECISION);
-                if best - floor <= negligible && round > 0 {
-                    break;
-                }
-                if round == 0 {
-                    floor + &part(&negligible.min(best - floor), 2)
-                } else {
-                    middle(floor, best)
-                }
-            }
+    }
+
+    /// The cost below which no instance is worth seeking.
+    fn low(&self) -> Option<Rational> {
+        let floor = self.found.floor.as_ref().map(|it| below(&it.value));
+        self.undecided.iter().cloned().chain(floor).max()
+    }
+
+    /// The cost to seek an instance within next, unless the gap is negligible.
+    fn target(&mut self) -> Option<Rational> {
+        if let (0, Some(Floor { value, is_strict: false })) = (self.rounds, &self.first) {
+            return Some(below(value));
+        }
+        let high = above(self.found.cost()?);
+        let Some(low) = self.low() else {
+            return Some(&high - &(&size(&high).max(Rational::ONE) * &FAR.into()));
         };
-        let mut limits = vec![(target, false)];
-        if round > 0 && best != doubted_best {
-            limits.extend(best.clone().map(|best| (best, true)));
+        if is_negligible(&low, &high) {
+            return None;
+        }
+        let half = middle(&low, &high);
+        let leap = self.leaps.pop().map(|it| &low + &part(&scale(&low, &high), it));
+        Some(leap.filter(|it| *it < half).map_or(half, |it| shortest(&low, &it)))
+    }
+
+    /// Asks for an instance within a target, and for any that is better than the best. Says
+    /// whether another round may help.
+    fn go_on(&mut self, oracle: &mut Oracle, goal: &Goal, demand: &Demand) -> Result<bool, Error> {
+        if let Some(cost) = self.found.cost() {
+            let shown = goal.figure(oracle.terms(), cost, above).shown;
+            oracle.host.observer.found(&format!("{} = {shown}", goal.quantity.text));
+        }
+        if self.found.verdict() == Verdict::Proved
+            || oracle.is_interrupted
+            || self.undecided.len() >= MOST_UNDECIDED
+        {
+            return Ok(false);
+        }
+        let had_floor = self.low().is_some();
+        let target = self.target();
+        self.last_tries += usize::from(target.is_none());
+        let mut limits = Vec::from_iter(target.map(|it| (Real::from(it), false)));
+        if self.found.cost() != self.doubted.as_ref() && self.last_tries <= LAST_TRIES {
+            limits.extend(self.found.cost().map(|best| (best.clone(), true)));
+        }
+        if limits.is_empty() {
+            return Ok(false);
         }
         let t = oracle.terms();
         let probes: Vec<Probe> = limits
             .iter()
             .map(|(cost, is_strict)| demand.and(&goal.within(t, cost, *is_strict)).probe())
             .collect();
-        let had_floor = floor.is_some();
         for ((cost, is_strict), reply) in limits.into_iter().zip(oracle.ask(&probes)?) {
-            found.take_example(goal, &reply);
+            self.found.take_example(goal, &reply);
+            if self.rounds > 0 && !is_strict && reply.verdict != Verdict::Proved {
+                self.leaps.clear();
+            }
             match reply.verdict {
                 Verdict::Refuted => {
-                    found.take_bound(Bound { value: cost, is_strict: !is_strict }, &reply)
+                    self.found.take_floor(Floor { value: cost, is_strict: !is_strict }, &reply)
                 }
-                Verdict::Proved => found.is_unbounded |= !had_floor && !is_strict,
-                _ if is_strict => doubted_best = Some(cost),
-                _ => undecided.push(cost),
+                Verdict::Proved if !had_floor && !is_strict => {
+                    self.found.shortfall = Shortfall::Unbounded
+                }
+                Verdict::Proved => {}
+                _ if is_strict => self.doubted = Some(cost),
+                _ => self.undecided.push(below(&cost)),
             }
-            found.reason = reply.reason.or(found.reason.take());
+            self.found.reason = reply.reason.or(self.found.reason.take());
         }
-        if found.is_unbounded {
-            break;
-        }
+        self.rounds += 1;
+        Ok(self.found.shortfall != Shortfall::Unbounded)
     }
-    Ok(())
+
+    fn finish(mut self) -> Optimised {
+        if let (Some(floor), Some(cost)) = (&self.found.floor, self.found.cost())
+            && is_negligible(&below(&floor.value), &above(cost))
+        {
+            let is_tight = self.first.is_some_and(|it| it.is_strict && it.value == floor.value);
+            self.found.shortfall =
+                if is_tight { Shortfall::NotReached } else { Shortfall::Enclosed };
+            self.found.reason = None;
+        }
+        self.found
+    }
 }

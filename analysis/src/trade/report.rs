@@ -31,6 +31,9 @@ pub struct Figure {
     pub exact: String,
     #[serde(skip)]
     pub shown: String,
+    /// It stands for an irrational number. A value is rounded to be worse, and a bound to be weaker.
+    #[serde(skip)]
+    pub is_rounded: bool,
 }
 
 /// Why a bound and an implementation do not meet.
@@ -41,6 +44,8 @@ pub enum Shortfall {
     Unbounded,
     /// No implementation reaches the bound, and one comes very near it.
     NotReached,
+    /// The best implementation is very near the bound, and the optimum is between them.
+    Enclosed,
     /// The prover could not close the gap.
     Undecided,
 }
@@ -53,6 +58,8 @@ pub struct Optimum {
     /// That of the best implementation that was found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Figure>,
+    /// The value is irrational, and is given as a decimal that is slightly worse.
+    pub rounded: bool,
     pub unit: String,
     /// No implementation is better than this.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +79,8 @@ pub struct Optimum {
     pub conflict: Vec<Rule>,
     /// Whether each of those rules was shown to be needed.
     pub minimal: bool,
+    /// Whether no conflict has fewer rules.
+    pub smallest: bool,
     pub assumptions: Vec<String>,
     /// The choices as SysML, or why they cannot be written so.
     #[serde(skip)]
@@ -85,6 +94,7 @@ impl Optimum {
             direction,
             verdict: Verdict::Unknown,
             value: None,
+            rounded: false,
             unit: String::new(),
             bound: None,
             gap: None,
@@ -96,6 +106,7 @@ impl Optimum {
             limited_by: Vec::new(),
             conflict: Vec::new(),
             minimal: false,
+            smallest: false,
             assumptions: Vec::new(),
         }
     }
@@ -113,6 +124,10 @@ pub struct Front {
 pub struct Point {
     /// In the order of the objectives.
     pub values: Vec<Figure>,
+    /// Whether some value is irrational, and is given as a decimal that is slightly worse.
+    pub rounded: bool,
+    /// That no implementation is better in one objective and as good in the rest.
+    pub efficient: Verdict,
     pub choices: Vec<Setting>,
 }
 

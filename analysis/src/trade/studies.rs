@@ -2,6 +2,7 @@
 
 use abd_frontend::model::blocks::ElementId;
 
+use super::cost::above;
 use super::optimum::{Optimised, optimise};
 use super::{Direction, Objective, Optimum, Report, Request, Study};
 use crate::base::{Error, Host, Stage};
@@ -102,22 +103,23 @@ fn select(
             value: alternative.clone(),
             unit: String::new(),
         };
+        // An alternative that is a variant would be named twice.
+        optimum.choices.retain(|it| it.name != "self" || it.value != *alternative);
         optimum.choices.insert(0, selected);
         optimum.name.clone_from(&plan.name);
         tried.push((found, optimum));
         study.space.rules.add_to(&mut report.conditions, &mut report.not_imposed);
         *oracle = Some(study.space.oracle);
     }
-    let cost = |found: &Optimised| found.best.as_ref().map(|it| it.0.clone());
     let order = |it: &(Optimised, Optimum)| {
-        (it.0.verdict() == Verdict::Refuted, it.0.best.is_none(), cost(&it.0))
+        (it.0.verdict() == Verdict::Refuted, it.0.best.is_none(), it.0.cost().map(above))
     };
     let Some(best) = (0..tried.len()).min_by_key(|&at| order(&tried[at])) else {
         return Ok(unknown("it has no alternatives".to_owned()));
     };
     let (found, mut optimum) = tried.remove(best);
-    let rivals = tried.iter().map(|it| (it.0.verdict(), it.0.bound.as_ref()));
-    let verdict = verdict::of_selection(optimum.verdict, cost(&found).as_ref(), rivals);
+    let rivals = tried.iter().map(|it| (it.0.verdict(), it.0.floor.as_ref()));
+    let verdict = verdict::of_selection(optimum.verdict, found.cost(), rivals);
     if verdict == Verdict::Refuted {
         optimum.choices.clear();
     } else if verdict != Verdict::Proved && !tried.is_empty() {

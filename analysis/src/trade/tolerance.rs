@@ -5,18 +5,23 @@
 //! such values, a *scenario*, is a bound. If the choices of that optimum survive, it is the answer.
 //! Otherwise the values that they fail at become the scenario for those variants and counts.
 
-use abd_kernel::{Datum, Op, Rational, Sort, SymbolKind, Term, Terms};
+use abd_kernel::{Datum, Op, Real, Sort, SymbolKind, Term, Terms};
 use abd_prover::Choice;
 
-use super::optimum::{Demand, Goal, Optimised, optimise};
+use super::Shortfall;
+use super::cost::{Demand, Goal, above, is_less};
+use super::optimum::{Best, Optimised, optimise};
 use crate::base::Error;
 use crate::check::{choice_setting, names::value_name};
-use crate::space::{Example, Outline, Probe, Quantity, Space};
+use crate::space::{Example, Outline, Probe, Quantity, Reply, Space};
 use crate::verdict::Verdict;
 
 const MOST_SCENARIOS: usize = 300;
 /// Each tolerance doubles the corners that are tried.
 pub(super) const MOST_TOLERANCES: usize = 6;
+
+const TIED: &str = "an assertion ties a tolerance to a value that is chosen. Give the tolerance a range \
+    of its own, as an error has, and state each limit as a requirement";
 
 /// The body that an instance makes a choice.
 fn pin(t: &Terms<'_>, outline: &Outline, choice: &Choice) -> Option<Term> {
@@ -130,7 +135,17 @@ impl Search<'_> {
         Ok(corners.iter().filter(|it| !it.is_empty()).map(|it| t.and(it)).collect())
     }
 
-    fn try_design(&mut self, design: &Design, cost: &Rational) -> Result<Trial, Error> {
+    /// Whether a refutation rests on the root's own assertion about tolerances of its parts. That is
+    /// a limit to be met. Any other assertion may say how a tolerance follows a chosen value.
+    fn is_limit(&self, refutation: &Reply) -> bool {
+        let t = self.space.oracle.terms();
+        let is_own = |it: &(usize, Quantity)| t.args(it.1.term) == [t.bound()];
+        let mut assertions = self.space.rules.assertions.iter();
+        !self.tolerances.iter().any(is_own)
+            && assertions.any(|it| refutation.axioms.contains(&it.0))
+    }
+
+    fn try_design(&mut self, design: &Design, cost: &Real) -> Result<Trial, Error> {
         let corners = self.corners(&design.structure)?;
         let t = self.space.oracle.terms();
         let chosen = design.structure.and(&design.numbers);
@@ -151,6 +166,7 @@ impl Search<'_> {
                 &[&chosen.bodies[..], &self.demand.bodies].concat(),
                 &[corner],
             ));
+            probes.push(Probe::meeting(&chosen.bodies, &[corner]));
         }
         let replies = self.space.oracle.ask(&probes)?;
         if let Some(reason) = replies.iter().find_map(|it| it.reason.clone()) {
@@ -164,17 +180,21 @@ impl Search<'_> {
         if replies[1].verdict == Verdict::Proved && design.numbers.bodies.is_empty() {
             return Ok(Trial::Hopeless);
         }
+        let mut at_corners = replies[3..].chunks(3).filter(|it| it[0].verdict == Verdict::Proved);
+        if at_corners.any(|it| it[2].verdict == Verdict::Refuted && !self.is_limit(&it[2])) {
+            return Ok(Trial::Unknown(TIED.to_owned()));
+        }
         // A corner at which these choices meet no instance is worse than any cost.
         let tried = corners
             .iter()
-            .zip(replies[3..].chunks(2))
+            .zip(replies[3..].chunks(3))
             .filter(|(_, it)| it[0].verdict == Verdict::Proved);
         let costs = tried.map(|(&corner, it)| {
             (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner)
         });
-        let worst = costs.max_by_key(|(cost, _)| (cost.is_none(), cost.clone()));
+        let worst = costs.max_by_key(|(cost, _)| (cost.is_none(), cost.as_ref().map(above)));
         if let Some((_, corner)) =
-            worst.filter(|(worst, _)| worst.as_ref().is_none_or(|it| it > cost))
+            worst.filter(|(worst, _)| worst.as_ref().is_none_or(|it| is_less(cost, it)))
         {
             return Ok(Trial::Fails(corner));
         }
@@ -213,7 +233,7 @@ pub(super) fn optimise_for_all(
             (!scenarios.is_empty()).then(|| "the worst tolerances that were found".to_owned()),
         );
         let mut found = optimise(&mut search.space.oracle, goal, &tested)?;
-        let Some((cost, example)) = found.best.take() else { return Ok((found, tested)) };
+        let Some(Best { cost, example }) = found.best.take() else { return Ok((found, tested)) };
         let design = search.design(&example);
         let trial = search.try_design(&design, &cost)?;
         let t = search.space.oracle.terms();
@@ -221,7 +241,7 @@ pub(super) fn optimise_for_all(
             Trial::Survives => {
                 let mut choices = example.choices.clone();
                 choices.retain(|it| !search.is_tolerance(it));
-                found.best = Some((cost, Example { choices, ..example }));
+                found.best = Some(Best { cost, example: Example { choices, ..example } });
                 return Ok((found, tested));
             }
             Trial::Unknown(reason) => Err(reason),
@@ -242,7 +262,7 @@ pub(super) fn optimise_for_all(
                     .err()
                     .unwrap_or("no choices were found that survive every tolerance".to_owned());
                 return Ok((
-                    Optimised { reason: Some(reason), is_unbounded: false, ..found },
+                    Optimised { reason: Some(reason), shortfall: Shortfall::Undecided, ..found },
                     tested,
                 ));
             }

@@ -73,13 +73,17 @@ pub(super) fn write(
     for Choice { path, symbol, value } in choices {
         let owner = path.iter().fold(&mut usage, |owner, &step| owner.member(step));
         let Some(declaration) = t.declaration(*symbol) else { continue };
+        if let Datum::Irrational(_) = value {
+            return Err(format!("the value of `{}` is irrational", short_name(t, *symbol)));
+        }
         match (&declaration.kind, value) {
             (SymbolKind::Type(_), _) => owner.values.push(qualified(&declaration.name)),
             (SymbolKind::Operator { result, .. }, _) => {
                 owner.member(*symbol).values.push(literal(blocks, value, *result))
             }
             (_, Datum::Number(count)) => {
-                if owner.member(*symbol).count.replace(count.clone()).is_some() {
+                let earlier = owner.member(*symbol).count.replace(count.clone());
+                if earlier.is_some() {
                     return Err(differing(t, *symbol));
                 }
             }

@@ -16,6 +16,7 @@ use crate::check::{FORMAT, Setting};
 use crate::pipeline::{Inputs, Notes};
 use crate::space::{
     Certifiable, Example, Expressions, Impossibility, Point, Probe, Reading, Reply, Space, explain,
+    shrink,
 };
 use crate::verdict::{self, Verdict};
 
@@ -168,8 +169,8 @@ impl Line {
             self.replies.fill(Some(any.clone()));
             let all =
                 Impossibility { bodies: Vec::new(), axioms: any.axioms, names_assertions: true };
-            report.conflict =
-                explain(&mut self.space, &[all])?.into_iter().flat_map(|it| it.rules).collect();
+            let conflict = explain(&mut self.space, &[all])?.remove(0);
+            report.conflict = shrink(&mut self.space, &[], conflict)?.rules;
             report.variants = self.variants(is_doubted);
             report.configurations = Some("0".to_owned());
             report.counted = verdict::of_absence(any.verdict);

@@ -307,7 +307,8 @@ pub(super) fn ranges(
         unfolding.settle()?;
         // Conditions on a class may leave only values that lie in the gaps of its summary.
         let is_narrowed = unfolding.has_gaps && *p.op(subject) == Op::And;
-        if depth == 0 && (unfolding.is_loose || is_narrowed) && unfolding.could_deepen {
+        let is_vague = unfolding.is_loose || is_narrowed || context.options.is_search;
+        if depth == 0 && is_vague && unfolding.could_deepen {
             continue;
         }
         let found = terms.iter().map(|&term| unfolding.solver.bounds(term));

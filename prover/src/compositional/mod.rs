@@ -15,6 +15,7 @@ mod build;
 mod claims;
 mod cone;
 mod interface;
+mod optimum;
 mod recursion;
 mod relations;
 mod replies;
@@ -162,7 +163,7 @@ pub(crate) fn answer(
     let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
     // Neither of these has much work to share out, so they run side by side.
     let (diagrams, (mut engine, waves)) =
-        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, input.index, &queries));
+        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, input, &queries));
     let lemmas = rollup::lemmas(engine.context(environment, input));
     engine.lemmas = accepted(lemmas.and_then(|theorems| Lemmas::add(environment, theorems))).ok();
     // A roll-up reads no axiom about constants. So it would miss a contradiction among those.
@@ -179,9 +180,13 @@ pub(crate) fn answer(
     }
 
     let context = engine.context(environment, input);
-    let (replies, costs): (Vec<_>, Vec<Cost>) = queries
-        .par_iter()
-        .map(|query| context.budgeted(|context| reply(context, query, &diagrams)))
+    let mut aimed = aimed_replies(context, asked);
+    let jobs: Vec<_> = asked.iter().map(|it| aimed.remove(&it.0)).zip(&queries).collect();
+    let (replies, costs): (Vec<_>, Vec<Cost>) = jobs
+        .into_par_iter()
+        .map(|(aimed, query)| {
+            aimed.unwrap_or_else(|| context.budgeted(|context| reply(context, query, &diagrams)))
+        })
         .unzip();
     if input.options.cancel.is_requested() {
         return Default::default();
@@ -203,6 +208,23 @@ pub(crate) fn answer(
         rayon::spawn(move || drop(engine));
     }
     (answers.into_iter().zip(costs).collect(), cost)
+}
+
+/// A reply, the nodes that it needs, and what it cost.
+type Replied = ((Reply, LocalNodes), Cost);
+
+/// The replies to the questions that the options pair, by their positions in the theory.
+fn aimed_replies(context: Context<'_>, asked: &[QuestionId]) -> FxHashMap<usize, Replied> {
+    let mut replies = FxHashMap::default();
+    let Some(aim) = context.options.aim.filter(|it| asked.contains(&QuestionId(it.ranges))) else {
+        return replies;
+    };
+    let (aimed, cost) = context.budgeted(|context| optimum::answer(context, aim));
+    replies.insert(aim.ranges, ((aimed.ranges, LocalNodes::default()), cost));
+    if let Some((node, local_nodes)) = aimed.instance {
+        replies.insert(aim.instance, ((Reply::Example(node), local_nodes), Cost::default()));
+    }
+    replies
 }
 
 /// Values that meet the axioms about constants, if the solver finds some.
@@ -256,7 +278,8 @@ fn prove_within(p: &Proof<'_>, context: Context<'_>, facts: &[Fact], goal: Term)
 
 impl Engine {
     /// What is needed before the first summary, and the waves of classes to summarise.
-    fn plan(theory: &Theory, index: &AxiomIndex, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+    fn plan(theory: &Theory, input: Input<'_>, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+        let index = input.index;
         let t = theory.terms();
         let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
         let is_part = |kind: &_| matches!(kind, SymbolKind::Property { is_part: true, .. });
@@ -274,7 +297,13 @@ impl Engine {
         roots.extend(index.individuals.iter().map(|individual| individual.1));
         measured.extend(index.individuals.iter().map(|individual| individual.1));
         roots.retain(|&class| t.as_named(class).is_some());
-        let waves = schedule::waves(theory, index, &roots);
+        let mut waves = schedule::waves(theory, index, &roots);
+        if input.options.is_search {
+            let is_named = |class: &Term| index.individuals.iter().any(|it| it.1 == *class);
+            for wave in &mut waves {
+                wave.retain(|it| it.is_needed || it.classes.iter().any(is_named));
+            }
+        }
         let classes = waves.iter().flatten().flat_map(|group| &group.classes);
         let mut scheduled = TermMap::default();
         for &class in classes {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::build::{self, BuildFailure, Builder, LocalNodes};
 use super::shapes::{self, DiagramOrder};
-use super::{Context, Engine, Input, REFUSED, claims, unfolding};
+use super::{Context, Engine, Input, REFUSED, claims, optimum, unfolding};
 use crate::ids::QuestionId;
 use crate::outcome::{Answer, UnknownReason, accepted};
 
@@ -81,7 +81,12 @@ fn instance(
             context.summaries.get(class).filter(|summary| summary.is_empty)?.theorems[0],
         ))
     });
-    let contradiction = match (impossible, builder.instance(&[subject], &[])) {
+    let built = if context.options.is_search {
+        optimum::instance(p, context, builder, subject)
+    } else {
+        builder.instance(&[subject], &[])
+    };
+    let contradiction = match (impossible, built) {
         (Some((stated, empty)), _) => {
             let id = (0..)
                 .zip(p.environment().theory().axioms())

@@ -4,14 +4,11 @@
 use abd_kernel::{Environment, KernelError, Proof, Term, Theory};
 use abd_logic::{AxiomIndex, DerivedRules};
 
-use super::unfolding::{Plan, Unfolding, variable};
+use super::optimum::deep_plan;
+use super::unfolding::{Unfolding, variable};
 use super::{Engine, Input};
 use crate::options::Options;
 use crate::smt::{Count, Status};
-
-/// How deep a survey looks, and how many individuals it may unfold.
-const DEPTH: usize = 40;
-const BUDGET: usize = 20_000;
 
 /// What a survey is asked.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +49,7 @@ fn fill(
     let engine = Engine::default();
     let index = &AxiomIndex::new(p, theory.axioms());
     let context = engine.context(&environment, Input { index, options });
-    let plan = Plan { opens_root: true, depth: DEPTH, budget: BUDGET, ..Plan::default() };
+    let plan = deep_plan();
     let x = variable(p, 0);
     let open = |bodies: &[Term]| bodies.iter().map(|&body| p.open(body, x)).collect::<Vec<_>>();
     let wanted = open(asked.wanted);

@@ -10,6 +10,8 @@ pub(super) struct Guide {
     /// The preferences are the last of these.
     literals: Vec<Literal>,
     preferences: usize,
+    /// New preferences leave what comes before them.
+    keeps_lead: bool,
     /// How many of the literals, and of the hints, need no further look.
     passed: [usize; 2],
     /// What `passed` goes back to when each decision is undone.
@@ -20,6 +22,10 @@ impl Guide {
     pub(super) fn restart(&mut self) {
         self.passed = [0; 2];
         self.saved.fill([0; 2]);
+    }
+
+    pub(super) fn keep_lead(&mut self) {
+        self.keeps_lead = true;
     }
 
     pub(super) fn is_pending(&self) -> bool {
@@ -43,9 +49,12 @@ impl Solver<'_> {
         formulas.iter().map(|&formula| self.literal(formula)).collect()
     }
 
-    /// Replaces the whole guide.
+    /// Replaces the preferences, and the rest of the guide unless that is to be kept.
     pub(super) fn prefer(&mut self, formulas: &[Term]) -> Result<(), KernelError> {
-        self.guide.literals = self.literals(formulas)?;
+        let literals = self.literals(formulas)?;
+        let lead = self.guide.literals.len() - self.guide.preferences;
+        self.guide.literals.truncate(if self.guide.keeps_lead { lead } else { 0 });
+        self.guide.literals.extend(literals);
         self.guide.preferences = formulas.len();
         Ok(())
     }

@@ -34,7 +34,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use encode::atoms;
 pub use mip::Count;
-pub(crate) use nonlinear::{Preferred, literal};
+pub(crate) use nonlinear::Preferred;
+pub use nonlinear::literal;
 use simplex::{Simplex, Var};
 
 use crate::options::Cancel;
@@ -152,6 +153,8 @@ pub(crate) struct Solver<'p> {
     /// The last mixed-integer program, and the work that all of them have taken.
     relaxation: Option<Box<mip::Relaxation>>,
     relaxation_work: u64,
+    /// How long a program is searched as a whole, before its cores are.
+    plain_nodes: usize,
 }
 
 impl<'p> Solver<'p> {
@@ -192,6 +195,7 @@ impl<'p> Solver<'p> {
             facts: 0,
             relaxation: None,
             relaxation_work: 0,
+            plain_nodes: mip::PLAIN_NODES,
         }
     }
 

@@ -19,7 +19,40 @@ pub(crate) struct Bounds {
     pub exact: Option<Rational>,
 }
 
+/// How far a number can go on one side.
+pub(crate) struct Best {
+    /// That it goes no further.
+    pub bound: Option<Fact>,
+    /// That it goes as far as in the best solution that was found.
+    pub reached: Option<Term>,
+}
+
+/// Where a climb to better solutions ended.
+struct Climb {
+    bound: Option<(DeltaRational, Fact)>,
+    best: Option<DeltaRational>,
+}
+
 impl Solver<'_> {
+    /// One side of a number. Later searches are led to the solution that reaches it.
+    pub(crate) fn best(&mut self, term: Term, is_maximized: bool) -> Result<Best, KernelError> {
+        let side = if is_maximized { UPPER } else { LOWER };
+        self.envelop_products()?;
+        self.renew_budget(None);
+        self.prefer(&[])?;
+        let Climb { bound, best } = self.climb(term, side)?;
+        let linear = bound.as_ref().map(|it| it.0.clone());
+        let bound = self.tightened(term, side, bound)?;
+        // The climb took each product for a variable of its own, so it may have gone too far.
+        let best = best.filter(|_| linear.as_ref() == bound.as_ref().map(|it| &it.0));
+        let reached = best.filter(|it| it.delta.is_zero());
+        self.guide.keep_lead();
+        Ok(Best {
+            bound: bound.map(|it| it.1),
+            reached: reached.map(|it| self.keeps_to(term, &it, side ^ 1)),
+        })
+    }
+
     /// The bounds of a number. They are not meaningful if the facts clash.
     pub(crate) fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
         self.envelop_products()?;
@@ -117,12 +150,16 @@ impl Solver<'_> {
         Ok(Some((value, fact)))
     }
 
-    /// Climbs from solution to better solution, until it is proved that there is none.
     pub(super) fn bound(
         &mut self,
         term: Term,
         side: usize,
     ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
+        Ok(self.climb(term, side)?.bound)
+    }
+
+    /// Climbs from solution to better solution, until it is proved that there is none.
+    fn climb(&mut self, term: Term, side: usize) -> Result<Climb, KernelError> {
         let mut relaxed = self.relaxed_bound(term, side)?;
         if self.has_many_choices() {
             self.round_presences()?;
@@ -137,7 +174,8 @@ impl Solver<'_> {
             ) {
                 (Status::Satisfiable, _) => {}
                 (Status::Unsatisfiable(_), Some((limit, best))) => {
-                    return Ok(Some((best, self.proof_of(limit)?)));
+                    let bound = Some((best.clone(), self.proof_of(limit)?));
+                    return Ok(Climb { bound, best: Some(best) });
                 }
                 _ => break,
             }
@@ -145,10 +183,12 @@ impl Solver<'_> {
             match self.refine()? {
                 Refined::GaveUp => break,
                 Refined::RuledOut => {}
-                Refined::Solution if relaxed.as_ref().is_some_and(|it| it.0 == value) => break,
                 Refined::Solution => best = Some(value),
             }
+            if best.is_some() && best.as_ref() == relaxed.as_ref().map(|it| &it.0) {
+                break;
+            }
         }
-        Ok(relaxed)
+        Ok(Climb { bound: relaxed, best })
     }
 }

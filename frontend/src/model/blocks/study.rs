@@ -1,6 +1,6 @@
 //! The library's trade studies, as a reader found them.
 
-use super::{BlockModel, ElementId, Expr, ExprKind, enclosing, items};
+use super::{BlockModel, ElementId, Expr, ExprKind, Role, enclosing, items};
 
 /// An analysis that is a `TradeStudy`.
 #[derive(Clone, Debug)]
@@ -47,8 +47,10 @@ impl Study {
             let names: Vec<&str> = path.iter().filter_map(|&step| model[step].label()).collect();
             let (root, argument) = match owner {
                 Some(owner) => (owner, item.clone()),
-                // An alternative in a package is a design of its own.
-                None if enclosing(model, path[0]).next().is_none() => {
+                // An alternative in a package is a design of its own, and so is a variant of one.
+                None if enclosing(model, path[0]).count()
+                    == usize::from(model[path[0]].role == Role::Variant) =>
+                {
                     let member = |base, &step| at(ExprKind::Member(Box::new(base), step));
                     (path[0], path[1..].iter().fold(at(ExprKind::This), member))
                 }

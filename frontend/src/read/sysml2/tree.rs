@@ -226,6 +226,8 @@ pub(super) enum NodeKind {
     Meta,
     /// `new T(arguments)`.
     New,
+    /// `all T`.
+    Extent,
     /// An operation that the block model does not have.
     Unsupported,
     /// Source text that is not an expression: prose, or a syntax error.

@@ -145,6 +145,8 @@ pub(super) struct Unfolding<'p> {
     conditions: Vec<Term>,
     /// Some individual is a choice, or need not exist.
     pub has_gaps: bool,
+    /// Some summary stands for an open value, and for choices that may decide it.
+    pub hides_choices: bool,
     /// A deeper plan could tell more.
     pub could_deepen: bool,
     /// Some summary stands for two open values, and may have lost how they are related.
@@ -222,6 +224,7 @@ impl<'p> Unfolding<'p> {
             cases: Vec::new(),
             conditions: Vec::new(),
             has_gaps: false,
+            hides_choices: false,
             could_deepen: false,
             is_loose: false,
             lacks_summary: false,

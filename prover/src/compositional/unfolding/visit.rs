@@ -188,7 +188,9 @@ impl<'p> Unfolding<'p> {
         self.could_deepen |= is_vague && !is_wanted;
         self.is_loose |= is_needed || is_loose || open > 1;
         self.lacks_summary |= is_missing;
-        self.has_gaps |= summaries.iter().flatten().any(|summary| summary.has_gaps);
+        let has_gaps = summaries.iter().flatten().any(|summary| summary.has_gaps);
+        self.has_gaps |= has_gaps;
+        self.hides_choices |= has_gaps && is_vague;
         Ok(false)
     }
 

@@ -19,6 +19,8 @@ const MOST_CUT_COEFFICIENT: i64 = 12;
 const MOST_DEPTH: usize = 4_000;
 /// The work charged for each premise that the kernel would have to check.
 const PREMISE_WORK: u64 = 4;
+/// A brief search visits a few nodes for each column that is not whole at its root, and for this many more.
+const BRIEF_COLUMNS: usize = 24;
 
 pub(super) type Point = Vec<(ColumnId, DeltaRational)>;
 
@@ -28,6 +30,16 @@ pub(super) struct Solved {
     pub bound: Option<ConstraintId>,
     /// The best solution that was found, and its value.
     pub best: Option<(DeltaRational, Point)>,
+    /// Where a brief search began, if it was too brief.
+    pub unfinished: Option<Root>,
+}
+
+/// The relaxed maximum, once the cuts are made.
+pub(super) struct Root {
+    pub value: Rational,
+    /// The constraints that sum to that bound. Each weight is a reduced cost.
+    pub stops: Weighted,
+    pub cuts: Vec<ConstraintId>,
 }
 
 pub(super) struct Search<'a> {
@@ -46,6 +58,10 @@ pub(super) struct Search<'a> {
     best: Option<(DeltaRational, Point)>,
     /// The greatest bound at a leaf.
     highest: Option<DeltaRational>,
+    nodes: usize,
+    /// Only a brief search has this limit.
+    most_nodes: Option<usize>,
+    unfinished: Option<Root>,
 }
 
 impl<'a> Search<'a> {
@@ -70,7 +86,14 @@ impl<'a> Search<'a> {
             target: None,
             best: None,
             highest: None,
+            nodes: 0,
+            most_nodes: None,
+            unfinished: None,
         }
+    }
+
+    pub(super) fn briefly(self, nodes_per_column: usize) -> Self {
+        Self { most_nodes: Some(nodes_per_column), ..self }
     }
 
     pub(super) fn maximise(
@@ -91,11 +114,7 @@ impl<'a> Search<'a> {
         self.program.work = self.program.work.max(self.simplex.work);
         let bound = tree.map(|tree| {
             let linear = match self.highest {
-                Some(DeltaRational { real, delta }) => {
-                    let relation =
-                        if delta.sign().is_lt() { Relation::Less } else { Relation::AtMost };
-                    Linear { form: objective, relation, bound: real }
-                }
+                Some(highest) => Linear::up_to(objective, highest),
                 None => {
                     Linear { form: Vec::new(), relation: Relation::Less, bound: Rational::ZERO }
                 }
@@ -105,7 +124,12 @@ impl<'a> Search<'a> {
             self.program.sum(vec![(id, step.clone())], Relation::AtMost)
         });
         let best = self.best.map(|(value, point)| (DeltaRational::ZERO.plus(&value, &step), point));
-        Solved { bound, best }
+        let unfinished = self.unfinished.map(|root| Root {
+            value: &root.value * &step,
+            stops: root.stops.iter().map(|(id, cost)| (*id, cost * &step)).collect(),
+            cuts: root.cuts,
+        });
+        Solved { bound, best, unfinished }
     }
 
     fn solve(&mut self, rows: &[ConstraintId]) -> Option<Tree> {
@@ -113,6 +137,7 @@ impl<'a> Search<'a> {
             return Some(Tree::Infeasible(self.weights(reasons)));
         }
         let mut seen = FxHashSet::default();
+        let mut all_cuts = Vec::new();
         for round in 0.. {
             match self.simplex.maximise(self.goal, self.most_work) {
                 Maximum::Reached => {}
@@ -125,16 +150,28 @@ impl<'a> Search<'a> {
             if cuts.is_empty() {
                 break;
             }
+            all_cuts.extend(&cuts);
             if let Err(reasons) = cuts.into_iter().try_for_each(|id| self.impose(id)) {
                 return Some(Tree::Infeasible(self.weights(reasons)));
             }
         }
         let relaxed = self.simplex.value(self.goal).clone();
         let stops = self.simplex.stops(self.goal);
+        let fractional = self.fractional().len();
+        self.most_nodes = self.most_nodes.map(|each| each * (BRIEF_COLUMNS + fractional));
         self.explore(0).or_else(|| {
+            let stops = self.weights(stops);
+            if self.has_too_many_nodes() {
+                let value = relaxed.real.clone();
+                self.unfinished = Some(Root { value, stops: stops.clone(), cuts: all_cuts });
+            }
             self.highest = Some(relaxed);
-            Some(Tree::Bounded(self.weights(stops)))
+            Some(Tree::Bounded(stops))
         })
+    }
+
+    fn has_too_many_nodes(&self) -> bool {
+        self.most_nodes.is_some_and(|most| self.nodes > most)
     }
 
     fn vars_of(&mut self, form: &Form) -> Vec<(Var, Rational)> {
@@ -234,7 +271,12 @@ impl<'a> Search<'a> {
 
     /// Searches within the bounds that stand. Gives `None` if the search was cut short.
     fn explore(&mut self, depth: usize) -> Option<Tree> {
-        if depth > MOST_DEPTH || self.simplex.work > self.most_work || self.cancel.is_requested() {
+        self.nodes += 1;
+        if depth > MOST_DEPTH
+            || self.has_too_many_nodes()
+            || self.simplex.work > self.most_work
+            || self.cancel.is_requested()
+        {
             return None;
         }
         match self.simplex.maximise(self.goal, self.most_work) {

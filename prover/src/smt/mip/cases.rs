@@ -388,8 +388,11 @@ impl Relaxation {
         let p = solver.p;
         let group = GroupId::after(&self.cases.groups);
         let first = CaseId::after(&self.cases.all);
-        // No row can say that two numbers or two texts differ, unless another group decides that.
-        if clause.is_none() && *solver.op_of(literals[0]) == Op::Equal {
+        // No row can say that two numbers or two texts differ, unless another group decides that,
+        // or the numbers are known.
+        let comparison = self.comparisons.get(&(literals[0] / 2));
+        let is_known = comparison.is_some_and(|it| self.value_in(parent, &it.form).is_some());
+        if clause.is_none() && *solver.op_of(literals[0]) == Op::Equal && !is_known {
             self.is_lossy |= self.refuters(solver, literals[0]).is_empty();
         }
         self.cases.groups.push(Group { parent, cases: Vec::new(), clause });

@@ -14,6 +14,7 @@
 mod branch;
 mod cases;
 mod clauses;
+mod cores;
 mod count;
 mod presolve;
 mod program;
@@ -28,11 +29,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplex::{DeltaRational, UPPER};
 use super::{Literal, Solver, Status};
-use branch::{Search, Solved};
+use branch::Solved;
 use cases::{CaseId, Cases, GroupId};
 use clauses::FlatClause;
+use cores::Cores;
+pub(super) use cores::PLAIN_NODES;
 pub use count::Count;
-use presolve::{Definitions, components, presolve};
+use presolve::{Definitions, Solving, components, presolve};
 use program::{ColumnId, ConstraintId, Form, Kind, Linear, Program, Relation, scaled};
 
 /// With fewer values that depend on a choice, clause learning does as well.
@@ -100,7 +103,8 @@ impl Relaxation {
         let rules = this.find_cases(solver);
         this.counted = counted.iter().filter_map(|&it| this.indicator_of(solver, it)).collect();
         this.add_rows(solver, &rules);
-        let presolved = presolve(&mut this.program, &this.rows, solver.most_relaxation_work());
+        let presolved =
+            presolve(&mut this.program, &this.rows, Solving::Values, solver.most_relaxation_work());
         let Some((definitions, mut rows)) = presolved else { return Ok(None) };
         rows.retain(|&id| !this.is_idle(id));
         Ok(Some(Self { definitions, rows, ..this }))
@@ -218,9 +222,16 @@ impl Relaxation {
         let last = all.iter().rposition(|component| !component.objective.is_empty());
         for (at, component) in all.iter().enumerate() {
             let most_work = solver.most_relaxation_work();
-            let search = Search::new(solver.p, solver.cancel, &mut self.program, most_work);
+            let program = &mut self.program;
+            let mut search = Cores {
+                p: solver.p,
+                cancel: solver.cancel,
+                program,
+                most_work,
+                plain_nodes: solver.plain_nodes,
+            };
             let own_target = target.clone().filter(|_| Some(at) == last);
-            let Solved { bound, best } = search.maximise(component, own_target);
+            let Solved { bound, best, .. } = search.maximise(component, own_target);
             match (bound, &mut bounds) {
                 (Some(id), _) if self.is_absurd(id) => return Outcome { bound, values: None },
                 _ if component.objective.is_empty() => {}

@@ -53,9 +53,22 @@ impl Definitions {
     }
 }
 
+/// Which columns an equation may be solved for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Solving {
+    /// The indicators stay, so that a solution names its cases.
+    Values,
+    Any,
+}
+
 /// The column that an equation can give with no loss: one that need not be whole, or one that the
 /// others make whole.
-fn definable(program: &Program, id: ConstraintId, uses: &[usize]) -> Option<ColumnId> {
+fn definable(
+    program: &Program,
+    id: ConstraintId,
+    uses: &[usize],
+    solving: Solving,
+) -> Option<ColumnId> {
     let linear = program.linear(id);
     let step = program.step(&linear.form);
     let is_lossless = |column: ColumnId, coefficient: &Rational| match &step {
@@ -65,15 +78,18 @@ fn definable(program: &Program, id: ConstraintId, uses: &[usize]) -> Option<Colu
             divides && (coefficient == step || -coefficient == *step)
         }
     };
-    let atoms =
-        linear.form.iter().filter(|it| !matches!(program.columns[it.0].kind, Kind::Indicator(_)));
-    atoms.filter(|it| is_lossless(it.0, &it.1)).map(|it| it.0).min_by_key(|it| uses[it.0])
+    let is_allowed = |column: ColumnId| {
+        solving == Solving::Any || !matches!(program.columns[column].kind, Kind::Indicator(_))
+    };
+    let columns = linear.form.iter().filter(|it| is_allowed(it.0) && is_lossless(it.0, &it.1));
+    columns.map(|it| it.0).min_by_key(|it| uses[it.0])
 }
 
 /// The definitions that the rows make, and the other rows without the defined columns.
 pub(super) fn presolve(
     program: &mut Program,
     rows: &[ConstraintId],
+    solving: Solving,
     most_work: u64,
 ) -> Option<(Definitions, Vec<ConstraintId>)> {
     let mut uses = vec![0; program.columns.len()];
@@ -90,7 +106,7 @@ pub(super) fn presolve(
     let mut rest = Vec::new();
     for id in equations {
         let id = definitions.apply(program, id);
-        match definable(program, id, &uses) {
+        match definable(program, id, &uses, solving) {
             Some(column) => _ = definitions.0.insert(column, (definitions.0.len(), id)),
             None => rest.push(id),
         }

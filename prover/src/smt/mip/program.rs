@@ -57,6 +57,12 @@ pub(super) struct Linear {
 }
 
 impl Linear {
+    /// That a form is at most a limit.
+    pub(super) fn up_to(form: Form, limit: DeltaRational) -> Self {
+        let relation = if limit.delta.sign().is_lt() { Relation::Less } else { Relation::AtMost };
+        Self { form, relation, bound: limit.real }
+    }
+
     pub(super) fn holds_at(&self, value: &DeltaRational) -> bool {
         let order = value.real.cmp(&self.bound).then(value.delta.sign());
         match self.relation {
@@ -117,6 +123,13 @@ pub(super) enum Origin {
     /// One side of a branch, which is assumed.
     Branch(Term),
     Search(Tree),
+    /// It is assumed, until an `Either` discharges it.
+    Supposed,
+    /// It follows from `inner` if a supposed constraint holds, and directly if that fails.
+    Either {
+        supposed: ConstraintId,
+        inner: ConstraintId,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -205,6 +218,13 @@ impl Program {
             step = rest;
         }
         Some(step)
+    }
+
+    /// An inequality on the same form, with the bound lowered to a value that the form can take.
+    pub(super) fn rounded(&mut self, id: ConstraintId) -> ConstraintId {
+        let step = self.step(&self.linear(id).form).filter(|step| !step.is_zero());
+        let tight = self.tighten(id);
+        self.sum(vec![(tight, step.unwrap_or(Rational::ONE))], Relation::AtMost)
     }
 
     /// A constraint on whole columns, with coprime coefficients and, unless it is an equation, a whole bound.

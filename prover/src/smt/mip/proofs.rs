@@ -176,6 +176,8 @@ impl Relaxation {
             Origin::Shared(case, id) => self.prove_shared(solver, goal, &linear.form, case, id),
             Origin::Rule(clause, reading) => self.prove_rule(solver, goal, clause, &reading),
             Origin::Search(tree) => self.prove_tree(solver, goal, &tree),
+            Origin::Supposed => p.assume(goal),
+            Origin::Either { supposed, inner } => self.prove_either(solver, goal, supposed, inner),
             _ => Err(KernelError::DoesNotFollow),
         }
     }
@@ -449,6 +451,24 @@ impl Relaxation {
                 p.propagate(goal, &premises)
             }
         }
+    }
+
+    fn prove_either(
+        &mut self,
+        solver: &mut Solver<'_>,
+        goal: Term,
+        supposed: ConstraintId,
+        inner: ConstraintId,
+    ) -> Derived {
+        let p = solver.p;
+        let holds = self.formula(p, self.program.linear(supposed));
+        let inside = if self.is_absurd(inner) {
+            p.propagate(goal, &[self.prove_absurd(solver, inner)?])?
+        } else {
+            p.adding(goal, &[self.prove(solver, inner)?])?
+        };
+        let outside = p.linear(p.or(&[holds, goal]), &[], &[Rational::ONE, Rational::ONE])?;
+        p.propagate(goal, &[p.discharge(inside, holds)?, outside])
     }
 
     /// `false`, from a constraint that is absurd.

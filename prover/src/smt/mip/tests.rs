@@ -97,12 +97,13 @@ proptest! {
     #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn the_program_alone_finds_what_brute_force_does(line in lines()) {
+    fn the_program_alone_finds_what_brute_force_does(line in lines(), uses_cores in any::<bool>()) {
         let own = [Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Text, Sort::Formula, Sort::Formula, Sort::Formula];
         let (theory, constants) = theory(&own.repeat(POINTS));
         let environment = Environment::new(&theory);
         let p = &Proof::new(&environment);
         let (mut solver, mass) = line.solver(p, &constants);
+        solver.plain_nodes = if uses_cores { 0 } else { 1_000_000 };
         let masses = line.masses();
         let (Some(&least), Some(&most)) = (masses.iter().min(), masses.iter().max()) else {
             solver.consult_relaxation(&[]).unwrap();

@@ -37,7 +37,7 @@ pub(super) struct Closed {
 }
 
 /// A number as a term of literals with the dimension of `like`, unless it is large or holds a root.
-pub(crate) fn literal(t: &Terms<'_>, number: &Real, like: Term) -> Option<Term> {
+pub fn literal(t: &Terms<'_>, number: &Real, like: Term) -> Option<Term> {
     if let Some(rational) = number.as_rational() {
         return Some(t.number_like(rational.clone(), like));
     }

@@ -27,7 +27,7 @@ use abd_kernel::{Fact, KernelError, Op, Real, Rule, Term};
 use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use closed::literal;
+pub use closed::literal;
 use implicant::Atoms;
 use problem::{Kind, Premise, Problem, Region, RowId};
 use search::Found;

@@ -66,6 +66,11 @@ impl<'s> Lowering<'_, 's> {
             NodeKind::Text => ExprKind::Error,
             _ => {
                 let operands = self.operands(scope, id, Want::Anything);
+                if let (NodeKind::Extent, [Expr { kind: ExprKind::Element(class), .. }]) =
+                    (node.kind, &operands[..])
+                {
+                    self.extents.push((tree.span(scope, id), *class));
+                }
                 self.given_up(id, &operands)
             }
         }

@@ -65,6 +65,8 @@ pub(super) struct Lowering<'a, 's> {
     enumerations: FxHashMap<&'static str, ElementId>,
     /// The elements that specialise a piece of the library's trade study.
     study_pieces: Vec<(ElementId, studies::Piece)>,
+    /// Each `all T`, which a trade study may have as its alternatives.
+    extents: Vec<(Span, ElementId)>,
     /// The library units read so far, by name.
     units: FxHashMap<&'s str, Option<Unit>>,
     /// Each place that names `°C` or `°F`, with that symbol.
@@ -116,6 +118,7 @@ impl<'a, 's> Lowering<'a, 's> {
             chains: Default::default(),
             enumerations: Default::default(),
             study_pieces: Vec::new(),
+            extents: Vec::new(),
             units: Default::default(),
             difference_units: Default::default(),
         }
@@ -132,7 +135,7 @@ impl<'a, 's> Lowering<'a, 's> {
         cycles::cut(self.model, first_element, self.diagnostics);
         constructed::write_out(self.model, first_element);
         self.take_names(first_element);
-        studies::write_out(self.model, &self.study_pieces);
+        studies::write_out(self.model, &self.study_pieces, &self.extents);
     }
 
     fn link_decl(&mut self, id: DeclId) {

@@ -9,7 +9,7 @@ use super::Lowering;
 use crate::base::source::Span;
 use crate::model::blocks::{
     BlockModel, Direction, Element, ElementId, Expr, ExprKind, Extras, Function, Hole, HoleKind,
-    Kind, Role, Selection, Study, Value,
+    Kind, Role, Selection, Study, Value, items,
 };
 use crate::model::ledger::Construct;
 use crate::read::sysml2::resolve::Target;
@@ -46,7 +46,11 @@ impl Lowering<'_, '_> {
 }
 
 /// Gives each study that is used its selected alternative.
-pub(super) fn write_out(model: &mut BlockModel, pieces: &[(ElementId, Piece)]) {
+pub(super) fn write_out(
+    model: &mut BlockModel,
+    pieces: &[(ElementId, Piece)],
+    extents: &[(Span, ElementId)],
+) {
     if pieces.is_empty() {
         return;
     }
@@ -72,7 +76,7 @@ pub(super) fn write_out(model: &mut BlockModel, pieces: &[(ElementId, Piece)]) {
         // A study that another specialises would hand down a selection that the other may change.
         let is_pattern = studies.iter().any(|&it| it != case && model.generals(it).contains(&case));
         if !is_pattern && !model[case].is_definition {
-            selections.push((case, selection(model, &members, &pieces), members, pieces));
+            selections.push((case, selection(model, &members, &pieces, extents), members, pieces));
         }
     }
     for &case in &studies {
@@ -108,11 +112,13 @@ fn selection(
     model: &BlockModel,
     members: &[ElementId],
     pieces: &[(ElementId, Piece)],
+    extents: &[(Span, ElementId)],
 ) -> Result<Selection, &'static str> {
-    let mut subjects = members.iter().filter(|&&it| model[it].role == Role::Subject);
-    let alternatives = subjects
-        .find_map(|&it| model[it].value.as_ref())
-        .ok_or("a trade study with no alternatives")?;
+    let subjects = || members.iter().copied().filter(|&it| model[it].role == Role::Subject);
+    let listed = subjects()
+        .find_map(|it| model[it].value.as_ref())
+        .ok_or("a trade study whose subject has no list of alternatives")?;
+    let alternatives = variants_of(model, &listed.expr, extents).unwrap_or(listed.expr.clone());
     let (objective, is_maximized) = (pieces.iter())
         .find_map(|&(id, piece)| match piece {
             Piece::Objective { is_maximized } => Some((id, is_maximized)),
@@ -128,18 +134,35 @@ fn selection(
     }) {
         return Err("a trade study whose objective says more than its direction");
     }
-    let evaluation = pieces
-        .iter()
-        .find(|it| it.1 == Piece::Evaluation)
-        .ok_or("a trade study with no evaluation function")?
-        .0;
+    let mut evaluations = pieces.iter().filter(|it| it.1 == Piece::Evaluation).map(|it| it.0);
+    let evaluation = evaluations.next().ok_or("a trade study with no evaluation function")?;
+    if evaluations.any(|it| model[it].owner == model[evaluation].owner) {
+        return Err("a trade study with several evaluation functions");
+    }
     let generals = model.generals(evaluation);
     let mut inputs = generals.iter().flat_map(|&it| &model[it].members).copied();
     let parameter = inputs.find(|&it| model[it].direction == Some(Direction::In));
+    // A parameter that is given all the alternatives stands for each in turn.
+    let paths = |list: &Expr| items(list).iter().map(Expr::path).collect::<Option<Vec<_>>>();
+    let is_each = |value: &Expr| {
+        matches!(value.kind, ExprKind::Element(named) if subjects().any(|it| it == named))
+            || paths(value).is_some() && paths(value) == paths(&alternatives)
+    };
     let parameter = parameter
-        .filter(|&it| model[it].value.is_none())
+        .filter(|&it| model[it].value.as_ref().is_none_or(|value| is_each(&value.expr)))
         .ok_or("an evaluation function with no free parameter")?;
-    Ok(Selection { alternatives: alternatives.expr.clone(), is_maximized, evaluation, parameter })
+    Ok(Selection { alternatives, is_maximized, evaluation, parameter })
+}
+
+/// The variants that `all V` lists, if the expression is that and `V` is a variation.
+fn variants_of(model: &BlockModel, list: &Expr, extents: &[(Span, ElementId)]) -> Option<Expr> {
+    let span = list.span;
+    let &(_, variation) = extents.iter().find(|it| it.0 == span)?;
+    let members = model[variation].members.iter().filter(|&&it| model[it].role == Role::Variant);
+    let variants: Vec<Expr> =
+        members.map(|&it| Expr { kind: ExprKind::Element(it), span }).collect();
+    let is_listed = model[variation].is_variation && !variants.is_empty();
+    is_listed.then_some(Expr { kind: ExprKind::Sequence(variants), span })
 }
 
 /// `{ in alternative; body }`, where the body is made from the score of that alternative.
@@ -187,6 +210,8 @@ fn select(model: &mut BlockModel, case: ElementId, selection: &Selection, member
             what,
         });
     }
+    // A calculation with no name would be taken for a lambda.
+    model[selection.evaluation].name.get_or_insert("evaluationFunction".into());
     let all = &selection.alternatives;
     let scores = apply(
         Function::Collect,

@@ -143,6 +143,7 @@ impl Parser<'_, '_> {
             }
             All | Istype | Hastype | AtSign | AtAt | As | Meta => {
                 let kind = match self.bump() {
+                    All => NodeKind::Extent,
                     As => NodeKind::Cast,
                     AtSign | AtAt => NodeKind::Annotated,
                     _ => NodeKind::Unsupported,
