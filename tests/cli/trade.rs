@@ -488,6 +488,22 @@ fn a_tolerance_that_follows_a_chosen_value_gets_no_verdict() {
 }
 
 #[test]
+fn an_assertion_cannot_spare_a_design_the_worst_of_a_tolerance() {
+    // In each, the greatest `x` breaks an assertion at some value of `a.t` that is not a corner.
+    for (range, rule) in [
+        ("t >= 0 and t < 1", "a.t + x <= 5"),
+        ("t >= 0 and t <= 1", "x <= 5 and (x <= 3 or a.t <= 0.25 or a.t >= 0.75)"),
+    ] {
+        let project = Project::with_model(&format!(
+            "part def A {{ attribute t : Real; assert constraint {{ {range} }} }}
+            part def Rig {{ part a : A; attribute x : Real; assert constraint {{ {rule} }} }}"
+        ));
+        let found = outcome(&project, "Rig", &["--maximize", "x", "--for-all", "a.t"]);
+        assert_eq!(json!([found[0], found[3]]), json!(["unknown", null]), "{rule}");
+    }
+}
+
+#[test]
 fn choices_inside_subsystems_are_traded_against_each_other() {
     const BAYS: usize = 30;
     const LIMIT: usize = 150;

@@ -11,7 +11,7 @@ use abd_frontend::base::source::{self, Severity, Span};
 use abd_frontend::elaborate::CommandClaim;
 use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Score};
 use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
-use abd_kernel::{Op, Query, Term, Terms, Theory};
+use abd_kernel::{AxiomId, Op, Query, Term, Terms, Theory};
 
 use crate::base::{Error, Host};
 use crate::check::{Diagnostic, NotChecked};
@@ -207,6 +207,27 @@ impl Reading {
             space.quantities.push(quantity(t, &self.theory, claim).ok_or_else(no_design)?);
         }
         Ok(Some(space))
+    }
+
+    /// Each assertion of a root and of its parts, as a body about the root. They are sorted by their
+    /// axioms. `None` if some parts lie too deep to look into.
+    pub(crate) fn assertions(&self, space: &Space) -> Option<Vec<(AxiomId, Term)>> {
+        let t = space.oracle.terms();
+        let axioms = self.theory.axioms();
+        let mut stated = Vec::new();
+        for (id, axiom) in (0..).map(AxiomId).zip(axioms).filter(|it| it.1.stage > 0) {
+            if let (Op::Forall, &[class, body]) = t.view(axiom.formula) {
+                stated.push((id, class, body));
+            }
+        }
+        let classes = stated.iter().map(|it| it.1).collect();
+        let outline = Outline::new(t, axioms, space.oracle.subject, classes);
+        let mut found = Vec::new();
+        for (id, class, body) in stated {
+            let places = outline.places.iter().filter(|it| it.types.contains(&class));
+            found.extend(places.map(|it| (id, it.each(t, body))));
+        }
+        (!outline.is_cut_short).then_some(found)
     }
 
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {

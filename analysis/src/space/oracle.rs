@@ -112,7 +112,7 @@ impl Oracle {
     }
 
     /// Another oracle, which lacks these axioms. They are sorted.
-    pub(super) fn without(&mut self, axioms: &[AxiomId]) -> Result<Self, Error> {
+    pub(crate) fn without(&mut self, axioms: &[AxiomId]) -> Result<Self, Error> {
         self.with_theory(|this, theory| {
             Self::new(theory, this.subject, &this.root, &this.host, axioms)
         })

@@ -163,7 +163,8 @@ impl<'a> Study<'a> {
             let (found, demand) = if tolerances.is_empty() {
                 (optimise(&mut self.space.oracle, &goal, &self.demand)?, self.demand.clone())
             } else {
-                tolerance::optimise_for_all(&mut self.space, &goal, &self.demand, &tolerances)?
+                let Self { reading, space, demand, .. } = self;
+                tolerance::optimise_for_all(reading, space, &goal, demand, &tolerances)?
             };
             found.keep(&mut self.space.oracle, &goal, &demand);
             let mut optimum = self.optimum(&goal, &found);

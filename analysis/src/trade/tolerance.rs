@@ -5,7 +5,7 @@
 //! such values, a *scenario*, is a bound. If the choices of that optimum survive, it is the answer.
 //! Otherwise the values that they fail at become the scenario for those variants and counts.
 
-use abd_kernel::{Datum, Op, Real, Sort, SymbolKind, Term, Terms};
+use abd_kernel::{AxiomId, Datum, Op, Range, Real, Sort, SymbolKind, Term, Terms};
 use abd_prover::Choice;
 
 use super::Shortfall;
@@ -13,14 +13,14 @@ use super::cost::{Demand, Goal, above, is_less};
 use super::optimum::{Best, Optimised, optimise};
 use crate::base::Error;
 use crate::check::{choice_setting, names::value_name};
-use crate::space::{Example, Outline, Probe, Quantity, Reply, Space};
+use crate::space::{Example, Outline, Probe, Quantity, Reading, Reply, Space};
 use crate::verdict::Verdict;
 
 const MOST_SCENARIOS: usize = 300;
 /// Each tolerance doubles the corners that are tried.
 pub(super) const MOST_TOLERANCES: usize = 6;
 
-const TIED: &str = "an assertion ties a tolerance to a value that is chosen. Give the tolerance a range \
+const TIED: &str = "an assertion ties a tolerance to another value. Give the tolerance a range \
     of its own, as an error has, and state each limit as a requirement";
 
 /// The body that an instance makes a choice.
@@ -82,6 +82,8 @@ struct Search<'a> {
     demand: &'a Demand,
     /// Each with its position among what the oracle watches.
     tolerances: &'a [(usize, Quantity)],
+    /// Those of the root and of its parts, if all are known.
+    assertions: Option<Vec<(AxiomId, Term)>>,
 }
 
 impl Search<'_> {
@@ -107,16 +109,21 @@ impl Search<'_> {
         design
     }
 
-    /// The bodies that put each tolerance at an end of the range that these choices leave it.
-    fn corners(&mut self, structure: &Demand) -> Result<Vec<Term>, Error> {
+    /// The range that some choices leave each tolerance.
+    fn ranges(&mut self, choices: &Demand) -> Result<Vec<Range>, Error> {
         let bounding =
-            |it: &(usize, Quantity)| Probe { bounds_of: Some(it.1.term), ..structure.probe() };
+            |it: &(usize, Quantity)| Probe { bounds_of: Some(it.1.term), ..choices.probe() };
         let replies =
             self.space.oracle.ask(&self.tolerances.iter().map(bounding).collect::<Vec<_>>())?;
+        Ok(replies.into_iter().map(|it| it.range).collect())
+    }
+
+    /// The bodies that put each tolerance at an end of its range.
+    fn corners(&self, ranges: &[Range]) -> Vec<Term> {
         let t = self.space.oracle.terms();
         let mut corners = vec![Vec::new()];
-        for ((_, tolerance), reply) in self.tolerances.iter().zip(replies) {
-            let ends = [reply.range.lower, reply.range.upper]
+        for ((_, tolerance), range) in self.tolerances.iter().zip(ranges) {
+            let ends = [range.lower.clone(), range.upper.clone()]
                 .into_iter()
                 .flatten()
                 .filter(|it| !it.is_strict);
@@ -132,7 +139,35 @@ impl Search<'_> {
                     .collect();
             }
         }
-        Ok(corners.iter().filter(|it| !it.is_empty()).map(|it| t.and(it)).collect())
+        corners.iter().filter(|it| !it.is_empty()).map(|it| t.and(it)).collect()
+    }
+
+    /// Whether some choices leave the tolerances the whole of these ranges. A design would otherwise
+    /// seem to survive the values at which it breaks an assertion, since no instance has those.
+    fn leaves_free(&mut self, chosen: &Demand, ranges: &[Range]) -> Result<bool, Error> {
+        if self.ranges(chosen)? != ranges {
+            return Ok(false);
+        }
+        let Some(assertions) = &self.assertions else { return Ok(false) };
+        if assertions.is_empty() {
+            return Ok(true);
+        }
+        let t = self.space.oracle.terms();
+        let (axioms, bodies): (Vec<AxiomId>, Vec<Term>) = assertions.iter().copied().unzip();
+        let mut breaking = vec![t.not(t.and(&bodies))];
+        for ((_, tolerance), range) in self.tolerances.iter().zip(ranges) {
+            for (end, is_lower) in [(&range.lower, true), (&range.upper, false)] {
+                let Some(end) = end else { continue };
+                let limit = t.number_like(end.value.clone(), tolerance.term);
+                let sides =
+                    if is_lower { [limit, tolerance.term] } else { [tolerance.term, limit] };
+                breaking.push(t.make(if end.is_strict { Op::Less } else { Op::AtMost }, &sides));
+            }
+        }
+        let mut lax = self.space.oracle.without(&axioms)?;
+        let reply = lax.ask_one(Probe::meeting(&chosen.bodies, &breaking))?;
+        self.space.oracle.is_interrupted |= lax.is_interrupted;
+        Ok(reply.verdict == Verdict::Refuted)
     }
 
     /// Whether a refutation rests on the root's own assertion about tolerances of its parts. That is
@@ -146,7 +181,8 @@ impl Search<'_> {
     }
 
     fn try_design(&mut self, design: &Design, cost: &Real) -> Result<Trial, Error> {
-        let corners = self.corners(&design.structure)?;
+        let ranges = self.ranges(&design.structure)?;
+        let corners = self.corners(&ranges);
         let t = self.space.oracle.terms();
         let chosen = design.structure.and(&design.numbers);
         let wanted = self.demand.and(&self.goal.within(t, cost, false));
@@ -199,6 +235,9 @@ impl Search<'_> {
             return Ok(Trial::Fails(corner));
         }
         let Some(example) = &replies[0].example else {
+            if !design.numbers.bodies.is_empty() && !self.leaves_free(&chosen, &ranges)? {
+                return Ok(Trial::Unknown(TIED.to_owned()));
+            }
             chosen.keep(&mut self.space.oracle, Verdict::Proved);
             chosen.and(&failing).keep(&mut self.space.oracle, Verdict::Refuted);
             return Ok(Trial::Survives);
@@ -214,12 +253,16 @@ impl Search<'_> {
 
 /// The optimum in the worst case, and the demand that its bound rests on.
 pub(super) fn optimise_for_all(
+    reading: &Reading,
     space: &mut Space,
     goal: &Goal,
     demand: &Demand,
     tolerances: &[(usize, Quantity)],
 ) -> Result<(Optimised, Demand), Error> {
-    let mut search = Search { space, goal, demand, tolerances };
+    let assertions = reading.assertions(space);
+    // A design must settle each value that an assertion could tie to a tolerance.
+    space.oracle.explained.extend(assertions.iter().flatten().map(|it| it.1));
+    let mut search = Search { space, goal, demand, tolerances, assertions };
     // Variants and counts, each with what is demanded wherever they are chosen.
     let mut scenarios: Vec<(Term, Term)> = Vec::new();
     let mut tried = Vec::new();
