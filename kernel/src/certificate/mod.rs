@@ -11,5 +11,6 @@ mod write;
 pub use read::{Rejection, Verified, verify, verify_by};
 pub use write::{statement, unit, write};
 
-/// The first line of a certificate, for each version of the format. Version 2 adds real functions.
+/// The first line of a certificate, for each version of the format. Version 2 adds real functions,
+/// and counts in units.
 const HEADERS: [&str; 2] = ["abd-certificate 1", "abd-certificate 2"];

@@ -9,12 +9,16 @@
 //! a = 4 and b = 7 are stated    total is worked out as 11, and the unit is refuted
 //! only a = 4 is stated          both axioms are undecided
 //! ```
+//!
+//! An edge may have any count, and a node has at most one edge to it. So one vague occurrence stands
+//! for all those of a node, and what is worked out there is the value of each.
 
 use rustc_hash::FxHashMap;
 
 use super::check::{is_true, properties_are_typed};
 use super::evaluate::{Evaluator, Truth, Value, all};
 use super::layout::Layout;
+use super::occurrence::Occurrence;
 use super::{Datum, Failure, Model, NodeId};
 use crate::error::require;
 use crate::{AxiomId, Environment, KernelError, Op, Sort, Symbol, Term, Terms, Verdict};
@@ -59,7 +63,7 @@ impl Inspection {
         body: Term,
     ) -> Result<Datum, KernelError> {
         let mut evaluator = Evaluator::new(t, &self.layout);
-        let x = evaluator.at.unshared(node)?;
+        let x = evaluator.at.any_of(node)?;
         evaluator.derived = self.derived.take();
         let value = evaluator.with(x, |evaluator| evaluator.value(body));
         self.derived = evaluator.derived.take();
@@ -68,7 +72,8 @@ impl Inspection {
 }
 
 impl Environment<'_> {
-    /// Holds a unit to every axiom, and its last node to `subject`. It may share no node.
+    /// Holds a unit to every axiom, and its last node to `subject`. Two edges may not lead to
+    /// one node.
     pub fn inspect(&self, subject: Term, model: Model) -> Result<Inspection, KernelError> {
         let t = self.theory().terms();
         let index = self.axiom_index();
@@ -81,9 +86,8 @@ impl Environment<'_> {
             failures.extend(checked.err().map(|error| Failure { node, axiom, flaw: error }));
         };
         let mut pending = Vec::with_capacity(4 * layout.standings.len());
-        let mut last = None;
-        for (id, node) in (0..).map(NodeId).zip(&layout.model.nodes) {
-            let x = *last.insert(evaluator.at.unshared(id)?);
+        let occurrences = evaluator.one_of_each()?;
+        for ((id, node), &x) in (0..).map(NodeId).zip(&layout.model.nodes).zip(&occurrences) {
             note(Some(id), None, is_true(properties_are_typed(&mut evaluator, x)));
             if let Err((axiom, error)) = index.keeps_apart(&evaluator, &node.types) {
                 note(Some(id), axiom, Err(error));
@@ -95,7 +99,11 @@ impl Environment<'_> {
                 pending.push((Some(evaluator.at.node_of(end)), axiom, KernelError::False));
             }
         }
-        note(None, None, is_true(evaluator.contains(subject, last.as_slice())));
+        note(
+            None,
+            None,
+            is_true(evaluator.contains(subject, &occurrences[occurrences.len() - 1..])),
+        );
         let of_the_whole = index.others.iter().chain(&index.subproperties);
         pending.extend(of_the_whole.map(|&axiom| (None, axiom, KernelError::False)));
 
@@ -103,7 +111,8 @@ impl Environment<'_> {
         while known != evaluator.derived.as_ref().map(Derived::len) {
             known = evaluator.derived.as_ref().map(Derived::len);
             pending.retain_mut(|(node, axiom, error)| {
-                let truth = self.meets(&mut evaluator, *node, *axiom);
+                let x = node.map(|node| occurrences[node.0 as usize]);
+                let truth = self.meets(&mut evaluator, x, *axiom);
                 match truth {
                     Ok(_) => note(*node, Some(*axiom), is_true(truth)),
                     Err(undecided) => *error = undecided,
@@ -121,10 +130,9 @@ impl Environment<'_> {
     }
 
     /// Whether an axiom holds of one node, or with `None` of the unit as a whole.
-    fn meets(&self, evaluator: &mut Evaluator<'_>, node: Option<NodeId>, id: AxiomId) -> Truth {
+    fn meets(&self, evaluator: &mut Evaluator<'_>, x: Option<Occurrence>, id: AxiomId) -> Truth {
         let axiom = &self.theory().axioms()[id.0 as usize];
-        let Some(node) = node else { return evaluator.holds(axiom.formula) };
-        let x = evaluator.at.unshared(node)?;
+        let Some(x) = x else { return evaluator.holds(axiom.formula) };
         let (op, args) = evaluator.t.view(axiom.formula);
         match op {
             _ if !evaluator.contains(args[0], &[x])? => Ok(true),
@@ -136,6 +144,28 @@ impl Environment<'_> {
 }
 
 impl Evaluator<'_> {
+    /// For each node, an occurrence that could be any of them.
+    fn one_of_each(&mut self) -> Result<Vec<Occurrence>, KernelError> {
+        let layout = self.at.layout;
+        let last = layout.standings.len() - 1;
+        // Each owner is a later node, and so is found first.
+        let mut found = Vec::with_capacity(last + 1);
+        for (at, standing) in layout.standings.iter().enumerate().rev() {
+            let node = NodeId(at as u32);
+            found.push(match standing.owner {
+                Some((owner, edge)) if standing.is_shared => {
+                    // What is forced along one edge need not be so along another.
+                    require(layout.edges_to(node).len() == 1, KernelError::Shared)?;
+                    let owned = self.at.owned(found[last - owner.0 as usize], edge);
+                    self.at.member(owned)
+                }
+                _ => self.at.unshared(node)?,
+            });
+        }
+        found.reverse();
+        Ok(found)
+    }
+
     /// As `holds`, for a formula that has to: its equations give unstated values theirs.
     fn enforce(&mut self, formula: Term) -> Truth {
         self.spend()?;

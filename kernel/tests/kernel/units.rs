@@ -30,7 +30,25 @@ const UNITS: &str = "
     (node B (m 2)) (node A (m 3) (part 0 1 p)) => Refuted
     (node B) (node A (m 6) (part 0 1 p)) => Refuted
     (node C (m 2)) (node A (part 0 1 p)) => Refuted
+    (node B (m 2)) (node A (part 0 2 p)) => Proved
+    (node B (m 2)) (node A (part 0 3 p)) => Refuted
+    (node B (m 1/1000000)) (node A (m 1) (part 0 1000000 p)) => Proved
+    (node B) (node A (m 4) (part 0 2 p)) => Unknown
+    (node C (m 2)) (node A (part 0 2 p)) => Refuted
+    (node B (m 1)) (node A B (part 0 2 p)) (node A (m 4) (part 1 2 p)) => Proved
+    (node B (m 1)) (node A B (part 0 2 p)) (node A (part 1 3 p)) => Refuted
+    (node B (m 1)) (node A B (m 3) (part 0 2 p)) (node C) (node A) => Refuted
     (node B) => Refuted";
+
+/// For two members of one edge, whose `m` is unstated and need not be the same.
+const BUNDLES: &str = "
+    (axiom (forall B (= (m ^0) 1))) (axiom (forall A (< (sum (fillers ^0 p) (m ^0)) 2))) => Refuted
+    (axiom (forall A (forall (fillers ^0 p) (= (m ^0) (m ^1))))) (axiom (forall B (< 6 (m ^0)))) => Proved
+    (axiom (forall A (= (m (dot (fillers ^0 p) 1)) 1))) (axiom (forall B (< 1 (m ^0)))) => Unknown
+    (axiom (forall A (= (m (dot (fillers ^0 p) 1)) 1))) (axiom (forall B (<= (m ^0) 1))) => Unknown
+    (axiom (forall A (forall (fillers ^0 p) (forall (fillers ^1 p) (= ^0 ^1))))) => Unknown
+    (axiom (forall A (forall (fillers ^0 p) (forall (fillers ^1 p) (= (m ^0) (m ^1)))))) => Unknown
+    (axiom (forall B (= (m ^0) (m (dot (fillers ^0 (inverse p)) 1))))) (axiom (forall B (< 7 (m ^0)))) => Refuted";
 
 const AXIOMS: &str = "
     (axiom (forall B (= (m ^0) 0))) => Proved
@@ -64,7 +82,7 @@ fn a_total_is_derived_and_a_missing_value_decides_nothing() {
     for (nodes, expected) in table(UNITS) {
         assert_eq!(format!("{:?}", inspect(TOTAL, nodes).unwrap()), expected, "{nodes}");
     }
-    for malformed in ["(node B (m 2)) (node A (part 0 2 p))", "(node A (path r 1))"] {
+    for malformed in ["(node B (m 2)) (node A (part 0 1 p) (part 0 1 p))", "(node A (path r 1))"] {
         assert_eq!(inspect(TOTAL, malformed), None);
     }
 }
@@ -73,6 +91,14 @@ fn a_total_is_derived_and_a_missing_value_decides_nothing() {
 fn only_an_equation_that_has_to_hold_gives_a_value() {
     for (axioms, expected) in table(AXIOMS) {
         let verdict = inspect(axioms, "(node B) (node A (m 7) (part 0 1 p))").unwrap();
+        assert_eq!(format!("{verdict:?}"), expected, "{axioms}");
+    }
+}
+
+#[test]
+fn a_value_is_worked_out_for_all_the_members_of_an_edge_or_for_none() {
+    for (axioms, expected) in table(BUNDLES) {
+        let verdict = inspect(axioms, "(node B) (node A (m 7) (part 0 2 p))").unwrap();
         assert_eq!(format!("{verdict:?}"), expected, "{axioms}");
     }
 }
