@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use abd_analysis::base::Error;
-use abd_analysis::conform::{self, Conformance, Fleet};
+use abd_analysis::conform::{self, Conformance, Fleet, ListOptions};
 use abd_analysis::pipeline::Inputs;
 use abd_analysis::verdict::Status;
 use clap::{Args, ValueEnum};
@@ -18,12 +18,18 @@ const EXAMPLES: &str = "\
 Examples:
   abd conform model/ --root Car --instances built.csv
   abd conform model/ --root Car --instances built.csv --certificate fleet.cert
+  abd conform model/ --root Car --instances bom.xlsx --sheet BOM --column 'Gewicht=mass [kg]'
   abd conform model/ --root Car                          Check the model's own individuals
 
 A parts list has a row for each part:
   id,parent,slot,type,mass [kg]
   C1,,,Car,
-  W1,C1,wheels,Wheel,9.6";
+  W1,C1,wheels,Wheel,9.6
+
+A bill of materials has levels, part numbers and quantities:
+  Level,Part number,Qty,mass [kg]
+  0,CAR-1,1,
+  1,WH-17,4,9.6";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -35,9 +41,18 @@ pub struct Arguments {
     #[command(flatten)]
     inputs: InputArguments,
 
-    /// The parts list, as CSV [default: the model's individuals]
+    /// The parts list, as CSV, xlsx or ods [default: the model's individuals]
     #[arg(long, value_name = "FILE")]
     instances: Option<PathBuf>,
+
+    /// The sheet that holds the list [default: the one with a header]
+    #[arg(long, value_name = "NAME", requires = "instances")]
+    sheet: Option<String>,
+
+    /// Read a column as serial, parent, slot, type, part-number, level, item, quantity,
+    /// total-quantity, unit, connections, ignore, or an attribute such as 'mass [kg]'. Repeatable
+    #[arg(long = "column", value_name = "HEADING=ROLE", requires = "instances")]
+    columns: Vec<String>,
 
     /// The list's decimal mark, where its numbers do not show it
     #[arg(long, value_name = "MARK", value_enum, default_value_t)]
@@ -81,7 +96,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let certificate = arguments.certificate.as_deref();
     files::refuse_outputs(certificate, named_files(&inputs).chain(table))?;
 
-    let mut fleet = Fleet::load(&inputs, table, console.host())?;
+    let options = ListOptions { sheet: arguments.sheet, columns: arguments.columns };
+    let mut fleet = Fleet::load_with(&inputs, table, options, console.host())?;
     let decimal = arguments.decimal.into();
     let checked = keep(fleet.check(decimal, certificate.is_some())?);
     let fleet = keep(fleet);

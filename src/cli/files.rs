@@ -68,7 +68,11 @@ fn target(path: &Path) -> io::Result<PathBuf> {
 
 /// Replaces a file in one step, so that it holds either the old contents or the new.
 pub fn write_file(path: &Path, contents: &str) -> Result<(), Error> {
-    replace(path, contents.as_bytes()).map_err(|error| Error::file("write", path, error))
+    write_bytes(path, contents.as_bytes())
+}
+
+pub fn write_bytes(path: &Path, contents: &[u8]) -> Result<(), Error> {
+    replace(path, contents).map_err(|error| Error::file("write", path, error))
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {

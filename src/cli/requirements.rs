@@ -14,6 +14,7 @@ use super::console::Console;
 use super::inputs::InputArguments;
 use super::{Presentation, files, keep};
 use crate::render;
+use crate::render::table::Form;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +37,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
 
-    /// Write the traceability matrix here, as CSV
+    /// Write the traceability matrix here: as a workbook if FILE ends in .xlsx, and else as CSV
     #[arg(long, value_name = "FILE")]
     matrix: Option<PathBuf>,
 
@@ -89,6 +90,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
         certificate.iter().chain(&matrix).map(PathBuf::as_path),
         named_files(&inputs),
     )?;
+    let form = matrix.as_deref().map(Form::of).transpose()?;
     let (frozen, asked) = keep(pose(&inputs, console.host())?);
     let answers =
         keep(if certificate.is_some() { frozen.solve_with_proofs()? } else { frozen.solve()? });
@@ -102,8 +104,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
         let notes = Notes::of_command(COMMAND, &inputs, frozen);
         files::write_file(&path, &notes.certificate(|notes| answers.certificate(notes)))
     });
-    let traced = matrix
-        .map_or(Ok(()), |path| files::write_file(&path, &render::requirements::csv(findings)));
+    let traced = matrix.zip(form).map_or(Ok(()), |(path, form)| {
+        files::write_bytes(&path, &render::requirements::matrix(findings).bytes(form)?)
+    });
     presentation.print(console, findings, |findings, length, page| {
         render::requirements::text(findings, !lookup.is_empty(), length, page)
     })?;

@@ -1,8 +1,10 @@
-//! Reports as text, JSON, JUnit, SARIF, CSV and HTML. Everything here returns a string.
+//! Reports as text, JSON, JUnit, SARIF, tables and HTML. Everything here returns its text or bytes.
 //!
 //! A renderer decides no verdict, and sees neither terms nor the prover. The library shows only
 //! the text and the JSON of a check, so the other renderers come with the command line.
 
+#[cfg(feature = "cli")]
+pub mod bill;
 mod changes;
 pub mod check;
 #[cfg(feature = "cli")]
@@ -32,6 +34,8 @@ pub mod requirements;
 pub mod sarif;
 #[cfg(feature = "cli")]
 pub mod stats;
+#[cfg(feature = "cli")]
+pub mod table;
 #[cfg(feature = "cli")]
 pub mod trade;
 #[cfg(feature = "cli")]

@@ -7,7 +7,7 @@ use abd_analysis::verdict::Verdict;
 use super::diagnostic::write_diagnostics;
 use super::ledger::write_not_checked;
 use super::page::{BOLD, Page};
-use super::requirements::as_text;
+use super::table::as_text;
 use super::trade::{table, write_heading, write_rules};
 
 const POINTS_SHOWN: usize = 50;
@@ -118,7 +118,7 @@ pub fn csv(report: &Report) -> String {
         csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in rows(report) {
         writer
-            .write_record(row.into_iter().map(as_text))
+            .write_record(row.iter().map(|cell| as_text(cell)))
             .expect("the rows are equally long, and go to memory");
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()

@@ -298,13 +298,14 @@ fn each_filled_cell_is_checked_or_reported() {
         ("outlet bar", "9", 3, "not checked"),
         ("bar", "9", 3, "not checked"),
         ("sz", "9", 3, "not checked"),
-        ("m_kg", "9", 3, "not checked"),
+        ("m_kg", "9", 1, "m = 9 kg"),
+        ("m_s", "9", 3, "not checked"),
         ("washer", "2", 3, "not checked"),
         ("drain.bar", "n/a", 0, "1 unit conforming"),
         ("gap", "9", 0, "`Tap` has no `gap`"),
         ("Supplier", "Acme", 0, "no attribute is named `Supplier`"),
         ("Oil level", "3", 0, "passed over"),
-        ("BOM level", "0", 0, "passed over"),
+        ("BOM level", "0", 0, "1 unit conforming"),
         ("Qty per", "1.00", 0, "1 unit conforming"),
         ("Qty per", "2", 2, "`2` under `Qty per`"),
         ("quantity", "?", 2, "`?` under `quantity`"),
@@ -329,8 +330,8 @@ fn a_column_that_is_passed_over_is_in_the_ledger() {
 #[test]
 fn a_list_whose_shape_is_not_understood_gets_no_verdict() {
     for (list, text) in [
-        ("Level,id,type\n0,t,Tap\n1,w,Washer\n", "the column `Level` seems"),
-        ("id,Next higher assembly,type\nt,,Tap\nw,t,Washer\n", "`Next higher assembly`"),
+        ("Part level no,id,type\n0,t,Tap\n1,u,Tap\n", "the column `Part level no` seems"),
+        ("id,Next higher assembly,type\nt,,Tap\nw,x,Washer\n", "`Next higher assembly`"),
         ("id,type,m [kg]\nt,Tap,1\nid,type,m [g]\nu,Tap,1\n", "this header differs"),
     ] {
         let run = conform(&listing(TAP, list), "Tap", &["--format", "json"]);

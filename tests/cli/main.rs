@@ -1,6 +1,7 @@
 //! End-to-end tests of the `abd` command. They are one binary, because linking is slow.
 
 mod baseline;
+mod bills;
 mod check;
 mod compatibility;
 mod competency;
@@ -36,6 +37,7 @@ mod theories;
 mod trade;
 mod verify;
 mod wiring;
+mod workbooks;
 mod written;
 mod xmi;
 mod xmi_restrictions;

@@ -8,12 +8,14 @@ use std::sync::{Arc, OnceLock};
 use abd_frontend::base::Code;
 use abd_frontend::base::source::Diagnostic;
 use abd_frontend::base::units::{self, Unit};
-use abd_frontend::read::parts_list::{Amount, Mark, PartsList, is_blank, unit_named};
+use abd_frontend::read::parts_list::{
+    Amount, Mark, PartsList, Role, is_blank, is_pieces, unit_named,
+};
 use abd_kernel::{Datum, Dimension, Rational, Sort, Symbol, SymbolKind};
 use rustc_hash::FxHashMap;
 
 use super::Fleet;
-use super::columns::Columns;
+use super::columns::{Columns, is_one};
 use super::schema::{features_of, last_name};
 use crate::base::exact;
 
@@ -28,6 +30,8 @@ pub struct Target {
     sort: Sort,
     /// Of the column's heading, or what is wrong with it.
     unit: Option<Result<Unit, String>>,
+    /// The column that gives the unit of each cell.
+    unit_column: Option<usize>,
 }
 
 /// A column that names a reference of some type.
@@ -46,16 +50,19 @@ pub struct Cells<'a> {
     fleet: &'a Fleet,
     list: &'a PartsList,
     /// The columns that name a value of some type.
-    values: Vec<usize>,
+    pub values: Vec<usize>,
+    /// The columns of the quantity in each whole, and of the quantity in all.
+    pub quantities: [Option<usize>; 2],
     pub references: Vec<Reference>,
     pub columns: Columns<'a>,
     asked_mark: Option<Mark>,
     /// Whether some number can be read only with a point, and only with a comma.
     evidence: OnceLock<[bool; 2]>,
+    are_all_single: OnceLock<bool>,
 }
 
 /// The last name of a path such as `outlet.pressure`.
-fn last_step(path: &str) -> &str {
+pub fn last_step(path: &str) -> &str {
     path.rsplit('.').next().unwrap_or(path)
 }
 
@@ -73,6 +80,8 @@ impl<'a> Cells<'a> {
             columns,
             asked_mark,
             evidence: OnceLock::new(),
+            quantities: [Role::Quantity, Role::TotalQuantity].map(|role| list.column_of(role)),
+            are_all_single: OnceLock::new(),
         };
         for at in list.value_columns() {
             let name = &list.columns[at].name;
@@ -117,7 +126,8 @@ impl<'a> Cells<'a> {
                     }
                     _ => None,
                 };
-                targets.push(Target { column, symbol, sort, unit });
+                let unit_column = self.list.unit_column(column);
+                targets.push(Target { column, symbol, sort, unit, unit_column });
             }
         }
         targets
@@ -167,8 +177,9 @@ impl<'a> Cells<'a> {
             Sort::Number(dimension) => {
                 let amount =
                     Amount::split(cell).ok_or_else(|| self.fault(row, target, "is no number"))?;
-                let number = self.number(row, target, &amount, faults)?;
-                Datum::Number(self.convert(row, target, (number, amount.unit), dimension, known)?)
+                let number = self.number(row, target.column, &amount, faults)?;
+                let unit = self.own_unit(row, target, amount.unit, dimension)?;
+                Datum::Number(self.convert(row, target, (number, unit), dimension, known)?)
             }
             Sort::Formula if is_one_of(&TRUE) || is_one_of(&FALSE) => {
                 Datum::Truth(is_one_of(&TRUE))
@@ -190,29 +201,101 @@ impl<'a> Cells<'a> {
             .cloned()
     }
 
+    /// The unit that a cell has, or that its row gives it. Empty if only its heading has one.
+    fn own_unit(
+        &self,
+        row: u32,
+        target: &Target,
+        written: &'a str,
+        dimension: Dimension,
+    ) -> Result<&'a str, Diagnostic> {
+        let Some(column) = target.unit_column else { return Ok(written) };
+        let beside = self.list.cell(row, column);
+        if is_blank(beside) {
+            return Ok(written);
+        }
+        let other =
+            if written.is_empty() { &self.list.columns[target.column].unit } else { written };
+        if !other.is_empty()
+            && other != beside
+            && unit_named(other, dimension) != unit_named(beside, dimension)
+        {
+            return Err(self.fault(
+                row,
+                target,
+                &format!("is both in `{other}` and in `{beside}`"),
+            ));
+        }
+        Ok(beside)
+    }
+
+    /// The number of pieces in a cell, unless the cell is empty.
+    pub fn count(
+        &self,
+        row: u32,
+        column: usize,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Rational>, Diagnostic> {
+        let cell = self.list.cell(row, column);
+        if cell.is_empty() {
+            return Ok(None);
+        }
+        let no_count = || self.fault_in(row, column, "is no whole number of parts");
+        let amount = Amount::split(cell).ok_or_else(no_count)?;
+        let beside = self.list.unit_column(column).map_or("", |at| self.list.cell(row, at));
+        if let Some(unit) = [amount.unit, beside].iter().find(|it| !is_blank(it) && !is_pieces(it))
+        {
+            return Err(self.fault_in(
+                row,
+                column,
+                &format!("is in `{unit}`, and so is no number of parts"),
+            ));
+        }
+        if Mark::BOTH.iter().all(|&mark| amount.value(mark).is_none()) && !amount.is_too_large() {
+            return Err(no_count());
+        }
+        let count = self.number(row, column, &amount, faults)?;
+        if count.is_integer() && count.sign().is_ge() { Ok(Some(count)) } else { Err(no_count()) }
+    }
+
+    /// Whether the list has serial numbers, and no quantity but 1.
+    pub fn are_all_single(&self) -> bool {
+        let is_single = |cell: &str| cell.is_empty() || is_one(cell);
+        let has_no_other =
+            |&at: &usize| self.list.rows().all(|row| is_single(self.list.cell(row, at)));
+        let test = || self.list.has_serials() && self.quantities.iter().flatten().all(has_no_other);
+        *self.are_all_single.get_or_init(test)
+    }
+
     fn fault(&self, row: u32, target: &Target, what: &str) -> Diagnostic {
-        let cell = self.list.cell(row, target.column);
-        let name = &self.list.columns[target.column].name;
+        self.fault_in(row, target.column, what)
+    }
+
+    pub fn fault_in(&self, row: u32, column: usize, what: &str) -> Diagnostic {
+        let cell = self.list.cell(row, column);
+        let name = &self.list.columns[column].name;
         Code::Input.error(self.list.span(row), format!("`{cell}` under `{name}` {what}"))
     }
 
     fn number(
         &self,
         row: u32,
-        target: &Target,
+        column: usize,
         amount: &Amount<'_>,
         faults: &mut Vec<Diagnostic>,
     ) -> Result<Rational, Diagnostic> {
         if amount.is_too_large() {
-            let name = &self.list.columns[target.column].name;
+            let name = &self.list.columns[column].name;
             let most = Amount::MAX_DIGITS;
             let message =
                 format!("the digits or the exponent under `{name}` pass the limit of {most}");
             return Err(Code::Limit.error(self.list.span(row), message));
         }
-        let no_number = || self.fault(row, target, "is no number");
+        let no_number = || self.fault_in(row, column, "is no number");
         if let Some(mark) = self.asked_mark {
-            return amount.value(mark).ok_or_else(no_number);
+            // The point of a workbook's own number is no matter of taste.
+            let stored = || amount.value(Mark::Point).filter(|_| self.list.is_numeric(column));
+            return amount.value(mark).or_else(stored).ok_or_else(no_number);
         }
         let (point, comma) = match Mark::BOTH.map(|mark| amount.value(mark)) {
             [Some(point), Some(comma)] if point != comma => (point, comma),
@@ -229,13 +312,13 @@ impl<'a> Cells<'a> {
                     format!("is ambiguous: it could be {} or {}", exact(&point), exact(&comma));
                 return Err(Diagnostic {
                     code: Code::Ambiguous.as_str(),
-                    ..self.fault(row, target, &what)
+                    ..self.fault_in(row, column, &what)
                 }
                 .with_help(help));
             }
         };
         if !amount.has(mark) {
-            let column = &self.list.columns[target.column];
+            let column = &self.list.columns[column];
             let name = &column.name;
             let other = if mark == Mark::Point { ',' } else { '.' };
             let message = format!(
@@ -252,7 +335,8 @@ impl<'a> Cells<'a> {
             let named = self.fleet.schema.values_named(last_step(&self.list.columns[column].name));
             named.iter().all(|feature| matches!(self.sort(feature.symbol), Sort::Number(_)))
         };
-        let columns = self.values.iter().filter(is_numeric);
+        let columns = self.values.iter().filter(is_numeric).chain(self.quantities.iter().flatten());
+        let columns = columns.filter(|&&column| !self.list.is_numeric(column));
         let cells = columns
             .flat_map(|&column| self.list.rows().map(move |row| self.list.cell(row, column)));
         cells.filter_map(Amount::split).fold([false; 2], |[point, comma], amount| {

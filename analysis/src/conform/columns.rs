@@ -6,7 +6,7 @@ use abd_frontend::base::source::Diagnostic;
 use abd_frontend::base::text::letters;
 use abd_frontend::base::{Code, units};
 use abd_frontend::model::blocks::Kind;
-use abd_frontend::read::parts_list::{Column, Field, is_blank};
+use abd_frontend::read::parts_list::{Column, TreeSource, is_blank};
 use abd_kernel::Symbol;
 use rustc_hash::FxHashMap;
 
@@ -123,23 +123,27 @@ impl<'a> Columns<'a> {
         Self { fleet, filled, owners }
     }
 
-    /// The error for a column that seems to give the tree of parts, in a list that names no parent.
+    /// The error for a column that seems to give the tree of parts, in a list that has no tree.
     /// Without that tree each row would be taken for a unit.
     pub fn unread_tree(&self) -> Option<Diagnostic> {
         let list = &self.fleet.list;
         let rules = &self.fleet.rules;
-        if list.is_from_model || list.rows().any(|row| !is_blank(list.field(row, Field::Parent))) {
+        if list.is_from_model || !matches!(list.tree, TreeSource::None | TreeSource::Flat) {
             return None;
         }
         let root = self.fleet.schema.closure(rules.theory.terms().as_named(rules.subject));
-        let mut columns = self.filled.iter().map(|&at| &list.columns[at]);
+        let is_said = |&&at: &&usize| list.rows().any(|row| !is_blank(list.cell(row, at)));
+        let mut columns = self.filled.iter().filter(is_said).map(|&at| &list.columns[at]);
         let column =
             columns.find(|it| (is_level(it) || is_parent(it)) && !self.has(&root, &it.name))?;
         let message = format!(
             "the column `{}` seems to say which parts are in which, and is not understood",
             column.name
         );
-        let help = "give each part's whole by its serial number, in a column `parent`";
+        let help = format!(
+            "say what it is, as in --column '{}=level' or `=parent` or `=ignore`",
+            column.name
+        );
         Some(Code::Input.error(column.span, message).with_help(help))
     }
 

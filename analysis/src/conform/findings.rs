@@ -176,6 +176,11 @@ impl Finder<'_> {
             (KernelError::Opaque(symbol), _) => {
                 return unknown(at, format!("has a rule that rests on {}", self.name(symbol)));
             }
+            (KernelError::Shared, _) => {
+                let message =
+                    "has a rule that tells apart the parts on one row: give each its own row";
+                return unknown(at, message.to_owned());
+            }
             (flaw, _) => return unknown(at, format!("has a rule that cannot be decided: {flaw}")),
         };
         vec![self.finding(verdict, at, message, rule)]

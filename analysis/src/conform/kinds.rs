@@ -74,7 +74,7 @@ pub struct Kinds<'a> {
 }
 
 /// Reads `wheels`, `wheels#(2)`, `wheels#2` or `wheels[2]`.
-fn slot_and_place(cell: &str) -> (&str, Option<i64>) {
+pub fn slot_and_place(cell: &str) -> (&str, Option<i64>) {
     let split = cell.rsplit_once(['#', '[']).and_then(|(slot, place)| {
         Some((slot.trim_end(), Some(place.trim_matches(['(', ')', ']', ' ']).parse().ok()?)))
     });
@@ -112,7 +112,7 @@ impl<'a> Kinds<'a> {
         let named = self.schema.types_named(class);
         if named.is_empty() && !class.is_empty() {
             let message = format!("no type is named `{class}`");
-            let help = "name a part definition";
+            let help = "name a part definition, or give the short name of one as a part number";
             return Err(Misfit { code: Code::Unresolved, message, help: help.to_owned() });
         }
         let (name, place) = slot_and_place(cell);

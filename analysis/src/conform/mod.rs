@@ -2,11 +2,12 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `schema` | The design's names, and what its axioms say of types and slots |
+//! | `schema`, `vocabulary` | The design's names, and what its axioms say of types and slots |
 //! | `rules`, `guards`, `wiring`, `identities` | The theory that units are held to |
 //! | `kinds`, `cells`, `assemble` | From a unit's rows to its model |
 //! | `columns` | What a cell that nothing reads may mean |
-//! | `findings` | From the kernel's failures to what a person reads |
+//! | `noise` | Totals that were added in floating point |
+//! | `findings`, `reading` | What a person reads of the kernel's failures, and of the columns |
 //!
 //! The way from rows to a model is trusted, as the elaborator is. No search takes part.
 //!
@@ -26,26 +27,28 @@ mod findings;
 mod guards;
 mod identities;
 mod kinds;
+mod noise;
+mod reading;
 mod report;
 mod rules;
 mod schema;
+mod vocabulary;
 mod wiring;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::base::one_line;
-use abd_frontend::base::input;
 use abd_frontend::base::source::Diagnostic;
 use abd_frontend::model::Assumption;
 use abd_frontend::model::blocks::ElementId;
 use abd_frontend::model::ledger::{Construct, Entry};
 use abd_frontend::model::problem::{Origin, Problem};
-use abd_frontend::read::parts_list::{self, Field, Forest, Mark, PartsList};
-use abd_kernel::{Environment, Symbol, Term, Theory, certificate};
+use abd_frontend::read::parts_list::{self, Field, Forest, Mark, Override, PartsList};
+use abd_kernel::{Environment, Rational, Term, Theory, certificate};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::base::{Error, Host, Location, Stage};
 use crate::check::Declaration;
@@ -55,8 +58,10 @@ use assemble::Assembler;
 use cells::Cells;
 use rules::Rules;
 use schema::Schema;
+use vocabulary::Vocabulary;
 
 pub use findings::Finding;
+pub use reading::{ColumnReading, ListReading};
 pub use report::Conformance;
 
 /// How many units a thread takes at a time.
@@ -92,6 +97,28 @@ impl Decimal {
     }
 }
 
+/// What a user says of a parts list, where its own headings are not enough.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ListOptions {
+    pub sheet: Option<String>,
+    /// Each as `HEADING=ROLE`.
+    pub columns: Vec<String>,
+}
+
+impl ListOptions {
+    fn parse(&self) -> Result<parts_list::Options, Error> {
+        let parse = |text: &String| {
+            Override::parse(text).ok_or_else(|| {
+                Error::new(format!("--column {text}: this is not HEADING=ROLE"))
+                    .with_help("as in --column 'Stk=quantity' or --column 'Gewicht=mass [kg]'")
+            })
+        };
+        let columns = self.columns.iter().map(parse).collect::<Result<_, _>>()?;
+        Ok(parts_list::Options { sheet: self.sheet.clone(), columns })
+    }
+}
+
 /// A design, and the list of the units that are to conform to it.
 pub struct Fleet {
     pub workspace: Workspace,
@@ -100,6 +127,7 @@ pub struct Fleet {
     schema: Schema,
     rules: Rules,
     list: PartsList,
+    options: ListOptions,
 }
 
 #[derive(Debug, Serialize)]
@@ -117,6 +145,9 @@ pub struct CheckedUnits {
     pub instances: Vec<Instance>,
     /// The lines of a certificate for those that the kernel inspected, if they were asked for.
     pub lines: String,
+    reading: Option<ListReading>,
+    /// Whether some edge in those lines has a count above 1.
+    has_quantities: bool,
     faults: Vec<Diagnostic>,
     /// The columns with a cell that is not checked.
     passed_over: BTreeSet<usize>,
@@ -139,6 +170,16 @@ impl Fleet {
     /// With no `table`, the units are the model's individuals. If the root is not found there are
     /// none, and the model has the diagnostic.
     pub fn load(inputs: &Inputs, table: Option<&Path>, host: &Host) -> Result<Self, Error> {
+        Self::load_with(inputs, table, ListOptions::default(), host)
+    }
+
+    pub fn load_with(
+        inputs: &Inputs,
+        table: Option<&Path>,
+        options: ListOptions,
+        host: &Host,
+    ) -> Result<Self, Error> {
+        let parsed = options.parse()?;
         let [name] = &inputs.roots[..] else {
             return Err(Error::new("name the one design that the units are built to, with --root"));
         };
@@ -149,15 +190,15 @@ impl Fleet {
         let root = schema.root(&mut workspace, &problem, name, element);
         let list = match root {
             Some(root) => {
-                let is_root = |class| schema.closure([class]).contains(&root);
-                units(&mut workspace, &problem, table, element, is_root)
+                let design = Vocabulary { t: &problem.theory, schema: &schema, root };
+                units(&mut workspace, &problem, table.map(|it| (it, &parsed)), element, &design)
             }
             None => PartsList::default(),
         };
         list_flows(&mut workspace, &problem);
         let rules = Rules::new(&workspace, problem, &schema, root, &list)?;
         let root = root.map_or(name.clone(), |root| schema.name(root).to_owned());
-        Ok(Self { workspace, root, schema, rules, list })
+        Ok(Self { workspace, root, schema, rules, list, options })
     }
 
     /// Has the kernel inspect each unit. What is wrong with the list joins the model's diagnostics.
@@ -185,7 +226,14 @@ impl Fleet {
                     host.stop_if_cancelled()?;
                     let mut checked = CheckedUnits::default();
                     for &unit in units {
-                        self.check_unit(&environment, assembler, unit, is_certified, &mut checked);
+                        let name = self.unit_name(unit, forest.units.len());
+                        self.check_unit(
+                            &environment,
+                            assembler,
+                            (unit, name),
+                            is_certified,
+                            &mut checked,
+                        );
                     }
                     checked.passed_over.extend(assembler.passed_over.drain(..));
                     host.observer.advance(units.len());
@@ -193,11 +241,13 @@ impl Fleet {
                 },
             )
             .collect::<Result<_, Error>>()?;
-        let mut all = CheckedUnits::default();
+        let mut all =
+            CheckedUnits { reading: ListReading::new(self, &cells), ..CheckedUnits::default() };
         all.instances.reserve(forest.units.len());
         for batch in batches {
             all.instances.extend(batch.instances);
             all.lines += &batch.lines;
+            all.has_quantities |= batch.has_quantities;
             all.faults.extend(batch.faults);
             all.passed_over.extend(batch.passed_over);
         }
@@ -228,13 +278,16 @@ impl Fleet {
         &self,
         environment: &Environment<'_>,
         assembler: &mut Assembler<'_>,
-        unit: u32,
+        (unit, name): (u32, String),
         is_certified: bool,
         checked: &mut CheckedUnits,
     ) {
-        let name = self.list.field(unit, Field::Serial);
         let inspected = assembler.assemble(unit, &mut checked.faults).and_then(|model| {
-            let inspection = environment.inspect(self.rules.subject, model);
+            let mut inspection = environment.inspect(self.rules.subject, model);
+            if !self.list.is_from_model {
+                inspection = inspection
+                    .and_then(|it| noise::inspect_without_noise(environment, &self.rules, it));
+            }
             inspection.map_err(|error| findings::of_flaw(assembler, error))
         });
         let (conforms, findings) = match inspected {
@@ -244,14 +297,34 @@ impl Fleet {
             Ok(inspection) => {
                 if is_certified {
                     checked.lines +=
-                        &certificate::unit(name, self.rules.subject, inspection.model());
+                        &certificate::unit(&name, self.rules.subject, inspection.model());
+                    checked.has_quantities |=
+                        assembler.parts.iter().any(|it| it.count != Rational::ONE);
                 }
                 (verdict::of_unit(&inspection, false), findings::of(assembler, inspection))
             }
             Err(finding) => (Verdict::Unknown, vec![*finding]),
         };
         let row = self.line(unit);
-        checked.instances.push(Instance { name: name.to_owned(), conforms, row, findings });
+        checked.instances.push(Instance { name, conforms, row, findings });
+    }
+
+    /// Its serial number, or else its type. Among several units, that takes its row too.
+    fn unit_name(&self, unit: u32, units: usize) -> String {
+        let serial = self.list.field(unit, Field::Serial);
+        let is_implied = self.list.span(unit) == self.list.header;
+        if !serial.is_empty() || self.list.is_from_model {
+            return serial.to_owned();
+        }
+        let class = match self.list.field(unit, Field::Type) {
+            "" => schema::last_name(&self.root),
+            class => class,
+        };
+        if units == 1 || is_implied {
+            class.to_owned()
+        } else {
+            format!("{class} on row {}", self.line(unit))
+        }
     }
 
     fn line(&self, row: u32) -> usize {
@@ -284,11 +357,21 @@ impl Fleet {
 
     /// What a certificate records of the run. `table` is the one that the fleet was loaded with.
     pub fn notes(&self, inputs: &Inputs, table: Option<&Path>, decimal: Decimal) -> Notes {
-        Notes::of_fleet(inputs, &self.workspace, table, decimal.name())
+        let mut notes = Notes::of_fleet(inputs, &self.workspace, table, decimal.name());
+        if self.options != ListOptions::default() {
+            notes.list = serde_json::to_string(&self.options).ok();
+        }
+        notes
     }
 
     pub fn certificate(&self, checked: &CheckedUnits, notes: &[String]) -> String {
-        let empty = certificate::write(&Environment::new(&self.rules.theory), &[], notes);
+        let mut empty = certificate::write(&Environment::new(&self.rules.theory), &[], notes);
+        // In version 1, each edge of a unit has the count 1.
+        if checked.has_quantities
+            && let Some(rest) = empty.strip_prefix("abd-certificate 1\n")
+        {
+            empty = format!("abd-certificate 2\n{rest}");
+        }
         [empty.strip_suffix(END).unwrap_or(&empty), &checked.lines, END].concat()
     }
 }
@@ -305,18 +388,15 @@ impl CheckedUnits {
 fn units(
     workspace: &mut Workspace,
     problem: &Problem,
-    table: Option<&Path>,
+    table: Option<(&Path, &parts_list::Options)>,
     root: Option<ElementId>,
-    is_root: impl Fn(Symbol) -> bool,
+    design: &Vocabulary<'_>,
 ) -> PartsList {
     let Workspace { host, blocks, sources, diagnostics, .. } = workspace;
     host.observer.begin(Stage::ReadingUnits);
-    match table.map(|path| input::load_text(path, sources)) {
-        Some(Ok(file)) => parts_list::read(sources, file, diagnostics),
-        Some(Err(fault)) => {
-            diagnostics.push(fault);
-            PartsList::default()
-        }
+    let is_root = |class| design.schema.closure([class]).contains(&design.root);
+    match table {
+        Some((path, options)) => parts_list::load(path, options, design, sources, diagnostics),
         None => PartsList::of_individuals((blocks, sources, root), problem, is_root, diagnostics),
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{CheckedUnits, Fleet, Instance};
+use super::{CheckedUnits, Fleet, Instance, ListReading};
 use crate::base::Error;
 use crate::check::{Declaration, Diagnostic, FORMAT, NotChecked};
 use crate::verdict::Status;
@@ -13,6 +13,8 @@ use crate::verdict::Status;
 pub struct Conformance<'a> {
     pub format: u32,
     pub root: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub list: Option<&'a ListReading>,
     pub instances: &'a [Instance],
     /// The root's requirements that are prose, in whole or in part.
     pub informal: Vec<Declaration>,
@@ -30,6 +32,7 @@ impl<'a> Conformance<'a> {
         let report = Self {
             format: FORMAT,
             root: &fleet.root,
+            list: checked.reading.as_ref(),
             instances: &checked.instances,
             informal: fleet.informal(),
             not_checked: NotChecked::all(&fleet.workspace),

@@ -61,6 +61,7 @@ pub struct Entry {
     facts: FxHashMap<Symbol, Vec<SlotFact>>,
     pub domain: Vec<Symbol>,
     pub is_part: bool,
+    pub has_short_name: bool,
     /// What a type's declaration has lost, to an error or to a file that was not given.
     pub hole: Option<Hole>,
     /// An operator is a difference of temperatures, and so no reading on a scale.
@@ -74,6 +75,8 @@ pub struct Schema {
     entries: Vec<Entry>,
     /// Each by the `letters` of its last name.
     types: FxHashMap<String, Vec<Symbol>>,
+    /// The types by their short names, in lower case. In a part number each dash and dot counts.
+    numbered: FxHashMap<String, Vec<Symbol>>,
     slots: FxHashMap<String, Vec<Feature>>,
     values: FxHashMap<String, Vec<Feature>>,
 }
@@ -117,6 +120,7 @@ impl Schema {
                 schema.entry(symbol).hole = hole.map(|&hole| hole.clone());
             }
         }
+        schema.note_short_names(&workspace.blocks, &problem.symbol_spans);
         for member in &workspace.elaboration.members {
             let Some(name) = workspace.blocks[member.element].label() else { continue };
             schema.name_feature(t, name, named_in(t, member.owner), member.symbol);
@@ -138,6 +142,16 @@ impl Schema {
             schema.note_axiom(t, axiom.formula);
         }
         schema
+    }
+
+    fn note_short_names(&mut self, blocks: &BlockModel, spans: &[Span]) {
+        let types = self.types_by_place(spans);
+        for element in blocks.ids().map(|id| &blocks[id]) {
+            if let (Some(short), Some(&class)) = (&element.short_name, types.get(&element.span)) {
+                self.numbered.entry(short.to_lowercase()).or_default().push(class);
+                self.entry(class).has_short_name = true;
+            }
+        }
     }
 
     fn entry(&mut self, symbol: Symbol) -> &mut Entry {
@@ -312,7 +326,7 @@ impl Schema {
     }
 
     /// The types with this name, or with a qualified name that ends in it. A name that matches as
-    /// it is written wins over those that differ in letter case or punctuation.
+    /// it is written wins over a short name, and that over names that differ in punctuation.
     pub fn types_named(&self, name: &str) -> Vec<Symbol> {
         let name = name.replace('\'', "");
         let alike = self.types.get(&letters(last_name(&name))).map_or(&[][..], Vec::as_slice);
@@ -325,7 +339,11 @@ impl Schema {
                 .filter(|&it: &Symbol| fold(&format!("::{}", self.name(it))).ends_with(&tail))
                 .collect::<Vec<_>>()
         };
-        let unqualified = || if name.contains("::") { Vec::new() } else { alike.to_vec() };
+        let unqualified = || match self.numbered.get(&name.to_lowercase()) {
+            Some(numbered) => numbered.clone(),
+            None if name.contains("::") => Vec::new(),
+            None => alike.to_vec(),
+        };
         tails.into_iter().map(ending).find(|found| !found.is_empty()).unwrap_or_else(unqualified)
     }
 

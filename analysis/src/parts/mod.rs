@@ -1,5 +1,6 @@
 //! The parts tree in dot notation, with counts and rolled-up values.
 
+pub mod bill;
 mod rows;
 pub mod shares;
 

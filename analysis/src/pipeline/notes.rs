@@ -14,6 +14,7 @@ const TOOL: &str = "tool ";
 const COMMAND: &str = "command ";
 const OPTIONS: &str = "options ";
 const FLEET: &str = "fleet ";
+const LIST: &str = "list ";
 const INPUT: &str = "sha256 ";
 const PROSE: &str = "prose ";
 const STATEMENT: &str = "statement ";
@@ -36,6 +37,8 @@ pub struct Notes {
     pub options: String,
     /// For a fleet: the `--decimal` that its list was read with, or `INDIVIDUALS`.
     pub fleet: Option<String>,
+    /// For a fleet: its `--sheet` and `--column`, as JSON, if it had any.
+    pub list: Option<String>,
     /// Each input file's SHA-256, and its path.
     pub files: Vec<(String, String)>,
     /// The questions that are only the formal part of a claim, whose rest is prose.
@@ -96,6 +99,7 @@ impl Notes {
         let first = [format!("{TOOL}{}", self.tool), format!("{OPTIONS}{}", self.options)];
         let command = self.command.iter().map(|command| format!("{COMMAND}{command}"));
         let fleet = self.fleet.iter().map(|decimal| format!("{FLEET}{decimal}"));
+        let fleet = fleet.chain(self.list.iter().map(|options| format!("{LIST}{options}")));
         first.into_iter().chain(command).chain(fleet).chain(files).chain(prose).collect()
     }
 
@@ -108,6 +112,7 @@ impl Notes {
             command: all(COMMAND).next().map(str::to_owned),
             options: all(OPTIONS).next().unwrap_or("{}").to_owned(),
             fleet: all(FLEET).next().map(str::to_owned),
+            list: all(LIST).next().map(str::to_owned),
             files: files.map(|(hash, path)| (hash.to_owned(), path.to_owned())).collect(),
             prose: all(PROSE).filter_map(|question| question.parse().ok()).collect(),
             statement: all(STATEMENT).next().map(str::to_owned),

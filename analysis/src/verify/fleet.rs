@@ -118,7 +118,10 @@ fn check(
     notes: &Notes,
     host: &Host,
 ) -> Result<(Fleet, CheckedUnits), Error> {
-    let mut fleet = Fleet::load(inputs, list, host)?;
+    let options = serde_json::from_str(notes.list.as_deref().unwrap_or("{}")).map_err(|error| {
+        Error::new(format!("cannot follow the columns that the certificate records: {error}"))
+    })?;
+    let mut fleet = Fleet::load_with(inputs, list, options, host)?;
     let decimal = notes.fleet.as_deref().and_then(Decimal::from_name);
     let checked = fleet.check(decimal.unwrap_or_default(), true)?;
     Ok((fleet, checked))

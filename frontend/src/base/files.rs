@@ -119,7 +119,7 @@ impl Files for MemoryFiles {
 }
 
 /// The stated size is not trusted: a pipe has none, and an archive may lie.
-pub(super) fn read_within(reader: impl Read, stated_size: u64, limit: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read_within(reader: impl Read, stated_size: u64, limit: u64) -> io::Result<Vec<u8>> {
     if stated_size > limit {
         return Err(ErrorKind::FileTooLarge.into());
     }

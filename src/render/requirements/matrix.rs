@@ -5,6 +5,7 @@ use abd_analysis::requirements::report::{Entry, Findings};
 use abd_analysis::verdict::Verdict;
 use rustc_hash::FxHashMap;
 
+use crate::render::table::{Cell, Table};
 use crate::render::wording::describe_margin;
 
 const HEADINGS: [&str; 23] = [
@@ -33,7 +34,7 @@ const HEADINGS: [&str; 23] = [
     "verified by",
 ];
 
-pub fn csv(findings: &Findings) -> String {
+pub fn matrix(findings: &Findings) -> Table {
     // A large conflict would fill each of its members' cells, so a cell has only its number.
     let mut conflicts: FxHashMap<&str, Vec<String>> = FxHashMap::default();
     for (conflict, number) in findings.conflicts.iter().zip(1..) {
@@ -41,7 +42,7 @@ pub fn csv(findings: &Findings) -> String {
             conflicts.entry(name).or_default().push(format!("C{number}"));
         }
     }
-    let mut rows = vec![HEADINGS.map(str::to_owned)];
+    let mut rows = Vec::new();
     for entry in &findings.requirements {
         let conflicts =
             conflicts.get(&*entry.record.name).map(|all| all.join("; ")).unwrap_or_default();
@@ -52,12 +53,8 @@ pub fn csv(findings: &Findings) -> String {
             rows.push(row(entry, &conflicts, Some(claim)));
         }
     }
-    let mut writer =
-        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    for row in rows {
-        writer.write_record(row.map(as_text)).expect("the rows are equally long, and go to memory");
-    }
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    let rows = rows.into_iter().map(|row| row.map(Cell::Text).into()).collect();
+    Table { name: "Requirements", headings: HEADINGS.map(str::to_owned).into(), rows }
 }
 
 fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADINGS.len()] {
@@ -90,20 +87,4 @@ fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADIN
         text(&claim.and_then(|claim| describe_margin(claim.margin.as_ref()?, claim.verdict))),
         entry.verified_by.join("; "),
     ]
-}
-
-/// Puts an apostrophe wherever a spreadsheet would see a formula start: at the start of the cell,
-/// and after each character at which some spreadsheet splits one.
-pub fn as_text(cell: String) -> String {
-    let mut text = String::with_capacity(cell.len());
-    let mut is_start = true;
-    for c in cell.chars() {
-        if is_start && "=+-@＝＋－＠".contains(c) {
-            text.push('\'');
-        }
-        is_start =
-            ";\t\r\n".contains(c) || is_start && (c.is_whitespace() || c.is_control() || c == '"');
-        text.push(c);
-    }
-    text
 }

@@ -16,7 +16,7 @@ use crate::render::ledger::write_not_checked;
 use crate::render::page::{BOLD, FAINT, Page};
 use crate::render::wording::{assuming, claim_remarks, decomposition_remarks, tally};
 
-pub use matrix::{as_text, csv};
+pub use matrix::matrix;
 
 /// How many items of a section, and how many names of a list, a short report shows.
 const SHOWN: usize = 20;

@@ -4,6 +4,7 @@
 //! order, since an edge leads to an earlier node.
 
 mod links;
+mod quantities;
 mod unread;
 
 use std::ops::Range;
@@ -23,6 +24,9 @@ use super::{Finding, Fleet, findings};
 
 pub use unread::UnreadCell;
 
+/// Quantities multiply down the tree.
+const MAX_TOTAL_BITS: u64 = 256;
+
 /// A row of the unit.
 pub struct Part {
     pub row: u32,
@@ -31,6 +35,9 @@ pub struct Part {
     pub placement: Rc<Placement>,
     pub parts: Range<usize>,
     pub node: NodeId,
+    /// How many such parts each of its wholes has, and how many the unit has.
+    pub count: Rational,
+    pub total: Rational,
 }
 
 pub struct Assembler<'a> {
@@ -57,6 +64,8 @@ pub struct Assembler<'a> {
     pub passed_over: Vec<usize>,
     /// Each such column with the type of a row, once it has its warning.
     reported: FxHashSet<(usize, &'a str)>,
+    /// Each type in the last unit with a total, where the list gives only totals.
+    totals: FxHashSet<(&'a str, Rational)>,
 }
 
 impl<'a> Assembler<'a> {
@@ -80,6 +89,7 @@ impl<'a> Assembler<'a> {
             unread: Vec::new(),
             passed_over: Vec::new(),
             reported: FxHashSet::default(),
+            totals: FxHashSet::default(),
         }
     }
 
@@ -93,6 +103,7 @@ impl<'a> Assembler<'a> {
         self.parts.clear();
         self.owners.clear();
         self.unread.clear();
+        self.totals.clear();
         self.place(unit, None);
         let mut next = 0;
         while let Some(whole) = self.parts.get(next) {
@@ -130,11 +141,30 @@ impl<'a> Assembler<'a> {
         if self.forest.is_flawed(row) {
             self.spoilt.get_or_insert(row);
         }
+        let count = self.quantity(row, whole).unwrap_or_else(|fault| {
+            self.refuse(row, fault);
+            Rational::ONE
+        });
+        if count.is_zero() {
+            return;
+        }
+        let total = whole.map_or(Rational::ONE, |whole| &self.parts[whole].total * &count);
+        if total.bits() > MAX_TOTAL_BITS {
+            let message =
+                format!("this row stands for more than the limit of 2^{MAX_TOTAL_BITS} parts");
+            return self.refuse(row, Code::Limit.error(span, message));
+        }
         let owner = whole.map(|whole| &*self.parts[whole].placement.kind);
         match self.kinds.place(owner, list.field(row, Field::Slot), list.field(row, Field::Type)) {
-            Ok(placement) => {
-                self.parts.push(Part { row, whole, placement, parts: 0..0, node: NodeId(0) })
-            }
+            Ok(placement) => self.parts.push(Part {
+                row,
+                whole,
+                placement,
+                parts: 0..0,
+                node: NodeId(0),
+                count,
+                total,
+            }),
             Err(misfit) => {
                 let fault = misfit.code.error(span, &misfit.message);
                 self.refuse(row, fault.with_help(&misfit.help));
@@ -147,7 +177,9 @@ impl<'a> Assembler<'a> {
         let kind = self.parts[at].placement.kind.clone();
         let mut node = Node { types: kind.types.clone(), ..Node::default() };
         let parts = &self.parts[self.parts[at].parts.clone()];
-        node.edges = parts.iter().map(|part| self.edge(part.node, &part.placement)).collect();
+        let edge =
+            |it: &Part| Edge { count: it.count.clone(), ..self.edge(it.node, &it.placement) };
+        node.edges = parts.iter().map(edge).collect();
         if !fleet.rules.marks.placed.is_empty() {
             node.values = self.places(parts);
         }
@@ -176,10 +208,12 @@ impl<'a> Assembler<'a> {
     /// For each collection whose order matters, how many of its first members are in their places.
     fn places(&self, parts: &[Part]) -> Vec<(Symbol, Datum)> {
         let mut counts: FxHashMap<Symbol, [i64; 2]> = FxHashMap::default();
-        for Placement { slots, places, .. } in parts.iter().map(|part| &*part.placement) {
+        for part in parts {
+            let Placement { slots, places, .. } = &*part.placement;
             for &slot in slots {
                 let [seen, placed] = counts.entry(slot).or_default();
-                *seen += 1;
+                // Several parts on one row have no places, and nor has any part after them.
+                *seen += if part.count == Rational::ONE { 1 } else { 2 };
                 *placed += i64::from(*placed + 1 == *seen && places.contains(&(slot, *seen)));
             }
         }

@@ -26,9 +26,10 @@ impl Assembler<'_> {
         let heading = &list.columns[column];
         let name = &heading.name;
         if unread == Unread::Quantity {
-            let message = format!("this row's quantity is not 1: it has `{cell}` under `{name}`");
+            let message = format!("`{cell}` under `{name}` may be how many parts this row is");
             let fault = Code::Input.error(list.span(row), message);
-            return self.refuse(row, fault.with_help("give each part a row of its own"));
+            let help = format!("say --column '{name}=quantity' or --column '{name}=ignore'");
+            return self.refuse(row, fault.with_help(help));
         }
         if unread == Unread::OfTheDesign {
             self.unread.push(UnreadCell { row, column });

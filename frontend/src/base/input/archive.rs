@@ -35,10 +35,11 @@ fn is_textual_entry(name: &str) -> bool {
 
 /// The names of the files in an archive, in order, without the copies that macOS adds.
 fn entry_names(archive: &ZipArchive<Cursor<&[u8]>>) -> Vec<String> {
-    let is_file = |name: &&str| {
+    let is_file = |name: &String| {
         !name.ends_with('/') && !name.rsplit('/').next().unwrap_or_default().starts_with("._")
     };
-    let mut names: Vec<String> = archive.file_names().filter(is_file).map(Into::into).collect();
+    let mut names: Vec<String> =
+        archive.file_names().flatten().map(Into::into).filter(is_file).collect();
     names.sort();
     names
 }

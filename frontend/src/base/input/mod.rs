@@ -76,18 +76,21 @@ pub fn load(
 
 /// Reads and decodes a file that is not a model, such as a table or a list of claims.
 pub fn load_text(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
-    match sources.file_system().read(path, MAX_BYTES) {
-        Ok(bytes) => Ok(sources.add(path.display().to_string(), decode(bytes), false)),
-        Err(error) => Err(FileError::from(error).at(path, sources)),
-    }
+    let bytes = load_bytes(path, sources)?;
+    Ok(sources.add(path.display().to_string(), decode(bytes), false))
+}
+
+pub(crate) fn load_bytes(path: &Path, sources: &mut Sources) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = sources.file_system().read(path, MAX_BYTES);
+    bytes.map_err(|error| FileError::from(error).at(path, sources))
 }
 
 /// What is wrong with a whole file.
 #[derive(Debug)]
-struct FileError {
-    code: Code,
-    message: String,
-    help: Option<&'static str>,
+pub(crate) struct FileError {
+    pub code: Code,
+    pub message: String,
+    pub help: Option<&'static str>,
 }
 
 impl FileError {
@@ -103,7 +106,7 @@ impl FileError {
     }
 
     /// An empty source stands for the file, to give the diagnostic a place.
-    fn at(self, path: &Path, sources: &mut Sources) -> Diagnostic {
+    pub(crate) fn at(self, path: &Path, sources: &mut Sources) -> Diagnostic {
         let file = sources.add(path.display().to_string(), String::new(), false);
         let error = self.code.error(Span { file, start: 0, end: 0 }, self.message);
         Diagnostic { help: self.help.map(str::to_owned), ..error }

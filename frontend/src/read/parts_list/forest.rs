@@ -21,10 +21,15 @@ use crate::base::source::{Diagnostic, Sources};
 /// The most rows that one message names.
 const MAX_NAMED: usize = 10;
 
+/// How many parts a list may gain from assemblies that it lists once and uses in several places.
+const MAX_REPEATED: usize = 1_000_000;
+
 /// Where a row's part belongs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Whole {
+pub(super) enum Whole {
     None,
+    /// The row is a remark or a line of totals.
+    Note,
     Row(u32),
     Unknown,
 }
@@ -66,10 +71,15 @@ impl<'a> Forest<'a> {
         }
 
         let rows_of = |whole| list.rows().zip(&wholes).filter(move |row| *row.1 == whole);
-        let (units, notes): (Vec<u32>, _) =
+        let (units, mut notes): (Vec<u32>, Vec<u32>) =
             rows_of(Whole::None).map(|row| row.0).partition(|&row| !forest.is_note(row));
+        notes.extend(rows_of(Whole::Note).map(|row| row.0));
         forest.units = units;
         let faults = Faults { list, sources };
+        if let Some(fault) = forest.endless(&faults) {
+            diagnostics.push(fault);
+            forest.units.clear();
+        }
         report_some(twins.iter().map(|rows| faults.twins(rows)), diagnostics);
         report_some(cycles.iter().map(|rows| faults.cycle(rows)), diagnostics);
         report_some(rows_of(Whole::Unknown).map(|row| faults.orphan(row.0)), diagnostics);
@@ -108,6 +118,7 @@ impl<'a> Forest<'a> {
 
     /// The rows whose parent is this one, in the list's order.
     pub fn parts(&self, row: u32) -> &[u32] {
+        let row = self.list.same_as.get(&row).copied().unwrap_or(row);
         &self.parts[self.starts[row as usize] as usize..self.starts[row as usize + 1] as usize]
     }
 
@@ -116,7 +127,36 @@ impl<'a> Forest<'a> {
         self.is_flawed[row as usize]
     }
 
+    /// The error for assemblies whose parts, repeated at each use, are too many or have no end.
+    fn endless(&self, faults: &Faults<'_>) -> Option<Diagnostic> {
+        if self.list.same_as.is_empty() {
+            return None;
+        }
+        let rows = self.list.rows().len();
+        let mut pending: Vec<(u32, usize)> = self.units.iter().map(|&row| (row, 0)).collect();
+        let mut count = pending.len();
+        while let Some((row, depth)) = pending.pop() {
+            count += self.parts(row).len();
+            if depth > rows {
+                let message =
+                    format!("an assembly on or above {} is a part of itself", faults.rows(&[row]));
+                return Some(Code::Cycle.error(self.list.span(row), message));
+            }
+            if count > rows + MAX_REPEATED {
+                let message = format!(
+                    "the assemblies that are listed once repeat more than the limit of {MAX_REPEATED} rows"
+                );
+                return Some(Code::Limit.error(self.list.span(row), message));
+            }
+            pending.extend(self.parts(row).iter().map(|&part| (part, depth + 1)));
+        }
+        None
+    }
+
     fn whole(&self, row: u32) -> Whole {
+        if let Some(&whole) = self.list.wholes.get(row as usize) {
+            return whole;
+        }
         match self.list.field(row, Field::Parent) {
             "" => Whole::None,
             serial if let Some(whole) = self.row_of(serial) => Whole::Row(whole),
@@ -129,7 +169,7 @@ impl<'a> Forest<'a> {
     fn is_note(&self, row: u32) -> bool {
         let has_types = self.list.fields[Field::Type as usize].is_some();
         let is_untyped = has_types && self.list.field(row, Field::Type).is_empty();
-        is_untyped && self.parts(row).is_empty()
+        is_untyped && self.list.wholes.is_empty() && self.parts(row).is_empty()
     }
 
     /// Each set of rows that share a serial number. A part may do without one.
@@ -223,8 +263,11 @@ impl Faults<'_> {
     }
 
     fn cycle(&self, rows: &[u32]) -> Diagnostic {
-        let message =
-            format!("`{}` is a part of itself, by {}", self.serial(rows[0]), self.rows(rows));
+        let name = match self.serial(rows[0]) {
+            "" => self.list.field(rows[0], Field::Type),
+            serial => serial,
+        };
+        let message = format!("`{name}` is a part of itself, by {}", self.rows(rows));
         Code::Cycle.error(self.list.span(rows[0]), message)
     }
 

@@ -1,4 +1,4 @@
-//! Parts lists: built, serial-numbered units, with one row for each part.
+//! Parts lists: built units and bills of materials, from CSV, from a workbook or from a model.
 //!
 //! A list may have millions of rows, so all its cells share one string. They stay text, because
 //! only the design knows which columns hold numbers.
@@ -6,23 +6,31 @@
 mod constants;
 mod forest;
 mod header;
+mod headings;
 mod individuals;
+mod layout;
 mod number;
 mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
 pub use forest::Forest;
+pub use headings::{Override, Role, is_pieces};
+pub use layout::{Design, TreeSource, TypeFacts};
 pub use number::{Amount, Mark, is_blank, unit_named};
-pub use table::read;
+
+use std::path::Path;
 
 use abd_kernel::Symbol;
+use rustc_hash::FxHashMap;
 
-use crate::base::Code;
-use crate::base::source::{Diagnostic, Sources, Span};
+use crate::base::source::{Diagnostic, FileId, Sources, Span};
+use crate::base::{Code, input};
 use crate::model::blocks::{BlockModel, ElementId};
 use crate::model::problem::Problem;
+use forest::Whole;
 
 /// The most faults of one kind that are reported for one list.
 const MAX_FAULTS: usize = 1000;
@@ -69,6 +77,25 @@ pub struct PartsList {
     pub is_from_model: bool,
     /// The decimal mark that goes with the list's separator, if one does.
     pub usual_mark: Option<Mark>,
+    /// The sheet of the workbook that it is from.
+    pub sheet: Option<String>,
+    pub tree: TreeSource,
+    /// The row that names the columns.
+    pub header: Span,
+    separator: u8,
+    /// One for each column.
+    roles: Vec<Role>,
+    /// For a column, the column that gives the unit of each of its cells.
+    unit_columns: FxHashMap<usize, usize>,
+    /// The columns in which a workbook holds a fraction as a number, and not as text.
+    numeric_columns: Vec<usize>,
+    /// For each row, whether its part number gives its type. Empty if none does.
+    is_numbered: Vec<bool>,
+    part_numbers: usize,
+    /// Where each row belongs. Empty if the parents' serial numbers say.
+    wholes: Vec<Whole>,
+    /// For a row whose parts are listed under another row, that row.
+    same_as: FxHashMap<u32, u32>,
     /// The column of each `Field`.
     fields: [Option<usize>; FIELDS],
     rows: Vec<Row>,
@@ -77,6 +104,45 @@ pub struct PartsList {
     ends: Vec<u32>,
     /// The rows with an error that is already reported.
     flawed: Vec<u32>,
+}
+
+/// What a user says of a list, where its own headings are not enough.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub sheet: Option<String>,
+    pub columns: Vec<Override>,
+}
+
+/// Reads a decoded file of CSV, with no design to say what its words mean.
+pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> PartsList {
+    let list = table::read(sources, file, &[], diagnostics);
+    layout::understand(list, sources, &[], &layout::NoDesign, &[], diagnostics)
+}
+
+/// Reads a file of CSV or a workbook. The list has no rows if its shape is in doubt.
+pub fn load(
+    path: &Path,
+    options: &Options,
+    design: &dyn Design,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> PartsList {
+    let opened = input::load_bytes(path, sources)
+        .and_then(|bytes| workbook::open(bytes, options).map_err(|fault| fault.at(path, sources)));
+    let workbook::Table { text, sheet, numeric_columns, merged_columns } = match opened {
+        Ok(table) => table,
+        Err(fault) => {
+            diagnostics.push(fault);
+            return PartsList::default();
+        }
+    };
+    let tail = sheet.as_ref().map_or(String::new(), |sheet| format!("!{sheet}"));
+    let file = sources.add(format!("{}{tail}", path.display()), text, false);
+    let list = table::read(sources, file, &options.columns, diagnostics);
+    // A workbook's commas are not its author's.
+    let usual_mark = list.usual_mark.filter(|_| sheet.is_none());
+    let list = PartsList { usual_mark, sheet, numeric_columns, ..list };
+    layout::understand(list, sources, &options.columns, design, &merged_columns, diagnostics)
 }
 
 impl PartsList {
@@ -112,6 +178,9 @@ impl PartsList {
     }
 
     pub fn field(&self, row: u32, field: Field) -> &str {
+        if field == Field::Type && self.is_numbered.get(row as usize) == Some(&true) {
+            return self.cell(row, self.part_numbers);
+        }
         self.fields[field as usize].map_or("", |column| self.cell(row, column))
     }
 
@@ -134,9 +203,42 @@ impl PartsList {
         filled
     }
 
-    /// The columns that are no `Field`.
+    /// The columns that say nothing of the list's structure.
     pub fn value_columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.columns.len()).filter(|&column| !self.fields.contains(&Some(column)))
+        (0..self.columns.len()).filter(|&column| self.role(column) == Role::Other)
+    }
+
+    pub fn role(&self, column: usize) -> Role {
+        match self.roles.get(column) {
+            Some(&role) => role,
+            // A model's list has its fields first.
+            None if column < FIELDS => Role::Ignored,
+            None => Role::Other,
+        }
+    }
+
+    pub fn column_of(&self, role: Role) -> Option<usize> {
+        self.roles.iter().position(|&it| it == role)
+    }
+
+    /// The column that gives the unit of each cell in this one.
+    pub fn unit_column(&self, column: usize) -> Option<usize> {
+        self.unit_columns.get(&column).copied()
+    }
+
+    /// Whether the column's decimal points are those of a workbook's numbers, which nobody typed.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.numeric_columns.contains(&column)
+    }
+
+    /// Whether its rows are parts that have serial numbers, as opposed to lines of a bill.
+    pub fn has_serials(&self) -> bool {
+        self.fields[Field::Serial as usize].is_some()
+    }
+
+    /// The cells of a column that are not blank.
+    fn filled(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows().map(move |row| self.cell(row, column)).filter(|cell| !is_blank(cell))
     }
 
     fn push<'a>(&mut self, span: Span, cells: impl IntoIterator<Item = &'a str>) {

@@ -143,10 +143,21 @@ pub fn unit_named(name: &str, dimension: Dimension) -> Result<Unit, String> {
     match (&found[..], units::symbol(dimension).as_str()) {
         ([(_, only)], _) => Ok(only.clone()),
         ([(one, _), (other, _), ..], _) => Err(format!("`{name}` could be `{one}` or `{other}`")),
+        ([], _) if let Some(unit) = singulars(name).iter().find_map(|it| fitting(it)) => Ok(unit),
         ([], _) if lookup(name).is_none() => Err(format!("no unit is named `{name}`")),
         ([], "") => Err(format!("this value has no unit, and is given in `{name}`")),
         ([], wanted) => Err(format!("`{name}` cannot be converted to `{wanted}`")),
     }
+}
+
+/// What `Grams` or `inches` may be the plural of. Few symbols take one: `ms` is no metres.
+fn singulars(name: &str) -> Vec<String> {
+    let name = name.to_lowercase();
+    let stems = [name.strip_suffix('s'), name.strip_suffix("es")].into_iter().flatten();
+    stems
+        .filter(|stem| stem.len() > 3 || ["kg", "hr", "day", "amp"].contains(stem))
+        .map(Into::into)
+        .collect()
 }
 
 fn lookup(name: &str) -> Option<Unit> {

@@ -6,18 +6,24 @@
 use rayon::prelude::*;
 
 use super::header::{self, Header};
-use super::{Column, Field, PartsList, report_some};
+use super::headings::Override;
+use super::{Column, PartsList, report_some};
 use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Sources, Span};
 use crate::base::text::letters;
 
 /// The most rows in a list, with its titles, its header and its empty rows.
-const MAX_ROWS: usize = 10_000_000;
+pub(super) const MAX_ROWS: usize = 10_000_000;
 
 const PIECE_BYTES: usize = 1 << 18;
 
-/// Reads a decoded file. It has no rows if it has too many, or no header.
-pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> PartsList {
+/// Reads the cells of a decoded file. It has no rows if it has too many, or no header.
+pub(super) fn read(
+    sources: &Sources,
+    file: FileId,
+    overrides: &[Override],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> PartsList {
     let text = &sources.file(file).text;
     if let Some(start) = past_the_last_row(text) {
         let message = format!("this list has more than the limit of {MAX_ROWS} rows");
@@ -25,7 +31,7 @@ pub fn read(sources: &Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) 
         diagnostics.push(fault.with_help("split it into several lists, each of whole units"));
         return PartsList::default();
     }
-    read_in_pieces(text, file, PIECE_BYTES, diagnostics)
+    read_in_pieces(text, file, overrides, PIECE_BYTES, diagnostics)
 }
 
 /// Where the first line starts that is one too many.
@@ -41,10 +47,11 @@ fn past_the_last_row(text: &str) -> Option<u32> {
 pub(super) fn read_in_pieces(
     text: &str,
     file: FileId,
+    overrides: &[Override],
     piece_bytes: usize,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> PartsList {
-    let header = match header::find(file, text) {
+    let header = match header::find(file, text, overrides) {
         Ok(header) => header,
         Err(fault) => {
             diagnostics.push(fault);
@@ -55,8 +62,9 @@ pub(super) fn read_in_pieces(
         let from = cut + piece_bytes;
         Some(from + 1 + text.as_bytes().get(from..)?.iter().position(|&byte| byte == b'\n')?)
     };
-    let cuts: Vec<usize> =
-        std::iter::successors(Some(header.end), next_cut).chain([text.len()]).collect();
+    let cuts: Vec<usize> = std::iter::successors(Some(header.list.header.end as usize), next_cut)
+        .chain([text.len()])
+        .collect();
     let piece = |start, stop| Piece::read(&header, file, text, start, stop);
     let mut pieces: Vec<Piece> = cuts.par_windows(2).map(|cut| piece(cut[0], cut[1])).collect();
     for at in 1..pieces.len() {
@@ -92,20 +100,17 @@ struct Piece {
 impl Piece {
     /// Reads the rows that start from `start` and before `stop`.
     fn read(header: &Header, file: FileId, text: &str, start: usize, stop: usize) -> Self {
-        let mut records = Records::new(file, text, start, header.separator);
+        let mut records = Records::new(file, text, start, header.list.separator);
         let mut piece = Self { end: start, ..Self::default() };
         let list = &header.list;
         while let Some(span) = records.advance(stop) {
             piece.end = span.end as usize;
-            let is_heading = |field: Field| {
-                let column = list.fields[field as usize];
-                column.is_none_or(|at| records.cell(at) == list.columns[at].name)
-            };
+            let is_heading = |&at: &usize| records.cell(at) == list.columns[at].name;
             if records.cells().all(str::is_empty) {
                 continue;
             }
             // Lists that were joined, or printed in pages, repeat their header.
-            if [Field::Serial, Field::Parent, Field::Type].into_iter().all(is_heading) {
+            if header.known.iter().all(is_heading) {
                 let differs = |(cell, first): (&str, &Column)| {
                     let column = header::column(cell, span, text);
                     letters(&column.name) != letters(&first.name) || column.unit != first.unit
@@ -158,6 +163,12 @@ impl<'a> Records<'a> {
         self.record.iter().map(tidy)
     }
 
+    /// How many white spaces stand before the text of a cell.
+    pub(super) fn indentation(&self, column: usize) -> usize {
+        let cell = self.record.get(column).unwrap_or_default();
+        cell.chars().take_while(|c| c.is_whitespace()).count()
+    }
+
     fn cell(&self, column: usize) -> &str {
         self.record.get(column).map_or("", tidy)
     }
@@ -165,7 +176,7 @@ impl<'a> Records<'a> {
     /// What would shift this record's cells, or hide other records in it.
     fn fault(&self, header: &Header, span: Span) -> Option<Diagnostic> {
         let width = header.list.columns.len();
-        let separator = char::from(header.separator);
+        let separator = char::from(header.list.separator);
         let holds_a_row =
             |cell: &str| cell.contains('\n') && cell.matches(separator).count() + 1 >= width;
         let (message, help) =

@@ -1,5 +1,6 @@
 use abd_kernel::{Dimension, Rational};
 
+use super::layout::{NoDesign, understand};
 use super::table::read_in_pieces;
 use super::{Amount, Field, Forest, Mark, PartsList, unit_named};
 use crate::base::source::{Diagnostic, Sources};
@@ -8,7 +9,8 @@ fn read(text: &str, piece_bytes: usize) -> (Sources, PartsList, Vec<Diagnostic>)
     let mut sources = Sources::default();
     let mut faults = Vec::new();
     let file = sources.add("list.csv".into(), text.into(), false);
-    let list = read_in_pieces(text, file, piece_bytes, &mut faults);
+    let list = read_in_pieces(text, file, &[], piece_bytes, &mut faults);
+    let list = understand(list, &sources, &[], &NoDesign, &[], &mut faults);
     (sources, list, faults)
 }
 
