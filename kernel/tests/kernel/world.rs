@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use abd_kernel::{Model, Node, NodeId, Place, Symbol};
+use abd_kernel::{Datum, Edge, Model, Node, NodeId, Place, Rational, Symbol};
 
 const MAX_INDIVIDUALS: usize = 12;
 
@@ -49,6 +49,38 @@ impl World {
             }
         }
         Some(world)
+    }
+
+    /// The same world as a model with a node for each individual, in the order of their nodes.
+    pub fn written_out(&self) -> Model {
+        let mut order = Vec::from_iter(0..self.individuals.len());
+        order.sort_by_key(|&x| self.individuals[x].node);
+        let id = |x: usize| NodeId(order.iter().position(|&y| y == x).unwrap() as u32);
+        let rename = |datum: &mut Datum| {
+            if let Datum::Node(node) = datum {
+                node.0 =
+                    order.partition_point(|&x| self.individuals[x].node < node.0 as usize) as u32;
+            }
+        };
+        let mut model = Model { nodes: Vec::new(), ..self.model.clone() };
+        for &x in &order {
+            let mut node = Node { edges: Vec::new(), ..self.node(x).clone() };
+            for (y, individual) in self.individuals.iter().enumerate() {
+                if let Some((_, at)) = individual.owner.filter(|owner| owner.0 == x) {
+                    let edge = self.node(x).edges[at].clone();
+                    node.edges.push(Edge { node: id(y), count: Rational::ONE, ..edge });
+                }
+            }
+            for link in &mut node.links {
+                link.target = Place::Node(id(self.follow(x, &link.target).unwrap()));
+            }
+            node.values.iter_mut().for_each(|value| rename(&mut value.1));
+            model.nodes.push(node);
+        }
+        for entry in &mut model.table {
+            entry.arguments.iter_mut().chain([&mut entry.value]).for_each(rename);
+        }
+        model
     }
 
     fn follow(&self, from: usize, place: &Place) -> Option<usize> {
