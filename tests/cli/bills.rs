@@ -55,7 +55,7 @@ fn each_way_to_write_a_tree_gives_the_same_verdicts() {
         "Parent,Part,Qty,mass [g]/Stool,Leg,1/Stool,Leg,2/Stool,Seat,1,1200/Leg,Screw,4,5",
         "ID,Position,Level,Type,Qty,mass [g]/1,10,1,Leg,3/2,10,2,Screw,4,5/3,20,1,Seat,1,1200",
         "ID,Serial,Parent Serial,Type,Qty,mass [g]/1,2,,Stool/2,1,2,Leg,3/3,,1,Screw,4,5/4,7,2,Seat,,1200",
-        "Level,Type,Part number,Qty,UoM,mass [g]/1,Make,LG-1,3,EA/2,Buy,SC-4,4,EA,5/1,Buy,Seat,1,EA,1200",
+        "Level,Type,Part number,UoM,Qty,mass [g]/1,Make,LG-1,EA,3/2,Buy,SC-4,EA,4,5/1,Buy,Seat,EA,1,1200",
         "Part no,ST-9,Name,Stool//Level,Type,Qty,mass [g]/1,Leg,3/2,Screw,4,5/1,Seat,1,1200/1,Seat,0,9",
     ] {
         assert_eq!(read(&project, "Stool", list, &[]), "proved", "{list}");

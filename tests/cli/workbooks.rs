@@ -128,12 +128,15 @@ fn formats_and_merged_cells_keep_their_meaning() {
     assert_eq!(merged(1, "r"), "proved");
     assert_eq!(merged(3, "1"), "a cell under `Qty` is merged over several rows");
 
-    let mut formula = sheet("A", &["id|parent|type|Qty", "r||Rack", "a|r|Seat", "b|r|Seat"]);
-    formula.set_formula_result_default("").write(5, 3, Formula::new("1+1")).unwrap();
-    assert!(
-        read(&project, "Rack", vec![formula], &[])
-            .contains("`a formula with no result` under `Qty`")
-    );
+    let with_result = |result| {
+        let mut list = sheet("A", &["id|parent|type|Qty", "r||Rack", "a|r|Seat", "b|r|Seat"]);
+        list.set_formula_result_default(result).write(5, 3, Formula::new("2-1")).unwrap();
+        read(&project, "Rack", vec![list], &[])
+    };
+    assert_eq!(with_result("1"), "proved");
+    for placeholder in ["", "0"] {
+        assert!(with_result(placeholder).contains("`a formula with no result` under `Qty`"));
+    }
 }
 
 #[test]

@@ -14,7 +14,10 @@ use crate::base::input::FileError;
 #[derive(Default)]
 pub(super) struct Hints {
     merges_rows: bool,
+    has_formulas: bool,
     lacks_results: bool,
+    /// It asks to be worked out when it is opened. A script that writes it stores 0 for each result.
+    is_uncalculated: bool,
 }
 
 impl Hints {
@@ -34,7 +37,12 @@ impl Hints {
         self.merges_rows |=
             after("mergeCell").any(|rest| !rest.starts_with(b"s") && !is_in_one_row(rest));
         let has_result = |rest: &[u8]| rest.starts_with(b"<v>") && !rest.starts_with(b"<v><");
-        self.lacks_results |= after("</f>").chain(after(":f>")).any(|rest| !has_result(rest));
+        for rest in after("</f>").chain(after(":f>")) {
+            self.has_formulas = true;
+            self.lacks_results |= !has_result(rest);
+        }
+        self.is_uncalculated |=
+            after("fullCalcOnLoad=\"").any(|rest| matches!(rest.first(), Some(b'1' | b't')));
     }
 }
 
@@ -51,14 +59,22 @@ impl<'a> Workbook<'a> {
     /// The formulas that were never worked out, as a script leaves them. They are no empty cells.
     fn uncalculated(&mut self, sheet: &str, rows: u32) -> Result<FxHashSet<Position>, FileError> {
         let mut found = FxHashSet::default();
-        if !self.hints.lacks_results {
+        let Hints { has_formulas, lacks_results, is_uncalculated, .. } = self.hints;
+        if !(lacks_results || has_formulas && is_uncalculated) {
             return Ok(found);
         }
         let mut cells = self.book.worksheet_cells_reader(sheet).map_err(unreadable)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)?
             && cell.pos.0 < rows
         {
-            if cell.formula.is_some() && cell.value == DataRef::Empty {
+            let is_placeholder = match &cell.value {
+                DataRef::Empty => true,
+                DataRef::Float(number) => is_uncalculated && *number == 0.0,
+                DataRef::Int(number) => is_uncalculated && *number == 0,
+                DataRef::String(text) => is_uncalculated && text.is_empty(),
+                _ => false,
+            };
+            if cell.formula.is_some() && is_placeholder {
                 found.insert(cell.pos);
             }
         }
