@@ -23,6 +23,7 @@ impl Simplex {
             self.variables[var].column.remove(&row);
         }
         self.variables.pop();
+        self.evaluate_parked();
         found
     }
 
