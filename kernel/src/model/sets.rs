@@ -104,7 +104,12 @@ impl<'a> Evaluator<'a> {
             (Op::Enumeration, each) => self.gather(each, |this, &one| this.components(one)),
             (Op::Or, each) => self.gather(each, |this, &class| this.members(class)),
             (Op::And, each) => {
-                let candidates = self.members(self.finite_operand(each)?)?;
+                let mut candidates = self.members(self.finite_operand(each)?)?;
+                for &operand in each {
+                    if let (Op::Not, &[excluded]) = self.t.view(operand) {
+                        self.drop_listed(&mut candidates, excluded);
+                    }
+                }
                 self.keep(candidates, &|this, y| this.contains(class, &[y]))
             }
             (Op::If, &[condition, then, other]) => {
@@ -112,6 +117,14 @@ impl<'a> Evaluator<'a> {
                 self.members(branch)
             }
             _ => Err(KernelError::Undefined),
+        }
+    }
+
+    /// Drops some of the members that are in a type, and only such members.
+    fn drop_listed(&mut self, members: &mut Vec<Occurrence>, class: Term) {
+        if members.len() > FEW && self.t.is_finite(class) {
+            let listed: FxHashSet<Occurrence> = self.members(class).into_iter().flatten().collect();
+            members.retain(|member| !listed.contains(member));
         }
     }
 
@@ -263,11 +276,7 @@ impl<'a> Evaluator<'a> {
         match t.sort(narrow) {
             Sort::TYPE if t.is_finite(narrow) => {
                 let mut members = self.members(narrow)?;
-                if members.len() > FEW && t.is_finite(wide) {
-                    let listed: FxHashSet<Occurrence> =
-                        self.members(wide).into_iter().flatten().collect();
-                    members.retain(|member| !listed.contains(member));
-                }
+                self.drop_listed(&mut members, wide);
                 self.all_pass(members, &|this, y| this.contains(wide, &[y]))
             }
             Sort::TYPE => self.every(narrow, &|this, y| this.contains(wide, &[y])),
