@@ -33,7 +33,7 @@ fn the_first_releases_paths_still_compile_and_work() {
     assert_eq!((subject, verdict), ("Survey::Drone", Proved));
     assert_eq!(report.exit_code(), 3_u8);
     assert!(report.to_json().starts_with("{\n  \"format\": 1,"));
-    assert!(report.to_string().starts_with("Survey::Drone can be built"));
+    assert!(report.to_string().contains("Survey::Drone can be built"));
 
     let error: Box<dyn std::error::Error> = check(&options.without("this")).unwrap_err().into();
     assert!(error.to_string().starts_with("no assumption is named `this` (choose from"));

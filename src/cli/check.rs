@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
-    /// Shorten no list, name or path in the text report
+    /// Shorten no list, name or path in the text report, and add the breakdowns to the JSON
     #[arg(long)]
     all: bool,
 
@@ -88,8 +88,9 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let old = to_read.map(|path| read_baseline(&path)).transpose()?;
 
     let mut frozen = FrozenProblem::load(&inputs, console.host())?;
-    if arguments.html.is_none() && old.is_none() && to_write.is_none() {
-        // Only the page and a baseline read the blocks again, and the proofs can use their memory.
+    let has_baseline = old.is_some() || to_write.is_some();
+    if arguments.html.is_none() && !has_baseline && !frozen.workspace.is_explained_by_blocks() {
+        // Nothing will read the blocks again, and the proofs can use their memory.
         abd_frontend::base::threads::discard(std::mem::take(&mut frozen.workspace.blocks));
     }
     let frozen = keep(frozen);
@@ -101,6 +102,10 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     let mut report = Report::new(frozen, answers);
     report.warn_of_domains(frozen, answers)?;
     report.diagnostics.extend(abd_analysis::variants::warn_of_dead_variants(frozen, answers)?);
+    // It takes a second search, which a script that only wants the verdicts is spared.
+    if !matches!(arguments.format, Format::Json) || arguments.all || arguments.html.is_some() {
+        report.break_down(frozen, answers)?;
+    }
     if let Some(old) = old {
         old.compare(frozen, &mut report)?;
     }
@@ -127,9 +132,13 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     };
     console.print(&match arguments.format {
         Format::Text => render::check::text(report, Length::of(arguments.all), console.page()),
+        Format::Json if arguments.all => render::json(&report.in_full()),
         Format::Json => render::json(report),
         Format::Junit => render::junit::junit(report),
-        Format::Sarif => render::sarif::sarif(report),
+        Format::Sarif => {
+            let mut read = frozen.workspace.files.iter().map(|it| &it.path).chain(&inputs.paths);
+            render::sarif::sarif(report, read.next().cloned())
+        }
     })?;
     certified.and(drawn).and(status)
 }

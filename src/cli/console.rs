@@ -4,8 +4,6 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::Arc;
 
 use abd_analysis::base::{Error, Host};
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
 
 use super::progress::Progress;
 use crate::render::page::{Page, RED};
@@ -29,10 +27,7 @@ impl Console {
 
     /// Has Ctrl-C end a search, which then reports what it has. A second one ends the process.
     pub fn stop_at_interrupt(&self) {
-        const INTERRUPTED: i32 = 130;
-        // Without the handlers the first one ends the process, and the run is none the worse.
-        _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, self.progress.stop_flag());
-        _ = flag::register(SIGINT, self.progress.stop_flag());
+        super::signals::stop_at_interrupt(self.progress.stop_flag());
     }
 
     /// An empty page for standard output.

@@ -39,7 +39,9 @@ pub fn run(mut arguments: Arguments, console: &Console) -> Result<Status, Error>
     let frozen =
         keep(FrozenProblem::load(&Config::complete(arguments.inputs)?.inputs, console.host())?);
     let answers = keep(frozen.solve_with_proofs()?);
-    let report = keep(Report::new(frozen, answers));
+    let mut report = Report::new(frozen, answers);
+    report.break_down(frozen, answers)?;
+    let report = keep(report);
     let length = Length::of(arguments.all);
     let mut page = console.page();
     write_diagnostics(&mut page, &report.diagnostics, length);

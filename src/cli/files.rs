@@ -8,6 +8,11 @@ use abd_analysis::base::Error;
 use abd_frontend::base::input;
 use abd_frontend::base::source::Sources;
 
+use super::signals::uninterrupted;
+
+/// The longest chain of symbolic links that is followed, as on Linux.
+const MAX_LINKS: usize = 40;
+
 /// Reads a configuration or a baseline, within the limits and in the encodings that models have.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let mut sources = Sources::default();
@@ -34,6 +39,7 @@ pub fn refuse_outputs<'a>(
             ));
         }
         refuse_inputs(path, inputs.iter().copied())?;
+        refuse_read_only(path).map_err(|error| Error::file("write", path, error))?;
         let own = target(path).ok().filter(|_| !is_special(path));
         if own.as_ref().is_some_and(|own| earlier.contains(own)) {
             return Err(Error::file("write", path, "it is named for two outputs"));
@@ -61,9 +67,30 @@ fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|old| !old.is_file())
 }
 
-/// The file that a write to this path replaces. A symbolic link stays one.
+/// A rename would replace a read-only file, as it asks only for the right to change the folder.
+fn refuse_read_only(path: &Path) -> io::Result<()> {
+    match fs::metadata(path) {
+        Ok(old) if old.is_file() && old.permissions().readonly() => {
+            Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The file that a write to this path replaces. A symbolic link stays one, even if it dangles.
 fn target(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let folder = path.parent().unwrap_or(&path);
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => {
+                let real = fs::canonicalize(folder).ok().zip(path.file_name());
+                return Ok(real.map_or_else(|| path.clone(), |(folder, name)| folder.join(name)));
+            }
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 /// Replaces a file in one step, so that it holds either the old contents or the new.
@@ -79,12 +106,18 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     if is_special(path) {
         return fs::write(path, contents);
     }
+    refuse_read_only(path)?;
     let target = target(path)?;
-    let folder = target.parent().unwrap_or(&target);
+    uninterrupted(|| write_beside(&target, contents))
+}
+
+/// Writes a temporary file, and renames it. On an error the temporary file is removed.
+fn write_beside(target: &Path, contents: &[u8]) -> io::Result<()> {
+    let folder = target.parent().unwrap_or(target);
     // Made as any other file is, so that the user's umask decides who may read it.
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(contents)?;
-    if let Ok(old) = fs::metadata(path) {
+    if let Ok(old) = fs::metadata(target) {
         file.as_file().set_permissions(old.permissions())?;
     }
     file.persist(target)?;

@@ -17,6 +17,7 @@ mod progress;
 mod query;
 mod requirements;
 mod search;
+mod signals;
 mod trade;
 mod variants;
 mod verify;
@@ -84,6 +85,8 @@ enum Command {
     Export(export::Arguments),
     /// Serve an editor, as a language server on standard input and output
     Lsp(lsp::Arguments),
+    /// Explain the terms that the reports use
+    Glossary,
     /// Print a script that completes abd's arguments in a shell
     #[command(after_help = "Example:\n  source <(abd completions bash)")]
     Completions { shell: Shell },
@@ -107,6 +110,9 @@ impl Command {
             Self::Explain(arguments) => explain::run(arguments, console),
             Self::Export(arguments) => export::run(arguments, console),
             Self::Lsp(_) => lsp::run(),
+            Self::Glossary => {
+                console.print(&render::glossary::text(console.page())).map(|()| Status::Passed)
+            }
             Self::Completions { shell } => completions(shell, console),
             Self::Debug(arguments) => debug::run(arguments, console),
         }

@@ -51,5 +51,10 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
 /// Decoded as a model is, since an editor or a shell may have saved it in another encoding.
 fn read(path: &Path) -> Result<String, Error> {
     let bytes = std::fs::read(path).map_err(|error| Error::file("read", path, error))?;
-    Ok(input::decode(bytes))
+    let text = input::decode(bytes);
+    // A mail program or a copy from a terminal may pad the lines.
+    if !text.lines().any(|line| line.ends_with([' ', '\t'])) {
+        return Ok(text);
+    }
+    Ok(text.lines().flat_map(|line| [line.trim_end_matches([' ', '\t']), "\n"]).collect())
 }

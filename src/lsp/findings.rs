@@ -248,7 +248,7 @@ impl<'a> Causes<'a> {
             let subject = design.and_then(|design| elements.get(&design.span));
             let feature = subject.and_then(|&it| feature(&workspace.blocks, it, &setting.name));
             let place = feature.and_then(|it| places.span(workspace.blocks[it].span));
-            let text = format!("in the counterexample, {}", editor::setting(setting));
+            let text = format!("in the counterexample, {}", setting.describe());
             related
                 .extend(place.or_else(|| places.statement(&claim.location)).map(|it| (it, text)));
         }

@@ -81,7 +81,7 @@ pub fn collect(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Ranges {
             };
             // The nearest member has the name, and one further up may be another feature.
             if named.insert(&value.name) {
-                let line = format!("{path}.{}: {}", value.name, value.range.describe(&value.unit));
+                let line = format!("{path}.{}: {}", value.name, value.describe());
                 let redefined = blocks[member].redefines.iter().copied();
                 for feature in std::iter::once(member).chain(redefined) {
                     add(blocks[feature].span, &line, &assumptions);

@@ -1,55 +1,68 @@
-//! The report for a person: one screen for a small model, and failures first for a large one.
+//! The report for a person: the outcome, the failures, a table of claims, and then the designs.
 
 use std::cmp::Reverse;
 
-use abd_analysis::base::{Interval, Length, Location};
+use abd_analysis::base::{Interval, Length, Scale, counted, listed};
 use abd_analysis::check::names::WHOLE;
-use abd_analysis::check::{Claim, Declaration, Design, Report, Rollup};
-use abd_analysis::verdict::Verdict;
+use abd_analysis::check::{Declaration, Design, Report, Rollup};
+use abd_analysis::verdict::{Status, Verdict};
 
+use super::alike::{Alike, design_key, gathered};
 use super::changes::write_changes;
-use super::diagnostic::write_diagnostics;
+use super::claims::write_claims;
+use super::diagnostic::{write_diagnostics, write_errors, write_warnings};
 use super::ledger::write_not_checked;
+use super::names::{MAX_NAME_WIDTH, Names};
 use super::page::{BOLD, FAINT, Page};
 use super::wording::{
-    assuming, buildability, claim_remarks, describe_structures, summary, tally_claims,
+    assuming, buildability, describe_structures, describe_waiver, design_reasons, outcome, summary,
     tally_designs,
 };
 
 /// How many of each a short report shows.
 const DESIGNS_SHOWN: usize = 10;
-const CLAIMS_SHOWN: usize = 20;
 const LINES_SHOWN: usize = 10;
+const NAMES_SHOWN: usize = 5;
 
 /// Labels are aligned up to this width, so that one long name does not push every value away.
 const MAX_LABEL_WIDTH: usize = 28;
 
-/// A short report shortens a name or a path that is longer than this.
-const MAX_NAME_WIDTH: usize = 48;
-const MAX_SEGMENTS: usize = 4;
-
 pub fn text(report: &Report, length: Length, mut page: Page) -> String {
-    write_diagnostics(&mut page, &report.diagnostics, length);
     if let Some(changes) = &report.changes {
+        write_diagnostics(&mut page, &report.diagnostics, length);
         write_not_checked(&mut page, &report.not_checked, length);
         write_changes(&mut page, changes, length);
-    } else {
-        let mut writer = Writer { page: &mut page, report, length };
-        writer.whole();
-        writer.designs(report.designs.iter().collect());
-        write_rollups(writer.page, &report.rollups, length);
-        writer.claims(&report.claims);
-        write_not_checked(&mut page, &report.not_checked, length);
-        page.gap().styled(BOLD, summary(report)).end();
+        return page.finish();
     }
+    let tone = match report.status_without_baseline() {
+        Status::Passed => Verdict::Proved,
+        Status::Undecided => Verdict::Unknown,
+        Status::Failed | Status::BadInput => Verdict::Refuted,
+    };
+    page.in_colour_of(tone, outcome(report)).end();
+    write_errors(&mut page, &report.diagnostics, length);
+    let names = Names { report, length };
+    let mut writer = Writer { page: &mut page, names };
+    writer.whole();
+    writer.designs(|verdict| verdict == Verdict::Refuted);
+    write_claims(writer.page, names);
+    writer.designs(|verdict| verdict != Verdict::Refuted);
+    write_rollups(&mut page, &report.rollups, length);
+    write_warnings(&mut page, &report.diagnostics, length);
+    write_not_checked(&mut page, &report.not_checked, length);
+    page.gap();
+    if !report.designs.is_empty() {
+        page.styled(FAINT, "`abd glossary` explains the terms in this report.").end();
+    }
+    page.styled(BOLD, summary(report)).end();
     page.finish()
 }
 
 /// Writes only the designs that are not known to be buildable.
 pub fn write_troubles(page: &mut Page, report: &Report, length: Length) {
-    let mut writer = Writer { page, report, length };
+    let mut writer = Writer { page, names: Names { report, length } };
     writer.whole();
-    writer.designs(report.designs.iter().filter(|one| one.consistent != Verdict::Proved).collect());
+    writer.designs(|verdict| verdict != Verdict::Proved);
 }
 
 pub fn write_rollups(page: &mut Page, rollups: &[Rollup], length: Length) {
@@ -80,64 +93,75 @@ pub fn write_rollups(page: &mut Page, rollups: &[Rollup], length: Length) {
 
 struct Writer<'a> {
     page: &'a mut Page,
-    report: &'a Report,
-    length: Length,
+    names: Names<'a>,
 }
 
 impl Writer<'_> {
     fn whole(&mut self) {
-        let report = self.report;
+        let report = self.names.report;
         let (verdict, words) = match report.whole() {
             Some(verdict @ Verdict::Refuted) => (verdict, "contradicts itself"),
             Some(verdict @ Verdict::Unknown) => (verdict, "is not known to be consistent"),
             _ => return,
         };
         self.page.gap().styled(BOLD, WHOLE).put(" ").in_colour_of(verdict, words).end();
-        self.causes(report.reason.as_ref(), &report.clash);
+        self.causes(report.reason.clone(), &report.clash);
     }
 
-    fn designs(&mut self, mut sorted: Vec<&Design>) {
-        if self.length == Length::Short && sorted.len() > DESIGNS_SHOWN {
-            // Of many designs, the largest are the ones that a reader came for.
-            sorted.sort_by_key(|design| Reverse(design.parts.as_ref().and_then(Interval::min)));
-        }
+    fn designs(&mut self, is_wanted: impl Fn(Verdict) -> bool) {
+        let Names { report, length } = self.names;
+        let mut sorted: Vec<&Design> =
+            report.designs.iter().filter(|it| is_wanted(it.consistent)).collect();
+        // The largest designs are the ones that a reader came for.
+        sorted.sort_by_key(|design| Reverse(design.parts.as_ref().and_then(Interval::min)));
         sorted.sort_by_key(|design| design.consistent.rank());
-        let (shown, rest) = self.length.cut(&sorted, DESIGNS_SHOWN);
-        for design in shown.iter() {
-            self.design(design);
+        let groups = gathered(sorted, design_key);
+        let (shown, rest) = length.cut(&groups, DESIGNS_SHOWN);
+        for group in shown {
+            self.design(group);
         }
         if !rest.is_empty() {
-            let verdicts: Vec<Verdict> = rest.iter().map(|design| design.consistent).collect();
+            let verdicts: Vec<Verdict> =
+                rest.iter().flat_map(Alike::all).map(|design| design.consistent).collect();
             self.page.gap().left_out(tally_designs("more design", &verdicts));
         }
     }
 
-    fn design(&mut self, design: &Design) {
-        let name = self.tail(&design.name);
-        self.page.gap().styled(BOLD, name).put(" ");
+    fn design(&mut self, group: &Alike<&Design>) {
+        let design = group.first;
+        self.page.gap().styled(BOLD, self.names.tail(&design.name)).put(" ");
         self.page.in_colour_of(design.consistent, buildability(design.consistent));
-        self.place(&design.location);
-        self.causes(design.reason.as_ref(), &design.clash);
+        if !design.location.is_argument() {
+            self.page.put("  ").styled(FAINT, self.names.place(&design.location));
+        }
+        self.page.end();
+        self.causes(design_reasons(design), &design.clash);
         if design.consistent != Verdict::Refuted {
             self.totals(design);
         }
-        if let Some(assumed) = assuming(&design.assumptions) {
-            self.page.put("  ").styled(FAINT, assumed).end();
+        let waivers = design.waived.iter().map(describe_waiver);
+        for remark in assuming(&design.assumptions).into_iter().chain(waivers) {
+            self.page.put("  ").styled(FAINT, remark).end();
+        }
+        if !group.others.is_empty() {
+            let (shown, rest) = self.names.length.cut(&group.others, NAMES_SHOWN);
+            let mut others: Vec<String> =
+                shown.iter().map(|it| self.names.shortest(&it.name).to_owned()).collect();
+            others.extend((!rest.is_empty()).then(|| counted(rest.len(), "more design")));
+            self.page.put("  the same for ").styled(BOLD, listed(others, usize::MAX)).end();
         }
     }
 
     fn totals(&mut self, design: &Design) {
         let (Some(parts), Some(structure)) = (&design.parts, &design.structure) else { return };
+        let length = self.names.length;
         let (unbounded, values): (Vec<_>, Vec<_>) =
             design.values.iter().partition(|value| value.range.is_unbounded());
-        let (shown, rest) = self.length.cut(&values, LINES_SHOWN);
-        let mut rows = vec![("parts", parts.describe(""))];
-        rows.extend(shown.iter().map(|value| (&*value.name, value.range.describe(&value.unit))));
+        let (shown, rest) = length.cut(&values, LINES_SHOWN);
+        let mut rows = vec![("parts", Scale::default().range(parts))];
+        rows.extend(shown.iter().map(|value| (&*value.name, value.describe())));
         if !unbounded.is_empty() {
-            rows.push((
-                "no bounds",
-                self.length.join(&unbounded, LINES_SHOWN, |value| &value.name),
-            ));
+            rows.push(("no bounds", length.join(&unbounded, LINES_SHOWN, |value| &value.name)));
         }
         let widest = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
         let width = widest.clamp("structure".len(), MAX_LABEL_WIDTH);
@@ -150,13 +174,13 @@ impl Writer<'_> {
             .end();
     }
 
-    /// Why something is not `proved`: a reason, or the declarations that clash.
-    fn causes(&mut self, reason: Option<&String>, clash: &[Declaration]) {
-        if let Some(reason) = reason {
+    /// Why something is not `proved`: its reasons, and the declarations that clash.
+    fn causes(&mut self, reasons: impl IntoIterator<Item = String>, clash: &[Declaration]) {
+        for reason in reasons {
             self.page.put("  ").put(reason).end();
         }
-        let (shown, rest) = self.length.cut(clash, LINES_SHOWN);
-        let places: Vec<String> = shown.iter().map(|one| self.brief(&one.location)).collect();
+        let (shown, rest) = self.names.length.cut(clash, LINES_SHOWN);
+        let places: Vec<String> = shown.iter().map(|one| self.names.place(&one.location)).collect();
         let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
         let width = width.min(MAX_NAME_WIDTH);
         for (place, declaration) in places.iter().zip(shown) {
@@ -166,68 +190,5 @@ impl Writer<'_> {
                 .end();
         }
         self.page.count_rest(2, rest, "declaration");
-    }
-
-    fn claims(&mut self, claims: &[Claim]) {
-        let mut sorted: Vec<&Claim> = claims.iter().collect();
-        // What was asked for on the command line is never cut.
-        sorted.sort_by_key(|claim| (!claim.location.is_argument(), claim.verdict.rank()));
-        let asked = sorted.iter().filter(|claim| claim.location.is_argument()).count();
-        let (shown, rest) = self.length.cut(&sorted, CLAIMS_SHOWN + asked);
-        self.page.gap();
-        for claim in shown.iter() {
-            self.claim(claim);
-        }
-        if !rest.is_empty() {
-            let verdicts: Vec<Verdict> = rest.iter().map(|claim| claim.verdict).collect();
-            self.page.gap().left_out(tally_claims("more claim", &verdicts));
-        }
-    }
-
-    fn claim(&mut self, claim: &Claim) {
-        self.page.verdict(claim.verdict);
-        // A claim with no name of its own is called by its text.
-        let name = if claim.name == claim.text { &claim.name } else { self.tail(&claim.name) };
-        self.page.styled(BOLD, name);
-        if !claim.subject.is_empty() {
-            let subject = self.tail(&claim.subject);
-            self.page.put(" for ").put(subject);
-        }
-        self.place(&claim.location);
-        self.page.remarks(claim_remarks(claim));
-    }
-
-    /// Ends a heading with its place.
-    fn place(&mut self, location: &Location) {
-        if !location.is_argument() {
-            let place = self.brief(location);
-            self.page.put("  ").styled(FAINT, place);
-        }
-        self.page.end();
-    }
-
-    /// A place, with a long path cut to its file's name.
-    fn brief(&self, location: &Location) -> String {
-        match location.file.rsplit_once(['/', '\\']) {
-            Some((_, name)) if self.is_too_long(&location.file) => {
-                format!("…/{name}:{}", location.line)
-            }
-            _ => location.to_string(),
-        }
-    }
-
-    /// A long qualified name, cut to the fewest of its last segments that tell it from the others.
-    fn tail<'n>(&self, name: &'n str) -> &'n str {
-        let designs = || self.report.designs.iter().map(|design| &design.name);
-        let all = || designs().chain(self.report.claims.iter().map(|claim| &claim.name));
-        let is_unique =
-            |&at: &usize| all().all(|other| other == name || !other.ends_with(&name[at..]));
-        let mut starts = name.rmatch_indices("::").map(|(at, _)| at).skip(1).take(MAX_SEGMENTS);
-        let start = self.is_too_long(name).then(|| starts.find(is_unique)).flatten();
-        start.map_or(name, |at| &name[at + "::".len()..])
-    }
-
-    fn is_too_long(&self, text: &str) -> bool {
-        self.length == Length::Short && text.chars().count() > MAX_NAME_WIDTH
     }
 }

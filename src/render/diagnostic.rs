@@ -10,20 +10,32 @@ use codespan_reporting::term;
 
 use super::page::{BOLD, FAINT, Page, RED, YELLOW, escaped};
 
-/// How many errors, and how many warnings, a short report shows.
-const SHOWN: [usize; 2] = [10, 3];
+/// How many of each a short report shows.
+const ERRORS_SHOWN: usize = 10;
+const WARNINGS_SHOWN: usize = 3;
 
 /// Writes the errors and then the warnings.
 pub fn write_diagnostics(page: &mut Page, diagnostics: &[Diagnostic], length: Length) {
-    for (severity, most) in ["error", "warning"].into_iter().zip(SHOWN) {
-        let all: Vec<&Diagnostic> = diagnostics.iter().filter(|d| d.severity == severity).collect();
-        let (shown, rest) = length.cut(&all, most);
-        for diagnostic in shown.iter() {
-            write(diagnostic, page);
-        }
-        if !rest.is_empty() {
-            page.gap().count_rest(0, rest, severity);
-        }
+    write_errors(page, diagnostics, length);
+    write_warnings(page, diagnostics, length);
+}
+
+pub fn write_errors(page: &mut Page, diagnostics: &[Diagnostic], length: Length) {
+    write_some(page, diagnostics, "error", length, ERRORS_SHOWN);
+}
+
+pub fn write_warnings(page: &mut Page, diagnostics: &[Diagnostic], length: Length) {
+    write_some(page, diagnostics, "warning", length, WARNINGS_SHOWN);
+}
+
+fn write_some(page: &mut Page, all: &[Diagnostic], severity: &str, length: Length, most: usize) {
+    let all: Vec<&Diagnostic> = all.iter().filter(|it| it.severity == severity).collect();
+    let (shown, rest) = length.cut(&all, most);
+    for diagnostic in shown {
+        write(diagnostic, page);
+    }
+    if !rest.is_empty() {
+        page.gap().count_rest(0, rest, severity);
     }
 }
 
@@ -34,7 +46,14 @@ fn write(diagnostic: &Diagnostic, page: &mut Page) {
     if diagnostic.excerpt.trim().is_empty() {
         let Location { file, line, .. } = &diagnostic.location;
         let line = if *line > 1 { format!(":{line}") } else { String::new() };
-        page.styled(FAINT, "  ─ ").put(file).put(line).end();
+        page.styled(FAINT, "  ─ ");
+        if let Some(element) = &diagnostic.element {
+            page.put(element).put(", in ");
+        }
+        match diagnostic.location.archive().filter(|_| diagnostic.element.is_some()) {
+            Some((archive, _)) => page.put(archive).end(),
+            None => page.put(file).put(line).end(),
+        };
     } else {
         draw(diagnostic, page, colour);
     }

@@ -1,6 +1,6 @@
 //! A comparison for a person: what moved, and only a count of what did not.
 
-use abd_analysis::base::{Interval, Length, Rational, counted, percentage, quantity};
+use abd_analysis::base::{Interval, Length, Rational, Rounding, counted, percentage};
 use abd_analysis::check::Change;
 use abd_analysis::diff::{ChangeKind, Comparison, Connection, Diff, Filling, Part, ValueChange};
 use abd_analysis::verdict::Verdict;
@@ -99,13 +99,14 @@ fn write_part(part: &Part, page: &mut Page) {
 /// `16 kg → 18 kg (+2 kg, 12.5%)`
 fn describe_change(value: &ValueChange) -> String {
     let [before, after] = [&value.before, &value.after]
-        .map(|side| side.as_ref().map_or("none".to_owned(), |it| it.describe(&value.unit)));
+        .map(|side| side.as_ref().map_or("none".to_owned(), |it| value.scale.range(it)));
     let Some(shift) = value.shift().filter(|_| value.has_moved()) else {
         return if value.has_moved() { format!("{before} → {after}") } else { after };
     };
-    let whole = value.before.as_ref().and_then(Interval::only);
+    let whole =
+        value.before.as_ref().and_then(Interval::only).filter(|_| !value.scale.has_offset());
     let share = whole.and_then(|whole| percentage(&shift, whole)).map(|it| format!(", {it}"));
     let sign = if shift > Rational::ZERO { "+" } else { "" };
-    let by = quantity(&shift, &value.unit);
+    let by = value.scale.of_differences().amount(&shift, Rounding::Nearest);
     format!("{before} → {after} ({sign}{by}{})", share.unwrap_or_default())
 }

@@ -1,12 +1,13 @@
 //! Verdicts as an editor shows them: a few words at the end of a line, and more on request.
 
-use abd_analysis::base::{Interval, Rational, counted, quantity};
+use abd_analysis::base::{Interval, counted};
 use abd_analysis::check::names::WHOLE;
-use abd_analysis::check::{Claim, Design, Report, Setting, Value};
+use abd_analysis::check::{Claim, Design, Report, Value};
 use abd_analysis::verdict::Verdict;
 
+use super::figures::describe_margin;
 pub use super::wording::{assuming, summary};
-use super::wording::{buildability, claim_remarks, describe_margin};
+use super::wording::{buildability, claim_remarks, design_reasons};
 
 /// The most values at the end of a design's line, and in a longer text.
 const VALUES_IN_HINT: usize = 4;
@@ -43,7 +44,7 @@ pub fn design_hint(design: &Design) -> Option<String> {
 
 pub fn design_text(design: &Design) -> String {
     let mut lines = vec![format!("{} {}", design.name, buildability(design.consistent))];
-    lines.extend(design.reason.clone());
+    lines.extend(design_reasons(design));
     lines.extend(totals(design.parts.as_ref(), &design.values, VALUES_IN_TEXT));
     lines.extend(assuming(&design.assumptions));
     lines.join("\n")
@@ -68,19 +69,11 @@ pub fn totals(parts: Option<&Interval>, values: &[Value], most: usize) -> Option
     }
     let mut bounded = values.iter().filter(|value| !value.range.is_unbounded());
     for value in bounded.by_ref().take(most) {
-        items.push(format!("{} {}", value.name, value.range.describe(&value.unit)));
+        items.push(format!("{} {}", value.name, value.describe()));
     }
     let rest = bounded.count();
     if rest > 0 {
         items.push(counted(rest, "more value"));
     }
     (!items.is_empty()).then(|| items.join(", "))
-}
-
-/// `size(batteries) = 3`
-pub fn setting(setting: &Setting) -> String {
-    match Rational::parse(&setting.value) {
-        Some(number) => format!("{} = {}", setting.name, quantity(&number, &setting.unit)),
-        None => format!("{} = {}", setting.name, setting.value),
-    }
 }

@@ -105,7 +105,9 @@ fn of_diagnostic(diagnostic: &Diagnostic) -> Finding<'_> {
             diagnostic.code, diagnostic.location, diagnostic.location.column
         ),
         message: diagnostic.message.clone(),
-        remarks: diagnostic.help.iter().cloned().collect(),
+        remarks: (diagnostic.element.iter().map(|element| format!("in {element}")))
+            .chain(diagnostic.help.clone())
+            .collect(),
         location: Some(&diagnostic.location),
         related: &[],
     }

@@ -3,10 +3,13 @@
 //! A renderer decides no verdict, and sees neither terms nor the prover. The library shows only
 //! the text and the JSON of a check, so the other renderers come with the command line.
 
+mod alike;
 #[cfg(feature = "cli")]
 pub mod bill;
 mod changes;
 pub mod check;
+mod claim_table;
+mod claims;
 #[cfg(feature = "cli")]
 pub mod conform;
 pub mod diagnostic;
@@ -16,13 +19,17 @@ pub mod diff;
 pub mod editor;
 #[cfg(feature = "cli")]
 pub mod explain;
+mod figures;
 #[cfg(feature = "cli")]
 mod finding;
+#[cfg(feature = "cli")]
+pub mod glossary;
 #[cfg(feature = "cli")]
 pub mod html;
 #[cfg(feature = "cli")]
 pub mod junit;
 mod ledger;
+mod names;
 pub mod page;
 #[cfg(feature = "cli")]
 pub mod parts;

@@ -59,7 +59,7 @@ fn write_tree(tree: &Tree, page: &mut Page, length: Length) {
 
 fn cells(tree: &Tree, row: &Row) -> [String; 6] {
     let known = row.values.iter().filter(|value| !value.range.is_unbounded());
-    let values = known.map(|value| format!("{} {}", value.name, value.range.describe(&value.unit)));
+    let values = known.map(|value| format!("{} {}", value.name, value.describe()));
     [
         if row.path.is_empty() { &tree.root } else { &row.path }.clone(),
         row.kind.clone(),

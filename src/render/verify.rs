@@ -1,13 +1,13 @@
 //! What a certificate shows, for a person.
 
-use abd_analysis::base::{Length, counted};
-use abd_analysis::check::Value;
+use abd_analysis::base::{Length, counted, one_line};
 use abd_analysis::check::names::title;
 use abd_analysis::verdict::Verdict;
 use abd_analysis::verify::{Certified, Claim, Confirmation, Design, LeftOut, Units, Verification};
 
 use super::conform::{UNITS_SHOWN, notable_units};
 use super::diagnostic::write_diagnostics;
+use super::figures::describe_margin;
 use super::page::{BOLD, FAINT, Page, RED};
 use super::wording::{
     assuming, buildability, describe_structures, tally_claims, tally_designs, tally_units,
@@ -16,6 +16,7 @@ use super::wording::{
 const DIFFERENCES_SHOWN: usize = 10;
 const LINES_SHOWN: usize = 20;
 const CLAIMS_SHOWN: usize = 20;
+const TEXT_WIDTH: usize = 160;
 
 const BY_VERDICTS: &str =
     "Confirmed by its verdicts: these are the recorded files, and a new check agrees";
@@ -109,8 +110,8 @@ fn write_summary(shown: &Certified, page: &mut Page) {
 fn write_design(design: &Design, page: &mut Page) {
     page.styled(BOLD, &design.name).put(" ");
     page.in_colour_of(design.consistent, buildability(design.consistent)).end();
-    for Value { name, range, unit } in &design.values {
-        page.put(format_args!("  {name:9}  {}", range.describe(unit))).end();
+    for value in &design.values {
+        page.put(format_args!("  {:9}  {}", value.name, value.describe())).end();
     }
     if let Some(structure) = design.structure.filter(|_| design.consistent != Verdict::Refuted) {
         page.put("  structure  ").put(describe_structures(&structure)).end();
@@ -124,6 +125,8 @@ fn write_claim(claim: &Claim, page: &mut Page) {
         page.put("  ").styled(FAINT, assumed);
     }
     page.end();
+    page.remarks((claim.text != claim.name).then(|| one_line(&claim.text, TEXT_WIDTH)));
+    page.remarks(claim.margin.as_ref().and_then(|it| describe_margin(it, claim.verdict)));
 }
 
 fn write_units(units: &Units, page: &mut Page, length: Length) {

@@ -1,14 +1,16 @@
 //! The sentences that several reports share.
 
-use std::cmp::Ordering;
-
-use abd_analysis::base::{Rational, counted, one_line, percentage, quantity};
+use abd_analysis::base::{counted, listed, one_line};
+use abd_analysis::check::breakdown::{MAX_NAME_WIDTH, UNNAMED};
+use abd_analysis::check::names::ends_in;
 use abd_analysis::check::{
-    Change, Claim, Counterexample, Declaration, Design, Margin, Report, Reported, Setting,
-    Structures,
+    Change, Claim, Counterexample, Declaration, Design, Obstacle, Report, Reported, Setting,
+    Structures, Waiver,
 };
-use abd_analysis::requirements::report::Decomposition;
-use abd_analysis::verdict::Verdict;
+use abd_analysis::requirements::report::{Decomposition, Findings};
+use abd_analysis::verdict::{Status, Verdict};
+
+use super::figures::{culprits, figure_remarks};
 
 /// The most characters quoted from a claim.
 const TEXT_WIDTH: usize = 160;
@@ -16,17 +18,73 @@ const TEXT_WIDTH: usize = 160;
 /// The most choices of a counterexample that are spelt out.
 const MAX_CHOICES: usize = 12;
 
+const RESTS_ON: &str = "it rests on something unsupported: ";
+
 /// Everything beside the verdict, a line for each.
 pub fn claim_remarks(claim: &Claim) -> Vec<String> {
-    let has_own_text = !claim.text.trim().is_empty() && claim.text != claim.name;
-    let mut lines = Vec::from_iter(has_own_text.then(|| one_line(&claim.text, TEXT_WIDTH)));
-    lines.extend(claim.reason.clone());
-    lines.extend(
-        claim.counterexample.iter().map(|example| describe_counterexample(example, claim.verdict)),
-    );
-    lines.extend(claim.margin.iter().filter_map(|margin| describe_margin(margin, claim.verdict)));
+    let mut lines = Vec::from_iter(own_text(claim).filter(|_| !is_told_by_members(claim)));
+    lines.extend(reason_remarks(claim));
+    lines.extend(figure_remarks(claim));
     lines.extend(assuming(&claim.assumptions));
+    lines.extend(claim.waived.iter().map(describe_waiver));
     lines
+}
+
+/// The id of a claim's requirement, unless its name says that.
+pub fn own_id(claim: &Claim) -> Option<&str> {
+    let name = claim.name.to_lowercase();
+    claim.id.as_deref().filter(|id| !ends_in(&name, &id.to_lowercase()))
+}
+
+/// The text of a group joins those of its members, and does not say whose each is.
+pub fn is_told_by_members(claim: &Claim) -> bool {
+    let has_members = culprits(claim).iter().any(|it| it.member.is_some());
+    has_members && claim.verdict.status() != Status::Passed
+}
+
+/// What a claim says, unless its name says that.
+pub fn own_text(claim: &Claim) -> Option<String> {
+    let is_name = ends_in(&claim.name, &claim.text);
+    (!claim.text.trim().is_empty() && !is_name).then(|| one_line(&claim.text, TEXT_WIDTH))
+}
+
+/// Why a claim has its verdict, and what to do about an `unknown`.
+pub fn reason_remarks(claim: &Claim) -> Vec<String> {
+    reasons(claim.reason.as_deref(), claim.obstacle.as_ref())
+}
+
+/// The same for a design.
+pub fn design_reasons(design: &Design) -> Vec<String> {
+    reasons(design.reason.as_deref().or(design.why.as_deref()), design.obstacle.as_ref())
+}
+
+fn reasons(reason: Option<&str>, obstacle: Option<&Obstacle>) -> Vec<String> {
+    let mut lines = Vec::from_iter(reason.map(str::to_owned));
+    let (Some(reason), Some(obstacle)) = (lines.first_mut(), obstacle) else { return lines };
+    if let Some(place) = &obstacle.location
+        && let Some((_, entry)) = place.archive()
+    {
+        *reason = reason.replace(&format!("!{entry}:{}", place.line), "");
+    }
+    if let Some(element) = &obstacle.element {
+        let start = element.rmatch_indices("::").nth(1).map_or(0, |(at, _)| at + "::".len());
+        let end = reason.rfind(')').unwrap_or(reason.len());
+        reason.insert_str(end, &format!(", in {}", &element[start..]));
+    }
+    // The reason of a claim that could not be stated is only the words of a construct.
+    if obstacle.location.is_some() && reason.ends_with(')') && !reason.starts_with(RESTS_ON) {
+        reason.insert_str(0, RESTS_ON);
+    }
+    if let Some(error) = &obstacle.error {
+        *reason =
+            format!("{}: {error}", reason.replace("something unsupported: an error", "an error"));
+    }
+    lines.push(format!("help: {}", obstacle.help));
+    lines
+}
+
+pub fn describe_waiver(Waiver { assumption, part, why, .. }: &Waiver) -> String {
+    format!("{assumption} does not apply to {part}, as {}", why.replace(&format!("`{part}`"), "it"))
 }
 
 pub fn assuming(assumptions: &[String]) -> Option<String> {
@@ -44,7 +102,7 @@ pub fn buildability(consistent: Verdict) -> &'static str {
 /// Why it is not `proved`, a line for each.
 pub fn design_remarks(design: &Design) -> Vec<String> {
     let assumed = assuming(&design.assumptions).filter(|_| design.consistent == Verdict::Refuted);
-    causes(design.reason.as_ref(), &design.clash).chain(assumed).collect()
+    design_reasons(design).into_iter().chain(causes(None, &design.clash)).chain(assumed).collect()
 }
 
 /// Why a change is a regression. Any other change needs no remark.
@@ -82,35 +140,15 @@ pub fn describe_structures(structures: &Structures) -> String {
         .join("; ")
 }
 
-/// Nothing where the bounds add nothing to the verdict.
-pub fn describe_margin(margin: &Margin, verdict: Verdict) -> Option<String> {
-    let amount = |slack: &Rational| {
-        let size = quantity(&slack.clone().max(-slack), &margin.unit);
-        let share = margin.limit.only().and_then(|limit| percentage(slack, limit));
-        match share.filter(|_| !slack.is_zero()) {
-            Some(share) => format!("{size} ({share})"),
-            None => size,
-        }
-    };
-    let at_least = if margin.slack.only().is_some() { "" } else { "at least " };
-    Some(match (margin.slack.min(), margin.slack.max(), verdict) {
-        (_, Some(best), _) if best.sign() == Ordering::Less => {
-            format!("misses by {at_least}{}", amount(best))
-        }
-        (Some(worst), _, Verdict::Open | Verdict::Refuted) if worst.sign() == Ordering::Less => {
-            format!("misses by up to {}", amount(worst))
-        }
-        (_, _, Verdict::Open | Verdict::Refuted) => return None,
-        (Some(worst), ..) if worst.sign() != Ordering::Less => {
-            format!("margin {at_least}{}", amount(worst))
-        }
-        _ => format!("margin {}", margin.slack.describe(&margin.unit)),
-    })
-}
-
 /// `fails when size(wheels) = 6, which gives m = 60 kg`
 pub fn describe_counterexample(example: &Counterexample, verdict: Verdict) -> String {
-    match (settings(example), list(&example.values)) {
+    let values = match &example.values[..] {
+        [only] if only.name.chars().count() > MAX_NAME_WIDTH => {
+            Some(Setting { name: UNNAMED.to_owned(), ..only.clone() }.describe())
+        }
+        all => list(all),
+    };
+    match (settings(example), values) {
         (_, Some(values)) if verdict == Verdict::Refuted => format!("for example, {values}"),
         (None, _) => "some implementation fails it".to_owned(),
         (Some(settings), _) => format!("fails when {settings}"),
@@ -126,19 +164,8 @@ pub fn settings(example: &Counterexample) -> Option<String> {
 }
 
 fn list(settings: &[Setting]) -> Option<String> {
-    let mut items: Vec<String> = settings
-        .iter()
-        .take(MAX_CHOICES)
-        .map(|Setting { name, value, unit }: &Setting| match Rational::parse(value) {
-            Some(number) => format!("{name} = {}", quantity(&number, unit)),
-            None => format!("{name} = {value}"),
-        })
-        .collect();
-    if settings.len() > MAX_CHOICES {
-        items.push(format!("{} more", settings.len() - MAX_CHOICES));
-    }
-    let last = items.pop()?;
-    Some(if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) })
+    let items = settings.iter().map(Setting::describe).collect();
+    (!settings.is_empty()).then(|| listed(items, MAX_CHOICES))
 }
 
 /// `3 claims: 1 open, 2 proved` or `2 claims proved`, where `word` names each verdict.
@@ -181,6 +208,61 @@ pub fn tally_designs(noun: &str, verdicts: &[Verdict]) -> String {
     tally(noun, verdicts, |verdict| word(verdict).to_owned())
 }
 
+/// What a reader most needs to know, whatever a baseline excuses.
+pub fn outcome(report: &Report) -> String {
+    let claims = |verdict| report.claims.iter().filter(|it| it.verdict == verdict).count();
+    let designs = |verdict| report.designs.iter().filter(|it| it.consistent == verdict).count();
+    let mut findings = Vec::new();
+    match report.whole() {
+        Some(Verdict::Refuted) => findings.push("the model contradicts itself".to_owned()),
+        Some(Verdict::Unknown) => findings.push("the model may contradict itself".to_owned()),
+        _ => {}
+    }
+    for (count, noun, [one, many], rest) in [
+        (designs(Verdict::Refuted), "design", ["cannot"; 2], "be built"),
+        (claims(Verdict::Refuted), "claim", ["fails", "fail"], "in every implementation"),
+        (claims(Verdict::Vacuous), "claim", ["is", "are"], "vacuous"),
+        (claims(Verdict::Open), "claim", ["fails", "fail"], "in some implementation"),
+        (claims(Verdict::Unknown), "claim", ["is", "are"], "undecided"),
+        (designs(Verdict::Unknown), "design", ["is", "are"], "not known to be buildable"),
+    ] {
+        let verb = if count == 1 { one } else { many };
+        findings.extend((count > 0).then(|| format!("{} {verb} {rest}", counted(count, noun))));
+    }
+    let findings = listed(findings, usize::MAX);
+    let errors = report.diagnostics.iter().filter(|found| found.is_error()).count();
+    let unchecked = report.claims.len() - claims(Verdict::Proved);
+    match report.status_without_baseline() {
+        Status::BadInput if findings.is_empty() => {
+            format!("Incomplete: the input has {}.", counted(errors, "error"))
+        }
+        Status::BadInput => {
+            format!("Incomplete: the input has {}. Also, {findings}.", counted(errors, "error"))
+        }
+        Status::Failed => format!("Failed: {findings}."),
+        Status::Undecided => format!("Not passed: {findings}."),
+        Status::Passed if report.claims.is_empty() => {
+            "Passed: nothing fails, and there is no claim to check.".to_owned()
+        }
+        Status::Passed if unchecked == 0 => "Passed: every claim holds.".to_owned(),
+        Status::Passed => {
+            let mut kinds = Vec::new();
+            for (verdict, words) in [
+                (Verdict::Proved, "proved"),
+                (Verdict::Given, "taken as given"),
+                (Verdict::Informal, "left for a person to judge"),
+            ] {
+                let count = claims(verdict);
+                let verb = if count == 1 { "is" } else { "are" };
+                let number =
+                    if kinds.is_empty() { counted(count, "claim") } else { count.to_string() };
+                kinds.extend((count > 0).then(|| format!("{number} {verb} {words}")));
+            }
+            format!("Passed: nothing fails. {}.", listed(kinds, usize::MAX))
+        }
+    }
+}
+
 /// The whole report in a line.
 pub fn summary(report: &Report) -> String {
     let designs: Vec<Verdict> = report.designs.iter().map(|design| design.consistent).collect();
@@ -221,4 +303,19 @@ pub fn decomposition_remarks(decomposition: &Decomposition) -> Vec<String> {
         .chain(decomposition.reason.clone())
         .chain(assuming(&decomposition.assumptions))
         .collect()
+}
+
+/// Names the requirements that are in each of several conflicts.
+pub fn common_cause<'f>(
+    findings: &'f Findings,
+    shorten: impl Fn(&'f str) -> &'f str,
+) -> Option<String> {
+    let names = findings.in_every_conflict.iter().map(|it| shorten(it).to_owned());
+    let verb = if findings.in_every_conflict.len() == 1 { "is" } else { "are" };
+    let all = match findings.conflicts.len() {
+        2 => "both".to_owned(),
+        count => format!("all {count}"),
+    };
+    (!findings.in_every_conflict.is_empty())
+        .then(|| format!("{} {verb} in {all} conflicts.", listed(names.collect(), MAX_CHOICES)))
 }

@@ -1,11 +1,14 @@
 """Drives a headless Chromium over its DevTools pipe, which needs no port and no package."""
 
+import base64
 import json
 import os
 import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
+
+from browser import Browser
 
 FLAGS = [
     "--headless",
@@ -21,8 +24,10 @@ FLAGS = [
 # What would show that a page has failed, or has run something of a model's.
 TROUBLES = {"Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening"}
 
+KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27}
 
-class Chromium:
+
+class Chromium(Browser):
     """One tab, which fails on any error in its page and on any request but for the page."""
 
     def __init__(self, profile: Path) -> None:
@@ -57,7 +62,7 @@ class Chromium:
         event = message.get("method")
         assert event not in TROUBLES and "error" not in message, message
         if event == "Network.requestWillBeSent":
-            assert message["params"]["request"]["url"] == self.url, message
+            assert message["params"]["request"]["url"] == self.url.split("#")[0], message
         self.is_loaded |= event == "Page.loadEventFired"
         return message
 
@@ -70,38 +75,47 @@ class Chromium:
             pass
         return reply["result"]
 
-    def open(self, page: Path) -> None:
-        self.url, self.is_loaded = page.as_uri(), False
-        self.call("Page.navigate", url=self.url)
+    def load(self, method: str, **params: Any) -> None:
+        self.is_loaded = False
+        self.call(method, **params)
         while not self.is_loaded:
             self.receive()
 
-    def value(self, expression: str) -> Any:
-        """The value of a script, once the page has handled what came before."""
-        settled = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
-        script = f"{settled}.then(() => {expression})"
+    def open(self, url: str) -> None:
+        if url.split("#")[0] == self.url.split("#")[0]:
+            self.load("Page.navigate", url="about:blank")
+        self.url = url
+        self.load("Page.navigate", url=url)
+
+    def reload(self) -> None:
+        self.load("Page.reload")
+
+    def evaluate(self, promise: str) -> Any:
         reply = self.call(
-            "Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True
+            "Runtime.evaluate", expression=promise, awaitPromise=True, returnByValue=True
         )
         assert "exceptionDetails" not in reply, reply
         return reply["result"].get("value")
 
-    def texts(self, selector: str) -> list[str]:
-        nodes = f"[...document.querySelectorAll({json.dumps(selector)})]"
-        return list(self.value(f"{nodes}.map((node) => node.textContent)"))
-
     def press(self, key: str) -> None:
-        text = {"Enter": "\r"}.get(key, key)
-        code = 13 if key == "Enter" else 0
+        text = {"Enter": "\r", "Tab": "", "Escape": ""}.get(key, key)
+        code = KEY_CODES.get(key, 0)
         self.call(
             "Input.dispatchKeyEvent", type="keyDown", key=key, text=text, windowsVirtualKeyCode=code
         )
         self.call("Input.dispatchKeyEvent", type="keyUp", key=key)
 
-    def choose(self, selector: str) -> None:
-        """Uses a control by the keyboard alone."""
-        self.value(f"document.querySelector({json.dumps(selector)}).focus()")
-        self.press("Enter")
+    def resize(self, width: int, height: int) -> None:
+        self.call(
+            "Emulation.setDeviceMetricsOverride",
+            width=width,
+            height=height,
+            deviceScaleFactor=1,
+            mobile=False,
+        )
+
+    def print(self) -> bytes:
+        return base64.b64decode(self.call("Page.printToPDF")["data"])
 
     def close(self) -> None:
         self.process.communicate()

@@ -19,7 +19,7 @@ fn a_proved_claim_has_its_margin_and_its_place() {
     let design = named(&report["designs"], "P::cart");
     assert_eq!(design["parts"], json!({"min": "4", "max": "6"}));
     assert_eq!(design["values"], json!([{"name": "m", "min": "12", "max": "16", "unit": "kg"}]));
-    project.check(&[]).expect(0, &["12 to 16 kg", "margin at least 4 kg (20%)"]);
+    project.check(&[]).expect(0, &["limit for cart  12 to 16 kg  <= 20 kg  4 kg (20%)"]);
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn a_counterexample_is_in_the_names_of_the_model() {
 fn a_refuted_conjunction_shows_the_part_that_fails() {
     let claim = "size(wheels) > 3 and m < 1 [kg]";
     let run = Project::with_model(CART).check(&["--root", "Cart", "--claim", claim]);
-    run.expect(1, &["for example, m = 1"]);
+    run.expect(1, &["m is 12 to 16 kg, and must be under 1 kg"]);
 }
 
 #[test]
@@ -54,8 +54,7 @@ fn long_names_are_cut_to_tails_that_differ() {
     let project = Project::with_model(&format!(
         "package TheConfigurationsThatWereReviewedInSpring {{ package X {{ {inner} }} package Y {{ {inner} }} }}"
     ));
-    let short = project.check(&[]);
-    assert!(short.expect(0, &["\nY::Inner::A can"]).stdout.starts_with("X::Inner::A can"));
+    project.check(&[]).expect(0, &["\nX::Inner::A can", "the same for Y::Inner::A\n"]);
     project.check(&["--all"]).expect(0, &["Spring::X::Inner::A"]);
 }
 
@@ -174,10 +173,10 @@ fn a_side_file_makes_a_prose_requirement_formal() {
         project.write("claims.toml", format!("[[requirement]]\n{entry}\n"));
         project.check(&["--attach", "claims.toml"])
     };
-    project.check(&[]).expect(0, &["informal  P::light"]);
-    attach("id = 'R-1'\nclaim = 'm <= 16 [kg]'").expect(0, &["proved    P::light"]);
+    project.check(&[]).expect(0, &["informal  R-1  light for cart"]);
+    attach("id = 'R-1'\nclaim = 'm <= 16 [kg]'").expect(0, &["proved    R-1  light for cart"]);
     attach("id = 'R-1'\nsubject = 'Wheel'\nclaim = 'm > 3 [kg]'")
-        .expect(1, &["P::light for P::Wheel"]);
+        .expect(1, &["P::light <R-1> for P::Wheel"]);
     attach("id = 'R-2'\nclaim = 'true'").expect(2, &["claims.toml:2:6"]);
     attach("id = 'R-1'\nclaim = 'mm < 1'").expect(2, &["claims.toml:3:10"]);
     attach("id = 'Cart'\nclaim = 'true'").expect(2, &["not a requirement"]);
@@ -188,10 +187,12 @@ fn a_side_file_makes_a_prose_requirement_formal() {
 
 #[test]
 fn a_large_report_is_cut_with_its_failures_first() {
-    let sound: String = (0..40).map(|n| format!("part def A{n} {{ part w : Wheel; }}\n")).collect();
+    let sound: String =
+        (0..40).map(|n| format!("part def A{n} {{ part w : Wheel[{}]; }}\n", 40 - n)).collect();
     let project = Project::with_model(&format!("{CART}{sound}{CRAMMED}"));
     let short = project.check(&[]);
-    assert!(short.expect(1, &["more designs"]).stdout.starts_with("P::Crowded cannot be built"));
+    let start = "Failed: 1 design cannot be built.\n\nP::Crowded cannot be built";
+    assert!(short.expect(1, &["more designs"]).stdout.starts_with(start));
     assert!(!short.stdout.contains("P::A39"));
     project.check(&["--all"]).expect(1, &["P::A39"]);
 }

@@ -21,8 +21,8 @@ fn it_serves_a_bare_check_from_any_folder_below_it() {
 fn the_command_line_wins() {
     let project = configured("paths = ['.']\nroots = ['Cart']\nclaims = ['m < 13 [kg]']");
     project.abd(&["check", "--claim", "m < 17 [kg]"]).expect(0, &["m < 17 [kg]"]);
-    project.abd(&["check", "--root", "cart"]).expect(0, &["P::limit"]);
-    project.check(&[]).expect(0, &["P::limit"]);
+    project.abd(&["check", "--root", "cart"]).expect(0, &["limit for cart"]);
+    project.check(&[]).expect(0, &["limit for cart"]);
 }
 
 #[test]

@@ -8,8 +8,9 @@ use crate::project::{CART, Project, bundled};
 /// A report without what depends on the files that it came from.
 fn without_places(mut report: Value) -> Value {
     if let Value::Object(fields) = &mut report {
-        fields
-            .retain(|key, _| !["file", "line", "column", "clash", "diagnostics"].contains(&&**key));
+        let places = ["file", "line", "column", "clash", "diagnostics"];
+        let wording = ["id", "why", "obstacle", "waived"];
+        fields.retain(|key, _| !places.contains(&&**key) && !wording.contains(&&**key));
     }
     match &mut report {
         Value::Object(fields) => {

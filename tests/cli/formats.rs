@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use quick_xml::events::Event;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::project::{CART, CRAMMED, CROWDED, Project};
+use crate::reports::zipped;
 
 /// One of each finding, with names that need escaping.
 fn troubled() -> Project {
@@ -126,4 +127,44 @@ fn with_a_baseline_only_regressions_fail() {
     assert_eq!(errors.map(|result| &result["ruleId"]).collect::<Vec<_>>(), ["baseline/regression"]);
     let change = &project.report(&["--baseline", "base"]).1["changes"][0];
     assert_eq!([&change["before"], &change["after"]], ["proved", "open"]);
+}
+
+fn sarif(project: &Project, arguments: &[&str]) -> Value {
+    project.abd(&[&["check", "--format", "sarif"], arguments].concat()).json()["runs"][0].take()
+}
+
+fn place_of(result: &Value) -> &Value {
+    &result["locations"][0]["physicalLocation"]
+}
+
+#[test]
+fn sarif_has_what_github_requires() {
+    let project = Project::with_model(&format!("{CART}part def A {{ part a : '{{0}}'; }}\n"));
+    let run = sarif(&project, &["model.sysml", "--root", "Mistyped"]);
+    for rule in list(&run["tool"]["driver"]["rules"]) {
+        assert!(rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string());
+    }
+    let [first, second] = list(&run["results"]) else { panic!("not two results in {run:#}") };
+    assert_eq!(first["message"]["text"], "cannot find `{{0}}`");
+    let region = json!({"startLine": 10, "startColumn": 23, "endLine": 10, "endColumn": 28});
+    assert_eq!(place_of(first)["region"], region);
+    assert_eq!(place_of(second)["artifactLocation"]["uri"], "model.sysml");
+}
+
+#[test]
+fn a_result_in_an_archive_is_placed_in_the_archive() {
+    let run = sarif(&zipped(include_str!("../models/pump.xmi")), &["model.mdzip"]);
+    let result = &run["results"][0];
+    assert_eq!(place_of(result)["artifactLocation"]["uri"], "model.mdzip");
+    assert!(result["message"]["text"].as_str().unwrap().contains("of the archive's entry"));
+}
+
+#[test]
+fn sarif_has_at_most_25000_results() {
+    for (count, last) in [(25_000, "input/unresolved"), (25_001, "report/cut")] {
+        let imports: String = (0..count).map(|at| format!("private import M{at};\n")).collect();
+        let run = sarif(&Project::with_model(&(imports + "part def A;")), &["model.sysml"]);
+        let results = list(&run["results"]);
+        assert_eq!((results.len(), &results[24_999]["ruleId"]), (25_000, &json!(last)));
+    }
 }

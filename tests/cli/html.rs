@@ -38,12 +38,12 @@ fn the_page_has_the_verdicts_and_changes_none() {
 #[test]
 fn a_total_is_shared_out_with_its_ranges() {
     let (_, contents) = review(&Project::with_model(CART), &[]);
-    let shares = &kind_of(&contents, "P::cart")["shares"][0];
+    let shares = &kind_of(&contents, "P::Cart")["shares"][0];
     assert_eq!(shares["total"]["text"], "12 to 16 kg");
     assert_eq!(shares["rows"][0]["text"], "8 to 12 kg");
 
     let (_, contents) = review(&Project::with_model(&CART.replace("4..6", "5")), &[]);
-    let rows = &kind_of(&contents, "P::cart")["shares"][0]["rows"];
+    let rows = &kind_of(&contents, "P::Cart")["shares"][0]["rows"];
     assert_eq!([&rows[0]["text"], &rows[1]["text"]], ["10 kg", "4 kg"]);
 }
 

@@ -98,10 +98,10 @@ fn a_theory_has_the_functions_and_may_reuse_their_names() {
          theorem grows : forall x : A, ABD::exp(x.exp) < 7.39 and pow(2, x.exp) <= 4.001\n\
          theorem turns : forall x : A, log10(x.exp) < tan(pi / 4) and acos(1) = 0\n",
     );
-    let verdicts = ["proved    T::grows", "proved    T::turns"];
+    let verdicts = ["proved    grows for A", "proved    turns for A"];
     project.abd(&["check", "t.abd"]).expect(0, &verdicts);
     project.write("again.abd", project.abd(&["export", "t.abd", "--to", "abd"]).stdout);
-    assert_eq!(project.abd(&["check", "again.abd"]).stdout.matches("proved  ").count(), 2);
+    project.abd(&["check", "again.abd"]).expect(0, &["2 claims proved"]);
 }
 
 #[test]

@@ -10,6 +10,8 @@ fn a_report_and_its_diagnostics_are_on_standard_output() {
     expect![[r#"
         exit 2
         --- stdout
+        Incomplete: the input has 1 error. Also, 1 design is not known to be buildable.
+
         error[unresolved]: cannot find `Wheeel`
           ┌─ model.sysml:2:30
           │
@@ -17,10 +19,13 @@ fn a_report_and_its_diagnostics_are_on_standard_output() {
           │                              ^^^^^^
 
         P::Cart is not known to be buildable  model.sysml:2
-          it rests on something unsupported: an error (model.sysml:2)
+          it rests on an error (model.sysml:2, in Cart::wheel): cannot find `Wheeel`
+          help: mend the error, or name a missing file with --library
           parts      at least 0
           structure  parts decomposition, design; not: detailed design; unknown: template
+          closed-parts does not apply to wheel, as it was not read in full
 
+        `abd glossary` explains the terms in this report.
         1 design unknown. 1 error.
         --- stderr
     "#]]
@@ -50,7 +55,8 @@ fn a_regression_is_shown_with_its_cause() {
         --- stdout
         regressed  P::limit for P::cart was proved, and is now refuted  model.sysml:9
                    c.m <= 20 [kg]
-                   misses by 2 kg (10%)
+                   m is 22 kg, and must be at most 20 kg: it misses by 2 kg (10%)
+                   the most comes from sum(wheels.m) (18 kg), then a constant (4 kg)
 
         1 change from the baseline, with 1 regression. --write-baseline accepts it.
         --- stderr

@@ -58,6 +58,15 @@ fn a_certificate_survives_being_saved_on_windows() {
 }
 
 #[test]
+fn a_certificate_survives_spaces_at_the_ends_of_its_lines() {
+    let project = certified(&[]);
+    for end in ["  \n", "\t\n", " \r\n"] {
+        project.write("padded", project.read("cert").replace('\n', end));
+        project.abd(&["verify", "padded", "model.sysml"]).expect(0, &["Accepted"]);
+    }
+}
+
+#[test]
 fn the_notes_hold_the_version_and_the_hash_of_each_file() {
     let project = Project::empty();
     project.write("empty.sysml", "");
@@ -189,7 +198,7 @@ fn prose_is_not_proved_and_what_is_left_out_is_listed() {
         requirement odd {{ subject c : Cart; require constraint {{ c meta Wheel }} }}
         satisfy quiet by cart; satisfy tidy by cart; satisfy odd by cart;"
     ));
-    project.check(&["--certificate", "cert"]).expect(3, &["informal  P::quiet"]);
+    project.check(&["--certificate", "cert"]).expect(3, &["informal  quiet for cart"]);
     project.abd(&["verify", "cert"]).expect(0, &["informal  P::quiet"]);
     project.write("cert", project.read("cert").replace("note \"prose", "note \"other"));
     let shown = project.abd(&[&VERIFY[..], &["--format", "json"]].concat()).expect(0, &[]).json();

@@ -6,6 +6,7 @@ mod host;
 mod length;
 mod location;
 mod number;
+mod scale;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -20,4 +21,5 @@ pub use length::Length;
 pub use location::Location;
 pub(crate) use number::approximate;
 pub use number::{Interval, exact, percentage, quantity};
-pub use text::{choose_from, counted, is_unsafe, one_line};
+pub use scale::{Rounding, Scale};
+pub use text::{choose_from, counted, is_unsafe, listed, one_line};

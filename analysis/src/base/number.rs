@@ -33,7 +33,7 @@ pub fn approximate(value: &Real) -> String {
 }
 
 /// A large value in the multiple of its unit that an engineer would use.
-fn prefixed(value: &Rational, unit: &str) -> (Rational, String) {
+pub(super) fn prefixed(value: &Rational, unit: &str) -> (Rational, String) {
     let prefixes = [("G", 1_000_000_000), ("M", 1_000_000), ("k", 1000)];
     let (prefix, size) = prefixes
         .into_iter()
@@ -88,6 +88,20 @@ impl Interval {
     pub fn closed(min: Option<Rational>, max: Option<Rational>) -> Self {
         let bound = |value| Bound { value, is_strict: false };
         Self(Range { lower: min.map(bound), upper: max.map(bound) })
+    }
+
+    pub fn point(value: Rational) -> Self {
+        Self::closed(Some(value.clone()), Some(value))
+    }
+
+    pub fn negated(&self) -> Self {
+        let turn = |it: &Option<Bound>| it.clone().map(|it| Bound { value: -&it.value, ..it });
+        Self(Range { lower: turn(&self.0.upper), upper: turn(&self.0.lower) })
+    }
+
+    pub fn shifted(&self, by: &Rational) -> Self {
+        let shift = |it: &Option<Bound>| it.clone().map(|it| Bound { value: &it.value + by, ..it });
+        Self(Range { lower: shift(&self.0.lower), upper: shift(&self.0.upper) })
     }
 
     pub fn between(min: i64, max: i64) -> Self {

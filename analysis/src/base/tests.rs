@@ -48,3 +48,31 @@ fn long_text_is_cut_between_characters() {
     assert_eq!(one_line(" a\n\t b ", 3), "a b");
     assert_eq!(one_line("ééé ééé", 5), "ééé …");
 }
+
+#[test]
+fn a_figure_has_four_digits_unless_it_is_a_short_single_value() {
+    let scale = Scale::coherent("kg", &Interval::default());
+    for (value, down, nearest, up) in [
+        ("830/3", "276.6", "≈276.7", "276.7"),
+        ("-830/3", "-276.7", "≈-276.7", "-276.6"),
+        ("1/180", "0.005555", "≈0.005556", "0.005556"),
+        ("0.1", "0.1", "0.1", "0.1"),
+        ("1999.99", "1999", "1999.99", "2000"),
+        ("9.9999999", "9.999", "≈10", "10"),
+        ("2970000.5", "2970000", "≈2970001", "2970001"),
+        ("5.9722e24", "5.972e24", "5.9722e24", "5.973e24"),
+        ("1.23456789e-9", "1.234e-9", "≈1.235e-9", "1.235e-9"),
+    ] {
+        let shown = [Rounding::Down, Rounding::Nearest, Rounding::Up]
+            .map(|rounding| scale.amount(&number(value), rounding));
+        assert_eq!(shown, [down, nearest, up].map(|it| format!("{it} kg")));
+    }
+}
+
+#[test]
+fn a_range_is_rounded_outwards_and_a_count_is_not_rounded() {
+    let thirds = Interval::closed(Some(number("2/3")), Some(number("4/3")));
+    assert_eq!(Scale::default().range(&thirds), "0.6666 to 1.334");
+    let count = "123456789012345678901234";
+    assert_eq!(Scale::default().range(&Interval::point(number(count))), count);
+}

@@ -12,6 +12,16 @@ pub fn choose_from(names: impl ExactSizeIterator<Item = String>) -> String {
     )
 }
 
+/// `a, b and c`, or `a, b and 3 more` if there are more than `most`.
+pub fn listed(mut items: Vec<String>, most: usize) -> String {
+    if items.len() > most {
+        let rest = items.split_off(most);
+        items.push(format!("{} more", rest.len()));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
 /// `1 claim`, `2 claims`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

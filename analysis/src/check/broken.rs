@@ -6,12 +6,13 @@
 use abd_frontend::base::source::Span;
 use abd_frontend::base::units;
 use abd_frontend::elaborate::LinkRule;
+use abd_frontend::inspect::WrittenUnits;
 use abd_frontend::model::problem::QuestionId;
 use abd_kernel::{Op, Query, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use crate::base::{Interval, Location};
+use crate::base::{Interval, Location, Scale};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::Verdict;
 
@@ -121,7 +122,7 @@ fn values(frozen: &FrozenProblem, suspects: &[Suspect<'_>]) -> Option<FxHashMap<
     let answers = CheckedAnswers::of_theory(&theory, &frozen.workspace.host).ok()?;
     let shown = asked.into_iter().rev().filter_map(|(rule, comparison, question)| {
         let sides = [0, 1].map(|at| Interval(answers.range(question, at)));
-        Some((rule, contradiction(&theory, comparison, &sides)?))
+        Some((rule, contradiction(&theory, &frozen.workspace.units, comparison, &sides)?))
     });
     Some(shown.collect())
 }
@@ -148,12 +149,14 @@ fn comparisons(t: &Terms<'_>, body: Term) -> Vec<Term> {
 /// How two sides compare, if their bounds show that the comparison fails.
 fn contradiction(
     theory: &Theory,
+    written: &WrittenUnits,
     comparison: Term,
     [left, right]: &[Interval; 2],
 ) -> Option<String> {
     let t = theory.terms();
     let unit = units::symbol(t.dimension(t.args(comparison)[0])?);
-    let [a, b] = [left, right].map(|side| side.describe(&unit));
+    let scale = Scale::of_limit(written, "", &unit, right);
+    let [a, b] = [left, right].map(|side| scale.range(side));
     let is_above = |high: &Interval, low: &Interval| {
         high.min().zip(low.max()).is_some_and(|(high, low)| high > low)
     };

@@ -5,17 +5,17 @@ use abd_frontend::base::units;
 use abd_frontend::elaborate::{Connected, Reading, RollupNote};
 use abd_frontend::model::problem::{self, ClaimKind, Details, QuestionId, ValueName};
 
-use abd_kernel::{Bound, Rational};
 use rustc_hash::FxHashMap;
 
 use super::Wiring;
 use super::broken::{self, Broken};
 use super::counterexample::counterexample;
+use super::obstacle::Locator;
 use super::{
     Claim, Declaration, Design, Diagnostic, FORMAT, Margin, NotChecked, Report, Rollup, Structures,
-    Value,
+    Value, Waiver,
 };
-use crate::base::{Error, Interval, Location, one_line};
+use crate::base::{Error, Interval, Location, Scale, one_line};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::{self, Verdict};
 
@@ -30,7 +30,8 @@ const MAX_PORTS_NAMED: usize = 20;
 
 impl Report {
     pub fn new(frozen: &FrozenProblem, answers: &CheckedAnswers<'_>) -> Self {
-        let builder = Builder { frozen, answers, broken: broken::find(frozen, answers) };
+        let locator = Locator::new(&frozen.workspace);
+        let builder = Builder { frozen, answers, locator, broken: broken::find(frozen, answers) };
         let consistent = answers.verdict(frozen.consistent);
         let mut diagnostics = Diagnostic::all(&frozen.workspace);
         let of_proofs = answers.diagnostics.iter();
@@ -42,7 +43,7 @@ impl Report {
             reason: builder.reason(frozen.consistent),
             clash: builder.clash(frozen.consistent),
             designs: builder.designs(),
-            claims: frozen.problem.claims.iter().map(|claim| builder.claim(claim)).collect(),
+            claims: (0..frozen.problem.claims.len()).map(|index| builder.outlined(index)).collect(),
             rollups: frozen
                 .workspace
                 .elaboration
@@ -94,10 +95,11 @@ impl Value {
         names
             .iter()
             .zip(1..)
-            .map(|(value, at): (&ValueName, usize)| Self {
-                name: value.name.clone(),
-                range: Interval(answers.range(ranges, at)),
-                unit: units::symbol(value.dimension),
+            .map(|(value, at): (&ValueName, usize)| {
+                let range = Interval(answers.range(ranges, at));
+                let unit = units::symbol(value.dimension);
+                let scale = Scale::of_value(&answers.units, &value.name, &unit, &range);
+                Self { name: value.name.clone(), range, unit, scale }
             })
             .collect()
     }
@@ -129,6 +131,7 @@ pub fn clashing(
 struct Builder<'a> {
     frozen: &'a FrozenProblem,
     answers: &'a CheckedAnswers<'a>,
+    locator: Locator<'a>,
     /// The broken connection of each design that has one, by the question of its consistency.
     broken: FxHashMap<QuestionId, Broken>,
 }
@@ -146,14 +149,15 @@ impl Builder<'_> {
         }
         let mut designs = Vec::new();
         let mut clashes = 0;
-        for (design, _) in problem.designs.iter().zip(is_reported).filter(|(_, is)| *is) {
+        for (index, design) in problem.designs.iter().enumerate().filter(|it| is_reported[it.0]) {
             clashes += usize::from(is_empty(design));
-            designs.push(self.design(design, clashes <= MAX_CLASHES));
+            designs.push(self.design(index, clashes <= MAX_CLASHES));
         }
         designs
     }
 
-    fn design(&self, design: &problem::Design, with_clash: bool) -> Design {
+    fn design(&self, index: usize, with_clash: bool) -> Design {
+        let design = &self.frozen.problem.designs[index];
         let consistent = self.answers.verdict(design.consistent);
         let totals = design.details.as_ref().filter(|_| consistent != Verdict::Refuted);
         let broken = self.broken.get(&design.consistent);
@@ -163,6 +167,11 @@ impl Builder<'_> {
             consistent,
             reason: self.reason(design.consistent).or_else(|| broken.map(Broken::sentence)),
             broken: broken.cloned(),
+            why: (with_clash && broken.is_none() && consistent == Verdict::Refuted)
+                .then(|| self.why(design))
+                .flatten(),
+            obstacle: self.reason(design.consistent).map(|it| self.locator.obstacle(&it)),
+            waived: totals.map_or_else(Vec::new, |_| self.waivers(index)),
             wiring: None,
             structure: design.details.as_ref().map(|details| self.structures(details)),
             parts: totals.map(|details| Interval::of_count(&self.answers.range(details.ranges, 0))),
@@ -172,6 +181,26 @@ impl Builder<'_> {
             clash: if with_clash { self.clash(design.consistent) } else { Vec::new() },
             location: Location::new(&self.frozen.workspace.sources, design.span),
         }
+    }
+
+    fn why(&self, design: &problem::Design) -> Option<String> {
+        let Self { frozen, answers, .. } = self;
+        let proof = answers.by_question[design.consistent].evidence.theorems();
+        let used = answers.environment.axioms_used(proof);
+        let axioms: Vec<_> = used.iter().map(|id| &frozen.theory.axioms()[id.0 as usize]).collect();
+        super::clash::why(&frozen.theory.terms(), &answers.units, &axioms, &design.name)
+    }
+
+    fn waivers(&self, design: usize) -> Vec<Waiver> {
+        let workspace = &self.frozen.workspace;
+        let all = workspace.remarks.waivers.get(&design).into_iter().flatten();
+        all.map(|it| Waiver {
+            assumption: it.assumption.name(),
+            part: it.part.clone(),
+            why: it.why.clone(),
+            location: Location::new(&workspace.sources, it.span),
+        })
+        .collect()
     }
 
     fn structures(&self, details: &Details) -> Structures {
@@ -204,10 +233,33 @@ impl Builder<'_> {
         clashing(self.frozen, self.answers, question)
             .into_iter()
             .map(|span| Declaration {
-                text: one_line(sources.text(span), QUOTE_WIDTH),
+                text: one_line(&self.quote(span), QUOTE_WIDTH),
                 location: Location::new(sources, span),
             })
             .collect()
+    }
+
+    fn quote(&self, span: Span) -> String {
+        if !self.locator.is_xml(span) {
+            return self.frozen.workspace.sources.text(span).to_owned();
+        }
+        self.locator.elements().declaration_at(span).unwrap_or_else(|| "a declaration".to_owned())
+    }
+
+    /// A claim, with what the model says of its requirement and what keeps it `unknown`.
+    fn outlined(&self, index: usize) -> Claim {
+        let mut claim = self.claim(&self.frozen.problem.claims[index]);
+        if let Some(outline) = self.frozen.workspace.remarks.claims.get(&index) {
+            claim.id.clone_from(&outline.id);
+            claim.documentation.clone_from(&outline.documentation);
+        }
+        let reason = claim.reason.as_ref().filter(|_| claim.verdict == Verdict::Unknown);
+        claim.obstacle = reason.map(|it| self.locator.obstacle(it));
+        let design = self.frozen.problem.claims[index].design;
+        if let Some(design) = design.filter(|_| claim.verdict == Verdict::Open) {
+            claim.waived = self.waivers(design);
+        }
+        claim
     }
 
     fn claim(&self, claim: &problem::Claim) -> Claim {
@@ -218,6 +270,7 @@ impl Builder<'_> {
         let own_verdict = answer.map_or(Verdict::Unknown, |(_, verdict)| verdict);
         let mut reported = Claim {
             name: claim.name.clone(),
+            id: None,
             subject: claim.subject.clone(),
             verdict: verdict::of_claim(&claim.kind, own_verdict, subject),
             assumptions: Vec::new(),
@@ -225,6 +278,10 @@ impl Builder<'_> {
             reason: None,
             margin: None,
             counterexample: None,
+            obstacle: None,
+            waived: Vec::new(),
+            documentation: None,
+            breakdown: None,
             location: Location::new(&self.frozen.workspace.sources, claim.span),
         };
         let is_asserted = matches!(claim.kind, ClaimKind::Formal { is_asserted: true, .. });
@@ -303,18 +360,11 @@ impl Builder<'_> {
     }
 
     fn margin(&self, margin: &problem::Margin, verdict: Verdict) -> Option<Margin> {
-        let mut slack = Interval(self.answers.range(margin.ranges, 0));
-        // The proof of the claim is a bound too, and holds wherever the claim applies.
-        if verdict == Verdict::Proved
-            && slack.0.lower.as_ref().is_some_and(|it| it.value.sign().is_lt())
-        {
-            if slack.0.upper.as_ref().is_some_and(|it| it.value.sign().is_lt()) {
-                return None;
-            }
-            slack.0.lower = Some(Bound { value: Rational::ZERO, is_strict: false });
-        }
+        let slack = Margin::slack_of(Interval(self.answers.range(margin.ranges, 0)), verdict)?;
         let limit = Interval(self.answers.range(margin.ranges, 1));
         let unit = units::symbol(margin.dimension);
-        if !slack.is_unbounded() { Some(Margin { slack, unit, limit }) } else { None }
+        let sample = if limit.is_unbounded() { &slack } else { &limit };
+        let scale = Scale::of_limit(&self.answers.units, "", &unit, sample);
+        Some(Margin { slack, unit, limit, scale })
     }
 }

@@ -7,7 +7,7 @@ use abd_prover::Choice;
 
 use super::names::{dotted, short_name, unit_of, value_name};
 use super::{Counterexample, Setting};
-use crate::base::{approximate, exact};
+use crate::base::{Interval, Scale, approximate, exact};
 use crate::pipeline::CheckedAnswers;
 
 /// The most formulas looked into for the reason that a claim fails.
@@ -38,9 +38,15 @@ pub fn counterexample(
         return None;
     }
     let t = &environment.theory().terms();
-    let choices: Vec<Setting> = answer.choices.iter().filter_map(|one| choice(t, one)).collect();
+    let mut choices: Vec<Setting> =
+        answer.choices.iter().filter_map(|one| choice(t, one)).collect();
     let mut values = blame(t, goal, &|body| environment.evaluate(t, example, body).ok());
     values.retain(|value| !choices.contains(value));
+    for setting in choices.iter_mut().chain(&mut values) {
+        let range = setting.number().map(Interval::point);
+        setting.scale =
+            range.map(|it| Scale::of_value(&answers.units, &setting.name, &setting.unit, &it));
+    }
     Some(Counterexample { choices, values })
 }
 
@@ -53,7 +59,7 @@ pub fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
         SymbolKind::Type(_) => {
             let name = if owner.is_empty() { "self".to_owned() } else { owner };
             let not = if choice.value == Datum::Truth(false) { "not " } else { "" };
-            Some(Setting { name, value: format!("{not}{own}"), unit: String::new() })
+            Some(Setting { name, value: format!("{not}{own}"), unit: String::new(), scale: None })
         }
         SymbolKind::Property { .. } => setting(format!("size({path})"), &choice.value, ""),
         SymbolKind::Operator { result: Sort::Number(dimension), .. } => {
@@ -72,7 +78,7 @@ fn setting(name: String, value: &Datum, unit: &str) -> Option<Setting> {
         Datum::Text(text) => format!("\"{text}\""),
         Datum::Node(_) => return None,
     };
-    Some(Setting { name, value, unit: unit.to_owned() })
+    Some(Setting { name, value, unit: unit.to_owned(), scale: None })
 }
 
 /// What is compared by the comparisons that make a formula false. `evaluate` is the kernel's.

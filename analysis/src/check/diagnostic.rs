@@ -5,6 +5,7 @@ use std::ops::Range;
 use abd_frontend::base::source::{self, Severity, Sources, Span};
 use serde::Serialize;
 
+use super::obstacle::Locator;
 use crate::base::{Location, is_unsafe};
 use crate::pipeline::Workspace;
 
@@ -18,6 +19,9 @@ pub struct Diagnostic {
     pub message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
+    /// In XMI, the qualified name of the element that it is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element: Option<String>,
     #[serde(flatten)]
     pub location: Location,
     #[serde(skip)]
@@ -29,7 +33,19 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn all(workspace: &Workspace) -> Vec<Self> {
-        workspace.diagnostics.iter().map(|found| Self::new(&workspace.sources, found)).collect()
+        let locator = Locator::new(workspace);
+        let mut all = Vec::new();
+        for found in &workspace.diagnostics {
+            let mut diagnostic = Self::new(&workspace.sources, found);
+            // Markup is worth quoting only if the fault is in the markup itself.
+            if locator.is_xml(found.span) && found.code != "syntax" {
+                diagnostic.element = locator.elements().name_at(found.span);
+                diagnostic.excerpt.clear();
+                diagnostic.marked = 0..0;
+            }
+            all.push(diagnostic);
+        }
+        all
     }
 
     pub fn new(sources: &Sources, found: &source::Diagnostic) -> Self {
@@ -39,6 +55,7 @@ impl Diagnostic {
             code: found.code,
             message: found.message.clone(),
             help: found.help.clone(),
+            element: None,
             location: Location::new(sources, found.span),
             excerpt,
             marked,

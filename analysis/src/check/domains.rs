@@ -12,6 +12,7 @@ use abd_kernel::{
 use abd_logic::{AxiomIndex, Quantifier};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Setting;
 use super::counterexample::counterexample;
 use crate::base::Error;
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
@@ -54,7 +55,8 @@ pub fn warnings(
     let Some(scratch) = copy.theory(theory, &asked).map(|()| copy.to.finish()) else {
         return Ok(Vec::new());
     };
-    let found = CheckedAnswers::of_theory(&scratch, &frozen.workspace.host)?;
+    let mut found = CheckedAnswers::of_theory(&scratch, &frozen.workspace.host)?;
+    found.units = frozen.workspace.units.clone();
     let mut warned = FxHashSet::default();
     let mut warnings = Vec::new();
     for (at, (_, one)) in asked.iter().enumerate() {
@@ -68,9 +70,7 @@ pub fn warnings(
             let example = counterexample(&found, claim, shown_by).unwrap_or_default();
             let settings =
                 example.choices.iter().chain(&example.values).filter(|it| it.name != OUTSIDE);
-            let settings: Vec<String> = settings
-                .map(|it| format!("{} = {} {}", it.name, it.value, it.unit).trim_end().to_owned())
-                .collect();
+            let settings: Vec<String> = settings.map(Setting::describe).collect();
             let when = if settings.is_empty() {
                 String::new()
             } else {

@@ -1,14 +1,17 @@
 //! What a check found, in no particular format. Its serialised form is the JSON report, and the
 //! text, JUnit and SARIF reports are made from the same value, so that they cannot disagree.
 
+pub mod breakdown;
 mod broken;
 mod build;
 mod change;
+mod clash;
 mod counterexample;
 mod diagnostic;
 mod domains;
 mod ledger;
 pub mod names;
+mod obstacle;
 
 pub use broken::Broken;
 pub use build::clashing;
@@ -16,13 +19,16 @@ pub use change::{Change, EntryKind, Reported};
 pub(crate) use counterexample::{blame, choice as choice_setting, counterexample};
 pub use diagnostic::Diagnostic;
 pub use ledger::NotChecked;
+pub use obstacle::Obstacle;
 
 use abd_frontend::model::problem::Structure;
+use abd_kernel::{Bound, Rational};
 use serde::Serialize;
 
-use crate::base::{Error, Host, Interval, Location};
+use crate::base::{Error, Host, Interval, Location, Scale};
 use crate::pipeline::{FrozenProblem, Inputs};
 use crate::verdict::{Status, Verdict};
+use breakdown::Breakdown;
 use names::title;
 
 /// The version of the JSON reports.
@@ -34,6 +40,7 @@ pub fn run(inputs: &Inputs, host: &Host) -> Result<Report, Error> {
     let answers = frozen.solve()?;
     let mut report = Report::new(&frozen, &answers);
     report.warn_of_domains(&frozen, &answers)?;
+    report.break_down(&frozen, &answers)?;
     Ok(report)
 }
 
@@ -69,6 +76,14 @@ pub struct Design {
     pub reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub broken: Option<Broken>,
+    /// Why it cannot be built, where the clash has a plain cause.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub why: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub obstacle: Option<Obstacle>,
+    /// The nearest of its parts to which an assumption was not applied.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub waived: Vec<Waiver>,
     #[serde(flatten)]
     pub structure: Option<Structures>,
     #[serde(flatten)]
@@ -86,7 +101,16 @@ pub struct Design {
     pub location: Location,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
+pub struct Waiver {
+    pub assumption: &'static str,
+    pub part: String,
+    pub why: String,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Structures {
     pub decomposition: Verdict,
     pub design: Verdict,
@@ -120,11 +144,28 @@ pub struct Value {
     #[serde(flatten)]
     pub range: Interval,
     pub unit: String,
+    #[serde(skip)]
+    pub scale: Scale,
+}
+
+impl Value {
+    /// A value that is shown in coherent units.
+    pub fn new(name: String, range: Interval, unit: String) -> Self {
+        Self { scale: Scale::coherent(&unit, &range), name, range, unit }
+    }
+
+    /// Its range, for a person.
+    pub fn describe(&self) -> String {
+        self.scale.range(&self.range)
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Claim {
     pub name: String,
+    /// The short name or the id of its requirement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<String>,
     pub subject: String,
     pub verdict: Verdict,
     pub assumptions: Vec<String>,
@@ -137,6 +178,17 @@ pub struct Claim {
     pub margin: Option<Margin>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<Counterexample>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub obstacle: Option<Obstacle>,
+    /// Of an `open` claim: where an assumption that might have closed it was not applied.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub waived: Vec<Waiver>,
+    /// The text of its requirement.
+    #[serde(skip)]
+    pub documentation: Option<String>,
+    /// Absent until `Report::break_down`.
+    #[serde(skip)]
+    pub breakdown: Option<Breakdown>,
     #[serde(flatten)]
     pub location: Location,
 }
@@ -149,6 +201,22 @@ pub struct Margin {
     pub slack: Interval,
     pub unit: String,
     pub limit: Interval,
+    #[serde(skip)]
+    pub scale: Scale,
+}
+
+impl Margin {
+    /// The bounds on the slack of a comparison with this verdict, if there are any.
+    pub(crate) fn slack_of(mut slack: Interval, verdict: Verdict) -> Option<Interval> {
+        // The proof of the claim is a bound too, and holds wherever the claim applies.
+        if verdict == Verdict::Proved && slack.min().is_some_and(|it| it.sign().is_lt()) {
+            if slack.max().is_some_and(|it| it.sign().is_lt()) {
+                return None;
+            }
+            slack.0.lower = Some(Bound { value: Rational::ZERO, is_strict: false });
+        }
+        Some(slack).filter(|it| !it.is_unbounded())
+    }
 }
 
 /// An implementation that fails a claim.
@@ -165,6 +233,25 @@ pub struct Setting {
     pub name: String,
     pub value: String,
     pub unit: String,
+    /// The unit that the model writes such a number in.
+    #[serde(skip)]
+    pub scale: Option<Scale>,
+}
+
+impl Setting {
+    /// `mass = 2.022 kg`, or `payload ≈ 15.88 kg`.
+    pub fn describe(&self) -> String {
+        let Self { name, value, unit, scale } = self;
+        let Some(number) = self.number() else { return format!("{name} = {value}") };
+        let range = Interval::point(number);
+        let amount = scale.clone().unwrap_or_else(|| Scale::coherent(unit, &range)).range(&range);
+        let sign = if amount.starts_with('≈') || value.starts_with('≈') { '≈' } else { '=' };
+        format!("{name} {sign} {}", amount.trim_start_matches('≈'))
+    }
+
+    fn number(&self) -> Option<Rational> {
+        Rational::parse(self.value.trim_start_matches('≈'))
+    }
 }
 
 /// How a `--rollup` was read.

@@ -6,7 +6,7 @@ use abd_frontend::base::text::last_name;
 use abd_frontend::base::units;
 use abd_kernel::{Op, Rational, RealFunction, Symbol, Term, Terms};
 
-use crate::base::quantity;
+use crate::base::{Interval, Scale};
 
 /// The most terms in one name. A longer expression is no help to a reader.
 const MAX_TERMS: usize = 40;
@@ -37,6 +37,12 @@ pub fn value_name(t: &Terms<'_>, body: Term, has_several: &dyn Fn(Term) -> bool)
     Namer { t, has_several, paths: vec![String::new()], budget: MAX_TERMS }.name(body)
 }
 
+/// The same for a formula, such as `mass <= 2 kg and not isWet`.
+pub fn formula_name(t: &Terms<'_>, body: Term) -> Option<String> {
+    Namer { t, has_several: &|_| false, paths: vec![String::new()], budget: MAX_TERMS }
+        .formula(body)
+}
+
 struct Namer<'a> {
     t: &'a Terms<'a>,
     has_several: &'a dyn Fn(Term) -> bool,
@@ -51,7 +57,10 @@ impl Namer<'_> {
         self.budget = self.budget.checked_sub(1)?;
         Some(match t.view(term) {
             (&Op::Bound(out), _) => self.paths.iter().rev().nth(out.into())?.clone(),
-            (Op::Number(number), _) => quantity(&number.0, &unit_of(t, term)),
+            (Op::Number(number), _) => {
+                let point = Interval::point(number.0.clone());
+                Scale::coherent(&unit_of(t, term), &point).range(&point)
+            }
             (&Op::Symbol(symbol), []) => short_name(t, symbol).to_owned(),
             (&Op::Symbol(symbol), &[owner]) => dotted(&self.name(owner)?, short_name(t, symbol)),
             (Op::Fillers, &[owner, property]) => dotted(&self.name(owner)?, &self.name(property)?),
@@ -76,6 +85,38 @@ impl Namer<'_> {
                 format!("{}({})", function_name(*function), self.name(x)?)
             }
             _ => return None,
+        })
+    }
+
+    fn formula(&mut self, formula: Term) -> Option<String> {
+        let t = self.t;
+        self.budget = self.budget.checked_sub(1)?;
+        let mut inner = |part: &Term| match t.op(*part) {
+            Op::And | Op::Or | Op::Implies => Some(format!("({})", self.formula(*part)?)),
+            _ => self.formula(*part),
+        };
+        Some(match t.view(formula) {
+            (Op::True, _) => "true".to_owned(),
+            (Op::False, _) => "false".to_owned(),
+            (Op::And, all) => all.iter().map(inner).collect::<Option<Vec<_>>>()?.join(" and "),
+            (Op::Or, all) => all.iter().map(inner).collect::<Option<Vec<_>>>()?.join(" or "),
+            (Op::Implies, [first, then]) => format!("{} implies {}", inner(first)?, inner(then)?),
+            (Op::Not, &[only]) if matches!(t.op(only), Op::Symbol(_)) => {
+                format!("not {}", inner(&only)?)
+            }
+            (Op::Not, &[only]) => format!("not ({})", self.formula(only)?),
+            (op @ (Op::AtMost | Op::Less | Op::Equal), &[left, right]) => {
+                let is_turned = t.loose(left) == 0 && t.loose(right) > 0;
+                let signs = match op {
+                    Op::AtMost => ["<=", ">="],
+                    Op::Less => ["<", ">"],
+                    _ => ["==", "=="],
+                };
+                let [value, limit] = if is_turned { [right, left] } else { [left, right] };
+                let sign = signs[usize::from(is_turned)];
+                format!("{} {sign} {}", self.name(value)?, self.name(limit)?)
+            }
+            _ => self.name(formula)?,
         })
     }
 

@@ -4,7 +4,7 @@ use abd_kernel::Rational;
 use serde::Serialize;
 
 use super::parts::paired;
-use crate::base::{Interval, exact};
+use crate::base::{Interval, Scale, exact};
 use crate::check::{Design, Value};
 
 #[derive(Debug, Serialize)]
@@ -16,6 +16,8 @@ pub struct ValueChange {
     /// How far it moves, where both its bounds move alike.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by: Option<String>,
+    #[serde(skip)]
+    pub scale: Scale,
 }
 
 /// Values are alike only in the same unit.
@@ -28,10 +30,10 @@ pub fn moved(old: &[Value], new: &[Value]) -> Vec<ValueChange> {
     });
     pairs
         .filter_map(|[old, new]: [Option<&Value>; 2]| {
-            let Value { name, unit, .. } = new.or(old)?.clone();
+            let Value { name, unit, scale, .. } = new.or(old)?.clone();
             let before = old.map(|old| old.range.clone());
             let after = new.map(|new| new.range.clone());
-            let moved = ValueChange { name, unit, before, after, by: None };
+            let moved = ValueChange { name, unit, before, after, by: None, scale };
             Some(ValueChange { by: moved.shift().as_ref().map(exact), ..moved })
         })
         .collect()
@@ -42,7 +44,7 @@ pub fn totals(design: &Design) -> Vec<Value> {
     design
         .parts
         .clone()
-        .map(|range| Value { name: "parts".to_owned(), range, unit: String::new() })
+        .map(|range| Value::new("parts".to_owned(), range, String::new()))
         .into_iter()
         .chain(design.values.iter().cloned())
         .collect()

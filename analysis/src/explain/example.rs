@@ -1,13 +1,14 @@
 //! A checked model as a tree: each individual's types, values and links, and then what it owns.
 
-use abd_frontend::base::notation::quantity;
+use abd_frontend::base::units;
+use abd_frontend::inspect::WrittenUnits;
 use abd_kernel::{
     Datum, Model, NodeId, Place, Rational, Sort, Symbol, SymbolKind, Terms, TypeRole, Witness,
 };
 use rustc_hash::FxHashSet;
 
 use super::{Explainer, Item};
-use crate::base::approximate;
+use crate::base::{Interval, Scale, approximate};
 use crate::check::names::short_name;
 
 const ROWS_SHOWN: usize = 60;
@@ -25,6 +26,7 @@ struct Row {
 struct Tree<'a> {
     t: &'a Terms<'a>,
     model: &'a Model,
+    units: &'a WrittenUnits,
     rows: Vec<Row>,
     seen: FxHashSet<NodeId>,
     /// The individuals that something refers to, which are shown with their numbers.
@@ -107,19 +109,25 @@ impl Tree<'_> {
         }
     }
 
-    fn datum(&self, datum: &Datum, sort: Option<Sort>) -> String {
-        match (datum, sort) {
-            (Datum::Number(value), Some(Sort::Number(dimension))) => quantity(value, dimension),
-            (Datum::Number(value), _) => value.to_string(),
-            (Datum::Irrational(value), Some(Sort::Number(dimension))) => {
-                format!("{} {}", approximate(value), abd_frontend::base::units::symbol(dimension))
-                    .trim_end()
-                    .to_owned()
-            }
-            (Datum::Irrational(value), _) => approximate(value),
-            (Datum::Truth(truth), _) => truth.to_string(),
-            (Datum::Text(text), _) => format!("{text:?}"),
-            (&Datum::Node(node), _) => number(node),
+    /// `name` is that of the operator that it is a value of.
+    fn datum(&self, name: &str, datum: &Datum, sort: Option<Sort>) -> String {
+        let unit = match sort {
+            Some(Sort::Number(dimension)) => units::symbol(dimension),
+            _ => String::new(),
+        };
+        let amount = |value: &Rational| {
+            let point = Interval::point(value.clone());
+            Scale::of_value(self.units, name, &unit, &point).range(&point)
+        };
+        match datum {
+            Datum::Number(value) => amount(value),
+            Datum::Irrational(value) => match value.bounds() {
+                Ok([low, _]) => format!("≈{}", amount(&low).trim_start_matches('≈')),
+                Err(_) => approximate(value),
+            },
+            Datum::Truth(truth) => truth.to_string(),
+            Datum::Text(text) => format!("{text:?}"),
+            &Datum::Node(node) => number(node),
         }
     }
 
@@ -134,10 +142,15 @@ impl Tree<'_> {
         let each = arguments
             .iter()
             .zip(parameters)
-            .map(|(argument, &sort)| self.datum(argument, Some(sort)));
+            .map(|(argument, &sort)| self.datum("", argument, Some(sort)));
         let listed = each.collect::<Vec<_>>().join(", ");
         let call = if listed.is_empty() { listed } else { format!("({listed})") };
-        format!("{}{call} = {}", short_name(self.t, operator), self.datum(value, result))
+        let name = short_name(self.t, operator);
+        let value = self.datum(name, value, result);
+        match value.strip_prefix('≈') {
+            Some(near) => format!("{name}{call} ≈ {near}"),
+            None => format!("{name}{call} = {value}"),
+        }
     }
 
     /// A link's path, from the role of the owner where it turns to go down.
@@ -181,6 +194,7 @@ impl Explainer<'_> {
         let mut tree = Tree {
             t,
             model,
+            units: &self.frozen.workspace.units,
             rows: Vec::new(),
             seen: FxHashSet::default(),
             named: FxHashSet::default(),

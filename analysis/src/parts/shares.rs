@@ -1,7 +1,8 @@
 //! Where a total goes: each part's count times its own value of that name, beside the assembly's.
 //!
 //! The bounds that are multiplied are the kernel's, and the arithmetic is exact. Nothing here says
-//! that the assembly's value is the sum of its parts', as a model may define it in any way.
+//! that the assembly's value is the sum of its parts', as a model may define it in any way. So the
+//! row for "the rest" is only the difference of the bounds, and is no bound that was proved.
 
 use std::cmp::{Ordering, Reverse};
 
@@ -9,7 +10,7 @@ use abd_frontend::elaborate::{Elaboration, TreeSlot};
 use abd_kernel::Rational;
 use serde::Serialize;
 
-use crate::base::{Interval, counted};
+use crate::base::{Interval, Scale, counted};
 use crate::check::Value;
 use crate::pipeline::CheckedAnswers;
 
@@ -26,6 +27,8 @@ pub struct Shares {
     rows: Vec<Share>,
     /// How many of the assembly's usages have no row, for want of a bound.
     unbounded: usize,
+    /// The rows add up to the total, at each end of its range.
+    is_sum: bool,
 }
 
 #[derive(Serialize)]
@@ -39,8 +42,8 @@ struct Share {
 }
 
 impl Share {
-    fn new(label: String, range: Interval, unit: &str) -> Self {
-        Self { label, member: None, text: range.describe(unit), range }
+    fn new(label: String, range: Interval, scale: &Scale) -> Self {
+        Self { label, member: None, text: scale.range(&range), range }
     }
 }
 
@@ -65,7 +68,7 @@ pub fn all(
                 let is_same = |each: &&Value| each.name == total.name && each.unit == total.unit;
                 let each =
                     values[slot.child].iter().find(is_same).filter(|it| is_amount(&it.range))?;
-                let share = Share::new(slot.name.clone(), count.times(&each.range), &total.unit);
+                let share = Share::new(slot.name.clone(), count.times(&each.range), &total.scale);
                 Some(Share { member: Some((*at, count.multiplicity())), ..share })
             })
             .collect();
@@ -84,20 +87,33 @@ pub fn all(
 
 impl Shares {
     fn new(total: &Value, unbounded: usize, mut rows: Vec<Share>) -> Self {
-        let Value { name, range, unit } = total;
-        let rest = range.only().zip(sum(&rows).only()).map(|(all, parts)| all + &-parts);
+        let Value { name, range, scale, .. } = total;
+        let rest = rest(range, &sum(&rows), unbounded > 0);
         rows.sort_by_cached_key(|row| Reverse(row.range.max().or(row.range.min()).cloned()));
         if rows.len() > MAX_ROWS + 1 {
             let others = rows.split_off(MAX_ROWS);
-            rows.push(Share::new(counted(others.len(), "other usage"), sum(&others), unit));
+            rows.push(Share::new(counted(others.len(), "other usage"), sum(&others), scale));
         }
-        if let Some(rest) = rest.filter(|rest| rest.sign() == Ordering::Greater) {
-            let range = Interval::closed(Some(rest.clone()), Some(rest));
-            rows.push(Share::new("the rest".to_owned(), range, unit));
+        let is_sum = rest.is_some();
+        if let Some(rest) = rest.filter(|rest| rest.max().is_none_or(|most| !most.is_zero())) {
+            rows.push(Share::new("the rest".to_owned(), rest, scale));
         }
-        let total = Share::new("in all".to_owned(), range.clone(), unit);
-        Self { name: name.clone(), total, rows, unbounded }
+        let total = Share::new("in all".to_owned(), range.clone(), scale);
+        Self { name: name.clone(), total, rows, unbounded, is_sum }
     }
+}
+
+/// What makes the rows add up to the total at each end of its range, if any amount does.
+fn rest(total: &Interval, rows: &Interval, has_others: bool) -> Option<Interval> {
+    let least = total.min()? - rows.min()?;
+    let most = match (total.max(), rows.max()) {
+        (Some(all), Some(parts)) => Some(all - parts),
+        (Some(_), None) => return None,
+        (None, None) if !has_others => Some(least.clone()),
+        (None, _) => None,
+    };
+    let is_amount = least.sign().is_ge() && most.as_ref().is_none_or(|most| *most >= least);
+    is_amount.then(|| Interval::closed(Some(least), most))
 }
 
 /// Whether it is known not to be negative.

@@ -2,7 +2,10 @@
 //!
 //! `CheckedAnswers` is the only way to the prover's answers, so none is used unchecked.
 
+use std::sync::Arc;
+
 use abd_frontend::base::source::Diagnostic;
+use abd_frontend::inspect::WrittenUnits;
 use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{
     Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
@@ -62,7 +65,8 @@ impl FrozenProblem {
         host.begin(Stage::Proving)?;
         let Solved { mut solution, attempts, .. } = search(environment, Options::default(), host)?;
         let diagnostics = script::run(&written.proofs, *is_weakened, &mut solution, host)?;
-        Ok(CheckedAnswers { diagnostics, attempts, ..CheckedAnswers::new(solution) })
+        let units = self.workspace.units.clone();
+        Ok(CheckedAnswers { diagnostics, attempts, units, ..CheckedAnswers::new(solution) })
     }
 }
 
@@ -91,6 +95,8 @@ pub struct CheckedAnswers<'theory> {
     /// The written proofs that fail.
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(super) attempts: Vec<Attempt>,
+    /// The units that figures are shown in.
+    pub(crate) units: Arc<WrittenUnits>,
     judgements: Vec<Result<Judgement, KernelError>>,
 }
 
@@ -129,6 +135,7 @@ impl<'theory> CheckedAnswers<'theory> {
             by_question: answers,
             diagnostics: Vec::new(),
             attempts: Vec::new(),
+            units: Arc::default(),
             judgements,
         }
     }
@@ -162,6 +169,11 @@ impl<'theory> CheckedAnswers<'theory> {
     pub fn assumptions(&self, question: QuestionId) -> Vec<String> {
         let bits = self.judgements[question].as_ref().map_or(0, |answers| answers.assumptions);
         assumption_names(self.environment.theory(), bits)
+    }
+
+    /// Whether an unsupported construct is why a question has no answer.
+    pub(crate) fn is_obstacle_opaque(&self, question: QuestionId) -> bool {
+        matches!(self.by_question[question].obstacle, Some(UnknownReason::Opaque(_)))
     }
 
     /// Why a question has no answer.

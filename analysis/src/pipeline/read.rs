@@ -1,9 +1,12 @@
 //! From paths and options to a block model, and from that to a problem.
 
+use std::sync::Arc;
+
 use abd_frontend::base::Code;
 use abd_frontend::base::input::{self, Format, Input};
 use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources, Span};
 use abd_frontend::elaborate::{self, CommandClaim, Elaboration, NotFound, Options, Rollup};
+use abd_frontend::inspect::WrittenUnits;
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
 use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::Problem;
@@ -37,6 +40,8 @@ pub struct Workspace {
     pub joins: Vec<elaborate::Join>,
     /// The flows of each entry of the parts tree.
     pub tree_flows: Vec<Vec<elaborate::TreeConnection>>,
+    pub remarks: elaborate::Remarks,
+    pub units: Arc<WrittenUnits>,
     /// What the elaborator is asked. A command may add to it before `elaborate`.
     pub options: Options,
     /// Empty until `elaborate`.
@@ -94,6 +99,11 @@ impl Workspace {
         }
     }
 
+    /// Whether a report would name elements of the block model, as it does for XMI and for `unknown`.
+    pub fn is_explained_by_blocks(&self) -> bool {
+        !self.remarks.obstacles.is_empty() || !self.files_of(Format::SysmlV1).is_empty()
+    }
+
     pub fn files_of(&self, format: Format) -> Vec<FileId> {
         let inputs = self.files.iter().filter(|input| input.format == format);
         inputs.flat_map(|input| input.files.iter().copied()).collect()
@@ -120,12 +130,18 @@ impl Workspace {
             self.link_rules = translation.link_rules;
             self.joins = translation.joins;
             self.tree_flows = translation.tree_flows;
+            self.remarks = translation.remarks;
+            let claims = self.options.claims.iter().map(|it| &it.expr);
+            let claims = claims.chain(self.options.attached.iter().map(|it| &it.expr));
+            let amounts = self.theories.amounts();
+            self.units = Arc::new(WrittenUnits::new(&self.blocks, &self.sources, claims, amounts));
             self.check_rollups();
         }
         if has_lost_its_roots {
             // A theory needs the symbols of the models that it imports, and no more was asked.
             problem.designs.clear();
             problem.claims.clear();
+            self.remarks = elaborate::Remarks::default();
             self.elaboration.tree_roots.clear();
         }
         let ontologies = self.files_of(Format::Owl);

@@ -102,6 +102,7 @@ fn select(
             name: "selectedAlternative".to_owned(),
             value: alternative.clone(),
             unit: String::new(),
+            scale: None,
         };
         // An alternative that is a variant would be named twice.
         optimum.choices.retain(|it| it.name != "self" || it.value != *alternative);

@@ -281,7 +281,7 @@ impl Line {
                 Some(at) => (point.path.clone(), point.alternatives[at].value.clone()),
                 None => (point.path.clone(), String::new()),
             };
-            settings.push(Setting { name, value, unit: String::new() });
+            settings.push(Setting { name, value, unit: String::new(), scale: None });
         }
         settings
     }

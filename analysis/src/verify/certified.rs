@@ -1,15 +1,18 @@
 //! An accepted certificate's answers. Everything here comes from the kernel's judgements, and from
 //! the names that the certificate gives to its questions.
 
-use abd_frontend::model::problem::QuestionId;
-use abd_kernel::{Judgement, Query, Question, Range, Term, Terms, Theory};
+use std::cell::LazyCell;
+
+use abd_frontend::model::problem::{ClaimKind, QuestionId};
+use abd_frontend::write::abd::Names;
+use abd_kernel::{Judgement, Op, Query, Question, Range, Term, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use crate::base::Interval;
-use crate::check::names::{unit_of, value_name};
-use crate::check::{Structures, Value};
-use crate::pipeline::assumption_names;
+use crate::base::{Interval, Scale};
+use crate::check::names::{formula_name, unit_of, value_name};
+use crate::check::{Margin, Structures, Value};
+use crate::pipeline::{FrozenProblem, assumption_names};
 use crate::verdict::{self, Verdict};
 
 #[derive(Clone, Serialize)]
@@ -36,6 +39,10 @@ pub struct Claim {
     pub subject: String,
     pub verdict: Verdict,
     pub assumptions: Vec<String>,
+    /// What the kernel judged, or the model's own words once the model is confirmed.
+    pub text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin: Option<Margin>,
     #[serde(skip)]
     pub question: QuestionId,
 }
@@ -65,6 +72,7 @@ impl Certified {
             let name = question.name.to_string();
             shown.designs.push(Design { name, consistent, structure: None, values: Vec::new() });
         }
+        let names = LazyCell::new(|| Names::new(t.declarations()));
         let mut diagrams = FxHashMap::default();
         for (question, (Question { name, query }, judgement)) in answers().enumerate() {
             let own = by_name.get(&(query.subject(), name)).map(|&at| &mut shown.designs[at]);
@@ -82,17 +90,26 @@ impl Certified {
                 (Query::Ranges { values, .. }, Some(own)) => {
                     own.add_values(t, values, verdict::ranges_of(outcome));
                 }
-                (&Query::Claim { subject, before, .. }, _) => {
+                (&Query::Claim { subject, assumption, goal, before }, _) => {
                     let answer = verdict::of_outcome(outcome);
                     let design = by_subject.get(&subject).map(|&at| &shown.designs[at]);
                     let buildable = design.map_or(shown.consistent, |design| design.consistent);
+                    let verdict = match before {
+                        Some(_) => verdict::of_assertion(answer),
+                        None => verdict::of_goal(answer, buildable),
+                    };
+                    let is_plain = *t.op(assumption) == Op::True;
+                    let formula = if is_plain { goal } else { t.implies(assumption, goal) };
+                    let has_margin = before.is_none() && verdict != Verdict::Vacuous;
+                    let next =
+                        theory.questions().get(question + 1).zip(judgements.get(question + 1));
+                    let next = next.filter(|it| has_margin && it.0.query.subject() == subject);
                     shown.claims.push(Claim {
+                        text: formula_name(t, formula).unwrap_or_else(|| names.print(t, formula)),
+                        margin: next.and_then(|(asked, it)| margin(t, goal, asked, it, verdict)),
                         name: name.to_string(),
                         subject: design.map(|design| design.name.clone()).unwrap_or_default(),
-                        verdict: match before {
-                            Some(_) => verdict::of_assertion(answer),
-                            None => verdict::of_goal(answer, buildable),
-                        },
+                        verdict,
                         assumptions: assumption_names(theory, judgement.assumptions),
                         question,
                     });
@@ -101,6 +118,28 @@ impl Certified {
             }
         }
         shown
+    }
+
+    /// Takes the words and the units of the model, whose questions the claims must have.
+    pub fn reword(&mut self, frozen: &FrozenProblem) {
+        let units = &frozen.workspace.units;
+        let mut texts = FxHashMap::default();
+        for claim in frozen.problem.claims.iter().filter(|it| !it.text.is_empty()) {
+            if let ClaimKind::Formal { question, .. } = claim.kind {
+                texts.insert(question, &claim.text);
+            }
+        }
+        for claim in &mut self.claims {
+            if let Some(&text) = texts.get(&claim.question) {
+                claim.text.clone_from(text);
+            }
+            if let Some(margin) = &mut claim.margin {
+                margin.scale = Scale::of_limit(units, "", &margin.unit, &margin.limit);
+            }
+        }
+        for value in self.designs.iter_mut().flat_map(|it| &mut it.values) {
+            value.scale = Scale::of_value(units, &value.name, &value.unit, &value.range);
+        }
     }
 
     /// These questions are only the formal part of their claims.
@@ -114,12 +153,44 @@ impl Certified {
     }
 }
 
+/// The margin that a question gives, if it asks for the slack of a goal's inequality and one side.
+fn margin(
+    t: &Terms<'_>,
+    goal: Term,
+    asked: &Question,
+    judgement: &Judgement,
+    verdict: Verdict,
+) -> Option<Margin> {
+    let Query::Ranges { values, .. } = &asked.query else { return None };
+    let (&[slack, limit], [slacks, limits]) = (&values[..], verdict::ranges_of(&judgement.outcome))
+    else {
+        return None;
+    };
+    let mut pending = vec![goal];
+    let mut seen = FxHashSet::default();
+    let mut is_of_goal = false;
+    while let Some(formula) = pending.pop() {
+        match t.view(formula) {
+            (Op::And, all) => pending.extend(all.iter().filter(|&&it| seen.insert(it))),
+            (Op::Implies, &[_, then]) => pending.push(then),
+            (Op::AtMost | Op::Less, &[low, high]) => {
+                is_of_goal |= t.difference(high, low) == slack && [low, high].contains(&limit);
+            }
+            _ => {}
+        }
+    }
+    let unit = unit_of(t, slack);
+    let slack = Margin::slack_of(Interval(slacks.clone()), verdict).filter(|_| is_of_goal)?;
+    let limit = Interval(limits.clone());
+    Some(Margin { slack, scale: Scale::coherent(&unit, &limit), unit, limit })
+}
+
 impl Design {
     fn add_values(&mut self, t: &Terms<'_>, values: &[Term], ranges: &[Range]) {
         let named = values.iter().zip(ranges).filter_map(|(&value, range)| {
             let name = value_name(t, value, &|_| false)?;
             let range = Interval(range.clone());
-            Some(Value { name, range, unit: unit_of(t, value) })
+            Some(Value::new(name, range, unit_of(t, value)))
         });
         let is_buildable = self.consistent != Verdict::Refuted;
         self.values.extend(named.filter(|value| is_buildable && !value.range.is_unbounded()));

@@ -172,6 +172,7 @@ impl Verification {
             claim.question = questions[claim.question];
         }
         shown.mark_prose(prose_questions(frozen));
+        shown.reword(frozen);
         self.left_out = left_out::of(frozen, &shown, None);
         self.confirmed_by = Some(Confirmation::Statement);
         self.shown = Some(shown);
@@ -191,6 +192,7 @@ impl Verification {
             Recheck::new(certified, checked, frozen, &report, questions);
         if contradicted.is_empty() {
             shown.mark_prose(prose_questions(frozen));
+            shown.reword(frozen);
             self.left_out = left_out::of(frozen, &shown, Some(&report));
             self.confirmed_by = Some(Confirmation::Verdicts);
             self.unconfirmed = unconfirmed;

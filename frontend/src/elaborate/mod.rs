@@ -32,6 +32,7 @@ mod options;
 mod outline;
 mod print;
 mod reason;
+mod remarks;
 mod reporter;
 mod signature;
 #[cfg(test)]
@@ -63,6 +64,7 @@ pub use outline::{
 };
 #[doc(hidden)]
 pub use print::{Pass, print_pass};
+pub use remarks::{ClaimOutline, Clause, GroupMember, Obstacle, Remarks, Waiver};
 
 /// All that comes of a model.
 #[derive(Debug, Default)]
@@ -77,6 +79,7 @@ pub struct Translation {
     pub joins: Vec<Join>,
     /// The flows of each entry of `Elaboration::tree`, each from its first end to its second.
     pub tree_flows: Vec<Vec<TreeConnection>>,
+    pub remarks: Remarks,
 }
 
 /// What the model means, with the designs and claims that `options` ask for.

@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Obstacle;
 use super::reason::Reason;
 use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
@@ -15,6 +16,7 @@ pub struct Reporter<'a> {
     seen: RefCell<FxHashSet<(&'static str, Span)>>,
     diagnostics: RefCell<Vec<Diagnostic>>,
     entries: RefCell<Vec<Entry>>,
+    obstacles: RefCell<FxHashMap<String, Obstacle>>,
 }
 
 impl<'a> Reporter<'a> {
@@ -24,6 +26,7 @@ impl<'a> Reporter<'a> {
             seen: RefCell::default(),
             diagnostics: RefCell::default(),
             entries: RefCell::default(),
+            obstacles: RefCell::default(),
         }
     }
 
@@ -34,6 +37,11 @@ impl<'a> Reporter<'a> {
     /// An entry for each reason that was explained.
     pub fn take_entries(&self) -> Vec<Entry> {
         self.entries.take()
+    }
+
+    /// The place of each reason, by the words that `place_of` gave for it.
+    pub fn take_obstacles(&self) -> FxHashMap<String, Obstacle> {
+        self.obstacles.take()
     }
 
     /// Rules out a later diagnostic with this code and place, and tells whether there was none.
@@ -119,6 +127,10 @@ impl<'a> Reporter<'a> {
             Reason::Limit(_) => "a limit on size",
             Reason::Outer(_) => "a value of an owner that is not in the subject",
         };
-        format!("{what} ({})", self.words.place(self.span_of(reason)))
+        let span = self.span_of(reason);
+        let words = format!("{what} ({})", self.words.place(span));
+        let obstacle = Obstacle { span, is_error: matches!(reason, Reason::Error(_)) };
+        self.obstacles.borrow_mut().entry(words.clone()).or_insert(obstacle);
+        words
     }
 }

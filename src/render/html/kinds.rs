@@ -1,24 +1,30 @@
 //! The parts tree, as one record for each kind of part. The page unfolds it as far as it is asked.
 
-use abd_analysis::base::{Interval, Location};
+use abd_analysis::base::{Interval, Location, one_line};
 use abd_analysis::check::Value;
 use abd_analysis::parts::shares::{self, Shares};
 use abd_analysis::pipeline::{CheckedAnswers, FrozenProblem};
 use abd_analysis::verdict::Verdict;
 use abd_frontend::base::source::Span;
-use abd_frontend::elaborate::{TreeEntry, TreeSlot};
+use abd_frontend::elaborate::{TreeConnection, TreeEntry, TreeSlot};
+use abd_frontend::inspect::Elements;
 use rayon::prelude::*;
-
-use abd_frontend::elaborate::TreeConnection;
 use serde::Serialize;
 
 use super::diagram::{Blocks, Links};
+
+/// The most characters of documentation for one part.
+const TEXT_WIDTH: usize = 600;
 
 #[derive(Serialize)]
 pub struct Kind<'a> {
     name: &'a str,
     #[serde(rename = "type")]
     type_name: String,
+    /// Its nearest definitions, and the documentation of the first that has any.
+    generals: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
     place: String,
     /// It may have parts that are not listed.
     open: bool,
@@ -52,6 +58,9 @@ struct Member<'a> {
     others: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     subsets: Vec<&'a str>,
+    /// Its own documentation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
 }
 
 /// What a diagram needs of a member.
@@ -94,6 +103,7 @@ pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<K
     let outline = &frozen.workspace.elaboration;
     let sources = &frozen.workspace.sources;
     let flows = &frozen.workspace.tree_flows;
+    let elements = Elements::new(&frozen.workspace.blocks, sources);
     // Any bound is true of what cannot be built, so none is shown.
     let mut is_empty = vec![false; outline.tree.len()];
     for (&design, &kind) in &outline.design_entries {
@@ -119,7 +129,10 @@ pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<K
                 let range = Interval::of_count(&answers.range(entry.ranges, index));
                 (!is_empty[at]).then(|| range.multiplicity())
             };
+            let definitions = elements.definitions_at(entry.span);
             Kind {
+                generals: definitions.iter().map(|it| it.0).collect(),
+                text: definitions.iter().find_map(|it| it.1).map(|it| one_line(it, TEXT_WIDTH)),
                 name: &entry.name,
                 type_name: entry.type_name(),
                 place: Location::new(sources, entry.span).to_string(),
@@ -127,7 +140,7 @@ pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<K
                 parts: count(0),
                 values: described(&values[at]),
                 assumptions: answers.assumptions(entry.ranges),
-                members: members(entry, count),
+                members: members(entry, &elements, count),
                 connections: wires(&outline.tree, flows, at)
                     .map(|(it, is_flow)| (&*it.name, &*it.ends, is_flow))
                     .collect(),
@@ -142,10 +155,14 @@ pub fn all<'a>(frozen: &'a FrozenProblem, answers: &CheckedAnswers<'_>) -> Vec<K
 /// The name and the bounds of each value.
 pub fn described(values: &[Value]) -> Vec<[String; 2]> {
     let bounded = values.iter().filter(|value| !value.range.is_unbounded());
-    bounded.map(|value| [value.name.clone(), value.range.describe(&value.unit)]).collect()
+    bounded.map(|value| [value.name.clone(), value.describe()]).collect()
 }
 
-fn members<'a>(entry: &'a TreeEntry, count: impl Fn(usize) -> Option<String>) -> Vec<Member<'a>> {
+fn members<'a>(
+    entry: &'a TreeEntry,
+    elements: &Elements<'_>,
+    count: impl Fn(usize) -> Option<String>,
+) -> Vec<Member<'a>> {
     let variants = entry.variants.iter();
     let variants = variants.map(|(name, kind)| Member {
         name,
@@ -162,6 +179,7 @@ fn members<'a>(entry: &'a TreeEntry, count: impl Fn(usize) -> Option<String>) ->
             count: count(slot.count),
             others: count(slot.remainder).filter(|_| slot.remainder != slot.count),
             subsets: slot.subsets.iter().map(|&at| &*entry.slots[at].name).collect(),
+            text: elements.documentation_at(slot.span).map(|it| one_line(it, TEXT_WIDTH)),
         }))
         .collect()
 }

@@ -28,9 +28,13 @@ const HEAD: &str = include_str!("page/head.html");
 const STYLE: &str = include_str!("page/style.css");
 const SCRIPT: &str = concat!(
     include_str!("page/elements.js"),
+    include_str!("page/addresses.js"),
     include_str!("page/diagrams.js"),
     include_str!("page/designs.js"),
     include_str!("page/claims.js"),
+    include_str!("page/requirements.js"),
+    include_str!("page/search.js"),
+    include_str!("page/sections.js"),
     include_str!("page/main.js"),
 );
 
@@ -74,7 +78,10 @@ pub fn page(
         diagnostics,
         record,
     };
-    let plain = super::check::text(report, Length::Short, Page::plain());
+    let mut plain = super::check::text(report, Length::Short, Page::plain());
+    if let Some(findings) = findings.filter(|it| !it.conflicts.is_empty()) {
+        plain = format!("{}\n{plain}", super::requirements::conflicts(findings, Page::plain()));
+    }
     format!(
         "{HEAD}<style>\n{STYLE}</style>\n<body>\n\
         <noscript><p>Scripts are off, so this is the report in brief.</p><pre>{}</pre></noscript>\n\

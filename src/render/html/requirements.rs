@@ -1,12 +1,12 @@
 //! The requirements as a tree, with what `abd requirements` finds of each.
 
-use abd_analysis::requirements::report::{Conflict, Decomposition, Entry, Findings};
+use abd_analysis::requirements::report::{Conflict, Decomposition, Entry, Findings, Subsumption};
 use abd_analysis::verdict::{Status, Verdict};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::verdicts::Claim;
-use crate::render::wording::decomposition_remarks;
+use crate::render::wording::{common_cause, decomposition_remarks};
 
 #[derive(Serialize)]
 pub struct Requirements<'a> {
@@ -14,6 +14,9 @@ pub struct Requirements<'a> {
     all: Vec<Requirement<'a>>,
     conflicts: &'a [Conflict],
     all_conflicts_found: bool,
+    common_cause: Option<String>,
+    in_every_conflict: &'a [String],
+    subsumptions: &'a [Subsumption],
 }
 
 #[derive(Serialize)]
@@ -26,6 +29,8 @@ struct Requirement<'a> {
     unsupported: Option<&'a str>,
     is_assigned: bool,
     is_top: bool,
+    /// It follows from the laws alone.
+    is_trivial: bool,
     claims: Vec<Claim<'a>>,
     children: Vec<usize>,
     /// Whether its children imply it, and what more there is to say of that.
@@ -56,6 +61,7 @@ impl<'a> Requirements<'a> {
                     verdict: entry.satisfied,
                     unsupported: entry.unsupported.as_deref(),
                     is_assigned: entry.assigned,
+                    is_trivial: entry.trivial,
                     is_top: listed(&entry.parents).is_empty(),
                     claims: entry.satisfaction.iter().map(Claim::new).collect(),
                     children: listed(&entry.children),
@@ -64,6 +70,9 @@ impl<'a> Requirements<'a> {
                 .collect(),
             conflicts: &findings.conflicts,
             all_conflicts_found: findings.all_conflicts_found,
+            common_cause: common_cause(findings, |name| name.rsplit("::").next().unwrap_or(name)),
+            in_every_conflict: &findings.in_every_conflict,
+            subsumptions: &findings.subsumptions,
         }
     }
 }

@@ -5,8 +5,8 @@ use abd_analysis::requirements::report::{Entry, Findings};
 use abd_analysis::verdict::Verdict;
 use rustc_hash::FxHashMap;
 
+use crate::render::figures::describe_margin;
 use crate::render::table::{Cell, Table};
-use crate::render::wording::describe_margin;
 
 const HEADINGS: [&str; 23] = [
     "requirement",

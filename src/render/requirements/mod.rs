@@ -6,15 +6,17 @@ mod matrix;
 use std::fmt::Display;
 
 use abd_analysis::base::{Length, counted, one_line};
+use abd_analysis::check::Claim;
 use abd_analysis::check::names::title;
 use abd_analysis::requirements::report::{Conflict, Decomposition, Entry, Findings, Subsumption};
 use abd_analysis::verdict::Verdict::{self, Proved, Refuted, Unknown};
 
+use crate::render::alike::{Alike, gathered};
 use crate::render::check::write_troubles;
 use crate::render::diagnostic::write_diagnostics;
 use crate::render::ledger::write_not_checked;
-use crate::render::page::{BOLD, FAINT, Page};
-use crate::render::wording::{assuming, claim_remarks, decomposition_remarks, tally};
+use crate::render::page::{BOLD, FAINT, Page, VERDICT_WIDTH};
+use crate::render::wording::{assuming, claim_remarks, common_cause, decomposition_remarks, tally};
 
 pub use matrix::matrix;
 
@@ -36,14 +38,7 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
     let current: Vec<&Entry> =
         findings.requirements.iter().filter(|it| it.latest || is_lookup).collect();
 
-    writer.section("Conflicts", &findings.conflicts, Writer::conflict);
-    if !findings.all_conflicts_found {
-        writer
-            .page
-            .gap()
-            .in_colour_of(Unknown, "The search did not rule out other conflicts.")
-            .end();
-    }
+    writer.conflicts(findings);
     let mut splits: Vec<_> =
         current.iter().filter_map(|&it| Some((it, it.decomposition.as_ref()?))).collect();
     splits.sort_by_key(|(_, split)| split.verdict().rank());
@@ -78,6 +73,13 @@ pub fn text(findings: &Findings, is_lookup: bool, length: Length, page: Page) ->
     }
     write_not_checked(&mut writer.page, &findings.report.not_checked, length);
     writer.page.gap().styled(BOLD, summary(findings, &current, &splits, redundant.len())).end();
+    writer.page.finish()
+}
+
+/// Only the conflicts.
+pub fn conflicts(findings: &Findings, page: Page) -> String {
+    let mut writer = Writer { page, length: Length::Short, package: package(findings) };
+    writer.conflicts(findings);
     writer.page.finish()
 }
 
@@ -164,13 +166,39 @@ impl Writer<'_> {
         self.page.remarks(remarks);
     }
 
-    fn conflict(&mut self, conflict: &Conflict) {
+    fn conflicts(&mut self, findings: &Findings) {
+        let common = &findings.in_every_conflict;
+        if let Some(remark) = common_cause(findings, |name| self.short(name)) {
+            self.page.gap().styled(BOLD, remark).end();
+            self.constraints(&findings.conflicts[0], |name| common.contains(name));
+        }
+        self.section("Conflicts", &findings.conflicts, |this, it| this.conflict(it, common));
+        if !findings.all_conflicts_found {
+            let remark = "The search did not rule out other conflicts.";
+            self.page.gap().in_colour_of(Unknown, remark).end();
+        }
+    }
+
+    /// The constraints of `common` have been quoted already.
+    fn conflict(&mut self, conflict: &Conflict, common: &[String]) {
         let names = self.list(&conflict.between);
         let doubt =
             (conflict.minimal != Proved).then(|| "fewer of them may conflict too".to_owned());
         let line = format!("no {} can meet {names}", self.short(&conflict.subject));
         self.page.labelled(Refuted, "conflict").put(line).end();
+        self.constraints(conflict, |name| !common.contains(name));
         self.page.remarks(doubt.into_iter().chain(assuming(&conflict.assumptions)));
+    }
+
+    fn constraints(&mut self, conflict: &Conflict, is_wanted: impl Fn(&String) -> bool) {
+        let quoted = conflict.between.iter().zip(&conflict.constraints);
+        let quoted: Vec<String> = quoted
+            .filter(|(name, _)| is_wanted(name))
+            .map(|(name, it)| format!("{}: {}  {}", self.short(name), it.text, it.location))
+            .collect();
+        let (shown, rest) = self.length.cut(&quoted, NAMES_SHOWN);
+        self.page.remarks(shown);
+        self.page.count_rest(VERDICT_WIDTH, rest, "constraint");
     }
 
     fn decomposition(&mut self, &(entry, split): &(&Entry, &Decomposition)) {
@@ -212,11 +240,14 @@ impl Writer<'_> {
         let name = self.short(&entry.record.name);
         let words = entry.record.expression.as_ref().or(entry.record.text.as_ref());
         let text = words.into_iter().map(|text| one_line(text, TEXT_WIDTH));
-        for claim in &entry.satisfaction {
+        let said = |claim: &Claim| (claim.verdict, claim_remarks(claim));
+        for Alike { first: claim, others } in gathered(&entry.satisfaction, said) {
             // That a design leaves open what nobody claims of it needs no example.
             let lines =
                 if entry.assigned || claim.verdict != Verdict::Open { usize::MAX } else { 1 };
-            let line = title(name, self.short(&claim.subject));
+            let subjects: Vec<_> =
+                [claim].into_iter().chain(others).map(|it| &it.subject).collect();
+            let line = title(name, &self.list(&subjects));
             self.item(claim.verdict, line, claim_remarks(claim).into_iter().take(lines));
         }
         if entry.satisfaction.is_empty() {

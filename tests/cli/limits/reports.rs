@@ -83,7 +83,8 @@ fn the_diagrams_of_one_page() {
 #[test]
 fn the_evidence_on_one_page() {
     for count in [200, 201] {
-        let claimed = |at| format!("part c{at} : Cart; satisfy limit by c{at};");
+        let claimed =
+            |at| format!("part c{at} : Cart {{ attribute n = {at}; }} satisfy limit by c{at};");
         let page = page(&(CART.to_owned() + &each(count - 1, claimed)));
         assert_eq!(page["claims"].as_array().unwrap().len(), count);
         assert_eq!(["claims", "designs"].map(|list| having(&page[list], "evidence")), [200; 2]);

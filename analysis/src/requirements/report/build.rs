@@ -10,14 +10,17 @@ use rustc_hash::FxHashSet;
 
 use super::domain::named;
 use super::{Conflict, Decomposition, Entry, Fault, Findings, Identifier, Record, Subsumption};
-use crate::base::Location;
-use crate::check::{Claim, Report, counterexample};
+use crate::base::{Location, one_line};
+use crate::check::{Claim, Declaration, Report, counterexample};
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::requirements::RequirementQuestions;
 use crate::requirements::builder::{DecompositionQuestions, Directions, SubsumptionQuestion};
 use crate::requirements::ids::DesignId;
 use crate::verdict::Verdict::{self, Open, Proved, Refuted, Unknown, Vacuous};
 use crate::verdict::{self, Implication, Status};
+
+/// The most characters quoted from a requirement that is in a conflict.
+const CONSTRAINT_WIDTH: usize = 160;
 
 impl Findings {
     pub fn new(
@@ -43,6 +46,8 @@ impl Findings {
         let claimed = requirements.iter().filter(|entry| entry.assigned && entry.latest);
         report.claims = claimed.flat_map(|entry| entry.satisfaction.iter().cloned()).collect();
 
+        let mut common = conflicts.get(1).map_or_else(Vec::new, |it| it.between.to_vec());
+        common.retain(|at| conflicts.iter().all(|it| it.between.contains(at)));
         let all_conflicts_found =
             asked.table.has_all_conflicts && conflicts.len() == asked.table.conflicts.len();
         let compared = match (conflicts.is_empty(), all_conflicts_found) {
@@ -63,9 +68,11 @@ impl Findings {
                         it.rests.iter().map(|&rest| answers.verdict(rest)),
                     ),
                     assumptions: answers.assumptions(it.question),
+                    constraints: it.between.iter().map(|&at| builder.constraint(at)).collect(),
                 })
                 .collect(),
             all_conflicts_found,
+            in_every_conflict: builder.names(&common),
             subsumptions: builder.subsumptions(&requirements),
             all_pairs_compared: asked.table.has_all_subsumptions,
             integrity: builder.integrity(),
@@ -103,6 +110,15 @@ impl Doubt {
 impl Builder<'_> {
     fn names(&self, ids: &[RequirementId]) -> Vec<String> {
         ids.iter().map(|&at| self.records[at].name.clone()).collect()
+    }
+
+    fn constraint(&self, at: RequirementId) -> Declaration {
+        let record = &self.records[at];
+        let text = record.expression.as_ref().or(record.text.as_ref());
+        Declaration {
+            text: one_line(text.map_or("", |it| it), CONSTRAINT_WIDTH),
+            location: Location::new(&self.frozen.workspace.sources, record.span),
+        }
     }
 
     fn subject(&self, design: DesignId) -> String {

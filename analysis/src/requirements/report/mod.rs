@@ -8,7 +8,7 @@ use abd_frontend::model::requirements::RequirementId;
 use serde::Serialize;
 
 use crate::base::Location;
-use crate::check::{Claim, Counterexample, Report};
+use crate::check::{Claim, Counterexample, Declaration, Report};
 use crate::verdict::{Status, Verdict};
 
 pub use lookup::Lookup;
@@ -22,6 +22,8 @@ pub struct Findings {
     pub conflicts: Vec<Conflict>,
     /// Whether the search showed that there is no other minimal conflict.
     pub all_conflicts_found: bool,
+    /// The requirements that are in each of several conflicts.
+    pub in_every_conflict: Vec<String>,
     pub subsumptions: Vec<Subsumption>,
     /// Whether every two requirements that share a parameter were compared.
     pub all_pairs_compared: bool,
@@ -155,6 +157,8 @@ pub struct Conflict {
     /// Whether the others can hold together without each one.
     pub minimal: Verdict,
     pub assumptions: Vec<String>,
+    /// What each of `between` says.
+    pub constraints: Vec<Declaration>,
 }
 
 #[derive(Debug, Serialize)]

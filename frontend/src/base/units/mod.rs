@@ -162,6 +162,28 @@ pub fn symbol(dimension: Dimension) -> String {
     }
 }
 
+/// A number and its unit, as a text has them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Amount {
+    pub number: Rational,
+    pub symbol: String,
+    pub unit: Unit,
+}
+
+/// A symbol for a unit that has lost its name, such as `mm`.
+pub(crate) fn name_of(wanted: &Unit) -> Option<String> {
+    if wanted.dimension == Dimension::NONE {
+        return None;
+    }
+    let metric = table::METRIC.iter().flat_map(|(names, _)| {
+        ["k", "m", "c", "M", "G", "μ", "n", ""].map(|prefix| format!("{prefix}{}", names[0]))
+    });
+    let plain = table::PLAIN.iter().map(|(names, _)| names[0].to_owned());
+    let mut names = std::iter::once(symbol(wanted.dimension)).chain(metric).chain(plain);
+    names.find(|name| unit(name).as_ref() == Some(wanted))
+}
+
 /// A temperature scale whose zero is not absolute zero.
 fn scale(name: &str) -> Option<Unit> {
     let (_, step, zero) = table::SCALES.iter().find(|(names, ..)| names.contains(&name))?;

@@ -7,6 +7,7 @@ mod joins;
 mod ledger;
 mod taint;
 mod tree;
+mod waivers;
 
 use abd_kernel::{Op, Query, Sort, Term};
 use rustc_hash::FxHashMap;
@@ -18,7 +19,7 @@ use super::encode::encode;
 use super::flatten::FlatModel;
 use super::inline::{Goal, Goals, Inlined, Logic, Statement};
 use super::signature::Signature;
-use super::{Elaboration, Options, Resolved, Stated, Translation, TreeConnection};
+use super::{Elaboration, Options, Remarks, Resolved, Stated, Translation, TreeConnection};
 use crate::model::blocks::ElementId;
 use crate::model::problem::{
     Claim, ClaimKind, Design, Details, Margin, QuestionId, Structure, ValueName,
@@ -59,7 +60,7 @@ pub fn ask<'a>(
         tree_flows: Vec::new(),
     };
 
-    let Goals { mut designs, claims, requirements, connected } = inlined.goals;
+    let Goals { mut designs, claims, requirements, connected, outlines } = inlined.goals;
     let mut ordered: Vec<_> =
         options.roots.iter().filter_map(|root| designs.remove_entry(root)).collect();
     ordered.extend(designs);
@@ -86,6 +87,11 @@ pub fn ask<'a>(
         symbols.used.clone().into_iter().map(|id| symbols.configuration(id)).collect();
     elaboration.members = core.model.ids().filter_map(|id| symbols.as_member(id)).collect();
     let not_checked = ledger(resolved, &symbols, &inlined.read_rules);
+    let remarks = Remarks {
+        claims: outlines,
+        obstacles: resolved.reporter.take_obstacles(),
+        waivers: waivers::waivers(resolved, &symbols.used, &ordered),
+    };
     crate::base::threads::discard((inlined.facts, assumed.facts));
     Translation {
         problem: symbols.problem,
@@ -95,6 +101,7 @@ pub fn ask<'a>(
         link_rules: inlined.link_rules,
         joins,
         tree_flows,
+        remarks,
     }
 }
 
@@ -229,7 +236,7 @@ impl Asker<'_> {
         let kind = if self.core[id].category.is_object() {
             ClaimKind::Structure(structure)
         } else {
-            ClaimKind::Unsupported(format!("`{subject}` is no structure"))
+            ClaimKind::Unsupported(format!("`{subject}` is not a part, an item or a port"))
         };
         let span = self.core.model[id].span;
         let design = self.indices.get(&id).copied();

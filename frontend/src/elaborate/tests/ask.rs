@@ -346,11 +346,11 @@ fn only_a_structure_has_structural_claims() {
         design N
           instance of 'N (as designed)'
         claim `true` in N
-          unknown: a claim about `N`, which is no structure (claim:1)
+          unknown: a claim about `N`, which is not a part, an item or a port (claim:1)
         claim `design` in N
-          unknown: `N` is no structure
-        not checked: unsupported construct a claim about `N`, which is no structure
-        claim:1: warning[unsupported]: not supported: a claim about `N`, which is no structure
+          unknown: `N` is not a part, an item or a port
+        not checked: unsupported construct a claim about `N`, which is not a part, an item or a port
+        claim:1: warning[unsupported]: not supported: a claim about `N`, which is not a part, an item or a port
     "#]];
     check(Pass::Ask, model, expected);
 }

@@ -349,7 +349,7 @@ fn a_usage_in_a_package_gives_its_size_to_what_is_bound_to_it() {
         A::s: part [4] of spares
         A::o: part [1] of one
         A::both: part [any]
-        m:2: warning[unsupported]: not supported: this value for an object
+        m:2: warning[unsupported]: not supported: a part or an item that is bound to a computed value
     "#]];
     check(Pass::Core, model, expected);
 }

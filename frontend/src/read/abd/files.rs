@@ -10,6 +10,7 @@ use crate::base::Code;
 use crate::base::files::FileKind;
 use crate::base::input::{self, Format, Input};
 use crate::base::source::{Diagnostic, FileId, Sources};
+use crate::base::units::Amount;
 
 /// The parsed theories of a run, in the order they are to be read.
 #[derive(Debug, Default)]
@@ -55,6 +56,11 @@ impl Theories {
             |import: &Name| Code::Input.error(import.span, "this theory cannot import another");
         diagnostics.extend(file.imports.iter().map(refused));
         self.files.push((id, file));
+    }
+
+    /// Some of the amounts that they write.
+    pub fn amounts(&self) -> impl Iterator<Item = &Amount> {
+        self.files.iter().flat_map(|(_, file)| &file.amounts)
     }
 
     pub fn is_empty(&self) -> bool {

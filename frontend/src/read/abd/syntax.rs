@@ -4,6 +4,7 @@ use abd_kernel::{Dimension, Op, Rational, Sort, TypeRole};
 
 use crate::base::source::Span;
 use crate::base::tails::Scope;
+use crate::base::units::Amount;
 use crate::model::problem::Structure;
 use crate::model::requirements::{self, LinkKind};
 
@@ -58,6 +59,8 @@ pub(super) struct File {
     pub scope: Scope,
     pub imports: Vec<Name>,
     pub declarations: Vec<(Span, Declaration)>,
+    /// Its first amounts, for the units of a report.
+    pub amounts: Vec<Amount>,
 }
 
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 // The pictures: block diagrams and connections at the places laid out for them, and bars.
 
 /** The most that a diagram shrinks to fit before it scrolls. */
-const MIN_SCALE = 0.7;
+const MIN_SCALE = 0.9;
 
 function canvas(layout, label, children) {
   const corners = layout.centres.flatMap(([x, y], at) =>
@@ -10,8 +10,14 @@ function canvas(layout, label, children) {
   const [left, top] = [0, 1].map((axis) => Math.min(...points.map((point) => point[axis])) - 4);
   const [across, down] = [left, top].map((from, axis) => Math.max(...points.map((point) => point[axis])) + 4 - from);
   const size = { viewBox: `${left} ${top} ${across} ${down}`, width: across, style: { minWidth: `${across * MIN_SCALE}px` } };
-  return html("div.canvas", svg("svg", { role: "group", "aria-label": label }, size, children));
+  const frame = html("div.canvas", svg("svg", { role: "group", "aria-label": label }, size, children));
+  overflows.observe(frame);
+  return [frame, html("p.cue", "← Scroll sideways for the rest →")];
 }
+
+const overflows = new ResizeObserver((entries) => {
+  for (const { target } of entries) target.classList.toggle("overflows", target.scrollWidth > target.clientWidth + 1);
+});
 
 const ruler = document.createElement("canvas").getContext("2d");
 const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
@@ -25,29 +31,24 @@ function clipped(text, width, font) {
   return `${characters.join("")}…`;
 }
 
-/** A box with a name over a type. `enter` is what choosing it does. */
-function box(layout, at, { name, type, classes = "", enter }) {
+/** A box with a name over a type. `href` is where choosing it leads, and `isFull` says that it has parts. */
+function box(layout, at, { name, type = "", classes = "", href = "", isFull = false }) {
   const [[x, y], width, height] = [layout.centres[at], layout.widths[at], layout.box_height];
-  const press = (event) => {
-    if (!["Enter", " "].includes(event.key)) return;
-    event.preventDefault();
-    enter();
-  };
   const isMarked = classes.includes("marked");
-  return svg(`g.box.${classes}`, { transform: `translate(${x - width / 2} ${y - height / 2})` },
-    enter && { role: "button", tabindex: 0, click: enter, keydown: press },
+  return svg(`${href ? "a" : "g"}.box.${classes}`, { transform: `translate(${x - width / 2} ${y - height / 2})` },
+    href !== "" && { href },
     svg("title", type ? `${name} : ${type}` : name, isMarked && " (in the clash)"),
     svg("rect", { width, height, rx: classes.includes("port") ? height / 2 : 4 }),
     svg("text.name", { x: 12, y: type ? 17 : 25 }, clipped(name, width - 26, "600 12.5px")),
-    type && svg("text.type", { x: 12, y: 32 }, clipped(type, width - 26, "11.5px")),
-    (enter || isMarked) && svg("text.sign", { x: width - 6, y: 25 }, isMarked ? "✕" : "›"));
+    type !== "" && svg("text.type", { x: 12, y: 32 }, clipped(type, width - 26, "11.5px")),
+    (isFull || isMarked) && svg("text.sign", { x: width - 6, y: 25 }, isMarked ? "✕" : "›"));
 }
 
 const hasInside = (kind) => kind.members.length > 0 || kind.connections.length > 0;
 const typeOf = (name, kind) => ([name.trim(), "(untyped)"].includes(kind.type.trim()) ? "" : kind.type);
 
-/** `enter` takes the members on the way down to the box that is chosen. */
-function blockDiagram(name, root, blocks, enter) {
+/** `linkTo` takes the members on the way down to a box, and gives its address. */
+function blockDiagram(name, root, blocks, linkTo) {
   const layout = contents.layouts[blocks.layout];
   const half = layout.widths[0] / 2;
   const mark = (at) => (blocks.marked?.includes(at) ? "marked" : "");
@@ -58,7 +59,7 @@ function blockDiagram(name, root, blocks, enter) {
     const [kind, path] = [contents.kinds[member.kind], [...nodes[owner].path, member]];
     nodes.push({ kind, path });
     const type = [typeOf(member.name, kind), member.subsets && `in ${member.subsets.join(", ")}`].filter(Boolean).join(", ");
-    boxes.push(box(layout, at, { name: member.name, type, classes: mark(at), enter: hasInside(kind) && (() => enter(path)) }));
+    boxes.push(box(layout, at, { name: member.name, type, classes: mark(at), href: linkTo(path), isFull: hasInside(kind) }));
     const [[fromX, fromY], [toX, toY]] = [layout.centres[owner], layout.centres[at]];
     const start = fromX + half;
     lines.push(svg(`g.line.${member.is_variant ? "variant" : ""}`,
@@ -97,8 +98,11 @@ function anchored(layout, route) {
 
 const wireText = ([, ends, isFlow]) => ends.join(isFlow ? " → " : " – ");
 
-/** A port where a line meets a part, and an arrow if a flow ends there. `from` is the point before. */
-function terminal([x, y], [, fromY], step, isPart, wires) {
+/** The most width of a port's name. */
+const PORT_WIDTH = 64;
+
+/** A port where a line meets a part, and an arrow if a flow ends there. `hasRoom` tells if a name fits at a point. */
+function terminal([x, y], [, fromY], step, isPart, wires, hasRoom) {
   const steps = wires.flatMap(([, ends]) => ends).map((end) => end.split(".")).filter(([first]) => first === step);
   const ports = [...new Set(steps.filter((end) => isPart && end.length > 1).map((end) => end[1]))];
   const receives = wires.some(([, ends, isFlow]) => isFlow && ends[1].split(".")[0] === step);
@@ -107,20 +111,24 @@ function terminal([x, y], [, fromY], step, isPart, wires) {
   return [
     receives && svg("path.arrow", { d: `M${x} ${tip}l-4 ${8 * away}h8z` }),
     ports.length > 0 && svg("rect.port", { x: x - 4, y: y - 4, width: 8, height: 8 }),
-    ports.length > 0 && svg("text.port", { x: x + 7, y: y + 4 + 9 * away }, clipped(ports.join(", "), 64, "10.5px")),
+    ports.length > 0 && hasRoom(x, y) && svg("text.port", { x: x + 7, y: y + 4 + 9 * away }, clipped(ports.join(", "), PORT_WIDTH, "10.5px")),
   ];
 }
 
-function connectionDiagram(name, kind, marked, enter) {
+function connectionDiagram(name, kind, marked, linkTo) {
   const layout = contents.layouts[kind.links.layout];
   const boxes = kind.links.boxes.map((step, at) => {
     const member = kind.members.find((one) => one.name === step);
     if (!member) return box(layout, at, { name: step, classes: "port" });
     const inner = contents.kinds[member.kind];
-    return box(layout, at, { name: step, type: typeOf(step, inner), enter: hasInside(inner) && (() => enter([member])) });
+    return box(layout, at, { name: step, type: typeOf(step, inner), href: linkTo([member]), isFull: hasInside(inner) });
   });
+  const routes = layout.routes.map((route) => anchored(layout, route));
+  const ends = routes.flatMap((route) => [route[0], route.at(-1)]);
+  // The list under the diagram has the names that would run into the next port.
+  const hasRoom = (x, y) => !ends.some(([otherX, otherY]) => otherY === y && otherX > x && otherX < x + PORT_WIDTH + 11);
   const lines = kind.links.lines.map((numbers, at) => {
-    const route = anchored(layout, layout.routes[at]);
+    const route = routes[at];
     // Every other point is between two rows of boxes, where there is room for a label.
     const [x, y] = route[1];
     const label = numbers.slice(0, 2).map((number) => number + 1).join(", ") + (numbers.length > 2 ? "…" : "");
@@ -131,8 +139,8 @@ function connectionDiagram(name, kind, marked, enter) {
     return svg(`g.line.link.${numbers.some((number) => marked.includes(number)) ? "marked" : ""}`,
       svg("title", numbers.map((number) => `${number + 1}. ${wireText(kind.connections[number])}`).join("\n")),
       svg("path", { d: curve(route) }),
-      terminal(route[0], route[1], from, isPart(from), wires),
-      terminal(route.at(-1), route.at(-2), to, isPart(to), wires),
+      terminal(route[0], route[1], from, isPart(from), wires, hasRoom),
+      terminal(route.at(-1), route.at(-2), to, isPart(to), wires, hasRoom),
       svg("rect", { x: x - width / 2, y: y - 8.5, width, height: 17, rx: 8.5 }),
       svg("text", { x, y: y + 3.7 }, label));
   });
@@ -147,16 +155,15 @@ function stretch(classes, from, to) {
 }
 
 /** Solid as far as every implementation reaches, and hatched as far as one may. */
-function sharesChart(kind, { total, rows, unbounded, name }, enter) {
+function sharesChart(kind, { total, rows, unbounded, name, is_sum: isSum }, linkTo) {
   const ends = (row) => [approximate(row.min, 0), approximate(row.max, Infinity)];
   const all = [total, ...rows].flatMap(ends);
   const scale = Math.max(...all.filter(Number.isFinite)) * (all.includes(Infinity) ? 1.15 : 1);
   const line = (row) => {
     const [least, most] = ends(row).map((end) => end / scale);
     const [member, count] = row.member ? [kind.members[row.member[0]], row.member[1]] : [];
-    const canEnter = member && hasInside(contents.kinds[member.kind]);
     return html(`div.share.${row === total ? "total" : member ? "" : "rest"}`,
-      html("span", canEnter ? html("button.link", { click: () => enter([member]) }, row.label) : row.label,
+      html("span", member ? html("a", { href: linkTo([member]) }, row.label) : row.label,
         member && count !== "1" && html("span.faint", ` × ${count}`)),
       html("span.bar", { "aria-hidden": true }, stretch("sure", 0, least),
         most === Infinity ? stretch("maybe.off-right", least, Math.min(least + 0.13, 1)) : stretch("maybe", least, most)),
@@ -166,7 +173,9 @@ function sharesChart(kind, { total, rows, unbounded, name }, enter) {
     html("div.shares", [total, ...rows].map(line)),
     html("p.note", `Each bar is a count times the ${name} of one part. `,
       [total, ...rows].some((row) => row.min !== row.max) && "Hatching is the rest of its proved range. ",
-      unbounded > 0 && `Not drawn: ${counted(unbounded, "usage")} with no known ${name}.`),
+      unbounded > 0 && `Not drawn: ${counted(unbounded, "usage")} with no known ${name}. `,
+      rows.at(-1).label === "the rest" && "The rest is the total less these parts.",
+      !isSum && `The parts do not add up to the total, as the model does not define this ${name} as their sum.`),
   ];
 }
 

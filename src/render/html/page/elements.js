@@ -8,16 +8,18 @@ const options = JSON.parse(record.options);
 /** How many items of a list are built at a time. */
 const BATCH = 50;
 
-/** Each verdict's tone, its mark for print without colour, and its meaning. */
+/** Each verdict's tone, and its mark for print without colour. */
 const VERDICTS = {
-  refuted: ["bad", "✕", "No implementation meets it."],
-  vacuous: ["bad", "✕", "Its subject cannot be built, or its assumptions never hold."],
-  open: ["warn", "!", "Some implementation fails it."],
-  unknown: ["warn", "?", "The tool could not decide it."],
-  proved: ["good", "✓", "Every implementation meets it."],
-  given: ["plain", "–", "Asserted by the model, and taken on trust."],
-  informal: ["plain", "–", "Prose, in whole or in part, which a person must judge."],
+  refuted: ["bad", "✕"],
+  vacuous: ["bad", "✕"],
+  open: ["warn", "!"],
+  unknown: ["warn", "?"],
+  proved: ["good", "✓"],
+  given: ["plain", "–"],
+  informal: ["plain", "–"],
 };
+
+const meanings = new Map(contents.glossary.flatMap(([, entries]) => entries));
 
 function fill(node, classes, children) {
   if (classes.length) node.setAttribute("class", classes.join(" "));
@@ -48,6 +50,15 @@ function svg(selector, ...children) {
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const tone = (verdict) => VERDICTS[verdict][0];
+const isFailure = ({ verdict }) => ["bad", "warn"].includes(tone(verdict));
+
+/** A term of art, which links to its meaning. */
+function term(name) {
+  return meanings.has(name) ? html("a.term", { href: address("term", name), title: meanings.get(name) }, name) : name;
+}
+
+const commas = (items) => items.flatMap((item, at) => (at ? [", ", item] : [item]));
+const assuming = (names) => names.length > 0 && html("span", "assuming ", commas(names.map(term)));
 
 /** A bound as a float, to draw with. No figure that is shown passes through here. */
 function approximate(exact, unbounded) {
@@ -57,7 +68,7 @@ function approximate(exact, unbounded) {
 
 function badge(verdict, words = verdict) {
   const mark = html("span", { "aria-hidden": true }, VERDICTS[verdict][1]);
-  return html(`span.badge.${tone(verdict)}`, { title: words === verdict ? VERDICTS[verdict][2] : "" }, mark, words);
+  return html(`span.badge.${tone(verdict)}`, { title: meanings.get(words) ?? "" }, mark, words);
 }
 
 /** A qualified name as its owners and its last step. An expression is all one step. */
@@ -93,30 +104,66 @@ function fold(selector, summary, body, isOpen = false) {
   return node;
 }
 
-/** Fills a container with the first items of a list, and a button for more. */
+/** Moves the focus to any element, and leaves the page where it is. */
+function focusOn(node) {
+  const target = node.matches("details") ? node.firstChild : node;
+  if (target.tabIndex < 0) target.tabIndex = -1;
+  target.focus({ preventScroll: true });
+}
+
+/** Fills a container with the first items of a list, and a button for more. `nodeOf` builds up to an item. */
 function batched(container, items, build, size = BATCH) {
-  let shown = 0;
-  const button = html("button", { click: () => show(Math.max(size, shown)) });
+  const nodes = [];
+  const button = html("button", { click: () => focusOn(show(Math.max(size, nodes.length))[0]) });
   const more = html(container.tagName === "UL" ? "li.more" : "div.more", button);
   const show = (count) => {
-    const batch = items.slice(shown, shown + count).map((item, at) => build(item, shown + at));
-    more.before(...batch);
-    shown += batch.length;
-    button.textContent = `${(items.length - shown).toLocaleString("en")} more`;
-    if (shown < items.length) return;
-    if (document.activeElement === button) fill(batch[0], [], [{ tabindex: -1 }]).focus();
-    more.remove();
+    const batch = items.slice(nodes.length, nodes.length + count).map((item, at) => build(item, nodes.length + at));
+    for (const node of batch) {
+      more.before(node);
+      nodes.push(node);
+    }
+    button.textContent = `${(items.length - nodes.length).toLocaleString("en")} more`;
+    if (nodes.length >= items.length) more.remove();
+    return batch;
   };
   more.showAtMost = show;
+  container.nodeOf = (item) => {
+    const at = items.indexOf(item);
+    if (at >= nodes.length) show(at + 1 - nodes.length);
+    return nodes[at];
+  };
   container.append(more);
   show(size);
   return container;
 }
 
+/** A text in which what stands between backticks is code. */
+const withCode = (text) => text.split(/`([^`]*)`/).map((piece, at) => (at % 2 ? html("code", piece) : piece));
+
+/** The items in groups, of which `keyOf` gives the same. */
+function gathered(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return [...groups.values()];
+}
+
+/** Sentences from the text report. One that starts with spaces belongs to the one before. */
+function remarkList(remarks, mood = "") {
+  const line = (remark) => {
+    const words = remark.trim().replace(/^(?:it|its|the|fails|holds|no|nothing|for|misses|margin|help:|in|each|one|an?) /, sentence);
+    return html(`p.${remark.startsWith(" ") ? "detail" : ""}.${/misses|fails when/.test(remark) ? mood : ""}`, withCode(words), ".");
+  };
+  return remarks.length > 0 && html("div.remarks", remarks.map(line));
+}
+
 /** A list of terms and what they are, from pairs. Those with nothing to say are left out. */
 function facts(pairs) {
   const rows = pairs.filter((pair) => pair?.[1]);
-  return rows.length > 0 && html("dl", rows.map(([term, text]) => [html("dt", term), html("dd", text)]));
+  return rows.length > 0 && html("dl", rows.map(([name, text]) => [html("dt", name), html("dd", text)]));
 }
 
 /** What `abd explain` prints: paragraphs, each with a heading. */

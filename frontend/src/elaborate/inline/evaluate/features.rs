@@ -39,7 +39,9 @@ impl Evaluator<'_> {
                 false if self.is_case(holder) => {
                     unsupported(format!("what the action `{name}` computes"), span)
                 }
-                false => unsupported(format!("`{name}`, which is no structure"), span),
+                false => {
+                    unsupported(format!("`{name}`, which is not a part, an item or a port"), span)
+                }
             };
         };
         if [feature.root_feature, feature.id()]

@@ -139,9 +139,10 @@ impl Evaluator<'_> {
             Category::Inlined => {
                 self.open_frame(&just(id), Some(&scope.instance), span).map(Value::Instance)
             }
-            Category::Ignored => {
-                unsupported(format!("`{}`, which is no structure", self.words.name(id)), span)
-            }
+            Category::Ignored => unsupported(
+                format!("`{}`, which is not a part, an item or a port", self.words.name(id)),
+                span,
+            ),
             _ => Ok(self.stand_for(id, Instance::unplaced(just(id), None))),
         }
     }

@@ -3,14 +3,20 @@
 use std::rc::Rc;
 
 use abd_kernel::Term;
+use rustc_hash::FxHashMap;
 
 use super::{Evaluator, Instance, Logic, Polarity, Scope, Value};
 use crate::base::source::Span;
 use crate::elaborate::core::CoreModel;
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::reason::{Reason, Result, unsupported};
+use crate::elaborate::remarks::id_of;
+use crate::elaborate::{Clause, GroupMember};
 use crate::model::blocks::{ElementId, Kind, Role};
 use crate::model::wording::{Quote, conjunction};
+
+/// The most clauses that are kept of one member of a group.
+const MAX_CLAUSES: usize = 1000;
 
 /// What a requirement assumes and requires of one subject.
 #[derive(Default)]
@@ -22,6 +28,8 @@ pub struct Contract {
     pub has_prose: bool,
     /// Its required constraints, in the source's words.
     pub texts: Vec<Quote>,
+    /// For reports: the clauses of each of `required` that has been taken apart.
+    pub clauses: Vec<(Term, Vec<Clause>)>,
 }
 
 impl Contract {
@@ -29,6 +37,26 @@ impl Contract {
         let [assumed, required] = [&self.assumed, &self.required].map(|it| logic.all(it.clone()));
         (!self.required.is_empty()).then(|| logic.implies(assumed, required))
     }
+
+    /// Clauses that together say all that it requires.
+    pub fn take_clauses(&mut self) -> Vec<Clause> {
+        let mut known: FxHashMap<Term, Vec<Clause>> = FxHashMap::default();
+        for (formula, clauses) in std::mem::take(&mut self.clauses) {
+            known.entry(formula).or_default().extend(clauses);
+        }
+        let mut all = Vec::new();
+        for &formula in &self.required {
+            match known.get_mut(&formula) {
+                Some(clauses) => all.append(clauses),
+                None => all.push(clause(formula, String::new())),
+            }
+        }
+        all
+    }
+}
+
+fn clause(formula: Term, text: String) -> Clause {
+    Clause { member: None, conditions: Vec::new(), formula, text }
 }
 
 impl Evaluator<'_> {
@@ -127,14 +155,21 @@ impl Evaluator<'_> {
             if this.core[id].kind == Kind::Constraint && !this.core.is_requirement(id) {
                 let formula = this.condition(&instance, Polarity::Neither, span);
                 if !matches!(formula, Ok(None)) {
-                    contract.texts.append(&mut constraint_quotes(this.core, id));
+                    let mut quotes = constraint_quotes(this.core, id);
+                    if let Ok(Some(formula)) = formula {
+                        let own = clause(formula, conjunction(&quotes));
+                        contract.clauses.push((formula, vec![own]));
+                    }
+                    contract.texts.append(&mut quotes);
                 }
                 return formula;
             }
             let mut inner = this.read_requirement(&instance, span)?;
             contract.has_prose |= inner.has_prose;
             contract.texts.append(&mut inner.texts);
-            Ok(inner.formula(this.logic()))
+            let formula = inner.formula(this.logic());
+            contract.clauses.extend(formula.map(|it| (it, this.clauses_of_member(id, inner))));
+            Ok(formula)
         });
         match formula {
             Ok(Some(formula)) => contract.required.push(formula),
@@ -142,6 +177,26 @@ impl Evaluator<'_> {
             Err(reason) => contract.required.push(self.absorb(reason)?),
         }
         Ok(())
+    }
+
+    /// The clauses of a member of a group, each under what the member assumes.
+    fn clauses_of_member(&self, id: ElementId, mut contract: Contract) -> Vec<Clause> {
+        let named = self.model[id].references.as_ref().and_then(|path| path.last().copied());
+        let element = &self.model[named.unwrap_or(id)];
+        let member = GroupMember {
+            name: self.words.name(named.unwrap_or(id)).to_owned(),
+            id: id_of(self.model, named.unwrap_or(id)),
+            span: element.span,
+            has_prose: contract.has_prose,
+        };
+        let mut clauses = contract.take_clauses();
+        // Groups that share members may have exponentially many clauses.
+        clauses.truncate(MAX_CLAUSES);
+        for clause in &mut clauses {
+            clause.member.get_or_insert_with(|| member.clone());
+            clause.conditions.extend(&contract.assumed);
+        }
+        clauses
     }
 
     /// An assumption that cannot be read weakens the goal, which can then only be proved without

@@ -249,7 +249,7 @@ impl<'a> FactBuilder<'a> {
         {
             self.emit_unsupported(
                 about,
-                Reason::new("this value for an object", value.expr.span),
+                Reason::new("a part or an item that is bound to a computed value", value.expr.span),
                 basis,
             );
         }

@@ -213,7 +213,9 @@ impl<'a> FactBuilder<'a> {
                         {
                             eval.equate_objects([copy, &given], &[feature], span)
                         }
-                        _ => unsupported("this value for an object", span),
+                        _ => {
+                            unsupported("a part or an item that is bound to a computed value", span)
+                        }
                     }
                 })
             }

@@ -9,7 +9,7 @@ mod requirements;
 use std::collections::BTreeMap;
 
 use abd_kernel::{Op, SymbolKind, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Evaluator, Polarity, Scope, Site, constraint_quotes};
 use super::facts::{Assertion, Assertions};
@@ -18,7 +18,8 @@ use crate::elaborate::configure::{Graph, PortFinder};
 use crate::elaborate::core::{CoreModel, just};
 use crate::elaborate::fact::{Fact, Subject};
 use crate::elaborate::reason::{Reason, unsupported};
-use crate::elaborate::{Connected, Options, Resolved};
+use crate::elaborate::remarks::{id_of, lineage};
+use crate::elaborate::{ClaimOutline, Clause, Connected, Options, Resolved};
 use crate::model::blocks::{BlockModel, ElementId, Expr, Kind, Role, is_outermost};
 use crate::model::problem::Structure;
 use crate::model::wording::{Wording, conjunction};
@@ -31,6 +32,8 @@ pub struct Goals {
     /// One for each of `Options::requirements`.
     pub requirements: Vec<Goal>,
     pub connected: Vec<Connected>,
+    /// By the index of the claim.
+    pub outlines: FxHashMap<usize, ClaimOutline>,
 }
 
 pub struct Goal {
@@ -119,6 +122,7 @@ impl Goals {
                     &attached.text,
                     &attached.expr,
                 );
+                builder.outline(Some(attached.requirement), Vec::new());
             }
         }
         for nest in &plan.requirements {
@@ -126,6 +130,7 @@ impl Goals {
         }
         for claim in &options.claims {
             builder.draft_expression(claim.root, claim.text.clone(), &claim.text, &claim.expr);
+            builder.outline(None, Vec::new());
         }
         if options.require.contains(&Structure::Connected) {
             let mut finder = PortFinder::new(resolved.flat, graph);
@@ -157,6 +162,22 @@ impl GoalBuilder<'_, '_> {
             self.add_design(design, true);
         }
         self.goals.claims.push(goal);
+    }
+
+    /// Records how the last claim was written, while its evaluation is still at hand.
+    fn outline(&mut self, requirement: Option<ElementId>, clauses: Vec<Clause>) {
+        let t = self.eval.terms();
+        let limits = self.eval.context.limits.iter();
+        let lower = limits.filter(|&(&formula, limit)| t.args(formula).first() == Some(limit));
+        let model = self.model;
+        let text = |id| lineage(model, id).find_map(|it| model[it].text.as_deref());
+        let outline = ClaimOutline {
+            id: requirement.and_then(|id| id_of(model, id)),
+            documentation: requirement.and_then(text).map(str::to_owned),
+            clauses,
+            lower_limits: lower.map(|(&formula, _)| formula).collect(),
+        };
+        self.goals.outlines.insert(self.goals.claims.len() - 1, outline);
     }
 
     fn failed(&self, reason: &Reason) -> Statement {
@@ -321,7 +342,10 @@ impl GoalBuilder<'_, '_> {
             })
         } else {
             unsupported(
-                format!("a claim about `{}`, which is no structure", self.words.name(root)),
+                format!(
+                    "a claim about `{}`, which is not a part, an item or a port",
+                    self.words.name(root)
+                ),
                 span,
             )
         };

@@ -9,6 +9,7 @@ use abd_kernel::Term;
 use super::{Goal, GoalBuilder, Statement};
 use crate::base::Code;
 use crate::base::source::Span;
+use crate::elaborate::Clause;
 use crate::elaborate::configure::{Check, Edge, Graph, Nest, Satisfy, Setting};
 use crate::elaborate::core::{Category, just};
 use crate::elaborate::inline::evaluate::{Contract, Evaluator, Fold, Instance, Scope, Value};
@@ -25,6 +26,7 @@ struct Reader {
     split: Option<[Term; 3]>,
     has_prose: bool,
     texts: Vec<Quote>,
+    clauses: Vec<Clause>,
     has_assumptions: bool,
     /// The formula that is wanted is that the assumptions fail, and not that the requirement is met.
     wants_exemption: bool,
@@ -55,7 +57,8 @@ impl Reader {
         if core[context].category.is_object() && !is_inside || context == id {
             return self.read_subjects(eval, id, if owner.is_some() { &around } else { &instance });
         }
-        let subject = unsupported("a subject that is no structure", core.model[id].span);
+        let subject =
+            unsupported("a subject that is not a part, an item or a port", core.model[id].span);
         self.read_one(eval, id, &around, Some(subject))
     }
 
@@ -150,6 +153,7 @@ impl Reader {
         }
         let formula = contract.formula(logic);
         self.has_assumptions |= !contract.assumed.is_empty();
+        self.clauses = contract.take_clauses();
         self.split =
             formula.map(|it| [it, logic.all(contract.assumed), logic.all(contract.required)]);
         self.has_prose = contract.has_prose;
@@ -269,6 +273,7 @@ impl GoalBuilder<'_, '_> {
                 statement,
                 before: None,
             });
+            self.outline(Some(satisfy.requirement), reader.clauses);
         }
         let references = satisfy.inherited.references.iter();
         let mut unasked: Vec<_> =
@@ -312,6 +317,10 @@ impl GoalBuilder<'_, '_> {
         let body = read(self.eval, reader);
         let is_of_members =
             matches!((&body, reader.split), (Ok(body), Some([whole, ..])) if *body != whole);
+        if is_of_members {
+            // They are of the last subject only.
+            reader.clauses.clear();
+        }
         let mut statement = self.conclude(body, reader, design, self.model[satisfy.id].span);
         // Asked of several subjects, it is vacuous if none of them ever meets its assumptions.
         if let Statement::Formal { assumption, .. } = &mut statement

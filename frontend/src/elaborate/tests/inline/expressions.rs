@@ -589,11 +589,11 @@ fn a_value_outside_the_subject_must_be_fixed() {
         goal `1 [smidgen] == 1` of A
           unsupported: the unit `smidgen`, which has no definition (claim:1)
         goal `act.t == 1` of A
-          unsupported: `act`, which is no structure (claim:1)
+          unsupported: `act`, which is not a part, an item or a port (claim:1)
         claim:1: warning[unsupported]: not supported: `soft` of `other`, which is not fixed and not in the subject
         claim:1: warning[unsupported]: not supported: all the members of `spares`, a usage in a package
         claim:1: warning[unsupported]: not supported: the unit `smidgen`, which has no definition
-        claim:1: warning[unsupported]: not supported: `act`, which is no structure
+        claim:1: warning[unsupported]: not supported: `act`, which is not a part, an item or a port
     "#]];
     check(Pass::Inline, model, expected);
 }

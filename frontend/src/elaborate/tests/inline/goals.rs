@@ -350,13 +350,13 @@ fn a_satisfy_needs_a_requirement_and_a_structure() {
         goal `van` of car
           unsupported: a `satisfy` of `van`, which is no requirement (m:4)
         goal `r` of boil
-          unsupported: a subject that is no structure (m:5)
+          unsupported: a subject that is not a part, an item or a port (m:5)
         goal `r` of r in (satisfy r)
           unsupported: an error (m:6)
         m:3: error[swapped]: the sides of this `satisfy` are swapped: `r` is the requirement, and `van` is not
         m:6: error[unresolved]: cannot find `missing`
         m:4: warning[unsupported]: not supported: a `satisfy` of `van`, which is no requirement
-        m:5: warning[unsupported]: not supported: a subject that is no structure
+        m:5: warning[unsupported]: not supported: a subject that is not a part, an item or a port
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -240,13 +240,13 @@ fn a_value_for_an_object_that_is_not_read_is_unsupported() {
     let expected = expect![[r#"
         w
           is W
-          unsupported existence: this value for an object (m:1)
+          unsupported existence: a part or an item that is bound to a computed value (m:1)
         alias1
           is w
         A
           unsupported values of A::r: `all W` (m:2)
         m:2: warning[unsupported]: not supported: `all W`
-        m:1: warning[unsupported]: not supported: this value for an object
+        m:1: warning[unsupported]: not supported: a part or an item that is bound to a computed value
     "#]];
     check(Pass::Inline, model, expected);
 }
@@ -414,10 +414,10 @@ fn a_list_that_repeats_a_part_or_names_a_value_is_not_a_union() {
           a has exactly 1
           asserts count(x.twice) = 2
           unsupported types of A::twice: the type of what is bound to another owner's object (m:2)
-          unsupported existence: this value for an object (m:2)
-          unsupported existence: this value for an object (m:2)
-        m:2: warning[unsupported]: not supported: this value for an object
-        m:2: warning[unsupported]: not supported: this value for an object
+          unsupported existence: a part or an item that is bound to a computed value (m:2)
+          unsupported existence: a part or an item that is bound to a computed value (m:2)
+        m:2: warning[unsupported]: not supported: a part or an item that is bound to a computed value
+        m:2: warning[unsupported]: not supported: a part or an item that is bound to a computed value
     "#]];
     check(Pass::Inline, model, expected);
 }

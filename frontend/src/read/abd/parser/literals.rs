@@ -5,11 +5,14 @@ use abd_kernel::{Dimension, Rational};
 use super::{Parsed, Parser};
 use crate::base::notation::is_reserved;
 use crate::base::source::Span;
-use crate::base::units::Unit;
+use crate::base::units::{Amount, Unit};
 use crate::base::{Code, units};
 use crate::read::abd::lexer::Kind;
 
-impl Parser<'_> {
+/// The most amounts of one file that are kept with their units.
+const MAX_AMOUNTS: usize = 2000;
+
+impl<'a> Parser<'a> {
     fn number(&mut self) -> Parsed<Rational> {
         if self.token().kind != Kind::Number {
             return Err(self.expected("a number"));
@@ -55,7 +58,12 @@ impl Parser<'_> {
         let alone = units::difference_symbol(name).filter(|_| !matches!(before, Some("+" | "-")));
         let span = self.since(first);
         self.warnings.extend(alone.map(|symbol| units::difference_warning(span, symbol)));
-        Ok((&(&value * &unit.factor) + &unit.offset, unit.dimension))
+        let coherent = &(&value * &unit.factor) + &unit.offset;
+        let dimension = unit.dimension;
+        if self.amounts.len() < MAX_AMOUNTS {
+            self.amounts.push(Amount { number: value, symbol: name.to_owned(), unit });
+        }
+        Ok((coherent, dimension))
     }
 
     /// `[J/(kg*K)]`
@@ -82,7 +90,7 @@ impl Parser<'_> {
         self.unit(self.since(first))
     }
 
-    fn text_at(&self, span: Span) -> &str {
+    fn text_at(&self, span: Span) -> &'a str {
         &self.text[span.start as usize..span.end as usize]
     }
 

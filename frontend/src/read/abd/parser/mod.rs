@@ -13,6 +13,7 @@ use super::lexer::{Kind, Token, tokens, unquoted};
 use super::syntax::{Expr, File, Name};
 use crate::base::notation::is_reserved;
 use crate::base::source::{Diagnostic, FileId, Span};
+use crate::base::units::Amount;
 use crate::base::{Code, with_stack};
 pub(super) use declarations::KEYWORDS;
 
@@ -30,7 +31,7 @@ pub(super) fn parse(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>)
     let mut parser = Parser::new(text, file);
     let parsed = parser.file(diagnostics);
     diagnostics.append(&mut parser.warnings);
-    parsed
+    File { amounts: parser.amounts, ..parsed }
 }
 
 /// A whole text as one expression.
@@ -57,12 +58,22 @@ struct Parser<'a> {
     /// False where square brackets hold a multiplicity.
     takes_index: bool,
     warnings: Vec<Diagnostic>,
+    amounts: Vec<Amount>,
 }
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, file: FileId) -> Self {
         let tokens = tokens(text);
-        Self { text, file, tokens, at: 0, nesting: 0, takes_index: true, warnings: Vec::new() }
+        Self {
+            text,
+            file,
+            tokens,
+            at: 0,
+            nesting: 0,
+            takes_index: true,
+            warnings: Vec::new(),
+            amounts: Vec::new(),
+        }
     }
 
     fn token(&self) -> Token {
