@@ -281,7 +281,7 @@ fn a_generalisation_set_parts_and_covers_its_subtypes() {
     assert_eq!(with("isDisjoint='true'", ""), ["refuted", "proved", "proved"]);
     assert_eq!(with("isCovering='true'", ""), ["proved", "refuted", "proved"]);
     let raft = class("Raft", &[&general("Craft")]);
-    assert_eq!(with("isCovering='true'", &raft), ["unknown"; 3]);
+    assert_eq!(with("isCovering='true'", &raft), ["proved", "unknown", "proved"]);
 }
 
 #[test]

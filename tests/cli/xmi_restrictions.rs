@@ -114,3 +114,81 @@ fn english_that_names_no_property_is_prose() {
     expect(&block("m == Valve-M45"), "", "unknown", &[]);
     expect(&block("mas <= 5"), "", "unknown", &[]);
 }
+
+#[test]
+fn the_objects_in_a_property_are_a_set_already() {
+    let model = |held: &str, more: &str, body: &str| {
+        let items = property("items", held, &format!("lower='0' upper='*' {more}"));
+        [class("A", &[items, rule(body, "OCL")]), class("B", &[])]
+    };
+    let claims = [("size(items) == 2", "proved")];
+    expect(&model("B", "", "size(set(self.items)) = 2"), "", "proved", &claims);
+    expect(&model("B", "", "items->asSet()->size() = 2"), "", "proved", &claims);
+    let claims = [("size(items) == 2", "unknown")];
+    expect(&model("Real", "", "size(set(items)) = 2"), "", "unknown", &claims);
+    expect(&model("B", "isUnique='false'", "size(set(items)) = 2"), "", "unknown", &claims);
+}
+
+/// `Craft` is covered by `Car`, which has a part, and by `Boat`. `A` is a craft that is neither.
+fn covered_craft(in_craft: &str, in_boat: &str) -> Vec<String> {
+    let arrow = "<generalization general='Craft' generalizationSet='S'/>";
+    let own = [property("n", "Real", "default='2'"), property("free", "Real", "")].concat();
+    vec![
+        class("Craft", &[in_craft.into()]),
+        class("Wheel", &[]),
+        class("Car", &[arrow.into(), property("wheel", "Wheel", "")]),
+        class("Boat", &[arrow.into(), in_boat.into()]),
+        class("A", &["<generalization general='Craft'/>".into(), own]),
+        "<packagedElement xmi:type='uml:GeneralizationSet' xmi:id='S' isCovering='true'/>".into(),
+    ]
+}
+
+#[test]
+fn an_heir_outside_a_covering_set_can_be_built_if_one_subtype_asks_nothing() {
+    let draught = property("draught", "Real", "");
+    let claims = [("n == 2", "proved"), ("free == 1", "unknown"), ("self istype Boat", "unknown")];
+    expect(&covered_craft("", &draught), "", "proved", &claims);
+    expect(&covered_craft(&property("m", "Real", ""), &draught), "", "proved", &claims);
+}
+
+#[test]
+fn an_heir_outside_a_covering_set_is_unknown_if_a_subtype_could_change_it() {
+    let claims = [("n == 2", "unknown")];
+    let ruled = property("draught", "Real", "") + &rule("draught < draught", "OCL");
+    expect(&covered_craft("", &ruled), "", "unknown", &claims);
+    expect(&covered_craft("", &property("keel", "Wheel", "")), "", "unknown", &claims);
+    expect(&covered_craft(&property("m", "Real", "default='1'"), ""), "", "unknown", &claims);
+    let mut twice = covered_craft("", "<generalization general='Wheel' generalizationSet='T'/>");
+    twice.push(
+        "<packagedElement xmi:type='uml:GeneralizationSet' xmi:id='T' isDisjoint='true'/>".into(),
+    );
+    expect(&twice, "", "unknown", &claims);
+}
+
+#[test]
+fn a_value_that_is_equated_to_a_lost_name_is_unknown() {
+    let block = |more: &str, others: &str| {
+        let own = [property("w", "Real", more), property("free", "Real", "")].concat();
+        [class("A", &[own, rule("self.w == Aisle.breadth", "OCL"), others.into()])]
+    };
+    expect(&block("", ""), "", "proved", &[("w == 1", "unknown"), ("free == 1", "open")]);
+    expect(&block("default='2'", ""), "", "unknown", &[]);
+    for other in ["w <= 3", "w == Lane.breadth", "free == Aisle.breadth + 1"] {
+        expect(&block("", &rule(other, "OCL")), "", "unknown", &[]);
+    }
+    expect(&block("", &property("breadth", "Real", "default='1'")), "", "unknown", &[]);
+    expect(&[&block("", "")[..], &[class("Aisle", &[])]].concat(), "", "unknown", &[]);
+}
+
+#[test]
+fn a_lost_name_may_give_the_length_of_a_list() {
+    let model = |least: &str, more: &str| {
+        let items = property("items", "Real", &format!("lower='{least}' upper='n'"));
+        let list = class("List", &[property("n", "Real", ""), items, more.into()]);
+        let own = [property("list", "List", ""), rule("Plan.rank == list.n", "OCL")];
+        [class("A", &own), list.replace("uml:Class", "uml:DataType")]
+    };
+    expect(&model("n", ""), "", "proved", &[("list.n == 1", "unknown")]);
+    expect(&model("2", ""), "", "unknown", &[]);
+    expect(&model("n", &rule("n <= 3", "OCL")), "", "unknown", &[]);
+}

@@ -150,7 +150,8 @@ impl<'b, 'a> Builder<'b, 'a> {
         own.opening = self.survey.opening(classes);
         let openness = own.opening.map_or(own.key.openness, |it| it.openness.max(own.key.openness));
         let holed: Classes = classes.iter().filter_map(|&class| core[class].holed).collect();
-        own.is_closed = openness != Openness::Open && holed.is_empty();
+        own.is_closed =
+            openness != Openness::Open && holed.is_empty() && core.unmet_cover(classes).is_none();
         let is_settled = openness == Openness::Closed && !is_product_line(core, classes);
         // A type that is missing may override any default but those that are declared under it.
         let untyped: Classes = holed.into_iter().filter(|it| classes.contains(it)).collect();

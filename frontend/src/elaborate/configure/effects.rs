@@ -11,7 +11,7 @@ use super::overrides::Overrides;
 use super::wiring::{Wiring, through_end};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel, Ownership, Treatment};
-use crate::elaborate::flatten::FlatModel;
+use crate::elaborate::flatten::{FlatModel, original};
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, holder, is_outermost, subtree};
 use crate::model::ledger::Construct;
 
@@ -25,6 +25,7 @@ pub struct Effect {
 
 const FLOW: &str = "the value that a flow carries";
 const IN_BEHAVIOUR: &str = "an assertion in a state or an action";
+const LOST_NAME: &str = "an equation with a name that the model lacks";
 const END_TYPE: &str = "what a connection asks of its end";
 
 #[derive(Default)]
@@ -87,6 +88,9 @@ impl Finder<'_, '_> {
             } else if core[id].kind == Kind::Binding {
                 self.note_bound_end(id);
             }
+        }
+        for &[class, rule, feature] in model.unread_equations() {
+            self.add(class, Effect { origin: rule, what: LOST_NAME, target: Some(feature) });
         }
         self.note_cases();
         self.note_writes();
@@ -176,7 +180,7 @@ impl Finder<'_, '_> {
                 || !self.flow_targets.insert((owner, path.clone()))
         } else {
             let sent = source.last().map(|&it| core[it].classes.clone()).unwrap_or_default();
-            says_more(core, &core[target].classes, &sent)
+            says_more(core, &core[target].classes, &sent) && !takes_anything(core, flow, target)
         };
         self.add(
             owner,
@@ -254,6 +258,24 @@ impl Finder<'_, '_> {
             }
         }
     }
+}
+
+/// Whether a flow cannot clash with its target. A part or a port with no direction only says where
+/// something arrives. Then only its rules and its fixed values could object, and not to a message.
+fn takes_anything(core: &CoreModel<'_>, flow: ElementId, target: ElementId) -> bool {
+    let is_fixed =
+        |it: ElementId| core.model[it].direction.is_none() && !core.model[it].is_reference;
+    let is_piece = core[target].ownership == Ownership::Part || core[target].kind == Kind::Port;
+    let restricts = |it: ElementId| {
+        let is_given = core[it].category == Category::Value && core[it].binding.is_some();
+        core[it].role == Role::Asserted
+            || (is_given || core[it].kind == Kind::Binding) && core.behaviour_around(it).is_none()
+    };
+    let is_message = core.model.construct(original(core, flow)) == Some(Construct::Message);
+    is_piece
+        && is_fixed(target)
+        && core.redefined(target).all(is_fixed)
+        && (is_message || !contents(core, target).into_iter().any(restricts))
 }
 
 /// Whether a redefinition of a step on the way to `target` may give `target` a value: by redefining

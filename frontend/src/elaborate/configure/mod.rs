@@ -19,6 +19,7 @@ mod chains;
 mod computed;
 mod effects;
 mod graph;
+mod idle;
 mod inherited;
 mod itemised;
 mod opaque;

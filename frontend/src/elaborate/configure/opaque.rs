@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::chains::LooseEnd;
 use super::effects::{Effect, Finder, has_values};
+use super::idle::needs_if_idle;
 use super::wiring::{declared_in, has_error, through_end};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel};
@@ -13,6 +14,7 @@ use crate::model::ledger::Construct;
 
 const UNREAD: &str = "what a connection does to its ends";
 const LOST: &str = "what a binding or a flow with an error reaches";
+const JOINED: &str = "the members that an inner connection needs";
 const BOUND: &str = "a default that a connection binds";
 
 impl Finder<'_, '_> {
@@ -26,16 +28,25 @@ impl Finder<'_, '_> {
         let all_ends = self.flat.features(&[id]);
         let all_ends = all_ends.iter().filter(|it| core[it.id()].role == Role::End);
         let is_flow = |it| core.model.construct(it) == Some(Construct::Flow);
-        let may_clash = all_ends.count() > ends.len() && acts(core, id)
+        let inner = declared_in(core, id)
+            .filter(|&it| core[it].kind == Kind::Connection && core[it].role != Role::Variant);
+        let unfollowed = inner.chain(Some(id).filter(|_| all_ends.count() > ends.len()));
+        let needs: Option<Vec<_>> = unfollowed
+            .filter(|&it| acts(core, it))
+            .map(|it| needs_if_idle(self.flat, it))
+            .collect();
+        let may_clash = needs.is_none()
             || lineage.iter().any(|&it| has_error(core, it))
             || core[id].definitions.iter().any(|it| families.contains(it))
             || declared_in(core, id).any(|member| hides_links(core, member))
-            || declared_in(core, id).any(|member| {
-                is_flow(member) && has_error(core, member)
-                    || core[member].kind == Kind::Connection
-                        && core[member].role != Role::Variant
-                        && acts(core, member)
-            });
+            || declared_in(core, id).any(|member| is_flow(member) && has_error(core, member));
+        for needed in needs.into_iter().flatten().flatten() {
+            for (_, path) in &ends {
+                if let Some((owner, _)) = self.locate(id, path) {
+                    self.add(owner, Effect { origin: id, what: JOINED, target: Some(needed) });
+                }
+            }
+        }
         let mut holes = lineage.iter().flat_map(|&it| &core.model[it].holes);
         if may_clash || holes.any(|hole| hole.kind == HoleKind::MissingType) {
             for (_, path) in &ends {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::CoreModel;
 use crate::base::with_stack;
-use crate::model::blocks::{BlockModel, ById, ElementId, Role, enclosing, is_outermost};
+use crate::model::blocks::{BlockModel, ById, Cover, ElementId, Role, enclosing, is_outermost};
 
 /// Up to this many elements are compared in pairs, and more by marking their ancestors.
 const FEW: usize = 8;
@@ -59,6 +59,12 @@ impl CoreModel<'_> {
     /// Every element, after all that it specialises.
     pub fn order(&self) -> &[ElementId] {
         &self.lineage.order
+    }
+
+    /// A covering set that is not asserted, and of whose subtypes these classes have none.
+    pub fn unmet_cover(&self, classes: &[ElementId]) -> Option<&Cover> {
+        let has = |class: &ElementId| self.any_is_a(classes, *class);
+        self.model.covers().iter().find(|it| has(&it.general) && !it.subtypes.iter().any(has))
     }
 
     pub fn depth(&self, id: ElementId) -> u32 {

@@ -98,7 +98,7 @@ impl FlatModel<'_> {
     }
 
     /// How many of the things at this end are linked to each thing at the others.
-    fn linked(&self, end: &Feature) -> Bounds {
+    pub fn linked(&self, end: &Feature) -> Bounds {
         let core = self.core;
         let declarations = core.ancestry(&end.declarations, |it| core[it].role == Role::End);
         let stated = declarations.iter().filter_map(|&it| core.model[it].multiplicity.as_ref());

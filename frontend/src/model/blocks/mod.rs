@@ -28,7 +28,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::source::FileId;
+use crate::base::source::{FileId, Span};
 use crate::model::ledger::Construct;
 
 /// An index into a `BlockModel`.
@@ -55,8 +55,23 @@ pub struct BlockModel {
     checked_by_reader: FxHashSet<ElementId>,
     held_instances: FxHashSet<ElementId>,
     unsorted_subtypes: FxHashSet<ElementId>,
+    covers: Vec<Cover>,
+    unread_equations: Vec<[ElementId; 3]>,
     imports: Vec<Import>,
     studies: Vec<Study>,
+}
+
+/// A covering generalisation set that is not asserted. An instance of `general` that has none of the
+/// subtypes stands for one that has some subtype too, with the same values and perhaps more parts.
+#[derive(Clone, Debug)]
+pub(crate) struct Cover {
+    pub general: ElementId,
+    pub subtypes: Vec<ElementId>,
+    pub span: Span,
+}
+
+impl Cover {
+    pub(crate) const REASON: &str = "a covering generalisation set that leaves out a subtype";
 }
 
 /// An import of one of the model's own elements, or of its members.
@@ -175,6 +190,29 @@ impl BlockModel {
 
     pub(crate) fn set_unsorted_subtype(&mut self, id: ElementId) {
         self.unsorted_subtypes.insert(id);
+    }
+
+    /// Each class with a rule that equates a value in one of its features to something that is not
+    /// read: the class, the rule and the feature.
+    pub(crate) fn unread_equations(&self) -> &[[ElementId; 3]] {
+        &self.unread_equations
+    }
+
+    pub(crate) fn add_unread_equation(
+        &mut self,
+        class: ElementId,
+        rule: ElementId,
+        feature: ElementId,
+    ) {
+        self.unread_equations.push([class, rule, feature]);
+    }
+
+    pub(crate) fn covers(&self) -> &[Cover] {
+        &self.covers
+    }
+
+    pub(crate) fn add_cover(&mut self, cover: Cover) {
+        self.covers.push(cover);
     }
 
     /// Each action that may write to any feature with some name, as its target could not be resolved.

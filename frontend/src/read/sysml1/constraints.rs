@@ -99,6 +99,7 @@ impl<'a> Reader<'a, '_> {
             None => Err(format!("a constraint written as a UML {}", specification.metaclass())),
         };
         let is_feature = |name: &str| self.feature_named(host, name).is_some();
+        let is_refused = parsed.is_err();
         let formula = match parsed {
             Ok(formula) => formula,
             Err(_)
@@ -130,6 +131,9 @@ impl<'a> Reader<'a, '_> {
             let element = Element { role, ..self.describe(rule, Kind::Constraint) };
             self.add_member(host, rule.span(), element)
         };
+        if is_refused && !matches!(kind, Kind::Constraint | Kind::Requirement) {
+            self.note_lost_name(holder, body.unwrap_or_default(), language);
+        }
         let mut statements = formula.statements;
         if let Some(why) = formula.doubt {
             let what = refusal(body.unwrap_or_default(), &why);

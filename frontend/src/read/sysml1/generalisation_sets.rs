@@ -3,17 +3,20 @@
 use rustc_hash::FxHashSet;
 
 use super::Reader;
+use super::covers::SetEnds;
 use super::xmi::{Link, Node};
 use crate::base::scripts::writes;
 use crate::base::source::Span;
-use crate::model::blocks::{Element, ElementId, Expr, ExprKind, Function, HoleKind, Kind, Role};
+use crate::model::blocks::{
+    Cover, Element, ElementId, Expr, ExprKind, Function, HoleKind, Kind, Role,
+};
 use crate::model::ledger::Construct;
 
 /// Disjointness takes a test for each pair.
 const MAX_SUBTYPES: usize = 100;
 
 /// That the instance has one of these types.
-fn is_any_of(types: &[ElementId], span: Span) -> Expr {
+pub(super) fn is_any_of(types: &[ElementId], span: Span) -> Expr {
     let this = Expr { kind: ExprKind::This, span };
     let test = |&id| Expr { kind: ExprKind::IsType(Box::new(this.clone()), id), span };
     match types {
@@ -60,27 +63,34 @@ impl<'a> Reader<'a, '_> {
             generals.extend(general.copied());
         }
         generals.dedup();
+        let is_covering = set.is("isCovering");
+        self.sets.push(SetEnds {
+            node: set,
+            generals: generals.clone(),
+            subtypes: subtypes.clone(),
+            is_covering,
+        });
         let is_block = |&it: &ElementId| matches!(self.model[it].kind, Kind::Part | Kind::Port);
         let is_readable = subtypes.len() <= MAX_SUBTYPES && subtypes.iter().all(is_block);
         let (&[general], true) = (&generals[..], is_whole && is_readable) else {
             self.leave_aside(set, self.enclosing(set), Construct::Unsupported);
-            let restricted = if set.is("isCovering") { generals } else { subtypes };
+            let restricted = if is_covering { generals } else { subtypes };
             for id in restricted {
                 self.add_hole(id, HoleKind::Unsupported, span, "a generalisation set".to_owned());
             }
             return;
         };
-        if set.is("isCovering") && self.has_heir_outside(general, &subtypes) {
+        if is_covering && !self.heirs_outside(general, &subtypes).is_empty() {
             if self.is_harmless_cover(set, general, &subtypes) {
                 self.leave_aside(set, Some(general), Construct::Assertion);
                 for &subtype in &subtypes {
                     self.model.set_unsorted_subtype(subtype);
                 }
             } else {
-                let what = "a covering generalisation set that leaves out a subtype".to_owned();
-                self.add_hole(general, HoleKind::Unsupported, span, what);
+                let cover = Cover { general, subtypes: subtypes.clone(), span };
+                self.open_covers.push((set, cover));
             }
-        } else if set.is("isCovering") {
+        } else if is_covering {
             self.assert(general, set, "covering", is_any_of(&subtypes, span));
         }
         if set.is("isDisjoint") {
@@ -90,16 +100,6 @@ impl<'a> Reader<'a, '_> {
                 self.assert(subtypes[later], set, "disjoint", formula);
             }
         }
-    }
-
-    /// Each instance of such an heir has one of the subtypes too, where the named assumptions would
-    /// give it no type but its own.
-    fn has_heir_outside(&self, general: ElementId, subtypes: &[ElementId]) -> bool {
-        let mut heirs = self.declared.iter().map(|&(_, id)| id).filter(|&id| id != general);
-        heirs.any(|id| {
-            self.lineage(id).any(|it| it == general)
-                && !self.lineage(id).any(|it| subtypes.contains(&it))
-        })
     }
 
     /// Whether a covering set changes nothing that is known of an instance, but for its type: no

@@ -11,6 +11,7 @@ mod bounds;
 mod computed;
 mod connectors;
 mod constraints;
+mod covers;
 mod declare;
 mod enumerations;
 mod flows;
@@ -22,6 +23,7 @@ mod instances;
 mod item_flows;
 mod ledger;
 mod locate;
+mod lost_names;
 mod matching;
 mod ports;
 mod properties;
@@ -48,7 +50,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::Code;
 use crate::base::input::{Format, Input};
 use crate::base::source::{Diagnostic, Sources, Span};
-use crate::model::blocks::{BlockModel, Direction, Element, ElementId, Hole, HoleKind, Kind, Path};
+use crate::model::blocks::{
+    BlockModel, Cover, Direction, Element, ElementId, Hole, HoleKind, Kind, Path,
+};
 use associations::Associations;
 use flows::Wire;
 use scales::Scales;
@@ -107,6 +111,9 @@ pub fn read(
         tried_items: FxHashSet::default(),
         associations: Associations::default(),
         set_members: FxHashMap::default(),
+        sets: Vec::new(),
+        open_covers: Vec::new(),
+        lost_equations: Vec::new(),
     };
     reader.run();
 }
@@ -176,6 +183,10 @@ struct Reader<'a, 'out> {
     associations: Associations<'a>,
     /// The generalisations that name each generalisation set.
     set_members: FxHashMap<Node<'a>, Vec<Node<'a>>>,
+    sets: Vec<covers::SetEnds<'a>>,
+    /// The covering sets that leave out a subtype.
+    open_covers: Vec<(Node<'a>, Cover)>,
+    lost_equations: Vec<lost_names::LostEquation>,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -198,6 +209,8 @@ impl<'a> Reader<'a, '_> {
         self.read_generalisation_sets();
         self.state_directions();
         self.account_for_the_rest();
+        self.settle_lost_equations();
+        self.settle_covers();
     }
 
     /// A member that the source implies but does not name.

@@ -61,6 +61,11 @@ impl Evaluator<'_> {
         if is_list(&a) && is_list(&b) && !(is_fixed(&a) && is_fixed(&b)) {
             return self.equal_sequences([&a, &b], span);
         }
+        if polarity == Polarity::Positive
+            && let Some(formula) = self.asserted_agreement(sides, [&a, &b], scope, span)?
+        {
+            return Ok(formula);
+        }
         // Two collections could as well be compared as sequences.
         let [a, b] = match [self.is_at_most_one(&a, span), self.is_at_most_one(&b, span)] {
             [true, false] => [a, self.agreed(b, sides[1].span)?],

@@ -22,7 +22,7 @@ use crate::elaborate::fact::{Affects, Basis, Fact, FactBody, Purpose, Subject};
 use crate::elaborate::reason::Reason;
 use crate::elaborate::{LinkRule, Options, Resolved};
 use crate::model::Assumption;
-use crate::model::blocks::{BlockModel, ElementId, HoleKind, Role, is_outermost};
+use crate::model::blocks::{BlockModel, Cover, ElementId, HoleKind, Role, is_outermost};
 
 pub use rules::{Assertion, Assertions};
 
@@ -179,6 +179,14 @@ impl<'a> FactBuilder<'a> {
                     FactBody::Unsupported(Affects::Claims, Reason::new(Borrowed::REASON, span));
                 self.emit(about, body, Basis::plumbing(span));
             }
+        }
+        if let Some(cover) = self.core.unmet_cover(&own.key.classes) {
+            let reason = Reason::new(Cover::REASON, cover.span);
+            self.emit(
+                about,
+                FactBody::Unsupported(Affects::Claims, reason),
+                Basis::plumbing(cover.span),
+            );
         }
         if let Some(reason) = &own.unfinished {
             self.emit_unsupported(about, reason.clone(), Basis::plumbing(own.span));

@@ -107,6 +107,21 @@ pub(super) fn names(body: &str, language: Language) -> Vec<&str> {
     names
 }
 
+/// The names on each side of a body that is just `a.b == c.d`.
+pub(super) fn equated_paths(body: &str, language: Language) -> Option<[Vec<&str>; 2]> {
+    let tokens = tokens(body, language).ok().filter(|all| all.len() <= MAX_TOKENS)?;
+    let is_name = |it: &str| it.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    let sides = tokens.split(|it| matches!(*it, "=" | "==")).map(|side| {
+        let steps = side.split(|it| matches!(*it, "." | "::"));
+        let names = steps.map(|step| match step {
+            &[name] if is_name(name) => Some(name),
+            _ => None,
+        });
+        names.collect::<Option<Vec<_>>>()
+    });
+    sides.collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
 struct Parser<'p, 'a, 'out> {
     reader: &'p Reader<'a, 'out>,
     scope: ElementId,
@@ -290,6 +305,11 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
     }
 
     fn call(&mut self, name: &str) -> Parsed<Term> {
+        if name == "set" {
+            self.expect("(")?;
+            let members = self.binary(0)?;
+            return self.expect(")").and_then(|()| self.as_set(members));
+        }
         let function = function(name)?;
         if function == Function::Size && self.language == Language::Matlab {
             return Err("`size` gives the shape of a matrix in its language".to_owned());
@@ -326,7 +346,11 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
             expr = self.expr(ExprKind::Member(Box::new(expr), last));
         }
         self.formula.named.push(last);
-        let term = (expr, self.sort_of(last));
+        let mut term = (expr, self.sort_of(last));
+        if let ["->", "asSet", "(", ")", rest @ ..] = self.rest {
+            self.rest = rest;
+            term = self.as_set(term)?;
+        }
         if !self.eat("->") {
             self.reals += usize::from(self.is_real(last));
             return Ok(term);
@@ -335,6 +359,22 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
         self.expect("(")?;
         self.expect(")")?;
         self.unary(function, term)
+    }
+
+    /// The objects in one property are a set already. Values, and the ends of a path, may repeat.
+    fn as_set(&self, term: Term) -> Parsed<Term> {
+        let is_unique = |id: ElementId| {
+            !self.reader.is_value(id)
+                && self
+                    .reader
+                    .nodes
+                    .get(&id)
+                    .is_some_and(|it| it.field("isUnique") != Some("false"))
+        };
+        match term.0.kind {
+            ExprKind::Element(id) if is_unique(id) => Ok(term),
+            _ => Err("it makes a set of what may have repeats".to_owned()),
+        }
     }
 
     /// `Block.name` or `Block::name`, which is read as the default of that property.
