@@ -1,7 +1,8 @@
 //! A proof checker for system designs.
 //!
 //! [`check`] does what `abd check` does: it reads a model, proves what holds for every
-//! implementation, and has a small kernel check each answer.
+//! implementation, and has a small kernel check each answer. [`trade`], [`requirements`],
+//! [`conform`] and [`verify`] likewise do what their commands do.
 //!
 //! ```
 //! let options = abd::Options::new(["theories/drone.sysml"])
@@ -18,18 +19,19 @@ mod api;
 mod cli;
 #[cfg(feature = "cli")]
 mod lsp;
-#[cfg(feature = "cli")]
+mod outputs;
 mod overlay;
 // The library alone uses only some of the wording and the styles that the reports share.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod render;
+mod warnings;
 
 pub use abd_analysis::base::Error;
 pub use abd_analysis::verdict::Verdict;
-pub use api::{Claim, Options, Report, check};
+pub use api::{Claim, Options, Report, assumptions, check, conform, requirements, trade, verify};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run_command;
+pub use cli::{run_arguments, run_command};
 
 /// Runs the manual's example of this library.
 #[cfg(doctest)]

@@ -17,9 +17,9 @@ pub struct Overlay {
 }
 
 impl Overlay {
-    /// Adds a text, which hides any file at that path.
-    pub fn insert(&mut self, path: &Path, text: Arc<str>) {
-        self.texts.insert(canonical(path), text);
+    /// Adds a text, which hides any file at that path. Gives the text that was there before.
+    pub fn insert(&mut self, path: &Path, text: Arc<str>) -> Option<Arc<str>> {
+        self.texts.insert(canonical(path), text)
     }
 }
 

@@ -116,9 +116,11 @@ const CRATES: &[(&str, &[Group])] = &[
         &[
             ("render", &[]),
             ("overlay", &[]),
-            ("api", &["render", "overlay"]),
-            ("lsp", &["render", "overlay"]),
-            ("cli", &["render", "lsp"]),
+            ("outputs", &[]),
+            ("warnings", &[]),
+            ("api", &["render", "overlay", "outputs", "warnings"]),
+            ("lsp", &["render", "overlay", "warnings"]),
+            ("cli", &["render", "lsp", "outputs", "warnings"]),
         ],
     ),
 ];

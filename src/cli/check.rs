@@ -15,7 +15,7 @@ use super::console::Console;
 use super::inputs::InputArguments;
 use super::{files, keep};
 use crate::render::html::{self, Record};
-use crate::render::{self};
+use crate::{render, warnings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -99,9 +99,7 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     if arguments.stats {
         console.print_aside(|page| render::stats::table(page, &answers.efforts()));
     }
-    let mut report = Report::new(frozen, answers);
-    report.warn_of_domains(frozen, answers)?;
-    report.diagnostics.extend(abd_analysis::variants::warn_of_dead_variants(frozen, answers)?);
+    let mut report = warnings::report(frozen, answers)?;
     // It takes a second search, which a script that only wants the verdicts is spared.
     if !matches!(arguments.format, Format::Json) || arguments.all || arguments.html.is_some() {
         report.break_down(frozen, answers)?;

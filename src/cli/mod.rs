@@ -22,6 +22,7 @@ mod trade;
 mod variants;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use abd_analysis::base::{Error, Length};
@@ -155,12 +156,16 @@ impl Presentation {
 
 /// Runs the command in the process's arguments.
 pub fn run_command() -> ExitCode {
-    let Cli { command, jobs } = Cli::parse();
+    run_arguments(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line that starts with the program's name, and gives the exit code. The process
+/// must end soon after, as the run's memory is not freed.
+pub fn run_arguments(arguments: Vec<OsString>) -> u8 {
+    let Cli { command, jobs } = Cli::parse_from(arguments);
     let console = Console::new();
     let status = pipeline::on_threads(jobs.map(usize::from), || command.run(&console));
-    ExitCode::from(
-        status.inspect_err(|error| console.print_error(error)).unwrap_or(Status::BadInput).code(),
-    )
+    status.inspect_err(|error| console.print_error(error)).unwrap_or(Status::BadInput).code()
 }
 
 /// Keeps a value until the process ends, which frees a large model faster than dropping it does.

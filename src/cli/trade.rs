@@ -35,7 +35,8 @@ pub struct Arguments {
     for_all: Vec<String>,
 
     /// The most points of a Pareto front
-    #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = trade::MOST_POINTS)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     limit: u32,
 
     /// Plot the Pareto front here: one file, which needs no network

@@ -1,11 +1,10 @@
 //! `abd verify`: what a certificate shows, by the kernel alone.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use abd_analysis::base::Error;
 use abd_analysis::verdict::Status;
 use abd_analysis::verify;
-use abd_frontend::base::input;
 use clap::Args;
 
 use super::console::Console;
@@ -38,7 +37,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
     let request = verify::Request {
-        text: &read(&arguments.certificate)?,
+        text: &verify::read(&arguments.certificate, console.host())?,
         certificate: &arguments.certificate,
         paths: &arguments.paths,
         instances: arguments.instances.as_deref(),
@@ -46,15 +45,4 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status, Error> {
     let verification = keep(verify::run(&request, console.host())?);
     arguments.presentation.print(console, verification, render::verify::text)?;
     Ok(verification.status())
-}
-
-/// Decoded as a model is, since an editor or a shell may have saved it in another encoding.
-fn read(path: &Path) -> Result<String, Error> {
-    let bytes = std::fs::read(path).map_err(|error| Error::file("read", path, error))?;
-    let text = input::decode(bytes);
-    // A mail program or a copy from a terminal may pad the lines.
-    if !text.lines().any(|line| line.ends_with([' ', '\t'])) {
-        return Ok(text);
-    }
-    Ok(text.lines().flat_map(|line| [line.trim_end_matches([' ', '\t']), "\n"]).collect())
 }

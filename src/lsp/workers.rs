@@ -8,13 +8,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use abd_analysis::base::{Error, Host, Observer};
-use abd_analysis::check::Report;
 use abd_analysis::pipeline::{FrozenProblem, Inputs, Workspace, on_threads};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::findings::{Collector, Findings, Problems};
 use super::ranges::{self, Ranges};
 use crate::overlay::Overlay;
+use crate::warnings;
 
 /// One check of one state of a model's files.
 pub struct Check {
@@ -157,8 +157,7 @@ impl Job {
             self.tell(Progress::Ranges(ranges::collect(&frozen, &answers)));
             return Ok(());
         }
-        let mut report = Report::new(&frozen, &answers);
-        report.warn_of_domains(&frozen, &answers)?;
+        let report = warnings::report(&frozen, &answers)?;
         let findings = self.collector(&frozen.workspace).verdicts(&report, &frozen, &answers);
         self.tell(Progress::Proved(findings));
         Ok(())

@@ -1,7 +1,7 @@
 //! Reports as text, JSON, JUnit, SARIF, tables and HTML. Everything here returns its text or bytes.
 //!
 //! A renderer decides no verdict, and sees neither terms nor the prover. The library shows only
-//! the text and the JSON of a check, so the other renderers come with the command line.
+//! the text and the JSON of its own functions, so the other renderers come with the command line.
 
 mod alike;
 #[cfg(feature = "cli")]
@@ -10,7 +10,6 @@ mod changes;
 pub mod check;
 mod claim_table;
 mod claims;
-#[cfg(feature = "cli")]
 pub mod conform;
 pub mod diagnostic;
 #[cfg(feature = "cli")]
@@ -35,7 +34,6 @@ pub mod page;
 pub mod parts;
 #[cfg(feature = "cli")]
 pub mod query;
-#[cfg(feature = "cli")]
 pub mod requirements;
 #[cfg(feature = "cli")]
 pub mod sarif;
@@ -43,11 +41,9 @@ pub mod sarif;
 pub mod stats;
 #[cfg(feature = "cli")]
 pub mod table;
-#[cfg(feature = "cli")]
 pub mod trade;
 #[cfg(feature = "cli")]
 pub mod variants;
-#[cfg(feature = "cli")]
 pub mod verify;
 mod wording;
 

@@ -57,7 +57,7 @@ impl Host {
         self.stop_if_cancelled()
     }
 
-    pub(crate) fn stop_if_cancelled(&self) -> Result<(), Error> {
+    pub fn stop_if_cancelled(&self) -> Result<(), Error> {
         if self.observer.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
     }
 }

@@ -92,7 +92,7 @@ impl Decimal {
         }
     }
 
-    pub(crate) fn from_name(name: &str) -> Option<Self> {
+    pub fn from_name(name: &str) -> Option<Self> {
         [Self::Auto, Self::Point, Self::Comma].into_iter().find(|mark| mark.name() == name)
     }
 }

@@ -27,6 +27,9 @@ pub use report::{Figure, Front, Optimum, Point, Report, Shortfall};
 /// How a certificate's notes name this command. The request follows, as JSON.
 pub const COMMAND: &str = "trade ";
 
+/// The most points of a front, unless the user says otherwise.
+pub const MOST_POINTS: u32 = 200;
+
 /// With more assertions than this, finding those that limit an optimum takes longer than finding it.
 const MOST_NAMED_ASSERTIONS: usize = 16;
 

@@ -9,6 +9,7 @@ mod theory_match;
 
 use std::path::{Path, PathBuf};
 
+use abd_frontend::base::input;
 use abd_frontend::model::problem::QuestionId;
 use abd_kernel::certificate::{self, Verified};
 use serde::Serialize;
@@ -73,6 +74,18 @@ pub struct Verification {
     #[serde(flatten)]
     pub fleet: Option<Units>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A certificate is decoded as a model is, since an editor or a shell may have saved it in another encoding.
+pub fn read(path: &Path, host: &Host) -> Result<String, Error> {
+    let bytes =
+        host.files.read(path, u64::MAX).map_err(|error| Error::file("read", path, error))?;
+    let text = input::decode(bytes);
+    // A mail program or a copy from a terminal may pad the lines.
+    if !text.lines().any(|line| line.ends_with([' ', '\t'])) {
+        return Ok(text);
+    }
+    Ok(text.lines().flat_map(|line| [line.trim_end_matches([' ', '\t']), "\n"]).collect())
 }
 
 pub fn run(request: &Request<'_>, host: &Host) -> Result<Verification, Error> {

@@ -1,6 +1,7 @@
 //! The findings for a person: a section for each kind of question, and failures first in each.
 
 mod card;
+#[cfg(feature = "cli")]
 mod matrix;
 
 use std::fmt::Display;
@@ -18,6 +19,7 @@ use crate::render::ledger::write_not_checked;
 use crate::render::page::{BOLD, FAINT, Page, VERDICT_WIDTH};
 use crate::render::wording::{assuming, claim_remarks, common_cause, decomposition_remarks, tally};
 
+#[cfg(feature = "cli")]
 pub use matrix::matrix;
 
 /// How many items of a section, and how many names of a list, a short report shows.
