@@ -185,8 +185,13 @@ pub(crate) fn answer(
     let (replies, costs): (Vec<_>, Vec<Cost>) = jobs
         .into_par_iter()
         .map(|(aimed, query)| {
-            aimed.unwrap_or_else(|| context.budgeted(|context| reply(context, query, &diagrams)))
+            if input.options.cancel.is_requested() {
+                return None;
+            }
+            let own = || context.budgeted(|context| reply(context, query, &diagrams));
+            Some(aimed.unwrap_or_else(own))
         })
+        .while_some()
         .unzip();
     if input.options.cancel.is_requested() {
         return Default::default();
