@@ -42,6 +42,23 @@ pub struct Holders {
     owners: FxHashMap<ConfigurationId, Vec<(ConfigurationId, Edge)>>,
     /// The configurations that are those of a root, a definition or a usage in a package.
     designs: FxHashMap<ConfigurationId, ElementId>,
+    likenesses: Likenesses,
+}
+
+/// Numbers the likenesses. A wide class may have a `satisfy` for each feature, so it is hashed once.
+#[derive(Default)]
+struct Likenesses {
+    numbers: FxHashMap<Likeness, usize>,
+    by_configuration: FxHashMap<ConfigurationId, usize>,
+}
+
+impl Likenesses {
+    fn of(&mut self, builder: &Builder<'_, '_>, id: ConfigurationId) -> usize {
+        *self.by_configuration.entry(id).or_insert_with(|| {
+            let next = self.numbers.len();
+            *self.numbers.entry(Likeness::of(builder, id)).or_insert(next)
+        })
+    }
 }
 
 /// Two configurations with the same likeness have the same implementations.
@@ -115,7 +132,7 @@ impl Holders {
 
     /// The places that have a `satisfy`, apart from those that are like one where it is written.
     pub fn places(
-        &self,
+        &mut self,
         builder: &Builder<'_, '_>,
         satisfy: &Satisfy,
         roots: &[ElementId],
@@ -130,7 +147,10 @@ impl Holders {
         let mut seen = FxHashSet::default();
         let mut asked = FxHashSet::default();
         for &design in &satisfy.designs {
-            seen.insert((Likeness::of(builder, builder.graph.design_of(design)), written.clone()));
+            seen.insert((
+                self.likenesses.of(builder, builder.graph.design_of(design)),
+                written.clone(),
+            ));
             asked.insert((design, written.clone()));
         }
 
@@ -153,7 +173,7 @@ impl Holders {
         let mut budget = Budget::new(MAX_STEPS + 8 * having.len());
         for start in having {
             if !self.designs.contains_key(&start)
-                && seen.contains(&(Likeness::of(builder, start), Path::new()))
+                && seen.contains(&(self.likenesses.of(builder, start), Path::new()))
             {
                 continue;
             }
@@ -161,7 +181,7 @@ impl Holders {
             while let Some((at, path)) = pending.pop() {
                 if let Some(&design) = self.designs.get(&at) {
                     let steps: Path = path.iter().map(|it| core[it.step()].root_feature).collect();
-                    let is_new = seen.insert((Likeness::of(builder, at), steps.clone()))
+                    let is_new = seen.insert((self.likenesses.of(builder, at), steps.clone()))
                         || roots.contains(&design);
                     if is_new && asked.insert((design, steps)) && !core.is_in_library(design) {
                         places.found.push(Location { design, path });

@@ -128,7 +128,7 @@ impl Plan {
             return;
         }
         let held = classes_held(core, &builder.graph, &options.roots);
-        let holders = Holders::of(builder, &options.roots);
+        let mut holders = Holders::of(builder, &options.roots);
         for mut satisfy in all {
             let id = satisfy.id;
             let is_root = |it: ElementId| it != satisfy.context && options.roots.contains(&it);
