@@ -72,6 +72,7 @@ const CRATES: &[(&str, &[Group])] = &[
                     "engines",
                 ],
             ),
+            ("runs", &["limits", "options", "outcome", "smt", "choices", "route"]),
             ("compat", &["outcome", "tableau"]),
         ],
     ),

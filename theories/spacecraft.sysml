@@ -1,4 +1,4 @@
-// A small Earth-observation satellite at its preliminary design review, with six budgets.
+// A small Earth-observation satellite at its preliminary design review, with six budgets and its modes.
 // A value that is not yet known exactly has a range, and each verdict holds over all the ranges.
 package Spacecraft {
     private import ScalarValues::*;
@@ -76,6 +76,12 @@ package Spacecraft {
         :>> draw = 5 [W];
     }
 
+    attribute def Separation;
+    attribute def TargetInView;
+    attribute def StationInView;
+    attribute def Fault;
+    attribute def Recovery;
+
     part def Satellite {
         part units : Unit[*];
         part structure : Structure :> units;
@@ -99,6 +105,43 @@ package Spacecraft {
         attribute jitter : AngularMeasureValue;
         assert constraint { misalignment >= 0 ['°'] and misalignment <= 0.02 ['°'] }
         assert constraint { jitter >= 0 ['°'] and jitter <= 0.015 ['°'] }
+
+        // The camera and the radio are interlocked, so the bus never has to feed both.
+        attribute payloadDraw : PowerValue := 0 [W];
+        attribute linkDraw : PowerValue := 0 [W];
+        attribute demand : PowerValue =
+            margin * (sum(units.draw) - camera.draw - radio.draw + payloadDraw + linkDraw);
+
+        exhibit state modes {
+            entry; then stowed;
+            state stowed;
+            state nominal parallel {
+                state payload {
+                    entry; then idle;
+                    state idle;
+                    state imaging {
+                        entry assign payloadDraw := camera.draw;
+                        exit assign payloadDraw := 0 [W];
+                    }
+                    transition first idle accept TargetInView if linkDraw == 0 [W] then imaging;
+                    transition first imaging accept after 2 [min] then idle;
+                }
+                state link {
+                    entry; then silent;
+                    state silent;
+                    state sending {
+                        entry assign linkDraw := radio.draw;
+                        exit assign linkDraw := 0 [W];
+                    }
+                    transition first silent accept StationInView if payloadDraw == 0 [W] then sending;
+                    transition first sending accept after 8 [min] then silent;
+                }
+            }
+            state safe;
+            transition first stowed accept Separation then nominal;
+            transition first nominal accept Fault then safe;
+            transition first safe accept Recovery then nominal;
+        }
     }
 
     analysis def DeltaV {
@@ -190,6 +233,10 @@ package Spacecraft {
         subject mission : Mission;
         require constraint { mission.survival.probability >= 0.88 }
     }
+    requirement <'R7'> peakPower {
+        subject mission : Mission;
+        require constraint { mission.satellite.demand <= 110 [W] }
+    }
 
     // The flow-down of the mass relies on the system margin.
     requirement <'R1.1'> unitShare {
@@ -216,6 +263,7 @@ package Spacecraft {
             verify linkMargin;
             verify pointingError;
             verify reliability;
+            verify peakPower;
         }
     }
 }

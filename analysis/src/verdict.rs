@@ -145,6 +145,12 @@ pub(crate) fn of_all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
     worst(verdicts.into_iter().chain([Verdict::Proved])).unwrap_or(Verdict::Unknown)
 }
 
+/// Whether any of several things holds, from whether each holds.
+pub(crate) fn of_any(verdicts: Vec<Verdict>) -> Verdict {
+    let first = [Verdict::Proved, Verdict::Unknown].into_iter().find(|it| verdicts.contains(it));
+    first.unwrap_or(Verdict::Refuted)
+}
+
 // Claims.
 
 /// `answer` is the verdict on the claim's own question, if it has one. `subject` says whether the

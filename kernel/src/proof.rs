@@ -70,6 +70,11 @@ impl<'environment> Proof<'environment> {
             .map_or_else(|| List::from(&[][..]), |line| line.hypotheses.clone())
     }
 
+    /// The terms that the step of a fact was given.
+    pub fn terms_of(&self, fact: Fact) -> Vec<Term> {
+        self.lines.borrow().get(fact.0 as usize).map_or_else(Vec::new, |it| it.step.terms.to_vec())
+    }
+
     /// Checks one step. `Rule` says which premises and terms each rule takes.
     pub fn apply(
         &self,

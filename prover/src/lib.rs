@@ -20,6 +20,7 @@ mod outcome;
 mod relevance;
 mod rewrite;
 mod route;
+mod runs;
 mod shared_witness;
 mod smt;
 mod tableau;
@@ -45,7 +46,7 @@ pub use threads::on_pool;
 
 /// Answers each question of the environment's theory, on the current rayon pool.
 pub fn solve(environment: Environment<'_>) -> Solution<'_> {
-    route::solve(environment, Options::default()).solution
+    runs::solve(environment, Options::default()).solution
 }
 
 /// As `solve`, with options. A search that is cancelled gives no answers, since which questions it
@@ -62,7 +63,7 @@ pub fn solve_with<'theory>(
         }
         was_requested.load(Ordering::Relaxed)
     };
-    let solved = route::solve(environment, options.cancel_when(&is_cancelled));
+    let solved = runs::solve(environment, options.cancel_when(&is_cancelled));
     if is_cancelled() { Err(Cancelled) } else { Ok(solved) }
 }
 

@@ -37,6 +37,51 @@ pub(crate) const UNFOLDINGS_PER_CLASS: usize = 4;
 pub(crate) const MOST_REFINEMENTS: usize = 24;
 pub(crate) const MOST_BLOCKING_CLAUSES: usize = 64;
 
+// State machines
+
+/// How many sets of values of a system's discrete variables are listed as an invariant.
+pub(crate) const MOST_LISTED_STATES: usize = 64;
+/// How many bounds are guessed at once.
+pub(crate) const MOST_GUESSES: usize = 600;
+/// How many values of variables are guessed to go together, in how many clauses, and how often.
+pub(crate) const MOST_PAIRED_VALUES: usize = 500;
+pub(crate) const MOST_PAIRS: usize = 5_000;
+pub(crate) const MOST_PAIR_ROUNDS: usize = 40;
+/// How many steps the walks through a system take for each of its moves, and in all.
+pub(crate) const WALK_STEPS_PER_MOVE: usize = 24;
+pub(crate) const MOST_WALK_STEPS: usize = 4_000;
+/// How many states are visited before an invariant is looked for, and how many of them are first ones.
+pub(crate) const FEW_STATES: usize = 2_000;
+pub(crate) const MOST_FIRST_STATES: usize = 32;
+/// How many of the clauses of IC3 may bound a number by one of its values.
+pub(crate) const MOST_POINT_LEMMAS: usize = 120;
+/// How often one visit of the states may ask the solver.
+pub(crate) const MOST_REPAIRS: usize = 1_000;
+/// How many facts about a claim's values guide the search for a run.
+pub(crate) const MOST_TARGET_FACTS: usize = 300;
+/// How often the questions are tried again with stronger invariants.
+pub(crate) const MOST_RUN_ROUNDS: usize = 4;
+
+/// The budget of one search for a run.
+#[derive(Clone, Copy)]
+pub(crate) struct RunLimits {
+    pub steps: u64,
+    /// How often IC3 may ask the solver.
+    pub questions: usize,
+    /// How many values the states that are visited may hold in all.
+    pub values: usize,
+    /// Whether the run should be as short as any.
+    pub is_shortest: bool,
+}
+
+impl RunLimits {
+    pub(crate) const CLAIM: Self =
+        Self { steps: JOB_STEPS, questions: 20_000, values: 2_000_000, is_shortest: true };
+    /// For whether a state can be reached, which is asked of every state.
+    pub(crate) const STATE: Self =
+        Self { steps: JOB_STEPS / 20, questions: 1_000, values: 200_000, is_shortest: false };
+}
+
 // Rewriting
 
 /// The steps of one e-graph, beside a share for each term that it was given.
@@ -109,6 +154,10 @@ impl Budget {
     /// For a job of the compositional engine, in a theory with this many axioms.
     pub(crate) fn of_job(axioms: usize) -> Self {
         Self { spent: AtomicU64::new(0), most: JOB_STEPS + JOB_SHARE * axioms as u64 }
+    }
+
+    pub(crate) fn of_steps(most: u64) -> Self {
+        Self { spent: AtomicU64::new(0), most }
     }
 
     /// Only counts, for a search that keeps to `Turns` or to a share of its own.

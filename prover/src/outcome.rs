@@ -46,6 +46,8 @@ pub enum UnknownReason {
     Incomplete(&'static str),
     /// A theory spells out a proof of it, and a step of that fails.
     WrittenProof,
+    /// A budget ran out, and no run of up to this many steps is a counterexample.
+    Depth(usize),
 }
 
 /// The error with which a derivation stops once its job is to stop.
@@ -87,6 +89,9 @@ impl fmt::Display for UnknownReason {
             Self::Opaque(_) => out.write_str("a construct is unsupported"),
             Self::WrittenProof => out.write_str("its written proof fails"),
             Self::Budget => out.write_str("the search ran out of its budget of steps"),
+            Self::Depth(steps) => {
+                write!(out, "the states are too many, and no run of up to {steps} steps breaks it")
+            }
             Self::Incomplete(what) => write!(out, "the prover does not decide {what}"),
         }
     }

@@ -28,6 +28,8 @@ pub mod html;
 #[cfg(feature = "cli")]
 pub mod junit;
 mod ledger;
+#[cfg(feature = "cli")]
+mod modes;
 mod names;
 pub mod page;
 #[cfg(feature = "cli")]
@@ -41,6 +43,7 @@ pub mod sarif;
 pub mod stats;
 #[cfg(feature = "cli")]
 pub mod table;
+mod trace;
 pub mod trade;
 #[cfg(feature = "cli")]
 pub mod variants;

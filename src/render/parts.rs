@@ -21,6 +21,7 @@ pub fn text(parts: &Parts, length: Length, mut page: Page) -> String {
     let (shown, rest) = length.cut(&parts.trees, TREES_SHOWN);
     for tree in shown.iter() {
         write_tree(tree, &mut page, length);
+        super::modes::write_modes(&mut page, &tree.modes);
     }
     if !rest.is_empty() {
         page.gap().count_rest(0, rest, "tree");

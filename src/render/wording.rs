@@ -25,6 +25,7 @@ pub fn claim_remarks(claim: &Claim) -> Vec<String> {
     let mut lines = Vec::from_iter(own_text(claim).filter(|_| !is_told_by_members(claim)));
     lines.extend(reason_remarks(claim));
     lines.extend(figure_remarks(claim));
+    lines.extend(claim.counterexample.iter().flat_map(|it| super::trace::lines(&it.trace)));
     lines.extend(assuming(&claim.assumptions));
     lines.extend(claim.waived.iter().map(describe_waiver));
     lines

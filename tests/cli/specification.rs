@@ -11,13 +11,14 @@ use crate::meaning::faults_of_model;
 use crate::project::{Project, REPOSITORY};
 
 /// Each page, with the prefix of its ids.
-const PAGES: [(&str, &str); 8] = [
+const PAGES: [(&str, &str); 9] = [
     ("structure", "STR"),
     ("values", "VAL"),
     ("expressions", "EXP"),
     ("functions", "FUN"),
     ("requirements", "REQ"),
     ("cases", "CAS"),
+    ("machines", "MAC"),
     ("assumptions", "ASM"),
     ("unchecked", "UNC"),
 ];

@@ -10,7 +10,7 @@ package Unchecked {
         exhibit state life {
             entry; then drained;
             state drained;
-            state flooded { entry assign level := 120; }
+            state flooded { do assign level := 120; }
             transition first drained accept Fill then flooded;
         }
     }
@@ -53,7 +53,7 @@ package Unchecked {
 
     part def Beacon {
         attribute draw : Real;
-        exhibit state modes { state on { assert constraint { draw == 3 } } } //~ unknown unsupported
+        exhibit state modes { state on[2] { assert constraint { draw == 3 } } } //~ unknown unsupported
     }
     //> --root Beacon
     //= consistent: unknown

@@ -34,7 +34,8 @@ impl Report {
         let builder = Builder { frozen, answers, locator, broken: broken::find(frozen, answers) };
         let consistent = answers.verdict(frozen.consistent);
         let mut diagnostics = Diagnostic::all(&frozen.workspace);
-        let of_proofs = answers.diagnostics.iter();
+        let of_machines = super::states::warnings(frozen, answers);
+        let of_proofs = answers.diagnostics.iter().chain(&of_machines);
         diagnostics
             .extend(of_proofs.map(|found| Diagnostic::new(&frozen.workspace.sources, found)));
         let mut report = Self {
@@ -51,6 +52,7 @@ impl Report {
                 .iter()
                 .map(|one| builder.rollup(one))
                 .collect(),
+            states: super::states::states(frozen, answers),
             not_checked: NotChecked::all(&frozen.workspace),
             diagnostics,
             changes: None,
@@ -356,6 +358,10 @@ impl Builder<'_> {
         };
         if claim.verdict == Verdict::Open {
             claim.counterexample = counterexample(self.answers, question, question);
+            if let Some(example) = &mut claim.counterexample {
+                let systems = &self.frozen.workspace.systems;
+                super::trace::add_trace(example, systems, self.answers, question);
+            }
         }
     }
 

@@ -47,7 +47,7 @@ pub fn counterexample(
         setting.scale =
             range.map(|it| Scale::of_value(&answers.units, &setting.name, &setting.unit, &it));
     }
-    Some(Counterexample { choices, values })
+    Some(Counterexample { choices, values, trace: Vec::new() })
 }
 
 pub fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
@@ -69,7 +69,7 @@ pub fn choice(t: &Terms<'_>, choice: &Choice) -> Option<Setting> {
     }
 }
 
-fn setting(name: String, value: &Datum, unit: &str) -> Option<Setting> {
+pub(super) fn setting(name: String, value: &Datum, unit: &str) -> Option<Setting> {
     let value = match value {
         Datum::Truth(truth) => truth.to_string(),
         Datum::Number(number) if number.bits() > MAX_BITS => approximate(&number.clone().into()),

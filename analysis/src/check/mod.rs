@@ -12,6 +12,8 @@ mod domains;
 mod ledger;
 pub mod names;
 mod obstacle;
+mod states;
+mod trace;
 
 pub use broken::Broken;
 pub use build::clashing;
@@ -20,6 +22,8 @@ pub(crate) use counterexample::{blame, choice as choice_setting, counterexample}
 pub use diagnostic::Diagnostic;
 pub use ledger::NotChecked;
 pub use obstacle::Obstacle;
+pub use states::State;
+pub use trace::Step;
 
 use abd_frontend::model::problem::Structure;
 use abd_kernel::{Bound, Rational};
@@ -60,6 +64,8 @@ pub struct Report {
     pub claims: Vec<Claim>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub rollups: Vec<Rollup>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<State>,
     pub not_checked: Vec<NotChecked>,
     pub diagnostics: Vec<Diagnostic>,
     /// How the run differs from its baseline, if it has one.
@@ -226,6 +232,9 @@ pub struct Counterexample {
     pub choices: Vec<Setting>,
     /// What the failing comparisons then compare.
     pub values: Vec<Setting>,
+    /// The runs of its state machines that lead there, one after another.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<Step>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

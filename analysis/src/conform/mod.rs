@@ -184,6 +184,7 @@ impl Fleet {
             return Err(Error::new("name the one design that the units are built to, with --root"));
         };
         let mut workspace = Workspace::read(inputs, host)?;
+        workspace.is_static = true;
         let element = workspace.options.roots.first().copied();
         let problem = workspace.elaborate_all(inputs)?;
         let schema = Schema::new(&workspace, &problem);

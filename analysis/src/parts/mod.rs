@@ -1,6 +1,7 @@
 //! The parts tree in dot notation, with counts and rolled-up values.
 
 pub mod bill;
+mod modes;
 mod rows;
 pub mod shares;
 
@@ -12,6 +13,7 @@ use crate::check::Report;
 use crate::pipeline::{CheckedAnswers, FrozenProblem};
 use crate::verdict::Verdict;
 
+pub use modes::{Mode, modes};
 pub use rows::Row;
 
 /// Many roots may each list one large assembly.
@@ -28,6 +30,8 @@ pub struct Parts {
 pub struct Tree {
     pub root: String,
     pub rows: Vec<Row>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub modes: Vec<Mode>,
 }
 
 impl Parts {
@@ -63,7 +67,11 @@ fn trees(
                 Error::new(format!("the trees have more than the limit of {MAX_ROWS} rows"));
             return Err(error.with_help("choose one with --root, or a smaller --depth"));
         }
-        trees.push(Tree { root: design.name.clone(), rows });
+        let mut tree = Tree { root: design.name.clone(), rows, modes: Vec::new() };
+        for system in frozen.workspace.systems.iter().filter(|it| it.subject == design.subject) {
+            tree.modes.extend(system.machines.iter().flat_map(|it| modes(answers, system, it)));
+        }
+        trees.push(tree);
     }
     Ok(trees)
 }

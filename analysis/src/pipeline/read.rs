@@ -38,6 +38,9 @@ pub struct Workspace {
     pub connected: Vec<elaborate::Connected>,
     pub link_rules: Vec<elaborate::LinkRule>,
     pub joins: Vec<elaborate::Join>,
+    pub systems: Vec<abd_frontend::model::machines::System>,
+    /// Whether to leave state machines to the ledger, for an analysis that knows nothing of runs.
+    pub(crate) is_static: bool,
     /// The flows of each entry of the parts tree.
     pub tree_flows: Vec<Vec<elaborate::TreeConnection>>,
     pub remarks: elaborate::Remarks,
@@ -116,19 +119,22 @@ impl Workspace {
         // With no root the whole model would be checked, and that is not what was asked.
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
         if !has_lost_its_roots || !self.theories.is_empty() {
-            let Self { blocks, sources, options, diagnostics, verifications, .. } = self;
+            let Self { blocks, sources, options, diagnostics, verifications, is_static, .. } = self;
             for id in blocks.ids() {
                 if let Some(Construct::Verify | Construct::Verification) = blocks.construct(id) {
                     verifications.insert(blocks[id].span);
                 }
             }
-            let translation = elaborate::translate(blocks, sources, options, diagnostics);
+            let translate =
+                if *is_static { elaborate::translate_structure } else { elaborate::translate };
+            let translation = translate(blocks, sources, options, diagnostics);
             problem = translation.problem;
             self.elaboration = translation.elaboration;
             self.not_checked.extend(translation.not_checked);
             self.connected = translation.connected;
             self.link_rules = translation.link_rules;
             self.joins = translation.joins;
+            self.systems = translation.systems;
             self.tree_flows = translation.tree_flows;
             self.remarks = translation.remarks;
             let claims = self.options.claims.iter().map(|it| &it.expr);

@@ -68,6 +68,7 @@ pub enum TypeComparison<'a> {
 
 pub fn run(inputs: &Inputs, question: Question<'_>, host: &Host) -> Result<QueryReport, Error> {
     let mut workspace = Workspace::read(inputs, host)?;
+    workspace.is_static = true;
     let mut problem = workspace.elaborate(inputs)?;
     let plan = question.plan(&mut QueryContext::new(inputs, &mut workspace, &mut problem));
     let frozen = FrozenProblem::new(workspace, problem)?;

@@ -71,6 +71,8 @@ impl Reading {
             return Err(Error::new("a search is about one design").with_help("give one --root"));
         }
         let mut workspace = Workspace::read(inputs, host)?;
+        // A choice must suit every moment, and a search here would take any one moment.
+        workspace.is_static = true;
         if inputs.roots.is_empty() {
             let only = workspace.only_design("name the design to search with --root")?;
             workspace.options.roots.extend(only);

@@ -5,7 +5,9 @@ use std::cell::LazyCell;
 
 use abd_frontend::model::problem::{ClaimKind, QuestionId};
 use abd_frontend::write::abd::Names;
-use abd_kernel::{Judgement, Op, Query, Question, Range, Term, Terms, Theory};
+use abd_kernel::{
+    Judgement, Op, Query, Question, Range, SymbolKind, Term, Terms, Theory, TypeRole,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
@@ -58,6 +60,7 @@ impl Certified {
             axioms: theory.axioms().len(),
             steps,
         };
+        let moments = moment_types(t);
         let mut by_subject: FxHashMap<Term, usize> = FxHashMap::default();
         let mut by_name: FxHashMap<(Term, &str), usize> = FxHashMap::default();
         for (question, judgement) in answers() {
@@ -65,6 +68,10 @@ impl Certified {
             let consistent = verdict::of_outcome(&judgement.outcome);
             if subject == t.thing() {
                 shown.consistent = consistent;
+                continue;
+            }
+            // Whether a state can be reached is asked of the moments of which a formula holds.
+            if t.args(subject).first().is_some_and(|it| moments.contains(it)) {
                 continue;
             }
             by_subject.entry(subject).or_insert(shown.designs.len());
@@ -183,6 +190,19 @@ fn margin(
     let slack = Margin::slack_of(Interval(slacks.clone()), verdict).filter(|_| is_of_goal)?;
     let limit = Interval(limits.clone());
     Some(Margin { slack, scale: Scale::coherent(&unit, &limit), unit, limit })
+}
+
+/// The types that the elaborator adds for the moments of runs. Each has a part of its own type.
+fn moment_types(t: &Terms<'_>) -> FxHashSet<Term> {
+    let is_auxiliary = |class| {
+        let declaration = t.as_named(class).and_then(|it| t.declaration(it));
+        declaration.is_some_and(|it| matches!(it.kind, SymbolKind::Type(TypeRole::Auxiliary)))
+    };
+    let own = t.declarations().iter().filter_map(|it| match it.kind {
+        SymbolKind::Property { domain, range, is_part: true } if domain == range => Some(range),
+        _ => None,
+    });
+    own.filter(|&it| is_auxiliary(it)).collect()
 }
 
 impl Design {

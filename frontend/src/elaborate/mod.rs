@@ -34,6 +34,7 @@ mod print;
 mod reason;
 mod remarks;
 mod reporter;
+mod runs;
 mod signature;
 #[cfg(test)]
 mod tests;
@@ -43,6 +44,7 @@ use self::core::CoreModel;
 use crate::base::source::{Diagnostic, Sources};
 use crate::model::blocks::BlockModel;
 use crate::model::ledger::Entry;
+use crate::model::machines::System;
 use crate::model::problem::Problem;
 use assume::Assumed;
 use configure::{Configured, Graph, Plan, Survey};
@@ -77,30 +79,43 @@ pub struct Translation {
     pub connected: Vec<Connected>,
     pub link_rules: Vec<LinkRule>,
     pub joins: Vec<Join>,
+    pub systems: Vec<System>,
     /// The flows of each entry of `Elaboration::tree`, each from its first end to its second.
     pub tree_flows: Vec<Vec<TreeConnection>>,
     pub remarks: Remarks,
 }
 
-/// What the model means, with the designs and claims that `options` ask for.
+/// What the model means, with the designs and claims that `options` ask for. State machines are not
+/// read, so what they write is unknown.
 pub fn elaborate(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Problem, Elaboration) {
-    let Translation { problem, elaboration, .. } = translate(model, sources, options, diagnostics);
+    let Translation { problem, elaboration, .. } =
+        translate_structure(model, sources, options, diagnostics);
     (problem, elaboration)
 }
 
 /// As `elaborate`, with the ledger.
+pub fn translate_structure(
+    model: &BlockModel,
+    sources: &Sources,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Translation {
+    run_passes(model, sources, options, false, diagnostics, &mut |_, _, _| {})
+}
+
+/// As `translate_structure`, with the state machines.
 pub fn translate(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Translation {
-    run_passes(model, sources, options, diagnostics, &mut |_, _, _| {})
+    run_passes(model, sources, options, true, diagnostics, &mut |_, _, _| {})
 }
 
 /// The outputs of the first four passes, which the others only read.
@@ -128,6 +143,7 @@ fn run_passes(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
+    reads_machines: bool,
     diagnostics: &mut Vec<Diagnostic>,
     observe: &mut dyn FnMut(Resolved<'_>, &Signature<'_>, Output<'_>),
 ) -> Translation {
@@ -147,13 +163,15 @@ fn run_passes(
         reporter: &reporter,
     };
 
-    let (mut signature, inlined) = inline::inline(resolved);
+    let (mut signature, inlined) = inline::inline(resolved, reads_machines);
     observe(resolved, &signature, Output::Inlined(&inlined));
     let assumed = assume::assume(resolved, &signature, &inlined);
     observe(resolved, &signature, Output::Assumed(&assumed));
     encode::encode(&mut signature, inlined.facts.iter().chain(&assumed.facts));
+    let systems =
+        inlined.systems.iter().filter_map(|it| runs::encode(&mut signature, it)).collect();
     observe(resolved, &signature, Output::Encoded);
-    let translation = ask::ask(resolved, signature, inlined, assumed);
+    let translation = ask::ask(resolved, signature, inlined, assumed, systems);
 
     diagnostics.append(&mut reporter.take_diagnostics());
     crate::base::threads::discard(graph);

@@ -1,6 +1,6 @@
 //! Collects diagnostics and ledger entries. Each is given once, however often its place is inlined.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,6 +17,7 @@ pub struct Reporter<'a> {
     diagnostics: RefCell<Vec<Diagnostic>>,
     entries: RefCell<Vec<Entry>>,
     obstacles: RefCell<FxHashMap<String, Obstacle>>,
+    is_quiet: Cell<bool>,
 }
 
 impl<'a> Reporter<'a> {
@@ -27,7 +28,16 @@ impl<'a> Reporter<'a> {
             diagnostics: RefCell::default(),
             entries: RefCell::default(),
             obstacles: RefCell::default(),
+            is_quiet: Cell::new(false),
         }
+    }
+
+    /// Runs work that reports nothing, as its caller accounts for what fails.
+    pub fn quietly<T>(&self, work: impl FnOnce() -> T) -> T {
+        let was_quiet = self.is_quiet.replace(true);
+        let outcome = work();
+        self.is_quiet.set(was_quiet);
+        outcome
     }
 
     pub fn take_diagnostics(&self) -> Vec<Diagnostic> {
@@ -50,7 +60,8 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {
-        if !self.words.is_in_library(diagnostic.span)
+        if !self.is_quiet.get()
+            && !self.words.is_in_library(diagnostic.span)
             && self.seen.borrow_mut().insert((diagnostic.code, diagnostic.span))
         {
             self.diagnostics.borrow_mut().push(diagnostic);
@@ -103,7 +114,9 @@ impl<'a> Reporter<'a> {
 
     /// Enters something unsupported in the ledger, with no warning.
     pub fn enter(&self, reason: &Reason) {
-        if let Reason::Unsupported(ref what, span) = *reason {
+        if let Reason::Unsupported(ref what, span) = *reason
+            && !self.is_quiet.get()
+        {
             self.entries.borrow_mut().push(Entry {
                 kind: Construct::Unsupported,
                 name: what.to_string(),

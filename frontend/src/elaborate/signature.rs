@@ -46,6 +46,8 @@ pub struct Signature<'a> {
     unknowns: FxHashMap<Path, Option<Symbol>>,
     /// The operators that `fresh_value` made, each with its place among them.
     fresh: FxHashMap<Symbol, usize>,
+    /// The type of the instances of a type that are in a state, by that type and that state.
+    pub subtypes: FxHashMap<[Term; 2], Term>,
     /// The formulas that stand for assumptions, each with the place that first needed it.
     pub assumed: Vec<(Assumption, Term, Span)>,
 }
@@ -72,6 +74,7 @@ impl<'a> Signature<'a> {
             presences: FxHashMap::default(),
             unknowns: FxHashMap::default(),
             fresh: FxHashMap::default(),
+            subtypes: FxHashMap::default(),
             assumed: Vec::new(),
         };
         for rollup in &options.rollups {
@@ -88,7 +91,7 @@ impl<'a> Signature<'a> {
     }
 
     /// `None` if the kernel refuses the symbol. Its terms are then invalid, which each use reports.
-    fn declare(&mut self, name: &str, kind: SymbolKind, span: Span) -> Option<Symbol> {
+    pub fn declare(&mut self, name: &str, kind: SymbolKind, span: Span) -> Option<Symbol> {
         let symbol = self.problem.theory.declare(name, kind).ok()?;
         self.problem.symbol_spans.push(span);
         Some(symbol)
@@ -103,7 +106,7 @@ impl<'a> Signature<'a> {
         self.named(symbol)
     }
 
-    fn declare_value(
+    pub fn declare_value(
         &mut self,
         name: &str,
         result: Sort,

@@ -408,7 +408,7 @@ impl Sorts {
             (Length, _) => Shape::Known(Sort::PURE_NUMBER),
             (Substring, _) => Shape::Known(Sort::Text),
             (Size | Floor | Round | Remainder | Range, _) => Shape::Known(Sort::PURE_NUMBER),
-            (HasType | IsEmpty | NotEmpty | ForAll | Exists, _) => formula,
+            (Active | HasType | IsEmpty | NotEmpty | ForAll | Exists, _) => formula,
             _ => Shape::Unknown,
         }
     }

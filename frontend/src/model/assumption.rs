@@ -11,10 +11,11 @@ pub enum Assumption {
     NonnegativeMass,
     SteadyFlows,
     NamedFunctions,
+    ClosedBehaviour,
 }
 
 impl Assumption {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::AsDesigned,
         Self::ClosedParts,
         Self::DistinctParts,
@@ -23,6 +24,7 @@ impl Assumption {
         Self::NonnegativeMass,
         Self::SteadyFlows,
         Self::NamedFunctions,
+        Self::ClosedBehaviour,
     ];
 
     pub fn name(self) -> &'static str {
@@ -35,6 +37,7 @@ impl Assumption {
             Self::NonnegativeMass => "nonnegative-mass",
             Self::SteadyFlows => "steady-flows",
             Self::NamedFunctions => "named-functions",
+            Self::ClosedBehaviour => "closed-behaviour",
         }
     }
 
@@ -50,6 +53,7 @@ impl Assumption {
             Self::NamedFunctions => {
                 "a calculation `ln`, `log10` or `exp` with no body is that function"
             }
+            Self::ClosedBehaviour => "only the model's own actions assign values and send messages",
         }
     }
 

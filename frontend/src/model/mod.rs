@@ -6,6 +6,7 @@ mod assumption;
 pub mod blocks;
 pub mod find;
 pub mod ledger;
+pub mod machines;
 pub(crate) mod plcs;
 pub mod problem;
 pub mod proof;

@@ -8,8 +8,10 @@ mod diagram;
 pub mod front;
 mod kinds;
 mod layout;
+mod machines;
 mod record;
 mod requirements;
+mod statechart;
 mod verdicts;
 
 use abd_analysis::base::{Length, is_unsafe};
@@ -31,6 +33,7 @@ const SCRIPT: &str = concat!(
     include_str!("page/addresses.js"),
     include_str!("page/diagrams.js"),
     include_str!("page/designs.js"),
+    include_str!("page/machines.js"),
     include_str!("page/claims.js"),
     include_str!("page/requirements.js"),
     include_str!("page/search.js"),
@@ -44,6 +47,7 @@ struct Contents<'a> {
     verdicts: verdicts::Verdicts<'a>,
     kinds: Vec<kinds::Kind<'a>>,
     layouts: Vec<layout::Layout>,
+    machines: machines::Machines<'a>,
     requirements: Option<Requirements<'a>>,
     rollups: &'a [Rollup],
     not_checked: &'a [NotChecked],
@@ -72,6 +76,7 @@ pub fn page(
         verdicts,
         kinds,
         layouts: drawer.finish(),
+        machines: machines::all(frozen, answers, report),
         requirements: findings.map(Requirements::new),
         rollups,
         not_checked: &report.not_checked,

@@ -5,6 +5,7 @@
 
 mod joins;
 mod ledger;
+mod modes;
 mod taint;
 mod tree;
 mod waivers;
@@ -18,9 +19,11 @@ use super::core::{Category, CoreModel};
 use super::encode::encode;
 use super::flatten::FlatModel;
 use super::inline::{Goal, Goals, Inlined, Logic, Statement};
+use super::runs::subtype_where;
 use super::signature::Signature;
 use super::{Elaboration, Options, Remarks, Resolved, Stated, Translation, TreeConnection};
 use crate::model::blocks::ElementId;
+use crate::model::machines::System;
 use crate::model::problem::{
     Claim, ClaimKind, Design, Details, Margin, QuestionId, Structure, ValueName,
 };
@@ -44,6 +47,7 @@ pub fn ask<'a>(
     mut symbols: Signature<'a>,
     inlined: Inlined,
     assumed: Assumed,
+    mut systems: Vec<System>,
 ) -> Translation {
     let Resolved { options, core, flat, graph, plan, .. } = resolved;
     let (taint, widened) =
@@ -79,6 +83,10 @@ pub fn ask<'a>(
     let mut elaboration =
         if options.parts_tree { asker.ask_tree(&ordered) } else { Elaboration::default() };
 
+    if options.parts_tree {
+        asker.ask_modes(&mut systems);
+    }
+
     let Asker { mut symbols, tree_flows, .. } = asker;
     let joins = joins::joins(flat, &mut symbols);
     elaboration.requirements = requirements;
@@ -100,6 +108,7 @@ pub fn ask<'a>(
         connected,
         link_rules: inlined.link_rules,
         joins,
+        systems,
         tree_flows,
         remarks,
     }
@@ -209,7 +218,16 @@ impl Asker<'_> {
             Statement::Informal => ClaimKind::Informal,
             Statement::Unsupported(reason) => ClaimKind::Unsupported(reason),
             Statement::Formal { assumption, goal, has_prose, margin } => {
-                let [subject, assumption] = self.premises(design, [assumption, goal]);
+                // An assertion in a state is judged of the instances that are in that state.
+                let always = self.symbols.terms().truth(true);
+                let state = Some(assumption).filter(|&it| before.is_some() && it != always);
+                let [subject, assumption] = match state {
+                    Some(state) => {
+                        let [subject, doubt] = self.premises(design, [always, goal]);
+                        [subtype_where(&mut self.symbols, subject, state, span), doubt]
+                    }
+                    None => self.premises(design, [assumption, goal]),
+                };
                 let question = self.ask(&name, Query::Claim { subject, assumption, goal, before });
                 let margin = margin.and_then(|values| {
                     let dimension = self.symbols.terms().dimension(values[0])?;

@@ -23,6 +23,15 @@ pub struct Effect {
     pub target: Option<ElementId>,
 }
 
+/// Something that may write a feature.
+pub struct Writer {
+    pub origin: ElementId,
+    /// The root features of the path that it writes.
+    pub path: Path,
+    /// The object that the path leads down from, if that is known.
+    pub owner: Option<ElementId>,
+}
+
 const FLOW: &str = "the value that a flow carries";
 const IN_BEHAVIOUR: &str = "an assertion in a state or an action";
 const LOST_NAME: &str = "an equation with a name that the model lacks";
@@ -37,6 +46,8 @@ pub struct Effects {
     pub changing: FxHashSet<ElementId>,
     /// The root features in and around cases that an action, a flow or a binding may give a value.
     pub computed: FxHashSet<ElementId>,
+    /// Each place where behaviour may write.
+    pub writers: Vec<Writer>,
     /// The ends of connections whose types are not known of what they join.
     pub end_types: Vec<ElementId>,
 }
@@ -243,7 +254,6 @@ impl Finder<'_, '_> {
             }
         }
         let is_in_structure = |it| core[it].category.is_object() && core.is_structure(it);
-        let mut restricted = FxHashSet::default();
         for assertion in inner.into_iter().filter(|&it| core.has_formula(it)) {
             let holders = reachable(vec![assertion], |it| {
                 let owner = holder(model, it).filter(|_| !model[it].is_definition);
@@ -252,9 +262,7 @@ impl Finder<'_, '_> {
                 next.filter(move |_| is_behaviour && !is_in_structure(it))
             });
             for owner in holders.into_iter().filter(|&it| is_in_structure(it)) {
-                if restricted.insert(owner) {
-                    self.add(owner, Effect { origin: assertion, what: IN_BEHAVIOUR, target: None });
-                }
+                self.add(owner, Effect { origin: assertion, what: IN_BEHAVIOUR, target: None });
             }
         }
     }
@@ -296,7 +304,7 @@ fn may_be_given_elsewhere(core: &CoreModel<'_>, path: &[ElementId], target: Elem
 }
 
 /// An element, what it inherits, and what those hold, at any depth.
-pub(super) fn contents(core: &CoreModel<'_>, id: ElementId) -> Vec<ElementId> {
+pub fn contents(core: &CoreModel<'_>, id: ElementId) -> Vec<ElementId> {
     reachable(vec![id], |it| core.generals(it).iter().chain(&core.model[it].members).copied())
 }
 

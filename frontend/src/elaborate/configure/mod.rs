@@ -40,6 +40,7 @@ use builder::Builder;
 
 pub use borrowed::Borrowed;
 pub use cases::{Check, CheckKind};
+pub use effects::{Writer, contents};
 pub use graph::{Configuration, ConfigurationId, Edge, Graph};
 pub use openness::Openness;
 
@@ -49,6 +50,7 @@ pub use siblings::{Siblings, Slot};
 pub use survey::Survey;
 pub use wired::{Feed, Route};
 pub use wiring::Flow;
+pub use writes::ASSIGNED;
 
 pub struct Configured<'a> {
     pub survey: Survey<'a>,

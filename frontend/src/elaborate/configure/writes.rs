@@ -4,15 +4,18 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::computed::bound_by_case;
-use super::effects::{Effect, Finder, contents};
+use super::effects::{Effect, Finder, Writer, contents};
+use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
-    Direction, ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, is_outermost,
-    mentions, subtree, walk,
+    Direction, ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, holder,
+    is_outermost, mentions, subtree, walk,
 };
 use crate::model::ledger::Construct;
 
-const ASSIGNED: &str = "a value that changes over time";
+pub const ASSIGNED: &str = "a value that changes over time";
+
+const GIVEN: &str = "a value that a state redefines or binds";
 
 const RULED: &str = "an assertion on a value that a time slice gives";
 
@@ -37,6 +40,7 @@ impl Finder<'_, '_> {
             writes.extend(targets.map(|path| Write { origin: id, path, is_anywhere: false }));
             writes.extend(self.slice_writes(id));
             writes.extend(retyped_in_slice(core, id));
+            writes.extend(self.given_in_state(id));
             let named = [&model[id].name, &model[id].short_name]
                 .into_iter()
                 .find_map(|it| names.get(it.as_deref()?));
@@ -44,6 +48,15 @@ impl Finder<'_, '_> {
                 writes.push(Write { origin, path: vec![id], is_anywhere: true });
             }
         }
+        let assigned: FxHashSet<_> = writes
+            .iter()
+            .filter_map(|it| it.path.last())
+            .map(|&it| core[it].root_feature)
+            .collect();
+        let samples = model
+            .ids()
+            .filter(|&it| samples_an_input(core, it) && !assigned.contains(&core[it].root_feature));
+        writes.extend(samples.map(|id| Write { origin: id, path: vec![id], is_anywhere: false }));
         let reshaped: Vec<_> = model.ids().filter_map(|id| reshaped_in_slice(core, id)).collect();
         if !writes.is_empty() || !reshaped.is_empty() {
             self.add_followers(&mut writes, reshaped);
@@ -75,6 +88,33 @@ impl Finder<'_, '_> {
                 self.add(owner, Effect { origin, what: RULED, target: None });
             }
         }
+    }
+
+    /// The values of its owner that a state redefines or binds. Those are unknown, with or without a default.
+    fn given_in_state(&mut self, id: ElementId) -> Vec<Write> {
+        let core = self.core;
+        let element = &core.model[id];
+        if !element.owner.is_some_and(|it| core.is_state(it)) {
+            return Vec::new();
+        }
+        let mut paths: Vec<Path> = element
+            .redefines
+            .iter()
+            .filter(|_| element.value.is_some())
+            .map(|&it| vec![it])
+            .collect();
+        paths.extend(core.ends(id).into_iter().filter(|_| core[id].kind == Kind::Binding).cloned());
+        let mut writes = Vec::new();
+        for path in paths {
+            if let Some(target) =
+                self.structural_target(&path).filter(|&it| core[it].binding.is_none())
+                && let Some((owner, _)) = self.locate(id, &path)
+            {
+                self.add(owner, Effect { origin: id, what: GIVEN, target: Some(target) });
+                writes.push(Write { origin: id, path, is_anywhere: false });
+            }
+        }
+        writes
     }
 
     /// What an element in a time slice or a snapshot says of its owner's values.
@@ -154,12 +194,19 @@ impl Finder<'_, '_> {
             .iter()
             .filter_map(|it| it.path.last())
             .filter(|&&it| core[it].category == Category::Value);
-        let mut pending: Vec<_> =
-            written.map(|&it| core[it].root_feature).chain(reshaped).collect();
-        while let Some(leader) = pending.pop() {
+        // Each comes with what it follows, as a binding leads a change on and never back.
+        let first = written.map(|&it| core[it].root_feature).chain(reshaped);
+        let mut pending: Vec<_> = first.map(|it| (it, None)).collect();
+        while let Some((leader, through)) = pending.pop() {
             self.found.changing.insert(leader);
-            for (write, is_written) in followers.remove(&leader).unwrap_or_default() {
-                pending.extend(write.path.last().map(|&it| core[it].root_feature));
+            let Some(all) = followers.get_mut(&leader) else { continue };
+            let is_onward = |it: &mut (Write, bool)| {
+                Some(it.0.origin) != through || core[it.0.origin].kind != Kind::Binding
+            };
+            for (write, is_written) in all.extract_if(.., is_onward) {
+                pending.extend(
+                    write.path.last().map(|&it| (core[it].root_feature, Some(write.origin))),
+                );
                 if is_written {
                     writes.push(write);
                 }
@@ -171,6 +218,8 @@ impl Finder<'_, '_> {
         let core = self.core;
         let Some(&last) = path.last() else { return };
         let feature = core[last].root_feature;
+        let owner = self.locate(origin, path).filter(|_| !is_anywhere).map(|it| it.0);
+        self.found.writers.push(Writer { origin, path: core.root_path(path), owner });
         if core[last].category == Category::Value && is_outermost(core.model, last) {
             self.found.written.insert(last);
         }
@@ -196,6 +245,21 @@ impl Finder<'_, '_> {
             self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
         }
     }
+}
+
+/// Whether a first value is worked out from an input, which a run may then change without it.
+fn samples_an_input(core: &CoreModel<'_>, id: ElementId) -> bool {
+    let model = core.model;
+    let read = |it: ElementId| model[it].value.iter().flat_map(|it| mentions(&it.expr));
+    let is_input = |&it: &ElementId| {
+        core[it].category == Category::Value
+            && core.is_feature(it)
+            && core[it].value_sources.is_empty()
+            && !model.is_constant(it)
+    };
+    model.is_initialised(id)
+        && reachable(vec![id], read).iter().any(is_input)
+        && holder(model, id).is_some_and(|it| !core.states_in(&[it]).is_empty())
 }
 
 fn is_portion(core: &CoreModel<'_>, id: ElementId) -> bool {

@@ -19,6 +19,7 @@ mod cases;
 mod category;
 mod inheritance;
 mod lineage;
+mod states;
 
 mod treatment;
 

@@ -9,6 +9,7 @@
 mod evaluate;
 mod facts;
 mod goals;
+mod machines;
 mod masses;
 mod miswiring;
 mod unused;
@@ -20,6 +21,7 @@ use rustc_hash::FxHashSet;
 
 use super::core::Ignored;
 use super::fact::Fact;
+use super::runs::TransitionSystem;
 use super::signature::Signature;
 use super::{LinkRule, Resolved};
 use crate::model::blocks::ElementId;
@@ -36,6 +38,7 @@ pub use masses::EquatedMasses;
 pub struct Inlined {
     pub facts: Vec<Fact>,
     pub goals: Goals,
+    pub systems: Vec<TransitionSystem>,
     /// The members of the classes that are reached that gave no fact.
     pub ignored: Vec<(ElementId, Ignored)>,
     pub equated: EquatedMasses,
@@ -51,7 +54,7 @@ pub type Tested = BTreeMap<Option<ElementId>, BTreeSet<ElementId>>;
 /// About how many terms, symbols and axioms a plain design makes for each element.
 const PER_ELEMENT: [usize; 3] = [8, 2, 2];
 
-pub fn inline(resolved: Resolved<'_>) -> (Signature<'_>, Inlined) {
+pub fn inline(resolved: Resolved<'_>, reads_machines: bool) -> (Signature<'_>, Inlined) {
     let Resolved { core, graph, plan, options, .. } = resolved;
     let mut eval = Evaluator::new(resolved);
     let [terms, symbols, axioms] = PER_ELEMENT.map(|each| each * core.model.ids().len());
@@ -66,8 +69,10 @@ pub fn inline(resolved: Resolved<'_>) -> (Signature<'_>, Inlined) {
     // An assertion is a fact first, and its goal is made from that fact.
     let mut builder = FactBuilder::new(resolved, eval);
     builder.emit_reached();
-    let goals = Goals::draft(resolved, &mut builder.eval, &builder.assertions, &mut builder.facts);
+    let mut goals =
+        Goals::draft(resolved, &mut builder.eval, &builder.assertions, &mut builder.facts);
     builder.emit_reached();
+    let systems = machines::systems(resolved, &mut builder, &mut goals, reads_machines);
     builder.emit_orders();
 
     let FactBuilder { eval, facts, assertions, equated, ignored, link_rules, .. } = builder;
@@ -81,5 +86,5 @@ pub fn inline(resolved: Resolved<'_>) -> (Signature<'_>, Inlined) {
     if options.roots.is_empty() {
         check_unused(resolved);
     }
-    (symbols, Inlined { facts, goals, ignored, equated, link_rules, tested, read_rules })
+    (symbols, Inlined { facts, goals, systems, ignored, equated, link_rules, tested, read_rules })
 }

@@ -22,6 +22,7 @@ impl Printer<'_> {
                 lines.push(format!("no fact from {} ({})", self.name(id), spelled(why)));
             }
         }
+        lines.extend(inlined.systems.iter().flat_map(|it| self.system(it)));
         for goal in inlined.goals.claims.iter().chain(&inlined.goals.requirements) {
             self.goal(goal, &mut lines);
         }

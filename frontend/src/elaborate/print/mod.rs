@@ -4,6 +4,7 @@
 mod classes;
 mod configurations;
 mod facts;
+mod machines;
 mod questions;
 
 use std::fmt::Debug;
@@ -55,8 +56,13 @@ pub fn print_pass(
 ) -> String {
     let mut lines = Vec::new();
     let mut encoded = 0;
-    let translation =
-        run_passes(model, sources, options, diagnostics, &mut |resolved, signature, output| {
+    let translation = run_passes(
+        model,
+        sources,
+        options,
+        true,
+        diagnostics,
+        &mut |resolved, signature, output| {
             let printer = Printer { resolved, core: resolved.core, signature, notation };
             encoded = signature.problem.origins.len();
             lines = match (pass, output) {
@@ -69,7 +75,8 @@ pub fn print_pass(
                 (Pass::Encode, Output::Encoded) => printer.theory(),
                 _ => return,
             };
-        });
+        },
+    );
     if pass == Pass::Ask {
         lines = questions::questions(translation, encoded, notation);
     }

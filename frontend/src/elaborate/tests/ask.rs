@@ -403,7 +403,6 @@ fn the_ledger_lists_the_outermost_of_what_is_not_checked() {
         design A
           instance of 'A (as designed)'
         not checked: action Unused
-        not checked: state machine A::modes
         not checked: action A::go
     "#]];
     check(Pass::Ask, model, expected);

@@ -805,7 +805,6 @@ fn an_assertion_in_a_state_bears_on_each_owner_of_the_state() {
         in Beacon, an assertion in a state or an action bears on its existence
         report on Rack
         satisfy Studied::study::(constraint) in Studied
-        m:1: warning[unsupported]: not supported: an assertion in a state or an action
     "#]];
     check(Pass::Configure, model, expected);
 }

@@ -148,6 +148,8 @@ pub enum Function {
     Length,
     /// The text, the first position, and the last.
     Substring,
+    /// `ABD::active`: whether a state is active.
+    Active,
     Elementary(Elementary),
     Vector(VectorFunction),
 

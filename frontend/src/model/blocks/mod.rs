@@ -4,6 +4,7 @@
 //! format leaves implicit written out. Specialisation, subsetting and redefinition have no cycles:
 //! a reader reports a cycle and cuts it.
 
+pub(crate) mod behaviour;
 mod by_id;
 mod element;
 mod elementary;
@@ -30,6 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::source::{FileId, Span};
 use crate::model::ledger::Construct;
+use behaviour::Behaviour;
 
 /// An index into a `BlockModel`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,6 +48,9 @@ impl From<ElementId> for usize {
 pub struct BlockModel {
     elements: Vec<Element>,
     constructs: FxHashMap<ElementId, Construct>,
+    behaviours: FxHashMap<ElementId, Behaviour>,
+    constants: FxHashSet<ElementId>,
+    initialised: FxHashSet<ElementId>,
     assignments: Vec<Assignment>,
     named_writes: Vec<(ElementId, Box<str>)>,
     conjugated: FxHashSet<ElementId>,
@@ -143,6 +148,37 @@ impl BlockModel {
 
     pub(crate) fn set_construct(&mut self, id: ElementId, construct: Construct) {
         self.constructs.insert(id, construct);
+    }
+
+    pub(crate) fn behaviour(&self, id: ElementId) -> Option<&Behaviour> {
+        self.behaviours.get(&id)
+    }
+
+    pub(crate) fn set_behaviour(&mut self, id: ElementId, behaviour: Behaviour) {
+        self.behaviours.insert(id, behaviour);
+    }
+
+    /// The states and the actions, in no order.
+    pub(crate) fn behaviours(&self) -> impl Iterator<Item = (ElementId, &Behaviour)> {
+        self.behaviours.iter().map(|(&id, behaviour)| (id, behaviour))
+    }
+
+    /// Whether a usage is declared `constant`.
+    pub(crate) fn is_constant(&self, id: ElementId) -> bool {
+        self.constants.contains(&id)
+    }
+
+    pub(crate) fn set_constant(&mut self, id: ElementId) {
+        self.constants.insert(id);
+    }
+
+    /// Whether the default of a usage is a first value, as one after `:=` is.
+    pub(crate) fn is_initialised(&self, id: ElementId) -> bool {
+        self.initialised.contains(&id)
+    }
+
+    pub(crate) fn set_initialised(&mut self, id: ElementId) {
+        self.initialised.insert(id);
     }
 
     /// Whether a port is declared with `~`, which turns each `in` of its type to `out`, and back.

@@ -22,8 +22,14 @@ impl<'a> Reader<'a, '_> {
         all
     }
 
-    /// `id` is the element that stands for `behaviour`.
-    pub(super) fn read_behaviour(&mut self, behaviour: Node<'a>, id: ElementId, all: &Namesakes) {
+    /// `id` is the element that stands for `behaviour`, and `block` is the one that has it.
+    pub(super) fn read_behaviour(
+        &mut self,
+        behaviour: Node<'a>,
+        id: ElementId,
+        block: Option<ElementId>,
+        all: &Namesakes,
+    ) {
         let xmi = self.xmi;
         let nodes: Vec<Node> = std::iter::once(behaviour).chain(behaviour.descendants()).collect();
         // A guard only chooses what happens.
@@ -38,7 +44,7 @@ impl<'a> Reader<'a, '_> {
             }
             others.extend(self.written_by_action(node));
             for write in bodies(node).flat_map(writes) {
-                let context = self.model[id].owner.filter(|_| write.is_own);
+                let context = block.filter(|_| write.is_own);
                 match context.and_then(|block| self.feature_named(block, write.name)) {
                     Some(property) => own.push(property),
                     None => {

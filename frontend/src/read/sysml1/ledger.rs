@@ -5,6 +5,7 @@ use super::Reader;
 use super::behaviour::Namesakes;
 use super::bounds::restricts_count;
 use super::constraints::{is_blank, is_rule};
+use super::machines::is_machine;
 use super::stereotypes::is_declaration;
 use super::xmi::Node;
 use crate::base::source::Span;
@@ -99,6 +100,7 @@ fn is_element(node: Node) -> bool {
 impl<'a> Reader<'a, '_> {
     pub(super) fn account_for_the_rest(&mut self) {
         let namesakes = self.namesakes();
+        self.read_machines(&namesakes);
         let mut pending: Vec<Node> = self.xmi.roots.iter().rev().copied().collect();
         while let Some(node) = pending.pop() {
             if node.parent().is_none() || self.account_for(node, &namesakes) {
@@ -116,11 +118,15 @@ impl<'a> Reader<'a, '_> {
         let owner = self.enclosing(node);
         let is_read = self.accounted.contains(&node) || self.ids.contains_key(&node);
         match classify(node) {
+            Class::Behaviour(_) if is_machine(node) && self.accounted.contains(&node) => {}
             Class::Behaviour(construct) => {
                 let is_test = self.stereotypes.has(node, "testcase");
                 let construct = if is_test { Construct::Verification } else { construct };
                 let id = self.leave_aside(node, owner, construct);
-                self.read_behaviour(node, id, namesakes);
+                self.read_behaviour(node, id, self.model[id].owner, namesakes);
+                if is_machine(node) && !is_test {
+                    self.read_idle_machine(node, namesakes);
+                }
             }
             Class::Flow if is_read => {}
             Class::Flow => {

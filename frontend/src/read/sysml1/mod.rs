@@ -24,6 +24,7 @@ mod item_flows;
 mod ledger;
 mod locate;
 mod lost_names;
+mod machines;
 mod matching;
 mod ports;
 mod properties;
@@ -114,6 +115,7 @@ pub fn read(
         sets: Vec::new(),
         open_covers: Vec::new(),
         lost_equations: Vec::new(),
+        machines: machines::Machines::default(),
     };
     reader.run();
 }
@@ -187,6 +189,7 @@ struct Reader<'a, 'out> {
     /// The covering sets that leave out a subtype.
     open_covers: Vec<(Node<'a>, Cover)>,
     lost_equations: Vec<lost_names::LostEquation>,
+    machines: machines::Machines<'a>,
 }
 
 impl<'a> Reader<'a, '_> {

@@ -51,6 +51,8 @@ pub(super) struct Decl<'s> {
     pub construct: Option<Construct>,
     /// Its first word after any prefix, such as `part`, `perform` or `entry`.
     pub keyword: Option<Token>,
+    /// The word that says what an action does, such as `assign` or `if`.
+    pub statement: Option<Token>,
     pub role: Role,
     pub slot: Option<Slot>,
     pub direction: Option<Direction>,
@@ -65,6 +67,8 @@ pub(super) struct Decl<'s> {
     pub is_conjugated: bool,
     pub is_constant: bool,
     pub is_parallel: bool,
+    /// It is declared after `then`.
+    pub follows_previous: bool,
     /// Its value is given with `:=`.
     pub is_initialised: bool,
     /// `standard library package`.

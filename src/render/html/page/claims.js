@@ -43,6 +43,7 @@ function failureArticle(claim) {
     html("a", { href: address("term", claim.verdict) }, badge(claim.verdict)),
     html("div.says", html("h3", idOf(claim), claimName(claim), forSubject(claim), permalink(claimAddress(claim))), claimDetails(claim)),
     claim.margin && html("div.margin", marginBar(claim.verdict, claim.margin[1])),
+    runsOf(claim),
     claimEvidence(claim));
 }
 

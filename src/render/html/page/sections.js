@@ -112,6 +112,7 @@ function sections() {
     claims.length > 0 && section("claims", "Claims", !claims.every(isFailure) && foldButtons(lists.claims), lists.claims),
     designs.length + typesByKey.size > 0
       && section("designs", "Designs", designs.length > 1 && foldButtons(lists.designs), contents.rollups.map(rollupNote), lists.designs, lists.types),
+    contents.machines.all.length > 0 && section("machines", "State machines", machineCards()),
     (hasConflicts || requirements?.all.some(addsToClaims)) && section("requirements", "Requirements", requirementsTree()),
     asides.length > 0 && section("not-checked", "Not checked", batched(html("ul.messages"), asides, asideRow, 10)),
     warnings.length > 0 && section("warnings", "Warnings", messageList(warnings)),

@@ -168,7 +168,7 @@ impl Evaluator<'_> {
         Ok(found)
     }
 
-    fn wholeness(&self, scalar: Option<Scalar>, term: Term) -> Vec<Term> {
+    pub(super) fn wholeness(&self, scalar: Option<Scalar>, term: Term) -> Vec<Term> {
         let t = self.terms();
         let least = match scalar.filter(|_| t.sort(term) == Sort::PURE_NUMBER) {
             Some(Scalar::Integer) => None,

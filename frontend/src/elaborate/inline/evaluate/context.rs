@@ -27,6 +27,8 @@ pub struct Context {
     pub provisos: Vec<(Term, Span)>,
     /// An attribute that `=` binds is read as the value that it is given.
     pub(super) wants_constants: bool,
+    /// It is part of a step of a state machine.
+    pub(super) is_in_step: bool,
     /// Where it says less than the model does.
     pub(super) unsupported: Vec<(Affects, Reason)>,
     pub masses: MassUses,

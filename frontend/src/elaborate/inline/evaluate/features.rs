@@ -18,6 +18,12 @@ impl Evaluator<'_> {
         if let (Some(total), Some(term)) = (self.total_named(id), holder.term()) {
             return Ok(Value::Scalar(self.symbols.applied(total, term)));
         }
+        if self.core.is_state(id)
+            || self.is_one_action(holder, id)
+            || matches!(holder.body, Body::State { .. })
+        {
+            return self.read_of_state(holder, id, span);
+        }
         if self.is_portion(id) {
             return self.open_portion(holder, id, span);
         }

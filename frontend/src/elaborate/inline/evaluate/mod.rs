@@ -34,6 +34,7 @@ mod reals;
 mod reductions;
 mod requirements;
 mod sequences;
+mod states;
 mod subsets;
 mod texts;
 mod totals;
@@ -65,6 +66,7 @@ pub use context::{Build, Formula, Site};
 pub use logic::{Logic, Polarity};
 pub use requirements::{Contract, constraint_quotes};
 pub use sequences::Fold;
+pub use states::StateValues;
 pub use value::{Instance, Scope, Step, Value};
 
 /// How deep calls and bound values may nest when they are inlined.
@@ -104,6 +106,7 @@ pub struct Evaluator<'a> {
     stated: FxHashSet<(Subject, Term)>,
 
     pub tested: Tested,
+    pub state_values: StateValues,
     /// The root features whose members some expression picks by position.
     pub indexed: FxHashSet<ElementId>,
     pub read_rules: FxHashSet<ElementId>,
@@ -137,6 +140,7 @@ impl<'a> Evaluator<'a> {
             common_values: FxHashMap::default(),
             stated: FxHashSet::default(),
             tested: Tested::new(),
+            state_values: StateValues::default(),
             indexed: FxHashSet::default(),
             read_rules: FxHashSet::default(),
             used_attachments: FxHashSet::default(),
@@ -251,6 +255,7 @@ impl<'a> Evaluator<'a> {
             | (Greater | GreaterOrEqual | ForAll | Exists, _) => {
                 self.formula(expr, scope, Polarity::Neither).map(Value::Scalar)
             }
+            (Active, [state]) => self.is_active(state, scope).map(Value::Scalar),
             (HasType, [test]) => self.has_type(test, scope).map(Value::Scalar),
             (Length | Substring, _) => self.on_texts(op, all, scope, expr.span),
             (Add, [first, _, ..]) if self.is_text(first) => {

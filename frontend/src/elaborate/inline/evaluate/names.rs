@@ -92,7 +92,7 @@ impl Evaluator<'_> {
             _ if let Some((_, holder)) = referent.filter(|it| core.is_a(it.0, from)) => {
                 Some(holder).filter(fits)
             }
-            Body::Frame(_) => inner.outwards().skip(1).find(fits),
+            Body::Frame(_) | Body::State { .. } => inner.outwards().skip(1).find(fits),
             _ => inner.parent.as_ref().filter(fits),
         };
         if let Some(found) = found {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::base::source::Span;
 use crate::elaborate::core::{Bounds, Classes};
 use crate::elaborate::reason::Result;
-use crate::model::blocks::{ElementId, Scalar};
+use crate::model::blocks::{ElementId, Path, Scalar};
 
 #[derive(Clone)]
 pub enum Value {
@@ -105,6 +105,13 @@ pub enum Body {
     Scalar(Term),
     Frame(Box<Frame>),
     Portion(Box<Portion>),
+    /// A state, or a transition, an action or a payload in one.
+    State {
+        /// The object that has the state machine.
+        owner: Term,
+        /// The first declaration of each step from the machine down to it.
+        path: Path,
+    },
 }
 
 /// An object during a time slice or a snapshot, of itself or of what holds it.

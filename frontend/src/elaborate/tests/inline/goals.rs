@@ -406,11 +406,18 @@ fn a_check_in_behaviour_is_unknown() {
         part def Other { action a { assert constraint named { true } } }
         //> --root B";
     let expected = expect![[r#"
-        B
-          unsupported existence: an assertion in a state or an action (m:1)
-        goal `d == 3` of B::s
-          unsupported: an assertion in a state or an action (m:1) is not checked
-        m:1: warning[unsupported]: not supported: an assertion in a state or an action
+        B (as designed)
+          asserts x.s implies x.d = 3  [stage 1]
+        system B (as designed) running s
+          state s
+          input d
+          always x.s implies x.d = 3
+          on (start)
+            x.s := true
+          on (inputs change)
+        goal `d == 3` of B::s in B, before stage 1
+          assume x.s
+          show x.d = 3
     "#]];
     check(Pass::Inline, model, expected);
 }

@@ -4,6 +4,7 @@ mod attributes;
 mod expressions;
 mod flows;
 mod goals;
+mod machines;
 mod rules;
 mod sequences;
 mod usages;

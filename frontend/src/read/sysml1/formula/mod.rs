@@ -3,6 +3,7 @@
 //! they differ.
 
 mod language;
+mod script;
 mod sorts;
 mod tokens;
 
@@ -12,6 +13,7 @@ use super::Reader;
 use crate::base::source::Span;
 use crate::model::blocks::{ElementId, Elementary, Expr, ExprKind, Function, Kind, Scalar};
 pub(super) use language::Language;
+pub(super) use script::{Statement, parse_script};
 use sorts::{Sort, Term, aligned, of_function, product};
 use tokens::{COMPARISON, UNARY, operator, tokens};
 

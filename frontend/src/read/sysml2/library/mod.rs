@@ -384,6 +384,7 @@ pub(super) fn function(name: &str) -> Option<Function> {
         "maximize" => Function::Maximize,
         "sum0" => Function::SumOr,
         "product1" => Function::ProductOr,
+        "active" => Function::Active,
         "isZero" => Function::IsZero,
         "isUnit" => Function::IsUnit,
         "ConvertQuantity" => Function::Convert,

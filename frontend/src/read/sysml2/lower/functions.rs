@@ -99,6 +99,7 @@ fn parameters(function: Function) -> (&'static [&'static str], usize) {
         }
         Less | LessOrEqual | Greater | GreaterOrEqual => &["x", "y"],
         Length => &["x"],
+        Active => &["state"],
         Substring => &["x", "lower", "upper"],
         Vector(VectorFunction::Of | VectorFunction::OfThree) => &["components"],
         Vector(VectorFunction::Norm | VectorFunction::IsZero) => &["v"],

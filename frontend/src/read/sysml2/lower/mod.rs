@@ -9,6 +9,7 @@
 mod ahead;
 mod annotations;
 mod bare_numbers;
+mod behaviour;
 mod cases;
 mod chains;
 mod constructed;
@@ -130,6 +131,7 @@ impl<'a, 's> Lowering<'a, 's> {
         self.link_all(self.first..self.tree.decls.len(), least_piece);
         self.report_faults();
         self.chains();
+        self.behaviours();
         self.warn_of_duplicates();
         self.diagnostics.extend(self.resolver.explain_unimported());
         cycles::cut(self.model, first_element, self.diagnostics);

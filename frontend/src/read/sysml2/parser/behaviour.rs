@@ -15,7 +15,7 @@ impl Parser<'_, '_> {
             If => return self.conditional(id),
             While | Loop | For => return self.repetition(id),
             Terminate => {
-                self.bump();
+                self.decl(id).statement = Some(self.bump());
                 self.optional_operand(id)?;
             }
             Accept | Send | Assign => self.statement(id)?,
@@ -32,6 +32,7 @@ impl Parser<'_, '_> {
     /// `accept`, `send` or `assign`, without its body.
     fn statement(&mut self, id: DeclId) -> Parsed {
         let keyword = self.bump();
+        self.decl(id).statement = Some(keyword);
         match keyword {
             Accept => self.payload(id)?,
             Send => self.optional_operand(id)?,
@@ -53,6 +54,7 @@ impl Parser<'_, '_> {
 
     /// An `if` node, or a guarded succession.
     fn conditional(&mut self, id: DeclId) -> Parsed {
+        self.decl(id).statement = Some(If);
         while self.eat(If) {
             self.mention(id)?;
             if self.is(Then) {
@@ -69,6 +71,7 @@ impl Parser<'_, '_> {
 
     fn repetition(&mut self, id: DeclId) -> Parsed {
         let keyword = self.bump();
+        self.decl(id).statement = Some(keyword);
         if keyword == For {
             let variable = self.step(id);
             self.declaration(variable)?;

@@ -199,7 +199,7 @@ impl<'s> Parser<'s, '_> {
         };
         self.decl(id).is_initialised = self.is(Becomes);
         if self.bump() == Default && matches!(self.peek(), Equals | Becomes) {
-            self.bump();
+            self.decl(id).is_initialised = self.bump() == Becomes;
         }
         let expression = self.expression(id)?;
         self.tree.link(id, kind, expression);

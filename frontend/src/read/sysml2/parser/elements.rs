@@ -69,6 +69,7 @@ impl Parser<'_, '_> {
                 return self.target_succession(id, within);
             }
             self.bump();
+            self.decl(id).follows_previous = true;
             self.multiplicity(id, LinkKind::Mention)?;
             self.decl(id).visibility = self.visibility().unwrap_or(self.decl(id).visibility);
             self.check_allowed(within)?;

@@ -1,0 +1,567 @@
+//! State machines, as transition systems over the values that the other facts speak of.
+//!
+//! An instance of the theory is an object at one moment. The facts so far say what holds at every
+//! moment. A transition system adds that the moment is one that a run reaches.
+//!
+//! | Module | Works out |
+//! |---|---|
+//! | `scene` | Which objects are stated together |
+//! | `chart`, `program` | The states and the transitions of a machine, and then their terms |
+//! | `timing`, `values` | Which values are constants, inputs, or changed by assignments alone |
+//! | `ports` | What may arrive at a port |
+//! | `course`, `order`, `steps` | What one step does, in which orders, and which steps an event can make |
+//! | `system`, `outline` | The transition systems, and the questions about them |
+//! | `account` | What is still unknown |
+//!
+//! A system must allow every run of the model, or a proof would be wrong. A step that the model may
+//! not allow has an opaque formula in its guard, or a counterexample would be wrong.
+
+mod account;
+mod chart;
+mod course;
+mod order;
+mod outline;
+mod ports;
+mod program;
+mod scene;
+mod steps;
+mod system;
+mod timing;
+mod values;
+
+use abd_kernel::{Symbol, Term, TypeRole};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::evaluate::{Evaluator, constraint_quotes};
+use super::facts::FactBuilder;
+use super::{Goal, Goals, Statement};
+use crate::base::source::Span;
+use crate::elaborate::Resolved;
+use crate::elaborate::configure::{ASSIGNED, ConfigurationId, Writer, contents};
+use crate::elaborate::core::Category;
+use crate::elaborate::fact::{Affects, Basis, Fact, FactBody, Purpose, Subject};
+use crate::elaborate::reason::{Reason, unsupported};
+use crate::elaborate::runs::TransitionSystem;
+use crate::model::Assumption;
+use crate::model::blocks::behaviour::Behaviour;
+use crate::model::blocks::{ElementId, Kind, Role, is_outermost, subtree};
+use crate::model::ledger::Construct;
+use crate::model::wording::conjunction;
+use account::Account;
+use chart::Chart;
+use course::Doubts;
+use ports::{Links, Switchboard};
+use program::{Action, Program, StateAssertion};
+use scene::{Scene, SceneFinder, extended_states, is_alias, is_machine};
+use system::{Assembler, Group};
+use timing::{Definitions, Timing, symbols_in};
+use values::{Law, Values, locate};
+
+/// What is known of the model as a whole, before any system is made.
+pub struct Survey<'s> {
+    resolved: Resolved<'s>,
+    timing: Timing,
+    links: Links,
+    /// By the root feature that each writes.
+    writers: FxHashMap<ElementId, Vec<&'s Writer>>,
+    /// The symbols that behaviour may write in some object.
+    assigned: FxHashMap<Symbol, Reason>,
+    /// The symbols that are not known in full for any other reason.
+    unread: FxHashMap<Symbol, Reason>,
+    /// The symbols that a law restricts in objects outside its scene.
+    loose: FxHashSet<Symbol>,
+    /// The first declarations of what is at the end of a binding or a flow.
+    joined: FxHashSet<ElementId>,
+}
+
+/// A scene, with its machines that could be read.
+struct Staging<'a> {
+    scene: Scene,
+    programs: Vec<Program<'a>>,
+    laws: Vec<Law>,
+    account: Account,
+}
+
+/// What the systems come to.
+#[derive(Default)]
+struct Outcome {
+    systems: Vec<TransitionSystem>,
+    facts: Vec<Fact>,
+    /// By the place of each assertion that was read.
+    goals: FxHashMap<Span, Vec<Goal>>,
+    /// Whether all of each machine was read, wherever it is used.
+    is_whole: FxHashMap<ElementId, bool>,
+}
+
+/// Makes the systems, and brings the facts and the goals into line with them. With `are_read`
+/// false, every machine is left to the ledger.
+pub fn systems<'a>(
+    resolved: Resolved<'a>,
+    builder: &mut FactBuilder<'a>,
+    goals: &mut Goals,
+    are_read: bool,
+) -> Vec<TransitionSystem> {
+    let Resolved { core, options, .. } = resolved;
+    if !core
+        .model
+        .behaviours()
+        .any(|it| matches!(it.1, Behaviour::State(_)) || is_machine(core, it.0))
+    {
+        return Vec::new();
+    }
+    let are_read = are_read && options.assumes(Assumption::AsDesigned);
+    let mut stagings = stage(resolved, builder, goals, are_read);
+    builder.emit_reached();
+    let FactBuilder { eval, facts, .. } = builder;
+
+    let survey = Survey::of(resolved, eval, facts, &mut stagings);
+    let mut outcome = Outcome::default();
+    let mut doubts = Doubts::default();
+    for staging in &mut stagings {
+        outcome.add_scene(&survey, eval, &mut doubts, staging, goals);
+    }
+    let accounts: Vec<_> = stagings.iter().map(|it| (&it.scene, &it.account)).collect();
+    account::settle_facts(resolved, eval, &accounts, facts);
+    account::settle_goals(goals, outcome.goals);
+    facts.append(&mut outcome.facts);
+    eval.read_rules.extend(outcome.is_whole.into_iter().filter(|it| it.1).map(|it| it.0));
+    outcome.systems
+}
+
+/// Finds the scenes, and reads their machines.
+fn stage<'a>(
+    resolved: Resolved<'a>,
+    builder: &mut FactBuilder<'a>,
+    goals: &Goals,
+    are_read: bool,
+) -> Vec<Staging<'a>> {
+    let Resolved { core, graph, options, .. } = resolved;
+    let FactBuilder { eval, facts, .. } = builder;
+    let definitions = Definitions::of(eval.terms(), facts);
+    let designs =
+        goals.designs.keys().copied().chain(goals.requirements.iter().filter_map(|it| it.design));
+    let mut heads: Vec<_> = designs.map(|it| graph.design_of(it)).collect();
+    // The tree gives the totals of each part by itself.
+    let stands_alone = |&it: &ConfigurationId| {
+        graph[it].key.overridden.is_empty()
+            && graph[it].key.classes.iter().all(|&it| is_outermost(core.model, it))
+    };
+    heads.extend(
+        eval.symbols.used.iter().copied().filter(|it| options.parts_tree && stands_alone(it)),
+    );
+    let mut finder = SceneFinder::new(resolved, eval);
+    let live = definitions.live(finder.named_symbols());
+    let scenes = finder.scenes(heads, &live);
+
+    let states = || core.model.ids().filter(|&it| core.state(it).is_some());
+    let extended = extended_states(core);
+    let joint: Vec<_> = core
+        .model
+        .ids()
+        .filter(|&it| core.model[it].is_definition && core.generals(it).len() > 1)
+        .collect();
+    let subject = eval.symbols.subject;
+    let mut read = |scene: Scene| {
+        let mut programs = Vec::new();
+        let mut account = Account::default();
+        for (at, place) in scene.places.iter().enumerate() {
+            let is_settled = place.configuration.is_none_or(|it| graph[it].is_final);
+            for machine in place.machines.iter().filter(|_| are_read) {
+                let span = core.model[machine[0]].span;
+                let is_extended = |chart: &Chart<'_>| {
+                    let mut usages =
+                        chart.states.iter().flat_map(|it| core.lineage_of(&it.declarations));
+                    usages.any(|it| extended.contains(&it) && !core.model[it].is_definition)
+                };
+                let chart = Chart::of(core, machine).and_then(|chart| match chart {
+                    _ if !is_settled => {
+                        unsupported("a state machine that a specialisation may add to", span)
+                    }
+                    chart if is_extended(&chart) => {
+                        unsupported("a state machine that something outside it adds to", span)
+                    }
+                    chart => Ok(chart),
+                });
+                match chart {
+                    Ok(chart) => programs.extend(Program::of(eval, &scene, at, chart, &joint)),
+                    Err(reason) => {
+                        _ = account.refusals.insert(core.first_declaration(machine[0]), reason)
+                    }
+                }
+            }
+        }
+        Staging { scene, programs, laws: Vec::new(), account }
+    };
+    let mut stagings: Vec<_> = scenes.into_iter().map(&mut read).collect();
+
+    // A definition that no design uses still has states that can be reached or not.
+    let charts = stagings.iter().flat_map(|it| &it.programs).flat_map(|it| &it.chart.states);
+    let mut used: FxHashSet<_> = charts.flat_map(|it| core.lineage_of(&it.declarations)).collect();
+    let inner = states().filter(|&it| core.model[core.outermost(it)].kind == Kind::Other);
+    used.extend(inner.flat_map(|it| core.generals(it)));
+    let is_unused = |&it: &ElementId| {
+        is_outermost(core.model, it)
+            && !used.contains(&it)
+            && !core.is_in_library(it)
+            && !core.model[it].is_abstract
+    };
+    let alone = states().filter(|it| options.roots.is_empty() && are_read && is_unused(it));
+    stagings.extend(alone.map(|id| read(Scene::alone(id, subject))));
+    stagings
+}
+
+impl<'s> Survey<'s> {
+    /// Also gives each scene its laws.
+    fn of(
+        resolved: Resolved<'s>,
+        eval: &mut Evaluator<'_>,
+        facts: &[Fact],
+        stagings: &mut [Staging<'_>],
+    ) -> Self {
+        let Resolved { core, survey, .. } = resolved;
+        let definitions = Definitions::of(eval.terms(), facts);
+        let mut own = Self {
+            resolved,
+            timing: Timing::of(resolved, &eval.symbols, &definitions),
+            links: Links::of(resolved),
+            writers: FxHashMap::default(),
+            assigned: FxHashMap::default(),
+            unread: FxHashMap::default(),
+            loose: FxHashSet::default(),
+            joined: FxHashSet::default(),
+        };
+        for writer in &survey.effects.writers {
+            own.writers.entry(writer.path[writer.path.len() - 1]).or_default().push(writer);
+        }
+        let is_link = |&it: &ElementId| {
+            core[it].kind == Kind::Binding || core.model.construct(it) == Some(Construct::Flow)
+        };
+        let ends = core.model.ids().filter(is_link).flat_map(|it| core.ends(it));
+        own.joined =
+            ends.filter_map(|it| it.last()).map(|&it| core.first_declaration(it)).collect();
+
+        let programs = || stagings.iter().flat_map(|it| &it.programs);
+        let terms = programs()
+            .flat_map(|it| it.terms().into_iter().chain(it.assertions.iter().map(|it| it.formula)));
+        let mut named: Vec<_> = terms.flat_map(|it| symbols_in(eval.terms(), it)).collect();
+        named.extend(first_value_symbols(resolved, eval));
+        let live = definitions.live(named);
+        let mut laws: FxHashMap<Subject, Vec<(Term, Basis)>> = FxHashMap::default();
+        for fact in facts {
+            match &fact.body {
+                FactBody::Holds(_, Purpose::Definition(symbol)) if !live.contains(symbol) => {}
+                &FactBody::Holds(body, _) => {
+                    laws.entry(fact.about).or_default().push((body, fact.basis))
+                }
+                FactBody::Unsupported(Affects::Values(symbol), reason) => {
+                    let is_write =
+                        matches!(reason, Reason::Unsupported(what, _) if **what == *ASSIGNED);
+                    let reasons = if is_write { &mut own.assigned } else { &mut own.unread };
+                    reasons.entry(*symbol).or_insert_with(|| reason.clone());
+                }
+                _ => {}
+            }
+        }
+        let mut loose = Vec::new();
+        for staging in stagings {
+            staging.find_laws(resolved, eval, &laws);
+            let t = eval.terms();
+            let atoms = staging.laws.iter().flat_map(|it| &it.atoms);
+            loose.extend(
+                atoms
+                    .filter(|&&it| locate(t, &staging.scene, it).is_none())
+                    .flat_map(|&it| symbols_in(t, it)),
+            );
+        }
+        own.loose = definitions.behind(loose);
+        own
+    }
+
+    fn writers_of(&self, feature: ElementId) -> impl Iterator<Item = &Writer> {
+        self.writers.get(&feature).into_iter().flatten().copied()
+    }
+}
+
+/// The operators of the values that a first value may be worked out from.
+fn first_value_symbols(Resolved { core, .. }: Resolved<'_>, eval: &Evaluator<'_>) -> Vec<Symbol> {
+    let model = core.model;
+    let firsts = model
+        .ids()
+        .filter(|&it| model.is_initialised(it))
+        .filter_map(|it| model[it].value.as_ref());
+    let named = firsts.flat_map(|it| crate::model::blocks::mentions(&it.expr));
+    let values = named.filter(|&it| core[it].category == Category::Value);
+    values.filter_map(|it| eval.symbols.declared(core[it].root_feature)).collect()
+}
+
+impl Staging<'_> {
+    fn find_laws(
+        &mut self,
+        Resolved { core, survey, .. }: Resolved<'_>,
+        eval: &mut Evaluator<'_>,
+        all: &FxHashMap<Subject, Vec<(Term, Basis)>>,
+    ) {
+        let mut known = Vec::new();
+        for place in &self.scene.places {
+            let own = place.configuration.map(|it| eval.symbols.configuration(it));
+            known.extend(own.map(|it| (eval.terms().is(place.term, it), eval.terms().truth(true))));
+        }
+        let t = eval.terms();
+        for place in &self.scene.places {
+            let Some(own) = place.configuration else { continue };
+            let classes = core.lineage_of(&place.instance.classes).into_iter().map(Subject::Class);
+            for &(body, basis) in
+                classes.chain([Subject::Configuration(own)]).filter_map(|it| all.get(&it)).flatten()
+            {
+                self.laws.extend(Law::all(t, t.replace(t.open(body, place.term), &known), basis));
+            }
+        }
+        for program in &self.programs {
+            for assertion in &program.assertions {
+                let (formula, basis) = rule_of(eval, &survey.rules.asserted, assertion);
+                self.laws.extend(Law::all(t, formula, basis));
+            }
+            for atom in timing::atoms_in(
+                t,
+                program.terms().into_iter().chain(program.assertions.iter().map(|it| it.formula)),
+            ) {
+                let Some(local) = eval.state_values.get(&atom) else { continue };
+                let basis = Basis::declared(core.model[local.path[local.path.len() - 1]].span);
+                self.laws.extend(local.conditions.iter().flat_map(|&it| Law::all(t, it, basis)));
+            }
+        }
+    }
+
+    /// The statements that are read wherever the scene uses them, each with the place of its machine.
+    fn read_statements(
+        &self,
+        Resolved { core, .. }: Resolved<'_>,
+    ) -> FxHashSet<(usize, ElementId)> {
+        let mut unread: FxHashSet<_> =
+            self.programs.iter().flat_map(|it| &it.unread).copied().collect();
+        for (at, place) in self.scene.places.iter().enumerate() {
+            for machine in &place.machines {
+                let is_it = |it: &Program<'_>| {
+                    it.place == at && it.chart.states[0].declarations == *machine
+                };
+                if !is_alias(core, machine[0]) && !self.programs.iter().any(is_it) {
+                    unread.extend(machine.iter().flat_map(|&it| contents(core, it)));
+                }
+            }
+        }
+        let read = self
+            .programs
+            .iter()
+            .flat_map(|program| program.read.iter().map(|&it| (program.place, it)));
+        read.filter(|it| !unread.contains(&it.1)).collect()
+    }
+}
+
+/// That an assertion holds while its state is active.
+fn rule_of(
+    eval: &Evaluator<'_>,
+    asserted: &[ElementId],
+    assertion: &StateAssertion,
+) -> (Term, Basis) {
+    let element = &eval.model[assertion.id];
+    let stage = asserted.partition_point(|&earlier| earlier < assertion.id) as u32 + 1;
+    let basis = Basis {
+        stage,
+        ..Basis::declared(element.result.as_ref().map_or(element.span, |it| it.span))
+    };
+    (eval.logic().implies(assertion.is_active, assertion.formula), basis)
+}
+
+impl Outcome {
+    fn add_scene<'a>(
+        &mut self,
+        survey: &Survey<'a>,
+        eval: &mut Evaluator<'a>,
+        doubts: &mut Doubts,
+        staging: &mut Staging<'a>,
+        goals: &Goals,
+    ) {
+        let resolved = survey.resolved;
+        let core = resolved.core;
+        let read = &staging.read_statements(resolved);
+        let Staging { scene, programs, laws, account } = staging;
+        let mut whole = Vec::new();
+        let values = Values::of(survey, eval, scene, programs, laws, read);
+        let inlets =
+            &Switchboard { resolved, links: &survey.links, scene, programs, read }.inlets(eval);
+        let is_closed = resolved.options.assumes(Assumption::ClosedBehaviour);
+        let mut assembler =
+            Assembler { eval, doubts, scene, programs, laws, values, inlets, is_closed };
+        for group in assembler.groups() {
+            let first = &programs[group.programs[0]];
+            let machine = first.chart.states[0].declarations[0];
+            let symbols = &mut assembler.eval.symbols;
+            let (name, subject) = match scene.head().configuration {
+                Some(head) => {
+                    let path = [&scene.places[first.place].path[..], &[machine]].concat();
+                    let name = format!(
+                        "{} running {}",
+                        resolved.graph[head].name(core),
+                        core.words.dotted(&path)
+                    );
+                    (name, symbols.configuration(head))
+                }
+                None => {
+                    let name = core.words.qualified(machine);
+                    let owner = format!("{name} (owner)");
+                    (
+                        name,
+                        symbols.declare_type(&owner, TypeRole::Auxiliary, core.model[machine].span),
+                    )
+                }
+            };
+            let system = assembler.system(&group, name, subject);
+            if let Err(reason) = &system {
+                let machines =
+                    group.programs.iter().map(|&it| programs[it].chart.states[0].declarations[0]);
+                account
+                    .refusals
+                    .extend(machines.map(|it| (core.first_declaration(it), reason.clone())));
+            }
+            let system = system.ok();
+            note_statements(&assembler, &group, system.is_some(), account);
+            for program in
+                group.programs.iter().map(|&it| &programs[it]).filter(|_| system.is_some())
+            {
+                self.add_assertions(resolved, assembler.eval, scene, program, goals);
+                let is_stated =
+                    scene.head().configuration.is_some() || program.assertions.is_empty();
+                if is_stated
+                    && !core.is_action(program.chart.states[0].declarations[0])
+                    && is_whole(resolved, program, account)
+                {
+                    whole.push((program.place, program.chart.states[0].declarations[0]));
+                }
+            }
+            self.systems.extend(system);
+        }
+        for (at, place) in scene.places.iter().enumerate() {
+            for machine in place.machines.iter().filter(|it| !is_alias(core, it[0])) {
+                for id in core.lineage_of(machine) {
+                    *self.is_whole.entry(id).or_insert(true) &= whole.contains(&(at, machine[0]));
+                }
+            }
+        }
+    }
+
+    /// Makes a fact of each assertion in a state, and a goal where its machine is asked about.
+    fn add_assertions(
+        &mut self,
+        Resolved { core, graph, options, survey, .. }: Resolved<'_>,
+        eval: &Evaluator<'_>,
+        scene: &Scene,
+        program: &Program<'_>,
+        goals: &Goals,
+    ) {
+        let Some(head) = scene.head().configuration else { return };
+        let chart = &program.chart;
+        let owner = core.outermost(chart.states[0].declarations[0]);
+        // An assertion on a root's part restricts that root, and is no claim about it.
+        let is_asked = |&design: &ElementId| match options.roots.is_empty() {
+            _ if graph.design_of(design) != head => false,
+            true => design == owner,
+            false => {
+                options.roots.contains(&design) && (program.place == 0 || core.is_a(design, owner))
+            }
+        };
+        for assertion in &program.assertions {
+            let (formula, basis) = rule_of(eval, &survey.rules.asserted, assertion);
+            let body = FactBody::Holds(eval.symbols.body_of(formula), Purpose::Restriction);
+            self.facts.push(Fact { about: Subject::Configuration(head), body, basis });
+
+            let element = &core.model[assertion.id];
+            let text = conjunction(&constraint_quotes(core, assertion.id));
+            let mut path: Vec<_> = assertion.actions.iter().rev().copied().collect();
+            path.extend(chart.outwards(assertion.state).map(|it| chart.states[it].declarations[0]));
+            path.extend(scene.places[program.place].path.iter().rev());
+            let names: Vec<_> = path.iter().rev().map(|&it| core.words.name(it)).collect();
+            let [assumption, goal] =
+                [assertion.is_active, assertion.formula].map(|it| eval.symbols.body_of(it));
+            let goal = |design| Goal {
+                name: if element.label().is_some() {
+                    core.words.qualified(assertion.id)
+                } else {
+                    text.clone()
+                },
+                span: element.span,
+                design: Some(design),
+                subject: format!("{}::{}", core.words.qualified(design), names.join("::")),
+                text: text.clone(),
+                statement: Statement::Formal { assumption, goal, has_prose: false, margin: None },
+                before: Some(basis.stage),
+            };
+            let asked: Vec<_> = goals.designs.keys().copied().filter(is_asked).map(goal).collect();
+            if !asked.is_empty() || !options.roots.is_empty() {
+                self.goals.entry(element.span).or_default().extend(asked);
+            }
+        }
+    }
+}
+
+/// Notes what the system of a group accounts for, if it could be made.
+fn note_statements(
+    assembler: &Assembler<'_, '_>,
+    group: &Group,
+    is_made: bool,
+    account: &mut Account,
+) {
+    let model = assembler.eval.model;
+    let values = &assembler.values;
+    for program in group.programs.iter().map(|&it| &assembler.programs[it]) {
+        let mut statements: Vec<_> = program.assertions.iter().map(|it| (it.id, true)).collect();
+        for action in program.actions() {
+            if let Action::Assign { origin, target, .. } = action {
+                statements.push((
+                    *origin,
+                    values.first.contains_key(target) || values.doubt_of(*target).is_none(),
+                ));
+            }
+        }
+        for (id, is_covered) in statements {
+            if is_made && is_covered {
+                account.statements.insert((program.place, model[id].span));
+            } else {
+                account.failures.insert(model[id].span);
+            }
+        }
+        let asserted = program
+            .chart
+            .states
+            .iter()
+            .enumerate()
+            .flat_map(|(at, it)| it.assertions.iter().map(move |it| (at, it.id)));
+        let unread = asserted
+            .filter(|&(at, id)| !program.assertions.iter().any(|it| (it.state, it.id) == (at, id)));
+        account.failures.extend(unread.map(|it| model[it.1].span));
+    }
+    let is_exact =
+        |&&atom: &&Term| values.roles[&atom].is_kept() || values.doubt_of(atom).is_none();
+    account.atoms.extend(group.atoms.iter().filter(|it| is_made && is_exact(it)));
+}
+
+/// Whether a program holds all that its machine says.
+fn is_whole(Resolved { core, .. }: Resolved<'_>, program: &Program<'_>, account: &Account) -> bool {
+    let model = core.model;
+    let lineage = program.chart.states.iter().flat_map(|it| core.lineage_of(&it.declarations));
+    let is_left = |id: ElementId| match model.behaviour(id) {
+        _ if account.failures.contains(&model[id].span) => true,
+        Some(Behaviour::Assign { .. } | Behaviour::Send { .. }) => !program.read.contains(&id),
+        Some(Behaviour::Block(_)) => !core.generals(id).is_empty(),
+        Some(Behaviour::Wait | Behaviour::Unordered) => true,
+        _ => {
+            core[id].kind == Kind::Binding
+                || model.construct(id) == Some(Construct::Flow)
+                || core[id].role == Role::Asserted
+                    && core.has_formula(id)
+                    && program.assertions.iter().all(|it| it.id != id)
+        }
+    };
+    program.is_whole
+        && program.unread.is_empty()
+        && !lineage.flat_map(|it| subtree(model, it)).any(is_left)
+}

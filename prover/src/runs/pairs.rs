@@ -1,0 +1,85 @@
+//! Invariants about two values at a time, such as "the signal is not green while a `Raise` waits".
+//!
+//! Each such clause that holds of all the sample states is a guess. A step that breaks a guess gives
+//! one more sample, until no step breaks any. What is left says most of what a protocol keeps to.
+
+use abd_kernel::{Datum, Sort, Term};
+
+use super::guesses::Known;
+use super::oracle::Searched;
+use super::system::{Kind, State, has_value};
+use crate::limits::{MOST_PAIR_ROUNDS, MOST_PAIRED_VALUES, MOST_PAIRS};
+use crate::outcome::UnknownReason;
+
+/// A formula, with a bit for each sample that says whether it holds there.
+struct Column {
+    formula: Term,
+    holds: Vec<u64>,
+}
+
+impl Known<'_> {
+    /// The clauses of two literals that are an invariant together.
+    pub(super) fn kept_pairs(self, mut samples: Vec<State>) -> Searched<Vec<Term>> {
+        for _ in 0..MOST_PAIR_ROUNDS {
+            let mut guesses = self.pairs(&samples).ok_or(UnknownReason::Budget)?;
+            let breaking = self.sift(&mut guesses)?;
+            if breaking.is_empty() {
+                return Ok(guesses);
+            }
+            samples.extend(breaking);
+        }
+        Err(UnknownReason::Budget)
+    }
+
+    /// For each value of each discrete variable: that the variable has it, and that it has not.
+    fn columns(self, samples: &[State]) -> Vec<[Column; 2]> {
+        let Self { p, system, .. } = self;
+        let mut columns = Vec::new();
+        for (at, variable) in system.variables.iter().enumerate() {
+            let is_truth = p.sort(variable.old) == Sort::Formula;
+            let mut values = Vec::from_iter(is_truth.then_some(&Datum::Truth(true)));
+            for sample in samples.iter().filter(|_| !is_truth && variable.kind == Kind::Discrete) {
+                if !values.contains(&&sample[at]) {
+                    values.push(&sample[at]);
+                }
+            }
+            for value in values.into_iter().filter(|_| variable.kind != Kind::Free) {
+                let has = has_value(p, variable.old, value);
+                columns.push([(has, true), (p.not(has), false)].map(|(formula, wanted)| {
+                    let bit =
+                        |bits: u64, it: &State| bits << 1 | u64::from((it[at] == *value) == wanted);
+                    let holds = samples.chunks(64).map(|it| it.iter().fold(0, bit)).collect();
+                    Column { formula, holds }
+                }));
+            }
+        }
+        columns
+    }
+
+    /// The clauses that hold of all the samples, unless they are too many. A value that goes with
+    /// an earlier value in every sample is only tied to that one.
+    fn pairs(self, samples: &[State]) -> Option<Vec<Term>> {
+        let p = self.p;
+        let columns = self.columns(samples);
+        let mut clauses = Vec::new();
+        let mut leaders: Vec<&Column> = Vec::new();
+        for own in Some(&columns).filter(|it| it.len() <= MOST_PAIRED_VALUES)? {
+            if let Some(never) = own.iter().position(|it| it.holds.iter().all(|&it| it == 0)) {
+                clauses.push(own[1 - never].formula);
+            } else if let Some(twin) = leaders.iter().find(|it| it.holds == own[0].holds) {
+                clauses.push(p.implies(twin.formula, own[0].formula));
+                clauses.push(p.implies(own[0].formula, twin.formula));
+            } else {
+                for (at, other) in leaders.iter().enumerate() {
+                    for side in 0..2 {
+                        if other.holds.iter().zip(&own[side].holds).all(|(a, b)| a & b == 0) {
+                            clauses.push(p.or(&[leaders[at ^ 1].formula, own[1 - side].formula]));
+                        }
+                    }
+                }
+                leaders.extend(own);
+            }
+        }
+        Some(clauses).filter(|it| it.len() <= MOST_PAIRS)
+    }
+}
