@@ -11,9 +11,9 @@ use abd_frontend::base::input::{self, Format, Input};
 use abd_frontend::base::source::{Diagnostic, FileId, Severity, Sources};
 use abd_frontend::model::blocks::BlockModel;
 use abd_frontend::model::problem::Problem;
-use abd_frontend::model::requirements::{Hierarchy, Register};
+use abd_frontend::model::requirements::{Documents, Hierarchy, Join, Register};
 use abd_frontend::read::abd::{self, Theories};
-use abd_frontend::read::{owl, step, sysml1, sysml2};
+use abd_frontend::read::{owl, reqif, step, sysml1, sysml2};
 use abd_frontend::{elaborate, write};
 use abd_kernel::Theory;
 
@@ -46,7 +46,9 @@ pub struct Run {
     pub blocks: BlockModel,
     pub options: elaborate::Options,
     pub diagnostics: Vec<Diagnostic>,
-    register: Register,
+    pub register: Register,
+    pub documents: Documents,
+    pub join: Join,
     theories: Theories,
     ontologies: Vec<FileId>,
 }
@@ -54,7 +56,7 @@ pub struct Run {
 impl Run {
     pub fn read(format: Format, text: &str) -> Self {
         let mut run = Self::default();
-        let Self { sources, blocks, diagnostics, register, theories, .. } = &mut run;
+        let Self { sources, blocks, diagnostics, register, documents, theories, .. } = &mut run;
         let file = sources.add("input".into(), text.into(), false);
         let mut inputs = vec![Input { path: "input".into(), format, files: vec![file] }];
         match format {
@@ -62,6 +64,7 @@ impl Run {
             Format::SysmlV1 => sysml1::read(sources, &inputs, blocks, diagnostics),
             Format::Abd => *theories = Theories::parse(&mut inputs, sources, diagnostics),
             Format::Step => step::read(file, sources, blocks, register, theories, diagnostics),
+            Format::Reqif => reqif::read(file, sources, documents, diagnostics),
             Format::Owl => run.ontologies.push(file),
         }
         run
@@ -69,7 +72,8 @@ impl Run {
 
     /// States the axioms, the claims and the requirements.
     pub fn elaborate(&mut self) -> Problem {
-        let Self { sources, blocks, options, diagnostics, register, theories, ontologies } = self;
+        let Self { sources, blocks, options, diagnostics, register, theories, ontologies, .. } =
+            self;
         register.read_blocks(blocks, sources);
         options.requirements = register.requirements.iter().filter_map(|it| it.element).collect();
         let (mut problem, _) = elaborate::elaborate(blocks, sources, options, diagnostics);
@@ -77,6 +81,7 @@ impl Run {
         let written = theories.read(sources, &abd::Options::default(), &mut problem, diagnostics);
         register.append_written(written.register);
         register.resolve(diagnostics);
+        self.join = register.join(&self.documents, blocks, true, diagnostics);
         let faults = Hierarchy::of(register).faults;
         diagnostics.extend(faults.iter().map(|fault| fault.diagnostic(register)));
         assert_placed(sources, diagnostics);

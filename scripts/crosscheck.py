@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Have HermiT, z3 and steputils read abd's exports, and fail if they disagree with abd.
+"""Have HermiT, z3, steputils and reqif read abd's exports, and fail if they disagree with abd.
 
 Each question is whether some individual exists. An export says no more than its model, so a peer's
 "no" is always binding. Its "yes" is binding only where the export left nothing out.
@@ -23,8 +23,8 @@ from typing import Any
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 BUNDLED = ["theories", "proofs", "tests/models"]
-SUFFIXES = {".abd", ".sysml", ".ofn"}
-PACKAGES = ["owlready2", "steputils", "z3-solver"]
+SUFFIXES = {".abd", ".sysml", ".ofn", ".reqif", ".reqifz"}
+PACKAGES = ["owlready2", "reqif", "steputils", "z3-solver"]
 OUTCOMES = ["agree", "beyond the export", "undecided", "DISAGREE"]
 AGREE, BEYOND, UNDECIDED, DISAGREE = OUTCOMES
 # After running out of time this often on a model, a peer is spared the rest of that search.
@@ -249,10 +249,45 @@ def check_with_steputils(run: Run, model: Path, _: dict[str, Expectation]) -> Re
         yield AGREE if theirs == wanted else DISAGREE, requirement["name"]
 
 
+def check_with_reqif(run: Run, model: Path, _: dict[str, Expectation]) -> Results:
+    """It must find each requirement's verdict, and each identifier that came in."""
+    if str(run.peers) not in sys.path:
+        sys.path.append(str(run.peers))
+    parser = importlib.import_module("reqif.parser")
+
+    def contents(path: Path) -> list[Any]:
+        if path.suffix == ".reqifz":
+            bundles = parser.ReqIFZParser.parse(str(path)).reqif_bundles.values()
+        else:
+            bundles = [parser.ReqIFParser.parse(str(path))]
+        return [it.core_content.req_if_content for it in bundles]
+
+    export = run.scratch / "export.reqifz"
+    export.unlink(missing_ok=True)
+    output([run.abd, "export", model, "--to", "reqif", "--output", export], {0, 2})
+    identifiers, theirs = set(), Counter[str]()
+    for content in contents(export):
+        types = [getattr(it, "attribute_definitions", None) for it in content.spec_types or []]
+        names = {it.identifier: it.long_name for own in types for it in own or []}
+        for one in content.spec_objects or []:
+            identifiers.add(one.identifier)
+            theirs.update(
+                it.value for it in one.attributes if names.get(it.definition_ref) == "abd.Verdict"
+            )
+    report = output([run.abd, "requirements", model, "--format", "json"], {0, 1, 2, 3})
+    ours = Counter(it["satisfied"] for it in json.loads(report)["requirements"])
+    for verdict in sorted(ours | theirs):
+        yield AGREE if ours[verdict] == theirs[verdict] else DISAGREE, f"how many are {verdict}"
+    for content in contents(model) if model.suffix.startswith(".reqif") else []:
+        for one in content.spec_objects or []:
+            yield AGREE if one.identifier in identifiers else DISAGREE, one.identifier
+
+
 CHECKS: dict[str, Callable[[Run, Path, dict[str, Expectation]], Results]] = {
     "HermiT": check_with_hermit,
     "z3": check_with_z3,
     "steputils": check_with_steputils,
+    "reqif": check_with_reqif,
 }
 
 

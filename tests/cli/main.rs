@@ -31,6 +31,7 @@ mod prover;
 mod query;
 mod reals;
 mod reports;
+mod reqif;
 mod requirements;
 mod slips;
 mod specification;

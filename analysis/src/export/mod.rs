@@ -1,6 +1,7 @@
 //! A model in another form.
 
 mod plcs;
+pub mod reqif;
 
 use abd_frontend::base::{Code, source};
 use abd_frontend::model::proof::WrittenProof;

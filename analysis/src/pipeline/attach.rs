@@ -53,7 +53,7 @@ impl Workspace {
     fn attach_one(&mut self, file: FileId, attachment: &Attachment) -> Option<()> {
         let id = attachment.id.get_ref();
         let at = place(file, &attachment.id);
-        let requirement = self.find(id, at)?;
+        let requirement = self.requirement_in_reqif(id).or_else(|| self.find(id, at))?;
         if self.blocks[requirement].kind != Kind::Requirement {
             let message = format!("`{id}` is not a requirement");
             self.diagnostics.push(Code::Attach.error(at, message));

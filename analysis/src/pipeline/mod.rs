@@ -9,6 +9,7 @@ mod inputs;
 mod judge;
 mod notes;
 mod read;
+mod reqif;
 mod requirements;
 mod theories;
 

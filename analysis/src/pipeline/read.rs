@@ -10,7 +10,7 @@ use abd_frontend::inspect::WrittenUnits;
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
 use abd_frontend::model::ledger::Construct;
 use abd_frontend::model::problem::Problem;
-use abd_frontend::model::requirements::Register;
+use abd_frontend::model::requirements::{Documents, Join, Register};
 use abd_frontend::model::{Assumption, ledger};
 use abd_frontend::read::abd::Theories;
 use abd_frontend::read::{owl, step, sysml1, sysml2};
@@ -32,6 +32,10 @@ pub struct Workspace {
     pub(crate) verifications: FxHashSet<Span>,
     /// Has only the requirements of STEP files until `elaborate_requirements`.
     pub register: Register,
+    /// What ReqIF files hold.
+    pub documents: Documents,
+    /// Empty until `elaborate_requirements`.
+    pub join: Join,
     pub diagnostics: Vec<Diagnostic>,
     /// What was read and is not checked.
     pub not_checked: Vec<ledger::Entry>,
@@ -93,8 +97,8 @@ impl Workspace {
                 Err(fault) => self.diagnostics.push(fault),
             }
         }
-        let text = self.files_of(Format::SysmlV2);
-        sysml2::read(&self.sources, &text, &mut self.blocks, &mut self.diagnostics);
+        self.read_reqif();
+        self.read_sysml2(self.files_of(Format::SysmlV2));
         sysml1::read(&self.sources, &self.files, &mut self.blocks, &mut self.diagnostics);
         for file in self.files_of(Format::Step) {
             let Self { sources, blocks, register, theories, diagnostics, .. } = self;
@@ -114,6 +118,12 @@ impl Workspace {
 
     /// Builds the theory, with the designs and claims that the options ask about.
     pub fn elaborate(&mut self, inputs: &Inputs) -> Result<Problem, Error> {
+        let problem = self.translate(inputs)?;
+        self.compare_with_reqif();
+        Ok(problem)
+    }
+
+    pub(super) fn translate(&mut self, inputs: &Inputs) -> Result<Problem, Error> {
         self.host.begin(Stage::Elaborating)?;
         let mut problem = Problem::default();
         // With no root the whole model would be checked, and that is not what was asked.

@@ -30,7 +30,9 @@ impl Workspace {
     pub fn has_requirements(&self) -> bool {
         let is_one = |id| matches!(self.blocks[id].kind, Kind::Requirement | Kind::Satisfy);
         let registers = [&self.register, &self.written.register];
-        self.blocks.ids().any(is_one) || registers.iter().any(|it| !it.requirements.is_empty())
+        self.blocks.ids().any(is_one)
+            || !self.documents.objects.is_empty()
+            || registers.iter().any(|it| !it.requirements.is_empty())
     }
 
     /// As `elaborate`, and afterwards `register` has every requirement with its statement.
@@ -41,7 +43,7 @@ impl Workspace {
         self.register.read_blocks(&self.blocks, &self.sources);
         self.options.requirements =
             self.register.requirements.iter().filter_map(|it| it.element).collect();
-        let mut problem = self.elaborate(inputs)?;
+        let mut problem = self.translate(inputs)?;
         let declared = self.register.requirements.iter_mut().filter(|it| it.element.is_some());
         for (record, stated) in declared.zip(std::mem::take(&mut self.elaboration.requirements)) {
             match stated {
@@ -53,7 +55,10 @@ impl Workspace {
             }
         }
         self.register.append_written(std::mem::take(&mut self.written.register));
-        self.register.resolve(&mut self.diagnostics);
+        let mut register = std::mem::take(&mut self.register);
+        register.resolve(&mut self.diagnostics);
+        self.join = self.join_reqif(&mut register);
+        self.register = register;
         let hierarchy = Hierarchy::of(&self.register);
         self.diagnostics
             .extend(hierarchy.faults.iter().map(|fault| fault.diagnostic(&self.register)));

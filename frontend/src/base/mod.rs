@@ -9,6 +9,7 @@ pub mod input;
 pub(crate) mod languages;
 pub mod notation;
 pub(crate) mod part21;
+pub(crate) mod reqif;
 pub(crate) mod scripts;
 pub mod source;
 pub(crate) mod tails;
@@ -16,6 +17,7 @@ pub mod text;
 #[doc(hidden)]
 pub mod threads;
 pub mod units;
+pub(crate) mod xml;
 
 pub use code::Code;
 

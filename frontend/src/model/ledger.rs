@@ -49,6 +49,8 @@ pub enum Construct {
     Limit,
     /// A column of a parts list.
     Column,
+    /// An object of a ReqIF file that is only information, or is deleted.
+    Remark,
 }
 
 impl Construct {
@@ -87,6 +89,7 @@ impl Construct {
             Self::Unsupported => ["unsupported construct", "unsupported constructs"],
             Self::Limit => ["part past a limit", "parts past a limit"],
             Self::Column => ["column", "columns"],
+            Self::Remark => ["remark", "remarks"],
         }
     }
 }

@@ -7,6 +7,7 @@ pub mod abd;
 pub mod index;
 pub mod owl;
 pub mod parts_list;
+pub mod reqif;
 pub mod step;
 pub mod sysml1;
 pub mod sysml2;

@@ -1,4 +1,5 @@
-//! The exporters: a theory as `.abd`, OWL or SMT-LIB, and requirements and parts as STEP.
+//! The exporters: a theory as `.abd`, OWL or SMT-LIB, requirements and parts as STEP, and
+//! requirements as ReqIF.
 //!
 //! Each export says no more than the theory does, so whatever another tool proves from it is a
 //! theorem. Where it says less, the file lists what is missing.
@@ -7,6 +8,7 @@ pub mod abd;
 mod identifiers;
 pub mod owl;
 mod probes;
+pub mod reqif;
 pub mod smtlib;
 pub mod step;
 #[cfg(test)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::render::figures::describe_margin;
 use crate::render::table::{Cell, Table};
 
-const HEADINGS: [&str; 23] = [
+const HEADINGS: [&str; 24] = [
     "requirement",
     "id",
     "version",
@@ -32,6 +32,7 @@ const HEADINGS: [&str; 23] = [
     "verdict",
     "margin",
     "verified by",
+    "traced from",
 ];
 
 pub fn matrix(findings: &Findings) -> Table {
@@ -86,5 +87,6 @@ fn row(entry: &Entry, conflicts: &str, claim: Option<&Claim>) -> [String; HEADIN
         claim.map_or(entry.satisfied, |claim| claim.verdict).to_string(),
         text(&claim.and_then(|claim| describe_margin(claim.margin.as_ref()?, claim.verdict))),
         entry.verified_by.join("; "),
+        record.traced_from.join("; "),
     ]
 }

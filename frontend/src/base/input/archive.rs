@@ -1,5 +1,6 @@
 //! Zip archives. In MagicDraw's `.mdzip`, one or two entries are the model, and the rest are
 //! settings and copies of used libraries. In KerML's `.kpar`, each textual file is of the model.
+//! A `.reqifz` has ReqIF files, and the pictures that they show.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -18,7 +19,7 @@ pub(super) fn is_archive(path: &Path, bytes: &[u8]) -> bool {
     let extension = format::extension(path);
     bytes.starts_with(b"PK\x03\x04")
         || extension == "kpar"
-        || extension == "mdzip" && !is_xml(bytes)
+        || matches!(&*extension, "mdzip" | "reqifz") && !is_xml(bytes)
 }
 
 fn is_xml(bytes: &[u8]) -> bool {
@@ -31,6 +32,10 @@ fn is_xmi_entry(name: &str) -> bool {
 
 fn is_textual_entry(name: &str) -> bool {
     matches!(format::extension(Path::new(name)).as_str(), "sysml" | "kerml")
+}
+
+pub(crate) fn is_reqif_entry(name: &str) -> bool {
+    format::extension(Path::new(name)) == "reqif"
 }
 
 /// The names of the files in an archive, in order, without the copies that macOS adds.
@@ -46,7 +51,8 @@ fn entry_names(archive: &ZipArchive<Cursor<&[u8]>>) -> Vec<String> {
 
 /// Whether some bytes are an archive with a model in it.
 pub(super) fn holds_model(bytes: &[u8]) -> bool {
-    let is_model = |name: &String| is_xmi_entry(name) || is_textual_entry(name);
+    let is_model =
+        |name: &String| is_xmi_entry(name) || is_textual_entry(name) || is_reqif_entry(name);
     ZipArchive::new(Cursor::new(bytes)).is_ok_and(|it| entry_names(&it).iter().any(is_model))
 }
 
@@ -59,12 +65,14 @@ pub(super) fn models(
 ) -> Result<Contents, FileError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let names = entry_names(&archive);
-    let is_project = format::extension(Path::new(archive_name)) == "kpar";
+    let has = |is_model: fn(&str) -> bool| names.iter().any(|name| is_model(name));
     let (format, is_model): (_, fn(&str) -> bool) =
-        if is_project || !names.iter().any(|name| is_xmi_entry(name)) {
-            (Format::SysmlV2, is_textual_entry)
-        } else {
-            (Format::SysmlV1, is_xmi_entry)
+        match &*format::extension(Path::new(archive_name)) {
+            "kpar" => (Format::SysmlV2, is_textual_entry),
+            "reqifz" => (Format::Reqif, is_reqif_entry),
+            _ if has(is_xmi_entry) => (Format::SysmlV1, is_xmi_entry),
+            _ if has(is_reqif_entry) && !has(is_textual_entry) => (Format::Reqif, is_reqif_entry),
+            _ => (Format::SysmlV2, is_textual_entry),
         };
     let mut contents = Contents { format, texts: Vec::new(), unread: Vec::new() };
     for name in names {
@@ -77,12 +85,15 @@ pub(super) fn models(
             bytes.shrink_to_fit();
             limit -= bytes.len() as u64;
             contents.texts.push((full_name, decode(bytes)));
-        } else if format == Format::SysmlV2 && super::unread::has_model_name(Path::new(&name)) {
+        } else if format != Format::SysmlV1 && super::unread::has_model_name(Path::new(&name)) {
             contents.unread.push(full_name);
         }
     }
     if contents.texts.is_empty() {
-        let message = "this archive holds no `.sysml` or `.kerml` file, and no MagicDraw model";
+        let message = match format {
+            Format::Reqif => "this archive holds no `.reqif` file",
+            _ => "this archive holds no `.sysml` or `.kerml` file, and no MagicDraw model",
+        };
         return Err(FileError::not_a_model(message));
     }
     Ok(contents)

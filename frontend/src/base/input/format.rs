@@ -15,6 +15,7 @@ pub enum Format {
     Abd,
     Owl,
     Step,
+    Reqif,
 }
 
 pub(super) fn extension(path: &Path) -> String {
@@ -28,6 +29,7 @@ fn by_extension(path: &Path) -> Option<Format> {
         "abd" => Format::Abd,
         "ofn" | "owl" => Format::Owl,
         "stp" | "step" | "p21" => Format::Step,
+        "reqif" | "reqifz" => Format::Reqif,
         _ => return None,
     })
 }
@@ -42,8 +44,8 @@ pub(super) fn recognise(path: &Path, text: &str) -> Result<Option<Format>, FileE
     let text = text.trim_start();
     let named = by_extension(path);
     let is_xml = text.starts_with('<');
-    if is_xml && is_xmi(text) {
-        return Ok(Some(Format::SysmlV1));
+    if is_xml && let Some(format) = by_root(text) {
+        return Ok(Some(format));
     }
     match named {
         Some(Format::Owl) if is_xml || text.starts_with('@') => Err(FileError {
@@ -69,21 +71,22 @@ fn by_first_word(text: &str) -> Option<Format> {
     })
 }
 
-/// Whether the root element is `XMI`, or a UML model or package that stands without one.
-fn is_xmi(text: &str) -> bool {
+/// The format of XML. A UML model or package may stand without an `XMI` around it.
+fn by_root(text: &str) -> Option<Format> {
     let mut reader = Reader::from_str(text);
     loop {
         match reader.read_event() {
             Ok(Event::Start(root) | Event::Empty(root)) => {
                 let names_uml = || root.windows(4).any(|word| word.eq_ignore_ascii_case(b"/uml"));
                 return match root.local_name().as_ref() {
-                    b"XMI" => true,
-                    b"Model" | b"Package" => names_uml(),
-                    _ => false,
+                    b"XMI" => Some(Format::SysmlV1),
+                    b"Model" | b"Package" if names_uml() => Some(Format::SysmlV1),
+                    b"REQ-IF" => Some(Format::Reqif),
+                    _ => None,
                 };
             }
             // A model that breaks off in its first tag is still one, and must be reported.
-            Ok(Event::Eof) | Err(_) => return text.contains("<xmi:XMI"),
+            Ok(Event::Eof) | Err(_) => return text.contains("<xmi:XMI").then_some(Format::SysmlV1),
             Ok(_) => {}
         }
     }

@@ -9,6 +9,7 @@ mod sysand;
 mod tests;
 mod unread;
 
+pub(crate) use archive::is_reqif_entry;
 pub use encoding::decode;
 pub use format::{Format, may_be_model};
 
@@ -96,7 +97,8 @@ pub(crate) struct FileError {
 impl FileError {
     fn not_a_model(message: &str) -> Self {
         let help = "abd reads SysML v2 (.sysml, .kerml, .kpar), \
-            SysML v1 (.mdzip, .mdxml, .xmi, .xml, .uml), theories (.abd), OWL functional syntax (.ofn, .owl) and STEP (.stp, .step, .p21)";
+            SysML v1 (.mdzip, .mdxml, .xmi, .xml, .uml), theories (.abd), OWL functional syntax (.ofn, .owl), \
+            STEP (.stp, .step, .p21) and ReqIF (.reqif, .reqifz)";
         Self { code: Code::Input, message: message.to_owned(), help: Some(help) }
     }
 
@@ -266,7 +268,10 @@ impl Loader<'_> {
         let files = texts.into_iter().map(add).collect();
         self.inputs.push(Input { path: path.to_owned(), format, files });
         for name in unread {
-            let why = "only `.sysml` and `.kerml` files are read from this archive";
+            let why = match format {
+                Format::Reqif => "only `.reqif` files are read from this archive",
+                _ => "only `.sysml` and `.kerml` files are read from this archive",
+            };
             self.skip(Path::new(&name), why, "unzip it, and name it on the command line");
         }
     }

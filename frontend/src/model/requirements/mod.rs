@@ -1,10 +1,12 @@
-//! The one requirement model, which SysML v2, SysML v1, STEP and `.abd` all feed.
+//! The one requirement model, which SysML v2, SysML v1, STEP, ReqIF and `.abd` all feed.
 //!
 //! Each version of a requirement is a record of its own. What a record says is a pair of terms in
 //! the run's theory, so that nothing after this point knows which format it came from.
 
 mod blocks;
+mod documents;
 mod hierarchy;
+mod join;
 mod naming;
 mod tags;
 #[cfg(test)]
@@ -12,7 +14,10 @@ mod tests;
 mod time;
 mod verifications;
 
+pub use documents::{Documents, Object};
+pub(crate) use documents::{ObjectKind, Relation};
 pub use hierarchy::{Fault, FaultKind, Hierarchy};
+pub use join::Join;
 pub(crate) use naming::UniqueNames;
 pub use naming::is_tail;
 pub(crate) use time::Clock;

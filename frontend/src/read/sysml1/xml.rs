@@ -12,9 +12,7 @@ use quick_xml::events::attributes::Attributes;
 
 use crate::base::Code;
 use crate::base::source::{Diagnostic, FileId, Span};
-
-/// Real models nest about 20 elements deep.
-pub(super) const MAX_DEPTH: usize = 1000;
+use crate::base::xml::{MAX_DEPTH, malformed};
 
 #[derive(Debug, Default)]
 pub(super) struct Element<'a> {
@@ -67,10 +65,6 @@ pub(super) fn parse(text: &str, file: FileId) -> Result<Document<'_>, Diagnostic
             _ => {}
         }
     }
-}
-
-fn malformed(span: Span, why: impl std::fmt::Display) -> Diagnostic {
-    Code::Syntax.error(span, format!("cannot read this XML: {why}"))
 }
 
 #[derive(Default)]

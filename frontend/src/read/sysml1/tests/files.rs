@@ -1,5 +1,5 @@
-use super::super::xml::MAX_DEPTH;
 use super::*;
+use crate::base::xml::MAX_DEPTH;
 
 #[test]
 fn files_given_together_resolve_each_others_links() {
