@@ -2,8 +2,9 @@
 """Times `abd` beside z3 and cvc5 on engineering claims with products, quotients and real functions.
 
 Each formula is claimed to stay under a limit just above its maximum, which holds, and under a limit
-just below its maximum, which fails. The time is that of the whole process, and for `abd` it includes
+just below its maximum, which fails. The time is the whole process's processor time, and for `abd` it includes
 the report's bounds and the kernel's check. A peer gets each function in the form that it supports.
+Last, a tree with a root-sum-square at each level is timed beside one with a plain sum.
 """
 
 import argparse
@@ -13,17 +14,21 @@ import json
 import math
 import os
 import random
+import resource
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from shapes import grams, kids, package
+
 REPOSITORY = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "abd-peers" / "smt"
+PEERS = ["z3", "cvc5"]
+# What is true of a limit that is this share above a formula's maximum.
+CLAIMS = [("holds", 0.002), ("fails", -0.002)]
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -209,16 +214,23 @@ while not (command := parser.nextCommand()).isNull():
 """
 
 
-def timed(command: list[str], seconds: float) -> tuple[str, float]:
-    start = time.perf_counter()
-    environment = os.environ | {"PYTHONPATH": str(CACHE)}
-    try:
-        output = subprocess.run(
-            command, capture_output=True, text=True, timeout=seconds, env=environment, check=False
-        ).stdout
-    except subprocess.TimeoutExpired:
-        output = ""
-    return output, time.perf_counter() - start
+def timed(command: list[str], seconds: int) -> tuple[str, float]:
+    """The output and the processor time of a command, which is stopped at a limit on that time."""
+
+    def used() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    start = used()
+    run = subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": str(CACHE)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds)),
+        check=False,
+    )
+    return run.stdout if run.returncode >= 0 else "", used() - start
 
 
 def peer_answer(output: str) -> str:
@@ -247,77 +259,112 @@ def looseness(output: str, least: float, most: float) -> str:
     return "WRONG" if min(gaps) < -1e-9 else f"{100 * max(0.0, *gaps):.3f}%"
 
 
+class Outcome(NamedTuple):
+    answer: str
+    seconds: float
+    bounds: str = ""
+
+
+def run_abd(abd: str, formula: Formula, limit: str, folder: Path, seconds: int) -> Outcome:
+    model = folder / "bench.sysml"
+    model.write_text(sysml(formula))
+    options = ["--root", "Design", "--claim", f"y <= {limit}", "--format", "json"]
+    output, used = timed([abd, "check", str(model), *options], seconds)
+    bounds = looseness(output, extreme(formula, -1), extreme(formula, 1))
+    return Outcome(abd_answer(output), used, bounds)
+
+
+def run_peer(peer: str, formula: Formula, limit: str, folder: Path, seconds: int) -> Outcome:
+    script = folder / "bench.smt2"
+    script.write_text(smtlib(formula, limit, "pi" if peer == "z3" else "real.pi"))
+    command = [str(CACHE / "bin/z3")] if peer == "z3" else [sys.executable, "-c", CVC5]
+    output, used = timed([*command, str(script)], seconds)
+    return Outcome(peer_answer(output), used)
+
+
+def compare_claims(abd: str, peers: list[str], folder: Path, seconds: int) -> bool:
+    """Prints a row for each claim and the totals, and tells whether `abd` was never wrong."""
+    tools = ["abd", *peers]
+    rows: list[tuple[str, dict[str, Outcome]]] = []
+    print("| Formula | Claim | " + " | ".join(tools) + " | Bounds within |")
+    print("|---" * (3 + len(tools)) + "|")
+    for formula, (expected, share) in itertools.product(FORMULAS, CLAIMS):
+        most = extreme(formula, 1)
+        limit = f"{most + share * abs(most):.6g}"
+        row = {"abd": run_abd(abd, formula, limit, folder, seconds)}
+        row |= {peer: run_peer(peer, formula, limit, folder, seconds) for peer in peers}
+        rows.append((expected, row))
+        cells = [
+            f"{it.seconds:.2f} s" + ("" if it.answer == expected else f", {it.answer}")
+            for it in row.values()
+        ]
+        print(f"| {formula.name} | {expected} | {' | '.join(cells)} | {row['abd'].bounds} |")
+    for tool in tools:
+        decided = [row for expected, row in rows if row[tool].answer == expected]
+        print(
+            f"{tool}: {sum(row[tool].seconds for _, row in rows):.2f} s in all."
+            f" It decides {len(decided)} in {sum(row[tool].seconds for row in decided):.2f} s,"
+            f" and abd takes {sum(row['abd'].seconds for row in decided):.2f} s on those."
+        )
+    return all(
+        row["abd"].answer in (expected, "unknown") and row["abd"].bounds != "WRONG"
+        for expected, row in rows
+    )
+
+
+def tree(size: int, is_plain: bool) -> tuple[str, float]:
+    """Definitions that each total the errors of five others, and the most that the first can have."""
+    lines = []
+    most: dict[int, float] = {}
+    for node in reversed(range(size)):
+        parts = kids(node, size)
+        body = " ".join(f"part p{part} : T{part};" for part in parts) + " attribute e : Real"
+        if not parts:
+            low, most[node] = grams(node)
+            body += f"; assert constraint {{ e >= {low} and e <= {most[node]} }}"
+        elif is_plain:
+            most[node] = sum(most[part] for part in parts)
+            body += f" = {' + '.join(f'p{part}.e' for part in parts)};"
+        else:
+            most[node] = math.hypot(*(most[part] for part in parts))
+            body += f" = RealFunctions::sqrt({' + '.join(f'p{part}.e ** 2' for part in parts)});"
+        lines.append(f"part def T{node} {{ {body} }}")
+    return package(lines), most[0]
+
+
+def compare_trees(abd: str, size: int, folder: Path) -> bool:
+    """Prints the times of a plain sum and a root-sum-square, and tells whether both were proved."""
+    model = folder / "tree.sysml"
+    fastest = {True: math.inf, False: math.inf}
+    is_proved = True
+    for is_plain in [True, False] * 3:
+        text, most = tree(size, is_plain)
+        model.write_text(text)
+        options = ["--root", "T0", "--claim", f"e <= {1.001 * most:.6g}", "--format", "json"]
+        output, used = timed([abd, "check", str(model), *options], 600)
+        fastest[is_plain] = min(fastest[is_plain], used)
+        is_proved &= abd_answer(output) == "holds"
+    print(
+        f"A tree of {size}: the sum takes {fastest[True]:.3f} s, and the root-sum-square"
+        f" {fastest[False]:.3f} s, which is {fastest[False] / fastest[True]:.1f} times as long."
+    )
+    return is_proved
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--abd", default=str(REPOSITORY / "target/release/abd"))
-    parser.add_argument("--seconds", type=float, default=10, help="the limit for each run")
-    parser.add_argument("--tools", nargs="+", default=["abd", "z3", "cvc5"])
+    parser.add_argument("--seconds", type=int, default=10, help="the limit for each claim")
+    parser.add_argument("--peers", nargs="*", default=PEERS, choices=PEERS)
+    parser.add_argument("--tree", type=int, default=3000, help="its number of definitions")
     arguments = parser.parse_args()
-    if arguments.tools != ["abd"] and not CACHE.exists():
-        subprocess.run(
-            [
-                sys.executable,
-                "-m",
-                "pip",
-                "install",
-                "-q",
-                "--target",
-                str(CACHE),
-                "z3-solver",
-                "cvc5",
-            ],
-            check=True,
-        )
-
-    totals = {tool: [0.0, 0.0] for tool in arguments.tools}
-    is_wrong = False
-    print("| Formula | Claim | " + " | ".join(arguments.tools) + " | Bounds within |")
-    print("|---" * (3 + len(arguments.tools)) + "|")
+    if arguments.peers and not CACHE.exists():
+        pip = [sys.executable, "-m", "pip", "install", "-q", "--target", str(CACHE)]
+        subprocess.run([*pip, "z3-solver", "cvc5"], check=True)
     with tempfile.TemporaryDirectory() as folder:
-        model, script = Path(folder, "bench.sysml"), Path(folder, "bench.smt2")
-        for formula, (expected, share) in itertools.product(
-            FORMULAS, [("holds", 0.002), ("fails", -0.002)]
-        ):
-            least, most = extreme(formula, -1), extreme(formula, 1)
-            limit = f"{most + share * abs(most):.6g}"
-            model.write_text(sysml(formula))
-            commands: dict[str, tuple[list[str], Callable[[str], str]]] = {
-                "abd": (
-                    [
-                        arguments.abd,
-                        "check",
-                        str(model),
-                        "--root",
-                        "Design",
-                        "--claim",
-                        f"y <= {limit}",
-                        "--format",
-                        "json",
-                    ],
-                    abd_answer,
-                ),
-                "z3": ([str(CACHE / "bin/z3"), str(script)], peer_answer),
-                "cvc5": ([sys.executable, "-c", CVC5, str(script)], peer_answer),
-            }
-            cells, bounds = [], ""
-            for tool in arguments.tools:
-                script.write_text(smtlib(formula, limit, "pi" if tool == "z3" else "real.pi"))
-                command, read = commands[tool]
-                output, seconds = timed(command, arguments.seconds)
-                answer = read(output)
-                totals[tool][0] += answer == expected
-                totals[tool][1] += seconds
-                cells.append(f"{seconds:.2f} s" + ("" if answer == expected else f", {answer}"))
-                if tool == "abd":
-                    bounds = looseness(output, least, most)
-                    is_wrong |= answer not in (expected, "unknown") or bounds == "WRONG"
-            print(f"| {formula.name} | {expected} | {' | '.join(cells)} | {bounds} |", flush=True)
-    print(
-        "| All | | "
-        + " | ".join(f"{int(n)} decided in {s:.1f} s" for n, s in totals.values())
-        + " | |"
-    )
-    return int(is_wrong)
+        is_right = compare_claims(arguments.abd, arguments.peers, Path(folder), arguments.seconds)
+        is_right &= compare_trees(arguments.abd, arguments.tree, Path(folder))
+    return int(not is_right)
 
 
 if __name__ == "__main__":

@@ -61,6 +61,26 @@ fn bounds_on_a_dozen_inputs_are_within_a_thousandth() {
 }
 
 #[test]
+fn a_product_of_factors_of_either_sign_is_bounded_by_its_corners() {
+    let inputs: Vec<_> = (0..12).map(|at| (format!("x{at}"), -1.0, 2.0)).collect();
+    let names: Vec<_> = inputs.iter().map(|it| it.0.as_str()).collect();
+    assert_eq!(bounds(&design(&inputs, &names.join(" * "))), ["-2048", "4096"]);
+}
+
+/// The tank grows with the fuel, and the fuel with the tank. Neither has a stated bound.
+#[test]
+fn a_sizing_loop_is_decided() {
+    let inputs = [("bus".to_owned(), 50.0, 55.0)];
+    let project = design(&inputs, "(bus + y / 10) * (ABD::exp(0.5) - 1)");
+    let (_, report) = project.report(&["--root", "D", "--claim", "y <= 38.2", "--claim", "y <= 38.1"]);
+    let verdict = |text: &str| {
+        let claims = report["claims"].as_array().unwrap();
+        claims.iter().find(|it| it["name"] == text).unwrap()["verdict"].clone()
+    };
+    assert_eq!([verdict("y <= 38.2"), verdict("y <= 38.1")], ["proved", "open"]);
+}
+
+#[test]
 fn fixed_inputs_give_the_value_itself() {
     let inputs = [("a".to_owned(), 3.0, 3.0), ("b".to_owned(), 4.0, 4.0)];
     for (formula, value) in

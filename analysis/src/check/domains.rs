@@ -68,8 +68,10 @@ pub fn warnings(
         };
         if warned.insert((one.span, one.term)) {
             let example = counterexample(&found, claim, shown_by).unwrap_or_default();
-            let settings =
-                example.choices.iter().chain(&example.values).filter(|it| it.name != OUTSIDE);
+            // What follows from the choices would only spell out the argument.
+            let has_choices = example.choices.iter().any(|it| it.name != OUTSIDE);
+            let settings = if has_choices { &example.choices } else { &example.values };
+            let settings = settings.iter().filter(|it| it.name != OUTSIDE);
             let settings: Vec<String> = settings.map(Setting::describe).collect();
             let when = if settings.is_empty() {
                 String::new()

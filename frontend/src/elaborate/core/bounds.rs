@@ -242,6 +242,9 @@ impl Solver<'_> {
         if core.redefined(id).next().is_some() {
             return Count::Free;
         }
+        if core[id].lists_components {
+            return one_if(!core[id].is_widened);
+        }
         if !core[id].category.is_object() {
             return one_if(
                 !core[id].is_widened

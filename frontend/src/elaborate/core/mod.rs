@@ -22,6 +22,7 @@ mod lineage;
 mod states;
 
 mod treatment;
+mod vectors;
 
 use std::ops::Index;
 
@@ -63,6 +64,7 @@ pub fn classify<'a>(
     };
     core.assign_categories(options);
     core.resolve_inheritance(options);
+    core.find_vectors();
     core.solve_bounds(options);
     core
 }
@@ -130,6 +132,10 @@ pub struct ElementInfo {
     pub is_rebound: bool,
     /// It is a root feature that the model treats as a collection, whatever it states.
     pub is_widened: bool,
+    /// How many components it has, if it is a vector.
+    pub components: Option<u8>,
+    /// It is a vector whose value is the sequence of its components.
+    lists_components: bool,
     /// It is a variation with a variant that is not just one thing.
     has_sized_variant: bool,
 }
@@ -150,10 +156,6 @@ impl Index<ElementId> for CoreModel<'_> {
 }
 
 impl CoreModel<'_> {
-    pub fn is_vector(&self, id: ElementId) -> bool {
-        self[id].scalar == Some(crate::model::blocks::Scalar::ThreeVector)
-    }
-
     /// Whether it is a usage that its owner's instances have.
     pub fn is_feature(&self, id: ElementId) -> bool {
         self[id].is_feature

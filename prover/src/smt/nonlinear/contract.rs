@@ -80,12 +80,54 @@ impl Problem<'_> {
                 }
             }
             let Some(node) = agenda.nodes.pop_first() else { break };
-            for cut in self.cuts(region, node) {
+            let cuts = self.cuts(region, node);
+            for &cut in &cuts {
                 self.propagate(region, &mut agenda, cut)?;
             }
+            self.bound_by_corners(region, &mut agenda, node, &cuts)?;
             self.invert(region, &mut agenda, node)?;
             if self.is_at_rest(region, node) {
                 agenda.nodes.remove(&node);
+            }
+        }
+        Ok(())
+    }
+
+    /// Bounds a product of two factors that may each have either sign. No single cut reaches the
+    /// best corner there, but two do if they are weighted so that one factor cancels.
+    fn bound_by_corners(
+        &mut self,
+        region: &mut Region,
+        agenda: &mut Agenda,
+        node: NodeId,
+        cuts: &[RowId],
+    ) -> Narrowed {
+        let (Kind::Product(a, b), &[both_low, low_high, high_low, both_high]) =
+            (self.nodes[node].kind.clone(), cuts)
+        else {
+            return Ok(());
+        };
+        let [x, y] = [a, b].map(|it| self.interval(region, it));
+        if a == b || ![x, y].iter().all(|it| it[LOWER] < 0.0 && 0.0 < it[UPPER]) {
+            return Ok(());
+        }
+        let least = (x[LOWER] * y[UPPER]).min(x[UPPER] * y[LOWER]);
+        let most = (x[LOWER] * y[LOWER]).max(x[UPPER] * y[UPPER]);
+        for (side, corner, pair) in
+            [(LOWER, least, [both_low, both_high]), (UPPER, most, [low_high, high_low])]
+        {
+            let [first, second] = pair.map(|cut| {
+                let entry = self.rows[cut].entries.iter().find(|it| it.0 == a);
+                entry.map_or(Rational::ZERO, |it| magnitude(&it.1.exact))
+            });
+            if self.is_progress(region, agenda, (node, side), corner)
+                && let Some(scale) = (&first + &second).inverse()
+            {
+                let weights = [&second * &scale, &first * &scale].map(Number::from);
+                let sum = pair.into_iter().zip(weights).collect();
+                if let Some(bound) = self.derive(region, sum, Some((node, side))) {
+                    self.set(region, agenda, bound)?;
+                }
             }
         }
         Ok(())

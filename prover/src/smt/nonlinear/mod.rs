@@ -8,6 +8,7 @@
 //! lemma    1 <= x and x <= 2 and y = x * ln(x) and 1.4 < y   implies   false
 //! ```
 
+mod balance;
 mod bounds;
 mod characterise;
 mod closed;

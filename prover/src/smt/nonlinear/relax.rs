@@ -97,7 +97,7 @@ impl Problem<'_> {
         let unit =
             weights.first().map_or(1.0, |&(row, weight)| relaxation.rows[row].1 / weight.abs());
         let sum = self.weighted(&relaxation, weights, unit);
-        self.derive(region, sum, None).map_or(Ok(None), Err)
+        self.derive_balanced(region, sum, None).map_or(Ok(None), Err)
     }
 
     fn has_wide_operand(&self, region: &Region, node: NodeId) -> bool {
@@ -153,7 +153,7 @@ impl Problem<'_> {
         let (column, offset, scale) = relaxation.scales[node];
         let reached = offset + scale * relaxation.program.values[column?];
         let is_tighter = sign(side) * (reached - self.interval(region, node)[side]) > 1e-6 * scale;
-        is_tighter.then(|| self.derive(region, sum, Some((node, side))))?
+        is_tighter.then(|| self.derive_balanced(region, sum, Some((node, side))))?
     }
 
     /// Makes a row hold by as much as it can. It may turn out that the row cannot hold at all.
@@ -167,6 +167,6 @@ impl Problem<'_> {
             self.rows[row].entries.iter().map(|(node, c)| (*node, c.near)).collect();
         let Some(mut sum) = self.blockers(relaxation, &form) else { return Ok(()) };
         sum.push((row, Rational::ONE.into()));
-        self.derive(region, sum, None).map_or(Ok(()), Err)
+        self.derive_balanced(region, sum, None).map_or(Ok(()), Err)
     }
 }

@@ -84,7 +84,8 @@ impl Evaluator<'_> {
     ) -> Result<Term> {
         let is_fixed = |items: &[Value]| items.iter().all(|item| matches!(item, Value::Scalar(_)));
         match (a, b) {
-            (Value::Vector(_), Value::Vector(_)) => return self.equal_vectors([a, b], span),
+            (Value::Vector(_), Value::Vector(_) | Value::Sequence(_))
+            | (Value::Sequence(_), Value::Vector(_)) => return self.equal_vectors([a, b], span),
             (Value::Sequence(a), Value::Sequence(b)) if is_fixed(a) && is_fixed(b) => {
                 let pairs =
                     a.iter().zip(b.iter()).map(|(a, b)| self.equal_values(a, b, polarity, span));

@@ -44,10 +44,20 @@ impl Evaluator<'_> {
         scope: &Scope,
         span: Span,
     ) -> Result<Value> {
-        let values =
+        let mut values =
             operands.iter().map(|it| self.evaluate(it, scope)).collect::<Result<Vec<_>>>()?;
         if values.iter().any(|value| matches!(value, Value::Vector(_))) {
             return self.vector_arithmetic(function, &values, span);
+        }
+        // The dimension of the power depends on the exponent, so that must be a constant.
+        if let (Function::Power, &[Value::Scalar(base), Value::Scalar(exponent)]) = (function, &values[..])
+            && self.terms().sort(base) != Sort::PURE_NUMBER
+            && self.terms().as_number(exponent).is_none()
+        {
+            let before = std::mem::replace(&mut self.context.wants_constants, true);
+            let constant = self.evaluate(&operands[1], scope);
+            self.context.wants_constants = before;
+            values[1] = constant?;
         }
         self.on_numbers(function, values.iter().zip(operands.iter().map(|it| it.span)), span)
     }

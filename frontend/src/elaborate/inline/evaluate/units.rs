@@ -96,6 +96,9 @@ impl Evaluator<'_> {
         id: ElementId,
         span: Span,
     ) -> Result<Value> {
+        if self.core.is_vector(id) {
+            return self.as_vector(value, id, span);
+        }
         let (Category::Value, Some(Scalar::Quantity(declared))) =
             (self.core[id].category, self.core[id].scalar)
         else {

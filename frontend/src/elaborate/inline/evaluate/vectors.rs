@@ -9,17 +9,29 @@ use crate::base::source::Span;
 use crate::elaborate::reason::{Result, unsupported};
 use crate::model::blocks::{ElementId, Elementary, Expr, Function, VectorFunction};
 
-/// How many components an attribute of a vector type holds.
-const STORED: usize = 3;
+/// The sequence of a vector's components.
+pub(super) fn elements(components: &[Term]) -> Value {
+    Value::sequence(components.iter().map(|&it| Value::Scalar(it)).collect())
+}
 
 impl Evaluator<'_> {
     /// A vector attribute as its operators hold it.
     pub(super) fn stored_vector(&mut self, holder: Term, feature: ElementId) -> Value {
-        Value::Vector(
-            (1..=STORED as u64)
-                .map(|position| self.symbols.item(holder, feature, position))
-                .collect(),
-        )
+        let positions = 1..=u64::from(self.core[feature].components.unwrap_or(0));
+        Value::Vector(positions.map(|at| self.symbols.item(holder, feature, at)).collect())
+    }
+
+    /// A value as a vector, if it is a sequence of as many numbers as the vector `id` has components.
+    pub(super) fn as_vector(&mut self, value: Value, id: ElementId, span: Span) -> Result<Value> {
+        match &value {
+            Value::Sequence(items)
+                if self.core[id].components.map(usize::from) == Some(items.len())
+                    && items.iter().all(|it| matches!(it, Value::Scalar(_))) =>
+            {
+                self.components(&value, span).map(Value::Vector)
+            }
+            _ => Ok(value),
+        }
     }
 
     /// The components of a vector, or the numbers of a sequence that stands for one.
@@ -119,7 +131,7 @@ impl Evaluator<'_> {
             }
             (VectorFunction::OfThree, [numbers]) => {
                 let components = self.components(numbers, span)?;
-                if components.len() != STORED {
+                if components.len() != 3 {
                     return unsupported("a three-vector with another number of components", span);
                 }
                 return Ok(Value::Vector(components));
@@ -155,9 +167,9 @@ impl Evaluator<'_> {
     /// The sum of any number of three-vectors.
     pub(super) fn vector_sum(&mut self, vectors: &Value, span: Span) -> Result<Value> {
         let mut sums = Vec::new();
-        for position in 0..STORED {
+        for position in 0..3 {
             sums.push(self.fold(vectors, Fold::Sum, span, &mut |_, item| match item {
-                Value::Vector(components) if components.len() == STORED => Ok(components[position]),
+                Value::Vector(components) if components.len() == 3 => Ok(components[position]),
                 _ => unsupported("a sum of what are not all three-vectors", span),
             })?);
         }

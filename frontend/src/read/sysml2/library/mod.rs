@@ -266,10 +266,11 @@ impl Member {
             ("QuantityCalculations", "isUnit") => Meaning::Opaque,
             ("StringFunctions", "Length") => Meaning::Function(Function::Length),
             ("StringFunctions", "Substring") => Meaning::Function(Function::Substring),
-            ("VectorValues", "CartesianThreeVectorValue") => Meaning::Type(Scalar::ThreeVector),
+            ("VectorValues", "CartesianThreeVectorValue" | "ThreeVectorValue") => Meaning::Type(Scalar::ThreeVector),
+            _ if name.starts_with("Cartesian") && name.ends_with("3dVector") => Meaning::Type(Scalar::ThreeVector),
             // Where both are imported, the sum of numbers is meant unless the values are vectors.
             ("VectorFunctions", "sum") => Meaning::Function(Function::Sum),
-            ("VectorFunctions", _) if let Some(function) = of_vectors(name) => {
+            ("VectorFunctions" | "VectorCalculations", _) if let Some(function) = of_vectors(name) => {
                 Meaning::Function(function)
             }
             // These take a collection as one value, or work on what is not a number.
@@ -312,13 +313,14 @@ fn of_vectors(name: &str) -> Option<Function> {
         "-" | "cartesian-" => return Some(Function::Subtract),
         "*" | "scalarVectorMult" | "cartesianScalarVectorMult" => return Some(Function::Multiply),
         "vectorScalarMult" | "cartesianVectorScalarMult" => return Some(Function::Multiply),
-        "vectorScalarDiv" => return Some(Function::Divide),
+        "scalarQuantityVectorMult" | "vectorScalarQuantityMult" => return Some(Function::Multiply),
+        "vectorScalarDiv" | "vectorScalarQuantityDiv" => return Some(Function::Divide),
         "VectorOf" | "CartesianVectorOf" => VectorFunction::Of,
         "CartesianThreeVectorOf" => VectorFunction::OfThree,
         "inner" | "cartesianInner" => VectorFunction::Inner,
         "norm" | "cartesianNorm" => VectorFunction::Norm,
         "angle" | "cartesianAngle" => VectorFunction::Angle,
-        "isZeroVector" | "isCartesianZeroVector" => VectorFunction::IsZero,
+        "isZeroVector" | "isZeroVectorQuantity" | "isCartesianZeroVector" => VectorFunction::IsZero,
         _ => return None,
     }))
 }
@@ -327,6 +329,7 @@ fn of_vectors(name: &str) -> Option<Function> {
 pub(super) fn function(name: &str) -> Option<Function> {
     Some(match name {
         "abs" => Function::Abs,
+        "pow" => Function::Power,
         "min" => Function::Min,
         "max" => Function::Max,
         "floor" => Function::Floor,
