@@ -9,12 +9,15 @@ Last, a tree with a root-sum-square at each level is timed beside one with a pla
 
 import argparse
 import ast
+import functools
+import importlib.util
 import itertools
 import json
 import math
 import os
 import random
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -274,12 +277,23 @@ def run_abd(abd: str, formula: Formula, limit: str, folder: Path, seconds: int) 
     return Outcome(abd_answer(output), used, bounds)
 
 
+def peer_command(peer: str) -> list[str]:
+    return [shutil.which("z3") or str(CACHE / "bin/z3")] if peer == "z3" else [sys.executable, "-c", CVC5]
+
+
+@functools.cache
+def start_up(peer: str) -> float:
+    """cvc5 runs inside Python, whose own start is not held against it."""
+    if peer == "z3":
+        return 0.0
+    return min(timed([*peer_command(peer), os.devnull], 10)[1] for _ in range(3))
+
+
 def run_peer(peer: str, formula: Formula, limit: str, folder: Path, seconds: int) -> Outcome:
     script = folder / "bench.smt2"
     script.write_text(smtlib(formula, limit, "pi" if peer == "z3" else "real.pi"))
-    command = [str(CACHE / "bin/z3")] if peer == "z3" else [sys.executable, "-c", CVC5]
-    output, used = timed([*command, str(script)], seconds)
-    return Outcome(peer_answer(output), used)
+    output, used = timed([*peer_command(peer), str(script)], seconds)
+    return Outcome(peer_answer(output), max(0.0, used - start_up(peer)))
 
 
 def compare_claims(abd: str, peers: list[str], folder: Path, seconds: int) -> bool:
@@ -295,7 +309,7 @@ def compare_claims(abd: str, peers: list[str], folder: Path, seconds: int) -> bo
         row |= {peer: run_peer(peer, formula, limit, folder, seconds) for peer in peers}
         rows.append((expected, row))
         cells = [
-            f"{it.seconds:.2f} s" + ("" if it.answer == expected else f", {it.answer}")
+            f"{it.seconds:.3f} s" + ("" if it.answer == expected else f", {it.answer}")
             for it in row.values()
         ]
         print(f"| {formula.name} | {expected} | {' | '.join(cells)} | {row['abd'].bounds} |")
@@ -358,7 +372,8 @@ def main() -> int:
     parser.add_argument("--peers", nargs="*", default=PEERS, choices=PEERS)
     parser.add_argument("--tree", type=int, default=3000, help="its number of definitions")
     arguments = parser.parse_args()
-    if arguments.peers and not CACHE.exists():
+    has_peers = shutil.which("z3") and importlib.util.find_spec("cvc5")
+    if arguments.peers and not has_peers and not CACHE.exists():
         pip = [sys.executable, "-m", "pip", "install", "-q", "--target", str(CACHE)]
         subprocess.run([*pip, "z3-solver", "cvc5"], check=True)
     with tempfile.TemporaryDirectory() as folder:

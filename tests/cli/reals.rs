@@ -72,7 +72,8 @@ fn a_product_of_factors_of_either_sign_is_bounded_by_its_corners() {
 fn a_sizing_loop_is_decided() {
     let inputs = [("bus".to_owned(), 50.0, 55.0)];
     let project = design(&inputs, "(bus + y / 10) * (ABD::exp(0.5) - 1)");
-    let (_, report) = project.report(&["--root", "D", "--claim", "y <= 38.2", "--claim", "y <= 38.1"]);
+    let (_, report) =
+        project.report(&["--root", "D", "--claim", "y <= 38.2", "--claim", "y <= 38.1"]);
     let verdict = |text: &str| {
         let claims = report["claims"].as_array().unwrap();
         claims.iter().find(|it| it["name"] == text).unwrap()["verdict"].clone()
@@ -122,6 +123,35 @@ fn a_theory_has_the_functions_and_may_reuse_their_names() {
     project.abd(&["check", "t.abd"]).expect(0, &verdicts);
     project.write("again.abd", project.abd(&["export", "t.abd", "--to", "abd"]).stdout);
     project.abd(&["check", "again.abd"]).expect(0, &["2 claims proved"]);
+}
+
+#[test]
+fn a_theory_has_products_and_vectors() {
+    let check = |theorem: &str| {
+        let project = Project::empty();
+        let theory = "type Line, Stage\npart stages : Line -> Stage [3]\n\
+                      value works : Stage -> Number\n\
+                      axiom : forall s : Stage, 0.9 <= s.works and s.works <= 1\n";
+        project.write("t.abd", format!("{theory}theorem t : forall l : Line, {theorem}\n"));
+        project.abd(&["check", "t.abd"])
+    };
+    for (theorem, code) in [
+        ("product(s in l.stages, s.works) >= 0.728", 0),
+        ("product(s in l.stages, s.works) >= 0.73", 3),
+        ("product(s in l.stages, -2) = -8", 0),
+        ("product(s in l.stages, 0) = 0", 0),
+        ("norm(2 * (1 m, 2 m, 0) - (-1 m, 0, 0)) = 5 m", 0),
+        ("inner((1, 2), -(3, 4) / 2) = -5.5", 0),
+        ("sin(rad(30)) = 0.5 and deg(pi) = 180 and cot(pi / 4) = 1", 0),
+        ("product(s in l.stages, 2 m) > 0", 2),
+        ("inner((1, 2), (1, 2, 3)) > 0", 2),
+        ("norm((1 m, 2 kg)) > 0", 2),
+        ("norm(2 / (1, 2)) > 0", 2),
+        ("norm((1, 2) * (1, 2)) > 0", 2),
+        ("norm(3) > 0", 2),
+    ] {
+        check(theorem).expect(code, &[]);
+    }
 }
 
 #[test]

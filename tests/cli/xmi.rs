@@ -175,6 +175,26 @@ fn the_language_decides_what_a_sign_means() {
 }
 
 #[test]
+fn a_body_may_take_a_product_a_norm_and_an_inner_product() {
+    let values = property("x", "Real", "default='3'") + &property("y", "Real", "default='1'");
+    let axes = "<ownedAttribute xmi:id='axes' name='axes' type='Axis' aggregation='composite'>\
+                <lowerValue xmi:type='uml:LiteralInteger' value='4'/>\
+                <upperValue xmi:type='uml:LiteralUnlimitedNatural' value='4'/></ownedAttribute>";
+    for (language, body, claim, expected) in [
+        ("MATLAB", "z = prod(axes.x)", "z == 81", "proved"),
+        ("OCL", "z = axes.x->product()", "z == 12", "refuted"),
+        ("MATLAB", "z = norm(axes.x - axes.y)", "z == 4", "proved"),
+        ("MATLAB", "z = dot(axes.x, axes.y)", "z == 12", "proved"),
+        ("MATLAB", "z = norm(axes.x + 1)", "z == 8", "unknown"),
+        ("MATLAB", "z = dot(axes.x)", "z == 12", "unknown"),
+    ] {
+        let members = [axes, &property("z", "Real", ""), &rule(language, body)];
+        let model = Model::new(&[class("Axis", &[&values]), class("A", &members)], "");
+        assert_eq!(model.verdict(claim), expected, "{body}");
+    }
+}
+
+#[test]
 fn an_enumeration_has_the_literals_that_it_inherits() {
     let literal = |name| format!("<ownedLiteral xmi:id='{name}' name='{name}'/>");
     let with = |members: &[&str]| {

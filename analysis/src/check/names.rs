@@ -74,6 +74,10 @@ impl Namer<'_> {
             (Op::Size, &[whole]) => dotted(&self.name(whole)?, "parts"),
             (Op::Sum, _) => self.sum(term)?,
             (Op::Add, terms) => self.joined(terms, " + ")?.replace("+ -1 * ", "- "),
+            _ if let Some((top, bottom)) = times_pi(t, term) => {
+                let times = if top == 1 { String::new() } else { format!("{top} * ") };
+                if bottom == 1 { format!("{times}pi") } else { format!("{times}pi / {bottom}") }
+            }
             (Op::Multiply, terms) => self.joined(terms, " * ")?,
             (Op::Divide, &[top, bottom]) => {
                 format!("{} / {}", self.operand(top)?, self.operand(bottom)?)
@@ -155,6 +159,14 @@ impl Namer<'_> {
         let is_compound = matches!(self.t.op(term), Op::Add | Op::Multiply | Op::Divide);
         Some(if is_compound { format!("({name})") } else { name })
     }
+}
+
+/// The fraction of pi that a term is. The kernel has pi as `4 * atan(1)`.
+fn times_pi(t: &Terms<'_>, term: Term) -> Option<(i64, i64)> {
+    let (Op::Multiply, &[factor, angle]) = t.view(term) else { return None };
+    let is_eighth_turn = t.view(angle) == (&Op::Real(RealFunction::Atan), &[t.integer(1)][..]);
+    let factor = t.as_number(factor).filter(|_| is_eighth_turn && unit_of(t, term).is_empty())?;
+    (factor * &Rational::from(4).inverse()?).to_fraction()
 }
 
 /// What the theory as a whole is called where it is listed among the designs.

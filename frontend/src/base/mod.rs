@@ -9,6 +9,7 @@ pub mod input;
 pub(crate) mod languages;
 pub mod notation;
 pub(crate) mod part21;
+pub(crate) mod products;
 pub(crate) mod reqif;
 pub(crate) mod scripts;
 pub mod source;

@@ -20,7 +20,7 @@ fn one_that_is_cut_short_is_rejected() {
 }
 
 /// Each text that differs from a certificate in one line, apart from its declarations.
-fn forgeries(text: &str) -> Vec<String> {
+pub fn forgeries(text: &str) -> Vec<String> {
     let lines: Vec<&str> = text.lines().collect();
     let mut forged = Vec::new();
     for (at, line) in lines.iter().enumerate().filter(|(_, line)| !line.starts_with("declare")) {
@@ -47,6 +47,13 @@ fn near(word: &str) -> Vec<String> {
         ("proof" | "refutation" | "vacuity", _) => "proof refutation vacuity bounds shapes",
         ("none" | "example", _) => "proof,0 proof,1 refutation,2 vacuity,3 example,0,2",
         ("forall", _) => "exists",
+        ("sqrt" | "exp" | "ln" | "sin" | "cos" | "atan", _) => "sqrt exp ln sin cos atan asin",
+        ("calculate" | "characterize" | "monotone" | "line", _) => {
+            "calculate characterize monotone line"
+        }
+        _ if let Some((top, bottom)) = word.split_once('/') => {
+            return near(top).iter().map(|top| format!("{top}/{bottom}")).collect();
+        }
         _ => "assume propagate rewrite linear substitute :",
     };
     others.split(' ').map(|other| other.replace(',', " ")).collect()

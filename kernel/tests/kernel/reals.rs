@@ -4,15 +4,16 @@ use std::cell::{Cell, RefCell};
 
 use abd_kernel::certificate::{verify, write};
 use abd_kernel::{
-    Datum, Environment, Evidence, KernelError, Model, Node, NodeId, Op, Proof, Rational, Real,
-    RealFunction, Rule, Term, Terms, Witness,
+    Datum, Environment, Evidence, KernelError, Model, Node, NodeId, Op, Outcome, Proof, Query,
+    Rational, Real, RealFunction, Rule, Term, Terms, Verdict, Witness,
 };
 use astro_float_num::{BigFloat, Consts, Radix, RoundingMode};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::forgeries::forgeries;
 use crate::generate::{THEORY, for_each};
-use crate::notation::{SIGNATURE, symbol, term, theory, trees};
+use crate::notation::{SIGNATURE, prove, symbol, term, theory, trees};
 
 const BITS: usize = 320;
 const NEAREST: RoundingMode = RoundingMode::ToEven;
@@ -294,4 +295,51 @@ fn a_forged_value_is_rejected() {
     }
     let deep = format!("=2{}", ",sin".repeat(100));
     assert!(verify(&text.replace(word, &deep)).is_err());
+}
+
+/// The certificate of a claim whose goal is what one step concludes.
+fn certificate_of(step: &str, goal: &str) -> String {
+    let theory = theory(&format!("(definition A) (ask claim A true {goal})"));
+    let mut environment = Environment::new(&theory);
+    let steps = format!("(by generalize (by discharge (by {step}) : true) : x A)");
+    let theorem = prove(&mut environment, &steps);
+    write(&environment, &[Evidence::Proof(theorem)], &[])
+}
+
+/// Each step is within one last digit of false, and an edit of a term changes the goal as well.
+#[test]
+fn no_forged_step_proves_what_is_false() {
+    let ends = "(by calculate : (<= 1.4142 (sqrt 2))) (by calculate : (<= (sqrt 2) 1.43))";
+    let line = format!("line {ends} : (exp (sqrt 2)) 1 -4 1.4142 -1.5437");
+    let mut tried = 0;
+    let mut proved = 0;
+    for (step, goal) in [
+        ("calculate : (< (ln 3) 1.099)", "(< (ln 3) 1.099)"),
+        ("calculate : (= (sin (* 2/3 (atan 1))) 1/2)", "(= (sin (* 2/3 (atan 1))) 1/2)"),
+        (
+            "monotone : (ln 1) (ln 2)",
+            "(implies (and (< 0 1) (< 0 2)) (= (<= 1 2) (<= (ln 1) (ln 2))))",
+        ),
+        ("characterize : (ln 1)", "(implies (< 0 1) (= (exp (ln 1)) 1))"),
+        (line.as_str(), "(<= -1.5437 (+ (* 1 (exp (sqrt 2))) (* -4 (sqrt 2))))"),
+    ] {
+        let text = certificate_of(step, goal);
+        let is_proved = |text: &str| {
+            let Ok(verified) = verify(text) else { return false };
+            let t = verified.theory.terms();
+            let mut answers = verified.theory.questions().iter().zip(&verified.judgements);
+            answers.any(|(question, judgement)| {
+                let Query::Claim { assumption, goal, .. } = question.query else { return false };
+                let is_proved = judgement.outcome == Outcome::Verdict(Verdict::Proved);
+                assert!(!is_proved || !holds(&t, assumption) || holds(&t, goal), "{text}");
+                is_proved
+            })
+        };
+        assert!(is_proved(&text), "{text}");
+        let forged = forgeries(&text);
+        tried += forged.len();
+        proved += forged.iter().filter(|text| is_proved(text)).count();
+    }
+    println!("{tried} forgeries, of which {proved} are accepted and true");
+    assert!(tried > 500 && proved > 20, "{tried} {proved}");
 }

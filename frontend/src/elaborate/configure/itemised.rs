@@ -145,7 +145,7 @@ impl Uses {
                         Collect | ForAll | Exists | AllTrue | AnyTrue | Reduce
                     )
                     || matches!(function, Includes | IncludesOnly | Excludes | SequenceEqual)
-                    || matches!(function, Min | Max | Product | Equal | NotEqual) =>
+                    || matches!(function, Min | Max | Product | Equal | NotEqual | Vector(_)) =>
             {
                 self.wanted.extend(all.iter().flat_map(named_in));
             }

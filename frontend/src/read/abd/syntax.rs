@@ -30,7 +30,7 @@ pub(super) enum Head {
     Number(Rational, Dimension),
     /// A kernel construction, with its arguments in the kernel's order.
     Op(Op),
-    /// `class, body`, or just the body of `Such`.
+    /// `class, body`, or just the body of `Such`. `Multiply` stands for `product`.
     Binder(Op, Vec<Name>),
     /// `owner, member`
     Member,

@@ -10,6 +10,8 @@ use crate::base::source::Span;
 use crate::elaborate::reason::{Reason, Result};
 use crate::model::blocks::{Expr, ExprKind, Function, Role};
 
+const FEW: u64 = 8;
+
 impl Evaluator<'_> {
     /// The value that the members of a collection agree on. Any other value is left as it is.
     pub(super) fn agreed(&mut self, value: Value, span: Span) -> Result<Value> {
@@ -26,8 +28,12 @@ impl Evaluator<'_> {
         let common = *self.common_values.entry(path).or_insert_with(|| {
             self.symbols.fresh_value(&format!("the common value{within}"), sort, span)
         });
+        // Each quantifier doubles the regions of a collection, so a few members are named instead.
+        let is_few = matches!(&value, Value::Many(it) if it.bounds.most.is_some_and(|n| n <= FEW));
+        let named = if is_few { self.sure_items(&value, span)? } else { None };
+        let members = named.map_or_else(|| value.clone(), Value::sequence);
         let mut is_common = |fold| {
-            self.fold(&value, fold, span, &mut |this, item| {
+            self.fold(&members, fold, span, &mut |this, item| {
                 let (_, term) = this.scalar(item, span)?;
                 this.equation(term, common, span)
             })

@@ -3,9 +3,10 @@
 
 use std::rc::Rc;
 
-use abd_kernel::{Op, RealFunction, Sort, Term};
+use abd_kernel::{Op, RealFunction, Sort, Term, Terms};
 
 use super::{Evaluator, Fold, Instance, Value};
+use crate::base::products;
 use crate::base::source::Span;
 use crate::elaborate::reason::{Result, unsupported};
 use crate::model::Assumption;
@@ -47,39 +48,19 @@ impl Evaluator<'_> {
         Ok(Some(self.when(guard, Value::Scalar(t.make(Op::If, &[is_assumed, value, undefined])))))
     }
 
-    /// Zero if a value is, and otherwise the exponential of the sum of the logarithms, with its sign.
     pub(super) fn product_by_logarithms(&mut self, values: &Value, span: Span) -> Result<Term> {
-        let zeros = self.sum_of(values, span, |this, x| {
-            let t = this.terms();
-            this.logic().or_zero(t.equal(x, t.integer(0)), t.integer(1))
-        })?;
-        let negatives = self.sum_of(values, span, |this, x| {
-            let t = this.terms();
-            this.logic().or_zero(t.less(x, t.integer(0)), t.integer(1))
-        })?;
-        let logarithm = self.sum_of(values, span, |this, x| {
-            let t = this.terms();
-            let size = t.make(
-                Op::If,
-                &[t.less(x, t.integer(0)), t.make(Op::Multiply, &[t.integer(-1), x]), x],
-            );
-            let logarithm = t.make(Op::Real(RealFunction::Ln), &[size]);
-            t.make(Op::If, &[t.equal(x, t.integer(0)), t.integer(0), logarithm])
-        })?;
-        let t = self.terms();
-        let math = self.math(span);
-        let size = t.make(Op::Real(RealFunction::Exp), &[logarithm]);
-        let pairs = t.make(Op::Floor, &[math.divide(negatives, t.integer(2))?]);
-        let is_even = t.at_most(negatives, math.multiply(vec![t.integer(2), pairs])?);
-        let signed = t.make(Op::If, &[is_even, size, math.negate(size)?]);
-        Ok(t.make(Op::If, &[t.less(t.integer(0), zeros), t.integer(0), signed]))
+        let mut sums = [Term::INVALID; 3];
+        for (sum, summand) in sums.iter_mut().zip(products::SUMMANDS) {
+            *sum = self.sum_of(values, span, summand)?;
+        }
+        Ok(products::from_sums(self.terms(), sums))
     }
 
     fn sum_of(
         &mut self,
         values: &Value,
         span: Span,
-        each: fn(&Self, Term) -> Term,
+        each: fn(&Terms<'_>, Term) -> Term,
     ) -> Result<Term> {
         self.fold(values, Fold::Sum, span, &mut |this, item| {
             if matches!(item, Value::Bag { .. }) {
@@ -89,7 +70,7 @@ impl Evaluator<'_> {
             if this.terms().sort(x) != Sort::PURE_NUMBER {
                 return unsupported("a product of any number of quantities", span);
             }
-            Ok(this.logic().or_zero(guard, each(this, x)))
+            Ok(this.logic().or_zero(guard, each(this.terms(), x)))
         })
     }
 }

@@ -50,7 +50,8 @@ impl Evaluator<'_> {
             return self.vector_arithmetic(function, &values, span);
         }
         // The dimension of the power depends on the exponent, so that must be a constant.
-        if let (Function::Power, &[Value::Scalar(base), Value::Scalar(exponent)]) = (function, &values[..])
+        if let (Function::Power, &[Value::Scalar(base), Value::Scalar(exponent)]) =
+            (function, &values[..])
             && self.terms().sort(base) != Sort::PURE_NUMBER
             && self.terms().as_number(exponent).is_none()
         {

@@ -8,7 +8,7 @@ use abd_kernel::{Op, Sort, Term};
 use super::value::Many;
 use super::{Evaluator, Polarity, Value};
 use crate::base::source::Span;
-use crate::elaborate::reason::{Result, unsupported};
+use crate::elaborate::reason::{Reason, Result, unsupported};
 
 /// The most members of a usage that are written out, and the most items that may be missing.
 const MAX_MEMBERS: u64 = 64;
@@ -43,6 +43,16 @@ impl Evaluator<'_> {
             items.push(Item { guard, position, value });
         }
         Ok(items)
+    }
+
+    /// The items of a value, if it has a fixed number of them that can be listed, and some.
+    pub(super) fn sure_items(&mut self, value: &Value, span: Span) -> Result<Option<Vec<Value>>> {
+        let items = match self.list(value, span) {
+            Err(Reason::Unsupported(..)) => return Ok(None),
+            listed => listed?,
+        };
+        let is_fixed = items.iter().all(|it| *self.terms().op(it.guard) == Op::True);
+        Ok((is_fixed && !items.is_empty()).then(|| items.into_iter().map(|it| it.value).collect()))
     }
 
     /// Adds the items of a value, and tells whether one may be missing while a later one is there.

@@ -38,7 +38,12 @@ impl Evaluator<'_> {
     fn components(&mut self, value: &Value, span: Span) -> Result<Rc<[Term]>> {
         let items = match value {
             Value::Vector(components) => return Ok(components.clone()),
-            Value::Sequence(items) if !items.is_empty() => items,
+            Value::Sequence(items) if !items.is_empty() => items.to_vec(),
+            Value::Many(_) | Value::Bag { .. }
+                if let Some(items) = self.sure_items(value, span)? =>
+            {
+                items
+            }
             _ => {
                 return unsupported(
                     format!("this as a vector{}", self.words.within_words(span)),

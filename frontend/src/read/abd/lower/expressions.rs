@@ -1,7 +1,6 @@
 //! From expressions to kernel terms.
 
-use crate::base::notation::FUNCTIONS;
-use abd_kernel::{Op, RealFunction, Sort, SymbolKind, Term, Terms};
+use abd_kernel::{Op, Sort, SymbolKind, Term, Terms};
 
 use super::Reader;
 use super::scope::Meaning;
@@ -38,8 +37,7 @@ impl Reader<'_> {
                 Some(self.terms().number(value.clone(), *dimension))
             }
             (Head::Name(name), args) if let Some(word) = self.built_in(name) => {
-                let args = self.each_term(args)?;
-                self.real_function(span, word, &args)
+                self.call_built_in(span, word, args)
             }
             (Head::Name(name), args) => {
                 let meaning = self.resolve(name)?;
@@ -64,43 +62,6 @@ impl Reader<'_> {
                 self.shorthand(span, head, args)
             }
         }
-    }
-
-    /// The real function that a name means, unless the theory has given the name a meaning.
-    fn built_in(&self, name: &Name) -> Option<&'static str> {
-        let word = name.text.strip_prefix("ABD::").unwrap_or(&name.text);
-        let mut words = FUNCTIONS.iter().map(|it| it.0).chain(["pi", "tan", "acos", "log10"]);
-        let is_free = || {
-            self.locals.position(&name.text).is_none()
-                && self.symbols.index.meanings(self.scope, &name.text).is_empty()
-        };
-        words.find(|&it| it == word).filter(|_| is_free())
-    }
-
-    fn real_function(&mut self, span: Span, word: &str, args: &[Term]) -> Option<Term> {
-        use RealFunction::{Asin, Atan, Cos, Ln, Sin};
-        let times_45_degrees = |t: &Terms<'_>, k| {
-            t.make(Op::Multiply, &[t.integer(k), t.make(Op::Real(Atan), &[t.integer(1)])])
-        };
-        let mut of = |function, args: &[Term]| self.make(span, Op::Real(function), args);
-        let (op, operands) = match word {
-            "pi" if args.is_empty() => return Some(times_45_degrees(self.terms(), 4)),
-            "pi" => return self.error(Code::Type, span, "`pi` takes no arguments"),
-            "tan" => (Op::Divide, [of(Sin, args)?, of(Cos, args)?]),
-            "log10" => {
-                let logarithm = of(Ln, args)?;
-                (
-                    Op::Divide,
-                    [logarithm, self.terms().make(Op::Real(Ln), &[self.terms().integer(10)])],
-                )
-            }
-            "acos" => {
-                let sine = of(Asin, args)?;
-                return Some(self.terms().difference(times_45_degrees(self.terms(), 2), sine));
-            }
-            _ => return of(FUNCTIONS.iter().find(|it| it.0 == word)?.1, args),
-        };
-        self.make(span, op, &operands)
     }
 
     /// What the kernel has no one construction for.
@@ -130,7 +91,7 @@ impl Reader<'_> {
         self.make(span, op, &args)
     }
 
-    fn operation(&mut self, span: Span, op: &Op, mut args: Vec<Term>) -> Option<Term> {
+    pub(super) fn operation(&mut self, span: Span, op: &Op, mut args: Vec<Term>) -> Option<Term> {
         let t = self.terms();
         match (op, &mut args[..]) {
             (Op::Equal | Op::AtMost | Op::Less | Op::Add, alike) | (Op::If, [_, alike @ ..]) => {
@@ -280,8 +241,12 @@ impl Reader<'_> {
         let outside = self.locals.items.len();
         let variables: Vec<Term> =
             names.iter().map(|name| self.variable(name, Sort::INDIVIDUAL, class)).collect();
-        let body = if *op == Op::Sum { self.term(body) } else { self.formula(body) };
+        let is_number = matches!(op, Op::Sum | Op::Multiply);
+        let body = if is_number { self.term(body) } else { self.formula(body) };
         self.locals.truncate(outside);
+        if let (Op::Multiply, Some(class), &[variable]) = (op, class, &variables[..]) {
+            return self.product_over(span, [class, variable], body?);
+        }
         variables.into_iter().rev().try_fold(body?, |body, variable| {
             let args: Vec<Term> =
                 class.into_iter().chain([self.terms().close(body, variable)]).collect();

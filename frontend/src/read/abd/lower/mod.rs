@@ -7,6 +7,7 @@ mod claims;
 mod declarations;
 mod designs;
 mod expressions;
+mod functions;
 mod members;
 mod predicates;
 mod proofs;

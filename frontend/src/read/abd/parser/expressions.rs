@@ -204,6 +204,16 @@ impl Parser<'_> {
         self.node(first, Head::Binder(op, variables), vec![class, body])
     }
 
+    /// `sum(x in S, t)` or `product(x in S, t)`.
+    fn aggregate(&mut self, op: Op) -> Parsed<Expr> {
+        let first = self.span();
+        self.advance();
+        self.expect("(")?;
+        let inner = self.bound(first, op)?;
+        self.expect(")")?;
+        Ok(Expr { span: self.since(first), ..inner })
+    }
+
     fn path(&mut self) -> Parsed<Expr> {
         let first = self.span();
         let mut owner = self.primary()?;
@@ -248,12 +258,10 @@ impl Parser<'_> {
                 (Head::Binder(Op::Such, vec![variable]), vec![body])
             }
             "{" => (Head::Op(Op::Enumeration), self.enclosed(["{", "}"])?),
-            "sum" => {
-                self.advance();
-                self.expect("(")?;
-                let sum = self.bound(first, Op::Sum)?;
-                self.expect(")")?;
-                return Ok(Expr { span: self.since(first), ..sum });
+            "sum" => return self.aggregate(Op::Sum),
+            // The word is not reserved, and no call has `in` there.
+            "product" if [1, 3].map(|at| self.spelling(self.ahead(at))) == ["(", "in"] => {
+                return self.aggregate(Op::Multiply);
             }
             _ if word == "-" || self.token().kind == Kind::Number => {
                 let (value, dimension) = self.quantity()?;

@@ -11,7 +11,11 @@ use abd_kernel::Rational;
 
 use super::Reader;
 use crate::base::source::Span;
-use crate::model::blocks::{ElementId, Elementary, Expr, ExprKind, Function, Kind, Scalar};
+use crate::base::units::Unit;
+use crate::base::with_stack;
+use crate::model::blocks::{
+    ElementId, Elementary, Expr, ExprKind, Function, Kind, Scalar, VectorFunction,
+};
 pub(super) use language::Language;
 pub(super) use script::{Statement, parse_script};
 use sorts::{Sort, Term, aligned, of_function, product};
@@ -32,7 +36,7 @@ pub(super) struct Formula {
     pub statements: Vec<Expr>,
     /// The properties that stand alone on the left of an equation.
     pub computed: Vec<ElementId>,
-    /// The properties that are arguments of `sum`.
+    /// The properties that are arguments of `sum` or `product`.
     pub summed: Vec<ElementId>,
     /// The properties whose values it reads.
     pub named: Vec<ElementId>,
@@ -319,7 +323,8 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
         let reals = self.reals;
         self.expect("(")?;
         let first = self.binary(0)?;
-        let takes_two = matches!(function, Function::Min | Function::Max | Function::Power);
+        let takes_two = matches!(function, Function::Min | Function::Max | Function::Power)
+            || function == Function::Vector(VectorFunction::Inner);
         let result = match takes_two && self.eat(",") {
             true => self.binary(0).and_then(|second| self.combine(function, first, second)),
             false => self.unary(function, first),
@@ -412,15 +417,38 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
             }
             (Function::Size, _) => Sort::Number,
             (Function::Not, Sort::Truth) => Sort::Truth,
-            (Function::Not | Function::Power, _) | (_, Sort::Truth | Sort::Other) => {
-                return mismatch();
+            (Function::Not | Function::Power | Function::Vector(VectorFunction::Inner), _)
+            | (_, Sort::Truth | Sort::Other) => return mismatch(),
+            (Function::Vector(_), sort) => {
+                return Ok((self.apply(function, vec![self.vector(operand)?]), sort));
+            }
+            // Its unit would depend on the number of factors.
+            (Function::Product, Sort::Measured(unit)) if unit != Unit::ONE => {
+                return Err("it takes the product of values with a unit".to_owned());
             }
             (_, sort) => sort,
         };
-        if let (Function::Sum, ExprKind::Element(collection)) = (function, &operand.kind) {
+        self.formula.has_product |= function == Function::Product;
+        if let (Function::Sum | Function::Product, ExprKind::Element(collection)) =
+            (function, &operand.kind)
+        {
             self.formula.summed.push(*collection);
         }
         Ok((self.apply(function, vec![operand]), sort))
+    }
+
+    /// A property with several values, or a sum or a difference of such.
+    fn vector(&self, expr: Expr) -> Parsed<Expr> {
+        match expr.kind {
+            ExprKind::Element(_) | ExprKind::Member(..) => {
+                Ok(self.apply(Function::Vector(VectorFunction::Of), vec![expr]))
+            }
+            ExprKind::Apply(function @ (Function::Add | Function::Subtract), operands) => {
+                let operands = operands.into_iter().map(|it| with_stack(|| self.vector(it)));
+                Ok(self.apply(function, operands.collect::<Parsed<_>>()?))
+            }
+            _ => Err("a vector is a property, or a sum or a difference of properties".to_owned()),
+        }
     }
 
     fn pi(&self) -> Term {
@@ -452,6 +480,11 @@ impl<'p, 'a, 'out> Parser<'p, 'a, 'out> {
                 let sort = product(function, &left.1, &right).ok_or("its units do not combine")?;
                 (vec![left.0, right.0], sort)
             }
+            Vector(_) => {
+                self.formula.has_product = true;
+                let sort = product(Multiply, &left.1, &right).ok_or("its units do not combine")?;
+                (vec![self.vector(left.0)?, self.vector(right.0)?], sort)
+            }
             Add | Subtract | Min | Max => aligned(left, right)?,
             _ => (aligned(left, right)?.0, Sort::Truth),
         };
@@ -470,6 +503,9 @@ fn mismatch<T>() -> Parsed<T> {
 fn function(name: &str) -> Parsed<Function> {
     Ok(match name.to_ascii_lowercase().as_str() {
         "sum" => Function::Sum,
+        "product" | "prod" => Function::Product,
+        "norm" => Function::Vector(VectorFunction::Norm),
+        "dot" | "inner" => Function::Vector(VectorFunction::Inner),
         "size" => Function::Size,
         "abs" => Function::Abs,
         "min" => Function::Min,

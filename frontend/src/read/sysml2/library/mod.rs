@@ -266,11 +266,17 @@ impl Member {
             ("QuantityCalculations", "isUnit") => Meaning::Opaque,
             ("StringFunctions", "Length") => Meaning::Function(Function::Length),
             ("StringFunctions", "Substring") => Meaning::Function(Function::Substring),
-            ("VectorValues", "CartesianThreeVectorValue" | "ThreeVectorValue") => Meaning::Type(Scalar::ThreeVector),
-            _ if name.starts_with("Cartesian") && name.ends_with("3dVector") => Meaning::Type(Scalar::ThreeVector),
+            ("VectorValues", "CartesianThreeVectorValue" | "ThreeVectorValue") => {
+                Meaning::Type(Scalar::ThreeVector)
+            }
+            _ if name.starts_with("Cartesian") && name.ends_with("3dVector") => {
+                Meaning::Type(Scalar::ThreeVector)
+            }
             // Where both are imported, the sum of numbers is meant unless the values are vectors.
             ("VectorFunctions", "sum") => Meaning::Function(Function::Sum),
-            ("VectorFunctions" | "VectorCalculations", _) if let Some(function) = of_vectors(name) => {
+            ("VectorFunctions" | "VectorCalculations", _)
+                if let Some(function) = of_vectors(name) =>
+            {
                 Meaning::Function(function)
             }
             // These take a collection as one value, or work on what is not a number.
