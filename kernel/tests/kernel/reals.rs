@@ -122,6 +122,36 @@ fn each_enclosure_holds_the_value_and_is_narrow() {
     assert!(enclosed.get() > 500);
 }
 
+/// Enclosures of wide intervals show the choice of each end, and rationals show its last bit.
+#[test]
+fn an_enclosure_of_intervals_holds_each_of_their_members() {
+    let stretch = || (-900..900i64, 1..700i64);
+    for_each(60, (stretch(), stretch()), |(a, b)| {
+        let [[xs, x], [ys, y]] = [a, b].map(|(low, width)| {
+            let at = |step: i64| Real::from(number(&format!("{}/808", 8 * low + width * step)));
+            let members: Vec<Real> = (0..=8).map(at).collect();
+            let all = Real::between(members[0].constant(), members[8].constant()).unwrap();
+            [members, vec![all]]
+        });
+        let assert_holds = |all: &Real, member: &Real| {
+            let [low, high] = all.bounds().unwrap();
+            let [least, most] = member.bounds().unwrap();
+            assert!(low <= most && least <= high, "{a:?} {b:?}");
+        };
+        let quotient = x[0].over(&y[0]).ok().filter(|_| a != b);
+        let waves = [RealFunction::Sin, RealFunction::Cos].map(|f| (f, f.at(&x).unwrap()));
+        for member in &xs {
+            assert_holds(&x[0], member);
+            for (f, all) in &waves {
+                assert_holds(all, &f.at(std::slice::from_ref(member)).unwrap());
+            }
+            for (quotient, divisor) in quotient.iter().cycle().zip([&ys[0], &ys[8]]) {
+                assert_holds(quotient, &member.over(divisor).unwrap());
+            }
+        }
+    });
+}
+
 fn ground_terms() -> impl Strategy<Value = String> {
     literals().prop_recursive(3, 8, 2, |inner| {
         prop_oneof![
@@ -230,6 +260,10 @@ fn a_root_needs_a_continuous_change_of_sign() {
     let across_zero = Real::between(&number("-1"), &number("1")).unwrap();
     assert_eq!(Real::from(1).over(&across_zero), Err(KernelError::Undefined));
     assert_eq!(across_zero.floor(), Err(KernelError::Inexact));
+    let [x, other] = [[0, 1], [5, 6]]
+        .map(|[low, high]: [i64; 2]| Real::between(&low.into(), &high.into()).unwrap());
+    let sum = x.plus(&other).unwrap().minus(&1.into()).unwrap();
+    assert_eq!(sum.root(&0.into(), &1.into()), Err(KernelError::Expected("a change of sign")));
 }
 
 /// The certificate of an instance whose `m` is this number, under one axiom.
