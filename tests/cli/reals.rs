@@ -49,6 +49,8 @@ fn bounds_on_a_dozen_inputs_are_within_a_thousandth() {
     for (formula, least, most) in [
         (format!("sqrt{}", sum("m# ** 2 + x# ** 2")), 102f64.sqrt(), 174f64.sqrt()),
         (format!("{} / {}", sum("m# * (x# + #)"), sum("m#")), 90.0 / 27.0, 126.0 / 27.0),
+        // Each input has its best value inside its range.
+        (sum("m# * (9 - m#) + 3 * x# - x# ** 2"), 132.0, 135.0),
         (format!("ABD::ln(1 + {} / {})", sum("x#"), sum("m#")), 1.2f64.ln(), 1.5f64.ln()),
     ] {
         let [low, high] = bounds(&design(&inputs, &formula)).map(|end| {

@@ -378,9 +378,17 @@ fn solve(
 ) -> Result<Option<usize>, Refinement> {
     // Among many choices, dropping what clashes a few at a time would take a search for each.
     if unfolding.individuals.iter().filter(|it| it.guard.is_some()).count() >= MANY_GUARDS {
+        // A mere preference would not keep a divisor from zero.
+        let required = [blocking_clauses, &unfolding.defined].concat();
+        if !unfolding.defined.is_empty()
+            && unfolding.solver.check_preferring(&required, soft_constraints)?
+                == Status::Satisfiable
+        {
+            return Ok(None);
+        }
         match unfolding.solver.check_preferring(blocking_clauses, soft_constraints)? {
             Status::Satisfiable => return Ok(None),
-            _ => soft_constraints.clear(),
+            _ => give_up(soft_constraints, &unfolding.defined),
         }
     }
     for round in 0usize.. {
@@ -391,7 +399,7 @@ fn solve(
                 return Err(stuck(unfolding.solver.obstacle()));
             }
             Status::Undecided => {
-                soft_constraints.clear();
+                give_up(soft_constraints, &unfolding.defined);
                 continue;
             }
         };
@@ -416,4 +424,14 @@ fn solve(
         soft_constraints.retain(|_| positions.next().is_some_and(is_kept));
     }
     Ok(None)
+}
+
+/// Drops the soft constraints. Those that keep functions within their domains go last, as the kernel
+/// refuses a model that needs a value outside one.
+fn give_up(soft_constraints: &mut Vec<Term>, domains: &[Term]) {
+    let before = soft_constraints.len();
+    soft_constraints.retain(|it| domains.contains(it));
+    if soft_constraints.len() == before {
+        soft_constraints.clear();
+    }
 }

@@ -293,7 +293,7 @@ impl Solver<'_> {
                 && proposition.matters == [true, false]
                 && self.settled(2 * number).is_none()
                 && let (Op::Equal, &[left, _]) = self.p.view(proposition.term)
-                && *self.p.op(left) != Op::Multiply
+                && !matches!(self.p.op(left), Op::Multiply | Op::Real(_))
                 && vars.insert(comparison.var)
                 && vars.len() >= MANY_CHOICES
             {

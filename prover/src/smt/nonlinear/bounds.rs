@@ -6,6 +6,7 @@ use abd_logic::DerivedRules;
 
 use super::float::{near, shortest, sign};
 use super::problem::{Kind, Premise, Problem, Region};
+use super::search::GAP;
 use super::{LOWER, UPPER, WORK, WORK_PER_STEP};
 use crate::smt::simplex::DeltaRational;
 use crate::smt::{Solver, Status};
@@ -239,7 +240,13 @@ impl Solver<'_> {
         let node = problem.node(term)?;
         let narrowed = (problem.widen(region))
             .and_then(|()| problem.close(region))
-            .and_then(|()| problem.tighten(region, (node, side)));
+            .and_then(|()| if is_spent { Ok(false) } else { problem.tighten_pieces(region, node) })
+            .and_then(|is_tight| {
+                if is_tight {
+                    problem.most_work = problem.most_work.min(problem.work + WORK / 60);
+                }
+                problem.tighten(region, (node, side), GAP)
+            });
         *work = work.saturating_sub(problem.work - before).max(WORK / 100);
         self.nonlinear.bounding_work += problem.work - before;
         self.cancel.spend((problem.work - before) / WORK_PER_STEP);

@@ -18,6 +18,7 @@ mod dive;
 mod float;
 mod implicant;
 mod linear_program;
+mod pieces;
 mod problem;
 mod relax;
 mod replay;

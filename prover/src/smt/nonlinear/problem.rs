@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Real, RealFunction, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closed::{Closed, ClosedId};
 use super::float::{Number, sign, signed};
@@ -61,6 +61,8 @@ pub(super) enum Relation {
 #[derive(Clone, Debug)]
 pub(super) enum Why {
     Premise(Term),
+    /// A bound that another problem has proved, from some of the same premises.
+    Proved(Fact),
     /// Its two sides have one normal form.
     Identity,
     /// A bound that is supposed, in order to be refuted.
@@ -151,6 +153,7 @@ pub(super) struct Problem<'p> {
     pub first_rows: Vec<RowId>,
     /// The values that a solution tries first.
     pub preferred: FxHashMap<NodeId, Real>,
+    pub tightened_pieces: FxHashSet<Term>,
     forms: FxHashMap<Term, Form>,
     by_term: FxHashMap<Term, NodeId>,
     sums: FxHashMap<Form, NodeId>,
@@ -199,6 +202,7 @@ impl<'p> Problem<'p> {
             premises: Vec::new(),
             first_rows: Vec::new(),
             preferred: FxHashMap::default(),
+            tightened_pieces: FxHashSet::default(),
             forms: FxHashMap::default(),
             by_term: FxHashMap::default(),
             sums: FxHashMap::default(),

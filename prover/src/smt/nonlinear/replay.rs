@@ -43,6 +43,7 @@ impl Problem<'_> {
         let p = self.p;
         match self.rows[id].why.clone() {
             Why::Premise(formula) => p.assume(formula),
+            Why::Proved(fact) => p.adding(self.formula(id), &[fact]),
             Why::Identity => p.state(Rule::Reflexivity, p.integer(0)),
             Why::Supposed => p.assume(self.formula(id)),
             Why::Refuted(supposed, contradiction) => {

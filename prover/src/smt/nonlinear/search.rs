@@ -18,7 +18,7 @@ const MOST_PUSHED: usize = 32;
 /// How many limits are tried for one bound.
 const MOST_LIMITS: usize = 16;
 /// How far a bound may be from a value that is reached, as a share of that value.
-const GAP: f64 = 1e-4;
+pub(super) const GAP: f64 = 1e-4;
 
 pub(super) type Solution = Vec<(Term, Real)>;
 
@@ -259,11 +259,12 @@ impl Problem<'_> {
         })
     }
 
-    /// Tightens one side of a node until some point comes within `GAP` of its bound, or the work runs out.
+    /// Tightens one side of a node until some point comes within a share of its bound, or the work runs out.
     pub(super) fn tighten(
         &mut self,
         region: &mut Region,
         target: Target,
+        allowed_gap: f64,
     ) -> Result<(), Contradiction> {
         let (node, side) = target;
         let out = -sign(side);
@@ -313,7 +314,8 @@ impl Problem<'_> {
                 attained = self.fixed(&point, node).filter(|value| value.to_fraction().is_some());
             }
             let width = Some(ends[UPPER] - ends[LOWER]).filter(|it| it.is_finite()).unwrap_or(1.0);
-            let gap = (GAP * (reached.abs() + 0.3 * offset).min(10.0 * width)).max(1e-7 * width);
+            let gap =
+                (allowed_gap * (reached.abs() + 0.3 * offset).min(10.0 * width)).max(1e-7 * width);
             let is_held =
                 region.bounds[node][side].is_some_and(|it| Some(self.rows[it].limit()) == attained);
             if !reached.is_finite() || is_held || self.is_spent() {
