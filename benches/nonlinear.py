@@ -278,7 +278,11 @@ def run_abd(abd: str, formula: Formula, limit: str, folder: Path, seconds: int) 
 
 
 def peer_command(peer: str) -> list[str]:
-    return [shutil.which("z3") or str(CACHE / "bin/z3")] if peer == "z3" else [sys.executable, "-c", CVC5]
+    return (
+        [shutil.which("z3") or str(CACHE / "bin/z3")]
+        if peer == "z3"
+        else [sys.executable, "-c", CVC5]
+    )
 
 
 @functools.cache
