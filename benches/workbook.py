@@ -27,7 +27,7 @@ def write_workbook(table: Path, path: Path) -> None:
 def read_with_the_crate(path: Path) -> float:
     workbook = importlib.import_module("python_calamine").CalamineWorkbook
     start = time.perf_counter()
-    workbook.from_path(str(path)).get_sheet_by_index(0)
+    workbook.from_path(str(path)).get_sheet_by_index(0, load_merged_cells=False)
     return time.perf_counter() - start
 
 
