@@ -346,7 +346,7 @@ impl World<'_> {
         None
     }
 
-    fn negative_mass(&mut self, object: ObjectId) -> Outcome<Option<ElementId>> {
+    pub fn negative_mass(&mut self, object: ObjectId) -> Outcome<Option<ElementId>> {
         let model = self.schema.model;
         let mass = Some(Scalar::Quantity(Dimension::MASS));
         for slot in self.nodes[object].slots.clone() {

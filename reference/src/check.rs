@@ -88,10 +88,12 @@ impl World<'_> {
         variants.iter().any(|&variant| self.schema.model[variant].multiplicity.is_some())
     }
 
-    fn check_slot(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
+    pub fn check_slot(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
         match slot.sort {
             Sort::Data | Sort::Objects => self.check_feature(object, slot),
             _ if self.schema.has_role(slot, Role::Asserted) => self.check_assertion(object, slot),
+            // Each moment is held to the assertions of its active states.
+            _ if self.schema.is_run(slot) => Ok(()),
             // The assertions of a case are claims.
             _ if self.schema.is_case(&slot.types) => Ok(()),
             Sort::Computed(Kind::Connection) => self.check_connection(object, slot),
@@ -353,7 +355,7 @@ impl World<'_> {
         Ok(())
     }
 
-    fn check_binding(&mut self, index: usize) -> Outcome<()> {
+    pub fn check_binding(&mut self, index: usize) -> Outcome<()> {
         let binding = &self.bindings[index];
         let declaration = binding.declaration;
         let owner = binding.owner;

@@ -40,6 +40,10 @@ impl World<'_> {
     pub fn default_in_force(&self, place: Place) -> Option<ElementId> {
         let schema = self.schema;
         let default = schema.default(&self.slot(place))?;
+        // Where a moment has the value, the default gave only the first one.
+        if self.bound_group(place).iter().any(|peer| self.now.values.contains_key(peer)) {
+            return None;
+        }
         let is_computation =
             self.nodes[place.node].types.iter().any(|&id| schema.is_computation(id));
         let is_designed = !self.is_object(place.node) || self.keeps_defaults(place.node);

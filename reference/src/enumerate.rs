@@ -6,8 +6,8 @@ use abd_frontend::model::blocks::{ElementId, Scalar};
 use abd_kernel::Rational;
 
 use crate::instance::{Outcome, objects, unsupported};
-use crate::schema::{Schema, Slot, Sort};
-use crate::world::World;
+use crate::schema::{Schema, Slot, Sort, Types};
+use crate::world::{Place, World};
 use crate::{Assumption, Failure, Instance, Object, ObjectId, Unstated, Value};
 
 #[derive(Clone, Debug)]
@@ -117,9 +117,16 @@ impl Search<'_> {
             self.listing.has_every_structure &=
                 world.is_closed(object) && !world.may_be_specialised(object);
         }
-        world.check()?;
+        // Machines choose the values, and check them at each moment.
+        if !world.schema.runs_machines {
+            world.check()?;
+        }
         self.listing.has_every_structure &=
             world.reached.iter().all(|&it| world.nodes[it].is_designed);
+        if world.schema.runs_machines {
+            self.listing.instances.push(typed);
+            return Ok(());
+        }
         if let Err(gap @ Failure::Unstated(_)) = world.satisfactions(None) {
             return Err(gap);
         }
@@ -160,7 +167,8 @@ impl Search<'_> {
         if slot.sort == Sort::Objects {
             return self.fill_with_objects(world, gap, &slot, &counts);
         }
-        let candidates = self.candidates(world, gap, &slot)?;
+        let (candidates, are_all) = candidates(world, gap.place, self.limits)?;
+        self.listing.has_every_value &= are_all;
         for count in counts {
             if candidates.len().saturating_pow(count as u32) > self.limits.max_steps {
                 self.listing.has_every_structure = false;
@@ -207,38 +215,6 @@ impl Search<'_> {
         Ok((lower..=upper.unwrap_or(cap).min(cap)).collect())
     }
 
-    fn candidates(
-        &mut self,
-        world: &mut World<'_>,
-        gap: &Unstated,
-        slot: &Slot,
-    ) -> Outcome<Vec<Value>> {
-        let schema = world.schema;
-        let mut types = slot.types.clone();
-        for peer in world.bound_group(gap.place) {
-            types.extend(&world.slot(peer).types);
-        }
-        if let Some(variants) =
-            types.iter().map(|&id| schema.variants(id)).find(|it| !it.is_empty())
-        {
-            let frame = world.frame_of(gap.place.node, slot.key());
-            let mut values = Vec::new();
-            for variant in variants {
-                values.extend(world.variant_value(Some(frame), variant)?);
-            }
-            return Ok(values);
-        }
-        let scalar = types.iter().find_map(|&id| schema.model[id].scalar);
-        if scalar == Some(Scalar::Boolean) {
-            return Ok(vec![Value::Boolean(false), Value::Boolean(true)]);
-        }
-        self.listing.has_every_value = false;
-        Ok(match scalar {
-            Some(Scalar::String) => vec![Value::Text(String::new()), Value::Text("a".into())],
-            _ => self.limits.numbers.iter().cloned().map(Value::Number).collect(),
-        })
-    }
-
     fn fill_with_objects(
         &mut self,
         world: &mut World<'_>,
@@ -267,6 +243,32 @@ impl Search<'_> {
         }
         Ok(())
     }
+}
+
+/// The values to try for a feature, and whether those are all that its type has.
+pub fn candidates(
+    world: &mut World<'_>,
+    place: Place,
+    limits: &Limits,
+) -> Outcome<(Vec<Value>, bool)> {
+    let schema = world.schema;
+    let mut types = Types::new();
+    for peer in world.bound_group(place) {
+        types.extend(&world.slot(peer).types);
+    }
+    if let Some(variants) = types.iter().map(|&id| schema.variants(id)).find(|it| !it.is_empty()) {
+        let frame = world.frame_of(place.node, place.key);
+        let mut values = Vec::new();
+        for variant in variants {
+            values.extend(world.variant_value(Some(frame), variant)?);
+        }
+        return Ok((values, true));
+    }
+    Ok(match types.iter().find_map(|&id| schema.model[id].scalar) {
+        Some(Scalar::Boolean) => (vec![Value::Boolean(false), Value::Boolean(true)], true),
+        Some(Scalar::String) => (vec![Value::Text(String::new()), Value::Text("a".into())], false),
+        _ => (limits.numbers.iter().cloned().map(Value::Number).collect(), false),
+    })
 }
 
 /// The most members that the subsetters of a usage can have between them.

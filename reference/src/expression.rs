@@ -228,6 +228,7 @@ impl World<'_> {
             (Reduce, [items, reducer]) => return self.reduce(frame, items, reducer),
             // Every quantity is kept in coherent SI units.
             (Convert, [quantity, _]) => return self.values_of(frame, quantity),
+            (Active, [state]) => self.is_active(frame, state)?,
             (HasType, [test]) => self.has_exact_type(frame, test)?,
             (Collect | Select | Reject | ForAll | Exists, [items, body]) => {
                 return self.iterate(frame, function, items, body, missing);

@@ -29,6 +29,28 @@ impl World<'_> {
         Ok(values)
     }
 
+    /// The values of the features with these names, from a node down.
+    pub fn follow_names<'n>(
+        &mut self,
+        start: NodeId,
+        names: impl Iterator<Item = &'n str>,
+    ) -> Outcome<Vec<Value>> {
+        let model = self.schema.model;
+        let mut values = vec![Value::Object(start)];
+        for name in names {
+            for owner in objects(&std::mem::take(&mut values)) {
+                let mut slots = self.nodes[owner].slots.clone();
+                slots
+                    .retain(|it| it.declarations.iter().any(|&id| model[id].label() == Some(name)));
+                let [slot] = &slots[..] else {
+                    return unsupported("a name of no feature, or of two");
+                };
+                values.extend(self.values(owner, slot)?);
+            }
+        }
+        Ok(values)
+    }
+
     /// The features that a path ends in.
     pub fn places(&mut self, frame: Frame, path: &[ElementId]) -> Outcome<Vec<Place>> {
         match path {
@@ -234,6 +256,9 @@ impl World<'_> {
 
     /// What is stated under each declaration of a feature.
     pub fn stated(&self, node: NodeId, slot: &Slot) -> Vec<Vec<Value>> {
+        if let Some(present) = self.now.values.get(&Place { node, key: slot.key() }) {
+            return vec![present.clone()];
+        }
         let node = &self.nodes[node];
         let arguments = node.arguments.iter().filter(|it| slot.declarations.contains(&it.0));
         let mut found: Vec<_> = arguments.map(|it| it.1.clone()).collect();
@@ -264,8 +289,10 @@ impl World<'_> {
         let schema = self.schema;
         let place = Place { node, key: slot.key() };
         match slot.sort {
-            Sort::Behaviour => return unsupported("behaviour as a value"),
-            Sort::Computed(_) => return Ok(vec![Value::Object(self.use_of(Some(node), slot)?)]),
+            Sort::Behaviour if !schema.is_run(slot) => return unsupported("behaviour as a value"),
+            Sort::Behaviour | Sort::Computed(_) => {
+                return Ok(vec![Value::Object(self.use_of(Some(node), slot)?)]);
+            }
             Sort::Data | Sort::Objects => {}
         }
         let is_subject = schema.has_role(slot, Role::Subject);

@@ -12,7 +12,8 @@
 //! | Cases | Results, objectives, `verify`, assertions and verdicts, with a subject that `=` binds | The checks of a case inside a case, a binding in a case, and what an action computes |
 //! | Connections | The types of ends, assertions, variants, and one collection among the ends | The multiplicities of ends, and a connection between collections or inside a connection |
 //! | Flows | Values, items and ports, also in a connection, to a collection and into a collection of values | A flow between collections, between unrelated definitions or in a variant |
-//! | Behaviour | A value that it may write loses its default | Everything else |
+//! | State machines | In `machines`: the moments that they reach, under `closed-behaviour` | What that module lists |
+//! | Other behaviour | A value that it may write loses its default | Everything else |
 //!
 //! `is_implementation`, `evaluate` and `satisfactions` judge one instance. `implementations` lists
 //! small instances by brute force, and `replay` judges those that `abd` finds.
@@ -29,6 +30,7 @@ mod feature;
 mod flows;
 mod functions;
 mod instance;
+pub mod machines;
 mod reals;
 pub mod replay;
 mod schema;

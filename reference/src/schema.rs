@@ -89,12 +89,22 @@ pub struct Schema<'a> {
     pub named: Types,
     /// Whether any expression depends on the order of a sequence.
     pub uses_order: bool,
+    /// Whether state machines are run. If not, a value that they assign to may be anything.
+    pub runs_machines: bool,
     generals: RefCell<BTreeMap<ElementId, Rc<Types>>>,
     slots: RefCell<BTreeMap<Types, Vec<Rc<Slot>>>>,
 }
 
 impl<'a> Schema<'a> {
     pub fn new(model: &'a BlockModel, assumed: &'a [Assumption]) -> Self {
+        Self::read(model, assumed, false)
+    }
+
+    pub fn with_machines(model: &'a BlockModel, assumed: &'a [Assumption]) -> Self {
+        Self::read(model, assumed, true)
+    }
+
+    fn read(model: &'a BlockModel, assumed: &'a [Assumption], runs_machines: bool) -> Self {
         let mut schema = Self {
             model,
             assumed,
@@ -103,6 +113,7 @@ impl<'a> Schema<'a> {
             tested: Types::new(),
             named: Types::new(),
             uses_order: false,
+            runs_machines,
             generals: RefCell::default(),
             slots: RefCell::default(),
         };

@@ -8,6 +8,7 @@ use abd_frontend::model::blocks::{ElementId, Kind, Path, Role};
 use crate::defaults::Alias;
 use crate::flows::Flows;
 use crate::instance::{Outcome, objects, unsupported};
+use crate::machines::Moment;
 use crate::schema::{Schema, Slot, Sort, Types};
 use crate::{Failure, Instance, ObjectId, Rule, Value, Violation};
 
@@ -80,6 +81,8 @@ pub struct World<'a> {
     /// The features whose values are being worked out.
     pub pending: BTreeSet<Place>,
     pub depth: usize,
+    /// It is empty unless machines are run.
+    pub now: Moment,
 }
 
 impl<'a> World<'a> {
@@ -98,6 +101,7 @@ impl<'a> World<'a> {
             known: BTreeMap::new(),
             pending: BTreeSet::new(),
             depth: 0,
+            now: Moment::default(),
         };
         for (id, object) in instance.objects.iter().enumerate() {
             let stated = object.types.iter().copied();

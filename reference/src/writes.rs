@@ -25,7 +25,7 @@ impl Schema<'_> {
     pub fn find_writes(&self) -> Vec<Write> {
         let model = self.model;
         let mut writes = Vec::new();
-        for assignment in model.assignments() {
+        for assignment in model.assignments().iter().filter(|_| !self.runs_machines) {
             writes.push(Write::new(assignment.action, assignment.target.clone()));
         }
         for (action, name) in model.named_writes() {
@@ -60,6 +60,10 @@ impl Schema<'_> {
         }
         writes.extend(connected);
         writes
+    }
+
+    pub fn only_flows_write(&self) -> bool {
+        self.writes.iter().all(|it| it.flow.is_some())
     }
 
     /// What an action's `out` or `inout` parameter is given.

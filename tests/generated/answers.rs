@@ -18,6 +18,8 @@ pub struct Check {
     pub without: Option<&'static str>,
     /// Whether a range need only contain the true one.
     pub may_be_loose: bool,
+    /// No part has an `m`, so there is none to total.
+    pub has_no_mass: bool,
 }
 
 /// Names are given without their package.
@@ -86,7 +88,9 @@ impl Check {
 
     pub fn arguments(&self) -> Vec<&str> {
         let mut all: Vec<_> = self.files.iter().map(|(name, _)| name.as_str()).collect();
-        all.extend(["--rollup", "m:own"]);
+        if !self.has_no_mass {
+            all.extend(["--rollup", "m:own"]);
+        }
         if let Some(root) = &self.root {
             all.extend(["--root", root]);
         }
@@ -113,6 +117,11 @@ impl Check {
 
     /// Checks something else in a project, which should give this check's answers.
     pub fn run_in(&self, project: &Project, arguments: &[&str]) -> Result<Answers, Fault> {
+        Ok(self.read(&self.report_in(project, arguments)?))
+    }
+
+    /// The JSON report, which must have no error.
+    pub fn report_in(&self, project: &Project, arguments: &[&str]) -> Result<Value, Fault> {
         let run = project.abd(&[&["check", "--format", "json", "-j1"], arguments].concat());
         let Ok(report) = serde_json::from_str::<Value>(&run.stdout) else {
             return Err(self.fault("no report", run.stderr));
@@ -120,7 +129,7 @@ impl Check {
         if let Some(error) = list(&report["diagnostics"]).find(|it| it["severity"] == "error") {
             return Err(self.fault(&format!("error {}", error["message"]), error.to_string()));
         }
-        Ok(self.read(&report))
+        Ok(report)
     }
 
     pub fn fault(&self, kind: &str, summary: String) -> Fault {
@@ -182,11 +191,11 @@ fn read_design(design: &Value) -> Design {
     Design { consistent: text(&design["consistent"]), ranges }
 }
 
-fn list(value: &Value) -> impl DoubleEndedIterator<Item = &Value> {
+pub fn list(value: &Value) -> impl DoubleEndedIterator<Item = &Value> {
     value.as_array().into_iter().flatten()
 }
 
-fn text(value: &Value) -> String {
+pub fn text(value: &Value) -> String {
     value.as_str().unwrap_or_default().into()
 }
 

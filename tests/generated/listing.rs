@@ -19,9 +19,9 @@ const STRAY_NUMBERS: [&str; 2] = ["-50/7", "1000"];
 
 /// A model, as the reference reads it.
 pub struct Reference {
-    sources: Sources,
+    pub sources: Sources,
     file: FileId,
-    model: BlockModel,
+    pub model: BlockModel,
     assumed: Vec<Assumption>,
 }
 
@@ -105,7 +105,7 @@ impl Reference {
         Ok(all)
     }
 
-    fn read_claim(&mut self, root: ElementId, text: &str) -> Result<Expr, Failure> {
+    pub fn read_claim(&mut self, root: ElementId, text: &str) -> Result<Expr, Failure> {
         let file = self.sources.add("claim".into(), text.into(), false);
         let mut errors = Vec::new();
         let expr = sysml2::read_claim(&self.sources, file, root, &mut self.model, &mut errors);

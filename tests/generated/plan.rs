@@ -46,7 +46,7 @@ impl Choices {
     }
 }
 
-fn choices(count: usize) -> impl Strategy<Value = Choices> {
+pub fn choices(count: usize) -> impl Strategy<Value = Choices> {
     vec(any::<u8>(), count).prop_map(Choices)
 }
 

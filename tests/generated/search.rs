@@ -29,9 +29,12 @@ pub fn chosen_seeds() -> Option<Range<u64>> {
 }
 
 pub fn draw(constructs: &[Construct], seed: u64) -> impl ValueTree<Value = Model> + use<> {
+    models(constructs.to_vec()).new_tree(&mut runner(seed)).unwrap()
+}
+
+pub fn runner(seed: u64) -> TestRunner {
     let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));
-    let mut runner = TestRunner::new_with_rng(Config::default(), rng);
-    models(constructs.to_vec()).new_tree(&mut runner).unwrap()
+    TestRunner::new_with_rng(Config::default(), rng)
 }
 
 /// Gives what the test gave for each seed. Panics if it found a fault.

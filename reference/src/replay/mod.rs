@@ -248,7 +248,7 @@ impl<'a> Replay<'a> {
         let count = world.part_count().map(|count| vec![Value::Number((count as i64).into())]);
         let mut found = vec![("the part count", count)];
         for value in &details.values {
-            found.push((&value.name, follow_names(&mut world, value.name.split('.'))));
+            found.push((&value.name, world.follow_names(0, value.name.split('.'))));
         }
         for ((name, values), range) in found.into_iter().zip(ranges) {
             match values.as_deref() {
@@ -276,7 +276,7 @@ fn satisfactions_of(
 ) -> Outcome<Vec<Satisfaction>> {
     let mut found = world.satisfactions(Some(satisfy))?;
     let has_one_owner = found.iter().all(|it| it.owner == found[0].owner);
-    match follow_names(world, subject.split("::").filter(|name| !name.is_empty())) {
+    match world.follow_names(0, subject.split("::").filter(|name| !name.is_empty())) {
         Ok(meant) if found.iter().any(|it| meant.contains(&it.subject)) => {
             found.retain(|it| meant.contains(&it.subject));
         }
@@ -293,7 +293,7 @@ fn checks_of(world: &mut World<'_>, check: ElementId, subject: &str) -> Outcome<
     let (holder, case) = subject.rsplit_once("::").unwrap_or(("", subject));
     let mut found = world.satisfactions(Some(check))?;
     found.retain(|it| matches!(it.subject, Value::Literal(id) if model[id].label() == Some(case)));
-    match follow_names(world, holder.split("::").filter(|name| !name.is_empty())) {
+    match world.follow_names(0, holder.split("::").filter(|name| !name.is_empty())) {
         Ok(meant) => found.retain(|it| objects(&meant).contains(&it.owner)),
         Err(_) if found.iter().all(|it| it.owner == 0 && it.subject == found[0].subject) => {}
         Err(failure) => return Err(failure),
@@ -302,25 +302,6 @@ fn checks_of(world: &mut World<'_>, check: ElementId, subject: &str) -> Outcome<
         return unsupported("a check that no case of the instance has");
     }
     Ok(found)
-}
-
-/// The values of the features with these names, from the root down.
-fn follow_names<'n>(
-    world: &mut World<'_>,
-    names: impl Iterator<Item = &'n str>,
-) -> Outcome<Vec<Value>> {
-    let model = world.schema.model;
-    let mut values = vec![Value::Object(0)];
-    for name in names {
-        for owner in objects(&std::mem::take(&mut values)) {
-            let mut slots = world.nodes[owner].slots.clone();
-            slots
-                .retain(|slot| slot.declarations.iter().any(|&id| model[id].label() == Some(name)));
-            let [slot] = &slots[..] else { return unsupported("a name of no feature, or of two") };
-            values.extend(world.values(owner, slot)?);
-        }
-    }
-    Ok(values)
 }
 
 fn contains(range: &Range, number: &Rational) -> bool {

@@ -5,7 +5,8 @@ use crate::base::source::Span;
 
 /// What an element of `Kind::Other` is. An action with no entry here does nothing that is read.
 #[derive(Clone, Debug)]
-pub(crate) enum Behaviour {
+#[non_exhaustive]
+pub enum Behaviour {
     State(State),
     /// What a transition accepts. Its types are the signal.
     Payload,
@@ -33,7 +34,8 @@ pub(crate) enum Behaviour {
 
 /// A state, a state definition or a region.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct State {
+#[non_exhaustive]
+pub struct State {
     /// All its substates are active together.
     pub is_parallel: bool,
     /// An event goes to every region, and an inner transition takes it before an outer one, as in UML.
@@ -48,7 +50,8 @@ pub(crate) struct State {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Transition {
+#[non_exhaustive]
+pub struct Transition {
     /// The transition, or the state that is declared after `then`.
     pub id: ElementId,
     pub source: Vertex,
@@ -60,7 +63,8 @@ pub(crate) struct Transition {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Route {
+#[non_exhaustive]
+pub enum Route {
     Direct,
     /// It is one of the ways through a choice or a junction.
     Branch,
@@ -70,7 +74,8 @@ pub(crate) enum Route {
 
 /// An end of a transition.
 #[derive(Clone, Debug)]
-pub(crate) enum Vertex {
+#[non_exhaustive]
+pub enum Vertex {
     Start,
     Done,
     State(Path),
@@ -79,7 +84,8 @@ pub(crate) enum Vertex {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Trigger {
+#[non_exhaustive]
+pub enum Trigger {
     Signal {
         payload: ElementId,
         port: Option<Expr>,

@@ -4,7 +4,7 @@
 //! format leaves implicit written out. Specialisation, subsetting and redefinition have no cycles:
 //! a reader reports a cycle and cuts it.
 
-pub(crate) mod behaviour;
+pub mod behaviour;
 mod by_id;
 mod element;
 mod elementary;
@@ -150,7 +150,7 @@ impl BlockModel {
         self.constructs.insert(id, construct);
     }
 
-    pub(crate) fn behaviour(&self, id: ElementId) -> Option<&Behaviour> {
+    pub fn behaviour(&self, id: ElementId) -> Option<&Behaviour> {
         self.behaviours.get(&id)
     }
 
@@ -164,7 +164,7 @@ impl BlockModel {
     }
 
     /// Whether a usage is declared `constant`.
-    pub(crate) fn is_constant(&self, id: ElementId) -> bool {
+    pub fn is_constant(&self, id: ElementId) -> bool {
         self.constants.contains(&id)
     }
 
@@ -173,7 +173,7 @@ impl BlockModel {
     }
 
     /// Whether the default of a usage is a first value, as one after `:=` is.
-    pub(crate) fn is_initialised(&self, id: ElementId) -> bool {
+    pub fn is_initialised(&self, id: ElementId) -> bool {
         self.initialised.contains(&id)
     }
 

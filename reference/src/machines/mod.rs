@@ -1,0 +1,171 @@
+//! State machines, run one step at a time on an explicit instance.
+//!
+//! It is written from `docs/meaning/machines.md`, whose rules the comments cite. `explore` lists the
+//! moments that a design can reach, and `follow` takes the steps of a run that `abd` reports.
+//!
+//! These are not covered: SysML v1, what MAC-21, MAC-23, MAC-24 and MAC-27 list, an action with a
+//! definition or with attributes, an assignment to an attribute with no `:=`, a payload that is a
+//! plain value, a collection of values that changes, and a port that is nested or bound.
+
+mod actions;
+mod chart;
+mod moment;
+mod ports;
+mod steps;
+mod trace;
+
+pub(crate) use moment::Moment;
+pub use trace::{Followed, Run, Setting, Step, follow};
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
+
+use crate::instance::{Outcome, unsupported};
+use crate::schema::Schema;
+use crate::world::World;
+use crate::{Assumption, Failure, Limits, Value, enumerate};
+use chart::Chart;
+use steps::{Interpreter, Offer};
+
+/// How a moment is reached. The better way is the lesser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// The number of steps in a shortest run that has no doubtful step.
+    Surely(usize),
+    Doubtfully,
+}
+
+/// One moment of one choice of parts and constants.
+#[derive(Clone, Debug)]
+pub struct Reached {
+    pub reach: Reach,
+    /// What each of the expressions comes to.
+    pub values: Vec<Vec<Value>>,
+}
+
+/// A state or a transition is listed under its most specific declaration.
+#[derive(Clone, Debug, Default)]
+pub struct Exploration {
+    pub moments: Vec<Reached>,
+    /// The states that are ever active, and the transitions that are ever enabled.
+    pub used: BTreeMap<ElementId, Reach>,
+    /// Two transitions from one state that are enabled for one signal.
+    pub overlaps: BTreeMap<[ElementId; 2], Reach>,
+    /// No limit was reached. If one was, a moment may be reached in a better way than is listed.
+    pub has_every_run: bool,
+    /// No number or text was free, so none was taken from a list of candidates.
+    pub has_every_value: bool,
+}
+
+/// Lists up to `limits.max_steps` moments of `root`, and evaluates some expressions at each.
+pub fn explore(
+    model: &BlockModel,
+    root: ElementId,
+    limits: &Limits,
+    expressions: &[Expr],
+) -> Result<Exploration, Failure> {
+    let mut found =
+        Exploration { has_every_run: true, has_every_value: true, ..Default::default() };
+    let has_every_structure = for_each_structure(model, root, limits, |interpreter| {
+        found.has_every_value &= interpreter.has_every_value;
+        found.add_moments(interpreter, limits, expressions)
+    })?;
+    found.has_every_run &= has_every_structure;
+    Ok(found)
+}
+
+/// Gives an interpreter for each choice of parts, and says whether those are all the choices.
+fn for_each_structure(
+    model: &BlockModel,
+    root: ElementId,
+    limits: &Limits,
+    mut visit: impl FnMut(&mut Interpreter<'_, '_>) -> Outcome<()>,
+) -> Outcome<bool> {
+    let schema = Schema::with_machines(model, &Assumption::ALL);
+    if !schema.only_flows_write() {
+        return unsupported("a value that behaviour writes with no assignment");
+    }
+    let structures = enumerate::list(&schema, root, limits)?;
+    for instance in &structures.instances {
+        let mut world = World::new(&schema, root, instance);
+        let chart = Chart::read(&mut world)?;
+        visit(&mut Interpreter::new(&mut world, &chart, limits)?)?;
+    }
+    Ok(structures.is_complete())
+}
+
+impl Exploration {
+    /// Breadth first, and a doubtful step only when no other is left.
+    fn add_moments(
+        &mut self,
+        interpreter: &mut Interpreter<'_, '_>,
+        limits: &Limits,
+        expressions: &[Expr],
+    ) -> Outcome<()> {
+        let mut sure = VecDeque::new();
+        let mut doubtful = VecDeque::new();
+        for first in interpreter.first_moments()? {
+            if first.is_doubtful {
+                doubtful.push_back((first.moment, Reach::Doubtfully));
+            } else {
+                sure.push_back((first.moment, Reach::Surely(0)));
+            }
+        }
+        let mut seen = BTreeSet::new();
+        let mut completed = BTreeSet::new();
+        while let Some((moment, reach)) = sure.pop_front().or_else(|| doubtful.pop_front()) {
+            if !seen.insert(moment.clone()) {
+                continue;
+            }
+            if self.moments.len() >= limits.max_steps {
+                self.has_every_run = false;
+                break;
+            }
+            let values = expressions.iter().map(|it| interpreter.evaluate(&moment, it));
+            self.moments.push(Reached { reach, values: values.collect::<Outcome<_>>()? });
+            for state in &interpreter.chart.states {
+                if moment.active.contains(&state.node) {
+                    keep_best(&mut self.used, state.declaration, reach);
+                }
+            }
+            for offer in interpreter.offers(&moment)? {
+                self.add_enabled(interpreter.chart, &offer, reach);
+                for mut after in interpreter.take(&offer)? {
+                    after.is_doubtful |= reach == Reach::Doubtfully;
+                    interpreter.forget_inputs(&mut after.moment);
+                    if !completed.insert(after.clone()) {
+                        continue;
+                    }
+                    for next in interpreter.with_any_inputs(&after.moment)? {
+                        match reach {
+                            Reach::Surely(steps) if !after.is_doubtful => {
+                                sure.push_back((next, Reach::Surely(steps + 1)));
+                            }
+                            _ => doubtful.push_back((next, Reach::Doubtfully)),
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_enabled(&mut self, chart: &Chart<'_>, offer: &Offer, reach: Reach) {
+        let reach = if offer.before.is_doubtful { Reach::Doubtfully } else { reach };
+        for (at, &id) in offer.enabled.iter().enumerate() {
+            let second = &chart.transitions[id];
+            keep_best(&mut self.used, second.declaration, reach);
+            for first in offer.enabled[..at].iter().map(|&it| &chart.transitions[it]) {
+                if first.source == second.source {
+                    keep_best(&mut self.overlaps, [first.declaration, second.declaration], reach);
+                }
+            }
+        }
+    }
+}
+
+fn keep_best<K: Ord>(known: &mut BTreeMap<K, Reach>, key: K, reach: Reach) {
+    let best = known.entry(key).or_insert(reach);
+    *best = reach.min(*best);
+}

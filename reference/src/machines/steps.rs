@@ -1,0 +1,431 @@
+//! The first moments of an instance, and the steps from one moment to the next.
+//!
+//! Whatever may go several ways gives a list of all the ways.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use abd_frontend::model::blocks::{ElementId, Expr};
+
+use super::actions::{Statement, Term};
+use super::chart::{Chart, StateId, Transition, TransitionId, Trigger};
+use super::moment::{Moment, Variables, combinations, is_kept};
+use super::ports::{CAPACITY, Message, Queue, Wiring};
+use crate::instance::{Outcome, unsupported};
+use crate::world::{Place, World};
+use crate::{Limits, ObjectId, Value};
+
+/// How far a step has come.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Progress {
+    pub moment: Moment,
+    pub is_doubtful: bool,
+}
+
+/// Where each way of doing something ends.
+type Ways = BTreeSet<Progress>;
+
+pub enum Event {
+    Signal(Message),
+    /// It is for one transition alone.
+    Own(TransitionId),
+    Inputs,
+}
+
+/// An event that may come next, with the transitions that are enabled for it.
+pub struct Offer {
+    pub machine: Option<StateId>,
+    pub event: Event,
+    pub enabled: Vec<TransitionId>,
+    /// Without the message, if that came from a queue.
+    pub before: Progress,
+}
+
+/// The signal that a transition accepted, under the transition's name for it.
+type Payload<'m> = Option<(Place, &'m Message)>;
+
+pub struct Interpreter<'i, 'a> {
+    pub world: &'i mut World<'a>,
+    pub chart: &'i Chart<'a>,
+    pub has_every_value: bool,
+    limits: &'i Limits,
+    variables: Variables,
+    wiring: Wiring,
+    /// What the environment can send, for each signal.
+    messages: BTreeMap<ElementId, Vec<Message>>,
+    /// The number of nodes, and the features' values, that are the same at every moment.
+    timeless: (usize, BTreeMap<Place, Vec<Value>>),
+}
+
+impl<'i, 'a> Interpreter<'i, 'a> {
+    pub fn new(
+        world: &'i mut World<'a>,
+        chart: &'i Chart<'a>,
+        limits: &'i Limits,
+    ) -> Outcome<Self> {
+        let variables = Variables::read(world, chart, limits)?;
+        let wiring = Wiring::read(world, chart)?;
+        let mut known = world.known.clone();
+        known.retain(|_, values| values.iter().all(|it| matches!(it, Value::Object(_))));
+        let timeless = (world.nodes.len(), known);
+        let mut has_every_value = !variables.lacks_values;
+        let mut messages = BTreeMap::new();
+        for &signal in wiring.listeners.iter().flat_map(|it| &it.signals) {
+            let (found, are_all) = world.any_messages(signal, limits)?;
+            has_every_value &= are_all;
+            messages.insert(signal, found);
+        }
+        Ok(Self { world, chart, has_every_value, limits, variables, wiring, messages, timeless })
+    }
+
+    /// The world as it is at a moment.
+    pub fn at(&mut self, moment: &Moment) -> &mut World<'a> {
+        self.world.nodes.truncate(self.timeless.0);
+        self.world.known.clone_from(&self.timeless.1);
+        self.world.now.clone_from(moment);
+        self.world
+    }
+
+    fn receiving(&mut self, moment: &Moment, payload: Payload<'_>) -> Outcome<&mut World<'a>> {
+        let world = self.at(moment);
+        if let Some((name, message)) = payload {
+            let node = world.node_of(message)?;
+            world.known.insert(name, vec![Value::Object(node)]);
+        }
+        Ok(world)
+    }
+
+    pub fn evaluate(&mut self, moment: &Moment, expr: &Expr) -> Outcome<Vec<Value>> {
+        self.at(moment).evaluate(expr)
+    }
+
+    fn holds(
+        &mut self,
+        term: Option<Term<'_>>,
+        at: &Moment,
+        payload: Payload<'_>,
+    ) -> Outcome<bool> {
+        let Some(Term { frame, expr }) = term else { return Ok(true) };
+        self.receiving(at, payload)?.truth(frame, expr, None)
+    }
+
+    fn is_active(&self, state: StateId, moment: &Moment) -> bool {
+        moment.active.contains(&self.chart.states[state].node)
+    }
+
+    /// MAC-9 and MAC-18.
+    pub fn first_moments(&mut self) -> Outcome<Vec<Progress>> {
+        let chart = self.chart;
+        let open = [&self.variables.constants[..], &self.variables.inputs[..]].concat();
+        let mut found = Vec::new();
+        for chosen in combinations(&Moment::default(), &open, self.limits)? {
+            let mut moment = chosen.clone();
+            for [place, source] in self.variables.started.clone() {
+                let world = self.at(&chosen);
+                let values = world.values_at(&[source])?;
+                moment.values.insert(place, values);
+            }
+            let before = Progress { moment, is_doubtful: false };
+            let enter = |this: &mut Self, machine, so_far| this.enter(machine, None, so_far);
+            for first in self.in_any_order(&chart.machines(), before, &enter)? {
+                let world = self.at(&first.moment);
+                if is_kept(world.check_moment(chart).and_then(|()| world.check()))? {
+                    found.push(first);
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    pub fn forget_inputs(&self, moment: &mut Moment) {
+        for (input, _) in &self.variables.inputs {
+            moment.values.remove(input);
+        }
+    }
+
+    /// What a step may end in: the moment with any inputs that break no rule (MAC-4 and MAC-5).
+    pub fn with_any_inputs(&mut self, moment: &Moment) -> Outcome<Vec<Moment>> {
+        let chart = self.chart;
+        let mut found = Vec::new();
+        for next in combinations(moment, &self.variables.inputs, self.limits)? {
+            if is_kept(self.at(&next).check_moment(chart))? {
+                found.push(next);
+            }
+        }
+        Ok(found)
+    }
+
+    /// MAC-14, MAC-19 and MAC-20.
+    pub fn offers(&mut self, moment: &Moment) -> Outcome<Vec<Offer>> {
+        let chart = self.chart;
+        let unchanged = Progress { moment: moment.clone(), is_doubtful: false };
+        let offer =
+            |machine, event, enabled| Offer { machine, event, enabled, before: unchanged.clone() };
+        let mut offers = vec![offer(None, Event::Inputs, Vec::new())];
+        for (id, transition) in chart.transitions.iter().enumerate() {
+            let condition = match transition.trigger {
+                Trigger::Signal { .. } => continue,
+                Trigger::Change(condition) => Some(condition),
+                Trigger::None | Trigger::Time => None,
+            };
+            if self.is_active(transition.source, moment)
+                && self.holds(condition, moment, None)?
+                && self.holds(transition.guard, moment, None)?
+            {
+                let machine = chart.machine_of(transition.source);
+                offers.push(offer(Some(machine), Event::Own(id), vec![id]));
+            }
+        }
+        for at in 0..self.wiring.listeners.len() {
+            let listener = &self.wiring.listeners[at];
+            let machine = listener.machine;
+            let port = listener.port;
+            let queue = port.filter(|_| listener.has_queue).map(|it| (it, moment.queues.get(&it)));
+            let mut before = unchanged.clone();
+            let mut is_taken_out = false;
+            let messages = match queue {
+                Some((_, None)) => Vec::new(),
+                Some((port, Some(Queue::Holding(waiting)))) => {
+                    is_taken_out = true;
+                    before.moment.queues.remove(&port);
+                    for message in &waiting[1..] {
+                        before.enqueue(port, message.clone());
+                    }
+                    waiting[..1].to_vec()
+                }
+                None | Some((_, Some(Queue::Flooded))) => {
+                    before.is_doubtful = queue.is_some();
+                    listener.signals.iter().flat_map(|it| self.messages[it].clone()).collect()
+                }
+            };
+            for message in messages {
+                let enabled = self.enabled(machine, port, &message, moment)?;
+                if is_taken_out || !enabled.is_empty() {
+                    let event = Event::Signal(message);
+                    offers.push(Offer {
+                        machine: Some(machine),
+                        event,
+                        enabled,
+                        before: before.clone(),
+                    });
+                }
+            }
+        }
+        Ok(offers)
+    }
+
+    fn enabled(
+        &mut self,
+        machine: StateId,
+        arrives_at: Option<ObjectId>,
+        message: &Message,
+        moment: &Moment,
+    ) -> Outcome<Vec<TransitionId>> {
+        let chart = self.chart;
+        let generals = self.world.schema.generals(message.signal);
+        let mut found = Vec::new();
+        for (id, transition) in chart.transitions.iter().enumerate() {
+            if let Trigger::Signal { types, port, payload } = &transition.trigger
+                && *port == arrives_at
+                && types.is_subset(&generals)
+                && chart.machine_of(transition.source) == machine
+                && self.is_active(transition.source, moment)
+                && self.holds(transition.guard, moment, Some((*payload, message)))?
+            {
+                found.push(id);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Each way in which an event can run to completion (MAC-15 to MAC-18).
+    pub fn take(&mut self, offer: &Offer) -> Outcome<Ways> {
+        let chart = self.chart;
+        if offer.enabled.is_empty() {
+            return Ok([offer.before.clone()].into());
+        }
+        let can_join = |set: &[TransitionId], id| set.iter().all(|&it| chart.are_apart(it, id));
+        let source = |id: TransitionId| chart.transitions[id].source;
+        let is_passed_over =
+            |set: &[TransitionId], id| set.iter().any(|&it| chart.holds(source(it), source(id)));
+        let mut sets = vec![Vec::new()];
+        for &id in &offer.enabled {
+            let larger = sets.iter().filter(|set| can_join(set, id));
+            sets.extend(larger.map(|set| [&set[..], &[id]].concat()).collect::<Vec<_>>());
+        }
+        let message = if let Event::Signal(message) = &offer.event { Some(message) } else { None };
+        let mut found = BTreeSet::new();
+        for set in &sets[1..] {
+            let mut before = offer.before.clone();
+            before.is_doubtful |= offer.enabled.iter().any(|&id| can_join(set, id));
+            before.is_doubtful |= offer.enabled.iter().any(|&id| is_passed_over(set, id));
+            before.is_doubtful |= set.iter().any(|&id| self.may_wait(id, &offer.before.moment));
+            let fire = |this: &mut Self, id, so_far| this.fire(id, message, so_far);
+            found.extend(self.in_any_order(set, before, &fire)?);
+        }
+        Ok(found)
+    }
+
+    /// MAC-16.
+    fn may_wait(&self, id: TransitionId, moment: &Moment) -> bool {
+        let Transition { source, trigger, guard, .. } = &self.chart.transitions[id];
+        let mut states = self.chart.states.iter().enumerate();
+        matches!((trigger, guard), (Trigger::None, None))
+            && states.any(|(at, state)| {
+                let is_inside = self.chart.holds(*source, at);
+                is_inside && state.children.is_empty() && self.is_active(at, moment)
+            })
+    }
+
+    fn in_any_order(
+        &mut self,
+        items: &[usize],
+        so_far: Progress,
+        act: &dyn Fn(&mut Self, usize, Progress) -> Outcome<Ways>,
+    ) -> Outcome<Ways> {
+        if items.is_empty() {
+            return Ok([so_far].into());
+        }
+        let mut found = BTreeSet::new();
+        for (at, &first) in items.iter().enumerate() {
+            let rest = [&items[..at], &items[at + 1..]].concat();
+            for next in act(self, first, so_far.clone())? {
+                found.extend(self.in_any_order(&rest, next, act)?);
+            }
+        }
+        Ok(found)
+    }
+
+    /// MAC-11 and MAC-12.
+    fn fire(
+        &mut self,
+        id: TransitionId,
+        message: Option<&Message>,
+        so_far: Progress,
+    ) -> Outcome<Ways> {
+        let chart = self.chart;
+        let transition = &chart.transitions[id];
+        let payload = match transition.trigger {
+            Trigger::Signal { payload, .. } => message.map(|it| (payload, it)),
+            _ => None,
+        };
+        let mut found = BTreeSet::new();
+        for left in self.leave(chart.left_by(id), so_far)? {
+            found.extend(self.arrive(transition, payload, left)?);
+        }
+        Ok(found)
+    }
+
+    /// Runs the effect of a transition or a start, and enters states down to its target.
+    fn arrive(
+        &mut self,
+        transition: &Transition<'_>,
+        payload: Payload<'_>,
+        mut so_far: Progress,
+    ) -> Outcome<Ways> {
+        self.run(&transition.effect, payload, &mut so_far)?;
+        match transition.target.and_then(|it| self.chart.towards(transition.scope, it)) {
+            Some(outermost) => self.enter(outermost, transition.target, so_far),
+            None => Ok([so_far].into()),
+        }
+    }
+
+    /// MAC-9 and MAC-10.
+    fn enter(
+        &mut self,
+        id: StateId,
+        target: Option<StateId>,
+        mut so_far: Progress,
+    ) -> Outcome<Ways> {
+        let chart = self.chart;
+        let state = &chart.states[id];
+        so_far.moment.active.insert(state.node);
+        self.run(&state.entry, None, &mut so_far)?;
+        if state.is_parallel {
+            let enter = |this: &mut Self, region, so_far| this.enter(region, target, so_far);
+            return self.in_any_order(&state.children, so_far, &enter);
+        }
+        if let Some(next) = target.and_then(|it| chart.towards(id, it)) {
+            return self.enter(next, target, so_far);
+        }
+        let mut found = BTreeSet::new();
+        for start in &state.starts {
+            if !matches!(start.trigger, Trigger::None) {
+                return unsupported("a start with a trigger");
+            }
+            if self.holds(start.guard, &so_far.moment, None)? {
+                found.extend(self.arrive(start, None, so_far.clone())?);
+            }
+        }
+        if found.is_empty() {
+            found.insert(so_far.clone());
+        }
+        if state.starts.is_empty() {
+            so_far.is_doubtful = true;
+            for &child in &state.children {
+                found.extend(self.enter(child, None, so_far.clone())?);
+            }
+        }
+        Ok(found)
+    }
+
+    /// MAC-11.
+    fn leave(&mut self, id: StateId, so_far: Progress) -> Outcome<Ways> {
+        let chart = self.chart;
+        let state = &chart.states[id];
+        let mut inner = state.children.clone();
+        inner.retain(|&it| self.is_active(it, &so_far.moment));
+        let mut found = BTreeSet::new();
+        for mut next in self.in_any_order(&inner, so_far, &Self::leave)? {
+            self.run(&state.exit, None, &mut next)?;
+            next.moment.active.remove(&state.node);
+            found.insert(next);
+        }
+        Ok(found)
+    }
+
+    /// MAC-13.
+    fn run(
+        &mut self,
+        statements: &[Statement<'_>],
+        payload: Payload<'_>,
+        so_far: &mut Progress,
+    ) -> Outcome<()> {
+        for statement in statements {
+            match statement {
+                Statement::Assign(place, Term { frame, expr }) => {
+                    let values =
+                        self.receiving(&so_far.moment, payload)?.values_of(*frame, expr)?;
+                    so_far.moment.values.insert(*place, values);
+                }
+                Statement::Send(sent, port) => {
+                    let message = self.receiving(&so_far.moment, payload)?.message(*sent)?;
+                    if let Some(destination) = self.wiring.destination(*port, message.signal)? {
+                        so_far.enqueue(destination, message);
+                    }
+                }
+                Statement::If(branches) => {
+                    for (condition, body) in branches {
+                        if self.holds(*condition, &so_far.moment, payload)? {
+                            self.run(body, payload, so_far)?;
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Progress {
+    /// MAC-19 and MAC-20.
+    fn enqueue(&mut self, port: ObjectId, message: Message) {
+        match self.moment.queues.entry(port).or_insert(Queue::Holding(Vec::new())) {
+            Queue::Holding(waiting) if waiting.len() < CAPACITY => waiting.push(message),
+            full => {
+                *full = Queue::Flooded;
+                self.is_doubtful = true;
+            }
+        }
+    }
+}
