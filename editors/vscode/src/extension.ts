@@ -57,7 +57,14 @@ async function start(bar: vscode.StatusBarItem): Promise<void> {
     client = starting;
   } catch (error) {
     bar.hide();
-    const advice = "Install abd, or give its full path in the setting abd.path.";
-    void vscode.window.showErrorMessage(`Cannot start "${command} lsp". ${advice} (${error})`);
+    void offerSetting(`Cannot start "${command} lsp".`, error);
+  }
+}
+
+/** An error with a button stays on the screen until it is answered. */
+async function offerSetting(problem: string, cause: unknown): Promise<void> {
+  const advice = "Install abd, or give its full path in the setting abd.path.";
+  if (await vscode.window.showErrorMessage(`${problem} ${advice} (${cause})`, "Open the setting")) {
+    await vscode.commands.executeCommand("workbench.action.openSettings", "abd.path");
   }
 }
