@@ -28,9 +28,9 @@ fn imports_bring_names_into_sight() {
             "Part P::v : V::V : V::W",
         ),
         ("package L { package D { part def D; } } private import L::**; part d : D;", "Part d : L::D::D"),
-("part def A; package P { part def A; part x : $::A; }", "Part P::x : A"),
-("part a { attribute m; } attribute x = $::a::m;", "Attribute x = a::m"),
+        ("part def A; package P { part def A; part x : $::A; }", "Part P::x : A"),
     ]);
+    check("part a { attribute m; } attribute x = «$::a::m;", &["Warning path", "`$::a.m`"]);
 }
 
 #[test]
