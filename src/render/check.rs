@@ -114,7 +114,8 @@ impl Writer<'_> {
             report.designs.iter().filter(|it| is_wanted(it.consistent)).collect();
         // The largest designs are the ones that a reader came for.
         sorted.sort_by_key(|design| Reverse(design.parts.as_ref().and_then(Interval::min)));
-        sorted.sort_by_key(|design| design.consistent.rank());
+        // The smallest clash is most likely the cause of the others. One that is not listed is last.
+        sorted.sort_by_key(|it| (it.consistent.rank(), it.clash.is_empty(), it.clash.len()));
         let groups = gathered(sorted, design_key);
         let (shown, rest) = length.cut(&groups, DESIGNS_SHOWN);
         for group in shown {
@@ -176,6 +177,10 @@ impl Writer<'_> {
 
     /// Why something is not `proved`: its reasons, and the declarations that clash.
     fn causes(&mut self, reasons: impl IntoIterator<Item = String>, clash: &[Declaration]) {
+        let mut reasons: Vec<String> = reasons.into_iter().collect();
+        if reasons.is_empty() && clash.len() > 1 {
+            reasons.push("these declarations cannot all hold at once".to_owned());
+        }
         for reason in reasons {
             self.page.put("  ").put(reason).end();
         }

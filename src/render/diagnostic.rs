@@ -47,7 +47,9 @@ fn write(diagnostic: &Diagnostic, page: &mut Page) {
         let Location { file, line, .. } = &diagnostic.location;
         let line = if *line > 1 { format!(":{line}") } else { String::new() };
         page.styled(FAINT, "  ─ ");
-        if let Some(element) = &diagnostic.element {
+        if let Some(element) =
+            diagnostic.element.as_ref().filter(|&it| !diagnostic.message.contains(it))
+        {
             page.put(element).put(", in ");
         }
         match diagnostic.location.archive().filter(|_| diagnostic.element.is_some()) {

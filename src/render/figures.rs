@@ -173,7 +173,7 @@ fn culprit_remarks(check: &Check) -> Vec<String> {
         None => match check.verdict {
             Verdict::Refuted => format!("`{}` is always false", check.text),
             Verdict::Open => format!("`{}` may be false", check.text),
-            _ => format!("`{}` is undecided", check.text),
+            _ => format!("undecided: {}", check.text),
         },
     };
     [heading].into_iter().chain(details.iter().map(|line| format!("  {line}"))).collect()

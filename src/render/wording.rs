@@ -143,13 +143,7 @@ pub fn describe_structures(structures: &Structures) -> String {
 
 /// `fails when size(wheels) = 6, which gives m = 60 kg`
 pub fn describe_counterexample(example: &Counterexample, verdict: Verdict) -> String {
-    let values = match &example.values[..] {
-        [only] if only.name.chars().count() > MAX_NAME_WIDTH => {
-            Some(Setting { name: UNNAMED.to_owned(), ..only.clone() }.describe())
-        }
-        all => list(all),
-    };
-    match (settings(example), values) {
+    match (settings(example), compared(example)) {
         (_, Some(values)) if verdict == Verdict::Refuted => format!("for example, {values}"),
         (None, _) => "some implementation fails it".to_owned(),
         (Some(settings), _) => format!("fails when {settings}"),
@@ -158,9 +152,19 @@ pub fn describe_counterexample(example: &Counterexample, verdict: Verdict) -> St
 
 /// `size(wheels) = 6, which gives m = 60 kg`
 pub fn settings(example: &Counterexample) -> Option<String> {
-    match (list(&example.choices), list(&example.values)) {
+    match (list(&example.choices), compared(example)) {
         (Some(choices), Some(values)) => Some(format!("{choices}, which gives {values}")),
         (choices, values) => choices.or(values),
+    }
+}
+
+/// The values that an example gives to what the claim compares.
+fn compared(example: &Counterexample) -> Option<String> {
+    match &example.values[..] {
+        [only] if only.name.chars().count() > MAX_NAME_WIDTH => {
+            Some(Setting { name: UNNAMED.to_owned(), ..only.clone() }.describe())
+        }
+        all => list(all),
     }
 }
 

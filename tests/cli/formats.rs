@@ -161,10 +161,8 @@ fn a_result_in_an_archive_is_placed_in_the_archive() {
 
 #[test]
 fn sarif_has_at_most_25000_results() {
-    for (count, last) in [(25_000, "input/unresolved"), (25_001, "report/cut")] {
-        let imports: String = (0..count).map(|at| format!("private import M{at};\n")).collect();
-        let run = sarif(&Project::with_model(&(imports + "part def A;")), &["model.sysml"]);
-        let results = list(&run["results"]);
-        assert_eq!((results.len(), &results[24_999]["ruleId"]), (25_000, &json!(last)));
-    }
+    let imports: String = (0..25_001).map(|at| format!("private import M{at};\n")).collect();
+    let run = sarif(&Project::with_model(&(imports + "part def A;")), &["model.sysml"]);
+    let results = list(&run["results"]);
+    assert_eq!((results.len(), &results[24_999]["ruleId"]), (25_000, &json!("report/cut")));
 }

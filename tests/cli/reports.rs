@@ -57,6 +57,70 @@ fn a_report_on_an_archive_shows_no_markup() {
 }
 
 #[test]
+fn a_rejected_certificate_shows_no_markup() {
+    let (project, name) = copy_of("tests/models/pump.xmi");
+    project.abd(&["check", name, "--certificate", "cert"]);
+    project.write(name, project.read(name).replace(r#"default="24""#, r#"default="28""#));
+    let run = project.abd(&["verify", "cert", name]);
+    assert!(!run.expect(1, &["Dc::volts[1] = 28 [V]"]).stdout.contains("<owned"));
+}
+
+#[test]
+fn each_plain_clash_has_a_sentence() {
+    for (model, sentence) in [
+        ("part def A :> Wheel { :>> m = 30 [g]; }", "`m` is bound to both 2 kg and 30 g"),
+        ("part def A { attribute n : Integer = 2.5; }", "`n` must be a whole number"),
+        (
+            "part def B { attribute m : MassValue = 7 [g]; }
+            part def A { part a : Wheel; part b : B; bind a.m = b.m; }",
+            "`a.m` is bound to `b.m`, and 2 kg is not 7 g",
+        ),
+        (
+            "part def A { part a : Wheel[2]; part b : Wheel[3]; bind a = b; }",
+            "`a` is bound to `b`, and 3 is more than 2",
+        ),
+        (
+            "enum def C { red; green; } part def B { attribute c : C = C::red; }
+            part def A :> B { :>> c = C::green; }",
+            "`c` is bound to both `green` and `red`",
+        ),
+        ("part def A { part a : A; }", "each A must contain another A"),
+    ] {
+        let project = Project::with_model(&format!("{CART}{model}"));
+        project.check(&["--root", "A"]).expect(1, &[sentence]);
+        project.abd(&["explain", "model.sysml", "P::A"]).expect(1, &[sentence]);
+    }
+}
+
+#[test]
+fn an_assertion_has_figures_only_if_they_show_why_it_fails() {
+    let model = "part def A :> Cart { assert constraint { m <= 10 [kg] } }
+        part def B { attribute x : Real; assert constraint { x >= 5 } assert constraint { x <= 3 } }";
+    let run = Project::with_model(&format!("{CART}{model}")).check(&[]);
+    run.expect(1, &["m is 12 to 16 kg, and must be at most 10 kg", "x <= 3 for P::B"]);
+    assert!(!run.stdout.contains("no proved bound"), "{}", run.stdout);
+}
+
+#[test]
+fn a_theory_is_reported_in_its_own_units() {
+    let project = Project::empty();
+    project.write(
+        "a.abd",
+        "type A\nvalue m : A -> Mass\naxiom : forall a : A, a.m = 3 lb\n\
+         theorem light : forall a : A, a.m <= 4 lb\n",
+    );
+    project.abd(&["check", "a.abd"]).expect(0, &["3 lb   <= 4 lb  1 lb (25%)"]);
+}
+
+#[test]
+fn the_glossary_explains_each_word_of_a_designs_report() {
+    let terms = ["parts decomposition", "detailed design", "template", "closed-parts", "margin"];
+    let project = Project::with_model(CART);
+    project.check(&[]).expect(0, &terms);
+    project.abd(&["glossary"]).expect(0, &terms);
+}
+
+#[test]
 fn a_certificate_shows_each_claims_text_and_margin() {
     let (project, name) = copy_of("theories/drone.sysml");
     project.abd(&["check", name, "--certificate", "cert"]);

@@ -23,6 +23,8 @@ const COUNT_DIGITS: i32 = 60;
 pub enum Rounding {
     Down,
     Nearest,
+    /// To the nearest, of a value that is not exact to begin with. It gets no `≈` here.
+    Again,
     Up,
 }
 
@@ -142,7 +144,9 @@ fn figure(value: &Rational, rounding: Rounding, is_pure: bool) -> String {
     let rounded = match rounding {
         Rounding::Down => whole.floor(),
         Rounding::Up => whole.ceil(),
-        Rounding::Nearest => shifted(&(&shifted(&whole, 1) + &Rational::from(5)), -1).floor(),
+        Rounding::Nearest | Rounding::Again => {
+            shifted(&(&shifted(&whole, 1) + &Rational::from(5)), -1).floor()
+        }
     };
     let sign = if rounding == Rounding::Nearest && rounded != whole { "≈" } else { "" };
     match is_plain {

@@ -170,7 +170,7 @@ impl Builder<'_> {
             reason: self.reason(design.consistent).or_else(|| broken.map(Broken::sentence)),
             broken: broken.cloned(),
             why: (with_clash && broken.is_none() && consistent == Verdict::Refuted)
-                .then(|| self.why(design))
+                .then(|| super::why(self.frozen, self.answers, design))
                 .flatten(),
             obstacle: self.reason(design.consistent).map(|it| self.locator.obstacle(&it)),
             waived: totals.map_or_else(Vec::new, |_| self.waivers(index)),
@@ -183,14 +183,6 @@ impl Builder<'_> {
             clash: if with_clash { self.clash(design.consistent) } else { Vec::new() },
             location: Location::new(&self.frozen.workspace.sources, design.span),
         }
-    }
-
-    fn why(&self, design: &problem::Design) -> Option<String> {
-        let Self { frozen, answers, .. } = self;
-        let proof = answers.by_question[design.consistent].evidence.theorems();
-        let used = answers.environment.axioms_used(proof);
-        let axioms: Vec<_> = used.iter().map(|id| &frozen.theory.axioms()[id.0 as usize]).collect();
-        super::clash::why(&frozen.theory.terms(), &answers.units, &axioms, &design.name)
     }
 
     fn waivers(&self, design: usize) -> Vec<Waiver> {
@@ -235,17 +227,10 @@ impl Builder<'_> {
         clashing(self.frozen, self.answers, question)
             .into_iter()
             .map(|span| Declaration {
-                text: one_line(&self.quote(span), QUOTE_WIDTH),
+                text: one_line(&self.locator.quote(span), QUOTE_WIDTH),
                 location: Location::new(sources, span),
             })
             .collect()
-    }
-
-    fn quote(&self, span: Span) -> String {
-        if !self.locator.is_xml(span) {
-            return self.frozen.workspace.sources.text(span).to_owned();
-        }
-        self.locator.elements().declaration_at(span).unwrap_or_else(|| "a declaration".to_owned())
     }
 
     /// A claim, with what the model says of its requirement and what keeps it `unknown`.

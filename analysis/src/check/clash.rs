@@ -6,13 +6,15 @@
 use std::collections::BTreeMap;
 
 use abd_frontend::inspect::WrittenUnits;
+use abd_frontend::model::problem::Design;
 use abd_kernel::{Axiom, Op, Rational, SymbolKind, Term, Terms};
 use abd_logic::{AxiomForm, Quantifier, Restriction};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 
 use super::names::{short_name, unit_of, value_name};
-use crate::base::{Interval, Rounding, Scale, exact, listed};
+use crate::base::{Interval, Scale, exact, listed};
+use crate::pipeline::{CheckedAnswers, FrozenProblem};
 
 /// A proof from more axioms than this has no plain cause.
 const MAX_AXIOMS: usize = 2000;
@@ -36,28 +38,37 @@ struct Facts<'t> {
     parts: Vec<(Term, Term)>,
     /// The types of the fillers of each property.
     fillers: Vec<(Term, Term)>,
-    /// The numbers that each value is bound to.
-    values: BTreeMap<Term, Vec<&'t Rational>>,
+    /// A value, and a number or a text that it is bound to.
+    constants: Vec<[Term; 2]>,
+    /// The two sides of each other equation.
+    equations: Vec<[Term; 2]>,
     disjoint: Vec<&'t [Term]>,
     has_distinct_members: bool,
     has_cases: bool,
     assertions: usize,
 }
 
-/// `design` is the name of the design that these axioms leave with no instance.
-pub fn why(t: &Terms<'_>, units: &WrittenUnits, axioms: &[&Axiom], design: &str) -> Option<String> {
-    if axioms.len() > MAX_AXIOMS {
+/// Of a design that is proved to have no instance.
+pub(crate) fn why(
+    frozen: &FrozenProblem,
+    answers: &CheckedAnswers<'_>,
+    design: &Design,
+) -> Option<String> {
+    let proof = answers.by_question[design.consistent].evidence.theorems();
+    let used = answers.environment.axioms_used(proof);
+    if used.len() > MAX_AXIOMS {
         return None;
     }
+    let t = &frozen.theory.terms();
     let mut facts = Facts::default();
-    for axiom in axioms {
-        facts.add(t, axiom);
+    for id in &used {
+        facts.add(t, &frozen.theory.axioms()[id.0 as usize]);
     }
     if facts.has_cases {
         return Some("each of its variants clashes with these declarations".to_owned());
     }
-    let clash = Clash { t, facts, design };
-    (clash.counts().or_else(|| clash.values(units)).or_else(|| clash.assertions()))
+    let clash = Clash { t, units: &frozen.workspace.units, facts, design: &design.name };
+    (clash.counts().or_else(|| clash.assertions()).or_else(|| clash.bindings()))
         .or_else(|| clash.types())
         .or_else(|| clash.cycle())
 }
@@ -82,9 +93,10 @@ impl<'t> Facts<'t> {
                         self.subsetters.entry(wide).or_default().push(narrow);
                     }
                 }
-                (Op::Equal, &[value, number]) => {
-                    self.values.entry(value).or_default().extend(t.as_number(number));
-                }
+                (Op::Equal, &[left, right]) => match t.op(right) {
+                    Op::Number(_) | Op::Text(_) => self.constants.push([left, right]),
+                    _ => self.equations.push([left, right]),
+                },
                 (Op::Disjoint, _) => self.has_distinct_members = true,
                 _ => {}
             },
@@ -122,6 +134,7 @@ impl<'t> Facts<'t> {
 
 struct Clash<'a> {
     t: &'a Terms<'a>,
+    units: &'a WrittenUnits,
     facts: Facts<'a>,
     design: &'a str,
 }
@@ -176,18 +189,55 @@ impl Clash<'_> {
         None
     }
 
-    fn values(&self, units: &WrittenUnits) -> Option<String> {
-        // With several owners, the two numbers may be those of two parts.
-        let is_one_object = self.facts.values.len() == 1 && self.facts.assertions == 0;
-        let (&value, numbers) = self.facts.values.iter().next().filter(|_| is_one_object)?;
-        let &[first, second] = &numbers[..] else { return None };
-        let name = value_name(self.t, value, &|_| false).filter(|_| first != second)?;
-        let [first, second] = [first, second].map(|number| {
-            let range = Interval::point(number.clone());
-            let scale = Scale::of_value(units, &name, &unit_of(self.t, value), &range);
-            scale.amount(number, Rounding::Nearest)
-        });
-        Some(format!("`{name}` is bound to both {first} and {second}"))
+    /// With any more equations than these, the constants may be those of different objects.
+    fn bindings(&self) -> Option<String> {
+        let t = self.t;
+        let name = |term| value_name(t, term, &|_| false);
+        let is_attribute = |term| matches!(t.op(term), Op::Symbol(_));
+        match (&self.facts.equations[..], &self.facts.constants[..]) {
+            ([], &[first, second]) if first[0] == second[0] && first != second => {
+                // The order of the axioms depends on the roots, and the sentence should not.
+                let mut both = [self.constant(first)?, self.constant(second)?];
+                both.sort();
+                let [one, other] = both;
+                Some(format!("`{}` is bound to both {one} and {other}", name(first[0])?))
+            }
+            (&[[floor, value]], &[only]) if *t.op(floor) == Op::Floor && value == only[0] => {
+                let number = self.constant(only)?;
+                Some(format!("`{}` must be a whole number, and is bound to {number}", name(value)?))
+            }
+            (&[[left, right]], &[first, second]) if is_attribute(left) && is_attribute(right) => {
+                let [one, other] = [self.constant(first)?, self.constant(second)?];
+                let [left, right] = [name(left)?, name(right)?];
+                Some(format!("`{left}` is bound to `{right}`, and {one} is not {other}"))
+            }
+            (&[[left, right]], []) => {
+                let (needed, allowed) = self.excess(left, right).or(self.excess(right, left))?;
+                let [left, right] = [name(left)?, name(right)?];
+                Some(format!("`{left}` is bound to `{right}`, and {needed} is more than {allowed}"))
+            }
+            _ => None,
+        }
+    }
+
+    /// The least size of one collection and the greatest of another, if the first is greater.
+    fn excess(&self, large: Term, small: Term) -> Option<(String, String)> {
+        let property = |set| match self.t.view(set) {
+            (Op::Fillers, &[_, property]) => Some(property),
+            _ => None,
+        };
+        let needed = self.facts.least.get(&property(large)?)?.number;
+        let allowed = self.facts.most.get(&property(small)?)?.number;
+        (needed > allowed).then(|| (exact(needed), exact(allowed)))
+    }
+
+    fn constant(&self, [value, constant]: [Term; 2]) -> Option<String> {
+        if let Op::Text(text) = self.t.op(constant) {
+            return Some(format!("`{}`", text.rsplit("::").next()?));
+        }
+        let name = value_name(self.t, value, &|_| false)?;
+        let point = Interval::point(self.t.as_number(constant)?.clone());
+        Some(Scale::of_value(self.units, &name, &unit_of(self.t, value), &point).range(&point))
     }
 
     fn assertions(&self) -> Option<String> {

@@ -18,9 +18,11 @@ mod trace;
 pub use broken::Broken;
 pub use build::clashing;
 pub use change::{Change, EntryKind, Reported};
+pub(crate) use clash::why;
 pub(crate) use counterexample::{blame, choice as choice_setting, counterexample};
 pub use diagnostic::Diagnostic;
 pub use ledger::NotChecked;
+pub(crate) use obstacle::Locator;
 pub use obstacle::Obstacle;
 pub use states::State;
 pub use trace::Step;
@@ -29,7 +31,7 @@ use abd_frontend::model::problem::Structure;
 use abd_kernel::{Bound, Rational};
 use serde::Serialize;
 
-use crate::base::{Error, Host, Interval, Location, Scale};
+use crate::base::{Error, Host, Interval, Location, Rounding, Scale};
 use crate::pipeline::{FrozenProblem, Inputs};
 use crate::verdict::{Status, Verdict};
 use breakdown::Breakdown;
@@ -252,8 +254,9 @@ impl Setting {
     pub fn describe(&self) -> String {
         let Self { name, value, unit, scale } = self;
         let Some(number) = self.number() else { return format!("{name} = {value}") };
-        let range = Interval::point(number);
-        let amount = scale.clone().unwrap_or_else(|| Scale::coherent(unit, &range)).range(&range);
+        let coherent = || Scale::coherent(unit, &Interval::point(number.clone()));
+        let rounding = if value.starts_with('≈') { Rounding::Again } else { Rounding::Nearest };
+        let amount = scale.clone().unwrap_or_else(coherent).amount(&number, rounding);
         let sign = if amount.starts_with('≈') || value.starts_with('≈') { '≈' } else { '=' };
         format!("{name} {sign} {}", amount.trim_start_matches('≈'))
     }

@@ -62,7 +62,16 @@ const WAYS_ROUND: &[(&[&str], &str)] = &[
     (&["the type `", "were not read"], "add the file that declares the type"),
     (&["nothing is named"], "mend the name, or add the property or the parameter that it means"),
     (&["not two properties of its block"], "bind properties that the block itself has or holds"),
-    (&["what the action"], "state the result with a `calc`, or assert the range that it is in"),
+    (&["a covering generalisation"], "put each subtype in the set, or make the set incomplete"),
+    (&["in another language"], "write it as plain arithmetic, or attach a claim with --attach"),
+    (
+        &["not fixed and not in the subject"],
+        "give it a value, or claim this of a design that holds it",
+    ),
+    (
+        &["what the action", "an action may compute"],
+        "state the result with a `calc`, or assert the range that it is in",
+    ),
     (
         &["does to its ends"],
         "simplify the connection's definition, or bind the values in the connection's owner",
@@ -106,6 +115,14 @@ impl<'a> Locator<'a> {
     /// Whether the text at a place is markup, which tells a reader nothing.
     pub fn is_xml(&self, span: Span) -> bool {
         self.workspace.sources.file(span.file).text.trim_start().starts_with('<')
+    }
+
+    /// The declaration at a place, and never its markup.
+    pub fn quote(&self, span: Span) -> String {
+        if !self.is_xml(span) {
+            return self.workspace.sources.text(span).to_owned();
+        }
+        self.elements().declaration_at(span).unwrap_or_else(|| "a declaration".to_owned())
     }
 
     pub fn obstacle(&self, reason: &str) -> Obstacle {

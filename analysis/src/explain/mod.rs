@@ -151,8 +151,11 @@ impl<'a> Explainer<'a> {
 
     fn design(&mut self, design: &'a problem::Design) -> Explanation<'a> {
         let verdict = self.answers.verdict(design.consistent);
-        let reason =
-            (verdict == Verdict::Unknown).then(|| self.answers.obstacle(design.consistent));
+        let reason = match verdict {
+            Verdict::Unknown => Some(self.answers.obstacle(design.consistent)),
+            Verdict::Refuted => crate::check::why(self.frozen, self.answers, design),
+            _ => None,
+        };
 
         self.evidence(design.consistent);
         if let Some(details) = design.details.as_ref().filter(|_| verdict != Verdict::Refuted) {

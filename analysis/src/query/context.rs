@@ -103,7 +103,8 @@ impl<'a> QueryContext<'a> {
     }
 
     pub fn find_structure(&self, name: &str) -> Result<Term, Error> {
-        self.find(name)?.ok_or_else(|| Error::new(format!("`{name}` is no structure")))
+        self.find(name)?
+            .ok_or_else(|| Error::new(format!("`{name}` is not a part, an item or a port")))
     }
 
     pub fn ask(

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::{Outline, statement};
 use crate::base::{Location, one_line};
+use crate::check::Locator;
 use crate::pipeline::Workspace;
 
 /// The most characters quoted from one rule.
@@ -180,11 +181,12 @@ impl Rules {
         }
         let index = abd_logic::AxiomIndex::new(t, theory.axioms());
         let own_types = index.closure(&[problem.designs[design].subject]);
+        let locator = Locator::new(workspace);
         for ((id, axiom), origin) in (0..).map(AxiomId).zip(theory.axioms()).zip(&problem.origins) {
             if axiom.stage == 0 || origin.is_plumbing {
                 continue;
             }
-            let text = one_line(workspace.sources.text(origin.span), QUOTE_WIDTH);
+            let text = one_line(&locator.quote(origin.span), QUOTE_WIDTH);
             let location = Location::new(&workspace.sources, origin.span);
             let quoted = Rule { name: text.clone(), text, location };
             let rule = claims.get(&axiom.stage).map_or(quoted, |claim| rule(workspace, claim));

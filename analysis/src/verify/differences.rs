@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::fingerprint::{Fingerprint, Fingerprints};
 use crate::base::{Location, one_line};
+use crate::check::Locator;
 use crate::pipeline::{FrozenProblem, Notes};
 
 const QUOTE_WIDTH: usize = 80;
@@ -20,9 +21,10 @@ pub fn between(
     let old = Contents::of(certified);
     let new = Contents::of(&frozen.theory);
     let sources = &frozen.workspace.sources;
+    let locator = Locator::new(&frozen.workspace);
     for origin in missing(&new.axioms, &old.axioms).filter_map(|at| frozen.problem.origins.get(at))
     {
-        let text = one_line(sources.text(origin.span), QUOTE_WIDTH);
+        let text = one_line(&locator.quote(origin.span), QUOTE_WIDTH);
         lines.push(format!(
             "only the model says, at {}: {text}",
             Location::new(sources, origin.span)

@@ -244,7 +244,8 @@ fn in_order<'a>(
     let mut sorted: Vec<(usize, &check::Design)> = indexed.collect();
     sorted.sort_by_key(|&(index, it)| {
         let size = it.parts.as_ref().and_then(Interval::min);
-        (it.consistent != Verdict::Refuted, worst_claim[index], it.consistent.rank(), Reverse(size))
+        let clash = (it.consistent != Verdict::Refuted, it.clash.is_empty(), it.clash.len());
+        (clash, worst_claim[index], it.consistent.rank(), Reverse(size))
     });
     // Designs share a card only if they would have the same diagrams too.
     let outline = &frozen.workspace.elaboration;
@@ -252,7 +253,12 @@ fn in_order<'a>(
         let entry = outline.design_entries.get(&index).map(|&at| &outline.tree[at]);
         let shape = entry.filter(|it| !it.definitions.is_empty()).map(|entry| {
             let slots: Vec<_> = entry.slots.iter().map(|it| (it.span, it.child)).collect();
-            (&entry.definitions, slots, &entry.variants, entry.connections.len())
+            (
+                slots.is_empty().then_some(&entry.definitions),
+                slots,
+                &entry.variants,
+                entry.connections.len(),
+            )
         });
         (design_key(design), shape.ok_or(index))
     })

@@ -1,7 +1,7 @@
 //! The conjuncts of a goal. `a implies (b and c)` has `b` and `c`, each under the condition `a`.
 
 use abd_frontend::elaborate::{Clause, GroupMember};
-use abd_kernel::{Op, Sort, Term, Terms};
+use abd_kernel::{Body, Op, Sort, SymbolKind, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use super::{Asked, Check, MAX_NAME_WIDTH, Member, UNNAMED};
@@ -12,6 +12,9 @@ use crate::verdict::Verdict;
 
 /// A clause with more conjuncts than this is left whole.
 const MAX_CONJUNCTS: usize = 64;
+
+/// The text of a conjunct that stands for something that was not translated.
+pub const UNSUPPORTED: &str = "what is unsupported";
 
 /// Its terms are bodies, which speak of the subject as the bound variable.
 pub struct Conjunct<'a> {
@@ -112,6 +115,12 @@ pub fn both(t: &Terms<'_>, a: Term, b: Term) -> Term {
     }
 }
 
+fn is_opaque(t: &Terms<'_>, formula: Term) -> bool {
+    let &Op::Symbol(symbol) = t.op(formula) else { return false };
+    let kind = t.declaration(symbol).map(|it| &it.kind);
+    matches!(kind, Some(SymbolKind::Operator { body: Body::Opaque, .. }))
+}
+
 struct Splitter<'t> {
     t: &'t Terms<'t>,
     lower_limits: FxHashSet<Term>,
@@ -144,6 +153,7 @@ impl Splitter<'_> {
         for (condition, goal) in leaves {
             let text = match is_whole && !text.is_empty() {
                 true => text.to_owned(),
+                false if is_opaque(t, goal) => UNSUPPORTED.to_owned(),
                 false => formula_name(t, goal).unwrap_or_else(|| "another constraint".to_owned()),
             };
             let sides = Sides::of(t, goal, &self.lower_limits);

@@ -138,16 +138,30 @@ impl Report {
         let (assertions, others): (Vec<_>, Vec<_>) =
             wanted.into_iter().partition(|asked| asked.is_asserted);
         for batch in [assertions, others] {
-            let Some(first) = batch.first() else { continue };
-            let mut scratch = Scratch::new(frozen, answers, !first.is_asserted)?;
+            let Some(is_asserted) = batch.first().map(|it| it.is_asserted) else { continue };
+            let mut scratch = Scratch::new(frozen, answers, !is_asserted)?;
             for asked in batch {
                 scratch.ask(&asked, MAX_CHECKS);
             }
             for (index, breakdown) in scratch.solve()? {
-                self.claims[index].set_breakdown(breakdown);
+                // An assertion that only clashes with another has no figure that shows it.
+                if !is_asserted || breakdown.checks.iter().any(Check::is_sure_miss) {
+                    self.claims[index].set_breakdown(breakdown);
+                }
             }
         }
         Ok(())
+    }
+}
+
+impl Check {
+    /// Whether its bounds alone show that every implementation fails it.
+    fn is_sure_miss(&self) -> bool {
+        let Some(Comparison { value, limit, .. }) = &self.comparison else { return false };
+        let is_above =
+            |a: &Interval, b: &Interval| a.min().zip(b.max()).is_some_and(|(a, b)| a >= b);
+        let is_apart = is_above(&value.range, limit) || is_above(limit, &value.range);
+        self.verdict == Verdict::Refuted && is_apart
     }
 }
 

@@ -13,7 +13,7 @@ use abd_logic::AxiomIndex;
 use abd_prover::Choice;
 use rustc_hash::FxHashMap;
 
-use super::conjuncts::{self, Conjunct, both};
+use super::conjuncts::{self, Conjunct, UNSUPPORTED, both};
 use super::summands::{summands, term_name};
 use super::{Asked, Bounds, Breakdown, Check, Comparison, Threshold, UNNAMED, comparison};
 use crate::base::{Error, Interval, Rational, Scale};
@@ -216,16 +216,24 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn breakdown(&self, posed: &Posed<'_>) -> Breakdown {
-        let mut checks = Vec::new();
+        let mut checks: Vec<Check> = Vec::new();
         for one in &posed.checks {
             let check = self.check(one, posed.verdict);
             // The translation adds conjuncts of its own, such as that a value is there.
             let has_figures =
                 one.conjunct.sides.as_ref().is_some_and(|it| self.t.loose(it.value) > 0);
             let is_idle = check.verdict == Verdict::Proved && !has_figures;
-            if one.conjunct.is_whole || !is_idle {
+            // Several conjuncts may stand for what is unsupported, and none has words of its own.
+            let is_repeat = |last: &Check| {
+                let [a, b] = [last, &check].map(|it| it.member.as_ref().map(|it| &it.name));
+                check.text == UNSUPPORTED && last.text == UNSUPPORTED && a == b
+            };
+            if (one.conjunct.is_whole || !is_idle) && !checks.iter().any(is_repeat) {
                 checks.push(check);
             }
+        }
+        if checks.iter().all(|it| it.text == UNSUPPORTED && it.member.is_none()) {
+            checks.clear();
         }
         let thresholds = posed.thresholds.iter().flat_map(|it| self.thresholds(it)).collect();
         Breakdown { checks, omitted: posed.omitted, thresholds }

@@ -4,6 +4,9 @@
 const REQUIREMENT_LEVELS = 3;
 const FEW_REQUIREMENTS = 60;
 
+/** A longer formula of a group only joins those of the requirements under it. */
+const GROUP_TEXT_WIDTH = 300;
+
 const claimKey = (name, subject, verdict) => JSON.stringify([name, subject, verdict]);
 
 /** The claim of the check that each claim of a requirement repeats. */
@@ -34,7 +37,7 @@ function requirementRow(requirement, levels, opened) {
     if (repeated(claim)) return html("p.note", "Claimed: ", claimLink(repeated(claim)));
     return html("div.outcome-of",
       html("div",
-        claim.text && html("p", html("code", claim.text)),
+        claim.text && !(isGroup && claim.text.length > GROUP_TEXT_WIDTH) && html("p", html("code", claim.text)),
         !isIdle && remarkList(claim.remarks, tone(claim.verdict)),
         html("p.note", dotted(claim.subject && claim.subject !== requirement.name && subjects(alike), assuming(claim.assumptions)))),
       claim.margin && html("div.margin", marginBar(claim.verdict, claim.margin[1])));

@@ -25,7 +25,7 @@ function overview(title) {
 
 function messageRow({ severity, message, help, element, file, line }) {
   return html("li", html(`span.badge.${severity === "error" ? "bad" : "plain"}`, severity),
-    html("div", withCode(message), html("p.note", dotted(element, place(`${file}:${line}`), help && html("span", withCode(help))))));
+    html("div", withCode(message), html("p.note", dotted(!message.includes(element) && element, place(`${file}:${line}`), help && html("span", withCode(help))))));
 }
 
 function asideRow({ kind, name, file, line }) {
