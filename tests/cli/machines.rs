@@ -150,7 +150,7 @@ fn a_guard_on_a_value_that_is_both_bound_and_assigned_raises_no_alarm() {
 }
 
 #[test]
-fn what_may_change_and_what_may_not() {
+fn a_step_is_read_only_where_its_meaning_is_certain() {
     let model = "
         attribute def Go; attribute def Stop; attribute def Both :> Go, Stop;
         part def Cell { attribute n : Integer; }
@@ -194,6 +194,11 @@ fn what_may_change_and_what_may_not() {
         }
         part def Talk { part a : Talker; part b : Hearer; connect a.line to b.ear; }
         part def Maybe { part a : Talker; variation part b : Hearer { variant part keen : Hearer; } connect a.line to b.ear; }
+        part def Greedy :> Hearer { action eat { accept Ping via ear; } }
+        part def Stolen { part a : Talker; part b : Greedy; connect a.line to b.ear; }
+        part def Limited {
+            exhibit state m { constant attribute k : Positive; assert constraint { k <= 2 } entry; then a; state a; }
+        }
         part def Crossed {
             state p { entry; then a; state a; transition first a then q.b; }
             state q { entry; then a; state a; state b; }
@@ -213,6 +218,8 @@ fn what_may_change_and_what_may_not() {
         ("Talk", "b.log == 0 or b.log == 1 or b.log == 12", "proved"),
         ("Talk", "b.log != 12", "open"),
         ("Maybe", "b.log <= 12", "unknown"),
+        ("Stolen", "b.log != 2", "unknown"),
+        ("Limited", "m.k == 1", "open"),
         ("Crossed", "not active(q.b)", "unknown"),
         ("Thrice", "n <= 1", "unknown"),
         ("Mode", "n == 0", "unknown"),

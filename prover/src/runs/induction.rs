@@ -71,7 +71,9 @@ impl Induction<'_> {
         if !at_risk.is_empty() {
             let mut oracle = self.known.clone();
             oracle.add_all(&facts)?;
-            premises.push(oracle.prove(p.and(&at_risk))?);
+            for conjunct in at_risk {
+                premises.push(oracle.prove(conjunct)?);
+            }
         }
         let holds = rewrite(accepted(p.propagate(after, &premises))?, goal)?;
         accepted(p.discharge(holds, alternative)).map(Some)
@@ -109,7 +111,10 @@ impl Prover<'_> {
             Ok((self.laws_of(p, was_moment)?, held, step))
         })();
         let (old_laws, held, step) = accepted(of_step)?;
-        let known = Oracle::new(p, self.cancel, &[&old_laws[..], &[held]].concat())?;
+        // A step that cites the whole invariant costs the kernel its length, so the solver gets the parts.
+        let count = p.operands(&Op::And, &p.formula(held)).len();
+        let parts: DerivedFacts = (0..count).map(|it| p.conjunct(held, it)).collect();
+        let known = Oracle::new(p, self.cancel, &[old_laws, accepted(parts)?].concat())?;
         let induction = Induction { p, known, held, laws: &laws, goal };
         let mut cases = vec![step];
         for &alternative in p.operands(&Op::Or, &p.formula(step)) {

@@ -46,6 +46,7 @@ use crate::model::Assumption;
 use crate::model::blocks::behaviour::Behaviour;
 use crate::model::blocks::{ElementId, Kind, Role, is_outermost, subtree};
 use crate::model::ledger::Construct;
+use crate::model::machines;
 use crate::model::wording::conjunction;
 use account::Account;
 use chart::Chart;
@@ -424,6 +425,11 @@ impl Outcome {
                     .extend(machines.map(|it| (core.first_declaration(it), reason.clone())));
             }
             let system = system.ok();
+            let constants = system
+                .iter()
+                .flat_map(|it| &it.variables)
+                .filter(|it| it.2 == machines::Role::Constant);
+            account.atoms.extend(constants.map(|it| it.0));
             note_statements(&assembler, &group, system.is_some(), account);
             for program in
                 group.programs.iter().map(|&it| &programs[it]).filter(|_| system.is_some())

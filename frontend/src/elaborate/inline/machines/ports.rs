@@ -19,7 +19,7 @@ use crate::elaborate::core::CoreModel;
 use crate::elaborate::inline::evaluate::Evaluator;
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::Assumption;
-use crate::model::blocks::behaviour::Behaviour;
+use crate::model::blocks::behaviour::{Behaviour, Transition, Trigger};
 use crate::model::blocks::{ElementId, Kind, Path, Role};
 use crate::model::ledger::Construct;
 
@@ -322,7 +322,7 @@ impl<'s> Switchboard<'s, '_> {
         Ok(Inlet::Queue(self.queue(eval, port, senders.clone(), signals, &fields)))
     }
 
-    /// Refuses a port that may get a message from anything but the statements that are read.
+    /// Refuses a port that may get a message from anything but the statements that are read, or lose one.
     fn check_senders(
         &self,
         port: &Path,
@@ -344,6 +344,9 @@ impl<'s> Switchboard<'s, '_> {
         }
         for &class in &self.scene.head().instance.classes {
             for id in contents(core, class) {
+                if self.may_take(id, port) {
+                    return unsupported("what this may accept", core.model[id].span);
+                }
                 let Some(Behaviour::Send { payload, .. }) = core.model.behaviour(id) else {
                     continue;
                 };
@@ -356,6 +359,26 @@ impl<'s> Switchboard<'s, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether an action that waits, or a state that is not read, may take a port's messages.
+    fn may_take(&self, id: ElementId, port: &Path) -> bool {
+        let core = self.resolved.core;
+        let listens = |it: &Transition| match &it.trigger {
+            Some(Trigger::Signal { port: Some(own), .. }) => {
+                own.path().is_none_or(|it| core.root_path(&it).last() == port.last())
+            }
+            _ => false,
+        };
+        let is_read = || {
+            let mut states = self.programs.iter().flat_map(|it| &it.chart.states);
+            states.any(|it| core.any_is_a(&it.declarations, id))
+        };
+        match core.model.behaviour(id) {
+            Some(Behaviour::Wait) => true,
+            Some(Behaviour::State(state)) => state.transitions.iter().any(listens) && !is_read(),
+            _ => false,
+        }
     }
 
     fn queue(
