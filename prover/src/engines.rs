@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use abd_kernel::{
-    Environment, Evidence, Fact, Op, Proof, Query, Rule, Symbol, Term, Theorem, TheoremId, Theory,
+    Environment, Evidence, Fact, Op, Proof, Query, Rule, Symbol, SymbolKind, Term, Theorem,
+    TheoremId, Theory, TypeRole,
 };
 use abd_logic::{AxiomIndex, DerivedRules};
 use rayon::prelude::*;
@@ -185,6 +186,9 @@ fn scope(shared: &Shared<'_, '_>, query: &Query, earlier: Option<&UnknownReason>
         Query::Claim { before, .. } => before.is_some(),
         Query::Ranges { .. } | Query::Diagram { .. } | Query::Template { .. } => return None,
     };
+    if is_assertion && earlier.is_some() && is_about_choices(shared.theory, query) {
+        return None;
+    }
     let is_opaque = matches!(earlier, Some(UnknownReason::Opaque(_)));
     let relevance = shared.relevance();
     // An assertion that is left is `given`. An opaque value would stop the tableau too, and so would
@@ -202,6 +206,18 @@ fn scope(shared: &Shared<'_, '_>, query: &Query, earlier: Option<&UnknownReason>
     // A brief turn could not get through more than this.
     let tries_all = !own.is_cut && relevance.assertion_count() <= DESIGN_TERMS;
     Some(Scope { own: Some(own), tries_all, turns: Turns::BRIEF })
+}
+
+/// Whether a claim tests a variant or counts some parts, as the rules of a product line do. The
+/// compositional engine splits on those itself, and a line may have thousands of such rules.
+fn is_about_choices(theory: &Theory, query: &Query) -> bool {
+    let Query::Claim { goal, .. } = *query else { return false };
+    let t = theory.terms();
+    t.subterms(goal).any(|term| {
+        let declaration = t.as_named(term).and_then(|symbol| t.declaration(symbol));
+        *t.op(term) == Op::Sum
+            || declaration.is_some_and(|it| it.kind == SymbolKind::Type(TypeRole::Variant))
+    })
 }
 
 /// A way to prove one goal from the axioms and some facts.

@@ -18,6 +18,7 @@ mod html;
 mod individuals;
 mod large;
 mod limits;
+mod lines;
 mod links;
 mod lsp;
 mod machines;

@@ -1,181 +1,15 @@
-//! `abd trade` and `abd variants`: generated lines against brute force, and each other outcome.
+//! `abd trade` and `abd variants`: each outcome.
 
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::project::{Project, Run};
-
-const POINTS: usize = 5;
-const VARIANTS: usize = 3;
-const OPTIONS: usize = 2;
-
-/// The variant at each point, and then whether each optional part is there.
-type Configuration = [usize; POINTS + OPTIONS];
-/// A position in a configuration, a value, and whether it is to have that value.
-type Test = (usize, usize, bool);
-
-#[derive(Clone, Debug)]
-struct Line {
-    /// The mass and the cost of each variant. An optional part has those of its second.
-    values: Vec<[[i64; 2]; VARIANTS]>,
-    /// If the first test holds, so must the second.
-    rules: Vec<[Test; 2]>,
-    budget: i64,
-}
-
-fn lines() -> impl Strategy<Value = Line> {
-    let variant = || [1..30i64, 1..12i64];
-    let test = || {
-        (0..POINTS + OPTIONS, 0..VARIANTS, any::<bool>())
-            .prop_map(|(at, value, has)| (at, if at < POINTS { value } else { value % 2 }, has))
-    };
-    let values = proptest::collection::vec([variant(), variant(), variant()], POINTS + OPTIONS);
-    (values, proptest::collection::vec([test(), test()], 0..9), 18..50i64)
-        .prop_map(|(values, rules, budget)| Line { values, rules, budget })
-}
-
-impl Line {
-    fn text(&self) -> String {
-        let mut text = String::from(
-            "part def Item { attribute m : Real; attribute cost : Real; }\npart def Line {\n",
-        );
-        let body = |[m, cost]: [i64; 2]| format!("{{ :>> m = {m}; :>> cost = {cost}; }}");
-        for (at, values) in self.values.iter().enumerate() {
-            let variants = values
-                .iter()
-                .enumerate()
-                .map(|(n, &it)| format!("variant part v{n} {} ", body(it)));
-            text += &match at < POINTS {
-                true => {
-                    format!("variation part s{at} : Item {{ {}}}\n", String::from_iter(variants))
-                }
-                false => format!("part s{at} : Item[0..1] {}\n", body(values[1])),
-            };
-        }
-        for name in ["m", "cost"] {
-            let term = |at| {
-                if at < POINTS { format!("s{at}.{name}") } else { format!("sum(s{at}.{name})") }
-            };
-            let terms: Vec<String> = (0..POINTS + OPTIONS).map(term).collect();
-            text += &format!("attribute {name} : Real = {};\n", terms.join(" + "));
-        }
-        for (number, rule) in self.rules.iter().enumerate() {
-            let [first, second] = rule.map(|(at, value, has)| {
-                let sign = if has { "==" } else { "!=" };
-                match at < POINTS {
-                    true => format!("s{at} {sign} s{at}::v{value}"),
-                    false => format!("SequenceFunctions::size(s{at}) {sign} {value}"),
-                }
-            });
-            text += &format!("assert constraint r{number} {{ {first} implies {second} }}\n");
-        }
-        text + "}\n"
-    }
-
-    fn total(&self, chosen: &Configuration, of: usize) -> i64 {
-        let present = (0..POINTS + OPTIONS).filter(|&at| at < POINTS || chosen[at] == 1);
-        present.map(|at| self.values[at][chosen[at]][of]).sum()
-    }
-
-    /// The configurations that keep some of the rules, and the budget if it is imposed.
-    fn configurations(&self, is_imposed: impl Fn(&str) -> bool) -> Vec<Configuration> {
-        let mut all = vec![[0; POINTS + OPTIONS]];
-        for at in 0..POINTS + OPTIONS {
-            let each = |mut chosen: Configuration| {
-                (0..if at < POINTS { VARIANTS } else { 2 }).map(move |value| {
-                    chosen[at] = value;
-                    chosen
-                })
-            };
-            all = all.into_iter().flat_map(each).collect();
-        }
-        for (number, rule) in self.rules.iter().enumerate() {
-            if is_imposed(&format!("P::Line::r{number}")) {
-                all.retain(|chosen| {
-                    rule.map(|(at, value, has)| (chosen[at] == value) == has) != [true, false]
-                });
-            }
-        }
-        if is_imposed(&self.condition()) {
-            all.retain(|chosen| self.total(chosen, 1) <= self.budget);
-        }
-        all
-    }
-
-    fn condition(&self) -> String {
-        format!("cost <= {}", self.budget)
-    }
-
-    /// Checks that these rules leave no configuration that meets a test, and that fewer would.
-    fn check_conflict(&self, rules: &Value, test: impl Fn(&Configuration) -> bool) {
-        let names: Vec<&str> =
-            rules.as_array().unwrap().iter().map(|it| it["name"].as_str().unwrap()).collect();
-        assert!(!self.configurations(|it| names.contains(&it)).iter().any(&test), "{names:?}");
-        for left_out in &names {
-            let rest = self.configurations(|it| names.contains(&it) && it != *left_out);
-            assert!(rest.iter().any(&test), "{left_out} is not needed in {names:?}");
-        }
-    }
-}
 
 fn run(project: &Project, command: &str, root: &str, arguments: &[&str]) -> Run {
     project.abd(&[&[command, "model.sysml", "--root", root], arguments].concat())
 }
 
-fn report(project: &Project, command: &str, root: &str, arguments: &[&str]) -> Value {
+pub fn report(project: &Project, command: &str, root: &str, arguments: &[&str]) -> Value {
     run(project, command, root, &[arguments, &["--format", "json"]].concat()).json()
-}
-
-fn verdict(holds: bool) -> &'static str {
-    if holds { "proved" } else { "refuted" }
-}
-
-proptest! {
-    #![proptest_config(Config { cases: 8, max_shrink_iters: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
-
-    #[test]
-    fn optima_and_fronts_are_those_of_brute_force(line in lines()) {
-        let project = Project::with_model(&line.text());
-        let found = report(&project, "trade", "Line", &["--maximize", "m", "--minimize", "cost", "--where", &line.condition()]);
-        let all = line.configurations(|_| true);
-        let mut totals: Vec<[i64; 2]> = all.iter().map(|it| [-line.total(it, 0), line.total(it, 1)]).collect();
-        totals.sort_unstable();
-        totals.dedup_by(|later, kept| later[1] >= kept[1]);
-        let front: Vec<Value> = totals.iter().map(|[m, cost]| json!([(-m).to_string(), cost.to_string()])).collect();
-        let points = found["front"]["points"].as_array().unwrap();
-        prop_assert!(points.iter().map(|it| &it["values"]).eq(&front), "{found}");
-        prop_assert_eq!(&found["front"]["complete"], "proved");
-        let heaviest = &found["optima"][0];
-        prop_assert_eq!(&heaviest["verdict"], verdict(!all.is_empty()));
-        match totals.first() {
-            Some(&[most, _]) => {
-                prop_assert_eq!(&heaviest["value"], &front[0][0]);
-                line.check_conflict(&heaviest["limited_by"], |it| line.total(it, 0) > -most);
-            }
-            None => line.check_conflict(&heaviest["conflict"], |_| true),
-        }
-    }
-
-    #[test]
-    fn variants_and_counts_are_those_of_brute_force(line in lines()) {
-        let project = Project::with_model(&line.text());
-        let found = report(&project, "variants", "Line", &["--where", &line.condition()]);
-        let all = line.configurations(|_| true);
-        prop_assert_eq!(&found["configurations"], &all.len().to_string(), "{}", found);
-        let variants = found["variants"].as_array().unwrap();
-        prop_assert_eq!(variants.len(), POINTS * VARIANTS + OPTIONS);
-        for variant in variants {
-            let at: usize = variant["point"].as_str().unwrap()[1..].parse().unwrap();
-            let value = variant["value"].as_str().unwrap().strip_prefix('v').map_or(1, |it| it.parse().unwrap());
-            let has = |chosen: &Configuration| chosen[at] == value;
-            prop_assert_eq!(&variant["possible"], verdict(all.iter().any(has)));
-            prop_assert_eq!(&variant["forced"], verdict(!all.is_empty() && all.iter().all(has)));
-            if !all.is_empty() && !all.iter().any(has) {
-                line.check_conflict(&variant["killed_by"], has);
-            }
-        }
-    }
 }
 
 const LIFT: &str = "\
@@ -238,6 +72,9 @@ fn a_certificate_is_accepted_only_for_its_own_model() {
         .abd(&["verify", "trade.cert", "model.sysml", "--all"])
         .expect(0, &["payload.m > 2.86 kg", "1 can be built"]);
     project.abd(&["verify", "variants.cert", "model.sysml"]).expect(0, &["Accepted"]);
+    // With its request changed, it would have to show another optimum.
+    project.write("forged.cert", &project.read("trade.cert").replace("maximize", "minimize"));
+    project.abd(&["verify", "forged.cert", "model.sysml"]).expect(1, &["Rejected"]);
     project.set_model(&LIFT.replace("4 [kg]", "5 [kg]"));
     project.abd(&["verify", "trade.cert", "model.sysml"]).expect(1, &[]);
 }
@@ -430,6 +267,16 @@ fn an_objective_that_is_not_linear_is_proved_or_enclosed() {
 }
 
 #[test]
+fn an_implementation_whose_objective_divides_by_zero_is_passed_over() {
+    let project = Project::with_model(
+        "part def Pack { variation attribute cells : Real {
+            variant attribute none = 0; variant attribute few = 2; variant attribute many = 8; } }",
+    );
+    let found = outcome(&project, "Pack", &["--maximize", "16 / cells"]);
+    assert_eq!(found, json!(["proved", null, "8", "8"]));
+}
+
+#[test]
 fn irrational_values_have_an_optimum_and_a_front() {
     let project = Project::with_model(
         "part def Wing { attribute area : Real; attribute cost : Real; }
@@ -532,4 +379,82 @@ fn choices_inside_subsystems_are_traded_against_each_other() {
     let arguments = ["--minimize", "cost", "--where", &format!("m <= {LIMIT}")];
     let found = outcome(&Project::with_model(&model), "Ship", &arguments);
     assert_eq!(found, json!(["proved", null, best, best]));
+}
+
+#[test]
+fn each_member_of_a_small_collection_is_a_point() {
+    let project = Project::with_model(
+        "variation part def Tyre { variant part soft; variant part hard; }
+        part def Cart { part tyres : Tyre[2]; }",
+    );
+    let found = report(&project, "variants", "Cart", &["--list"]);
+    assert_eq!(json!([found["configurations"], found["counted"]]), json!(["4", "proved"]));
+    let rows = found["listed"].as_array().unwrap();
+    assert!(rows.iter().all(|row| row[0]["value"] != "" && row[1]["value"] != ""), "{found}");
+}
+
+#[test]
+fn prices_that_follow_enumerations_are_summed_and_counted() {
+    const TRIMS: usize = 24;
+    const LIMIT: usize = 110;
+    let prices = |at: usize| [3 + at % 4, 1 + at * 5 % 7, 2 + at * 3 % 8];
+    let mut model =
+        String::from("enum def Trim { enum base; enum plus; enum gt; } part def Range {\n");
+    // In how many ways the trims so far come to each total.
+    let mut ways = std::collections::BTreeMap::from([(0, 1u64)]);
+    for at in 0..TRIMS {
+        let [base, plus, gt] = prices(at);
+        model += &format!(
+            "attribute t{at} : Trim; attribute p{at} : Real =
+                if t{at} == Trim::base ? {base} else if t{at} == Trim::plus ? {plus} else {gt};\n"
+        );
+        for (total, count) in std::mem::take(&mut ways) {
+            for price in prices(at) {
+                *ways.entry(total + price).or_default() += count;
+            }
+        }
+    }
+    let total = Vec::from_iter((0..TRIMS).map(|at| format!("p{at}"))).join(" + ");
+    model += &format!(
+        "attribute price : Real = {total}; variation part audio {{ variant part plain; variant part hifi; }}
+        assert constraint {{ price >= {LIMIT} implies audio == audio::hifi }} }}"
+    );
+    let project = Project::with_model(&model);
+    let least = ways.keys().next().unwrap().to_string();
+    let found = outcome(&project, "Range", &["--minimize", "price"]);
+    assert_eq!(found, json!(["proved", null, least, least]));
+    let count: u64 = ways.iter().map(|(&total, n)| if total < LIMIT { 2 * n } else { *n }).sum();
+    assert_eq!(report(&project, "variants", "Range", &[])["configurations"], count.to_string());
+}
+
+#[test]
+fn the_members_of_a_collection_may_choose_differently() {
+    let project = Project::with_model(
+        "part def Item { attribute m : Real; attribute cost : Real; }
+        variation part def Tyre :> Item {
+            variant part light : Item { :>> m = 1; :>> cost = 10; }
+            variant part cheap : Item { :>> m = 3; :>> cost = 2; }
+        }
+        part def Cart { part tyres : Tyre[4]; }",
+    );
+    let arguments = ["--minimize", "sum(tyres.cost)", "--where", "sum(tyres.m) <= 11"];
+    let found = run(&project, "trade", "Cart", &arguments);
+    found.expect(0, &["is 16", "tyres#(4) = "]);
+    assert_eq!(found.stdout.matches(") = cheap").count(), 3);
+}
+
+#[test]
+fn a_large_count_is_exact_or_says_that_it_is_a_bound() {
+    let kinds = "part def Item { attribute m : Real; }
+        variation part def Kind :> Item { variant part a : Item { :>> m = 20; } variant part b : Item; }
+        variation part def Fixed :> Item { variant part a : Item { :>> m = 2; } variant part b : Item { :>> m = 3; } }";
+    let slots = String::from_iter((0..5).map(|at| format!("part s{at} : Fixed[0..1]; ")));
+    let total = Vec::from_iter((0..5).map(|at| format!("sum(s{at}.m)"))).join(" + ");
+    let project = Project::with_model(&format!(
+        "{kinds} part def Line {{ {slots} part k : Kind; attribute m : Real = {total}; }}"
+    ));
+    assert_eq!(report(&project, "variants", "Line", &[])["configurations"], "486");
+    // The mass of `b` has no lower bound, which must not make room for `a`.
+    let found = report(&project, "variants", "Line", &["--where", "k.m <= 10"]);
+    assert!(found["configurations"] == "243" || found["configurations"].is_null(), "{found}");
 }

@@ -12,6 +12,7 @@ use abd_frontend::elaborate::CommandClaim;
 use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Score};
 use abd_frontend::model::problem::{Claim, ClaimKind, Problem};
 use abd_kernel::{AxiomId, Op, Query, Term, Terms, Theory};
+use rustc_hash::FxHashSet;
 
 use crate::base::{Error, Host};
 use crate::check::{Diagnostic, NotChecked};
@@ -300,8 +301,28 @@ fn quantity(t: &Terms<'_>, theory: &Theory, claim: &Claim) -> Option<Quantity> {
     let term = compared(t, goal)?;
     let mut needs = t.operands(&Op::And, &goal).to_vec();
     needs.push(assumption);
+    needs.extend(domains(t, term));
     needs.retain(|&it| it != t.at_most(term, term) && it != t.truth(true));
     Some(Quantity { text: claim.text.clone(), term, is_defined: t.and(&needs) })
+}
+
+/// That each divisor and each argument of a real function is in its domain, outside any `if` or sum.
+fn domains(t: &Terms<'_>, number: Term) -> Vec<Term> {
+    let mut found = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![number];
+    while let Some(term) = pending.pop() {
+        if let (Op::Add | Op::Multiply | Op::Divide | Op::Floor | Op::Real(_), args) = t.view(term)
+            && seen.insert(term)
+        {
+            let is_constant = args.last().is_some_and(|&it| t.as_number(it).is_some());
+            if *t.op(term) != Op::Divide || !is_constant {
+                found.push(t.domain(term));
+            }
+            pending.extend(args);
+        }
+    }
+    found
 }
 
 /// Has the elaborator translate an expression.

@@ -41,6 +41,15 @@ pub(crate) struct Point {
     pub alternatives: Vec<Alternative>,
 }
 
+impl Point {
+    /// If it lies in one member of a collection, its path without the positions.
+    pub(crate) fn collective_path(&self) -> Option<String> {
+        let (first, rest) = self.path.split_once("#(")?;
+        let later = rest.split("#(").filter_map(|it| Some(it.split_once(')')?.1));
+        Some(std::iter::once(first).chain(later).collect())
+    }
+}
+
 /// What stands between the root and one of its parts.
 #[derive(Clone, Copy)]
 enum Scope {

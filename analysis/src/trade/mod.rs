@@ -2,6 +2,7 @@
 
 mod cost;
 mod front;
+mod members;
 mod optimum;
 mod report;
 mod studies;
@@ -140,10 +141,9 @@ impl<'a> Study<'a> {
                 watched,
             })
             .collect();
-        let defined = Demand {
-            bodies: goals.iter().map(|it| it.quantity.is_defined).collect(),
-            words: Vec::new(),
-        };
+        let mut bodies: Vec<_> = goals.iter().map(|it| it.quantity.is_defined).collect();
+        bodies.extend(members::told_apart(t, &space.outline));
+        let defined = Demand { bodies, words: Vec::new() };
         let demand =
             Demand { bodies: space.rules.bodies(), words: space.rules.words() }.and(&defined);
         space.oracle.watched = quantities.iter().map(|it| it.term).collect();
@@ -155,6 +155,7 @@ impl<'a> Study<'a> {
             space.outline.bodies(),
         ]
         .concat();
+        space.oracle.watched.extend(members::watched(&space.outline));
         Ok(Self { reading, space, goals, defined, demand })
     }
 
@@ -208,11 +209,10 @@ impl<'a> Study<'a> {
     }
 
     fn settings(&self, example: &Example) -> Vec<Setting> {
-        example
-            .choices
-            .iter()
-            .filter_map(|it| choice_setting(self.space.oracle.terms(), it))
-            .collect()
+        let t = self.space.oracle.terms();
+        let settings = example.choices.iter().filter_map(|it| choice_setting(t, it)).collect();
+        let values = &example.values[self.space.quantities.len()..];
+        members::by_position(settings, &self.space.outline, values)
     }
 
     fn optimum(&self, goal: &Goal, found: &Optimised) -> Optimum {

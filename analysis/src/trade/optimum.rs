@@ -107,6 +107,10 @@ pub(super) fn optimise(
         return Ok(found);
     }
     found.take_example(goal, &feasible);
+    if feasible.example.is_some() && found.best.is_none() {
+        found.reason =
+            Some("the objective has no value in the implementation that was found".into());
+    }
     if let Some(bound) = if is_maximized { &bounded.range.upper } else { &bounded.range.lower } {
         let value = goal.signed(&bound.value).into();
         found.take_floor(Floor { value, is_strict: bound.is_strict }, &bounded);

@@ -1,7 +1,9 @@
 //! The configurations, one by one. The points are settled in turn, and each other way to settle the
 //! next point gets an instance or a proof that it has none.
 
-use super::{Line, Report, is_chosen};
+use abd_kernel::Datum;
+
+use super::{Line, Report};
 use crate::base::Error;
 use crate::space::Example;
 use crate::verdict::{self, Verdict};
@@ -13,6 +15,13 @@ struct Prefix {
 }
 
 impl Line {
+    /// Whether the kernel says that an instance meets a wish. It may have no answer, as for one of
+    /// two members that the instance does not tell apart.
+    fn grants(&self, example: &Example, wish: usize) -> bool {
+        let is_chosen = wish < self.alternatives();
+        example.values[wish % self.alternatives()] == Some(Datum::Truth(is_chosen))
+    }
+
     /// Lists up to `limit` configurations. If that is all of them, the kernel has checked their number.
     pub(super) fn list(
         &mut self,
@@ -35,11 +44,11 @@ impl Line {
             let is_full = prefixes.len() >= limit && !is_complete;
             let mut longer = Vec::new();
             for Prefix { wishes, example } in prefixes {
-                let chosen = own.clone().find(|&wish| is_chosen(&example, wish));
+                let meets = |way: &Vec<usize>| way.iter().all(|&it| self.grants(&example, it));
+                let is_enough = is_full && ways.iter().any(meets);
                 for way in &ways {
-                    let is_met =
-                        chosen.map_or(way[0] >= self.alternatives(), |wish| way[0] == wish);
-                    if is_met || !is_full {
+                    let is_met = meets(way);
+                    if is_met || !is_enough {
                         longer.push(([&wishes[..], way].concat(), is_met.then(|| example.clone())));
                     }
                 }
@@ -78,7 +87,7 @@ impl Line {
             report.at_most = None;
         }
         if shows {
-            report.listed = Some(prefixes.iter().map(|it| self.settings(&it.example)).collect());
+            report.listed = Some(prefixes.iter().map(|it| self.settings(&it.wishes)).collect());
         }
         Ok(())
     }

@@ -7,16 +7,16 @@ mod dead;
 mod listing;
 mod report;
 
-use abd_kernel::{Datum, Rational, Term};
+use abd_kernel::{Rational, Term};
 use abd_prover::Survey;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::base::{Error, Host, Stage};
 use crate::check::{FORMAT, Setting};
 use crate::pipeline::{Inputs, Notes};
 use crate::space::{
-    Certifiable, Example, Expressions, Impossibility, Point, Probe, Reading, Reply, Space, explain,
-    shrink,
+    Certifiable, Expressions, Impossibility, Point, Probe, Reading, Reply, Space, explain, shrink,
 };
 use crate::verdict::{self, Verdict};
 
@@ -83,10 +83,6 @@ struct Line {
     words: Vec<String>,
     /// The reply that settles each wish.
     replies: Vec<Option<Reply>>,
-}
-
-fn is_chosen(example: &Example, at: usize) -> bool {
-    example.values[at] == Some(Datum::Truth(true))
 }
 
 /// That an alternative is chosen or is not, in the model's notation.
@@ -268,11 +264,13 @@ impl Line {
         Ok(())
     }
 
-    fn settings(&self, example: &Example) -> Vec<Setting> {
+    /// The configuration that meets these wishes.
+    fn settings(&self, wishes: &[usize]) -> Vec<Setting> {
+        let wishes: FxHashSet<usize> = wishes.iter().copied().collect();
         let mut settings = Vec::new();
         let mut first = 0;
         for point in &self.space.outline.points {
-            let chosen = (0..point.alternatives.len()).find(|at| is_chosen(example, first + at));
+            let chosen = (0..point.alternatives.len()).find(|at| wishes.contains(&(first + at)));
             first += point.alternatives.len();
             let (name, value) = match chosen {
                 _ if point.is_optional_part => {

@@ -151,8 +151,9 @@ impl Verification {
             if let Some(questions) = questions {
                 self.confirm_by_statement(shown, &questions, frozen);
             } else if !notes.is_edited(text) && notes.records(&inputs, &frozen.workspace, None) {
-                let questions = match notes.command {
-                    Some(_) => Questions::Searched,
+                let questions = match notes.command.as_deref() {
+                    Some(requirements::COMMAND) => Questions::Searched,
+                    Some(_) => Questions::Concluded,
                     None => Questions::Claimed,
                 };
                 self.confirm_by_verdicts(&shown, frozen, questions)?;

@@ -31,6 +31,9 @@ pub enum Questions {
     Claimed,
     /// Also a search among requirements, which another release may lead another way.
     Searched,
+    /// The results of a search among implementations. Their names say all that is certified, so a
+    /// new check must give each.
+    Concluded,
 }
 
 impl Recheck {
@@ -47,6 +50,9 @@ impl Recheck {
         recheck.designs(&certified.designs);
         let whole = format!("the consistency of {WHOLE}");
         recheck.answer(&whole, certified.consistent, recheck.shown.consistent);
+        if questions == Questions::Concluded {
+            recheck.contradicted.append(&mut recheck.unconfirmed);
+        }
         recheck
     }
 

@@ -232,7 +232,7 @@ impl<'p> Solver<'p> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
         self.prefer(preferred)?;
-        let status = if self.has_many_choices() {
+        let status = if self.has_many_choices() || self.has_many_conditions() {
             self.search_among_choices(assumed)?
         } else {
             self.search_under(assumed)?

@@ -160,11 +160,28 @@ impl Solver<'_> {
 
     /// Climbs from solution to better solution, until it is proved that there is none.
     fn climb(&mut self, term: Term, side: usize) -> Result<Climb, KernelError> {
-        let mut relaxed = self.relaxed_bound(term, side)?;
-        if self.has_many_choices() {
-            self.round_presences()?;
-            relaxed = self.bound_by_relaxation(term, side)?.or(relaxed);
+        let relaxed = self.relaxed_bound(term, side)?;
+        if !self.has_many_choices() {
+            if !self.has_many_conditions() {
+                return self.climb_within(term, side, relaxed);
+            }
+            let brief = self.briefly(|this| this.climb_within(term, side, relaxed.clone()))?;
+            if let (climb, false) = brief {
+                return Ok(climb);
+            }
         }
+        self.round_presences()?;
+        let relaxed = self.bound_by_relaxation(term, side)?.or(relaxed);
+        self.climb_within(term, side, relaxed)
+    }
+
+    /// The same, given a bound that ends the climb if it is reached.
+    fn climb_within(
+        &mut self,
+        term: Term,
+        side: usize,
+        relaxed: Option<(DeltaRational, Fact)>,
+    ) -> Result<Climb, KernelError> {
         let mut best: Option<DeltaRational> = None;
         for _ in 0..ROUNDS {
             let limit = best.as_ref().map(|best| self.keeps_to(term, best, side));

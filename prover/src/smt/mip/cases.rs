@@ -8,7 +8,7 @@
 //! group    steel, in which mass is 4;  alloy and not steel, in which mass is 3
 //! ```
 
-use abd_kernel::{KernelError, Op, Polynomial, Rational, Sort, Term};
+use abd_kernel::{KernelError, Op, Polynomial, Rational, Term};
 use rustc_hash::FxHashMap;
 
 use super::Relaxation;
@@ -58,32 +58,20 @@ pub(super) struct Group {
     pub clause: Option<usize>,
 }
 
-/// Why a literal is false in a case.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Denial {
-    /// The case's own condition says so.
-    Condition,
-    Clause(usize),
-    /// It is a comparison of values that the case fixes.
-    Values,
-    /// It gives a text another value than the case does.
-    Text,
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cases {
     pub all: Vec<Case>,
     pub groups: Vec<Group>,
     /// The cases that each literal is the last of.
-    of_literal: FxHashMap<Literal, Vec<CaseId>>,
+    pub of_literal: FxHashMap<Literal, Vec<CaseId>>,
     /// The clause that gives a literal in a case.
-    implied: FxHashMap<(CaseId, Literal), usize>,
+    pub implied: FxHashMap<(CaseId, Literal), usize>,
     /// `-column <= bound` and `column <= bound`.
     limits: FxHashMap<(CaseId, ColumnId, usize), ConstraintId>,
     /// `column = bound`
     constants: FxHashMap<(CaseId, ColumnId), ConstraintId>,
     /// The groups that say something of a proposition's formula, of a column's term or of a text.
-    speakers: FxHashMap<Term, Vec<GroupId>>,
+    pub speakers: FxHashMap<Term, Vec<GroupId>>,
     /// The rows rest on the constants that there are, so one that follows from the rows is not added.
     pub are_constants_final: bool,
 }
@@ -101,7 +89,7 @@ impl Cases {
     }
 
     /// A case, and then each that it lies within.
-    fn lineage(&self, case: CaseId) -> impl Iterator<Item = CaseId> {
+    pub(super) fn lineage(&self, case: CaseId) -> impl Iterator<Item = CaseId> {
         std::iter::successors(Some(case), |&it| Some(self.groups[self.all[it].group?].parent))
     }
 
@@ -334,10 +322,38 @@ impl Relaxation {
         else {
             return false;
         };
-        for case in self.cases_for(solver, &conditions(&literals, conclusion)) {
+        let conditions = conditions(&literals, conclusion);
+        let cases = self.cases_of_one_group(solver, &conditions, conclusion);
+        for case in cases.unwrap_or_else(|| self.cases_for(solver, &conditions)) {
             self.constrain(case, conclusion, Some(clause));
         }
         true
+    }
+
+    /// The cases in which some conditions hold, if one group decides them. The `else` of
+    /// `if trim == gt` then joins the cases of `trim`, where a group of its own would leave the
+    /// value free in half the cases of each.
+    fn cases_of_one_group(
+        &self,
+        solver: &Solver<'_>,
+        conditions: &[Literal],
+        conclusion: Literal,
+    ) -> Option<Vec<CaseId>> {
+        let form = &self.comparisons.get(&(conclusion / 2))?.form;
+        let is_false = |case: CaseId, literal| self.denial(solver, case, literal).is_some();
+        let mut candidates = conditions.iter().flat_map(|&it| self.all_refuters(solver, it));
+        candidates.find_map(|candidate| {
+            let Group { parent, cases, .. } = &self.cases.groups[candidate.group];
+            let mut cases = cases.clone();
+            cases.retain(|&case| !conditions.iter().any(|&it| is_false(case, it)));
+            // A value that is known already may be why a condition holds.
+            let is_fit = |&case: &CaseId| {
+                conditions.iter().all(|&it| is_false(case, it ^ 1))
+                    && self.value_in(case, form).is_none()
+            };
+            let is_within = self.cases.all[*parent].path.iter().all(|it| conditions.contains(it));
+            (is_within && cases.iter().all(is_fit)).then_some(cases)
+        })
     }
 
     /// The cases in which these literals hold. If there is none, the tree grows one.
@@ -472,95 +488,5 @@ impl Relaxation {
         }
         self.cases.constants.entry((case, column)).or_insert(constant);
         self.cases.note_speaker(self.program.columns[column].term, case);
-    }
-
-    /// The value of a form in a case that fixes all its columns.
-    pub(super) fn value_in(&self, case: CaseId, form: &Form) -> Option<Rational> {
-        form.iter().try_fold(Rational::ZERO, |sum, (column, coefficient)| {
-            let value = &self.program.linear(self.cases.constant(case, *column)?).bound;
-            Some(&sum + &(coefficient * value))
-        })
-    }
-
-    pub(super) fn denial(
-        &self,
-        solver: &Solver<'_>,
-        case: CaseId,
-        literal: Literal,
-    ) -> Option<Denial> {
-        let Case { path, group, .. } = &self.cases.all[case];
-        if let Some(&clause) = self.cases.implied.get(&(case, literal ^ 1)) {
-            return Some(Denial::Clause(clause));
-        }
-        let mut namesakes = self.cases.of_literal.get(&literal).into_iter().flatten();
-        if path.contains(&(literal ^ 1))
-            || namesakes.any(|&it| it < case && self.cases.all[it].group == *group)
-        {
-            return Some(Denial::Condition);
-        }
-        if let Some(linear) = self.comparisons.get(&(literal / 2)) {
-            let value =
-                DeltaRational { real: self.value_in(case, &linear.form)?, delta: Rational::ZERO };
-            return (linear.holds_at(&value) == (literal & 1 == 1)).then_some(Denial::Values);
-        }
-        let own = *path.last().filter(|&&own| own & 1 == 0 && literal & 1 == 0)?;
-        let (subject, value) = assignment(solver, solver.term_of(own))?;
-        let (other_subject, other) = assignment(solver, solver.term_of(literal))?;
-        let is_text = solver.p.sort(value) == Sort::Text;
-        (is_text && subject == other_subject && value != other).then_some(Denial::Text)
-    }
-
-    /// The cases of one group in which a literal is false.
-    pub(super) fn refuters_in(
-        &self,
-        solver: &Solver<'_>,
-        group: GroupId,
-        literal: Literal,
-    ) -> Refuters {
-        let mut cases = self.cases.groups[group].cases.clone();
-        cases.retain(|&case| self.denial(solver, case, literal).is_some());
-        Refuters { group, cases, literals: vec![literal] }
-    }
-
-    /// As `all_refuters`, but one group that is always there is enough.
-    pub(super) fn refuters(&self, solver: &Solver<'_>, literal: Literal) -> Vec<Refuters> {
-        let mut all = self.all_refuters(solver, literal);
-        match all.iter().position(|it| self.cases.groups[it.group].parent == ROOT) {
-            Some(at) => vec![all.swap_remove(at)],
-            None => all,
-        }
-    }
-
-    /// For each group whose cases all decide a literal, those in which it is false.
-    pub(super) fn all_refuters(&self, solver: &Solver<'_>, literal: Literal) -> Vec<Refuters> {
-        let formula = solver.propositions[literal / 2].term;
-        let subject = match self.comparisons.get(&(literal / 2)) {
-            Some(linear) => {
-                let mut columns = linear.form.iter().map(|it| it.0);
-                let open = columns.find(|&it| self.cases.constant(ROOT, it).is_none());
-                open.map(|it| self.program.columns[it].term)
-            }
-            None => assignment(solver, formula).map(|it| it.0),
-        };
-        let terms = [Some(formula), subject].into_iter().flatten();
-        let mut groups: Vec<GroupId> =
-            terms.filter_map(|term| self.cases.speakers.get(&term)).flatten().copied().collect();
-        let own = self.cases.of_literal.get(&(literal ^ 1)).into_iter().flatten();
-        groups.extend(own.filter_map(|&case| self.cases.all[case].group));
-        groups.sort_unstable();
-        groups.dedup();
-        let mut found = Vec::new();
-        for group in groups {
-            let cases = &self.cases.groups[group].cases;
-            let refuters = self.refuters_in(solver, group, literal);
-            let is_decided = |case: &CaseId| {
-                refuters.cases.contains(case) || self.denial(solver, *case, literal ^ 1).is_some()
-            };
-            let is_own = |case: &CaseId| self.cases.all[*case].path.last() == Some(&(literal ^ 1));
-            if cases.iter().all(is_decided) || cases.iter().any(is_own) {
-                found.push(refuters);
-            }
-        }
-        found
     }
 }

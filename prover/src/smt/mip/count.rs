@@ -5,21 +5,24 @@
 
 use abd_kernel::{KernelError, Op, Rational, Sort, Term};
 use abd_logic::DerivedRules;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Relaxation;
 use super::branch::Search;
 use super::cases::{GroupId, ROOT};
+use super::order::{self, Graph};
 use super::presolve::Component;
 use super::program::{ColumnId, ConstraintId, Kind, Linear, Origin, Relation};
 use crate::ids::Id;
-use crate::smt::Solver;
+use crate::smt::{Literal, Solver};
 use crate::threads::deep;
 
 /// How many entries of rows one count may look at.
 const COUNT_WORK: u64 = 400_000_000;
 /// How many words the remembered components may take.
 const MOST_REMEMBERED: usize = 30_000_000;
+/// A row on more groups than this is taken for a long sum, and not for a rule.
+const MOST_IN_RULE: usize = 8;
 
 /// A number of configurations, which the kernel has not checked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +48,8 @@ struct Counter<'a, 'p> {
     /// The rows on each column alone.
     limits: Vec<Vec<ConstraintId>>,
     is_counted: Vec<bool>,
+    /// For each column, how soon its group is branched on. With none, the busiest group is.
+    ranks: Option<Vec<usize>>,
     values: Vec<Option<bool>>,
     trail: Vec<ColumnId>,
     /// For each column, the last division that reached it, and for each row the last that left it open.
@@ -76,7 +81,7 @@ impl Solver<'_> {
             return Ok(Some(Count { value: Rational::ZERO, is_exact: true }));
         }
         counted.retain(|&literal| self.settled(literal).is_none());
-        let Some(mut relaxation) = Relaxation::new(self, &[], &counted)? else { return Ok(None) };
+        let Some(mut relaxation) = Relaxation::for_count(self, &counted)? else { return Ok(None) };
         let has_products =
             relaxation.atoms.keys().any(|&it| matches!(p.op(it), Op::Multiply | Op::Divide));
         let is_exact = !relaxation.is_lossy && !has_products && self.applications.is_empty();
@@ -89,6 +94,21 @@ impl Solver<'_> {
 }
 
 impl Relaxation {
+    fn for_count(solver: &Solver<'_>, counted: &[Literal]) -> Result<Option<Self>, KernelError> {
+        let Some(mut first) = Self::default().filled(solver, &[], counted)? else {
+            return Ok(None);
+        };
+        let shared_anyway: FxHashSet<_> = first.state_deferred().into_iter().collect();
+        if shared_anyway.is_empty() {
+            return Ok(Some(first));
+        }
+        let mut second = Self { shared_anyway, ..Self::default() }.filled(solver, &[], counted)?;
+        if let Some(second) = &mut second {
+            second.is_lossy |= !second.state_deferred().is_empty();
+        }
+        Ok(second)
+    }
+
     /// Drops the wide rows that the others imply, as each would tie every component together.
     fn drop_idle_rows(&mut self, solver: &Solver<'_>) {
         let (narrow, mut wide) = self.narrow_and_wide();
@@ -147,6 +167,7 @@ impl<'a, 'p> Counter<'a, 'p> {
             rows_of,
             limits,
             is_counted,
+            ranks: None,
             values: vec![None; width],
             trail: Vec::new(),
             reached: vec![0; width],
@@ -162,8 +183,43 @@ impl<'a, 'p> Counter<'a, 'p> {
         if !self.propagate(rows.clone()) {
             return Some(Rational::ZERO);
         }
+        self.ranks = self.ranks();
         let columns: Vec<ColumnId> = ColumnId::all(&self.values).collect();
         self.product(&rows, &columns)
+    }
+
+    fn group_of(&self, column: ColumnId) -> Option<GroupId> {
+        let Kind::Indicator(case) = self.relaxation.program.columns[column].kind else {
+            return None;
+        };
+        self.relaxation.cases.all[case].group
+    }
+
+    fn can_fail(&self, row: usize) -> bool {
+        let [least, most] = self.reach(row);
+        self.rows[row].allowed.is_none_or(|[low, high]| least < low || most > high)
+    }
+
+    /// Ranks the columns by the graph that the rows make of the groups.
+    fn ranks(&self) -> Option<Vec<usize>> {
+        let groups = self.relaxation.cases.groups.len();
+        let vertex = |column: ColumnId| self.group_of(column).map_or(groups + column.0, |it| it.0);
+        let mut graph: Graph = vec![Default::default(); groups + self.values.len()];
+        let mut has_long_sum = false;
+        for row in (0..self.rows.len()).filter(|&row| self.can_fail(row)) {
+            let open = self.rows[row].columns.iter().filter(|it| self.values[it.0.0].is_none());
+            let mut tied: Vec<usize> = open.map(|it| vertex(it.0)).collect();
+            tied.dedup();
+            if tied.len() > MOST_IN_RULE {
+                has_long_sum = true;
+                continue;
+            }
+            for &one in &tied {
+                graph[one].extend(tied.iter().filter(|&&other| other != one));
+            }
+        }
+        let ranks = if has_long_sum { order::by_sweep(&graph) } else { order::by_division(graph)? };
+        Some(ColumnId::all(&self.values).map(|column| ranks[vertex(column)]).collect())
     }
 
     /// The least and the greatest value that a plain row can still take.
@@ -222,11 +278,9 @@ impl<'a, 'p> Counter<'a, 'p> {
         let mut components = Vec::new();
         for &row in rows {
             self.work += self.rows[row].columns.len() as u64;
-            let Row { allowed, columns, .. } = &self.rows[row];
-            let [least, most] = self.reach(row);
-            if allowed.is_none_or(|[low, high]| least < low || most > high) {
+            if self.can_fail(row) {
                 self.open[row] = now;
-                if columns.iter().all(|it| self.values[it.0.0].is_some()) {
+                if self.rows[row].columns.iter().all(|it| self.values[it.0.0].is_some()) {
                     components.push((vec![row], Vec::new()));
                 }
             }
@@ -300,7 +354,7 @@ impl<'a, 'p> Counter<'a, 'p> {
         if let Some(count) = self.known.get(&key) {
             return Some(count.clone());
         }
-        let count = match self.busiest_group(columns) {
+        let count = match self.next_group(columns) {
             Some(group) => self.branch(&group, rows, columns)?,
             None => Rational::from(i64::from(self.has_solution(rows)?)),
         };
@@ -311,36 +365,26 @@ impl<'a, 'p> Counter<'a, 'p> {
         Some(count)
     }
 
-    /// The counted columns of the group that most rows tie to others. A tie goes to the middle of
-    /// the component, which halves a chain.
-    fn busiest_group(&self, columns: &[ColumnId]) -> Option<Vec<ColumnId>> {
-        let group_of = |column: &ColumnId| -> Option<GroupId> {
-            let Kind::Indicator(case) = self.relaxation.program.columns[*column].kind else {
-                return None;
-            };
-            self.relaxation.cases.all[case].group
-        };
+    /// The counted columns of the group with the highest rank, or else of the group that most rows
+    /// tie to others.
+    fn next_group(&self, columns: &[ColumnId]) -> Option<Vec<ColumnId>> {
         let counted: Vec<ColumnId> =
             columns.iter().copied().filter(|it| self.is_counted[it.0]).collect();
-        let groups: Vec<&[ColumnId]> =
-            counted.chunk_by(|a, b| group_of(a) == group_of(b)).collect();
-        let ties = |column: &ColumnId| {
-            let is_tied = |row: &&usize| {
-                let mut others = self.rows[**row].columns.iter().map(|it| &it.0);
-                let [least, most] = self.reach(**row);
-                self.rows[**row].allowed.is_none_or(|[low, high]| least < low || most > high)
-                    && others
-                        .any(|it| self.values[it.0].is_none() && group_of(it) != group_of(column))
+        let ties = |&column: &ColumnId| {
+            let is_other = |it: ColumnId| {
+                self.values[it.0].is_none() && self.group_of(it) != self.group_of(column)
+            };
+            let is_tied = |&&row: &&usize| {
+                self.can_fail(row) && self.rows[row].columns.iter().any(|it| is_other(it.0))
             };
             self.rows_of[column.0].iter().filter(is_tied).count()
         };
-        let busiest = groups.iter().enumerate().max_by_key(|(at, group)| {
-            (
-                group.iter().map(ties).sum::<usize>(),
-                std::cmp::Reverse(at.abs_diff(groups.len() / 2)),
-            )
+        let groups = counted.chunk_by(|&a, &b| self.group_of(a) == self.group_of(b));
+        let next = groups.max_by_key(|group| match &self.ranks {
+            Some(ranks) => ranks[group[0].0],
+            None => group.iter().map(ties).sum(),
         });
-        busiest.map(|(_, group)| group.to_vec())
+        next.map(<[ColumnId]>::to_vec)
     }
 
     /// Adds up the counts with each of a group's columns the first to be 1, and with none.

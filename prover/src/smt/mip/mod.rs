@@ -16,6 +16,9 @@ mod cases;
 mod clauses;
 mod cores;
 mod count;
+mod denials;
+mod leaks;
+mod order;
 mod presolve;
 mod program;
 mod proofs;
@@ -28,7 +31,7 @@ use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplex::{DeltaRational, UPPER};
-use super::{Literal, Solver, Status};
+use super::{Literal, Proposition, Solver, Status};
 use branch::Solved;
 use cases::{CaseId, Cases, GroupId};
 use clauses::FlatClause;
@@ -66,6 +69,10 @@ pub(super) struct Relaxation {
     definitions: Definitions,
     /// The indicators of the literals whose combinations are to be counted.
     counted: Vec<ColumnId>,
+    /// A count states the inequalities of cases on the indicators, other than these.
+    shared_anyway: FxHashSet<ConstraintId>,
+    /// The inequalities that are left for that.
+    deferred: Vec<(CaseId, ConstraintId)>,
     /// The rows may allow what the facts do not, even in whole numbers.
     is_lossy: bool,
     proved: proofs::Proved,
@@ -83,7 +90,12 @@ struct Outcome {
 
 impl Relaxation {
     /// `None` if the work runs out.
-    fn new(
+    fn new(solver: &Solver<'_>, assumed: &[Literal]) -> Result<Option<Self>, KernelError> {
+        Self::default().filled(solver, assumed, &[])
+    }
+
+    fn filled(
+        self,
         solver: &Solver<'_>,
         assumed: &[Literal],
         counted: &[Literal],
@@ -95,7 +107,7 @@ impl Relaxation {
             clauses,
             is_lossy,
             cases: Cases::new(solver.p.truth(true)),
-            ..Self::default()
+            ..self
         };
         this.program.work = solver.relaxation_work;
         this.read_comparisons(solver)?;
@@ -287,20 +299,47 @@ impl Solver<'_> {
 
     /// Whether many values depend on choices that are still to be made.
     pub(crate) fn has_many_choices(&self) -> bool {
+        // A guide denies the equations of the cases that it does not choose.
+        let was_guided = self.relaxation_work > 0;
+        self.has_many_open(|proposition| {
+            proposition.matters[0]
+                && (was_guided || !proposition.matters[1])
+                && matches!(self.p.view(proposition.term),
+                    (Op::Equal, &[left, _]) if !matches!(self.p.op(left), Op::Multiply | Op::Real(_)))
+        })
+    }
+
+    /// Whether rules compare many numbers, such as counts. Clause learning most often copes with those.
+    pub(super) fn has_many_conditions(&self) -> bool {
+        self.monomials.iter().all(|(atoms, _)| atoms.len() == 1)
+            && self.has_many_open(|proposition| proposition.matters != [false; 2])
+    }
+
+    /// Whether many numbers have a comparison of some kind that is not settled.
+    fn has_many_open(&self, is_of_kind: impl Fn(&Proposition) -> bool) -> bool {
         let mut vars = FxHashSet::default();
-        for (number, proposition) in self.propositions.iter().enumerate() {
-            if let Some(comparison) = &proposition.comparison
-                && proposition.matters == [true, false]
-                && self.settled(2 * number).is_none()
-                && let (Op::Equal, &[left, _]) = self.p.view(proposition.term)
-                && !matches!(self.p.op(left), Op::Multiply | Op::Real(_))
-                && vars.insert(comparison.var)
-                && vars.len() >= MANY_CHOICES
-            {
-                return true;
-            }
-        }
-        false
+        self.propositions.iter().enumerate().any(|(number, proposition)| {
+            proposition.comparison.as_ref().is_some_and(|comparison| {
+                self.settled(2 * number).is_none()
+                    && is_of_kind(proposition)
+                    && vars.insert(comparison.var)
+                    && vars.len() >= MANY_CHOICES
+            })
+        })
+    }
+
+    /// The result of a short search by clause learning, and whether it used up its time.
+    pub(super) fn briefly<T>(
+        &mut self,
+        search: impl FnOnce(&mut Self) -> Result<T, KernelError>,
+    ) -> Result<(T, bool), KernelError> {
+        let most_work = self.most_work;
+        let patience = PATIENCE + PATIENCE_SHARE * self.propositions.len() as u64;
+        let limit = most_work.min(self.simplex.work + patience);
+        self.most_work = limit;
+        let found = search(self);
+        self.most_work = most_work;
+        Ok((found?, self.simplex.work > limit))
     }
 
     /// Has each optional part that is not there count as none, with no search for each in turn.
@@ -320,14 +359,12 @@ impl Solver<'_> {
 
     /// Searches for a short while, and then with what the program finds.
     pub(super) fn search_among_choices(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {
-        self.round_presences()?;
-        let most_work = self.most_work;
-        let patience = PATIENCE + PATIENCE_SHARE * self.propositions.len() as u64;
-        self.most_work = most_work.min(self.simplex.work + patience);
-        let status = self.search_under(assumed)?;
-        self.most_work = most_work;
-        if status != Status::Undecided {
-            return Ok(status);
+        if self.has_many_choices() {
+            self.round_presences()?;
+        }
+        match self.briefly(|this| this.search_under(assumed))?.0 {
+            Status::Undecided => self.round_presences()?,
+            status => return Ok(status),
         }
         let literals: Vec<Literal> =
             assumed.iter().filter_map(|&it| self.known_literal(it)).collect();
@@ -380,7 +417,7 @@ impl Solver<'_> {
         }
         let open: Vec<Literal> =
             assumed.iter().copied().filter(|&it| self.settled(it).is_none()).collect();
-        let Some(mut relaxation) = Relaxation::new(self, &open, &[])? else {
+        let Some(mut relaxation) = Relaxation::new(self, &open)? else {
             self.relaxation_work = u64::MAX;
             return Ok(());
         };
@@ -399,7 +436,7 @@ impl Solver<'_> {
         }
         let mut relaxation = match self.relaxation.take().filter(|it| it.facts == self.facts) {
             Some(kept) => kept,
-            None if let Some(new) = Relaxation::new(self, &[], &[])? => Box::new(new),
+            None if let Some(new) = Relaxation::new(self, &[])? => Box::new(new),
             None => {
                 self.relaxation_work = u64::MAX;
                 return Ok(None);

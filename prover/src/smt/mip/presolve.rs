@@ -46,7 +46,7 @@ impl Definitions {
         (collect(kept), weighted)
     }
 
-    fn apply(&self, program: &mut Program, id: ConstraintId) -> ConstraintId {
+    pub(super) fn apply(&self, program: &mut Program, id: ConstraintId) -> ConstraintId {
         let (_, mut weighted) = self.reduce(program, &program.linear(id).form.clone());
         weighted.push((id, Rational::ONE));
         program.sum(weighted, Relation::Equal)

@@ -6,7 +6,8 @@ use abd_logic::{Derived, DerivedRules};
 use rustc_hash::FxHashMap;
 
 use super::Relaxation;
-use super::cases::{CaseId, Denial, GroupId, ROOT, assignment};
+use super::cases::{CaseId, GroupId, ROOT, assignment};
+use super::denials::Denial;
 use super::program::{
     ColumnId, Constraint, ConstraintId, Form, Kind, Linear, Origin, Refuters, Relation, Tree,
 };
@@ -184,7 +185,7 @@ impl Relaxation {
 
     /// A literal that a case gives, perhaps through a clause.
     fn follows(
-        &self,
+        &mut self,
         solver: &mut Solver<'_>,
         case: CaseId,
         literal: Literal,
@@ -193,6 +194,11 @@ impl Relaxation {
         let mut premises = self.premises(solver, clause)?;
         if case != ROOT {
             premises.push(solver.p.assume(self.cases.all[case].condition)?);
+            for other in clause.map_or(Vec::new(), |at| self.clauses[at].literals.clone()) {
+                if other != literal && !self.cases.all[case].path.contains(&(other ^ 1)) {
+                    premises.push(self.prove_denial(solver, case, other)?);
+                }
+            }
         }
         solver.p.propagate(solver.term_of(literal), &premises)
     }

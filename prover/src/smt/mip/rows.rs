@@ -54,10 +54,51 @@ impl Relaxation {
         }
         for case in CaseId::all(&self.cases.all).skip(1) {
             for id in self.cases.all[case].constraints.clone() {
-                self.share_constraint(solver, case, id);
+                if self.is_deferred(case, id) {
+                    self.deferred.push((case, id));
+                } else {
+                    self.share_constraint(solver, case, id);
+                }
             }
         }
         self.bound_shares(solver);
+    }
+
+    /// Whether a count is to state a case's constraint without shares.
+    fn is_deferred(&self, case: CaseId, id: ConstraintId) -> bool {
+        let Linear { form, relation, .. } = self.program.linear(id);
+        !self.counted.is_empty()
+            && *relation != Relation::Equal
+            && self.value_in(case, form).is_none()
+            && !self.shared_anyway.contains(&id)
+    }
+
+    /// Adds a row on indicators alone for each deferred inequality, and gives those that have none.
+    /// Such a row keeps a strict inequality strict, and lets a count remember only its partial sum.
+    pub(super) fn state_deferred(&mut self) -> Vec<ConstraintId> {
+        let mut failed = Vec::new();
+        for (case, id) in std::mem::take(&mut self.deferred) {
+            let mut atoms = self.program.linear(id).form.iter();
+            let has_share = atoms.any(|it| self.shares.contains_key(&(case, it.0)));
+            let reduced = self.definitions.apply(&mut self.program, id);
+            let reduced = self.program.tighten(reduced);
+            let linear = self.program.linear(reduced);
+            let mut kinds = linear.form.iter().map(|it| self.program.columns[it.0].kind);
+            if has_share || !kinds.all(|it| matches!(it, Kind::Indicator(_))) {
+                failed.push(id);
+                continue;
+            }
+            let bound = linear.limit().floor();
+            let rising = linear.form.iter().map(|it| &it.1).filter(|it| it.sign().is_gt());
+            let most = rising.fold(Rational::ZERO, |sum, it| &sum + it);
+            if most > bound {
+                let switch = self.cases.all[case].indicator.map(|it| (it, &most - &bound));
+                let form = collect(linear.form.iter().cloned().chain(switch));
+                let row = Linear { form, relation: Relation::AtMost, bound: most };
+                self.add_row(row, Origin::Supposed);
+            }
+        }
+        failed
     }
 
     fn add_row(&mut self, linear: Linear, origin: Origin) -> ConstraintId {
@@ -170,28 +211,8 @@ impl Relaxation {
             }
         }
         if !open.is_empty() {
-            let used = self.used_atoms();
-            self.is_lossy |= open.iter().any(|(_, atom, _)| used.contains(atom));
+            self.is_lossy |= self.can_leak(&open.iter().map(|it| (it.0, it.1)).collect());
         }
-    }
-
-    /// The atoms whose values some row needs, beside the row that sums the shares in each.
-    fn used_atoms(&self) -> FxHashSet<ColumnId> {
-        let mut used = FxHashSet::default();
-        for case in CaseId::all(&self.cases.all) {
-            for &id in &self.cases.all[case].constraints {
-                let form = &self.program.linear(id).form;
-                let atoms = form.iter().map(|it| it.0).filter(|_| case != ROOT || form.len() > 1);
-                used.extend(atoms.filter(|&atom| self.cases.constant(case, atom).is_none()));
-            }
-        }
-        let mut divided = FxHashSet::default();
-        for &(group, atom) in self.splits.keys() {
-            used.extend(
-                atom.filter(|&atom| !divided.insert((self.cases.groups[group].parent, atom))),
-            );
-        }
-        used
     }
 
     /// Gives a column that lacks a bound the one that follows from a row and its other columns'
