@@ -23,7 +23,7 @@ import shapes
 
 VARIANTS = ["eco", "std", "pro", "top"]
 RULES_PER_POINT = 2
-MOST_SECONDS = 10
+MOST_SECONDS = 6
 UNDECIDED = "undecided"
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 //! It branches on one group at a time, drops the rows that can no longer fail, multiplies the
 //! counts of independent components, and remembers the count of each component.
 
-use abd_kernel::{KernelError, Op, Rational, Sort, Term};
+use abd_kernel::{KernelError, Op, Rational, Sort, Term, Terms};
 use abd_logic::DerivedRules;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,7 +70,8 @@ impl Solver<'_> {
             let mut literal = self.literal(formula)?;
             if self.propositions[literal / 2].is_compound {
                 let name = p.variable(at, Sort::Formula);
-                self.assert(p.assume(p.equal(name, formula))?)?;
+                self.assert(p.assume(p.implies(formula, name))?)?;
+                self.assert(p.assume(p.implies(name, guarded(p, formula)))?)?;
                 literal = self.literal(name)?;
             }
             counted.push(literal);
@@ -90,6 +91,17 @@ impl Solver<'_> {
         }
         relaxation.drop_idle_rows(self);
         Ok(Counter::new(self, relaxation).count_all().map(|value| Count { value, is_exact }))
+    }
+}
+
+/// The same formula, in which each conjunct is asked for only where those before it hold. A part
+/// of an optional part is then spoken of only in the cases where its owner is there.
+fn guarded(t: &Terms<'_>, formula: Term) -> Term {
+    match t.view(formula) {
+        (Op::And, [first, rest @ ..]) => {
+            t.and(&[*first, t.implies(*first, guarded(t, t.and(rest)))])
+        }
+        _ => formula,
     }
 }
 

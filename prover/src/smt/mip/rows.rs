@@ -31,9 +31,12 @@ impl Relaxation {
     pub(super) fn add_rows(&mut self, solver: &Solver<'_>, rules: &[usize]) {
         for &clause in rules {
             for literal in self.clauses[clause].literals.clone() {
-                // Outside the cases that decide it a literal is free. A count must follow it there too.
+                // Outside the cases that decide it a literal is free. A count must follow it there
+                // too, unless the rule holds there anyway.
                 let is_enough = |it: &Refuters| {
-                    self.counted.is_empty() || self.cases.groups[it.group].parent == ROOT
+                    let path = &self.cases.all[self.cases.groups[it.group].parent].path;
+                    let literals = &self.clauses[clause].literals;
+                    self.counted.is_empty() || path.iter().all(|it| literals.contains(&(it ^ 1)))
                 };
                 if !self.refuters(solver, literal).iter().any(is_enough) {
                     self.add_group(solver, ROOT, &[literal, literal ^ 1], None);

@@ -31,6 +31,12 @@ impl Simplex {
         self.fill(row, form);
     }
 
+    pub(super) fn unpark_all(&mut self) {
+        while let Some((_, &row)) = self.parked.last_key_value() {
+            self.unpark(self.rows[row].basic);
+        }
+    }
+
     /// Writes a form over the variables that are not basic into an empty row, and gives the row its value.
     pub(super) fn fill(&mut self, row: usize, form: impl IntoIterator<Item = (Var, Rational)>) {
         let mut value = DeltaRational::ZERO;
