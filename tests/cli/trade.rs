@@ -73,7 +73,7 @@ fn a_certificate_is_accepted_only_for_its_own_model() {
         .expect(0, &["payload.m > 2.86 kg", "1 can be built"]);
     project.abd(&["verify", "variants.cert", "model.sysml"]).expect(0, &["Accepted"]);
     // With its request changed, it would have to show another optimum.
-    project.write("forged.cert", &project.read("trade.cert").replace("maximize", "minimize"));
+    project.write("forged.cert", project.read("trade.cert").replace("maximize", "minimize"));
     project.abd(&["verify", "forged.cert", "model.sysml"]).expect(1, &["Rejected"]);
     project.set_model(&LIFT.replace("4 [kg]", "5 [kg]"));
     project.abd(&["verify", "trade.cert", "model.sysml"]).expect(1, &[]);
