@@ -125,6 +125,11 @@ fn each_enclosure_holds_the_value_and_is_narrow() {
 /// Enclosures of wide intervals show the choice of each end, and rationals show its last bit.
 #[test]
 fn an_enclosure_of_intervals_holds_each_of_their_members() {
+    for bottom in 2..40 {
+        let ends = [-1, 1].map(|top| number(&format!("{top}/{bottom}")));
+        let [low, high] = Real::between(&ends[0], &ends[1]).unwrap().bounds().unwrap();
+        assert!(low <= ends[0] && ends[1] <= high, "{bottom}");
+    }
     let stretch = || (-900..900i64, 1..700i64);
     for_each(60, (stretch(), stretch()), |(a, b)| {
         let [[xs, x], [ys, y]] = [a, b].map(|(low, width)| {
@@ -204,6 +209,7 @@ fn a_calculation_is_accepted_on_the_true_side_alone() {
 
 #[test]
 fn what_characterises_a_function_is_true_inside_and_outside_its_domain() {
+    assert!(is_accepted("characterize : (power 0 0)"));
     for_each(150, (select(&FUNCTIONS[..]), literals(), literals()), |(f, a, b)| {
         // The library's own rounding would blur the logarithm of a tiny exponential.
         let is_small = |text: &str| &number(text) * &number(text) < 400.into();

@@ -10,6 +10,7 @@ use crate::base::source::Span;
 use crate::elaborate::reason::{Reason, Result};
 use crate::model::blocks::{Expr, ExprKind, Function, Role};
 
+/// The most members that are named one by one.
 const FEW: u64 = 8;
 
 impl Evaluator<'_> {
