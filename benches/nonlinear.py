@@ -29,6 +29,7 @@ from shapes import grams, kids, package
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "abd-peers" / "smt"
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(CACHE)}
 PEERS = ["z3", "cvc5"]
 # What is true of a limit that is this share above a formula's maximum.
 CLAIMS = [("holds", 0.002), ("fails", -0.002)]
@@ -209,7 +210,7 @@ def smtlib(formula: Formula, limit: str, pi: str) -> str:
 
 CVC5 = """
 import sys, cvc5
-solver = cvc5.Solver()
+solver = cvc5.Solver(cvc5.TermManager())
 parser = cvc5.InputParser(solver)
 parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, sys.argv[1])
 while not (command := parser.nextCommand()).isNull():
@@ -229,7 +230,7 @@ def timed(command: list[str], seconds: int) -> tuple[str, float]:
         command,
         capture_output=True,
         text=True,
-        env=os.environ | {"PYTHONPATH": str(CACHE)},
+        env=ENVIRONMENT,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds)),
         check=False,
     )
@@ -290,6 +291,8 @@ def start_up(peer: str) -> float:
     """cvc5 runs inside Python, whose own start is not held against it."""
     if peer == "z3":
         return 0.0
+    # A peer that cannot start must not pass for one that decides nothing.
+    subprocess.run([*peer_command(peer), os.devnull], env=ENVIRONMENT, check=True)
     return min(timed([*peer_command(peer), os.devnull], 10)[1] for _ in range(3))
 
 
