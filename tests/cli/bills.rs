@@ -248,3 +248,22 @@ fn what_a_design_leaves_open_must_be_filled_in() {
     let filled = bill.replace("2..4", "3").replacen("0..1", "0", 1).replace("0..1", "1");
     assert_eq!(read(&project, "Cart", &filled, &[]), "proved", "{filled}");
 }
+
+#[test]
+fn a_remark_that_may_change_the_rows_below_it_is_an_error() {
+    let project = Project::with_model(STOOL);
+    let units = "may change what the numbers below it mean";
+    for (root, list, expected) in [
+        ("Seat", "ID,Type,mass/,,g/a,Seat,1200/,,kg/b,Seat,1200", units),
+        ("Seat", "ID,Type,mass/,,g/a,Seat,1200/ID,Type,mass/,,kg/b,Seat,1200", units),
+        ("Seat", "ID,Type,mass/,,g/a,Seat,1200/ID,Type,mass/,,g/b,Seat,1200", "proved proved"),
+        ("Stool", "Level,Type,Qty/,,total/1,Leg,3/2,Screw,12/1,Seat,1", units),
+        ("Rack", "Level,Type,Qty/1,Seat,2/Rack 2,,/1,Seat,2", "may be the title of another unit"),
+        ("Rack", "Level,Type,Qty/1,Seat,1/Spares,,/1,Seat,1", "proved"),
+    ] {
+        let found = read(&project, root, list, &[]);
+        assert!(found.ends_with(expected), "{list}: {found}");
+    }
+    let apart = read(&project, "Seat", "ID,Type,mass [g],Remark,Unit/a,Seat,1200,x,kg", &[]);
+    assert!(apart.contains("kg") && !apart.contains("proved"), "{apart}");
+}

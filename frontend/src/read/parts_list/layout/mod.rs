@@ -11,6 +11,7 @@
 mod identity;
 mod outline;
 mod parents;
+mod remarks;
 mod tree;
 mod values;
 
@@ -140,6 +141,7 @@ impl Layout<'_> {
         self.choose_unit_columns()?;
         self.choose_tree()?;
         self.refuse_unnamed_quantities()?;
+        self.refuse_telling_remarks()?;
         self.refuse_merged(merged)
     }
 

@@ -14,7 +14,7 @@ const MAX_HEADING_BYTES: usize = 200;
 const SEPARATORS: [char; 5] = [' ', '\n', '_', ',', '/'];
 
 /// `kg`, for `[kg]` or `in kg`.
-fn bare(unit: &str) -> &str {
+pub(super) fn bare(unit: &str) -> &str {
     let inside = |[open, close]: [char; 2]| unit.strip_prefix(open)?.strip_suffix(close);
     let unit = inside(['[', ']']).or(inside(['(', ')'])).unwrap_or(unit).trim();
     unit.strip_prefix("in ").or(unit.strip_prefix("in_")).unwrap_or(unit)
@@ -168,6 +168,7 @@ impl Layout<'_> {
         let lacking: Vec<usize> = list.value_columns().filter(lacking).collect();
         match lacking[..] {
             [only] if before != quantity => Some(only),
+            [] if quantity.is_none() => list.value_columns().find(fits),
             _ if before == quantity || units::unit(&first.to_lowercase()).is_some() => quantity,
             _ => None,
         }
