@@ -26,6 +26,12 @@ impl Evaluator<'_> {
         self.spend(1, span)?;
         let id = classes[0];
         let core = self.core;
+        if core[id].kind == Kind::Calculation
+            && !core[id].bounds.is_single()
+            && core.redefinition_chain(id).any(|it| self.model[it].multiplicity.is_some())
+        {
+            return unsupported("a case or a calculation that is not used exactly once", span);
+        }
         if core.is_case(id) && !self.read_rules.contains(&id) {
             self.read_rules.extend(core.lineage_of(classes));
         }
