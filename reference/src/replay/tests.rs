@@ -106,7 +106,7 @@ fn a_false_proof_is_noticed() {
 #[test]
 fn only_a_value_that_abd_could_not_read_is_worked_out() {
     let extra =
-        "attribute load : Real; attribute odds : Real = 3 ^ -load; attribute half = load / 2;";
+        "attribute load : Real; attribute odds : Real = load % 3; attribute half = load / 2;";
     let text = CART.replace("attribute load : Real;", extra);
     let mut tally = Tally::default();
     replay_loaded(load_cart(&text), &|_| {}, &mut tally);

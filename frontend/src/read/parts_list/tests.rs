@@ -40,8 +40,8 @@ fn spreadsheet_forms_give_the_same_rows() {
 
 #[test]
 fn where_the_text_is_cut_makes_no_difference() {
-    let row = |n| format!("u{n},,12\" é,\"a\n\nb,\"\"c\"\"\nd\"\n\n");
-    let text = "id,parent,type,note\n".to_owned() + &(0..9).map(row).collect::<String>();
+    let row = |n| format!("u{n},12\" é,\"a\n\nb,\"\"c\"\"\nd\"\n\n");
+    let text = "id,type,note\n".to_owned() + &(0..9).map(row).collect::<String>();
     let whole = rows(&text, text.len());
     assert_eq!((whole.len(), &*whole[8]), (9, "u8|||12\" é|a\n\nb,\"c\"\nd"));
     for piece_bytes in 0..80 {
