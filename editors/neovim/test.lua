@@ -18,7 +18,12 @@ local function expect(shown, wanted, is_gone)
   local function is_met()
     return (shown():find(wanted, 1, true) == nil) == (is_gone == true)
   end
-  assert(vim.wait(120000, is_met, 10), ("waited for %q in:\n%s"):format(wanted, shown()))
+  -- `shown` may wait too, which keeps the timer of an outer `vim.wait` from running out.
+  local deadline = os.time() + 60
+  while not is_met() do
+    assert(os.time() < deadline, ("waited for %q in:\n%s"):format(wanted, shown()))
+    vim.wait(10)
+  end
 end
 
 local function diagnostics()
@@ -72,7 +77,7 @@ expect(hints, "29: proved")
 expect(diagnostics, "claim/", true)
 
 go_to("sum(batt")
-expect(answer("textDocument/hover"), "count 2; each has mass 0.32 kg")
+expect(answer("textDocument/hover"), "count 2; each has mass 320 g")
 vim.lsp.buf.definition()
 expect(current_line, "part batteries : Battery[2];")
 
