@@ -458,3 +458,21 @@ fn a_large_count_is_exact_or_says_that_it_is_a_bound() {
     let found = report(&project, "variants", "Line", &["--where", "k.m <= 10"]);
     assert!(found["configurations"] == "243" || found["configurations"].is_null(), "{found}");
 }
+
+#[test]
+fn a_variant_is_to_satisfy_what_its_type_is() {
+    let project = Project::with_model(
+        "part def Unit { attribute c : Real; assert constraint { c >= 0 and c <= 10 } }
+        part def Small :> Unit { requirement r { require constraint { c <= 3 } } satisfy r; }
+        part def Rig { variation part e : Unit { variant part a : Small; variant part b { :>> c = 1; } } }",
+    );
+    assert_eq!(outcome(&project, "Rig", &["--maximize", "e.c"]), json!(["proved", null, "3", "3"]));
+}
+
+#[test]
+fn an_optional_enumeration_leaves_the_count_unknown() {
+    let project = Project::with_model(
+        "enum def Hue { enum red; enum green; } part def Lamp { attribute hue : Hue[0..1]; }",
+    );
+    assert_eq!(report(&project, "variants", "Lamp", &[])["configurations"], Value::Null);
+}

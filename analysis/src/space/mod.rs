@@ -126,6 +126,10 @@ impl Reading {
         Ok(Self { workspace, problem, theory, written })
     }
 
+    pub(crate) fn has_unsupported(&self) -> bool {
+        self.workspace.diagnostics.iter().any(|it| it.code == Code::Unsupported.as_str())
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.workspace.diagnostics.iter().any(|it| it.severity == Severity::Error)
     }

@@ -246,6 +246,42 @@ impl Walk<'_> {
         found
     }
 
+    /// Whether a type allows a list of values only under a condition, such as that there is a value.
+    fn has_conditional_list(&self, class: Term) -> bool {
+        let t = self.t;
+        let descriptions = self.index.about(class).descriptions.iter();
+        let said = descriptions.filter(|it| self.axioms[it.axiom.0 as usize].stage == 0);
+        said.flat_map(|it| t.operands(&Op::And, &it.said)).any(|&conjunct| {
+            let (Op::Implies, &[_, list]) = t.view(conjunct) else { return false };
+            let (Op::Or, &[first, ..]) = t.view(list) else { return false };
+            let (Op::Equal, &[_, value]) = t.view(first) else { return false };
+            matches!(t.op(value), Op::Text(_) | Op::Number(_))
+        })
+    }
+
+    fn has_role(&self, class: Term, role: TypeRole) -> bool {
+        let declaration = self.t.as_named(class).and_then(|it| self.t.declaration(it));
+        declaration.is_some_and(|it| it.kind == SymbolKind::Type(role))
+    }
+
+    /// The asked designs of whatever types these variants. A variant has a design of its own, which
+    /// does not lie within theirs, and still it is to satisfy what they are.
+    fn designs_behind(&self, types: &[Term]) -> Vec<Term> {
+        let supertypes = |class: Term| self.index.about(class).supertypes.iter().map(|it| it.class);
+        let variants = types.iter().filter(|&&it| self.has_role(it, TypeRole::Variant));
+        let typing: Vec<Term> = variants.flat_map(|&it| supertypes(it)).collect();
+        if typing.is_empty() {
+            return Vec::new();
+        }
+        let mut designs = Vec::from_iter(self.asked.iter().copied());
+        designs.retain(|&design| {
+            self.has_role(design, TypeRole::Auxiliary)
+                && supertypes(design)
+                    .any(|it| typing.contains(&it) && !self.has_role(it, TypeRole::Variation))
+        });
+        designs
+    }
+
     fn is_optional(&self, slot: &Slot) -> bool {
         let is_part = self.t.typing(slot.property).is_some_and(|it| it.2);
         is_part && slot.least.is_zero() && slot.most == Some(Rational::ONE)
@@ -262,6 +298,7 @@ impl Walk<'_> {
             self.asked.contains(&it)
                 || !self.index.about(it).case_splits.is_empty()
                 || !self.value_lists(it).is_empty()
+                || self.has_conditional_list(it)
         });
         for slot in self.slots(&closure) {
             is_notable = is_notable
@@ -306,8 +343,13 @@ impl Walk<'_> {
                 .get_or_insert(format!("the parts of `{}` were not looked into", place.path));
             return;
         }
-        if place.types.iter().any(|it| self.asked.contains(it)) {
-            self.outline.places.push(place.clone());
+        let types_and_designs = [place.types.clone(), self.designs_behind(&place.types)].concat();
+        if types_and_designs.iter().any(|it| self.asked.contains(it)) {
+            self.outline.places.push(Place { types: types_and_designs, ..place.clone() });
+        }
+        if place.types.iter().any(|&it| self.has_conditional_list(it)) {
+            let gap = "an attribute that is optional or has several values chooses from a list";
+            self.outline.gap.get_or_insert(gap.to_owned());
         }
         self.enclosing.push(closure.clone());
         for &class in &place.types {

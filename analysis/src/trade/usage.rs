@@ -45,7 +45,7 @@ fn literal(blocks: &BlockModel, value: &Datum, sort: Sort) -> String {
     match (value, sort) {
         (Datum::Number(number), Sort::Number(dimension)) => {
             let text = exact(number);
-            match units::symbol(dimension) {
+            match units::symbol(dimension).replace('°', "'°'") {
                 unit if unit.is_empty() => text,
                 unit if text.contains(['/', '-']) => format!("({text}) [{unit}]"),
                 unit => format!("{text} [{unit}]"),
@@ -73,6 +73,9 @@ pub(super) fn write(
     for Choice { path, symbol, value } in choices {
         let owner = path.iter().fold(&mut usage, |owner, &step| owner.member(step));
         let Some(declaration) = t.declaration(*symbol) else { continue };
+        if let Some(name) = short_name(t, *symbol).strip_suffix(" (size)") {
+            return Err(format!("the number of values of `{name}` is a choice"));
+        }
         if let Datum::Irrational(_) = value {
             return Err(format!("the value of `{}` is irrational", short_name(t, *symbol)));
         }

@@ -67,6 +67,10 @@ pub fn run(
     space.oracle.watched = space.outline.bodies();
     let mut line = Line::new(space);
     line.fill(&mut report, request)?;
+    if report.consistent == Verdict::Proved && reading.has_unsupported() {
+        report.counted = verdict::of_doubted(report.counted, true);
+        report.reason.get_or_insert("something unsupported may hide further choices".to_owned());
+    }
     report.root.clone_from(&line.space.root);
     report.conditions = line.space.rules.conditions.iter().map(|it| it.rule.clone()).collect();
     report.not_imposed.clone_from(&line.space.rules.not_imposed);

@@ -56,6 +56,7 @@ fn fill(
     let counted = asked.counted.map(open);
     let mut unfolding =
         Unfolding::new(p, context, &plan, x, vec![p.assume(p.is(x, asked.subject))?])?;
+    unfolding.solver.is_routine &= counted.is_none();
     for &formula in wanted.iter().chain(counted.iter().flatten()) {
         unfolding.watch(formula)?;
     }

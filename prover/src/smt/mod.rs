@@ -155,6 +155,8 @@ pub(crate) struct Solver<'p> {
     relaxation_work: u64,
     /// How long a program is searched as a whole, before its cores are.
     plain_nodes: usize,
+    /// It serves a check, and not a search among implementations.
+    pub is_routine: bool,
 }
 
 impl<'p> Solver<'p> {
@@ -196,6 +198,7 @@ impl<'p> Solver<'p> {
             relaxation: None,
             relaxation_work: 0,
             plain_nodes: mip::PLAIN_NODES,
+            is_routine: false,
         }
     }
 

@@ -233,6 +233,7 @@ impl<'p> Unfolding<'p> {
             is_partial: false,
             is_crowded: false,
         };
+        unfolding.solver.is_routine = !context.options.is_search;
         unfolding.add_individual(root, depth, None, facts);
         unfolding
     }

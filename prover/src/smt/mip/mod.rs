@@ -48,6 +48,8 @@ const WIDE_ROW: usize = 12;
 /// The work that all the programs of one solver may take, beside a share for each proposition.
 const WORK: u64 = 40_000_000;
 const WORK_SHARE: u64 = 2_000;
+/// Outside a search among implementations they get this part of it, as a model has many summaries.
+const ROUTINE_PART: u64 = 16;
 /// The work that clause learning may take before the program is asked, and its share likewise.
 const PATIENCE: u64 = 10_000;
 const PATIENCE_SHARE: u64 = 20;
@@ -373,7 +375,8 @@ impl Solver<'_> {
     }
 
     fn most_relaxation_work(&self) -> u64 {
-        WORK + WORK_SHARE * self.propositions.len() as u64
+        let work = WORK + WORK_SHARE * self.propositions.len() as u64;
+        if self.is_routine { work / ROUTINE_PART } else { work }
     }
 
     /// Draws what follows with no decision made, and says whether a program is worth making.
