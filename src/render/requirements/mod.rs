@@ -3,6 +3,7 @@
 mod card;
 #[cfg(feature = "cli")]
 mod matrix;
+#[cfg(feature = "cli")]
 mod outcome;
 
 use std::fmt::Display;
@@ -22,6 +23,7 @@ use crate::render::wording::{assuming, claim_remarks, common_cause, decompositio
 
 #[cfg(feature = "cli")]
 pub use matrix::matrix;
+#[cfg(feature = "cli")]
 pub use outcome::outcomes;
 
 /// How many items of a section, and how many names of a list, a short report shows.
