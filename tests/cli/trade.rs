@@ -476,3 +476,24 @@ fn an_optional_enumeration_leaves_the_count_unknown() {
     );
     assert_eq!(report(&project, "variants", "Lamp", &[])["configurations"], Value::Null);
 }
+
+#[test]
+fn variants_with_one_value_get_no_count_that_is_too_low() {
+    let project = Project::with_model(
+        "part def Dial { variation attribute q : Real {
+            variant attribute a = 1; variant attribute b = 1; variant attribute c = 2;
+        } }",
+    );
+    let found = report(&project, "variants", "Dial", &[]);
+    assert_eq!([&found["configurations"], &found["at_most"]], [&Value::Null; 2], "{found}");
+}
+
+#[test]
+fn a_collection_with_a_subset_is_not_written() {
+    let project = Project::with_model(
+        "part def Unit { attribute c : Real; assert constraint { c >= 0 and c <= 2 } }
+        part def Rig { part k : Unit[1..3]; part f : Unit :> k { :>> c = 0.5; } }",
+    );
+    let found = run(&project, "trade", "Rig", &["--maximize", "sum(k.c)", "--write", "w.sysml"]);
+    assert!(found.stderr.contains("a usage subsets it"), "{}", found.stderr);
+}

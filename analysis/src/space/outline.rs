@@ -314,6 +314,11 @@ impl Walk<'_> {
     /// Adds a point. The same point under another variant of its owner is one point with it.
     fn add_point(&mut self, point: Point) {
         let Some(first) = point.alternatives.first() else { return };
+        let bodies: FxHashSet<Term> = point.alternatives.iter().map(|it| it.body).collect();
+        if bodies.len() < point.alternatives.len() {
+            let gap = format!("two variants of `{}` have the same value", point.path);
+            self.outline.gap.get_or_insert(gap);
+        }
         let points = &mut self.outline.points;
         let at =
             *self.positions.entry((point.path.clone(), first.name.clone())).or_insert(points.len());

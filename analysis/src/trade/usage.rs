@@ -14,6 +14,7 @@ use abd_frontend::model::blocks::BlockModel;
 use abd_frontend::read::sysml2::written_name;
 use abd_kernel::{Datum, Rational, Sort, Symbol, SymbolKind, Terms};
 use abd_prover::Choice;
+use rustc_hash::FxHashSet;
 
 use crate::base::exact;
 use crate::check::names::short_name;
@@ -69,8 +70,20 @@ pub(super) fn write(
     root: &str,
     choices: &[Choice],
 ) -> Result<String, String> {
+    // A value that is given to a collection is given to its subsets too.
+    let subsets = blocks.ids().flat_map(|id| &blocks[id].subsets);
+    let subsetted: FxHashSet<_> = subsets.filter_map(|path| path.last().copied()).collect();
+    let is_subsetted = |symbol: Symbol| {
+        let declaration = t.declaration(symbol).filter(|_| !subsetted.is_empty());
+        let found = declaration.and_then(|it| elaborate::find(blocks, &it.name).ok());
+        found.is_some_and(|id| subsetted.contains(&id) && blocks[id].multiplicity.is_some())
+    };
     let mut usage = Feature::default();
     for Choice { path, symbol, value } in choices {
+        if let Some(&step) = path.iter().find(|&&it| is_subsetted(it)) {
+            let name = short_name(t, step);
+            return Err(format!("the members of `{name}` may differ, as a usage subsets it"));
+        }
         let owner = path.iter().fold(&mut usage, |owner, &step| owner.member(step));
         let Some(declaration) = t.declaration(*symbol) else { continue };
         if let Some(name) = short_name(t, *symbol).strip_suffix(" (size)") {
