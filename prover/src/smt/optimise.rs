@@ -161,8 +161,10 @@ impl Solver<'_> {
     /// Climbs from solution to better solution, until it is proved that there is none.
     fn climb(&mut self, term: Term, side: usize) -> Result<Climb, KernelError> {
         let relaxed = self.relaxed_bound(term, side)?;
-        if !self.has_many_choices() {
-            if !self.has_many_conditions() {
+        let has_many_choices = self.has_many_choices();
+        // A check bounds many totals, and most of those need no program.
+        if !has_many_choices || self.is_routine {
+            if !has_many_choices && !self.has_many_conditions() {
                 return self.climb_within(term, side, relaxed);
             }
             let brief = self.briefly(|this| this.climb_within(term, side, relaxed.clone()))?;
