@@ -31,10 +31,7 @@ impl Simplex {
         if is_dual_feasible {
             return self.mend_optimally(row, most_work);
         }
-        let feasibility = self.check(most_work);
-        // The goal has no bounds, so it may have been parked. Cuts and branches read other rows too.
-        self.unpark_all();
-        match feasibility {
+        match self.check(most_work) {
             Feasibility::Infeasible(reasons) => Maximum::Infeasible(reasons),
             Feasibility::Feasible if self.push_row(row, UPPER, most_work).is_some() => {
                 Maximum::Reached

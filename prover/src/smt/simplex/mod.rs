@@ -11,10 +11,8 @@
 
 mod dual;
 mod optimum;
-mod parked;
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::BTreeSet;
 
 use abd_kernel::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,8 +29,6 @@ pub(super) const UPPER: usize = 1;
 const FREE_PIVOTS: usize = 64;
 /// A row this long is mended by moving its variables, since each pivot would cost its length.
 const LONG_ROW: usize = 16;
-/// With fewer equations than this to solve at once, no row is parked.
-const MANY_EQUATIONS: usize = 64;
 
 /// `real + delta * epsilon`
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -116,8 +112,6 @@ struct VarState {
 struct Row {
     basic: Var,
     entries: FxHashMap<Var, Rational>,
-    /// Its key among the parked rows.
-    parked: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -130,10 +124,6 @@ pub(super) struct Simplex {
     fixed: Vec<(Var, DeltaRational)>,
     /// The limits that were replaced, for undoing.
     replaced: Vec<(Var, usize, Option<Limit>)>,
-    /// The rows that pivots leave alone, in the order in which they were parked.
-    parked: BTreeMap<usize, usize>,
-    /// Whether the values of those rows may be out of date.
-    has_moved: bool,
     /// How many entries have been touched.
     pub work: u64,
 }
@@ -167,9 +157,15 @@ impl Simplex {
     pub(super) fn add_row(&mut self, form: &[(Var, Rational)]) -> Var {
         let basic = self.add_variable();
         let row = self.rows.len();
-        self.rows.push(Row { basic, entries: FxHashMap::default(), parked: None });
+        self.rows.push(Row { basic, entries: FxHashMap::default() });
         self.variables[basic].row = Some(row);
-        self.fill(row, form.iter().cloned());
+        for (var, coefficient) in form {
+            self.variables[basic].value = self.value(basic).plus(self.value(*var), coefficient);
+            match self.variables[*var].row {
+                Some(source) => self.add_multiple(row, source, coefficient),
+                None => self.add_entry(row, *var, coefficient.clone()),
+            }
+        }
         basic
     }
 
@@ -218,7 +214,6 @@ impl Simplex {
         reason: Literal,
         is_equation: bool,
     ) -> Result<(), Vec<Reason>> {
-        self.unpark(var);
         let variable = &mut self.variables[var];
         if let Some(old) = &variable.limits[side]
             && !is_past(&old.value, &value, side)
@@ -251,11 +246,10 @@ impl Simplex {
     /// Moves a non-basic variable, and the basic ones with it.
     fn shift(&mut self, var: Var, step: &DeltaRational) {
         self.variables[var].value = self.value(var).plus(step, &Rational::ONE);
-        self.has_moved = true;
         let column = std::mem::take(&mut self.variables[var].column);
         self.work += column.len() as u64;
         for &row in &column {
-            let Row { basic, entries, .. } = &self.rows[row];
+            let Row { basic, entries } = &self.rows[row];
             self.variables[*basic].value = self.variables[*basic].value.plus(step, &entries[&var]);
             self.work += long_work(&self.variables[*basic].value.real);
             if self.breach(*basic).is_some() {
@@ -326,40 +320,26 @@ impl Simplex {
     /// Solves each new equation for a variable that has no bounds, the shortest first. Left outside
     /// the basis, such variables pass a long row's breach from one to the next, at a pivot each.
     fn solve_equations(&mut self) {
-        let fixed = std::mem::take(&mut self.fixed);
-        let lengths = fixed.iter().enumerate().filter_map(|(at, (basic, _))| {
-            Some(Reverse((self.rows[self.variables[*basic].row?].entries.len(), at)))
+        let mut fixed = std::mem::take(&mut self.fixed);
+        fixed.sort_by_key(|(basic, _)| {
+            self.variables[*basic].row.map(|row| self.rows[row].entries.len())
         });
-        let mut pending: BinaryHeap<_> = lengths.collect();
-        while let Some(Reverse((length, at))) = pending.pop() {
-            let (basic, value) = &fixed[at];
-            let Some(row) = self.variables[*basic].row else { continue };
-            let entries = &self.rows[row].entries;
-            let is_long = entries.len() > LONG_ROW;
-            if is_long && entries.len() > length {
-                pending.push(Reverse((entries.len(), at)));
-                continue;
+        for (basic, value) in fixed {
+            let Some(row) = self.variables[basic].row else { continue };
+            let free = self.rows[row]
+                .entries
+                .keys()
+                .copied()
+                .filter(|&one| self.variables[one].limits.iter().all(Option::is_none));
+            if let Some(entering) = free.min_by_key(|&one| (self.variables[one].column.len(), one))
+            {
+                self.shift(
+                    entering,
+                    &value.gap(self.value(basic), &self.rows[row].entries[&entering]),
+                );
+                self.pivot(row, entering);
             }
-            let free = entries.keys().copied().filter(|&one| self.is_free(one));
-            let Some(entering) = free.min_by_key(|&one| (self.variables[one].column.len(), one))
-            else {
-                continue;
-            };
-            let step = value.gap(self.value(*basic), &entries[&entering]);
-            self.shift(entering, &step);
-            if is_long && fixed.len() >= MANY_EQUATIONS {
-                let mut idle = Vec::from_iter(self.variables[entering].column.iter().copied());
-                idle.retain(|&other| self.is_free(self.rows[other].basic));
-                for other in idle {
-                    self.park(other);
-                }
-            }
-            self.pivot(row, entering);
         }
-    }
-
-    fn is_free(&self, var: Var) -> bool {
-        self.variables[var].limits.iter().all(Option::is_none)
     }
 
     /// Finds values within all the bounds, or the bounds that clash.
@@ -391,7 +371,7 @@ impl Simplex {
                 reasons.push((reason, side, Rational::ONE));
                 return Feasibility::Infeasible(reasons);
             };
-            let is_bounded = !self.is_free(entering);
+            let is_bounded = self.variables[entering].limits.iter().any(Option::is_some);
             if is_bounded && self.rows[row].entries.len() > LONG_ROW && swept.insert(row) {
                 self.sweep(row, side ^ 1, &target);
                 continue;
@@ -403,7 +383,6 @@ impl Simplex {
             self.pivot(row, entering);
             pivots += 1;
         }
-        self.evaluate_parked();
         Feasibility::Feasible
     }
 

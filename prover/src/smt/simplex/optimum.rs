@@ -23,7 +23,6 @@ impl Simplex {
             self.variables[var].column.remove(&row);
         }
         self.variables.pop();
-        self.evaluate_parked();
         found
     }
 
