@@ -12,6 +12,8 @@ use super::{Clause, ClauseId, Literal, Solver, Source, Status};
 /// The work charged for a conflict and for a lemma, against one for each entry of a row.
 const CONFLICT_WORK: u64 = 100;
 const LEMMA_WORK: u64 = 10_000;
+/// Looking through this many literals of a clause for one to watch is charged as one step.
+const LITERALS_PER_STEP: usize = 64;
 
 /// Why the trail cannot be extended.
 pub(super) enum Halt {
@@ -95,6 +97,7 @@ impl Solver<'_> {
                 let other = self.truth(literals[0]);
                 let spare = (2..literals.len())
                     .find(|&at| other != Some(true) && self.truth(literals[at]) != Some(false));
+                self.simplex.work += (spare.unwrap_or(literals.len()) / LITERALS_PER_STEP) as u64;
                 match (spare, other) {
                     (Some(at), _) => {
                         literals.swap(1, at);
