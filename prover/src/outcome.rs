@@ -54,8 +54,8 @@ pub enum UnknownReason {
 pub(crate) const STOPPED: KernelError = KernelError::Limit("the search");
 
 impl UnknownReason {
-    pub(crate) const TOO_CLOSE: Self =
-        Self::Incomplete("between numbers that are too close to call");
+    #[doc(hidden)]
+    pub const TOO_CLOSE: Self = Self::Incomplete("between numbers that are too close to call");
 
     /// What a step that the kernel rejects comes to. Only a limit excuses such a step. Any other is a
     /// bug in the prover, and panics where debug assertions are on.

@@ -174,3 +174,10 @@ fn a_warning_gives_the_values_that_leave_a_domain() {
     );
     assert_eq!(warnings("g.teeth >= 8"), [""; 0]);
 }
+
+#[test]
+fn an_equation_that_is_too_close_to_call_shows_its_enclosure() {
+    design(&[], "sqrt(2) * sqrt(3)")
+        .check(&["--root", "D", "--claim", "y == sqrt(6)"])
+        .expect(3, &["too close to call", "y is 2.449 to 2.45"]);
+}

@@ -176,6 +176,11 @@ impl<'theory> CheckedAnswers<'theory> {
         matches!(self.by_question[question].obstacle, Some(UnknownReason::Opaque(_)))
     }
 
+    /// Whether a near tie of two numbers is why a question has no answer.
+    pub(crate) fn is_too_close(&self, question: QuestionId) -> bool {
+        self.by_question[question].obstacle == Some(UnknownReason::TOO_CLOSE)
+    }
+
     /// Why a question has no answer.
     pub fn obstacle(&self, question: QuestionId) -> String {
         let terms = self.environment.theory().terms();

@@ -120,6 +120,8 @@ impl Report {
             let known = from_margin(t, frozen, &asked, claim, &conjuncts);
             let is_wanted = match claim.verdict {
                 Verdict::Refuted | Verdict::Open => true,
+                // A near tie is found quickly, and its enclosure is all that can be said of it.
+                Verdict::Unknown if answers.is_too_close(asked.question) => known.is_none(),
                 // A search that gave up would most likely give up again.
                 Verdict::Unknown => {
                     conjuncts.len() > 1 && answers.is_obstacle_opaque(asked.question)

@@ -8,8 +8,8 @@ use super::effects::{Effect, Finder, Writer, contents};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
-    Direction, ElementId, Expr, ExprKind, Kind, Path, Role, enclosing, expressions, holder,
-    is_outermost, mentions, subtree, walk,
+    Direction, ElementId, Expr, ExprKind, Function, Kind, Path, Role, enclosing, expressions,
+    holder, is_outermost, mentions, subtree, walk,
 };
 use crate::model::ledger::Construct;
 
@@ -180,6 +180,11 @@ impl Finder<'_, '_> {
                     }
                 }
             }
+            for (default, other) in equated_defaults(core, id) {
+                for read in mentions(other) {
+                    follow(Some(&read), id, &default, true);
+                }
+            }
             if let Some([source, target]) = self.flow_ends(id) {
                 follow(source.last(), id, &target, false);
             } else if let (Kind::Binding, &[a, b]) = (core[id].kind, &core.ends(id)[..]) {
@@ -297,6 +302,32 @@ fn reshaped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Option<ElementId> {
         .filter(|_| element.multiplicity.is_some() || !element.types.is_empty())?;
     let is_in_slice = || enclosing(model, id).any(|it| is_portion(core, it));
     (core[original].category.is_object() && is_in_slice()).then_some(core[original].root_feature)
+}
+
+/// Each value with a default that an assertion always equates with an expression, and that expression.
+fn equated_defaults<'a>(core: &CoreModel<'a>, id: ElementId) -> Vec<(Path, &'a Expr)> {
+    let model = core.model;
+    let has_default = |path: &Path| {
+        let Some(&last) = path.last() else { return false };
+        let feature = core[last].root_feature;
+        let mut holders = core.redefinitions_of(feature).iter().chain([&feature]);
+        holders.any(|&it| model[it].value.as_ref().is_some_and(|value| value.is_default))
+    };
+    let mut pending =
+        Vec::from_iter(expressions(model, id).filter(|_| core[id].role == Role::Asserted));
+    let mut found = Vec::new();
+    while let Some(expr) = pending.pop() {
+        match &expr.kind {
+            ExprKind::Apply(Function::And, operands) => pending.extend(operands),
+            ExprKind::Apply(Function::Equal, sides) if let [a, b] = &sides[..] => {
+                for (side, other) in [(a, b), (b, a)] {
+                    found.extend(side.path().filter(has_default).map(|path| (path, other)));
+                }
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 /// The calculations, the constraints and the lambdas that an expression calls.

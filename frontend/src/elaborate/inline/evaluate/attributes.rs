@@ -7,6 +7,7 @@ use abd_kernel::{Op, Rational, Sort, Term};
 
 use super::value::Body;
 use super::{Evaluator, Fold, Instance, Polarity, Scope, Value};
+use crate::base::Code;
 use crate::base::source::Span;
 use crate::elaborate::core::{Category, just};
 use crate::elaborate::fact::Affects;
@@ -216,6 +217,13 @@ impl Evaluator<'_> {
         if self.core.is_vector(id) {
             self.context.has_guess |= self.sorts.is_guessed(root_feature);
             let stored = self.stored_value(owner, &Feature::of(self.core, id), span)?;
+            let own = self.components(&stored, span)?.len();
+            let other = self.components(&given, span)?.len();
+            if own != other {
+                let name = self.words.name(id);
+                let message = format!("`{name}` has {own} components, and this value has {other}");
+                return Err(self.reporter.error(Code::Type, span, message));
+            }
             return self.equal_vectors([&stored, &given], span);
         }
         let own = self.symbols.applied(operator, owner);

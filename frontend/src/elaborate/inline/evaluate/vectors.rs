@@ -35,7 +35,7 @@ impl Evaluator<'_> {
     }
 
     /// The components of a vector, or the numbers of a sequence that stands for one.
-    fn components(&mut self, value: &Value, span: Span) -> Result<Rc<[Term]>> {
+    pub(super) fn components(&mut self, value: &Value, span: Span) -> Result<Rc<[Term]>> {
         let items = match value {
             Value::Vector(components) => return Ok(components.clone()),
             Value::Sequence(items) if !items.is_empty() => items.to_vec(),
