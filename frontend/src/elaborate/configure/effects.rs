@@ -35,6 +35,7 @@ pub struct Writer {
 const FLOW: &str = "the value that a flow carries";
 const IN_BEHAVIOUR: &str = "an assertion in a state or an action";
 const LOST_NAME: &str = "an equation with a name that the model lacks";
+const THROUGH_REFERENCE: &str = "a default that a binding through a reference may override";
 const END_TYPE: &str = "what a connection asks of its end";
 
 #[derive(Default)]
@@ -102,6 +103,11 @@ impl Finder<'_, '_> {
         }
         for &[class, rule, feature] in model.unread_equations() {
             self.add(class, Effect { origin: rule, what: LOST_NAME, target: Some(feature) });
+        }
+        for (origin, target) in std::mem::take(&mut self.overrides.untraced) {
+            if let Some(owner) = self.override_everywhere(target) {
+                self.add(owner, Effect { origin, what: THROUGH_REFERENCE, target: Some(target) });
+            }
         }
         self.note_cases();
         self.note_writes();

@@ -12,6 +12,7 @@
 //! `Rack` has two children: `Fan (as designed)` for `a`, and `Fan (as bound)`, without the default,
 //! for `b`. There is one configuration for each kind of part, and never one for each part.
 
+mod aliases;
 mod borrowed;
 mod builder;
 mod cases;

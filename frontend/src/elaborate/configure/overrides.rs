@@ -3,8 +3,11 @@
 //! `bind wheel.m = x` gives this wheel its value, and leaves every other wheel its default. So an
 //! override belongs to the owner that states it, and is handed down along its path.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::aliases::Aliases;
 use super::wiring::Wiring;
 use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{FlatClass, FlatModel};
@@ -55,6 +58,8 @@ pub struct Overrides<'a> {
     by_parameter: FxHashMap<[ElementId; 2], Vec<DefaultOverride>>,
     /// The root features whose defaults may be overridden along a path that cannot be followed down.
     pub(super) shared: FxHashSet<ElementId>,
+    /// The bindings that may override a default in any instance, each with the value that it names.
+    pub(super) untraced: Vec<(ElementId, ElementId)>,
     /// The root features that a sibling subsets.
     subsetted: FxHashSet<ElementId>,
 }
@@ -68,6 +73,7 @@ impl<'a> Overrides<'a> {
             by_feature: FxHashMap::default(),
             by_parameter: FxHashMap::default(),
             shared: FxHashSet::default(),
+            untraced: Vec::new(),
             subsetted: core
                 .model
                 .ids()
@@ -75,6 +81,7 @@ impl<'a> Overrides<'a> {
                 .map(|&it| core[it].root_feature)
                 .collect(),
         };
+        let aliases = OnceCell::new();
         // The two ends of an identity have the same classes, and so the same defaults.
         for id in core.model.ids().filter(|&id| !wiring.is_identity(id)) {
             if core[id].category.is_object() && core.is_feature(id) {
@@ -83,8 +90,18 @@ impl<'a> Overrides<'a> {
             if core[id].kind == Kind::Binding
                 && let [first, second] = core.ends(id)[..]
             {
-                all.note_binding(id, first, second);
-                all.note_binding(id, second, first);
+                for (near, far) in [(first, second), (second, first)] {
+                    all.note_binding(id, near, far);
+                    if near.last().is_some_and(|&it| core[it].category == Category::Value) {
+                        let aliases = aliases.get_or_init(|| Aliases::of(core));
+                        for (origin, way) in aliases.other_ways(core, id, near) {
+                            all.note_values(origin, &way, far, None);
+                        }
+                        if aliases.is_untraced(core, near) && may_override(core, near, far) {
+                            all.untraced.extend(near.last().map(|&target| (id, target)));
+                        }
+                    }
+                }
             }
         }
         all
@@ -338,4 +355,15 @@ impl<'a> Overrides<'a> {
             .any(|&it| core[it].binding.is_some());
         Some(is_given).filter(|_| is_given || !(may_vary && is_given_elsewhere))
     }
+}
+
+/// Whether one end of a binding has a default in some instance, and the other a value by `=`.
+fn may_override(core: &CoreModel<'_>, near: &Path, far: &Path) -> bool {
+    let has_value = |end: &Path, is_default: bool| {
+        let Some(&last) = end.last() else { return false };
+        let feature = core[last].root_feature;
+        let mut all = core.redefinitions_of(feature).iter().chain([&feature]);
+        all.any(|&it| core.model[it].value.as_ref().is_some_and(|it| it.is_default == is_default))
+    };
+    has_value(near, true) && has_value(far, false)
 }

@@ -115,6 +115,8 @@ pub struct Rules {
     pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
     /// The root features of the constraints, calculations and requirements that a `bind` enters.
     pub bound_frames: FxHashSet<ElementId>,
+    /// The root features of those that a `bind` makes one with another.
+    pub equated_frames: FxHashSet<ElementId>,
     /// For each calculation, constraint or connection, a rule in it that its uses do not state.
     pub unread: FxHashMap<ElementId, ElementId>,
 }
@@ -159,6 +161,10 @@ impl Rules {
         let ways = core.ends(id).into_iter().flat_map(|path| path.iter().rev().skip(1));
         let frames = ways.filter(|&&it| core[it].category == Category::Inlined);
         self.bound_frames.extend(frames.map(|&it| core[it].root_feature));
+        let ends: Vec<_> = core.ends(id).into_iter().filter_map(|path| path.last()).collect();
+        if ends.iter().all(|&&it| core[it].category == Category::Inlined) {
+            self.equated_frames.extend(ends.iter().map(|&&it| core[it].root_feature));
+        }
     }
 }
 
@@ -190,7 +196,12 @@ impl Mentions {
             || !kinds().any(|it| matches!(it, Kind::Requirement | Kind::Satisfy | Kind::Other));
         if let ExprKind::IsType(_, class) | ExprKind::Cast(_, CastType::Class(class)) = expr.kind {
             self.tested.insert(class);
-            if is_axiom() && kinds().any(|it| it == Kind::Constraint) && !core.is_in_case(id) {
+            // Each variant has a configuration already.
+            if core[class].role != Role::Variant
+                && is_axiom()
+                && kinds().any(|it| it == Kind::Constraint)
+                && !core.is_in_case(id)
+            {
                 self.sought.insert(class);
             }
         }

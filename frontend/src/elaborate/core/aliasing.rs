@@ -75,10 +75,14 @@ impl CoreModel<'_> {
     /// The root features along a path that leads down from an owner, through objects that it holds.
     pub fn way_down(&self, owner: ElementId, path: &[ElementId]) -> Option<Path> {
         let (_, through) = path.split_last()?;
+        // A value that names a variant or a type leaves the usage its own objects.
+        let is_held = |&it: &ElementId| {
+            let is_named =
+                |binding| matches!(self.object_binding(binding), ObjectBinding::Named(_));
+            self[it].ownership != Ownership::Reference && self[it].binding.is_none_or(is_named)
+        };
         let leads_down = self.starts_at_feature(owner, path)
-            && through.iter().all(|&it| {
-                self[it].ownership != Ownership::Reference && self[it].binding.is_none()
-            })
+            && through.iter().all(is_held)
             && path.iter().all(|&it| self.is_feature(it));
         leads_down.then(|| self.root_path(path))
     }

@@ -219,7 +219,7 @@ impl Evaluator<'_> {
             let stored = self.stored_value(owner, &Feature::of(self.core, id), span)?;
             let own = self.components(&stored, span)?.len();
             let other = self.components(&given, span)?.len();
-            if own != other {
+            if own != other && self.core[id].scalar == Some(Scalar::ThreeVector) {
                 let name = self.words.name(id);
                 let message = format!("`{name}` has {own} components, and this value has {other}");
                 return Err(self.reporter.error(Code::Type, span, message));

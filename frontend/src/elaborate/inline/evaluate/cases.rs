@@ -176,7 +176,8 @@ impl Evaluator<'_> {
         self.check_case(case, span)?;
         let is_bound = self.survey.rules.bound_frames.contains(&core[case.classes[0]].root_feature);
         let is_provisional = case.frame().is_some_and(|it| it.is_provisional);
-        if let Some(default) = subject.default.filter(|_| !is_bound && !is_provisional) {
+        let is_in_force = !is_bound && !is_provisional && !self.may_lose_defaults(case);
+        if let Some(default) = subject.default.filter(|_| is_in_force) {
             return self.given_by(default, case, span).map(Some);
         }
         if subject.has_value || is_provisional {

@@ -103,6 +103,14 @@ impl Evaluator<'_> {
             {
                 return self.same_object([a, b], span);
             }
+            (choice @ Value::OneOf(_), one @ Value::Instance(object))
+            | (one @ Value::Instance(object), choice @ Value::OneOf(_))
+                if object.frame().is_none() && self.context.is_claim =>
+            {
+                return self.fold(choice, Fold::Any, span, &mut |this, item| {
+                    this.equal_values(item, one, polarity, span)
+                });
+            }
             (Value::Instance(object), _) if object.frame().is_none() => {
                 return unsupported("a test of whether two objects are one", span);
             }
@@ -198,7 +206,7 @@ impl Evaluator<'_> {
     ) -> Result<Term> {
         let tested = self.evaluate(value, scope)?;
         if !self.core[class].category.is_object()
-            || !is_outermost(self.model, class)
+            || !is_outermost(self.model, class) && self.model[class].role != Role::Variant
             || self.context.is_claim && self.model.is_unsorted_subtype(class)
         {
             return unsupported(

@@ -9,6 +9,7 @@ use crate::elaborate::core::{Classes, just};
 use crate::elaborate::fact::Affects;
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::reason::{Reason, Result, unsupported};
+use crate::model::Assumption;
 use crate::model::blocks::{ElementId, Expr, Kind, Role};
 
 impl Evaluator<'_> {
@@ -77,6 +78,23 @@ impl Evaluator<'_> {
         frame.holder = frame.holder.filter(|_| !self.are_many_connections(classes));
         let body = Body::Frame(Box::new(frame));
         Ok(Rc::new(Instance { classes: classes.clone(), parent: parent.cloned(), body }))
+    }
+
+    /// Whether a frame, or one around it, may stand for a usage that overrides its defaults.
+    pub(super) fn may_lose_defaults(&self, instance: &Rc<Instance>) -> bool {
+        let mut frames = instance.outwards().map_while(|it| it.frame().and(it.classes.first()));
+        frames.any(|&id| self.may_be_another(id))
+    }
+
+    fn may_be_another(&self, id: ElementId) -> bool {
+        let core = self.core;
+        let element = &self.model[id];
+        let is_held = element.owner.is_some_and(|it| core[it].category.is_object());
+        let is_open = element.is_abstract
+            || element.is_reference && element.references.is_none()
+            || !self.options.assumes(Assumption::AsDesigned);
+        self.survey.rules.equated_frames.contains(&core[id].root_feature)
+            || core[id].kind == Kind::Calculation && !element.is_definition && is_held && is_open
     }
 
     /// A use of a requirement, with this subject if one is given. Its open values are the subject's.

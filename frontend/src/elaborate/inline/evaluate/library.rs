@@ -16,10 +16,7 @@ const MAX_CHOICES: usize = 4;
 
 impl Evaluator<'_> {
     pub(super) fn index(&mut self, base: &Expr, index: &Expr, scope: &Scope) -> Result<Value> {
-        let base = match self.evaluate(base, scope)? {
-            Value::Vector(components) => super::vectors::elements(&components),
-            other => other,
-        };
+        let base = self.indexable(base, scope)?;
         let position = self.evaluate(index, scope)?;
         if let Some(position) = self.whole_number(&position, index.span) {
             return self.nth(&base, position, index.span);

@@ -116,6 +116,9 @@ impl Evaluator<'_> {
         [then, otherwise]: [Value; 2],
         span: Span,
     ) -> Result<Value> {
+        if let (Value::Vector(_), Value::Vector(_)) = (&then, &otherwise) {
+            return self.either_vector(condition, [&then, &otherwise], span);
+        }
         if self.is_at_most_one(&then, span)
             && self.is_at_most_one(&otherwise, span)
             && let (Ok((has_then, a)), Ok((has_otherwise, b))) =

@@ -96,7 +96,9 @@ impl Evaluator<'_> {
         }
         let default = self.default_in_frame(holder, frame, feature, span)?;
         let is_constraint = self.is_frame_of(holder, Kind::Constraint);
-        if frame.is_provisional && (default.is_some() || !is_constraint) {
+        if frame.is_provisional && (default.is_some() || !is_constraint)
+            || default.is_some() && self.may_lose_defaults(holder)
+        {
             let what = format!("`{name}`, which a specialisation may give another value");
             return unsupported(what, span);
         }
@@ -237,6 +239,9 @@ impl Evaluator<'_> {
         let Some(sort) = self.sorts.of(feature.root_feature) else {
             return unsupported(format!("`{name}`, which is no number, truth value or text"), span);
         };
+        if self.core.is_vector(id) {
+            return unsupported(format!("the vector `{name}`, which nothing binds"), span);
+        }
         if feature.bounds.most == Some(0) {
             return Ok(Value::sequence(Vec::new()));
         }

@@ -6,15 +6,69 @@ use abd_kernel::Term;
 
 use super::{Evaluator, Fold, Scope, Value};
 use crate::base::source::Span;
+use crate::elaborate::core::Category;
 use crate::elaborate::reason::{Result, unsupported};
-use crate::model::blocks::{ElementId, Elementary, Expr, Function, VectorFunction};
-
-/// The sequence of a vector's components.
-pub(super) fn elements(components: &[Term]) -> Value {
-    Value::sequence(components.iter().map(|&it| Value::Scalar(it)).collect())
-}
+use crate::model::blocks::{
+    ElementId, Elementary, Expr, Function, Scalar, VectorFunction, mentions,
+};
 
 impl Evaluator<'_> {
+    /// The sequence that `#` picks from. For a vector, that is its components.
+    pub(super) fn indexable(&mut self, base: &Expr, scope: &Scope) -> Result<Value> {
+        let value = self.evaluate(base, scope)?;
+        let (guard, present) = self.where_present(&value, base.span)?;
+        if let Value::Vector(components) = present {
+            let components = components.iter().map(|&it| Value::Scalar(it)).collect();
+            return Ok(self.when(guard, Value::sequence(components)));
+        }
+        // One scalar stands for a whole value of a library type, which may be a vector or an array.
+        let core = self.core;
+        let may_have_components = |id: &ElementId| match core[*id].scalar {
+            Some(Scalar::Opaque | Scalar::ThreeVector) => true,
+            None => core[*id].category == Category::Value && core[*id].bounds.is_optional(),
+            Some(_) => false,
+        };
+        let is_one = matches!(present, Value::Scalar(_) | Value::OneOf(_))
+            && self.is_at_most_one(&present, base.span);
+        if is_one && mentions(base).iter().any(may_have_components) {
+            let within = self.words.within_words(base.span);
+            return unsupported(
+                format!("a component of a value of unknown length{within}"),
+                base.span,
+            );
+        }
+        Ok(value)
+    }
+
+    /// The formula that says a value is there, and the value where it is.
+    fn where_present(&mut self, value: &Value, span: Span) -> Result<(Term, Value)> {
+        let t = self.terms();
+        let (guard, inner) = match value {
+            Value::When(condition, inner) => (*condition, Value::clone(inner)),
+            Value::Many(many) if many.bounds.is_optional() => {
+                (t.inhabited(many.set), self.member(many, t.first(many.set))?)
+            }
+            _ => return Ok((t.truth(true), value.clone())),
+        };
+        let (more, only) = self.inline(span, |this| this.where_present(&inner, span))?;
+        Ok((self.logic().both(guard, more), only))
+    }
+
+    /// One of two vectors, by a condition.
+    pub(super) fn either_vector(
+        &mut self,
+        condition: Term,
+        sides: [&Value; 2],
+        span: Span,
+    ) -> Result<Value> {
+        let mut components = Vec::new();
+        for mut pair in self.paired(sides, span)? {
+            self.math(span).align(&mut pair)?;
+            components.push(self.logic().conditional(condition, [pair[0], pair[1]]));
+        }
+        Ok(Value::Vector(components.into()))
+    }
+
     /// A vector attribute as its operators hold it.
     pub(super) fn stored_vector(&mut self, holder: Term, feature: ElementId) -> Value {
         let positions = 1..=u64::from(self.core[feature].components.unwrap_or(0));
@@ -128,9 +182,29 @@ impl Evaluator<'_> {
         scope: &Scope,
         span: Span,
     ) -> Result<Value> {
-        let values =
-            operands.iter().map(|it| self.evaluate(it, scope)).collect::<Result<Vec<_>>>()?;
-        let term = match (function, &values[..]) {
+        let mut guards = Vec::new();
+        let mut values = Vec::new();
+        for operand in operands {
+            let value = self.evaluate(operand, scope)?;
+            match self.where_present(&value, span)? {
+                (guard, vector @ Value::Vector(_)) if function != VectorFunction::IsZero => {
+                    guards.push(guard);
+                    values.push(vector);
+                }
+                _ => values.push(value),
+            }
+        }
+        let result = self.vector_function(function, &values, span)?;
+        Ok(self.when(self.logic().all(guards), result))
+    }
+
+    fn vector_function(
+        &mut self,
+        function: VectorFunction,
+        values: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        let term = match (function, values) {
             (VectorFunction::Of, [numbers]) => {
                 return self.components(numbers, span).map(Value::Vector);
             }

@@ -196,10 +196,9 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     /// `assign a.b := ..` writes `b`, and so does `assign a#(1).b := ..`.
-    fn assignment(&mut self, id: DeclId, target: NodeId) {
+    fn assignment(&mut self, id: DeclId, node: NodeId) {
         let Some(action) = self.elements[id] else { return };
-        let name = self.tree.last_name(target);
-        let mut expr = self.value(id, target);
+        let mut expr = self.value(id, node);
         let mut target = Path::new();
         loop {
             expr = match expr.kind {
@@ -210,13 +209,27 @@ impl<'a, 's> Lowering<'a, 's> {
                 ExprKind::Index(base, _) => *base,
                 ExprKind::Element(first) => break target.push(first),
                 ExprKind::This => break,
-                // It is not known whose feature this is, as in `this.level`.
-                _ => return self.model.add_named_write(action, name),
+                _ => return self.unplaced_assignment(action, node),
             };
         }
         target.reverse();
         if !target.is_empty() {
             self.model.add_assignment(Assignment { action, target });
+        }
+    }
+
+    /// Any value with a name on the way may be written. It is not known whose `level` is meant by
+    /// `this.level`, and `mass.num` is a piece of `mass`.
+    fn unplaced_assignment(&mut self, action: ElementId, mut node: NodeId) {
+        loop {
+            let kind = self.tree.nodes[node].kind;
+            if kind != NodeKind::Index {
+                self.model.add_named_write(action, self.tree.last_name(node));
+            }
+            if !matches!(kind, NodeKind::Index | NodeKind::Dot) {
+                return;
+            }
+            node = self.tree.pair(node).0;
         }
     }
 

@@ -163,7 +163,10 @@ impl Lowering<'_, '_> {
             self.model[element].kind = Kind::Other;
             self.model.set_construct(element, Construct::Portion);
         } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
-            self.facet_of_quantity(id, element, span);
+            self.facet_of_value(id, element, span, "a quantity given by `num` and `mRef`");
+        } else if link.kind == LinkKind::Redefines && text == "elements" && self.fills_attribute(id)
+        {
+            self.facet_of_value(id, element, span, "a value given by its `elements`");
         } else if link.kind == LinkKind::Redefines
             && holds_all_of_a_kind(self.tree.last_name(link.node()))
             && let Some(owner) = self.tree.decls[id].owner()
@@ -183,19 +186,36 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// A quantity's number and unit are not features of their own in the block model.
-    fn facet_of_quantity(&mut self, id: DeclId, element: ElementId, span: Span) {
+    /// Whether a declaration with no type gives a value inside an attribute usage that has none.
+    fn fills_attribute(&self, id: DeclId) -> bool {
+        let tree = self.tree;
+        let is_open = |owner: DeclId| {
+            matches!(tree.decls[owner].kind, Kind::Attribute | Kind::Plain)
+                && tree.decls[owner].is_usage()
+                && tree.value_of(owner).is_none()
+        };
+        matches!(tree.decls[id].kind, Kind::Attribute | Kind::Plain)
+            && tree.value_of(id).is_some()
+            && tree.find_link(id, LinkKind::Type).is_none()
+            && tree.decls[id].owner().is_some_and(is_open)
+    }
+
+    /// A quantity's number and unit, and a vector's elements, are not features of their own in the
+    /// block model. So a value that one is given is an unread value of its owner, and ends a default.
+    fn facet_of_value(&mut self, id: DeclId, element: ElementId, span: Span, what: &str) {
         self.model[element].kind = Kind::Other;
         self.model.set_construct(element, Construct::Restated);
-        if let Some(owner) =
-            self.tree.decls[id].owner().filter(|_| self.tree.value_of(id).is_some())
-        {
-            self.hole(
-                owner,
-                HoleKind::Unsupported,
-                span,
-                "a quantity given by `num` and `mRef`".into(),
-            );
+        let (Some(owner), Some(given)) = (self.tree.decls[id].owner(), self.tree.value_of(id))
+        else {
+            return;
+        };
+        if !self.fills_attribute(id) {
+            self.hole(owner, HoleKind::Unsupported, span, what.into());
+        }
+        if self.tree.decls[owner].is_usage() && self.tree.value_of(owner).is_none() {
+            let expr = Expr { kind: ExprKind::Unsupported(what.into()), span };
+            let value = Value { expr, is_default: given.kind == LinkKind::Default };
+            self.edit(owner, |element| element.value = Some(Box::new(value)));
         }
     }
 

@@ -149,8 +149,14 @@ fn what_cannot_be_represented_leaves_a_hole() {
         (&format!("{engine} part a : A {{ :>> e.m default 1; }}"), "Part a : A !Unsupported"),
         ("connection def C { end a { ref c; } end b crosses a.c; }", "Plain C::b End !Unsupported"),
         ("part a { part b; connect self to b; }", "Plain a::_::_ End !Unsupported"),
-        ("attribute a : ISQ::MassValue { :>> num = 5; }", "Attribute a in kg !Unsupported"),
-        ("attribute a : ISQ::MassValue, ISQ::LengthValue;", "Attribute a in kg !Unsupported"),
+        (
+            "attribute a : ISQ::MassValue { :>> num = 5; }",
+            "Attribute a in kg = ?a quantity given by `num` and `mRef`",
+        ),
+        (
+            "attribute a : ISQ::MassValue, ISQ::LengthValue;",
+            "Attribute a in kg = ?a quantity given by `num` and `mRef`",
+        ),
         (
             "constraint c { language \"ocl\" /* x */ }",
             "Constraint c { ?an expression in another language }",
