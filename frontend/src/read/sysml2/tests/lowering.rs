@@ -153,10 +153,7 @@ fn what_cannot_be_represented_leaves_a_hole() {
             "attribute a : ISQ::MassValue { :>> num = 5; }",
             "Attribute a in kg = ?a quantity given by `num` and `mRef`",
         ),
-        (
-            "attribute a : ISQ::MassValue, ISQ::LengthValue;",
-            "Attribute a in kg = ?a quantity given by `num` and `mRef`",
-        ),
+        ("attribute a : ISQ::MassValue, ISQ::LengthValue;", "Attribute a in kg !Unsupported"),
         (
             "constraint c { language \"ocl\" /* x */ }",
             "Constraint c { ?an expression in another language }",
