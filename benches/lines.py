@@ -147,8 +147,31 @@ def weighted(has: list[list[T]], table: list[list[int]]) -> list[tuple[T, int]]:
     return [pair for rows in zip(has, table, strict=True) for pair in zip(*rows, strict=True)]
 
 
-def line_tight(n: int) -> str:
-    """The negation of the claim of `shapes.line_tight`, in SMT-LIB."""
+class Arithmetic(NamedTuple):
+    """A shape of `shapes.py` in SMT-LIB, with no parts. Its claim is that `mass <= limit`."""
+
+    facts: list[str]
+    mass: str
+    limit: int
+    # Its other totals that are not fixed.
+    totals: list[str]
+
+    def claim(self) -> str:
+        """Whether the claim can fail."""
+        return "\n".join([*self.facts, f"(assert (> {self.mass} {self.limit}))", "(check-sat)"])
+
+    def report(self) -> str:
+        """That, whether the claim can hold, and the range of each total, as `abd check` says."""
+        lines = [*self.facts]
+        for relation in (">", "<="):
+            lines.append(f"(push) (assert ({relation} {self.mass} {self.limit})) (check-sat) (pop)")
+        for total in [self.mass, *self.totals]:
+            for aim in ("minimize", "maximize"):
+                lines.append(f"(push) ({aim} {total}) (check-sat) (pop)")
+        return "\n".join(lines)
+
+
+def line_tight(n: int) -> Arithmetic:
     lines = []
     for i in range(n):
         lines.append(f"(declare-const m{i} Real)")
@@ -160,20 +183,20 @@ def line_tight(n: int) -> str:
     lines += [f"(assert (=> top{i} (not basic{i + 3})))" for i in range(0, n - 3, 2)]
     total = " ".join(f"m{i}" for i in range(n))
     limit = sum(4 + i % 3 for i in range(n)) - 2 * (n // 2)
-    return "\n".join([*lines, f"(assert (> (+ {total}) {limit}))", "(check-sat)"])
+    return Arithmetic(lines, f"(+ {total})", limit, [])
 
 
-def optional_parts(n: int) -> str:
-    """The negation of the claim of `shapes.optional_parts`, in SMT-LIB."""
+def optional_parts(n: int) -> Arithmetic:
     lines = [f"(declare-const n{i} Int) (assert (<= 0 n{i} 1))" for i in range(n)]
     lines += [f"(assert (<= n{i} n{i + 1}))" for i in range(0, n - 1, 2)]
     total = " ".join(f"(* {shapes.grams(i)[0]} n{i})" for i in range(n))
     limit = sum(shapes.grams(i)[0] for i in range(n)) - 1
-    return "\n".join([*lines, f"(assert (> (+ {total}) {limit}))", "(check-sat)"])
+    parts = " ".join(f"n{i}" for i in range(n))
+    return Arithmetic(lines, f"(+ {total})", limit, [f"(+ {parts})"])
 
 
 PEERS = {"z3": least_by_z3, "CP-SAT": least_by_cp_sat}
-CLAIMS: dict[str, Callable[[int], str]] = {
+CLAIMS: dict[str, Callable[[int], Arithmetic]] = {
     "line_tight": line_tight,
     "optional_parts": optional_parts,
 }
@@ -231,6 +254,12 @@ def claim_by_abd(abd: str, shape: str, points: int) -> Run:
     return Run({"proved": "unsat", "open": "sat"}.get(verdict, UNDECIDED), run.seconds)
 
 
+def by_z3(script: str) -> Run:
+    """The answer is that to the script's first question."""
+    run = timed([str(Path(sys.executable).with_name("z3")), "-in"], MOST_SECONDS, script)
+    return Run(run.answer.split()[0], run.seconds)
+
+
 def print_row(name: str, points: int, runs: list[Run]) -> None:
     if len({run.answer for run in runs} - {UNDECIDED}) > 1:
         sys.exit(f"the answers differ for {name} at {points} points: {runs}")
@@ -251,12 +280,14 @@ def main() -> None:
         for points in sizes:
             own = least_by_abd(abd, generate(points, is_limited))
             print_row(name, points, [own, *(least_by_peer(it, points, is_limited) for it in PEERS)])
-    print("\n| Claim | Points | `abd check` | z3 |\n|---|--:|--:|--:|")
-    z3 = [str(Path(sys.executable).with_name("z3")), "-in"]
-    for shape, negation in CLAIMS.items():
+    print("\n| Claim | Points | `abd check` | z3, the claim | z3, with the ranges |")
+    print("|---|--:|--:|--:|--:|")
+    for shape, encode in CLAIMS.items():
         for points in sizes:
-            runs = [claim_by_abd(abd, shape, points), timed(z3, MOST_SECONDS, negation(points))]
-            print_row(f"`{shape}`", points, runs)
+            alone = by_z3(encode(points).claim())
+            # The claim is the first question of the longer script too.
+            whole = alone if alone.answer == UNDECIDED else by_z3(encode(points).report())
+            print_row(f"`{shape}`", points, [claim_by_abd(abd, shape, points), alone, whole])
 
 
 if __name__ == "__main__":

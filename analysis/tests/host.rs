@@ -176,6 +176,52 @@ impl Observer for Impatient {
     }
 }
 
+/// Each cheap variant is heavy and large, so no short search closes the gap.
+fn hard_line() -> String {
+    let mut seed = 1u64;
+    let mut draw = || {
+        seed = seed * 48_271 % 2_147_483_647;
+        1 + seed % 1_000
+    };
+    let mut text = String::from("private import ScalarValues::*; part def Line {\n");
+    for point in 0..40 {
+        text += &format!("variation part s{point} : Item {{");
+        for variant in ["a", "b", "c"] {
+            let [m, v, w] = [draw(), draw(), draw()];
+            let price = 3_000 - m - v - w + draw() / 20;
+            text += &format!(
+                "variant part {variant} {{ :>> m = {m}; :>> v = {v}; :>> w = {w}; :>> price = {price}; }}\n"
+            );
+        }
+        text += "}\n";
+    }
+    let total = |name| Vec::from_iter((0..40).map(|it| format!("s{it}.{name}"))).join(" + ");
+    for name in ["m", "v", "w"] {
+        text += &format!("assert constraint {{ {} <= 20000 }}\n", total(name));
+    }
+    let item =
+        "attribute m : Real; attribute v : Real; attribute w : Real; attribute price : Real;";
+    format!("{text} attribute price : Real = {}; }} part def Item {{ {item} }}", total("price"))
+}
+
+#[test]
+fn a_long_search_has_an_implementation_and_a_bound_before_it_ends() {
+    let direction = trade::Direction::Minimize;
+    let objectives = vec![trade::Objective { direction, expression: "price".to_owned() }];
+    let request = trade::Request { objectives, ..trade::Request::default() };
+    let observer = Arc::new(Impatient(1, Mutex::default()));
+    let host = host_with(&[(MODEL, &hard_line())], observer.clone());
+    let (report, _) = trade::run(&inputs(MODEL), &request, &host).unwrap();
+    let optimum = &report.optima[0];
+    assert!(report.interrupted);
+    assert_eq!(optimum.reason.as_deref(), Some("the search was interrupted"));
+    assert_eq!(optimum.choices.len(), 40);
+    let [value, bound, gap] = [&optimum.value, &optimum.bound, &optimum.gap]
+        .map(|it| it.as_ref().unwrap().exact.parse::<i64>().unwrap());
+    assert!(value - bound == gap && 0 < gap && gap < value / 20, "{value} {bound} {gap}");
+    assert_eq!(observer.1.lock().unwrap()[0], format!("price = {value}"));
+}
+
 #[test]
 fn a_search_that_is_stopped_reports_the_best_so_far() {
     let model = "part def Beam { attribute x : ScalarValues::Real; assert constraint { x > 2 } }";

@@ -11,6 +11,8 @@ pub struct Aim {
     pub ranges: usize,
     /// Only this side of the number is bounded.
     pub is_maximized: bool,
+    /// The search gets a small part of its budget. `Statistics::was_too_brief` tells if it needed more.
+    pub is_brief: bool,
 }
 
 /// How `solve_with` searches. The default is what `solve` does.

@@ -184,6 +184,8 @@ pub struct Statistics {
     pub rolled_up_classes: usize,
     /// The classes that were summarised by unfolding them for the solver.
     pub unfolded_classes: usize,
+    /// A brief search for an optimum ran out, and a full one may do better.
+    pub was_too_brief: bool,
 }
 
 /// The search was stopped by `Options::cancel_when`.

@@ -56,7 +56,9 @@ pub fn trade(options: &Options) -> Result<Report, Error> {
     let request = options.trade_request()?;
     options.run(None, |inputs, host| {
         let (found, evidence) = abd_analysis::trade::run(inputs, &request, host)?;
-        options.certify(host, || evidence.certificate(&request.notes(inputs, &evidence)))?;
+        let command = abd_analysis::trade::COMMAND;
+        let notes = || Notes::of_request(command, &request, inputs, &evidence.frozen);
+        options.certify(host, || evidence.certificate(&notes()))?;
         let mut report = Report::new(&found, found.status(), render::trade::text);
         for optimum in &found.optima {
             report.add(&optimum.name, &found.root, optimum.verdict);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use abd_analysis::base::Error;
+use abd_analysis::pipeline::Notes;
 use abd_analysis::trade::{self, Direction, Objective, Report, Request};
 use abd_analysis::verdict::Status;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
@@ -128,7 +129,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     console.stop_at_interrupt();
     let (report, found) = keep(trade::run(&inputs, &request, console.host())?);
 
-    let certified = search.certify(found, || request.notes(&inputs, found));
+    let notes = || Notes::of_request(trade::COMMAND, &request, &inputs, &found.frozen);
+    let certified = search.certify(found, notes);
     let is_whole = report.status() != Status::BadInput;
     let drawn = html
         .filter(|_| is_whole)

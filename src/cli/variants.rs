@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use abd_analysis::base::{Error, Length};
+use abd_analysis::pipeline::Notes;
 use abd_analysis::variants::{self, Request};
 use abd_analysis::verdict::Status;
 use clap::{Args, ValueEnum};
@@ -66,7 +67,8 @@ pub fn run(arguments: Arguments, console: &Console) -> Result<Status, Error> {
     console.stop_at_interrupt();
     let (report, found) = keep(variants::run(&inputs, &request, console.host())?);
 
-    let certified = search.certify(found, || request.notes(&inputs, found));
+    let notes = || Notes::of_request(variants::COMMAND, &request, &inputs, &found.frozen);
+    let certified = search.certify(found, notes);
     console.print(&match format {
         Format::Text => render::variants::text(report, Length::of(all), console.page()),
         Format::Json => render::json(report),

@@ -23,6 +23,9 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     write_heading(&mut page, &report.root, &report.conditions, &report.not_imposed, length);
     if !report.tolerances.is_empty() {
         page.put("  for every ").put(report.tolerances.join(" and ")).end();
+        page.list(length.cut(&report.following_ranges, RULES_SHOWN), "range", |rule, page| {
+            write_rule(page.put("  within "), rule);
+        });
     }
     for optimum in &report.optima {
         write_optimum(page.gap(), optimum, report, length);
@@ -76,10 +79,6 @@ pub(super) fn write_rules(page: &mut Page, lead: &str, rules: &[Rule], length: L
     page.count_rest(VERDICT_WIDTH, rest, "rule");
 }
 
-pub(super) fn describe_setting(setting: &Setting) -> String {
-    format!("{} = {} {}", setting.name, setting.value, setting.unit).trim_end().to_owned()
-}
-
 /// `least mass` or `greatest range`
 pub(super) fn aim(optimum: &Optimum) -> String {
     let word = if optimum.direction == Direction::Minimize { "least" } else { "greatest" };
@@ -95,7 +94,9 @@ fn headline(optimum: &Optimum, is_study: bool) -> String {
             format!("there is no {aim}: nothing meets the conditions")
         }
         (None, Some(value), _) => format!("the {aim} is {}", value.shown),
-        (Some(Shortfall::Unbounded), ..) => format!("there seems to be no {aim}: it is unbounded"),
+        (Some(Shortfall::Unbounded), ..) => {
+            format!("there seems to be no {aim}: no bound was found")
+        }
         (Some(Shortfall::NotReached), _, Some(bound)) => {
             format!(
                 "there seems to be no {aim}: it comes near {}, and never reaches that",
@@ -104,10 +105,10 @@ fn headline(optimum: &Optimum, is_study: bool) -> String {
         }
         (_, Some(value), Some(bound)) => {
             let (low, high) = if is_least { (bound, value) } else { (value, bound) };
-            format!("the {aim} is between {} and {}", low.shown, high.shown)
+            format!("the {aim} is between {} and {}", low.outer, high.outer)
         }
         (_, None, Some(bound)) => {
-            format!("the {aim} is {side} {}, and no implementation was found", bound.shown)
+            format!("the {aim} is {side} {}, and no implementation was found", bound.outer)
         }
         (_, Some(_), None) => format!("no bound on the {aim} was proved"),
         (_, None, None) => format!("the {aim} was not found"),
@@ -125,7 +126,7 @@ fn write_optimum(page: &mut Page, optimum: &Optimum, report: &Report, length: Le
         page.remarks([format!("the best implementation found has {}{gap}", value.shown)]);
     }
     let (shown, rest) = length.cut(&optimum.choices, CHOICES_SHOWN);
-    page.remarks(shown.iter().map(|it| format!("  {}", describe_setting(it))));
+    page.remarks(shown.iter().map(|it| format!("  {}", it.describe())));
     page.count_rest(VERDICT_WIDTH + 2, rest, "choice");
     write_rules(page, "limited by", &optimum.limited_by, length);
     write_rules(page, "conflict:", &optimum.conflict, length);
@@ -163,7 +164,7 @@ fn write_front(page: &mut Page, front: &Front, optima: &[Optimum], length: Lengt
         vec![optima.iter().map(|it| it.name.clone()).chain([String::new()]).collect::<Vec<_>>()];
     for point in shown {
         let own: Vec<String> =
-            point.choices.iter().filter(|it| !is_shared(it)).map(describe_setting).collect();
+            point.choices.iter().filter(|it| !is_shared(it)).map(Setting::describe).collect();
         let (own, more) = length.cut(&own, 6);
         let choices = own.join(", ") + if more.is_empty() { "" } else { ", …" };
         rows.push(point.values.iter().map(|it| it.shown.clone()).chain([choices]).collect());
@@ -175,7 +176,7 @@ fn write_front(page: &mut Page, front: &Front, optima: &[Optimum], length: Lengt
         }
         page.count_rest(VERDICT_WIDTH, rest, "point");
         let shared: Vec<String> =
-            first.choices.iter().filter(|it| is_shared(it)).map(describe_setting).collect();
+            first.choices.iter().filter(|it| is_shared(it)).map(Setting::describe).collect();
         let (shared, rest) = length.cut(&shared, RULES_SHOWN);
         if !shared.is_empty() {
             page.remarks([format!("each has {}", shared.join(", "))]);

@@ -1,6 +1,6 @@
 //! A product line for a person, and its configurations for a spreadsheet.
 
-use abd_analysis::base::Length;
+use abd_analysis::base::{Length, Scale};
 use abd_analysis::variants::{Report, Variant};
 use abd_analysis::verdict::Verdict;
 
@@ -46,6 +46,12 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     }
     write_not_checked(&mut page, &report.not_checked, length);
     page.gap().styled(BOLD, describe_count(report)).end();
+    if let Some(range) = &report.checked {
+        page.put("The kernel has checked only this range: ")
+            .put(Scale::default().range(range))
+            .put(".")
+            .end();
+    }
     let gap = gap_in_list(report).filter(|_| report.listed.is_some());
     for remark in report.reason.iter().chain(&gap) {
         page.put(remark).end();
@@ -89,6 +95,14 @@ fn describe_count(report: &Report) -> String {
         (_, Some(most)) => {
             format!("At most {most} {}. The kernel has not checked this count.", noun(most))
         }
+        _ if let Some(least) = &report.at_least => {
+            let unchecked = if report.checked.is_some() {
+                " The kernel has not checked this count."
+            } else {
+                ""
+            };
+            format!("At least {least} {}.{unchecked}", noun(least))
+        }
         _ => "The number of configurations is unknown.".to_owned(),
     }
 }
@@ -97,6 +111,9 @@ fn describe_count(report: &Report) -> String {
 pub fn gap_in_list(report: &Report) -> Option<String> {
     match &report.listed {
         _ if report.counted == Verdict::Proved => None,
+        Some(listed) if report.at_least == Some(listed.len().to_string()) => {
+            Some("The list may not be whole, as there may be further choices.".to_owned())
+        }
         Some(listed) => Some(format!(
             "The list has {}, and may not be whole (--limit allows more).",
             listed.len()

@@ -124,6 +124,40 @@ fn verdict(holds: bool) -> &'static str {
     if holds { "proved" } else { "refuted" }
 }
 
+/// The rules of a square grid leave no search a narrow way through.
+#[test]
+fn entangled_rules_are_counted() {
+    const SIDE: usize = 9;
+    let mut text = String::from("part def Item; part def Line {\n");
+    for at in 0..SIDE * SIDE {
+        let variants = String::from_iter((0..4).map(|it| format!("variant part v{it}; ")));
+        text += &format!("variation part s{at} : Item {{ {variants}}}\n");
+        for next in [(at % SIDE > 0).then(|| at - 1), at.checked_sub(SIDE)].into_iter().flatten() {
+            text += &format!(
+                "assert constraint {{ s{at} == s{at}::v0 implies s{next} != s{next}::v0 }}\n"
+            );
+        }
+    }
+    // The count for each set of places in the last row that have `v0`, modulo 2^64.
+    let mut counts = vec![0u64; 1 << SIDE];
+    counts[0] = 1;
+    for _ in 0..SIDE {
+        let count_of = |row: usize| {
+            let fitting = (0..1 << SIDE).filter(|above| above & row == 0 && row & row << 1 == 0);
+            let sum = fitting.fold(0u64, |sum, above| sum.wrapping_add(counts[above]));
+            sum.wrapping_mul(3u64.pow(SIDE as u32 - row.count_ones()))
+        };
+        counts = (0..1 << SIDE).map(count_of).collect();
+    }
+    let found = report(&Project::with_model(&(text + "}")), "variants", "Line", &[]);
+    let digits = found["configurations"].as_str().unwrap().bytes();
+    let low = digits.fold(0u64, |all, it| all.wrapping_mul(10).wrapping_add(u64::from(it - b'0')));
+    assert_eq!(low, counts.into_iter().fold(0, u64::wrapping_add));
+    assert_eq!(found["counted"], "unknown");
+    // That is 4 to the power of 81.
+    assert_eq!(found["checked"]["max"], "5846006549323611672814739330865132078623730171904");
+}
+
 proptest! {
     #![proptest_config(Config { cases: 8, max_shrink_iters: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 

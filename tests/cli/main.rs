@@ -40,6 +40,7 @@ mod streams;
 mod temperatures;
 mod theories;
 mod trade;
+mod trade_conditions;
 mod verify;
 mod wiring;
 mod workbooks;

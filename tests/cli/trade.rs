@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::project::{Project, Run};
 
-fn run(project: &Project, command: &str, root: &str, arguments: &[&str]) -> Run {
+pub fn run(project: &Project, command: &str, root: &str, arguments: &[&str]) -> Run {
     project.abd(&[&[command, "model.sysml", "--root", root], arguments].concat())
 }
 
@@ -39,7 +39,7 @@ fn a_tolerance_is_survived_and_not_chosen() {
     let project = Project::with_model(LIFT);
     run(&project, "trade", "Lift", &["--maximize", "payload.m"]).expect(
         0,
-        &["the greatest payload.m is 2.86 kg", "basket.m = 0.5 kg", "limited by P::Lift::light"],
+        &["the greatest payload.m is 2.86 kg", "basket.m = 500 g", "limited by P::Lift::light"],
     );
     let found =
         report(&project, "trade", "Lift", &["--maximize", "payload.m", "--for-all", "basket.m"]);
@@ -240,7 +240,7 @@ fn a_trade_study_may_compare_the_variants_of_a_variation() {
 }
 
 /// The verdict, the shortfall, the bound and the value of a search's first optimum.
-fn outcome(project: &Project, root: &str, arguments: &[&str]) -> Value {
+pub fn outcome(project: &Project, root: &str, arguments: &[&str]) -> Value {
     let optimum = &report(project, "trade", root, arguments)["optima"][0];
     json!([optimum["verdict"], optimum["shortfall"], optimum["bound"], optimum["value"]])
 }
@@ -311,42 +311,6 @@ fn a_conflict_has_the_fewest_rules() {
         let optimum = &report(&project, "trade", "Box", &arguments)["optima"][0];
         assert_eq!(optimum["conflict"].as_array().unwrap().len(), 2, "{optimum}");
         assert_eq!(optimum["smallest"], true);
-    }
-}
-
-#[test]
-fn a_tolerance_that_follows_a_chosen_value_gets_no_verdict() {
-    let model = "part def Spring {
-            attribute rated : Real; attribute actual : Real;
-            assert constraint { rated >= 1 and rated <= 10 }
-            assert constraint { actual >= 0.75 * rated and actual <= 1.25 * rated }
-        }";
-    let project = Project::with_model(model);
-    let tied = ["--maximize", "rated", "--for-all", "actual", "--where", "actual <= 5"];
-    assert_eq!(outcome(&project, "Spring", &tied)[0], "unknown");
-    project.set_model(
-        "part def Spring {
-            attribute rated : Real; attribute error : Real; attribute actual : Real = rated * (1 + error);
-            assert constraint { rated >= 1 and rated <= 10 and error >= -0.25 and error <= 0.25 }
-        }",
-    );
-    let apart = ["--maximize", "rated", "--for-all", "error", "--where", "actual <= 5"];
-    assert_eq!(outcome(&project, "Spring", &apart), json!(["proved", null, "4", "4"]));
-}
-
-#[test]
-fn an_assertion_cannot_spare_a_design_the_worst_of_a_tolerance() {
-    // In each, the greatest `x` breaks an assertion at some value of `a.t` that is not a corner.
-    for (range, rule) in [
-        ("t >= 0 and t < 1", "a.t + x <= 5"),
-        ("t >= 0 and t <= 1", "x <= 5 and (x <= 3 or a.t <= 0.25 or a.t >= 0.75)"),
-    ] {
-        let project = Project::with_model(&format!(
-            "part def A {{ attribute t : Real; assert constraint {{ {range} }} }}
-            part def Rig {{ part a : A; attribute x : Real; assert constraint {{ {rule} }} }}"
-        ));
-        let found = outcome(&project, "Rig", &["--maximize", "x", "--for-all", "a.t"]);
-        assert_eq!(json!([found[0], found[3]]), json!(["unknown", null]), "{rule}");
     }
 }
 
@@ -457,16 +421,6 @@ fn a_large_count_is_exact_or_says_that_it_is_a_bound() {
     // The mass of `b` has no lower bound, which must not make room for `a`.
     let found = report(&project, "variants", "Line", &["--where", "k.m <= 10"]);
     assert!(found["configurations"] == "243" || found["configurations"].is_null(), "{found}");
-}
-
-#[test]
-fn a_variant_is_to_satisfy_what_its_type_is() {
-    let project = Project::with_model(
-        "part def Unit { attribute c : Real; assert constraint { c >= 0 and c <= 10 } }
-        part def Small :> Unit { requirement r { require constraint { c <= 3 } } satisfy r; }
-        part def Rig { variation part e : Unit { variant part a : Small; variant part b { :>> c = 1; } } }",
-    );
-    assert_eq!(outcome(&project, "Rig", &["--maximize", "e.c"]), json!(["proved", null, "3", "3"]));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use abd_prover::Choice;
 
 use super::names::{dotted, short_name, unit_of, value_name};
 use super::{Counterexample, Setting};
-use crate::base::{Interval, Scale, approximate, exact};
+use crate::base::{approximate, exact};
 use crate::pipeline::CheckedAnswers;
 
 /// The most formulas looked into for the reason that a claim fails.
@@ -38,15 +38,11 @@ pub fn counterexample(
         return None;
     }
     let t = &environment.theory().terms();
-    let mut choices: Vec<Setting> =
-        answer.choices.iter().filter_map(|one| choice(t, one)).collect();
+    let choices: Vec<Setting> = answer.choices.iter().filter_map(|one| choice(t, one)).collect();
     let mut values = blame(t, goal, &|body| environment.evaluate(t, example, body).ok());
     values.retain(|value| !choices.contains(value));
-    for setting in choices.iter_mut().chain(&mut values) {
-        let range = setting.number().map(Interval::point);
-        setting.scale =
-            range.map(|it| Scale::of_value(&answers.units, &setting.name, &setting.unit, &it));
-    }
+    let [choices, values] =
+        [choices, values].map(|all| all.into_iter().map(|it| it.scaled(&answers.units)).collect());
     Some(Counterexample { choices, values, trace: Vec::new() })
 }
 

@@ -261,6 +261,12 @@ impl Setting {
         format!("{name} {sign} {}", amount.trim_start_matches('≈'))
     }
 
+    /// The same, to be shown in the unit that the model writes.
+    pub(crate) fn scaled(self, units: &abd_frontend::inspect::WrittenUnits) -> Self {
+        let range = self.number().map(Interval::point);
+        Self { scale: range.map(|it| Scale::of_value(units, &self.name, &self.unit, &it)), ..self }
+    }
+
     fn number(&self) -> Option<Rational> {
         Rational::parse(self.value.trim_start_matches('≈'))
     }

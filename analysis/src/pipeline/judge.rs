@@ -10,7 +10,7 @@ use abd_frontend::model::problem::{Problem, QuestionId};
 use abd_kernel::{
     Environment, Evidence, Judgement, KernelError, Outcome, Query, Range, Theory, certificate,
 };
-use abd_prover::{Aim, Answer, Attempt, Options, Solution, Solved, UnknownReason};
+use abd_prover::{Aim, Answer, Attempt, Options, Solution, Solved, Statistics, UnknownReason};
 use rayon::prelude::*;
 
 use super::{Inputs, Workspace};
@@ -112,9 +112,10 @@ impl<'theory> CheckedAnswers<'theory> {
         theory: &'theory Theory,
         aim: Option<Aim>,
         host: &Host,
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Statistics), Error> {
         let options = Options::default().for_search(aim);
-        Ok(Self::new(search(Environment::without_proofs(theory), options, host)?.solution))
+        let solved = search(Environment::without_proofs(theory), options, host)?;
+        Ok((Self::new(solved.solution), solved.statistics))
     }
 
     fn new(Solution { library: environment, mut answers }: Solution<'theory>) -> Self {

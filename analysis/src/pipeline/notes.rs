@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use abd_frontend::base::files::{FileKind, Files};
 use abd_frontend::model::problem::{ClaimKind, QuestionId};
 use rustc_hash::FxHashSet;
+use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::{FrozenProblem, Inputs, Workspace};
@@ -54,6 +55,17 @@ impl Notes {
 
     pub fn of_command(command: &str, inputs: &Inputs, frozen: &FrozenProblem) -> Self {
         Self { command: Some(command.to_owned()), ..Self::of_run(inputs, frozen) }
+    }
+
+    /// For a search. With its request recorded, `verify` can ask its questions again.
+    pub fn of_request(
+        command: &str,
+        request: &impl Serialize,
+        inputs: &Inputs,
+        frozen: &FrozenProblem,
+    ) -> Self {
+        let request = serde_json::to_string(request).expect("a request is lists of strings");
+        Self::of_command(&format!("{command}{request}"), inputs, frozen)
     }
 
     fn of_model(inputs: &Inputs, workspace: &Workspace) -> Self {

@@ -45,6 +45,8 @@ pub struct Workspace {
     pub systems: Vec<abd_frontend::model::machines::System>,
     /// Whether to leave state machines to the ledger, for an analysis that knows nothing of runs.
     pub(crate) is_static: bool,
+    /// Whether a search is to impose the claims. That implies `is_static`.
+    pub(crate) imposes_claims: bool,
     /// The flows of each entry of the parts tree.
     pub tree_flows: Vec<Vec<elaborate::TreeConnection>>,
     pub remarks: elaborate::Remarks,
@@ -129,14 +131,17 @@ impl Workspace {
         // With no root the whole model would be checked, and that is not what was asked.
         let has_lost_its_roots = self.options.roots.is_empty() && wants_roots(inputs);
         if !has_lost_its_roots || !self.theories.is_empty() {
-            let Self { blocks, sources, options, diagnostics, verifications, is_static, .. } = self;
+            let translate = match (self.imposes_claims, self.is_static) {
+                (true, _) => elaborate::translate_for_search,
+                (_, true) => elaborate::translate_structure,
+                _ => elaborate::translate,
+            };
+            let Self { blocks, sources, options, diagnostics, verifications, .. } = self;
             for id in blocks.ids() {
                 if let Some(Construct::Verify | Construct::Verification) = blocks.construct(id) {
                     verifications.insert(blocks[id].span);
                 }
             }
-            let translate =
-                if *is_static { elaborate::translate_structure } else { elaborate::translate };
             let translation = translate(blocks, sources, options, diagnostics);
             problem = translation.problem;
             self.elaboration = translation.elaboration;

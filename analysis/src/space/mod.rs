@@ -2,6 +2,8 @@
 //! a way to ask which choices can be made. `trade` and `variants` search it.
 
 mod conflict;
+pub(crate) mod dependence;
+mod inputs;
 mod oracle;
 mod outline;
 mod rules;
@@ -25,6 +27,9 @@ pub(crate) use outline::{Outline, Point};
 pub(crate) use rules::{Condition, Rules};
 pub use rules::{NotImposed, Rule};
 
+/// The flag that makes a quantity a tolerance.
+pub(crate) const FOR_ALL: &str = "--for-all";
+
 /// A number that the user wrote, as a body about the root.
 #[derive(Clone, Debug)]
 pub(crate) struct Quantity {
@@ -32,6 +37,15 @@ pub(crate) struct Quantity {
     pub term: Term,
     /// What must hold for it to have a value.
     pub is_defined: Term,
+}
+
+/// An assertion of the root or of one of its parts, as a body about the root.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Assertion {
+    pub axiom: AxiomId,
+    pub body: Term,
+    /// How far below the root that part is.
+    pub depth: usize,
 }
 
 /// What to read beside the model. Each expression comes with the flag that gave it.
@@ -74,6 +88,7 @@ impl Reading {
         let mut workspace = Workspace::read(inputs, host)?;
         // A choice must suit every moment, and a search here would take any one moment.
         workspace.is_static = true;
+        workspace.imposes_claims = asked.imposes_requirements;
         if inputs.roots.is_empty() {
             let only = workspace.only_design("name the design to search with --root")?;
             workspace.options.roots.extend(only);
@@ -126,8 +141,15 @@ impl Reading {
         Ok(Self { workspace, problem, theory, written })
     }
 
-    pub(crate) fn has_unsupported(&self) -> bool {
-        self.workspace.diagnostics.iter().any(|it| it.code == Code::Unsupported.as_str())
+    /// Why the design may have choices that its outline lacks.
+    pub(crate) fn hidden_choices(&self) -> Option<String> {
+        let Workspace { remarks, blocks, diagnostics, .. } = &self.workspace;
+        if let Some(&first) = remarks.unread_variations.first() {
+            let name = blocks.qualified_name(first);
+            return Some(format!("The variants of `{name}` are not read, and so are not counted."));
+        }
+        let has_unsupported = diagnostics.iter().any(|it| it.code == Code::Unsupported.as_str());
+        has_unsupported.then(|| "Something unsupported may hide further choices.".to_owned())
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -152,6 +174,7 @@ impl Reading {
         space
             .quantities
             .push(quantity(space.oracle.terms(), &self.theory, claim).ok_or_else(lost)?);
+        self.range_over_inputs(&mut space, &[]);
         Ok(Ok(space))
     }
 
@@ -206,19 +229,23 @@ impl Reading {
             asked.imposes_requirements,
             None,
         )?;
-        let t = space.oracle.terms();
-        for claim in conditions {
-            space.rules.impose(t, &self.theory, workspace, claim);
-        }
         for claim in quantities {
-            space.quantities.push(quantity(t, &self.theory, claim).ok_or_else(no_design)?);
+            let quantity = quantity(space.oracle.terms(), &self.theory, claim);
+            space.quantities.push(quantity.ok_or_else(no_design)?);
+        }
+        let flagged = asked.quantities.iter().zip(&space.quantities);
+        let tolerances = flagged.filter(|(asked, _)| asked.0 == FOR_ALL).map(|(_, it)| it.term);
+        let tolerances: Vec<Term> = tolerances.collect();
+        self.range_over_inputs(&mut space, &tolerances);
+        for claim in conditions {
+            space.rules.impose(space.oracle.terms(), &self.theory, workspace, claim);
         }
         Ok(Some(space))
     }
 
     /// Each assertion of a root and of its parts, as a body about the root. They are sorted by their
     /// axioms. `None` if some parts lie too deep to look into.
-    pub(crate) fn assertions(&self, space: &Space) -> Option<Vec<(AxiomId, Term)>> {
+    pub(crate) fn assertions(&self, space: &Space) -> Option<Vec<Assertion>> {
         let t = space.oracle.terms();
         let axioms = self.theory.axioms();
         let mut stated = Vec::new();
@@ -232,9 +259,28 @@ impl Reading {
         let mut found = Vec::new();
         for (id, class, body) in stated {
             let places = outline.places.iter().filter(|it| it.types.contains(&class));
-            found.extend(places.map(|it| (id, it.each(t, body))));
+            found.extend(places.map(|it| Assertion {
+                axiom: id,
+                body: it.each(t, body),
+                depth: it.depth(),
+            }));
         }
         (!outline.is_cut_short).then_some(found)
+    }
+
+    /// What the axioms other than the assertions say of each instance of a type, one conjunct at a time.
+    pub(crate) fn invariants(&self, t: &Terms<'_>) -> Vec<Term> {
+        let axioms = self.theory.axioms().iter().filter(|it| it.stage == 0);
+        let mut pending: Vec<Term> = axioms.map(|it| it.formula).collect();
+        let mut found = Vec::new();
+        while let Some(formula) = pending.pop() {
+            match t.view(formula) {
+                (Op::Forall | Op::Implies, &[_, said]) => pending.push(said),
+                (Op::And, all) => pending.extend(all),
+                _ => found.push(formula),
+            }
+        }
+        found
     }
 
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {

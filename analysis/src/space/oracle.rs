@@ -43,6 +43,8 @@ pub(crate) struct Reply {
     pub assumptions: Vec<String>,
     /// Why it is `unknown`.
     pub reason: Option<String>,
+    /// A search that is not brief may do better.
+    pub was_too_brief: bool,
 }
 
 pub(crate) struct Oracle {
@@ -149,9 +151,10 @@ impl Oracle {
         probe: Probe,
         number: Term,
         is_maximized: bool,
+        is_brief: bool,
     ) -> Result<[Reply; 2], Error> {
         let bounding = Probe { bounds_of: Some(number), ..probe.clone() };
-        let aim = Aim { instance: 0, ranges: 1, is_maximized };
+        let aim = Aim { instance: 0, ranges: 1, is_maximized, is_brief };
         let mut replies = self.ask_with(&[probe, bounding], Some(aim))?;
         Ok([replies.remove(0), replies.remove(0)])
     }
@@ -168,8 +171,9 @@ impl Oracle {
                 builder.ask("", query)?;
             }
             let theory = builder.finish();
-            let answers = CheckedAnswers::of_round(&theory, aim, &this.host)?;
-            Ok((0..probes.len()).map(|question| this.reply(&answers, question)).collect())
+            let (answers, statistics) = CheckedAnswers::of_round(&theory, aim, &this.host)?;
+            let reply = |question| this.reply(&answers, question, statistics.was_too_brief);
+            Ok((0..probes.len()).map(reply).collect())
         });
         replies.or_else(|error: Error| {
             if !error.is_cancelled() {
@@ -183,12 +187,18 @@ impl Oracle {
                 axioms: Vec::new(),
                 assumptions: Vec::new(),
                 reason: Some("the search was interrupted".to_owned()),
+                was_too_brief: false,
             };
             Ok(vec![reply; probes.len()])
         })
     }
 
-    fn reply(&self, answers: &CheckedAnswers<'_>, question: QuestionId) -> Reply {
+    fn reply(
+        &self,
+        answers: &CheckedAnswers<'_>,
+        question: QuestionId,
+        was_too_brief: bool,
+    ) -> Reply {
         let environment = &answers.environment;
         let t = &environment.theory().terms();
         let verdict = answers.verdict(question);
@@ -219,6 +229,7 @@ impl Oracle {
             axioms: used.into_iter().map(|id| self.axioms[id.0 as usize]).collect(),
             assumptions: answers.assumptions(question),
             reason: (verdict == Verdict::Unknown).then(|| answers.obstacle(question)),
+            was_too_brief,
         }
     }
 

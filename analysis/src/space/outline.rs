@@ -38,6 +38,8 @@ pub(crate) struct Point {
     pub path: String,
     /// An optional part has one alternative, which is to be there.
     pub is_optional_part: bool,
+    /// It lies in a part that need not be there.
+    pub is_conditional: bool,
     pub alternatives: Vec<Alternative>,
 }
 
@@ -91,6 +93,14 @@ impl Place {
             Scope::Each(variable, set) => t.bind(Op::Exists, variable, set, inner),
         });
         t.close(formula, root(t))
+    }
+
+    fn point(&self, path: String, is_optional_part: bool, alternatives: Vec<Alternative>) -> Point {
+        Point { path, is_optional_part, is_conditional: !self.scopes.is_empty(), alternatives }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.path.split_terminator('.').count()
     }
 
     fn within(&self, scope: Option<Scope>) -> Self {
@@ -399,7 +409,7 @@ impl Walk<'_> {
             let alternatives = equations.iter().map(alternative).collect();
             let path = dotted(&place.path, short_name(t, symbol));
             self.note_collection(place);
-            self.add_point(Point { path, is_optional_part: false, alternatives });
+            self.add_point(place.point(path, false, alternatives));
         }
     }
 
@@ -431,7 +441,7 @@ impl Walk<'_> {
         }
         let path = if place.path.is_empty() { "self".to_owned() } else { place.path.clone() };
         self.note_collection(place);
-        self.add_point(Point { path, is_optional_part: false, alternatives });
+        self.add_point(place.point(path, false, alternatives));
         for (case, test) in cases {
             self.visit(place.within(Some(Scope::If(test))), &[types, &[case]].concat(), closure);
         }
@@ -447,7 +457,7 @@ impl Walk<'_> {
             let alternatives =
                 vec![Alternative { name: self.name(symbol), value: String::new(), symbol, body }];
             self.note_collection(owner);
-            self.add_point(Point { path: path.clone(), is_optional_part: true, alternatives });
+            self.add_point(owner.point(path.clone(), true, alternatives));
         }
         // What a reference leads to is chosen where it is owned.
         let is_designed = |class: &Term| {

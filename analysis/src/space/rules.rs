@@ -92,6 +92,8 @@ impl Rules {
         required: &[&Claim],
     ) -> Self {
         let mut rules = Self::default();
+        let mut imposed: Vec<(Rule, Vec<Term>)> = Vec::new();
+        let mut positions = FxHashMap::default();
         let mut seen = FxHashSet::default();
         for &claim in required {
             let subject = claim.design.map(|at| problem.designs[at].subject);
@@ -122,33 +124,24 @@ impl Rules {
                     rule.name = format!("{} of {}", rule.name, place.path);
                 }
                 let body = place.each(t, body(t, stated));
-                if seen.insert((rule.name.clone(), body)) {
-                    rules.add(t, Condition { rule, body });
+                // One requirement may be claimed of each variant of a part, and is still one condition.
+                let at = *positions.entry(rule.name.clone()).or_insert(imposed.len());
+                if at == imposed.len() {
+                    imposed.push((rule, Vec::new()));
                 }
+                imposed[at].1.extend(seen.insert((at, body)).then_some(body));
             }
         }
+        let conditions =
+            imposed.into_iter().map(|(rule, all)| Condition { rule, body: t.and(&all) });
+        rules.conditions = conditions.collect();
+        rules.not_imposed.dedup_by(|a, b| a.rule.name == b.rule.name && a.reason == b.reason);
         if outline.is_cut_short && required.iter().any(|claim| claim.design != Some(design)) {
             rules.doubt =
                 Some("the requirements on its deepest parts could not be imposed".to_owned());
         }
         rules.add_assertions(t, workspace, problem, theory, design);
         rules
-    }
-
-    /// One requirement may be claimed of each variant of a part, and is still one condition.
-    fn add(&mut self, t: &Terms<'_>, condition: Condition) {
-        match self
-            .conditions
-            .iter_mut()
-            .rev()
-            .take(64)
-            .find(|it| it.rule.name == condition.rule.name)
-        {
-            Some(same) => {
-                same.body = t.and(&[t.operands(&Op::And, &same.body), &[condition.body]].concat())
-            }
-            None => self.conditions.push(condition),
-        }
     }
 
     /// Adds a condition on the root itself.
@@ -214,6 +207,12 @@ impl Rules {
         not_imposed.retain(|it| {
             it.reason != ELSEWHERE || conditions.iter().all(|rule| rule.name != it.rule.name)
         });
+    }
+
+    /// The assertion that an axiom states.
+    pub(crate) fn of_axiom(&self, axiom: AxiomId) -> Option<&Rule> {
+        let own = self.assertions.iter().find(|it| it.0 == axiom);
+        own.map(|it| &it.1.rule).or(self.others.get(&axiom))
     }
 
     pub(crate) fn bodies(&self) -> Vec<Term> {

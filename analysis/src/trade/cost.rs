@@ -3,12 +3,13 @@
 //! A cost is an exact real number. The search aims at short decimals near it.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
+use abd_frontend::inspect::WrittenUnits;
 use abd_kernel::{Datum, Op, Rational, Real, Term, Terms};
 
 use super::{Direction, Figure};
-use crate::base::{exact, quantity};
-use crate::check::names::unit_of;
+use crate::base::{Interval, Rounding, Scale, exact, quantity};
 use crate::space::{Example, Oracle, Probe, Quantity};
 use crate::verdict::Verdict;
 
@@ -23,6 +24,9 @@ pub(super) struct Goal {
     pub direction: Direction,
     /// Its position among what the oracle watches.
     pub watched: usize,
+    /// Its coherent unit, and the units that the model writes.
+    pub unit: String,
+    pub units: Arc<WrittenUnits>,
 }
 
 impl Goal {
@@ -49,25 +53,47 @@ impl Goal {
         }
     }
 
-    /// A cost as a value. `round` gives the rational that stands for an irrational cost.
-    pub(super) fn figure(
-        &self,
-        t: &Terms<'_>,
-        cost: &Real,
-        round: fn(&Real) -> Rational,
-    ) -> Figure {
-        let value = self.signed(&round(cost));
+    /// The unit that the model would write these costs in.
+    pub(super) fn scale<'a>(&self, costs: impl IntoIterator<Item = &'a Real>) -> Scale {
+        let values = costs.into_iter().map(|it| self.signed(&above(it)));
+        let largest = Interval::point(values.max_by_key(size).unwrap_or(Rational::ZERO));
+        Scale::of_value(&self.units, &self.quantity.text, &self.unit, &largest)
+    }
+
+    /// The cost of an instance, as its value.
+    pub(super) fn value(&self, scale: &Scale, cost: &Real) -> Figure {
         let is_rounded = cost.as_rational().is_none();
-        let unit = unit_of(t, self.quantity.term);
-        let exact = exact(&value);
-        let shown = if is_rounded || exact.contains('/') && exact.len() > LONGEST_SHOWN {
-            let blur = part(&size(&value), ROUNDING);
-            let near = shortest(&(&value - &blur), &(&value + &blur));
-            format!("≈{}", quantity(&near, &unit))
-        } else {
-            quantity(&value, &unit)
+        let value = self.signed(&above(cost));
+        let shown = match is_rounded {
+            true => format!("≈{}", scale.amount(&value, Rounding::Again)),
+            false => scale.amount(&value, Rounding::Nearest),
         };
-        Figure { exact, shown, is_rounded }
+        let outer = scale.amount(&value, self.towards(Direction::Maximize));
+        Figure { exact: exact(&value), shown, outer, is_rounded }
+    }
+
+    /// A cost that no instance is under, as a bound on the value.
+    pub(super) fn bound(&self, scale: &Scale, floor: &Real) -> Figure {
+        let value = self.signed(&below(floor));
+        let outer = scale.amount(&value, self.towards(Direction::Minimize));
+        Figure { exact: exact(&value), outer, ..self.value(scale, floor) }
+    }
+
+    /// How a value is rounded, so that its cost moves in this direction.
+    fn towards(&self, direction: Direction) -> Rounding {
+        if direction == self.direction { Rounding::Down } else { Rounding::Up }
+    }
+
+    /// A cost as its value in coherent units, with all its digits if they are few.
+    fn in_words(&self, cost: &Real) -> String {
+        let value = self.signed(&above(cost));
+        let exact = exact(&value);
+        if cost.as_rational().is_some() && !(exact.contains('/') && exact.len() > LONGEST_SHOWN) {
+            return quantity(&value, &self.unit);
+        }
+        let blur = part(&size(&value), ROUNDING);
+        let near = shortest(&(&value - &blur), &(&value + &blur));
+        format!("≈{}", quantity(&near, &self.unit))
     }
 
     /// That the cost is at most a number, or if `is_strict` under it. The number is a rational, or
@@ -81,9 +107,20 @@ impl Goal {
             Direction::Maximize => ([limit, term], ">"),
         };
         let (op, equals) = if is_strict { (Op::Less, "") } else { (Op::AtMost, "=") };
-        let shown = self.figure(t, cost, above).shown;
-        let words = format!("{} {sign}{equals} {shown}", self.quantity.text);
+        let words = format!("{} {sign}{equals} {}", self.quantity.text, self.in_words(cost));
         Demand { bodies: vec![t.make(op, &sides)], words: vec![words] }
+    }
+}
+
+/// The distance from the cost of an instance down to a bound.
+pub(super) fn gap(scale: &Scale, cost: &Real, floor: &Real) -> Figure {
+    let gap = &above(cost) - &below(floor);
+    let scale = scale.of_differences();
+    Figure {
+        exact: exact(&gap),
+        shown: scale.amount(&gap, Rounding::Nearest),
+        outer: scale.amount(&gap, Rounding::Up),
+        is_rounded: false,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Trade studies: the best implementation of a design, with a proof that none is better.
 
 mod cost;
+mod following;
 mod front;
 mod members;
 mod optimum;
@@ -12,15 +13,15 @@ mod usage;
 use abd_kernel::{Sort, SymbolKind};
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Error, Host, Stage};
+use crate::base::{Error, Host, Scale, Stage};
 use crate::check::names::{unit_of, value_name};
 use crate::check::{FORMAT, Setting, choice_setting};
-use crate::pipeline::{Inputs, Notes};
+use crate::pipeline::Inputs;
 use crate::space::{
-    Certifiable, Example, Expressions, Impossibility, Reading, Space, explain, shrink,
+    Certifiable, Example, Expressions, FOR_ALL, Impossibility, Reading, Space, explain, shrink,
 };
 use crate::verdict::{self, Verdict};
-use cost::{Demand, Goal, above, below};
+use cost::{Demand, Goal};
 use optimum::{Optimised, optimise};
 
 pub use report::{Figure, Front, Optimum, Point, Report, Shortfall};
@@ -56,14 +57,6 @@ pub struct Request {
     pub limit: usize,
 }
 
-impl Request {
-    /// What a certificate records, so that `verify` can ask its questions again.
-    pub fn notes(&self, inputs: &Inputs, found: &Certifiable) -> Notes {
-        let request = serde_json::to_string(self).expect("a request is lists of strings");
-        Notes::of_command(&format!("{COMMAND}{request}"), inputs, &found.frozen)
-    }
-}
-
 pub fn run(
     inputs: &Inputs,
     request: &Request,
@@ -91,7 +84,7 @@ pub fn run(
     let asked = Expressions {
         conditions: &request.conditions,
         quantities: objectives
-            .chain(request.tolerances.iter().map(|it| ("--for-all", it.as_str())))
+            .chain(request.tolerances.iter().map(|it| (FOR_ALL, it.as_str())))
             .collect(),
         imposes_requirements: true,
     };
@@ -139,6 +132,8 @@ impl<'a> Study<'a> {
                 quantity: quantity.clone(),
                 direction: objective.direction,
                 watched,
+                unit: unit_of(t, quantity.term),
+                units: reading.workspace.units.clone(),
             })
             .collect();
         let mut bodies: Vec<_> = goals.iter().map(|it| it.quantity.is_defined).collect();
@@ -168,7 +163,8 @@ impl<'a> Study<'a> {
                 (optimise(&mut self.space.oracle, &goal, &self.demand)?, self.demand.clone())
             } else {
                 let Self { reading, space, demand, .. } = self;
-                tolerance::optimise_for_all(reading, space, &goal, demand, &tolerances)?
+                let ranges = &mut report.following_ranges;
+                tolerance::optimise_for_all(reading, space, &goal, demand, &tolerances, ranges)?
             };
             found.keep(&mut self.space.oracle, &goal, &demand);
             let mut optimum = self.optimum(&goal, &found);
@@ -192,11 +188,14 @@ impl<'a> Study<'a> {
     fn front(&mut self, optima: &[Optimised], most: usize) -> Result<Front, Error> {
         let found = front::find(&mut self.space.oracle, &self.goals, &self.demand, optima, most)?;
         let doubt = self.space.rules.doubt.clone().filter(|_| !found.points.is_empty());
-        let t = self.space.oracle.terms();
+        let scale =
+            |(at, goal): (usize, &Goal)| goal.scale(found.points.iter().map(|it| &it.costs[at]));
+        let scales: Vec<Scale> = self.goals.iter().enumerate().map(scale).collect();
         let mut points = Vec::new();
         for point in &found.points {
-            let costs = self.goals.iter().zip(&point.costs);
-            let values: Vec<Figure> = costs.map(|(goal, it)| goal.figure(t, it, above)).collect();
+            let costs = self.goals.iter().zip(&scales).zip(&point.costs);
+            let values: Vec<Figure> =
+                costs.map(|((goal, scale), it)| goal.value(scale, it)).collect();
             points.push(Point {
                 rounded: values.iter().any(|it| it.is_rounded),
                 values,
@@ -210,7 +209,8 @@ impl<'a> Study<'a> {
 
     fn settings(&self, example: &Example) -> Vec<Setting> {
         let t = self.space.oracle.terms();
-        let settings = example.choices.iter().filter_map(|it| choice_setting(t, it)).collect();
+        let settings = example.choices.iter().filter_map(|it| choice_setting(t, it));
+        let settings = settings.map(|it| it.scaled(&self.reading.workspace.units)).collect();
         let values = &example.values[self.space.quantities.len()..];
         members::by_position(settings, &self.space.outline, values)
     }
@@ -221,10 +221,9 @@ impl<'a> Study<'a> {
         let best = found.best.as_ref();
         let is_open = found.verdict() == Verdict::Unknown;
         let floor = found.floor.as_ref().map(|it| &it.value);
-        // The figure of a cost has the objective's sign, and a gap has none.
-        let gap = found.cost().zip(floor).map(|(best, floor)| &above(best) - &below(floor));
-        let gap = gap.map(|it| goal.figure(t, &goal.signed(&it).into(), above));
-        let value = found.cost().map(|it| goal.figure(t, it, above));
+        let scale = &goal.scale(found.cost().or(floor));
+        let gap = found.cost().zip(floor).map(|(best, floor)| cost::gap(scale, best, floor));
+        let value = found.cost().map(|it| goal.value(scale, it));
         let is_value = |choice: &&abd_prover::Choice| {
             t.declaration(choice.symbol).is_some_and(|it| {
                 matches!(
@@ -245,8 +244,8 @@ impl<'a> Study<'a> {
             verdict: verdict::of_doubted(found.verdict(), doubt.is_some()),
             rounded: value.as_ref().is_some_and(|it| it.is_rounded),
             value,
-            unit: unit_of(t, goal.quantity.term),
-            bound: floor.map(|it| goal.figure(t, it, below)),
+            unit: goal.unit.clone(),
+            bound: floor.map(|it| goal.bound(scale, it)),
             gap: gap.filter(|_| is_open),
             shortfall: Some(found.shortfall).filter(|_| is_open),
             reason: found

@@ -1,7 +1,8 @@
 //! The best value of one objective: a bound that the kernel proves, and an instance that reaches it.
 //!
-//! The prover's bound is most often reached at once. Otherwise the gap between the bound and the
-//! best instance is narrowed, until it closes, is negligible, or the prover cannot tell.
+//! The prover's bound is most often reached in a brief search. If not, the result of that search
+//! stands while a full one runs. The gap between the bound and the best instance is then narrowed,
+//! until it closes, is negligible, or the prover cannot tell.
 
 use abd_kernel::{Rational, Real};
 
@@ -22,6 +23,9 @@ const LEAPS: [i64; 2] = [1_000, 2 * PRECISION];
 const LAST_TRIES: usize = 3;
 /// An objective that can pass its first value by this factor is taken to be unbounded.
 const FAR: i64 = 1_000_000_000_000;
+
+const UNCHECKED: &str = "the kernel has checked an implementation that is a million million times \
+    better than the first, and has not checked that there is no bound";
 
 /// An instance that costs at most this.
 #[derive(Clone, Debug)]
@@ -73,6 +77,36 @@ impl Optimised {
         }
     }
 
+    /// Takes in the replies of a search for the best instance and its bound.
+    fn take_best(&mut self, goal: &Goal, [feasible, bounded]: [&Reply; 2]) {
+        self.reason.clone_from(&feasible.reason);
+        if feasible.verdict == Verdict::Refuted {
+            self.feasible = feasible.clone();
+            self.floor = None;
+            self.bounded_by = None;
+            return;
+        }
+        self.take_example(goal, feasible);
+        if feasible.example.is_some() && self.best.is_none() {
+            self.reason =
+                Some("the objective has no value in the implementation that was found".into());
+        }
+        let is_maximized = goal.direction == Direction::Maximize;
+        if let Some(bound) = if is_maximized { &bounded.range.upper } else { &bounded.range.lower }
+        {
+            let value = goal.signed(&bound.value).into();
+            self.take_floor(Floor { value, is_strict: bound.is_strict }, bounded);
+        }
+    }
+
+    /// Tells the host of the best so far.
+    fn tell(&self, oracle: &Oracle, goal: &Goal) {
+        if let Some(cost) = self.cost() {
+            let shown = goal.value(&goal.scale([cost]), cost).shown;
+            oracle.host.observer.found(&format!("{} = {shown}", goal.quantity.text));
+        }
+    }
+
     /// Has the certificate show the bound and the best instance.
     pub(super) fn keep(&self, oracle: &mut Oracle, goal: &Goal, demand: &Demand) {
         if self.feasible.verdict == Verdict::Refuted {
@@ -94,26 +128,25 @@ pub(super) fn optimise(
     demand: &Demand,
 ) -> Result<Optimised, Error> {
     let is_maximized = goal.direction == Direction::Maximize;
-    let [feasible, bounded] = oracle.ask_best(demand.probe(), goal.quantity.term, is_maximized)?;
+    let ask = |oracle: &mut Oracle, is_brief| {
+        oracle.ask_best(demand.probe(), goal.quantity.term, is_maximized, is_brief)
+    };
+    let [feasible, bounded] = ask(oracle, true)?;
     let mut found = Optimised {
         feasible: feasible.clone(),
         best: None,
         floor: None,
         bounded_by: None,
         shortfall: Shortfall::Undecided,
-        reason: feasible.reason.clone(),
+        reason: None,
     };
-    if feasible.verdict == Verdict::Refuted {
+    found.take_best(goal, [&feasible, &bounded]);
+    if bounded.was_too_brief && found.verdict() == Verdict::Unknown {
+        found.tell(oracle, goal);
+        found.take_best(goal, ask(oracle, false)?.each_ref());
+    }
+    if found.verdict() == Verdict::Refuted {
         return Ok(found);
-    }
-    found.take_example(goal, &feasible);
-    if feasible.example.is_some() && found.best.is_none() {
-        found.reason =
-            Some("the objective has no value in the implementation that was found".into());
-    }
-    if let Some(bound) = if is_maximized { &bounded.range.upper } else { &bounded.range.lower } {
-        let value = goal.signed(&bound.value).into();
-        found.take_floor(Floor { value, is_strict: bound.is_strict }, &bounded);
     }
     let mut narrowing = Narrowing::new(found);
     for _ in 0..MOST_ROUNDS {
@@ -186,10 +219,7 @@ impl Narrowing {
     /// Asks for an instance within a target, and for any that is better than the best. Says
     /// whether another round may help.
     fn go_on(&mut self, oracle: &mut Oracle, goal: &Goal, demand: &Demand) -> Result<bool, Error> {
-        if let Some(cost) = self.found.cost() {
-            let shown = goal.figure(oracle.terms(), cost, above).shown;
-            oracle.host.observer.found(&format!("{} = {shown}", goal.quantity.text));
-        }
+        self.found.tell(oracle, goal);
         if self.found.verdict() == Verdict::Proved
             || oracle.is_interrupted
             || self.undecided.len() >= MOST_UNDECIDED
@@ -241,6 +271,8 @@ impl Narrowing {
             self.found.shortfall =
                 if is_tight { Shortfall::NotReached } else { Shortfall::Enclosed };
             self.found.reason = None;
+        } else if self.found.shortfall == Shortfall::Unbounded {
+            self.found.reason = Some(UNCHECKED.to_owned());
         }
         self.found
     }

@@ -16,6 +16,9 @@ pub struct Report {
     pub not_imposed: Vec<NotImposed>,
     /// The values that each implementation here must survive, and cannot choose.
     pub tolerances: Vec<String>,
+    /// The assertions that were taken for their ranges, where a range follows a chosen value.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub following_ranges: Vec<Rule>,
     pub optima: Vec<Optimum>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub front: Option<Front>,
@@ -24,13 +27,16 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// A number, exactly and as a person reads it with its unit.
+/// A number, exactly in coherent units and as a person reads it in the model's own.
 #[derive(Clone, Debug, Serialize)]
 #[serde(transparent)]
 pub struct Figure {
     pub exact: String,
     #[serde(skip)]
     pub shown: String,
+    /// As one end of a range that holds the optimum, so rounded outwards.
+    #[serde(skip)]
+    pub outer: String,
     /// It stands for an irrational number. A value is rounded to be worse, and a bound to be weaker.
     #[serde(skip)]
     pub is_rounded: bool,

@@ -20,7 +20,7 @@ struct Plan {
 
 pub(super) fn run(inputs: &Inputs, host: &Host) -> Result<(Report, Certifiable), Error> {
     let mut workspace = Workspace::read(inputs, host)?;
-    workspace.is_static = true;
+    workspace.imposes_claims = true;
     let roots: Vec<ElementId> = std::mem::take(&mut workspace.options.roots);
     let blocks = &workspace.blocks;
     let mut plans = Vec::new();

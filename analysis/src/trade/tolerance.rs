@@ -4,24 +4,27 @@
 //! survives them all survives any one of them. So the optimum with the tolerances fixed at some
 //! such values, a *scenario*, is a bound. If the choices of that optimum survive, it is the answer.
 //! Otherwise the values that they fail at become the scenario for those variants and counts.
+//!
+//! A range may also [follow](super::following) a chosen value. A scenario is then an end of it.
 
 use abd_kernel::{AxiomId, Datum, Op, Range, Real, Sort, SymbolKind, Term, Terms};
 use abd_prover::Choice;
 
 use super::Shortfall;
 use super::cost::{Demand, Goal, above, is_less};
+use super::following::Following;
 use super::optimum::{Best, Optimised, optimise};
 use crate::base::Error;
 use crate::check::{choice_setting, names::value_name};
-use crate::space::{Example, Outline, Probe, Quantity, Reading, Reply, Space};
+use crate::space::{Assertion, Example, Outline, Probe, Quantity, Reading, Reply, Rule, Space};
 use crate::verdict::Verdict;
 
 const MOST_SCENARIOS: usize = 300;
 /// Each tolerance doubles the corners that are tried.
 pub(super) const MOST_TOLERANCES: usize = 6;
 
-const TIED: &str = "an assertion ties a tolerance to another value. Give the tolerance a range \
-    of its own, as an error has, and state each limit as a requirement";
+const TIED: &str = "an assertion ties a tolerance to another value, and may be its range or a limit on it. \
+    Assert one range for the tolerance, and state each limit as a requirement";
 
 /// The body that an instance makes a choice.
 fn pin(t: &Terms<'_>, outline: &Outline, choice: &Choice) -> Option<Term> {
@@ -66,6 +69,20 @@ struct Design {
     numbers: Demand,
 }
 
+/// An end of the range of each tolerance.
+#[derive(Clone, Copy)]
+struct Corner {
+    /// That the ranges have it.
+    is_allowed: Term,
+    scenario: Term,
+}
+
+impl Corner {
+    fn always(scenario: Term) -> Self {
+        Self { is_allowed: scenario, scenario }
+    }
+}
+
 /// What the search for an instance that breaks a design came to.
 enum Trial {
     Survives,
@@ -83,7 +100,8 @@ struct Search<'a> {
     /// Each with its position among what the oracle watches.
     tolerances: &'a [(usize, Quantity)],
     /// Those of the root and of its parts, if all are known.
-    assertions: Option<Vec<(AxiomId, Term)>>,
+    assertions: Option<Vec<Assertion>>,
+    following: Option<Following>,
 }
 
 impl Search<'_> {
@@ -119,7 +137,10 @@ impl Search<'_> {
     }
 
     /// The bodies that put each tolerance at an end of its range.
-    fn corners(&self, ranges: &[Range]) -> Vec<Term> {
+    fn corners(&self, ranges: &[Range]) -> Vec<Corner> {
+        if let Some(following) = &self.following {
+            return following.corners().iter().map(|it| self.scenario(it)).collect();
+        }
         let t = self.space.oracle.terms();
         let mut corners = vec![Vec::new()];
         for ((_, tolerance), range) in self.tolerances.iter().zip(ranges) {
@@ -139,7 +160,7 @@ impl Search<'_> {
                     .collect();
             }
         }
-        corners.iter().filter(|it| !it.is_empty()).map(|it| t.and(it)).collect()
+        corners.iter().filter(|it| !it.is_empty()).map(|it| Corner::always(t.and(it))).collect()
     }
 
     /// Whether some choices leave the tolerances the whole of these ranges. A design would otherwise
@@ -148,26 +169,44 @@ impl Search<'_> {
         if self.ranges(chosen)? != ranges {
             return Ok(false);
         }
-        let Some(assertions) = &self.assertions else { return Ok(false) };
-        if assertions.is_empty() {
-            return Ok(true);
-        }
         let t = self.space.oracle.terms();
-        let (axioms, bodies): (Vec<AxiomId>, Vec<Term>) = assertions.iter().copied().unzip();
-        let mut breaking = vec![t.not(t.and(&bodies))];
+        let mut within = Vec::new();
         for ((_, tolerance), range) in self.tolerances.iter().zip(ranges) {
             for (end, is_lower) in [(&range.lower, true), (&range.upper, false)] {
                 let Some(end) = end else { continue };
                 let limit = t.number_like(end.value.clone(), tolerance.term);
                 let sides =
                     if is_lower { [limit, tolerance.term] } else { [tolerance.term, limit] };
-                breaking.push(t.make(if end.is_strict { Op::Less } else { Op::AtMost }, &sides));
+                within.push(t.make(if end.is_strict { Op::Less } else { Op::AtMost }, &sides));
             }
         }
+        self.keeps_assertions(chosen, within)
+    }
+
+    /// Whether some choices keep every assertion, wherever the tolerances meet these bodies.
+    fn keeps_assertions(&mut self, chosen: &Demand, mut within: Vec<Term>) -> Result<bool, Error> {
+        let Some(assertions) = &self.assertions else { return Ok(false) };
+        if assertions.is_empty() {
+            return Ok(true);
+        }
+        let t = self.space.oracle.terms();
+        let (axioms, bodies): (Vec<AxiomId>, Vec<Term>) =
+            assertions.iter().map(|it| (it.axiom, it.body)).unzip();
+        within.push(t.not(t.and(&bodies)));
         let mut lax = self.space.oracle.without(&axioms)?;
-        let reply = lax.ask_one(Probe::meeting(&chosen.bodies, &breaking))?;
+        let reply = lax.ask_one(Probe::meeting(&chosen.bodies, &within))?;
         self.space.oracle.is_interrupted |= lax.is_interrupted;
         Ok(reply.verdict == Verdict::Refuted)
+    }
+
+    /// That the tolerances have these values, wherever their ranges allow that.
+    fn scenario(&self, values: &[Term]) -> Corner {
+        let t = self.space.oracle.terms();
+        let terms = self.tolerances.iter().map(|it| it.1.term);
+        let equations: Vec<Term> = terms.zip(values).map(|(term, &it)| t.equal(term, it)).collect();
+        let Some(following) = &self.following else { return Corner::always(t.and(&equations)) };
+        let is_allowed = following.allows(t, values);
+        Corner { is_allowed, scenario: t.implies(is_allowed, t.and(&equations)) }
     }
 
     /// Whether a refutation rests on the root's own assertion about tolerances of its parts. That is
@@ -181,7 +220,8 @@ impl Search<'_> {
     }
 
     fn try_design(&mut self, design: &Design, cost: &Real) -> Result<Trial, Error> {
-        let ranges = self.ranges(&design.structure)?;
+        let is_fixed = self.following.is_none();
+        let ranges = if is_fixed { self.ranges(&design.structure)? } else { Vec::new() };
         let corners = self.corners(&ranges);
         let t = self.space.oracle.terms();
         let chosen = design.structure.and(&design.numbers);
@@ -196,8 +236,9 @@ impl Search<'_> {
             Probe::meeting(&chosen.bodies, &[broken]),
             chosen.probe(),
         ];
-        for &corner in &corners {
-            probes.push(Probe::meeting(&design.structure.bodies, &[corner]));
+        for &Corner { is_allowed, scenario: corner } in &corners {
+            let given = if is_fixed { &design.structure } else { &chosen };
+            probes.push(Probe::meeting(&given.bodies, &[is_allowed]));
             probes.push(Probe::meeting(
                 &[&chosen.bodies[..], &self.demand.bodies].concat(),
                 &[corner],
@@ -217,7 +258,9 @@ impl Search<'_> {
             return Ok(Trial::Hopeless);
         }
         let mut at_corners = replies[3..].chunks(3).filter(|it| it[0].verdict == Verdict::Proved);
-        if at_corners.any(|it| it[2].verdict == Verdict::Refuted && !self.is_limit(&it[2])) {
+        if is_fixed
+            && at_corners.any(|it| it[2].verdict == Verdict::Refuted && !self.is_limit(&it[2]))
+        {
             return Ok(Trial::Unknown(TIED.to_owned()));
         }
         // A corner at which these choices meet no instance is worse than any cost.
@@ -225,8 +268,8 @@ impl Search<'_> {
             .iter()
             .zip(replies[3..].chunks(3))
             .filter(|(_, it)| it[0].verdict == Verdict::Proved);
-        let costs = tried.map(|(&corner, it)| {
-            (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner)
+        let costs = tried.map(|(corner, it)| {
+            (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner.scenario)
         });
         let worst = costs.max_by_key(|(cost, _)| (cost.is_none(), cost.as_ref().map(above)));
         if let Some((_, corner)) =
@@ -235,7 +278,11 @@ impl Search<'_> {
             return Ok(Trial::Fails(corner));
         }
         let Some(example) = &replies[0].example else {
-            if !design.numbers.bodies.is_empty() && !self.leaves_free(&chosen, &ranges)? {
+            let is_whole = match &self.following {
+                Some(following) => self.keeps_assertions(&chosen, vec![following.range])?,
+                None => design.numbers.bodies.is_empty() || self.leaves_free(&chosen, &ranges)?,
+            };
+            if !is_whole {
                 return Ok(Trial::Unknown(TIED.to_owned()));
             }
             chosen.keep(&mut self.space.oracle, Verdict::Proved);
@@ -243,26 +290,39 @@ impl Search<'_> {
             return Ok(Trial::Survives);
         };
         let t = self.space.oracle.terms();
-        let values = self
-            .tolerances
-            .iter()
-            .filter_map(|(at, it)| has_value(t, it.term, example.values[*at].as_ref()?));
-        Ok(Trial::Fails(t.and(&values.collect::<Vec<_>>())))
+        let values = self.tolerances.iter().map(|(at, it)| match &example.values[*at] {
+            Some(Datum::Number(number)) => Some(t.number_like(number.clone(), it.term)),
+            _ => None,
+        });
+        Ok(match values.collect::<Option<Vec<Term>>>() {
+            Some(values) => Trial::Fails(self.scenario(&values).scenario),
+            None => {
+                Trial::Unknown("the choices fail at an irrational value of a tolerance".to_owned())
+            }
+        })
     }
 }
 
-/// The optimum in the worst case, and the demand that its bound rests on.
+/// The optimum in the worst case, and the demand that its bound rests on. `ranges` gets the
+/// assertions that give the ranges, if one of those follows a choice.
 pub(super) fn optimise_for_all(
     reading: &Reading,
     space: &mut Space,
     goal: &Goal,
     demand: &Demand,
     tolerances: &[(usize, Quantity)],
+    ranges: &mut Vec<Rule>,
 ) -> Result<(Optimised, Demand), Error> {
     let assertions = reading.assertions(space);
     // A design must settle each value that an assertion could tie to a tolerance.
-    space.oracle.explained.extend(assertions.iter().flatten().map(|it| it.1));
-    let mut search = Search { space, goal, demand, tolerances, assertions };
+    space.oracle.explained.extend(assertions.iter().flatten().map(|it| it.body));
+    let t = space.oracle.terms();
+    let terms: Vec<Term> = tolerances.iter().map(|it| it.1.term).collect();
+    let following =
+        assertions.as_ref().and_then(|it| Following::of(t, &terms, it, &reading.invariants(t)));
+    let axioms = following.iter().flat_map(|it| &it.axioms);
+    ranges.extend(axioms.filter_map(|&it| space.rules.of_axiom(it)).cloned());
+    let mut search = Search { space, goal, demand, tolerances, assertions, following };
     // Variants and counts, each with what is demanded wherever they are chosen.
     let mut scenarios: Vec<(Term, Term)> = Vec::new();
     let mut tried = Vec::new();

@@ -78,6 +78,7 @@ impl Line {
         for prefix in &prefixes {
             self.keep(&prefix.wishes, Verdict::Proved);
         }
+        self.seen.extend(prefixes.iter().filter_map(|it| super::configuration(&it.example)));
         report.counted = verdict::of_enumeration(is_complete);
         if is_complete {
             for wishes in refuted {

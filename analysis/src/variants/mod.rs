@@ -3,20 +3,22 @@
 //! A *configuration* settles each variation point, each optional part and each value that is one of
 //! a list. It is possible if some implementation settles them so.
 
+mod count;
 mod dead;
 mod listing;
 mod report;
 
-use abd_kernel::{Rational, Term};
+use abd_kernel::{Datum, Term};
 use abd_prover::Survey;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::base::{Error, Host, Stage};
 use crate::check::{FORMAT, Setting};
-use crate::pipeline::{Inputs, Notes};
+use crate::pipeline::Inputs;
 use crate::space::{
-    Certifiable, Expressions, Impossibility, Point, Probe, Reading, Reply, Space, explain, shrink,
+    Certifiable, Example, Expressions, Impossibility, Point, Probe, Reading, Reply, Space, explain,
+    shrink,
 };
 use crate::verdict::{self, Verdict};
 
@@ -26,8 +28,6 @@ pub use report::{Report, Variant};
 /// How a certificate's notes name this command. The request follows, as JSON.
 pub const COMMAND: &str = "variants ";
 
-/// Up to this many configurations, the kernel checks their number by checking each.
-const MOST_CHECKED: i64 = 64;
 /// How many dead variants get the rules that kill them.
 const MOST_EXPLAINED: usize = 50;
 
@@ -38,14 +38,6 @@ pub struct Request {
     pub satisfying: bool,
     /// List up to this many configurations.
     pub list: Option<usize>,
-}
-
-impl Request {
-    /// What a certificate records, so that `verify` can ask its questions again.
-    pub fn notes(&self, inputs: &Inputs, found: &Certifiable) -> Notes {
-        let request = serde_json::to_string(self).expect("a request is lists of strings");
-        Notes::of_command(&format!("{COMMAND}{request}"), inputs, &found.frozen)
-    }
 }
 
 pub fn run(
@@ -66,11 +58,7 @@ pub fn run(
     host.observer.begin(Stage::Searching);
     space.oracle.watched = space.outline.bodies();
     let mut line = Line::new(space);
-    line.fill(&mut report, request)?;
-    if report.consistent == Verdict::Proved && reading.has_unsupported() {
-        report.counted = verdict::of_doubted(report.counted, true);
-        report.reason.get_or_insert("something unsupported may hide further choices".to_owned());
-    }
+    line.fill(&mut report, request, reading.hidden_choices())?;
     report.root.clone_from(&line.space.root);
     report.conditions = line.space.rules.conditions.iter().map(|it| it.rule.clone()).collect();
     report.not_imposed.clone_from(&line.space.rules.not_imposed);
@@ -87,6 +75,8 @@ struct Line {
     words: Vec<String>,
     /// The reply that settles each wish.
     replies: Vec<Option<Reply>>,
+    /// The configurations of the instances in those replies, as whether each alternative is chosen.
+    seen: FxHashSet<Vec<bool>>,
 }
 
 /// That an alternative is chosen or is not, in the model's notation.
@@ -95,6 +85,15 @@ fn wish_words(point: &Point, value: &str, holds: bool) -> String {
         true => format!("size({}) == {}", point.path, u8::from(holds)),
         false => format!("{} {} {value}", point.path, if holds { "==" } else { "!=" }),
     }
+}
+
+/// Whether an instance has each alternative, if the kernel can tell of all.
+fn configuration(example: &Example) -> Option<Vec<bool>> {
+    let truth = |value: &Option<Datum>| match value {
+        Some(Datum::Truth(holds)) => Some(*holds),
+        _ => None,
+    };
+    example.values.iter().map(truth).collect()
 }
 
 impl Line {
@@ -112,6 +111,7 @@ impl Line {
         Self {
             conditions: space.rules.bodies(),
             replies: vec![None; wishes.len()],
+            seen: FxHashSet::default(),
             wishes,
             words,
             space,
@@ -150,6 +150,7 @@ impl Line {
                     continue;
                 }
                 self.keep(group, reply.verdict);
+                self.seen.extend(reply.example.as_ref().and_then(configuration));
                 for &wish in group {
                     self.replies[wish] = Some(Reply { example: None, ..reply.clone() });
                 }
@@ -159,7 +160,12 @@ impl Line {
         Ok(())
     }
 
-    fn fill(&mut self, report: &mut Report, request: &Request) -> Result<(), Error> {
+    fn fill(
+        &mut self,
+        report: &mut Report,
+        request: &Request,
+        hidden: Option<String>,
+    ) -> Result<(), Error> {
         let any = self.space.oracle.ask_one(self.probe(&[]))?;
         self.keep(&[], any.verdict);
         let is_doubted = self.space.rules.doubt.is_some();
@@ -189,32 +195,7 @@ impl Line {
         report.variants = self.variants(is_doubted);
         self.explain_dead(&mut report.variants)?;
 
-        if let Some(count) = &count {
-            let figure =
-                if count.is_exact { &mut report.configurations } else { &mut report.at_most };
-            *figure = Some(count.value.to_string());
-        }
-        let is_few = count
-            .as_ref()
-            .is_some_and(|it| !it.is_exact || it.value <= Rational::from(MOST_CHECKED));
-        let limit = request.list.or(is_few.then_some(MOST_CHECKED as usize));
-        match (self.space.outline.gap.clone(), limit, any.example) {
-            (Some(gap), ..) => {
-                report.reason = Some(format!("the configurations are not counted, as {gap}"))
-            }
-            (None, Some(limit), Some(first)) => {
-                self.list(report, first, limit, request.list.is_some())?
-            }
-            _ => {}
-        }
-        if report.configurations.is_none() && report.at_most.is_none() {
-            report.reason.get_or_insert("the configurations are too entangled to count".to_owned());
-        }
-        if is_doubted {
-            report.at_most = report.configurations.take().or(report.at_most.take());
-            report.counted = verdict::of_doubted(report.counted, is_doubted);
-        }
-        Ok(())
+        self.count(report, request, (count, any.example), hidden)
     }
 
     fn variants(&self, is_doubted: bool) -> Vec<Variant> {

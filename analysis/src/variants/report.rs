@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::base::Interval;
 use crate::check::{Diagnostic, NotChecked, Setting};
 use crate::space::{NotImposed, Rule};
 use crate::verdict::{Status, Verdict};
@@ -25,8 +26,14 @@ pub struct Report {
     /// A bound on the count, where some rule could not be counted with.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at_most: Option<String>,
+    /// The count of the points that were read, where something unsupported may hide others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at_least: Option<String>,
     /// `proved` if the kernel checked the count, and otherwise `unknown`.
     pub counted: Verdict,
+    /// Otherwise, the range that the kernel's instances and proofs leave the count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub checked: Option<Interval>,
     /// Each has a setting for each point, which is empty where the point's owner is not there.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listed: Option<Vec<Vec<Setting>>>,
@@ -69,6 +76,8 @@ impl Report {
             variants: Vec::new(),
             configurations: None,
             at_most: None,
+            at_least: None,
+            checked: None,
             counted: Verdict::Unknown,
             listed: None,
             interrupted: false,

@@ -105,7 +105,18 @@ pub fn translate_structure(
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Translation {
-    run_passes(model, sources, options, false, diagnostics, &mut |_, _, _| {})
+    run_passes(model, sources, options, Purpose::Structure, diagnostics, &mut |_, _, _| {})
+}
+
+/// As `translate_structure`, for a search that imposes the claims. Each `satisfy` is claimed of the
+/// root at every part that has it, and not just once for all the parts that are alike.
+pub fn translate_for_search(
+    model: &BlockModel,
+    sources: &Sources,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Translation {
+    run_passes(model, sources, options, Purpose::Search, diagnostics, &mut |_, _, _| {})
 }
 
 /// As `translate_structure`, with the state machines.
@@ -115,7 +126,14 @@ pub fn translate(
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Translation {
-    run_passes(model, sources, options, true, diagnostics, &mut |_, _, _| {})
+    run_passes(model, sources, options, Purpose::Check, diagnostics, &mut |_, _, _| {})
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Check,
+    Structure,
+    Search,
 }
 
 /// The outputs of the first four passes, which the others only read.
@@ -143,14 +161,16 @@ fn run_passes(
     model: &BlockModel,
     sources: &Sources,
     options: &Options,
-    reads_machines: bool,
+    purpose: Purpose,
     diagnostics: &mut Vec<Diagnostic>,
     observe: &mut dyn FnMut(Resolved<'_>, &Signature<'_>, Output<'_>),
 ) -> Translation {
     let core = core::classify(model, sources, options);
     let flat = flatten::flatten(&core);
-    let (Configured { survey, graph, plan }, sorts) =
-        rayon::join(|| configure::configure(&flat, options), || typecheck::infer(&core, options));
+    let (Configured { survey, graph, plan }, sorts) = rayon::join(
+        || configure::configure(&flat, options, purpose == Purpose::Search),
+        || typecheck::infer(&core, options),
+    );
     let reporter = Reporter::new(core.words);
     let resolved = Resolved {
         options,
@@ -163,7 +183,7 @@ fn run_passes(
         reporter: &reporter,
     };
 
-    let (mut signature, inlined) = inline::inline(resolved, reads_machines);
+    let (mut signature, inlined) = inline::inline(resolved, purpose == Purpose::Check);
     observe(resolved, &signature, Output::Inlined(&inlined));
     let assumed = assume::assume(resolved, &signature, &inlined);
     observe(resolved, &signature, Output::Assumed(&assumed));

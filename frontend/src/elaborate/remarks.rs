@@ -40,6 +40,10 @@ pub struct Remarks {
     pub obstacles: FxHashMap<String, Obstacle>,
     /// By the design's index in `Problem::designs`.
     pub waivers: BTreeMap<usize, Vec<Waiver>>,
+    /// The values in cases and requirements that nothing binds. A claim is of all their values.
+    pub open_inputs: Vec<abd_kernel::Symbol>,
+    /// The variation points of the designs that are no choice in the theory, such as those of actions.
+    pub unread_variations: Vec<ElementId>,
 }
 
 /// How a claim was written. Its terms speak of the subject as variable 0.

@@ -44,6 +44,8 @@ pub struct Signature<'a> {
     presences: FxHashMap<Path, Option<Symbol>>,
     /// The operators of the values that nothing binds, by their paths.
     unknowns: FxHashMap<Path, Option<Symbol>>,
+    /// Those of them that stand in a case, a requirement or a calculation.
+    pub open_inputs: Vec<Symbol>,
     /// The operators that `fresh_value` made, each with its place among them.
     fresh: FxHashMap<Symbol, usize>,
     /// The type of the instances of a type that are in a state, by that type and that state.
@@ -73,6 +75,7 @@ impl<'a> Signature<'a> {
             items: FxHashMap::default(),
             presences: FxHashMap::default(),
             unknowns: FxHashMap::default(),
+            open_inputs: Vec::new(),
             fresh: FxHashMap::default(),
             subtypes: FxHashMap::default(),
             assumed: Vec::new(),
@@ -311,7 +314,12 @@ impl<'a> Signature<'a> {
         let name = inner.fold(model.qualified_name(path[0]), |name, step| name + "::" + step);
         let parameters = holder.iter().map(|_| Sort::INDIVIDUAL).collect();
         let kind = SymbolKind::Operator { parameters, result, body: Body::Free };
-        self.declare(&(name + suffix), kind, model[path[path.len() - 1]].span)
+        let symbol = self.declare(&(name + suffix), kind, model[path[path.len() - 1]].span);
+        let core = self.core;
+        let is_inlined =
+            |&it: &ElementId| core.is_case(it) || core[it].category == Category::Inlined;
+        self.open_inputs.extend(symbol.filter(|_| path[..path.len() - 1].iter().any(is_inlined)));
+        symbol
     }
 
     /// A constant formula, which is an axiom under an assumption.

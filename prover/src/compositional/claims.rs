@@ -5,6 +5,7 @@ use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Ter
 use abd_logic::DerivedRules;
 
 use super::build::{BuildFailure, Builder};
+use super::cone::is_wide;
 use super::simplify::simplify;
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
@@ -113,6 +114,15 @@ impl Claim {
         plan: &Plan,
         progress: &mut Progress,
     ) -> Result<Attempt, KernelError> {
+        // A wide class may have an assertion for each part, and few of those can be decided.
+        if self.before.is_some() && !plan.is_trial && is_wide(context.index, self.subject) {
+            let mut tried = Progress::default();
+            let trial =
+                self.attempt(p, context, &Plan { is_trial: true, ..plan.clone() }, &mut tried)?;
+            if matches!(trial, Attempt::Undecided { .. }) && tried.proof.is_none() {
+                return Ok(trial);
+            }
+        }
         let x = variable(p, 0);
         let claim = p.open(p.implies(self.assumption, self.goal), x);
         let assumption = p.open(self.assumption, x);

@@ -180,7 +180,7 @@ pub(crate) fn answer(
     }
 
     let context = engine.context(environment, input);
-    let mut aimed = aimed_replies(context, asked);
+    let mut aimed = aimed_replies(context, asked, statistics);
     let jobs: Vec<_> = asked.iter().map(|it| aimed.remove(&it.0)).zip(&queries).collect();
     let (replies, costs): (Vec<_>, Vec<Cost>) = jobs
         .into_par_iter()
@@ -219,12 +219,17 @@ pub(crate) fn answer(
 type Replied = ((Reply, LocalNodes), Cost);
 
 /// The replies to the questions that the options pair, by their positions in the theory.
-fn aimed_replies(context: Context<'_>, asked: &[QuestionId]) -> FxHashMap<usize, Replied> {
+fn aimed_replies(
+    context: Context<'_>,
+    asked: &[QuestionId],
+    statistics: &mut Statistics,
+) -> FxHashMap<usize, Replied> {
     let mut replies = FxHashMap::default();
     let Some(aim) = context.options.aim.filter(|it| asked.contains(&QuestionId(it.ranges))) else {
         return replies;
     };
     let (aimed, cost) = context.budgeted(|context| optimum::answer(context, aim));
+    statistics.was_too_brief = aimed.was_too_brief;
     replies.insert(aim.ranges, ((aimed.ranges, LocalNodes::default()), cost));
     if let Some((node, local_nodes)) = aimed.instance {
         replies.insert(aim.instance, ((Reply::Example(node), local_nodes), Cost::default()));

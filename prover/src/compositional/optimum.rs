@@ -26,6 +26,7 @@ pub(super) struct Aimed {
     pub ranges: Reply,
     /// `None` leaves the question to the ordinary search for an instance.
     pub instance: Option<(NodeId, LocalNodes)>,
+    pub was_too_brief: bool,
 }
 
 /// Unfolds each part whose summary leaves a value open.
@@ -77,7 +78,11 @@ pub(super) fn instance(
 
 pub(super) fn answer(context: Context<'_>, aim: Aim) -> Aimed {
     let found = accepted(bound_and_build(context, aim));
-    found.unwrap_or_else(|reason| Aimed { ranges: Reply::Unknown(reason), instance: None })
+    found.unwrap_or_else(|reason| Aimed {
+        ranges: Reply::Unknown(reason),
+        instance: None,
+        was_too_brief: false,
+    })
 }
 
 fn bound_and_build(context: Context<'_>, aim: Aim) -> Result<Aimed, KernelError> {
@@ -92,15 +97,19 @@ fn bound_and_build(context: Context<'_>, aim: Aim) -> Result<Aimed, KernelError>
     let plans = [root_plan(), deep_plan()];
     let (mut unfolding, plan) = unfold(p, context, &plans, member, Some(term))?;
 
+    unfolding.solver.is_brief = aim.is_brief;
     let best = unfolding.solver.best(term, aim.is_maximized)?;
+    let was_too_brief = unfolding.solver.was_too_brief();
     let bounds = p.conjunction(best.bound.as_slice())?;
     let theorem = p.finish(p.generalize(bounds, p.formula(member))?)?;
     let ranges = Reply::Theorem(|id| Evidence::Bounds(vec![id]), theorem);
-    let Some(reached) = best.reached else { return Ok(Aimed { ranges, instance: None }) };
+    let Some(reached) = best.reached else {
+        return Ok(Aimed { ranges, instance: None, was_too_brief });
+    };
 
     let reached = p.assume(reached)?;
     unfolding.solver.assert(reached)?;
     let mut builder = Builder::new(p, context);
     let node = builder.sample(unfolding, plan, &[member, reached]).ok();
-    Ok(Aimed { ranges, instance: node.map(|node| (node, builder.finish())) })
+    Ok(Aimed { ranges, instance: node.map(|node| (node, builder.finish())), was_too_brief })
 }

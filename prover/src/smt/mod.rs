@@ -148,6 +148,8 @@ pub(crate) struct Solver<'p> {
     applications: BTreeSet<Term>,
     /// The disjunctions that list the variants of one thing.
     choices: FxHashSet<Term>,
+    /// The counts of the optional parts that no formula splits on.
+    optional_parts: FxHashSet<Term>,
     /// How many facts have been asserted.
     facts: usize,
     /// The last mixed-integer program, and the work that all of them have taken.
@@ -155,8 +157,14 @@ pub(crate) struct Solver<'p> {
     relaxation_work: u64,
     /// How long a program is searched as a whole, before its cores are.
     plain_nodes: usize,
+    /// The length from which a program's row is priced before it is imposed.
+    dense_row: usize,
+    /// Whether a count may eliminate. A test compares that with the search.
+    uses_tables: bool,
     /// It serves a check, and not a search among implementations.
     pub is_routine: bool,
+    /// It makes a first try at an optimum.
+    pub is_brief: bool,
 }
 
 impl<'p> Solver<'p> {
@@ -194,11 +202,15 @@ impl<'p> Solver<'p> {
             texts: FxHashMap::default(),
             applications: BTreeSet::new(),
             choices: FxHashSet::default(),
+            optional_parts: FxHashSet::default(),
             facts: 0,
             relaxation: None,
             relaxation_work: 0,
             plain_nodes: mip::PLAIN_NODES,
+            dense_row: mip::DENSE_ROW,
+            uses_tables: true,
             is_routine: false,
+            is_brief: false,
         }
     }
 

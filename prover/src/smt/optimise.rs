@@ -204,7 +204,8 @@ impl Solver<'_> {
                 Refined::RuledOut => {}
                 Refined::Solution => best = Some(value),
             }
-            if best.is_some() && best.as_ref() == relaxed.as_ref().map(|it| &it.0) {
+            let is_reached = best.as_ref() == relaxed.as_ref().map(|it| &it.0);
+            if best.is_some() && (is_reached || self.was_too_brief()) {
                 break;
             }
         }

@@ -1,9 +1,10 @@
 //! The Pareto front as a page with no script. Each point of a plot is a link to its configuration.
 
+use abd_analysis::check::Setting;
 use abd_analysis::trade::{Figure, Optimum, Point, Report};
 
 use crate::render::page::escaped;
-use crate::render::trade::{aim, describe_front, describe_setting};
+use crate::render::trade::{aim, describe_front};
 
 const WIDTH: f64 = 640.0;
 const HEIGHT: f64 = 380.0;
@@ -34,7 +35,7 @@ fn safe(text: &str) -> String {
     quick_xml::escape::escape(escaped(text)).into_owned()
 }
 
-/// Only the drawing uses this. Each figure that is shown is exact.
+/// Only the drawing uses this.
 fn approximate(figure: &Figure) -> f64 {
     let (top, bottom) = figure.exact.split_once('/').unwrap_or((&figure.exact, "1"));
     let value = top.parse().unwrap_or(0.0) / bottom.parse().unwrap_or(1.0_f64);
@@ -42,7 +43,7 @@ fn approximate(figure: &Figure) -> f64 {
 }
 
 fn choices(point: &Point) -> String {
-    safe(&point.choices.iter().map(describe_setting).collect::<Vec<_>>().join(", "))
+    safe(&point.choices.iter().map(Setting::describe).collect::<Vec<_>>().join(", "))
 }
 
 /// The least and the greatest value of one objective.

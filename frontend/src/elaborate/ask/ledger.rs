@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::elaborate::Resolved;
-use crate::elaborate::core::Treatment;
+use crate::elaborate::core::{Category, CoreModel, Treatment};
 use crate::elaborate::signature::Signature;
-use crate::model::blocks::{ElementId, HoleKind, Role, enclosing, is_outermost};
+use crate::model::blocks::{ElementId, HoleKind, Kind, Role, enclosing, is_outermost};
 use crate::model::ledger::{Construct, Entry};
 
 /// The entries, in source order. `read` are the rules that some fact or goal has read.
@@ -70,4 +70,20 @@ pub fn ledger(
     entries.retain(|it| !core.words.is_in_library(it.span) && covered.insert(it.span));
     entries.sort_by_key(|it| it.span);
     entries
+}
+
+/// The usages in the designs that are variations, other than those of objects and values.
+pub fn unread_variations(core: &CoreModel<'_>, signature: &Signature<'_>) -> Vec<ElementId> {
+    let model = core.model;
+    let is_variation =
+        |&id: &ElementId| model[id].is_variation && model[id].kind != Kind::Enumeration;
+    let is_unread = |&id: &ElementId| {
+        let is_read = core[id].category.is_object() || core[id].category == Category::Value;
+        (!is_read || model[id].kind == Kind::Connection)
+            && !model[id].is_definition
+            && (is_variation(&id) || model[id].types.iter().any(is_variation))
+            && !core.is_in_library(id)
+            && signature.concerns(id)
+    };
+    model.ids().filter(is_unread).collect()
 }

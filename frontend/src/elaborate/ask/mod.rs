@@ -99,6 +99,8 @@ pub fn ask<'a>(
         claims: outlines,
         obstacles: resolved.reporter.take_obstacles(),
         waivers: waivers::waivers(resolved, &symbols.used, &ordered),
+        unread_variations: ledger::unread_variations(core, &symbols),
+        open_inputs: std::mem::take(&mut symbols.open_inputs),
     };
     crate::base::threads::discard((inlined.facts, assumed.facts));
     Translation {

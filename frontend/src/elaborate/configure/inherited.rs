@@ -11,12 +11,14 @@ use super::openness::is_product_line;
 use super::{Configuration, ConfigurationId, Edge, Satisfy, Survey};
 use crate::base::reachable;
 use crate::elaborate::core::Ownership;
-use crate::elaborate::flatten::FlatClass;
+use crate::elaborate::flatten::{FlatClass, FlatModel};
 use crate::elaborate::reason::Budget;
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing, is_outermost};
 
 /// How many steps may go into the paths to one `satisfy`, beyond a few for each configuration.
 const MAX_STEPS: usize = 10_000;
+/// The same for a search, which needs every path.
+const MAX_SEARCH_STEPS: usize = 200_000;
 
 /// Where a `satisfy` is asked: in a design, at the end of a path.
 pub struct Location {
@@ -29,6 +31,8 @@ pub struct Location {
 pub struct Places {
     pub found: Vec<Location>,
     pub is_partial: bool,
+    /// For a search, the roots. It is asked of them at every part that has it.
+    pub searched: Vec<ElementId>,
     /// The references that have it and say more of their members, which have no configuration.
     pub references: Vec<ElementId>,
 }
@@ -43,6 +47,9 @@ pub struct Holders {
     /// The configurations that are those of a root, a definition or a usage in a package.
     designs: FxHashMap<ConfigurationId, ElementId>,
     likenesses: Likenesses,
+    roots: Vec<ElementId>,
+    /// The usages in packages that a part is bound to, where they have no configuration.
+    unplaced: FxHashSet<ElementId>,
 }
 
 /// Numbers the likenesses. A wide class may have a `satisfy` for each feature, so it is hashed once.
@@ -103,21 +110,31 @@ impl Likeness {
 }
 
 impl Holders {
-    pub fn of(builder: &Builder<'_, '_>, roots: &[ElementId]) -> Self {
+    pub fn of(builder: &Builder<'_, '_>, roots: &[ElementId], is_search: bool) -> Self {
         let core = builder.survey.flat.core;
-        let mut holders = Self::default();
+        let mut holders = Self { roots: roots.to_vec(), ..Self::default() };
         for id in core.model.ids().filter(|&id| core[id].category.is_object()) {
             for &general in core.generals(id) {
                 holders.specials.entry(general).or_default().push(id);
             }
         }
         for id in builder.graph.ids() {
-            let Configuration { key, edges, .. } = &builder.graph[id];
+            let Configuration { key, edges, siblings, .. } = &builder.graph[id];
             for &class in &key.classes {
                 holders.by_class.entry(class).or_default().push(id);
             }
             for edge in edges {
                 holders.owners.entry(edge.child).or_default().push((id, edge.clone()));
+            }
+            for slot in siblings.slots.iter().filter(|_| is_search) {
+                if let Some(child) = slot.child
+                    && slot.members.len() > slot.member_children.len()
+                {
+                    let usage = Some(slot.feature.id());
+                    let edge = Edge { child, usage, choice: None, is_exact: false };
+                    holders.owners.entry(child).or_default().push((id, edge));
+                    holders.unplaced.extend(&slot.members);
+                }
             }
             if let [class] = key.classes[..]
                 && is_outermost(core.model, class)
@@ -154,22 +171,13 @@ impl Holders {
             asked.insert((design, written.clone()));
         }
 
-        let classes =
-            reachable(vec![owner], |it| self.specials.get(&it).into_iter().flatten().copied());
-        for &class in &classes[1..] {
-            let whole = core.outermost(class);
-            if core.is_feature(class)
-                && core[class].ownership == Ownership::Reference
-                && core.declares_features(class)
-                && core.is_structure(class)
-                && !self.by_class.contains_key(&class)
-                && !core.is_in_library(class)
-                && (roots.is_empty() || self.by_class.contains_key(&whole))
-            {
-                places.references.push(class);
-            }
-        }
-        let having = self.having(builder, satisfy.id, &classes);
+        let classes = self.specialisations(owner);
+        places.references = self.references(builder, &classes);
+        let mut having = self.having(builder, satisfy.id, &classes);
+        // Where a variant redefines it, it is asked of the other variants and not of their whole.
+        let is_divided = |&it: &ConfigurationId| has_redefining_variant(builder, it, satisfy.id);
+        let divided: FxHashSet<ConfigurationId> =
+            having.extract_if(.., |it| is_divided(it)).collect();
         let mut budget = Budget::new(MAX_STEPS + 8 * having.len());
         for start in having {
             if !self.designs.contains_key(&start)
@@ -189,7 +197,10 @@ impl Holders {
                     continue;
                 }
                 for (whole, edge) in self.owners.get(&at).into_iter().flatten() {
-                    if path.is_empty() && is_plain_variant(builder, *whole, edge, owner) {
+                    if path.is_empty()
+                        && !divided.contains(whole)
+                        && is_plain_variant(builder, *whole, edge, owner)
+                    {
                         continue;
                     }
                     let is_cycle = *whole == at || path.iter().any(|it| it.child == *whole);
@@ -205,6 +216,68 @@ impl Holders {
         places
     }
 
+    /// Every way from a root to a part that has a `satisfy`, down to each variant of that part.
+    /// `None` if it is in nothing that has a configuration.
+    pub fn every_place(&self, builder: &Builder<'_, '_>, satisfy: &Satisfy) -> Option<Places> {
+        let flat = builder.survey.flat;
+        let classes = self.specialisations(satisfy.owner(flat.core)?);
+        let is_unplaced = classes.iter().any(|it| self.unplaced.contains(it));
+        if !is_unplaced && !classes.iter().any(|it| self.by_class.contains_key(it)) {
+            return None;
+        }
+        let mut places = Places {
+            found: Vec::new(),
+            is_partial: is_unplaced,
+            searched: self.roots.clone(),
+            references: self.references(builder, &classes),
+        };
+        let mut having = self.having(builder, satisfy.id, &classes);
+        having.retain(|&it| builder.graph[it].variants.is_empty());
+        let mut configured = classes.iter().filter_map(|it| self.by_class.get(it)).flatten();
+        let may_differ =
+            configured.any(|&it| is_redefined(flat, &builder.graph[it].key.classes, satisfy.id));
+        let mut budget = Budget::new(MAX_SEARCH_STEPS + 8 * having.len());
+        let mut pending: Vec<_> = having.into_iter().rev().map(|it| (it, Vec::new())).collect();
+        while let Some((at, path)) = pending.pop() {
+            for &design in self.roots.iter().filter(|&&it| builder.graph.design_of(it) == at) {
+                places.found.push(Location { design, path: path.clone() });
+            }
+            for (whole, edge) in self.owners.get(&at).into_iter().flatten().rev() {
+                let is_cycle = *whole == at || path.iter().any(|it: &Edge| it.child == *whole);
+                // Some members of a collection may be of a narrower kind, which redefines it.
+                let is_mixed = may_differ && !edge.is_exact && edge.choice.is_none();
+                let is_spent = budget.spend(1, flat.core.model[satisfy.id].span).is_err();
+                if is_spent || is_cycle || is_mixed {
+                    places.is_partial = true;
+                } else {
+                    pending.push((*whole, [std::slice::from_ref(edge), &path].concat()));
+                }
+            }
+        }
+        places.found.sort_by_cached_key(|it| Path::from_iter(it.path.iter().map(Edge::step)));
+        Some(places)
+    }
+
+    /// A class, and then all that specialise it.
+    fn specialisations(&self, class: ElementId) -> Vec<ElementId> {
+        reachable(vec![class], |it| self.specials.get(&it).into_iter().flatten().copied())
+    }
+
+    /// The references among some specialisations that say more of their members.
+    fn references(&self, builder: &Builder<'_, '_>, classes: &[ElementId]) -> Vec<ElementId> {
+        let core = builder.survey.flat.core;
+        let says_more = |&class: &ElementId| {
+            core.is_feature(class)
+                && core[class].ownership == Ownership::Reference
+                && core.declares_features(class)
+                && core.is_structure(class)
+                && !self.by_class.contains_key(&class)
+                && !core.is_in_library(class)
+                && (self.roots.is_empty() || self.by_class.contains_key(&core.outermost(class)))
+        };
+        classes[1..].iter().copied().filter(says_more).collect()
+    }
+
     /// The configurations of these classes that have the `satisfy` `id`, the most general designs first.
     fn having(
         &self,
@@ -217,17 +290,28 @@ impl Holders {
             classes.iter().filter_map(|it| self.by_class.get(it)).flatten().copied().collect();
         having.sort_unstable();
         having.dedup();
-        // A `satisfy` or a case that redefines this one is asked in its own right.
-        having.retain(|&it| {
-            let own = flat.feature(&builder.graph[it].key.classes, id);
-            own.is_none_or(|own| match flat.core.is_case(own.id()) {
-                true => own.declarations.contains(&id),
-                false => own.id() == id || flat.core.model[own.id()].kind != Kind::Satisfy,
-            })
-        });
+        having.retain(|&it| !is_redefined(flat, &builder.graph[it].key.classes, id));
         having.sort_by_key(|it| self.designs.get(it).map_or(u32::MAX, |&it| flat.core.depth(it)));
         having
     }
+}
+
+/// Whether some classes have a `satisfy` or a case in place of this one. That is asked in its own right.
+pub(super) fn is_redefined(flat: &FlatModel<'_>, classes: &[ElementId], id: ElementId) -> bool {
+    flat.feature(classes, id).is_some_and(|own| match flat.core.is_case(own.id()) {
+        true => !own.declarations.contains(&id),
+        false => own.id() != id && flat.core.model[own.id()].kind == Kind::Satisfy,
+    })
+}
+
+fn has_redefining_variant(
+    builder: &Builder<'_, '_>,
+    whole: ConfigurationId,
+    id: ElementId,
+) -> bool {
+    let graph = &builder.graph;
+    let variants = reachable(vec![whole], |it| graph[it].variants.iter().map(|variant| variant.1));
+    variants[1..].iter().any(|&it| is_redefined(builder.survey.flat, &graph[it].key.classes, id))
 }
 
 /// Whether an edge only picks a variant that adds no feature, of something that has `owner`.

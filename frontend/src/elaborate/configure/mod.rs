@@ -59,10 +59,14 @@ pub struct Configured<'a> {
     pub plan: Plan,
 }
 
-pub fn configure<'a>(flat: &'a FlatModel<'a>, options: &Options) -> Configured<'a> {
+pub fn configure<'a>(
+    flat: &'a FlatModel<'a>,
+    options: &Options,
+    is_search: bool,
+) -> Configured<'a> {
     let survey = Survey::of(flat, options);
     let mut builder = Builder::new(&survey, options);
-    let plan = Plan::of(&mut builder, options);
+    let plan = Plan::of(&mut builder, options, is_search);
     let graph = builder.graph;
     Configured { survey, graph, plan }
 }

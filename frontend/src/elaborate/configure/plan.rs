@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
 use super::cases::{Check, Checks};
-use super::inherited::{Holders, Places};
+use super::inherited::{Holders, Places, is_redefined};
 use super::{Graph, Survey};
 use crate::base::reachable;
 use crate::elaborate::Options;
@@ -69,7 +69,7 @@ pub enum Setting {
 }
 
 impl Plan {
-    pub(super) fn of(builder: &mut Builder<'_, '_>, options: &Options) -> Self {
+    pub(super) fn of(builder: &mut Builder<'_, '_>, options: &Options, is_search: bool) -> Self {
         let survey = builder.survey;
         let core = survey.flat.core;
         let mut plan = Self {
@@ -90,7 +90,7 @@ impl Plan {
             builder.add_design(design);
         }
         builder.build();
-        plan.place_satisfies(builder, options);
+        plan.place_satisfies(builder, options, is_search);
         plan.requirements = options.requirements.iter().map(|&id| Nest::of(survey, id)).collect();
 
         // An expression that names an owner further out is claimed of that owner.
@@ -110,7 +110,12 @@ impl Plan {
         plan
     }
 
-    fn place_satisfies(&mut self, builder: &mut Builder<'_, '_>, options: &Options) {
+    fn place_satisfies(
+        &mut self,
+        builder: &mut Builder<'_, '_>,
+        options: &Options,
+        is_search: bool,
+    ) {
         let core = builder.survey.flat.core;
         let model = core.model;
         let flat = builder.survey.flat;
@@ -128,7 +133,7 @@ impl Plan {
             return;
         }
         let held = classes_held(core, &builder.graph, &options.roots);
-        let mut holders = Holders::of(builder, &options.roots);
+        let mut holders = Holders::of(builder, &options.roots, is_search);
         for mut satisfy in all {
             let id = satisfy.id;
             let is_root = |it: ElementId| it != satisfy.context && options.roots.contains(&it);
@@ -145,19 +150,16 @@ impl Plan {
             if designs.is_empty() && (is_reached || options.roots.is_empty()) {
                 designs.push(satisfy.context);
             }
-            if satisfy.check.is_some() {
-                // A redefinition of the case is asked in its own right.
-                designs.retain(|&it| {
-                    flat.feature(&[it], id).is_none_or(|own| own.declarations.contains(&id))
-                });
-            }
-            if !core.is_in_library(id) {
+            designs.retain(|&it| !is_redefined(flat, &[it], id));
+            let everywhere = if is_search { holders.every_place(builder, &satisfy) } else { None };
+            if !core.is_in_library(id) && everywhere.is_none() {
                 satisfy.designs = designs;
             }
             for &design in &satisfy.designs {
                 builder.add_design(design);
             }
-            satisfy.inherited = holders.places(builder, &satisfy, &options.roots);
+            satisfy.inherited =
+                everywhere.unwrap_or_else(|| holders.places(builder, &satisfy, &options.roots));
             for place in &satisfy.inherited.found {
                 builder.add_design(place.design);
             }

@@ -13,7 +13,7 @@ use abd_kernel::{Term, Terms};
 
 use super::core::{Bounds, CoreModel};
 use super::signature::Signature;
-use super::{Options, Output, Resolved, run_passes};
+use super::{Options, Output, Purpose, Resolved, run_passes};
 use crate::base::source::{Diagnostic, Sources};
 use crate::model::blocks::{BlockModel, ElementId, Kind};
 
@@ -60,7 +60,7 @@ pub fn print_pass(
         model,
         sources,
         options,
-        true,
+        Purpose::Check,
         diagnostics,
         &mut |resolved, signature, output| {
             let printer = Printer { resolved, core: resolved.core, signature, notation };

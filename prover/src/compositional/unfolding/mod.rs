@@ -61,6 +61,9 @@ pub(super) struct Plan {
     pub circles: Vec<Term>,
     /// Assumes that properties share no fillers, which will do for an instance but not for a proof.
     pub keeps_apart: bool,
+    /// Assumes what the root's cone needs of a disjointness. That tells whether a proof is worth
+    /// making, without the cost of instantiating an axiom on all the root's parts.
+    pub is_trial: bool,
     /// A wide class gives only the axioms that bear on what is asked of it.
     pub uses_cone: bool,
     /// A summary of the root is to relate the values that its owners read.

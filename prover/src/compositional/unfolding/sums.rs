@@ -75,6 +75,12 @@ impl<'p> Unfolding<'p> {
             Some(_) if is_count => {}
             Some(Members::Many { sums, .. }) => sums.push(sum),
             Some(&mut Members::One { individual: child, at_most_one, member }) => {
+                if self.individuals[child].guard.is_some()
+                    && let Some(multiple) = self.multiple_of_count(fillers, sum)?
+                {
+                    self.solver.note_optional_part(p.count(set));
+                    return self.state(multiple);
+                }
                 self.restate(individual, p.apply(Rule::SumOne, &[at_most_one, member], &[sum])?)?;
                 if self.individuals[child].guard.is_some() {
                     self.state(when_empty()?)?;
@@ -94,6 +100,36 @@ impl<'p> Unfolding<'p> {
             },
         }
         Ok(())
+    }
+
+    /// That a sum over a cell is a multiple of its count, if a summary fixes the value that is added
+    /// up. The solver then needs no case for whether the cell has a member.
+    fn multiple_of_count(
+        &self,
+        fillers: &Fillers<'p>,
+        sum: Term,
+    ) -> Result<Option<Fact>, KernelError> {
+        let p = self.p;
+        let &[set, body] = p.args(sum) else { return Ok(None) };
+        let Some(cell) = fillers.venn.cell(set).filter(|_| p.args(body) == [p.bound()]) else {
+            return Ok(None);
+        };
+        for typed in self.member_types(&fillers.venn, cell) {
+            let Some(summary) = self.summary(p.sides(typed)?[1]) else { continue };
+            let fixed = summary.value(p.op(body)).filter(|value| value.is_exact());
+            let Some(limit) = fixed.and_then(|value| value.bounds().next()) else { continue };
+            let member = p.is(passing(p), set);
+            let theorem = p.apply(Rule::Theorem(summary.theorems[limit.theorem]), &[], &[])?;
+            let said =
+                p.apply(Rule::Instantiate, &[theorem, p.subsume(p.assume(member)?, typed)?], &[])?;
+            let equation = p.conjunct(said, limit.position)?;
+            if *p.op(p.formula(equation)) == Op::Equal {
+                return p
+                    .apply(Rule::SumCompare, &[p.generalize(equation, member)?], &[])
+                    .map(Some);
+            }
+        }
+        Ok(None)
     }
 
     /// The little that holds of a sum over any set.

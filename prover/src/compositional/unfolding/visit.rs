@@ -4,7 +4,7 @@ use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Sort, Term, TheoremId};
 use abd_logic::{CaseSplit, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
-use super::{Done, IndividualId, ROOT, State, Unfolding};
+use super::{Done, Individual, IndividualId, ROOT, State, Unfolding};
 use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant, is_wide};
 use crate::compositional::summary::Summary;
 
@@ -339,6 +339,13 @@ impl<'p> Unfolding<'p> {
         let p = self.p;
         let member = self.membership(individual, class)?;
         let Some(axiom) = self.axiom(id)? else { return Ok(()) };
+        let Individual { term, depth, .. } = self.individuals[individual];
+        if let Some(positions) = positions.filter(|_| self.plan.is_trial && depth == 0) {
+            let sets = p.args(p.args(p.formula(axiom))[1]);
+            let sets: Vec<Term> = positions.iter().map(|&at| p.open(sets[at], term)).collect();
+            self.given.push(p.make(Op::Disjoint, &sets));
+            return self.absorb(individual, p.assume(p.make(Op::Disjoint, &sets))?);
+        }
         let said = match p.op(p.formula(axiom)) {
             Op::Forall => p.instantiate(axiom, member)?,
             _ => p.subsume(member, axiom)?,

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::ROOT;
 use super::presolve::Component;
+use super::prices::Prices;
 use super::program::{
     ColumnId, ConstraintId, Form, Linear, Origin, Program, Relation, Tree, Weighted, scaled,
 };
@@ -21,6 +22,9 @@ const MOST_DEPTH: usize = 4_000;
 const PREMISE_WORK: u64 = 4;
 /// A brief search visits a few nodes for each column that is not whole at its root, and for this many more.
 const BRIEF_COLUMNS: usize = 24;
+/// An inequality this long is priced before it is imposed, unless there are too many of them.
+pub(in crate::smt) const DENSE_ROW: usize = 100;
+const MOST_PRICED: usize = 8;
 
 pub(super) type Point = Vec<(ColumnId, DeltaRational)>;
 
@@ -55,7 +59,13 @@ pub(super) struct Search<'a> {
     is_whole: bool,
     /// Any solution that reaches this will do, and no other is of use.
     target: Option<DeltaRational>,
+    /// No solution under this is sought.
+    cutoff: Option<DeltaRational>,
     best: Option<(DeltaRational, Point)>,
+    /// The cuts that have been imposed, and what each says.
+    cuts: Vec<ConstraintId>,
+    seen: FxHashSet<(Form, Rational)>,
+    dense_row: usize,
     /// The greatest bound at a leaf.
     highest: Option<DeltaRational>,
     nodes: usize,
@@ -84,7 +94,11 @@ impl<'a> Search<'a> {
             goal: 0,
             is_whole: false,
             target: None,
+            cutoff: None,
             best: None,
+            cuts: Vec::new(),
+            seen: FxHashSet::default(),
+            dense_row: usize::MAX,
             highest: None,
             nodes: 0,
             most_nodes: None,
@@ -94,6 +108,15 @@ impl<'a> Search<'a> {
 
     pub(super) fn briefly(self, nodes_per_column: usize) -> Self {
         Self { most_nodes: Some(nodes_per_column), ..self }
+    }
+
+    /// Prices the rows that have at least this many columns.
+    pub(super) fn pricing(self, dense_row: usize) -> Self {
+        Self { dense_row, ..self }
+    }
+
+    pub(super) fn above(self, cutoff: DeltaRational) -> Self {
+        Self { cutoff: Some(cutoff), ..self }
     }
 
     pub(super) fn maximise(
@@ -107,10 +130,10 @@ impl<'a> Search<'a> {
         let scale = step.inverse().unwrap_or(Rational::ONE);
         let objective = scaled(&component.objective, &scale);
         self.target = target.map(|target| DeltaRational::ZERO.plus(&target, &scale));
+        self.cutoff = self.cutoff.map(|cutoff| DeltaRational::ZERO.plus(&cutoff, &scale));
         let form = self.vars_of(&objective);
-        self.goal = self.simplex.add_row(&form);
 
-        let tree = self.solve(&component.rows);
+        let tree = self.solve(form, &component.rows);
         self.program.work = self.program.work.max(self.simplex.work);
         let bound = tree.map(|tree| {
             let linear = match self.highest {
@@ -132,42 +155,116 @@ impl<'a> Search<'a> {
         Solved { bound, best, unfinished }
     }
 
-    fn solve(&mut self, rows: &[ConstraintId]) -> Option<Tree> {
-        if let Err(reasons) = rows.iter().try_for_each(|&id| self.impose(id)) {
-            return Some(Tree::Infeasible(self.weights(reasons)));
+    fn solve(&mut self, objective: Vec<(Var, Rational)>, rows: &[ConstraintId]) -> Option<Tree> {
+        let is_dense = |id: &&ConstraintId| {
+            let Linear { form, relation, .. } = self.program.linear(**id);
+            form.len() >= self.dense_row && *relation != Relation::Equal
+        };
+        let (dense, sparse): (Vec<ConstraintId>, Vec<ConstraintId>) =
+            rows.iter().partition(is_dense);
+        let is_priced = !objective.is_empty() && (1..=MOST_PRICED).contains(&dense.len());
+        self.goal = self.simplex.add_row(&objective);
+        let mut imposed = self.impose_all(if is_priced { &sparse } else { rows });
+        if is_priced && imposed.is_ok() {
+            imposed = self.impose_priced(objective, &dense);
         }
-        let mut seen = FxHashSet::default();
-        let mut all_cuts = Vec::new();
-        for round in 0.. {
-            match self.simplex.maximise(self.goal, self.most_work) {
-                Maximum::Reached => {}
-                Maximum::Infeasible(reasons) => {
-                    return Some(Tree::Infeasible(self.weights(reasons)));
-                }
-                Maximum::Unknown => return None,
-            }
-            let cuts = if round < CUT_ROUNDS { self.cuts(&mut seen) } else { Vec::new() };
-            if cuts.is_empty() {
-                break;
-            }
-            all_cuts.extend(&cuts);
-            if let Err(reasons) = cuts.into_iter().try_for_each(|id| self.impose(id)) {
-                return Some(Tree::Infeasible(self.weights(reasons)));
-            }
+        match imposed.map_or_else(Maximum::Infeasible, |()| self.maximise_with_cuts()) {
+            Maximum::Reached => {}
+            Maximum::Infeasible(reasons) => return Some(Tree::Infeasible(self.weights(reasons))),
+            Maximum::Unknown => return None,
         }
         let relaxed = self.simplex.value(self.goal).clone();
         let stops = self.simplex.stops(self.goal);
         let fractional = self.fractional().len();
-        self.most_nodes = self.most_nodes.map(|each| each * (BRIEF_COLUMNS + fractional));
+        // Each node would cost the length of a dense row, which the cores shorten.
+        let columns = if is_priced { 0 } else { BRIEF_COLUMNS + fractional };
+        self.most_nodes = self.most_nodes.map(|each| each.saturating_mul(columns).max(1));
+        if self.cutoff.is_some() && self.target.is_none() && !self.is_hopeless(&relaxed) {
+            self.dive();
+        }
         self.explore(0).or_else(|| {
             let stops = self.weights(stops);
             if self.has_too_many_nodes() {
                 let value = relaxed.real.clone();
-                self.unfinished = Some(Root { value, stops: stops.clone(), cuts: all_cuts });
+                let cuts = std::mem::take(&mut self.cuts);
+                self.unfinished = Some(Root { value, stops: stops.clone(), cuts });
             }
             self.highest = Some(relaxed);
             Some(Tree::Bounded(stops))
         })
+    }
+
+    fn maximise_with_cuts(&mut self) -> Maximum {
+        for round in 0.. {
+            let maximum = self.simplex.maximise(self.goal, self.most_work);
+            if !matches!(maximum, Maximum::Reached) {
+                return maximum;
+            }
+            let cuts = if round < CUT_ROUNDS { self.new_cuts() } else { Vec::new() };
+            if cuts.is_empty() {
+                break;
+            }
+            self.cuts.extend(&cuts);
+            if let Err(reasons) = self.impose_all(&cuts) {
+                return Maximum::Infeasible(reasons);
+            }
+        }
+        Maximum::Reached
+    }
+
+    fn set_goal(&mut self, form: &[(Var, Rational)]) {
+        self.simplex.retire(self.goal);
+        self.goal = self.simplex.add_row(form);
+    }
+
+    /// Imposes dense rows, from a basis that is near the optimum with them if one is found.
+    fn impose_priced(
+        &mut self,
+        objective: Vec<(Var, Rational)>,
+        dense: &[ConstraintId],
+    ) -> Result<(), Vec<Reason>> {
+        let linears: Vec<Linear> =
+            dense.iter().map(|&id| self.program.linear(id).clone()).collect();
+        let rows = linears.iter().map(|it| (self.vars_of(&it.form), it.bound.clone())).collect();
+        let mut prices = Prices::new(objective.clone(), rows, self.most_work);
+        let mut is_near = true;
+        // Cuts are cheap while the tableau is sparse, and they move the prices a little.
+        for has_cuts in [false, true] {
+            let maximum = match has_cuts {
+                false => self.simplex.maximise(self.goal, self.most_work),
+                true => self.maximise_with_cuts(),
+            };
+            if let Maximum::Infeasible(reasons) = maximum {
+                return Err(reasons);
+            }
+            self.simplex.retire(self.goal);
+            is_near =
+                matches!(maximum, Maximum::Reached) && prices.settle(&mut self.simplex).is_some();
+            self.set_goal(&prices.charged());
+            if !is_near {
+                break;
+            }
+        }
+        let mut binding = Vec::new();
+        for (row, &id) in prices.rows.iter().zip(dense) {
+            let var = self.simplex.add_row(&row.form);
+            let limit = self.program.linear(id).limit();
+            self.simplex.limit(var, UPPER, limit.clone(), id.0, false)?;
+            binding.extend((is_near && row.is_priced()).then_some((var, limit, id)));
+        }
+        // While the priced rows hold with equality, the two objectives differ by a constant.
+        let mark = self.simplex.mark();
+        for (var, limit, id) in binding {
+            self.simplex.limit(var, LOWER, limit, id.0, false)?;
+        }
+        self.simplex.maximise(self.goal, self.most_work);
+        self.simplex.undo(mark);
+        self.set_goal(&objective);
+        Ok(())
+    }
+
+    fn impose_all(&mut self, rows: &[ConstraintId]) -> Result<(), Vec<Reason>> {
+        rows.iter().try_for_each(|&id| self.impose(id))
     }
 
     fn has_too_many_nodes(&self) -> bool {
@@ -231,7 +328,7 @@ impl<'a> Search<'a> {
     }
 
     /// New cuts that the present values break.
-    fn cuts(&mut self, seen: &mut FxHashSet<(Form, Rational)>) -> Vec<ConstraintId> {
+    fn new_cuts(&mut self) -> Vec<ConstraintId> {
         let mut cuts = Vec::new();
         for (_, var) in self.fractional() {
             let both = [1, -1].map(|sign| self.simplex.gomory(var, &sign.into(), MOST_CUT_ROWS));
@@ -251,7 +348,7 @@ impl<'a> Search<'a> {
                 });
             if !linear.holds_at(&value)
                 && linear.form.iter().all(is_small)
-                && seen.insert((linear.form.clone(), linear.bound.clone()))
+                && self.seen.insert((linear.form.clone(), linear.bound.clone()))
             {
                 cuts.push(cut);
             }
@@ -266,7 +363,36 @@ impl<'a> Search<'a> {
             reach = DeltaRational { real: value.floor(), delta: Rational::ZERO };
         }
         self.best.as_ref().is_some_and(|best| reach <= best.0)
-            || self.target.as_ref().is_some_and(|target| reach < *target)
+            || self.target.iter().chain(&self.cutoff).any(|least| reach < *least)
+    }
+
+    fn note_solution(&mut self) {
+        let point = self.columns.iter().map(|&(it, var)| (it, self.simplex.value(var).clone()));
+        self.best = Some((self.simplex.value(self.goal).clone(), point.collect()));
+    }
+
+    /// Takes the better branch each time, for a solution of any value. It leaves no proof.
+    fn dive(&mut self) {
+        let start = self.simplex.mark();
+        'down: for _ in 0..MOST_DEPTH {
+            let Some((column, first)) = self.choose() else {
+                self.note_solution();
+                break;
+            };
+            let below = self.simplex.value(self.vars[&column]).floor();
+            for side in [first, first ^ 1] {
+                let mark = self.simplex.mark();
+                if self.impose_branch(column, &below, side).is_ok()
+                    && !self.cancel.is_requested()
+                    && matches!(self.simplex.maximise(self.goal, self.most_work), Maximum::Reached)
+                {
+                    continue 'down;
+                }
+                self.simplex.undo(mark);
+            }
+            break;
+        }
+        self.simplex.undo(start);
     }
 
     /// Searches within the bounds that stand. Gives `None` if the search was cut short.
@@ -289,8 +415,7 @@ impl<'a> Search<'a> {
             if let Some((column, first)) = self.choose() {
                 return self.branch(column, first, depth);
             }
-            let point = self.columns.iter().map(|&(it, var)| (it, self.simplex.value(var).clone()));
-            self.best = Some((value.clone(), point.collect()));
+            self.note_solution();
             if self.target.is_some() {
                 return None;
             }
@@ -320,18 +445,28 @@ impl<'a> Search<'a> {
         best.map(|(_, choice)| choice)
     }
 
+    /// Imposes that a column is at most a number, or on the upper side at least the next.
+    fn impose_branch(
+        &mut self,
+        column: ColumnId,
+        below: &Rational,
+        side: usize,
+    ) -> Result<(), Vec<Reason>> {
+        let formulas = super::proofs::branches(self.p, self.program.columns[column].term, below);
+        let (sign, bound) =
+            if side == LOWER { (1, below.clone()) } else { (-1, -&(below + &Rational::ONE)) };
+        let linear =
+            Linear { form: vec![(column, sign.into())], relation: Relation::AtMost, bound };
+        let id = self.program.add(linear, ROOT, Origin::Branch(formulas[side]));
+        self.impose(id)
+    }
+
     fn branch(&mut self, column: ColumnId, first: usize, depth: usize) -> Option<Tree> {
         let below = self.simplex.value(self.vars[&column]).floor();
-        let formulas = super::proofs::branches(self.p, self.program.columns[column].term, &below);
         let mut trees = [None, None];
         for side in [first, first ^ 1] {
-            let (sign, bound) =
-                if side == LOWER { (1, below.clone()) } else { (-1, -&(&below + &Rational::ONE)) };
-            let linear =
-                Linear { form: vec![(column, sign.into())], relation: Relation::AtMost, bound };
-            let id = self.program.add(linear, ROOT, Origin::Branch(formulas[side]));
             let mark = self.simplex.mark();
-            let tree = match self.impose(id) {
+            let tree = match self.impose_branch(column, &below, side) {
                 Ok(()) => deep(|| self.explore(depth + 1))?,
                 Err(reasons) => Tree::Infeasible(self.weights(reasons)),
             };

@@ -32,6 +32,8 @@ pub(super) struct Cores<'a> {
     pub most_work: u64,
     /// How long the plain search may take first, in nodes for each column that is not whole.
     pub plain_nodes: usize,
+    /// The length from which a row is priced.
+    pub dense_row: usize,
 }
 
 fn exactly(real: Rational) -> DeltaRational {
@@ -40,7 +42,7 @@ fn exactly(real: Rational) -> DeltaRational {
 
 impl Cores<'_> {
     fn search(&mut self) -> Search<'_> {
-        Search::new(self.p, self.cancel, self.program, self.most_work)
+        Search::new(self.p, self.cancel, self.program, self.most_work).pricing(self.dense_row)
     }
 
     /// With a target, any solution that reaches it will do.
@@ -63,20 +65,22 @@ impl Cores<'_> {
         let step = self.program.step(objective);
         let past_best =
             |best: &(DeltaRational, Point)| &best.0.real + step.as_ref().unwrap_or(&Rational::ZERO);
-        let needed = solved.best.as_ref().map(past_best).max(target.clone().map(|it| it.real));
-        let mut cutoffs = self.cutoffs(&root, step.as_ref());
-        cutoffs.retain(|cutoff| Some(cutoff) > needed.as_ref());
-        cutoffs.extend(needed.clone());
-        for cutoff in cutoffs {
-            let within = self.within(&whole, &root, cutoff, target.clone());
-            let Some((Solved { bound, best, .. }, is_empty)) = within else { return solved };
-            solved.bound = bound.or(solved.bound);
-            solved.best = best.or(solved.best);
-            if !is_empty {
+        let needed = |solved: &Solved| {
+            solved.best.as_ref().map(past_best).max(target.clone().map(|it| it.real))
+        };
+        let mut cutoffs = self.cutoffs(&root, step.as_ref()).into_iter();
+        while let Some(cutoff) = cutoffs.next().max(needed(&solved)) {
+            let within = self.within(&whole, &root, cutoff.clone(), target.clone());
+            let Some(Solved { bound: Some(bound), best, .. }) = within else { return solved };
+            let limit = |id: ConstraintId| self.program.linear(id).limit();
+            let is_empty = limit(bound) < exactly(cutoff.clone());
+            solved.bound = solved.bound.into_iter().chain([bound]).min_by_key(|&id| limit(id));
+            solved.best = solved.best.take().into_iter().chain(best).max_by(|a, b| a.0.cmp(&b.0));
+            if !is_empty || needed(&solved) >= Some(cutoff) {
                 return solved;
             }
         }
-        if needed.is_some() { solved } else { self.search().maximise(&whole, target) }
+        self.search().maximise(&whole, target)
     }
 
     /// Whether a constraint either holds with equality or has at least 1 to spare.
@@ -107,22 +111,21 @@ impl Cores<'_> {
         cutoffs
     }
 
-    /// The best solution that reaches a cutoff, a bound on every solution, and whether there is
-    /// surely none that reaches it. `None` if the work runs out.
+    /// The best solution that is found in the core for a cutoff, and a bound on every solution. The
+    /// bound is under the cutoff if no solution reaches that. `None` if the work runs out.
     fn within(
         &mut self,
         whole: &Component,
         root: &Root,
         cutoff: Rational,
         target: Option<DeltaRational>,
-    ) -> Option<(Solved, bool)> {
+    ) -> Option<Solved> {
         let form = scaled(&whole.objective, &(-1).into());
         let supposed = Linear { form, relation: Relation::AtMost, bound: -&cutoff };
         let supposed = self.program.add(supposed, ROOT, Origin::Supposed);
         let gap = (&root.value - &cutoff).max(Rational::ZERO);
         let mut rows = self.equations(root, supposed, &gap);
         rows.extend(&whole.rows);
-        rows.push(supposed);
         let (definitions, rows) = presolve(self.program, &rows, Solving::Any, self.most_work)?;
         let (objective, added) = definitions.reduce(self.program, &whole.objective);
         let offset = self.offset(&added);
@@ -131,7 +134,8 @@ impl Cores<'_> {
         let mut inner = Solved { bound: absurd, ..Solved::default() };
         if inner.bound.is_none() {
             let target = target.map(|it| it.plus(&offset, &(-1).into()));
-            inner = self.search().maximise(&Component { rows, objective }, target);
+            let least = exactly(&cutoff - &offset.real);
+            inner = self.search().above(least).maximise(&Component { rows, objective }, target);
         }
         let best = inner.best.map(|(value, point)| {
             (value.plus(&offset, &Rational::ONE), self.completed(whole, &definitions, point))
@@ -149,7 +153,7 @@ impl Cores<'_> {
             let id = self.program.add(linear, ROOT, Origin::Either { supposed, inner });
             self.program.rounded(id)
         });
-        Some((Solved { bound, best, unfinished: None }, is_empty))
+        Some(Solved { bound, best, unfinished: None })
     }
 
     /// What a form is more than its reduced form, given the equations that reduced it.

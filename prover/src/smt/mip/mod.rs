@@ -18,8 +18,9 @@ mod cores;
 mod count;
 mod denials;
 mod leaks;
-mod order;
+
 mod presolve;
+mod prices;
 mod program;
 mod proofs;
 mod rows;
@@ -32,6 +33,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplex::{DeltaRational, UPPER};
 use super::{Literal, Proposition, Solver, Status};
+pub(super) use branch::DENSE_ROW;
 use branch::Solved;
 use cases::{CaseId, Cases, GroupId};
 use clauses::FlatClause;
@@ -50,6 +52,8 @@ const WORK: u64 = 40_000_000;
 const WORK_SHARE: u64 = 2_000;
 /// Outside a search among implementations they get this part of it, as a model has many summaries.
 const ROUTINE_PART: u64 = 16;
+/// A first try at an optimum gets this part of it, so that a long search soon has a result to show.
+const BRIEF_PART: u64 = 8;
 /// The work that clause learning may take before the program is asked, and its share likewise.
 const PATIENCE: u64 = 10_000;
 const PATIENCE_SHARE: u64 = 20;
@@ -243,6 +247,7 @@ impl Relaxation {
                 program,
                 most_work,
                 plain_nodes: solver.plain_nodes,
+                dense_row: solver.dense_row,
             };
             let own_target = target.clone().filter(|_| Some(at) == last);
             let Solved { bound, best, .. } = search.maximise(component, own_target);
@@ -299,6 +304,11 @@ impl Solver<'_> {
         self.choices.insert(disjunction);
     }
 
+    /// Notes the count of an optional part whose values are multiples of that count.
+    pub(crate) fn note_optional_part(&mut self, count: Term) {
+        self.optional_parts.insert(count);
+    }
+
     /// Whether many values depend on choices that are still to be made.
     pub(crate) fn has_many_choices(&self) -> bool {
         // A guide denies the equations of the cases that it does not choose.
@@ -314,7 +324,8 @@ impl Solver<'_> {
     /// Whether rules compare many numbers, such as counts. Clause learning most often copes with those.
     pub(super) fn has_many_conditions(&self) -> bool {
         self.monomials.iter().all(|(atoms, _)| atoms.len() == 1)
-            && self.has_many_open(|proposition| proposition.matters != [false; 2])
+            && (self.optional_parts.len() >= MANY_CHOICES
+                || self.has_many_open(|proposition| proposition.matters != [false; 2]))
     }
 
     /// Whether many numbers have a comparison of some kind that is not settled.
@@ -376,7 +387,16 @@ impl Solver<'_> {
 
     fn most_relaxation_work(&self) -> u64 {
         let work = WORK + WORK_SHARE * self.propositions.len() as u64;
-        if self.is_routine { work / ROUTINE_PART } else { work }
+        match (self.is_routine, self.is_brief) {
+            (true, _) => work / ROUTINE_PART,
+            (_, true) => work / BRIEF_PART,
+            _ => work,
+        }
+    }
+
+    /// Whether a brief search has spent the work of its programs, so that a full one may do better.
+    pub(crate) fn was_too_brief(&self) -> bool {
+        self.is_brief && self.relaxation_work >= self.most_relaxation_work()
     }
 
     /// Draws what follows with no decision made, and says whether a program is worth making.

@@ -12,6 +12,9 @@ use crate::smt::{Solver, Status};
 
 const POINTS: usize = 6;
 const VARIANTS: usize = 3;
+/// Of a point's mass, its cost, its variant as a text, and a flag for each variant.
+const SORTS: [Sort; 3 + VARIANTS] =
+    [Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Text, Sort::Formula, Sort::Formula, Sort::Formula];
 
 /// A point, a variant, and whether the point is to have that variant.
 type Test = (usize, usize, bool);
@@ -97,13 +100,26 @@ proptest! {
     #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn the_program_alone_finds_what_brute_force_does(line in lines(), uses_cores in any::<bool>()) {
-        let own = [Sort::PURE_NUMBER, Sort::PURE_NUMBER, Sort::Text, Sort::Formula, Sort::Formula, Sort::Formula];
-        let (theory, constants) = theory(&own.repeat(POINTS));
+    fn a_count_is_that_of_brute_force(line in lines(), uses_tables in any::<bool>()) {
+        let line = Line { uses_texts: false, budget: 1_000, ..line };
+        let (theory, constants) = theory(&SORTS.repeat(POINTS));
+        let environment = Environment::new(&theory);
+        let p = &Proof::new(&environment);
+        let (mut solver, _) = line.solver(p, &constants);
+        solver.uses_tables = uses_tables;
+        let flags: Vec<Term> = constants.chunks(SORTS.len()).flat_map(|it| &it[3..]).copied().collect();
+        let count = solver.count(&flags).unwrap().unwrap();
+        prop_assert_eq!(count.value, (line.masses().len() as i64).into());
+    }
+
+    #[test]
+    fn the_program_alone_finds_what_brute_force_does(line in lines(), uses_cores in any::<bool>(), uses_prices in any::<bool>()) {
+        let (theory, constants) = theory(&SORTS.repeat(POINTS));
         let environment = Environment::new(&theory);
         let p = &Proof::new(&environment);
         let (mut solver, mass) = line.solver(p, &constants);
         solver.plain_nodes = if uses_cores { 0 } else { 1_000_000 };
+        solver.dense_row = if uses_prices { 8 } else { usize::MAX };
         let masses = line.masses();
         let (Some(&least), Some(&most)) = (masses.iter().min(), masses.iter().max()) else {
             solver.consult_relaxation(&[]).unwrap();

@@ -19,11 +19,18 @@ impl Simplex {
             value: self.value(goal).clone(),
             reasons: self.blockers(row, side),
         });
-        for var in self.rows.pop().into_iter().flat_map(|row| row.entries.into_keys()) {
-            self.variables[var].column.remove(&row);
-        }
+        self.retire(goal);
+        self.rows.pop();
         self.variables.pop();
         found
+    }
+
+    /// Stops keeping up a goal, which is a row with no bounds of its own.
+    pub(in crate::smt) fn retire(&mut self, goal: Var) {
+        let Some(row) = self.variables[goal].row else { return };
+        for var in std::mem::take(&mut self.rows[row].entries).into_keys() {
+            self.variables[var].column.remove(&row);
+        }
     }
 
     pub(super) fn push_row(&mut self, row: usize, side: usize, most_work: u64) -> Option<()> {

@@ -239,6 +239,7 @@ impl GoalBuilder<'_, '_> {
             Some(check) => self.check_name(check.id, satisfy.id),
             None => self.words.qualified(satisfy.requirement),
         };
+        let searched = &satisfy.inherited.searched;
         let mut first = None;
         for (design, way) in own.chain(inherited) {
             let mut reader = Reader { check: satisfy.check.clone(), ..Reader::default() };
@@ -249,8 +250,16 @@ impl GoalBuilder<'_, '_> {
             // What cannot be checked is said once.
             let kind = std::mem::discriminant(&statement);
             let is_repeat = way.is_some() && first == Some(kind);
+            // To a search, the same requirement on another part is another condition.
+            let usages = way.filter(|_| !searched.is_empty()).into_iter().flatten();
+            let steps: Vec<_> = usages.filter_map(|it| Some(self.words.name(it.usage?))).collect();
+            let name = if steps.is_empty() {
+                name.clone()
+            } else {
+                format!("{name} of {}", steps.join("."))
+            };
             first.get_or_insert(kind);
-            if is_repeat && !matches!(statement, Statement::Formal { .. }) {
+            if is_repeat && searched.is_empty() && !matches!(statement, Statement::Formal { .. }) {
                 continue;
             }
             let prose = self.model[satisfy.requirement].text.as_deref().unwrap_or_default();
@@ -265,7 +274,7 @@ impl GoalBuilder<'_, '_> {
                 && design == satisfy.id
                 && !matches!(statement, Statement::Formal { .. });
             self.add_claim(Goal {
-                name: name.clone(),
+                name,
                 span,
                 design: Some(design).filter(|_| !is_about_nothing),
                 subject,
@@ -276,23 +285,23 @@ impl GoalBuilder<'_, '_> {
             self.outline(Some(satisfy.requirement), reader.clauses);
         }
         let references = satisfy.inherited.references.iter();
-        let mut unasked: Vec<_> =
-            references.map(|&it| (it, "a `satisfy` in what a reference stands for")).collect();
+        let mut unasked: Vec<_> = references
+            .map(|&it| (it, None, "a `satisfy` in what a reference stands for"))
+            .collect();
         if satisfy.inherited.is_partial {
-            unasked.push((
-                satisfy.context,
-                "a `satisfy` in parts that are held in too many ways to be listed",
-            ));
+            let what = "a `satisfy` in parts that are held in too many ways to be listed";
+            unasked.extend(searched.iter().map(|&root| (root, Some(root), what)));
+            unasked.extend(searched.is_empty().then_some((satisfy.context, None, what)));
         }
         let is_formal = || satisfy.check.is_some() || self.core.has_formula(satisfy.requirement);
         unasked.retain(|_| is_formal());
-        for (subject, what) in unasked {
+        for (subject, design, what) in unasked {
             let statement = self.failed(&Reason::new(what, span));
             let subject = self.words.qualified(subject);
             self.add_claim(Goal {
                 name: name.clone(),
                 span,
-                design: None,
+                design,
                 subject,
                 text: String::new(),
                 statement,

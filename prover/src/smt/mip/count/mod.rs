@@ -1,7 +1,13 @@
 //! How many ways some formulas can be true and false together, with no proof.
 //!
-//! It branches on one group at a time, drops the rows that can no longer fail, multiplies the
-//! counts of independent components, and remembers the count of each component.
+//! The counts of independent components are multiplied. A component of short rules is counted by
+//! [elimination]. Any other is searched: the count branches on one group at a time, drops the rows
+//! that can no longer fail, divides what is left again, and remembers the count of each component.
+
+mod elimination;
+mod order;
+mod plan;
+mod tables;
 
 use abd_kernel::{KernelError, Op, Rational, Sort, Term, Terms};
 use abd_logic::DerivedRules;
@@ -10,15 +16,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Relaxation;
 use super::branch::Search;
 use super::cases::{GroupId, ROOT};
-use super::order::{self, Graph};
 use super::presolve::Component;
 use super::program::{ColumnId, ConstraintId, Kind, Linear, Origin, Relation};
 use crate::ids::Id;
 use crate::smt::{Literal, Solver};
 use crate::threads::deep;
+use order::Graph;
 
 /// How many entries of rows one count may look at.
 const COUNT_WORK: u64 = 400_000_000;
+/// How many entries of tables its eliminations may make.
+const TABLE_WORK: u64 = 1 << 30;
 /// How many words the remembered components may take.
 const MOST_REMEMBERED: usize = 30_000_000;
 /// A row on more groups than this is taken for a long sum, and not for a rule.
@@ -59,6 +67,7 @@ struct Counter<'a, 'p> {
     known: FxHashMap<Vec<i64>, Rational>,
     remembered: usize,
     work: u64,
+    table_work_left: u64,
 }
 
 impl Solver<'_> {
@@ -186,6 +195,7 @@ impl<'a, 'p> Counter<'a, 'p> {
             divisions: 0,
             known: FxHashMap::default(),
             remembered: 0,
+            table_work_left: if solver.uses_tables { TABLE_WORK } else { 0 },
             work: 0,
         }
     }
@@ -304,7 +314,11 @@ impl<'a, 'p> Counter<'a, 'p> {
         }
         let mut product = Rational::ONE;
         for (rows, columns) in components {
-            product = &product * &deep(|| self.count(&rows, &columns))?;
+            // The parts of a component that a search divides are too many to plan for.
+            let network = if now == 1 { self.network(&rows, &columns) } else { None };
+            let summed =
+                network.and_then(|it| it.count(&mut self.table_work_left, self.solver.cancel));
+            product = &product * &summed.or_else(|| deep(|| self.count(&rows, &columns)))?;
             if product.is_zero() {
                 break;
             }
