@@ -328,8 +328,11 @@ impl World<'_> {
                 bound.extend(&slot.types);
             }
         }
-        let mut definitions = self.narrowest_definitions(&node.types);
-        definitions.retain(|&id| schema.model[id].kind == Kind::Part);
+        // A variation counts as a definition here.
+        let mut definitions = Vec::from_iter(node.types.iter().copied());
+        definitions
+            .retain(|&id| schema.model[id].is_definition && schema.model[id].kind == Kind::Part);
+        let definitions = schema.most_specific(&definitions);
         for (at, a) in definitions.iter().enumerate() {
             for b in &definitions[..at] {
                 let has_both = |types: &Types| types.contains(a) && types.contains(b);

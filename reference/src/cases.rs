@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use abd_frontend::model::blocks::{Direction, ElementId, Kind, Role};
+use abd_frontend::model::blocks::{Direction, ElementId, Kind, Path, Role};
 use abd_frontend::model::ledger::Construct;
 
 use crate::computation::Condition;
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Schema, Slot, Sort, Types};
-use crate::world::{NodeId, World};
+use crate::world::{NodeId, Place, World};
 use crate::{ObjectId, Satisfaction, Value};
 
 impl Schema<'_> {
@@ -36,6 +36,44 @@ impl Schema<'_> {
         let mut outwards = std::iter::successors(Some(id), |&it| self.model[it].owner);
         outwards.any(|it| self.is_case(&self.generals(it)))
     }
+
+    fn subject_of(&self, case: ElementId) -> Option<Rc<Slot>> {
+        let slots = self.slots(&self.generals(case));
+        slots.into_iter().find(|it| self.has_role(it, Role::Subject))
+    }
+
+    /// What a subject subsets, which binds it if that is a single object (CAS-11).
+    fn subsetted(&self, subject: &Slot) -> Option<(ElementId, &Path)> {
+        let first = |&id: &ElementId| Some((id, self.model[id].subsets.first()?));
+        subject
+            .declarations
+            .iter()
+            .find_map(first)
+            .filter(|it| !it.1.iter().any(|&step| self.is_collection(&[step])))
+    }
+
+    fn is_unbound(&self, subject: &Slot) -> bool {
+        self.fixing(subject).is_empty() && self.subsetted(subject).is_none()
+    }
+
+    /// Whether a case is only there to be specialised or performed (CAS-14).
+    fn is_pattern(&self, case: ElementId) -> bool {
+        let mut others = self.model.ids().filter(|&id| id != case);
+        self.model[case].is_abstract || others.any(|id| self.generals(id).contains(&case))
+    }
+
+    /// The usage in a package, or else the definition, that a case with no value for its subject is about (CAS-11 and CAS-13).
+    pub fn open_subject_type(&self, case: ElementId) -> Option<ElementId> {
+        let is_case = self.is_case(&[case].into()) && self.is_in_package(case);
+        let subject = is_case.then(|| self.subject_of(case)).flatten()?;
+        if let Some((_, path)) = self.subsetted(&subject) {
+            return path.first().copied();
+        }
+        let mut types = Vec::from_iter(subject.types.iter().copied());
+        types.retain(|&id| self.model[id].is_definition);
+        let [class] = self.most_specific(&types)[..] else { return None };
+        (self.is_unbound(&subject) && !self.is_pattern(case)).then_some(class)
+    }
 }
 
 impl World<'_> {
@@ -43,19 +81,21 @@ impl World<'_> {
     pub fn given_by_case(&mut self, node: NodeId, slot: &Slot) -> Outcome<Option<Vec<Value>>> {
         let schema = self.schema;
         let case = self.ancestry(node).find(|&it| schema.is_case(&self.nodes[it].types));
-        let Some(case) = case.filter(|_| schema.fixing(slot).is_empty()) else { return Ok(None) };
-        let slots = &self.nodes[case].slots;
-        if slots.iter().any(|it| it.sort == Sort::Computed(Kind::Binding)) {
-            return unsupported("a binding in a case");
+        let Some(case) = case else { return Ok(None) };
+        let place = Place { node, key: slot.key() };
+        if node == case && self.is_written(place) {
+            return unsupported("a value that an action assigns");
         }
-        if schema.has_role(slot, Role::Subject) {
-            let is_analysis =
-                !schema.has_construct(&self.nodes[case].types, Construct::Verification);
-            if node != case && is_analysis && slot.sort == Sort::Data {
-                return self.result(case, None).map(Some);
-            }
+        if !schema.fixing(slot).is_empty() {
             return Ok(None);
         }
+        if let Some(source) = self.bound_in_case(case, place)? {
+            return self.values_at(&source).map(Some);
+        }
+        if schema.has_role(slot, Role::Subject) {
+            return self.subject_in_case(case, node, slot);
+        }
+        let slots = &self.nodes[case].slots;
         let mut declarations = slot.declarations.iter().map(|&id| &schema.model[id]);
         if node == case && declarations.any(|it| it.direction == Some(Direction::In)) {
             return Ok(None);
@@ -70,21 +110,76 @@ impl World<'_> {
         Ok(None)
     }
 
-    /// Asks each check of a case, or `only` one, of each member of the case's subject.
+    /// CAS-5: the other end of a `bind` of one of the case's own features.
+    fn bound_in_case(&mut self, case: NodeId, place: Place) -> Outcome<Option<Vec<Place>>> {
+        for slot in self.nodes[case].slots.clone() {
+            if slot.sort != Sort::Computed(Kind::Binding) {
+                continue;
+            }
+            if self.schema.binds_behaviour(slot.key()) {
+                return unsupported("a binding of a feature of an action");
+            }
+            let ends = self.schema.end_paths(slot.key());
+            // The ends of another binding may be reached through this very feature.
+            let declarations = &self.slot(place).declarations;
+            let is_own = |end: &&Path| matches!(end[..], [only] if declarations.contains(&only));
+            if place.node == case
+                && let Some(side) = ends.iter().position(is_own)
+            {
+                return Ok(Some(self.binding_ends(case, &slot)?[1 - side].clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// CAS-11 and CAS-12. With `None`, it is the subject of what encloses it.
+    fn subject_in_case(
+        &mut self,
+        case: NodeId,
+        node: NodeId,
+        slot: &Slot,
+    ) -> Outcome<Option<Vec<Value>>> {
+        let schema = self.schema;
+        if let Some((id, path)) = schema.subsetted(slot) {
+            return self.follow(self.frame_of(node, id), path).map(Some);
+        }
+        if node == case || schema.has_construct(&self.nodes[case].types, Construct::Verification) {
+            return Ok(None);
+        }
+        let mut wanted = slot.types.iter().filter(|&&id| schema.model[id].is_definition);
+        let result = self.nodes[case].slots.iter().find(|it| schema.has_role(it, Role::Return));
+        if slot.sort == Sort::Data
+            || result.is_some_and(|it| wanted.all(|id| it.types.contains(id)))
+        {
+            return self.result(case, None).map(Some);
+        }
+        Ok(None)
+    }
+
+    /// Asks each check of a case, or `only` one, of each member of the case's subject. The case is
+    /// a feature of `holder`, which is `owner` or a case in it.
     pub fn checks(
         &mut self,
         owner: ObjectId,
+        holder: NodeId,
         slot: &Rc<Slot>,
         only: Option<ElementId>,
     ) -> Outcome<Vec<Satisfaction>> {
         let schema = self.schema;
-        let [usage] = objects(&self.values(owner, slot)?)[..] else { return Ok(Vec::new()) };
+        let [usage] = objects(&self.values(holder, slot)?)[..] else { return Ok(Vec::new()) };
         let slots = self.nodes[usage].slots.clone();
+        let latest = self.latest(slot);
         let subjects = match slots.iter().find(|it| schema.has_role(it, Role::Subject)) {
             Some(subject) if schema.is_collection(&subject.declarations) => vec![None],
-            Some(subject) if schema.fixing(subject).is_empty() => vec![None],
-            Some(subject) => self.values(usage, subject)?.into_iter().map(Some).collect(),
-            None => vec![None],
+            Some(subject) if !schema.is_unbound(subject) => {
+                self.values(usage, subject)?.into_iter().map(Some).collect()
+            }
+            Some(_) if let Some(class) = schema.open_subject_type(latest) => {
+                let is_meant = owner == 0 && self.root == class;
+                Vec::from_iter(is_meant.then_some(Some(Value::Object(owner))))
+            }
+            Some(_) if holder == owner && schema.is_pattern(latest) => Vec::new(),
+            _ => vec![None],
         };
         let mut found = Vec::new();
         for subject in subjects {
@@ -96,11 +191,14 @@ impl World<'_> {
                 found.push(Satisfaction {
                     satisfy,
                     owner,
-                    subject: Value::Literal(self.latest(slot)),
+                    subject: Value::Literal(latest),
                     assumption_holds: condition.assumed,
                     requirement_holds: condition.required,
                     has_prose: condition.has_prose,
                 });
+            }
+            for inner in slots.iter().filter(|it| schema.is_case(&it.types)) {
+                found.extend(self.checks(owner, case, inner, only)?);
             }
         }
         Ok(found)
@@ -120,7 +218,11 @@ impl World<'_> {
         let is_wanted = |slot: &Slot| only.is_none_or(|id| slot.declarations.contains(&id));
         let mut found = Vec::new();
         let mut has_verdict = !self.bodies(case).is_empty();
+        let mut has_action = false;
+        let mut has_check = false;
         for slot in self.nodes[case].slots.clone() {
+            has_action |= schema.has_construct(&slot.declarations, Construct::Action);
+            has_check |= schema.has_role(&slot, Role::Asserted);
             has_verdict |= schema.has_role(&slot, Role::Return) && !schema.fixing(&slot).is_empty();
             if schema.has_role(&slot, Role::Asserted) && is_wanted(&slot) {
                 found.push((self.latest(&slot), self.member_condition(case, &slot, None)?));
@@ -130,7 +232,9 @@ impl World<'_> {
             }
             let [objective] = objects(&self.values(case, &slot)?)[..] else { continue };
             let members = self.nodes[objective].slots.clone();
-            if is_wanted(&slot) && members.iter().any(|it| schema.has_role(it, Role::Required)) {
+            let is_formal = members.iter().any(|it| schema.has_role(it, Role::Required));
+            has_check |= is_formal || members.iter().any(|it| schema.is_verify(it));
+            if is_wanted(&slot) && is_formal {
                 found.push((self.latest(&slot), self.member_condition(case, &slot, None)?));
             }
             for verify in members.iter().filter(|it| schema.is_verify(it) && is_wanted(it)) {
@@ -140,7 +244,7 @@ impl World<'_> {
             }
         }
         let is_verification = schema.has_construct(&usage.types, Construct::Verification);
-        if is_verification && has_verdict && is_wanted(usage) {
+        if is_verification && has_verdict && !(has_action && has_check) && is_wanted(usage) {
             let passing = [Value::Text("VerdictKind::pass".into()), Value::Boolean(true)];
             let required = matches!(&self.result(case, None)?[..], [it] if passing.contains(it));
             found.push((

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar};
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Kind, Multiplicity, Role, Scalar};
 use abd_kernel::Rational;
 
 use crate::expression::whole;
@@ -17,6 +17,12 @@ pub struct Bounds {
     pub upper: Option<usize>,
     pub rule: Rule,
     pub declaration: ElementId,
+}
+
+impl Bounds {
+    pub fn allow(&self, count: usize) -> bool {
+        self.lower <= count && self.upper.is_none_or(|most| count <= most)
+    }
 }
 
 /// A violation outweighs whatever is unsupported, so checking goes on past the latter.
@@ -73,19 +79,14 @@ impl World<'_> {
             }
             if element.is_variation {
                 let variants = schema.variants(id);
-                if variants.is_empty() || self.has_counted_variants(id) {
-                    return unsupported("a variation with no variants, or with counted ones");
+                if variants.is_empty() {
+                    return unsupported("a variation with no variants");
                 }
                 let chosen = variants.iter().filter(|variant| types.contains(variant));
                 self.require(chosen.count() == 1, Rule::Variation, id, object)?;
             }
         }
         Ok(())
-    }
-
-    fn has_counted_variants(&self, id: ElementId) -> bool {
-        let variants = self.schema.variants(id);
-        variants.iter().any(|&variant| self.schema.model[variant].multiplicity.is_some())
     }
 
     pub fn check_slot(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
@@ -114,10 +115,8 @@ impl World<'_> {
 
     fn check_feature(&mut self, object: ObjectId, slot: &Rc<Slot>) -> Outcome<()> {
         let schema = self.schema;
-        if slot.types.iter().any(|&id| self.has_counted_variants(id)) {
-            return unsupported("a variant with a multiplicity");
-        }
         let values = self.values(object, slot)?;
+        self.check_counted(object, slot, &values)?;
         for stated in self.stated(object, slot) {
             self.require_same(&values, &stated, Rule::Redefinition, slot.key(), object)?;
         }
@@ -134,9 +133,8 @@ impl World<'_> {
             distinct.sort();
             distinct.dedup();
         }
-        for Bounds { lower, upper, rule, declaration } in self.bounds(object, slot)? {
-            let fits = lower <= distinct.len() && upper.is_none_or(|most| distinct.len() <= most);
-            self.require(fits, rule, declaration, object)?;
+        for bounds in self.bounds(object, slot)? {
+            self.require(bounds.allow(distinct.len()), bounds.rule, bounds.declaration, object)?;
         }
         for (id, superset) in self.supersets(object, slot)? {
             let all = self.values_at(&superset)?;
@@ -250,9 +248,12 @@ impl World<'_> {
             if let Some(stated) =
                 element.multiplicity.as_ref().or_else(|| named?.multiplicity.as_ref())
             {
-                let frame = self.frame_of(node, declaration);
-                let lower = self.count(frame, &stated.lower)?;
-                let upper = stated.upper.as_ref().map(|it| self.count(frame, it)).transpose()?;
+                let (lower, upper) = self.counts(self.frame_of(node, declaration), stated)?;
+                all.push(Bounds { lower, upper, ..one });
+            } else if schema.has_counted_variants(declaration) {
+                let each = self.variant_bounds(node, declaration)?;
+                let lower = each.iter().map(|it| it.lower).min().unwrap_or(0);
+                let upper = each.iter().try_fold(0, |most, it| Some(it.upper?.max(most)));
                 all.push(Bounds { lower, upper, ..one });
             } else if element.redefines.iter().any(|id| slot.declarations.contains(id))
                 || self.has_any_number(slot, declaration)
@@ -286,6 +287,16 @@ impl World<'_> {
             Some(_) => true,
             None => model[declaration].references.is_some(),
         }
+    }
+
+    /// The least and the most values that a multiplicity allows.
+    pub fn counts(
+        &mut self,
+        frame: Frame,
+        stated: &Multiplicity,
+    ) -> Outcome<(usize, Option<usize>)> {
+        let upper = stated.upper.as_ref().map(|it| self.count(frame, it)).transpose()?;
+        Ok((self.count(frame, &stated.lower)?, upper))
     }
 
     fn count(&mut self, frame: Frame, bound: &Expr) -> Outcome<usize> {
@@ -386,7 +397,11 @@ pub fn fits(value: &Value, scalar: Scalar) -> Outcome<bool> {
         (Scalar::Opaque, _)
         | (Scalar::Boolean, Value::Boolean(_))
         | (Scalar::String, Value::Text(_))
-        | (Scalar::Real | Scalar::Quantity(_) | Scalar::Unit, Value::Number(_)) => true,
+        | (
+            Scalar::Real | Scalar::Quantity(_) | Scalar::Unit,
+            Value::Number(_) | Value::Inexact(_),
+        ) => true,
+        (Scalar::ThreeVector, Value::Vector(components)) => components.len() == 3,
         (Scalar::Integer, Value::Number(n)) => n.is_integer(),
         (Scalar::Natural, Value::Number(n)) => n.is_integer() && *n >= Rational::ZERO,
         (Scalar::Positive, Value::Number(n)) => n.is_integer() && *n >= Rational::ONE,

@@ -111,6 +111,9 @@ impl World<'_> {
         if !schema.is_case(&self.nodes[node].types) {
             self.check_assertions(node)?;
         }
+        if let Some(selected) = self.selected(node)? {
+            return Ok(selected);
+        }
         if let [scope] = schema.most_specific(&self.bodies(node))[..]
             && let Some(body) = &schema.model[scope].result
         {
@@ -138,13 +141,16 @@ impl World<'_> {
     pub fn check_use(&mut self, node: NodeId) -> Outcome<()> {
         let schema = self.schema;
         for element in self.nodes[node].types.iter().map(|&id| &schema.model[id]) {
-            let is_variation = element.is_variation && element.kind != Kind::Connection;
+            let is_variation = element.is_variation
+                && !matches!(element.kind, Kind::Connection | Kind::Requirement);
             if !element.holes.is_empty() || is_variation || element.value.is_some() {
                 return unsupported("a computation with a hole, a value or variants");
             }
         }
         for slot in self.nodes[node].slots.clone() {
-            if slot.sort == Sort::Computed(Kind::Binding) {
+            if slot.sort == Sort::Computed(Kind::Binding)
+                && !schema.is_case(&self.nodes[node].types)
+            {
                 return unsupported("a binding inside a computation or a connection");
             }
             if slot.sort == Sort::Objects && self.restricts_its_members(&slot) {
@@ -280,7 +286,7 @@ impl World<'_> {
                 } else if slot.sort == Sort::Computed(Kind::Calculation)
                     && self.schema.is_case(&slot.types)
                 {
-                    found.extend(as_claim(self.checks(owner, &slot, only))?);
+                    found.extend(as_claim(self.checks(owner, owner, &slot, only))?);
                 }
             }
         }
@@ -302,7 +308,11 @@ impl World<'_> {
         let schema = self.schema;
         let mut claims = slot.declarations.clone();
         claims.retain(|&id| schema.model[id].kind == Kind::Satisfy);
-        let [satisfy] = claims[..] else { return unsupported("a `satisfy` that is redefined") };
+        let [satisfy] = schema.most_specific(&claims)[..] else {
+            return unsupported("a `satisfy` with two redefinitions");
+        };
+        claims.retain(|&id| schema.model[id].result.is_some());
+        let scope = schema.most_specific(&claims).pop().unwrap_or(satisfy);
         let [usage] = objects(&self.values(owner, slot)?)[..] else { return Ok(Vec::new()) };
         if self.has_kind(usage, &[Kind::Part, Kind::Item, Kind::Other]) {
             return unsupported("a `satisfy` of something that is no requirement");
@@ -313,10 +323,10 @@ impl World<'_> {
             return unsupported("a subject that is declared as a collection");
         }
         let bound = declared.filter(|slot| self.is_bound(Place { node: usage, key: slot.key() }));
-        let subjects = match (&schema.model[satisfy].result, bound) {
+        let subjects = match (&schema.model[scope].result, bound) {
             // Behaviour has no objects. A literal stands for it, whose features cannot be named.
             (Some(by), _) if let Some(id) = self.behaviour_named(by) => vec![Value::Literal(id)],
-            (Some(by), _) => self.values_of(Frame { node: usage, scope: satisfy }, by)?,
+            (Some(by), _) => self.values_of(Frame { node: usage, scope }, by)?,
             (None, Some(slot)) => self.values(usage, slot)?,
             (None, None) => vec![Value::Object(owner)],
         };

@@ -174,14 +174,7 @@ impl Search<'_> {
                 self.listing.has_every_structure = false;
                 break;
             }
-            let mut sequences = vec![Vec::new()];
-            for _ in 0..count {
-                let longer = sequences.iter().flat_map(|start: &Vec<Value>| {
-                    candidates.iter().map(|next| [&start[..], std::slice::from_ref(next)].concat())
-                });
-                sequences = longer.collect();
-            }
-            for values in sequences {
+            for values in sequences(&candidates, count) {
                 let mut next = world.instance.clone();
                 next.state(gap, values);
                 self.pending.push(next);
@@ -199,7 +192,7 @@ impl Search<'_> {
     ) -> Outcome<Vec<usize>> {
         let node = gap.place.node;
         let bounds = world.bounds(node, slot)?;
-        if bounds.is_empty() && slot.sort == Sort::Data {
+        if bounds.is_empty() && slot.sort == Sort::Data || matches!(slot.sort, Sort::Computed(_)) {
             return Ok(vec![1]);
         }
         let lower = bounds.iter().map(|it| it.lower).max().unwrap_or(0);
@@ -245,6 +238,18 @@ impl Search<'_> {
     }
 }
 
+/// Every sequence of this length.
+fn sequences(candidates: &[Value], length: usize) -> Vec<Vec<Value>> {
+    let mut all = vec![Vec::new()];
+    for _ in 0..length {
+        let longer = all.iter().flat_map(|start: &Vec<Value>| {
+            candidates.iter().map(|next| [&start[..], std::slice::from_ref(next)].concat())
+        });
+        all = longer.collect();
+    }
+    all
+}
+
 /// The values to try for a feature, and whether those are all that its type has.
 pub fn candidates(
     world: &mut World<'_>,
@@ -266,6 +271,10 @@ pub fn candidates(
     }
     Ok(match types.iter().find_map(|&id| schema.model[id].scalar) {
         Some(Scalar::Boolean) => (vec![Value::Boolean(false), Value::Boolean(true)], true),
+        Some(Scalar::ThreeVector) => {
+            let numbers: Vec<_> = limits.numbers.iter().cloned().map(Value::Number).collect();
+            (sequences(&numbers, 3).into_iter().map(Value::Vector).collect(), false)
+        }
         Some(Scalar::String) => (vec![Value::Text(String::new()), Value::Text("a".into())], false),
         _ => (limits.numbers.iter().cloned().map(Value::Number).collect(), false),
     })

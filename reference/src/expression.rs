@@ -1,15 +1,19 @@
 //! Expressions. Each has a sequence of values, and a missing value is the empty sequence.
 
-use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Scalar};
-use abd_kernel::{Dimension, Rational};
+use std::cmp::Ordering;
 
+use abd_frontend::model::blocks::{ElementId, Expr, ExprKind, Function, Role, Scalar};
+use abd_kernel::Rational;
+
+use crate::arithmetic::arithmetic;
 use crate::instance::{Outcome, unsupported};
+use crate::reals::{in_radians, order};
 use crate::schema::subexpressions;
+use crate::vectors::{self, as_vector};
 use crate::world::{Frame, World};
 use crate::{Failure, Value};
 
 const MAX_DEPTH: usize = 2_000;
-const MAX_BITS: u64 = 100_000;
 const MAX_RANGE: i64 = 10_000;
 
 /// What a comparison with a missing value comes to. In an assertion it is whichever answer
@@ -71,13 +75,13 @@ impl World<'_> {
             ExprKind::Boolean(truth) => Ok(vec![Value::Boolean(*truth)]),
             ExprKind::String(text) => Ok(vec![Value::Text(text.to_string())]),
             ExprKind::Unit(unit) if unit.offset.is_zero() => {
-                Ok(vec![Value::Number(unit.factor.clone())])
+                Ok(vec![in_radians(Value::Number(unit.factor.clone()), unit.dimension)])
             }
             ExprKind::Quantity(amount, _) if self.may_have_unit(amount) => {
                 unsupported("a unit on an amount that may already have one")
             }
             ExprKind::Quantity(amount, unit) => {
-                let amounts = numbers(&self.values_of(frame, amount)?)?;
+                let amounts = self.values_of(frame, amount)?;
                 self.quantities(frame, &amounts, unit)
             }
             ExprKind::Sequence(items) => {
@@ -97,7 +101,14 @@ impl World<'_> {
                 self.member(&owners, *feature)
             }
             ExprKind::Index(base, indices) => {
-                let values = self.values_of(frame, base)?;
+                let mut values = self.values_of(frame, base)?;
+                if let [Value::Vector(components), ..] = &values[..] {
+                    let mut steps = base.path().into_iter().flatten();
+                    if values.len() > 1 || steps.any(|it| self.schema.is_collection(&[it])) {
+                        return unsupported("a position in a collection of vectors");
+                    }
+                    values = components.clone();
+                }
                 let mut chosen = Vec::new();
                 for index in numbers(&self.values_of(frame, indices)?)? {
                     let at = usize::try_from(whole(&index)? - 1).ok();
@@ -153,7 +164,9 @@ impl World<'_> {
 
     pub fn has_type(&self, value: &Value, class: ElementId) -> Outcome<bool> {
         match *value {
-            Value::Object(node) if self.is_object(node) => {
+            Value::Object(node)
+                if self.is_object(node) || self.schema.model[class].role == Role::Variant =>
+            {
                 Ok(self.nodes[node].types.contains(&class))
             }
             Value::Literal(id) => Ok(self.schema.generals(id).contains(&class)),
@@ -161,20 +174,12 @@ impl World<'_> {
         }
     }
 
-    fn quantities(
-        &mut self,
-        frame: Frame,
-        amounts: &[Rational],
-        unit: &Expr,
-    ) -> Outcome<Vec<Value>> {
+    fn quantities(&mut self, frame: Frame, amounts: &[Value], unit: &Expr) -> Outcome<Vec<Value>> {
         let (factor, offset) = match &unit.kind {
-            // Angles are kept in degrees, of which a radian is no rational number.
-            ExprKind::Unit(unit)
-                if unit.dimension == Dimension::NONE && unit.factor == Rational::ONE =>
-            {
-                return unsupported("an amount that may be in radians");
-            }
-            ExprKind::Unit(unit) => (unit.factor.clone(), unit.offset.clone()),
+            ExprKind::Unit(unit) => (
+                in_radians(Value::Number(unit.factor.clone()), unit.dimension),
+                unit.offset.clone(),
+            ),
             // The model's own name for a temperature scale keeps that scale's zero.
             &ExprKind::Element(id)
                 if let Some(value) = &self.schema.model[id].value
@@ -183,12 +188,19 @@ impl World<'_> {
             {
                 return self.quantities(frame, amounts, &value.expr);
             }
-            _ => match &numbers(&self.values_of(frame, unit)?)?[..] {
-                [factor] => (factor.clone(), Rational::ZERO),
+            _ => match &self.values_of(frame, unit)?[..] {
+                [factor] if factor.is_number() => (factor.clone(), Rational::ZERO),
                 _ => return unsupported("a unit that is not one number"),
             },
         };
-        Ok(amounts.iter().map(|amount| Value::Number(&(amount * &factor) + &offset)).collect())
+        let convert = |amount: &Value| {
+            let scaled = arithmetic(Function::Multiply, &[amount.clone(), factor.clone()])?;
+            if offset.is_zero() {
+                return Ok(scaled);
+            }
+            arithmetic(Function::Add, &[scaled, Value::Number(offset.clone())])
+        };
+        amounts.iter().map(convert).collect()
     }
 
     fn apply(
@@ -237,12 +249,18 @@ impl World<'_> {
                 let mut arguments = Vec::new();
                 let takes_numbers =
                     matches!(function, Add | Subtract | Negate | Multiply | Divide | Remainder)
-                        || matches!(function, Power | Abs | Floor | Round)
+                        || matches!(function, Power | Abs | Floor | Round | Elementary(_))
                         || matches!((function, operands), (Min | Max, [_, _]));
                 for operand in operands {
                     let mut values = self.values_of(frame, operand)?;
                     if takes_numbers {
                         self.agree(operand, &mut values);
+                    }
+                    if takes_numbers && matches!(operand.kind, ExprKind::Quantity(..)) {
+                        values = as_vector(values);
+                    }
+                    if function == Sum && values.is_empty() {
+                        values.push(self.schema.empty_sum(operand));
                     }
                     arguments.push(values);
                 }
@@ -261,6 +279,9 @@ impl World<'_> {
     ) -> Outcome<bool> {
         let mut left = self.values_of(frame, sides[0])?;
         let mut right = self.values_of(frame, sides[1])?;
+        if left.iter().chain(&right).any(|it| matches!(it, Value::Vector(_))) {
+            [left, right] = [left, right].map(as_vector);
+        }
         let is_order = !matches!(function, Function::Equal | Function::NotEqual);
         if is_order || right.len() == 1 {
             self.agree(sides[0], &mut left);
@@ -285,14 +306,18 @@ impl World<'_> {
             }
             return Ok(self.are_same(&left, &right)? != is_unequal);
         }
-        let ([Value::Number(a)], [Value::Number(b)]) = (&left[..], &right[..]) else {
+        let ordering = match (&left[..], &right[..]) {
+            ([a], [b]) => order(a, b),
+            _ => None,
+        };
+        let Some(ordering) = ordering else {
             return unsupported("an order on something other than two numbers");
         };
         Ok(match function {
-            Function::Less => a < b,
-            Function::LessOrEqual => a <= b,
-            Function::Greater => a > b,
-            _ => a >= b,
+            Function::Less => ordering.is_lt(),
+            Function::LessOrEqual => ordering.is_le(),
+            Function::Greater => ordering.is_gt(),
+            _ => ordering.is_ge(),
         })
     }
 
@@ -311,6 +336,9 @@ impl World<'_> {
     pub fn are_equal(&self, a: &Value, b: &Value) -> Outcome<bool> {
         match (a, b) {
             _ if a == b => Ok(true),
+            _ if let Some(ordering) = order(a, b) => Ok(ordering == Ordering::Equal),
+            (Value::Vector(a), Value::Vector(b)) if a.len() == b.len() => self.are_same(a, b),
+            (Value::Vector(_), _) => unsupported("a vector beside no vector of its length"),
             (object @ Value::Object(_), Value::Literal(variant))
             | (Value::Literal(variant), object @ Value::Object(_)) => {
                 self.has_type(object, *variant)
@@ -374,10 +402,11 @@ impl World<'_> {
             (Includes | Excludes, [items, sought]) => {
                 Some(Value::Boolean(self.sifted(sought, items, function == Excludes)?.is_empty()))
             }
-            (Sum, [items]) => Some(Value::Number(arithmetic(Add, &numbers(items)?)?)),
-            (Product, [items]) => Some(Value::Number(arithmetic(Multiply, &numbers(items)?)?)),
+            (Sum, [items]) => Some(arithmetic(Add, items)?),
+            (Product, [items]) => Some(arithmetic(Multiply, items)?),
+            (Vector(function), _) => vectors::apply(function, arguments)?,
             _ if arguments.iter().any(Vec::is_empty) => None,
-            (Min | Max, [items]) => Some(Value::Number(arithmetic(function, &numbers(items)?)?)),
+            (Min | Max, [items]) => Some(arithmetic(function, items)?),
             _ if arguments.iter().any(|it| it.len() > 1) => {
                 return unsupported("arithmetic on a collection");
             }
@@ -385,7 +414,7 @@ impl World<'_> {
                 Some(on_texts(function, &arguments.concat())?)
             }
             (Range, _) => return range(&numbers(&arguments.concat())?),
-            _ => Some(Value::Number(arithmetic(function, &numbers(&arguments.concat())?)?)),
+            _ => Some(arithmetic(function, &arguments.concat())?),
         };
         Ok(value.into_iter().collect())
     }
@@ -418,32 +447,6 @@ fn on_texts(function: Function, operands: &[Value]) -> Outcome<Value> {
     }
 }
 
-fn arithmetic(function: Function, operands: &[Rational]) -> Outcome<Rational> {
-    use Function::*;
-    if operands.iter().any(|operand| operand.bits() > MAX_BITS) {
-        return unsupported("a number that is too long");
-    }
-    let result = match (function, operands) {
-        (Add, _) => Some(operands.iter().fold(Rational::ZERO, |sum, next| &sum + next)),
-        (Multiply, _) => Some(operands.iter().fold(Rational::ONE, |product, next| &product * next)),
-        (Subtract, [a, b]) => Some(a - b),
-        (Negate, [a]) => Some(-a),
-        (Divide, [a, b]) => b.inverse().map(|inverse| a * &inverse),
-        (Remainder, [a, b]) if whole(a)? >= 0 && whole(b)? > 0 => {
-            Some(Rational::from(whole(a)? % whole(b)?))
-        }
-        (Power, [a, b]) => crate::reals::power(a, b),
-        (Elementary(function), [x]) => crate::reals::value(function, x),
-        (Abs, [a]) => Some(a.clone().max(-a)),
-        (Min, _) => operands.iter().min().cloned(),
-        (Max, _) => operands.iter().max().cloned(),
-        (Floor, [a]) => Some(a.floor()),
-        (Round, [a]) => Rational::from(2).inverse().map(|half| (a + &half).floor()),
-        _ => None,
-    };
-    result.map_or_else(|| unsupported("arithmetic with no defined result"), Ok)
-}
-
 fn range(ends: &[Rational]) -> Outcome<Vec<Value>> {
     match ends {
         [first, last] if whole(&(last - first))? < MAX_RANGE => {
@@ -458,10 +461,10 @@ pub fn whole(number: &Rational) -> Outcome<i64> {
     fits.map_or_else(|| unsupported("a number that is not a small whole one"), Ok)
 }
 
-fn numbers(values: &[Value]) -> Outcome<Vec<Rational>> {
+pub fn numbers(values: &[Value]) -> Outcome<Vec<Rational>> {
     let number = |value: &Value| match value {
         Value::Number(number) => Ok(number.clone()),
-        _ => unsupported("arithmetic on something other than a number"),
+        _ => unsupported("arithmetic on something other than a rational"),
     };
     values.iter().map(number).collect()
 }

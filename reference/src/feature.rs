@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use abd_frontend::model::blocks::{ElementId, Role};
+use abd_frontend::model::blocks::{ElementId, Kind, Role};
 
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Slot, Sort};
@@ -249,7 +249,7 @@ impl World<'_> {
             None => self.derive(node, slot),
         };
         self.pending.remove(&place);
-        let values = values?;
+        let values = self.schema.typed(&slot.types, values?);
         self.known.insert(place, values.clone());
         Ok(values)
     }
@@ -290,6 +290,9 @@ impl World<'_> {
         let place = Place { node, key: slot.key() };
         match slot.sort {
             Sort::Behaviour if !schema.is_run(slot) => return unsupported("behaviour as a value"),
+            Sort::Computed(Kind::Calculation) if !self.is_single(node, slot)? => {
+                return unsupported("a calculation with a multiplicity");
+            }
             Sort::Behaviour | Sort::Computed(_) => {
                 return Ok(vec![Value::Object(self.use_of(Some(node), slot)?)]);
             }
@@ -355,6 +358,11 @@ impl World<'_> {
         Err(self.unstated(group.into_iter().min().unwrap_or(place)))
     }
 
+    /// Whether no declaration allows a feature more or fewer values than one.
+    pub fn is_single(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<bool> {
+        Ok(self.bounds(node, slot)?.iter().all(|it| it.lower == 1 && it.upper == Some(1)))
+    }
+
     /// The subject that a group passes on to its members: a value, or else the feature that has it.
     fn enclosing_subject(&self, node: NodeId) -> Option<Result<Value, Place>> {
         if let Some(subject) = &self.nodes[node].subject {
@@ -365,7 +373,7 @@ impl World<'_> {
         Some(Err(Place { node, key: slot.key() }))
     }
 
-    fn unstated(&self, place: Place) -> Failure {
+    pub fn unstated(&self, place: Place) -> Failure {
         let Some((object, mut path)) = self.nodes[place.node].address.clone() else {
             return Failure::Unsupported("an open value in a call or a package's usage".into());
         };
@@ -377,11 +385,17 @@ impl World<'_> {
     pub fn given(&mut self, node: NodeId, declaration: ElementId) -> Outcome<Vec<Value>> {
         let element = &self.schema.model[declaration];
         let frame = self.frame_of(node, declaration);
-        match (&element.references, &element.value) {
-            (Some(path), _) => self.follow(frame, path),
-            (None, Some(value)) => self.values_of(frame, &value.expr),
-            (None, None) => unsupported("a declaration with no value"),
+        if element.role == Role::Return
+            && let Some(selected) = self.selected(node)?
+        {
+            return Ok(selected);
         }
+        let values = match (&element.references, &element.value) {
+            (Some(path), _) => self.follow(frame, path)?,
+            (None, Some(value)) => self.values_of(frame, &value.expr)?,
+            (None, None) => return unsupported("a declaration with no value"),
+        };
+        Ok(self.schema.typed(&self.schema.generals(declaration), values))
     }
 
     /// What each binding of just this feature has at its other end.

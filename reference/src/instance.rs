@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use abd_frontend::model::blocks::{BlockModel, ElementId, Path};
 use abd_kernel::Rational;
 
-use crate::Assumption;
 use crate::world::Place;
+use crate::{Assumption, Inexact};
 
 /// An index into an instance's objects.
 pub type ObjectId = usize;
@@ -35,8 +35,12 @@ pub struct Object {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value {
     Boolean(bool),
-    /// In coherent SI units.
+    /// In coherent SI units, so an angle is in radians.
     Number(Rational),
+    /// A number that may be irrational.
+    Inexact(Inexact),
+    /// Its components, which are numbers.
+    Vector(Vec<Value>),
     Text(String),
     /// An enumeration's literal, or a variant, that has no value of its own.
     Literal(ElementId),
@@ -83,6 +87,12 @@ pub struct Unstated {
     pub object: Option<ObjectId>,
     pub path: Path,
     pub(crate) place: Place,
+}
+
+impl Value {
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Inexact(_))
+    }
 }
 
 impl Instance {

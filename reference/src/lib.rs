@@ -5,11 +5,11 @@
 //!
 //! | | Covered | Not covered |
 //! |---|---|---|
-//! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the named assumptions other than `named-functions` | A variant with a multiplicity, a link to an object in a package, and a declaration with a hole |
+//! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the named assumptions other than `named-functions` | A multiplicity on both a variation and its variants, a link to an object in a package, and a declaration with a hole |
 //! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, and the equality of structured values |
-//! | Expressions | Exact arithmetic, real functions with rational values, logic, the functions on sequences, tests of types, casts, `new`, and calls | Irrational values, vectors, a default that is a `new`, and a binding inside a calculation |
-//! | Claims | `satisfy`, with groups, assumptions and negation, for each object that has it | Variations of requirements, a requirement's own parts, a time slice as a subject, and a subject that is declared as a collection |
-//! | Cases | Results, objectives, `verify`, assertions and verdicts, with a subject that `=` binds | The checks of a case inside a case, a binding in a case, and what an action computes |
+//! | Expressions | Exact arithmetic, real functions, angles, vectors, logic, the functions on sequences, tests of types, casts, `new`, and calls | A value outside a domain, a default that is a `new`, and a binding inside a calculation |
+//! | Claims | `satisfy`, with groups, variations, assumptions and negation, for each object that has it | A requirement's own parts, a time slice as a subject, and a subject that is declared as a collection |
+//! | Cases | Results, objectives, `verify`, assertions, verdicts, bindings, nested cases and trade studies | What an action computes, and a variant that leaves a value open as an alternative |
 //! | Connections | The types of ends, assertions, variants, and one collection among the ends | The multiplicities of ends, and a connection between collections or inside a connection |
 //! | Flows | Values, items and ports, also in a connection, to a collection and into a collection of values | A flow between collections, between unrelated definitions or in a variant |
 //! | State machines | In `machines`: the moments that they reach, under `closed-behaviour` | What that module lists |
@@ -18,6 +18,7 @@
 //! `is_implementation`, `evaluate` and `satisfactions` judge one instance. `implementations` lists
 //! small instances by brute force, and `replay` judges those that `abd` finds.
 
+mod arithmetic;
 mod assumptions;
 mod cases;
 mod check;
@@ -34,6 +35,9 @@ pub mod machines;
 mod reals;
 pub mod replay;
 mod schema;
+mod studies;
+mod variations;
+mod vectors;
 mod world;
 mod writes;
 
@@ -41,6 +45,7 @@ pub use assumptions::Assumption;
 pub use computation::Satisfaction;
 pub use enumerate::{Limits, Listing};
 pub use instance::{Failure, Instance, Object, ObjectId, Rule, Unstated, Value, Violation};
+pub use reals::Inexact;
 
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
 

@@ -171,6 +171,9 @@ impl<'a> Schema<'a> {
                 }
             }
         }
+        if let Some(class) = self.open_subject_type(statement) {
+            names.push(class);
+        }
         let mut found = Types::new();
         for mut name in names.into_iter().filter(|&name| model[name].role != Role::Variant) {
             while !model[name].is_definition && !self.is_in_package(name) {
@@ -376,6 +379,7 @@ impl<'a> Schema<'a> {
                     return false;
                 }
                 Some(_) => is_collection = true,
+                None if self.has_counted_variants(id) => is_collection = true,
                 None => is_collection |= self.is_collection(&element.redefines),
             }
         }

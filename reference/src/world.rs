@@ -210,7 +210,7 @@ impl<'a> World<'a> {
         self.known.retain(|_, values| objects(values).iter().any(|&node| node >= first_use));
     }
 
-    fn binding_ends(&mut self, owner: ObjectId, slot: &Rc<Slot>) -> Outcome<[Vec<Place>; 2]> {
+    pub fn binding_ends(&mut self, owner: ObjectId, slot: &Rc<Slot>) -> Outcome<[Vec<Place>; 2]> {
         let model = self.schema.model;
         let node = self.use_of(Some(owner), slot)?;
         let mut ends = Vec::new();
@@ -282,6 +282,7 @@ impl<'a> World<'a> {
             node.slots = self.schema.slots(&node.types);
             node.base = Some(base);
         }
+        self.take_chosen_variant(id)?;
         Ok(id)
     }
 

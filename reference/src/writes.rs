@@ -39,6 +39,14 @@ impl Schema<'_> {
                 writes.extend(ends.last().map(|&end| Write { writer, target: end.clone(), flow }));
             } else if self.binds_behaviour(writer) {
                 writes.extend(ends.iter().map(|&end| Write::new(writer, end.clone())));
+            } else if model[writer].kind == Kind::Binding && self.is_in_case(writer) {
+                // CAS-5: an end takes a value unless the other is an open feature of the case.
+                let is_open = |end: &Path| matches!(end[..], [only] if self.is_in_case(only) && model[only].value.is_none());
+                if !ends.iter().any(|end| is_open(end)) {
+                    let outside =
+                        ends.iter().filter(|end| end.len() > 1 || !self.is_in_case(end[0]));
+                    writes.extend(outside.map(|&end| Write::new(writer, end.clone())));
+                }
             } else if model.construct(writer) == Some(Construct::Portion) {
                 let whole = model[writer].subsets.first().cloned().unwrap_or_default();
                 self.add_redefined(writer, writer, &whole, &mut writes);
@@ -162,7 +170,7 @@ impl World<'_> {
                 scope.is_none_or(|it| types.contains(&it))
             }
             // A parameter may be given any object.
-            Some(&step) if schema.is_in_behaviour(step) => true,
+            Some(&step) if schema.is_in_behaviour(step) || schema.is_in_case(step) => true,
             Some(step) if schema.is_in_package(*step) => types.contains(step),
             Some(_) => {
                 let mut holders = self.nodes[node].holders.iter();

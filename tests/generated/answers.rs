@@ -29,6 +29,8 @@ pub struct Answers {
     pub claims: Vec<Claim>,
     /// The verdict of each `--claim`.
     pub asked: Vec<String>,
+    /// Only some variants override a bound default, so the rules leave its value unknown.
+    pub has_doubtful_default: bool,
 }
 
 pub struct Design {
@@ -156,6 +158,8 @@ impl Check {
             designs,
             claims: claims.filter_map(|it| self.read_claim(it)).collect(),
             asked: self.claims.iter().map(verdict).collect(),
+            has_doubtful_default: list(&report["diagnostics"])
+                .any(|it| text(&it["message"]).contains("overridden in only some cases")),
         }
     }
 
@@ -185,7 +189,8 @@ fn read_design(design: &Value) -> Design {
     if design["parts"].is_object() {
         ranges.insert("parts".into(), ends(&design["parts"]));
     }
-    for value in list(&design["values"]) {
+    // The reference has angles in radians.
+    for value in list(&design["values"]).filter(|it| it["unit"] != "°") {
         ranges.insert(text(&value["name"]), ends(value));
     }
     Design { consistent: text(&design["consistent"]), ranges }

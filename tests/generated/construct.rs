@@ -102,7 +102,58 @@ constructs! {
     CASES {
         AnalysisResult => analysis_result,
         CaseCheck => case_check,
-    } with [Override, Redefinition, Specialisation, Variation, FreeNumber, BindValue, Collection]
+        CaseOutput => case_output,
+        CaseCall => case_call,
+        VerdictValue => verdict_value,
+        OpenInput => open_input,
+        CheckOfCollection => check_of_collection,
+        DefinedCheck => defined_check,
+        NestedCase => nested_case,
+        ObjectiveOnResult => objective_on_result,
+        CaseInPackage => case_in_package,
+    } with [Override, Redefinition, Specialisation, Variation, FreeNumber, BindValue]
+
+    REALS {
+        IrrationalRoot => irrational_root,
+        WholePower => whole_power,
+        RootOfQuantity => root_of_quantity,
+        Product => product,
+        Logarithm => logarithm,
+        Trigonometry => trigonometry,
+        Angle => angle,
+        GuardedFunction => guarded_function,
+    } with [Override, Variation, FreeNumber, OwnSatisfy]
+
+    VECTORS {
+        VectorValue => vector_value,
+        VectorOfNumbers => vector_of_numbers,
+        VectorSum => vector_sum,
+        ScaledVector => scaled_vector,
+        InnerProduct => inner_product,
+        Norm => norm,
+        Component => component,
+        SumOfVectors => sum_of_vectors,
+        VectorOfAnyLength => vector_of_any_length,
+        VectorParameter => vector_parameter,
+    } with [Override, Redefinition, Variation, FreeNumber, BindValue, OwnSatisfy]
+
+    STUDIES {
+        StudyOfParts => study_of_parts,
+        StudyWithOptionalPart => study_with_optional_part,
+        StudyOfCollection => study_of_collection,
+        StudyOfVariants => study_of_variants,
+        StudyOfPackageParts => study_of_package_parts,
+    } with [Override, Redefinition, Variation, FreeNumber, BindValue, OwnSatisfy]
+
+    VARIANTS {
+        VariationUsage => variation_usage,
+        CountedVariants => counted_variants,
+        AttributeVariation => attribute_variation,
+        RequirementVariation => requirement_variation,
+        VariantInheritsSatisfy => variant_inherits_satisfy,
+        VariantRedefinesSatisfy => variant_redefines_satisfy,
+        SatisfyInVariant => satisfy_in_variant,
+    } with [Override, Redefinition, Assertion, BindValue, SatisfyByPart]
 }
 
 /// Asserts that these designs, each given by its constructs, have every construct of a group, and

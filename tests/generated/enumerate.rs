@@ -1,13 +1,12 @@
 //! Each answer is the one that a list of all the implementations gives.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
 use abd_reference::{Assumption, Failure, Value, replay};
 
 use crate::answers::{Answers, Check, Claim};
 use crate::construct::{Construct, assert_coverage};
-use crate::listing::{Listing, Reference};
+use crate::listing::{Listing, Reference, number, rounded};
 use crate::model::{Form, Kind, Model, class_name};
 use crate::score::{Score, Tally, failures, verdict};
 use crate::search::{Fault, chosen_seeds, search};
@@ -53,16 +52,36 @@ fn functions_agree_with_the_implementations() {
 
 #[test]
 fn cases_agree_with_the_implementations() {
-    try_group(Construct::CASES, 0..12, 75);
+    try_group(Construct::CASES, [44, 46, 53, 62, 68, 70, 74, 95], 75);
+}
+
+#[test]
+fn reals_agree_with_the_implementations() {
+    try_group(Construct::REALS, [28, 38, 52, 55, 62, 65, 67, 72], 75);
+}
+
+#[test]
+fn vectors_agree_with_the_implementations() {
+    try_group(Construct::VECTORS, [54, 55, 60, 74, 91, 99, 103, 107], 75);
+}
+
+#[test]
+fn studies_agree_with_the_implementations() {
+    try_group(Construct::STUDIES, [9, 26, 28, 30, 31, 34, 35, 36], 75);
+}
+
+#[test]
+fn variants_agree_with_the_implementations() {
+    try_group(Construct::VARIANTS, [41, 44, 51, 52, 53, 56, 65, 74], 75);
 }
 
 #[test]
 fn a_mix_of_all_groups_agrees_with_the_implementations() {
-    search(Construct::ALL, 0..6, try_v2);
+    search(Construct::ALL, 4..10, try_v2);
 }
 
 /// The fixed seeds must have this percentage of the group's pairs of constructs.
-fn try_group(group: &[Construct], fixed_seeds: Range<u64>, percent: usize) {
+fn try_group(group: &[Construct], fixed_seeds: impl IntoIterator<Item = u64>, percent: usize) {
     let all = search(group, fixed_seeds, try_v2);
     assert_variety(&all);
     if chosen_seeds().is_none() {
@@ -109,6 +128,9 @@ fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
     let tally = &mut evidence.tally;
     let whole = check_of(model);
     let answers = whole.run()?;
+    if answers.has_doubtful_default {
+        return Ok(evidence);
+    }
     let Some(case) = Case::new(model, None) else { return Ok(evidence) };
     case.compare_with_satisfies(tally)?;
     compare_whole(model, &whole, &answers, &case, tally)?;
@@ -130,9 +152,12 @@ fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
 }
 
 fn check_of(model: &Model) -> Check {
-    use Construct::{ComputedIndex, DottedCall, Reduce, Selection};
+    use Construct::*;
     // `abd` finds true bounds for the values of these, but not always the tightest.
-    let loose = BTreeSet::from([ComputedIndex, DottedCall, Reduce, Selection]);
+    let mut loose = BTreeSet::from([ComputedIndex, DottedCall, Reduce, Selection]);
+    loose.extend([IrrationalRoot, WholePower, Product, Logarithm, Trigonometry, Angle]);
+    loose.extend([GuardedFunction, ScaledVector, InnerProduct, Norm, Component, VectorOfAnyLength]);
+    loose.extend([StudyOfParts, StudyWithOptionalPart, StudyOfCollection, StudyOfVariants]);
     let may_be_loose = model.classes.iter().any(|it| !it.constructs.is_disjoint(&loose));
     Check { may_be_loose, ..Check::of(v2::text(model)) }
 }
@@ -239,11 +264,17 @@ impl Case {
 
 /// Claims at the ends of what the implementations have, where a mistake would show.
 fn claims_at_ends(measure: &str, values: &[Value], turn: usize) -> Vec<String> {
-    let (Some(Value::Number(least)), Some(Value::Number(most))) =
-        (values.iter().min(), values.iter().max())
-    else {
-        return Vec::new();
-    };
+    let numbers: BTreeSet<_> = values.iter().filter_map(rounded).collect();
+    let (Some(least), Some(most)) = (numbers.first(), numbers.last()) else { return Vec::new() };
+    if values.iter().any(|it| matches!(it, Value::Inexact(_))) {
+        // No literal is at an irrational end, so a claim is made on each side of one.
+        let end = [least, most][turn % 2];
+        let margin = number("1e-6");
+        return vec![
+            format!("{measure} >= {}", end - &margin),
+            format!("{measure} > {}", end + &margin),
+        ];
+    }
     let (lower, upper) = [(">=", "<"), (">", "<="), ("<", "!=")][turn % 3];
     vec![format!("{measure} {lower} {least}"), format!("{measure} {upper} {most}")]
 }

@@ -1,15 +1,18 @@
 //! The implementations of a design, as the reference evaluator lists them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use abd_frontend::base::input;
 use abd_frontend::base::source::{FileId, Severity, Sources};
 use abd_frontend::model::blocks::{BlockModel, ElementId, Expr};
-use abd_frontend::read::sysml2;
+use abd_frontend::read::{sysml1, sysml2};
 use abd_kernel::Rational;
 use abd_reference::{
     Assumption, Failure, Instance, Limits, Object, Value, evaluate, implementations,
     is_implementation, part_count, satisfactions,
 };
+
+use crate::project::Project;
 
 /// The ranges of all free numbers are within this one.
 const FREE_NUMBERS: std::ops::RangeInclusive<i64> = -1..=3;
@@ -36,6 +39,8 @@ pub struct Listing {
 pub struct Implementation {
     /// `parts`, `total_m`, and each number that the root has.
     pub numbers: BTreeMap<String, Rational>,
+    /// Those of the numbers that are rounded.
+    pub inexact: BTreeSet<String>,
     pub satisfactions: Vec<Satisfaction>,
 }
 
@@ -58,14 +63,33 @@ pub fn number(text: &str) -> Rational {
     &parse(numerator) * &parse(denominator).inverse().unwrap()
 }
 
+/// A number, to twelve places if it is inexact.
+pub fn rounded(value: &Value) -> Option<Rational> {
+    match value {
+        Value::Number(exact) => Some(exact.clone()),
+        Value::Inexact(inexact) => Some(number(&format!("{:.12}", inexact.value()))),
+        _ => None,
+    }
+}
+
 impl Reference {
-    /// Gives `None` for a text with errors.
+    /// Gives `None` for a text with errors. It may be SysML v2, or XMI.
     pub fn read(text: &str, without: Option<Assumption>) -> Option<Self> {
         let mut sources = Sources::default();
-        let file = sources.add("model.sysml".into(), text.into(), false);
         let mut model = BlockModel::default();
         let mut diagnostics = Vec::new();
-        sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
+        let file = if text.starts_with('<') {
+            let project = Project::empty();
+            project.write("model.xmi", text);
+            let inputs =
+                input::load(&[project.path("model.xmi")], false, &mut sources, &mut diagnostics);
+            sysml1::read(&sources, &inputs, &mut model, &mut diagnostics);
+            inputs.first()?.files[0]
+        } else {
+            let file = sources.add("model.sysml".into(), text.into(), false);
+            sysml2::read(&sources, &[file], &mut model, &mut diagnostics);
+            file
+        };
         let assumed = Assumption::ALL.into_iter().filter(|&it| Some(it) != without).collect();
         let has_error = diagnostics.iter().any(|it| it.severity == Severity::Error);
         (!has_error).then_some(Self { sources, file, model, assumed })
@@ -129,14 +153,17 @@ impl Reference {
             meets_assumptions: it.assumption_holds,
             holds: it.holds(),
         });
-        Ok(Implementation { numbers, satisfactions: satisfactions.collect() })
+        let features = instance.objects[0].features.iter();
+        let inexact = features.filter(|it| matches!(it.1[..], [Value::Inexact(_)]));
+        let inexact = inexact.map(|it| self.name(it.0[0]).into()).collect();
+        Ok(Implementation { numbers, inexact, satisfactions: satisfactions.collect() })
     }
 
     fn numbers(&self, object: &Object) -> BTreeMap<String, Rational> {
         let mut numbers = BTreeMap::new();
         for (path, values) in &object.features {
-            if let (&[feature], [Value::Number(number)]) = (&path[..], &values[..]) {
-                numbers.insert(self.name(feature).into(), number.clone());
+            if let (&[feature], [value]) = (&path[..], &values[..]) {
+                numbers.extend(rounded(value).map(|it| (self.name(feature).into(), it)));
             }
         }
         numbers

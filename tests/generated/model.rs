@@ -104,6 +104,10 @@ pub enum Sort {
     Enumeration,
     Mass,
     Temperature,
+    /// A `Real` that may be irrational. It is compared only with literals, which it never equals.
+    Inexact,
+    Vector,
+    Force,
 }
 
 #[derive(Clone, Debug)]

@@ -45,6 +45,12 @@ fn a_rewrite_of_wiring_changes_no_answer() {
     assert_substance(&search(Construct::WIRING, 0..6, try_rewrites));
 }
 
+/// A study is also written as a chain of comparisons, which tests how the reader writes it out.
+#[test]
+fn a_rewrite_of_studies_changes_no_answer() {
+    assert_substance(&search(Construct::STUDIES, [2, 4, 9], try_rewrites));
+}
+
 fn assert_substance(compared: &[usize]) {
     let answers: usize = compared.iter().sum();
     eprintln!("{answers} answers were compared");
@@ -119,7 +125,8 @@ fn rename(text: &str) -> String {
         let word = piece.trim_end_matches(is_break);
         let letters = word.trim_end_matches(|it: char| it.is_ascii_digit());
         renamed += &match word[letters.len()..].parse::<usize>() {
-            Ok(number) if !letters.is_empty() => match letters.strip_suffix('_') {
+            Ok(number) if !letters.is_empty() && word != "log10" => match letters.strip_suffix('_')
+            {
                 Some(letters) => format!("{letters}{}", 999 - number),
                 None => format!("{letters}_{}", 999 - number),
             },

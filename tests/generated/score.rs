@@ -81,11 +81,15 @@ impl Score<'_> {
         let (Some(&least), Some(&most)) = (all.first(), all.last()) else { return Ok(()) };
         let summary = format!("{design}.{value} is {low}..{high}, not {least}..{most}");
         let [low, high] = [low, high].map(|end| (end != "*").then(|| number(end)));
-        if low.as_ref().is_some_and(|it| it > least) || high.as_ref().is_some_and(|it| it < most) {
+        let is_inexact = listing.implementations.iter().any(|it| it.inexact.contains(value));
+        let [rounding, margin] = if is_inexact { ["1e-11", "1e-6"] } else { ["0"; 2] }.map(number);
+        // How far each end lies outside what is listed.
+        let gaps = [low.map(|it| least - &it), high.map(|it| &it - most)];
+        if gaps.iter().flatten().any(|gap| *gap < -&rounding) {
             return Err(self.check.fault("wrong range", summary));
         }
         if listing.is_complete {
-            if low.as_ref() != Some(least) || high.as_ref() != Some(most) {
+            if gaps.iter().any(|gap| gap.as_ref().is_none_or(|it| *it > margin)) {
                 if !self.check.may_be_loose {
                     return Err(self.check.fault("loose range", summary));
                 }

@@ -40,10 +40,10 @@ pub fn runner(seed: u64) -> TestRunner {
 /// Gives what the test gave for each seed. Panics if it found a fault.
 pub fn search<T: Send>(
     constructs: &[Construct],
-    fixed_seeds: Range<u64>,
+    fixed_seeds: impl IntoIterator<Item = u64>,
     test: impl Fn(&Model, u64) -> Result<T, Fault> + Sync,
 ) -> Vec<T> {
-    let seeds = chosen_seeds().unwrap_or(fixed_seeds);
+    let seeds: Vec<_> = chosen_seeds().map_or_else(|| Vec::from_iter(fixed_seeds), Vec::from_iter);
     let try_seed = |seed| {
         let result = test(&draw(constructs, seed).current(), seed);
         if let Err(fault) = &result {

@@ -67,7 +67,8 @@ fn values(model: &Model, classes: &[usize], name: &str, sort: Sort) -> Option<us
             Sort::Integer => 3,
             Sort::Boolean | Sort::Enumeration => 2,
             // A `bind` or an assertion gives these their value.
-            Sort::Real | Sort::Mass | Sort::Temperature => 1,
+            Sort::Real | Sort::Mass | Sort::Temperature | Sort::Inexact => 1,
+            Sort::Vector | Sort::Force => return None,
         });
     }
     let overrides_all = |&own: &usize| defaults.iter().all(|it| model.lineage(&[own]).contains(it));

@@ -67,7 +67,9 @@ fn keyword(kind: Kind) -> &'static str {
 
 fn type_name(sort: Sort) -> &'static str {
     match sort {
-        Sort::Real => "Real",
+        Sort::Real | Sort::Inexact => "Real",
+        Sort::Vector => "VectorValues::CartesianThreeVectorValue",
+        Sort::Force => "CartesianForce3dVector",
         Sort::Integer => "Integer",
         Sort::Boolean => "Boolean",
         Sort::Enumeration => "E0",

@@ -18,6 +18,8 @@ pub struct Term<'a> {
 pub enum Statement<'a> {
     Assign(Place, Term<'a>),
     Send(Term<'a>, ObjectId),
+    /// The guard after a choice. If it fails, the step goes another way.
+    Require(Term<'a>),
     /// `else` has no condition.
     If(Vec<(Option<Term<'a>>, Vec<Statement<'a>>)>),
 }
@@ -52,6 +54,7 @@ impl<'a> World<'a> {
             Some(Behaviour::Send { payload: Some(payload), port: Some(port), receiver: None }) => {
                 statements.push(Statement::Send(term(payload), self.port_at(frame, port)?));
             }
+            Some(Behaviour::Require(guard)) => statements.push(Statement::Require(term(guard))),
             Some(Behaviour::If(branches)) => {
                 let mut read = Vec::new();
                 for (condition, body) in branches {

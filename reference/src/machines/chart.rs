@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use abd_frontend::model::blocks::ElementId;
-use abd_frontend::model::blocks::behaviour::{self, Behaviour, Vertex};
+use abd_frontend::model::blocks::behaviour::{self, Behaviour, Route, Vertex};
 use abd_frontend::model::ledger::Construct;
 
 use super::actions::{Statement, Term};
@@ -32,6 +32,8 @@ pub struct State<'a> {
     pub parent: Option<StateId>,
     pub children: Vec<StateId>,
     pub is_parallel: bool,
+    /// It is of SysML v1.
+    pub is_uml: bool,
     pub entry: Vec<Statement<'a>>,
     pub exit: Vec<Statement<'a>>,
     pub starts: Vec<Transition<'a>>,
@@ -44,6 +46,8 @@ pub struct Transition<'a> {
     /// `None` is `done`.
     pub target: Option<StateId>,
     pub scope: StateId,
+    /// It leaves and enters no state.
+    pub is_internal: bool,
     pub trigger: Trigger<'a>,
     pub guard: Option<Term<'a>>,
     pub effect: Vec<Statement<'a>>,
@@ -135,9 +139,10 @@ impl<'a> Chart<'a> {
         let schema = world.schema;
         let node = self.states[home].node;
         let bodies = bodies(world, node);
-        if bodies.iter().any(|it| it.1.is_uml || it.1.unread.is_some()) {
-            return unsupported("a machine of SysML v1, or one that is not read");
+        if bodies.iter().any(|it| it.1.has_activity || it.1.unread.is_some()) {
+            return unsupported("a machine with an activity, or one that is not read");
         }
+        self.states[home].is_uml = bodies.iter().any(|it| it.1.is_uml);
         if let Some(entry) = nearest(schema, &bodies, |it| it.entry)? {
             self.states[home].entry = world.read_action(node, entry)?;
         }
@@ -207,6 +212,7 @@ impl<'a> Chart<'a> {
             source,
             target,
             scope,
+            is_internal: own.route == Route::Internal,
             trigger: Trigger::None,
             guard: None,
             effect: Vec::new(),
@@ -223,10 +229,24 @@ impl<'a> Chart<'a> {
                 transition.effect = world.read_action(node, effect)?;
             }
         }
+        if self.states[home].is_uml
+            && matches!(transition.trigger, Trigger::Signal { port: Some(_), .. })
+        {
+            return unsupported("a trigger at a port of SysML v1");
+        }
         Ok(transition)
     }
 
     fn state_at(&self, world: &mut World<'a>, frame: Frame, vertex: &Vertex) -> Outcome<StateId> {
+        // A machine of SysML v1 names a state at any depth without a path, and has it only once.
+        if let Vertex::State(path) = vertex
+            && matches!(world.schema.model.behaviour(path[0]), Some(Behaviour::State(it)) if it.is_uml)
+            && let Some(machine) = self.state_of(frame.node).map(|it| self.machine_of(it))
+            && let Some(state) = (0..self.states.len())
+                .find(|&it| self.states[it].declaration == path[0] && self.holds(machine, it))
+        {
+            return Ok(state);
+        }
         if let Vertex::State(path) = vertex
             && let [node] = objects(&world.follow(frame, path)?)[..]
             && let Some(state) = self.state_of(node)

@@ -1,9 +1,10 @@
 //! State machines, run one step at a time on an explicit instance.
 //!
-//! It is written from `docs/meaning/machines.md`, whose rules the comments cite. `explore` lists the
+//! It is written from `docs/meaning/machines.md`, whose rules the comments cite, and from
+//! the differences that `docs/sysml-v1.md` lists. `explore` lists the
 //! moments that a design can reach, and `follow` takes the steps of a run that `abd` reports.
 //!
-//! These are not covered: SysML v1, what MAC-21, MAC-23, MAC-24 and MAC-27 list, an action with a
+//! These are not covered: the ports and the activities of SysML v1, what MAC-21, MAC-23, MAC-24 and MAC-27 list, an action with a
 //! definition or with attributes, an assignment to an attribute with no `:=`, a payload that is a
 //! plain value, a collection of values that changes, and a port that is nested or bound.
 

@@ -66,7 +66,6 @@ impl Variables {
 
     fn add(&mut self, world: &mut World<'_>, place: Place, limits: &Limits) -> Outcome<()> {
         let schema = world.schema;
-        let model = schema.model;
         let group = world.bound_group(place);
         for &peer in &group {
             let slot = world.slot(peer);
@@ -74,7 +73,7 @@ impl Variables {
             if is_stated || !schema.fixing(&slot).is_empty() || world.flows.reaches(peer) {
                 return Ok(());
             }
-            if slot.declarations.iter().any(|&id| model[id].multiplicity.is_some()) {
+            if !world.is_single(peer.node, &slot)? {
                 return unsupported("an attribute of a machine's design with a multiplicity");
             }
         }

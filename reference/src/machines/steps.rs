@@ -172,7 +172,10 @@ impl<'i, 'a> Interpreter<'i, 'a> {
                 && self.holds(transition.guard, moment, None)?
             {
                 let machine = chart.machine_of(transition.source);
-                offers.push(offer(Some(machine), Event::Own(id), vec![id]));
+                match offers.iter_mut().find(|it| self.shares_event(it, id)) {
+                    Some(shared) => shared.enabled.push(id),
+                    None => offers.push(offer(Some(machine), Event::Own(id), vec![id])),
+                }
             }
         }
         for at in 0..self.wiring.listeners.len() {
@@ -210,7 +213,41 @@ impl<'i, 'a> Interpreter<'i, 'a> {
                 }
             }
         }
+        self.put_completions_first(&mut offers);
         Ok(offers)
+    }
+
+    /// In SysML v1, a change event is for each transition of a machine that names it.
+    fn shares_event(&self, offer: &Offer, id: TransitionId) -> bool {
+        let chart = self.chart;
+        let Event::Own(other) = offer.event else { return false };
+        let [a, b] = [id, other].map(|it| &chart.transitions[it]);
+        chart.states[a.source].is_uml
+            && offer.machine == Some(chart.machine_of(a.source))
+            && matches!((&a.trigger, &b.trigger), (Trigger::Change(a), Trigger::Change(b)) if a.expr.span == b.expr.span)
+    }
+
+    /// In SysML v1, a transition with no trigger from a state with none inside comes before any
+    /// event. One with a guard may have missed its turn.
+    fn put_completions_first(&self, offers: &mut Vec<Offer>) {
+        let chart = self.chart;
+        let completions = offers.iter().filter(|it| self.has_no_trigger(it));
+        for id in completions.flat_map(|it| it.enabled.clone()).collect::<Vec<_>>() {
+            let Transition { source, guard, .. } = &chart.transitions[id];
+            if !chart.states[*source].is_uml || !chart.states[*source].children.is_empty() {
+                continue;
+            }
+            offers.retain_mut(|it| {
+                let waits =
+                    it.machine == Some(chart.machine_of(*source)) && !self.has_no_trigger(it);
+                it.before.is_doubtful |= waits;
+                !waits || guard.is_some()
+            });
+        }
+    }
+
+    fn has_no_trigger(&self, offer: &Offer) -> bool {
+        matches!(offer.event, Event::Own(id) if matches!(self.chart.transitions[id].trigger, Trigger::None))
     }
 
     fn enabled(
@@ -247,8 +284,12 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         let source = |id: TransitionId| chart.transitions[id].source;
         let is_passed_over =
             |set: &[TransitionId], id| set.iter().any(|&it| chart.holds(source(it), source(id)));
+        // In SysML v1 an inner state has priority, and every region gets the event.
+        let is_uml = chart.states[source(offer.enabled[0])].is_uml;
+        let mut enabled = offer.enabled.clone();
+        enabled.retain(|&id| !is_uml || !offer.enabled.iter().any(|&it| is_passed_over(&[id], it)));
         let mut sets = vec![Vec::new()];
-        for &id in &offer.enabled {
+        for &id in &enabled {
             let larger = sets.iter().filter(|set| can_join(set, id));
             sets.extend(larger.map(|set| [&set[..], &[id]].concat()).collect::<Vec<_>>());
         }
@@ -256,7 +297,11 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         let mut found = BTreeSet::new();
         for set in &sets[1..] {
             let mut before = offer.before.clone();
-            before.is_doubtful |= offer.enabled.iter().any(|&id| can_join(set, id));
+            let is_partial = enabled.iter().any(|&id| can_join(set, id));
+            if is_partial && is_uml {
+                continue;
+            }
+            before.is_doubtful |= is_partial;
             before.is_doubtful |= offer.enabled.iter().any(|&id| is_passed_over(set, id));
             before.is_doubtful |= set.iter().any(|&id| self.may_wait(id, &offer.before.moment));
             let fire = |this: &mut Self, id, so_far| this.fire(id, message, so_far);
@@ -265,11 +310,12 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         Ok(found)
     }
 
-    /// MAC-16.
+    /// MAC-16. In SysML v1 a guard makes no difference.
     fn may_wait(&self, id: TransitionId, moment: &Moment) -> bool {
         let Transition { source, trigger, guard, .. } = &self.chart.transitions[id];
         let mut states = self.chart.states.iter().enumerate();
-        matches!((trigger, guard), (Trigger::None, None))
+        matches!(trigger, Trigger::None)
+            && (guard.is_none() || self.chart.states[*source].is_uml)
             && states.any(|(at, state)| {
                 let is_inside = self.chart.holds(*source, at);
                 is_inside && state.children.is_empty() && self.is_active(at, moment)
@@ -309,6 +355,11 @@ impl<'i, 'a> Interpreter<'i, 'a> {
             _ => None,
         };
         let mut found = BTreeSet::new();
+        if transition.is_internal {
+            let mut so_far = so_far;
+            self.run(&transition.effect, payload, &mut so_far)?;
+            return Ok([so_far].into());
+        }
         for left in self.leave(chart.left_by(id), so_far)? {
             found.extend(self.arrive(transition, payload, left)?);
         }
@@ -322,7 +373,9 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         payload: Payload<'_>,
         mut so_far: Progress,
     ) -> Outcome<Ways> {
-        self.run(&transition.effect, payload, &mut so_far)?;
+        if !self.run(&transition.effect, payload, &mut so_far)? {
+            return Ok(Ways::new());
+        }
         match transition.target.and_then(|it| self.chart.towards(transition.scope, it)) {
             Some(outermost) => self.enter(outermost, transition.target, so_far),
             None => Ok([so_far].into()),
@@ -383,13 +436,13 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         Ok(found)
     }
 
-    /// MAC-13.
+    /// MAC-13. Says whether the step can go on.
     fn run(
         &mut self,
         statements: &[Statement<'_>],
         payload: Payload<'_>,
         so_far: &mut Progress,
-    ) -> Outcome<()> {
+    ) -> Outcome<bool> {
         for statement in statements {
             match statement {
                 Statement::Assign(place, Term { frame, expr }) => {
@@ -403,6 +456,11 @@ impl<'i, 'a> Interpreter<'i, 'a> {
                         so_far.enqueue(destination, message);
                     }
                 }
+                Statement::Require(guard) => {
+                    if !self.holds(Some(*guard), &so_far.moment, payload)? {
+                        return Ok(false);
+                    }
+                }
                 Statement::If(branches) => {
                     for (condition, body) in branches {
                         if self.holds(*condition, &so_far.moment, payload)? {
@@ -413,7 +471,7 @@ impl<'i, 'a> Interpreter<'i, 'a> {
                 }
             }
         }
-        Ok(())
+        Ok(true)
     }
 }
 

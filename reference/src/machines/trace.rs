@@ -239,7 +239,7 @@ fn is_written(model: &BlockModel, value: &Value, written: &str) -> bool {
         Value::Number(value) => number(written).as_ref() == Some(value),
         Value::Text(value) => value == text,
         Value::Literal(id) => model[*id].label() == text.rsplit("::").next(),
-        Value::Object(_) => false,
+        Value::Object(_) | Value::Inexact(_) | Value::Vector(_) => false,
     }
 }
 

@@ -106,6 +106,9 @@ impl Unfolding<'_> {
             (Some(variant), _) => world.variant_value(None, variant)?,
             (None, Some(Scalar::Boolean)) => vec![Value::Boolean(false)],
             (None, Some(Scalar::String)) => vec![Value::Text(String::new())],
+            (None, Some(Scalar::ThreeVector)) => {
+                vec![Value::Vector(vec![Value::Number(Rational::ONE); 3])]
+            }
             (None, _) => vec![Value::Number(Rational::ONE)],
         };
         Ok(vec![one; size].concat())

@@ -14,22 +14,24 @@ mod unread;
 pub use load::Run;
 pub use tally::{Skip, Tally};
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use abd_frontend::base::source::Span;
 use abd_frontend::model::blocks::{ElementId, Kind};
 use abd_frontend::model::problem::{Claim, ClaimKind, Design, Details, QuestionId};
-use abd_kernel::{Environment, Evidence, Op, Query, Range, Rational, Symbol, Verdict};
+use abd_kernel::{Bound, Environment, Evidence, Op, Query, Range, Sort, Symbol, Verdict};
 use abd_prover::Solution;
 
 use crate::expression::as_truth;
 use crate::instance::{Outcome, objects, unsupported};
+use crate::reals::order;
 use crate::schema::Schema;
 use crate::world::World;
 use crate::{Assumption, Failure, Instance, Satisfaction, Value};
 use load::Loaded;
 use mend::COPIES_DIFFER;
-use names::Names;
+use names::{Names, as_sort};
 use unfold::Unfolding;
 
 const STACK_BYTES: usize = 64 << 20;
@@ -250,12 +252,15 @@ impl<'a> Replay<'a> {
         for value in &details.values {
             found.push((&value.name, world.follow_names(0, value.name.split('.'))));
         }
-        for ((name, values), range) in found.into_iter().zip(ranges) {
+        let Query::Ranges { values: terms, .. } = self.query(details.ranges) else { return };
+        for (((name, values), range), &term) in found.into_iter().zip(ranges).zip(terms) {
+            let sort = self.names.terms.sort(term);
             match values.as_deref() {
-                Ok([Value::Number(number)]) if contains(&range, number) => self.tally.ranges += 1,
-                Ok([Value::Number(number)]) => {
+                Ok([number]) if contains(&range, sort, number) => self.tally.ranges += 1,
+                Ok([number]) if number.is_number() => {
                     let design_name = &design.name;
-                    let what = format!("{name} of `{design_name}` is {number}, outside {range:?}");
+                    let what =
+                        format!("{name} of `{design_name}` is {number:?}, outside {range:?}");
                     self.disagree(design.span, what);
                 }
                 other => {
@@ -281,15 +286,31 @@ fn satisfactions_of(
             found.retain(|it| meant.contains(&it.subject));
         }
         Ok(meant) => found.retain(|it| objects(&meant).contains(&it.owner)),
+        // A claim may be about one variant of a design.
+        Err(_) if let Some(variant) = variant_named(world, subject) => {
+            found.retain(|it| world.nodes[it.owner].types.contains(&variant));
+            if found.is_empty() {
+                return unsupported("a claim about a variant that the instance does not have");
+            }
+        }
         Err(_) if has_one_owner => {}
         Err(failure) => return Err(failure),
     }
     Ok(found)
 }
 
+fn variant_named(world: &World<'_>, path: &str) -> Option<ElementId> {
+    let schema = world.schema;
+    let name = path.rsplit("::").next();
+    let mut variants =
+        world.nodes.iter().flat_map(|it| &it.types).flat_map(|&id| schema.variants(id));
+    variants.find(|&id| schema.model[id].label() == name)
+}
+
 /// One check may be in several cases. `subject` is the path to the case that is meant.
 fn checks_of(world: &mut World<'_>, check: ElementId, subject: &str) -> Outcome<Vec<Satisfaction>> {
     let model = world.schema.model;
+    let subject = subject.split_once(" on any ").map_or(subject, |it| it.0);
     let (holder, case) = subject.rsplit_once("::").unwrap_or(("", subject));
     let mut found = world.satisfactions(Some(check))?;
     found.retain(|it| matches!(it.subject, Value::Literal(id) if model[id].label() == Some(case)));
@@ -304,10 +325,14 @@ fn checks_of(world: &mut World<'_>, check: ElementId, subject: &str) -> Outcome<
     Ok(found)
 }
 
-fn contains(range: &Range, number: &Rational) -> bool {
-    let is_above =
-        range.lower.iter().all(|it| it.value < *number || it.value == *number && !it.is_strict);
-    let is_below =
-        range.upper.iter().all(|it| *number < it.value || it.value == *number && !it.is_strict);
-    is_above && is_below
+fn contains(range: &Range, sort: Sort, number: &Value) -> bool {
+    // An inexact number may seem to be at a bound that it is just inside.
+    let is_inside = |bound: &Bound, side| {
+        order(number, &as_sort(Value::Number(bound.value.clone()), sort)).is_some_and(|it| {
+            it == side || it.is_eq() && (!bound.is_strict || matches!(number, Value::Inexact(_)))
+        })
+    };
+    let is_above = range.lower.iter().all(|it| is_inside(it, Ordering::Greater));
+    let is_below = range.upper.iter().all(|it| is_inside(it, Ordering::Less));
+    number.is_number() && is_above && is_below
 }

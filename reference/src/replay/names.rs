@@ -9,8 +9,9 @@ use abd_kernel::{Body, Datum, Rational, Symbol, SymbolKind, Terms};
 
 use super::load::Loaded;
 use super::unread::Unread;
-use crate::Value;
+use crate::reals::in_radians;
 use crate::schema::Schema;
+use crate::{Inexact, Value};
 
 /// Which element each symbol of the theory stands for.
 pub struct Names<'a> {
@@ -93,9 +94,13 @@ impl<'a> Names<'a> {
         else {
             return None;
         };
-        Some(match (datum, result) {
+        let value = match (datum, result) {
             (Some(Datum::Truth(truth)), _) => Value::Boolean(*truth),
             (Some(Datum::Number(number)), _) => Value::Number(number.clone()),
+            (Some(Datum::Irrational(number)), _) => {
+                let [low, high] = number.bounds().ok()?;
+                Value::Inexact(Inexact::between(&low, &high))
+            }
             (Some(Datum::Text(text)), _) => match self.literals.get(&**text) {
                 Some(&literal) => Value::Literal(literal),
                 None => Value::Text(text.to_string()),
@@ -104,6 +109,27 @@ impl<'a> Names<'a> {
             (None, abd_kernel::Sort::Number(_)) => Value::Number(Rational::ZERO),
             (None, abd_kernel::Sort::Text) => Value::Text(String::new()),
             _ => return None,
-        })
+        };
+        Some(as_sort(value, result))
+    }
+
+    /// The operators for the three components of a vector.
+    pub fn components(&self, vector: ElementId) -> Option<Vec<Symbol>> {
+        let all = self.operators.get(&self.schema.model[vector].span)?;
+        let component = |at: usize| {
+            let is_at = |&it: &Symbol| {
+                self.terms.declaration(it).is_some_and(|it| it.name.ends_with(&format!("#({at})")))
+            };
+            all.iter().copied().find(is_at)
+        };
+        (1..=3).map(component).collect()
+    }
+}
+
+/// A value of the theory, which keeps an angle in degrees, as the reference has it.
+pub fn as_sort(value: Value, sort: abd_kernel::Sort) -> Value {
+    match sort {
+        abd_kernel::Sort::Number(dimension) => in_radians(value, dimension),
+        _ => value,
     }
 }

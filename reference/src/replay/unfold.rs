@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use abd_frontend::elaborate::Member;
-use abd_frontend::model::blocks::ElementId;
+use abd_frontend::model::blocks::{ElementId, Scalar};
 use abd_kernel::{Model, NodeId, Place, Rational, Symbol, SymbolKind};
 
 use super::names::Names;
@@ -63,6 +63,7 @@ impl<'a> Unfolding<'a> {
             object += 1;
         }
         while this.state_features() || this.state_other_parts() {}
+        while this.forget_vectors() {}
         Ok(this)
     }
 
@@ -121,7 +122,14 @@ impl<'a> Unfolding<'a> {
             for slot in &world.nodes[object].slots {
                 let mut symbols = BTreeSet::new();
                 for id in &slot.declarations {
-                    if let Some(member) = self.names.members.get(id)
+                    if self.names.schema.is_three_vector(&slot.types) {
+                        if !stated.features.contains_key(&vec![*id])
+                            && !self.names.schema.is_collection(&slot.declarations)
+                        {
+                            found
+                                .extend(self.vector(object, *id).map(|it| (object, *id, vec![it])));
+                        }
+                    } else if let Some(member) = self.names.members.get(id)
                         && symbols.insert(member.symbol)
                         && matches!(slot.sort, Sort::Data | Sort::Objects)
                         && !stated.features.contains_key(&vec![*id])
@@ -142,11 +150,47 @@ impl<'a> Unfolding<'a> {
         has_grown
     }
 
+    fn vector(&self, object: ObjectId, attribute: ElementId) -> Option<Value> {
+        let components = self.names.components(attribute)?.into_iter();
+        components
+            .map(|it| self.operator_value(object, it))
+            .collect::<Option<_>>()
+            .map(Value::Vector)
+    }
+
+    /// Only its `=` shows that an attribute of another type is a vector (FUN-16). This leaves such
+    /// attributes for the reference to work out, and says whether there were any.
+    fn forget_vectors(&mut self) -> bool {
+        let schema = self.names.schema;
+        let mut world = self.world();
+        let is_vector = |values: &[Value]| matches!(values, [Value::Vector(_)]);
+        let mut found = Vec::new();
+        for (object, stated) in self.instance.objects.iter().enumerate() {
+            for slot in world.nodes[object].slots.clone() {
+                let mut scalars = slot.types.iter().filter_map(|&id| schema.model[id].scalar);
+                if slot.sort == Sort::Data
+                    && scalars.all(|it| it == Scalar::Opaque)
+                    && stated.features.keys().any(|path| slot.declarations.contains(&path[0]))
+                    && let Some(&id) = schema.fixing(&slot).first()
+                    && world.given(object, id).is_ok_and(|it| is_vector(&it))
+                {
+                    found.push((object, slot));
+                }
+            }
+        }
+        for (object, slot) in &found {
+            let features = &mut self.instance.objects[*object].features;
+            features.retain(|path, _| !slot.declarations.contains(&path[0]));
+        }
+        self.is_completed |= !found.is_empty();
+        !found.is_empty()
+    }
+
     /// Of a collection of anything but numbers, the theory has only the size.
     pub fn has_only_size(&self, slot: &Slot, values: &[Value]) -> bool {
         slot.sort == Sort::Data
             && self.names.schema.is_collection(&slot.declarations)
-            && values.iter().any(|it| !matches!(it, Value::Number(_)))
+            && values.iter().any(|it| !it.is_number())
     }
 
     fn state_other_parts(&mut self) -> bool {

@@ -46,10 +46,10 @@ fn bundled_models_are_replayed() {
     tally.disagreements.retain(|it| !UNREAD_VALUES.iter().any(|known| it.contains(known)));
     assert_eq!(tally.disagreements, [""; 0]);
 
-    assert!(tally.accepted >= 680);
-    assert!(tally.verdicts >= 251);
-    assert!(tally.counterexamples >= 49);
-    assert!(tally.ranges >= 720);
+    assert!(tally.accepted >= 728);
+    assert!(tally.verdicts >= 272);
+    assert!(tally.counterexamples >= 53);
+    assert!(tally.ranges >= 796);
     assert!(tally.skipped_instances.len() * 6 <= tally.accepted);
     assert!(tally.skipped_claims.len() * 4 <= tally.verdicts);
     assert!(tally.skipped_ranges.is_empty());

@@ -109,7 +109,14 @@ fn calls_take_arguments_and_defaults() {
 
 #[test]
 fn what_has_no_value_is_unsupported() {
-    for text in ["1 / 0", "2 ^ 0.5", "Forever(0)", "wheels.m + 1"] {
+    for text in [
+        "1 / 0",
+        "(-2) ^ 0.5",
+        "ABD::ln(0)",
+        "1 / TrigFunctions::sin(TrigFunctions::pi)",
+        "Forever(0)",
+        "wheels.m + 1",
+    ] {
         assert!(matches!(value_of(text), Err(Failure::Unsupported(_))), "{text}");
     }
 }

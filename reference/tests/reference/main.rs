@@ -4,6 +4,7 @@ mod bundled;
 mod expressions;
 mod listing;
 mod rules;
+mod specification;
 
 use abd_frontend::base::source::{Severity, Sources};
 use abd_frontend::model::blocks::{BlockModel, ElementId};

@@ -28,6 +28,16 @@ impl Builder {
                 self.model.measures.push(measure.text);
             }
         }
+        let inexact = self.sure_of(Sort::Inexact);
+        self.model.measures.extend(inexact.map(|it| it.written()));
+        // A report gives no range of a vector.
+        if let Some(vector) = self.sure_of(Sort::Vector) {
+            self.model.measures.extend([1, 2, 3].map(|at| format!("{}#({at})", vector.written())));
+        }
+        if let Some(force) = self.sure_of(Sort::Force) {
+            let at = 1 + self.choices.below(3);
+            self.model.measures.push(format!("{}#({at}) / 1 [N]", force.written()));
+        }
     }
 
     /// Only a claim tests a type, because a test in the model lifts `as-designed` from that type.
@@ -63,6 +73,14 @@ impl Builder {
                 "32 ['°F_abs']",
                 "250 [K]",
             ],
+            Sort::Inexact => &["0.371", "1.137", "-0.213", "2.903"],
+            Sort::Vector => &[
+                "VectorFunctions::CartesianThreeVectorOf((1, 2, 2))",
+                "VectorFunctions::CartesianThreeVectorOf((1, 2, 3))",
+                "VectorFunctions::CartesianThreeVectorOf((0, 0, 0))",
+                "VectorFunctions::CartesianThreeVectorOf((-2, 2, 0.5))",
+            ],
+            Sort::Force => &["(3, 4, 0) [N]", "(3, 4, -1) [N]", "(0, 2, 1) [lbf]"],
         };
         all[self.choices.below(all.len())].into()
     }
@@ -115,6 +133,11 @@ impl Builder {
         Some(Expr::Atom(operand.text))
     }
 
+    /// The same, where no other sort will do.
+    pub(super) fn sure_of(&mut self, sort: Sort) -> Option<Expr> {
+        self.pick_operand(|it| it.is_sure && it.sort == sort).map(|it| Expr::Atom(it.text))
+    }
+
     pub(super) fn arithmetic(&mut self) -> Option<Expr> {
         let first = self.sure(Sort::Real)?;
         let second = self.sure(Sort::Real)?;
@@ -154,12 +177,16 @@ impl Builder {
     /// A comparison of what an object of this class has, where `prefix` is the path to it.
     pub(super) fn comparison(&mut self, class: usize, prefix: &str) -> Option<Expr> {
         let mut all = self.operands(&[class], prefix, 0);
+        // `abd` does not compare a vector that may be missing.
+        all.retain(|it| it.is_sure || !matches!(it.sort, Sort::Vector | Sort::Force));
         let left = self.choices.pick(&all)?;
         let relation = match left.sort {
             Sort::Boolean if left.is_sure && self.choices.one_in(2) => {
                 return Some(Expr::Atom(left.text));
             }
-            Sort::Boolean | Sort::Enumeration => self.choices.among(["==", "!="]),
+            Sort::Boolean | Sort::Enumeration | Sort::Vector | Sort::Force => {
+                self.choices.among(["==", "!="])
+            }
             _ => self.choices.among(["<=", ">=", "<", ">", "==", "!="]),
         };
         all.retain(|it| are_comparable(it.sort, left.sort) && it.text != left.text);
@@ -189,5 +216,5 @@ impl Builder {
 }
 
 fn are_comparable(first: Sort, second: Sort) -> bool {
-    first == second || (first.is_number() && second.is_number())
+    (first == second && first != Sort::Inexact) || (first.is_number() && second.is_number())
 }

@@ -1,7 +1,7 @@
 //! The functions on sequences, dotted calls, constructors and casts.
 
 use super::Builder;
-use crate::model::{BASE, Expr, Form, Kind, Member, Range, Sort, Usage, Value, class_name};
+use crate::model::{BASE, Expr, Form, Kind, Member, Range, Sort, Usage, class_name};
 
 impl Builder {
     pub fn sequence_function(&mut self) -> Option<()> {
@@ -23,8 +23,7 @@ impl Builder {
 
     pub fn computed_index(&mut self) -> Option<()> {
         let list = self.list()?;
-        self.free_number()?;
-        let position = &self.model.classes[self.current].attributes().last()?.name;
+        let position = self.add_free_number()?;
         self.add_or_zero(format!("{list}#({position})"))
     }
 
@@ -158,7 +157,7 @@ impl Builder {
     }
 
     /// At least three numbers. One more may be missing.
-    fn list(&mut self) -> Option<String> {
+    pub(super) fn list(&mut self) -> Option<String> {
         let mut items = vec![self.sure(Sort::Real)?.written(), self.literal(Sort::Real)];
         items.push(self.sure(Sort::Real)?.written());
         if self.choices.one_in(3) {
@@ -168,12 +167,11 @@ impl Builder {
         Some(format!("({})", items.join(", ")))
     }
 
-    fn add_or_zero(&mut self, text: String) -> Option<()> {
+    pub(super) fn add_or_zero(&mut self, text: String) -> Option<()> {
         self.add_number(Expr::Atom(text).infix("??", Expr::atom(0)))
     }
 
-    fn add_number(&mut self, formula: Expr) -> Option<()> {
-        self.add_attribute(Sort::Real, Value::Formula(formula));
-        Some(())
+    pub(super) fn add_number(&mut self, formula: Expr) -> Option<()> {
+        self.add_formula(Sort::Real, formula)
     }
 }

@@ -8,9 +8,13 @@ mod connections;
 mod expressions;
 mod flows;
 mod functions;
+mod reals;
 mod rules;
 mod structure;
+mod studies;
 mod values;
+mod variants;
+mod vectors;
 
 use std::collections::BTreeSet;
 

@@ -59,15 +59,14 @@ impl Builder {
         match self.choices.below(3) {
             0 => self.override_number(&attribute),
             1 => self.bind_to_new_value(attribute)?,
-            _ => {
-                let members =
-                    vec![Member::Constraint("require", self.condition(self.current, "")?)];
-                self.add(Member::Block {
-                    head: format!("requirement :>> {requirement} {{"),
-                    members,
-                });
-            }
+            _ => self.redefine_requirement(&requirement)?,
         }
+        Some(())
+    }
+
+    pub(super) fn redefine_requirement(&mut self, name: &str) -> Option<()> {
+        let members = vec![Member::Constraint("require", self.condition(self.current, "")?)];
+        self.add(Member::Block { head: format!("requirement :>> {name} {{"), members });
         Some(())
     }
 
@@ -128,7 +127,7 @@ impl Builder {
     }
 
     /// Adds a value, and a satisfied requirement that its default meets. Gives their names.
-    fn add_limit(&mut self, prefix: &str) -> (String, String) {
+    pub(super) fn add_limit(&mut self, prefix: &str) -> (String, String) {
         let attribute = self.add_attribute(Sort::Real, Value::Default("1".into()));
         let requirement = self.name("q");
         let limit = Expr::atom(&attribute).infix("<=", Expr::atom(2));
@@ -138,7 +137,7 @@ impl Builder {
         (attribute, requirement)
     }
 
-    fn override_number(&mut self, name: &str) {
+    pub(super) fn override_number(&mut self, name: &str) {
         let literal = self.literal(Sort::Real);
         let is_fixed = self.choices.one_in(2);
         let value = if is_fixed { Value::Fixed(literal) } else { Value::Default(literal) };
@@ -146,12 +145,16 @@ impl Builder {
     }
 
     fn satisfy_by(&mut self, keywords: &str, subject: &Held, is_group: bool) -> Option<()> {
-        let is_definition =
-            |it: &usize| matches!(self.model.classes[*it].form, Form::Definition(_));
-        let class = subject.classes.iter().copied().find(is_definition).unwrap_or(BASE);
+        let class = self.definition_of(subject);
         let requirement = self.add_requirement(class, is_group)?;
         self.add_satisfy(format!("{keywords} {requirement} by {};", subject.name));
         Some(())
+    }
+
+    pub(super) fn definition_of(&self, held: &Held) -> usize {
+        let is_definition =
+            |it: &usize| matches!(self.model.classes[*it].form, Form::Definition(_));
+        held.classes.iter().copied().find(is_definition).unwrap_or(BASE)
     }
 
     /// Adds a requirement on this class to the package, and gives its name.
@@ -177,7 +180,7 @@ impl Builder {
     }
 
     /// What a requirement assumes and requires.
-    fn constraints(&mut self, class: usize, prefix: &str) -> Option<Vec<Member>> {
+    pub(super) fn constraints(&mut self, class: usize, prefix: &str) -> Option<Vec<Member>> {
         let mut members = Vec::new();
         if self.choices.one_in(3) {
             members.push(Member::Constraint("assume", self.comparison(class, prefix)?));

@@ -41,12 +41,16 @@ impl Builder {
     }
 
     pub fn free_number(&mut self) -> Option<()> {
+        self.add_free_number().map(drop)
+    }
+
+    pub(super) fn add_free_number(&mut self) -> Option<String> {
         let name = self.add_attribute(Sort::Integer, Value::None);
         let (least, most) = self.choices.among([(0, 1), (1, 2), (0, 2), (1, 3), (-1, 1)]);
         let lower = Expr::atom(&name).infix(">=", Expr::atom(least));
         let upper = Expr::atom(&name).infix("<=", Expr::atom(most));
         self.add_assertion(lower.infix("and", upper));
-        Some(())
+        Some(name)
     }
 
     pub fn override_value(&mut self) -> Option<()> {
@@ -93,7 +97,7 @@ impl Builder {
         Some(())
     }
 
-    /// The reference has only rationals, so each root is that of a square.
+    /// The root of a square, which is exact.
     pub fn root(&mut self) -> Option<()> {
         let x = self.sure(Sort::Real)?.written();
         let formula = match self.choices.one_in(2) {
@@ -160,8 +164,7 @@ impl Builder {
     /// An attribute of the current class. It is mostly fixed, so that it overrides a default.
     fn bind_source(&mut self, sort: Sort) -> Option<String> {
         if sort.is_number() && self.choices.one_in(4) {
-            self.free_number()?;
-            return Some(self.model.classes[self.current].attributes().last()?.name.clone());
+            return self.add_free_number();
         }
         let literal = self.literal(sort);
         let sort = if sort.is_number() { Sort::Real } else { sort };
@@ -200,6 +203,11 @@ impl Builder {
     pub(super) fn add_value(&mut self, sort: Sort) -> Option<String> {
         let value = self.literal_value(sort);
         Some(self.add_attribute(sort, value))
+    }
+
+    pub(super) fn add_formula(&mut self, sort: Sort, formula: Expr) -> Option<()> {
+        self.add_attribute(sort, Value::Formula(formula));
+        Some(())
     }
 
     pub(super) fn add_attribute(&mut self, sort: Sort, value: Value) -> String {

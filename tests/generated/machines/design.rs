@@ -103,13 +103,28 @@ impl Design {
         builder.design
     }
 
+    pub fn is_xmi(&self) -> bool {
+        self.lines[0].starts_with('<')
+    }
+
+    /// In XMI the braces stand for the start and the end of an element.
     pub fn text(&self) -> String {
         let mut text = String::new();
-        let mut depth = 0;
+        let mut closers = Vec::new();
         for line in &self.lines {
-            depth -= usize::from(line == "}");
-            text += &format!("{}{line}\n", "    ".repeat(depth));
-            depth += usize::from(line.ends_with('{'));
+            let closer = closers.pop_if(|_| line == "}");
+            let indent = "    ".repeat(closers.len());
+            let mut written = closer.as_ref().unwrap_or(line).as_str();
+            match line.strip_suffix('{') {
+                Some(element) if self.is_xmi() => {
+                    let tag = element[1..].split(' ').next().unwrap_or_default();
+                    closers.push(format!("</{tag}>"));
+                    written = element;
+                }
+                Some(_) => closers.push("}".to_owned()),
+                None => {}
+            }
+            text += &format!("{indent}{written}\n");
         }
         text
     }

@@ -6,6 +6,7 @@ mod claims;
 mod compare;
 mod design;
 mod examples;
+mod uml;
 
 use abd_reference::Value;
 use proptest::strategy::{Strategy, ValueTree};
@@ -26,12 +27,24 @@ const SLOW_SEEDS: [u64; 5] = [1, 9, 20, 22, 29];
 
 #[test]
 fn machines_agree_with_their_moments() {
-    let fixed = || (0..30).filter(|it| !SLOW_SEEDS.contains(it)).collect();
-    let seeds: Vec<_> = chosen_seeds().map_or_else(fixed, Iterator::collect);
-    let is_alone = seeds.len() == 1;
+    let fixed = (0..30).filter(|it| !SLOW_SEEDS.contains(it)).collect();
+    try_seeds(fixed, |seed, choices| {
+        Design::draw(Layout::ALL[seed as usize % Layout::ALL.len()], choices)
+    });
+}
+
+#[test]
+fn v1_machines_agree_with_their_moments() {
+    try_seeds(vec![1, 2, 3, 4, 6, 8, 10, 14, 15, 18], |_, choices| uml::draw(choices));
+}
+
+fn try_seeds(fixed: Vec<u64>, draw: impl Fn(u64, Choices) -> Design + Sync) {
+    let seeds = chosen_seeds().map_or(fixed, Iterator::collect);
+    let count = seeds.len();
+    let is_alone = count == 1;
     let try_seed = |seed: u64| {
         let supply = || choices(2048).new_tree(&mut runner(seed)).unwrap().current();
-        let design = Design::draw(Layout::ALL[seed as usize % Layout::ALL.len()], supply());
+        let design = draw(seed, supply());
         let outcome = try_design(&design, supply());
         if outcome.as_ref().is_ok_and(|it| it.contains_key("weak")) {
             let text = if is_alone { design.text() } else { String::new() };
@@ -62,7 +75,7 @@ fn machines_agree_with_their_moments() {
         // Saying less is no way to pass.
         let decided = total["proved"] + total["refuted"] + total["open"];
         assert!(total.get("weak").is_none_or(|weak| weak * 7 <= decided), "too much is weak");
-        assert_eq!(total["model"], 30 - SLOW_SEEDS.len(), "a model was too large");
+        assert_eq!(total["model"], count, "a model was too large");
         assert!(!total.contains_key("run passed over"));
     }
 }
@@ -70,6 +83,9 @@ fn machines_agree_with_their_moments() {
 fn try_design(design: &Design, mut choices: Choices) -> Result<Tally, Fault> {
     let mut check =
         Check { root: Some("P::Root".into()), has_no_mass: true, ..Check::of(design.text()) };
+    if design.is_xmi() {
+        check.files[0].0 = "model.xmi".into();
+    }
     let Some(mut subject) = Subject::read(&design.text(), "Root", &NUMBERS) else {
         check.run()?;
         return Err(check.fault("no root", String::new()));
