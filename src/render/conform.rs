@@ -6,7 +6,7 @@ use abd_analysis::conform::{ColumnReading, Conformance, Finding, Instance, ListR
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
-use super::ledger::write_not_checked;
+use super::ledger::write_not_run;
 use super::page::{BOLD, FAINT, Page, VERDICT_WIDTH};
 use super::wording::tally_units;
 
@@ -31,7 +31,7 @@ pub fn text(report: &Conformance<'_>, length: Length, mut page: Page) -> String 
             .styled(FAINT, location)
             .end();
     }
-    write_not_checked(&mut page, &report.not_checked, length);
+    write_not_run(&mut page, &report.not_checked, length);
     let verdicts: Vec<Verdict> = report.instances.iter().map(|unit| unit.conforms).collect();
     page.gap().styled(BOLD, tally_units(report.root, &verdicts)).end();
     page.finish()

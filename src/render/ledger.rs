@@ -31,3 +31,12 @@ pub fn write_not_checked(page: &mut Page, entries: &[NotChecked], length: Length
         page.styled(FAINT, &entry.location).end();
     }
 }
+
+/// The same for a command that does not run state machines, which says so if there are any.
+pub fn write_not_run(page: &mut Page, entries: &[NotChecked], length: Length) {
+    write_not_checked(page, entries, length);
+    if entries.iter().any(|it| it.construct == Construct::StateMachine) {
+        let note = "This command does not run state machines, as `abd check` does. What they assign or assert is unknown here.";
+        page.styled(FAINT, note).end();
+    }
+}

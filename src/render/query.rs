@@ -5,7 +5,7 @@ use abd_analysis::query::{Answer, Basis, QueryReport, Row, brief};
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
-use super::ledger::write_not_checked;
+use super::ledger::write_not_run;
 use super::page::{BOLD, FAINT, Page};
 use super::wording::{assuming, buildability};
 
@@ -18,7 +18,7 @@ pub fn text(report: &QueryReport, length: Length, mut page: Page) -> String {
     let Answer { question, holds, verdict, unbuildable, not_known_buildable, rows } =
         &report.answer;
     write_diagnostics(&mut page, &report.diagnostics, length);
-    write_not_checked(&mut page, &report.not_checked, length);
+    write_not_run(&mut page, &report.not_checked, length);
     if question.is_empty() {
         return page.finish();
     }

@@ -7,7 +7,7 @@ use abd_analysis::trade::{Direction, Front, Optimum, Report, Shortfall};
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
-use super::ledger::write_not_checked;
+use super::ledger::write_not_run;
 use super::page::{BOLD, FAINT, Page, VERDICT_WIDTH};
 use super::wording::assuming;
 
@@ -35,7 +35,7 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
     {
         write_front(page.gap(), front, &report.optima, length);
     }
-    write_not_checked(&mut page, &report.not_checked, length);
+    write_not_run(&mut page, &report.not_checked, length);
     page.finish()
 }
 

@@ -5,7 +5,7 @@ use abd_analysis::variants::{Report, Variant};
 use abd_analysis::verdict::Verdict;
 
 use super::diagnostic::write_diagnostics;
-use super::ledger::write_not_checked;
+use super::ledger::write_not_run;
 use super::page::{BOLD, Page};
 use super::table::as_text;
 use super::trade::{table, write_heading, write_rules};
@@ -44,7 +44,7 @@ pub fn text(report: &Report, length: Length, mut page: Page) -> String {
             page.put(line).end();
         }
     }
-    write_not_checked(&mut page, &report.not_checked, length);
+    write_not_run(&mut page, &report.not_checked, length);
     page.gap().styled(BOLD, describe_count(report)).end();
     if let Some(range) = &report.checked {
         page.put("The kernel has checked only this range: ")

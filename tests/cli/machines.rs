@@ -150,6 +150,58 @@ fn a_guard_on_a_value_that_is_both_bound_and_assigned_raises_no_alarm() {
 }
 
 #[test]
+fn an_assertion_in_an_action_gets_a_verdict_for_each_use() {
+    let project = Project::with_model(
+        "action def Check { in x : Integer; assert constraint positive { x > 0 } }
+        part def Uses {
+            attribute n : Integer := 0;
+            state m {
+                entry; then a;
+                state a { exit action leave : Check { in x = n + 1; } }
+                state b { entry action enter : Check { in x = n; } }
+                state c { entry action enter : Check { in x = n; } }
+                transition first a then b;
+            }
+        }
+        part def Looped :> Uses { state :>> m { state :>> c { exit action again[2] : Check { in x = n; } } } }",
+    );
+    let verdicts = |root| {
+        let (_, report) = project.report(&["--root", root]);
+        let claims = report["claims"].as_array().unwrap().iter();
+        let line = |it: &Value| format!("{} {}", it["verdict"], it["subject"]).replace('"', "");
+        (claims.map(line).collect::<Vec<_>>(), report["designs"][0]["consistent"].clone())
+    };
+    let (lines, consistent) = verdicts("Uses");
+    let expected = [
+        "proved P::Uses::m::a::leave",
+        "refuted P::Uses::m::b::enter",
+        "vacuous P::Uses::m::c::enter",
+    ];
+    assert_eq!(lines, expected);
+    assert_eq!(consistent, "proved");
+    let (lines, consistent) = verdicts("Looped");
+    assert_eq!(lines.last().unwrap(), "unknown P::Check");
+    assert_eq!(consistent, "unknown");
+}
+
+#[test]
+fn a_command_that_does_not_run_machines_says_so() {
+    let project = Project::with_model(HUT);
+    project.write("units.csv", "id,parent,slot,type\nh,,,Heater\n");
+    for (command, said) in [
+        (&["trade", "--maximize", "uses"][..], "the greatest uses was not found"),
+        (&["variants"], "state machine"),
+        (&["query", "--quantities"], "Heater.uses"),
+        (&["conform", "--instances", "units.csv"], "1 unit unknown"),
+    ] {
+        let run = project.abd(&[command, &["model.sysml", "--root", "Heater"]].concat());
+        for text in [said, "This command does not run state machines"] {
+            assert!(run.stdout.contains(text), "{}", run.stdout);
+        }
+    }
+}
+
+#[test]
 fn a_step_is_read_only_where_its_meaning_is_certain() {
     let model = "
         attribute def Go; attribute def Stop; attribute def Both :> Go, Stop;
@@ -205,13 +257,28 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
         }
         part def Thrice { attribute n : Integer := 0; exhibit state m { entry action up[3] { assign n := n + 1; } then a; state a; } }
         part def Mode { attribute n : Integer default 0; exhibit state m { entry; then a; state a { attribute :>> n = 5; } } }
+        part def Bumped {
+            attribute x : Integer := 1; attribute y : Integer := 1;
+            action def Bump { assign x := 2; }
+            exhibit state m { entry action { assign x := 1; then action : Bump; then assign y := x; } then a; state a; }
+        }
+        part def Fed { in attribute i : Integer := 0; exhibit state m { entry assign i := 1; then a; state a; } }
+        part def Feed { attribute o : Integer = 7; part t : Fed; flow o to t.i; }
+        part def Heir :> Fed { exhibit state :>> m { entry assign i := i + 2; } }
+        part def Level {
+            attribute x : Integer := 0; attribute y : Integer := 0;
+            exhibit state m parallel {
+                state l { entry; then a; state a; accept s : Natural do assign x := s then a; }
+                state r { entry; then a; state a; accept s : Integer if x == 0 do assign y := s then a; }
+            }
+        }
         part def Bound { part source : Thirds; attribute seen : Real; bind seen = source.t; }
     ";
     let project = Project::with_model(model);
     for (root, text, verdict) in [
         ("Pointer", "not (active(m.c) and k == 1)", "unknown"),
         ("Diamond", "x != 3", "open"),
-        ("Sample", "k == i", "unknown"),
+        ("Sample", "k == i", "open"),
         ("Choice", "n <= most", "proved"),
         ("Unordered", "n == 2", "unknown"),
         ("Thirds", "t <= 1.3", "proved"),
@@ -223,6 +290,13 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
         ("Crossed", "not active(q.b)", "unknown"),
         ("Thrice", "n <= 1", "unknown"),
         ("Mode", "n == 0", "unknown"),
+        ("Limited", "m.k >= 1", "proved"),
+        ("Bumped", "y == 1", "unknown"),
+        ("Feed", "t.i <= 1", "unknown"),
+        ("Heir", "i == 2", "proved"),
+        ("Level", "x >= 0", "proved"),
+        ("Level", "y >= 0", "open"),
+        ("Level", "x <= 0 or y != x", "open"),
         ("Bound", "seen <= 1.3", "proved"),
         ("Bound", "seen <= 1.2", "open"),
     ] {

@@ -196,7 +196,7 @@ fn a_script_that_is_not_read_costs_only_what_it_writes() {
 }
 
 #[test]
-fn a_history_state_leaves_its_machine_unread() {
+fn a_machine_that_is_not_read_costs_only_what_it_writes() {
     let members = [
         state("off", ""),
         pseudostate("deepHistory", "back"),
@@ -209,6 +209,121 @@ fn a_history_state_leaves_its_machine_unread() {
             .to_string()
             .contains("a history state")
     );
+}
+
+/// `work` holds `a` and `b`, and `b` holds `b1` and `b2`. `n` says which was active when `work` was left.
+fn with_history(kind: &str, default: &[String]) -> Project {
+    let inner = [
+        state("b1", &script("exit", "n = 1")),
+        state("b2", &script("exit", "n = 2")),
+        transition("b1", "b2", "Go"),
+    ];
+    let outer = [
+        state("a", &script("exit", "n = 0")),
+        state("b", &region("b1", &inner)),
+        vertex("FinalState", "end", "", ""),
+        pseudostate(kind, "back"),
+        transition("a", "b", "Go"),
+        transition("b", "end", "Go / n = 0"),
+    ];
+    let members = [
+        state("paused", ""),
+        state("work", &region("a", &[&outer, default].concat())),
+        transition("work", "paused", "Stop"),
+        transition("paused", "back", "Stop"),
+    ];
+    model(&region("paused", &members), "")
+}
+
+#[test]
+fn a_history_state_returns_to_where_its_region_was() {
+    let shallow = "active(modes.work.a) implies n == 0";
+    let deep = "active(modes.work.b.b1) implies n != 2";
+    let lines =
+        [("proved", shallow), ("proved", deep), ("open", "n < 2 or not active(modes.work.b.b2)")];
+    let report = expect(&with_history("deepHistory", &[]), "A", &lines);
+    assert_eq!(report["not_checked"], serde_json::json!([]));
+    expect(&with_history("shallowHistory", &[]), "A", &[("proved", shallow), ("open", deep)]);
+
+    let project = with_history("deepHistory", &[transition("back", "b", "/ log = 1")]);
+    let lines =
+        [("proved", "not active(modes.work.a)"), ("proved", "log == 1 or active(modes.paused)")];
+    expect(&project, "A", &lines);
+}
+
+#[test]
+fn a_fork_enters_all_its_targets_and_a_join_waits_for_all_its_sources() {
+    let line = |names: [&str; 3], event: &str| {
+        let [first, second, third] = names;
+        let states = names.map(|it| state(it, ""));
+        region(first, &[states.concat(), transition(second, third, event)])
+    };
+    let regions =
+        line(["a0", "a1", "a2"], "Go / n = 1") + &line(["b0", "b1", "b2"], "Stop / log = 1");
+    let members = [
+        state("idle", ""),
+        state("both", &regions),
+        state("finished", ""),
+        pseudostate("fork", "split"),
+        pseudostate("join", "meet"),
+        transition("idle", "split", "Go"),
+        transition("split", "a1", ""),
+        transition("split", "b1", ""),
+        transition("a2", "meet", ""),
+        transition("b2", "meet", ""),
+        transition("meet", "finished", ""),
+    ];
+    let lines = [
+        ("proved", "not (active(modes.both.region1.a0) or active(modes.both.region2.b0))"),
+        ("proved", "active(modes.finished) implies n + log == 2"),
+        ("open", "not active(modes.finished)"),
+    ];
+    let report = expect(&model(&region("idle", &members), ""), "A", &lines);
+    assert!(!report["diagnostics"].to_string().contains("dead-end"), "{report}");
+
+    let guarded = members.concat().replace(&members[6], &transition("split", "a1", "[n > 0]"));
+    expect(&model(&region("idle", &[guarded]), ""), "A", &[("unknown", lines[1].1)]);
+}
+
+#[test]
+fn an_entry_point_and_an_exit_point_lead_through_the_border_of_their_state() {
+    let point = |kind| {
+        format!("<connectionPoint xmi:type='uml:Pseudostate' xmi:id='{kind}' kind='{kind}'/>")
+    };
+    let digit = |tag, digit| script(tag, &format!("log = 10 * log + {digit}"));
+    let inner = [state("a", ""), state("b", &(digit("entry", 3) + &digit("exit", 4)))];
+    let work = [
+        digit("entry", 2),
+        digit("exit", 5),
+        point("entryPoint"),
+        point("exitPoint"),
+        region("a", &inner),
+    ];
+    let project = |inner_effect: &str| {
+        let members = [
+            state("idle", ""),
+            state("work", &work.concat()),
+            state("finished", ""),
+            transition("idle", "entryPoint", "Go / log = 1"),
+            transition("entryPoint", "b", inner_effect),
+            transition("b", "exitPoint", "Stop"),
+            transition("exitPoint", "finished", "/ log = 10 * log + 6"),
+        ];
+        model(&region("idle", &members), "")
+    };
+    let order = "active(modes.finished) implies log == 123456";
+    expect(&project(""), "A", &[("proved", order), ("open", "log < 123456")]);
+    expect(&project("/ log = 0"), "A", &[("unknown", order), ("proved", "n == 0")]);
+}
+
+#[test]
+fn a_statement_does_not_see_past_a_script_that_is_not_read() {
+    let members = [
+        state("off", &script("exit", "n = 0")),
+        state("on", &script("entry", "log = n")),
+        transition("off", "on", "Go / n = clock()"),
+    ];
+    expect(&model(&region("off", &members), ""), "A", &[("unknown", "log == 0")]);
 }
 
 #[test]

@@ -56,6 +56,8 @@ pub enum Role {
     Payload,
     /// Whether an action with an assertion is being performed, which the model leaves open.
     Performance,
+    /// What a step notes for later: how it found an assertion, or which state a history returns to.
+    Record,
 }
 
 impl Role {

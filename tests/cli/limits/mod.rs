@@ -7,6 +7,7 @@
 mod elaboration;
 mod files;
 mod lists;
+mod machines;
 mod reports;
 mod searches;
 

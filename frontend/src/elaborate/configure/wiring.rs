@@ -47,12 +47,25 @@ pub struct Wiring {
     pub(super) has_lost_flow: bool,
     /// The root features on the way to anything that is given a value or a class.
     pub(super) reached: FxHashSet<ElementId>,
+    /// The owner and the path of each assignment, by each root feature on that path.
+    assigned: FxHashMap<ElementId, Vec<(ElementId, Path)>>,
 }
 
 impl Wiring {
     pub(super) fn of(flat: &FlatModel<'_>) -> Self {
         let core = flat.core;
         let mut wiring = Self::default();
+        for assignment in core.model.assignments() {
+            let path = &assignment.target;
+            let mut owners = enclosing(core.model, assignment.action)
+                .filter(|&it| core[it].category.is_object());
+            let Some(owner) = owners.find(|&it| core.way_down(it, path).is_some()) else {
+                continue;
+            };
+            for step in core.root_path(path) {
+                wiring.assigned.entry(step).or_default().push((owner, path.clone()));
+            }
+        }
         for id in core.model.ids().filter(|&id| !core.model[id].is_definition) {
             if let Some(identity) = identity_of(core, id) {
                 wiring.identified.insert(id);
@@ -143,12 +156,30 @@ impl Wiring {
             && is_data(&source)
             && is_data(&target)
             && core.way_down(holder, &target).is_some()
+            && !self.is_assigned(core, holder, &target)
         {
             self.stated.insert([id, origin]);
             self.reached.extend(core.root_path(&target));
             let key = if id == origin { core[target[0]].root_feature } else { origin };
             self.flows.entry(key).or_default().push(Flow { id, origin, holder, source, target });
         }
+    }
+
+    /// Whether an assignment may write what a flow arrives at. The two are then not always equal.
+    fn is_assigned(&self, core: &CoreModel<'_>, holder: ElementId, target: &Path) -> bool {
+        // The second path starts at an object on the first, and one of them then runs along the other.
+        let meets = |(outer, long): (ElementId, &Path), (inner, short): (ElementId, &Path)| {
+            (0..long.len()).any(|depth| {
+                let classes = &core[depth.checked_sub(1).map_or(outer, |it| long[it])].classes;
+                let mut steps = long[depth..].iter().zip(short);
+                steps.all(|(&a, &b)| core[a].root_feature == core[b].root_feature)
+                    && classes.iter().any(|&it| core.is_a(it, inner) || core.is_a(inner, it))
+            })
+        };
+        let near = target.iter().filter_map(|&it| self.assigned.get(&core[it].root_feature));
+        near.flatten().any(|(owner, path)| {
+            meets((holder, target), (*owner, path)) || meets((*owner, path), (holder, target))
+        })
     }
 
     /// A collection of values holds just what its flows carry only if all those flows are stated.

@@ -56,15 +56,23 @@ impl<'a> CoreModel<'a> {
 
     /// Whether it is an action that asserts something, itself or in an action of its own.
     pub fn is_asserting_action(&self, id: ElementId) -> bool {
-        let inner = |it| {
-            self.generals(it)
-                .iter()
-                .chain(&self.model[it].members)
-                .copied()
-                .filter(|&it| !self[it].category.is_object())
-        };
         self.is_action(id)
-            && reachable(vec![id], inner).iter().any(|&it| self[it].role == Role::Asserted)
+            && self.behaviour_in(vec![id]).iter().any(|&it| self[it].role == Role::Asserted)
+    }
+
+    /// Some states or actions, what they inherit, and what those hold, short of any object.
+    pub fn behaviour_in(&self, ids: Vec<ElementId>) -> Vec<ElementId> {
+        reachable(ids, |it| {
+            let next = self.generals(it).iter().chain(&self.model[it].members).copied();
+            next.filter(|&it| !self[it].category.is_object())
+        })
+    }
+
+    /// The assertions with a formula that some states or actions have, in source order.
+    pub fn assertions_in(&self, owners: &[ElementId]) -> Classes {
+        let mut all = self.all_members(owners);
+        all.retain(|&it| self[it].role == Role::Asserted && self.has_formula(it));
+        self.most_specific(all)
     }
 
     /// The most specific declarations of each state that some owners have.

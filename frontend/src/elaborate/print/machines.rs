@@ -18,6 +18,7 @@ impl Printer<'_> {
             Role::Unread,
             Role::Payload,
             Role::Performance,
+            Role::Record,
         ] {
             let names = system.variables.iter().filter(|it| it.2 == role).map(|it| it.1.clone());
             let names = join(names, ", ");

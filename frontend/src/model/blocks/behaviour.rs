@@ -79,8 +79,19 @@ pub enum Vertex {
     Start,
     Done,
     State(Path),
+    /// The states in different regions that a fork enters, or that a join leaves.
+    States(Vec<ElementId>),
+    /// Whichever state in a state was active last. A transition from it is taken if none was.
+    History(ElementId, History),
     /// Anything else, such as an action or a name with an error.
     Unread,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum History {
+    Shallow,
+    /// It returns to the states inside that state too.
+    Deep,
 }
 
 #[derive(Clone, Debug)]

@@ -117,7 +117,7 @@ impl Evaluator<'_> {
             (Category::Value, None) if info.bounds.is_single() => {
                 self.unbound_in_state(&inner, holder, span).unwrap_or_else(refused)
             }
-            (_, Some(binding)) if !self.is_payload(holder) => self.given_by(binding, holder, span),
+            (_, Some(binding)) => self.given_by(binding, holder, span),
             _ => refused(),
         }
     }
@@ -139,6 +139,14 @@ impl Evaluator<'_> {
 
     fn is_payload(&self, instance: &Instance) -> bool {
         matches!(self.model.behaviour(instance.classes[0]), Some(Behaviour::Payload))
+    }
+
+    /// The term of a transition's payload, if that is one value.
+    pub fn payload_term(&mut self, transition: &Rc<Instance>, id: ElementId) -> Option<Term> {
+        match self.read_of_state(transition, id, self.model[id].span) {
+            Ok(Value::Scalar(term)) => Some(term),
+            _ => None,
+        }
     }
 
     /// A payload is one value, or an object whose attributes are.
@@ -179,19 +187,24 @@ impl Evaluator<'_> {
         // Any other state has its attributes anew each time that it is entered.
         let is_of_machine = path.len() == 2 && !core.is_action(path[0]);
         // A flow or a binding may give a parameter its value.
-        let is_written = self.survey.effects.changing.contains(&info.root_feature)
-            || !is_of_machine && core.direction(attribute.classes[0]).is_some();
+        let is_changed = self.survey.effects.changing.contains(&info.root_feature);
+        let is_written =
+            is_changed || !is_of_machine && core.direction(attribute.classes[0]).is_some();
+        // Only a system says what its type allows. A constant would be chosen anew at each entry.
+        let is_input = !is_changed
+            && (core.is_state(path[0]) || core.is_asserting_action(path[0]))
+            && !core.redefinition_chain(attribute.classes[0]).any(|it| self.model.is_constant(it));
         // Only the subject is known to have no redefinition that overrides a default.
         let is_settled = self.options.assumes(Assumption::AsDesigned)
             && (self.context.is_in_step || *owner == self.symbols.subject && self.context.is_claim);
         match info.value_sources[..] {
-            [] if is_of_machine => Some(self.state_value(attribute, sort, None, span)),
+            [] if is_of_machine || is_input => Some(self.state_value(attribute, sort, None, span)),
             [source] if is_of_machine && is_written => {
                 let first = Some(self.first_value(source, holder, sort, span));
                 Some(self.state_value(attribute, sort, first, span))
             }
             [source] if is_settled && !is_written => {
-                let value = self.first_term(source, holder, sort, span).ok()?;
+                let value = self.first_value(source, holder, sort, span).ok()?;
                 // A default keeps one value, whatever becomes of those that it is worked out from.
                 (!self.terms().has_variable(value)).then_some(Ok(Value::Scalar(value)))
             }
@@ -199,21 +212,8 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The value after a declaration's `:=`.
+    /// The value after a declaration's `:=` or `default`.
     pub fn first_value(
-        &mut self,
-        source: ElementId,
-        holder: &Rc<Instance>,
-        sort: Sort,
-        span: Span,
-    ) -> Result<Term> {
-        if !self.model.is_initialised(source) {
-            return unsupported("a default that is assigned to", span);
-        }
-        self.first_term(source, holder, sort, span)
-    }
-
-    fn first_term(
         &mut self,
         source: ElementId,
         holder: &Rc<Instance>,

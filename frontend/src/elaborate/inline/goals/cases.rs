@@ -21,9 +21,22 @@ impl GoalBuilder<'_, '_> {
             Some(Construct::Metadata | Construct::View) => false,
             _ => !self.model[id].owner.is_some_and(is_case),
         };
-        if is_checked && self.eval.symbols.concerns(id) && self.core.has_formula(id) {
+        // A root has the assertions of the definitions of its states and its actions.
+        let is_of_root = || {
+            let classes = self.core.lineage_of(&self.options.roots);
+            let effects = classes.iter().filter_map(|it| self.survey.effects.by_class.get(it));
+            effects.flatten().any(|it| it.origin == id)
+        };
+        if is_checked
+            && self.core.has_formula(id)
+            && (self.eval.symbols.concerns(id) || is_of_root())
+        {
             let owner = self.model[id].owner.unwrap_or(behaviour);
-            self.draft_unchecked(id, owner, "an assertion in a state or an action");
+            let what = match self.model.construct(behaviour) {
+                Some(Construct::Portion) => "an assertion in a time slice or a snapshot",
+                _ => "an assertion in a state or an action",
+            };
+            self.draft_unchecked(id, owner, what);
         }
     }
 

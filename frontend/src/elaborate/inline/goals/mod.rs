@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::evaluate::{Evaluator, Polarity, Scope, Site, constraint_quotes};
 use super::facts::{Assertion, Assertions};
 use crate::base::source::Span;
-use crate::elaborate::configure::{Graph, PortFinder};
+use crate::elaborate::configure::{Graph, PortFinder, Survey};
 use crate::elaborate::core::{CoreModel, just};
 use crate::elaborate::fact::{Fact, Subject};
 use crate::elaborate::reason::{Reason, unsupported};
@@ -72,6 +72,7 @@ struct GoalBuilder<'b, 'a> {
     core: &'a CoreModel<'a>,
     words: Wording<'a>,
     graph: &'a Graph,
+    survey: &'a Survey<'a>,
     options: &'a Options,
 }
 
@@ -82,14 +83,23 @@ impl Goals {
         assertions: &Assertions,
         facts: &mut Vec<Fact>,
     ) -> Self {
-        let Resolved { options, core, graph, plan, .. } = resolved;
+        let Resolved { options, core, graph, plan, survey, .. } = resolved;
         let model = core.model;
         let goals = Self {
             designs: plan.designs.iter().map(|&id| (id, false)).collect(),
             ..Self::default()
         };
-        let mut builder =
-            GoalBuilder { eval, facts, goals, model, core, words: core.words, graph, options };
+        let mut builder = GoalBuilder {
+            eval,
+            facts,
+            goals,
+            model,
+            core,
+            words: core.words,
+            graph,
+            survey,
+            options,
+        };
         for &id in &plan.assemblies {
             builder.add_design(id, true);
         }

@@ -147,19 +147,25 @@ pub fn settle_facts(
     }
 }
 
-/// Puts the goals of the assertions that were read in place of their `unknown` claims.
-pub fn settle_goals(goals: &mut Goals, mut read: FxHashMap<Span, Vec<Goal>>) {
+/// Puts the goals of the assertions that were read in place of their `unknown` claims. One that is
+/// `unread` at some other place keeps that claim too.
+pub fn settle_goals(
+    goals: &mut Goals,
+    mut read: FxHashMap<Span, Vec<Goal>>,
+    unread: &FxHashSet<Span>,
+) {
     let mut positions = Vec::new();
     for goal in std::mem::take(&mut goals.claims) {
         positions.push(goals.claims.len());
-        match read.remove(&goal.span) {
-            Some(decided) => goals.claims.extend(decided),
-            None => goals.claims.push(goal),
-        }
+        let decided = read.remove(&goal.span);
+        let is_left =
+            decided.as_ref().is_none_or(|it| !it.is_empty() && unread.contains(&goal.span));
+        goals.claims.extend(decided.into_iter().flatten().chain(is_left.then_some(goal)));
     }
     for design in goals.claims.iter().filter(|it| it.before.is_some()).filter_map(|it| it.design) {
         goals.designs.entry(design).or_default();
     }
+    goals.outlines = goals.outlines.drain().map(|(at, it)| (positions[at], it)).collect();
     for connected in &mut goals.connected {
         connected.claim = positions[connected.claim];
     }

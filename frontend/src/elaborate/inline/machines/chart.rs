@@ -3,8 +3,8 @@
 use crate::base::source::Span;
 use crate::elaborate::core::{Classes, CoreModel};
 use crate::elaborate::reason::{Reason, Result, unsupported};
-use crate::model::blocks::behaviour::{Behaviour, Route, Transition, Trigger, Vertex};
-use crate::model::blocks::{ElementId, Expr, Role, subtree};
+use crate::model::blocks::behaviour::{Behaviour, History, Route, Transition, Trigger, Vertex};
+use crate::model::blocks::{ElementId, Expr, subtree};
 
 /// A state definition that holds itself has no end of states.
 const MAX_STATES: usize = 1_000;
@@ -26,6 +26,8 @@ pub struct State {
     pub exit: Option<ElementId>,
     pub has_activity: bool,
     pub assertions: Vec<Assertion>,
+    /// The inherited actions that its own replace, each with its transition if it is an effect.
+    pub replaced: Vec<(Option<ElementId>, ElementId)>,
 }
 
 pub struct Assertion {
@@ -46,6 +48,23 @@ pub struct Edge<'a> {
     pub guard: Option<&'a Expr>,
     pub effect: Option<ElementId>,
     pub route: Route,
+    /// The further sources of a join, and the further targets of a fork.
+    pub other_sources: Vec<usize>,
+    pub other_targets: Vec<usize>,
+    /// It goes on into whichever state in its target was active last.
+    pub to_history: Option<History>,
+    /// It is a start only for a history that has no state to return to.
+    pub from_history: Option<History>,
+}
+
+impl Edge<'_> {
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.source.iter().chain(&self.other_sources).copied()
+    }
+
+    pub fn targets(&self) -> impl Iterator<Item = usize> {
+        self.target.iter().chain(&self.other_targets).copied()
+    }
 }
 
 impl<'a> Chart<'a> {
@@ -81,6 +100,17 @@ impl<'a> Chart<'a> {
         })
     }
 
+    /// Whether a history may return to a state.
+    pub fn is_remembered(&self, state: usize) -> bool {
+        let Some(parent) = self.states[state].parent else { return false };
+        let asks = |edge: &Edge<'_>| match (edge.to_history, edge.target) {
+            (Some(History::Shallow), Some(target)) => target == parent,
+            (Some(History::Deep), Some(target)) => self.holds(target, parent),
+            _ => false,
+        };
+        !self.states[parent].is_parallel && self.edges.iter().any(asks)
+    }
+
     /// Whether two states can be active together, with neither inside the other.
     pub fn are_orthogonal(&self, a: usize, b: usize) -> bool {
         let common = self.outwards(a).find(|&it| self.holds(it, b));
@@ -112,6 +142,7 @@ impl<'a> Chart<'a> {
         let mut assertions = Vec::new();
         find_assertions(core, &declarations, &instant, &mut Vec::new(), &mut assertions);
         self.is_uml |= said().any(|it| it.is_uml);
+        let exits = said().filter_map(|it| it.exit).collect();
         let own = self.states.len();
         self.states.push(State {
             declarations: declarations.clone(),
@@ -122,6 +153,11 @@ impl<'a> Chart<'a> {
             exit: said().find_map(|it| it.exit),
             has_activity: said().any(|it| it.has_activity),
             assertions,
+            replaced: [said().filter_map(|it| it.entry).collect::<Vec<_>>(), exits]
+                .iter()
+                .flat_map(|all| replaced_among(core, all))
+                .map(|it| (None, it))
+                .collect(),
         });
         if let Some(parent) = parent {
             self.states[parent].children.push(own);
@@ -143,7 +179,11 @@ impl<'a> Chart<'a> {
         for state in lineage.iter().filter_map(|&it| core.state(it)) {
             // A start overrides the starts that are inherited.
             let has_start = all.iter().any(|it| is_initial(it));
-            all.extend(state.transitions.iter().filter(|it| !(has_start && is_initial(it))));
+            let (replaced, kept): (Vec<_>, Vec<_>) =
+                state.transitions.iter().partition(|it| has_start && is_initial(it));
+            all.extend(kept);
+            let effects = replaced.iter().filter_map(|it| Some((Some(it.id), it.effect?)));
+            self.states[home].replaced.extend(effects);
         }
         let redefines = |special: &Transition, general: &Transition| {
             special.id != general.id
@@ -161,30 +201,36 @@ impl<'a> Chart<'a> {
             // A redefinition has what it does not state anew.
             let said =
                 || std::iter::once(own).chain(all.iter().copied().filter(|it| redefines(own, it)));
+            let effects: Vec<_> = said().filter_map(|it| it.effect).collect();
+            let replaced = replaced_among(core, &effects).map(|it| (core.model[it].owner, it));
+            self.states[home].replaced.extend(replaced);
+            let sources = match &own.source {
+                Vertex::Start | Vertex::History(..) => Vec::new(),
+                other => self.find_all(core, home, other, span)?,
+            };
+            let targets = match &own.target {
+                Vertex::Done => Vec::new(),
+                other => self.find_all(core, home, other, span)?,
+            };
+            let history = |end: &Vertex| match *end {
+                Vertex::History(_, history) => Some(history),
+                _ => None,
+            };
             let edge = Edge {
                 id: own.id,
                 home,
-                source: match &own.source {
-                    Vertex::Start => None,
-                    other => Some(self.find(core, home, other, span)?),
-                },
-                target: match &own.target {
-                    Vertex::Done => None,
-                    other => Some(self.find(core, home, other, span)?),
-                },
+                source: sources.first().copied(),
+                target: targets.first().copied(),
                 trigger: said().find_map(|it| it.trigger.as_ref()),
                 guard: said().find_map(|it| it.guard.as_ref()),
-                effect: said().find_map(|it| it.effect),
+                effect: effects.first().copied(),
                 route: own.route,
+                other_sources: sources.into_iter().skip(1).collect(),
+                other_targets: targets.into_iter().skip(1).collect(),
+                to_history: history(&own.target),
+                from_history: history(&own.source),
             };
-            let is_plain = match edge.source {
-                Some(_) => self.left_by(&edge).is_some(),
-                None => {
-                    let is_inside = |it| it != home && self.holds(home, it);
-                    edge.trigger.is_none() && edge.target.is_none_or(is_inside)
-                }
-            };
-            if !is_plain || self.states[home].is_parallel && edge.source.is_none() {
+            if !self.is_plain(&edge) {
                 return unsupported("this transition", span);
             }
             self.edges.push(edge);
@@ -192,24 +238,63 @@ impl<'a> Chart<'a> {
         Ok(())
     }
 
-    /// The state that an end of a transition names. It is the nearest of that name.
-    fn find(&self, core: &CoreModel<'_>, home: usize, end: &Vertex, span: Span) -> Result<usize> {
-        let lost = || Reason::new("a transition with an end that is no state", span);
-        let Vertex::State(path) = end else { return Err(lost()) };
+    /// Whether a transition leaves one state that holds all its sources, and enters one beside it.
+    fn is_plain(&self, edge: &Edge<'_>) -> bool {
+        if edge.source.is_none() {
+            let is_inside =
+                |it| (it != edge.home || edge.to_history.is_some()) && self.holds(edge.home, it);
+            return edge.trigger.is_none()
+                && edge.targets().all(is_inside)
+                && !self.states[edge.home].is_parallel;
+        }
+        self.left_by(edge).is_some_and(|left| {
+            let scope = self.states[left].parent.unwrap_or(0);
+            edge.sources().all(|it| self.holds(left, it))
+                && edge.other_targets.iter().all(|&it| self.holds(scope, it))
+        })
+    }
+
+    /// The states at one end of a transition.
+    fn find_all(
+        &self,
+        core: &CoreModel<'_>,
+        home: usize,
+        end: &Vertex,
+        span: Span,
+    ) -> Result<Vec<usize>> {
+        let paths: Vec<&[ElementId]> = match end {
+            Vertex::State(path) => vec![path],
+            Vertex::States(all) => all.chunks(1).collect(),
+            Vertex::History(state, _) => vec![std::slice::from_ref(state)],
+            Vertex::Start | Vertex::Done | Vertex::Unread => vec![&[]],
+        };
+        let mut found = Vec::new();
+        for path in paths {
+            let Some(state) = self.find(core, home, path) else {
+                return unsupported("a transition with an end that is no state", span);
+            };
+            if !found.iter().all(|&it| self.are_orthogonal(it, state)) {
+                return unsupported("a fork or a join of states that are not in parallel", span);
+            }
+            found.push(state);
+        }
+        Ok(found)
+    }
+
+    /// The state that a path names. It is the nearest of that name.
+    fn find(&self, core: &CoreModel<'_>, home: usize, path: &[ElementId]) -> Option<usize> {
         let is = |state: usize, id: ElementId| {
             core.first_declaration(self.states[state].declarations[0]) == core.first_declaration(id)
         };
         let child =
             |state: usize, id| self.states[state].children.iter().copied().find(|&it| is(it, id));
-        let (&first, rest) = path.split_first().ok_or_else(lost)?;
+        let (&first, rest) = path.split_first()?;
         let near = self.outwards(home).find_map(|it| child(it, first));
         let start = near.or_else(|| {
             let mut all = (0..self.states.len()).filter(|&it| is(it, first));
             all.next().filter(|_| all.next().is_none())
         });
-        start
-            .and_then(|start| rest.iter().try_fold(start, |at, &id| child(at, id)))
-            .ok_or_else(lost)
+        rest.iter().try_fold(start?, |at, &id| child(at, id))
     }
 }
 
@@ -221,9 +306,8 @@ fn find_assertions(
     way: &mut Vec<Classes>,
     found: &mut Vec<Assertion>,
 ) {
-    let mut own = core.all_members(owners);
-    own.retain(|&it| core[it].role == Role::Asserted && core.has_formula(it));
-    found.extend(core.most_specific(own).iter().map(|&id| Assertion { id, actions: way.clone() }));
+    let own = core.assertions_in(owners);
+    found.extend(own.iter().map(|&id| Assertion { id, actions: way.clone() }));
     for action in core.asserting_actions_in(owners) {
         let is_plain =
             action.iter().all(|&it| !instant.contains(&it) && check_state(core, it).is_ok());
@@ -233,6 +317,13 @@ fn find_assertions(
             way.pop();
         }
     }
+}
+
+/// Those of some actions in one role that the first replaces. It inherits from one that it redefines.
+fn replaced_among(core: &CoreModel<'_>, all: &[ElementId]) -> impl Iterator<Item = ElementId> {
+    let owner = |it: ElementId| core.model[it].owner.unwrap_or(it);
+    let others = all.iter().skip(1).copied();
+    others.filter(move |&it| core.is_a(owner(all[0]), owner(it)) && !core.is_a(all[0], it))
 }
 
 fn most_specific_first(core: &CoreModel<'_>, declarations: &[ElementId]) -> Vec<ElementId> {

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use abd_kernel::{Op, Rational, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
+use super::chart::Edge;
 use super::order::in_any_order;
 use super::ports::{Inlet, QUEUE_LENGTH, Queue};
 use super::program::{Action, Message, Program};
@@ -16,7 +17,7 @@ use crate::base::source::Span;
 use crate::elaborate::inline::evaluate::{Evaluator, Logic};
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::Path;
-use crate::model::blocks::behaviour::Route;
+use crate::model::blocks::behaviour::{History, Route};
 
 /// How many ways one step may go, and how many steps one event may make.
 pub const MAX_COURSES: usize = 256;
@@ -91,6 +92,16 @@ impl Doubts {
     }
 }
 
+/// Which states are entered inside a state, in place of its first ones.
+#[derive(Default)]
+struct Way {
+    states: Vec<usize>,
+    /// The state whose history it ends at.
+    history: Option<(usize, History)>,
+    /// It lies inside a deep history, so each state is entered as it was left.
+    is_recalled: bool,
+}
+
 pub struct Runner<'r, 'a> {
     pub eval: &'r mut Evaluator<'a>,
     pub doubts: &'r mut Doubts,
@@ -110,7 +121,7 @@ impl Runner<'_, '_> {
 
     /// The ways in which the machine can start.
     pub fn start(&mut self, courses: Vec<Course>) -> Result<Vec<Course>> {
-        self.enter(courses, 0, &[])
+        self.enter(courses, 0, &Way::default())
     }
 
     /// The ways in which a transition can go.
@@ -128,24 +139,63 @@ impl Runner<'_, '_> {
         for course in &mut courses {
             self.run(course, &self.program.edges[edge].effect, always);
         }
-        self.descend(
-            courses,
-            chart.states[left].parent.unwrap_or(0),
-            own.target.filter(|_| !is_internal),
-        )
+        if is_internal {
+            return Ok(courses);
+        }
+        self.descend(courses, chart.states[left].parent.unwrap_or(0), own)
     }
 
-    /// Enters the states from just inside `outer` down to a target.
+    /// Enters the states from just inside `outer` down to the targets of a transition.
     fn descend(
         &mut self,
-        courses: Vec<Course>,
+        mut courses: Vec<Course>,
         outer: usize,
-        target: Option<usize>,
+        edge: &Edge<'_>,
     ) -> Result<Vec<Course>> {
-        let Some(target) = target else { return Ok(courses) };
-        let way: Vec<_> =
-            self.program.chart.outwards(target).take_while(|&it| it != outer).collect();
-        self.enter(courses, way[way.len() - 1], &way)
+        if edge.target.is_none() {
+            self.remember(&mut courses, outer, None);
+            return Ok(courses);
+        }
+        let chart = &self.program.chart;
+        let states = edge.targets().flat_map(|it| chart.outwards(it).take_while(|&it| it != outer));
+        let history = edge.target.zip(edge.to_history);
+        self.go_on(courses, outer, &Way { states: states.collect(), history, is_recalled: false })
+    }
+
+    /// Notes which state in a state is the last to have been active.
+    fn remember(&self, courses: &mut [Course], state: usize, last: Option<usize>) {
+        for &child in &self.program.chart.states[state].children {
+            let Some(was_last) = self.program.states[child].was_last else { return };
+            for course in &mut *courses {
+                course.store.insert(was_last, self.eval.terms().truth(last == Some(child)));
+            }
+        }
+    }
+
+    /// Enters the state in a state that was active last. Leaves in `courses` those in which none was.
+    fn recall(
+        &mut self,
+        courses: &mut Vec<Course>,
+        state: usize,
+        history: History,
+    ) -> Result<Vec<Course>> {
+        let program = self.program;
+        let way = Way { is_recalled: history == History::Deep, ..Way::default() };
+        let mut found = Vec::new();
+        for &child in &program.chart.states[state].children {
+            let Some(was_last) = program.states[child].was_last else { continue };
+            let logic = self.eval.logic();
+            let mut taken = courses.clone();
+            for (course, rest) in taken.iter_mut().zip(&mut *courses) {
+                course.guards.push(course.value_of(was_last));
+                rest.guards.push(logic.not(rest.value_of(was_last)));
+            }
+            for all in [&mut taken, &mut *courses] {
+                all.retain(|it| it.guards.iter().all(|&it| logic.decide(it) != Some(false)));
+            }
+            found.extend(self.enter(taken, child, &way)?);
+        }
+        Ok(found)
     }
 
     /// Leaves a state, after whatever is active in it. `source` is known to be active.
@@ -182,18 +232,16 @@ impl Runner<'_, '_> {
     }
 
     /// Enters a state, and then those in it that are on the `way`, or else its first ones.
-    fn enter(
-        &mut self,
-        mut courses: Vec<Course>,
-        state: usize,
-        way: &[usize],
-    ) -> Result<Vec<Course>> {
+    fn enter(&mut self, mut courses: Vec<Course>, state: usize, way: &Way) -> Result<Vec<Course>> {
         let program = self.program;
         let own = &program.chart.states[state];
         let always = self.eval.terms().truth(true);
         let span = self.span_of(state);
         if courses.len() > MAX_COURSES {
             return unsupported("a state that can be entered in so many ways", span);
+        }
+        if let Some(parent) = own.parent {
+            self.remember(&mut courses, parent, Some(state));
         }
         for course in &mut courses {
             course.store.insert(program.states[state].flag, always);
@@ -205,19 +253,42 @@ impl Runner<'_, '_> {
                 self.enter(so_far, own.children[at], way)
             });
         }
-        match own.children.iter().find(|it| way.contains(it)) {
-            Some(&next) => self.enter(courses, next, way),
-            None => self.enter_first(courses, state),
+        self.go_on(courses, state, way)
+    }
+
+    /// Enters one of the states in an active state that is not parallel.
+    fn go_on(&mut self, mut courses: Vec<Course>, state: usize, way: &Way) -> Result<Vec<Course>> {
+        let chart = &self.program.chart;
+        if let Some(&next) = chart.states[state].children.iter().find(|it| way.states.contains(it))
+        {
+            return self.enter(courses, next, way);
         }
+        if way.is_recalled {
+            let found = self.recall(&mut courses, state, History::Deep)?;
+            return Ok([found, courses].concat());
+        }
+        let Some((_, history)) = way.history.filter(|it| it.0 == state) else {
+            return self.enter_first(courses, state, None);
+        };
+        let found = self.recall(&mut courses, state, history)?;
+        let has_default =
+            chart.edges.iter().any(|it| it.home == state && it.from_history == Some(history));
+        Ok([found, self.enter_first(courses, state, has_default.then_some(history))?].concat())
     }
 
     /// Takes each start of a state that may be enabled. If none is, no state in it is active.
-    fn enter_first(&mut self, mut courses: Vec<Course>, state: usize) -> Result<Vec<Course>> {
+    fn enter_first(
+        &mut self,
+        mut courses: Vec<Course>,
+        state: usize,
+        from: Option<History>,
+    ) -> Result<Vec<Course>> {
         let program = self.program;
         let always = self.eval.terms().truth(true);
         let edges = program.chart.edges.iter().enumerate();
-        let starts: Vec<_> =
-            edges.filter(|it| it.1.source.is_none() && it.1.home == state).collect();
+        let starts: Vec<_> = edges
+            .filter(|it| it.1.source.is_none() && it.1.home == state && it.1.from_history == from)
+            .collect();
         let mut found = Vec::new();
         // With no start, the model does not say which state comes first.
         for &child in program.chart.states[state].children.iter().filter(|_| starts.is_empty()) {
@@ -226,7 +297,7 @@ impl Runner<'_, '_> {
             for course in &mut taken {
                 course.guards.push(doubt);
             }
-            found.extend(self.enter(taken, child, &[])?);
+            found.extend(self.enter(taken, child, &Way::default())?);
         }
         let before = courses.clone();
         for (at, edge) in starts {
@@ -244,8 +315,9 @@ impl Runner<'_, '_> {
                 rest.reads.clone_from(&course.reads);
                 self.run(course, &program.edges[at].effect, always);
             }
-            found.extend(self.descend(taken, state, edge.target)?);
+            found.extend(self.descend(taken, state, edge)?);
         }
+        self.remember(&mut courses, state, None);
         found.extend(courses);
         let logic = self.eval.logic();
         found.retain(|course| course.guards.iter().all(|&it| logic.decide(it) != Some(false)));
@@ -273,6 +345,16 @@ impl Runner<'_, '_> {
                 Action::Require(test) => {
                     let holds = course.read(t, *test);
                     course.guards.push(logic.implies(condition, holds));
+                }
+                &Action::Assert { formula, was_met, has_failed } => {
+                    let fails = logic.not(course.read(t, formula));
+                    course.write(t, condition, was_met, t.truth(true));
+                    course.write(t, condition, has_failed, fails);
+                }
+                Action::Unread(_, stand_ins) => {
+                    for &(atom, stand_in) in stand_ins {
+                        course.write(t, condition, atom, stand_in);
+                    }
                 }
                 Action::Send(message) => self.send(course, message, condition),
                 Action::Doubt(reason) => self.doubt_where(course, condition, reason),

@@ -6,11 +6,13 @@
 //! | Module | Works out |
 //! |---|---|
 //! | `scene` | Which objects are stated together |
-//! | `chart`, `program` | The states and the transitions of a machine, and then their terms |
+//! | `chart`, `program`, `statements` | The states and the transitions of a machine, and then their terms |
 //! | `timing`, `values` | Which values are constants, inputs, or changed by assignments alone |
+//! | `unread` | What an action that is not read does to the rest of its step |
 //! | `ports` | What may arrive at a port |
 //! | `course`, `order`, `steps` | What one step does, in which orders, and which steps an event can make |
 //! | `system`, `outline` | The transition systems, and the questions about them |
+//! | `outcome` | The facts and the goals of the assertions |
 //! | `account` | What is still unknown |
 //!
 //! A system must allow every run of the model, or a proof would be wrong. A step that the model may
@@ -20,22 +22,24 @@ mod account;
 mod chart;
 mod course;
 mod order;
+mod outcome;
 mod outline;
 mod ports;
 mod program;
 mod scene;
+mod statements;
 mod steps;
 mod system;
 mod timing;
+mod unread;
 mod values;
 
-use abd_kernel::{Symbol, Term, TypeRole};
+use abd_kernel::{Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{Evaluator, constraint_quotes};
+use super::Goals;
+use super::evaluate::Evaluator;
 use super::facts::FactBuilder;
-use super::{Goal, Goals, Statement};
-use crate::base::source::Span;
 use crate::elaborate::Resolved;
 use crate::elaborate::configure::{ASSIGNED, ConfigurationId, Writer, contents};
 use crate::elaborate::core::Category;
@@ -44,19 +48,18 @@ use crate::elaborate::reason::{Reason, unsupported};
 use crate::elaborate::runs::TransitionSystem;
 use crate::model::Assumption;
 use crate::model::blocks::behaviour::Behaviour;
-use crate::model::blocks::{ElementId, Kind, Role, is_outermost, subtree};
+use crate::model::blocks::{ElementId, Kind, is_outermost};
 use crate::model::ledger::Construct;
-use crate::model::machines;
-use crate::model::wording::conjunction;
 use account::Account;
 use chart::Chart;
 use course::Doubts;
-use ports::{Links, Switchboard};
+use outcome::Outcome;
+use ports::Links;
 use program::{Action, Program, StateAssertion};
 use scene::{Scene, SceneFinder, extended_states, is_alias, is_machine};
-use system::{Assembler, Group};
 use timing::{Definitions, Timing, symbols_in};
-use values::{Law, Values, locate};
+use unread::Writing;
+use values::{Law, locate};
 
 /// What is known of the model as a whole, before any system is made.
 pub struct Survey<'s> {
@@ -81,17 +84,6 @@ struct Staging<'a> {
     programs: Vec<Program<'a>>,
     laws: Vec<Law>,
     account: Account,
-}
-
-/// What the systems come to.
-#[derive(Default)]
-struct Outcome {
-    systems: Vec<TransitionSystem>,
-    facts: Vec<Fact>,
-    /// By the place of each assertion that was read.
-    goals: FxHashMap<Span, Vec<Goal>>,
-    /// Whether all of each machine was read, wherever it is used.
-    is_whole: FxHashMap<ElementId, bool>,
 }
 
 /// Makes the systems, and brings the facts and the goals into line with them. With `are_read`
@@ -123,7 +115,7 @@ pub fn systems<'a>(
     }
     let accounts: Vec<_> = stagings.iter().map(|it| (&it.scene, &it.account)).collect();
     account::settle_facts(resolved, eval, &accounts, facts);
-    account::settle_goals(goals, outcome.goals);
+    account::settle_goals(goals, outcome.goals, &outcome.unread);
     facts.append(&mut outcome.facts);
     eval.read_rules.extend(outcome.is_whole.into_iter().filter(|it| it.1).map(|it| it.0));
     outcome.systems
@@ -162,6 +154,7 @@ fn stage<'a>(
         .filter(|&it| core.model[it].is_definition && core.generals(it).len() > 1)
         .collect();
     let subject = eval.symbols.subject;
+    let writing = Writing::of(resolved);
     let mut read = |scene: Scene| {
         let mut programs = Vec::new();
         let mut account = Account::default();
@@ -184,7 +177,9 @@ fn stage<'a>(
                     chart => Ok(chart),
                 });
                 match chart {
-                    Ok(chart) => programs.extend(Program::of(eval, &scene, at, chart, &joint)),
+                    Ok(chart) => {
+                        programs.extend(Program::of(eval, &scene, at, chart, &joint, &writing))
+                    }
                     Err(reason) => {
                         _ = account.refusals.insert(core.first_declaration(machine[0]), reason)
                     }
@@ -241,6 +236,10 @@ impl<'s> Survey<'s> {
         own.joined =
             ends.filter_map(|it| it.last()).map(|&it| core.first_declaration(it)).collect();
 
+        for staging in &mut *stagings {
+            own.keep_first_values(eval, staging);
+        }
+
         let programs = || stagings.iter().flat_map(|it| &it.programs);
         let terms = programs()
             .flat_map(|it| it.terms().into_iter().chain(it.assertions.iter().map(|it| it.formula)));
@@ -278,18 +277,45 @@ impl<'s> Survey<'s> {
         own
     }
 
+    /// A `:=` that is worked out from what changes counts as written by its own declaration. One
+    /// machine of its object accounts for that, by an assignment that never runs.
+    fn keep_first_values(&self, eval: &Evaluator<'_>, staging: &mut Staging<'_>) {
+        let Resolved { core, graph, options, .. } = self.resolved;
+        let machines =
+            staging.programs.chunk_by_mut(|a, b| a.place == b.place).map(|it| &mut it[0]);
+        for program in machines.filter(|_| options.assumes(Assumption::ClosedBehaviour)) {
+            let place = &staging.scene.places[program.place];
+            for feature in place.configuration.iter().flat_map(|&it| graph[it].features.iter()) {
+                if let Some(origin) = feature.default.filter(|&it| core.model.is_initialised(it))
+                    && core[origin].category == Category::Value
+                    && self.writers_of(feature.root_feature).any(|it| it.origin == origin)
+                    && let Some(symbol) = eval.symbols.declared(feature.root_feature)
+                {
+                    let target = eval.symbols.applied(symbol, place.term);
+                    program.dormant.push(Action::Assign { origin, target, value: target });
+                    program.read.push(origin);
+                }
+            }
+        }
+    }
+
     fn writers_of(&self, feature: ElementId) -> impl Iterator<Item = &Writer> {
         self.writers.get(&feature).into_iter().flatten().copied()
     }
 }
 
 /// The operators of the values that a first value may be worked out from.
-fn first_value_symbols(Resolved { core, .. }: Resolved<'_>, eval: &Evaluator<'_>) -> Vec<Symbol> {
+fn first_value_symbols(
+    Resolved { core, survey, .. }: Resolved<'_>,
+    eval: &Evaluator<'_>,
+) -> Vec<Symbol> {
     let model = core.model;
     let firsts = model
         .ids()
-        .filter(|&it| model.is_initialised(it))
-        .filter_map(|it| model[it].value.as_ref());
+        .filter(|&it| {
+            model.is_initialised(it) || survey.effects.changing.contains(&core[it].root_feature)
+        })
+        .filter_map(|it| model[it].value.as_ref().filter(|it| it.is_default));
     let named = firsts.flat_map(|it| crate::model::blocks::mentions(&it.expr));
     let values = named.filter(|&it| core[it].category == Category::Value);
     values.filter_map(|it| eval.symbols.declared(core[it].root_feature)).collect()
@@ -333,11 +359,8 @@ impl Staging<'_> {
         }
     }
 
-    /// The statements that are read wherever the scene uses them, each with the place of its machine.
-    fn read_statements(
-        &self,
-        Resolved { core, .. }: Resolved<'_>,
-    ) -> FxHashSet<(usize, ElementId)> {
+    /// All that is not read at some place where the scene uses it.
+    fn unread(&self, Resolved { core, .. }: Resolved<'_>) -> FxHashSet<ElementId> {
         let mut unread: FxHashSet<_> =
             self.programs.iter().flat_map(|it| &it.unread).copied().collect();
         for (at, place) in self.scene.places.iter().enumerate() {
@@ -350,6 +373,11 @@ impl Staging<'_> {
                 }
             }
         }
+        unread
+    }
+
+    /// The other statements, each with the place of its machine.
+    fn read_statements(&self, unread: &FxHashSet<ElementId>) -> FxHashSet<(usize, ElementId)> {
         let read = self
             .programs
             .iter()
@@ -371,203 +399,4 @@ fn rule_of(
         ..Basis::declared(element.result.as_ref().map_or(element.span, |it| it.span))
     };
     (eval.logic().implies(assertion.is_active, assertion.formula), basis)
-}
-
-impl Outcome {
-    fn add_scene<'a>(
-        &mut self,
-        survey: &Survey<'a>,
-        eval: &mut Evaluator<'a>,
-        doubts: &mut Doubts,
-        staging: &mut Staging<'a>,
-        goals: &Goals,
-    ) {
-        let resolved = survey.resolved;
-        let core = resolved.core;
-        let read = &staging.read_statements(resolved);
-        let Staging { scene, programs, laws, account } = staging;
-        let mut whole = Vec::new();
-        let values = Values::of(survey, eval, scene, programs, laws, read);
-        let inlets =
-            &Switchboard { resolved, links: &survey.links, scene, programs, read }.inlets(eval);
-        let is_closed = resolved.options.assumes(Assumption::ClosedBehaviour);
-        let mut assembler =
-            Assembler { eval, doubts, scene, programs, laws, values, inlets, is_closed };
-        for group in assembler.groups() {
-            let first = &programs[group.programs[0]];
-            let machine = first.chart.states[0].declarations[0];
-            let symbols = &mut assembler.eval.symbols;
-            let (name, subject) = match scene.head().configuration {
-                Some(head) => {
-                    let path = [&scene.places[first.place].path[..], &[machine]].concat();
-                    let name = format!(
-                        "{} running {}",
-                        resolved.graph[head].name(core),
-                        core.words.dotted(&path)
-                    );
-                    (name, symbols.configuration(head))
-                }
-                None => {
-                    let name = core.words.qualified(machine);
-                    let owner = format!("{name} (owner)");
-                    (
-                        name,
-                        symbols.declare_type(&owner, TypeRole::Auxiliary, core.model[machine].span),
-                    )
-                }
-            };
-            let system = assembler.system(&group, name, subject);
-            if let Err(reason) = &system {
-                let machines =
-                    group.programs.iter().map(|&it| programs[it].chart.states[0].declarations[0]);
-                account
-                    .refusals
-                    .extend(machines.map(|it| (core.first_declaration(it), reason.clone())));
-            }
-            let system = system.ok();
-            let constants = system
-                .iter()
-                .flat_map(|it| &it.variables)
-                .filter(|it| it.2 == machines::Role::Constant);
-            account.atoms.extend(constants.map(|it| it.0));
-            note_statements(&assembler, &group, system.is_some(), account);
-            for program in
-                group.programs.iter().map(|&it| &programs[it]).filter(|_| system.is_some())
-            {
-                self.add_assertions(resolved, assembler.eval, scene, program, goals);
-                let is_stated =
-                    scene.head().configuration.is_some() || program.assertions.is_empty();
-                if is_stated
-                    && !core.is_action(program.chart.states[0].declarations[0])
-                    && is_whole(resolved, program, account)
-                {
-                    whole.push((program.place, program.chart.states[0].declarations[0]));
-                }
-            }
-            self.systems.extend(system);
-        }
-        for (at, place) in scene.places.iter().enumerate() {
-            for machine in place.machines.iter().filter(|it| !is_alias(core, it[0])) {
-                for id in core.lineage_of(machine) {
-                    *self.is_whole.entry(id).or_insert(true) &= whole.contains(&(at, machine[0]));
-                }
-            }
-        }
-    }
-
-    /// Makes a fact of each assertion in a state, and a goal where its machine is asked about.
-    fn add_assertions(
-        &mut self,
-        Resolved { core, graph, options, survey, .. }: Resolved<'_>,
-        eval: &Evaluator<'_>,
-        scene: &Scene,
-        program: &Program<'_>,
-        goals: &Goals,
-    ) {
-        let Some(head) = scene.head().configuration else { return };
-        let chart = &program.chart;
-        let owner = core.outermost(chart.states[0].declarations[0]);
-        // An assertion on a root's part restricts that root, and is no claim about it.
-        let is_asked = |&design: &ElementId| match options.roots.is_empty() {
-            _ if graph.design_of(design) != head => false,
-            true => design == owner,
-            false => {
-                options.roots.contains(&design) && (program.place == 0 || core.is_a(design, owner))
-            }
-        };
-        for assertion in &program.assertions {
-            let (formula, basis) = rule_of(eval, &survey.rules.asserted, assertion);
-            let body = FactBody::Holds(eval.symbols.body_of(formula), Purpose::Restriction);
-            self.facts.push(Fact { about: Subject::Configuration(head), body, basis });
-
-            let element = &core.model[assertion.id];
-            let text = conjunction(&constraint_quotes(core, assertion.id));
-            let mut path: Vec<_> = assertion.actions.iter().rev().copied().collect();
-            path.extend(chart.outwards(assertion.state).map(|it| chart.states[it].declarations[0]));
-            path.extend(scene.places[program.place].path.iter().rev());
-            let names: Vec<_> = path.iter().rev().map(|&it| core.words.name(it)).collect();
-            let [assumption, goal] =
-                [assertion.is_active, assertion.formula].map(|it| eval.symbols.body_of(it));
-            let goal = |design| Goal {
-                name: if element.label().is_some() {
-                    core.words.qualified(assertion.id)
-                } else {
-                    text.clone()
-                },
-                span: element.span,
-                design: Some(design),
-                subject: format!("{}::{}", core.words.qualified(design), names.join("::")),
-                text: text.clone(),
-                statement: Statement::Formal { assumption, goal, has_prose: false, margin: None },
-                before: Some(basis.stage),
-            };
-            let asked: Vec<_> = goals.designs.keys().copied().filter(is_asked).map(goal).collect();
-            if !asked.is_empty() || !options.roots.is_empty() {
-                self.goals.entry(element.span).or_default().extend(asked);
-            }
-        }
-    }
-}
-
-/// Notes what the system of a group accounts for, if it could be made.
-fn note_statements(
-    assembler: &Assembler<'_, '_>,
-    group: &Group,
-    is_made: bool,
-    account: &mut Account,
-) {
-    let model = assembler.eval.model;
-    let values = &assembler.values;
-    for program in group.programs.iter().map(|&it| &assembler.programs[it]) {
-        let mut statements: Vec<_> = program.assertions.iter().map(|it| (it.id, true)).collect();
-        for action in program.actions() {
-            if let Action::Assign { origin, target, .. } = action {
-                statements.push((
-                    *origin,
-                    values.first.contains_key(target) || values.doubt_of(*target).is_none(),
-                ));
-            }
-        }
-        for (id, is_covered) in statements {
-            if is_made && is_covered {
-                account.statements.insert((program.place, model[id].span));
-            } else {
-                account.failures.insert(model[id].span);
-            }
-        }
-        let asserted = program
-            .chart
-            .states
-            .iter()
-            .enumerate()
-            .flat_map(|(at, it)| it.assertions.iter().map(move |it| (at, it.id)));
-        let unread = asserted
-            .filter(|&(at, id)| !program.assertions.iter().any(|it| (it.state, it.id) == (at, id)));
-        account.failures.extend(unread.map(|it| model[it.1].span));
-    }
-    let is_exact =
-        |&&atom: &&Term| values.roles[&atom].is_kept() || values.doubt_of(atom).is_none();
-    account.atoms.extend(group.atoms.iter().filter(|it| is_made && is_exact(it)));
-}
-
-/// Whether a program holds all that its machine says.
-fn is_whole(Resolved { core, .. }: Resolved<'_>, program: &Program<'_>, account: &Account) -> bool {
-    let model = core.model;
-    let lineage = program.chart.states.iter().flat_map(|it| core.lineage_of(&it.declarations));
-    let is_left = |id: ElementId| match model.behaviour(id) {
-        _ if account.failures.contains(&model[id].span) => true,
-        Some(Behaviour::Assign { .. } | Behaviour::Send { .. }) => !program.read.contains(&id),
-        Some(Behaviour::Block(_)) => !core.generals(id).is_empty(),
-        Some(Behaviour::Wait | Behaviour::Unordered) => true,
-        _ => {
-            core[id].kind == Kind::Binding
-                || model.construct(id) == Some(Construct::Flow)
-                || core[id].role == Role::Asserted
-                    && core.has_formula(id)
-                    && program.assertions.iter().all(|it| it.id != id)
-        }
-    };
-    program.is_whole
-        && program.unread.is_empty()
-        && !lineage.flat_map(|it| subtree(model, it)).any(is_left)
 }

@@ -97,6 +97,11 @@ impl Runner<'_, '_> {
                 found.write(target, Some(value).filter(|&it| atoms_in(t, [it]).is_empty()));
                 found.read(t, [value]);
             }
+            Action::Unread(_, stand_ins) => {
+                for &(atom, _) in stand_ins {
+                    found.write(atom, None);
+                }
+            }
             Action::Send(message) => {
                 found.read(t, action.terms());
                 for inlet in self.inlets.values() {

@@ -72,6 +72,15 @@ impl Assembler<'_, '_> {
                 enabled: is_asked.then(|| self.probe(system, name, enabled)),
             });
         }
+        // A fork or a join is drawn, and is a way in or out, at each of its states.
+        for (at, edge) in chart.edges.iter().enumerate() {
+            let sources = edge.other_sources.iter().map(|&it| (Some(it), edge.target));
+            let targets = edge.other_targets.iter().map(|&it| (edge.source, Some(it)));
+            for (source, target) in sources.chain(targets) {
+                let own = machine.transitions[at].clone();
+                machine.transitions.push(Transition { source, target, ..own });
+            }
+        }
         for (pair, both) in pairs {
             let [a, b] = pair.map(|it| words.place(machine.transitions[it].span));
             let name = format!("the transitions at {a} and {b} are enabled");

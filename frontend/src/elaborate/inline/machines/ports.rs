@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use abd_kernel::{Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{Accepted, Action, Message, Program, signal_of};
+use super::program::{Accepted, Action, Message, Program};
 use super::scene::Scene;
+use super::statements::signal_of;
 use super::timing::atoms_in;
 use crate::base::reachable;
 use crate::elaborate::Resolved;

@@ -1,21 +1,20 @@
 //! A chart with its guards and its actions evaluated to terms.
-//!
-//! A statement that cannot be read is left out, and is not listed as read. So what it writes is
-//! still unknown, as it is for behaviour that is not read at all.
 
 use std::rc::Rc;
 
-use abd_kernel::{Op, Term};
+use abd_kernel::{Sort, Term};
+use rustc_hash::FxHashSet;
 
 use super::chart::{Assertion, Chart, Edge};
 use super::ports::accepts;
 use super::scene::Scene;
+use super::unread::Writing;
 use crate::base::source::Span;
 use crate::elaborate::core::{Classes, CoreModel, just};
 use crate::elaborate::inline::evaluate::{Evaluator, Instance, Polarity, Scope};
 use crate::elaborate::reason::{Reason, Result, unsupported};
 use crate::model::blocks::behaviour::{Behaviour, Trigger};
-use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Path, holder, mentions, subtree};
+use crate::model::blocks::{ElementId, Expr, Path, Role, Scalar, holder, mentions};
 
 pub struct Program<'a> {
     pub chart: Chart<'a>,
@@ -25,6 +24,10 @@ pub struct Program<'a> {
     /// One for each edge of the chart.
     pub edges: Vec<EdgeProgram>,
     pub assertions: Vec<StateAssertion>,
+    /// The actions that never run, such as those that others replace. They account for their statements.
+    pub dormant: Vec<Action>,
+    /// The assertions in those.
+    pub dormant_assertions: Vec<ElementId>,
     /// The assignments and the sends that are among its actions.
     pub read: Vec<ElementId>,
     /// The actions that are not, at some place where they are used.
@@ -38,6 +41,8 @@ pub struct Program<'a> {
 pub struct StateProgram {
     /// That it is active.
     pub flag: Term,
+    /// That it was active last of the states beside it, if a history asks.
+    pub was_last: Option<Term>,
     pub entry: Vec<Action>,
     pub exit: Vec<Action>,
 }
@@ -55,6 +60,10 @@ pub struct Accepted {
     /// Empty if it is a library type, or has an error.
     pub classes: Classes,
     pub name: String,
+    /// The library's type of value that it has.
+    pub scalar: Option<Scalar>,
+    /// Its value, if that type is its only one.
+    pub value: Option<Term>,
     /// The path from the head to its port, if it names one.
     pub port: Option<Result<Path>>,
 }
@@ -64,7 +73,8 @@ pub struct StateAssertion {
     pub state: usize,
     /// The actions on the way down to it from that state.
     pub actions: Path,
-    /// That its state is active, and that its action is being performed if it is in one.
+    /// That its state is active, and that its action is being performed if it is in one. In an
+    /// action that is part of a step, that the machine's last step came to it.
     pub is_active: Term,
     pub formula: Term,
 }
@@ -81,6 +91,14 @@ pub enum Action {
     Require(Term),
     /// The step may not be able to go on.
     Doubt(Reason),
+    /// Notes that the step came to an assertion, and whether that failed.
+    Assert {
+        formula: Term,
+        was_met: Term,
+        has_failed: Term,
+    },
+    /// Something that is not read runs here. Each atom that it may write gets a stand-in.
+    Unread(Span, Vec<(Term, Term)>),
 }
 
 pub struct Message {
@@ -104,6 +122,16 @@ impl Action {
         }
     }
 
+    fn walk_mut(all: &mut [Self], visit: &mut impl FnMut(&mut Self)) {
+        for action in all {
+            visit(action);
+            if let Self::If(_, then, otherwise) = action {
+                Self::walk_mut(then, visit);
+                Self::walk_mut(otherwise, visit);
+            }
+        }
+    }
+
     /// The terms that it reads or writes itself.
     pub fn terms(&self) -> Vec<Term> {
         match self {
@@ -111,6 +139,8 @@ impl Action {
             Self::Send(message) => message.arguments.iter().map(|it| it.1).collect(),
             Self::If(condition, ..) | Self::Require(condition) => vec![*condition],
             Self::Doubt(_) => Vec::new(),
+            Self::Assert { formula, .. } => vec![*formula],
+            Self::Unread(_, stand_ins) => stand_ins.iter().map(|it| it.1).collect(),
         }
     }
 }
@@ -122,26 +152,52 @@ impl<'a> Program<'a> {
         place: usize,
         chart: Chart<'a>,
         with_several_supertypes: &[ElementId],
+        writing: &Writing,
     ) -> Option<Self> {
-        let mut reader =
-            Reader { core: eval.core, eval, scene, place, read: Vec::new(), unread: Vec::new() };
+        let mut reader = Reader {
+            core: eval.core,
+            eval,
+            scene,
+            place,
+            writing,
+            state: 0,
+            way: Path::new(),
+            is_dormant: false,
+            assertions: Vec::new(),
+            dormant_assertions: Vec::new(),
+            entered: Vec::new(),
+            read: Vec::new(),
+            unread: Vec::new(),
+        };
         let mut instances: Vec<Rc<Instance>> = Vec::new();
         let mut states = Vec::new();
-        let mut assertions = Vec::new();
+        let mut dormant = Vec::new();
         let mut is_whole = true;
         for (at, state) in chart.states.iter().enumerate() {
             let outer = state.parent.map_or(&scene.places[place].instance, |it| &instances[it]);
             let own = reader.eval.part_of_machine(outer, state.declarations.clone())?;
+            reader.state = at;
             states.push(StateProgram {
                 flag: reader.eval.flag(&own),
+                was_last: chart
+                    .is_remembered(at)
+                    .then(|| reader.record(state.declarations[0], "was last")),
                 entry: reader.actions(state.entry, &own),
                 exit: reader.actions(state.exit, &own),
             });
             for assertion in &state.assertions {
                 let read = reader.assertion(assertion, at, &own);
                 is_whole &= read.is_some();
-                assertions.extend(read);
+                reader.assertions.extend(read);
             }
+            reader.is_dormant = true;
+            for &(transition, action) in &state.replaced {
+                let outer = transition.and_then(|it| reader.scope(it, &own));
+                dormant.extend(
+                    reader.actions(Some(action), outer.as_ref().map_or(&own, |it| &it.instance)),
+                );
+            }
+            reader.is_dormant = false;
             instances.push(own);
         }
         let edges = chart.edges.iter().map(|edge| reader.edge(edge, &instances[edge.home]));
@@ -149,7 +205,8 @@ impl<'a> Program<'a> {
         is_whole &= edges.iter().all(|it| {
             it.guard.is_ok() && !it.effect.iter().any(|it| matches!(it, Action::Doubt(_)))
         });
-        let Reader { core, read, unread, .. } = reader;
+        reader.note_other_actions(&chart);
+        let Reader { core, assertions, dormant_assertions, read, unread, .. } = reader;
         let accepted = || edges.iter().filter_map(|it| it.accepted.as_ref());
         let is_joint =
             |&signal: &ElementId| accepted().filter(|it| accepts(core, it, &[signal])).count() > 1;
@@ -160,6 +217,8 @@ impl<'a> Program<'a> {
             states,
             edges,
             assertions,
+            dormant,
+            dormant_assertions,
             read,
             unread,
             joint_signals,
@@ -173,27 +232,59 @@ impl<'a> Program<'a> {
         for actions in of_states.chain(self.edges.iter().map(|it| &it.effect)) {
             Action::walk(actions, &mut |it| found.push(it));
         }
+        Action::walk(&self.dormant, &mut |it| found.push(it));
         found
+    }
+
+    pub fn change_actions(&mut self, change: &mut impl FnMut(&mut Action)) {
+        let of_states = self.states.iter_mut().flat_map(|it| [&mut it.entry, &mut it.exit]);
+        for actions in of_states.chain(self.edges.iter_mut().map(|it| &mut it.effect)) {
+            Action::walk_mut(actions, change);
+        }
+    }
+
+    /// What its last step noted of the assertions in its actions.
+    pub fn findings(&self) -> Vec<Term> {
+        let of = |action: &Action| match *action {
+            Action::Assert { was_met, has_failed, .. } => Some([was_met, has_failed]),
+            _ => None,
+        };
+        self.actions().into_iter().filter_map(of).flatten().collect()
+    }
+
+    /// All that its steps note for later.
+    pub fn records(&self) -> Vec<Term> {
+        self.states.iter().filter_map(|it| it.was_last).chain(self.findings()).collect()
     }
 
     /// The terms of its guards and its actions.
     pub fn terms(&self) -> Vec<Term> {
         let guards = self.edges.iter().filter_map(|it| it.guard.as_ref().ok().copied());
-        guards.chain(self.actions().into_iter().flat_map(Action::terms)).collect()
+        let payloads = self.edges.iter().filter_map(|it| it.accepted.as_ref()?.value);
+        guards.chain(payloads).chain(self.actions().into_iter().flat_map(Action::terms)).collect()
     }
 }
 
-struct Reader<'r, 'a> {
-    core: &'a CoreModel<'a>,
-    eval: &'r mut Evaluator<'a>,
-    scene: &'r Scene,
+pub struct Reader<'r, 'a> {
+    pub core: &'a CoreModel<'a>,
+    pub eval: &'r mut Evaluator<'a>,
+    pub scene: &'r Scene,
     place: usize,
-    read: Vec<ElementId>,
-    unread: Vec<ElementId>,
+    pub writing: &'r Writing,
+    /// The state that it is in, and the named transition and actions on the way down from that.
+    pub state: usize,
+    pub way: Path,
+    pub is_dormant: bool,
+    pub assertions: Vec<StateAssertion>,
+    pub dormant_assertions: Vec<ElementId>,
+    /// The actions whose assertions it has looked for.
+    pub entered: Vec<ElementId>,
+    pub read: Vec<ElementId>,
+    pub unread: Vec<ElementId>,
 }
 
 impl<'a> Reader<'_, 'a> {
-    fn in_step<T>(
+    pub fn in_step<T>(
         &mut self,
         span: Span,
         read: impl FnOnce(&mut Evaluator<'a>) -> Result<T>,
@@ -201,7 +292,7 @@ impl<'a> Reader<'_, 'a> {
         self.eval.in_step(&self.scene.head().instance.classes, span, read)
     }
 
-    fn condition(&mut self, expr: &Expr, scope: &Scope) -> Result<Term> {
+    pub fn condition(&mut self, expr: &Expr, scope: &Scope) -> Result<Term> {
         if self.reads_contested(expr) {
             return unsupported(
                 "a condition on a value that has `=` and is assigned too",
@@ -221,21 +312,53 @@ impl<'a> Reader<'_, 'a> {
         own: &Rc<Instance>,
     ) -> Option<StateAssertion> {
         let id = assertion.id;
-        let mut holder = own.clone();
+        let mut holders = vec![own.clone()];
         for action in &assertion.actions {
-            holder = self.eval.part_of_machine(&holder, action.clone())?;
+            holders.push(self.eval.part_of_machine(holders.last()?, action.clone())?);
+            self.entered.extend(action.iter());
         }
-        let formula = self
-            .in_step(self.core.model[id].span, |eval| eval.asserted_formula(id, &holder))
-            .ok()??;
+        let Some(formula) = self.asserted(id, holders.last()?) else {
+            self.unread.push(id);
+            return None;
+        };
         let mut all = vec![self.eval.flag(own)];
         // The model does not say when an action is performed, so that is one more input.
-        if self.core.is_action(holder.classes[0]) {
-            let performance = self.eval.part_of_machine(&holder, just(id))?;
+        for action in holders.iter().filter(|it| self.core.is_action(it.classes[0])) {
+            let performance = self.eval.part_of_machine(action, action.classes.clone())?;
             all.push(self.eval.flag(&performance));
         }
         let actions = assertion.actions.iter().map(|it| it[0]).collect();
         Some(StateAssertion { id, state, actions, is_active: self.eval.logic().all(all), formula })
+    }
+
+    pub fn asserted(&mut self, id: ElementId, holder: &Rc<Instance>) -> Option<Term> {
+        self.in_step(self.core.model[id].span, |eval| eval.asserted_formula(id, holder)).ok()?
+    }
+
+    /// A new truth value that steps note about an element.
+    pub fn record(&mut self, id: ElementId, what: &str) -> Term {
+        let words = self.core.words;
+        let number = self.eval.terms().declarations().len();
+        let name = format!("{} ({what}, {number})", words.name(id));
+        self.eval.symbols.fresh_value(&name, Sort::Formula, words.model[id].span)
+    }
+
+    /// An action that was not looked into may have an assertion that was read at another place.
+    fn note_other_actions(&mut self, chart: &Chart<'_>) {
+        let core = self.core;
+        if self.assertions.is_empty() {
+            return;
+        }
+        let machine = chart.states[0].declarations.to_vec();
+        self.entered.extend(&machine);
+        let entered = FxHashSet::from_iter(core.lineage_of(&self.entered));
+        let mut others = core.behaviour_in(machine);
+        others.retain(|&it| {
+            !entered.contains(&it)
+                && !matches!(core.model.behaviour(it), None | Some(Behaviour::State(_)))
+        });
+        let is_assertion = |&it: &ElementId| core[it].role == Role::Asserted;
+        self.unread.extend(core.behaviour_in(others).into_iter().filter(is_assertion));
     }
 
     /// Whether an expression reads a value that `=` binds and an action assigns as well. The model
@@ -252,7 +375,7 @@ impl<'a> Reader<'_, 'a> {
         })
     }
 
-    fn scope(&self, id: ElementId, outer: &Rc<Instance>) -> Option<Scope> {
+    pub fn scope(&self, id: ElementId, outer: &Rc<Instance>) -> Option<Scope> {
         Some(Scope { home: id, instance: self.eval.part_of_machine(outer, just(id))? })
     }
 
@@ -263,16 +386,20 @@ impl<'a> Reader<'_, 'a> {
         match edge.trigger {
             Some(Trigger::Change(condition)) => conditions.push(condition),
             Some(Trigger::Signal { payload, port }) => {
-                accepted = Some(self.accepted(*payload, port.as_ref()))
+                accepted = Some(self.accepted(*payload, port.as_ref(), &scope))
             }
             Some(Trigger::Time(_)) | None => {}
         }
         let all: Result<_> = conditions.into_iter().map(|it| self.condition(it, &scope)).collect();
         let guard = all.map(|all| self.eval.logic().all(all));
-        Some(EdgeProgram { guard, accepted, effect: self.actions(edge.effect, &scope.instance) })
+        self.state = edge.home;
+        self.way.extend(Some(edge.id).filter(|&it| self.core.model[it].label().is_some()));
+        let effect = self.actions(edge.effect, &scope.instance);
+        self.way.clear();
+        Some(EdgeProgram { guard, accepted, effect })
     }
 
-    fn accepted(&self, payload: ElementId, port: Option<&Expr>) -> Accepted {
+    fn accepted(&mut self, payload: ElementId, port: Option<&Expr>, scope: &Scope) -> Accepted {
         let core = self.core;
         let classes = Classes::from_slice(core.generals(payload));
         let name = match classes.first() {
@@ -285,11 +412,17 @@ impl<'a> Reader<'_, 'a> {
             self.port(expr)
                 .ok_or_else(|| Reason::new("a port that is not the object's own", expr.span))
         });
-        Accepted { payload, classes, name: name.trim().to_owned(), port }
+        let scalar = core[payload].scalar;
+        let mut value = None;
+        if scalar.is_some() && classes.is_empty() {
+            let read = |eval: &mut Evaluator<'_>| Ok(eval.payload_term(&scope.instance, payload));
+            value = self.in_step(core.model[payload].span, read).ok().flatten();
+        }
+        Accepted { payload, classes, name: name.trim().to_owned(), scalar, value, port }
     }
 
     /// The path from the head to a feature of the machine's owner, or of an owner of that.
-    fn port(&self, expr: &Expr) -> Option<Path> {
+    pub fn port(&self, expr: &Expr) -> Option<Path> {
         let core = self.core;
         let path = expr.path()?;
         let owner =
@@ -298,146 +431,5 @@ impl<'a> Reader<'_, 'a> {
         let place = places.find(|it| core.any_is_a(&it.instance.classes, owner))?;
         let is_plain = |&it: &ElementId| core[it].binding.is_none() && !core.model[it].is_reference;
         path.iter().all(is_plain).then(|| [&place.path[..], &core.root_path(&path)].concat())
-    }
-
-    fn actions(&mut self, id: Option<ElementId>, outer: &Rc<Instance>) -> Vec<Action> {
-        let Some(id) = id else { return Vec::new() };
-        let model = self.core.model;
-        match self.scope(id, outer).and_then(|scope| self.action(id, &scope)) {
-            Some(actions) => actions,
-            None => {
-                let inner = subtree(model, id);
-                let waits =
-                    inner.iter().find(|&&it| matches!(model.behaviour(it), Some(Behaviour::Wait)));
-                let doubt =
-                    waits.map(|&it| Reason::new("an action that may not end", model[it].span));
-                self.unread.extend(inner);
-                Vec::from_iter(doubt.map(Action::Doubt))
-            }
-        }
-    }
-
-    fn action(&mut self, id: ElementId, scope: &Scope) -> Option<Vec<Action>> {
-        let core = self.core;
-        let inside = &scope.instance;
-        let element = &core.model[id];
-        if element.multiplicity.as_ref().is_some_and(|it| !core.stated_bounds(it).is_single()) {
-            return None;
-        }
-        match core.model.behaviour(id)? {
-            // Its arguments are in its body.
-            Behaviour::Send { .. }
-                if element.members.iter().any(|&it| {
-                    core.model[it].value.is_some() || core[it].kind == Kind::Binding
-                }) =>
-            {
-                None
-            }
-            Behaviour::Block(all) => {
-                Some(all.iter().flat_map(|&it| self.actions(Some(it), inside)).collect())
-            }
-            Behaviour::If(branches) => {
-                let conditions: Vec<_> = (branches.iter())
-                    .map(|it| it.0.as_ref().map(|it| self.condition(it, scope)).transpose().ok())
-                    .collect::<Option<_>>()?;
-                let mut otherwise = Vec::new();
-                for (condition, branch) in conditions.into_iter().zip(branches).rev() {
-                    let then = self.actions(Some(branch.1), inside);
-                    otherwise = match condition {
-                        Some(condition) => vec![Action::If(condition, then, otherwise)],
-                        None => then,
-                    };
-                }
-                Some(otherwise)
-            }
-            Behaviour::Assign { target, value } => {
-                let action = self.assignment(id, [target, value], scope)?;
-                self.read.push(id);
-                Some(vec![action])
-            }
-            Behaviour::Send { payload, port, receiver } => {
-                let actions = match (port, receiver) {
-                    (Some(port), None) => {
-                        vec![Action::Send(self.message(payload.as_ref()?, port, scope)?)]
-                    }
-                    // What has no port can come from the environment at any step anyway.
-                    (None, receiver) if receiver.as_ref().is_none_or(|it| is_no_port(core, it)) => {
-                        Vec::new()
-                    }
-                    _ => return None,
-                };
-                self.read.push(id);
-                Some(actions)
-            }
-            Behaviour::Require(condition) => Some(vec![
-                self.condition(condition, scope).map_or_else(Action::Doubt, Action::Require),
-            ]),
-            Behaviour::State(_)
-            | Behaviour::Payload
-            | Behaviour::Unordered
-            | Behaviour::Wait
-            | Behaviour::Terminate => None,
-        }
-    }
-
-    fn assignment(
-        &mut self,
-        origin: ElementId,
-        [named, value]: [&Expr; 2],
-        scope: &Scope,
-    ) -> Option<Action> {
-        let core = self.core;
-        let feature = named.path()?.pop()?;
-        let target = self.in_step(named.span, |eval| eval.named_term(named, scope)).ok()?;
-        let (&Op::Symbol(symbol), &[owner]) = self.eval.terms().view(target) else { return None };
-        // An attribute with `=` is read as what it is bound to, which is not what is assigned.
-        let is_named = match self.eval.state_values.get(&target) {
-            Some(local) => local.path[1..] == [core.first_declaration(feature)],
-            None => self.eval.symbols.declared(core[feature].root_feature) == Some(symbol),
-        };
-        let is_in_scene = self.scene.places.iter().any(|it| it.term == owner);
-        if !is_named
-            || !is_in_scene
-            || core.redefinition_chain(feature).any(|it| core.model.is_constant(it))
-        {
-            return None;
-        }
-        let sort = self.eval.terms().sort(target);
-        let value =
-            self.in_step(value.span, |eval| eval.value_for(value, scope, sort, feature)).ok()?;
-        Some(Action::Assign { origin, target, value })
-    }
-
-    fn message(&mut self, payload: &Expr, port: &Expr, scope: &Scope) -> Option<Message> {
-        let port = self.port(port)?;
-        let mut arguments = Vec::new();
-        for (feature, value) in match &payload.kind {
-            ExprKind::New(_, given) => &given[..],
-            _ => &[],
-        } {
-            let root = self.core[*feature].root_feature;
-            let Some(sort) = self.eval.sort_of(root) else { continue };
-            let term =
-                self.in_step(value.span, |eval| eval.value_for(value, scope, sort, *feature));
-            arguments.extend(term.ok().map(|term| (root, term)));
-        }
-        Some(Message { port, signal: signal_of(payload)?, arguments })
-    }
-}
-
-/// The definition of what is sent, or the usage that holds it.
-pub fn signal_of(payload: &Expr) -> Option<ElementId> {
-    match payload.kind {
-        ExprKind::New(class, _) => Some(class),
-        _ => payload.path()?.pop(),
-    }
-}
-
-fn is_no_port(core: &CoreModel<'_>, receiver: &Expr) -> bool {
-    match receiver.path() {
-        Some(path) => {
-            path.last().is_none_or(|&it| matches!(core[it].kind, Kind::Part | Kind::Item))
-        }
-        None => matches!(core.words.sources.text(receiver.span), "this" | "self"),
     }
 }

@@ -7,8 +7,8 @@ use super::order::in_any_order;
 use super::ports::{Inlet, Queue, accepts, payload_values};
 use super::program::Accepted;
 use crate::elaborate::reason::{Result, unsupported};
-use crate::model::blocks::ElementId;
 use crate::model::blocks::behaviour::{Route, Trigger};
+use crate::model::blocks::{ElementId, Scalar};
 
 /// One way in which an event can be taken.
 pub struct Reaction {
@@ -130,12 +130,15 @@ impl<'r> Runner<'r, '_> {
         let program = self.program;
         let takes = |it: &Accepted| {
             let is_namesake = classes.is_empty() && it.classes.is_empty() && it.name == name;
-            port_of(it) == port_of(like) && (is_namesake || accepts(self.eval.core, it, classes))
+            let is_wider = it.classes.is_empty() && includes(it.scalar, like.scalar);
+            port_of(it) == port_of(like)
+                && (is_namesake || is_wider || accepts(self.eval.core, it, classes))
         };
         let mut edges = Vec::from_iter(0..program.edges.len());
         edges.retain(|&it| program.edges[it].accepted.as_ref().is_some_and(takes));
         let read: Vec<_> =
             edges.iter().flat_map(|&it| payload_values(self.eval, program, it)).collect();
+        let t = self.eval.terms();
         let mut aliases = Vec::new();
         for &(field, atom) in &read {
             let stored = queue.and_then(|queue| {
@@ -143,7 +146,8 @@ impl<'r> Runner<'r, '_> {
                 Some(queue.slots[0][queue.signals.len() + column])
             });
             let first = read.iter().find(|it| it.0 == field).map_or(atom, |it| it.1);
-            aliases.push((atom, stored.unwrap_or(first)));
+            let whole = like.value.filter(|&it| t.sort(it) == t.sort(atom) && field.is_none());
+            aliases.push((atom, stored.or(whole).unwrap_or(first)));
         }
         Event { name: name.to_owned(), edges, arrival, queue, aliases }
     }
@@ -151,8 +155,8 @@ impl<'r> Runner<'r, '_> {
     /// That a transition may be enabled, and that it is sure to be, when an event has come.
     pub fn enabling(&self, event: &Event<'_>, edge: usize) -> [Term; 2] {
         let logic = self.eval.logic();
-        let source = self.program.chart.edges[edge].source.unwrap_or(0);
-        let is_active = self.program.states[source].flag;
+        let sources = self.program.chart.edges[edge].sources();
+        let is_active = logic.all(sources.map(|it| self.program.states[it].flag).collect());
         match self.program.edges[edge].guard {
             Ok(guard) => [logic.both(is_active, logic.0.replace(guard, &event.aliases)); 2],
             Err(_) => [is_active, logic.0.truth(false)],
@@ -171,7 +175,8 @@ impl<'r> Runner<'r, '_> {
         }
         // With no trigger, it may be meant to wait until the states in its source are done.
         let is_inner_leaf = |&it: &usize| {
-            it != source && chart.holds(source, it) && chart.states[it].children.is_empty()
+            own.sources().any(|source| it != source && chart.holds(source, it))
+                && chart.states[it].children.is_empty()
         };
         let busy: Vec<_> = (0..chart.states.len())
             .filter(is_inner_leaf)
@@ -217,6 +222,7 @@ impl<'r> Runner<'r, '_> {
                 return unsupported("an event that so many regions take", span);
             }
         }
+        let findings = self.program.findings();
         let mut reactions = Vec::new();
         // A message that no transition takes is dropped.
         for set in sets.into_iter().filter(|it| !it.is_empty() || event.queue.is_some()) {
@@ -224,6 +230,7 @@ impl<'r> Runner<'r, '_> {
                 set.iter().any(|&it| matches!(chart.edges[it].trigger, Some(Trigger::Time(_))));
             let mut course = Course { aliases: event.aliases.clone(), ..Course::default() };
             course.guards = self.conditions(event, &set);
+            course.store.extend(findings.iter().map(|&it| (it, self.eval.terms().truth(false))));
             if let Some(queue) = event.queue {
                 course.pop(self.eval.terms(), queue);
             }
@@ -250,8 +257,8 @@ impl<'r> Runner<'r, '_> {
         let mut all = Vec::new();
         for (at, edge) in program.chart.edges.iter().enumerate() {
             let Some(source) = edge.source.filter(|_| edge.trigger.is_none()) else { continue };
-            let state = &program.chart.states[source];
-            if state.has_activity || !state.children.is_empty() {
+            let mut states = edge.sources().map(|it| &program.chart.states[it]);
+            if states.any(|it| it.has_activity || !it.children.is_empty()) {
                 continue;
             }
             let mut any = vec![self.disabled(event, at)];
@@ -292,6 +299,13 @@ impl<'r> Runner<'r, '_> {
         }
         all
     }
+}
+
+/// Whether each number of the second type is one of the first.
+fn includes(wide: Option<Scalar>, narrow: Option<Scalar>) -> bool {
+    let order = [Scalar::Positive, Scalar::Natural, Scalar::Integer, Scalar::Real];
+    let rank = |scalar| order.iter().position(|&it| Some(it) == scalar);
+    rank(narrow).is_some() && rank(narrow) <= rank(wide)
 }
 
 fn port_of(accepted: &Accepted) -> Option<&Vec<ElementId>> {

@@ -57,6 +57,7 @@ impl<'a> Assembler<'_, 'a> {
             let firsts: Vec<_> =
                 terms.iter().filter_map(|it| self.values.first.get(it)).copied().collect();
             terms.extend(firsts.into_iter().chain(program.states.iter().map(|it| it.flag)));
+            terms.extend(program.records());
             for (port, inlet) in self.inlets {
                 let Inlet::Queue(queue) = inlet else { continue };
                 let mut ports = program
@@ -202,7 +203,9 @@ impl<'a> Assembler<'_, 'a> {
         for &atom in &group.atoms {
             let t = self.eval.terms();
             match self.values.roles[&atom] {
-                Role::State | Role::Queue => _ = first.store.insert(atom, blank(t, atom)),
+                Role::State | Role::Queue | Role::Record => {
+                    first.store.insert(atom, blank(t, atom));
+                }
                 Role::Assigned => {
                     let value = self.values.first[&atom];
                     first.reads.extend(atoms_in(t, [value]).into_iter().map(|it| (it, 0)));
@@ -222,7 +225,13 @@ impl<'a> Assembler<'_, 'a> {
     fn command(&mut self, course: Course, step: Step, is_start: bool) -> Result<Move> {
         self.check_reads(&course, is_start)?;
         let t = self.eval.terms();
-        let Course { mut guards, store, .. } = course;
+        let Course { mut guards, mut store, .. } = course;
+        // What an action that is not read has written is as free after the step as it was before.
+        let stand_ins = &self.values.stand_ins;
+        store.retain(|atom, &mut value| {
+            stand_ins.is_empty()
+                || atoms_in(t, [value]).iter().all(|it| stand_ins.get(it) != Some(atom))
+        });
         let mut touched = atoms_in(t, guards.iter().chain(store.values()).copied());
         let mut updates = Vec::new();
         for (&atom, &value) in store.iter().filter(|it| it.0 != it.1) {

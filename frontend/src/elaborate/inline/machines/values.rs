@@ -12,6 +12,7 @@ use super::Survey;
 use super::program::{Action, Program};
 use super::scene::Scene;
 use super::timing::{atoms_in, is_settled, symbols_in};
+use super::unread::written_in;
 use crate::elaborate::configure::Writer;
 use crate::elaborate::fact::Basis;
 use crate::elaborate::inline::evaluate::Evaluator;
@@ -68,6 +69,8 @@ pub struct Values {
     doubts: FxHashMap<Term, Reason>,
     /// The atoms that change, as the laws join them.
     pub clusters: Clusters,
+    /// Each stand-in, with the atom that an action which is not read may have written.
+    pub stand_ins: FxHashMap<Term, Term>,
 }
 
 impl Values {
@@ -85,19 +88,22 @@ impl Values {
             roles: FxHashMap::default(),
             doubts: FxHashMap::default(),
             clusters: Clusters::default(),
+            stand_ins: FxHashMap::default(),
         };
         let mut classifier = Classifier { survey, eval, scene, read };
+        let mut waiting = BTreeMap::new();
         for program in programs {
             values.roles.extend(program.states.iter().map(|it| (it.flag, Role::State)));
+            values.roles.extend(program.records().into_iter().map(|it| (it, Role::Record)));
             for action in program.actions() {
                 if let &Action::Assign { target, .. } = action
                     && let Some(first) = classifier.first_value(target)
                 {
-                    values.first.insert(target, first);
-                    values.roles.insert(target, Role::Assigned);
+                    waiting.insert(target, first);
                 }
             }
         }
+        values.settle_first_values(survey, classifier.eval, waiting);
         let terms = programs.iter().flat_map(Program::terms).chain(values.first.values().copied());
         let mut atoms = atoms_in(classifier.eval.terms(), terms);
         atoms.extend(laws.iter().flat_map(|it| &it.atoms));
@@ -113,6 +119,43 @@ impl Values {
             values.doubts.entry(values.clusters.of(atom)).or_insert(reason);
         }
         values
+    }
+
+    /// Works each first value out from those that it names. One that names any other value which
+    /// is written is not known, as no moment has that value before the machines start.
+    fn settle_first_values(
+        &mut self,
+        survey: &Survey<'_>,
+        eval: &Evaluator<'_>,
+        mut waiting: BTreeMap<Term, Term>,
+    ) {
+        let t = eval.terms();
+        let mut count = usize::MAX;
+        while waiting.len() < count {
+            count = waiting.len();
+            waiting.retain(|&atom, &mut first| {
+                let mut known = Vec::new();
+                for named in atoms_in(t, [first]) {
+                    if let Some(&value) = self.first.get(&named) {
+                        known.push((named, value));
+                    } else if self.roles.contains_key(&named)
+                        || !written_in(survey, eval, named).is_empty()
+                    {
+                        return true;
+                    }
+                }
+                self.first.insert(atom, t.replace(first, &known));
+                self.roles.insert(atom, Role::Assigned);
+                false
+            });
+        }
+    }
+
+    pub fn add_stand_in(&mut self, atom: Term, stand_in: Term, reason: Reason) {
+        self.stand_ins.insert(stand_in, atom);
+        // Each step finds it with a new value, as it does a payload.
+        self.roles.insert(stand_in, Role::Payload);
+        self.doubts.insert(stand_in, reason);
     }
 
     /// Those of some atoms that are not constant.
@@ -171,15 +214,11 @@ impl Classifier<'_, '_> {
                 return true;
             };
             let is_overridden = from == 0 && own.key.overridden.iter().any(|it| leads_there(0, it));
-            let mut feeds = own.wired.iter().flat_map(|it| &it.feeds);
-            is_overridden
-                || own.wired.as_ref().is_some_and(|it| it.uncertain.contains(&default))
-                || feeds.any(|it| {
-                    leads_there(from, &Path::from_iter(it.target.iter().map(|it| it.root_feature)))
-                })
+            is_overridden || own.wired.as_ref().is_some_and(|it| it.uncertain.contains(&default))
         });
         let mut writers = path.iter().flat_map(|&it| self.survey.writers_of(it));
         is_wired
+            || self.is_fed(at, path)
             || writers.any(|writer| {
                 let Some(owner) = writer.owner else { return true };
                 scene.outwards(at).any(|from| {
@@ -193,6 +232,18 @@ impl Classifier<'_, '_> {
             })
     }
 
+    /// Whether a flow that is stated arrives at the end of a path, or at an object on it.
+    fn is_fed(&self, at: usize, path: &[ElementId]) -> bool {
+        self.scene.outwards(at).map(|it| &self.scene.places[it]).any(|from| {
+            let wired =
+                from.configuration.and_then(|it| self.survey.resolved.graph[it].wired.as_ref());
+            wired.iter().flat_map(|it| &it.feeds).any(|feed| {
+                let target = Path::from_iter(feed.target.iter().map(|it| it.root_feature));
+                path[from.path.len()..].starts_with(&target)
+            })
+        })
+    }
+
     fn role(&self, atom: Term) -> Role {
         let Survey { resolved, timing, .. } = self.survey;
         let model = resolved.core.model;
@@ -203,7 +254,7 @@ impl Classifier<'_, '_> {
             return match local.path.last() {
                 _ if local.path.iter().any(is_payload) => Role::Payload,
                 Some(&id) if model.is_constant(id) => Role::Constant,
-                Some(&id) if model[id].kind == Kind::Constraint => Role::Performance,
+                Some(&id) if resolved.core.is_action(id) => Role::Performance,
                 _ => Role::Input,
             };
         }
@@ -268,6 +319,8 @@ impl Classifier<'_, '_> {
             return because("a step that depends on this value");
         };
         let is_given = feature.binding.is_some()
+            || self
+                .is_fed(at, &[&self.scene.places[at].path[..], &[feature.root_feature]].concat())
             || feature.default.is_some_and(|it| own.defaults.contains(&it));
         // `nonnegative-mass` holds of the present moment alone.
         let is_mass = t.dimension(atom) == Some(abd_kernel::Dimension::MASS);

@@ -40,10 +40,17 @@ impl<'a> Builder<'_, 'a, '_> {
         let Some(formula) = read.filter(|it| !matches!(it.kind, ExprKind::Unsupported(_))) else {
             return false;
         };
+        let equated = match &formula.kind {
+            ExprKind::Apply(Function::Equal, sides) => sides[0].path().filter(|it| it.len() == 1),
+            _ => None,
+        };
         let described = self.reader.describe(rule, Kind::Constraint);
         let element =
             Element { role: Role::Asserted, result: Some(Box::new(formula)), ..described };
-        self.reader.add_member(state, rule.span(), element);
+        let id = self.reader.add_member(state, rule.span(), element);
+        if let Some(path) = equated {
+            self.reader.machines.equated.entry(path[0]).or_default().push(id);
+        }
         true
     }
 

@@ -4,6 +4,7 @@
 //! state is `done`, and a submachine is written out where it is used.
 
 mod actions;
+mod pseudostates;
 mod transitions;
 
 use std::collections::BTreeMap;
@@ -15,7 +16,7 @@ use super::behaviour::Namesakes;
 use super::constraints::is_rule;
 use super::xmi::Node;
 use crate::base::source::Span;
-use crate::model::blocks::behaviour::{Behaviour, State, Vertex};
+use crate::model::blocks::behaviour::{Behaviour, History, State, Vertex};
 use crate::model::blocks::{Element, ElementId, Kind};
 use crate::model::ledger::Construct;
 
@@ -34,6 +35,8 @@ pub(super) struct Machines<'a> {
     signals: FxHashMap<Result<Node<'a>, &'a str>, ElementId>,
     /// The states whose submachines have been written out.
     expanded: FxHashSet<Node<'a>>,
+    /// The invariants that say what each value is equal to.
+    equated: BTreeMap<ElementId, Vec<ElementId>>,
 }
 
 /// The vertices of one machine, each with the element of its region.
@@ -105,6 +108,15 @@ impl<'a> Reader<'a, '_> {
                 self.accounted.insert(machine);
             }
         }
+        // Cameo's simulator sets a value by such invariants, so its default does not last. Where a
+        // machine accounts for those invariants it accounts for this too, and the value is an input.
+        for (value, invariants) in std::mem::take(&mut self.machines.equated) {
+            if invariants.len() > 1
+                && self.model.assignments().iter().all(|it| it.target != [value])
+            {
+                self.assign(invariants[0], vec![value]);
+            }
+        }
         // UML's default is the value that an object starts with.
         for &(_, id) in &self.properties {
             self.model.set_initialised(id);
@@ -174,7 +186,7 @@ impl<'a> Builder<'_, 'a, '_> {
         let mut vertices = Vertices::default();
         let mut transitions = Vec::new();
         self.contents(machine, id, depth, &mut vertices, &mut transitions);
-        self.transitions(id, &vertices, &transitions);
+        self.transitions(id, &mut vertices, &transitions);
     }
 
     /// Reads what a machine or a state holds.
@@ -208,7 +220,7 @@ impl<'a> Builder<'_, 'a, '_> {
         self.read_the_rest(node, id);
     }
 
-    /// What a vertex is as an end of a transition. A choice or a junction is no end.
+    /// What a vertex is as an end of a transition. One that a transition passes through is no end.
     fn vertex(
         &mut self,
         node: Node<'a>,
@@ -220,22 +232,27 @@ impl<'a> Builder<'_, 'a, '_> {
         if node.metaclass() != "State" {
             self.read_stray(node, home);
         }
-        let what = match (node.metaclass(), node.field("kind").unwrap_or("initial")) {
+        match (node.metaclass(), node.field("kind").unwrap_or("initial")) {
             ("State", _) => {
                 let id = self.add_state(node, home, node.name());
                 self.read_state(node, id, depth);
                 self.contents(node, id, depth + 1, vertices, transitions);
-                return Some(Vertex::State(vec![id]));
+                for point in node.all("connectionPoint") {
+                    self.read_stray(point, home);
+                    vertices.insert(point, (None, home));
+                }
+                Some(Vertex::State(vec![id]))
             }
-            ("FinalState", _) => return Some(Vertex::Done),
-            ("Pseudostate", "initial") => return Some(Vertex::Start),
-            ("Pseudostate", "choice" | "junction") => return None,
-            ("Pseudostate", "fork" | "join") => "a fork or a join in a state machine",
-            ("Pseudostate", "shallowHistory" | "deepHistory") => "a history state",
-            _ => "this kind of vertex in a state machine",
-        };
-        self.refuse(what, node);
-        Some(Vertex::Unread)
+            ("FinalState", _) => Some(Vertex::Done),
+            ("Pseudostate", "initial") => Some(Vertex::Start),
+            ("Pseudostate", "choice" | "junction" | "fork" | "join") => None,
+            ("Pseudostate", "shallowHistory") => Some(Vertex::History(home, History::Shallow)),
+            ("Pseudostate", "deepHistory") => Some(Vertex::History(home, History::Deep)),
+            _ => {
+                self.refuse("this kind of vertex in a state machine", node);
+                Some(Vertex::Unread)
+            }
+        }
     }
 
     fn read_state(&mut self, node: Node<'a>, id: ElementId, depth: usize) {
@@ -264,8 +281,15 @@ impl<'a> Builder<'_, 'a, '_> {
     /// Accounts for the rules and the behaviours in a node that are no part of a step.
     fn read_the_rest(&mut self, node: Node<'a>, id: ElementId) {
         let invariant = self.child(node, "stateInvariant");
+        let xmi = self.reader.xmi;
+        // Cameo's users also write an invariant as a rule that a state owns, and that constrains that state.
+        let is_invariant = |rule: Node<'a>| {
+            Some(rule) == invariant
+                || (node.metaclass(), rule.metaclass()) == ("State", "Constraint")
+                    && xmi.targets(rule, "constrainedElement").eq([node])
+        };
         for child in node.children() {
-            let is_read = Some(child) == invariant && self.invariant(child, id);
+            let is_read = is_invariant(child) && self.invariant(child, id);
             if !is_read
                 && (is_rule(child)
                     || matches!(

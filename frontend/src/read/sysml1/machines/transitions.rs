@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::actions::all_of;
+use super::pseudostates::{is_inside, is_point};
 use super::{Builder, MAX_DEPTH, Vertices};
 use crate::base::source::Span;
 use crate::base::text::single_spaced;
@@ -18,19 +19,19 @@ const MAX_BRANCHES: usize = 256;
 
 /// One of UML's transitions, with the vertices at its ends.
 #[derive(Clone, Copy)]
-struct Segment<'a> {
-    node: Node<'a>,
-    source: Node<'a>,
-    target: Node<'a>,
+pub(super) struct Segment<'a> {
+    pub node: Node<'a>,
+    pub source: Node<'a>,
+    pub target: Node<'a>,
 }
 
-type Outgoing<'a> = FxHashMap<Node<'a>, Vec<Segment<'a>>>;
+pub(super) type Outgoing<'a> = FxHashMap<Node<'a>, Vec<Segment<'a>>>;
 
 impl<'a> Builder<'_, 'a, '_> {
     pub(super) fn transitions(
         &mut self,
         machine: ElementId,
-        vertices: &Vertices<'a>,
+        vertices: &mut Vertices<'a>,
         nodes: &[Node<'a>],
     ) {
         let xmi = self.reader.xmi;
@@ -44,14 +45,15 @@ impl<'a> Builder<'_, 'a, '_> {
                     segments.push(Segment { node, source, target });
                     outgoing.entry(source).or_default().push(Segment { node, source, target });
                 }
-                _ => self.refuse("a transition through an entry point or an exit point", node),
+                _ => self.refuse("an entry point or an exit point of a whole state machine", node),
             }
             let guard = self.child(node, "guard");
             for rule in node.children().filter(|&it| is_rule(it) && Some(it) != guard) {
                 self.leave_unread(rule, machine);
             }
         }
-        for &first in segments.iter().filter(|it| vertices[&it.source].0.is_some()) {
+        let firsts = self.gather_branches(&segments, vertices);
+        for first in firsts {
             let mut pending = vec![vec![first]];
             let mut count = 0;
             while let Some(way) = pending.pop() {
@@ -101,9 +103,9 @@ impl<'a> Builder<'_, 'a, '_> {
             return;
         };
         let home = if matches!(target, Vertex::Done) { *to } else { *from };
-        let is_inside = |inner: Node<'a>, outer| {
-            std::iter::successors(Some(inner), |it| it.parent()).any(|it| Some(it) == outer)
-        };
+        if let Some((what, node)) = self.fault_in(way, [source, target], outgoing) {
+            return self.refuse(what, node);
+        }
         if matches!(target, Vertex::Done) && !is_inside(first.source, last.target.parent()) {
             self.refuse("a transition into a final state from outside its region", last.node);
         }
@@ -111,7 +113,9 @@ impl<'a> Builder<'_, 'a, '_> {
         let around = std::iter::successors(first.source.parent(), |it| it.parent());
         let scope =
             around.filter(|it| it.tag() == "region").find(|&it| is_inside(last.target, Some(it)));
-        if let Some(astray) = way[1..].iter().find(|it| it.source.parent() != scope) {
+        if let Some(astray) =
+            way[1..].iter().find(|it| it.source.parent() != scope && !is_point(it.source))
+        {
             self.refuse("a choice outside the region that its transition crosses", astray.source);
         }
         let route = match (first.node.field("kind"), way) {

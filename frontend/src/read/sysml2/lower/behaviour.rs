@@ -13,6 +13,8 @@ use crate::base::text::single_spaced;
 use crate::model::blocks::behaviour::{Behaviour, Route, State, Transition, Trigger, Vertex};
 use crate::model::blocks::{Expr, Kind, Role};
 use crate::model::ledger::Construct;
+use crate::read::sysml2::library::Meaning;
+use crate::read::sysml2::resolve::Target;
 use crate::read::sysml2::token::Token;
 use crate::read::sysml2::tree::{Decl, DeclId, Form, LinkKind};
 
@@ -175,9 +177,15 @@ impl Lowering<'_, '_> {
                 return Some(Trigger::Time(format!("{word} {time}")));
             }
         }
-        let payload = self.elements[payload]?;
-        self.model.set_behaviour(payload, Behaviour::Payload);
-        Some(Trigger::Signal { payload, port: self.clause(transition, Token::Via) })
+        let element = self.elements[payload]?;
+        self.model.set_behaviour(element, Behaviour::Payload);
+        if let Some(link) = self.tree.find_link(payload, LinkKind::Type)
+            && let Target::Library(member) = self.resolver.link_target(link)
+            && let Meaning::Type(scalar) = member.meaning()
+        {
+            self.model[element].scalar = Some(scalar);
+        }
+        Some(Trigger::Signal { payload: element, port: self.clause(transition, Token::Via) })
     }
 
     fn vertex(&mut self, end: DeclId) -> Vertex {
