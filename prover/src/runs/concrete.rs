@@ -86,7 +86,7 @@ impl Evaluator<'_> {
     }
 
     /// A command that leads to a state, from the one before it or as a start.
-    fn command(&self, previous: Option<&State>, state: &State) -> Option<&Command> {
+    pub(super) fn command(&self, previous: Option<&State>, state: &State) -> Option<&Command> {
         let commands = if previous.is_some() { &self.system.moves } else { &self.system.starts };
         commands.iter().find(|command| {
             let mut fixed =

@@ -1,10 +1,11 @@
 //! Invariants that need no goal: a list of the states where they are few, and bounds on counters.
 
 use abd_kernel::{Op, Polynomial, Proof, Rational, Sort, Term, Terms};
+use rustc_hash::FxHashSet;
 
 use super::concrete::Evaluator;
 use super::oracle::{Oracle, Searched};
-use super::system::{Kind, State, System, Variable, changed, primed, with_doubts};
+use super::system::{Kind, State, System, Variable, changed, denial_of, primed, with_doubts};
 use crate::limits::{MOST_GUESSES, MOST_LISTED_STATES};
 use crate::options::Cancel;
 use crate::outcome::UnknownReason;
@@ -78,26 +79,29 @@ impl<'k> Known<'k> {
         Ok(guesses)
     }
 
-    /// Drops the guesses that a start breaks, and then those that each move breaks from where all the
-    /// rest hold. Gives the states that broke them. Each move is asked only about what it changes.
+    /// Drops the guesses that a start breaks, or else those that a move breaks from where all of them
+    /// hold. Gives the states that broke them. Each move is asked only about what it changes.
     pub(super) fn sift(self, guesses: &mut Vec<Term>) -> Searched<Vec<State>> {
         let Self { p, system, .. } = self;
         let evaluator = Evaluator { t: p, system, doubts: true };
         let mut breaking = Vec::new();
-        let mut drop_broken = |guesses: &mut Vec<Term>, state: State| {
+        let drop_broken = |guesses: &mut Vec<Term>, state: State| {
             let before = guesses.len();
             guesses.retain(|&it| evaluator.truth(it, &state) == Some(true));
-            breaking.push(state);
-            if guesses.len() < before { Ok(()) } else { Err(UnknownReason::Budget) }
+            if guesses.len() < before { Ok(state) } else { Err(UnknownReason::Budget) }
         };
         let mut known = Oracle::supposing(p, self.cancel, self.facts, false)?;
         let mut oracle = known.clone();
         while oracle.can_hold(&[system.initial(p, true), p.not(p.and(guesses))])? {
-            drop_broken(guesses, oracle.state(system, |it| it.old)?)?;
+            breaking.push(drop_broken(guesses, oracle.state(system, |it| it.old)?)?);
         }
-        // Each copy then has the guesses as clauses already.
-        known.can_hold(guesses)?;
-        for command in &system.moves {
+        if !breaking.is_empty() {
+            return Ok(breaking);
+        }
+        known.suppose_all(guesses)?;
+        let held: FxHashSet<_> = guesses.iter().chain(self.facts).copied().collect();
+        let is_live = |guard| denial_of(p, guard, |it| held.contains(&it)).is_none();
+        for command in system.moves.iter().filter(|it| is_live(it.guard)) {
             let changes = system.changes(command);
             let mut at_risk = changed(p, guesses, &changes);
             if at_risk.is_empty() {
@@ -106,7 +110,7 @@ impl<'k> Known<'k> {
             let mut oracle = known.clone();
             oracle.suppose_all(&changed(p, self.facts, &changes))?;
             oracle.suppose(with_doubts(p, command.guard, true))?;
-            while oracle.can_hold(&[&guesses[..], &[p.not(p.and(&at_risk))]].concat())? {
+            while oracle.can_hold(&[p.not(p.and(&at_risk))])? {
                 let old = oracle.state(system, |it| it.old)?;
                 let mut new = oracle.state(system, |it| it.new)?;
                 for &at in &command.kept {
@@ -115,7 +119,7 @@ impl<'k> Known<'k> {
                 for &(at, value) in &command.updates {
                     new[at] = evaluator.value(value, &old).ok_or(UnknownReason::Budget)?;
                 }
-                drop_broken(guesses, new)?;
+                breaking.push(drop_broken(guesses, new)?);
                 at_risk = changed(p, guesses, &changes);
             }
         }
@@ -190,7 +194,7 @@ pub(super) fn bounds(t: &Terms<'_>, system: &System, goal: Term) -> Vec<Term> {
             guesses.extend([t.at_most(a, b), t.at_most(b, a), t.less(a, b), t.less(b, a)]);
         }
     }
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     guesses.retain(|&it| it != Term::INVALID && seen.insert(it));
     guesses
 }

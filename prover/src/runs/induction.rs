@@ -8,7 +8,7 @@ use abd_logic::{DerivedFacts, DerivedRules};
 use rustc_hash::FxHashMap;
 
 use super::oracle::{Oracle, Searched};
-use super::system::{System, copy_term, moments};
+use super::system::{System, copy_term, denial_of, moments};
 use crate::options::Cancel;
 use crate::outcome::{UnknownReason, accepted};
 
@@ -27,6 +27,10 @@ struct Induction<'i> {
     known: Oracle<'i>,
     /// The invariant, of the old moment.
     held: Fact,
+    /// Its conjuncts and those laws, by their formulas.
+    parts: FxHashMap<Term, Fact>,
+    /// Each variable at the old moment and at the new one.
+    variables: Vec<[Term; 2]>,
     /// The laws, of the new moment.
     laws: &'i [Fact],
     goal: Term,
@@ -40,6 +44,11 @@ impl Induction<'_> {
         if *p.op(alternative) != Op::And {
             return Ok(None);
         }
+        if let Some(denial) =
+            denial_of(p, p.args(alternative)[1], |it| self.parts.contains_key(&it))
+        {
+            return accepted(p.propagate(p.not(alternative), &[self.parts[&denial]])).map(Some);
+        }
         let taken = accepted(p.assume(alternative))?;
         let conjuncts: DerivedFacts =
             (1..p.args(alternative).len()).map(|it| p.conjunct(taken, it)).collect();
@@ -47,7 +56,9 @@ impl Induction<'_> {
         let (guard, equations) = conjuncts.split_at(1);
         let sides: Result<Vec<_>, _> =
             equations.iter().map(|&it| p.sides(it).map(<(Term, Term)>::from)).collect();
-        let pairs = accepted(sides)?;
+        let values: FxHashMap<_, _> = accepted(sides)?.into_iter().collect();
+        let value = |&[old, new]: &[Term; 2]| (old, values.get(&new).copied().unwrap_or(new));
+        let changes: Vec<_> = self.variables.iter().map(value).filter(|it| it.0 != it.1).collect();
         let rewrite = |fact, result| {
             accepted(p.apply(Rule::Rewrite, &[&[fact], equations].concat(), &[result]))
         };
@@ -55,13 +66,14 @@ impl Induction<'_> {
         let [old, new] = moments(p);
         let mut facts = guard.to_vec();
         for &law in self.laws {
-            let after = p.replace(p.formula(law), &pairs);
-            if after != p.replace(p.formula(law), &[(new, old)]) {
+            let before = p.replace(p.formula(law), &[(new, old)]);
+            let after = p.replace(before, &changes);
+            if after != before {
                 facts.push(rewrite(law, after)?);
             }
         }
-        let after = p.replace(goal, &pairs);
         let before = p.formula(held);
+        let after = p.replace(before, &changes);
         let each = match p.op(goal) {
             Op::And => p.args(after).iter().zip(p.args(before)),
             _ => from_ref(&after).iter().zip(from_ref(&before)),
@@ -114,8 +126,12 @@ impl Prover<'_> {
         // A step that cites the whole invariant costs the kernel its length, so the solver gets the parts.
         let count = p.operands(&Op::And, &p.formula(held)).len();
         let parts: DerivedFacts = (0..count).map(|it| p.conjunct(held, it)).collect();
-        let known = Oracle::new(p, self.cancel, &[old_laws, accepted(parts)?].concat())?;
-        let induction = Induction { p, known, held, laws: &laws, goal };
+        let facts = [old_laws, accepted(parts)?].concat();
+        let known = Oracle::new(p, self.cancel, &facts)?;
+        let parts = facts.into_iter().map(|it| (p.formula(it), it)).collect();
+        let copies = |symbol| [old, new].map(|it| p.make(Op::Symbol(symbol), &[it]));
+        let variables = system.variables.iter().map(|it| copies(it.symbol)).collect();
+        let induction = Induction { p, known, held, parts, variables, laws: &laws, goal };
         let mut cases = vec![step];
         for &alternative in p.operands(&Op::Or, &p.formula(step)) {
             cases.extend(induction.case(alternative)?);

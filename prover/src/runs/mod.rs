@@ -5,9 +5,10 @@
 //! 2. **Prove.** The kernel proves each invariant by induction, once for all the objects of a type.
 //!    The other engines answer the questions with the invariants in place of the systems, and their
 //!    proofs are carried over.
-//! 3. **Build.** The other engines build instances with each system at its start, or at the end of
-//!    a run that was found. If none will do, any instance of step 2 is tried. Each object then gets
-//!    a run to its values. An object that has none gives a new invariant, and step 2 is taken again.
+//! 3. **Build.** An instance of step 2 is kept if the runs of its objects are at hand. Otherwise the
+//!    other engines build instances with each system at its start, or at the end of a run that was
+//!    found. If none will do, a run is sought for each object of the instance of step 2. An object
+//!    that has none gives a new invariant, and step 2 is taken again.
 
 mod concrete;
 mod explore;
@@ -89,6 +90,15 @@ pub(crate) fn solve<'theory>(
 
 /// A system, with how many of its laws may be used.
 type SearchKey = (usize, usize);
+
+/// Where the run of an object may come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    /// It has no step, so no run is shorter.
+    Start,
+    Walks,
+    Search,
+}
 
 /// The theorems of a search, and how many invariants it had then.
 struct Proved {
@@ -304,11 +314,18 @@ impl<'p> Engine<'_, 'p> {
             }
         }
         let questions: Vec<_> = examples.iter().map(|it| it.0).collect();
-        if !questions.is_empty() {
-            self.answer_near_the_start(theory, &questions)?;
+        // The run of a claim is shown, so it must be a short one.
+        let unguided = examples.iter().filter(|it| !self.guides.contains_key(&it.0)).cloned();
+        let (claims, others) =
+            unguided.partition(|it| matches!(theory.questions()[it.0].query, Query::Claim { .. }));
+        self.complete(&solution.library, claims, Effort::Start);
+        self.complete(&solution.library, others, Effort::Walks);
+        examples.retain(|it| self.answers[it.0].evidence == Evidence::None);
+        if !examples.is_empty() {
+            self.answer_near_the_start(theory, &Vec::from_iter(examples.iter().map(|it| it.0)))?;
         }
         examples.retain(|it| self.answers[it.0].evidence == Evidence::None);
-        self.complete(&solution.library, examples);
+        self.complete(&solution.library, examples, Effort::Search);
         Ok(questions
             .into_iter()
             .filter(|&it| self.answers[it].evidence == Evidence::None)
@@ -357,12 +374,21 @@ impl<'p> Engine<'_, 'p> {
             Evidence::Refutation(_) => solution.answers[instance].clone(),
             _ => solution.answers[own].clone(),
         });
-        self.complete(&solution.library, asked.iter().copied().zip(found).collect());
+        self.complete(
+            &solution.library,
+            asked.iter().copied().zip(found).collect(),
+            Effort::Search,
+        );
         Ok(())
     }
 
     /// Takes over those of these answers that are instances, if their objects all have runs.
-    fn complete(&mut self, library: &Environment<'_>, answers: Vec<(usize, Answer)>) {
+    fn complete(
+        &mut self,
+        library: &Environment<'_>,
+        answers: Vec<(usize, Answer)>,
+        effort: Effort,
+    ) {
         let mut by_model: BTreeMap<ModelId, Vec<(usize, Answer)>> = BTreeMap::new();
         for (question, mut answer) in answers {
             if let Some((&mut model, _)) = nodes_of(&mut answer.evidence) {
@@ -378,6 +404,7 @@ impl<'p> Engine<'_, 'p> {
                     library,
                     Witness { model: id, node },
                     &model.nodes[node.0 as usize].types,
+                    effort,
                 )
             });
             let checked = self.add_model(model);
@@ -411,6 +438,7 @@ impl<'p> Engine<'_, 'p> {
         library: &Environment<'_>,
         object: Witness,
         types: &[Symbol],
+        effort: Effort,
     ) -> Searched<Vec<(&'p System, Run)>> {
         let Self { p, systems, by_subject, .. } = *self;
         let t = &library.theory().terms();
@@ -424,18 +452,22 @@ impl<'p> Engine<'_, 'p> {
             let state: Result<State, _> =
                 bodies.map(|it| library.evaluate(t, object, it)).collect();
             let key = (at, state.or(Err(NO_RUN))?);
-            if !self.runs.contains_key(&key) {
-                let evaluator = concrete::Evaluator { t: p, system, doubts: false };
-                let goal = p.and(&system.literals(p, &key.1, |_| true));
-                let run = match evaluator.run(std::slice::from_ref(&key.1)) {
-                    Ok(run) => run,
-                    Err(_) => {
-                        self.search(at, u32::MAX).reach(goal, RunLimits::CLAIM)?.ok_or(NO_RUN)?
-                    }
-                };
-                self.runs.insert(key.clone(), run);
-            }
-            found.push((system, self.runs[&key].clone()));
+            let evaluator = concrete::Evaluator { t: p, system, doubts: false };
+            let run = match evaluator.run(std::slice::from_ref(&key.1)) {
+                Ok(run) => run,
+                Err(_) if effort == Effort::Start => return Err(NO_RUN),
+                Err(_) if let Some(run) = self.runs.get(&key) => run.clone(),
+                Err(_) if effort == Effort::Walks => {
+                    self.search(at, u32::MAX).walks.run_near(&evaluator, &key.1).ok_or(NO_RUN)?
+                }
+                Err(_) => {
+                    let goal = p.and(&system.literals(p, &key.1, |_| true));
+                    let run =
+                        self.search(at, u32::MAX).reach(goal, RunLimits::CLAIM)?.ok_or(NO_RUN)?;
+                    self.runs.entry(key).or_insert(run).clone()
+                }
+            };
+            found.push((system, run));
         }
         Ok(found)
     }

@@ -17,6 +17,12 @@ struct Column {
     holds: Vec<u64>,
 }
 
+impl Column {
+    fn is_stronger_than(&self, other: &Self) -> bool {
+        self.holds.iter().zip(&other.holds).all(|(a, b)| a & !b == 0) && self.holds != other.holds
+    }
+}
+
 impl Known<'_> {
     /// The clauses of two literals that are an invariant together.
     pub(super) fn kept_pairs(self, mut samples: Vec<State>) -> Searched<Vec<Term>> {
@@ -57,7 +63,9 @@ impl Known<'_> {
     }
 
     /// The clauses that hold of all the samples, unless they are too many. A value that goes with
-    /// an earlier value in every sample is only tied to that one.
+    /// an earlier value in every sample is only tied to that one, and a clause that follows from two
+    /// others is left out. So the invariant of an arbiter grows with its clients' own states, and
+    /// only the arbiter's states are told apart in pairs.
     fn pairs(self, samples: &[State]) -> Option<Vec<Term>> {
         let p = self.p;
         let columns = self.columns(samples);
@@ -70,14 +78,18 @@ impl Known<'_> {
                 clauses.push(p.implies(twin.formula, own[0].formula));
                 clauses.push(p.implies(own[0].formula, twin.formula));
             } else {
-                for (at, other) in leaders.iter().enumerate() {
-                    for side in 0..2 {
-                        if other.holds.iter().zip(&own[side].holds).all(|(a, b)| a & b == 0) {
-                            clauses.push(p.or(&[leaders[at ^ 1].formula, own[1 - side].formula]));
-                        }
-                    }
-                }
                 leaders.extend(own);
+            }
+        }
+        // Each leader stands next to its negation.
+        let row = |a: &&Column| Vec::from_iter(leaders.iter().map(|b| a.is_stronger_than(b)));
+        let implies: Vec<_> = leaders.iter().map(row).collect();
+        for (a, row) in implies.iter().enumerate() {
+            let weaker: Vec<_> = (0..row.len()).filter(|&it| row[it]).collect();
+            for &b in weaker.iter().filter(|&&b| b > a) {
+                if weaker.iter().all(|&between| !implies[between][b]) {
+                    clauses.push(p.or(&[leaders[a ^ 1].formula, leaders[b].formula]));
+                }
             }
         }
         Some(clauses).filter(|it| it.len() <= MOST_PAIRS)

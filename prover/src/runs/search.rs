@@ -23,7 +23,7 @@ pub(super) struct Search<'p> {
     /// Those laws, and then the formulas that are found to be an invariant together.
     facts: Vec<Term>,
     explorer: Option<Explorer>,
-    walks: Walks,
+    pub walks: Walks,
     /// Whether the facts list the values of the counters, once that has been tried.
     has_few_counts: Option<bool>,
     guessed: FxHashSet<Term>,

@@ -329,6 +329,15 @@ pub(super) fn changed(t: &Terms<'_>, formulas: &[Term], pairs: &[(Term, Term)]) 
     each.iter().zip(formulas).filter(|it| it.0 != it.1).map(|it| *it.0).collect()
 }
 
+/// A formula that is held, and that denies a conjunct of a guard.
+pub(super) fn denial_of(
+    t: &Terms<'_>,
+    guard: Term,
+    is_held: impl Fn(Term) -> bool,
+) -> Option<Term> {
+    t.operands(&Op::And, &guard).iter().map(|&it| t.not(it)).find(|&it| is_held(it))
+}
+
 /// A formula about the old state, said of the new state.
 pub(super) fn primed(t: &Terms<'_>, formula: Term) -> Term {
     let [old, new] = moments(t);

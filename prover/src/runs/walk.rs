@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::concrete::Evaluator;
 use super::guesses::Known;
 use super::oracle::{Oracle, Searched};
-use super::system::{Run, State};
+use super::system::{Kind, Run, State};
 use crate::limits::{MOST_WALK_STEPS, WALK_STEPS_PER_MOVE};
 
 #[derive(Default)]
@@ -65,7 +65,28 @@ impl Walks {
 
     /// A run to the first state that was seen in which a formula holds.
     pub(super) fn run_to(&self, evaluator: &Evaluator<'_>, goal: Term) -> Option<Run> {
-        let mut at = self.states().position(|it| evaluator.truth(goal, it) == Some(true))?;
+        self.run(evaluator, self.states().position(|it| evaluator.truth(goal, it) == Some(true))?)
+    }
+
+    /// A run to a state that was seen, or to one that differs from such a state in its free variables.
+    pub(super) fn run_near(&self, evaluator: &Evaluator<'_>, last: &State) -> Option<Run> {
+        let variables = &evaluator.system.variables;
+        let is_near = |state: &State| {
+            variables
+                .iter()
+                .enumerate()
+                .all(|(at, it)| it.kind == Kind::Free || state[at] == last[at])
+        };
+        let at = self.states().position(is_near)?;
+        let mut run = self.run(evaluator, at)?;
+        let seen = &self.visits[at].0;
+        if **seen != *last {
+            run.push((evaluator.command(Some(seen), last)?.label.clone(), last.clone()));
+        }
+        Some(run)
+    }
+
+    fn run(&self, evaluator: &Evaluator<'_>, mut at: usize) -> Option<Run> {
         let mut run = Run::new();
         while let (state, Some([earlier, taken])) = &self.visits[at] {
             run.push((evaluator.system.moves[*taken].label.clone(), State::clone(state)));
