@@ -1,8 +1,9 @@
 //! What the actions, the flows and the bindings of a case may give a value. None is translated.
 
 use super::effects::Finder;
-use crate::elaborate::core::CoreModel;
-use crate::model::blocks::{ElementId, Kind, Path};
+use super::overrides::has_value;
+use crate::elaborate::core::{Category, CoreModel};
+use crate::model::blocks::{ElementId, Kind, Path, Role};
 
 impl Finder<'_, '_> {
     pub(super) fn note_cases(&mut self) {
@@ -21,13 +22,30 @@ impl Finder<'_, '_> {
             for &target in targets.iter().filter_map(|path| path.last()) {
                 self.note_computed(id, target);
             }
+            self.note_bound_result(id);
         }
     }
 
-    /// Notes that `origin` may give `target` a value, if either is in a case.
+    /// A binding to a calculation may override the default of its result.
+    fn note_bound_result(&mut self, id: ElementId) {
+        let core = self.core;
+        if core[id].kind != Kind::Binding {
+            return;
+        }
+        let ends = core.ends(id).into_iter().filter_map(|path| path.last());
+        for &end in ends.filter(|&&it| core[it].kind == Kind::Calculation) {
+            let returned = self.flat.feature_with_role(&[end], Role::Return);
+            self.found
+                .computed
+                .extend(returned.filter(|it| it.default.is_some()).map(|it| it.root_feature));
+        }
+    }
+
+    /// Notes that `origin` may give `target` a value, if either is in a case or that ends a default.
     pub(super) fn note_computed(&mut self, origin: ElementId, target: ElementId) {
         let core = self.core;
-        if core.is_in_frame(target) && (core.is_in_case(target) || core.is_in_case(origin)) {
+        let is_in_case = core.is_in_case(target) || core.is_in_case(origin);
+        if core.is_in_frame(target) && (is_in_case || has_value(core, target, true)) {
             self.found.computed.insert(core[target].root_feature);
         }
     }
@@ -39,6 +57,25 @@ fn binding_in_case<'c>(core: &'c CoreModel<'_>, id: ElementId) -> Option<[&'c Pa
         return None;
     }
     core.ends(id).try_into().ok()
+}
+
+/// The features of objects that a binding in a requirement, a constraint or a calculation gives a
+/// value by `=`. No use of that owner states the binding.
+pub(super) fn bound_by_frame(core: &CoreModel<'_>, id: ElementId) -> Vec<Path> {
+    let is_frame = |it: ElementId| {
+        core[it].category == Category::Inlined
+            && core[it].kind != Kind::Connection
+            && !core.is_case(it)
+    };
+    if core[id].kind != Kind::Binding || !core.model[id].owner.is_some_and(is_frame) {
+        return Vec::new();
+    }
+    let [first, second] = core.ends(id)[..] else { return Vec::new() };
+    let gives = |&(end, other): &(&Path, &Path)| {
+        end.last().is_some_and(|&it| !core.is_in_frame(it) && has_value(core, it, true))
+            && other.last().is_some_and(|&it| has_value(core, it, false))
+    };
+    [(first, second), (second, first)].into_iter().filter(gives).map(|it| it.0.clone()).collect()
 }
 
 /// The features of objects that a binding in a case may give a value. It only reads a feature whose

@@ -93,6 +93,7 @@ impl Finder<'_, '_> {
                 self.note_flow(id, id, [source, target]);
             }
             self.note_lost_link(id);
+            self.note_unread_equality(id);
             if core[id].kind == Kind::Connection && !model[id].is_definition {
                 self.note_connection(id);
                 self.note_inside(id, &families);

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::chains::LooseEnd;
 use super::effects::{Effect, Finder, has_values};
 use super::idle::needs_if_idle;
+use super::overrides::has_value;
 use super::wiring::{declared_in, has_error, through_end};
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel};
@@ -90,6 +91,35 @@ impl Finder<'_, '_> {
         };
         for feature in self.flat.features(&[owner]).iter() {
             self.leave_unknown(id, &vec![feature.id()], LOST, true);
+        }
+    }
+
+    /// A value that is bound to a feature of the library, or that `::>` makes one with another.
+    pub(super) fn note_unread_equality(&mut self, id: ElementId) {
+        let core = self.core;
+        let element = &core.model[id];
+        let is_value =
+            |path: &Path| path.last().is_some_and(|&it| core[it].category == Category::Value);
+        if let (Kind::Binding, &[only]) = (core[id].kind, &core.ends(id)[..])
+            && is_value(only)
+        {
+            self.leave_unknown(id, only, "a binding to a feature of the library", false);
+        }
+        if let Some(other) = element.references.as_ref().filter(|it| is_value(it))
+            && element.role == Role::Member
+            && core[id].category == Category::Value
+        {
+            const REFERENCE: &str = "an attribute that references another";
+            if core[id].value_sources.is_empty() {
+                self.leave_unknown(id, &vec![id], REFERENCE, false);
+            } else {
+                self.leave_unknown(
+                    id,
+                    other,
+                    REFERENCE,
+                    has_value(core, other[other.len() - 1], false),
+                );
+            }
         }
     }
 

@@ -332,8 +332,14 @@ impl<'a> Overrides<'a> {
     fn is_given(&self, classes: &Classes, path: &[ElementId]) -> Option<bool> {
         let core = self.core;
         let Some((&last, through)) = path.split_last() else { return Some(false) };
+        if core[last].kind == Kind::Calculation {
+            return Some(true);
+        }
         if holder(core.model, last).is_some_and(|it| core[it].category == Category::Inlined) {
-            let is_computed = core.is_in_case(last) && core[last].binding.is_some();
+            // A parameter that only names a value passes that value on.
+            let value = core[last].binding.and_then(|it| core.model[it].value.as_ref());
+            let is_computed =
+                value.is_some_and(|it| core.is_in_case(last) || it.expr.path().is_none());
             return Some(core[last].role == Role::Return || is_computed);
         }
         let mut holders = classes.clone();
@@ -359,11 +365,13 @@ impl<'a> Overrides<'a> {
 
 /// Whether one end of a binding has a default in some instance, and the other a value by `=`.
 fn may_override(core: &CoreModel<'_>, near: &Path, far: &Path) -> bool {
-    let has_value = |end: &Path, is_default: bool| {
-        let Some(&last) = end.last() else { return false };
-        let feature = core[last].root_feature;
-        let mut all = core.redefinitions_of(feature).iter().chain([&feature]);
-        all.any(|&it| core.model[it].value.as_ref().is_some_and(|it| it.is_default == is_default))
-    };
-    has_value(near, true) && has_value(far, false)
+    near.last().is_some_and(|&it| has_value(core, it, true))
+        && far.last().is_some_and(|&it| has_value(core, it, false))
+}
+
+/// Whether some declaration of a feature gives it a default, or else a value by `=`.
+pub(super) fn has_value(core: &CoreModel<'_>, id: ElementId, is_default: bool) -> bool {
+    let feature = core[id].root_feature;
+    let mut all = core.redefinitions_of(feature).iter().chain([&feature]);
+    all.any(|&it| core.model[it].value.as_ref().is_some_and(|it| it.is_default == is_default))
 }

@@ -115,7 +115,9 @@ pub struct Rules {
     pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
     /// The root features of the constraints, calculations and requirements that a `bind` enters.
     pub bound_frames: FxHashSet<ElementId>,
-    /// The root features of those that a `bind` makes one with another.
+    /// The values in packages that a `bind` makes equal.
+    pub bound_constants: FxHashSet<ElementId>,
+    /// The root features of the frames that are one with another, which may override their defaults.
     pub equated_frames: FxHashSet<ElementId>,
     /// For each calculation, constraint or connection, a rule in it that its uses do not state.
     pub unread: FxHashMap<ElementId, ElementId>,
@@ -131,6 +133,9 @@ impl Rules {
                 rules.note_binding(core, id);
             } else if core[id].kind == Kind::Constraint && core[id].role == Role::Asserted {
                 rules.asserted.push(id);
+            }
+            if core[id].category != Category::Value {
+                rules.note_alias(core, id);
             }
             if !core.model[id].is_definition && is_outermost(core.model, id) && flat.restricts(id) {
                 let objects = core.restricted_by(id);
@@ -164,6 +169,29 @@ impl Rules {
         let ends: Vec<_> = core.ends(id).into_iter().filter_map(|path| path.last()).collect();
         if ends.iter().all(|&&it| core[it].category == Category::Inlined) {
             self.equated_frames.extend(ends.iter().map(|&&it| core[it].root_feature));
+        }
+        if ends.iter().all(|&&it| is_outermost(core.model, it)) {
+            self.bound_constants.extend(ends);
+        }
+    }
+
+    /// Notes the frames that a usage is bound to, and the calculations whose inputs it gives.
+    fn note_alias(&mut self, core: &CoreModel<'_>, id: ElementId) {
+        let element = &core.model[id];
+        let is_frame = |it: &ElementId| {
+            core[*it].category == Category::Inlined && core.model[*it].role != Role::Variant
+        };
+        let named = element.value.as_ref().and_then(|it| it.expr.path()?.pop());
+        if let Some(other) = named.filter(|it| is_frame(it) && core[id].kind == core[*it].kind) {
+            self.equated_frames.extend([id, other].map(|it| core[it].root_feature));
+        }
+        let paths = element.subsets.iter().chain(&element.references);
+        for &other in paths.filter_map(|path| path.last()) {
+            let is_held = core.model[other].owner.is_some_and(|it| core[it].category.is_object());
+            let gives_values = || element.members.iter().any(|&it| core.model[it].value.is_some());
+            if core[other].kind == Kind::Calculation && is_held && gives_values() {
+                self.equated_frames.insert(core[other].root_feature);
+            }
         }
     }
 }

@@ -3,8 +3,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::computed::bound_by_case;
+use super::computed::{bound_by_case, bound_by_frame};
 use super::effects::{Effect, Finder, Writer, contents};
+use super::overrides::has_value;
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
 use crate::model::blocks::{
@@ -36,7 +37,10 @@ impl Finder<'_, '_> {
             .collect();
         let names: FxHashMap<_, _> = model.named_writes().iter().map(|it| (&*it.1, it.0)).collect();
         for id in model.ids() {
-            let targets = outputs(core, id).into_iter().chain(bound_by_case(core, id));
+            let targets = outputs(core, id)
+                .into_iter()
+                .chain(bound_by_case(core, id))
+                .chain(bound_by_frame(core, id));
             writes.extend(targets.map(|path| Write { origin: id, path, is_anywhere: false }));
             writes.extend(self.slice_writes(id));
             writes.extend(retyped_in_slice(core, id));
@@ -307,12 +311,7 @@ fn reshaped_in_slice(core: &CoreModel<'_>, id: ElementId) -> Option<ElementId> {
 /// Each value with a default that an assertion always equates with an expression, and that expression.
 fn equated_defaults<'a>(core: &CoreModel<'a>, id: ElementId) -> Vec<(Path, &'a Expr)> {
     let model = core.model;
-    let has_default = |path: &Path| {
-        let Some(&last) = path.last() else { return false };
-        let feature = core[last].root_feature;
-        let mut holders = core.redefinitions_of(feature).iter().chain([&feature]);
-        holders.any(|&it| model[it].value.as_ref().is_some_and(|value| value.is_default))
-    };
+    let has_default = |path: &Path| path.last().is_some_and(|&it| has_value(core, it, true));
     let mut pending =
         Vec::from_iter(expressions(model, id).filter(|_| core[id].role == Role::Asserted));
     let mut found = Vec::new();

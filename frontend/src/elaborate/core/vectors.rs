@@ -32,7 +32,7 @@ impl CoreModel<'_> {
     }
 }
 
-/// A wrong count here costs no wrong verdict, as each value is compared with it when it is read.
+/// A wrong count here costs no wrong verdict, as a vector with no type is read from its value.
 struct Finder<'c> {
     core: &'c CoreModel<'c>,
     known: ById<Option<Option<u8>>>,

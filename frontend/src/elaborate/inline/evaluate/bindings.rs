@@ -64,7 +64,12 @@ impl Evaluator<'_> {
         let scope = Scope { home, instance: holder.clone() };
         let a = self.follow(first, &scope, span)?;
         let b = self.follow(second, &scope, span)?;
-        if ends.iter().all(|&end| core[end].category == Category::Value) {
+        // A calculation that is bound to a value stands for its result.
+        let is_value = |&end: &ElementId| core[end].category == Category::Value;
+        let has_value = |end: &ElementId| is_value(end) || core[*end].kind == Kind::Calculation;
+        if ends.iter().any(is_value) && ends.iter().all(has_value) {
+            let a = self.map(&a, &Step::Result(span))?;
+            let b = self.map(&b, &Step::Result(span))?;
             return self.equate_scalars([&a, &b], span);
         }
         if ends.iter().any(|&end| !core[end].category.is_object()) {

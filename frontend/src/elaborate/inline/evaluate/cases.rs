@@ -67,7 +67,7 @@ impl Evaluator<'_> {
         }
         let is_result = core[id].role == Role::Return && feature.default.is_none();
         if effects.computed.contains(&feature.root_feature) && !is_result {
-            let what = format!("`{name}`, which an action, a flow or a binding in a case may give");
+            let what = format!("`{name}`, which an action, a flow or a binding may give");
             return unsupported(what, span);
         }
         let direction = core.direction(id);

@@ -10,7 +10,7 @@ use crate::base::source::Span;
 use crate::elaborate::core::{Category, Classes, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{Feature, FlatClass};
 use crate::elaborate::reason::{Reason, Result, unsupported};
-use crate::model::blocks::{ElementId, Kind};
+use crate::model::blocks::{ElementId, Kind, Scalar};
 use crate::model::ledger::Construct;
 
 impl Evaluator<'_> {
@@ -141,8 +141,11 @@ impl Evaluator<'_> {
         span: Span,
     ) -> Result<Value> {
         let bounds = feature.bounds;
+        // Only its value tells how long such a vector is.
+        let info = &self.core[feature.id()];
+        let has_own_length = info.components.is_some() && info.scalar != Some(Scalar::ThreeVector);
         if let Some(binding) = feature.binding
-            && (!bounds.is_single() || self.context.wants_constants)
+            && (!bounds.is_single() || has_own_length || self.context.wants_constants)
         {
             return self.given_by(binding, holder, span);
         }

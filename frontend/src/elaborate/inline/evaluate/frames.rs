@@ -93,7 +93,9 @@ impl Evaluator<'_> {
         let is_open = element.is_abstract
             || element.is_reference && element.references.is_none()
             || !self.options.assumes(Assumption::AsDesigned);
-        self.survey.rules.equated_frames.contains(&core[id].root_feature)
+        let equated = &self.survey.rules.equated_frames;
+        let is_equated = |it: &ElementId| equated.contains(&core[*it].root_feature);
+        !equated.is_empty() && core.lineage_of(&[id]).iter().any(is_equated)
             || core[id].kind == Kind::Calculation && !element.is_definition && is_held && is_open
     }
 

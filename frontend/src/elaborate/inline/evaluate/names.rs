@@ -198,6 +198,12 @@ impl Evaluator<'_> {
             return unsupported(format!("`{name}`, which changes over time"), span);
         }
         if let Some(value) = &element.value {
+            if value.is_default && self.survey.rules.bound_constants.contains(&id) {
+                return unsupported(
+                    format!("`{name}`, whose default a binding may override"),
+                    span,
+                );
+            }
             let given = self.evaluate(&value.expr, &scope)?;
             return self.check_dimension(given, id, value.expr.span);
         }

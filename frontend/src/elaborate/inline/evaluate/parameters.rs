@@ -94,7 +94,11 @@ impl Evaluator<'_> {
             let joined = self.inline(span, |this| this.follow(path, &scope, span))?;
             return self.map(&joined, &Step::Narrow(feature.classes.clone()));
         }
-        let default = self.default_in_frame(holder, frame, feature, span)?;
+        let has_result = |&it: &ElementId| self.model[it].result.is_some();
+        let is_calculated = core[id].role == Role::Return
+            && core.lineage_of(&holder.classes).iter().any(has_result);
+        let default =
+            self.default_in_frame(holder, frame, feature, span)?.filter(|_| !is_calculated);
         let is_constraint = self.is_frame_of(holder, Kind::Constraint);
         if frame.is_provisional && (default.is_some() || !is_constraint)
             || default.is_some() && self.may_lose_defaults(holder)

@@ -7,7 +7,7 @@ use crate::model::ledger::Construct;
 use crate::read::sysml2::resolve::{Target, Want};
 use crate::read::sysml2::tree::{DeclId, NodeId, NodeKind};
 
-fn is_result(name: &str) -> bool {
+pub(super) fn is_result(name: &str) -> bool {
     matches!(name, "result" | "verdict")
 }
 

@@ -1,9 +1,10 @@
 //! Typing, subsetting, redefinition and reference, written or implied.
 
 use super::Lowering;
+use super::cases::is_result;
 use crate::base::Code;
 use crate::base::source::{Diagnostic, Span};
-use crate::model::blocks::{ElementId, Expr, ExprKind, HoleKind, Kind, Role, Scalar, Value};
+use crate::model::blocks::{ElementId, Expr, ExprKind, HoleKind, Kind, Path, Role, Scalar, Value};
 use crate::model::ledger::Construct;
 use crate::read::sysml2::lexer::unescape;
 use crate::read::sysml2::library::Meaning;
@@ -143,6 +144,10 @@ impl Lowering<'_, '_> {
             if matches!(member.name(), "TemperatureDifferenceValue" | "temperatureDifference"));
         let kind = self.model[element].kind;
         let is_condition = matches!(kind, Kind::Constraint | Kind::Calculation);
+        let is_end = link.kind == LinkKind::References && self.tree.decls[id].role == Role::End;
+        if is_end && self.end_in_library(element, link) {
+            return;
+        }
         if link.kind == LinkKind::References && kind != Kind::Other {
             self.hole(id, HoleKind::Unsupported, span, format!("the library feature `{text}`"));
         } else if is_condition
@@ -184,6 +189,24 @@ impl Lowering<'_, '_> {
                 _ => self.add_scalar(id, element, scalar, span),
             }
         }
+    }
+
+    /// Reads an end such as `c.result` or `mass.num`, and tells whether that is all of its meaning.
+    fn end_in_library(&mut self, end: ElementId, link: Link) -> bool {
+        let name = self.tree.last_name(link.node());
+        let Some(connector) = self.model[end].owner else { return false };
+        if matches!(name, "num" | "mRef" | "elements") {
+            self.unplaced_assignment(connector, link.node());
+        }
+        let path = self.resolver.link_path(link);
+        let before = path.split_last().map_or(&[][..], |it| it.1);
+        let base: Option<Path> = before.iter().map(|step| self.elements[step.decl()?]).collect();
+        let is_calculation =
+            |path: &Path| path.last().is_some_and(|&it| self.model[it].kind == Kind::Calculation);
+        let is_bound = is_result(name) && self.model[connector].kind == Kind::Binding;
+        let Some(base) = base.filter(|path| is_bound && is_calculation(path)) else { return false };
+        self.model[end].extras_mut().references = Some(base);
+        true
     }
 
     /// Whether a declaration with no type gives a value inside an attribute usage that has none.
