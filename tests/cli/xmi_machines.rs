@@ -317,6 +317,19 @@ fn an_entry_point_and_an_exit_point_lead_through_the_border_of_their_state() {
 }
 
 #[test]
+fn the_invariants_of_several_states_set_a_value_that_has_a_default() {
+    let mode = |name, value| {
+        let rule = format!(
+            "<ownedRule xmi:type='uml:Constraint' constrainedElement='{name}'>\
+             <specification xmi:type='uml:OpaqueExpression' body='n == {value}'/></ownedRule>"
+        );
+        state(name, &rule)
+    };
+    let members = [mode("off", 0), mode("on", 40), transition("off", "on", "Go")];
+    expect(&model(&region("off", &members), ""), "A", &[("proved", "n <= 40"), ("open", "n < 40")]);
+}
+
+#[test]
 fn a_statement_does_not_see_past_a_script_that_is_not_read() {
     let members = [
         state("off", &script("exit", "n = 0")),

@@ -16,13 +16,14 @@ fn each(count: usize, text: impl Fn(usize) -> String) -> String {
 /// A machine with so many states, of which it is one itself.
 fn with_states(count: usize) -> String {
     let states = each(count - 1, |at| format!("state s{at};"));
-    format!("part def R {{ attribute n = 1; state m {{ entry; then s0; {states} }} }}")
+    let step = "transition first s0 do assign n := 1 then s1;";
+    format!("part def R {{ attribute n := 0; state m {{ entry; then s0; {states} {step} }} }}")
 }
 
 #[test]
 #[ignore = "takes too long in a debug build"]
 fn the_states_of_a_machine() {
-    assert_eq!(verdicts("ABD::active(m.s0)", [1_000, 1_001], with_states), ["proved", "unknown"]);
+    assert_eq!(verdicts("ABD::active(m)", [1_000, 1_001], with_states), ["proved", "unknown"]);
 }
 
 #[test]
@@ -62,4 +63,10 @@ fn the_objects_that_run_together() {
         )
     };
     assert_eq!(verdicts("ABD::active(m.a)", [500, 501], objects), ["open", "unknown"]);
+}
+
+#[test]
+fn the_states_that_have_totals() {
+    let runs = on_both("parts m.sysml --root R --format json", [64, 65], with_states);
+    assert_eq!(runs.map(|it| it.json()["trees"][0]["modes"].get(0).is_some()), [true, false]);
 }

@@ -250,7 +250,9 @@ impl Finder<'_, '_> {
         } else {
             self.override_defaults(origin, path)
         };
-        if let Some(owner) = owner {
+        // A value that the invariants of states set is an input, of which those say all that is known.
+        let is_input = core[origin].role == Role::Asserted && !is_anywhere;
+        if let Some(owner) = owner.filter(|_| !is_input) {
             self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
         }
     }

@@ -191,9 +191,13 @@ impl Evaluator<'_> {
         let is_written =
             is_changed || !is_of_machine && core.direction(attribute.classes[0]).is_some();
         // Only a system says what its type allows. A constant would be chosen anew at each entry.
+        let is_free = |it: ElementId| {
+            let own = &self.model[it];
+            !self.model.is_constant(it) && own.references.is_none() && own.subsets.is_empty()
+        };
         let is_input = !is_changed
             && (core.is_state(path[0]) || core.is_asserting_action(path[0]))
-            && !core.redefinition_chain(attribute.classes[0]).any(|it| self.model.is_constant(it));
+            && core.redefinition_chain(attribute.classes[0]).all(is_free);
         // Only the subject is known to have no redefinition that overrides a default.
         let is_settled = self.options.assumes(Assumption::AsDesigned)
             && (self.context.is_in_step || *owner == self.symbols.subject && self.context.is_claim);

@@ -108,8 +108,7 @@ impl<'a> Reader<'a, '_> {
                 self.accounted.insert(machine);
             }
         }
-        // Cameo's simulator sets a value by such invariants, so its default does not last. Where a
-        // machine accounts for those invariants it accounts for this too, and the value is an input.
+        // Cameo's simulator sets a value by such invariants, so its default does not last.
         for (value, invariants) in std::mem::take(&mut self.machines.equated) {
             if invariants.len() > 1
                 && self.model.assignments().iter().all(|it| it.target != [value])
