@@ -42,7 +42,9 @@ use crate::options::Cancel;
 
 /// The work that one question to the solver may take, beside a share for each of its variables.
 const WORK: u64 = 3_000_000;
-const WORK_SHARE: u64 = 400;
+const WORK_SHARE: u64 = 1_000;
+/// A look at every proposition is charged one step for this many.
+const PROPOSITIONS_PER_STEP: usize = 8;
 /// How often products may be linearised anew in one check.
 const CHECK_PLANES: usize = 16;
 
@@ -182,7 +184,7 @@ impl<'p> Solver<'p> {
             bounded: 0,
             undecided: BinaryHeap::new(),
             refuted: None,
-            simplex: Simplex::default(),
+            simplex: Simplex::adaptive(),
             vars: FxHashMap::default(),
             monomials: Vec::new(),
             forms: FxHashMap::default(),
@@ -247,6 +249,7 @@ impl<'p> Solver<'p> {
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
         self.prefer(preferred)?;
+        self.charge_scans(1);
         let status = if self.has_many_choices() || self.has_many_conditions() {
             self.search_among_choices(assumed)?
         } else {
@@ -256,10 +259,21 @@ impl<'p> Solver<'p> {
         Ok(status)
     }
 
-    /// Charges the job's budget with the work since the last charge.
-    fn charge(&mut self) {
+    /// Charges the job's budget with the work since the last charge, and says whether the job is to stop.
+    fn must_stop(&mut self) -> bool {
         self.cancel.spend(self.simplex.work.saturating_sub(self.charged));
         self.charged = self.simplex.work;
+        self.cancel.is_requested()
+    }
+
+    /// Charges for so many looks at every proposition.
+    fn charge_scans(&mut self, scans: usize) {
+        self.simplex.work += (scans * self.size() / PROPOSITIONS_PER_STEP) as u64;
+    }
+
+    /// How many propositions it has.
+    pub(crate) fn size(&self) -> usize {
+        self.propositions.len()
     }
 
     /// The steps that it has taken.
@@ -271,7 +285,8 @@ impl<'p> Solver<'p> {
         self.planes_left = planes;
         self.hints.clear();
         self.guide.restart();
-        self.most_work = self.simplex.work + WORK + WORK_SHARE * self.propositions.len() as u64;
+        let work = if self.must_stop() { 0 } else { WORK + WORK_SHARE * self.size() as u64 };
+        self.most_work = self.simplex.work + work;
     }
 
     fn search_under(&mut self, assumed: &[Term]) -> Result<Status, KernelError> {

@@ -161,6 +161,10 @@ impl Solver<'_> {
     /// Climbs from solution to better solution, until it is proved that there is none.
     fn climb(&mut self, term: Term, side: usize) -> Result<Climb, KernelError> {
         let relaxed = self.relaxed_bound(term, side)?;
+        self.charge_scans(1);
+        if self.must_stop() {
+            return Ok(Climb { bound: relaxed, best: None });
+        }
         let has_many_choices = self.has_many_choices();
         // A check bounds many totals, and most of those need no program.
         if !has_many_choices || self.is_routine {

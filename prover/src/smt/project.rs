@@ -20,6 +20,7 @@ impl Solver<'_> {
     /// A copy, whose facts may rest on one more hypothesis.
     pub(crate) fn assuming(&self, hypothesis: Term) -> Result<Self, KernelError> {
         let mut copy = self.clone();
+        copy.charge_scans(32);
         copy.assert(self.p.assume(hypothesis)?)?;
         copy.enveloped = 0;
         Ok(copy)
@@ -49,19 +50,35 @@ impl Solver<'_> {
     pub(crate) fn settle(&mut self, comparison: Term) -> Result<(), KernelError> {
         self.renew_budget(None);
         for formula in [comparison, self.p.not(comparison)] {
-            self.backtrack(0);
-            let literal = self.literal(formula)?;
-            let mut outcome = self.propagate(false);
-            if outcome.is_ok() && self.truth(literal).is_none() {
-                self.decide(literal);
-                outcome = self.propagate(true);
-            }
-            if let Err(Halt::Conflict(id)) = outcome {
-                self.learn(id);
-            }
+            self.probe(formula)?;
+        }
+        Ok(())
+    }
+
+    /// Whether a formula clashes with the facts, with no further choice made. If so, `proof_of`
+    /// proves its negation. Unlike `check`, it costs only what the formula touches.
+    pub(crate) fn rules_out(&mut self, formula: Term) -> Result<bool, KernelError> {
+        self.renew_budget(None);
+        while self.refuted.is_none() && self.probe(formula)? {}
+        let literal = self.literal(formula)?;
+        Ok(self.refuted.is_some() || self.truth(literal) == Some(false))
+    }
+
+    /// Tries a formula alone, and says whether that led to a conflict, from which it has learned.
+    fn probe(&mut self, formula: Term) -> Result<bool, KernelError> {
+        self.backtrack(0);
+        let literal = self.literal(formula)?;
+        let mut outcome = self.propagate(false);
+        if outcome.is_ok() && self.truth(literal).is_none() {
+            self.decide(literal);
+            outcome = self.propagate(true);
+        }
+        let has_clashed = matches!(outcome, Err(Halt::Conflict(_)));
+        if let Err(Halt::Conflict(id)) = outcome {
+            self.learn(id);
         }
         self.backtrack(0);
-        Ok(())
+        Ok(has_clashed)
     }
 
     /// As `bounds`, with no search unless a conditional value or a choice could make them tighter.

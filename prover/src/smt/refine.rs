@@ -26,6 +26,8 @@ pub(super) enum Refined {
 impl Solver<'_> {
     /// Checks the values, and adds lemmas against them if they are no solution.
     pub(super) fn refine(&mut self) -> Result<Refined, KernelError> {
+        self.charge_scans(4);
+        self.simplex.work += (self.text_equations.len() + self.applications.len()) as u64;
         self.epsilon = self.simplex.epsilon();
         self.texts = self.text_values();
         let planes_before = self.planes_left;

@@ -4,6 +4,7 @@ use abd_kernel::{Fact, KernelError, Op, Rational, Term};
 use abd_logic::{Derived, DerivedRules};
 
 use super::{ClauseId, Literal, Solver, Source};
+use crate::outcome::STOPPED;
 use crate::threads::deep;
 
 impl Solver<'_> {
@@ -53,6 +54,11 @@ impl Solver<'_> {
             Source::Learned(used, settled) => {
                 let used = used.clone();
                 let settled = settled.clone();
+                let literals = used.iter().map(|&earlier| self.clauses[earlier].literals.len());
+                self.simplex.work += (literals.sum::<usize>() + settled.len()) as u64;
+                if self.must_stop() {
+                    return Err(STOPPED);
+                }
                 let mut premises = Vec::new();
                 let mut defined = Vec::new();
                 for &earlier in used.iter().rev() {

@@ -13,7 +13,7 @@ use super::{Clause, ClauseId, Literal, Solver, Source, Status};
 const CONFLICT_WORK: u64 = 100;
 const LEMMA_WORK: u64 = 10_000;
 /// Looking through this many literals of a clause for one to watch is charged as one step.
-const LITERALS_PER_STEP: usize = 64;
+const LITERALS_PER_STEP: usize = 8;
 
 /// Why the trail cannot be extended.
 pub(super) enum Halt {
@@ -62,6 +62,7 @@ impl Solver<'_> {
         proposition.level = self.levels.len();
         proposition.reason = reason;
         self.trail.push(literal);
+        self.simplex.work += 1;
     }
 
     pub(super) fn backtrack(&mut self, level: usize) {
@@ -95,9 +96,9 @@ impl Solver<'_> {
                     literals.swap(0, 1);
                 }
                 let other = self.truth(literals[0]);
-                let spare = (2..literals.len())
-                    .find(|&at| other != Some(true) && self.truth(literals[at]) != Some(false));
-                self.simplex.work += (spare.unwrap_or(literals.len()) / LITERALS_PER_STEP) as u64;
+                let end = if other == Some(true) { 2 } else { literals.len() };
+                let spare = (2..end).find(|&at| self.truth(literals[at]) != Some(false));
+                self.simplex.work += (spare.unwrap_or(end) / LITERALS_PER_STEP) as u64;
                 match (spare, other) {
                     (Some(at), _) => {
                         literals.swap(1, at);
@@ -145,6 +146,7 @@ impl Solver<'_> {
     fn propagate_bounds(&mut self) -> Result<(), Vec<Reason>> {
         while let Some(&literal) = self.trail.get(self.bounded) {
             if let Some(Bound { var, sides, value }) = self.bound_of(literal) {
+                self.simplex.work += 1;
                 for &side in sides {
                     self.simplex.limit(var, side, value.clone(), literal, sides.len() == 2)?;
                 }
@@ -210,6 +212,7 @@ impl Solver<'_> {
         let mut at = self.trail.len();
         while let Some(id) = next {
             used.push(id);
+            self.simplex.work += (self.clauses[id].literals.len() / LITERALS_PER_STEP) as u64;
             for &literal in
                 self.clauses[id].literals.iter().filter(|&literal| seen.insert(literal / 2))
             {
@@ -266,6 +269,7 @@ impl Solver<'_> {
     pub(super) fn decide(&mut self, literal: Literal) {
         self.levels.push((self.trail.len(), self.simplex.mark()));
         self.guide.note_decision();
+        self.simplex.work += 1;
         if self.truth(literal).is_none() {
             self.assign(literal, None);
         }
@@ -274,8 +278,7 @@ impl Solver<'_> {
     pub(super) fn search(&mut self, assumed: &[Literal]) -> Result<Status, KernelError> {
         self.begin_search(assumed)?;
         while self.refuted.is_none() {
-            self.charge();
-            if self.cancel.is_requested() {
+            if self.must_stop() {
                 return Ok(Status::Undecided);
             }
             let next_assumed = assumed.get(self.levels.len()).copied();

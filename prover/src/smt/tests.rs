@@ -1,5 +1,7 @@
 //! The solver against brute force, on formulas over three small counts and a flag.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use abd_kernel::{
     Body, Datum, Environment, Op, Proof, Rational, Sort, SymbolKind, Term, Theory, TheoryBuilder,
 };
@@ -8,7 +10,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Solver, Status};
-use crate::options::Cancel;
+use crate::limits::Budget;
+use crate::options::{Cancel, Options};
 
 const LARGEST: i64 = 3;
 
@@ -204,4 +207,26 @@ fn products_and_quotients_are_solved_and_bounded() {
     let [least, most] =
         ["0.2", "0.5"].map(|text| p.number_like(Rational::parse(text).unwrap(), ratio));
     assert_eq!(bounds(ratio), [p.at_most(least, ratio), p.at_most(ratio, most)]);
+}
+
+#[test]
+fn a_spent_budget_stops_a_search_of_many_decisions_and_then_each_bound() {
+    let (theory, values) = theory(&[Sort::PURE_NUMBER; 1_000]);
+    let environment = Environment::new(&theory);
+    let p = &Proof::new(&environment);
+    let turns = AtomicU64::new(0);
+    let count_turn = || turns.fetch_add(1, Ordering::Relaxed) == u64::MAX;
+    let budget = Budget::of_steps(20_000);
+    let mut solver =
+        Solver::new(p, Options::default().cancel_when(&count_turn).cancel.within(&budget));
+    for &value in &values {
+        solver.assert(p.assume(p.at_most(value, p.integer(1))).unwrap()).unwrap();
+    }
+    solver.renew_budget(None);
+    // Each conflict settles one conjunct, and the search then decides all the others again.
+    let conjuncts = Vec::from_iter(values.iter().map(|&it| p.at_most(it, p.integer(2))));
+    assert_eq!(solver.search_under(&[p.not(p.and(&conjuncts))]), Ok(Status::Undecided));
+    assert!(turns.load(Ordering::Relaxed) < 10_000, "{turns:?}");
+    assert!(budget.is_spent() && budget.spent() < 30_000, "{budget:?}");
+    assert_eq!(solver.bounds(values[0]).unwrap().facts, []);
 }

@@ -4,7 +4,8 @@
 use abd_kernel::Rational;
 
 use super::{
-    DeltaRational, FREE_PIVOTS, Feasibility, LOWER, Reason, Simplex, UPPER, Var, facing, magnitude,
+    Breach, DeltaRational, FREE_PIVOTS, Feasibility, LOWER, Reason, Simplex, UPPER, Var, facing,
+    magnitude,
 };
 
 pub(in crate::smt) enum Maximum {
@@ -23,8 +24,8 @@ impl Simplex {
         let mut is_dual_feasible = true;
         for var in self.movers(row, UPPER).collect::<Vec<_>>() {
             let side = facing(UPPER, &self.rows[row].entries[&var]);
-            match &self.variables[var].limits[side] {
-                Some(limit) => self.shift(var, &limit.value.gap(self.value(var), &Rational::ONE)),
+            match self.own_room(var, side) {
+                Some(room) => self.shift(var, &room),
                 None => is_dual_feasible = false,
             }
         }
@@ -43,15 +44,8 @@ impl Simplex {
     /// Mends each broken bound by the pivot that costs the objective least.
     fn mend_optimally(&mut self, objective: usize, most_work: u64) -> Maximum {
         let mut pivots = 0;
-        while let Some(basic) = self.suspects.pop_first() {
-            let (Some(row), Some((side, limit))) = (self.variables[basic].row, self.breach(basic))
-            else {
-                continue;
-            };
-            let target = limit.value.clone();
-            let reason = limit.reason;
-            self.suspects.insert(basic);
-            self.work += self.rows[row].entries.len() as u64;
+        while let Some(breach) = self.next_breach() {
+            let Breach { row, side, ref limit, .. } = breach;
             if self.work > most_work {
                 return Maximum::Unknown;
             }
@@ -60,14 +54,8 @@ impl Simplex {
                 let fill = if is_bland { 0 } else { self.variables[var].column.len() };
                 (self.ratio(objective, row, var), fill, var)
             });
-            let Some(entering) = entering else {
-                let mut reasons = self.blockers(row, side ^ 1);
-                reasons.push((reason, side, Rational::ONE));
-                return Maximum::Infeasible(reasons);
-            };
-            let step = target.gap(self.value(basic), &self.rows[row].entries[&entering]);
-            self.shift(entering, &step);
-            self.pivot(row, entering);
+            let Some(entering) = entering else { return Maximum::Infeasible(self.clash(&breach)) };
+            self.pivot_to(row, entering, &limit.value);
             pivots += 1;
         }
         Maximum::Reached

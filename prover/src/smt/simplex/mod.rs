@@ -9,8 +9,12 @@
 //! check   Infeasible: the three bounds, each with weight 1, sum to 0 < 0
 //! ```
 
+mod crash;
 mod dual;
 mod optimum;
+mod sparse;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 
@@ -20,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use dual::Maximum;
 
 use super::Literal;
+use sparse::Sparse;
 
 pub(super) type Var = usize;
 pub(super) const LOWER: usize = 0;
@@ -92,6 +97,14 @@ pub(super) enum Feasibility {
     OutOfWork,
 }
 
+/// A basic variable that lies past its bound on one side.
+struct Breach {
+    basic: Var,
+    row: usize,
+    side: usize,
+    limit: Limit,
+}
+
 /// How far a linear form can go, and the bounds that stop it there.
 pub(super) struct Optimum {
     pub value: DeltaRational,
@@ -104,8 +117,16 @@ struct VarState {
     limits: [Option<Limit>; 2],
     /// Its row, if it is basic.
     row: Option<usize>,
-    /// The rows that it stands in, if it is not.
+    /// The rows that it stands in. In a tableau, a basic variable stands in none.
     column: FxHashSet<usize>,
+    /// Among sparse rows, its value is to be worked out again before it is read.
+    is_stale: bool,
+}
+
+impl VarState {
+    fn is_bounded(&self) -> bool {
+        self.limits.iter().any(Option::is_some)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -124,6 +145,10 @@ pub(super) struct Simplex {
     fixed: Vec<(Var, DeltaRational)>,
     /// The limits that were replaced, for undoing.
     replaced: Vec<(Var, usize, Option<Limit>)>,
+    /// How many entries the rows have.
+    entries: usize,
+    /// What it takes to give up a tableau that fills, unless it is to be kept.
+    sparse: Option<Sparse>,
     /// How many entries have been touched.
     pub work: u64,
 }
@@ -149,24 +174,44 @@ impl Simplex {
             limits: [None, None],
             row: None,
             column: FxHashSet::default(),
+            is_stale: false,
         });
         self.variables.len() - 1
     }
 
     /// A new variable that equals a linear form.
     pub(super) fn add_row(&mut self, form: &[(Var, Rational)]) -> Var {
+        let basic = self.add_passing_row(form);
+        if let Some(sparse) = &mut self.sparse {
+            sparse.note(basic, form);
+        }
+        basic
+    }
+
+    /// The same, for a variable that is soon of no use.
+    fn add_passing_row(&mut self, form: &[(Var, Rational)]) -> Var {
         let basic = self.add_variable();
+        for (var, coefficient) in form {
+            self.variables[basic].value = self.value(basic).plus(self.value(*var), coefficient);
+        }
+        self.write_row(basic, form);
+        if form.iter().any(|entry| self.variables[entry.0].is_stale) {
+            self.mark_stale(basic);
+        }
+        basic
+    }
+
+    fn write_row(&mut self, basic: Var, form: &[(Var, Rational)]) {
         let row = self.rows.len();
         self.rows.push(Row { basic, entries: FxHashMap::default() });
         self.variables[basic].row = Some(row);
+        self.work += form.len() as u64;
         for (var, coefficient) in form {
-            self.variables[basic].value = self.value(basic).plus(self.value(*var), coefficient);
-            match self.variables[*var].row {
+            match self.variables[*var].row.filter(|_| !self.is_sparse()) {
                 Some(source) => self.add_multiple(row, source, coefficient),
                 None => self.add_entry(row, *var, coefficient.clone()),
             }
         }
-        basic
     }
 
     fn add_entry(&mut self, row: usize, var: Var, amount: Rational) {
@@ -174,11 +219,15 @@ impl Simplex {
         *entry = &*entry + &amount;
         self.work += long_work(entry);
         if entry.is_zero() {
-            self.rows[row].entries.remove(&var);
-            self.variables[var].column.remove(&row);
+            self.remove_entry(row, var);
         } else {
-            self.variables[var].column.insert(row);
+            self.entries += usize::from(self.variables[var].column.insert(row));
         }
+    }
+
+    fn remove_entry(&mut self, row: usize, var: Var) -> Option<Rational> {
+        self.entries -= usize::from(self.variables[var].column.remove(&row));
+        self.rows[row].entries.remove(&var)
     }
 
     fn add_multiple(&mut self, row: usize, source: usize, scale: &Rational) {
@@ -236,7 +285,7 @@ impl Simplex {
             self.fixed.push((var, value.clone()));
         }
         match variable.row {
-            Some(_) if is_out => _ = self.suspects.insert(var),
+            Some(_) if is_out || variable.is_stale => _ = self.suspects.insert(var),
             None if is_out => self.shift(var, &value.gap(self.value(var), &Rational::ONE)),
             _ => {}
         }
@@ -246,6 +295,10 @@ impl Simplex {
     /// Moves a non-basic variable, and the basic ones with it.
     fn shift(&mut self, var: Var, step: &DeltaRational) {
         self.variables[var].value = self.value(var).plus(step, &Rational::ONE);
+        self.work += 1 + long_work(&self.value(var).real);
+        if self.is_sparse() {
+            return self.invalidate(var);
+        }
         let column = std::mem::take(&mut self.variables[var].column);
         self.work += column.len() as u64;
         for &row in &column {
@@ -267,6 +320,39 @@ impl Simplex {
         })
     }
 
+    fn breach_of(&self, basic: Var) -> Option<Breach> {
+        let row = self.variables[basic].row?;
+        let (side, limit) = self.breach(basic)?;
+        Some(Breach { basic, row, side, limit: limit.clone() })
+    }
+
+    /// The first basic variable that is out of bounds. It stays a suspect until it is mended.
+    fn next_breach(&mut self) -> Option<Breach> {
+        loop {
+            if let Some(breach) = self.breach_of(*self.suspects.first()?) {
+                self.work += self.rows[breach.row].entries.len() as u64;
+                return Some(breach);
+            }
+            self.suspects.pop_first();
+        }
+    }
+
+    /// The bounds that clash, if nothing can mend a breach.
+    fn clash(&self, breach: &Breach) -> Vec<Reason> {
+        let mut reasons = self.blockers(breach.row, breach.side ^ 1);
+        reasons.push((breach.limit.reason, breach.side, Rational::ONE));
+        reasons
+    }
+
+    /// Moves a variable of a row until the row is at `target`, and makes that variable basic.
+    fn pivot_to(&mut self, row: usize, entering: Var, target: &DeltaRational) {
+        let Row { basic, entries } = &self.rows[row];
+        let basic = *basic;
+        self.shift(entering, &target.gap(self.value(basic), &entries[&entering]));
+        self.variables[basic].value = target.clone();
+        self.pivot(row, entering);
+    }
+
     fn can_move(&self, var: Var, side: usize) -> bool {
         let variable = &self.variables[var];
         variable.limits[side].as_ref().is_none_or(|limit| limit.value != variable.value)
@@ -274,23 +360,27 @@ impl Simplex {
 
     fn pivot(&mut self, row: usize, entering: Var) {
         let leaving = std::mem::replace(&mut self.rows[row].basic, entering);
-        let entries = &mut self.rows[row].entries;
-        let inverse =
-            entries.remove(&entering).and_then(|old| old.inverse()).unwrap_or(Rational::ONE);
+        let inverse = self.remove_entry(row, entering).and_then(|old| old.inverse());
+        let inverse = inverse.unwrap_or(Rational::ONE);
         let scale = -&inverse;
-        for coefficient in entries.values_mut() {
+        for coefficient in self.rows[row].entries.values_mut() {
             *coefficient = &*coefficient * &scale;
+            self.work += 1 + long_work(coefficient);
         }
-        self.work += entries.len() as u64;
         self.add_entry(row, leaving, inverse);
         self.variables[leaving].row = None;
+        self.variables[leaving].is_stale = false;
         self.variables[entering].row = Some(row);
+        self.suspects.insert(entering);
+        if self.is_sparse() {
+            return;
+        }
+        self.entries -= self.variables[entering].column.len();
         for other in std::mem::take(&mut self.variables[entering].column) {
             if let Some(coefficient) = self.rows[other].entries.remove(&entering) {
                 self.add_multiple(other, row, &coefficient);
             }
         }
-        self.suspects.insert(entering);
     }
 
     /// The bounds that stop a row from moving towards `side`.
@@ -319,46 +409,46 @@ impl Simplex {
 
     /// Solves each new equation for a variable that has no bounds, the shortest first. Left outside
     /// the basis, such variables pass a long row's breach from one to the next, at a pivot each.
-    fn solve_equations(&mut self) {
+    fn solve_equations(&mut self, most_work: u64) {
         let mut fixed = std::mem::take(&mut self.fixed);
         fixed.sort_by_key(|(basic, _)| {
             self.variables[*basic].row.map(|row| self.rows[row].entries.len())
         });
         for (basic, value) in fixed {
+            if self.is_overfull() || self.work > most_work {
+                return;
+            }
             let Some(row) = self.variables[basic].row else { continue };
-            let free = self.rows[row]
-                .entries
-                .keys()
-                .copied()
-                .filter(|&one| self.variables[one].limits.iter().all(Option::is_none));
-            if let Some(entering) = free.min_by_key(|&one| (self.variables[one].column.len(), one))
-            {
-                self.shift(
-                    entering,
-                    &value.gap(self.value(basic), &self.rows[row].entries[&entering]),
-                );
-                self.pivot(row, entering);
+            self.work += self.rows[row].entries.len() as u64;
+            let entries = self.rows[row].entries.keys().map(|&var| (var, &self.variables[var]));
+            let free = entries.filter(|(_, it)| it.row.is_none() && !it.is_bounded());
+            let Some((entering, _)) = free.min_by_key(|(var, it)| (it.column.len(), *var)) else {
+                continue;
+            };
+            if self.is_sparse() {
+                self.isolate(row, &[entering]);
+            }
+            if self.rows[row].entries.contains_key(&entering) {
+                self.pivot_to(row, entering, &value);
             }
         }
     }
 
     /// Finds values within all the bounds, or the bounds that clash.
     pub(super) fn check(&mut self, most_work: u64) -> Feasibility {
-        self.solve_equations();
+        if self.is_sparse() && !self.is_overfull() {
+            return self.check_sparse(most_work);
+        }
+        let patience = self.patience();
+        self.solve_equations(most_work.min(patience));
         let mut pivots = 0;
         let mut swept = FxHashSet::default();
-        while let Some(basic) = self.suspects.pop_first() {
-            let (Some(row), Some((side, limit))) = (self.variables[basic].row, self.breach(basic))
-            else {
-                continue;
-            };
-            let target = limit.value.clone();
-            let reason = limit.reason;
-            self.suspects.insert(basic);
+        while !self.is_overfull() && self.work <= patience {
+            let Some(breach) = self.next_breach() else { return Feasibility::Feasible };
             if self.work > most_work {
                 return Feasibility::OutOfWork;
             }
-            self.work += self.rows[row].entries.len() as u64;
+            let Breach { row, side, ref limit, .. } = breach;
             let is_bland = pivots > FREE_PIVOTS + 2 * self.rows.len();
             let movers = self.movers(row, side ^ 1);
             let entering = if is_bland {
@@ -367,23 +457,18 @@ impl Simplex {
                 movers.min_by_key(|&var| (self.cost(var), var))
             };
             let Some(entering) = entering else {
-                let mut reasons = self.blockers(row, side ^ 1);
-                reasons.push((reason, side, Rational::ONE));
-                return Feasibility::Infeasible(reasons);
+                return Feasibility::Infeasible(self.clash(&breach));
             };
-            let is_bounded = self.variables[entering].limits.iter().any(Option::is_some);
+            let is_bounded = self.variables[entering].is_bounded();
             if is_bounded && self.rows[row].entries.len() > LONG_ROW && swept.insert(row) {
-                self.sweep(row, side ^ 1, &target);
+                self.sweep(row, side ^ 1, &limit.value);
                 continue;
             }
-            self.shift(
-                entering,
-                &target.gap(self.value(basic), &self.rows[row].entries[&entering]),
-            );
-            self.pivot(row, entering);
+            self.pivot_to(row, entering, &limit.value);
             pivots += 1;
         }
-        Feasibility::Feasible
+        self.thin(&[], LOWER);
+        self.check_sparse(most_work)
     }
 
     /// How many bounds a variable has, and then how many rows a pivot on it would change.
@@ -400,12 +485,17 @@ impl Simplex {
             let coefficient = &self.rows[row].entries[&var];
             let towards = facing(side, coefficient);
             let mut step = target.gap(self.value(self.rows[row].basic), coefficient);
-            if let Some(limit) = &self.variables[var].limits[towards] {
-                let room = limit.value.gap(self.value(var), &Rational::ONE);
+            if let Some(room) = self.own_room(var, towards) {
                 step = if is_past(&step, &room, towards) { room } else { step };
             }
             self.shift(var, &step);
         }
+    }
+
+    /// The step that takes a variable to its bound on one side, if it has one.
+    fn own_room(&self, var: Var, side: usize) -> Option<DeltaRational> {
+        let VarState { value, limits, .. } = &self.variables[var];
+        Some(limits[side].as_ref()?.value.gap(value, &Rational::ONE))
     }
 
     /// The largest size up to 1 that the infinitesimal can take with every bound still met.
