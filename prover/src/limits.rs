@@ -19,6 +19,8 @@ const JOB_STEPS: u64 = 100_000_000;
 const JOB_SHARE: u64 = 10_000;
 /// The steps that one visit to an individual of an unfolding counts for.
 pub(crate) const VISIT_STEPS: u64 = 100;
+/// The steps that each kernel step of such a visit counts for.
+pub(crate) const INFERENCE_STEPS: u64 = 10;
 /// The depths that a claim is tried at.
 pub(crate) const DEPTHS: [usize; 7] = [0, 1, 2, 3, 5, 10, 40];
 /// How many individuals one try at a claim may unfold, and one at a range.
@@ -30,7 +32,8 @@ pub(crate) const SUMMARY_BUDGET: usize = 48;
 /// individuals it may unfold.
 pub(crate) const SEARCH_DEPTH: usize = 40;
 pub(crate) const SEARCH_BUDGET: usize = 20_000;
-/// How many unfoldings one job may build for its instances, beside a few for each class.
+/// How many unfoldings one job may build for its instances, beside a few for each class, and for each
+/// individual of its widest unfolding.
 pub(crate) const MOST_UNFOLDINGS: usize = 2_000;
 pub(crate) const UNFOLDINGS_PER_CLASS: usize = 4;
 /// How often one search for an instance may look closer, and how many choices it may rule out each time.

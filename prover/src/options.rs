@@ -21,6 +21,8 @@ pub struct Options<'a> {
     pub(crate) cancel: Cancel<'a>,
     pub(crate) uses_rollups: bool,
     pub(crate) uses_relations: bool,
+    pub(crate) splits_claims: bool,
+    pub(crate) uses_ancestries: bool,
     pub(crate) guesses_models: bool,
     pub(crate) is_search: bool,
     pub(crate) aim: Option<Aim>,
@@ -32,6 +34,8 @@ impl Default for Options<'_> {
             cancel: Cancel::NEVER,
             uses_rollups: true,
             uses_relations: true,
+            splits_claims: true,
+            uses_ancestries: true,
             guesses_models: true,
             is_search: false,
             aim: None,
@@ -60,6 +64,16 @@ impl<'a> Options<'a> {
     /// Leaves every class to the solver, so that a test can compare the fast path with that.
     pub fn without_rollups(self) -> Self {
         Self { uses_rollups: false, ..self }
+    }
+
+    /// Takes each claim whole, so that a test can compare a proof by conjuncts with that.
+    pub fn without_splitting(self) -> Self {
+        Self { splits_claims: false, ..self }
+    }
+
+    /// Has each claim prove its subject's supertypes, so that a test can compare shared theorems with that.
+    pub fn without_ancestries(self) -> Self {
+        Self { uses_ancestries: false, ..self }
     }
 
     /// Leaves consistency to the tableau, so that a test can compare the canonical model with that.

@@ -83,12 +83,12 @@ fn written(level: usize, definition: &Definition) -> String {
 }
 
 /// The theory and the questions of a certificate that a check has written.
-fn theory_of(project: &Project) -> Theory {
+pub fn theory_of(project: &Project) -> Theory {
     certificate::verify(&project.read("cert")).unwrap().theory
 }
 
 /// The kernel's judgement on each question, and how the prover went about it.
-fn solved(theory: &Theory, options: Options<'_>) -> (Vec<Outcome>, Statistics) {
+pub fn solved(theory: &Theory, options: Options<'_>) -> (Vec<Outcome>, Statistics) {
     let Solved { solution, statistics, .. } =
         abd_prover::solve_with(Environment::new(theory), options).unwrap();
     let mut outcomes = Vec::new();

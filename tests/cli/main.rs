@@ -2,6 +2,7 @@
 
 mod baseline;
 mod bills;
+mod chains;
 mod check;
 mod compatibility;
 mod competency;

@@ -5,7 +5,7 @@ use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Ter
 use abd_logic::DerivedRules;
 
 use super::build::{BuildFailure, Builder};
-use super::cone::is_wide;
+use super::conjuncts::{self, Rest};
 use super::simplify::simplify;
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
@@ -15,10 +15,21 @@ use crate::rewrite;
 use crate::smt::Status;
 
 pub(super) struct Claim {
-    pub subject: Term,
-    pub assumption: Term,
-    pub goal: Term,
-    pub before: Option<u32>,
+    subject: Term,
+    assumption: Term,
+    /// What is left of the goal.
+    goal: Term,
+    before: Option<u32>,
+    /// Each earlier goal, with what was left of it.
+    narrowed: Vec<(Term, Rest)>,
+}
+
+/// What a fact shows of a claim.
+#[derive(Clone, Copy)]
+enum Shown {
+    Proof,
+    Refutation,
+    Vacuity,
 }
 
 /// What is known of a claim so far.
@@ -38,17 +49,24 @@ enum Sought {
 
 /// What one unfolding shows of a claim.
 enum Attempt {
-    Decided(fn(TheoremId) -> Evidence, Fact),
+    Decided(Shown, Fact),
     Undecided { could_deepen: bool, has_run_out: bool, uses_cone: bool, is_partial: bool },
 }
 
-fn is_unsatisfiable(unfolding: &mut Unfolding<'_>, formula: Term) -> Result<bool, KernelError> {
+pub(super) fn is_unsatisfiable(
+    unfolding: &mut Unfolding<'_>,
+    formula: Term,
+) -> Result<bool, KernelError> {
     Ok(matches!(unfolding.solver.check(&[formula])?, Status::Unsatisfiable(_)))
 }
 
 impl Claim {
+    pub(super) fn new(subject: Term, assumption: Term, goal: Term, before: Option<u32>) -> Self {
+        Self { subject, assumption, goal, before, narrowed: Vec::new() }
+    }
+
     pub(super) fn answer(
-        &self,
+        mut self,
         p: &Proof<'_>,
         context: Context<'_>,
         builder: &mut Builder<'_>,
@@ -57,22 +75,24 @@ impl Claim {
         let mut reason = UnknownReason::Incomplete("this claim");
         // An assertion's own subject has no summary without it.
         for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
+            let before = self.before;
             let plan = |uses_cone| Plan {
                 depth,
                 uses_cone,
                 budget: CLAIM_BUDGET,
-                before: self.before,
+                before,
                 ..Plan::default()
             };
+            if context.options.splits_claims && progress.proof.is_none() {
+                self.narrow(p, context, &plan(true))?;
+            }
             let mut attempt = self.attempt(p, context, &plan(true), &mut progress)?;
             if let Attempt::Undecided { is_partial: true, .. } = attempt {
                 attempt = self.attempt(p, context, &plan(false), &mut progress)?;
             }
             let uses_cone = matches!(attempt, Attempt::Undecided { uses_cone: true, .. });
             let could_deepen = match attempt {
-                Attempt::Decided(evidence, fact) => {
-                    return self.reply(p, evidence, fact);
-                }
+                Attempt::Decided(shown, fact) => return self.reply(p, shown, fact),
                 Attempt::Undecided { could_deepen, has_run_out, .. } => {
                     if has_run_out {
                         reason = UnknownReason::Budget;
@@ -99,11 +119,32 @@ impl Claim {
             return Ok(reply);
         }
         Ok(match (progress.proof, progress.counterexample) {
-            (Some(proof), _) => self.reply(p, Evidence::Proof, proof)?,
+            (Some(proof), _) => self.reply(p, Shown::Proof, proof)?,
             (_, Some(Ok(node))) => Reply::Example(node),
             (_, Some(Err(reason))) => Reply::Unknown(reason),
             (None, None) => Reply::Unknown(reason),
         })
+    }
+
+    /// Takes out of a goal with many conjuncts those that can be proved apart.
+    fn narrow(
+        &mut self,
+        p: &Proof<'_>,
+        context: Context<'_>,
+        plan: &Plan,
+    ) -> Result<(), KernelError> {
+        if !matches!(p.op(self.goal), Op::And | Op::Implies) {
+            return Ok(());
+        }
+        let x = variable(p, 0);
+        let assumption = p.open(self.assumption, x);
+        let facts = [p.assume(p.is(x, self.subject))?, p.assume(assumption)?];
+        if let Some(mut rest) = conjuncts::rest(p, context, plan, &facts, p.open(self.goal, x))? {
+            rest.suffices = rest.suffices.map(|it| p.discharge(it, assumption)).transpose()?;
+            self.narrowed.push((self.goal, rest));
+            self.goal = p.close(rest.formula, x);
+        }
+        Ok(())
     }
 
     /// What one unfolding shows. A proof under assumptions decides nothing yet, as they may never hold.
@@ -115,7 +156,7 @@ impl Claim {
         progress: &mut Progress,
     ) -> Result<Attempt, KernelError> {
         // A wide class may have an assertion for each part, and few of those can be decided.
-        if self.before.is_some() && !plan.is_trial && is_wide(context.index, self.subject) {
+        if self.before.is_some() && !plan.is_trial && context.is_wide(self.subject) {
             let mut tried = Progress::default();
             let trial =
                 self.attempt(p, context, &Plan { is_trial: true, ..plan.clone() }, &mut tried)?;
@@ -133,7 +174,7 @@ impl Claim {
         fix_factors(&mut unfolding)?;
         if is_unsatisfiable(&mut unfolding, assumption)? {
             return Ok(Attempt::Decided(
-                Evidence::Vacuity,
+                Shown::Vacuity,
                 unfolding.solver.proof_of(p.not(assumption))?,
             ));
         }
@@ -142,7 +183,7 @@ impl Claim {
         }
         if progress.proof.is_none() && is_unsatisfiable(&mut unfolding, claim)? {
             return Ok(Attempt::Decided(
-                Evidence::Refutation,
+                Shown::Refutation,
                 unfolding.solver.proof_of(p.not(claim))?,
             ));
         }
@@ -154,9 +195,7 @@ impl Claim {
         let uses_cone = unfolding.uses_cone();
         let is_partial = unfolding.is_partial();
         Ok(match progress.proof {
-            Some(proof) if *p.op(assumption) == Op::True => {
-                Attempt::Decided(Evidence::Proof, proof)
-            }
+            Some(proof) if *p.op(assumption) == Op::True => Attempt::Decided(Shown::Proof, proof),
             _ => Attempt::Undecided { could_deepen, has_run_out, uses_cone, is_partial },
         })
     }
@@ -198,7 +237,7 @@ impl Claim {
         }
         let Some(proof) = progress.proof else {
             return Ok(match (self.seek(p, builder, body)?, &progress.counterexample) {
-                (Sought::Never(never), _) => Some(self.reply(p, Evidence::Refutation, never)?),
+                (Sought::Never(never), _) => Some(self.reply(p, Shown::Refutation, never)?),
                 (Sought::Instance(_), Some(Ok(node))) => Some(Reply::Example(*node)),
                 _ => None,
             });
@@ -206,11 +245,11 @@ impl Claim {
         if *p.op(self.assumption) != Op::True {
             match self.seek(p, builder, self.assumption)? {
                 Sought::Instance(_) => {}
-                Sought::Never(never) => return self.reply(p, Evidence::Vacuity, never).map(Some),
+                Sought::Never(never) => return self.reply(p, Shown::Vacuity, never).map(Some),
                 Sought::Unknown(_) => return Ok(None),
             }
         }
-        self.reply(p, Evidence::Proof, proof).map(Some)
+        self.reply(p, Shown::Proof, proof).map(Some)
     }
 
     /// Looks for an instance of which a body holds, whatever its opaque operators mean.
@@ -236,12 +275,21 @@ impl Claim {
     }
 
     /// The reply whose theorem says of each instance what a fact says of `variable(p, 0)`.
-    fn reply(
-        &self,
-        p: &Proof<'_>,
-        evidence: fn(TheoremId) -> Evidence,
-        fact: Fact,
-    ) -> Result<Reply, KernelError> {
+    fn reply(&self, p: &Proof<'_>, shown: Shown, mut fact: Fact) -> Result<Reply, KernelError> {
+        for &(goal, rest) in self.narrowed.iter().rev() {
+            let claim = p.open(p.implies(self.assumption, goal), variable(p, 0));
+            let (whole, step) = match shown {
+                Shown::Proof => (claim, rest.suffices),
+                Shown::Refutation => (p.not(claim), rest.follows),
+                Shown::Vacuity => break,
+            };
+            fact = p.propagate(whole, &Vec::from_iter(step.into_iter().chain([fact])))?;
+        }
+        let evidence: fn(TheoremId) -> Evidence = match shown {
+            Shown::Proof => Evidence::Proof,
+            Shown::Refutation => Evidence::Refutation,
+            Shown::Vacuity => Evidence::Vacuity,
+        };
         let member = p.is(variable(p, 0), self.subject);
         Ok(Reply::Theorem(evidence, p.finish(p.generalize(fact, member)?)?))
     }
@@ -274,7 +322,7 @@ fn opaque_in(t: &Terms<'_>, term: Term) -> Option<abd_kernel::Symbol> {
 }
 
 /// Makes products linear wherever the equations give a factor a constant value.
-fn fix_factors(unfolding: &mut Unfolding<'_>) -> Result<(), KernelError> {
+pub(super) fn fix_factors(unfolding: &mut Unfolding<'_>) -> Result<(), KernelError> {
     let factors = unfolding.solver.factors();
     if factors.is_empty() {
         return Ok(());

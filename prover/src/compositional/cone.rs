@@ -53,11 +53,49 @@ pub(super) struct DependencyGraph {
     entries: Vec<Entry>,
     /// The entries that are needed wherever a dependency is.
     needed_by: FxHashMap<Dependency, Vec<usize>>,
+    /// The same, for a question about one of many assertions.
+    staged: FxHashMap<Dependency, Staged>,
     /// The dependencies that a constraint reaches through a definition.
     constrained: FxHashSet<Dependency>,
     /// Some constraint speaks of all that an instance has.
     is_swept: bool,
     assertions: usize,
+}
+
+/// The entries that speak of one dependency, so that the first ones before a stage are found at once.
+#[derive(Debug, Default)]
+struct Staged {
+    unstaged: Vec<usize>,
+    /// Each short assertion, with the earliest stage of it and of those before it.
+    assertions: Vec<(usize, u32)>,
+}
+
+impl Staged {
+    fn of(entries: &[Entry], all: &[usize]) -> Self {
+        let mut staged = Self::default();
+        let mut earliest = u32::MAX;
+        for &at in all {
+            if entries[at].stage == 0 {
+                staged.unstaged.push(at);
+            } else if entries[at].dependencies.len() <= FEW / 4 {
+                earliest = earliest.min(entries[at].stage);
+                staged.assertions.push((at, earliest));
+            }
+        }
+        staged
+    }
+
+    /// The entries that are no assertions, and those earlier ones that `near` has room for.
+    fn take(&self, entries: &[Entry], before: u32, near: &mut Vec<usize>) -> Vec<usize> {
+        let first = self.assertions.partition_point(|&(_, earliest)| earliest >= before);
+        let next = self.assertions[first..].iter().take(FEW).map(|&(at, _)| at);
+        let new = next.filter(|at| entries[*at].stage < before && !near.contains(at));
+        let new = Vec::from_iter(new.take(NEAR_ASSERTIONS - near.len()));
+        near.extend(&new);
+        let mut taken = [&self.unstaged[..], &new].concat();
+        taken.sort_unstable();
+        taken
+    }
 }
 
 /// An axiom of a cone, with the class that it is about.
@@ -110,7 +148,13 @@ impl DependencyGraph {
         let is_swept = needed_by.get(&Op::Parts).is_some_and(|all| all.iter().any(is_sweeping))
             || constrained.contains(&Op::Parts);
         let assertions = entries.iter().filter(|entry| entry.stage > 0).count();
-        Self { entries, needed_by, constrained, is_swept, assertions }
+        let all = needed_by.iter().filter(|_| assertions > MANY_ASSERTIONS);
+        let staged = all.map(|(it, all)| (it.clone(), Staged::of(&entries, all))).collect();
+        Self { entries, needed_by, staged, constrained, is_swept, assertions }
+    }
+
+    pub(super) fn has_many_assertions(&self) -> bool {
+        self.assertions > MANY_ASSERTIONS
     }
 
     /// The axioms that bear on these terms about an individual, unless they are many. `before` is
@@ -122,20 +166,8 @@ impl DependencyGraph {
         terms: &[Term],
         before: Option<u32>,
     ) -> Option<ConeOfInfluence> {
-        let before = before.filter(|_| self.assertions > MANY_ASSERTIONS);
+        let before = before.filter(|_| self.has_many_assertions());
         let mut near = Vec::new();
-        let mut is_near = |at: usize| {
-            let Entry { stage, dependencies, .. } = &self.entries[at];
-            let Some(before) = before.filter(|_| *stage > 0) else { return true };
-            if *stage < before
-                && dependencies.len() <= FEW / 4
-                && near.len() < NEAR_ASSERTIONS
-                && !near.contains(&at)
-            {
-                near.push(at);
-            }
-            near.contains(&at)
-        };
         let mut pending = VecDeque::from([Op::Thing]);
         for &term in terms.iter() {
             pending.extend(dependencies_of(t, term, Some(individual)));
@@ -144,12 +176,20 @@ impl DependencyGraph {
         let mut needed = Vec::new();
         let most_entries = FEW.max(self.entries.len() / 2);
         while let Some(dependency) = pending.pop_front() {
-            let all = self.needed_by.get(&dependency).map_or(&[][..], Vec::as_slice);
-            let entries: Vec<usize> = all.iter().copied().filter(|&at| is_near(at)).collect();
+            if dependencies.contains(&dependency) {
+                continue;
+            }
+            let entries = match before {
+                Some(before) => {
+                    self.staged.get(&dependency).map(|it| it.take(&self.entries, before, &mut near))
+                }
+                None => self.needed_by.get(&dependency).cloned(),
+            };
+            let entries = entries.unwrap_or_default();
             if dependency == Op::Parts || dependencies.len() > FEW || entries.len() > most_entries {
                 return None;
             }
-            for &at in entries.iter().filter(|_| !dependencies.contains(&dependency)) {
+            for at in entries {
                 needed.push(at);
                 if !matches!(self.entries[at].kind, Kind::Separation(_)) {
                     pending.extend(

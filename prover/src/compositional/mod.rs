@@ -11,9 +11,11 @@
 //! question  forall x : Car, x.mass <= 50              proved from the summary of Car
 //! ```
 
+mod ancestry;
 mod build;
 mod claims;
 mod cone;
+mod conjuncts;
 mod interface;
 mod optimum;
 mod recursion;
@@ -42,6 +44,7 @@ use crate::ids::QuestionId;
 use crate::limits::Budget;
 use crate::options::Options;
 use crate::outcome::{Answer, Cost, Statistics, UnknownReason, accepted};
+use ancestry::Ancestry;
 use build::{Builder, LocalNodes, NodePool};
 use cone::DependencyGraph;
 use interface::SharedPaths;
@@ -104,6 +107,12 @@ impl Context<'_> {
         Cost::of(budget, || job(Context { options, ..self }))
     }
 
+    /// Whether a class has so many axioms that a question is better off with only some.
+    fn is_wide(&self, class: Term) -> bool {
+        let is_wide = || cone::is_wide(self.index, class);
+        self.scheduled.get(class).map_or_else(is_wide, |it| *it.is_wide.get_or_init(is_wide))
+    }
+
     /// Whether a class has a sample, or will be tried for one.
     fn is_scheduled(&self, class: Term) -> bool {
         self.scheduled.get(class).is_some()
@@ -115,6 +124,9 @@ impl Context<'_> {
 struct Scheduled {
     /// Its axioms and its supertypes' by what they depend on, once a question has needed them.
     dependencies: OnceLock<Box<DependencyGraph>>,
+    is_wide: OnceLock<bool>,
+    /// It is empty unless the class has many claims and many supertypes.
+    ancestry: Ancestry,
 }
 
 /// What the job for a group gives.
@@ -179,6 +191,14 @@ pub(crate) fn answer(
         engine.summarise(environment, batch, input, statistics);
     }
 
+    for class in ancestry::busy_subjects(&queries) {
+        if input.options.uses_ancestries
+            && let Some(scheduled) = engine.scheduled.get_mut(class)
+        {
+            let ancestry = ancestry::prove(environment, input.index, class);
+            scheduled.ancestry = accepted(ancestry).unwrap_or_default();
+        }
+    }
     let context = engine.context(environment, input);
     let mut aimed = aimed_replies(context, asked, statistics);
     let jobs: Vec<_> = asked.iter().map(|it| aimed.remove(&it.0)).zip(&queries).collect();

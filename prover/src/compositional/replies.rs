@@ -57,7 +57,7 @@ pub(super) fn reply(
         }
         Query::Instance { subject } => instance(p, context, &mut builder, subject),
         Query::Claim { subject, assumption, goal, before } => {
-            claims::Claim { subject, assumption, goal, before }.answer(p, context, &mut builder)
+            claims::Claim::new(subject, assumption, goal, before).answer(p, context, &mut builder)
         }
         Query::Ranges { subject, ref values } => claims::ranges(p, context, subject, values),
         Query::Diagram { subject } => diagrams

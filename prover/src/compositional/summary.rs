@@ -181,12 +181,8 @@ pub(super) fn summarise(
     let mut unfolding = Unfolding::new(p, context, plan, x, facts.clone())?;
     unfolding.watch_size();
     unfolding.settle()?;
-    let summary = |facts: &[Fact], values| {
-        let per_theorem = per_theorem(facts);
-        let theorems = facts
-            .chunks(per_theorem)
-            .map(|some| p.finish(p.generalize(p.conjunction(some)?, member)?))
-            .collect::<Result<Vec<_>, KernelError>>()?;
+    let summary = |facts: &[Fact], values| -> Result<_, KernelError> {
+        let theorems = theorems(p, facts, member)?;
         Ok(Summary {
             stage: theorems.iter().map(Theorem::stage).max().unwrap_or(0),
             is_empty: facts.iter().any(|&fact| *p.op(p.formula(fact)) == Op::False),
@@ -248,12 +244,26 @@ pub(super) fn summarise(
     Ok(PendingSummary(found, builder.finish()))
 }
 
+/// The theorems that state some bounds, each of which rests on the hypothesis `member`.
+pub(super) fn theorems(
+    p: &Proof<'_>,
+    bounds: &[Fact],
+    member: Term,
+) -> Result<Vec<Theorem>, KernelError> {
+    let groups = bounds.chunks(per_theorem(bounds));
+    groups.map(|some| p.finish(p.generalize(p.conjunction(some)?, member)?)).collect()
+}
+
 fn per_theorem(bounds: &[Fact]) -> usize {
     bounds.len().div_ceil(MOST_THEOREMS).max(1)
 }
 
 /// The limits of one value, whose bounds are those at `own`.
-fn limits(p: &Proof<'_>, bounds: &[Fact], own: std::ops::Range<usize>) -> [Option<Limit>; 2] {
+pub(super) fn limits(
+    p: &Proof<'_>,
+    bounds: &[Fact],
+    own: std::ops::Range<usize>,
+) -> [Option<Limit>; 2] {
     let mut limits = [None, None];
     for at in own {
         let (op, sides) = p.view(p.formula(bounds[at]));

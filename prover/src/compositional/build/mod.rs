@@ -39,6 +39,9 @@ use pins::Pins;
 const MOST_CIRCLES: usize = 8;
 /// For how many rounds a search gives up only the soft constraints that it has found to clash.
 const PATIENT_ROUNDS: usize = 200;
+/// It has fewer such rounds if they would try more soft constraints than this in all.
+const PATIENT_TRIES: usize = 16_000;
+const LEAST_PATIENT_ROUNDS: usize = 16;
 /// With this many variants and optional parts, soft constraints only guide the search.
 const MANY_GUARDS: usize = 16;
 /// How deep a class may nest in itself.
@@ -180,21 +183,23 @@ pub(super) struct Builder<'p> {
     found: FxHashMap<Request, Result<NodeId, BuildFailure>>,
     /// How many searches for each list of types are under way.
     active: FxHashMap<Vec<Term>, usize>,
-    unfoldings_left: usize,
+    unfoldings: usize,
+    /// The most individuals that an unfolding has had. Each may need values of its own.
+    widest: usize,
     most_circles: usize,
 }
 
 impl<'p> Builder<'p> {
     pub(super) fn new(p: &'p Proof<'p>, context: Context<'p>) -> Self {
         let local_nodes = context.pool.job();
-        let unfoldings_left = MOST_UNFOLDINGS + UNFOLDINGS_PER_CLASS * context.summaries.len();
         Self {
             p,
             context,
             local_nodes,
             found: FxHashMap::default(),
             active: FxHashMap::default(),
-            unfoldings_left,
+            unfoldings: 0,
+            widest: 0,
             most_circles: MOST_CIRCLES,
         }
     }
@@ -272,10 +277,11 @@ impl<'p> Builder<'p> {
                 Some(Refinement::Fail(BuildFailure::Impossible(_))) if plan.keeps_apart => break,
                 Some(Refinement::Fail(failure)) => return Err(failure),
             }
-            self.unfoldings_left = self
-                .unfoldings_left
-                .checked_sub(1)
-                .ok_or(BuildFailure::Stuck(UnknownReason::Budget))?;
+            self.unfoldings += 1;
+            let kinds = self.context.summaries.len() + self.widest;
+            if self.unfoldings > MOST_UNFOLDINGS + UNFOLDINGS_PER_CLASS * kinds {
+                break;
+            }
             let mut unfolding =
                 Unfolding::new(self.p, self.context, &plan, variable(self.p, 0), facts.to_vec())?;
             unfolding.settle()?;
@@ -294,6 +300,7 @@ impl<'p> Builder<'p> {
         {
             return Err(Refinement::Crowded);
         }
+        self.widest = self.widest.max(unfolding.individuals.len());
         unfolding.avoided.clear();
         self.prefer_roots(unfolding);
         let mut blocking_clauses = Vec::new();
@@ -391,6 +398,8 @@ fn solve(
             _ => give_up(soft_constraints, &unfolding.defined),
         }
     }
+    let patient_rounds =
+        (PATIENT_TRIES / soft_constraints.len().max(1)).clamp(LEAST_PATIENT_ROUNDS, PATIENT_ROUNDS);
     for round in 0usize.. {
         let core = match unfolding.solver.check(&[blocking_clauses, soft_constraints].concat())? {
             Status::Satisfiable => break,
@@ -416,7 +425,7 @@ fn solve(
         // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.
         let dropped = &broken[broken.len().saturating_sub(1 << (round / 4).min(30))..];
         // Each round costs as much as all the soft constraints, so after many the next ones go untried.
-        let untried = round.checked_sub(PATIENT_ROUNDS).map_or(0, |late| 1 << (late / 2).min(30));
+        let untried = round.checked_sub(patient_rounds).map_or(0, |late| 1 << (late / 2).min(30));
         let last = broken[broken.len() - 1];
         let is_kept =
             |at| dropped.binary_search(&at).is_err() && !(last..=last + untried).contains(&at);

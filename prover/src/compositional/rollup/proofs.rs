@@ -106,34 +106,11 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
         values: Vec::new(),
         instances: Vec::new(),
     };
-    let of_each = |fact| p.generalize(fact, p.is(x, outline.lineage[0].class));
-    let has_derived = rollup.values.all.iter().any(Value::is_derived);
-    for value in &rollup.values.all {
-        let is_exact = only_number(&value.interval).is_some();
-        // A value that another is derived from is needed of `x` anyway.
-        let (facts, whole) = match (!has_derived).then(|| prover.restated(value)).flatten() {
-            Some(whole) => ([None; 2], Some(whole?)),
-            None => {
-                let ValueFacts { sides, both } = prover.value(value)?;
-                (sides, both.map(of_each).transpose()?)
-            }
-        };
-        let mut limits = [None, None];
-        summary.theorems.extend(whole.map(|fact| p.finish(fact)).transpose()?);
-        for side in [LOWER, UPPER] {
-            let Some(bound) = value.interval[side].clone() else { continue };
-            if whole.is_none() {
-                summary
-                    .theorems
-                    .push(p.finish(of_each(facts[side].ok_or(KernelError::Missing("bound"))?)?)?);
-            }
-            let position = if whole.is_some() && !is_exact { side } else { 0 };
-            limits[side] = Some(Limit { bound, theorem: summary.theorems.len() - 1, position });
-        }
-        prover.values.push((facts, whole.is_some()));
-        summary.values.push(summary::Value { op: value.op.clone(), limits });
+    if rollup.values.is_chain {
+        prover.bound_together(&mut summary)?;
+    } else {
+        prover.bound_each(&mut summary)?;
     }
-
     summary.stage = summary.theorems.iter().map(Theorem::stage).max().unwrap_or(0);
     let members = || outline.parts().filter_map(|(_, slot)| slot.fixed());
     if rollup.context.wants_shapes
@@ -142,7 +119,7 @@ pub(super) fn prove(p: &Proof<'_>, rollup: &Rollup<'_>) -> Result<Summary<Theore
     {
         let shape = prover
             .restated_lemma(|lemmas| lemmas.shape)
-            .unwrap_or_else(|| of_each(prover.shape()?))?;
+            .unwrap_or_else(|| prover.shape().and_then(|it| prover.of_each(it)))?;
         summary.shape = Some((p.finish(shape)?, members().map(|it| it.class).collect()));
     }
     Ok(summary)
@@ -156,6 +133,67 @@ impl Sum {
 }
 
 impl<'p, 'a> Prover<'p, 'a> {
+    fn membership(&self) -> Term {
+        self.p.is(self.x, self.rollup.outline.lineage[0].class)
+    }
+
+    fn of_each(&self, fact: Fact) -> Derived {
+        self.p.generalize(fact, self.membership())
+    }
+
+    /// Gives each value theorems of its own.
+    fn bound_each(&mut self, summary: &mut Summary<Theorem>) -> Result<(), KernelError> {
+        let p = self.p;
+        let has_derived = self.rollup.values.all.iter().any(Value::is_derived);
+        for value in &self.rollup.values.all {
+            let is_exact = only_number(&value.interval).is_some();
+            // A value that another is derived from is needed of `x` anyway.
+            let (facts, whole) = match (!has_derived).then(|| self.restated(value)).flatten() {
+                Some(whole) => ([None; 2], Some(whole?)),
+                None => {
+                    let ValueFacts { sides, both } = self.value(value)?;
+                    (sides, both.map(|it| self.of_each(it)).transpose()?)
+                }
+            };
+            let mut limits = [None, None];
+            summary.theorems.extend(whole.map(|fact| p.finish(fact)).transpose()?);
+            for side in [LOWER, UPPER] {
+                let Some(bound) = value.interval[side].clone() else { continue };
+                if whole.is_none() {
+                    summary.theorems.push(p.finish(
+                        self.of_each(facts[side].ok_or(KernelError::Missing("bound"))?)?,
+                    )?);
+                }
+                let position = if whole.is_some() && !is_exact { side } else { 0 };
+                limits[side] = Some(Limit { bound, theorem: summary.theorems.len() - 1, position });
+            }
+            self.values.push((facts, whole.is_some()));
+            summary.values.push(summary::Value { op: value.op.clone(), limits });
+        }
+        Ok(())
+    }
+
+    /// Has the values share a few theorems, as each theorem repeats the proofs of its inputs.
+    fn bound_together(&mut self, summary: &mut Summary<Theorem>) -> Result<(), KernelError> {
+        let mut bounds = Vec::new();
+        let mut places = Vec::new();
+        for value in &self.rollup.values.all {
+            let ValueFacts { sides, both } = self.value(value)?;
+            let first = bounds.len();
+            let is_exact = only_number(&value.interval).is_some();
+            bounds.extend(sides.into_iter().flatten().skip(usize::from(is_exact)));
+            places.push((value.op.clone(), first..bounds.len()));
+            self.values.push((sides, both.is_some()));
+        }
+        summary.theorems = summary::theorems(self.p, &bounds, self.membership())?;
+        for (op, own) in places {
+            summary
+                .values
+                .push(summary::Value { op, limits: summary::limits(self.p, &bounds, own) });
+        }
+        Ok(())
+    }
+
     /// Both bounds on a value of each instance, if an axiom or a lemma states just those. Most
     /// classes are leaves, and this spares them the round trip through `x`.
     fn restated(&self, value: &Value) -> Option<Derived> {

@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::outline::{Conjunct, Outline, free_value, own_value};
 use crate::compositional::Context;
+use crate::compositional::interface::Path;
 use crate::compositional::summary::{LOWER, UPPER};
 
 /// How many terms one formula may have, with its shared ones written out.
 const MOST_TERMS: usize = 1 << 20;
 
-/// How many values may be defined from others of the class. Each proof repeats those of its inputs.
-const MOST_DERIVED: usize = 32;
+/// Past this many values that are defined from others of the class, they are treated as a chain.
+const FEW_DERIVED: usize = 32;
 
 /// The lower bound and the upper.
 pub(super) type Interval = [Option<Bound>; 2];
@@ -46,7 +47,7 @@ pub(super) struct Value {
     pub ground: Ground,
     pub interval: Interval,
     pub sample: Rational,
-    /// The undefined values that it varies with.
+    /// The undefined values that it varies with. A link of a chain may hand them on to the next.
     pub varying: Vec<Atom>,
 }
 
@@ -63,6 +64,8 @@ pub(super) struct Values {
     places: FxHashMap<Key, usize>,
     /// Two open values of one part come in, and may be related, or one comes from a loose summary.
     pub is_loose: bool,
+    /// Many are defined from others, so that what each rests on could be as long as the class.
+    pub is_chain: bool,
 }
 
 /// An atom, as so many times one thing.
@@ -125,10 +128,12 @@ impl Values {
     ) -> Option<Self> {
         let mut waiting = stated(t, outline)?;
         let all = Vec::with_capacity(waiting.len());
-        let mut values = Self { all, places: FxHashMap::default(), is_loose: false };
         let is_derived = |one: &&ValueConstraints| one.own_inputs().next().is_some();
-        if waiting.iter().filter(is_derived).count() > MOST_DERIVED {
-            return None;
+        let is_chain = waiting.iter().filter(is_derived).count() > FEW_DERIVED;
+        let mut values = Self { all, places: FxHashMap::default(), is_loose: false, is_chain };
+        let mut uses: FxHashMap<Key, usize> = FxHashMap::default();
+        for input in waiting.iter().filter(|_| is_chain).flat_map(ValueConstraints::own_inputs) {
+            *uses.entry(input).or_default() += 1;
         }
         waiting.reverse();
         while !waiting.is_empty() {
@@ -136,12 +141,21 @@ impl Values {
                 |one: &ValueConstraints| one.own_inputs().all(|key| values.own(key).is_some());
             let next = waiting.remove(waiting.iter().rposition(is_ready)?);
             let key = next.key;
+            let inputs = Vec::from_iter(next.own_inputs().filter(|_| is_chain));
             let value = match next.definition {
                 Some(_) => values.defined(context, outline, next)?,
                 None => undefined(next)?,
             };
             values.places.insert(key, values.all.len());
             values.all.push(value);
+            for input in inputs {
+                let left = uses.get_mut(&input)?;
+                *left -= 1;
+                if *left == 0 && input.is_none_or(|it| !context.shared().contains(&Path::own(it))) {
+                    let at = values.own(input)?;
+                    values.all[at].varying = Vec::new();
+                }
+            }
         }
         let mut varying: Vec<Atom> =
             values.all.iter().flat_map(|value| &value.varying).copied().collect();
@@ -181,8 +195,8 @@ impl Values {
             }
             sample = &sample + &(&factor * &number);
         }
-        // A value that comes in twice cannot be at both its ends at once.
-        varying.sort_unstable();
+        // A value that comes in twice cannot be at both its ends at once. The list is made of sorted runs.
+        varying.sort();
         let keeps_to = |side: usize| match (&stated.limits[side], &interval[side]) {
             (Some((_, limit)), bound) => bound.as_ref().is_some_and(|it| implies(side, it, limit)),
             (None, bound) => bound.is_some() || stated.key.is_some() || side == UPPER,

@@ -34,7 +34,7 @@ pub(super) use sums::prove_empty;
 use super::Context;
 use super::cone::ConeOfInfluence;
 use crate::ids::{Id, id_type};
-use crate::limits::VISIT_STEPS;
+use crate::limits::{INFERENCE_STEPS, VISIT_STEPS};
 use crate::outcome::STOPPED;
 use crate::smt::{Solver, atoms};
 
@@ -141,6 +141,9 @@ pub(super) struct Unfolding<'p> {
     pub defined: Vec<Term>,
     /// The equations that hold throughout.
     pub equations: Vec<Fact>,
+    /// The long disjointness axioms that its cone picked from, said of the root. Another unfolding
+    /// from the same facts may take them over.
+    pub separations: FxHashMap<AxiomId, Fact>,
     /// For a value, an equal one that is nearer to the root, and their equation.
     aliases: FxHashMap<Term, (Term, Fact)>,
     /// The relations that hold only in some case, and the conditions of those that are still to be settled.
@@ -223,6 +226,7 @@ impl<'p> Unfolding<'p> {
             links: Vec::new(),
             defined: Vec::new(),
             equations: Vec::new(),
+            separations: FxHashMap::default(),
             aliases: FxHashMap::default(),
             cases: Vec::new(),
             conditions: Vec::new(),
@@ -312,11 +316,13 @@ impl<'p> Unfolding<'p> {
     /// Works until every atom has reached its individual. Owners go before what they own.
     pub(super) fn settle(&mut self) -> Done {
         while let Some(individual) = self.waiting.pop_first() {
-            self.context.options.cancel.spend(VISIT_STEPS);
-            if self.context.options.cancel.is_requested() {
+            let cancel = self.context.options.cancel;
+            if cancel.is_requested() {
                 return Err(STOPPED);
             }
+            let before = self.p.steps();
             self.visit(individual)?;
+            cancel.spend(VISIT_STEPS + INFERENCE_STEPS * (self.p.steps() - before) as u64);
         }
         self.settle_conditions()
     }

@@ -7,24 +7,36 @@ use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Term};
 use abd_logic::{AxiomIndex, Derived, DerivedRules, Listing, Supertype, is_class};
 
 use super::{Done, IndividualId, Unfolding};
+use crate::compositional::ancestry::Ancestry;
 use crate::compositional::venn::Venn;
 
 /// The most properties that are proved apart by their ranges, as that takes a step for each two.
 const MOST_PARTED: usize = 60;
 
-impl Unfolding<'_> {
-    /// The proof that an individual has one of its classes.
+impl<'p> Unfolding<'p> {
+    /// The proof that an individual has one of its classes, or a supertype of one.
     pub(super) fn membership(&mut self, individual: IndividualId, class: Term) -> Derived {
         let p = self.p;
+        let ancestry = self.ancestry(individual);
         let individual = &mut self.individuals[individual];
-        match individual.types.get(&class) {
-            Some(&fact) => Ok(fact),
-            None => {
-                let fact = p.trivially(p.is(individual.term, class))?;
-                individual.types.insert(class, fact);
-                Ok(fact)
+        let fact = match individual.types.get(&class) {
+            Some(&fact) => return Ok(fact),
+            None if let Some(&theorem) = ancestry.and_then(|it| it.get(&class))
+                && let Some(&member) = individual.types.get(&individual.classes[0]) =>
+            {
+                p.subsume(member, p.apply(Rule::Theorem(theorem), &[], &[])?)?
             }
-        }
+            None => p.trivially(p.is(individual.term, class))?,
+        };
+        individual.types.insert(class, fact);
+        Ok(fact)
+    }
+
+    /// The theorems about the supertypes of an individual's first class, if there are such.
+    pub(super) fn ancestry(&self, individual: IndividualId) -> Option<&'p Ancestry> {
+        let scheduled =
+            self.context.scheduled.get(*self.individuals[individual].classes.first()?)?;
+        Some(&scheduled.ancestry).filter(|ancestry| !ancestry.is_empty())
     }
 
     /// Proves that an individual has each supertype of its classes, and gives them all, the nearest first.

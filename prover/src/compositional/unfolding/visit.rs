@@ -5,8 +5,9 @@ use abd_logic::{CaseSplit, Derived, DerivedRules, is_class};
 
 use super::atoms::{Location, locate, owner_of};
 use super::{Done, Individual, IndividualId, ROOT, State, Unfolding};
-use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant, is_wide};
+use crate::compositional::cone::{ConeOfInfluence, DependencyGraph, Relevant};
 use crate::compositional::summary::Summary;
+use crate::outcome::UnknownReason;
 
 /// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
 const DEEPEST: usize = 40;
@@ -274,8 +275,11 @@ impl<'p> Unfolding<'p> {
     fn unfold(&mut self, individual: IndividualId) -> Done {
         let answered = std::mem::take(&mut self.individuals[individual].atoms);
         self.individuals[individual].inbox.extend(answered);
-        let closure = self.add_supertypes(individual)?;
-        match self.cone(individual) {
+        let cone = self.cone(individual);
+        // A class with a cone has a summary that is not empty, so its supertypes do not clash.
+        let needs_few = cone.is_some() && self.ancestry(individual).is_some();
+        let closure = if needs_few { Vec::new() } else { self.add_supertypes(individual)? };
+        match cone {
             Some(cone) => {
                 for Relevant { class, axiom, positions } in &cone.axioms {
                     self.absorb_axiom(individual, *class, *axiom, positions.as_deref())?;
@@ -300,17 +304,23 @@ impl<'p> Unfolding<'p> {
         let context = self.context;
         let individual = &self.individuals[individual];
         let [class] = individual.classes[..] else { return None };
-        let has_instance = || context.sample(class).is_some_and(|sample| sample.is_ok());
-        if !self.plan.uses_cone || !has_instance() {
+        let sample = context.sample(class).filter(|_| self.plan.uses_cone)?;
+        // What is unsupported leaves a class without a sample, and is no sign of a contradiction.
+        let is_excused =
+            self.plan.before.is_some() && matches!(sample, Err(UnknownReason::Opaque(_)));
+        if sample.is_err() && !is_excused {
             return None;
         }
         // An assertion that is left undecided would otherwise unfold all that its owner holds.
-        if self.plan.before.is_none() && !is_wide(context.index, class) {
+        if self.plan.before.is_none() && !context.is_wide(class) {
             return None;
         }
         let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(|| {
             Box::new(DependencyGraph::of(p.environment().theory(), context.index, class))
         });
+        if is_excused && !dependencies.has_many_assertions() {
+            return None;
+        }
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
         let mut cone = dependencies.cone(p, individual.term, &terms, self.plan.before)?;
@@ -346,10 +356,13 @@ impl<'p> Unfolding<'p> {
             self.given.push(p.make(Op::Disjoint, &sets));
             return self.absorb(individual, p.assume(p.make(Op::Disjoint, &sets))?);
         }
+        let is_kept = individual == ROOT && positions.is_some();
         let said = match p.op(p.formula(axiom)) {
+            _ if is_kept && let Some(&said) = self.separations.get(&id) => said,
             Op::Forall => p.instantiate(axiom, member)?,
             _ => p.subsume(member, axiom)?,
         };
+        self.separations.extend(is_kept.then_some((id, said)));
         self.absorb(individual, positions.map_or(Ok(said), |positions| p.pick(said, positions))?)
     }
 

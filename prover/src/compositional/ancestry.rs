@@ -1,0 +1,50 @@
+//! That a class lies within each of its supertypes, proved once for all the claims on that class.
+//!
+//! A claim needs few of the axioms of a long chain of specialisations, but the way to each of those
+//! is as long as the chain. Each theorem here takes one step from the one before it.
+//!
+//! ```text
+//! axioms    C subtype B,  B subtype A,  forall x : A, x.mass <= 5
+//! theorems  C subtype B,  and from that  C subtype A
+//! ```
+
+use abd_kernel::{Environment, KernelError, Proof, Query, Rule, Term, TheoremId};
+use abd_logic::{AxiomIndex, DerivedRules};
+use rustc_hash::FxHashMap;
+
+/// With fewer claims, or with fewer supertypes, each claim may as well go the whole way.
+const MANY_CLAIMS: usize = 16;
+const MANY_SUPERTYPES: usize = 32;
+
+/// The theorem `class subtype above`, for each supertype.
+pub(super) type Ancestry = FxHashMap<Term, TheoremId>;
+
+/// The subjects of many claims, in order.
+pub(super) fn busy_subjects(queries: &[&Query]) -> Vec<Term> {
+    let claims = queries.iter().filter(|query| matches!(query, Query::Claim { .. }));
+    let mut subjects = Vec::from_iter(claims.map(|query| query.subject()));
+    subjects.sort_unstable();
+    let groups = subjects.chunk_by(Term::eq);
+    groups.filter(|group| group.len() >= MANY_CLAIMS).map(|group| group[0]).collect()
+}
+
+/// It is empty if the class has few supertypes.
+pub(super) fn prove(
+    environment: &mut Environment<'_>,
+    index: &AxiomIndex,
+    class: Term,
+) -> Result<Ancestry, KernelError> {
+    let lineage = index.lineage(&[class]);
+    let mut ancestry = Ancestry::default();
+    for ancestor in lineage.iter().filter(|_| lineage.len() > MANY_SUPERTYPES) {
+        let p = Proof::new(environment);
+        let mut premises = Vec::new();
+        if let Some((below, axiom)) = ancestor.through {
+            premises.push(p.apply(Rule::Theorem(ancestry[&lineage[below].class]), &[], &[])?);
+            premises.push(p.apply(Rule::Axiom(axiom), &[], &[])?);
+        }
+        let theorem = p.finish(p.sets(p.subtype(class, ancestor.class), &premises)?)?;
+        ancestry.insert(ancestor.class, environment.add(theorem)?);
+    }
+    Ok(ancestry)
+}
