@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times `abd` on the realistic shapes of `shapes.py`, and on wired designs.
+"""Times `abd` on the realistic shapes of `shapes.py` and `chains.py`, and on wired designs.
 
 Each time is the least CPU time of a few runs on one thread, and includes the kernel's check. A run
 with a wrong or an unknown verdict is marked, and makes the script fail.
@@ -15,9 +15,11 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
+import chains
 import shapes
 
 MOST_BYTES = 50_000_000
+SHAPES = shapes.SHAPES | chains.SHAPES
 
 
 class Run(NamedTuple):
@@ -97,7 +99,7 @@ class Bench:
         print("|---|--:|--:|--:|--:|--:|")
         bom = None
         for name in dict.fromkeys(["bom", *names]):
-            make, usual, root, claim, verdict = shapes.SHAPES[name]
+            make, usual, root, claim, verdict = SHAPES[name]
             run = self.best(make(10 * usual), root, claim, verdict)
             bom = bom or run
             allowed = bom.seconds * max(1, run.size / bom.size)
@@ -141,8 +143,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=40, help="how long one run may take")
     parser.add_argument("--rounds", type=int, default=3, help="how often each model is run")
     options = parser.parse_args()
-    names = options.names or [*shapes.SHAPES, "wiring"]
-    if unknown := set(names) - {*shapes.SHAPES, "wiring"}:
+    names = options.names or [*SHAPES, "wiring"]
+    if unknown := set(names) - {*SHAPES, "wiring"}:
         parser.error(f"no such shape: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options, Path(scratch))
