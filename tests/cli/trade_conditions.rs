@@ -66,6 +66,8 @@ fn the_range_of_a_tolerance_may_follow_a_chosen_value() {
         let most = ["--maximize", "rated", "--for-all", "actual", "--where", "actual <= 5"];
         run(&project, "trade", "Spring", &most)
             .expect(0, &["rated is 4\n", "  within P::Spring::within"]);
+        let least = ["--minimize", "force", "--for-all", "actual", "--where", "actual >= 3"];
+        assert_eq!(outcome(&project, "Spring", &least), proved("10"));
         let limited = ["--maximize", "s.rated", "--for-all", "s.actual"];
         assert_eq!(outcome(&project, "Rig", &limited), proved("4"));
     }
@@ -88,6 +90,9 @@ fn a_tolerance_may_be_an_error_with_a_range_of_its_own() {
     );
     let apart = ["--maximize", "rated", "--for-all", "error", "--where", "actual <= 5"];
     assert_eq!(outcome(&project, "Spring", &apart), proved("4"));
+    // The objective is worst at one end of the error, and the condition at the other.
+    let both = ["--minimize", "actual", "--for-all", "error", "--where", "actual >= 3"];
+    assert_eq!(outcome(&project, "Spring", &both), proved("5"));
 }
 
 #[test]

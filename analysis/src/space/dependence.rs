@@ -1,6 +1,6 @@
 //! Which attributes a formula rests on, through the definitions of other attributes.
 
-use abd_kernel::{Op, Sort, Symbol, Term, Terms};
+use abd_kernel::{Body, Op, Sort, Symbol, SymbolKind, Term, Terms};
 use rustc_hash::FxHashSet;
 
 /// The attribute that a term reads.
@@ -13,6 +13,14 @@ pub(crate) fn attribute(t: &Terms<'_>, term: Term) -> Option<Symbol> {
 
 pub(crate) fn reads(t: &Terms<'_>, term: Term, wanted: &FxHashSet<Symbol>) -> bool {
     t.subterms(term).filter_map(|it| attribute(t, it)).any(|it| wanted.contains(&it))
+}
+
+/// The operators that have a body, which may read any attribute.
+pub(crate) fn abbreviations(t: &Terms<'_>) -> Vec<Symbol> {
+    let declared = (0..).map(Symbol).zip(t.declarations());
+    let has_body =
+        |kind: &SymbolKind| matches!(kind, SymbolKind::Operator { body: Body::Defined(_), .. });
+    declared.filter(|it| has_body(&it.1.kind)).map(|it| it.0).collect()
 }
 
 /// The attribute that an equation gives a value, and that value.

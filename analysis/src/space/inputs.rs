@@ -20,7 +20,7 @@ impl Reading {
             return;
         }
         let t = space.oracle.terms();
-        let root = t.variable(0, Sort::INDIVIDUAL);
+        let root = super::root(t);
         let stated = self.theory.axioms().iter().flat_map(|it| t.subterms(it.formula));
         let stated: FxHashSet<Symbol> = stated.filter_map(|it| attribute(t, it)).collect();
         let is_input = |term: Term| attribute(t, term).filter(|it| inputs.contains(it));

@@ -23,7 +23,7 @@ use crate::pipeline::{FrozenProblem, Inputs, Workspace};
 pub(crate) use conflict::{Impossibility, explain, shrink};
 pub use oracle::Certifiable;
 pub(crate) use oracle::{Example, Oracle, Probe, Reply};
-pub(crate) use outline::{Outline, Point};
+pub(crate) use outline::{Outline, Point, root};
 pub(crate) use rules::{Condition, Rules};
 pub use rules::{NotImposed, Rule};
 

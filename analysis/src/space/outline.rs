@@ -71,7 +71,8 @@ pub(super) struct Place {
     pub types: Vec<Term>,
 }
 
-fn root(t: &Terms<'_>) -> Term {
+/// The variable that stands for the root in a formula.
+pub(crate) fn root(t: &Terms<'_>) -> Term {
     t.variable(0, Sort::INDIVIDUAL)
 }
 

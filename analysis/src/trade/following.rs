@@ -9,13 +9,12 @@
 //! corners   actual = 0.75 rated,  actual = 1.25 rated
 //! ```
 
-use abd_kernel::{AxiomId, Body, Op, Polynomial, Rational, Sort, Symbol, SymbolKind, Term, Terms};
+use abd_kernel::{AxiomId, Op, Polynomial, Rational, Sort, Symbol, SymbolKind, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use crate::space::Assertion;
-use crate::space::dependence::{attribute, definition, reads, with_dependents};
+use crate::space::dependence::{abbreviations, attribute, definition, reads, with_dependents};
+use crate::space::{Assertion, root};
 
-const MOST_CORNERS: usize = 256;
 /// How many `if`s around a tolerance are taken apart. `abs` is one.
 const MOST_CASES: usize = 3;
 
@@ -24,10 +23,8 @@ pub(super) struct Following {
     pub range: Term,
     /// The assertions that say so.
     pub axioms: Vec<AxiomId>,
-    /// As terms in the variable `root`.
-    tolerances: Vec<Term>,
     /// For each tolerance, the values at which it may meet an end of its range, as bodies.
-    ends: Vec<Vec<Term>>,
+    pub ends: Vec<Vec<Term>>,
 }
 
 /// Where a comparison stops a tolerance.
@@ -38,10 +35,6 @@ struct End {
     formula: Term,
     source: Assertion,
     follows_choice: bool,
-}
-
-fn root(t: &Terms<'_>) -> Term {
-    t.variable(0, Sort::INDIVIDUAL)
 }
 
 /// Each inequality that a formula asserts, and the same under its conditions.
@@ -120,18 +113,11 @@ impl Following {
         }
         let mut hidden = &with_dependents(t, own.clone(), &definitions) - &own;
         let defined: FxHashSet<Symbol> = definitions.iter().map(|it| it.0).chain(own).collect();
-        let mut free = FxHashSet::default();
-        for (symbol, declaration) in (0..).map(Symbol).zip(t.declarations()) {
-            match declaration.kind {
-                SymbolKind::Operator { body: Body::Defined(_), .. } => _ = hidden.insert(symbol),
-                SymbolKind::Operator { result: Sort::Number(_), .. }
-                    if !defined.contains(&symbol) =>
-                {
-                    _ = free.insert(symbol)
-                }
-                _ => {}
-            }
-        }
+        hidden.extend(abbreviations(t));
+        let declared = (0..).map(Symbol).zip(t.declarations());
+        let numbers = declared
+            .filter(|it| matches!(it.1.kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
+        let free = numbers.map(|it| it.0).filter(|it| !defined.contains(it)).collect();
         let chosen = with_dependents(t, free, &definitions);
 
         let tolerances: Vec<Term> = tolerances.iter().map(|&it| t.open(it, root(t))).collect();
@@ -169,25 +155,6 @@ impl Following {
         axioms.dedup();
         let values = |own: &Vec<End>| own.iter().map(|it| t.close(it.value, root(t))).collect();
         let ends = all.iter().map(values).collect();
-        Some(Self { range: t.close(t.and(&formulas), root(t)), axioms, tolerances, ends })
-    }
-
-    /// Each way to put every tolerance at an end.
-    pub(super) fn corners(&self) -> Vec<Vec<Term>> {
-        let mut corners = vec![Vec::new()];
-        for ends in &self.ends {
-            let longer = corners.iter().flat_map(|earlier: &Vec<Term>| {
-                ends.iter().map(move |&end| [&earlier[..], &[end]].concat())
-            });
-            corners = longer.take(MOST_CORNERS).collect();
-        }
-        corners
-    }
-
-    /// The body that the ranges have these values.
-    pub(super) fn allows(&self, t: &Terms<'_>, values: &[Term]) -> Term {
-        let values = values.iter().map(|&it| t.open(it, root(t)));
-        let pairs: Vec<(Term, Term)> = self.tolerances.iter().copied().zip(values).collect();
-        t.close(t.replace(t.open(self.range, root(t)), &pairs), root(t))
+        Some(Self { range: t.close(t.and(&formulas), root(t)), axioms, ends })
     }
 }

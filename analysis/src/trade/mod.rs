@@ -1,6 +1,7 @@
 //! Trade studies: the best implementation of a design, with a proof that none is better.
 
 mod cost;
+mod explicit;
 mod following;
 mod front;
 mod members;

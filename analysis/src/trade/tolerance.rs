@@ -12,6 +12,7 @@ use abd_prover::Choice;
 
 use super::Shortfall;
 use super::cost::{Demand, Goal, above, is_less};
+use super::explicit::{explicit, with_values};
 use super::following::Following;
 use super::optimum::{Best, Optimised, optimise};
 use crate::base::Error;
@@ -20,6 +21,7 @@ use crate::space::{Assertion, Example, Outline, Probe, Quantity, Reading, Reply,
 use crate::verdict::Verdict;
 
 const MOST_SCENARIOS: usize = 300;
+const MOST_CORNERS: usize = 256;
 /// Each tolerance doubles the corners that are tried.
 pub(super) const MOST_TOLERANCES: usize = 6;
 
@@ -69,18 +71,15 @@ struct Design {
     numbers: Demand,
 }
 
-/// An end of the range of each tolerance.
-#[derive(Clone, Copy)]
+/// Values of the tolerances, which are most often ends of their ranges.
+#[derive(Clone)]
 struct Corner {
-    /// That the ranges have it.
+    /// Each tolerance that has a value here, with that value.
+    values: Vec<(Term, Term)>,
+    /// That the ranges have those values, where they follow the choices.
     is_allowed: Term,
+    /// That the tolerances have those values, if they are allowed.
     scenario: Term,
-}
-
-impl Corner {
-    fn always(scenario: Term) -> Self {
-        Self { is_allowed: scenario, scenario }
-    }
 }
 
 /// What the search for an instance that breaks a design came to.
@@ -89,7 +88,7 @@ enum Trial {
     /// No design with these variants and counts survives.
     Hopeless,
     /// The values of the tolerances at which it does worst.
-    Fails(Term),
+    Fails(Corner),
     Unknown(String),
 }
 
@@ -138,29 +137,26 @@ impl Search<'_> {
 
     /// The bodies that put each tolerance at an end of its range.
     fn corners(&self, ranges: &[Range]) -> Vec<Corner> {
-        if let Some(following) = &self.following {
-            return following.corners().iter().map(|it| self.scenario(it)).collect();
-        }
         let t = self.space.oracle.terms();
+        let fixed = |(range, (_, tolerance)): (&Range, &(usize, Quantity))| {
+            let ends =
+                [&range.lower, &range.upper].into_iter().flatten().filter(|it| !it.is_strict);
+            ends.map(|it| t.number_like(it.value.clone(), tolerance.term)).collect()
+        };
+        let ends: Vec<Vec<Term>> = match &self.following {
+            Some(following) => following.ends.clone(),
+            None => ranges.iter().zip(self.tolerances).map(fixed).collect(),
+        };
         let mut corners = vec![Vec::new()];
-        for ((_, tolerance), range) in self.tolerances.iter().zip(ranges) {
-            let ends = [range.lower.clone(), range.upper.clone()]
-                .into_iter()
-                .flatten()
-                .filter(|it| !it.is_strict);
-            let ends: Vec<Term> = ends
-                .map(|it| t.equal(tolerance.term, t.number_like(it.value, tolerance.term)))
-                .collect();
-            if !ends.is_empty() {
-                corners = corners
-                    .iter()
-                    .flat_map(|earlier| {
-                        ends.iter().map(move |&end| [&earlier[..], &[end]].concat())
-                    })
-                    .collect();
-            }
+        for ((_, tolerance), ends) in
+            self.tolerances.iter().zip(&ends).filter(|it| !it.1.is_empty())
+        {
+            let longer = corners.iter().flat_map(|earlier: &Vec<(Term, Term)>| {
+                ends.iter().map(move |&end| [&earlier[..], &[(tolerance.term, end)]].concat())
+            });
+            corners = longer.take(MOST_CORNERS).collect();
         }
-        corners.iter().filter(|it| !it.is_empty()).map(|it| Corner::always(t.and(it))).collect()
+        corners.into_iter().filter(|it| !it.is_empty()).map(|it| self.corner(it)).collect()
     }
 
     /// Whether some choices leave the tolerances the whole of these ranges. A design would otherwise
@@ -199,14 +195,14 @@ impl Search<'_> {
         Ok(reply.verdict == Verdict::Refuted)
     }
 
-    /// That the tolerances have these values, wherever their ranges allow that.
-    fn scenario(&self, values: &[Term]) -> Corner {
+    fn corner(&self, values: Vec<(Term, Term)>) -> Corner {
         let t = self.space.oracle.terms();
-        let terms = self.tolerances.iter().map(|it| it.1.term);
-        let equations: Vec<Term> = terms.zip(values).map(|(term, &it)| t.equal(term, it)).collect();
-        let Some(following) = &self.following else { return Corner::always(t.and(&equations)) };
-        let is_allowed = following.allows(t, values);
-        Corner { is_allowed, scenario: t.implies(is_allowed, t.and(&equations)) }
+        let equations = t.and(&Vec::from_iter(values.iter().map(|it| t.equal(it.0, it.1))));
+        let Some(following) = &self.following else {
+            return Corner { values, is_allowed: t.truth(true), scenario: equations };
+        };
+        let is_allowed = with_values(t, following.range, &values);
+        Corner { values, is_allowed, scenario: t.implies(is_allowed, equations) }
     }
 
     /// Whether a refutation rests on the root's own assertion about tolerances of its parts. That is
@@ -236,9 +232,11 @@ impl Search<'_> {
             Probe::meeting(&chosen.bodies, &[broken]),
             chosen.probe(),
         ];
-        for &Corner { is_allowed, scenario: corner } in &corners {
-            let given = if is_fixed { &design.structure } else { &chosen };
-            probes.push(Probe::meeting(&given.bodies, &[is_allowed]));
+        for &Corner { is_allowed, scenario: corner, .. } in &corners {
+            probes.push(match is_fixed {
+                true => Probe::meeting(&design.structure.bodies, &[corner]),
+                false => Probe::meeting(&chosen.bodies, &[is_allowed]),
+            });
             probes.push(Probe::meeting(
                 &[&chosen.bodies[..], &self.demand.bodies].concat(),
                 &[corner],
@@ -268,14 +266,13 @@ impl Search<'_> {
             .iter()
             .zip(replies[3..].chunks(3))
             .filter(|(_, it)| it[0].verdict == Verdict::Proved);
-        let costs = tried.map(|(corner, it)| {
-            (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner.scenario)
-        });
+        let costs = tried
+            .map(|(corner, it)| (it[1].example.as_ref().and_then(|it| self.goal.cost(it)), corner));
         let worst = costs.max_by_key(|(cost, _)| (cost.is_none(), cost.as_ref().map(above)));
         if let Some((_, corner)) =
             worst.filter(|(worst, _)| worst.as_ref().is_none_or(|it| is_less(cost, it)))
         {
-            return Ok(Trial::Fails(corner));
+            return Ok(Trial::Fails(corner.clone()));
         }
         let Some(example) = &replies[0].example else {
             let is_whole = match &self.following {
@@ -291,11 +288,11 @@ impl Search<'_> {
         };
         let t = self.space.oracle.terms();
         let values = self.tolerances.iter().map(|(at, it)| match &example.values[*at] {
-            Some(Datum::Number(number)) => Some(t.number_like(number.clone(), it.term)),
+            Some(Datum::Number(number)) => Some((it.term, t.number_like(number.clone(), it.term))),
             _ => None,
         });
-        Ok(match values.collect::<Option<Vec<Term>>>() {
-            Some(values) => Trial::Fails(self.scenario(&values).scenario),
+        Ok(match values.collect::<Option<Vec<_>>>() {
+            Some(values) => Trial::Fails(self.corner(values)),
             None => {
                 Trial::Unknown("the choices fail at an irrational value of a tolerance".to_owned())
             }
@@ -318,13 +315,18 @@ pub(super) fn optimise_for_all(
     space.oracle.explained.extend(assertions.iter().flatten().map(|it| it.body));
     let t = space.oracle.terms();
     let terms: Vec<Term> = tolerances.iter().map(|it| it.1.term).collect();
-    let following =
-        assertions.as_ref().and_then(|it| Following::of(t, &terms, it, &reading.invariants(t)));
+    let invariants = reading.invariants(t);
+    let following = assertions.as_ref().and_then(|it| Following::of(t, &terms, it, &invariants));
     let axioms = following.iter().flat_map(|it| &it.axioms);
     ranges.extend(axioms.filter_map(|&it| space.rules.of_axiom(it)).cloned());
+    let mut kept = demand.bodies.clone();
+    kept.extend(assertions.iter().flatten().map(|it| it.body));
+    let kept = explicit(&mut space.oracle, &terms, &kept, &invariants)?;
     let mut search = Search { space, goal, demand, tolerances, assertions, following };
     // Variants and counts, each with what is demanded wherever they are chosen.
     let mut scenarios: Vec<(Term, Term)> = Vec::new();
+    // What the earlier scenarios still say of the chosen values.
+    let mut lessons: Vec<Term> = Vec::new();
     let mut tried = Vec::new();
     loop {
         let t = search.space.oracle.terms();
@@ -332,6 +334,7 @@ pub(super) fn optimise_for_all(
         tested
             .bodies
             .extend(scenarios.iter().map(|&(structure, scenario)| t.implies(structure, scenario)));
+        tested.bodies.extend(&lessons);
         tested.words.extend(
             (!scenarios.is_empty()).then(|| "the worst tolerances that were found".to_owned()),
         );
@@ -340,6 +343,7 @@ pub(super) fn optimise_for_all(
         let design = search.design(&example);
         let trial = search.try_design(&design, &cost)?;
         let t = search.space.oracle.terms();
+        let structure = t.and(&design.structure.bodies);
         let scenario = match trial {
             Trial::Survives => {
                 let mut choices = example.choices.clone();
@@ -349,14 +353,20 @@ pub(super) fn optimise_for_all(
             }
             Trial::Unknown(reason) => Err(reason),
             Trial::Hopeless => Ok(t.truth(false)),
-            Trial::Fails(scenario) => Ok(scenario),
+            Trial::Fails(Corner { values, is_allowed, scenario }) => {
+                let applies = t.and(&[structure, is_allowed]);
+                let lesson = t.implies(applies, with_values(t, kept, &values));
+                let is_of_use = !design.numbers.bodies.is_empty() && !lessons.contains(&lesson);
+                lessons.extend((is_of_use && values.len() == terms.len()).then_some(lesson));
+                Ok(scenario)
+            }
         };
-        let structure = t.and(&design.structure.bodies);
         match scenario {
             Ok(scenario)
-                if tried.len() < MOST_SCENARIOS && !tried.contains(&(structure, scenario)) =>
+                if tried.len() < MOST_SCENARIOS
+                    && !tried.contains(&(structure, scenario, lessons.len())) =>
             {
-                tried.push((structure, scenario));
+                tried.push((structure, scenario, lessons.len()));
                 scenarios.retain(|it| it.0 != structure);
                 scenarios.push((structure, scenario));
             }
