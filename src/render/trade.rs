@@ -93,6 +93,10 @@ fn headline(optimum: &Optimum, is_study: bool) -> String {
         _ if optimum.verdict == Verdict::Refuted => {
             format!("there is no {aim}: nothing meets the conditions")
         }
+        // The implementation is in doubt, and only the bound stands.
+        (None, _, Some(bound)) if optimum.verdict == Verdict::Unknown => {
+            format!("the {aim} is {side} {}", bound.outer)
+        }
         (None, Some(value), _) => format!("the {aim} is {}", value.shown),
         (Some(Shortfall::Unbounded), ..) => {
             format!("there seems to be no {aim}: no bound was found")

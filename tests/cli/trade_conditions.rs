@@ -124,7 +124,8 @@ fn the_open_input_of_a_case_is_not_chosen() {
         "in k : Natural; objective { assume constraint { k <= 3 } require constraint { x + k <= 8 } }",
     );
     run(&project, "trade", "Rig", &["--maximize", "x"])
-        .expect(3, &["nothing binds the input `P::Rig::a::k`"]);
+        .expect(3, &["x is at most 9\n", "nothing binds the input `P::Rig::a::k`"]);
+    assert_eq!(outcome(&project, "Rig", &["--maximize", "x", "--for-all", "a.k"]), proved("5"));
     assert_eq!(report(&project, "variants", "Rig", &["--satisfying"])["consistent"], "unknown");
 }
 
