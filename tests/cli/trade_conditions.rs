@@ -143,3 +143,55 @@ fn a_count_is_only_a_lower_bound_beside_a_variation_that_is_not_read() {
     let figures = ["configurations", "at_least", "counted"].map(|key| &found[key]);
     assert_eq!(json!(figures), json!([null, "2", "unknown"]));
 }
+
+#[test]
+fn a_tie_that_may_be_a_range_or_a_limit_gives_no_verdict() {
+    for (tolerance, rest) in [
+        ("a", "attribute a : Real; assert constraint { a <= r }"),
+        ("a", "attribute a : Natural; assert constraint { a <= r }"),
+        (
+            "e",
+            "attribute e : Real; attribute a : Real = r + e; assert constraint { a >= r / 2 and a <= 1.5 * r }",
+        ),
+        (
+            "a",
+            "attribute a : Real; attribute cap : Real; assert constraint { abs(a - r) <= 1 and a <= cap }",
+        ),
+    ] {
+        let project = Project::with_model(&format!(
+            "part def Rig {{ attribute r : Real; assert constraint {{ r >= 1 and r <= 10 }} {rest} }}"
+        ));
+        let arguments = ["--maximize", "r", "--for-all", tolerance, "--where", "a <= 5"];
+        assert_eq!(outcome(&project, "Rig", &arguments)[0], "unknown", "{rest}");
+    }
+}
+
+#[test]
+fn a_rule_between_enumerations_gets_no_count_that_is_too_high() {
+    let rig = |more: &str| {
+        Project::with_model(&format!(
+            "enum def E {{ a; b; c; }} part def Rig {{
+                attribute p : E; attribute q : E; attribute r : E; attribute s : E; {more}
+                assert constraint {{ p == q }}
+            }}"
+        ))
+    };
+    assert_eq!(report(&rig(""), "variants", "Rig", &[])["configurations"], "27");
+    let found = report(&rig("attribute t : E;"), "variants", "Rig", &[]);
+    assert_eq!(json!([found["configurations"], found["at_most"]]), json!([null, "243"]));
+}
+
+#[test]
+fn a_value_that_a_machine_assigns_is_no_point() {
+    let project = Project::with_model(
+        "enum def Mode { x; y; z; } attribute def Go; part def Rig {
+            attribute mode : Mode := Mode::x;
+            exhibit state s {
+                entry; then a; state a; state b { entry assign mode := Mode::y; }
+                transition first a accept Go then b;
+            }
+        }",
+    );
+    let found = report(&project, "variants", "Rig", &[]);
+    assert_eq!(json!([found["variants"], found["configurations"]]), json!([[], null]), "{found}");
+}

@@ -141,6 +141,17 @@ impl Reading {
         Ok(Self { workspace, problem, theory, written })
     }
 
+    /// Takes out the points that are no free choice, as one that a state machine assigns is not. Says
+    /// so, if there are any.
+    pub(crate) fn drop_unknown_points(&self, space: &mut Space) -> Option<String> {
+        let unknown = &self.workspace.remarks.unknown_values;
+        let is_unknown =
+            |point: &mut Point| point.alternatives.iter().any(|it| unknown.contains(&it.symbol));
+        let dropped: Vec<Point> = space.outline.points.extract_if(.., is_unknown).collect();
+        let path = &dropped.first()?.path;
+        Some(format!("`{path}` is left out, as its value changes over time or is unsupported."))
+    }
+
     /// Why the design may have choices that its outline lacks.
     pub(crate) fn hidden_choices(&self) -> Option<String> {
         let Workspace { remarks, blocks, diagnostics, .. } = &self.workspace;

@@ -1,7 +1,7 @@
 //! The range of a tolerance that follows a chosen value.
 //!
-//! On each side, the assertions that are nearest to a tolerance give its range. Every other
-//! assertion is a limit, which the design must keep over that whole range.
+//! The assertions that are nearest to a tolerance give its range. Every other assertion is a limit,
+//! which the design must keep over that whole range.
 //!
 //! ```text
 //! asserted  1 <= rated <= 10,  abs(actual - rated) <= 0.25 rated
@@ -17,6 +17,15 @@ use crate::space::{Assertion, root};
 
 /// How many `if`s around a tolerance are taken apart. `abs` is one.
 const MOST_CASES: usize = 3;
+
+/// How the assertions bound the tolerances.
+pub(super) enum Ranges {
+    /// By the variants and the counts alone.
+    Fixed,
+    Following(Following),
+    /// An assertion ties a tolerance to a chosen value, and may be its range or a limit on it.
+    Doubtful,
+}
 
 pub(super) struct Following {
     /// The body that each tolerance is within its range.
@@ -37,16 +46,15 @@ struct End {
     follows_choice: bool,
 }
 
-/// Each inequality that a formula asserts, and the same under its conditions.
-fn inequalities(t: &Terms<'_>, formula: Term) -> Vec<[Term; 2]> {
+/// Each conjunct that a formula asserts, and the same under its conditions.
+fn conjuncts(t: &Terms<'_>, formula: Term) -> Vec<[Term; 2]> {
     match t.view(formula) {
-        (Op::And, all) => all.iter().flat_map(|&it| inequalities(t, it)).collect(),
+        (Op::And, all) => all.iter().flat_map(|&it| conjuncts(t, it)).collect(),
         (Op::Implies, &[condition, then]) => {
-            let inner = inequalities(t, then).into_iter();
+            let inner = conjuncts(t, then).into_iter();
             inner.map(|[own, stated]| [own, t.implies(condition, stated)]).collect()
         }
-        (Op::AtMost | Op::Less, _) => vec![[formula; 2]],
-        _ => Vec::new(),
+        _ => vec![[formula; 2]],
     }
 }
 
@@ -71,77 +79,117 @@ fn zeros(t: &Terms<'_>, number: Term, tolerance: Term, cases: usize) -> Vec<(Ter
 }
 
 /// The ends that make the range of one tolerance, unless it has none or they are in doubt.
-fn nearest(all: Vec<End>) -> Option<Vec<End>> {
-    let (upper, lower): (Vec<End>, Vec<End>) = all.into_iter().partition(|it| it.is_upper);
-    let mut sides = [lower, upper];
-    for side in &mut sides {
-        let depth = side.iter().map(|it| it.source.depth).max()?;
-        side.retain(|it| it.source.depth == depth);
-    }
-    let follows = |side: &[End]| side.iter().any(|it| it.follows_choice);
+fn nearest(mut all: Vec<End>) -> Option<Vec<End>> {
+    let depth = all.iter().map(|it| it.source.depth).max()?;
+    all.retain(|it| it.source.depth == depth);
     // Beside a fixed range, a tie may be a limit just as well as a narrower range.
-    if sides.iter().all(|side| side.iter().any(|it| !it.follows_choice))
-        && sides.iter().any(|side| follows(side))
-    {
+    if fixed_depth(&all).is_some() && all.iter().any(|it| it.follows_choice) {
         return None;
     }
-    for side in sides.iter_mut().filter(|side| follows(side)) {
-        side.retain(|it| it.follows_choice);
+    let mut found = Vec::new();
+    for is_upper in [false, true] {
+        let mut side: Vec<End> = all.extract_if(.., |it| it.is_upper == is_upper).collect();
+        if side.iter().any(|it| it.follows_choice) {
+            side.retain(|it| it.follows_choice);
+        }
+        let first = side.first()?;
+        // So may either of two ties.
+        if first.follows_choice && side.iter().any(|it| it.formula != first.formula) {
+            return None;
+        }
+        found.extend(side);
     }
-    Some(sides.into_iter().flatten().collect())
+    Some(found)
 }
 
-impl Following {
-    /// `None` unless the range of some tolerance follows a choice, and each range is plain to see.
+/// The greatest depth down to which the fixed ends bound both sides.
+fn fixed_depth(ends: &[End]) -> Option<usize> {
+    let [lower, upper] = [false, true].map(|is_upper| {
+        let fixed = ends.iter().filter(|it| it.is_upper == is_upper && !it.follows_choice);
+        fixed.map(|it| it.source.depth).max()
+    });
+    Some(lower?.min(upper?))
+}
+
+impl Ranges {
     /// `invariants` are what the other axioms say.
     pub(super) fn of(
         t: &Terms<'_>,
         tolerances: &[Term],
         assertions: &[Assertion],
         invariants: &[Term],
-    ) -> Option<Self> {
-        let own: FxHashSet<Symbol> =
-            tolerances.iter().map(|&it| attribute(t, it)).collect::<Option<_>>()?;
+    ) -> Self {
+        let own: FxHashSet<Symbol> = tolerances.iter().filter_map(|&it| attribute(t, it)).collect();
         let mut definitions = Vec::new();
+        // A binding, or the type `Integer`, leaves a tolerance fewer values than its range has.
+        let mut is_restricted = false;
         for &said in invariants {
             match definition(t, said) {
                 Some(found) if !own.contains(&found.0) => definitions.push(found),
-                // A binding, or the type `Integer`, leaves a tolerance fewer values than its range has.
-                _ if reads(t, said, &own) => return None,
-                _ => {}
+                _ => is_restricted |= reads(t, said, &own),
             }
         }
-        let mut hidden = &with_dependents(t, own.clone(), &definitions) - &own;
-        let defined: FxHashSet<Symbol> = definitions.iter().map(|it| it.0).chain(own).collect();
-        hidden.extend(abbreviations(t));
+        let derived = &with_dependents(t, own.clone(), &definitions) - &own;
+        let hidden: FxHashSet<Symbol> = derived.iter().copied().chain(abbreviations(t)).collect();
+        let defined: FxHashSet<Symbol> = definitions.iter().map(|it| it.0).collect();
         let declared = (0..).map(Symbol).zip(t.declarations());
         let numbers = declared
             .filter(|it| matches!(it.1.kind, SymbolKind::Operator { result: Sort::Number(_), .. }));
-        let free = numbers.map(|it| it.0).filter(|it| !defined.contains(it)).collect();
-        let chosen = with_dependents(t, free, &definitions);
+        let free = numbers.map(|it| it.0).filter(|it| !defined.contains(it) && !own.contains(it));
+        let chosen = with_dependents(t, free.collect(), &definitions);
 
         let tolerances: Vec<Term> = tolerances.iter().map(|&it| t.open(it, root(t))).collect();
+        // The same attribute of another part is no tolerance.
+        let follows_choice = |formula: Term| {
+            let mut others = t.subterms(formula).filter(|it| !tolerances.contains(it));
+            others.any(|it| {
+                attribute(t, it).is_some_and(|it| chosen.contains(&it) || own.contains(&it))
+            })
+        };
         let mut stated = Vec::new();
         for assertion in assertions {
-            let own = inequalities(t, t.open(assertion.body, root(t)));
-            stated.extend(own.into_iter().map(|it| (it, *assertion)));
+            let all = conjuncts(t, t.open(assertion.body, root(t)));
+            stated.extend(all.into_iter().map(|it| (it, *assertion)));
         }
         let mut all = Vec::new();
+        let mut is_tied = false;
         for &tolerance in &tolerances {
             let mut ends = Vec::new();
-            for &([inequality, formula], source) in &stated {
-                // Only the tolerances themselves can be given other values in a formula.
-                if !t.mentions(inequality, tolerance) || reads(t, formula, &hidden) {
+            let mut deepest_tie = None;
+            for &([conjunct, formula], source) in &stated {
+                if !t.mentions(formula, tolerance) && !reads(t, formula, &derived) {
                     continue;
                 }
-                let excess = t.difference(t.args(inequality)[0], t.args(inequality)[1]);
-                for (value, is_upper) in zeros(t, excess, tolerance, MOST_CASES) {
-                    let follows_choice = reads(t, formula, &chosen);
-                    ends.push(End { value, is_upper, formula, source, follows_choice });
+                let follows_choice = follows_choice(formula);
+                deepest_tie = deepest_tie.max(follows_choice.then_some(source.depth));
+                // Only the tolerances themselves can be given other values in a formula.
+                if let (Op::AtMost | Op::Less, &[low, high]) = t.view(conjunct)
+                    && !reads(t, formula, &hidden)
+                {
+                    for (value, is_upper) in
+                        zeros(t, t.difference(low, high), tolerance, MOST_CASES)
+                    {
+                        ends.push(End { value, is_upper, formula, source, follows_choice });
+                    }
                 }
             }
-            all.push(nearest(ends)?);
+            // A tie that an owner states, above a fixed range, is a limit.
+            is_tied |= deepest_tie.is_some() && deepest_tie >= fixed_depth(&ends);
+            all.push(nearest(ends));
         }
+        if !is_tied {
+            return Self::Fixed;
+        }
+        let all: Option<Vec<Vec<End>>> = all.into_iter().collect();
+        let following =
+            all.filter(|_| !is_restricted).and_then(|it| Following::of(t, &tolerances, &it));
+        following.map_or(Self::Doubtful, Self::Following)
+    }
+}
+
+impl Following {
+    /// `None` if no range follows a choice, or if one follows a tolerance.
+    fn of(t: &Terms<'_>, tolerances: &[Term], all: &[Vec<End>]) -> Option<Self> {
         let is_plain = |end: &End| {
             end.value != Term::INVALID && !tolerances.iter().any(|&it| t.mentions(end.value, it))
         };

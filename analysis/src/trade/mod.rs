@@ -262,6 +262,12 @@ impl<'a> Study<'a> {
             smallest: false,
             assumptions: found.bounded_by.as_ref().unwrap_or(&found.feasible).assumptions.clone(),
             usage: best.map_or_else(no_usage, |it| {
+                let inputs = &self.reading.workspace.remarks.open_inputs;
+                if it.example.choices.iter().any(|choice| inputs.contains(&choice.symbol)) {
+                    return Err(
+                        "an input of a case or a requirement is among the choices".to_owned()
+                    );
+                }
                 usage::write(t, blocks, &self.space.root, &it.example.choices)
             }),
         }

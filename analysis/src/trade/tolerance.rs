@@ -13,7 +13,7 @@ use abd_prover::Choice;
 use super::Shortfall;
 use super::cost::{Demand, Goal, above, is_less};
 use super::explicit::{explicit, with_values};
-use super::following::Following;
+use super::following::{Following, Ranges};
 use super::optimum::{Best, Optimised, optimise};
 use crate::base::Error;
 use crate::check::{choice_setting, names::value_name};
@@ -316,7 +316,12 @@ pub(super) fn optimise_for_all(
     let t = space.oracle.terms();
     let terms: Vec<Term> = tolerances.iter().map(|it| it.1.term).collect();
     let invariants = reading.invariants(t);
-    let following = assertions.as_ref().and_then(|it| Following::of(t, &terms, it, &invariants));
+    let (following, is_doubtful) =
+        match assertions.as_ref().map(|it| Ranges::of(t, &terms, it, &invariants)) {
+            Some(Ranges::Following(following)) => (Some(following), false),
+            Some(Ranges::Fixed) => (None, false),
+            Some(Ranges::Doubtful) | None => (None, true),
+        };
     let axioms = following.iter().flat_map(|it| &it.axioms);
     ranges.extend(axioms.filter_map(|&it| space.rules.of_axiom(it)).cloned());
     let mut kept = demand.bodies.clone();
@@ -352,6 +357,8 @@ pub(super) fn optimise_for_all(
                 return Ok((found, tested));
             }
             Trial::Unknown(reason) => Err(reason),
+            // A scenario would take the tie for a limit.
+            _ if is_doubtful && !design.numbers.bodies.is_empty() => Err(TIED.to_owned()),
             Trial::Hopeless => Ok(t.truth(false)),
             Trial::Fails(Corner { values, is_allowed, scenario }) => {
                 let applies = t.and(&[structure, is_allowed]);

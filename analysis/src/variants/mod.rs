@@ -56,9 +56,10 @@ pub fn run(
         return Ok((report, reading.finish(None)?));
     };
     host.observer.begin(Stage::Searching);
+    let hidden = reading.drop_unknown_points(&mut space).or(reading.hidden_choices());
     space.oracle.watched = space.outline.bodies();
     let mut line = Line::new(space);
-    line.fill(&mut report, request, reading.hidden_choices())?;
+    line.fill(&mut report, request, hidden)?;
     report.root.clone_from(&line.space.root);
     report.conditions = line.space.rules.conditions.iter().map(|it| it.rule.clone()).collect();
     report.not_imposed.clone_from(&line.space.rules.not_imposed);

@@ -44,6 +44,8 @@ pub struct Remarks {
     pub open_inputs: Vec<abd_kernel::Symbol>,
     /// The variation points of the designs that are no choice in the theory, such as those of actions.
     pub unread_variations: Vec<ElementId>,
+    /// The operators that the theory leaves freer than the model does, such as one that is assigned.
+    pub unknown_values: Vec<abd_kernel::Symbol>,
 }
 
 /// How a claim was written. Its terms speak of the subject as variable 0.

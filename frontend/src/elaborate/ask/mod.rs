@@ -53,6 +53,7 @@ pub fn ask<'a>(
     let (taint, widened) =
         Taint::trace(resolved, &symbols, inlined.facts.iter().chain(&assumed.facts));
     encode(&mut symbols, &widened);
+    let unknown_values = taint.unknown_values();
     let mut asker = Asker {
         core,
         flat,
@@ -100,6 +101,7 @@ pub fn ask<'a>(
         obstacles: resolved.reporter.take_obstacles(),
         waivers: waivers::waivers(resolved, &symbols.used, &ordered),
         unread_variations: ledger::unread_variations(core, &symbols),
+        unknown_values,
         open_inputs: std::mem::take(&mut symbols.open_inputs),
     };
     crate::base::threads::discard((inlined.facts, assumed.facts));

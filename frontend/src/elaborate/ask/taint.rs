@@ -111,6 +111,13 @@ impl Taint {
         (taint, widened.collect())
     }
 
+    /// The operators whose values are not known, sorted.
+    pub fn unknown_values(&self) -> Vec<Symbol> {
+        let mut all: Vec<Symbol> = self.values.keys().copied().collect();
+        all.sort_unstable();
+        all
+    }
+
     /// Something unsupported that these formulas about a configuration depend on.
     pub fn of(&self, terms: &Terms<'_>, id: ConfigurationId, formulas: &[Term]) -> Option<&Reason> {
         let mut found = self.claims.get(&Subject::Configuration(id));

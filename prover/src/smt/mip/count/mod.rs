@@ -94,7 +94,16 @@ impl Solver<'_> {
         let Some(mut relaxation) = Relaxation::for_count(self, &counted)? else { return Ok(None) };
         let has_products =
             relaxation.atoms.keys().any(|&it| matches!(p.op(it), Op::Multiply | Op::Divide));
-        let is_exact = !relaxation.is_lossy && !has_products && self.applications.is_empty();
+        // No row says that two texts are the same, unless one of them is a literal.
+        let compares_texts = self.text_equations.iter().any(|&number| {
+            !p.args(self.propositions[number].term)
+                .iter()
+                .any(|&it| matches!(p.op(it), Op::Text(_)))
+        });
+        let is_exact = !relaxation.is_lossy
+            && !has_products
+            && !compares_texts
+            && self.applications.is_empty();
         if relaxation.rows.iter().any(|&id| relaxation.is_absurd(id)) {
             return Ok(Some(Count { value: Rational::ZERO, is_exact: true }));
         }
