@@ -272,6 +272,14 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
                 state r { entry; then a; state a; accept s : Integer if x == 0 do assign y := s then a; }
             }
         }
+        part def Base { attribute i : Integer; attribute t : Integer := i; }
+        part def Timed :> Base { attribute was : Boolean := ABD::active(m.a); part q : Base; state m { entry; then a; state a; then state b; } }
+        action def Use { in x : Positive; }
+        part def Misuse {
+            attribute n : Integer := 0;
+            state m { entry; then a; state a; accept Go then b; state b { entry action : Use { in x = n; } } }
+        }
+        part def Guarded { attribute v = 3; action x { action p; action q { assert constraint never { v > 5 } } first p if v > 5 then q; } }
         part def Bound { part source : Thirds; attribute seen : Real; bind seen = source.t; }
     ";
     let project = Project::with_model(model);
@@ -291,6 +299,10 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
         ("Thrice", "n <= 1", "unknown"),
         ("Mode", "n == 0", "unknown"),
         ("Limited", "m.k >= 1", "proved"),
+        ("Timed", "t == i", "unknown"),
+        ("Timed", "q.t == q.i", "unknown"),
+        ("Timed", "was == active(m.a)", "unknown"),
+        ("Misuse", "active(m.a)", "unknown"),
         ("Bumped", "y == 1", "unknown"),
         ("Feed", "t.i <= 1", "unknown"),
         ("Heir", "i == 2", "proved"),
@@ -302,4 +314,5 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
     ] {
         assert_eq!(claim(&project, root, text)["verdict"], verdict, "{root}: {text}");
     }
+    assert_eq!(project.report(&["--root", "Guarded"]).1["claims"][0]["verdict"], "unknown");
 }

@@ -57,9 +57,8 @@ impl Finder<'_, '_> {
             .filter_map(|it| it.path.last())
             .map(|&it| core[it].root_feature)
             .collect();
-        let samples = model
-            .ids()
-            .filter(|&it| samples_an_input(core, it) && !assigned.contains(&core[it].root_feature));
+        let samples =
+            samples(core).into_iter().filter(|&it| !assigned.contains(&core[it].root_feature));
         writes.extend(samples.map(|id| Write { origin: id, path: vec![id], is_anywhere: false }));
         let reshaped: Vec<_> = model.ids().filter_map(|id| reshaped_in_slice(core, id)).collect();
         if !writes.is_empty() || !reshaped.is_empty() {
@@ -258,19 +257,47 @@ impl Finder<'_, '_> {
     }
 }
 
-/// Whether a first value is worked out from an input, which a run may then change without it.
-fn samples_an_input(core: &CoreModel<'_>, id: ElementId) -> bool {
+/// The first values that are worked out from an input or from a state, which a run may then change
+/// without them. Only a design with a machine in it has runs.
+fn samples(core: &CoreModel<'_>) -> Vec<ElementId> {
     let model = core.model;
-    let read = |it: ElementId| model[it].value.iter().flat_map(|it| mentions(&it.expr));
+    let inside = |it: ElementId| core.generals(it).iter().chain(&model[it].members).copied();
     let is_input = |&it: &ElementId| {
-        core[it].category == Category::Value
-            && core.is_feature(it)
-            && core[it].value_sources.is_empty()
-            && !model.is_constant(it)
+        core.is_state(it)
+            || core[it].category == Category::Value
+                && core.is_feature(it)
+                && core[it].value_sources.is_empty()
+                && !model.is_constant(it)
+                && holder(model, it).is_none_or(|it| core[it].category != Category::Inlined)
     };
-    model.is_initialised(id)
-        && reachable(vec![id], read).iter().any(is_input)
-        && holder(model, id).is_some_and(|it| !core.states_in(&[it]).is_empty())
+    let is_sample = |&id: &ElementId| {
+        let read = |it: ElementId| {
+            let named = expressions(model, it).flat_map(|it| [mentions(it), callees(it)].concat());
+            let is_whole = core[it].category == Category::Inlined || core[id].category.is_object();
+            named.chain(inside(it).filter(move |_| is_whole))
+        };
+        model[id].value.is_some()
+            && model.is_initialised(id)
+            && reachable(vec![id], read).iter().any(is_input)
+    };
+    let machines: Vec<_> = model.ids().filter(|&it| core.is_state(it)).collect();
+    let mut found: Vec<_> =
+        model.ids().filter(|it| !machines.is_empty() && is_sample(it)).collect();
+    if !found.is_empty() {
+        let mut outside: FxHashMap<ElementId, Vec<ElementId>> = FxHashMap::default();
+        for id in model.ids().filter(|&it| core[it].category.is_object()) {
+            for inner in inside(id) {
+                outside.entry(inner).or_default().push(id);
+            }
+        }
+        let designs = reachable(machines, |it| outside.get(&it).into_iter().flatten().copied());
+        let running = FxHashSet::from_iter(reachable(designs, inside));
+        found.retain(|&it| {
+            running.contains(&it)
+                && holder(model, it).is_some_and(|it| core[it].category.is_object())
+        });
+    }
+    found
 }
 
 fn is_portion(core: &CoreModel<'_>, id: ElementId) -> bool {

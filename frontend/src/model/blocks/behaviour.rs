@@ -25,7 +25,7 @@ pub enum Behaviour {
     },
     /// The first branch whose condition holds is taken. `else` has no condition.
     If(Vec<(Option<Expr>, ElementId)>),
-    /// The transition goes on only if this holds by now, as after a choice in UML.
+    /// What follows runs only if this holds by now, as after a choice in UML or a succession with a guard.
     Require(Expr),
     /// An action that may never end, such as an `accept` or a loop.
     Wait,

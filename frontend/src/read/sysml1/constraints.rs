@@ -98,6 +98,13 @@ impl<'a> Reader<'a, '_> {
             }),
             None => Err(format!("a constraint written as a UML {}", specification.metaclass())),
         };
+        // It holds only while that state is active, and its owner does not say so.
+        let is_of_state =
+            self.xmi.targets(rule, "constrainedElement").any(|it| it.metaclass() == "State");
+        let parsed = match parsed {
+            Ok(_) if is_of_state => Err(refusal(body.unwrap_or_default(), "it constrains a state")),
+            other => other,
+        };
         let is_feature = |name: &str| self.feature_named(host, name).is_some();
         let is_refused = parsed.is_err();
         let formula = match parsed {

@@ -228,6 +228,25 @@ impl Evaluator<'_> {
         self.one_value(&value, sort, source, span)
     }
 
+    /// That the value which `source` gives the attribute `id` of an action is one that its type allows.
+    pub fn is_of_its_type(
+        &mut self,
+        id: ElementId,
+        source: ElementId,
+        action: &Rc<Instance>,
+    ) -> Result<Term> {
+        let core = self.core;
+        let span = self.model[id].span;
+        let Some(sort) = self.sorts.of(core[id].root_feature) else {
+            return unsupported("this value", span);
+        };
+        let term = self.first_value(source, action, sort, span)?;
+        let mut all = self.wholeness(core[id].scalar, term);
+        let lineage = core.lineage_of(&[id]);
+        all.extend(self.type_conditions(id, &lineage, term, None)?.iter().map(|it| it.0));
+        Ok(self.logic().all(all))
+    }
+
     /// A value that is sure to be there, as the attribute `id` holds it.
     pub fn one_value(
         &mut self,

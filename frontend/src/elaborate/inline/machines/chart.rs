@@ -308,7 +308,8 @@ fn find_assertions(
 ) {
     let own = core.assertions_in(owners);
     found.extend(own.iter().map(|&id| Assertion { id, actions: way.clone() }));
-    for action in core.asserting_actions_in(owners) {
+    for action in core.asserting_actions_in(owners).into_iter().filter(|_| !has_guard(core, owners))
+    {
         let is_plain =
             action.iter().all(|&it| !instant.contains(&it) && check_state(core, it).is_ok());
         if is_plain && !way.contains(&action) && way.len() < MAX_DEPTH && found.len() < MAX_STATES {
@@ -317,6 +318,13 @@ fn find_assertions(
             way.pop();
         }
     }
+}
+
+/// Whether a succession with a guard may keep an action of these owners from being performed.
+pub fn has_guard(core: &CoreModel<'_>, owners: &[ElementId]) -> bool {
+    let is_guard =
+        |&it: &ElementId| matches!(core.model.behaviour(it), Some(Behaviour::Require(_)));
+    core.all_members(owners).iter().any(is_guard)
 }
 
 /// Those of some actions in one role that the first replaces. It inherits from one that it redefines.

@@ -48,10 +48,10 @@ use crate::elaborate::reason::{Reason, unsupported};
 use crate::elaborate::runs::TransitionSystem;
 use crate::model::Assumption;
 use crate::model::blocks::behaviour::Behaviour;
-use crate::model::blocks::{ElementId, Kind, is_outermost};
+use crate::model::blocks::{ElementId, Kind, holder, is_outermost};
 use crate::model::ledger::Construct;
 use account::Account;
-use chart::Chart;
+use chart::{Chart, has_guard};
 use course::Doubts;
 use outcome::Outcome;
 use ports::Links;
@@ -171,6 +171,9 @@ fn stage<'a>(
                     _ if !is_settled => {
                         unsupported("a state machine that a specialisation may add to", span)
                     }
+                    _ if core.is_action(machine[0]) && has_guard(core, &place.instance.classes) => {
+                        unsupported("an action beside a succession with a guard", span)
+                    }
                     chart if is_extended(&chart) => {
                         unsupported("a state machine that something outside it adds to", span)
                     }
@@ -278,7 +281,8 @@ impl<'s> Survey<'s> {
     }
 
     /// A `:=` that is worked out from what changes counts as written by its own declaration. One
-    /// machine of its object accounts for that, by an assignment that never runs.
+    /// machine of its object accounts for that, by an assignment that never runs, if every object
+    /// with that declaration has a machine.
     fn keep_first_values(&self, eval: &Evaluator<'_>, staging: &mut Staging<'_>) {
         let Resolved { core, graph, options, .. } = self.resolved;
         let machines =
@@ -288,6 +292,8 @@ impl<'s> Survey<'s> {
             for feature in place.configuration.iter().flat_map(|&it| graph[it].features.iter()) {
                 if let Some(origin) = feature.default.filter(|&it| core.model.is_initialised(it))
                     && core[origin].category == Category::Value
+                    && holder(core.model, origin)
+                        .is_some_and(|it| !core.states_in(&[it]).is_empty())
                     && self.writers_of(feature.root_feature).any(|it| it.origin == origin)
                     && let Some(symbol) = eval.symbols.declared(feature.root_feature)
                 {

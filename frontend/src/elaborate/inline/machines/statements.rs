@@ -8,11 +8,12 @@ use std::rc::Rc;
 use abd_kernel::Op;
 
 use super::program::{Action, Message, Reader, StateAssertion};
-use crate::elaborate::core::CoreModel;
+use crate::elaborate::configure::contents;
+use crate::elaborate::core::{Category, CoreModel};
 use crate::elaborate::inline::evaluate::{Instance, Scope};
 use crate::elaborate::reason::Reason;
 use crate::model::blocks::behaviour::Behaviour;
-use crate::model::blocks::{ElementId, Expr, ExprKind, Kind};
+use crate::model::blocks::{ElementId, Expr, ExprKind, Kind, Role, Scalar, subtree};
 
 impl Reader<'_, '_> {
     pub fn actions(&mut self, id: Option<ElementId>, outer: &Rc<Instance>) -> Vec<Action> {
@@ -58,6 +59,9 @@ impl Reader<'_, '_> {
         let depth = self.way.len();
         self.way.extend(Some(id).filter(|&it| model[it].label().is_some()));
         let mut all = Vec::from_iter(self.endless(&inherited));
+        for member in core.most_specific(core.all_members(&[id])).iter() {
+            all.extend(self.fitting(*member, scope));
+        }
         for step in steps {
             all.extend(self.writes_of(&aside));
             if statements.contains(&step) {
@@ -69,6 +73,30 @@ impl Reader<'_, '_> {
         all.extend(self.writes_of(&aside));
         self.way.truncate(depth);
         all
+    }
+
+    /// A step is doubtful where it may give a feature of an action a value that its type rules out.
+    fn fitting(&mut self, id: ElementId, scope: &Scope) -> Option<Action> {
+        let core = self.core;
+        let info = &core[id];
+        let span = core.model[id].span;
+        let has_rule = || contents(core, id).iter().any(|&it| core[it].role == Role::Asserted);
+        let is_whole =
+            matches!(info.scalar, Some(Scalar::Integer | Scalar::Natural | Scalar::Positive));
+        let doubt =
+            Action::Doubt(Reason::new("a value in an action that its type may rule out", span));
+        if info.category.is_object() {
+            let is_given = |&it: &ElementId| it != id && core.model[it].value.is_some();
+            return (subtree(core.model, id).iter().any(is_given) && has_rule()).then_some(doubt);
+        }
+        let source = info.binding.or(info.value_sources.first().copied())?;
+        if info.category != Category::Value || !(is_whole || has_rule()) {
+            return None;
+        }
+        Some(match self.in_step(span, |eval| eval.is_of_its_type(id, source, &scope.instance)) {
+            Ok(fits) => Action::If(fits, Vec::new(), vec![doubt]),
+            Err(_) => doubt,
+        })
     }
 
     fn assert(&mut self, id: ElementId, scope: &Scope) -> Option<Action> {

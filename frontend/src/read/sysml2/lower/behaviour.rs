@@ -53,6 +53,7 @@ impl Lowering<'_, '_> {
         let tree = self.tree;
         let mut members = Members::default();
         let mut behaving = Vec::new();
+        let mut successions = Vec::new();
         for (id, decl) in tree.decls.iter().enumerate().skip(self.first) {
             let Some(element) = self.elements[id] else { continue };
             if decl.is_constant {
@@ -66,9 +67,16 @@ impl Lowering<'_, '_> {
             }
             if is_state(decl) || is_action(decl) && !is_link(decl) {
                 behaving.push((id, element));
+            } else if is_link(decl) && !is_state(&tree.decls[decl.owner as DeclId]) {
+                successions.push((id, element));
             }
         }
         let reported = self.diagnostics.len();
+        for (id, element) in successions {
+            if let Some(guard) = self.clause(id, Token::If) {
+                self.model.set_behaviour(element, Behaviour::Require(guard));
+            }
+        }
         for (id, element) in behaving {
             let own = members.get(&id).map_or(&[][..], Vec::as_slice);
             let behaviour = if is_state(&tree.decls[id]) {
