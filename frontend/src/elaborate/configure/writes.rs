@@ -250,7 +250,8 @@ impl Finder<'_, '_> {
             self.override_defaults(origin, path)
         };
         // A value that the invariants of states set is an input, of which those say all that is known.
-        let is_input = core[origin].role == Role::Asserted && !is_anywhere;
+        let state = core.model[origin].owner.and_then(|it| core.state(it));
+        let is_input = core[origin].role == Role::Asserted && state.is_some_and(|it| it.is_uml);
         if let Some(owner) = owner.filter(|_| !is_input) {
             self.add(owner, Effect { origin, what: ASSIGNED, target: Some(target) });
         }

@@ -67,7 +67,7 @@ impl Lowering<'_, '_> {
             }
             if is_state(decl) || is_action(decl) && !is_link(decl) {
                 behaving.push((id, element));
-            } else if is_link(decl) && !is_state(&tree.decls[decl.owner as DeclId]) {
+            } else if is_link(decl) && decl.owner().is_some_and(|it| !is_state(&tree.decls[it])) {
                 successions.push((id, element));
             }
         }
