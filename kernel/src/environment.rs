@@ -7,7 +7,7 @@ use crate::error::require;
 use crate::list::List;
 use crate::model::{AxiomIndex, CheckedModel};
 use crate::proof::{Exported, reachable};
-use crate::structure::DiagramAxioms;
+use crate::structure::{DiagramAxioms, FixedTypes, JointDiagram};
 use crate::{AxiomId, Fact, KernelError, Model, Proof, Rule, Term, Terms, Theory};
 
 /// An index into an environment's theorems.
@@ -77,6 +77,8 @@ pub struct Environment<'theory> {
     models: Vec<CheckedModel>,
     pub(crate) axiom_index: OnceLock<AxiomIndex>,
     pub(crate) diagram_axioms: OnceLock<DiagramAxioms>,
+    pub(crate) joint_diagram: OnceLock<Result<JointDiagram, KernelError>>,
+    pub(crate) fixed_types: OnceLock<FixedTypes>,
 }
 
 impl<'theory> Environment<'theory> {
@@ -90,6 +92,8 @@ impl<'theory> Environment<'theory> {
             models: Vec::new(),
             axiom_index: OnceLock::new(),
             diagram_axioms: OnceLock::new(),
+            joint_diagram: OnceLock::new(),
+            fixed_types: OnceLock::new(),
         }
     }
 
@@ -112,6 +116,7 @@ impl<'theory> Environment<'theory> {
         require(theorem.environment == self.identity, KernelError::Foreign)?;
         let id = u32::try_from(self.theorems.len()).or(Err(KernelError::Limit("the theorems")))?;
         self.theorems.push(theorem);
+        self.fixed_types.take();
         Ok(TheoremId(id))
     }
 

@@ -86,6 +86,12 @@ pub struct Judgement {
 }
 
 impl Evidence {
+    /// For a diagram: no ranks. The kernel reads the answer off one diagram of all the roots that the
+    /// theory asks about. Unless the root reaches a cycle, that diagram's definitions must be divided.
+    pub const JOINT_DIAGRAM: Self = Self::Ranks(Vec::new(), None);
+    /// For a template: no theorems. The kernel takes all those of the environment that fix a type.
+    pub const ALL_SHAPES: Self = Self::Shapes(Vec::new());
+
     /// The theorems that it names.
     pub fn theorems(&self) -> &[TheoremId] {
         match self {
@@ -115,6 +121,9 @@ impl Environment<'_> {
             }
             (&Query::Diagram { subject }, _) => return self.judge_diagram(t, subject, evidence),
             (_, Evidence::None) => Outcome::Verdict(Verdict::Unknown),
+            (&Query::Template { subject }, _) if *evidence == Evidence::ALL_SHAPES => {
+                return self.judge_fixed_type(t, subject);
+            }
             (&Query::Template { subject }, _) => {
                 Outcome::Verdict(self.judge_template(t, subject, evidence)?)
             }

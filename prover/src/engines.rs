@@ -74,6 +74,14 @@ pub(crate) trait Engine {
 
 pub(crate) struct Compositional;
 
+impl Compositional {
+    /// A proof of one goal from the axioms, with no summaries.
+    pub(crate) fn prove(shared: &Shared<'_, '_>, p: &Proof<'_>, goal: Term) -> Option<Fact> {
+        let input = compositional::Input { index: shared.index(), options: shared.options };
+        compositional::prove_with(p, input, &[], goal)
+    }
+}
+
 impl Engine for Compositional {
     fn name(&self) -> &'static str {
         "compositional"

@@ -33,6 +33,8 @@ use abd_kernel::{Environment, Fact, Proof, Term};
 pub use choices::choices_of;
 #[doc(hidden)]
 pub use compat::{Obstacle, general};
+#[doc(hidden)]
+pub use compositional::diagram_evidence;
 pub use compositional::survey::{Questionnaire, Survey, survey};
 pub use options::{Aim, Options};
 #[doc(hidden)]

@@ -39,6 +39,8 @@ pub(crate) const UNFOLDINGS_PER_CLASS: usize = 4;
 /// How often one search for an instance may look closer, and how many choices it may rule out each time.
 pub(crate) const MOST_REFINEMENTS: usize = 24;
 pub(crate) const MOST_BLOCKING_CLAUSES: usize = 64;
+/// How many instances, one after another, the claims on one design may be tried on together.
+pub(crate) const SHARING_ROUNDS: usize = 12;
 
 // State machines
 

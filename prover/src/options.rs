@@ -24,6 +24,8 @@ pub struct Options<'a> {
     pub(crate) splits_claims: bool,
     pub(crate) uses_ancestries: bool,
     pub(crate) guesses_models: bool,
+    pub(crate) shares_work: bool,
+    pub(crate) skips_detail: bool,
     pub(crate) is_search: bool,
     pub(crate) aim: Option<Aim>,
 }
@@ -37,6 +39,8 @@ impl Default for Options<'_> {
             splits_claims: true,
             uses_ancestries: true,
             guesses_models: true,
+            shares_work: true,
+            skips_detail: true,
             is_search: false,
             aim: None,
         }
@@ -74,6 +78,18 @@ impl<'a> Options<'a> {
     /// Has each claim prove its subject's supertypes, so that a test can compare shared theorems with that.
     pub fn without_ancestries(self) -> Self {
         Self { uses_ancestries: false, ..self }
+    }
+
+    /// Gives each design its own diagram and each claim its own counterexample, so that a test can
+    /// compare the shared ones with those.
+    pub fn without_sharing(self) -> Self {
+        Self { shares_work: false, ..self }
+    }
+
+    /// Has each summary bound every value and unfold every overlap, and each claim take in all that
+    /// may bear on it, so that a test can compare the briefer work with that.
+    pub fn in_full_detail(self) -> Self {
+        Self { skips_detail: false, ..self }
     }
 
     /// Leaves consistency to the tableau, so that a test can compare the canonical model with that.

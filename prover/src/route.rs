@@ -78,7 +78,20 @@ impl Router<'_, '_> {
         let (later, first): (Vec<_>, Vec<_>) =
             QuestionId::all(shared.theory.questions()).partition(|&question| is_put_off[question]);
         self.try_engines(&first, has_designs);
+        for _ in (0..usize::BITS).filter(|_| shared.options.shares_work) {
+            let halfway: Vec<_> =
+                chains.iter().filter_map(|it| it.halfway(&self.answers)).collect();
+            if halfway.is_empty() {
+                break;
+            }
+            self.try_engines(&halfway, has_designs);
+        }
         shared_witness::share(&mut self.environment, &mut self.answers, &chains);
+        for chain in chains.iter().filter(|_| !shared.options.cancel.is_requested()) {
+            let (environment, answers) = (&mut self.environment, &mut self.answers);
+            let prove = |p: &Proof<'_>, goal| Compositional::prove(shared, p, goal);
+            shared_witness::inherit_emptiness(environment, shared.index(), answers, chain, prove);
+        }
         self.try_engines(&self.unanswered(&later), has_designs);
     }
 

@@ -4,16 +4,22 @@
 //! If `C` specialises `B` and `B` specialises `A`, an instance of `C` is also an instance of `A` and
 //! of `B`. So where the links say the same of their instances, only the most specific link gets an
 //! instance, and the kernel is asked to accept that instance for the others too.
+//!
+//! If the most specific link has no instance, halving finds the first link that has none. The links
+//! before it share the instance of the last of them, and each later link is empty because its parent is.
 
 use std::collections::BTreeMap;
 
-use abd_kernel::{Environment, Evidence, ModelId, Query, Symbol, Term, Theory, Witness};
-use abd_logic::AxiomIndex;
+use abd_kernel::{
+    Environment, Evidence, Fact, KernelError, ModelId, Op, Proof, Query, Rule, Symbol, Term,
+    TheoremId, Theory, Witness,
+};
+use abd_logic::{AxiomIndex, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::ids::{Id, QuestionId};
-use crate::outcome::Answer;
+use crate::outcome::{Answer, accepted};
 use crate::threads::on_pool;
 
 /// In a shorter chain each link gets an instance of its own, which is plainer to read.
@@ -29,6 +35,34 @@ pub(crate) struct ChainLink {
 pub(crate) struct Chain {
     pub earlier: Vec<ChainLink>,
     most_specific: QuestionId,
+}
+
+impl Chain {
+    fn questions(&self) -> impl DoubleEndedIterator<Item = QuestionId> {
+        self.earlier.iter().map(|link| link.question).chain([self.most_specific])
+    }
+
+    /// The position of the last link that has an instance, with that instance.
+    fn last_built(&self, answers: &[Answer]) -> Option<(usize, Witness)> {
+        let built =
+            self.questions().enumerate().filter_map(|(at, it)| match answers[it.0].evidence {
+                Evidence::Example(witness) => Some((at, witness)),
+                _ => None,
+            });
+        built.last()
+    }
+
+    fn first_empty(&self, answers: &[Answer]) -> Option<usize> {
+        self.questions().position(|it| matches!(answers[it.0].evidence, Evidence::Vacuity(_)))
+    }
+
+    /// The link halfway between the last with an instance and the first with none, unless it has been tried.
+    pub(crate) fn halfway(&self, answers: &[Answer]) -> Option<QuestionId> {
+        let start = self.last_built(answers).map_or(0, |(at, _)| at + 1);
+        let between = self.earlier.get(start..self.first_empty(answers)?)?;
+        let question = between.get(between.len() / 2)?.question;
+        answers[question.0].obstacle.is_none().then_some(question)
+    }
 }
 
 /// The first supertype of a type.
@@ -106,14 +140,13 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
     chains
 }
 
-/// Answers for the earlier links of each chain, if the kernel accepts the witness of its most
-/// specific link as an instance of each.
+/// Answers for the earlier links of each chain, if the kernel accepts the witness of its last
+/// link with one as an instance of each.
 pub(crate) fn share(environment: &mut Environment<'_>, answers: &mut [Answer], chains: &[Chain]) {
     let mut by_model: BTreeMap<ModelId, Vec<_>> = BTreeMap::new();
     for chain in chains {
-        if let Evidence::Example(Witness { model, node }) = answers[chain.most_specific.0].evidence
-        {
-            by_model.entry(model).or_default().push((node, &chain.earlier));
+        if let Some((last @ 1.., Witness { model, node })) = chain.last_built(answers) {
+            by_model.entry(model).or_default().push((node, &chain.earlier[..last]));
         }
     }
     for (model, witnesses) in by_model {
@@ -129,4 +162,52 @@ pub(crate) fn share(environment: &mut Environment<'_>, answers: &mut [Answer], c
             }
         }
     }
+}
+
+/// Answers for the links after the first that has no instance, if the parent of that link has none either.
+pub(crate) fn inherit_emptiness(
+    environment: &mut Environment<'_>,
+    index: &AxiomIndex,
+    answers: &mut [Answer],
+    chain: &Chain,
+    prove: impl Fn(&Proof<'_>, Term) -> Option<Fact>,
+) -> Option<()> {
+    let t = environment.theory().terms();
+    let (first, later) = chain.earlier.get(chain.first_empty(answers)?..)?.split_first()?;
+    let above = parent(index, t.named(first.class))?;
+    let theorem = {
+        let p = &Proof::new(environment);
+        accepted(p.finish(prove(p, p.make(Op::Forall, &[above, p.truth(false)]))?)).ok()?
+    };
+    let mut empty = FxHashMap::from_iter([(above, environment.add(theorem).ok()?)]);
+    for link in later {
+        let lineage = std::iter::successors(Some(t.named(link.class)), |&it| parent(index, it));
+        let unproved = lineage.take_while(|it| !empty.contains_key(it));
+        // Types may specialise each other in a cycle.
+        let unproved: Vec<Term> = unproved.take(index.subject_count()).collect();
+        for &class in unproved.iter().rev() {
+            let theorem = *empty.get(&parent(index, class)?)?;
+            empty.insert(class, accepted(empty_below(environment, index, class, theorem)).ok()?);
+        }
+        answers[link.question.0] = Answer::of(Ok(Evidence::Vacuity(empty[&t.named(link.class)])));
+    }
+    Some(())
+}
+
+/// That a type has no instance, from the theorem that its parent has none.
+fn empty_below(
+    environment: &mut Environment<'_>,
+    index: &AxiomIndex,
+    class: Term,
+    of_parent: TheoremId,
+) -> Result<TheoremId, KernelError> {
+    let above = index.about(class).supertypes.first().ok_or(KernelError::Missing("supertype"))?;
+    let theorem = {
+        let p = &Proof::new(environment);
+        let stated = p.apply(Rule::Axiom(above.axiom), &[], &[])?;
+        let within = p.sets(p.subtype(class, above.class), &[stated])?;
+        let empty = p.apply(Rule::Theorem(of_parent), &[], &[])?;
+        p.finish(p.for_any(class, |member| p.instantiate(empty, p.subsume(member, within)?))?)?
+    };
+    environment.add(theorem)
 }

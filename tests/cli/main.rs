@@ -35,6 +35,7 @@ mod reals;
 mod reports;
 mod reqif;
 mod requirements;
+mod sharing;
 mod slips;
 mod specification;
 mod streams;

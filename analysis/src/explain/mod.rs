@@ -168,7 +168,18 @@ impl<'a> Explainer<'a> {
     fn evidence(&mut self, question: QuestionId) {
         let query = &self.frozen.theory.questions()[question].query;
         let is_closed = *self.frozen.theory.terms().op(query.subject()) == Op::Thing;
-        match self.answers.by_question[question].evidence {
+        let environment = &self.answers.environment;
+        // An answer that many designs share lists nothing, so this design's part of it is worked out.
+        let spelled_out = match &self.answers.by_question[question].evidence {
+            shared if *shared == Evidence::JOINT_DIAGRAM => {
+                abd_prover::diagram_evidence(environment, query.subject())
+            }
+            shared if *shared == Evidence::ALL_SHAPES => {
+                Evidence::Shapes(environment.theorems_fixing(vec![query.subject()]))
+            }
+            own => own.clone(),
+        };
+        match spelled_out {
             Evidence::Example(example) => {
                 let is_claim = matches!(query, Query::Claim { .. });
                 self.example(

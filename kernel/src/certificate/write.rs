@@ -20,8 +20,11 @@ pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[Stri
     out.0 += &statement(environment.theory());
     out.line("proofs").end();
 
-    let theorems =
-        environment.closure(evidence.iter().flat_map(Evidence::theorems).copied().collect());
+    let answered = environment.theory().questions().iter().zip(evidence);
+    let unlisted = answered.filter(|it| *it.1 == Evidence::ALL_SHAPES);
+    let mut named = environment.theorems_fixing(unlisted.map(|it| it.0.query.subject()).collect());
+    named.extend(evidence.iter().flat_map(Evidence::theorems));
+    let theorems = environment.closure(named);
     let number = |id: &TheoremId| theorems.partition_point(|other| other < id);
     for script in theorems.iter().filter_map(|&id| environment.theorem(id).ok()?.script.as_ref()) {
         out.theorem(script, number);
@@ -67,6 +70,7 @@ fn needs_version_2(line: &str) -> bool {
         (Some("t"), head) if head.starts_with(char::is_lowercase) => {
             matches!(Op::read(head), Some(Op::Real(_)))
         }
+        (Some("answer"), "ranks" | "shapes") => words.next().is_none(),
         (Some("s"), rule) => rule == Rule::Calculate.name(),
         (Some("value" | "entry"), _) => words.any(|word| word.starts_with('=')),
         _ => false,

@@ -140,6 +140,10 @@ pub(super) struct Vertex {
     pub successors: Vec<u32>,
     /// Its successors are the variants that it may be, and not its parts.
     pub is_choice: bool,
+    /// Each of its multiplicities is exact, and it leaves no variant to choose.
+    pub is_exact: bool,
+    /// The named assumptions of the axioms that it and its edges were read from.
+    pub assumptions: u64,
 }
 
 /// The graph of the part properties that are reachable from a root, which is vertex 0.
@@ -148,10 +152,8 @@ pub struct Diagram<'a> {
     pub(super) environment: &'a Environment<'a>,
     pub(super) axioms: &'a DiagramAxioms,
     pub(super) vertices: Vec<Vertex>,
-    /// Every multiplicity is exact, and no variant is left to choose.
-    pub(super) is_exact: bool,
-    /// The named assumptions of the axioms that its vertices and edges were read from.
-    pub(super) assumptions: u64,
+    /// The vertex of each root. Only the joint diagram has several.
+    pub(super) roots: Vec<u32>,
 }
 
 /// What the types of a whole say of one of its part properties.
@@ -170,52 +172,53 @@ impl Environment<'_> {
     }
 
     pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, KernelError> {
+        self.diagram_of(&[root])
+    }
+
+    pub(super) fn diagram_of(&self, roots: &[Symbol]) -> Result<Diagram<'_>, KernelError> {
         let t = self.theory().terms();
         let axioms = self.diagram_axioms();
-        require(t.sort(t.named(root)) == Sort::TYPE, KernelError::Missing("type"))?;
-        let mut diagram = Diagram {
-            environment: self,
-            axioms,
-            vertices: Vec::new(),
-            is_exact: true,
-            assumptions: 0,
-        };
-        let mut found = vec![axioms.closure(vec![root])];
-        let mut numbers = FxHashMap::from_iter([(found[0].clone(), 0)]);
+        let is_type = |&root: &Symbol| t.sort(t.named(root)) == Sort::TYPE;
+        require(roots.iter().all(is_type), KernelError::Missing("type"))?;
         let fuel = diagram_fuel();
-        while let Some(types) = found.get_mut(diagram.vertices.len()).map(std::mem::take) {
-            for &class in types.iter() {
-                diagram.assumptions |= axioms.of(class).assumptions;
-            }
+        let mut numbers = FxHashMap::default();
+        let mut number = |types, found: &mut Vec<Vec<Symbol>>| {
+            let closure = axioms.closure(types);
+            fuel.spend(1 + closure.len() as u64)?;
+            Ok(*numbers.entry(closure).or_insert_with_key(|closure| {
+                found.push(closure.clone());
+                found.len() as u32 - 1
+            }))
+        };
+        let mut found = Vec::new();
+        let roots = roots.iter().map(|&root| number(vec![root], &mut found));
+        let roots = roots.collect::<Result<_, KernelError>>()?;
+        let mut vertices = Vec::new();
+        while let Some(types) = found.get_mut(vertices.len()).map(std::mem::take) {
+            let mut assumptions = types.iter().fold(0, |all, &it| all | axioms.of(it).assumptions);
             let choice = axioms.open_choice(&types);
             let is_choice = choice.is_some();
+            let mut is_exact = !is_choice;
             let mut held = Vec::new();
             for variant in choice.unwrap_or_default() {
                 fuel.spend(types.len() as u64)?;
                 held.push([&types[..], &[variant]].concat());
             }
             for slot in if is_choice { Vec::new() } else { slots(&t, axioms, &types, &fuel)? } {
-                diagram.assumptions |= slot.assumptions;
-                diagram.is_exact &= slot.most.as_ref() == Some(&slot.least);
+                assumptions |= slot.assumptions;
+                is_exact &= slot.most.as_ref() == Some(&slot.least);
                 if slot.most != Some(Rational::ZERO) {
                     let each = alternatives(&t, slot.classes, &fuel)?;
-                    diagram.is_exact &= each.len() == 1;
+                    is_exact &= each.len() == 1;
                     held.extend(each);
                 }
             }
-            diagram.is_exact &= !is_choice;
-            let mut successors = Vec::new();
-            for types in held {
-                let closure = axioms.closure(types);
-                fuel.spend(1 + closure.len() as u64)?;
-                successors.push(*numbers.entry(closure).or_insert_with_key(|closure| {
-                    found.push(closure.clone());
-                    found.len() as u32 - 1
-                }));
-            }
-            diagram.vertices.push(Vertex { blocks: axioms.blocks(&types), successors, is_choice });
+            let successors = held.into_iter().map(|types| number(types, &mut found));
+            let successors = successors.collect::<Result<_, KernelError>>()?;
+            let blocks = axioms.blocks(&types);
+            vertices.push(Vertex { blocks, successors, is_choice, is_exact, assumptions });
         }
-        Ok(diagram)
+        Ok(Diagram { environment: self, axioms, vertices, roots })
     }
 }
 

@@ -3,6 +3,7 @@
 //! Two definitions are related if some type, either of them included, specialises both. One axiom
 //! can divide thousands of definitions, so they are split into groups and never all paired.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -10,6 +11,9 @@ use rustc_hash::FxHashMap;
 use super::Diagram;
 use crate::proof::reachable;
 use crate::{AxiomId, Symbol, TypeRole};
+
+/// In a group of up to this many, two definitions are first compared by their own supertypes.
+const FEW: usize = 64;
 
 /// A definition, and the position of it or of a supertype in each disjointness axiom.
 pub(super) type Listed = (Symbol, BTreeMap<AxiomId, usize>);
@@ -65,10 +69,8 @@ impl Diagram<'_> {
                     continue;
                 }
                 for unlisted in part {
-                    if let Some(other) =
-                        group.iter().find(|other| !self.are_divided_or_related(unlisted, other))
-                    {
-                        return Some([unlisted.0, other.0]);
+                    if let Some(other) = self.undivided_from(unlisted, &group) {
+                        return Some([unlisted.0, other]);
                     }
                 }
             }
@@ -76,13 +78,17 @@ impl Diagram<'_> {
         None
     }
 
-    fn are_divided_or_related(&self, a: &Listed, b: &Listed) -> bool {
+    /// The first of a group that is neither divided from `a` nor related to it.
+    fn undivided_from(&self, a: &Listed, group: &[&Listed]) -> Option<Symbol> {
         let specialises = |(narrow, wide)| self.axioms.closure(vec![narrow]).contains(&wide);
-        let below =
-            |class| reachable(vec![class], |class| &self.axioms.of(class).subtypes, |_| true);
-        a.1.iter().any(|(axiom, position)| b.1.get(axiom).is_some_and(|other| other != position))
-            || [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)
-            || self.axioms.closure(below(a.0)).contains(&b.0)
+        let below = || reachable(vec![a.0], |class| &self.axioms.of(class).subtypes, |_| true);
+        let related = LazyCell::new(|| self.axioms.closure(below()));
+        let is_divided_or_related = |b: &Listed| {
+            a.1.iter().any(|(axiom, at)| b.1.get(axiom).is_some_and(|other| other != at))
+                || group.len() <= FEW && [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)
+                || related.binary_search(&b.0).is_ok()
+        };
+        group.iter().find(|other| !is_divided_or_related(other)).map(|other| other.0)
     }
 }
 

@@ -5,10 +5,13 @@
 
 mod diagram;
 mod division;
+mod joint;
 mod template;
 
 pub use diagram::Diagram;
 pub(crate) use diagram::DiagramAxioms;
+pub(crate) use joint::JointDiagram;
+pub(crate) use template::FixedTypes;
 
 use rustc_hash::FxHashMap;
 
@@ -32,13 +35,29 @@ impl Environment<'_> {
         if *evidence == Evidence::None {
             return judged([Verdict::Unknown; 3], 0);
         }
-        let diagram = self.diagram(t.as_named(root).ok_or(UNFIT)?)?;
+        let root = t.as_named(root).ok_or(UNFIT)?;
+        let of_graph = |decomposition, is_tree: bool, is_detailed: bool| {
+            let design = if is_tree { decomposition } else { Verdict::Refuted };
+            [decomposition, design, if is_detailed { design } else { Verdict::Refuted }]
+        };
+        if *evidence == Evidence::JOINT_DIAGRAM {
+            let joint = self.joint_diagram()?;
+            let own = joint.roots.get(&root).ok_or(UNFIT)?;
+            if own.has_cycle {
+                return judged([Verdict::Refuted; 3], own.read);
+            }
+            require(joint.is_divided, KernelError::Expected("a rank for each vertex"))?;
+            let verdicts = of_graph(Verdict::Proved, !own.has_two_parents, !own.lacks_detail);
+            return judged(verdicts, own.read | own.dividing);
+        }
+        let diagram = self.diagram(root)?;
+        let read = diagram.vertices.iter().fold(0, |all, vertex| all | vertex.assumptions);
         let overlap = match evidence {
             Evidence::Cycle(cycle) => {
                 let mut steps = cycle.iter().zip(cycle.iter().cycle().skip(1));
                 let is_cycle = steps.all(|(&from, to)| diagram.successors(from).contains(to));
                 require(is_cycle && !cycle.is_empty(), KernelError::Expected("a cycle"))?;
-                return judged([Verdict::Refuted; 3], diagram.assumptions);
+                return judged([Verdict::Refuted; 3], read);
             }
             Evidence::Ranks(ranks, overlap) => {
                 require(
@@ -65,12 +84,10 @@ impl Environment<'_> {
                 Verdict::Refuted
             }
         };
-        let design = if diagram.is_tree() { decomposition } else { Verdict::Refuted };
-        let detailed =
-            if diagram.is_exact && diagram.is_unspecialised() { design } else { Verdict::Refuted };
+        let is_detailed = diagram.vertices.iter().all(|vertex| diagram.is_detailed(vertex));
         judged(
-            [decomposition, design, detailed],
-            diagram.assumptions | diagram.dividing_assumptions(&listed),
+            of_graph(decomposition, diagram.is_tree(), is_detailed),
+            read | diagram.dividing_assumptions(&listed),
         )
     }
 }
@@ -98,11 +115,8 @@ impl Diagram<'_> {
         held.iter().flat_map(|&at| self.vertices[at as usize].blocks.iter().copied()).collect()
     }
 
-    /// Whether no block specialises, or is specialised by, another definition.
-    fn is_unspecialised(&self) -> bool {
-        self.vertices
-            .iter()
-            .flat_map(|vertex| &vertex.blocks)
-            .all(|block| !self.axioms.of(*block).is_in_hierarchy)
+    /// Whether a vertex is exact, and no block of it specialises, or is specialised by, another definition.
+    fn is_detailed(&self, vertex: &diagram::Vertex) -> bool {
+        vertex.is_exact && vertex.blocks.iter().all(|&it| !self.axioms.of(it).is_in_hierarchy)
     }
 }

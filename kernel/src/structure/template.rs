@@ -7,15 +7,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{Slot, alternatives, diagram_fuel, slots};
 use crate::error::{Fuel, require};
+use crate::proof::reachable;
 use crate::rules::sets;
 use crate::verdict::UNFIT;
 use crate::{
-    Environment, Evidence, KernelError, Model, Op, Rational, Sort, Symbol, Term, Terms, TheoremId,
-    TypeRole, Verdict, Witness,
+    Environment, Evidence, Judgement, KernelError, Model, Op, Outcome, Rational, Sort, Symbol,
+    Term, Terms, TheoremId, TypeRole, Verdict, Witness,
 };
 
 /// Some direct parts: the set of them, their count and their type.
 type Group = (Term, Term, Term);
+
+/// The types that an environment's theorems fix, each by the first theorem that does.
+pub(crate) type FixedTypes = FxHashMap<Term, Fixed>;
+
+#[derive(Debug)]
+pub(crate) struct Fixed {
+    theorem: TheoremId,
+    parts: Vec<Term>,
+    /// These two cover the parts at every depth.
+    is_certain: bool,
+    assumptions: u64,
+}
+
+/// One arena for all the theorems of a large design would outgrow the cache.
+const THEOREMS_PER_ARENA: usize = 32;
 
 impl Terms<'_> {
     /// That the direct parts of `whole` are these disjoint groups, each of a count and a type.
@@ -43,16 +59,15 @@ impl Environment<'_> {
                 let mut fixed = FxHashSet::default();
                 let mut is_certain = true;
                 let fuel = diagram_fuel();
-                // One arena for all the theorems of a large design would outgrow the cache.
-                for some in theorems.chunks(32) {
+                for some in theorems.chunks(THEOREMS_PER_ARENA) {
                     let t = &self.theory().terms();
                     for &id in some {
-                        let (class, groups) = self.fixed_by(t, id, &fixed)?;
+                        let (class, groups) = self.fixed_by(t, id, |it| fixed.contains(&it))?;
                         is_certain &= self.hides_no_variant(t, class, &groups, &fuel)?;
                         fixed.insert(class);
                     }
                 }
-                require(is_fixed(t, &fixed, subject), UNFIT)?;
+                require(*t.op(subject) == Op::Nothing || fixed.contains(&subject), UNFIT)?;
                 Ok(if is_certain { Verdict::Proved } else { Verdict::Unknown })
             }
             Evidence::Difference(first, other) => {
@@ -71,12 +86,66 @@ impl Environment<'_> {
         }
     }
 
+    pub(crate) fn judge_fixed_type(
+        &self,
+        t: &Terms<'_>,
+        subject: Term,
+    ) -> Result<Judgement, KernelError> {
+        let (is_certain, assumptions) = match self.fixed_types().get(&subject) {
+            Some(fixed) => (fixed.is_certain, fixed.assumptions),
+            None => require(*t.op(subject) == Op::Nothing, UNFIT).map(|()| (true, 0))?,
+        };
+        let verdict = if is_certain { Verdict::Proved } else { Verdict::Unknown };
+        Ok(Judgement { outcome: Outcome::Verdict(verdict), assumptions })
+    }
+
+    /// The theorems that `Evidence::ALL_SHAPES` stands for with these subjects, in order.
+    pub fn theorems_fixing(&self, subjects: Vec<Term>) -> Vec<TheoremId> {
+        let all = || self.fixed_types();
+        let types = reachable(subjects, |it| &all()[&it].parts, |it| all().contains_key(&it));
+        reachable(types.iter().map(|it| all()[it].theorem).collect(), |_| &[], |_| true)
+    }
+
+    fn fixed_types(&self) -> &FixedTypes {
+        self.fixed_types.get_or_init(|| {
+            let mut all = FixedTypes::default();
+            let ids: Vec<_> =
+                (0..).map(TheoremId).take_while(|&id| self.theorem(id).is_ok()).collect();
+            for some in ids.chunks(THEOREMS_PER_ARENA) {
+                let t = &self.theory().terms();
+                for &id in some {
+                    if let Ok((class, fixed)) = self.fixed_among(t, id, &all) {
+                        all.entry(class).or_insert(fixed);
+                    }
+                }
+            }
+            all
+        })
+    }
+
+    fn fixed_among(
+        &self,
+        t: &Terms<'_>,
+        theorem: TheoremId,
+        earlier: &FixedTypes,
+    ) -> Result<(Term, Fixed), KernelError> {
+        let (class, groups) = self.fixed_by(t, theorem, |it| earlier.contains_key(&it))?;
+        let parts: Vec<Term> = groups.iter().map(|group| group.2).collect();
+        let mut is_certain = self.hides_no_variant(t, class, &groups, &diagram_fuel())?;
+        let mut assumptions = self.theorem(theorem)?.assumptions();
+        for part in parts.iter().filter_map(|part| earlier.get(part)) {
+            is_certain &= part.is_certain;
+            assumptions |= part.assumptions;
+        }
+        Ok((class, Fixed { theorem, parts, is_certain, assumptions }))
+    }
+
     /// The type whose parts tree a theorem fixes, and its groups, given the types that are fixed already.
     fn fixed_by(
         &self,
         t: &Terms<'_>,
         id: TheoremId,
-        fixed: &FxHashSet<Term>,
+        is_fixed: impl Fn(Term) -> bool,
     ) -> Result<(Term, Vec<Group>), KernelError> {
         const SHAPE: KernelError =
             KernelError::Expected("a theorem that fixes the direct parts of a type");
@@ -87,7 +156,8 @@ impl Environment<'_> {
         for pair in t.args(body).chunks_exact(2).skip(1) {
             match (t.args(pair[0]), t.args(pair[1])) {
                 (&[_, count], &[set, class])
-                    if t.as_number(count).is_some() && is_fixed(t, fixed, class) =>
+                    if t.as_number(count).is_some()
+                        && (*t.op(class) == Op::Nothing || is_fixed(class)) =>
                 {
                     groups.push((set, count, class))
                 }
@@ -206,8 +276,4 @@ impl Environment<'_> {
         }
         shapes
     }
-}
-
-fn is_fixed(t: &Terms<'_>, fixed: &FxHashSet<Term>, class: Term) -> bool {
-    *t.op(class) == Op::Nothing || fixed.contains(&class)
 }

@@ -125,6 +125,20 @@ fn two_blocks_are_divided_only_by_an_axiom_that_lists_them_apart() {
 }
 
 #[test]
+fn a_long_chain_is_related_to_itself_and_to_nothing_else() {
+    let link = |n: usize| format!("(definition G{n}) (part p{n} A G{n})");
+    let links = String::from_iter((0..70).map(link));
+    let chain = String::from_iter((1..70).map(|n| format!("(axiom (subtype G{n} G{}))", n - 1)));
+    for (other, is_divided) in [("", true), ("(part q A B)", false)] {
+        let apart = "(axiom (disjoint A (or B G0)))";
+        let theory = theory(&format!("{TYPES} {links} {chain} {apart} {other}"));
+        let environment = Environment::new(&theory);
+        let diagram = environment.diagram(symbol(&theory.terms(), "A")).unwrap();
+        assert_eq!(diagram.undivided().is_none(), is_divided);
+    }
+}
+
+#[test]
 fn a_vertex_has_its_most_specific_definitions_as_blocks() {
     let theory =
         theory(&format!("{TYPES} (part p A U) {}", axioms("(subtype U (and B C)) (subtype C D)")));
@@ -184,6 +198,48 @@ fn a_false_witness_is_refused() {
     }
 }
 
+/// Each case with several roots. A root's joint answer must be its own, or be refused if any root is undivided.
+#[test]
+fn the_joint_diagram_gives_each_root_its_own_judgement() {
+    let variants = "(axiom (subtype V1 V)) (axiom (subtype V2 V))";
+    let divided = ["(axiom (disjoint A B C))", "(assumed (disjoint A B C D) apart)"];
+    let graphs = table(DIAGRAMS).map(|(case, _)| case.to_owned());
+    let assumed = table(ASSUMED).map(|(case, _)| {
+        let each = trees(case).into_iter().map(|formula| format!("(assumed {formula:?} second)"));
+        format!("(part p A B) (property r A B) {}", String::from_iter(each))
+    });
+    // Enough questions for a second batch, which starts at another root.
+    let roots = ["B", "C", "V", "D", "U", "A"].repeat(12);
+    let asked = String::from_iter(roots.iter().map(|root| format!("(ask diagram {root})")));
+    let mut refusals = 0;
+    let mut asked_in_all = 0;
+    for (case, divided) in graphs.chain(assumed).flat_map(|it| divided.map(|by| (it.clone(), by))) {
+        let theory = theory(&format!("{TYPES} {variants} {divided} {case} {asked}"));
+        let environment = Environment::new(&theory);
+        asked_in_all += roots.len();
+        for (question, root) in (1..).zip(&roots) {
+            let own = witness(&environment.diagram(symbol(&theory.terms(), root)).unwrap());
+            match environment.judge(question, &Evidence::JOINT_DIAGRAM) {
+                Ok(joint) => {
+                    assert_eq!(Ok(joint), environment.judge(question, &own), "{case} {root}")
+                }
+                Err(_) => refusals += 1,
+            }
+        }
+    }
+    assert!((1..asked_in_all * 2 / 3).contains(&refusals), "{refusals} of {asked_in_all}");
+}
+
+#[test]
+fn the_joint_diagram_proves_nothing_while_two_blocks_are_undivided() {
+    for (case, expected) in table(DIVISIONS) {
+        let parts = "(part p A B) (part q A C) (part r A D)";
+        let theory = theory(&format!("{TYPES} {parts} {}", axioms(case)));
+        let judged = Environment::new(&theory).judge(0, &Evidence::JOINT_DIAGRAM);
+        assert_eq!(judged.is_ok(), expected == "none", "{case}");
+    }
+}
+
 /// `LEAF` says that there are no parts. The rest of a case is the axioms that serve as theorems.
 const SHAPES: &str = "
     A (forall A LEAF) => ok
@@ -215,6 +271,8 @@ fn a_template_is_fixed_from_the_leaves_up() {
         let theorems: Vec<TheoremId> = (0..trees(&formulas).len())
             .map(|at| prove(&mut environment, &format!("(by axiom {at})")))
             .collect();
+        let by_all = judge_last(&environment, &Evidence::ALL_SHAPES).ok();
+        assert_eq!(by_all, (expected == "ok").then_some(Outcome::Verdict(Proved)), "{case}");
         if let Some(outcome) =
             accepted(case, judge_last(&environment, &Evidence::Shapes(theorems)), expected)
         {
@@ -254,12 +312,42 @@ fn a_supertype_hides_no_variant_from_a_template() {
         let theorems =
             (count - 2..count).map(|at| prove(&mut environment, &format!("(by axiom {at})")));
         let evidence = Evidence::Shapes(theorems.collect());
+        let by_all = judge_last(&environment, &Evidence::ALL_SHAPES).ok();
+        assert_eq!(by_all, judge_last(&environment, &evidence).ok(), "{case}");
         match judge_last(&environment, &evidence) {
             Ok(outcome) => {
                 assert_eq!(format!("{outcome:?}"), format!("Verdict({expected})"), "{case}")
             }
             refused => assert!(accepted(case, refused, expected).is_none()),
         }
+    }
+}
+
+#[test]
+fn a_type_is_fixed_no_more_surely_than_its_parts_and_under_their_assumptions() {
+    let holding = |whole, property, part| {
+        let all = format!("(fillers ^0 {property})");
+        let covered = format!("(= (fillers ^0 parts) {all}) (disjoint {all})");
+        format!(
+            "(axiom (forall {whole} (and {covered} (= (count {all}) 2) (subtype {all} {part}))))"
+        )
+    };
+    let leaf = "(assumed (forall B (and (= (fillers ^0 parts) nothing) true)) bare)";
+    let shapes = format!("{leaf} {} {}", holding("A", "p", "B"), holding("C", "r", "A"));
+    for (hidden, verdict) in [("", Proved), ("(part q A V)", Unknown)] {
+        let declared = format!("(part p A B) (part r C A) {hidden}");
+        let variants = axioms("(subtype V1 V) (subtype V2 V) (subtype V B)");
+        let theory = theory(&format!("{TYPES} {declared} {shapes} {variants} (ask template C)"));
+        let mut environment = Environment::new(&theory);
+        let mut theorems = Vec::new();
+        for at in 0..3 {
+            assert!(environment.judge(1, &Evidence::ALL_SHAPES).is_err());
+            theorems.push(prove(&mut environment, &format!("(by axiom {at})")));
+        }
+        let judged = environment.judge(1, &Evidence::ALL_SHAPES).unwrap();
+        assert_eq!((&judged.outcome, judged.assumptions), (&Outcome::Verdict(verdict), 1));
+        let subject = theory.questions()[1].query.subject();
+        assert_eq!(environment.theorems_fixing(vec![subject]), theorems);
     }
 }
 

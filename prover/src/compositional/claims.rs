@@ -1,7 +1,7 @@
-//! Claims and ranges. Each starts from the summaries alone, and looks deeper only while the answer
+//! Claims. Each starts from the summaries alone, and looks deeper only while the answer
 //! is neither proved nor shown by an instance.
 
-use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Sort, Term, Terms, TheoremId};
+use abd_kernel::{Evidence, Fact, KernelError, NodeId, Op, Proof, Term, Terms, TheoremId};
 use abd_logic::DerivedRules;
 
 use super::build::{BuildFailure, Builder};
@@ -9,7 +9,7 @@ use super::conjuncts::{self, Rest};
 use super::simplify::simplify;
 use super::unfolding::{Plan, Unfolding, is_opaque, variable};
 use super::{Context, Reply};
-use crate::limits::{CLAIM_BUDGET, DEPTHS, RANGE_BUDGET};
+use crate::limits::{CLAIM_BUDGET, DEPTHS};
 use crate::outcome::UnknownReason;
 use crate::rewrite;
 use crate::smt::Status;
@@ -30,6 +30,14 @@ enum Shown {
     Proof,
     Refutation,
     Vacuity,
+}
+
+/// What the summaries, and the few axioms that bear on a claim, show of it.
+pub(super) enum FirstLook {
+    Decided(Reply),
+    MayBeOpen,
+    /// It is best taken apart, or has a proof under its assumptions, or no instance can show that it fails.
+    Undecided,
 }
 
 /// What is known of a claim so far.
@@ -65,6 +73,32 @@ impl Claim {
         Self { subject, assumption, goal, before, narrowed: Vec::new() }
     }
 
+    fn body(&self, t: &Terms<'_>) -> Term {
+        t.implies(self.assumption, self.goal)
+    }
+
+    fn plan(&self, depth: usize, uses_cone: bool) -> Plan {
+        Plan { depth, uses_cone, budget: CLAIM_BUDGET, before: self.before, ..Plan::default() }
+    }
+
+    pub(super) fn first_look(
+        &self,
+        p: &Proof<'_>,
+        context: Context<'_>,
+    ) -> Result<FirstLook, KernelError> {
+        if conjuncts::is_long(p, self.goal) {
+            return Ok(FirstLook::Undecided);
+        }
+        let mut progress = Progress::default();
+        Ok(match self.attempt(p, context, &self.plan(0, true), &mut progress)? {
+            Attempt::Decided(shown, fact) => FirstLook::Decided(self.reply(p, shown, fact)?),
+            _ if progress.proof.is_some() || opaque_in(p, self.body(p)).is_some() => {
+                FirstLook::Undecided
+            }
+            Attempt::Undecided { .. } => FirstLook::MayBeOpen,
+        })
+    }
+
     pub(super) fn answer(
         mut self,
         p: &Proof<'_>,
@@ -75,17 +109,10 @@ impl Claim {
         let mut reason = UnknownReason::Incomplete("this claim");
         // An assertion's own subject has no summary without it.
         for depth in DEPTHS.into_iter().skip(usize::from(self.before.is_some())) {
-            let before = self.before;
-            let plan = |uses_cone| Plan {
-                depth,
-                uses_cone,
-                budget: CLAIM_BUDGET,
-                before,
-                ..Plan::default()
-            };
             if context.options.splits_claims && progress.proof.is_none() {
-                self.narrow(p, context, &plan(true))?;
+                self.narrow(p, context, &self.plan(depth, true))?;
             }
+            let plan = |uses_cone| self.plan(depth, uses_cone);
             let mut attempt = self.attempt(p, context, &plan(true), &mut progress)?;
             if let Attempt::Undecided { is_partial: true, .. } = attempt {
                 attempt = self.attempt(p, context, &plan(false), &mut progress)?;
@@ -165,7 +192,7 @@ impl Claim {
             }
         }
         let x = variable(p, 0);
-        let claim = p.open(p.implies(self.assumption, self.goal), x);
+        let claim = p.open(self.body(p), x);
         let assumption = p.open(self.assumption, x);
         let mut unfolding =
             Unfolding::new(p, context, plan, x, vec![p.assume(p.is(x, self.subject))?])?;
@@ -225,7 +252,7 @@ impl Claim {
         builder: &mut Builder<'_>,
         progress: &mut Progress,
     ) -> Result<Option<Reply>, KernelError> {
-        let body = p.implies(self.assumption, self.goal);
+        let body = self.body(p);
         if progress.proof.is_none() {
             match self.seek(p, builder, p.not(body))? {
                 Sought::Instance(node) => progress.counterexample = Some(Ok(node)),
@@ -332,56 +359,6 @@ pub(super) fn fix_factors(unfolding: &mut Unfolding<'_>) -> Result<(), KernelErr
         unfolding.solver.assert(value)?;
     }
     Ok(())
-}
-
-/// Bounds on each of the bodies.
-pub(super) fn ranges(
-    p: &Proof<'_>,
-    context: Context<'_>,
-    subject: Term,
-    values: &[Term],
-) -> Result<Reply, KernelError> {
-    let is_own = |&value: &Term| match p.view(value) {
-        (Op::Symbol(_) | Op::Size, &[owner]) => owner == p.bound() && !is_defined(p, value),
-        _ => false,
-    };
-    match context.summaries.get(subject) {
-        Some(summary) if summary.is_empty => return Ok(Reply::Evidence(Evidence::None)),
-        Some(summary) if !summary.is_loose && values.iter().all(is_own) => {
-            return Ok(Reply::Evidence(Evidence::Bounds(summary.theorems.clone())));
-        }
-        _ => {}
-    }
-    let x = variable(p, 0);
-    let member = p.is(x, subject);
-    let terms: Vec<Term> = values.iter().map(|&value| p.open(value, x)).collect();
-    let mut facts = Vec::new();
-    for (depth, uses_cone) in [(0, true), (8, true), (0, false), (8, false)] {
-        let plan = Plan { depth, uses_cone, budget: RANGE_BUDGET, ..Plan::default() };
-        let mut unfolding = Unfolding::new(p, context, &plan, x, vec![p.assume(member)?])?;
-        for &term in terms.iter() {
-            unfolding.watch(term)?;
-        }
-        unfolding.settle()?;
-        // Conditions on a class may leave only values that lie in the gaps of its summary.
-        let is_narrowed = unfolding.has_gaps && *p.op(subject) == Op::And;
-        let is_vague = unfolding.is_loose || is_narrowed || context.options.is_search;
-        if depth == 0 && is_vague && unfolding.could_deepen {
-            continue;
-        }
-        let found = terms.iter().map(|&term| unfolding.solver.bounds(term));
-        let found = found.collect::<Result<Vec<_>, _>>()?;
-        if !unfolding.is_partial() || found.iter().all(|bounds| bounds.exact.is_some()) {
-            facts.extend(found.into_iter().flat_map(|bounds| bounds.facts));
-            break;
-        }
-    }
-    let all = p.generalize(p.conjunction(&facts)?, member)?;
-    Ok(Reply::Theorem(|id| Evidence::Bounds(vec![id]), p.finish(all)?))
-}
-
-fn is_defined(t: &Terms<'_>, value: Term) -> bool {
-    t.meaning(t.open(value, t.variable(0, Sort::INDIVIDUAL))).is_some()
 }
 
 /// A proof of `goal` from facts about one individual, as a step of a written proof.

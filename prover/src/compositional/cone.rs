@@ -199,6 +199,45 @@ impl DependencyGraph {
             }
             dependencies.insert(dependency);
         }
+        let is_partial = self.is_swept
+            || dependencies.iter().any(|dependency| self.constrained.contains(dependency));
+        let axioms = self.axioms(needed, &dependencies);
+        let is_partial = is_partial && before.is_none();
+        Some(ConeOfInfluence { axioms, dependencies, is_partial })
+    }
+
+    /// The axioms that speak only of what these terms do. Connections chain each part of an assembly
+    /// to all the others, and most claims on one part need none of those.
+    pub(super) fn cut_cone(
+        &self,
+        t: &Terms<'_>,
+        individual: Term,
+        terms: &[Term],
+    ) -> Option<ConeOfInfluence> {
+        let asked = terms.iter().flat_map(|&term| dependencies_of(t, term, Some(individual)));
+        let dependencies: FxHashSet<Dependency> = asked.chain([Op::Thing]).collect();
+        if dependencies.len() > FEW || dependencies.contains(&Op::Parts) {
+            return None;
+        }
+        let near = dependencies.iter().filter_map(|it| self.needed_by.get(it)).flatten().copied();
+        let needed = near.filter(|&at| {
+            let entry = &self.entries[at];
+            matches!(entry.kind, Kind::Separation(_))
+                || entry.dependencies.iter().all(|it| dependencies.contains(it))
+        });
+        let needed: Vec<usize> = needed.collect();
+        (needed.len() <= self.entries.len() / 2).then(|| ConeOfInfluence {
+            axioms: self.axioms(needed, &dependencies),
+            dependencies,
+            is_partial: true,
+        })
+    }
+
+    fn axioms(
+        &self,
+        mut needed: Vec<usize>,
+        dependencies: &FxHashSet<Dependency>,
+    ) -> Vec<Relevant> {
         needed.sort_unstable();
         needed.dedup();
         let mut axioms = Vec::new();
@@ -216,9 +255,7 @@ impl DependencyGraph {
             }
             axioms.push(Relevant { class, axiom: id, positions });
         }
-        let is_partial = self.is_swept
-            || dependencies.iter().any(|dependency| self.constrained.contains(dependency));
-        Some(ConeOfInfluence { axioms, dependencies, is_partial: is_partial && before.is_none() })
+        axioms
     }
 }
 

@@ -44,11 +44,12 @@ pub(super) fn rest(
     facts: &[Fact],
     goal: Term,
 ) -> Result<Option<Rest>, KernelError> {
-    let mut pieces = Vec::new();
-    add_pieces(p, None, goal, &mut FxHashSet::default(), &mut pieces);
+    let pieces = pieces_of(p, goal);
     if pieces.len() <= FEW_PIECES {
         return Ok(None);
     }
+    // A batch gets no second look, so its first takes in all that may bear on it.
+    let context = Context { options: context.options.in_full_detail(), ..context };
     let mut proved = FxHashMap::default();
     let mut pending = &pieces[..];
     let mut size = FIRST_BATCH;
@@ -75,6 +76,17 @@ pub(super) fn rest(
         return Ok(None);
     }
     Remover { p, proved, rests: FxHashMap::default() }.rest(None, goal).map(Some)
+}
+
+/// Whether a goal has enough pieces to be proved a few at a time.
+pub(super) fn is_long(p: &Proof<'_>, goal: Term) -> bool {
+    pieces_of(p, goal).len() > FEW_PIECES
+}
+
+fn pieces_of(p: &Proof<'_>, goal: Term) -> Vec<Term> {
+    let mut pieces = Vec::new();
+    add_pieces(p, None, goal, &mut FxHashSet::default(), &mut pieces);
+    pieces
 }
 
 fn prove_each(

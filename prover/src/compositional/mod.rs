@@ -16,8 +16,11 @@ mod build;
 mod claims;
 mod cone;
 mod conjuncts;
+mod counterexamples;
 mod interface;
 mod optimum;
+mod ranges;
+mod readers;
 mod recursion;
 mod relations;
 mod replies;
@@ -48,10 +51,11 @@ use ancestry::Ancestry;
 use build::{Builder, LocalNodes, NodePool};
 use cone::DependencyGraph;
 use interface::SharedPaths;
+use readers::ReadValues;
 use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
 use schedule::Group;
-use shapes::DiagramOrder;
+pub use shapes::diagram_evidence;
 use summary::{PendingSummary, Summary};
 use unfolding::Plan;
 
@@ -60,6 +64,9 @@ const REFUSED: UnknownReason = UnknownReason::Incomplete("a problem of this form
 
 /// A wave is run this many groups at a time, so that its pending summaries are not all held at once.
 const BATCH: usize = 4_096;
+
+/// Where the classes so far have taken this many steps each, every class is worth a thread.
+const HEAVY_STEPS: u64 = 1_000;
 
 /// A plain class has one for its size, its shape and its mass.
 const THEOREMS_PER_CLASS: usize = 3;
@@ -82,6 +89,7 @@ struct Context<'a> {
     pool: &'a NodePool,
     scheduled: &'a TermMap<Scheduled>,
     shared: &'a OnceLock<SharedPaths>,
+    read: &'a OnceLock<ReadValues>,
     wants_shapes: bool,
     /// Whether anything can have parts, or is asked about them.
     counts_parts: bool,
@@ -98,6 +106,12 @@ impl Context<'_> {
     /// The values that owners read. Most theories never need to know.
     fn shared(&self) -> &SharedPaths {
         self.shared.get_or_init(|| SharedPaths::of(self.environment.theory()))
+    }
+
+    /// Whether an owner or a question may read a value from the summary of a class.
+    fn is_read(&self, class: Term, operator: Symbol) -> bool {
+        let read = self.read.get_or_init(|| ReadValues::of(self.environment.theory(), self.index));
+        read.contains(class, operator)
     }
 
     /// Runs a job with a budget of its own.
@@ -143,6 +157,7 @@ struct Engine {
     pool: NodePool,
     scheduled: TermMap<Scheduled>,
     shared: OnceLock<SharedPaths>,
+    read: OnceLock<ReadValues>,
     wants_shapes: bool,
     counts_parts: bool,
     lemmas: Option<Lemmas>,
@@ -174,8 +189,10 @@ pub(crate) fn answer(
     let theory = environment.theory();
     let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
     // Neither of these has much work to share out, so they run side by side.
-    let (diagrams, (mut engine, waves)) =
-        rayon::join(|| draw(environment, &queries), || Engine::plan(theory, input, &queries));
+    let (diagrams, (mut engine, waves)) = rayon::join(
+        || shapes::draw(environment, asked, input),
+        || Engine::plan(theory, input, &queries),
+    );
     let lemmas = rollup::lemmas(engine.context(environment, input));
     engine.lemmas = accepted(lemmas.and_then(|theorems| Lemmas::add(environment, theorems))).ok();
     // A roll-up reads no axiom about constants. So it would miss a contradiction among those.
@@ -199,17 +216,20 @@ pub(crate) fn answer(
             scheduled.ancestry = accepted(ancestry).unwrap_or_default();
         }
     }
+    let constants = constants.unwrap_or_default();
+    let mut early = engine.share_counterexamples(environment, input, asked, &constants);
     let context = engine.context(environment, input);
-    let mut aimed = aimed_replies(context, asked, statistics);
-    let jobs: Vec<_> = asked.iter().map(|it| aimed.remove(&it.0)).zip(&queries).collect();
+    early.extend(ranges::together(context, asked));
+    early.extend(aimed_replies(context, asked, statistics));
+    let jobs: Vec<_> = asked.iter().map(|it| early.remove(&it.0)).zip(&queries).collect();
     let (replies, costs): (Vec<_>, Vec<Cost>) = jobs
         .into_par_iter()
-        .map(|(aimed, query)| {
+        .map(|(early, query)| {
             if input.options.cancel.is_requested() {
                 return None;
             }
             let own = || context.budgeted(|context| reply(context, query, &diagrams));
-            Some(aimed.unwrap_or_else(own))
+            Some(early.unwrap_or_else(own))
         })
         .while_some()
         .unzip();
@@ -225,7 +245,7 @@ pub(crate) fn answer(
     });
     let replies = replies.collect();
     // They come last, so that a value which a design has chosen for a constant is kept.
-    engine.pool.add_constants(constants.unwrap_or_default());
+    engine.pool.add_constants(constants);
     let answers = engine.publish(environment, input, asked, replies);
     let cost = engine.cost;
     if engine.summaries.len() > BATCH && rayon::current_num_threads() > 1 {
@@ -268,24 +288,20 @@ fn constants(context: Context<'_>) -> Option<Vec<(Symbol, Datum)>> {
     Some(builder.finish().constants)
 }
 
-/// The diagram under each type that has one asked of it.
-fn draw(environment: &Environment<'_>, queries: &[&Query]) -> FxHashMap<Term, DiagramOrder> {
-    queries
-        .par_iter()
-        .filter_map(|query| match **query {
-            Query::Diagram { subject } => {
-                Some((subject, shapes::diagram(environment, subject).ok()?))
-            }
-            _ => None,
-        })
-        .collect()
-}
-
 /// A proof of `goal` from facts about one individual, with no summaries to draw on.
 pub(crate) fn prove(p: &Proof<'_>, facts: &[Fact], goal: Term) -> Option<Fact> {
-    let engine = Engine::default();
     let index = &AxiomIndex::new(p, p.environment().theory().axioms());
-    let context = engine.context(p.environment(), Input { index, options: Options::default() });
+    prove_with(p, Input { index, options: Options::default() }, facts, goal)
+}
+
+pub(crate) fn prove_with(
+    p: &Proof<'_>,
+    input: Input<'_>,
+    facts: &[Fact],
+    goal: Term,
+) -> Option<Fact> {
+    let engine = Engine::default();
+    let context = engine.context(p.environment(), input);
     context.budgeted(|context| prove_within(p, context, facts, goal)).0
 }
 
@@ -348,7 +364,7 @@ impl Engine {
     fn context<'a>(&'a self, environment: &'a Environment<'a>, input: Input<'a>) -> Context<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
         let Input { index, options } = input;
-        let Self { summaries, samples, pool, scheduled, shared, .. } = self;
+        let Self { summaries, samples, pool, scheduled, shared, read, .. } = self;
         Context {
             environment,
             options,
@@ -358,6 +374,7 @@ impl Engine {
             pool,
             scheduled,
             shared,
+            read,
             wants_shapes,
             counts_parts,
             lemmas,
@@ -406,10 +423,15 @@ impl Engine {
         statistics: &mut Statistics,
     ) {
         let context = self.context(environment, input);
-        let found = each(wave, |group| context.budgeted(|it| self.summarise_group(it, group)));
+        let job = |group: &Group| context.budgeted(|it| self.summarise_group(it, group));
+        // The last waves of a real model have a few classes that each take a long search.
+        let found = if self.cost.steps > HEAVY_STEPS * self.summaries.len() as u64 {
+            wave.par_iter().with_max_len(1).map(job).collect()
+        } else {
+            each(wave, job)
+        };
         for (group, (found, cost)) in wave.iter().zip(found) {
-            self.cost.steps += cost.steps;
-            self.cost.time += cost.time;
+            self.cost += cost;
             let summaries = match accepted(found) {
                 Ok(Summarised::Unfolded(summaries)) => {
                     statistics.unfolded_classes += summaries.len();

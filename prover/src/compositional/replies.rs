@@ -6,11 +6,10 @@ use abd_kernel::{
 };
 use abd_logic::DerivedRules;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::build::{self, BuildFailure, Builder, LocalNodes};
-use super::shapes::{self, DiagramOrder};
-use super::{Context, Engine, Input, REFUSED, claims, optimum, unfolding};
+use super::shapes::{self, Diagrams};
+use super::{Context, Engine, Input, REFUSED, claims, optimum, ranges, unfolding};
 use crate::ids::QuestionId;
 use crate::outcome::{Answer, UnknownReason, accepted};
 
@@ -37,7 +36,7 @@ impl Reply {
 pub(super) fn reply(
     context: Context<'_>,
     query: &Query,
-    diagrams: &FxHashMap<Term, DiagramOrder>,
+    diagrams: &Diagrams,
 ) -> (Reply, LocalNodes) {
     let p = &Proof::new(context.environment);
     let mut builder = Builder::new(p, context);
@@ -59,11 +58,14 @@ pub(super) fn reply(
         Query::Claim { subject, assumption, goal, before } => {
             claims::Claim::new(subject, assumption, goal, before).answer(p, context, &mut builder)
         }
-        Query::Ranges { subject, ref values } => claims::ranges(p, context, subject, values),
+        Query::Ranges { subject, ref values } => ranges::ranges(p, context, subject, values),
         Query::Diagram { subject } => diagrams
+            .of_roots
             .get(&subject)
             .map_or(Ok(Reply::Unknown(REFUSED)), |it| Ok(it.reply(p, &mut builder))),
-        Query::Template { subject } => shapes::template(p, context, &mut builder, subject),
+        Query::Template { subject } => {
+            shapes::template(p, context, &mut builder, diagrams, subject)
+        }
     };
     (accepted(reply).unwrap_or_else(Reply::Unknown), builder.finish())
 }

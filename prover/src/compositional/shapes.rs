@@ -1,23 +1,39 @@
 //! Witnesses for the structural properties.
 
-use abd_kernel::{Environment, Evidence, KernelError, Op, Proof, Symbol, Term};
-use abd_logic::{CaseSplit, DerivedRules, is_class};
+use abd_kernel::{
+    Environment, Evidence, KernelError, Op, Proof, Query, Symbol, SymbolKind, Term, Terms,
+};
+use abd_logic::{AxiomIndex, CaseSplit, DerivedRules, is_class};
 use petgraph::algo::{astar, toposort};
 use petgraph::graph::DiGraph;
-use rustc_hash::FxHashSet;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Builder;
 use super::summary::root_plan;
 use super::unfolding::{ROOT, State, Unfolding, variable};
-use super::{Context, Reply};
+use super::{Context, Input, Reply};
+use crate::ids::QuestionId;
 use crate::outcome::UnknownReason;
 
 /// How many ways for two instances to differ are tried, and how far down they are sought.
 const MOST_FEATURES: usize = 12;
 const DEEPEST: usize = 20;
 
+/// With this many roots, of this many blocks each, no root's answer lists its blocks.
+const MANY_ROOTS: usize = 16;
+const MANY_BLOCKS: usize = 64;
+
+/// The diagram under each type that has one asked of it.
+pub(super) struct Diagrams {
+    pub of_roots: FxHashMap<Term, DiagramOrder>,
+    has_many_roots: bool,
+}
+
 /// What can be said of a diagram before there is any instance.
 pub(super) enum DiagramOrder {
+    /// The kernel has read it off the diagram of all the roots.
+    Joint,
     Cycle(Vec<u32>),
     /// A rank for each vertex, and two definitions that are not known to be disjoint.
     Ranks(Vec<u32>, Option<[Symbol; 2]>),
@@ -26,6 +42,7 @@ pub(super) enum DiagramOrder {
 impl DiagramOrder {
     pub(super) fn reply(&self, p: &Proof<'_>, builder: &mut Builder<'_>) -> Reply {
         match self {
+            Self::Joint => Reply::Evidence(Evidence::JOINT_DIAGRAM),
             Self::Cycle(cycle) => Reply::Evidence(Evidence::Cycle(cycle.clone())),
             Self::Ranks(ranks, undivided) => {
                 let types = undivided.map(|types| types.map(|class| p.named(class)));
@@ -35,10 +52,77 @@ impl DiagramOrder {
     }
 }
 
-pub(super) fn diagram(
+pub(super) fn draw(
     environment: &Environment<'_>,
-    root: Term,
-) -> Result<DiagramOrder, KernelError> {
+    asked: &[QuestionId],
+    input: Input<'_>,
+) -> Diagrams {
+    let theory = environment.theory();
+    let roots = asked.iter().filter_map(|&question| match *question.query(theory) {
+        Query::Diagram { subject } => Some((question, subject)),
+        _ => None,
+    });
+    let roots: Vec<_> = roots.collect();
+    let mut large = FxHashSet::default();
+    if input.options.shares_work && roots.len() >= MANY_ROOTS {
+        large = large_roots(&theory.terms(), input.index, roots.iter().map(|it| it.1));
+    }
+    let has_many_roots = large.len() >= MANY_ROOTS;
+    let of_roots = roots.par_iter().filter_map(|&(question, root)| {
+        let is_joint = has_many_roots
+            && large.contains(&root)
+            && environment.judge(question.0, &Evidence::JOINT_DIAGRAM).is_ok();
+        Some((root, if is_joint { DiagramOrder::Joint } else { diagram(environment, root).ok()? }))
+    });
+    Diagrams { of_roots: of_roots.collect(), has_many_roots }
+}
+
+/// The roots that lead to many types, by their supertypes, their variants and their parts.
+fn large_roots(
+    t: &Terms<'_>,
+    index: &AxiomIndex,
+    roots: impl Iterator<Item = Term>,
+) -> FxHashSet<Term> {
+    let mut ranges: FxHashMap<Term, Vec<Term>> = FxHashMap::default();
+    for declaration in t.declarations() {
+        if let SymbolKind::Property { domain, range, is_part: true } = declaration.kind {
+            ranges.entry(domain).or_default().push(range);
+        }
+    }
+    let is_large = |&root: &Term| {
+        let mut found = vec![root];
+        let mut done = 0;
+        while let Some(&class) = found.get(done) {
+            done += 1;
+            let about = index.about(class);
+            let next = (about.supertypes.iter().map(|it| it.class))
+                .chain(about.case_splits.iter().flat_map(|it| t.args(it.union)).copied())
+                .chain(ranges.get(&class).into_iter().flatten().copied())
+                .chain(index.restrictions(t, class).map(|it| it.class));
+            for one in next {
+                if !found.contains(&one) {
+                    found.push(one);
+                }
+                if found.len() >= MANY_BLOCKS {
+                    return true;
+                }
+            }
+        }
+        false
+    };
+    roots.filter(is_large).collect()
+}
+
+/// The ranks or the cycle of the diagram under one root.
+pub fn diagram_evidence(environment: &Environment<'_>, root: Term) -> Evidence {
+    match diagram(environment, root) {
+        Ok(DiagramOrder::Cycle(cycle)) => Evidence::Cycle(cycle),
+        Ok(DiagramOrder::Ranks(ranks, _)) => Evidence::Ranks(ranks, None),
+        Ok(DiagramOrder::Joint) | Err(_) => Evidence::None,
+    }
+}
+
+fn diagram(environment: &Environment<'_>, root: Term) -> Result<DiagramOrder, KernelError> {
     let root = environment.theory().terms().as_named(root).ok_or(KernelError::Missing("type"))?;
     let diagram = environment.diagram(root)?;
     let vertices = 0..diagram.vertex_count() as u32;
@@ -74,6 +158,7 @@ pub(super) fn template(
     p: &Proof<'_>,
     context: Context<'_>,
     builder: &mut Builder<'_>,
+    diagrams: &Diagrams,
     subject: Term,
 ) -> Result<Reply, KernelError> {
     let unknown = Reply::Unknown(UnknownReason::Incomplete("whether the parts tree is fixed"));
@@ -91,6 +176,9 @@ pub(super) fn template(
                 .and_then(|it| it.shape.as_ref())
                 .ok_or(KernelError::DoesNotFollow)?;
             theorems.push(*theorem);
+            if diagrams.has_many_roots && theorems.len() + parts.len() >= MANY_BLOCKS {
+                return Ok(Reply::Evidence(Evidence::ALL_SHAPES));
+            }
             pending.extend(parts.iter().filter(|&&part| seen.insert(part)));
         }
         // A class was summarised after its parts, so this puts them first.

@@ -22,6 +22,8 @@ use crate::smt::Status;
 /// Each bound is a theorem of its own, so that a verdict rests only on the assumptions that it
 /// needs. Past this many, bounds share theorems, since their proofs would repeat each other.
 const MOST_THEOREMS: usize = 32;
+/// A class with more values than this gets bounds only for those that something reads.
+const FEW_VALUES: usize = 8;
 
 pub(super) const LOWER: usize = 0;
 pub(super) const UPPER: usize = 1;
@@ -38,7 +40,8 @@ pub(super) struct Limit {
 #[derive(Debug)]
 pub(super) struct Value {
     pub op: Op,
-    /// The lower and the upper. An equation is both, and a value that is no number has neither.
+    /// The lower and the upper. An equation is both, and a value that is no number, or that
+    /// nothing reads, has neither.
     pub limits: [Option<Limit>; 2],
 }
 
@@ -202,9 +205,14 @@ pub(super) fn summarise(
     let mut values = Vec::new();
     let mut bounds = Vec::new();
     ops.sort_by_key(key);
+    let is_choosy = ops.len() > FEW_VALUES && context.options.skips_detail;
     for op in ops {
         let atom = p.make(op.clone(), &[x]);
         let first = bounds.len();
+        if is_choosy && matches!(op, Op::Symbol(operator) if !context.is_read(class, operator)) {
+            values.push((op, first..first));
+            continue;
+        }
         unfolding.watch_quietly(atom)?;
         let found = if p.dimension(atom).is_some() {
             unfolding.solver.bounds(atom)?

@@ -89,7 +89,7 @@ impl NodePool {
     }
 
     /// A job with no nodes yet.
-    fn job(&self) -> LocalNodes {
+    pub(super) fn job(&self) -> LocalNodes {
         LocalNodes { first: self.0.nodes.len() as u32, ..LocalNodes::default() }
     }
 
@@ -124,6 +124,18 @@ impl NodePool {
         self.0.sizes.append(&mut local_nodes.sizes);
         self.add_constants(local_nodes.constants);
         relocate
+    }
+
+    /// How many nodes and constants it has, for `undo`.
+    pub(super) fn mark(&self) -> [usize; 2] {
+        [self.0.nodes.len(), self.0.constants.len()]
+    }
+
+    /// Forgets all that was added since a mark.
+    pub(super) fn undo(&mut self, [nodes, constants]: [usize; 2]) {
+        self.0.nodes.truncate(nodes);
+        self.0.sizes.truncate(nodes);
+        self.0.constants.truncate(constants);
     }
 
     /// Takes the values of those constants that have none yet.
@@ -187,6 +199,8 @@ pub(super) struct Builder<'p> {
     /// The most individuals that an unfolding has had. Each may need values of its own.
     widest: usize,
     most_circles: usize,
+    /// What each search starts from.
+    plan: Plan,
 }
 
 impl<'p> Builder<'p> {
@@ -201,7 +215,12 @@ impl<'p> Builder<'p> {
             unfoldings: 0,
             widest: 0,
             most_circles: MOST_CIRCLES,
+            plan: root_plan(),
         }
+    }
+
+    pub(super) fn with_plan(self, plan: Plan) -> Self {
+        Self { plan, ..self }
     }
 
     /// Whether searches may tell the members of a collection apart, which is slow when it fails.
@@ -239,7 +258,7 @@ impl<'p> Builder<'p> {
         let facts = formulas.map(|formula| p.assume(formula)).collect::<Result<Vec<_>, _>>();
         let found = facts
             .map_err(BuildFailure::from)
-            .and_then(|facts| deep(|| self.search(root_plan(), &facts, None)));
+            .and_then(|facts| deep(|| self.search(self.plan.clone(), &facts, None)));
         self.active.entry(key.0.clone()).and_modify(|nesting| *nesting -= 1);
         self.found.insert(key, found.clone());
         found

@@ -111,7 +111,7 @@ impl Builder<'_> {
     }
 
     /// The sample of a class if it meets the targets, and otherwise a new instance.
-    fn like_sample(
+    pub(in crate::compositional) fn like_sample(
         &mut self,
         classes: &[Term],
         others: &[Term],

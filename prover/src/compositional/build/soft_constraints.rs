@@ -181,7 +181,12 @@ impl Builder<'_> {
     }
 
     /// The value of a plain atom about `root`, at a node.
-    pub(super) fn read(&self, node: NodeId, root: Term, atom: Term) -> Option<Datum> {
+    pub(in crate::compositional) fn read(
+        &self,
+        node: NodeId,
+        root: Term,
+        atom: Term,
+    ) -> Option<Datum> {
         let p = self.p;
         let at = |individual| {
             self.follow(node, &self.steps(root, individual)?)

@@ -16,8 +16,10 @@ mod proofs;
 #[cfg(test)]
 mod tests;
 mod values;
+mod wires;
 
 use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Symbol, Term, Terms};
+use rustc_hash::FxHashMap;
 
 pub(super) use proofs::{Lemmas, lemmas};
 
@@ -74,32 +76,42 @@ impl<'a> Rollup<'a> {
         }
     }
 
-    /// An instance whose parts are their classes' samples, unless those lack an end of a connection.
+    /// An instance whose parts are their classes' samples, but for the ends of its wires. There is none
+    /// if those lack an end of a connection, or if the wires are more than a roll-up can take.
     pub(super) fn sample(&self, t: &Proof<'_>) -> Option<(NodeId, LocalNodes)> {
+        if self.outline.links.is_empty() && self.outline.wires.is_empty() {
+            return Some(self.context.pool.with(self.node(t, &FxHashMap::default())));
+        }
+        let mut builder = Builder::new(t, self.context);
+        let has_wires = !self.outline.wires.is_empty();
+        let wired =
+            if has_wires { self.wired_members(t, &mut builder)? } else { FxHashMap::default() };
+        builder.linked(self.node(t, &wired), &self.outline.links)
+    }
+
+    /// `wired` has the members that are not their classes' samples, by their slots.
+    fn node(&self, t: &Terms<'_>, wired: &FxHashMap<usize, NodeId>) -> Node {
         let types = self.outline.lineage.iter().filter_map(|one| t.as_named(one.class));
         let values = self.values.all.iter().filter_map(|value| match value.op {
             Op::Symbol(operator) => Some((operator, Datum::Number(value.sample.clone()))),
             _ => None,
         });
-        let filled = self.outline.slots.iter().filter(|slot| !slot.least.is_zero());
-        let edges = filled.filter_map(|slot| {
+        let filled = self.outline.slots.iter().enumerate().filter(|it| !it.1.least.is_zero());
+        let edges = filled.filter_map(|(at, slot)| {
+            let sample = slot.member.as_ref().map_or(NodePool::BLANK, |member| member.sample);
             Some(Edge {
-                node: slot.member.as_ref().map_or(NodePool::BLANK, |member| member.sample),
+                node: wired.get(&at).copied().unwrap_or(sample),
                 count: slot.least.clone(),
                 properties: vec![t.as_named(slot.property)?],
                 is_part: slot.is_part,
             })
         });
-        let node = Node {
+        Node {
             types: types.collect(),
             values: values.chain(self.outline.settings.iter().cloned()).collect(),
             edges: edges.collect(),
             links: Vec::new(),
-        };
-        if self.outline.links.is_empty() {
-            return Some(self.context.pool.with(node));
         }
-        Builder::new(t, self.context).linked(node, &self.outline.links)
     }
 
     pub(super) fn summarise(&self, p: &Proof<'_>) -> Result<PendingSummary, KernelError> {

@@ -6,6 +6,7 @@ use abd_kernel::{
 use abd_logic::{Ancestor, Description, Quantifier, Restriction, own_property};
 use smallvec::SmallVec;
 
+use super::wires::{MANY_WIRES, is_wire};
 use crate::compositional::Context;
 use crate::compositional::summary::Summary;
 
@@ -59,6 +60,8 @@ pub(super) struct Outline<'a> {
     pub settings: Vec<(Symbol, Datum)>,
     /// The connections, which restrict no count and no value.
     pub links: Vec<Term>,
+    /// The comparisons between values in the parts.
+    pub wires: Vec<Term>,
 }
 
 /// The conjuncts of a lineage's axioms, by their form.
@@ -71,6 +74,7 @@ struct ConjunctsByForm {
     disjoints: Vec<Conjunct>,
     settings: Vec<(Symbol, Datum)>,
     disjunctions: Vec<Term>,
+    wires: Vec<Term>,
     links: Vec<Term>,
 }
 
@@ -85,6 +89,7 @@ impl ConjunctsByForm {
                 }
                 self.restrictions.push((restriction.property, said));
             }
+            _ if is_wire(t, said.conjunct) => self.wires.push(said.conjunct),
             (Op::Equal | Op::AtMost | Op::Less, &[a, _]) if t.dimension(a).is_some() => {
                 self.comparisons.push(said);
             }
@@ -142,7 +147,7 @@ impl<'a> Outline<'a> {
         all.settings.sort_by_key(|setting| setting.0);
         all.restrictions.sort_by_key(|restriction| restriction.0);
         let clashes = apart.windows(2).any(|pair| pair[0].excludes(pair[1]));
-        if clashes || !all.are_settled(t) {
+        if clashes || !all.are_settled(t) || (1..MANY_WIRES).contains(&all.wires.len()) {
             return None;
         }
         let ConjunctsByForm {
@@ -152,13 +157,14 @@ impl<'a> Outline<'a> {
             disjoints,
             settings,
             links,
+            wires,
             ..
         } = all;
         let mut held: SmallVec<[Term; 4]> = lineage.iter().map(|one| one.class).collect();
         held.sort_unstable();
         let groups = restrictions.chunk_by(|a, b| a.0 == b.0);
         let slots = groups.map(|group| slot(t, context, &held, group)).collect::<Option<_>>()?;
-        let outline = Self { lineage, slots, partition: None, comparisons, settings, links };
+        let outline = Self { lineage, slots, partition: None, comparisons, settings, links, wires };
         let separations =
             disjoints.into_iter().map(|said| Some((said, outline.parts_in(t, said)?)));
         let separations: Vec<_> = separations.collect::<Option<_>>()?;
@@ -297,13 +303,17 @@ fn links_anything(t: &Terms<'_>, property: Term) -> bool {
 
 /// The operator and the literal of an equation that gives the subject a text or a truth value.
 fn setting(t: &Terms<'_>, formula: Term) -> Option<(Symbol, Datum)> {
-    let (Op::Equal, &[value, literal]) = t.view(formula) else { return None };
-    let datum = match t.op(literal) {
+    let (Op::Equal, &[value, given]) = t.view(formula) else { return None };
+    let datum = literal(t, given).filter(|it| !matches!(it, Datum::Number(_)))?;
+    Some((own_value(t, value)?, datum))
+}
+
+pub(super) fn literal(t: &Terms<'_>, term: Term) -> Option<Datum> {
+    Some(match t.op(term) {
         Op::Text(text) => Datum::Text(text.clone()),
         op @ (Op::True | Op::False) => Datum::Truth(*op == Op::True),
-        _ => return None,
-    };
-    Some((own_value(t, value)?, datum))
+        _ => Datum::Number(t.as_number(term)?.clone()),
+    })
 }
 
 /// The operator of a free value of the subject itself.

@@ -166,6 +166,8 @@ pub(super) struct Unfolding<'p> {
     is_partial: bool,
     /// Some diagram has too many overlaps to draw.
     is_crowded: bool,
+    /// The root is known by the summary of each of its classes, though it has several.
+    is_glance: bool,
 }
 
 /// The variable for an individual at this depth. Written proofs number theirs from 0.
@@ -239,6 +241,7 @@ impl<'p> Unfolding<'p> {
             uses_cone: false,
             is_partial: false,
             is_crowded: false,
+            is_glance: false,
         };
         unfolding.solver.is_routine = !context.options.is_search;
         unfolding.add_individual(root, depth, None, facts);

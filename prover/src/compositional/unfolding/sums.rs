@@ -13,6 +13,9 @@ const MOST_PAIRED: usize = 5;
 /// How many comparisons are carried from a member to the sums. Each level adds those of the last.
 const MOST_RELATIONS: usize = 400;
 
+/// Among this many cells, one that may be empty and that no value is summed over is only glanced at.
+const MANY_CELLS: usize = 24;
+
 /// A number as the sum of its monomials.
 fn normal_form(p: &Proof<'_>, number: Term) -> Result<Term, KernelError> {
     let mut terms = vec![p.number_like(Rational::ZERO, number)];
@@ -168,6 +171,12 @@ impl<'p> Unfolding<'p> {
             .collect::<Result<_, _>>()?;
         let mut any =
             Unfolding::at_depth(p, self.context, self.plan, self.budget, (y, depth), facts);
+        // Each of many overlaps has several classes, and unfolding those would draw as many overlaps again.
+        any.is_glance = self.context.options.skips_detail
+            && self.plan.depth == 0
+            && may_be_empty
+            && fillers.venn.cells.len() > MANY_CELLS
+            && terms.iter().all(|&term| *p.op(term) == Op::Size && !self.size_matters);
         any.assume_constants()?;
         for &term in terms.iter() {
             any.watch(term)?;

@@ -12,6 +12,8 @@ use crate::outcome::UnknownReason;
 /// No individual deeper than this is unfolded, which keeps dot terms within the kernel's depth.
 const DEEPEST: usize = 40;
 const DEEPEST_RECURSIVE: usize = 3;
+/// How many unfolded individuals a glance counts for: the overlap, and one within it.
+const GLANCE_COST: usize = 2;
 
 impl<'p> Unfolding<'p> {
     pub(super) fn visit(&mut self, individual: IndividualId) -> Done {
@@ -140,8 +142,16 @@ impl<'p> Unfolding<'p> {
         {
             return Ok(true);
         }
-        let is_mixed =
+        let mut is_mixed =
             summaries.len() > 1 && !self.individuals[individual].is_overlap_of_references(p);
+        if is_mixed && self.is_glance {
+            let closure = self.add_supertypes(individual)?;
+            self.refute_clash(individual, &closure)?;
+            self.could_deepen = true;
+            // What it spares would otherwise go to deeper overlaps, which share their owner's solver.
+            self.budget = self.budget.saturating_sub(GLANCE_COST);
+            is_mixed = false;
+        }
         let mut is_needed = is_mixed || !self.individuals[individual].set_facts.is_empty();
         let mut open = 0;
         let mut is_vague = is_missing;
@@ -323,7 +333,10 @@ impl<'p> Unfolding<'p> {
         }
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
-        let mut cone = dependencies.cone(p, individual.term, &terms, self.plan.before)?;
+        let Some(mut cone) = dependencies.cone(p, individual.term, &terms, self.plan.before) else {
+            let may_cut = self.plan.before.is_none() && context.options.skips_detail;
+            return may_cut.then(|| dependencies.cut_cone(p, individual.term, &terms))?;
+        };
         // An assertion is judged without the later ones, and those may be what leaves the parts free.
         let is_free = self.plan.before.is_none()
             && self.summary(class).is_some_and(|it| it.leaves_parts_free);
