@@ -255,18 +255,24 @@ impl<'p> Solver<'p> {
         } else {
             self.search_under(assumed)?
         };
+        self.charge();
         self.has_run_out |= status == Status::Undecided;
         Ok(status)
     }
 
-    /// Charges the job's budget with the work since the last charge, and says whether the job is to stop.
-    fn must_stop(&mut self) -> bool {
+    /// Charges the job's budget with the work since the last charge.
+    fn charge(&mut self) {
         self.cancel.spend(self.simplex.work.saturating_sub(self.charged));
         self.charged = self.simplex.work;
+    }
+
+    /// The same, and then whether the job is to stop.
+    fn must_stop(&mut self) -> bool {
+        self.charge();
         self.cancel.is_requested()
     }
 
-    /// Charges for so many looks at every proposition.
+    /// Counts the work of so many looks at every proposition.
     fn charge_scans(&mut self, scans: usize) {
         self.simplex.work += (scans * self.size() / PROPOSITIONS_PER_STEP) as u64;
     }

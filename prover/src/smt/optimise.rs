@@ -119,6 +119,7 @@ impl Solver<'_> {
     ) -> Result<Option<Optimum>, KernelError> {
         let (form, constant) = self.form(&Polynomial::of(self.p, term)?);
         let found = self.simplex.optimise(&form, side, self.most_work);
+        self.charge();
         Ok(found.map(|mut optimum| {
             optimum.value.real = &optimum.value.real + &constant;
             optimum
