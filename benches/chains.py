@@ -180,7 +180,7 @@ SHAPES: dict[str, tuple[Callable[[int], str], int, str, str, str]] = {
         (rack, 30, "Rack", "width >= least", "proved"),
         (flow_down_one, 300, "product", shapes.WITHIN, "proved"),
         (flow_down_flat, 100, "product", shapes.WITHIN, "proved"),
-        (flow_down_assumed, 300, "product", shapes.WITHIN, "proved"),
+        (flow_down_assumed, 100, "product", shapes.WITHIN, "proved"),
         (generations_implied, 30, "Latest", "mass < 102 [kg]", "proved"),
     ]
 }
