@@ -274,6 +274,8 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
         }
         part def Base { attribute i : Integer; attribute t : Integer := i; }
         part def Timed :> Base { attribute was : Boolean := ABD::active(m.a); part q : Base; state m { entry; then a; state a; then state b; } }
+        attribute def Pair { attribute x : Integer; }
+        part def Copied { attribute v : Pair; attribute t : Pair := v; state m { entry; then a; state a; } }
         action def Use { in x : Positive; }
         part def Misuse {
             attribute n : Integer := 0;
@@ -302,6 +304,7 @@ fn a_step_is_read_only_where_its_meaning_is_certain() {
         ("Timed", "t == i", "unknown"),
         ("Timed", "q.t == q.i", "unknown"),
         ("Timed", "was == active(m.a)", "unknown"),
+        ("Copied", "t.x == v.x", "unknown"),
         ("Misuse", "active(m.a)", "unknown"),
         ("Bumped", "y == 1", "unknown"),
         ("Feed", "t.i <= 1", "unknown"),

@@ -241,7 +241,8 @@ impl Finder<'_, '_> {
         {
             return;
         }
-        if is_object && core[target].ownership == Ownership::Reference {
+        let stands_for_another = core.model[target].value.as_ref().is_some_and(|it| it.is_default);
+        if is_object && (core[target].ownership == Ownership::Reference || stands_for_another) {
             self.found.written.insert(feature);
         }
         let owner = if is_anywhere {
