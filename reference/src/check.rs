@@ -93,8 +93,8 @@ impl World<'_> {
         match slot.sort {
             Sort::Data | Sort::Objects => self.check_feature(object, slot),
             _ if self.schema.has_role(slot, Role::Asserted) => self.check_assertion(object, slot),
-            // Each moment is held to the assertions of its active states.
-            _ if self.schema.is_run(slot) => Ok(()),
+            // Each moment is held to the assertions of its active states, and no action has to be performed.
+            Sort::Behaviour if self.schema.runs_machines => Ok(()),
             // The assertions of a case are claims.
             _ if self.schema.is_case(&slot.types) => Ok(()),
             Sort::Computed(Kind::Connection) => self.check_connection(object, slot),

@@ -196,8 +196,13 @@ impl World<'_> {
     }
 
     pub fn check_assertion(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<()> {
-        let condition = self.member_condition(node, slot, Some(true))?;
-        self.require(condition.holds(), Rule::Assertion, slot.key(), node)
+        let is_dropped = self.schema.judged.is_some_and(|it| it <= slot.key());
+        let holds = is_dropped || self.assertion_holds(node, slot)?;
+        self.require(holds, Rule::Assertion, slot.key(), node)
+    }
+
+    pub fn assertion_holds(&mut self, node: NodeId, slot: &Rc<Slot>) -> Outcome<bool> {
+        Ok(self.member_condition(node, slot, Some(true))?.holds())
     }
 
     fn is_negated(&self, slot: &Slot) -> bool {

@@ -269,7 +269,12 @@ pub fn candidates(
         }
         return Ok((values, true));
     }
-    Ok(match types.iter().find_map(|&id| schema.model[id].scalar) {
+    Ok(values_of_kind(types.iter().find_map(|&id| schema.model[id].scalar), limits))
+}
+
+/// The values to try for a kind of scalar, and whether those are all.
+pub fn values_of_kind(kind: Option<Scalar>, limits: &Limits) -> (Vec<Value>, bool) {
+    match kind {
         Some(Scalar::Boolean) => (vec![Value::Boolean(false), Value::Boolean(true)], true),
         Some(Scalar::ThreeVector) => {
             let numbers: Vec<_> = limits.numbers.iter().cloned().map(Value::Number).collect();
@@ -277,7 +282,7 @@ pub fn candidates(
         }
         Some(Scalar::String) => (vec![Value::Text(String::new()), Value::Text("a".into())], false),
         _ => (limits.numbers.iter().cloned().map(Value::Number).collect(), false),
-    })
+    }
 }
 
 /// The most members that the subsetters of a usage can have between them.

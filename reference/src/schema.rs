@@ -91,6 +91,8 @@ pub struct Schema<'a> {
     pub uses_order: bool,
     /// Whether state machines are run. If not, a value that they assign to may be anything.
     pub runs_machines: bool,
+    /// The assertion whose verdict is sought. It and the later ones restrict nothing.
+    pub judged: Option<ElementId>,
     generals: RefCell<BTreeMap<ElementId, Rc<Types>>>,
     slots: RefCell<BTreeMap<Types, Vec<Rc<Slot>>>>,
 }
@@ -114,6 +116,7 @@ impl<'a> Schema<'a> {
             named: Types::new(),
             uses_order: false,
             runs_machines,
+            judged: None,
             generals: RefCell::default(),
             slots: RefCell::default(),
         };

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use abd_frontend::model::blocks::ElementId;
-use abd_frontend::model::blocks::behaviour::{self, Behaviour, Route, Vertex};
+use abd_frontend::model::blocks::behaviour::{self, Behaviour, History, Route, Vertex};
+use abd_frontend::model::blocks::{ElementId, Scalar};
 use abd_frontend::model::ledger::Construct;
 
 use super::actions::{Statement, Term};
+use super::assertions::Activity;
 use crate::ObjectId;
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Schema, Slot, Sort, Types};
@@ -23,6 +24,7 @@ pub struct Chart<'a> {
     /// Each comes after the state that holds it.
     pub states: Vec<State<'a>>,
     pub transitions: Vec<Transition<'a>>,
+    pub activities: Vec<Activity>,
 }
 
 #[derive(Default)]
@@ -37,14 +39,20 @@ pub struct State<'a> {
     pub entry: Vec<Statement<'a>>,
     pub exit: Vec<Statement<'a>>,
     pub starts: Vec<Transition<'a>>,
+    /// The transitions from its history states.
+    pub fallbacks: Vec<(History, Transition<'a>)>,
+    /// Some history state returns to the state in it that was active last.
+    pub is_remembered: bool,
 }
 
 pub struct Transition<'a> {
     pub declaration: ElementId,
-    /// Of a start, it is the state that has the start.
-    pub source: StateId,
-    /// `None` is `done`.
-    pub target: Option<StateId>,
+    /// Only a join has several. Of a start, it is the state that has the start.
+    pub sources: Vec<StateId>,
+    /// A fork has several, and `done` has none.
+    pub targets: Vec<StateId>,
+    /// It goes to a history state in its target.
+    pub history: Option<History>,
     pub scope: StateId,
     /// It leaves and enters no state.
     pub is_internal: bool,
@@ -53,12 +61,24 @@ pub struct Transition<'a> {
     pub effect: Vec<Statement<'a>>,
 }
 
+impl Transition<'_> {
+    /// Its source, or the first of them.
+    pub fn source(&self) -> StateId {
+        self.sources[0]
+    }
+}
+
 pub enum Trigger<'a> {
     None,
     /// `payload` is the name that the guard and the effect have for the signal.
     Signal {
         types: Types,
         port: Option<ObjectId>,
+        payload: Place,
+    },
+    /// A signal that is one number, truth value or text.
+    Plain {
+        kind: Scalar,
         payload: Place,
     },
     Change(Term<'a>),
@@ -89,12 +109,20 @@ impl<'a> Chart<'a> {
                 } else if slot.sort == Sort::Behaviour
                     && schema.model.construct(slot.key()) != Some(Construct::Flow)
                 {
-                    return unsupported("behaviour that is no state machine");
+                    chart.add_activity(world, object, &slot)?;
                 }
             }
         }
         for state in 0..chart.states.len() {
             chart.add_body(world, state)?;
+        }
+        let starts = chart.states.iter().flat_map(|it| &it.starts);
+        let all = chart.transitions.iter().chain(starts);
+        let histories: Vec<_> = all.filter_map(|it| Some((it.history?, it.targets[0]))).collect();
+        for state in 0..chart.states.len() {
+            chart.states[state].is_remembered = histories.iter().any(|&(kind, region)| {
+                region == state || kind == History::Deep && chart.holds(region, state)
+            });
         }
         Ok(chart)
     }
@@ -165,6 +193,10 @@ impl<'a> Chart<'a> {
                     self.states[home].starts.push(start);
                 }
                 Some((_, Vertex::Start)) => {}
+                Some((_, &Vertex::History(_, kind))) => {
+                    let fallback = self.read_transition(world, home, &slot, &line)?;
+                    self.states[home].fallbacks.push((kind, fallback));
+                }
                 Some(_) => {
                     let transition = self.read_transition(world, home, &slot, &line)?;
                     self.transitions.push(transition);
@@ -173,8 +205,11 @@ impl<'a> Chart<'a> {
                     let is_action =
                         |id| bodies.iter().any(|it| [it.1.entry, it.1.exit].contains(&Some(id)));
                     let is_read = schema.is_run(&slot) || is_action(slot.key());
-                    if slot.sort == Sort::Behaviour && !is_read || slot.sort == Sort::Objects {
-                        return unsupported("a `do` action, or an object in a state");
+                    if slot.sort == Sort::Objects {
+                        return unsupported("an object in a state");
+                    }
+                    if slot.sort == Sort::Behaviour && !is_read {
+                        self.add_activity(world, node, &slot)?;
                     }
                 }
             }
@@ -192,25 +227,26 @@ impl<'a> Chart<'a> {
     ) -> Outcome<Transition<'a>> {
         let own = line[0];
         let around = world.frame_of(self.states[home].node, own.id);
-        let target = match &own.target {
-            Vertex::Done => None,
-            vertex => Some(self.state_at(world, around, vertex)?),
-        };
-        let (source, scope) = match &own.source {
-            Vertex::Start => (home, home),
+        let targets = self.states_at(world, around, &own.target)?;
+        let history = if let Vertex::History(_, kind) = own.target { Some(kind) } else { None };
+        let (sources, scope) = match &own.source {
+            Vertex::Start | Vertex::History(..) => (vec![home], home),
             vertex => {
-                let source = self.state_at(world, around, vertex)?;
-                (source, self.scope(home, source, target)?)
+                let sources = self.states_at(world, around, vertex)?;
+                let scope = self.scope(home, &sources, &targets)?;
+                (sources, scope)
             }
         };
-        if target.is_some_and(|it| !self.holds(scope, it)) || self.states[scope].is_parallel {
+        let is_in_scope = |&it: &StateId| self.holds(scope, it) || history.is_some() && it == scope;
+        if !targets.iter().all(is_in_scope) || self.states[scope].is_parallel {
             return unsupported("a start or an end that leaves its state, or is in a parallel one");
         }
         let node = world.use_of(Some(around.node), slot)?;
         let mut transition = Transition {
             declaration: own.id,
-            source,
-            target,
+            sources,
+            targets,
+            history,
             scope,
             is_internal: own.route == Route::Internal,
             trigger: Trigger::None,
@@ -237,30 +273,45 @@ impl<'a> Chart<'a> {
         Ok(transition)
     }
 
-    fn state_at(&self, world: &mut World<'a>, frame: Frame, vertex: &Vertex) -> Outcome<StateId> {
+    fn states_at(
+        &self,
+        world: &mut World<'a>,
+        frame: Frame,
+        vertex: &Vertex,
+    ) -> Outcome<Vec<StateId>> {
         // A machine of SysML v1 names a state at any depth without a path, and has it only once.
-        if let Vertex::State(path) = vertex
-            && matches!(world.schema.model.behaviour(path[0]), Some(Behaviour::State(it)) if it.is_uml)
-            && let Some(machine) = self.state_of(frame.node).map(|it| self.machine_of(it))
-            && let Some(state) = (0..self.states.len())
-                .find(|&it| self.states[it].declaration == path[0] && self.holds(machine, it))
-        {
-            return Ok(state);
-        }
-        if let Vertex::State(path) = vertex
-            && let [node] = objects(&world.follow(frame, path)?)[..]
-            && let Some(state) = self.state_of(node)
-        {
-            return Ok(state);
-        }
-        unsupported("a transition with an end that is no state")
+        let machine = self.state_of(frame.node).map(|it| self.machine_of(it));
+        let named = |id: &ElementId| {
+            let mut all = 0..self.states.len();
+            all.find(|&it| {
+                self.states[it].declaration == *id && Some(self.machine_of(it)) == machine
+            })
+        };
+        let is_uml = |id| matches!(world.schema.model.behaviour(id), Some(Behaviour::State(it)) if it.is_uml);
+        let found: Option<Vec<_>> = match vertex {
+            Vertex::Done => return Ok(Vec::new()),
+            Vertex::States(all) => all.iter().map(named).collect(),
+            Vertex::History(region, _) => named(region).map(|it| vec![it]),
+            Vertex::State(path) if is_uml(path[0]) => named(&path[0]).map(|it| vec![it]),
+            Vertex::State(path) => objects(&world.follow(frame, path)?)
+                .into_iter()
+                .map(|it| self.state_of(it))
+                .collect(),
+            _ => None,
+        };
+        let found = found.filter(|it| it.len() == 1 || matches!(vertex, Vertex::States(_)));
+        found.map_or_else(|| unsupported("a transition with an end that is no state"), Ok)
     }
 
     /// MAC-11 and MAC-12.
-    fn scope(&self, home: StateId, source: StateId, target: Option<StateId>) -> Outcome<StateId> {
-        let found = self.outwards(source).skip(1).find(|&it| match target {
-            Some(target) => !self.states[it].is_parallel && self.holds(it, target),
-            None => it == home,
+    fn scope(&self, home: StateId, sources: &[StateId], targets: &[StateId]) -> Outcome<StateId> {
+        let mut around = sources.first().into_iter().flat_map(|&it| self.outwards(it).skip(1));
+        let found = around.find(|&it| match targets {
+            [] => it == home,
+            _ => {
+                !self.states[it].is_parallel
+                    && sources.iter().chain(targets).all(|&end| self.holds(it, end))
+            }
         });
         found.map_or_else(|| unsupported("a transition with no scope"), Ok)
     }
@@ -294,8 +345,8 @@ impl<'a> Chart<'a> {
 
     /// The state that taking a transition leaves.
     pub fn left_by(&self, id: TransitionId) -> StateId {
-        let Transition { scope, source, .. } = self.transitions[id];
-        self.towards(scope, source).unwrap_or(source)
+        let transition = &self.transitions[id];
+        self.towards(transition.scope, transition.source()).unwrap_or(transition.source())
     }
 
     /// MAC-17.
@@ -310,7 +361,9 @@ impl<'a> Chart<'a> {
     /// The statements of all actions, also those inside an `if`.
     pub fn statements(&self) -> Vec<&Statement<'a>> {
         let starts = self.states.iter().flat_map(|it| &it.starts);
-        let effects = self.transitions.iter().chain(starts).flat_map(|it| &it.effect);
+        let fallbacks = self.states.iter().flat_map(|it| &it.fallbacks).map(|it| &it.1);
+        let effects =
+            self.transitions.iter().chain(starts).chain(fallbacks).flat_map(|it| &it.effect);
         let own = self.states.iter().flat_map(|it| it.entry.iter().chain(&it.exit));
         let mut found: Vec<_> = effects.chain(own).collect();
         let mut at = 0;
@@ -348,6 +401,11 @@ fn nearest<'a, T>(
     Ok(bodies.iter().find(|it| found.contains(&it.0)).and_then(|it| part(it.1)))
 }
 
+fn is_plain_signal(kind: Scalar) -> bool {
+    use Scalar::*;
+    matches!(kind, Boolean | String | Real | Integer | Natural | Positive)
+}
+
 fn read_trigger<'a>(
     world: &mut World<'a>,
     frame: Frame,
@@ -356,8 +414,14 @@ fn read_trigger<'a>(
     match trigger {
         behaviour::Trigger::Signal { payload, port } => {
             let types = Types::from_iter(world.schema.model[*payload].types.iter().copied());
+            if let Some(kind) = world.schema.model[*payload].scalar
+                && is_plain_signal(kind)
+                && port.is_none()
+            {
+                return Ok(Trigger::Plain { kind, payload: world.place(frame.node, *payload)? });
+            }
             if types.is_empty() || types.iter().any(|&id| world.is_plain_value(id)) {
-                return unsupported("a signal that is a plain value, or has no type");
+                return unsupported("a signal of no type, or another kind of plain value");
             }
             let port = port.as_ref().map(|it| world.port_at(frame, it)).transpose()?;
             Ok(Trigger::Signal { types, port, payload: world.place(frame.node, *payload)? })

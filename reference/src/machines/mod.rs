@@ -2,14 +2,18 @@
 //!
 //! It is written from `docs/meaning/machines.md`, whose rules the comments cite, and from
 //! the differences that `docs/sysml-v1.md` lists. `explore` lists the
-//! moments that a design can reach, and `follow` takes the steps of a run that `abd` reports.
+//! moments that a design can reach, `judge` tries an assertion on them, and `follow` takes the steps
+//! of a run that `abd` reports.
 //!
-//! These are not covered: the ports and the activities of SysML v1, what MAC-21, MAC-23, MAC-24 and MAC-27 list, an action with a
-//! definition or with attributes, an assignment to an attribute with no `:=`, a payload that is a
-//! plain value, a collection of values that changes, and a port that is nested or bound.
+//! These are not covered: the ports and the activities of SysML v1, what MAC-21, MAC-23 and MAC-24
+//! list, an action with statements outside a step, a plain value as a signal at a port, a collection
+//! of values that changes, and a port that is nested or bound. A value that MAC-4 and MAC-29 call
+//! unknown is worked out as any other, and a step that reads a collection is never doubtful.
 
 mod actions;
+mod assertions;
 mod chart;
+mod firing;
 mod moment;
 mod ports;
 mod steps;
@@ -53,6 +57,8 @@ pub struct Exploration {
     pub used: BTreeMap<ElementId, Reach>,
     /// Two transitions from one state that are enabled for one signal.
     pub overlaps: BTreeMap<[ElementId; 2], Reach>,
+    /// What the assertion of `judge` comes to, at the moments or the steps that it is about.
+    pub judged: BTreeSet<(Reach, bool)>,
     /// No limit was reached. If one was, a moment may be reached in a better way than is listed.
     pub has_every_run: bool,
     /// No number or text was free, so none was taken from a list of candidates.
@@ -66,9 +72,29 @@ pub fn explore(
     limits: &Limits,
     expressions: &[Expr],
 ) -> Result<Exploration, Failure> {
+    list(model, root, limits, None, expressions)
+}
+
+/// Lists the moments of `root` without an assertion and the later ones, and tries that assertion.
+pub fn judge(
+    model: &BlockModel,
+    root: ElementId,
+    limits: &Limits,
+    assertion: ElementId,
+) -> Result<Exploration, Failure> {
+    list(model, root, limits, Some(assertion), &[])
+}
+
+fn list(
+    model: &BlockModel,
+    root: ElementId,
+    limits: &Limits,
+    judged: Option<ElementId>,
+    expressions: &[Expr],
+) -> Outcome<Exploration> {
     let mut found =
         Exploration { has_every_run: true, has_every_value: true, ..Default::default() };
-    let has_every_structure = for_each_structure(model, root, limits, |interpreter| {
+    let has_every_structure = for_each_structure(model, root, limits, judged, |interpreter| {
         found.has_every_value &= interpreter.has_every_value;
         found.add_moments(interpreter, limits, expressions)
     })?;
@@ -81,9 +107,11 @@ fn for_each_structure(
     model: &BlockModel,
     root: ElementId,
     limits: &Limits,
+    judged: Option<ElementId>,
     mut visit: impl FnMut(&mut Interpreter<'_, '_>) -> Outcome<()>,
 ) -> Outcome<bool> {
-    let schema = Schema::with_machines(model, &Assumption::ALL);
+    let mut schema = Schema::with_machines(model, &Assumption::ALL);
+    schema.judged = judged;
     if !schema.only_flows_write() {
         return unsupported("a value that behaviour writes with no assignment");
     }
@@ -107,11 +135,10 @@ impl Exploration {
         let mut sure = VecDeque::new();
         let mut doubtful = VecDeque::new();
         for first in interpreter.first_moments()? {
-            if first.is_doubtful {
-                doubtful.push_back((first.moment, Reach::Doubtfully));
-            } else {
-                sure.push_back((first.moment, Reach::Surely(0)));
-            }
+            let reach = if first.is_doubtful { Reach::Doubtfully } else { Reach::Surely(0) };
+            self.judged.extend(first.judged.iter().map(|&it| (reach, it)));
+            let queue = if first.is_doubtful { &mut doubtful } else { &mut sure };
+            queue.push_back((first.moment, reach));
         }
         let mut seen = BTreeSet::new();
         let mut completed = BTreeSet::new();
@@ -125,6 +152,11 @@ impl Exploration {
             }
             let values = expressions.iter().map(|it| interpreter.evaluate(&moment, it));
             self.moments.push(Reached { reach, values: values.collect::<Outcome<_>>()? });
+            if interpreter.world.schema.judged.is_some() {
+                let chart = interpreter.chart;
+                let truths = interpreter.at(&moment).judge_moment(chart)?;
+                self.judged.extend(truths.into_iter().map(|it| (reach, it)));
+            }
             for state in &interpreter.chart.states {
                 if moment.active.contains(&state.node) {
                     keep_best(&mut self.used, state.declaration, reach);
@@ -134,17 +166,19 @@ impl Exploration {
                 self.add_enabled(interpreter.chart, &offer, reach);
                 for mut after in interpreter.take(&offer)? {
                     after.is_doubtful |= reach == Reach::Doubtfully;
-                    interpreter.forget_inputs(&mut after.moment);
+                    interpreter.forget_inputs(&mut after);
                     if !completed.insert(after.clone()) {
                         continue;
                     }
-                    for next in interpreter.with_any_inputs(&after.moment)? {
-                        match reach {
-                            Reach::Surely(steps) if !after.is_doubtful => {
-                                sure.push_back((next, Reach::Surely(steps + 1)));
-                            }
-                            _ => doubtful.push_back((next, Reach::Doubtfully)),
+                    let (queue, reach) = match reach {
+                        Reach::Surely(steps) if !after.is_doubtful => {
+                            (&mut sure, Reach::Surely(steps + 1))
                         }
+                        _ => (&mut doubtful, Reach::Doubtfully),
+                    };
+                    for next in interpreter.with_any_inputs(&after.moment)? {
+                        self.judged.extend(after.judged.iter().map(|&it| (reach, it)));
+                        queue.push_back((next, reach));
                     }
                 }
             }
@@ -158,7 +192,7 @@ impl Exploration {
             let second = &chart.transitions[id];
             keep_best(&mut self.used, second.declaration, reach);
             for first in offer.enabled[..at].iter().map(|&it| &chart.transitions[it]) {
-                if first.source == second.source {
+                if first.sources == second.sources {
                     keep_best(&mut self.overlaps, [first.declaration, second.declaration], reach);
                 }
             }

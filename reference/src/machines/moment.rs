@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use abd_frontend::model::blocks::{Expr, Kind, Role};
 
 use super::actions::Statement;
-use super::chart::Chart;
+use super::chart::{Chart, StateId};
 use super::ports::Queue;
 use crate::enumerate::candidates;
 use crate::instance::{Outcome, objects, unsupported};
@@ -20,6 +20,8 @@ pub struct Moment {
     pub values: BTreeMap<Place, Vec<Value>>,
     /// Those that are not empty, by port.
     pub queues: BTreeMap<ObjectId, Queue>,
+    /// The state that was active last in each region that a history state returns to.
+    pub last: BTreeMap<StateId, StateId>,
 }
 
 /// An attribute, with the values to try for it.
@@ -44,11 +46,13 @@ impl Variables {
             }
         }
         let mut variables = Self::default();
-        for node in world.reached.clone().into_iter().chain(chart.states.iter().map(|it| it.node)) {
+        let states = chart.states.iter().map(|it| it.node);
+        let actions = chart.activities.iter().map(|it| it.node);
+        for node in world.reached.clone().into_iter().chain(states).chain(actions) {
             for slot in world.nodes[node].slots.clone() {
                 let place = Place { node, key: slot.key() };
                 if slot.sort == Sort::Data && world.representative(place) == place {
-                    variables.add(world, place, limits)?;
+                    variables.add(world, place, assigned.contains(&place), limits)?;
                 }
             }
         }
@@ -56,15 +60,25 @@ impl Variables {
             let owner = chart.state_of(place.node);
             !world.is_constant(*place)
                 && owner.is_none_or(|it| chart.states[it].parent.is_none())
-                && variables.started.iter().any(|it| it[0] == *place)
+                && chart.activities.iter().all(|it| it.node != place.node)
+                && (variables.started.iter().any(|it| it[0] == *place)
+                    || variables.inputs.iter().any(|it| it.0 == *place))
         };
         if !assigned.iter().all(may_change) {
-            return unsupported("an assignment to an attribute that has no `:=`, or is in a state");
+            return unsupported(
+                "an assignment to an attribute that cannot change, or is in a state",
+            );
         }
         Ok(variables)
     }
 
-    fn add(&mut self, world: &mut World<'_>, place: Place, limits: &Limits) -> Outcome<()> {
+    fn add(
+        &mut self,
+        world: &mut World<'_>,
+        place: Place,
+        is_assigned: bool,
+        limits: &Limits,
+    ) -> Outcome<()> {
         let schema = world.schema;
         let group = world.bound_group(place);
         for &peer in &group {
@@ -78,7 +92,7 @@ impl Variables {
             }
         }
         let mut defaults = group;
-        defaults.retain(|&it| world.default_in_force(it).is_some());
+        defaults.retain(|&it| world.default_in_force(it).is_some() && !world.is_equated(it));
         match defaults[..] {
             [] => {
                 let (values, are_all) = candidates(world, place, limits)?;
@@ -87,8 +101,8 @@ impl Variables {
                     if world.is_constant(place) { &mut self.constants } else { &mut self.inputs };
                 list.push((place, values));
             }
-            // A `default` follows what it is worked out from.
-            [default] if !world.is_initialised(default) => {}
+            // A `default` follows what it is worked out from, while nothing assigns to it.
+            [default] if !is_assigned && !world.is_initialised(default) => {}
             [default] => self.started.push([place, default]),
             _ => return unsupported("bound attributes with several first values"),
         }
@@ -133,6 +147,13 @@ impl World<'_> {
         self.default_in_force(place).is_some_and(|it| self.schema.model.is_initialised(it))
     }
 
+    /// In SysML v1, several invariants set it.
+    fn is_equated(&self, place: Place) -> bool {
+        let model = self.schema.model;
+        let mut writes = model.assignments().iter();
+        writes.any(|it| model[it.action].role == Role::Asserted && it.target == [place.key])
+    }
+
     /// A variation is a choice of the design, and so is made once.
     fn is_constant(&self, place: Place) -> bool {
         let model = self.schema.model;
@@ -169,6 +190,13 @@ impl World<'_> {
                 let is_asserted = self.schema.has_role(&slot, Role::Asserted);
                 if slot.sort == Sort::Data || is_active && is_asserted {
                     self.check_slot(state.node, &slot)?;
+                }
+            }
+        }
+        for activity in &chart.activities {
+            for slot in self.nodes[activity.node].slots.clone() {
+                if slot.sort == Sort::Data {
+                    self.check_slot(activity.node, &slot)?;
                 }
             }
         }

@@ -8,7 +8,8 @@ use abd_frontend::model::ledger::Construct;
 use super::actions::{Statement, Term};
 use super::chart::{Chart, StateId, Trigger};
 use super::moment::{Moment, combinations, is_kept};
-use crate::enumerate::candidates;
+use crate::check::fits;
+use crate::enumerate::{candidates, values_of_kind};
 use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::{Sort, Types};
 use crate::world::{Node, NodeId, Place, World};
@@ -19,6 +20,7 @@ pub const CAPACITY: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Message {
+    /// Its definition. A plain value has a payload of its kind here, and as its one feature.
     pub signal: ElementId,
     pub values: Vec<(ElementId, Vec<Value>)>,
 }
@@ -63,8 +65,11 @@ impl Wiring {
             if let Trigger::Signal { types, port, .. } = &transition.trigger {
                 let definitions = schema.model.ids().filter(|&id| schema.model[id].is_definition);
                 let signals = definitions.filter(|&id| types.is_subset(&schema.generals(id)));
-                let listener = (chart.machine_of(transition.source), *port);
+                let listener = (chart.machine_of(transition.source()), *port);
                 accepted.entry(listener).or_default().extend(signals);
+            } else if let Trigger::Plain { payload, .. } = transition.trigger {
+                let listener = (chart.machine_of(transition.source()), None);
+                accepted.entry(listener).or_default().insert(payload.key);
             }
         }
         let mut used: BTreeSet<_> = accepted.keys().filter_map(|it| it.1).collect();
@@ -169,7 +174,15 @@ impl World<'_> {
         types.any(|it| it.scalar.is_some() || it.kind == Kind::Enumeration)
     }
 
-    pub(super) fn node_of(&mut self, message: &Message) -> Outcome<NodeId> {
+    /// What a transition's name for a message stands for.
+    pub(super) fn payload_of(&mut self, message: &Message) -> Outcome<Vec<Value>> {
+        match self.schema.model[message.signal].scalar {
+            Some(_) => Ok(message.values[0].1.clone()),
+            None => Ok(vec![Value::Object(self.node_of(message)?)]),
+        }
+    }
+
+    fn node_of(&mut self, message: &Message) -> Outcome<NodeId> {
         let types = self.schema.closure([message.signal]);
         self.add(Node { types, arguments: message.values.clone(), ..Node::default() })
     }
@@ -192,6 +205,12 @@ impl World<'_> {
         signal: ElementId,
         limits: &Limits,
     ) -> Outcome<(Vec<Message>, bool)> {
+        if let Some(kind) = self.schema.model[signal].scalar {
+            let (mut values, are_all) = values_of_kind(Some(kind), limits);
+            values.retain(|it| fits(it, kind) == Ok(true));
+            let message = |value| Message { signal, values: vec![(signal, vec![value])] };
+            return Ok((values.into_iter().map(message).collect(), are_all));
+        }
         let node = self.node_of(&Message { signal, values: Vec::new() })?;
         let mut open = Vec::new();
         let mut has_all = true;

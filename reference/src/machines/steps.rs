@@ -4,25 +4,30 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use abd_frontend::model::blocks::{ElementId, Expr};
+use abd_frontend::model::blocks::{ElementId, Expr, Scalar};
 
-use super::actions::{Statement, Term};
+use super::actions::Term;
 use super::chart::{Chart, StateId, Transition, TransitionId, Trigger};
+use super::firing::Goal;
 use super::moment::{Moment, Variables, combinations, is_kept};
 use super::ports::{CAPACITY, Message, Queue, Wiring};
-use crate::instance::{Outcome, unsupported};
+use crate::instance::Outcome;
 use crate::world::{Place, World};
 use crate::{Limits, ObjectId, Value};
 
 /// How far a step has come.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Progress {
     pub moment: Moment,
     pub is_doubtful: bool,
+    /// They keep their values for the moment after the step (MAC-4).
+    pub assigned_inputs: BTreeSet<Place>,
+    /// What the judged assertion came to, each time that the step came to it (MAC-28).
+    pub judged: BTreeSet<bool>,
 }
 
 /// Where each way of doing something ends.
-type Ways = BTreeSet<Progress>;
+pub type Ways = BTreeSet<Progress>;
 
 pub enum Event {
     Signal(Message),
@@ -41,15 +46,15 @@ pub struct Offer {
 }
 
 /// The signal that a transition accepted, under the transition's name for it.
-type Payload<'m> = Option<(Place, &'m Message)>;
+pub type Payload<'m> = Option<(Place, &'m Message)>;
 
 pub struct Interpreter<'i, 'a> {
     pub world: &'i mut World<'a>,
     pub chart: &'i Chart<'a>,
     pub has_every_value: bool,
     limits: &'i Limits,
-    variables: Variables,
-    wiring: Wiring,
+    pub(super) variables: Variables,
+    pub(super) wiring: Wiring,
     /// What the environment can send, for each signal.
     messages: BTreeMap<ElementId, Vec<Message>>,
     /// The number of nodes, and the features' values, that are the same at every moment.
@@ -85,11 +90,15 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         self.world
     }
 
-    fn receiving(&mut self, moment: &Moment, payload: Payload<'_>) -> Outcome<&mut World<'a>> {
+    pub(super) fn receiving(
+        &mut self,
+        moment: &Moment,
+        payload: Payload<'_>,
+    ) -> Outcome<&mut World<'a>> {
         let world = self.at(moment);
         if let Some((name, message)) = payload {
-            let node = world.node_of(message)?;
-            world.known.insert(name, vec![Value::Object(node)]);
+            let values = world.payload_of(message)?;
+            world.known.insert(name, values);
         }
         Ok(world)
     }
@@ -98,7 +107,7 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         self.at(moment).evaluate(expr)
     }
 
-    fn holds(
+    pub(super) fn holds(
         &mut self,
         term: Option<Term<'_>>,
         at: &Moment,
@@ -108,7 +117,7 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         self.receiving(at, payload)?.truth(frame, expr, None)
     }
 
-    fn is_active(&self, state: StateId, moment: &Moment) -> bool {
+    pub(super) fn is_active(&self, state: StateId, moment: &Moment) -> bool {
         moment.active.contains(&self.chart.states[state].node)
     }
 
@@ -124,8 +133,9 @@ impl<'i, 'a> Interpreter<'i, 'a> {
                 let values = world.values_at(&[source])?;
                 moment.values.insert(place, values);
             }
-            let before = Progress { moment, is_doubtful: false };
-            let enter = |this: &mut Self, machine, so_far| this.enter(machine, None, so_far);
+            let before = Progress { moment, ..Progress::default() };
+            let enter =
+                |this: &mut Self, machine, so_far| this.enter(machine, Goal::Starts, so_far);
             for first in self.in_any_order(&chart.machines(), before, &enter)? {
                 let world = self.at(&first.moment);
                 if is_kept(world.check_moment(chart).and_then(|()| world.check()))? {
@@ -136,9 +146,11 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         Ok(found)
     }
 
-    pub fn forget_inputs(&self, moment: &mut Moment) {
+    pub fn forget_inputs(&self, after: &mut Progress) {
         for (input, _) in &self.variables.inputs {
-            moment.values.remove(input);
+            if !after.assigned_inputs.remove(input) {
+                after.moment.values.remove(input);
+            }
         }
     }
 
@@ -146,7 +158,9 @@ impl<'i, 'a> Interpreter<'i, 'a> {
     pub fn with_any_inputs(&mut self, moment: &Moment) -> Outcome<Vec<Moment>> {
         let chart = self.chart;
         let mut found = Vec::new();
-        for next in combinations(moment, &self.variables.inputs, self.limits)? {
+        let mut open = self.variables.inputs.clone();
+        open.retain(|it| !moment.values.contains_key(&it.0));
+        for next in combinations(moment, &open, self.limits)? {
             if is_kept(self.at(&next).check_moment(chart))? {
                 found.push(next);
             }
@@ -157,21 +171,21 @@ impl<'i, 'a> Interpreter<'i, 'a> {
     /// MAC-14, MAC-19 and MAC-20.
     pub fn offers(&mut self, moment: &Moment) -> Outcome<Vec<Offer>> {
         let chart = self.chart;
-        let unchanged = Progress { moment: moment.clone(), is_doubtful: false };
+        let unchanged = Progress { moment: moment.clone(), ..Progress::default() };
         let offer =
             |machine, event, enabled| Offer { machine, event, enabled, before: unchanged.clone() };
         let mut offers = vec![offer(None, Event::Inputs, Vec::new())];
         for (id, transition) in chart.transitions.iter().enumerate() {
             let condition = match transition.trigger {
-                Trigger::Signal { .. } => continue,
+                Trigger::Signal { .. } | Trigger::Plain { .. } => continue,
                 Trigger::Change(condition) => Some(condition),
                 Trigger::None | Trigger::Time => None,
             };
-            if self.is_active(transition.source, moment)
+            if transition.sources.iter().all(|&it| self.is_active(it, moment))
                 && self.holds(condition, moment, None)?
                 && self.holds(transition.guard, moment, None)?
             {
-                let machine = chart.machine_of(transition.source);
+                let machine = chart.machine_of(transition.source());
                 match offers.iter_mut().find(|it| self.shares_event(it, id)) {
                     Some(shared) => shared.enabled.push(id),
                     None => offers.push(offer(Some(machine), Event::Own(id), vec![id])),
@@ -222,8 +236,8 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         let chart = self.chart;
         let Event::Own(other) = offer.event else { return false };
         let [a, b] = [id, other].map(|it| &chart.transitions[it]);
-        chart.states[a.source].is_uml
-            && offer.machine == Some(chart.machine_of(a.source))
+        chart.states[a.source()].is_uml
+            && offer.machine == Some(chart.machine_of(a.source()))
             && matches!((&a.trigger, &b.trigger), (Trigger::Change(a), Trigger::Change(b)) if a.expr.span == b.expr.span)
     }
 
@@ -233,13 +247,14 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         let chart = self.chart;
         let completions = offers.iter().filter(|it| self.has_no_trigger(it));
         for id in completions.flat_map(|it| it.enabled.clone()).collect::<Vec<_>>() {
-            let Transition { source, guard, .. } = &chart.transitions[id];
-            if !chart.states[*source].is_uml || !chart.states[*source].children.is_empty() {
+            let Transition { sources, guard, .. } = &chart.transitions[id];
+            let mut states = sources.iter().map(|&it| &chart.states[it]);
+            if !states.all(|it| it.is_uml && it.children.is_empty()) {
                 continue;
             }
             offers.retain_mut(|it| {
                 let waits =
-                    it.machine == Some(chart.machine_of(*source)) && !self.has_no_trigger(it);
+                    it.machine == Some(chart.machine_of(sources[0])) && !self.has_no_trigger(it);
                 it.before.is_doubtful |= waits;
                 !waits || guard.is_some()
             });
@@ -261,12 +276,21 @@ impl<'i, 'a> Interpreter<'i, 'a> {
         let generals = self.world.schema.generals(message.signal);
         let mut found = Vec::new();
         for (id, transition) in chart.transitions.iter().enumerate() {
-            if let Trigger::Signal { types, port, payload } = &transition.trigger
-                && *port == arrives_at
-                && types.is_subset(&generals)
-                && chart.machine_of(transition.source) == machine
-                && self.is_active(transition.source, moment)
-                && self.holds(transition.guard, moment, Some((*payload, message)))?
+            let kind = self.world.schema.model[message.signal].scalar;
+            let (port, payload, fits) = match &transition.trigger {
+                Trigger::Signal { types, port, payload } => {
+                    (*port, *payload, types.is_subset(&generals))
+                }
+                Trigger::Plain { kind: accepted, payload } => {
+                    (None, *payload, kind.is_some_and(|it| accepts_kind(*accepted, it)))
+                }
+                _ => continue,
+            };
+            if fits
+                && port == arrives_at
+                && chart.machine_of(transition.source()) == machine
+                && transition.sources.iter().all(|&it| self.is_active(it, moment))
+                && self.holds(transition.guard, moment, Some((payload, message)))?
             {
                 found.push(id);
             }
@@ -281,7 +305,7 @@ impl<'i, 'a> Interpreter<'i, 'a> {
             return Ok([offer.before.clone()].into());
         }
         let can_join = |set: &[TransitionId], id| set.iter().all(|&it| chart.are_apart(it, id));
-        let source = |id: TransitionId| chart.transitions[id].source;
+        let source = |id: TransitionId| chart.transitions[id].source();
         let is_passed_over =
             |set: &[TransitionId], id| set.iter().any(|&it| chart.holds(source(it), source(id)));
         // In SysML v1 an inner state has priority, and every region gets the event.
@@ -312,172 +336,26 @@ impl<'i, 'a> Interpreter<'i, 'a> {
 
     /// MAC-16. In SysML v1 a guard makes no difference.
     fn may_wait(&self, id: TransitionId, moment: &Moment) -> bool {
-        let Transition { source, trigger, guard, .. } = &self.chart.transitions[id];
+        let Transition { sources, trigger, guard, .. } = &self.chart.transitions[id];
         let mut states = self.chart.states.iter().enumerate();
         matches!(trigger, Trigger::None)
-            && (guard.is_none() || self.chart.states[*source].is_uml)
+            && (guard.is_none() || self.chart.states[sources[0]].is_uml)
             && states.any(|(at, state)| {
-                let is_inside = self.chart.holds(*source, at);
+                let is_inside = sources.iter().any(|&it| self.chart.holds(it, at));
                 is_inside && state.children.is_empty() && self.is_active(at, moment)
             })
     }
+}
 
-    fn in_any_order(
-        &mut self,
-        items: &[usize],
-        so_far: Progress,
-        act: &dyn Fn(&mut Self, usize, Progress) -> Outcome<Ways>,
-    ) -> Outcome<Ways> {
-        if items.is_empty() {
-            return Ok([so_far].into());
-        }
-        let mut found = BTreeSet::new();
-        for (at, &first) in items.iter().enumerate() {
-            let rest = [&items[..at], &items[at + 1..]].concat();
-            for next in act(self, first, so_far.clone())? {
-                found.extend(self.in_any_order(&rest, next, act)?);
-            }
-        }
-        Ok(found)
-    }
-
-    /// MAC-11 and MAC-12.
-    fn fire(
-        &mut self,
-        id: TransitionId,
-        message: Option<&Message>,
-        so_far: Progress,
-    ) -> Outcome<Ways> {
-        let chart = self.chart;
-        let transition = &chart.transitions[id];
-        let payload = match transition.trigger {
-            Trigger::Signal { payload, .. } => message.map(|it| (payload, it)),
-            _ => None,
-        };
-        let mut found = BTreeSet::new();
-        if transition.is_internal {
-            let mut so_far = so_far;
-            self.run(&transition.effect, payload, &mut so_far)?;
-            return Ok([so_far].into());
-        }
-        for left in self.leave(chart.left_by(id), so_far)? {
-            found.extend(self.arrive(transition, payload, left)?);
-        }
-        Ok(found)
-    }
-
-    /// Runs the effect of a transition or a start, and enters states down to its target.
-    fn arrive(
-        &mut self,
-        transition: &Transition<'_>,
-        payload: Payload<'_>,
-        mut so_far: Progress,
-    ) -> Outcome<Ways> {
-        if !self.run(&transition.effect, payload, &mut so_far)? {
-            return Ok(Ways::new());
-        }
-        match transition.target.and_then(|it| self.chart.towards(transition.scope, it)) {
-            Some(outermost) => self.enter(outermost, transition.target, so_far),
-            None => Ok([so_far].into()),
-        }
-    }
-
-    /// MAC-9 and MAC-10.
-    fn enter(
-        &mut self,
-        id: StateId,
-        target: Option<StateId>,
-        mut so_far: Progress,
-    ) -> Outcome<Ways> {
-        let chart = self.chart;
-        let state = &chart.states[id];
-        so_far.moment.active.insert(state.node);
-        self.run(&state.entry, None, &mut so_far)?;
-        if state.is_parallel {
-            let enter = |this: &mut Self, region, so_far| this.enter(region, target, so_far);
-            return self.in_any_order(&state.children, so_far, &enter);
-        }
-        if let Some(next) = target.and_then(|it| chart.towards(id, it)) {
-            return self.enter(next, target, so_far);
-        }
-        let mut found = BTreeSet::new();
-        for start in &state.starts {
-            if !matches!(start.trigger, Trigger::None) {
-                return unsupported("a start with a trigger");
-            }
-            if self.holds(start.guard, &so_far.moment, None)? {
-                found.extend(self.arrive(start, None, so_far.clone())?);
-            }
-        }
-        if found.is_empty() {
-            found.insert(so_far.clone());
-        }
-        if state.starts.is_empty() {
-            so_far.is_doubtful = true;
-            for &child in &state.children {
-                found.extend(self.enter(child, None, so_far.clone())?);
-            }
-        }
-        Ok(found)
-    }
-
-    /// MAC-11.
-    fn leave(&mut self, id: StateId, so_far: Progress) -> Outcome<Ways> {
-        let chart = self.chart;
-        let state = &chart.states[id];
-        let mut inner = state.children.clone();
-        inner.retain(|&it| self.is_active(it, &so_far.moment));
-        let mut found = BTreeSet::new();
-        for mut next in self.in_any_order(&inner, so_far, &Self::leave)? {
-            self.run(&state.exit, None, &mut next)?;
-            next.moment.active.remove(&state.node);
-            found.insert(next);
-        }
-        Ok(found)
-    }
-
-    /// MAC-13. Says whether the step can go on.
-    fn run(
-        &mut self,
-        statements: &[Statement<'_>],
-        payload: Payload<'_>,
-        so_far: &mut Progress,
-    ) -> Outcome<bool> {
-        for statement in statements {
-            match statement {
-                Statement::Assign(place, Term { frame, expr }) => {
-                    let values =
-                        self.receiving(&so_far.moment, payload)?.values_of(*frame, expr)?;
-                    so_far.moment.values.insert(*place, values);
-                }
-                Statement::Send(sent, port) => {
-                    let message = self.receiving(&so_far.moment, payload)?.message(*sent)?;
-                    if let Some(destination) = self.wiring.destination(*port, message.signal)? {
-                        so_far.enqueue(destination, message);
-                    }
-                }
-                Statement::Require(guard) => {
-                    if !self.holds(Some(*guard), &so_far.moment, payload)? {
-                        return Ok(false);
-                    }
-                }
-                Statement::If(branches) => {
-                    for (condition, body) in branches {
-                        if self.holds(*condition, &so_far.moment, payload)? {
-                            self.run(body, payload, so_far)?;
-                            break;
-                        }
-                    }
-                }
-            }
-        }
-        Ok(true)
-    }
+/// MAC-14.
+fn accepts_kind(accepted: Scalar, sent: Scalar) -> bool {
+    use Scalar::*;
+    accepted == sent || matches!((accepted, sent), (Real | Integer, Integer | Natural | Positive))
 }
 
 impl Progress {
     /// MAC-19 and MAC-20.
-    fn enqueue(&mut self, port: ObjectId, message: Message) {
+    pub(super) fn enqueue(&mut self, port: ObjectId, message: Message) {
         match self.moment.queues.entry(port).or_insert(Queue::Holding(Vec::new())) {
             Queue::Holding(waiting) if waiting.len() < CAPACITY => waiting.push(message),
             full => {

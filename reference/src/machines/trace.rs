@@ -71,7 +71,7 @@ pub fn follow(
     limits.numbers.sort();
     limits.numbers.dedup();
     let mut furthest = Followed::Stuck { run: 0, step: 0 };
-    for_each_structure(model, root, &limits, |interpreter| {
+    for_each_structure(model, root, &limits, None, |interpreter| {
         if furthest != Followed::ClaimFails {
             furthest = furthest.max(Follower::new(interpreter)?.follow(runs, choices, claim)?);
         }
@@ -192,7 +192,7 @@ impl<'f, 'i, 'a> Follower<'f, 'i, 'a> {
                     && self.is_meant(&offer, step)
                 {
                     for mut after in self.interpreter.take(&offer)? {
-                        self.interpreter.forget_inputs(&mut after.moment);
+                        self.interpreter.forget_inputs(&mut after);
                         ends.extend((!after.is_doubtful).then_some(after.moment));
                     }
                 }
@@ -214,6 +214,11 @@ impl<'f, 'i, 'a> Follower<'f, 'i, 'a> {
                 Trigger::Change(_) => step.event.starts_with("when"),
                 _ => step.event == "(no event)",
             },
+            Event::Signal(message) if model[message.signal].scalar.is_some() => {
+                let value = &message.values[0].1[0];
+                model[message.signal].scalar.is_some_and(|kind| format!("{kind:?}") == step.event)
+                    && step.payload.iter().all(|it| is_written(model, value, &it.1))
+            }
             Event::Signal(message) => {
                 is_named(message.signal, &step.event)
                     && step.payload.iter().all(|(name, written)| {

@@ -20,6 +20,8 @@ pub struct Scope {
     pub conditions: Vec<String>,
     pub sends_via: Option<&'static str>,
     pub accepts_via: Option<&'static str>,
+    /// Its actions may assert, and its signals may be plain values.
+    pub is_rich: bool,
 }
 
 pub struct State {
@@ -68,9 +70,9 @@ impl Writer<'_> {
     /// The members of the state at this path.
     pub fn body(&mut self, state: &State, path: &str) {
         self.entry_and_starts(state);
-        if self.choices.one_in(4) {
-            let action = self.action(None);
-            self.lines.push(format!("exit {}", ended(action)));
+        self.exit();
+        if self.scope.is_rich && self.choices.one_in(10) {
+            self.activity("do action work");
         }
         if self.choices.one_in(24) {
             let formula = self.comparison();
@@ -93,6 +95,58 @@ impl Writer<'_> {
         }
         for _ in 0..self.choices.below(3) {
             self.any_transition(state);
+        }
+    }
+
+    pub fn exit(&mut self) {
+        if self.choices.one_in(4) {
+            let action = self.action(None);
+            self.lines.push(format!("exit {}", ended(action)));
+        }
+    }
+
+    /// An action that may be performed at any moment, and only asserts.
+    pub fn activity(&mut self, head: &str) {
+        self.lines.push(format!("{head} {{"));
+        let mut scope = self.scope.clone();
+        if self.choices.one_in(2) {
+            self.lines.push("attribute load : Integer = a + 1;".into());
+            scope.gauges.push("load".into());
+        }
+        let is_nested = self.choices.one_in(3);
+        let mut inner = Writer { choices: self.choices, scope: &scope, lines: self.lines, ..*self };
+        let [first, second] = [(); 2].map(|()| format!("{} // performed", inner.assertion(None)));
+        if is_nested {
+            self.lines.extend([first, "action inner {".into(), second, "}".into()]);
+        } else {
+            self.lines.extend([first, second]);
+        }
+        self.lines.push("}".into());
+    }
+
+    fn assertion(&mut self, payload: Option<&str>) -> String {
+        let mut formula = self.comparison();
+        if !self.choices.one_in(4) {
+            let other = payload.map_or_else(|| self.condition(), |it| format!("{it} != 1"));
+            formula += &format!(" or {other}");
+        }
+        format!("assert constraint {{ {formula} }}")
+    }
+
+    /// An action with one assertion, which is its own or that of `Check`.
+    fn asserting_action(&mut self, payload: Option<&str>) -> String {
+        let assertion = self.assertion(payload);
+        let [first, second] = [payload, None].map(|it| self.statement(it));
+        match self.choices.below(7) {
+            0 => format!("action {{ {assertion} {first}; }}"),
+            1 | 2 => format!("action {{ {first}; {assertion} }}"),
+            3 => format!("action {{ {first}; {assertion} {second}; }}"),
+            4 => format!("action {{ if {} {{ {first}; {assertion} }} }}", self.condition()),
+            5 => format!(
+                "action {{ if {} {{ {first}; }} else {{ {assertion} }} then {second}; }}",
+                self.condition()
+            ),
+            _ => format!("action : Check {{ in amount = {}; {first}; }}", payload.unwrap_or("a")),
         }
     }
 
@@ -140,7 +194,24 @@ impl Writer<'_> {
         let via = port.map(|it| format!(" via {it}")).unwrap_or_default();
         let mut guards = Vec::new();
         let mut payload = None;
+        let is_plain = self.scope.is_rich && self.choices.one_in(4);
         let trigger = match self.choices.below(12) {
+            0..=2 if is_plain => {
+                guards.push(self.choices.among(["said", "not said", "said == (a == 1)"]).into());
+                " accept said : Boolean".into()
+            }
+            _ if is_plain => {
+                let (kind, guard) = self.choices.among([
+                    ("Natural", "level <= 2"),
+                    ("Natural", "level < a"),
+                    ("Integer", "level >= 1 and level <= 2"),
+                    ("Integer", "level >= 0 and level <= a"),
+                    ("Real", "(level == 0 or level == 2)"),
+                ]);
+                guards.push(guard.into());
+                payload = (kind != "Real").then_some("level");
+                format!(" accept level : {kind}")
+            }
             0..=3 => format!(" accept Go{via}"),
             4 => format!(" accept Stop{via}"),
             5 => format!(" accept Dash{via}"),
@@ -168,6 +239,9 @@ impl Writer<'_> {
     }
 
     fn action(&mut self, payload: Option<&str>) -> String {
+        if self.scope.is_rich && self.choices.one_in(4) {
+            return self.asserting_action(payload);
+        }
         match self.choices.below(6) {
             0..=2 => self.statement(payload),
             3 | 4 => {

@@ -1,6 +1,6 @@
 //! Compares a report with the moments that the reference lists.
 
-use abd_frontend::model::blocks::{ElementId, Expr};
+use abd_frontend::model::blocks::{ElementId, Expr, Role};
 use abd_kernel::Rational;
 use abd_reference::machines::{self, Exploration, Followed, Reach, Run, Setting, Step};
 use abd_reference::{Failure, Limits};
@@ -13,7 +13,7 @@ use crate::score::Tally;
 use crate::search::Fault;
 
 /// The most moments that are listed of one design.
-const MAX_MOMENTS: usize = 2_000;
+pub const MAX_MOMENTS: usize = 2_000;
 
 /// A design, as the reference reads it.
 pub struct Subject {
@@ -40,6 +40,16 @@ impl Subject {
         let expressions: Result<Vec<_>, _> =
             measures.iter().map(|it| self.expression(it)).collect();
         machines::explore(&self.reference.model, self.root, &self.limits, &expressions?)
+    }
+
+    /// Tries the assertion on a line in up to `most` moments, and says whether those are all.
+    pub fn judge(&self, line: usize, most: usize) -> Result<(Witnesses, bool), Failure> {
+        let model = &self.reference.model;
+        let mut assertions = model.ids().filter(|&id| model[id].role == Role::Asserted);
+        let assertion = assertions.find(|&id| self.line(id) == line).expect("an assertion");
+        let limits = Limits { max_steps: most, ..self.limits.clone() };
+        let listed = machines::judge(model, self.root, &limits, assertion)?;
+        Ok((Witnesses::of(listed.judged.iter().copied()), listed.has_every_run))
     }
 
     pub fn follow(&mut self, claim: &str, counterexample: &Json) -> Result<Followed, Failure> {

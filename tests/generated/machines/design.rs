@@ -17,6 +17,8 @@ const HEAD: [&str; 7] = [
 #[derive(Clone, Copy, Debug)]
 pub enum Layout {
     Alone,
+    /// One machine that is nested less deeply.
+    Flat,
     /// Two machines of one part share its attributes.
     Sharing,
     /// A state definition with attributes of its own is used twice.
@@ -30,6 +32,8 @@ pub enum Layout {
     Collection,
     Redefined,
     Variants,
+    /// A machine reads the size and the values of a collection.
+    Counting,
 }
 
 impl Layout {
@@ -44,6 +48,19 @@ impl Layout {
         Self::Collection,
         Self::Redefined,
         Self::Variants,
+    ];
+
+    pub const RICH: [Self; 10] = [
+        Self::Flat,
+        Self::Counting,
+        Self::Sharing,
+        Self::Redefined,
+        Self::Governed,
+        Self::Flat,
+        Self::Defined,
+        Self::Talking,
+        Self::Wired,
+        Self::Collection,
     ];
 }
 
@@ -81,14 +98,23 @@ impl Unit {
 struct Builder {
     choices: Choices,
     design: Design,
+    is_rich: bool,
 }
 
 impl Design {
-    pub fn draw(layout: Layout, choices: Choices) -> Self {
+    /// A rich design also has assertions in actions, plain values as signals, and more kinds of first value.
+    pub fn draw(layout: Layout, is_rich: bool, choices: Choices) -> Self {
         let design = Self { lines: HEAD.map(String::from).to_vec(), measures: Vec::new() };
-        let mut builder = Builder { choices, design };
+        let mut builder = Builder { choices, design, is_rich };
+        if is_rich {
+            builder.line(
+                "action def Check { in amount : Positive; assert constraint { amount != 1 } }",
+            );
+        }
         match layout {
             Layout::Alone => builder.own_machines(&[("m", 3)]),
+            Layout::Flat => builder.own_machines(&[("m", 2)]),
+            Layout::Counting => builder.counting(),
             Layout::Sharing => builder.own_machines(&[("m", 2), ("n", 1)]),
             Layout::Defined => builder.defined(),
             Layout::Talking => builder.talking(),
@@ -162,9 +188,11 @@ impl Builder {
 
     /// Declares `a`, and each other kind of attribute with these odds.
     fn attributes(&mut self, odds: usize) -> Scope {
-        let mut scope = Scope { numbers: vec!["a".into()], ..Scope::default() };
+        let mut scope =
+            Scope { numbers: vec!["a".into()], is_rich: self.is_rich, ..Scope::default() };
         let first = self.choices.below(3);
-        self.line(format!("attribute a : Integer := {first};"));
+        let sign = if self.is_rich && self.choices.one_in(2) { "default" } else { ":=" };
+        self.line(format!("attribute a : Integer {sign} {first};"));
         let kinds = [
             (&mut scope.numbers, "b", "attribute b : Integer := 1;", None),
             (&mut scope.flags, "f", "attribute f : Boolean := false;", None),
@@ -186,7 +214,26 @@ impl Builder {
                 self.design.lines.extend(bound.map(|it| format!("assert constraint {{ {it} }}")));
             }
         }
+        if self.is_rich && self.choices.one_in(2) {
+            self.worked_out_attribute(&mut scope);
+        }
         scope
+    }
+
+    /// Declares `t`, whose first value comes from another attribute or from nowhere.
+    fn worked_out_attribute(&mut self, scope: &mut Scope) {
+        let source = scope.sources.first().cloned();
+        match (self.choices.below(6), source) {
+            (0, _) => {
+                self.line("attribute t : Natural;");
+                self.line("assert constraint { t <= 2 }");
+            }
+            (1 | 2, Some(source)) => self.line(format!("attribute t : Integer default {source};")),
+            (3..=5, Some(source)) => self.line(format!("attribute t : Integer := 2 - {source};")),
+            _ => self.line("attribute t : Integer := 2 - a;"),
+        }
+        let list = if self.choices.one_in(2) { &mut scope.numbers } else { &mut scope.sources };
+        list.push("t".into());
     }
 
     /// Writes machines, each with its name and its depth. Each may test the states of those before it.
@@ -231,6 +278,30 @@ impl Builder {
         let scope = self.attributes(3);
         let unit = self.machines(scope, machines);
         self.restrict(&["a"]);
+        if self.is_rich && self.choices.one_in(4) {
+            self.writer(&unit.scope).activity("action job");
+        }
+        self.measure(&unit, "");
+    }
+
+    fn counting(&mut self) {
+        let value = self.choices.among([
+            "attribute v : Integer = 1;",
+            "attribute v : Integer default 2;",
+            "constant attribute v : Natural; assert constraint { v <= 1 }",
+        ]);
+        self.line(format!("part def Cell {{ {value} }}"));
+        self.line("part def Root {");
+        let count = self.choices.among(["2", "1..2", "0..2", "0..1"]);
+        self.line(format!("part cells : Cell[{count}];"));
+        let mut scope = self.attributes(8);
+        scope.gauges.extend(["SequenceFunctions::size(cells)", "sum(cells.v)"].map(String::from));
+        let tests = [
+            "cells->ControlFunctions::forAll { in x; x.v >= 1 }",
+            "SequenceFunctions::isEmpty(cells)",
+        ];
+        scope.conditions.push(self.choices.among(tests).into());
+        let unit = self.machines(scope, &[("m", 1)]);
         self.measure(&unit, "");
     }
 
@@ -355,6 +426,9 @@ impl Builder {
         let first = &machine.inner[0];
         self.line(format!("state :>> {}{} {{", first.name, parallel(first)));
         self.writer(&unit.scope).entry_and_starts(first);
+        if self.is_rich {
+            self.writer(&unit.scope).exit();
+        }
         self.change_transitions(first, &unit.scope);
         self.line("}");
         if self.choices.one_in(3) {
@@ -376,7 +450,8 @@ impl Builder {
             // A guard that bounds a payload must stay.
             let head = format!("transition from_{name} ");
             let mut lines = self.design.lines.iter();
-            let is_kept = lines.any(|it| it.starts_with(&head) && it.contains("dial"));
+            let is_kept = lines
+                .any(|it| it.starts_with(&head) && (it.contains("dial") || it.contains("level")));
             let guard = if is_kept || self.choices.one_in(2) { "" } else { &guard };
             self.line(format!(
                 "transition again_{name} :>> from_{name} first {name}{guard} then {target};"

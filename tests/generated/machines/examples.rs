@@ -16,9 +16,12 @@ fn examples(page: &str) -> Vec<String> {
     starts.map(|rest| rest.split_once("```").unwrap().0.into()).collect()
 }
 
+fn in_package(example: &str) -> String {
+    examples("meaning.md")[0].replace("// The example goes here.", example)
+}
+
 fn subject(example: &str, root: &str) -> Subject {
-    let text = examples("meaning.md")[0].replace("// The example goes here.", example);
-    Subject::read(&text, root, &NUMBERS).unwrap()
+    Subject::read(&in_package(example), root, &NUMBERS).unwrap()
 }
 
 #[test]
@@ -51,6 +54,31 @@ fn the_reference_gives_the_verdicts_of_the_specification() {
         }
     }
     assert!(count >= 40, "only {count} claims were compared");
+}
+
+#[test]
+fn the_reference_gives_the_verdicts_of_the_specifications_assertions() {
+    let mut count = 0;
+    for example in examples("meaning/machines.md") {
+        let Some(root) = example.lines().find_map(|it| it.strip_prefix("//> --root ")) else {
+            continue;
+        };
+        for (line, text) in (1..).zip(in_package(&example).lines()) {
+            let Some((_, verdict)) = text.split_once("//~ ").filter(|it| it.0.contains("assert "))
+            else {
+                continue;
+            };
+            // Without its bound, a counter has no end of moments.
+            match subject(&example, root).judge(line, 100) {
+                Ok((witnesses, _)) => {
+                    assert_eq!(witnesses.verdict().replace("open", "given"), verdict, "{text}");
+                    count += 1;
+                }
+                Err(failure) => eprintln!("{root} is passed over: {failure:?}"),
+            }
+        }
+    }
+    assert!(count >= 13, "only {count} assertions were compared");
 }
 
 #[test]

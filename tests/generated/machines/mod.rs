@@ -8,7 +8,6 @@ mod design;
 mod examples;
 mod uml;
 
-use abd_reference::Value;
 use proptest::strategy::{Strategy, ValueTree};
 use rayon::prelude::*;
 
@@ -16,11 +15,14 @@ use crate::answers::{Check, list, text};
 use crate::plan::{Choices, choices};
 use crate::score::Tally;
 use crate::search::{Fault, chosen_seeds, runner};
-use compare::{Comparison, Subject, Witnesses};
+use compare::{Comparison, MAX_MOMENTS, Subject};
 use design::{Design, Layout};
 
 /// A generated model keeps each input, constant and payload within these.
 const NUMBERS: [i64; 3] = [0, 1, 2];
+
+/// The most assertions of one design whose verdicts are compared. Each takes a list of its own.
+const MAX_ASSERTIONS: usize = 4;
 
 /// A debug build of `abd` takes many seconds on each of these, so the fixed seeds leave them out.
 const SLOW_SEEDS: [u64; 5] = [1, 9, 20, 22, 29];
@@ -29,13 +31,27 @@ const SLOW_SEEDS: [u64; 5] = [1, 9, 20, 22, 29];
 fn machines_agree_with_their_moments() {
     let fixed = (0..30).filter(|it| !SLOW_SEEDS.contains(it)).collect();
     try_seeds(fixed, |seed, choices| {
-        Design::draw(Layout::ALL[seed as usize % Layout::ALL.len()], choices)
+        Design::draw(Layout::ALL[seed as usize % Layout::ALL.len()], false, choices)
     });
 }
 
 #[test]
 fn v1_machines_agree_with_their_moments() {
     try_seeds(vec![1, 2, 3, 4, 6, 8, 10, 14, 15, 18], |_, choices| uml::draw(choices));
+}
+
+#[test]
+fn assertions_in_actions_agree_with_their_steps() {
+    try_seeds(vec![115, 118, 124, 161, 186, 190, 212, 247, 269, 273], |seed, choices| {
+        Design::draw(Layout::RICH[seed as usize % Layout::RICH.len()], true, choices)
+    });
+}
+
+#[test]
+fn v1_pseudostates_agree_with_their_moments() {
+    try_seeds(vec![51, 53, 55, 58, 81, 88, 91, 103], |_, choices| {
+        uml::draw_with_pseudostates(choices)
+    });
 }
 
 fn try_seeds(fixed: Vec<u64>, draw: impl Fn(u64, Choices) -> Design + Sync) {
@@ -110,33 +126,33 @@ fn try_design(design: &Design, mut choices: Choices) -> Result<Tally, Fault> {
         tally: &mut tally,
     };
     comparison.all(&claims)?;
-    compare_last_assertion(design, &mut comparison)?;
+    compare_assertions(design, &mut comparison)?;
     Ok(tally)
 }
 
-/// Its verdict comes from the runs of the model without it (MAC-5 and MAC-6).
-fn compare_last_assertion(design: &Design, comparison: &mut Comparison<'_>) -> Result<(), Fault> {
-    let Some(at) = design.lines.iter().rposition(|it| it.starts_with("assert ")) else {
-        return Ok(());
-    };
-    let assertion = design.lines[at].trim_start_matches("assert constraint { ");
-    let Some((formula, label)) = assertion.split_once(" } // ") else { return Ok(()) };
-    let applies =
-        label.strip_prefix("in ").map_or("true".into(), |it| format!("ABD::active({it})"));
-    let subject = design.without(at).and_then(|it| Subject::read(&it.text(), "Root", &NUMBERS));
-    let listed = subject.and_then(|mut it| it.explore(&[applies, formula.into()]).ok());
-    let Some(listed) = listed.filter(|it| it.has_every_run) else { return Ok(()) };
-    let is_true = |values: &[Value]| values == [Value::Boolean(true)];
-    let moments = listed.moments.iter().filter(|it| is_true(&it.values[0]));
-    let witnesses = Witnesses::of(moments.map(|it| (it.reach, is_true(&it.values[1]))));
-    let mut claims = list(&comparison.report["claims"]);
-    let claim = claims.find(|it| it["file"] == "model.sysml" && it["line"] == at + 1);
-    let mut found = claim.map_or("missing".into(), |it| text(&it["verdict"]));
-    // An assertion is `given` wherever it is neither proved nor refuted.
-    if found == "given" {
-        found = if witnesses.verdict() == "open" { "open" } else { "unknown" }.into();
+/// The verdicts of the root's last assertions (MAC-5, MAC-6, MAC-27 and MAC-28).
+fn compare_assertions(design: &Design, comparison: &mut Comparison<'_>) -> Result<(), Fault> {
+    let mut lines = Vec::from_iter(
+        (1..).zip(&design.lines).skip_while(|it| !it.1.starts_with("part def Root")),
+    );
+    // One that has a line of its own and no label keeps a value among `NUMBERS`.
+    lines.retain(|(_, it)| {
+        it.contains(" assert ") || it.starts_with("assert ") && it.contains(" // ")
+    });
+    for (line, _) in lines.into_iter().rev().take(MAX_ASSERTIONS) {
+        let judged = comparison.subject.judge(line, MAX_MOMENTS);
+        let fault = |failure| comparison.check.fault("no moments", format!("{failure:?}"));
+        let (witnesses, true) = judged.map_err(fault)? else { break };
+        let mut claims = list(&comparison.report["claims"]);
+        let claim = claims.find(|it| it["file"] == "model.sysml" && it["line"] == line);
+        let mut found = claim.map_or("missing".into(), |it| text(&it["verdict"]));
+        // An assertion is `given` wherever it is neither proved nor refuted.
+        if found == "given" {
+            found = if witnesses.verdict() == "open" { "open" } else { "unknown" }.into();
+        }
+        comparison.verdict(&format!("the assertion on line {line}"), &found, witnesses)?;
     }
-    comparison.verdict(&format!("the assertion `{formula}`"), &found, witnesses)
+    Ok(())
 }
 
 /// Takes out one member at a time, for as long as a fault of the same kind is left.

@@ -27,12 +27,35 @@ struct Writer {
     choices: Choices,
     lines: Vec<String>,
     has_input: bool,
+    has_pseudostates: bool,
+    /// Invariants may set the value `power`.
+    has_power: bool,
+    /// The history states that no transition from outside leads to yet.
+    histories: Vec<String>,
 }
 
 pub fn draw(mut choices: Choices) -> Design {
     let machine = State::draw("m", 3, &mut choices);
+    write(machine, false, choices)
+}
+
+/// Its first state holds states, which histories, forks, joins, entry points and exit points lead to.
+pub fn draw_with_pseudostates(mut choices: Choices) -> Design {
+    let mut machine = State::draw("m", 1, &mut choices);
+    machine.inner[0] = State::draw("m1", 2, &mut choices);
+    if choices.one_in(3) {
+        let inner = ["m11", "m12"].map(|it| State::draw(it, 1, &mut choices)).into();
+        machine.inner[0] = State { name: "m1".into(), is_parallel: true, inner };
+    }
+    write(machine, true, choices)
+}
+
+fn write(machine: State, has_pseudostates: bool, mut choices: Choices) -> Design {
     let has_input = choices.one_in(3);
-    let mut writer = Writer { choices, lines: HEAD.map(String::from).to_vec(), has_input };
+    let has_power = has_pseudostates && choices.one_in(3);
+    let lines = HEAD.map(String::from).to_vec();
+    let mut writer =
+        Writer { choices, lines, has_input, has_pseudostates, has_power, histories: Vec::new() };
     let mut measures = vec!["a".to_owned(), "b".to_owned()];
     for name in &measures {
         let first = writer.choices.below(3);
@@ -42,6 +65,11 @@ pub fn draw(mut choices: Choices) -> Design {
     }
     if has_input {
         writer.line("<ownedAttribute xmi:id='on' name='on' type='Boolean'/>");
+    }
+    if has_power {
+        writer.line("<ownedAttribute xmi:id='power' name='power' type='Integer' default='1'/>");
+        // As an input it has no bound, so only its equality with two of the listed numbers is measured.
+        measures.extend(["(power == 1)", "(power == 2)"].map(String::from));
     }
     writer.line("<ownedBehavior xmi:type='uml:StateMachine' xmi:id='m' name='m'>{");
     let machine = with_plain_regions(machine);
@@ -86,10 +114,31 @@ impl Writer {
         let name = &home.name;
         self.line(format!("<region xmi:type='uml:Region' name='{name}'>{{"));
         self.pseudostate("initial", &format!("{name}start"));
-        self.transition(&format!("{name}start"), &home.inner[0].name, "", "");
-        for state in &home.inner {
-            self.state(state);
+        let mut first = home.inner[0].name.clone();
+        let history = (self.has_pseudostates && name != "m" && !self.choices.one_in(3))
+            .then(|| format!("{name}history"));
+        if let Some(history) = &history {
+            let kind = self.choices.among(["shallowHistory", "deepHistory"]);
+            self.pseudostate(kind, history);
+            if self.choices.one_in(2) {
+                let target = self.choices.pick(&vertices(home)).unwrap_or_default();
+                let effect = self.script("effect");
+                self.transition(history, &target, "", &effect);
+                if self.choices.one_in(3) {
+                    first.clone_from(history);
+                }
+            }
         }
+        self.transition(&format!("{name}start"), &first, "", "");
+        for state in &home.inner {
+            let earlier = std::mem::take(&mut self.histories);
+            self.state(state);
+            if self.has_pseudostates && !state.inner.is_empty() {
+                self.ways_in_and_out(home, state);
+            }
+            self.histories = earlier;
+        }
+        self.histories.extend(history);
         // A ring makes most states reachable.
         for (at, source) in home.inner.iter().enumerate() {
             let label = self.label();
@@ -119,8 +168,70 @@ impl Writer {
             let invariant = constraint("stateInvariant", &self.condition());
             self.line(invariant);
         }
+        if self.has_power && self.choices.one_in(2) {
+            let body = format!("power == {}", self.choices.among([1, 1, 2]));
+            let rule = constraint("ownedRule", &body);
+            self.line(rule.replacen('>', &format!(" constrainedElement='{name}'>"), 1));
+        }
+        if self.has_pseudostates && !state.inner.is_empty() {
+            for kind in ["entryPoint", "exitPoint"] {
+                self.line(format!("<connectionPoint xmi:type='uml:Pseudostate' xmi:id='{name}{kind}' kind='{kind}'/>"));
+            }
+        }
         self.regions(state);
         self.line("}");
+    }
+
+    /// Leads from the states of `home` into one of them, and out of it, through pseudostates.
+    fn ways_in_and_out(&mut self, home: &State, state: &State) {
+        let name = &state.name;
+        let own: Vec<_> = home.inner.iter().map(|it| it.name.clone()).collect();
+        let mut entrances = std::mem::take(&mut self.histories);
+        let mut exits = vec![name.clone()];
+        if state.is_parallel {
+            let [fork, join] = ["fork", "join"].map(|kind| format!("{name}{kind}"));
+            self.pseudostate("fork", &fork);
+            self.pseudostate("join", &join);
+            for region in &state.inner {
+                let [to, from] =
+                    [(); 2].map(|()| self.choices.pick(&vertices(region)).unwrap_or_default());
+                self.transition(&fork, &to, "", "");
+                self.transition(&from, &join, "", "");
+            }
+            entrances.push(fork);
+            exits.push(join);
+        }
+        let inner = self.choices.pick(&vertices(state)).unwrap_or_default();
+        let [entry, exit] = ["entryPoint", "exitPoint"].map(|kind| format!("{name}{kind}"));
+        match self.choices.below(6) {
+            0 => entrances.push(entry),
+            1 => {
+                self.transition(&entry, &inner, "", "");
+                entrances.push(entry);
+            }
+            2 => {
+                self.transition(&inner, &exit, "", &trigger("Stop"));
+                exits.push(exit);
+            }
+            _ => {}
+        }
+        for entrance in entrances {
+            let source = self.choices.pick(&own).unwrap_or_default();
+            let label = self.label();
+            self.transition(&source, &entrance, "", &label);
+        }
+        for exit in exits {
+            let target = self.choices.pick(&own).unwrap_or_default();
+            // No transition inside keeps a time event from the state.
+            let mut label = if exit == *name { trigger("Time") } else { String::new() };
+            if self.choices.one_in(3) {
+                label += &constraint("guard", &self.condition());
+            }
+            if self.choices.one_in(2) {
+                label += &self.script("effect");
+            }
+            self.transition(&exit, &target, "", &label);
+        }
     }
 
     /// `spare` is an id for a vertex that it may need.
