@@ -86,6 +86,12 @@ impl Evaluator<'_> {
         match (a, b) {
             (Value::Vector(_), Value::Vector(_) | Value::Sequence(_))
             | (Value::Sequence(_), Value::Vector(_)) => return self.equal_vectors([a, b], span),
+            (vector @ Value::Vector(_), other) | (other, vector @ Value::Vector(_))
+                if let (guard, other @ Value::Vector(_)) = self.where_present(other, span)? =>
+            {
+                let equal = self.equal_vectors([vector, &other], span)?;
+                return Ok(self.logic().guarded(guard, equal, polarity));
+            }
             (Value::Sequence(a), Value::Sequence(b)) if is_fixed(a) && is_fixed(b) => {
                 let pairs =
                     a.iter().zip(b.iter()).map(|(a, b)| self.equal_values(a, b, polarity, span));

@@ -41,7 +41,7 @@ impl Evaluator<'_> {
     }
 
     /// The formula that says a value is there, and the value where it is.
-    fn where_present(&mut self, value: &Value, span: Span) -> Result<(Term, Value)> {
+    pub(super) fn where_present(&mut self, value: &Value, span: Span) -> Result<(Term, Value)> {
         let t = self.terms();
         let (guard, inner) = match value {
             Value::When(condition, inner) => (*condition, Value::clone(inner)),
