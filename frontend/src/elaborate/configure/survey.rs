@@ -113,7 +113,8 @@ pub struct Rules {
     pub unsolved: FxHashSet<ElementId>,
     /// The paths that are bound to each collection among the parameters of each constraint.
     pub fillings: FxHashMap<[ElementId; 2], Vec<(ElementId, Path)>>,
-    /// The root features of the constraints, calculations and requirements that a `bind` enters.
+    /// The root features of the constraints, calculations and requirements that a `bind` enters,
+    /// and of the requirements that an assertion enters.
     pub bound_frames: FxHashSet<ElementId>,
     /// The values in packages that a `bind` makes equal.
     pub bound_constants: FxHashSet<ElementId>,
@@ -133,6 +134,7 @@ impl Rules {
                 rules.note_binding(core, id);
             } else if core[id].kind == Kind::Constraint && core[id].role == Role::Asserted {
                 rules.asserted.push(id);
+                rules.note_assertion(core, id);
             }
             if core[id].category != Category::Value {
                 rules.note_alias(core, id);
@@ -172,6 +174,20 @@ impl Rules {
         }
         if ends.iter().all(|&&it| is_outermost(core.model, it)) {
             self.bound_constants.extend(ends);
+        }
+    }
+
+    /// An assertion about a requirement's own values speaks of each `satisfy` of it too.
+    fn note_assertion(&mut self, core: &CoreModel<'_>, id: ElementId) {
+        for expr in expressions(core.model, id) {
+            walk(expr, &mut |inner| {
+                if let ExprKind::Member(base, _) = &inner.kind
+                    && let ExprKind::Element(entered) | ExprKind::Member(_, entered) = base.kind
+                    && core[entered].kind == Kind::Requirement
+                {
+                    self.bound_frames.insert(core[entered].root_feature);
+                }
+            });
         }
     }
 
