@@ -167,7 +167,7 @@ impl Reader<'_> {
         let payload =
             carried.filter_map(|it| self.setting(previous?, it, it.name.rsplit('.').next()?));
         let mut states = Vec::new();
-        for machine in &self.system.machines {
+        for machine in self.system.machines.iter().filter(|it| !it.is_action) {
             let is_active = |at: usize| {
                 self.value(moment, &variables[machine.states[at].variable]) == Datum::Truth(true)
             };

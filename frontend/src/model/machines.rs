@@ -92,6 +92,8 @@ pub struct Machine {
     pub overlaps: Vec<([usize; 2], QuestionId)>,
     /// It is the subject's own, and not that of a part.
     pub is_own: bool,
+    /// It is an action that holds assertions, and has no states.
+    pub is_action: bool,
 }
 
 #[derive(Clone, Debug)]

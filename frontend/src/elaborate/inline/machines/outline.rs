@@ -16,7 +16,8 @@ impl Assembler<'_, '_> {
         let program = &self.programs[at];
         let chart = &program.chart;
         let words = self.eval.core.words;
-        let mut machine = Machine { is_own: program.place == 0, ..Machine::default() };
+        let is_action = self.eval.core.is_action(chart.states[0].declarations[0]);
+        let mut machine = Machine { is_own: program.place == 0, is_action, ..Machine::default() };
         for (state, own) in chart.states.iter().zip(&program.states) {
             let id = state.declarations[0];
             let name = match state.parent {
