@@ -1341,10 +1341,14 @@ fn a_binding_overrides_only_its_own_path() {
 }
 
 #[test]
-fn a_parameter_with_a_value_overrides_no_default() {
+fn a_parameter_overrides_a_default_unless_it_only_names_a_value() {
     let model = "
-        constraint def C { in v = 1; v > 0 }
-        part def A { attribute x default 2; assert constraint c : C; bind x = c.v; }";
+        constraint def C { in v = 1; in w; v > w }
+        part def A {
+            attribute x default 2; attribute y default 3; attribute z;
+            assert constraint c : C { in :>> w = z; }
+            bind x = c.w; bind y = c.v;
+        }";
     let expected = expect![[r#"
         A (as designed)
           default A::x
