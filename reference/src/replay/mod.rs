@@ -259,8 +259,11 @@ impl<'a> Replay<'a> {
                 Ok([number]) if contains(&range, sort, number) => self.tally.ranges += 1,
                 Ok([number]) if number.is_number() => {
                     let design_name = &design.name;
-                    let what =
-                        format!("{name} of `{design_name}` is {number:?}, outside {range:?}");
+                    let number = match number {
+                        Value::Number(exact) => exact.to_string(),
+                        inexact => format!("{inexact:?}"),
+                    };
+                    let what = format!("{name} of `{design_name}` is {number}, outside {range:?}");
                     self.disagree(design.span, what);
                 }
                 other => {
