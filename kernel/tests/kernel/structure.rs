@@ -69,6 +69,9 @@ const DIAGRAMS: &str = "
     (part p A U) (part q A B) (part r B C) (axiom (subtype U C)) => [Proved, Refuted, Refuted]
     (part p A B) (part q B C) (axiom (subtype B D)) (axiom (subtype C D)) => [Proved, Proved, Refuted]
     (part p A V) (part q A B) (part r B C) (axiom (subtype V1 C)) => [Proved, Refuted, Refuted]
+    ; The root's block has no parent, and two wholes with the same blocks are one parent.
+    (part p A U) (axiom (subtype U (and A (max 0 p thing)))) => [Proved, Refuted, Refuted]
+    (part p A B) (part q A U) (part r B C) (axiom (subtype U B)) => [Proved, Proved, Refuted]
     ; Nothing hides behind a domain or a range that is not one declared type,
     (part p thing A) => [Refuted, Refuted, Refuted]
     (part p (or B A) A) => [Refuted, Refuted, Refuted]
