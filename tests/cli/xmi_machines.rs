@@ -155,6 +155,21 @@ fn a_choice_sees_the_effect_before_it_and_a_junction_does_not() {
 }
 
 #[test]
+fn transitions_do_not_overlap_in_a_state_that_is_left_before_any_event() {
+    for (way_out, is_warned) in [("", false), ("Stop", true)] {
+        let members = [
+            state("low", ""),
+            state("high", ""),
+            transition("low", "high", way_out),
+            transition("low", "high", "Go"),
+            transition("low", "low", "Go"),
+        ];
+        let report = expect(&model(&region("low", &members), ""), "A", &[("proved", "n == 0")]);
+        assert_eq!(report["diagnostics"].to_string().contains("overlap"), is_warned);
+    }
+}
+
+#[test]
 fn an_internal_transition_leaves_no_state() {
     let internal =
         transition("on", "on", "Go / log = 1").replace("source=", "kind='internal' source=");

@@ -51,7 +51,11 @@ impl Assembler<'_, '_> {
                         && pairs.iter().all(|it: &(_, _)| it.0 != pair)
                     {
                         let [a, b] = pair.map(|it| runner.enabling(&event, it)[1]);
-                        pairs.push((pair, logic.all(vec![event.arrival, a, b])));
+                        let mut all = vec![event.arrival, a, b];
+                        if chart.is_uml && chart.edges[edge].trigger.is_some() {
+                            all.extend(runner.no_completion(&event));
+                        }
+                        pairs.push((pair, runner.eval.logic().all(all)));
                     }
                 }
             }

@@ -252,7 +252,7 @@ impl<'r> Runner<'r, '_> {
 
     /// In UML a state that is complete is left before any other event is taken. A guard there is
     /// judged only once, so it is doubtful whether one that holds now has priority.
-    fn no_completion(&mut self, event: &Event<'_>) -> Vec<Term> {
+    pub fn no_completion(&mut self, event: &Event<'_>) -> Vec<Term> {
         let program = self.program;
         let mut all = Vec::new();
         for (at, edge) in program.chart.edges.iter().enumerate() {
