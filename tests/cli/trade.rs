@@ -62,6 +62,24 @@ fn the_written_usage_meets_the_requirements_and_has_the_best_value() {
 }
 
 #[test]
+fn a_torque_is_written_in_newton_metres() {
+    let project = Project::with_model(
+        "part def Drive {
+            attribute twist : TorqueValue;
+            attribute stored : EnergyValue;
+            assert constraint { twist <= 50 [N*m] and stored == 2 [kJ] }
+        }",
+    );
+    let arguments = ["--maximize", "twist", "--write", "chosen.sysml"];
+    run(&project, "trade", "Drive", &arguments).expect(0, &[]);
+    assert!(project.read("chosen.sysml").contains("twist = 50 [N*m];"));
+    let claim = "twist == 50 [N*m]";
+    project
+        .abd(&["check", "model.sysml", "chosen.sysml", "--root", "chosen", "--claim", claim])
+        .expect(0, &[]);
+}
+
+#[test]
 fn a_certificate_is_accepted_only_for_its_own_model() {
     let project = Project::with_model(LIFT);
     run(&project, "trade", "Lift", &["--maximize", "payload.m", "--certificate", "trade.cert"])

@@ -238,7 +238,6 @@ impl<'a> Study<'a> {
         };
         let free = best.iter().flat_map(|it| &it.example.choices).filter(is_value);
         let no_usage = || Err("no implementation was found".to_owned());
-        let blocks = &self.reading.workspace.blocks;
         Optimum {
             name: goal.quantity.text.clone(),
             direction: goal.direction,
@@ -268,7 +267,7 @@ impl<'a> Study<'a> {
                         "an input of a case or a requirement is among the choices".to_owned()
                     );
                 }
-                usage::write(t, blocks, &self.space.root, &it.example.choices)
+                usage::write(t, &self.reading.workspace, &self.space.root, &it.example.choices)
             }),
         }
     }

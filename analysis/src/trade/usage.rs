@@ -10,7 +10,6 @@ use std::fmt::Write;
 
 use abd_frontend::base::units;
 use abd_frontend::elaborate;
-use abd_frontend::model::blocks::BlockModel;
 use abd_frontend::read::sysml2::written_name;
 use abd_kernel::{Datum, Rational, Sort, Symbol, SymbolKind, Terms};
 use abd_prover::Choice;
@@ -18,6 +17,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::exact;
 use crate::check::names::short_name;
+use crate::pipeline::Workspace;
 
 /// A feature of the usage, with what is chosen of it.
 #[derive(Default)]
@@ -42,11 +42,13 @@ fn qualified(name: &str) -> String {
     name.split("::").map(written_name).collect::<Vec<_>>().join("::")
 }
 
-fn literal(blocks: &BlockModel, value: &Datum, sort: Sort) -> String {
+fn literal(workspace: &Workspace, name: &str, value: &Datum, sort: Sort) -> String {
+    let blocks = &workspace.blocks;
     match (value, sort) {
         (Datum::Number(number), Sort::Number(dimension)) => {
             let text = exact(number);
-            match units::symbol(dimension).replace('°', "'°'") {
+            match workspace.units.coherent_for(name, &units::symbol(dimension)).replace('°', "'°'")
+            {
                 unit if unit.is_empty() => text,
                 unit if text.contains(['/', '-']) => format!("({text}) [{unit}]"),
                 unit => format!("{text} [{unit}]"),
@@ -66,10 +68,11 @@ fn literal(blocks: &BlockModel, value: &Datum, sort: Sort) -> String {
 /// The usage, or why none can say these choices.
 pub(super) fn write(
     t: &Terms<'_>,
-    blocks: &BlockModel,
+    workspace: &Workspace,
     root: &str,
     choices: &[Choice],
 ) -> Result<String, String> {
+    let blocks = &workspace.blocks;
     // A value that is given to a collection is given to its subsets too.
     let subsets = blocks.ids().flat_map(|id| &blocks[id].subsets);
     let subsetted: FxHashSet<_> = subsets.filter_map(|path| path.last().copied()).collect();
@@ -95,7 +98,8 @@ pub(super) fn write(
         match (&declaration.kind, value) {
             (SymbolKind::Type(_), _) => owner.values.push(qualified(&declaration.name)),
             (SymbolKind::Operator { result, .. }, _) => {
-                owner.member(*symbol).values.push(literal(blocks, value, *result))
+                let text = literal(workspace, short_name(t, *symbol), value, *result);
+                owner.member(*symbol).values.push(text)
             }
             (_, Datum::Number(count)) => {
                 let earlier = owner.member(*symbol).count.replace(count.clone());

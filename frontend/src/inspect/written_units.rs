@@ -97,6 +97,15 @@ impl WrittenUnits {
         }
     }
 
+    /// The coherent unit of a value with this name, as the model would write it.
+    pub fn coherent_for(&self, name: &str, coherent: &str) -> String {
+        let name = last_step(name);
+        let is_torque = self.is_torque.get(name).copied().unwrap_or_else(|| {
+            self.listed(self.by_name.get(name), coherent).iter().any(|it| it.is_of_torque())
+        });
+        if is_torque && coherent == "J" { "N*m" } else { coherent }.to_owned()
+    }
+
     /// The unit for a value with this name, such as `sum(arms.mass)`, that is about this large.
     pub fn for_value(&self, name: &str, coherent: &str, size: &Rational) -> Option<WrittenUnit> {
         let name = last_step(name);
