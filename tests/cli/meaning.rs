@@ -92,6 +92,21 @@ fn check(name: &str) {
     assert!(faults.is_empty(), "in {name}.sysml:\n{}", faults.join("\n"));
 }
 
+#[test]
+fn a_default_is_unknown_behind_more_references_than_are_followed() {
+    for (count, verdict) in [(60, "proved"), (70, "unknown")] {
+        let references: String =
+            (0..count).map(|at| format!("ref part r{} : Fan = r{at};\n", at + 1)).collect();
+        let project = crate::project::Project::with_model(&format!(
+            "part def Fan {{ attribute v : Real default 12; }}
+            part def Rack {{ part r0 : Fan; attribute x : Real = 48; {references} bind r{count}.v = x; }}"
+        ));
+        let report =
+            project.abd(&["check", "model.sysml", "--root", "Rack", "--format", "json"]).json();
+        assert_eq!(report["designs"][0]["consistent"], verdict, "{count}");
+    }
+}
+
 macro_rules! models {
     ($($name:ident),*) => {
         $(#[test]
@@ -106,6 +121,7 @@ models!(
     cases,
     collections,
     constraints,
+    displaced,
     gaps,
     handed,
     heirs,

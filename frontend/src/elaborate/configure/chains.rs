@@ -5,9 +5,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::aliases::through_link;
 use super::effects::{Finder, contents};
 use super::opaque::has_default;
-use crate::elaborate::core::{Category, CoreModel};
+use crate::elaborate::core::{Category, CoreModel, Ownership, just};
 use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing};
 
 /// The end of a binding that may or may not get a value from it.
@@ -19,6 +20,8 @@ pub(super) struct LooseEnd {
 }
 
 const SOMETIMES: &str = "a default that a binding in an optional part or a variant may override";
+
+const LINKED: &str = "a default that `=` equates with the target of a flow or an assignment";
 
 /// Whether an end of a binding outlives the binding, which is in a usage that may be absent.
 fn outlives(core: &CoreModel<'_>, binding: ElementId, end: &Path) -> bool {
@@ -32,14 +35,42 @@ fn outlives(core: &CoreModel<'_>, binding: ElementId, end: &Path) -> bool {
     level.is_some_and(|level| owners().take(level).any(may_be_absent))
 }
 
-/// For each root feature, the bindings that end at it, each with its other end.
-type Bindings = FxHashMap<ElementId, Vec<(ElementId, Path)>>;
+/// A binding, or a value that is one path, as it is seen from one of its ends.
+struct Binding {
+    id: ElementId,
+    /// What `plain_path` makes of that end.
+    near: Option<Path>,
+    far: Path,
+}
+
+/// For each root feature, the bindings that end at it.
+type Bindings = FxHashMap<ElementId, Vec<Binding>>;
+
+/// The root features of a path, unless it leads through an object that may have another name.
+fn plain_path(core: &CoreModel<'_>, path: &[ElementId]) -> Option<Path> {
+    let is_plain = |&it: &ElementId| {
+        core[it].category.is_object()
+            && core[it].ownership != Ownership::Reference
+            && core[it].bounds.is_optional()
+            && !core.is_aliased(it)
+    };
+    path.iter().rev().skip(1).all(is_plain).then(|| core.root_path(path))
+}
+
+/// Whether two results of `plain_path`, which may start at different owners, may lead to one value.
+fn may_meet(a: &Option<Path>, b: &Option<Path>) -> bool {
+    a.as_ref().zip(b.as_ref()).is_none_or(|(a, b)| a.ends_with(b) || b.ends_with(a))
+}
 
 fn bindings_by_end(core: &CoreModel<'_>) -> Bindings {
     let mut all = Bindings::default();
     let mut add = |id, near: &Path, far: &Path| {
         if let Some(&last) = near.last() {
-            all.entry(core[last].root_feature).or_default().push((id, far.clone()));
+            all.entry(core[last].root_feature).or_default().push(Binding {
+                id,
+                near: plain_path(core, near),
+                far: far.clone(),
+            });
         }
     };
     for id in core.model.ids() {
@@ -71,10 +102,36 @@ impl Finder<'_, '_> {
             && !self.found.written.contains(&root)
     }
 
-    /// Leaves unknown each default at these ends, at the ends that outlive their bindings, and at
-    /// whatever is bound to either.
-    pub(super) fn note_loose_ends(&mut self, mut pending: Vec<LooseEnd>) {
+    /// With `shown = fan.volts`, what flows to `shown` or is assigned to it reaches `fan.volts`.
+    pub(super) fn note_written_links(&mut self) {
         let core = self.core;
+        let mut links = Vec::new();
+        for flow in self.wiring.all_flows() {
+            let Some((&last, steps)) = flow.target.split_last() else { continue };
+            if core[last].binding.is_some() || core[last].is_redefined {
+                let holders = self.flat.classes_at(&just(flow.holder), steps);
+                let link = self.flat.feature(&holders, last).and_then(|it| it.binding);
+                links.extend(link.map(|link| (flow.origin, &flow.target, link)));
+            }
+        }
+        for assignment in core.model.assignments() {
+            let link = assignment.target.last().and_then(|&it| core[it].binding);
+            links.extend(link.map(|link| (assignment.action, &assignment.target, link)));
+        }
+        for (origin, target, link) in links {
+            let path = through_link(core, target, link);
+            self.loose_ends.extend(path.map(|path| LooseEnd { origin, path, what: LINKED }));
+        }
+    }
+
+    /// Leaves unknown each default at the loose ends, at the ends that outlive their bindings, and at
+    /// whatever is bound to either.
+    pub(super) fn note_loose_ends(&mut self) {
+        let core = self.core;
+        let mut pending = std::mem::take(&mut self.loose_ends);
+        let known: FxHashSet<_> =
+            self.unknown_ends.iter().map(|it| (it.origin, it.path.clone())).collect();
+        pending.append(&mut self.unknown_ends);
         let mut outliving = Vec::new();
         for id in core.model.ids().filter(|&it| core[it].kind == Kind::Binding) {
             let [first, second] = core.ends(id)[..] else { continue };
@@ -102,15 +159,22 @@ impl Finder<'_, '_> {
             };
             let held = contents(core, last);
             if held.iter().any(|&it| has_default(core, it)) {
-                self.leave_unknown(origin, &path, what, false);
+                self.note_computed(origin, last);
+                if !known.contains(&(origin, path.clone())) {
+                    self.leave_end_unknown(origin, &path, what, false);
+                }
             }
+            let plain = plain_path(core, &path);
             for feature in held.into_iter().filter(|&it| core.is_feature(it)) {
-                let further = bindings.remove(&core[feature].root_feature).unwrap_or_default();
-                pending.extend(further.into_iter().map(|(origin, path)| LooseEnd {
-                    origin,
-                    path,
-                    what,
-                }));
+                let Some(all) = bindings.get_mut(&core[feature].root_feature) else { continue };
+                // What a connector's own ends reach is a loose end of each of its usages.
+                let is_onward = |it: &mut Binding| {
+                    it.id != origin
+                        && (feature != last || may_meet(&plain, &it.near))
+                        && it.far.first().is_none_or(|&it| core[it].role != Role::End)
+                };
+                let further = all.extract_if(.., is_onward);
+                pending.extend(further.map(|it| LooseEnd { origin: it.id, path: it.far, what }));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What the actions, the flows and the bindings of a case may give a value. None is translated.
 
 use super::effects::Finder;
-use super::overrides::has_value;
+use super::overrides::{Overrides, has_value};
 use crate::elaborate::core::{Category, CoreModel};
 use crate::model::blocks::{ElementId, Kind, Path, Role};
 
@@ -59,9 +59,13 @@ fn binding_in_case<'c>(core: &'c CoreModel<'_>, id: ElementId) -> Option<[&'c Pa
     core.ends(id).try_into().ok()
 }
 
-/// The features of objects that a binding in a requirement, a constraint or a calculation gives a
-/// value by `=`. No use of that owner states the binding.
-pub(super) fn bound_by_frame(core: &CoreModel<'_>, id: ElementId) -> Vec<Path> {
+/// The features of objects that a binding in a requirement, a constraint or a calculation may give a
+/// value in place of a default. No use of that owner states the binding.
+pub(super) fn bound_by_frame(
+    core: &CoreModel<'_>,
+    overrides: &Overrides<'_>,
+    id: ElementId,
+) -> Vec<Path> {
     let is_frame = |it: ElementId| {
         core[it].category == Category::Inlined
             && core[it].kind != Kind::Connection
@@ -72,8 +76,9 @@ pub(super) fn bound_by_frame(core: &CoreModel<'_>, id: ElementId) -> Vec<Path> {
     }
     let [first, second] = core.ends(id)[..] else { return Vec::new() };
     let gives = |&(end, other): &(&Path, &Path)| {
-        end.last().is_some_and(|&it| !core.is_in_frame(it) && has_value(core, it, true))
-            && other.last().is_some_and(|&it| has_value(core, it, false))
+        let (Some(&near), Some(&far)) = (end.last(), other.last()) else { return false };
+        !core.is_in_frame(near)
+            && overrides.ties().may_override(core[near].root_feature, core[far].root_feature)
     };
     [(first, second), (second, first)].into_iter().filter(gives).map(|it| it.0.clone()).collect()
 }

@@ -6,6 +6,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::chains::LooseEnd;
 use super::opaque::families_with_flows;
 use super::overrides::Overrides;
 use super::wiring::{Wiring, through_end};
@@ -66,6 +67,8 @@ impl Effects {
             overrides,
             found: Self::default(),
             flow_targets: FxHashSet::default(),
+            loose_ends: Vec::new(),
+            unknown_ends: Vec::new(),
         };
         finder.note_all();
         finder.found
@@ -75,11 +78,15 @@ impl Effects {
 pub(super) struct Finder<'f, 'a> {
     pub flat: &'a FlatModel<'a>,
     pub core: &'a CoreModel<'a>,
-    wiring: &'f Wiring,
-    overrides: &'f mut Overrides<'a>,
+    pub wiring: &'f Wiring,
+    pub overrides: &'f mut Overrides<'a>,
     pub found: Effects,
     /// Each owner, with the path from it to a value that a flow reaches.
     flow_targets: FxHashSet<(ElementId, Path)>,
+    /// Where something untranslated may give a value in place of a default.
+    pub loose_ends: Vec<LooseEnd>,
+    /// The values that are left unknown already, and that bindings may pass on.
+    pub unknown_ends: Vec<LooseEnd>,
 }
 
 impl Finder<'_, '_> {
@@ -87,17 +94,17 @@ impl Finder<'_, '_> {
         let core = self.core;
         let model = core.model;
         let families = families_with_flows(core);
-        let mut loose_ends = Vec::new();
         for id in model.ids() {
             if let Some([source, target]) = self.flow_ends(id) {
                 self.note_flow(id, id, [source, target]);
             }
             self.note_lost_link(id);
             self.note_unread_equality(id);
+            self.note_outside(id);
             if core[id].kind == Kind::Connection && !model[id].is_definition {
                 self.note_connection(id);
                 self.note_inside(id, &families);
-                loose_ends.extend(self.ends_bound_inside(id));
+                self.loose_ends.extend(self.ends_bound_inside(id));
             } else if core[id].kind == Kind::Binding {
                 self.note_bound_end(id);
             }
@@ -106,13 +113,16 @@ impl Finder<'_, '_> {
             self.add(class, Effect { origin: rule, what: LOST_NAME, target: Some(feature) });
         }
         for (origin, target) in std::mem::take(&mut self.overrides.untraced) {
-            if let Some(owner) = self.override_everywhere(target) {
+            if core.is_in_frame(target) {
+                self.note_computed(origin, target);
+            } else if let Some(owner) = self.override_everywhere(target) {
                 self.add(owner, Effect { origin, what: THROUGH_REFERENCE, target: Some(target) });
             }
         }
         self.note_cases();
         self.note_writes();
-        self.note_loose_ends(loose_ends);
+        self.note_written_links();
+        self.note_loose_ends();
         self.note_assertions();
     }
 
@@ -188,10 +198,16 @@ impl Finder<'_, '_> {
             holder(core.model, it).is_some_and(|it| !core[it].category.is_object())
         };
         let is_scalar = core[target].category == Category::Value;
-        if path.first().is_some_and(is_in_frame) || !is_scalar && !has_values(core, target) {
+        if path.first().is_some_and(is_in_frame) {
+            return self.note_flow_through(flow, origin, &path);
+        }
+        if !is_scalar && !has_values(core, target) {
             return;
         }
         let Some(owner) = self.override_defaults(origin, &path) else { return };
+        if is_scalar {
+            self.unknown_ends.push(LooseEnd { origin, path: path.clone(), what: FLOW });
+        }
         let may_clash = if is_scalar {
             core[target].binding.is_some()
                 || may_be_given_elsewhere(core, &path, target)
@@ -221,7 +237,9 @@ impl Finder<'_, '_> {
                 continue;
             }
             self.found.end_types.push(end.id());
-            if says_more(core, asked, known)
+            if is_outermost(core.model, joined) {
+                self.note_stand_in(end.id(), asked, id, path);
+            } else if says_more(core, asked, known)
                 && let Some(owner) = self.override_defaults(id, path)
             {
                 self.add(owner, Effect { origin: end.id(), what: END_TYPE, target: None });

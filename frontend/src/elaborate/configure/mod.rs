@@ -25,12 +25,13 @@ mod inherited;
 mod itemised;
 mod opaque;
 mod openness;
-
+mod outside;
 mod overrides;
 mod plan;
 mod ports;
 mod siblings;
 mod survey;
+mod ties;
 mod wired;
 mod wiring;
 mod writes;

@@ -36,7 +36,9 @@ impl Finder<'_, '_> {
             .filter(|&it| acts(core, it))
             .map(|it| needs_if_idle(self.flat, it))
             .collect();
+        let holes = || lineage.iter().flat_map(|&it| &core.model[it].holes);
         let may_clash = needs.is_none()
+            || holes().any(|hole| hole.kind == HoleKind::Unsupported)
             || lineage.iter().any(|&it| has_error(core, it))
             || core[id].definitions.iter().any(|it| families.contains(it))
             || declared_in(core, id).any(|member| hides_links(core, member))
@@ -48,8 +50,7 @@ impl Finder<'_, '_> {
                 }
             }
         }
-        let mut holes = lineage.iter().flat_map(|&it| &core.model[it].holes);
-        if may_clash || holes.any(|hole| hole.kind == HoleKind::MissingType) {
+        if may_clash || holes().any(|hole| hole.kind == HoleKind::MissingType) {
             for (_, path) in &ends {
                 self.leave_unknown(id, path, UNREAD, may_clash);
             }
@@ -137,7 +138,19 @@ impl Finder<'_, '_> {
         }
     }
 
+    /// Leaves unknown the values at the end of a path, and each default that is bound to one.
     pub(super) fn leave_unknown(
+        &mut self,
+        origin: ElementId,
+        path: &Path,
+        what: &'static str,
+        may_clash: bool,
+    ) {
+        self.unknown_ends.push(LooseEnd { origin, path: path.clone(), what });
+        self.leave_end_unknown(origin, path, what, may_clash);
+    }
+
+    pub(super) fn leave_end_unknown(
         &mut self,
         origin: ElementId,
         path: &Path,

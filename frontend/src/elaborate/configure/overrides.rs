@@ -4,10 +4,13 @@
 //! override belongs to the owner that states it, and is handed down along its path.
 
 use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::aliases::Aliases;
+use super::aliases::{Aliases, Way, end_of_links};
+use super::outside::is_outside;
+use super::ties::Ties;
 use super::wiring::Wiring;
 use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::{FlatClass, FlatModel};
@@ -38,6 +41,16 @@ struct DefaultOverride {
     condition: Condition,
 }
 
+/// A binding that leads to a parameter with a default.
+struct ParameterOverride {
+    /// The owner of the parameter's constraint, if that has the binding too.
+    owner: Option<ElementId>,
+    /// The other end of the binding, and then any link that stands for the parameter.
+    sources: Vec<Path>,
+    /// Something gives the other end a value in some instance.
+    may_apply: bool,
+}
+
 /// When an override applies.
 enum Condition {
     Always,
@@ -55,13 +68,16 @@ pub struct Overrides<'a> {
     /// By the first root feature on each path.
     by_feature: FxHashMap<ElementId, Vec<DefaultOverride>>,
     /// Those of parameters, by the root features of the constraint and of the parameter.
-    by_parameter: FxHashMap<[ElementId; 2], Vec<DefaultOverride>>,
+    by_parameter: FxHashMap<[ElementId; 2], Vec<ParameterOverride>>,
     /// The root features whose defaults may be overridden along a path that cannot be followed down.
     pub(super) shared: FxHashSet<ElementId>,
     /// The bindings that may override a default in any instance, each with the value that it names.
     pub(super) untraced: Vec<(ElementId, ElementId)>,
     /// The root features that a sibling subsets.
     subsetted: FxHashSet<ElementId>,
+    /// The root features of the objects that a binding or a connection gives further classes.
+    joined: FxHashSet<ElementId>,
+    ties: OnceLock<Ties>,
 }
 
 impl<'a> Overrides<'a> {
@@ -80,6 +96,8 @@ impl<'a> Overrides<'a> {
                 .flat_map(|id| &core[id].supersets)
                 .map(|&it| core[it].root_feature)
                 .collect(),
+            joined: joined_objects(core).chain(wiring.retyped.iter().copied()).collect(),
+            ties: OnceLock::new(),
         };
         let aliases = OnceCell::new();
         // The two ends of an identity have the same classes, and so the same defaults.
@@ -91,15 +109,15 @@ impl<'a> Overrides<'a> {
                 && let [first, second] = core.ends(id)[..]
             {
                 for (near, far) in [(first, second), (second, first)] {
-                    all.note_binding(id, near, far);
                     if near.last().is_some_and(|&it| core[it].category == Category::Value) {
-                        let aliases = aliases.get_or_init(|| Aliases::of(core));
-                        for (origin, way) in aliases.other_ways(core, id, near) {
-                            all.note_values(origin, &way, far, None);
-                        }
-                        if aliases.is_untraced(core, near) && may_override(core, near, far) {
-                            all.untraced.extend(near.last().map(|&target| (id, target)));
-                        }
+                        all.note_value_binding(
+                            id,
+                            near,
+                            far,
+                            aliases.get_or_init(|| Aliases::of(core)),
+                        );
+                    } else {
+                        all.note_object_binding(id, near, far);
                     }
                 }
             }
@@ -107,19 +125,28 @@ impl<'a> Overrides<'a> {
         all
     }
 
+    pub(super) fn ties(&self) -> &Ties {
+        self.ties.get_or_init(|| Ties::of(self.core))
+    }
+
     /// A usage that stands for another owner's objects gives them its own types.
     fn note_usage(&mut self, id: ElementId) {
         let core = self.core;
+        let element = &core.model[id];
+        let names_none =
+            element.value.is_none() && element.subsets.is_empty() && element.references.is_none();
+        if names_none || is_outside(core, id) {
+            return;
+        }
         let differs = |it: &ElementId| !core.implies(&core[*it].classes, &core[id].classes);
-        let value = core.model[id]
-            .value
-            .as_ref()
-            .filter(|_| core.object_binding(id) == ObjectBinding::Foreign);
+        let value =
+            element.value.as_ref().filter(|_| core.object_binding(id) == ObjectBinding::Foreign);
         let target = value.and_then(|value| value.expr.path());
-        if let (Some(value), None) = (value, &target)
-            && let Some(first) = mentions(&value.expr).first().filter(|it| differs(it))
-        {
-            self.shared.extend([core[id].root_feature, core[*first].root_feature]);
+        if let (Some(value), None) = (value, &target) {
+            let named = mentions(&value.expr).into_iter();
+            for other in named.filter(|it| core[*it].category.is_object() && differs(it)) {
+                self.shared.extend([id, other].map(|it| core[it].root_feature));
+            }
         }
         for path in target.iter().chain(core.foreign_supersets(id)) {
             // A reference has no defaults for a part that joins it to override.
@@ -131,46 +158,81 @@ impl<'a> Overrides<'a> {
         }
     }
 
-    fn note_binding(&mut self, id: ElementId, near: &Path, far: &Path) {
-        let core = self.core;
-        let (Some(&own), Some(_)) = (near.last(), far.last()) else { return };
-        if let (&[.., frame, _], Some(owner)) = (&near[..], core.model[id].owner)
-            && core[frame].category == Category::Inlined
-            && core[own].binding.is_none()
-            && !core[own].value_sources.is_empty()
-        {
-            let all =
-                self.by_parameter.entry([frame, own].map(|it| core[it].root_feature)).or_default();
-            all.push(DefaultOverride {
-                owner,
-                path: core.root_path(near),
-                condition: Condition::Fixed(far.clone()),
-            });
+    fn note_object_binding(&mut self, id: ElementId, near: &Path, far: &Path) {
+        if near.is_empty() || far.is_empty() {
+            return;
         }
-        if core[own].category == Category::Value {
-            self.note_values(id, near, far, None);
-            // With `bus = fan.v`, to bind `bus` is to bind `fan.v`.
-            let bound = core[own].binding.and_then(|it| core.model[it].value.as_ref()?.expr.path());
-            if let Some(bound) = bound {
-                self.note_values(id, &[&near[..near.len() - 1], &bound].concat(), far, Some(near));
-            }
-        } else if core.bound_siblings(id).is_none() {
+        self.note_parameter(id, near, &[far]);
+        if self.core.bound_siblings(id).is_none() {
             self.note(id, near, Condition::Unlike([near.clone(), far.clone()]));
         }
     }
 
-    /// `link` is the end of the binding, if that is only bound to `near` by `=`.
-    fn note_values(&mut self, id: ElementId, near: &Path, far: &Path, link: Option<&Path>) {
+    fn note_value_binding(&mut self, id: ElementId, near: &Path, far: &Path, aliases: &Aliases) {
         let core = self.core;
-        match (core.common_owner(id, [near, far]), link) {
-            (Some((owner, [near, far])), None) if let Some(path) = core.way_down(owner, &near) => {
-                self.insert(owner, path, Condition::Fixed(far))
-            }
-            (_, None) => self.note(id, near, Condition::Fixed(far.clone())),
-            (_, Some(link)) => {
-                self.note(id, near, Condition::FixedApartFrom([far.clone(), link.clone()]))
+        let (Some(&own), Some(&other)) = (near.last(), far.last()) else { return };
+        self.note_values(id, near, far);
+        let ways = aliases.other_ways(self.flat, id, near, |it| self.ties().leads_to_default(it));
+        for Way { origin, path, is_linked } in ways.all {
+            match is_linked {
+                // Two links that are bound give each other only what they are given.
+                true => self.note_linked(origin, &path, [&end_of_links(core, far), near]),
+                false => self.note_values(origin, &path, far),
             }
         }
+        let [own, other] = [own, other].map(|it| core[it].root_feature);
+        if ways.is_untraced && self.ties().may_override(own, other) {
+            let targets = self.ties().defaults_beyond(own, other);
+            self.untraced.extend(targets.into_iter().map(|target| (id, target)));
+        }
+    }
+
+    fn note_values(&mut self, id: ElementId, near: &Path, far: &Path) {
+        let core = self.core;
+        self.note_parameter(id, near, &[far]);
+        match core.common_owner(id, [near, far]) {
+            Some((owner, [near, far])) if let Some(path) = core.way_down(owner, &near) => {
+                self.insert(owner, path, Condition::Fixed(far))
+            }
+            _ => self.note(id, near, Condition::Fixed(far.clone())),
+        }
+    }
+
+    /// With `bus = fan.v`, to bind `bus` is to bind `fan.v`. There `link` is `bus`.
+    fn note_linked(&mut self, id: ElementId, near: &Path, [far, link]: [&Path; 2]) {
+        let core = self.core;
+        self.note_parameter(id, near, &[far, link]);
+        match [far, link].map(|other| core.common_owner(id, [near, other])) {
+            [Some((owner, [near, far])), Some((same, [_, link]))]
+                if owner == same
+                    && let Some(path) = core.way_down(owner, &near) =>
+            {
+                self.insert(owner, path, Condition::FixedApartFrom([far, link]))
+            }
+            _ => self.note(id, near, Condition::FixedApartFrom([far.clone(), link.clone()])),
+        }
+    }
+
+    /// Notes that the declaration `id` binds a path to the first of `sources`, if the path ends at
+    /// a parameter with a default.
+    fn note_parameter(&mut self, id: ElementId, near: &Path, sources: &[&Path]) {
+        let core = self.core;
+        let &[.., frame, own] = &near[..] else { return };
+        if core[frame].category != Category::Inlined
+            || core[own].binding.is_some()
+            || core[own].value_sources.is_empty()
+        {
+            return;
+        }
+        let ends = sources.iter().filter_map(|path| path.last()).chain([&own]);
+        let ends: Vec<_> = ends.map(|&it| core[it].root_feature).collect();
+        let stated = ParameterOverride {
+            owner: core.model[id].owner.filter(|_| near.len() == 2),
+            sources: sources.iter().map(|&path| path.clone()).collect(),
+            may_apply: self.ties().may_be_given(ends[0], &ends[1..]),
+        };
+        let key = [frame, own].map(|it| core[it].root_feature);
+        self.by_parameter.entry(key).or_default().push(stated);
     }
 
     fn insert(&mut self, owner: ElementId, path: Path, condition: Condition) {
@@ -269,17 +331,12 @@ impl<'a> Overrides<'a> {
         let core = self.core;
         let mut answer = Some(false);
         for stated in self.by_parameter.get(&parameter).into_iter().flatten() {
-            let Condition::Fixed(source) = &stated.condition else { continue };
-            let Some(&last) = source.last() else { continue };
-            let is_own = stated.path.len() == 2 && core.any_is_a(classes, stated.owner);
-            if is_own
-                && self.is_fixed(classes, std::slice::from_ref(source), &OverriddenPaths::new())
-                    == Some(true)
+            if stated.owner.is_some_and(|it| core.any_is_a(classes, it))
+                && self.is_fixed(classes, &stated.sources, &OverriddenPaths::new()) == Some(true)
             {
                 return Some(true);
             }
-            let mut usages = core.redefinitions_of(core[last].root_feature).iter().chain([&last]);
-            if usages.any(|&it| core[it].binding.is_some()) {
+            if stated.may_apply {
                 answer = None;
             }
         }
@@ -328,11 +385,11 @@ impl<'a> Overrides<'a> {
     }
 
     /// Whether a path from an instance of these classes ends at a value that is given by `=`. `None` if
-    /// that depends on a variant, on a subset, or on what a reference stands for.
+    /// that depends on a variant, on a subset, a connection, or on what a usage stands for.
     fn is_given(&self, classes: &Classes, path: &[ElementId]) -> Option<bool> {
         let core = self.core;
         let Some((&last, through)) = path.split_last() else { return Some(false) };
-        if core[last].kind == Kind::Calculation {
+        if core[last].kind == Kind::Calculation || core[last].role == Role::Variant {
             return Some(true);
         }
         if holder(core.model, last).is_some_and(|it| core[it].category == Category::Inlined) {
@@ -350,6 +407,10 @@ impl<'a> Overrides<'a> {
             };
             may_vary |= core.undecided(&feature.classes).is_some()
                 || self.subsetted.contains(&feature.root_feature)
+                || self.joined.contains(&feature.root_feature)
+                || feature
+                    .binding
+                    .is_some_and(|it| !matches!(core.object_binding(it), ObjectBinding::Named(_)))
                 || core[feature.root_feature].ownership == Ownership::Reference;
             holders = feature.classes;
         }
@@ -359,14 +420,26 @@ impl<'a> Overrides<'a> {
             .redefinitions_of(core[last].root_feature)
             .iter()
             .any(|&it| core[it].binding.is_some());
-        Some(is_given).filter(|_| is_given || !(may_vary && is_given_elsewhere))
+        let mut wider = core.model[last].subsets.iter().filter_map(|path| path.last());
+        let is_in_doubt = may_vary && is_given_elsewhere
+            || wider.any(|&it| core.is_feature(it) && has_value(core, it, false));
+        Some(is_given).filter(|_| is_given || !is_in_doubt)
     }
 }
 
-/// Whether one end of a binding has a default in some instance, and the other a value by `=`.
-fn may_override(core: &CoreModel<'_>, near: &Path, far: &Path) -> bool {
-    near.last().is_some_and(|&it| has_value(core, it, true))
-        && far.last().is_some_and(|&it| has_value(core, it, false))
+/// The root features at the ends of bindings that lack a class of the other end.
+fn joined_objects(core: &CoreModel<'_>) -> impl Iterator<Item = ElementId> {
+    let bindings = core.model.ids().filter(|&id| core[id].kind == Kind::Binding);
+    let pairs = bindings.filter_map(|id| {
+        let [first, second] = core.ends(id)[..] else { return None };
+        Some([&core[*first.last()?], &core[*second.last()?]])
+    });
+    pairs
+        .flat_map(|[a, b]| [(a, b), (b, a)])
+        .filter(|(own, other)| {
+            own.category.is_object() && !core.implies(&own.classes, &other.classes)
+        })
+        .map(|(own, _)| own.root_feature)
 }
 
 /// Whether some declaration of a feature gives it a default, or else a value by `=`.

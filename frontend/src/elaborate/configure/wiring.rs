@@ -47,6 +47,8 @@ pub struct Wiring {
     pub(super) has_lost_flow: bool,
     /// The root features on the way to anything that is given a value or a class.
     pub(super) reached: FxHashSet<ElementId>,
+    /// The root features at the ends of connections that give them a further class with a value.
+    pub(super) retyped: Vec<ElementId>,
     /// The owner and the path of each assignment, by each root feature on that path.
     assigned: FxHashMap<ElementId, Vec<(ElementId, Path)>>,
 }
@@ -101,8 +103,15 @@ impl Wiring {
         let core = flat.core;
         let ends = flat.connected(connection);
         for (end, path) in &ends {
-            if path.last().is_some_and(|&it| !core.implies(&core[it].classes, &end.classes)) {
+            if let Some(&last) = path.last()
+                && !core.implies(&core[last].classes, &end.classes)
+            {
                 self.reached.extend(core.root_path(path));
+                let added =
+                    end.classes.iter().filter(|&&it| !core.any_is_a(&core[last].classes, it));
+                if added.flat_map(|&it| contents(core, it)).any(|it| core[it].binding.is_some()) {
+                    self.retyped.push(core[last].root_feature);
+                }
             }
         }
         if !flat.joins_every_pair(connection, &ends) {

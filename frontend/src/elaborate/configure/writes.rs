@@ -40,7 +40,7 @@ impl Finder<'_, '_> {
             let targets = outputs(core, id)
                 .into_iter()
                 .chain(bound_by_case(core, id))
-                .chain(bound_by_frame(core, id));
+                .chain(bound_by_frame(core, self.overrides, id));
             writes.extend(targets.map(|path| Write { origin: id, path, is_anywhere: false }));
             writes.extend(self.slice_writes(id));
             writes.extend(retyped_in_slice(core, id));
@@ -140,6 +140,15 @@ impl Finder<'_, '_> {
                 .into_iter()
                 .map(|path| Write { origin: id, path: path.clone(), is_anywhere: false })
                 .collect();
+        }
+        // A parameter under a redefinition with no keyword redefines nothing, but is meant to.
+        if model[id].redefines.is_empty() && model[id].direction.is_some() {
+            let owner = Vec::from_iter(
+                model[id].owner.into_iter().flat_map(|it| core.generals(it)).copied(),
+            );
+            let namesake =
+                model[id].label().and_then(|it| model.member_named(&core.lineage_of(&owner), it));
+            return Vec::from_iter(namesake.map(anywhere));
         }
         let steps = std::iter::once(id).chain(enclosing(model, id)).take_while(|&it| it != slice);
         let path = steps.map(|it| model[it].redefines.first().copied()).collect::<Option<Path>>();

@@ -70,6 +70,13 @@ impl CoreModel<'_> {
         self.infos[id].binding = binding;
         self.infos[id].value_sources = match value {
             Some(_) => just(id),
+            // The choice of a variant takes the place of a default.
+            None if binding.is_none()
+                && self.model[id].is_variation
+                && self[id].category == Category::Value =>
+            {
+                Classes::new()
+            }
             None => self.merge(redefined.iter().map(|&other| &self[other].value_sources)),
         };
         for &other in redefined {

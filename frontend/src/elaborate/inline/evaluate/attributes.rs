@@ -58,6 +58,10 @@ impl Evaluator<'_> {
     ) -> Result<Term> {
         let core = self.core;
         let span = self.model[id].span;
+        let mut holes = lineage.iter().flat_map(|&it| &core.model[it].holes);
+        if let Some(hole) = holes.find(|hole| hole.kind == HoleKind::Unsupported) {
+            return Err(Reason::of_hole(hole));
+        }
         let stored = self.stored_value(
             holder.term().unwrap_or(Term::INVALID),
             &Feature::of(core, id),

@@ -30,7 +30,10 @@ impl Evaluator<'_> {
         };
         let is_one = matches!(present, Value::Scalar(_) | Value::OneOf(_))
             && self.is_at_most_one(&present, base.span);
-        if is_one && mentions(base).iter().any(may_have_components) {
+        // So does the object that stands for such a value with attributes of the model's own.
+        let is_extended =
+            matches!(&present, Value::Instance(it) if it.classes.iter().any(may_have_components));
+        if is_extended || is_one && mentions(base).iter().any(may_have_components) {
             let within = self.words.within_words(base.span);
             return unsupported(
                 format!("a component of a value of unknown length{within}"),

@@ -6,12 +6,18 @@ use abd_kernel::{Op, Rational, Symbol, Term};
 
 use super::FactBuilder;
 use crate::base::Code;
-use crate::elaborate::core::Ignored;
+use crate::elaborate::core::{CoreModel, Ignored};
 use crate::elaborate::fact::{Basis, Purpose};
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::evaluate::{Polarity, Site};
 use crate::elaborate::inline::warnings::warn_of_override;
-use crate::model::blocks::{ElementId, Role, Scalar};
+use crate::elaborate::reason::{Reason, unsupported};
+use crate::model::blocks::{ElementId, ExprKind, Role, Scalar};
+
+fn has_read_value(core: &CoreModel<'_>, id: ElementId) -> bool {
+    let mut values = core[id].value_sources.iter().flat_map(|&it| &core.model[it].value);
+    values.any(|it| !matches!(it.expr.kind, ExprKind::Unsupported(_)))
+}
 
 impl FactBuilder<'_> {
     pub(super) fn emit_attribute(&mut self, site: &Site, id: ElementId) {
@@ -39,10 +45,7 @@ impl FactBuilder<'_> {
             let Some(same) = self.eval.symbols.operator(other) else { continue };
             self.restrict(site, element.span, &mut |eval, _| {
                 if core.is_vector(id) {
-                    return crate::elaborate::reason::unsupported(
-                        "a vector that redefines two others",
-                        element.span,
-                    );
+                    return unsupported("a vector that redefines two others", element.span);
                 }
                 let [own, same] =
                     [operator, same].map(|it| eval.symbols.applied(it, eval.symbols.subject));
@@ -144,6 +147,10 @@ impl FactBuilder<'_> {
             eval.type_formula(id, &lineage, holder, is_constrained)
         }) {
             Ok(formula) => _ = self.commit(site, formula, basis, purpose),
+            // What is not read of the type may rule out the value that is.
+            Err(reason @ Reason::Unsupported(..)) if has_read_value(core, id) => {
+                self.emit_unsupported(site.about, reason, basis)
+            }
             Err(reason) => self.emit_unread(site.about, Some(operator), &reason, basis),
         }
     }

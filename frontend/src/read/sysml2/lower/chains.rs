@@ -11,7 +11,7 @@ use crate::model::blocks::{
     BlockModel, Element, ElementId, Expr, ExprKind, Extras, HoleKind, Kind, Role, Scalar,
 };
 use crate::model::ledger::Construct;
-use crate::read::sysml2::tree::{DeclId, Link};
+use crate::read::sysml2::tree::{DeclId, Form, Link};
 
 impl Lowering<'_, '_> {
     /// Lowers the redefinitions of chains, once all else is lowered.
@@ -28,12 +28,11 @@ impl Lowering<'_, '_> {
             {
                 let what = format!("the redefinition of `{}`", self.tree.nodes[link.node()].text);
                 self.hole(owner, HoleKind::Unsupported, self.tree.span(id, link.node()), what);
-                // In a time slice, it says what that feature is for a time.
-                if self
-                    .tree
-                    .outwards(id)
-                    .any(|it| self.tree.decls[it].construct == Some(Construct::Portion))
-                {
+                // In a time slice, a case or an action, the hole does not reach the part that it names.
+                if self.tree.outwards(owner).any(|it| {
+                    let decl = &self.tree.decls[it];
+                    decl.construct == Some(Construct::Portion) || decl.form == Form::Behaviour
+                }) {
                     self.model.add_named_write(element, self.tree.last_name(link.node()));
                 }
             }

@@ -16,6 +16,7 @@ mod constructed;
 mod constructors;
 mod cycles;
 mod expressions;
+mod facets;
 mod faults;
 mod functions;
 mod library_values;
@@ -66,6 +67,8 @@ pub(super) struct Lowering<'a, 's> {
     enumerations: FxHashMap<&'static str, ElementId>,
     /// The elements that specialise a piece of the library's trade study.
     study_pieces: Vec<(ElementId, studies::Piece)>,
+    /// The definitions that give a facet a value, each with what that makes of its usages.
+    fixing_types: Vec<(ElementId, Value)>,
     /// Each `all T`, which a trade study may have as its alternatives.
     extents: Vec<(Span, ElementId)>,
     /// The library units read so far, by name.
@@ -119,6 +122,7 @@ impl<'a, 's> Lowering<'a, 's> {
             chains: Default::default(),
             enumerations: Default::default(),
             study_pieces: Vec::new(),
+            fixing_types: Vec::new(),
             extents: Vec::new(),
             units: Default::default(),
             difference_units: Default::default(),
@@ -135,6 +139,7 @@ impl<'a, 's> Lowering<'a, 's> {
         self.warn_of_duplicates();
         self.diagnostics.extend(self.resolver.explain_unimported());
         cycles::cut(self.model, first_element, self.diagnostics);
+        facets::give_to_usages(self.model, &self.fixing_types);
         constructed::write_out(self.model, first_element);
         self.take_names(first_element);
         studies::write_out(self.model, &self.study_pieces, &self.extents);

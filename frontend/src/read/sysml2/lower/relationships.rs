@@ -145,7 +145,9 @@ impl Lowering<'_, '_> {
         let kind = self.model[element].kind;
         let is_condition = matches!(kind, Kind::Constraint | Kind::Calculation);
         let is_end = link.kind == LinkKind::References && self.tree.decls[id].role == Role::End;
-        if is_end && self.end_in_library(element, link) {
+        if is_end && self.end_in_library(element, link)
+            || link.kind == LinkKind::Redefines && self.redefine_facet(id, element, link)
+        {
             return;
         }
         if link.kind == LinkKind::References && kind != Kind::Other {
@@ -167,11 +169,10 @@ impl Lowering<'_, '_> {
             // These are snapshots of their owner, whatever their keyword.
             self.model[element].kind = Kind::Other;
             self.model.set_construct(element, Construct::Portion);
-        } else if link.kind == LinkKind::Redefines && matches!(text, "num" | "mRef") {
-            self.facet_of_value(id, element, span, "a quantity given by `num` and `mRef`");
-        } else if link.kind == LinkKind::Redefines && text == "elements" && self.fills_attribute(id)
+        } else if matches!(kind, Kind::Connection | Kind::Other)
+            && matches!(target, Target::Library(member) if identifies_ends(member.name()))
         {
-            self.facet_of_value(id, element, span, "a value given by its `elements`");
+            self.hole(id, HoleKind::Unsupported, span, format!("the library link `{text}`"));
         } else if link.kind == LinkKind::Redefines
             && holds_all_of_a_kind(self.tree.last_name(link.node()))
             && let Some(owner) = self.tree.decls[id].owner()
@@ -195,9 +196,7 @@ impl Lowering<'_, '_> {
     fn end_in_library(&mut self, end: ElementId, link: Link) -> bool {
         let name = self.tree.last_name(link.node());
         let Some(connector) = self.model[end].owner else { return false };
-        if matches!(name, "num" | "mRef" | "elements") {
-            self.unplaced_assignment(connector, link.node());
-        }
+        self.connect_facet(connector, link);
         let path = self.resolver.link_path(link);
         let before = path.split_last().map_or(&[][..], |it| it.1);
         let base: Option<Path> = before.iter().map(|step| self.elements[step.decl()?]).collect();
@@ -207,39 +206,6 @@ impl Lowering<'_, '_> {
         let Some(base) = base.filter(|path| is_bound && is_calculation(path)) else { return false };
         self.model[end].extras_mut().references = Some(base);
         true
-    }
-
-    /// Whether a declaration with no type gives a value inside an attribute usage that has none.
-    fn fills_attribute(&self, id: DeclId) -> bool {
-        let tree = self.tree;
-        let is_open = |owner: DeclId| {
-            matches!(tree.decls[owner].kind, Kind::Attribute | Kind::Plain)
-                && tree.decls[owner].is_usage()
-                && tree.value_of(owner).is_none()
-        };
-        matches!(tree.decls[id].kind, Kind::Attribute | Kind::Plain)
-            && tree.value_of(id).is_some()
-            && tree.find_link(id, LinkKind::Type).is_none()
-            && tree.decls[id].owner().is_some_and(is_open)
-    }
-
-    /// A quantity's number and unit, and a vector's elements, are not features of their own in the
-    /// block model. So a value that one is given is an unread value of its owner, and ends a default.
-    fn facet_of_value(&mut self, id: DeclId, element: ElementId, span: Span, what: &str) {
-        self.model[element].kind = Kind::Other;
-        self.model.set_construct(element, Construct::Restated);
-        let (Some(owner), Some(given)) = (self.tree.decls[id].owner(), self.tree.value_of(id))
-        else {
-            return;
-        };
-        if !self.fills_attribute(id) {
-            self.hole(owner, HoleKind::Unsupported, span, what.into());
-        }
-        if self.tree.decls[owner].is_usage() && self.tree.value_of(owner).is_none() {
-            let expr = Expr { kind: ExprKind::Unsupported(what.into()), span };
-            let value = Value { expr, is_default: given.kind == LinkKind::Default };
-            self.edit(owner, |element| element.value = Some(Box::new(value)));
-        }
     }
 
     pub(super) fn add_scalar(&mut self, id: DeclId, element: ElementId, new: Scalar, span: Span) {
@@ -315,6 +281,12 @@ impl Lowering<'_, '_> {
 /// redefinition says of the feature is said of them all.
 fn holds_all_of_a_kind(feature: &str) -> bool {
     matches!(feature, "subparts" | "subitems" | "subobjects" | "ownedPorts" | "subports")
+}
+
+/// Whether a link of the library makes its ends one thing, or portions of one.
+fn identifies_ends(link: &str) -> bool {
+    matches!(link, "SelfLink" | "selfLinks" | "SelfSameLifeLink")
+        || matches!(link, "PortionOf" | "TimeSliceOf" | "SnapshotOf")
 }
 
 /// Whether a library package's types say no more than the keyword `constraint` or `calc` does.
