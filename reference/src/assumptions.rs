@@ -108,8 +108,16 @@ impl World<'_> {
         slots
     }
 
+    /// Whether a usage is given its members. `= V::v` gives only their variant.
     pub fn names_objects(&self, slot: &Slot) -> bool {
-        !self.schema.fixing(slot).is_empty()
+        let model = self.schema.model;
+        let chooses_variant = |id: ElementId| {
+            let path = model[id].value.as_ref().and_then(|value| value.expr.path());
+            slot.sort == Sort::Objects
+                && path
+                    .is_some_and(|it| it.last().is_some_and(|&it| model[it].role == Role::Variant))
+        };
+        !self.schema.fixing(slot).into_iter().all(chooses_variant)
     }
 
     /// The types of the usages and the ends that hold an object, with the variants that it chose among them.

@@ -49,6 +49,7 @@ impl World<'_> {
         if !self.schema.fixing(&self.schema.slot_of(vec![self.root])).is_empty() {
             return unsupported("a root that is bound to something");
         }
+        self.require_no_driven_alias()?;
         for binding in 0..self.bindings.len() {
             findings.add(self.check_binding(binding))?;
         }

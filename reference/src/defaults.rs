@@ -1,8 +1,11 @@
 //! Whether a default holds, or something overrides it.
 
+use std::collections::BTreeSet;
+
 use abd_frontend::model::blocks::{ElementId, Kind, Role};
 
 use crate::Assumption;
+use crate::instance::{Outcome, objects, unsupported};
 use crate::schema::Sort;
 use crate::world::{Place, World};
 
@@ -13,28 +16,75 @@ pub struct Alias {
 }
 
 impl World<'_> {
+    /// Follows `=` from each end of a binding, also into a calculation or a case (VAL-17).
     pub fn read_aliases(&mut self) {
-        let schema = self.schema;
-        self.aliases.clear();
-        // Only a binding reaches a default through an alias.
-        if self.bindings.is_empty() {
-            return;
-        }
-        for node in self.reached.clone() {
-            for slot in self.nodes[node].slots.clone() {
-                for id in schema.fixing(&slot) {
-                    if slot.sort == Sort::Data
-                        && let Some(value) = &schema.model[id].value
-                        && let Some(path) = value.expr.path()
-                        && let Ok(places) = self.places(self.frame_of(node, id), &path)
-                        && let [original] = places[..]
-                    {
-                        let place = Place { node, key: slot.key() };
-                        self.aliases.push(Alias { place, original });
-                    }
+        let mut pending: Vec<_> = self.bindings.iter().flat_map(|it| it.ends.concat()).collect();
+        let mut seen = BTreeSet::new();
+        while let Some(place) = pending.pop() {
+            if seen.insert(place) {
+                for original in self.originals(place) {
+                    self.aliases.push(Alias { place, original });
+                    pending.push(original);
                 }
             }
         }
+    }
+
+    /// The attributes that this one is an alias of.
+    fn originals(&mut self, place: Place) -> Vec<Place> {
+        let schema = self.schema;
+        let slot = self.slot(place);
+        let mut found = Vec::new();
+        for id in schema.fixing(&slot) {
+            if slot.sort == Sort::Data
+                && let Some(value) = &schema.model[id].value
+                && let Some(path) = value.expr.path()
+                && let Ok(places) = self.places(self.frame_of(place.node, id), &path)
+                && let [original] = places[..]
+            {
+                found.push(self.result_of(original).unwrap_or(original));
+            }
+        }
+        found
+    }
+
+    /// The `return` of a case or a calculation. The block model names it by its usage alone (CAS-1).
+    fn result_of(&mut self, usage: Place) -> Option<Place> {
+        if self.slot(usage).sort != Sort::Computed(Kind::Calculation) {
+            return None;
+        }
+        let [node] = objects(&self.values_at(&[usage]).ok()?)[..] else { return None };
+        let slots = &self.nodes[node].slots;
+        let result = slots.iter().find(|it| self.schema.has_role(it, Role::Return))?;
+        Some(Place { node, key: result.key() })
+    }
+
+    /// Refuses a default that an alias leads to from the target of a flow or an assignment (VAL-17).
+    pub fn require_no_driven_alias(&mut self) -> Outcome<()> {
+        let mut pending = Vec::new();
+        for node in self.reached.clone() {
+            for slot in self.nodes[node].slots.clone() {
+                let place = Place { node, key: slot.key() };
+                if slot.sort == Sort::Data
+                    && !self.schema.fixing(&slot).is_empty()
+                    && self.bound_group(place).into_iter().any(|peer| self.is_driven(peer))
+                {
+                    pending.extend(self.originals(place));
+                }
+            }
+        }
+        let mut seen = BTreeSet::new();
+        while let Some(place) = pending.pop() {
+            if !seen.insert(place) {
+                continue;
+            }
+            if self.default_in_force(place).is_some() {
+                return unsupported("a default that a flow or an assignment reaches through `=`");
+            }
+            pending.extend(self.bound_group(place));
+            pending.extend(self.originals(place));
+        }
+        Ok(())
     }
 
     pub fn default_in_force(&self, place: Place) -> Option<ElementId> {
@@ -50,7 +100,19 @@ impl World<'_> {
         if !(is_computation || is_designed && schema.assumes(Assumption::AsDesigned)) {
             return None;
         }
-        (!self.is_overridden(place)).then_some(default)
+        (!self.is_varied(place, default) && !self.is_overridden(place)).then_some(default)
+    }
+
+    /// Whether a variation inherits this default, so that the choice of a variant overrides it (VAL-7).
+    fn is_varied(&self, place: Place, default: ElementId) -> bool {
+        let schema = self.schema;
+        let model = schema.model;
+        // The owners are compared, since a redefinition may name a feature above the default (VAL-49).
+        let inherits = |id: ElementId| match (model[id].owner, model[default].owner) {
+            (Some(own), Some(other)) => own != other && schema.generals(own).contains(&other),
+            _ => false,
+        };
+        self.slot(place).declarations.iter().any(|&id| model[id].is_variation && inherits(id))
     }
 
     /// Whether behaviour or a flow gives this feature its values.
@@ -59,10 +121,20 @@ impl World<'_> {
     }
 
     fn is_overridden(&self, place: Place) -> bool {
-        if self.bound_group(place).into_iter().any(|peer| self.is_driven(peer)) {
-            return true;
-        }
+        self.bound_group(place).into_iter().any(|peer| self.is_driven(peer))
+            || self.giver(place).is_some()
+    }
+
+    /// A feature with a value of its own, from which bindings and aliases lead to this one.
+    pub fn giver(&self, place: Place) -> Option<Place> {
         // An alias only passes the default on, so its own `=` overrides nothing.
+        let passing = self.with_aliases(place);
+        let mut peers = passing.iter().flat_map(|&it| self.bound_group(it));
+        peers.find(|&peer| !passing.contains(&peer) && self.is_given(peer))
+    }
+
+    /// A feature, and each alias from which bindings and aliases lead to it.
+    pub fn with_aliases(&self, place: Place) -> Vec<Place> {
         let mut passing = vec![place];
         let mut at = 0;
         while let Some(&next) = passing.get(at) {
@@ -74,11 +146,10 @@ impl World<'_> {
             }
             at += 1;
         }
-        let mut peers = passing.iter().flat_map(|&it| self.bound_group(it));
-        peers.any(|peer| !passing.contains(&peer) && self.is_given(peer))
+        passing
     }
 
-    /// Whether `=`, a choice of variants or a calculation gives a feature its value.
+    /// Whether `=`, a choice of variants or a calculation gives a feature its value, or it is a literal.
     fn is_given(&self, place: Place) -> bool {
         let schema = self.schema;
         let slot = self.slot(place);
@@ -86,6 +157,7 @@ impl World<'_> {
         let is_variation = types.any(|it| it.is_variation && it.kind != Kind::Enumeration);
         !schema.fixing(&slot).is_empty()
             || schema.has_role(&slot, Role::Return)
+            || schema.has_role(&slot, Role::Variant)
             || slot.sort == Sort::Data && is_variation
     }
 }

@@ -258,7 +258,7 @@ pub fn candidates(
 ) -> Outcome<(Vec<Value>, bool)> {
     let schema = world.schema;
     let mut types = Types::new();
-    for peer in world.bound_group(place) {
+    for peer in world.with_aliases(place).into_iter().flat_map(|it| world.bound_group(it)) {
         types.extend(&world.slot(peer).types);
     }
     if let Some(variants) = types.iter().map(|&id| schema.variants(id)).find(|it| !it.is_empty()) {

@@ -355,6 +355,10 @@ impl World<'_> {
             }
             return Ok(vec![Value::Object(self.use_of(Some(node), slot)?)]);
         }
+        // Within the group, a giver was among the sources, or is a variation that is still to be chosen.
+        if let Some(giver) = self.giver(place).filter(|it| !group.contains(it)) {
+            return self.values_at(&[giver]);
+        }
         Err(self.unstated(group.into_iter().min().unwrap_or(place)))
     }
 
@@ -442,7 +446,7 @@ impl World<'_> {
     }
 
     pub fn is_bound(&self, place: Place) -> bool {
-        !self.schema.fixing(&self.slot(place)).is_empty()
+        self.names_objects(&self.slot(place))
             || self.bindings.iter().any(|it| it.ends.iter().any(|end| end.contains(&place)))
     }
 }

@@ -6,7 +6,7 @@
 //! | | Covered | Not covered |
 //! |---|---|---|
 //! | Structure | Types, multiplicities, subsetting, redefinition, references, variations, and the named assumptions other than `named-functions` | A multiplicity on both a variation and its variants, a link to an object in a package, and a declaration with a hole |
-//! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, and the equality of structured values |
+//! | Values | `=`, defaults, bindings, units, temperatures, enumerations and structured values | A unit with no definition, a unit on an amount that has one, a default that a flow or an assignment reaches through `=`, and the equality of structured values |
 //! | Expressions | Exact arithmetic, real functions, angles, vectors, logic, the functions on sequences, tests of types, casts, `new`, and calls | A value outside a domain, a default that is a `new`, and a binding inside a calculation |
 //! | Claims | `satisfy`, with groups, variations, assumptions and negation, for each object that has it | A requirement's own parts, a time slice as a subject, and a subject that is declared as a collection |
 //! | Cases | Results, objectives, `verify`, assertions, verdicts, bindings, nested cases and trade studies | What an action computes, and a variant that leaves a value open as an alternative |

@@ -181,6 +181,7 @@ impl<'a> World<'a> {
     fn read_bindings(&mut self) {
         self.known.clear();
         self.bindings.clear();
+        self.aliases.clear();
         self.flows = Flows::default();
         self.unread_binding = None;
         for owner in self.reached.clone() {
@@ -217,7 +218,7 @@ impl<'a> World<'a> {
         for &end in slot.declarations.iter().flat_map(|&id| &model[id].members) {
             if model[end].role == Role::End {
                 let Some(path) = &model[end].references else { break };
-                ends.push(self.places(self.frame_of(node, end), path)?);
+                ends.push(self.end_places(self.frame_of(node, end), path)?);
             }
         }
         let has_holes = slot.declarations.iter().any(|&id| !model[id].holes.is_empty());
@@ -225,6 +226,21 @@ impl<'a> World<'a> {
             Ok(ends) if !has_holes => Ok(ends),
             _ => unsupported("a binding without two ends"),
         }
+    }
+
+    /// The features at an end of a binding. A literal of an enumeration gets a node that has its value.
+    fn end_places(&mut self, frame: Frame, path: &[ElementId]) -> Outcome<Vec<Place>> {
+        let model = self.schema.model;
+        let is_literal = |&id: &ElementId| {
+            model[id].role == Role::Variant
+                && model[id].owner.is_some_and(|owner| model[owner].kind == Kind::Enumeration)
+        };
+        let Some(key) = path.last().copied().filter(is_literal) else {
+            return self.places(frame, path);
+        };
+        let arguments = vec![(key, self.variant_value(None, key)?)];
+        let node = self.add(Node { arguments, ..Node::default() })?;
+        Ok(vec![Place { node, key }])
     }
 
     /// An object's features, and the statements in packages that are about it.

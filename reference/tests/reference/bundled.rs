@@ -6,7 +6,7 @@ use abd_reference::replay::{Run, Tally, replay};
 
 /// The samples with a value that `abd` lists as not checked. The design can be built with the right
 /// value, which `abd` does not know, and no counterexample may depend on it.
-const UNREAD_VALUES: [&str; 6] = [
+const UNREAD_VALUES: [&str; 7] = [
     // A position in a list of collections.
     "in the sample of `Indirect::Cluster`, object 0 breaks the rule Value",
     // An attribute that subsets another.
@@ -17,6 +17,8 @@ const UNREAD_VALUES: [&str; 6] = [
     "in the sample of `Unwired::Unlike`, object 4 breaks the rule Default",
     // The type that a connection in a package gives to a port.
     "in the sample of `Gaps::taker`, object 1 breaks the rule Type",
+    // The value that such a type gives to a part.
+    "in the sample of `Displaced::Ends::loose`, object 0 breaks the rule Value",
 ];
 
 fn find_models(folder: &Path, found: &mut Vec<PathBuf>) {

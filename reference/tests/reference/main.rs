@@ -1,6 +1,7 @@
 //! Tests of the reference evaluator, and the replay of the bundled models through it.
 
 mod bundled;
+mod defaults;
 mod expressions;
 mod listing;
 mod rules;

@@ -225,6 +225,13 @@ fn disjoint_blocks() {
 }
 
 #[test]
+fn the_choice_of_a_variant_binds_no_object() {
+    let body = "variation part def V { variant part x; variant part y; }
+        part def Root { part a : V = V::x; part b : V; }";
+    check(Rule::Assumption(DistinctParts), body, "Root a=#1 b=#2; V x; V x", "Root a=#1 b=#1; V x");
+}
+
+#[test]
 fn nonnegative_mass() {
     let body = "part def Root { attribute m : MassValue; }";
     check(Rule::Assumption(NonnegativeMass), body, "Root m=0", "Root m=-1");
