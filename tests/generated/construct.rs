@@ -154,6 +154,13 @@ constructs! {
         VariantRedefinesSatisfy => variant_redefines_satisfy,
         SatisfyInVariant => satisfy_in_variant,
     } with [Override, Redefinition, Assertion, BindValue, SatisfyByPart]
+
+    DEFAULTS {
+        ChainOfLinks => chain_of_links,
+        LinkToInput => link_to_input,
+        VariationOfDefault => variation_of_default,
+        BindLiteral => bind_literal,
+    } with [Override, Redefinition, Specialisation, Variation, BindValue, OwnSatisfy]
 }
 
 /// Asserts that these designs, each given by its constructs, have every construct of a group, and

@@ -76,6 +76,11 @@ fn variants_agree_with_the_implementations() {
 }
 
 #[test]
+fn defaults_agree_with_the_implementations() {
+    try_group(Construct::DEFAULTS, 0..8, 75);
+}
+
+#[test]
 fn a_mix_of_all_groups_agrees_with_the_implementations() {
     search(Construct::ALL, 4..10, try_v2);
 }
@@ -84,6 +89,9 @@ fn a_mix_of_all_groups_agrees_with_the_implementations() {
 fn try_group(group: &[Construct], fixed_seeds: impl IntoIterator<Item = u64>, percent: usize) {
     let all = search(group, fixed_seeds, try_v2);
     assert_variety(&all);
+    let roots_with = |construct| all.iter().filter(|it| it.constructs.contains(construct)).count();
+    let counts: Vec<_> = group.iter().map(|it| format!("{it:?} {}", roots_with(it))).collect();
+    eprintln!("Of those roots, this many have each construct: {}", counts.join(", "));
     if chosen_seeds().is_none() {
         assert_coverage(group, all.iter().map(|it| &it.constructs), percent);
     }
@@ -139,6 +147,11 @@ fn try_v2(model: &Model, seed: u64) -> Result<Evidence, Fault> {
         // An implementation that may add parts may add flows, so what flows fill has no known sum.
         Some(Assumption::AsDesigned | Assumption::ClosedParts)
             if model.constructs().contains(&Construct::FlowIntoMany) => {}
+        // The default of an input in a case or a calculation is then unsupported (CAS-15).
+        Some(Assumption::AsDesigned)
+            if [Construct::AnalysisResult, Construct::LinkToInput]
+                .iter()
+                .any(|it| model.constructs().contains(it)) => {}
         Some(&dropped) => {
             if let Some(case) = Case::new(model, Some(dropped)) {
                 case.compare_with_satisfies(tally)?;

@@ -117,6 +117,8 @@ pub enum Value {
     Fixed(String),
     /// Fixed by an expression that names other features.
     Formula(Expr),
+    /// A variation, with the name and the literal of each variant.
+    Variants(Vec<(String, String)>),
 }
 
 #[derive(Clone, Debug, Default)]

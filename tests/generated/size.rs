@@ -54,13 +54,18 @@ fn size_as_chosen(model: &Model, classes: &[usize]) -> Option<Size> {
 /// Gives `None` if two unrelated defaults cancel, since the attribute may then have any value.
 fn values(model: &Model, classes: &[usize], name: &str, sort: Sort) -> Option<usize> {
     let mut defaults = Vec::new();
+    let mut choices = None;
     for (class, attribute) in model.declared_attributes(classes) {
         match attribute.value {
             _ if attribute.name != name => {}
             Value::None => {}
             Value::Default(_) => defaults.push(class),
+            Value::Variants(ref variants) => choices = Some(variants.len()),
             Value::Fixed(_) | Value::Formula(_) => return Some(1),
         }
+    }
+    if choices.is_some() {
+        return choices;
     }
     if defaults.is_empty() {
         return Some(match sort {

@@ -70,6 +70,7 @@ fn value_property(model: &Model, id: usize, attribute: &Attribute) -> String {
         Value::Fixed(literal) => rule(&format!("{name} = {literal}")),
         Value::Formula(formula) => rule(&format!("{name} = {}", formula.written())),
         Value::None | Value::Default(_) => String::new(),
+        Value::Variants(_) => unreachable!("no construct of v1 writes a variation of attributes"),
     };
     if is_property(attribute) {
         let type_name = if attribute.sort == Sort::Integer { "Integer" } else { "Real" };

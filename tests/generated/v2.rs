@@ -215,6 +215,12 @@ impl Writer<'_> {
         let value = match &attribute.value {
             Value::None => return declaration + ";",
             Value::Default(literal) => return format!("{declaration} default {literal};"),
+            Value::Variants(variants) => {
+                let variant =
+                    |(name, literal): &_| format!("variant attribute {name} = {literal}; ");
+                let variants: String = variants.iter().map(variant).collect();
+                return format!("variation {declaration} {{ {variants}}}");
+            }
             Value::Fixed(literal) => literal.clone(),
             Value::Formula(formula) => formula.text(self.style),
         };

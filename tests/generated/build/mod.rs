@@ -5,6 +5,7 @@
 
 mod cases;
 mod connections;
+mod defaults;
 mod expressions;
 mod flows;
 mod functions;

@@ -1,6 +1,6 @@
 //! Attributes, and what gives them their values.
 //!
-//! A formula names only what is older, and a `bind` joins no formula. So no value depends on
+//! A formula names only what is older, and a `bind` here joins no formula. So no value depends on
 //! itself, which would leave it free.
 
 use super::Builder;
@@ -32,12 +32,16 @@ impl Builder {
     }
 
     pub fn enumeration(&mut self) -> Option<()> {
+        self.define_enumeration();
+        self.add_choice(Sort::Enumeration)
+    }
+
+    pub(super) fn define_enumeration(&mut self) {
         let definition = format!("enum def {ENUMERATION} {{ enum e0; enum e1; }}");
         if !self.model.package.iter().any(|it| matches!(it, Member::Text(it) if *it == definition))
         {
             self.model.package.push(Member::Text(definition));
         }
-        self.add_choice(Sort::Enumeration)
     }
 
     pub fn free_number(&mut self) -> Option<()> {
@@ -151,7 +155,7 @@ impl Builder {
     }
 
     /// An attribute of a single part, port or item.
-    fn bind_target(&mut self) -> Option<(String, Sort)> {
+    pub(super) fn bind_target(&mut self) -> Option<(String, Sort)> {
         let held = self.pick_held(|it| it.range == Range::ONE && !it.is_alias);
         let held = held.or_else(|| self.some_part())?;
         let mut attributes = self.model.attributes(&held.classes);
@@ -162,7 +166,7 @@ impl Builder {
     }
 
     /// An attribute of the current class. It is mostly fixed, so that it overrides a default.
-    fn bind_source(&mut self, sort: Sort) -> Option<String> {
+    pub(super) fn bind_source(&mut self, sort: Sort) -> Option<String> {
         if sort.is_number() && self.choices.one_in(4) {
             return self.add_free_number();
         }
@@ -182,10 +186,11 @@ impl Builder {
         self.add(if is_reversed { Member::Bind(right, left) } else { Member::Bind(left, right) });
     }
 
-    fn is_fixed(&self, classes: &[usize], name: &str) -> bool {
+    pub(super) fn is_fixed(&self, classes: &[usize], name: &str) -> bool {
         let mut declared = self.model.declared_attributes(classes).into_iter();
         declared.any(|(_, it)| {
-            it.name == name && matches!(it.value, Value::Fixed(_) | Value::Formula(_))
+            it.name == name
+                && matches!(it.value, Value::Fixed(_) | Value::Formula(_) | Value::Variants(_))
         })
     }
 
