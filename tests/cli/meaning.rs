@@ -125,6 +125,7 @@ models!(
     gaps,
     handed,
     heirs,
+    misfits,
     indirect,
     unchecked,
     unwired,

@@ -356,8 +356,12 @@ impl<'a> Signature<'a> {
     /// A new formula about the subject, against which the kernel accepts no model.
     pub fn opaque(&mut self, reason: &Reason) -> Term {
         let name = self.reporter.explain(reason);
-        let symbol =
-            self.declare_value(&name, Sort::Formula, Body::Opaque, self.reporter.span_of(reason));
+        self.named_opaque(&name, self.reporter.span_of(reason))
+    }
+
+    /// As `opaque`, with no warning.
+    pub fn named_opaque(&mut self, name: &str, span: Span) -> Term {
+        let symbol = self.declare_value(name, Sort::Formula, Body::Opaque, span);
         symbol.map_or(Term::INVALID, |symbol| self.applied(symbol, self.subject))
     }
 

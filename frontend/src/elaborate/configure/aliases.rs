@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::core::{Category, Classes, CoreModel, ObjectBinding, Ownership};
 use crate::elaborate::flatten::FlatModel;
-use crate::model::blocks::{ElementId, Kind, Path, enclosing};
+use crate::model::blocks::{ElementId, Kind, Path, Role, enclosing};
 
 /// The most ways from one path that may lead on to further ways.
 const MAX_WAYS: usize = 64;
@@ -152,11 +152,40 @@ pub(super) fn through_link(
     link: ElementId,
 ) -> Option<Path> {
     let target = core.model[link].value.as_ref()?.expr.path()?;
-    if core[*target.last()?].category != Category::Value {
+    let is_calculated = core[*target.last()?].kind == Kind::Calculation;
+    if core[*target.last()?].category != Category::Value && !is_calculated {
         return None;
     }
     let level = enclosing(core.model, link).position(|it| core.starts_at_feature(it, &target))?;
-    Some([&path[..path.len().saturating_sub(level + 1)], &target].concat())
+    let path = [&path[..path.len().saturating_sub(level + 1)], &target].concat();
+    if is_calculated { through_result(core, &path) } else { Some(path) }
+}
+
+/// Where a path to a calculation, or to its result, leads if the calculation's body only names a value.
+pub(super) fn through_result(core: &CoreModel<'_>, path: &[ElementId]) -> Option<Path> {
+    let mut chain = std::iter::successors(named_by_body(core, path), |it| named_by_body(core, it))
+        .take(MAX_WAYS);
+    chain.find(|it| core[it[it.len() - 1]].category == Category::Value)
+}
+
+fn named_by_body(core: &CoreModel<'_>, path: &[ElementId]) -> Option<Path> {
+    let path = match path {
+        [steps @ .., last] if core[*last].role == Role::Return => steps,
+        _ => path,
+    };
+    let &calculation = path.last().filter(|&&it| core[it].kind == Kind::Calculation)?;
+    let lineage = core.lineage_of(&[calculation]);
+    let (body, result) =
+        lineage.iter().find_map(|&it| Some((it, core.model[it].result.as_ref()?)))?;
+    let mut target = result.path().filter(|it| !it.is_empty())?;
+    let mut owners = std::iter::once(body).chain(enclosing(core.model, body));
+    let level = owners.position(|it| core.starts_at_feature(it, &target))?;
+    if level == 0 {
+        // The usage may give the parameter its argument.
+        let mut members = lineage.iter().flat_map(|&it| &core.model[it].members);
+        target[0] = members.find(|&&it| core.is_a(it, target[0])).copied().unwrap_or(target[0]);
+    }
+    Some([&path[..path.len().saturating_sub(level)], &target].concat())
 }
 
 /// The path to the value that a chain of links, as they are declared, ends at.

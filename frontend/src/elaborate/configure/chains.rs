@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::aliases::through_link;
+use super::aliases::{through_link, through_result};
 use super::effects::{Finder, contents};
 use super::opaque::has_default;
 use crate::elaborate::core::{Category, CoreModel, Ownership, just};
@@ -80,7 +80,9 @@ fn bindings_by_end(core: &CoreModel<'_>) -> Bindings {
         {
             add(id, first, second);
             add(id, second, first);
-        } else if let Some(path) = value.and_then(|it| it.expr.path()) {
+        } else if let Some(path) =
+            value.and_then(|it| it.expr.path()).or_else(|| through_result(core, &[id]))
+        {
             add(id, &vec![id], &path);
             add(id, &path, &vec![id]);
         }

@@ -189,6 +189,18 @@ impl Finder<'_, '_> {
     /// Notes the flow `flow`, whose ends are named from where `origin` is.
     fn note_flow(&mut self, flow: ElementId, origin: ElementId, [source, path]: [Path; 2]) {
         let core = self.core;
+        // What arrives at a reference is the very part that was sent.
+        if let Some(&target) = path.last()
+            && core[target].category == Category::Part
+            && core[target].ownership == Ownership::Reference
+        {
+            let heirs = core.redefinitions_of(core[target].root_feature).iter();
+            for &usage in
+                heirs.filter(|&&it| it != target && core.is_a(it, target)).chain([&target])
+            {
+                self.note_stand_in(flow, &core[usage].classes, origin, &source);
+            }
+        }
         let Some(target) =
             self.structural_target(&path).filter(|_| !self.wiring.is_stated(flow, origin))
         else {

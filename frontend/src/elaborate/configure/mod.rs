@@ -32,6 +32,7 @@ mod ports;
 mod siblings;
 mod survey;
 mod ties;
+mod unreal;
 mod wired;
 mod wiring;
 mod writes;
@@ -44,7 +45,7 @@ pub use borrowed::Borrowed;
 pub use cases::{Check, CheckKind};
 pub use effects::{Writer, contents};
 pub use graph::{Configuration, ConfigurationId, Edge, Graph};
-pub use openness::Openness;
+pub use openness::{Openness, is_abstract};
 
 pub use plan::{Nest, Plan, Satisfy, Setting};
 pub use ports::{PortFinder, PortPath, ends_of};

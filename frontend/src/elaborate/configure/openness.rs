@@ -68,6 +68,14 @@ impl Survey<'_> {
     }
 }
 
+/// Whether an instance of these classes, which are no variation, is of some unnamed specialisation.
+pub fn is_abstract(core: &CoreModel<'_>, classes: &[ElementId]) -> bool {
+    let grounds = core.merge(classes.iter().map(|&class| &core[class].grounds));
+    let is_open = |&it: &ElementId| core[it].category.is_object() && core.model[it].is_abstract;
+    core.undecided(classes).is_none()
+        && (grounds.iter().any(is_open) || is_product_line(core, classes))
+}
+
 /// Whether these classes are, or are of, an abstract usage.
 pub fn is_product_line(core: &CoreModel<'_>, classes: &[ElementId]) -> bool {
     let grounds = classes.iter().flat_map(|&class| core[class].grounds.iter());

@@ -45,7 +45,10 @@ impl Finder<'_, '_> {
                     }
                 }
             }
-            Category::Inlined if core[id].kind == Kind::Binding => self.note_binding_outside(id),
+            Category::Inlined if core[id].kind == Kind::Binding => {
+                self.note_bound_parameter(id);
+                self.note_binding_outside(id);
+            }
             Category::Ignored if !core.model[id].is_definition => self.note_connector(id),
             _ => {}
         }
@@ -81,6 +84,21 @@ impl Finder<'_, '_> {
             let owners = located.map_or(known.to_vec(), |it| vec![it]);
             for owner in owners {
                 self.add(owner, Effect { origin: id, what: STAND_IN, target: None });
+            }
+        }
+    }
+
+    /// `bind run.tested = fan;` gives `fan` the classes of the action's parameter.
+    fn note_bound_parameter(&mut self, id: ElementId) {
+        let core = self.core;
+        let [first, second] = core.ends(id)[..] else { return };
+        for (end, other) in [(first, second), (second, first)] {
+            if let Some(&parameter) = end.last()
+                && is_outside(core, parameter)
+                && core.behaviour_around(parameter).is_some()
+                && other.last().is_some_and(|&it| core.is_structure(it))
+            {
+                self.note_stand_in(id, &core[parameter].classes, id, other);
             }
         }
     }

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::aliases::{Aliases, Way, end_of_links};
+use super::aliases::{Aliases, Way, end_of_links, through_link, through_result};
 use super::outside::is_outside;
 use super::ties::Ties;
 use super::wiring::Wiring;
@@ -119,6 +119,10 @@ impl<'a> Overrides<'a> {
                     } else {
                         all.note_object_binding(id, near, far);
                     }
+                    if let Some(result) = through_result(core, near) {
+                        let aliases = aliases.get_or_init(|| Aliases::of(core));
+                        all.note_bound_result(id, &result, [far, near], aliases);
+                    }
                 }
             }
         }
@@ -184,6 +188,23 @@ impl<'a> Overrides<'a> {
         if ways.is_untraced && self.ties().may_override(own, other) {
             let targets = self.ties().defaults_beyond(own, other);
             self.untraced.extend(targets.into_iter().map(|target| (id, target)));
+        }
+    }
+
+    /// With `calc c { fan.v }`, to bind `c` is to bind `fan.v`, which is `result`.
+    fn note_bound_result(
+        &mut self,
+        id: ElementId,
+        result: &Path,
+        [far, link]: [&Path; 2],
+        aliases: &Aliases,
+    ) {
+        let core = self.core;
+        let far = end_of_links(core, &through_result(core, far).unwrap_or(far.clone()));
+        self.note_linked(id, result, [&far, link]);
+        let ways = aliases.other_ways(self.flat, id, result, |it| self.ties().leads_to_default(it));
+        for Way { origin, path, .. } in ways.all {
+            self.note_linked(origin, &path, [&far, link]);
         }
     }
 
@@ -300,9 +321,11 @@ impl<'a> Overrides<'a> {
             let applies = match &stated.condition {
                 Condition::Always => Some(true),
                 Condition::Fixed(source) => {
-                    self.is_fixed(classes, std::slice::from_ref(source), handed)
+                    self.is_fixed(classes, std::slice::from_ref(source), &stated.path, handed)
                 }
-                Condition::FixedApartFrom(paths) => self.is_fixed(classes, paths, handed),
+                Condition::FixedApartFrom(paths) => {
+                    self.is_fixed(classes, paths, &stated.path, handed)
+                }
                 Condition::Unlike(ends) => {
                     let [near, far] = ends.each_ref().map(|end| self.flat.classes_at(classes, end));
                     Some(!self.core.implies(&near, &far))
@@ -332,7 +355,8 @@ impl<'a> Overrides<'a> {
         let mut answer = Some(false);
         for stated in self.by_parameter.get(&parameter).into_iter().flatten() {
             if stated.owner.is_some_and(|it| core.any_is_a(classes, it))
-                && self.is_fixed(classes, &stated.sources, &OverriddenPaths::new()) == Some(true)
+                && self.is_fixed(classes, &stated.sources, &parameter, &OverriddenPaths::new())
+                    == Some(true)
             {
                 return Some(true);
             }
@@ -344,13 +368,14 @@ impl<'a> Overrides<'a> {
     }
 
     /// Whether `=` gives the value at the end of the first path, or one that bindings make equal to
-    /// it other than through the other paths.
+    /// it other than through the other paths. `own` is the default that it would override.
     /// The owners of the instance have fixed the values at the paths `handed`. `None` is "in some
     /// instances".
     fn is_fixed(
         &self,
         classes: &Classes,
         paths: &[Path],
+        own: &[ElementId],
         handed: &OverriddenPaths,
     ) -> Option<bool> {
         let core = self.core;
@@ -359,29 +384,73 @@ impl<'a> Overrides<'a> {
         let mut pending = paths[..1].to_vec();
         while let Some(path) = pending.pop() {
             let key = core.root_path(&path);
-            let is_given = self.is_given(classes, &path);
+            let mut is_given = self.is_given(classes, &path);
+            // A link gives nothing of its own to another link, or to a default that it leads back to.
+            if is_given == Some(true)
+                && let Some(named) = self.link_at(classes, &path)
+                && (paths.len() > 1 || self.leads_to(classes, &key, &named, own))
+            {
+                is_given = Some(false);
+                if named.len() <= MAX_BOUND_PATH && seen.insert(core.root_path(&named)) {
+                    pending.push(named);
+                }
+            }
             if is_given == Some(true) || handed.contains(&key) {
                 return Some(true);
             }
             answer = answer.and(is_given);
-            // A binding at any level of the path may name the rest of it.
-            for level in 0..path.len() {
-                let holders = self.flat.classes_at(classes, &path[..level]);
-                for stated in self.by_feature.get(&key[level]).into_iter().flatten() {
-                    if let Condition::Fixed(far) = &stated.condition
-                        && stated.path == key[level..]
-                        && core.any_is_a(&holders, stated.owner)
-                    {
-                        let far = far.strip_prefix(&[stated.owner]).unwrap_or(far);
-                        let other = [&path[..level], far].concat();
-                        if other.len() <= MAX_BOUND_PATH && seen.insert(core.root_path(&other)) {
-                            pending.push(other);
-                        }
-                    }
+            let others = self.bound_to(classes, &path, &key).into_iter();
+            pending.extend(others.filter(|it| seen.insert(core.root_path(it))));
+        }
+        answer
+    }
+
+    /// The other ends of the bindings of a path, whose root features are `key`.
+    fn bound_to(&self, classes: &Classes, path: &Path, key: &Path) -> Vec<Path> {
+        let mut others = Vec::new();
+        // A binding at any level of the path may name the rest of it.
+        for level in 0..path.len() {
+            let holders = self.flat.classes_at(classes, &path[..level]);
+            for stated in self.by_feature.get(&key[level]).into_iter().flatten() {
+                if let Condition::Fixed(far) = &stated.condition
+                    && stated.path == key[level..]
+                    && self.core.any_is_a(&holders, stated.owner)
+                {
+                    let far = far.strip_prefix(&[stated.owner]).unwrap_or(far);
+                    others.push([&path[..level], far].concat());
                 }
             }
         }
-        answer
+        others.retain(|it| it.len() <= MAX_BOUND_PATH);
+        others
+    }
+
+    /// The value that the end of a path only names, if that may lead to a default.
+    fn link_at(&self, classes: &Classes, path: &Path) -> Option<Path> {
+        let core = self.core;
+        let (&last, steps) = path.split_last()?;
+        let named = through_result(core, path).or_else(|| {
+            let feature = self.flat.feature(&self.flat.classes_at(classes, steps), last)?;
+            through_link(core, path, feature.binding?)
+        })?;
+        self.ties().leads_to_default(core[*named.last()?].root_feature).then_some(named)
+    }
+
+    /// Whether links and bindings lead from `start` to the root features `goal`, other than through `apart`.
+    fn leads_to(&self, classes: &Classes, apart: &Path, start: &Path, goal: &[ElementId]) -> bool {
+        let mut seen = FxHashSet::from_iter([apart.clone()]);
+        let mut pending = vec![start.clone()];
+        while let Some(path) = pending.pop() {
+            let key = self.core.root_path(&path);
+            if key == goal {
+                return true;
+            }
+            if path.len() <= MAX_BOUND_PATH && seen.insert(key.clone()) {
+                pending.extend(self.bound_to(classes, &path, &key));
+                pending.extend(self.link_at(classes, &path));
+            }
+        }
+        false
     }
 
     /// Whether a path from an instance of these classes ends at a value that is given by `=`. `None` if

@@ -9,6 +9,7 @@ use super::Borrowed;
 use super::effects::Effects;
 use super::itemised::{self, Itemised};
 use super::overrides::Overrides;
+use super::unreal::Unreal;
 use super::wiring::Wiring;
 use crate::elaborate::Options;
 use crate::elaborate::core::{Category, CoreModel, Ownership};
@@ -28,6 +29,7 @@ pub struct Survey<'a> {
     pub mentions: Mentions,
     pub assemblies: Assemblies,
     pub itemised: Itemised,
+    pub unreal: Unreal,
 }
 
 impl<'a> Survey<'a> {
@@ -50,6 +52,7 @@ impl<'a> Survey<'a> {
             mentions: Mentions::of(core),
             assemblies: Assemblies::of(core),
             itemised: itemised::find(core, options),
+            unreal: Unreal::of(core),
         }
     }
 

@@ -5,6 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::aliases::through_result;
 use super::effects::contents;
 use crate::base::reachable;
 use crate::elaborate::core::{Category, CoreModel};
@@ -48,6 +49,9 @@ impl Ties {
                 fed.extend(ends().next_back());
             } else if element.is_variation || core[id].kind == Kind::Calculation {
                 all.given.insert(feature);
+                if let Some(named) = through_result(core, &[id]).and_then(|mut path| path.pop()) {
+                    tie(id, named);
+                }
             } else if let Some(value) = &element.value {
                 if !value.is_default {
                     all.given.insert(feature);

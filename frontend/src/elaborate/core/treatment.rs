@@ -99,6 +99,8 @@ impl CoreModel<'_> {
             span: _,
             is_individual: _,
             is_temperature_difference: _,
+            is_any_number: _,
+            is_complex: _,
         } = self.model[id];
         match (self.model.construct(id), kind) {
             (Some(Construct::Metadata | Construct::View), _)

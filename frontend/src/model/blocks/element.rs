@@ -35,6 +35,10 @@ pub struct Element {
     pub scalar: Option<Scalar>,
     /// That library type is a temperature difference, which `scalar` cannot tell from a temperature.
     pub is_temperature_difference: bool,
+    /// That library type is `Number` or the like, which is read as `Real` unless its value says otherwise.
+    pub is_any_number: bool,
+    /// That library type is `Complex`.
+    pub is_complex: bool,
     /// As stated, and `None` where the source states none. A v1 reader always states one.
     /// Of an end, it is how many things at this end are linked to each thing at the others.
     pub multiplicity: Option<Box<Multiplicity>>,

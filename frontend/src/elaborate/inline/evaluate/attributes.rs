@@ -208,6 +208,45 @@ impl Evaluator<'_> {
         })
     }
 
+    /// Whether the attribute `id` holds one value, and what it is given may be of another shape.
+    fn may_not_fit(&mut self, id: ElementId, given: &Value, span: Span) -> bool {
+        let info = &self.core[id];
+        if matches!(given, Value::Scalar(_)) {
+            return info.scalar == Some(Scalar::ThreeVector);
+        }
+        let is_vector = matches!(self.where_present(given, span), Ok((_, Value::Vector(_))));
+        match info.scalar {
+            _ if !info.bounds.is_single() => false,
+            Some(Scalar::ThreeVector) => !is_vector,
+            // A list may stand for one array, or one vector of any length.
+            Some(Scalar::Opaque) => false,
+            scalar if is_vector => scalar.is_some(),
+            _ => !self.is_at_most_one(given, span),
+        }
+    }
+
+    /// That a default is among the values of each enumeration and variation that the redefinitions
+    /// in these classes add. If it is not, the choice of one of those values overrides it.
+    pub fn default_is_choice(
+        &mut self,
+        id: ElementId,
+        classes: &[ElementId],
+        holder: &Rc<Instance>,
+    ) -> Result<Term> {
+        let core = self.core;
+        let span = self.model[id].span;
+        let declarations = self.flat.feature(classes, id).map_or(just(id), |it| it.declarations);
+        let choices = declarations.iter().flat_map(|&it| core[it].choices.iter().copied());
+        let added: Vec<_> = choices.filter(|&it| !core.is_a(id, it)).collect();
+        if added.is_empty() {
+            return Ok(self.terms().truth(true));
+        }
+        let given = self.given_by(id, holder, span)?;
+        self.fold(&given, Fold::All, span, &mut |this, item| {
+            this.is_of_type(id, &added, item, holder)
+        })
+    }
+
     /// That an attribute has the value which its declaration `id` gives.
     pub fn value_formula(&mut self, id: ElementId, holder: &Rc<Instance>) -> Result<Term> {
         let element = &self.model[id];
@@ -218,12 +257,14 @@ impl Evaluator<'_> {
             return Err(Reason::Error(span));
         };
         let given = self.given_by(id, holder, span)?;
+        self.context.has_misfit |= self.may_not_fit(id, &given, span);
         if self.core.is_vector(id) {
             self.context.has_guess |= self.sorts.is_guessed(root_feature);
             let stored = self.stored_value(owner, &Feature::of(self.core, id), span)?;
             let own = self.components(&stored, span)?.len();
             let other = self.components(&given, span)?.len();
             if own != other && self.core[id].scalar == Some(Scalar::ThreeVector) {
+                self.context.has_misfit = true;
                 let name = self.words.name(id);
                 let message = format!("`{name}` has {own} components, and this value has {other}");
                 return Err(self.reporter.error(Code::Type, span, message));

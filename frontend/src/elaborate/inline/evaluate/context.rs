@@ -36,6 +36,10 @@ pub struct Context {
     pub limits: FxHashMap<Term, Term>,
     /// It only says that two objects are one.
     pub is_identity: bool,
+    /// It failed at a value that has the wrong number of items or components, or may have.
+    pub has_misfit: bool,
+    /// It read the default of a parameter, which holds only if its instance is as designed.
+    pub parameter_default: Option<(String, Span)>,
     /// Some part of it is an opaque formula.
     pub has_opaque: bool,
     /// It read an attribute of a requirement or a constraint that nothing gives a value.

@@ -150,12 +150,22 @@ impl Evaluator<'_> {
             return self.given_by(binding, holder, span);
         }
         let value = self.stored_value(term, feature, span)?;
+        self.check_real(feature, span)?;
         if let Value::Scalar(read) = value
             && self.terms().dimension(read) == Some(Dimension::MASS)
         {
             self.context.masses.reads.push((read, holder.classes.clone(), feature.clone()));
         }
         Ok(value)
+    }
+
+    /// The sort of an attribute with no type is a guess, on which no proof may rest if it is in doubt.
+    pub(super) fn check_real(&self, feature: &Feature, span: Span) -> Result<()> {
+        if self.survey.unreal.includes(self.core, feature) {
+            let name = self.words.name(feature.id());
+            return unsupported(format!("`{name}`, which may not be a real number"), span);
+        }
+        Ok(())
     }
 
     /// An attribute as its operators hold it.

@@ -110,6 +110,8 @@ pub struct Evaluator<'a> {
     /// The root features whose members some expression picks by position.
     pub indexed: FxHashSet<ElementId>,
     pub read_rules: FxHashSet<ElementId>,
+    /// The bodies of the facts that are stated in full only of configurations that are as designed.
+    pub weakened: FxHashSet<Term>,
     /// The attached claims that a `satisfy` has made goals of.
     pub used_attachments: FxHashSet<usize>,
 }
@@ -143,6 +145,7 @@ impl<'a> Evaluator<'a> {
             state_values: StateValues::default(),
             indexed: FxHashSet::default(),
             read_rules: FxHashSet::default(),
+            weakened: FxHashSet::default(),
             used_attachments: FxHashSet::default(),
         }
     }

@@ -6,10 +6,12 @@
 use std::rc::Rc;
 
 use abd_kernel::Term;
+use rustc_hash::FxHashSet;
 
 use super::value::Frame;
 use super::{Evaluator, Instance, Scope, Step, Value};
 use crate::base::source::Span;
+use crate::elaborate::configure::{contents, is_abstract};
 use crate::elaborate::core::{Category, Ownership};
 use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::warnings::warn_of_override;
@@ -57,7 +59,17 @@ impl Evaluator<'_> {
         if core[id].role == Role::Subject {
             let missing =
                 || unsupported(format!("the subject `{name}`, which nothing gives"), span);
-            return self.subject_of(holder).unwrap_or_else(missing);
+            let subject = self.subject_of(holder).unwrap_or_else(missing)?;
+            if !feature.has_value
+                && !self.is_case(holder)
+                && self.redefines_default(feature, &subject)
+            {
+                let what = format!(
+                    "the subject `{name}`, which overrides a default of what it stands for"
+                );
+                return unsupported(what, span);
+            }
+            return Ok(subject);
         }
         if let Some(reason) =
             self.core.hole_in(&feature.declarations).filter(|_| !core[id].category.is_object())
@@ -105,6 +117,9 @@ impl Evaluator<'_> {
         {
             let what = format!("`{name}`, which a specialisation may give another value");
             return unsupported(what, span);
+        }
+        if let Some(default) = default {
+            self.note_default(holder, default, span)?;
         }
         let is_record = (core[id].kind == Kind::Attribute || self.is_own_object(holder, feature))
             && feature.bounds.is_single();
@@ -156,6 +171,32 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Whether the type or the body of a subject gives a value in place of a default of the object
+    /// that it stands for. A `satisfy` changes no design, so the two would disagree.
+    fn redefines_default(&self, subject: &Feature, object: &Value) -> bool {
+        let core = self.core;
+        let classes = match object {
+            Value::Instance(it) => &it.classes,
+            Value::Many(many) if many.steps.is_empty() => &many.classes,
+            _ => return false,
+        };
+        let added = core.ancestry(&subject.classes, |it| !core.any_is_a(classes, it));
+        if !added.iter().any(|&it| core.declares_features(it)) {
+            return false;
+        }
+        let held: FxHashSet<_> = classes.iter().flat_map(|&it| contents(core, it)).collect();
+        let is_default =
+            |&&it: &&ElementId| self.model[it].value.as_ref().is_some_and(|it| it.is_default);
+        let defaults: FxHashSet<_> =
+            held.iter().filter(is_default).map(|&it| core[it].root_feature).collect();
+        added.iter().flat_map(|&it| contents(core, it)).any(|it| {
+            self.model[it].value.is_some()
+                && !held.contains(&it)
+                && defaults.contains(&core[it].root_feature)
+                && self.flat.feature(classes, it).is_none_or(|own| own.binding.is_none())
+        })
+    }
+
     /// Whether a usage is an object that a requirement or a case has for itself, and that stands
     /// for no other.
     fn is_own_object(&self, holder: &Rc<Instance>, feature: &Feature) -> bool {
@@ -175,6 +216,37 @@ impl Evaluator<'_> {
             && core.hole_in(&feature.declarations).is_none()
             && core.undecided(&feature.classes).is_none()
             && !definitions.iter().any(|&it| self.model[it].is_abstract)
+    }
+
+    /// A specialisation of the object that holds a frame may override the frame's defaults. So a
+    /// default is read only of an object that is as designed wherever the subject is.
+    fn note_default(&mut self, frame: &Rc<Instance>, default: ElementId, span: Span) -> Result<()> {
+        let core = self.core;
+        let mut object = frame;
+        while object.frame().is_some() {
+            // No specialisation changes a call of a definition, or what a `satisfy` claims.
+            let id = object.classes[0];
+            match &object.parent {
+                Some(parent) if core.is_feature(id) && core[id].kind != Kind::Satisfy => {
+                    object = parent
+                }
+                _ => return Ok(()),
+            }
+        }
+        if object.term().is_none() {
+            return Ok(());
+        }
+        let name = self.words.name(default);
+        let what = format!("the default of `{name}`, which a specialisation may override");
+        // A fact of the subject is stated again for those of its specialisations that are as designed.
+        let mut owners =
+            object.outwards().filter(|it| it.parent.is_some() || self.context.is_claim);
+        if !object.is_owned() || owners.any(|it| is_abstract(core, &it.classes)) {
+            return unsupported(what, span);
+        }
+        self.context.contextual_reads += 1;
+        self.context.parameter_default = Some((what, span));
+        Ok(())
     }
 
     /// The default of a frame's value, unless a `bind` overrides it.
@@ -246,6 +318,7 @@ impl Evaluator<'_> {
         if self.core.is_vector(id) {
             return unsupported(format!("the vector `{name}`, which nothing binds"), span);
         }
+        self.check_real(feature, span)?;
         if feature.bounds.most == Some(0) {
             return Ok(Value::sequence(Vec::new()));
         }

@@ -214,6 +214,7 @@ impl Evaluator<'_> {
             (VectorFunction::OfThree, [numbers]) => {
                 let components = self.components(numbers, span)?;
                 if components.len() != 3 {
+                    self.context.has_misfit = true;
                     return unsupported("a three-vector with another number of components", span);
                 }
                 return Ok(Value::Vector(components));

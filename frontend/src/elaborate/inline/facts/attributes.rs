@@ -12,11 +12,22 @@ use crate::elaborate::flatten::Feature;
 use crate::elaborate::inline::evaluate::{Polarity, Site};
 use crate::elaborate::inline::warnings::warn_of_override;
 use crate::elaborate::reason::{Reason, unsupported};
-use crate::model::blocks::{ElementId, ExprKind, Role, Scalar};
+use crate::model::blocks::{ElementId, ExprKind, Role, Scalar, items};
 
 fn has_read_value(core: &CoreModel<'_>, id: ElementId) -> bool {
     let mut values = core[id].value_sources.iter().flat_map(|&it| &core.model[it].value);
     values.any(|it| !matches!(it.expr.kind, ExprKind::Unsupported(_)))
+}
+
+/// Whether a list, read or not, has more items than its attribute has room for.
+fn lists_too_many(core: &CoreModel<'_>, id: ElementId) -> bool {
+    let room = match core[id].scalar {
+        Some(Scalar::Opaque) => None,
+        _ if core.is_vector(id) => core[id].components.map(u64::from),
+        _ => core[id].bounds.most,
+    };
+    let listed = core.model[id].value.as_ref().map(|it| items(&it.expr).len() as u64);
+    room.is_some() && listed > room
 }
 
 impl FactBuilder<'_> {
@@ -161,7 +172,16 @@ impl FactBuilder<'_> {
         let Some(operator) = self.eval.symbols.operator(info.root_feature) else { return };
         let purpose =
             if info.is_rebound { Purpose::Restriction } else { Purpose::Definition(operator) };
-        match self.eval.formulate(site, false, &mut |eval, holder| eval.value_formula(id, holder)) {
+        let may_be_excluded = info.binding.is_none() && self.core[info.root_feature].is_redefined;
+        let outcome = self.eval.formulate(site, false, &mut |eval, holder| {
+            let formula = eval.value_formula(id, holder)?;
+            if !may_be_excluded {
+                return Ok(formula);
+            }
+            let is_choice = eval.default_is_choice(id, &site.classes, holder)?;
+            Ok(eval.logic().implies(is_choice, formula))
+        });
+        match outcome {
             Ok(formula) => _ = self.commit(site, formula, basis, purpose),
             Err(reason) if info.is_rebound => self.emit_unsupported(site.about, reason, basis),
             Err(reason) => {
@@ -170,6 +190,9 @@ impl FactBuilder<'_> {
                     self.emit_unread(site.about, size, &reason, basis);
                 }
                 self.emit_unread(site.about, Some(operator), &reason, basis);
+                if self.eval.context.has_misfit || lists_too_many(self.core, id) {
+                    self.emit_unsupported(site.about, reason, basis);
+                }
             }
         }
     }

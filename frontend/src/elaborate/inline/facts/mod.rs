@@ -5,6 +5,7 @@
 
 mod attributes;
 mod connections;
+mod designed;
 mod joins;
 mod rules;
 mod subsets;
@@ -45,6 +46,7 @@ pub struct FactBuilder<'a> {
     /// How many of the signature's classes have their facts.
     done_classes: usize,
     done_configurations: usize,
+    designed: designed::Designed,
 }
 
 impl<'a> FactBuilder<'a> {
@@ -68,6 +70,7 @@ impl<'a> FactBuilder<'a> {
             linked: None,
             done_classes: 0,
             done_configurations: 0,
+            designed: Default::default(),
         }
     }
 
@@ -83,7 +86,7 @@ impl<'a> FactBuilder<'a> {
                 self.done_configurations += 1;
                 self.emit_configuration(id);
             } else {
-                return;
+                return self.emit_designed();
             }
         }
     }
@@ -145,11 +148,9 @@ impl<'a> FactBuilder<'a> {
         // A formula that only makes objects alike can be met by some of them.
         let is_partial = self.eval.context.is_identity
             || unsupported.iter().any(|it| matches!(it.0, Affects::Values(_)));
-        self.emit(
-            formula.about,
-            FactBody::Holds(body, if is_partial { Purpose::Structure } else { purpose }),
-            basis,
-        );
+        let purpose = if is_partial { Purpose::Structure } else { purpose };
+        let stated = self.of_every_instance(formula, purpose, basis).unwrap_or(body);
+        self.emit(formula.about, FactBody::Holds(stated, purpose), basis);
         self.eval.take_conditions(formula.about, &mut self.facts);
         for (affects, reason) in unsupported {
             let about = if affects == Affects::Existence { formula.about } else { site.about };

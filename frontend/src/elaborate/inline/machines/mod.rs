@@ -330,7 +330,7 @@ fn first_value_symbols(
 impl Staging<'_> {
     fn find_laws(
         &mut self,
-        Resolved { core, survey, .. }: Resolved<'_>,
+        Resolved { core, survey, graph, options, .. }: Resolved<'_>,
         eval: &mut Evaluator<'_>,
         all: &FxHashMap<Subject, Vec<(Term, Basis)>>,
     ) {
@@ -343,8 +343,10 @@ impl Staging<'_> {
         for place in &self.scene.places {
             let Some(own) = place.configuration else { continue };
             let classes = core.lineage_of(&place.instance.classes).into_iter().map(Subject::Class);
+            let is_designed = graph[own].is_final && options.assumes(Assumption::AsDesigned);
+            let stated = classes.chain([Subject::Configuration(own)]).filter_map(|it| all.get(&it));
             for &(body, basis) in
-                classes.chain([Subject::Configuration(own)]).filter_map(|it| all.get(&it)).flatten()
+                stated.flatten().filter(|it| !is_designed || !eval.weakened.contains(&it.0))
             {
                 self.laws.extend(Law::all(t, t.replace(t.open(body, place.term), &known), basis));
             }

@@ -240,6 +240,21 @@ impl Member {
         *self.entry().meaning.get_or_init(|| self.work_out_meaning())
     }
 
+    /// What a function or a constant that is not translated is known to give. `Opaque` is a complex
+    /// number, a vector or a tensor.
+    pub(super) fn unread_result(self) -> Option<Scalar> {
+        match (self.package().name(), self.name()) {
+            _ if self.meaning() != Meaning::Opaque => None,
+            ("ComplexFunctions", "i" | "rect" | "polar" | "ToComplex") => Some(Scalar::Opaque),
+            ("VectorFunctions" | "VectorCalculations" | "TensorCalculations", name) => {
+                (!name.starts_with("is")).then_some(Scalar::Opaque)
+            }
+            (_, "re" | "im" | "arg" | "numer" | "denom" | "gcd")
+            | (_, "ToReal" | "ToRational" | "ToInteger" | "ToNatural") => Some(Scalar::Real),
+            _ => None,
+        }
+    }
+
     fn work_out_meaning(self) -> Meaning {
         let package = self.package().name();
         let name = self.name();

@@ -5,7 +5,9 @@ use abd_kernel::Rational;
 use super::Lowering;
 use crate::base::source::Diagnostic;
 use crate::base::{Code, units};
-use crate::model::blocks::{Direction, ElementId, Expr, ExprKind, Function, Kind, Role};
+use crate::model::blocks::{
+    CastType, Direction, ElementId, Expr, ExprKind, Function, Kind, Role, Scalar,
+};
 use crate::read::sysml2::lexer::{unescape, unquote};
 use crate::read::sysml2::library::Meaning;
 use crate::read::sysml2::resolve::{Target, Want, function_of};
@@ -92,6 +94,12 @@ impl<'s> Lowering<'_, 's> {
         })
     }
 
+    /// An unsupported expression that is known to be of a library type.
+    fn unread(&self, scope: DeclId, node: NodeId, scalar: Scalar) -> ExprKind {
+        let unread = Expr { kind: self.unsupported(node), span: self.tree.span(scope, node) };
+        ExprKind::Cast(Box::new(unread), CastType::Scalar(scalar))
+    }
+
     /// An unsupported expression, or an error if one of its operands is.
     pub(super) fn given_up(&self, node: NodeId, operands: &[Expr]) -> ExprKind {
         let has_error = operands.iter().any(|operand| matches!(operand.kind, ExprKind::Error));
@@ -135,6 +143,9 @@ impl<'s> Lowering<'_, 's> {
             }
             Target::Library(member) if let Meaning::Constant(constant) = member.meaning() => {
                 Some(ExprKind::Apply(Function::Elementary(constant), Vec::new()))
+            }
+            Target::Library(member) => {
+                member.unread_result().map(|it| self.unread(scope, node, it))
             }
             Target::Missing(_) | Target::Damaged => Some(ExprKind::Error),
             _ => None,
@@ -262,6 +273,12 @@ impl<'s> Lowering<'_, 's> {
         }
         if let Some(verdict) = self.verdict(callee, &values).filter(|_| !is_new) {
             return verdict;
+        }
+        if let Target::Library(member) = callee
+            && let Some(scalar) = member.unread_result()
+            && !values.iter().any(|it| matches!(it.kind, ExprKind::Error))
+        {
+            return self.unread(scope, node, scalar);
         }
         let computes = |&id: &DeclId| {
             matches!(tree.decls[id].kind, Kind::Calculation | Kind::Constraint | Kind::Requirement)

@@ -142,6 +142,11 @@ impl Lowering<'_, '_> {
         };
         self.model[element].is_temperature_difference |= matches!(target, Target::Library(member)
             if matches!(member.name(), "TemperatureDifferenceValue" | "temperatureDifference"));
+        if let Target::Library(member) = target {
+            self.model[element].is_any_number |=
+                matches!(member.name(), "Number" | "NumericalValue");
+            self.model[element].is_complex |= member.name() == "Complex";
+        }
         let kind = self.model[element].kind;
         let is_condition = matches!(kind, Kind::Constraint | Kind::Calculation);
         let is_end = link.kind == LinkKind::References && self.tree.decls[id].role == Role::End;
