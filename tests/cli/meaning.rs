@@ -107,6 +107,52 @@ fn a_default_is_unknown_behind_more_references_than_are_followed() {
     }
 }
 
+/// The reference evaluator lacks these rules, so the model is not among the files that it replays.
+#[test]
+fn a_default_yields_to_a_bound_result_a_narrower_type_and_a_parameter() {
+    let source = "
+        private import ScalarValues::*;
+        part def Fan { attribute v : Real default 12; }
+        calc def Same { in k : Real; k }
+        part def Passed {
+            part a : Fan;
+            part b : Fan;
+            attribute x : Real = 48;
+            calc c : Same { in k = a.v; }
+            bind c.result = x;
+            calc d { b.v }
+            calc e { d }
+            attribute shown : Real = e;
+            bind shown = x;
+        }
+        //> --root Passed
+        //= proved: a.v == 48 and b.v == 48
+
+        analysis def Echo { in x : Real default 2; return y : Real = x; }
+        part def Review { analysis n : Echo; attribute k : Real = 5; bind n.result = k; }
+        //> --root Review
+        //= proved: n.x == 5
+
+        enum def Size :> Real { one = 1; two = 2; }
+        part def Sized :> Fan { :>> v : Size; }
+        //> --root Sized
+        //= consistent: proved
+        //= refuted: v == 12
+
+        part def Fast :> Fan { :>> v = 48; }
+        part def Bench { part fan : Fan; action run { in it : Fast; } flow fan to run.it; } //~ unsupported wiring
+        part def Stand { part fan : Fan; action run { in it : Fast; } bind run.it = fan; } //~ unsupported
+        //> --root Bench
+        //= unknown: fan.v == 12
+        //> --root Stand
+        //= unknown: fan.v == 12 or fan.v == 48
+    ";
+    let folder = tempfile::tempdir().expect("a folder");
+    let path = folder.path().join("model.sysml");
+    std::fs::write(&path, source).expect("the model is written");
+    assert_eq!(faults_of_model(&path, source), [""; 0]);
+}
+
 macro_rules! models {
     ($($name:ident),*) => {
         $(#[test]

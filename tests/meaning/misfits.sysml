@@ -66,45 +66,32 @@ package Misfits {
 
     package Links {
         part def Fan { attribute v : Real default 12; }
-        calc def Same { in k : Real; k }
         part def Pair { part a : Fan; part b : Fan; attribute x : Real = 48; attribute y : Real; }
-        part def Passed :> Pair {
-            calc c : Same { in k = a.v; }
-            bind c.result = x;
-            calc d { b.v }
-            calc e { d }
-            attribute shown : Real = e;
-            bind shown = x;
-        }
-        //> --root Passed
-        //= consistent: proved
-        //= proved: a.v == 48 and b.v == 48
-
         part def Joined :> Pair { attribute c = a.v; attribute d = b.v; bind y = c; bind y = d; }
         part def Crossed :> Pair { attribute c = a.v; attribute d = b.v; bind a.v = d; bind b.v = c; }
         part def Read :> Pair { calc c { a.v } bind y = c; bind c = a.v; }
-        part def Handed :> Pair { attribute c = a.v; attribute own : Real default 3; bind c = a.v; bind own = c; }
         //> --root Joined
         //= proved: a.v == 12
         //> --root Crossed
         //= proved: a.v == 12
         //> --root Read
         //= proved: y == 12
-        //> --root Handed
-        //= proved: own == 12
+
+        part def Inner { attribute d : Real default 4; attribute a : Real = d; attribute n : Real; bind a = n; }
+        part def Outer { part p : Inner; part q : Inner; attribute free : Real; bind free = p.n; bind free = q.n; }
+        //> --root Outer
+        //= proved: free == 4
+        part def Fed :> Inner { attribute c : Real = n; attribute k : Real = 1; bind c = k; }
+        //> --root Fed
+        //= proved: d == 1
+        analysis def Echo { in x : Real default 2; return y : Real = x; }
+        part def Shown { analysis n : Echo; attribute a : Real = n.result; attribute k : Real = 5; bind a = k; }
+        //> --root Shown
+        //= proved: n.x == 5
 
         part def Sometimes { attribute v : Real default 12; attribute x : Real = 48; calc c { v } part boost[0..1] { bind c = x; } } //~ unsupported
         //> --root Sometimes
         //= unknown: v == 12 or v == 48
-    }
-
-    package Choices {
-        variation attribute def Size :> Real { variant attribute one = 1; variant attribute two = 2; }
-        part def Any { attribute size : Real default 5; }
-        part def Sized :> Any { :>> size : Size; }
-        //> --root Sized
-        //= consistent: proved
-        //= refuted: size == 5
     }
 
     package Parameters {
@@ -138,13 +125,5 @@ package Misfits {
         part def Fan { attribute v : Real default 12; }
         requirement safe { subject s : Fan { :>> v default 48; } require constraint { s.v < 20 } } //~ unsupported
         part def Rack { part fan : Fan; satisfy safe by fan; } //~ unknown
-
-        part def Fast :> Fan { :>> v = 48; }
-        part def Bench { part fan : Fan; action run { in tested : Fast; } flow fan to run.tested; } //~ wiring
-        //> --root Bench
-        //= unknown: fan.v == 12
-        part def Stand { part fan : Fan; action run { in tested : Fast; } bind run.tested = fan; }
-        //> --root Stand
-        //= unknown: fan.v == 12 or fan.v == 48
     }
 }

@@ -35,7 +35,9 @@ impl Builder {
             "{keyword} def {definition} {{ in x : Real default {default}; {result} }}"
         )));
         self.add(Member::Text(format!("{keyword} {name} : {definition};")));
-        let end = self.add_link(format!("{name}.y"), Sort::Real);
+        // Only a case may call a named result `result`.
+        let feature = if keyword == "calc" { "y" } else { self.choices.among(["y", "result"]) };
+        let end = self.add_link(format!("{name}.{feature}"), Sort::Real);
         // `abd` is `unknown` if a free number is bound here, and a subtype or an owner then gives it.
         let source = self.add_given(Sort::Real)?;
         self.add_bind(end, source);
@@ -110,9 +112,15 @@ impl Builder {
         format!("{}.{name}", self.add_plain_usage(Kind::Part, definition, None))
     }
 
-    /// An attribute that `=` gives the value of this one.
+    /// An attribute that `=` gives the value of this one. Sometimes a `bind` then passes it on.
     fn add_link(&mut self, original: String, sort: Sort) -> String {
-        self.add_attribute(sort, Value::Formula(Expr::Atom(original)))
+        let link = self.add_attribute(sort, Value::Formula(Expr::Atom(original)));
+        if !self.choices.one_in(5) {
+            return link;
+        }
+        let next = self.add_attribute(sort, Value::None);
+        self.add_bind(next.clone(), link);
+        next
     }
 
     /// An attribute that `=` or a choice of variants gives its value.

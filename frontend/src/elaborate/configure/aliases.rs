@@ -168,15 +168,23 @@ pub(super) fn through_result(core: &CoreModel<'_>, path: &[ElementId]) -> Option
     chain.find(|it| core[it[it.len() - 1]].category == Category::Value)
 }
 
-fn named_by_body(core: &CoreModel<'_>, path: &[ElementId]) -> Option<Path> {
-    let path = match path {
+fn named_by_body(core: &CoreModel<'_>, whole: &[ElementId]) -> Option<Path> {
+    let model = core.model;
+    let path = match whole {
         [steps @ .., last] if core[*last].role == Role::Return => steps,
-        _ => path,
+        _ => whole,
     };
     let &calculation = path.last().filter(|&&it| core[it].kind == Kind::Calculation)?;
     let lineage = core.lineage_of(&[calculation]);
-    let (body, result) =
-        lineage.iter().find_map(|&it| Some((it, core.model[it].result.as_ref()?)))?;
+    // A result that is named by its own name is an ordinary link.
+    let returned = |it: ElementId| {
+        let own = model[it].members.iter().find(|&&it| core[it].role == Role::Return)?;
+        let value = model[*own].value.as_ref().filter(|it| !it.is_default && path == whole)?;
+        Some(&value.expr)
+    };
+    let (body, result) = lineage
+        .iter()
+        .find_map(|&it| Some((it, model[it].result.as_deref().or_else(|| returned(it))?)))?;
     let mut target = result.path().filter(|it| !it.is_empty())?;
     let mut owners = std::iter::once(body).chain(enclosing(core.model, body));
     let level = owners.position(|it| core.starts_at_feature(it, &target))?;

@@ -80,11 +80,11 @@ fn bindings_by_end(core: &CoreModel<'_>) -> Bindings {
         {
             add(id, first, second);
             add(id, second, first);
-        } else if let Some(path) =
-            value.and_then(|it| it.expr.path()).or_else(|| through_result(core, &[id]))
-        {
+        } else if let Some(path) = value.and_then(|it| it.expr.path()) {
             add(id, &vec![id], &path);
             add(id, &path, &vec![id]);
+        } else if let Some(path) = through_result(core, &[id]) {
+            add(id, &vec![id], &path);
         }
     }
     all

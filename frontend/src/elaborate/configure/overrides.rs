@@ -34,6 +34,12 @@ pub fn paths_under(all: &OverriddenPaths, feature: ElementId) -> Vec<&[ElementId
         .collect()
 }
 
+/// Beside the path to a value, it says that only a link is bound there, which gives other links nothing.
+/// It is that path with its last step twice, and so leads nowhere.
+fn link_mark(path: &[ElementId]) -> Path {
+    path.iter().chain(path.last()).copied().collect()
+}
+
 struct DefaultOverride {
     owner: ElementId,
     /// The root features from the owner down to the default.
@@ -321,11 +327,21 @@ impl<'a> Overrides<'a> {
             let applies = match &stated.condition {
                 Condition::Always => Some(true),
                 Condition::Fixed(source) => {
-                    self.is_fixed(classes, std::slice::from_ref(source), &stated.path, handed)
+                    match self.is_fixed(classes, std::slice::from_ref(source), handed) {
+                        Some(true) => Some(true),
+                        is_fixed if !self.meets_link(classes, source, &stated.path, handed) => {
+                            is_fixed
+                        }
+                        None => Some(true),
+                        Some(false) => {
+                            if all.insert(stated.path.clone()).is_none() && stated.path.len() > 1 {
+                                all.insert(link_mark(&stated.path));
+                            }
+                            continue;
+                        }
+                    }
                 }
-                Condition::FixedApartFrom(paths) => {
-                    self.is_fixed(classes, paths, &stated.path, handed)
-                }
+                Condition::FixedApartFrom(paths) => self.is_fixed(classes, paths, handed),
                 Condition::Unlike(ends) => {
                     let [near, far] = ends.each_ref().map(|end| self.flat.classes_at(classes, end));
                     Some(!self.core.implies(&near, &far))
@@ -337,8 +353,8 @@ impl<'a> Overrides<'a> {
                 let Some(default) = feature.and_then(|it| it.default) else { continue };
                 uncertain.push(default);
             }
-            if applies != Some(false) {
-                all.insert(stated.path.clone());
+            if applies != Some(false) && all.insert(stated.path.clone()).is_some() {
+                all.remove(&link_mark(&stated.path));
             }
         }
         all
@@ -354,9 +370,10 @@ impl<'a> Overrides<'a> {
         let core = self.core;
         let mut answer = Some(false);
         for stated in self.by_parameter.get(&parameter).into_iter().flatten() {
+            let handed = OverriddenPaths::new();
             if stated.owner.is_some_and(|it| core.any_is_a(classes, it))
-                && self.is_fixed(classes, &stated.sources, &parameter, &OverriddenPaths::new())
-                    == Some(true)
+                && (self.is_fixed(classes, &stated.sources, &handed) == Some(true)
+                    || matches!(&stated.sources[..], [source] if self.meets_link(classes, source, &parameter, &handed)))
             {
                 return Some(true);
             }
@@ -368,14 +385,13 @@ impl<'a> Overrides<'a> {
     }
 
     /// Whether `=` gives the value at the end of the first path, or one that bindings make equal to
-    /// it other than through the other paths. `own` is the default that it would override.
+    /// it other than through the other paths. A link only passes a value on.
     /// The owners of the instance have fixed the values at the paths `handed`. `None` is "in some
     /// instances".
     fn is_fixed(
         &self,
         classes: &Classes,
         paths: &[Path],
-        own: &[ElementId],
         handed: &OverriddenPaths,
     ) -> Option<bool> {
         let core = self.core;
@@ -384,35 +400,63 @@ impl<'a> Overrides<'a> {
         let mut pending = paths[..1].to_vec();
         while let Some(path) = pending.pop() {
             let key = core.root_path(&path);
-            let mut is_given = self.is_given(classes, &path);
-            // A link gives nothing of its own to another link, or to a default that it leads back to.
-            if is_given == Some(true)
-                && let Some(named) = self.link_at(classes, &path)
-                && (paths.len() > 1 || self.leads_to(classes, &key, &named, own))
+            let is_given = self.is_given(classes, &path);
+            let named = (is_given == Some(true)).then(|| self.link_at(classes, &path)).flatten();
+            let is_given = if named.is_some() { Some(false) } else { is_given };
+            if is_given == Some(true) || handed.contains(&key) && !handed.contains(&link_mark(&key))
             {
-                is_given = Some(false);
-                if named.len() <= MAX_BOUND_PATH && seen.insert(core.root_path(&named)) {
-                    pending.push(named);
-                }
-            }
-            if is_given == Some(true) || handed.contains(&key) {
                 return Some(true);
             }
             answer = answer.and(is_given);
-            let others = self.bound_to(classes, &path, &key).into_iter();
+            // What a link names is tried first, as that is most often given.
+            let named = named.filter(|it| it.len() <= MAX_BOUND_PATH);
+            let others = self.bound_to(classes, &path, &key, true).into_iter().chain(named);
             pending.extend(others.filter(|it| seen.insert(core.root_path(it))));
         }
         answer
     }
 
-    /// The other ends of the bindings of a path, whose root features are `key`.
-    fn bound_to(&self, classes: &Classes, path: &Path, key: &Path) -> Vec<Path> {
+    /// Whether bindings alone lead from `source` to a link. That overrides the default at `own`,
+    /// unless the link leads back to it.
+    fn meets_link(
+        &self,
+        classes: &Classes,
+        source: &Path,
+        own: &[ElementId],
+        handed: &OverriddenPaths,
+    ) -> bool {
+        // `is_fixed` asks for the ties at the first link that it meets.
+        if self.ties.get().is_none() {
+            return false;
+        }
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![source.clone()];
+        while let Some(path) = pending.pop() {
+            let key = self.core.root_path(&path);
+            if !seen.insert(key.clone()) {
+                continue;
+            }
+            let named = self
+                .link_at(classes, &path)
+                .filter(|_| self.is_given(classes, &path) == Some(true));
+            if handed.contains(&key) || named.is_some_and(|it| !self.leads_to(classes, &it, own)) {
+                return true;
+            }
+            pending.extend(self.bound_to(classes, &path, &key, false));
+        }
+        false
+    }
+
+    /// The other ends of the bindings of a path, whose root features are `key`. With `has_links`,
+    /// also those of the bindings of the links to it.
+    fn bound_to(&self, classes: &Classes, path: &Path, key: &Path, has_links: bool) -> Vec<Path> {
         let mut others = Vec::new();
         // A binding at any level of the path may name the rest of it.
         for level in 0..path.len() {
             let holders = self.flat.classes_at(classes, &path[..level]);
             for stated in self.by_feature.get(&key[level]).into_iter().flatten() {
-                if let Condition::Fixed(far) = &stated.condition
+                if let (Condition::Fixed(far), _) | (Condition::FixedApartFrom([far, _]), true) =
+                    (&stated.condition, has_links)
                     && stated.path == key[level..]
                     && self.core.any_is_a(&holders, stated.owner)
                 {
@@ -425,7 +469,7 @@ impl<'a> Overrides<'a> {
         others
     }
 
-    /// The value that the end of a path only names, if that may lead to a default.
+    /// The value that the end of a path only names, if it may bear on a default.
     fn link_at(&self, classes: &Classes, path: &Path) -> Option<Path> {
         let core = self.core;
         let (&last, steps) = path.split_last()?;
@@ -433,12 +477,12 @@ impl<'a> Overrides<'a> {
             let feature = self.flat.feature(&self.flat.classes_at(classes, steps), last)?;
             through_link(core, path, feature.binding?)
         })?;
-        self.ties().leads_to_default(core[*named.last()?].root_feature).then_some(named)
+        self.ties().leads_to_default(core[last].root_feature).then_some(named)
     }
 
-    /// Whether links and bindings lead from `start` to the root features `goal`, other than through `apart`.
-    fn leads_to(&self, classes: &Classes, apart: &Path, start: &Path, goal: &[ElementId]) -> bool {
-        let mut seen = FxHashSet::from_iter([apart.clone()]);
+    /// Whether links and bindings lead from a path to these root features.
+    fn leads_to(&self, classes: &Classes, start: &Path, goal: &[ElementId]) -> bool {
+        let mut seen = FxHashSet::default();
         let mut pending = vec![start.clone()];
         while let Some(path) = pending.pop() {
             let key = self.core.root_path(&path);
@@ -446,7 +490,7 @@ impl<'a> Overrides<'a> {
                 return true;
             }
             if path.len() <= MAX_BOUND_PATH && seen.insert(key.clone()) {
-                pending.extend(self.bound_to(classes, &path, &key));
+                pending.extend(self.bound_to(classes, &path, &key, false));
                 pending.extend(self.link_at(classes, &path));
             }
         }

@@ -225,8 +225,8 @@ impl Evaluator<'_> {
         }
     }
 
-    /// That a default is among the values of each enumeration and variation that the redefinitions
-    /// in these classes add. If it is not, the choice of one of those values overrides it.
+    /// That a default is among the values of each enumeration and variation that these classes add
+    /// to its types. If it is not, the choice of one of those values overrides it.
     pub fn default_is_choice(
         &mut self,
         id: ElementId,
@@ -237,7 +237,8 @@ impl Evaluator<'_> {
         let span = self.model[id].span;
         let declarations = self.flat.feature(classes, id).map_or(just(id), |it| it.declarations);
         let choices = declarations.iter().flat_map(|&it| core[it].choices.iter().copied());
-        let added: Vec<_> = choices.filter(|&it| !core.is_a(id, it)).collect();
+        let added: Vec<_> =
+            choices.filter(|&it| self.model[it].is_definition && !core.is_a(id, it)).collect();
         if added.is_empty() {
             return Ok(self.terms().truth(true));
         }
