@@ -40,6 +40,7 @@ mod compat;
 mod dimension;
 mod environment;
 mod error;
+mod intermediates;
 mod jobs;
 mod list;
 mod model;

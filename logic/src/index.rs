@@ -11,7 +11,7 @@
 //! All that the index says follows from the axioms. It does not say all that follows: an equation
 //! between types gives no supertype, for example.
 
-use abd_kernel::{Axiom, AxiomId, Op, Sort, SymbolKind, Term, Terms};
+use abd_kernel::{Axiom, AxiomId, Op, Rule, Sort, SymbolKind, Term, Terms, TheoremId};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -71,8 +71,8 @@ pub struct Subject {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ancestor {
     pub class: Term,
-    /// The position of an earlier class that specialises it, with the axiom that says so.
-    pub through: Option<(usize, AxiomId)>,
+    /// The position of an earlier class that specialises it, with the axiom or the theorem that says so.
+    pub through: Option<(usize, Rule)>,
 }
 
 #[derive(Debug, Default)]
@@ -185,14 +185,31 @@ impl AxiomIndex {
 
     /// The closure, with the way that each class is reached.
     pub fn lineage(&self, classes: &[Term]) -> Vec<Ancestor> {
+        self.lineage_by(classes, |_| None)
+    }
+
+    /// The same, where `shortcut` may give a list that stands for all the supertypes of a class.
+    pub fn lineage_by<'a>(
+        &self,
+        classes: &[Term],
+        shortcut: impl Fn(Term) -> Option<&'a [(Term, TheoremId)]>,
+    ) -> Vec<Ancestor> {
         let mut lineage = Lineage::default();
         for &class in classes.iter().chain(&self.thing) {
             lineage.add(Ancestor { class, through: None });
         }
         let mut next = 0;
-        while let Some(&Ancestor { class, .. }) = lineage.found.get(next) {
-            for above in &self.about(class).supertypes {
-                lineage.add(Ancestor { class: above.class, through: Some((next, above.axiom)) });
+        while let Some(&Ancestor { class, through }) = lineage.found.get(next) {
+            let mut add =
+                |class, rule| lineage.add(Ancestor { class, through: Some((next, rule)) });
+            match (through, shortcut(class)) {
+                (Some((_, Rule::Theorem(_))), _) => {}
+                (_, Some(all)) => all.iter().for_each(|it| add(it.0, Rule::Theorem(it.1))),
+                _ => {
+                    for above in &self.about(class).supertypes {
+                        add(above.class, Rule::Axiom(above.axiom));
+                    }
+                }
             }
             next += 1;
         }
@@ -223,10 +240,19 @@ impl AxiomIndex {
 
     /// A case split that an instance of these classes has, and that they do not settle.
     pub fn open_case_split(&self, t: &Terms<'_>, classes: &[Term]) -> Option<CaseSplit> {
+        self.open_case_split_in(t, || self.closure(classes))
+    }
+
+    /// The same, for the classes of a closure.
+    pub fn open_case_split_in(
+        &self,
+        t: &Terms<'_>,
+        closure: impl FnOnce() -> Vec<Term>,
+    ) -> Option<CaseSplit> {
         if !self.has_case_splits {
             return None;
         }
-        let held = self.closure(classes);
+        let held = closure();
         let mut case_splits =
             held.iter().flat_map(|&class| &self.about(class).case_splits).copied();
         case_splits.find(|split| t.args(split.union).iter().all(|case| !held.contains(case)))

@@ -75,7 +75,7 @@ impl<'a> Options<'a> {
         Self { splits_claims: false, ..self }
     }
 
-    /// Has each claim prove its subject's supertypes, so that a test can compare shared theorems with that.
+    /// Has each claim and each summary prove all its subject's supertypes, so that a test can compare shared theorems with that.
     pub fn without_ancestries(self) -> Self {
         Self { uses_ancestries: false, ..self }
     }

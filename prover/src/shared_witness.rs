@@ -1,6 +1,6 @@
 //! One witness for a whole chain of specialisations.
 //!
-//! A model's node lists all its types, so a node for each link of a long chain would be quadratic.
+//! The kernel checks a node against all the axioms that it inherits, so a node for each link could be quadratic.
 //! If `C` specialises `B` and `B` specialises `A`, an instance of `C` is also an instance of `A` and
 //! of `B`. So where the links say the same of their instances, only the most specific link gets an
 //! instance, and the kernel is asked to accept that instance for the others too.
@@ -15,7 +15,7 @@ use abd_kernel::{
     TheoremId, Theory, Witness,
 };
 use abd_logic::{AxiomIndex, DerivedRules};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::ids::{Id, QuestionId};
@@ -104,16 +104,12 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
     let t = theory.terms();
     let mut asked = Vec::new();
     let mut classes = Vec::new();
-    // A type that is asked more about gets an instance of its own in any case.
-    let mut studied = FxHashSet::default();
     for question in QuestionId::all(theory.questions()) {
         let query = question.query(theory);
         let Some(class) = t.as_named(query.subject()) else { continue };
         if let Query::Instance { subject } = *query {
             asked.push(ChainLink { question, class });
             classes.push(subject);
-        } else {
-            studied.insert(class);
         }
     }
     if asked.len() < LEAST_LINKS {
@@ -132,10 +128,7 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
         }
         let mut earlier: Vec<ChainLink> = links.map(|at| asked[at]).collect();
         let Some(last) = earlier.pop() else { continue };
-        earlier.retain(|link| !studied.contains(&link.class));
-        if !earlier.is_empty() {
-            chains.push(Chain { earlier, most_specific: last.question });
-        }
+        chains.push(Chain { earlier, most_specific: last.question });
     }
     chains
 }

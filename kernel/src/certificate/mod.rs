@@ -12,5 +12,5 @@ pub use read::{Rejection, Verified, verify, verify_by};
 pub use write::{statement, unit, write};
 
 /// The first line of a certificate, for each version of the format. Version 2 adds real functions,
-/// and counts in units.
+/// counts in units, shared answers, and types that a node implies.
 const HEADERS: [&str; 2] = ["abd-certificate 1", "abd-certificate 2"];

@@ -29,7 +29,8 @@ pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[Stri
     for script in theorems.iter().filter_map(|&id| environment.theorem(id).ok()?.script.as_ref()) {
         out.theorem(script, number);
     }
-    for model in (0..).map_while(|id| environment.model(ModelId(id)).ok()) {
+    let models = || (0..).map_while(|id| environment.model(ModelId(id)).ok());
+    for model in models() {
         out.line("model").end();
         out.model(model);
     }
@@ -57,7 +58,7 @@ pub fn write(environment: &Environment<'_>, evidence: &[Evidence], notes: &[Stri
         out.words(answer.theorems().iter().map(number)).end();
     }
     out.line("end").end();
-    if out.0.lines().any(needs_version_2) {
+    if out.0.lines().any(needs_version_2) || models().any(|it| implies_types(environment, it)) {
         out.0.replace_range(..HEADERS[0].len(), HEADERS[1]);
     }
     out.0
@@ -75,6 +76,15 @@ fn needs_version_2(line: &str) -> bool {
         (Some("value" | "entry"), _) => words.any(|word| word.starts_with('=')),
         _ => false,
     }
+}
+
+/// Whether a node leaves a supertype to be implied, which version 1 does not allow.
+fn implies_types(environment: &Environment<'_>, model: &Model) -> bool {
+    let axioms = environment.diagram_axioms();
+    model.nodes.iter().any(|node| {
+        let mut above = node.types.iter().flat_map(|&class| &axioms.of(class).supertypes);
+        above.any(|class| node.types.binary_search(class).is_err())
+    })
 }
 
 /// The lines for one built unit, which go before a certificate's `end`.

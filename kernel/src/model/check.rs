@@ -1,7 +1,7 @@
 //! Checks a model against every axiom and declaration of a theory.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -10,8 +10,12 @@ use super::layout::Layout;
 use super::occurrence::Occurrence;
 use super::{Datum, Model, NodeId};
 use crate::error::require;
+use crate::intermediates::Intermediates;
 use crate::jobs::{Runner, each, leave_all};
-use crate::{AxiomId, Environment, KernelError, Op, Sort, Symbol, Term, Terms, Theory, Witness};
+use crate::{
+    AxiomId, Environment, KernelError, Op, Sort, Symbol, SymbolKind, Term, Terms, Theory, TypeRole,
+    Witness,
+};
 
 /// How the checks of a model's nodes and axioms are shared out. Each share has its own budget.
 const MOST_SHARES: usize = 16;
@@ -63,8 +67,11 @@ pub(crate) struct AxiomIndex {
     /// For each symbol, the disjointness axioms that list it, and at which position.
     pub apart: Vec<Vec<(AxiomId, usize)>>,
     of_everything: Vec<AxiomId>,
-    /// For each property, inclusions that hold of whatever is at that end of none of its pairs.
-    of_ends: FxHashMap<(Symbol, End), Vec<AxiomId>>,
+    /// For a crowded type or `Thing`, and a property, the inclusions that hold of whatever is at that end
+    /// of none of the property's pairs.
+    of_ends: FxHashMap<(Option<Symbol>, Symbol, End), Vec<AxiomId>>,
+    /// The definitions whose one axiom gives them a supertype.
+    pub(super) intermediates: Arc<Intermediates>,
     /// Those in `of_type` that are about pairs.
     pub subproperties: Vec<AxiomId>,
     pub others: Vec<AxiomId>,
@@ -88,10 +95,11 @@ impl AxiomIndex {
         for (id, axiom) in (0..).map(AxiomId).zip(theory.axioms()) {
             match t.view(axiom.formula) {
                 (Op::Subtype, &[class, wide])
-                    if index.is_crowded(&t, class)
-                        && let Some(end) = restricted_end(&t, wide) =>
+                    if t.as_named(class)
+                        .map_or(*t.op(class) == Op::Thing, |it| index.is_crowded(it))
+                        && let Some((property, end)) = restricted_end(&t, wide) =>
                 {
-                    index.of_ends.entry(end).or_default().push(id);
+                    index.of_ends.entry((t.as_named(class), property, end)).or_default().push(id);
                 }
                 (Op::Subtype | Op::Forall, &[class, _]) if t.sort(class) == Sort::TYPE => {
                     match t.as_named(class) {
@@ -113,15 +121,29 @@ impl AxiomIndex {
                 _ => index.others.push(id),
             }
         }
-        index
+        let intermediates = Intermediates::new(symbols, |class| index.only_parent(theory, class));
+        // The axioms below a top hold of themselves, so a node is held to the axiom of the top.
+        for (class, top) in intermediates.tops() {
+            index.of_type[class.0 as usize] = index.of_type[top.0 as usize].clone();
+        }
+        Self { intermediates: intermediates.into(), ..index }
+    }
+
+    /// The supertype of a definition, if no other axiom is filed under that definition.
+    fn only_parent(&self, theory: &Theory, class: Symbol) -> Option<Symbol> {
+        let at = class.0 as usize;
+        let (&[id], []) = (&self.of_type[at][..], &self.apart[at][..]) else { return None };
+        let t = theory.terms();
+        let is_definition = t.declaration(class)?.kind == SymbolKind::Type(TypeRole::Definition);
+        match t.view(theory.axioms()[id.0 as usize].formula) {
+            (Op::Subtype, &[_, wide]) if is_definition => t.as_named(wide),
+            _ => None,
+        }
     }
 
     /// Whether it would cost much to check one more axiom at each instance of a type.
-    fn is_crowded(&self, t: &Terms<'_>, class: Term) -> bool {
-        match t.as_named(class) {
-            Some(symbol) => self.of_type[symbol.0 as usize].len() >= MANY_AXIOMS,
-            None => *t.op(class) == Op::Thing,
-        }
+    fn is_crowded(&self, class: Symbol) -> bool {
+        self.of_type[class.0 as usize].len() >= MANY_AXIOMS
     }
 
     /// The axioms that the pairs from `x` make apply, each with the end that it applies to.
@@ -134,14 +156,22 @@ impl AxiomIndex {
         if self.of_ends.is_empty() {
             return Ok(found);
         }
-        let at_end = |property, end| self.of_ends.get(&(property, end)).into_iter().flatten();
         let mut pairs = pairs_from(evaluator, x)?;
         pairs.sort_unstable();
         let at = &evaluator.at;
+        let crowded = |end| {
+            let types = at.layout.node(at.node_of(end)).types.iter().copied();
+            types.filter(|&class| self.is_crowded(class)).map(Some).chain([None])
+        };
+        let at_end = |key| self.of_ends.get(&key).into_iter().flatten();
+        let own = Vec::from_iter(crowded(x));
         for alike in pairs.chunk_by(|a, b| a.0 == b.0) {
-            found.extend(at_end(alike[0].0, End::Owner).map(|&id| (x, id)));
+            at.spend(own.len())?;
+            let owned = own.iter().flat_map(|&class| at_end((class, alike[0].0, End::Owner)));
+            found.extend(owned.map(|&id| (x, id)));
             for &(property, y) in alike {
-                for &id in at_end(property, End::Filler) {
+                at.spend(at.layout.node(at.node_of(y)).types.len())?;
+                for &id in crowded(y).flat_map(|class| at_end((class, property, End::Filler))) {
                     at.spend(1)?;
                     // A filler that many nodes link to is left to the first of them.
                     let sources = at.layout.sources().of.get(&(property, at.node_of(y)));
@@ -216,7 +246,7 @@ impl Environment<'_> {
         model: Model,
         runner: Runner<'_>,
     ) -> Result<CheckedModel, Vec<Failure>> {
-        let layout = Layout::of(&self.theory().terms(), model)
+        let layout = Layout::of(&self.theory().terms(), &self.axiom_index().intermediates, model)
             .map_err(|(node, error)| vec![Failure { node, axiom: None, flaw: error }])?;
         let checks = layout.standings.len() + self.axiom_index().others.len();
         let share = checks.div_ceil(MOST_SHARES).max(LEAST_SHARE);

@@ -1,11 +1,12 @@
 //! Checks that a model is well formed, and indexes it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Datum, Entry, Model, Node, NodeId, Place};
 use crate::error::require;
+use crate::intermediates::Intermediates;
 use crate::{KernelError, Rational, Symbol, SymbolKind, Terms};
 
 const ONE_VALUE: KernelError = KernelError::Expected("one value for each operator");
@@ -20,12 +21,15 @@ pub(super) struct Standing {
     pub reach: u32,
     /// Each property with an edge that fills it, sorted.
     pub filled: Vec<(Symbol, u32)>,
+    /// The numbers of the intermediates that it lists.
+    intermediates: Box<[u32]>,
 }
 
 #[derive(Debug)]
 pub(super) struct Layout {
     pub model: Model,
     pub standings: Vec<Standing>,
+    intermediates: Arc<Intermediates>,
     /// Where `Model::table` has each constant, by its symbol, and each other value.
     constants: Vec<Option<u32>>,
     applications: FxHashMap<(Symbol, Vec<Datum>), u32>,
@@ -47,6 +51,7 @@ pub(super) struct Sources {
 impl Layout {
     pub(super) fn of(
         t: &Terms<'_>,
+        intermediates: &Arc<Intermediates>,
         mut model: Model,
     ) -> Result<Self, (Option<NodeId>, KernelError)> {
         if !(1..1 << 31).contains(&model.nodes.len()) {
@@ -54,7 +59,9 @@ impl Layout {
         }
         let mut standings = Vec::with_capacity(model.nodes.len());
         for (id, node) in (0..).map(NodeId).zip(&mut model.nodes) {
-            standings.push(standing(t, node, &standings).map_err(|error| (Some(id), error))?);
+            let standing = standing(t, node, &standings).map_err(|error| (Some(id), error))?;
+            let intermediates = intermediates.numbers(&node.types).into();
+            standings.push(Standing { intermediates, ..standing });
         }
         for (id, node) in model.nodes.iter().enumerate().rev() {
             for (at, edge) in (0..).zip(&node.edges) {
@@ -87,6 +94,7 @@ impl Layout {
         Ok(Self {
             model,
             standings,
+            intermediates: intermediates.clone(),
             constants,
             applications,
             sources: OnceLock::new(),
@@ -139,6 +147,13 @@ impl Layout {
 
     pub(super) fn node(&self, id: NodeId) -> &Node {
         &self.model.nodes[id.0 as usize]
+    }
+
+    /// Whether a node lists a declared type, or implies it.
+    #[inline]
+    pub(super) fn has(&self, id: NodeId, class: Symbol) -> bool {
+        self.node(id).types.binary_search(&class).is_ok()
+            || self.intermediates.is_implied(&self.standing(id).intermediates, class)
     }
 
     pub(super) fn standing(&self, id: NodeId) -> &Standing {

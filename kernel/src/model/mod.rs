@@ -40,7 +40,7 @@ pub struct Model {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Node {
-    /// All the declared types that it has.
+    /// All the declared types that it has, but for any intermediates that they imply.
     pub types: Vec<Symbol>,
     /// The operators of one individual. One that is not listed is 0, false or the empty text.
     pub values: Vec<(Symbol, Datum)>,

@@ -35,9 +35,7 @@ impl<'a> Evaluator<'a> {
             ((Op::Product, types), _) => {
                 all(types.iter().zip(tuple), |(&class, &x)| self.contains(class, &[x]))
             }
-            ((Op::Symbol(class), _), &[x]) => {
-                Ok(self.at.layout.node(self.at.node_of(x)).types.binary_search(class).is_ok())
-            }
+            ((&Op::Symbol(class), _), &[x]) => Ok(self.at.layout.has(self.at.node_of(x), class)),
             ((Op::Such, &[body]), &[x]) => self.with(x, |this| this.holds(body)),
             ((Op::Fillers, &[owner, p]), &[x]) => {
                 let owner = self.individual(owner)?;

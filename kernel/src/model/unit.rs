@@ -78,7 +78,7 @@ impl Environment<'_> {
         let t = self.theory().terms();
         let index = self.axiom_index();
         require(t.sort(subject) == Sort::TYPE, KernelError::IllTyped)?;
-        let layout = Layout::of(&t, model).map_err(|(_, error)| error)?;
+        let layout = Layout::of(&t, &index.intermediates, model).map_err(|(_, error)| error)?;
         let mut evaluator = Evaluator::new(&t, &layout);
         let mut failures = Vec::new();
         evaluator.derived = Some(Derived::default());

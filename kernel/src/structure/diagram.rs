@@ -10,12 +10,16 @@
 //! vertices  Car, Wheel, Motor, Engine, with an edge from Car to each of the others
 //! ```
 
+use std::cell::LazyCell;
+
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fuel, require};
+use crate::intermediates::Intermediates;
 use crate::proof::reachable;
 use crate::{
-    Environment, KernelError, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory, TypeRole,
+    AxiomId, Environment, KernelError, Op, Rational, Sort, Symbol, SymbolKind, Term, Terms, Theory,
+    TypeRole,
 };
 
 /// How many types a diagram's vertices may have in all.
@@ -27,6 +31,8 @@ pub(crate) struct TypeAxioms {
     pub role: Option<TypeRole>,
     pub supertypes: Vec<Symbol>,
     pub subtypes: Vec<Symbol>,
+    /// For an intermediate, the highest one that it implies.
+    top: Option<Symbol>,
     /// It is a definition that specialises another, or that another specialises.
     pub is_in_hierarchy: bool,
     /// The part properties whose domain it is.
@@ -39,6 +45,17 @@ pub(crate) struct TypeAxioms {
     assumptions: u64,
 }
 
+impl TypeAxioms {
+    /// The supertype of a definition, if a diagram reads nothing else of that definition.
+    fn only_parent(&self) -> Option<Symbol> {
+        let [parent] = self.supertypes[..] else { return None };
+        let is_bare =
+            self.parts.is_empty() && self.restrictions.is_empty() && self.divisions.is_empty();
+        (is_bare && self.assumptions == 0 && self.role == Some(TypeRole::Definition))
+            .then_some(parent)
+    }
+}
+
 /// It outlives the arena that it is read in, so it holds only terms of the theory itself.
 #[derive(Debug)]
 pub(crate) struct DiagramAxioms {
@@ -46,10 +63,11 @@ pub(crate) struct DiagramAxioms {
     /// The part properties whose domain is not a declared type.
     other_parts: Vec<Symbol>,
     pub has_variants: bool,
+    intermediates: Intermediates,
 }
 
 impl DiagramAxioms {
-    fn read(theory: &Theory) -> Self {
+    fn read(theory: &Theory, apart: &[Vec<(AxiomId, usize)>]) -> Self {
         let t = theory.terms();
         let mut axioms = vec![TypeAxioms::default(); t.declarations().len()];
         let mut other_parts = Vec::new();
@@ -90,16 +108,34 @@ impl DiagramAxioms {
                 }
             }
         }
-        Self { types: axioms, other_parts, has_variants }
+        let intermediates = Intermediates::new(axioms.len(), |class| {
+            axioms[class.0 as usize].only_parent().filter(|_| apart[class.0 as usize].is_empty())
+        });
+        for (class, top) in intermediates.tops() {
+            axioms[class.0 as usize].top = Some(top);
+        }
+        Self { types: axioms, other_parts, has_variants, intermediates }
     }
 
     pub(crate) fn of(&self, class: Symbol) -> &TypeAxioms {
         &self.types[class.0 as usize]
     }
 
-    /// These types and all that they specialise, sorted.
+    /// These types and all that they specialise, sorted, without the intermediates that the rest imply.
     pub(crate) fn closure(&self, types: Vec<Symbol>) -> Vec<Symbol> {
-        reachable(types, |class| &self.of(class).supertypes, |_| true)
+        let above = |class| &self.of(self.of(class).top.unwrap_or(class)).supertypes[..];
+        let mut closure = reachable(types, above, |_| true);
+        let numbers = self.intermediates.numbers(&closure);
+        closure.retain(|&class| !self.intermediates.is_implied(&numbers, class));
+        closure
+    }
+
+    /// Tells whether a closure lists a type, or implies it.
+    pub(crate) fn is_in(&self, closure: Vec<Symbol>) -> impl Fn(&Symbol) -> bool {
+        let numbers = self.intermediates.numbers(&closure);
+        move |class| {
+            closure.binary_search(class).is_ok() || self.intermediates.is_implied(&numbers, *class)
+        }
     }
 
     /// The variants of the first variation among these sorted types that has some, and none of them
@@ -115,7 +151,7 @@ impl DiagramAxioms {
         choices.find(|variants| !variants.is_empty() && !variants.iter().any(is_chosen))
     }
 
-    /// The most specific definitions among these sorted types, or else the most specific types.
+    /// The most specific definitions in a closure, or else the most specific types.
     fn blocks(&self, types: &[Symbol]) -> Vec<Symbol> {
         let is_definition = |class: &Symbol| self.of(*class).role == Some(TypeRole::Definition);
         let has_definition = types.iter().any(is_definition);
@@ -168,7 +204,8 @@ pub(super) struct Slot {
 
 impl Environment<'_> {
     pub(crate) fn diagram_axioms(&self) -> &DiagramAxioms {
-        self.diagram_axioms.get_or_init(|| DiagramAxioms::read(self.theory()))
+        self.diagram_axioms
+            .get_or_init(|| DiagramAxioms::read(self.theory(), &self.axiom_index().apart))
     }
 
     pub fn diagram(&self, root: Symbol) -> Result<Diagram<'_>, KernelError> {
@@ -256,7 +293,7 @@ pub(super) fn alternatives(
     Ok(found)
 }
 
-/// The part properties of a whole that has all these sorted types.
+/// The part properties of a whole with this closure of types.
 pub(super) fn slots(
     t: &Terms<'_>,
     axioms: &DiagramAxioms,
@@ -266,9 +303,10 @@ pub(super) fn slots(
     let own = types.iter().flat_map(|&class| &axioms.of(class).parts);
     let mut slots = Vec::new();
     let mut positions = FxHashMap::default();
+    let has = LazyCell::new(|| axioms.is_in(types.to_vec()));
     for property in own.chain(&axioms.other_parts).map(|&symbol| t.named(symbol)) {
         let (domain, range, _) = t.typing(property).ok_or(KernelError::Missing("property"))?;
-        let has_all = |needed: &Vec<Symbol>| needed.iter().all(|c| types.binary_search(c).is_ok());
+        let has_all = |needed: &Vec<Symbol>| needed.iter().all(&*has);
         let applies = match t.as_named(domain) {
             Some(_) => fuel.spend(1).map(|()| true)?,
             None => alternatives(t, vec![domain], fuel)?.iter().any(has_all),

@@ -80,13 +80,14 @@ impl Diagram<'_> {
 
     /// The first of a group that is neither divided from `a` nor related to it.
     fn undivided_from(&self, a: &Listed, group: &[&Listed]) -> Option<Symbol> {
-        let specialises = |(narrow, wide)| self.axioms.closure(vec![narrow]).contains(&wide);
+        let specialises =
+            |(narrow, wide)| self.axioms.is_in(self.axioms.closure(vec![narrow]))(&wide);
         let below = || reachable(vec![a.0], |class| &self.axioms.of(class).subtypes, |_| true);
-        let related = LazyCell::new(|| self.axioms.closure(below()));
+        let is_related = LazyCell::new(|| self.axioms.is_in(self.axioms.closure(below())));
         let is_divided_or_related = |b: &Listed| {
             a.1.iter().any(|(axiom, at)| b.1.get(axiom).is_some_and(|other| other != at))
                 || group.len() <= FEW && [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)
-                || related.binary_search(&b.0).is_ok()
+                || is_related(&b.0)
         };
         group.iter().find(|other| !is_divided_or_related(other)).map(|other| other.0)
     }

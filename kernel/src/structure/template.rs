@@ -207,8 +207,8 @@ impl Environment<'_> {
         for Slot { property, classes: declared, most, .. } in slots(t, axioms, &types, fuel)? {
             let declared = alternatives(t, declared, fuel)?;
             let is_as_declared = |class| {
-                let given = types_of(class)?;
-                let has_all = |all: &Vec<_>| all.iter().all(|it| given.binary_search(it).is_ok());
+                let is_given = axioms.is_in(types_of(class)?);
+                let has_all = |all: &Vec<_>| all.iter().all(&is_given);
                 Ok::<_, KernelError>(*t.op(class) == Op::Nothing || declared.iter().any(has_all))
             };
             let fillers = t.fillers(t.bound(), property);

@@ -185,7 +185,8 @@ fn check_closure(axioms: &[Axiom], from: &[usize]) {
     for (at, ancestor) in lineage.iter().enumerate() {
         match ancestor.through {
             None => assert!(classes.contains(&ancestor.class)),
-            Some((below, axiom)) => {
+            Some((below, link)) => {
+                let abd_kernel::Rule::Axiom(axiom) = link else { panic!("{link:?}") };
                 let link = Supertype { class: ancestor.class, axiom };
                 assert!(below < at && index.about(lineage[below].class).supertypes.contains(&link));
             }

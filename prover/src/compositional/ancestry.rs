@@ -9,7 +9,7 @@
 //! ```
 
 use abd_kernel::{Environment, KernelError, Proof, Query, Rule, Term, TheoremId};
-use abd_logic::{AxiomIndex, DerivedRules};
+use abd_logic::{Ancestor, AxiomIndex, DerivedRules};
 use rustc_hash::FxHashMap;
 
 /// With fewer claims, or with fewer supertypes, each claim may as well go the whole way.
@@ -35,16 +35,25 @@ pub(super) fn prove(
     class: Term,
 ) -> Result<Ancestry, KernelError> {
     let lineage = index.lineage(&[class]);
-    let mut ancestry = Ancestry::default();
-    for ancestor in lineage.iter().filter(|_| lineage.len() > MANY_SUPERTYPES) {
+    let all = if lineage.len() > MANY_SUPERTYPES { &lineage[..] } else { &[] };
+    Ok(theorems(environment, all)?.into_iter().collect())
+}
+
+/// That the first class of a lineage lies within each.
+pub(super) fn theorems(
+    environment: &mut Environment<'_>,
+    lineage: &[Ancestor],
+) -> Result<Vec<(Term, TheoremId)>, KernelError> {
+    let mut theorems: Vec<(Term, TheoremId)> = Vec::new();
+    for ancestor in lineage {
         let p = Proof::new(environment);
         let mut premises = Vec::new();
-        if let Some((below, axiom)) = ancestor.through {
-            premises.push(p.apply(Rule::Theorem(ancestry[&lineage[below].class]), &[], &[])?);
-            premises.push(p.apply(Rule::Axiom(axiom), &[], &[])?);
+        if let Some((below, link)) = ancestor.through {
+            premises.push(p.apply(Rule::Theorem(theorems[below].1), &[], &[])?);
+            premises.push(p.apply(link, &[], &[])?);
         }
-        let theorem = p.finish(p.sets(p.subtype(class, ancestor.class), &premises)?)?;
-        ancestry.insert(ancestor.class, environment.add(theorem)?);
+        let theorem = p.finish(p.sets(p.subtype(lineage[0].class, ancestor.class), &premises)?)?;
+        theorems.push((ancestor.class, environment.add(theorem)?));
     }
-    Ok(ancestry)
+    Ok(theorems)
 }

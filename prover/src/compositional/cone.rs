@@ -114,16 +114,14 @@ pub(super) struct ConeOfInfluence {
     pub is_partial: bool,
 }
 
-/// Whether a class has so many axioms that a question is better off with only some.
-pub(super) fn is_wide(index: &AxiomIndex, class: Term) -> bool {
-    index.closure(&[class]).iter().map(|&it| index.about(it).descriptions.len()).sum::<usize>()
-        > FEW
+/// Whether a class with this closure has so many axioms that a question is better off with only some.
+pub(super) fn is_wide(index: &AxiomIndex, closure: &[Term]) -> bool {
+    closure.iter().map(|&it| index.about(it).descriptions.len()).sum::<usize>() > FEW
 }
 
 impl DependencyGraph {
-    pub(super) fn of(theory: &Theory, index: &AxiomIndex, class: Term) -> Self {
+    pub(super) fn of(theory: &Theory, index: &AxiomIndex, closure: Vec<Term>) -> Self {
         let t = &theory.terms();
-        let closure = index.closure(&[class]);
         let mut entries = Vec::new();
         for class in closure {
             for description in &index.about(class).descriptions {

@@ -22,7 +22,6 @@ use rustc_hash::FxHashMap;
 
 use super::build::{self, Builder, LocalNodes};
 use super::claims::{Claim, FirstLook};
-use super::cone::is_wide;
 use super::replies::Reply;
 use super::summary::root_plan;
 use super::unfolding::{Plan, Unfolding, variable};
@@ -205,7 +204,7 @@ fn crowds(context: Context<'_>, asked: &[QuestionId]) -> BTreeMap<Term, Vec<(Que
     crowds.retain(|&subject, claims| {
         let Some(Ok(sample)) = context.sample(subject) else { return false };
         claims.len() >= LEAST_CLAIMS
-            && (*context.pool.size(sample) >= LEAST_PARTS.into() || is_wide(context.index, subject))
+            && (*context.pool.size(sample) >= LEAST_PARTS.into() || context.is_wide(subject))
     });
     crowds
 }

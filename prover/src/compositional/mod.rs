@@ -27,6 +27,7 @@ mod replies;
 mod rollup;
 mod schedule;
 mod shapes;
+mod shortcuts;
 mod simplify;
 mod summary;
 pub(crate) mod survey;
@@ -37,9 +38,9 @@ use std::sync::OnceLock;
 
 use abd_kernel::{
     Datum, Environment, Fact, KernelError, NodeId, Op, Proof, Query, Symbol, SymbolKind, Term,
-    Theory,
+    Terms, Theory,
 };
-use abd_logic::{AxiomIndex, DerivedRules, TermMap, is_class};
+use abd_logic::{AxiomIndex, CaseSplit, DerivedRules, TermMap, is_class};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -56,6 +57,7 @@ use replies::{Reply, reply};
 use rollup::{Lemmas, Rollup};
 use schedule::Group;
 pub use shapes::diagram_evidence;
+use shortcuts::Shortcuts;
 use summary::{PendingSummary, Summary};
 use unfolding::Plan;
 
@@ -84,6 +86,7 @@ struct Context<'a> {
     environment: &'a Environment<'a>,
     options: Options<'a>,
     index: &'a AxiomIndex,
+    shortcuts: &'a Shortcuts,
     summaries: &'a TermMap<Summary>,
     samples: &'a TermMap<NodeId>,
     pool: &'a NodePool,
@@ -110,7 +113,7 @@ impl Context<'_> {
 
     /// Whether an owner or a question may read a value from the summary of a class.
     fn is_read(&self, class: Term, operator: Symbol) -> bool {
-        let read = self.read.get_or_init(|| ReadValues::of(self.environment.theory(), self.index));
+        let read = self.read.get_or_init(|| ReadValues::of(*self));
         read.contains(class, operator)
     }
 
@@ -121,9 +124,19 @@ impl Context<'_> {
         Cost::of(budget, || job(Context { options, ..self }))
     }
 
+    /// These classes and those of their supertypes that matter, the nearest first.
+    fn closure(&self, classes: &[Term]) -> Vec<Term> {
+        self.shortcuts.closure(self.index, classes)
+    }
+
+    /// A case split that an instance of these classes has, and that they do not settle.
+    fn open_case_split(&self, t: &Terms<'_>, classes: &[Term]) -> Option<CaseSplit> {
+        self.shortcuts.open_case_split(t, self.index, classes)
+    }
+
     /// Whether a class has so many axioms that a question is better off with only some.
     fn is_wide(&self, class: Term) -> bool {
-        let is_wide = || cone::is_wide(self.index, class);
+        let is_wide = || cone::is_wide(self.index, &self.closure(&[class]));
         self.scheduled.get(class).map_or_else(is_wide, |it| *it.is_wide.get_or_init(is_wide))
     }
 
@@ -153,6 +166,7 @@ enum Summarised {
 
 #[derive(Default)]
 struct Engine {
+    shortcuts: Shortcuts,
     summaries: TermMap<Summary>,
     pool: NodePool,
     scheduled: TermMap<Scheduled>,
@@ -188,11 +202,16 @@ pub(crate) fn answer(
 ) -> (Vec<(Answer, Cost)>, Cost) {
     let theory = environment.theory();
     let queries: Vec<_> = asked.iter().map(|question| question.query(theory)).collect();
+    let mut shortcuts = Shortcuts::default();
+    if input.options.uses_ancestries {
+        shortcuts = Shortcuts::prove(environment, input.index);
+    }
     // Neither of these has much work to share out, so they run side by side.
     let (diagrams, (mut engine, waves)) = rayon::join(
-        || shapes::draw(environment, asked, input),
-        || Engine::plan(theory, input, &queries),
+        || shapes::draw(environment, asked, input, &shortcuts),
+        || Engine::plan(theory, input, &shortcuts, &queries),
     );
+    engine.shortcuts = shortcuts;
     let lemmas = rollup::lemmas(engine.context(environment, input));
     engine.lemmas = accepted(lemmas.and_then(|theorems| Lemmas::add(environment, theorems))).ok();
     // A roll-up reads no axiom about constants. So it would miss a contradiction among those.
@@ -214,6 +233,7 @@ pub(crate) fn answer(
         {
             let ancestry = ancestry::prove(environment, input.index, class);
             scheduled.ancestry = accepted(ancestry).unwrap_or_default();
+            scheduled.dependencies.take();
         }
     }
     let constants = constants.unwrap_or_default();
@@ -324,7 +344,12 @@ fn prove_within(p: &Proof<'_>, context: Context<'_>, facts: &[Fact], goal: Term)
 
 impl Engine {
     /// What is needed before the first summary, and the waves of classes to summarise.
-    fn plan(theory: &Theory, input: Input<'_>, queries: &[&Query]) -> (Self, Vec<Vec<Group>>) {
+    fn plan(
+        theory: &Theory,
+        input: Input<'_>,
+        shortcuts: &Shortcuts,
+        queries: &[&Query],
+    ) -> (Self, Vec<Vec<Group>>) {
         let index = input.index;
         let t = theory.terms();
         let wants_shapes = queries.iter().any(|query| matches!(query, Query::Template { .. }));
@@ -343,7 +368,7 @@ impl Engine {
         roots.extend(index.individuals.iter().map(|individual| individual.1));
         measured.extend(index.individuals.iter().map(|individual| individual.1));
         roots.retain(|&class| t.as_named(class).is_some());
-        let mut waves = schedule::waves(theory, index, &roots);
+        let mut waves = schedule::waves(theory, index, shortcuts, &roots);
         if input.options.is_search {
             let is_named = |class: &Term| index.individuals.iter().any(|it| it.1 == *class);
             for wave in &mut waves {
@@ -364,11 +389,12 @@ impl Engine {
     fn context<'a>(&'a self, environment: &'a Environment<'a>, input: Input<'a>) -> Context<'a> {
         let &Self { wants_shapes, counts_parts, lemmas, .. } = self;
         let Input { index, options } = input;
-        let Self { summaries, samples, pool, scheduled, shared, read, .. } = self;
+        let Self { shortcuts, summaries, samples, pool, scheduled, shared, read, .. } = self;
         Context {
             environment,
             options,
             index,
+            shortcuts,
             summaries,
             samples,
             pool,

@@ -7,7 +7,6 @@ use abd_logic::DerivedRules;
 use rustc_hash::FxHashMap;
 
 use super::build::LocalNodes;
-use super::cone::is_wide;
 use super::unfolding::{Plan, Unfolding, variable};
 use super::{Context, Replied, Reply, each};
 use crate::ids::QuestionId;
@@ -136,7 +135,7 @@ pub(super) fn together(context: Context<'_>, asked: &[QuestionId]) -> FxHashMap<
             crowds.entry(*subject).or_default().push((question.0, values));
         }
     }
-    crowds.retain(|&subject, all| all.len() >= MANY_QUESTIONS && is_wide(context.index, subject));
+    crowds.retain(|&subject, all| all.len() >= MANY_QUESTIONS && context.is_wide(subject));
     let mut replies = FxHashMap::default();
     let t = &context.environment.theory().terms();
     let is_linear = |&value: &Term| !t.subterms(value).any(|it| is_nonlinear(t, it));

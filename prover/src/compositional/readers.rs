@@ -9,9 +9,10 @@
 //! read      `mass` of every class, and `load` of Car. Nothing reads `cargo`
 //! ```
 
-use abd_kernel::{Body, Op, Query, Symbol, SymbolKind, Term, Terms, Theory};
-use abd_logic::AxiomIndex;
+use abd_kernel::{Body, Op, Query, Symbol, SymbolKind, Term, Terms};
 use rustc_hash::FxHashSet;
+
+use super::Context;
 
 #[derive(Default)]
 pub(super) struct ReadValues {
@@ -23,7 +24,8 @@ pub(super) struct ReadValues {
 }
 
 impl ReadValues {
-    pub(super) fn of(theory: &Theory, index: &AxiomIndex) -> Self {
+    pub(super) fn of(context: Context<'_>) -> Self {
+        let theory = context.environment.theory();
         let t = &theory.terms();
         let mut read = Self::default();
         for declaration in t.declarations() {
@@ -52,7 +54,7 @@ impl ReadValues {
             }
             let classes = t.operands(&Op::And, &subject);
             // The summary of a variation is made from those of its variants.
-            let is_plain = index.open_case_split(t, classes).is_none();
+            let is_plain = context.open_case_split(t, classes).is_none();
             for &body in bodies {
                 // What an earlier walk has passed is not among this subject's values yet.
                 read.seen = FxHashSet::default();

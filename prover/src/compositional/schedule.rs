@@ -15,6 +15,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
+use super::shortcuts::Shortcuts;
+
 /// Classes that are summarised together.
 #[derive(Debug)]
 pub(super) struct Group {
@@ -26,7 +28,12 @@ pub(super) struct Group {
 }
 
 /// Waves of groups. A group needs only groups of earlier waves.
-pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<Vec<Group>> {
+pub(super) fn waves(
+    theory: &Theory,
+    index: &AxiomIndex,
+    shortcuts: &Shortcuts,
+    roots: &[Term],
+) -> Vec<Vec<Group>> {
     let mut graph = DiGraph::<Term, bool>::new();
     let mut nodes = TermMap::default();
     let mut node_of =
@@ -37,7 +44,7 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
     let mut done = 0;
     while done < graph.node_count() {
         let frontier: Vec<Term> = graph.node_weights().skip(done).copied().collect();
-        let find = |&class: &Term| needs(theory, index, class);
+        let find = |&class: &Term| needs(theory, index, shortcuts, class);
         let found: Vec<_> = match frontier.len() {
             0..16 => frontier.iter().map(find).collect(),
             _ => frontier.par_iter().map(find).collect(),
@@ -92,9 +99,14 @@ pub(super) fn waves(theory: &Theory, index: &AxiomIndex, roots: &[Term]) -> Vec<
 }
 
 /// The classes whose summaries that of `class` would use, and whether each is of a part.
-fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> {
+fn needs(
+    theory: &Theory,
+    index: &AxiomIndex,
+    shortcuts: &Shortcuts,
+    class: Term,
+) -> Vec<(Term, bool)> {
     let t = &theory.terms();
-    if let Some(CaseSplit { union, .. }) = index.open_case_split(t, &[class]) {
+    if let Some(CaseSplit { union, .. }) = shortcuts.open_case_split(t, index, &[class]) {
         return t
             .args(union)
             .iter()
@@ -104,7 +116,7 @@ fn needs(theory: &Theory, index: &AxiomIndex, class: Term) -> Vec<(Term, bool)> 
             .collect();
     }
     let mut typed: BTreeMap<Term, Vec<Term>> = BTreeMap::new();
-    for held in index.closure(&[class]) {
+    for held in shortcuts.closure(index, &[class]) {
         for description in &index.about(held).descriptions {
             member_types(t, description.said, &mut typed);
         }

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Builder;
+use super::shortcuts::Shortcuts;
 use super::summary::root_plan;
 use super::unfolding::{ROOT, State, Unfolding, variable};
 use super::{Context, Input, Reply};
@@ -56,6 +57,7 @@ pub(super) fn draw(
     environment: &Environment<'_>,
     asked: &[QuestionId],
     input: Input<'_>,
+    shortcuts: &Shortcuts,
 ) -> Diagrams {
     let theory = environment.theory();
     let roots = asked.iter().filter_map(|&question| match *question.query(theory) {
@@ -65,7 +67,7 @@ pub(super) fn draw(
     let roots: Vec<_> = roots.collect();
     let mut large = FxHashSet::default();
     if input.options.shares_work && roots.len() >= MANY_ROOTS {
-        large = large_roots(&theory.terms(), input.index, roots.iter().map(|it| it.1));
+        large = large_roots(&theory.terms(), input.index, shortcuts, roots.iter().map(|it| it.1));
     }
     let has_many_roots = large.len() >= MANY_ROOTS;
     let of_roots = roots.par_iter().filter_map(|&(question, root)| {
@@ -81,6 +83,7 @@ pub(super) fn draw(
 fn large_roots(
     t: &Terms<'_>,
     index: &AxiomIndex,
+    shortcuts: &Shortcuts,
     roots: impl Iterator<Item = Term>,
 ) -> FxHashSet<Term> {
     let mut ranges: FxHashMap<Term, Vec<Term>> = FxHashMap::default();
@@ -90,22 +93,24 @@ fn large_roots(
         }
     }
     let is_large = |&root: &Term| {
-        let mut found = vec![root];
-        let mut done = 0;
-        while let Some(&class) = found.get(done) {
-            done += 1;
-            let about = index.about(class);
-            let next = (about.supertypes.iter().map(|it| it.class))
-                .chain(about.case_splits.iter().flat_map(|it| t.args(it.union)).copied())
-                .chain(ranges.get(&class).into_iter().flatten().copied())
-                .chain(index.restrictions(t, class).map(|it| it.class));
-            for one in next {
-                if !found.contains(&one) {
-                    found.push(one);
+        let mut found = Vec::new();
+        let mut pending = vec![root];
+        while let Some(held) = pending.pop() {
+            if found.contains(&held) {
+                continue;
+            }
+            for class in shortcuts.closure(index, &[held]) {
+                if found.contains(&class) {
+                    continue;
                 }
+                found.push(class);
                 if found.len() >= MANY_BLOCKS {
                     return true;
                 }
+                let splits = index.about(class).case_splits.iter();
+                pending.extend(splits.flat_map(|it| t.args(it.union)));
+                pending.extend(ranges.get(&class).into_iter().flatten());
+                pending.extend(index.restrictions(t, class).map(|it| it.class));
             }
         }
         false
@@ -210,7 +215,7 @@ fn features(
     class: Term,
     depth: usize,
 ) -> Result<Vec<Term>, KernelError> {
-    if let Some(CaseSplit { union, .. }) = context.index.open_case_split(p, &[class]) {
+    if let Some(CaseSplit { union, .. }) = context.open_case_split(p, &[class]) {
         return Ok(p
             .args(union)
             .iter()

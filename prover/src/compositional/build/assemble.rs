@@ -147,7 +147,11 @@ impl Assembler<'_> {
             let all = self.nodes;
             origins.par_iter().with_min_len(1_000).map(|id| all[id.0 as usize].clone()).collect()
         };
+        let Context { index, shortcuts, .. } = self.context;
         for node in &mut nodes {
+            if !shortcuts.is_empty() {
+                shortcuts.complete(&t, index, &mut node.types);
+            }
             for edge in node.edges.iter_mut() {
                 edge.node = numbers[&edge.node];
             }

@@ -133,7 +133,7 @@ impl Builder<'_> {
         let p = self.p;
         let individual = &unfolding.individuals[id];
         let venn = &fillers.venn;
-        let held = self.context.index.closure(&individual.classes);
+        let held = self.context.closure(&individual.classes);
         let mut node = Node {
             types: held.iter().filter_map(|&class| p.as_named(class)).collect(),
             ..Node::default()

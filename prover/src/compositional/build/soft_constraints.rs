@@ -41,7 +41,7 @@ impl Builder<'_> {
                         self.constrain_cell(unfolding, fillers, cell, &mut soft_constraints)
                     }
                     let tests = individual.atoms.iter().filter(|&&atom| *self.p.op(atom) == Op::In);
-                    let held = self.context.index.closure(if tests.clone().next().is_some() {
+                    let held = self.context.closure(if tests.clone().next().is_some() {
                         &individual.classes
                     } else {
                         &[]

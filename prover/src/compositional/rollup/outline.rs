@@ -130,7 +130,7 @@ impl<'a> Outline<'a> {
         if index.thing.is_some() {
             return None;
         }
-        let lineage = index.lineage(&[class]);
+        let lineage = context.shortcuts.lineage(index, &[class], None);
         let mut all = ConjunctsByForm::default();
         let mut apart = Vec::new();
         for (ancestor, one) in lineage.iter().enumerate() {

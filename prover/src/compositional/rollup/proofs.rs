@@ -233,10 +233,14 @@ impl<'p, 'a> Prover<'p, 'a> {
         match lineage[said.ancestor].through {
             _ if p.operands(&Op::And, body) != conjuncts => None,
             None if said.ancestor == 0 => Some(cite(said.axiom)),
-            Some((0, link)) if view(link) == (&Op::Subtype, &[lineage[0].class, *above]) => Some(
-                cite(said.axiom)
-                    .and_then(|axiom| p.apply(Rule::ForallSubtype, &[axiom, cite(link)?], &[])),
-            ),
+            Some((0, Rule::Axiom(link)))
+                if view(link) == (&Op::Subtype, &[lineage[0].class, *above]) =>
+            {
+                Some(
+                    cite(said.axiom)
+                        .and_then(|axiom| p.apply(Rule::ForallSubtype, &[axiom, cite(link)?], &[])),
+                )
+            }
             _ => None,
         }
     }
@@ -499,7 +503,7 @@ impl<'p, 'a> Prover<'p, 'a> {
 
     fn axiom(&mut self, ancestor: usize, id: AxiomId) -> Derived {
         let member = self.has(ancestor)?;
-        apply(self.p, id, member)
+        apply(self.p, Rule::Axiom(id), member)
     }
 
     /// That `x` has a class of the lineage. The way there may be too long for recursion.
@@ -524,9 +528,9 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 }
 
-/// What an axiom about a class says of a member of it, with an intersection as a conjunction.
-fn apply(p: &Proof<'_>, id: AxiomId, member: Fact) -> Derived {
-    let axiom = p.apply(Rule::Axiom(id), &[], &[])?;
+/// What an axiom or a theorem about a class says of a member of it, with an intersection as a conjunction.
+fn apply(p: &Proof<'_>, cited: Rule, member: Fact) -> Derived {
+    let axiom = p.apply(cited, &[], &[])?;
     match p.view(p.formula(axiom)) {
         (Op::Forall, _) => p.instantiate(axiom, member),
         (_, &[_, wide]) if *p.op(wide) == Op::And => p.eliminate(p.subsume(member, axiom)?),

@@ -1,12 +1,12 @@
 //! An individual's declared types: their supertypes, and which of them exclude each other.
 
 use std::collections::BTreeMap;
-use std::collections::hash_map::Entry;
 
 use abd_kernel::{AxiomId, Fact, KernelError, Op, Rule, Term};
-use abd_logic::{AxiomIndex, Derived, DerivedRules, Listing, Supertype, is_class};
+use abd_logic::{Ancestor, AxiomIndex, Derived, DerivedRules, Listing, is_class};
 
 use super::{Done, IndividualId, Unfolding};
+use crate::compositional::Context;
 use crate::compositional::ancestry::Ancestry;
 use crate::compositional::venn::Venn;
 
@@ -39,25 +39,28 @@ impl<'p> Unfolding<'p> {
         Some(&scheduled.ancestry).filter(|ancestry| !ancestry.is_empty())
     }
 
-    /// Proves that an individual has each supertype of its classes, and gives them all, the nearest first.
+    /// Proves that an individual has each supertype that matters, and gives them all, the nearest first.
     pub(super) fn add_supertypes(
         &mut self,
         individual: IndividualId,
     ) -> Result<Vec<Term>, KernelError> {
         let p = self.p;
-        let index = self.context.index;
-        let closure = index.closure(&self.individuals[individual].classes);
+        let Context { index, shortcuts, .. } = self.context;
+        let lineage =
+            shortcuts.lineage(index, &self.individuals[individual].classes, self.plan.before);
+        let closure = Vec::from_iter(lineage.iter().map(|ancestor| ancestor.class));
         if std::mem::replace(&mut self.individuals[individual].has_supertypes, true) {
             return Ok(closure);
         }
-        for &class in &closure {
-            let member = self.membership(individual, class)?;
-            for &Supertype { class: above, axiom: id } in &index.about(class).supertypes {
-                if let Entry::Vacant(unproved) = self.individuals[individual].types.entry(above) {
-                    let subtype =
-                        p.sets(p.subtype(class, above), &[p.apply(Rule::Axiom(id), &[], &[])?])?;
-                    unproved.insert(p.subsume(member, subtype)?);
+        for Ancestor { class, through } in lineage {
+            let types = &mut self.individuals[individual].types;
+            match through {
+                Some((below, link)) if !types.contains_key(&class) => {
+                    let below = closure[below];
+                    let subtype = p.sets(p.subtype(below, class), &[p.apply(link, &[], &[])?])?;
+                    types.insert(class, p.subsume(types[&below], subtype)?);
                 }
+                _ => _ = self.membership(individual, class)?,
             }
         }
         Ok(closure)

@@ -78,7 +78,7 @@ impl<'p> Unfolding<'p> {
         let mut classes = self.context.index.most_specific(stated);
         classes.extend(self.context.index.thing.filter(|_| classes.is_empty()));
         self.individuals[individual].classes = classes;
-        let split = self.context.index.open_case_split(p, &self.individuals[individual].classes);
+        let split = self.context.open_case_split(p, &self.individuals[individual].classes);
         match split.filter(|split| {
             self.is_early(p.environment().theory().axioms()[split.axiom.0 as usize].stage)
         }) {
@@ -312,6 +312,7 @@ impl<'p> Unfolding<'p> {
     fn cone(&self, individual: IndividualId) -> Option<ConeOfInfluence> {
         let p = self.p;
         let context = self.context;
+        let has_ancestry = self.ancestry(individual).is_some();
         let individual = &self.individuals[individual];
         let [class] = individual.classes[..] else { return None };
         let sample = context.sample(class).filter(|_| self.plan.uses_cone)?;
@@ -325,8 +326,21 @@ impl<'p> Unfolding<'p> {
         if self.plan.before.is_none() && !context.is_wide(class) {
             return None;
         }
+        // A graph of the short lineage would lack a limit that only a later assertion tightens.
+        let lineage = |before| context.shortcuts.lineage(context.index, &[class], before);
+        if !has_ancestry
+            && !context.shortcuts.is_empty()
+            && lineage(self.plan.before) != lineage(None)
+        {
+            return None;
+        }
         let dependencies = context.scheduled.get(class)?.dependencies.get_or_init(|| {
-            Box::new(DependencyGraph::of(p.environment().theory(), context.index, class))
+            let closure = if has_ancestry {
+                context.index.closure(&[class])
+            } else {
+                context.closure(&[class])
+            };
+            Box::new(DependencyGraph::of(p.environment().theory(), context.index, closure))
         });
         if is_excused && !dependencies.has_many_assertions() {
             return None;
