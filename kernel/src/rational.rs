@@ -51,12 +51,7 @@ impl Rational {
         if bottom.is_one() {
             return Self::from_lowest(top, bottom);
         }
-        let mut common = bottom.clone();
-        let mut rest = (&top % &bottom).abs();
-        while !rest.is_zero() {
-            common %= &rest;
-            std::mem::swap(&mut common, &mut rest);
-        }
+        let common = gcd(&top, &bottom);
         Self::from_lowest(top / &common, bottom / &common)
     }
 
@@ -236,6 +231,28 @@ fn lowest_terms<T: Signed + Copy>(top: T, bottom: T) -> (T, T) {
     (top / common, bottom / common)
 }
 
+/// The greatest common divisor, by Lehmer's method. `b` is positive.
+fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (mut a, mut b) = (b.clone(), (a % b).abs());
+    while !b.is_zero() {
+        // Euclid's steps on the leading bits give a matrix of determinant 1 or -1, which keeps the
+        // divisors whether or not those steps were the right ones.
+        let dropped = a.bits().saturating_sub(126);
+        let leading = |whole: &BigInt| (whole >> dropped).to_i128().unwrap_or(0);
+        let [mut x, mut y] = [[leading(&a), 1, 0], [leading(&b), 0, 1]];
+        while y[0] > if dropped == 0 { 0 } else { 1 << 64 } {
+            let quotient = x[0] / y[0];
+            (x, y) = (y, [0, 1, 2].map(|at| x[at] - quotient * y[at]));
+        }
+        let [first, second] = [x, y].map(|row| (&a * row[1] + &b * row[2]).abs());
+        (a, b) = (first.clone().max(second.clone()), first.min(second));
+        if !b.is_zero() {
+            (a, b) = (b.clone(), a % b);
+        }
+    }
+    a
+}
+
 impl From<i64> for Rational {
     fn from(whole: i64) -> Self {
         Self(Repr::Small(whole, 1))
@@ -278,7 +295,9 @@ impl Mul for &Rational {
             None => {
                 let (a, b) = self.big();
                 let (c, d) = other.big();
-                Rational::reduced_big(a * c, b * d)
+                // Each fraction is in lowest terms, and one of the two is most often short.
+                let (first, second) = (gcd(&a, &d), gcd(&c, &b));
+                Rational::from_lowest((a / &first) * (c / &second), (b / second) * (d / first))
             }
         }
     }

@@ -127,3 +127,69 @@ fn a_running_balance_is_rolled_up() {
     let by_solver = Options::default().without_rollups();
     assert_eq!(agreed_verdict(&model(36), "left > 1", by_solver), "open");
 }
+
+/// A chain whose links take turns at these members, where `#` is the link's number.
+fn links(count: usize, members: &[&str]) -> String {
+    let chain = each(count, |n| {
+        let member = members[n % members.len()].replace('#', &n.to_string());
+        format!("part def G{n} :> G{} {{ {member} }}", n - 1)
+    });
+    format!(
+        "part def Kit; part def Tagged;
+        part def G0 {{ part kit : Kit; attribute m : Real; attribute rev : Natural default 0; }} {chain}"
+    )
+}
+
+const TIGHTER: &str = "assert constraint { m <= 1000 - # }";
+const REVISED: &str = "attribute :>> rev default #;";
+
+#[test]
+fn the_certificate_of_a_chain_of_designs_is_linear() {
+    for members in [&[""][..], &[TIGHTER], &[REVISED]] {
+        let [short, long] = [100, 400].map(|count| {
+            let project = Project::with_model(&links(count, members));
+            project.check(&["--certificate", "cert"]).expect(0, &["designs can be built"]);
+            project.abd(&["verify", "cert", "model.sysml"]).expect(0, &[]);
+            project.read("cert").len()
+        });
+        assert!(long < 5 * short, "{members:?}: {short} bytes, and then {long}");
+    }
+}
+
+#[test]
+fn the_links_of_a_chain_have_the_answers_that_they_have_with_all_their_supertypes() {
+    let looser = "assert constraint { m <= 1000 + # } assert constraint { m >= 0 }";
+    let twice = "assert constraint { 2 * m <= 2004 - 2 * # } assert constraint { m < 1000 - # }";
+    let clashing = "assert constraint { m >= 900 + # }";
+    let users = "part def Fleet { part any : G35; part late : G50 :> any; part spare : G45[0..1];
+            assert constraint { late istype G40 } }
+        part def Marked :> G48, Tagged { assert constraint { m <= 990 } }";
+    for members in [&[TIGHTER, REVISED, ""][..], &[looser, ""], &[twice], &[TIGHTER, clashing]] {
+        let project = Project::with_model(&format!("{} {users}", links(56, members)));
+        project.check(&["--certificate", "cert"]);
+        let theory = theory_of(&project);
+        let apart = Options::default().without_ancestries();
+        assert_eq!(solved(&theory, Options::default()).0, solved(&theory, apart).0, "{members:?}");
+    }
+}
+
+/// Tasks that start when two earlier ones have ended, or when the first of those has.
+fn schedule(tasks: usize, extreme: &str) -> String {
+    let starts = each(tasks, |n| {
+        let ends = [1, 2 + n % 3].map(|back| format!("s{}.t1", n.saturating_sub(back))).join(", ");
+        format!("part s{n} : Stage {{ attribute :>> t0 = {extreme}({ends}); }}")
+    });
+    pipeline(0, "==")
+        .replace(
+            "attribute delay : Real = s0.t1",
+            &format!("{starts} attribute delay : Real = s{tasks}.t1"),
+        )
+        .replace("= 0 + 1", &format!("= {tasks} + 1"))
+}
+
+#[test]
+fn a_schedule_with_a_maximum_at_each_start_is_linear() {
+    assert_linear(60, |it| schedule(it, "RealFunctions::max"), "delay <= 2 * n", "proved");
+    assert_linear(60, |it| schedule(it, "RealFunctions::max"), "delay < 2 * n", "open");
+    assert_linear(60, |it| schedule(it, "RealFunctions::min"), "delay >= n / 4", "proved");
+}

@@ -23,6 +23,7 @@ struct Attribute {
     limits: [Option<&'static str>; 2],
     /// A definition rarely keeps to a limit, so most that are defined drop theirs.
     keeps_limits: bool,
+    class: &'static str,
 }
 
 #[derive(Clone, Debug)]
@@ -37,14 +38,24 @@ fn attributes() -> impl Strategy<Value = Attribute> {
     let summand = (select(vec!["", "", "2 * ", "-1 * ", "0.5 * "]), any::<Index>());
     let limits = [[">= 1", "> -2", ">= -900"], ["<= 5", "< 4", "<= 900"]]
         .map(|limits| option::weighted(0.85, select(limits.to_vec())));
-    (option::weighted(0.8, vec(summand, 1..4)), limits, proptest::bool::weighted(0.125)).prop_map(
-        |(definition, limits, keeps_limits)| Attribute { definition, limits, keeps_limits },
-    )
+    let class = select(vec!["Real", "Real", "Real", "Real", "Real", "Integer"]);
+    (option::weighted(0.8, vec(summand, 1..4)), limits, proptest::bool::weighted(0.125), class)
+        .prop_map(|(definition, limits, keeps_limits, class)| Attribute {
+            definition,
+            limits,
+            keeps_limits,
+            class,
+        })
 }
 
 fn definitions() -> impl Strategy<Value = Definition> {
     let parts = vec((any::<Index>(), select(vec![1, 1, 2, 7])), 0..4);
-    let other = select(vec!["", "port plug;", "attribute ok : Boolean = true;"]);
+    let other = select(vec![
+        "",
+        "port plug;",
+        "attribute ok : Boolean = true;",
+        "attribute n : Natural = 2;",
+    ]);
     (parts, [attributes(), attributes()], other).prop_map(|(parts, attributes, other)| Definition {
         parts,
         attributes,
@@ -66,7 +77,7 @@ fn written(level: usize, definition: &Definition) -> String {
         terms.push(format!("size(p{part})"));
     }
     for (name, attribute) in ["a", "b"].into_iter().zip(&definition.attributes) {
-        body += &format!("attribute {name} : Real");
+        body += &format!("attribute {name} : {}", attribute.class);
         let summands = attribute.definition.as_ref().filter(|_| terms.len() > 1);
         for (at, (factor, term)) in summands.into_iter().flatten().enumerate() {
             body += &format!(" {} {factor}{}", if at == 0 { '=' } else { '+' }, term.get(&terms));

@@ -6,6 +6,7 @@ mod certificates;
 mod compatibility;
 mod forgeries;
 mod generate;
+mod intermediates;
 mod jobs;
 mod limits;
 mod models;

@@ -87,3 +87,18 @@ fn arithmetic_agrees_with_another_implementation() {
         }
     });
 }
+
+/// A large fraction is reduced by its leading bits, many steps at a time.
+#[test]
+fn a_common_factor_of_any_size_is_taken_out() {
+    let power = |base: i64, exponent| Rational::from(base).power(exponent).unwrap();
+    for_each(200, (0..400, 1..400, 0..200, select(vec![1, -1])), |(top, bottom, common, sign)| {
+        let (top, bottom) = (&power(3, top) * &sign.into(), power(10, bottom));
+        let common = &power(7, common) + &Rational::ONE;
+        let unreduced = format!("{}/{}", &top * &common, &bottom * &common);
+        let fraction = Rational::parse(&unreduced).unwrap();
+        assert_eq!(fraction.to_string(), format!("{top}/{bottom}"));
+        let sum = &fraction + &common.inverse().unwrap();
+        assert_eq!(&sum - &common.inverse().unwrap(), fraction);
+    });
+}

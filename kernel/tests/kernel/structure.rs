@@ -11,7 +11,7 @@ use crate::notation::{accepted, axioms, example, prove, symbol, table, theory, t
 const TYPES: &str = "(definition A B C D) (usage U) (variation V) (variant V1 V2) (ask diagram A)";
 
 /// A rank for each vertex, or else the cycle that a walk from the root runs into.
-fn witness(diagram: &Diagram<'_>) -> Evidence {
+pub fn witness(diagram: &Diagram<'_>) -> Evidence {
     fn rank(diagram: &Diagram<'_>, path: &[u32]) -> Result<u32, Vec<u32>> {
         diagram.successors(path[path.len() - 1]).iter().try_fold(0, |most, next| {
             match path.iter().position(|vertex| vertex == next) {
@@ -26,7 +26,7 @@ fn witness(diagram: &Diagram<'_>) -> Evidence {
         .map_or_else(Evidence::Cycle, |ranks| Evidence::Ranks(ranks, None))
 }
 
-fn verdicts(
+pub fn verdicts(
     environment: &Environment<'_>,
     evidence: &Evidence,
 ) -> Result<[Verdict; 3], KernelError> {

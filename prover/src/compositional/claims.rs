@@ -199,7 +199,9 @@ impl Claim {
         unfolding.watch(claim)?;
         unfolding.settle()?;
         fix_factors(&mut unfolding)?;
-        if is_unsatisfiable(&mut unfolding, assumption)? {
+        let has_instance =
+            *p.op(assumption) == Op::True && matches!(context.sample(self.subject), Some(Ok(_)));
+        if !has_instance && is_unsatisfiable(&mut unfolding, assumption)? {
             return Ok(Attempt::Decided(
                 Shown::Vacuity,
                 unfolding.solver.proof_of(p.not(assumption))?,
@@ -208,16 +210,18 @@ impl Claim {
         if progress.proof.is_none() {
             progress.proof = self.prove(&mut unfolding, claim)?;
         }
-        if progress.proof.is_none() && is_unsatisfiable(&mut unfolding, claim)? {
+        // An assertion need not be decided, so one spent budget is enough for it.
+        let is_given_up = self.before.is_some() && unfolding.solver.has_run_out;
+        if progress.proof.is_none() && !is_given_up && is_unsatisfiable(&mut unfolding, claim)? {
             return Ok(Attempt::Decided(
                 Shown::Refutation,
                 unfolding.solver.proof_of(p.not(claim))?,
             ));
         }
-        // Tight summaries leave little for a deeper look to decide, and an assertion need not be decided.
+        // Tight summaries leave little for a deeper look to decide about an assertion.
         let is_tight = !(unfolding.is_loose || unfolding.lacks_summary || unfolding.has_gaps);
         let is_enough = self.before.is_some() && is_tight && plan.depth > 1;
-        let could_deepen = unfolding.could_deepen && !is_enough;
+        let could_deepen = unfolding.could_deepen && !is_enough && !is_given_up;
         let has_run_out = unfolding.solver.has_run_out;
         let uses_cone = unfolding.uses_cone();
         let is_partial = unfolding.is_partial();

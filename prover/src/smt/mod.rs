@@ -1,5 +1,5 @@
 //! Decides formulas without quantifiers: CDCL over an exact simplex, with branching on whole
-//! numbers, linearised products, equality of texts, congruence, and branch and cut over choices.
+//! numbers, bound propagation, linearised products, equality of texts, congruence, and branch and cut over choices.
 //!
 //! It knows nothing of parts. Whatever is not logic or arithmetic is an *atom*, about which the caller
 //! asserts facts. Kernel steps are made only for the clauses that an answer turns out to need.
@@ -13,6 +13,7 @@
 mod congruence;
 mod encode;
 mod guide;
+mod intervals;
 mod mip;
 mod nonlinear;
 mod optimise;
@@ -148,6 +149,9 @@ pub(crate) struct Solver<'p> {
     texts: FxHashMap<Term, Arc<str>>,
     /// The atoms that apply an operator to values.
     applications: BTreeSet<Term>,
+    conditionals: intervals::Conditionals,
+    /// From this many conditionals on, bounds are propagated through them.
+    many_conditionals: usize,
     /// The disjunctions that list the variants of one thing.
     choices: FxHashSet<Term>,
     /// The counts of the optional parts that no formula splits on.
@@ -203,6 +207,8 @@ impl<'p> Solver<'p> {
             text_equations: Vec::new(),
             texts: FxHashMap::default(),
             applications: BTreeSet::new(),
+            conditionals: intervals::Conditionals::default(),
+            many_conditionals: intervals::MANY_CONDITIONALS,
             choices: FxHashSet::default(),
             optional_parts: FxHashSet::default(),
             facts: 0,
@@ -246,9 +252,11 @@ impl<'p> Solver<'p> {
         assumed: &[Term],
         preferred: &[Term],
     ) -> Result<Status, KernelError> {
+        self.bound_conditionals()?;
         self.envelop_products()?;
         self.renew_budget(Some(CHECK_PLANES));
         self.prefer(preferred)?;
+        self.follow_corner(simplex::UPPER)?;
         self.charge_scans(1);
         let status = if self.has_many_choices() || self.has_many_conditions() {
             self.search_among_choices(assumed)?

@@ -37,6 +37,7 @@ impl Solver<'_> {
     /// One side of a number. Later searches are led to the solution that reaches it.
     pub(crate) fn best(&mut self, term: Term, is_maximized: bool) -> Result<Best, KernelError> {
         let side = if is_maximized { UPPER } else { LOWER };
+        self.bound_conditionals()?;
         self.envelop_products()?;
         self.renew_budget(None);
         self.prefer(&[])?;
@@ -55,6 +56,7 @@ impl Solver<'_> {
 
     /// The bounds of a number. They are not meaningful if the facts clash.
     pub(crate) fn bounds(&mut self, term: Term) -> Result<Bounds, KernelError> {
+        self.bound_conditionals()?;
         self.envelop_products()?;
         self.renew_budget(None);
         self.prefer(&[])?;
@@ -166,6 +168,7 @@ impl Solver<'_> {
         if self.must_stop() {
             return Ok(Climb { bound: relaxed, best: None });
         }
+        self.follow_corner(side)?;
         let has_many_choices = self.has_many_choices();
         // A check bounds many totals, and most of those need no program.
         if !has_many_choices || self.is_routine {

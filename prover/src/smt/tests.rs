@@ -230,3 +230,45 @@ fn a_spent_budget_stops_a_search_of_many_decisions_and_then_each_bound() {
     assert!(budget.is_spent() && budget.spent() < 30_000, "{budget:?}");
     assert_eq!(solver.bounds(values[0]).unwrap().facts, []);
 }
+
+/// How a value is made from two earlier ones, and what is then added to it.
+type Step = (usize, proptest::sample::Index, proptest::sample::Index, i64);
+
+/// The bounds of the last of a chain of conditionals, and whether it can exceed 3.
+fn chain_of_conditionals(steps: &[Step], many_conditionals: usize) -> (Vec<String>, Status) {
+    let (theory, constants) = theory(&vec![Sort::PURE_NUMBER; 3 + steps.len()]);
+    let environment = Environment::new(&theory);
+    let p = &Proof::new(&environment);
+    let mut solver = Solver { many_conditionals, ..Solver::new(p, Cancel::NEVER) };
+    let mut state = |fact| solver.assert(fact).unwrap();
+    for (least, &input) in (-1..).zip(&constants[..3]) {
+        state(p.assume(p.at_most(p.integer(least), input)).unwrap());
+        state(p.assume(p.less(input, p.integer(3 * least + 4))).unwrap());
+    }
+    for (at, (kind, a, b, added)) in (3..).zip(steps) {
+        let a = *a.get(&constants[..at]);
+        let b = p.make(Op::Multiply, &[p.integer(*added), *b.get(&constants[..at])]);
+        let branches = [[a, b], [b, a], [b, p.integer(2)]][*kind];
+        let condition = if added % 2 == 0 { p.at_most(a, b) } else { p.less(a, b) };
+        let conditional = p.make(Op::If, &[condition, branches[0], branches[1]]);
+        state(p.apply(abd_kernel::Rule::Characterize, &[], &[conditional]).unwrap());
+        let value = p.make(Op::Add, &[conditional, p.integer(*added)]);
+        state(p.assume(p.equal(constants[at], value)).unwrap());
+    }
+    let last = constants[constants.len() - 1];
+    let facts = solver.bounds(last).unwrap().facts;
+    let written = |fact| {
+        let (op, sides) = p.view(p.formula(fact));
+        format!("{op:?} {:?}", [p.as_number(sides[0]), p.as_number(sides[1])])
+    };
+    (facts.into_iter().map(written).collect(), solver.check(&[p.less(p.integer(3), last)]).unwrap())
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn propagated_bounds_change_no_answer(steps in proptest::collection::vec((0..3usize, any::<proptest::sample::Index>(), any::<proptest::sample::Index>(), -2..3i64), 1..6)) {
+        prop_assert_eq!(chain_of_conditionals(&steps, 1), chain_of_conditionals(&steps, usize::MAX));
+    }
+}

@@ -12,6 +12,8 @@ impl CoreModel<'_> {
         let aliases = self.bound_by_connectors();
         for id in self.order().to_vec() {
             let redefined: Classes = self.redefined(id).collect();
+            let inherited = redefined.first().and_then(|&it| self[it].direction);
+            self.infos[id].direction = self.model[id].direction.or(inherited);
             self.join_root_feature(id, &redefined, aliases.contains(&id));
             self.inherit_value(id, &redefined);
             self.inherit_classes(id, options.roots.contains(&id));

@@ -107,6 +107,7 @@ pub struct ElementInfo {
     pub scalar: Option<Scalar>,
     pub root_feature: ElementId,
     pub ownership: Ownership,
+    direction: Option<Direction>,
     /// The most specific classes that its instances have.
     pub classes: Classes,
     /// The most specific definitions among those, or above them.
@@ -250,7 +251,7 @@ impl CoreModel<'_> {
 
     /// The direction of a feature, or of the nearest that it redefines.
     pub fn direction(&self, id: ElementId) -> Option<Direction> {
-        self.redefinition_chain(id).find_map(|it| self.model[it].direction)
+        self[id].direction
     }
 
     /// Whether a port has the opposite directions to those of its definition.

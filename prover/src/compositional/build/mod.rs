@@ -441,6 +441,11 @@ fn solve(
                 None => Ok(Some(*core.last().ok_or(KernelError::DoesNotFollow)?)),
             };
         }
+        // Each round would search the branches of all the conditionals again.
+        if unfolding.solver.has_corners() {
+            give_up(soft_constraints, &unfolding.defined);
+            continue;
+        }
         // One at a time keeps an example close to the sample. More at a time keeps a wide one quick.
         let dropped = &broken[broken.len().saturating_sub(1 << (round / 4).min(30))..];
         // Each round costs as much as all the soft constraints, so after many the next ones go untried.

@@ -123,7 +123,7 @@ impl<'a> Rollup<'a> {
         summary.values.sort_by_key(|value| key(&value.op));
         let is_loose = self.values.is_loose;
         let mut members = self.outline.slots.iter().filter_map(|slot| slot.member.as_ref());
-        summary.has_gaps = members.any(|member| member.summary.has_gaps);
+        summary.has_gaps = self.values.has_gaps || members.any(|member| member.summary.has_gaps);
         Ok(PendingSummary(
             Summary { sample: Some(Ok(sample)), is_loose, leaves_parts_free: true, ..summary },
             local_nodes,

@@ -56,6 +56,14 @@ impl Value {
     pub(super) fn is_derived(&self) -> bool {
         matches!(&self.ground, Ground::Definition(_, form) if own_atoms(form).next().is_some())
     }
+
+    /// Whether it can be whole at each end of its interval, and restricts no input by being whole.
+    fn has_whole_ends(&self) -> bool {
+        let is_free =
+            matches!(self.ground, Ground::Limits(_)) || only_number(&self.interval).is_some();
+        is_free
+            && self.interval.iter().flatten().all(|end| end.value.is_integer() && !end.is_strict)
+    }
 }
 
 pub(super) struct Values {
@@ -66,6 +74,8 @@ pub(super) struct Values {
     pub is_loose: bool,
     /// Many are defined from others, so that what each rests on could be as long as the class.
     pub is_chain: bool,
+    /// Some value is open and must be whole.
+    pub has_gaps: bool,
 }
 
 /// An atom, as so many times one thing.
@@ -89,6 +99,7 @@ struct ValueConstraints {
     key: Key,
     definition: Option<(Option<Conjunct>, Form)>,
     limits: [Option<(Conjunct, Bound)>; 2],
+    is_whole: bool,
 }
 
 impl ValueConstraints {
@@ -130,7 +141,8 @@ impl Values {
         let all = Vec::with_capacity(waiting.len());
         let is_derived = |one: &&ValueConstraints| one.own_inputs().next().is_some();
         let is_chain = waiting.iter().filter(is_derived).count() > FEW_DERIVED;
-        let mut values = Self { all, places: FxHashMap::default(), is_loose: false, is_chain };
+        let mut values =
+            Self { all, places: FxHashMap::default(), is_loose: false, is_chain, has_gaps: false };
         let mut uses: FxHashMap<Key, usize> = FxHashMap::default();
         for input in waiting.iter().filter(|_| is_chain).flat_map(ValueConstraints::own_inputs) {
             *uses.entry(input).or_default() += 1;
@@ -142,10 +154,15 @@ impl Values {
             let next = waiting.remove(waiting.iter().rposition(is_ready)?);
             let key = next.key;
             let inputs = Vec::from_iter(next.own_inputs().filter(|_| is_chain));
+            let is_whole = next.is_whole;
             let value = match next.definition {
                 Some(_) => values.defined(context, outline, next)?,
                 None => undefined(next)?,
             };
+            if is_whole {
+                value.has_whole_ends().then_some(())?;
+                values.has_gaps |= only_number(&value.interval).is_none();
+            }
             values.places.insert(key, values.all.len());
             values.all.push(value);
             for input in inputs {
@@ -287,6 +304,11 @@ fn stated(t: &Terms<'_>, outline: &Outline<'_>) -> Option<Vec<ValueConstraints>>
     }
     for &said in &outline.comparisons {
         let (op, &[left, right]) = t.view(said.conjunct) else { return None };
+        if *op == Op::Equal && t.view(left) == (&Op::Floor, &[right]) {
+            let at = place(&mut all, Some(own_value(t, right)?));
+            all[at].is_whole = true;
+            continue;
+        }
         if *op == Op::Equal {
             let at = place(&mut all, Some(own_value(t, left)?));
             let form = form(t, outline, right)?;

@@ -10,6 +10,7 @@
 //! ```
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use abd_kernel::{Datum, NodeId, Op, Proof, Rational, Symbol, Term, Terms};
 use petgraph::unionfind::UnionFind;
@@ -39,6 +40,15 @@ struct End {
     is_restricted: bool,
 }
 
+/// What has been worked out for the wires of one class.
+#[derive(Default)]
+struct Known<'a> {
+    /// The ends in each class of member, with their bodies.
+    ends: FxHashMap<(Term, Path), (Term, End)>,
+    /// The roll-up of each class that a wire passes through, if it has one.
+    rollups: FxHashMap<Term, Option<Rc<Rollup<'a>>>>,
+}
+
 /// The path to a value of a part, or of something further in.
 fn inner_path(t: &Terms<'_>, value: Term) -> Option<Path> {
     let (path, start) = Path::longest(t, value)?;
@@ -56,7 +66,7 @@ pub(super) fn is_wire(t: &Terms<'_>, formula: Term) -> bool {
     is_inner(a) && (is_inner(b) || is_literal(b)) || is_inner(b) && is_literal(a)
 }
 
-impl Rollup<'_> {
+impl<'a> Rollup<'a> {
     /// A member for each slot that a wire ends in, so that every wire holds. `None` if some bound may
     /// depend on a wire, or if the plainest values for the ends will not do.
     pub(super) fn wired_members(
@@ -67,7 +77,7 @@ impl Rollup<'_> {
         let inputs = self.inputs();
         let mut numbers = FxHashMap::default();
         let mut ends = Vec::new();
-        let mut known = FxHashMap::default();
+        let mut known = Known::default();
         let mut wires = Vec::new();
         for &wire in &self.outline.wires {
             let mut sides = [0; 2];
@@ -132,14 +142,13 @@ impl Rollup<'_> {
         (slot.fixed().is_some() && slot.least == Rational::ONE).then_some(at)
     }
 
-    /// `known` has the ends in each class of member that have been worked out.
     fn end(
         &self,
         p: &Proof<'_>,
         builder: &Builder<'_>,
         side: Term,
         inputs: &FxHashSet<(usize, Key)>,
-        known: &mut FxHashMap<(Term, Path), (Term, End)>,
+        known: &mut Known<'a>,
     ) -> Option<End> {
         let Some(mut path) = inner_path(p, side) else {
             let number = p.as_number(side).cloned();
@@ -150,28 +159,39 @@ impl Rollup<'_> {
         let member = self.outline.slots[slot].fixed()?;
         let is_input = path.properties.is_empty() && inputs.contains(&(slot, Some(path.operator)));
         let key = (member.class, path);
-        if !known.contains_key(&key) {
+        if !known.ends.contains_key(&key) {
             let body = key.1.at(p, p.bound());
-            let (room, is_restricted) = self.room(p, &self.outline.slots[slot], key.1.clone())?;
+            let (room, is_restricted) =
+                self.room(p, &self.outline.slots[slot], key.1.clone(), known)?;
             let sample = builder.read(member.sample, p.bound(), body)?;
-            known.insert(key.clone(), (body, End { place: None, sample, room, is_restricted }));
+            known
+                .ends
+                .insert(key.clone(), (body, End { place: None, sample, room, is_restricted }));
         }
-        let (body, end) = &known[&key];
+        let (body, end) = &known.ends[&key];
         (!is_input || is_point(&end.room))
             .then(|| End { place: Some((slot, *body)), ..end.clone() })
     }
 
     /// The room of a value in a slot's member, and whether an axiom speaks of it, unless another value depends on it.
-    fn room(&self, p: &Proof<'_>, slot: &Slot<'_>, mut path: Path) -> Option<(Room, bool)> {
+    fn room(
+        &self,
+        p: &Proof<'_>,
+        slot: &Slot<'_>,
+        mut path: Path,
+        known: &mut Known<'a>,
+    ) -> Option<(Room, bool)> {
         let class = slot.fixed()?.class;
         let summary = self.context.summaries.get(class).filter(|it| !it.is_recursive)?;
-        let rolled_up = || summary.leaves_parts_free.then(|| Rollup::of(p, self.context, class))?;
+        let make =
+            || summary.leaves_parts_free.then(|| Rollup::of(p, self.context, class))?.map(Rc::new);
+        let mut rolled_up = || known.rollups.entry(class).or_insert_with(make).clone();
         let key = Some(path.operator);
         if let Some(property) = path.properties.pop() {
             let inner = rolled_up()?;
             let at = inner.single(p, property)?;
             let is_input = path.properties.is_empty() && inner.inputs().contains(&(at, key));
-            let found = self.room(p, &inner.outline.slots[at], path)?;
+            let found = self.room(p, &inner.outline.slots[at], path, known)?;
             return (!is_input || is_point(&found.0)).then_some(found);
         }
         let Some(value) = summary.value(&op_of(key)) else { return Some((Room::default(), false)) };
@@ -181,7 +201,7 @@ impl Rollup<'_> {
             // The number of parts may follow a choice, and that of a port is in no total.
             !(slot.is_part && summary.has_gaps) && others.all(|it| it.is_exact())
         };
-        let is_untied = |inner: Rollup<'_>| {
+        let is_untied = |inner: Rc<Rollup<'_>>| {
             let own = inner.values.own(key).map(|at| &inner.values.all[at].ground);
             !matches!(own, Some(Ground::Definition(..)))
                 && inner.defined_from().all(|atom| atom != Atom::Own(key))

@@ -308,7 +308,7 @@ impl<'p> Unfolding<'p> {
         self.draw_fillers(individual)
     }
 
-    /// The axioms that bear on an individual, if its class is wide and is known to have an instance.
+    /// The axioms that bear on an individual, if its class is wide or plain, and is known to have an instance.
     fn cone(&self, individual: IndividualId) -> Option<ConeOfInfluence> {
         let p = self.p;
         let context = self.context;
@@ -323,7 +323,12 @@ impl<'p> Unfolding<'p> {
             return None;
         }
         // An assertion that is left undecided would otherwise unfold all that its owner holds.
-        if self.plan.before.is_none() && !context.is_wide(class) {
+        let is_narrow = self.plan.before.is_none() && !context.is_wide(class);
+        // An assertion is judged without the later ones, and those may be what leaves the parts free.
+        let is_free = self.plan.before.is_none()
+            && self.summary(class).is_some_and(|it| it.leaves_parts_free);
+        // Of a narrow class, a cone pays only if it loses nothing.
+        if is_narrow && !(is_free && context.options.skips_detail) {
             return None;
         }
         // A graph of the short lineage would lack a limit that only a later assertion tightens.
@@ -348,12 +353,9 @@ impl<'p> Unfolding<'p> {
         let facts = individual.set_facts.iter().map(|&fact| p.formula(fact));
         let terms: Vec<Term> = individual.inbox.iter().copied().chain(facts).collect();
         let Some(mut cone) = dependencies.cone(p, individual.term, &terms, self.plan.before) else {
-            let may_cut = self.plan.before.is_none() && context.options.skips_detail;
+            let may_cut = self.plan.before.is_none() && !is_narrow && context.options.skips_detail;
             return may_cut.then(|| dependencies.cut_cone(p, individual.term, &terms))?;
         };
-        // An assertion is judged without the later ones, and those may be what leaves the parts free.
-        let is_free = self.plan.before.is_none()
-            && self.summary(class).is_some_and(|it| it.leaves_parts_free);
         cone.is_partial &= !is_free;
         Some(cone)
     }

@@ -57,6 +57,8 @@ const BRIEF_PART: u64 = 8;
 /// The work that clause learning may take before the program is asked, and its share likewise.
 const PATIENCE: u64 = 10_000;
 const PATIENCE_SHARE: u64 = 20;
+/// It may take this many times that if bound propagation guides it, which most often finds a solution.
+const GUIDED_PATIENCE: u64 = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Relaxation {
@@ -348,7 +350,8 @@ impl Solver<'_> {
     ) -> Result<(T, bool), KernelError> {
         let most_work = self.most_work;
         let patience = PATIENCE + PATIENCE_SHARE * self.propositions.len() as u64;
-        let limit = most_work.min(self.simplex.work + patience);
+        let times = if self.has_corners() { GUIDED_PATIENCE } else { 1 };
+        let limit = most_work.min(self.simplex.work + times * patience);
         self.most_work = limit;
         let found = search(self);
         self.most_work = most_work;

@@ -148,6 +148,7 @@ impl Solver<'_> {
         let mut region = Region::default();
         let is_feasible =
             problem.widen(&mut region).and_then(|()| problem.close(&mut region)).is_ok();
+        self.cancel.spend(problem.work / WORK_PER_STEP);
         Ok(region.closed[node]
             .filter(|_| is_feasible)
             .and_then(|closed| problem.equation(closed).ok()))
@@ -191,6 +192,7 @@ impl Solver<'_> {
         let component = self.components(&premises, Some(term))?.pop().unwrap_or_default();
         let mut problem = Problem::new(self.p, self.cancel, &component)?;
         problem.node(term)?;
+        self.cancel.spend(problem.work / WORK_PER_STEP);
         let is_linear = |it: &&super::problem::Node| matches!(it.kind, Kind::Atom | Kind::Sum(_));
         for operand in problem
             .nodes

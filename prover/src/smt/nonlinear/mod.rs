@@ -192,6 +192,7 @@ impl<'p> Solver<'p> {
         problem.most_work = WORK / 16;
         let mut region = Region::default();
         let mut rows = Vec::from_iter(problem.widen(&mut region).err());
+        self.cancel.spend(problem.work / WORK_PER_STEP);
         for (node, bounds) in problem.nodes.iter().zip(&region.bounds) {
             if !node.users.is_empty() && !matches!(node.kind, Kind::Product(..)) {
                 rows.extend(bounds.iter().flatten());
@@ -250,7 +251,11 @@ impl<'p> Solver<'p> {
     ) -> Result<Box<(Problem<'p>, Region)>, KernelError> {
         match self.nonlinear.last.0.take() {
             Some(last) if last.0.premises.iter().map(|it| &it.0).eq(premises) => Ok(last),
-            _ => Ok(Box::new((Problem::new(self.p, self.cancel, premises)?, Region::default()))),
+            _ => {
+                let problem = Problem::new(self.p, self.cancel, premises)?;
+                self.cancel.spend(problem.work / WORK_PER_STEP);
+                Ok(Box::new((problem, Region::default())))
+            }
         }
     }
 }

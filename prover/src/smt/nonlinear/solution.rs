@@ -111,9 +111,9 @@ impl Problem<'_> {
         }
         loop {
             self.spread(&mut region);
-            let Some((operand, value)) =
-                (0..self.nodes.len()).rev().find_map(|node| self.inverted(&region, node))
-            else {
+            self.work += self.nodes.len() as u64;
+            let mut nodes = (0..self.nodes.len()).rev().take_while(|_| !self.is_spent());
+            let Some((operand, value)) = nodes.find_map(|node| self.inverted(&region, node)) else {
                 return region;
             };
             self.give(&mut region, operand, value, Origin::Chosen);

@@ -154,16 +154,16 @@ pub(super) struct Simplex {
 }
 
 /// The side of a variable that stops `coefficient * variable` from moving towards `side`.
-fn facing(side: usize, coefficient: &Rational) -> usize {
+pub(super) fn facing(side: usize, coefficient: &Rational) -> usize {
     side ^ usize::from(coefficient.sign().is_lt())
 }
 
-fn magnitude(number: &Rational) -> Rational {
+pub(super) fn magnitude(number: &Rational) -> Rational {
     if number.sign().is_lt() { -number } else { number.clone() }
 }
 
 /// Whether `value` lies past `limit` on that side.
-fn is_past(value: &DeltaRational, limit: &DeltaRational, side: usize) -> bool {
+pub(super) fn is_past<T: Ord>(value: &T, limit: &T, side: usize) -> bool {
     if side == UPPER { value > limit } else { value < limit }
 }
 
