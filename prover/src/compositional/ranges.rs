@@ -112,8 +112,9 @@ fn within(
     let mut replies = Vec::new();
     for values in lists {
         let mut facts: Vec<Fact> = Vec::new();
-        for &value in *values {
-            let bounds = unfolding.solver.bounds(p.open(value, x))?;
+        let numbers = Vec::from_iter(values.iter().map(|&value| p.open(value, x)));
+        for (&number, known) in numbers.iter().zip(unfolding.solver.attained_bounds(&numbers)?) {
+            let bounds = known.map_or_else(|| unfolding.solver.bounds(number), Ok)?;
             if unfolding.is_partial() && bounds.exact.is_none() {
                 return Ok(None);
             }

@@ -206,20 +206,21 @@ pub(super) fn summarise(
     let mut bounds = Vec::new();
     ops.sort_by_key(key);
     let is_choosy = ops.len() > FEW_VALUES && context.options.skips_detail;
-    for op in ops {
-        let atom = p.make(op.clone(), &[x]);
-        let first = bounds.len();
-        if is_choosy && matches!(op, Op::Symbol(operator) if !context.is_read(class, operator)) {
-            values.push((op, first..first));
-            continue;
-        }
+    let is_bounded = |op: &Op| {
+        !(is_choosy && matches!(*op, Op::Symbol(operator) if !context.is_read(class, operator)))
+    };
+    let atom_of = |op: &Op| p.make(op.clone(), &[x]);
+    let mut atoms = Vec::from_iter(ops.iter().filter(|op| is_bounded(op)).map(atom_of));
+    for &atom in &atoms {
         unfolding.watch_quietly(atom)?;
-        let found = if p.dimension(atom).is_some() {
-            unfolding.solver.bounds(atom)?
-        } else {
-            Default::default()
-        };
-        bounds.extend(found.facts);
+    }
+    atoms.retain(|&atom| p.dimension(atom).is_some());
+    let mut attained = atoms.iter().zip(unfolding.solver.attained_bounds(&atoms)?).peekable();
+    for op in ops {
+        let first = bounds.len();
+        if let Some((&atom, known)) = attained.next_if(|it| *it.0 == atom_of(&op)) {
+            bounds.extend(known.map_or_else(|| unfolding.solver.bounds(atom), Ok)?.facts);
+        }
         values.push((op, first..bounds.len()));
     }
     let values = values.into_iter().map(|(op, own)| Value { op, limits: limits(p, &bounds, own) });

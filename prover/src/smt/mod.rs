@@ -152,6 +152,8 @@ pub(crate) struct Solver<'p> {
     conditionals: intervals::Conditionals,
     /// From this many conditionals on, bounds are propagated through them.
     many_conditionals: usize,
+    /// From this many values on, their bounds are sought together.
+    many_values: usize,
     /// The disjunctions that list the variants of one thing.
     choices: FxHashSet<Term>,
     /// The counts of the optional parts that no formula splits on.
@@ -209,6 +211,7 @@ impl<'p> Solver<'p> {
             applications: BTreeSet::new(),
             conditionals: intervals::Conditionals::default(),
             many_conditionals: intervals::MANY_CONDITIONALS,
+            many_values: intervals::MANY_VALUES,
             choices: FxHashSet::default(),
             optional_parts: FxHashSet::default(),
             facts: 0,

@@ -85,7 +85,7 @@ impl Solver<'_> {
         self.paired(term, tightened)
     }
 
-    fn paired(
+    pub(super) fn paired(
         &self,
         term: Term,
         ends: [Option<(DeltaRational, Fact)>; 2],

@@ -234,16 +234,23 @@ fn a_spent_budget_stops_a_search_of_many_decisions_and_then_each_bound() {
 /// How a value is made from two earlier ones, and what is then added to it.
 type Step = (usize, proptest::sample::Index, proptest::sample::Index, i64);
 
-/// The bounds of the last of a chain of conditionals, and whether it can exceed 3.
-fn chain_of_conditionals(steps: &[Step], many_conditionals: usize) -> (Vec<String>, Status) {
+/// The bounds of each link of a chain of conditionals, and whether the last can exceed 3.
+fn chain_of_conditionals(steps: &[Step], many: usize) -> (Vec<String>, Status) {
     let (theory, constants) = theory(&vec![Sort::PURE_NUMBER; 3 + steps.len()]);
     let environment = Environment::new(&theory);
     let p = &Proof::new(&environment);
-    let mut solver = Solver { many_conditionals, ..Solver::new(p, Cancel::NEVER) };
+    let mut solver =
+        Solver { many_conditionals: many, many_values: many, ..Solver::new(p, Cancel::NEVER) };
     let mut state = |fact| solver.assert(fact).unwrap();
     for (least, &input) in (-1..).zip(&constants[..3]) {
         state(p.assume(p.at_most(p.integer(least), input)).unwrap());
-        state(p.assume(p.less(input, p.integer(3 * least + 4))).unwrap());
+        state(
+            p.assume(p.make(
+                if least < 1 { Op::AtMost } else { Op::Less },
+                &[input, p.integer(3 * least + 4)],
+            ))
+            .unwrap(),
+        );
     }
     for (at, (kind, a, b, added)) in (3..).zip(steps) {
         let a = *a.get(&constants[..at]);
@@ -256,7 +263,10 @@ fn chain_of_conditionals(steps: &[Step], many_conditionals: usize) -> (Vec<Strin
         state(p.assume(p.equal(constants[at], value)).unwrap());
     }
     let last = constants[constants.len() - 1];
-    let facts = solver.bounds(last).unwrap().facts;
+    let mut facts = Vec::new();
+    for (&value, known) in constants.iter().zip(solver.attained_bounds(&constants).unwrap()) {
+        facts.extend(known.unwrap_or_else(|| solver.bounds(value).unwrap()).facts);
+    }
     let written = |fact| {
         let (op, sides) = p.view(p.formula(fact));
         format!("{op:?} {:?}", [p.as_number(sides[0]), p.as_number(sides[1])])

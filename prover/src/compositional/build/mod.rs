@@ -44,6 +44,8 @@ const PATIENT_TRIES: usize = 16_000;
 const LEAST_PATIENT_ROUNDS: usize = 16;
 /// With this many variants and optional parts, soft constraints only guide the search.
 const MANY_GUARDS: usize = 16;
+/// Once the summary of a class has misled a search about more individuals than this, it unfolds them all.
+const FEW_SUSPECTS: usize = 2;
 /// How deep a class may nest in itself.
 const SELF_NESTING: usize = 4;
 
@@ -162,8 +164,8 @@ impl From<KernelError> for BuildFailure {
 
 /// Why a solution did not become a node.
 enum Refinement {
-    /// This individual's summary allows values that its axioms do not.
-    Unfold(Term),
+    /// The summary of this individual, which has these classes, allows values that its axioms do not.
+    Unfold(Term, Vec<Term>),
     /// This individual may not have just the values of the solution.
     Pin(IndividualId),
     /// The members of a cell cannot all be alike. These circles tell some apart.
@@ -281,13 +283,20 @@ impl<'p> Builder<'p> {
         facts: &[Fact],
         mut refinement: Option<Refinement>,
     ) -> Result<NodeId, BuildFailure> {
+        let mut suspects = Vec::new();
         for _ in 0..MOST_REFINEMENTS {
             match refinement {
                 None => {}
-                Some(Refinement::Unfold(individual)) if plan.unfolded.contains(&individual) => {
+                Some(Refinement::Unfold(individual, _)) if plan.unfolded.contains(&individual) => {
                     break;
                 }
-                Some(Refinement::Unfold(individual)) => _ = plan.unfolded.insert(individual),
+                Some(Refinement::Unfold(individual, classes)) => {
+                    plan.unfolded.insert(individual);
+                    if suspects.iter().filter(|&it| *it == classes).count() >= FEW_SUSPECTS {
+                        plan.unfolded_classes.extend(&classes);
+                    }
+                    suspects.push(classes);
+                }
                 Some(Refinement::Split(_)) if plan.circles.len() >= self.most_circles => break,
                 Some(Refinement::Split(circles)) => plan.circles.extend(circles),
                 Some(Refinement::Avoid(_, reason)) => return Err(BuildFailure::Stuck(reason)),
@@ -331,7 +340,10 @@ impl<'p> Builder<'p> {
             let required = [&blocking_clauses[..], &pins.formulas].concat();
             if let Some(broken) = solve(unfolding, &required, &mut soft_constraints)? {
                 return Err(match pins.individuals.last() {
-                    Some(&pinned) => Refinement::Unfold(pinned),
+                    Some(&id) => {
+                        let pinned = &unfolding.individuals[id];
+                        Refinement::Unfold(pinned.term, pinned.classes.clone())
+                    }
                     None => stuck(reasons.swap_remove(broken)),
                 });
             }

@@ -23,7 +23,7 @@ const MOST_PINS: usize = 1_024;
 pub(super) struct Pins {
     /// That each pinned part has its values.
     pub formulas: Vec<Term>,
-    pub individuals: Vec<Term>,
+    pub individuals: Vec<IndividualId>,
 }
 
 impl Builder<'_> {
@@ -39,8 +39,8 @@ impl Builder<'_> {
         let p = self.p;
         let term = unfolding.individuals[id].term;
         let classes = unfolding.individuals[id].classes.clone();
-        let failure = || Refinement::Unfold(term);
-        if pins.individuals.contains(&term) || pins.individuals.len() >= MOST_PINS {
+        let failure = || Refinement::Unfold(term, classes.clone());
+        if pins.individuals.contains(&id) || pins.individuals.len() >= MOST_PINS {
             return Err(failure());
         }
         let targets = self.targets(unfolding, id);
@@ -70,7 +70,7 @@ impl Builder<'_> {
             return Err(failure());
         }
         pins.formulas.extend(exact.iter().map(|&body| p.open(body, term)));
-        pins.individuals.push(term);
+        pins.individuals.push(id);
         self.found.insert((classes, exact), Ok(node));
         Ok(())
     }

@@ -80,7 +80,8 @@ fn interval(count: i64, of_part: Bodies, of_whole: Bodies) -> Option<String> {
     let index = &AxiomIndex::new(&theory.terms(), theory.axioms());
     let input = Input { index, options: Options::default() };
     let mut environment = Environment::new(&theory);
-    let (mut engine, waves) = Engine::plan(&theory, input, &[&Query::Instance { subject }]);
+    let (mut engine, waves) =
+        Engine::plan(&theory, input, &Default::default(), &[&Query::Instance { subject }]);
     engine.summarise(&mut environment, &waves[0], input, &mut Statistics::default());
 
     let p = &Proof::new(&environment);

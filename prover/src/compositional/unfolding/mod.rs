@@ -57,6 +57,8 @@ pub(super) struct Plan {
     pub budget: usize,
     /// Individuals that are unfolded in any case.
     pub unfolded: FxHashSet<Term>,
+    /// Likewise the individuals of these classes.
+    pub unfolded_classes: FxHashSet<Term>,
     /// Further circles for the diagram of their owner.
     pub circles: Vec<Term>,
     /// Assumes that properties share no fillers, which will do for an instance but not for a proof.

@@ -152,6 +152,12 @@ impl<'p> Unfolding<'p> {
             self.budget = self.budget.saturating_sub(GLANCE_COST);
             is_mixed = false;
         }
+        let mut classes = self.individuals[individual].classes.iter();
+        if depth < DEEPEST_RECURSIVE
+            && classes.any(|class| self.plan.unfolded_classes.contains(class))
+        {
+            return Ok(true);
+        }
         let mut is_needed = is_mixed || !self.individuals[individual].set_facts.is_empty();
         let mut open = 0;
         let mut is_vague = is_missing;

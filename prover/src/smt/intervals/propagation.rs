@@ -1,40 +1,21 @@
-//! Bound propagation over the linear facts, and through conditionals such as `max` and `min`.
+//! Bound propagation over linear facts, and through conditionals such as `max` and `min`.
 //!
-//! Where conditionals feed each other, as the starts of a schedule do, clause learning would try each
-//! way through them. An interval takes one pass, and a bound on each conditional leaves the rest to the simplex.
-//!
-//! ```text
-//! facts   1 <= a <= 2,  1 <= b <= 3,  start = max(a, b)
-//! lemmas  a <= max(a, b),  b <= max(a, b),  1 <= max(a, b),  max(a, b) <= 3
-//! ```
+//! Each bound remembers what it follows from, and is proved only when it is asked for.
 
 use std::collections::VecDeque;
 
 use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Term};
 use abd_logic::{Derived, DerivedRules};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Solver;
-use super::simplex::{LOWER, UPPER, facing, is_past, magnitude};
+use crate::smt::simplex::{LOWER, UPPER, facing, is_past, magnitude};
 use crate::threads::deep;
 
-/// With fewer conditionals that depend on numbers, clause learning does as well.
-pub(super) const MANY_CONDITIONALS: usize = 12;
 /// How often each entry of a row may be read, on average. A cycle of rows can tighten a bound without end.
 const READINGS: usize = 32;
 /// A longer row waits until the short ones have no more to say.
 const SHORT_ROW: usize = 8;
 const MOST_BITS: u64 = 4_096;
-
-/// What a solver keeps of the last propagation.
-#[derive(Clone, Default)]
-pub(super) struct Conditionals {
-    /// How many of the monomials have been looked at, and the conditionals among those.
-    seen: usize,
-    all: Vec<Term>,
-    /// For each side, the conditions that hold where each value is at that end of its interval.
-    corners: [Vec<Term>; 2],
-}
 
 /// Multiples of monomials, and a constant.
 #[derive(Clone)]
@@ -65,75 +46,19 @@ struct Bound {
     side: usize,
     value: Rational,
     row: usize,
-    /// What it rests on, for each branch of a conditional that it needs. A fact has just the first.
-    inputs: [Option<Inputs>; 2],
+    /// The bounds that it follows from, for each branch of a conditional. A fact has just the first list.
+    inputs: [Inputs; 2],
+    /// The operand that gives an extreme this bound.
+    operand: usize,
     fact: Option<Fact>,
 }
 
-struct Propagation<'p> {
+pub(super) struct Propagation<'p> {
     p: &'p Proof<'p>,
     rows: Vec<Row>,
     bounds: Vec<Bound>,
     /// The position of the tightest bound on each side of a monomial.
     tightest: FxHashMap<(Term, usize), usize>,
-}
-
-impl Solver<'_> {
-    /// Bounds the conditionals, if there are many and some are new.
-    pub(super) fn bound_conditionals(&mut self) -> Result<(), KernelError> {
-        let p = self.p;
-        let Conditionals { seen, all, .. } = &mut self.conditionals;
-        let known = all.len();
-        let atoms = self.monomials[*seen..].iter().filter(|it| it.0.len() == 1).map(|it| it.0[0]);
-        all.extend(atoms.filter(|&atom| depends_on_numbers(p, atom)));
-        *seen = self.monomials.len();
-        if all.len() == known || all.len() < self.many_conditionals {
-            return Ok(());
-        }
-        let all = all.clone();
-        let mut propagation = Propagation::new(p, &self.settled_comparisons()?, &all)?;
-        for row in &propagation.rows {
-            if let Row::Cases { extreme: Some(Extreme { lemmas, .. }), .. } = *row {
-                lemmas.into_iter().try_for_each(|lemma| self.assert_bound(lemma))?;
-            }
-        }
-        // A bound from one operand alone would be tightened again at each later conditional.
-        for needs_both in [true, false] {
-            self.simplex.work += propagation.run(needs_both) as u64;
-        }
-        for side in [LOWER, UPPER] {
-            for &conditional in &all {
-                if let Some(&at) = propagation.tightest.get(&(conditional, side)) {
-                    self.assert_bound(propagation.prove(at)?)?;
-                }
-            }
-            let each = all.iter().filter_map(|&it| propagation.condition_at(it, side));
-            self.conditionals.corners[side] = each.collect();
-        }
-        Ok(())
-    }
-
-    fn assert_bound(&mut self, lemma: Fact) -> Result<(), KernelError> {
-        if self.lemmas.insert(self.p.formula(lemma)) { self.assert(lemma) } else { Ok(()) }
-    }
-
-    /// Whether the propagation has found a branch for some conditionals, to lead a search with.
-    pub(crate) fn has_corners(&self) -> bool {
-        self.conditionals.corners.iter().any(|corner| !corner.is_empty())
-    }
-
-    /// Leads the next search to the branches that the conditionals take at one end of their intervals.
-    pub(super) fn follow_corner(&mut self, side: usize) -> Result<(), KernelError> {
-        let corner = self.conditionals.corners[side].clone();
-        if corner.is_empty() { Ok(()) } else { self.follow(&corner) }
-    }
-}
-
-/// Whether an atom is a conditional that compares numbers, and chooses between more than literals.
-fn depends_on_numbers(p: &Proof<'_>, atom: Term) -> bool {
-    let (Op::If, [condition, branches @ ..]) = p.view(atom) else { return false };
-    matches!(p.op(*condition), Op::AtMost | Op::Less)
-        && branches.iter().any(|&branch| p.as_number(branch).is_none())
 }
 
 /// A goal about a conditional, from what `derive` makes of each branch's condition and equation.
@@ -217,7 +142,11 @@ impl Row {
 }
 
 impl<'p> Propagation<'p> {
-    fn new(p: &'p Proof<'p>, facts: &[Fact], conditionals: &[Term]) -> Result<Self, KernelError> {
+    pub(super) fn new(
+        p: &'p Proof<'p>,
+        facts: &[Fact],
+        conditionals: &[Term],
+    ) -> Result<Self, KernelError> {
         let mut rows = Vec::new();
         for &fact in facts {
             let [left, right] = p.sides(fact)?;
@@ -237,7 +166,7 @@ impl<'p> Propagation<'p> {
     }
 
     /// Tightens bounds until none changes or the work is spent, and gives that work.
-    fn run(&mut self, needs_both: bool) -> usize {
+    pub(super) fn run(&mut self, needs_both: bool) -> usize {
         let lengths = Vec::from_iter(self.rows.iter().map(|row| 1 + row.multiples().count()));
         let mut readers: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
         let mut queues = [VecDeque::new(), VecDeque::new()];
@@ -255,7 +184,7 @@ impl<'p> Propagation<'p> {
         {
             work += lengths[row];
             for bound in self.consequences(row, needs_both) {
-                work += bound.inputs.iter().flatten().map(Vec::len).sum::<usize>();
+                work += bound.inputs.iter().map(Vec::len).sum::<usize>();
                 for &reader in readers.get(&bound.term).into_iter().flatten() {
                     work += 1;
                     if !std::mem::replace(&mut is_queued[reader], true) {
@@ -301,47 +230,92 @@ impl<'p> Propagation<'p> {
                         self.end(form, LOWER, Some(*term)).zip(factor.inverse())
                     {
                         let value = -&(&rest * &inverse);
-                        found.push((*term, facing(UPPER, factor), value, [Some(inputs), None]));
+                        found.push((
+                            *term,
+                            facing(UPPER, factor),
+                            value,
+                            [inputs, Inputs::new()],
+                            0,
+                        ));
                     }
                 }
             }
             Row::Cases { conditional, branches, extreme } => {
                 for side in [LOWER, UPPER] {
                     let is_convex = extreme.is_some_and(|it| it.side == side);
-                    let (value, inputs) =
-                        match branches.each_ref().map(|it| self.end(it, side, None)) {
-                            [Some(a), Some(b)] => match (is_convex, is_past(&a.0, &b.0, side)) {
-                                (true, true) => (b.0, [None, Some(b.1)]),
-                                (true, false) => (a.0, [Some(a.1), None]),
-                                (false, is_further) => {
-                                    (if is_further { a.0 } else { b.0 }, [Some(a.1), Some(b.1)])
-                                }
-                            },
-                            _ if needs_both || !is_convex => continue,
-                            [Some(a), None] => (a.0, [Some(a.1), None]),
-                            [None, Some(b)] => (b.0, [None, Some(b.1)]),
-                            [None, None] => continue,
-                        };
-                    found.push((*conditional, side, value, inputs));
+                    let ends = branches.each_ref().map(|it| self.end(it, side, None));
+                    let operand = match &ends {
+                        [Some(a), Some(b)] => usize::from(is_past(&a.0, &b.0, side) == is_convex),
+                        _ if needs_both || !is_convex => continue,
+                        [first, _] => usize::from(first.is_none()),
+                    };
+                    let Some(value) = ends[operand].as_ref().map(|end| end.0.clone()) else {
+                        continue;
+                    };
+                    let inputs = ends.map(|end| end.map(|it| it.1).unwrap_or_default());
+                    found.push((*conditional, side, value, inputs, operand));
                 }
             }
         }
         let bounds = found.into_iter();
-        let bounds = bounds.map(|(term, side, value, inputs)| Bound {
+        let bounds = bounds.map(|(term, side, value, inputs, operand)| Bound {
             term,
             side,
             value,
             row,
             inputs,
+            operand,
             fact: None,
         });
         bounds.filter(|bound| self.is_tighter(bound)).collect()
     }
 
     fn is_tighter(&self, bound: &Bound) -> bool {
-        let held = self.tightest.get(&(bound.term, bound.side)).map(|&at| &self.bounds[at].value);
+        let held = self.limit(bound.term, bound.side);
         bound.value.bits() <= MOST_BITS
             && held.is_none_or(|held| is_past(held, &bound.value, bound.side))
+    }
+
+    pub(super) fn limit(&self, term: Term, side: usize) -> Option<&Rational> {
+        self.tightest.get(&(term, side)).map(|&at| &self.bounds[at].value)
+    }
+
+    /// That a monomial keeps to its limit on one side, if it has one.
+    pub(super) fn proof(&mut self, term: Term, side: usize) -> Result<Option<Fact>, KernelError> {
+        self.tightest.get(&(term, side)).copied().map(|at| self.prove(at)).transpose()
+    }
+
+    pub(super) fn lemmas_of_extremes(&self) -> Vec<Fact> {
+        let extremes = self.rows.iter().filter_map(|row| match row {
+            Row::Cases { extreme, .. } => *extreme,
+            Row::Fact { .. } => None,
+        });
+        extremes.flat_map(|extreme| extreme.lemmas).collect()
+    }
+
+    /// Comparisons that hold each input where it takes some monomials to one side. The first monomial
+    /// that an input bears on decides.
+    pub(super) fn inputs_at_their_ends(
+        &self,
+        terms: impl Iterator<Item = Term>,
+        side: usize,
+    ) -> Vec<Term> {
+        let p = self.p;
+        let mut seen = FxHashSet::default();
+        let mut held = Vec::new();
+        for term in terms {
+            let mut pending = Vec::from_iter(self.tightest.get(&(term, side)).copied());
+            while let Some(at) = pending.pop() {
+                let Bound { term, side, ref value, ref inputs, .. } = self.bounds[at];
+                if seen.insert(term) {
+                    pending.extend(inputs.iter().flatten().map(|input| input.0));
+                    if inputs.iter().all(Vec::is_empty) {
+                        held.push(keeps_to(p, term, p.number_like(value.clone(), term), side ^ 1));
+                    }
+                }
+            }
+        }
+        held
     }
 
     fn prove(&mut self, at: usize) -> Derived {
@@ -351,11 +325,11 @@ impl<'p> Propagation<'p> {
         let p = self.p;
         let mut sums = [Vec::new(), Vec::new()];
         for (inputs, sum) in self.bounds[at].inputs.clone().into_iter().zip(&mut sums) {
-            for (input, weight) in inputs.into_iter().flatten() {
+            for (input, weight) in inputs {
                 sum.push((deep(|| self.prove(input))?, weight));
             }
         }
-        let Bound { term, side, ref value, row, ref inputs, .. } = self.bounds[at];
+        let Bound { term, side, ref value, row, operand, .. } = self.bounds[at];
         let goal = keeps_to(p, term, p.number_like(value.clone(), term), side);
         let add_up = |own_weight, first: (Fact, Rational), rest: &[(Fact, Rational)]| {
             let (premises, weights): (Vec<_>, Vec<_>) = [first].iter().chain(rest).cloned().unzip();
@@ -368,8 +342,7 @@ impl<'p> Propagation<'p> {
                 add_up(magnitude(&own.1), (*fact, sign.clone()), &sums[0])?
             }
             Row::Cases { extreme: Some(extreme), .. } if extreme.side == side => {
-                let branch = usize::from(inputs[0].is_none());
-                add_up(Rational::ONE, (extreme.lemmas[branch], Rational::ONE), &sums[branch])?
+                add_up(Rational::ONE, (extreme.lemmas[operand], Rational::ONE), &sums[operand])?
             }
             Row::Cases { .. } => by_cases(p, goal, term, |branch, [_, equation]| {
                 add_up(Rational::ONE, (equation, sign_of(side)), &sums[branch])
@@ -379,7 +352,7 @@ impl<'p> Propagation<'p> {
     }
 
     /// The condition of a conditional or its negation, as the ends of its two sides have it.
-    fn condition_at(&self, conditional: Term, side: usize) -> Option<Term> {
+    pub(super) fn condition_at(&self, conditional: Term, side: usize) -> Option<Term> {
         let p = self.p;
         let condition = p.args(conditional)[0];
         let end = |&term: &Term| {
