@@ -124,6 +124,13 @@ def rack(n: int) -> str:
     return package([card, "part def Rack {", sizes, limit, *cards, "}"])
 
 
+def star(n: int) -> str:
+    """n loads with a default voltage, each bound to one bus that nothing fixes."""
+    load = "part def Load { attribute volts : Real default 28; }"
+    loads = (f"part l{i} : Load; bind l{i}.volts = volts;" for i in range(n))
+    return package([load, "part def Bus { attribute volts : Real;", *loads, "}"])
+
+
 def flow_down_one(n: int) -> str:
     """`flow_down` with just its last requirement broken."""
     before, _, after = shapes.flow_down(n).rpartition(".mass <= ")
@@ -178,6 +185,7 @@ SHAPES: dict[str, tuple[Callable[[int], str], int, str, str, str]] = {
         (ledger, 30, "Mission", "reserve >= 0", "proved"),
         (manifold, 30, "Main", "pressure >= 0", "proved"),
         (rack, 30, "Rack", "width >= least", "proved"),
+        (star, 100, "Bus", "volts == 28", "proved"),
         (flow_down_one, 300, "product", shapes.WITHIN, "proved"),
         (flow_down_flat, 100, "product", shapes.WITHIN, "proved"),
         (flow_down_assumed, 100, "product", shapes.WITHIN, "proved"),

@@ -67,6 +67,11 @@ impl Theory {
         Terms::over(Cow::Borrowed(&self.store))
     }
 
+    /// The head of each of its terms.
+    pub fn heads(&self) -> impl Iterator<Item = &Op> {
+        self.store.nodes.iter().map(|node| &node.op)
+    }
+
     /// The names of the assumptions.
     pub fn assumptions(&self) -> &[Box<str>] {
         &self.assumptions

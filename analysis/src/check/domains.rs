@@ -36,6 +36,9 @@ pub fn warnings(
     answers: &CheckedAnswers<'_>,
 ) -> Result<Vec<Diagnostic>, Error> {
     let theory = answers.environment.theory();
+    if !theory.heads().any(|op| matches!(op, Op::Divide | Op::Real(_))) {
+        return Ok(Vec::new());
+    }
     let t = &theory.terms();
     let asked = asked(frozen, theory, t);
     // A model with errors has more urgent reading.

@@ -68,11 +68,21 @@ enum Condition {
     Unlike([Path; 2]),
 }
 
+/// The paths of root features from which a search in one instance has found nothing. Without them, each
+/// of many parts that are bound to one value would go through all the others.
+#[derive(Default)]
+struct Searched {
+    unfixed: FxHashSet<Path>,
+    unlinked: FxHashSet<Path>,
+}
+
 pub struct Overrides<'a> {
     flat: &'a FlatModel<'a>,
     core: &'a CoreModel<'a>,
     /// By the first root feature on each path.
     by_feature: FxHashMap<ElementId, Vec<DefaultOverride>>,
+    /// For each path, where those of its overrides are in `by_feature`.
+    by_path: FxHashMap<Path, Vec<usize>>,
     /// Those of parameters, by the root features of the constraint and of the parameter.
     by_parameter: FxHashMap<[ElementId; 2], Vec<ParameterOverride>>,
     /// The root features whose defaults may be overridden along a path that cannot be followed down.
@@ -93,6 +103,7 @@ impl<'a> Overrides<'a> {
             flat,
             core,
             by_feature: FxHashMap::default(),
+            by_path: FxHashMap::default(),
             by_parameter: FxHashMap::default(),
             shared: FxHashSet::default(),
             untraced: Vec::new(),
@@ -263,11 +274,9 @@ impl<'a> Overrides<'a> {
     }
 
     fn insert(&mut self, owner: ElementId, path: Path, condition: Condition) {
-        self.by_feature.entry(path[0]).or_default().push(DefaultOverride {
-            owner,
-            path,
-            condition,
-        });
+        let all = self.by_feature.entry(path[0]).or_default();
+        self.by_path.entry(path.clone()).or_default().push(all.len());
+        all.push(DefaultOverride { owner, path, condition });
     }
 
     /// Notes that the declaration `id` may override the defaults at the end of a path.
@@ -318,6 +327,7 @@ impl<'a> Overrides<'a> {
         if self.by_feature.is_empty() {
             return all;
         }
+        let searched = &mut Searched::default();
         for stated in
             features.iter().filter_map(|it| self.by_feature.get(&it.root_feature)).flatten()
         {
@@ -327,9 +337,17 @@ impl<'a> Overrides<'a> {
             let applies = match &stated.condition {
                 Condition::Always => Some(true),
                 Condition::Fixed(source) => {
-                    match self.is_fixed(classes, std::slice::from_ref(source), handed) {
+                    match self.is_fixed(classes, std::slice::from_ref(source), handed, searched) {
                         Some(true) => Some(true),
-                        is_fixed if !self.meets_link(classes, source, &stated.path, handed) => {
+                        is_fixed
+                            if !self.meets_link(
+                                classes,
+                                source,
+                                &stated.path,
+                                handed,
+                                searched,
+                            ) =>
+                        {
                             is_fixed
                         }
                         None => Some(true),
@@ -341,7 +359,7 @@ impl<'a> Overrides<'a> {
                         }
                     }
                 }
-                Condition::FixedApartFrom(paths) => self.is_fixed(classes, paths, handed),
+                Condition::FixedApartFrom(paths) => self.is_fixed(classes, paths, handed, searched),
                 Condition::Unlike(ends) => {
                     let [near, far] = ends.each_ref().map(|end| self.flat.classes_at(classes, end));
                     Some(!self.core.implies(&near, &far))
@@ -371,9 +389,10 @@ impl<'a> Overrides<'a> {
         let mut answer = Some(false);
         for stated in self.by_parameter.get(&parameter).into_iter().flatten() {
             let handed = OverriddenPaths::new();
+            let searched = &mut Searched::default();
             if stated.owner.is_some_and(|it| core.any_is_a(classes, it))
-                && (self.is_fixed(classes, &stated.sources, &handed) == Some(true)
-                    || matches!(&stated.sources[..], [source] if self.meets_link(classes, source, &parameter, &handed)))
+                && (self.is_fixed(classes, &stated.sources, &handed, searched) == Some(true)
+                    || matches!(&stated.sources[..], [source] if self.meets_link(classes, source, &parameter, &handed, searched)))
             {
                 return Some(true);
             }
@@ -393,6 +412,7 @@ impl<'a> Overrides<'a> {
         classes: &Classes,
         paths: &[Path],
         handed: &OverriddenPaths,
+        searched: &mut Searched,
     ) -> Option<bool> {
         let core = self.core;
         let mut answer = Some(false);
@@ -400,6 +420,9 @@ impl<'a> Overrides<'a> {
         let mut pending = paths[..1].to_vec();
         while let Some(path) = pending.pop() {
             let key = core.root_path(&path);
+            if searched.unfixed.contains(&key) {
+                continue;
+            }
             let is_given = self.is_given(classes, &path);
             let named = (is_given == Some(true)).then(|| self.link_at(classes, &path)).flatten();
             let is_given = if named.is_some() { Some(false) } else { is_given };
@@ -413,6 +436,9 @@ impl<'a> Overrides<'a> {
             let others = self.bound_to(classes, &path, &key, true).into_iter().chain(named);
             pending.extend(others.filter(|it| seen.insert(core.root_path(it))));
         }
+        if answer == Some(false) && paths.len() == 1 {
+            searched.unfixed.extend(seen);
+        }
         answer
     }
 
@@ -424,25 +450,31 @@ impl<'a> Overrides<'a> {
         source: &Path,
         own: &[ElementId],
         handed: &OverriddenPaths,
+        searched: &mut Searched,
     ) -> bool {
         // `is_fixed` asks for the ties at the first link that it meets.
         if self.ties.get().is_none() {
             return false;
         }
         let mut seen = FxHashSet::default();
+        let mut has_links = false;
         let mut pending = vec![source.clone()];
         while let Some(path) = pending.pop() {
             let key = self.core.root_path(&path);
-            if !seen.insert(key.clone()) {
+            if searched.unlinked.contains(&key) || !seen.insert(key.clone()) {
                 continue;
             }
             let named = self
                 .link_at(classes, &path)
                 .filter(|_| self.is_given(classes, &path) == Some(true));
+            has_links |= named.is_some();
             if handed.contains(&key) || named.is_some_and(|it| !self.leads_to(classes, &it, own)) {
                 return true;
             }
             pending.extend(self.bound_to(classes, &path, &key, false));
+        }
+        if !has_links {
+            searched.unlinked.extend(seen);
         }
         false
     }
@@ -453,11 +485,11 @@ impl<'a> Overrides<'a> {
         let mut others = Vec::new();
         // A binding at any level of the path may name the rest of it.
         for level in 0..path.len() {
+            let Some(places) = self.by_path.get(&key[level..]) else { continue };
             let holders = self.flat.classes_at(classes, &path[..level]);
-            for stated in self.by_feature.get(&key[level]).into_iter().flatten() {
+            for stated in places.iter().map(|&at| &self.by_feature[&key[level]][at]) {
                 if let (Condition::Fixed(far), _) | (Condition::FixedApartFrom([far, _]), true) =
                     (&stated.condition, has_links)
-                    && stated.path == key[level..]
                     && self.core.any_is_a(&holders, stated.owner)
                 {
                     let far = far.strip_prefix(&[stated.owner]).unwrap_or(far);

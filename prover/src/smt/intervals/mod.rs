@@ -129,8 +129,7 @@ impl<'p> Solver<'p> {
                 continue;
             }
             self.renew_budget(None);
-            self.prefer(&inputs)?;
-            self.follow_corner(side)?;
+            self.prefer(&[&inputs[..], &self.conditionals.corners[side]].concat())?;
             if self.search_under(&[])? != Status::Satisfiable {
                 break;
             }
