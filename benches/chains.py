@@ -77,6 +77,35 @@ def schedule(n: int) -> str:
     return package([stage("Stage"), line(tasks, n - 1, _longest(earlier))])
 
 
+def critical_path(n: int, off: int = 0) -> str:
+    """Each task starts when the last of some others ends. The limit is the most time for all."""
+    earlier = _earlier(n)
+
+    def start(i: int) -> str:
+        ends = [f"s{it}.t1" for it in earlier[i]]
+        return holds(f"s{i}.t0 == max({ends[0]}, {ends[-1]})") if ends else ""
+
+    tasks = (f"part s{i} : Stage; {start(i)}" for i in range(n))
+    return package([stage("Stage"), line(tasks, n - 1, 2 * _longest(earlier) + off)])
+
+
+def critical_path_open(n: int) -> str:
+    """`critical_path` with a limit 1 under the most time."""
+    return critical_path(n, -1)
+
+
+def battery(n: int) -> str:
+    """One definition whose charge falls and rises in turn, and never passes its capacity."""
+    flows = ("flow# >= 3 and flow# <= 5", "flow# >= -3 and flow# <= -1")
+    steps = (
+        f"attribute flow{i} : Real; {holds(flows[i % 2].replace('#', str(i)))}"
+        f" attribute charge{i} : Real = min(charge{i - 1} + flow{i}, 100);"
+        for i in range(1, n + 1)
+    )
+    ends = f"attribute charge0 : Real = 100; attribute reserve : Real = charge{n};"
+    return package(["part def Mission {", ends, *steps, "}"])
+
+
 def milestones(n: int) -> str:
     """`pipeline` with one requirement that has a deadline for each stage."""
     deadlines = (f"require constraint {{ c.s{i}.t1 <= {2 * i + 2} }}" for i in range(n))
@@ -181,6 +210,9 @@ SHAPES: dict[str, tuple[Callable[[int], str], int, str, str, str]] = {
         (pipeline_ranged, 30, "Chain", DELAY, "proved"),
         (pipeline_geared, 30, "Chain", DELAY, "proved"),
         (schedule, 30, "Chain", "delay >= limit", "proved"),
+        (critical_path, 30, "Chain", DELAY, "proved"),
+        (critical_path_open, 30, "Chain", DELAY, "open"),
+        (battery, 30, "Mission", "reserve >= 97", "proved"),
         (milestones, 30, "run", DELAY, "proved"),
         (ledger, 30, "Mission", "reserve >= 0", "proved"),
         (manifold, 30, "Main", "pressure >= 0", "proved"),

@@ -62,6 +62,28 @@ def chain_of_limits(n: int) -> str:
     return chain(n, "attribute mass : MassValue;", lambda i: limit.format(101 + n - i))
 
 
+def chain_with_a_choice(n: int) -> str:
+    """The links inherit an optional part, and take turns at a default, a limit and nothing."""
+    first = "part kit : Kit[0..1]; attribute mass : MassValue; attribute rev : Natural default 0;"
+    return chain(
+        n,
+        first,
+        lambda i: (
+            f"attribute :>> rev default {i};",
+            f"assert constraint {{ mass <= {101 + n - i} [kg] }}",
+            "",
+        )[i % 3],
+    )
+
+
+def chain_on_a_platform(n: int) -> str:
+    """The links inherit a platform of 100 definitions, and each overrides a default."""
+    kinds = "".join(f"part def K{i};" for i in range(100))
+    parts = "".join(f"part k{i} : K{i};" for i in range(100))
+    text = chain_of_defaults(n).replace("part def Kit;", f"{kinds} part def Kit {{ {parts} }}")
+    return text.replace("part def G0 {", "part def G0 { part kit : Kit;")
+
+
 def chain_that_breaks(n: int) -> str:
     """The link in the middle contradicts the first, so no later link can be built."""
     clash = "assert constraint { mass >= 2 [kg] }"
@@ -120,6 +142,8 @@ CASES = {
     "chain_of_parts": Case(chain_of_parts, 100),
     "chain_of_defaults": Case(chain_of_defaults, 300),
     "chain_of_limits": Case(chain_of_limits, 300),
+    "chain_with_a_choice": Case(chain_with_a_choice, 300),
+    "chain_on_a_platform": Case(chain_on_a_platform, 300),
     "chain_that_breaks": Case(chain_that_breaks, 300, 1),
     "open_on_parts": Case(open_on_parts, 300, 3),
     "open_on_both_sides": Case(open_on_both_sides, 300, 3),

@@ -15,7 +15,7 @@ use abd_kernel::{
     TheoremId, Theory, Witness,
 };
 use abd_logic::{AxiomIndex, DerivedRules};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::ids::{Id, QuestionId};
@@ -104,18 +104,22 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
     let t = theory.terms();
     let mut asked = Vec::new();
     let mut classes = Vec::new();
+    let mut studied = FxHashSet::default();
     for question in QuestionId::all(theory.questions()) {
         let query = question.query(theory);
         let Some(class) = t.as_named(query.subject()) else { continue };
         if let Query::Instance { subject } = *query {
             asked.push(ChainLink { question, class });
             classes.push(subject);
+        } else {
+            studied.insert(class);
         }
     }
     if asked.len() < LEAST_LINKS {
         return Vec::new();
     }
-    let next = followers(index(), &classes);
+    let index = index();
+    let next = followers(index, &classes);
     let mut is_first = vec![true; asked.len()];
     for &at in next.iter().flatten() {
         is_first[at] = false;
@@ -128,7 +132,17 @@ pub(crate) fn chains<'a>(theory: &Theory, index: impl FnOnce() -> &'a AxiomIndex
         }
         let mut earlier: Vec<ChainLink> = links.map(|at| asked[at]).collect();
         let Some(last) = earlier.pop() else { continue };
-        chains.push(Chain { earlier, most_specific: last.question });
+        // A type that is asked more about is shown by an instance of its own, unless that takes many checks.
+        let mut inherited = 0;
+        earlier.retain(|link| {
+            let above = parent(index, t.named(link.class));
+            inherited +=
+                usize::from(above.is_some_and(|it| !index.about(it).descriptions.is_empty()));
+            !studied.contains(&link.class) || inherited > LEAST_LINKS
+        });
+        if !earlier.is_empty() {
+            chains.push(Chain { earlier, most_specific: last.question });
+        }
     }
     chains
 }

@@ -25,15 +25,16 @@ fn assert_linear(size: usize, model: impl Fn(usize) -> String, claim: &str, verd
     assert!(long < 6 * short, "{claim}: {short} steps, and then {long}");
 }
 
+const STAGE: &str = "part def Stage { attribute t0 : Real; attribute lag : Real;
+    attribute t1 : Real = t0 + lag; assert constraint { lag >= 1 and lag <= 2 } }";
+
 /// Stages that take 1 to 2 each. `link` relates the start of each to the end of the last.
 fn pipeline(stages: usize, link: &str) -> String {
     let parts = each(stages, |n| {
         format!("part s{n} : Stage; assert constraint {{ s{n}.t0 {link} s{}.t1 }}", n - 1)
     });
     format!(
-        "part def Stage {{ attribute t0 : Real; attribute lag : Real; attribute t1 : Real = t0 + lag;
-            assert constraint {{ lag >= 1 and lag <= 2 }} }}
-        part def Top {{ part s0 : Stage; assert constraint {{ s0.t0 == 0 }} {parts}
+        "{STAGE} part def Top {{ part s0 : Stage; assert constraint {{ s0.t0 == 0 }} {parts}
             attribute delay : Real = s{stages}.t1; attribute n : Real = {stages} + 1; }}"
     )
 }
@@ -146,7 +147,7 @@ const REVISED: &str = "attribute :>> rev default #;";
 #[test]
 fn the_certificate_of_a_chain_of_designs_is_linear() {
     for members in [&[""][..], &[TIGHTER], &[REVISED]] {
-        let [short, long] = [100, 400].map(|count| {
+        let [short, long] = [150, 600].map(|count| {
             let project = Project::with_model(&links(count, members));
             project.check(&["--certificate", "cert"]).expect(0, &["designs can be built"]);
             project.abd(&["verify", "cert", "model.sysml"]).expect(0, &[]);
@@ -179,12 +180,38 @@ fn schedule(tasks: usize, extreme: &str) -> String {
         let ends = [1, 2 + n % 3].map(|back| format!("s{}.t1", n.saturating_sub(back))).join(", ");
         format!("part s{n} : Stage {{ attribute :>> t0 = {extreme}({ends}); }}")
     });
-    pipeline(0, "==")
-        .replace(
-            "attribute delay : Real = s0.t1",
-            &format!("{starts} attribute delay : Real = s{tasks}.t1"),
+    format!(
+        "{STAGE} part def Top {{ part s0 : Stage {{ attribute :>> t0 = 0; }} {starts}
+            attribute delay : Real = s{tasks}.t1; attribute n : Real = {tasks} + 1; }}"
+    )
+}
+
+#[test]
+fn the_ranges_of_many_values_that_are_clamped_are_linear() {
+    let model = |steps| {
+        let charges = each(steps, |n| {
+            let flow = if n % 2 == 0 { "3 <= f# and f# <= 5" } else { "-3 <= f# and f# <= -1" };
+            format!(
+                "attribute f{n} : Real; assert constraint {{ {} }}
+                attribute c{n} : Real = RealFunctions::min(c{} + f{n}, 100);",
+                flow.replace('#', &n.to_string()),
+                n - 1
+            )
+        });
+        format!(
+            "part def Top {{ attribute c0 : Real = 100; {charges} attribute c : Real = c{steps}; }}"
         )
-        .replace("= 0 + 1", &format!("= {tasks} + 1"))
+    };
+    assert_linear(60, model, "c >= 100", "proved");
+}
+
+#[test]
+fn many_parts_whose_summary_misleads_are_built() {
+    let parts = each(120, |n| format!("part s{n} : Stage; bind s{n}.t0 = s{}.t1;", n - 1));
+    let stage = STAGE.replace("t0 + lag", "RealFunctions::min(t0 + lag, 50)");
+    let model =
+        format!("{stage} part def Top {{ part s0 : Stage {{ attribute :>> t0 = 0; }} {parts} }}");
+    Project::with_model(&model).check(&["--root", "Top"]).expect(0, &["Top can be built"]);
 }
 
 #[test]

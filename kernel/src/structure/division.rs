@@ -68,7 +68,14 @@ impl Diagram<'_> {
                     }
                     continue;
                 }
-                for unlisted in part {
+                // What is above a definition is related to all that the definition is related to.
+                let last = part[part.len() - 1].0;
+                let is_central =
+                    part.len() > FEW && group.iter().map(|it| &it.0).all(self.related(last));
+                let is_above = self
+                    .axioms
+                    .is_in(self.axioms.closure(Vec::from_iter(is_central.then_some(last))));
+                for unlisted in part.iter().filter(|it| !is_above(&it.0)) {
                     if let Some(other) = self.undivided_from(unlisted, &group) {
                         return Some([unlisted.0, other]);
                     }
@@ -78,12 +85,17 @@ impl Diagram<'_> {
         None
     }
 
+    /// Tells whether a type is related to this one.
+    fn related(&self, class: Symbol) -> impl Fn(&Symbol) -> bool {
+        let below = reachable(vec![class], |it| &self.axioms.of(it).subtypes, |_| true);
+        self.axioms.is_in(self.axioms.closure(below))
+    }
+
     /// The first of a group that is neither divided from `a` nor related to it.
     fn undivided_from(&self, a: &Listed, group: &[&Listed]) -> Option<Symbol> {
         let specialises =
             |(narrow, wide)| self.axioms.is_in(self.axioms.closure(vec![narrow]))(&wide);
-        let below = || reachable(vec![a.0], |class| &self.axioms.of(class).subtypes, |_| true);
-        let is_related = LazyCell::new(|| self.axioms.is_in(self.axioms.closure(below())));
+        let is_related = LazyCell::new(|| self.related(a.0));
         let is_divided_or_related = |b: &Listed| {
             a.1.iter().any(|(axiom, at)| b.1.get(axiom).is_some_and(|other| other != at))
                 || group.len() <= FEW && [(a.0, b.0), (b.0, a.0)].into_iter().any(specialises)

@@ -8,7 +8,7 @@ use proptest::collection::vec;
 use proptest::sample::select;
 
 use crate::generate::for_each;
-use crate::notation::{accepted, example, model, table, term, theory};
+use crate::notation::{accepted, example, model, symbol, table, term, theory};
 use crate::structure::{verdicts, witness};
 
 const CHAIN: &str = "(definition A B C D E F) (operator m number individual)
@@ -134,4 +134,22 @@ fn an_accepted_model_is_accepted_with_its_implied_types_listed() {
         assert!(Environment::new(&long).check_model(full).is_ok());
     });
     assert!(implying.get() > 100, "{}", implying.get());
+}
+
+/// A whole with a part of each link of a long chain, and one of `X`, which is declared among the links.
+#[test]
+fn a_long_chain_hides_no_undivided_definition() {
+    let each = |text: &dyn Fn(usize) -> String| (1..80).map(text).collect::<String>();
+    let names = each(&|at| format!(" T{at}")).replace(" T41", " X T41");
+    let links = each(&|at| format!("(axiom (subtype T{at} T{})) (part p{at} W T{at})", at - 1));
+    for (more, expected) in [
+        ("(axiom (subtype T79 X))", None),
+        ("(axiom (subtype X T40))", Some(["X", "T41"])),
+        ("", Some(["T1", "X"])),
+    ] {
+        let whole = "(part q W X) (axiom (disjoint W (or X T0)))";
+        let theory = theory(&format!("(definition W T0{names}) {links} {whole} {more}"));
+        let expected = expected.map(|names| names.map(|it| symbol(&theory.terms(), it)));
+        assert_eq!(Environment::new(&theory).diagram(Symbol(0)).unwrap().undivided(), expected);
+    }
 }

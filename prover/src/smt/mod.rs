@@ -160,6 +160,8 @@ pub(crate) struct Solver<'p> {
     optional_parts: FxHashSet<Term>,
     /// How many facts have been asserted.
     facts: usize,
+    /// The numbers of facts, propositions and monomials at some time, and whether those made a linear program.
+    linear_at: ([usize; 3], bool),
     /// The last mixed-integer program, and the work that all of them have taken.
     relaxation: Option<Box<mip::Relaxation>>,
     relaxation_work: u64,
@@ -215,6 +217,7 @@ impl<'p> Solver<'p> {
             choices: FxHashSet::default(),
             optional_parts: FxHashSet::default(),
             facts: 0,
+            linear_at: ([0; 3], false),
             relaxation: None,
             relaxation_work: 0,
             plain_nodes: mip::PLAIN_NODES,

@@ -6,7 +6,7 @@ use abd_logic::DerivedRules;
 use super::refine::Refined;
 use super::search::Halt;
 use super::simplex::{DeltaRational, LOWER, Optimum, UPPER};
-use super::{Solver, Status};
+use super::{Proposition, Solver, Status};
 
 /// How many better solutions are sought for one bound, before the relaxed one has to do.
 const ROUNDS: usize = 200;
@@ -161,9 +161,36 @@ impl Solver<'_> {
         Ok(self.climb(term, side)?.bound)
     }
 
+    /// Whether any values within the settled bounds are a solution, so that the relaxed optimum is one.
+    fn is_linear_program(&mut self) -> bool {
+        let state = [self.facts, self.propositions.len(), self.monomials.len()];
+        if self.linear_at.0 != state {
+            self.charge_scans(1);
+            let is_settled = |it: &Proposition| {
+                let is_equation = it.comparison.is_some() && *self.p.op(it.term) == Op::Equal;
+                it.matters == [false; 2]
+                    || it.level == 0 && it.value.is_some_and(|holds| holds || !is_equation)
+            };
+            let is_real = |(atoms, var): &(Vec<Term>, _)| match atoms[..] {
+                [atom] if self.p.is_whole_atom(atom) => self.simplex.is_fixed_whole(*var),
+                [atom] => !matches!(self.p.op(atom), Op::Real(_) | Op::Divide),
+                _ => false,
+            };
+            let is_linear = self.text_equations.is_empty()
+                && self.applications.is_empty()
+                && self.propositions.iter().all(is_settled)
+                && self.monomials.iter().all(is_real);
+            self.linear_at = (state, is_linear);
+        }
+        self.linear_at.1
+    }
+
     /// Climbs from solution to better solution, until it is proved that there is none.
     fn climb(&mut self, term: Term, side: usize) -> Result<Climb, KernelError> {
         let relaxed = self.relaxed_bound(term, side)?;
+        if self.is_linear_program() {
+            return Ok(Climb { best: relaxed.as_ref().map(|it| it.0.clone()), bound: relaxed });
+        }
         self.charge_scans(1);
         if self.must_stop() {
             return Ok(Climb { bound: relaxed, best: None });

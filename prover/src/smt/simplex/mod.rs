@@ -243,6 +243,12 @@ impl Simplex {
         &self.variables[var].value
     }
 
+    /// Whether the bounds of a variable leave it just one value, which is whole.
+    pub(super) fn is_fixed_whole(&self, var: Var) -> bool {
+        let [Some(lower), Some(upper)] = &self.variables[var].limits else { return false };
+        lower.value == upper.value && lower.value.real.is_integer() && lower.value.delta.is_zero()
+    }
+
     pub(super) fn mark(&self) -> usize {
         self.replaced.len()
     }
