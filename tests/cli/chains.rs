@@ -202,7 +202,7 @@ fn the_ranges_of_many_values_that_are_clamped_are_linear() {
             "part def Top {{ attribute c0 : Real = 100; {charges} attribute c : Real = c{steps}; }}"
         )
     };
-    assert_linear(60, model, "c >= 100", "proved");
+    assert_linear(70, model, "c >= 100", "proved");
 }
 
 #[test]
@@ -216,7 +216,7 @@ fn many_parts_whose_summary_misleads_are_built() {
 
 #[test]
 fn a_schedule_with_a_maximum_at_each_start_is_linear() {
-    assert_linear(60, |it| schedule(it, "RealFunctions::max"), "delay <= 2 * n", "proved");
-    assert_linear(60, |it| schedule(it, "RealFunctions::max"), "delay < 2 * n", "open");
-    assert_linear(60, |it| schedule(it, "RealFunctions::min"), "delay >= n / 4", "proved");
+    assert_linear(70, |it| schedule(it, "RealFunctions::max"), "delay <= 2 * n", "proved");
+    assert_linear(70, |it| schedule(it, "RealFunctions::max"), "delay < 2 * n", "open");
+    assert_linear(70, |it| schedule(it, "RealFunctions::min"), "delay >= n / 4", "proved");
 }

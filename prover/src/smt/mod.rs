@@ -149,7 +149,7 @@ pub(crate) struct Solver<'p> {
     texts: FxHashMap<Term, Arc<str>>,
     /// The atoms that apply an operator to values.
     applications: BTreeSet<Term>,
-    conditionals: intervals::Conditionals,
+    conditionals: intervals::Conditionals<'p>,
     /// From this many conditionals on, bounds are propagated through them.
     many_conditionals: usize,
     /// From this many values on, their bounds are sought together.
@@ -270,6 +270,12 @@ impl<'p> Solver<'p> {
             self.search_under(assumed)?
         };
         self.charge();
+        if status == Status::Undecided
+            && self.is_out_of_work()
+            && self.bound_conditionals_after_all()?
+        {
+            return self.check_preferring(assumed, preferred);
+        }
         self.has_run_out |= status == Status::Undecided;
         Ok(status)
     }
@@ -284,6 +290,11 @@ impl<'p> Solver<'p> {
     fn must_stop(&mut self) -> bool {
         self.charge();
         self.cancel.is_requested()
+    }
+
+    /// Whether the last question to the solver has spent its own budget, and the job still has some.
+    fn is_out_of_work(&mut self) -> bool {
+        self.simplex.work > self.most_work && !self.must_stop()
     }
 
     /// Counts the work of so many looks at every proposition.

@@ -5,7 +5,7 @@ use abd_logic::DerivedRules;
 
 use super::refine::Refined;
 use super::search::Halt;
-use super::simplex::{DeltaRational, LOWER, Optimum, UPPER};
+use super::simplex::{DeltaRational, LOWER, Optimum, UPPER, is_past};
 use super::{Proposition, Solver, Status};
 
 /// How many better solutions are sought for one bound, before the relaxed one has to do.
@@ -73,7 +73,24 @@ impl Solver<'_> {
                 exact: Some(value.real.clone()),
             });
         }
-        let [lower, upper] = [self.bound(term, LOWER)?, self.bound(term, UPPER)?];
+        let [mut lower, mut upper] = [self.bound(term, LOWER)?, self.bound(term, UPPER)?];
+        let has_run_out = self.simplex.work > self.most_work;
+        for (side, held) in [(LOWER, &mut lower), (UPPER, &mut upper)] {
+            let mut others = Vec::new();
+            // The search on one side may have left the other without even its relaxed bound.
+            if has_run_out && held.is_none() {
+                self.renew_budget(None);
+                others.extend(self.relaxed_bound(term, side)?);
+            }
+            if has_run_out || held.is_none() {
+                others.extend(self.propagated_bound(term, side)?);
+            }
+            for other in others {
+                if held.as_ref().is_none_or(|held| is_past(&held.0, &other.0, side)) {
+                    *held = Some(other);
+                }
+            }
+        }
         if lower
             .as_ref()
             .map(|it| &it.0)

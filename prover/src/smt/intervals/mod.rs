@@ -12,15 +12,18 @@
 
 mod propagation;
 
-use abd_kernel::{Fact, KernelError, Op, Proof, Rational, Term};
+use abd_kernel::{Fact, KernelError, Op, Proof, Term};
 
 use super::optimise::Bounds;
 use super::simplex::{DeltaRational, LOWER, UPPER};
 use super::{Solver, Status};
 use propagation::Propagation;
 
-/// With fewer conditionals that depend on numbers, clause learning does as well.
-pub(super) const MANY_CONDITIONALS: usize = 12;
+/// With fewer conditionals that depend on numbers, the lemmas are kept for when a search has failed.
+/// They can mislead a search that would do without them.
+pub(super) const MANY_CONDITIONALS: usize = 64;
+/// With fewer than this, no search fails for want of propagation.
+const SEVERAL: usize = 4;
 /// With fewer values, each may as well have searches of its own.
 pub(super) const MANY_VALUES: usize = 32;
 /// How many solutions are sought for the ends of many values.
@@ -28,12 +31,16 @@ const ROUNDS: usize = 6;
 
 /// What a solver keeps of the last propagation.
 #[derive(Clone, Default)]
-pub(super) struct Conditionals {
+pub(super) struct Conditionals<'p> {
     /// How many of the monomials have been looked at, and the conditionals among those.
     seen: usize,
     all: Vec<Term>,
+    /// How many of the conditionals have had their lemmas.
+    bounded: usize,
     /// For each side, the conditions that hold where each value is at that end of its interval.
     corners: [Vec<Term>; 2],
+    /// The intervals to fall back on, once a search for a bound has failed.
+    intervals: Option<Box<Propagation<'p>>>,
 }
 
 impl<'p> Solver<'p> {
@@ -49,27 +56,54 @@ impl<'p> Solver<'p> {
 
     /// Bounds the conditionals, if there are many and some are new.
     pub(super) fn bound_conditionals(&mut self) -> Result<(), KernelError> {
+        self.bound_conditionals_from(self.many_conditionals).map(drop)
+    }
+
+    /// The same for a few, after a search has spent its budget. It tells whether there were any.
+    pub(super) fn bound_conditionals_after_all(&mut self) -> Result<bool, KernelError> {
+        self.bound_conditionals_from(SEVERAL)
+    }
+
+    fn bound_conditionals_from(&mut self, least: usize) -> Result<bool, KernelError> {
         let p = self.p;
-        let Conditionals { seen, all, .. } = &mut self.conditionals;
-        let known = all.len();
+        let Conditionals { seen, all, bounded, .. } = &mut self.conditionals;
         let atoms = self.monomials[*seen..].iter().filter(|it| it.0.len() == 1).map(|it| it.0[0]);
         all.extend(atoms.filter(|&atom| depends_on_numbers(p, atom)));
         *seen = self.monomials.len();
-        if all.len() == known || all.len() < self.many_conditionals {
-            return Ok(());
+        if all.len() == *bounded || all.len() < least {
+            return Ok(false);
         }
+        *bounded = all.len();
         let all = all.clone();
         let mut propagation = self.propagated()?;
         let mut lemmas = propagation.lemmas_of_extremes();
         for side in [LOWER, UPPER] {
             for &conditional in &all {
-                lemmas.extend(propagation.proof(conditional, side)?);
+                lemmas.extend(propagation.bound(conditional, side)?.map(|it| it.1));
             }
-            let each = all.iter().filter_map(|&it| propagation.condition_at(it, side));
-            self.conditionals.corners[side] = each.collect();
+            self.conditionals.corners[side] = propagation.corner(&all, side);
         }
         lemmas.retain(|&lemma| self.lemmas.insert(p.formula(lemma)));
-        lemmas.into_iter().try_for_each(|lemma| self.assert(lemma))
+        lemmas.into_iter().try_for_each(|lemma| self.assert(lemma))?;
+        Ok(true)
+    }
+
+    /// The end of a number's interval, if conditionals may have kept a search from a bound.
+    pub(super) fn propagated_bound(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
+        if self.conditionals.all.len() < SEVERAL {
+            return Ok(None);
+        }
+        let mut intervals = match self.conditionals.intervals.take() {
+            Some(kept) => kept,
+            None => Box::new(self.propagated()?),
+        };
+        let bound = intervals.bound(term, side);
+        self.conditionals.intervals = Some(intervals);
+        bound
     }
 
     /// Whether the propagation has found a branch for some conditionals, to lead a search with.
@@ -101,11 +135,7 @@ impl<'p> Solver<'p> {
         let attained = self.attained_ends(&propagation, atoms)?;
         let mut all = Vec::new();
         for (&atom, ends) in atoms.iter().zip(attained) {
-            let mut end = |side| -> Result<Option<(DeltaRational, Fact)>, KernelError> {
-                let value = propagation.limit(atom, side).cloned();
-                let value = value.map(|real| DeltaRational { real, delta: Rational::ZERO });
-                Ok(value.zip(propagation.proof(atom, side)?))
-            };
+            let mut end = |side| propagation.bound(atom, side);
             all.push(match ends {
                 [true, true] => Some(self.paired(atom, [end(LOWER)?, end(UPPER)?])?),
                 _ => None,
@@ -129,7 +159,7 @@ impl<'p> Solver<'p> {
                 continue;
             }
             self.renew_budget(None);
-            self.prefer(&[&inputs[..], &self.conditionals.corners[side]].concat())?;
+            self.prefer(&[inputs, propagation.corner(&self.conditionals.all, side)].concat())?;
             if self.search_under(&[])? != Status::Satisfiable {
                 break;
             }

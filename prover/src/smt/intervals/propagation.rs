@@ -8,7 +8,7 @@ use abd_kernel::{Fact, KernelError, Op, Polynomial, Proof, Rational, Rule, Term}
 use abd_logic::{Derived, DerivedRules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::smt::simplex::{LOWER, UPPER, facing, is_past, magnitude};
+use crate::smt::simplex::{DeltaRational, LOWER, UPPER, facing, is_past, magnitude};
 use crate::threads::deep;
 
 /// How often each entry of a row may be read, on average. A cycle of rows can tighten a bound without end.
@@ -24,6 +24,7 @@ struct Form {
     constant: Rational,
 }
 
+#[derive(Clone)]
 enum Row {
     /// A fact, whose sides differ by a form that is at most zero once it is multiplied by the sign.
     Fact { fact: Fact, sign: Rational, form: Form },
@@ -41,6 +42,7 @@ struct Extreme {
 /// A position among the bounds, with its weight in a sum.
 type Inputs = Vec<(usize, Rational)>;
 
+#[derive(Clone)]
 struct Bound {
     term: Term,
     side: usize,
@@ -53,6 +55,7 @@ struct Bound {
     fact: Option<Fact>,
 }
 
+#[derive(Clone)]
 pub(super) struct Propagation<'p> {
     p: &'p Proof<'p>,
     rows: Vec<Row>,
@@ -125,6 +128,10 @@ impl Form {
         Ok(form)
     }
 
+    fn of_number(p: &Proof<'_>, number: Term) -> Result<Self, KernelError> {
+        Self::of(p, number, p.number_like(Rational::ZERO, number))
+    }
+
     fn negated(&self) -> Self {
         let multiples = self.multiples.iter().map(|(term, factor)| (*term, -factor)).collect();
         Self { multiples, constant: -&self.constant }
@@ -157,8 +164,7 @@ impl<'p> Propagation<'p> {
             rows.push(Row::Fact { fact, sign: Rational::ONE, form });
         }
         for &conditional in conditionals {
-            let zero = p.number_like(Rational::ZERO, conditional);
-            let branch = |at: usize| Form::of(p, p.args(conditional)[at], zero);
+            let branch = |at: usize| Form::of_number(p, p.args(conditional)[at]);
             let extreme = Extreme::of(p, conditional)?;
             rows.push(Row::Cases { conditional, branches: [branch(1)?, branch(2)?], extreme });
         }
@@ -280,9 +286,25 @@ impl<'p> Propagation<'p> {
         self.tightest.get(&(term, side)).map(|&at| &self.bounds[at].value)
     }
 
-    /// That a monomial keeps to its limit on one side, if it has one.
-    pub(super) fn proof(&mut self, term: Term, side: usize) -> Result<Option<Fact>, KernelError> {
-        self.tightest.get(&(term, side)).copied().map(|at| self.prove(at)).transpose()
+    /// The end of a number's interval on one side, with its proof.
+    pub(super) fn bound(
+        &mut self,
+        term: Term,
+        side: usize,
+    ) -> Result<Option<(DeltaRational, Fact)>, KernelError> {
+        let p = self.p;
+        let Some((real, inputs)) = self.end(&Form::of_number(p, term)?, side, None) else {
+            return Ok(None);
+        };
+        let mut premises = Vec::new();
+        let mut weights = vec![Rational::ONE];
+        for (input, weight) in inputs {
+            premises.push(self.prove(input)?);
+            weights.push(weight);
+        }
+        let goal = keeps_to(p, term, p.number_like(real.clone(), term), side);
+        let fact = p.linear(goal, &premises, &weights)?;
+        Ok(Some((DeltaRational { real, delta: Rational::ZERO }, fact)))
     }
 
     pub(super) fn lemmas_of_extremes(&self) -> Vec<Fact> {
@@ -351,12 +373,16 @@ impl<'p> Propagation<'p> {
         Ok(*self.bounds[at].fact.insert(fact))
     }
 
-    /// The condition of a conditional or its negation, as the ends of its two sides have it.
-    pub(super) fn condition_at(&self, conditional: Term, side: usize) -> Option<Term> {
+    /// The condition of each conditional or its negation, as the ends of its two sides have it.
+    pub(super) fn corner(&self, conditionals: &[Term], side: usize) -> Vec<Term> {
+        conditionals.iter().filter_map(|&it| self.condition_at(it, side)).collect()
+    }
+
+    fn condition_at(&self, conditional: Term, side: usize) -> Option<Term> {
         let p = self.p;
         let condition = p.args(conditional)[0];
         let end = |&term: &Term| {
-            let form = Form::of(p, term, p.number_like(Rational::ZERO, term)).ok()?;
+            let form = Form::of_number(p, term).ok()?;
             Some(self.end(&form, side, None)?.0)
         };
         let order = end(&p.args(condition)[0])?.cmp(&end(&p.args(condition)[1])?);

@@ -527,8 +527,9 @@ impl Simplex {
 }
 
 /// What a calculation costs beyond one step, if its result is a long number. Most of that is the
-/// greatest common divisor, which takes a division for every few bits.
+/// greatest common divisor, which takes many divisions.
 fn long_work(number: &Rational) -> u64 {
     let bits = number.bits().saturating_sub(Rational::ONE.bits());
-    bits / 2 + bits * bits / 8_192
+    let allocations = if number.to_fraction().is_some() { 0 } else { 16 };
+    allocations + bits / 2 + bits * bits / 8_192
 }
