@@ -267,6 +267,11 @@ impl Claim {
             }
         }
         let Some(proof) = progress.proof else {
+            if let Some(Ok(node)) = progress.counterexample
+                && builder.is_met_by_sample(self.subject, body)
+            {
+                return Ok(Some(Reply::Example(node)));
+            }
             return Ok(match (self.seek(p, builder, body)?, &progress.counterexample) {
                 (Sought::Never(never), _) => Some(self.reply(p, Shown::Refutation, never)?),
                 (Sought::Instance(_), Some(Ok(node))) => Some(Reply::Example(*node)),

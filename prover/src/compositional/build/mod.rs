@@ -15,6 +15,7 @@ mod assemble;
 mod links;
 mod nodes;
 mod pins;
+mod reading;
 mod roots;
 mod soft_constraints;
 

@@ -1,6 +1,6 @@
 //! What would make a solution easy to build and plain to read, most important first.
 
-use abd_kernel::{Datum, NodeId, Op, Rational, Real, Sort, Term};
+use abd_kernel::{Datum, NodeId, Op, Term};
 use abd_logic::is_class;
 
 use super::Builder;
@@ -177,85 +177,6 @@ impl Builder<'_> {
             }
             Datum::Text(text) => p.equal(term, p.make(Op::Text(text.clone()), &[])),
             Datum::Node(_) => p.truth(true),
-        }
-    }
-
-    /// The value of a plain atom about `root`, at a node.
-    pub(in crate::compositional) fn read(
-        &self,
-        node: NodeId,
-        root: Term,
-        atom: Term,
-    ) -> Option<Datum> {
-        let p = self.p;
-        let at = |individual| {
-            self.follow(node, &self.steps(root, individual)?)
-                .map(|path| path.last().map_or(node, |step| step.1))
-        };
-        Some(match p.view(atom) {
-            (Op::Size, &[whole]) => Datum::Number(self.size(at(whole)?).clone()),
-            (Op::In, &[member, class]) => {
-                Datum::Truth(self.node(at(member)?).types.contains(&p.as_named(class)?))
-            }
-            (Op::Symbol(symbol), &[owner]) => {
-                let stated = self.node(at(owner)?).values.iter().find(|value| value.0 == *symbol);
-                match (stated, p.sort(atom)) {
-                    (Some(stated), _) => stated.1.clone(),
-                    (None, Sort::Formula) => Datum::Truth(false),
-                    (None, Sort::Text) => Datum::Text("".into()),
-                    (None, _) => Datum::Number(Rational::ZERO),
-                }
-            }
-            (Op::Sum, &[set, body]) if let (Op::Fillers, &[owner, property]) = p.view(set) => {
-                let owner = self.node(at(owner)?);
-                let property = p.as_named(property)?;
-                if owner.links.iter().any(|link| link.property == property) {
-                    return None;
-                }
-                let mut total = Real::from(0);
-                for edge in owner.edges.iter().filter(|edge| edge.properties.contains(&property)) {
-                    let each = self.read_number(edge.node, p.bound(), body)?;
-                    total = total.plus(&each.times(&edge.count.clone().into()).ok()?).ok()?;
-                }
-                total.into()
-            }
-            (Op::If, &[condition, then, other]) => {
-                let holds = self.read(node, root, condition)? == Datum::Truth(true);
-                self.read(node, root, if holds { then } else { other })?
-            }
-            (op @ (Op::Equal | Op::AtMost | Op::Less), &[a, b]) => {
-                let order = self
-                    .read_number(node, root, a)?
-                    .compare(&self.read_number(node, root, b)?)
-                    .ok()?;
-                Datum::Truth(if order.is_eq() {
-                    *op != Op::Less
-                } else {
-                    order.is_lt() && *op != Op::Equal
-                })
-            }
-            (Op::Symbol(symbol), []) => self.constant(*symbol)?.clone(),
-            (Op::Number(number), _) => Datum::Number(number.0.clone()),
-            (op @ (Op::Add | Op::Multiply | Op::Divide | Op::Real(_)), operands) => {
-                let values = operands.iter().map(|&it| self.read_number(node, root, it));
-                let values = values.collect::<Option<Vec<_>>>()?;
-                let value = match op {
-                    Op::Add => values.iter().try_fold(Real::from(0), |sum, it| sum.plus(it)),
-                    Op::Real(function) => function.at(&values),
-                    Op::Divide => values[0].over(&values[1]),
-                    _ => values.iter().try_fold(Real::from(1), |product, it| product.times(it)),
-                };
-                value.ok()?.into()
-            }
-            _ => return None,
-        })
-    }
-
-    pub(super) fn read_number(&self, node: NodeId, root: Term, term: Term) -> Option<Real> {
-        match self.read(node, root, term)? {
-            Datum::Number(number) => Some(number.into()),
-            Datum::Irrational(number) => Some(number),
-            _ => None,
         }
     }
 }

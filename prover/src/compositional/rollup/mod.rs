@@ -21,6 +21,7 @@ mod wires;
 use abd_kernel::{Datum, Edge, KernelError, Node, NodeId, Op, Proof, Symbol, Term, Terms};
 use rustc_hash::FxHashMap;
 
+pub(super) use outline::free_value;
 pub(super) use proofs::{Lemmas, lemmas};
 
 use super::Context;

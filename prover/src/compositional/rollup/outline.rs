@@ -323,7 +323,7 @@ pub(super) fn own_value(t: &Terms<'_>, term: Term) -> Option<Symbol> {
 }
 
 /// The operator and the individual of a value that each model is free to choose.
-pub(super) fn free_value(t: &Terms<'_>, term: Term) -> Option<(Symbol, Term)> {
+pub(in crate::compositional) fn free_value(t: &Terms<'_>, term: Term) -> Option<(Symbol, Term)> {
     let (&Op::Symbol(operator), &[owner]) = t.view(term) else { return None };
     let is_free =
         matches!(t.declaration(operator)?.kind, SymbolKind::Operator { body: Body::Free, .. });
