@@ -47,22 +47,33 @@ fn a_node_implies_only_the_intermediates_above_it() {
 #[test]
 fn a_certificate_with_an_implied_type_is_of_version_2() {
     let theory = theory(&format!("{CHAIN} (ask instance B)"));
-    for (nodes, header) in
-        [("(node E A)", "abd-certificate 2"), ("(node B A)", "abd-certificate 1")]
-    {
+    for (nodes, header, listed) in [
+        ("(node E A)", "abd-certificate 2", "\nnode 0 4\n"),
+        ("(node B A)", "abd-certificate 1", "\nnode 0 1\n"),
+    ] {
         let mut environment = Environment::new(&theory);
         let evidence = Evidence::Example(example(&mut environment, nodes));
         let text = certificate::write(&environment, std::slice::from_ref(&evidence), &[]);
-        assert!(text.starts_with(header), "{text}");
+        assert!(text.starts_with(header) && text.contains(listed), "{text}");
         let judged = environment.judge(0, &evidence).unwrap();
         assert_eq!(certificate::verify(&text).unwrap().judgements, [judged]);
     }
 }
 
+#[test]
+fn a_diagram_rests_on_an_assumed_link_in_the_middle_of_a_chain() {
+    let theory = theory(&format!(
+        "{} (ask diagram E)",
+        CHAIN.replace("(axiom (subtype C B))", "(assumed (subtype C B) linked)")
+    ));
+    let environment = Environment::new(&theory);
+    assert_eq!(environment.judge(0, &Evidence::Ranks(vec![0], None)).unwrap().assumptions, 1);
+}
+
 const TYPES: usize = 10;
 
 /// Something that is said of the types `#` and `%`.
-const STATEMENTS: [&str; 8] = [
+const STATEMENTS: [&str; 9] = [
     "(part p@ # %)",
     "(part p@ # %) (axiom (subtype # (exactly 1 p@ thing)))",
     "(part p@ (and # %) T0)",
@@ -71,6 +82,7 @@ const STATEMENTS: [&str; 8] = [
     "(axiom (disjoint # %))",
     "(axiom (forall # (not (in ^0 %))))",
     "(usage U@) (axiom (subtype U@ #)) (axiom (subtype U@ %)) (part p@ T9 U@)",
+    "(part p@ T0 %) (axiom (subtype # (max 0 p@ thing)))",
 ];
 
 /// A hierarchy in which each type is a few steps below an earlier one, and its twin with no intermediates.
@@ -136,18 +148,18 @@ fn an_accepted_model_is_accepted_with_its_implied_types_listed() {
     assert!(implying.get() > 100, "{}", implying.get());
 }
 
-/// A whole with a part of each link of a long chain, and one of `X`, which is declared among the links.
+/// A whole with a part of each link of a long chain, and one of `S`, which is declared among the links.
 #[test]
 fn a_long_chain_hides_no_undivided_definition() {
     let each = |text: &dyn Fn(usize) -> String| (1..80).map(text).collect::<String>();
-    let names = each(&|at| format!(" T{at}")).replace(" T41", " X T41");
+    let names = each(&|at| format!(" T{at}")).replace(" T41", " S T41");
     let links = each(&|at| format!("(axiom (subtype T{at} T{})) (part p{at} W T{at})", at - 1));
     for (more, expected) in [
-        ("(axiom (subtype T79 X))", None),
-        ("(axiom (subtype X T40))", Some(["X", "T41"])),
-        ("", Some(["T1", "X"])),
+        ("(axiom (subtype T79 S))", None),
+        ("(axiom (subtype S T40))", Some(["S", "T41"])),
+        ("", Some(["T1", "S"])),
     ] {
-        let whole = "(part q W X) (axiom (disjoint W (or X T0)))";
+        let whole = "(part q W S) (axiom (disjoint W (or S T0)))";
         let theory = theory(&format!("(definition W T0{names}) {links} {whole} {more}"));
         let expected = expected.map(|names| names.map(|it| symbol(&theory.terms(), it)));
         assert_eq!(Environment::new(&theory).diagram(Symbol(0)).unwrap().undivided(), expected);

@@ -123,13 +123,16 @@ fn a_filler_is_checked_with_each_owner_that_it_has() {
 #[test]
 fn the_last_of_many_restrictions_on_a_type_is_checked() {
     let others = "(axiom (subtype A thing)) ".repeat(70);
-    let theory = theory(&format!("{SIGNATURE} {others} (axiom (subtype A (only r B)))"));
+    let last = "(axiom (subtype A (only r B))) (axiom (subtype A (only (inverse r) C)))";
+    let theory = theory(&format!("{SIGNATURE} {others} {last}"));
     let environment = Environment::new(&theory);
     let t = &theory.terms();
     for (nodes, holds) in [
         ("(node B) (node A (link r 0))", true),
         ("(node) (node (link r 0))", true),
         ("(node) (node A (link r 0))", false),
+        ("(node A) (node C (link r 0))", true),
+        ("(node A) (node (link r 0))", false),
     ] {
         assert_eq!(environment.check_model(model(t, nodes)).is_ok(), holds, "{nodes}");
         let unit = environment.inspect(t.thing(), model(t, nodes)).unwrap();

@@ -297,7 +297,9 @@ const HIDDEN_VARIANTS: &str = "
     p (part p A B) (part q A V) => Unknown
     ; and it hides nothing of a property that it cannot fill.
     p (part p A B) (part q A V) (axiom (subtype A (max 0 q thing))) => Proved
-    p (part p A B) (part q A V) (axiom (forall A (disjoint (fillers ^0 p) (fillers ^0 q)))) => Proved";
+    p (part p A B) (part q A V) (axiom (forall A (disjoint (fillers ^0 p) (fillers ^0 q)))) => Proved
+    ; A supertype in the middle of a chain may be the one to say so.
+    p (part p A B) (part q A V) (definition E F) (axiom (subtype A D)) (axiom (subtype D E)) (axiom (subtype E F)) (axiom (forall E (disjoint (fillers ^0 p) (fillers ^0 q)))) => Proved";
 
 #[test]
 fn a_supertype_hides_no_variant_from_a_template() {
