@@ -220,3 +220,17 @@ fn a_schedule_with_a_maximum_at_each_start_is_linear() {
     assert_linear(70, |it| schedule(it, "RealFunctions::max"), "delay < 2 * n", "open");
     assert_linear(70, |it| schedule(it, "RealFunctions::min"), "delay >= n / 4", "proved");
 }
+
+#[test]
+fn a_binding_reaches_a_default_through_any_number_of_links() {
+    let links = each(70, |n| format!("attribute f{n} : Real = f{};", n - 1));
+    let calls = each(70, |n| format!("calc c{n} {{ c{} }}", n - 1));
+    for (members, claim) in [
+        (format!("attribute f0 : Real; {links} attribute a : Real = d; bind a = f70;"), "d == 2"),
+        (format!("calc c0 {{ d }} {calls} attribute k : Real = 5; bind c70 = k;"), "d == 5"),
+    ] {
+        let model = format!("part def Top {{ attribute d : Real default 2; {members} }}");
+        let report = Project::with_model(&model).report(&["--root", "Top", "--claim", claim]).1;
+        assert_eq!(named(&report["claims"], claim)["verdict"], "proved", "{members}");
+    }
+}

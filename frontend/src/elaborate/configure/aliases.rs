@@ -163,9 +163,18 @@ pub(super) fn through_link(
 
 /// Where a path to a calculation, or to its result, leads if the calculation's body only names a value.
 pub(super) fn through_result(core: &CoreModel<'_>, path: &[ElementId]) -> Option<Path> {
-    let mut chain = std::iter::successors(named_by_body(core, path), |it| named_by_body(core, it))
-        .take(MAX_WAYS);
-    chain.find(|it| core[it[it.len() - 1]].category == Category::Value)
+    follow(named_by_body(core, path), |it| named_by_body(core, it))
+        .find(|it| core[it[it.len() - 1]].category == Category::Value)
+}
+
+/// The paths that `next` leads through, until one comes again or is deeper than any term.
+fn follow(
+    first: Option<Path>,
+    next: impl FnMut(&Path) -> Option<Path>,
+) -> impl Iterator<Item = Path> {
+    let mut seen = FxHashSet::default();
+    std::iter::successors(first, next)
+        .take_while(move |it| it.len() <= abd_kernel::MAX_DEPTH.into() && seen.insert(it.clone()))
 }
 
 fn named_by_body(core: &CoreModel<'_>, whole: &[ElementId]) -> Option<Path> {
@@ -199,7 +208,7 @@ fn named_by_body(core: &CoreModel<'_>, whole: &[ElementId]) -> Option<Path> {
 /// The path to the value that a chain of links, as they are declared, ends at.
 pub(super) fn end_of_links(core: &CoreModel<'_>, path: &Path) -> Path {
     let next = |path: &Path| through_link(core, path, core[*path.last()?].binding?);
-    std::iter::successors(Some(path.clone()), next).take(MAX_WAYS).last().unwrap_or_default()
+    follow(Some(path.clone()), next).last().unwrap_or_else(|| path.clone())
 }
 
 /// Adds the ways through the link at the end of a way, or through those that specialisations put there.
