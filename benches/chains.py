@@ -202,28 +202,25 @@ def generations_implied(n: int) -> str:
 
 
 DELAY = "delay <= limit"
-SHAPES: dict[str, tuple[Callable[[int], str], int, str, str, str]] = {
-    function.__name__: (function, size, root, claim, verdict)
-    for function, size, root, claim, verdict in [
-        (pipeline_open, 30, "Chain", DELAY, "open"),
-        (pipeline_shuffled, 30, "Chain", DELAY, "proved"),
-        (pipeline_ranged, 30, "Chain", DELAY, "proved"),
-        (pipeline_geared, 30, "Chain", DELAY, "proved"),
-        (schedule, 30, "Chain", "delay >= limit", "proved"),
-        (critical_path, 30, "Chain", DELAY, "proved"),
-        (critical_path_open, 30, "Chain", DELAY, "open"),
-        (battery, 30, "Mission", "reserve >= 97", "proved"),
-        (milestones, 30, "run", DELAY, "proved"),
-        (ledger, 30, "Mission", "reserve >= 0", "proved"),
-        (manifold, 30, "Main", "pressure >= 0", "proved"),
-        (rack, 30, "Rack", "width >= least", "proved"),
-        (star, 100, "Bus", "volts == 28", "proved"),
-        (flow_down_one, 300, "product", shapes.WITHIN, "proved"),
-        (flow_down_flat, 100, "product", shapes.WITHIN, "proved"),
-        (flow_down_assumed, 100, "product", shapes.WITHIN, "proved"),
-        (generations_implied, 30, "Latest", "mass < 102 [kg]", "proved"),
-    ]
-}
+SHAPES = shapes.by_name(
+    (pipeline_open, 30, "Chain", DELAY, "open"),
+    (pipeline_shuffled, 30, "Chain", DELAY, "proved"),
+    (pipeline_ranged, 30, "Chain", DELAY, "proved"),
+    (pipeline_geared, 30, "Chain", DELAY, "proved"),
+    (schedule, 30, "Chain", "delay >= limit", "proved"),
+    (critical_path, 30, "Chain", DELAY, "proved"),
+    (critical_path_open, 30, "Chain", DELAY, "open"),
+    (battery, 30, "Mission", "reserve >= 97", "proved"),
+    (milestones, 30, "run", DELAY, "proved"),
+    (ledger, 30, "Mission", "reserve >= 0", "proved"),
+    (manifold, 30, "Main", "pressure >= 0", "proved"),
+    (rack, 30, "Rack", "width >= least", "proved"),
+    (star, 100, "Bus", "volts == 28", "proved"),
+    (flow_down_one, 300, "product", shapes.WITHIN, "proved"),
+    (flow_down_flat, 100, "product", shapes.WITHIN, "proved"),
+    (flow_down_assumed, 100, "product", shapes.WITHIN, "proved"),
+    (generations_implied, 30, "Latest", "mass < 102 [kg]", "proved"),
+)
 
 if __name__ == "__main__":
     print(SHAPES[sys.argv[1]][0](int(sys.argv[2])), end="")

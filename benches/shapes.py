@@ -550,39 +550,43 @@ def xmi(n: int) -> str:
     return "\n".join([head, *body, "</uml:Model>", *tags, "</xmi:XMI>", ""])
 
 
+Shape = tuple[Callable[[int], str], int, str, str, str]
+
+
+def by_name(*all_shapes: Shape) -> dict[str, Shape]:
+    return {shape[0].__name__: shape for shape in all_shapes}
+
+
 WITHIN, EXACT, POWER = "mass <= limit", "mass == limit", "power <= limit"
-SHAPES: dict[str, tuple[Callable[[int], str], int, str, str, str]] = {
-    function.__name__: (function, size, root, claim, verdict)
-    for function, size, root, claim, verdict in [
-        (bom, 300, "D0", WITHIN, "proved"),
-        (bom_open, 300, "D0", WITHIN, "open"),
-        (nested, 300, "config", EXACT, "proved"),
-        (configurations, 300, "c0", WITHIN, "proved"),
-        (generations, 30, "Latest", "mass < 102 [kg]", "proved"),
-        (rollup, 300, "D0", WITHIN, "proved"),
-        (rollup_nested, 300, "top", EXACT, "proved"),
-        (rollup_wide, 100, "Board", WITHIN, "proved"),
-        (requirements_mixed, 300, "product", WITHIN, "proved"),
-        (requirements_met, 300, "product", WITHIN, "proved"),
-        (flow_down, 300, "product", WITHIN, "proved"),
-        (line_loose, 10, "Line", WITHIN, "proved"),
-        (line_tight, 10, "Line", WITHIN, "proved"),
-        (power, 300, "D0", POWER, "proved"),
-        (power_open, 300, "D0", POWER, "open"),
-        (bus, 300, "D0", POWER, "proved"),
-        (handed_down, 300, "D0", WITHIN, "proved"),
-        (cross_bindings, 300, "D0", WITHIN, "proved"),
-        (pipeline, 30, "Chain", "delay <= limit", "proved"),
-        (margins, 300, "D0", WITHIN, "proved"),
-        (optional_parts, 30, "Cab", WITHIN, "open"),
-        (flow_down_open, 300, "product", WITHIN, "open"),
-        (option_tree, 300, "D0", "mass <= limit and cost <= budget", "open"),
-        (dry_and_wet, 300, "D0", "predicted <= 1.1 * mass", "proved"),
-        (modes, 300, "D0", POWER, "proved"),
-        (many_roots, 300, "P0", WITHIN, "proved"),
-        (imports, 300, "D0", WITHIN, "proved"),
-    ]
-}
+SHAPES = by_name(
+    (bom, 300, "D0", WITHIN, "proved"),
+    (bom_open, 300, "D0", WITHIN, "open"),
+    (nested, 300, "config", EXACT, "proved"),
+    (configurations, 300, "c0", WITHIN, "proved"),
+    (generations, 30, "Latest", "mass < 102 [kg]", "proved"),
+    (rollup, 300, "D0", WITHIN, "proved"),
+    (rollup_nested, 300, "top", EXACT, "proved"),
+    (rollup_wide, 100, "Board", WITHIN, "proved"),
+    (requirements_mixed, 300, "product", WITHIN, "proved"),
+    (requirements_met, 300, "product", WITHIN, "proved"),
+    (flow_down, 300, "product", WITHIN, "proved"),
+    (line_loose, 10, "Line", WITHIN, "proved"),
+    (line_tight, 10, "Line", WITHIN, "proved"),
+    (power, 300, "D0", POWER, "proved"),
+    (power_open, 300, "D0", POWER, "open"),
+    (bus, 300, "D0", POWER, "proved"),
+    (handed_down, 300, "D0", WITHIN, "proved"),
+    (cross_bindings, 300, "D0", WITHIN, "proved"),
+    (pipeline, 30, "Chain", "delay <= limit", "proved"),
+    (margins, 300, "D0", WITHIN, "proved"),
+    (optional_parts, 30, "Cab", WITHIN, "open"),
+    (flow_down_open, 300, "product", WITHIN, "open"),
+    (option_tree, 300, "D0", "mass <= limit and cost <= budget", "open"),
+    (dry_and_wet, 300, "D0", "predicted <= 1.1 * mass", "proved"),
+    (modes, 300, "D0", POWER, "proved"),
+    (many_roots, 300, "P0", WITHIN, "proved"),
+    (imports, 300, "D0", WITHIN, "proved"),
+)
 
 if __name__ == "__main__":
     print(globals()[sys.argv[1]](int(sys.argv[2])), end="")
