@@ -46,14 +46,21 @@ pub(super) fn theorems(
 ) -> Result<Vec<(Term, TheoremId)>, KernelError> {
     let mut theorems: Vec<(Term, TheoremId)> = Vec::new();
     for ancestor in lineage {
-        let p = Proof::new(environment);
-        let mut premises = Vec::new();
-        if let Some((below, link)) = ancestor.through {
-            premises.push(p.apply(Rule::Theorem(theorems[below].1), &[], &[])?);
-            premises.push(p.apply(link, &[], &[])?);
-        }
-        let theorem = p.finish(p.sets(p.subtype(lineage[0].class, ancestor.class), &premises)?)?;
-        theorems.push((ancestor.class, environment.add(theorem)?));
+        let way = ancestor.through.map(|(below, link)| [Rule::Theorem(theorems[below].1), link]);
+        let sides = [lineage[0].class, ancestor.class];
+        theorems.push((ancestor.class, inclusion(environment, sides, way.into_iter().flatten())?));
     }
     Ok(theorems)
+}
+
+/// The theorem `narrow subtype wide`, from some axioms and theorems.
+pub(super) fn inclusion(
+    environment: &mut Environment<'_>,
+    [narrow, wide]: [Term; 2],
+    cited: impl Iterator<Item = Rule>,
+) -> Result<TheoremId, KernelError> {
+    let p = Proof::new(environment);
+    let premises = cited.map(|rule| p.apply(rule, &[], &[])).collect::<Result<Vec<_>, _>>()?;
+    let theorem = p.finish(p.sets(p.subtype(narrow, wide), &premises)?)?;
+    environment.add(theorem)
 }

@@ -10,12 +10,13 @@
 //! ```
 
 use abd_kernel::{
-    Body, Environment, KernelError, Op, Proof, Query, Rational, Rule, Symbol, SymbolKind, Term,
-    Terms, TheoremId, Theory, TypeRole,
+    Body, Environment, KernelError, Op, Query, Rational, Rule, Symbol, SymbolKind, Term, Terms,
+    TheoremId, Theory, TypeRole,
 };
-use abd_logic::{Ancestor, AxiomIndex, CaseSplit, DerivedRules, TermMap};
+use abd_logic::{Ancestor, AxiomIndex, CaseSplit, TermMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ancestry;
 use crate::outcome::accepted;
 
 /// A definition with fewer levels above it is as quick to take in whole.
@@ -96,7 +97,7 @@ impl Shortcuts {
                     shortcut.above.clone()
                 }
                 None if is_deep.contains(&parent.class) => return Ok(None),
-                None => super::ancestry::theorems(environment, &index.lineage(&[parent.class]))?,
+                None => ancestry::theorems(environment, &index.lineage(&[parent.class]))?,
             };
             ways.push(Way { class: parent.class, link, rest: None });
             ways.extend(above.into_iter().map(|(class, it)| Way { class, link, rest: Some(it) }));
@@ -245,7 +246,7 @@ struct Limit {
     rank: (Rational, bool, u32),
 }
 
-/// What the axioms say of a class, if they only set limits.
+/// Each conjunct of the axioms about a class, as a limit or as `None` if it is something else.
 fn limits(theory: &Theory, index: &AxiomIndex, class: Term) -> impl Iterator<Item = Option<Limit>> {
     let t = &theory.terms();
     let mut limits = Vec::new();
@@ -310,11 +311,8 @@ fn inclusions(
 ) -> Result<Vec<(Term, TheoremId)>, KernelError> {
     let mut theorems = Vec::new();
     for way in ways {
-        let p = Proof::new(environment);
         let cited = [way.link].into_iter().chain(way.rest.map(Rule::Theorem));
-        let premises = cited.map(|rule| p.apply(rule, &[], &[])).collect::<Result<Vec<_>, _>>()?;
-        let theorem = p.finish(p.sets(p.subtype(class, way.class), &premises)?)?;
-        theorems.push((way.class, environment.add(theorem)?));
+        theorems.push((way.class, ancestry::inclusion(environment, [class, way.class], cited)?));
     }
     Ok(theorems)
 }
